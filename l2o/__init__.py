@@ -1,0 +1,64 @@
+"""Which vans, containers or slots to book now, before the orders are known.
+
+The names in `__all__` are the public API. They load on first use, so importing l2o is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from l2o.analysis.analyses import analyse
+    from l2o.analysis.backtesting import backtest
+    from l2o.formats.history import read
+    from l2o.formats.json_files import read_plan, write
+    from l2o.generators.families import generate
+    from l2o.learning.saved import load_model
+    from l2o.methods import evaluate, plan
+    from l2o.model.errors import InputError
+    from l2o.model.instance import Instance, Offer, Scenario, Spot
+    from l2o.model.plan import Plan
+    from l2o.stages.pipeline import run_stage
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Instance",
+    "Offer",
+    "Plan",
+    "Scenario",
+    "Spot",
+    "analyse",
+    "backtest",
+    "evaluate",
+    "generate",
+    "load_model",
+    "plan",
+    "read",
+    "read_plan",
+    "run_stage",
+    "write",
+]
+_HOMES = {
+    "analysis.analyses": ("analyse",),
+    "analysis.backtesting": ("backtest",),
+    "formats.history": ("read",),
+    "formats.json_files": ("read_plan", "write"),
+    "generators.families": ("generate",),
+    "learning.saved": ("load_model",),
+    "methods": ("evaluate", "plan"),
+    "model.errors": ("InputError",),
+    "model.instance": ("Instance", "Offer", "Scenario", "Spot"),
+    "model.plan": ("Plan",),
+    "stages.pipeline": ("run_stage",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"l2o.{module}"), name)
+    raise AttributeError(f"module 'l2o' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

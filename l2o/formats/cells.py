@@ -1,0 +1,113 @@
+"""Numbers as people type them."""
+
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from math import isfinite
+from numbers import Integral, Real
+from typing import Any
+
+from l2o.model.errors import InputError
+from l2o.model.numbers import Number, parse_decimal
+
+_CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹]|EUR|USD|GBP|CHF|BRL|PLN|SEK|NOK|DKK|CAD|AUD|kr\.?|zł)"
+_DRESSED = re.compile(
+    rf"'?([-+]?)\s*{_CURRENCY}?\s*([-+]?[0-9.,][0-9.,'’ \u00a0\u202f\u2009]*?)([eE][-+]?[0-9]{{1,3}})?\s*{_CURRENCY}?"
+)
+_PLAIN = re.compile(r"[0-9]{1,30}(\.[0-9]{1,40})?")
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{2})*(,[0-9]{3})+")
+_EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_TO_COMMA = str.maketrans(dict.fromkeys(".'’ \u00a0\u202f\u2009", ","))
+_OTHER = {".": ",", ",": "."}
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def _undressed(cell: str) -> tuple[str, str] | None:
+    """The digits and the exponent, without currency signs."""
+    if _PLAIN.fullmatch(cell):
+        return cell, ""
+    match = _DRESSED.fullmatch(cell.strip().replace("−", "-")) if len(cell) < 100 else None
+    return (match[1] + match[2], match[3] or "") if match else None
+
+
+def _read(digits: str, exponent: str, mark: str) -> Number | None:
+    whole, _, fraction = digits.partition(mark)
+    if not re.fullmatch(r"[-+]?[0-9]*", whole):
+        if not _GROUPED.fullmatch(whole := whole.translate(_TO_COMMA)):
+            return None
+        whole = whole.replace(",", "")
+    if (fraction and not fraction.isdigit()) or not (whole.strip("+-") or fraction):
+        return None
+    return (
+        parse_decimal(f"{whole}.{fraction or 0}{exponent}") if fraction or exponent else int(whole)
+    )
+
+
+def decimal_marks(cells: Iterable[Any]) -> set[str]:
+    """The marks that some cell can only be read with."""
+    marks = set()
+    for cell in cells:
+        if (
+            isinstance(cell, str)
+            and (("," in cell) or ("." in cell and "." not in marks))
+            and (parts := _undressed(cell))
+        ):
+            readable = [mark for mark in ".," if _read(*parts, mark) is not None]
+            marks.update(readable if len(readable) == 1 else ())
+    return marks
+
+
+def decimal_mark(
+    cells: Sequence[Any], rows: Sequence[int], place: str, hint: str | None, usual: str | None
+) -> str:
+    """The mark that a column uses. `hint` settles a doubt; `usual` is a weaker presumption."""
+    distinct = {cell for cell in cells if isinstance(cell, str)}
+    marks = decimal_marks(distinct)
+    if len(marks) == 1:
+        return marks.pop()
+    digits = {cell: parts[0] for cell in distinct if (parts := _undressed(cell))}
+    doubtful = {cell for cell, text in digits.items() if _EITHER.fullmatch(text)}
+    if hint or not doubtful:
+        return hint or "."
+    # Beside 928, the number 155.200 has a zero that no writer of decimals would leave.
+    looks_grouped = any(digits[cell].endswith("0") for cell in doubtful) and any(
+        map(str.isdigit, digits.values())
+    )
+    if (
+        usual
+        and not marks
+        and not looks_grouped
+        and all(usual in digits[cell] for cell in doubtful)
+    ):
+        return usual
+    row, cell = next(
+        pair
+        for pair in zip(rows, cells, strict=True)
+        if isinstance(pair[1], str) and pair[1] in doubtful
+    )
+    raise InputError(
+        f"{place}, row {row}: '{cell}' is ambiguous, as the mark could set off thousands or decimals. "
+        "Give the decimal mark with --decimal point or --decimal comma."
+    )
+
+
+def number(cell: Any, mark: str) -> Number | None:
+    """The cell's number, or None if it holds none."""
+    if isinstance(cell, str):
+        if mark == "." and _PLAIN.fullmatch(cell):
+            return parse_decimal(cell) if "." in cell else int(cell)
+        if not (parts := _undressed(cell)):
+            return None
+        value = _read(*parts, mark)
+        # A cell that can be read only one way is read that way.
+        value = _read(*parts, _OTHER[mark]) if value is None else value
+    elif isinstance(cell, Decimal):
+        value = parse_decimal(str(cell)) if cell.is_finite() else None
+    elif isinstance(cell, Real) and not isinstance(cell, bool):
+        value = int(cell) if isinstance(cell, Integral) else float(cell)
+    else:
+        return None
+    return value if isinstance(value, int) or (value is not None and isfinite(value)) else None

@@ -1,0 +1,199 @@
+"""The rate card, and the optional tables of spot prices and delivered capacity by date."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from difflib import get_close_matches
+from typing import Any
+
+from l2o.formats import columns
+from l2o.formats.files import Note
+from l2o.formats.options import TableOptions
+from l2o.formats.table import Table
+from l2o.model.errors import InputError, suggest
+from l2o.model.instance import Offer, Spot
+from l2o.model.numbers import LARGEST, MOST_UNITS, Number, exact
+from l2o.model.validation import validate
+
+MOST_KINDS = 10_000
+MOST_LISTED_UNITS = 10_000
+_NOTHING = ("", "-", "–", "—", "n/a", "na", "none", "null", "unlimited", "no limit", "∞")
+_WHOLE = ("count", "spot_count", "min_count", "min_if_booked", "unit")
+Record = dict[str, Any]
+
+
+@dataclass
+class RateCard:
+    offers: list[Offer]
+    spot: dict[str, Spot]
+    kinds: dict[str, Record]  # the name, capacity and weight limit of each row
+
+    @property
+    def has_weight_limits(self) -> bool:
+        return any("max_weight" in kind for kind in self.kinds.values())
+
+
+def _records(table: Table, required: tuple[str, ...], note: Note) -> list[tuple[str, Record]]:
+    """Each row's place and filled cells. Anything that is not what its column needs stops the run."""
+    for field in required:
+        table.require(field)
+    for field in table.vocabulary:
+        if field not in required:
+            table.find(field)
+    absent = [field for field in table.vocabulary if field not in table.place_of]
+    for title in (
+        t for column, t in enumerate(table.header) if t and column not in table.place_of.values()
+    ):
+        if near := get_close_matches(columns.plain(title).replace(" ", "_"), absent, 1, 0.72):
+            raise InputError(
+                f"{table.source}: the column '{title}' is not known. Did you mean '{near[0]}'? Rename it."
+            )
+        note(f"{table.source}: the column '{title}' is not used.")
+    table.load()
+    readers = {"name": lambda: table.text("name"), "date": table.dates}
+    values: dict[str, Any] = {
+        f: readers[f]() if f in readers else table.numbers(f) for f in table.place_of
+    }
+    records = []
+    for at, row in enumerate(table.rows):
+        if at in table.says_total and columns.plain(values["name"][at]) in (
+            "",
+            "total",
+            "totals",
+            "sum",
+            "grand total",
+        ):
+            note(f"{table.source}: left out row {row}, of totals.")
+            continue
+        record = {}
+        for field, column in values.items():
+            text, value = table.text_at(field, at), column[at]
+            if field not in required and text.lower() in _NOTHING:
+                continue
+            if wish := _fault(field, value):
+                raise InputError(
+                    f"{table.place(field)}, row {row}: {text[:40]!r} is not {wish}. Mend it there."
+                )
+            record[field] = (
+                int(value) if field in _WHOLE else float(value) if field.endswith("cost") else value
+            )
+        records.append((f"{table.source}, row {row}", record))
+    return records
+
+
+def _fault(field: str, value: Any) -> str | None:
+    """What the field's value should be, if it is not."""
+    if field in ("name", "date"):
+        return None if value else f"a {field}"
+    if field in _WHOLE:
+        is_whole = value is not None and 0 <= value <= MOST_UNITS and value == int(value)
+        return None if is_whole else f"a whole number from 0 to {MOST_UNITS:,}"
+    if field in ("capacity", "max_weight"):
+        return None if value is not None and 0 < value <= LARGEST else "a number above 0"
+    return None if value is not None and 0 <= value <= LARGEST else "a number from 0 up"
+
+
+def read_rates(source: Any, options: TableOptions, has_spot_table: bool, note: Note) -> RateCard:
+    table = Table(source, "rates", columns.RATES, options, note, options.rates_sheet)
+    records = _records(table, ("name", "capacity"), note)
+    if len(records) > MOST_KINDS:
+        raise InputError(
+            f"{table.source}: a rate card may have {MOST_KINDS:,} rows at most. Is this the order table?"
+        )
+    if renamed := [
+        f"{f} from '{title}'" for f, title in table.titles.items() if title.lower() != f
+    ]:
+        note(f"{table.source}: {', '.join(renamed)}.")
+    card = RateCard([], {}, {})
+    for place, row in records:
+        if row["name"] in card.kinds:
+            raise InputError(
+                f"{place}: the name '{row['name']}' is used twice. Give each row its own."
+            )
+        kind = card.kinds[row["name"]] = {
+            f: row[f] for f in ("name", "capacity", "max_weight") if f in row
+        }
+        if "cost" in row:
+            card.offers.append(
+                validate(Offer, {f: row[f] for f in row if not f.startswith("spot")}, place)
+            )
+        elif row.get("min_count"):
+            raise InputError(
+                f"{place}: '{row['name']}' has a min_count but no cost. Give its contract cost."
+            )
+        elif "spot_cost" not in row and not has_spot_table:
+            raise InputError(
+                f"{place}: '{row['name']}' has neither a cost nor a spot_cost. Give one, or remove the row."
+            )
+        if "spot_cost" in row:
+            card.spot[row["name"]] = validate(
+                Spot, kind | {"cost": row["spot_cost"], "count": row.get("spot_count")}, place
+            )
+    return card
+
+
+def _known(place: str, name: str, names: list[str]) -> str:
+    matches = (
+        [name]
+        if name in names
+        else [known for known in names if known.casefold() == name.casefold()]
+    )
+    if len(matches) != 1:
+        raise InputError(
+            f"{place}: '{name}' is not offered on the rate card. {suggest(name, names)}"
+        )
+    return matches[0]
+
+
+def read_spot(
+    source: Any, card: RateCard, options: TableOptions, note: Note
+) -> dict[date, dict[str, Spot]]:
+    """What differs from the rate card on each date. An empty cell keeps the card's figure."""
+    table = Table(source, "spot", columns.SPOT_BY_DATE, options, note, options.spot_sheet)
+    market: dict[date, dict[str, Spot]] = defaultdict(dict)
+    for place, row in _records(table, ("date", "name"), note):
+        name = _known(place, row["name"], list(card.kinds))
+        usual = card.spot.get(name)
+        cost = row.get(
+            "spot_cost", usual.cost if usual else 0.0 if row.get("spot_count") == 0 else None
+        )
+        if cost is None:
+            raise InputError(
+                f"{place}: '{name}' has no spot_cost here or on the rate card. Give one."
+            )
+        if name in market[row["date"]]:
+            raise InputError(f"{place}: '{name}' is listed twice for {row['date']}. Keep one row.")
+        count = row.get("spot_count", usual.count if usual else None)
+        market[row["date"]][name] = validate(
+            Spot, card.kinds[name] | {"cost": cost, "count": count}, place
+        )
+    return dict(market)
+
+
+def read_delivered(
+    source: Any, card: RateCard, options: TableOptions, note: Note
+) -> dict[date, dict[str, list[Number]]]:
+    """A row per booked unit and date. Without a unit column, a name's rows are its units 0, 1, 2."""
+    table = Table(
+        source, "delivered", columns.DELIVERED_BY_DATE, options, note, options.delivered_sheet
+    )
+    listed: dict[tuple[date, str], dict[int, Number]] = defaultdict(dict)
+    for place, row in _records(table, ("date", "name", "delivered"), note):
+        name = _known(place, row["name"], [offer.name for offer in card.offers])
+        units, capacity = listed[row["date"], name], card.kinds[name]["capacity"]
+        unit = row.get("unit", len(units))
+        if unit in units or unit >= MOST_LISTED_UNITS:
+            raise InputError(
+                f"{place}: unit {unit} of '{name}' is listed twice, or is past {MOST_LISTED_UNITS:,}. Mend it."
+            )
+        if exact(row["delivered"]) > exact(capacity):
+            raise InputError(
+                f"{place}: {row['delivered']} is above the capacity of one '{name}', {capacity}. Give a row per unit."
+            )
+        units[unit] = row["delivered"]
+    delivered: dict[date, dict[str, list[Number]]] = defaultdict(dict)
+    for (day, name), units in listed.items():
+        delivered[day][name] = [
+            units.get(unit, card.kinds[name]["capacity"]) for unit in range(max(units) + 1)
+        ]
+    return dict(delivered)

@@ -1,0 +1,1 @@
+"""Synthetic instances from the papers' families."""

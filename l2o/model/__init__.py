@@ -1,0 +1,1 @@
+"""Instances, plans and their validation."""

@@ -1,0 +1,17 @@
+"""The error that users can mend."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place and the mend."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The sentence that follows a complaint about an unknown name."""
+    names = list(known)
+    if nearest := get_close_matches(word.lower(), names, n=1, cutoff=0.5):
+        return f"Did you mean '{nearest[0]}'?"
+    more = ", ..." if len(names) > 30 else "."
+    return f"Use one of: {', '.join(names[:30])}{more}" if names else "Remove it."

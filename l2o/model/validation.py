@@ -1,0 +1,74 @@
+"""Pydantic's findings, reworded to name the place and the mend."""
+
+import reprlib
+from collections.abc import Sequence
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
+
+from l2o.model.errors import InputError, suggest
+
+MOST_FAULTS_SHOWN = 5
+_WORDING = {
+    "model_type": "should be an object with named fields",
+    "dict_type": "should be an object with named fields",
+    "tuple_type": "should be a list",
+    "list_type": "should be a list",
+    "string_type": "should be text in quotes",
+    "string_too_short": "should not be empty",
+    "too_short": "should not be empty",
+}
+
+
+class Record(BaseModel):
+    """An immutable record that refuses unknown fields."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+R = TypeVar("R", bound=BaseModel)
+
+
+def validate(kind: type[R], data: object, source: str) -> R:
+    """`data` as a `kind`, or an InputError that lists what is wrong in `source`."""
+    try:
+        return kind.model_validate(data)
+    except ValidationError as error:
+        faults = error.errors(include_url=False)
+    # A list whose only entry is faulty is also reported as empty, which would mislead.
+    faults = [fault for fault in faults if fault["type"] != "too_short" or not fault["input"]]
+    # A misspelt field is the cause of the missing one, so it goes first.
+    faults.sort(key=lambda fault: fault["type"] != "extra_forbidden")
+    lines = [f"{source}: {_describe(kind, fault)}" for fault in faults[:MOST_FAULTS_SHOWN]]
+    if len(faults) > MOST_FAULTS_SHOWN:
+        lines.append(f"... and {len(faults) - MOST_FAULTS_SHOWN} more.")
+    raise InputError("\n".join(lines))
+
+
+def _describe(kind: type[BaseModel], fault: ErrorDetails) -> str:
+    path = fault["loc"]
+    place = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
+    place = place.lstrip(".")
+    if fault["type"] == "extra_forbidden":
+        return f"{place} is not a known field. {suggest(str(path[-1]), _fields(kind, path[:-1]))}"
+    if fault["type"] == "missing":
+        return f"{place} is missing. Add it."
+    if fault["type"] == "value_error":
+        return f"{place}{': ' if place else ''}{fault['ctx']['error']}"
+    wish = _WORDING.get(fault["type"], fault["msg"].removeprefix("Input "))
+    return f"{place or 'the content'} {wish}, but is {reprlib.repr(fault['input'])}."
+
+
+def _fields(kind: type[BaseModel], path: Sequence[int | str]) -> list[str]:
+    for step in path:
+        if isinstance(step, str) and step in kind.model_fields:
+            kind = _record_within(kind.model_fields[step].annotation) or kind
+    return list(kind.model_fields)
+
+
+def _record_within(annotation: Any) -> type[BaseModel] | None:
+    if arguments := get_args(annotation):
+        return next(filter(None, map(_record_within, arguments)), None)
+    is_record = isinstance(annotation, type) and issubclass(annotation, BaseModel)
+    return annotation if is_record else None

@@ -1,0 +1,1 @@
+"""Clocks, threads, compiled loops and HiGHS: what the solvers run on."""
