@@ -1,0 +1,1 @@
+"""Packing one day into the booked bins and the spot market."""
