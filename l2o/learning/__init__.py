@@ -1,0 +1,1 @@
+"""Features, classifiers, saved models, and the way from predictions to a booking."""

@@ -1,0 +1,135 @@
+"""What features are computed from: a row per bin on offer, with the LP and the appraisal."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from l2o.planning.appraisal import Appraiser
+from l2o.planning.problem import Problem
+from l2o.planning.relaxation import Relaxation, relax
+from l2o.runtime.arrays import Floats, Ints
+from l2o.runtime.budget import Budget
+
+# Beyond this, a row stands for several identical bins.
+MOST_ROWS = 3000
+MOST_ROWS_AN_OFFER = 300
+
+
+class Queue(NamedTuple):
+    """Bins in order of cost per useful capacity, booked one after another."""
+
+    place: Ints  # per row
+    costs: Floats  # of booking the first 0, 1, 2, ... of them
+    best: int
+    flipped: Floats  # per row: the cost of the best of those bookings, with this bin toggled
+
+
+class Bins:
+    """Rows are in order of unit cost. Each part is computed when a feature first needs it."""
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self.problem, self.budget = problem, budget
+        tiers = problem.tiers
+        self.lots = tiers.lots(
+            max(1, min(MOST_ROWS_AN_OFFER, MOST_ROWS // max(len(tiers.most), 1)))
+        )
+        self.capacity: Floats = problem.capacity[self.lots.offer]
+        self.cost: Floats = tiers.cost[self.lots.tier]
+        self.unit_cost: Floats = self.cost / self.capacity
+        self.chance: Floats = problem.probability / problem.probability.sum()
+
+    @cached_property
+    def relaxation(self) -> Relaxation:
+        return relax(self.problem)
+
+    @cached_property
+    def relaxed(self) -> Floats:
+        """Each row's y in the LP. Of identical bins, the first copies are the booked ones."""
+        return self.lots.share(self.relaxation.booking(self.problem))
+
+    @cached_property
+    def items_placed(self) -> Floats:
+        """Per day and row. The LP leaves this open, so items spread evenly over open capacity."""
+        problem = self.problem
+        delivered = problem.tiers.capacity
+        open_capacity = np.maximum(delivered @ self.relaxation.taken, problem.demand)
+        density = ratio(problem.item_count, open_capacity)
+        return density[:, None] * delivered[:, self.lots.tier] * self.relaxed
+
+    @cached_property
+    def mean_size(self) -> float:
+        return self.mean_of_busy_days(ratio(self.problem.demand, self.problem.item_count))
+
+    def size_quantile(self, share: float) -> float:
+        """The mean over days of that quantile of a day's sizes."""
+        items, counts = self.problem.items, self.problem.item_count
+        if not counts.any():
+            return 0.0
+        order = np.lexsort((items.size, items.day))
+        rank = np.cumsum(counts) - counts + np.maximum(np.ceil(share * counts - 1e-9), 1)
+        entry = np.searchsorted(np.cumsum(items.copies[order]), rank)
+        return self.mean_of_busy_days(items.size[order][np.minimum(entry, len(order) - 1)])
+
+    def mean_of_busy_days(self, values: Floats) -> float:
+        chance = self.chance * (self.problem.item_count > 0)
+        return float(ratio(chance @ values, chance.sum()))
+
+    @cached_property
+    def spot_unit_costs(self) -> tuple[float, float, float]:
+        """A day's average, highest and lowest spot cost per capacity, each averaged over days."""
+        market = self.problem.market
+        for_hire = market.count > 0
+        day, unit_cost = market.day[for_hire], (market.cost / market.capacity)[for_hire]
+        if not len(day):
+            return (self.problem.instance.unserved_cost or 0.0,) * 3
+        days, first, offers = np.unique(day, return_index=True, return_counts=True)
+        chance = ratio(self.chance[days], self.chance[days].sum())
+        return (
+            float(chance @ (np.add.reduceat(unit_cost, first) / offers)),
+            float(chance @ np.maximum.reduceat(unit_cost, first)),
+            float(chance @ np.minimum.reduceat(unit_cost, first)),
+        )
+
+    @cached_property
+    def appraiser(self) -> Appraiser:
+        return Appraiser(self.problem, self.relaxation.taken, self.budget)
+
+    @cached_property
+    def shares(self) -> Floats:
+        """Per measure and row: the share of a day that one bin holds."""
+        shares = self.appraiser.cover_shares()[:, self.lots.tier]
+        return np.where(shares.any(axis=1, keepdims=True), shares, shares[0])
+
+    @cached_property
+    def useful_unit_cost(self) -> Floats:
+        """Cost per share of a day, by the measure that binds; the same for all copies of a bin."""
+        lots = self.lots
+        useful = np.bincount(lots.offer, self.shares.min(axis=0) * lots.units)
+        cost = np.bincount(lots.offer, self.cost * lots.units)
+        return np.where(useful > 0, ratio(cost, useful), np.inf)[lots.offer]
+
+    @cached_property
+    def queue(self) -> Queue:
+        lots, appraiser = self.lots, self.appraiser
+        forced = lots.share(self.problem.tiers.fewest) > 0
+        keys = np.float32(ratio(self.useful_unit_cost, self.useful_unit_cost.min()))
+        order = np.lexsort((keys, ~forced))
+        adds, price = appraiser.adds[..., lots.tier] * lots.units, self.cost * lots.units
+        held = np.zeros((*adds.shape[:2], len(order) + 1))
+        np.cumsum(adds[..., order], axis=2, out=held[..., 1:])
+        paid = np.append(0, np.cumsum(price[order]))
+        costs = paid + appraiser.day_costs(held)
+        best = int(forced.sum() + np.argmin(costs[forced.sum() :]))
+        place = np.argsort(order)
+        sign = np.where(place < best, -1, 1)
+        flipped = (
+            paid[best] + sign * price + appraiser.day_costs(held[..., best, None] + sign * adds)
+        )
+        return Queue(place, costs, best, flipped)
+
+
+def ratio(above: Floats | Ints | float, below: Floats | Ints | float) -> Floats:
+    """A quotient that is zero where it has no finite value."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.nan_to_num(np.divide(above, below), posinf=0, neginf=0)

@@ -1,0 +1,199 @@
+"""A bin's features: the fifteen of Bruni et al. 2023, Table 1, ours, and the user's.
+
+All built-in features are ratios, so none depends on the units of size or money.
+"""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from importlib import import_module
+from math import isfinite
+from numbers import Real
+
+import numpy as np
+
+from l2o.learning.bins import Bins, ratio
+from l2o.model.errors import InputError, suggest
+from l2o.model.instance import Instance, Offer
+from l2o.runtime.arrays import Floats
+
+UserFeature = Callable[[Instance, Offer, int], float]
+ATTRIBUTE = "attribute:"
+
+
+def _reduced_cost(bins: Bins) -> Floats:
+    reduced = bins.relaxation.reduced_cost[bins.lots.tier]
+    reduced = reduced * (np.abs(reduced) > 1e-9 * bins.cost)
+    return ratio(reduced, np.abs(reduced).max())
+
+
+PAPER: dict[str, Callable[[Bins], Floats]] = {
+    "relative_cost_sum": lambda b: ratio(b.cost, b.cost @ b.lots.units),
+    "relative_cost_max": lambda b: ratio(b.cost, b.cost.max()),
+    "relative_capacity_sum": lambda b: b.capacity / (b.capacity @ b.lots.units),
+    "relative_capacity_max": lambda b: b.capacity / b.capacity.max(),
+    "unit_cost": lambda b: ratio(b.unit_cost, b.unit_cost.max()),
+    "continuous_relaxation": lambda b: b.relaxed,
+    "reduced_cost": _reduced_cost,
+    "items_placed_avg": lambda b: b.chance @ b.items_placed,
+    "items_placed_max": lambda b: b.items_placed.max(axis=0),
+    "items_placed_min": lambda b: b.items_placed.min(axis=0),
+    "items_capacity": lambda b: ratio(b.capacity, b.mean_size),
+    "items_capacity_quantile": lambda b: ratio(b.capacity, b.size_quantile(0.8)),
+    "unit_cost_vs_spot_avg": lambda b: ratio(b.unit_cost, b.spot_unit_costs[0]),
+    "unit_cost_vs_spot_max": lambda b: ratio(b.unit_cost, b.spot_unit_costs[1]),
+    "unit_cost_vs_spot_min": lambda b: ratio(b.unit_cost, b.spot_unit_costs[2]),
+}
+
+
+def _queue_gain(bins: Bins) -> Floats:
+    place, costs, _, _ = bins.queue
+    return np.clip(ratio(costs[place] - costs[place + 1], bins.cost * bins.lots.units), -1, 3)
+
+
+def _as_permille(bins: Bins, other_costs: Floats) -> Floats:
+    """What the best queue booking gains from having each bin, against these costs with it toggled."""
+    place, costs, best, _ = bins.queue
+    regret = np.clip(1000 * ratio(other_costs - costs[best], costs[best]), -300, 300)
+    return np.where(place < best, regret, -regret)
+
+
+def _queue_regret(bins: Bins) -> Floats:
+    place, costs, best, _ = bins.queue
+    before, after = np.minimum.accumulate(costs), np.minimum.accumulate(costs[::-1])[::-1]
+    return _as_permille(bins, np.where(place < best, before[place], after[place + 1]))
+
+
+def _rival_gain(bins: Bins) -> Floats:
+    """The most that toggling some other bin gains: a swap with it may be better still."""
+    _, costs, best, flipped = bins.queue
+    gain = np.clip(1000 * ratio(costs[best] - flipped, costs[best]), -300, 300)
+    second, first = np.sort(np.append(gain, -300))[-2:]
+    return np.where(gain == first, second, first)
+
+
+def _cost_vs_margin(bins: Bins) -> Floats:
+    place, _, best, _ = bins.queue
+    margin = bins.useful_unit_cost[place == max(best - 1, 0)][0]
+    return np.where(
+        np.isinf(bins.useful_unit_cost), 3, np.minimum(ratio(bins.useful_unit_cost, margin), 3)
+    )
+
+
+def _lp_surplus(bins: Bins) -> Floats:
+    """How far the best queue booking overshoots the LP's capacity, in bins of this size."""
+    place, _, best, _ = bins.queue
+    surplus = (bins.capacity * bins.lots.units) @ ((place < best) - bins.relaxed)
+    return np.clip(surplus / bins.capacity, -20, 20)
+
+
+def _expected_loss(bins: Bins) -> Floats:
+    lost = bins.capacity - bins.problem.tiers.capacity[:, bins.lots.tier]
+    return bins.chance @ lost / bins.capacity
+
+
+OURS: dict[str, Callable[[Bins], Floats]] = {
+    "copy": lambda b: b.lots.first.astype(float),
+    "copies_past_lp": lambda b: b.lots.first + 0.5 - b.relaxation.booking(b.problem)[b.lots.offer],
+    "share_of_day": lambda b: b.shares[0],
+    "packing_waste": lambda b: np.round(1 - ratio(b.shares[-1], b.shares[0]), 9),
+    "weight_headroom": lambda b: ratio(b.shares[int(b.problem.has_weights)], b.shares[0]),
+    "expected_loss": _expected_loss,
+    "queue_place": lambda b: b.queue.place + 0.5 - b.queue.best,
+    "queue_gain": _queue_gain,
+    "queue_regret": _queue_regret,
+    "toggle_gain": lambda b: _as_permille(b, b.queue.flipped),
+    "rival_gain": _rival_gain,
+    "cost_vs_margin": _cost_vs_margin,
+    "lp_surplus": _lp_surplus,
+}
+BUILT_IN = PAPER | OURS
+# For readers of the report. The paper's other names explain themselves.
+MEANINGS = {name: name.replace("_", " ") for name in BUILT_IN} | {
+    "continuous_relaxation": "share booked if bins could be split",
+    "reduced_cost": "price above its capacity's worth",
+    "copy": "copies booked before it",
+    "copies_past_lp": "copies past the split-bin plan",
+    "share_of_day": "share of a day that it holds",
+    "queue_place": "place in the best-value order",
+    "queue_gain": "spot saved at that place",
+    "queue_regret": "cost of stopping elsewhere",
+    "toggle_gain": "gain from having this bin",
+    "rival_gain": "gain from changing another bin",
+    "cost_vs_margin": "price against the last bin booked",
+    "lp_surplus": "spare room already booked",
+}
+
+
+def feature_matrix(
+    bins: Bins, names: Sequence[str], functions: Mapping[str, UserFeature]
+) -> Floats:
+    """A row per bin and a column per name. An attribute that an offer lacks is NaN."""
+    if not len(bins.capacity):
+        return np.zeros((0, len(names)))
+    require_known(names, functions)
+    offers = [bins.problem.tiers.offers[offer] for offer in bins.lots.offer]
+    columns = []
+    for name in names:
+        if name in BUILT_IN:
+            columns.append(BUILT_IN[name](bins))
+        elif name in functions:
+            rows = zip(offers, bins.lots.first.tolist(), strict=True)
+            instance = bins.problem.instance
+            columns.append(np.array([_call(name, functions[name], instance, *row) for row in rows]))
+        else:
+            key = name.removeprefix(ATTRIBUTE)
+            columns.append(np.array([offer.attributes.get(key, np.nan) for offer in offers]))
+    return np.column_stack(columns).astype(float)
+
+
+def require_known(names: Sequence[str], functions: Mapping[str, UserFeature]) -> None:
+    for name in names:
+        if name in BUILT_IN and name in functions:
+            raise InputError(f"The feature '{name}' is built in. Give your function another name.")
+        if name not in BUILT_IN and name not in functions and not name.startswith(ATTRIBUTE):
+            raise InputError(
+                f"The feature '{name}' is not built in. If it is your own, supply its function with "
+                f"--feature {name}=module:function, or load_model(features=...). {suggest(name, BUILT_IN)}"
+            )
+
+
+def _call(name: str, function: UserFeature, instance: Instance, offer: Offer, copy: int) -> float:
+    value = function(instance, offer, copy)
+    if not isinstance(value, Real) or not isfinite(value):
+        raise InputError(
+            f"The feature '{name}' gave {value!r} for '{offer.name}'. Return a finite number."
+        )
+    return float(value)
+
+
+def import_features(wishes: Iterable[str]) -> dict[str, UserFeature]:
+    """The functions that `name=module:function` name. Only users name them, never a model file."""
+    functions = {}
+    for wish in wishes:
+        name, _, path = wish.partition("=")
+        module, _, function = path.partition(":")
+        if os.getcwd() not in sys.path:
+            sys.path.append(os.getcwd())
+        try:
+            functions[name] = getattr(import_module(module), function)
+        except (ImportError, AttributeError, ValueError, TypeError) as error:
+            raise InputError(
+                f"The feature '{wish}' cannot be imported ({error}). Write it as name=module:function."
+            ) from None
+    return functions
+
+
+def traits(bins: Bins) -> dict[str, float]:
+    """An instance in a few figures, to tell whether a model has seen its like. Zero is unknown."""
+    problem = bins.problem
+    return {
+        "items a day": float(bins.chance @ problem.item_count),
+        "items a bin": float(np.median(ratio(bins.capacity, bins.mean_size))),
+        "spot price over contract price": float(
+            ratio(bins.spot_unit_costs[0], np.median(bins.unit_cost))
+        ),
+        "busiest day over mean day": float(
+            ratio(problem.demand.max(), bins.chance @ problem.demand)
+        ),
+    }

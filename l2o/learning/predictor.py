@@ -1,0 +1,153 @@
+"""Trained classifiers as plain arrays. They predict with NumPy and run no code on loading."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from l2o.runtime.arrays import Floats, Ints
+from l2o.runtime.compiled import kernel
+
+Arrays = dict[str, Any]
+
+
+def sigmoid(score: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(score / 2)
+
+
+def squashed(features: Floats) -> Floats:
+    """Counts range over orders of magnitude, and would drown the other features in a distance."""
+    return np.arcsinh(features)
+
+
+@kernel
+def sum_of_trees(rows: Floats, roots: Ints, feature: Ints, split: Floats, children: Ints) -> Floats:
+    """A node with no feature is a leaf, and holds its value in `split`."""
+    sums = np.zeros(len(rows))
+    for root in roots:
+        for row in range(len(rows)):
+            node = root
+            while feature[node] >= 0:
+                node = children[node, int(rows[row, feature[node]] > split[node])]
+            sums[row] += split[node]
+    return sums
+
+
+def _trees(arrays: Arrays, rows: Floats) -> Floats:
+    roots, feature, children = (
+        arrays[n].astype(np.int64) for n in ("roots", "feature", "children")
+    )
+    return sum_of_trees(rows, roots, feature, arrays["split"], children)
+
+
+def _layers(arrays: Arrays, rows: Floats) -> Floats:
+    for layer in range(sum(name.startswith("weights") for name in arrays)):
+        rows = (np.maximum(rows, 0) if layer else rows) @ arrays[f"weights{layer}"] + arrays[
+            f"bias{layer}"
+        ]
+    return sigmoid(rows[:, 0])
+
+
+def _by_distance(points: Floats, rows: Floats, score: Callable[[Floats], Floats]) -> Floats:
+    points = points.astype(float)
+    norms = (points**2).sum(axis=1)
+    blocks = np.array_split(rows, 1 + len(rows) * len(points) // 2_000_000)
+    return np.concatenate(
+        [score((b**2).sum(axis=1)[:, None] + norms - 2 * b @ points.T) for b in blocks]
+    )
+
+
+def _radial(arrays: Arrays, rows: Floats) -> Floats:
+    def score(squares: Floats) -> Floats:
+        return sigmoid(np.exp(-arrays["gamma"] * squares) @ arrays["weights"] + arrays["bias"])
+
+    return _by_distance(arrays["points"], rows, score)
+
+
+def _neighbours(arrays: Arrays, rows: Floats) -> Floats:
+    count = int(arrays["count"])
+
+    def vote(squares: Floats) -> Floats:
+        return arrays["labels"][np.argpartition(squares, count - 1, axis=1)[:, :count]].mean(axis=1)
+
+    return _by_distance(arrays["points"], rows, vote)
+
+
+def _lstm_step(arrays: Arrays, rows: Floats, memory: Floats) -> tuple[Floats, Floats]:
+    """`memory` holds the hidden state and the cell, as the bins before left them."""
+    gates = rows @ arrays["input"] + memory[0] @ arrays["hidden"] + arrays["bias"]
+    admit, keep, news, show = np.split(gates, 4, axis=-1)
+    cell = sigmoid(keep) * memory[1] + sigmoid(admit) * np.tanh(news)
+    hidden = sigmoid(show) * np.tanh(cell)
+    return sigmoid(hidden @ arrays["output"] + arrays["output_bias"]), np.array([hidden, cell])
+
+
+def _lstm(arrays: Arrays, rows: Floats) -> tuple[Floats, Floats]:
+    chances, memory = np.empty(len(rows)), np.zeros((2, len(arrays["output"])))
+    for index, row in enumerate(rows):
+        chances[index], memory = _lstm_step(arrays, row, memory)
+    return chances, memory
+
+
+KINDS: dict[str, Callable[[Arrays, Floats], Floats]] = {
+    "constant": lambda arrays, rows: np.full(len(rows), float(arrays["chance"])),
+    "forest": _trees,
+    "boosted": lambda arrays, rows: sigmoid(_trees(arrays, rows)),
+    "layers": _layers,
+    "radial": _radial,
+    "neighbours": _neighbours,
+    "lstm": lambda arrays, rows: _lstm(arrays, rows)[0],
+}
+
+
+@dataclass(frozen=True)
+class Predictor:
+    """`arrays` holds the weights of one of `KINDS`, and `centre` and `spread` for scaling."""
+
+    kind: str
+    arrays: Arrays
+
+    def scaled(self, features: Floats) -> Floats:
+        """A missing value becomes the training mean. Rounding makes a change of units harmless."""
+        rows = (squashed(features) - self.arrays["centre"]) / self.arrays["spread"]
+        return np.clip(np.nan_to_num(rows), -8, 8).astype(np.float32).astype(float, order="C")
+
+    def predict(self, features: Floats) -> Floats:
+        """The chance that each row is chosen. The rows are one instance's, in order."""
+        return np.clip(KINDS[self.kind](self.arrays, self.scaled(features)), 0, 1)
+
+    def after(self, earlier: Floats) -> Callable[[Floats], Floats]:
+        """A function that predicts each of its rows as the one that follows `earlier`."""
+        if self.kind != "lstm":
+            return self.predict
+        memory = _lstm(self.arrays, self.scaled(earlier))[1]
+        return lambda features: _lstm_step(self.arrays, self.scaled(features), memory)[0]
+
+    @property
+    def typical(self) -> Floats:
+        return np.sinh(self.arrays["centre"])
+
+    def check(self, features: int) -> None:
+        """Raise ValueError, or what NumPy raises, unless the arrays make a working predictor."""
+        if self.arrays["centre"].shape != (features,):
+            raise ValueError("the weights are for another number of features")
+        if self.kind in ("forest", "boosted"):
+            # The compiled loop checks no index.
+            roots, feature, split, children = (
+                self.arrays[n] for n in ("roots", "feature", "split", "children")
+            )
+            nodes, inner = len(feature), np.flatnonzero(feature >= 0)
+            is_sound = (
+                (feature.shape, split.shape, children.shape, roots.ndim)
+                == ((nodes,), (nodes,), (nodes, 2), 1)
+                and split.dtype == np.float64
+                and all(part.dtype.kind == "i" for part in (roots, feature, children))
+                and (feature < features).all()
+                and ((roots >= 0) & (roots < nodes)).all()
+                and ((children[inner] > inner[:, None]) & (children[inner] < nodes)).all()
+            )
+            if not is_sound:
+                raise ValueError("the trees are malformed")
+        if not np.isfinite(self.predict(self.typical[None])).all():
+            raise ValueError("the weights are not all numbers")

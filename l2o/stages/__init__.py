@@ -1,0 +1,1 @@
+"""The learning pipeline's stages, and their tracking in MLflow."""

@@ -1,0 +1,63 @@
+"""`run_stage`: one stage or all five, under one MLflow run."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+
+from l2o.formats.files import PathLike, print_note
+from l2o.learning.features import UserFeature, import_features
+from l2o.model.errors import InputError, suggest
+from l2o.runtime.executors import Workers
+from l2o.runtime.extras import require
+from l2o.stages.context import Context
+from l2o.stages.params import Params, read_params
+from l2o.stages.tracking import Tracker
+
+STAGES = ("label", "features", "train", "explain", "compare")
+
+
+def run_stage(
+    stage: str = "all",
+    params: PathLike | None = None,
+    profile: str | None = None,
+    *,
+    features: Mapping[str, UserFeature] | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+) -> Path:
+    """Run a stage, and return the folder of the run. `features` adds functions of your own."""
+    if stage not in (*STAGES, "all"):
+        raise InputError(f"There is no stage '{stage}'. {suggest(stage, (*STAGES, 'all'))}")
+    require("train", "The pipeline")
+    stages = STAGES if stage == "all" else (stage,)
+    with tracked(
+        read_params(params, profile), Workers(workers, cluster), "label" in stages, features
+    ) as context:
+        for name in stages:
+            run_in(context, name)
+    print_note(
+        f"To browse the runs: MLFLOW_DISABLE_TELEMETRY=true mlflow ui --backend-store-uri {context.tracker.uri}"
+    )
+    return context.folder
+
+
+@contextmanager
+def tracked(
+    params: Params,
+    workers: Workers,
+    is_new: bool,
+    features: Mapping[str, UserFeature] | None = None,
+) -> Iterator[Context]:
+    functions = import_features(
+        f"{name}={path}" for name, path in params.settings.features.functions.items()
+    )
+    tracker = Tracker(params.output, params.folder)
+    with tracker.parent(f"pipeline {params.profile}", is_new):
+        tracker.log_settings("run", {"profile": params.profile, "seed": params.seed})
+        yield Context(params, workers, {**functions, **(features or {})}, tracker)
+
+
+def run_in(context: Context, stage: str) -> None:
+    context.tracker.log_settings(stage, getattr(context.settings, stage).model_dump())
+    import_module(f"l2o.stages.{stage}").run(context)
