@@ -1,0 +1,3 @@
+from l2o.cli.main import main
+
+main()

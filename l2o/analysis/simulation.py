@@ -1,0 +1,54 @@
+"""A year under demand that the booking was not made for (Gobbato 2015, 4.5.6)."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from l2o.analysis.out_of_sample import bills
+from l2o.analysis.stability import resampler
+from l2o.analysis.structure import structure
+from l2o.model.instance import Instance, Scenario
+
+DAYS = 365
+# Demand on the first and the last day, in offsets from the usual; it is linear between them.
+TRENDS = {"high": (1, 1), "low": (-1, -1), "crisis": (0, -1), "recovery": (0, 1)}
+
+
+def _scaled(day: Scenario, factor: float, random: np.random.Generator) -> Scenario:
+    counts = np.floor(np.array(day.copies) * factor + random.random(len(day.sizes)))
+    return day.model_copy(update={"counts": tuple(counts.astype(int).tolist())})
+
+
+def simulate(
+    instance: Instance, booked: Mapping[str, int], offsets: Sequence[float], seed: int
+) -> list[dict[str, Any]]:
+    """Every trend and offset meets the same 365 days, drawn from the instance's, at its own scale."""
+    year, rows = resampler(instance, seed)(DAYS, 0), []
+    for trend, ends in TRENDS.items():
+        for offset in offsets:
+            random, factors = np.random.default_rng(seed), 1 + offset * np.linspace(*ends, DAYS)
+            days = tuple(
+                _scaled(day, factor, random)
+                for day, factor in zip(year.scenarios, factors, strict=True)
+            )
+            bill = bills(year.model_copy(update={"scenarios": days}), [booked], gap=1e-3)[0]
+            shares = structure(bill)
+            rows.append(
+                {
+                    "demand": trend,
+                    "offset_percent": round(100 * offset),
+                    "mean_cost": bill.mean() if bill.served.any() else None,
+                }
+                | {
+                    name: shares[name]
+                    for name in (
+                        "booked_bins_used",
+                        "spot_bin_share",
+                        "booked_cost_share",
+                        "booked_fill",
+                    )
+                }
+                | {"days_not_served": int((~bill.served).sum())}
+            )
+    return rows

@@ -1,0 +1,55 @@
+"""The solves that analyses are made of."""
+
+from dataclasses import dataclass
+
+from l2o.analysis.out_of_sample import Bill, bill_of
+from l2o.methods import plan
+from l2o.model.instance import Instance
+from l2o.model.plan import Plan
+from l2o.planning.answer import recourse_of
+
+
+class NoPlan(Exception):
+    """The instance is infeasible, or the time ran out."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        self.plan = plan
+
+
+@dataclass(frozen=True)
+class Solved:
+    booked: dict[str, int]
+    cost: float
+    bound: float
+    bill: Bill
+
+    @property
+    def gap(self) -> float:
+        """In percent."""
+        return 100 * (1 - self.bound / self.cost) if self.cost else 0.0
+
+
+@dataclass(frozen=True)
+class Solver:
+    """The time limit is for each solve."""
+
+    time_limit: float = 2.0
+    gap: float = 1e-4
+    seed: int = 0
+
+    def solve(self, instance: Instance, share_of_time: float = 1.0) -> Solved:
+        result = plan(
+            instance,
+            "exact",
+            time_limit=self.time_limit * share_of_time,
+            gap=self.gap,
+            seed=self.seed,
+        )
+        if result.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        if result.expected_cost is None or result.lower_bound is None:
+            raise NoPlan(result)
+        return Solved(
+            result.booked, result.expected_cost, result.lower_bound, bill_of(recourse_of(result))
+        )

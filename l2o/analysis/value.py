@@ -1,0 +1,55 @@
+"""The value of perfect information (EVPI) and of the stochastic solution (VSS)."""
+
+from typing import Any
+
+import numpy as np
+
+from l2o.analysis.out_of_sample import bills, excess, with_days
+from l2o.analysis.solving import Solved, Solver
+from l2o.model.instance import Instance
+from l2o.planning.answer import booking_by_name
+from l2o.planning.baselines import MeanRule, mean_booking
+from l2o.planning.problem import Problem
+from l2o.runtime.budget import Budget
+
+
+def value(
+    instance: Instance,
+    solver: Solver,
+    rule: MeanRule = "average",
+    fresh: Instance | None = None,
+    best: Solved | None = None,
+) -> dict[str, Any]:
+    """Both in percent of the stochastic plan's cost, on the instance's days or on `fresh` ones.
+
+    Each is taken over the days that its plans serve; the others are listed.
+    """
+    best = best or solver.solve(instance)
+    problem = Problem(instance, solver.seed)
+    mean = problem.tiers.allowed(mean_booking(problem, Budget(solver.time_limit), rule))
+    mean_booked = booking_by_name(problem, mean)
+    days = fresh or instance
+    stochastic, expected_value = bills(days, [best.booked, mean_booked], gap=solver.gap)
+    stochastic = stochastic if fresh else best.bill
+    served = np.flatnonzero(stochastic.served)
+    alone = [solver.solve(with_days(days, [day]), share_of_time=2 / len(served)) for day in served]
+    chance = stochastic.recourse.problem.probability[served]
+    # The stochastic plan's own loads are open to someone who knows the day, too.
+    wait_and_see = float(
+        chance @ np.minimum([day.cost for day in alone], stochastic.daily[served]) / chance.sum()
+    )
+    recourse_problem = stochastic.mean()
+    failed = np.flatnonzero(~expected_value.served)
+    return {
+        "rp": recourse_problem,
+        "rp_gap": best.gap,
+        "ws": wait_and_see,
+        "ws_bound": float(chance @ [day.bound for day in alone] / chance.sum()),
+        "eev": expected_value.mean() if len(failed) < len(days.scenarios) else None,
+        "evpi": 100 * (1 - wait_and_see / recourse_problem) if recourse_problem else 0.0,
+        "vss": excess(expected_value, stochastic),
+        "booked": best.booked,
+        "mean_booked": mean_booked,
+        "mean_infeasible_days": [days.scenarios[day].name or f"scenarios[{day}]" for day in failed],
+        "rp_infeasible_days": len(days.scenarios) - len(served),
+    }

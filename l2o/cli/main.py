@@ -1,0 +1,54 @@
+"""The `l2o` command, and its exit statuses."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+import l2o
+from l2o.cli import planning, research, studies
+from l2o.cli.output import BAD_INPUT, EXIT_STATUS
+from l2o.model.errors import InputError
+from l2o.report.terminal import say
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+)
+for panel, commands in (
+    ("Planning", planning.COMMANDS),
+    ("Research", research.COMMANDS),
+    ("Neighbouring problems", studies.COMMANDS),
+):
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+app.command("analyze", hidden=True)(research.analyse)
+
+
+def _show_version(is_wanted: bool) -> None:
+    if is_wanted:
+        say(f"l2o {l2o.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Which vans, containers or slots should I book now, before I know the orders?"""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="replace")  # a terminal may lack some letters of a name
+    try:
+        app(arguments, prog_name="l2o")
+    except InputError as error:
+        say(f"Error: {error}", "red", stderr=True)
+        sys.exit(EXIT_STATUS.get(getattr(error, "status", ""), BAD_INPUT))

@@ -1,0 +1,216 @@
+"""A planner's commands. Each imports what it needs when it runs, so that --help is quick."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from l2o.cli import flags, inputs
+from l2o.cli.output import bounds_display, deliver, show_findings
+from l2o.formats.files import write_atomically
+from l2o.formats.json_files import instance_content
+from l2o.report.load_lists import require_load_list_path
+from l2o.report.terminal import note
+
+
+@flags.with_tables
+def plan(
+    tables: dict[str, Any],
+    instance: flags.InstanceFile = None,
+    method: flags.Method = "auto",
+    model: flags.Model = None,
+    time_limit: flags.TimeLimit = None,
+    gap: flags.Gap = None,
+    seed: flags.Seed = 0,
+    as_json: flags.Json = False,
+    loads: flags.Loads = False,
+    output: flags.Output = None,
+    report: Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")] = None,
+    load_list: flags.LoadList = None,
+    by: Annotated[
+        str | None, typer.Option(help="Plan each weekday, or each depot, on its own.")
+    ] = None,
+    feature: flags.Features = None,
+) -> None:
+    """Choose what to book, from an instance file or from orders and rates."""
+    from l2o import methods
+    from l2o.cli.answers import finish, with_risk
+    from l2o.learning.features import import_features
+    from l2o.learning.saved import load_model
+
+    require_load_list_path(load_list)
+    inputs.require_outputs([output, report, load_list], [instance, *tables.values()])
+    loaded = None if model is None else load_model(model, import_features(feature or ()))
+    answers = {}
+    for name, history in inputs.histories(instance, tables, by).items():
+        with bounds_display() as progress:
+            result = methods.plan(
+                history.instance,
+                method,
+                model=loaded,
+                time_limit=time_limit,
+                gap=gap,
+                seed=seed,
+                progress=progress,
+            )
+        answers[name] = with_risk(history, result, time_limit)
+    if report:
+        from l2o.report.page import page
+
+        write_atomically(report, page(list(answers.values()), loaded or load_model()))
+        note(f"Wrote {report}")
+    finish(answers, as_json, loads, output, load_list)
+
+
+@flags.with_tables
+def evaluate(
+    tables: dict[str, Any],
+    booking: Annotated[
+        str, typer.Argument(metavar="PLAN", help="A plan file, or a booking such as van=2,bike=1.")
+    ],
+    instance: flags.InstanceFile = None,
+    time_limit: flags.TimeLimit = None,
+    gap: flags.Gap = None,
+    seed: flags.Seed = 0,
+    as_json: flags.Json = False,
+    loads: flags.Loads = False,
+    output: flags.Output = None,
+    load_list: flags.LoadList = None,
+) -> None:
+    """Price a booking on other days."""
+    from l2o import methods
+    from l2o.cli.answers import finish, with_risk
+
+    booked = inputs.booking(booking)
+    require_load_list_path(load_list)
+    inputs.require_outputs([output, load_list], [booked, instance, *tables.values()])
+    history = inputs.histories(instance, tables)[""]
+    with bounds_display() as progress:
+        result = methods.evaluate(
+            booked, history.instance, time_limit=time_limit, gap=gap, seed=seed, progress=progress
+        )
+    finish({"": with_risk(history, result, time_limit)}, as_json, loads, output, load_list)
+
+
+@flags.with_tables
+def pack(
+    tables: dict[str, Any],
+    instance: Annotated[
+        Path | None,
+        typer.Argument(metavar="[INSTANCE]", help="An instance file, or a public benchmark file."),
+    ] = None,
+    booking: Annotated[
+        str | None,
+        typer.Option("--booking", "--plan", help="A plan file, or units such as van=2,bike=1."),
+    ] = None,
+    time_limit: flags.TimeLimit = None,
+    gap: flags.Gap = None,
+    seed: flags.Seed = 0,
+    as_json: flags.Json = False,
+    loads: Annotated[bool, typer.Option("--loads", hidden=True)] = True,
+    output: flags.Output = None,
+    load_list: flags.LoadList = None,
+) -> None:
+    """Load today's items into the booked bins and the spot market."""
+    from l2o import methods
+    from l2o.cli.answers import Answer, finish
+
+    booked = None if booking is None else inputs.booking(booking)
+    require_load_list_path(load_list)
+    inputs.require_outputs([output, load_list], [booked, instance, *tables.values()])
+    history = inputs.histories(instance, tables, needs_dates=False)[""]
+    today = history.instance
+    with bounds_display() as progress:
+        limits: dict[str, Any] = {"gap": gap, "seed": seed, "progress": progress}
+        limits["time_limit"] = methods.DEFAULT_SECONDS if time_limit is None else time_limit
+        if booked is None and not any(day.spot for day in today.scenarios):
+            note(
+                "There is no booking and no spot market, so bins are chosen at their contract prices."
+            )
+            result = methods.plan(today, "exact", **limits)
+        else:
+            least = {offer.name: offer.fewest for offer in today.offers}
+            result = methods.evaluate(least if booked is None else booked, today, **limits)
+    finish({"": Answer(history, replace(result, method="pack"))}, as_json, loads, output, load_list)
+
+
+@flags.with_tables
+def backtest(
+    tables: dict[str, Any],
+    instance: flags.InstanceFile = None,
+    current: Annotated[
+        str | None, typer.Option(help="Today's booking, as van=2,bike=1 or a plan file.")
+    ] = None,
+    first: Annotated[
+        int | None, typer.Option(help="Scenarios before the first booking (default 60).")
+    ] = None,
+    horizon: Annotated[
+        int | None, typer.Option(help="Scenarios that each booking is kept for (default 30).")
+    ] = None,
+    window: Annotated[
+        int | None, typer.Option(help="Plan on this many past scenarios (default all).")
+    ] = None,
+    method: flags.Method = "auto",
+    model: flags.Model = None,
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each booking.")] = 2,
+    seed: flags.Seed = 0,
+    as_json: flags.Json = False,
+    output: flags.Output = None,
+    feature: flags.Features = None,
+) -> None:
+    """Plan on the past and pay on what followed, beside simpler rules and hindsight."""
+    from l2o.analysis import backtesting
+    from l2o.learning.features import import_features
+    from l2o.learning.saved import load_model
+    from l2o.stages.jobs import progress_bar
+
+    booked = None if current is None else inputs.booking(current)
+    inputs.require_outputs([output], [booked, instance, *tables.values()])
+    history = inputs.histories(instance, tables)[""]
+    with progress_bar() as bar:
+        task = bar.add_task("backtest")
+        findings = backtesting.backtest(
+            history.instance,
+            first=first,
+            horizon=horizon,
+            window=window,
+            current=booked,
+            method=method,
+            model=None if model is None else load_model(model, import_features(feature or ())),
+            time_limit=time_limit,
+            seed=seed,
+            progress=lambda done, total: bar.update(task, completed=done, total=total),
+        )
+    deliver(findings, as_json, output)
+    if not as_json:
+        ours = [
+            {k: v for k, v in row.items() if k != "policy"}
+            for row in findings["periods"]
+            if row["policy"] == backtesting.OURS
+        ]
+        show_findings(
+            {
+                "What l2o would have booked": ours,
+                "What each rule would have paid": findings["summary"],
+            },
+            False,
+            None,
+        )
+
+
+@flags.with_tables
+def convert(
+    tables: dict[str, Any], instance: flags.InstanceFile = None, output: flags.Output = None
+) -> None:
+    """Turn orders and rates, or a public benchmark file, into an instance file."""
+    inputs.require_outputs([output], [instance, *tables.values()])
+    deliver(
+        instance_content(inputs.histories(instance, tables)[""].instance),
+        output is None,
+        output,
+        is_long=True,
+    )
+
+
+COMMANDS = (plan, evaluate, pack, backtest, convert)

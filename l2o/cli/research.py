@@ -1,0 +1,193 @@
+"""A researcher's commands."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from l2o.cli import flags, inputs
+from l2o.cli.output import deliver, show_findings
+from l2o.formats.json_files import instance_content
+from l2o.model.errors import InputError
+from l2o.report.terminal import note
+
+Params = Annotated[
+    Path | None, typer.Option(help="Settings; by default ./params.yaml, or the ones that ship.")
+]
+PLOTS = {
+    "stability": ("scenarios", "mean_difference_percent"),
+    "simulation": ("offset_percent", "spot_bin_share", "demand"),
+    "convergence": ("round", "disagreement", "method"),
+}
+
+
+def generate(
+    family: Annotated[
+        str,
+        typer.Argument(
+            help="benchmark, small, medium, large, small-ample, medium-ample, sp1, sp2, sp3, t3, t5, "
+            "t10, r2, r3, loss-uniform, loss-localized or weighted."
+        ),
+    ],
+    seed: flags.Seed = 0,
+    scenarios: Annotated[int | None, typer.Option(help="By default, the paper's number.")] = None,
+    sample: Annotated[
+        int, typer.Option(help="Another number keeps the offers and draws fresh days.")
+    ] = 0,
+    output: flags.Output = None,
+    spread: Annotated[
+        str | None, typer.Option(help="sp1 to sp4, for sets T and capacity loss.")
+    ] = None,
+    availability: Annotated[str | None, typer.Option(help="av1 to av3, for capacity loss.")] = None,
+    cost_law: Annotated[
+        str | None, typer.Option(help="square, printed or root, for Bruni's families.")
+    ] = None,
+    settings: flags.Settings = None,
+) -> None:
+    """Make a synthetic instance from one of the papers' families."""
+    from l2o.generators import families
+
+    named = {"spread": spread, "availability": availability, "cost_law": cost_law}
+    options = {name: value for name, value in named.items() if value} | inputs.settings(settings)
+    if flag := next(
+        (name for name in ("family", "seed", "scenarios", "sample") if name in options), None
+    ):
+        raise InputError(
+            f"{flag} is not an option of the family. Give it as its own argument or flag."
+        )
+    instance = families.generate(family, seed, scenarios, sample, **options)
+    deliver(instance_content(instance), output is None, output, is_long=True)
+
+
+def stage(
+    name: Annotated[str, typer.Argument(help="label, features, train, explain, compare or all.")],
+    params: Params = None,
+    profile: Annotated[
+        str | None, typer.Option(help="quick, paper, full, or one of your own.")
+    ] = None,
+    workers: flags.Workers = None,
+    cluster: flags.Cluster = None,
+) -> None:
+    """Run a stage of the learning pipeline, tracked in MLflow."""
+    from l2o.stages.pipeline import run_stage
+
+    run_stage(name, params, profile, workers=workers, cluster=cluster)
+
+
+@flags.with_tables
+def analyse(
+    tables: dict[str, Any],
+    name: Annotated[
+        str,
+        typer.Argument(
+            help="value, stability, structure, policies, loss, simulation or convergence."
+        ),
+    ],
+    instance: flags.InstanceFile = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="For each solve (default 2).")
+    ] = None,
+    gap: flags.Gap = None,
+    seed: flags.Seed = 0,
+    mean_rule: Annotated[
+        str | None, typer.Option(help="value: average, majority or categories.")
+    ] = None,
+    sizes: Annotated[
+        str | None, typer.Option(help="stability: numbers of scenarios, as 10,50,150.")
+    ] = None,
+    replications: Annotated[
+        int | None, typer.Option(help="stability: samples of each size.")
+    ] = None,
+    offsets: Annotated[
+        str | None, typer.Option(help="simulation: shifts in demand, as 0.1,0.3,0.5.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="stability, simulation, convergence: write a PNG.")
+    ] = None,
+    as_json: flags.Json = False,
+    output: flags.Output = None,
+) -> None:
+    """EVPI and VSS, stability, structure, sensitivity, a simulated year, or hedging's convergence."""
+    from l2o.analysis import analyses
+    from l2o.report.figures import save_plot
+    from l2o.report.plan_plots import lines
+
+    inputs.require_outputs([output, plot], [instance, *tables.values()])
+    if plot and name not in PLOTS:
+        raise InputError(f"Only {', '.join(PLOTS)} have a plot. Remove --plot.")
+    options = {
+
+            "time_limit": time_limit,
+            "gap": gap,
+            "seed": seed,
+            "mean_rule": mean_rule,
+            "replications": replications
+        ,
+        "sizes": sizes and sizes.split(","), "offsets": offsets and offsets.split(","),
+    }
+    given = {option: value for option, value in options.items() if value is not None}
+    findings = analyses.analyse(name, inputs.histories(instance, tables)[""].instance, **given)
+    show_findings(findings, as_json, output)
+    if plot:
+        note(f"Wrote {save_plot(plot, lines, findings[name], *PLOTS[name])}")
+
+
+def reproduce(
+    name: Annotated[str, typer.Argument(help="An experiment such as bruni-table-3, or `list`.")],
+    params: Params = None,
+    settings: flags.Settings = None,
+    workers: flags.Workers = None,
+    cluster: flags.Cluster = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Run one of the papers' experiments, and set it beside the published figures."""
+    from l2o.experiments import catalogue
+    from l2o.runtime.executors import Workers
+
+    if name == "list":
+        findings = {"experiments": catalogue.listing()}
+    else:
+        findings = catalogue.reproduce(
+            name, params, inputs.settings(settings), Workers(workers, cluster)
+        )
+    show_findings(findings, as_json, None)
+
+
+def benchmark(
+    suite: Annotated[
+        str,
+        typer.Argument(help="solvers, lp, scaling, startup, orders, public, parallel or studies."),
+    ] = "solvers",
+    family: Annotated[
+        list[str] | None, typer.Option(help="solvers: this family only; may be repeated.")
+    ] = None,
+    instances: Annotated[
+        int | None, typer.Option(min=1, help="Instances a row; each suite has its own default.")
+    ] = None,
+    rival_instances: Annotated[
+        int, typer.Option(min=0, help="solvers: those that HiGHS and CP-SAT also get.")
+    ] = 1,
+    time_limit: Annotated[
+        float | None, typer.Option(min=0.01, help="For each solve, in place of the suite's limits.")
+    ] = None,
+    data: Annotated[
+        Path | None,
+        typer.Option(help="public: a folder of benchmark files and their known optima."),
+    ] = None,
+    cluster: flags.Cluster = None,
+    as_json: flags.Json = False,
+    output: flags.Output = None,
+) -> None:
+    """Measure time, memory, cost and bound, beside HiGHS and CP-SAT."""
+    from l2o.benchmarks.request import Request
+    from l2o.benchmarks.suites import run
+
+    inputs.require_outputs([output], [])
+    show_findings(
+        run(suite, Request(family or [], instances, rival_instances, time_limit, data, cluster)),
+        as_json,
+        output,
+    )
+
+
+COMMANDS = (generate, stage, analyse, reproduce, benchmark)

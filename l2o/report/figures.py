@@ -1,0 +1,45 @@
+"""Figures as files. Plot functions take an `ax`, and no window ever opens."""
+
+import io
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Literal
+
+from matplotlib import cycler, rc_context  # type: ignore[attr-defined]
+from matplotlib.figure import Figure
+
+from l2o.formats.files import write_atomically
+
+BLUE, ORANGE, GREEN, GREY = "#2166ac", "#d9730d", "#1b7837", "#777777"
+_STYLE: Any = {
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, "#762a83", GREY]),
+    "legend.frameon": False,
+    "text.parse_math": False,  # a name with two dollar signs is still a name
+    "svg.hashsalt": "l2o",
+}
+
+
+def render(
+    draw: Callable[..., object],
+    *arguments: Any,
+    kind: Literal["png", "svg"],
+    size: tuple[float, float],
+) -> bytes:
+    with rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        figure = Figure(size, layout="constrained")
+        draw(figure.subplots(), *arguments)
+        buffer = io.BytesIO()
+        unsigned = dict.fromkeys(
+            ("Creator", "Date", "Format", "Type") if kind == "svg" else ("Software",)
+        )
+        figure.savefig(buffer, format=kind, dpi=110, metadata=unsigned)
+    return buffer.getvalue()
+
+
+def save_plot(path: Path, draw: Callable[..., object], *arguments: Any, tall: bool = False) -> Path:
+    write_atomically(path, render(draw, *arguments, kind="png", size=(7, 6 if tall else 4)))
+    return path

@@ -1,0 +1,149 @@
+"""What goes in which bin, as rows, CSV or xlsx."""
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from l2o.formats.files import PathLike, require_writable, write_atomically
+from l2o.formats.history import History
+from l2o.model.errors import InputError
+from l2o.model.plan import DayPlan, Plan
+from l2o.report.text import printable
+
+COLUMNS = (
+    "plan",
+    "day",
+    "stage",
+    "vehicle",
+    "number",
+    "order_row",
+    "item",
+    "size",
+    "weight",
+    "copies",
+)
+SHEET_ROWS = 1_048_575
+Group = tuple[str, str, int | None, list[tuple[int, int]]]
+
+
+def groups(day: DayPlan) -> Iterator[Group]:
+    """(stage, vehicle, its number from 1, items) for each bin, and for what stays behind."""
+    hired = Counter[str]()
+    for load in day.bins:
+        hired[load.offer] += load.stage == "spot"
+        yield (
+            load.stage,
+            load.offer,
+            hired[load.offer] if load.unit is None else load.unit + 1,
+            load.items,
+        )
+    if day.unserved:
+        yield "unserved", "", None, day.unserved
+
+
+def _rows(plan: Plan, history: History) -> Iterator[list[Any]]:
+    for number, (scenario, day) in enumerate(
+        zip(history.instance.scenarios, plan.scenarios or (), strict=True)
+    ):
+        for stage, vehicle, unit, items in groups(day):
+            for item, copies in items:
+                row = history.rows[number][item] if history.rows else None
+                weight = scenario.weights[item] if scenario.weights else None
+                yield [
+                    printable(history.instance.name or ""),
+                    printable(scenario.name or number),
+                    stage,
+                    printable(vehicle),
+                    unit,
+                    row,
+                    item,
+                    scenario.sizes[item],
+                    weight,
+                    copies,
+                ]
+
+
+def require_load_list_path(path: PathLike | None) -> None:
+    if path is not None and Path(path).suffix.lower() not in (".csv", ".xlsx"):
+        raise InputError(f"{path}: a load list is CSV or xlsx. End its name in .csv or .xlsx.")
+    require_writable(path)
+
+
+def write_load_list(plans: list[tuple[Plan, History]], path: PathLike) -> None:
+    rows = chain.from_iterable(_rows(plan, history) for plan, history in plans)
+    write_atomically(path, _xlsx(rows) if Path(path).suffix.lower() == ".xlsx" else _csv(rows))
+
+
+def _csv(rows: Iterator[list[Any]]) -> bytes:
+    def inert(value: Any) -> Any:
+        # A spreadsheet would run such a cell as a formula.
+        return (
+            f"'{value}"
+            if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@"))
+            else value
+        )
+
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(COLUMNS)
+    writer.writerows(map(inert, row) for row in rows)
+    return text.getvalue().encode("utf-8-sig")  # the mark tells Excel that it is UTF-8
+
+
+def _xlsx(rows: Iterator[list[Any]]) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    def as_text(value: str) -> Any:
+        text = WriteOnlyCell(sheet, value)
+        text.data_type = "s"
+        return text
+
+    def new_sheet() -> Any:
+        added = book.create_sheet("loads")
+        added.freeze_panes = "A2"
+        for column in "ABD":
+            added.column_dimensions[column].width = 18
+        added.append(COLUMNS)
+        return added
+
+    book = Workbook(write_only=True)
+    sheet = new_sheet()
+    for number, row in enumerate(rows):
+        if number and number % SHEET_ROWS == 0:
+            sheet = new_sheet()
+        sheet.append([as_text(value) if isinstance(value, str) else value for value in row])
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def bin_rows(plan: Plan, history: History, number: int) -> list[dict[str, Any]]:
+    """One day's bins, a row each, for the terminal."""
+    scenario, rows = history.instance.scenarios[number], []
+    capacity = {("booked", offer.name): offer.capacity for offer in history.instance.offers}
+    capacity |= {("spot", spot.name): spot.capacity for spot in scenario.spot}
+    for stage, vehicle, unit, items in groups((plan.scenarios or ())[number]):
+        load = sum(float(scenario.sizes[item]) * copies for item, copies in items)
+        labels = history.rows[number] if history.rows else scenario.sizes
+        listed = ", ".join(
+            f"{labels[item]}" + f" x{copies}" * (copies > 1) for item, copies in items[:40]
+        )
+        row = {
+            "vehicle": f"{vehicle} {unit or ''}".strip(),
+            "stage": stage,
+            "load": f"{load:,.10g}",
+        }
+        row["fill"] = f"{load / float(capacity[stage, vehicle]):.0%}" if unit else ""
+        if scenario.weights:
+            row["weight"] = (
+                f"{sum(float(scenario.weights[item]) * copies for item, copies in items):,.10g}"
+            )
+        rows.append(
+            row | {"order rows" if history.rows else "sizes": listed + ", ..." * (len(items) > 40)}
+        )
+    return rows

@@ -1,0 +1,49 @@
+"""A saved model's README."""
+
+from l2o.learning.saved import Manifest
+from l2o.report.text import markdown_table
+
+
+def model_card(manifest: Manifest, profile: str) -> str:
+    families = [
+        {
+            "Family": family,
+            "Training instances": count,
+            "Validation gap %": manifest.scores.get(f"validation_gap:{family}"),
+        }
+        for family, count in manifest.families.items()
+    ]
+    ranges = [
+        {"Trait": name, "From": low, "To": high} for name, (low, high) in manifest.traits.items()
+    ]
+    data = "synthetic instances" + " and the trainer's own (family `own`)" * (
+        "own" in manifest.families
+    )
+    notes = "".join(f"- {note}\n" for note in manifest.notes)
+    return f"""# Model card: {manifest.classifier}
+
+For each bin on offer, this model gives the chance that the optimal booking takes it. `classifier`,
+`learned` and `auto` use it to choose where to start. Costs and bounds never depend on it.
+
+Made by `l2o stage all --profile {profile}`, which chose it by validation cost gap.
+
+## Data
+
+The data are {data}, labelled by the `exact` method. A label that was not proven optimal in its
+time limit is used only if its gap is within `train.most_label_gap`. The validation gap is what the
+predicted booking costs above the label's, both with greedy loads. Its mean over families is
+{manifest.scores["validation_gap"]:.3f}%.
+
+{markdown_table(families)}
+## Features
+
+{", ".join(f"`{name}`" for name in manifest.features)}
+
+## Limits
+
+- An instance three times beyond one of the ranges below gets a note.
+- Contract minimums and `unserved_cost` are in no generated family.
+{notes}
+{markdown_table(ranges)}
+Trained with {", ".join(f"{name} {number}" for name, number in manifest.libraries.items())}.
+"""

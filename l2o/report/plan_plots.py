@@ -1,0 +1,100 @@
+"""Plots of a plan and of the analyses."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+
+from l2o.report.figures import BLUE, GREEN, GREY, ORANGE
+from l2o.report.text import Rows, money, printable
+from l2o.runtime.arrays import Flags, Floats
+
+_GROUPED = "{:,.10g}".format
+MOST_BARS = 1500
+
+
+def demand_against_capacity(
+    ax: Axes, names: Sequence[str], demand: Floats, booked: Floats, needs_spot: Flags
+) -> None:
+    days = np.arange(len(demand))
+    width = max(0.5, min(14, 380 / len(demand)))
+    for chosen, colour, label in (
+        (~needs_spot, BLUE, "no spot needed"),
+        (needs_spot, ORANGE, "spot needed"),
+    ):
+        if chosen.any():
+            ax.vlines(
+                days[chosen],
+                0,
+                demand[chosen],
+                colour,
+                lw=width,
+                label=label,
+                rasterized=len(days) > MOST_BARS,
+            )
+    ax.stairs(
+        booked,
+        np.arange(len(days) + 1) - 0.5,
+        baseline=None,
+        color="black",
+        lw=1.4,
+        label="booked capacity",
+    )
+    ticks = np.unique(np.linspace(0, len(days) - 1, 6).astype(int))
+    ax.set_xticks(ticks, [printable(names[tick])[:14] for tick in ticks])
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _GROUPED(value)))
+    ax.set(ylabel="Total size", ylim=(0, None))
+    legend = ax.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
+    for line in legend.get_lines():
+        line.set_linewidth(3)
+
+
+def cost_against_capacity(
+    ax: Axes, others: Sequence[tuple[float, float]], chosen: tuple[float, float]
+) -> None:
+    if others:
+        ax.scatter(*zip(*others, strict=True), color=BLUE, s=22, label="other bookings")
+    ax.scatter(*chosen, color=GREEN, marker="*", s=220, zorder=3, label="this booking")
+    ax.xaxis.set_major_locator(MaxNLocator(5))
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(FuncFormatter(lambda value, _: _GROUPED(value)))
+    ax.set(xlabel="Capacity booked", ylabel="Expected cost")
+    ax.legend(ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
+
+
+def cost_spread(ax: Axes, daily: Floats, chance: Floats, p95: float) -> None:
+    span = None if np.ptp(daily) > 1e-9 * daily.max() else (daily[0] * 0.9, daily[0] * 1.1 or 1)
+    ax.hist(daily, 25, span, weights=chance, color=BLUE)
+    ax.axvline(float(chance @ daily), color="black", label=f"mean {money(float(chance @ daily))}")
+    ax.axvline(p95, color=ORANGE, ls="--", label=f"95th percentile {money(p95)}")
+    ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
+    ax.xaxis.set_major_locator(MaxNLocator(5))
+    ax.set(xlabel="Cost, booking included", ylabel="Share of scenarios")
+    ax.legend(ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
+
+
+def drivers(ax: Axes, pushes: Mapping[str, float]) -> None:
+    names = sorted(pushes, key=lambda name: abs(pushes[name]))[-6:]
+    values = [100 * pushes[name] for name in names]
+    ax.barh(
+        [printable(name) for name in names],
+        values,
+        color=[BLUE if value > 0 else ORANGE for value in values],
+    )
+    ax.axvline(0, color=GREY, lw=0.8)
+    ax.set(xlabel="Points added to the chance of booking")
+
+
+def lines(ax: Axes, rows: Rows, across: str, up: str, series: str | None = None) -> None:
+    """A line of `up` against `across` for each value of `series`."""
+    groups: dict[Any, list[tuple[float, float]]] = {}
+    for row in rows:
+        groups.setdefault(row[series] if series else None, []).append((row[across], row[up]))
+    for name, points in groups.items():
+        ax.plot(*zip(*points, strict=True), marker="o", ms=3, label=name)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel=across.replace("_", " "), ylabel=up.replace("_", " "))
+    if series:
+        ax.legend()

@@ -1,0 +1,106 @@
+"""A plan in a planner's words, for the terminal and the page alike."""
+
+from typing import Any
+
+from l2o.analysis.risk import Risk
+from l2o.model.instance import Instance
+from l2o.model.plan import Plan
+from l2o.report.text import cell, money, percent
+
+
+def headline(plan: Plan) -> str:
+    if len(plan.booked) > 8:
+        return f"Book {sum(plan.booked.values())} bins of {len(plan.booked)} kinds"
+    return f"Book {cell(plan.booked)}"
+
+
+def booking_rows(plan: Plan, instance: Instance) -> list[dict[str, Any]]:
+    return [
+        {
+            "vehicle": offer.name,
+            "book": units,
+            "capacity each": float(offer.capacity) if offer.capacity % 1 else int(offer.capacity),
+            "cost": units * float(offer.cost),
+        }
+        for offer in instance.offers
+        if (units := plan.booked.get(offer.name))
+    ]
+
+
+def cost_lines(plan: Plan, risk: Risk, period: str) -> dict[str, str]:
+    assert plan.expected_cost is not None
+    parts = {
+        "booked": plan.booking_cost,
+        "spot": plan.expected_spot_cost,
+        "lost capacity": plan.expected_loss_cost or None,
+        "left behind": plan.expected_unserved_cost or None,
+    }
+    split = " + ".join(f"{money(cost)} {name}" for name, cost in parts.items() if cost is not None)
+    return {
+        "Expected cost": f"{money(plan.expected_cost)} a {period} = {split}",
+        "Saving": _saving(risk, period),
+        "Quality": quality(plan),
+    }
+
+
+def quality(plan: Plan) -> str:
+    scope = (
+        "no loads for this booking cost"
+        if plan.method in ("evaluate", "pack")
+        else "no booking costs"
+    )
+    bound = f"{scope} less than {money(plan.lower_bound or 0)}"
+    verdict = (
+        "proven optimal"
+        if plan.status == "optimal"
+        else f"at most {percent(plan.gap or 0)} from optimal"
+    )
+    ending = {"time_limit": ", stopped by the time limit", "interrupt": ", interrupted"}.get(
+        plan.stopped_by or "", ""
+    )
+    return f"{verdict}: {bound} ({plan.method}, {plan.seconds:.2f} s{ending})"
+
+
+def _saving(risk: Risk, period: str) -> str:
+    nothing = risk.booking_nothing
+    if nothing is None:
+        return "not priced: the time limit came first"
+    if nothing.expected_cost is None or risk.saving is None:
+        return f"booking nothing is no option: spot alone fails on {nothing.days_not_served} of the {period}s"
+    share = percent(risk.saving / nothing.expected_cost if nothing.expected_cost else 0)
+    return f"{money(risk.saving)} a {period} ({share}) against booking nothing, at {money(nothing.expected_cost)}"
+
+
+def risk_lines(risk: Risk, days: int, period: str) -> dict[str, str]:
+    fills = {"booked": risk.booked_fill, "spot": risk.spot_fill}
+    lines = {
+        "Spot needed": f"on {percent(risk.spot_day_share)} of {period}s",
+        f"Dear {period}s": f"95% cost {money(risk.cost_p95)} or less; the worst, {risk.worst_day}, costs {money(risk.worst_day_cost)}",
+        "Fill by size": ", ".join(
+            f"{name} bins {percent(fill)}" for name, fill in fills.items() if fill is not None
+        )
+        or "no bins",
+        "Not served": f"items stay behind on {risk.days_not_served} of {days:,} {period}s"
+        if risk.days_not_served
+        else f"none of {days:,} {period}s",
+    }
+    if risk.cost_interval:
+        low, high = map(money, risk.cost_interval)
+        lines["Long-run cost"] = (
+            f"{low} to {high} a {period} (95% confidence, if the future is like these {period}s)"
+        )
+    return lines
+
+
+def change_rows(plan: Plan, risk: Risk) -> list[dict[str, Any]]:
+    return [
+        {
+            "change": f"{change.units - plan.booked.get(change.offer, 0):+} {change.offer}",
+            "expected cost": change.expected_cost,
+            "extra": None
+            if change.expected_cost is None
+            else change.expected_cost - (plan.expected_cost or 0),
+        }
+        | ({"not served": change.days_not_served} if change.days_not_served else {})
+        for change in risk.changes
+    ]
