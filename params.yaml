@@ -6,7 +6,7 @@ seed: 0
 profiles:
   quick:
     label:
-      families: {benchmark: 200, small: 2, medium: 2, large: 3, t3: 30, sp2: 20}
+      families: {benchmark: 200, small: 2, medium: 2, large: 3, t3: 20, parcels: 40}
       folder: null
       scenarios: null
       time_limit: 2
@@ -76,6 +76,7 @@ profiles:
         loss-uniform: 60
         loss-localized: 60
         weighted: 60
+        parcels: 300
       folder: null
       scenarios: null
       time_limit: 2
@@ -110,8 +111,39 @@ profiles:
         loss-uniform: 6
         loss-localized: 6
         weighted: 6
+        parcels: 20
       methods: [classifier, learned, lp-search, hedging, hedging-bundle, rounding]
       each_classifier_on: [benchmark]
       classifier_scenarios: null
       fresh_scenarios: 1000
       time_limit: 10
+
+# Settings of `l2o reproduce`, by experiment, over its own defaults. For example:
+#   bruni-table-3: {instances: 10, fresh_scenarios: 1000, max_items: [50, 100]}
+reproduce:
+  bruni-table-3: {}
+  bruni-table-4: {}
+  bruni-table-5: {}
+  bruni-table-6: {}
+  bruni-figure-2: {}
+  bruni-figure-3: {}
+  bruni-figure-4: {}
+  bruni-figure-5: {}
+  bruni-figure-6: {}
+  crainic-2014-table-1: {}
+  crainic-2014-table-2: {}
+  crainic-2014-table-3: {}
+  thesis-table-4-1: {}
+  thesis-table-4-2: {}
+  thesis-table-4-3: {}
+  thesis-table-4-4: {}
+  thesis-table-4-5: {}
+  thesis-table-4-6: {}
+  thesis-table-4-7: {}
+  crainic-2020-table-2: {}
+  crainic-2020-table-3: {}
+  crainic-2020-table-4: {}
+  crainic-2020-table-5: {}
+  crainic-2020-table-6: {}
+  crainic-2020-table-7: {}
+  tune-hedging: {}

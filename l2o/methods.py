@@ -281,7 +281,10 @@ def _answer(
                 notes=notes,
             )
         except OutOfTime:
-            reason = "The search ended with neither a plan nor a proof that there is none. Raise --time-limit."
+            reason = (
+                "The search ended with neither a plan nor a proof that there is none. Raise "
+                "--time-limit."
+            )
             return Plan(
                 method=method,
                 status="unknown",
@@ -306,5 +309,8 @@ def _with_sound_bound(
         proven = bound(problem.rounded_down(), budget)
     if outcome is None:
         raise OutOfTime
-    note = "Sizes have more digits than fit in 62 bits: loads round them up, and the bound rounds them down."
+    note = (
+        "Sizes have more digits than fit in 62 bits: loads round them up, and the bound rounds "
+        "them down."
+    )
     return outcome._replace(bound=proven, notes=(*outcome.notes, note))

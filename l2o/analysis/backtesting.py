@@ -52,9 +52,10 @@ def backtest(
     horizon = horizon or max(1, min(30, (days - first) // 3))
     if first >= days:
         raise InputError(
-            f"A backtest needs more than {first} scenarios, and there are {days}. Give a longer history, or lower --first."
+            f"A backtest needs more than {first} scenarios, and there are {days}. Give a longer "
+            "history, or lower --first."
         )
-    fixed = {"nothing": {}} | (
+    fixed: dict[str, dict[str, int]] = {"nothing": {}} | (
         {} if current is None else {"current": checked_booking(current, instance)}
     )
     model = model if model is None or isinstance(model, Model) else load_model(model)

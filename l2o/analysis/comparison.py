@@ -54,7 +54,7 @@ def compare(
         if method == "classifier" and classifier_scenarios:
             seen = with_days(instance, range(min(classifier_scenarios, len(instance.scenarios))))
         try:
-            rows.append({"method": name} | _book(seen, method, model, time_limit))
+            rows.append({"method": name} | book(seen, method, model, time_limit))
         except OutOfTime:
             failures.append({"method": name, "failure": "no plan within the time limit"})
     paid = bills(fresh, [row["booked"] for row in rows])
@@ -64,13 +64,12 @@ def compare(
         row["first_stage_gap"] = first_stage and 100 * first_stage
         row["l1_distance"] = l1_distance(row["booked"], exact.booked)
         row["unserved_days"] = int((~bill.served).sum())
-        row["pricing_gap"] = 100 * float(
-            1 - bill.bounds[bill.served].sum() / (bill.daily[bill.served].sum() or 1)
-        )
+        row["pricing_gap"] = bill.gap
     return rows + failures
 
 
-def _book(instance: Instance, method: str, model: Model, time_limit: float) -> dict[str, Any]:
+def book(instance: Instance, method: str, model: Model, time_limit: float) -> dict[str, Any]:
+    """The booking, the seconds until it was chosen, and those until it had greedy loads too."""
     started = perf_counter()
     with Budget(time_limit).running() as budget:
         problem = Problem(instance)

@@ -24,6 +24,12 @@ class Bill(NamedTuple):
     def served(self) -> Flags:
         return self.daily < inf
 
+    @property
+    def gap(self) -> float:
+        """How far above their bound the loads of the days served are, in percent."""
+        cost = self.daily[self.served].sum()
+        return 100 * float(1 - self.bounds[self.served].sum() / cost) if cost else 0.0
+
     def mean(self, days: Flags | None = None) -> float:
         """Over `days`, or the days served. Callers report how many those leave out."""
         days = self.served if days is None else days

@@ -62,7 +62,8 @@ def price(problem: Problem, booking: Ints, budget: Budget) -> Alternative | None
 
 
 def _changes(recourse: Recourse) -> list[tuple[str, int, Ints]]:
-    """One more and one fewer of each offer, or the nearest that its contract allows; booked ones first."""
+    """One more and one fewer of each offer, or the nearest that its contract allows; booked ones
+    first."""
     tiers, changes = recourse.problem.tiers, []
     for number in np.argsort(recourse.booking == 0, kind="stable"):
         offer, units = tiers.offers[number], int(recourse.booking[number])
@@ -134,5 +135,6 @@ def history_warning(days: int) -> list[str]:
     if days >= SHORT_HISTORY:
         return []
     return [
-        f"This is a short history ({days} of the {SHORT_HISTORY} or more scenarios advised): it may miss busy days."
+        f"This is a short history ({days} of the {SHORT_HISTORY} or more scenarios advised): it "
+        "may miss busy days."
     ]

@@ -8,11 +8,18 @@ import numpy as np
 from l2o.analysis.out_of_sample import bills
 from l2o.analysis.stability import resampler
 from l2o.analysis.structure import structure
+from l2o.learning.bins import ratio
 from l2o.model.instance import Instance, Scenario
+from l2o.planning.problem import Problem
 
 DAYS = 365
-# Demand on the first and the last day, in offsets from the usual; it is linear between them.
-TRENDS = {"high": (1, 1), "low": (-1, -1), "crisis": (0, -1), "recovery": (0, 1)}
+# Demand in offsets from the usual, at the start, after each quarter of the year and at its end.
+TRENDS = {
+    "high": (1, 1, 1, 1, 1),
+    "low": (-1, -1, -1, -1, -1),
+    "crisis": (0, -1, -0.5, -0.5, -0.5),
+    "recovery": (-0.5, 1, 0.5, 0.5, 0.5),
+}
 
 
 def _scaled(day: Scenario, factor: float, random: np.random.Generator) -> Scenario:
@@ -23,11 +30,19 @@ def _scaled(day: Scenario, factor: float, random: np.random.Generator) -> Scenar
 def simulate(
     instance: Instance, booked: Mapping[str, int], offsets: Sequence[float], seed: int
 ) -> list[dict[str, Any]]:
-    """Every trend and offset meets the same 365 days, drawn from the instance's, at its own scale."""
+    """Every trend and offset meets the same 365 days, drawn from the instance's, at its own
+    scale."""
     year, rows = resampler(instance, seed)(DAYS, 0), []
-    for trend, ends in TRENDS.items():
+    demand = Problem(instance).demand
+    # An offset is a share of the range between the quietest day and the busiest.
+    spread = float(ratio(np.ptp(demand), demand @ instance.probabilities))
+    for trend, quarters in TRENDS.items():
+        course = np.interp(np.linspace(0, 4, DAYS), range(5), quarters)
         for offset in offsets:
-            random, factors = np.random.default_rng(seed), 1 + offset * np.linspace(*ends, DAYS)
+            random, factors = (
+                np.random.default_rng(seed),
+                np.maximum(1 + offset * spread * course, 0),
+            )
             days = tuple(
                 _scaled(day, factor, random)
                 for day, factor in zip(year.scenarios, factors, strict=True)

@@ -16,7 +16,8 @@ Sampler = Callable[
 
 
 def resampler(instance: Instance, seed: int) -> Sampler:
-    """Draws days from the instance's own, with replacement: they stand for the true distribution."""
+    """Draws days from the instance's own, with replacement: they stand for the true
+    distribution."""
     chance = np.array(instance.probabilities)
     days = [day.model_copy(update={"probability": None}) for day in instance.scenarios]
 
@@ -62,7 +63,7 @@ def optimality_gap(
 ) -> dict[str, Any]:
     """Multiple replications: on each fresh sample, the booking's cost less a bound on the optimum.
 
-    In expectation that is at least the true gap, so the interval's upper end is the figure to quote.
+    In expectation that is at least the true gap, so quote the interval's upper end.
     """
     gaps, unserved = [], 0
     for number in range(replications, 2 * replications):

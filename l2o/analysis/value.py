@@ -13,6 +13,13 @@ from l2o.planning.problem import Problem
 from l2o.runtime.budget import Budget
 
 
+def expected_value_booking(
+    instance: Instance, solver: Solver, rule: MeanRule = "average"
+) -> dict[str, int]:
+    problem = Problem(instance, solver.seed)
+    return booking_by_name(problem, mean_booking(problem, Budget(solver.time_limit), rule))
+
+
 def value(
     instance: Instance,
     solver: Solver,
@@ -25,14 +32,14 @@ def value(
     Each is taken over the days that its plans serve; the others are listed.
     """
     best = best or solver.solve(instance)
-    problem = Problem(instance, solver.seed)
-    mean = problem.tiers.allowed(mean_booking(problem, Budget(solver.time_limit), rule))
-    mean_booked = booking_by_name(problem, mean)
+    mean_booked = expected_value_booking(instance, solver, rule)
     days = fresh or instance
     stochastic, expected_value = bills(days, [best.booked, mean_booked], gap=solver.gap)
     stochastic = stochastic if fresh else best.bill
     served = np.flatnonzero(stochastic.served)
-    alone = [solver.solve(with_days(days, [day]), share_of_time=2 / len(served)) for day in served]
+    alone = [
+        solver.solve(with_days(days, [int(day)]), share_of_time=2 / len(served)) for day in served
+    ]
     chance = stochastic.recourse.problem.probability[served]
     # The stochastic plan's own loads are open to someone who knows the day, too.
     wait_and_see = float(

@@ -25,7 +25,10 @@ LoadList = Annotated[Path | None, typer.Option(help="Write the loads to this .cs
 Method = Annotated[
     str,
     typer.Option(
-        help="auto, classifier, learned, exact, hedging, hedging-bundle, rounding, mean or extensive."
+        help=(
+            "auto, classifier, learned, exact, hedging, hedging-bundle, rounding, mean or "
+            "extensive."
+        )
     ),
 ]
 Model = Annotated[
@@ -82,7 +85,7 @@ _SCENARIOS: dict[str, tuple[type, str]] = {
     "scale_demand": (float, "Multiply the number of orders: 1.2 is 20% growth."),
     "unserved_cost": (float, "Allow items to stay behind, at this cost per unit of size."),
 }
-_TABLE_FLAGS = {
+_TABLE_FLAGS: dict[str, dict[str, tuple[Any, str]]] = {
     "Tables": {name: (Path, text) for name, text in FILES.items()},
     "Reading tables": _READING,
     "Making scenarios": _SCENARIOS,
@@ -90,7 +93,10 @@ _TABLE_FLAGS = {
 
 
 def with_tables(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the table flags. Those that the user sets reach it in its `tables` argument."""
+    """Give a command the table flags.
+
+    Those that the user sets reach it in its `tables` argument.
+    """
     added = [
         inspect.Parameter(
             name,

@@ -20,7 +20,8 @@ def histories(
     if path is not None and (tables or by):
         flag = next(iter(tables), "by").replace("_", "-")
         raise InputError(
-            f"--{flag} is for tables, and {path} is given as an instance file. Give either that file, or --orders FILE --rates FILE."
+            f"--{flag} is for tables, and {path} is given as an instance file. Give either that "
+            "file, or --orders FILE --rates FILE."
         )
     if path is not None:
         return {"": History(read_file(path))}

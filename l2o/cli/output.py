@@ -50,7 +50,8 @@ def show_lines(lines: Mapping[str, str]) -> None:
 
 @contextmanager
 def bounds_display() -> Iterator[Callable[[float, float], None]]:
-    """Both bounds on standard error: one changing line in a terminal, a line now and then in a log."""
+    """Both bounds on standard error: one changing line in a terminal, a line now and then in a
+    log."""
     is_live, due, is_shown = sys.stderr.isatty(), None, False
 
     def show(cost: float, bound: float) -> None:
@@ -58,7 +59,10 @@ def bounds_display() -> Iterator[Callable[[float, float], None]]:
         due = due or perf_counter() + 0.5
         if perf_counter() >= due and 0 < cost < inf:
             due, is_shown = perf_counter() + (0.1 if is_live else 3), True
-            line = f"best {money(cost)}, bound {money(bound)}, gap {percent(1 - bound / cost)} (Ctrl-C keeps the best)"
+            line = (
+                f"best {money(cost)}, bound {money(bound)}, gap {percent(1 - bound / cost)} "
+                "(Ctrl-C keeps the best)"
+            )
             sys.stderr.write(f"\r{line}\x1b[K" if is_live else f"{line}\n")
 
     try:

@@ -126,7 +126,8 @@ def pack(
         limits["time_limit"] = methods.DEFAULT_SECONDS if time_limit is None else time_limit
         if booked is None and not any(day.spot for day in today.scenarios):
             note(
-                "There is no booking and no spot market, so bins are chosen at their contract prices."
+                "There is no booking and no spot market, so bins are chosen at their contract "
+                "prices."
             )
             result = methods.plan(today, "exact", **limits)
         else:

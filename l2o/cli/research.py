@@ -25,8 +25,8 @@ def generate(
     family: Annotated[
         str,
         typer.Argument(
-            help="benchmark, small, medium, large, small-ample, medium-ample, sp1, sp2, sp3, t3, t5, "
-            "t10, r2, r3, loss-uniform, loss-localized or weighted."
+            help="benchmark, small, medium, large, small-ample, medium-ample, sp1, sp2, sp3, "
+            "t3, t5, t10, r2, r3, loss-uniform, loss-localized, weighted or parcels."
         ),
     ],
     seed: flags.Seed = 0,
@@ -107,7 +107,8 @@ def analyse(
     as_json: flags.Json = False,
     output: flags.Output = None,
 ) -> None:
-    """EVPI and VSS, stability, structure, sensitivity, a simulated year, or hedging's convergence."""
+    """EVPI and VSS, stability, structure, sensitivity, a simulated year, or hedging's
+    convergence."""
     from l2o.analysis import analyses
     from l2o.report.figures import save_plot
     from l2o.report.plan_plots import lines
@@ -116,14 +117,13 @@ def analyse(
     if plot and name not in PLOTS:
         raise InputError(f"Only {', '.join(PLOTS)} have a plot. Remove --plot.")
     options = {
-
-            "time_limit": time_limit,
-            "gap": gap,
-            "seed": seed,
-            "mean_rule": mean_rule,
-            "replications": replications
-        ,
-        "sizes": sizes and sizes.split(","), "offsets": offsets and offsets.split(","),
+        "time_limit": time_limit,
+        "gap": gap,
+        "seed": seed,
+        "mean_rule": mean_rule,
+        "replications": replications,
+        "sizes": sizes and sizes.split(","),
+        "offsets": offsets and offsets.split(","),
     }
     given = {option: value for option, value in options.items() if value is not None}
     findings = analyses.analyse(name, inputs.histories(instance, tables)[""].instance, **given)
@@ -156,7 +156,7 @@ def reproduce(
 def benchmark(
     suite: Annotated[
         str,
-        typer.Argument(help="solvers, lp, scaling, startup, orders, public, parallel or studies."),
+        typer.Argument(help="solvers, lp, scaling, startup, orders, public or parallel."),
     ] = "solvers",
     family: Annotated[
         list[str] | None, typer.Option(help="solvers: this family only; may be repeated.")

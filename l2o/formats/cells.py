@@ -12,7 +12,8 @@ from l2o.model.numbers import Number, parse_decimal
 
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹]|EUR|USD|GBP|CHF|BRL|PLN|SEK|NOK|DKK|CAD|AUD|kr\.?|zł)"
 _DRESSED = re.compile(
-    rf"'?([-+]?)\s*{_CURRENCY}?\s*([-+]?[0-9.,][0-9.,'’ \u00a0\u202f\u2009]*?)([eE][-+]?[0-9]{{1,3}})?\s*{_CURRENCY}?"
+    rf"'?([-+]?)\s*{_CURRENCY}?\s*([-+]?[0-9.,][0-9.,'’ \u00a0\u202f\u2009]*?)"
+    rf"([eE][-+]?[0-9]{{1,3}})?\s*{_CURRENCY}?"
 )
 _PLAIN = re.compile(r"[0-9]{1,30}(\.[0-9]{1,40})?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{2})*(,[0-9]{3})+")
@@ -48,7 +49,7 @@ def _read(digits: str, exponent: str, mark: str) -> Number | None:
 
 def decimal_marks(cells: Iterable[Any]) -> set[str]:
     """The marks that some cell can only be read with."""
-    marks = set()
+    marks: set[str] = set()
     for cell in cells:
         if (
             isinstance(cell, str)
@@ -89,7 +90,8 @@ def decimal_mark(
         if isinstance(pair[1], str) and pair[1] in doubtful
     )
     raise InputError(
-        f"{place}, row {row}: '{cell}' is ambiguous, as the mark could set off thousands or decimals. "
+        f"{place}, row {row}: '{cell}' is ambiguous, as the mark could set off thousands or "
+        "decimals. "
         "Give the decimal mark with --decimal point or --decimal comma."
     )
 

@@ -9,7 +9,8 @@ from l2o.model.errors import InputError, suggest
 Vocabulary = Mapping[str, Sequence[str]]  # field: its names, the surest first
 
 _UNITS = re.compile(
-    r"( (in|per|a))?( ([cdm]?m3?|cbm|ccm?|cc|l|ltr|lit(er|re)s?|ml|k?g|grams?|lbs?|t|oz|in3?|ft3?|cu ft|cuft"
+    r"( (in|per|a))?( ([cdm]?m3?|cbm|ccm?|cc|l|ltr|lit(er|re)s?|ml|k?g|grams?"
+    r"|lbs?|t|oz|in3?|ft3?|cu ft|cuft"
     r"|eur|euros?|usd|gbp|chf|brl|day|utc))+$"
 )
 _DATE = (

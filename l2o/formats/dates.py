@@ -115,7 +115,8 @@ def read_dates(
                 else "and other rows disagree on whether the day comes first"
             )
             raise InputError(
-                f"{place}, row {row}: '{key}' {fault}. Say which with --date-order dmy or --date-order mdy."
+                f"{place}, row {row}: '{key}' {fault}. Say which with --date-order dmy or "
+                "--date-order mdy."
             )
         order = possible[0]
     dates = {key: reading.get("", reading.get(order or "")) for key, reading in readings.items()}

@@ -45,7 +45,8 @@ class Tables:
         spot, delivered = sources.get("spot"), sources.get("delivered")
         if options.period != "day" and (spot is not None or delivered is not None):
             raise InputError(
-                "Tables by date need a scenario to be a day. Remove --period, or --spot and --delivered."
+                "Tables by date need a scenario to be a day. Remove --period, or --spot and "
+                "--delivered."
             )
         self._options, self._note = options, note
         self.card = read_rates(sources["rates"], options, spot is not None, note)
@@ -62,7 +63,8 @@ class Tables:
         for role, dates in (("spot", self._spot), ("delivered", self._delivered)):
             if unmatched := sorted(set(dates) - set(self.orders.date)):
                 note(
-                    f"The {role} table has {len(unmatched)} dates without orders, from {unmatched[0]} on."
+                    f"The {role} table has {len(unmatched)} dates without orders, from "
+                    f"{unmatched[0]} on."
                 )
 
     def groups(self, by: str) -> Iterator[tuple[str, History]]:
@@ -88,7 +90,8 @@ class Tables:
         if options.depot is not None and orders.depot is not None:
             if options.depot not in (depots := sorted(set(orders.depot))):
                 raise InputError(
-                    f"{orders.source}: there is no depot '{options.depot}'. {suggest(options.depot, depots)}"
+                    f"{orders.source}: there is no depot '{options.depot}'. "
+                    f"{suggest(options.depot, depots)}"
                 )
             chosen = [at for at in chosen if orders.depot[at] == options.depot]
         if not chosen:
@@ -112,15 +115,18 @@ class Tables:
             members.update({period: [] for period in empty})
         elif empty:
             self._note(
-                f"{label}: {len(empty):,} {options.period}{'s' * (len(empty) > 1)} with no orders left out, of "
-                f"{len(empty) + len(members):,}. If you pay for bookings then too, use --count-empty-days."
+                f"{label}: {len(empty):,} {options.period}{'s' * (len(empty) > 1)} with no orders "
+                "left out, of "
+                f"{len(empty) + len(members):,}. If you pay for bookings then too, use "
+                "--count-empty-days."
             )
         if options.period != "day" and (
             _period_start(first, options.period) != first
             or _period_start(last + timedelta(1), options.period) <= last
         ):
             self._note(
-                f"{label}: the first or last {options.period} may be incomplete. Trim it with --start and --end."
+                f"{label}: the first or last {options.period} may be incomplete. Trim it with "
+                "--start and --end."
             )
         periods = sorted(members)
         quantity = _scaled(orders, [members[period] for period in periods], options.scale_demand)
@@ -160,7 +166,8 @@ def _period_start(day: date, period: str) -> date:
 def _periods(first: date, last: date, options: TableOptions) -> set[date]:
     if (last - first).days > MOST_PERIODS:
         raise InputError(
-            f"The dates run from {first} to {last}, over {MOST_PERIODS:,} days. Narrow them with --start and --end."
+            f"The dates run from {first} to {last}, over {MOST_PERIODS:,} days. Narrow them with "
+            "--start and --end."
         )
     days = (first + timedelta(offset) for offset in range((last - first).days + 1))
     return {
@@ -171,7 +178,10 @@ def _periods(first: date, last: date, options: TableOptions) -> set[date]:
 
 
 def _scaled(orders: Orders, periods: list[list[int]], factor: float) -> Sequence[int]:
-    """More or fewer orders of the same sizes. Rounding carries along each period's orders by size."""
+    """More or fewer orders of the same sizes.
+
+    Rounding carries along each period's orders by size.
+    """
     if factor == 1:
         return orders.quantity
     order = [at for members in periods for at in sorted(members, key=orders.size.__getitem__)]

@@ -95,7 +95,8 @@ def read_orders(source: Any, options: TableOptions, needs: set[str], note: Note)
         if units == 0 and at not in dropped
     ]:
         note(
-            f"{table.place('quantity')}: the quantity is 0 in {table.listed(none)}, so they add no items."
+            f"{table.place('quantity')}: the quantity is 0 in {table.listed(none)}, so they add "
+            "no items."
         )
 
     def kept(column: list[Any]) -> list[Any]:

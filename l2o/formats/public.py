@@ -29,7 +29,8 @@ def read_public(path: PathLike) -> Instance:
     def take(count: Any, widths: tuple[int, ...], what: str) -> list[list[Any]]:
         if count != int(count) or count > len(lines):
             raise InputError(
-                f"{path}: {count} lines of {what} are due, and {len(lines)} are left. Check the file."
+                f"{path}: {count} lines of {what} are due, and {len(lines)} are left. Check the "
+                "file."
             )
         part = lines[: int(count)]
         del lines[: int(count)]

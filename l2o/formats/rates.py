@@ -33,20 +33,22 @@ class RateCard:
         return any("max_weight" in kind for kind in self.kinds.values())
 
 
-def _records(table: Table, required: tuple[str, ...], note: Note) -> list[tuple[str, Record]]:
-    """Each row's place and filled cells. Anything that is not what its column needs stops the run."""
+def records(table: Table, required: tuple[str, ...], note: Note) -> list[tuple[str, Record]]:
+    """Each row's place and filled cells.
+
+    Anything that is not what its column needs stops the run.
+    """
     for field in required:
         table.require(field)
     for field in table.vocabulary:
         if field not in required:
             table.find(field)
     absent = [field for field in table.vocabulary if field not in table.place_of]
-    for title in (
-        t for column, t in enumerate(table.header) if t and column not in table.place_of.values()
-    ):
+    for title in table.unused_titles():
         if near := get_close_matches(columns.plain(title).replace(" ", "_"), absent, 1, 0.72):
             raise InputError(
-                f"{table.source}: the column '{title}' is not known. Did you mean '{near[0]}'? Rename it."
+                f"{table.source}: the column '{title}' is not known. Did you mean '{near[0]}'? "
+                "Rename it."
             )
         note(f"{table.source}: the column '{title}' is not used.")
     table.load()
@@ -54,7 +56,7 @@ def _records(table: Table, required: tuple[str, ...], note: Note) -> list[tuple[
     values: dict[str, Any] = {
         f: readers[f]() if f in readers else table.numbers(f) for f in table.place_of
     }
-    records = []
+    found = []
     for at, row in enumerate(table.rows):
         if at in table.says_total and columns.plain(values["name"][at]) in (
             "",
@@ -77,8 +79,8 @@ def _records(table: Table, required: tuple[str, ...], note: Note) -> list[tuple[
             record[field] = (
                 int(value) if field in _WHOLE else float(value) if field.endswith("cost") else value
             )
-        records.append((f"{table.source}, row {row}", record))
-    return records
+        found.append((f"{table.source}, row {row}", record))
+    return found
 
 
 def _fault(field: str, value: Any) -> str | None:
@@ -95,17 +97,18 @@ def _fault(field: str, value: Any) -> str | None:
 
 def read_rates(source: Any, options: TableOptions, has_spot_table: bool, note: Note) -> RateCard:
     table = Table(source, "rates", columns.RATES, options, note, options.rates_sheet)
-    records = _records(table, ("name", "capacity"), note)
-    if len(records) > MOST_KINDS:
+    rows = records(table, ("name", "capacity"), note)
+    if len(rows) > MOST_KINDS:
         raise InputError(
-            f"{table.source}: a rate card may have {MOST_KINDS:,} rows at most. Is this the order table?"
+            f"{table.source}: a rate card may have {MOST_KINDS:,} rows at most. Is this the order "
+            "table?"
         )
     if renamed := [
         f"{f} from '{title}'" for f, title in table.titles.items() if title.lower() != f
     ]:
         note(f"{table.source}: {', '.join(renamed)}.")
     card = RateCard([], {}, {})
-    for place, row in records:
+    for place, row in rows:
         if row["name"] in card.kinds:
             raise InputError(
                 f"{place}: the name '{row['name']}' is used twice. Give each row its own."
@@ -123,7 +126,8 @@ def read_rates(source: Any, options: TableOptions, has_spot_table: bool, note: N
             )
         elif "spot_cost" not in row and not has_spot_table:
             raise InputError(
-                f"{place}: '{row['name']}' has neither a cost nor a spot_cost. Give one, or remove the row."
+                f"{place}: '{row['name']}' has neither a cost nor a spot_cost. Give one, or "
+                "remove the row."
             )
         if "spot_cost" in row:
             card.spot[row["name"]] = validate(
@@ -151,7 +155,7 @@ def read_spot(
     """What differs from the rate card on each date. An empty cell keeps the card's figure."""
     table = Table(source, "spot", columns.SPOT_BY_DATE, options, note, options.spot_sheet)
     market: dict[date, dict[str, Spot]] = defaultdict(dict)
-    for place, row in _records(table, ("date", "name"), note):
+    for place, row in records(table, ("date", "name"), note):
         name = _known(place, row["name"], list(card.kinds))
         usual = card.spot.get(name)
         cost = row.get(
@@ -173,27 +177,31 @@ def read_spot(
 def read_delivered(
     source: Any, card: RateCard, options: TableOptions, note: Note
 ) -> dict[date, dict[str, list[Number]]]:
-    """A row per booked unit and date. Without a unit column, a name's rows are its units 0, 1, 2."""
+    """A row per booked unit and date.
+
+    Without a unit column, a name's rows are its units 0, 1, 2.
+    """
     table = Table(
         source, "delivered", columns.DELIVERED_BY_DATE, options, note, options.delivered_sheet
     )
     listed: dict[tuple[date, str], dict[int, Number]] = defaultdict(dict)
-    for place, row in _records(table, ("date", "name", "delivered"), note):
+    for place, row in records(table, ("date", "name", "delivered"), note):
         name = _known(place, row["name"], [offer.name for offer in card.offers])
         units, capacity = listed[row["date"], name], card.kinds[name]["capacity"]
         unit = row.get("unit", len(units))
         if unit in units or unit >= MOST_LISTED_UNITS:
             raise InputError(
-                f"{place}: unit {unit} of '{name}' is listed twice, or is past {MOST_LISTED_UNITS:,}. Mend it."
+                f"{place}: unit {unit} of '{name}' is listed twice, or is past "
+                f"{MOST_LISTED_UNITS:,}. Mend it."
             )
         if exact(row["delivered"]) > exact(capacity):
             raise InputError(
-                f"{place}: {row['delivered']} is above the capacity of one '{name}', {capacity}. Give a row per unit."
+                f"{place}: {row['delivered']} is above the capacity of one '{name}', {capacity}. "
+                "Give a row per unit."
             )
         units[unit] = row["delivered"]
     delivered: dict[date, dict[str, list[Number]]] = defaultdict(dict)
     for (day, name), units in listed.items():
-        delivered[day][name] = [
-            units.get(unit, card.kinds[name]["capacity"]) for unit in range(max(units) + 1)
-        ]
+        full: Number = card.kinds[name]["capacity"]
+        delivered[day][name] = [units.get(unit, full) for unit in range(max(units) + 1)]
     return dict(delivered)

@@ -30,7 +30,10 @@ class Sheet(NamedTuple):
 def open_sheets(
     table: Any, role: str, sheet: str | None, encoding: str | None, note: Note
 ) -> list[Sheet]:
-    """The sheets that could hold the table; only a workbook has several. Content decides the format."""
+    """The sheets that could hold the table; only a workbook has several.
+
+    Content decides the format.
+    """
     if hasattr(table, "itertuples"):
         frame = table.reset_index() if any(table.index.names) else table
         cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
@@ -65,7 +68,8 @@ def _limited(source: str, rows: Iterable[Row]) -> Sheet:
 def _require_within_limits(source: str, rows: int, columns: int, cells: int) -> None:
     if rows > MOST_ROWS or columns > MOST_COLUMNS or cells > MOST_CELLS:
         raise InputError(
-            f"{source}: the table is above the limit of {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns "
+            f"{source}: the table is above the limit of {MOST_ROWS:,} rows, {MOST_COLUMNS:,} "
+            "columns "
             f"or {MOST_CELLS:,} cells. Export a shorter period, or fewer columns."
         )
 

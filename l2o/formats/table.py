@@ -1,7 +1,7 @@
 """A sheet's columns by meaning, under whatever header and title it has."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import chain, islice
 from typing import Any, Literal
@@ -12,12 +12,13 @@ from l2o.formats.dates import read_dates
 from l2o.formats.files import Note
 from l2o.formats.sheets import Row, Sheet, open_sheets
 from l2o.model.errors import InputError
-from l2o.model.numbers import Number
+from l2o.model.numbers import LARGEST, Number
 from l2o.model.validation import Record
 
 HEADER_WITHIN = 50
 _TOTAL = re.compile(
-    r"(?:^|\x1f)\W{0,4}(?:(?:grand|sub|daily|day|overall)[ -]?)?(?:totals?|totale|totaal|sum|summe|gesamt\w{0,9}|zwischensumme)\b"
+    r"(?:^|\x1f)\W{0,4}(?:(?:grand|sub|daily|day|overall)[ -]?)?"
+    r"(?:totals?|totale|totaal|sum|summe|gesamt\w{0,9}|zwischensumme)\b"
     r"|\btotal\W{0,2}(?:\x1f|$)",
     re.IGNORECASE,
 )
@@ -50,13 +51,15 @@ class Table:
         best = [each for each in found if each[0] == max(score for score, *_ in found)]
         if not best or not best[0][1]:
             raise InputError(
-                f"{source if not sheets else sheets[0].source}: the table is empty. Check that it was saved."
+                f"{source if not sheets else sheets[0].source}: the table is empty. Check that it "
+                "was saved."
             )
         if len(best) > 1:
             flag = "--sheet" if role == "orders" else f"--{role}-sheet"
             names = ", ".join(each[3].source.rpartition(", sheet ")[2] for each in best)
             raise InputError(
-                f"{source}: the {role} could be on several sheets ({names}). Choose one with {flag}."
+                f"{source}: the {role} could be on several sheets ({names}). Choose one with "
+                f"{flag}."
             )
         _, self.header, self._body, chosen = best[0]
         self.source, self._separator = chosen.source, chosen.separator
@@ -66,7 +69,8 @@ class Table:
         self.says_total: set[int] = set()  # positions in `rows`
 
     def _header(self, sheet: Sheet, named: set[str]) -> tuple[int, list[str], Iterator[Row]]:
-        """The first of the opening rows that names the most known columns, and the rows after it."""
+        """The first of the opening rows that names the most known columns, and the rows after
+        it."""
         filled = (row for row in sheet.rows if not all(map(cells.is_blank, row[1])))
         head = list(islice(filled, HEADER_WITHIN))
         titles = [["" if cell is None else str(cell).strip() for cell in row] for _, row in head]
@@ -86,7 +90,10 @@ class Table:
         return scores[index][0], titles[index], chain(head[index + 1 :], filled)
 
     def find(self, field: str, name: str | None = None, flag: str | None = None) -> bool:
-        """Claim the column called `name`, or else the field's usual one. Only flagged fields match loosely."""
+        """Claim the column called `name`, or else the field's usual one.
+
+        Only flagged fields match loosely.
+        """
         if name is not None:
             self.place_of[field] = named_column(self.source, self.header, name, flag or field)
             return True
@@ -113,6 +120,13 @@ class Table:
     def titles(self) -> Mapping[str, str]:
         return {field: self.header[column] for field, column in self.place_of.items()}
 
+    def unused_titles(self) -> list[str]:
+        return [
+            title
+            for column, title in enumerate(self.header)
+            if title and column not in self.place_of.values()
+        ]
+
     def load(self) -> None:
         self.cells = {field: [] for field in self.place_of}
         targets = [(self.cells[field].append, column) for field, column in self.place_of.items()]
@@ -121,7 +135,8 @@ class Table:
             if len(row) != width:
                 if self._separator and not all(map(cells.is_blank, row[width:])):
                     raise InputError(
-                        f"{self.source}: row {number} has {len(row)} cells and the header has {width}. "
+                        f"{self.source}: row {number} has {len(row)} cells and the header has "
+                        f"{width}. "
                         f"Put quotes around cells that hold {self._separator!r}."
                     )
                 row = [*row, *[None] * (width - len(row))]
@@ -163,6 +178,35 @@ class Table:
             column, self.rows, self.place(field), hint, None if self._separator == ";" else "."
         )
         return [cells.number(cell, mark) for cell in column]
+
+    def checked_numbers(
+        self,
+        field: str,
+        wish: str = "a number",
+        is_good: Callable[[Any], bool] = lambda _: True,
+        default: list[Any] | None = None,
+    ) -> list[Any]:
+        """A column in which every cell must be good.
+
+        `default` stands in for blank cells, or for the column.
+        """
+        if default is not None and field not in self.place_of:
+            return default
+        values = self.numbers(field)
+        if default is not None:
+            values = [
+                usual if cells.is_blank(cell) else value
+                for cell, value, usual in zip(self.cells[field], values, default, strict=True)
+            ]
+        if bad := [
+            at
+            for at, value in enumerate(values)
+            if value is None or not -LARGEST <= value <= LARGEST or not is_good(value)
+        ]:
+            raise InputError(
+                f"{self.place(field)}: not {wish} in {self.listed(bad, field)}. Mend it there."
+            )
+        return values
 
     def dates(self) -> list[date | None]:
         return read_dates(

@@ -25,7 +25,7 @@ def _items(random: np.random.Generator) -> Ints:
 def generate(streams: Streams, scenarios: int, _options: Options) -> Content:
     random = streams.offers()
     max_weights = np.rint(CAPACITIES * random.uniform(0.8, 1.6, len(CAPACITIES))).astype(np.int64)
-    costs = (CAPACITIES * max_weights) ** 0.45 * random.uniform(0.8, 1.2, len(CAPACITIES))
+    costs = (max_weights * CAPACITIES) ** 0.45 * random.uniform(0.8, 1.2, len(CAPACITIES))
     counts = 3 * units_for_busiest_day(streams, _items, CAPACITIES)
 
     def market(prices: np.ndarray) -> list[Content]:

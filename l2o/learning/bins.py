@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from l2o.planning.appraisal import Appraiser
 from l2o.planning.problem import Problem
@@ -14,6 +15,7 @@ from l2o.runtime.budget import Budget
 # Beyond this, a row stands for several identical bins.
 MOST_ROWS = 3000
 MOST_ROWS_AN_OFFER = 300
+MARGINAL_BINS = 8
 
 
 class Queue(NamedTuple):
@@ -23,6 +25,8 @@ class Queue(NamedTuple):
     costs: Floats  # of booking the first 0, 1, 2, ... of them
     best: int
     flipped: Floats  # per row: the cost of the best of those bookings, with this bin toggled
+    traded: Floats  # the same, with the best of the other marginal bins toggled too, if that helps
+    untouched: Floats  # the best of all those changes that leaves this bin as it is
 
 
 class Bins:
@@ -123,13 +127,31 @@ class Bins:
         best = int(forced.sum() + np.argmin(costs[forced.sum() :]))
         place = np.argsort(order)
         sign = np.where(place < best, -1, 1)
-        flipped = (
-            paid[best] + sign * price + appraiser.day_costs(held[..., best, None] + sign * adds)
-        )
-        return Queue(place, costs, best, flipped)
+        first, second = self._marginal_pairs(place, best)
+        adds, price = sign * adds, sign * price
+        adds = np.concatenate([adds, adds[..., first] + adds[..., second]], axis=2)
+        price = np.append(price, price[first] + price[second])
+        changed = paid[best] + price + appraiser.day_costs(held[..., best, None] + adds)
+        rows = np.arange(len(place))[:, None]
+        flipped, pairs = changed[: len(rows)], changed[len(rows) :]
+        is_in = (rows == first) | (rows == second)
+        traded = np.minimum(flipped, np.where(is_in, pairs, np.inf).min(axis=1, initial=np.inf))
+        lowest, next_lowest = np.sort(np.append(flipped, np.inf))[:2]
+        untouched = np.where(is_in, np.inf, pairs).min(axis=1, initial=costs[best])
+        untouched = np.minimum(untouched, np.where(flipped == lowest, next_lowest, lowest))
+        return Queue(place, costs, best, flipped, traded, untouched)
+
+    def _marginal_pairs(self, place: Ints, best: int) -> tuple[Ints, Ints]:
+        """Pairs among each offer's last booked and first unbooked bin, nearest the margin."""
+        order = np.argsort(np.abs(place + 0.5 - best), kind="stable")
+        _, firsts = np.unique((2 * self.lots.offer + (place < best))[order], return_index=True)
+        marginal = order[np.sort(firsts)[:MARGINAL_BINS]]
+        first, second = np.triu_indices(len(marginal), 1)
+        return marginal[first], marginal[second]
 
 
-def ratio(above: Floats | Ints | float, below: Floats | Ints | float) -> Floats:
+def ratio(above: ArrayLike, below: ArrayLike) -> Floats:
     """A quotient that is zero where it has no finite value."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.nan_to_num(np.divide(above, below), posinf=0, neginf=0)
+        quotient = np.divide(above, below)
+    return np.where(np.isfinite(quotient), quotient, 0.0)

@@ -47,8 +47,10 @@ def predict(problem: Problem, model: Model, budget: Budget) -> Prediction:
         low, high = model.manifest.traits.get(trait, (value, value))
         if value and not low / FAR_OUTSIDE <= value <= high * FAR_OUTSIDE:
             notes.append(
-                f"This instance is far outside the model's training data ({trait}: {value:.3g}, against "
-                f"{low:.3g} to {high:.3g}). Its guess may be poor; the cost and the bound still hold."
+                f"This instance is far outside the model's training data ({trait}: {value:.3g}, "
+                "against "
+                f"{low:.3g} to {high:.3g}). Its guess may be poor; the cost and the bound still "
+                "hold."
             )
     return Prediction(bins, model.predictor.predict(features), tuple(notes))
 
@@ -81,7 +83,8 @@ def search(prediction: Prediction, budget: Budget) -> list[tuple[float, Ints]]:
 
 
 def _neighbours(prediction: Prediction, booking: Ints) -> Ints:
-    """`booking` first, then every setting of its most doubtful bins, then longer steps and trades."""
+    """`booking` first, then every setting of its most doubtful bins, then longer steps and
+    trades."""
     bins, tiers = prediction.bins, prediction.bins.problem.tiers
     lots, is_booked = bins.lots, bins.lots.share(booking)
     next_chance, last_chance = np.full(len(booking), -1.0), np.full(len(booking), 2.0)

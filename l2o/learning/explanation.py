@@ -23,7 +23,10 @@ class Explanation(NamedTuple):
 
 
 def explain(predictor: Predictor, examples: Examples, rows: int, seed: int) -> Explanation:
-    """Kernel SHAP on the saved predictor itself. The LSTM's memory of earlier bins is held fixed."""
+    """Kernel SHAP on the saved predictor itself.
+
+    The LSTM's memory of earlier bins is held fixed.
+    """
     import shap
 
     random = np.random.default_rng(seed)

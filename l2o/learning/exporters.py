@@ -69,7 +69,8 @@ def perceptron(model: Any) -> Exported:
 
 
 def support_vectors(model: Any) -> Exported:
-    """The chance is a sigmoid of the margin, 0.95 at the margin's edge; labels are the SVM's own."""
+    """The chance is a sigmoid of the margin, 0.95 at the margin's edge; labels are the SVM's
+    own."""
     return "radial", {
         "points": model.support_vectors_.astype(np.float32),
         "weights": 3 * model.dual_coef_[0],

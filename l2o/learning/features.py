@@ -47,33 +47,31 @@ PAPER: dict[str, Callable[[Bins], Floats]] = {
 
 
 def _queue_gain(bins: Bins) -> Floats:
-    place, costs, _, _ = bins.queue
+    place, costs, *_ = bins.queue
     return np.clip(ratio(costs[place] - costs[place + 1], bins.cost * bins.lots.units), -1, 3)
 
 
 def _as_permille(bins: Bins, other_costs: Floats) -> Floats:
-    """What the best queue booking gains from having each bin, against these costs with it toggled."""
-    place, costs, best, _ = bins.queue
+    """What the best queue booking gains from having each bin, against these costs with it
+    toggled."""
+    place, costs, best, *_ = bins.queue
     regret = np.clip(1000 * ratio(other_costs - costs[best], costs[best]), -300, 300)
     return np.where(place < best, regret, -regret)
 
 
 def _queue_regret(bins: Bins) -> Floats:
-    place, costs, best, _ = bins.queue
+    place, costs, best, *_ = bins.queue
     before, after = np.minimum.accumulate(costs), np.minimum.accumulate(costs[::-1])[::-1]
     return _as_permille(bins, np.where(place < best, before[place], after[place + 1]))
 
 
-def _rival_gain(bins: Bins) -> Floats:
-    """The most that toggling some other bin gains: a swap with it may be better still."""
-    _, costs, best, flipped = bins.queue
-    gain = np.clip(1000 * ratio(costs[best] - flipped, costs[best]), -300, 300)
-    second, first = np.sort(np.append(gain, -300))[-2:]
-    return np.where(gain == first, second, first)
+def _trade_gain(bins: Bins) -> Floats:
+    queue = bins.queue
+    return _as_permille(bins, queue.costs[queue.best] + queue.traded - queue.untouched)
 
 
 def _cost_vs_margin(bins: Bins) -> Floats:
-    place, _, best, _ = bins.queue
+    place, _, best, *_ = bins.queue
     margin = bins.useful_unit_cost[place == max(best - 1, 0)][0]
     return np.where(
         np.isinf(bins.useful_unit_cost), 3, np.minimum(ratio(bins.useful_unit_cost, margin), 3)
@@ -82,7 +80,7 @@ def _cost_vs_margin(bins: Bins) -> Floats:
 
 def _lp_surplus(bins: Bins) -> Floats:
     """How far the best queue booking overshoots the LP's capacity, in bins of this size."""
-    place, _, best, _ = bins.queue
+    place, _, best, *_ = bins.queue
     surplus = (bins.capacity * bins.lots.units) @ ((place < best) - bins.relaxed)
     return np.clip(surplus / bins.capacity, -20, 20)
 
@@ -103,7 +101,7 @@ OURS: dict[str, Callable[[Bins], Floats]] = {
     "queue_gain": _queue_gain,
     "queue_regret": _queue_regret,
     "toggle_gain": lambda b: _as_permille(b, b.queue.flipped),
-    "rival_gain": _rival_gain,
+    "trade_gain": _trade_gain,
     "cost_vs_margin": _cost_vs_margin,
     "lp_surplus": _lp_surplus,
 }
@@ -119,7 +117,7 @@ MEANINGS = {name: name.replace("_", " ") for name in BUILT_IN} | {
     "queue_gain": "spot saved at that place",
     "queue_regret": "cost of stopping elsewhere",
     "toggle_gain": "gain from having this bin",
-    "rival_gain": "gain from changing another bin",
+    "trade_gain": "gain over the best swap",
     "cost_vs_margin": "price against the last bin booked",
     "lp_surplus": "spare room already booked",
 }
@@ -153,8 +151,10 @@ def require_known(names: Sequence[str], functions: Mapping[str, UserFeature]) ->
             raise InputError(f"The feature '{name}' is built in. Give your function another name.")
         if name not in BUILT_IN and name not in functions and not name.startswith(ATTRIBUTE):
             raise InputError(
-                f"The feature '{name}' is not built in. If it is your own, supply its function with "
-                f"--feature {name}=module:function, or load_model(features=...). {suggest(name, BUILT_IN)}"
+                f"The feature '{name}' is not built in. If it is your own, supply its function "
+                "with "
+                f"--feature {name}=module:function, or load_model(features=...). "
+                f"{suggest(name, BUILT_IN)}"
             )
 
 
@@ -179,7 +179,8 @@ def import_features(wishes: Iterable[str]) -> dict[str, UserFeature]:
             functions[name] = getattr(import_module(module), function)
         except (ImportError, AttributeError, ValueError, TypeError) as error:
             raise InputError(
-                f"The feature '{wish}' cannot be imported ({error}). Write it as name=module:function."
+                f"The feature '{wish}' cannot be imported ({error}). Write it as "
+                "name=module:function."
             ) from None
     return functions
 

@@ -57,7 +57,7 @@ def fit_lstm(rows: Floats, labels: Ints, counted: Flags, starts: Ints, seed: int
                 network(batch[..., :-2]), batch[..., -2], batch[..., -1], reduction="sum"
             )
             optimiser.zero_grad()
-            (loss / batch[..., -1].sum().clamp(min=1)).backward()  # type: ignore[no-untyped-call]
+            (loss / batch[..., -1].sum().clamp(min=1)).backward()
             nn.utils.clip_grad_norm_(network.parameters(), 1.0)
             optimiser.step()
         schedule.step()

@@ -84,7 +84,8 @@ def _lstm_step(arrays: Arrays, rows: Floats, memory: Floats) -> tuple[Floats, Fl
 
 
 def _lstm(arrays: Arrays, rows: Floats) -> tuple[Floats, Floats]:
-    chances, memory = np.empty(len(rows)), np.zeros((2, len(arrays["output"])))
+    memory: Floats = np.zeros((2, len(arrays["output"])))
+    chances = np.empty(len(rows))
     for index, row in enumerate(rows):
         chances[index], memory = _lstm_step(arrays, row, memory)
     return chances, memory

@@ -6,7 +6,7 @@ from l2o.packing.core_cover import core_cover
 from l2o.packing.day import Day
 from l2o.packing.measures import TOLERANCE, Measures, by_unit_cost
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import inner, kernel
+from l2o.runtime.compiled import inner, kernel, variable
 
 MOST_OFFERS_TO_SEARCH = 12
 
@@ -77,7 +77,7 @@ def cheapest_cover(day: Day, booked: Ints, measures: Measures, work: int) -> tup
             orders[row, offer] = order[offer]
         short = all_short[active[row]]
         bound, _ = _fractional(
-            short, np.int64(0), order, held[row], day.spot_cost, day.spot_count, optional
+            short, variable(0), order, held[row], day.spot_cost, day.spot_count, optional
         )
         if bound > root:
             root, lead = bound, row
@@ -136,7 +136,7 @@ def _search(
 ) -> float:
     """Improve `best_take`, which costs `best`, in place. Returns the optimum, or else `root`."""
     rows, offers = held.shape
-    take, paid, depth = np.zeros(offers, np.int64), np.zeros(offers + 1), np.int64(0)
+    take, paid, depth = np.zeros(offers, np.int64), np.zeros(offers + 1), variable(0)
     work += 2 * rows * offers * (offers + 4)  # the first descent is always affordable
     while work > 0:
         worst = 0.0

@@ -17,7 +17,7 @@ NO_LIMIT = 2**62
 class Day(NamedTuple):
     size: Ints  # per item type, largest first
     weight: Ints
-    count: Ints
+    count: Ints  # type: ignore[assignment]
     room: Ints  # per kind of bin, smallest first
     limit: Ints  # the weight that a kind carries
     spot_kind: Ints  # per spot offer, cheapest first

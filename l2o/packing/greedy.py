@@ -9,7 +9,7 @@ from l2o.packing.hiring import hire_for_leftovers, tidied
 from l2o.packing.measures import Measures
 from l2o.packing.reshuffle import reshuffle
 from l2o.runtime.arrays import Ints
-from l2o.runtime.compiled import inner, kernel
+from l2o.runtime.compiled import inner, kernel, variable
 
 # A cost this close to its bound is optimal, up to floating-point error.
 CLOSED = 1 + 1e-8
@@ -25,7 +25,7 @@ def completed(day: Day, booked: Ints, loads: Loads, bound: float) -> tuple[float
     cost = price(day, booked, best)
     if cost > bound * CLOSED:
         aim = targets(day, loads.kind if len(loads.kind) else day.spot_kind)
-        extended = hire_for_leftovers(day, booked, best, aim, np.int64(FILL_NODES))
+        extended = hire_for_leftovers(day, booked, best, aim, variable(FILL_NODES))
         for candidate in (extended, tidied(day, booked, extended, bound >= 0)):
             candidate_cost = price(day, booked, candidate)
             if candidate_cost <= cost:
@@ -38,13 +38,12 @@ def fill_bins(day: Day, bins: Ints, moves: int, seed: int) -> Loads:
     """Put as much as possible in `bins`, given per kind. `moves` limits the local search."""
     kinds = line_up(day, bins)
     aim = targets(day, kinds)
-    nodes = np.int64(FILL_NODES)
+    nodes = variable(FILL_NODES)
     best = subset_fill(day, kinds, aim, 0.0, nodes)
     least = total(day.size, left_behind(day, best))
-    for attempt in range(
-        2 if len(kinds) * (len(day.size) + len(kinds)) < MOST_QUADRATIC_WORK else 0
-    ):
-        if least > 0:
+    for attempt in range(2):
+        work = len(kinds) * (len(day.size) + attempt * len(kinds))
+        if least > 0 and work < MOST_QUADRATIC_WORK:
             loads = best_fit(day, kinds) if attempt else subset_fill(day, kinds, aim, 0.7, nodes)
             left = total(day.size, left_behind(day, loads))
             if left < least:

@@ -1,4 +1,5 @@
-"""Greedy use of the spot market: bins for what is left over, then the cheapest bin for each load."""
+"""Greedy use of the spot market: bins for what is left over, then the cheapest bin for each
+load."""
 
 import numpy as np
 
@@ -21,11 +22,31 @@ def _grown(values: Ints, length: int) -> Ints:
 
 
 @inner
+def _shelves(day: Day, left: Ints) -> tuple[Ints, Ints]:
+    """Each kind's cheapest offer with units left, and each offer's successor; -1 for none."""
+    cheapest, following = np.full(len(day.room), -1, np.int64), np.empty(len(left), np.int64)
+    for offer in range(len(left) - 1, -1, -1):
+        if left[offer] > 0:
+            following[offer], cheapest[day.spot_kind[offer]] = cheapest[day.spot_kind[offer]], offer
+    return cheapest, following
+
+
+@inner
+def _take(kind: int, left: Ints, cheapest: Ints, following: Ints) -> None:
+    left[cheapest[kind]] -= 1
+    if left[cheapest[kind]] == 0:
+        cheapest[kind] = following[cheapest[kind]]
+
+
+@inner
 def hire_for_leftovers(day: Day, booked: Ints, loads: Loads, aim: Targets, nodes: int) -> Loads:
     """Keep hiring the spot bin with the lowest cost for what it would really carry."""
-    types, offers = len(day.size), len(day.spot_kind)
+    types = len(day.size)
     pool = new_pool(day.size, day.weight, aim.value, left_behind(day, loads))
-    taken, _ = hired(day, booked, loads.kind)
+    for_hire, _ = hired(day, booked, loads.kind)
+    for offer in range(len(for_hire)):
+        for_hire[offer] = day.spot_count[offer] - for_hire[offer]
+    cheapest, following = _shelves(day, for_hire)
     kind, start, item, copies = loads
     bins, used = len(kind), len(item)
     # What a kind can carry only shrinks, so an old figure is enough to rule an offer out.
@@ -33,15 +54,12 @@ def hire_for_leftovers(day: Day, booked: Ints, loads: Loads, aim: Targets, nodes
     waiting = total(day.size, pool.left)
     tried, chosen = -1, 0
     while waiting > 0:
-        best, best_unit_cost = -1, np.inf
-        for offer in range(offers):
-            held = carries[day.spot_kind[offer]]
-            available = held > 0 and taken[offer] < day.spot_count[offer]
-            if available and day.spot_cost[offer] < best_unit_cost * held:
-                best, best_unit_cost = offer, day.spot_cost[offer] / held
-        if best < 0 or best_unit_cost >= day.rate:
+        which, least = -1, day.rate
+        for other in range(len(carries)):
+            if cheapest[other] >= 0 and day.spot_cost[cheapest[other]] < least * carries[other]:
+                which, least = other, day.spot_cost[cheapest[other]] / carries[other]
+        if which < 0:
             break
-        which = day.spot_kind[best]
         if which != tried:
             room, limit = day.room[which], day.limit[which]
             chosen, held = fullest(pool, types, room, limit, carries[which], nodes, which >= 0)
@@ -58,7 +76,7 @@ def hire_for_leftovers(day: Day, booked: Ints, loads: Loads, aim: Targets, nodes
             used += 1
         kind[bins], start[bins + 1] = which, used
         bins += 1
-        taken[best] += 1
+        _take(which, for_hire, cheapest, following)
         tried = -1
     return Loads(
         kind[:bins].copy(), start[: bins + 1].copy(), item[:used].copy(), copies[:used].copy()
@@ -80,27 +98,24 @@ def tidied(day: Day, booked: Ints, loads: Loads, rehouse: bool) -> Loads:
             weight[place] += loads.copies[entry] * day.weight[loads.item[entry]]
         keys[place] = -size[place]
     free, for_hire = booked.copy(), day.spot_count.copy()
+    cheapest, following = _shelves(day, for_hire)
     kind, start = np.empty(bins, np.int64), np.zeros(bins + 1, np.int64)
     item, copies = loads.item.copy(), loads.copies.copy()
     kept = used = 0
     for place in ascending(keys):
         home = -1 if rehouse or size[place] == 0 else loads.kind[place]
+        least = day.rate * size[place]
         for which in range(len(free) if rehouse and size[place] > 0 else 0):
-            if (
-                free[which] > 0
-                and size[place] <= day.room[which]
-                and weight[place] <= day.limit[which]
-            ):
-                home = which
-                free[which] -= 1
-                break
-        for offer in range(len(for_hire) if home < 0 and size[place] > 0 else 0):
-            which = day.spot_kind[offer]
-            fits = size[place] <= day.room[which] and weight[place] <= day.limit[which]
-            if fits and for_hire[offer] > 0 and day.spot_cost[offer] < day.rate * size[place]:
-                home = which
-                for_hire[offer] -= 1
-                break
+            if size[place] <= day.room[which] and weight[place] <= day.limit[which]:
+                if free[which] > 0:
+                    home = which
+                    break
+                if cheapest[which] >= 0 and day.spot_cost[cheapest[which]] < least:
+                    home, least = which, day.spot_cost[cheapest[which]]
+        if rehouse and home >= 0 and free[home] > 0:
+            free[home] -= 1
+        elif rehouse and home >= 0:
+            _take(home, for_hire, cheapest, following)
         if home >= 0:
             for entry in range(loads.start[place], loads.start[place + 1]):
                 item[used], copies[used] = loads.item[entry], loads.copies[entry]

@@ -4,7 +4,7 @@ import numpy as np
 
 from l2o.packing.day import Day, ascending, most_copies, total
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import inner, kernel
+from l2o.runtime.compiled import inner, kernel, variable
 
 MOST_TABLE_CELLS = 3_000_000
 
@@ -13,7 +13,7 @@ MOST_TABLE_CELLS = 3_000_000
 def best_loads(day: Day, value: Floats, wanted: Ints, nodes: int, loads: Ints) -> Floats:
     """Write each wanted kind's best load into its row of `loads`; return limits on their value."""
     size, weight = total(day.size, day.count), total(day.weight, day.count)
-    top, by_table = np.int64(0), True
+    top, by_table = variable(0), True
     for kind in wanted:
         top = max(top, min(day.room[kind], size))
         by_table = by_table and day.limit[kind] >= weight
@@ -99,13 +99,13 @@ def _by_search(day: Day, value: Floats, room: int, limit: int, nodes: int, load:
             keys[item] = -value[item] / blended[item]
         ranked = ascending(keys)
         space = of_size * room + of_weight * limit
-        bound = _fractional(ranked, np.int64(0), blended, value, most, space)
+        bound = _fractional(ranked, variable(0), blended, value, most, space)
         if bound < root:
             root, per_size, per_weight, order, bulk = bound, of_size, of_weight, ranked, blended
 
     take = np.zeros(types, np.int64)
     best = held = 0.0
-    depth = np.int64(0)
+    depth = variable(0)
     while nodes > 0:
         nodes -= 1
         space = per_size * room + per_weight * limit

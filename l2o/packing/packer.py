@@ -18,6 +18,7 @@ from l2o.runtime.budget import Budget
 
 COVER_WORK = 300_000
 GREEDY_MOVES = 300
+MOST_KNAPSACK_WORK = 50_000_000
 # Efforts, from the first try on: greedy, the LP and a dive, bins chosen by cuts, then searches
 # that end in HiGHS.
 GREEDY, LP, CUTS, SEARCH = range(4)
@@ -46,6 +47,7 @@ class Packer:
         self.seed = seed
         self.measures = basic_measures(day)
         self._hints = no_loads()
+        self._nodes = KNAPSACK_NODES
 
     def bound(self, booked: Ints, work: int = COVER_WORK) -> float:
         """A lower bound from what is known so far. With no `work`, spot bins are fractional."""
@@ -62,7 +64,7 @@ class Packer:
             return None
         is_small = len(self.day.size) <= MOST_ITEM_TYPES
         day = self.day if is_small else coarsened(self.day)
-        relaxed = relax(day, booked, self._hints, KNAPSACK_NODES, budget.stop)
+        relaxed = relax(day, booked, self._hints, self._nodes, budget.stop)
         self._hints = relaxed.patterns
         self._remember(relaxed)
         return relaxed if is_small or coarse else None
@@ -141,7 +143,7 @@ class Packer:
             packing.raise_bound(bound)
             if packing.closed or budget.spent:
                 return
-            relaxed = relax(closed_market, bins.astype(float), hints, KNAPSACK_NODES, budget.stop)
+            relaxed = relax(closed_market, bins.astype(float), hints, self._nodes, budget.stop)
             hints = relaxed.patterns
             expected = (self.measures.need - self.measures.worth @ bins).max(initial=0)
             self._remember(relaxed)
@@ -153,6 +155,8 @@ class Packer:
         self, booked: Ints, packing: Packing, random: np.random.Generator, budget: Budget
     ) -> None:
         depth = min(packing.effort - SEARCH, 12)
+        affordable = MOST_KNAPSACK_WORK // (len(self.day.size) * len(self.day.room) + 1)
+        self._nodes = max(self._nodes, min(KNAPSACK_NODES * 8 ** (depth + 1), affordable))
         moves = GREEDY_MOVES * 10 * 2 ** min(depth, 5)
         seed = int(random.integers(2**30))
         self._offer(

@@ -13,6 +13,8 @@ from l2o.runtime.compiled import inner, kernel
 # The simplex is dense: its work grows with the cube of the rows.
 MOST_ITEM_TYPES = 320
 MOST_KINDS = 600
+# Patterns are sought briefly, and with the full allowance of nodes only when that finds none.
+QUICK_NODES = 200
 
 
 class Relaxed(NamedTuple):
@@ -111,10 +113,10 @@ def relax(day: Day, booked: Floats, hints: Loads, nodes: int, stop: Flags) -> Re
     for offer in range(len(day.spot_kind)):
         row_of[day.spot_kind[offer]] += day.spot_count[offer]
     active = 0
-    for kind in range(all_kinds):
-        in_use = row_of[kind] > 0 or booked[kind] > 0
-        row_of[kind], kinds[active] = (types + active if in_use else -1), kind
-        active += in_use
+    for number in range(all_kinds):
+        in_use = row_of[number] > 0 or booked[number] > 0
+        row_of[number], kinds[active] = (types + active if in_use else -1), number
+        active += int(in_use)
     kinds = kinds[:active].copy()
     tableau, first_pattern, scale = _first_tableau(day, booked, kinds, row_of)
     most_columns, most_entries = len(tableau.cost), len(tableau.row) - types - 1
@@ -131,11 +133,12 @@ def relax(day: Day, booked: Floats, hints: Loads, nodes: int, stop: Flags) -> Re
 
     value, best = np.zeros(types), np.zeros((all_kinds, types), np.int64)
     pivots_left = 300 * len(tableau.basis) + 10 * len(day.spot_kind)
+    is_thorough = False
     while pivots_left > 0 and not stop[0]:
         pivots_left -= 1 + optimise(tableau, columns, min(pivots_left, 2000))
         for item in range(types):
             value[item] = max(0.0, min(tableau.dual[item], tableau.cost[item]))
-        best_loads(day, value, kinds, nodes // 20, best)
+        best_loads(day, value, kinds, nodes if is_thorough else min(nodes, QUICK_NODES), best)
         known = columns
         for kind in kinds:
             gain = tableau.dual[row_of[kind]]
@@ -145,15 +148,16 @@ def relax(day: Day, booked: Floats, hints: Loads, nodes: int, stop: Flags) -> Re
             if gain > 10 * PRICE_TOLERANCE and has_room:
                 _add_pattern(tableau, columns, row_of[kind], best[kind])
                 columns += 1
-        if columns == known:
+        if columns == known and (is_thorough or nodes <= QUICK_NODES):
             break
+        is_thorough = columns == known
 
     need, every_kind = 0.0, np.empty(all_kinds, np.int64)
     for item in range(types):
         value[item] = min(value[item] * scale, day.rate * day.size[item])
         need += value[item] * day.count[item]
-    for kind in range(all_kinds):
-        every_kind[kind] = kind
+    for number in range(all_kinds):
+        every_kind[number] = number
     worth = best_loads(day, value, every_kind, nodes, best)
     patterns, uses = _used_patterns(tableau, first_pattern, kinds, types)
     return Relaxed(value, need, worth, patterns, uses)

@@ -6,7 +6,7 @@ from l2o.packing.day import Day, Loads, left_behind, most_copies
 from l2o.packing.fill import Targets, most_entries
 from l2o.packing.subset import Pool, fullest
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import inner
+from l2o.runtime.compiled import inner, variable
 
 MOST_BINS_A_MOVE = 4
 MOST_LEFTOVERS_A_MOVE = 12
@@ -53,7 +53,7 @@ def _choose_bins(state: Ints, slack: Floats, chosen: Ints) -> int:
     count = 0
     for turn in range(wanted):
         place = _draw(state, len(slack))
-        for _ in range(min(2 * len(slack), 60) if turn < 1 + _draw(state, np.int64(2)) else 0):
+        for _ in range(min(2 * len(slack), 60) if turn < 1 + _draw(state, variable(2)) else 0):
             if slack[place] > 0:
                 break
             place = _draw(state, len(slack))
@@ -99,7 +99,7 @@ def reshuffle(day: Day, loads: Loads, aim: Targets, moves: int, seed: int) -> Lo
         if used + MOST_BINS_A_MOVE * (types + 1) > store.shape[1]:
             store, used = _compacted(store, first, last)
         count = _choose_bins(state, slack, chosen)
-        length = np.int64(0)
+        length = variable(0)
         # The leftovers that take part are moved to the end of their list.
         drawn = min(kinds_left, MOST_LEFTOVERS_A_MOVE)
         for turn in range(drawn):
@@ -128,11 +128,11 @@ def reshuffle(day: Day, loads: Loads, aim: Targets, moves: int, seed: int) -> Lo
             # A random first item keeps the search from finding the same fill again.
             slot = _draw(state, length)
             lucky = most_copies(size[slot], weight[slot], room, limit, min(waiting[slot], 1))
-            lucky *= _draw(state, np.int64(4)) > 0
+            lucky *= _draw(state, variable(4)) > 0
             waiting[slot] -= lucky
             room, limit = room - lucky * size[slot], limit - lucky * weight[slot]
             wanted -= lucky * value[slot]
-            picks, gained = fullest(pool, length, room, limit, wanted, np.int64(40), turn < 0)
+            picks, gained = fullest(pool, length, room, limit, wanted, variable(40), turn < 0)
             for level in range(picks):
                 picked, copies = pool.stack[2, level], pool.stack[3, level]
                 waiting[picked] -= copies

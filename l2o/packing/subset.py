@@ -9,7 +9,7 @@ import numpy as np
 
 from l2o.packing.day import most_copies
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import inner
+from l2o.runtime.compiled import inner, variable
 
 
 class Pool(NamedTuple):
@@ -66,7 +66,7 @@ def fullest(
     depth = chosen = 0
     held = best = 0.0
     misses = 20 * nodes + 200  # items passed over for their weight
-    item = _next_fitting(size, left, skip, np.int64(0), end, room)
+    item = _next_fitting(size, left, skip, variable(0), end, room)
     while True:
         while item < end and misses > 0:
             copies = most_copies(size[item], weight[item], room, limit, left[item])

@@ -120,7 +120,9 @@ class Appraiser:
             )
             for measure in np.flatnonzero(need):
                 dearest = 1.0 if day.rate < np.inf else 1000 * self._ruin / chance / need[measure]
-                fluid = fluid_costs(day, need[measure], worth[measure], rows[1 + measure], dearest)
+                fluid = fluid_costs(
+                    day, need[measure], worth[measure], rows[1 + measure].copy(), dearest
+                )
                 np.maximum(costs, fluid, out=costs)
             expected += chance * costs
         return expected

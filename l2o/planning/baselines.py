@@ -74,8 +74,13 @@ def mean_instance(problem: Problem, rule: MeanRule) -> Instance:
         presence = table[:, 0].sum()
         capacity, cost, count, limit = map(_short, table[:, 0] @ table[:, 1:] / presence)
         count = count * (presence > 0.5 if rule == "majority" else presence)
-        spot = {"name": name, "capacity": capacity, "cost": cost, "count": round(count)}
-        day["spot"].append(spot | {"max_weight": limit if limit < np.inf else None})
+        kind: dict[str, Any] = {
+            "name": name,
+            "capacity": capacity,
+            "cost": cost,
+            "count": round(count),
+        }
+        day["spot"].append(kind | {"max_weight": limit if limit < np.inf else None})
     tiers = problem.tiers
     if tiers.has_loss:
         mean = probability @ tiers.capacity / probability.sum()
@@ -87,7 +92,7 @@ def mean_instance(problem: Problem, rule: MeanRule) -> Instance:
             ]
             for number, offer in enumerate(tiers.offers)
         }
-    return Instance(offers=instance.offers, unserved_cost=instance.unserved_cost, scenarios=[day])  # type: ignore[arg-type]
+    return Instance(offers=instance.offers, unserved_cost=instance.unserved_cost, scenarios=[day])
 
 
 def _short(number: float) -> float:
@@ -101,7 +106,7 @@ def _mean_items(problem: Problem, rule: MeanRule) -> dict[str, Any]:
         return {"sizes": []}
     if rule == "categories":
         category = np.searchsorted(CATEGORY_EDGES, items.size)
-        counts = np.bincount(category, mass)
+        counts: Any = np.bincount(category, mass)
         size, weight = (
             np.bincount(category, mass * a)[counts > 0] for a in (items.size, items.weight)
         )

@@ -53,7 +53,10 @@ class Multipliers:
         self._rho, self._growth = rho, growth
         self._multipliers: Floats | float = 0.0
 
-    def surcharge(self, result: Round) -> Floats:
+    def surcharge(self, result: Round, reference: Floats | None = None) -> Floats:
+        """Choices are drawn towards `reference`, by default their mean."""
         self._multipliers = self._multipliers + self._rho * (result.choices - result.mean)
         self._rho = self._rho * self._growth
-        return self._multipliers + self._rho * (0.5 - result.mean)
+        return self._multipliers + self._rho * (
+            0.5 - (result.mean if reference is None else reference)
+        )

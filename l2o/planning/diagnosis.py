@@ -44,7 +44,10 @@ def why_infeasible(problem: Problem, days: tuple[int, ...], booking: Ints | None
     others = f" In all, {len(days)} of {len(instance.scenarios)} days cannot be served." * (
         len(days) > 1
     )
-    return f"On {instance.day_name(index)}, {fault}.{others} {mend}, or set unserved_cost to leave items behind."
+    return (
+        f"On {instance.day_name(index)}, {fault}.{others} {mend}, or set unserved_cost to leave "
+        "items behind."
+    )
 
 
 def doubts(problem: Problem) -> list[str]:

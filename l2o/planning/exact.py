@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from l2o.packing.packer import CUTS, LP
+from l2o.packing.packer import CUTS, GREEDY, LP
 from l2o.planning.master import Master, Point
 from l2o.planning.problem import Problem
 from l2o.planning.recourse import Recourse, estimate
@@ -137,6 +137,8 @@ class Search:
         """Alternate between the master and the days' pattern LPs, until the bound settles."""
         problem, budget = self.problem, self.budget
         self._keep_if_best(self.best.refine(self.gap, budget, LP))
+        # Where greed met the bound, whole items cost nothing and the pattern LP has little to add.
+        is_wasteful = [day.effort > GREEDY or not day.closed for day in self.best.days]
         previous, point = -inf, None
         for _ in range(MOST_STUDY_ROUNDS):
             if self.is_done:
@@ -148,11 +150,10 @@ class Search:
             if point.bound - previous < max(self.gap / 10, 2e-5) * self.cost:
                 break
             previous = point.bound
-            bins = problem.fractional_bins(point.taken)
-            thread_map(
-                lambda day, bins=bins: problem.packers[day].study(bins[day], budget),
-                range(len(bins)),
+            days = zip(
+                problem.packers, problem.fractional_bins(point.taken), is_wasteful, strict=True
             )
+            thread_map(lambda day: day[0].study(day[1], budget), [day for day in days if day[2]])
         if point and not self.is_done:
             self._try(np.rint(point.booking).astype(np.int64), LP)
 

@@ -72,7 +72,7 @@ class _Subproblems:
         before = np.cumsum(capacity * lots.units) - capacity * lots.units
         before -= before[np.searchsorted(lots.offer, lots.offer)]
         missing = np.bincount(lots.offer, capacity * taken, self.offers)[lots.offer] - before
-        share = np.clip(missing / np.maximum(capacity * lots.units, 1e-300), 0, 1)
+        share = np.clip(missing / np.maximum(capacity * lots.units, 1e-100), 0, 1)
         return tiers.allowed(lots.booking(share * (missing > 1e-9 * capacity.max()), self.offers))
 
     def counts(self, result: Round) -> Ints:
@@ -96,7 +96,7 @@ def hedging(problem: Problem, budget: Budget, rho: float = L1_RHO) -> Hedged:
         return Hedged(rounded_up(problem), history)
     # Bins in consensus are fixed. The rest go by the share of days that want them.
     bookings = [
-        days.lots.booking(mean >= share, days.offers) for share in (0.5, 0.3, 0.7, 0.1, 0.9)
+        days.lots.booking(1.0 * (mean >= share), days.offers) for share in (0.5, 0.3, 0.7, 0.1, 0.9)
     ]
     return Hedged(cheapest(problem, bookings, budget), history)
 

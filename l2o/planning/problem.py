@@ -5,6 +5,7 @@ from copy import copy
 from functools import cached_property
 from itertools import chain
 from math import inf
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.packing.day import NO_LIMIT, Day
 from l2o.packing.packer import Packer
-from l2o.planning.grid import on_grid
+from l2o.planning.grid import Grid, on_grid
 from l2o.planning.tiers import canonical, cut_into_tiers
 from l2o.runtime.arrays import Floats, Ints
 
@@ -36,7 +37,7 @@ class Market(NamedTuple):
     capacity: Floats
     max_weight: Floats
     cost: Floats
-    count: Ints
+    count: Ints  # type: ignore[assignment]
 
 
 class Problem:
@@ -60,14 +61,10 @@ class Problem:
             weights = list(
                 chain.from_iterable(day.weights or (0,) * len(day.sizes) for day in days)
             )
-        self.items = Items(day_of, np.array(sizes, float), np.array(weights, float), copies)
-        self._sizes, self._weights = (
-            on_grid(sizes, copies, day_of),
-            on_grid(weights, copies, day_of),
+        self.items = Items(
+            day_of, np.fromiter(sizes, float, len(sizes)), np.array(weights, float), copies
         )
-        self.is_exact = self._sizes.is_exact and self._weights.is_exact
-        self.unit = float(self._sizes.unit)
-        self._size, self._weight = self._sizes.up, self._weights.up
+        self._written, self._is_rounded_down = (sizes, weights), False
 
         self.demand = self.per_day(self.items.size * copies)
         self.weight_demand = self.per_day(self.items.weight * copies)
@@ -80,10 +77,33 @@ class Problem:
         self.tiers = cut_into_tiers(instance, offers, np.maximum(useful.max(axis=1), wanted))
         self._require_few_enough_bins()
 
+    @cached_property
+    def _sizes(self) -> Grid:
+        return on_grid(self._written[0], self.items.copies, self.items.day)
+
+    @cached_property
+    def _weights(self) -> Grid:
+        return on_grid(self._written[1], self.items.copies, self.items.day)
+
+    @property
+    def is_exact(self) -> bool:
+        return self._sizes.is_exact and self._weights.is_exact
+
+    @property
+    def unit(self) -> float:
+        """The size that one whole step stands for."""
+        return float(self._sizes.unit)
+
+    @property
+    def _steps(self) -> tuple[Ints, Ints]:
+        """Each entry's size and weight on the grid."""
+        sizes, weights = self._sizes, self._weights
+        return (sizes.down, weights.down) if self._is_rounded_down else (sizes.up, weights.up)
+
     def rounded_down(self) -> "Problem":
         """This problem with inexact sizes rounded down: its bounds hold, and its loads may not."""
         relaxed = copy(self)
-        relaxed._size, relaxed._weight = self._sizes.down, self._weights.down
+        relaxed._is_rounded_down = True
         for derived in ("item_types", "days", "packers"):
             vars(relaxed).pop(derived, None)
         return relaxed
@@ -92,7 +112,7 @@ class Problem:
         return np.bincount(self.items.day, values, len(self.probability)).astype(float)
 
     def _limits(self, kinds: Sequence[Any]) -> tuple[Floats, Floats]:
-        capacity = np.array([kind.capacity for kind in kinds], float)
+        capacity = np.fromiter(map(attrgetter("capacity"), kinds), float, len(kinds))
         if not self.has_weights:
             return capacity, np.full(len(kinds), inf)
         return capacity, np.array([kind.max_weight or inf for kind in kinds], float)
@@ -109,7 +129,11 @@ class Problem:
         counts = np.array([NO_LIMIT if s.count is None else s.count for s in self._spot], np.int64)
         counts = np.minimum(counts, self._useful(capacity, max_weight, day_of))
         return Market(
-            day_of, capacity, max_weight, np.array([s.cost for s in self._spot], float), counts
+            day_of,
+            capacity,
+            max_weight,
+            np.fromiter(map(attrgetter("cost"), self._spot), float, len(self._spot)),
+            counts,
         )
 
     def _require_few_enough_bins(self) -> None:
@@ -124,7 +148,7 @@ class Problem:
     @cached_property
     def item_types(self) -> tuple[Ints, Ints]:
         """Entries of `items` by day and falling size, and where each item type starts in them."""
-        day, size, weight = self.items.day, self._size, self._weight
+        day, (size, weight) = self.items.day, self._steps
         order = np.lexsort((-weight, -size, day) if self.has_weights else (-size, day))
         order = order[(self.items.copies[order] > 0) & (size[order] > 0)]
         return order, np.flatnonzero(_starts(day[order], size[order], weight[order]))
@@ -137,7 +161,8 @@ class Problem:
 
     @cached_property
     def _kinds(self) -> tuple[Ints, Ints, Ints, Ints, Ints]:
-        """Each day's kinds: (where a day's start, room, limit, kind per tier, kind per spot offer)."""
+        """Each day's kinds: (where a day's start, room, limit, kind per tier, kind per spot
+        offer)."""
         tiers, days = self.tiers, len(self.probability)
         repeats = 1 if tiers.has_loss else days
         delivered = list(chain.from_iterable(tiers.delivered[: days // repeats]))
@@ -170,7 +195,7 @@ class Problem:
     def days(self) -> list[Day]:
         order, starts = self.item_types
         first = order[starts]
-        size, weight = self._size[first], self._weight[first]
+        size, weight = (steps[first] for steps in self._steps)
         count = np.add.reduceat(self.items.copies[order], starts) if len(order) else first
         kind_edges, room, limit, _, spot_kind = self._kinds
         spot = self.spot_order

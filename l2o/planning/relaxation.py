@@ -33,7 +33,8 @@ def relax(problem: Problem) -> Relaxation:
 
 
 def _spot_segments(problem: Problem) -> tuple[Ints, Floats, Floats, Floats]:
-    """Each day's sources of capacity, cheapest first: (day, unit cost, capacity, that before it)."""
+    """Each day's sources of capacity, cheapest first: (day, unit cost, capacity, that before
+    it)."""
     market, days = problem.market, len(problem.probability)
     day, unit_cost = market.day, market.cost / market.capacity
     capacity = np.minimum(market.capacity * market.count, problem.demand[day])

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -14,9 +13,9 @@ MOST_FEATURES_SHOWN = 15
 SCATTER_POINTS = 200
 
 
-def shap_bar(ax: Axes, explanation: Explanation, features: Sequence[str], title: str) -> None:
-    order = np.argsort(explanation.importance)[-MOST_FEATURES_SHOWN:]
-    ax.barh([features[index] for index in order], explanation.importance[order])
+def importance_bar(ax: Axes, importance: Mapping[str, float], title: str) -> None:
+    names = sorted(importance, key=importance.__getitem__)[-MOST_FEATURES_SHOWN:]
+    ax.barh(names, [importance[name] for name in names])
     ax.set(title=title, xlabel="Mean |SHAP value|, in chance of being chosen")
 
 

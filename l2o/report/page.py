@@ -40,10 +40,11 @@ def _picture(
 def _curve(
     recourse: Recourse, plan: Plan, risk: Risk, prediction: Prediction
 ) -> list[tuple[float, float]]:
-    """(capacity, cost) of the bookings already priced, and of some that add the best-value bins first."""
+    """(capacity, cost) of the bookings already priced, and of some that add the best-value bins
+    first."""
     problem, bins = recourse.problem, prediction.bins
     tiers, capacity = problem.tiers, problem.capacity
-    points = [
+    points: list[tuple[Any, float]] = [
         (capacity @ tiers.counts(plan.booked | {change.offer: change.units}), change.expected_cost)
         for change in risk.changes
         if change.expected_cost is not None
@@ -65,7 +66,8 @@ def _curve(
 
 
 def _drivers(recourse: Recourse, model: Model, prediction: Prediction) -> list[dict[str, Any]]:
-    """The two bins at the edge of the booking: the least likely one in it, the likeliest outside."""
+    """The two bins at the edge of the booking: the least likely one in it, the likeliest
+    outside."""
     bins, chances = prediction.bins, prediction.chances
     names, is_booked = model.manifest.features, bins.lots.share(recourse.booking) > 0
     features, panels = feature_matrix(bins, names, model.functions), []
@@ -79,7 +81,10 @@ def _drivers(recourse: Recourse, model: Model, prediction: Prediction) -> list[d
             offer = recourse.problem.tiers.offers[bins.lots.offer[row]].name
             panels.append(
                 {
-                    "title": f"{offer} no. {bins.lots.first[row] + 1}: {verdict}; the model gave it {chances[row]:.0%}",
+                    "title": (
+                        f"{offer} no. {bins.lots.first[row] + 1}: {verdict}; the model gave it "
+                        f"{chances[row]:.0%}"
+                    ),
                     "picture": _picture(
                         plan_plots.drivers,
                         {MEANINGS.get(n, n): p for n, p in zip(names, pushes, strict=True)},

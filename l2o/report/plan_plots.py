@@ -55,7 +55,9 @@ def cost_against_capacity(
     ax: Axes, others: Sequence[tuple[float, float]], chosen: tuple[float, float]
 ) -> None:
     if others:
-        ax.scatter(*zip(*others, strict=True), color=BLUE, s=22, label="other bookings")
+        ax.scatter(
+            [x for x, _ in others], [y for _, y in others], color=BLUE, s=22, label="other bookings"
+        )
     ax.scatter(*chosen, color=GREEN, marker="*", s=220, zorder=3, label="this booking")
     ax.xaxis.set_major_locator(MaxNLocator(5))
     for axis in (ax.xaxis, ax.yaxis):
@@ -66,7 +68,7 @@ def cost_against_capacity(
 
 def cost_spread(ax: Axes, daily: Floats, chance: Floats, p95: float) -> None:
     span = None if np.ptp(daily) > 1e-9 * daily.max() else (daily[0] * 0.9, daily[0] * 1.1 or 1)
-    ax.hist(daily, 25, span, weights=chance, color=BLUE)
+    ax.hist(daily, 25, range=span, weights=chance, color=BLUE)
     ax.axvline(float(chance @ daily), color="black", label=f"mean {money(float(chance @ daily))}")
     ax.axvline(p95, color=ORANGE, ls="--", label=f"95th percentile {money(p95)}")
     ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
@@ -84,7 +86,7 @@ def drivers(ax: Axes, pushes: Mapping[str, float]) -> None:
         color=[BLUE if value > 0 else ORANGE for value in values],
     )
     ax.axvline(0, color=GREY, lw=0.8)
-    ax.set(xlabel="Points added to the chance of booking")
+    ax.set(xlabel="Effect on its chance, in points")
 
 
 def lines(ax: Axes, rows: Rows, across: str, up: str, series: str | None = None) -> None:

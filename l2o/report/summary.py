@@ -66,16 +66,25 @@ def _saving(risk: Risk, period: str) -> str:
     if nothing is None:
         return "not priced: the time limit came first"
     if nothing.expected_cost is None or risk.saving is None:
-        return f"booking nothing is no option: spot alone fails on {nothing.days_not_served} of the {period}s"
+        return (
+            f"booking nothing is no option: spot alone fails on {nothing.days_not_served} of the "
+            f"{period}s"
+        )
     share = percent(risk.saving / nothing.expected_cost if nothing.expected_cost else 0)
-    return f"{money(risk.saving)} a {period} ({share}) against booking nothing, at {money(nothing.expected_cost)}"
+    return (
+        f"{money(risk.saving)} a {period} ({share}) against booking nothing, at "
+        f"{money(nothing.expected_cost)}"
+    )
 
 
 def risk_lines(risk: Risk, days: int, period: str) -> dict[str, str]:
     fills = {"booked": risk.booked_fill, "spot": risk.spot_fill}
     lines = {
         "Spot needed": f"on {percent(risk.spot_day_share)} of {period}s",
-        f"Dear {period}s": f"95% cost {money(risk.cost_p95)} or less; the worst, {risk.worst_day}, costs {money(risk.worst_day_cost)}",
+        f"Dear {period}s": (
+            f"95% cost {money(risk.cost_p95)} or less; the worst, {risk.worst_day}, costs "
+            f"{money(risk.worst_day_cost)}"
+        ),
         "Fill by size": ", ".join(
             f"{name} bins {percent(fill)}" for name, fill in fills.items() if fill is not None
         )

@@ -5,10 +5,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 
 F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: Any = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Numba compiles a callee once more for each constant passed to it. This hides a constant.
+variable = cast(Callable[[int], int], np.int64)
 _sources: set[Path] = set()
 _folders: set[Path] = set()
 
@@ -25,7 +28,8 @@ def kernel(function: F) -> F:
 
 
 def inner(function: F) -> F:
-    """A function that only kernels call: its Python wrapper would take longer to compile than it."""
+    """A function that only kernels call: its Python wrapper would take longer to compile than
+    it."""
     _sources.add(Path(function.__code__.co_filename))
     return cast(F, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 

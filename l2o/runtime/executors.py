@@ -19,9 +19,9 @@ ONE_CORE = dict.fromkeys(("L2O_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREAD
 
 
 class Workers(NamedTuple):
-    """Where tasks run: on `cluster` if given, else in `count` processes (one a core by default)."""
+    """Where tasks run: on `cluster` if given, else in local `processes` (one a core by default)."""
 
-    count: int | None = None
+    processes: int | None = None
     cluster: str | None = None
 
 
@@ -31,7 +31,7 @@ def executor(workers: Workers) -> Iterator[tuple[Executor, int]]:
     if workers.cluster:
         with _dask(workers.cluster) as pair:
             yield pair
-    elif (count := workers.count or cores()) == 1:
+    elif (count := workers.processes or cores()) == 1:
         with ThreadPoolExecutor(1) as thread:
             yield thread, 1
     else:
@@ -67,7 +67,7 @@ def _dask(address: str) -> Iterator[tuple[Executor, int]]:
 
     logging.getLogger("distributed").setLevel(logging.ERROR)
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address} ({error}). Check that `dask scheduler` is "
@@ -78,6 +78,7 @@ def _dask(address: str) -> Iterator[tuple[Executor, int]]:
             client.wait_for_workers(1, timeout=3 * CONNECT_SECONDS)
         except TimeoutError:
             raise InputError(
-                f"The scheduler at {address} has no workers. Start one with `dask worker {address}`."
+                f"The scheduler at {address} has no workers. Start one with `dask worker "
+                f"{address}`."
             ) from None
-        yield client.get_executor(pure=False), sum(client.nthreads().values())  # type: ignore[no-untyped-call]
+        yield client.get_executor(pure=False), sum(client.nthreads().values())

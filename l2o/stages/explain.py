@@ -29,9 +29,8 @@ def _importance(context: Context, trainer: Trainer, name: str, model: Model) -> 
         context.tracker.log_files(
             save_plot(
                 folder / f"{name}-shap-bar.png",
-                learning_plots.shap_bar,
-                shap,
-                features,
+                learning_plots.importance_bar,
+                dict(zip(features, shap.importance, strict=True)),
                 name,
                 tall=True,
             ),

@@ -124,7 +124,8 @@ def run(context: Context) -> None:
     unsolved = statuses["infeasible"] + statuses["unknown"]
     context.tracker.log_metrics({f"labels_{status}": count for status, count in statuses.items()})
     print_note(
-        f"{len(index)} instances: {statuses['optimal']} proven optimal, {statuses['feasible']} marked "
+        f"{len(index)} instances: {statuses['optimal']} proven optimal, {statuses['feasible']} "
+        "marked "
         f"unproven"
         + f", {unsolved} without a plan and so not used (see labels/index.json)."
         * bool(unsolved)

@@ -84,6 +84,7 @@ class Params(Record):
     output: Path
     seed: int = Field(ge=0, le=10**6)
     profiles: dict[Annotated[str, Field(pattern=r"^\w[\w-]*$")], Profile]
+    reproduce: dict[str, dict[str, Any]]
 
     @property
     def settings(self) -> Profile:

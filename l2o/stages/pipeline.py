@@ -1,7 +1,6 @@
 """`run_stage`: one stage or all five, under one MLflow run."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from l2o.model.errors import InputError, suggest
 from l2o.runtime.executors import Workers
 from l2o.runtime.extras import require
 from l2o.stages.context import Context
-from l2o.stages.params import Params, read_params
+from l2o.stages.params import read_params
 from l2o.stages.tracking import Tracker
 
 STAGES = ("label", "features", "train", "explain", "compare")
@@ -31,31 +30,23 @@ def run_stage(
         raise InputError(f"There is no stage '{stage}'. {suggest(stage, (*STAGES, 'all'))}")
     require("train", "The pipeline")
     stages = STAGES if stage == "all" else (stage,)
-    with tracked(
-        read_params(params, profile), Workers(workers, cluster), "label" in stages, features
-    ) as context:
+    settings = read_params(params, profile)
+    functions = import_features(
+        f"{name}={path}" for name, path in settings.settings.features.functions.items()
+    )
+    tracker = Tracker(settings.output, settings.folder)
+    context = Context(
+        settings, Workers(workers, cluster), {**functions, **(features or {})}, tracker
+    )
+    with tracker.parent(f"pipeline {settings.profile}", is_new="label" in stages):
+        tracker.log_settings("run", {"profile": settings.profile, "seed": settings.seed})
         for name in stages:
             run_in(context, name)
     print_note(
-        f"To browse the runs: MLFLOW_DISABLE_TELEMETRY=true mlflow ui --backend-store-uri {context.tracker.uri}"
+        "To browse the runs: MLFLOW_DISABLE_TELEMETRY=true mlflow ui --backend-store-uri "
+        f"{context.tracker.uri}"
     )
     return context.folder
-
-
-@contextmanager
-def tracked(
-    params: Params,
-    workers: Workers,
-    is_new: bool,
-    features: Mapping[str, UserFeature] | None = None,
-) -> Iterator[Context]:
-    functions = import_features(
-        f"{name}={path}" for name, path in params.settings.features.functions.items()
-    )
-    tracker = Tracker(params.output, params.folder)
-    with tracker.parent(f"pipeline {params.profile}", is_new):
-        tracker.log_settings("run", {"profile": params.profile, "seed": params.seed})
-        yield Context(params, workers, {**functions, **(features or {})}, tracker)
 
 
 def run_in(context: Context, stage: str) -> None:

@@ -27,8 +27,6 @@ class Tracker:
         write_atomically(folder / ".keep", "")
         os.environ.setdefault("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "2")
         self.mlflow = connect(store)
-        # The signature is given outright, so MLflow's advice on inferring one does not apply.
-        warnings.filterwarnings("ignore", ".*(Add type hints|An input example was not)")
         try:
             if self.mlflow.get_experiment_by_name(EXPERIMENT) is None:
                 artifacts = (
@@ -74,7 +72,8 @@ class Tracker:
         write_atomically(self._file, json.dumps(self._ids))
 
     def log_settings(self, prefix: str, settings: Mapping[str, Any]) -> None:
-        """A parameter cannot change within a run, so a stage that is run again logs under a number."""
+        """A parameter cannot change within a run, so a stage that is run again logs under a
+        number."""
         values = {name: str(value)[:5000] for name, value in settings.items()}
         logged = self.mlflow.get_run(self.mlflow.active_run().info.run_id).data.params
         stem, attempt = prefix, 1
@@ -105,14 +104,16 @@ class Tracker:
             Schema([ColSpec("string", "plan")]),
             ParamSchema(options),
         )
-        logged = self.mlflow.pyfunc.log_model(
-            name="planner",
-            python_model=str(Path(__file__).with_name("served_model.py")),
-            artifacts={"model": str(folder)},
-            signature=signature,
-            # l2o is on no package index, so the serving environment must have it installed.
-            pip_requirements=[line for line in requires("l2o") or [] if "extra ==" not in line],
-        )
+        # The signature is given outright, so MLflow's advice on inferring one does not apply.
+        with warnings.catch_warnings(record=True):
+            logged = self.mlflow.pyfunc.log_model(
+                name="planner",
+                python_model=str(Path(__file__).with_name("served_model.py")),
+                artifacts={"model": str(folder)},
+                signature=signature,
+                # l2o is on no package index, so the serving environment must have it installed.
+                pip_requirements=[line for line in requires("l2o") or [] if "extra ==" not in line],
+            )
         self.mlflow.set_tag("data_digest", model.manifest.data_digest)
         self._remember(f"model:{name}", logged.model_uri)
 

@@ -41,7 +41,13 @@ def examples(table: pd.DataFrame, features: Sequence[str]) -> Examples:
     )
 
 
-def fitted_model(table: pd.DataFrame, classifier: str, features: Sequence[str], seed: int) -> Model:
+def fitted_model(
+    table: pd.DataFrame,
+    classifier: str,
+    features: Sequence[str],
+    seed: int,
+    problem: str = "booking",
+) -> Model:
     """One classifier, trained on all of `table`, with its manifest."""
     started = perf_counter()
     fitted = fit(classifier, examples(table, features), seed)
@@ -51,6 +57,7 @@ def fitted_model(table: pd.DataFrame, classifier: str, features: Sequence[str], 
         if name.startswith(TRAIT)
     }
     manifest = Manifest(
+        problem=problem,
         classifier=classifier,
         kind=fitted.predictor.kind,
         features=list(features),
@@ -98,13 +105,15 @@ class Trainer:
         is_loose = table["label_gap"] > context.settings.train.most_label_gap
         if is_loose.any():
             print_note(
-                f"{table['instance'][is_loose].nunique()} instances are not used: their labels' gaps are above train.most_label_gap."
+                f"{table['instance'][is_loose].nunique()} instances are not used: their labels' "
+                "gaps are above train.most_label_gap."
             )
         self.training = table[~is_loose & (table["split"] == "train")]
         self.validation = table[~is_loose & (table["split"] == "validation")]
         if self.training.empty or self.validation.empty:
             raise InputError(
-                "Training needs an instance to learn from and one to validate on. Label more, or change label.validation_share."
+                "Training needs an instance to learn from and one to validate on. Label more, or "
+                "change label.validation_share."
             )
 
     def train(
@@ -146,7 +155,8 @@ class Trainer:
         for instance, rows in self.validation.groupby("instance", sort=False):
             if instance not in entries:
                 raise InputError(
-                    "The labels have changed since the features were computed. Run `l2o stage features`."
+                    "The labels have changed since the features were computed. Run `l2o stage "
+                    "features`."
                 )
             chances = {
                 n: m.predictor.predict(rows[m.manifest.features].to_numpy(float))

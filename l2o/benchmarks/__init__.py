@@ -1,0 +1,1 @@
+"""Measuring speed, memory and quality. Figures compare only within one run."""

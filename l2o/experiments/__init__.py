@@ -1,0 +1,1 @@
+"""The papers' experiments, set beside their published figures."""

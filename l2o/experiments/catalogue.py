@@ -1,0 +1,108 @@
+"""`reproduce`: the table of experiments, each run under MLflow."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from l2o.analysis.backtesting import Findings
+from l2o.experiments import bruni, crainic_2014, crainic_2020, thesis, tuning
+from l2o.experiments.lab import Axes, Lab, Settings, beside_published
+from l2o.formats.files import PathLike, print_note, write_atomically
+from l2o.model.errors import InputError, suggest
+from l2o.model.validation import validate
+from l2o.runtime.executors import Workers
+from l2o.runtime.extras import require
+from l2o.stages.context import Context
+from l2o.stages.params import read_params
+from l2o.stages.tracking import Tracker
+
+EXPERIMENTS = {
+    name: experiment
+    for module in (bruni, crainic_2014, thesis, crainic_2020, tuning)
+    for name, experiment in module.EXPERIMENTS.items()
+}
+
+
+def listing() -> list[dict[str, Any]]:
+    return [
+        {"name": name, "what": each.title, "axes": ", ".join([*each.grid, *each.drawn])}
+        for name, each in EXPERIMENTS.items()
+    ]
+
+
+def _narrowed(axes: Axes, wishes: dict[str, Any]) -> Axes:
+    """`axes` with the values in `wishes`, which loses those entries."""
+    narrowed = {}
+    for axis, usual in axes.items():
+        given = wishes.pop(axis, usual)
+        try:
+            narrowed[axis] = [
+                type(usual[0])(value)
+                for value in (given if isinstance(given, list | tuple) else [given])
+            ]
+        except (ValueError, TypeError):
+            narrowed[axis] = []
+        if not narrowed[axis] or (axis == "family" and not set(narrowed[axis]) <= set(usual)):
+            raise InputError(f"{axis} is {given!r}. Give values like {','.join(map(str, usual))}.")
+    return narrowed
+
+
+def _overview(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Each figure's mean over the rows that the paper has too."""
+    rows = []
+    for name in (column for column in table if f"{column}_published" in table):
+        both = table[[name, f"{name}_published"]].dropna()
+        if len(both):
+            rows.append(
+                {
+                    "figure": name,
+                    "ours": float(both[name].mean()),
+                    "published": float(both.iloc[:, 1].mean()),
+                }
+            )
+    return rows
+
+
+def reproduce(
+    name: str, params_file: PathLike | None, wishes: Mapping[str, Any], workers: Workers
+) -> Findings:
+    """`wishes` set sample sizes and axes, over those under `reproduce` in params.yaml."""
+    name = name.replace("table-4-", "table-4.")  # a key in params.yaml can have no dot
+    if name not in EXPERIMENTS:
+        raise InputError(
+            f"There is no experiment '{name}'. {suggest(name, EXPERIMENTS)} `l2o reproduce list` "
+            "shows them all."
+        )
+    require("train", "l2o reproduce")
+    experiment, params = EXPERIMENTS[name], read_params(params_file, "paper")
+    given = {**experiment.settings, **params.reproduce.get(name.replace(".", "-"), {}), **wishes}
+    grid, drawn = _narrowed(experiment.grid, given), _narrowed(experiment.drawn, given)
+    settings, folder = validate(Settings, given, name), params.output / "reproduce" / name
+    tracker = Tracker(params.output, folder)
+    with tracker.parent(f"reproduce {name}", is_new=True):
+        tracker.log_settings("reproduce", {**settings.model_dump(), **grid, **drawn})
+        lab = Lab(Context(params, workers, {}, tracker), settings, grid, drawn, folder)
+        table = beside_published(name, experiment.run(lab))
+        sample = {
+            "instances": lab.instances_run,
+            "instances_in_paper": experiment.paper_instances or None,
+            "sampled": lab.instances_run < experiment.paper_instances
+            or bool(drawn and not settings.full_grid),
+        }
+        overview = _overview(table)
+        write_atomically(folder / "table.csv", table.to_csv(index=False))
+        write_atomically(
+            folder / "sample.json", json.dumps(sample | settings.model_dump(), indent=1)
+        )
+        tracker.log_files(*folder.glob("*.png"), folder / "table.csv", folder / "sample.json")
+        tracker.log_metrics(
+            {"instances": lab.instances_run} | {row["figure"]: row["ours"] for row in overview}
+        )
+    print_note(f"Wrote {folder}. Published times are from other machines: context, not a ratio.")
+    return {
+        name: json.loads(table.to_json(orient="records")),
+        "means": overview,
+        "sample": [sample],
+    }

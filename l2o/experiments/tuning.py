@@ -1,0 +1,47 @@
+"""Choosing each hedging method's rho, on instances that no other experiment uses."""
+
+from time import perf_counter
+
+import pandas as pd
+
+from l2o.analysis.out_of_sample import bills, excess
+from l2o.experiments.lab import Cell, Experiment, Lab, Settings, means
+from l2o.generators.families import drawn_options, generate
+from l2o.planning.answer import booking_by_name
+from l2o.planning.hedging import bundle_hedging, hedging
+from l2o.planning.problem import Problem
+from l2o.runtime.budget import Budget
+
+CANDIDATES = {
+    "hedging": (hedging, (0.3, 1.0, 3.0, 10.0)),
+    "hedging-bundle": (bundle_hedging, (0.03, 0.1, 0.3, 1.0)),
+}
+
+
+def _gaps(cell: Cell, settings: Settings) -> list[Cell]:
+    instance = generate(**cell, **drawn_options(**cell))
+    rows, bookings = [], [settings.solver.solve(instance).booked]
+    for name, (method, rhos) in CANDIDATES.items():
+        for rho in rhos:
+            started, problem = perf_counter(), Problem(instance)
+            bookings.append(
+                booking_by_name(problem, method(problem, Budget(settings.time_limit), rho).booking)
+            )
+            rows.append({"method": name, "rho": rho, "seconds": perf_counter() - started})
+    exact, *others = bills(instance, bookings)
+    return [row | {"gap": excess(bill, exact)} for row, bill in zip(rows, others, strict=True)]
+
+
+def _tune(lab: Lab) -> pd.DataFrame:
+    return means(lab.measure(_gaps), ("method", "family", "rho"), "gap", "gap_max", "seconds")
+
+
+EXPERIMENTS = {
+    "tune-hedging": Experiment(
+        "Gap to the exact booking for each rho",
+        _tune,
+        0,
+        {"family": ("benchmark", "t3")},
+        settings={"instances": 12, "time_limit": 10},
+    )
+}

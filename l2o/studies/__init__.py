@@ -1,0 +1,1 @@
+"""The neighbouring problems. They build on the core, which imports none of them."""

@@ -1,0 +1,96 @@
+"""The assignment model, (3) to (11) of the paper, and the model-based matheuristic over it."""
+
+from math import inf
+
+import numpy as np
+
+from l2o.runtime.arrays import Ints
+from l2o.runtime.budget import Budget
+from l2o.runtime.guarded_mip import solve_guarded
+from l2o.runtime.mip import Program
+from l2o.runtime.parallel import cores, thread_map
+from l2o.studies.carriers.arrays import Best, Market, Vehicle, counts, renumbered, without
+
+MOST_COLUMNS = 1_200_000
+VEHICLES_A_SUBPROBLEM, SPARE_VEHICLES, MOST_UNLOADED = 4, 3, 40
+
+
+def columns_needed(market: Market) -> int:
+    return int(market.most.sum() * len(market.size))
+
+
+def solve_mip(
+    market: Market, budget: Budget, seconds: float = inf, gap: float = 0
+) -> tuple[list[Vehicle], float]:
+    """The best vehicles found, and a bound: infinite if there is no solution."""
+    if columns_needed(market) > MOST_COLUMNS:
+        return [], -inf
+    carrier = np.repeat(np.arange(len(market.room)), market.most)
+    money = max(market.cost.max(), np.abs(market.profit).max(initial=0)) / 1000 or 1.0
+    program = Program()
+    used = program.add_columns(market.cost[carrier] / money, upper=1)
+    fits = market.size <= market.room[carrier, None]
+    loaded = program.add_columns(-market.profit.T[carrier] / money, upper=fits)
+    capacity = program.add_rows(upper=np.zeros(len(carrier)))
+    program.put(
+        capacity[:, None], loaded, fits * market.size / np.maximum(market.room[carrier, None], 1)
+    )
+    program.put(capacity, used, -1)
+    program.put(program.add_rows(1.0 * market.compulsory, 1), loaded)
+    program.put(program.add_rows(lower=market.fewest)[carrier], used)
+    program.put(program.add_rows(upper=[market.most_in_all]), used)
+    later = np.flatnonzero(np.diff(carrier) == 0)
+    program.put(
+        program.add_rows(lower=np.zeros(len(later)))[:, None],
+        np.c_[used[later], used[later + 1]],
+        [1, -1],
+    )
+    values, bound = solve_guarded(program, budget, seconds, gap)
+    if values is None:
+        return [], bound * money
+    loads = [tuple(np.flatnonzero(row > 0.5).tolist()) for row in values[loaded]]
+    return [
+        (int(which), load) for which, load in zip(carrier, loads, strict=True) if load
+    ], bound * money
+
+
+def subproblem(best: Best, freed: Ints, random: np.random.Generator) -> tuple[Market, Ints]:
+    """The parcels of the `freed` vehicles and some unloaded ones, with a few spare vehicles."""
+    rest, numbers = without(
+        best.market, [v for index, v in enumerate(best.vehicles) if index not in freed]
+    )
+    is_loaded = np.isin(numbers, [parcel for index in freed for parcel in best.vehicles[index][1]])
+    keep = np.sort(
+        np.append(
+            np.flatnonzero(is_loaded),
+            random.permutation(np.flatnonzero(~is_loaded))[:MOST_UNLOADED],
+        )
+    )
+    limit = np.maximum(
+        counts(rest, [best.vehicles[index] for index in freed]) + SPARE_VEHICLES, rest.fewest
+    )
+    part = rest._replace(
+        size=rest.size[keep],
+        compulsory=rest.compulsory[keep],
+        profit=rest.profit[keep],
+        most=np.minimum(rest.most, limit),
+    )
+    return part, numbers[keep]
+
+
+def matheuristic(best: Best, seed: int, budget: Budget, goal: float) -> None:
+    """Each thread frees other vehicles; the results are merged where they do not clash."""
+    random = np.random.default_rng(seed)
+    while goal < best.cost < inf and not budget.spent:
+        size = max(1, min(VEHICLES_A_SUBPROBLEM, len(best.vehicles) - 1))
+        order, before = random.permutation(len(best.vehicles)), best.vehicles
+        groups = [order[start : start + size] for start in range(0, max(len(order), 1), size)][
+            : max(2, cores())
+        ]
+        parts = [subproblem(best, freed, random) for freed in groups]
+        solved = thread_map(
+            lambda part: renumbered(solve_mip(part[0], budget, 1.0)[0], part[1]), parts
+        )
+        for freed, vehicles in zip(groups, solved, strict=True):
+            gone = {before[index] for index in freed}
+            best.offer([vehicle for vehicle in best.vehicles if vehicle not in gone] + vehicles)

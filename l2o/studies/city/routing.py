@@ -1,0 +1,104 @@
+"""Routes from PyVRP, and what they take in the traffic of each hour."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyvrp
+from pyvrp.stop import MaxIterations, MaxRuntime, MultipleCriteria
+
+from l2o.runtime.arrays import Floats, Ints
+from l2o.studies.city.assumptions import Assumptions, Vehicle
+
+Loads = list[tuple[str, list[int]]]  # a kind of vehicle, and its stops
+
+
+class Trip(NamedTuple):
+    km: float
+    end: float
+    arrivals: list[float]
+
+
+def route(
+    base: Floats,
+    points: Floats,
+    litres: Ints,
+    loads: Loads,
+    spare: int,
+    assumed: Assumptions,
+    seed: int,
+    seconds: float,
+) -> Loads:
+    """Shorter routes for the vehicles of `loads`, and `spare` more of each kind.
+
+    The search starts from `loads`, which fit, so there is always an answer. Routes are planned at
+    the day's mean speeds, and time beyond a shift costs overtime.
+    """
+    places = np.vstack([base, points])
+    metres = np.rint(
+        1000 * assumed.detour * np.linalg.norm(places[:, None] - places, axis=2)
+    ).astype(np.int64)
+    kinds = sorted({kind for kind, _ in loads})
+    types, durations = [], []
+    for number, kind in enumerate(kinds):
+        vehicle = assumed.fleet[kind]
+        slowness = 1 + vehicle.congestion_share * (np.mean(assumed.congestion[8:20]) - 1)
+        legs = metres * 3.6 * slowness / vehicle.km_per_hour + 60 * vehicle.minutes_a_stop * (
+            np.arange(len(places)) > 0
+        )
+        durations.append(np.rint(legs * (1 - np.eye(len(places)))).astype(np.int64))
+        types.append(
+            pyvrp.VehicleType(
+                num_available=spare + sum(each == kind for each, _ in loads),
+                capacity=[vehicle.litres],
+                profile=number,
+                # In hundred-thousandths of the currency, for a metre and for a second.
+                unit_distance_cost=max(1, round(100 * vehicle.km_cost)),
+                shift_duration=round(3600 * assumed.shift_hours),
+                max_overtime=10**8,
+                unit_overtime_cost=round(assumed.overtime_cost * 1e5 / 3600),
+            )
+        )
+    clients = [pyvrp.Client(number + 1, [size]) for number, size in enumerate(litres.tolist())]
+    data = pyvrp.ProblemData(
+        [pyvrp.Location(*place) for place in places],
+        clients,
+        [pyvrp.Depot(0)],
+        types,
+        [metres] * len(kinds),
+        durations,
+    )
+    start = pyvrp.Solution(
+        data, [pyvrp.Route(data, stops, kinds.index(kind)) for kind, stops in loads]
+    )
+    stop = MultipleCriteria([MaxIterations(assumed.route_iterations), MaxRuntime(seconds)])
+    best = pyvrp.solve(
+        data, stop, seed % 2**31, collect_stats=False, display=False, initial_solution=start
+    ).best
+    if not best.is_feasible():
+        return loads
+    return [
+        (kinds[each.vehicle_type()], [visit.idx for visit in each.schedule() if visit.is_client()])
+        for each in best.routes()
+    ]
+
+
+def drive(
+    vehicle: Vehicle,
+    base: Floats,
+    stops: Floats | Sequence[Floats],
+    start: float,
+    assumed: Assumptions,
+) -> Trip:
+    """Each leg goes at the speed of the hour in which it begins."""
+    legs = assumed.detour * np.linalg.norm(np.diff(np.vstack([base, stops, base]), axis=0), axis=1)
+    clock, arrivals = start, list[float]()
+    for km in legs.tolist():
+        clock += vehicle.minutes_a_stop / 60 * bool(arrivals)
+        clock += (
+            km
+            / vehicle.km_per_hour
+            * (1 + vehicle.congestion_share * (assumed.congestion[int(clock) % 24] - 1))
+        )
+        arrivals.append(clock)
+    return Trip(float(legs.sum()), clock, arrivals[:-1])

@@ -1,0 +1,187 @@
+"""The Monte Carlo comparison, and Tables 8 to 11."""
+
+from collections import Counter
+from math import ceil
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from l2o.analysis.backtesting import Findings
+from l2o.analysis.statistics import mean_and_margin
+from l2o.learning.saved import Model
+from l2o.model.errors import InputError
+from l2o.planning.warm_up import warm_up
+from l2o.runtime.executors import Workers
+from l2o.runtime.parallel import cores
+from l2o.stages.jobs import run_jobs
+from l2o.studies.city import policies
+from l2o.studies.city.assumptions import Assumptions
+from l2o.studies.city.check import check
+from l2o.studies.city.demand import Demand, Stops
+from l2o.studies.city.policies import Outcome
+
+TUNING_DAYS = 3
+# Bruni et al. 2023, by same-day share: Tables 8 and 9, then 11 (CO2 and parcels an hour).
+PUBLISHED_GAIN = {0.1: 3.5, 0.3: 23.2, 0.5: 31.7, 0.7: 50.2, 1.0: 67.6}
+PUBLISHED_INCREASE = {0.1: 13.4, 0.3: 47.2, 0.5: 61.4, 0.7: 87.4, 1.0: 137.9}
+PUBLISHED_SUSTAINABILITY = {
+    "current": {0.1: (21, 11), 0.5: (34, 12), 0.7: (30, 15)},
+    "downturn": {0.1: (18, 5), 0.5: (24, 9), 0.7: (21, 11)},
+    "growth": {0.1: (36, 19), 0.5: (38, 14), 0.7: (40, 18)},
+}
+
+
+class Case(NamedTuple):
+    demand: Demand
+    booking: dict[str, Any]
+    vans: int
+    hired: list[dict[str, int]]
+    ours: list[Outcome]
+    baseline: list[Outcome]
+
+
+def _case(job: tuple[Demand, Model | None, float]) -> Case:
+    demand, model, seconds = job
+    assumed = demand.assumed
+    a_day = seconds / (2 * assumed.days + TUNING_DAYS)
+    booking, vans = (
+        policies.book(demand, model),
+        policies.fleet_size(demand, min(TUNING_DAYS, assumed.days), a_day),
+    )
+    case = Case(demand, booking.to_dict(), vans, [], [], [])
+    for day in (demand.day(policies.TESTING, number) for number in range(assumed.days)):
+        ours, hired = policies.consolidated(demand, day, booking.booked, a_day)
+        baseline = policies.single_echelon(
+            demand, day, policies.van_routes(demand, day, a_day), vans
+        )
+        hauls = (
+            ceil(day.litres.sum() / assumed.feeder.litres)
+            * 2
+            * assumed.detour
+            * float(np.hypot(*policies.depot(demand)))
+        )
+        check(
+            day,
+            policies.SATELLITE,
+            ours.routes,
+            ours.km - hauls,
+            assumed,
+            Counter(booking.booked) + Counter(hired),
+        )
+        check(day, policies.depot(demand), baseline.routes, baseline.km, assumed)
+        case.hired.append(hired)
+        case.ours.append(ours)
+        case.baseline.append(baseline)
+    return case
+
+
+def _mean(outcomes: list[Outcome], figure: str) -> float:
+    return float(np.mean([getattr(outcome, figure) for outcome in outcomes]))
+
+
+def _cost_row(case: Case) -> dict[str, Any]:
+    baseline = _mean(case.baseline, "cost")
+    saving, margin = mean_and_margin(
+        [theirs.cost - ours.cost for ours, theirs in zip(case.ours, case.baseline, strict=True)]
+    )
+    scale = 100 / (baseline or 1)
+    return {
+        "consolidated": _mean(case.ours, "cost"),
+        "single echelon": baseline,
+        "gain %": scale * saving,
+        "±95%": margin and scale * margin,
+        "published": PUBLISHED_GAIN.get(case.demand.same_day),
+        "vans": case.vans,
+        "hours later": _mean(case.ours, "mean_arrival") - _mean(case.baseline, "mean_arrival"),
+    }
+
+
+def _mix_row(case: Case) -> dict[str, Any]:
+    hired = {
+        kind: mean
+        for kind in case.hired[0]
+        if (mean := round(float(np.mean([day[kind] for day in case.hired])), 2))
+    }
+    return {
+        "booked": case.booking["booked"],
+        "hired on a mean day": hired,
+        "booking's proven gap %": 100 * case.booking["gap"],
+    }
+
+
+def _sustainability_row(case: Case, market: str) -> dict[str, Any]:
+    ours, theirs = (_mean(outcomes, "kg_co2") for outcomes in (case.ours, case.baseline))
+    published = PUBLISHED_SUSTAINABILITY[market].get(case.demand.same_day, (None, None))
+    return {
+        "market": market,
+        "CO2 saved, t a year": (theirs - ours) * case.demand.assumed.working_days / 1000,
+        "CO2 saved %": 100 * (theirs - ours) / (theirs or 1),
+        "published CO2 %": published[0],
+        "more parcels an hour %": 100
+        * (_mean(case.baseline, "hours") / _mean(case.ours, "hours") - 1),
+        "published parcels %": published[1],
+    }
+
+
+def run_study(
+    stops: Stops,
+    assumed: Assumptions,
+    model: Model | None,
+    time_limit: float,
+    seed: int,
+    workers: Workers,
+) -> tuple[Findings, Case]:
+    """The tables, and the case in the middle of the same-day shares, for the map."""
+    if stops.litres.max() > assumed.light_van.litres:
+        raise InputError(
+            f"A parcel of {stops.litres.max()} litres fits no light van. Check the units, or "
+            "--set light_van.litres."
+        )
+    started, markets = (
+        perf_counter(),
+        {"current": 1.0, "downturn": assumed.downturn, "growth": assumed.growth},
+    )
+    wanted = [(share, "current") for share in (0.0, *assumed.same_day_shares)]
+    wanted = list(
+        dict.fromkeys(
+            wanted + [(share, market) for share in assumed.market_shares for market in markets]
+        )
+    )
+    seconds = 0.6 * time_limit / ceil(len(wanted) / (workers.processes or cores()))
+    jobs = {
+        str(key): (Demand(stops, assumed, key[0], markets[key[1]], seed), model, seconds)
+        for key in wanted
+    }
+    warm_up()
+    results = dict(run_jobs(_case, jobs, workers, "city"))
+    cases = {key: results[str(key)] for key in wanted}
+    current = {share: cases[share, "current"] for share in assumed.same_day_shares}
+    known = _mean(cases[0.0, "current"].ours, "cost") or 1
+
+    def table(row: Any) -> list[dict[str, Any]]:
+        return [{"same-day %": round(100 * share)} | row(case) for share, case in current.items()]
+
+    findings = {
+        "Table 8: cost a day": table(_cost_row),
+        "Table 9: cost above knowing every order": table(
+            lambda case: {
+                "increase %": 100 * (_mean(case.ours, "cost") / known - 1),
+                "published": PUBLISHED_INCREASE.get(case.demand.same_day),
+            }
+        ),
+        "Table 10: vehicles": table(_mix_row),
+        "Table 11: sustainability": [
+            {"same-day %": round(100 * share)} | _sustainability_row(cases[share, market], market)
+            for share in assumed.market_shares
+            for market in markets
+        ],
+        "run": [
+            {
+                "days a case": assumed.days,
+                "deliveries": len(stops.litres),
+                "seconds": perf_counter() - started,
+            }
+        ],
+    }
+    return findings, list(current.values() or cases.values())[len(current) // 2]

@@ -1,0 +1,86 @@
+"""The recourse, the two-stage model, the deterministic approximation and the bounds."""
+
+from math import inf
+
+import numpy as np
+
+from l2o.packing.cover import cheapest_cover
+from l2o.packing.day import Day
+from l2o.packing.measures import Measures
+from l2o.runtime.arrays import Flags, Floats
+from l2o.runtime.budget import Budget
+from l2o.runtime.guarded_mip import solve_guarded
+from l2o.runtime.mip import Program
+from l2o.studies.knapsack.cargo import Profits
+
+# The standard Gumbel law has all but 0.2% of its mass in a range this wide.
+GUMBEL_RANGE = 7.84
+COVER_WORK = 20_000_000
+
+
+def knapsack(profits: Profits, value: Floats) -> tuple[Flags, float]:
+    """The best load, and a limit on its value. What stays out is a cover, which the core solves."""
+    useful = np.flatnonzero((value > 0) & (profits.size <= profits.room))
+    size, none, chosen = profits.size[useful], np.zeros(0, np.int64), np.zeros(len(value), bool)
+    ones, excess = np.ones(len(useful), np.int64), float(size.sum() - profits.room)
+    day = Day(none, none, none, size, ones, np.arange(len(useful)), value[useful], ones, inf)
+    least, left_out = cheapest_cover(
+        day, 0 * ones, Measures(np.array([excess]), 1.0 * size[None]), COVER_WORK
+    )
+    chosen[useful] = left_out == 0
+    return chosen, float(value[useful].sum() - least)
+
+
+def recourse(profits: Profits, loaded: Flags) -> tuple[float, Flags]:
+    """The expected profit of loading these early, and what travels in each scenario."""
+    values = np.where(loaded, profits.early + profits.fee, profits.late)
+    final = np.array([knapsack(profits, value)[0] for value in values])
+    return float((values * final).sum(axis=1).mean() - profits.fee @ loaded), final
+
+
+def wait_and_see(profits: Profits) -> float:
+    """With the scenario known, each item gets its best handler and nothing needs changing."""
+    return float(np.mean([knapsack(profits, value)[1] for value in profits.informed]))
+
+
+def two_stage(profits: Profits, budget: Budget, gap: float) -> tuple[Floats | None, float]:
+    """The first stage that HiGHS finds, and an upper bound."""
+    scenarios, program = len(profits.oscillation), Program()
+    money = scenarios * (float(profits.informed.mean()) or 1.0) / 100
+    fits = 1.0 * (profits.size <= profits.room)
+    loaded = program.add_columns(scenarios * profits.fee / money, fits)
+    kept = program.add_columns(-(profits.early + profits.fee) / money, fits)
+    late = program.add_columns(-profits.late / money, fits * (profits.late > 0))
+    share = fits * profits.size / max(profits.room, 1)
+    program.put(program.add_rows(upper=[1]), loaded, share)
+    program.put(program.add_rows(upper=np.ones(scenarios))[:, None], np.array([kept, late]), share)
+    for columns, sign, limit in ((kept, -1, 0), (late, 1, 1)):
+        rows = program.add_rows(upper=np.full(columns.size, limit)).reshape(columns.shape)
+        program.put(rows, columns)
+        program.put(rows, loaded, sign)
+    values, bound = solve_guarded(program, budget, gap=gap)
+    return None if values is None else values[loaded], -bound * money / scenarios
+
+
+def beta(profits: Profits) -> float:
+    """(5.51), from the range of the oscillations."""
+    span = float(np.ptp(profits.oscillation))
+    return GUMBEL_RANGE / span if span else inf
+
+
+def logit(profits: Profits) -> tuple[Floats, Floats]:
+    """Each item's approximate profit (5.27), and each handler's share of it (5.29)."""
+    sharpness, best = min(beta(profits), 1e100), profits.handling.max(axis=1)
+    weight = np.exp(sharpness * (profits.handling - best[:, None]))
+    accessibility = weight.sum(axis=1)
+    return profits.base + best + (
+        np.log(accessibility) + np.euler_gamma
+    ) / sharpness, weight / accessibility[:, None]
+
+
+def repaired(profits: Profits, chances: Floats) -> Flags:
+    """The likely items, less the least likely of them until they fit."""
+    order = np.argsort(-chances, kind="stable")
+    loaded = np.zeros(len(order), bool)
+    loaded[order] = (chances[order] >= 0.5) & (np.cumsum(profits.size[order]) <= profits.room)
+    return loaded

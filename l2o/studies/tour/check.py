@@ -1,0 +1,20 @@
+"""Checking a tour against its network, with none of the solvers' code."""
+
+from itertools import pairwise
+from math import fsum
+
+from l2o.studies.answers import Answer, require, require_close, require_sound_bound
+from l2o.studies.tour.network import Network
+
+
+def check(network: Network, answer: Answer) -> None:
+    require(
+        sorted(answer["tour"]) == sorted(network.stops), "the tour does not visit each stop once"
+    )
+    stops = [network.stops.index(name) for name in answer["tour"]]
+    legs = list(pairwise([*stops, stops[0]]))
+    cost = fsum(
+        min(day[start, end].tolist()) for day in network.times for start, end in legs
+    ) / len(network.times)
+    require_close(answer["cost"], cost, "the expected time")
+    require_sound_bound(cost, answer["lower_bound"], answer["status"])
