@@ -77,9 +77,10 @@ def reproduce(
         )
     require("train", "l2o reproduce")
     experiment, params = EXPERIMENTS[name], read_params(params_file, "paper")
-    given = {**experiment.settings, **params.reproduce.get(name.replace(".", "-"), {}), **wishes}
+    key = name.replace(".", "-")
+    given = {**experiment.settings, **params.reproduce.get(key, {}), **wishes}
     grid, drawn = _narrowed(experiment.grid, given), _narrowed(experiment.drawn, given)
-    settings, folder = validate(Settings, given, name), params.output / "reproduce" / name
+    settings, folder = validate(Settings, given, name), params.output / "reproduce" / key
     tracker = Tracker(params.output, folder)
     with tracker.parent(f"reproduce {name}", is_new=True):
         tracker.log_settings("reproduce", {**settings.model_dump(), **grid, **drawn})

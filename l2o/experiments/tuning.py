@@ -42,6 +42,6 @@ EXPERIMENTS = {
         _tune,
         0,
         {"family": ("benchmark", "t3")},
-        settings={"instances": 12, "time_limit": 10},
+        settings={"instances": 10, "time_limit": 10},
     )
 }

@@ -19,6 +19,7 @@ _PLAIN = re.compile(r"[0-9]{1,30}(\.[0-9]{1,40})?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{2})*(,[0-9]{3})+")
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _TO_COMMA = str.maketrans(dict.fromkeys(".'’ \u00a0\u202f\u2009", ","))
+_NARROW = {code + 0xFEE0: code for code in range(ord("+"), ord("9") + 1)}  # full-width digits
 _OTHER = {".": ",", ",": "."}
 
 
@@ -30,7 +31,11 @@ def _undressed(cell: str) -> tuple[str, str] | None:
     """The digits and the exponent, without currency signs."""
     if _PLAIN.fullmatch(cell):
         return cell, ""
-    match = _DRESSED.fullmatch(cell.strip().replace("−", "-")) if len(cell) < 100 else None
+    match = (
+        _DRESSED.fullmatch(cell.translate(_NARROW).strip().replace("−", "-"))
+        if len(cell) < 100
+        else None
+    )
     return (match[1] + match[2], match[3] or "") if match else None
 
 

@@ -86,6 +86,8 @@ def read_orders(source: Any, options: TableOptions, needs: set[str], note: Note)
             note(f"{finding} Skipped.")
         else:
             filling = f", or fill them with --fill-{field} VALUE" * (field in ("size", "weight"))
+            if field in ("quantity", "weight"):
+                filling += f", or ignore the column with --{field}-column none"
             faults.append(f"{finding} Mend them, or leave them out with --skip-bad-rows{filling}.")
     if faults:
         raise InputError("\n".join(faults))

@@ -71,6 +71,8 @@ def records(table: Table, required: tuple[str, ...], note: Note) -> list[tuple[s
         for field, column in values.items():
             text, value = table.text_at(field, at), column[at]
             if field not in required and text.lower() in _NOTHING:
+                if text:
+                    note(f"{table.place(field)}, row {row}: {text!r} is read as an empty cell.")
                 continue
             if wish := _fault(field, value):
                 raise InputError(

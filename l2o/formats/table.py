@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import chain, islice
 from typing import Any, Literal
+from unicodedata import normalize
 
 from l2o.formats import cells
 from l2o.formats.columns import Vocabulary, candidates, named_column, plain
@@ -214,7 +215,9 @@ class Table:
         )
 
     def text(self, field: str) -> list[str]:
-        return ["" if cell is None else str(cell).strip() for cell in self.cells[field]]
+        """Names that look the same are the same."""
+        texts = ("" if cell is None else str(cell) for cell in self.cells[field])
+        return [normalize("NFC", text).replace("\u00a0", " ").strip() for text in texts]
 
     def listed(self, positions: Sequence[int], field: str | None = None) -> str:
         """Such as "2 rows (4: 'n/a', 9: '')"."""

@@ -32,9 +32,8 @@ def parse_decimal(text: str) -> float | Decimal:
 
 
 def _one_of(choices: list[Any], message: str) -> GetPydanticSchema:
-    schema = core_schema.union_schema(
-        choices, custom_error_type="number", custom_error_message=message
-    )
+    union = core_schema.union_schema(choices)
+    schema = core_schema.custom_error_schema(union, "number", custom_error_message=message)
     return GetPydanticSchema(lambda _source, _handler: schema)
 
 

@@ -120,7 +120,7 @@ def _mean_items(problem: Problem, rule: MeanRule) -> dict[str, Any]:
             )
         # Evenly spaced through all days' items in order of size, so the mix is the usual one.
         order = np.argsort(items.size, kind="stable")
-        steps = np.rint(np.cumsum(mass[order]) / mass.sum() * round(number))
+        steps = np.rint(np.cumsum(mass[order]) / mass.sum() * np.rint(number))
         counts = np.diff(steps, prepend=0).astype(np.int64)
         size, weight, counts = (
             items.size[order][counts > 0],

@@ -16,8 +16,8 @@ from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
 
 # Both are shares of a bin's cost, tuned by `l2o reproduce tune-hedging`.
-L1_RHO = 3.0
-BUNDLE_RHO = 0.1
+L1_RHO = 0.3
+BUNDLE_RHO = 1.0
 L1_ROUNDS = 15
 BUNDLE_ROUNDS = 200
 RHO_GROWTH = 1.1

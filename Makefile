@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
+
+.PHONY: demo test
+
+demo: .venv/.train
+	$(BIN)/l2o stage all --profile quick
+	$(BIN)/l2o plan --orders examples/orders.csv --rates examples/rates.csv \
+		--method learned --model runs/quick/model --report runs/report.html
+	@echo
+	@echo "The report is runs/report.html. To open the MLflow UI, at http://127.0.0.1:5000, run:"
+	@echo "  MLFLOW_DISABLE_TELEMETRY=true $(BIN)/mlflow ui --backend-store-uri $${MLFLOW_TRACKING_URI:-sqlite:///runs/mlflow.db}"
+
+test: .venv/.dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	OMP_NUM_THREADS=1 $(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/.train: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) ".[train]"
+	touch $@
+
+.venv/.dev: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) ".[train,benchmark,city,cluster,dev]"
+	touch $@ .venv/.train

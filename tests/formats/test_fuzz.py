@@ -1,0 +1,128 @@
+"""Whatever is done to a good file, a reader gives a result or an InputError."""
+
+import io
+import os
+import random
+
+import pandas as pd
+import pytest
+
+import l2o
+from l2o.formats.table import Dialect
+from l2o.stages.params import read_params
+from l2o.studies.carriers.tender import read_tender
+from l2o.studies.city.demand import read_stops
+from l2o.studies.knapsack.cargo import read_cargo
+from l2o.studies.tour.network import read_times
+from l2o.studies.tour.tsplib import read_tsplib
+from tests.support import EXAMPLES, ROOT
+
+ROUNDS = int(os.environ.get("L2O_FUZZ_ROUNDS", "120"))
+SPLINTERS = [
+    *(
+        b"",
+        b",",
+        b";",
+        b'"',
+        b"\n",
+        b"\r",
+        b"\x00",
+        b"\xff",
+        b"-",
+        b".",
+        b"/",
+        b"0",
+        b"[",
+        b"{",
+        b":",
+        b" ",
+    ),
+    *(
+        b"1e999",
+        b"NaN",
+        b"null",
+        b"9" * 40,
+        b"total",
+        b"1,234",
+        b"03/04/05",
+        b"\\ud800",
+        "²".encode(),
+        b"&a",
+    ),
+]
+ORDERS = b"date,size,qty,weight\n2026-03-02,12.5,1,3\n13/03/2026,7,2,1.5\nTotal,19.5,,\n"
+RATES, STUDIES = EXAMPLES / "rates.csv", EXAMPLES / "studies"
+INSTANCE = b"""{"unserved_cost": 7, "offers": [{"name": "van", "capacity": 10, "cost": 9, "count": 2}],
+"scenarios": [{"probability": 1, "sizes": [2, 7.5], "counts": [3, 1], "delivered": {"van": [5]},
+"spot": [{"name": "van", "capacity": 10, "cost": 14}]}]}"""
+
+
+def saved(method):
+    buffer = io.BytesIO()
+    getattr(pd.DataFrame({"date": ["2026-03-02"], "size": [4.5]}), method)(buffer, index=False)
+    return buffer.getvalue()
+
+
+def ignore(_note):
+    pass
+
+
+def orders(path, **tables):
+    return l2o.read(path, **{"rates": RATES} | tables, note=ignore)
+
+
+PLAN = b"""{"format": "l2o-plan/1", "booked": {"van": 1},
+"scenarios": [{"cost": 0, "bins": []}]}"""
+READERS = {
+    "orders": (ORDERS, orders),
+    "xlsx": (saved("to_excel"), orders),
+    "parquet": (saved("to_parquet"), orders),
+    "rates": (
+        RATES.read_bytes(),
+        lambda path: orders(pd.DataFrame({"date": ["2026-03-02"], "size": [4]}), rates=path),
+    ),
+    "spot": (
+        b"date,name,cost,count\n2026-01-05,small van,9,1\n",
+        lambda path: orders(pd.DataFrame({"date": ["2026-01-05"], "size": [4]}), spot=path),
+    ),
+    "instance": (INSTANCE, lambda path: l2o.plan(l2o.read(path), "learned", time_limit=1)),
+    "plan": (PLAN, l2o.read_plan),
+    "public": (b"2\n10 1 7\n6 5 5\n2\n6 2\n4 1\n", l2o.read),
+    "params": ((ROOT / "params.yaml").read_bytes().partition(b"  paper:")[0], read_params),
+    "parcels": (
+        (STUDIES / "parcels.csv").read_bytes(),
+        lambda path: read_tender(path, STUDIES / "carriers.csv", None, Dialect(), ignore),
+    ),
+    "cargo": ((STUDIES / "cargo.json").read_bytes(), read_cargo),
+    "times": (
+        b"from,to,time\na,b,1\nb,c,2\na,c,3\n",
+        lambda path: read_times(path, Dialect(), ignore),
+    ),
+    "stops": (
+        b"lat,lon,size\n45.1,7.6,4\n45.2,7.7,9\n",
+        lambda path: read_stops(path, Dialect(), ignore),
+    ),
+    "tsplib": (
+        b"DIMENSION: 3\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n3 6 0\nEOF\n",
+        read_tsplib,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", READERS)
+def test_no_mutation_ends_in_a_traceback(name, tmp_path):
+    sample, reader = READERS[name]
+    draw, path, refused = random.Random(name), tmp_path / "input", 0
+    path.write_bytes(sample)
+    reader(path)
+    for _ in range(ROUNDS):
+        content = bytearray(sample)
+        for _ in range(draw.randint(1, 3)):
+            at = draw.randrange(len(content) + 1)
+            content[at : at + draw.choice([0, 1, 1, 2, 6])] = draw.choice(SPLINTERS)
+        path.write_bytes(content)
+        try:
+            reader(path)
+        except l2o.InputError:
+            refused += 1
+    assert refused

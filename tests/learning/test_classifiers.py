@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+from l2o.learning import classifiers
+from l2o.learning.classifiers import CLASSIFIERS, Examples, fit
+from l2o.learning.explanation import contributions, explain
+from l2o.learning.saved import Manifest, Model, read_model
+
+
+def examples(seed=0, rows=300):
+    features = np.random.default_rng(seed).normal(size=(rows, 4))
+    labels = (features[:, 0] + 0.5 * features[:, 2] > 0).astype(np.int64)
+    return Examples(features, labels, np.ones(rows, bool), np.arange(0, rows, 10))
+
+
+def librarys_own(name, estimator, rows):
+    """Chances, or labels where the library's chances are defined differently."""
+    if name == "knn":
+        from sklearn.neighbors import KNeighborsClassifier
+
+        return KNeighborsClassifier(9).fit(estimator, examples().labels).predict_proba(rows)[:, 1]
+    if name == "lstm":
+        import torch
+
+        return (
+            estimator(torch.tensor(rows[None], dtype=torch.float32)).sigmoid()[0].detach().numpy()
+        )
+    return (
+        estimator.predict(rows)
+        if "svm" in name or name == "gaussian_process"
+        else estimator.predict_proba(rows)[:, 1]
+    )
+
+
+@pytest.mark.parametrize("name", CLASSIFIERS)
+def test_learns_saves_and_predicts_as_its_library_does(name, tmp_path):
+    fitted, unseen = fit(name, examples(), seed=1), examples(seed=9, rows=100)
+    Model(
+        Manifest(classifier=name, kind=fitted.predictor.kind, features=list("abcd")),
+        fitted.predictor,
+    ).save(tmp_path)
+    predictor = read_model(tmp_path).predictor
+    chances = predictor.predict(unseen.features)
+    assert np.mean((chances >= 0.5) == unseen.labels) > 0.85
+    estimator = predictor.scaled(examples().features) if name == "knn" else fitted.estimator
+    theirs = librarys_own(name, estimator, predictor.scaled(unseen.features))
+    assert (np.rint(chances) if theirs.dtype.kind == "i" else chances) == pytest.approx(
+        theirs, abs=1e-4
+    )
+    assert fit(name, examples(), seed=1).predictor.predict(unseen.features) == pytest.approx(
+        chances
+    )
+
+    shap = explain(predictor, examples(), rows=12, seed=0)
+    assert shap.importance.argmax() == 0
+    if name != "lstm":
+        assert shap.base + shap.values.sum(axis=1) == pytest.approx(
+            predictor.predict(shap.features), abs=1e-6
+        )
+    after = predictor.after(unseen.features[:5])
+    assert contributions(predictor, unseen.features, 5).sum() == pytest.approx(
+        chances[5] - after(predictor.typical[None])[0]
+    )
+
+
+@pytest.mark.parametrize("name", CLASSIFIERS)
+def test_one_class_gives_a_constant(name):
+    fitted = fit(name, examples()._replace(labels=np.ones(300, np.int64)), 0)
+    assert fitted.predictor.predict(np.zeros((2, 4))).tolist() == [1, 1]
+    assert "constant" in fitted.notes[0]
+
+
+def test_the_gaussian_process_says_that_it_subsamples(monkeypatch):
+    monkeypatch.setitem(classifiers.MOST_ROWS, "gaussian_process", 50)
+    fitted = fit("gaussian_process", examples(), 0)
+    assert len(fitted.predictor.arrays["points"]) == 50
+    assert "50 of 300" in fitted.notes[0]

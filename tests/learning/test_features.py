@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+
+import l2o
+from l2o.learning.bins import Bins
+from l2o.learning.features import BUILT_IN, PAPER, feature_matrix
+from l2o.planning.problem import Problem
+from l2o.runtime.budget import Budget
+from tests.support import instance, tiny_instance, van
+
+
+def features(problem, names, functions=None):
+    matrix = feature_matrix(Bins(Problem(problem), Budget()), list(names), functions or {})
+    return dict(zip(names, matrix.T, strict=True))
+
+
+def test_table_1_on_an_instance_worked_out_in_full():
+    spot = [van(20, 60, "a", count=1), van(20, 100, "b", count=1)]
+    days = [
+        {"sizes": [2, 8], "counts": [4, 1], "spot": spot},
+        {"sizes": [4], "counts": [5], "spot": spot},
+    ]
+    found = features(
+        instance(
+            offers=[van(40, 80, "big", count=1), van(10, 10, "small", count=1)], scenarios=days
+        ),
+        PAPER,
+    )
+    # Capacity is worth 3 a unit up to 16, and 1.5 up to 20. So the LP books 16: 10, and 6 of 40.
+    expected = {
+        "relative_cost_sum": [1 / 9, 8 / 9],
+        "relative_cost_max": [1 / 8, 1],
+        "relative_capacity_sum": [0.2, 0.8],
+        "relative_capacity_max": [0.25, 1],
+        "unit_cost": [0.5, 1],
+        "continuous_relaxation": [1, 0.15],
+        "reduced_cost": [-1, 0],
+        "items_placed_avg": [2.8125, 1.6875],
+        "items_placed_max": [3.125, 1.875],
+        "items_placed_min": [2.5, 1.5],
+        "items_capacity": [10 / 3.6, 40 / 3.6],
+        "items_capacity_quantile": [10 / 3, 40 / 3],
+        "unit_cost_vs_spot_avg": [1 / 4, 2 / 4],
+        "unit_cost_vs_spot_max": [1 / 5, 2 / 5],
+        "unit_cost_vs_spot_min": [1 / 3, 2 / 3],
+    }
+    assert found == {name: pytest.approx(values) for name, values in expected.items()}
+
+
+def test_every_feature_is_finite_on_odd_instances():
+    for seed in range(120):
+        assert np.isfinite(list(features(tiny_instance(seed), BUILT_IN).values())).all(), seed
+
+
+def test_copies_waste_and_loss():
+    day = {"sizes": [600, 599], "counts": [4, 4], "spot": [van(1200, 30)]}
+    offers = [van(1100, 9, "odd", count=2), van(1200, 12, "even", count=1)]
+    found = features(
+        instance(offers=offers, scenarios=[day, day | {"delivered": {"even": [0]}}]),
+        ["copy", "expected_loss", "packing_waste"],
+    )
+    assert found["copy"].tolist() == [0, 1, 0]
+    assert found["expected_loss"].tolist() == [0, 0, 0.5]
+    assert found["packing_waste"] == pytest.approx([5 / 11, 5 / 11, 0], abs=0.001)
+
+
+def test_a_users_function_and_attribute():
+    problem = instance(
+        offers=[van(count=2, attributes={"risk": 0.3})], scenarios=[{"sizes": [9, 9]}]
+    )
+    found = features(
+        problem, ["mine", "attribute:risk"], {"mine": lambda _, offer, copy: offer.cost + copy}
+    )
+    assert (found["mine"].tolist(), found["attribute:risk"].tolist()) == ([10, 11], [0.3, 0.3])
+    with pytest.raises(l2o.InputError, match="finite"):
+        features(problem, ["mine"], {"mine": lambda *_: None})

@@ -1,0 +1,61 @@
+"""Servers and long commands for tests, all on loopback."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import yaml
+
+ENVIRONMENT = os.environ | {
+    "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+}
+TINY_PROFILE = {
+    "label": {"families": {"benchmark": 15, "sp1": 5}, "scenarios": 10},
+    "train": {"classifiers": ["logistic", "decision_tree"]},
+    "explain": {"rows": 5},
+    "compare": {"families": {"benchmark": 2}, "fresh_scenarios": 20},
+}
+
+
+def write_params(folder, **sections):
+    profile = {
+        name: TINY_PROFILE.get(name, {}) | sections.get(name, {})
+        for name in {*TINY_PROFILE, *sections}
+    }
+    content = {"profile": "tiny", "output": str(folder / "runs"), "profiles": {"tiny": profile}}
+    (folder / "params.yaml").write_text(yaml.safe_dump(content), encoding="utf-16")
+    return folder / "params.yaml"
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, seconds=180):
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with suppress(OSError):
+            if result := condition():
+                return result
+        time.sleep(0.05)
+    raise TimeoutError
+
+
+@contextmanager
+def running(*command, cwd=None, **environment):
+    process = subprocess.Popen(
+        list(map(str, command)), cwd=cwd, env=ENVIRONMENT | environment, start_new_session=True
+    )
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()

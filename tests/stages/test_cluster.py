@@ -1,0 +1,74 @@
+from contextlib import ExitStack
+
+import pytest
+
+import l2o
+from l2o.runtime import executors
+from l2o.stages.jobs import read_stored
+from tests.processes import free_port, running, wait_for, write_params
+
+LABELS = {"families": {"benchmark": 80}, "scenarios": 100}
+
+
+def answers(folder):
+    labels = {path.name: read_stored(path) for path in folder.glob("runs/tiny/labels/*.gz")}
+    return {
+        name: (label["instance"], label["plan"]["booked"], label["plan"]["expected_cost"])
+        for name, label in labels.items()
+    }
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
+    from distributed import Client
+
+    port = free_port()
+    address, folders = (
+        f"tcp://127.0.0.1:{port}",
+        {name: tmp_path / name for name in ("local", "client", "first", "second")},
+    )
+    for folder in folders.values():
+        folder.mkdir()
+    loopback = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    with ExitStack() as stack:
+        stack.enter_context(running("dask", "scheduler", "--port", port, *loopback, cwd=tmp_path))
+        workers = [
+            stack.enter_context(
+                running(
+                    "dask",
+                    "worker",
+                    address,
+                    "--nthreads",
+                    1,
+                    "--no-nanny",
+                    *loopback,
+                    cwd=folders[name],
+                    L2O_THREADS="1",
+                )
+            )
+            for name in ("first", "second")
+        ]
+        with Client(address, timeout=120) as client:
+            client.wait_for_workers(2, timeout=120)
+        params = write_params(folders["client"], label=LABELS)
+        params.write_text(params.read_text("utf-16").replace(f"{folders['client']}/", ""))
+        run = stack.enter_context(
+            running("l2o", "stage", "label", "--cluster", address, cwd=folders["client"])
+        )
+        wait_for(lambda: len(list(folders["client"].glob("runs/tiny/labels/*.gz"))) >= 5)
+        workers[0].kill()
+        assert run.poll() is None
+        assert run.wait(180) == 0
+    l2o.run_stage("label", write_params(folders["local"], label=LABELS), workers=1)
+    assert len(answers(folders["client"])) == 80
+    assert answers(folders["client"]) == answers(folders["local"])
+    assert not [*folders["first"].glob("runs"), *folders["second"].glob("runs")]
+
+
+def test_an_unreachable_scheduler(monkeypatch):
+    monkeypatch.setattr(executors, "CONNECT_SECONDS", 1)
+    nowhere = executors.Workers(cluster=f"tcp://127.0.0.1:{free_port()}")
+    with (
+        pytest.raises(l2o.InputError, match="No Dask scheduler answers"),
+        executors.executor(nowhere),
+    ):
+        pass

@@ -1,0 +1,188 @@
+import json
+import shutil
+import subprocess
+import urllib.request
+
+import pandas as pd
+import pytest
+import yaml
+
+import l2o
+from l2o.formats.json_files import instance_content
+from l2o.runtime.mlflow_store import connect, embedded_store
+from l2o.stages.jobs import read_stored
+from l2o.stages.params import read_params
+from tests.processes import ENVIRONMENT, TINY_PROFILE, free_port, running, wait_for, write_params
+from tests.support import ROOT
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return l2o.run_stage("all", write_params(tmp_path_factory.mktemp("pipeline")), workers=1)
+
+
+def test_the_stages_leave_their_files(folder):
+    table = pd.read_parquet(folder / "features/features.parquet")
+    assert table.groupby("instance")["split"].nunique().max() == 1
+    assert set(table["split"]) == {"train", "validation"}
+    results = pd.read_csv(folder / "compare/results.csv")
+    assert {"exact", "classifier", "hedging", "rounding", "logistic"} <= set(results["method"])
+    assert not any(
+        str(seed) in name for seed in set(results["seed"]) for name in set(table["instance"])
+    )
+    assert len(l2o.load_model(folder / "explain/logistic-top5").manifest.features) == 5
+    assert len(list(folder.glob("explain/*-shap-*.png"))) == 4
+    assert len(list(folder.glob("explain/scatter-*.png"))) == 2
+    best = pd.read_csv(folder / "explain/leaderboard.csv")["validation gap %"].min()
+    assert l2o.load_model(folder / "model").manifest.scores["validation_gap"] == pytest.approx(best)
+
+
+def test_mlflow_has_a_parent_with_a_child_for_each_model(folder):
+    runs = connect(folder.parent).search_runs(experiment_names=["l2o"])
+    children = runs.dropna(subset="tags.mlflow.parentRunId")
+    assert (len(runs), len(children), children["tags.mlflow.parentRunId"].nunique()) == (5, 4, 1)
+    assert (
+        children[["metrics.validation_gap", "params.model.classifier", "tags.data_digest"]]
+        .notna()
+        .all()
+        .all()
+    )
+    assert not list(folder.parent.rglob("*.pkl"))
+
+
+def test_a_registry_uri_under_the_users_tracking_uri(folder, cli, monkeypatch):
+    cli("generate", "benchmark", "--scenarios", 5, "-o", "i.json")
+    assert cli("plan", "i.json", "--model", "models:/l2o-tiny/1").status == 2
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", embedded_store(folder.parent))
+    plans = [
+        cli("plan", "i.json", "--method", "classifier", "--json", "--model", m).json
+        for m in ("models:/l2o-tiny/1", folder / "model")
+    ]
+    assert plans[0]["booked"] == plans[1]["booked"]
+    assert cli("plan", "i.json", "--model", "models:/absent/1").status == 2
+
+
+def test_mlflow_serves_the_winner(folder):
+    problem, port = l2o.generate("benchmark", 0, 5), free_port()
+    serve = [
+        "mlflow",
+        "models",
+        "serve",
+        "-m",
+        "models:/l2o-tiny/1",
+        "--env-manager",
+        "local",
+        "-h",
+        "127.0.0.1",
+        "-p",
+        port,
+    ]
+    body = {
+        "dataframe_records": [{"instance": json.dumps(instance_content(problem))}],
+        "params": {"method": "learned"},
+    }
+    request = urllib.request.Request(
+        f"http://127.0.0.1:{port}/invocations",
+        json.dumps(body).encode(),
+        {"Content-Type": "application/json"},
+    )
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with running(*serve, cwd=folder, MLFLOW_TRACKING_URI=embedded_store(folder.parent)):
+        wait_for(lambda: direct.open(f"http://127.0.0.1:{port}/ping"))
+        plan = json.loads(json.load(direct.open(request))["predictions"][0]["plan"])
+    assert plan["booked"] == l2o.plan(problem, "learned", model=folder / "model").booked
+
+
+def test_labelling_resumes_after_a_kill(tmp_path):
+    params = write_params(tmp_path, label={"families": {"benchmark": 60}, "scenarios": 150})
+    labels = tmp_path / "runs/tiny/labels"
+    with running("l2o", "stage", "label", "--workers", 2, cwd=tmp_path):
+        wait_for(lambda: len(list(labels.glob("*.gz"))) >= 3)
+    done = {path: path.stat().st_mtime_ns for path in labels.glob("*.gz")}
+    assert len(done) < 60
+    l2o.run_stage("label", params, workers=1)
+    assert {path: path.stat().st_mtime_ns for path in done} == done
+    assert [read_stored(path)["proven"] for path in labels.glob("*.gz")] == [True] * 60
+
+
+def test_an_unproven_label_is_marked(tmp_path):
+    folder = l2o.run_stage(
+        "label",
+        write_params(tmp_path, label={"families": {"small": 1}, "time_limit": 0.3}),
+        workers=1,
+    )
+    label = read_stored(next(folder.glob("labels/*.gz")))
+    assert (label["proven"], label["plan"]["gap"] > 1e-6) == (False, True)
+
+
+def test_training_on_a_folder_with_attributes_and_a_function(tmp_path):
+    for seed in range(10):
+        content = instance_content(l2o.generate("benchmark", seed, 6))
+        content["offers"] = [
+            offer | {"attributes": {"risk": seed / 10}} for offer in content["offers"]
+        ]
+        l2o.write(l2o.Instance(**content), tmp_path / f"own/{seed}.json")
+    params = write_params(
+        tmp_path,
+        label={"families": {}, "folder": str(tmp_path / "own")},
+        compare={"families": {}},
+        train={"classifiers": ["lda"]},
+    )
+    features = {"name_length": lambda _, offer, __: len(offer.name)}
+    folder = l2o.run_stage("all", params, features=features, workers=1)
+    assert pd.read_csv(folder / "compare/results.csv").groupby("family")[
+        "seed"
+    ].nunique().to_dict() == {"own": 2}
+    with pytest.raises(l2o.InputError, match="--feature name_length="):
+        l2o.load_model(folder / "train/lda")
+    model = l2o.load_model(folder / "train/lda", features)
+    assert any(
+        "attribute:risk" in note
+        for note in l2o.plan(l2o.generate("benchmark", 0, 5), "classifier", model=model).notes
+    )
+
+
+def test_bad_params_and_a_stage_out_of_turn(tmp_path):
+    with pytest.raises(
+        l2o.InputError, match=r"profiles.tiny.train.classifiers.*Did you mean 'lightgbm'"
+    ):
+        read_params(write_params(tmp_path, train={"classifiers": ["lightgmb"]}))
+    with pytest.raises(l2o.InputError, match="l2o stage features"):
+        l2o.run_stage("train", write_params(tmp_path))
+
+
+def test_dvc_reruns_only_what_a_change_touches(tmp_path):
+    shutil.copytree(
+        ROOT / "pipelines", tmp_path / "pipelines", ignore=shutil.ignore_patterns("*.lock")
+    )
+    params = yaml.safe_load((ROOT / "params.yaml").read_text())
+    for section, settings in TINY_PROFILE.items():
+        params["profiles"]["quick"][section] |= settings
+    params["profiles"]["quick"]["train"]["classifiers"] = ["logistic"]
+
+    def dvc(*arguments):
+        (tmp_path / "params.yaml").write_text(yaml.safe_dump(params))
+        environment = ENVIRONMENT | {
+            "L2O_THREADS": "1",
+            "DVC_SITE_CACHE_DIR": str(tmp_path / "cache"),
+        }
+        return subprocess.run(
+            ["dvc", *arguments],
+            cwd=tmp_path,
+            env=environment,
+            capture_output=True,
+            text=True,
+            check=True,
+        ).stdout
+
+    (tmp_path / ".dvc").mkdir()
+    (tmp_path / ".dvc/config").write_text(
+        (ROOT / ".dvc/config").read_text() + "    no_scm = true\n"
+    )
+    assert dvc("repro", "pipelines/dvc.yaml").count("Running stage") == 5
+    params["profiles"]["quick"]["compare"]["fresh_scenarios"] = 10
+    ran = [
+        line for line in dvc("repro", "pipelines/dvc.yaml").splitlines() if "Running stage" in line
+    ]
+    assert ran == ["Running stage 'pipelines/dvc.yaml:compare':"]
+    assert "l2o reproduce bruni-table-3" in dvc("repro", "--dry", "pipelines/reproduce/dvc.yaml")

@@ -1,0 +1,80 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from l2o.studies.answers import Fault
+from l2o.studies.knapsack.cargo import Profits, Recipe, generate
+from l2o.studies.knapsack.check import check
+from l2o.studies.knapsack.models import beta, logit
+from l2o.studies.knapsack.solve import solve
+from tests.support import EXAMPLES
+
+
+def brute_force(cargo):
+    profits = Profits(cargo)
+    loads = np.array(
+        [
+            load
+            for load in itertools.product((0, 1), repeat=len(cargo.items))
+            if profits.size @ load <= profits.room
+        ]
+    )
+    return max(
+        np.mean(
+            [
+                (loads @ np.where(first, early, best) - np.abs(loads - first) @ profits.fee).max()
+                for early, best in zip(profits.early, profits.informed, strict=True)
+            ]
+        )
+        for first in loads
+    )
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_against_brute_force(seed):
+    cargo = generate(
+        Recipe(kind=("uc", "sc", "pc")[seed % 3], items=7, scenarios=4, oscillation=1), seed
+    )
+    best = brute_force(cargo)
+    for method in ("approximation", "rule", "mean", "two-stage"):
+        answer = solve(cargo, method, with_value=True)
+        check(cargo, answer)
+        assert answer["expected_profit"] - 1e-6 <= best <= answer["upper_bound"] + 1e-4
+    assert (answer["status"], answer["expected_profit"]) == ("optimal", pytest.approx(best))
+    assert min(answer["evpi"], answer["vss"], answer["approximation_gap"]) >= -1e-6
+    with pytest.raises(Fault):
+        check(cargo, answer | {"loaded": {item.name: "handler 1" for item in cargo.items}})
+
+
+def test_the_logit_formulas_match_a_simulation_of_gumbel_profits():
+    profits = Profits(generate(Recipe(items=5, oscillation=2), 0))
+    draws = profits.handling + np.random.default_rng(0).gumbel(0, 1 / beta(profits), (40_000, 1, 4))
+    value, shares = logit(profits)
+    assert value == pytest.approx(profits.base + draws.max(axis=2).mean(axis=0), rel=0.01)
+    assert shares == pytest.approx(np.eye(4)[draws.argmax(axis=2)].mean(axis=0), abs=0.01)
+
+
+def test_the_learning_code_carries_over(cli):
+    findings = cli(
+        "knapsack",
+        "--train",
+        "model",
+        "--instances",
+        15,
+        "--set",
+        "items=10",
+        "--set",
+        "scenarios=4",
+        "--workers",
+        1,
+        "--json",
+    ).json
+    assert len(findings["validation"]) == 14
+    assert -1e-6 <= findings["test"][0]["gap %"] < 10
+    cargo = EXAMPLES / "studies/cargo.json"
+    learned, exact = (
+        cli("knapsack", cargo, "--json", *more).json
+        for more in (("--method", "learned", "--model", "model"), ())
+    )
+    assert 0 < learned["expected_profit"] <= exact["expected_profit"] + 1e-9

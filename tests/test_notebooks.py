@@ -1,0 +1,18 @@
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from tests.processes import ENVIRONMENT
+from tests.support import EXAMPLES, ROOT
+
+
+@pytest.mark.parametrize("name", ["plan_from_orders", "train_and_explain", "add_a_feature"])
+def test_notebook_runs(name, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", ENVIRONMENT["PATH"])
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    (tmp_path / "notebooks").mkdir()
+    notebook = nbformat.read(ROOT / f"notebooks/{name}.ipynb", as_version=4)
+    NotebookClient(
+        notebook, timeout=300, resources={"metadata": {"path": tmp_path / "notebooks"}}
+    ).execute()
+    assert notebook.cells[-1].outputs
