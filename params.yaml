@@ -94,7 +94,7 @@ profiles:
       winner_among: all
     compare:
       families:
-        benchmark: 200
+        benchmark: 150
         small: 3
         small-ample: 3
         medium: 3

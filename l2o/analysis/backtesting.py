@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import Field
 
 from l2o.analysis.out_of_sample import bills, with_days
+from l2o.formats.bookings import checked_booking
 from l2o.formats.files import PathLike
 from l2o.learning.saved import Model, load_model
-from l2o.methods import checked_booking, plan
+from l2o.methods import plan
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan

@@ -13,6 +13,7 @@ FIRST_SEED = 3 * 10**15
 class Request(NamedTuple):
     families: list[str]
     instances: int | None
+    rivals: list[str]
     rival_instances: int
     time_limit: float | None
     data: Path | None

@@ -45,10 +45,19 @@ def _beside(family: str, solver: str, run: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def solvers(request: Request) -> Findings:
-    rivals = ["HiGHS"] if missing("benchmark") else ["HiGHS", "CP-SAT"]
-    if len(rivals) == 1:
+def _rivals(wishes: list[str]) -> list[str]:
+    known = {"highs": "HiGHS", "cp-sat": "CP-SAT"}
+    for wish in (wish for wish in wishes if wish.lower() not in known):
+        raise InputError(f"There is no rival '{wish}'. {suggest(wish, known)}")
+    rivals = [known[wish.lower()] for wish in wishes or known]
+    if "CP-SAT" in rivals and missing("benchmark"):
         print_note('CP-SAT is left out. In the l2o source folder, run: pip install ".[benchmark]"')
+        rivals.remove("CP-SAT")
+    return rivals
+
+
+def solvers(request: Request) -> Findings:
+    rivals = _rivals(request.rivals)
     for family in set(request.families) - set(TARGETS):
         raise InputError(f"There is no family '{family}'. {suggest(family, TARGETS)}")
     targets, beside = [], []

@@ -164,6 +164,7 @@ def benchmark(
     instances: Annotated[
         int | None, typer.Option(min=1, help="Instances a row; each suite has its own default.")
     ] = None,
+    rival: Annotated[list[str] | None, typer.Option(help="solvers: HiGHS or CP-SAT only.")] = None,
     rival_instances: Annotated[
         int, typer.Option(min=0, help="solvers: those that HiGHS and CP-SAT also get.")
     ] = 1,
@@ -184,7 +185,12 @@ def benchmark(
 
     inputs.require_outputs([output], [])
     show_findings(
-        run(suite, Request(family or [], instances, rival_instances, time_limit, data, cluster)),
+        run(
+            suite,
+            Request(
+                family or [], instances, rival or [], rival_instances, time_limit, data, cluster
+            ),
+        ),
         as_json,
         output,
     )

@@ -29,10 +29,10 @@ Made by `l2o stage all --profile {profile}`, which chose it by validation cost g
 
 ## Data
 
-The data are {data}, labelled by the `exact` method. A label that was not proven optimal in its
-time limit is used only if its gap is within `train.most_label_gap`. The validation gap is what the
-predicted booking costs above the label's, both with greedy loads. Its mean over families is
-{manifest.scores["validation_gap"]:.3f}%.
+The data are {data}, labelled by the `exact` method.
+A label that was not proven optimal in its time limit is used only if its gap is within
+`train.most_label_gap`. The validation gap is what the predicted booking costs above the label's,
+both with greedy loads and no search. Its mean over families is {manifest.scores["validation_gap"]:.3f}%.
 
 {markdown_table(families)}
 ## Features
