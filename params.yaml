@@ -94,7 +94,7 @@ profiles:
       winner_among: all
     compare:
       families:
-        benchmark: 150
+        benchmark: 100
         small: 3
         small-ample: 3
         medium: 3

@@ -49,6 +49,8 @@ def read_orders(source: Any, options: TableOptions, needs: set[str], note: Note)
     dropped = _totals(table, dates, values)
     if dropped:
         note(f"{table.source}: left out {table.listed(sorted(dropped))} of totals.")
+    if unsure := sorted(table.says_total - dropped):
+        note(f"{table.source}: {table.listed(unsure)} may say total but sum nothing, so they stay.")
 
     faults = []
     for field, wish, is_good, fill in (

@@ -21,8 +21,8 @@ from l2o.runtime.compiled import refresh_cache
 
 @cache
 def warm_up() -> None:
-    if not refresh_cache():
-        print("Compiling the solver. This happens once, and takes up to a minute.", file=sys.stderr)
+    if not any("pack_greedily" in name for name in refresh_cache()):
+        print("Compiling the solver. This happens once, and takes about a minute.", file=sys.stderr)
     van = {"name": "van", "capacity": 3, "cost": 1}
     content = {"offers": [van], "scenarios": [{"sizes": [2], "spot": [van]}]}
     problem = Problem(Instance.model_validate(content))

@@ -19,6 +19,7 @@ def model_card(manifest: Manifest, profile: str) -> str:
     data = "synthetic instances" + " and the trainer's own (family `own`)" * (
         "own" in manifest.families
     )
+    gap = manifest.scores["validation_gap"]
     notes = "".join(f"- {note}\n" for note in manifest.notes)
     return f"""# Model card: {manifest.classifier}
 
@@ -32,7 +33,7 @@ Made by `l2o stage all --profile {profile}`, which chose it by validation cost g
 The data are {data}, labelled by the `exact` method.
 A label that was not proven optimal in its time limit is used only if its gap is within
 `train.most_label_gap`. The validation gap is what the predicted booking costs above the label's,
-both with greedy loads and no search. Its mean over families is {manifest.scores["validation_gap"]:.3f}%.
+both with greedy loads and no search. Its mean over families is {gap:.3f}%.
 
 {markdown_table(families)}
 ## Features

@@ -34,17 +34,17 @@ def inner(function: F) -> F:
     return cast(F, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
-def refresh_cache() -> bool:
-    """Drop machine code that is older than any kernel's source; say whether some is left.
+def refresh_cache() -> list[str]:
+    """Drop machine code that is older than any kernel's source, and name the files that are left.
 
     Numba checks only a function's own file, and would keep callers of a changed function.
     """
     changed = max((source.stat().st_mtime for source in _sources), default=0.0)
-    kept = False
+    kept = []
     for index in (path for folder in _folders for path in folder.glob("*.nbi")):
         with suppress(OSError):
             if index.stat().st_mtime < changed:
                 index.unlink()
             else:
-                kept = True
+                kept.append(index.name)
     return kept

@@ -52,7 +52,8 @@ SPLINTERS = [
 ]
 ORDERS = b"date,size,qty,weight\n2026-03-02,12.5,1,3\n13/03/2026,7,2,1.5\nTotal,19.5,,\n"
 RATES, STUDIES = EXAMPLES / "rates.csv", EXAMPLES / "studies"
-INSTANCE = b"""{"unserved_cost": 7, "offers": [{"name": "van", "capacity": 10, "cost": 9, "count": 2}],
+INSTANCE = b"""{"unserved_cost": 7,
+"offers": [{"name": "van", "capacity": 10, "cost": 9, "count": 2}],
 "scenarios": [{"probability": 1, "sizes": [2, 7.5], "counts": [3, 1], "delivered": {"van": [5]},
 "spot": [{"name": "van", "capacity": 10, "cost": 14}]}]}"""
 
