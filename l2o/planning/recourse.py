@@ -83,9 +83,19 @@ class Recourse:
         self.improve(days, budget)
         return len(days)
 
+    def _is_within(self, gap: float) -> bool:
+        """Days that are proven impossible are left out, so that the others still get good loads."""
+        bounds, costs = np.array([(day.bound, day.cost) for day in self.days]).T
+        possible = bounds < inf
+        bound, cost = (
+            self.booking_cost + self.problem.expected(np.where(possible, part, 0))
+            for part in (bounds, costs)
+        )
+        return bound >= cost * (1 - gap)
+
     def refine(self, gap: float, budget: Budget, effort: float = inf) -> "Recourse":
         """Go on until this booking's own gap is within `gap`, or every day has had `effort`."""
-        while self.effort < effort and not budget.spent and self.bound < self.cost * (1 - gap):
+        while self.effort < effort and not budget.spent and not self._is_within(gap):
             self.step(budget)
         return self
 

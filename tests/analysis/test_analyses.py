@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 import l2o
+from l2o.analysis.out_of_sample import bills
 from l2o.analysis.statistics import mean_and_margin, student_95
 from l2o.planning.baselines import mean_instance
 from l2o.planning.problem import Problem
@@ -116,3 +117,12 @@ def test_intervals_match_scipy():
         stats.t.ppf(0.975, [1, 4, 5, 9, 200]), rel=1e-3
     )
     assert mean_and_margin([1, 2, 6]) == pytest.approx((3, 4.303 * stats.sem([1, 2, 6])))
+
+
+def test_an_impossible_day_does_not_spoil_the_loads_of_the_others():
+    problem = l2o.generate("small", 0, 3)
+    with_bad_day = problem.model_copy(
+        update={"scenarios": (*problem.scenarios, l2o.Scenario(sizes=[999]))}
+    )
+    bill = bills(with_bad_day, [{}])[0]
+    assert (bill.served.tolist(), bill.gap < 0.3) == ([True, True, True, False], True)
