@@ -23,6 +23,7 @@ class Solved:
     cost: float
     bound: float
     bill: Bill
+    seconds: float
 
     @property
     def gap(self) -> float:
@@ -51,5 +52,9 @@ class Solver:
         if result.expected_cost is None or result.lower_bound is None:
             raise NoPlan(result)
         return Solved(
-            result.booked, result.expected_cost, result.lower_bound, bill_of(recourse_of(result))
+            result.booked,
+            result.expected_cost,
+            result.lower_bound,
+            bill_of(recourse_of(result)),
+            result.seconds,
         )

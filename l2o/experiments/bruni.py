@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 from math import ceil
-from time import perf_counter
 
 import pandas as pd
 
@@ -43,12 +42,10 @@ def _trained(lab: Lab) -> Context:
 
 def _exact_study(cell: Cell, settings: Settings) -> Cell:
     instance = generate("benchmark", **cell)
-    started = perf_counter()
     best = settings.solver.solve(instance)
-    seconds = perf_counter() - started
     fresh = generate("benchmark", scenarios=settings.fresh_scenarios, sample=1, **cell)
     return (
-        {"seconds": seconds}
+        {"seconds": best.seconds}
         | structure(best.bill)
         | value(instance, settings.solver, "majority", fresh, best)
     )

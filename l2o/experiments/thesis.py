@@ -19,6 +19,7 @@ from l2o.planning.answer import booking_by_name
 from l2o.planning.hedging import bundle_hedging
 from l2o.planning.problem import Problem
 from l2o.planning.volume import VolumeBound
+from l2o.planning.warm_up import warm_up
 from l2o.runtime.budget import Budget
 from l2o.runtime.executors import Workers
 
@@ -42,6 +43,7 @@ def _instance(cell: Cell) -> Instance:
 
 
 def _hedged(instance: Instance) -> tuple[dict[str, int], float]:
+    warm_up()
     started, problem = perf_counter(), Problem(instance)
     booking = bundle_hedging(problem, Budget(HEDGING_SECONDS)).booking
     return booking_by_name(problem, booking), perf_counter() - started
@@ -49,9 +51,7 @@ def _hedged(instance: Instance) -> tuple[dict[str, int], float]:
 
 def _validation(cell: Cell, settings: Settings) -> Cell:
     instance = _instance(cell)
-    started = perf_counter()
     best = settings.solver.solve(instance)
-    seconds = perf_counter() - started
     booked, hedging_seconds = _hedged(instance)
     problem = Problem(instance)
     bound, bound_booking = VolumeBound(problem).best(problem.tiers.fewest, problem.tiers.most)
@@ -60,7 +60,7 @@ def _validation(cell: Cell, settings: Settings) -> Cell:
     )
     return {
         "solver_gap": best.gap,
-        "solver_seconds": seconds,
+        "solver_seconds": best.seconds,
         "hedging_above_solver": excess(hedged, exact),
         "hedging_seconds": hedging_seconds,
         "hedging_above_bound": 100 * (hedged.mean() / bound - 1),
