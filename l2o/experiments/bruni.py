@@ -1,5 +1,7 @@
 """Bruni et al. 2023: Tables 3 to 6 and Figures 2 to 6."""
 
+import sys
+from contextlib import redirect_stdout
 from dataclasses import replace
 from functools import partial
 from math import ceil
@@ -35,8 +37,9 @@ def _trained(lab: Lab) -> Context:
     """The `paper` profile, trained now unless it already is."""
     context = lab.context
     if not (context.folder / "explain/leaderboard.csv").exists():
-        for stage in STAGES[:-1]:
-            run_in(context, stage)
+        with redirect_stdout(sys.stderr):  # standard output is for the experiment's own table
+            for stage in STAGES[:-1]:
+                run_in(context, stage)
     return context
 
 
