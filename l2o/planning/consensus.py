@@ -23,6 +23,7 @@ def rounds(
     probability: Floats,
     most: int,
     budget: Budget,
+    threaded: bool = True,
 ) -> Iterator[Round]:
     """Let each scenario choose at its own prices, then move the prices, until all agree.
 
@@ -34,7 +35,8 @@ def rounds(
         def choose(scenario: int, prices: Floats = prices) -> Floats | None:
             return None if budget.spent else solve(scenario, prices[scenario])
 
-        chosen = thread_map(choose, range(len(weight)))
+        scenarios = range(len(weight))
+        chosen = thread_map(choose, scenarios) if threaded else list(map(choose, scenarios))
         if any(choice is None for choice in chosen):
             return
         choices = np.array(chosen)

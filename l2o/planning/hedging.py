@@ -1,6 +1,7 @@
 """Progressive hedging: the L1 version (Bruni et al. 2023, 4.2) and the two-phase version with
 bundle fixing (Crainic et al. 2020, appendix A)."""
 
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ RHO_GROWTH = 1.1
 # Once this share of bins is in consensus, costs are perturbed by this factor.
 CLOSE_TO_CONSENSUS, PERTURBATION = 0.75, 1.1
 FIRST_PHASE_SHARE = 0.6
+# With fewer spot offers a day, Python outweighs the compiled work and threads only slow it.
+FEWEST_OFFERS_FOR_THREADS = 40
 
 
 class Hedged(NamedTuple):
@@ -43,6 +46,13 @@ class _Subproblems:
         cost = np.bincount(tiers.offer, tiers.cost * tiers.length, self.offers)
         self.cost = (cost / np.maximum(tiers.most, 1))[self.lots.offer]
         self.first_prices = np.tile(self.cost, (len(problem.days), 1))
+
+    def rounds(self, reprice: Callable[[Round], Floats], most: int) -> Iterator[Round]:
+        problem = self.problem
+        threaded = len(problem.market.day) >= FEWEST_OFFERS_FOR_THREADS * len(problem.days)
+        return rounds(
+            self.solve, self.first_prices, reprice, problem.probability, most, self.budget, threaded
+        )
 
     def solve(self, day: int, price: Floats) -> Floats:
         problem, lots = self.problem, self.lots
@@ -87,9 +97,7 @@ def hedging(problem: Problem, budget: Budget, rho: float = L1_RHO) -> Hedged:
         return days.cost * (1 + rho * np.abs(result.mean - result.choices) * (1 - 2 * result.mean))
 
     history, mean = [], None
-    for result in rounds(
-        days.solve, days.first_prices, reprice, problem.probability, L1_ROUNDS, days.budget
-    ):
+    for result in days.rounds(reprice, L1_ROUNDS):
         history.append(result.disagreement)
         mean = result.mean
     if mean is None:
@@ -113,9 +121,7 @@ def bundle_hedging(problem: Problem, budget: Budget, rho: float = BUNDLE_RHO) ->
         return cost + multipliers.surcharge(result)
 
     history = []
-    for result in rounds(
-        days.solve, days.first_prices, reprice, problem.probability, BUNDLE_ROUNDS, days.budget
-    ):
+    for result in days.rounds(reprice, BUNDLE_ROUNDS):
         history.append(result.disagreement)
         counts = days.counts(result)
         days.low, days.high = counts.min(axis=0), counts.max(axis=0)

@@ -79,6 +79,7 @@ def test_no_time_at_all_is_unknown_and_not_infeasible(monkeypatch):
 
 @pytest.mark.parametrize("method", [hedging, bundle_hedging])
 def test_hedging_gives_the_same_on_one_thread_and_on_three(method, monkeypatch):
+    monkeypatch.setattr("l2o.planning.hedging.FEWEST_OFFERS_FOR_THREADS", 0)
     results = []
     for threads in ("1", "3"):
         monkeypatch.setenv("L2O_THREADS", threads)
