@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import chain, islice
+from math import fsum, isclose
 from typing import Any, Literal
 from unicodedata import normalize
 
@@ -160,6 +161,21 @@ class Table:
             raise InputError(
                 f"{self.source}: there are no rows under the header. Check the export."
             )
+
+    def drop_totals(self, field: str, note: Note) -> None:
+        """Leave out the rows that say total and hold the sum of `field` over the other rows."""
+        if not self.says_total:
+            return
+        values = [float(min(abs(value or 0), LARGEST)) for value in self.numbers(field)]
+        whole = fsum(value for at, value in enumerate(values) if at not in self.says_total)
+        if totals := sorted(
+            at for at in self.says_total if whole and isclose(values[at], whole, rel_tol=1e-4)
+        ):
+            note(f"{self.source}: left out {self.listed(totals)} of totals.")
+        for column in (self.rows, *self.cells.values()):
+            for at in reversed(totals):
+                del column[at]
+        self.says_total.clear()
 
     def place(self, field: str) -> str:
         return f"{self.source}, column '{self.titles[field]}'"

@@ -96,3 +96,12 @@ def test_tables_in_and_an_assignment_out(cli):
     assert cli("carriers", *tables, "--check", "a.json").out == "valid\n"
     assert cli("carriers", *tables, "--max-vehicles", 1).status == 3
     assert cli("carriers", *tables, "--max-vehicles", 1, "--check", "a.json").status == 1
+
+
+def test_a_totals_row_is_no_parcel(cli, tmp_path):
+    (tmp_path / "p.csv").write_text("name,size\nbox,0.5\nTotal,0.5\n")
+    run = cli(
+        "carriers", "--parcels", "p.csv", "--carriers", EXAMPLES / "studies/carriers.csv", "--json"
+    )
+    assert [vehicle["parcels"] for vehicle in run.json["vehicles"]] == [["box"]]
+    assert "of totals" in run.err

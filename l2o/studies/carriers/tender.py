@@ -80,6 +80,7 @@ def read_tender(
             )
         note(f"{table.source}: the column '{title}' is not used.")
     table.load()
+    table.drop_totals("size", note)
     count = len(table.rows)
     sizes = table.checked_numbers("size", "a number above 0", lambda size: size > 0)
     usual = table.checked_numbers("profit", default=[0] * count)

@@ -35,6 +35,7 @@ def read_stops(source: Any, dialect: Dialect, note: Note) -> Stops:
         if field not in table.place_of:
             table.require(field)
     table.load()
+    table.drop_totals("size", note)
     points = np.array([table.checked_numbers(axis) for axis in axes], float).T
     litres = np.array(
         table.checked_numbers("size", "a size in litres above 0", lambda size: 0 < size < 1e7),

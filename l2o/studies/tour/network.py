@@ -65,6 +65,7 @@ def read_times(source: Any, dialect: Dialect, note: Note) -> Network:
     for field in _COLUMNS:
         (table.find if field in ("scenario", "path") else table.require)(field)
     table.load()
+    table.drop_totals("time", note)
     time = np.array(
         table.checked_numbers("time", "a number from 0 up", lambda value: value >= 0), float
     )
