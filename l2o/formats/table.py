@@ -166,7 +166,7 @@ class Table:
         """Leave out the rows that say total and hold the sum of `field` over the other rows."""
         if not self.says_total:
             return
-        values = [float(min(abs(value or 0), LARGEST)) for value in self.numbers(field)]
+        values = [float(min(max(value or 0, 0), LARGEST)) for value in self.numbers(field)]
         whole = fsum(value for at, value in enumerate(values) if at not in self.says_total)
         if totals := sorted(
             at for at in self.says_total if whole and isclose(values[at], whole, rel_tol=1e-4)
