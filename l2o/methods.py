@@ -182,11 +182,11 @@ def evaluate(
 
     def solve(problem: Problem, budget: Budget) -> Outcome:
         recourse = Recourse(problem, problem.tiers.counts(booked), budget)
-        while (
-            recourse.bound < recourse.cost * (1 - limits.gap)
-            and recourse.open_days
-            and not budget.spent
-        ):
+
+        def is_open() -> bool:
+            return recourse.bound < recourse.cost * (1 - limits.gap) and bool(recourse.open_days)
+
+        while is_open() and not budget.spent:
             recourse.step(budget)
             if progress:
                 progress(recourse.cost, recourse.bound)
@@ -194,8 +194,7 @@ def evaluate(
             raise Infeasible(*impossible)
         if recourse.cost == inf:
             raise OutOfTime
-        is_closed = recourse.bound >= recourse.cost * (1 - limits.gap) or not recourse.open_days
-        return Outcome(recourse, recourse.bound, "gap" if is_closed else budget.cause)
+        return Outcome(recourse, recourse.bound, budget.cause if is_open() else "gap")
 
     return _answer(
         instance, booked, solve, lambda *run: solve(*run).bound, limits, "evaluate", loads

@@ -10,7 +10,7 @@ from l2o.learning.features import feature_matrix, traits
 from l2o.learning.saved import Model
 from l2o.planning.problem import Problem
 from l2o.planning.recourse import Recourse
-from l2o.planning.repair import repaired
+from l2o.planning.repair import cheapest
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
 
@@ -48,9 +48,8 @@ def predict(problem: Problem, model: Model, budget: Budget) -> Prediction:
         if value and not low / FAR_OUTSIDE <= value <= high * FAR_OUTSIDE:
             notes.append(
                 f"This instance is far outside the model's training data ({trait}: {value:.3g}, "
-                "against "
-                f"{low:.3g} to {high:.3g}). Its guess may be poor; the cost and the bound still "
-                "hold."
+                f"against {low:.3g} to {high:.3g}). Its guess may be poor; the cost and the bound "
+                "still hold."
             )
     return Prediction(bins, model.predictor.predict(features), tuple(notes))
 
@@ -126,11 +125,6 @@ def _neighbours(prediction: Prediction, booking: Ints) -> Ints:
 
 def settle(problem: Problem, ranked: list[tuple[float, Ints]], budget: Budget) -> Recourse:
     """Repair the best booking. Where packing is quick, let real loads judge the runners-up too."""
-    best = repaired(problem, ranked[0][1], budget)
-    if len(problem.market.day) + problem.item_count.sum() / 10 < 20_000:
-        for appraised, booking in ranked[1:]:
-            if appraised < best.cost and not budget.spent:
-                best = min(
-                    best, Recourse(problem, booking, budget), key=lambda recourse: recourse.cost
-                )
-    return best
+    is_quick = len(problem.market.day) + problem.item_count.sum() / 10 < 20_000
+    appraised, bookings = zip(*(ranked if is_quick else ranked[:1]), strict=True)
+    return cheapest(problem, bookings, budget, appraised)

@@ -34,9 +34,8 @@ def rounded_up(problem: Problem) -> Ints:
 def rounding(problem: Problem, budget: Budget) -> Ints:
     """The LP's booking, rounded up or to the nearest, whichever costs less."""
     counts = relax(problem).booking(problem)
-    return cheapest(
-        problem, [r.astype(np.int64) for r in (np.ceil(counts - 1e-7), np.rint(counts))], budget
-    )
+    bookings = [each.astype(np.int64) for each in (np.ceil(counts - 1e-7), np.rint(counts))]
+    return cheapest(problem, bookings, budget).booking
 
 
 def mean_booking(problem: Problem, budget: Budget, rule: MeanRule = "average") -> Ints:

@@ -106,7 +106,7 @@ def hedging(problem: Problem, budget: Budget, rho: float = L1_RHO) -> Hedged:
     bookings = [
         days.lots.booking(1.0 * (mean >= share), days.offers) for share in (0.5, 0.3, 0.7, 0.1, 0.9)
     ]
-    return Hedged(cheapest(problem, bookings, budget), history)
+    return Hedged(cheapest(problem, bookings, budget).booking, history)
 
 
 def bundle_hedging(problem: Problem, budget: Budget, rho: float = BUNDLE_RHO) -> Hedged:
@@ -132,6 +132,6 @@ def bundle_hedging(problem: Problem, budget: Budget, rho: float = BUNDLE_RHO) ->
         bookings = [
             np.maximum(low, high - fewer) for fewer in range((high - low).max(initial=0) + 1)
         ]
-        return Hedged(cheapest(problem, bookings, budget), history)
+        return Hedged(cheapest(problem, bookings, budget).booking, history)
     restricted = Search(problem, 1e-4, budget.part(0.7), within=(low, high))
     return Hedged(restricted.run().best.booking, history)

@@ -1,5 +1,6 @@
 """Making a booking feasible, or proving that none is."""
 
+from collections.abc import Sequence
 from functools import partial
 from math import inf
 
@@ -77,12 +78,18 @@ def _extended(recourse: Recourse, day: int, budget: Budget) -> Recourse:
     return larger
 
 
-def cheapest(problem: Problem, bookings: list[Ints], budget: Budget) -> Ints:
-    """The best by greedy loads. The first is repaired if need be; the others must be feasible."""
+def cheapest(
+    problem: Problem, bookings: Sequence[Ints], budget: Budget, bounds: Sequence[float] = ()
+) -> Recourse:
+    """The best by greedy loads. The first is repaired if need be; the others must be feasible.
+
+    A booking is not packed if its entry in `bounds` shows that it cannot win.
+    """
     best = repaired(problem, bookings[0], budget)
     tried = {best.booking.tobytes()}
-    for booking in map(problem.tiers.allowed, bookings[1:]):
-        if booking.tobytes() not in tried and not budget.spent:
+    for rank, booking in enumerate(map(problem.tiers.allowed, bookings[1:]), 1):
+        could_win = not bounds or bounds[rank] < best.cost
+        if could_win and booking.tobytes() not in tried and not budget.spent:
             tried.add(booking.tobytes())
             best = min(best, Recourse(problem, booking, budget), key=lambda recourse: recourse.cost)
-    return best.booking
+    return best
