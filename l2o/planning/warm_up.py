@@ -10,18 +10,18 @@ from l2o.packing.day import price, remainder
 from l2o.packing.dive import admitted
 from l2o.packing.fill import line_up
 from l2o.packing.finish import useful_patterns
-from l2o.packing.greedy import completed
+from l2o.packing.greedy import completed, pack_greedily
 from l2o.packing.measures import strongest_cut
 from l2o.planning.appraisal import Appraiser
 from l2o.planning.problem import Problem
 from l2o.planning.volume import VolumeBound
 from l2o.runtime.budget import Budget
-from l2o.runtime.compiled import refresh_cache
+from l2o.runtime.compiled import is_cached
 
 
 @cache
 def warm_up() -> None:
-    if not any("pack_greedily" in name for name in refresh_cache()):
+    if not is_cached(pack_greedily):
         print("Compiling the solver. This happens once, and takes about a minute.", file=sys.stderr)
     van = {"name": "van", "capacity": 3, "cost": 1}
     content = {"offers": [van], "scenarios": [{"sizes": [2], "spot": [van]}]}

@@ -1,0 +1,26 @@
+"""Every day's loads as flat columns, which are quick to make and to check however many."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+HIRED = -1  # in place of a unit
+LEFT_BEHIND = -1  # in place of a bin
+
+
+@dataclass(frozen=True)
+class LoadTable:
+    """Bins are in order of day. An entry is some copies of one item, in one bin."""
+
+    day_cost: list[float]
+    names: list[str]  # of offers and of spot bins
+    bin_day: "NDArray[np.int64]"
+    bin_name: "NDArray[np.int64]"  # an index into `names`
+    bin_unit: "NDArray[np.int64]"  # which booked unit it is, or HIRED
+    entry_day: "NDArray[np.int64]"
+    entry_bin: "NDArray[np.int64]"  # an index into the bins, or LEFT_BEHIND
+    entry_item: "NDArray[np.int64]"  # an index into its day's `sizes`
+    entry_copies: "NDArray[np.int64]"

@@ -1,0 +1,1 @@
+"""Checking a plan against its instance, with none of the solvers' code."""

@@ -1,0 +1,107 @@
+"""The booking keeps to the contracts, and every cost is what the loads come to."""
+
+from collections.abc import Mapping
+from decimal import Context, Decimal
+
+import numpy as np
+
+from l2o.model.instance import Instance
+from l2o.model.load_table import LEFT_BEHIND, LoadTable
+from l2o.model.plan import OPTIMAL_GAP, Plan
+from l2o.model.errors import Fault
+from l2o.verification.arithmetic import COST_TOLERANCE, as_written, require_cost
+from l2o.verification.loads import Fleet
+
+ZERO = Decimal(0)
+# For the one division, by the number of equally likely days.
+_MANY_DIGITS = Context(prec=60)
+
+
+def checked_booking_cost(instance: Instance, booked: Mapping[str, int]) -> Decimal:
+    for name in booked.keys() - {offer.name for offer in instance.offers}:
+        raise Fault(f"The plan books '{name}', which is not on offer.")
+    cost = ZERO
+    for offer in instance.offers:
+        units = booked.get(offer.name, 0)
+        booking = f"The plan books {units} of '{offer.name}'"
+        if units < offer.min_count:
+            raise Fault(f"{booking}, below its min_count of {offer.min_count}.")
+        if 0 < units < offer.min_if_booked:
+            raise Fault(f"{booking}, below its min_if_booked of {offer.min_if_booked}.")
+        if offer.count is not None and units > offer.count:
+            raise Fault(f"{booking}, above its count of {offer.count}.")
+        cost += as_written(offer.cost) * int(units)
+    return cost
+
+
+def checked_cost(
+    instance: Instance, plan: Plan, booking_cost: Decimal, table: LoadTable, fleet: Fleet
+) -> Decimal:
+    """The true expected cost, once each figure of the plan agrees with it."""
+    parts = {
+        "expected_spot_cost": _spot_costs(instance, fleet),
+        "expected_loss_cost": _loss_costs(instance, plan.booked),
+        "expected_unserved_cost": _unserved_costs(instance, table),
+    }
+    daily = [sum(costs, ZERO) for costs in zip(*parts.values(), strict=True)]
+    for day, (stated, true) in enumerate(zip(table.day_cost, daily, strict=True)):
+        require_cost(stated, true, f"The cost of {instance.day_name(day)}")
+    total = booking_cost + _expected(instance, daily)
+    require_cost(plan.booking_cost, booking_cost, "booking_cost")
+    require_cost(plan.expected_cost, total, "expected_cost")
+    for name, costs in parts.items():
+        if (part := getattr(plan, name)) is not None:
+            require_cost(part, _expected(instance, costs), name, of=total)
+    _check_claims(plan, float(total))
+    return total
+
+
+def _check_claims(plan: Plan, cost: float) -> None:
+    """The bound is not checked, but it must not contradict the cost or the status."""
+    bound, rounding = plan.lower_bound or 0.0, float(COST_TOLERANCE)
+    if not bound <= max(cost * (1 + rounding), plan.expected_cost or 0):
+        raise Fault(f"lower_bound is {bound}, above the plan's own cost of {cost:.12g}.")
+    if plan.status == "optimal" and bound < (plan.expected_cost or 0) * (1 - OPTIMAL_GAP - rounding):
+        raise Fault(f"The status is optimal, but the bound of {bound} is short of {cost:.12g}.")
+
+
+def _expected(instance: Instance, costs: list[Decimal]) -> Decimal:
+    if instance.scenarios[0].probability is None:
+        return _MANY_DIGITS.divide(sum(costs, ZERO), len(costs))
+    chances = map(as_written, instance.probabilities)
+    return sum((chance * cost for chance, cost in zip(chances, costs, strict=True)), ZERO)
+
+
+def _spot_costs(instance: Instance, fleet: Fleet) -> list[Decimal]:
+    costs = [ZERO] * len(instance.scenarios)
+    for group, kind in enumerate(fleet.kind):
+        if fleet.is_hired[group]:
+            costs[fleet.day[group]] += as_written(kind.cost) * fleet.bins[group]
+    return costs
+
+
+def _loss_costs(instance: Instance, booked: Mapping[str, int]) -> list[Decimal]:
+    costs = [ZERO] * len(instance.scenarios)
+    for offer in instance.offers:
+        if not (offer.loss_cost and booked.get(offer.name)):
+            continue
+        for number, day in enumerate(instance.scenarios):
+            delivered = day.delivered.get(offer.name, ())[: booked[offer.name]]
+            lost = as_written(offer.capacity) * len(delivered) - sum(map(as_written, delivered))
+            costs[number] += as_written(offer.loss_cost) * lost
+    return costs
+
+
+def _unserved_costs(instance: Instance, table: LoadTable) -> list[Decimal]:
+    costs = [ZERO] * len(instance.scenarios)
+    left = np.flatnonzero(table.entry_bin == LEFT_BEHIND)
+    columns = (table.entry_day[left], table.entry_item[left], table.entry_copies[left])
+    for day, item, copies in zip(*(column.tolist() for column in columns), strict=True):
+        if instance.unserved_cost is None:
+            raise Fault(
+                f"On {instance.day_name(day)}, sizes[{item}] stays behind, and the instance has "
+                "no unserved_cost."
+            )
+        size = as_written(instance.scenarios[day].sizes[item])
+        costs[day] += as_written(instance.unserved_cost) * size * copies
+    return costs

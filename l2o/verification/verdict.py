@@ -1,0 +1,75 @@
+"""`verify`: whether a plan's loads and costs hold."""
+
+from dataclasses import dataclass
+from decimal import localcontext
+
+from l2o.formats.files import PathLike
+from l2o.formats.json_files import read_instance, read_plan
+from l2o.model.errors import InputError
+from l2o.model.instance import Instance
+from l2o.model.plan import LazyDays, Plan
+from l2o.model.errors import Fault
+from l2o.verification.arithmetic import UNROUNDED
+from l2o.verification.costs import checked_booking_cost, checked_cost
+from l2o.verification.loads import as_table, check_items, checked_fleet
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What `verify` found. It is true if the plan holds.
+
+    Attributes:
+        valid: Whether the loads and costs hold. That says nothing of the lower bound.
+        fault: The first thing found wrong, if any.
+        expected_cost: What the loads really cost, if they hold.
+    """
+
+    valid: bool
+    fault: str | None = None
+    expected_cost: float | None = None
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def __str__(self) -> str:
+        if not self.valid:
+            return f"invalid: {self.fault}"
+        return (
+            f"valid: the loads fit, and the expected cost is {self.expected_cost:.12g}. "
+            "The lower bound is not checked."
+        )
+
+
+def verify(plan: Plan | PathLike, instance: Instance | PathLike) -> Verdict:
+    """Check a plan's booking, loads and costs against its instance, in exact arithmetic.
+
+    The lower bound is not checked: a valid plan can be carried out at the cost that it states,
+    and a cheaper one may exist. A plan without loads raises an `InputError`.
+    """
+    source = "The plan" if isinstance(plan, Plan) else f"{plan}: the plan"
+    plan = plan if isinstance(plan, Plan) else read_plan(plan)
+    instance = instance if isinstance(instance, Instance) else read_instance(instance)
+    if plan.status in ("infeasible", "unknown"):
+        raise InputError(f"{source} has the status '{plan.status}', so it has no loads to check.")
+    if plan.scenarios is None:
+        raise InputError(f"{source} has no loads to check. Make it again with --loads.")
+    days = plan.scenarios
+    try:
+        with localcontext(UNROUNDED):
+            booking_cost = checked_booking_cost(instance, plan.booked)
+            if len(days) != len(instance.scenarios):
+                raise Fault(
+                    f"The plan has loads for {len(days)} days, and the instance has "
+                    f"{len(instance.scenarios)}. Is it this instance's plan?"
+                )
+            # Lists that have been built may have been changed since, so they count.
+            if isinstance(days, LazyDays) and not days.is_built:
+                table = days.table
+            else:
+                table = as_table(instance, days)
+            fleet = checked_fleet(instance, plan.booked, table)
+            check_items(instance, table, fleet)
+            cost = checked_cost(instance, plan, booking_cost, table, fleet)
+    except Fault as fault:
+        return Verdict(valid=False, fault=str(fault))
+    return Verdict(valid=True, expected_cost=float(cost))
