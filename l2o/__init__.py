@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from l2o.model.instance import Instance, Offer, Scenario, Spot
     from l2o.model.plan import Plan
     from l2o.stages.pipeline import run_stage
+    from l2o.verification.verdict import Verdict, verify
 
 __version__ = "0.1.0"
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "Plan",
     "Scenario",
     "Spot",
+    "Verdict",
     "analyse",
     "backtest",
     "evaluate",
@@ -36,6 +38,7 @@ __all__ = [
     "read",
     "read_plan",
     "run_stage",
+    "verify",
     "write",
 ]
 _HOMES = {
@@ -50,6 +53,7 @@ _HOMES = {
     "model.instance": ("Instance", "Offer", "Scenario", "Spot"),
     "model.plan": ("Plan",),
     "stages.pipeline": ("run_stage",),
+    "verification.verdict": ("Verdict", "verify"),
 }
 
 

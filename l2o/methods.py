@@ -15,7 +15,7 @@ from l2o.learning.decoding import predict, search, settle
 from l2o.learning.saved import Model, load_model
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Instance
-from l2o.model.plan import Plan
+from l2o.model.plan import OPTIMAL_GAP, Plan
 from l2o.model.validation import Record, validate
 from l2o.planning.answer import Outcome, as_plan
 from l2o.planning.baselines import mean_booking, quick_bound, rounding
@@ -147,7 +147,8 @@ def plan(
         model = load_model(model)
 
     def solve(problem: Problem, budget: Budget) -> Outcome:
-        return METHODS[method](Run(problem, limits.gap, budget, model, progress))
+        report = _sound_progress(progress, problem)
+        return METHODS[method](Run(problem, limits.gap, budget, model, report))
 
     def bound(problem: Problem, budget: Budget) -> float:
         is_proving = method in ("auto", "exact")
@@ -188,8 +189,8 @@ def evaluate(
 
         while is_open() and not budget.spent:
             recourse.step(budget)
-            if progress:
-                progress(recourse.cost, recourse.bound)
+            if report := _sound_progress(progress, problem):
+                report(recourse.cost, recourse.bound)
         if impossible := [day for day in recourse.unpacked_days if recourse.days[day].closed]:
             raise Infeasible(*impossible)
         if recourse.cost == inf:
@@ -199,6 +200,13 @@ def evaluate(
     return _answer(
         instance, booked, solve, lambda *run: solve(*run).bound, limits, "evaluate", loads
     )
+
+
+def _sound_progress(progress: Progress | None, problem: Problem) -> Progress | None:
+    """With sizes rounded, a search's cost and bound are not both true, so no bound is shown."""
+    if progress is None or problem.is_exact:
+        return progress
+    return None if problem.is_rounded_down else lambda cost, _: progress(cost, 0.0)
 
 
 def _limits(
@@ -253,6 +261,8 @@ def _answer(
                 "The search ended with neither a plan nor a proof that there is none. Raise "
                 "--time-limit."
             )
+            if not problem.is_exact:
+                reason += " If that does not help, round the sizes and weights to 12 digits."
             return Plan(
                 method=method,
                 status="unknown",
@@ -261,9 +271,12 @@ def _answer(
                 seconds=budget.elapsed,
                 notes=notes,
             )
-        return as_plan(
-            outcome._replace(notes=(*notes, *outcome.notes)), method, budget.elapsed, loads
-        )
+        outcome = outcome._replace(notes=(*notes, *outcome.notes))
+        result = as_plan(outcome, method, budget.elapsed, loads)
+        # A search can end with its own gap closed, and the proven one still open.
+        if result.stopped_by == "gap" and (result.gap or 0) > limits.gap + OPTIMAL_GAP:
+            return replace(result, stopped_by=budget.cause if budget.spent else "completed")
+        return result
 
 
 def _with_sound_bound(

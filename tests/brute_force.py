@@ -12,10 +12,18 @@ from tests.support import is_allowed, loss, rooms, true
 def splits(items):
     """Every set of items with each of its subsets, as bit masks, and where each set starts."""
     pairs = [
-        (whole, part) for whole in range(2**items) for part in range(whole + 1) if part & whole == part
+        (whole, part)
+        for whole in range(2**items)
+        for part in range(whole + 1)
+        if part & whole == part
     ]
     whole, part = np.array(pairs).T
     return whole, part, np.searchsorted(whole, np.arange(2**items))
+
+
+def plain(number):
+    """Whole numbers add up much faster than fractions."""
+    return number if isinstance(number, int) else true(number)
 
 
 class Subsets:
@@ -25,9 +33,11 @@ class Subsets:
         weights = day.weights or [0] * len(day.sizes)
         self.items = sum(day.copies)
         self.totals = [(0, 0)]
-        for size, weight, copies in zip(day.sizes, weights, day.copies, strict=True):
+        for size, weight, copies in zip(
+            map(plain, day.sizes), map(plain, weights), day.copies, strict=True
+        ):
             for _ in range(copies):
-                self.totals += [(s + true(size), w + true(weight)) for s, w in self.totals]
+                self.totals += [(s + size, w + weight) for s, w in self.totals]
         self._fits = {}
         rate = problem.unserved_cost
         costs = [inf if rate is None else rate * float(size) for size, _ in self.totals[1:]]
@@ -38,8 +48,9 @@ class Subsets:
 
     def with_bin(self, costs, room, kind, price=0):
         key = room, kind.max_weight
+        room = int(room) if room.denominator == 1 else room
         if key not in self._fits:
-            limit = inf if kind.max_weight is None else true(kind.max_weight)
+            limit = inf if kind.max_weight is None else plain(kind.max_weight)
             self._fits[key] = np.array([s <= room and w <= limit for s, w in self.totals])
         whole, part, starts = splits(self.items)
         rest = np.where(self._fits[key][part], costs[whole ^ part], inf)
@@ -67,9 +78,13 @@ def booking_optimum(problem, booked):
 def optimum(problem):
     days = [(day, Subsets(problem, day)) for day in problem.scenarios]
 
+    @cache
+    def lost(name, units):
+        return np.array([loss(problem, day, {name: units}) for day, _ in days])
+
     def cheapest(booked, costs):
         if len(booked) == len(problem.offers):
-            losses = [loss(problem, day, booked) for day, _ in days]
+            losses = sum(lost(*pair) for pair in booked.items())
             return total(problem, booked, list(np.add([each[-1] for each in costs], losses)))
         offer = problem.offers[len(booked)]
         useful = max(sum(day.copies) + len(day.delivered.get(offer.name, ())) for day, _ in days)

@@ -1,11 +1,10 @@
-"""Brute force and a checker of loads. They share no code with the solvers."""
+"""Small instances, and a checker of loads that shares no code with the product."""
 
 import itertools
 import random
 from collections import Counter
 from fractions import Fraction
-from functools import cache
-from math import inf
+from functools import lru_cache
 from pathlib import Path
 
 import pytest
@@ -16,6 +15,7 @@ ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 
 
+@lru_cache(maxsize=1000, typed=True)
 def true(number):
     return Fraction(str(number))
 
@@ -90,75 +90,12 @@ def loss(problem, day, booked):
     )
 
 
-def day_optimum(problem, day, booked):
-    """Over every way to give each bin a subset of the items."""
-    weights = day.weights or [0] * len(day.sizes)
-    items = [
-        (true(s), true(w))
-        for s, w, n in zip(day.sizes, weights, day.copies, strict=True)
-        for _ in range(n)
-    ]
-    totals = [(0, 0)]
-    for size, weight in items:
-        totals += [(s + size, w + weight) for s, w in totals]
-    bins = [
-        (room, o.max_weight, 0)
-        for o in problem.offers
-        for room in rooms(o, day, booked.get(o.name, 0))
-    ]
-    bins += [
-        (true(s.capacity), s.max_weight, s.cost)
-        for s in day.spot
-        for _ in range(len(items) if s.count is None else s.count)
-    ]
-    fits = [
-        [size <= room and weight <= (limit or inf) for size, weight in totals]
-        for room, limit, _ in bins
-    ]
-
-    @cache
-    def cheapest(number, left):
-        if not left:
-            return 0
-        if number == len(bins):
-            return (
-                inf
-                if problem.unserved_cost is None
-                else problem.unserved_cost * float(totals[left][0])
-            )
-        best, part = cheapest(number + 1, left), left
-        while part:
-            if fits[number][part]:
-                best = min(best, bins[number][2] + cheapest(number + 1, left ^ part))
-            part = (part - 1) & left
-        return best
-
-    return cheapest(0, len(totals) - 1) + loss(problem, day, booked)
-
-
-def booking_optimum(problem, booked):
-    days = [day_optimum(problem, day, booked) for day in problem.scenarios]
-    paid = sum(offer.cost * booked.get(offer.name, 0) for offer in problem.offers)
-    return (
-        inf
-        if inf in days
-        else paid + sum(p * cost for p, cost in zip(problem.probabilities, days, strict=True))
-    )
-
-
 def is_allowed(offer, units):
     return (
         units >= offer.min_count
         and not 0 < units < offer.min_if_booked
         and (offer.count is None or units <= offer.count)
     )
-
-
-def optimum(problem):
-    choices = [
-        [(o.name, n) for n in range(o.count + 1) if is_allowed(o, n)] for o in problem.offers
-    ]
-    return min(booking_optimum(problem, dict(booked)) for booked in itertools.product(*choices))
 
 
 def assert_real_loads(problem, plan):

@@ -7,15 +7,8 @@ import pytest
 
 import l2o
 from l2o.methods import METHODS
-from tests.support import (
-    assert_real_loads,
-    booking_optimum,
-    instance,
-    optimum,
-    tiny_instance,
-    true,
-    van,
-)
+from tests.brute_force import booking_optimum, optimum
+from tests.support import assert_real_loads, instance, tiny_instance, true, van
 
 
 @cache

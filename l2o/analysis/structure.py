@@ -6,8 +6,10 @@ import numpy as np
 
 from l2o.analysis.out_of_sample import Bill
 from l2o.learning.bins import ratio
+from l2o.model.load_table import HIRED
 from l2o.packing.day import left_behind
-from l2o.runtime.arrays import Floats
+from l2o.planning.tabulation import real_bins
+from l2o.runtime.arrays import Flags, Floats
 
 
 class Usage(NamedTuple):
@@ -25,25 +27,27 @@ class Usage(NamedTuple):
 
 def usage(bill: Bill) -> Usage:
     recourse, problem = bill.recourse, bill.recourse.problem
-    rows = []
-    for day, booked, packing in zip(problem.days, recourse.bins, recourse.days, strict=True):
-        loads = packing.loads
-        load = (
-            np.diff(np.append(0, np.cumsum(day.size[loads.item] * loads.copies))[loads.start])
-            * problem.unit
-        )
-        room = day.room[loads.kind] * problem.unit
-        # Of one kind, the first bins are the booked ones.
-        order = np.argsort(loads.kind, kind="stable")
-        rank = np.empty_like(order)
-        rank[order] = np.arange(len(order)) - np.searchsorted(loads.kind[order], loads.kind[order])
-        own = rank < booked[loads.kind]
-        parts = [
-            total for stage in (own, ~own) for total in (stage.sum(), room @ stage, load @ stage)
-        ]
-        rows.append([*parts, left_behind(day, loads).sum()])
-    booked_room = problem.tiers.capacity @ problem.tiers.taken(recourse.booking)
-    return Usage(booked_room, *np.array(rows, float).T)
+    bins = real_bins(recourse)
+    loads, left = [], []
+    for day, packing in zip(problem.days, recourse.days, strict=True):
+        held = np.cumsum(day.size[packing.loads.item] * packing.loads.copies)
+        loads.append(np.diff(np.append(0, held)[packing.loads.start]) * problem.unit)
+        left.append(left_behind(day, packing.loads).sum())
+    load, is_hired = np.concatenate(loads), bins.unit == HIRED
+
+    def per_day(amount: Floats | Flags) -> Floats:
+        return np.bincount(bins.day, amount, len(problem.days)).astype(float)
+
+    return Usage(
+        booked_room=problem.tiers.capacity @ problem.tiers.taken(recourse.booking),
+        booked_bins_used=per_day(~is_hired),
+        booked_room_used=per_day(bins.capacity * ~is_hired),
+        booked_load=per_day(load * ~is_hired),
+        spot_bins=per_day(is_hired),
+        spot_room=per_day(bins.capacity * is_hired),
+        spot_load=per_day(load * is_hired),
+        items_left=np.array(left, float),
+    )
 
 
 def structure(bill: Bill) -> dict[str, float]:

@@ -133,7 +133,8 @@ def parallel(request: Request) -> Findings:
     seeds = range(FIRST_SEED, FIRST_SEED + (request.instances or 100))
     warm_up()
     alone = isolated("one_core", seeds=list(seeds))["seconds"]
-    with executor(Workers(max(cores(), 2), request.cluster)) as (pool, width):
+    with executor(Workers(max(cores(), 2), request.cluster)) as opened:
+        pool, width = opened.executor, opened.width
         list(pool.map(label, range(4 * width)))  # workers load their kernels off the clock
         started = perf_counter()
         list(pool.map(label, seeds))

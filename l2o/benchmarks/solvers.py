@@ -109,7 +109,7 @@ def lp(request: Request) -> Findings:
             built = perf_counter()
             feature_matrix(Bins(problem, Budget()), list(PAPER), {})
             times.append((perf_counter() - started, perf_counter() - built))
-        highs = full_model(problem, money=1, item_by_item=True).program.load(relaxed=True)
+        highs = full_model(problem, item_by_item=True).program.load(relaxed=True)
         started = perf_counter()
         highs.run()
         theirs = perf_counter() - started

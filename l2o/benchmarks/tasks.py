@@ -56,14 +56,15 @@ def rival(solver: str, family: str, seed: int, gap: float, time_limit: float) ->
         from l2o.benchmarks.cp_sat import solve_cp_sat
 
         return solve_cp_sat(problem, gap, time_limit)
-    program = full_model(problem, money=1).program
+    program = full_model(problem).program
     started = perf_counter()
-    values, bound = solve_guarded(program, Budget(time_limit), gap=gap)
-    cost = None if values is None else float(program.columns()[0] @ values)
+    prices = program.columns()[0]
+    found = solve_guarded(program, prices, Budget(time_limit), gap)
+    cost = None if found.values is None else float(prices @ found.values)
     return {
         "seconds": perf_counter() - started,
         "cost": cost,
-        "bound": bound if isfinite(bound) else None,
+        "bound": found.bound if isfinite(found.bound) else None,
     }
 
 

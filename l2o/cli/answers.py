@@ -9,6 +9,7 @@ import typer
 from l2o.analysis.risk import Risk, assess, history_warning
 from l2o.cli.output import EXIT_STATUS, deliver, show_lines
 from l2o.formats.history import History
+from l2o.model.errors import Fault
 from l2o.model.plan import Plan
 from l2o.planning.answer import recourse_of
 from l2o.report import summary
@@ -16,6 +17,7 @@ from l2o.report.load_lists import bin_rows, write_load_list
 from l2o.report.terminal import note, print_table, say
 from l2o.report.text import money
 from l2o.runtime.budget import Budget
+from l2o.verification.verdict import verify
 
 RISK_SECONDS = 3.0
 MOST_ROWS_SHOWN = 24
@@ -30,10 +32,18 @@ class Answer(NamedTuple):
         return self.plan.to_dict(loads) | ({"risk": asdict(self.risk)} if self.risk else {})
 
 
-def with_risk(history: History, plan: Plan, time_limit: float | None) -> Answer:
+def checked(history: History, plan: Plan) -> Answer:
+    """The plan as an answer. No plan is shown unless its loads and costs pass `verify`."""
+    if plan.expected_cost is not None and not (verdict := verify(plan, history.instance)):
+        raise Fault(verdict.fault)
+    return Answer(history, plan)
+
+
+def with_risk(answer: Answer, time_limit: float | None) -> Answer:
     """Pricing the alternatives counts towards a time limit that the user set."""
+    history, plan = answer.history, answer.plan
     if plan.expected_cost is None:
-        return Answer(history, plan)
+        return answer
     seconds = (
         RISK_SECONDS + plan.seconds
         if time_limit is None

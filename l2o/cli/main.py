@@ -7,8 +7,8 @@ import typer
 
 import l2o
 from l2o.cli import planning, research, studies
-from l2o.cli.output import BAD_INPUT, EXIT_STATUS
-from l2o.model.errors import InputError
+from l2o.cli.output import BAD_INPUT, EXIT_STATUS, FAULT, WORK_LOST
+from l2o.model.errors import Fault, InputError, WorkLost
 from l2o.report.terminal import say
 
 app = typer.Typer(
@@ -52,3 +52,10 @@ def main(arguments: list[str] | None = None) -> None:
     except InputError as error:
         say(f"Error: {error}", "red", stderr=True)
         sys.exit(EXIT_STATUS.get(getattr(error, "status", ""), BAD_INPUT))
+    except WorkLost as error:
+        say(f"Error: {error}", "red", stderr=True)
+        sys.exit(WORK_LOST)
+    except Fault as fault:
+        message = f"Error: l2o's answer failed its own check, so it is not shown. {fault}"
+        say(f"{message} This is a fault in l2o: please report it.", "red", stderr=True)
+        sys.exit(FAULT)

@@ -13,7 +13,9 @@ from l2o.formats.json_files import dump_json
 from l2o.report.terminal import note, print_table, say
 from l2o.report.text import Rows, money, percent
 
+FAULT = 1
 BAD_INPUT = 2
+WORK_LOST = 5
 EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
 
 

@@ -1,17 +1,17 @@
 """A planner's commands. Each imports what it needs when it runs, so that --help is quick."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from l2o.cli import flags, inputs
-from l2o.cli.output import bounds_display, deliver, show_findings
+from l2o.cli.output import FAULT, bounds_display, deliver, show_findings
 from l2o.formats.files import write_atomically
 from l2o.formats.json_files import instance_content
 from l2o.report.load_lists import require_load_list_path
-from l2o.report.terminal import note
+from l2o.report.terminal import note, say
 
 
 @flags.with_tables
@@ -35,7 +35,7 @@ def plan(
 ) -> None:
     """Choose what to book, from an instance file or from orders and rates."""
     from l2o import methods
-    from l2o.cli.answers import finish, with_risk
+    from l2o.cli.answers import checked, finish, with_risk
     from l2o.learning.features import import_features
     from l2o.learning.saved import load_model
 
@@ -54,7 +54,7 @@ def plan(
                 seed=seed,
                 progress=progress,
             )
-        answers[name] = with_risk(history, result, time_limit)
+        answers[name] = with_risk(checked(history, result), time_limit)
     if report:
         from l2o.report.page import page
 
@@ -80,7 +80,7 @@ def evaluate(
 ) -> None:
     """Price a booking on other days."""
     from l2o import methods
-    from l2o.cli.answers import finish, with_risk
+    from l2o.cli.answers import checked, finish, with_risk
 
     booked = inputs.booking(booking)
     require_load_list_path(load_list)
@@ -90,7 +90,7 @@ def evaluate(
         result = methods.evaluate(
             booked, history.instance, time_limit=time_limit, gap=gap, seed=seed, progress=progress
         )
-    finish({"": with_risk(history, result, time_limit)}, as_json, loads, output, load_list)
+    finish({"": with_risk(checked(history, result), time_limit)}, as_json, loads, output, load_list)
 
 
 @flags.with_tables
@@ -114,7 +114,7 @@ def pack(
 ) -> None:
     """Load today's items into the booked bins and the spot market."""
     from l2o import methods
-    from l2o.cli.answers import Answer, finish
+    from l2o.cli.answers import checked, finish
 
     booked = None if booking is None else inputs.booking(booking)
     require_load_list_path(load_list)
@@ -133,7 +133,9 @@ def pack(
         else:
             least = {offer.name: offer.fewest for offer in today.offers}
             result = methods.evaluate(least if booked is None else booked, today, **limits)
-    finish({"": Answer(history, replace(result, method="pack"))}, as_json, loads, output, load_list)
+    finish(
+        {"": checked(history, replace(result, method="pack"))}, as_json, loads, output, load_list
+    )
 
 
 @flags.with_tables
@@ -214,4 +216,24 @@ def convert(
     )
 
 
-COMMANDS = (plan, evaluate, pack, backtest, convert)
+@flags.with_tables
+def verify(
+    tables: dict[str, Any],
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan written with --loads.")],
+    instance: flags.InstanceFile = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Check a plan's loads and costs in exact arithmetic. The lower bound is not checked."""
+    from l2o.verification import verdict as verification
+
+    history = inputs.histories(instance, tables, needs_dates=False)[""]
+    verdict = verification.verify(plan, history.instance)
+    deliver(asdict(verdict) | {"bound_checked": False}, as_json, None)
+    if not verdict:
+        say(verdict, "red", stderr=True)
+        raise typer.Exit(FAULT)
+    if not as_json:
+        say(verdict)
+
+
+COMMANDS = (plan, evaluate, pack, verify, backtest, convert)

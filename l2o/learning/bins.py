@@ -45,7 +45,7 @@ class Bins:
 
     @cached_property
     def relaxation(self) -> Relaxation:
-        return relax(self.problem)
+        return relax(self.problem, self.budget)
 
     @cached_property
     def relaxed(self) -> Floats:
@@ -117,7 +117,8 @@ class Bins:
     def queue(self) -> Queue:
         lots, appraiser = self.lots, self.appraiser
         forced = lots.share(self.problem.tiers.fewest) > 0
-        keys = np.float32(ratio(self.useful_unit_cost, self.useful_unit_cost.min()))
+        dearness = ratio(self.useful_unit_cost, self.useful_unit_cost.min())
+        keys = np.float32(np.minimum(dearness, np.finfo(np.float32).max))
         order = np.lexsort((keys, ~forced))
         adds, price = appraiser.adds[..., lots.tier] * lots.units, self.cost * lots.units
         held = np.zeros((*adds.shape[:2], len(order) + 1))

@@ -1,4 +1,4 @@
-"""The error that users can mend."""
+"""The errors that reach users as a message."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,14 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """Bad input. The message names the place and the mend."""
+
+
+class WorkLost(RuntimeError):
+    """A worker or the scheduler went away. The message says what is kept, and how to go on."""
+
+
+class Fault(Exception):
+    """An independent check found that an answer is wrong."""
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

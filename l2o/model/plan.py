@@ -5,9 +5,12 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal
 
+from l2o.model.load_table import HIRED, LEFT_BEHIND, LoadTable
+
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 OPTIMAL_GAP = 1e-6
 PLAN_FORMAT = "l2o-plan/1"
+SOLVER_FAILURE = "solver_failure"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,12 +35,38 @@ class DayPlan:
 class LazyDays(Sequence[DayPlan]):
     """Load lists, built from the solver's `source` when first read: that can outlast solving."""
 
-    def __init__(self, source: Any, build: Callable[[Any], list[DayPlan]]) -> None:
-        self.source, self._build = source, build
+    def __init__(self, source: Any, days: int, tabulate: Callable[[], LoadTable]) -> None:
+        self.source = source
+        self._length = days
+        self._tabulate = tabulate
+
+    @cached_property
+    def table(self) -> LoadTable:
+        """The same loads as flat columns."""
+        return self._tabulate()
+
+    @property
+    def is_built(self) -> bool:
+        return "_days" in vars(self)
 
     @cached_property
     def _days(self) -> list[DayPlan]:
-        return self._build(self.source)
+        table = self.table
+        days = [DayPlan(cost=cost, bins=[]) for cost in table.day_cost]
+        bins = []
+        columns = table.bin_day.tolist(), table.bin_name.tolist(), table.bin_unit.tolist()
+        for day, name, unit in zip(*columns, strict=True):
+            if unit == HIRED:
+                load = Load(offer=table.names[name], stage="spot", items=[])
+            else:
+                load = Load(offer=table.names[name], stage="booked", unit=unit, items=[])
+            days[day].bins.append(load)
+            bins.append(load.items)
+        pairs = zip(table.entry_item.tolist(), table.entry_copies.tolist(), strict=True)
+        places = table.entry_day.tolist(), table.entry_bin.tolist()
+        for day, home, pair in zip(*places, pairs, strict=True):
+            (days[day].unserved if home == LEFT_BEHIND else bins[home]).append(pair)
+        return days
 
     def __getitem__(self, index: Any) -> Any:
         return self._days[index]
@@ -46,7 +75,7 @@ class LazyDays(Sequence[DayPlan]):
         return iter(self._days)
 
     def __len__(self) -> int:
-        return len(self._days)
+        return self._length
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and self._days == list(other)

@@ -7,7 +7,8 @@ import numpy as np
 from l2o.packing.day import Day, Loads
 from l2o.packing.dive import admitted
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.mip import Program
+from l2o.runtime.mip import fill_shares
+from l2o.runtime.program import Program
 
 
 class Assignment(NamedTuple):
@@ -37,7 +38,6 @@ def add_day(program: Program, day: Day, kinds: Ints, is_open: Ints, weight: floa
     for amount, most in ((day.size, room), (day.weight, limit)):
         if amount.any():
             rows = program.add_rows(upper=np.zeros(len(kinds)))
-            share = amount * fits / np.maximum(most, 1)
-            program.put(rows[:, None], placed, share)
+            program.put(rows[:, None], placed, fill_shares(amount * fits, most))
             program.put(rows, is_open, -1)
     return Assignment(kinds, placed)

@@ -4,7 +4,7 @@ import numpy as np
 
 from l2o.packing.core_cover import core_cover
 from l2o.packing.day import Day
-from l2o.packing.measures import TOLERANCE, Measures, by_unit_cost
+from l2o.packing.measures import TOLERANCE, Measures, by_unit_cost, sure_need
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.compiled import inner, kernel, variable
 
@@ -33,7 +33,9 @@ def _fractional(
 def _shortfalls(day: Day, booked: Ints, measures: Measures) -> Floats:
     short = np.empty(len(measures.need))
     for measure in range(len(short)):
-        short[measure] = measures.need[measure] * (1 - TOLERANCE if day.rate == np.inf else 1.0)
+        short[measure] = sure_need(day, measures.need[measure])
+        if day.rate == np.inf:
+            short[measure] *= 1 - TOLERANCE
         for kind in range(len(booked)):
             short[measure] -= measures.worth[measure, kind] * booked[kind]
     if day.rate == np.inf and short[0] > 0:

@@ -17,8 +17,8 @@ from l2o.packing.patterns import Relaxed
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
 from l2o.runtime.compiled import kernel
-from l2o.runtime.guarded_mip import solve_guarded
-from l2o.runtime.mip import Program
+from l2o.runtime.mip import solve_mip
+from l2o.runtime.program import Program
 
 MOST_PATTERNS = 40_000
 MOST_ASSIGNMENT_COLUMNS = 100_000
@@ -78,13 +78,13 @@ def finish(
 ) -> tuple[float, Loads]:
     """A lower bound, and the best loads found, given loads that cost `cost`."""
     affordable = day._replace(spot_count=day.spot_count * (day.spot_cost <= cost))
-    scale = 1000 / (cost if cost < inf else day.spot_cost.max(initial=0) or 1)
+    budget = budget.within(seconds)
     patterns = useful_patterns(affordable, booked, relaxed, cost)
     if patterns:
-        bound, loads = _solve_patterns(affordable, booked, patterns, scale, seconds, budget)
+        bound, loads = _solve_patterns(affordable, booked, patterns, cost, budget)
     else:
-        bound, loads = _solve_assignment(affordable, booked, scale, seconds, budget)
-    return min(bound / scale, cost), loads
+        bound, loads = _solve_assignment(affordable, booked, cost, budget)
+    return min(bound, cost), loads
 
 
 def useful_patterns(day: Day, booked: Ints, relaxed: Relaxed | None, cost: float) -> Loads | None:
@@ -101,34 +101,34 @@ def useful_patterns(day: Day, booked: Ints, relaxed: Relaxed | None, cost: float
 
 
 def _solve_patterns(
-    day: Day, booked: Ints, patterns: Loads, scale: float, seconds: float, budget: Budget
+    day: Day, booked: Ints, patterns: Loads, known: float, budget: Budget
 ) -> tuple[float, Loads]:
     program = Program()
     uses = program.add_columns(np.zeros(len(patterns.kind)))
     demand, supply = program.add_rows(lower=day.count), program.add_rows(upper=booked)
     program.put(demand[patterns.item], np.repeat(uses, np.diff(patterns.start)), patterns.copies)
     program.put(supply[patterns.kind], uses)
-    program.put(
-        supply[day.spot_kind], program.add_columns(scale * day.spot_cost, day.spot_count), -1
-    )
+    program.put(supply[day.spot_kind], program.add_columns(day.spot_cost, day.spot_count), -1)
     if day.rate < inf:
-        program.put(demand, program.add_columns(scale * day.rate * day.size, day.count))
-    values, bound = solve_guarded(program, budget, seconds)
-    if values is None:
-        return bound, no_loads()
-    chosen = np.repeat(uses, np.rint(values[uses]).astype(np.int64))
-    return bound, admitted(day, booked, selected(patterns, chosen))
+        program.put(demand, program.add_columns(day.rate * day.size, day.count))
+    found = solve_mip(program, budget, known)
+    if found.values is None:
+        return found.bound, no_loads()
+    # Patterns are free, so HiGHS may repeat one far beyond the items that there are.
+    repeats = np.minimum(np.rint(found.values[uses]), day.count.sum()).astype(np.int64)
+    chosen = np.repeat(uses, repeats)
+    return found.bound, admitted(day, booked, selected(patterns, chosen))
 
 
-def _solve_assignment(
-    day: Day, booked: Ints, scale: float, seconds: float, budget: Budget
-) -> tuple[float, Loads]:
+def _solve_assignment(day: Day, booked: Ints, known: float, budget: Budget) -> tuple[float, Loads]:
     kinds = line_up(day, booked)
     if (len(kinds) + day.spot_count.sum()) * len(day.size) > MOST_ASSIGNMENT_COLUMNS:
         return 0.0, no_loads()
     program = Program()
     is_open = program.add_columns(np.zeros(len(kinds)), upper=1, lower=1)
     snug = day._replace(room=np.minimum(day.room, total(day.size, day.count)))
-    assignment = add_day(program, snug, kinds, is_open, scale)
-    values, bound = solve_guarded(program, budget, seconds)
-    return bound, no_loads() if values is None else assignment.loads(day, booked, values)
+    assignment = add_day(program, snug, kinds, is_open, 1.0)
+    found = solve_mip(program, budget, known)
+    if found.values is None:
+        return found.bound, no_loads()
+    return found.bound, assignment.loads(day, booked, found.values)

@@ -16,6 +16,8 @@ CLOSED = 1 + 1e-8
 # Fills whose work is item types times bins are skipped above this.
 MOST_QUADRATIC_WORK = 3_000_000
 FILL_NODES = 60
+# In place of a number of moves: time is up, and any loads will do.
+HASTY = -1
 
 
 @kernel
@@ -38,10 +40,10 @@ def fill_bins(day: Day, bins: Ints, moves: int, seed: int) -> Loads:
     """Put as much as possible in `bins`, given per kind. `moves` limits the local search."""
     kinds = line_up(day, bins)
     aim = targets(day, kinds)
-    nodes = variable(FILL_NODES)
+    nodes = variable(1 if moves == HASTY else FILL_NODES)
     best = subset_fill(day, kinds, aim, 0.0, nodes)
     least = total(day.size, left_behind(day, best))
-    for attempt in range(2):
+    for attempt in range(0 if moves == HASTY else 2):
         work = len(kinds) * (len(day.size) + attempt * len(kinds))
         if least > 0 and work < MOST_QUADRATIC_WORK:
             loads = best_fit(day, kinds) if attempt else subset_fill(day, kinds, aim, 0.7, nodes)
@@ -57,9 +59,9 @@ def pack_greedily(
 ) -> tuple[float, float, Loads]:
     """(lower bound, cost, loads). The cost is infinite if some item found no place."""
     bound, bins = cheapest_cover(day, booked, measures, cover_work)
-    moves *= bound < np.inf
+    moves = moves if bound < np.inf else min(moves, 0)
     cost, best = completed(day, booked, fill_bins(day, bins, moves, seed), bound)
-    if cost > bound * CLOSED and bound > 0:
+    if cost > bound * CLOSED and bound > 0 and moves != HASTY:
         # The bound may have chosen bins that pack badly, so also hire one by one.
         other_cost, other = completed(day, booked, fill_bins(day, booked, moves // 8, seed), bound)
         if other_cost < cost:

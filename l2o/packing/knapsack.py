@@ -5,6 +5,7 @@ import numpy as np
 from l2o.packing.day import Day, ascending, most_copies, total
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.compiled import inner, kernel, variable
+from l2o.runtime.rounding import error_share
 
 MOST_TABLE_CELLS = 3_000_000
 
@@ -59,7 +60,7 @@ def _by_table(day: Day, value: Floats, wanted: Ints, top: int, loads: Ints) -> F
     worth = np.zeros(len(day.room))
     for kind in wanted:
         room = min(day.room[kind], top)
-        worth[kind] = table[length, room]
+        worth[kind] = table[length, room] * (1 + error_share(length))
         for piece in range(length - 1, -1, -1):
             if table[piece + 1, room] > table[piece, room]:
                 loads[kind, pieces[piece, 0]] += pieces[piece, 1]

@@ -15,6 +15,7 @@ import numpy as np
 from l2o.packing.day import Day, ascending, total
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.compiled import inner, kernel
+from l2o.runtime.rounding import error_share
 
 # A shortfall below this share of the need may be rounding error, and proves nothing.
 TOLERANCE = 1e-10
@@ -58,6 +59,15 @@ def basic_measures(day: Day) -> Measures:
 
 
 @inner
+def sure_need(day: Day, need: float) -> float:
+    """`need`, less what rounding could add to it or take from the bins set against it.
+
+    A shortfall is a difference of large sums, and at a high price its last digit is real money.
+    """
+    return need * (1 - error_share(len(day.size) + len(day.room) + len(day.spot_kind)))
+
+
+@inner
 def by_unit_cost(day: Day, worth: Floats) -> Ints:
     """Spot offers from the cheapest per unit of worth to the dearest."""
     unit_cost = np.empty(len(day.spot_kind))
@@ -77,7 +87,7 @@ def strongest_cut(day: Day, booked: Floats, measures: Measures) -> tuple[float, 
     best, best_measure, best_slope = 0.0, 0, 0.0
     for measure in range(len(measures.need)):
         worth = measures.worth[measure]
-        short = measures.need[measure]
+        short = sure_need(day, measures.need[measure])
         for kind in range(len(booked)):
             short -= worth[kind] * booked[kind]
         if short <= 0:

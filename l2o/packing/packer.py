@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import ceil, inf
+from math import inf
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from l2o.packing.measures import basic_measures, with_measure
 from l2o.packing.patterns import MOST_ITEM_TYPES, MOST_KINDS, Relaxed, coarsened, relax
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
+from l2o.runtime.price_step import next_step, price_step
 
 COVER_WORK = 300_000
 GREEDY_MOVES = 300
@@ -82,16 +83,12 @@ class Packer:
             self._fill_cheapest_cover(booked, packing, random, budget)
         else:
             self._search(booked, packing, random, budget)
-        if (step := self._cost_step) and packing.bound < inf:
-            packing.raise_bound(step * ceil(packing.bound / step * (1 - 1e-7) - 1e-3))
+        packing.raise_bound(next_step(packing.bound, self._cost_step))
 
     @cached_property
     def _cost_step(self) -> float:
         """A sum that every possible cost of the day is a multiple of, or zero."""
-        cents = np.rint(self.day.spot_cost * 100)
-        if self.day.rate < inf or (cents / 100 != self.day.spot_cost).any() or (cents > 1e15).any():
-            return 0.0
-        return float(np.gcd.reduce(cents.astype(np.int64))) / 100
+        return 0.0 if self.day.rate < inf else price_step(self.day.spot_cost)
 
     def solve(self, booked: Ints, budget: Budget, effort: float = inf) -> Packing:
         packing = self.pack(booked)

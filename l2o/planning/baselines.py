@@ -21,19 +21,19 @@ CATEGORY_EDGES = (12.5, 22.5)
 
 def quick_bound(problem: Problem, budget: Budget) -> float:
     """The better of the LP relaxation and the volume bound."""
-    tiers, bound = problem.tiers, relax(problem).objective
+    tiers, bound = problem.tiers, relax(problem, budget).objective
     if not (tiers.has_loss or budget.overdue):
         bound = max(bound, VolumeBound(problem).best(tiers.fewest, tiers.most)[0])
     return bound if bound < np.inf else 0.0
 
 
-def rounded_up(problem: Problem) -> Ints:
-    return np.ceil(relax(problem).booking(problem) - 1e-7).astype(np.int64)
+def rounded_up(problem: Problem, budget: Budget) -> Ints:
+    return np.ceil(relax(problem, budget).booking(problem) - 1e-7).astype(np.int64)
 
 
 def rounding(problem: Problem, budget: Budget) -> Ints:
     """The LP's booking, rounded up or to the nearest, whichever costs less."""
-    counts = relax(problem).booking(problem)
+    counts = relax(problem, budget).booking(problem)
     bookings = [each.astype(np.int64) for each in (np.ceil(counts - 1e-7), np.rint(counts))]
     return cheapest(problem, bookings, budget).booking
 

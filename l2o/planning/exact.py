@@ -4,15 +4,14 @@ A box is bounded by the volume bound and by the Benders master. A single booking
 its days' whole-bin covers, then packed with growing effort until it wins or is ruled out.
 """
 
-import heapq
 from collections.abc import Callable
-from itertools import count
 from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from l2o.packing.packer import CUTS, GREEDY, LP
+from l2o.planning.frontier import Frontier, Queue
 from l2o.planning.master import Master, Point
 from l2o.planning.problem import Problem
 from l2o.planning.recourse import Recourse, estimate
@@ -25,8 +24,8 @@ from l2o.runtime.parallel import thread_map
 
 Progress = Callable[[float, float], None]
 MOST_STUDY_ROUNDS = 12
-# Work is shared between the queues by these nominal costs, not by the clock, so runs repeat.
-BOXES, BOOKINGS, STUBBORN = range(3)
+# The master is built again once the best plan is this many times cheaper than it was scaled for.
+RESCALE_AT = 10
 
 
 class Box(NamedTuple):
@@ -51,14 +50,12 @@ class Search:
     ) -> None:
         self._low, self._high = within or (problem.tiers.fewest, problem.tiers.most)
         self.problem, self.gap, self.budget, self._progress = problem, gap, budget, progress
-        self._queues: list[list[tuple[float, int, Any]]] = [[], [], []]
-        self._work = [0.0, 0.0, 0.0]
-        self._ticket = count()
+        self._frontier = Frontier(root=None)
+        # Work is shared between the queues by nominal costs, not by the clock, so runs repeat.
+        self._work = dict.fromkeys(Queue, 0.0)
         self._seen: set[bytes] = set()
-        self._floor = 0.0  # holds for all bookings
-        self._discarded = inf  # holds for those that are ruled out
-        self._is_branching = False
         self._volume = None if problem.tiers.has_loss else VolumeBound(problem)
+        self._last_master: Master | None = None
         self.best: Recourse
         self.cost = inf
 
@@ -68,15 +65,21 @@ class Search:
 
     @property
     def bound(self) -> float:
-        pending = min((queue[0][0] for queue in self._queues if queue), default=inf)
-        searched = min(pending, self._discarded) if self._is_branching else 0.0
-        return min(max(self._floor, searched), self.cost)
+        """It holds for every booking searched, wherever the search stops."""
+        return min(self._frontier.bound, self.cost)
 
     @property
     def is_done(self) -> bool:
+        bound = self.bound
         if self._progress:
-            self._progress(self.cost, self.bound)
-        return self.bound >= self.cutoff or self.budget.spent
+            self._progress(self.cost, bound)
+        return bound >= self.cutoff or self.budget.spent
+
+    @property
+    def _master(self) -> Master:
+        if self._last_master is None or self._last_master.known > RESCALE_AT * self.cost:
+            self._last_master = Master(self.problem, self.cost)
+        return self._last_master
 
     def run(self, start: Callable[[], Ints] | None = None) -> "Search":
         """Search until the gap closes or the budget is spent.
@@ -85,36 +88,32 @@ class Search:
         """
         problem = self.problem
         if self._volume and self._volume.is_exact and not problem.has_weights:
-            self._floor, first = self._volume.best(self._low, self._high)
+            floor, first = self._volume.best(self._low, self._high)
         else:
-            relaxation = relax(problem)
-            self._floor, first = relaxation.objective, np.rint(relaxation.booking(problem))
+            relaxation = relax(problem, self.budget)
+            floor, first = relaxation.objective, np.rint(relaxation.booking(problem))
         first = np.clip(first, self._low, self._high).astype(np.int64)
         self._consider(repaired(problem, first, self.budget))
-        if self._floor == inf:  # there is a plan, so that was rounding error
-            self._floor = 0.0
+        self._frontier.raise_floor(floor)
+        has_choice = (self._low < self._high).any()
+        if not has_choice:
+            self._step(Queue.BOXES)
         if start and not self.is_done:
             self._try(start())
-        if not self.is_done and (self._low < self._high).any():
-            self._master = Master(problem, self.cost)
+        if has_choice and not self.is_done:
             self._tighten_root()
-            self._push(BOXES, self._floor, None)
-        self._is_branching = True
         while not self.is_done:
-            open_queues = [
-                n for n, queue in enumerate(self._queues) if queue and queue[0][0] < self.cutoff
-            ]
-            number = min(open_queues, key=self._work.__getitem__)
-            bound, _, entry = heapq.heappop(self._queues[number])
-            step = self._branch if number == BOXES else self._price
-            self._work[number] += step(bound, entry)
+            self._step(min(self._frontier.promising(self.cutoff), key=self._work.__getitem__))
         return self
 
-    def _push(self, number: int, bound: float, entry: Box | Recourse | Ints | None) -> None:
-        if bound >= self.cutoff:
-            self._discarded = min(self._discarded, bound)
-        else:
-            heapq.heappush(self._queues[number], (bound, next(self._ticket), entry))
+    def _step(self, queue: Queue) -> None:
+        floor = self._frontier.bound
+        with self._frontier.replacing(queue) as node:
+            expand = self._branch if queue == Queue.BOXES else self._price
+            self._work[queue] += expand(max(node.bound, floor), node.content)
+
+    def _push(self, queue: Queue, bound: float, entry: Box | Recourse | Ints | None) -> None:
+        self._frontier.add(queue, bound, entry, self.cutoff)
 
     def _keep_if_best(self, recourse: Recourse) -> None:
         if (cost := recourse.cost) < self.cost:
@@ -124,7 +123,8 @@ class Search:
         self._seen.add(recourse.booking.tobytes())
         self._keep_if_best(recourse)
         is_stubborn = recourse.effort >= CUTS
-        self._push(STUBBORN if is_stubborn else BOOKINGS, max(bound, recourse.bound), recourse)
+        queue = Queue.STUBBORN if is_stubborn else Queue.BOOKINGS
+        self._push(queue, max(bound, recourse.bound), recourse)
 
     def _try(self, booking: Ints, effort: float = 0) -> None:
         booking = self.problem.tiers.allowed(booking)
@@ -143,10 +143,8 @@ class Search:
         for _ in range(MOST_STUDY_ROUNDS):
             if self.is_done:
                 return
-            point = self._master.solve(self._low, self._high, budget, 50, self.cutoff) or point
-            if point is None:
-                return
-            self._floor = max(self._floor, point.bound)
+            point = self._master.solve(self._low, self._high, budget, 50, self.cutoff)
+            self._frontier.raise_floor(point.bound)
             if point.bound - previous < max(self.gap / 10, 2e-5) * self.cost:
                 break
             previous = point.bound
@@ -177,18 +175,16 @@ class Search:
         if self._volume:
             volume_bound, lead = self._volume.best(low, high)
             if volume_bound >= self.cutoff:
-                self._push(BOXES, volume_bound, box)
+                self._push(Queue.BOXES, volume_bound, box)
                 return 1
         point = self._master.solve(low, high, self.budget, 2, self.cutoff)
-        if point is None:
-            point = Point(bound, (low + high) / 2, np.zeros(0), np.zeros(len(low)))
         if lead is not None and volume_bound < point.bound:
             lead = None
             if box is None:
                 self._volume = None  # weaker than the master here, so not worth its time
         bound = max(bound, point.bound, volume_bound if lead is not None else 0)
         if bound >= self.cutoff:
-            self._push(BOXES, bound, box)
+            self._push(Queue.BOXES, bound, box)
         elif lead is not None or not self._split_fraction(bound, box, point, low, high):
             whole = np.rint(point.booking).astype(np.int64) if lead is None else lead
             self._split_around(bound, box, point, whole, low, high)
@@ -205,8 +201,8 @@ class Search:
         if distance[offer] <= 1e-6:
             return False
         below = 0 if in_gap[offer] else int(counts[offer])
-        self._push(BOXES, bound, Box(box, offer, low[offer], below))
-        self._push(BOXES, bound, Box(box, offer, below + 1, high[offer]))
+        self._push(Queue.BOXES, bound, Box(box, offer, low[offer], below))
+        self._push(Queue.BOXES, bound, Box(box, offer, below + 1, high[offer]))
         return True
 
     def _split_around(
@@ -218,16 +214,18 @@ class Search:
             units = int(booking[offer])
             for first, last in ((low[offer], units - 1), (units + 1, high[offer])):
                 if first <= last:
-                    moves = np.array([first, last]) - point.booking[offer]
-                    raised = point.bound + (point.reduced_cost[offer] * moves).min()
-                    self._push(BOXES, max(bound, raised), Box(box, offer, first, last))
+                    # The LP's bound has this offer at the limit that its reduced cost favours.
+                    reduced = point.reduced_cost[offer]
+                    moved = first - low[offer] if reduced > 0 else last - high[offer]
+                    raised = point.bound + reduced * moved
+                    self._push(Queue.BOXES, max(bound, raised), Box(box, offer, first, last))
             box = Box(box, offer, units, units)
         self._add_booking(bound, booking)
 
     def _add_booking(self, bound: float, booking: Ints) -> None:
         if booking.tobytes() not in self._seen:
             self._seen.add(booking.tobytes())
-            self._push(BOOKINGS, max(bound, estimate(self.problem, booking)), booking)
+            self._push(Queue.BOOKINGS, max(bound, estimate(self.problem, booking)), booking)
 
     def _price(self, bound: float, entry: Recourse | Ints) -> float:
         """Take one more step towards the true cost of a booking."""
@@ -238,7 +236,7 @@ class Search:
             return 1 + days * (1 + effort if effort < CUTS else 5 * 2**effort)
         # Measures learnt since it was queued may rule it out without any packing.
         if (raised := estimate(self.problem, entry)) > bound * (1 + 1e-9):
-            self._push(BOOKINGS, raised, entry)
+            self._push(Queue.BOOKINGS, raised, entry)
             return 1
         self._consider(Recourse(self.problem, entry, self.budget), bound)
         return 10

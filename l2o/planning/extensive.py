@@ -1,11 +1,13 @@
 """The full mixed-integer model of all days at once (Bruni et al. 2023, (1) to (8)), on HiGHS."""
 
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
+from l2o.model.plan import SOLVER_FAILURE
 from l2o.packing.assignment import Assignment, add_day
-from l2o.packing.day import Day, price
+from l2o.packing.day import Day
 from l2o.packing.greedy import completed
 from l2o.packing.packer import Packing
 from l2o.planning.answer import Outcome
@@ -13,10 +15,10 @@ from l2o.planning.baselines import quick_bound, rounded_up
 from l2o.planning.problem import Problem
 from l2o.planning.recourse import Recourse
 from l2o.planning.repair import repaired
-from l2o.runtime.arrays import Ints
+from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
-from l2o.runtime.guarded_mip import solve_guarded
-from l2o.runtime.mip import Program
+from l2o.runtime.mip import solve_mip
+from l2o.runtime.program import Program
 
 MOST_COLUMNS = 400_000
 
@@ -35,11 +37,11 @@ def columns_needed(problem: Problem, item_by_item: bool = False) -> int:
     ) + int(problem.tiers.most.sum())
 
 
-def full_model(problem: Problem, money: float, item_by_item: bool = False) -> FullModel:
-    """Costs are divided by `money`. Equal items share columns, unless `item_by_item`."""
+def full_model(problem: Problem, item_by_item: bool = False) -> FullModel:
+    """Equal items share columns, unless `item_by_item`."""
     tiers, program = problem.tiers, Program()
     units = tiers.lots(np.inf)
-    is_booked = program.add_columns(tiers.cost[units.tier] / money, 1, units.share(tiers.fewest))
+    is_booked = program.add_columns(tiers.cost[units.tier], 1, units.share(tiers.fewest))
     later = np.flatnonzero(units.first > 0)
     # Units are taken in order, and those within a contract's minimum all together.
     together = units.first[later] < tiers.threshold[units.offer[later]]
@@ -52,7 +54,7 @@ def full_model(problem: Problem, money: float, item_by_item: bool = False) -> Fu
             _singly(day) if item_by_item else day,
             kinds[units.tier],
             is_booked,
-            chance / money,
+            chance,
         )
         for day, kinds, chance in zip(
             problem.days, problem.tier_kind, problem.probability, strict=True
@@ -67,27 +69,37 @@ def _singly(day: Day) -> Day:
 
 
 def extensive(problem: Problem, gap: float, budget: Budget) -> Outcome:
-    """HiGHS's plan. If it finds none, the rounded LP with greedy loads, and a note saying so."""
-    fallback = repaired(problem, rounded_up(problem), budget)
+    """HiGHS's plan. If it finds none as good, the rounded LP, and a note saying so."""
+    fallback = repaired(problem, rounded_up(problem, budget), budget)
+    bound = quick_bound(problem, budget)
     if (columns := columns_needed(problem)) > MOST_COLUMNS:
         note = f"The full model would have {columns:,} variables, too many for HiGHS"
-        return Outcome(
-            fallback, quick_bound(problem, budget), "size", (f"{note}: this is the rounded LP.",)
-        )
-    money = fallback.cost / 1000 or 1.0
-    model = full_model(problem, money)
-    values, bound = solve_guarded(model.program, budget, gap=gap)
-    bound = bound * money if np.isfinite(bound) else 0.0
-    if values is not None:
-        booking = problem.tiers.lots(np.inf).booking(values[model.is_booked], len(problem.capacity))
-        recourse = Recourse(problem, booking, budget, moves=0)
-        for index, (day, bins) in enumerate(zip(problem.days, recourse.bins, strict=True)):
-            loads = model.days[index].loads(day, bins, values)
-            if (cost := price(day, bins, loads)) == np.inf:  # it leant on the solver's tolerance
-                cost, loads = completed(day, bins, loads, 0.0)
-            if cost < np.inf:
-                recourse.days[index] = Packing(0.0, cost, loads)
-        if recourse.cost < np.inf:
-            return Outcome(recourse, bound, budget.cause if budget.spent else "gap")
-    note = "HiGHS found no plan in time: this is the rounded LP."
-    return Outcome(fallback, max(bound, quick_bound(problem, budget)), budget.cause, (note,))
+        return Outcome(fallback, bound, "size", (f"{note}: this is the rounded LP.",))
+    model = full_model(problem)
+    found = solve_mip(model.program, budget, fallback.cost, gap)
+    best, notes = fallback, []
+    if found.values is not None:
+        best = min(_recourse(problem, model, found.values, budget), best, key=attrgetter("cost"))
+    # A bound above a plan that exists shows that HiGHS went wrong.
+    is_sound = found.bound <= best.cost
+    if is_sound:
+        bound = max(bound, found.bound)
+    stopped_by = budget.cause if budget.spent else "gap"
+    if found.has_failed or not is_sound:
+        stopped_by = SOLVER_FAILURE
+        notes.append("HiGHS failed, perhaps for want of memory. The plan and its bound still hold.")
+    if best is fallback:
+        notes.append("HiGHS found no better plan than the rounded LP, which this is.")
+    return Outcome(best, bound, stopped_by, tuple(notes))
+
+
+def _recourse(problem: Problem, model: FullModel, values: Floats, budget: Budget) -> Recourse:
+    """The solver's booking and loads, mended where they lean on its tolerance."""
+    booking = problem.tiers.lots(np.inf).booking(values[model.is_booked], len(problem.capacity))
+    recourse = Recourse(problem, booking, budget, moves=0)
+    for index, (day, bins) in enumerate(zip(problem.days, recourse.bins, strict=True)):
+        loads = model.days[index].loads(day, bins, values)
+        cost, loads = completed(day, bins, loads, 0.0)
+        if cost < recourse.days[index].cost:
+            recourse.days[index] = Packing(0.0, cost, loads)
+    return recourse

@@ -101,7 +101,7 @@ def hedging(problem: Problem, budget: Budget, rho: float = L1_RHO) -> Hedged:
         history.append(result.disagreement)
         mean = result.mean
     if mean is None:
-        return Hedged(rounded_up(problem), history)
+        return Hedged(rounded_up(problem, budget), history)
     # Bins in consensus are fixed. The rest go by the share of days that want them.
     bookings = [
         days.lots.booking(1.0 * (mean >= share), days.offers) for share in (0.5, 0.3, 0.7, 0.1, 0.9)

@@ -52,9 +52,9 @@ class Problem:
         sizes = list(chain.from_iterable(day.sizes for day in days))
         day_of = np.repeat(np.arange(len(days)), [len(day.sizes) for day in days])
         copies = np.fromiter(chain.from_iterable(day.copies for day in days), np.int64, len(sizes))
-        self._spot = list(chain.from_iterable(day.spot for day in days))
+        self.spot = list(chain.from_iterable(day.spot for day in days))
         self.has_weights = any(day.weights for day in days) and any(
-            kind.max_weight is not None for kind in chain(instance.offers, self._spot)
+            kind.max_weight is not None for kind in chain(instance.offers, self.spot)
         )
         weights: Any = np.zeros(len(sizes))
         if self.has_weights:
@@ -64,7 +64,7 @@ class Problem:
         self.items = Items(
             day_of, np.fromiter(sizes, float, len(sizes)), np.array(weights, float), copies
         )
-        self._written, self._is_rounded_down = (sizes, weights), False
+        self._written, self.is_rounded_down = (sizes, weights), False
 
         self.demand = self.per_day(self.items.size * copies)
         self.weight_demand = self.per_day(self.items.weight * copies)
@@ -98,12 +98,12 @@ class Problem:
     def _steps(self) -> tuple[Ints, Ints]:
         """Each entry's size and weight on the grid."""
         sizes, weights = self._sizes, self._weights
-        return (sizes.down, weights.down) if self._is_rounded_down else (sizes.up, weights.up)
+        return (sizes.down, weights.down) if self.is_rounded_down else (sizes.up, weights.up)
 
     def rounded_down(self) -> "Problem":
         """This problem with inexact sizes rounded down: its bounds hold, and its loads may not."""
         relaxed = copy(self)
-        relaxed._is_rounded_down = True
+        relaxed.is_rounded_down = True
         for derived in ("item_types", "days", "packers"):
             vars(relaxed).pop(derived, None)
         return relaxed
@@ -125,24 +125,32 @@ class Problem:
     def _read_market(self) -> Market:
         days = self.instance.scenarios
         day_of = np.repeat(np.arange(len(days)), [len(day.spot) for day in days])
-        capacity, max_weight = self._limits(self._spot)
-        counts = np.array([NO_LIMIT if s.count is None else s.count for s in self._spot], np.int64)
+        capacity, max_weight = self._limits(self.spot)
+        counts = np.array([NO_LIMIT if s.count is None else s.count for s in self.spot], np.int64)
         counts = np.minimum(counts, self._useful(capacity, max_weight, day_of))
         return Market(
             day_of,
             capacity,
             max_weight,
-            np.fromiter(map(attrgetter("cost"), self._spot), float, len(self._spot)),
+            np.fromiter(map(attrgetter("cost"), self.spot), float, len(self.spot)),
             counts,
         )
 
     def _require_few_enough_bins(self) -> None:
-        smallest = min(self.capacity.min(initial=inf), self.market.capacity.min(initial=inf))
-        bins = np.minimum(self.demand / smallest, self.item_count).sum()
+        if self.item_count.sum() <= MOST_BINS:
+            return
+        items, market = self.items, self.market
+        smallest = np.append(self.capacity, market.capacity).min(initial=inf)
+        weakest = np.append(self.max_weight, market.max_weight).min(initial=inf)
+        share = np.maximum(items.size / smallest, items.weight / weakest)
+        with np.errstate(divide="ignore"):
+            copies_a_bin = np.maximum(np.floor((1 + 1e-9) / share), 1)
+        bins = (items.copies / copies_a_bin).sum()
         if bins > MOST_BINS:
             raise InputError(
                 f"The scenarios could fill {bins:,.0f} bins in all, above the limit of "
-                f"{MOST_BINS:,}. Check the units of the sizes, or use fewer scenarios."
+                f"{MOST_BINS:,}. Check the units of the sizes and weights, or use fewer "
+                "scenarios."
             )
 
     @cached_property
@@ -168,12 +176,12 @@ class Problem:
         delivered = list(chain.from_iterable(tiers.delivered[: days // repeats]))
         room = np.append(
             np.tile(self._sizes.rooms(delivered), repeats),
-            self._sizes.rooms([spot.capacity for spot in self._spot]),
+            self._sizes.rooms([spot.capacity for spot in self.spot]),
         )
         limit = np.full(len(room), NO_LIMIT)
         if self.has_weights:
             limits = self._weights.rooms([offer.max_weight for offer in tiers.offers])
-            spot_limits = self._weights.rooms([spot.max_weight for spot in self._spot])
+            spot_limits = self._weights.rooms([spot.max_weight for spot in self.spot])
             limit = np.append(np.tile(limits[tiers.offer], days), spot_limits)
         day = np.append(np.repeat(np.arange(days), len(tiers.offer)), self.market.day)
         order = np.lexsort((limit, room, day))

@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from l2o.packing.day import no_loads
+from l2o.packing.greedy import HASTY
 from l2o.packing.packer import COVER_WORK, CUTS, GREEDY_MOVES, LP, Packing
 from l2o.planning.problem import Problem
 from l2o.runtime.arrays import Ints
@@ -14,6 +15,8 @@ from l2o.runtime.budget import Budget
 from l2o.runtime.parallel import cores, thread_map
 
 T = TypeVar("T")
+# Packing hurries once the time left is below this share of what the remaining days are due.
+PACE = 0.9
 
 
 def over_days(problem: Problem, function: Callable[[int], T], days: Sequence[int]) -> list[T]:
@@ -41,10 +44,17 @@ class Recourse:
         self.bins = problem.bins(booking)
         self.booking_cost = problem.tiers.booking_cost(booking)
 
+        packers, at_first = problem.packers, budget.left
+
         def pack(day: int) -> Packing:
             if budget.overdue:
                 return Packing(0.0, inf, no_loads())
-            return problem.packers[day].pack(self.bins[day], 0 if budget.spent else moves)
+            # Early days must not spend on local search what later ones need for any loads at all.
+            is_late = budget.left <= at_first * PACE * (1 - day / len(packers)) < inf
+            packing = packers[day].pack(self.bins[day], HASTY if is_late else moves)
+            if is_late and packing.cost == inf and not packing.closed:
+                return packers[day].pack(self.bins[day], 0)
+            return packing
 
         self.days = over_days(problem, pack, range(len(self.bins)))
 

@@ -6,17 +6,18 @@ import numpy as np
 
 from l2o.model.load_table import HIRED, LEFT_BEHIND, LoadTable
 from l2o.planning.recourse import Recourse
-from l2o.runtime.arrays import Ints
+from l2o.runtime.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
-class _Bins:
+class RealBins:
     """The bins of every day's loads, end to end."""
 
     day: Ints
     names: list[str]  # sorted
     name: Ints
     unit: Ints
+    capacity: Floats
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class _Entries:
 def tabulate(recourse: Recourse, day_cost: list[float]) -> LoadTable:
     """Within a day, booked bins come first, by name and unit. Within a bin, items are in order."""
     items = recourse.problem.items
-    bins = _real_bins(recourse)
+    bins = real_bins(recourse)
     entries = _real_items(recourse)
     bin_order = np.lexsort((bins.unit, bins.name, bins.unit == HIRED, bins.day))
     # LEFT_BEHIND is the last index, and so stays what it is.
@@ -51,7 +52,7 @@ def tabulate(recourse: Recourse, day_cost: list[float]) -> LoadTable:
     )
 
 
-def _real_bins(recourse: Recourse) -> _Bins:
+def real_bins(recourse: Recourse) -> RealBins:
     """Bins of one kind are the booked ones in order, and then the cheapest to hire."""
     problem = recourse.problem
     tiers = problem.tiers
@@ -84,7 +85,9 @@ def _real_bins(recourse: Recourse) -> _Bins:
     labels += [problem.spot[index].name for index in used_spot.tolist()]
     number_of = {name: number for number, name in enumerate(sorted(set(labels)))}
     name = np.fromiter(map(number_of.__getitem__, labels), np.int64, len(labels))
-    return _Bins(bin_day, list(number_of), name[which], unit)
+    spot_capacity = problem.market.capacity[problem.spot_order]
+    capacity = np.append(tiers.capacity[:, booked], spot_capacity)[source]
+    return RealBins(bin_day, list(number_of), name[which], unit, capacity)
 
 
 def _rank_among_equals(keys: Ints) -> Ints:

@@ -1,15 +1,19 @@
 """Offers as arrays, cut into runs of units that are alike on every day."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
 from l2o.model.instance import Instance, Offer
-from l2o.model.numbers import Number
+from l2o.model.numbers import Number, exact
 from l2o.runtime.arrays import Floats, Ints
+
+# As a share of a bin's capacity.
+SMALL_LOSS = 1e-4
 
 
 class Lots(NamedTuple):
@@ -42,6 +46,7 @@ class Tiers:
     length: Ints
     cost: Floats  # of one unit, expected loss included
     delivered: list[list[Number]]  # per day and tier
+    lost: Floats  # the same: the capacity that does not turn up
 
     @cached_property
     def capacity(self) -> Floats:
@@ -50,8 +55,7 @@ class Tiers:
 
     @cached_property
     def has_loss(self) -> bool:
-        full = np.array([float(offer.capacity) for offer in self.offers])
-        return bool((self.capacity != full[self.offer]).any())
+        return bool(self.lost.any())
 
     def taken(self, booking: Ints) -> Ints:
         """Units of each tier."""
@@ -90,12 +94,23 @@ def canonical(offers: tuple[Offer, ...]) -> list[Offer]:
     )
 
 
+def _lost(capacity: Number, delivered: Sequence[Number]) -> Floats:
+    """A small loss is subtracted exactly, since floating point would lose its digits."""
+    lost = float(capacity) - np.array(delivered, float)
+    for day in np.flatnonzero(lost < SMALL_LOSS * float(capacity)).tolist():
+        if delivered[day] != capacity:
+            lost[day] = float(exact(capacity) - exact(delivered[day]))
+    return lost
+
+
 def cut_into_tiers(instance: Instance, offers: list[Offer], useful: Ints) -> Tiers:
     """`useful` is the most full-size units of each offer that any day could fill."""
     days, probability = instance.scenarios, np.array(instance.probabilities)
     lossy = {name for day in days for name in day.delivered}
+    no_loss = np.zeros(len(days))
     most, rows = [], []
-    delivered: list[list[Number]] = []  # per tier and day
+    delivered: list[Sequence[Number]] = []  # per tier and day
+    lost: list[Floats] = []
     for index, offer in enumerate(offers):
         lists = [day.delivered.get(offer.name, ()) for day in days] if offer.name in lossy else []
         listed = max(map(len, lists), default=0)
@@ -103,15 +118,13 @@ def cut_into_tiers(instance: Instance, offers: list[Offer], useful: Ints) -> Tie
         units = units if offer.count is None else min(units, offer.count)
         units = units if units >= offer.min_if_booked else 0
         most.append(units)
-        full = [offer.capacity] * len(days)
-        columns = [
-            [day[unit] if unit < len(day) else offer.capacity for day in lists]
-            for unit in range(min(listed, units))
-        ] + [full] * (units > listed)
+        full = (offer.capacity,) * len(days)
+        by_unit = zip_longest(*lists, fillvalue=offer.capacity)
+        columns = list(islice(by_unit, units)) + [full] * (units > listed)
         firsts = [u for u in range(len(columns)) if u == 0 or columns[u] != columns[u - 1]]
         for first, end in zip(firsts, [*firsts[1:], units], strict=False):
-            lost = float(offer.capacity) - np.array(columns[first], float) if lists else None
-            loss = 0.0 if lost is None else offer.loss_cost * float(probability @ lost)
+            lost.append(_lost(offer.capacity, columns[first]) if lists else no_loss)
+            loss = offer.loss_cost * float(probability @ lost[-1]) if lists else 0.0
             rows.append((index, first, end - first, offer.cost + loss))
             delivered.append(columns[first])
     table = np.array(rows, float).reshape(-1, 4)
@@ -126,4 +139,5 @@ def cut_into_tiers(instance: Instance, offers: list[Offer], useful: Ints) -> Tie
         length=length,
         cost=table[:, 3].copy(),
         delivered=[list(day) for day in zip(*delivered, strict=True)] or [[] for _ in days],
+        lost=np.array(lost).reshape(len(rows), len(days)).T,
     )

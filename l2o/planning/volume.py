@@ -111,6 +111,11 @@ def choose_levels(problem: Problem, most: float) -> Levels:
     return Levels(step, -(-demand // step), is_exact)
 
 
+def _weighed(cost: Floats, probability: float) -> Floats:
+    """An impossible day counts even if its probability is zero."""
+    return cost * probability if probability else np.where(cost < inf, 0, inf)
+
+
 class VolumeBound:
     """For problems without capacity loss, where one total describes a booking."""
 
@@ -127,8 +132,7 @@ class VolumeBound:
             curve = np.zeros(top + 1)
             for index in part:
                 cost = spot_curve(days[index], step)
-                # An impossible day counts even if its probability is zero.
-                curve[: len(cost)] += cost * max(problem.probability[index], 1e-300)
+                curve[: len(cost)] += _weighed(cost, problem.probability[index])
             return curve
 
         parts = np.array_split(np.arange(len(days)), 8 if top * spot_offers > 50_000 else 1)

@@ -5,7 +5,7 @@ from typing import Any
 from l2o.analysis.risk import Risk
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
-from l2o.report.text import cell, money, percent
+from l2o.report.text import ENDINGS, cell, money, percent
 
 
 def headline(plan: Plan) -> str:
@@ -55,9 +55,7 @@ def quality(plan: Plan) -> str:
         if plan.status == "optimal"
         else f"at most {percent(plan.gap or 0)} from optimal"
     )
-    ending = {"time_limit": ", stopped by the time limit", "interrupt": ", interrupted"}.get(
-        plan.stopped_by or "", ""
-    )
+    ending = ENDINGS.get(plan.stopped_by or "", "")
     return f"{verdict}: {bound} ({plan.method}, {plan.seconds:.2f} s{ending})"
 
 

@@ -5,6 +5,14 @@ from collections.abc import Mapping, Sequence
 from math import floor, isfinite, log10
 from typing import Any
 
+from l2o.model.plan import SOLVER_FAILURE
+
+# What follows a result, by its `stopped_by`.
+ENDINGS = {
+    "time_limit": ", stopped by the time limit",
+    "interrupt": ", interrupted",
+    SOLVER_FAILURE: ", stopped by a failure of the solver",
+}
 Rows = Sequence[Mapping[str, Any]]
 _CONTROLS = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"

@@ -48,6 +48,10 @@ class Budget:
         """A budget for a share of the time left. It ends with this one too."""
         return _Part(self, self.left * share)
 
+    def within(self, seconds: float) -> "Budget":
+        """A budget for at most this long. It ends with this one too."""
+        return _Part(self, seconds)
+
     @contextmanager
     def running(self) -> Iterator["Budget"]:
         """Raise `stop` at the deadline or on a first Ctrl-C. A second Ctrl-C aborts."""

@@ -5,16 +5,18 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-from l2o.model.errors import InputError
+from l2o.model.errors import InputError, WorkLost
 from l2o.runtime.extras import require
 from l2o.runtime.parallel import cores
 
 CONNECT_SECONDS = 10
+_RESUME = "Results that were saved are kept, so run the same command again to go on."
 ONE_CORE = dict.fromkeys(("L2O_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 
 
@@ -25,15 +27,25 @@ class Workers(NamedTuple):
     cluster: str | None = None
 
 
+@dataclass(frozen=True)
+class Pool:
+    """An executor, and how many tasks it runs at once."""
+
+    executor: Executor
+    width: int
+    # Raises `WorkLost` if waiting for a result has become pointless.
+    require_alive: Callable[[], None] = lambda: None
+
+
 @contextmanager
-def executor(workers: Workers) -> Iterator[tuple[Executor, int]]:
-    """The executor, and how many tasks it runs at once."""
+def executor(workers: Workers) -> Iterator[Pool]:
+    """A pool for the block. The loss of its workers or scheduler is raised as `WorkLost`."""
     if workers.cluster:
-        with _dask(workers.cluster) as pair:
-            yield pair
+        with _dask(workers.cluster) as cluster:
+            yield cluster
     elif (count := workers.processes or cores()) == 1:
         with ThreadPoolExecutor(1) as thread:
-            yield thread, 1
+            yield Pool(thread, 1)
     else:
         # Loky starts fresh processes, as HiGHS needs, and takes functions defined in notebooks.
         from loky import ProcessPoolExecutor
@@ -42,9 +54,14 @@ def executor(workers: Workers) -> Iterator[tuple[Executor, int]]:
             count, initializer=_start_worker, initargs=(os.getpid(),), env=ONE_CORE
         )
         try:
-            yield pool, count
-        except BaseException:
+            yield Pool(pool, count)
+        except BaseException as error:
             pool.shutdown(kill_workers=True)
+            if isinstance(error, BrokenExecutor):
+                raise WorkLost(
+                    f"A worker process died, perhaps for want of memory. {_RESUME} Fewer "
+                    "--workers need less memory."
+                ) from None
             raise
         pool.shutdown()
 
@@ -61,11 +78,12 @@ def _start_worker(parent: int) -> None:
 
 
 @contextmanager
-def _dask(address: str) -> Iterator[tuple[Executor, int]]:
+def _dask(address: str) -> Iterator[Pool]:
     require("cluster", "--cluster")
-    from distributed import Client
+    from distributed import Client, KilledWorker
+    from distributed.comm import CommClosedError
 
-    logging.getLogger("distributed").setLevel(logging.ERROR)
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -75,10 +93,40 @@ def _dask(address: str) -> Iterator[tuple[Executor, int]]:
         ) from None
     with client:
         try:
-            client.wait_for_workers(1, timeout=3 * CONNECT_SECONDS)
+            _wait_for_a_worker(client)
         except TimeoutError:
             raise InputError(
                 f"The scheduler at {address} has no workers. Start one with `dask worker "
                 f"{address}`."
             ) from None
-        yield client.get_executor(pure=False), sum(client.nthreads().values())
+        scheduler_lost = WorkLost(f"The scheduler at {address} stopped answering. {_RESUME}")
+
+        def require_alive() -> None:
+            if client.status != "running":
+                raise scheduler_lost
+            try:
+                _wait_for_a_worker(client)
+            except TimeoutError:
+                raise WorkLost(
+                    f"The scheduler at {address} has lost all its workers. Start one with "
+                    f"`dask worker {address}`. {_RESUME}"
+                ) from None
+
+        try:
+            width = sum(client.nthreads().values())
+            yield Pool(client.get_executor(pure=False), width, require_alive)
+        except KilledWorker:
+            raise WorkLost(
+                f"Several workers at {address} died on one task, perhaps for want of memory. "
+                f"{_RESUME}"
+            ) from None
+        except Exception as error:
+            # Dask reports a lost scheduler in many ways, some of them a plain Exception.
+            is_cut_off = isinstance(error, CancelledError | ConnectionError | CommClosedError)
+            if is_cut_off or client.status != "running":
+                raise scheduler_lost from None
+            raise
+
+
+def _wait_for_a_worker(client: Any) -> None:
+    client.wait_for_workers(1, timeout=3 * CONNECT_SECONDS)

@@ -1,4 +1,4 @@
-"""HiGHS under a time limit that holds.
+"""HiGHS under a time limit that holds, and whose failures are results.
 
 HiGHS can overrun its own limit by many seconds on a large model. Such a model is solved in a
 child process, which streams its results and is killed at the deadline.
@@ -8,58 +8,121 @@ import pickle
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
-from time import perf_counter
 from typing import Any
 
+import highspy
 import numpy as np
 
+from l2o.runtime.arrays import Floats
 from l2o.runtime.budget import Budget
-from l2o.runtime.mip import Program, Result, solve_mip
+from l2o.runtime.program import Program, check, is_infeasible, is_optimal
 
 MOST_NONZEROS_IN_PROCESS = 10_000
+SHORTEST_SECONDS = 1e-3
+POLL_SECONDS = 0.02
 _CHILD = (
     "import sys; sys.path.append(sys.argv[1]); from l2o.runtime.guarded_mip import serve; serve()"
 )
 
 
-def solve_guarded(program: Program, budget: Budget, seconds: float = inf, gap: float = 0) -> Result:
-    seconds = min(seconds, budget.left)
+@dataclass(frozen=True)
+class Result:
+    """The best point found, if any, and a lower bound: infinite when there is no point."""
+
+    values: Floats | None
+    bound: float
+    has_failed: bool = False  # the solver ended before its gap or its time
+
+
+@dataclass(frozen=True)
+class _Job:
+    program: Program
+    cost: Floats
+    seconds: float
+    gap: float
+
+
+@dataclass(frozen=True)
+class _Report:
+    """What the child has so far."""
+
+    result: Result
+    is_final: bool = False
+
+
+def solve_guarded(program: Program, cost: Floats, budget: Budget, gap: float) -> Result:
+    """HiGHS's own word on `program` at these costs. `solve_mip` makes a bound of it."""
+    job = _Job(program, cost, budget.left, gap)
     if program.nonzeros > MOST_NONZEROS_IN_PROCESS:
-        return _solve_in_child(program, budget, seconds, gap)
+        try:
+            return _solve_in_child(job, budget)
+        except OSError:  # no process could be started
+            return Result(None, -inf, has_failed=True)
 
     def watch(highs: Any) -> None:
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(budget.spent))
 
-    return solve_mip(program, seconds, gap, watch)
+    return _solve(job, watch)
 
 
-def _solve_in_child(program: Program, budget: Budget, seconds: float, gap: float) -> Result:
-    deadline = perf_counter() + seconds
-    best = Result(None, -inf)
+def _solve(job: _Job, watch: Callable[[Any], None]) -> Result:
+    """Solve in this process. `watch` attaches callbacks to HiGHS before it starts."""
+    if job.program.width == 0:
+        lower, upper = job.program.rows()
+        is_feasible = (lower <= 0).all() and (upper >= 0).all()
+        return Result(np.zeros(0), 0.0) if is_feasible else Result(None, inf)
+    try:
+        highs = job.program.load(cost=job.cost)
+        highs.setOptionValue("time_limit", max(job.seconds, SHORTEST_SECONDS))
+        highs.setOptionValue("mip_rel_gap", job.gap)
+        watch(highs)
+        check(highs.run())
+    except Exception:  # whatever HiGHS does, the caller keeps what it had
+        return Result(None, -inf, has_failed=True)
+    if is_infeasible(highs):
+        return Result(None, inf)
+    stops = highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt
+    if not (is_optimal(highs) or highs.getModelStatus() in stops):
+        return Result(None, -inf, has_failed=True)
+    info = highs.getInfo()
+    found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+    values = np.array(highs.getSolution().col_value) if found else None
+    return Result(values, info.mip_dual_bound if info.mip_dual_bound < inf else -inf)
+
+
+def _solve_in_child(job: _Job, budget: Budget) -> Result:
+    best = _Report(Result(None, -inf))
     child: Any = subprocess.Popen(
         [sys.executable, "-P", "-c", _CHILD, str(Path(__file__).parents[2])],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
         start_new_session=True,  # Ctrl-C is for the parent to handle
     )
 
     def converse() -> None:
         nonlocal best
         with suppress(EOFError, OSError, pickle.UnpicklingError):  # the child ended or was killed
-            pickle.dump((program, seconds, gap), child.stdin)
+            pickle.dump(job, child.stdin)
             child.stdin.flush()
-            while True:
-                values, bound = pickle.load(child.stdout)
-                best = Result(best.values if values is None else values, max(bound, best.bound))
+            while not best.is_final:
+                report = pickle.load(child.stdout)
+                new, old = report.result, best.result
+                values = old.values if new.values is None else new.values
+                merged = Result(values, max(old.bound, new.bound), new.has_failed)
+                best = _Report(merged, report.is_final)
 
     listener = threading.Thread(target=converse, daemon=True)
     listener.start()
     try:
-        while listener.is_alive() and perf_counter() < deadline and not budget.spent:
-            listener.join(0.02)
+        while listener.is_alive() and not budget.spent:
+            listener.join(POLL_SECONDS)
+        has_died = not listener.is_alive() and not best.is_final
     finally:
         child.kill()
         listener.join()
@@ -67,28 +130,29 @@ def _solve_in_child(program: Program, budget: Budget, seconds: float, gap: float
             child.stdin.close()
         child.stdout.close()
         child.wait()
-    return best
+    return replace(best.result, has_failed=True) if has_died else best.result
 
 
 def serve() -> None:
-    """The child's side: read a program, write each better point or bound."""
-    program, seconds, gap = pickle.load(sys.stdin.buffer)
+    """The child's side: read a job, write each better point or bound."""
+    job = pickle.load(sys.stdin.buffer)
     bound_sent = -inf
 
-    def send(values: Any, bound: float) -> None:
-        pickle.dump((values, bound), sys.stdout.buffer)
+    def send(report: _Report) -> None:
+        pickle.dump(report, sys.stdout.buffer)
         sys.stdout.buffer.flush()
 
     def send_bound(event: Any) -> None:
         nonlocal bound_sent
         if bound_sent < event.data_out.mip_dual_bound < inf:
             bound_sent = event.data_out.mip_dual_bound
-            send(None, bound_sent)
+            send(_Report(Result(None, bound_sent)))
+
+    def send_point(event: Any) -> None:
+        send(_Report(Result(np.array(event.data_out.mip_solution), -inf)))
 
     def watch(highs: Any) -> None:
         highs.cbMipInterrupt.subscribe(send_bound)
-        highs.cbMipImprovingSolution.subscribe(
-            lambda event: send(np.array(event.data_out.mip_solution), -inf)
-        )
+        highs.cbMipImprovingSolution.subscribe(send_point)
 
-    send(*solve_mip(program, seconds, gap, watch))
+    send(_Report(_solve(job, watch), is_final=True))

@@ -1,130 +1,65 @@
-"""Linear and integer programs as plain arrays, and their solution by HiGHS."""
+"""Integer programs on HiGHS, put so that its tolerances cannot turn into a false bound.
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from math import inf
-from typing import Any, NamedTuple
+A branch-and-cut tree has no duals from which to recompute its bound. So no cost that HiGHS sees is
+far above the best known solution, that solution's cost is a million units, and the bound gives
+away a thousand times what HiGHS's tolerances allow.
+"""
 
-import highspy
+from math import inf, isfinite
+
 import numpy as np
-from numpy.typing import ArrayLike
 
 from l2o.runtime.arrays import Floats, Ints
+from l2o.runtime.budget import Budget
+from l2o.runtime.guarded_mip import Result, solve_guarded
+from l2o.runtime.program import Program
+
+# What the best known solution costs in HiGHS's units, and how many of them the bound gives away.
+SCALE = 1e6
+MARGIN = 1e-3
+# A column that is capped at this many times the best known cost still never pays.
+CAP = 2.0
+# A solution this many times cheaper than the scale was chosen for is solved again at its own.
+RESCALE_AT = 4.0
+# In a bin of more steps than this, HiGHS cannot tell a full load from one that is a step over.
+MOST_EXACT_STEPS = 2**16
 
 
-class Result(NamedTuple):
-    """The best point found, if any, and a lower bound: infinite when proven infeasible."""
+def fill_shares(amount: Ints, room: Ints) -> Floats:
+    """The share of a bin that each amount takes, for a row that must stay at or below one.
 
-    values: Floats | None
-    bound: float
-
-
-@dataclass
-class Program:
-    """Minimise cost over bounded columns and ranged rows, both added a block at a time."""
-
-    width: int = 0
-    height: int = 0
-    _columns: list[tuple[Any, ...]] = field(default_factory=list)
-    _rows: list[tuple[Any, ...]] = field(default_factory=list)
-    _entries: list[tuple[Any, ...]] = field(default_factory=list)
-
-    def add_columns(
-        self, cost: ArrayLike, upper: ArrayLike = inf, lower: ArrayLike = 0, whole: bool = True
-    ) -> Ints:
-        """One column for each cost. Returns their numbers, in the shape of `cost`."""
-        self._columns.append(_flat(cost, lower, upper, whole))
-        self.width += np.size(cost)
-        return np.arange(self.width - np.size(cost), self.width).reshape(np.shape(cost))
-
-    def add_rows(self, lower: ArrayLike = -inf, upper: ArrayLike = inf) -> Ints:
-        self._rows.append(_flat(lower, upper))
-        count = len(self._rows[-1][0])
-        self.height += count
-        return np.arange(self.height - count, self.height)
-
-    def put(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike = 1) -> None:
-        """Set coefficients; the three arguments broadcast together."""
-        self._entries.append(_flat(rows, columns, values))
-
-    @property
-    def nonzeros(self) -> int:
-        return sum(len(block[0]) for block in self._entries)
-
-    def columns(self) -> list[Floats]:
-        """Cost, lower limit, upper limit and wholeness."""
-        return _joined(self._columns, 4)
-
-    def rows(self) -> list[Floats]:
-        return _joined(self._rows, 2)
-
-    def matrix(self) -> tuple[Ints, Ints, Floats]:
-        """Row starts, column numbers and coefficients."""
-        row, column, value = _joined(self._entries, 3)
-        order = np.argsort(row, kind="stable")
-        order = order[value[order] != 0]
-        starts = np.searchsorted(row[order], np.arange(self.height + 1))
-        return starts, column[order].astype(np.int64), value[order]
-
-    def load(self, relaxed: bool = False) -> Any:
-        """A silent HiGHS that holds this program."""
-        cost, lower, upper, whole = self.columns()
-        starts, columns, values = self.matrix()
-        highs: Any = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        rowwise, minimise = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
-        check(
-            highs.passModel(
-                *(self.width, self.height, len(values), rowwise, minimise, 0.0),
-                *(cost, lower, upper, *self.rows()),
-                *(starts[:-1].astype(np.int32), columns.astype(np.int32), values),
-                (whole * (not relaxed)).astype(np.int32),
-            )
-        )
-        return highs
+    Fine-grained bins get a little more room. Loads that really fit then do so by far more than the
+    solver's tolerance, and the caller must check the loads that it gets back.
+    """
+    slack = np.where(room > MOST_EXACT_STEPS, 1 / MOST_EXACT_STEPS, 0)
+    return amount / np.maximum(room, 1) * (1 - slack)
 
 
-def _flat(*parts: ArrayLike) -> tuple[Any, ...]:
-    return tuple(part.ravel() for part in np.broadcast_arrays(*parts))
+def solve_mip(program: Program, budget: Budget, known: float = inf, gap: float = 0) -> Result:
+    """The best point found and a bound, given a solution that costs `known`.
 
-
-def _joined(blocks: list[tuple[Any, ...]], parts: int) -> list[Floats]:
-    return [np.concatenate([np.zeros(0), *(b[part] for b in blocks)]) for part in range(parts)]
-
-
-def check(status: Any) -> None:
-    if status == highspy.HighsStatus.kError:
-        raise RuntimeError("HiGHS refused the model.")
-
-
-def is_optimal(highs: Any) -> bool:
-    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
-
-
-def is_infeasible(highs: Any) -> bool:
-    # Every program here has costs bounded below, so "unbounded or infeasible" is infeasible.
-    status = highspy.HighsModelStatus
-    return highs.getModelStatus() in (status.kInfeasible, status.kUnboundedOrInfeasible)
-
-
-def solve_mip(
-    program: Program, seconds: float, gap: float, watch: Callable[[Any], None] | None = None
-) -> Result:
-    """Solve in this process. `watch` may attach callbacks to HiGHS before it starts."""
-    if program.width == 0:
-        lower, upper = program.rows()
-        feasible = (lower <= 0).all() and (upper >= 0).all()
-        return Result(np.zeros(0), 0.0) if feasible else Result(None, inf)
-    highs = program.load()
-    highs.setOptionValue("time_limit", max(seconds, 1e-3))
-    highs.setOptionValue("mip_rel_gap", gap)
-    if watch:
-        watch(highs)
-    if highs.run() == highspy.HighsStatus.kError:
-        return Result(None, -inf)
-    if is_infeasible(highs):
-        return Result(None, inf)
-    info = highs.getInfo()
-    found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
-    values = np.array(highs.getSolution().col_value) if found else None
-    return Result(values, info.mip_dual_bound if info.mip_dual_bound < inf else -inf)
+    Columns with a cost are whole and start at zero or above; those with a negative cost are
+    bounded. The bound is infinite if there is no point at all.
+    """
+    cost, lower, upper, _ = program.columns()
+    # No point costs less than every column at its cheaper limit.
+    gains = float(-cost[cost < 0] @ upper[cost < 0])
+    reach = known + gains if known < inf else float(np.abs(cost).max(initial=0))
+    best = Result(None, -inf)
+    while True:
+        # Lowering a cost can only lower the optimum, so the cap keeps any bound valid.
+        capped = np.minimum(cost, CAP * reach) if reach > 0 else cost
+        largest = float(np.abs(capped).max(initial=0))
+        unit = max(largest / CAP, abs(reach - gains) if known < inf else 0) or 1.0
+        found = solve_guarded(program, capped / unit * SCALE, budget, gap)
+        bound = found.bound / SCALE * unit
+        if isfinite(bound):
+            bound -= MARGIN / SCALE * max(unit, abs(bound))
+        values = best.values if found.values is None else found.values
+        best = Result(values, max(best.bound, bound), found.has_failed)
+        if found.values is None or budget.spent:
+            return best
+        known = float(cost @ np.maximum(np.rint(found.values), lower))
+        if not 0 < RESCALE_AT * (known + gains) < reach:
+            return best
+        reach = known + gains

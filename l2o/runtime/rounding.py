@@ -9,7 +9,7 @@ EPSILON = 2.0**-52
 OPERATIONS_A_TERM = 8
 
 
-@register_jitable
+@register_jitable  # type: ignore[untyped-decorator]
 def error_share(terms: Any) -> Any:
     """The most that a sum of this many terms is off, as a share of their absolute sum."""
     return (terms + OPERATIONS_A_TERM) * EPSILON

@@ -20,6 +20,8 @@ from l2o.runtime.executors import Workers, executor
 
 J = TypeVar("J")
 R = TypeVar("R")
+# After this long without a result, the workers are asked whether they are still there.
+QUIET_SECONDS = 2
 
 
 def digest(content: Any) -> str:
@@ -49,14 +51,17 @@ def run_jobs(
         task = bar.add_task(title, total=done + len(jobs), completed=done)
         if not jobs:
             return
-        with executor(workers) as (pool, width):
+        with executor(workers) as pool:
             waiting, running = iter(jobs), dict[Future[R], str]()
             while True:
-                for name in islice(waiting, 3 * width - len(running)):
-                    running[pool.submit(function, jobs[name])] = name
+                for name in islice(waiting, 3 * pool.width - len(running)):
+                    running[pool.executor.submit(function, jobs[name])] = name
                 if not running:
                     return
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                finished = wait(running, QUIET_SECONDS, FIRST_COMPLETED).done
+                if not finished:
+                    pool.require_alive()
+                for future in finished:
                     yield running.pop(future), future.result()
                     bar.advance(task)
 

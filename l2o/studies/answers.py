@@ -3,14 +3,13 @@
 from math import inf, isfinite
 from typing import Any
 
-from l2o.model.plan import OPTIMAL_GAP
+from l2o.model.errors import Fault
+from l2o.model.plan import OPTIMAL_GAP, SOLVER_FAILURE
 from l2o.runtime.budget import Budget
 
 Answer = dict[str, Any]
-
-
-class Fault(Exception):
-    """An independent check found that an answer is wrong."""
+# A gap below this is rounding error.
+ROUNDING = 1e-12
 
 
 def require(holds: object, message: str) -> None:
@@ -29,7 +28,9 @@ def relative_gap(cost: float, bound: float) -> float:
     """Costs may be negative or zero here."""
     if not isfinite(cost - bound):
         return inf
-    return 0.0 if cost - bound <= 1e-9 else (cost - bound) / (abs(cost) or abs(bound))
+    if cost - bound <= ROUNDING * abs(cost):
+        return 0.0
+    return (cost - bound) / (abs(cost) or abs(bound))
 
 
 def answer(
@@ -40,18 +41,21 @@ def answer(
     bound: float,
     wanted_gap: float,
     maximise: bool = False,
+    has_failed: bool = False,
 ) -> Answer:
-    """The head of an answer. When maximising, pass the profit and its bound negated."""
+    """The head of an answer. When maximising, pass the profit and its bound negated.
+
+    `has_failed` says that HiGHS ended before its gap or its time.
+    """
     head = {"format": f"l2o-{study}/1", "method": method, "seconds": budget.elapsed}
+    ending = SOLVER_FAILURE if has_failed else budget.cause if budget.spent else "completed"
     if cost == inf:
-        return head | {
-            "status": "unknown",
-            "stopped_by": budget.cause if budget.spent else "completed",
-            "reason": (
-                "There is neither an answer nor a proof that none exists. Raise --time-limit, or "
-                "try the default method."
-            ),
-        }
+        mend = {
+            SOLVER_FAILURE: "HiGHS failed, perhaps for want of memory. Try another --method.",
+            "completed": f"The method '{method}' has run to its end. Try another --method.",
+        }.get(ending, "Raise --time-limit, or try another --method.")
+        reason = f"There is neither an answer nor a proof that none exists. {mend}"
+        return head | {"status": "unknown", "stopped_by": ending, "reason": reason}
     cost, bound = float(cost), float(min(bound, cost))
     gap = relative_gap(cost, bound)
     figures = (
@@ -59,13 +63,7 @@ def answer(
         if maximise
         else {"cost": cost, "lower_bound": bound}
     )
-    stopped_by = (
-        "gap"
-        if gap <= max(wanted_gap, OPTIMAL_GAP)
-        else budget.cause
-        if budget.spent
-        else "completed"
-    )
+    stopped_by = "gap" if gap <= max(wanted_gap, OPTIMAL_GAP) else ending
     return (
         head
         | {"status": "optimal" if gap <= OPTIMAL_GAP else "feasible", "stopped_by": stopped_by}

@@ -5,10 +5,10 @@ from decimal import Context, Decimal
 
 import numpy as np
 
+from l2o.model.errors import Fault
 from l2o.model.instance import Instance
 from l2o.model.load_table import LEFT_BEHIND, LoadTable
 from l2o.model.plan import OPTIMAL_GAP, Plan
-from l2o.model.errors import Fault
 from l2o.verification.arithmetic import COST_TOLERANCE, as_written, require_cost
 from l2o.verification.loads import Fleet
 
@@ -61,7 +61,8 @@ def _check_claims(plan: Plan, cost: float) -> None:
     bound, rounding = plan.lower_bound or 0.0, float(COST_TOLERANCE)
     if not bound <= max(cost * (1 + rounding), plan.expected_cost or 0):
         raise Fault(f"lower_bound is {bound}, above the plan's own cost of {cost:.12g}.")
-    if plan.status == "optimal" and bound < (plan.expected_cost or 0) * (1 - OPTIMAL_GAP - rounding):
+    least = (plan.expected_cost or 0) * (1 - OPTIMAL_GAP - rounding)
+    if plan.status == "optimal" and bound < least:
         raise Fault(f"The status is optimal, but the bound of {bound} is short of {cost:.12g}.")
 
 

@@ -6,11 +6,11 @@ from itertools import chain
 
 import numpy as np
 
+from l2o.model.errors import Fault
 from l2o.model.instance import Instance, Spot
 from l2o.model.load_table import HIRED, LEFT_BEHIND, LoadTable
 from l2o.model.numbers import MOST_UNITS, Number
 from l2o.model.plan import DayPlan
-from l2o.model.errors import Fault
 from l2o.verification.arithmetic import Ints, first_excess
 
 
@@ -28,7 +28,8 @@ class Fleet:
 def as_table(instance: Instance, days: Sequence[DayPlan]) -> LoadTable:
     """The loads of a plan that was read from a file, or made by hand."""
     names: dict[str, int] = {}
-    bins, entries = [], []
+    bins: list[tuple[int, int, int | None]] = []
+    entries: list[tuple[int, ...]] = []
     for number, day in enumerate(days):
         entries += [(number, LEFT_BEHIND, *pair) for pair in day.unserved]
         for load in day.bins:

@@ -5,10 +5,9 @@ from decimal import localcontext
 
 from l2o.formats.files import PathLike
 from l2o.formats.json_files import read_instance, read_plan
-from l2o.model.errors import InputError
+from l2o.model.errors import Fault, InputError
 from l2o.model.instance import Instance
 from l2o.model.plan import LazyDays, Plan
-from l2o.model.errors import Fault
 from l2o.verification.arithmetic import UNROUNDED
 from l2o.verification.costs import checked_booking_cost, checked_cost
 from l2o.verification.loads import as_table, check_items, checked_fleet

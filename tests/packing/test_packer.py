@@ -10,8 +10,10 @@ from l2o.packing.finish import finish
 from l2o.packing.knapsack import best_loads
 from l2o.planning.problem import Problem
 from l2o.runtime.budget import Budget
-from l2o.runtime.mip import Program, solve_mip
-from tests.support import assert_real_loads, day_optimum, instance, loss, tiny_instance, van
+from l2o.runtime.mip import solve_mip
+from l2o.runtime.program import Program
+from tests.brute_force import day_optimum
+from tests.support import assert_real_loads, instance, loss, tiny_instance, van
 
 
 def test_triplets_that_fill_every_bin_exactly_are_found():
@@ -88,7 +90,7 @@ def test_a_cover_among_many_offers_matches_highs(unserved_cost):
         )
         assert problem.packers[0].bound(
             problem.bins(problem.tiers.most)[0], 10**7
-        ) == pytest.approx(solve_mip(program, 60, 0).bound)
+        ) == pytest.approx(solve_mip(program, Budget(), 1e4).bound)
 
 
 @pytest.mark.parametrize("by_patterns", [True, False])

@@ -4,7 +4,8 @@ import pytest
 import l2o
 from l2o.planning.problem import Problem
 from l2o.planning.relaxation import relax
-from l2o.runtime.mip import Program
+from l2o.runtime.budget import Budget
+from l2o.runtime.program import Program
 from tests.support import instance, van
 
 
@@ -46,7 +47,7 @@ def test_objective_solution_and_duals_match_highs(seed):
         day["delivered"] = {f"o{number}": [5]}
     source = instance(**content)
     problem, (objective, values, reduced_costs) = Problem(source), full_relaxed_model(source)
-    ours, names = relax(problem), [offer.name for offer in problem.tiers.offers]
+    ours, names = relax(problem, Budget()), [offer.name for offer in problem.tiers.offers]
     assert ours.objective == pytest.approx(objective, rel=1e-9)
     assert ours.taken == pytest.approx([values[name] for name in names], abs=1e-6)
     assert ours.reduced_cost == pytest.approx([reduced_costs[name] for name in names], abs=1e-3)
@@ -57,5 +58,5 @@ def test_a_scarce_spot_market_forces_capacity():
         {"sizes": [5], "probability": 0.99},
         {"sizes": [5], "counts": [7], "probability": 0.01, "spot": [van(count=1, cost=12)]},
     ]
-    ours = relax(Problem(instance(offers=[van()], scenarios=days)))
+    ours = relax(Problem(instance(offers=[van()], scenarios=days)), Budget())
     assert (ours.taken[0], ours.objective, ours.capacity_price) == pytest.approx((2.5, 25.12, 1))

@@ -51,7 +51,15 @@ def test_the_volume_bound_is_the_best_cover_over_all_bookings(seed):
     )
 
 
-def test_ctrl_c_returns_the_best_plan_so_far():
+@pytest.fixture
+def foreground():
+    """A shell starts background jobs with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_returns_the_best_plan_so_far(foreground):
     problem, seen = l2o.generate("small", 0, 10), []
 
     def interrupt_once(cost, bound):

@@ -5,7 +5,8 @@ import pytest
 
 from l2o.runtime import guarded_mip
 from l2o.runtime.budget import Budget
-from l2o.runtime.mip import Program
+from l2o.runtime.mip import solve_mip
+from l2o.runtime.program import Program
 
 
 @pytest.fixture
@@ -17,8 +18,9 @@ def program(monkeypatch):
 
 
 def test_a_child_process_returns_the_optimum(program):
-    values, bound = guarded_mip.solve_guarded(program, Budget())
-    assert (np.rint(values).tolist(), bound) == ([1, 1], pytest.approx(7))
+    found = solve_mip(program, Budget())
+    assert (np.rint(found.values).tolist(), found.has_failed) == ([1, 1], False)
+    assert 7 - 1e-7 < found.bound < 7
 
 
 def test_a_solver_that_ignores_its_limit_is_killed(program, monkeypatch):
@@ -27,5 +29,5 @@ def test_a_solver_that_ignores_its_limit_is_killed(program, monkeypatch):
     monkeypatch.setattr(
         subprocess, "Popen", lambda *a, **k: children.append(start(*a, **k)) or children[0]
     )
-    assert guarded_mip.solve_guarded(program, Budget(0.2)) == (None, -np.inf)
+    assert solve_mip(program, Budget(0.2)) == guarded_mip.Result(None, -np.inf, has_failed=False)
     assert children[0].returncode < 0

@@ -1,13 +1,17 @@
+import os
+import time
 from contextlib import ExitStack
 
 import pytest
 
 import l2o
+from l2o.model.errors import WorkLost
 from l2o.runtime import executors
-from l2o.stages.jobs import read_stored
+from l2o.stages.jobs import read_stored, stored_jobs
 from tests.processes import free_port, running, wait_for, write_params
 
 LABELS = {"families": {"benchmark": 80}, "scenarios": 100}
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
 def answers(folder):
@@ -28,9 +32,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
     )
     for folder in folders.values():
         folder.mkdir()
-    loopback = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
     with ExitStack() as stack:
-        stack.enter_context(running("dask", "scheduler", "--port", port, *loopback, cwd=tmp_path))
+        stack.enter_context(running("dask", "scheduler", "--port", port, *LOOPBACK, cwd=tmp_path))
         workers = [
             stack.enter_context(
                 running(
@@ -40,7 +43,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
                     "--nthreads",
                     1,
                     "--no-nanny",
-                    *loopback,
+                    *LOOPBACK,
                     cwd=folders[name],
                     L2O_THREADS="1",
                 )
@@ -72,3 +75,39 @@ def test_an_unreachable_scheduler(monkeypatch):
         executors.executor(nowhere),
     ):
         pass
+
+
+def test_a_local_worker_that_dies_loses_no_saved_result(tmp_path):
+    def work(number):
+        while number == 1 and not (tmp_path / "0.json.gz").exists():
+            time.sleep(0.01)
+        return os._exit(9) if number == 1 else number
+
+    with pytest.raises(WorkLost, match=r"A worker process died.*run the same command again"):
+        stored_jobs(work, {"0": 0, "1": 1}, tmp_path, executors.Workers(2), "test")
+    assert read_stored(tmp_path / "0.json.gz") == 0
+
+
+@pytest.mark.parametrize(
+    ("victim", "words"), [("scheduler", "stopped answering"), ("worker", "lost all its workers")]
+)
+def test_a_lost_cluster_ends_in_a_message(tmp_path, monkeypatch, victim, words):
+    from distributed import Client
+
+    port = free_port()
+    address = f"tcp://127.0.0.1:{port}"
+    with (
+        running("dask", "scheduler", "--port", port, *LOOPBACK, cwd=tmp_path) as scheduler,
+        running("dask", "worker", address, "--no-nanny", *LOOPBACK, cwd=tmp_path) as worker,
+    ):
+        with Client(address, timeout=120) as client:
+            client.wait_for_workers(1, timeout=120)
+        monkeypatch.setattr(executors, "CONNECT_SECONDS", 1)
+
+        def kill(process):
+            os.kill(process, 9)
+            time.sleep(60)
+
+        jobs = {"0": {"scheduler": scheduler, "worker": worker}[victim].pid}
+        with pytest.raises(WorkLost, match=words):
+            stored_jobs(kill, jobs, tmp_path, executors.Workers(cluster=address), "test")

@@ -1,11 +1,14 @@
 import itertools
 import random
-from functools import cache
+from functools import cache, partial
 from math import inf
 
 import pytest
 
-from l2o.studies.answers import Fault
+from l2o.model.errors import Fault
+from l2o.runtime.budget import Budget
+from l2o.studies.carriers import mip
+from l2o.studies.carriers.arrays import Best, as_market
 from l2o.studies.carriers.check import check
 from l2o.studies.carriers.solve import METHODS, solve
 from l2o.studies.carriers.tender import Recipe, Tender, generate
@@ -13,13 +16,14 @@ from tests.support import EXAMPLES
 
 
 @cache
-def tiny(seed):
-    draw = random.Random(seed)
+def tiny(seed, prices=(1,)):
+    """Each price is multiplied by one of `prices`."""
+    draw, scale = random.Random(seed), partial(random.Random(-seed).choice, prices)
     carriers = [
         {
             "name": name,
             "capacity": draw.randint(6, 14),
-            "cost": draw.randint(3, 12),
+            "cost": draw.randint(3, 12) * scale(),
             "count": 2,
             "min_count": draw.choice([0, 0, 1]),
         }
@@ -31,7 +35,7 @@ def tiny(seed):
             "name": str(n),
             "size": draw.randint(2, 9),
             "compulsory": is_plain or draw.random() < 0.5,
-            "profits": [0 if is_plain else draw.randint(-2, 9) for _ in "ab"],
+            "profits": [0 if is_plain else draw.randint(-2, 9) * scale() for _ in "ab"],
         }
         for n in range(5)
     ]
@@ -105,3 +109,74 @@ def test_a_totals_row_is_no_parcel(cli, tmp_path):
     )
     assert [vehicle["parcels"] for vehicle in run.json["vehicles"]] == [["box"]]
     assert "of totals" in run.err
+
+
+@pytest.mark.parametrize("prices", [(1e-12,), (1, 1, 1, 1, 1, 1e12), (1e-6, 1, 1e7)])
+def test_prices_far_apart_give_no_false_proof(prices):
+    for seed, method in itertools.product(range(12), ("auto", "mip", "bp")):
+        tender, best = tiny(seed, prices)
+        answer = solve(tender, method, time_limit=0.2)
+        assert answer["status"] != "infeasible" or best == inf, seed
+        assert answer.get("lower_bound", -inf) <= best + 1e-9 * abs(best), seed
+        assert answer["status"] != "optimal" or answer["cost"] <= best + 1e-6 * abs(best), seed
+
+
+def tender_of(carriers, sizes, profits=None, compulsory=True):
+    return Tender(
+        carriers=[{"name": name, "capacity": room, "cost": cost} for name, room, cost in carriers],
+        parcels=[
+            {"name": str(n), "size": size, "compulsory": compulsory, "profits": gains}
+            for n, (size, gains) in enumerate(
+                zip(sizes, profits or [[0] * len(carriers)] * len(sizes), strict=True)
+            )
+        ],
+    )
+
+
+def loads(answer):
+    return sorted((each["carrier"], "".join(each["parcels"])) for each in answer["vehicles"])
+
+
+def test_best_fit_decreasing_takes_the_tightest_vehicle_and_then_the_cheapest():
+    # First fit would put the 1 beside the 8, and the last load needs only a bike.
+    tender = tender_of([("van", 10, 10), ("bike", 4, 6)], [1, 8, 6, 3, 3])
+    assert loads(solve(tender, "bfd")) == [("bike", "4"), ("van", "023"), ("van", "1")]
+
+
+def test_best_profitable_opens_the_vehicle_whose_whole_load_pays_best():
+    # The first parcel alone would choose the bike, and no vehicle pays for the last.
+    profits = [[9, 20], [9, 0], [1, 0]]
+    tender = tender_of([("van", 10, 5), ("bike", 5, 12)], [5, 5, 5], profits, compulsory=False)
+    answer = solve(tender, "bp")
+    assert (loads(answer), answer["declined"], answer["cost"]) == ([("van", "01")], ["2"], -13)
+
+
+def test_best_assignment_opens_the_vehicle_that_pays_the_parcel_best():
+    profits = [[9, 30], [9, 29]]
+    tender = tender_of([("van", 10, 2), ("bike", 5, 12)], [5, 5], profits, compulsory=False)
+    answer = solve(tender, "ba")
+    assert (loads(answer), answer["cost"]) == ([("bike", "0"), ("bike", "1")], -35)
+
+
+@pytest.mark.parametrize("kind", ["1", "3"])
+def test_gasp_beats_every_single_pass(kind):
+    tender = generate(Recipe(kind=kind, parcels=40), 0)
+    passes = [solve(tender, method)["cost"] for method in ("bfd", "bp", "ba")]
+    answer = solve(tender, "gasp")
+    assert answer["cost"] < min(passes) < 0.8 * answer["lower_bound"]
+
+
+def test_the_matheuristic_improves_on_its_start_until_it_reaches_its_goal():
+    tender = generate(Recipe(kind="1", parcels=10), 0)
+    best, optimum = Best(as_market(tender)), solve(tender, "mip", gap=0)["cost"]
+    best.offer([])
+    mip.matheuristic(best, 0, Budget(20), goal=optimum)
+    assert best.cost == optimum < 0
+
+
+def test_a_single_pass_that_fails_is_not_told_to_take_longer():
+    tender = tender_of([("van", 10, 1)], [5, 4, 3, 3, 3, 2]).model_copy(update={"max_vehicles": 2})
+    answer = solve(tender, "bfd")
+    assert (answer["status"], solve(tender)["cost"]) == ("unknown", 2)
+    assert "run to its end" in answer["reason"]
+    assert "time-limit" not in answer["reason"]

@@ -3,10 +3,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from l2o.studies.answers import Fault
+from l2o.model.errors import Fault
+from l2o.studies.city import policies
 from l2o.studies.city.assumptions import Assumptions, assume
 from l2o.studies.city.check import check
-from l2o.studies.city.demand import Day
+from l2o.studies.city.demand import Day, Demand, Stops, synthetic_stops
 from l2o.studies.city.routing import drive, route
 from tests.support import EXAMPLES, ROOT
 
@@ -44,7 +45,7 @@ def test_the_study_on_a_users_stops(cli):
         "route_iterations=10",
     ]
     flags = [part for setting in settings for part in ("--set", setting)]
-    tables = cli(
+    run = cli(
         "city",
         "--stops",
         EXAMPLES / "studies/stops.csv",
@@ -54,7 +55,10 @@ def test_the_study_on_a_users_stops(cli):
         "--map",
         "map.png",
         "--json",
-    ).json
+    )
+    tables = run.json
+    assert "The published gains are for 500 deliveries a day" in run.err
+    assert 0 <= tables["Table 9: cost above knowing every order"][0]["increase %"] < 40
     cost = tables["Table 8: cost a day"][0]
     assert cost["gain %"] == pytest.approx(
         100 * (1 - cost["consolidated"] / cost["single echelon"])
@@ -70,3 +74,44 @@ def test_the_study_on_a_users_stops(cli):
 def test_every_assumption_is_documented():
     text = (ROOT / "docs/studies/city.md").read_text()
     assert [name for name in Assumptions.model_fields if f"`{name}`" not in text] == []
+
+
+def square_demand(**changes):
+    """No detours and no traffic. The depot is 8 km west of the satellite."""
+    assumed = assume({"detour": 1, "congestion": [1] * 24} | changes)
+    return Demand(Stops(SQUARE.points, SQUARE.litres), assumed, 0, 1, 0)
+
+
+@pytest.mark.parametrize(("booked", "bike"), [({"cargo bike": 1}, 60), ({}, 96)])
+def test_what_a_consolidated_day_costs(booked, bike):
+    outcome, hired = policies.consolidated(square_demand(shift_hours=0.25), SQUARE, booked, 60)
+    overtime = 4 / 15 + 3 * 2.5 / 60 - 0.25
+    assert outcome.cost == pytest.approx(bike + 4 * 0.05 + 35 * overtime + 60 + 16 * 0.45)
+    assert (outcome.km, outcome.kg_co2) == pytest.approx((20, 4 * 0.005 + 16 * 0.6))
+    assert hired["cargo bike"] == 1 - len(booked)
+
+
+def test_what_a_day_of_vans_costs():
+    routes, km = [("light van", [2]), ("light van", [0])], 18 + 2 * 65**0.5
+    demand, hours = square_demand(shift_hours=1), km / 26 + 2 * 4 / 60
+    one, two = (policies.single_echelon(demand, SQUARE, routes, vans) for vans in (1, 2))
+    assert one.cost == pytest.approx(195 + 0.25 * km + 35 * (hours - 1))
+    assert (two.cost, two.kg_co2) == pytest.approx((390 + 0.25 * km, 0.27 * km))
+
+
+def test_foresight_books_for_the_day_itself():
+    assert policies.book_with_foresight(square_demand(), SQUARE) == {"cargo bike": 1}
+
+
+def test_routes_do_not_depend_on_the_currency():
+    lengths = []
+    for rate in (1, 1500, 0.001):
+        prices = {"light_van.km_cost": 0.25 * rate, "overtime_cost": 35 * rate}
+        assumed = assume({"deliveries": 150, "route_iterations": 30} | prices)
+        stops = synthetic_stops(assumed, 0)
+        demand = Demand(stops, assumed, 0, 1, 0)
+        day = demand.day(policies.TESTING, 0)
+        routes = policies.van_routes(demand, day, 60)
+        lengths.append(policies.single_echelon(demand, day, routes, 2).km)
+    assert lengths == pytest.approx([lengths[0]] * 3)
+    assert lengths[0] < 80  # unsorted stops would take over 250 km

@@ -1,13 +1,15 @@
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from l2o.studies.answers import Fault
+from l2o.learning.saved import read_model
+from l2o.model.errors import Fault
 from l2o.studies.knapsack.cargo import Profits, Recipe, generate
 from l2o.studies.knapsack.check import check
 from l2o.studies.knapsack.models import beta, logit
-from l2o.studies.knapsack.solve import solve
+from l2o.studies.knapsack.solve import PROBLEM, first_stage, solve
 from tests.support import EXAMPLES
 
 
@@ -72,9 +74,39 @@ def test_the_learning_code_carries_over(cli):
     ).json
     assert len(findings["validation"]) == 14
     assert -1e-6 <= findings["test"][0]["gap %"] < 10
+    model, right = read_model(Path("model"), PROBLEM), []
+    for unseen in (generate(Recipe(items=10, scenarios=4), seed) for seed in range(12)):
+        best = solve(unseen)["loaded"]
+        guess = first_stage(Profits(unseen), "learned", model)
+        right += [
+            (item.name in best) == loads for item, loads in zip(unseen.items, guess, strict=True)
+        ]
+    assert np.mean(right) > 0.75
     cargo = EXAMPLES / "studies/cargo.json"
     learned, exact = (
         cli("knapsack", cargo, "--json", *more).json
         for more in (("--method", "learned", "--model", "model"), ())
     )
     assert 0 < learned["expected_profit"] <= exact["expected_profit"] + 1e-9
+
+
+def test_evpi_and_vss_are_about_the_optimum_whatever_the_method():
+    cargo = generate(Recipe(kind="sc", items=7, scenarios=4, oscillation=1), 4)
+    best, mean = brute_force(cargo), solve(cargo, "mean")["expected_profit"]
+    assert mean < 0.995 * best
+    for method in ("approximation", "mean", "two-stage"):
+        answer = solve(cargo, method, with_value=True)
+        assert answer["vss"] == pytest.approx(100 * (1 - mean / best))
+        assert answer["value_error_at_most"] < 1e-4
+
+
+@pytest.mark.parametrize("field", ["change_cost", "profit"])
+def test_one_huge_price_gives_no_false_proof(field):
+    for seed in range(6):
+        cargo = generate(Recipe(items=7, scenarios=4, oscillation=1), seed)
+        items = (cargo.items[0].model_copy(update={field: 1e13}), *cargo.items[1:])
+        cargo = cargo.model_copy(update={"items": items})
+        answer, best = solve(cargo), brute_force(cargo)
+        check(cargo, answer)
+        assert best <= answer["upper_bound"] * (1 + 1e-9)
+        assert (answer["status"], answer["expected_profit"]) == ("optimal", pytest.approx(best))

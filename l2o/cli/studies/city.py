@@ -8,7 +8,7 @@ import typer
 from l2o.cli import flags, inputs
 from l2o.cli.output import show_findings
 from l2o.cli.studies.common import Decimal, Encoding, dialect_of
-from l2o.report.terminal import note
+from l2o.report.terminal import note, say
 from l2o.runtime.executors import Workers
 from l2o.runtime.extras import require
 
@@ -58,5 +58,7 @@ def city(
         places, assumed, load_model(model), time_limit, seed, Workers(workers, cluster)
     )
     show_findings(findings, as_json, output)
+    for caveat in study.caveats(places, assumed):
+        say(f"Note: {caveat}", "yellow", stderr=True)
     if route_map:
         note(f"Wrote {save_plot(route_map, draw, case, stops is None, tall=True)}")

@@ -7,15 +7,15 @@ from typing import Annotated, Any
 import typer
 
 from l2o.cli import inputs
-from l2o.cli.output import EXIT_STATUS, deliver
+from l2o.cli.output import EXIT_STATUS, FAULT, deliver
 from l2o.formats.files import read_text
 from l2o.formats.json_files import parse_json
 from l2o.formats.table import Dialect
-from l2o.model.errors import InputError
+from l2o.model.errors import Fault, InputError
 from l2o.model.validation import validate
 from l2o.report.terminal import print_table, say
-from l2o.report.text import Rows, money, percent
-from l2o.studies.answers import Answer, Fault
+from l2o.report.text import ENDINGS, Rows, money, percent
+from l2o.studies.answers import Answer
 
 Seconds = Annotated[
     float,
@@ -36,6 +36,7 @@ FIGURES = (
     "evpi",
     "evpi_at_most",
     "vss",
+    "value_error_at_most",
     "approximation_gap",
     "approximation_objective_gap",
     "approximation_likelihood",
@@ -68,7 +69,7 @@ def answered(
             check(parse_json(read_text(stored), str(stored)))
         except Fault as fault:
             say(f"invalid: {fault}", "red", stderr=True)
-            raise typer.Exit(1) from None
+            raise typer.Exit(FAULT) from None
         except InputError:
             raise
         except (LookupError, TypeError, ValueError, AttributeError) as error:
@@ -102,7 +103,7 @@ def show(answer: Answer, what: str, title: str, rows: Rows) -> None:
     )
     say(
         f"{what} {money(value)}, {verdict} (bound {money(bound)}; {answer['method']}, "
-        f"{answer['seconds']:.2f} s)",
+        f"{answer['seconds']:.2f} s{ENDINGS.get(answer['stopped_by'], '')})",
         "bold",
     )
     print_table(title, rows)

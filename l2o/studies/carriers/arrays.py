@@ -9,6 +9,7 @@ import numpy as np
 from l2o.model.errors import InputError
 from l2o.planning.grid import on_grid
 from l2o.runtime.arrays import Flags, Floats, Ints
+from l2o.runtime.price_step import next_step, price_step
 from l2o.studies.carriers.tender import Tender
 
 Vehicle = tuple[int, tuple[int, ...]]  # its carrier and its parcels
@@ -108,11 +109,16 @@ class Best:
     def __init__(self, market: Market) -> None:
         self.market, self.cost, self.bound = market, inf, -inf
         self.vehicles: list[Vehicle] = []
+        self.has_failed = False  # whether HiGHS did
+        self._step = price_step(np.append(market.cost, market.profit))
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, next_step(bound, self._step))
 
     def offer(self, vehicles: Sequence[Vehicle]) -> bool:
         """Takes ties too, so that searches can wander. Returns whether it is strictly better."""
         cost = net_cost(self.market, vehicles)
-        is_better = cost < self.cost - 1e-9
+        is_better = cost < self.cost
         if cost <= self.cost:
             self.cost, self.vehicles = cost, [vehicle for vehicle in vehicles if vehicle[1]]
         return is_better

@@ -6,12 +6,13 @@ import numpy as np
 
 from l2o.runtime.arrays import Ints
 from l2o.runtime.budget import Budget
-from l2o.runtime.guarded_mip import solve_guarded
-from l2o.runtime.mip import Program
+from l2o.runtime.mip import fill_shares, solve_mip
 from l2o.runtime.parallel import cores, thread_map
+from l2o.runtime.program import Program
 from l2o.studies.carriers.arrays import Best, Market, Vehicle, counts, renumbered, without
 
 MOST_COLUMNS = 1_200_000
+SECONDS_A_SUBPROBLEM = 1.0
 VEHICLES_A_SUBPROBLEM, SPARE_VEHICLES, MOST_UNLOADED = 4, 3, 40
 
 
@@ -19,22 +20,19 @@ def columns_needed(market: Market) -> int:
     return int(market.most.sum() * len(market.size))
 
 
-def solve_mip(
-    market: Market, budget: Budget, seconds: float = inf, gap: float = 0
-) -> tuple[list[Vehicle], float]:
-    """The best vehicles found, and a bound: infinite if there is no solution."""
+def solve_assignment(best: Best, budget: Budget, gap: float = 0) -> None:
+    """Offer `best` the vehicles that HiGHS finds, and its bound."""
+    market = best.market
     if columns_needed(market) > MOST_COLUMNS:
-        return [], -inf
+        return
     carrier = np.repeat(np.arange(len(market.room)), market.most)
-    money = max(market.cost.max(), np.abs(market.profit).max(initial=0)) / 1000 or 1.0
     program = Program()
-    used = program.add_columns(market.cost[carrier] / money, upper=1)
+    used = program.add_columns(market.cost[carrier], upper=1)
     fits = market.size <= market.room[carrier, None]
-    loaded = program.add_columns(-market.profit.T[carrier] / money, upper=fits)
+    loaded = program.add_columns(-market.profit.T[carrier] * fits, upper=fits)
     capacity = program.add_rows(upper=np.zeros(len(carrier)))
-    program.put(
-        capacity[:, None], loaded, fits * market.size / np.maximum(market.room[carrier, None], 1)
-    )
+    shares = fill_shares(fits * market.size, market.room[carrier, None])
+    program.put(capacity[:, None], loaded, shares)
     program.put(capacity, used, -1)
     program.put(program.add_rows(1.0 * market.compulsory, 1), loaded)
     program.put(program.add_rows(lower=market.fewest)[carrier], used)
@@ -45,13 +43,13 @@ def solve_mip(
         np.c_[used[later], used[later + 1]],
         [1, -1],
     )
-    values, bound = solve_guarded(program, budget, seconds, gap)
-    if values is None:
-        return [], bound * money
-    loads = [tuple(np.flatnonzero(row > 0.5).tolist()) for row in values[loaded]]
-    return [
-        (int(which), load) for which, load in zip(carrier, loads, strict=True) if load
-    ], bound * money
+    found = solve_mip(program, budget, best.cost, gap)
+    best.has_failed = found.has_failed
+    if found.values is not None:
+        loads = [tuple(np.flatnonzero(row > 0.5).tolist()) for row in found.values[loaded]]
+        best.offer([(int(c), load) for c, load in zip(carrier, loads, strict=True) if load])
+    if found.bound <= best.cost:  # otherwise HiGHS went wrong
+        best.raise_bound(found.bound)
 
 
 def subproblem(best: Best, freed: Ints, random: np.random.Generator) -> tuple[Market, Ints]:
@@ -78,6 +76,12 @@ def subproblem(best: Best, freed: Ints, random: np.random.Generator) -> tuple[Ma
     return part, numbers[keep]
 
 
+def _solve_part(part: Market, numbers: Ints, budget: Budget) -> list[Vehicle]:
+    best = Best(part)
+    solve_assignment(best, budget.within(SECONDS_A_SUBPROBLEM))
+    return renumbered(best.vehicles, numbers)
+
+
 def matheuristic(best: Best, seed: int, budget: Budget, goal: float) -> None:
     """Each thread frees other vehicles; the results are merged where they do not clash."""
     random = np.random.default_rng(seed)
@@ -88,9 +92,7 @@ def matheuristic(best: Best, seed: int, budget: Budget, goal: float) -> None:
             : max(2, cores())
         ]
         parts = [subproblem(best, freed, random) for freed in groups]
-        solved = thread_map(
-            lambda part: renumbered(solve_mip(part[0], budget, 1.0)[0], part[1]), parts
-        )
+        solved = thread_map(lambda part: _solve_part(*part, budget), parts)
         for freed, vehicles in zip(groups, solved, strict=True):
             gone = {before[index] for index in freed}
             best.offer([vehicle for vehicle in best.vehicles if vehicle not in gone] + vehicles)

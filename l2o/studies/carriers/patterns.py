@@ -9,7 +9,9 @@ from l2o.packing.day import NO_LIMIT, Day
 from l2o.packing.knapsack import best_loads
 from l2o.runtime.arrays import Floats
 from l2o.runtime.budget import Budget
-from l2o.runtime.mip import Program, check, is_optimal
+from l2o.runtime.linear import LinearProgram
+from l2o.runtime.program import Program, check, is_optimal
+from l2o.runtime.rounding import error_share
 from l2o.studies.carriers.arrays import Best, Market, Vehicle, counts, renumbered, without
 from l2o.studies.carriers.constructive import BEST_PROFITABLE, one_pass
 
@@ -20,7 +22,7 @@ COLUMNS_A_CARRIER = 15
 
 def _knapsack(market: Market, carrier: int, value: Floats) -> tuple[float, tuple[int, ...]]:
     """A limit on the value of one vehicle's load, and the best load found."""
-    useful = np.flatnonzero((value > 1e-9) & (market.size <= market.room[carrier]))
+    useful = np.flatnonzero((value > 0) & (market.size <= market.room[carrier]))
     ones, none = np.ones(len(useful), np.int64), np.zeros(0, np.int64)
     day = Day(
         market.size[useful],
@@ -40,23 +42,25 @@ def _knapsack(market: Market, carrier: int, value: Floats) -> tuple[float, tuple
 
 def lagrangian(market: Market, prices: Floats) -> float:
     """A bound from any prices on the parcels, those of optional ones being zero or less."""
-    net = market.cost - [
-        _knapsack(market, c, market.profit[:, c] + prices)[0] for c in range(len(market.room))
-    ]
+    value = market.profit + prices[:, None]
+    worth = np.array([_knapsack(market, c, value[:, c])[0] for c in range(len(market.room))])
+    net = market.cost - worth
     vehicles = market.fewest.copy()
     for carrier in np.argsort(net)[: np.count_nonzero(net < 0)]:
         vehicles[carrier] = min(
             market.most[carrier], vehicles[carrier] + market.most_in_all - vehicles.sum()
         )
-    return float(prices.sum() + net @ vehicles)
+    magnitude = np.abs(prices).sum() + (market.cost + worth) @ vehicles
+    error = error_share(len(prices) + len(net)) * magnitude
+    return float(prices.sum() + net @ vehicles - error)
 
 
-def fluid_prices(market: Market) -> Floats:
+def fluid_prices(market: Market, budget: Budget) -> Floats:
     """Good first prices: the duals when parcels may be split between a carrier's vehicles."""
     program = Program()
     vehicles = program.add_columns(market.cost, market.most, market.fewest)
     loaded = program.add_columns(
-        -market.profit, upper=np.where(market.size[:, None] <= market.room, inf, 0)
+        -market.profit, upper=np.where(market.size[:, None] <= market.room, 2, 0)
     )
     once = program.add_rows(np.where(market.compulsory, 1, -inf), 1)
     capacity = program.add_rows(upper=0 * market.cost)
@@ -64,18 +68,17 @@ def fluid_prices(market: Market) -> Floats:
     program.put(capacity, loaded, market.size[:, None] / np.maximum(market.room, 1))
     program.put(capacity, vehicles, -1)
     program.put(program.add_rows(upper=[market.most_in_all]), vehicles)
-    highs = program.load(relaxed=True)
-    highs.run()
-    prices = (
-        np.array(highs.getSolution().row_dual)[once] if is_optimal(highs) else np.zeros(len(once))
-    )
+    costs = market.cost[market.cost > 0]
+    lp = LinearProgram(program, money=float(np.median(costs)) / 100 if len(costs) else 1.0)
+    is_solved = lp.solve(budget.part(0.5)) is not None
+    prices = lp.prove().duals[once] if is_solved else np.zeros(len(once))
     return np.where(market.compulsory, prices, np.minimum(prices, 0))
 
 
 class Master:
     """Rows: each parcel once at most, each carrier's vehicles, all vehicles."""
 
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: Market, budget: Budget) -> None:
         self.market, parcels = market, len(market.size)
         self._money = max(market.cost.max(), np.abs(market.profit).max(initial=0)) / 100 or 1.0
         program = Program()
@@ -90,7 +93,7 @@ class Master:
         self._highs.setOptionValue("presolve", "off")
         self.columns: dict[Vehicle, None] = {}
         self.uses: Floats = np.zeros(0)
-        self.prices: Floats = fluid_prices(market)
+        self.prices: Floats = fluid_prices(market, budget)
         self.bound = lagrangian(market, self.prices)
         self.add([(carrier, ()) for carrier in range(len(market.room))])
 
@@ -195,7 +198,7 @@ def dive(best: Best, root: Master, budget: Budget, random: np.random.Generator) 
         place = np.full(len(numbers), -1)
         place[kept := np.flatnonzero(np.isin(numbers, left))] = np.arange(len(left))
         position, previous = place.tolist(), master
-        master, numbers = Master(rest), left
+        master, numbers = Master(rest, budget), left
         loads = ((carrier, tuple(position[p] for p in load)) for carrier, load in columns)
         master.add([vehicle for vehicle in loads if -1 not in vehicle[1]])
         master.start_from(previous.prices[kept])

@@ -13,7 +13,7 @@ from l2o.studies.answers import Answer, answer, relative_gap
 from l2o.studies.carriers import constructive
 from l2o.studies.carriers.arrays import Best, Market, as_market, counts, renumbered
 from l2o.studies.carriers.gasp import gasp
-from l2o.studies.carriers.mip import columns_needed, matheuristic, solve_mip, subproblem
+from l2o.studies.carriers.mip import columns_needed, matheuristic, solve_assignment, subproblem
 from l2o.studies.carriers.patterns import Master, dive, fluid_prices, lagrangian
 from l2o.studies.carriers.tender import Recipe, Tender, generate
 
@@ -24,12 +24,6 @@ RULES = {
 }
 METHODS = ("auto", "mip", *RULES, "gasp", "mbm")
 SMALL_MODEL = 600  # columns that HiGHS settles in moments
-
-
-def _by_mip(best: Best, budget: Budget, gap: float) -> None:
-    vehicles, bound = solve_mip(best.market, budget, gap=gap)
-    best.offer(vehicles)
-    best.bound = max(best.bound, bound)
 
 
 def _by_core_packer(best: Best, budget: Budget, gap: float, seed: int) -> None:
@@ -53,16 +47,16 @@ def _by_core_packer(best: Best, budget: Budget, gap: float, seed: int) -> None:
                 for load in result.scenarios[0].bins
             ]
         )
-        best.bound = max(best.bound, result.lower_bound - market.profit[:, 0].sum())
+        best.raise_bound(result.lower_bound - market.profit[:, 0].sum())
     elif result.status == "infeasible":
         best.bound = inf
 
 
 def _by_patterns(best: Best, budget: Budget, gap: float, random: np.random.Generator) -> None:
-    master = Master(best.market)
+    master = Master(best.market, budget)
     master.add(best.vehicles)
     master.solve(budget.part(0.5), max(gap / 10, 1e-6), best.cost)
-    best.bound = max(best.bound, master.bound)
+    best.raise_bound(master.bound)
     if relative_gap(best.cost, best.bound) > gap:
         dive(best, master, budget, random)
 
@@ -81,7 +75,7 @@ def _auto(best: Best, budget: Budget, gap: float, seed: int) -> None:
         gasp(best, seed, budget.part(0.05), iterations=30)
         _by_patterns(best, budget, gap, random)
     if is_open() and (columns_needed(market) < 10 * SMALL_MODEL or best.cost == inf):
-        _by_mip(
+        solve_assignment(
             best,
             budget.part(1 if columns_needed(market) < SMALL_MODEL or best.cost == inf else 0.3),
             gap,
@@ -132,20 +126,23 @@ def solve(
     with Budget(time_limit).running() as budget:
         market = as_market(tender)
         best, reason = Best(market), _obstacle(tender, market)
-        best.bound = inf if reason else lagrangian(market, fluid_prices(market))
+        best.raise_bound(inf if reason else lagrangian(market, fluid_prices(market, budget)))
         if reason:
             pass
         elif method == "auto":
             _auto(best, budget, max(gap, 1e-7), seed)
         elif method == "mip":
-            _by_mip(best, budget, gap)
+            best.offer([])  # declining everything, where that is allowed
+            solve_assignment(best, budget, gap)
         elif method in RULES:
             best.offer(constructive.one_pass(market, RULES[method]))
         else:
             gasp(best, seed, budget.part(0.2 if method == "mbm" else 1))
             if method == "mbm":
                 matheuristic(best, seed, budget, best.bound + gap * abs(best.bound))
-        result = answer("carriers", method, budget, best.cost, best.bound, gap)
+        result = answer(
+            "carriers", method, budget, best.cost, best.bound, gap, has_failed=best.has_failed
+        )
     if best.cost == inf == best.bound:
         reason = (
             reason or "The compulsory parcels cannot be packed whole into the vehicles allowed."

@@ -64,6 +64,12 @@ def book(demand: Demand, model: Any) -> Plan:
     )
 
 
+def book_with_foresight(demand: Demand, day: Day) -> dict[str, int]:
+    """The cheapest fleet for someone who knows this day's orders when booking."""
+    known = _instance([day], demand.assumed, list(demand.assumed.fleet))
+    return plan(known, "exact", time_limit=1, gap=1e-3, loads=False).booked
+
+
 def consolidated(
     demand: Demand, day: Day, booked: dict[str, int], seconds: float
 ) -> tuple[Outcome, dict[str, int]]:

@@ -11,6 +11,10 @@ from l2o.runtime.arrays import Floats, Ints
 from l2o.studies.city.assumptions import Assumptions, Vehicle
 
 Loads = list[tuple[str, list[int]]]  # a kind of vehicle, and its stops
+# PyVRP counts in whole numbers, and its penalties do not follow the currency. So costs are put in
+# a unit in which a metre costs at most this much, and a second of overtime at most that much.
+METRE_COST = 25
+SECOND_COST = 1000
 
 
 class Trip(NamedTuple):
@@ -40,6 +44,8 @@ def route(
     ).astype(np.int64)
     kinds = sorted({kind for kind, _ in loads})
     types, durations = [], []
+    dearest_metre = max(assumed.fleet[kind].km_cost for kind in kinds) / 1000
+    money = max(dearest_metre / METRE_COST, assumed.overtime_cost / 3600 / SECOND_COST) or 1.0
     for number, kind in enumerate(kinds):
         vehicle = assumed.fleet[kind]
         slowness = 1 + vehicle.congestion_share * (np.mean(assumed.congestion[8:20]) - 1)
@@ -52,11 +58,10 @@ def route(
                 num_available=spare + sum(each == kind for each, _ in loads),
                 capacity=[vehicle.litres],
                 profile=number,
-                # In hundred-thousandths of the currency, for a metre and for a second.
-                unit_distance_cost=max(1, round(100 * vehicle.km_cost)),
+                unit_distance_cost=max(1, round(vehicle.km_cost / 1000 / money)),
                 shift_duration=round(3600 * assumed.shift_hours),
                 max_overtime=10**8,
-                unit_overtime_cost=round(assumed.overtime_cost * 1e5 / 3600),
+                unit_overtime_cost=round(assumed.overtime_cost / 3600 / money),
             )
         )
     clients = [pyvrp.Client(number + 1, [size]) for number, size in enumerate(litres.tolist())]
@@ -72,8 +77,17 @@ def route(
         data, [pyvrp.Route(data, stops, kinds.index(kind)) for kind, stops in loads]
     )
     stop = MultipleCriteria([MaxIterations(assumed.route_iterations), MaxRuntime(seconds)])
+    # The search starts at half of this. A parcel too many must then cost more than its own trip.
+    trip = 2 * (METRE_COST * metres.max() + SECOND_COST * np.max(durations))
+    penalty = pyvrp.PenaltyParams(max_penalty=max(1.0, 2 * float(trip / np.median(litres))))
     best = pyvrp.solve(
-        data, stop, seed % 2**31, collect_stats=False, display=False, initial_solution=start
+        data,
+        stop,
+        seed % 2**31,
+        collect_stats=False,
+        display=False,
+        params=pyvrp.SolveParams(penalty=penalty),
+        initial_solution=start,
     ).best
     if not best.is_feasible():
         return loads

@@ -22,6 +22,7 @@ from l2o.studies.city.demand import Demand, Stops
 from l2o.studies.city.policies import Outcome
 
 TUNING_DAYS = 3
+PUBLISHED_DELIVERIES = 500
 # Bruni et al. 2023, by same-day share: Tables 8 and 9, then 11 (CO2 and parcels an hour).
 PUBLISHED_GAIN = {0.1: 3.5, 0.3: 23.2, 0.5: 31.7, 0.7: 50.2, 1.0: 67.6}
 PUBLISHED_INCREASE = {0.1: 13.4, 0.3: 47.2, 0.5: 61.4, 0.7: 87.4, 1.0: 137.9}
@@ -39,17 +40,18 @@ class Case(NamedTuple):
     hired: list[dict[str, int]]
     ours: list[Outcome]
     baseline: list[Outcome]
+    informed: list[float]  # what each day would have cost with its orders known when booking
 
 
 def _case(job: tuple[Demand, Model | None, float]) -> Case:
     demand, model, seconds = job
     assumed = demand.assumed
-    a_day = seconds / (2 * assumed.days + TUNING_DAYS)
+    a_day = seconds / (3 * assumed.days + TUNING_DAYS)
     booking, vans = (
         policies.book(demand, model),
         policies.fleet_size(demand, min(TUNING_DAYS, assumed.days), a_day),
     )
-    case = Case(demand, booking.to_dict(), vans, [], [], [])
+    case = Case(demand, booking.to_dict(), vans, [], [], [], [])
     for day in (demand.day(policies.TESTING, number) for number in range(assumed.days)):
         ours, hired = policies.consolidated(demand, day, booking.booked, a_day)
         baseline = policies.single_echelon(
@@ -70,6 +72,11 @@ def _case(job: tuple[Demand, Model | None, float]) -> Case:
             Counter(booking.booked) + Counter(hired),
         )
         check(day, policies.depot(demand), baseline.routes, baseline.km, assumed)
+        if demand.market == 1 and demand.same_day in assumed.same_day_shares:
+            fleet = policies.book_with_foresight(demand, day)
+            informed = policies.consolidated(demand, day, fleet, a_day)[0]
+            # Someone who knows the day is free to book as we did, too.
+            case.informed.append(min(informed.cost, ours.cost))
         case.hired.append(hired)
         case.ours.append(ours)
         case.baseline.append(baseline)
@@ -95,6 +102,29 @@ def _cost_row(case: Case) -> dict[str, Any]:
         "vans": case.vans,
         "hours later": _mean(case.ours, "mean_arrival") - _mean(case.baseline, "mean_arrival"),
     }
+
+
+def _information_row(case: Case) -> dict[str, Any]:
+    extra = [ours.cost - cost for ours, cost in zip(case.ours, case.informed, strict=True)]
+    increase, margin = mean_and_margin(extra)
+    scale = 100 / (float(np.mean(case.informed)) or 1)
+    return {
+        "increase %": scale * increase,
+        "±95%": margin and scale * margin,
+        "published": PUBLISHED_INCREASE.get(case.demand.same_day),
+    }
+
+
+def caveats(stops: Stops, assumed: Assumptions) -> list[str]:
+    """Why a study of these stops cannot be set beside the published gains."""
+    if len(stops.litres) >= PUBLISHED_DELIVERIES / 2:
+        return []
+    vans = stops.litres.sum() / assumed.light_van.litres
+    return [
+        f"The published gains are for {PUBLISHED_DELIVERIES} deliveries a day. These "
+        f"{len(stops.litres)} fill {vans:.1f} vans, so there are few drives from the depot to "
+        f"save, and the feeder's {assumed.feeder.day_cost:g} a trip may cost more than it saves."
+    ]
 
 
 def _mix_row(case: Case) -> dict[str, Any]:
@@ -142,12 +172,13 @@ def run_study(
         perf_counter(),
         {"current": 1.0, "downturn": assumed.downturn, "growth": assumed.growth},
     )
-    wanted = [(share, "current") for share in (0.0, *assumed.same_day_shares)]
+    wanted = [(share, "current") for share in assumed.same_day_shares]
     wanted = list(
         dict.fromkeys(
             wanted + [(share, market) for share in assumed.market_shares for market in markets]
         )
     )
+    wanted = wanted or [(0.0, "current")]  # for the map
     seconds = 0.6 * time_limit / ceil(len(wanted) / (workers.processes or cores()))
     jobs = {
         str(key): (Demand(stops, assumed, key[0], markets[key[1]], seed), model, seconds)
@@ -157,19 +188,13 @@ def run_study(
     results = dict(run_jobs(_case, jobs, workers, "city"))
     cases = {key: results[str(key)] for key in wanted}
     current = {share: cases[share, "current"] for share in assumed.same_day_shares}
-    known = _mean(cases[0.0, "current"].ours, "cost") or 1
 
     def table(row: Any) -> list[dict[str, Any]]:
         return [{"same-day %": round(100 * share)} | row(case) for share, case in current.items()]
 
     findings = {
         "Table 8: cost a day": table(_cost_row),
-        "Table 9: cost above knowing every order": table(
-            lambda case: {
-                "increase %": 100 * (_mean(case.ours, "cost") / known - 1),
-                "published": PUBLISHED_INCREASE.get(case.demand.same_day),
-            }
-        ),
+        "Table 9: cost above knowing every order": table(_information_row),
         "Table 10: vehicles": table(_mix_row),
         "Table 11: sustainability": [
             {"same-day %": round(100 * share)} | _sustainability_row(cases[share, market], market)

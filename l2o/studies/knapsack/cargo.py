@@ -75,8 +75,10 @@ class Profits:
         self.size, self.room = grid.up, int(min(grid.rooms([cargo.capacity])[0], grid.up.sum()))
         self.base = np.array([item.profit for item in cargo.items], float)
         self.handling = np.array([item.handling for item in cargo.items], float)
-        self.fee = np.array([item.change_cost for item in cargo.items], float)
         self.oscillation = np.array(cargo.oscillations, float)
+        # A fee above all profits together is never paid, and would drown them in any sum.
+        most = (self.base + self.handling.max(axis=1) + self.oscillation.max()).sum()
+        self.fee = np.minimum([item.change_cost for item in cargo.items], 2 * most)
         self.handler = np.argmax(self.handling + self.oscillation.mean(axis=0), axis=1)
 
     @cached_property

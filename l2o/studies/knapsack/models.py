@@ -1,5 +1,6 @@
 """The recourse, the two-stage model, the deterministic approximation and the bounds."""
 
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -9,8 +10,9 @@ from l2o.packing.day import Day
 from l2o.packing.measures import Measures
 from l2o.runtime.arrays import Flags, Floats
 from l2o.runtime.budget import Budget
-from l2o.runtime.guarded_mip import solve_guarded
-from l2o.runtime.mip import Program
+from l2o.runtime.guarded_mip import Result
+from l2o.runtime.mip import fill_shares, solve_mip
+from l2o.runtime.program import Program
 from l2o.studies.knapsack.cargo import Profits
 
 # The standard Gumbel law has all but 0.2% of its mass in a range this wide.
@@ -43,23 +45,24 @@ def wait_and_see(profits: Profits) -> float:
     return float(np.mean([knapsack(profits, value)[1] for value in profits.informed]))
 
 
-def two_stage(profits: Profits, budget: Budget, gap: float) -> tuple[Floats | None, float]:
-    """The first stage that HiGHS finds, and an upper bound."""
+def two_stage(profits: Profits, known: float, budget: Budget, gap: float) -> Result:
+    """The first stage that HiGHS finds and an upper bound, given a `known` expected profit."""
     scenarios, program = len(profits.oscillation), Program()
-    money = scenarios * (float(profits.informed.mean()) or 1.0) / 100
     fits = 1.0 * (profits.size <= profits.room)
-    loaded = program.add_columns(scenarios * profits.fee / money, fits)
-    kept = program.add_columns(-(profits.early + profits.fee) / money, fits)
-    late = program.add_columns(-profits.late / money, fits * (profits.late > 0))
-    share = fits * profits.size / max(profits.room, 1)
+    loaded = program.add_columns(fits * profits.fee, fits)
+    kept = program.add_columns(-fits * (profits.early + profits.fee) / scenarios, fits)
+    pays_late = fits * (profits.late > 0)
+    late = program.add_columns(-pays_late * profits.late / scenarios, pays_late)
+    share = fill_shares(profits.size * (fits > 0), np.array(profits.room))
     program.put(program.add_rows(upper=[1]), loaded, share)
     program.put(program.add_rows(upper=np.ones(scenarios))[:, None], np.array([kept, late]), share)
     for columns, sign, limit in ((kept, -1, 0), (late, 1, 1)):
         rows = program.add_rows(upper=np.full(columns.size, limit)).reshape(columns.shape)
         program.put(rows, columns)
         program.put(rows, loaded, sign)
-    values, bound = solve_guarded(program, budget, gap=gap)
-    return None if values is None else values[loaded], -bound * money / scenarios
+    found = solve_mip(program, budget, -known, gap)
+    values = None if found.values is None else found.values[loaded]
+    return replace(found, values=values, bound=-found.bound)
 
 
 def beta(profits: Profits) -> float:

@@ -1,6 +1,8 @@
 """The table of methods. Whatever chooses the first stage, the two-stage recourse prices it."""
 
+from dataclasses import dataclass, replace
 from math import inf
+from operator import attrgetter
 
 import numpy as np
 
@@ -24,6 +26,9 @@ from l2o.studies.knapsack.models import (
 
 PROBLEM = "knapsack"
 METHODS = ("two-stage", "approximation", "learned", "rule", "mean")
+STARTS = ("rule", "mean", "approximation")
+# The rest of the time is for pricing HiGHS's answer.
+SHARE_OF_TIME = 0.9
 
 
 def first_stage(profits: Profits, method: str, model: Model | None = None) -> Flags:
@@ -46,6 +51,65 @@ def first_stage(profits: Profits, method: str, model: Model | None = None) -> Fl
     )
 
 
+@dataclass(frozen=True)
+class Loading:
+    """A first stage, priced by the recourse, with a limit on what any other could earn."""
+
+    loaded: Flags
+    profit: float
+    final: Flags  # per scenario and item: whether it travels
+    bound: float = inf
+    has_failed: bool = False  # whether HiGHS did
+
+
+def _priced(profits: Profits, loaded: Flags) -> Loading:
+    return Loading(loaded, *recourse(profits, loaded))
+
+
+def _best_loading(profits: Profits, budget: Budget, gap: float, *known: Loading) -> Loading:
+    """The two-stage model's answer, or the best heuristic one if that earns more."""
+    starts = [_priced(profits, first_stage(profits, start)) for start in STARTS]
+    best = max(*starts, *known, key=attrgetter("profit"))
+    found = two_stage(profits, best.profit, budget, gap)
+    if found.values is not None:
+        best = max(
+            _priced(profits, repaired(profits, found.values)), best, key=attrgetter("profit")
+        )
+    # A limit below a profit that exists shows that HiGHS went wrong.
+    is_sound = found.bound >= best.profit
+    bound = found.bound if is_sound else inf
+    return replace(best, bound=bound, has_failed=found.has_failed or not is_sound)
+
+
+def _value(profits: Profits, best: Loading, informed: float) -> Answer:
+    """In percent of the two-stage model's profit, whichever method gave the answer."""
+    scale = 100 / (best.profit or 1)
+    approximate = _priced(profits, first_stage(profits, "approximation"))
+    objective = float(logit(profits)[0] @ approximate.loaded)
+    travels = best.final[:, approximate.loaded]
+    return {
+        "evpi": scale * (informed - best.profit),
+        "vss": scale * (best.profit - _priced(profits, first_stage(profits, "mean")).profit),
+        "value_error_at_most": scale * max(min(best.bound, informed) - best.profit, 0),
+        "approximation_gap": scale * (best.profit - approximate.profit),
+        "approximation_objective_gap": scale * (best.profit - objective),
+        "approximation_likelihood": 100 * float(travels.mean()) if travels.size else None,
+    }
+
+
+def _approximation(cargo: Cargo, profits: Profits) -> Answer:
+    loaded = first_stage(profits, "approximation")
+    value, shares = logit(profits)
+    return {
+        "beta": beta(profits) if beta(profits) < inf else None,
+        "objective": float(value @ loaded),
+        "shares": {
+            cargo.items[item].name: dict(zip(cargo.handlers, shares[item].tolist(), strict=True))
+            for item in np.flatnonzero(loaded)
+        },
+    }
+
+
 def solve(
     cargo: Cargo,
     method: str = "two-stage",
@@ -59,47 +123,23 @@ def solve(
     warm_up()
     with Budget(time_limit).running() as budget:
         profits = Profits(cargo)
-        starts = ("rule", "mean", "approximation") if method == "two-stage" else (method,)
-        stages = [first_stage(profits, start, model) for start in starts]
-        profit, final, loaded = max(
-            ((*recourse(profits, each), each) for each in stages), key=lambda found: found[0]
-        )
-        bound = wait_and_see(profits)
-        extra = _comparisons(profits) if with_value or method == "approximation" else {}
-        informed = bound
+        informed = wait_and_see(profits)
+        solving = budget.part(SHARE_OF_TIME)
         if method == "two-stage":
-            found, proven = two_stage(profits, budget.part(0.9), gap)
-            bound = min(bound, proven)
-            if (
-                found is not None
-                and (priced := recourse(profits, candidate := repaired(profits, found)))[0]
-                >= profit
-            ):
-                loaded, (profit, final) = candidate, priced
-        result = answer("knapsack", method, budget, -profit, -bound, gap, maximise=True)
-    if method == "two-stage" and result["stopped_by"] == "completed":
-        result["stopped_by"] = budget.cause
-    names, scale = np.array([item.name for item in cargo.items]), 100 / (profit or 1)
-    if extra:
-        shares = logit(profits)[1]
-        result["approximation"] = {
-            "beta": beta(profits) if beta(profits) < inf else None,
-            "objective": extra["objective"],
-            "shares": {
-                str(names[item]): dict(zip(cargo.handlers, shares[item].tolist(), strict=True))
-                for item in np.flatnonzero(extra["loaded"])
-            },
-        }
-    if with_value:
-        result |= {
-            "evpi": scale * (informed - profit),
-            "vss": scale * (profit - extra["mean_profit"]),
-            "approximation_gap": scale * (profit - extra["profit"]),
-            "approximation_objective_gap": scale * (profit - extra["objective"]),
-            "approximation_likelihood": 100 * float(final[:, extra["loaded"]].mean())
-            if extra["loaded"].any()
-            else None,
-        }
+            ours = _best_loading(profits, solving, gap)
+        else:
+            ours = _priced(profits, first_stage(profits, method, model))
+        bound = min(informed, ours.bound)
+        result = answer(
+            "knapsack", method, solving, -ours.profit, -bound, gap, True, ours.has_failed
+        )
+        result["seconds"] = budget.elapsed
+        if with_value or method == "approximation":
+            result["approximation"] = _approximation(cargo, profits)
+        if with_value:
+            best = ours if method == "two-stage" else _best_loading(profits, solving, gap, ours)
+            result |= _value(profits, best, informed)
+    names, loaded, final = np.array([item.name for item in cargo.items]), ours.loaded, ours.final
     late_handler = np.argmax(profits.handling + profits.oscillation[:, None], axis=2)
     return result | {
         "loaded": {
@@ -116,14 +156,4 @@ def solve(
             }
             for travels, handler in zip(final, late_handler, strict=True)
         ],
-    }
-
-
-def _comparisons(profits: Profits) -> Answer:
-    loaded = first_stage(profits, "approximation")
-    return {
-        "loaded": loaded,
-        "objective": float(logit(profits)[0] @ loaded),
-        "profit": recourse(profits, loaded)[0],
-        "mean_profit": recourse(profits, first_stage(profits, "mean"))[0],
     }

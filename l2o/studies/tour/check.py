@@ -14,7 +14,9 @@ def check(network: Network, answer: Answer) -> None:
     stops = [network.stops.index(name) for name in answer["tour"]]
     legs = list(pairwise([*stops, stops[0]]))
     cost = fsum(
-        min(day[start, end].tolist()) for day in network.times for start, end in legs
-    ) / len(network.times)
+        chance * min(day[start, end].tolist())
+        for chance, day in zip(network.chances.tolist(), network.times, strict=True)
+        for start, end in legs
+    )
     require_close(answer["cost"], cost, "the expected time")
     require_sound_bound(cost, answer["lower_bound"], answer["status"])

@@ -5,9 +5,10 @@ import numpy as np
 from l2o.planning.consensus import Multipliers, Round, rounds
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
-from l2o.studies.tour.exact import best_tour, searched
+from l2o.studies.tour.exact import best_tour
 from l2o.studies.tour.local_search import follow, length
 from l2o.studies.tour.network import Network
+from l2o.studies.tour.one_way import searched
 
 RHO, RHO_GROWTH, MOST_ROUNDS = 0.5, 1.03, 200
 CLOSE_TO_CONSENSUS = 0.75
@@ -49,13 +50,13 @@ def hedging(
         return times + multipliers.surcharge(result, reference)
 
     history, mean = [], None
-    for result in rounds(solve, times, reprice, np.ones(scenarios), MOST_ROUNDS, budget.part(0.8)):
+    for result in rounds(solve, times, reprice, network.chances, MOST_ROUNDS, budget.part(0.8)):
         history.append(result.disagreement)
         mean = result.mean
         best = min(best, follow(matrix(mean)), key=lambda tour: length(expected, tour))
     if mean is not None and history[-1] > 1e-9:
         # Phase 2: the legs in consensus are fixed, in or out, by a price that outweighs any tour.
-        fixed = matrix(1.0 * (mean < 1e-9) - (mean > 1 - 1e-9)) * length(expected, best)
-        settled = best_tour(expected + fixed, budget, 0, randoms[0], tours[0])[0]
+        fixed = matrix(1.0 * (mean < 1e-9) + (mean <= 1 - 1e-9)) * length(expected, best)
+        settled = best_tour(expected + fixed, budget, 0, randoms[0], tours[0]).tour
         best = min(best, settled, key=lambda tour: length(expected, tour))
     return best, history

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
+from l2o.formats.cells import is_blank
 from l2o.formats.files import Note
 from l2o.formats.table import Dialect, Table
 from l2o.model.errors import InputError
@@ -15,25 +16,34 @@ from l2o.runtime.arrays import Floats
 
 MOST_CELLS = 60_000_000
 MOST_STOPS = 1000
+PROBABILITY_TOLERANCE = 0.002  # thirds may be written as 0.333
 SIDE_KM, PATHS = 14.0, 3
 # Synthetic speeds, in km/h, are lognormal with these medians. They are assumptions.
 CENTRAL_SPEED = {"8": 19.0, "12": 24.0, "16": 21.0}
 SUBURBAN_SPEED = {"8": 34.0, "12": 42.0, "16": 37.0}
+_OPTIONAL = ("scenario", "path", "probability")
 _COLUMNS = {
     "from": ("from", "origin"),
     "to": ("to", "destination"),
     "time": ("time", "travel time", "minutes", "cost"),
     "scenario": ("scenario", "day", "date"),
     "path": ("path", "route"),
+    "probability": ("probability", "prob", "chance", "likelihood"),
 }
 
 
 @dataclass(frozen=True)
 class Network:
-    """Scenarios are equally likely. A path that does not exist takes for ever."""
+    """A path that does not exist takes for ever."""
 
     stops: list[str]
     times: Floats  # per scenario, origin, destination and path
+    probability: Floats | None = None  # per scenario; by default they are equally likely
+
+    @property
+    def chances(self) -> Floats:
+        equal = np.full(len(self.times), 1 / len(self.times))
+        return equal if self.probability is None else self.probability
 
     @cached_property
     def quickest(self) -> Floats:
@@ -42,13 +52,14 @@ class Network:
 
     @cached_property
     def expected(self) -> Floats:
-        return self.quickest.mean(axis=0)
+        return np.tensordot(self.chances, self.quickest, 1)
 
-    @property
+    @cached_property
     def average(self) -> Floats:
         """What the expected-value problem sees: each leg's mean over paths and scenarios."""
         exists = np.isfinite(self.times)
-        return self.times.sum(axis=(0, 3), where=exists, dtype=float) / exists.sum(axis=(0, 3))
+        total = np.tensordot(self.chances, self.times.sum(axis=3, where=exists, dtype=float), 1)
+        return total / np.tensordot(self.chances, exists.sum(axis=3), 1)
 
 
 def require_size(source: str, stops: int, cells: int) -> None:
@@ -63,7 +74,9 @@ def read_times(source: Any, dialect: Dialect, note: Note) -> Network:
     """A leg that is given in one direction only takes as long in the other."""
     table = Table(source, "times", _COLUMNS, dialect, note)
     for field in _COLUMNS:
-        (table.find if field in ("scenario", "path") else table.require)(field)
+        (table.find if field in _OPTIONAL else table.require)(field)
+    for title in table.unused_titles():
+        note(f"{table.source}: the column '{title}' is not used.")
     table.load()
     table.drop_totals("time", note)
     time = np.array(
@@ -71,7 +84,7 @@ def read_times(source: Any, dialect: Dialect, note: Note) -> Network:
     )
     labels = {
         field: table.text(field) if field in table.place_of else [""] * len(time)
-        for field in _COLUMNS
+        for field in ("from", "to", "scenario", "path")
     }
     stops = list(dict.fromkeys(labels["from"] + labels["to"]))
     axes = [
@@ -103,7 +116,34 @@ def read_times(source: Any, dialect: Dialect, note: Note) -> Network:
             f"{table.source}: there is no time from '{stops[start]}' to '{stops[end]}'{when}. Add "
             "a row for it."
         )
-    return Network(stops, times)
+    if "probability" not in table.place_of:
+        return Network(stops, times)
+    return Network(stops, times, _probabilities(table, labels["scenario"]))
+
+
+def _probabilities(table: Table, scenarios: list[str]) -> Floats:
+    """One for each scenario, from any or all of its rows."""
+    wish = "a number from 0 to 1"
+    given = table.checked_numbers("probability", wish, lambda p: 0 <= p <= 1, [0] * len(scenarios))
+    found: dict[str, float | None] = dict.fromkeys(scenarios)
+    for at, (name, probability) in enumerate(zip(scenarios, given, strict=True)):
+        if is_blank(table.cells["probability"][at]):
+            continue
+        if found[name] not in (None, float(probability)):
+            raise InputError(
+                f"{table.place('probability')}: {table.listed([at], 'probability')} differs from "
+                f"an earlier row of its scenario, which has {found[name]}. Give each scenario one."
+            )
+        found[name] = float(probability)
+    for name in (name for name, probability in found.items() if probability is None):
+        raise InputError(f"{table.place('probability')}: scenario '{name}' has none. Add it.")
+    chances = np.array(list(found.values()), float)
+    if abs(chances.sum() - 1) > PROBABILITY_TOLERANCE:
+        raise InputError(
+            f"{table.place('probability')}: the scenarios' values add up to {chances.sum():.9g}. "
+            "Make them add up to 1, or remove the column for equal chances."
+        )
+    return chances / chances.sum()
 
 
 class Recipe(Record):

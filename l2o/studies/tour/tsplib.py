@@ -9,6 +9,10 @@ from l2o.model.errors import InputError
 from l2o.runtime.arrays import Floats
 from l2o.studies.tour.network import Network, require_size
 
+_LAYOUT = re.compile(r"FULL_MATRIX|(UPPER|LOWER)_(DIAG_)?(ROW|COL)")
+# Each of these limits which tours are allowed.
+_UNSUPPORTED = ("FIXED_EDGES_SECTION", "EDGE_DATA_SECTION", "DEMAND_SECTION")
+
 
 def _geographic(points: Floats) -> Floats:
     """TSPLIB's own constants; coordinates are degrees.minutes."""
@@ -57,11 +61,23 @@ def read_tsplib(path: PathLike) -> Network:
             f"{path}: a TSPLIB file needs a DIMENSION, and an EDGE_WEIGHT_TYPE of EUC_2D, "
             "CEIL_2D, ATT, GEO or EXPLICIT."
         )
+    for section in _UNSUPPORTED:
+        if re.search(rf"^[ \t]*{section}", text, re.MULTILINE):
+            raise InputError(
+                f"{path}: l2o cannot keep to a {section}. Remove it to plan a tour without it."
+            )
+    layout = header.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX")
+    if rule == "EXPLICIT" and not _LAYOUT.fullmatch(layout):
+        raise InputError(
+            f"{path}: EDGE_WEIGHT_FORMAT is {layout}. Use FULL_MATRIX, or a triangle such as "
+            "UPPER_ROW or LOWER_DIAG_ROW."
+        )
     nodes, name = (
         int(header["DIMENSION"]),
         "EDGE_WEIGHT_SECTION" if rule == "EXPLICIT" else "NODE_COORD_SECTION",
     )
     require_size(str(path), nodes, nodes**2)
+    names = [str(number + 1) for number in range(nodes)]
     try:
         values = np.array(
             re.split(r"[A-Z_]{3}", text.partition(name)[2].lstrip(" :"))[0].split(), float
@@ -69,9 +85,13 @@ def read_tsplib(path: PathLike) -> Network:
         if not (np.abs(values) < 1e15).all():
             raise ValueError("one is not a usable number")
         if rule == "EXPLICIT":
-            times = _from_list(header.get("EDGE_WEIGHT_FORMAT", "FULL_MATRIX"), values, nodes)
+            times = _from_list(layout, values, nodes)
         else:
-            times = _from_points(rule, values.reshape(nodes, 3)[:, 1:])
+            lines = values.reshape(nodes, 3)
+            names = [f"{number:.15g}" for number in lines[:, 0]]
+            if len(set(names)) < nodes:
+                raise ValueError("a node's number is used twice")
+            times = _from_points(rule, lines[:, 1:])
         np.fill_diagonal(times, 0)
         if (times < 0).any():
             raise ValueError("one is negative")
@@ -79,4 +99,4 @@ def read_tsplib(path: PathLike) -> Network:
         raise InputError(
             f"{path}: {name} does not hold the numbers for {nodes} nodes ({error}). Mend it."
         ) from None
-    return Network([str(number + 1) for number in range(nodes)], times[None, :, :, None])
+    return Network(names, times[None, :, :, None])

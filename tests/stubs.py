@@ -1,0 +1,130 @@
+"""Do the tests notice when code does nothing? python -m tests.stubs [NAME ...]
+
+Each stub replaces a function, and then some of the tests must fail.
+"""
+
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from unittest.mock import patch
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Stub:
+    target: str
+    replace: Callable  # from the real function to its replacement
+    tests: str
+
+
+def nothing(result=None):
+    return lambda real: lambda *_, **__: result
+
+
+def no_pass(rule):
+    return lambda real: lambda market, each: [] if each == rule else real(market, each)
+
+
+def scaled(field):
+    def stub(real):
+        def changed(*arguments):
+            result = real(*arguments)
+            outcome = result if hasattr(result, field) else result[0]
+            outcome = outcome._replace(**{field: 1.01 * getattr(outcome, field)})
+            return outcome if hasattr(result, field) else (outcome, result[1])
+
+        return changed
+
+    return stub
+
+
+def in_given_order(real):
+    return lambda network, *_: (np.arange(len(network.stops)), [])
+
+
+def always_euclidean(real):
+    return lambda _, points: real("EUC_2D", points)
+
+
+def untrained(real):
+    return lambda table, *more: real(table.assign(label=np.arange(len(table)) % 2), *more)
+
+
+def zeroed(real):
+    return lambda table, by, *names: real(table, by, *names).assign(**dict.fromkeys(names, 0.0))
+
+
+def without_root(real):
+    return lambda self, queue, bound, content, cutoff: (
+        None if content is None else real(self, queue, bound, content, cutoff)
+    )
+
+
+def trusting(real):
+    def prove(self):
+        proof = real(self)
+        objective = self._highs.getInfo().objective_function_value * self._money
+        return type(proof)(objective, proof.reduced_cost, proof.duals)
+
+    return prove
+
+
+CARRIERS, TOUR = "tests/studies/test_carriers.py", "tests/studies/test_tour.py"
+CITY, KNAPSACK = "tests/studies/test_city.py", "tests/studies/test_knapsack.py"
+ONE_PASS = "l2o.studies.carriers.constructive.one_pass"
+STUBS = {
+    "bfd": Stub(ONE_PASS, no_pass(0), f"{CARRIERS} -k best_fit"),
+    "bp": Stub(ONE_PASS, no_pass(1), f"{CARRIERS} -k best_profitable"),
+    "ba": Stub(ONE_PASS, no_pass(2), f"{CARRIERS} -k best_assignment"),
+    "gasp": Stub("l2o.studies.carriers.solve.gasp", nothing(), f"{CARRIERS} -k gasp_beats"),
+    "mbm": Stub("l2o.studies.carriers.mip.matheuristic", nothing(), f"{CARRIERS} -k matheuristic"),
+    "tour-hedging": Stub("l2o.studies.tour.hedging.hedging", in_given_order, f"{TOUR} -k brings"),
+    "tsplib": Stub("l2o.studies.tour.tsplib._from_points", always_euclidean, f"{TOUR} -k tsplib"),
+    "city-satellite": Stub("l2o.studies.city.policies.consolidated", scaled("cost"), CITY),
+    "city-vans": Stub("l2o.studies.city.policies.single_echelon", scaled("cost"), CITY),
+    "knapsack-learning": Stub(
+        "l2o.studies.knapsack.learning.fitted_model", untrained, f"{KNAPSACK} -k learning"
+    ),
+    **{
+        f"experiments-{module}": Stub(
+            f"l2o.experiments.{module}.means", zeroed, "tests/experiments/test_values.py"
+        )
+        for module in ("bruni", "crainic_2014", "crainic_2020", "thesis")
+    },
+    "root-box": Stub("l2o.planning.frontier.Frontier.add", without_root, "tests/proofs -k early"),
+    "lp-objective": Stub("l2o.runtime.linear.LinearProgram.prove", trusting, "tests/proofs"),
+    "cost-cap": Stub("l2o.runtime.mip.CAP", lambda _: 1e30, "tests/proofs -k odd_number"),
+    "mip-margin": Stub("l2o.runtime.mip.MARGIN", lambda _: -1.0, "tests/proofs -k finish"),
+    "verify": Stub("l2o.verification.loads.first_excess", nothing(), "tests/verification"),
+}
+TESTS_FAILED = 1  # pytest's exit status
+
+
+def pytest_configure():
+    stub = STUBS[os.environ["L2O_STUB"]]
+    patch(stub.target, stub.replace(resolve_name(stub.target))).start()
+
+
+def is_noticed(name):
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-x",
+        "-p",
+        "tests.stubs",
+        *STUBS[name].tests.split(),
+    ]
+    run = subprocess.run(command, env=os.environ | {"L2O_STUB": name}, capture_output=True)
+    failures = [line for line in run.stdout.decode().splitlines() if line.startswith("FAILED")]
+    noticed = run.returncode == TESTS_FAILED and bool(failures)
+    print(f"{name}: {failures[0] if noticed else 'NOT NOTICED'}", flush=True)
+    return noticed
+
+
+if __name__ == "__main__":
+    sys.exit([is_noticed(name) for name in sys.argv[1:] or STUBS].count(False))
