@@ -1,6 +1,7 @@
 """Decimal sizes as whole numbers, exactly whenever 62 bits allow."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from fractions import Fraction
 from math import ceil, gcd, lcm, log10
 from typing import NamedTuple
@@ -10,8 +11,12 @@ import numpy as np
 from l2o.model.numbers import Number, exact
 from l2o.packing.day import NO_LIMIT
 from l2o.runtime.arrays import Floats, Ints
+from l2o.runtime.rounding import error_share
 
 LARGEST_TOTAL = 2**61
+SAMPLE = 10_000
+# Amounts of up to this many digits are rounded exactly, so that round figures still fill a bin.
+ROUND_FIGURE_DIGITS = 12
 
 
 class Grid(NamedTuple):
@@ -50,6 +55,11 @@ def on_grid(amounts: Sequence[Number], copies: Ints, day_of: Ints) -> Grid:
         if largest * 10**decimals / divisor < LARGEST_TOTAL:
             whole //= divisor
             return Grid(whole, whole, Fraction(divisor, 10**decimals))
+    if array.dtype == np.float64 and len(floats) > SAMPLE:
+        # If some of the amounts fit no exact grid, neither do all.
+        sampled = _long_decimals(amounts[:: len(floats) // SAMPLE], largest)
+        if not sampled.is_exact:
+            return _enclosed(amounts, floats, sampled.unit)
     return _long_decimals(amounts, largest)
 
 
@@ -64,18 +74,39 @@ def _short_decimals(floats: Floats) -> tuple[Ints, int] | None:
 
 
 def _long_decimals(amounts: Sequence[Number], largest: float) -> Grid:
-    ratios = {amount: exact(amount).as_integer_ratio() for amount in set(amounts)}
+    ratios = _ratios(amounts)
     denominator = lcm(*{under for _, under in ratios.values()})
     divisor = gcd(*(over * (denominator // under) for over, under in ratios.values()))
     unit = Fraction(divisor, denominator)
     is_exact = Fraction(largest) / unit < LARGEST_TOTAL
     if not is_exact:
         unit = Fraction(10) ** ceil(log10(largest / LARGEST_TOTAL))
-    steps = {
-        amount: divmod(over * unit.denominator, under * unit.numerator)
-        for amount, (over, under) in ratios.items()
-    }
+    down, up = _steps(amounts, ratios, unit)
+    return Grid(down if is_exact else up, down, unit)
+
+
+def _ratios(amounts: Sequence[Number]) -> dict[Number, tuple[int, int]]:
+    return {amount: Decimal(str(amount)).as_integer_ratio() for amount in set(amounts)}
+
+
+def _steps(
+    amounts: Sequence[Number], ratios: dict[Number, tuple[int, int]], unit: Fraction
+) -> tuple[Ints, Ints]:
+    """Each amount in whole units, rounded down and up."""
+    above, below = unit.as_integer_ratio()
+    steps = {each: divmod(over * below, under * above) for each, (over, under) in ratios.items()}
     down = np.array([steps[amount][0] for amount in amounts], np.int64)
-    if is_exact:
-        return Grid(down, down, unit)
-    return Grid(down + np.array([steps[amount][1] > 0 for amount in amounts]), down, unit)
+    return down, down + np.array([steps[amount][1] > 0 for amount in amounts], bool)
+
+
+def _enclosed(amounts: Sequence[Number], floats: Floats, unit: Fraction) -> Grid:
+    """Many long decimals, rounded outwards in floating point: exact division takes seconds."""
+    steps = floats / float(unit)
+    down = np.floor(steps * (1 - error_share(0))).astype(np.int64)
+    up = np.ceil(steps * (1 + error_share(0))).astype(np.int64)
+    shift = 10 ** (ROUND_FIGURE_DIGITS - np.ceil(np.log10(np.where(floats > 0, floats, 1))))
+    digits = floats * shift
+    is_round = np.flatnonzero(np.abs(digits - np.rint(digits)) <= error_share(0) * digits)
+    figures = [amounts[index] for index in is_round.tolist()]
+    down[is_round], up[is_round] = _steps(figures, _ratios(figures), unit)
+    return Grid(up, down, unit)
