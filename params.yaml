@@ -29,6 +29,15 @@ profiles:
       classifier_scenarios: null
       fresh_scenarios: 1000
       time_limit: 10
+    forecast:
+      histories: 40
+      folder: null
+      unseen_histories: 10
+      test_share: 0.25
+      trees: 40
+      leaves: 31
+      fewest_rows_a_leaf: 400
+      learning_rate: 0.1
 
   paper:
     label:
@@ -55,6 +64,15 @@ profiles:
       classifier_scenarios: 110
       fresh_scenarios: 1000
       time_limit: 20
+    forecast:
+      histories: 40
+      folder: null
+      unseen_histories: 10
+      test_share: 0.25
+      trees: 40
+      leaves: 31
+      fewest_rows_a_leaf: 400
+      learning_rate: 0.1
 
   full:
     label:
@@ -117,6 +135,15 @@ profiles:
       classifier_scenarios: null
       fresh_scenarios: 1000
       time_limit: 10
+    forecast:
+      histories: 1000
+      folder: null
+      unseen_histories: 60
+      test_share: 0.25
+      trees: 200
+      leaves: 31
+      fewest_rows_a_leaf: 400
+      learning_rate: 0.08
 
 # Settings of `l2o reproduce`, by experiment, over its own defaults. For example:
 #   bruni-table-3: {instances: 10, fresh_scenarios: 1000, max_items: [50, 100]}

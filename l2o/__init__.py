@@ -10,13 +10,15 @@ if TYPE_CHECKING:
     from l2o.analysis.analyses import analyse
     from l2o.analysis.backtesting import backtest
     from l2o.formats.history import read
-    from l2o.formats.json_files import read_plan, write
+    from l2o.formats.json_files import read_plan, read_schedule, write
     from l2o.generators.families import generate
     from l2o.learning.saved import load_model
     from l2o.methods import evaluate, plan
     from l2o.model.errors import InputError
     from l2o.model.instance import Instance, Offer, Scenario, Spot
     from l2o.model.plan import Plan
+    from l2o.model.schedule import Schedule
+    from l2o.scheduling.scheduler import schedule
     from l2o.stages.pipeline import run_stage
     from l2o.verification.verdict import Verdict, verify
 
@@ -27,6 +29,7 @@ __all__ = [
     "Offer",
     "Plan",
     "Scenario",
+    "Schedule",
     "Spot",
     "Verdict",
     "analyse",
@@ -37,7 +40,9 @@ __all__ = [
     "plan",
     "read",
     "read_plan",
+    "read_schedule",
     "run_stage",
+    "schedule",
     "verify",
     "write",
 ]
@@ -45,13 +50,15 @@ _HOMES = {
     "analysis.analyses": ("analyse",),
     "analysis.backtesting": ("backtest",),
     "formats.history": ("read",),
-    "formats.json_files": ("read_plan", "write"),
+    "formats.json_files": ("read_plan", "read_schedule", "write"),
     "generators.families": ("generate",),
     "learning.saved": ("load_model",),
     "methods": ("evaluate", "plan"),
     "model.errors": ("InputError",),
     "model.instance": ("Instance", "Offer", "Scenario", "Spot"),
     "model.plan": ("Plan",),
+    "model.schedule": ("Schedule",),
+    "scheduling.scheduler": ("schedule",),
     "stages.pipeline": ("run_stage",),
     "verification.verdict": ("Verdict", "verify"),
 }

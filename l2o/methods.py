@@ -8,6 +8,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from l2o.forecasting.patterns import pattern_notes
 from l2o.formats.bookings import checked_booking
 from l2o.formats.files import PathLike
 from l2o.formats.json_files import read_instance
@@ -271,6 +272,8 @@ def _answer(
                 seconds=budget.elapsed,
                 notes=notes,
             )
+        if booked is None:
+            notes += pattern_notes([day.name for day in instance.scenarios], problem.demand)
         outcome = outcome._replace(notes=(*notes, *outcome.notes))
         result = as_plan(outcome, method, budget.elapsed, loads)
         # A search can end with its own gap closed, and the proven one still open.

@@ -13,6 +13,8 @@ from unittest.mock import patch
 
 import numpy as np
 
+from l2o.runtime.guarded_mip import solve_guarded
+
 
 @dataclass(frozen=True)
 class Stub:
@@ -73,6 +75,15 @@ def trusting(real):
     return prove
 
 
+def by_dearest(real):
+    def solve(program, budget, *_):
+        cost = program.columns()[0]
+        found = solve_guarded(program, cost / cost.max(), budget, 0)
+        return type(found)(found.values, found.bound * cost.max())
+
+    return solve
+
+
 CARRIERS, TOUR = "tests/studies/test_carriers.py", "tests/studies/test_tour.py"
 CITY, KNAPSACK = "tests/studies/test_city.py", "tests/studies/test_knapsack.py"
 ONE_PASS = "l2o.studies.carriers.constructive.one_pass"
@@ -97,7 +108,7 @@ STUBS = {
     },
     "root-box": Stub("l2o.planning.frontier.Frontier.add", without_root, "tests/proofs -k early"),
     "lp-objective": Stub("l2o.runtime.linear.LinearProgram.prove", trusting, "tests/proofs"),
-    "cost-cap": Stub("l2o.runtime.mip.CAP", lambda _: 1e30, "tests/proofs -k odd_number"),
+    "mip-scale": Stub("l2o.planning.extensive.solve_mip", by_dearest, "tests/proofs -k odd_number"),
     "mip-margin": Stub("l2o.runtime.mip.MARGIN", lambda _: -1.0, "tests/proofs -k finish"),
     "verify": Stub("l2o.verification.loads.first_excess", nothing(), "tests/verification"),
 }

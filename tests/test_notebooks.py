@@ -6,7 +6,9 @@ from tests.processes import ENVIRONMENT
 from tests.support import EXAMPLES, ROOT
 
 
-@pytest.mark.parametrize("name", ["plan_from_orders", "train_and_explain", "add_a_feature"])
+@pytest.mark.parametrize(
+    "name", ["plan_from_orders", "train_and_explain", "add_a_feature", "book_next_week"]
+)
 def test_notebook_runs(name, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", ENVIRONMENT["PATH"])
     (tmp_path / "examples").symlink_to(EXAMPLES)

@@ -1,25 +1,46 @@
 """Plan on the past, pay on what followed, and roll forward."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
 from math import inf
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
-from l2o.analysis.out_of_sample import bills, with_days
+from l2o.analysis.out_of_sample import with_days
+from l2o.forecasting.forecaster import RECENT
 from l2o.formats.bookings import checked_booking
 from l2o.formats.files import PathLike
 from l2o.learning.saved import Model, load_model
 from l2o.methods import plan
+from l2o.model.dates import iso_date
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
 from l2o.model.validation import Record, validate
 from l2o.planning.problem import Problem
+from l2o.runtime.arrays import Floats
+from l2o.runtime.statistics import mean_and_margin
+from l2o.scheduling.booking import dear, with_dear_overflow
+from l2o.scheduling.payment import Bookings, daily_costs
+from l2o.scheduling.scheduler import AUTO, DEFAULT_GAP, MOST_DAYS, schedule
 
 Findings = dict[str, list[dict[str, Any]]]
-OURS = "l2o"
+OURS, SCHEDULE, FORESIGHT = "l2o", "schedule", "foresight"
+MEANINGS = {
+    OURS: "one booking for every day of a round, as l2o plan makes it",
+    "nothing": "everything is hired on the day",
+    "current": "the booking that you gave",
+    "average day": "one booking, for the average day so far",
+    "peak day": "one booking, for the busiest day so far",
+    "hindsight": "the best single booking for each round, had its days been known",
+    SCHEDULE: "a booking for each date, as l2o schedule makes it",
+    RECENT: "a booking for each date, from the last eight of its weekday",
+    FORESIGHT: "the best booking for each day, had its orders been known",
+}
 Days = Annotated[int, Field(ge=1)] | None
 
 
@@ -27,6 +48,48 @@ class _Windows(Record):
     first: Days
     horizon: Days
     window: Days
+
+
+@dataclass(frozen=True)
+class Booker:
+    model: Model | None
+    time_limit: float
+    seed: int
+
+    def book(
+        self, seen: Instance, method: str = "exact", gap: float | None = None
+    ) -> dict[str, int]:
+        """If no booking serves all these days, the one that serves as much as can be served."""
+        result = self._plan(seen, method, gap)
+        if result.expected_cost is None:
+            result = self._plan(with_dear_overflow(seen), method, gap)
+        return result.booked
+
+    def _plan(self, seen: Instance, method: str, gap: float | None) -> Plan:
+        limits: dict[str, Any] = {"time_limit": self.time_limit, "gap": gap, "seed": self.seed}
+        result = plan(seen, method, model=self.model, loads=False, **limits)
+        if result.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        return result
+
+    def with_foresight(self, future: Instance) -> Bookings:
+        days = range(len(future.scenarios))
+        return [self.book(with_days(future, [day]), gap=DEFAULT_GAP) for day in days]
+
+    def by_date(self, past: Instance, dates: list[date], forecast: str, **more: Any) -> Bookings:
+        if not any(sum(day.copies) for day in past.scenarios):
+            return [{offer.name: offer.fewest for offer in past.offers}] * len(dates)
+        days = (dates[-1] - dates[0]).days + 1
+        scheduled = schedule(
+            past,
+            dates[0],
+            days,
+            forecast=forecast,
+            time_limit=self.time_limit,
+            seed=self.seed,
+            **more,
+        )
+        return [scheduled.days[(day - dates[0]).days].booked for day in dates]
 
 
 def backtest(
@@ -41,11 +104,14 @@ def backtest(
     time_limit: float = 2.0,
     seed: int = 0,
     progress: Callable[[int, int], None] | None = None,
+    holidays: str | None = None,
+    calendar: Any = None,
 ) -> Findings:
     """Scenarios must be in date order. Returns the tables `summary` and `periods`.
 
     Each booking is made from the last `window` scenarios (default: all so far) and paid for on
     the next `horizon` (default 30). The `first` scenarios (default 60) are only planned on.
+    Scenarios that are named by date are also booked by `schedule`, with `holidays` and `calendar`.
     """
     validate(_Windows, {"first": first, "horizon": horizon, "window": window}, "options")
     days = len(instance.scenarios)
@@ -60,55 +126,83 @@ def backtest(
         {} if current is None else {"current": checked_booking(current, instance)}
     )
     model = model if model is None or isinstance(model, Model) else load_model(model)
+    booker, dates = Booker(model, time_limit, seed), schedulable_dates(instance, horizon)
 
-    def book(seen: Instance, how: str = "exact") -> dict[str, int]:
-        result = plan(seen, how, model=model, time_limit=time_limit, seed=seed, loads=False)
-        if result.stopped_by == "interrupt":
-            raise KeyboardInterrupt
-        if result.expected_cost is not None:
-            return result.booked
-        # No booking serves every one of these days, so serve as much as can be served.
-        return plan(
-            _with_dear_overflow(seen),
-            how,
-            model=model,
-            time_limit=time_limit,
-            seed=seed,
-            loads=False,
-        ).booked
-
-    periods, daily = [], dict[str, list[float]]()
+    periods, paid = [], dict[str, list[Floats]]()
     starts = range(first, days, horizon)
     for done, start in enumerate(starts, 1):
         past = with_days(instance, range(max(0, start - (window or start)), start))
         future = with_days(instance, range(start, min(start + horizon, days)))
-        bookings = {OURS: book(past, method)} | fixed
-        bookings |= {
-            "average day": book(past, "mean"),
-            "peak day": book(_peak_day(past)),
-            "hindsight": book(future),
+        single = {OURS: booker.book(past, method)} | fixed
+        single |= {
+            "average day": booker.book(past, "mean"),
+            "peak day": booker.book(_peak_day(past)),
+            "hindsight": booker.book(future),
         }
+        policies: dict[str, Bookings] = {
+            policy: [booked] * len(future.scenarios) for policy, booked in single.items()
+        }
+        if coming := dates[start : start + horizon]:
+            special = {"holidays": holidays, "calendar": calendar}
+            policies[SCHEDULE] = booker.by_date(past, coming, AUTO, **special)
+            policies[RECENT] = booker.by_date(past, coming, RECENT)
+            policies[FORESIGHT] = booker.with_foresight(future)
         label = future.scenarios[0].name or f"scenarios[{start}]"
-        for (policy, booked), bill in zip(
-            bookings.items(), bills(future, list(bookings.values())), strict=True
-        ):
-            daily.setdefault(policy, []).extend(bill.daily)
+        for policy, daily in zip(policies, daily_costs(future, [*policies.values()]), strict=True):
+            paid.setdefault(policy, []).append(daily)
+            row = {"from": label, "days": len(daily), "policy": policy}
             periods.append(
-                {"from": label, "days": len(bill.daily), "policy": policy, "booked": booked}
-                | _paid(bill.daily)
+                row | {"booked": single.get(policy) or _mean(policies[policy])} | _paid(daily)
             )
         if progress:
             progress(done, len(starts))
-    ours = np.array(daily[OURS])
-    summary = []
-    for policy, costs in ((policy, np.array(costs)) for policy, costs in daily.items()):
-        both = (costs < inf) & (ours < inf)
-        above = 100 * float(costs[both].sum() / ours[both].sum() - 1) if ours[both].any() else None
-        summary.append({"policy": policy} | _paid(costs) | {"percent_above_l2o": above})
-    return {"summary": summary, "periods": periods}
+    return {"summary": [_summary(policy, paid) for policy in paid], "periods": periods}
 
 
-def _paid(daily: np.ndarray) -> dict[str, Any]:
+def schedulable_dates(instance: Instance, horizon: int) -> list[date]:
+    """Each scenario's date, if all have one, in order, and a schedule can reach that far."""
+    dates = [day for scenario in instance.scenarios if (day := iso_date(scenario.name))]
+    is_in_order = all(day < following for day, following in pairwise(dates))
+    spans = zip(dates, dates[horizon:] + dates[-1:] * horizon, strict=False)
+    is_in_reach = all((last - day).days < MOST_DAYS for day, last in spans)
+    return dates if len(dates) == len(instance.scenarios) and is_in_order and is_in_reach else []
+
+
+def _mean(bookings: Bookings) -> dict[str, float]:
+    names = dict.fromkeys(name for booked in bookings for name in booked)
+    return {name: round(float(np.mean([b.get(name, 0) for b in bookings])), 2) for name in names}
+
+
+def _summary(policy: str, paid: dict[str, list[Floats]]) -> dict[str, Any]:
+    row = {"policy": policy} | _paid(np.concatenate(paid[policy]))
+    row["percent_above_l2o"], row["margin_percent"] = percent_above(paid[policy], paid[OURS])
+    if RECENT in paid:
+        above, margin = percent_above(paid[policy], paid[RECENT])
+        row |= {"percent_above_recent": above, "margin_to_recent_percent": margin}
+    return row
+
+
+def percent_above(
+    rounds: list[Floats], reference: list[Floats]
+) -> tuple[float | None, float | None]:
+    """How much dearer over the days that both serve, and the half-width of its 95% interval.
+
+    Days of one round share a booking and their luck, so the rounds are the independent draws.
+    """
+    pairs = [
+        (a[both], b[both])
+        for a, b in zip(rounds, reference, strict=True)
+        if (both := (a < inf) & (b < inf)).any()
+    ]
+    days = np.array([len(base) for _, base in pairs], float)
+    if not (total := sum(base.sum() for _, base in pairs)):
+        return None, None
+    extra, margin = mean_and_margin([(ours - base).mean() for ours, base in pairs], days)
+    scale = float(100 * days.sum() / total)
+    return scale * extra, None if margin is None else scale * margin
+
+
+def _paid(daily: Floats) -> dict[str, Any]:
     """Costs are over the days served; the others are counted."""
     served = daily[daily < inf]
     return {
@@ -119,20 +213,11 @@ def _paid(daily: np.ndarray) -> dict[str, Any]:
     }
 
 
-def _dear(instance: Instance) -> float:
-    return 1000 * max([1e-9, *(offer.cost for offer in instance.offers)])
-
-
-def _with_dear_overflow(instance: Instance) -> Instance:
-    smallest = min((float(size) for day in instance.scenarios for size in day.sizes), default=1.0)
-    return instance.model_copy(update={"unserved_cost": _dear(instance) / smallest})
-
-
 def _peak_day(instance: Instance) -> Instance:
     """The day with the most to carry, with spot bins as the last resort."""
     peak = with_days(instance, [int(np.argmax(Problem(instance).demand))])
-    day, dear = peak.scenarios[0], _dear(instance)
-    spot = tuple(kind.model_copy(update={"cost": dear + kind.cost}) for kind in day.spot)
+    day, price = peak.scenarios[0], dear(instance)
+    spot = tuple(kind.model_copy(update={"cost": price + kind.cost}) for kind in day.spot)
     return peak.model_copy(
         update={"unserved_cost": None, "scenarios": (day.model_copy(update={"spot": spot}),)}
     )

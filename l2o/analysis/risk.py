@@ -6,7 +6,6 @@ from math import inf
 import numpy as np
 
 from l2o.analysis.out_of_sample import Bill, bill_of
-from l2o.analysis.statistics import mean_and_margin
 from l2o.analysis.structure import usage
 from l2o.learning.bins import ratio
 from l2o.planning.answer import booking_by_name
@@ -14,6 +13,7 @@ from l2o.planning.problem import Problem
 from l2o.planning.recourse import Recourse
 from l2o.runtime.arrays import Ints
 from l2o.runtime.budget import Budget
+from l2o.runtime.statistics import mean_and_margin
 
 SHORT_HISTORY = 30
 

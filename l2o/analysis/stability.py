@@ -7,8 +7,8 @@ import numpy as np
 
 from l2o.analysis.out_of_sample import bills
 from l2o.analysis.solving import Solver
-from l2o.analysis.statistics import mean_and_margin
 from l2o.model.instance import Instance
+from l2o.runtime.statistics import mean_and_margin
 
 Sampler = Callable[
     [int, int], Instance

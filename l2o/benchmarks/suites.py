@@ -1,7 +1,7 @@
 """The table of benchmark suites."""
 
 from l2o.analysis.backtesting import Findings
-from l2o.benchmarks import public, scale, solvers
+from l2o.benchmarks import histories, public, scale, solvers
 from l2o.benchmarks.request import Request
 from l2o.model.errors import InputError, suggest
 
@@ -12,6 +12,7 @@ SUITES = {
     "startup": scale.startup,
     "orders": scale.orders,
     "public": public.public,
+    "schedule": histories.histories,
     "parallel": scale.parallel,
 }
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import typer
 
 from l2o.analysis.risk import Risk, assess, history_warning
-from l2o.cli.output import EXIT_STATUS, deliver, show_lines
+from l2o.cli.output import EXIT_STATUS, deliver, show_lines, show_remarks
 from l2o.formats.history import History
 from l2o.model.errors import Fault
 from l2o.model.plan import Plan
@@ -103,8 +103,7 @@ def finish(
             say(f"{prefix}No plan ({plan.status}). {plan.reason}", "red", stderr=True)
         elif not as_json:
             _show(answer, loads)
-        for text in plan.notes:
-            say(f"{prefix}Note: {text}", "yellow", stderr=True)
+        show_remarks(name, plan.notes)
     if load_list and (
         planned := [(a.plan, a.history) for a in answers.values() if not a.plan.reason]
     ):

@@ -22,6 +22,14 @@ Gap = Annotated[
 ]
 Loads = Annotated[bool, typer.Option("--loads", help="Include every day's loads.")]
 LoadList = Annotated[Path | None, typer.Option(help="Write the loads to this .csv or .xlsx file.")]
+Report = Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")]
+Holidays = Annotated[
+    str | None, typer.Option(metavar="COUNTRY", help="Public holidays, such as DE or DE-BY.")
+]
+Calendar = Annotated[
+    Path | None,
+    typer.Option(help="Your own figures by date, past and future, such as a promotion."),
+]
 Method = Annotated[
     str,
     typer.Option(

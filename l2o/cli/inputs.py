@@ -17,6 +17,21 @@ def histories(
     path: Path | None, tables: dict[str, Any], by: str | None = None, needs_dates: bool = True
 ) -> dict[str, History]:
     """One history, or with `by` one for each weekday or depot."""
+    if loaded := loaded_tables(path, tables, by, needs_dates):
+        return dict(loaded.groups(by)) if by else {"": loaded.history()}
+    assert path
+    return {"": History(read_file(path))}
+
+
+def table_options(tables: dict[str, Any]) -> TableOptions:
+    given = {name: value for name, value in tables.items() if name not in FILES}
+    return validate(TableOptions, given, "options")
+
+
+def loaded_tables(
+    path: Path | None, tables: dict[str, Any], by: str | None = None, needs_dates: bool = True
+) -> Tables | None:
+    """The user's tables, or None if the input is the instance file at `path`."""
     if path is not None and (tables or by):
         flag = next(iter(tables), "by").replace("_", "-")
         raise InputError(
@@ -24,23 +39,17 @@ def histories(
             "file, or --orders FILE --rates FILE."
         )
     if path is not None:
-        return {"": History(read_file(path))}
+        return None
     if not tables:
         raise InputError(
             "There is nothing to read. Give an instance file, or --orders FILE --rates FILE."
         )
     if by not in (None, "weekday", "depot"):
         raise InputError(f"--by is '{by}'. Use weekday or depot.")
-    options = validate(
-        TableOptions,
-        {name: value for name, value in tables.items() if name not in FILES},
-        "options",
-    )
     needs = {
         need for need, is_needed in (("date", needs_dates), ("depot", by == "depot")) if is_needed
     }
-    loaded = Tables(tables, options, needs, note)
-    return dict(loaded.groups(by)) if by else {"": loaded.history()}
+    return Tables(tables, table_options(tables), needs, note)
 
 
 def require_outputs(outputs: list[Path | None], inputs: list[Any]) -> None:

@@ -1,7 +1,7 @@
 """What commands print."""
 
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from math import inf
 from pathlib import Path
@@ -48,6 +48,15 @@ def show_lines(lines: Mapping[str, str]) -> None:
     say()
     for name, text in lines.items():
         say(f"{name:<15}{text}")
+
+
+def show_remarks(group: str, notes: Sequence[str], warnings: Sequence[str] = ()) -> None:
+    """After the answer, where they are seen, and the graver ones last."""
+    prefix = f"{group}: " if group else ""
+    for text in notes:
+        say(f"{prefix}Note: {text}", "yellow", stderr=True)
+    for text in warnings:
+        say(f"{prefix}Warning: {text}", "bold red", stderr=True)
 
 
 @contextmanager

@@ -7,7 +7,8 @@ from typing import Annotated, Any
 import typer
 
 from l2o.cli import flags, inputs
-from l2o.cli.output import FAULT, bounds_display, deliver, show_findings
+from l2o.cli.output import FAULT, bounds_display, deliver, show_findings, show_remarks
+from l2o.cli.schedule import schedule
 from l2o.formats.files import write_atomically
 from l2o.formats.json_files import instance_content
 from l2o.report.load_lists import require_load_list_path
@@ -26,7 +27,7 @@ def plan(
     as_json: flags.Json = False,
     loads: flags.Loads = False,
     output: flags.Output = None,
-    report: Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")] = None,
+    report: flags.Report = None,
     load_list: flags.LoadList = None,
     by: Annotated[
         str | None, typer.Option(help="Plan each weekday, or each depot, on its own.")
@@ -161,15 +162,20 @@ def backtest(
     as_json: flags.Json = False,
     output: flags.Output = None,
     feature: flags.Features = None,
+    holidays: flags.Holidays = None,
+    calendar: flags.Calendar = None,
+    report: flags.Report = None,
 ) -> None:
     """Plan on the past and pay on what followed, beside simpler rules and hindsight."""
     from l2o.analysis import backtesting
+    from l2o.formats.calendars import read_calendar
     from l2o.learning.features import import_features
     from l2o.learning.saved import load_model
+    from l2o.report.backtest_text import backtest_notes, policy_rows
     from l2o.stages.jobs import progress_bar
 
     booked = None if current is None else inputs.booking(current)
-    inputs.require_outputs([output], [booked, instance, *tables.values()])
+    inputs.require_outputs([output, report], [booked, instance, calendar, *tables.values()])
     history = inputs.histories(instance, tables)[""]
     with progress_bar() as bar:
         task = bar.add_task("backtest")
@@ -184,7 +190,15 @@ def backtest(
             time_limit=time_limit,
             seed=seed,
             progress=lambda done, total: bar.update(task, completed=done, total=total),
+            holidays=holidays,
+            calendar=calendar and read_calendar(calendar, inputs.table_options(tables), note),
         )
+    notes = backtest_notes(findings, history.instance)
+    if report:
+        from l2o.report.schedule_page import backtest_page
+
+        write_atomically(report, backtest_page(findings, history.instance.name, notes))
+        note(f"Wrote {report}")
     deliver(findings, as_json, output)
     if not as_json:
         ours = [
@@ -195,11 +209,12 @@ def backtest(
         show_findings(
             {
                 "What l2o would have booked": ours,
-                "What each rule would have paid": findings["summary"],
+                "What each rule would have paid": policy_rows(findings["summary"]),
             },
             False,
             None,
         )
+    show_remarks("", notes)
 
 
 @flags.with_tables
@@ -236,4 +251,4 @@ def verify(
         say(verdict)
 
 
-COMMANDS = (plan, evaluate, pack, verify, backtest, convert)
+COMMANDS = (plan, schedule, evaluate, pack, verify, backtest, convert)

@@ -60,7 +60,12 @@ def generate(
 
 
 def stage(
-    name: Annotated[str, typer.Argument(help="label, features, train, explain, compare or all.")],
+    name: Annotated[
+        str,
+        typer.Argument(
+            help="label, features, train, explain, compare, `all` for those five, or forecast."
+        ),
+    ],
     params: Params = None,
     profile: Annotated[
         str | None, typer.Option(help="quick, paper, full, or one of your own.")
@@ -156,10 +161,13 @@ def reproduce(
 def benchmark(
     suite: Annotated[
         str,
-        typer.Argument(help="solvers, lp, scaling, startup, orders, public or parallel."),
+        typer.Argument(help="solvers, lp, scaling, startup, orders, public, schedule or parallel."),
     ] = "solvers",
     family: Annotated[
-        list[str] | None, typer.Option(help="solvers: this family only; may be repeated.")
+        list[str] | None,
+        typer.Option(
+            help="solvers: this family only. schedule: week, month or shuffled. May be repeated."
+        ),
     ] = None,
     instances: Annotated[
         int | None, typer.Option(min=1, help="Instances a row; each suite has its own default.")
@@ -173,7 +181,9 @@ def benchmark(
     ] = None,
     data: Annotated[
         Path | None,
-        typer.Option(help="public: a folder of benchmark files and their known optima."),
+        typer.Option(
+            help="public: a folder of benchmark files and their optima. schedule: one of histories."
+        ),
     ] = None,
     cluster: flags.Cluster = None,
     as_json: flags.Json = False,

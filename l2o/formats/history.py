@@ -1,7 +1,7 @@
 """Orders and rates, made into scenarios."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from pathlib import Path
@@ -11,10 +11,11 @@ import numpy as np
 
 from l2o.formats.files import Note, PathLike, print_note, read_text
 from l2o.formats.json_files import read_instance
-from l2o.formats.options import WEEKDAYS, TableOptions
+from l2o.formats.options import TableOptions
 from l2o.formats.orders import Orders, read_orders
 from l2o.formats.public import read_public
 from l2o.formats.rates import read_delivered, read_rates, read_spot
+from l2o.model.dates import WEEKDAYS
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Instance, Scenario
 from l2o.model.validation import validate
@@ -48,29 +49,50 @@ class Tables:
                 "Tables by date need a scenario to be a day. Remove --period, or --spot and "
                 "--delivered."
             )
-        self._options, self._note = options, note
+        self.options, self._note = options, note
         self.card = read_rates(sources["rates"], options, spot is not None, note)
         needs = needs | {"weight"} if self.card.has_weight_limits else needs
-        self.orders = read_orders(
-            sources["orders"], options, needs | {"depot"} if options.depot else needs, note
-        )
+        self._needs = needs | {"depot"} if options.depot else needs
+        self.orders = read_orders(sources["orders"], options, self._needs, note)
         if self.orders.weight and not self.card.has_weight_limits:
             note("The rate card has no max_weight, so the weights limit nothing.")
         self._spot = {} if spot is None else read_spot(spot, self.card, options, note)
         self._delivered = (
             {} if delivered is None else read_delivered(delivered, self.card, options, note)
         )
+        listed = set(self.orders.date)
         for role, dates in (("spot", self._spot), ("delivered", self._delivered)):
-            if unmatched := sorted(set(dates) - set(self.orders.date)):
+            if unmatched := sorted(day for day in dates.keys() - listed if day < max(listed)):
                 note(
                     f"The {role} table has {len(unmatched)} dates without orders, from "
                     f"{unmatched[0]} on."
                 )
 
+    @property
+    def dated_rates(self) -> set[date]:
+        """The dates in the tables of spot prices and of delivered capacity."""
+        return self._spot.keys() | self._delivered.keys()
+
+    def has_spot_quote(self, day: date) -> bool:
+        return day in self._spot
+
+    def read_more_orders(self, source: Any) -> Orders:
+        """Another table that is laid out like the orders."""
+        options = self.options.model_copy(update={"sheet": None})
+        return read_orders(source, options, self._needs, self._note)
+
+    def matching(self, orders: Orders, positions: Iterable[int]) -> list[int]:
+        depot = self.options.depot
+        return [at for at in positions if depot is None or (orders.depot or [])[at] == depot]
+
+    @staticmethod
+    def group_of(orders: Orders, at: int, by: str | None) -> str:
+        return ((orders.depot or [])[at] or "(no depot)") if by else ""
+
     def groups(self, by: str) -> Iterator[tuple[str, History]]:
         """A history for each weekday or each depot."""
-        options, orders = self._options, self.orders
-        chosen = self._chosen(options)
+        options, orders = self.options, self.orders
+        chosen = self.chosen(options)
         if by == "weekday":
             names = [WEEKDAYS[day] for day in sorted({orders.date[at].weekday() for at in chosen})]
         else:
@@ -78,7 +100,7 @@ class Tables:
         for name in names:
             yield name or "(no depot)", self.history(options.model_copy(update={by: name}))
 
-    def _chosen(self, options: TableOptions) -> list[int]:
+    def chosen(self, options: TableOptions) -> list[int]:
         orders = self.orders
         start, end = options.start or date.min, options.end or date.max
         dates = {
@@ -102,8 +124,8 @@ class Tables:
         return chosen
 
     def history(self, options: TableOptions | None = None) -> History:
-        options, orders = options or self._options, self.orders
-        chosen = self._chosen(options)
+        options, orders = options or self.options, self.orders
+        chosen = self.chosen(options)
         period_of = {day: _period_start(day, options.period) for day in set(orders.date)}
         members: dict[date, list[int]] = defaultdict(list)
         for at in chosen:
@@ -128,11 +150,19 @@ class Tables:
                 f"{label}: the first or last {options.period} may be incomplete. Trim it with "
                 "--start and --end."
             )
+        return self.assembled(members, options)
+
+    def assembled(
+        self, members: Mapping[date, list[int]], options: TableOptions, group: str = ""
+    ) -> History:
+        """A scenario for each period, from the orders at these positions."""
+        orders = self.orders
+        label = " ".join(
+            filter(None, [Path(orders.source).stem, group or options.depot, options.weekday])
+        )
         periods = sorted(members)
         quantity = _scaled(orders, [members[period] for period in periods], options.scale_demand)
-        scenarios = [
-            self._scenario(period, members[period], quantity, options.period) for period in periods
-        ]
+        scenarios = [self.scenario(orders, period, members[period], quantity) for period in periods]
         content = {
             "name": label,
             "offers": self.card.offers,
@@ -142,10 +172,10 @@ class Tables:
         rows = [[orders.row[at] for at in members[period]] for period in periods]
         return History(validate(Instance, content, orders.source), rows, options.period)
 
-    def _scenario(
-        self, start: date, members: list[int], quantity: Sequence[int], period: str
+    def scenario(
+        self, orders: Orders, start: date, members: list[int], quantity: Sequence[int]
     ) -> Scenario:
-        orders = self.orders
+        period = self.options.period
         name = start.strftime({"day": "%Y-%m-%d", "week": "%G-W%V", "month": "%Y-%m"}[period])
         counts = [quantity[at] for at in members]
         content = {

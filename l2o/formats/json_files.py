@@ -1,4 +1,4 @@
-"""Instance and plan files."""
+"""Instance, plan and schedule files."""
 
 import json
 import re
@@ -13,6 +13,7 @@ from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.model.numbers import Count, parse_decimal
 from l2o.model.plan import PLAN_FORMAT, DayPlan, Plan, Status
+from l2o.model.schedule import SCHEDULE_FORMAT, Schedule
 from l2o.model.validation import validate
 
 
@@ -111,7 +112,14 @@ def read_plan(path: PathLike) -> Plan:
     return plan_from(parse_json(read_text(path), str(path)), str(path))
 
 
-def write(content: Instance | Plan, path: PathLike) -> None:
-    """Save an instance or a plan as JSON."""
-    is_plan = isinstance(content, Plan)
-    write_atomically(path, dump_json(content.to_dict() if is_plan else instance_content(content)))  # type: ignore[union-attr, arg-type]
+def read_schedule(path: PathLike) -> Schedule:
+    """The schedule in a file that `write` or `l2o schedule` made."""
+    content = parse_json(read_text(path), str(path))
+    require_format(content, SCHEDULE_FORMAT, str(path))
+    return validate(Schedule, content, str(path))
+
+
+def write(content: Instance | Plan | Schedule, path: PathLike) -> None:
+    """Save an instance, a plan or a schedule as JSON."""
+    fields = instance_content(content) if isinstance(content, Instance) else content.to_dict()
+    write_atomically(path, dump_json(fields))

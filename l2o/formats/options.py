@@ -6,9 +6,8 @@ from typing import Literal
 from pydantic import Field, field_validator
 
 from l2o.formats.table import Dialect
+from l2o.model.dates import WEEKDAYS
 from l2o.model.numbers import Amount, NonNegative, Positive
-
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 class TableOptions(Dialect):

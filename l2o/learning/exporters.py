@@ -45,8 +45,12 @@ def adaboost(model: Any) -> Exported:
 
 
 def lightgbm(model: Any) -> Exported:
+    return "boosted", booster_trees(model.booster_)
+
+
+def booster_trees(booster: Any) -> Arrays:
     trees = []
-    for tree in model.booster_.dump_model()["tree_info"]:
+    for tree in booster.dump_model()["tree_info"]:
         nodes, children = [tree["tree_structure"]], []
         for node in nodes:  # grows as it goes, breadth first
             children.append((len(nodes), len(nodes) + 1))
@@ -54,7 +58,7 @@ def lightgbm(model: Any) -> Exported:
         feature = [node.get("split_feature", -1) for node in nodes]
         split = [node.get("threshold", node.get("leaf_value")) for node in nodes]
         trees.append((np.array(feature), np.array(split), np.array(children)))
-    return "boosted", _joined(trees)
+    return _joined(trees)
 
 
 def linear(model: Any) -> Exported:

@@ -34,11 +34,28 @@ def sum_of_trees(rows: Floats, roots: Ints, feature: Ints, split: Floats, childr
     return sums
 
 
-def _trees(arrays: Arrays, rows: Floats) -> Floats:
+def trees(arrays: Arrays, rows: Floats) -> Floats:
     roots, feature, children = (
         arrays[n].astype(np.int64) for n in ("roots", "feature", "children")
     )
     return sum_of_trees(rows, roots, feature, arrays["split"], children)
+
+
+def check_trees(arrays: Arrays, features: int) -> None:
+    # The compiled loop checks no index.
+    roots, feature, split, children = (arrays[n] for n in ("roots", "feature", "split", "children"))
+    nodes, inner = len(feature), np.flatnonzero(feature >= 0)
+    is_sound = (
+        (feature.shape, split.shape, children.shape, roots.ndim)
+        == ((nodes,), (nodes,), (nodes, 2), 1)
+        and split.dtype == np.float64
+        and all(part.dtype.kind == "i" for part in (roots, feature, children))
+        and (feature < features).all()
+        and ((roots >= 0) & (roots < nodes)).all()
+        and ((children[inner] > inner[:, None]) & (children[inner] < nodes)).all()
+    )
+    if not is_sound:
+        raise ValueError("the trees are malformed")
 
 
 def _layers(arrays: Arrays, rows: Floats) -> Floats:
@@ -93,8 +110,8 @@ def _lstm(arrays: Arrays, rows: Floats) -> tuple[Floats, Floats]:
 
 KINDS: dict[str, Callable[[Arrays, Floats], Floats]] = {
     "constant": lambda arrays, rows: np.full(len(rows), float(arrays["chance"])),
-    "forest": _trees,
-    "boosted": lambda arrays, rows: sigmoid(_trees(arrays, rows)),
+    "forest": trees,
+    "boosted": lambda arrays, rows: sigmoid(trees(arrays, rows)),
     "layers": _layers,
     "radial": _radial,
     "neighbours": _neighbours,
@@ -134,21 +151,6 @@ class Predictor:
         if self.arrays["centre"].shape != (features,):
             raise ValueError("the weights are for another number of features")
         if self.kind in ("forest", "boosted"):
-            # The compiled loop checks no index.
-            roots, feature, split, children = (
-                self.arrays[n] for n in ("roots", "feature", "split", "children")
-            )
-            nodes, inner = len(feature), np.flatnonzero(feature >= 0)
-            is_sound = (
-                (feature.shape, split.shape, children.shape, roots.ndim)
-                == ((nodes,), (nodes,), (nodes, 2), 1)
-                and split.dtype == np.float64
-                and all(part.dtype.kind == "i" for part in (roots, feature, children))
-                and (feature < features).all()
-                and ((roots >= 0) & (roots < nodes)).all()
-                and ((children[inner] > inner[:, None]) & (children[inner] < nodes)).all()
-            )
-            if not is_sound:
-                raise ValueError("the trees are malformed")
+            check_trees(self.arrays, features)
         if not np.isfinite(self.predict(self.typical[None])).all():
             raise ValueError("the weights are not all numbers")

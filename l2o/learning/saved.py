@@ -1,31 +1,23 @@
-"""A model on disk: a manifest, and weights that are arrays and nothing else."""
+"""A classifier on disk, or in MLflow's registry."""
 
-import hashlib
-import io
 import os
 import tempfile
-import zipfile
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
 from pydantic import Field
 
-from l2o.formats.files import PathLike, read_bytes, read_text, write_atomically
-from l2o.formats.json_files import dump_json, parse_json, require_format
+from l2o.formats.files import PathLike
 from l2o.learning.features import UserFeature, require_known
-from l2o.learning.predictor import KINDS, Predictor
+from l2o.learning.predictor import KINDS, Arrays, Predictor
+from l2o.learning.weight_files import MANIFEST, read_manifest, read_weights, save_folder
 from l2o.model.errors import InputError
 from l2o.model.validation import Record, validate
 from l2o.runtime.mlflow_store import connect
 from l2o.runtime.packaged import packaged
-
-MANIFEST, WEIGHTS = "manifest.json", "weights.npz"
-MOST_UNPACKED_BYTES = 2**30
 
 
 class Manifest(Record):
@@ -51,19 +43,7 @@ class Model:
     functions: Mapping[str, UserFeature] = field(default_factory=dict, repr=False)
 
     def save(self, folder: PathLike) -> None:
-        buffer = io.BytesIO()
-        # np.savez stamps the time into the archive, and equal models should be equal files.
-        with zipfile.ZipFile(buffer, "w") as archive:
-            for name, array in sorted(self.predictor.arrays.items()):
-                entry = io.BytesIO()
-                np.save(entry, array, allow_pickle=False)
-                archive.writestr(
-                    zipfile.ZipInfo(f"{name}.npy"), entry.getvalue(), zipfile.ZIP_DEFLATED
-                )
-        digest = hashlib.sha256(buffer.getvalue()).hexdigest()
-        write_atomically(Path(folder, WEIGHTS), buffer.getvalue())
-        content = self.manifest.model_dump() | {"weights_sha256": digest}
-        write_atomically(Path(folder, MANIFEST), dump_json(content, indent=1))
+        save_folder(folder, self.manifest.model_dump(), self.predictor.arrays)
 
 
 def load_model(
@@ -108,13 +88,7 @@ def _from_registry(uri: str) -> Model:
 
 def read_model(folder: Path, problem: str = "booking") -> Model:
     path = folder / MANIFEST
-    if not path.is_file():
-        raise InputError(
-            f"{folder}: there is no {MANIFEST} here. Name the folder of a saved model."
-        )
-    content = parse_json(read_text(path), str(path))
-    require_format(content, "l2o-model/1", str(path))
-    manifest = validate(Manifest, content, str(path))
+    manifest = validate(Manifest, read_manifest(folder, "l2o-model/1"), str(path))
     if manifest.problem != problem:
         raise InputError(
             f"{folder}: this model is for '{manifest.problem}'. Use one for '{problem}'."
@@ -123,26 +97,10 @@ def read_model(folder: Path, problem: str = "booking") -> Model:
         raise InputError(
             f"{path}: kind '{manifest.kind}' is unknown. The model may need a newer l2o."
         )
-    weights = read_bytes(folder / WEIGHTS)
-    try:
-        if hashlib.sha256(weights).hexdigest() != manifest.weights_sha256:
-            raise ValueError("its checksum is not the manifest's")
-        with zipfile.ZipFile(io.BytesIO(weights)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
-                raise ValueError("it unpacks to over 1 GB")
-        predictor = Predictor(manifest.kind, dict(np.load(io.BytesIO(weights), allow_pickle=False)))
+
+    def build(arrays: Arrays) -> Model:
+        predictor = Predictor(manifest.kind, arrays)
         predictor.check(len(manifest.features))
-    except (
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        MemoryError,
-        EOFError,
-        zipfile.BadZipFile,
-        zlib.error,
-    ) as error:
-        raise InputError(
-            f"{folder / WEIGHTS}: the model is damaged ({error}). Copy or train it again."
-        ) from None
-    return Model(manifest, predictor)
+        return Model(manifest, predictor)
+
+    return read_weights(folder, manifest.weights_sha256, build)

@@ -34,6 +34,11 @@ def estimate(problem: Problem, booking: Ints, work: int = COVER_WORK) -> float:
     return problem.tiers.booking_cost(booking) + problem.expected(bounds)
 
 
+def affordable_effort(problem: Problem) -> int:
+    """What a heuristic can spend on each day: the LP, and cuts if the market is small."""
+    return CUTS if len(problem.market.day) <= 20 * len(problem.days) else LP
+
+
 class Recourse:
     """A booking, packed greedily on construction and better on request."""
 
@@ -110,6 +115,5 @@ class Recourse:
         return self
 
     def polish(self, gap: float, budget: Budget) -> "Recourse":
-        """A fixed effort that heuristics can afford: the LP, and cuts if the market is small."""
-        has_small_market = len(self.problem.market.day) <= 20 * len(self.days)
-        return self.refine(gap, budget, CUTS if has_small_market else LP)
+        """Refine at a fixed effort, so that bookings compare fairly."""
+        return self.refine(gap, budget, affordable_effort(self.problem))

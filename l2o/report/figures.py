@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from matplotlib import cycler, rc_context  # type: ignore[attr-defined]
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
 
 from l2o.formats.files import write_atomically
 
@@ -20,6 +21,10 @@ _STYLE: Any = {
     "text.parse_math": False,  # a name with two dollar signs is still a name
     "svg.hashsalt": "l2o",
 }
+
+
+def grouped_digits() -> FuncFormatter:
+    return FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
 def render(

@@ -1,17 +1,15 @@
 """What goes in which bin, as rows, CSV or xlsx."""
 
-import csv
-import io
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
-from l2o.formats.files import PathLike, require_writable, write_atomically
+from l2o.formats.files import PathLike, require_writable
 from l2o.formats.history import History
 from l2o.model.errors import InputError
 from l2o.model.plan import DayPlan, Plan
+from l2o.report.exports import Layout, is_table_path, write_table
 from l2o.report.text import printable
 
 COLUMNS = (
@@ -26,7 +24,6 @@ COLUMNS = (
     "weight",
     "copies",
 )
-SHEET_ROWS = 1_048_575
 Group = tuple[str, str, int | None, list[tuple[int, int]]]
 
 
@@ -68,58 +65,14 @@ def _rows(plan: Plan, history: History) -> Iterator[list[Any]]:
 
 
 def require_load_list_path(path: PathLike | None) -> None:
-    if path is not None and Path(path).suffix.lower() not in (".csv", ".xlsx"):
+    if path is not None and not is_table_path(path):
         raise InputError(f"{path}: a load list is CSV or xlsx. End its name in .csv or .xlsx.")
     require_writable(path)
 
 
 def write_load_list(plans: list[tuple[Plan, History]], path: PathLike) -> None:
     rows = chain.from_iterable(_rows(plan, history) for plan, history in plans)
-    write_atomically(path, _xlsx(rows) if Path(path).suffix.lower() == ".xlsx" else _csv(rows))
-
-
-def _csv(rows: Iterator[list[Any]]) -> bytes:
-    def inert(value: Any) -> Any:
-        # A spreadsheet would run such a cell as a formula.
-        return (
-            f"'{value}"
-            if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@"))
-            else value
-        )
-
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(COLUMNS)
-    writer.writerows(map(inert, row) for row in rows)
-    return text.getvalue().encode("utf-8-sig")  # the mark tells Excel that it is UTF-8
-
-
-def _xlsx(rows: Iterator[list[Any]]) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-
-    def as_text(value: str) -> Any:
-        text = WriteOnlyCell(sheet, value)
-        text.data_type = "s"
-        return text
-
-    def new_sheet() -> Any:
-        added = book.create_sheet("loads")
-        added.freeze_panes = "A2"
-        for column in "ABD":
-            added.column_dimensions[column].width = 18
-        added.append(COLUMNS)
-        return added
-
-    book = Workbook(write_only=True)
-    sheet = new_sheet()
-    for number, row in enumerate(rows):
-        if number and number % SHEET_ROWS == 0:
-            sheet = new_sheet()
-        sheet.append([as_text(value) if isinstance(value, str) else value for value in row])
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
+    write_table(path, Layout("loads", COLUMNS, dict.fromkeys(("plan", "day", "vehicle"), 18)), rows)
 
 
 def bin_rows(plan: Plan, history: History, number: int) -> list[dict[str, Any]]:

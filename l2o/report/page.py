@@ -1,12 +1,9 @@
-"""The report: one HTML page that needs no other file and no network."""
+"""The report of a plan."""
 
-from base64 import b64encode
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from l2o.analysis.out_of_sample import bill_of
 from l2o.analysis.risk import Risk
@@ -20,21 +17,11 @@ from l2o.model.plan import Plan
 from l2o.planning.answer import booking_by_name, recourse_of
 from l2o.planning.recourse import Recourse
 from l2o.report import plan_plots, summary
-from l2o.report.figures import render
-from l2o.report.text import cell, columns_of, printable
+from l2o.report.html import FULL_WIDTH, fill, picture
 from l2o.runtime.budget import Budget
 
 CURVE_POINTS = 12
 CURVE_SECONDS = 5
-
-
-def _picture(
-    draw: Callable[..., None], *arguments: Any, size: tuple[float, float] = (4.7, 3.0)
-) -> str:
-    return (
-        "data:image/svg+xml;base64,"
-        + b64encode(render(draw, *arguments, kind="svg", size=size)).decode()
-    )
 
 
 def _curve(
@@ -85,7 +72,7 @@ def _drivers(recourse: Recourse, model: Model, prediction: Prediction) -> list[d
                         f"{offer} no. {bins.lots.first[row] + 1}: {verdict}; the model gave it "
                         f"{chances[row]:.0%}"
                     ),
-                    "picture": _picture(
+                    "picture": picture(
                         plan_plots.drivers,
                         {MEANINGS.get(n, n): p for n, p in zip(names, pushes, strict=True)},
                         size=(4.7, 2.4),
@@ -116,33 +103,24 @@ def _section(history: History, plan: Plan, risk: Risk | None, model: Model) -> d
         "costs": summary.cost_lines(plan, risk, period),
         "risks": summary.risk_lines(risk, len(names), period),
         "changes": summary.change_rows(plan, risk),
-        "demand": _picture(
+        "demand": picture(
             plan_plots.demand_against_capacity,
             names,
             problem.demand,
             used.booked_room,
             used.spot_bins > 0,
-            size=(9.6, 2.8),
+            size=FULL_WIDTH,
         ),
-        "curve": _picture(
+        "curve": picture(
             plan_plots.cost_against_capacity,
             _curve(recourse, plan, risk, prediction),
             (problem.capacity @ recourse.booking, recourse.cost),
         ),
-        "spread": _picture(plan_plots.cost_spread, bill.daily, problem.probability, risk.cost_p95),
+        "spread": picture(plan_plots.cost_spread, bill.daily, problem.probability, risk.cost_p95),
         "guess": booking_by_name(problem, prediction.booking),
         "drivers": _drivers(recourse, model, prediction),
     }
 
 
 def page(answers: Sequence[tuple[History, Plan, Risk | None]], model: Model) -> str:
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=StrictUndefined,
-        finalize=lambda value: value if hasattr(value, "__html__") else printable(value),
-    )
-    environment.filters |= {"cell": cell, "columns": columns_of}
-    return environment.get_template("page.html").render(
-        sections=[_section(*answer, model) for answer in answers]
-    )
+    return fill("plan.html", sections=[_section(*answer, model) for answer in answers])

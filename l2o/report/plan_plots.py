@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from l2o.report.figures import BLUE, GREEN, GREY, ORANGE
+from l2o.report.figures import BLUE, GREEN, GREY, ORANGE, grouped_digits
 from l2o.report.text import Rows, money, printable
 from l2o.runtime.arrays import Flags, Floats
 
-_GROUPED = "{:,.10g}".format
 MOST_BARS = 1500
 
 
@@ -44,7 +43,7 @@ def demand_against_capacity(
     )
     ticks = np.unique(np.linspace(0, len(days) - 1, 6).astype(int))
     ax.set_xticks(ticks, [printable(names[tick])[:14] for tick in ticks])
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _GROUPED(value)))
+    ax.yaxis.set_major_formatter(grouped_digits())
     ax.set(ylabel="Total size", ylim=(0, None))
     legend = ax.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
     for line in legend.get_lines():
@@ -61,7 +60,7 @@ def cost_against_capacity(
     ax.scatter(*chosen, color=GREEN, marker="*", s=220, zorder=3, label="this booking")
     ax.xaxis.set_major_locator(MaxNLocator(5))
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_formatter(FuncFormatter(lambda value, _: _GROUPED(value)))
+        axis.set_major_formatter(grouped_digits())
     ax.set(xlabel="Capacity booked", ylabel="Expected cost")
     ax.legend(ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
 

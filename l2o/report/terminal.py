@@ -1,5 +1,6 @@
 """Tables and messages in the terminal. Nothing here is read as markup."""
 
+import re
 from numbers import Real
 
 from rich import box
@@ -8,6 +9,9 @@ from rich.table import Table
 from rich.text import Text
 
 from l2o.report.text import Rows, cell, columns_of, printable
+
+# Text that is set to the right, as numbers are.
+_FIGURE = re.compile(r".*%|[\d,.]+( to [\d,.]+)?")
 
 
 def _console(stderr: bool = False) -> Console:
@@ -32,7 +36,7 @@ def print_table(title: str, rows: Rows) -> None:
     names = columns_of(rows)
     for name in names:
         is_number = any(
-            isinstance(row.get(name), Real) or str(row.get(name))[-1:] == "%" for row in rows
+            isinstance(row.get(name), Real) or _FIGURE.fullmatch(str(row.get(name))) for row in rows
         )
         table.add_column(
             Text(name.replace("_", " ")), justify="right" if is_number else "left", overflow="fold"

@@ -28,6 +28,11 @@ def money(value: float) -> str:
     return f"{value:,.2f}" if value == 0 or abs(value) >= 0.1 else f"{value:.3g}"
 
 
+def amount(value: float) -> str:
+    """A size or a weight, to three digits or to its whole part."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.1f}%" if share == 0 or abs(share) >= 0.01 else f"{100 * share:.2g}%"
 

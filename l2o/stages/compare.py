@@ -8,11 +8,11 @@ import pandas as pd
 
 from l2o.analysis.comparison import compare
 from l2o.analysis.out_of_sample import with_days
-from l2o.analysis.statistics import mean_and_margin
 from l2o.formats.files import print_note, write_atomically
 from l2o.learning.saved import Model, read_model
 from l2o.planning.warm_up import warm_up
 from l2o.report.terminal import print_table
+from l2o.runtime.statistics import mean_and_margin
 from l2o.stages.context import Context
 from l2o.stages.jobs import digest, read_stored, stored_jobs
 from l2o.stages.label import OWN, Source, read_entries

@@ -71,12 +71,24 @@ class Compare(Record):
     _methods = field_validator("methods")(lambda names: _known(names, CONTENDERS, "method"))
 
 
+class Forecast(Record):
+    histories: int = Field(ge=0, le=100_000)
+    folder: Path | None
+    unseen_histories: int = Field(ge=0, le=100_000)
+    test_share: float = Field(gt=0, lt=1)
+    trees: Positive
+    leaves: int = Field(ge=2, le=4096)
+    fewest_rows_a_leaf: Positive
+    learning_rate: float = Field(gt=0, le=1)
+
+
 class Profile(Record):
     label: Label
     features: Features
     train: Train
     explain: Explain
     compare: Compare
+    forecast: Forecast
 
 
 class Params(Record):

@@ -1,4 +1,4 @@
-"""`run_stage`: one stage or all five, under one MLflow run."""
+"""`run_stage`: one stage, or the classifier's five, under one MLflow run."""
 
 from collections.abc import Mapping
 from importlib import import_module
@@ -14,6 +14,8 @@ from l2o.stages.params import read_params
 from l2o.stages.tracking import Tracker
 
 STAGES = ("label", "features", "train", "explain", "compare")
+# It needs none of the others, and they do not need it.
+FORECAST = "forecast"
 
 
 def run_stage(
@@ -26,19 +28,21 @@ def run_stage(
     cluster: str | None = None,
 ) -> Path:
     """Run a stage, and return the folder of the run. `features` adds functions of your own."""
-    if stage not in (*STAGES, "all"):
-        raise InputError(f"There is no stage '{stage}'. {suggest(stage, (*STAGES, 'all'))}")
+    if stage not in (names := (*STAGES, "all", FORECAST)):
+        raise InputError(f"There is no stage '{stage}'. {suggest(stage, names)}")
     require("train", "The pipeline")
     stages = STAGES if stage == "all" else (stage,)
     settings = read_params(params, profile)
     functions = import_features(
         f"{name}={path}" for name, path in settings.settings.features.functions.items()
     )
-    tracker = Tracker(settings.output, settings.folder)
+    is_apart = stage == FORECAST
+    tracker = Tracker(settings.output, settings.folder / FORECAST if is_apart else settings.folder)
     context = Context(
         settings, Workers(workers, cluster), {**functions, **(features or {})}, tracker
     )
-    with tracker.parent(f"pipeline {settings.profile}", is_new="label" in stages):
+    title = f"{FORECAST if is_apart else 'pipeline'} {settings.profile}"
+    with tracker.parent(title, is_new=is_apart or "label" in stages):
         tracker.log_settings("run", {"profile": settings.profile, "seed": settings.seed})
         for name in stages:
             run_in(context, name)

@@ -126,6 +126,8 @@ def test_convert_backtest_and_analyse(cli):
         row["policy"]: row["total_cost"]
         for row in cli("backtest", "i.json", "--current", "small van=2", "--json").json["summary"]
     }
+    by_date = [paid.pop(policy) for policy in ("foresight", "schedule", "recent")]
     assert min(paid.values()) == paid["hindsight"] <= paid["l2o"] < paid["nothing"]
+    assert by_date[0] < min(paid["hindsight"], *by_date[1:])
     assert cli("analyse", "convergence", "i.json", "--plot", "c.png").status == 0
     assert Path("c.png").read_bytes().startswith(b"\x89PNG")

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from l2o.analysis.backtesting import Findings
-from l2o.analysis.statistics import mean_and_margin
 from l2o.learning.saved import Model
 from l2o.model.errors import InputError
 from l2o.planning.warm_up import warm_up
 from l2o.runtime.executors import Workers
 from l2o.runtime.parallel import cores
+from l2o.runtime.statistics import mean_and_margin
 from l2o.stages.jobs import run_jobs
 from l2o.studies.city import policies
 from l2o.studies.city.assumptions import Assumptions

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from l2o.analysis.backtesting import Findings
-from l2o.analysis.statistics import mean_and_margin
 from l2o.learning.classifiers import CLASSIFIERS
 from l2o.learning.explanation import explain
 from l2o.learning.saved import Model
@@ -15,6 +14,7 @@ from l2o.planning.warm_up import warm_up
 from l2o.report import learning_plots
 from l2o.report.figures import save_plot
 from l2o.runtime.executors import Workers
+from l2o.runtime.statistics import mean_and_margin
 from l2o.stages.jobs import digest, read_stored, stored_jobs
 from l2o.stages.training import examples, fitted_model
 from l2o.studies.knapsack.cargo import Profits, Recipe, generate

@@ -1,0 +1,122 @@
+"""Schedules on real histories: every week is booked from the past alone, and paid in real loads."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from l2o.analysis.backtesting import Booker, Findings, percent_above
+from l2o.benchmarks.request import Request
+from l2o.forecasting.forecaster import FORECASTS, HISTORY, RECENT
+from l2o.forecasting.series import WEEK
+from l2o.formats.dated_tables import DatedTables
+from l2o.formats.history import Tables
+from l2o.formats.options import TableOptions
+from l2o.model.errors import InputError
+from l2o.model.instance import Instance, Scenario
+from l2o.model.schedule import Schedule
+from l2o.planning.warm_up import warm_up
+from l2o.runtime.arrays import Floats
+from l2o.runtime.executors import Workers
+from l2o.scheduling.past import DAY, Past, total_size
+from l2o.scheduling.payment import daily_costs
+from l2o.scheduling.scheduler import AUTO, DEFAULT_SECONDS, schedule
+from l2o.stages.jobs import run_jobs
+
+FIRST_DAY = 112
+FORESIGHT = "foresight"
+
+
+@dataclass(frozen=True)
+class Setting:
+    days: int
+    forecasts: tuple[str, ...]  # beside auto
+    reference: str
+    is_shuffled: bool = False
+
+
+SETTINGS = {
+    "week": Setting(WEEK, FORECASTS[1:], RECENT),
+    "month": Setting(4 * WEEK, FORECASTS[1:], RECENT),
+    "shuffled": Setting(WEEK, (HISTORY,), HISTORY, is_shuffled=True),
+}
+
+
+def histories(request: Request) -> Findings:
+    """Each NAME-orders.csv in the folder has a NAME-rates.csv. Depots are separate histories."""
+    if not (paths := sorted(request.data.glob("*-orders.csv")) if request.data else []):
+        raise InputError("Give --data, a folder with NAME-orders.csv and NAME-rates.csv files.")
+    for name in set(request.families) - set(SETTINGS):
+        raise InputError(f"--family is '{name}'. Use one of: {', '.join(SETTINGS)}.")
+    series = {name: history for path in paths for name, history in _read(path).items()}
+    wanted = request.families or list(SETTINGS)
+    jobs = {
+        f"{title}: {name}": (series[name], SETTINGS[title]) for title in wanted for name in series
+    }
+    warm_up()
+    rows = dict(run_jobs(_replay, jobs, Workers(cluster=request.cluster), "schedule"))
+    return {
+        title: [{"history": name} | row for name in series for row in rows[f"{title}: {name}"]]
+        for title in wanted
+    }
+
+
+def _read(orders: Path) -> dict[str, Instance]:
+    name = orders.name.removesuffix("-orders.csv")
+    sources = {"orders": orders, "rates": orders.with_name(f"{name}-rates.csv")}
+    with orders.open(encoding="utf-8", errors="replace") as file:
+        by = "depot" if "depot" in file.readline().strip().split(",") else None
+    tables = Tables(sources, TableOptions(), {"date", by or "date"}, lambda _: None)
+    found = DatedTables(tables, None, by, None, lambda _: None).histories
+    return {f"{name} {depot}".strip(): history for depot, history in found.items()}
+
+
+def _replay(job: tuple[Instance, Setting]) -> list[dict[str, Any]]:
+    history, setting = job
+    past = Past(history, None)
+    dates = [past.first + n * DAY for n in range((past.start - past.first).days)]
+    days = [past.days.get(day, Scenario(sizes=())) for day in dates]
+    if setting.is_shuffled:
+        days = [days[number] for number in np.random.default_rng(0).permutation(len(days))]
+    days = [_named(scenario, day) for scenario, day in zip(days, dates, strict=True)]
+    history = past.instance([day for day in days if day.sizes])
+
+    paid: dict[str, list[Floats]] = {}
+    is_covered: dict[str, list[bool]] = {}
+    for start in range(FIRST_DAY, len(days) - setting.days + 1, setting.days):
+        future = past.instance(days[start : start + setting.days])
+        made = {AUTO: schedule(history, dates[start], setting.days)}
+        for forecast in setting.forecasts:
+            is_made = forecast == made[AUTO].forecast
+            made[forecast] = (
+                made[AUTO]
+                if is_made
+                else schedule(history, dates[start], setting.days, forecast=forecast)
+            )
+        policies = {name: [day.booked for day in each.days] for name, each in made.items()}
+        foresight = Booker(None, DEFAULT_SECONDS, 0).with_foresight(future)
+        costs = daily_costs(future, [*policies.values(), foresight])
+        for name, daily in zip([*policies, FORESIGHT], costs, strict=True):
+            paid.setdefault(name, []).append(daily)
+        for name, each in made.items():
+            is_covered.setdefault(name, []).extend(_within_range(each, future))
+    rows = []
+    for name, rounds in paid.items():
+        above, margin = percent_above(rounds, paid[setting.reference])
+        covered = 100 * float(np.mean(is_covered[name])) if name in is_covered else None
+        row = {"forecast": name, "cost a day": float(np.mean(rounds))}
+        rows.append(
+            row | {f"% above {setting.reference}": above, "±95%": margin, "% in range": covered}
+        )
+    return rows
+
+
+def _named(scenario: Scenario, day: date) -> Scenario:
+    return scenario.model_copy(update={"name": day.isoformat()})
+
+
+def _within_range(made: Schedule, future: Instance) -> list[bool]:
+    pairs = zip(made.days, map(total_size, future.scenarios), strict=True)
+    return [day.demand.low <= total <= day.demand.high for day, total in pairs if day.demand]

@@ -1,0 +1,187 @@
+"""`l2o schedule`."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from l2o.cli import flags, inputs
+from l2o.cli.output import BAD_INPUT, EXIT_STATUS, deliver, show_lines, show_remarks
+from l2o.formats.files import write_atomically
+from l2o.model.dates import iso_date
+from l2o.model.errors import InputError
+from l2o.model.instance import Instance
+from l2o.model.schedule import Schedule
+from l2o.report import schedule_text
+from l2o.report.exports import is_table_path
+from l2o.report.terminal import note, print_table, say
+
+if TYPE_CHECKING:
+    from l2o.runtime.executors import Workers
+
+# Up to this many depots are quicker in one process than the start of several would be.
+FEW_GROUPS = 8
+
+
+@dataclass(frozen=True)
+class Job:
+    history: Instance
+    known: Instance | None
+    options: dict[str, Any]
+
+
+@flags.with_tables
+def schedule(
+    tables: dict[str, Any],
+    instance: flags.InstanceFile = None,
+    first: Annotated[
+        str | None,
+        typer.Option(
+            "--from",
+            metavar="DATE",
+            help="The first date to book; by default, the one after the last order.",
+        ),
+    ] = None,
+    days: Annotated[int, typer.Option(help="How many dates to book.")] = 7,
+    commit: Annotated[
+        str,
+        typer.Option(help="A booking for each day, for each weekday, or for the whole period."),
+    ] = "day",
+    forecast: Annotated[
+        str, typer.Option(help="auto, history, recent, trend or learned.")
+    ] = "auto",
+    known: Annotated[
+        Path | None,
+        typer.Option(help="Orders already in hand for those dates, laid out as --orders."),
+    ] = None,
+    holidays: flags.Holidays = None,
+    calendar: flags.Calendar = None,
+    model: Annotated[
+        Path | None, typer.Option(help="A forecast model's folder, from `l2o stage forecast`.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="For each date (default 5).")
+    ] = None,
+    gap: flags.Gap = None,
+    seed: flags.Seed = 0,
+    as_json: flags.Json = False,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write a .json, .csv or .xlsx file.")
+    ] = None,
+    report: flags.Report = None,
+    by: Annotated[str | None, typer.Option(help="A schedule for each depot.")] = None,
+    workers: flags.Workers = None,
+    cluster: flags.Cluster = None,
+) -> None:
+    """Forecast the coming dates from an order history, and choose what to book on each."""
+    from l2o.forecasting.learned import load_forecast_model
+    from l2o.formats.calendars import read_calendar
+    from l2o.formats.history import read_file
+    from l2o.runtime.executors import Workers
+
+    inputs.require_outputs([output, report], [instance, known, calendar, *tables.values()])
+    start = _first_date(first)
+    if by == "weekday":
+        raise InputError("A schedule already tells weekdays apart. Use --commit weekday.")
+    if tables.get("period", "day") != "day":
+        raise InputError(
+            "A schedule books dates. Remove --period; --commit period books them as one."
+        )
+    if loaded := inputs.loaded_tables(instance, tables, by):
+        from l2o.formats.dated_tables import DatedTables
+
+        dated = DatedTables(loaded, start, by, known, note)
+        start, histories, in_hand = dated.start, dated.histories, dated.known(days)
+    else:
+        assert instance
+        histories, in_hand = {"": read_file(instance)}, {"": read_file(known)} if known else {}
+    options = {
+        "start": start,
+        "days": days,
+        "commit": commit,
+        "forecast": forecast,
+        "holidays": holidays,
+        "calendar": calendar and read_calendar(calendar, inputs.table_options(tables), note),
+        "model": model and load_forecast_model(model),
+        "time_limit": time_limit,
+        "gap": gap,
+        "seed": seed,
+    }
+    jobs = {name: Job(history, in_hand.get(name), options) for name, history in histories.items()}
+    results = _run(jobs, Workers(workers, cluster))
+    schedules = {name: each for name, each in results.items() if isinstance(each, Schedule)}
+    failures = {name: each for name, each in results.items() if isinstance(each, InputError)}
+    if not schedules:
+        raise next(iter(failures.values()))
+    if report:
+        from l2o.report.schedule_page import schedule_page
+
+        write_atomically(report, schedule_page(schedules, histories))
+        note(f"Wrote {report}")
+    _deliver(schedules, by, as_json, output)
+    for name, error in failures.items():
+        say(f"{name}: No schedule. {error}", "red", stderr=True)
+    is_infeasible = any(day.reason for each in schedules.values() for day in each.days)
+    raise typer.Exit(EXIT_STATUS["infeasible"] if is_infeasible else BAD_INPUT * bool(failures))
+
+
+def _first_date(text: str | None) -> date | None:
+    if text is not None and iso_date(text) is None:
+        raise InputError(f"--from is '{text}'. Write the date as in 2026-07-06.")
+    return iso_date(text)
+
+
+def _work(job: Job) -> Schedule | InputError:
+    """One depot's bad input must not cost the others their schedules."""
+    from l2o.scheduling import scheduler
+
+    try:
+        return scheduler.schedule(job.history, known=job.known, **job.options)
+    except InputError as error:
+        return error
+
+
+def _run(jobs: dict[str, Job], workers: "Workers") -> dict[str, Schedule | InputError]:
+    if len(jobs) <= FEW_GROUPS and not any(workers):
+        return {name: _work(job) for name, job in jobs.items()}
+    from l2o.planning.warm_up import warm_up
+    from l2o.stages.jobs import run_jobs
+
+    warm_up()  # once, before the workers need it
+    results = dict(run_jobs(_work, jobs, workers, "schedule"))
+    return {name: results[name] for name in jobs}
+
+
+def _deliver(
+    schedules: dict[str, Schedule], by: str | None, as_json: bool, output: Path | None
+) -> None:
+    contents = {name: each.to_dict() for name, each in schedules.items()}
+    content = {"format": "l2o-schedules/1", "schedules": contents} if by else contents[""]
+    if output and is_table_path(output):
+        schedule_text.write_schedules(output, schedules, by)
+        note(f"Wrote {output}")
+        output = None
+    deliver(content, as_json, output)
+    for name, each in schedules.items():
+        if not as_json:
+            _show(name, each)
+        for reason in dict.fromkeys(day.reason for day in each.days if day.reason):
+            say(
+                f"{f'{name}: ' * bool(name)}Not every order can be served. {reason}",
+                "red",
+                stderr=True,
+            )
+        show_remarks(name, each.notes, each.warnings)
+
+
+def _show(name: str, each: Schedule) -> None:
+    if name:
+        say(f"\n== {name} ==", "bold")
+    print_table(schedule_text.headline(each), schedule_text.day_rows(each))
+    show_lines(schedule_text.summary_lines(each))
+    if each.validation:
+        print_table(schedule_text.validation_title(each), schedule_text.validation_rows(each))
+    if remark := schedule_text.validation_remark(each):
+        say(remark)

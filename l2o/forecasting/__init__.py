@@ -1,0 +1,1 @@
+"""How much demand each coming date may bring."""

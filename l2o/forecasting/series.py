@@ -1,0 +1,74 @@
+"""Daily demand as a table of weeks, and what a forecast says about one week."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from l2o.runtime.arrays import Floats, Ints
+
+WEEK = 7
+YEAR_WEEKS = 52
+# An open day's forecast is this many equally likely totals.
+OUTCOMES = 20
+SHARES = (np.arange(OUTCOMES) + 0.5) / OUTCOMES
+
+
+@dataclass(frozen=True)
+class Series:
+    """Total size by week and day. Weeks are counted so that the history ends with a whole one.
+
+    An *origin* is a number of weeks: a forecast from origin k sees the weeks before k, and no
+    more. The calendar goes on past the history, for as long as forecasts are wanted.
+    """
+
+    first: date  # of the first week, which may begin before the history does
+    demand: Floats  # zero on a day with no orders, and NaN on one that is not known
+    holidays: np.ndarray  # per week and day: the holiday's name, or ""
+    columns: dict[str, Floats]  # the user's own figures, per week and day
+
+    @property
+    def weeks(self) -> int:
+        return len(self.demand)
+
+    @cached_property
+    def logs(self) -> Floats:
+        """The logarithm of the demand on days that had some, and NaN on the others."""
+        return np.log(np.where(self.demand > 0, self.demand, np.nan))
+
+    def week_at(self, weeks: Ints) -> Floats:
+        """The demand of these weeks, which is not known of those after the history."""
+        return np.vstack([self.demand, np.full(WEEK, np.nan)])[np.minimum(weeks, self.weeks)]
+
+    def date_of(self, day: int) -> date:
+        return self.first + timedelta(day)
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Possible totals and their chances, along the last axis."""
+
+    totals: Floats
+    chances: Floats
+
+    def __getitem__(self, index: Any) -> "Outlook":
+        return Outlook(self.totals[index], self.chances[index])
+
+    def quantile(self, share: float) -> Floats:
+        """The least total that is not exceeded with this chance."""
+        order = np.argsort(self.totals, axis=-1, kind="stable")
+        reached = np.cumsum(np.take_along_axis(self.chances, order, -1), axis=-1)
+        place = np.take_along_axis(order, np.argmax(reached >= share - 1e-9, -1)[..., None], -1)
+        return np.take_along_axis(self.totals, place, -1)[..., 0]
+
+
+def with_closures(totals: Floats, closed: Floats) -> Outlook:
+    """Equally likely `totals` for an open day, and a chance that the day has no orders."""
+    nothing = np.zeros((*closed.shape, 1))
+    each = np.broadcast_to((1 - closed[..., None]) / totals.shape[-1], totals.shape)
+    return Outlook(
+        totals=np.concatenate([nothing, totals], axis=-1),
+        chances=np.concatenate([closed[..., None], each], axis=-1),
+    )

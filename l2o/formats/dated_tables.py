@@ -1,0 +1,79 @@
+"""A planner's tables, parted at a schedule's first date: the history, and what is known ahead."""
+
+from collections import defaultdict
+from dataclasses import replace
+from datetime import date, timedelta
+from typing import Any
+
+from l2o.formats.files import Note
+from l2o.formats.history import Tables
+from l2o.formats.orders import Orders
+from l2o.model.errors import InputError
+from l2o.model.instance import Instance, Scenario
+
+Positions = dict[date, list[int]]  # of orders, by their date
+
+
+class DatedTables:
+    """`histories` has an instance for each group, and the key "" if there are no groups."""
+
+    def __init__(
+        self, tables: Tables, start: date | None, by: str | None, known: Any, note: Note
+    ) -> None:
+        self._tables, self._by, self._note = tables, by, note
+        orders, options = tables.orders, tables.options
+        chosen = tables.chosen(options)
+        self.start = start or max(orders.date[at] for at in chosen) + timedelta(1)
+        self._known = None if known is None else tables.read_more_orders(known)
+        earlier = [at for at in chosen if orders.date[at] < self.start]
+        if not earlier:
+            raise InputError(
+                f"{orders.source}: no order is dated before {self.start}. Choose a later --from."
+            )
+        if later := len(chosen) - len(earlier):
+            note(
+                f"{orders.source}: {later:,} rows dated {self.start} or later are not used. Give "
+                "orders that are already in hand with --known."
+            )
+        # A date on which another depot has orders is in the export, so this depot had none.
+        end = min(self.start, (options.end or date.max - timedelta(1)) + timedelta(1))
+        covered = {day for day in set(orders.date) if day < end}
+        self.histories = {}
+        for name, days in self._grouped(orders, earlier).items():
+            first = min(days)
+            members = {day: days.get(day, []) for day in covered if day >= first}
+            self.histories[name] = tables.assembled(members, options, name).instance
+
+    def _grouped(self, orders: Orders, positions: list[int]) -> dict[str, Positions]:
+        groups: dict[str, Positions] = defaultdict(lambda: defaultdict(list))
+        for at in positions:
+            groups[self._tables.group_of(orders, at, self._by)][orders.date[at]].append(at)
+        return dict(sorted(groups.items()))
+
+    def known(self, days: int) -> dict[str, Instance]:
+        """For each group, the orders in hand and the dated rates for the dates to book."""
+        tables, orders = self._tables, self._known
+        groups: dict[str, Positions] = {}
+        if orders:
+            groups = self._grouped(orders, tables.matching(orders, range(len(orders.row))))
+        for name in groups.keys() - self.histories.keys():
+            assert orders
+            raise InputError(
+                f"{orders.source}: '{name}' has no orders in the history, so it cannot be "
+                "forecast. Check its spelling, or leave those rows out."
+            )
+        quoted = [day for day in tables.dated_rates if 0 <= (day - self.start).days < days]
+        known = {}
+        for name in self.histories:
+            members = groups.get(name, {})
+            if dates := sorted({*quoted, *members}):
+                scenarios = [self._known_day(day, members.get(day, [])) for day in dates]
+                known[name] = Instance(offers=tuple(tables.card.offers), scenarios=tuple(scenarios))
+        return known
+
+    def _known_day(self, day: date, members: list[int]) -> Scenario:
+        tables = self._tables
+        orders = self._known or replace(tables.orders, weight=None)
+        scenario = tables.scenario(orders, day, members, orders.quantity)
+        # Without a quote, the market is as uncertain as it was in the history.
+        return scenario if tables.has_spot_quote(day) else scenario.model_copy(update={"spot": ()})

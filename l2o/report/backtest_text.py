@@ -1,0 +1,44 @@
+"""A backtest's tables, for the terminal and the page alike."""
+
+from typing import Any
+
+from l2o.analysis.backtesting import OURS, SCHEDULE, Findings
+from l2o.forecasting.forecaster import RECENT
+from l2o.model.dates import iso_date
+from l2o.model.instance import Instance
+from l2o.report.text import Rows
+
+
+def policy_rows(summary: Rows) -> list[dict[str, Any]]:
+    rows = []
+    for row in summary:
+        shown = {name: row[name] for name in ("policy", "mean_cost", "total_cost", "worst_cost")}
+        shown[f"against {OURS}"] = _difference(row["percent_above_l2o"], row["margin_percent"])
+        if "percent_above_recent" in row:
+            above, margin = row["percent_above_recent"], row["margin_to_recent_percent"]
+            shown[f"against {RECENT}"] = _difference(above, margin)
+        if any(each["days_not_served"] for each in summary):
+            shown["days_not_served"] = row["days_not_served"]
+        rows.append({name.replace("_", " "): value for name, value in shown.items()})
+    return rows
+
+
+def _difference(above: float | None, margin: float | None) -> str | None:
+    if above is None or not (above or margin):
+        return None
+    return f"{above:+.1f}%" + ("" if margin is None else f" ± {margin:.1f}%")
+
+
+def backtest_notes(findings: Findings, instance: Instance) -> list[str]:
+    if not any(row["policy"] == SCHEDULE for row in findings["summary"]):
+        return [
+            "Policies that book each date need scenarios that are named by date, so they are left out."
+        ]
+    first, last = (iso_date(instance.scenarios[at].name) for at in (0, -1))
+    assert first and last
+    if empty := (last - first).days + 1 - len(instance.scenarios):
+        return [
+            f"No policy pays for the {empty:,} dates that have no orders. If you would pay for "
+            "bookings on them, use --count-empty-days."
+        ]
+    return []

@@ -1,0 +1,67 @@
+"""The reports of a schedule and of a backtest."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from l2o.analysis import backtesting
+from l2o.forecasting.forecaster import RECENT
+from l2o.model.instance import Instance
+from l2o.model.schedule import Schedule
+from l2o.report import schedule_plots, schedule_text
+from l2o.report.backtest_text import policy_rows
+from l2o.report.html import FULL_WIDTH, fill, picture
+from l2o.report.text import amount
+from l2o.scheduling.past import Past
+
+# The fan follows this many days of history, or twice its own length.
+DAYS_SHOWN = 56
+
+
+def schedule_page(schedules: Mapping[str, Schedule], histories: Mapping[str, Instance]) -> str:
+    sections = [_section(schedule, histories[name]) for name, schedule in schedules.items()]
+    return fill("schedule.html", sections=sections)
+
+
+def _section(schedule: Schedule, history: Instance) -> dict[str, Any]:
+    past = Past(history, schedule.days[0].date)
+    shown = max(DAYS_SHOWN, 2 * len(schedule.days))
+    totals = {day: total for day, total in past.totals.items() if (past.last - day).days < shown}
+    capacity = [
+        sum(float(offer.capacity) * day.booked.get(offer.name, 0) for offer in history.offers)
+        for day in schedule.days
+    ]
+    causes = len(schedule_plots.driver_effects(schedule))
+    return {
+        "name": history.name,
+        "history": f"{len(past.open_days):,} days with orders, from {past.first} to {past.last}",
+        "headline": schedule_text.headline(schedule),
+        "summary": schedule_text.summary_lines(schedule),
+        "days": schedule_text.day_rows(schedule),
+        "warnings": [*schedule.warnings, *(day.reason for day in schedule.days if day.reason)],
+        "notes": schedule.notes,
+        "fan": picture(schedule_plots.fan, totals, schedule, capacity, size=FULL_WIDTH),
+        "usual": amount(schedule.usual_demand or 0),
+        "drivers": causes
+        and picture(schedule_plots.drivers, schedule, size=(FULL_WIDTH[0], 0.7 + 0.32 * causes)),
+        "validation_title": schedule.validation and schedule_text.validation_title(schedule),
+        "validation": schedule_text.validation_rows(schedule),
+        "validation_remark": schedule_text.validation_remark(schedule),
+    }
+
+
+def backtest_page(findings: backtesting.Findings, name: str | None, notes: list[str]) -> str:
+    summary, periods, ours = findings["summary"], findings["periods"], backtesting.OURS
+    own = [row for row in periods if row["policy"] == ours]
+    lines = (ours, backtesting.SCHEDULE, RECENT, backtesting.FORESIGHT)
+    return fill(
+        "backtest.html",
+        name=name,
+        first=own[0]["from"],
+        days=sum(row["days"] for row in own),
+        rounds=len(own),
+        summary=policy_rows(summary),
+        meanings={row["policy"]: backtesting.MEANINGS[row["policy"]] for row in summary},
+        notes=notes,
+        differences=picture(schedule_plots.differences, summary, ours, size=FULL_WIDTH),
+        costs=picture(schedule_plots.costs_by_period, periods, lines, size=FULL_WIDTH),
+    )

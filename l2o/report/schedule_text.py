@@ -1,0 +1,123 @@
+"""A schedule in a planner's words and tables, for the terminal, the page and files alike."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from l2o.formats.files import PathLike
+from l2o.model.schedule import Schedule, ScheduledDay
+from l2o.report.exports import Layout, write_table
+from l2o.report.text import amount, money, percent, printable
+
+FORECASTS = {
+    "history": "every past day is equally likely",
+    "recent": "the last eight of each weekday",
+    "trend": "level, weekday and season, with past errors as the spread",
+    "learned": "the trend and the calendar, corrected by a learned model",
+}
+_COMMITS = {
+    "day": "each date on its own",
+    "weekday": "one weekly pattern",
+    "period": "one booking for all dates",
+}
+
+
+def headline(schedule: Schedule) -> str:
+    first, last = schedule.days[0].date, schedule.days[-1].date
+    return f"What to book on {first}" if first == last else f"What to book from {first} to {last}"
+
+
+def day_rows(schedule: Schedule) -> list[dict[str, Any]]:
+    return [_day_row(day) for day in schedule.days]
+
+
+def _day_row(day: ScheduledDay) -> dict[str, Any]:
+    row: dict[str, Any] = {"date": f"{day.date:%a %Y-%m-%d}", "book": day.booked}
+    if demand := day.demand:
+        row["size"] = amount(demand.median)
+        row["80% range"] = f"{amount(demand.low)} to {amount(demand.high)}"
+    row["cost"] = day.expected_cost
+    row["spot"] = f"{day.chance_of_spot or 0:.0%}"
+    optional = {
+        "known": day.known and amount(day.known),
+        "not served": day.chance_not_served and f"{day.chance_not_served:.0%}",
+        "holiday": day.holiday,
+    }
+    return row | {name: value for name, value in optional.items() if value}
+
+
+def summary_lines(schedule: Schedule) -> dict[str, str]:
+    booked = sum(day.booking_cost or 0 for day in schedule.days)
+    how = ", chosen on your own past" if schedule.validation else ""
+    lines = {
+        "Expected cost": (
+            f"{money(schedule.expected_cost)} in all = {money(booked)} booked + "
+            f"{money(max(schedule.expected_cost - booked, 0))} paid on the day"
+        ),
+        "Forecast": f"{schedule.forecast}{how}: {FORECASTS[schedule.forecast]}",
+        "Commitment": _COMMITS[schedule.commit],
+        "In the table": (
+            "size is the orders' likely total, cost is the expected cost, and spot is the chance "
+            "of hiring more on the day"
+        ),
+    }
+    if schedule.forecast_bound is not None:
+        lines["Quality"] = (
+            f"on the forecast days, no bookings cost less than {money(schedule.forecast_bound)}. "
+            "That bound does not hold for the real days, which will differ"
+        )
+    if any(day.known for day in schedule.days):
+        lines["Known orders"] = (
+            "they count towards each forecast day's total, and only what is missing from it is "
+            "forecast"
+        )
+    return lines
+
+
+def validation_title(schedule: Schedule) -> str:
+    return f"What each forecast would have cost on {schedule.validation[0].days} past days"
+
+
+def validation_rows(schedule: Schedule) -> list[dict[str, Any]]:
+    rows = []
+    for each in schedule.validation:
+        row: dict[str, Any] = {"forecast": each.forecast, "cost a day": each.mean_cost}
+        if each.forecast == schedule.forecast:
+            row["against the chosen"] = "chosen"
+        elif each.percent_above_chosen is not None:
+            margin = percent((each.margin_percent or 0) / 100)
+            row["against the chosen"] = f"{each.percent_above_chosen:+.1f}% ± {margin}"
+        rows.append(row | ({"not served": each.days_not_served} if each.days_not_served else {}))
+    return rows
+
+
+def validation_remark(schedule: Schedule) -> str | None:
+    if not any((each.percent_above_chosen or 0) < 0 for each in schedule.validation):
+        return None
+    return f"'{schedule.forecast}' is kept because the cheaper forecast's lead could be luck."
+
+
+def write_schedules(path: PathLike, schedules: Mapping[str, Schedule], by: str | None) -> None:
+    """A row per date, and a column of units for each vehicle that is ever booked."""
+    days = [(name, day) for name, schedule in schedules.items() for day in schedule.days]
+    vehicles = list(dict.fromkeys(name for _, day in days for name in day.booked))
+    figures = ("booking_cost", "expected_cost", "chance_of_spot", "chance_not_served", "known")
+    columns = [
+        *([by] if by else []),
+        *("date", "weekday", *(printable(f"book {name}") for name in vehicles)),
+        *("demand_low", "demand_median", "demand_high", *figures, "holiday", "forecast"),
+    ]
+    rows = (
+        [
+            *([printable(name)] if by else []),
+            *(day.date, f"{day.date:%A}", *(day.booked.get(each, 0) for each in vehicles)),
+            *(_tidy(total) for _, total in day.demand or ()),
+            *(_tidy(getattr(day, figure)) for figure in figures),
+            *(day.holiday, schedules[name].forecast),
+        ]
+        for name, day in days
+    )
+    write_table(path, Layout("schedule", columns, {"date": 12, "weekday": 12, "holiday": 20}), rows)
+
+
+def _tidy(figure: float | None) -> float | None:
+    return None if figure is None else float(f"{figure:.8g}")

@@ -1,0 +1,1 @@
+"""From a history to what to book on each coming date."""

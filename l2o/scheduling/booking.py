@@ -1,0 +1,113 @@
+"""One booking for the forecast days of some dates, by the exact search."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from l2o.methods import plan
+from l2o.model.errors import Fault, InputError
+from l2o.model.instance import Instance, Scenario
+from l2o.model.load_table import HIRED, LEFT_BEHIND
+from l2o.model.plan import LazyDays, Plan
+from l2o.planning.answer import loss_costs, recourse_of, spot_costs
+from l2o.runtime.arrays import Flags, Floats
+from l2o.scheduling.forecast_days import ForecastDay
+from l2o.scheduling.past import Past
+from l2o.verification.verdict import verify
+
+
+@dataclass(frozen=True)
+class Effort:
+    seconds_a_date: float
+    gap: float
+    seed: int
+
+
+@dataclass(frozen=True)
+class DateCosts:
+    expected_cost: float
+    chance_of_spot: float
+    chance_not_served: float
+
+
+@dataclass(frozen=True)
+class Booking:
+    plan: Plan
+    dates: list[DateCosts]
+    reason: str | None  # why no booking serves all the days; `plan` then serves what it can
+
+
+def dear(instance: Instance) -> float:
+    """A price that no plan pays if it can help it."""
+    spot = (kind.cost for day in instance.scenarios for kind in day.spot)
+    return 1000 * max([1e-9, *(offer.cost for offer in instance.offers), *spot])
+
+
+def with_dear_overflow(instance: Instance) -> Instance:
+    """Items may stay behind as a last resort, so that as much is served as can be."""
+    smallest = min((float(size) for day in instance.scenarios for size in day.sizes), default=1.0)
+    return instance.model_copy(update={"unserved_cost": dear(instance) / smallest})
+
+
+def _solved(instance: Instance, effort: Effort, dates: int) -> Plan:
+    seconds = effort.seconds_a_date * dates
+    result = plan(instance, "exact", time_limit=seconds, gap=effort.gap, seed=effort.seed)
+    if result.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    return result
+
+
+def book(past: Past, forecasts: dict[date, list[ForecastDay]], effort: Effort) -> Booking:
+    """Each date counts equally. A forecast day that several dates share is packed once."""
+    number_of: dict[int, int] = {}
+    scenarios: list[tuple[str, Scenario]] = []
+    shares = []
+    for row, (day, outcomes) in enumerate(forecasts.items()):
+        for outcome in outcomes:
+            if id(outcome.scenario) not in number_of:
+                number_of[id(outcome.scenario)] = len(scenarios)
+                like = f", like {outcome.scenario.name}" if outcome.scenario.name else ""
+                scenarios.append((f"forecast for {day}{like}", outcome.scenario))
+            shares.append((row, number_of[id(outcome.scenario)], outcome.chance))
+    chances = np.zeros((len(forecasts), len(scenarios)))
+    for row, column, chance in shares:
+        chances[row, column] += chance
+    weights = chances.mean(axis=0).tolist()
+    instance = past.instance(
+        [
+            scenario.model_copy(update={"name": name, "probability": weight})
+            for (name, scenario), weight in zip(scenarios, weights, strict=True)
+        ]
+    )
+
+    result, reason = _solved(instance, effort, len(forecasts)), None
+    if result.status == "infeasible":
+        instance, reason = with_dear_overflow(instance), result.reason
+        result = _solved(instance, effort, len(forecasts))
+    if not isinstance(result.scenarios, LazyDays):
+        raise NoBooking(f"No booking was found for {next(iter(forecasts))}. {result.reason}")
+    if not (verdict := verify(result, instance)):
+        raise Fault(verdict.fault)
+    table, recourse = result.scenarios.table, recourse_of(result)
+    daily: Floats = np.array(table.day_cost)
+    if reason:
+        daily = spot_costs(recourse) + loss_costs(recourse)
+    days = np.arange(len(scenarios))
+    needs_spot: Flags = np.isin(days, table.bin_day[table.bin_unit == HIRED])
+    is_short: Flags = np.isin(days, table.entry_day[table.entry_bin == LEFT_BEHIND])
+    dates = [
+        DateCosts(
+            expected_cost=(result.booking_cost or 0) + float(chance @ daily),
+            chance_of_spot=min(float(chance @ needs_spot), 1.0),
+            chance_not_served=min(float(chance @ is_short), 1.0),
+        )
+        for chance in chances
+    ]
+    return Booking(result, dates, reason)
+
+
+class NoBooking(InputError):
+    """The time ran out before any booking was found."""
+
+    status = "unknown"

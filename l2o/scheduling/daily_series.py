@@ -1,0 +1,94 @@
+"""A history, its holidays and the user's own figures, as the series that forecasts read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+
+from l2o.forecasting.series import WEEK, Series
+from l2o.forecasting.trend import LONGEST_PAST, MOST_ORIGINS
+from l2o.formats.calendars import OwnFigures
+from l2o.runtime.arrays import Floats
+from l2o.scheduling.past import DAY, Past
+
+# A column is an amount, such as a sales forecast, if it is above zero on this share of the open
+# days that it spans. Other columns mark special days, and are zero on dates that they leave out.
+AMOUNT_SHARE = 0.8
+FEWEST_AMOUNTS = 10
+
+
+@dataclass
+class Remarks:
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def daily_series(
+    past: Past,
+    dates: list[date],
+    holidays: Mapping[date, str],
+    own: OwnFigures | None,
+    remarks: Remarks,
+) -> Series:
+    """The series ends with the history's last date, and its calendar after the last of `dates`."""
+    weeks = min(-(-((past.last - past.first).days + 1) // WEEK), LONGEST_PAST + MOST_ORIGINS)
+    first = past.last - (WEEK * weeks - 1) * DAY
+    all_weeks = (dates[-1] - first).days // WEEK + 2
+    calendar = [first + number * DAY for number in range(WEEK * all_weeks)]
+    known = set(past.known_dates)
+    demand = [past.totals.get(day, 0.0) if day in known else np.nan for day in calendar]
+    names = np.array([holidays.get(day, "") for day in calendar], object)
+    columns = {}
+    for name, figures in own.columns.items() if own else ():
+        assert own
+        column = _Column(f"{own.source}, column '{name}'", figures, past)
+        values = column.values(calendar)
+        columns[name] = values.reshape(-1, WEEK)
+        column.remark(values[: WEEK * weeks], dates, remarks)
+    coming = [holidays[day] for day in dates if day in holidays]
+    if coming and not known & holidays.keys():
+        remarks.notes.append(
+            f"The history holds no public holiday to learn from, so {coming[0]} is forecast as an "
+            "ordinary day."
+        )
+    past_weeks = np.array(demand[: WEEK * weeks]).reshape(-1, WEEK)
+    return Series(first, past_weeks, names.reshape(-1, WEEK), columns)
+
+
+class _Column:
+    def __init__(self, place: str, figures: Mapping[date, float], past: Past) -> None:
+        self.place = place
+        self.figures = figures
+        first, last = min(figures, default=date.max), max(figures, default=date.min)
+        spanned = [figures.get(day, 0) for day in past.open_days if first <= day <= last]
+        amounts = [figure for figure in spanned if figure > 0]
+        is_dense = len(amounts) >= max(FEWEST_AMOUNTS, AMOUNT_SHARE * len(spanned))
+        self.is_amount = is_dense and len(set(amounts)) > 2
+        self._open_weekdays = {day.weekday() for day in past.open_days[-4 * WEEK :]}
+
+    def values(self, calendar: list[date]) -> Floats:
+        """An amount acts by its logarithm. Where it is missing, that of a week before stands."""
+        given = np.array([self.figures.get(day, 0.0) for day in calendar])
+        if not self.is_amount:
+            return given
+        weeks = np.log(np.where(given > 0, given, np.nan)).reshape(-1, WEEK)
+        for order in (weeks, weeks[::-1]):
+            for before, week in pairwise(order):
+                week[np.isnan(week)] = before[np.isnan(week)]
+        return np.nan_to_num(weeks.ravel())
+
+    def remark(self, past_values: Floats, dates: list[date], remarks: Remarks) -> None:
+        weeks = past_values.reshape(-1, WEEK)
+        if (weeks == weeks[0]).all():
+            remarks.notes.append(
+                f"{self.place} is the same in every week of the history, so its effect cannot be "
+                "learnt. Give its past values too."
+            )
+        wanted = [day for day in dates if day.weekday() in self._open_weekdays]
+        if self.is_amount and (missing := [day for day in wanted if day not in self.figures]):
+            remarks.warnings.append(
+                f"{self.place} has no figure for {len(missing)} of the coming dates, from "
+                f"{missing[0]} on, so the last one for that weekday stands in. Add them."
+            )

@@ -1,0 +1,109 @@
+"""From a forecast's totals to whole days, with the item mixes and markets of real ones."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from l2o.forecasting.series import Outlook
+from l2o.model.instance import Scenario
+from l2o.model.validation import validate
+from l2o.scheduling.past import Past, total_size
+
+# Mixes come from this many of the latest days with orders.
+MOST_MODELS = 84
+# A day's distance from a wanted total is the logarithm of their ratio, plus these.
+OTHER_WEEKDAY = 0.15
+OLDEST = 0.1
+USED_ONCE = 0.15
+
+
+@dataclass(frozen=True)
+class ForecastDay:
+    chance: float
+    total: float
+    scenario: Scenario
+
+
+def real_days(past: Past, dates: list[date]) -> list[ForecastDay]:
+    """These dates as they were, equally likely. Those with no orders become one day."""
+    busy = [day for day in dates if past.totals.get(day)]
+    days = [ForecastDay(1 / len(dates), past.totals[day], past.days[day]) for day in busy]
+    if len(busy) < len(dates):
+        days.append(ForecastDay(1 - len(busy) / len(dates), 0.0, Scenario(sizes=())))
+    return days
+
+
+class Mixes:
+    """The latest real days, from which a day of any total is made."""
+
+    def __init__(self, past: Past) -> None:
+        self._past = past
+        self._dates = past.open_days[-MOST_MODELS:]
+        self._totals = np.array([past.totals[day] for day in self._dates])
+        self._weekdays = np.array([day.weekday() for day in self._dates])
+
+    @cached_property
+    def latest(self) -> Scenario:
+        return self._past.days[self._dates[-1]]
+
+    def days(self, day: date, outlook: Outlook) -> list[ForecastDay]:
+        """For each total, the nearest real day, with orders repeated or left out to match it."""
+        distance = OTHER_WEEKDAY * (self._weekdays != day.weekday())
+        distance = distance + np.linspace(OLDEST, 0, len(distance))
+        days = []
+        for total, chance in zip(outlook.totals.tolist(), outlook.chances.tolist(), strict=True):
+            if chance and not total:
+                days.append(ForecastDay(chance, 0.0, Scenario(sizes=())))
+            elif chance:
+                nearest = int(np.argmin(distance + np.abs(np.log(total / self._totals))))
+                distance[nearest] += USED_ONCE
+                model = self._past.days[self._dates[nearest]]
+                days.append(
+                    ForecastDay(chance, total, resized(model, total / self._totals[nearest]))
+                )
+        return days
+
+
+def resized(day: Scenario, factor: float) -> Scenario:
+    """About `factor` times each item. Smaller items make up for the rounding of larger ones."""
+    sizes, copies = list(map(float, day.sizes)), day.copies
+    counts, owed = [0] * len(sizes), 0.0
+    for item in sorted(range(len(sizes)), key=lambda each: -sizes[each]):
+        if copies[item]:
+            owed += factor * copies[item] * sizes[item]
+            counts[item] = max(round(owed / sizes[item]), 0)
+            owed -= counts[item] * sizes[item]
+    return validate(Scenario, dict(day) | {"counts": counts}, f"A forecast day like {day.name}")
+
+
+def with_known(days: list[ForecastDay], known: Scenario, latest: Scenario) -> list[ForecastDay]:
+    """The known orders are part of each day's total, and only what is missing is forecast.
+
+    A spot market or delivered capacity that `known` gives replaces the forecast one.
+    """
+    in_hand = total_size(known)
+    if in_hand:
+        # The date has orders, so it is not closed.
+        open_days = [day for day in days if day.total] or [ForecastDay(1.0, 0.0, latest)]
+        chance = sum(day.chance for day in open_days)
+        days = [
+            _joined(replace(day, chance=day.chance / chance), known, in_hand) for day in open_days
+        ]
+    given = {name: getattr(known, name) for name in ("spot", "delivered") if getattr(known, name)}
+    return [replace(day, scenario=day.scenario.model_copy(update=given)) for day in days]
+
+
+def _joined(day: ForecastDay, known: Scenario, in_hand: float) -> ForecastDay:
+    rest = resized(day.scenario, 1 - in_hand / day.total if day.total > in_hand else 0)
+    items: dict[str, object] = {
+        "sizes": known.sizes + rest.sizes,
+        "counts": known.copies + rest.copies,
+    }
+    if known.weights or rest.weights:
+        items["weights"] = [
+            w for part in (known, rest) for w in part.weights or [0] * len(part.sizes)
+        ]
+    scenario = validate(Scenario, dict(rest) | items, f"The known orders of {known.name}")
+    return ForecastDay(day.chance, max(day.total, in_hand), scenario)

@@ -1,0 +1,149 @@
+"""The history before a schedule's first date, and how far it can be trusted."""
+
+from datetime import date, timedelta
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from l2o.forecasting.forecaster import HISTORY, RECENT, RECENT_WEEKS
+from l2o.forecasting.series import WEEK
+from l2o.model.dates import iso_date
+from l2o.model.errors import InputError
+from l2o.model.instance import Instance, Scenario
+
+DAY = timedelta(1)
+# Days that `trend` and `learned` need: since the first order or the last hole, and with orders.
+SHORTEST_SPAN = 14
+FEWEST_OPEN_DAYS = 6
+# A run of missing dates is a hole in the export, and no closure, if it is this long, and this
+# many times longer than most runs.
+SHORTEST_HOLE = 21
+HOLE_RATIO = 5
+# Days from the last date to the schedule's first: up to which they count as days with no orders,
+# past which the level is too old to follow, and past which there is no answer.
+LONGEST_PAUSE = 14
+STALE_AFTER = 28
+OUTDATED_AFTER = 366
+LONGEST_HISTORY = 40_000
+
+
+def dated(instance: Instance, what: str) -> list[tuple[date, Scenario]]:
+    days = []
+    for index, scenario in enumerate(instance.scenarios):
+        if (day := iso_date(scenario.name)) is None:
+            raise InputError(
+                f"In {what}, {instance.day_name(index)} is not named by a date. Name each "
+                "scenario as in 2026-07-06, or give --orders with a column of dates."
+            )
+        days.append((day, scenario))
+    return days
+
+
+def by_date(days: list[tuple[date, Scenario]], what: str) -> dict[date, Scenario]:
+    days = sorted(days, key=lambda pair: pair[0])
+    for (day, _), (following, _) in pairwise(days):
+        if day == following:
+            raise InputError(f"In {what}, two scenarios are named {day}. Join them into one.")
+    return dict(days)
+
+
+def total_size(scenario: Scenario) -> float:
+    return float(np.array(scenario.sizes, float) @ np.array(scenario.copies, float))
+
+
+class Past:
+    """Nothing from `start` on gets past the constructor."""
+
+    def __init__(self, history: Instance, start: date | None) -> None:
+        listed = dated(history, "the history")
+        self.start = start or max(day for day, _ in listed) + DAY
+        days = by_date([pair for pair in listed if pair[0] < self.start], "the history")
+        totals = {day: total_size(scenario) for day, scenario in days.items()}
+        self.open_days = [day for day, total in totals.items() if total > 0]
+        if not self.open_days:
+            raise InputError(
+                f"The history has no orders before {self.start}. Choose a later --from, or give "
+                "earlier orders."
+            )
+        self.first = self.open_days[0]
+        self.last = max(days)
+        self.days = {day: scenario for day, scenario in days.items() if day >= self.first}
+        self.totals = {day: totals[day] for day in self.days}
+        self.offers = history.offers
+        self.unserved_cost = history.unserved_cost
+        self.pause = (self.start - self.last).days - 1
+        if self.pause > OUTDATED_AFTER:
+            raise InputError(
+                f"The history ends on {self.last}, over a year before {self.start}. Give newer "
+                "orders, or check --from."
+            )
+        if (self.start - self.first).days > LONGEST_HISTORY:
+            raise InputError(f"The history begins on {self.first}. Check that date.")
+
+    def instance(self, scenarios: list[Scenario]) -> Instance:
+        """The history's offers on other days."""
+        return Instance(
+            offers=self.offers, unserved_cost=self.unserved_cost, scenarios=tuple(scenarios)
+        )
+
+    @cached_property
+    def holes(self) -> list[tuple[date, date]]:
+        """The first and last date of each long run that the history lacks."""
+        steps = list(pairwise(self.days))
+        lengths = [(after - before).days - 1 for before, after in steps]
+        usual = np.quantile(lengths, 0.8, method="lower") if lengths else 0
+        return [
+            (before + DAY, after - DAY)
+            for (before, after), length in zip(steps, lengths, strict=True)
+            if length >= max(SHORTEST_HOLE, HOLE_RATIO * usual)
+        ]
+
+    @cached_property
+    def known_dates(self) -> list[date]:
+        """Every date whose orders are known, be they none."""
+        end = self.start if self.pause <= LONGEST_PAUSE else self.last + DAY
+        firsts = [self.first, *(last + DAY for _, last in self.holes)]
+        ends = [*(first for first, _ in self.holes), end]
+        spans = zip(firsts, ends, strict=True)
+        return [first + n * DAY for first, end in spans for n in range((end - first).days)]
+
+    def recent_dates(self, day: date) -> list[date]:
+        """The last few of its weekday, or all dates if the history has no such weekday."""
+        alike = [each for each in self.known_dates if each.weekday() == day.weekday()]
+        return alike[-RECENT_WEEKS:] or self.known_dates
+
+    def simpler_forecast(self) -> tuple[str, str] | None:
+        """The best forecast that this history can bear, and why, if it cannot bear them all."""
+        if len(self.known_dates) < WEEK:
+            return HISTORY, "The history covers less than a week"
+        if self.pause > STALE_AFTER:
+            return RECENT, f"The history ends {self.pause} days before {self.start}"
+        since = self.holes[-1][1] + DAY if self.holes else self.first
+        if (self.last - since).days + 1 < SHORTEST_SPAN:
+            return RECENT, f"The history has under {SHORTEST_SPAN} days in a row since {since}"
+        if len(self.open_days) < FEWEST_OPEN_DAYS:
+            return RECENT, f"The history has orders on only {len(self.open_days)} days"
+        return None
+
+    def notes(self) -> list[str]:
+        notes = [
+            f"The history has no orders from {first} to {last}. So long a run is taken for a hole "
+            "in the export, and is not used as days with no orders."
+            for first, last in self.holes
+        ]
+        missing = [self.last + n * DAY for n in range(1, self.pause + 1)]
+        weekdays = [day.weekday() for day in self.open_days if (self.last - day).days < 4 * WEEK]
+        if self.pause > LONGEST_PAUSE:
+            notes.append(
+                f"The history ends on {self.last}, {self.pause} days before the schedule begins. "
+                "Newer orders would give a better forecast."
+            )
+        elif any(weekdays.count(day.weekday()) > 2 for day in missing):
+            notes.append(
+                f"The history has no orders after {self.last}. If there were some before "
+                f"{self.start}, add them for a better forecast."
+            )
+        if any(scenario.probability is not None for scenario in self.days.values()):
+            notes.append("The scenarios' probabilities are not used: each date counts once.")
+        return notes

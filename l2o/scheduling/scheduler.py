@@ -1,0 +1,272 @@
+"""`schedule`: a forecast for each coming date, and the booking for it."""
+
+import datetime
+from time import perf_counter
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from l2o.forecasting.forecaster import FORECASTS, HISTORY, LEARNED, RECENT, TREND, Forecaster
+from l2o.forecasting.learned import ForecastModel, load_forecast_model
+from l2o.forecasting.series import WEEK
+from l2o.formats.calendars import OwnFigures, public_holidays, read_calendar
+from l2o.formats.files import PathLike
+from l2o.formats.json_files import read_instance
+from l2o.formats.table import Dialect
+from l2o.model.errors import InputError, suggest
+from l2o.model.instance import Instance, Scenario
+from l2o.model.schedule import Commit, DemandRange, Schedule, ScheduledDay
+from l2o.model.validation import Record, validate
+from l2o.planning.warm_up import warm_up
+from l2o.scheduling.booking import Booking, DateCosts, Effort, book
+from l2o.scheduling.daily_series import Remarks, daily_series
+from l2o.scheduling.forecast_days import ForecastDay, Mixes, real_days, with_known
+from l2o.scheduling.past import DAY, Past, by_date, dated, total_size
+from l2o.scheduling.validation import Choice, choose, commitment
+
+AUTO = "auto"
+MOST_DAYS = 366
+# A forecast is uncertain by far more than this, so a closer proof would buy nothing.
+DEFAULT_GAP = 0.002
+DEFAULT_SECONDS = 5.0
+RANGE_SHARES = (0.1, 0.5, 0.9)
+
+
+class _Options(Record):
+    start: Annotated[datetime.date, Field(lt=datetime.date(9000, 1, 1))] | None
+    days: Annotated[int, Field(ge=1, le=MOST_DAYS)]
+    commit: Literal["day", "weekday", "period"]
+    time_limit: Annotated[float, Field(gt=0)]
+    gap: Annotated[float, Field(ge=0, lt=1)]
+
+
+def schedule(
+    history: Instance | PathLike,
+    start: str | datetime.date | None = None,
+    days: int = 7,
+    commit: Commit = "day",
+    forecast: str = AUTO,
+    *,
+    known: Instance | PathLike | None = None,
+    holidays: str | None = None,
+    calendar: Any = None,
+    model: ForecastModel | PathLike | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    seed: int = 0,
+) -> Schedule:
+    """What to book on each coming date.
+
+    Args:
+        history: Scenarios named by ISO date. A date that it lacks had no orders. Nothing from
+            `start` on is used.
+        start: The first date to book; by default, the one after the history's last.
+        days: How many dates to book.
+        commit: "day" books each date on its own, "weekday" one weekly pattern, and "period" one
+            booking for all the dates.
+        forecast: "history", "recent", "trend" or "learned". "auto" chooses by what each would
+            have cost on the history's own last weeks.
+        known: Orders already in hand, as scenarios named by date. Where one has `spot` or
+            `delivered`, that holds on its date.
+        holidays: A country's ISO code such as "DE", or a part of one such as "DE-BY".
+        calendar: A table of your own figures by date, past and future: a path or a DataFrame.
+        model: A folder made by the `forecast` stage; by default, the model that ships.
+        time_limit: Seconds for each date; by default 5.
+        gap: How close to the best on the forecast days a booking must be; by default 0.002.
+        seed: Of the packer's random choices.
+    """
+    if forecast not in (AUTO, *FORECASTS):
+        raise InputError(
+            f"There is no forecast '{forecast}'. {suggest(forecast, (AUTO, *FORECASTS))}"
+        )
+    given = {"start": start, "days": days, "commit": commit}
+    given["time_limit"] = DEFAULT_SECONDS if time_limit is None else time_limit  # type: ignore[assignment]
+    given["gap"] = DEFAULT_GAP if gap is None else gap  # type: ignore[assignment]
+    options = validate(_Options, given, "options")
+    warm_up()
+    started, remarks = perf_counter(), Remarks()
+    past = Past(_as_instance(history), options.start)
+    dates = [past.start + number * DAY for number in range(options.days)]
+    remarks.notes += past.notes()
+    in_hand = {} if known is None else _known_days(_as_instance(known), past, dates, remarks)
+    years = range(past.first.year, dates[-1].year + 2)
+    named = {} if holidays is None else public_holidays(holidays, years)
+    if not (calendar is None or isinstance(calendar, OwnFigures)):
+        calendar = read_calendar(calendar, Dialect(), remarks.notes.append)
+    if not isinstance(model, ForecastModel):
+        model = load_forecast_model(model)
+    forecaster = Forecaster(daily_series(past, dates, named, calendar, remarks), model)
+
+    choice = _choice(past, forecaster, dates, options.commit, forecast, remarks)
+    if holidays is not None and choice.forecast not in (TREND, LEARNED):
+        remarks.notes.append(f"The '{choice.forecast}' forecast does not use the holidays.")
+    if calendar is not None and choice.forecast != LEARNED:
+        remarks.notes.append(f"The '{choice.forecast}' forecast does not use the calendar.")
+    forecasts = _forecast_days(past, forecaster, choice.forecast, dates, in_hand)
+    bookings = _bookings(
+        past, forecasts, options.commit, Effort(options.time_limit, options.gap, seed)
+    )
+    drivers = _drivers(past, forecaster, choice.forecast, dates)
+    scheduled = [
+        ScheduledDay(
+            date=day,
+            booked=booking.plan.booked,
+            expected_cost=costs.expected_cost,
+            booking_cost=booking.plan.booking_cost,
+            demand=_demand_range(forecasts[day]),
+            known=(total_size(in_hand[day]) or None) if day in in_hand else None,
+            holiday=named.get(day),
+            chance_of_spot=costs.chance_of_spot,
+            chance_not_served=costs.chance_not_served,
+            drivers=drivers[day] if any(each.total for each in forecasts[day]) else {},
+            reason=booking.reason if costs.chance_not_served else None,
+        )
+        for day, (booking, costs) in bookings.items()
+    ]
+    plans = [booking.plan for booking, _ in bookings.values()]
+    remarks.notes += _notes_on(plans, scheduled)
+    is_bounded = not any(booking.reason for booking, _ in bookings.values())
+    return Schedule(
+        forecast=choice.forecast,
+        commit=options.commit,
+        expected_cost=sum(day.expected_cost for day in scheduled),
+        days=scheduled,
+        forecast_bound=sum(each.lower_bound or 0 for each in plans) if is_bounded else None,
+        usual_demand=forecaster.usual,
+        validation=choice.table,
+        seconds=perf_counter() - started,
+        notes=remarks.notes,
+        warnings=remarks.warnings,
+    )
+
+
+def _as_instance(source: Instance | PathLike) -> Instance:
+    return source if isinstance(source, Instance) else read_instance(source)
+
+
+def _known_days(
+    known: Instance, past: Past, dates: list[datetime.date], remarks: Remarks
+) -> dict[datetime.date, Scenario]:
+    days = by_date(dated(known, "the known orders"), "the known orders")
+    if outside := [day for day in days if day not in dates and days[day].sizes]:
+        remarks.notes.append(
+            f"Known orders on {len(outside)} dates outside the schedule, from {outside[0]} on, "
+            "are not used."
+        )
+    days = {day: scenario for day, scenario in days.items() if day in dates}
+    if past.days[past.open_days[-1]].weights and any(
+        scenario.sizes and scenario.weights is None for scenario in days.values()
+    ):
+        raise InputError("The history has weights, and the known orders have none. Add them.")
+    return days
+
+
+def _choice(
+    past: Past,
+    forecaster: Forecaster,
+    dates: list[datetime.date],
+    commit: Commit,
+    wanted: str,
+    remarks: Remarks,
+) -> Choice:
+    if limit := past.simpler_forecast():
+        simpler, why = limit
+        if wanted == AUTO or FORECASTS.index(wanted) > FORECASTS.index(simpler):
+            remarks.notes.append(f"{why}, so the simpler '{simpler}' forecast is used.")
+            return Choice(simpler, [])
+    if wanted != AUTO:
+        return Choice(wanted, [])
+    choice = choose(past, forecaster, dates, commit)
+    if not choice.table:
+        remarks.notes.append(
+            f"The history is too short to try the forecasts on, so '{choice.forecast}' is used. "
+            "It borrows from the synthetic histories that it was trained on."
+        )
+    return choice
+
+
+def _forecast_days(
+    past: Past,
+    forecaster: Forecaster,
+    forecast: str,
+    dates: list[datetime.date],
+    in_hand: dict[datetime.date, Scenario],
+) -> dict[datetime.date, list[ForecastDay]]:
+    """Dates with the same forecast share one list."""
+    mixes = Mixes(past)
+    if forecast == HISTORY:
+        forecasts = dict.fromkeys(dates, real_days(past, past.known_dates))
+    elif forecast == RECENT:
+        by_weekday = {
+            day.weekday(): real_days(past, past.recent_dates(day)) for day in dates[:WEEK]
+        }
+        forecasts = {day: by_weekday[day.weekday()] for day in dates}
+    else:
+        forecasts = {}
+        for day in dates:
+            ahead, place = divmod((day - past.last).days - 1, WEEK)
+            forecasts[day] = mixes.days(day, forecaster.outlook(forecast, ahead)[-1, place])
+    for day, known in in_hand.items():
+        forecasts[day] = with_known(forecasts[day], known, mixes.latest)
+    return forecasts
+
+
+def _bookings(
+    past: Past, forecasts: dict[datetime.date, list[ForecastDay]], commit: Commit, effort: Effort
+) -> dict[datetime.date, tuple[Booking, DateCosts]]:
+    groups: dict[object, dict[datetime.date, list[ForecastDay]]] = {}
+    for day, outcomes in forecasts.items():
+        # Dates with the same forecast get the same booking, so it is sought once.
+        key = id(outcomes) if commit == "day" else commitment(day, commit)
+        groups.setdefault(key, {})[day] = outcomes
+    bookings = {}
+    solved: dict[frozenset[int], Booking] = {}
+    for group in groups.values():
+        is_uniform = len(key := frozenset(map(id, group.values()))) == 1
+        if not (is_uniform and key in solved):
+            solved[key] = book(past, group, effort)
+        booking = solved[key]
+        for place, day in enumerate(group):
+            bookings[day] = booking, booking.dates[0 if is_uniform else place]
+    return dict(sorted(bookings.items()))
+
+
+def _drivers(
+    past: Past, forecaster: Forecaster, forecast: str, dates: list[datetime.date]
+) -> dict[datetime.date, dict[str, float]]:
+    places = {day: divmod((day - past.last).days - 1, WEEK) for day in dates}
+    weeks = {
+        ahead: forecaster.drivers(forecast, ahead) for ahead in {a for a, _ in places.values()}
+    }
+    return {
+        day: {
+            cause: factor
+            for cause, logs in weeks[ahead].items()
+            if (factor := round(float(np.exp(np.clip(logs[place], -20, 20))), 4)) != 1
+        }
+        for day, (ahead, place) in places.items()
+    }
+
+
+def _demand_range(outcomes: list[ForecastDay]) -> DemandRange:
+    totals, chances = np.array(sorted((day.total, day.chance) for day in outcomes)).T
+    # An outcome stands in the middle of its share, but a closed day fills all of its own.
+    reached = np.cumsum(chances) - chances / 2 * (totals > 0)
+    low, median, high = np.interp(RANGE_SHARES, reached, totals).tolist()
+    return DemandRange(low=low, median=median, high=high)
+
+
+def _notes_on(plans: list[Any], days: list[ScheduledDay]) -> list[str]:
+    notes = []
+    if late := sum(each.stopped_by == "time_limit" for each in plans):
+        notes.append(
+            f"The time limit ended the search on {late} of the dates, so another run may book "
+            "slightly otherwise. Raise --time-limit to avoid that."
+        )
+    if any(day.booked and day.demand and not day.demand.high for day in days):
+        notes.append(
+            "Some dates that should have no orders have a booking, since a minimum on the rate "
+            "card or --commit asks for it."
+        )
+    return notes
