@@ -160,7 +160,7 @@ def plan(
         )
 
     result = _answer(instance, None, solve, bound, limits, method, loads)
-    return replace(result, notes=result.notes + unused)
+    return replace(result, notes=result.notes + unused, warnings=list(instance.origin.warnings))
 
 
 def evaluate(
@@ -198,9 +198,10 @@ def evaluate(
             raise OutOfTime
         return Outcome(recourse, recourse.bound, budget.cause if is_open() else "gap")
 
-    return _answer(
+    result = _answer(
         instance, booked, solve, lambda *run: solve(*run).bound, limits, "evaluate", loads
     )
+    return replace(result, warnings=list(instance.origin.warnings))
 
 
 def _sound_progress(progress: Progress | None, problem: Problem) -> Progress | None:
@@ -294,7 +295,7 @@ def _with_sound_bound(
     if outcome is None:
         raise OutOfTime
     note = (
-        "Sizes have more digits than fit in 62 bits: loads round them up, and the bound rounds "
-        "them down."
+        "Some sizes or weights have too many digits to add up exactly. Loads round their last "
+        "digits up, and the bound rounds them down."
     )
     return outcome._replace(bound=proven, notes=(*outcome.notes, note))

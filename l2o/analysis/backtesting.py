@@ -30,6 +30,7 @@ from l2o.scheduling.scheduler import AUTO, DEFAULT_GAP, MOST_DAYS, schedule
 
 Findings = dict[str, list[dict[str, Any]]]
 OURS, SCHEDULE, FORESIGHT = "l2o", "schedule", "foresight"
+NOT_SERVED = "not_served"
 MEANINGS = {
     OURS: "one booking for every day of a round, as l2o plan makes it",
     "nothing": "everything is hired on the day",
@@ -109,6 +110,8 @@ def backtest(
 ) -> Findings:
     """Scenarios must be in date order. Returns the tables `summary` and `periods`.
 
+    Days that no policy serves are left out of every cost, and listed in a table `not_served`.
+
     Each booking is made from the last `window` scenarios (default: all so far) and paid for on
     the next `horizon` (default 30). The `first` scenarios (default 60) are only planned on.
     Scenarios that are named by date are also booked by `schedule`, with `holidays` and `calendar`.
@@ -129,6 +132,7 @@ def backtest(
     booker, dates = Booker(model, time_limit, seed), schedulable_dates(instance, horizon)
 
     periods, paid = [], dict[str, list[Floats]]()
+    impossible: list[dict[str, Any]] = []
     starts = range(first, days, horizon)
     for done, start in enumerate(starts, 1):
         past = with_days(instance, range(max(0, start - (window or start)), start))
@@ -148,15 +152,29 @@ def backtest(
             policies[RECENT] = booker.by_date(past, coming, RECENT)
             policies[FORESIGHT] = booker.with_foresight(future)
         label = future.scenarios[0].name or f"scenarios[{start}]"
-        for policy, daily in zip(policies, daily_costs(future, [*policies.values()]), strict=True):
+        costs = daily_costs(future, [*policies.values()])
+        # A day that no policy serves says nothing about any of them.
+        is_possible = (costs < inf).any(axis=0)
+        impossible += [
+            _why_not_served(future, int(day), booker) for day in np.flatnonzero(~is_possible)
+        ]
+        for policy, daily in zip(policies, costs[:, is_possible], strict=True):
             paid.setdefault(policy, []).append(daily)
-            row = {"from": label, "days": len(daily), "policy": policy}
-            periods.append(
-                row | {"booked": single.get(policy) or _mean(policies[policy])} | _paid(daily)
-            )
+            row = {"from": label, "days": len(future.scenarios), "policy": policy}
+            row["booked"] = single.get(policy) or _mean(policies[policy])
+            periods.append(row | _paid(daily, int((~is_possible).sum())))
         if progress:
             progress(done, len(starts))
-    return {"summary": [_summary(policy, paid) for policy in paid], "periods": periods}
+    summary = [_summary(policy, paid, len(impossible)) for policy in paid]
+    return {"summary": summary, "periods": periods} | (
+        {NOT_SERVED: impossible} if impossible else {}
+    )
+
+
+def _why_not_served(future: Instance, day: int, booker: Booker) -> dict[str, Any]:
+    alone = plan(with_days(future, [day]), "rounding", time_limit=booker.time_limit, loads=False)
+    reason = alone.reason or "Some booking serves this day, but none of these policies chose one."
+    return {"day": future.scenarios[day].name, "reason": reason}
 
 
 def schedulable_dates(instance: Instance, horizon: int) -> list[date]:
@@ -173,8 +191,8 @@ def _mean(bookings: Bookings) -> dict[str, float]:
     return {name: round(float(np.mean([b.get(name, 0) for b in bookings])), 2) for name in names}
 
 
-def _summary(policy: str, paid: dict[str, list[Floats]]) -> dict[str, Any]:
-    row = {"policy": policy} | _paid(np.concatenate(paid[policy]))
+def _summary(policy: str, paid: dict[str, list[Floats]], impossible: int) -> dict[str, Any]:
+    row = {"policy": policy} | _paid(np.concatenate(paid[policy]), impossible)
     row["percent_above_l2o"], row["margin_percent"] = percent_above(paid[policy], paid[OURS])
     if RECENT in paid:
         above, margin = percent_above(paid[policy], paid[RECENT])
@@ -185,15 +203,13 @@ def _summary(policy: str, paid: dict[str, list[Floats]]) -> dict[str, Any]:
 def percent_above(
     rounds: list[Floats], reference: list[Floats]
 ) -> tuple[float | None, float | None]:
-    """How much dearer over the days that both serve, and the half-width of its 95% interval.
+    """How much dearer, and the half-width of its 95% interval. None if either fails a day.
 
     Days of one round share a booking and their luck, so the rounds are the independent draws.
     """
-    pairs = [
-        (a[both], b[both])
-        for a, b in zip(rounds, reference, strict=True)
-        if (both := (a < inf) & (b < inf)).any()
-    ]
+    pairs = [(ours, base) for ours, base in zip(rounds, reference, strict=True) if len(base)]
+    if not all(np.isfinite(pair).all() for pair in pairs):
+        return None, None
     days = np.array([len(base) for _, base in pairs], float)
     if not (total := sum(base.sum() for _, base in pairs)):
         return None, None
@@ -202,14 +218,14 @@ def percent_above(
     return scale * extra, None if margin is None else scale * margin
 
 
-def _paid(daily: Floats) -> dict[str, Any]:
-    """Costs are over the days served; the others are counted."""
-    served = daily[daily < inf]
+def _paid(daily: Floats, impossible: int) -> dict[str, Any]:
+    """A policy that fails a day which others serve has no cost: it would look cheap by failing."""
+    has_cost = len(daily) > 0 and bool((daily < inf).all())
     return {
-        "mean_cost": float(served.mean()) if len(served) else None,
-        "total_cost": float(served.sum()),
-        "worst_cost": float(served.max()) if len(served) else None,
-        "days_not_served": len(daily) - len(served),
+        "mean_cost": float(daily.mean()) if has_cost else None,
+        "total_cost": float(daily.sum()) if has_cost else None,
+        "worst_cost": float(daily.max()) if has_cost else None,
+        "days_not_served": int((daily == inf).sum()) + impossible,
     }
 
 

@@ -1,12 +1,13 @@
 """What a planner needs to defend a booking: how bad a day can get, and what else was possible."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
 
 import numpy as np
 
 from l2o.analysis.out_of_sample import Bill, bill_of
-from l2o.analysis.structure import usage
+from l2o.analysis.structure import usage, weight_use
 from l2o.learning.bins import ratio
 from l2o.planning.answer import booking_by_name
 from l2o.planning.problem import Problem
@@ -34,6 +35,14 @@ class Change(Alternative):
 
 
 @dataclass(frozen=True)
+class Current(Alternative):
+    """The booking that the user has today."""
+
+    booked: dict[str, int]
+    saving: float | None  # of the plan against it, in one scenario
+
+
+@dataclass(frozen=True)
 class Risk:
     spot_day_share: float
     cost_p95: float
@@ -47,6 +56,10 @@ class Risk:
     booking_nothing: Alternative | None
     changes: list[Change]
     changes_not_priced: int
+    binding_limit: str  # "size" or "weight"
+    booked_weight_fill: float | None
+    spot_weight_fill: float | None
+    current: Current | None
 
 
 def price(problem: Problem, booking: Ints, budget: Budget) -> Alternative | None:
@@ -80,7 +93,21 @@ def _changes(recourse: Recourse) -> list[tuple[str, int, Ints]]:
     return changes
 
 
-def assess(recourse: Recourse, budget: Budget, seconds_for_changes: float) -> Risk:
+def _current(recourse: Recourse, booked: Mapping[str, int]) -> Current:
+    """The user asked for this figure, so it is priced however long that takes."""
+    problem = Problem(recourse.problem.instance, booked=booked)
+    priced = price(problem, problem.tiers.counts(booked), Budget())
+    assert priced
+    saving = None if priced.expected_cost is None else priced.expected_cost - recourse.cost
+    return Current(**vars(priced), booked={k: n for k, n in booked.items() if n}, saving=saving)
+
+
+def assess(
+    recourse: Recourse,
+    budget: Budget,
+    seconds_for_changes: float,
+    current: Mapping[str, int] | None = None,
+) -> Risk:
     problem, bill = recourse.problem, bill_of(recourse)
     nothing: Alternative | None = Alternative(recourse.cost, recourse.bound, 0)
     if recourse.booking.any():
@@ -98,6 +125,7 @@ def assess(recourse: Recourse, budget: Budget, seconds_for_changes: float) -> Ri
         )
         if priced := price(wider, booking, budget):
             changes.append(Change(**vars(priced), offer=name, units=units))
+    weights = weight_use(recourse) if problem.has_weights else None
     return Risk(
         **_daily_figures(bill),
         saving=nothing.expected_cost - recourse.cost
@@ -106,6 +134,10 @@ def assess(recourse: Recourse, budget: Budget, seconds_for_changes: float) -> Ri
         booking_nothing=nothing,
         changes=changes,
         changes_not_priced=len(wanted) - len(changes),
+        binding_limit="weight" if weights and weights.binds else "size",
+        booked_weight_fill=weights.booked_fill if weights else None,
+        spot_weight_fill=weights.spot_fill if weights else None,
+        current=None if current is None else _current(recourse, current),
     )
 
 

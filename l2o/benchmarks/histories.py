@@ -12,8 +12,9 @@ from l2o.benchmarks.request import Request
 from l2o.forecasting.forecaster import FORECASTS, HISTORY, RECENT
 from l2o.forecasting.series import WEEK
 from l2o.formats.dated_tables import DatedTables
-from l2o.formats.history import Tables
-from l2o.formats.options import TableOptions
+from l2o.formats.layout.reading import Needs
+from l2o.formats.options import DEPOT, TableOptions
+from l2o.formats.tables import Tables
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance, Scenario
 from l2o.model.schedule import Schedule
@@ -67,9 +68,9 @@ def _read(orders: Path) -> dict[str, Instance]:
     name = orders.name.removesuffix("-orders.csv")
     sources = {"orders": orders, "rates": orders.with_name(f"{name}-rates.csv")}
     with orders.open(encoding="utf-8", errors="replace") as file:
-        by = "depot" if "depot" in file.readline().strip().split(",") else None
-    tables = Tables(sources, TableOptions(), {"date", by or "date"}, lambda _: None)
-    found = DatedTables(tables, None, by, None, lambda _: None).histories
+        groups = [DEPOT] if DEPOT in file.readline().strip().split(",") else []
+    tables = Tables(sources, TableOptions(), Needs(groups=groups), lambda _: None)
+    found = DatedTables(tables, None, None, lambda _: None).histories
     return {f"{name} {depot}".strip(): history for depot, history in found.items()}
 
 

@@ -1,5 +1,6 @@
 """A plan on its way out: risk, terminal, JSON, load list, report and exit status."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,7 +9,8 @@ import typer
 
 from l2o.analysis.risk import Risk, assess, history_warning
 from l2o.cli.output import EXIT_STATUS, deliver, show_lines, show_remarks
-from l2o.formats.history import History
+from l2o.cli.reading import Reading
+from l2o.formats.tables import History, Tables
 from l2o.model.errors import Fault
 from l2o.model.plan import Plan
 from l2o.planning.answer import recourse_of
@@ -20,6 +22,7 @@ from l2o.runtime.budget import Budget
 from l2o.verification.verdict import verify
 
 RISK_SECONDS = 3.0
+OTHER_READING_SECONDS = 2.0
 MOST_ROWS_SHOWN = 24
 
 
@@ -39,7 +42,28 @@ def checked(history: History, plan: Plan) -> Answer:
     return Answer(history, plan)
 
 
-def with_risk(answer: Answer, time_limit: float | None) -> Answer:
+def with_warnings(
+    answers: dict[str, Answer], reading: Reading, solve: Callable[..., Plan], seconds: float | None
+) -> dict[str, Answer]:
+    """Each doubt about the tables, with what its other readings would come to."""
+
+    def outcomes(tables: Tables) -> dict[str, str]:
+        limit = min(seconds or OTHER_READING_SECONDS, OTHER_READING_SECONDS)
+        return {
+            name: summary.outcome(solve(history.instance, time_limit=limit, loads=False))
+            for name, history in tables.histories()
+        }
+
+    warnings = reading.warnings(list(answers), outcomes)
+    return {
+        name: answer._replace(plan=replace(answer.plan, warnings=warnings[name]))
+        for name, answer in answers.items()
+    }
+
+
+def with_risk(
+    answer: Answer, time_limit: float | None, current: Mapping[str, int] | None = None
+) -> Answer:
     """Pricing the alternatives counts towards a time limit that the user set."""
     history, plan = answer.history, answer.plan
     if plan.expected_cost is None:
@@ -51,7 +75,7 @@ def with_risk(answer: Answer, time_limit: float | None) -> Answer:
     )
     budget = Budget(0.1 if plan.stopped_by == "interrupt" else max(seconds, 0.1))
     with budget.running():
-        risk = assess(recourse_of(plan), budget, RISK_SECONDS)
+        risk = assess(recourse_of(plan), budget, RISK_SECONDS, current)
     return Answer(
         history,
         replace(plan, notes=plan.notes + history_warning(len(history.instance.scenarios))),
@@ -59,13 +83,13 @@ def with_risk(answer: Answer, time_limit: float | None) -> Answer:
     )
 
 
-def _show(answer: Answer, loads: bool) -> None:
+def _show(answer: Answer, loads: bool, currency: str) -> None:
     history, plan, risk = answer
     if risk:
         say(summary.headline(plan), "bold")
         if len(plan.booked) > 1:
             print_table("Booking", summary.booking_rows(plan, history.instance))
-        show_lines(summary.cost_lines(plan, risk, history.period))
+        show_lines(summary.cost_lines(plan, risk, history, currency))
         show_lines(summary.risk_lines(risk, len(history.instance.scenarios), history.period))
         print_table("One more or one fewer", summary.change_rows(plan, risk)[:MOST_ROWS_SHOWN])
         if hidden := max(0, len(risk.changes) - MOST_ROWS_SHOWN):
@@ -88,8 +112,9 @@ def finish(
     loads: bool,
     output: Path | None,
     load_list: Path | None,
+    currency: str = "",
 ) -> None:
-    """The key "" marks a single plan; other keys are weekdays or depots."""
+    """The key "" marks a single plan; other keys are those of groups."""
     if as_json or output:
         contents = {name: answer.content(loads) for name, answer in answers.items()}
         deliver(
@@ -102,11 +127,12 @@ def finish(
         if plan.reason:
             say(f"{prefix}No plan ({plan.status}). {plan.reason}", "red", stderr=True)
         elif not as_json:
-            _show(answer, loads)
-        show_remarks(name, plan.notes)
+            _show(answer, loads, currency)
     if load_list and (
         planned := [(a.plan, a.history) for a in answers.values() if not a.plan.reason]
     ):
         write_load_list(planned, load_list)
         note(f"Wrote {load_list}")
+    for name, answer in answers.items():
+        show_remarks(name, answer.plan.notes, answer.plan.warnings)
     raise typer.Exit(max(EXIT_STATUS[answer.plan.status] for answer in answers.values()))

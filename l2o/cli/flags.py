@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,6 +24,16 @@ Gap = Annotated[
 Loads = Annotated[bool, typer.Option("--loads", help="Include every day's loads.")]
 LoadList = Annotated[Path | None, typer.Option(help="Write the loads to this .csv or .xlsx file.")]
 Report = Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")]
+By = Annotated[
+    str | None,
+    typer.Option(
+        metavar="COLUMNS", help="Plan apart by weekday, depot or any columns, as in lane,mode."
+    ),
+]
+Current = Annotated[
+    str | None,
+    typer.Option(metavar="BOOKING", help="Today's booking, as van=2,bike=1 or a plan file."),
+]
 Holidays = Annotated[
     str | None, typer.Option(metavar="COUNTRY", help="Public holidays, such as DE or DE-BY.")
 ]
@@ -59,42 +70,84 @@ Settings = Annotated[
     typer.Option("--set", metavar="NAME=VALUE", help="A parameter; may be repeated."),
 ]
 
+
+@dataclass(frozen=True)
+class Flag:
+    kind: Any
+    help: str
+    metavar: str | None = None
+
+
+def _column(text: str) -> Flag:
+    return Flag(str, text, "TITLE")
+
+
+def _file(text: str) -> Flag:
+    return Flag(Path, text, "FILE")
+
+
 FILES = {
-    "orders": "Order history: CSV, TSV, xlsx or Parquet, a row per item.",
-    "rates": "Rate card: name, capacity, cost, and optionally count, spot_cost, max_weight.",
-    "spot": "Spot prices and availability by date.",
-    "delivered": "Capacity delivered by date.",
+    "orders": _file("Order history: CSV, TSV, xlsx, xls, ods or Parquet, a row per item."),
+    "rates": _file("Rate card: name, capacity, cost, and optionally count, spot_cost, max_weight."),
+    "spot": _file("Spot prices and availability by date."),
+    "delivered": _file("Capacity delivered by date."),
 }
-_READING: dict[str, tuple[type, str]] = {
-    "date_column": (str, "The orders' column of dates."),
-    "size_column": (str, "The column of sizes."),
-    "dimension_columns": (str, "Three columns whose product is the size, as length,width,height."),
-    "weight_column": (str, "The column of weights, or none."),
-    "quantity_column": (str, "The column that repeats a row, or none."),
-    "depot_column": (str, "The column of depots."),
-    "sheet": (str, "The workbook's sheet of orders."),
-    "rates_sheet": (str, "The sheet of rates."),
-    "spot_sheet": (str, "The sheet of spot prices."),
-    "delivered_sheet": (str, "The sheet of delivered capacity."),
-    "decimal": (str, "point or comma, where 1,234 could be read either way."),
-    "date_order": (str, "dmy, mdy or ymd, where 03/04/2026 could be read either way."),
-    "encoding": (str, "The encoding of text that is not Unicode, such as cp1250."),
-    "skip_bad_rows": (bool, "Leave out rows with a bad size, weight, quantity or date."),
-    "fill_size": (float, "Give this size to rows with a bad one."),
-    "fill_weight": (float, "Give this weight to rows with a bad one."),
+_COLUMNS = {
+    "date_column": _column("The orders' column of dates."),
+    "size_column": _column("The column of sizes."),
+    "dimension_columns": Flag(str, "Three columns whose product is the size.", "L,W,H"),
+    "weight_column": _column("The column of weights, or none."),
+    "quantity_column": _column("The column that repeats a row, or none."),
+    "depot_column": _column("The column of depots."),
+    "id_column": _column("The column that names each order in load lists, or none."),
+    "rates_column": Flag(
+        list[str],
+        "A column of the rate card, as in cost='Day rate'; may be repeated.",
+        "FIELD=TITLE",
+    ),
+    "line_totals": Flag(bool, "Sizes and weights are for the whole line, not for one piece."),
+    "size_per": Flag(str, "What one size is for.", "piece|line"),
+    "weight_per": Flag(str, "What one weight is for.", "piece|line"),
+    "size_unit": Flag(str, "The orders' unit of size, such as m3, l, ft3 or cm.", "UNIT"),
+    "weight_unit": Flag(str, "The orders' unit of weight, such as kg, g or lb.", "UNIT"),
+    "capacity_unit": Flag(str, "The rate card's unit of capacity.", "UNIT"),
+    "max_weight_unit": Flag(str, "The rate card's unit of weight.", "UNIT"),
+    "strict": Flag(bool, "Stop at any doubt that could change the booking."),
+    "mapping": _file("Read the tables as this saved file says."),
+    "save_mapping": _file("Save how the tables were read, for next time."),
 }
-_SCENARIOS: dict[str, tuple[type, str]] = {
-    "period": (str, "What a scenario is: day (default), week or month."),
-    "count_empty_days": (bool, "Count dates with no orders as empty days."),
-    "start": (str, "First date to use, as 2026-03-01."),
-    "end": (str, "Last date to use."),
-    "weekday": (str, "Use this weekday only."),
-    "depot": (str, "Use this depot only."),
-    "scale_demand": (float, "Multiply the number of orders: 1.2 is 20% growth."),
-    "unserved_cost": (float, "Allow items to stay behind, at this cost per unit of size."),
+_READING = {
+    "sheet": Flag(str, "The workbook's sheet of orders.", "NAME"),
+    "rates_sheet": Flag(str, "The sheet of rates.", "NAME"),
+    "spot_sheet": Flag(str, "The sheet of spot prices.", "NAME"),
+    "delivered_sheet": Flag(str, "The sheet of delivered capacity.", "NAME"),
+    "decimal": Flag(str, "Where 1,234 could be read either way.", "point|comma"),
+    "date_order": Flag(str, "Where 03/04/2026 could be read either way.", "dmy|mdy|ymd"),
+    "encoding": Flag(str, "The encoding of text that is not Unicode, such as cp1250.", "NAME"),
+    "skip_bad_rows": Flag(bool, "Leave out rows with a bad size, weight, quantity or date."),
+    "fill_size": Flag(float, "Give this size to rows with a bad one.", "NUMBER"),
+    "fill_weight": Flag(float, "Give this weight to rows with a bad one.", "NUMBER"),
+    "split_oversize": Flag(bool, "Split orders that no vehicle can take whole."),
 }
-_TABLE_FLAGS: dict[str, dict[str, tuple[Any, str]]] = {
-    "Tables": {name: (Path, text) for name, text in FILES.items()},
+_SCENARIOS = {
+    "period": Flag(str, "What a scenario is; by default, a day.", "day|week|month"),
+    "count_empty_days": Flag(bool, "Count dates with no orders as empty days."),
+    "start": Flag(str, "First date to use, as 2026-03-01.", "DATE"),
+    "end": Flag(str, "Last date to use.", "DATE"),
+    "weekday": Flag(str, "Use this weekday only.", "NAME"),
+    "depot": Flag(str, "Use this depot only.", "NAME"),
+    "where": Flag(
+        list[str], "Use only these rows, as in mode=road; may be repeated.", "TITLE=VALUE"
+    ),
+    "scale_demand": Flag(float, "Multiply the number of orders: 1.2 is 20% growth.", "FACTOR"),
+    "unserved_cost": Flag(
+        float, "Allow items to stay behind, at this cost per unit of size.", "COST"
+    ),
+}
+# The files go in the first panel, before the command's own flags.
+_TABLE_FLAGS: dict[str | None, dict[str, Flag]] = {
+    None: FILES,
+    "Columns and units": _COLUMNS,
     "Reading tables": _READING,
     "Making scenarios": _SCENARIOS,
 }
@@ -109,14 +162,19 @@ def with_tables(command: Callable[..., None]) -> Callable[..., None]:
         inspect.Parameter(
             name,
             inspect.Parameter.KEYWORD_ONLY,
-            default=False if kind is bool else None,
+            default=False if flag.kind is bool else None,
             annotation=Annotated[
-                kind if kind is bool else kind | None,
-                typer.Option(f"--{name.replace('_', '-')}", help=text, rich_help_panel=panel),
+                flag.kind if flag.kind is bool else flag.kind | None,
+                typer.Option(
+                    f"--{name.replace('_', '-')}",
+                    help=flag.help,
+                    metavar=flag.metavar,
+                    rich_help_panel=panel,
+                ),
             ],
         )
         for panel, flags in _TABLE_FLAGS.items()
-        for name, (kind, text) in flags.items()
+        for name, flag in flags.items()
     ]
 
     @functools.wraps(command)
@@ -126,12 +184,16 @@ def with_tables(command: Callable[..., None]) -> Callable[..., None]:
             {
                 name: value
                 for name, value in given.items()
-                if value is not None and value is not False
+                if value is not None and value is not False and value != []
             },
             **arguments,
         )
 
-    parameters = [*list(inspect.signature(command).parameters.values())[1:], *added]
+    own = [
+        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for parameter in list(inspect.signature(command).parameters.values())[1:]
+    ]
+    parameters = [*added[: len(FILES)], *own, *added[len(FILES) :]]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run

@@ -1,59 +1,23 @@
-"""From flags to instances, bookings and parameters."""
+"""From flags to outputs, bookings and parameters."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from l2o.cli.flags import FILES
 from l2o.formats.files import require_writable
-from l2o.formats.history import History, Tables, read_file
-from l2o.formats.options import TableOptions
 from l2o.model.errors import InputError
-from l2o.model.validation import validate
-from l2o.report.terminal import note
 
 
-def histories(
-    path: Path | None, tables: dict[str, Any], by: str | None = None, needs_dates: bool = True
-) -> dict[str, History]:
-    """One history, or with `by` one for each weekday or depot."""
-    if loaded := loaded_tables(path, tables, by, needs_dates):
-        return dict(loaded.groups(by)) if by else {"": loaded.history()}
-    assert path
-    return {"": History(read_file(path))}
-
-
-def table_options(tables: dict[str, Any]) -> TableOptions:
-    given = {name: value for name, value in tables.items() if name not in FILES}
-    return validate(TableOptions, given, "options")
-
-
-def loaded_tables(
-    path: Path | None, tables: dict[str, Any], by: str | None = None, needs_dates: bool = True
-) -> Tables | None:
-    """The user's tables, or None if the input is the instance file at `path`."""
-    if path is not None and (tables or by):
-        flag = next(iter(tables), "by").replace("_", "-")
-        raise InputError(
-            f"--{flag} is for tables, and {path} is given as an instance file. Give either that "
-            "file, or --orders FILE --rates FILE."
-        )
-    if path is not None:
-        return None
-    if not tables:
-        raise InputError(
-            "There is nothing to read. Give an instance file, or --orders FILE --rates FILE."
-        )
-    if by not in (None, "weekday", "depot"):
-        raise InputError(f"--by is '{by}'. Use weekday or depot.")
-    needs = {
-        need for need, is_needed in (("date", needs_dates), ("depot", by == "depot")) if is_needed
-    }
-    return Tables(tables, table_options(tables), needs, note)
-
-
-def require_outputs(outputs: list[Path | None], inputs: list[Any]) -> None:
+def require_outputs(
+    outputs: list[Path | None], inputs: list[Any], tables: Mapping[str, Any] | None = None
+) -> None:
     """Outputs can be written, and overwrite neither an input nor each other."""
+    flags = dict(tables or {})
+    outputs = [*outputs, flags.pop("save_mapping", None)]
+    if flags.get("mapping") == outputs[-1]:  # it may be brought up to date
+        flags.pop("mapping", None)
+    inputs = [*inputs, *flags.values()]
     taken = {path.resolve() for path in inputs if isinstance(path, Path)}
     for output in filter(None, outputs):
         require_writable(output)

@@ -7,11 +7,13 @@ import typer
 
 import l2o
 from l2o.cli import planning, research, studies
+from l2o.cli.help import PlainCommand, PlainGroup
 from l2o.cli.output import BAD_INPUT, EXIT_STATUS, FAULT, WORK_LOST
 from l2o.model.errors import Fault, InputError, WorkLost
 from l2o.report.terminal import say
 
 app = typer.Typer(
+    cls=PlainGroup,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -23,8 +25,8 @@ for panel, commands in (
     ("Neighbouring problems", studies.COMMANDS),
 ):
     for command in commands:
-        app.command(rich_help_panel=panel)(command)
-app.command("analyze", hidden=True)(research.analyse)
+        app.command(cls=PlainCommand, rich_help_panel=panel)(command)
+app.command("analyze", cls=PlainCommand, hidden=True)(research.analyse)
 
 
 def _show_version(is_wanted: bool) -> None:
@@ -40,7 +42,10 @@ def _root(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Which vans, containers or slots should I book now, before I know the orders?"""
+    """Which vans, containers or slots should I book now, before I know the orders?
+
+    Example: `l2o plan --orders orders.csv --rates rates.csv --report report.html`
+    """
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,16 +1,20 @@
 """A planner's commands. Each imports what it needs when it runs, so that --help is quick."""
 
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from l2o.cli import flags, inputs
-from l2o.cli.output import FAULT, bounds_display, deliver, show_findings, show_remarks
+from l2o.cli.output import EXIT_STATUS, FAULT, bounds_display, deliver, show_findings, show_remarks
+from l2o.cli.reading import read
 from l2o.cli.schedule import schedule
 from l2o.formats.files import write_atomically
 from l2o.formats.json_files import instance_content
+from l2o.model.instance import Instance
+from l2o.model.plan import Plan
 from l2o.report.load_lists import require_load_list_path
 from l2o.report.terminal import note, say
 
@@ -29,39 +33,43 @@ def plan(
     output: flags.Output = None,
     report: flags.Report = None,
     load_list: flags.LoadList = None,
-    by: Annotated[
-        str | None, typer.Option(help="Plan each weekday, or each depot, on its own.")
-    ] = None,
+    by: flags.By = None,
+    current: flags.Current = None,
+    currency: Annotated[
+        str, typer.Option(metavar="SIGN", help="Such as EUR or $, to show beside costs.")
+    ] = "",
     feature: flags.Features = None,
 ) -> None:
-    """Choose what to book, from an instance file or from orders and rates."""
+    """Choose what to book, from orders and rates or from an instance file.
+
+    Example: `l2o plan --orders orders.csv --rates rates.csv --report report.html`
+    """
     from l2o import methods
-    from l2o.cli.answers import checked, finish, with_risk
+    from l2o.cli.answers import checked, finish, with_risk, with_warnings
+    from l2o.formats.bookings import checked_booking
     from l2o.learning.features import import_features
     from l2o.learning.saved import load_model
 
+    today = None if current is None else inputs.booking(current)
     require_load_list_path(load_list)
-    inputs.require_outputs([output, report, load_list], [instance, *tables.values()])
+    inputs.require_outputs([output, report, load_list], [today, instance], tables)
     loaded = None if model is None else load_model(model, import_features(feature or ()))
+    reading = read(instance, tables, by)
+    reading.require_contract_prices()
+    solve = partial(methods.plan, method=method, model=loaded, gap=gap, seed=seed)
     answers = {}
-    for name, history in inputs.histories(instance, tables, by).items():
+    for name, history in reading.histories().items():
+        booked_today = None if today is None else checked_booking(today, history.instance)
         with bounds_display() as progress:
-            result = methods.plan(
-                history.instance,
-                method,
-                model=loaded,
-                time_limit=time_limit,
-                gap=gap,
-                seed=seed,
-                progress=progress,
-            )
-        answers[name] = with_risk(checked(history, result), time_limit)
+            result = solve(history.instance, time_limit=time_limit, progress=progress)
+        answers[name] = with_risk(checked(history, result), time_limit, booked_today)
+    answers = with_warnings(answers, reading, solve, time_limit)
     if report:
         from l2o.report.page import page
 
-        write_atomically(report, page(list(answers.values()), loaded or load_model()))
+        write_atomically(report, page(list(answers.values()), loaded, currency))
         note(f"Wrote {report}")
-    finish(answers, as_json, loads, output, load_list)
+    finish(answers, as_json, loads, output, load_list, currency)
 
 
 @flags.with_tables
@@ -79,19 +87,23 @@ def evaluate(
     output: flags.Output = None,
     load_list: flags.LoadList = None,
 ) -> None:
-    """Price a booking on other days."""
+    """Price a booking on other days.
+
+    Example: `l2o evaluate "van=2,bike=1" --orders orders.csv --rates rates.csv`
+    """
     from l2o import methods
-    from l2o.cli.answers import checked, finish, with_risk
+    from l2o.cli.answers import checked, finish, with_risk, with_warnings
 
     booked = inputs.booking(booking)
     require_load_list_path(load_list)
-    inputs.require_outputs([output, load_list], [booked, instance, *tables.values()])
-    history = inputs.histories(instance, tables)[""]
+    inputs.require_outputs([output, load_list], [booked, instance], tables)
+    reading = read(instance, tables)
+    history = reading.histories()[""]
+    solve = partial(methods.evaluate, booked, gap=gap, seed=seed)
     with bounds_display() as progress:
-        result = methods.evaluate(
-            booked, history.instance, time_limit=time_limit, gap=gap, seed=seed, progress=progress
-        )
-    finish({"": with_risk(checked(history, result), time_limit)}, as_json, loads, output, load_list)
+        result = solve(history.instance, time_limit=time_limit, progress=progress)
+    answers = {"": with_risk(checked(history, result), time_limit)}
+    finish(with_warnings(answers, reading, solve, time_limit), as_json, loads, output, load_list)
 
 
 @flags.with_tables
@@ -113,39 +125,41 @@ def pack(
     output: flags.Output = None,
     load_list: flags.LoadList = None,
 ) -> None:
-    """Load today's items into the booked bins and the spot market."""
+    """Load today's items into the booked bins and the spot market.
+
+    Example: `l2o pack --orders today.csv --rates rates.csv --booking van=2 --load-list loads.xlsx`
+    """
     from l2o import methods
-    from l2o.cli.answers import checked, finish
+    from l2o.cli.answers import checked, finish, with_warnings
 
     booked = None if booking is None else inputs.booking(booking)
     require_load_list_path(load_list)
-    inputs.require_outputs([output, load_list], [booked, instance, *tables.values()])
-    history = inputs.histories(instance, tables, needs_dates=False)[""]
-    today = history.instance
+    inputs.require_outputs([output, load_list], [booked, instance], tables)
+    reading = read(instance, tables, needs_dates=False)
+    history = reading.histories()[""]
+    has_choice = booked is None and not any(day.spot for day in history.instance.scenarios)
+    if has_choice:
+        note("There is no booking and no spot market, so bins are chosen at their contract prices.")
+
+    def solve(today: Instance, **limits: Any) -> Plan:
+        limits |= {"gap": gap, "seed": seed}
+        if has_choice:
+            return methods.plan(today, "exact", **limits)
+        least = {offer.name: offer.fewest for offer in today.offers}
+        return methods.evaluate(least if booked is None else booked, today, **limits)
+
+    seconds = methods.DEFAULT_SECONDS if time_limit is None else time_limit
     with bounds_display() as progress:
-        limits: dict[str, Any] = {"gap": gap, "seed": seed, "progress": progress}
-        limits["time_limit"] = methods.DEFAULT_SECONDS if time_limit is None else time_limit
-        if booked is None and not any(day.spot for day in today.scenarios):
-            note(
-                "There is no booking and no spot market, so bins are chosen at their contract "
-                "prices."
-            )
-            result = methods.plan(today, "exact", **limits)
-        else:
-            least = {offer.name: offer.fewest for offer in today.offers}
-            result = methods.evaluate(least if booked is None else booked, today, **limits)
-    finish(
-        {"": checked(history, replace(result, method="pack"))}, as_json, loads, output, load_list
-    )
+        result = solve(history.instance, time_limit=seconds, progress=progress)
+    answers = {"": checked(history, replace(result, method="pack"))}
+    finish(with_warnings(answers, reading, solve, seconds), as_json, loads, output, load_list)
 
 
 @flags.with_tables
 def backtest(
     tables: dict[str, Any],
     instance: flags.InstanceFile = None,
-    current: Annotated[
-        str | None, typer.Option(help="Today's booking, as van=2,bike=1 or a plan file.")
-    ] = None,
+    current: flags.Current = None,
     first: Annotated[
         int | None, typer.Option(help="Scenarios before the first booking (default 60).")
     ] = None,
@@ -166,17 +180,21 @@ def backtest(
     calendar: flags.Calendar = None,
     report: flags.Report = None,
 ) -> None:
-    """Plan on the past and pay on what followed, beside simpler rules and hindsight."""
+    """Plan on the past and pay on what followed, beside simpler rules and hindsight.
+
+    Example: `l2o backtest --orders orders.csv --rates rates.csv --current van=2`
+    """
     from l2o.analysis import backtesting
     from l2o.formats.calendars import read_calendar
     from l2o.learning.features import import_features
     from l2o.learning.saved import load_model
-    from l2o.report.backtest_text import backtest_notes, policy_rows
+    from l2o.report.backtest_text import backtest_notes, backtest_warnings, policy_rows
     from l2o.stages.jobs import progress_bar
 
     booked = None if current is None else inputs.booking(current)
-    inputs.require_outputs([output, report], [booked, instance, calendar, *tables.values()])
-    history = inputs.histories(instance, tables)[""]
+    inputs.require_outputs([output, report], [booked, instance, calendar], tables)
+    reading = read(instance, tables)
+    history = reading.histories()[""]
     with progress_bar() as bar:
         task = bar.add_task("backtest")
         findings = backtesting.backtest(
@@ -191,13 +209,14 @@ def backtest(
             seed=seed,
             progress=lambda done, total: bar.update(task, completed=done, total=total),
             holidays=holidays,
-            calendar=calendar and read_calendar(calendar, inputs.table_options(tables), note),
+            calendar=calendar and read_calendar(calendar, reading.source.options, note),
         )
     notes = backtest_notes(findings, history.instance)
+    warnings = backtest_warnings(findings, history.instance)
     if report:
         from l2o.report.schedule_page import backtest_page
 
-        write_atomically(report, backtest_page(findings, history.instance.name, notes))
+        write_atomically(report, backtest_page(findings, history, notes, warnings))
         note(f"Wrote {report}")
     deliver(findings, as_json, output)
     if not as_json:
@@ -214,21 +233,23 @@ def backtest(
             False,
             None,
         )
-    show_remarks("", notes)
+    show_remarks("", notes, warnings)
+    if all(row["days_not_served"] and row["worst_cost"] is None for row in findings["summary"]):
+        raise typer.Exit(EXIT_STATUS["infeasible"])
 
 
 @flags.with_tables
 def convert(
     tables: dict[str, Any], instance: flags.InstanceFile = None, output: flags.Output = None
 ) -> None:
-    """Turn orders and rates, or a public benchmark file, into an instance file."""
-    inputs.require_outputs([output], [instance, *tables.values()])
-    deliver(
-        instance_content(inputs.histories(instance, tables)[""].instance),
-        output is None,
-        output,
-        is_long=True,
-    )
+    """Turn orders and rates, or a public benchmark file, into an instance file.
+
+    Example: `l2o convert --orders orders.csv --rates rates.csv -o instance.json`
+    """
+    inputs.require_outputs([output], [instance], tables)
+    converted = read(instance, tables).histories()[""].instance
+    deliver(instance_content(converted), output is None, output, is_long=True)
+    show_remarks("", [], converted.origin.warnings)
 
 
 @flags.with_tables
@@ -238,10 +259,13 @@ def verify(
     instance: flags.InstanceFile = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Check a plan's loads and costs in exact arithmetic. The lower bound is not checked."""
+    """Check a plan's loads and costs in exact arithmetic. The lower bound is not checked.
+
+    Example: `l2o verify plan.json instance.json`
+    """
     from l2o.verification import verdict as verification
 
-    history = inputs.histories(instance, tables, needs_dates=False)[""]
+    history = read(instance, tables, needs_dates=False).histories()[""]
     verdict = verification.verify(plan, history.instance)
     deliver(asdict(verdict) | {"bound_checked": False}, as_json, None)
     if not verdict:

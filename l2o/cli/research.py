@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from l2o.cli import flags, inputs
-from l2o.cli.output import deliver, show_findings
+from l2o.cli.output import deliver, show_findings, show_remarks
+from l2o.cli.reading import read
 from l2o.formats.json_files import instance_content
 from l2o.model.errors import InputError
 from l2o.report.terminal import note
@@ -118,7 +119,7 @@ def analyse(
     from l2o.report.figures import save_plot
     from l2o.report.plan_plots import lines
 
-    inputs.require_outputs([output, plot], [instance, *tables.values()])
+    inputs.require_outputs([output, plot], [instance], tables)
     if plot and name not in PLOTS:
         raise InputError(f"Only {', '.join(PLOTS)} have a plot. Remove --plot.")
     options = {
@@ -131,8 +132,10 @@ def analyse(
         "offsets": offsets and offsets.split(","),
     }
     given = {option: value for option, value in options.items() if value is not None}
-    findings = analyses.analyse(name, inputs.histories(instance, tables)[""].instance, **given)
+    analysed = read(instance, tables).histories()[""].instance
+    findings = analyses.analyse(name, analysed, **given)
     show_findings(findings, as_json, output)
+    show_remarks("", [], analysed.origin.warnings)
     if plot:
         note(f"Wrote {save_plot(plot, lines, findings[name], *PLOTS[name])}")
 

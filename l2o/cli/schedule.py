@@ -9,7 +9,12 @@ import typer
 
 from l2o.cli import flags, inputs
 from l2o.cli.output import BAD_INPUT, EXIT_STATUS, deliver, show_lines, show_remarks
+from l2o.cli.reading import read
+from l2o.formats.basis import Basis
+from l2o.formats.dated_tables import DatedTables
 from l2o.formats.files import write_atomically
+from l2o.formats.history import read_file
+from l2o.formats.tables import Tables
 from l2o.model.dates import iso_date
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
@@ -71,54 +76,75 @@ def schedule(
         Path | None, typer.Option("--output", "-o", help="Write a .json, .csv or .xlsx file.")
     ] = None,
     report: flags.Report = None,
-    by: Annotated[str | None, typer.Option(help="A schedule for each depot.")] = None,
+    by: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMNS", help="A schedule for each depot, or by any columns."),
+    ] = None,
     workers: flags.Workers = None,
     cluster: flags.Cluster = None,
 ) -> None:
-    """Forecast the coming dates from an order history, and choose what to book on each."""
+    """Forecast the coming dates from an order history, and choose what to book on each.
+
+    Example: `l2o schedule --orders orders.csv --rates rates.csv --days 7 --report week.html`
+    """
     from l2o.forecasting.learned import load_forecast_model
     from l2o.formats.calendars import read_calendar
-    from l2o.formats.history import read_file
     from l2o.runtime.executors import Workers
 
-    inputs.require_outputs([output, report], [instance, known, calendar, *tables.values()])
+    inputs.require_outputs([output, report], [instance, known, calendar], tables)
     start = _first_date(first)
-    if by == "weekday":
+    if "weekday" in (by or "").split(","):
         raise InputError("A schedule already tells weekdays apart. Use --commit weekday.")
     if tables.get("period", "day") != "day":
         raise InputError(
             "A schedule books dates. Remove --period; --commit period books them as one."
         )
-    if loaded := inputs.loaded_tables(instance, tables, by):
-        from l2o.formats.dated_tables import DatedTables
-
-        dated = DatedTables(loaded, start, by, known, note)
-        start, histories, in_hand = dated.start, dated.histories, dated.known(days)
-    else:
-        assert instance
-        histories, in_hand = {"": read_file(instance)}, {"": read_file(known)} if known else {}
+    reading = read(instance, tables, by)
+    reading.require_contract_prices()
     options = {
         "start": start,
         "days": days,
         "commit": commit,
         "forecast": forecast,
         "holidays": holidays,
-        "calendar": calendar and read_calendar(calendar, inputs.table_options(tables), note),
+        "calendar": calendar and read_calendar(calendar, reading.source.options, note),
         "model": model and load_forecast_model(model),
         "time_limit": time_limit,
         "gap": gap,
         "seed": seed,
     }
-    jobs = {name: Job(history, in_hand.get(name), options) for name, history in histories.items()}
+
+    def jobs_of(dated: DatedTables) -> dict[str, Job]:
+        in_hand, dated_options = dated.known(days), options | {"start": dated.start}
+        return {
+            name: Job(each, in_hand.get(name), dated_options)
+            for name, each in dated.histories.items()
+        }
+
+    def outcomes(other: Tables) -> dict[str, str]:
+        jobs = jobs_of(DatedTables(other, start, known, lambda _: None))
+        return {name: schedule_text.outcome(_work(job)) for name, job in jobs.items()}
+
+    basis = Basis()
+    if reading.tables:
+        dated = DatedTables(reading.tables, start, known, note)
+        jobs, basis = jobs_of(dated), dated.basis
+    else:
+        history = reading.histories()[""].instance
+        jobs = {"": Job(history, read_file(known) if known else None, options)}
     results = _run(jobs, Workers(workers, cluster))
     schedules = {name: each for name, each in results.items() if isinstance(each, Schedule)}
     failures = {name: each for name, each in results.items() if isinstance(each, InputError)}
     if not schedules:
         raise next(iter(failures.values()))
+    for name, warnings in reading.warnings(list(schedules), outcomes).items():
+        own = schedules[name].warnings[len(jobs[name].history.origin.warnings) :]
+        schedules[name] = schedules[name].model_copy(update={"warnings": warnings + own})
     if report:
         from l2o.report.schedule_page import schedule_page
 
-        write_atomically(report, schedule_page(schedules, histories))
+        histories = {name: job.history for name, job in jobs.items()}
+        write_atomically(report, schedule_page(schedules, histories, basis))
         note(f"Wrote {report}")
     _deliver(schedules, by, as_json, output)
     for name, error in failures.items():

@@ -10,7 +10,7 @@ from typing import Any
 from l2o.model.errors import InputError
 from l2o.model.numbers import Number, parse_decimal
 
-_CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹]|EUR|USD|GBP|CHF|BRL|PLN|SEK|NOK|DKK|CAD|AUD|kr\.?|zł)"
+_CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹]|EUR|USD|GBP|CHF|BRL|R\$|PLN|SEK|NOK|DKK|CAD|AUD|kr\.?|zł)"
 _DRESSED = re.compile(
     rf"'?([-+]?)\s*{_CURRENCY}?\s*([-+]?[0-9.,][0-9.,'’ \u00a0\u202f\u2009]*?)"
     rf"([eE][-+]?[0-9]{{1,3}})?\s*{_CURRENCY}?"
@@ -20,7 +20,17 @@ _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{2})*(,[0-9]{3})+")
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _TO_COMMA = str.maketrans(dict.fromkeys(".'’ \u00a0\u202f\u2009", ","))
 _NARROW = {code + 0xFEE0: code for code in range(ord("+"), ord("9") + 1)}  # full-width digits
+_NOTHING = ("", "-", "–", "—", "n/a", "na", "none", "null", "unlimited", "no limit", "∞")
 _OTHER = {".": ",", ",": "."}
+
+
+class Uncalculated(str):
+    """A formula that was saved without its result. Its text is the cell's place, such as D3."""
+
+
+def is_nothing(cell: Any) -> bool:
+    """Blank, or a word or sign that stands for a blank."""
+    return cell is None or (isinstance(cell, str) and cell.strip().lower() in _NOTHING)
 
 
 def is_blank(cell: Any) -> bool:

@@ -97,16 +97,24 @@ RATES: Vocabulary = {
     "min_if_booked": ("min if booked", "minimum if booked"),
     "loss_cost": ("loss cost",),
 }
+_VEHICLE = (
+    *_NAME,
+    *("truck", "truck type", "vehicle name", "equipment", "container type", "fahrzeugtyp"),
+    *("vehicule", "vehiculo", "veiculo", "nom", "nombre", "nome"),
+)
 SPOT_BY_DATE: Vocabulary = {
     "date": _DATE,
-    "name": _NAME,
-    "spot_cost": (*_SPOT["spot_cost"], *_COST),
-    "spot_count": (*_SPOT["spot_count"], *_COUNT),
+    "name": _VEHICLE,
+    "spot_cost": (*_SPOT["spot_cost"], *_COST, "spotpreis", "prix", "precio", "preco"),
+    "spot_count": (*_SPOT["spot_count"], *_COUNT, "verfugbar", "disponibles", "disponiveis"),
 }
 DELIVERED_BY_DATE: Vocabulary = {
     "date": _DATE,
-    "name": _NAME,
-    "delivered": ("delivered", "delivered capacity", "capacity"),
+    "name": _VEHICLE,
+    "delivered": (
+        *("delivered", "delivered capacity", "capacity"),
+        *("kapazitat", "capacite", "capacidad", "capacidade"),
+    ),
     "unit": ("unit",),
 }
 # Words that make a column a sum over the quantity, a limit or a price, and not the thing itself.

@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from typing import Any
 
 from l2o.formats.files import Note
-from l2o.formats.history import Tables
 from l2o.formats.orders import Orders
+from l2o.formats.tables import Tables
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance, Scenario
 
@@ -17,12 +17,10 @@ Positions = dict[date, list[int]]  # of orders, by their date
 class DatedTables:
     """`histories` has an instance for each group, and the key "" if there are no groups."""
 
-    def __init__(
-        self, tables: Tables, start: date | None, by: str | None, known: Any, note: Note
-    ) -> None:
-        self._tables, self._by, self._note = tables, by, note
+    def __init__(self, tables: Tables, start: date | None, known: Any, note: Note) -> None:
+        self._tables = tables
         orders, options = tables.orders, tables.options
-        chosen = tables.chosen(options)
+        chosen = tables.chosen()
         self.start = start or max(orders.date[at] for at in chosen) + timedelta(1)
         self._known = None if known is None else tables.read_more_orders(known)
         earlier = [at for at in chosen if orders.date[at] < self.start]
@@ -38,16 +36,20 @@ class DatedTables:
         # A date on which another depot has orders is in the export, so this depot had none.
         end = min(self.start, (options.end or date.max - timedelta(1)) + timedelta(1))
         covered = {day for day in set(orders.date) if day < end}
+        everything: Positions = defaultdict(list)
+        for at in earlier:
+            everything[orders.date[at]].append(at)
+        self.basis = tables.describe(everything, "")
         self.histories = {}
         for name, days in self._grouped(orders, earlier).items():
             first = min(days)
             members = {day: days.get(day, []) for day in covered if day >= first}
-            self.histories[name] = tables.assembled(members, options, name).instance
+            self.histories[name] = tables.assembled(members, name).instance
 
     def _grouped(self, orders: Orders, positions: list[int]) -> dict[str, Positions]:
         groups: dict[str, Positions] = defaultdict(lambda: defaultdict(list))
         for at in positions:
-            groups[self._tables.group_of(orders, at, self._by)][orders.date[at]].append(at)
+            groups[self._tables.group_of(orders, at)][orders.date[at]].append(at)
         return dict(sorted(groups.items()))
 
     def known(self, days: int) -> dict[str, Instance]:

@@ -31,7 +31,8 @@ _MONTH_OF = {
     if name[:length] != "jui"
 }
 _TIME = re.compile(
-    r"(?:T|,?\s+(?:at\s+)?|_)[0-9]{1,2}(?::[0-9]{2}|[0-9]{4}(?=Z|$)|\s?[AP]M).*",
+    r"(?:T|,?\s+(?:at\s+)?|_)[0-9]{1,2}(?:[:h][0-9]{2}|[0-9]{4}(?=Z|$)|\s?[AP]M).*"
+    r"|(?<=^[0-9]{8})[T _-][0-9]{4}.*",
     re.IGNORECASE | re.DOTALL,
 )
 _NUMERIC = re.compile(r"([0-9]{1,4}) ?([-/. ]) ?([0-9]{1,2}) ?\2 ?([0-9]{1,4})\.?")
@@ -52,6 +53,13 @@ def _from_number(value: float) -> date | None:
         return _EXCEL_EPOCH + timedelta(int(value))
     if 1900_00_00 < value < 2200_00_00:
         return _date(int(value) // 10_000, int(value) // 100 % 100, int(value) % 100)
+    # Written without separators, down to the minute or the second.
+    for time_digits in (10**4, 10**6):
+        if (
+            1900_00_00 < value // time_digits < 2200_00_00
+            and value % time_digits < 0.24 * time_digits
+        ):
+            return _from_number(value // time_digits)
     for per_second in (1, 1000):
         if 6e8 <= value / per_second < 4e9:
             return datetime.fromtimestamp(value / per_second, UTC).date()
@@ -85,17 +93,38 @@ def _readings(cell: Any) -> dict[str, date | None]:
 
 
 def read_dates(
-    cells: Sequence[Any], rows: Sequence[int], place: str, order: str | None
+    cells: Sequence[Any], rows: Sequence[int], place: str, order: str | None, shift: int = 0
 ) -> list[date | None]:
-    """A column's dates; None where a cell holds none."""
-    keys = [
+    """A column's dates, or None where a cell holds none. `shift` is added to serial numbers."""
+    keys = date_keys(cells)
+    if shift:
+        keys = [
+            key + shift if isinstance(key, int | float) and key < 80_000 else key for key in keys
+        ]
+    return _dates_of(keys, rows, place, order)
+
+
+def could_be_date(cell: Any) -> bool:
+    return any(_readings(date_keys([cell])[0]).values())
+
+
+def date_keys(cells: Sequence[Any]) -> list[Any]:
+    """The cells without their times of day."""
+    return [
         _TIME.sub("", cell.strip().lstrip("'")[:100])
         if isinstance(cell, str)
+        else cell.date()
+        if isinstance(cell, datetime)
         else cell
         if isinstance(cell, date | Real)
         else None
         for cell in cells
     ]
+
+
+def _dates_of(
+    keys: list[Any], rows: Sequence[int], place: str, order: str | None
+) -> list[date | None]:
     readings = {key: _readings(key) for key in set(keys)}
     doubtful = {key: reading for key, reading in readings.items() if "" not in reading}
     if doubtful and not order:

@@ -97,6 +97,7 @@ class _PlanFile(BaseModel):
     gap: float | None = None
     seconds: float = 0.0
     notes: list[str] = Field(default_factory=list)
+    warnings: list[str] = Field(default_factory=list)
     scenarios: list[DayPlan] | None = None
 
 

@@ -1,30 +1,33 @@
 """An order history: a row per item, with no row dropped in silence."""
 
-from collections import defaultdict
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import date
-from decimal import Context, Decimal
-from functools import reduce
+from decimal import Decimal
+from functools import cache, reduce
 from math import isclose
 from typing import Any
 
-from l2o.formats import columns
 from l2o.formats.cells import is_blank
 from l2o.formats.files import Note
+from l2o.formats.layout.matching import Pair
+from l2o.formats.layout.measures import SIDES
+from l2o.formats.layout.reading import Layout
 from l2o.formats.options import TableOptions
 from l2o.formats.table import Table
+from l2o.formats.units import EXACT, converted, ratio, share_of, unit_named
 from l2o.model.errors import InputError
 from l2o.model.instance import MOST_ITEMS_A_DAY
 from l2o.model.numbers import LARGEST, SMALLEST, Number, parse_decimal
 
-DIMENSIONS = ("length", "width", "height")
 UNDATED = date(2000, 1, 1)
-_EXACT = Context(prec=250)
+_FIGURES = ("size", "weight", "quantity", *SIDES)
 
 
 @dataclass
 class Orders:
-    """Parallel lists, an entry per order."""
+    """Parallel lists, an entry per order. Sizes and weights are those of one piece."""
 
     source: str
     row: list[int]
@@ -32,21 +35,36 @@ class Orders:
     size: list[Number]
     quantity: list[int]
     weight: list[Number] | None
-    depot: list[str] | None
+    identifier: list[str] | None
+    labels: dict[str, list[str]]  # by the name to group or filter by
     is_dated: bool
+    rows_read: int
+    left_out: dict[str, int]  # rows, by reason
+    has_parts: bool = False  # whether a row can have several entries
+
+    def picked(self, positions: Sequence[int]) -> "Orders":
+        def pick(column: Any) -> Any:
+            return None if column is None else list(map(column.__getitem__, positions))
+
+        columns = ("row", "date", "size", "quantity", "weight", "identifier")
+        labels = {name: pick(column) for name, column in self.labels.items()}
+        return replace(self, labels=labels, **{name: pick(getattr(self, name)) for name in columns})
 
 
-def read_orders(source: Any, options: TableOptions, needs: set[str], note: Note) -> Orders:
-    """`needs` may hold "date", "weight" (if there is such a column) and "depot"."""
-    table = _open(source, options, needs, note)
+def label_key(text: str) -> str:
+    """Letter case and stray spaces make no other depot or lane."""
+    return " ".join(text.casefold().split())
+
+
+def read_orders(layout: Layout, options: TableOptions, note: Note) -> Orders:
+    table = layout.orders
     blank: list[Any] = [None] * len(table.rows)
-    values: dict[str, list[Any]] = {
-        field: table.numbers(field) for field in table.place_of if field not in ("date", "depot")
-    }
-    if "size" not in values:
-        values["size"] = list(map(_volume, *(values[side] for side in DIMENSIONS)))
+    values: dict[str, list[Any]] = {f: table.numbers(f) for f in table.place_of if f in _FIGURES}
+    if layout.size.amount.is_box:
+        values["size"] = list(map(volume_of, *(values[side] for side in SIDES)))
     dates: list[Any] = table.dates() if "date" in table.place_of else blank
     dropped = _totals(table, dates, values)
+    left_out = {"of totals": len(dropped)}
     if dropped:
         note(f"{table.source}: left out {table.listed(sorted(dropped))} of totals.")
     if unsure := sorted(table.says_total - dropped):
@@ -103,71 +121,69 @@ def read_orders(source: Any, options: TableOptions, needs: set[str], note: Note)
             "no items."
         )
 
-    def kept(column: list[Any]) -> list[Any]:
-        return (
-            [value for at, value in enumerate(column) if at not in dropped] if dropped else column
-        )
-
-    if not (rows := kept(table.rows)):
+    if len(dropped) == len(table.rows):
         raise InputError(f"{table.source}: no row is left to plan with. Check the columns above.")
-    return Orders(
+    left_out["with a bad cell"] = len(dropped) - left_out["of totals"]
+    for role, pair in (("size", layout.size), ("weight", layout.weight)):
+        if pair:
+            values[role] = _in_common_unit(table, role, pair, values[role], dropped)
+    orders = Orders(
         source=table.source,
-        row=rows,
-        date=kept(dates) if "date" in table.place_of else [UNDATED] * len(rows),
-        size=kept(values["size"]),
-        quantity=list(map(int, kept(values["quantity"])))
-        if "quantity" in values
-        else [1] * len(rows),
-        weight=kept(values["weight"]) if "weight" in values else None,
-        depot=kept(table.text("depot")) if "depot" in table.place_of else None,
+        row=table.rows,
+        date=dates if "date" in table.place_of else [UNDATED] * len(dates),
+        size=values["size"],
+        quantity=values.get("quantity") or [1] * len(dates),
+        weight=values.get("weight"),
+        identifier=table.text("id") if "id" in table.place_of else None,
+        labels={name: _labels(table, each, note) for name, each in layout.labels.items()},
         is_dated="date" in table.place_of,
+        rows_read=len(dates),
+        left_out=left_out,
     )
+    if dropped:
+        orders = orders.picked([at for at in range(len(dates)) if at not in dropped])
+    if "quantity" in values:
+        orders.quantity = list(map(int, orders.quantity))
+    piece_of = cache(lambda total, pieces: share_of(total, 1, pieces) if pieces > 1 else total)
+    for role in layout.line_totals:
+        setattr(orders, role, list(map(piece_of, getattr(orders, role), orders.quantity)))
+    return orders
 
 
-def _open(source: Any, options: TableOptions, needs: set[str], note: Note) -> Table:
-    named = {
-        field: getattr(options, f"{field}_column")
-        for field in ("date", "size", "weight", "quantity", "depot")
+def _in_common_unit(
+    table: Table, role: str, pair: Pair, values: list[Any], dropped: set[int]
+) -> list[Any]:
+    if not (pair.amount.unit_column and pair.unit):
+        return converted(values, pair.factor(pair.amount.unit))
+    names = table.text(f"unit of {role}")
+    units = {name: unit_named(name) for name in set(names)}
+    factors = {
+        name: ratio(unit, pair.unit)
+        for name, unit in units.items()
+        if unit and unit.kind == pair.unit.kind
     }
-    sides = options.dimension_columns or ()
-    table = Table(
-        source,
-        "orders",
-        columns.ORDERS,
-        options,
-        note,
-        options.sheet,
-        filter(None, [*named.values(), *sides]),
-    )
-    for side, name in zip(DIMENSIONS, sides, strict=False):
-        table.find(side, name, "--dimension-columns")
-    for field, name in named.items():
-        if name is not None and name.lower() != "none":
-            table.find(field, name, f"--{field}-column")
-    if named["size"] is None and not sides and not table.find("size", flag="--size-column"):
-        if not all(table.find(side, flag="--dimension-columns") for side in DIMENSIONS):
-            table.require(
-                "size", flag="--size-column, or length, width and height with --dimension-columns"
-            )
-    elif "size" not in table.place_of and not sides:
-        table.require("size", named["size"], "--size-column")
-    for field in ("date", "depot"):
-        if field in needs and field not in table.place_of:
-            table.require(field, named[field], f"--{field}-column")
-    for field in ("date", "quantity", "weight"):
-        if (
-            named[field] is None
-            and field not in table.place_of
-            and (field != "weight" or field in needs)
-        ):
-            table.find(field, flag=f"--{field}-column")
-    note(
-        f"{table.source}: "
-        + ", ".join(f"{field} from '{title}'" for field, title in table.titles.items())
-        + "."
-    )
-    table.load()
-    return table
+    if bad := [at for at, name in enumerate(names) if not factors.get(name) and at not in dropped]:
+        raise InputError(
+            f"{table.place(f'unit of {role}')}: no unit that converts to {pair.unit.name} in "
+            f"{table.listed(bad, f'unit of {role}')}. Mend it there, or give all rows one with "
+            f"--{role}-unit."
+        )
+    convert = cache(lambda value, name: converted([value], factors.get(name))[0])
+    return list(map(convert, values, names))
+
+
+def _labels(table: Table, label: str, note: Note) -> list[str]:
+    """Each value in its most common spelling."""
+    texts = table.text(label)
+    usual: dict[str, str] = {}
+    spellings = Counter(texts)
+    for text, _ in spellings.most_common():
+        usual.setdefault(label_key(text), " ".join(text.split()))
+    spelling_of = {text: usual[label_key(text)] for text in spellings}
+    if odd := [text for text, spelling in spelling_of.items() if text != spelling]:
+        more = f", and {len(odd) - 1} other spellings likewise" * (len(odd) > 1)
+        note(f"{table.place(label)}: '{odd[0]}' is read as '{spelling_of[odd[0]]}'{more}.")
+    return list(map(spelling_of.__getitem__, texts))
 
 
 def _is_positive(value: Number | None) -> bool:
@@ -182,12 +198,12 @@ def _is_count(value: Number | None) -> bool:
     return value is not None and 0 <= value <= MOST_ITEMS_A_DAY and value == int(value)
 
 
-def _volume(*sides: Any) -> Number | None:
+def volume_of(*sides: Any) -> Number | None:
     if not all(map(_is_positive, sides)):
         return None
     if all(isinstance(side, int) for side in sides):
         return int(sides[0] * sides[1] * sides[2])
-    return parse_decimal(str(reduce(_EXACT.multiply, (Decimal(str(side)) for side in sides))))
+    return parse_decimal(str(reduce(EXACT.multiply, (Decimal(str(side)) for side in sides))))
 
 
 def _totals(table: Table, dates: list[date | None], values: dict[str, list[Any]]) -> set[int]:
@@ -232,5 +248,7 @@ def _totals(table: Table, dates: list[date | None], values: dict[str, list[Any]]
 def _is_bare(table: Table, at: int) -> bool:
     """Whether the word stands where a number should."""
     return any(
-        "total" in table.text_at(field, at).lower() for field in table.place_of if field != "depot"
+        "total" in table.text_at(field, at).lower()
+        for field in table.place_of
+        if field in ("date", *_FIGURES)
     )

@@ -1,15 +1,25 @@
 """The rate card, and the optional tables of spot prices and delivered capacity by date."""
 
+import shlex
 from collections import defaultdict
+from collections.abc import Container
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from difflib import get_close_matches
 from typing import Any
 
 from l2o.formats import columns
+from l2o.formats.cells import is_nothing
 from l2o.formats.files import Note
+from l2o.formats.layout.doubts import missing
+from l2o.formats.layout.matching import Pair
+from l2o.formats.layout.measures import SIDES
+from l2o.formats.layout.reading import Layout
 from l2o.formats.options import TableOptions
+from l2o.formats.orders import volume_of
 from l2o.formats.table import Table
+from l2o.formats.units import converted
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Offer, Spot
 from l2o.model.numbers import LARGEST, MOST_UNITS, Number, exact
@@ -17,7 +27,6 @@ from l2o.model.validation import validate
 
 MOST_KINDS = 10_000
 MOST_LISTED_UNITS = 10_000
-_NOTHING = ("", "-", "–", "—", "n/a", "na", "none", "null", "unlimited", "no limit", "∞")
 _WHOLE = ("count", "spot_count", "min_count", "min_if_booked", "unit")
 Record = dict[str, Any]
 
@@ -43,12 +52,18 @@ def records(table: Table, required: tuple[str, ...], note: Note) -> list[tuple[s
     for field in table.vocabulary:
         if field not in required:
             table.find(field)
-    absent = [field for field in table.vocabulary if field not in table.place_of]
+    return _claimed_records(table, required, note)
+
+
+def _claimed_records(
+    table: Table, required: tuple[str, ...], note: Note, dismissed: Container[str] = ()
+) -> list[tuple[str, Record]]:
+    absent = [f for f in table.vocabulary if f not in table.place_of and f not in dismissed]
     for title in table.unused_titles():
         if near := get_close_matches(columns.plain(title).replace(" ", "_"), absent, 1, 0.72):
             raise InputError(
                 f"{table.source}: the column '{title}' is not known. Did you mean '{near[0]}'? "
-                "Rename it."
+                f"Rename it{_flag_for(table, near[0], title)}."
             )
         note(f"{table.source}: the column '{title}' is not used.")
     table.load()
@@ -70,7 +85,7 @@ def records(table: Table, required: tuple[str, ...], note: Note) -> list[tuple[s
         record = {}
         for field, column in values.items():
             text, value = table.text_at(field, at), column[at]
-            if field not in required and text.lower() in _NOTHING:
+            if field not in required and is_nothing(text):
                 if text:
                     note(f"{table.place(field)}, row {row}: {text!r} is read as an empty cell.")
                 continue
@@ -85,6 +100,14 @@ def records(table: Table, required: tuple[str, ...], note: Note) -> list[tuple[s
     return found
 
 
+def _flag_for(table: Table, field: str, title: str) -> str:
+    if table.vocabulary is not columns.RATES:
+        return ""
+    return (
+        f", or add --rates-column {field}={shlex.quote(title)}, or {field}=none to leave it unused"
+    )
+
+
 def _fault(field: str, value: Any) -> str | None:
     """What the field's value should be, if it is not."""
     if field in ("name", "date"):
@@ -92,23 +115,33 @@ def _fault(field: str, value: Any) -> str | None:
     if field in _WHOLE:
         is_whole = value is not None and 0 <= value <= MOST_UNITS and value == int(value)
         return None if is_whole else f"a whole number from 0 to {MOST_UNITS:,}"
-    if field in ("capacity", "max_weight"):
+    if field in ("capacity", "max_weight", *SIDES):
         return None if value is not None and 0 < value <= LARGEST else "a number above 0"
     return None if value is not None and 0 <= value <= LARGEST else "a number from 0 up"
 
 
-def read_rates(source: Any, options: TableOptions, has_spot_table: bool, note: Note) -> RateCard:
-    table = Table(source, "rates", columns.RATES, options, note, options.rates_sheet)
-    rows = records(table, ("name", "capacity"), note)
+def _convert(row: Record, layout: Layout) -> None:
+    """Put a vehicle's limits in the instance's units."""
+    for limit, pair in (("capacity", layout.size), ("max_weight", layout.weight)):
+        if pair and limit in row and (factor := pair.factor(pair.limit.unit)):
+            row[limit] = converted([row[limit]], factor)[0]
+            if limit == "capacity" and "loss_cost" in row:
+                row["loss_cost"] /= float(factor)
+
+
+def read_rates(layout: Layout, options: TableOptions, has_spot_table: bool, note: Note) -> RateCard:
+    table, is_box = layout.rates, layout.size.limit.is_box
+    required = ("name", *(SIDES if is_box else ["capacity"]))
+    rows = _claimed_records(table, required, note, {"capacity", *options.rates_columns})
+    for _, row in rows:
+        if is_box:
+            row["capacity"] = volume_of(*(row.pop(side) for side in SIDES))
+        _convert(row, layout)
     if len(rows) > MOST_KINDS:
         raise InputError(
             f"{table.source}: a rate card may have {MOST_KINDS:,} rows at most. Is this the order "
             "table?"
         )
-    if renamed := [
-        f"{f} from '{title}'" for f, title in table.titles.items() if title.lower() != f
-    ]:
-        note(f"{table.source}: {', '.join(renamed)}.")
     card = RateCard([], {}, {})
     for place, row in rows:
         if row["name"] in card.kinds:
@@ -127,6 +160,9 @@ def read_rates(source: Any, options: TableOptions, has_spot_table: bool, note: N
                 f"{place}: '{row['name']}' has a min_count but no cost. Give its contract cost."
             )
         elif "spot_cost" not in row and not has_spot_table:
+            if "cost" not in table.place_of:
+                possible = [column for column in table.free if column.is_amount]
+                raise missing(table, "cost", possible, is_rates=True)
             raise InputError(
                 f"{place}: '{row['name']}' has neither a cost nor a spot_cost. Give one, or "
                 "remove the row."
@@ -176,8 +212,21 @@ def read_spot(
     return dict(market)
 
 
+def _delivered_factor(table: Table, size: Pair) -> Decimal | None:
+    """Delivered capacity is in the rate card's unit, unless its header names another."""
+    unit = table.columns[table.place_of["delivered"]].unit
+    if not (unit and size.unit):
+        return size.factor(size.limit.unit)
+    if unit.kind != size.unit.kind or not (factor := size.factor(unit)):
+        raise InputError(
+            f"{table.place('delivered')} is in {unit.name}, which does not convert exactly to "
+            f"the capacities' {size.unit.name}. Give it in that unit."
+        )
+    return factor
+
+
 def read_delivered(
-    source: Any, card: RateCard, options: TableOptions, note: Note
+    source: Any, card: RateCard, size: Pair, options: TableOptions, note: Note
 ) -> dict[date, dict[str, list[Number]]]:
     """A row per booked unit and date.
 
@@ -191,6 +240,7 @@ def read_delivered(
         name = _known(place, row["name"], [offer.name for offer in card.offers])
         units, capacity = listed[row["date"], name], card.kinds[name]["capacity"]
         unit = row.get("unit", len(units))
+        row["delivered"] = converted([row["delivered"]], _delivered_factor(table, size))[0]
         if unit in units or unit >= MOST_LISTED_UNITS:
             raise InputError(
                 f"{place}: unit {unit} of '{name}' is listed twice, or is past "

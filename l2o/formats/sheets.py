@@ -1,16 +1,17 @@
-"""Rows of cells from CSV, TSV, xlsx, Parquet or a DataFrame."""
+"""Rows of cells from CSV, TSV, a workbook, Parquet or a DataFrame."""
 
 import csv
 import io
 import re
-import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any, NamedTuple
 
 from l2o.formats.files import Note, decode, read_bytes
+from l2o.formats.workbooks import Marks, Worksheet, calamine_sheets, ods_marks, xlsx_sheets
 from l2o.model.errors import InputError, suggest
 
 MOST_ROWS = 3_000_000
@@ -18,6 +19,7 @@ MOST_COLUMNS = 2000
 MOST_CELLS = 100_000_000
 MOST_UNPACKED_BYTES = 600 * 2**20
 SEPARATORS = ",;\t|"
+ZIP, OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 Row = tuple[int, Sequence[Any]]
 
 
@@ -25,6 +27,7 @@ class Sheet(NamedTuple):
     source: str
     rows: Iterator[Row]  # numbered as the user's editor shows them
     separator: str | None = None
+    marks: Marks | None = None
 
 
 def open_sheets(
@@ -36,22 +39,32 @@ def open_sheets(
     """
     if hasattr(table, "itertuples"):
         frame = table.reset_index() if any(table.index.names) else table
+        frame = frame.apply(_as_written) if any(map(_is_narrow, frame.dtypes)) else frame
         cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
         return [_limited(f"the {role} DataFrame", enumerate([list(frame.columns), *cells]))]
     source, content = str(table), read_bytes(table)
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith((ZIP, OLD_WORKBOOK)):
         return _workbook(source, content, sheet)
     if content.startswith(b"PAR1"):
         return [
             _limited(source, _guarded(source, "Parquet", enumerate(_parquet_rows(source, content))))
         ]
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{source}: this is an old or password-protected workbook. Save it as xlsx or CSV."
-        )
     text = decode(content, source, encoding, note).rstrip("\x1a")
     separator = _separator(text)
     return [_limited(source, _text_rows(source, text, separator))._replace(separator=separator)]
+
+
+def _is_narrow(kind: Any) -> bool:
+    return str(kind).lower().startswith(("float32", "float16"))
+
+
+def _as_written(column: Any) -> Any:
+    """Through its own shortest spelling, a 32-bit 0.1 stays 0.1."""
+    return (
+        column.astype(str).where(column.notna()).astype(float)
+        if _is_narrow(column.dtype)
+        else column
+    )
 
 
 def _limited(source: str, rows: Iterable[Row]) -> Sheet:
@@ -74,19 +87,21 @@ def _require_within_limits(source: str, rows: int, columns: int, cells: int) -> 
         )
 
 
-def _guarded(source: str, kind: str, rows: Iterable[Row]) -> Iterator[Row]:
+@contextmanager
+def _guarding(source: str, kind: str) -> Iterator[None]:
     try:
-        yield from rows
-    except InputError:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
-    except Exception as error:  # these libraries raise all sorts on a damaged file
-        raise _damaged(source, kind, error) from None
+    except BaseException as error:  # on a damaged file these libraries raise all sorts, or panic
+        raise InputError(
+            f"{source}: not a readable {kind} file ({str(error)[:120]}). Save it again, or as CSV."
+        ) from None
 
 
-def _damaged(source: str, kind: str, error: Exception) -> InputError:
-    return InputError(
-        f"{source}: not a readable {kind} file ({str(error)[:120]}). Save it again, or as CSV."
-    )
+def _guarded(source: str, kind: str, rows: Iterable[Row]) -> Iterator[Row]:
+    with _guarding(source, kind):
+        yield from rows
 
 
 def _separator(text: str) -> str:
@@ -124,26 +139,31 @@ def _text_rows(source: str, text: str, separator: str) -> Iterator[Row]:
         ) from None
 
 
-def _workbook(source: str, content: bytes, wanted: str | None) -> list[Sheet]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            unpacked = sum(entry.file_size for entry in archive.infolist())
-    except Exception as error:
-        raise _damaged(source, "xlsx", error) from None
+def _worksheets(source: str, content: bytes) -> dict[str, Worksheet]:
+    if content.startswith(OLD_WORKBOOK):
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            raise InputError(f"{source}: the workbook has a password. Save it without one.")
+        return calamine_sheets(content, {})
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        unpacked = sum(entry.file_size for entry in archive.infolist())
+        is_ods = "content.xml" in archive.namelist()
     if unpacked > min(MOST_UNPACKED_BYTES, 20 * 2**20 + 100 * len(content)):
         raise InputError(
             f"{source}: the workbook unpacks to {unpacked >> 20:,} MB, above the limit of "
             f"{MOST_UNPACKED_BYTES >> 20} MB or 100 times its size. Save the sheet as CSV."
         )
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        sheets: dict[str, Any] = {sheet.title: sheet for sheet in book.worksheets}
-    except Exception as error:
-        raise _damaged(source, "xlsx", error) from None
-    names = [name for name, sheet in sheets.items() if sheet.sheet_state == "visible"]
+    if not is_ods:
+        return xlsx_sheets(content)
+    marks_of = ods_marks(content)
+    for marks in marks_of.values():
+        _require_within_limits(source, marks.height, marks.width, marks.height * marks.width)
+    return calamine_sheets(content, marks_of)
+
+
+def _workbook(source: str, content: bytes, wanted: str | None) -> list[Sheet]:
+    with _guarding(source, "workbook"):
+        sheets = _worksheets(source, content)
+    names = [name for name, sheet in sheets.items() if sheet.is_visible]
     if wanted is not None:
         names = [name for name in sheets if name.casefold() == wanted.casefold()]
         names = names or list(
@@ -156,15 +176,10 @@ def _workbook(source: str, content: bytes, wanted: str | None) -> list[Sheet]:
     return [
         _limited(
             f"{source}, sheet '{name}'",
-            _guarded(source, "xlsx", enumerate(_sheet_rows(sheets[name]), 1)),
-        )
+            _guarded(source, "workbook", enumerate(sheets[name].rows, 1)),
+        )._replace(marks=sheets[name].marks)
         for name in names
     ]
-
-
-def _sheet_rows(sheet: Any) -> Iterator[Sequence[Any]]:
-    sheet.reset_dimensions()  # some exporters state too few rows
-    yield from sheet.iter_rows(values_only=True)
 
 
 def _parquet_rows(source: str, content: bytes) -> Iterator[Sequence[Any]]:

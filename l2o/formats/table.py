@@ -1,7 +1,7 @@
 """A sheet's columns by meaning, under whatever header and title it has."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from itertools import chain, islice
 from math import fsum, isclose
@@ -12,12 +12,16 @@ from l2o.formats import cells
 from l2o.formats.columns import Vocabulary, candidates, named_column, plain
 from l2o.formats.dates import read_dates
 from l2o.formats.files import Note
-from l2o.formats.sheets import Row, Sheet, open_sheets
+from l2o.formats.headers import HeaderFinder, units_row
+from l2o.formats.profile import Column, without_unit
+from l2o.formats.sheets import open_sheets
+from l2o.formats.workbooks import Marks
 from l2o.model.errors import InputError
 from l2o.model.numbers import LARGEST, Number
 from l2o.model.validation import Record
 
-HEADER_WITHIN = 50
+SAMPLE_ROWS = 400
+TITLES_SHOWN = 40
 _TOTAL = re.compile(
     r"(?:^|\x1f)\W{0,4}(?:(?:grand|sub|daily|day|overall)[ -]?)?"
     r"(?:totals?|totale|totaal|sum|summe|gesamt\w{0,9}|zwischensumme)\b"
@@ -46,50 +50,64 @@ class Table:
         note: Note,
         sheet: str | None = None,
         named: Iterable[str] = (),
+        hints: re.Pattern[str] | None = None,
     ) -> None:
+        """The header is known by `vocabulary`, by the titles that flags have `named`, and by
+        `hints` at further ones."""
         self.vocabulary, self._dialect = vocabulary, dialect
+        self._note = note
         sheets = open_sheets(source, role, sheet, dialect.encoding, note)
-        found = [(*self._header(each, set(map(plain, named))), each) for each in sheets]
-        best = [each for each in found if each[0] == max(score for score, *_ in found)]
-        if not best or not best[0][1]:
-            raise InputError(
-                f"{source if not sheets else sheets[0].source}: the table is empty. Check that it "
-                "was saved."
-            )
-        if len(best) > 1:
-            flag = "--sheet" if role == "orders" else f"--{role}-sheet"
-            names = ", ".join(each[3].source.rpartition(", sheet ")[2] for each in best)
-            raise InputError(
-                f"{source}: the {role} could be on several sheets ({names}). Choose one with "
-                f"{flag}."
-            )
-        _, self.header, self._body, chosen = best[0]
+        finder = HeaderFinder(vocabulary, set(map(plain, named)), hints)
+        header = finder.in_likeliest_sheet(sheets, str(source), role)
+        self.header, self._body, chosen = header.titles, header.body, header.sheet
         self.source, self._separator = chosen.source, chosen.separator
+        self.marks = chosen.marks or Marks()
+        self.columns = self._profiled()
         self.place_of: dict[str, int] = {}
         self.rows: list[int] = []
         self.cells: dict[str, list[Any]] = {}
         self.says_total: set[int] = set()  # positions in `rows`
 
-    def _header(self, sheet: Sheet, named: set[str]) -> tuple[int, list[str], Iterator[Row]]:
-        """The first of the opening rows that names the most known columns, and the rows after
-        it."""
-        filled = (row for row in sheet.rows if not all(map(cells.is_blank, row[1])))
-        head = list(islice(filled, HEADER_WITHIN))
-        titles = [["" if cell is None else str(cell).strip() for cell in row] for _, row in head]
+    def _profiled(self) -> list[Column]:
+        """The columns with their first cells. A row of units under the header is part of it."""
+        width = len(self.header)
+        head = list(islice(self._body, SAMPLE_ROWS))
+        rows = [[*row[:width], *[None] * (width - len(row))] for _, row in head]
+        under = [""] * width
+        if rows and (units := units_row(rows[0], self.header)):
+            under, head, rows = units, head[1:], rows[1:]
+        self._body = chain(head, self._body)
+        return [
+            Column(index, title, [row[index] for row in rows], under[index])
+            for index, title in enumerate(self.header)
+        ]
 
-        def score(row: list[str]) -> int:
-            known = {c for names in self.vocabulary.values() for c in candidates(row, names, False)}
-            return len(
-                known | {column for column, title in enumerate(row) if plain(title) in named}
-            )
+    @property
+    def free(self) -> list[Column]:
+        """The titled columns that no field has claimed."""
+        taken = set(self.place_of.values())
+        return [column for column in self.columns if column.title and column.index not in taken]
 
-        widest = max((sum(map(bool, row)) for row in titles), default=0)
-        # A title such as "Date: March" is narrower than the table under it.
-        scores = [(score(row), 2 * sum(map(bool, row)) > widest) for row in titles]
-        if not head:
-            return -1, [], filled
-        index = scores.index(max(scores))
-        return scores[index][0], titles[index], chain(head[index + 1 :], filled)
+    def usual(self, field: str, loosely: bool = False) -> list[Column]:
+        """The free columns that have the surest of the field's usual names."""
+        free = self.free
+        found = candidates([column.title for column in free], self.vocabulary[field], loosely)
+        return [free[place] for place in found]
+
+    def column(self, title: str, flag: str) -> Column:
+        return self.columns[named_column(self.source, self.header, title, flag)]
+
+    def claim(self, field: str, column: Column) -> None:
+        self.place_of[field] = column.index
+
+    def listed_titles(self) -> str:
+        """Whole titles. If there are too many, those of numbers and dates go first."""
+        columns = [column for column in self.columns if column.title]
+        if len(columns) > TITLES_SHOWN:
+            columns.sort(key=lambda column: not (column.is_numeric or column.is_dates))
+        more = len(columns) - TITLES_SHOWN
+        shown = ", ".join(column.title[:60] for column in columns[:TITLES_SHOWN])
+        return shown + f", and {more} more" * (more > 0)
 
     def find(self, field: str, name: str | None = None, flag: str | None = None) -> bool:
         """Claim the column called `name`, or else the field's usual one.
@@ -99,11 +117,7 @@ class Table:
         if name is not None:
             self.place_of[field] = named_column(self.source, self.header, name, flag or field)
             return True
-        free = [
-            title if column not in self.place_of.values() else ""
-            for column, title in enumerate(self.header)
-        ]
-        found = candidates(free, self.vocabulary[field], loosely=flag is not None)
+        found = [column.index for column in self.usual(field, loosely=flag is not None)]
         if len(found) > 1:
             titles = " or ".join(f"'{self.header[column]}'" for column in found[:6])
             mend = f"Choose one with {flag}." if flag else "Rename or remove one."
@@ -115,7 +129,7 @@ class Table:
     def require(self, field: str, name: str | None = None, flag: str | None = None) -> None:
         if not self.find(field, name, flag):
             mend = f"Name it with {flag}." if flag else f"Add one called '{field}'."
-            listed = ", ".join(filter(None, self.header))[:300]
+            listed = self.listed_titles()
             raise InputError(f"{self.source}: there is no {field} column among: {listed}. {mend}")
 
     @property
@@ -123,11 +137,7 @@ class Table:
         return {field: self.header[column] for field, column in self.place_of.items()}
 
     def unused_titles(self) -> list[str]:
-        return [
-            title
-            for column, title in enumerate(self.header)
-            if title and column not in self.place_of.values()
-        ]
+        return [column.title for column in self.free]
 
     def load(self) -> None:
         self.cells = {field: [] for field in self.place_of}
@@ -161,6 +171,33 @@ class Table:
             raise InputError(
                 f"{self.source}: there are no rows under the header. Check the export."
             )
+        self._check_marks()
+
+    def _check_marks(self) -> None:
+        for field, column in self.cells.items() if self.marks.uncalculated else ():
+            if places := [cell for cell in column if isinstance(cell, cells.Uncalculated)]:
+                more = f", and {len(places) - 1:,} more," * (len(places) > 1)
+                raise InputError(
+                    f"{self.place(field)}: the formula in cell {places[0]}{more} was saved without "
+                    "its result. Open the workbook in a spreadsheet program, and save it again."
+                )
+        rows = enumerate(self.rows) if self.marks.hidden_rows else ()
+        if hidden := [at for at, row in rows if row in self.marks.hidden_rows]:
+            self._note(
+                f"{self.source}: the sheet hides {self.listed(hidden)}. Hidden rows are used like "
+                "the others, so delete any that should not count."
+            )
+
+    def merged_rows(self, field: str) -> list[int]:
+        """The positions of the rows whose cell in this field is merged with the one above."""
+        column = self.place_of[field]
+        spans = [
+            m
+            for m in self.marks.merges
+            if m.left <= column <= m.right and m.top + 1 >= self.rows[0]
+        ]
+        below = {row + 1 for merge in spans for row in range(merge.top + 1, merge.bottom + 1)}
+        return [at for at, row in enumerate(self.rows) if row in below] if below else []
 
     def drop_totals(self, field: str, note: Note) -> None:
         """Leave out the rows that say total and hold the sum of `field` over the other rows."""
@@ -182,12 +219,15 @@ class Table:
 
     def numbers(self, field: str) -> list[Number | None]:
         column = self.cells[field]
+        if unit := self.columns[self.place_of[field]].cell_unit:
+            pairs = zip(column, map(without_unit, column), strict=True)
+            column = [figure if found == unit else cell for cell, (figure, found) in pairs]
         hint = {"point": ".", "comma": ","}.get(self._dialect.decimal or "", self._dialect.decimal)
         if not hint:
             others = (
                 islice(self.cells[other], 2000)
                 for other in self.cells
-                if other not in ("date", "name", "depot")
+                if other not in ("date", "name", "depot", "id") and not other.startswith("label ")
             )
             marks = cells.decimal_marks(chain.from_iterable(others))
             hint = marks.pop() if len(marks) == 1 else None
@@ -227,7 +267,11 @@ class Table:
 
     def dates(self) -> list[date | None]:
         return read_dates(
-            self.cells["date"], self.rows, self.place("date"), self._dialect.date_order
+            self.cells["date"],
+            self.rows,
+            self.place("date"),
+            self._dialect.date_order,
+            self.marks.date_shift,
         )
 
     def text(self, field: str) -> list[str]:

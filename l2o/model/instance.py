@@ -1,11 +1,12 @@
 """What can be booked, and the days that may come."""
 
+import dataclasses
 from collections import Counter
 from collections.abc import Sequence
 from math import fsum
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, FiniteFloat, model_validator
+from pydantic import Field, FiniteFloat, PrivateAttr, model_validator
 
 from l2o.model.errors import suggest
 from l2o.model.numbers import Amount, Count, NonNegative, Number, Positive, exact
@@ -81,6 +82,20 @@ class Scenario(Record):
         return self.counts if self.counts is not None else (1,) * len(self.sizes)
 
 
+@dataclasses.dataclass(frozen=True)
+class Origin:
+    """What the reader of an instance knows beyond its fields, for the messages about it.
+
+    It is not stored, and does not make two instances differ.
+    """
+
+    is_from_tables: bool = dataclasses.field(default=False, compare=False)
+    warnings: tuple[str, ...] = dataclasses.field(default=(), compare=False)
+    oversize: str | None = dataclasses.field(
+        default=None, compare=False
+    )  # the rows that fit no vehicle
+
+
 class Instance(Record):
     """A booking problem: offers to choose from now, and scenarios for the days to come."""
 
@@ -89,6 +104,7 @@ class Instance(Record):
     unserved_cost: Amount | None = None
     offers: tuple[Offer, ...] = ()
     scenarios: Annotated[tuple[Scenario, ...], Field(min_length=1)]
+    _origin: Origin = PrivateAttr(default=Origin())
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
@@ -104,8 +120,17 @@ class Instance(Record):
         equal = 1 / len(self.scenarios)
         return [equal if day.probability is None else day.probability for day in self.scenarios]
 
+    @property
+    def origin(self) -> Origin:
+        return self._origin
+
+    def set_origin(self, origin: Origin) -> None:
+        self._origin = origin
+
     def day_name(self, index: int) -> str:
         name = self.scenarios[index].name
+        if self._origin.is_from_tables:
+            return f"day '{name}'" if name else "this day"
         return f"day '{name}' (scenarios[{index}])" if name else f"scenarios[{index}]"
 
     def __repr__(self) -> str:

@@ -103,6 +103,7 @@ class Plan:
     gap: float | None = None
     seconds: float = 0.0
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     scenarios: Sequence[DayPlan] | None = field(default=None, repr=False)
 
     def to_dict(self, loads: bool = True) -> dict[str, Any]:
@@ -111,6 +112,7 @@ class Plan:
         days = self.scenarios if loads else None
         content["scenarios"] = None if days is None else [_day_content(day) for day in days]
         content["notes"] = self.notes or None
+        content["warnings"] = self.warnings or None
         if self.expected_cost is None:
             content["booked"] = self.booked or None
         return {name: value for name, value in content.items() if value is not None}

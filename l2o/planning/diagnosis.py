@@ -5,11 +5,18 @@ import numpy as np
 from l2o.planning.problem import Problem
 from l2o.runtime.arrays import Ints
 
+OVERSIZE_MEND = (
+    "Split such orders over several vehicles with --split-oversize, or let them stay behind at a "
+    "price with --unserved-cost."
+)
+
 
 def why_infeasible(problem: Problem, days: tuple[int, ...], booking: Ints | None = None) -> str:
     """Explain the first of `days`, all proven unpackable with `booking` or with all on offer."""
     index = days[0]
     tiers, market, instance = problem.tiers, problem.market, problem.instance
+    if instance.origin.oversize:
+        return f"{instance.origin.oversize}. {OVERSIZE_MEND}"
     today = market.day == index
     count = np.append(tiers.taken(tiers.most if booking is None else booking), market.count[today])
     capacity = np.append(tiers.capacity[index], market.capacity[today])[count > 0]
@@ -35,8 +42,9 @@ def why_infeasible(problem: Problem, days: tuple[int, ...], booking: Ints | None
     if homeless.any() and len(count):
         item = int(np.argmax(homeless))
         heavy = f" and weight {weight[item]:.12g}" if problem.has_weights else ""
+        place = "" if instance.origin.is_from_tables else f" (sizes[{item}])"
         fault = (
-            f"the item of size {instance.scenarios[index].sizes[item]}{heavy} (sizes[{item}]) "
+            f"the item of size {instance.scenarios[index].sizes[item]}{heavy}{place} "
             f"fits no bin; the largest holds {capacity.max():.12g}"
         )
         if problem.has_weights and max_weight.max() < np.inf:
@@ -44,16 +52,19 @@ def why_infeasible(problem: Problem, days: tuple[int, ...], booking: Ints | None
     others = f" In all, {len(days)} of {len(instance.scenarios)} days cannot be served." * (
         len(days) > 1
     )
-    return (
-        f"On {instance.day_name(index)}, {fault}.{others} {mend}, or set unserved_cost to leave "
-        "items behind."
-    )
+    allow = "use --unserved-cost" if instance.origin.is_from_tables else "set unserved_cost"
+    day = instance.day_name(index)
+    return f"On {day}, {fault}.{others} {mend}, or {allow} to leave items behind."
 
 
 def doubts(problem: Problem) -> list[str]:
     """Notes on units that look wrong, and on limits that cannot be applied."""
     instance, items, market = problem.instance, problem.items, problem.market
     notes = []
+    if instance.origin.oversize and instance.unserved_cost is not None:
+        notes.append(
+            f"{instance.origin.oversize}. Such orders stay behind without --split-oversize."
+        )
     for name, amounts, limits in (
         ("size", items.size, np.append(problem.capacity, market.capacity)),
         (

@@ -95,6 +95,10 @@ class Problem:
         return float(self._sizes.unit)
 
     @property
+    def weight_unit(self) -> float:
+        return float(self._weights.unit)
+
+    @property
     def _steps(self) -> tuple[Ints, Ints]:
         """Each entry's size and weight on the grid."""
         sizes, weights = self._sizes, self._weights

@@ -18,6 +18,7 @@ class RealBins:
     name: Ints
     unit: Ints
     capacity: Floats
+    max_weight: Floats
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,9 @@ def real_bins(recourse: Recourse) -> RealBins:
     name = np.fromiter(map(number_of.__getitem__, labels), np.int64, len(labels))
     spot_capacity = problem.market.capacity[problem.spot_order]
     capacity = np.append(tiers.capacity[:, booked], spot_capacity)[source]
-    return RealBins(bin_day, list(number_of), name[which], unit, capacity)
+    spot_limit = problem.market.max_weight[problem.spot_order]
+    max_weight = np.append(problem.max_weight[tiers.offer[source_tier]], spot_limit)[source]
+    return RealBins(bin_day, list(number_of), name[which], unit, capacity, max_weight)
 
 
 def _rank_among_equals(keys: Ints) -> Ints:

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from l2o.analysis.backtesting import OURS, SCHEDULE, Findings
+from l2o.analysis.backtesting import NOT_SERVED, OURS, SCHEDULE, Findings
 from l2o.forecasting.forecaster import RECENT
 from l2o.model.dates import iso_date
 from l2o.model.instance import Instance
-from l2o.report.text import Rows
+from l2o.planning.diagnosis import OVERSIZE_MEND
+from l2o.report.text import Rows, cell
 
 
 def policy_rows(summary: Rows) -> list[dict[str, Any]]:
@@ -29,11 +30,29 @@ def _difference(above: float | None, margin: float | None) -> str | None:
     return f"{above:+.1f}%" + ("" if margin is None else f" ± {margin:.1f}%")
 
 
+def backtest_warnings(findings: Findings, instance: Instance) -> list[str]:
+    warnings, days = list(instance.origin.warnings), findings.get(NOT_SERVED, [])
+    if days:
+        names = cell([row["day"] or "unnamed" for row in days])
+        warnings.append(
+            f"No policy serves {len(days):,} of the days ({names}), so they are in none of the "
+            f"costs. {days[0]['reason']}"
+        )
+    elif instance.origin.oversize:
+        warnings.append(f"{instance.origin.oversize}. {OVERSIZE_MEND}")
+    if failing := [
+        row["policy"] for row in findings["summary"] if row["days_not_served"] > len(days)
+    ]:
+        warnings.append(
+            f"No cost is given for {', '.join(map(repr, failing))}: a policy that fails days "
+            "which others serve would look cheap."
+        )
+    return warnings
+
+
 def backtest_notes(findings: Findings, instance: Instance) -> list[str]:
     if not any(row["policy"] == SCHEDULE for row in findings["summary"]):
-        return [
-            "Policies that book each date need scenarios that are named by date, so they are left out."
-        ]
+        return ["Policies that book each date are left out: they need scenarios named by date."]
     first, last = (iso_date(instance.scenarios[at].name) for at in (0, -1))
     assert first and last
     if empty := (last - first).days + 1 - len(instance.scenarios):

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from l2o.formats.files import PathLike, require_writable
-from l2o.formats.history import History
+from l2o.formats.tables import History
 from l2o.model.errors import InputError
 from l2o.model.plan import DayPlan, Plan
 from l2o.report.exports import Layout, is_table_path, write_table
@@ -23,6 +23,7 @@ COLUMNS = (
     "size",
     "weight",
     "copies",
+    "order",
 )
 Group = tuple[str, str, int | None, list[tuple[int, int]]]
 
@@ -61,6 +62,7 @@ def _rows(plan: Plan, history: History) -> Iterator[list[Any]]:
                     scenario.sizes[item],
                     weight,
                     copies,
+                    printable(history.identifiers[number][item]) if history.identifiers else None,
                 ]
 
 
@@ -80,9 +82,13 @@ def bin_rows(plan: Plan, history: History, number: int) -> list[dict[str, Any]]:
     scenario, rows = history.instance.scenarios[number], []
     capacity = {("booked", offer.name): offer.capacity for offer in history.instance.offers}
     capacity |= {("spot", spot.name): spot.capacity for spot in scenario.spot}
+    title, labels = "sizes", list[Any](scenario.sizes)
+    if history.identifiers:
+        title, labels = "orders", history.identifiers[number]
+    elif history.rows:
+        title, labels = "order rows", history.rows[number]
     for stage, vehicle, unit, items in groups((plan.scenarios or ())[number]):
         load = sum(float(scenario.sizes[item]) * copies for item, copies in items)
-        labels = history.rows[number] if history.rows else scenario.sizes
         listed = ", ".join(
             f"{labels[item]}" + f" x{copies}" * (copies > 1) for item, copies in items[:40]
         )
@@ -96,7 +102,5 @@ def bin_rows(plan: Plan, history: History, number: int) -> list[dict[str, Any]]:
             row["weight"] = (
                 f"{sum(float(scenario.weights[item]) * copies for item, copies in items):,.10g}"
             )
-        rows.append(
-            row | {"order rows" if history.rows else "sizes": listed + ", ..." * (len(items) > 40)}
-        )
+        rows.append(row | {title: listed + ", ..." * (len(items) > 40)})
     return rows

@@ -5,32 +5,39 @@ from typing import Any
 
 import numpy as np
 
-from l2o.analysis.out_of_sample import bill_of
+from l2o.analysis.break_even import price_ranges
+from l2o.analysis.out_of_sample import Bill, bill_of
 from l2o.analysis.risk import Risk
-from l2o.analysis.structure import usage
-from l2o.formats.history import History
+from l2o.analysis.structure import usage, weight_use
+from l2o.formats.basis import basis_of
+from l2o.formats.tables import History
+from l2o.learning.bins import Bins
 from l2o.learning.decoding import Prediction, predict
 from l2o.learning.explanation import contributions
 from l2o.learning.features import MEANINGS, feature_matrix
-from l2o.learning.saved import Model
+from l2o.learning.saved import Model, load_model
 from l2o.model.plan import Plan
 from l2o.planning.answer import booking_by_name, recourse_of
 from l2o.planning.recourse import Recourse
 from l2o.report import plan_plots, summary
 from l2o.report.html import FULL_WIDTH, fill, picture
+from l2o.runtime.arrays import Floats
 from l2o.runtime.budget import Budget
 
 CURVE_POINTS = 12
 CURVE_SECONDS = 5
+PRICE_SECONDS = 20  # for all groups together
+# The methods in which the model decides. `auto` only starts from its guess.
+DECIDED_BY_MODEL = ("classifier", "learned")
 
 
 def _curve(
-    recourse: Recourse, plan: Plan, risk: Risk, prediction: Prediction
+    recourse: Recourse, plan: Plan, risk: Risk, capacity: Floats
 ) -> list[tuple[float, float]]:
     """(capacity, cost) of the bookings already priced, and of some that add the best-value bins
     first."""
-    problem, bins = recourse.problem, prediction.bins
-    tiers, capacity = problem.tiers, problem.capacity
+    problem = recourse.problem
+    tiers, bins = problem.tiers, Bins(problem, Budget(CURVE_SECONDS))
     points: list[tuple[Any, float]] = [
         (capacity @ tiers.counts(plan.booked | {change.offer: change.units}), change.expected_cost)
         for change in risk.changes
@@ -82,11 +89,36 @@ def _drivers(recourse: Recourse, model: Model, prediction: Prediction) -> list[d
     return panels
 
 
-def _section(history: History, plan: Plan, risk: Risk | None, model: Model) -> dict[str, Any]:
+def _days(history: History, bill: Bill, risk: Risk) -> plan_plots.Days:
+    problem, used, basis = bill.recourse.problem, usage(bill), history.basis
+    demand, booked, unit = problem.demand, used.booked_room, basis.size_unit
+    if risk.binding_limit == "weight":
+        booked = np.full(len(demand), weight_use(bill.recourse).booked_limit)
+        demand, unit = problem.weight_demand, basis.weight_unit
+    return plan_plots.Days(
+        names=[day.name or str(number) for number, day in enumerate(history.instance.scenarios)],
+        measure=f"Total {risk.binding_limit}" + f", {unit}" * bool(unit),
+        demand=demand,
+        booked=booked,
+        needs_spot=used.spot_bins > 0,
+        leaves_items=used.items_left > 0,
+    )
+
+
+def _section(
+    history: History,
+    plan: Plan,
+    risk: Risk | None,
+    model: Model | None,
+    currency: str,
+    seconds: float,
+) -> dict[str, Any]:
     instance, period = history.instance, history.period
-    section = {
+    section: dict[str, Any] = {
         "name": instance.name,
+        "basis": history.basis if history.basis.facts else basis_of(instance),
         "notes": plan.notes,
+        "warnings": plan.warnings,
         "reason": plan.reason,
         "status": plan.status,
     }
@@ -94,33 +126,43 @@ def _section(history: History, plan: Plan, risk: Risk | None, model: Model) -> d
         return section
     recourse = recourse_of(plan)
     problem, bill = recourse.problem, bill_of(recourse)
-    used, prediction = usage(bill), predict(problem, model, Budget(CURVE_SECONDS))
-    names = [day.name or str(number) for number, day in enumerate(instance.scenarios)]
-    return section | {
+    is_by_weight = risk.binding_limit == "weight" and np.isfinite(problem.max_weight).all()
+    capacity = problem.max_weight if is_by_weight else problem.capacity
+    ranges = price_ranges(instance, plan, Budget(seconds))
+    section |= {
         "period": period,
+        "limit": risk.binding_limit,
         "headline": summary.headline(plan),
         "booking": summary.booking_rows(plan, instance),
-        "costs": summary.cost_lines(plan, risk, period),
-        "risks": summary.risk_lines(risk, len(names), period),
+        "costs": summary.cost_lines(plan, risk, history, currency),
+        "risks": summary.risk_lines(risk, len(instance.scenarios), period),
         "changes": summary.change_rows(plan, risk),
+        "prices": summary.price_rows(ranges, plan, currency),
+        "prices_left_out": len(instance.offers) - len(ranges),
         "demand": picture(
-            plan_plots.demand_against_capacity,
-            names,
-            problem.demand,
-            used.booked_room,
-            used.spot_bins > 0,
-            size=FULL_WIDTH,
+            plan_plots.demand_against_capacity, _days(history, bill, risk), size=FULL_WIDTH
         ),
         "curve": picture(
             plan_plots.cost_against_capacity,
-            _curve(recourse, plan, risk, prediction),
-            (problem.capacity @ recourse.booking, recourse.cost),
+            _curve(recourse, plan, risk, capacity),
+            (capacity @ recourse.booking, recourse.cost),
+            "Payload booked" if is_by_weight else "Capacity booked",
         ),
         "spread": picture(plan_plots.cost_spread, bill.daily, problem.probability, risk.cost_p95),
-        "guess": booking_by_name(problem, prediction.booking),
-        "drivers": _drivers(recourse, model, prediction),
+        "drivers": [],
     }
+    if plan.method in DECIDED_BY_MODEL:
+        model = model or load_model()
+        prediction = predict(problem, model, Budget(CURVE_SECONDS))
+        section["guess"] = booking_by_name(problem, prediction.booking)
+        section["drivers"] = _drivers(recourse, model, prediction)
+    return section
 
 
-def page(answers: Sequence[tuple[History, Plan, Risk | None]], model: Model) -> str:
-    return fill("plan.html", sections=[_section(*answer, model) for answer in answers])
+def page(
+    answers: Sequence[tuple[History, Plan, Risk | None]], model: Model | None, currency: str = ""
+) -> str:
+    """`model` is the one that was planned with, if it was not the one that ships."""
+    seconds = PRICE_SECONDS / len(answers)
+    sections = [_section(*answer, model, currency, seconds) for answer in answers]
+    return fill("plan.html", sections=sections)

@@ -1,27 +1,40 @@
 """Plots of a plan and of the analyses."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from l2o.report.figures import BLUE, GREEN, GREY, ORANGE, grouped_digits
+from l2o.report.figures import BLUE, CRIMSON, GREEN, GREY, ORANGE, grouped_digits
 from l2o.report.text import Rows, money, printable
 from l2o.runtime.arrays import Flags, Floats
 
 MOST_BARS = 1500
 
 
-def demand_against_capacity(
-    ax: Axes, names: Sequence[str], demand: Floats, booked: Floats, needs_spot: Flags
-) -> None:
+@dataclass(frozen=True)
+class Days:
+    """Each day by the limit that binds."""
+
+    names: Sequence[str]
+    measure: str  # such as "Total weight, kg"
+    demand: Floats
+    booked: Floats
+    needs_spot: Flags
+    leaves_items: Flags
+
+
+def demand_against_capacity(ax: Axes, shown: Days) -> None:
+    names, demand, booked = shown.names, shown.demand, shown.booked
     days = np.arange(len(demand))
     width = max(0.5, min(14, 380 / len(demand)))
     for chosen, colour, label in (
-        (~needs_spot, BLUE, "no spot needed"),
-        (needs_spot, ORANGE, "spot needed"),
+        (~shown.needs_spot & ~shown.leaves_items, BLUE, "no spot needed"),
+        (shown.needs_spot & ~shown.leaves_items, ORANGE, "spot needed"),
+        (shown.leaves_items, CRIMSON, "items left behind"),
     ):
         if chosen.any():
             ax.vlines(
@@ -34,7 +47,7 @@ def demand_against_capacity(
                 rasterized=len(days) > MOST_BARS,
             )
     ax.stairs(
-        booked,
+        np.where(np.isfinite(booked), booked, np.nan),
         np.arange(len(days) + 1) - 0.5,
         baseline=None,
         color="black",
@@ -44,14 +57,14 @@ def demand_against_capacity(
     ticks = np.unique(np.linspace(0, len(days) - 1, 6).astype(int))
     ax.set_xticks(ticks, [printable(names[tick])[:14] for tick in ticks])
     ax.yaxis.set_major_formatter(grouped_digits())
-    ax.set(ylabel="Total size", ylim=(0, None))
-    legend = ax.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 1))
+    ax.set(ylabel=shown.measure, ylim=(0, None))
+    legend = ax.legend(ncols=4, loc="lower left", bbox_to_anchor=(0, 1))
     for line in legend.get_lines():
         line.set_linewidth(3)
 
 
 def cost_against_capacity(
-    ax: Axes, others: Sequence[tuple[float, float]], chosen: tuple[float, float]
+    ax: Axes, others: Sequence[tuple[float, float]], chosen: tuple[float, float], label: str
 ) -> None:
     if others:
         ax.scatter(
@@ -61,7 +74,7 @@ def cost_against_capacity(
     ax.xaxis.set_major_locator(MaxNLocator(5))
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(grouped_digits())
-    ax.set(xlabel="Capacity booked", ylabel="Expected cost")
+    ax.set(xlabel=label, ylabel="Expected cost")
     ax.legend(ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
 
 
@@ -72,7 +85,7 @@ def cost_spread(ax: Axes, daily: Floats, chance: Floats, p95: float) -> None:
     ax.axvline(p95, color=ORANGE, ls="--", label=f"95th percentile {money(p95)}")
     ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
     ax.xaxis.set_major_locator(MaxNLocator(5))
-    ax.set(xlabel="Cost, booking included", ylabel="Share of scenarios")
+    ax.set(xlabel="Cost, booking included", ylabel="Share of days")
     ax.legend(ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
 
 

@@ -5,6 +5,8 @@ from typing import Any
 
 from l2o.analysis import backtesting
 from l2o.forecasting.forecaster import RECENT
+from l2o.formats.basis import Basis
+from l2o.formats.tables import History
 from l2o.model.instance import Instance
 from l2o.model.schedule import Schedule
 from l2o.report import schedule_plots, schedule_text
@@ -17,9 +19,11 @@ from l2o.scheduling.past import Past
 DAYS_SHOWN = 56
 
 
-def schedule_page(schedules: Mapping[str, Schedule], histories: Mapping[str, Instance]) -> str:
+def schedule_page(
+    schedules: Mapping[str, Schedule], histories: Mapping[str, Instance], basis: Basis
+) -> str:
     sections = [_section(schedule, histories[name]) for name, schedule in schedules.items()]
-    return fill("schedule.html", sections=sections)
+    return fill("schedule.html", sections=sections, given=basis)
 
 
 def _section(schedule: Schedule, history: Instance) -> dict[str, Any]:
@@ -49,13 +53,17 @@ def _section(schedule: Schedule, history: Instance) -> dict[str, Any]:
     }
 
 
-def backtest_page(findings: backtesting.Findings, name: str | None, notes: list[str]) -> str:
+def backtest_page(
+    findings: backtesting.Findings, history: History, notes: list[str], warnings: list[str]
+) -> str:
     summary, periods, ours = findings["summary"], findings["periods"], backtesting.OURS
     own = [row for row in periods if row["policy"] == ours]
     lines = (ours, backtesting.SCHEDULE, RECENT, backtesting.FORESIGHT)
     return fill(
         "backtest.html",
-        name=name,
+        name=history.instance.name,
+        given=history.basis,
+        warnings=warnings,
         first=own[0]["from"],
         days=sum(row["days"] for row in own),
         rounds=len(own),

@@ -1,12 +1,14 @@
 """A schedule in a planner's words and tables, for the terminal, the page and files alike."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 from l2o.formats.files import PathLike
+from l2o.model.errors import InputError
 from l2o.model.schedule import Schedule, ScheduledDay
 from l2o.report.exports import Layout, write_table
-from l2o.report.text import amount, money, percent, printable
+from l2o.report.text import amount, cell, money, percent, printable
 
 FORECASTS = {
     "history": "every past day is equally likely",
@@ -24,6 +26,14 @@ _COMMITS = {
 def headline(schedule: Schedule) -> str:
     first, last = schedule.days[0].date, schedule.days[-1].date
     return f"What to book on {first}" if first == last else f"What to book from {first} to {last}"
+
+
+def outcome(result: Schedule | InputError) -> str:
+    """What another reading of the tables comes to."""
+    if isinstance(result, InputError):
+        raise result
+    units = sum((Counter(day.booked) for day in result.days), Counter[str]())
+    return f"would book {cell(dict(units))} over these dates, at {money(result.expected_cost)}"
 
 
 def day_rows(schedule: Schedule) -> list[dict[str, Any]]:

@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from l2o.analysis.risk import Risk
+from l2o.analysis.break_even import Limit, PriceRange
+from l2o.analysis.risk import Current, Risk
+from l2o.formats.tables import History
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
 from l2o.report.text import ENDINGS, cell, money, percent
@@ -27,7 +29,16 @@ def booking_rows(plan: Plan, instance: Instance) -> list[dict[str, Any]]:
     ]
 
 
-def cost_lines(plan: Plan, risk: Risk, period: str) -> dict[str, str]:
+def outcome(plan: Plan) -> str:
+    """What another reading of the tables comes to."""
+    if plan.expected_cost is None:
+        return f"would leave no plan ({plan.status})"
+    if plan.method == "evaluate":
+        return f"would cost {money(plan.expected_cost)}"
+    return f"would book {cell(plan.booked)}, at {money(plan.expected_cost)}"
+
+
+def cost_lines(plan: Plan, risk: Risk, history: History, currency: str = "") -> dict[str, str]:
     assert plan.expected_cost is not None
     parts = {
         "booked": plan.booking_cost,
@@ -36,11 +47,44 @@ def cost_lines(plan: Plan, risk: Risk, period: str) -> dict[str, str]:
         "left behind": plan.expected_unserved_cost or None,
     }
     split = " + ".join(f"{money(cost)} {name}" for name, cost in parts.items() if cost is not None)
-    return {
-        "Expected cost": f"{money(plan.expected_cost)} a {period} = {split}",
-        "Saving": _saving(risk, period),
-        "Quality": quality(plan),
-    }
+    lines = {"Expected cost": f"{money(plan.expected_cost, currency)} a {history.period} = {split}"}
+    if risk.current:
+        lines["Against today"] = _against_today(risk.current, history, currency)
+    return lines | {"Saving": _saving(risk, history.period, currency), "Quality": quality(plan)}
+
+
+def _against_today(current: Current, history: History, currency: str) -> str:
+    period, days = history.period, len(history.instance.scenarios)
+    if current.saving is None or current.expected_cost is None:
+        failed = f"{current.days_not_served} of the {days:,} {period}s"
+        return f"{cell(current.booked)} cannot serve {failed}"
+    share = percent(abs(current.saving) / (current.expected_cost or 1))
+    return (
+        f"{'saves' if current.saving >= 0 else 'costs a further'} "
+        f"{money(abs(current.saving), currency)} a {period} ({share}), or "
+        f"{money(abs(current.saving) * days, currency)} over these {days:,} {period}s, against "
+        f"{cell(current.booked)} at {money(current.expected_cost, currency)}"
+    )
+
+
+def price_rows(ranges: list[PriceRange], plan: Plan, currency: str) -> list[dict[str, Any]]:
+    def limit(found: Limit | None, each: PriceRange, word: str) -> str:
+        if found is None:
+            return "no change" if each.is_sure else "no change found"
+        about = "" if each.is_sure else "about "
+        change = f" ({found.price / each.offer.cost - 1:+.1%})" if each.offer.cost else ""
+        return f"{word} {about}{money(found.price, currency)}{change}: {cell(found.booked)}"
+
+    return [
+        {
+            "vehicle": each.offer.name,
+            "booked": plan.booked.get(each.offer.name, 0),
+            "price": money(each.offer.cost, currency),
+            "if it gets cheaper": limit(each.lowest, each, "below"),
+            "if it gets dearer": limit(each.highest, each, "above"),
+        }
+        for each in ranges
+    ]
 
 
 def quality(plan: Plan) -> str:
@@ -59,7 +103,7 @@ def quality(plan: Plan) -> str:
     return f"{verdict}: {bound} ({plan.method}, {plan.seconds:.2f} s{ending})"
 
 
-def _saving(risk: Risk, period: str) -> str:
+def _saving(risk: Risk, period: str, currency: str) -> str:
     nothing = risk.booking_nothing
     if nothing is None:
         return "not priced: the time limit came first"
@@ -70,23 +114,32 @@ def _saving(risk: Risk, period: str) -> str:
         )
     share = percent(risk.saving / nothing.expected_cost if nothing.expected_cost else 0)
     return (
-        f"{money(risk.saving)} a {period} ({share}) against booking nothing, at "
-        f"{money(nothing.expected_cost)}"
+        f"{money(risk.saving, currency)} a {period} ({share}) against booking nothing, at "
+        f"{money(nothing.expected_cost, currency)}"
     )
 
 
+def _fill(booked: float | None, spot: float | None) -> str:
+    fills = {"booked": booked, "spot": spot}
+    shown = [f"{name} bins {percent(fill)}" for name, fill in fills.items() if fill is not None]
+    return ", ".join(shown) or "no bins"
+
+
 def risk_lines(risk: Risk, days: int, period: str) -> dict[str, str]:
-    fills = {"booked": risk.booked_fill, "spot": risk.spot_fill}
+    fills = {"Fill by size": _fill(risk.booked_fill, risk.spot_fill)}
+    if (risk.booked_weight_fill, risk.spot_weight_fill) != (None, None):
+        fills["Fill by weight"] = _fill(risk.booked_weight_fill, risk.spot_weight_fill)
+        other = "size" if risk.binding_limit == "weight" else "weight"
+        fills["Limit"] = (
+            f"{risk.binding_limit} binds: vehicles fill up by it sooner than by {other}"
+        )
     lines = {
         "Spot needed": f"on {percent(risk.spot_day_share)} of {period}s",
         f"Dear {period}s": (
             f"95% cost {money(risk.cost_p95)} or less; the worst, {risk.worst_day}, costs "
             f"{money(risk.worst_day_cost)}"
         ),
-        "Fill by size": ", ".join(
-            f"{name} bins {percent(fill)}" for name, fill in fills.items() if fill is not None
-        )
-        or "no bins",
+        **fills,
         "Not served": f"items stay behind on {risk.days_not_served} of {days:,} {period}s"
         if risk.days_not_served
         else f"none of {days:,} {period}s",

@@ -24,8 +24,12 @@ def printable(text: object) -> str:
     return _CONTROLS.sub("\ufffd", str(text))
 
 
-def money(value: float) -> str:
-    return f"{value:,.2f}" if value == 0 or abs(value) >= 0.1 else f"{value:.3g}"
+def money(value: float, currency: str = "") -> str:
+    """A sign such as $ goes before the figure, and a code such as EUR after it."""
+    figure = f"{value:,.2f}" if value == 0 or abs(value) >= 0.1 else f"{value:.3g}"
+    if currency[-1:].isalpha():
+        return f"{figure} {currency}"
+    return f"-{currency}{figure[1:]}" if value < 0 else f"{currency}{figure}"
 
 
 def amount(value: float) -> str:

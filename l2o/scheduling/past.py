@@ -72,6 +72,7 @@ class Past:
         self.totals = {day: totals[day] for day in self.days}
         self.offers = history.offers
         self.unserved_cost = history.unserved_cost
+        self.origin = history.origin
         self.pause = (self.start - self.last).days - 1
         if self.pause > OUTDATED_AFTER:
             raise InputError(
@@ -83,9 +84,10 @@ class Past:
 
     def instance(self, scenarios: list[Scenario]) -> Instance:
         """The history's offers on other days."""
-        return Instance(
-            offers=self.offers, unserved_cost=self.unserved_cost, scenarios=tuple(scenarios)
-        )
+        days = tuple(scenarios)
+        instance = Instance(offers=self.offers, unserved_cost=self.unserved_cost, scenarios=days)
+        instance.set_origin(self.origin)
+        return instance
 
     @cached_property
     def holes(self) -> list[tuple[date, date]]:

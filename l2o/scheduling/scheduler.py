@@ -89,6 +89,7 @@ def schedule(
     past = Past(_as_instance(history), options.start)
     dates = [past.start + number * DAY for number in range(options.days)]
     remarks.notes += past.notes()
+    remarks.warnings += past.origin.warnings
     in_hand = {} if known is None else _known_days(_as_instance(known), past, dates, remarks)
     years = range(past.first.year, dates[-1].year + 2)
     named = {} if holidays is None else public_holidays(holidays, years)

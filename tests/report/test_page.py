@@ -1,12 +1,15 @@
+import html
 import os
 import re
 import shutil
 import subprocess
+from base64 import b64decode
 from pathlib import Path
 
 import pytest
 
 import l2o
+from l2o.report.figures import CRIMSON
 from tests.support import instance, van
 
 NAME = '<script>alert(1)</script> $a$ & "b"'
@@ -26,7 +29,7 @@ def page(cli):
         for count in (1, 2, 2, 5)
     ]
     l2o.write(instance(name=NAME, offers=[van(name=NAME)], scenarios=days), "i.json")
-    assert cli("plan", "i.json", "--report", "report.html").status == 0
+    assert cli("plan", "i.json", "--method", "learned", "--report", "report.html").status == 0
     return Path("report.html")
 
 
@@ -71,3 +74,40 @@ def test_chromium_shows_every_chart_and_names_as_text(page, tmp_path):
         r"RESULT (\d+) (\d+) (\w+) ([^<\s]+)", shown
     ).groups()
     assert (images, scripts, fits, unquote(heading)) == ("5", "0", "true", f"Book 1 x {NAME}")
+
+
+def report_of(cli, orders, *flags):
+    Path("o.csv").write_text(orders)
+    Path("r.csv").write_text("name,Volume (m3),Payload (kg),cost,spot_cost\nvan,12,1200,100,180\n")
+    run = cli("plan", "--orders", "o.csv", "--rates", "r.csv", "--report", "r.html", *flags)
+    assert run.status == 0, run.err
+    page = html.unescape(Path("r.html").read_text())
+    charts = [b64decode(each).decode() for each in re.findall(r"base64,([^\"]*)", page)]
+    return " ".join(re.sub(r"<[^>]*>", " ", page).split()), charts
+
+
+def test_the_report_says_what_it_rests_on(cli):
+    rows = "2026-03-02,5,road,3\n2026-03-02,?,road,1\n2026-03-03,6,road,1\n2026-03-03,6,air,1\n"
+    flags = "--skip-bad-rows", "--where", "mode=road", "--current", "van=3", "--currency", "EUR"
+    text, charts = report_of(cli, "date,Volume (m3),mode,Cartons\n" + rows, *flags)
+    for words in (
+        "Orders o.csv Rate card r.csv Period 2026-03-02 to 2026-03-03",
+        "size from 'Volume (m3)'",
+        "--where mode=road, --skip-bad-rows",
+        "2 of 4 used; left out: 1 with a bad cell, 1 outside this selection",
+        "van 12 m³ 1,200 kg 100.00 180.00",
+        "saves 200.00 EUR a day (66.7%), or 400.00 EUR over these 2 days",
+        "Warning. o.csv: each row is read as one item, but the column 'Cartons'",
+        "above 180.00 EUR (+80.0%): nothing",
+    ):
+        assert words in text
+    assert ("the model" in text, len(charts)) == (False, 3)
+
+
+def test_the_chart_is_by_the_limit_that_binds_and_marks_days_that_leave_items(cli):
+    rows = "2026-03-02,1,600,4\n2026-03-03,1,600,4\n2026-03-04,1,1300,1\n"
+    text, charts = report_of(cli, "date,volume,weight,quantity\n" + rows, "--unserved-cost", 500)
+    assert "weight binds" in text
+    assert "Fill by weight booked bins 66.7%" in text
+    assert "Total weight, kg" in charts[0]
+    assert ("items left behind" in charts[0], CRIMSON in charts[0]) == (True, True)

@@ -112,7 +112,9 @@ def test_known_spot_prices_and_lost_capacity_hold_on_their_dates():
         {"name": str(on(141)), "sizes": [], "delivered": {"unit": [0] * 10}},
     ]
     known = instance(offers=STEADY.offers, scenarios=days)
-    plain, told = (l2o.schedule(STEADY, START, forecast="trend", known=k) for k in (None, known))
+    plain, told = (
+        l2o.schedule(STEADY, START, forecast="trend", known=k, gap=0) for k in (None, known)
+    )
     assert units(told)[:3] == [0, units(plain)[1] + 10, units(plain)[2]]
 
 
@@ -180,7 +182,7 @@ def test_the_drivers_multiply_to_the_likely_size(forecast):
         (weekly(3), 21, "learned", "too short to try"),
         (weekly(20), 200, "recent", "ends 61 days before"),
         ([*weekly(10), *[0] * 70, *weekly(1)], 147, "recent", "taken for a hole"),
-        ([*weekly(10), *[0] * 70, *weekly(4)], 168, "learned", "taken for a hole"),
+        ([*weekly(10), *[0] * 70, *weekly(4)], 168, "trend", "taken for a hole"),
         (weekly(20)[:136], 140, "learned", "no orders after"),
     ],
 )

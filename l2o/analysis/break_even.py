@@ -1,0 +1,105 @@
+"""How far each vehicle's contract price can move before another booking is cheaper."""
+
+from dataclasses import dataclass
+
+from l2o.methods import DEFAULT_GAP, plan
+from l2o.model.instance import Instance, Offer
+from l2o.model.plan import Plan
+from l2o.runtime.budget import Budget
+
+MOST_OFFERS = 12
+MOST_STEPS = 8
+SOLVES_A_LIMIT = 3  # as a rule
+
+
+@dataclass(frozen=True)
+class Limit:
+    """At `price`, the plan's booking and `booked` cost the same."""
+
+    price: float
+    booked: dict[str, int]
+
+
+@dataclass(frozen=True)
+class PriceRange:
+    """A limit is None where no price changes the booking."""
+
+    offer: Offer
+    lowest: Limit | None
+    highest: Limit | None
+    is_sure: bool  # if not, the time ran out, and the true range may be narrower
+
+
+def price_ranges(instance: Instance, chosen: Plan, budget: Budget) -> list[PriceRange]:
+    """Booked vehicles first, then the cheapest for their capacity. One price moves at a time."""
+    offers = sorted(
+        instance.offers,
+        key=lambda offer: (offer.name not in chosen.booked, offer.cost / float(offer.capacity)),
+    )[:MOST_OFFERS]
+    ranges = []
+    for done, offer in enumerate(offers):
+        if budget.spent:
+            break
+        search = _PriceSearch(instance, chosen, offer, budget.part(1 / (len(offers) - done)))
+        lowest, highest = search.lowest(), search.highest()
+        ranges.append(PriceRange(offer, lowest, highest, search.is_sure))
+    return ranges
+
+
+class _PriceSearch:
+    """Each booking's cost is a line in the price, and the first line to cross ours is sought.
+
+    The best booking at a far price gives a crossing. Solving there again gives a nearer one, or
+    shows that there is none (Dinkelbach's method).
+    """
+
+    def __init__(self, instance: Instance, chosen: Plan, offer: Offer, budget: Budget) -> None:
+        self._instance, self._offer, self._budget = instance, offer, budget
+        self._cost = chosen.expected_cost or 0.0
+        self._units = chosen.booked.get(offer.name, 0)
+        self._seconds = max(budget.left / 2 / SOLVES_A_LIMIT, 0.05)
+        self.is_sure = True
+
+    def lowest(self) -> Limit | None:
+        return None if self._units == self._offer.count else self._crossing(0.0, direction=1)
+
+    def highest(self) -> Limit | None:
+        if self._units == self._offer.fewest:
+            return None
+        instance = self._instance
+        left_behind = (instance.unserved_cost or 0) * float(self._offer.capacity)
+        spot = sum(
+            max((kind.cost for kind in day.spot), default=0) for day in instance.scenarios[:50]
+        )
+        dear = 1000 * (self._cost + left_behind + spot + sum(each.cost for each in instance.offers))
+        return self._crossing(dear, direction=-1)
+
+    def _crossing(self, price: float, direction: int) -> Limit | None:
+        """`direction` is the sign of the change in units that is sought."""
+        limit, offer = None, self._offer
+        for _ in range(MOST_STEPS):
+            rival = self._solved_at(price)
+            units = rival.booked.get(offer.name, 0)
+            if rival.expected_cost is None or (units - self._units) * direction <= 0:
+                return limit
+            cost_today = rival.expected_cost - (price - offer.cost) * units
+            crossing = offer.cost - max(cost_today - self._cost, 0) / (units - self._units)
+            if (crossing - price) * direction <= 1e-9 * max(price, crossing):
+                return limit
+            limit, price = Limit(crossing, rival.booked), crossing
+        self.is_sure = False
+        return limit
+
+    def _solved_at(self, price: float) -> Plan:
+        offers = tuple(
+            each.model_copy(update={"cost": min(price, 1e30)}) if each is self._offer else each
+            for each in self._instance.offers
+        )
+        changed = self._instance.model_copy(update={"offers": offers})
+        result = plan(
+            changed, "exact", time_limit=self._seconds, gap=DEFAULT_GAP / 100, loads=False
+        )
+        self.is_sure &= result.stopped_by == "gap"
+        if result.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        return result

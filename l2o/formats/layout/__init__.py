@@ -1,0 +1,1 @@
+"""Which column of a planner's tables is which, and where that is in doubt."""

@@ -1,0 +1,232 @@
+"""Setting the orders' size and weight against the rate card's limits, in the same units."""
+
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+
+from l2o.formats.layout.doubts import Choice, Doubt, UnsettledError, choices, listed, missing, which
+from l2o.formats.layout.measures import Measure
+from l2o.formats.layout.order_columns import OrderColumns
+from l2o.formats.layout.rate_columns import RateColumns
+from l2o.formats.layout.signs import is_same
+from l2o.formats.units import TON, Kind, Unit, base_unit, common_unit, ratio
+from l2o.model.errors import InputError
+
+
+@dataclass(frozen=True)
+class Pair:
+    """An amount of the orders, and the limit that it is set against."""
+
+    amount: Measure
+    limit: Measure
+
+    @property
+    def unit(self) -> Unit | None:
+        """That of the instance. Where only one side names its unit, the other is taken to agree."""
+        if self.amount.unit_column and self.amount.unit and self.limit.unit:
+            return base_unit(self.amount.unit)
+        if self.amount.unit and self.limit.unit:
+            return common_unit(self.amount.unit, self.limit.unit)
+        return self.amount.unit or self.limit.unit
+
+    def factor(self, unit: Unit | None) -> Decimal | None:
+        """What figures in `unit` are multiplied by."""
+        return ratio(unit, self.unit) if unit and self.unit else None
+
+    @property
+    def is_sure(self) -> bool:
+        return self.amount.kind is not None and self.amount.kind == self.limit.kind
+
+
+@dataclass
+class Match:
+    size: Pair
+    weight: Pair | None
+    doubts: list[Doubt] = field(default_factory=list)
+
+
+def match(orders: OrderColumns, rates: RateColumns, has_quantity: bool) -> Match:
+    payload, weights = rates.payload(), orders.weights()
+    usual_spaces, usual_sizes = rates.usual_spaces(), orders.usual_sizes()
+    spaces = [*usual_spaces, *rates.other_spaces()]
+    sizes = [*usual_sizes, *orders.other_sizes(usual_sizes)]
+    # A limit in kg is never a volume. It is the capacity only of sizes that may be weights.
+    pairs = [
+        Pair(size, space)
+        for size in sizes
+        for space in spaces
+        if size.fits(space) and (space.kind != Kind.MASS or size.kind or not weights)
+    ]
+    if payload:
+        pairs += [Pair(size, payload) for size in sizes if size.kind == Kind.MASS]
+        if any(pair.is_sure for pair in pairs if pair.amount.kind == Kind.MASS):
+            pairs = [pair for pair in pairs if pair.is_sure]
+    doubts: list[Doubt] = []
+    if pairs:
+        size = _best_pair(orders, rates, pairs, usual_sizes, usual_spaces)
+        doubts += _rivals(orders, rates, size, pairs, has_quantity)
+    else:
+        size = _by_weight(orders, rates, sizes, spaces, weights, payload, doubts)
+    weight = None
+    if payload and weights and payload.column is not size.limit.column:
+        if len(weights) > 1:
+            raise which(orders.table, "weight", [each.column for each in weights])
+        weight = Pair(weights[0], payload)
+    for role, pair in (("size", size), ("weight", weight)):
+        if pair:
+            doubts += _unit_doubts(orders, role, pair)
+    return Match(size, weight, doubts)
+
+
+def _best_pair(
+    orders: OrderColumns,
+    rates: RateColumns,
+    pairs: list[Pair],
+    usual_sizes: list[Measure],
+    usual_spaces: list[Measure],
+) -> Pair:
+    """Columns with the usual names stand, unless the other table's unit speaks for another."""
+
+    def rank(pair: Pair) -> tuple[bool, ...]:
+        is_usual_size, is_usual_space = pair.amount in usual_sizes, pair.limit in usual_spaces
+        has_units = pair.is_sure and bool(pair.limit.unit)
+        return (
+            has_units and is_usual_space,
+            is_usual_size,
+            is_usual_space,
+            pair.is_sure,
+            not pair.amount.is_box,
+            not pair.amount.is_line_total,
+            not pair.limit.is_box,
+            has_units and pair.amount.unit == pair.limit.unit,
+        )
+
+    top = max(map(rank, pairs))
+    best = [pair for pair in pairs if rank(pair) == top]
+    if len(amounts := list(dict.fromkeys(pair.amount.column for pair in best))) > 1:
+        raise which(orders.table, "size", amounts)
+    if len(best) > 1:
+        raise which(rates.table, "capacity", [pair.limit.column for pair in best], is_rates=True)
+    return best[0]
+
+
+def _rivals(
+    orders: OrderColumns, rates: RateColumns, chosen: Pair, pairs: list[Pair], has_quantity: bool
+) -> list[Doubt]:
+    size, space = chosen.amount, chosen.limit
+    other_sizes = [
+        pair.amount.column
+        for pair in pairs
+        if pair.amount != size
+        and not pair.amount.is_box
+        and (pair.is_sure or not chosen.is_sure)
+        and not (has_quantity and pair.amount.is_line_total != size.is_line_total)
+        and not is_same(pair.amount, size)
+    ]
+    other_spaces = [
+        pair.limit.column
+        for pair in pairs
+        if pair.amount == size
+        and pair.limit != space
+        and not pair.limit.is_box
+        and (pair.is_sure or not chosen.is_sure)
+        and not is_same(pair.limit, space)
+    ]
+    doubts = []
+    for table, role, used, others in (
+        (orders.table, "size", size, list(dict.fromkeys(other_sizes))),
+        (rates.table, "capacity", space, other_spaces),
+    ):
+        if others and not used.is_box:
+            is_rates = table is rates.table
+            finding = f"the {role} is read from {used.column}, and could be {listed(others)}."
+            kept = choices(role, [used.column], is_rates)[0]
+            doubts.append(
+                Doubt(f"{table.source}: {finding}", choices(role, others, is_rates), kept)
+            )
+    return doubts
+
+
+def _by_weight(
+    orders: OrderColumns,
+    rates: RateColumns,
+    sizes: list[Measure],
+    spaces: list[Measure],
+    weights: list[Measure],
+    payload: Measure | None,
+    doubts: list[Doubt],
+) -> Pair:
+    """No size meets a capacity of its kind, so weight is the only limit, if there is any."""
+    source = orders.table.source
+    is_flagged = not orders.is_open("size") or bool(orders.options.dimension_columns)
+    unnamed = [space for space in spaces if space.kind in (None, Kind.MASS)]
+    limit = payload or (unnamed[0] if len(unnamed) == 1 else None)
+    if not (spaces or payload):
+        possible = [column for column in rates.table.free if column.is_amount]
+        raise missing(rates.table, "capacity", possible, is_rates=True)
+    if limit and not weights and (plain := [size for size in sizes if size.kind is None]):
+        if not spaces:
+            raise missing(rates.table, "capacity", [limit.column], is_rates=True)
+        return Pair(plain[0], limit)
+    if not (limit and weights) or (is_flagged and sizes[0].kind):
+        if not sizes:
+            possible = [column for column in orders.table.free if column.is_amount]
+            more = " Three sides can be named with --dimension-columns."
+            raise missing(orders.table, "size", possible, more=more)
+        have = spaces[0] if spaces else payload
+        assert have
+        raise InputError(
+            f"{source} gives the size as {sizes[0].kind} in {sizes[0].title}, and "
+            f"{rates.table.source} limits {have.kind} in {have.title}. Give both the same "
+            "measure, or say what they are with --size-unit and --capacity-unit."
+        )
+    if is_flagged:
+        return Pair(sizes[0], limit)
+    if len(weights) > 1:
+        raise which(orders.table, "size", [each.column for each in weights])
+    weight = weights[0]
+    as_size = choices("size", [weight.column])[0]
+    if plain := [size for size in sizes if size.kind is None and limit in spaces]:
+        finding = (
+            f"{source}: {plain[0].column} is set against {limit.title} of the rate card, which is "
+            f"a weight. The orders' weight is in {weight.column}."
+        )
+        doubts.append(Doubt(finding, [as_size], *choices("size", [plain[0].column])))
+        return Pair(plain[0], limit)
+    if limit.kind is None:
+        finding = (
+            f"{source}: the orders have no size, so their weight in {weight.column} is set "
+            f"against {limit.column} of the rate card, which does not say that it is a weight."
+        )
+        doubts.append(Doubt(finding, [], replace(as_size, label="plan by weight")))
+    elif sizes or [space for space in spaces if space.kind != Kind.MASS]:
+        unused = (sizes or [space for space in spaces if space.kind != Kind.MASS])[0]
+        orders.notes.append(
+            f"Only weight limits a load: the other table has nothing to set against {unused.title}."
+        )
+    return Pair(weight, limit)
+
+
+def _unit_doubts(orders: OrderColumns, role: str, pair: Pair) -> list[Doubt]:
+    amount, limit = pair.amount, pair.limit
+    if amount.unit and limit.unit and amount.unit.kind != limit.unit.kind:
+        raise UnsettledError(
+            Doubt(
+                f"{orders.table.source}: {amount.title} is in {amount.unit.name}, and the rate "
+                f"card's {limit.title} is in {limit.unit.name}. Name columns of one kind.",
+                [],
+            )
+        )
+    if not (amount.unit and limit.unit) or (amount.unit == TON) == (limit.unit == TON):
+        return []
+    side = amount if amount.unit == TON else limit
+    option = (
+        f"{role if side is amount else {'size': 'capacity', 'weight': 'max_weight'}[role]}_unit"
+    )
+    finding = f"{side.title} is read as tonnes of 1,000 kg, and could be in US tons of 907 kg."
+    return [
+        Doubt(
+            finding,
+            [Choice("read US tons", {option: "short tons"})],
+            Choice("read tonnes", {option: "t"}),
+        )
+    ]

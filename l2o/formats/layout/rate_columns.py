@@ -1,0 +1,191 @@
+"""The rate card's columns, judged by name, unit and values together."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from l2o.formats import columns
+from l2o.formats.layout import words
+from l2o.formats.layout.doubts import Choice, Doubt, choices, listed, missing, which
+from l2o.formats.layout.measures import Measure, found_box, kind_of, single
+from l2o.formats.options import NONE, TableOptions
+from l2o.formats.profile import Column
+from l2o.formats.table import Table
+from l2o.formats.units import Kind
+from l2o.model.errors import InputError, suggest
+
+LIMITS = ("capacity", "max_weight")
+DOUBTED = ("cost", "spot_cost", "max_weight", "count", "spot_count", "min_count")
+# A column with no telling name could be a count up to this, or a spot price up to this many times
+# the contract price.
+LARGEST_COUNT = 200
+LARGEST_PREMIUM = 5
+
+
+@dataclass
+class RateColumns:
+    """Claims the columns that do not depend on the orders, and lists the limits."""
+
+    table: Table
+    options: TableOptions
+    doubts: list[Doubt] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        table = self.table
+        self.named: dict[str, Column] = {}
+        for role, title in self.options.rates_columns.items():
+            if role not in columns.RATES:
+                raise InputError(f"--rates-column names '{role}'. {suggest(role, columns.RATES)}")
+            if title.lower() != NONE:
+                self.named[role] = table.column(title, f"--rates-column {role}")
+                table.claim(role, self.named[role])
+        self._usual = {role: table.usual(role) if self.is_open(role) else [] for role in LIMITS}
+        for role in columns.RATES:
+            if role not in LIMITS and self.is_open(role):
+                self._claim(role, table.usual(role))
+        self._claim_name()
+        for role in ("spot_count", "spot_cost", "cost", "count"):
+            if self._is_wanted(role):
+                self._claim(role, [column for column in table.free if _role(column) == role])
+
+    def is_open(self, role: str) -> bool:
+        return role not in self.options.rates_columns
+
+    def _is_wanted(self, role: str) -> bool:
+        return self.is_open(role) and role not in self.table.place_of
+
+    def _claim(self, role: str, found: list[Column]) -> None:
+        if len(found) == 1:
+            self.table.claim(role, found[0])
+        elif found and (role in ("name", "cost") or found == self.table.usual(role)):
+            raise which(self.table, role, found, is_rates=True)
+
+    def _claim_name(self) -> None:
+        table = self.table
+        if "name" in table.place_of:
+            return
+        texts = [column for column in table.free if column.is_text]
+        distinct = [c for c in texts if len(set(map(str, c.filled))) == len(c.filled)] or texts
+        # A name changes no booking, so the likeliest will do.
+        found = [column for column in distinct if column.says(words.VEHICLE)] or distinct
+        if not (found and self.is_open("name")):
+            raise missing(table, "name", table.free, is_rates=True)
+        table.claim("name", found[0])
+
+    def usual_spaces(self) -> list[Measure]:
+        """What a flag names as the capacity, or else the columns with its first usual name."""
+        found = [self.named["capacity"]] if "capacity" in self.named else self._usual["capacity"]
+        return [self._space(single(column)) for column in found]
+
+    def other_spaces(self) -> list[Measure]:
+        if not self.is_open("capacity"):
+            return []
+        found = [
+            single(column)
+            for column in self.table.free
+            if column not in self._usual["capacity"] and _role(column) == "capacity"
+        ]
+        return [self._space(each) for each in (*found, *filter(None, [found_box(self.table)]))]
+
+    def _space(self, measure: Measure) -> Measure:
+        return measure.in_unit(self.options.capacity_unit, "--capacity-unit")
+
+    def payload(self) -> Measure | None:
+        """The limit on weight. A capacity in kg is one, whatever its name."""
+        if not self.is_open("max_weight"):
+            found = [self.named["max_weight"]] if "max_weight" in self.named else []
+        else:
+            # A column such as 'Max load (m3)' has a usual name, and is no weight.
+            usual = [c for c in self._usual["max_weight"] if kind_of(c) in (None, Kind.MASS)]
+            found = usual or [column for column in self.table.free if _role(column) == "max_weight"]
+        if len(found) > 1:
+            raise which(self.table, "max_weight", found, is_rates=True)
+        if not found:
+            return None
+        measure = Measure((found[0],), Kind.MASS, found[0].unit)
+        return measure.in_unit(self.options.max_weight_unit, "--max-weight-unit")
+
+    def doubt_the_rest(self, has_weights: bool) -> None:
+        """Each unused column that could be a price, a count or a limit. Limits must be claimed."""
+        table = self.table
+        unused = table.free
+        roles = [r for r in DOUBTED if self.is_open(r) and (r != "max_weight" or has_weights)]
+        for role in roles:
+            named = [column for column in unused if _role(column) == role]
+            is_used = role in table.place_of
+            possible = named or [c for c in unused if not is_used and self._could_be(c, role)]
+            if not possible:
+                continue
+            unused = [column for column in unused if column not in possible]
+            if is_used:
+                self.doubts.append(self._rivals(role, possible))
+            else:
+                self.doubts.append(self._unused([role] if named else roles, role, possible))
+
+    def _rivals(self, role: str, possible: list[Column]) -> Doubt:
+        table = self.table
+        used = table.columns[table.place_of[role]]
+        finding = (
+            f"{table.source}: the {role} is read from {used}, and could be {listed(possible)}."
+        )
+        kept = choices(role, [used], is_rates=True)[0]
+        return Doubt(finding, choices(role, possible, is_rates=True), kept)
+
+    def _unused(self, roles: list[str], likeliest: str, possible: list[Column]) -> Doubt:
+        """One question for all that these columns could be, so that one answer settles them."""
+        fitting = {likeliest: possible}
+        for role in roles:
+            found = [column for column in possible if self._could_be(column, role)]
+            if found and role not in self.table.place_of:
+                fitting.setdefault(role, found)
+        names = " or ".join(fitting)
+        finding = f"the column {listed(possible)} is not used, and could be the {names}."
+        others = [c for role, found in fitting.items() for c in choices(role, found, is_rates=True)]
+        kept = Choice(f"plan with no {names}", {"rates_columns": dict.fromkeys(fitting, NONE)})
+        return Doubt(f"{self.table.source}: {finding}", others, kept)
+
+    def _could_be(self, column: Column, role: str) -> bool:
+        """By its values, where its name does not say."""
+        if role == "max_weight" and kind_of(column) == Kind.MASS:
+            return column.is_amount and not column.says(words.MONEY)
+        is_price = _role(column) == "cost"
+        if not column.is_amount or not (is_price or _is_unexplained(column)):
+            return False
+        if role == "spot_cost" and "cost" in self.table.place_of:
+            contract = self.table.columns[self.table.place_of["cost"]].numbers
+            premium = np.median(column.numbers) / (np.median(contract) or 1) if len(contract) else 0
+            return bool(1 < premium <= LARGEST_PREMIUM)
+        if is_price:
+            return False
+        is_small = column.is_whole and column.numbers.max() <= LARGEST_COUNT
+        return {"cost": True, "max_weight": not is_small, "count": is_small}.get(role, False)
+
+
+def _role(column: Column) -> str | None:
+    """What its name and unit make a column, if its values agree."""
+    if not column.is_amount:
+        return None
+    kind, is_spot = kind_of(column), column.says(words.SPOT)
+    is_payload = column.says(words.PAYLOAD) and kind in (None, Kind.MASS)
+    has_sign = any(sign in column.title + column.under_title for sign in "€$£")
+    if (column.says(words.MONEY) and not is_payload) or has_sign:
+        if column.says(words.PER_SOMETHING_ELSE) or column.says(words.MINIMUM):
+            return None
+        return "spot_cost" if is_spot else "cost"
+    if is_payload or kind == Kind.MASS:
+        return None if column.says(words.VEHICLE_WEIGHT) else "max_weight"
+    is_capacity = column.says(words.CAPACITY) and not column.says(words.FLEET)
+    if (kind and kind != Kind.LENGTH) or (not kind and is_capacity):
+        return "capacity"
+    if column.is_whole and column.says(words.MINIMUM):
+        return "min_count"
+    if column.is_whole and (column.says(words.AVAILABLE) or column.says(words.FLEET)):
+        return "spot_count" if is_spot else "count"
+    # Beside an unknown word, "spot" could head a count as well as a price.
+    return "spot_cost" if words.SPOT.fullmatch(column.name) else None
+
+
+def _is_unexplained(column: Column) -> bool:
+    hints = (words.UNRELATED, words.MONEY, words.LENGTH, words.WIDTH, words.HEIGHT)
+    is_named = any(column.says(hint) for hint in hints)
+    return not (_role(column) or kind_of(column) or is_named or column.could_be_dates)

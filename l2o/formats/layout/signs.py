@@ -1,0 +1,94 @@
+"""What the name, unit and values of one of the orders' columns say about its meaning."""
+
+import numpy as np
+
+from l2o.formats.layout import words
+from l2o.formats.layout.measures import Measure, kind_of
+from l2o.formats.profile import Column
+from l2o.formats.units import Kind
+
+# Sizes look like line totals if they rise with the quantity at least this steeply and surely.
+TOTALS_SLOPE = 0.5
+TOTALS_ERRORS = 4
+PAPERWORK, UNCLEAR, LEAVING = range(3)
+
+
+def nearness(column: Column) -> int:
+    """How near a date is likely to be to the day on which the vehicle is needed."""
+    if column.says(words.LEAVING):
+        return LEAVING
+    return PAPERWORK if column.says(words.PAPERWORK) else UNCLEAR
+
+
+def is_price(column: Column) -> bool:
+    return column.says(words.MONEY) or any(sign in column.title for sign in "€$£")
+
+
+def is_size(column: Column) -> bool:
+    kind = kind_of(column)
+    is_named = column.says(words.SIZE) if kind is None else kind not in (Kind.MASS, Kind.LENGTH)
+    return is_named and not is_price(column) and not (is_label(column) and not column.unit)
+
+
+def is_label(column: Column) -> bool:
+    return column.says(words.IDENTIFIER) and not column.says(words.NUMBER_OF)
+
+
+def is_count(column: Column) -> bool:
+    is_named = column.says(words.COUNT) or column.says(words.NUMBER_OF)
+    is_other = kind_of(column) or is_price(column) or is_label(column)
+    return is_named and not is_other and (column.says(words.COUNT) or is_unexplained(column, 2))
+
+
+def is_unexplained(column: Column, from_word: int = 0) -> bool:
+    """An amount of which neither name nor unit says what it is."""
+    name = " ".join(column.name.split()[from_word:])
+    hints = (words.UNRELATED, words.LENGTH, words.WIDTH, words.HEIGHT, words.SIZE, words.DATE)
+    is_explained = kind_of(column) or is_price(column) or any(h.search(name) for h in hints)
+    is_explained = is_explained or column.says(words.ORDER) or len(name) < 2
+    return column.is_amount and not is_explained and not column.says(words.COUNT)
+
+
+def is_numbering(column: Column) -> bool:
+    return len(column.numbers) > 2 and bool((np.diff(column.numbers) == 1).all())
+
+
+def is_identifier(column: Column) -> bool:
+    is_named = column.says(words.ORDER) or column.name in ("id", "no", "nr", "number")
+    is_amount = kind_of(column) or is_price(column) or column.says(words.COUNT)
+    is_varied = column.says(words.IDENTIFIER) or len(column.name.split()) == 1
+    return is_named and is_varied and not (is_amount or column.is_dates or column.says(words.DATE))
+
+
+def weight_rank(column: Column) -> int:
+    return column.says(words.GROSS) - column.says(words.OTHER_WEIGHT)
+
+
+def best_weights(columns: list[Column]) -> list[Column]:
+    """Gross weights before others, and those of a piece before those of a line."""
+    ranks = {column: (weight_rank(column), not column.says(words.LINE)) for column in columns}
+    return [column for column in columns if ranks[column] == max(ranks.values())]
+
+
+def is_same(first: Measure, second: Measure) -> bool:
+    """Whether two columns say the same, perhaps in two units."""
+    scales = [
+        float(each.unit.factor) if first.unit and second.unit and each.unit else 1
+        for each in (first, second)
+    ]
+    one, other = first.column.numbers * scales[0], second.column.numbers * scales[1]
+    return len(one) == len(other) and bool(np.allclose(one, other, rtol=0.02))
+
+
+def rises_with(amount: Column, quantity: Column, is_likely: bool) -> bool:
+    """One piece is no larger for being one of many, and a line's total is."""
+    if len(amount.numbers) != len(quantity.numbers):
+        return is_likely
+    pairs = np.unique(np.c_[quantity.numbers, amount.numbers], axis=0)
+    counts, amounts = np.log(pairs[(pairs > 0).all(axis=1)]).T
+    if len(counts) < 2 or not np.ptp(counts) or not np.ptp(amounts):
+        return False
+    correlation = float(np.corrcoef(counts, amounts)[0, 1])
+    slope = correlation * amounts.std() / counts.std()
+    errors = correlation * np.sqrt((len(counts) - 2) / max(1 - correlation**2, 0.05))
+    return bool(slope >= TOTALS_SLOPE and (is_likely or errors >= TOTALS_ERRORS))

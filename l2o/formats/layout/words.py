@@ -1,0 +1,116 @@
+"""Words that hint at a column's meaning, in English, German, French, Spanish and Portuguese.
+
+They are matched in lower case, without accents or punctuation. A hint alone decides nothing: the
+unit and the values must agree with it.
+"""
+
+import re
+
+
+def _words(whole: str, parts: str = "") -> re.Pattern[str]:
+    """Any of the `whole` words, or any of the `parts` of a compound."""
+    choices = [rf"\b(?:{'|'.join(whole.split())})\b", *parts.split()]
+    return re.compile("|".join(choices).replace("_", " "))
+
+
+def _only(names: str) -> re.Pattern[str]:
+    return re.compile(f"^(?:{'|'.join(names.split()).replace('_', ' ')})$")
+
+
+DATE = _words("dates? day dt dia jour tag time timestamp fecha data when eta etd", "datum termin")
+LEAVING = _words(
+    r"ship\w* pick_?up collect\w* d[ei]spatch\w* load\w* depart\w* etd expedi\w* enlevement envoi "
+    "chargement envio recogida salida carga coleta saida embarque",
+    "versand abhol verlade ladedatum",
+)
+PAPERWORK = _words(
+    r"order\w* creat\w* purchase\w* invoice\w* paid payment updated? modified approved? booked "
+    r"entry entered birth\w* commande factur\w* pedido compra fatura\w* criacao",
+    "bestell auftrag rechnung erfass",
+)
+
+VOLUME = _words("vol cube cubage cubic cubicaje cubagem", r"volum(?!es\b) kubik")
+PALLETS = _words("pallets? plts? palettes? palets? paletes? skids?", "palette stellpl")
+SIZE = _words("size taille tamano tamanho grosse groesse")
+WEIGHT = _words("weights? wt wgt mass masse poids peso", "gewicht")
+GROSS = _words("gross brut bruto shipment consignment", "brutto sendung")
+# Weights that are priced, or that leave out the packaging.
+OTHER_WEIGHT = _words(
+    "net neto liquido chargeable volumetric dim dimensional taxable billable tare", "netto"
+)
+LENGTH = _words("length len depth longueur largo longitud comprimento", "lange laenge")
+WIDTH = _words("width breadth largeur ancho anchura largura", "breite")
+HEIGHT = _words("height hauteur alto altura", "hohe hoehe")
+LINE = _words("total totals totale totales line sum", "gesamt summe")
+PIECE = _words("each unit unitaire unitario piece item per pro", "einzel stuckgewicht")
+
+QUANTITY = _only("quantidade qtde? qte cant unidades stuck stueck stk stuckzahl stueckzahl qnty")
+COUNT = _words(
+    "qty quantity quantities count items units pieces pcs packages pkgs parcels cartons ctns boxes "
+    "cases colli kolli colis bultos cajas piezas caixas pecas itens volumes nombre nb quantite "
+    "cantidad quantidade",
+    "anzahl menge stuck pakete",
+)
+# Counts of a shipment's parts, beside which its size and weight are often the whole's.
+PARTS = _words(
+    "pieces pcs packages pkgs parcels cartons ctns colli kolli colis bultos", "packstuck"
+)
+NUMBER_OF = _words("(?:number|no|nr|num|numero)_(?:of|de)")
+ORDER = _words(
+    "order shipment consignment reference ref tracking waybill awb booking job commande pedido",
+    "auftrag bestell sendung lieferschein",
+)
+IDENTIFIER = _words("id no nr num number numero code codigo key ref reference", "nummer")
+DEPOT = _words("depot warehouse hub entrepot almacen deposito armazem", "lager standort")
+# Numbers that are neither a quantity nor a limit nor a day's price.
+UNRELATED = _words(
+    r"id no nr num number numero code codigo key ref reference index idx row line seq\w* unnamed "
+    r"order customer client\w* sku ean product item article store shop seller zip post\w* plz cep "
+    r"zone region area route lane tour stops? dock door floor priority prio rank rating score "
+    r"status type class category group level tier version year month week\w* day days hour hours "
+    r"minutes? time age lead sla km miles? distance speed co2 emissions? axles? seats lat "
+    r"latitude lon lng longitude temp\w* discount vat tax percent pct phone flag is has "
+    r"driver vehicle carrier depot warehouse hub site branch location account user batch shift "
+    r"slot window kunde jahr monat woche annee mois semaine ano mes semana zona",
+    "nummer",
+)
+MONEY = _words(
+    "costs? prices? rates? tariffs? fees? charges? fare amount value revenue sales eur euros? usd "
+    "gbp chf brl prix couts? tarifs? precio costes? costo tarifa importe preco custo valor",
+    "preis kosten tagessatz pauschale miete",
+)
+SPOT = _words(r"spot ad_?hoc on_demand same_day urgent\w* last_minute avulso puntual", "^spot")
+# A price for something other than one vehicle on one day.
+PER_SOMETHING_ELSE = _words(
+    "km mile miles hour hourly hr h kg t ton tonne m3 cbm pallet stop drop minute month monthly "
+    r"week weekly year annual surcharge fuel toll overtime waiting cancel\w* loss penalty stunde "
+    "heure hora",
+    "zuschlag",
+)
+
+VEHICLE = _words(
+    r"name type vehicles? trucks? lorry van equipment containers? trailer model class kind "
+    r"description bin lkw vehicule camion vehiculo veiculo caminhao tipo nom nombre nome",
+    "fahrzeug bezeichnung",
+)
+FLEET = _words("fleet flotte flota frota", "fuhrpark")
+CAPACITY = _words(r"capacity cap space room size capacite capacidade?", "kapazit laderaum")
+PAYLOAD = _words("payload charge_utile charge_max carga", "nutzlast zuladung")
+# The vehicle's own weight, with or without its load.
+VEHICLE_WEIGHT = _words(
+    "tare empty kerb curb unladen gvw gvwr gross ptac pbt mma tara", "leergewicht gesamtgewicht"
+)
+AVAILABLE = _words(
+    r"available availability fleet count quantity qty units vehicles trucks disponi\w* "
+    "cantidad quantidade quantite nombre (?:number|no)_of",
+    "verfugbar anzahl",
+)
+MINIMUM = _words("min minimum minimo", "mindest")
+
+# What a header row is recognised by.
+ANY = re.compile(
+    "|".join(
+        words.pattern
+        for words in (DATE, VOLUME, PALLETS, WEIGHT, COUNT, MONEY, CAPACITY, PAYLOAD, VEHICLE)
+    )
+)

@@ -1,0 +1,46 @@
+"""A small file that keeps how the tables are read, for next week's export."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from l2o.formats.files import PathLike, read_text, write_atomically
+from l2o.formats.json_files import dump_json, parse_json, require_format
+from l2o.formats.options import ReadingOptions, TableOptions, merged
+from l2o.formats.tables import Tables
+from l2o.model.validation import validate
+
+FORMAT = "l2o-mapping/1"
+
+
+def table_options(given: Mapping[str, Any]) -> TableOptions:
+    """The options in the file that `mapping` names, if any, with those that are given on top."""
+    options = dict(given)
+    if (path := options.pop("mapping", None)) is not None:
+        content = parse_json(read_text(path), str(path))
+        require_format(content, FORMAT, str(path))
+        if isinstance(content, dict):
+            content.pop("format", None)
+        saved = validate(ReadingOptions, content, str(path)).model_dump(exclude_defaults=True)
+        if "size_column" in options or "dimension_columns" in options:
+            saved = {
+                k: v for k, v in saved.items() if k not in ("size_column", "dimension_columns")
+            }
+        options = merged(saved, options)
+    return validate(TableOptions, options, "options")
+
+
+def save_mapping(tables: Tables, path: PathLike) -> None:
+    """The columns in use and the reading options. What is still in doubt is left open."""
+    found = tables.layout.settled_options()
+    for doubt in tables.doubts:
+        for name, value in doubt.kept.options.items() if doubt.kept else ():
+            if name == "rates_columns":
+                found[name] = {
+                    role: title for role, title in found[name].items() if role not in value
+                }
+            else:
+                found.pop(name, None)
+    given = tables.options.model_dump(
+        include=set(ReadingOptions.model_fields), exclude_defaults=True
+    )
+    write_atomically(path, dump_json({"format": FORMAT} | merged(found, given), indent=1))

@@ -1,0 +1,98 @@
+"""What a column's header and first values say about it."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from l2o.formats import cells
+from l2o.formats.columns import plain
+from l2o.formats.dates import could_be_date
+from l2o.formats.units import Unit, unit_in, unit_named
+from l2o.runtime.arrays import Floats
+
+# A column is of a kind if this share of its filled cells are.
+MOST = 0.6
+VALUES_SHOWN = 3
+_WITH_UNIT = re.compile(r"\s*([-+]?[0-9][0-9.,'’ \u00a0\u202f]*?)\s*([^\W\d_][\w .]{0,15})\s*")
+
+
+def without_unit(cell: Any) -> tuple[Any, Unit | None]:
+    """A cell such as "1,200 kg" as its figure and its unit."""
+    if isinstance(cell, str) and len(cell) < 60 and (match := _WITH_UNIT.fullmatch(cell)):
+        unit = unit_named(match[2])
+        return match[1] if unit else cell, unit
+    return cell, None
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    index: int
+    title: str
+    sample: list[Any]  # its cells in the table's first rows
+    under_title: str = ""  # its cell in a row of units
+
+    @cached_property
+    def name(self) -> str:
+        return plain(f"{self.title} {self.under_title}")
+
+    def says(self, words: re.Pattern[str]) -> bool:
+        return bool(words.search(self.name))
+
+    @cached_property
+    def filled(self) -> list[Any]:
+        return [cell for cell in self.sample if not cells.is_nothing(cell)]
+
+    @cached_property
+    def cell_unit(self) -> Unit | None:
+        """The unit that is written in its cells, if that is always the same."""
+        units = {without_unit(cell)[1] for cell in self.filled} - {None}
+        return units.pop() if len(units) == 1 else None
+
+    @cached_property
+    def unit(self) -> Unit | None:
+        return self.cell_unit or unit_in(f"({self.under_title})") or unit_in(self.title)
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """Roughly: a doubtful decimal mark is not settled here."""
+        figures = [without_unit(cell)[0] for cell in self.filled]
+        mark = "," if cells.decimal_marks(figures) == {","} else "."
+        read = [cells.number(cell, mark) for cell in figures]
+        return np.array([min(max(each, -1e99), 1e99) for each in read if each is not None], float)
+
+    @property
+    def is_numeric(self) -> bool:
+        return 0 < len(self.numbers) >= MOST * len(self.filled)
+
+    @property
+    def is_amount(self) -> bool:
+        return self.is_numeric and bool((self.numbers >= 0).all() and self.numbers.any())
+
+    @property
+    def is_whole(self) -> bool:
+        return self.is_amount and not (self.numbers % 1).any()
+
+    @cached_property
+    def could_be_dates(self) -> bool:
+        """Serial numbers and timestamps count too."""
+        first = self.filled[:50]
+        return 0 < sum(map(could_be_date, first)) >= MOST * len(first)
+
+    @property
+    def is_dates(self) -> bool:
+        is_typed = any(isinstance(cell, date) for cell in self.filled[:50])
+        return self.could_be_dates and (is_typed or not self.is_numeric)
+
+    @property
+    def is_text(self) -> bool:
+        return bool(self.filled) and not (self.is_numeric or self.is_dates)
+
+    def __str__(self) -> str:
+        """Its title, and a few of its values."""
+        values = list(dict.fromkeys(str(cell).strip()[:19] for cell in self.filled))
+        more = ", ..." * (len(values) > VALUES_SHOWN)
+        return f"'{self.title[:60]}' ({', '.join(values[:VALUES_SHOWN]) or 'empty'}{more})"

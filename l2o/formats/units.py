@@ -1,0 +1,150 @@
+"""Units of size and weight: finding them in headers, and converting without rounding."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import ROUND_DOWN, Context, Decimal, Inexact
+from enum import StrEnum
+from functools import cache, lru_cache
+
+from l2o.formats.columns import plain
+from l2o.model.errors import InputError
+from l2o.model.numbers import Number, parse_decimal
+
+EXACT = Context(prec=250)
+# Pieces of a line's total keep this many digits, where the division never ends.
+_PIECE = Context(prec=9, rounding=ROUND_DOWN)
+
+
+class Kind(StrEnum):
+    VOLUME = "volume"
+    MASS = "weight"
+    LENGTH = "length"
+    AREA = "floor area"
+    PALLETS = "pallets"
+    LOADING_METRES = "loading metres"
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    kind: Kind
+    factor: Decimal  # in litres, kilograms, metres or square metres
+
+
+def _cubic(name: str, metres: str) -> Unit:
+    return Unit(name, Kind.VOLUME, 1000 * Decimal(metres) ** 3)
+
+
+LITRE, KILOGRAM = Unit("l", Kind.VOLUME, Decimal(1)), Unit("kg", Kind.MASS, Decimal(1))
+METRE, SQUARE_METRE = Unit("m", Kind.LENGTH, Decimal(1)), Unit("m²", Kind.AREA, Decimal(1))
+# A ton is a tonne in much of the world, and 907 or 1,016 kg in the rest.
+TON = Unit("tons", Kind.MASS, Decimal(1000))
+_METRES = "met(?:er|re|ro)s?"
+_SPELLINGS = {
+    _cubic("m³", "1"): f"m ?3|cbm|cu m|cubic {_METRES}|kubikmeter|{_METRES} (?:cubes?|cubicos?)",
+    _cubic("dm³", "0.1"): "dm ?3|cdm",
+    _cubic("cm³", "0.01"): f"cm ?3|ccm?|cubic (?:cm|centi{_METRES})",
+    _cubic("mm³", "0.001"): "mm ?3",
+    _cubic("ft³", "0.3048"): "ft ?3|cu ?ft|cft|cbf|cubic (?:feet|foot|ft)",
+    _cubic("in³", "0.0254"): "in ?3|cu ?in|cubic (?:inch(?:es)?|in)",
+    _cubic("yd³", "0.9144"): "yd ?3|cu ?yd|cubic yards?",
+    Unit("ml", Kind.VOLUME, Decimal("0.001")): "ml|millilit(?:er|re)s?",
+    LITRE: "l|ltrs?|lts?|lit(?:er|re|ro)s?",
+    SQUARE_METRE: f"m ?2|sq ?m|qm|square {_METRES}",
+    Unit("ft²", Kind.AREA, Decimal("0.3048") ** 2): "ft ?2|sq ?ft|square feet",
+    Unit("ldm", Kind.LOADING_METRES, Decimal(1)): f"ldm|lademeter|loading {_METRES}",
+    KILOGRAM: "kgs?|kilos?|kilogramm?e?s?|kilogramos?",
+    Unit("g", Kind.MASS, Decimal("0.001")): "g|gr|gramm?e?s?|gramos?|gramas?",
+    Unit("t", Kind.MASS, Decimal(1000)): "t|tonnes?|tonnen|toneladas?|metric tons?",
+    Unit("short tons", Kind.MASS, Decimal("907.18474")): "(?:short|us) tons?",
+    TON: "tons?",
+    Unit("lb", Kind.MASS, Decimal("0.45359237")): "lbs?|pounds",
+    Unit("oz", Kind.MASS, Decimal("0.028349523125")): "oz|ounces?",
+    METRE: f"m|{_METRES}",
+    Unit("cm", Kind.LENGTH, Decimal("0.01")): f"cm|centi{_METRES}|zentimeter",
+    Unit("mm", Kind.LENGTH, Decimal("0.001")): f"mm|milli{_METRES}",
+    Unit("ft", Kind.LENGTH, Decimal("0.3048")): "ft|feet",
+    Unit("in", Kind.LENGTH, Decimal("0.0254")): "in|inch(?:es)?",
+    Unit("pallets", Kind.PALLETS, Decimal(1)): "pallets?|plts?|paletten|palettes|palets|paletes",
+}
+_BASES = {Kind.VOLUME: LITRE, Kind.MASS: KILOGRAM, Kind.LENGTH: METRE, Kind.AREA: SQUARE_METRE}
+_AFTER_A_UNIT = r"(?: (?:per |pro |par |por )?(?:piece|pc|item|unit|each|ea|line|total|stuck|stk))?"
+
+
+@lru_cache(maxsize=4096)
+def unit_named(text: str) -> Unit | None:
+    """The unit that all of `text` spells, in any brackets."""
+    name = plain(text)
+    pairs = _SPELLINGS.items()
+    return next((unit for unit, words in pairs if re.fullmatch(f"(?:in )?(?:{words})", name)), None)
+
+
+def unit_in(title: str) -> Unit | None:
+    """The unit in a header's brackets, or at its end or its start."""
+    for inside in re.findall(r"[(\[]([^()\[\]]*)[)\]]", title[:200]):
+        if unit := unit_named(inside):
+            return unit
+    name = plain(title)
+    if len(name) < 2:  # a lone L is a length
+        return None
+    for unit, words in _SPELLINGS.items():
+        if re.search(f"(?:^| )(?<!per )(?:{words}){_AFTER_A_UNIT}$", name):
+            return unit
+    first = name.partition(" ")[0]
+    return unit_named(first) if len(first) > 2 or first in ("kg", "m3") else None
+
+
+def given_unit(text: str, flag: str) -> Unit:
+    if not (unit := unit_named(text)):
+        raise InputError(f"{flag} is '{text}'. Use a unit such as m3, l, ft3, cm, kg, lb or t.")
+    return unit
+
+
+def box_unit(sides: Sequence[Unit]) -> Unit:
+    """The unit of a product of three lengths."""
+    factor = 1000 * sides[0].factor * sides[1].factor * sides[2].factor
+    names = {side.name for side in sides}
+    name = f"{names.pop()}³" if len(names) == 1 else " x ".join(side.name for side in sides)
+    return Unit(name, Kind.VOLUME, factor)
+
+
+def ratio(source: Unit, target: Unit) -> Decimal | None:
+    """How many of `target` make one `source`, if that is a decimal that ends."""
+    context = Context(prec=40)
+    quotient = context.divide(source.factor, target.factor)
+    return None if context.flags[Inexact] else quotient
+
+
+def common_unit(orders: Unit, card: Unit) -> Unit:
+    """A unit that both convert to exactly: the rate card's if possible, or else a metric one."""
+    return card if ratio(orders, card) else base_unit(card)
+
+
+def base_unit(unit: Unit) -> Unit:
+    """The metric unit of its kind, which every unit converts to exactly."""
+    return _BASES.get(unit.kind, unit)
+
+
+def converted(values: list[Number | None], factor: Decimal | None) -> list[Number | None]:
+    if factor is None or factor == 1:
+        return values
+
+    @cache
+    def convert(value: Number | None) -> Number | None:
+        return None if value is None else number_of(EXACT.multiply(Decimal(str(value)), factor))
+
+    return list(map(convert, values))
+
+
+def share_of(total: Number, part: Number, whole: Number) -> Number:
+    """`total` times `part` over `whole`. If that never ends it is cut, so that parts still fit."""
+    context = Context(prec=30)
+    product = EXACT.multiply(Decimal(str(total)), Decimal(str(part)))
+    quotient = context.divide(product, Decimal(str(whole)))
+    return number_of(_PIECE.plus(quotient) if context.flags[Inexact] else quotient)
+
+
+def number_of(digits: Decimal) -> Number:
+    is_whole = digits == digits.to_integral_value() and abs(digits) < 10**40
+    return int(digits) if is_whole else parse_decimal(str(digits.normalize(EXACT)))
