@@ -28,7 +28,7 @@ def pattern_notes(names: Sequence[str | None], demand: Floats) -> list[str]:
         return []
     return [
         f"These days are not alike: {found}. One booking for all of them may be dear in the "
-        "coming weeks. `l2o schedule` books each coming date from a forecast."
+        "coming weeks. The command 'l2o schedule' books each coming date from a forecast."
     ]
 
 

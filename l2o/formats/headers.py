@@ -14,6 +14,8 @@ from l2o.model.errors import InputError
 
 HEADER_WITHIN = 50
 _UNIT_LIKE = re.compile(r"[(\[].{0,20}[)\]]|[^\d]{1,12}")
+# Units that are never converted.
+_OTHER_UNIT = re.compile(r"[(\[]?([€$£%]|EUR|USD|GBP|CHF|km|min|pcs)[)\]]?")
 
 
 class Likeness(NamedTuple):
@@ -87,12 +89,14 @@ def units_row(row: Sequence[Any], titles: list[str]) -> list[str] | None:
     """The row's texts, if it gives the units of the titles above it."""
     # A title that is merged down into this row is no unit.
     texts = ["" if text == title else text for text, title in zip(_texts(row), titles, strict=True)]
-    is_unit = [bool(unit_named(text.partition("/")[0])) for text in texts]
+    heads = [text.partition("/")[0] for text in texts]
+    is_unit = [bool(unit_named(head) or _OTHER_UNIT.fullmatch(head)) for head in heads]
     is_like = all(
         unit or not text or _UNIT_LIKE.fullmatch(text)
         for text, unit in zip(texts, is_unit, strict=True)
     )
-    return texts if any(is_unit) and is_like else None
+    is_dashes = set("".join(texts)) <= set("-–[]()") and any(texts)
+    return texts if (any(is_unit) and is_like) or is_dashes else None
 
 
 def _texts(row: Sequence[Any]) -> list[str]:

@@ -15,6 +15,7 @@ from l2o.formats.files import Note
 from l2o.formats.headers import HeaderFinder, units_row
 from l2o.formats.profile import Column, without_unit
 from l2o.formats.sheets import open_sheets
+from l2o.formats.units import Unit, converted, ratio
 from l2o.formats.workbooks import Marks
 from l2o.model.errors import InputError
 from l2o.model.numbers import LARGEST, Number
@@ -75,8 +76,11 @@ class Table:
         rows = [[*row[:width], *[None] * (width - len(row))] for _, row in head]
         under = [""] * width
         if rows and (units := units_row(rows[0], self.header)):
+            self._note(f"{self.source}: row {head[0][0]} is read as the columns' units.")
             under, head, rows = units, head[1:], rows[1:]
         self._body = chain(head, self._body)
+        # A row of totals would pass for a very large order.
+        rows = [row for row in rows if not _TOTAL.search("\x1f".join(map(str, row)))] or rows
         return [
             Column(index, title, [row[index] for row in rows], under[index])
             for index, title in enumerate(self.header)
@@ -264,6 +268,21 @@ class Table:
                 f"{self.place(field)}: not {wish} in {self.listed(bad, field)}. Mend it there."
             )
         return values
+
+    def unit_of(self, field: str) -> Unit | None:
+        return self.columns[self.place_of[field]].unit
+
+    def in_unit(self, field: str, values: list[Any], target: Unit) -> list[Any]:
+        """The field's values in a metric `target`, which they are in unless the table says not."""
+        unit = self.unit_of(field) or target
+        if unit.kind != target.kind:
+            raise InputError(
+                f"{self.place(field)} is in {unit.name}, where a {target.kind} is needed. Give it "
+                f"in {target.name}."
+            )
+        if unit != target:
+            self._note(f"{self.place(field)}: converted from {unit.name} to {target.name}.")
+        return converted(values, ratio(unit, target))
 
     def dates(self) -> list[date | None]:
         return read_dates(

@@ -140,6 +140,12 @@ def test_a_quantity_that_is_one_in_the_first_rows_is_still_noticed():
     assert "'Cartons'" in plan.warnings[0]
 
 
+def test_a_row_of_totals_raises_no_doubt():
+    lines = {"note": ["", "", "Total"], "date": [*DAYS[:2], None], "volume": [2.5, 1.25, 3.75]}
+    instance = read(lines | {"qty": [9, 2, 11]}, BARE, strict=True)
+    assert instance.scenarios[0].counts == (9, 2)
+
+
 def test_a_schedule_carries_the_warnings(cli):
     save(ORDERS | {"Cartons": [30, 36]})
     (warning,) = cli("schedule", *TABLES, "--days", 1, "--json").json["warnings"]

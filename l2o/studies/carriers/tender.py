@@ -9,6 +9,7 @@ from l2o.formats import columns
 from l2o.formats.files import Note
 from l2o.formats.rates import records
 from l2o.formats.table import Dialect, Table
+from l2o.formats.units import base_unit
 from l2o.model.errors import InputError, suggest
 from l2o.model.numbers import Amount, Count, Positive
 from l2o.model.validation import Record, validate
@@ -56,9 +57,8 @@ def read_tender(
     parcels: Any, carriers: Any, max_vehicles: int | None, dialect: Dialect, note: Note
 ) -> Tender:
     vocabulary = {"name": (*columns.RATES["name"], "carrier"), **_CARRIERS}
-    rows = records(
-        Table(carriers, "carriers", vocabulary, dialect, note), ("name", "capacity", "cost"), note
-    )
+    card = Table(carriers, "carriers", vocabulary, dialect, note)
+    rows = records(card, ("name", "capacity", "cost"), note)
     fleet = [validate(Carrier, row, place) for place, row in rows]
     own = {
         f"profit {carrier.name}": (columns.plain(f"profit {carrier.name}"),) for carrier in fleet
@@ -83,6 +83,14 @@ def read_tender(
     table.drop_totals("size", note)
     count = len(table.rows)
     sizes = table.checked_numbers("size", "a number above 0", lambda size: size > 0)
+    units = {table.unit_of("size"), limit := card.unit_of("capacity")}
+    if limit and None not in units and len(units) > 1:
+        sizes = table.in_unit("size", sizes, base_unit(limit))
+        capacities = card.in_unit("capacity", [each.capacity for each in fleet], base_unit(limit))
+        fleet = [
+            carrier.model_copy(update={"capacity": capacity})
+            for carrier, capacity in zip(fleet, capacities, strict=True)
+        ]
     usual = table.checked_numbers("profit", default=[0] * count)
     profits = [table.checked_numbers(field, default=usual) for field in own]
     marks = (

@@ -8,6 +8,7 @@ import numpy as np
 from l2o.formats import columns
 from l2o.formats.files import Note
 from l2o.formats.table import Dialect, Table
+from l2o.formats.units import KILOMETRE, LITRE
 from l2o.model.errors import InputError
 from l2o.runtime.arrays import Floats, Ints
 from l2o.studies.city.assumptions import Assumptions
@@ -36,11 +37,10 @@ def read_stops(source: Any, dialect: Dialect, note: Note) -> Stops:
             table.require(field)
     table.load()
     table.drop_totals("size", note)
-    points = np.array([table.checked_numbers(axis) for axis in axes], float).T
-    litres = np.array(
-        table.checked_numbers("size", "a size in litres above 0", lambda size: 0 < size < 1e7),
-        float,
-    )
+    places = [table.in_unit(axis, table.checked_numbers(axis), KILOMETRE) for axis in axes]
+    points = np.array(places, float).T
+    sizes = table.checked_numbers("size", "a size in litres above 0", lambda size: 0 < size < 1e7)
+    litres = np.array(table.in_unit("size", sizes, LITRE), float)
     if axes[0] == "longitude":
         points *= KM_A_DEGREE * np.array([np.cos(np.radians(points[:, 1].mean())), 1])
     if len(litres) > MOST_DELIVERIES or np.ptp(points, axis=0).max() > 200:
