@@ -1,5 +1,7 @@
 """The `l2o` command, and its exit statuses."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -52,6 +54,8 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="replace")  # a terminal may lack some letters of a name
+    # The last collection would walk through every order and all of Numba, and free nothing useful.
+    atexit.register(gc.freeze)
     try:
         app(arguments, prog_name="l2o")
     except InputError as error:

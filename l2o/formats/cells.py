@@ -1,7 +1,7 @@
 """Numbers as people type them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from math import isfinite
 from numbers import Integral, Real
@@ -109,6 +109,15 @@ def decimal_mark(
         "decimals. "
         "Give the decimal mark with --decimal point or --decimal comma."
     )
+
+
+def once_for_each_text(read: Callable[[Any], Any], cells: Sequence[Any]) -> list[Any]:
+    """`read` of each cell. Most columns repeat a few texts many times."""
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    if not 0 < len(texts) < len(cells) / 2:
+        return list(map(read, cells))
+    known = {text: read(text) for text in texts}
+    return [known[cell] if isinstance(cell, str) else read(cell) for cell in cells]
 
 
 def number(cell: Any, mark: str) -> Number | None:

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 from numbers import Real
 from typing import Any
 
+from l2o.formats.cells import once_for_each_text
 from l2o.formats.columns import plain
 from l2o.model.errors import InputError
 
@@ -110,16 +111,15 @@ def could_be_date(cell: Any) -> bool:
 
 def date_keys(cells: Sequence[Any]) -> list[Any]:
     """The cells without their times of day."""
-    return [
-        _TIME.sub("", cell.strip().lstrip("'")[:100])
-        if isinstance(cell, str)
-        else cell.date()
-        if isinstance(cell, datetime)
-        else cell
-        if isinstance(cell, date | Real)
-        else None
-        for cell in cells
-    ]
+    return once_for_each_text(_date_key, cells)
+
+
+def _date_key(cell: Any) -> Any:
+    if isinstance(cell, str):
+        return _TIME.sub("", cell.strip().lstrip("'")[:100])
+    if isinstance(cell, datetime):
+        return cell.date()
+    return cell if isinstance(cell, date | Real) else None
 
 
 def _dates_of(

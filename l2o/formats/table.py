@@ -238,7 +238,7 @@ class Table:
         mark = cells.decimal_mark(
             column, self.rows, self.place(field), hint, None if self._separator == ";" else "."
         )
-        return [cells.number(cell, mark) for cell in column]
+        return cells.once_for_each_text(lambda cell: cells.number(cell, mark), column)
 
     def checked_numbers(
         self,

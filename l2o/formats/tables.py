@@ -155,6 +155,8 @@ class Tables:
 
     def group_of(self, orders: Orders, at: int) -> str:
         """The name of an order's group, which is "" if there are no groups."""
+        if not self.needs.groups:
+            return ""
         return " / ".join(
             WEEKDAYS[orders.date[at].weekday()]
             if name == WEEKDAY

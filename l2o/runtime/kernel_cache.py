@@ -10,10 +10,12 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.runtime import rtsys
 
 
 @cache
@@ -70,6 +72,17 @@ class KernelCache(FunctionCache):
 
     def has_entries(self) -> bool:
         return self._cache_file.has_entries()
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        """Numba would first load its whole compiler, which takes longer than most solves.
+
+        Finished code links only to Numba's runtime, and to the symbols of its hashing module.
+        """
+        rtsys.initialize(target_context)
+        import_module("numba.cpython.hashing")
+        with suppress(OSError):
+            return self._load_overload(signature, target_context)
+        return None
 
     def save_overload(self, signature: Any, data: Any) -> None:
         with suppress(OSError):  # a full disk costs the next run time, and this one nothing

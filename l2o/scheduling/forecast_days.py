@@ -68,13 +68,16 @@ class Mixes:
 
 def resized(day: Scenario, factor: float) -> Scenario:
     """About `factor` times each item. Smaller items make up for the rounding of larger ones."""
-    sizes, copies = list(map(float, day.sizes)), day.copies
+    sizes = np.array(day.sizes, float)
+    order = np.argsort(-sizes, kind="stable")
     counts, owed = [0] * len(sizes), 0.0
-    for item in sorted(range(len(sizes)), key=lambda each: -sizes[each]):
+    copies = day.copies
+    for item, size in zip(order.tolist(), sizes[order].tolist(), strict=True):
         if copies[item]:
-            owed += factor * copies[item] * sizes[item]
-            counts[item] = max(round(owed / sizes[item]), 0)
-            owed -= counts[item] * sizes[item]
+            owed += factor * copies[item] * size
+            if owed > size / 2:
+                counts[item] = count = round(owed / size)
+                owed -= count * size
     return validate(Scenario, dict(day) | {"counts": counts}, f"A forecast day like {day.name}")
 
 
