@@ -39,7 +39,7 @@ class Setting:
 
 
 SETTINGS = {
-    "week": Setting(WEEK, FORECASTS[1:], RECENT),
+    "week": Setting(WEEK, FORECASTS, RECENT),
     "month": Setting(4 * WEEK, FORECASTS[1:], RECENT),
     "shuffled": Setting(WEEK, (HISTORY,), HISTORY, is_shuffled=True),
 }

@@ -39,7 +39,7 @@ class DatedTables:
         everything: Positions = defaultdict(list)
         for at in earlier:
             everything[orders.date[at]].append(at)
-        self.basis = tables.describe(everything, "")
+        self.basis = tables.describe(everything, "", counts_empty=True)
         self.histories = {}
         for name, days in self._grouped(orders, earlier).items():
             first = min(days)

@@ -244,7 +244,9 @@ class Tables:
             )
         return members
 
-    def describe(self, members: Members, group: str, is_said: bool = True) -> basis.Basis:
+    def describe(
+        self, members: Members, group: str, is_said: bool = True, counts_empty: bool = False
+    ) -> basis.Basis:
         """What was understood of these orders."""
         orders, layout, period = self.orders, self.layout, self.options.period
         positions = [at for each in members.values() for at in each]
@@ -261,7 +263,9 @@ class Tables:
                 )
         busy = sum(map(bool, members.values()))
         span = f"{min(members)} to {max(members)}, " if orders.is_dated else ""
-        empty = "count as empty" if self.options.count_empty_days else "are left out"
+        empty = (
+            "count as empty" if counts_empty or self.options.count_empty_days else "are left out"
+        )
         facts = tables | {
             "Period": f"{span}{busy:,} {period}s with orders. Those with none {empty}",
             "Order columns": basis.columns_used(layout),
@@ -282,7 +286,7 @@ class Tables:
         content = {
             "name": self._label(group),
             "offers": self.card.offers,
-            "unserved_cost": options.unserved_cost,
+            "unserved_cost": self._unserved_cost(),
             "scenarios": scenarios,
         }
         instance = validate(Instance, content, orders.source)
@@ -305,6 +309,11 @@ class Tables:
 
         identifiers = by_period(orders.identifier) if orders.identifier else []
         return History(instance, by_period(orders.row), options.period, identifiers)
+
+    def _unserved_cost(self) -> float | None:
+        """It is given for the rate card's unit, which need not be the instance's."""
+        cost, size = self.options.unserved_cost, self.layout.size
+        return None if cost is None else cost / float(size.factor(size.limit.unit) or 1)
 
     def scenario(
         self, orders: Orders, start: date, members: list[int], quantity: Sequence[int]

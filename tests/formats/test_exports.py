@@ -207,7 +207,8 @@ def test_conversion_loses_no_digit_and_covers_the_costs_per_unit():
         "loss_cost": 28.316846592,
     }
     delivered = frame({"date": DAYS[:1], "name": "van", "delivered": 5})
-    instance = read(orders, rates, delivered=delivered)
+    instance = read(orders, rates, delivered=delivered, unserved_cost=2 * 28.316846592)
+    assert instance.unserved_cost == 2
     day = instance.scenarios[0]
     assert day.weights[0] == Decimal("123.456789") * Decimal("0.028349523125")
     assert (day.delivered["van"], instance.offers[0].loss_cost) == ((141.58423296,), 1)

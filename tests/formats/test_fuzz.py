@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import l2o
+from l2o.formats.calendars import read_calendar
 from l2o.formats.table import Dialect
 from l2o.stages.params import read_params
 from l2o.studies.carriers.tender import read_tender
@@ -58,9 +59,11 @@ INSTANCE = b"""{"unserved_cost": 7,
 "spot": [{"name": "van", "capacity": 10, "cost": 14}]}]}"""
 
 
-def saved(method):
+def saved(method, **options):
     buffer = io.BytesIO()
-    getattr(pd.DataFrame({"date": ["2026-03-02"], "size": [4.5]}), method)(buffer, index=False)
+    getattr(pd.DataFrame({"date": ["2026-03-02"], "size": [4.5]}), method)(
+        buffer, index=False, **options
+    )
     return buffer.getvalue()
 
 
@@ -77,6 +80,20 @@ PLAN = b"""{"format": "l2o-plan/1", "booked": {"van": 1},
 READERS = {
     "orders": (ORDERS, orders),
     "xlsx": (saved("to_excel"), orders),
+    "ods": (saved("to_excel", engine="odf"), orders),
+    "units": (
+        b"Ship Date;Total volume;Weight;Qty;Cartons\n;[m3];lb;;\n2026-03-02;0,5;12 lb;2;3\n",
+        orders,
+    ),
+    "mapping": (
+        b'{"format": "l2o-mapping/1", "size_unit": "l", "rates_columns": {"cost": "cost"}}',
+        lambda path: orders(pd.DataFrame({"date": ["2026-03-02"], "size": [4]}), mapping=path),
+    ),
+    "calendar": (
+        b"date,promotion,kind\n2026-03-02,1,fair\n2026-03-03,0.5,sale\n",
+        lambda path: read_calendar(path, Dialect(), ignore),
+    ),
+    "schedule": ((ROOT / "tests/released/schedule-1.json").read_bytes(), l2o.read_schedule),
     "parquet": (saved("to_parquet"), orders),
     "rates": (
         RATES.read_bytes(),
