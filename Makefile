@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test
+.PHONY: demo test lint compile
 
 demo: .venv/.train
 	$(BIN)/l2o stage all --profile quick
@@ -16,12 +16,20 @@ demo: .venv/.train
 	@echo "The reports are runs/report.html and runs/schedule.html. To open the MLflow UI, at http://127.0.0.1:5000, run:"
 	@echo "  MLFLOW_DISABLE_TELEMETRY=true $(BIN)/mlflow ui --backend-store-uri $${MLFLOW_TRACKING_URI:-sqlite:///runs/mlflow.db}"
 
+# Linting and compiling each take a core for about a minute, so they run side by side.
 test: .venv/.dev
+	$(MAKE) --no-print-directory --jobs 2 lint compile
+	OMP_NUM_THREADS=1 $(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
+
+lint: .venv/.dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	OMP_NUM_THREADS=1 $(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
+
+compile: .venv/.dev
+	$(BIN)/python -m compileall -q l2o
+	$(BIN)/python -c "from l2o.planning.warm_up import warm_up; warm_up()"
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

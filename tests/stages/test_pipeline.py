@@ -186,3 +186,4 @@ def test_dvc_reruns_only_what_a_change_touches(tmp_path):
     ]
     assert ran == ["Running stage 'pipelines/dvc.yaml:compare':"]
     assert "l2o reproduce bruni-table-3" in dvc("repro", "--dry", "pipelines/reproduce/dvc.yaml")
+    assert "l2o stage forecast" in dvc("repro", "--dry", "pipelines/forecast/dvc.yaml")
