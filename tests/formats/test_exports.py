@@ -109,7 +109,14 @@ def test_clean_files_get_no_warning(extra):
             for title in ("Number of items", "No. of Packages", "Total Qty", "Bultos", "Totes")
         ),
         ({"Pickup Date": ["2026-03-09"], "volume": [5]}, {}, "Pickup Date", "would book 2 x van"),
+        ({"cbm": [9, 10]}, {"capacity": None, "Capacity (m3)": 12}, "cbm", "would book 2 x van"),
         ({"Size": [9, 10]}, {}, "volume", "would book 1 x van"),
+        (
+            {"Size": [9, 10]},
+            {"capacity": None, "Capacity (m3)": 12},
+            "volume",
+            "would book 1 x van",
+        ),
         ({"weight": [900]}, {"Tragkraft": 1200}, "Tragkraft", "would book 2 x van"),
         ({"Masa": [900.5], "weight": None}, {"max_weight": 1200}, "Masa", "would book 2 x van"),
         ({}, {"spot_cost": None, "Emergency": 180}, "Emergency", "would book 1 x van"),
@@ -138,6 +145,16 @@ def test_a_quantity_that_is_one_in_the_first_rows_is_still_noticed():
     orders = {"date": DAYS, "volume": [1], "Cartons": [1] * 600 + [4]}
     plan = l2o.plan(read(orders, BARE))
     assert "'Cartons'" in plan.warnings[0]
+
+
+def test_pallets_against_a_volume_keep_their_answer_with_a_warning():
+    orders = {"date": DAYS, "pallets": [5], "weight": [300]}
+    rates = {"name": ["truck"], "volume": 33, "max_weight": 9000, "cost": 1}
+    instance = read(orders, rates)
+    assert (instance.scenarios[0].sizes, instance.offers[0].capacity) == ((5, 5), 33)
+    assert "--size-unit pallets --capacity-unit pallets" in instance.origin.warnings[0]
+    settled = read(orders, rates, strict=True, size_unit="pallets", capacity_unit="pallets")
+    assert settled.scenarios == instance.scenarios
 
 
 def test_a_row_of_totals_raises_no_doubt():

@@ -64,6 +64,9 @@ def match(orders: OrderColumns, rates: RateColumns, has_quantity: bool) -> Match
     if pairs:
         size = _best_pair(orders, rates, pairs, usual_sizes, usual_spaces)
         doubts += _rivals(orders, rates, size, pairs, has_quantity)
+    elif clash := _clash(orders, usual_sizes, usual_spaces):
+        size, doubt = clash
+        doubts.append(doubt)
     else:
         size = _by_weight(orders, rates, sizes, spaces, weights, payload, doubts)
     weight = None
@@ -88,7 +91,7 @@ def _best_pair(
 
     def rank(pair: Pair) -> tuple[bool, ...]:
         is_usual_size, is_usual_space = pair.amount in usual_sizes, pair.limit in usual_spaces
-        has_units = pair.is_sure and bool(pair.limit.unit)
+        has_units = pair.is_sure and bool(pair.limit.unit and (pair.amount.unit or is_usual_size))
         return (
             has_units and is_usual_space,
             is_usual_size,
@@ -144,6 +147,25 @@ def _rivals(
                 Doubt(f"{table.source}: {finding}", choices(role, others, is_rates), kept)
             )
     return doubts
+
+
+def _clash(
+    orders: OrderColumns, sizes: list[Measure], spaces: list[Measure]
+) -> tuple[Pair, Doubt] | None:
+    """Usual columns of two kinds, such as pallets and a volume. One may merely be misnamed."""
+    if len(sizes) != 1 or len(spaces) != 1 or Kind.MASS in (sizes[0].kind, spaces[0].kind):
+        return None
+    size, space = sizes[0], spaces[0]
+    finding = (
+        f"{orders.table.source}: {size.title} looks like {size.kind}, and is set against the rate "
+        f"card's {space.title}, which looks like {space.kind}. Check that they measure the same."
+    )
+    kept = None
+    if unit := size.unit or space.unit:
+        options = {"size_unit": unit.name, "capacity_unit": unit.name}
+        kept = Choice(f"read both as {unit.name}", options)
+    pair = Pair(*(replace(each, kind=None, unit=None) for each in (size, space)))
+    return pair, Doubt(finding, [], kept)
 
 
 def _by_weight(
