@@ -12,6 +12,8 @@ from l2o.model.numbers import Amount, NonNegative, Positive
 
 NONE = "none"  # in place of a column's title: there is no such column
 DEPOT, WEEKDAY = "depot", "weekday"
+# Each is a column of the orders that an option ROLE_column can name.
+ORDER_ROLES = ("date", "size", "weight", "quantity", "depot", "id")
 Per = Literal["piece", "line"]
 
 
@@ -59,8 +61,7 @@ class ReadingOptions(Dialect):
     @property
     def order_titles(self) -> list[str]:
         """The orders' columns that are named here."""
-        roles = ("date", "size", "weight", "quantity", "depot", "id")
-        titles = [getattr(self, f"{role}_column") for role in roles]
+        titles = [getattr(self, f"{role}_column") for role in ORDER_ROLES]
         return [title for title in (*titles, *(self.dimension_columns or ())) if title]
 
 

@@ -12,7 +12,7 @@ from l2o.formats.dates import date_keys
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.doubts import Choice, Doubt, choices, listed, missing, which
 from l2o.formats.layout.measures import Measure, box, found_box, kind_of, single
-from l2o.formats.options import NONE, TableOptions
+from l2o.formats.options import NONE, ORDER_ROLES, TableOptions
 from l2o.formats.profile import Column
 from l2o.formats.table import Table
 from l2o.formats.units import Kind
@@ -32,7 +32,7 @@ class OrderColumns:
 
     def __post_init__(self) -> None:
         self.named: dict[str, Column] = {}
-        for role in ("date", "size", "weight", "quantity", "depot", "id"):
+        for role in ORDER_ROLES:
             if (title := getattr(self.options, f"{role}_column")) and title.lower() != NONE:
                 self.named[role] = self.table.column(title, f"--{role}-column")
                 self.table.claim(role, self.named[role])

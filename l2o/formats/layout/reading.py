@@ -12,7 +12,7 @@ from l2o.formats.layout.matching import Pair, match
 from l2o.formats.layout.measures import SIDES, Measure
 from l2o.formats.layout.order_columns import OrderColumns
 from l2o.formats.layout.rate_columns import RateColumns
-from l2o.formats.options import DEPOT, WEEKDAY, TableOptions
+from l2o.formats.options import DEPOT, ORDER_ROLES, WEEKDAY, TableOptions
 from l2o.formats.profile import Column
 from l2o.formats.table import Table
 
@@ -39,9 +39,7 @@ class Layout:
         """The options that name each column in use, so that another export is read alike."""
         titles = self.orders.titles
         options: dict[str, Any] = {
-            f"{role}_column": titles[role]
-            for role in ("date", "size", "weight", "quantity", "depot", "id")
-            if role in titles
+            f"{role}_column": titles[role] for role in ORDER_ROLES if role in titles
         }
         if self.size.amount.is_box:
             options["dimension_columns"] = [titles[side] for side in SIDES]
