@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from l2o.formats.json_files import read_plan, read_schedule, write
     from l2o.generators.families import generate
     from l2o.learning.saved import load_model
-    from l2o.methods import evaluate, plan
+    from l2o.methods.api import evaluate, plan
     from l2o.model.errors import InputError
     from l2o.model.instance import Instance, Offer, Scenario, Spot
     from l2o.model.plan import Plan
@@ -53,7 +53,7 @@ _HOMES = {
     "formats.json_files": ("read_plan", "read_schedule", "write"),
     "generators.families": ("generate",),
     "learning.saved": ("load_model",),
-    "methods": ("evaluate", "plan"),
+    "methods.api": ("evaluate", "plan"),
     "model.errors": ("InputError",),
     "model.instance": ("Instance", "Offer", "Scenario", "Spot"),
     "model.plan": ("Plan",),

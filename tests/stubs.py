@@ -14,6 +14,7 @@ from unittest.mock import patch
 import numpy as np
 
 from l2o.runtime.guarded_mip import solve_guarded
+from l2o.studies.tour.hedging import HedgedTour
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,7 @@ def scaled(field):
     def stub(real):
         def changed(*arguments):
             result = real(*arguments)
-            outcome = result if hasattr(result, field) else result[0]
-            outcome = outcome._replace(**{field: 1.01 * getattr(outcome, field)})
-            return outcome if hasattr(result, field) else (outcome, result[1])
+            return result._replace(**{field: 1.01 * getattr(result, field)})
 
         return changed
 
@@ -45,7 +44,7 @@ def scaled(field):
 
 
 def in_given_order(real):
-    return lambda network, *_: (np.arange(len(network.stops)), [])
+    return lambda network, *_: HedgedTour(np.arange(len(network.stops)), [])
 
 
 def always_euclidean(real):
@@ -77,7 +76,7 @@ def trusting(real):
 
 def by_dearest(real):
     def solve(program, budget, *_):
-        cost = program.columns()[0]
+        cost = program.columns().cost
         found = solve_guarded(program, cost / cost.max(), budget, 0)
         return type(found)(found.values, found.bound * cost.max())
 
@@ -106,11 +105,15 @@ STUBS = {
         )
         for module in ("bruni", "crainic_2014", "crainic_2020", "thesis")
     },
-    "root-box": Stub("l2o.planning.frontier.Frontier.add", without_root, "tests/proofs -k early"),
+    "root-box": Stub(
+        "l2o.planning.search.frontier.Frontier.add", without_root, "tests/proofs -k early"
+    ),
     "lp-objective": Stub("l2o.runtime.linear.LinearProgram.prove", trusting, "tests/proofs"),
-    "mip-scale": Stub("l2o.planning.extensive.solve_mip", by_dearest, "tests/proofs -k odd_number"),
+    "mip-scale": Stub(
+        "l2o.planning.search.extensive.solve_mip", by_dearest, "tests/proofs -k odd_number"
+    ),
     "mip-margin": Stub("l2o.runtime.mip.MARGIN", lambda _: -1.0, "tests/proofs -k finish"),
-    "verify": Stub("l2o.verification.loads.first_excess", nothing(), "tests/verification"),
+    "verify": Stub("l2o.verification.rules.first_excess", nothing(), "tests/verification"),
 }
 TESTS_FAILED = 1  # pytest's exit status
 

@@ -6,7 +6,7 @@ from math import inf
 import pytest
 
 import l2o
-from l2o.methods import METHODS
+from l2o.methods.catalogue import METHODS
 from tests.brute_force import booking_optimum, optimum
 from tests.support import assert_real_loads, instance, tiny_instance, true, van
 

@@ -1,22 +1,24 @@
 """`analyse`: the table of analyses."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from l2o.analysis import sensitivity
-from l2o.analysis.backtesting import Findings
 from l2o.analysis.simulation import simulate
 from l2o.analysis.solving import NoPlan, Solved, Solver
 from l2o.analysis.stability import optimality_gap, resampler, stability
 from l2o.analysis.structure import structure
 from l2o.analysis.value import value
-from l2o.model.errors import InputError, suggest
+from l2o.model.errors import InputError
 from l2o.model.instance import Instance
+from l2o.model.registry import Registry
+from l2o.model.tables import Findings
 from l2o.model.validation import Record, validate
-from l2o.planning.baselines import MeanRule
-from l2o.planning.hedging import bundle_hedging, hedging
+from l2o.planning.heuristics.hedging import bundle_hedging, hedging
+from l2o.planning.heuristics.mean_day import MeanRule
 from l2o.runtime.budget import Budget
 
 
@@ -38,16 +40,47 @@ class Options(Record):
         return Solver(self.time_limit, self.gap, self.seed)
 
 
+ANALYSES: Registry[Callable[[Instance, Solved, Options], Findings]] = Registry("analysis")
+
+
+@ANALYSES.register("value")
+def _value(instance: Instance, best: Solved, options: Options) -> Findings:
+    return {"value": [asdict(value(instance, options.solver, options.mean_rule, best=best))]}
+
+
+@ANALYSES.register("stability")
 def _stability(instance: Instance, best: Solved, options: Options) -> Findings:
-    sample, solver = resampler(instance, options.seed), options.solver
-    return {
-        "stability": stability(sample, instance, options.sizes, options.replications, solver),
-        "optimality_gap": [
-            optimality_gap(best.booked, sample, max(options.sizes), options.replications, solver)
-        ],
-    }
+    sample = resampler(instance, options.seed)
+    sizes = stability(sample, instance, options.sizes, options.replications, options.solver)
+    gap = optimality_gap(
+        best.booked, sample, max(options.sizes), options.replications, options.solver
+    )
+    return {"stability": list(map(asdict, sizes)), "optimality_gap": [asdict(gap)]}
 
 
+@ANALYSES.register("structure")
+def _structure(_instance: Instance, best: Solved, _options: Options) -> Findings:
+    return {"structure": [{"booked": best.booked, **asdict(structure(best.bill))}]}
+
+
+@ANALYSES.register("policies")
+def _policies(instance: Instance, best: Solved, options: Options) -> Findings:
+    which = sensitivity.POLICIES + sensitivity.STRICT_POLICIES
+    return {"policies": sensitivity.policies(instance, best, options.solver, which)}
+
+
+@ANALYSES.register("loss")
+def _loss(instance: Instance, best: Solved, options: Options) -> Findings:
+    return {"loss": sensitivity.losses(instance, best, options.solver)}
+
+
+@ANALYSES.register("simulation")
+def _simulation(instance: Instance, best: Solved, options: Options) -> Findings:
+    years = simulate(instance, best.booked, options.offsets, options.seed)
+    return {"simulation": list(map(asdict, years))}
+
+
+@ANALYSES.register("convergence")
 def _convergence(_instance: Instance, best: Solved, options: Options) -> Findings:
     problem = best.bill.recourse.problem
     rows = [
@@ -60,27 +93,6 @@ def _convergence(_instance: Instance, best: Solved, options: Options) -> Finding
     return {"convergence": rows}
 
 
-ANALYSES: dict[str, Callable[[Instance, Solved, Options], Findings]] = {
-    "value": lambda instance, best, o: {
-        "value": [value(instance, o.solver, o.mean_rule, best=best)]
-    },
-    "stability": _stability,
-    "structure": lambda _, best, __: {
-        "structure": [{"booked": best.booked, **structure(best.bill)}]
-    },
-    "policies": lambda instance, best, o: {
-        "policies": sensitivity.policies(
-            instance, best, o.solver, sensitivity.POLICIES + sensitivity.STRICT_POLICIES
-        )
-    },
-    "loss": lambda instance, best, o: {"loss": sensitivity.losses(instance, best, o.solver)},
-    "simulation": lambda instance, best, o: {
-        "simulation": simulate(instance, best.booked, o.offsets, o.seed)
-    },
-    "convergence": _convergence,
-}
-
-
 class Unplannable(InputError):
     """There is no plan to analyse. `status` is `infeasible` or `unknown`."""
 
@@ -90,11 +102,16 @@ class Unplannable(InputError):
 
 
 def analyse(name: str, instance: Instance, **options: Any) -> Findings:
-    """Tables by name, each a list of rows. `options` are the flags of `l2o analyse`."""
-    if name not in ANALYSES:
-        raise InputError(f"There is no analysis '{name}'. {suggest(name, ANALYSES)}")
+    """Ask a question about the best booking. The answer is tables by name, each a list of rows.
+
+    Args:
+        name: "value", "stability", "structure", "policies", "loss", "simulation" or "convergence".
+        instance: The instance to plan.
+        **options: The flags of `l2o analyse`, as in `time_limit=5`.
+    """
+    analysis = ANALYSES.named(name)
     settings = validate(Options, options, "options")
     try:
-        return ANALYSES[name](instance, settings.solver.solve(instance), settings)
+        return analysis(instance, settings.solver.solve(instance), settings)
     except NoPlan as failure:
         raise Unplannable(failure.plan.status, failure.plan.reason) from None

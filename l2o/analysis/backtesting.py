@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 from math import inf
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -15,21 +15,23 @@ from l2o.forecasting.forecaster import RECENT
 from l2o.formats.bookings import checked_booking
 from l2o.formats.files import PathLike
 from l2o.learning.saved import Model, load_model
-from l2o.methods import plan
+from l2o.methods.api import plan
 from l2o.model.dates import iso_date
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
+from l2o.model.tables import Findings, Row
 from l2o.model.validation import Record, validate
-from l2o.planning.problem import Problem
+from l2o.planning.prepare.problem import Problem
 from l2o.runtime.arrays import Floats
 from l2o.runtime.statistics import mean_and_margin
 from l2o.scheduling.booking import dear, with_dear_overflow
 from l2o.scheduling.payment import Bookings, daily_costs
 from l2o.scheduling.scheduler import AUTO, DEFAULT_GAP, MOST_DAYS, schedule
 
-Findings = dict[str, list[dict[str, Any]]]
-OURS, SCHEDULE, FORESIGHT = "l2o", "schedule", "foresight"
+OURS = "l2o"
+SCHEDULE = "schedule"
+FORESIGHT = "foresight"
 NOT_SERVED = "not_served"
 MEANINGS = {
     OURS: "one booking for every day of a round, as l2o plan makes it",
@@ -67,8 +69,15 @@ class Booker:
         return result.booked
 
     def _plan(self, seen: Instance, method: str, gap: float | None) -> Plan:
-        limits: dict[str, Any] = {"time_limit": self.time_limit, "gap": gap, "seed": self.seed}
-        result = plan(seen, method, model=self.model, loads=False, **limits)
+        result = plan(
+            seen,
+            method,
+            model=self.model,
+            loads=False,
+            time_limit=self.time_limit,
+            gap=gap,
+            seed=self.seed,
+        )
         if result.stopped_by == "interrupt":
             raise KeyboardInterrupt
         return result
@@ -108,13 +117,25 @@ def backtest(
     holidays: str | None = None,
     calendar: Any = None,
 ) -> Findings:
-    """Scenarios must be in date order. Returns the tables `summary` and `periods`.
+    """Book from the past, pay on the days that followed, and roll forward, beside simpler rules.
 
-    Days that no policy serves are left out of every cost, and listed in a table `not_served`.
+    It returns the tables `summary` and `periods`, each a list of rows. Days that no policy serves
+    are left out of every cost, and listed in a table `not_served`.
 
-    Each booking is made from the last `window` scenarios (default: all so far) and paid for on
-    the next `horizon` (default 30). The `first` scenarios (default 60) are only planned on.
-    Scenarios that are named by date are also booked by `schedule`, with `holidays` and `calendar`.
+    Args:
+        instance: Its scenarios must be in date order. If they are named by date, they are also
+            booked by `schedule`.
+        first: How many scenarios are only planned on. By default 60, or half of a short history.
+        horizon: For how many scenarios each booking is kept. By default at most 30.
+        window: How many past scenarios each booking is made from. By default all of them.
+        current: Today's booking, as one more policy: a plan, its file, or units by offer.
+        method: As for `plan`.
+        model: As for `plan`.
+        time_limit: Seconds for each booking.
+        seed: Of the packer's random choices.
+        progress: A function that is called with the rounds done and the rounds in all.
+        holidays: As for `schedule`.
+        calendar: As for `schedule`.
     """
     validate(_Windows, {"first": first, "horizon": horizon, "window": window}, "options")
     days = len(instance.scenarios)
@@ -129,10 +150,12 @@ def backtest(
         {} if current is None else {"current": checked_booking(current, instance)}
     )
     model = model if model is None or isinstance(model, Model) else load_model(model)
-    booker, dates = Booker(model, time_limit, seed), schedulable_dates(instance, horizon)
+    booker = Booker(model, time_limit, seed)
+    dates = schedulable_dates(instance, horizon)
 
-    periods, paid = [], dict[str, list[Floats]]()
-    impossible: list[dict[str, Any]] = []
+    periods = []
+    paid = dict[str, list[Floats]]()
+    impossible: list[Row] = []
     starts = range(first, days, horizon)
     for done, start in enumerate(starts, 1):
         past = with_days(instance, range(max(0, start - (window or start)), start))
@@ -171,7 +194,7 @@ def backtest(
     )
 
 
-def _why_not_served(future: Instance, day: int, booker: Booker) -> dict[str, Any]:
+def _why_not_served(future: Instance, day: int, booker: Booker) -> Row:
     alone = plan(with_days(future, [day]), "rounding", time_limit=booker.time_limit, loads=False)
     reason = alone.reason or "Some booking serves this day, but none of these policies chose one."
     return {"day": future.scenarios[day].name, "reason": reason}
@@ -191,7 +214,7 @@ def _mean(bookings: Bookings) -> dict[str, float]:
     return {name: round(float(np.mean([b.get(name, 0) for b in bookings])), 2) for name in names}
 
 
-def _summary(policy: str, paid: dict[str, list[Floats]], impossible: int) -> dict[str, Any]:
+def _summary(policy: str, paid: dict[str, list[Floats]], impossible: int) -> Row:
     row = {"policy": policy} | _paid(np.concatenate(paid[policy]), impossible)
     row["percent_above_l2o"], row["margin_percent"] = percent_above(paid[policy], paid[OURS])
     if RECENT in paid:
@@ -200,25 +223,30 @@ def _summary(policy: str, paid: dict[str, list[Floats]], impossible: int) -> dic
     return row
 
 
-def percent_above(
-    rounds: list[Floats], reference: list[Floats]
-) -> tuple[float | None, float | None]:
-    """How much dearer, and the half-width of its 95% interval. None if either fails a day.
+class Excess(NamedTuple):
+    """In percent. Both are None if either policy fails a day."""
+
+    above: float | None = None
+    margin: float | None = None  # half the width of the 95% interval
+
+
+def percent_above(rounds: list[Floats], reference: list[Floats]) -> Excess:
+    """How much dearer one policy is than another.
 
     Days of one round share a booking and their luck, so the rounds are the independent draws.
     """
     pairs = [(ours, base) for ours, base in zip(rounds, reference, strict=True) if len(base)]
     if not all(np.isfinite(pair).all() for pair in pairs):
-        return None, None
+        return Excess()
     days = np.array([len(base) for _, base in pairs], float)
     if not (total := sum(base.sum() for _, base in pairs)):
-        return None, None
+        return Excess()
     extra, margin = mean_and_margin([(ours - base).mean() for ours, base in pairs], days)
     scale = float(100 * days.sum() / total)
-    return scale * extra, None if margin is None else scale * margin
+    return Excess(scale * extra, None if margin is None else scale * margin)
 
 
-def _paid(daily: Floats, impossible: int) -> dict[str, Any]:
+def _paid(daily: Floats, impossible: int) -> Row:
     """A policy that fails a day which others serve has no cost: it would look cheap by failing."""
     has_cost = len(daily) > 0 and bool((daily < inf).all())
     return {
@@ -231,8 +259,9 @@ def _paid(daily: Floats, impossible: int) -> dict[str, Any]:
 
 def _peak_day(instance: Instance) -> Instance:
     """The day with the most to carry, with spot bins as the last resort."""
-    peak = with_days(instance, [int(np.argmax(Problem(instance).demand))])
-    day, price = peak.scenarios[0], dear(instance)
+    peak = with_days(instance, [int(np.argmax(Problem(instance).items.total_size))])
+    day = peak.scenarios[0]
+    price = dear(instance)
     spot = tuple(kind.model_copy(update={"cost": price + kind.cost}) for kind in day.spot)
     return peak.model_copy(
         update={"unserved_cost": None, "scenarios": (day.model_copy(update={"spot": spot}),)}

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from l2o.methods import DEFAULT_GAP, plan
+from l2o.methods.api import DEFAULT_GAP, plan
 from l2o.model.instance import Instance, Offer
 from l2o.model.plan import Plan
 from l2o.runtime.budget import Budget
@@ -41,7 +41,8 @@ def price_ranges(instance: Instance, chosen: Plan, budget: Budget) -> list[Price
         if budget.spent:
             break
         search = _PriceSearch(instance, chosen, offer, budget.part(1 / (len(offers) - done)))
-        lowest, highest = search.lowest(), search.highest()
+        lowest = search.lowest()
+        highest = search.highest()
         ranges.append(PriceRange(offer, lowest, highest, search.is_sure))
     return ranges
 
@@ -54,7 +55,9 @@ class _PriceSearch:
     """
 
     def __init__(self, instance: Instance, chosen: Plan, offer: Offer, budget: Budget) -> None:
-        self._instance, self._offer, self._budget = instance, offer, budget
+        self._instance = instance
+        self._offer = offer
+        self._budget = budget
         self._cost = chosen.expected_cost or 0.0
         self._units = chosen.booked.get(offer.name, 0)
         self._seconds = max(budget.left / 2 / SOLVES_A_LIMIT, 0.05)
@@ -76,7 +79,8 @@ class _PriceSearch:
 
     def _crossing(self, price: float, direction: int) -> Limit | None:
         """`direction` is the sign of the change in units that is sought."""
-        limit, offer = None, self._offer
+        limit = None
+        offer = self._offer
         for _ in range(MOST_STEPS):
             rival = self._solved_at(price)
             units = rival.booked.get(offer.name, 0)
@@ -86,7 +90,8 @@ class _PriceSearch:
             crossing = offer.cost - max(cost_today - self._cost, 0) / (units - self._units)
             if (crossing - price) * direction <= 1e-9 * max(price, crossing):
                 return limit
-            limit, price = Limit(crossing, rival.booked), crossing
+            limit = Limit(crossing, rival.booked)
+            price = crossing
         self.is_sure = False
         return limit
 

@@ -1,32 +1,46 @@
 """Methods side by side on one instance: each books on its days, and pays on fresh ones."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
 from time import perf_counter
-from typing import Any
 
 from l2o.analysis.out_of_sample import bills, excess, with_days
-from l2o.learning.decoding import lp_prediction, predict, search, settle
+from l2o.learning.decoding import Candidate, lp_prediction, predict, search, settle
 from l2o.learning.saved import Model
-from l2o.methods import plan
+from l2o.methods.api import plan
 from l2o.model.instance import Instance
-from l2o.planning.answer import booking_by_name
-from l2o.planning.baselines import mean_booking, rounding
-from l2o.planning.hedging import bundle_hedging, hedging
-from l2o.planning.problem import Problem
-from l2o.planning.repair import OutOfTime
+from l2o.model.plan import OPTIMAL_GAP
+from l2o.model.tables import Row
+from l2o.planning.heuristics.hedging import bundle_hedging, hedging
+from l2o.planning.heuristics.mean_day import mean_booking
+from l2o.planning.heuristics.repair import OutOfTime
+from l2o.planning.heuristics.rounding import rounding
+from l2o.planning.prepare.problem import Problem
 from l2o.runtime.arrays import Ints
 from l2o.runtime.budget import Budget
 
-Ranked = list[tuple[float, Ints]]
-CONTENDERS: dict[str, Callable[[Problem, Model, Budget], Ranked]] = {
-    "classifier": lambda problem, model, budget: [(0, predict(problem, model, budget).booking)],
+
+def _only(book: Callable[[Problem, Model, Budget], Ints]) -> "Contender":
+    return lambda problem, model, budget: [Candidate(book(problem, model, budget))]
+
+
+Contender = Callable[[Problem, Model, Budget], list[Candidate]]
+CONTENDERS: dict[str, Contender] = {
+    "classifier": _only(lambda problem, model, budget: predict(problem, model, budget).booking),
     "learned": lambda problem, model, budget: search(predict(problem, model, budget), budget),
     "lp-search": lambda problem, _, budget: search(lp_prediction(problem, budget), budget),
-    "hedging": lambda problem, _, budget: [(0, hedging(problem, budget).booking)],
-    "hedging-bundle": lambda problem, _, budget: [(0, bundle_hedging(problem, budget).booking)],
-    "rounding": lambda problem, _, budget: [(0, rounding(problem, budget))],
-    "mean": lambda problem, _, budget: [(0, mean_booking(problem, budget))],
+    "hedging": _only(lambda problem, _, budget: hedging(problem, budget).booking),
+    "hedging-bundle": _only(lambda problem, _, budget: bundle_hedging(problem, budget).booking),
+    "rounding": _only(lambda problem, _, budget: rounding(problem, budget)),
+    "mean": _only(lambda problem, _, budget: mean_booking(problem, budget)),
 }
+
+
+@dataclass(frozen=True)
+class TimedBooking:
+    booked: dict[str, int]
+    booking_seconds: float  # until it was chosen
+    seconds: float  # until it had greedy loads too
 
 
 def compare(
@@ -35,12 +49,12 @@ def compare(
     contenders: Mapping[str, tuple[str, Model]],
     time_limit: float,
     classifier_scenarios: int | None = None,
-) -> list[dict[str, Any]]:
+) -> list[Row]:
     """A row for `exact` and for each contender, given as its method and the model it may use."""
-    exact = plan(instance, "exact", time_limit=time_limit, gap=1e-6, loads=False)
+    exact = plan(instance, "exact", time_limit=time_limit, gap=OPTIMAL_GAP, loads=False)
     if exact.expected_cost is None:
         return [{"method": "exact", "failure": exact.reason}]
-    rows: list[dict[str, Any]] = [
+    rows: list[Row] = [
         {
             "method": "exact",
             "booked": exact.booked,
@@ -54,7 +68,7 @@ def compare(
         if method == "classifier" and classifier_scenarios:
             seen = with_days(instance, range(min(classifier_scenarios, len(instance.scenarios))))
         try:
-            rows.append({"method": name} | book(seen, method, model, time_limit))
+            rows.append({"method": name} | asdict(book(seen, method, model, time_limit)))
         except OutOfTime:
             failures.append({"method": name, "failure": "no plan within the time limit"})
     paid = bills(fresh, [row["booked"] for row in rows])
@@ -68,19 +82,16 @@ def compare(
     return rows + failures
 
 
-def book(instance: Instance, method: str, model: Model, time_limit: float) -> dict[str, Any]:
-    """The booking, the seconds until it was chosen, and those until it had greedy loads too."""
+def book(instance: Instance, method: str, model: Model, time_limit: float) -> TimedBooking:
     started = perf_counter()
     with Budget(time_limit).running() as budget:
         problem = Problem(instance)
         ranked = CONTENDERS[method](problem, model, budget)
         chosen = perf_counter()
     recourse = settle(problem, ranked, Budget(time_limit))
-    return {
-        "booked": booking_by_name(problem, recourse.booking),
-        "booking_seconds": chosen - started,
-        "seconds": perf_counter() - started,
-    }
+    return TimedBooking(
+        problem.by_name(recourse.booking), chosen - started, perf_counter() - started
+    )
 
 
 def l1_distance(first: Mapping[str, int], second: Mapping[str, int]) -> int:

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.model.instance import Instance
-from l2o.planning.answer import loss_costs
-from l2o.planning.problem import Problem
+from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import Recourse
 from l2o.runtime.arrays import Flags, Floats
 from l2o.runtime.budget import Budget
@@ -38,9 +37,9 @@ class Bill(NamedTuple):
 
 
 def bill_of(recourse: Recourse) -> Bill:
-    prices = np.array([offer.cost for offer in recourse.problem.tiers.offers], float)
-    booking_cost = float(prices @ recourse.booking)
-    fixed = booking_cost + loss_costs(recourse)
+    tiers = recourse.problem.tiers
+    booking_cost = tiers.contract_cost(recourse.booking)
+    fixed = booking_cost + tiers.loss_costs(recourse.booking)
     costs, bounds = np.array([(day.cost, day.bound) for day in recourse.days]).T
     return Bill(booking_cost, fixed + costs, fixed + bounds, recourse)
 
@@ -70,7 +69,8 @@ def bills(
 def excess(bill: Bill, reference: Bill) -> float:
     """How much dearer, in percent, over the days that both serve."""
     days = bill.served & reference.served
-    cost, base = bill.mean(days), reference.mean(days)
+    cost = bill.mean(days)
+    base = reference.mean(days)
     return 100 * (cost / base - 1) if 0 < base < inf else 0.0
 
 

@@ -6,17 +6,22 @@ from math import inf
 
 import numpy as np
 
-from l2o.analysis.out_of_sample import Bill, bill_of
-from l2o.analysis.structure import usage, weight_use
+from l2o.analysis.out_of_sample import bill_of
+from l2o.analysis.structure import Fill, limit_use, usage
 from l2o.learning.bins import ratio
-from l2o.planning.answer import booking_by_name
-from l2o.planning.problem import Problem
+from l2o.model.dimensions import BY_WEIGHT
+from l2o.packing.day import SIZE
+from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import Recourse
 from l2o.runtime.arrays import Ints
 from l2o.runtime.budget import Budget
 from l2o.runtime.statistics import mean_and_margin
 
 SHORT_HISTORY = 30
+# Of the time left, for pricing the booking of nothing.
+SHARE_FOR_NOTHING = 0.4
+# Other bookings are priced to well within the gap of a plan.
+PRICING_GAP = 1e-5
 
 
 @dataclass(frozen=True)
@@ -56,41 +61,52 @@ class Risk:
     booking_nothing: Alternative | None
     changes: list[Change]
     changes_not_priced: int
-    binding_limit: str  # "size" or "weight"
+    binding_limit: str  # the name of a dimension
     booked_weight_fill: float | None
     spot_weight_fill: float | None
     current: Current | None
+    fills: dict[str, Fill]  # by dimension
+    overflow_day_share: float
+    overflow_item_share: float
 
 
 def price(problem: Problem, booking: Ints, budget: Budget) -> Alternative | None:
     """None if the time ran out first."""
     recourse = Recourse(problem, booking, budget)
-    if any(recourse.days[day].closed for day in recourse.unpacked_days):
+    if any(recourse.days[day].is_closed for day in recourse.unpacked_days):
         recourse.improve(recourse.unpacked_days, budget)
     else:
-        recourse.polish(1e-5, budget)
+        recourse.polish(PRICING_GAP, budget)
     if recourse.cost < inf:
         return Alternative(recourse.cost, recourse.bound, 0)
     return None if budget.overdue else Alternative(None, None, len(recourse.unpacked_days))
 
 
-def _changes(recourse: Recourse) -> list[tuple[str, int, Ints]]:
-    """One more and one fewer of each offer, or the nearest that its contract allows; booked ones
-    first."""
-    tiers, changes = recourse.problem.tiers, []
+@dataclass(frozen=True)
+class _Neighbour:
+    offer: str
+    units: int
+    booking: Ints
+
+
+def _neighbours(recourse: Recourse) -> list[_Neighbour]:
+    """One more and one fewer of each offer, or the nearest that its contract allows.
+
+    The offers that are booked come first.
+    """
+    neighbours = []
     for number in np.argsort(recourse.booking == 0, kind="stable"):
-        offer, units = tiers.offers[number], int(recourse.booking[number])
-        for changed in (
-            units - 1 if units > offer.min_if_booked else 0,
-            max(units + 1, offer.min_if_booked),
-        ):
-            if changed != units and offer.fewest <= changed <= (
-                inf if offer.count is None else offer.count
-            ):
+        offer = recourse.problem.tiers.offers[number]
+        units = int(recourse.booking[number])
+        fewer = units - 1 if units > offer.min_if_booked else 0
+        more = max(units + 1, offer.min_if_booked)
+        most = inf if offer.count is None else offer.count
+        for changed in (fewer, more):
+            if changed != units and offer.fewest <= changed <= most:
                 booking = recourse.booking.copy()
                 booking[number] = changed
-                changes.append((offer.name, changed, booking))
-    return changes
+                neighbours.append(_Neighbour(offer.name, changed, booking))
+    return neighbours
 
 
 def _current(recourse: Recourse, booked: Mapping[str, int]) -> Current:
@@ -108,59 +124,62 @@ def assess(
     seconds_for_changes: float,
     current: Mapping[str, int] | None = None,
 ) -> Risk:
-    problem, bill = recourse.problem, bill_of(recourse)
+    problem = recourse.problem
     nothing: Alternative | None = Alternative(recourse.cost, recourse.bound, 0)
     if recourse.booking.any():
-        nothing = price(problem, 0 * recourse.booking, budget.part(0.4))
-    budget = budget.part(min(1, seconds_for_changes / max(budget.left, 1e-9)))
-    wanted, changes = _changes(recourse), []
-    for name, units, booking in wanted:
-        if budget.spent:
-            break
-        is_listed = (booking <= problem.tiers.most).all()
-        wider = (
-            problem
-            if is_listed
-            else Problem(problem.instance, booked=booking_by_name(problem, booking))
-        )
-        if priced := price(wider, booking, budget):
-            changes.append(Change(**vars(priced), offer=name, units=units))
-    weights = weight_use(recourse) if problem.has_weights else None
+        nothing = price(problem, 0 * recourse.booking, budget.part(SHARE_FOR_NOTHING))
+    saving = None
+    if nothing and nothing.expected_cost is not None:
+        saving = nothing.expected_cost - recourse.cost
+    neighbours = _neighbours(recourse)
+    changes = _priced(problem, neighbours, budget.within(seconds_for_changes))
+
+    bill = bill_of(recourse)
+    used = usage(bill)
+    limits = limit_use(recourse)
+    fills = {each.name: fill for each, fill in zip(problem.dimensions, limits.fills, strict=True)}
+    by_weight = fills[BY_WEIGHT.name] if BY_WEIGHT in problem.dimensions else Fill(None, None)
+    chance = problem.probability
+    worst = int(np.argmax(bill.daily))
+    mean, margin = mean_and_margin(bill.daily, chance)
     return Risk(
-        **_daily_figures(bill),
-        saving=nothing.expected_cost - recourse.cost
-        if nothing and nothing.expected_cost is not None
-        else None,
+        spot_day_share=float(chance @ (used.spot_bins > 0)),
+        cost_p95=float(np.quantile(bill.daily, 0.95, weights=chance, method="inverted_cdf")),
+        worst_day=problem.instance.scenarios[worst].name or f"scenarios[{worst}]",
+        worst_day_cost=float(bill.daily[worst]),
+        booked_fill=limits.fills[SIZE].booked,
+        spot_fill=limits.fills[SIZE].spot,
+        days_not_served=int(np.count_nonzero(used.items_left)),
+        cost_interval=None
+        if margin is None
+        else (max(mean - margin, bill.booking_cost), mean + margin),
+        saving=saving,
         booking_nothing=nothing,
         changes=changes,
-        changes_not_priced=len(wanted) - len(changes),
-        binding_limit="weight" if weights and weights.binds else "size",
-        booked_weight_fill=weights.booked_fill if weights else None,
-        spot_weight_fill=weights.spot_fill if weights else None,
+        changes_not_priced=len(neighbours) - len(changes),
+        binding_limit=problem.dimensions[limits.binding].name,
+        booked_weight_fill=by_weight.booked,
+        spot_weight_fill=by_weight.spot,
         current=None if current is None else _current(recourse, current),
+        fills=fills,
+        overflow_day_share=float(chance @ (used.items_overflowing > 0)),
+        overflow_item_share=float(
+            ratio(chance @ used.items_overflowing, chance @ problem.items.count)
+        ),
     )
 
 
-def _daily_figures(bill: Bill) -> dict:
-    problem, used = bill.recourse.problem, usage(bill)
-    chance, worst = problem.probability, int(np.argmax(bill.daily))
-    mean, margin = mean_and_margin(bill.daily, chance)
-    return {
-        "spot_day_share": float(chance @ (used.spot_bins > 0)),
-        "cost_p95": float(np.quantile(bill.daily, 0.95, weights=chance, method="inverted_cdf")),
-        "worst_day": problem.instance.scenarios[worst].name or f"scenarios[{worst}]",
-        "worst_day_cost": float(bill.daily[worst]),
-        "booked_fill": float(ratio(chance @ used.booked_load, chance @ used.booked_room))
-        if used.booked_room.any()
-        else None,
-        "spot_fill": float(ratio(chance @ used.spot_load, chance @ used.spot_room))
-        if used.spot_room.any()
-        else None,
-        "days_not_served": int(np.count_nonzero(used.items_left)),
-        "cost_interval": None
-        if margin is None
-        else (max(mean - margin, bill.booking_cost), mean + margin),
-    }
+def _priced(problem: Problem, neighbours: list[_Neighbour], budget: Budget) -> list[Change]:
+    changes = []
+    for neighbour in neighbours:
+        if budget.spent:
+            break
+        wider = problem
+        if (neighbour.booking > problem.tiers.most).any():
+            wider = Problem(problem.instance, booked=problem.by_name(neighbour.booking))
+        if priced := price(wider, neighbour.booking, budget):
+            changes.append(Change(**vars(priced), offer=neighbour.offer, units=neighbour.units))
+    return changes
 
 
 def history_warning(days: int) -> list[str]:

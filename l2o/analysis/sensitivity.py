@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from math import ceil, floor
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from l2o.analysis.out_of_sample import bills
 from l2o.analysis.solving import NoPlan, Solved, Solver
 from l2o.generators import capacity_loss
 from l2o.model.instance import Instance, Offer
+from l2o.model.tables import Row
 
 POLICIES = (("P1", 0.1), ("P1", 0.2), ("P1", 0.3), ("P2", 0.5), ("P2", 0.75), ("P2", 0.9))
 STRICT_POLICIES = (("P1 strict", 0.1), ("P1 strict", 0.2), ("P1 strict", 0.3))
@@ -17,7 +17,7 @@ STRICT_POLICIES = (("P1 strict", 0.1), ("P1 strict", 0.2), ("P1 strict", 0.3))
 
 def _available(offer: Offer, base: Solved) -> int:
     """An unlimited offer counts as the units that the busiest day would fill."""
-    needed = ceil(base.bill.recourse.problem.demand.max() / float(offer.capacity))
+    needed = ceil(base.bill.recourse.problem.items.total_size.max() / float(offer.capacity))
     return (
         max(needed, base.booked.get(offer.name, 0), offer.min_count, offer.min_if_booked)
         if offer.count is None
@@ -25,7 +25,7 @@ def _available(offer: Offer, base: Solved) -> int:
     )
 
 
-def _replanned(instance: Instance, base: Solved, solver: Solver) -> dict[str, Any]:
+def _replanned(instance: Instance, base: Solved, solver: Solver) -> Row:
     try:
         solved = solver.solve(instance)
     except NoPlan as failure:
@@ -41,7 +41,7 @@ def _replanned(instance: Instance, base: Solved, solver: Solver) -> dict[str, An
 
 def policies(
     instance: Instance, base: Solved, solver: Solver, which: Sequence[tuple[str, float]] = POLICIES
-) -> list[dict[str, Any]]:
+) -> list[Row]:
     """P1: none or at least that share of an offer's units. P1 strict: at least. P2: at most."""
 
     def changed(offer: Offer, policy: str, share: float) -> Offer:
@@ -66,7 +66,7 @@ def policies(
     ]
 
 
-def losses(instance: Instance, base: Solved, solver: Solver) -> list[dict[str, Any]]:
+def losses(instance: Instance, base: Solved, solver: Solver) -> list[Row]:
     """Losses drawn as in Crainic et al. 2020, in place of any that the instance has."""
     tiers = base.bill.recourse.problem.tiers
     offers = [
@@ -76,7 +76,8 @@ def losses(instance: Instance, base: Solved, solver: Solver) -> list[dict[str, A
     rows = []
     for family in capacity_loss.FAMILIES:
         for share in (0.2, 0.4, 0.6):
-            options, random = capacity_loss.Options(bl=share), np.random.default_rng(solver.seed)
+            options = capacity_loss.Options(bl=share)
+            random = np.random.default_rng(solver.seed)
             days = [
                 d.model_copy(
                     update={"delivered": capacity_loss.draw_losses(offers, family, options, random)}

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from l2o.analysis.out_of_sample import Bill, bill_of
-from l2o.methods import plan
+from l2o.methods.api import plan
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
-from l2o.planning.answer import recourse_of
+from l2o.planning.results.answer import recourse_of
 
 
 class NoPlan(Exception):

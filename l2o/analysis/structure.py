@@ -1,20 +1,21 @@
-"""What a plan looks like: types booked, shares of cost and capacity, fill levels."""
+"""What a plan looks like: types booked, shares of cost and capacity, and how full its bins are."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from l2o.analysis.out_of_sample import Bill
 from l2o.learning.bins import ratio
 from l2o.model.load_table import HIRED
-from l2o.packing.day import left_behind
+from l2o.packing.day import SIZE
+from l2o.packing.loads import not_loaded
 from l2o.planning.recourse import Recourse
-from l2o.planning.tabulation import real_bins
-from l2o.runtime.arrays import Flags, Floats, Ints
+from l2o.planning.results.tabulation import real_bins
+from l2o.runtime.arrays import Flags, Floats
 
 
-class Usage(NamedTuple):
+@dataclass(frozen=True)
+class Usage:
     """Per day. Room and load are in the instance's units of size."""
 
     booked_room: Floats
@@ -25,87 +26,119 @@ class Usage(NamedTuple):
     spot_room: Floats
     spot_load: Floats
     items_left: Floats
+    items_overflowing: Floats
 
 
 def usage(bill: Bill) -> Usage:
-    recourse, problem = bill.recourse, bill.recourse.problem
+    recourse = bill.recourse
+    problem = recourse.problem
     bins = real_bins(recourse)
-    load = _bin_loads(recourse, [day.size for day in problem.days]) * problem.unit
-    days = zip(problem.days, recourse.days, strict=True)
-    left = [left_behind(day, packing.loads).sum() for day, packing in days]
+    room = bins.limits[:, SIZE]
+    load = _bin_loads(recourse)[:, SIZE]
     is_hired = bins.unit == HIRED
 
     def per_day(amount: Floats | Flags) -> Floats:
-        return np.bincount(bins.day, amount, len(problem.days)).astype(float)
+        return np.bincount(bins.day, amount, problem.day_count).astype(float)
 
+    days = zip(problem.days, recourse.days, strict=True)
+    in_no_bin = np.zeros(len(problem.items.day))
+    in_no_bin[problem.item_types.first] = np.concatenate(
+        [not_loaded(day, packing.loads) for day, packing in days]
+    )
     return Usage(
         booked_room=problem.tiers.capacity @ problem.tiers.taken(recourse.booking),
         booked_bins_used=per_day(~is_hired),
-        booked_room_used=per_day(bins.capacity * ~is_hired),
+        booked_room_used=per_day(room * ~is_hired),
         booked_load=per_day(load * ~is_hired),
         spot_bins=per_day(is_hired),
-        spot_room=per_day(bins.capacity * is_hired),
+        spot_room=per_day(room * is_hired),
         spot_load=per_day(load * is_hired),
-        items_left=np.array(left, float),
+        items_left=problem.items.per_day(in_no_bin * ~problem.items.overflows),
+        items_overflowing=problem.items.per_day(in_no_bin * problem.items.overflows),
     )
 
 
 @dataclass(frozen=True)
-class WeightUse:
-    """Over the bins that have a weight limit. A fill is None where there are none."""
+class Fill:
+    """The share of one dimension that is used, in the bins that limit it, if any do."""
 
-    booked_fill: float | None
-    spot_fill: float | None
-    binds: bool  # whether the bins that are used are fuller by weight than by size
-    booked_limit: float  # of all booked bins together
+    booked: float | None
+    spot: float | None
 
 
-def weight_use(recourse: Recourse) -> WeightUse:
-    problem, bins = recourse.problem, real_bins(recourse)
-    size = _bin_loads(recourse, [day.size for day in problem.days]) * problem.unit
-    weight = _bin_loads(recourse, [day.weight for day in problem.days]) * problem.weight_unit
-    chance, is_hired = problem.probability[bins.day], bins.unit == HIRED
-    is_limited = np.isfinite(bins.max_weight)
-    booked = recourse.booking > 0
-    limits = recourse.booking[booked] * problem.max_weight[booked]
-    booked_limit = limits[np.isfinite(limits)].sum() * problem.probability.sum()
-    spot_limit = chance @ np.where(is_limited & is_hired, bins.max_weight, 0)
-    booked_load, spot_load = (
-        chance @ (weight * is_limited * stage) for stage in (~is_hired, is_hired)
+@dataclass(frozen=True)
+class LimitUse:
+    fills: list[Fill]  # per dimension
+    binding: int  # the dimension in which the bins that are used are fullest
+
+
+def limit_use(recourse: Recourse) -> LimitUse:
+    problem = recourse.problem
+    tiers = problem.tiers
+    bins = real_bins(recourse)
+    loads = _bin_loads(recourse)
+    chance = problem.probability[bins.day]
+    is_hired = bins.unit == HIRED
+    is_limited = np.isfinite(bins.limits)
+
+    units = recourse.booking * problem.probability.sum()
+    booked_room: Floats = units @ np.where(np.isfinite(tiers.limits), tiers.limits, 0)
+    booked_room[SIZE] = problem.probability @ tiers.capacity @ tiers.taken(recourse.booking)
+    booked_load = (chance * ~is_hired) @ (loads * is_limited)
+    spot_room = (chance * is_hired) @ np.where(is_limited, bins.limits, 0)
+    spot_load = (chance * is_hired) @ (loads * is_limited)
+
+    def shares(load: Floats, room: Floats) -> list[float | None]:
+        pairs = zip(load.tolist(), room.tolist(), strict=True)
+        return [part / whole if whole else None for part, whole in pairs]
+
+    return LimitUse(
+        fills=list(map(Fill, shares(booked_load, booked_room), shares(spot_load, spot_room))),
+        binding=int(np.argmax(chance @ ratio(loads, bins.limits))),
     )
-    return WeightUse(
-        booked_fill=float(booked_load / booked_limit) if booked_limit else None,
-        spot_fill=float(spot_load / spot_limit) if spot_limit else None,
-        binds=bool(chance @ (weight / bins.max_weight) > chance @ ratio(size, bins.capacity)),
-        booked_limit=float(limits.sum()),
-    )
 
 
-def _bin_loads(recourse: Recourse, amounts: list[Ints]) -> Floats:
-    """What each bin of each day holds, given an amount per day and item type."""
-    loads = []
-    for amount, packing in zip(amounts, recourse.days, strict=True):
-        held = np.cumsum(amount[packing.loads.item] * packing.loads.copies)
-        loads.append(np.diff(np.append(0, held)[packing.loads.start]))
-    return np.concatenate(loads).astype(float)
+def _bin_loads(recourse: Recourse) -> Floats:
+    """What each bin of each day holds, per dimension, in the instance's units."""
+    problem = recourse.problem
+    steps = []
+    for day, packing in zip(problem.days, recourse.days, strict=True):
+        loads = packing.loads
+        held = np.cumsum(day.demand[loads.item] * loads.copies[:, None], axis=0)
+        held = np.vstack([np.zeros((1, len(problem.dimensions)), np.int64), held])
+        steps.append(np.diff(held[loads.start], axis=0))
+    return np.concatenate(steps) * np.array([float(grid.unit) for grid in problem.items.grids])
 
 
-def structure(bill: Bill) -> dict[str, float]:
+@dataclass(frozen=True)
+class Structure:
     """Shares are in percent, over the days served. Fill counts the bins that carry something."""
+
+    types_booked: int
+    bins_booked: int
+    booked_cost_share: float
+    booked_capacity_share: float
+    booked_bins_used: float
+    spot_bin_share: float
+    booked_fill: float
+    spot_fill: float
+
+
+def structure(bill: Bill) -> Structure:
     chance = bill.recourse.problem.probability * bill.served
-    mean = Usage(*(chance @ part for part in usage(bill)))
+    used = usage(bill)
     bins = int(bill.recourse.booking.sum())
 
-    def share(part: Floats | float, whole: Floats | float) -> float:
-        return 100 * float(ratio(part, whole))
+    def share(part: Floats, whole: Floats) -> float:
+        return 100 * float(ratio(chance @ part, chance @ whole))
 
-    return {
-        "types_booked": int(np.count_nonzero(bill.recourse.booking)),
-        "bins_booked": bins,
-        "booked_cost_share": share(bill.booking_cost, bill.mean()),
-        "booked_capacity_share": share(mean.booked_room, mean.booked_room + mean.spot_room),
-        "booked_bins_used": share(mean.booked_bins_used, bins * chance.sum()),
-        "spot_bin_share": share(mean.spot_bins, mean.spot_bins + mean.booked_bins_used),
-        "booked_fill": share(mean.booked_load, mean.booked_room_used),
-        "spot_fill": share(mean.spot_load, mean.spot_room),
-    }
+    return Structure(
+        types_booked=int(np.count_nonzero(bill.recourse.booking)),
+        bins_booked=bins,
+        booked_cost_share=100 * float(ratio(bill.booking_cost, bill.mean())),
+        booked_capacity_share=share(used.booked_room, used.booked_room + used.spot_room),
+        booked_bins_used=share(used.booked_bins_used, np.full(len(chance), float(bins))),
+        spot_bin_share=share(used.spot_bins, used.spot_bins + used.booked_bins_used),
+        booked_fill=share(used.booked_load, used.booked_room_used),
+        spot_fill=share(used.spot_load, used.spot_room),
+    )

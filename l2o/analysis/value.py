@@ -1,23 +1,39 @@
 """The value of perfect information (EVPI) and of the stochastic solution (VSS)."""
 
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from l2o.analysis.out_of_sample import bills, excess, with_days
 from l2o.analysis.solving import Solved, Solver
 from l2o.model.instance import Instance
-from l2o.planning.answer import booking_by_name
-from l2o.planning.baselines import MeanRule, mean_booking
-from l2o.planning.problem import Problem
+from l2o.planning.heuristics.mean_day import MeanRule, mean_booking
+from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
+
+
+@dataclass(frozen=True)
+class Value:
+    """EVPI and VSS are in percent of `rp`. Each cost is over the days that its plan serves."""
+
+    rp: float  # the cost of the stochastic plan, or recourse problem
+    rp_gap: float
+    ws: float  # wait and see: each day is booked when it is known
+    ws_bound: float
+    eev: float | None  # the cost of the booking for the mean day
+    evpi: float
+    vss: float
+    booked: dict[str, int]
+    mean_booked: dict[str, int]
+    mean_infeasible_days: list[str]
+    rp_infeasible_days: int
 
 
 def expected_value_booking(
     instance: Instance, solver: Solver, rule: MeanRule = "average"
 ) -> dict[str, int]:
     problem = Problem(instance, solver.seed)
-    return booking_by_name(problem, mean_booking(problem, Budget(solver.time_limit), rule))
+    return problem.by_name(mean_booking(problem, Budget(solver.time_limit), rule))
 
 
 def value(
@@ -26,11 +42,8 @@ def value(
     rule: MeanRule = "average",
     fresh: Instance | None = None,
     best: Solved | None = None,
-) -> dict[str, Any]:
-    """Both in percent of the stochastic plan's cost, on the instance's days or on `fresh` ones.
-
-    Each is taken over the days that its plans serve; the others are listed.
-    """
+) -> Value:
+    """On the instance's days, or on `fresh` ones."""
     best = best or solver.solve(instance)
     mean_booked = expected_value_booking(instance, solver, rule)
     days = fresh or instance
@@ -47,16 +60,16 @@ def value(
     )
     recourse_problem = stochastic.mean()
     failed = np.flatnonzero(~expected_value.served)
-    return {
-        "rp": recourse_problem,
-        "rp_gap": best.gap,
-        "ws": wait_and_see,
-        "ws_bound": float(chance @ [day.bound for day in alone] / chance.sum()),
-        "eev": expected_value.mean() if len(failed) < len(days.scenarios) else None,
-        "evpi": 100 * (1 - wait_and_see / recourse_problem) if recourse_problem else 0.0,
-        "vss": excess(expected_value, stochastic),
-        "booked": best.booked,
-        "mean_booked": mean_booked,
-        "mean_infeasible_days": [days.scenarios[day].name or f"scenarios[{day}]" for day in failed],
-        "rp_infeasible_days": len(days.scenarios) - len(served),
-    }
+    return Value(
+        rp=recourse_problem,
+        rp_gap=best.gap,
+        ws=wait_and_see,
+        ws_bound=float(chance @ [day.bound for day in alone] / chance.sum()),
+        eev=expected_value.mean() if len(failed) < len(days.scenarios) else None,
+        evpi=100 * (1 - wait_and_see / recourse_problem) if recourse_problem else 0.0,
+        vss=excess(expected_value, stochastic),
+        booked=best.booked,
+        mean_booked=mean_booked,
+        mean_infeasible_days=[days.scenarios[day].name or f"scenarios[{day}]" for day in failed],
+        rp_infeasible_days=len(days.scenarios) - len(served),
+    )

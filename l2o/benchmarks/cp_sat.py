@@ -5,40 +5,37 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from l2o.planning.problem import Problem
+from l2o.packing.day import SIZE
+from l2o.planning.prepare.problem import Problem
 from l2o.runtime.parallel import cores
 
 
 def solve_cp_sat(problem: Problem, gap: float, time_limit: float) -> dict[str, Any]:
-    model, units = cp_model.CpModel(), problem.tiers.lots(float("inf"))
+    model = cp_model.CpModel()
+    units = problem.tiers.lots()
     booked = [model.new_bool_var("") for _ in units.tier]
-    chosen, prices = list(booked), problem.tiers.cost[units.tier].tolist()
+    chosen = list(booked)
+    prices = problem.tiers.cost[units.tier].tolist()
     for (before, after), copy in zip(pairwise(booked), units.first[1:], strict=True):
         if copy:
             model.add_implication(after, before)
     for day, tier_kind, chance in zip(
-        problem.days, problem.tier_kind, problem.probability, strict=True
+        problem.days, problem.kinds.of_tier, problem.probability, strict=True
     ):
         bins = list(zip(booked, tier_kind[units.tier], strict=True))
-        for kind, cost, count in zip(day.spot_kind, day.spot_cost, day.spot_count, strict=True):
+        for kind, cost, count in zip(day.spot_kind, day.spot_cost, day.spot_units, strict=True):
             hired = [model.new_bool_var("") for _ in range(count)]
             for before, after in pairwise(hired):
                 model.add_implication(after, before)
             bins += [(is_open, kind) for is_open in hired]
             chosen += hired
             prices += [float(chance * cost)] * count
-        placed = [[model.new_int_var(0, count, "") for count in day.count.tolist()] for _ in bins]
+        placed = [[model.new_int_var(0, count, "") for count in day.copies.tolist()] for _ in bins]
         for (is_open, kind), copies in zip(bins, placed, strict=True):
-            model.add(
-                cp_model.LinearExpr.weighted_sum(copies, day.size.tolist())
-                <= int(day.room[kind]) * is_open
-            )
-            if problem.has_weights:
-                model.add(
-                    cp_model.LinearExpr.weighted_sum(copies, day.weight.tolist())
-                    <= int(day.limit[kind])
-                )
-        for homes, count in zip(zip(*placed, strict=True), day.count.tolist(), strict=True):
+            for dimension, demand in enumerate(day.demand.T.tolist()):
+                room = int(day.capacity[kind, dimension]) * (is_open if dimension == SIZE else 1)
+                model.add(cp_model.LinearExpr.weighted_sum(copies, demand) <= room)
+        for homes, count in zip(zip(*placed, strict=True), day.copies.tolist(), strict=True):
             model.add(sum(homes) == count)
     model.minimize(cp_model.LinearExpr.weighted_sum(chosen, prices))
     solver = cp_model.CpSolver()

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from l2o.analysis.backtesting import Booker, Findings, percent_above
+from l2o.analysis.backtesting import Booker, percent_above
 from l2o.benchmarks.request import Request
 from l2o.forecasting.forecaster import FORECASTS, HISTORY, RECENT
 from l2o.forecasting.series import WEEK
@@ -18,6 +17,7 @@ from l2o.formats.tables import Tables
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance, Scenario
 from l2o.model.schedule import Schedule
+from l2o.model.tables import Findings, Row
 from l2o.planning.warm_up import warm_up
 from l2o.runtime.arrays import Floats
 from l2o.runtime.executors import Workers
@@ -74,7 +74,7 @@ def _read(orders: Path) -> dict[str, Instance]:
     return {f"{name} {depot}".strip(): history for depot, history in found.items()}
 
 
-def _replay(job: tuple[Instance, Setting]) -> list[dict[str, Any]]:
+def _replay(job: tuple[Instance, Setting]) -> list[Row]:
     history, setting = job
     past = Past(history, None)
     dates = [past.first + n * DAY for n in range((past.start - past.first).days)]

@@ -5,12 +5,12 @@ import re
 from collections import defaultdict
 from statistics import mean
 
-from l2o.analysis.backtesting import Findings
 from l2o.benchmarks.request import Request
 from l2o.formats.files import read_text
 from l2o.formats.public import read_public
-from l2o.methods import plan
+from l2o.methods.api import plan
 from l2o.model.errors import InputError
+from l2o.model.tables import Findings
 from l2o.stages.jobs import progress_bar
 
 

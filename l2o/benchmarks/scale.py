@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from l2o.analysis.backtesting import Findings
 from l2o.benchmarks.request import FIRST_SEED, Request, isolated
 from l2o.benchmarks.tasks import label
 from l2o.formats.json_files import write
 from l2o.generators.families import generate
+from l2o.model.tables import Findings
 from l2o.planning.warm_up import warm_up
 from l2o.runtime.executors import Workers, executor
 from l2o.runtime.parallel import cores
@@ -85,7 +85,9 @@ def startup(request: Request) -> Findings:
 
 def orders(request: Request) -> Findings:
     """Synthetic orders with real-valued sizes, through the whole command."""
-    random, count, rows = np.random.default_rng(0), request.instances or 1_000_000, []
+    random = np.random.default_rng(0)
+    count = request.instances or 1_000_000
+    rows = []
     for days, decimals, weighed in ((1000, 3, False), (30, 17, False), (1000, 3, True)):
         busy = random.gamma(9, size=days)
         dates = pd.Timestamp("2023-01-02") + pd.to_timedelta(
@@ -134,11 +136,13 @@ def parallel(request: Request) -> Findings:
     warm_up()
     alone = isolated("one_core", seeds=list(seeds))["seconds"]
     with executor(Workers(max(cores(), 2), request.cluster)) as opened:
-        pool, width = opened.executor, opened.width
+        pool = opened.executor
+        width = opened.width
         list(pool.map(label, range(4 * width)))  # workers load their kernels off the clock
         started = perf_counter()
         list(pool.map(label, seeds))
-        together, started = perf_counter() - started, perf_counter()
+        together = perf_counter() - started
+        started = perf_counter()
         wait([pool.submit(abs, number) for number in range(1000)])
         overhead = (perf_counter() - started) / 1000
     task = alone / len(seeds)

@@ -4,15 +4,15 @@ from statistics import median
 from time import perf_counter
 from typing import Any
 
-from l2o.analysis.backtesting import Findings
 from l2o.benchmarks.request import FIRST_SEED, Request, isolated
 from l2o.formats.files import print_note
 from l2o.generators.families import generate
 from l2o.learning.bins import Bins
 from l2o.learning.features import PAPER, feature_matrix
 from l2o.model.errors import InputError, suggest
-from l2o.planning.extensive import full_model
-from l2o.planning.problem import Problem
+from l2o.model.tables import Findings
+from l2o.planning.prepare.problem import Problem
+from l2o.planning.search.extensive import full_model
 from l2o.runtime.budget import Budget
 from l2o.runtime.extras import missing
 
@@ -29,7 +29,8 @@ TARGETS = {
 
 
 def _beside(family: str, solver: str, run: dict[str, Any]) -> dict[str, Any]:
-    cost, bound = run.get("cost"), run.get("bound")
+    cost = run.get("cost")
+    bound = run.get("bound")
     gap = 100 * (1 - bound / cost) if cost and bound is not None else None
     row = {
         "family": family,
@@ -60,7 +61,8 @@ def solvers(request: Request) -> Findings:
     rivals = _rivals(request.rivals)
     for family in set(request.families) - set(TARGETS):
         raise InputError(f"There is no family '{family}'. {suggest(family, TARGETS)}")
-    targets, beside = [], []
+    targets = []
+    beside = []
     for family in request.families or TARGETS:
         print_note(f"Measuring {family}")
         gap, seconds = TARGETS[family]
@@ -71,10 +73,8 @@ def solvers(request: Request) -> Findings:
         ]
         result = isolated("ours", seeds=seeds, method="exact", **limits)
         runs = result["runs"]
-        times, gaps = (
-            [run["seconds"] for run in runs],
-            [1 if run["gap"] is None else run["gap"] for run in runs],
-        )
+        times = [run["seconds"] for run in runs]
+        gaps = [1 if run["gap"] is None else run["gap"] for run in runs]
         targets.append(
             {
                 "family": family,
@@ -102,7 +102,8 @@ def lp(request: Request) -> Findings:
     """
     rows = []
     for number in range(request.instances or 5):
-        instance, times = generate("benchmark", FIRST_SEED + number), []
+        instance = generate("benchmark", FIRST_SEED + number)
+        times = []
         for _ in range(9):
             started = perf_counter()
             problem = Problem(instance)

@@ -1,9 +1,9 @@
 """The table of benchmark suites."""
 
-from l2o.analysis.backtesting import Findings
 from l2o.benchmarks import histories, public, scale, solvers
 from l2o.benchmarks.request import Request
 from l2o.model.errors import InputError, suggest
+from l2o.model.tables import Findings
 
 SUITES = {
     "solvers": solvers.solvers,

@@ -10,10 +10,10 @@ from time import perf_counter
 from typing import Any
 
 from l2o.generators.families import drawn_options, generate
-from l2o.methods import plan
+from l2o.methods.api import plan
 from l2o.model.instance import Instance
-from l2o.planning.extensive import columns_needed, full_model
-from l2o.planning.problem import Problem
+from l2o.planning.prepare.problem import Problem
+from l2o.planning.search.extensive import columns_needed, full_model
 from l2o.runtime.budget import Budget
 from l2o.runtime.guarded_mip import solve_guarded
 
@@ -58,7 +58,7 @@ def rival(solver: str, family: str, seed: int, gap: float, time_limit: float) ->
         return solve_cp_sat(problem, gap, time_limit)
     program = full_model(problem).program
     started = perf_counter()
-    prices = program.columns()[0]
+    prices = program.columns().cost
     found = solve_guarded(program, prices, Budget(time_limit), gap)
     cost = None if found.values is None else float(prices @ found.values)
     return {

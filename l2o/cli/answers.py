@@ -13,7 +13,7 @@ from l2o.cli.reading import Reading
 from l2o.formats.tables import History, Tables
 from l2o.model.errors import Fault
 from l2o.model.plan import Plan
-from l2o.planning.answer import recourse_of
+from l2o.planning.results.answer import recourse_of
 from l2o.report import summary
 from l2o.report.load_lists import bin_rows, write_load_list
 from l2o.report.terminal import note, print_table, say
@@ -65,7 +65,8 @@ def with_risk(
     answer: Answer, time_limit: float | None, current: Mapping[str, int] | None = None
 ) -> Answer:
     """Pricing the alternatives counts towards a time limit that the user set."""
-    history, plan = answer.history, answer.plan
+    history = answer.history
+    plan = answer.plan
     if plan.expected_cost is None:
         return answer
     seconds = (
@@ -121,7 +122,8 @@ def finish(
             contents.get("") or {"format": "l2o-plans/1", "plans": contents}, as_json, output, loads
         )
     for name, answer in answers.items():
-        plan, prefix = answer.plan, f"{name}: " * bool(name)
+        plan = answer.plan
+        prefix = f"{name}: " * bool(name)
         if name and not as_json:
             say(f"\n== {name} ==", "bold")
         if plan.reason:

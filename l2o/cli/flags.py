@@ -21,7 +21,7 @@ TimeLimit = Annotated[
 Gap = Annotated[
     float | None, typer.Option(help="Stop when proven within this share of the optimum.")
 ]
-Loads = Annotated[bool, typer.Option("--loads", help="Include every day's loads.")]
+WithLoads = Annotated[bool, typer.Option("--loads", help="Include every day's loads.")]
 LoadList = Annotated[Path | None, typer.Option(help="Write the loads to this .csv or .xlsx file.")]
 Report = Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")]
 By = Annotated[

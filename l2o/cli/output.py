@@ -63,13 +63,16 @@ def show_remarks(group: str, notes: Sequence[str], warnings: Sequence[str] = ())
 def bounds_display() -> Iterator[Callable[[float, float], None]]:
     """Both bounds on standard error: one changing line in a terminal, a line now and then in a
     log."""
-    is_live, due, is_shown = sys.stderr.isatty(), None, False
+    is_live = sys.stderr.isatty()
+    due = None
+    is_shown = False
 
     def show(cost: float, bound: float) -> None:
         nonlocal due, is_shown
         due = due or perf_counter() + 0.5
         if perf_counter() >= due and 0 < cost < inf:
-            due, is_shown = perf_counter() + (0.1 if is_live else 3), True
+            due = perf_counter() + (0.1 if is_live else 3)
+            is_shown = True
             line = (
                 f"best {money(cost)}, bound {money(bound)}, gap {percent(1 - bound / cost)} "
                 "(Ctrl-C keeps the best)"

@@ -29,7 +29,7 @@ def plan(
     gap: flags.Gap = None,
     seed: flags.Seed = 0,
     as_json: flags.Json = False,
-    loads: flags.Loads = False,
+    loads: flags.WithLoads = False,
     output: flags.Output = None,
     report: flags.Report = None,
     load_list: flags.LoadList = None,
@@ -44,11 +44,11 @@ def plan(
 
     Example: `l2o plan --orders orders.csv --rates rates.csv --report report.html`
     """
-    from l2o import methods
     from l2o.cli.answers import checked, finish, with_risk, with_warnings
     from l2o.formats.bookings import checked_booking
     from l2o.learning.features import import_features
     from l2o.learning.saved import load_model
+    from l2o.methods import api as methods
 
     today = None if current is None else inputs.booking(current)
     require_load_list_path(load_list)
@@ -83,7 +83,7 @@ def evaluate(
     gap: flags.Gap = None,
     seed: flags.Seed = 0,
     as_json: flags.Json = False,
-    loads: flags.Loads = False,
+    loads: flags.WithLoads = False,
     output: flags.Output = None,
     load_list: flags.LoadList = None,
 ) -> None:
@@ -91,8 +91,8 @@ def evaluate(
 
     Example: `l2o evaluate "van=2,bike=1" --orders orders.csv --rates rates.csv`
     """
-    from l2o import methods
     from l2o.cli.answers import checked, finish, with_risk, with_warnings
+    from l2o.methods import api as methods
 
     booked = inputs.booking(booking)
     require_load_list_path(load_list)
@@ -129,8 +129,8 @@ def pack(
 
     Example: `l2o pack --orders today.csv --rates rates.csv --booking van=2 --load-list loads.xlsx`
     """
-    from l2o import methods
     from l2o.cli.answers import checked, finish, with_warnings
+    from l2o.methods import api as methods
 
     booked = None if booking is None else inputs.booking(booking)
     require_load_list_path(load_list)

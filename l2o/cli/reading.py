@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import typer
 
@@ -135,11 +135,16 @@ def _parsed(flags: dict[str, Any]) -> dict[str, Any]:
     return parsed | ({"where": where} if where else {})
 
 
-def _pair(flag: str, text: str, example: str) -> tuple[str, str]:
+class _Setting(NamedTuple):
+    name: str
+    value: str
+
+
+def _pair(flag: str, text: str, example: str) -> _Setting:
     name, has_value, value = text.partition("=")
     if not has_value:
         raise InputError(f"{flag} is '{text}'. Write it as in {flag} {example}.")
-    return name.strip(), value.strip()
+    return _Setting(name.strip(), value.strip())
 
 
 def _settled_by_asking(source: Source) -> Source:

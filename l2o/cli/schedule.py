@@ -115,7 +115,8 @@ def schedule(
     }
 
     def jobs_of(dated: DatedTables) -> dict[str, Job]:
-        in_hand, dated_options = dated.known(days), options | {"start": dated.start}
+        in_hand = dated.known(days)
+        dated_options = options | {"start": dated.start}
         return {
             name: Job(each, in_hand.get(name), dated_options)
             for name, each in dated.histories.items()
@@ -128,7 +129,8 @@ def schedule(
     basis = Basis()
     if reading.tables:
         dated = DatedTables(reading.tables, start, known, note)
-        jobs, basis = jobs_of(dated), dated.basis
+        jobs = jobs_of(dated)
+        basis = dated.basis
     else:
         history = reading.histories()[""].instance
         jobs = {"": Job(history, read_file(known) if known else None, options)}

@@ -2,7 +2,7 @@
 
 import sys
 from contextlib import redirect_stdout
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from math import ceil
 
@@ -49,8 +49,8 @@ def _exact_study(cell: Cell, settings: Settings) -> Cell:
     fresh = generate("benchmark", scenarios=settings.fresh_scenarios, sample=1, **cell)
     return (
         {"seconds": best.seconds}
-        | structure(best.bill)
-        | value(instance, settings.solver, "majority", fresh, best)
+        | asdict(structure(best.bill))
+        | asdict(value(instance, settings.solver, "majority", fresh, best))
     )
 
 
@@ -105,7 +105,7 @@ def _marginal_gain(
     counts = [count for size in sizes for count in (size, ceil(1.05 * size))]
     instance = generate(cell["family"], cell["seed"], max(counts))
     bookings = [
-        book(with_days(instance, range(count)), method, model, settings.time_limit)["booked"]
+        book(with_days(instance, range(count)), method, model, settings.time_limit).booked
         for count in counts
     ]
     paid = bills(

@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from l2o.analysis.backtesting import Findings
 from l2o.experiments import bruni, crainic_2014, crainic_2020, thesis, tuning
 from l2o.experiments.lab import Axes, Lab, Settings, beside_published
 from l2o.formats.files import PathLike, print_note, write_atomically
 from l2o.model.errors import InputError, suggest
+from l2o.model.tables import Findings, Row
 from l2o.model.validation import validate
 from l2o.runtime.executors import Workers
 from l2o.runtime.extras import require
@@ -25,7 +25,7 @@ EXPERIMENTS = {
 }
 
 
-def listing() -> list[dict[str, Any]]:
+def listing() -> list[Row]:
     return [
         {"name": name, "what": each.title, "axes": ", ".join([*each.grid, *each.drawn])}
         for name, each in EXPERIMENTS.items()
@@ -49,7 +49,7 @@ def _narrowed(axes: Axes, wishes: dict[str, Any]) -> Axes:
     return narrowed
 
 
-def _overview(table: pd.DataFrame) -> list[dict[str, Any]]:
+def _overview(table: pd.DataFrame) -> list[Row]:
     """Each figure's mean over the rows that the paper has too."""
     rows = []
     for name in (column for column in table if f"{column}_published" in table):
@@ -76,11 +76,14 @@ def reproduce(
             "shows them all."
         )
     require("train", "l2o reproduce")
-    experiment, params = EXPERIMENTS[name], read_params(params_file, "paper")
+    experiment = EXPERIMENTS[name]
+    params = read_params(params_file, "paper")
     key = name.replace(".", "-")
     given = {**experiment.settings, **params.reproduce.get(key, {}), **wishes}
-    grid, drawn = _narrowed(experiment.grid, given), _narrowed(experiment.drawn, given)
-    settings, folder = validate(Settings, given, name), params.output / "reproduce" / key
+    grid = _narrowed(experiment.grid, given)
+    drawn = _narrowed(experiment.drawn, given)
+    settings = validate(Settings, given, name)
+    folder = params.output / "reproduce" / key
     tracker = Tracker(params.output, folder)
     with tracker.parent(f"reproduce {name}", is_new=True):
         tracker.log_settings("reproduce", {**settings.model_dump(), **grid, **drawn})

@@ -1,5 +1,7 @@
 """Crainic et al. 2014: Tables 1 to 3."""
 
+from dataclasses import asdict
+
 import pandas as pd
 
 from l2o.analysis.out_of_sample import bills, excess
@@ -17,8 +19,8 @@ def _both_plans(cell: Cell, settings: Settings) -> list[Cell]:
     best = settings.solver.solve(instance)
     mean = bills(instance, [expected_value_booking(instance, settings.solver, "categories")])[0]
     return [
-        {"plan": "stochastic", "gap": best.gap} | structure(best.bill),
-        {"plan": "mean", "gap": mean.gap, "vss": excess(mean, best.bill)} | structure(mean),
+        {"plan": "stochastic", "gap": best.gap} | asdict(structure(best.bill)),
+        {"plan": "mean", "gap": mean.gap, "vss": excess(mean, best.bill)} | asdict(structure(mean)),
     ]
 
 

@@ -1,6 +1,7 @@
 """Crainic et al. 2020: Tables 2 to 7."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from functools import partial
 
 import pandas as pd
@@ -25,7 +26,7 @@ def _study(cell: Cell, settings: Settings) -> Cell:
     control: Cell = {"family": "loss-uniform", "sl": 0} if cell["family"] == NO_LOSS else {}
     instance = generate(**cell | control)
     best = settings.solver.solve(instance)
-    return value(instance, settings.solver, best=best) | structure(best.bill)
+    return asdict(value(instance, settings.solver, best=best)) | asdict(structure(best.bill))
 
 
 def _table(by: Sequence[str], columns: Sequence[str], lab: Lab) -> pd.DataFrame:

@@ -1,8 +1,9 @@
 """Gobbato 2015: Tables 4.1 to 4.7."""
 
 import os
-from dataclasses import replace
+from dataclasses import asdict, replace
 from time import perf_counter
+from typing import NamedTuple
 from unittest.mock import patch
 
 import pandas as pd
@@ -15,10 +16,9 @@ from l2o.experiments.lab import Cell, Experiment, Lab, Settings, means
 from l2o.generators import gobbato
 from l2o.generators.families import generate
 from l2o.model.instance import Instance
-from l2o.planning.answer import booking_by_name
-from l2o.planning.hedging import bundle_hedging
-from l2o.planning.problem import Problem
-from l2o.planning.volume import VolumeBound
+from l2o.planning.bounds.volume import VolumeBound
+from l2o.planning.heuristics.hedging import bundle_hedging
+from l2o.planning.prepare.problem import Problem
 from l2o.planning.warm_up import warm_up
 from l2o.runtime.budget import Budget
 from l2o.runtime.executors import Workers
@@ -42,11 +42,17 @@ def _instance(cell: Cell) -> Instance:
     return generate(**{name: each for name, each in cell.items() if each != NO_SPREAD})
 
 
-def _hedged(instance: Instance) -> tuple[dict[str, int], float]:
+class _Timed(NamedTuple):
+    booked: dict[str, int]
+    seconds: float
+
+
+def _hedged(instance: Instance) -> _Timed:
     warm_up()
-    started, problem = perf_counter(), Problem(instance)
+    started = perf_counter()
+    problem = Problem(instance)
     booking = bundle_hedging(problem, Budget(HEDGING_SECONDS)).booking
-    return booking_by_name(problem, booking), perf_counter() - started
+    return _Timed(problem.by_name(booking), perf_counter() - started)
 
 
 def _validation(cell: Cell, settings: Settings) -> Cell:
@@ -55,9 +61,7 @@ def _validation(cell: Cell, settings: Settings) -> Cell:
     booked, hedging_seconds = _hedged(instance)
     problem = Problem(instance)
     bound, bound_booking = VolumeBound(problem).best(problem.tiers.fewest, problem.tiers.most)
-    exact, hedged, by_bound = bills(
-        instance, [best.booked, booked, booking_by_name(problem, bound_booking)]
-    )
+    exact, hedged, by_bound = bills(instance, [best.booked, booked, problem.by_name(bound_booking)])
     return {
         "solver_gap": best.gap,
         "solver_seconds": best.seconds,
@@ -70,7 +74,8 @@ def _validation(cell: Cell, settings: Settings) -> Cell:
 
 
 def _timing(cell: Cell, _settings: Settings) -> Cell:
-    instance, seconds = _instance(cell), {}
+    instance = _instance(cell)
+    seconds = {}
     for threads, column in (("1", "seconds_1_thread"), ("2", "seconds_2_threads")):
         with patch.dict(os.environ, L2O_THREADS=threads):
             seconds[column] = _hedged(instance)[1]
@@ -87,9 +92,9 @@ def _uncertainty(cell: Cell, settings: Settings) -> Cell:
     best = settings.solver.solve(instance)
     found = value(instance, settings.solver, best=best)
     return (
-        found
-        | structure(best.bill)
-        | {"mean_infeasible_percent": 100 * bool(found["mean_infeasible_days"])}
+        asdict(found)
+        | asdict(structure(best.bill))
+        | {"mean_infeasible_percent": 100 * bool(found.mean_infeasible_days)}
     )
 
 

@@ -7,9 +7,8 @@ import pandas as pd
 from l2o.analysis.out_of_sample import bills, excess
 from l2o.experiments.lab import Cell, Experiment, Lab, Settings, means
 from l2o.generators.families import drawn_options, generate
-from l2o.planning.answer import booking_by_name
-from l2o.planning.hedging import bundle_hedging, hedging
-from l2o.planning.problem import Problem
+from l2o.planning.heuristics.hedging import bundle_hedging, hedging
+from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
 
 CANDIDATES = {
@@ -20,12 +19,14 @@ CANDIDATES = {
 
 def _gaps(cell: Cell, settings: Settings) -> list[Cell]:
     instance = generate(**cell, **drawn_options(**cell))
-    rows, bookings = [], [settings.solver.solve(instance).booked]
+    rows = []
+    bookings = [settings.solver.solve(instance).booked]
     for name, (method, rhos) in CANDIDATES.items():
         for rho in rhos:
-            started, problem = perf_counter(), Problem(instance)
+            started = perf_counter()
+            problem = Problem(instance)
             bookings.append(
-                booking_by_name(problem, method(problem, Budget(settings.time_limit), rho).booking)
+                problem.by_name(method(problem, Budget(settings.time_limit), rho).booking)
             )
             rows.append({"method": name, "rho": rho, "seconds": perf_counter() - started})
     exact, *others = bills(instance, bookings)

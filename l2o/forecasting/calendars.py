@@ -11,8 +11,11 @@ HOLIDAYS = "holidays and special days"
 TIME_OF_MONTH = "time of the month"
 TIME_OF_YEAR = "time of the year"
 # Places in the full calendar.
-HOLIDAY_COLUMN, AFTER_HOLIDAY_COLUMN, YEAR_END_COLUMN = 0, 2, 5
-FIRST_DAYS, LAST_DAYS = 3, 28  # of a month
+HOLIDAY_COLUMN = 0
+AFTER_HOLIDAY_COLUMN = 2
+YEAR_END_COLUMN = 5
+FIRST_DAYS = 3
+LAST_DAYS = 28  # of a month
 
 
 @dataclass(frozen=True)

@@ -21,13 +21,15 @@ NEGLIGIBLE = 0.02
 
 def closure_chances(series: Series, ahead: int) -> Floats:
     """Per origin and day of the week `ahead` of it."""
-    origins, weeks = origins_of(series), series.weeks
+    origins = origins_of(series)
+    weeks = series.weeks
     is_ordinary = ~np.isnan(series.demand) & (series.holidays[:weeks] == "")
     is_closed = (series.demand == 0) & is_ordinary
     rivals = []
     for half_life in HALF_LIVES:
         known = memory(weeks + 1, 0, half_life)[:, :weeks]
-        closed, seen = known @ is_closed, known @ is_ordinary
+        closed = known @ is_closed
+        seen = known @ is_ordinary
         pooled = closed.sum(axis=1, keepdims=True) / np.maximum(seen.sum(axis=1)[:, None], TINY)
         rivals.append(np.where(seen > 0, closed / np.maximum(seen, TINY), pooled))
     guesses = np.stack([*rivals, np.broadcast_to(pooled, closed.shape)], axis=2)
@@ -46,7 +48,8 @@ def closure_chances(series: Series, ahead: int) -> Floats:
 
 def _on_holiday(series: Series, origin: int, name: str, usual: Floats, day: int) -> float:
     """From the earlier holidays that fell on a weekday that is usually open."""
-    names, demand = series.holidays[:origin], series.demand[:origin]
+    names = series.holidays[:origin]
+    demand = series.demand[:origin]
     weights = np.where(names == name, SAME_HOLIDAY, names != "") * (usual < 0.5) * (demand >= 0)
     if not weights.any():
         return float(usual[day])

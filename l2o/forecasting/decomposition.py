@@ -84,7 +84,8 @@ def _effects(logs: Floats, calendar: Floats) -> Floats:
     causes = (calendar[1:] - calendar[:-1]).reshape(len(is_known), -1)[is_known]
     span = np.maximum(np.abs(causes).max(axis=0), TINY)
     causes = causes / span
-    effects, residual = np.zeros(len(span)), change
+    effects = np.zeros(len(span))
+    residual = change
     for _ in range(3):
         # Wild days count for less. Each day is in two changes, hence the factor of two.
         scale = max(1.5 * float(np.median(np.abs(residual))), LEAST_NOISE)

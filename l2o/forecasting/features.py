@@ -64,7 +64,8 @@ FEATURES = {
 
 def feature_table(trend: Trend, week: TrendWeek) -> Floats:
     """Per origin, day and feature."""
-    origins, spread = len(trend.origins), week.spread
+    origins = len(trend.origins)
+    spread = week.spread
     lags = np.full((origins, LAGGED_WEEKS, WEEK), np.nan)
     for row, past in enumerate(trend.pasts):
         lags[row, -len(past.plain) :] = past.plain[-LAGGED_WEEKS:]

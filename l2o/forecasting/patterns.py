@@ -37,11 +37,13 @@ def _weekday_means(weekday: np.ndarray, demand: Floats) -> Floats:
 
 
 def _weekly(weekday: np.ndarray, demand: Floats) -> str | None:
-    counts, means = np.bincount(weekday, minlength=WEEK), _weekday_means(weekday, demand)
+    counts = np.bincount(weekday, minlength=WEEK)
+    means = _weekday_means(weekday, demand)
     seen = np.flatnonzero(counts >= 3)
     if len(seen) < 2:
         return None
-    quiet, busy = seen[np.argmin(means[seen])], seen[np.argmax(means[seen])]
+    quiet = seen[np.argmin(means[seen])]
+    busy = seen[np.argmax(means[seen])]
     # Changes from one day to the next measure the noise, whatever the level does.
     noise = np.sqrt(np.mean(np.diff(demand - means[weekday]) ** 2) / 2 * len(demand))
     noise /= np.sqrt(len(demand) - len(seen))

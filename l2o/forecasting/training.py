@@ -70,9 +70,11 @@ class Boosting:
 def split_by_time(series: Series, cut: int, seed: int) -> Split:
     """Examples are days of the weeks before `cut`. Trials are booked from `cut` on."""
     forecaster = Forecaster(series, None)
-    trend, origins = forecaster.trend(LEARNED), forecaster.origins[:, None]
+    trend = forecaster.trend(LEARNED)
+    origins = forecaster.origins[:, None]
     further = int(np.random.default_rng(seed).choice(FURTHER_AHEAD))
-    examples, trials = [], []
+    examples = []
+    trials = []
     for ahead in sorted({further, *SCORED_AHEAD}):
         week = trend.week(ahead)
         table = feature_table(trend, week)

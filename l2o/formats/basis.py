@@ -14,6 +14,7 @@ from l2o.formats.options import TableOptions
 from l2o.formats.orders import Orders
 from l2o.formats.rates import RateCard
 from l2o.model.instance import Instance
+from l2o.model.tables import Row
 
 MOST_KINDS_SHOWN = 30
 _FILTERS = ("start", "end", "weekday", "depot", "unserved_cost", "fill_size", "fill_weight")
@@ -22,10 +23,9 @@ _FILTERS = ("start", "end", "weekday", "depot", "unserved_cost", "fill_size", "f
 @dataclass(frozen=True)
 class Basis:
     facts: dict[str, str] = field(default_factory=dict)  # by their titles
-    card: list[dict[str, Any]] = field(default_factory=list)  # a row for each vehicle
+    card: list[Row] = field(default_factory=list)  # a row for each vehicle
     notes: list[str] = field(default_factory=list)  # all that was assumed or left out
-    size_unit: str = ""
-    weight_unit: str = ""
+    units: dict[str, str] = field(default_factory=dict)  # by dimension
 
 
 def figure(value: Any, unit: str = "") -> str:
@@ -152,11 +152,12 @@ def basis_of(instance: Instance) -> Basis:
     return Basis(facts, card_rows(RateCard(offers, spot, kinds), "", ""))
 
 
-def card_rows(card: RateCard, size_unit: str, weight_unit: str) -> list[dict[str, Any]]:
+def card_rows(card: RateCard, size_unit: str, weight_unit: str) -> list[Row]:
     offers = {offer.name: offer for offer in card.offers}
     rows = []
     for name, kind in card.kinds.items():
-        offer, spot = offers.get(name), card.spot.get(name)
+        offer = offers.get(name)
+        spot = card.spot.get(name)
         limit = kind.get("max_weight")
         row = {
             "vehicle": name,

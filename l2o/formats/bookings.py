@@ -28,7 +28,8 @@ def checked_booking(
             f"{source}: booked names '{name}', which is not on offer. {suggest(name, offers)}"
         )
     for name, offer in offers.items():
-        units, place = plan.booked.get(name, 0), f"{source}: booked.{name}"
+        units = plan.booked.get(name, 0)
+        place = f"{source}: booked.{name}"
         if offer.count is not None and units > offer.count:
             raise InputError(
                 f"{place} is {units}, above the offer's count. Book {offer.count} at most."

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from math import isfinite
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, NamedTuple
 
 from l2o.model.errors import InputError
 from l2o.model.numbers import Number, parse_decimal
@@ -37,16 +37,21 @@ def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
-def _undressed(cell: str) -> tuple[str, str] | None:
-    """The digits and the exponent, without currency signs."""
+class _Figure(NamedTuple):
+    digits: str
+    exponent: str
+
+
+def _undressed(cell: str) -> _Figure | None:
+    """The number in a cell, without currency signs."""
     if _PLAIN.fullmatch(cell):
-        return cell, ""
+        return _Figure(cell, "")
     match = (
         _DRESSED.fullmatch(cell.translate(_NARROW).strip().replace("−", "-"))
         if len(cell) < 100
         else None
     )
-    return (match[1] + match[2], match[3] or "") if match else None
+    return _Figure(match[1] + match[2], match[3] or "") if match else None
 
 
 def _read(digits: str, exponent: str, mark: str) -> Number | None:
@@ -84,7 +89,7 @@ def decimal_mark(
     marks = decimal_marks(distinct)
     if len(marks) == 1:
         return marks.pop()
-    digits = {cell: parts[0] for cell in distinct if (parts := _undressed(cell))}
+    digits = {cell: parts.digits for cell in distinct if (parts := _undressed(cell))}
     doubtful = {cell for cell, text in digits.items() if _EITHER.fullmatch(text)}
     if hint or not doubtful:
         return hint or "."

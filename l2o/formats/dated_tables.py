@@ -19,7 +19,8 @@ class DatedTables:
 
     def __init__(self, tables: Tables, start: date | None, known: Any, note: Note) -> None:
         self._tables = tables
-        orders, options = tables.orders, tables.options
+        orders = tables.orders
+        options = tables.options
         chosen = tables.chosen()
         self.start = start or max(orders.date[at] for at in chosen) + timedelta(1)
         self._known = None if known is None else tables.read_more_orders(known)
@@ -54,7 +55,8 @@ class DatedTables:
 
     def known(self, days: int) -> dict[str, Instance]:
         """For each group, the orders in hand and the dated rates for the dates to book."""
-        tables, orders = self._tables, self._known
+        tables = self._tables
+        orders = self._known
         groups: dict[str, Positions] = {}
         if orders:
             groups = self._grouped(orders, tables.matching(orders, range(len(orders.row))))

@@ -78,7 +78,9 @@ def _readings(cell: Any) -> dict[str, date | None]:
     if re.fullmatch(r"[0-9]+([.,][0-9]+)?", cell):
         return {"": _from_number(float(cell.replace(",", ".")))}
     if match := _NUMERIC.fullmatch(re.sub(r"^[^\W\d]{2,10}\.?,? ", "", cell)):
-        a, b, c = int(match[1]), int(match[3]), int(match[4])
+        a = int(match[1])
+        b = int(match[3])
+        c = int(match[4])
         if len(match[1]) > 2:
             return {"": _date(a, b, c)}
         # Nobody puts the month first between dots.

@@ -29,12 +29,20 @@ def read(
     note: Note = print_note,
     **options: Any,
 ) -> Instance:
-    """An instance from its file, or from `orders` and `rates`: each a path or a DataFrame.
+    """An instance from its file, or from an order history and a rate card.
 
-    `options` are the table flags of `l2o plan`, as in `size_column="volume"`. `note` receives
-    what was assumed or left out; by default that goes to standard error. Doubts that could
-    change the booking go there too, and into the `warnings` of plans for this instance. With
-    `strict=True` they raise an `InputError`.
+    Doubts that could change the booking go to `note`, and into the `warnings` of plans for this
+    instance. With `strict=True` they raise an `InputError`.
+
+    Args:
+        path: An instance file or a public benchmark file. Beside `rates`, it is the orders.
+        rates: The rate card. Each table is a path or a DataFrame.
+        orders: The order history, with a row for each item or order line.
+        spot: Spot prices and availability by date.
+        delivered: The capacity that booked vehicles delivered, by date.
+        note: A function that receives what was assumed or left out. By default that goes to
+            standard error.
+        **options: The table flags of `l2o plan`, as in `size_column="volume"`.
     """
     if path is not None and orders is not None:
         raise InputError("Give an instance file or orders, not both.")

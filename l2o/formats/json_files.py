@@ -3,18 +3,23 @@
 import json
 import re
 import uuid
+from dataclasses import MISSING, fields
 from decimal import Decimal
-from typing import Any, Literal
+from functools import cache
+from typing import Any
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, create_model
 
 from l2o.formats.files import PathLike, read_text, write_atomically
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
-from l2o.model.numbers import Count, parse_decimal
-from l2o.model.plan import PLAN_FORMAT, DayPlan, Plan, Status
+from l2o.model.numbers import parse_decimal
+from l2o.model.plan import PLAN_FORMAT, Plan
 from l2o.model.schedule import SCHEDULE_FORMAT, Schedule
 from l2o.model.validation import validate
+
+# What a plan that was written by hand may leave out.
+HANDMADE_PLAN = {"method": "given", "status": "feasible"}
 
 
 def parse_json(text: str, source: str) -> Any:
@@ -75,52 +80,60 @@ def read_instance(path: PathLike) -> Instance:
     return instance_from(parse_json(read_text(path), str(path)), str(path))
 
 
+def as_instance(source: Instance | PathLike) -> Instance:
+    return source if isinstance(source, Instance) else read_instance(source)
+
+
 def instance_content(instance: Instance) -> dict[str, Any]:
     return {"format": instance.format} | instance.model_dump(exclude_defaults=True, warnings=False)
 
 
-class _PlanFile(BaseModel):
-    """Fields that are not listed are passed over: a plan may carry analyses beside it."""
-
-    format: Literal["l2o-plan/1"] = "l2o-plan/1"
-    method: str = "given"
-    status: Status = "feasible"
-    stopped_by: str | None = None
-    reason: str | None = None
-    booked: dict[str, Count] = Field(default_factory=dict)
-    booking_cost: float | None = None
-    expected_spot_cost: float | None = None
-    expected_loss_cost: float | None = None
-    expected_unserved_cost: float | None = None
-    expected_cost: float | None = None
-    lower_bound: float | None = None
-    gap: float | None = None
-    seconds: float = 0.0
-    notes: list[str] = Field(default_factory=list)
-    warnings: list[str] = Field(default_factory=list)
-    scenarios: list[DayPlan] | None = None
+@cache
+def _plan_file() -> type[BaseModel]:
+    """A plan's fields. Others are passed over, since a file may carry analyses beside its plan."""
+    declared: dict[str, Any] = {}
+    for part in fields(Plan):
+        if part.default_factory is not MISSING:
+            declared[part.name] = (part.type, Field(default_factory=part.default_factory))
+        else:
+            declared[part.name] = (part.type, HANDMADE_PLAN.get(part.name, part.default))
+    return create_model("PlanFile", **declared)
 
 
 def plan_from(content: Any, source: str) -> Plan:
     require_format(content, PLAN_FORMAT, source)
-    plan = validate(_PlanFile, content, source)
-    if "booked" not in plan.model_fields_set and plan.status in ("optimal", "feasible"):
+    plan = Plan(**dict(validate(_plan_file(), content, source)))
+    if "booked" not in content and plan.status in ("optimal", "feasible"):
         raise InputError(f'{source}: booked is missing. Add it, as in {{"booked": {{"van": 2}}}}.')
-    return Plan(**dict(plan))
+    return plan
 
 
 def read_plan(path: PathLike) -> Plan:
+    """A stored plan.
+
+    Args:
+        path: A file that `write` or `l2o plan` made, or that holds just `booked`.
+    """
     return plan_from(parse_json(read_text(path), str(path)), str(path))
 
 
 def read_schedule(path: PathLike) -> Schedule:
-    """The schedule in a file that `write` or `l2o schedule` made."""
+    """A stored schedule.
+
+    Args:
+        path: A file that `write` or `l2o schedule` made.
+    """
     content = parse_json(read_text(path), str(path))
     require_format(content, SCHEDULE_FORMAT, str(path))
     return validate(Schedule, content, str(path))
 
 
 def write(content: Instance | Plan | Schedule, path: PathLike) -> None:
-    """Save an instance, a plan or a schedule as JSON."""
-    fields = instance_content(content) if isinstance(content, Instance) else content.to_dict()
-    write_atomically(path, dump_json(fields))
+    """Save as JSON. If writing fails, any older file stays whole.
+
+    Args:
+        content: An instance, a plan or a schedule.
+        path: The file to write.
+    """
+    written = instance_content(content) if isinstance(content, Instance) else content.to_dict()
+    write_atomically(path, dump_json(written))

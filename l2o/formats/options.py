@@ -11,7 +11,8 @@ from l2o.model.dates import WEEKDAYS
 from l2o.model.numbers import Amount, NonNegative, Positive
 
 NONE = "none"  # in place of a column's title: there is no such column
-DEPOT, WEEKDAY = "depot", "weekday"
+DEPOT = "depot"
+WEEKDAY = "weekday"
 # Each is a column of the orders that an option ROLE_column can name.
 ORDER_ROLES = ("date", "size", "weight", "quantity", "depot", "id")
 Per = Literal["piece", "line"]

@@ -1,12 +1,11 @@
 """An order history: a row per item, with no row dropped in silence."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cache, reduce
-from math import isclose
 from typing import Any
 
 from l2o.formats.cells import is_blank
@@ -16,6 +15,7 @@ from l2o.formats.layout.measures import SIDES
 from l2o.formats.layout.reading import Layout
 from l2o.formats.options import TableOptions
 from l2o.formats.table import Table
+from l2o.formats.totals import Figures, totals_among
 from l2o.formats.units import EXACT, converted, ratio, share_of, unit_named
 from l2o.model.errors import InputError
 from l2o.model.instance import MOST_ITEMS_A_DAY
@@ -214,35 +214,20 @@ def _totals(table: Table, dates: list[date | None], values: dict[str, list[Any]]
     field = "size" if "size" in table.place_of else "length"
     is_dated = "date" in table.place_of
     undated = [at for at, day in enumerate(dates) if day is None] if is_dated else []
-    totals = table.says_total.intersection(undated)
+    certain = table.says_total.intersection(undated)
     last = len(dates) - 1
-    suspects = (table.says_total - totals) | {
-        at for at in undated if is_blank(table.cells["date"][at])
-    }
-    if not suspects:
-        return totals
-    sums: dict[object, list[float]] = defaultdict(lambda: [0.0, 0.0])
-    for at, (day, size) in enumerate(zip(dates, values[field], strict=True)):
-        amount = float(size) if _is_positive(size) else 0.0
-        is_sum = at in suspects and any(
-            isclose(amount, total, rel_tol=1e-4)
-            for key in ("all", "run", day)
-            for total in sums[key]
-            if total
-        )
-        if (
-            at in totals
-            or is_sum
-            or (at == last and at in table.says_total and _is_bare(table, at))
-        ):
-            totals.add(at)
-            sums.pop("run", None)
-            continue
-        units = values["quantity"][at] if "quantity" in values else 1
-        for key in ("all", "run", day):
-            sums[key][0] += amount
-            sums[key][1] += amount * float(units) if _is_count(units) else 0
-    return totals
+    if last in table.says_total and _is_bare(table, last):
+        certain.add(last)
+    suspects = table.says_total.union(at for at in undated if is_blank(table.cells["date"][at]))
+    if not suspects - certain:
+        return certain
+    quantities = values.get("quantity")
+    figures = Figures(
+        amounts=[float(size) if _is_positive(size) else 0.0 for size in values[field]],
+        quantities=quantities and [float(n) if _is_count(n) else 0.0 for n in quantities],
+        groups=dates,
+    )
+    return totals_among(figures, suspects - certain, certain)
 
 
 def _is_bare(table: Table, at: int) -> bool:

@@ -77,7 +77,8 @@ def split(
 
 
 def _parts(orders: Orders, at: int, vehicles: Sequence[Spot], is_whole: bool) -> list[_Part]:
-    size, weight = orders.size[at], orders.weight[at] if orders.weight else 0
+    size = orders.size[at]
+    weight = orders.weight[at] if orders.weight else 0
     vehicle = max(vehicles, key=lambda each: _share(size, weight, each.capacity, each.max_weight))
     share = _share(size, weight, vehicle.capacity, vehicle.max_weight)
     full_size = share_of(size, share.numerator, share.denominator)

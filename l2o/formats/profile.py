@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,12 +20,17 @@ VALUES_SHOWN = 3
 _WITH_UNIT = re.compile(r"\s*([-+]?[0-9][0-9.,'’ \u00a0\u202f]*?)\s*([^\W\d_][\w .]{0,15})\s*")
 
 
-def without_unit(cell: Any) -> tuple[Any, Unit | None]:
+class Quantity(NamedTuple):
+    figure: Any
+    unit: Unit | None
+
+
+def without_unit(cell: Any) -> Quantity:
     """A cell such as "1,200 kg" as its figure and its unit."""
     if isinstance(cell, str) and len(cell) < 60 and (match := _WITH_UNIT.fullmatch(cell)):
         unit = unit_named(match[2])
-        return match[1] if unit else cell, unit
-    return cell, None
+        return Quantity(match[1] if unit else cell, unit)
+    return Quantity(cell, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +54,7 @@ class Column:
     @cached_property
     def cell_unit(self) -> Unit | None:
         """The unit that is written in its cells, if that is always the same."""
-        units = {without_unit(cell)[1] for cell in self.filled} - {None}
+        units = {without_unit(cell).unit for cell in self.filled} - {None}
         return units.pop() if len(units) == 1 else None
 
     @cached_property
@@ -59,7 +64,7 @@ class Column:
     @cached_property
     def numbers(self) -> Floats:
         """Roughly: a doubtful decimal mark is not settled here."""
-        figures = [without_unit(cell)[0] for cell in self.filled]
+        figures = [without_unit(cell).figure for cell in self.filled]
         mark = "," if cells.decimal_marks(figures) == {","} else "."
         read = [cells.number(cell, mark) for cell in figures]
         return np.array([min(max(each, -1e99), 1e99) for each in read if each is not None], float)

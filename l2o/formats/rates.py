@@ -19,6 +19,7 @@ from l2o.formats.layout.reading import Layout
 from l2o.formats.options import TableOptions
 from l2o.formats.orders import volume_of
 from l2o.formats.table import Table
+from l2o.formats.totals import is_name_of_totals
 from l2o.formats.units import converted
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Offer, Spot
@@ -28,21 +29,21 @@ from l2o.model.validation import validate
 MOST_KINDS = 10_000
 MOST_LISTED_UNITS = 10_000
 _WHOLE = ("count", "spot_count", "min_count", "min_if_booked", "unit")
-Record = dict[str, Any]
+FilledCells = dict[str, Any]  # of one row, by field
 
 
 @dataclass
 class RateCard:
     offers: list[Offer]
     spot: dict[str, Spot]
-    kinds: dict[str, Record]  # the name, capacity and weight limit of each row
+    kinds: dict[str, FilledCells]  # the name, capacity and weight limit of each row
 
     @property
     def has_weight_limits(self) -> bool:
         return any("max_weight" in kind for kind in self.kinds.values())
 
 
-def records(table: Table, required: tuple[str, ...], note: Note) -> list[tuple[str, Record]]:
+def records(table: Table, required: tuple[str, ...], note: Note) -> list[tuple[str, FilledCells]]:
     """Each row's place and filled cells.
 
     Anything that is not what its column needs stops the run.
@@ -57,7 +58,7 @@ def records(table: Table, required: tuple[str, ...], note: Note) -> list[tuple[s
 
 def _claimed_records(
     table: Table, required: tuple[str, ...], note: Note, dismissed: Container[str] = ()
-) -> list[tuple[str, Record]]:
+) -> list[tuple[str, FilledCells]]:
     absent = [f for f in table.vocabulary if f not in table.place_of and f not in dismissed]
     for title in table.unused_titles():
         if near := get_close_matches(columns.plain(title).replace(" ", "_"), absent, 1, 0.72):
@@ -73,18 +74,13 @@ def _claimed_records(
     }
     found = []
     for at, row in enumerate(table.rows):
-        if at in table.says_total and columns.plain(values["name"][at]) in (
-            "",
-            "total",
-            "totals",
-            "sum",
-            "grand total",
-        ):
+        if at in table.says_total and is_name_of_totals(values["name"][at]):
             note(f"{table.source}: left out row {row}, of totals.")
             continue
         record = {}
         for field, column in values.items():
-            text, value = table.text_at(field, at), column[at]
+            text = table.text_at(field, at)
+            value = column[at]
             if field not in required and is_nothing(text):
                 if text:
                     note(f"{table.place(field)}, row {row}: {text!r} is read as an empty cell.")
@@ -120,7 +116,7 @@ def _fault(field: str, value: Any) -> str | None:
     return None if value is not None and 0 <= value <= LARGEST else "a number from 0 up"
 
 
-def _convert(row: Record, layout: Layout) -> None:
+def _convert(row: FilledCells, layout: Layout) -> None:
     """Put a vehicle's limits in the instance's units."""
     for limit, pair in (("capacity", layout.size), ("max_weight", layout.weight)):
         if pair and limit in row and (factor := pair.factor(pair.limit.unit)):
@@ -130,7 +126,8 @@ def _convert(row: Record, layout: Layout) -> None:
 
 
 def read_rates(layout: Layout, options: TableOptions, has_spot_table: bool, note: Note) -> RateCard:
-    table, is_box = layout.rates, layout.size.limit.is_box
+    table = layout.rates
+    is_box = layout.size.limit.is_box
     required = ("name", *(SIDES if is_box else ["capacity"]))
     rows = _claimed_records(table, required, note, {"capacity", *options.rates_columns})
     for _, row in rows:
@@ -238,7 +235,8 @@ def read_delivered(
     listed: dict[tuple[date, str], dict[int, Number]] = defaultdict(dict)
     for place, row in records(table, ("date", "name", "delivered"), note):
         name = _known(place, row["name"], [offer.name for offer in card.offers])
-        units, capacity = listed[row["date"], name], card.kinds[name]["capacity"]
+        units = listed[row["date"], name]
+        capacity = card.kinds[name]["capacity"]
         unit = row.get("unit", len(units))
         row["delivered"] = converted([row["delivered"]], _delivered_factor(table, size))[0]
         if unit in units or unit >= MOST_LISTED_UNITS:

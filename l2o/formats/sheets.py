@@ -19,7 +19,8 @@ MOST_COLUMNS = 2000
 MOST_CELLS = 100_000_000
 MOST_UNPACKED_BYTES = 600 * 2**20
 SEPARATORS = ",;\t|"
-ZIP, OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+ZIP = b"PK\x03\x04"
+OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 Row = tuple[int, Sequence[Any]]
 
 
@@ -42,7 +43,8 @@ def open_sheets(
         frame = frame.apply(_as_written) if any(map(_is_narrow, frame.dtypes)) else frame
         cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
         return [_limited(f"the {role} DataFrame", enumerate([list(frame.columns), *cells]))]
-    source, content = str(table), read_bytes(table)
+    source = str(table)
+    content = read_bytes(table)
     if content.startswith((ZIP, OLD_WORKBOOK)):
         return _workbook(source, content, sheet)
     if content.startswith(b"PAR1"):
@@ -111,13 +113,13 @@ def _separator(text: str) -> str:
     head = re.sub(r'"[^"]*"', "", text[:200_000])
     lines = [line for line in head.splitlines() if line.strip()][:200]
 
-    def evenness(separator: str) -> tuple[int, bool]:
+    def even_lines(separator: str) -> int:
         widths = Counter(line.count(separator) for line in lines if separator in line)
-        # On a tie the commas are more likely inside the cells.
-        return max(widths.values(), default=0), separator != ","
+        return max(widths.values(), default=0)
 
-    best = max(SEPARATORS, key=evenness)
-    return best if evenness(best)[0] else ","
+    # On a tie the commas are more likely inside the cells.
+    best = max(SEPARATORS, key=lambda separator: (even_lines(separator), separator != ","))
+    return best if even_lines(best) else ","
 
 
 def _text_rows(source: str, text: str, separator: str) -> Iterator[Row]:
@@ -187,7 +189,8 @@ def _parquet_rows(source: str, content: bytes) -> Iterator[Sequence[Any]]:
     import pyarrow.parquet as pq
 
     file = pq.ParquetFile(pa.BufferReader(content))
-    rows, columns = file.metadata.num_rows, len(file.schema_arrow.names)
+    rows = file.metadata.num_rows
+    columns = len(file.schema_arrow.names)
     _require_within_limits(source, rows, columns, rows * columns)
     groups = map(file.metadata.row_group, range(file.num_row_groups))
     if sum(group.total_byte_size for group in groups) > 2 * MOST_UNPACKED_BYTES:

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from itertools import chain, islice
-from math import fsum, isclose
 from typing import Any, Literal
 from unicodedata import normalize
 
@@ -15,6 +14,7 @@ from l2o.formats.files import Note
 from l2o.formats.headers import HeaderFinder, units_row
 from l2o.formats.profile import Column, without_unit
 from l2o.formats.sheets import open_sheets
+from l2o.formats.totals import CELL_BREAK, Figures, says_total, totals_among
 from l2o.formats.units import Unit, converted, ratio
 from l2o.formats.workbooks import Marks
 from l2o.model.errors import InputError
@@ -23,12 +23,6 @@ from l2o.model.validation import Record
 
 SAMPLE_ROWS = 400
 TITLES_SHOWN = 40
-_TOTAL = re.compile(
-    r"(?:^|\x1f)\W{0,4}(?:(?:grand|sub|daily|day|overall)[ -]?)?"
-    r"(?:totals?|totale|totaal|sum|summe|gesamt\w{0,9}|zwischensumme)\b"
-    r"|\btotal\W{0,2}(?:\x1f|$)",
-    re.IGNORECASE,
-)
 
 
 class Dialect(Record):
@@ -55,13 +49,17 @@ class Table:
     ) -> None:
         """The header is known by `vocabulary`, by the titles that flags have `named`, and by
         `hints` at further ones."""
-        self.vocabulary, self._dialect = vocabulary, dialect
+        self.vocabulary = vocabulary
+        self._dialect = dialect
         self._note = note
         sheets = open_sheets(source, role, sheet, dialect.encoding, note)
         finder = HeaderFinder(vocabulary, set(map(plain, named)), hints)
         header = finder.in_likeliest_sheet(sheets, str(source), role)
-        self.header, self._body, chosen = header.titles, header.body, header.sheet
-        self.source, self._separator = chosen.source, chosen.separator
+        self.header = header.titles
+        self._body = header.body
+        chosen = header.sheet
+        self.source = chosen.source
+        self._separator = chosen.separator
         self.marks = chosen.marks or Marks()
         self.columns = self._profiled()
         self.place_of: dict[str, int] = {}
@@ -77,10 +75,12 @@ class Table:
         under = [""] * width
         if rows and (units := units_row(rows[0], self.header)):
             self._note(f"{self.source}: row {head[0][0]} is read as the columns' units.")
-            under, head, rows = units, head[1:], rows[1:]
+            under = units
+            head = head[1:]
+            rows = rows[1:]
         self._body = chain(head, self._body)
         # A row of totals would pass for a very large order.
-        rows = [row for row in rows if not _TOTAL.search("\x1f".join(map(str, row)))] or rows
+        rows = [row for row in rows if not says_total(CELL_BREAK.join(map(str, row)))] or rows
         return [
             Column(index, title, [row[index] for row in rows], under[index])
             for index, title in enumerate(self.header)
@@ -156,17 +156,14 @@ class Table:
                         f"Put quotes around cells that hold {self._separator!r}."
                     )
                 row = [*row, *[None] * (width - len(row))]
-            text = "\x1f".join(
+            text = CELL_BREAK.join(
                 row
                 if self._separator and None not in row
                 else [c for c in row if isinstance(c, str)]
             )
             if text[:1] == self.header[0][:1] and list(row) == self.header:
                 continue  # exports that were pasted together repeat their header
-            lowered = text.lower()
-            if ("tota" in lowered or "sum" in lowered or "gesamt" in lowered) and _TOTAL.search(
-                text
-            ):
+            if says_total(text):
                 self.says_total.add(len(self.rows))
             self.rows.append(number)
             for append, column in targets:
@@ -204,14 +201,11 @@ class Table:
         return [at for at, row in enumerate(self.rows) if row in below] if below else []
 
     def drop_totals(self, field: str, note: Note) -> None:
-        """Leave out the rows that say total and hold the sum of `field` over the other rows."""
+        """Leave out the rows that say total and hold a sum of `field` over other rows."""
         if not self.says_total:
             return
         values = [float(min(max(value or 0, 0), LARGEST)) for value in self.numbers(field)]
-        whole = fsum(value for at, value in enumerate(values) if at not in self.says_total)
-        if totals := sorted(
-            at for at in self.says_total if whole and isclose(values[at], whole, rel_tol=1e-4)
-        ):
+        if totals := sorted(totals_among(Figures(values), self.says_total)):
             note(f"{self.source}: left out {self.listed(totals)} of totals.")
         for column in (self.rows, *self.cells.values()):
             for at in reversed(totals):

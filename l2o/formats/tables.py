@@ -50,14 +50,18 @@ class Tables:
                 raise InputError(
                     f"The {role} table is missing. Give both --orders FILE and --rates FILE."
                 )
-        spot, delivered = sources.get("spot"), sources.get("delivered")
+        spot = sources.get("spot")
+        delivered = sources.get("delivered")
         if options.period != "day" and (spot is not None or delivered is not None):
             raise InputError(
                 "Tables by date need a scenario to be a day. Remove --period, or --spot and "
                 "--delivered."
             )
-        self.options, self.needs, self._sources = options, needs, sources
-        self._say, self._notes = note, list[str]()
+        self.options = options
+        self.needs = needs
+        self._sources = sources
+        self._say = note
+        self._notes = list[str]()
         self.doubts: list[Doubt] = []
         self.layout = self._laid_out(sources["orders"], options)
         self.card = read_rates(self.layout, options, spot is not None, self._note)
@@ -133,7 +137,8 @@ class Tables:
         """Another table of orders, against the same limits and in the same units."""
         changes = {"sheet": None, "rates_columns": self.layout.settled_options()["rates_columns"]}
         options = self.options.model_copy(update=changes)
-        earlier, self.doubts = self.doubts, []
+        earlier = self.doubts
+        self.doubts = []
         layout = self._laid_out(source, options)
         self.doubts = earlier + [doubt for doubt in self.doubts if doubt not in earlier]
         for theirs, ours in ((layout.size, self.layout.size), (layout.weight, self.layout.weight)):
@@ -148,7 +153,8 @@ class Tables:
         """Those of the positions that --depot and --where keep."""
         kept = list(positions)
         for name, wanted in self.options.filters.items():
-            labels, keys = orders.labels[name], set(map(label_key, wanted))
+            labels = orders.labels[name]
+            keys = set(map(label_key, wanted))
             matches = {label for label in set(labels) if label_key(label) in keys}
             kept = [at for at in kept if labels[at] in matches]
         return kept
@@ -165,7 +171,8 @@ class Tables:
         )
 
     def chosen(self) -> list[int]:
-        orders, options = self.orders, self.options
+        orders = self.orders
+        options = self.options
         for name, wanted in options.filters.items():
             known = {label_key(label): label for label in sorted(set(orders.labels[name]))}
             for value in (value for value in wanted if label_key(value) not in known):
@@ -173,7 +180,8 @@ class Tables:
                     f"{orders.source}: there is no {name} '{value}'. "
                     f"{suggest(value, known.values())}"
                 )
-        start, end = options.start or date.min, options.end or date.max
+        start = options.start or date.min
+        end = options.end or date.max
         dates = {
             d
             for d in set(orders.date)
@@ -189,7 +197,8 @@ class Tables:
 
     def histories(self) -> Iterator[tuple[str, History]]:
         """A history for each group, or one under the name ""."""
-        orders, chosen = self.orders, self.chosen()
+        orders = self.orders
+        chosen = self.chosen()
         groups: dict[str, list[int]] = defaultdict(list)
         for at in chosen if self.needs.groups else ():
             groups[self.group_of(orders, at)].append(at)
@@ -220,11 +229,13 @@ class Tables:
         return " ".join(dict.fromkeys(filter(None, parts)))
 
     def _with_empty_periods(self, members: dict[date, list[int]], group: str) -> Members:
-        options, label = self.options, self._label(group)
+        options = self.options
+        label = self._label(group)
         if WEEKDAY in self.needs.groups:
             weekday = self.orders.date[next(iter(members.values()))[0]].weekday()
             options = options.model_copy(update={"weekday": WEEKDAYS[weekday]})
-        first, last = options.start or min(self._dates), options.end or max(self._dates)
+        first = options.start or min(self._dates)
+        last = options.end or max(self._dates)
         empty = sorted(periods_between(first, last, options) - set(members))
         if empty and options.count_empty_days:
             members.update({period: [] for period in empty})
@@ -248,7 +259,9 @@ class Tables:
         self, members: Members, group: str, is_said: bool = True, counts_empty: bool = False
     ) -> basis.Basis:
         """What was understood of these orders."""
-        orders, layout, period = self.orders, self.layout, self.options.period
+        orders = self.orders
+        layout = self.layout
+        period = self.options.period
         positions = [at for each in members.values() for at in each]
         seen = {"Rows": basis.rows_used(orders, positions)}
         seen |= basis.days_seen(orders, members, layout, self.card, period)
@@ -273,11 +286,15 @@ class Tables:
             "Options": basis.filters_used(self.options),
         }
         units = basis.unit_name(layout.size), basis.weight_unit_name(layout)
-        return basis.Basis(facts | seen, basis.card_rows(self.card, *units), [*self._notes], *units)
+        card = basis.card_rows(self.card, *units)
+        return basis.Basis(
+            facts | seen, card, [*self._notes], dict(zip(("size", "weight"), units, strict=True))
+        )
 
     def assembled(self, members: Members, group: str) -> History:
         """A scenario for each period, from the orders at these positions."""
-        orders, options = self.orders, self.options
+        orders = self.orders
+        options = self.options
         periods = sorted(members)
         quantity = scaled_quantities(
             orders, [members[period] for period in periods], options.scale_demand
@@ -312,7 +329,8 @@ class Tables:
 
     def _unserved_cost(self) -> float | None:
         """It is given for the rate card's unit, which need not be the instance's."""
-        cost, size = self.options.unserved_cost, self.layout.size
+        cost = self.options.unserved_cost
+        size = self.layout.size
         return None if cost is None else cost / float(size.factor(size.limit.unit) or 1)
 
     def scenario(

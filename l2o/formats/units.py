@@ -36,8 +36,10 @@ def _cubic(name: str, metres: str) -> Unit:
     return Unit(name, Kind.VOLUME, 1000 * Decimal(metres) ** 3)
 
 
-LITRE, KILOGRAM = Unit("l", Kind.VOLUME, Decimal(1)), Unit("kg", Kind.MASS, Decimal(1))
-METRE, SQUARE_METRE = Unit("m", Kind.LENGTH, Decimal(1)), Unit("m²", Kind.AREA, Decimal(1))
+LITRE = Unit("l", Kind.VOLUME, Decimal(1))
+KILOGRAM = Unit("kg", Kind.MASS, Decimal(1))
+METRE = Unit("m", Kind.LENGTH, Decimal(1))
+SQUARE_METRE = Unit("m²", Kind.AREA, Decimal(1))
 KILOMETRE = Unit("km", Kind.LENGTH, Decimal(1000))
 # A ton is a tonne in much of the world, and 907 or 1,016 kg in the rest.
 TON = Unit("tons", Kind.MASS, Decimal(1000))

@@ -133,7 +133,9 @@ def calamine_sheets(content: bytes, marks_of: dict[str, Marks]) -> dict[str, Wor
 
 def ods_marks(content: bytes) -> dict[str, Marks]:
     """By sheet. A few bytes can repeat a row a million times, so its extent is measured too."""
-    marks_of, marks, row = {}, Marks(), 0
+    marks_of = {}
+    marks = Marks()
+    row = 0
     with zipfile.ZipFile(io.BytesIO(content)) as archive, archive.open("content.xml") as xml:
         for _, element in ElementTree.iterparse(xml):
             if element.tag == f"{_TABLE}table-row":
@@ -146,13 +148,15 @@ def ods_marks(content: bytes) -> dict[str, Marks]:
                 element.clear()
             elif element.tag == f"{_TABLE}table":
                 marks_of[element.get(f"{_TABLE}name", "")] = marks
-                marks, row = Marks(), 0
+                marks = Marks()
+                row = 0
     return marks_of
 
 
 def _mark_ods_row(element: ElementTree.Element, row: int, marks: Marks) -> bool:
     """Returns whether the row holds anything."""
-    column, is_filled = 0, False
+    column = 0
+    is_filled = False
     for cell in element:
         down, across = (
             int(cell.get(f"{_TABLE}number-{a}-spanned", 1)) for a in ("rows", "columns")
@@ -164,7 +168,8 @@ def _mark_ods_row(element: ElementTree.Element, row: int, marks: Marks) -> bool:
             marks.uncalculated.setdefault(row, []).append(column)
         column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
         if has_value:
-            is_filled, marks.width = True, max(marks.width, column)
+            is_filled = True
+            marks.width = max(marks.width, column)
     return is_filled
 
 

@@ -68,7 +68,8 @@ def draw_losses(
 def _delivered(
     offer: Content, family: str, share: float, random: np.random.Generator
 ) -> list[float]:
-    capacity, count = offer["capacity"], offer["count"]
+    capacity = offer["capacity"]
+    count = offer["count"]
     if family == "loss-uniform":
         return [min(float(f"{float(capacity) * (1 - share):.9g}"), capacity)] * count
     return [0 if place < round(share * count) else capacity for place in random.permutation(count)]

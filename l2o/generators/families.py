@@ -36,9 +36,14 @@ def drawn_options(family: str, seed: int) -> dict[str, Any]:
 def generate(
     family: str, seed: int = 0, scenarios: int | None = None, sample: int = 0, **options: object
 ) -> Instance:
-    """A synthetic instance. Another `sample` gives the same offers and fresh days.
+    """A synthetic instance.
 
-    `scenarios` defaults to the paper's number; `options` are the family's own.
+    Args:
+        family: Such as "benchmark", "t3" or "parcels".
+        seed: It decides the offers, and with `sample` the days.
+        scenarios: The number of days. By default it is that of the family's paper.
+        sample: Another sample has the same offers and fresh days.
+        **options: The family's own, as in `spread="sp3"`.
     """
     family = family.lower()
     if family not in FAMILIES:

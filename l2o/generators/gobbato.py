@@ -34,7 +34,8 @@ class Options(Record):
 
 
 def generate(streams: Streams, scenarios: int, options: Options) -> Content:
-    family, capacities = streams.family, CAPACITIES[streams.family]
+    family = streams.family
+    capacities = CAPACITIES[streams.family]
     fewest, most = (max(1, round(count * options.scale)) for count in _ITEMS[family])
 
     def items(random: np.random.Generator) -> Ints:

@@ -7,7 +7,8 @@ import numpy as np
 
 from l2o.runtime.arrays import Floats
 
-SHORTEST, LONGEST = 170, 1100  # days
+SHORTEST = 170
+LONGEST = 1100  # days
 HOLIDAYS_A_YEAR = 8
 
 

@@ -23,8 +23,10 @@ def generate(streams: Streams, scenarios: int, _options: Options) -> Content:
     costs = (capacities ** random.uniform(0.65, 0.95) * random.uniform(0.9, 1.1, len(steps))).round(
         2
     )
-    orders, steadiness = np.exp(random.uniform(np.log(3), np.log(40))), random.uniform(2, 20)
-    typical, spread = random.uniform(20, 120), random.uniform(0.4, 1.2)
+    orders = np.exp(random.uniform(np.log(3), np.log(40)))
+    steadiness = random.uniform(2, 20)
+    typical = random.uniform(20, 120)
+    spread = random.uniform(0.4, 1.2)
     kinds: list[Content] = [{"name": f"v{room:.0f}", "capacity": int(room)} for room in capacities]
     premium = random.uniform(1.3, 2.5)
     spot = [

@@ -1,24 +1,28 @@
-"""What features are computed from: a row per bin on offer, with the LP and the appraisal."""
+"""What features are computed from: a row per bin on offer, with the LP and the bounds."""
 
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from l2o.planning.appraisal import Appraiser
-from l2o.planning.problem import Problem
-from l2o.planning.relaxation import Relaxation, relax
+from l2o.planning.bounds.booking_bound import BookingBound, CoverBound
+from l2o.planning.bounds.relaxation import Relaxation, solve_relaxation
+from l2o.planning.prepare.problem import Problem
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
 
 # Beyond this, a row stands for several identical bins.
 MOST_ROWS = 3000
 MOST_ROWS_AN_OFFER = 300
+# So many bins at the edge of the booking are tried in pairs.
 MARGINAL_BINS = 8
+# A rank that should be whole may come out a little more.
+RANK_TOLERANCE = 1e-9
 
 
-class Queue(NamedTuple):
+@dataclass(frozen=True)
+class ValueOrder:
     """Bins in order of cost per useful capacity, booked one after another."""
 
     place: Ints  # per row
@@ -29,23 +33,33 @@ class Queue(NamedTuple):
     untouched: Floats  # the best of all those changes that leaves this bin as it is
 
 
+@dataclass(frozen=True)
+class SpotUnitCosts:
+    """A day's spot cost for one unit of capacity, each averaged over the days."""
+
+    average: float
+    highest: float
+    lowest: float
+
+
 class Bins:
     """Rows are in order of unit cost. Each part is computed when a feature first needs it."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
-        self.problem, self.budget = problem, budget
+        self.problem = problem
+        self.budget = budget
         tiers = problem.tiers
         self.lots = tiers.lots(
             max(1, min(MOST_ROWS_AN_OFFER, MOST_ROWS // max(len(tiers.most), 1)))
         )
-        self.capacity: Floats = problem.capacity[self.lots.offer]
+        self.capacity: Floats = problem.tiers.full_capacity[self.lots.offer]
         self.cost: Floats = tiers.cost[self.lots.tier]
         self.unit_cost: Floats = self.cost / self.capacity
         self.chance: Floats = problem.probability / problem.probability.sum()
 
     @cached_property
     def relaxation(self) -> Relaxation:
-        return relax(self.problem, self.budget)
+        return solve_relaxation(self.problem, self.budget)
 
     @cached_property
     def relaxed(self) -> Floats:
@@ -57,98 +71,105 @@ class Bins:
         """Per day and row. The LP leaves this open, so items spread evenly over open capacity."""
         problem = self.problem
         delivered = problem.tiers.capacity
-        open_capacity = np.maximum(delivered @ self.relaxation.taken, problem.demand)
-        density = ratio(problem.item_count, open_capacity)
+        open_capacity = np.maximum(delivered @ self.relaxation.taken, problem.items.total_size)
+        density = ratio(problem.items.count, open_capacity)
         return density[:, None] * delivered[:, self.lots.tier] * self.relaxed
 
     @cached_property
     def mean_size(self) -> float:
-        return self.mean_of_busy_days(ratio(self.problem.demand, self.problem.item_count))
+        return self.mean_of_busy_days(
+            ratio(self.problem.items.total_size, self.problem.items.count)
+        )
 
     def size_quantile(self, share: float) -> float:
         """The mean over days of that quantile of a day's sizes."""
-        items, counts = self.problem.items, self.problem.item_count
+        items = self.problem.items
+        counts = self.problem.items.count
         if not counts.any():
             return 0.0
         order = np.lexsort((items.size, items.day))
-        rank = np.cumsum(counts) - counts + np.maximum(np.ceil(share * counts - 1e-9), 1)
+        rank = np.cumsum(counts) - counts + np.maximum(np.ceil(share * counts - RANK_TOLERANCE), 1)
         entry = np.searchsorted(np.cumsum(items.copies[order]), rank)
         return self.mean_of_busy_days(items.size[order][np.minimum(entry, len(order) - 1)])
 
     def mean_of_busy_days(self, values: Floats) -> float:
-        chance = self.chance * (self.problem.item_count > 0)
+        chance = self.chance * (self.problem.items.count > 0)
         return float(ratio(chance @ values, chance.sum()))
 
     @cached_property
-    def spot_unit_costs(self) -> tuple[float, float, float]:
-        """A day's average, highest and lowest spot cost per capacity, each averaged over days."""
-        market = self.problem.market
-        for_hire = market.count > 0
-        day, unit_cost = market.day[for_hire], (market.cost / market.capacity)[for_hire]
+    def spot_unit_costs(self) -> SpotUnitCosts:
+        market = self.problem.spot
+        for_hire = market.units > 0
+        day = market.day[for_hire]
+        unit_cost = (market.cost / market.capacity)[for_hire]
         if not len(day):
-            return (self.problem.instance.unserved_cost or 0.0,) * 3
+            rate = self.problem.instance.unserved_cost or 0.0
+            return SpotUnitCosts(rate, rate, rate)
         days, first, offers = np.unique(day, return_index=True, return_counts=True)
         chance = ratio(self.chance[days], self.chance[days].sum())
-        return (
+        return SpotUnitCosts(
             float(chance @ (np.add.reduceat(unit_cost, first) / offers)),
             float(chance @ np.maximum.reduceat(unit_cost, first)),
             float(chance @ np.minimum.reduceat(unit_cost, first)),
         )
 
     @cached_property
-    def appraiser(self) -> Appraiser:
-        return Appraiser(self.problem, self.relaxation.taken, self.budget)
+    def booking_bound(self) -> BookingBound:
+        return CoverBound(self.problem, self.relaxation.taken, self.budget)
 
     @cached_property
     def shares(self) -> Floats:
-        """Per measure and row: the share of a day that one bin holds."""
-        shares = self.appraiser.cover_shares()[:, self.lots.tier]
+        """Per dimension, then with waste, and per row: the share of a day that one bin holds."""
+        shares = self.booking_bound.cover_shares()[:, self.lots.tier]
         return np.where(shares.any(axis=1, keepdims=True), shares, shares[0])
 
     @cached_property
     def useful_unit_cost(self) -> Floats:
-        """Cost per share of a day, by the measure that binds; the same for all copies of a bin."""
+        """Cost per share of a day, by the limit that binds; the same for all copies of a bin."""
         lots = self.lots
         useful = np.bincount(lots.offer, self.shares.min(axis=0) * lots.units)
         cost = np.bincount(lots.offer, self.cost * lots.units)
         return np.where(useful > 0, ratio(cost, useful), np.inf)[lots.offer]
 
     @cached_property
-    def queue(self) -> Queue:
-        lots, appraiser = self.lots, self.appraiser
+    def queue(self) -> ValueOrder:
+        lots = self.lots
+        bound = self.booking_bound
         forced = lots.share(self.problem.tiers.fewest) > 0
         dearness = ratio(self.useful_unit_cost, self.useful_unit_cost.min())
         keys = np.float32(np.minimum(dearness, np.finfo(np.float32).max))
         order = np.lexsort((keys, ~forced))
-        adds, price = appraiser.adds[..., lots.tier] * lots.units, self.cost * lots.units
+        adds = bound.adds[..., lots.tier] * lots.units
+        price = self.cost * lots.units
         held = np.zeros((*adds.shape[:2], len(order) + 1))
         np.cumsum(adds[..., order], axis=2, out=held[..., 1:])
         paid = np.append(0, np.cumsum(price[order]))
-        costs = paid + appraiser.day_costs(held)
+        costs = paid + bound.day_costs(held)
         best = int(forced.sum() + np.argmin(costs[forced.sum() :]))
         place = np.argsort(order)
         sign = np.where(place < best, -1, 1)
-        first, second = self._marginal_pairs(place, best)
-        adds, price = sign * adds, sign * price
+        first, second = self._marginal_pairs(place, best).T
+        adds = sign * adds
+        price = sign * price
         adds = np.concatenate([adds, adds[..., first] + adds[..., second]], axis=2)
         price = np.append(price, price[first] + price[second])
-        changed = paid[best] + price + appraiser.day_costs(held[..., best, None] + adds)
+        changed = paid[best] + price + bound.day_costs(held[..., best, None] + adds)
         rows = np.arange(len(place))[:, None]
-        flipped, pairs = changed[: len(rows)], changed[len(rows) :]
+        flipped = changed[: len(rows)]
+        pairs = changed[len(rows) :]
         is_in = (rows == first) | (rows == second)
         traded = np.minimum(flipped, np.where(is_in, pairs, np.inf).min(axis=1, initial=np.inf))
         lowest, next_lowest = np.sort(np.append(flipped, np.inf))[:2]
         untouched = np.where(is_in, np.inf, pairs).min(axis=1, initial=costs[best])
         untouched = np.minimum(untouched, np.where(flipped == lowest, next_lowest, lowest))
-        return Queue(place, costs, best, flipped, traded, untouched)
+        return ValueOrder(place, costs, best, flipped, traded, untouched)
 
-    def _marginal_pairs(self, place: Ints, best: int) -> tuple[Ints, Ints]:
+    def _marginal_pairs(self, place: Ints, best: int) -> Ints:
         """Pairs among each offer's last booked and first unbooked bin, nearest the margin."""
         order = np.argsort(np.abs(place + 0.5 - best), kind="stable")
         _, firsts = np.unique((2 * self.lots.offer + (place < best))[order], return_index=True)
         marginal = order[np.sort(firsts)[:MARGINAL_BINS]]
-        first, second = np.triu_indices(len(marginal), 1)
-        return marginal[first], marginal[second]
+        return marginal[np.transpose(np.triu_indices(len(marginal), 1))]
 
 
 def ratio(above: ArrayLike, below: ArrayLike) -> Floats:

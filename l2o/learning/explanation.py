@@ -32,9 +32,11 @@ def explain(predictor: Predictor, examples: Examples, rows: int, seed: int) -> E
     random = np.random.default_rng(seed)
     features = np.where(np.isnan(examples.features), predictor.typical, examples.features)
     shuffled = random.permutation(np.flatnonzero(examples.sampled))
-    chosen, background = shuffled[:rows], features[shuffled[-BACKGROUND_ROWS:]]
+    chosen = shuffled[:rows]
+    background = features[shuffled[-BACKGROUND_ROWS:]]
     firsts = examples.starts[np.searchsorted(examples.starts, chosen, side="right") - 1]
-    values, base = [], []
+    values = []
+    base = []
     state = np.random.get_state()  # noqa: NPY002 - shap draws from the global generator
     np.random.seed(seed)  # noqa: NPY002
     try:

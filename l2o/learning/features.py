@@ -13,8 +13,10 @@ from numbers import Real
 import numpy as np
 
 from l2o.learning.bins import Bins, ratio
+from l2o.model.dimensions import BY_WEIGHT, Dimension
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Instance, Offer
+from l2o.packing.day import SIZE
 from l2o.runtime.arrays import Floats
 
 UserFeature = Callable[[Instance, Offer, int], float]
@@ -40,28 +42,34 @@ PAPER: dict[str, Callable[[Bins], Floats]] = {
     "items_placed_min": lambda b: b.items_placed.min(axis=0),
     "items_capacity": lambda b: ratio(b.capacity, b.mean_size),
     "items_capacity_quantile": lambda b: ratio(b.capacity, b.size_quantile(0.8)),
-    "unit_cost_vs_spot_avg": lambda b: ratio(b.unit_cost, b.spot_unit_costs[0]),
-    "unit_cost_vs_spot_max": lambda b: ratio(b.unit_cost, b.spot_unit_costs[1]),
-    "unit_cost_vs_spot_min": lambda b: ratio(b.unit_cost, b.spot_unit_costs[2]),
+    "unit_cost_vs_spot_avg": lambda b: ratio(b.unit_cost, b.spot_unit_costs.average),
+    "unit_cost_vs_spot_max": lambda b: ratio(b.unit_cost, b.spot_unit_costs.highest),
+    "unit_cost_vs_spot_min": lambda b: ratio(b.unit_cost, b.spot_unit_costs.lowest),
 }
 
 
 def _queue_gain(bins: Bins) -> Floats:
-    place, costs, *_ = bins.queue
+    place = bins.queue.place
+    costs = bins.queue.costs
     return np.clip(ratio(costs[place] - costs[place + 1], bins.cost * bins.lots.units), -1, 3)
 
 
 def _as_permille(bins: Bins, other_costs: Floats) -> Floats:
     """What the best queue booking gains from having each bin, against these costs with it
     toggled."""
-    place, costs, best, *_ = bins.queue
+    place = bins.queue.place
+    costs = bins.queue.costs
+    best = bins.queue.best
     regret = np.clip(1000 * ratio(other_costs - costs[best], costs[best]), -300, 300)
     return np.where(place < best, regret, -regret)
 
 
 def _queue_regret(bins: Bins) -> Floats:
-    place, costs, best, *_ = bins.queue
-    before, after = np.minimum.accumulate(costs), np.minimum.accumulate(costs[::-1])[::-1]
+    place = bins.queue.place
+    costs = bins.queue.costs
+    best = bins.queue.best
+    before = np.minimum.accumulate(costs)
+    after = np.minimum.accumulate(costs[::-1])[::-1]
     return _as_permille(bins, np.where(place < best, before[place], after[place + 1]))
 
 
@@ -71,7 +79,8 @@ def _trade_gain(bins: Bins) -> Floats:
 
 
 def _cost_vs_margin(bins: Bins) -> Floats:
-    place, _, best, *_ = bins.queue
+    place = bins.queue.place
+    best = bins.queue.best
     margin = bins.useful_unit_cost[place == max(best - 1, 0)][0]
     return np.where(
         np.isinf(bins.useful_unit_cost), 3, np.minimum(ratio(bins.useful_unit_cost, margin), 3)
@@ -80,9 +89,17 @@ def _cost_vs_margin(bins: Bins) -> Floats:
 
 def _lp_surplus(bins: Bins) -> Floats:
     """How far the best queue booking overshoots the LP's capacity, in bins of this size."""
-    place, _, best, *_ = bins.queue
+    place = bins.queue.place
+    best = bins.queue.best
     surplus = (bins.capacity * bins.lots.units) @ ((place < best) - bins.relaxed)
     return np.clip(surplus / bins.capacity, -20, 20)
+
+
+def _headroom(bins: Bins, dimension: Dimension) -> Floats:
+    """The share of a day that a bin holds in this dimension, against its share by size."""
+    dimensions = bins.problem.dimensions
+    row = dimensions.index(dimension) if dimension in dimensions else SIZE
+    return ratio(bins.shares[row], bins.shares[SIZE])
 
 
 def _expected_loss(bins: Bins) -> Floats:
@@ -95,7 +112,7 @@ OURS: dict[str, Callable[[Bins], Floats]] = {
     "copies_past_lp": lambda b: b.lots.first + 0.5 - b.relaxation.booking(b.problem)[b.lots.offer],
     "share_of_day": lambda b: b.shares[0],
     "packing_waste": lambda b: np.round(1 - ratio(b.shares[-1], b.shares[0]), 9),
-    "weight_headroom": lambda b: ratio(b.shares[int(b.problem.has_weights)], b.shares[0]),
+    "weight_headroom": lambda b: _headroom(b, BY_WEIGHT),
     "expected_loss": _expected_loss,
     "queue_place": lambda b: b.queue.place + 0.5 - b.queue.best,
     "queue_gain": _queue_gain,
@@ -189,12 +206,12 @@ def traits(bins: Bins) -> dict[str, float]:
     """An instance in a few figures, to tell whether a model has seen its like. Zero is unknown."""
     problem = bins.problem
     return {
-        "items a day": float(bins.chance @ problem.item_count),
+        "items a day": float(bins.chance @ problem.items.count),
         "items a bin": float(np.median(ratio(bins.capacity, bins.mean_size))),
         "spot price over contract price": float(
-            ratio(bins.spot_unit_costs[0], np.median(bins.unit_cost))
+            ratio(bins.spot_unit_costs.average, np.median(bins.unit_cost))
         ),
         "busiest day over mean day": float(
-            ratio(problem.demand.max(), bins.chance @ problem.demand)
+            ratio(problem.items.total_size.max(), bins.chance @ problem.items.total_size)
         ),
     }

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,7 +44,8 @@ def trees(arrays: Arrays, rows: Floats) -> Floats:
 def check_trees(arrays: Arrays, features: int) -> None:
     # The compiled loop checks no index.
     roots, feature, split, children = (arrays[n] for n in ("roots", "feature", "split", "children"))
-    nodes, inner = len(feature), np.flatnonzero(feature >= 0)
+    nodes = len(feature)
+    inner = np.flatnonzero(feature >= 0)
     is_sound = (
         (feature.shape, split.shape, children.shape, roots.ndim)
         == ((nodes,), (nodes,), (nodes, 2), 1)
@@ -91,21 +92,27 @@ def _neighbours(arrays: Arrays, rows: Floats) -> Floats:
     return _by_distance(arrays["points"], rows, vote)
 
 
-def _lstm_step(arrays: Arrays, rows: Floats, memory: Floats) -> tuple[Floats, Floats]:
+class _Reading(NamedTuple):
+    chances: Floats
+    memory: Floats
+
+
+def _lstm_step(arrays: Arrays, rows: Floats, memory: Floats) -> _Reading:
     """`memory` holds the hidden state and the cell, as the bins before left them."""
     gates = rows @ arrays["input"] + memory[0] @ arrays["hidden"] + arrays["bias"]
     admit, keep, news, show = np.split(gates, 4, axis=-1)
     cell = sigmoid(keep) * memory[1] + sigmoid(admit) * np.tanh(news)
     hidden = sigmoid(show) * np.tanh(cell)
-    return sigmoid(hidden @ arrays["output"] + arrays["output_bias"]), np.array([hidden, cell])
+    chances = sigmoid(hidden @ arrays["output"] + arrays["output_bias"])
+    return _Reading(chances, np.array([hidden, cell]))
 
 
-def _lstm(arrays: Arrays, rows: Floats) -> tuple[Floats, Floats]:
+def _lstm(arrays: Arrays, rows: Floats) -> _Reading:
     memory: Floats = np.zeros((2, len(arrays["output"])))
     chances = np.empty(len(rows))
     for index, row in enumerate(rows):
         chances[index], memory = _lstm_step(arrays, row, memory)
-    return chances, memory
+    return _Reading(chances, memory)
 
 
 KINDS: dict[str, Callable[[Arrays, Floats], Floats]] = {
@@ -115,7 +122,7 @@ KINDS: dict[str, Callable[[Arrays, Floats], Floats]] = {
     "layers": _layers,
     "radial": _radial,
     "neighbours": _neighbours,
-    "lstm": lambda arrays, rows: _lstm(arrays, rows)[0],
+    "lstm": lambda arrays, rows: _lstm(arrays, rows).chances,
 }
 
 
@@ -139,8 +146,8 @@ class Predictor:
         """A function that predicts each of its rows as the one that follows `earlier`."""
         if self.kind != "lstm":
             return self.predict
-        memory = _lstm(self.arrays, self.scaled(earlier))[1]
-        return lambda features: _lstm_step(self.arrays, self.scaled(features), memory)[0]
+        memory = _lstm(self.arrays, self.scaled(earlier)).memory
+        return lambda features: _lstm_step(self.arrays, self.scaled(features), memory).chances
 
     @property
     def typical(self) -> Floats:

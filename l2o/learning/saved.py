@@ -49,9 +49,11 @@ class Model:
 def load_model(
     source: PathLike | None = None, features: Mapping[str, UserFeature] | None = None
 ) -> Model:
-    """The model in a folder or at an MLflow `models:/` URI; by default, the one that ships.
+    """A trained model, to pass to `plan`. Loading runs no code from its files.
 
-    `features` supplies the functions of any features of your own that it was trained with.
+    Args:
+        source: Its folder, or an MLflow `models:/` URI. By default it is the model that ships.
+        features: By name, the functions of any features of your own that it was trained with.
     """
     if source is None:
         model = _shipped()

@@ -15,7 +15,8 @@ from l2o.formats.json_files import dump_json, parse_json, require_format
 from l2o.learning.predictor import Arrays
 from l2o.model.errors import InputError
 
-MANIFEST, WEIGHTS = "manifest.json", "weights.npz"
+MANIFEST = "manifest.json"
+WEIGHTS = "weights.npz"
 MOST_UNPACKED_BYTES = 2**30
 T = TypeVar("T")
 

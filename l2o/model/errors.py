@@ -5,7 +5,10 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place and the mend."""
+    """Bad input.
+
+    The message says where the fault is, and how to correct it.
+    """
 
 
 class WorkLost(RuntimeError):

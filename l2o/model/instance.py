@@ -1,36 +1,106 @@
 """What can be booked, and the days that may come."""
 
 import dataclasses
+import reprlib
 from collections import Counter
 from collections.abc import Sequence
 from math import fsum
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, FiniteFloat, PrivateAttr, model_validator
+from pydantic import (
+    Field,
+    FiniteFloat,
+    PrivateAttr,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from l2o.model.errors import suggest
 from l2o.model.numbers import Amount, Count, NonNegative, Number, Positive, exact
-from l2o.model.validation import Record
+from l2o.model.validation import DocumentedRecord
 
 MOST_ITEMS_A_DAY = 10**7
+# The fields of a scenario, beside `amounts`, that have an entry for each size.
+LISTS_BY_SIZE = ("counts", "weights", "classes", "overflow_costs")
+ALL_APART = "all"
+
+Name = Annotated[str, Field(min_length=1)]
 
 
-class Spot(Record):
-    """A kind of bin that can be hired on the day."""
+def _checked_apart(value: object, parse: ValidatorFunctionWrapHandler) -> object:
+    """One message in place of one for each form that the field can take."""
+    try:
+        apart = parse(value)
+    except ValidationError:
+        raise ValueError(
+            f'{reprlib.repr(value)} is neither "all" nor a list of pairs of classes. Write pairs '
+            'as in [["food", "hazard"]].'
+        ) from None
+    for first, second in apart if isinstance(apart, tuple) else ():
+        if first == second:
+            raise ValueError(
+                f"'{first}' is paired with itself. To give each such item a bin of its own, give "
+                "it an amount of 1, and the bins a limit of 1."
+            )
+    return apart
 
-    name: Annotated[str, Field(min_length=1)]
+
+Apart = Annotated[
+    Literal["all"] | tuple[tuple[Name, Name], ...] | None, WrapValidator(_checked_apart)
+]
+
+
+class Spot(DocumentedRecord):
+    """A kind of bin that can be hired on the day. A bin is a vehicle, a container or a slot.
+
+    Attributes:
+        name: What plans call it. No two in one list have the same name.
+        capacity: The total size of the items that one bin takes.
+        cost: The price of one bin for one day.
+        count: How many can be had. By default there is no limit.
+        max_weight: The total weight that one bin takes. By default there is no limit.
+        limits: The most that one bin takes of each further amount, such as {"pallets": 33}. An
+            amount that is not named here has no limit.
+        accepts: The classes of item that the bin may carry. By default it accepts all. Items with
+            no class go in any bin.
+    """
+
+    name: Name
     capacity: Positive
     cost: Amount
     count: Count | None = None
     max_weight: Positive | None = None
+    limits: dict[Name, NonNegative] | None = None
+    accepts: tuple[Name, ...] | None = None
 
 
 class Offer(Spot):
-    """A kind of bin that can be booked ahead."""
+    """A kind of bin that can be booked ahead. A booked unit is paid for on every day.
+
+    Attributes:
+        name: What plans call it. No two offers have the same name.
+        capacity: The total size of the items that one unit takes.
+        cost: The price of one booked unit for one day, whether it is used or not.
+        count: How many units can be booked. By default there is no limit.
+        max_weight: The total weight that one unit takes. By default there is no limit.
+        limits: The most that one unit takes of each further amount, such as {"pallets": 33}. An
+            amount that is not named here has no limit.
+        accepts: The classes of item that a unit may carry. By default it accepts all. Items with
+            no class go in any bin.
+        min_count: The fewest units that must be booked.
+        min_if_booked: Either no unit is booked, or at least this many are.
+        loss_cost: The price of each unit of capacity that a booked unit does not deliver, whether
+            it is loaded or not.
+        use_cost: What a booked unit costs, on top of `cost`, on a day that it carries something.
+        attributes: Named numbers that only a model's features read.
+    """
 
     min_count: Count = 0
     min_if_booked: Count = 0
     loss_cost: Amount = 0
+    use_cost: Amount = 0
     attributes: dict[str, FiniteFloat] = Field(default_factory=dict)
 
     @model_validator(mode="after")
@@ -49,20 +119,42 @@ class Offer(Spot):
         return max(self.min_count, self.min_if_booked) if self.min_count else 0
 
 
-class Scenario(Record):
-    """One day: its items, its spot market and the capacity that turns up."""
+class Scenario(DocumentedRecord):
+    """One day that may come: its items, its spot market and the capacity that turns up.
+
+    Attributes:
+        name: What messages and load lists call the day. A schedule needs an ISO date here.
+        probability: Its chance. Give it for all scenarios, adding up to 1, or for none, which
+            makes them equally likely. A day with no chance must still be served.
+        sizes: The size of each item. An item is never split between bins.
+        counts: How many copies there are of each size. By default there is one.
+        weights: The weight of one copy of each size.
+        amounts: Further needs of one copy of each size, by name, such as {"pallets": [1, 0, 2]}.
+            Bins cap them by their `limits`.
+        classes: The class of each size, such as a lane or a temperature, or null for none.
+        overflow_costs: For each size, the price of sending one copy by a parcel or groupage
+            carrier instead of in a bin, or null if it cannot go that way.
+        spot: The bins that can be hired on this day.
+        delivered: By offer, the capacity that its units 0, 1, 2 and so on really have on this
+            day. A booking of n units takes the first n. Units that are not listed are whole.
+    """
 
     name: str | None = None
     probability: Amount | None = None
     sizes: tuple[Positive, ...]
     counts: tuple[Count, ...] | None = None
     weights: tuple[NonNegative, ...] | None = None
+    amounts: dict[Name, tuple[NonNegative, ...]] | None = None
+    classes: tuple[Name | None, ...] | None = None
+    overflow_costs: tuple[Amount | None, ...] | None = None
     spot: tuple[Spot, ...] = ()
     delivered: dict[str, tuple[NonNegative, ...]] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _lists_agree(self) -> Self:
-        for field, values in (("counts", self.counts), ("weights", self.weights)):
+        lists = {field: getattr(self, field) for field in LISTS_BY_SIZE}
+        lists |= {f"amounts.{name}": values for name, values in (self.amounts or {}).items()}
+        for field, values in lists.items():
             if values is not None and len(values) != len(self.sizes):
                 raise ValueError(
                     f"{field} has {len(values)} entries and sizes has {len(self.sizes)}. "
@@ -91,17 +183,28 @@ class Origin:
 
     is_from_tables: bool = dataclasses.field(default=False, compare=False)
     warnings: tuple[str, ...] = dataclasses.field(default=(), compare=False)
-    oversize: str | None = dataclasses.field(
-        default=None, compare=False
-    )  # the rows that fit no vehicle
+    # Which rows fit no vehicle.
+    oversize: str | None = dataclasses.field(default=None, compare=False)
 
 
-class Instance(Record):
-    """A booking problem: offers to choose from now, and scenarios for the days to come."""
+class Instance(DocumentedRecord):
+    """A booking problem: offers to choose from now, and scenarios for the days to come.
+
+    Attributes:
+        format: The file format and its version.
+        name: What reports call the instance.
+        unserved_cost: The price of each unit of size that is left behind. By default every item
+            must travel.
+        apart: Pairs of classes that may not share a bin, or "all" for one class to a bin. By
+            default any may.
+        offers: The bins that can be booked ahead.
+        scenarios: The days that may come. One booking must serve them all.
+    """
 
     format: Literal["l2o-instance/1"] = "l2o-instance/1"
     name: str | None = None
     unserved_cost: Amount | None = None
+    apart: Apart = None
     offers: tuple[Offer, ...] = ()
     scenarios: Annotated[tuple[Scenario, ...], Field(min_length=1)]
     _origin: Origin = PrivateAttr(default=Origin())
@@ -117,17 +220,27 @@ class Instance(Record):
 
     @property
     def probabilities(self) -> list[float]:
+        """Each scenario's chance, with the default filled in."""
         equal = 1 / len(self.scenarios)
         return [equal if day.probability is None else day.probability for day in self.scenarios]
 
     @property
     def origin(self) -> Origin:
+        """What the reader of this instance knew beyond its fields."""
         return self._origin
 
     def set_origin(self, origin: Origin) -> None:
+        """For readers. It changes only the wording of messages."""
         self._origin = origin
 
+    def with_scenarios(self, scenarios: Sequence[Scenario]) -> "Instance":
+        """The same offers and rules on other days."""
+        instance = Instance(**dict(self) | {"scenarios": tuple(scenarios)})
+        instance.set_origin(self.origin)
+        return instance
+
     def day_name(self, index: int) -> str:
+        """What a message calls the scenario at this position."""
         name = self.scenarios[index].name
         if self._origin.is_from_tables:
             return f"day '{name}'" if name else "this day"

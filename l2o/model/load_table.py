@@ -8,7 +8,9 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 HIRED = -1  # in place of a unit
-LEFT_BEHIND = -1  # in place of a bin
+# In place of a bin.
+LEFT_BEHIND = -1
+OVERFLOW = -2
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,6 @@ class LoadTable:
     bin_name: "NDArray[np.int64]"  # an index into `names`
     bin_unit: "NDArray[np.int64]"  # which booked unit it is, or HIRED
     entry_day: "NDArray[np.int64]"
-    entry_bin: "NDArray[np.int64]"  # an index into the bins, or LEFT_BEHIND
+    entry_bin: "NDArray[np.int64]"  # an index into the bins, LEFT_BEHIND or OVERFLOW
     entry_item: "NDArray[np.int64]"  # an index into its day's `sizes`
     entry_copies: "NDArray[np.int64]"

@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated, Any
 
-from pydantic import GetPydanticSchema
+from pydantic import GetPydanticSchema, WithJsonSchema
 from pydantic_core import core_schema
 
 Number = int | float | Decimal
@@ -46,17 +46,28 @@ def _number(least: float, message: str) -> GetPydanticSchema:
     return _one_of(choices, message)
 
 
+def _in_json(kind: str, least: float, most: float) -> WithJsonSchema:
+    return WithJsonSchema({"type": kind, "minimum": least, "maximum": float(most)})
+
+
 _whole = core_schema.int_schema(ge=0, le=MOST_UNITS)
 _whole_float = core_schema.chain_schema([core_schema.float_schema(strict=True), _whole])
 
-Positive = Annotated[Number, _number(SMALLEST, "should be a number above 0 (1e-30 to 1e30)")]
-NonNegative = Annotated[Number, _number(0, "should be a number from 0 to 1e30")]
+Positive = Annotated[
+    Number,
+    _number(SMALLEST, "should be a number above 0 (1e-30 to 1e30)"),
+    _in_json("number", SMALLEST, LARGEST),
+]
+NonNegative = Annotated[
+    Number, _number(0, "should be a number from 0 to 1e30"), _in_json("number", 0, LARGEST)
+]
 Amount = Annotated[
     float,
     _one_of(
         [core_schema.float_schema(strict=True, ge=0, le=LARGEST, allow_inf_nan=False)],
         "should be a number from 0 to 1e30",
     ),
+    _in_json("number", 0, LARGEST),
 ]
 Count = Annotated[
     int,
@@ -64,4 +75,5 @@ Count = Annotated[
         [core_schema.int_schema(strict=True, ge=0, le=MOST_UNITS), _whole_float],
         f"should be a whole number from 0 to {MOST_UNITS:,}",
     ),
+    _in_json("integer", 0, MOST_UNITS),
 ]

@@ -10,11 +10,17 @@ Commit = Literal["day", "weekday", "period"]
 
 
 class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True)
 
 
 class DemandRange(_Part):
-    """A date's total size, known orders included. Eight days in ten should be within it."""
+    """A date's total size, known orders included. Eight days in ten should be within it.
+
+    Attributes:
+        low: One day in ten should be below this.
+        median: Half of the days should be below this.
+        high: One day in ten should be above this.
+    """
 
     low: float
     median: float
@@ -22,59 +28,83 @@ class DemandRange(_Part):
 
 
 class ScheduledDay(_Part):
-    """One date of a schedule. Costs are means over its forecast days, from real loads."""
+    """One date of a schedule. Costs are means over its forecast days, from real loads.
+
+    Attributes:
+        date: The date.
+        booked: Units by offer. Those that are not booked are left out.
+        expected_cost: The booking, and what is paid on the day.
+        booking_cost: The booking alone.
+        demand: The range of the date's total size.
+        known: The total size of the orders already in hand.
+        holiday: The name of the date's public holiday.
+        chance_of_spot: The chance that bins are hired on the day.
+        chance_not_served: The chance that some items stay behind.
+        drivers: By cause, its factor on a usual open day.
+        reason: Why no booking serves all forecast days. The cost then leaves out what stays behind.
+    """
 
     date: datetime.date
     booked: dict[str, int]
-    """Units by offer. Those that are not booked are left out."""
     expected_cost: float
-    """The booking, and what is paid on the day."""
     booking_cost: float | None = None
     demand: DemandRange | None = None
     known: float | None = None
-    """The total size of the orders already in hand."""
     holiday: str | None = None
     chance_of_spot: float | None = None
     chance_not_served: float | None = None
-    """That some items stay behind."""
     drivers: dict[str, float] = Field(default_factory=dict)
-    """By cause, its factor on a usual open day."""
     reason: str | None = None
-    """Why no booking serves all forecast days. The cost then leaves out what stays behind."""
 
 
 class Validation(_Part):
-    """What one forecast's bookings would have cost on the history's own last weeks."""
+    """What one forecast's bookings would have cost on the history's own last weeks.
+
+    Attributes:
+        forecast: Its name.
+        days: How many days were booked and paid for.
+        mean_cost: The cost of a day, over the days that every forecast served.
+        percent_above_chosen: How much dearer it was than the chosen forecast.
+        margin_percent: Half the width of that difference's 95% interval.
+        days_not_served: The days that its bookings could not serve.
+    """
 
     forecast: str
     days: int
     mean_cost: float | None = None
-    """A day, over the days that every forecast served."""
     percent_above_chosen: float | None = None
     margin_percent: float | None = None
-    """The half-width of that difference's 95% interval."""
     days_not_served: int = 0
 
 
 class Schedule(_Part):
-    """Bookings for coming dates. Its figures hold for the forecast days, not for the future."""
+    """Bookings for coming dates. Its figures hold for the forecast days, not for the future.
+
+    Attributes:
+        format: The file format and its version.
+        forecast: The forecast that was used, after any choice by "auto".
+        commit: Which dates share a booking: none ("day"), "weekday" or all ("period").
+        expected_cost: That of all the dates together.
+        days: Each date's booking, costs and forecast.
+        forecast_bound: No bookings under this commitment cost less on the forecast days.
+        usual_demand: The total size of a usual open day, to which the drivers apply.
+        validation: What each forecast would have cost on the history, if "auto" chose.
+        seconds: The time spent forecasting and solving.
+        notes: Remarks on the history and the forecast.
+        warnings: Doubts about the input that could change the bookings.
+    """
 
     format: Literal["l2o-schedule/1"] = "l2o-schedule/1"
     forecast: str
-    """The forecast that was used, after any choice by `auto`."""
     commit: Commit
     expected_cost: float
-    """Of all the dates together."""
     days: list[ScheduledDay]
     forecast_bound: float | None = None
-    """No bookings under this commitment cost less on the forecast days."""
     usual_demand: float | None = None
-    """The total size of a usual open day, to which the drivers apply."""
     validation: list[Validation] = Field(default_factory=list)
     seconds: float = 0.0
     notes: list[str] = Field(default_factory=list)
     warnings: list[str] = Field(default_factory=list)
-    """Doubts about the input that could change the bookings."""
 
     def to_dict(self) -> dict[str, Any]:
         """The content of the schedule file."""

@@ -1,20 +1,26 @@
 """Pydantic's findings, reworded to name the place and the mend."""
 
+import re
 import reprlib
 from collections.abc import Sequence
+from inspect import cleandoc
 from typing import Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, GetJsonSchemaHandler, ValidationError
 from pydantic_core import ErrorDetails
 
 from l2o.model.errors import InputError, suggest
 
 MOST_FAULTS_SHOWN = 5
+ATTRIBUTES = "Attributes:\n"
+_ATTRIBUTE = re.compile(r"^(?P<name>\w+): (?P<text>.*(?:\n +.*)*)", re.MULTILINE)
 _WORDING = {
     "model_type": "should be an object with named fields",
     "dict_type": "should be an object with named fields",
     "tuple_type": "should be a list",
     "list_type": "should be a list",
+    "is_instance_of": "should be a list",
+    "sequence_str": "should be a list",
     "string_type": "should be text in quotes",
     "string_too_short": "should not be empty",
     "too_short": "should not be empty",
@@ -25,6 +31,30 @@ class Record(BaseModel):
     """An immutable record that refuses unknown fields."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class DocumentedRecord(Record):
+    """A record whose docstring ends in an "Attributes:" section that describes every field.
+
+    `help()` and editors show that docstring. The fields' descriptions, and so the JSON Schema,
+    are made from it.
+    """
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        attributes = (cls.__doc__ or "").partition(ATTRIBUTES)[2]
+        for described in _ATTRIBUTE.finditer(cleandoc(f"\n{attributes}")):
+            cls.model_fields[described["name"]].description = " ".join(described["text"].split())
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core: Any, handler: GetJsonSchemaHandler) -> Any:
+        schema = handler(core)
+        content = handler.resolve_ref_schema(schema)
+        content["description"] = " ".join((cls.__doc__ or "").partition(ATTRIBUTES)[0].split())
+        for name, field in cls.model_fields.items():
+            content["properties"][name]["description"] = field.description
+            content["properties"][name].pop("title", None)
+        return schema
 
 
 R = TypeVar("R", bound=BaseModel)

@@ -1,150 +1,113 @@
-"""One day in whole numbers, and loads for it.
+"""One day's items and bins, in whole numbers.
 
-Bins with equal limits are one *kind*, whether booked or hired. Loads name only kinds, so
-their cost follows from the booking: bins beyond it are hired, cheapest first.
+Items that are alike in every way are one *item type*. Bins that are alike in every way are one
+*kind*, whether they are booked or hired. A *dimension* is anything of which a bin takes only so
+much, and size is always the first.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import inner, kernel
+from l2o.runtime.arrays import Flags, Floats, Ints
+from l2o.runtime.compiled import in_place
 
+SIZE = 0  # the first dimension
 NO_LIMIT = 2**62
+NO_CLASS = 0  # such items go in any bin, with any others
+# In place of `accepts` on a day without classes, and of `apart` on one without pairs.
+NO_RULE: Flags = np.zeros((0, 0), np.bool_)
 
 
 class Day(NamedTuple):
-    size: Ints  # per item type, largest first
-    weight: Ints
-    count: Ints  # type: ignore[assignment]
-    room: Ints  # per kind of bin, smallest first
-    limit: Ints  # the weight that a kind carries
-    spot_kind: Ints  # per spot offer, cheapest first
-    spot_cost: Floats
-    spot_count: Ints
-    rate: float  # cost per unit of size left behind; infinite when everything must travel
+    """What there is to pack, and what it can be packed in. The booking is not part of it."""
 
-
-class Loads(NamedTuple):
-    kind: Ints  # per bin
-    start: Ints  # bin b holds the entries start[b] up to start[b + 1]
-    item: Ints
+    # Per item type, largest first.
+    demand: Ints  # [item, dimension]
     copies: Ints
+    unserved_cost: Floats  # of one copy that is in no bin; infinite if it must be loaded
+    item_class: Ints
+    # Per kind of bin, smallest first.
+    capacity: Ints  # [kind, dimension]
+    use_cost: Floats  # of one bin that carries something
+    accepts: Flags  # [kind, class]
+    # Per spot offer, cheapest first.
+    spot_kind: Ints
+    spot_cost: Floats
+    spot_units: Ints
+    # Which classes may not share a bin.
+    apart: Flags  # [class, class]
+    one_class_a_bin: bool
+
+    @property
+    def size(self) -> Ints:
+        """Per item type."""
+        return self.demand[:, SIZE]
+
+    @property
+    def item_types(self) -> int:
+        return len(self.copies)
+
+    @property
+    def kinds(self) -> int:
+        return len(self.capacity)
+
+    def with_items(self, items: Ints, copies: Ints) -> "Day":
+        """This day with so many copies of these item types, and no others."""
+        return self._replace(
+            demand=self.demand[items],
+            copies=copies,
+            unserved_cost=self.unserved_cost[items],
+            item_class=self.item_class[items],
+        )
+
+    def with_offers(self, kind: Ints, cost: Floats, units: Ints) -> "Day":
+        """This day with another spot market. Offers at one price keep their order."""
+        order = np.argsort(cost, kind="stable")
+        return self._replace(spot_kind=kind[order], spot_cost=cost[order], spot_units=units[order])
 
 
-def no_loads() -> Loads:
-    nothing = np.zeros(0, dtype=np.int64)
-    return Loads(nothing, np.zeros(1, dtype=np.int64), nothing, nothing)
-
-
-def joined(first: Loads, second: Loads) -> Loads:
-    return Loads(
-        np.concatenate([first.kind, second.kind]),
-        np.concatenate([first.start, second.start[1:] + first.start[-1]]),
-        np.concatenate([first.item, second.item]),
-        np.concatenate([first.copies, second.copies]),
+def plain_day(sizes: Ints, capacities: Ints) -> Day:
+    """One item of each size, which must be loaded, and kinds of bin that none can be hired of."""
+    no_offers = np.zeros(0, np.int64)
+    return Day(
+        demand=sizes.reshape(-1, 1).copy(),
+        copies=np.ones(len(sizes), np.int64),
+        unserved_cost=np.full(len(sizes), np.inf),
+        item_class=np.full(len(sizes), NO_CLASS),
+        capacity=capacities.reshape(-1, 1).copy(),
+        use_cost=np.zeros(len(capacities)),
+        accepts=NO_RULE,
+        spot_kind=no_offers,
+        spot_cost=np.zeros(0),
+        spot_units=no_offers,
+        apart=NO_RULE,
+        one_class_a_bin=False,
     )
 
 
-def selected(loads: Loads, bins: Ints) -> Loads:
-    """The given bins, in that order; a bin may repeat."""
-    lengths = np.diff(loads.start)[bins]
-    start = np.concatenate([[0], np.cumsum(lengths)])
-    entries = np.repeat(loads.start[bins] - start[:-1], lengths) + np.arange(start[-1])
-    return Loads(loads.kind[bins], start, loads.item[entries], loads.copies[entries])
+@in_place
+def total_demand(day: Day, copies: Ints, dimension: int) -> int:
+    """What so many copies of each item type take in one dimension."""
+    total = 0
+    for item in range(len(copies)):
+        total += day.demand[item, dimension] * copies[item]
+    return total
 
 
-def remainder(day: Day, booked: Ints, loads: Loads) -> tuple[Day, Ints, Ints]:
-    """What is left after `loads`: the day, its booked bins, and its items' numbers in `day`."""
-    left = left_behind(day, loads)
-    items = np.flatnonzero(left)
-    rest = day._replace(
-        size=day.size[items],
-        weight=day.weight[items],
-        count=left[items],
-        spot_count=day.spot_count - hired(day, booked, loads.kind)[0],
-    )
-    return rest, np.maximum(booked - np.bincount(loads.kind, minlength=len(booked)), 0), items
+@in_place
+def all_must_be_loaded(day: Day) -> bool:
+    for item in range(len(day.copies)):  # noqa: SIM110 (Numba compiles no generators)
+        if day.unserved_cost[item] < np.inf:
+            return False
+    return True
 
 
-@kernel
-def left_behind(day: Day, loads: Loads) -> Ints:
-    left = day.count.copy()
-    for entry in range(len(loads.item)):
-        left[loads.item[entry]] -= loads.copies[entry]
-    return left
-
-
-@kernel
-def hired(day: Day, booked: Ints, kinds: Ints) -> tuple[Ints, bool]:
-    """Units of each spot offer that bins of these kinds need, and whether there are enough."""
-    short = np.zeros(len(booked), np.int64)
-    missing = 0
-    for kind in kinds:
-        short[kind] += 1
-        missing += short[kind] > booked[kind]
-    hire = np.zeros(len(day.spot_kind), np.int64)
-    for offer in range(len(hire)):
-        kind = day.spot_kind[offer]
-        hire[offer] = max(0, min(short[kind] - booked[kind], day.spot_count[offer]))
-        short[kind] -= hire[offer]
-        missing -= hire[offer]
-    return hire, missing == 0
-
-
-@kernel
-def price(day: Day, booked: Ints, loads: Loads) -> float:
-    """Spot bins plus items left behind; infinite when the loads are not allowed."""
-    hire, available = hired(day, booked, loads.kind)
-    cost = 0.0 if available else np.inf
-    for offer in range(len(hire)):
-        cost += hire[offer] * day.spot_cost[offer]
-    left = left_behind(day, loads)
-    for item in range(len(left)):
-        if left[item] != 0:
-            cost += day.rate * (left[item] * day.size[item]) if left[item] > 0 else np.inf
-    return cost
-
-
-@kernel
-def total(amount: Ints, count: Ints) -> int:
-    result = 0
-    for item in range(len(count)):
-        result += amount[item] * count[item]
-    return result
-
-
-@inner
-def most_copies(size: int, weight: int, room: int, limit: int, available: int) -> int:
-    """How many copies of one item fit."""
-    if size > room or weight > limit:
-        return 0
-    if available <= 1:
-        return available
-    copies = min(available, room // size)
-    return min(copies, limit // weight) if weight > 0 else copies
-
-
-@inner
-def ascending(keys: Floats) -> Ints:
-    """A stable argsort. NumPy's would add seconds to the first run's compilation."""
-    length = len(keys)
-    order, spare = np.empty(length, np.int64), np.empty(length, np.int64)
-    for index in range(length):
-        order[index] = index
-    width = 1
-    while width < length:
-        for first in range(0, length, 2 * width):
-            middle, end = min(first + width, length), min(first + 2 * width, length)
-            left, right = first, middle
-            for place in range(first, end):
-                if left < middle and (right == end or keys[order[left]] <= keys[order[right]]):
-                    spare[place] = order[left]
-                    left += 1
-                else:
-                    spare[place] = order[right]
-                    right += 1
-        order, spare = spare, order
-        width *= 2
-    return order
+@in_place
+def least_unserved_rate(day: Day, dimension: int) -> float:
+    """The least that it costs to keep one unit of this dimension out of the bins."""
+    rate = np.inf
+    for item in range(len(day.copies)):
+        if day.demand[item, dimension] > 0:
+            rate = min(rate, day.unserved_cost[item] / day.demand[item, dimension])
+    return rate

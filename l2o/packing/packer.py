@@ -1,4 +1,4 @@
-"""One day's packer: it tries harder at each call, and remembers its bounds across bookings."""
+"""One day's packer. It tries harder at each call, and keeps its cuts from booking to booking."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,189 +6,255 @@ from math import inf
 
 import numpy as np
 
-from l2o.packing.cover import cheapest_cover
-from l2o.packing.day import Day, Loads, joined, no_loads, remainder, selected, total
-from l2o.packing.dive import KNAPSACK_NODES, dive
-from l2o.packing.finish import finish
-from l2o.packing.greedy import CLOSED, completed, pack_greedily
-from l2o.packing.measures import basic_measures, with_measure
-from l2o.packing.patterns import MOST_ITEM_TYPES, MOST_KINDS, Relaxed, coarsened, relax
+from l2o.packing.bounds.cover import cheapest_cover
+from l2o.packing.bounds.cuts import CoveringCuts, Cut, cut_from, dimension_cuts
+from l2o.packing.costs import CLOSED, BookedDay, remainder, without_use_costs
+from l2o.packing.day import Day
+from l2o.packing.exact.finish import finish
+from l2o.packing.heuristics.greedy import completed, pack_greedily
+from l2o.packing.heuristics.parts import without_a_part
+from l2o.packing.loads import Loads, no_loads
+from l2o.packing.params import DEEP_SEARCH, PACKER, PART, SEEDS, Effort
+from l2o.packing.patterns.coarsening import coarsened
+from l2o.packing.patterns.dive import dive
+from l2o.packing.patterns.pattern_lp import (
+    MOST_ITEM_TYPES,
+    MOST_KINDS,
+    PatternSolution,
+    solve_pattern_lp,
+)
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
 from l2o.runtime.price_step import next_step, price_step
 
-COVER_WORK = 300_000
-GREEDY_MOVES = 300
-MOST_KNAPSACK_WORK = 50_000_000
-# Efforts, from the first try on: greedy, the LP and a dive, bins chosen by cuts, then searches
-# that end in HiGHS.
-GREEDY, LP, CUTS, SEARCH = range(4)
+NO_HINTS = no_loads()
 
 
 @dataclass
 class Packing:
-    """The best loads for one day and booking, and a bound on any others."""
+    """The best loads found for one day and booking, and a bound on any others."""
 
     bound: float
     cost: float
     loads: Loads
-    effort: int = GREEDY
+    effort: int = Effort.GREEDY
 
     @property
-    def closed(self) -> bool:
+    def is_closed(self) -> bool:
+        """Whether the loads are proven optimal, or the day is proven impossible."""
         return self.cost <= self.bound * CLOSED
 
     def raise_bound(self, bound: float) -> None:
         self.bound = min(max(self.bound, bound), self.cost)
 
 
+@dataclass(frozen=True)
+class _Attempt:
+    """One effort at one packing."""
+
+    day: Day  # in which booked bins are free to use
+    booked: Ints
+    as_given: Ints  # the booking, with the bins that have a cost of use
+    packing: Packing
+    random: np.random.Generator
+    budget: Budget
+
+    @property
+    def is_over(self) -> bool:
+        return self.packing.is_closed or self.budget.spent
+
+    def new_seed(self) -> int:
+        return int(self.random.integers(SEEDS))
+
+
 class Packer:
-    def __init__(self, day: Day, seed: int = 0) -> None:
+    """Bookings are given as booked bins of each kind."""
+
+    def __init__(self, day: Day, seed: int = 0, cuts: CoveringCuts | None = None) -> None:
         self.day = day
         self.seed = seed
-        self.measures = basic_measures(day)
-        self._hints = no_loads()
-        self._nodes = KNAPSACK_NODES
+        self.cuts = dimension_cuts(day) if cuts is None else cuts
+        self._has_use_costs = np.count_nonzero(day.use_cost) > 0
+        self._hints = NO_HINTS
+        self._knapsack_nodes = PACKER.knapsack_nodes
 
-    def bound(self, booked: Ints, work: int = COVER_WORK) -> float:
-        """A lower bound from what is known so far. With no `work`, spot bins are fractional."""
-        return cheapest_cover(self.day, booked, self.measures, work)[0]
+    def in_market(self, day: Day) -> "Packer":
+        """A packer for this day with other spot offers. It starts with the cuts known here."""
+        return Packer(day, self.seed, self.cuts)
 
-    def pack(self, booked: Ints, moves: int = GREEDY_MOVES) -> Packing:
-        return Packing(
-            *pack_greedily(self.day, booked, self.measures, COVER_WORK, moves, self.seed)
-        )
+    def bound(self, booked: Ints, work: int = PACKER.cover_work) -> float:
+        """A lower bound from the cuts known so far."""
+        day = self.day
+        if self._has_use_costs:
+            day, booked = without_use_costs(day, booked)
+        return cheapest_cover(day, booked, self.cuts, work).bound
 
-    def study(self, booked: Floats, budget: Budget, coarse: bool = False) -> Relaxed | None:
-        """Learn the LP's measure at this booking. Returns the LP, if of true items or `coarse`."""
-        if not len(self.day.size) or len(self.day.room) > MOST_KINDS:
-            return None
-        is_small = len(self.day.size) <= MOST_ITEM_TYPES
-        day = self.day if is_small else coarsened(self.day)
-        relaxed = relax(day, booked, self._hints, self._nodes, budget.stop)
-        self._hints = relaxed.patterns
-        self._remember(relaxed)
-        return relaxed if is_small or coarse else None
+    def pack(self, booked: Ints, moves: int = PACKER.greedy_moves) -> Packing:
+        """Greedy loads."""
+        day = self.day
+        if self._has_use_costs:
+            day, booked = without_use_costs(day, booked)
+        return Packing(*pack_greedily(day, booked, self.cuts, PACKER.cover_work, moves, self.seed))
 
     def improve(self, booked: Ints, packing: Packing, budget: Budget) -> None:
         """Spend the next effort on `packing`."""
         packing.raise_bound(self.bound(booked))
-        if packing.closed or budget.spent:
+        if packing.is_closed or budget.spent:
             return
         packing.effort += 1
         random = np.random.default_rng([self.seed, packing.effort])
-        if packing.effort == LP:
-            self._relax_and_dive(booked, packing, random, budget)
-        elif packing.effort == CUTS:
-            self._fill_cheapest_cover(booked, packing, random, budget)
+        attempt = _Attempt(*self._free_to_use(booked), booked, packing, random, budget)
+        if packing.effort == Effort.LP:
+            self._solve_lp_and_dive(attempt)
+        elif packing.effort == Effort.CUTS:
+            self._fill_cheapest_cover(attempt)
         else:
-            self._search(booked, packing, random, budget)
+            self._search(attempt)
         packing.raise_bound(next_step(packing.bound, self._cost_step))
+
+    def solve(self, booked: Ints, budget: Budget, effort: float = inf) -> Packing:
+        """Pack, and improve until the packing is closed or has had `effort`."""
+        packing = self.pack(booked)
+        while not (packing.is_closed or budget.spent) and packing.effort < effort:
+            self.improve(booked, packing, budget)
+        return packing
+
+    def try_loads(self, booked: Ints, packing: Packing, loads: Loads) -> None:
+        """Complete these loads, and keep them in `packing` unless they cost more."""
+        found = completed(*self._free_to_use(booked), loads, packing.bound)
+        if found.cost <= packing.cost:
+            packing.cost = found.cost
+            packing.loads = found.loads
+            packing.bound = min(packing.bound, found.cost)
+
+    def solve_pattern_lp(self, booked: Floats, budget: Budget) -> PatternSolution | None:
+        """Solve the LP at a fractional booking, and keep its cut. Its items are `lp_day`'s."""
+        if not self.day.item_types or self.day.kinds > MOST_KINDS:
+            return None
+        nodes = self._knapsack_nodes
+        solution = solve_pattern_lp(self.lp_day, booked, self._hints, nodes, budget.stop)
+        self._hints = solution.patterns
+        self._keep(solution.cut)
+        return solution
+
+    @cached_property
+    def lp_day(self) -> Day:
+        """The day, or a coarser one if it has too many item types for the pattern LP."""
+        return self.day if self.day.item_types <= MOST_ITEM_TYPES else coarsened(self.day)
+
+    def _free_to_use(self, booked: Ints) -> BookedDay:
+        if self._has_use_costs:
+            return without_use_costs(self.day, booked)
+        return BookedDay(self.day, booked)
 
     @cached_property
     def _cost_step(self) -> float:
         """A sum that every possible cost of the day is a multiple of, or zero."""
-        return 0.0 if self.day.rate < inf else price_step(self.day.spot_cost)
-
-    def solve(self, booked: Ints, budget: Budget, effort: float = inf) -> Packing:
-        packing = self.pack(booked)
-        while not (packing.closed or budget.spent) and packing.effort < effort:
-            self.improve(booked, packing, budget)
-        return packing
-
-    def _remember(self, relaxed: Relaxed) -> None:
-        if relaxed.need > 0:
-            known = self.measures.worth * relaxed.need - np.outer(self.measures.need, relaxed.worth)
-            is_implied = (1e-9 * relaxed.need * self.measures.need >= known.T).all(axis=0)
-            if self.day.rate < inf:
-                is_implied &= self.measures.need >= relaxed.need
-            if not (is_implied & (self.measures.need > 0)).any():
-                self.measures = with_measure(self.measures, relaxed.need, relaxed.worth)
-
-    def _offer(self, booked: Ints, packing: Packing, loads: Loads) -> None:
-        cost, loads = completed(self.day, booked, loads, packing.bound)
-        if cost <= packing.cost:
-            packing.cost, packing.loads = cost, loads
-            packing.bound = min(packing.bound, cost)
-
-    def _relax_and_dive(
-        self, booked: Ints, packing: Packing, random: np.random.Generator, budget: Budget
-    ) -> Relaxed | None:
-        if not len(self._hints.kind) and len(self.day.size) <= MOST_ITEM_TYPES:
-            self._hints = packing.loads
-        relaxed = self.study(booked.astype(float), budget)
-        packing.raise_bound(self.bound(booked))
-        if relaxed and not packing.closed:
-            self._offer(
-                booked, packing, dive(self.day, booked, relaxed, packing.bound, random, budget)
-            )
-        return relaxed
-
-    def _fill_cheapest_cover(
-        self, booked: Ints, packing: Packing, random: np.random.Generator, budget: Budget
-    ) -> None:
-        """Try the bins that the bound names. If even the LP cannot fill them, the bound rises."""
         day = self.day
-        if len(day.size) > MOST_ITEM_TYPES or len(day.room) > MOST_KINDS:
+        optional = day.unserved_cost[day.unserved_cost < inf]
+        return price_step(np.concatenate([day.spot_cost, day.use_cost, optional]))
+
+    def _keep(self, cut: Cut) -> None:
+        if not self.cuts.implies(cut):
+            self.cuts = self.cuts.with_cut(cut)
+
+    def _try_loads(self, attempt: _Attempt, loads: Loads) -> None:
+        self.try_loads(attempt.as_given, attempt.packing, loads)
+
+    def _solve_lp_and_dive(self, attempt: _Attempt) -> PatternSolution | None:
+        """Returns the LP's solution, if it is of the true items."""
+        packing = attempt.packing
+        is_of_true_items = self.lp_day is self.day
+        if is_of_true_items and not self._hints.bins:
+            self._hints = packing.loads
+        solution = self.solve_pattern_lp(attempt.as_given.astype(float), attempt.budget)
+        packing.raise_bound(self.bound(attempt.as_given))
+        if not (solution and is_of_true_items):
+            return None
+        if not packing.is_closed:
+            loads = dive(
+                attempt.day, attempt.booked, solution, packing.bound, attempt.random, attempt.budget
+            )
+            self._try_loads(attempt, loads)
+        return solution
+
+    def _fill_cheapest_cover(self, attempt: _Attempt) -> None:
+        """Try the bins that the bound names. If even the LP cannot fill them, the bound rises."""
+        day = attempt.day
+        packing = attempt.packing
+        if self.lp_day is not self.day or day.kinds > MOST_KINDS:
             return
-        # With no spot market and a price on what stays behind, the LP packs as much as it can.
-        rate = day.rate if day.rate < inf else 1.0
-        closed_market = day._replace(spot_count=0 * day.spot_count, rate=rate)
+        closed_market = _without_a_market(day)
         hints = packing.loads
-        for _ in range(12):
-            bound, bins = cheapest_cover(day, booked, self.measures, COVER_WORK * packing.effort**2)
-            packing.raise_bound(bound)
-            if packing.closed or budget.spent:
+        work = PACKER.cover_work * packing.effort**2
+        for _ in range(PACKER.cut_rounds):
+            cover = cheapest_cover(day, attempt.booked, self.cuts, work)
+            packing.raise_bound(cover.bound)
+            if attempt.is_over:
                 return
-            relaxed = relax(closed_market, bins.astype(float), hints, self._nodes, budget.stop)
-            hints = relaxed.patterns
-            expected = (self.measures.need - self.measures.worth @ bins).max(initial=0)
-            self._remember(relaxed)
-            if relaxed.need - relaxed.worth @ bins <= expected + 1e-7 * relaxed.need:
+            solution = solve_pattern_lp(
+                closed_market,
+                cover.bins.astype(float),
+                hints,
+                self._knapsack_nodes,
+                attempt.budget.stop,
+            )
+            hints = solution.patterns
+            expected = self.cuts.unserved_bound(cover.bins)
+            cut = cut_from(day, solution.values, solution.cut.coefficients)
+            self._keep(cut)
+            if cut.shortfall(cover.bins) <= expected + PACKER.least_violation * cut.rhs:
                 break
-        self._offer(booked, packing, dive(closed_market, bins, relaxed, expected, random, budget))
+        loads = dive(closed_market, cover.bins, solution, expected, attempt.random, attempt.budget)
+        self._try_loads(attempt, loads)
 
-    def _search(
-        self, booked: Ints, packing: Packing, random: np.random.Generator, budget: Budget
-    ) -> None:
-        depth = min(packing.effort - SEARCH, 12)
-        affordable = MOST_KNAPSACK_WORK // (len(self.day.size) * len(self.day.room) + 1)
-        self._nodes = max(self._nodes, min(KNAPSACK_NODES * 8 ** (depth + 1), affordable))
-        moves = GREEDY_MOVES * 10 * 2 ** min(depth, 5)
-        seed = int(random.integers(2**30))
-        self._offer(
-            booked,
-            packing,
-            pack_greedily(self.day, booked, self.measures, COVER_WORK, moves, seed)[2],
-        )
-        for _ in range(3 * 2**depth if len(packing.loads.kind) > 8 else 0):
-            if not (packing.closed or budget.spent):
-                self._repack_some(booked, packing, random, budget)
-        if not (packing.closed or budget.spent):
-            self._fill_cheapest_cover(booked, packing, random, budget)
-        if not (packing.closed or budget.spent):
-            relaxed = self._relax_and_dive(booked, packing, random, budget)
-            if not (packing.closed or budget.spent):
-                bound, loads = finish(
-                    self.day, booked, relaxed, packing.cost, 0.2 * 2**depth, budget
-                )
-                self._offer(booked, packing, loads)
-                packing.raise_bound(bound)
+    def _search(self, attempt: _Attempt) -> None:
+        day = attempt.day
+        packing = attempt.packing
+        doublings = min(packing.effort - Effort.SEARCH, DEEP_SEARCH.most_doublings)
+        wanted = PACKER.knapsack_nodes * DEEP_SEARCH.node_growth ** (doublings + 1)
+        affordable = DEEP_SEARCH.most_knapsack_work // (day.item_types * day.kinds + 1)
+        self._knapsack_nodes = max(self._knapsack_nodes, min(wanted, affordable))
 
-    def _repack_some(
-        self, booked: Ints, packing: Packing, random: np.random.Generator, budget: Budget
-    ) -> None:
-        """Solve a smaller day afresh: the items of the emptiest bins and of some others."""
-        loads, day = packing.loads, self.day
-        held = np.add.reduceat(day.size[loads.item] * loads.copies, loads.start[:-1])
-        spare = 1 - held / day.room[loads.kind]
-        count = int(random.integers(5, 40))
-        emptiest = np.argsort(-spare * random.random(len(spare)))[: count // 2]
-        order = np.append(emptiest, np.setdiff1d(random.permutation(len(spare)), emptiest, True))
-        entries = np.cumsum(np.diff(loads.start)[order])
-        count = max(2, min(count, int(np.searchsorted(entries, 150))))
-        kept = selected(loads, order[count:])
-        rest, free, items = remainder(day, booked, kept)
-        if total(rest.size, rest.count):
-            part = Packer(rest, int(random.integers(2**30))).solve(free, budget, CUTS).loads
-            self._offer(booked, packing, joined(kept, part._replace(item=items[part.item])))
+        moves = DEEP_SEARCH.moves * 2 ** min(doublings, DEEP_SEARCH.most_move_doublings)
+        seed = attempt.new_seed()
+        greedy = pack_greedily(day, attempt.booked, self.cuts, PACKER.cover_work, moves, seed)
+        self._try_loads(attempt, greedy.loads)
+        has_parts = packing.loads.bins > PART.smallest_day
+        for _ in range(DEEP_SEARCH.parts * 2**doublings if has_parts else 0):
+            if attempt.is_over:
+                return
+            self._repack_a_part(attempt)
+        if attempt.is_over:
+            return
+        self._fill_cheapest_cover(attempt)
+        if attempt.is_over:
+            return
+        solution = self._solve_lp_and_dive(attempt)
+        if attempt.is_over:
+            return
+        budget = attempt.budget.within(DEEP_SEARCH.integer_seconds * 2**doublings)
+        found = finish(day, attempt.booked, solution, packing.cost, budget)
+        self._try_loads(attempt, found.loads)
+        packing.raise_bound(found.bound)
+
+    def _repack_a_part(self, attempt: _Attempt) -> None:
+        kept = without_a_part(attempt.day, attempt.packing.loads, attempt.random)
+        rest = remainder(attempt.day, attempt.booked, kept)
+        if len(rest.items):
+            packer = Packer(rest.day, attempt.new_seed())
+            part = packer.solve(rest.booked, attempt.budget, Effort.CUTS).loads
+            self._try_loads(attempt, kept.followed_by(part.renumbered(rest.items)))
+
+
+def _without_a_market(day: Day) -> Day:
+    """Nothing can be hired and any item may stay out, so the LP loads as much as it can.
+
+    An item that must be loaded costs its size, at a rate that puts it before all the others.
+    """
+    is_optional = day.unserved_cost < inf
+    rate = 1 + day.unserved_cost[is_optional] @ day.copies[is_optional] / day.size[-1]
+    return day._replace(
+        spot_units=np.zeros_like(day.spot_units),
+        unserved_cost=np.where(is_optional, day.unserved_cost, rate * day.size),
+    )

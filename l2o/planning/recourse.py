@@ -6,62 +6,65 @@ from typing import TypeVar
 
 import numpy as np
 
-from l2o.packing.day import no_loads
-from l2o.packing.greedy import HASTY
-from l2o.packing.packer import COVER_WORK, CUTS, GREEDY_MOVES, LP, Packing
-from l2o.planning.problem import Problem
+from l2o.packing.heuristics.greedy import HASTY
+from l2o.packing.loads import no_loads
+from l2o.packing.packer import Packing
+from l2o.packing.params import PACKER, Effort
+from l2o.planning.params import RECOURSE
+from l2o.planning.prepare.problem import Problem
 from l2o.runtime.arrays import Ints
 from l2o.runtime.budget import Budget
 from l2o.runtime.parallel import cores, thread_map
 
 T = TypeVar("T")
-# Packing hurries once the time left is below this share of what the remaining days are due.
-PACE = 0.9
 
 
 def over_days(problem: Problem, function: Callable[[int], T], days: Sequence[int]) -> list[T]:
-    """Light work on many days: threads pay off only when the days are large."""
-    size = len(problem.market.day) + problem.item_count.sum() / 8
-    if size < 25 * len(problem.days):
+    """Light work on many days. Threads pay off only when the days are large."""
+    work = len(problem.spot) + problem.items.count.sum() / RECOURSE.items_an_offer
+    if work < RECOURSE.fewest_offers_for_threads * problem.day_count:
         return [function(day) for day in days]
     return thread_map(function, days)
 
 
-def estimate(problem: Problem, booking: Ints, work: int = COVER_WORK) -> float:
-    """A lower bound on a booking's expected cost, from the measures known so far."""
-    bins, packers = problem.bins(booking), problem.packers
-    bounds = over_days(problem, lambda day: packers[day].bound(bins[day], work), range(len(bins)))
+def cover_bound(problem: Problem, booking: Ints) -> float:
+    """A lower bound on a booking's expected cost, from the cuts that the days know so far."""
+    bins = problem.bins(booking)
+    packers = problem.packers
+    bounds = over_days(problem, lambda day: packers[day].bound(bins[day]), range(len(bins)))
     return problem.tiers.booking_cost(booking) + problem.expected(bounds)
 
 
-def affordable_effort(problem: Problem) -> int:
-    """What a heuristic can spend on each day: the LP, and cuts if the market is small."""
-    return CUTS if len(problem.market.day) <= 20 * len(problem.days) else LP
+def affordable_effort(problem: Problem) -> Effort:
+    """What a heuristic can spend on each day."""
+    has_few_offers = len(problem.spot) <= RECOURSE.most_offers_for_cuts * problem.day_count
+    return Effort.CUTS if has_few_offers else Effort.LP
 
 
 class Recourse:
-    """A booking, packed greedily on construction and better on request."""
+    """A booking with a packing for each day: greedy at first, and better on request."""
 
     def __init__(
-        self, problem: Problem, booking: Ints, budget: Budget, moves: int = GREEDY_MOVES
+        self, problem: Problem, booking: Ints, budget: Budget, moves: int = PACKER.greedy_moves
     ) -> None:
-        self.problem, self.booking = problem, booking
+        self.problem = problem
+        self.booking = booking
         self.bins = problem.bins(booking)
         self.booking_cost = problem.tiers.booking_cost(booking)
-
-        packers, at_first = problem.packers, budget.left
+        packers = problem.packers
+        seconds = budget.left
 
         def pack(day: int) -> Packing:
             if budget.overdue:
                 return Packing(0.0, inf, no_loads())
             # Early days must not spend on local search what later ones need for any loads at all.
-            is_late = budget.left <= at_first * PACE * (1 - day / len(packers)) < inf
+            is_late = budget.left <= seconds * RECOURSE.pace * (1 - day / len(packers)) < inf
             packing = packers[day].pack(self.bins[day], HASTY if is_late else moves)
-            if is_late and packing.cost == inf and not packing.closed:
+            if is_late and packing.cost == inf and not packing.is_closed:
                 return packers[day].pack(self.bins[day], 0)
             return packing
 
-        self.days = over_days(problem, pack, range(len(self.bins)))
+        self.days = over_days(problem, pack, range(len(packers)))
 
     @property
     def cost(self) -> float:
@@ -73,7 +76,7 @@ class Recourse:
 
     @property
     def open_days(self) -> list[int]:
-        return [index for index, day in enumerate(self.days) if not day.closed]
+        return [index for index, day in enumerate(self.days) if not day.is_closed]
 
     @property
     def unpacked_days(self) -> list[int]:
@@ -85,6 +88,7 @@ class Recourse:
         return min((self.days[day].effort for day in self.open_days), default=inf)
 
     def improve(self, days: Sequence[int], budget: Budget) -> None:
+        """Spend the next effort on each of these days."""
         packers = self.problem.packers
         thread_map(lambda day: packers[day].improve(self.bins[day], self.days[day], budget), days)
 
@@ -92,21 +96,12 @@ class Recourse:
         """Try harder on a few of the least-tried open days, widest gap first. Returns how many."""
         effort = self.effort
         days = [day for day in self.open_days if self.days[day].effort == effort]
-        weight = np.maximum(self.problem.probability, 1e-300)
-        days.sort(key=lambda day: weight[day] * (self.days[day].bound - self.days[day].cost))
-        days = days[: max(len(self.days) // 16, 16 if effort < CUTS else 4, cores())]
+        chance = np.maximum(self.problem.probability, RECOURSE.least_chance)
+        days.sort(key=lambda day: chance[day] * (self.days[day].bound - self.days[day].cost))
+        fewest = RECOURSE.fewest_cheap_days if effort < Effort.CUTS else RECOURSE.fewest_dear_days
+        days = days[: max(len(self.days) // RECOURSE.days_a_step_divisor, fewest, cores())]
         self.improve(days, budget)
         return len(days)
-
-    def _is_within(self, gap: float) -> bool:
-        """Days that are proven impossible are left out, so that the others still get good loads."""
-        bounds, costs = np.array([(day.bound, day.cost) for day in self.days]).T
-        possible = bounds < inf
-        bound, cost = (
-            self.booking_cost + self.problem.expected(np.where(possible, part, 0))
-            for part in (bounds, costs)
-        )
-        return bound >= cost * (1 - gap)
 
     def refine(self, gap: float, budget: Budget, effort: float = inf) -> "Recourse":
         """Go on until this booking's own gap is within `gap`, or every day has had `effort`."""
@@ -117,3 +112,12 @@ class Recourse:
     def polish(self, gap: float, budget: Budget) -> "Recourse":
         """Refine at a fixed effort, so that bookings compare fairly."""
         return self.refine(gap, budget, affordable_effort(self.problem))
+
+    def _is_within(self, gap: float) -> bool:
+        """Days that are proven impossible are left out, so that the others still get good loads."""
+        bounds = np.array([day.bound for day in self.days])
+        costs = np.array([day.cost for day in self.days])
+        is_possible = bounds < inf
+        bound = self.booking_cost + self.problem.expected(np.where(is_possible, bounds, 0))
+        cost = self.booking_cost + self.problem.expected(np.where(is_possible, costs, 0))
+        return bound >= cost * (1 - gap)

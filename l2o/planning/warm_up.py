@@ -5,16 +5,16 @@ from functools import cache
 
 import numpy as np
 
-from l2o.model.instance import Instance
-from l2o.packing.day import price, remainder
-from l2o.packing.dive import admitted
-from l2o.packing.fill import line_up
-from l2o.packing.finish import useful_patterns
-from l2o.packing.greedy import completed, pack_greedily
-from l2o.packing.measures import strongest_cut
-from l2o.planning.appraisal import Appraiser
-from l2o.planning.problem import Problem
-from l2o.planning.volume import VolumeBound
+from l2o.model.instance import Instance, Offer, Scenario, Spot
+from l2o.packing.costs import cost_of_loads, remainder
+from l2o.packing.exact.enumeration import useful_patterns
+from l2o.packing.fitting import admitted
+from l2o.packing.heuristics.bins_to_fill import line_up
+from l2o.packing.heuristics.greedy import completed, pack_greedily
+from l2o.planning.bounds.booking_bound import CoverBound
+from l2o.planning.bounds.master import BendersMaster
+from l2o.planning.bounds.volume import VolumeBound
+from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
 from l2o.runtime.compiled import is_cached
 
@@ -23,17 +23,21 @@ from l2o.runtime.compiled import is_cached
 def warm_up() -> None:
     if not is_cached(pack_greedily):
         print("Compiling the solver. This happens once, and takes about a minute.", file=sys.stderr)
-    van = {"name": "van", "capacity": 3, "cost": 1}
-    content = {"offers": [van], "scenarios": [{"sizes": [2], "spot": [van]}]}
-    problem = Problem(Instance.model_validate(content))
-    packer, booked = problem.packers[0], np.ones(1, np.int64)
+    scenario = Scenario(sizes=(2,), spot=(Spot(name="van", capacity=3, cost=1),))
+    offer = Offer(name="van", capacity=3, cost=1)
+    problem = Problem(Instance(offers=(offer,), scenarios=(scenario,)))
+    packer = problem.packers[0]
+    day = packer.day
+    booked = np.ones(1, np.int64)
     VolumeBound(problem).best(problem.tiers.fewest, problem.tiers.most)
-    packing = packer.pack(booked)
+    loads = packer.pack(booked).loads
     packer.bound(booked)
-    useful_patterns(packer.day, booked, packer.study(booked.astype(float), Budget()), 1.0)
-    completed(packer.day, booked, admitted(packer.day, booked, packing.loads), 0.0)
-    remainder(packer.day, booked, packing.loads)
-    price(packer.day, booked, packing.loads)
-    line_up(packer.day, booked)
-    strongest_cut(packer.day, booked.astype(float), packer.measures)
-    Appraiser(problem, np.zeros(1), Budget()).costs(booked[None])
+    solution = packer.solve_pattern_lp(booked.astype(float), Budget())
+    assert solution
+    useful_patterns(day, booked, solution, 1.0)
+    completed(day, booked, admitted(day, booked, loads), 0.0)
+    remainder(day, booked, loads)
+    cost_of_loads(day, booked, loads)
+    line_up(day, booked)
+    BendersMaster(problem, 1.0).add_cuts(np.zeros(1), np.zeros(1))
+    CoverBound(problem, np.zeros(1), Budget()).costs(booked[None])

@@ -1,22 +1,22 @@
 """A backtest's tables, for the terminal and the page alike."""
 
-from typing import Any
-
-from l2o.analysis.backtesting import NOT_SERVED, OURS, SCHEDULE, Findings
+from l2o.analysis.backtesting import NOT_SERVED, OURS, SCHEDULE
 from l2o.forecasting.forecaster import RECENT
 from l2o.model.dates import iso_date
 from l2o.model.instance import Instance
-from l2o.planning.diagnosis import OVERSIZE_MEND
+from l2o.model.tables import Findings, Row
+from l2o.planning.results.diagnosis import OVERSIZE_MEND
 from l2o.report.text import Rows, cell
 
 
-def policy_rows(summary: Rows) -> list[dict[str, Any]]:
+def policy_rows(summary: Rows) -> list[Row]:
     rows = []
     for row in summary:
         shown = {name: row[name] for name in ("policy", "mean_cost", "total_cost", "worst_cost")}
         shown[f"against {OURS}"] = _difference(row["percent_above_l2o"], row["margin_percent"])
         if "percent_above_recent" in row:
-            above, margin = row["percent_above_recent"], row["margin_to_recent_percent"]
+            above = row["percent_above_recent"]
+            margin = row["margin_to_recent_percent"]
             shown[f"against {RECENT}"] = _difference(above, margin)
         if any(each["days_not_served"] for each in summary):
             shown["days_not_served"] = row["days_not_served"]
@@ -31,7 +31,8 @@ def _difference(above: float | None, margin: float | None) -> str | None:
 
 
 def backtest_warnings(findings: Findings, instance: Instance) -> list[str]:
-    warnings, days = list(instance.origin.warnings), findings.get(NOT_SERVED, [])
+    warnings = list(instance.origin.warnings)
+    days = findings.get(NOT_SERVED, [])
     if days:
         names = cell([row["day"] or "unnamed" for row in days])
         warnings.append(

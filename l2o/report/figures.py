@@ -12,7 +12,10 @@ from matplotlib.ticker import FuncFormatter
 
 from l2o.formats.files import write_atomically
 
-BLUE, ORANGE, GREEN, GREY = "#2166ac", "#d9730d", "#1b7837", "#777777"
+BLUE = "#2166ac"
+ORANGE = "#d9730d"
+GREEN = "#1b7837"
+GREY = "#777777"
 CRIMSON = "#8e0152"
 _STYLE: Any = {
     "axes.spines.top": False,

@@ -9,6 +9,7 @@ from l2o.formats.files import PathLike, require_writable
 from l2o.formats.tables import History
 from l2o.model.errors import InputError
 from l2o.model.plan import DayPlan, Plan
+from l2o.model.tables import Row
 from l2o.report.exports import Layout, is_table_path, write_table
 from l2o.report.text import printable
 
@@ -77,16 +78,20 @@ def write_load_list(plans: list[tuple[Plan, History]], path: PathLike) -> None:
     write_table(path, Layout("loads", COLUMNS, dict.fromkeys(("plan", "day", "vehicle"), 18)), rows)
 
 
-def bin_rows(plan: Plan, history: History, number: int) -> list[dict[str, Any]]:
+def bin_rows(plan: Plan, history: History, number: int) -> list[Row]:
     """One day's bins, a row each, for the terminal."""
-    scenario, rows = history.instance.scenarios[number], []
+    scenario = history.instance.scenarios[number]
+    rows = []
     capacity = {("booked", offer.name): offer.capacity for offer in history.instance.offers}
     capacity |= {("spot", spot.name): spot.capacity for spot in scenario.spot}
-    title, labels = "sizes", list[Any](scenario.sizes)
+    title = "sizes"
+    labels = list[Any](scenario.sizes)
     if history.identifiers:
-        title, labels = "orders", history.identifiers[number]
+        title = "orders"
+        labels = history.identifiers[number]
     elif history.rows:
-        title, labels = "order rows", history.rows[number]
+        title = "order rows"
+        labels = history.rows[number]
     for stage, vehicle, unit, items in groups((plan.scenarios or ())[number]):
         load = sum(float(scenario.sizes[item]) * copies for item, copies in items)
         listed = ", ".join(

@@ -8,7 +8,7 @@ import numpy as np
 from l2o.analysis.break_even import price_ranges
 from l2o.analysis.out_of_sample import Bill, bill_of
 from l2o.analysis.risk import Risk
-from l2o.analysis.structure import usage, weight_use
+from l2o.analysis.structure import usage
 from l2o.formats.basis import basis_of
 from l2o.formats.tables import History
 from l2o.learning.bins import Bins
@@ -17,13 +17,15 @@ from l2o.learning.explanation import contributions
 from l2o.learning.features import MEANINGS, feature_matrix
 from l2o.learning.saved import Model, load_model
 from l2o.model.plan import Plan
-from l2o.planning.answer import booking_by_name, recourse_of
+from l2o.packing.day import SIZE
 from l2o.planning.recourse import Recourse
+from l2o.planning.results.answer import recourse_of
 from l2o.report import plan_plots, summary
 from l2o.report.html import FULL_WIDTH, fill, picture
 from l2o.runtime.arrays import Floats
 from l2o.runtime.budget import Budget
 
+AXIS_TITLES = {"size": "Capacity", "weight": "Payload"}
 CURVE_POINTS = 12
 CURVE_SECONDS = 5
 PRICE_SECONDS = 20  # for all groups together
@@ -37,14 +39,16 @@ def _curve(
     """(capacity, cost) of the bookings already priced, and of some that add the best-value bins
     first."""
     problem = recourse.problem
-    tiers, bins = problem.tiers, Bins(problem, Budget(CURVE_SECONDS))
+    tiers = problem.tiers
+    bins = Bins(problem, Budget(CURVE_SECONDS))
     points: list[tuple[Any, float]] = [
         (capacity @ tiers.counts(plan.booked | {change.offer: change.units}), change.expected_cost)
         for change in risk.changes
         if change.expected_cost is not None
     ]
     if len(bins.capacity):
-        budget, queue = Budget(CURVE_SECONDS), bins.queue
+        budget = Budget(CURVE_SECONDS)
+        queue = bins.queue
         for length in np.unique(
             np.linspace(0, min(2 * queue.best + 2, len(queue.place)), CURVE_POINTS).astype(int)
         ):
@@ -62,9 +66,12 @@ def _curve(
 def _drivers(recourse: Recourse, model: Model, prediction: Prediction) -> list[dict[str, Any]]:
     """The two bins at the edge of the booking: the least likely one in it, the likeliest
     outside."""
-    bins, chances = prediction.bins, prediction.chances
-    names, is_booked = model.manifest.features, bins.lots.share(recourse.booking) > 0
-    features, panels = feature_matrix(bins, names, model.functions), []
+    bins = prediction.bins
+    chances = prediction.chances
+    names = model.manifest.features
+    is_booked = bins.lots.share(recourse.booking) > 0
+    features = feature_matrix(bins, names, model.functions)
+    panels = []
     for rows, pick, verdict in (
         (is_booked, np.argmin, "booked"),
         (~is_booked, np.argmax, "not booked"),
@@ -89,15 +96,20 @@ def _drivers(recourse: Recourse, model: Model, prediction: Prediction) -> list[d
     return panels
 
 
-def _days(history: History, bill: Bill, risk: Risk) -> plan_plots.Days:
-    problem, used, basis = bill.recourse.problem, usage(bill), history.basis
-    demand, booked, unit = problem.demand, used.booked_room, basis.size_unit
-    if risk.binding_limit == "weight":
-        booked = np.full(len(demand), weight_use(bill.recourse).booked_limit)
-        demand, unit = problem.weight_demand, basis.weight_unit
+def _days(history: History, bill: Bill, binding: int) -> plan_plots.Days:
+    problem = bill.recourse.problem
+    booking = bill.recourse.booking
+    used = usage(bill)
+    name = problem.dimensions[binding].name
+    unit = history.basis.units.get(name, "")
+    demand = problem.items.totals[:, binding]
+    booked = used.booked_room
+    if binding != SIZE:
+        limits = problem.tiers.limits[booking > 0, binding]
+        booked = np.full(len(demand), booking[booking > 0] @ limits)
     return plan_plots.Days(
         names=[day.name or str(number) for number, day in enumerate(history.instance.scenarios)],
-        measure=f"Total {risk.binding_limit}" + f", {unit}" * bool(unit),
+        measure=f"Total {name}" + f", {unit}" * bool(unit),
         demand=demand,
         booked=booked,
         needs_spot=used.spot_bins > 0,
@@ -113,7 +125,8 @@ def _section(
     currency: str,
     seconds: float,
 ) -> dict[str, Any]:
-    instance, period = history.instance, history.period
+    instance = history.instance
+    period = history.period
     section: dict[str, Any] = {
         "name": instance.name,
         "basis": history.basis if history.basis.facts else basis_of(instance),
@@ -125,9 +138,13 @@ def _section(
     if risk is None:
         return section
     recourse = recourse_of(plan)
-    problem, bill = recourse.problem, bill_of(recourse)
-    is_by_weight = risk.binding_limit == "weight" and np.isfinite(problem.max_weight).all()
-    capacity = problem.max_weight if is_by_weight else problem.capacity
+    problem = recourse.problem
+    bill = bill_of(recourse)
+    binding = [dimension.name for dimension in problem.dimensions].index(risk.binding_limit)
+    # A vehicle with no limit in that dimension would be off the chart.
+    across = binding if np.isfinite(problem.tiers.limits[:, binding]).all() else SIZE
+    capacity = problem.tiers.limits[:, across]
+    axis = problem.dimensions[across].name
     ranges = price_ranges(instance, plan, Budget(seconds))
     section |= {
         "period": period,
@@ -140,13 +157,13 @@ def _section(
         "prices": summary.price_rows(ranges, plan, currency),
         "prices_left_out": len(instance.offers) - len(ranges),
         "demand": picture(
-            plan_plots.demand_against_capacity, _days(history, bill, risk), size=FULL_WIDTH
+            plan_plots.demand_against_capacity, _days(history, bill, binding), size=FULL_WIDTH
         ),
         "curve": picture(
             plan_plots.cost_against_capacity,
             _curve(recourse, plan, risk, capacity),
             (capacity @ recourse.booking, recourse.cost),
-            "Payload booked" if is_by_weight else "Capacity booked",
+            f"{AXIS_TITLES.get(axis, axis.capitalize())} booked",
         ),
         "spread": picture(plan_plots.cost_spread, bill.daily, problem.probability, risk.cost_p95),
         "drivers": [],
@@ -154,7 +171,7 @@ def _section(
     if plan.method in DECIDED_BY_MODEL:
         model = model or load_model()
         prediction = predict(problem, model, Budget(CURVE_SECONDS))
-        section["guess"] = booking_by_name(problem, prediction.booking)
+        section["guess"] = problem.by_name(prediction.booking)
         section["drivers"] = _drivers(recourse, model, prediction)
     return section
 

@@ -28,7 +28,9 @@ class Days:
 
 
 def demand_against_capacity(ax: Axes, shown: Days) -> None:
-    names, demand, booked = shown.names, shown.demand, shown.booked
+    names = shown.names
+    demand = shown.demand
+    booked = shown.booked
     days = np.arange(len(demand))
     width = max(0.5, min(14, 380 / len(demand)))
     for chosen, colour, label in (

@@ -9,6 +9,7 @@ from l2o.formats.basis import Basis
 from l2o.formats.tables import History
 from l2o.model.instance import Instance
 from l2o.model.schedule import Schedule
+from l2o.model.tables import Findings
 from l2o.report import schedule_plots, schedule_text
 from l2o.report.backtest_text import policy_rows
 from l2o.report.html import FULL_WIDTH, fill, picture
@@ -54,9 +55,11 @@ def _section(schedule: Schedule, history: Instance) -> dict[str, Any]:
 
 
 def backtest_page(
-    findings: backtesting.Findings, history: History, notes: list[str], warnings: list[str]
+    findings: Findings, history: History, notes: list[str], warnings: list[str]
 ) -> str:
-    summary, periods, ours = findings["summary"], findings["periods"], backtesting.OURS
+    summary = findings["summary"]
+    periods = findings["periods"]
+    ours = backtesting.OURS
     own = [row for row in periods if row["policy"] == ours]
     lines = (ours, backtesting.SCHEDULE, RECENT, backtesting.FORESIGHT)
     return fill(

@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any
 
 from l2o.formats.files import PathLike
 from l2o.model.errors import InputError
 from l2o.model.schedule import Schedule, ScheduledDay
+from l2o.model.tables import Row
 from l2o.report.exports import Layout, write_table
 from l2o.report.text import amount, cell, money, percent, printable
 
@@ -24,7 +24,8 @@ _COMMITS = {
 
 
 def headline(schedule: Schedule) -> str:
-    first, last = schedule.days[0].date, schedule.days[-1].date
+    first = schedule.days[0].date
+    last = schedule.days[-1].date
     return f"What to book on {first}" if first == last else f"What to book from {first} to {last}"
 
 
@@ -36,12 +37,12 @@ def outcome(result: Schedule | InputError) -> str:
     return f"would book {cell(dict(units))} over these dates, at {money(result.expected_cost)}"
 
 
-def day_rows(schedule: Schedule) -> list[dict[str, Any]]:
+def day_rows(schedule: Schedule) -> list[Row]:
     return [_day_row(day) for day in schedule.days]
 
 
-def _day_row(day: ScheduledDay) -> dict[str, Any]:
-    row: dict[str, Any] = {"date": f"{day.date:%a %Y-%m-%d}", "book": day.booked}
+def _day_row(day: ScheduledDay) -> Row:
+    row: Row = {"date": f"{day.date:%a %Y-%m-%d}", "book": day.booked}
     if demand := day.demand:
         row["size"] = amount(demand.median)
         row["80% range"] = f"{amount(demand.low)} to {amount(demand.high)}"
@@ -87,10 +88,10 @@ def validation_title(schedule: Schedule) -> str:
     return f"What each forecast would have cost on {schedule.validation[0].days} past days"
 
 
-def validation_rows(schedule: Schedule) -> list[dict[str, Any]]:
+def validation_rows(schedule: Schedule) -> list[Row]:
     rows = []
     for each in schedule.validation:
-        row: dict[str, Any] = {"forecast": each.forecast, "cost a day": each.mean_cost}
+        row: Row = {"forecast": each.forecast, "cost a day": each.mean_cost}
         if each.forecast == schedule.forecast:
             row["against the chosen"] = "chosen"
         elif each.percent_above_chosen is not None:

@@ -1,12 +1,13 @@
 """A plan in a planner's words, for the terminal and the page alike."""
 
-from typing import Any
-
 from l2o.analysis.break_even import Limit, PriceRange
 from l2o.analysis.risk import Current, Risk
+from l2o.analysis.structure import Fill
 from l2o.formats.tables import History
+from l2o.model.dimensions import BY_SIZE
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
+from l2o.model.tables import Row
 from l2o.report.text import ENDINGS, cell, money, percent
 
 
@@ -16,7 +17,7 @@ def headline(plan: Plan) -> str:
     return f"Book {cell(plan.booked)}"
 
 
-def booking_rows(plan: Plan, instance: Instance) -> list[dict[str, Any]]:
+def booking_rows(plan: Plan, instance: Instance) -> list[Row]:
     return [
         {
             "vehicle": offer.name,
@@ -42,7 +43,9 @@ def cost_lines(plan: Plan, risk: Risk, history: History, currency: str = "") -> 
     assert plan.expected_cost is not None
     parts = {
         "booked": plan.booking_cost,
+        "use": plan.expected_use_cost,
         "spot": plan.expected_spot_cost,
+        "overflow": plan.expected_overflow_cost,
         "lost capacity": plan.expected_loss_cost or None,
         "left behind": plan.expected_unserved_cost or None,
     }
@@ -54,7 +57,8 @@ def cost_lines(plan: Plan, risk: Risk, history: History, currency: str = "") -> 
 
 
 def _against_today(current: Current, history: History, currency: str) -> str:
-    period, days = history.period, len(history.instance.scenarios)
+    period = history.period
+    days = len(history.instance.scenarios)
     if current.saving is None or current.expected_cost is None:
         failed = f"{current.days_not_served} of the {days:,} {period}s"
         return f"{cell(current.booked)} cannot serve {failed}"
@@ -67,7 +71,7 @@ def _against_today(current: Current, history: History, currency: str) -> str:
     )
 
 
-def price_rows(ranges: list[PriceRange], plan: Plan, currency: str) -> list[dict[str, Any]]:
+def price_rows(ranges: list[PriceRange], plan: Plan, currency: str) -> list[Row]:
     def limit(found: Limit | None, each: PriceRange, word: str) -> str:
         if found is None:
             return "no change" if each.is_sure else "no change found"
@@ -119,19 +123,27 @@ def _saving(risk: Risk, period: str, currency: str) -> str:
     )
 
 
-def _fill(booked: float | None, spot: float | None) -> str:
-    fills = {"booked": booked, "spot": spot}
-    shown = [f"{name} bins {percent(fill)}" for name, fill in fills.items() if fill is not None]
+def _fill(fill: Fill) -> str:
+    shares = {"booked": fill.booked, "spot": fill.spot}
+    shown = [f"{name} bins {percent(share)}" for name, share in shares.items() if share is not None]
     return ", ".join(shown) or "no bins"
 
 
 def risk_lines(risk: Risk, days: int, period: str) -> dict[str, str]:
-    fills = {"Fill by size": _fill(risk.booked_fill, risk.spot_fill)}
-    if (risk.booked_weight_fill, risk.spot_weight_fill) != (None, None):
-        fills["Fill by weight"] = _fill(risk.booked_weight_fill, risk.spot_weight_fill)
-        other = "size" if risk.binding_limit == "weight" else "weight"
+    limited = [
+        name
+        for name, fill in risk.fills.items()
+        if name == BY_SIZE.name or fill != Fill(None, None)
+    ]
+    fills = {f"Fill by {name}": _fill(risk.fills[name]) for name in limited}
+    if others := " or ".join(name for name in limited if name != risk.binding_limit):
         fills["Limit"] = (
-            f"{risk.binding_limit} binds: vehicles fill up by it sooner than by {other}"
+            f"{risk.binding_limit} binds: vehicles fill up by it sooner than by {others}"
+        )
+    if risk.overflow_day_share:
+        fills["Overflow"] = (
+            f"{percent(risk.overflow_item_share)} of the items go by the parcel or groupage "
+            f"carrier, on {percent(risk.overflow_day_share)} of {period}s"
         )
     lines = {
         "Spot needed": f"on {percent(risk.spot_day_share)} of {period}s",
@@ -152,7 +164,7 @@ def risk_lines(risk: Risk, days: int, period: str) -> dict[str, str]:
     return lines
 
 
-def change_rows(plan: Plan, risk: Risk) -> list[dict[str, Any]]:
+def change_rows(plan: Plan, risk: Risk) -> list[Row]:
     return [
         {
             "change": f"{change.units - plan.booked.get(change.offer, 0):+} {change.offer}",

@@ -84,7 +84,8 @@ class Budget:
 class _Part(Budget):
     def __init__(self, whole: Budget, seconds: float) -> None:
         super().__init__(seconds)
-        self._whole, self.stop = whole, whole.stop
+        self._whole = whole
+        self.stop = whole.stop
 
     @property
     def left(self) -> float:

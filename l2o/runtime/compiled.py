@@ -11,22 +11,32 @@ from l2o.runtime.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: Any = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER: Any = _OPTIONS | {"no_cpython_wrapper": True}
 # Numba compiles a callee once more for each constant passed to it. This hides a constant.
 variable = cast(Callable[[int], int], np.int64)
 
 
 def kernel(function: F) -> F:
     """Compile a loop that releases the GIL, so that threads can use every core."""
-    compiled = njit(**_OPTIONS)(function)
+    compiled = njit(_nrt=True, forceinline=False, **_OPTIONS)(function)
     with suppress(RuntimeError, OSError):  # with no writable folder, each process compiles
         compiled._cache = KernelCache(function)
     return cast(F, compiled)
 
 
 def inner(function: F) -> F:
-    """A function that only kernels call: its Python wrapper would take longer to compile than
-    it."""
-    return cast(F, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    """A function that only kernels call. A Python wrapper would double its compilation."""
+    return cast(F, njit(_nrt=True, forceinline=False, **_INNER)(function))
+
+
+def in_place(function: F) -> F:
+    """An inner function that creates no array, and so need not count references to any."""
+    return cast(F, njit(_nrt=False, forceinline=False, **_INNER)(function))
+
+
+def inlined(function: F) -> F:
+    """An in-place function for the innermost loops, where a call would cost more than its body."""
+    return cast(F, njit(_nrt=False, forceinline=True, **_INNER)(function))
 
 
 def is_cached(compiled: Any) -> bool:

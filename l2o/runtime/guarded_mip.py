@@ -20,10 +20,9 @@ import numpy as np
 
 from l2o.runtime.arrays import Floats
 from l2o.runtime.budget import Budget
-from l2o.runtime.program import Program, check, is_infeasible, is_optimal
+from l2o.runtime.program import SHORTEST_SECONDS, Program, check, is_infeasible, is_optimal
 
 MOST_NONZEROS_IN_PROCESS = 10_000
-SHORTEST_SECONDS = 1e-3
 POLL_SECONDS = 0.02
 _CHILD = (
     "import sys; sys.path.append(sys.argv[1]); from l2o.runtime.guarded_mip import serve; serve()"
@@ -73,8 +72,8 @@ def solve_guarded(program: Program, cost: Floats, budget: Budget, gap: float) ->
 def _solve(job: _Job, watch: Callable[[Any], None]) -> Result:
     """Solve in this process. `watch` attaches callbacks to HiGHS before it starts."""
     if job.program.width == 0:
-        lower, upper = job.program.rows()
-        is_feasible = (lower <= 0).all() and (upper >= 0).all()
+        rows = job.program.rows()
+        is_feasible = (rows.lower <= 0).all() and (rows.upper >= 0).all()
         return Result(np.zeros(0), 0.0) if is_feasible else Result(None, inf)
     try:
         highs = job.program.load(cost=job.cost)
@@ -112,7 +111,8 @@ def _solve_in_child(job: _Job, budget: Budget) -> Result:
             child.stdin.flush()
             while not best.is_final:
                 report = pickle.load(child.stdout)
-                new, old = report.result, best.result
+                new = report.result
+                old = best.result
                 values = old.values if new.values is None else new.values
                 merged = Result(values, max(old.bound, new.bound), new.has_failed)
                 best = _Report(merged, report.is_final)

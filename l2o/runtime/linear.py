@@ -13,10 +13,16 @@ import numpy as np
 
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
-from l2o.runtime.program import Program, check, digestible, is_infeasible, is_optimal
+from l2o.runtime.program import (
+    SHORTEST_SECONDS,
+    Program,
+    Rows,
+    check,
+    digestible,
+    is_infeasible,
+    is_optimal,
+)
 from l2o.runtime.rounding import error_share
-
-SHORTEST_SECONDS = 1e-3
 
 
 @dataclass(frozen=True)
@@ -30,26 +36,6 @@ class DualBound:
     duals: Floats  # per row
 
 
-@dataclass(frozen=True)
-class Rows:
-    """A block of rows. Row r has the entries from `starts[r]` up to `starts[r + 1]`."""
-
-    lower: Floats
-    upper: Floats
-    starts: Ints
-    columns: Ints
-    values: Floats
-
-    def joined(self, more: "Rows") -> "Rows":
-        return Rows(
-            lower=np.append(self.lower, more.lower),
-            upper=np.append(self.upper, more.upper),
-            starts=np.append(self.starts, more.starts[1:] + self.starts[-1]),
-            columns=np.append(self.columns, more.columns),
-            values=np.append(self.values, more.values),
-        )
-
-
 class LinearProgram:
     """The relaxation of a program whose columns have finite limits, none below zero.
 
@@ -59,8 +45,11 @@ class LinearProgram:
 
     def __init__(self, program: Program, money: float, presolve: bool = True) -> None:
         self._money = money
-        self._cost, self._lower, self._upper, _ = program.columns()
-        self._rows = Rows(*program.rows(), *program.matrix())  # type: ignore[call-arg, arg-type]
+        columns = program.columns()
+        self._cost = columns.cost
+        self._lower = columns.lower
+        self._upper = columns.upper
+        self._rows = program.rows()
         self._highs: Any = None
         try:
             with np.errstate(over="ignore"):

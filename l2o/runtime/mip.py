@@ -41,9 +41,10 @@ def solve_mip(program: Program, budget: Budget, known: float = inf, gap: float =
     Columns with a cost are whole and start at zero or above; those with a negative cost are
     bounded. The bound is infinite if there is no point at all.
     """
-    cost, lower, upper, _ = program.columns()
+    columns = program.columns()
+    cost = columns.cost
     # No point costs less than every column at its cheaper limit.
-    gains = float(-cost[cost < 0] @ upper[cost < 0])
+    gains = float(-cost[cost < 0] @ columns.upper[cost < 0])
     reach = known + gains if known < inf else float(np.abs(cost).max(initial=0))
     best = Result(None, -inf)
     while True:
@@ -59,7 +60,7 @@ def solve_mip(program: Program, budget: Budget, known: float = inf, gap: float =
         best = Result(values, max(best.bound, bound), found.has_failed)
         if found.values is None or budget.spent:
             return best
-        known = float(cost @ np.maximum(np.rint(found.values), lower))
+        known = float(cost @ np.maximum(np.rint(found.values), columns.lower))
         if not 0 < RESCALE_AT * (known + gains) < reach:
             return best
         reach = known + gains

@@ -12,10 +12,40 @@ from l2o.runtime.arrays import Floats, Ints
 
 # HiGHS refuses a coefficient above 1e15, and is unreliable well before that.
 LARGEST_COEFFICIENT = 1e9
+# The least time limit that HiGHS is given.
+SHORTEST_SECONDS = 1e-3
 
 
 class SolverFailure(RuntimeError):
     """HiGHS refused a model, or gave up on it."""
+
+
+@dataclass(frozen=True)
+class Columns:
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    is_whole: Floats
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A block of rows. Row r has the entries from `starts[r]` up to `starts[r + 1]`."""
+
+    lower: Floats
+    upper: Floats
+    starts: Ints
+    columns: Ints
+    values: Floats
+
+    def joined(self, more: "Rows") -> "Rows":
+        return Rows(
+            lower=np.append(self.lower, more.lower),
+            upper=np.append(self.upper, more.upper),
+            starts=np.append(self.starts, more.starts[1:] + self.starts[-1]),
+            columns=np.append(self.columns, more.columns),
+            values=np.append(self.values, more.values),
+        )
 
 
 @dataclass
@@ -50,36 +80,41 @@ class Program:
     def nonzeros(self) -> int:
         return sum(len(block[0]) for block in self._entries)
 
-    def columns(self) -> list[Floats]:
-        """Cost, lower limit, upper limit and wholeness."""
-        return _joined(self._columns, 4)
+    def columns(self) -> Columns:
+        return Columns(*_joined(self._columns, 4))
 
-    def rows(self) -> list[Floats]:
-        return _joined(self._rows, 2)
-
-    def matrix(self) -> tuple[Ints, Ints, Floats]:
-        """Row starts, column numbers and coefficients."""
+    def rows(self) -> Rows:
+        lower, upper = _joined(self._rows, 2)
         row, column, value = _joined(self._entries, 3)
         order = np.argsort(row, kind="stable")
         order = order[value[order] != 0]
         starts = np.searchsorted(row[order], np.arange(self.height + 1))
-        return starts, column[order].astype(np.int64), value[order]
+        return Rows(lower, upper, starts, column[order].astype(np.int64), value[order])
 
     def load(self, relaxed: bool = False, cost: Floats | None = None) -> Any:
         """A silent HiGHS that holds this program, perhaps with another `cost`."""
-        own_cost, lower, upper, whole = self.columns()
-        starts, columns, values = self.matrix()
+        columns = self.columns()
+        rows = self.rows()
         highs: Any = highspy.Highs()
         highs.setOptionValue("output_flag", False)
-        rowwise, minimise = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
-        check(
-            highs.passModel(
-                *(self.width, self.height, len(values), rowwise, minimise, 0.0),
-                *(own_cost if cost is None else cost, lower, upper, *self.rows()),
-                *(starts[:-1].astype(np.int32), columns.astype(np.int32), digestible(values)),
-                (whole * (not relaxed)).astype(np.int32),
-            )
+        status = highs.passModel(
+            self.width,
+            self.height,
+            len(rows.values),
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMinimize),
+            0.0,  # a constant in the objective
+            columns.cost if cost is None else cost,
+            columns.lower,
+            columns.upper,
+            rows.lower,
+            rows.upper,
+            rows.starts[:-1].astype(np.int32),
+            rows.columns.astype(np.int32),
+            digestible(rows.values),
+            (columns.is_whole * (not relaxed)).astype(np.int32),
         )
+        check(status)
         return highs
 
 

@@ -1,16 +1,16 @@
 """One booking for the forecast days of some dates, by the exact search."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
-from l2o.methods import plan
+from l2o.methods.api import plan
 from l2o.model.errors import Fault, InputError
 from l2o.model.instance import Instance, Scenario
 from l2o.model.load_table import HIRED, LEFT_BEHIND
 from l2o.model.plan import LazyDays, Plan
-from l2o.planning.answer import loss_costs, recourse_of, spot_costs
+from l2o.planning.results.answer import day_costs, recourse_of
 from l2o.runtime.arrays import Flags, Floats
 from l2o.scheduling.forecast_days import ForecastDay
 from l2o.scheduling.past import Past
@@ -18,7 +18,7 @@ from l2o.verification.verdict import verify
 
 
 @dataclass(frozen=True)
-class Effort:
+class SearchLimits:
     seconds_a_date: float
     gap: float
     seed: int
@@ -50,15 +50,15 @@ def with_dear_overflow(instance: Instance) -> Instance:
     return instance.model_copy(update={"unserved_cost": dear(instance) / smallest})
 
 
-def _solved(instance: Instance, effort: Effort, dates: int) -> Plan:
-    seconds = effort.seconds_a_date * dates
-    result = plan(instance, "exact", time_limit=seconds, gap=effort.gap, seed=effort.seed)
+def _solved(instance: Instance, limits: SearchLimits, dates: int) -> Plan:
+    seconds = limits.seconds_a_date * dates
+    result = plan(instance, "exact", time_limit=seconds, gap=limits.gap, seed=limits.seed)
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt
     return result
 
 
-def book(past: Past, forecasts: dict[date, list[ForecastDay]], effort: Effort) -> Booking:
+def book(past: Past, forecasts: dict[date, list[ForecastDay]], limits: SearchLimits) -> Booking:
     """Each date counts equally. A forecast day that several dates share is packed once."""
     number_of: dict[int, int] = {}
     scenarios: list[tuple[str, Scenario]] = []
@@ -81,18 +81,21 @@ def book(past: Past, forecasts: dict[date, list[ForecastDay]], effort: Effort) -
         ]
     )
 
-    result, reason = _solved(instance, effort, len(forecasts)), None
+    result = _solved(instance, limits, len(forecasts))
+    reason = None
     if result.status == "infeasible":
-        instance, reason = with_dear_overflow(instance), result.reason
-        result = _solved(instance, effort, len(forecasts))
+        instance = with_dear_overflow(instance)
+        reason = result.reason
+        result = _solved(instance, limits, len(forecasts))
     if not isinstance(result.scenarios, LazyDays):
         raise NoBooking(f"No booking was found for {next(iter(forecasts))}. {result.reason}")
     if not (verdict := verify(result, instance)):
         raise Fault(verdict.fault)
-    table, recourse = result.scenarios.table, recourse_of(result)
+    table = result.scenarios.table
+    recourse = recourse_of(result)
     daily: Floats = np.array(table.day_cost)
     if reason:
-        daily = spot_costs(recourse) + loss_costs(recourse)
+        daily = replace(day_costs(recourse), unserved=np.zeros(len(daily))).total
     days = np.arange(len(scenarios))
     needs_spot: Flags = np.isin(days, table.bin_day[table.bin_unit == HIRED])
     is_short: Flags = np.isin(days, table.entry_day[table.entry_bin == LEFT_BEHIND])

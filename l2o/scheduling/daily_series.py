@@ -61,7 +61,8 @@ class _Column:
     def __init__(self, place: str, figures: Mapping[date, float], past: Past) -> None:
         self.place = place
         self.figures = figures
-        first, last = min(figures, default=date.max), max(figures, default=date.min)
+        first = min(figures, default=date.max)
+        last = max(figures, default=date.min)
         spanned = [figures.get(day, 0) for day in past.open_days if first <= day <= last]
         amounts = [figure for figure in spanned if figure > 0]
         is_dense = len(amounts) >= max(FEWEST_AMOUNTS, AMOUNT_SHARE * len(spanned))

@@ -70,7 +70,8 @@ def resized(day: Scenario, factor: float) -> Scenario:
     """About `factor` times each item. Smaller items make up for the rounding of larger ones."""
     sizes = np.array(day.sizes, float)
     order = np.argsort(-sizes, kind="stable")
-    counts, owed = [0] * len(sizes), 0.0
+    counts = [0] * len(sizes)
+    owed = 0.0
     copies = day.copies
     for item, size in zip(order.tolist(), sizes[order].tolist(), strict=True):
         if copies[item]:

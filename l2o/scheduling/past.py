@@ -1,5 +1,6 @@
 """The history before a schedule's first date, and how far it can be trusted."""
 
+from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 from itertools import pairwise
@@ -52,6 +53,12 @@ def total_size(scenario: Scenario) -> float:
     return float(np.array(scenario.sizes, float) @ np.array(scenario.copies, float))
 
 
+@dataclass(frozen=True)
+class Fallback:
+    forecast: str
+    why: str
+
+
 class Past:
     """Nothing from `start` on gets past the constructor."""
 
@@ -73,6 +80,7 @@ class Past:
         self.offers = history.offers
         self.unserved_cost = history.unserved_cost
         self.origin = history.origin
+        self._rules = history.with_scenarios([Scenario(sizes=())])
         self.pause = (self.start - self.last).days - 1
         if self.pause > OUTDATED_AFTER:
             raise InputError(
@@ -84,10 +92,7 @@ class Past:
 
     def instance(self, scenarios: list[Scenario]) -> Instance:
         """The history's offers on other days."""
-        days = tuple(scenarios)
-        instance = Instance(offers=self.offers, unserved_cost=self.unserved_cost, scenarios=days)
-        instance.set_origin(self.origin)
-        return instance
+        return self._rules.with_scenarios(scenarios)
 
     @cached_property
     def holes(self) -> list[tuple[date, date]]:
@@ -115,17 +120,19 @@ class Past:
         alike = [each for each in self.known_dates if each.weekday() == day.weekday()]
         return alike[-RECENT_WEEKS:] or self.known_dates
 
-    def simpler_forecast(self) -> tuple[str, str] | None:
-        """The best forecast that this history can bear, and why, if it cannot bear them all."""
+    def simpler_forecast(self) -> Fallback | None:
+        """The best forecast that this history can bear, if it cannot bear them all."""
         if len(self.known_dates) < WEEK:
-            return HISTORY, "The history covers less than a week"
+            return Fallback(HISTORY, "The history covers less than a week")
         if self.pause > STALE_AFTER:
-            return RECENT, f"The history ends {self.pause} days before {self.start}"
+            return Fallback(RECENT, f"The history ends {self.pause} days before {self.start}")
         since = self.holes[-1][1] + DAY if self.holes else self.first
         if (self.last - since).days + 1 < SHORTEST_SPAN:
-            return RECENT, f"The history has under {SHORTEST_SPAN} days in a row since {since}"
+            return Fallback(
+                RECENT, f"The history has under {SHORTEST_SPAN} days in a row since {since}"
+            )
         if len(self.open_days) < FEWEST_OPEN_DAYS:
-            return RECENT, f"The history has orders on only {len(self.open_days)} days"
+            return Fallback(RECENT, f"The history has orders on only {len(self.open_days)} days")
         return None
 
     def notes(self) -> list[str]:

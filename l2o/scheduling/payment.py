@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from l2o.model.instance import Instance
-from l2o.packing.packer import GREEDY
-from l2o.planning.problem import Problem
+from l2o.packing.params import Effort
+from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import affordable_effort, over_days
 from l2o.runtime.arrays import Floats
 from l2o.runtime.budget import Budget
@@ -24,21 +24,20 @@ def daily_costs(instance: Instance, policies: Sequence[Bookings], is_quick: bool
         for offer in instance.offers
     }
     problem = Problem(instance, booked=largest)
-    tiers, packers, budget = problem.tiers, problem.packers, Budget()
-    prices = np.array([offer.cost for offer in tiers.offers], float)
-    loss_rates = np.array([offer.loss_cost for offer in tiers.offers], float)[tiers.offer]
-    effort = GREEDY if is_quick else affordable_effort(problem)
+    tiers = problem.tiers
+    packers = problem.packers
+    budget = Budget()
+    every_tier = np.arange(len(tiers))
+    effort = Effort.GREEDY if is_quick else affordable_effort(problem)
 
     def pay(day: int) -> list[float]:
         known: dict[bytes, float] = {}
         bookings = [tiers.counts(policy[day]) for policy in policies]
         for booking in bookings:
             if booking.tobytes() not in known:
-                taken = tiers.taken(booking)
-                bins = np.bincount(problem.tier_kind[day], taken, len(problem.days[day].room))
-                loads = packers[day].solve(bins.astype(np.int64), budget, effort)
-                loss = tiers.lost[day] @ (loss_rates * taken)
-                known[booking.tobytes()] = prices @ booking + loss + loads.cost
+                bins = problem.kinds.bins_on(day, every_tier, tiers.taken(booking))
+                fixed = tiers.contract_cost(booking) + float(tiers.loss_costs(booking, day))
+                known[booking.tobytes()] = fixed + packers[day].solve(bins, budget, effort).cost
         return [known[booking.tobytes()] for booking in bookings]
 
     return np.array(over_days(problem, pay, range(len(packers)))).T

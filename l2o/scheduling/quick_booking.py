@@ -54,7 +54,8 @@ class QuickBooker:
 
     def book(self, totals: Floats, chances: Floats) -> dict[str, int]:
         """The fleet with the least expected cost over these totals."""
-        booked, hired = self._booked, self._hired
+        booked = self._booked
+        hired = self._hired
         fleets = min(int(np.searchsorted(booked.capacity, totals.max())) + 1, len(booked.cost))
         short = np.maximum(totals - booked.capacity[:fleets, None], 0)
         enough = np.searchsorted(hired.capacity, short)

@@ -12,14 +12,15 @@ from l2o.forecasting.learned import ForecastModel, load_forecast_model
 from l2o.forecasting.series import WEEK
 from l2o.formats.calendars import OwnFigures, public_holidays, read_calendar
 from l2o.formats.files import PathLike
-from l2o.formats.json_files import read_instance
+from l2o.formats.json_files import as_instance
 from l2o.formats.table import Dialect
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Instance, Scenario
+from l2o.model.plan import Plan
 from l2o.model.schedule import Commit, DemandRange, Schedule, ScheduledDay
 from l2o.model.validation import Record, validate
 from l2o.planning.warm_up import warm_up
-from l2o.scheduling.booking import Booking, DateCosts, Effort, book
+from l2o.scheduling.booking import Booking, DateCosts, SearchLimits, book
 from l2o.scheduling.daily_series import Remarks, daily_series
 from l2o.scheduling.forecast_days import ForecastDay, Mixes, real_days, with_known
 from l2o.scheduling.past import DAY, Past, by_date, dated, total_size
@@ -85,12 +86,13 @@ def schedule(
     given["gap"] = DEFAULT_GAP if gap is None else gap  # type: ignore[assignment]
     options = validate(_Options, given, "options")
     warm_up()
-    started, remarks = perf_counter(), Remarks()
-    past = Past(_as_instance(history), options.start)
+    started = perf_counter()
+    remarks = Remarks()
+    past = Past(as_instance(history), options.start)
     dates = [past.start + number * DAY for number in range(options.days)]
     remarks.notes += past.notes()
     remarks.warnings += past.origin.warnings
-    in_hand = {} if known is None else _known_days(_as_instance(known), past, dates, remarks)
+    in_hand = {} if known is None else _known_days(as_instance(known), past, dates, remarks)
     years = range(past.first.year, dates[-1].year + 2)
     named = {} if holidays is None else public_holidays(holidays, years)
     if not (calendar is None or isinstance(calendar, OwnFigures)):
@@ -106,7 +108,7 @@ def schedule(
         remarks.notes.append(f"The '{choice.forecast}' forecast does not use the calendar.")
     forecasts = _forecast_days(past, forecaster, choice.forecast, dates, in_hand)
     bookings = _bookings(
-        past, forecasts, options.commit, Effort(options.time_limit, options.gap, seed)
+        past, forecasts, options.commit, SearchLimits(options.time_limit, options.gap, seed)
     )
     drivers = _drivers(past, forecaster, choice.forecast, dates)
     scheduled = [
@@ -142,10 +144,6 @@ def schedule(
     )
 
 
-def _as_instance(source: Instance | PathLike) -> Instance:
-    return source if isinstance(source, Instance) else read_instance(source)
-
-
 def _known_days(
     known: Instance, past: Past, dates: list[datetime.date], remarks: Remarks
 ) -> dict[datetime.date, Scenario]:
@@ -171,10 +169,10 @@ def _choice(
     wanted: str,
     remarks: Remarks,
 ) -> Choice:
-    if limit := past.simpler_forecast():
-        simpler, why = limit
+    if fallback := past.simpler_forecast():
+        simpler = fallback.forecast
         if wanted == AUTO or FORECASTS.index(wanted) > FORECASTS.index(simpler):
-            remarks.notes.append(f"{why}, so the simpler '{simpler}' forecast is used.")
+            remarks.notes.append(f"{fallback.why}, so the simpler '{simpler}' forecast is used.")
             return Choice(simpler, [])
     if wanted != AUTO:
         return Choice(wanted, [])
@@ -214,7 +212,10 @@ def _forecast_days(
 
 
 def _bookings(
-    past: Past, forecasts: dict[datetime.date, list[ForecastDay]], commit: Commit, effort: Effort
+    past: Past,
+    forecasts: dict[datetime.date, list[ForecastDay]],
+    commit: Commit,
+    limits: SearchLimits,
 ) -> dict[datetime.date, tuple[Booking, DateCosts]]:
     groups: dict[object, dict[datetime.date, list[ForecastDay]]] = {}
     for day, outcomes in forecasts.items():
@@ -226,7 +227,7 @@ def _bookings(
     for group in groups.values():
         is_uniform = len(key := frozenset(map(id, group.values()))) == 1
         if not (is_uniform and key in solved):
-            solved[key] = book(past, group, effort)
+            solved[key] = book(past, group, limits)
         booking = solved[key]
         for place, day in enumerate(group):
             bookings[day] = booking, booking.dates[0 if is_uniform else place]
@@ -258,7 +259,7 @@ def _demand_range(outcomes: list[ForecastDay]) -> DemandRange:
     return DemandRange(low=low, median=median, high=high)
 
 
-def _notes_on(plans: list[Any], days: list[ScheduledDay]) -> list[str]:
+def _notes_on(plans: list[Plan], days: list[ScheduledDay]) -> list[str]:
     notes = []
     if late := sum(each.stopped_by == "time_limit" for each in plans):
         notes.append(

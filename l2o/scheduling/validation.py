@@ -11,7 +11,7 @@ from l2o.forecasting.series import WEEK
 from l2o.model.instance import Scenario
 from l2o.model.schedule import Commit, Validation
 from l2o.runtime.arrays import Floats
-from l2o.runtime.statistics import mean_and_margin
+from l2o.runtime.statistics import Estimate, mean_and_margin
 from l2o.scheduling.past import Past
 from l2o.scheduling.payment import daily_costs
 from l2o.scheduling.quick_booking import QuickBooker
@@ -51,7 +51,8 @@ def choose(past: Past, forecaster: Forecaster, dates: list[date], commit: Commit
     if len(rounds) < FEWEST_ROUNDS:
         return Choice(USUAL, [])
     booker = QuickBooker(past)
-    scenarios, round_of = [], []
+    scenarios = []
+    round_of = []
     policies: list[list[dict[str, int]]] = [[] for _ in FORECASTS]
     for row in rounds:
         groups: dict[object, list[int]] = {}
@@ -80,11 +81,14 @@ def _as_it_was(past: Past, day: date) -> Scenario:
 
 def _rounds(past: Past, forecaster: Forecaster, offsets: range) -> list[int]:
     """The rows of the origins to book from, latest first. Their dates do not overlap."""
-    series, rounds, orders = forecaster.series, list[int](), 0
+    series = forecaster.series
+    rounds = list[int]()
+    orders = 0
     demand = series.demand.ravel()
     latest = len(forecaster.origins) - 1 - -(-offsets.stop // WEEK)
     for row in range(latest, -1, -len(offsets) // WEEK):
-        origin, validated = int(forecaster.origins[row]), len(rounds) * len(offsets)
+        origin = int(forecaster.origins[row])
+        validated = len(rounds) * len(offsets)
         is_enough = validated >= (MOST_DAYS if orders < MOST_ORDERS else ALWAYS_DAYS)
         if origin < FIRST_ORIGIN or (is_enough and len(rounds) >= FEWEST_ROUNDS):
             break
@@ -102,15 +106,14 @@ def _judged(costs: Floats, round_of: np.ndarray) -> Choice:
     dearest = np.where(is_served, costs, 0).max(axis=0)
     penalised = np.where(is_served, costs, FAILURE * dearest)
 
-    def excess(daily: Floats, row: int, reference: int) -> tuple[float, float]:
+    def excess(daily: Floats, row: int, reference: int) -> Estimate:
         """Days of one round err together, so the rounds are the independent draws."""
         difference = np.bincount(round_of, daily[row] - daily[reference]) / np.bincount(round_of)
-        mean, margin = mean_and_margin(difference)
-        return mean, margin or 0.0
+        return mean_and_margin(difference)
 
     usual = FORECASTS.index(USUAL)
     rivals = [excess(penalised, row, usual) for row in range(len(FORECASTS))]
-    scores = [mean + DOUBT * margin for mean, margin in rivals]
+    scores = [rival.mean + DOUBT * (rival.margin or 0) for rival in rivals]
     chosen = int(np.argmin(scores)) if min(scores) < 0 else usual
 
     is_common = is_served.all(axis=0)
@@ -126,7 +129,7 @@ def _judged(costs: Floats, round_of: np.ndarray) -> Choice:
                 days=costs.shape[1],
                 mean_cost=float(costs[row, is_common].mean()) if is_common.any() else None,
                 percent_above_chosen=100 * mean / base if is_compared else None,
-                margin_percent=100 * margin / base if is_compared else None,
+                margin_percent=100 * (margin or 0) / base if is_compared else None,
                 days_not_served=int((~is_served[row]).sum()),
             )
         )

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
@@ -10,6 +9,7 @@ from l2o.analysis.comparison import compare
 from l2o.analysis.out_of_sample import with_days
 from l2o.formats.files import print_note, write_atomically
 from l2o.learning.saved import Model, read_model
+from l2o.model.tables import Row
 from l2o.planning.warm_up import warm_up
 from l2o.report.terminal import print_table
 from l2o.runtime.statistics import mean_and_margin
@@ -22,12 +22,13 @@ from l2o.stages.training import SCORE
 Contenders = Mapping[str, tuple[str, Model]]
 
 
-def _compare(job: tuple[Source, Contenders, Compare]) -> list[dict[str, Any]]:
+def _compare(job: tuple[Source, Contenders, Compare]) -> list[Row]:
     source, contenders, settings = job
     instance = source.instance()
     if source.own:  # there are no fresh days to draw, so every other day is held back
         days = range(len(instance.scenarios))
-        instance, fresh = with_days(instance, days[::2]), with_days(instance, days[1::2] or days)
+        fresh = with_days(instance, days[1::2] or days)
+        instance = with_days(instance, days[::2])
     else:
         fresh = source._replace(scenarios=settings.fresh_scenarios).instance(sample=1)
     rows = compare(instance, fresh, contenders, settings.time_limit, settings.classifier_scenarios)
@@ -35,7 +36,8 @@ def _compare(job: tuple[Source, Contenders, Compare]) -> list[dict[str, Any]]:
 
 
 def _best_of_each(context: Context) -> dict[str, Model]:
-    explain, best = context.settings.explain, {}
+    explain = context.settings.explain
+    best = {}
     for name in context.settings.train.classifiers:
         places = [context.made_by("explain", f"explain/{name}-top{explain.top}")]
         places += [context.made_by("train", f"train/{name}")] * (explain.winner_among == "all")
@@ -59,7 +61,7 @@ def results(context: Context, families: Mapping[str, int]) -> pd.DataFrame:
     }
     if context.settings.label.folder:
         sources |= {
-            entry.name: Source(OWN, n, own=entry.load()[0])
+            entry.name: Source(OWN, n, own=entry.load().instance)
             for n, entry in enumerate(read_entries(context, "test"))
         }
     jobs = {}
@@ -88,7 +90,7 @@ def results(context: Context, families: Mapping[str, int]) -> pd.DataFrame:
     return table.drop(columns="failure", errors="ignore")
 
 
-def summary(table: pd.DataFrame) -> list[dict[str, Any]]:
+def summary(table: pd.DataFrame) -> list[Row]:
     rows = []
     for (family, method), group in table.groupby(["family", "method"], sort=False):
         gap, margin = mean_and_margin(group["gap"].to_numpy())
@@ -110,7 +112,8 @@ def summary(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def run(context: Context) -> None:
-    table, folder = results(context, context.settings.compare.families), context.folder / "compare"
+    table = results(context, context.settings.compare.families)
+    folder = context.folder / "compare"
     if table.empty:
         print_note("There is no test instance to compare on. Set compare.families in params.yaml.")
         return

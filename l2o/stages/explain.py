@@ -18,7 +18,8 @@ SCATTERS = (("unit_cost", "reduced_cost"), ("relative_cost_sum", "relative_capac
 
 
 def _importance(context: Context, trainer: Trainer, name: str, model: Model) -> "pd.Series[float]":
-    features, folder = model.manifest.features, context.folder / "explain"
+    features = model.manifest.features
+    folder = context.folder / "explain"
     shap = explain(
         model.predictor,
         examples(trainer.training, features),
@@ -47,11 +48,9 @@ def _importance(context: Context, trainer: Trainer, name: str, model: Model) -> 
 
 
 def run(context: Context) -> None:
-    settings, folder, tracker = (
-        context.settings.explain,
-        context.folder / "explain",
-        context.tracker,
-    )
+    settings = context.settings.explain
+    folder = context.folder / "explain"
+    tracker = context.tracker
     trainer = Trainer(context)
     places = {
         name: context.made_by("train", f"train/{name}")

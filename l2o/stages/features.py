@@ -19,7 +19,7 @@ from l2o.learning.features import (
     traits,
 )
 from l2o.model.errors import InputError
-from l2o.planning.problem import Problem
+from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
 from l2o.stages.context import Context
 from l2o.stages.jobs import run_jobs

@@ -4,7 +4,6 @@ from dataclasses import asdict, dataclass, replace
 from datetime import date
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,7 @@ from l2o.formats.files import print_note, write_atomically
 from l2o.formats.json_files import read_instance
 from l2o.generators.histories import synthetic_history
 from l2o.model.errors import InputError
+from l2o.model.tables import Row
 from l2o.report.terminal import print_table
 from l2o.runtime.statistics import mean_and_margin
 from l2o.scheduling.daily_series import Remarks, daily_series
@@ -25,7 +25,8 @@ from l2o.scheduling.past import DAY, Past
 from l2o.stages.context import Context
 from l2o.stages.jobs import digest, run_jobs
 
-SYNTHETIC, OWN = "synthetic", "own"
+SYNTHETIC = "synthetic"
+OWN = "own"
 TAUGHT = f"{SYNTHETIC}, later dates"
 ALONE = "one model a history"
 # The rival that learns from one history only. Each table row gets the best of these, in hindsight.
@@ -96,7 +97,8 @@ def _own_jobs(folder: Path, test_share: float) -> dict[str, Job]:
 
 
 def run(context: Context) -> None:
-    settings, folder = context.settings.forecast, context.folder / "forecast"
+    settings = context.settings.forecast
+    folder = context.folder / "forecast"
     share = settings.test_share
     groups = {
         TAUGHT: {f"{seed}": Job(seed, share) for seed in context.seeds(settings.histories)},
@@ -146,9 +148,7 @@ def run(context: Context) -> None:
     print_note(f"Wrote {folder / 'model'}. Use it with `l2o schedule --model`.")
 
 
-def _scores(
-    title: str, splits: list[Split], model: ForecastModel, with_alone: bool
-) -> list[dict[str, Any]]:
+def _scores(title: str, splits: list[Split], model: ForecastModel, with_alone: bool) -> list[Row]:
     """Each history counts once, by its cost over that of `recent`."""
     figures: dict[tuple[int, str, object], list[tuple[float, float]]] = {}
 
@@ -169,7 +169,7 @@ def _scores(
                 score(trial, name, outlook)
             for boosting, own_model in alone.items():
                 score(trial, ALONE, trial.outlook(own_model), boosting)
-    rows: dict[tuple[int, str], dict[str, Any]] = {}
+    rows: dict[tuple[int, str], Row] = {}
     for (ahead, forecast, _), pairs in sorted(figures.items(), key=lambda item: item[0][0]):
         excesses, covered = np.array(pairs).T
         excess, margin = mean_and_margin(excesses)

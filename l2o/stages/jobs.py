@@ -52,7 +52,8 @@ def run_jobs(
         if not jobs:
             return
         with executor(workers) as pool:
-            waiting, running = iter(jobs), dict[Future[R], str]()
+            waiting = iter(jobs)
+            running = dict[Future[R], str]()
             while True:
                 for name in islice(waiting, 3 * pool.width - len(running)):
                     running[pool.executor.submit(function, jobs[name])] = name

@@ -15,7 +15,7 @@ from l2o.formats.json_files import (
     require_format,
 )
 from l2o.generators.families import drawn_options, generate
-from l2o.methods import plan
+from l2o.methods.api import plan
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.model.plan import OPTIMAL_GAP, Plan
@@ -23,7 +23,8 @@ from l2o.planning.warm_up import warm_up
 from l2o.stages.context import Context
 from l2o.stages.jobs import digest, stored_jobs, unpack
 
-LABEL_FORMAT, INDEX_FORMAT = "l2o-label/1", "l2o-labels/1"
+LABEL_FORMAT = "l2o-label/1"
+INDEX_FORMAT = "l2o-labels/1"
 OWN = "own"
 OWN_TEST_SHARE = 0.2
 
@@ -41,17 +42,22 @@ class Source(NamedTuple):
         return self.own or generate(self.family, self.seed, self.scenarios, sample, **options)
 
 
+class Labelled(NamedTuple):
+    instance: Instance
+    plan: Plan
+
+
 class Entry(NamedTuple):
     name: str
     family: str
     split: str
     content: bytes
 
-    def load(self) -> tuple[Instance, Plan]:
+    def load(self) -> Labelled:
         source = f"labels/{self.name}.json.gz"
         label = unpack(self.content, source)
         require_format(label, LABEL_FORMAT, source)
-        return instance_from(label["instance"], source), plan_from(label["plan"], source)
+        return Labelled(instance_from(label["instance"], source), plan_from(label["plan"], source))
 
 
 def _solve(job: tuple[Source, float]) -> dict[str, Any]:
@@ -85,7 +91,8 @@ def _own_instances(folder: Path) -> dict[str, Instance]:
 
 def run(context: Context) -> None:
     settings = context.settings.label
-    jobs, index = {}, []
+    jobs = {}
+    index = []
 
     def add(source: Source, key: object, split: str) -> None:
         name = f"{source.family}-{key}-{digest([settings.time_limit, source.scenarios])[:6]}"

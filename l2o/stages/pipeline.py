@@ -27,7 +27,17 @@ def run_stage(
     workers: int | None = None,
     cluster: str | None = None,
 ) -> Path:
-    """Run a stage, and return the folder of the run. `features` adds functions of your own."""
+    """Run a stage of the learning pipeline, and return the folder of the run.
+
+    Args:
+        stage: "label", "features", "train", "explain" or "compare"; "all" for those five; or
+            "forecast".
+        params: The path of a params.yaml. By default it is ./params.yaml, or the one that ships.
+        profile: Which of that file's profiles to run. By default it is the one that it names.
+        features: Features of your own by name, each a `function(instance, offer, copy)`.
+        workers: The number of local processes. By default there is one for each core.
+        cluster: The address of a Dask scheduler to run on instead.
+    """
     if stage not in (names := (*STAGES, "all", FORECAST)):
         raise InputError(f"There is no stage '{stage}'. {suggest(stage, names)}")
     require("train", "The pipeline")

@@ -76,7 +76,8 @@ class Tracker:
         number."""
         values = {name: str(value)[:5000] for name, value in settings.items()}
         logged = self.mlflow.get_run(self.mlflow.active_run().info.run_id).data.params
-        stem, attempt = prefix, 1
+        stem = prefix
+        attempt = 1
         while any(logged.get(f"{stem}.{name}", value) != value for name, value in values.items()):
             attempt += 1
             stem = f"{prefix}{attempt}"

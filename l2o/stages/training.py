@@ -16,8 +16,8 @@ from l2o.learning.classifiers import Examples, fit
 from l2o.learning.decoding import Prediction
 from l2o.learning.saved import Manifest, Model
 from l2o.model.errors import InputError
-from l2o.planning.problem import Problem
-from l2o.planning.repair import repaired
+from l2o.planning.heuristics.repair import repaired
+from l2o.planning.prepare.problem import Problem
 from l2o.report import learning_plots
 from l2o.report.figures import save_plot
 from l2o.runtime.arrays import Floats
@@ -79,7 +79,8 @@ def _cost_gaps(job: tuple[Entry, dict[str, Floats]]) -> dict[str, float]:
     """Each model's booking against the label's, in percent, both with greedy loads."""
     entry, chances = job
     instance, plan = entry.load()
-    problem, budget = Problem(instance), Budget()
+    problem = Problem(instance)
+    budget = Budget()
     bins = Bins(problem, budget)
     bookings = {name: Prediction(bins, values).booking for name, values in chances.items()}
     exact = problem.tiers.counts(plan.booked)
@@ -151,7 +152,8 @@ class Trainer:
     def _scores(self, models: Mapping[str, Model]) -> dict[str, dict[str, float]]:
         """Families count equally in the validation gap, however many instances each has."""
         entries = {entry.name: entry for entry in read_entries(self.context, "validation")}
-        jobs, hits = {}, dict.fromkeys(models, 0)
+        jobs = {}
+        hits = dict.fromkeys(models, 0)
         for instance, rows in self.validation.groupby("instance", sort=False):
             if instance not in entries:
                 raise InputError(

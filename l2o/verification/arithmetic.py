@@ -1,6 +1,7 @@
 """Exact sums of the numbers as they were written."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal
 from functools import lru_cache
 
@@ -22,6 +23,12 @@ NEGLIGIBLE_COST = Decimal("1e-250")
 EPSILON = 2.0**-52
 
 
+@dataclass(frozen=True)
+class Excess:
+    bin: int
+    load: Decimal
+
+
 @lru_cache(maxsize=2**17, typed=True)
 def as_written(number: Number) -> Decimal:
     return Decimal(str(number))
@@ -41,8 +48,8 @@ def first_excess(
     home: Ints,
     limits: Sequence[Number | None],
     limit_of: Ints,
-) -> tuple[int, Decimal] | None:
-    """The first bin whose load is above its limit, and that load.
+) -> Excess | None:
+    """The first bin whose load is above its limit.
 
     Each entry puts `copies` of `amounts[item]` in the bin `home`. Bin b may hold
     `limits[limit_of[b]]`.
@@ -63,7 +70,7 @@ def first_excess(
     held[is_several] *= copies[entries][is_several].astype(object)
     loads = np.add.reduceat(held, starts)
     over = np.flatnonzero(loads > _exactly(limits, limit_of[close]))
-    return (int(close[over[0]]), loads[over[0]]) if len(over) else None
+    return Excess(int(close[over[0]]), loads[over[0]]) if len(over) else None
 
 
 def _exactly(numbers: Sequence[Number | None], wanted: Ints) -> NDArray[np.object_]:

@@ -1,13 +1,13 @@
 """The booking keeps to the contracts, and every cost is what the loads come to."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Context, Decimal
 
 import numpy as np
 
 from l2o.model.errors import Fault
-from l2o.model.instance import Instance
-from l2o.model.load_table import LEFT_BEHIND, LoadTable
+from l2o.model.instance import Instance, Offer
+from l2o.model.load_table import LEFT_BEHIND, OVERFLOW, LoadTable
 from l2o.model.plan import OPTIMAL_GAP, Plan
 from l2o.verification.arithmetic import COST_TOLERANCE, as_written, require_cost
 from l2o.verification.loads import Fleet
@@ -42,6 +42,8 @@ def checked_cost(
         "expected_spot_cost": _spot_costs(instance, fleet),
         "expected_loss_cost": _loss_costs(instance, plan.booked),
         "expected_unserved_cost": _unserved_costs(instance, table),
+        "expected_use_cost": _use_costs(instance, table, fleet),
+        "expected_overflow_cost": _overflow_costs(instance, table),
     }
     daily = [sum(costs, ZERO) for costs in zip(*parts.values(), strict=True)]
     for day, (stated, true) in enumerate(zip(table.day_cost, daily, strict=True)):
@@ -58,7 +60,8 @@ def checked_cost(
 
 def _check_claims(plan: Plan, cost: float) -> None:
     """The bound is not checked, but it must not contradict the cost or the status."""
-    bound, rounding = plan.lower_bound or 0.0, float(COST_TOLERANCE)
+    bound = plan.lower_bound or 0.0
+    rounding = float(COST_TOLERANCE)
     if not bound <= max(cost * (1 + rounding), plan.expected_cost or 0):
         raise Fault(f"lower_bound is {bound}, above the plan's own cost of {cost:.12g}.")
     least = (plan.expected_cost or 0) * (1 - OPTIMAL_GAP - rounding)
@@ -95,9 +98,7 @@ def _loss_costs(instance: Instance, booked: Mapping[str, int]) -> list[Decimal]:
 
 def _unserved_costs(instance: Instance, table: LoadTable) -> list[Decimal]:
     costs = [ZERO] * len(instance.scenarios)
-    left = np.flatnonzero(table.entry_bin == LEFT_BEHIND)
-    columns = (table.entry_day[left], table.entry_item[left], table.entry_copies[left])
-    for day, item, copies in zip(*(column.tolist() for column in columns), strict=True):
+    for day, item, copies in _entries(table, LEFT_BEHIND):
         if instance.unserved_cost is None:
             raise Fault(
                 f"On {instance.day_name(day)}, sizes[{item}] stays behind, and the instance has "
@@ -105,4 +106,34 @@ def _unserved_costs(instance: Instance, table: LoadTable) -> list[Decimal]:
             )
         size = as_written(instance.scenarios[day].sizes[item])
         costs[day] += as_written(instance.unserved_cost) * size * copies
+    return costs
+
+
+def _overflow_costs(instance: Instance, table: LoadTable) -> list[Decimal]:
+    costs = [ZERO] * len(instance.scenarios)
+    for day, item, copies in _entries(table, OVERFLOW):
+        prices = instance.scenarios[day].overflow_costs
+        if prices is None or (price := prices[item]) is None:
+            raise Fault(
+                f"On {instance.day_name(day)}, sizes[{item}] goes as overflow, and has no "
+                "overflow cost."
+            )
+        costs[day] += as_written(price) * copies
+    return costs
+
+
+def _entries(table: LoadTable, home: int) -> Iterator[list[int]]:
+    """The day, item and copies of each entry that has this in place of a bin."""
+    columns = np.c_[table.entry_day, table.entry_item, table.entry_copies]
+    return iter(columns[table.entry_bin == home].tolist())
+
+
+def _use_costs(instance: Instance, table: LoadTable, fleet: Fleet) -> list[Decimal]:
+    """A booked unit that is listed with no items is not used."""
+    costs = [ZERO] * len(instance.scenarios)
+    if any(offer.use_cost for offer in instance.offers):
+        loaded = np.unique(table.entry_bin[table.entry_bin >= 0])
+        for group, used in enumerate(np.bincount(fleet.group_of[loaded]).tolist()):
+            if not fleet.is_hired[group] and isinstance(offer := fleet.kind[group], Offer):
+                costs[fleet.day[group]] += as_written(offer.use_cost) * used
     return costs

@@ -1,4 +1,4 @@
-"""The bins exist, each item is in one place, and nothing is overfull."""
+"""The bins exist, and each item is in one place."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,10 +8,10 @@ import numpy as np
 
 from l2o.model.errors import Fault
 from l2o.model.instance import Instance, Spot
-from l2o.model.load_table import HIRED, LEFT_BEHIND, LoadTable
-from l2o.model.numbers import MOST_UNITS, Number
+from l2o.model.load_table import HIRED, LEFT_BEHIND, OVERFLOW, LoadTable
+from l2o.model.numbers import MOST_UNITS
 from l2o.model.plan import DayPlan
-from l2o.verification.arithmetic import Ints, first_excess
+from l2o.verification.arithmetic import Ints
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ def as_table(instance: Instance, days: Sequence[DayPlan]) -> LoadTable:
     entries: list[tuple[int, ...]] = []
     for number, day in enumerate(days):
         entries += [(number, LEFT_BEHIND, *pair) for pair in day.unserved]
+        entries += [(number, OVERFLOW, *pair) for pair in day.overflow]
         for load in day.bins:
             unit = HIRED if load.stage == "spot" else load.unit
             if load.stage != "spot" and (unit is None or not 0 <= unit < MOST_UNITS):
@@ -56,7 +57,8 @@ def checked_fleet(instance: Instance, booked: Mapping[str, int], table: LoadTabl
     is_hired = table.bin_unit == HIRED
     key = (table.bin_day * 2 + is_hired) * len(table.names) + table.bin_name
     _, first, group_of, bins = np.unique(key, True, True, True)
-    days, hired = table.bin_day[first].tolist(), is_hired[first].tolist()
+    days = table.bin_day[first].tolist()
+    hired = is_hired[first].tolist()
     offers: dict[str, Spot] = {offer.name: offer for offer in instance.offers}
     markets = [{spot.name: spot for spot in day.spot} for day in instance.scenarios]
     kinds = []
@@ -73,19 +75,19 @@ def checked_fleet(instance: Instance, booked: Mapping[str, int], table: LoadTabl
 
     units = np.array([booked.get(name, 0) for name in table.names], np.int64)
     for at in np.flatnonzero(table.bin_unit >= units[table.bin_name])[:1]:
-        raise Fault(f"{_bin_name(instance, table, at)} is not booked.")
+        raise Fault(f"{bin_name(instance, table, at)} is not booked.")
     own = np.flatnonzero(~is_hired)
     own = own[np.lexsort((table.bin_unit[own], group_of[own]))]
     for at in own[1:][(np.diff(group_of[own]) == 0) & (np.diff(table.bin_unit[own]) == 0)][:1]:
-        raise Fault(f"{_bin_name(instance, table, at)} is loaded twice.")
+        raise Fault(f"{bin_name(instance, table, at)} is loaded twice.")
     return Fleet(days, kinds, hired, bins.tolist(), group_of)
 
 
-def check_items(instance: Instance, table: LoadTable, fleet: Fleet) -> None:
-    """Every copy is in one place, and every bin is within its limits."""
+def check_items(instance: Instance, table: LoadTable) -> None:
+    """Every copy is in one place."""
     days = instance.scenarios
     first_item = np.cumsum([0, *(len(day.sizes) for day in days)])
-    item = first_item[table.entry_day] + table.entry_item
+    item = item_rows(instance, table)
     for at in np.flatnonzero(item >= first_item[table.entry_day + 1])[:1]:
         place = instance.day_name(table.entry_day[at])
         raise Fault(f"On {place}, the plan loads sizes[{table.entry_item[at]}], and there is none.")
@@ -99,45 +101,16 @@ def check_items(instance: Instance, table: LoadTable, fleet: Fleet) -> None:
             f"copies, and the plan accounts for {placed[at]}."
         )
 
-    is_loaded = table.entry_bin != LEFT_BEHIND
-    loaded = item[is_loaded], table.entry_copies[is_loaded], table.entry_bin[is_loaded]
-    sizes = list(chain.from_iterable(day.sizes for day in days))
-    rooms, room_of = _rooms(instance, table, fleet)
-    if excess := first_excess(sizes, *loaded, rooms, room_of):
-        at, load = excess
-        raise Fault(
-            f"{_bin_name(instance, table, at)} holds a size of {load}, above its capacity of "
-            f"{rooms[room_of[at]]}."
-        )
-    if any(day.weights for day in days):
-        weights = list(chain.from_iterable(day.weights or [0] * len(day.sizes) for day in days))
-        limits = [kind.max_weight for kind in fleet.kind]
-        if excess := first_excess(weights, *loaded, limits, fleet.group_of):
-            at, load = excess
-            raise Fault(
-                f"{_bin_name(instance, table, at)} holds a weight of {load}, above its "
-                f"max_weight of {limits[fleet.group_of[at]]}."
-            )
+
+def item_rows(instance: Instance, table: LoadTable) -> Ints:
+    """Per entry, its item's place among all days' sizes, laid end to end."""
+    first_item = np.cumsum([0, *(len(day.sizes) for day in instance.scenarios)])
+    return first_item[table.entry_day] + table.entry_item
 
 
-def _rooms(instance: Instance, table: LoadTable, fleet: Fleet) -> tuple[list[Number], Ints]:
-    """Capacities, and which of them each bin has. A booked unit has what was delivered."""
-    rooms = [kind.capacity for kind in fleet.kind]
-    first_listed = np.zeros(len(rooms), np.int64)
-    listed = np.zeros(len(rooms), np.int64)
-    for group, kind in enumerate(fleet.kind):
-        if not fleet.is_hired[group]:
-            delivered = instance.scenarios[fleet.day[group]].delivered.get(kind.name, ())
-            first_listed[group] = len(rooms)
-            listed[group] = len(delivered)
-            rooms += delivered
-    group_of, unit = fleet.group_of, table.bin_unit
-    is_listed = (unit != HIRED) & (unit < listed[group_of])
-    return rooms, np.where(is_listed, first_listed[group_of] + unit, group_of)
-
-
-def _bin_name(instance: Instance, table: LoadTable, at: int) -> str:
-    day, unit = int(table.bin_day[at]), table.bin_unit[at]
+def bin_name(instance: Instance, table: LoadTable, at: int) -> str:
+    day = int(table.bin_day[at])
+    unit = table.bin_unit[at]
     name = table.names[table.bin_name[at]]
     which = f"a hired '{name}'" if unit == HIRED else f"unit {unit} of '{name}'"
     number = at - np.searchsorted(table.bin_day, day)

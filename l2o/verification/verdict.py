@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from decimal import localcontext
 
 from l2o.formats.files import PathLike
-from l2o.formats.json_files import read_instance, read_plan
+from l2o.formats.json_files import as_instance, read_plan
 from l2o.model.errors import Fault, InputError
 from l2o.model.instance import Instance
 from l2o.model.plan import LazyDays, Plan
 from l2o.verification.arithmetic import UNROUNDED
 from l2o.verification.costs import checked_booking_cost, checked_cost
 from l2o.verification.loads import as_table, check_items, checked_fleet
+from l2o.verification.rules import check_rules
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,14 @@ def verify(plan: Plan | PathLike, instance: Instance | PathLike) -> Verdict:
 
     The lower bound is not checked: a valid plan can be carried out at the cost that it states,
     and a cheaper one may exist. A plan without loads raises an `InputError`.
+
+    Args:
+        plan: A plan with loads, or the path of its file.
+        instance: An instance, or the path of its file.
     """
     source = "The plan" if isinstance(plan, Plan) else f"{plan}: the plan"
     plan = plan if isinstance(plan, Plan) else read_plan(plan)
-    instance = instance if isinstance(instance, Instance) else read_instance(instance)
+    instance = as_instance(instance)
     if plan.status in ("infeasible", "unknown"):
         raise InputError(f"{source} has the status '{plan.status}', so it has no loads to check.")
     if plan.scenarios is None:
@@ -67,7 +72,8 @@ def verify(plan: Plan | PathLike, instance: Instance | PathLike) -> Verdict:
             else:
                 table = as_table(instance, days)
             fleet = checked_fleet(instance, plan.booked, table)
-            check_items(instance, table, fleet)
+            check_items(instance, table)
+            check_rules(instance, table, fleet)
             cost = checked_cost(instance, plan, booking_cost, table, fleet)
     except Fault as fault:
         return Verdict(valid=False, fault=str(fault))

@@ -5,8 +5,8 @@ from scipy import stats
 
 import l2o
 from l2o.analysis.out_of_sample import bills
-from l2o.planning.baselines import mean_instance
-from l2o.planning.problem import Problem
+from l2o.planning.heuristics.mean_day import mean_instance
+from l2o.planning.prepare.problem import Problem
 from l2o.runtime.statistics import mean_and_margin, student_95
 from tests.support import instance, van
 

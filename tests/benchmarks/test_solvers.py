@@ -2,7 +2,7 @@ import pytest
 
 import l2o
 from l2o.benchmarks.cp_sat import solve_cp_sat
-from l2o.planning.problem import Problem
+from l2o.planning.prepare.problem import Problem
 
 
 def test_cp_sat_is_given_the_same_problem():

@@ -4,7 +4,7 @@ import pytest
 import l2o
 from l2o.learning.bins import Bins
 from l2o.learning.features import BUILT_IN, PAPER, feature_matrix
-from l2o.planning.problem import Problem
+from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
 from tests.support import instance, tiny_instance, van
 

@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 
 import l2o
-from l2o.packing.day import NO_LIMIT, Day, price
-from l2o.packing.finish import finish
-from l2o.packing.knapsack import best_loads
-from l2o.planning.problem import Problem
+from l2o.packing.costs import cost_of_loads
+from l2o.packing.day import NO_LIMIT, plain_day
+from l2o.packing.exact.finish import finish
+from l2o.packing.patterns.knapsack import best_loads
+from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
 from l2o.runtime.mip import solve_mip
 from l2o.runtime.program import Program
@@ -40,23 +41,15 @@ def test_thousands_of_real_valued_sizes_get_a_bound_that_knows_items_are_whole()
 @pytest.mark.parametrize("limit", [NO_LIMIT, 14])
 def test_knapsacks_against_enumeration(scale, limit):
     for seed in range(20):
-        random, none = np.random.default_rng(seed), np.zeros(0, np.int64)
+        random = np.random.default_rng(seed)
         size, weight, count = (
             scale * random.integers(1, 15, 5),
             random.integers(0, 8, 5),
             random.integers(1, 4, 5),
         )
         value, loads = random.random(5), np.zeros((1, 5), np.int64)
-        day = Day(
-            size,
-            weight,
-            count,
-            np.array([30 * scale]),
-            np.array([limit]),
-            none,
-            np.zeros(0),
-            none,
-            inf,
+        day = plain_day(size, np.array([30 * scale]))._replace(
+            demand=np.c_[size, weight], copies=count, capacity=np.array([[30 * scale, limit]])
         )
         fitting = [
             n
@@ -102,10 +95,12 @@ def test_the_exact_finish_on_its_own(by_patterns):
         )
         packer, bins = problem.packers[0], problem.bins(problem.tiers.counts(booked))[0]
         if len(packer.day.size) and packer.day.size[0] < 10**6:
-            relaxed = packer.study(bins.astype(float), Budget()) if by_patterns else None
+            relaxed = packer.solve_pattern_lp(bins.astype(float), Budget()) if by_patterns else None
             best = day_optimum(source, source.scenarios[0], booked) - loss(
                 source, source.scenarios[0], booked
             )
-            bound, loads = finish(packer.day, bins, relaxed, best + 1, 30, Budget())
-            assert bound == pytest.approx(best, abs=1e-5), seed
-            assert price(packer.day, bins, loads) == pytest.approx(best, abs=1e-5), seed
+            found = finish(packer.day, bins, relaxed, best + 1, Budget(30))
+            assert found.bound == pytest.approx(best, abs=1e-5), seed
+            assert cost_of_loads(packer.day, bins, found.loads) == pytest.approx(best, abs=1e-5), (
+                seed
+            )

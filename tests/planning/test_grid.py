@@ -1,6 +1,6 @@
 import numpy as np
 
-from l2o.planning.grid import on_grid
+from l2o.planning.prepare.grid import on_grid
 from tests.support import true
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import l2o
-from l2o.planning.problem import Problem
-from l2o.planning.relaxation import relax
+from l2o.planning.bounds.relaxation import solve_relaxation
+from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
 from l2o.runtime.program import Program
 from tests.support import instance, van
@@ -47,7 +47,10 @@ def test_objective_solution_and_duals_match_highs(seed):
         day["delivered"] = {f"o{number}": [5]}
     source = instance(**content)
     problem, (objective, values, reduced_costs) = Problem(source), full_relaxed_model(source)
-    ours, names = relax(problem, Budget()), [offer.name for offer in problem.tiers.offers]
+    ours, names = (
+        solve_relaxation(problem, Budget()),
+        [offer.name for offer in problem.tiers.offers],
+    )
     assert ours.objective == pytest.approx(objective, rel=1e-9)
     assert ours.taken == pytest.approx([values[name] for name in names], abs=1e-6)
     assert ours.reduced_cost == pytest.approx([reduced_costs[name] for name in names], abs=1e-3)
@@ -58,5 +61,5 @@ def test_a_scarce_spot_market_forces_capacity():
         {"sizes": [5], "probability": 0.99},
         {"sizes": [5], "counts": [7], "probability": 0.01, "spot": [van(count=1, cost=12)]},
     ]
-    ours = relax(Problem(instance(offers=[van()], scenarios=days)), Budget())
-    assert (ours.taken[0], ours.objective, ours.capacity_price) == pytest.approx((2.5, 25.12, 1))
+    ours = solve_relaxation(Problem(instance(offers=[van()], scenarios=days)), Budget())
+    assert (ours.taken[0], ours.objective, ours.reduced_cost[0]) == pytest.approx((2.5, 25.12, 0))

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import l2o
-from l2o.planning.hedging import bundle_hedging, hedging
-from l2o.planning.problem import Problem
-from l2o.planning.recourse import estimate
-from l2o.planning.volume import VolumeBound
+from l2o.planning.bounds.volume import VolumeBound
+from l2o.planning.heuristics.hedging import HedgingParams, bundle_hedging, hedging
+from l2o.planning.prepare.problem import Problem
+from l2o.planning.recourse import cover_bound
 from l2o.runtime.budget import Budget
 from tests.support import assert_real_loads, instance, is_allowed, van
 
@@ -45,9 +45,9 @@ def test_the_search_agrees_with_pricing_every_booking(seed):
 def test_the_volume_bound_is_the_best_cover_over_all_bookings(seed):
     problem = Problem(l2o.generate("benchmark", seed, 6, bins=6))
     bound, booking = VolumeBound(problem).best(problem.tiers.fewest, problem.tiers.most)
-    assert bound == pytest.approx(estimate(problem, booking))
+    assert bound == pytest.approx(cover_bound(problem, booking))
     assert bound == pytest.approx(
-        min(estimate(problem, np.array(each)) for each in itertools.product((0, 1), repeat=6))
+        min(cover_bound(problem, np.array(each)) for each in itertools.product((0, 1), repeat=6))
     )
 
 
@@ -87,12 +87,15 @@ def test_no_time_at_all_is_unknown_and_not_infeasible(monkeypatch):
 
 @pytest.mark.parametrize("method", [hedging, bundle_hedging])
 def test_hedging_gives_the_same_on_one_thread_and_on_three(method, monkeypatch):
-    monkeypatch.setattr("l2o.planning.hedging.FEWEST_OFFERS_FOR_THREADS", 0)
+    monkeypatch.setattr(
+        "l2o.planning.heuristics.hedging.HEDGING", HedgingParams(fewest_offers_for_threads=0)
+    )
     results = []
     for threads in ("1", "3"):
         monkeypatch.setenv("L2O_THREADS", threads)
-        booking, disagreement = method(Problem(l2o.generate("t5", 2, 20)), Budget())
-        results.append((booking.tolist(), disagreement))
+        hedged = method(Problem(l2o.generate("t5", 2, 20)), Budget())
+        disagreement = hedged.disagreement
+        results.append((hedged.booking.tolist(), disagreement))
     assert results[0] == results[1]
     assert len(disagreement) > 1
     assert disagreement[-1] < disagreement[0]

@@ -52,7 +52,7 @@ def stopped(solve, steps=MOST_STEPS, is_overdue=False):
     clock, bounds = StepClock(steps, is_overdue), []
     with (
         patch("l2o.runtime.budget.perf_counter", clock),
-        patch("l2o.methods.Budget", clock.budget),
+        patch("l2o.methods.running.Budget", clock.budget),
         patch.dict(os.environ, L2O_THREADS="1"),
     ):
         plan = solve(time_limit=LIMIT, progress=lambda _, bound: bounds.append(bound))

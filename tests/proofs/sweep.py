@@ -9,7 +9,7 @@ from functools import cache, partial
 from multiprocessing import get_context
 
 import l2o
-from l2o.methods import METHODS
+from l2o.methods.catalogue import METHODS
 from l2o.planning.warm_up import warm_up
 from tests.brute_force import booking_optimum, optimum
 from tests.proofs.cases import hard_case

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import l2o
-from l2o.packing.finish import finish
-from l2o.planning.answer import booking_by_name
-from l2o.planning.exact import Search
-from l2o.planning.master import Master
-from l2o.planning.problem import Problem
-from l2o.planning.relaxation import relax
+from l2o.packing.exact.finish import finish
+from l2o.planning.bounds.master import BendersMaster
+from l2o.planning.bounds.relaxation import solve_relaxation
+from l2o.planning.prepare.problem import Problem
+from l2o.planning.search.boxes import Range
+from l2o.planning.search.branch_and_bound import Search
 from l2o.runtime.budget import Budget
 from tests.brute_force import booking_optimum, day_optimum, optimum
 from tests.proofs.cases import hard_case
@@ -57,16 +57,18 @@ def test_the_relaxation_and_the_master_bound_each_booking_on_their_own():
     for seed in (seed for seed in range(200) if 0 < best_of(seed) < inf):
         source, best = hard_case(seed), best_of(seed)
         problem = Problem(source)
-        assert relax(problem, Budget()).objective <= best * (1 + PRECISION), seed
-        assert relax(Problem(source), Budget(0)).objective <= best * (1 + PRECISION), seed
+        assert solve_relaxation(problem, Budget()).objective <= best * (1 + PRECISION), seed
+        assert solve_relaxation(Problem(source), Budget(0)).objective <= best * (1 + PRECISION), (
+            seed
+        )
         tiers, random = problem.tiers, np.random.default_rng(seed)
         for known in (best, 1e9 * best) if len(tiers.offer) else ():
-            master = Master(problem, known)
+            master = BendersMaster(problem, known)
             root = master.solve(tiers.fewest, tiers.most, Budget(), 20, inf)
             assert root.bound <= best * (1 + PRECISION), seed
             tight += root.bound > 0.7 * best
             booking = tiers.allowed(random.integers(0, tiers.most, endpoint=True))
-            cost = booking_optimum(source, booking_by_name(problem, booking))
+            cost = booking_optimum(source, problem.by_name(booking))
             alone = master.solve(booking, booking, Budget(), 20, inf)
             assert alone.bound <= cost * (1 + PRECISION), seed
     assert tight > 60
@@ -78,13 +80,13 @@ def test_the_integer_finish_from_a_poor_start(by_patterns):
     for seed in range(120):
         source = hard_case(seed)
         problem, day = Problem(source), source.scenarios[0]
-        booked = booking_by_name(problem, problem.tiers.fewest)
+        booked = problem.by_name(problem.tiers.fewest)
         packer, bins = problem.packers[0], problem.bins(problem.tiers.fewest)[0]
         if not len(packer.day.size) or loss(source, day, booked):
             continue
         best = day_optimum(source, day, booked)
-        relaxed = packer.study(bins.astype(float), Budget()) if by_patterns else None
-        bound, _ = finish(packer.day, bins, relaxed, inf if seed % 2 else 1e15, 60, Budget())
+        relaxed = packer.solve_pattern_lp(bins.astype(float), Budget()) if by_patterns else None
+        bound = finish(packer.day, bins, relaxed, inf if seed % 2 else 1e15, Budget(60)).bound
         assert bound <= best * (1 + PRECISION), seed
         proven += 0 < best * (1 - 1e-7) <= bound < inf
     assert proven > 30
@@ -95,6 +97,6 @@ def test_a_search_within_limits_bounds_the_bookings_within_them():
         source = hard_case(seed)
         problem = Problem(source)
         everything = problem.tiers.most
-        search = Search(problem, 0.3, Budget(), within=(everything, everything)).run()
-        cost = booking_optimum(source, booking_by_name(problem, everything))
+        search = Search(problem, 0.3, Budget(), within=Range(everything, everything)).run()
+        cost = booking_optimum(source, problem.by_name(everything))
         assert search.bound <= cost * (1 + PRECISION) <= search.cost * (1 + 2 * PRECISION), seed

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import l2o
-from l2o.methods import METHODS
-from l2o.planning import relaxation
-from l2o.planning.problem import Problem
+from l2o.methods.catalogue import METHODS
+from l2o.planning.bounds import relaxation
+from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
 from tests.brute_force import optimum
 from tests.proofs.cases import hard_case
@@ -119,11 +119,11 @@ def test_the_limit_on_bins_counts_whole_items_and_their_weight(crowded):
 
 def test_the_lp_gets_only_a_share_of_the_time_left(monkeypatch):
     allowed, source = [], l2o.generate("weighted", 0, 20)
-    solved = relaxation.relax(Problem(source), Budget())
+    solved = relaxation.solve_relaxation(Problem(source), Budget())
     monkeypatch.setattr(
         "l2o.runtime.linear.LinearProgram.solve", lambda _, budget: allowed.append(budget.left)
     )
-    cut_short = relaxation.relax(Problem(source), Budget(1000))
+    cut_short = relaxation.solve_relaxation(Problem(source), Budget(1000))
     assert 0 < allowed[0] < 500
     assert 0.5 * solved.objective < cut_short.objective <= solved.objective
     assert np.any(cut_short.taken)

@@ -1,18 +1,25 @@
 """Files as a release wrote them. They must open in every later one, so never rewrite them."""
 
+import gzip
 import json
+import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 import l2o
-from l2o.formats.json_files import instance_content
+from l2o.formats.json_files import instance_content, plan_from
 from l2o.learning.decoding import predict
-from l2o.planning.problem import Problem
+from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
-from l2o.stages.label import Entry
-from tests.support import EXAMPLES, assert_real_loads
+from l2o.stages.label import Entry, read_entries
+from l2o.studies.carriers.answer import CarriersAnswer
+from l2o.studies.knapsack.answer import KnapsackAnswer
+from l2o.studies.knapsack.cargo import read_cargo
+from l2o.studies.tour.answer import TourAnswer
+from tests.support import EXAMPLES, ROOT, assert_real_loads
 
 HERE = Path(__file__).parent
 CHANCES = json.loads((HERE / "models-1/chances.json").read_text())
@@ -65,3 +72,44 @@ def test_a_forecast_model_books_as_it_did():
     stored = l2o.read_schedule(HERE / "schedule-1.json").days[1]
     assert stored.demand.low > 0
     assert made.days[1].demand.model_dump() == pytest.approx(stored.demand.model_dump())
+
+
+def test_plans_by_group_and_the_index_of_labels(tmp_path):
+    for stored in json.loads((HERE / "plans-1.json").read_text())["plans"].values():
+        del stored["risk"]
+        assert plan_from(stored, "plans-1.json").to_dict() == stored
+    (tmp_path / "label-1.json.gz").write_bytes((HERE / "label-1.json.gz").read_bytes())
+    index = tmp_path / "index.json"
+    index.write_bytes((HERE / "labels-1.json").read_bytes())
+    (entry,) = read_entries(SimpleNamespace(made_by=lambda *_: index), "train")
+    assert entry.load().instance == l2o.read(HERE / "instance-1.json")
+
+
+@pytest.mark.parametrize(
+    ("kind", "made_with"),
+    [
+        (CarriersAnswer, "carriers --generate 3 --set parcels=12"),
+        (KnapsackAnswer, "knapsack --generate sc --set items=6 --set scenarios=3"),
+        (TourAnswer, "tour --generate d1 --set nodes=6 --set scenarios=3"),
+    ],
+)
+def test_a_studys_answer_opens_whole_and_passes_its_check(cli, kind, made_with):
+    path = HERE / f"studies-1/{made_with.split()[0]}.json"
+    stored = json.loads(path.read_text())
+    assert kind(**stored).to_dict() == stored
+    assert cli(*made_with.split(), "--check", path).out.strip() == "valid"
+
+
+def test_a_cargo():
+    stored = json.loads((HERE / "studies-1/cargo.json").read_text())
+    cargo = read_cargo(HERE / "studies-1/cargo.json")
+    assert [item.name for item in cargo.items] == [item["name"] for item in stored["items"]]
+
+
+def test_every_format_has_a_sample_here():
+    def formats(texts):
+        return {name for text in texts for name in re.findall(r"l2o-[a-z]+/[0-9]+", text)}
+
+    samples = [path.read_text() for path in HERE.rglob("*.json")]
+    samples.append(gzip.decompress((HERE / "label-1.json.gz").read_bytes()).decode())
+    assert formats(path.read_text() for path in (ROOT / "l2o").rglob("*.py")) <= formats(samples)

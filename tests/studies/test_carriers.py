@@ -8,7 +8,7 @@ import pytest
 from l2o.model.errors import Fault
 from l2o.runtime.budget import Budget
 from l2o.studies.carriers import mip
-from l2o.studies.carriers.arrays import Best, as_market
+from l2o.studies.carriers.arrays import Best, as_arrays
 from l2o.studies.carriers.check import check
 from l2o.studies.carriers.solve import METHODS, solve
 from l2o.studies.carriers.tender import Recipe, Tender, generate
@@ -69,13 +69,13 @@ def test_against_brute_force(method):
         tender, best = tiny(seed)
         answer = solve(tender, method, time_limit=30 if method in ("auto", "mip") else 0.1)
         if method in ("auto", "mip"):
-            assert (answer["status"], answer.get("cost", inf)) == (
+            assert (answer.status, answer.cost) == (
                 "infeasible" if best == inf else "optimal",
                 pytest.approx(best),
             ), seed
         if "cost" in answer:
             check(tender, answer)
-            assert answer["lower_bound"] - 1e-6 <= best <= answer["cost"] + 1e-6, seed
+            assert answer.lower_bound - 1e-6 <= best <= answer.cost + 1e-6, seed
 
 
 @pytest.mark.parametrize("kind", ["0", "1", "2", "3", "tender"])
@@ -83,8 +83,8 @@ def test_generated_classes_close_their_gap(kind):
     tender = generate(Recipe(kind=kind, parcels=60), 0)
     answer = solve(tender, gap=0.02)
     check(tender, answer)
-    assert answer["gap"] <= 0.02
-    answer["vehicles"][0]["parcels"].pop()
+    assert answer.gap <= 0.02
+    answer.vehicles[0].parcels.pop()
     with pytest.raises(Fault, match="lost"):
         check(tender, answer)
 
@@ -116,9 +116,9 @@ def test_prices_far_apart_give_no_false_proof(prices):
     for seed, method in itertools.product(range(12), ("auto", "mip", "bp")):
         tender, best = tiny(seed, prices)
         answer = solve(tender, method, time_limit=0.2)
-        assert answer["status"] != "infeasible" or best == inf, seed
-        assert answer.get("lower_bound", -inf) <= best + 1e-9 * abs(best), seed
-        assert answer["status"] != "optimal" or answer["cost"] <= best + 1e-6 * abs(best), seed
+        assert answer.status != "infeasible" or best == inf, seed
+        assert answer.lower_bound <= best + 1e-9 * abs(best), seed
+        assert answer.status != "optimal" or answer.cost <= best + 1e-6 * abs(best), seed
 
 
 def tender_of(carriers, sizes, profits=None, compulsory=True):
@@ -134,7 +134,7 @@ def tender_of(carriers, sizes, profits=None, compulsory=True):
 
 
 def loads(answer):
-    return sorted((each["carrier"], "".join(each["parcels"])) for each in answer["vehicles"])
+    return sorted((each.carrier, "".join(each.parcels)) for each in answer.vehicles)
 
 
 def test_best_fit_decreasing_takes_the_tightest_vehicle_and_then_the_cheapest():
@@ -148,27 +148,27 @@ def test_best_profitable_opens_the_vehicle_whose_whole_load_pays_best():
     profits = [[9, 20], [9, 0], [1, 0]]
     tender = tender_of([("van", 10, 5), ("bike", 5, 12)], [5, 5, 5], profits, compulsory=False)
     answer = solve(tender, "bp")
-    assert (loads(answer), answer["declined"], answer["cost"]) == ([("van", "01")], ["2"], -13)
+    assert (loads(answer), answer.declined, answer.cost) == ([("van", "01")], ["2"], -13)
 
 
 def test_best_assignment_opens_the_vehicle_that_pays_the_parcel_best():
     profits = [[9, 30], [9, 29]]
     tender = tender_of([("van", 10, 2), ("bike", 5, 12)], [5, 5], profits, compulsory=False)
     answer = solve(tender, "ba")
-    assert (loads(answer), answer["cost"]) == ([("bike", "0"), ("bike", "1")], -35)
+    assert (loads(answer), answer.cost) == ([("bike", "0"), ("bike", "1")], -35)
 
 
 @pytest.mark.parametrize("kind", ["1", "3"])
 def test_gasp_beats_every_single_pass(kind):
     tender = generate(Recipe(kind=kind, parcels=40), 0)
-    passes = [solve(tender, method)["cost"] for method in ("bfd", "bp", "ba")]
+    passes = [solve(tender, method).cost for method in ("bfd", "bp", "ba")]
     answer = solve(tender, "gasp")
-    assert answer["cost"] < min(passes) < 0.8 * answer["lower_bound"]
+    assert answer.cost < min(passes) < 0.8 * answer.lower_bound
 
 
 def test_the_matheuristic_improves_on_its_start_until_it_reaches_its_goal():
     tender = generate(Recipe(kind="1", parcels=10), 0)
-    best, optimum = Best(as_market(tender)), solve(tender, "mip", gap=0)["cost"]
+    best, optimum = Best(as_arrays(tender)), solve(tender, "mip", gap=0).cost
     best.offer([])
     mip.matheuristic(best, 0, Budget(20), goal=optimum)
     assert best.cost == optimum < 0
@@ -177,6 +177,6 @@ def test_the_matheuristic_improves_on_its_start_until_it_reaches_its_goal():
 def test_a_single_pass_that_fails_is_not_told_to_take_longer():
     tender = tender_of([("van", 10, 1)], [5, 4, 3, 3, 3, 2]).model_copy(update={"max_vehicles": 2})
     answer = solve(tender, "bfd")
-    assert (answer["status"], solve(tender)["cost"]) == ("unknown", 2)
-    assert "run to its end" in answer["reason"]
-    assert "time-limit" not in answer["reason"]
+    assert (answer.status, solve(tender).cost) == ("unknown", 2)
+    assert "run to its end" in answer.reason
+    assert "time-limit" not in answer.reason

@@ -7,11 +7,11 @@ from l2o.model.errors import Fault
 from l2o.studies.city import policies
 from l2o.studies.city.assumptions import Assumptions, assume
 from l2o.studies.city.check import check
-from l2o.studies.city.demand import Day, Demand, Stops, synthetic_stops
+from l2o.studies.city.demand import Deliveries, Demand, Stops, synthetic_stops
 from l2o.studies.city.routing import drive, route
 from tests.support import EXAMPLES, ROOT
 
-SQUARE = Day(np.array([[0, 1], [1, 1], [1, 0.0]]), np.array([300, 200, 100]), np.full(3, 8))
+SQUARE = Deliveries(np.array([[0, 1], [1, 1], [1, 0.0]]), np.array([300, 200, 100]), np.full(3, 8))
 
 
 def test_travel_times_follow_the_hour():
@@ -84,7 +84,8 @@ def square_demand(**changes):
 
 @pytest.mark.parametrize(("booked", "bike"), [({"cargo bike": 1}, 60), ({}, 96)])
 def test_what_a_consolidated_day_costs(booked, bike):
-    outcome, hired = policies.consolidated(square_demand(shift_hours=0.25), SQUARE, booked, 60)
+    outcome = policies.consolidated(square_demand(shift_hours=0.25), SQUARE, booked, 60)
+    hired = outcome.hired
     overtime = 4 / 15 + 3 * 2.5 / 60 - 0.25
     assert outcome.cost == pytest.approx(bike + 4 * 0.05 + 35 * overtime + 60 + 16 * 0.45)
     assert (outcome.km, outcome.kg_co2) == pytest.approx((20, 4 * 0.005 + 16 * 0.6))

@@ -9,7 +9,7 @@ from l2o.model.errors import Fault
 from l2o.studies.knapsack.cargo import Profits, Recipe, generate
 from l2o.studies.knapsack.check import check
 from l2o.studies.knapsack.models import beta, logit
-from l2o.studies.knapsack.solve import PROBLEM, first_stage, solve
+from l2o.studies.knapsack.solve import PROBLEM, solve
 from tests.support import EXAMPLES
 
 
@@ -42,19 +42,19 @@ def test_against_brute_force(seed):
     for method in ("approximation", "rule", "mean", "two-stage"):
         answer = solve(cargo, method, with_value=True)
         check(cargo, answer)
-        assert answer["expected_profit"] - 1e-6 <= best <= answer["upper_bound"] + 1e-4
-    assert (answer["status"], answer["expected_profit"]) == ("optimal", pytest.approx(best))
-    assert min(answer["evpi"], answer["vss"], answer["approximation_gap"]) >= -1e-6
+        assert answer.expected_profit - 1e-6 <= best <= answer.upper_bound + 1e-4
+    assert (answer.status, answer.expected_profit) == ("optimal", pytest.approx(best))
+    assert min(answer.evpi, answer.vss, answer.approximation_gap) >= -1e-6
     with pytest.raises(Fault):
-        check(cargo, answer | {"loaded": {item.name: "handler 1" for item in cargo.items}})
+        check(cargo, answer.with_fields(loaded={item.name: "handler 1" for item in cargo.items}))
 
 
 def test_the_logit_formulas_match_a_simulation_of_gumbel_profits():
     profits = Profits(generate(Recipe(items=5, oscillation=2), 0))
     draws = profits.handling + np.random.default_rng(0).gumbel(0, 1 / beta(profits), (40_000, 1, 4))
-    value, shares = logit(profits)
-    assert value == pytest.approx(profits.base + draws.max(axis=2).mean(axis=0), rel=0.01)
-    assert shares == pytest.approx(np.eye(4)[draws.argmax(axis=2)].mean(axis=0), abs=0.01)
+    model = logit(profits)
+    assert model.value == pytest.approx(profits.base + draws.max(axis=2).mean(axis=0), rel=0.01)
+    assert model.shares == pytest.approx(np.eye(4)[draws.argmax(axis=2)].mean(axis=0), abs=0.01)
 
 
 def test_the_learning_code_carries_over(cli):
@@ -76,11 +76,9 @@ def test_the_learning_code_carries_over(cli):
     assert -1e-6 <= findings["test"][0]["gap %"] < 10
     model, right = read_model(Path("model"), PROBLEM), []
     for unseen in (generate(Recipe(items=10, scenarios=4), seed) for seed in range(12)):
-        best = solve(unseen)["loaded"]
-        guess = first_stage(Profits(unseen), "learned", model)
-        right += [
-            (item.name in best) == loads for item, loads in zip(unseen.items, guess, strict=True)
-        ]
+        best = solve(unseen).loaded
+        guess = solve(unseen, "learned", model=model).loaded
+        right += [(item.name in best) == (item.name in guess) for item in unseen.items]
     assert np.mean(right) > 0.75
     cargo = EXAMPLES / "studies/cargo.json"
     learned, exact = (
@@ -92,12 +90,12 @@ def test_the_learning_code_carries_over(cli):
 
 def test_evpi_and_vss_are_about_the_optimum_whatever_the_method():
     cargo = generate(Recipe(kind="sc", items=7, scenarios=4, oscillation=1), 4)
-    best, mean = brute_force(cargo), solve(cargo, "mean")["expected_profit"]
+    best, mean = brute_force(cargo), solve(cargo, "mean").expected_profit
     assert mean < 0.995 * best
     for method in ("approximation", "mean", "two-stage"):
         answer = solve(cargo, method, with_value=True)
-        assert answer["vss"] == pytest.approx(100 * (1 - mean / best))
-        assert answer["value_error_at_most"] < 1e-4
+        assert answer.vss == pytest.approx(100 * (1 - mean / best))
+        assert answer.value_error_at_most < 1e-4
 
 
 @pytest.mark.parametrize("field", ["change_cost", "profit"])
@@ -108,5 +106,5 @@ def test_one_huge_price_gives_no_false_proof(field):
         cargo = cargo.model_copy(update={"items": items})
         answer, best = solve(cargo), brute_force(cargo)
         check(cargo, answer)
-        assert best <= answer["upper_bound"] * (1 + 1e-9)
-        assert (answer["status"], answer["expected_profit"]) == ("optimal", pytest.approx(best))
+        assert best <= answer.upper_bound * (1 + 1e-9)
+        assert (answer.status, answer.expected_profit) == ("optimal", pytest.approx(best))

@@ -32,8 +32,8 @@ def test_against_every_tour_with_one_way_times_too(method):
         )
         answer, best = solve(network, method), shortest(network.times.min(axis=3).mean(axis=0))
         check(network, answer)
-        assert answer["lower_bound"] - 1e-6 <= best <= answer["cost"] + 1e-6
-        assert method not in ("exact", "flow") or (answer["status"], answer["cost"]) == (
+        assert answer.lower_bound - 1e-6 <= best <= answer.cost + 1e-6
+        assert method not in ("exact", "flow") or (answer.status, answer.cost) == (
             "optimal",
             pytest.approx(best),
         )
@@ -42,19 +42,19 @@ def test_against_every_tour_with_one_way_times_too(method):
 def test_evpi_and_vss():
     network = generate(Recipe(nodes=7, scenarios=5), 1)
     answer = solve(network, with_value=True)
-    assert answer["evpi"] == pytest.approx(
-        100 * (1 - np.mean([shortest(day) for day in network.quickest]) / answer["cost"])
+    assert answer.evpi == pytest.approx(
+        100 * (1 - np.mean([shortest(day) for day in network.quickest]) / answer.cost)
     )
-    assert answer["vss"] == pytest.approx(
-        100 * (solve(network, "mean")["cost"] / answer["cost"] - 1), abs=1e-9
+    assert answer.vss == pytest.approx(
+        100 * (solve(network, "mean").cost / answer.cost - 1), abs=1e-9
     )
     with pytest.raises(Fault, match="expected time"):
-        check(network, answer | {"cost": answer["cost"] * 0.99})
+        check(network, answer.with_fields(cost=answer.cost * 0.99))
 
 
 def test_cuts_agree_with_the_flow_model_beyond_brute_force():
     network = generate(Recipe(kind="d4", nodes=18, scenarios=3), 0)
-    assert solve(network)["cost"] == pytest.approx(solve(network, "flow")["cost"])
+    assert solve(network).cost == pytest.approx(solve(network, "flow").cost)
 
 
 @pytest.mark.parametrize(
@@ -88,9 +88,9 @@ def test_closed_legs_cost_neither_the_proof_nor_its_truth(method, closed):
             solve(Network(list("abcdefg"), cost[None, :, :, None]), method),
             shortest(cost),
         )
-        assert answer["status"] == "optimal", seed
-        assert answer["lower_bound"] <= best * (1 + 1e-12), seed
-        assert answer["cost"] <= best * (1 + 1e-6), seed
+        assert answer.status == "optimal", seed
+        assert answer.lower_bound <= best * (1 + 1e-12), seed
+        assert answer.cost <= best * (1 + 1e-6), seed
 
 
 def test_closed_legs_that_no_good_tour_takes_change_nothing():
@@ -100,17 +100,18 @@ def test_closed_legs_that_no_good_tour_takes_change_nothing():
         solve(Network(list(map(str, range(30))), np.where(is_closed, time, cost)[None, ..., None]))
         for time in (1000, 999999999)
     )
-    assert shut["lower_bound"] <= dear["cost"] == pytest.approx(shut["cost"])
-    assert shut["status"] == "optimal"
+    assert shut.lower_bound <= dear.cost == pytest.approx(shut.cost)
+    assert shut.status == "optimal"
 
 
 def test_hedging_brings_the_scenarios_to_better_tours_than_the_mean_does():
     hedged, by_mean, agreed = [], [], 0
     for network in (generate(Recipe(kind="d4", nodes=14, scenarios=6), seed) for seed in range(5)):
-        tour, disagreement = hedging(network, Budget(), 0)
-        best = solve(network)["cost"]
+        found = hedging(network, Budget(), 0)
+        tour, disagreement = found.tour, found.disagreement
+        best = solve(network).cost
         hedged.append(length(network.expected, tour) / best - 1)
-        by_mean.append(solve(network, "mean")["cost"] / best - 1)
+        by_mean.append(solve(network, "mean").cost / best - 1)
         agreed += disagreement[0] > 1 > 1e-9 > disagreement[-1]
     assert np.mean(hedged) < np.mean(by_mean) / 2
     assert agreed >= 4
@@ -119,8 +120,8 @@ def test_hedging_brings_the_scenarios_to_better_tours_than_the_mean_does():
 def test_evpi_and_vss_do_not_depend_on_the_method():
     network = generate(Recipe(kind="d4", nodes=14, scenarios=6), 0)
     exact, mean = (solve(network, method, with_value=True) for method in ("exact", "mean"))
-    assert (mean["evpi"], mean["vss"]) == pytest.approx((exact["evpi"], exact["vss"]))
-    assert mean["vss"] > 1
+    assert (mean.evpi, mean.vss) == pytest.approx((exact.evpi, exact.vss))
+    assert mean.vss > 1
 
 
 @pytest.mark.parametrize(
@@ -145,7 +146,7 @@ def test_tsplib_keeps_the_nodes_numbers_and_refuses_what_it_cannot_keep_to(tmp_p
     head, path = "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\n", tmp_path / "t.tsp"
     square = "NODE_COORD_SECTION\n1 0 0\n3 10 0\n2 10 10\n4 0 10\n"
     path.write_text(head + square)
-    assert "".join(solve(read_tsplib(path))["tour"]) in ("1324", "1423")
+    assert "".join(solve(read_tsplib(path)).tour) in ("1324", "1423")
     path.write_text(f"{head}FIXED_EDGES_SECTION\n1 2\n-1\n{square}")
     with pytest.raises(l2o.InputError, match="FIXED_EDGES_SECTION"):
         read_tsplib(path)

@@ -141,9 +141,9 @@ def test_the_command(cli):
 
 @pytest.mark.parametrize("command", [["plan", "--report", "out"], ["evaluate", "van=2"], ["pack"]])
 def test_no_command_shows_a_plan_that_fails_the_check(cli, monkeypatch, command):
-    as_plan = l2o.methods.as_plan
+    as_plan = l2o.methods.running.as_plan
     monkeypatch.setattr(
-        "l2o.methods.as_plan", lambda *parts: replace(as_plan(*parts), expected_cost=1.0)
+        "l2o.methods.running.as_plan", lambda *parts: replace(as_plan(*parts), expected_cost=1.0)
     )
     l2o.write(PROBLEM, "i.json")
     run = cli(*command, "i.json", "-o", "plan.json")

@@ -20,6 +20,8 @@ from l2o.cli.studies.common import (
 )
 from l2o.report.terminal import note
 
+MOST_VEHICLES_LISTED = 12
+
 
 def carriers(
     parcels: Annotated[
@@ -53,6 +55,7 @@ def carriers(
 ) -> None:
     """Assign parcels to carriers, when each parcel's profit depends on its carrier."""
     from l2o.studies.carriers import tender as tenders
+    from l2o.studies.carriers.answer import CarriersAnswer
     from l2o.studies.carriers.check import check as checker
     from l2o.studies.carriers.solve import solve
 
@@ -66,24 +69,27 @@ def carriers(
             parcels, fleet, max_vehicles, dialect_of(decimal, encoding), note
         )
     if answer := answered(
+        CarriersAnswer,
         lambda: solve(tender, method, time_limit, gap, seed),
         lambda each: checker(tender, each),
         check,
         as_json,
         output,
     ):
-        vehicles = answer["vehicles"]
+        vehicles = answer.vehicles
         rows = [
             {
                 "carrier": name,
                 "vehicles": count,
-                "parcels": sum(len(v["parcels"]) for v in vehicles if v["carrier"] == name),
+                "parcels": sum(len(v.parcels) for v in vehicles if v.carrier == name),
             }
-            for name, count in Counter(vehicle["carrier"] for vehicle in vehicles).items()
+            for name, count in Counter(vehicle.carrier for vehicle in vehicles).items()
         ]
         show(
             answer,
             "Net cost",
-            f"{len(answer['declined'])} parcels declined",
-            vehicles if len(vehicles) <= 12 else rows,
+            f"{len(answer.declined)} parcels declined",
+            [each.model_dump() for each in vehicles]
+            if len(vehicles) <= MOST_VEHICLES_LISTED
+            else rows,
         )

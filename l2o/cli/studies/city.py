@@ -54,11 +54,11 @@ def city(
         f"{'' if stops else 'The city is synthetic. '}Costs, speeds and emissions are "
         "assumptions: change them with --set."
     )
-    findings, case = study.run_study(
+    found = study.run_study(
         places, assumed, load_model(model), time_limit, seed, Workers(workers, cluster)
     )
-    show_findings(findings, as_json, output)
+    show_findings(found.findings, as_json, output)
     for caveat in study.caveats(places, assumed):
         say(f"Note: {caveat}", "yellow", stderr=True)
     if route_map:
-        note(f"Wrote {save_plot(route_map, draw, case, stops is None, tall=True)}")
+        note(f"Wrote {save_plot(route_map, draw, found.typical, stops is None, tall=True)}")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import typer
 
@@ -17,6 +17,7 @@ from l2o.report.terminal import print_table, say
 from l2o.report.text import ENDINGS, Rows, money, percent
 from l2o.studies.answers import Answer
 
+A = TypeVar("A", bound=Answer)
 Seconds = Annotated[
     float,
     typer.Option(
@@ -57,16 +58,17 @@ def dialect_of(decimal: str | None, encoding: str | None) -> Dialect:
 
 
 def answered(
-    solve: Callable[[], Answer],
-    check: Callable[[Answer], None],
+    kind: type[A],
+    solve: Callable[[], A],
+    check: Callable[[A], None],
     stored: Path | None,
     as_json: bool,
     output: Path | None,
-) -> Answer | None:
+) -> A | None:
     """Solve, check and deliver. Returns the answer if it is still to be shown."""
     if stored:
         try:
-            check(parse_json(read_text(stored), str(stored)))
+            check(validate(kind, parse_json(read_text(stored), str(stored)), str(stored)))
         except Fault as fault:
             say(f"invalid: {fault}", "red", stderr=True)
             raise typer.Exit(FAULT) from None
@@ -80,38 +82,35 @@ def answered(
         say("valid")
         return None
     answer = solve()
-    if "reason" not in answer:
+    if not answer.reason:
         check(answer)
-    deliver(answer, as_json, output)
-    if "reason" in answer:
-        say(f"No answer ({answer['status']}). {answer['reason']}", "red", stderr=True)
-        raise typer.Exit(EXIT_STATUS[answer["status"]])
+    deliver(answer.to_dict(), as_json, output)
+    if answer.reason:
+        say(f"No answer ({answer.status}). {answer.reason}", "red", stderr=True)
+        raise typer.Exit(EXIT_STATUS[answer.status])
     return None if as_json else answer
 
 
 def show(answer: Answer, what: str, title: str, rows: Rows) -> None:
-    value, bound = (
-        answer[key]
-        for key in (
-            ("cost", "lower_bound") if "cost" in answer else ("expected_profit", "upper_bound")
-        )
-    )
+    is_cost = "cost" in answer.model_fields_set
+    value = answer.cost if is_cost else answer.expected_profit
+    bound = answer.lower_bound if is_cost else answer.upper_bound
     verdict = (
         "proven optimal"
-        if answer["status"] == "optimal"
-        else f"at most {percent(answer['gap'])} from optimal"
+        if answer.status == "optimal"
+        else f"at most {percent(answer.gap)} from optimal"
     )
     say(
-        f"{what} {money(value)}, {verdict} (bound {money(bound)}; {answer['method']}, "
-        f"{answer['seconds']:.2f} s{ENDINGS.get(answer['stopped_by'], '')})",
+        f"{what} {money(value)}, {verdict} (bound {money(bound)}; {answer.method}, "
+        f"{answer.seconds:.2f} s{ENDINGS.get(answer.stopped_by, '')})",
         "bold",
     )
     print_table(title, rows)
     print_table(
         "In percent",
         [
-            {"figure": name.replace("_", " "), "value": answer[name]}
+            {"figure": name.replace("_", " "), "value": getattr(answer, name)}
             for name in FIGURES
-            if name in answer
+            if name in answer.model_fields_set
         ],
     )

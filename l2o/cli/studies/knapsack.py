@@ -42,6 +42,7 @@ def knapsack(
     """Choose what to load now, when the handlers' profits are not yet known."""
     from l2o.learning.saved import read_model
     from l2o.studies.knapsack import cargo as cargoes
+    from l2o.studies.knapsack.answer import KnapsackAnswer
     from l2o.studies.knapsack.check import check as checker
     from l2o.studies.knapsack.solve import PROBLEM, solve
 
@@ -62,6 +63,7 @@ def knapsack(
     cargo = cargoes.read_cargo(file) if file else cargoes.generate(recipe, seed)
     loaded = read_model(model, PROBLEM) if model else None
     if answer := answered(
+        KnapsackAnswer,
         lambda: solve(cargo, method, time_limit, gap, loaded, value),
         lambda each: checker(cargo, each),
         check,
@@ -71,13 +73,13 @@ def knapsack(
         rows = [
             {
                 "handler": name,
-                "items": [item for item, by in answer["loaded"].items() if by == name],
+                "items": [item for item, by in answer.loaded.items() if by == name],
             }
             for name in cargo.handlers
         ]
         show(
             answer,
             "Expected profit",
-            f"Load {len(answer['loaded'])} of {len(cargo.items)} items now",
+            f"Load {len(answer.loaded)} of {len(cargo.items)} items now",
             rows,
         )

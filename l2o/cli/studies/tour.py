@@ -45,6 +45,7 @@ def tour(
 ) -> None:
     """Fix the order of stops now, when each leg's path is chosen in the day's traffic."""
     from l2o.studies.tour import network as networks
+    from l2o.studies.tour.answer import TourAnswer
     from l2o.studies.tour.check import check as checker
     from l2o.studies.tour.solve import solve
     from l2o.studies.tour.tsplib import read_tsplib
@@ -57,10 +58,11 @@ def tour(
     else:
         network = networks.read_times(file, dialect_of(decimal, encoding), note)
     if answer := answered(
+        TourAnswer,
         lambda: solve(network, method, time_limit, gap, seed, value),
         lambda each: checker(network, each),
         check,
         as_json,
         output,
     ):
-        show(answer, "Expected time", "Tour", [{"stops": " > ".join(answer["tour"])}])
+        show(answer, "Expected time", "Tour", [{"stops": " > ".join(answer.tour)}])

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from typing import NamedTuple
 
 from l2o.formats.layout.doubts import Choice, Doubt, UnsettledError, choices, listed, missing, which
 from l2o.formats.layout.measures import Measure
@@ -45,8 +46,10 @@ class Match:
 
 
 def match(orders: OrderColumns, rates: RateColumns, has_quantity: bool) -> Match:
-    payload, weights = rates.payload(), orders.weights()
-    usual_spaces, usual_sizes = rates.usual_spaces(), orders.usual_sizes()
+    payload = rates.payload()
+    weights = orders.weights()
+    usual_spaces = rates.usual_spaces()
+    usual_sizes = orders.usual_sizes()
     spaces = [*usual_spaces, *rates.other_spaces()]
     sizes = [*usual_sizes, *orders.other_sizes(usual_sizes)]
     # A limit in kg is never a volume. It is the capacity only of sizes that may be weights.
@@ -90,7 +93,8 @@ def _best_pair(
     """Columns with the usual names stand, unless the other table's unit speaks for another."""
 
     def rank(pair: Pair) -> tuple[bool, ...]:
-        is_usual_size, is_usual_space = pair.amount in usual_sizes, pair.limit in usual_spaces
+        is_usual_size = pair.amount in usual_sizes
+        is_usual_space = pair.limit in usual_spaces
         has_units = pair.is_sure and bool(pair.limit.unit and (pair.amount.unit or is_usual_size))
         return (
             has_units and is_usual_space,
@@ -115,7 +119,8 @@ def _best_pair(
 def _rivals(
     orders: OrderColumns, rates: RateColumns, chosen: Pair, pairs: list[Pair], has_quantity: bool
 ) -> list[Doubt]:
-    size, space = chosen.amount, chosen.limit
+    size = chosen.amount
+    space = chosen.limit
     other_sizes = [
         pair.amount.column
         for pair in pairs
@@ -149,13 +154,17 @@ def _rivals(
     return doubts
 
 
-def _clash(
-    orders: OrderColumns, sizes: list[Measure], spaces: list[Measure]
-) -> tuple[Pair, Doubt] | None:
+class _Clash(NamedTuple):
+    pair: Pair
+    doubt: Doubt
+
+
+def _clash(orders: OrderColumns, sizes: list[Measure], spaces: list[Measure]) -> _Clash | None:
     """Usual columns of two kinds, such as pallets and a volume. One may merely be misnamed."""
     if len(sizes) != 1 or len(spaces) != 1 or Kind.MASS in (sizes[0].kind, spaces[0].kind):
         return None
-    size, space = sizes[0], spaces[0]
+    size = sizes[0]
+    space = spaces[0]
     finding = (
         f"{orders.table.source}: {size.title} looks like {size.kind}, and is set against the rate "
         f"card's {space.title}, which looks like {space.kind}. Check that they measure the same."
@@ -165,7 +174,7 @@ def _clash(
         options = {"size_unit": unit.name, "capacity_unit": unit.name}
         kept = Choice(f"read both as {unit.name}", options)
     pair = Pair(*(replace(each, kind=None, unit=None) for each in (size, space)))
-    return pair, Doubt(finding, [], kept)
+    return _Clash(pair, Doubt(finding, [], kept))
 
 
 def _by_weight(
@@ -229,7 +238,8 @@ def _by_weight(
 
 
 def _unit_doubts(orders: OrderColumns, role: str, pair: Pair) -> list[Doubt]:
-    amount, limit = pair.amount, pair.limit
+    amount = pair.amount
+    limit = pair.limit
     if amount.unit and limit.unit and amount.unit.kind != limit.unit.kind:
         raise UnsettledError(
             Doubt(

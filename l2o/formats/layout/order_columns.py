@@ -188,7 +188,8 @@ class OrderColumns:
         ]
 
     def quantity_doubt(self, quantity: Column | None, possible: list[Column]) -> Doubt:
-        source, others = self.table.source, choices("quantity", possible)
+        source = self.table.source
+        others = choices("quantity", possible)
         if quantity:
             finding = (
                 f"{source}: the quantity is read from {quantity}, and could be {listed(possible)}."
@@ -204,7 +205,8 @@ class OrderColumns:
 
     def line_totals(self, measures: dict[str, Measure], quantity: Column | None) -> set[str]:
         """Which of "size" and "weight" are given for the whole line, and not for one piece."""
-        totals, unsure = set(), {}
+        totals = set()
+        unsure = {}
         for role, measure in measures.items():
             per = getattr(self.options, f"{role}_per") or (
                 "line" if self.options.line_totals else None

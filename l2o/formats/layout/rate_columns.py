@@ -165,7 +165,8 @@ def _role(column: Column) -> str | None:
     """What its name and unit make a column, if its values agree."""
     if not column.is_amount:
         return None
-    kind, is_spot = kind_of(column), column.says(words.SPOT)
+    kind = kind_of(column)
+    is_spot = column.says(words.SPOT)
     is_payload = column.says(words.PAYLOAD) and kind in (None, Kind.MASS)
     has_sign = any(sign in column.title + column.under_title for sign in "€$£")
     if (column.says(words.MONEY) and not is_payload) or has_sign:

@@ -116,7 +116,8 @@ def _claim(table: Table, role: str, measure: Measure) -> None:
 
 
 def _claim_labels(order_columns: OrderColumns, names: list[str]) -> dict[str, str]:
-    table, labels = order_columns.table, {}
+    table = order_columns.table
+    labels = {}
     for name in dict.fromkeys(names):
         if name == DEPOT:
             order_columns.claim_depot()

@@ -76,7 +76,8 @@ def is_same(first: Measure, second: Measure) -> bool:
         float(each.unit.factor) if first.unit and second.unit and each.unit else 1
         for each in (first, second)
     ]
-    one, other = first.column.numbers * scales[0], second.column.numbers * scales[1]
+    one = first.column.numbers * scales[0]
+    other = second.column.numbers * scales[1]
     return len(one) == len(other) and bool(np.allclose(one, other, rtol=0.02))
 
 

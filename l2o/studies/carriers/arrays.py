@@ -7,15 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.model.errors import InputError
-from l2o.planning.grid import on_grid
+from l2o.model.numbers import MOST_UNITS
+from l2o.planning.prepare.grid import on_grid
 from l2o.runtime.arrays import Flags, Floats, Ints
 from l2o.runtime.price_step import next_step, price_step
 from l2o.studies.carriers.tender import Tender
 
-Vehicle = tuple[int, tuple[int, ...]]  # its carrier and its parcels
+
+class Vehicle(NamedTuple):
+    carrier: int
+    parcels: tuple[int, ...]
 
 
-class Market(NamedTuple):
+class TenderArrays(NamedTuple):
     size: Ints
     compulsory: Flags
     profit: Floats  # per parcel and carrier
@@ -26,8 +30,9 @@ class Market(NamedTuple):
     most_in_all: int
 
 
-def as_market(tender: Tender) -> Market:
-    parcels, carriers = tender.parcels, tender.carriers
+def as_arrays(tender: Tender) -> TenderArrays:
+    parcels = tender.parcels
+    carriers = tender.carriers
     ones = np.ones(len(parcels), np.int64)
     grid = on_grid([parcel.size for parcel in parcels], ones, 0 * ones)
     if not grid.is_exact:
@@ -37,9 +42,9 @@ def as_market(tender: Tender) -> Market:
     room = np.minimum(grid.rooms([carrier.capacity for carrier in carriers]), grid.up.sum())
     fewest = np.array([carrier.min_count for carrier in carriers])
     useful = np.minimum(2 * grid.up.sum() // np.maximum(room, 1) + 1, len(parcels))
-    offered = [10**9 if carrier.count is None else carrier.count for carrier in carriers]
+    offered = [MOST_UNITS if carrier.count is None else carrier.count for carrier in carriers]
     most = np.minimum(offered, np.maximum(useful, fewest))
-    return Market(
+    return TenderArrays(
         size=grid.up,
         compulsory=np.array([parcel.compulsory for parcel in parcels]),
         profit=np.array([parcel.profits for parcel in parcels], float),
@@ -53,72 +58,78 @@ def as_market(tender: Tender) -> Market:
     )
 
 
-def counts(market: Market, vehicles: Sequence[Vehicle]) -> Ints:
-    return np.bincount([carrier for carrier, _ in vehicles], minlength=len(market.room))
+def counts(arrays: TenderArrays, vehicles: Sequence[Vehicle]) -> Ints:
+    return np.bincount([carrier for carrier, _ in vehicles], minlength=len(arrays.room))
 
 
-def net_cost(market: Market, vehicles: Sequence[Vehicle]) -> float:
+def net_cost(arrays: TenderArrays, vehicles: Sequence[Vehicle]) -> float:
     """Vehicles less profits, with empty vehicles paid for up to each minimum; infinite if not
     allowed."""
-    used = np.maximum(counts(market, vehicles), market.fewest)
+    used = np.maximum(counts(arrays, vehicles), arrays.fewest)
     parcel = np.array([each for _, load in vehicles for each in load], np.int64)
     vehicle = np.repeat(np.arange(len(vehicles)), [len(load) for _, load in vehicles])
     carrier = np.array([each for each, _ in vehicles], np.int64)
-    times, filled = (
-        np.bincount(parcel, minlength=len(market.size)),
-        np.zeros(len(vehicles), np.int64),
-    )
-    np.add.at(filled, vehicle, market.size[parcel])
+    times = np.bincount(parcel, minlength=len(arrays.size))
+    filled = np.zeros(len(vehicles), np.int64)
+    np.add.at(filled, vehicle, arrays.size[parcel])
     is_allowed = (
-        (used <= market.most).all()
-        and used.sum() <= market.most_in_all
-        and ((market.compulsory <= times) & (times <= 1)).all()
-        and (filled <= market.room[carrier]).all()
+        (used <= arrays.most).all()
+        and used.sum() <= arrays.most_in_all
+        and ((arrays.compulsory <= times) & (times <= 1)).all()
+        and (filled <= arrays.room[carrier]).all()
     )
     return (
-        float(market.cost @ used - market.profit[parcel, carrier[vehicle]].sum())
+        float(arrays.cost @ used - arrays.profit[parcel, carrier[vehicle]].sum())
         if is_allowed
         else inf
     )
 
 
-def without(market: Market, fixed: Sequence[Vehicle]) -> tuple[Market, Ints]:
-    """What is left to decide beside `fixed`, and its parcels' numbers in `market`."""
+class Subtender(NamedTuple):
+    arrays: TenderArrays
+    numbers: Ints  # of its parcels, in the whole tender
+
+
+def without(arrays: TenderArrays, fixed: Sequence[Vehicle]) -> Subtender:
+    """What is left to decide beside `fixed`."""
     left = np.setdiff1d(
-        np.arange(len(market.size)), [each for _, load in fixed for each in load]
+        np.arange(len(arrays.size)), [each for _, load in fixed for each in load]
     ).astype(np.int64)
-    used = counts(market, fixed)
-    rest = market._replace(
-        size=market.size[left],
-        compulsory=market.compulsory[left],
-        profit=market.profit[left],
-        fewest=np.maximum(market.fewest - used, 0),
-        most=market.most - used,
-        most_in_all=market.most_in_all - len(fixed),
+    used = counts(arrays, fixed)
+    rest = arrays._replace(
+        size=arrays.size[left],
+        compulsory=arrays.compulsory[left],
+        profit=arrays.profit[left],
+        fewest=np.maximum(arrays.fewest - used, 0),
+        most=arrays.most - used,
+        most_in_all=arrays.most_in_all - len(fixed),
     )
-    return rest, left
+    return Subtender(rest, left)
 
 
 def renumbered(vehicles: Sequence[Vehicle], numbers: Ints) -> list[Vehicle]:
-    return [(carrier, tuple(numbers[list(load)].tolist())) for carrier, load in vehicles]
+    return [Vehicle(carrier, tuple(numbers[list(load)].tolist())) for carrier, load in vehicles]
 
 
 class Best:
     """The cheapest solution offered so far."""
 
-    def __init__(self, market: Market) -> None:
-        self.market, self.cost, self.bound = market, inf, -inf
+    def __init__(self, arrays: TenderArrays) -> None:
+        self.arrays = arrays
+        self.cost = inf
+        self.bound = -inf
         self.vehicles: list[Vehicle] = []
         self.has_failed = False  # whether HiGHS did
-        self._step = price_step(np.append(market.cost, market.profit))
+        self._step = price_step(np.append(arrays.cost, arrays.profit))
 
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, next_step(bound, self._step))
 
     def offer(self, vehicles: Sequence[Vehicle]) -> bool:
         """Takes ties too, so that searches can wander. Returns whether it is strictly better."""
-        cost = net_cost(self.market, vehicles)
+        cost = net_cost(self.arrays, vehicles)
         is_better = cost < self.cost
         if cost <= self.cost:
-            self.cost, self.vehicles = cost, [vehicle for vehicle in vehicles if vehicle[1]]
+            self.cost = cost
+            self.vehicles = [vehicle for vehicle in vehicles if vehicle.parcels]
         return is_better

@@ -9,34 +9,44 @@ from l2o.runtime.budget import Budget
 from l2o.runtime.mip import fill_shares, solve_mip
 from l2o.runtime.parallel import cores, thread_map
 from l2o.runtime.program import Program
-from l2o.studies.carriers.arrays import Best, Market, Vehicle, counts, renumbered, without
+from l2o.studies.carriers.arrays import (
+    Best,
+    Subtender,
+    TenderArrays,
+    Vehicle,
+    counts,
+    renumbered,
+    without,
+)
 
 MOST_COLUMNS = 1_200_000
 SECONDS_A_SUBPROBLEM = 1.0
-VEHICLES_A_SUBPROBLEM, SPARE_VEHICLES, MOST_UNLOADED = 4, 3, 40
+VEHICLES_A_SUBPROBLEM = 4
+SPARE_VEHICLES = 3
+MOST_UNLOADED = 40
 
 
-def columns_needed(market: Market) -> int:
-    return int(market.most.sum() * len(market.size))
+def columns_needed(arrays: TenderArrays) -> int:
+    return int(arrays.most.sum() * len(arrays.size))
 
 
 def solve_assignment(best: Best, budget: Budget, gap: float = 0) -> None:
     """Offer `best` the vehicles that HiGHS finds, and its bound."""
-    market = best.market
-    if columns_needed(market) > MOST_COLUMNS:
+    arrays = best.arrays
+    if columns_needed(arrays) > MOST_COLUMNS:
         return
-    carrier = np.repeat(np.arange(len(market.room)), market.most)
+    carrier = np.repeat(np.arange(len(arrays.room)), arrays.most)
     program = Program()
-    used = program.add_columns(market.cost[carrier], upper=1)
-    fits = market.size <= market.room[carrier, None]
-    loaded = program.add_columns(-market.profit.T[carrier] * fits, upper=fits)
+    used = program.add_columns(arrays.cost[carrier], upper=1)
+    fits = arrays.size <= arrays.room[carrier, None]
+    loaded = program.add_columns(-arrays.profit.T[carrier] * fits, upper=fits)
     capacity = program.add_rows(upper=np.zeros(len(carrier)))
-    shares = fill_shares(fits * market.size, market.room[carrier, None])
+    shares = fill_shares(fits * arrays.size, arrays.room[carrier, None])
     program.put(capacity[:, None], loaded, shares)
     program.put(capacity, used, -1)
-    program.put(program.add_rows(1.0 * market.compulsory, 1), loaded)
-    program.put(program.add_rows(lower=market.fewest)[carrier], used)
-    program.put(program.add_rows(upper=[market.most_in_all]), used)
+    program.put(program.add_rows(1.0 * arrays.compulsory, 1), loaded)
+    program.put(program.add_rows(lower=arrays.fewest)[carrier], used)
+    program.put(program.add_rows(upper=[arrays.most_in_all]), used)
     later = np.flatnonzero(np.diff(carrier) == 0)
     program.put(
         program.add_rows(lower=np.zeros(len(later)))[:, None],
@@ -47,17 +57,19 @@ def solve_assignment(best: Best, budget: Budget, gap: float = 0) -> None:
     best.has_failed = found.has_failed
     if found.values is not None:
         loads = [tuple(np.flatnonzero(row > 0.5).tolist()) for row in found.values[loaded]]
-        best.offer([(int(c), load) for c, load in zip(carrier, loads, strict=True) if load])
+        best.offer([Vehicle(int(c), load) for c, load in zip(carrier, loads, strict=True) if load])
     if found.bound <= best.cost:  # otherwise HiGHS went wrong
         best.raise_bound(found.bound)
 
 
-def subproblem(best: Best, freed: Ints, random: np.random.Generator) -> tuple[Market, Ints]:
+def subproblem(best: Best, freed: Ints, random: np.random.Generator) -> Subtender:
     """The parcels of the `freed` vehicles and some unloaded ones, with a few spare vehicles."""
     rest, numbers = without(
-        best.market, [v for index, v in enumerate(best.vehicles) if index not in freed]
+        best.arrays, [v for index, v in enumerate(best.vehicles) if index not in freed]
     )
-    is_loaded = np.isin(numbers, [parcel for index in freed for parcel in best.vehicles[index][1]])
+    is_loaded = np.isin(
+        numbers, [parcel for index in freed for parcel in best.vehicles[index].parcels]
+    )
     keep = np.sort(
         np.append(
             np.flatnonzero(is_loaded),
@@ -73,10 +85,10 @@ def subproblem(best: Best, freed: Ints, random: np.random.Generator) -> tuple[Ma
         profit=rest.profit[keep],
         most=np.minimum(rest.most, limit),
     )
-    return part, numbers[keep]
+    return Subtender(part, numbers[keep])
 
 
-def _solve_part(part: Market, numbers: Ints, budget: Budget) -> list[Vehicle]:
+def _solve_part(part: TenderArrays, numbers: Ints, budget: Budget) -> list[Vehicle]:
     best = Best(part)
     solve_assignment(best, budget.within(SECONDS_A_SUBPROBLEM))
     return renumbered(best.vehicles, numbers)
@@ -87,7 +99,8 @@ def matheuristic(best: Best, seed: int, budget: Budget, goal: float) -> None:
     random = np.random.default_rng(seed)
     while goal < best.cost < inf and not budget.spent:
         size = max(1, min(VEHICLES_A_SUBPROBLEM, len(best.vehicles) - 1))
-        order, before = random.permutation(len(best.vehicles)), best.vehicles
+        order = random.permutation(len(best.vehicles))
+        before = best.vehicles
         groups = [order[start : start + size] for start in range(0, max(len(order), 1), size)][
             : max(2, cores())
         ]

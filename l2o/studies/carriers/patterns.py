@@ -1,123 +1,130 @@
 """The pattern bound, by column generation on HiGHS, and solutions dived from it."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from math import inf
 
 import numpy as np
 
-from l2o.packing.day import NO_LIMIT, Day
-from l2o.packing.knapsack import best_loads
+from l2o.packing.day import plain_day
+from l2o.packing.patterns.knapsack import best_loads
 from l2o.runtime.arrays import Floats
 from l2o.runtime.budget import Budget
 from l2o.runtime.linear import LinearProgram
 from l2o.runtime.program import Program, check, is_optimal
 from l2o.runtime.rounding import error_share
-from l2o.studies.carriers.arrays import Best, Market, Vehicle, counts, renumbered, without
+from l2o.studies.carriers.arrays import Best, TenderArrays, Vehicle, counts, renumbered, without
 from l2o.studies.carriers.constructive import BEST_PROFITABLE, one_pass
 
 SMOOTHING = 0.7
 KNAPSACK_NODES = 2000
 COLUMNS_A_CARRIER = 15
+# In the LP's units, in which the dearest vehicle or parcel is worth 100.
+TOLERANCE = 1e-6
+RUINOUS = 1e4
+# A dive's LPs only choose the next vehicles, so they need not be solved to the end.
+DIVE_GAP = 2e-4
+# Each step fixes the whole vehicles, and at least one in so many, with noise so that dives differ.
+NEARLY_WHOLE = 0.999
+VEHICLES_A_FIXED_ONE = 8
+LEAST_NOISE_FACTOR = 0.9
 
 
-def _knapsack(market: Market, carrier: int, value: Floats) -> tuple[float, tuple[int, ...]]:
-    """A limit on the value of one vehicle's load, and the best load found."""
-    useful = np.flatnonzero((value > 0) & (market.size <= market.room[carrier]))
-    ones, none = np.ones(len(useful), np.int64), np.zeros(0, np.int64)
-    day = Day(
-        market.size[useful],
-        0 * ones,
-        ones,
-        market.room[[carrier]],
-        np.array([NO_LIMIT]),
-        none,
-        np.zeros(0),
-        none,
-        inf,
-    )
+@dataclass(frozen=True)
+class _BestLoad:
+    parcels: tuple[int, ...]
+    limit: float  # on the value of any load
+
+
+def _knapsack(arrays: TenderArrays, carrier: int, value: Floats) -> _BestLoad:
+    useful = np.flatnonzero((value > 0) & (arrays.size <= arrays.room[carrier]))
+    day = plain_day(arrays.size[useful], arrays.room[[carrier]])
     load = np.zeros((1, len(useful)), np.int64)
     worth = best_loads(day, value[useful], np.zeros(1, np.int64), KNAPSACK_NODES, load)
-    return worth[0], tuple(useful[load[0] > 0].tolist())
+    return _BestLoad(tuple(useful[load[0] > 0].tolist()), worth[0])
 
 
-def lagrangian(market: Market, prices: Floats) -> float:
+def lagrangian(arrays: TenderArrays, prices: Floats) -> float:
     """A bound from any prices on the parcels, those of optional ones being zero or less."""
-    value = market.profit + prices[:, None]
-    worth = np.array([_knapsack(market, c, value[:, c])[0] for c in range(len(market.room))])
-    net = market.cost - worth
-    vehicles = market.fewest.copy()
+    value = arrays.profit + prices[:, None]
+    worth = np.array([_knapsack(arrays, c, value[:, c]).limit for c in range(len(arrays.room))])
+    net = arrays.cost - worth
+    vehicles = arrays.fewest.copy()
     for carrier in np.argsort(net)[: np.count_nonzero(net < 0)]:
         vehicles[carrier] = min(
-            market.most[carrier], vehicles[carrier] + market.most_in_all - vehicles.sum()
+            arrays.most[carrier], vehicles[carrier] + arrays.most_in_all - vehicles.sum()
         )
-    magnitude = np.abs(prices).sum() + (market.cost + worth) @ vehicles
+    magnitude = np.abs(prices).sum() + (arrays.cost + worth) @ vehicles
     error = error_share(len(prices) + len(net)) * magnitude
     return float(prices.sum() + net @ vehicles - error)
 
 
-def fluid_prices(market: Market, budget: Budget) -> Floats:
+def fluid_prices(arrays: TenderArrays, budget: Budget) -> Floats:
     """Good first prices: the duals when parcels may be split between a carrier's vehicles."""
     program = Program()
-    vehicles = program.add_columns(market.cost, market.most, market.fewest)
+    vehicles = program.add_columns(arrays.cost, arrays.most, arrays.fewest)
     loaded = program.add_columns(
-        -market.profit, upper=np.where(market.size[:, None] <= market.room, 2, 0)
+        -arrays.profit, upper=np.where(arrays.size[:, None] <= arrays.room, 2, 0)
     )
-    once = program.add_rows(np.where(market.compulsory, 1, -inf), 1)
-    capacity = program.add_rows(upper=0 * market.cost)
+    once = program.add_rows(np.where(arrays.compulsory, 1, -inf), 1)
+    capacity = program.add_rows(upper=0 * arrays.cost)
     program.put(once[:, None], loaded)
-    program.put(capacity, loaded, market.size[:, None] / np.maximum(market.room, 1))
+    program.put(capacity, loaded, arrays.size[:, None] / np.maximum(arrays.room, 1))
     program.put(capacity, vehicles, -1)
-    program.put(program.add_rows(upper=[market.most_in_all]), vehicles)
-    costs = market.cost[market.cost > 0]
+    program.put(program.add_rows(upper=[arrays.most_in_all]), vehicles)
+    costs = arrays.cost[arrays.cost > 0]
     lp = LinearProgram(program, money=float(np.median(costs)) / 100 if len(costs) else 1.0)
     is_solved = lp.solve(budget.part(0.5)) is not None
     prices = lp.prove().duals[once] if is_solved else np.zeros(len(once))
-    return np.where(market.compulsory, prices, np.minimum(prices, 0))
+    return np.where(arrays.compulsory, prices, np.minimum(prices, 0))
 
 
-class Master:
+class RestrictedMaster:
     """Rows: each parcel once at most, each carrier's vehicles, all vehicles."""
 
-    def __init__(self, market: Market, budget: Budget) -> None:
-        self.market, parcels = market, len(market.size)
-        self._money = max(market.cost.max(), np.abs(market.profit).max(initial=0)) / 100 or 1.0
+    def __init__(self, arrays: TenderArrays, budget: Budget) -> None:
+        self.arrays = arrays
+        parcels = len(arrays.size)
+        self._money = max(arrays.cost.max(), np.abs(arrays.profit).max(initial=0)) / 100 or 1.0
         program = Program()
-        rows = program.add_rows(np.where(market.compulsory, 1, -inf), 1)
-        program.add_rows(np.append(market.fewest, 0), np.append(market.most, market.most_in_all))
+        rows = program.add_rows(np.where(arrays.compulsory, 1, -inf), 1)
+        program.add_rows(np.append(arrays.fewest, 0), np.append(arrays.most, arrays.most_in_all))
         # Compulsory parcels may stay behind at a ruinous price, so that there is always a solution.
         program.put(
             rows,
-            program.add_columns(np.full(parcels, 1e4), upper=np.where(market.compulsory, inf, 0)),
+            program.add_columns(
+                np.full(parcels, RUINOUS), upper=np.where(arrays.compulsory, inf, 0)
+            ),
         )
         self._highs = program.load(relaxed=True)
         self._highs.setOptionValue("presolve", "off")
         self.columns: dict[Vehicle, None] = {}
         self.uses: Floats = np.zeros(0)
-        self.prices: Floats = fluid_prices(market, budget)
-        self.bound = lagrangian(market, self.prices)
-        self.add([(carrier, ()) for carrier in range(len(market.room))])
+        self.prices: Floats = fluid_prices(arrays, budget)
+        self.bound = lagrangian(arrays, self.prices)
+        self.add([Vehicle(carrier, ()) for carrier in range(len(arrays.room))])
 
     def start_from(self, prices: Floats) -> None:
         """Keep these prices as the centre, if their bound is the best so far."""
-        if (bound := lagrangian(self.market, prices)) > self.bound:
-            self.bound, self.prices = bound, prices
+        if (bound := lagrangian(self.arrays, prices)) > self.bound:
+            self.bound = bound
+            self.prices = prices
 
     def add(self, vehicles: Sequence[Vehicle]) -> None:
-        market, parcels = self.market, len(self.market.size)
+        arrays = self.arrays
+        parcels = len(self.arrays.size)
         if not (
             new := [vehicle for vehicle in dict.fromkeys(vehicles) if vehicle not in self.columns]
         ):
             return
         self.columns |= dict.fromkeys(new)
         cost = (
-            np.array([market.cost[c] - market.profit[list(load), c].sum() for c, load in new])
+            np.array([arrays.cost[c] - arrays.profit[list(load), c].sum() for c, load in new])
             / self._money
         )
-        rows = [(*load, parcels + carrier, parcels + len(market.room)) for carrier, load in new]
-        starts, entries = (
-            np.cumsum([0, *map(len, rows)], dtype=np.int32),
-            np.concatenate(rows, dtype=np.int32),
-        )
+        rows = [(*load, parcels + carrier, parcels + len(arrays.room)) for carrier, load in new]
+        starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
+        entries = np.concatenate(rows, dtype=np.int32)
         check(
             self._highs.addCols(
                 len(new),
@@ -133,27 +140,26 @@ class Master:
 
     def solve(self, budget: Budget, gap: float, cutoff: float = inf) -> None:
         """Generate columns at prices smoothed towards those of the best bound so far."""
-        market, parcels, highs = self.market, len(self.market.size), self._highs
+        arrays = self.arrays
+        parcels = len(self.arrays.size)
+        highs = self._highs
         highs.setOptionValue("simplex_strategy", 4)  # primal: new columns keep the basis feasible
         while not budget.spent and self.bound < cutoff:
             highs.setOptionValue("time_limit", highs.getRunTime() + budget.left + 0.1)
             highs.run()
             if not is_optimal(highs):
                 return
-            solution, value = (
-                highs.getSolution(),
-                highs.getInfo().objective_function_value * self._money,
-            )
-            duals, self.uses = (
-                np.array(solution.row_dual) * self._money,
-                np.array(solution.col_value)[parcels:],
-            )
-            prices = np.where(market.compulsory, duals[:parcels], np.minimum(duals[:parcels], 0))
-            fee, known = market.cost - duals[parcels:-1] - duals[-1], len(self.columns)
+            solution = highs.getSolution()
+            value = highs.getInfo().objective_function_value * self._money
+            duals = np.array(solution.row_dual) * self._money
+            self.uses = np.array(solution.col_value)[parcels:]
+            prices = np.where(arrays.compulsory, duals[:parcels], np.minimum(duals[:parcels], 0))
+            fee = arrays.cost - duals[parcels:-1] - duals[-1]
+            known = len(self.columns)
             for weight in (SMOOTHING, 0):
                 trial = weight * self.prices + (1 - weight) * prices
                 self.start_from(trial)
-                if value - self.bound <= gap * abs(value) + 1e-7 * self._money:
+                if value - self.bound <= gap * abs(value) + TOLERANCE / 10 * self._money:
                     return
                 self.add(
                     [
@@ -169,59 +175,64 @@ class Master:
 
     def _gainful(self, carrier: int, trial: Floats, prices: Floats, fee: float) -> list[Vehicle]:
         """Loads that share no parcel, best first, while they improve the LP."""
-        profit, found = self.market.profit[:, carrier], []
+        profit = self.arrays.profit[:, carrier]
+        found = []
         value = profit + trial
         for _ in range(COLUMNS_A_CARRIER):
-            load = list(_knapsack(self.market, carrier, value)[1])
-            if not load or (profit + prices)[load].sum() <= fee + 1e-6 * self._money:
+            load = list(_knapsack(self.arrays, carrier, value).parcels)
+            if not load or (profit + prices)[load].sum() <= fee + TOLERANCE * self._money:
                 break
-            found.append((carrier, tuple(load)))
+            found.append(Vehicle(carrier, tuple(load)))
             value[load] = 0
         return found
 
 
-def dive(best: Best, root: Master, budget: Budget, random: np.random.Generator) -> None:
+def dive(best: Best, root: RestrictedMaster, budget: Budget, random: np.random.Generator) -> None:
     """Fix the LP's surest vehicles, solve the rest again, and offer a greedy completion each
     time."""
-    market, master, numbers = best.market, root, np.arange(len(best.market.size))
+    arrays = best.arrays
+    master = root
+    numbers = np.arange(len(best.arrays.size))
     fixed: list[Vehicle] = []
     while not budget.overdue:
         columns = list(master.columns)
-        chosen = _surest(master.market, columns, master.uses, random)
+        chosen = _surest(master.arrays, columns, master.uses, random)
         if not chosen:
             return
         fixed += renumbered(chosen, numbers)
-        rest, left = without(market, fixed)
+        rest, left = without(arrays, fixed)
         best.offer(fixed + (renumbered(one_pass(rest, BEST_PROFITABLE), left) if len(left) else []))
         if not len(left) or budget.spent:
             return
         place = np.full(len(numbers), -1)
         place[kept := np.flatnonzero(np.isin(numbers, left))] = np.arange(len(left))
-        position, previous = place.tolist(), master
-        master, numbers = Master(rest, budget), left
-        loads = ((carrier, tuple(position[p] for p in load)) for carrier, load in columns)
-        master.add([vehicle for vehicle in loads if -1 not in vehicle[1]])
+        position = place.tolist()
+        previous = master
+        master = RestrictedMaster(rest, budget)
+        numbers = left
+        loads = (Vehicle(carrier, tuple(position[p] for p in load)) for carrier, load in columns)
+        master.add([vehicle for vehicle in loads if -1 not in vehicle.parcels])
         master.start_from(previous.prices[kept])
-        master.solve(budget, 2e-4)
+        master.solve(budget, DIVE_GAP)
 
 
 def _surest(
-    market: Market, columns: list[Vehicle], uses: Floats, random: np.random.Generator
+    arrays: TenderArrays, columns: list[Vehicle], uses: Floats, random: np.random.Generator
 ) -> list[Vehicle]:
     chosen: list[Vehicle] = []
     taken: set[int] = set()
-    wanted = max(1, int(uses.sum() / 8))
-    for index in np.argsort(-uses * random.uniform(0.9, 1, len(uses))):
-        if uses[index] < 1e-6 or (len(chosen) >= wanted and uses[index] < 0.999):
+    wanted = max(1, int(uses.sum() / VEHICLES_A_FIXED_ONE))
+    for index in np.argsort(-uses * random.uniform(LEAST_NOISE_FACTOR, 1, len(uses))):
+        if uses[index] < TOLERANCE or (len(chosen) >= wanted and uses[index] < NEARLY_WHOLE):
             break
         vehicle = columns[index]
-        used = np.maximum(counts(market, [*chosen, vehicle]), market.fewest)
+        used = np.maximum(counts(arrays, [*chosen, vehicle]), arrays.fewest)
         if (
-            vehicle[1]
-            and taken.isdisjoint(vehicle[1])
-            and (used <= market.most).all()
-            and used.sum() <= market.most_in_all
+            vehicle.parcels
+            and taken.isdisjoint(vehicle.parcels)
+            and (used <= arrays.most).all()
+            and used.sum() <= arrays.most_in_all
         ):
             chosen.append(vehicle)
-            taken.update(vehicle[1])
+            taken.update(vehicle.parcels)
     return chosen

@@ -1,170 +1,228 @@
-"""The table of methods, and the default one."""
+"""The methods, and the answer that is made of their vehicles."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from math import inf
 
 import numpy as np
 
-from l2o.methods import plan
-from l2o.model.errors import InputError, suggest
+from l2o.methods.api import plan
 from l2o.model.instance import Instance, Scenario, Spot
+from l2o.model.registry import Registry
 from l2o.planning.warm_up import warm_up
 from l2o.runtime.budget import Budget
-from l2o.studies.answers import Answer, answer, relative_gap
+from l2o.studies.answers import Attained, head, relative_gap
 from l2o.studies.carriers import constructive
-from l2o.studies.carriers.arrays import Best, Market, as_market, counts, renumbered
+from l2o.studies.carriers.answer import CarriersAnswer, LoadedVehicle
+from l2o.studies.carriers.arrays import Best, TenderArrays, Vehicle, as_arrays, counts, renumbered
 from l2o.studies.carriers.gasp import gasp
 from l2o.studies.carriers.mip import columns_needed, matheuristic, solve_assignment, subproblem
-from l2o.studies.carriers.patterns import Master, dive, fluid_prices, lagrangian
+from l2o.studies.carriers.patterns import RestrictedMaster, dive, fluid_prices, lagrangian
 from l2o.studies.carriers.tender import Recipe, Tender, generate
 
-RULES = {
-    "bfd": constructive.BEST_FIT,
-    "bp": constructive.BEST_PROFITABLE,
-    "ba": constructive.BEST_ASSIGNMENT,
-}
-METHODS = ("auto", "mip", *RULES, "gasp", "mbm")
-SMALL_MODEL = 600  # columns that HiGHS settles in moments
+
+@dataclass(frozen=True)
+class CarriersParams:
+    # Columns that HiGHS settles in moments, and those that it is still worth a try on.
+    small_model: int = 600
+    medium_model: int = 6000
+    # Shares of the time left.
+    share_for_core: float = 0.2  # where its answer may break the limit on all vehicles
+    share_for_start: float = 0.05
+    share_for_lp: float = 0.5
+    share_for_medium_model: float = 0.3
+    share_before_matheuristic: float = 0.2
+    start_iterations: int = 30
+    # The LP is solved to this share of the wanted gap.
+    lp_gap_share: float = 0.1
+    least_lp_gap: float = 1e-6
+    least_gap: float = 1e-7
+    # The vehicles of a part that is solved afresh.
+    fewest_freed: int = 5
+    most_freed: int = 30
+
+
+CARRIERS = CarriersParams()
+
+
+@dataclass(frozen=True)
+class Run:
+    """A method offers its vehicles and its bounds to `best`."""
+
+    best: Best
+    budget: Budget
+    gap: float
+    seed: int
+
+
+METHODS: Registry[Callable[[Run], None]] = Registry("method")
 
 
 def _by_core_packer(best: Best, budget: Budget, gap: float, seed: int) -> None:
     """With only compulsory parcels, and one profit for each, this is the core's problem."""
-    market = best.market
+    arrays = best.arrays
     spot = tuple(
         Spot(name=str(number), capacity=int(room), cost=cost, count=int(most))
         for number, (room, cost, most) in enumerate(
-            zip(market.room, market.cost, market.most, strict=True)
+            zip(arrays.room, arrays.cost, arrays.most, strict=True)
         )
         if room
     )
-    day = Scenario(sizes=market.size.tolist(), spot=spot)
+    day = Scenario(sizes=arrays.size.tolist(), spot=spot)
     result = plan(
         Instance(scenarios=(day,)), "exact", time_limit=max(budget.left, 0.01), gap=gap, seed=seed
     )
     if result.scenarios and result.lower_bound is not None:
         best.offer(
             [
-                (int(load.offer), tuple(item for item, _ in load.items))
+                Vehicle(int(load.offer), tuple(item for item, _ in load.items))
                 for load in result.scenarios[0].bins
             ]
         )
-        best.raise_bound(result.lower_bound - market.profit[:, 0].sum())
+        best.raise_bound(result.lower_bound - arrays.profit[:, 0].sum())
     elif result.status == "infeasible":
         best.bound = inf
 
 
 def _by_patterns(best: Best, budget: Budget, gap: float, random: np.random.Generator) -> None:
-    master = Master(best.market, budget)
+    master = RestrictedMaster(best.arrays, budget)
     master.add(best.vehicles)
-    master.solve(budget.part(0.5), max(gap / 10, 1e-6), best.cost)
+    lp_gap = max(gap * CARRIERS.lp_gap_share, CARRIERS.least_lp_gap)
+    master.solve(budget.part(CARRIERS.share_for_lp), lp_gap, best.cost)
     best.raise_bound(master.bound)
     if relative_gap(best.cost, best.bound) > gap:
         dive(best, master, budget, random)
 
 
-def _auto(best: Best, budget: Budget, gap: float, seed: int) -> None:
-    market, random = best.market, np.random.default_rng(seed)
+@METHODS.register("auto")
+def _auto(run: Run) -> None:
+    best = run.best
+    budget = run.budget
+    arrays = best.arrays
+    gap = max(run.gap, CARRIERS.least_gap)
+    random = np.random.default_rng(run.seed)
 
     def is_open() -> bool:
         return best.bound < inf and relative_gap(best.cost, best.bound) > gap and not budget.spent
 
-    if market.compulsory.all() and not (np.ptp(market.profit, axis=1).any() or market.fewest.any()):
-        _by_core_packer(
-            best, budget.part(1 if market.most_in_all == market.most.sum() else 0.2), gap, seed
-        )
+    if arrays.compulsory.all() and not (np.ptp(arrays.profit, axis=1).any() or arrays.fewest.any()):
+        share = 1 if arrays.most_in_all == arrays.most.sum() else CARRIERS.share_for_core
+        _by_core_packer(best, budget.part(share), gap, run.seed)
     if is_open():
-        gasp(best, seed, budget.part(0.05), iterations=30)
+        gasp(best, run.seed, budget.part(CARRIERS.share_for_start), CARRIERS.start_iterations)
         _by_patterns(best, budget, gap, random)
-    if is_open() and (columns_needed(market) < 10 * SMALL_MODEL or best.cost == inf):
-        solve_assignment(
-            best,
-            budget.part(1 if columns_needed(market) < SMALL_MODEL or best.cost == inf else 0.3),
-            gap,
-        )
+    columns = columns_needed(arrays)
+    if is_open() and (columns < CARRIERS.small_model or best.cost == inf):
+        solve_assignment(best, budget, gap)
+    elif is_open() and columns < CARRIERS.medium_model:
+        solve_assignment(best, budget.part(CARRIERS.share_for_medium_model), gap)
     while is_open() and best.cost < inf:
-        # Solve a part afresh, by the same dive.
-        freed = random.permutation(len(best.vehicles))[: random.integers(5, 30)]
-        part, numbers = subproblem(best, freed, random)
-        again = Best(part)
-        again.offer(
-            [
-                (c, tuple(np.searchsorted(numbers, load).tolist()))
-                for c, load in map(best.vehicles.__getitem__, freed)
-            ]
-        )
-        _by_patterns(again, budget, 1e-6, random)
-        best.offer(
-            [v for index, v in enumerate(best.vehicles) if index not in freed]
-            + renumbered(again.vehicles, numbers)
-        )
+        _solve_a_part(best, budget, random)
 
 
-def _obstacle(tender: Tender, market: Market) -> str | None:
-    if market.fewest.sum() > market.most_in_all:
+def _solve_a_part(best: Best, budget: Budget, random: np.random.Generator) -> None:
+    order = random.permutation(len(best.vehicles))
+    freed = order[: random.integers(CARRIERS.fewest_freed, CARRIERS.most_freed)]
+    part = subproblem(best, freed, random)
+    again = Best(part.arrays)
+    again.offer(
+        [
+            Vehicle(each.carrier, tuple(np.searchsorted(part.numbers, each.parcels).tolist()))
+            for each in map(best.vehicles.__getitem__, freed)
+        ]
+    )
+    _by_patterns(again, budget, CARRIERS.least_lp_gap, random)
+    kept = [vehicle for index, vehicle in enumerate(best.vehicles) if index not in freed]
+    best.offer(kept + renumbered(again.vehicles, part.numbers))
+
+
+@METHODS.register("mip")
+def _mip(run: Run) -> None:
+    run.best.offer([])  # declining everything, where that is allowed
+    solve_assignment(run.best, run.budget, run.gap)
+
+
+@METHODS.register("bfd")
+def _best_fit_decreasing(run: Run) -> None:
+    run.best.offer(constructive.one_pass(run.best.arrays, constructive.BEST_FIT))
+
+
+@METHODS.register("bp")
+def _best_profitable(run: Run) -> None:
+    run.best.offer(constructive.one_pass(run.best.arrays, constructive.BEST_PROFITABLE))
+
+
+@METHODS.register("ba")
+def _best_assignment(run: Run) -> None:
+    run.best.offer(constructive.one_pass(run.best.arrays, constructive.BEST_ASSIGNMENT))
+
+
+@METHODS.register("gasp")
+def _gasp(run: Run) -> None:
+    gasp(run.best, run.seed, run.budget)
+
+
+@METHODS.register("mbm")
+def _model_based(run: Run) -> None:
+    best = run.best
+    gasp(best, run.seed, run.budget.part(CARRIERS.share_before_matheuristic))
+    matheuristic(best, run.seed, run.budget, best.bound + run.gap * abs(best.bound))
+
+
+def _obstacle(tender: Tender, arrays: TenderArrays) -> str | None:
+    if arrays.fewest.sum() > arrays.most_in_all:
         return (
-            f"The carriers' minimums add up to {market.fewest.sum()} vehicles, above the limit of "
-            f"{market.most_in_all}."
+            f"The carriers' minimums add up to {arrays.fewest.sum()} vehicles, above the limit of "
+            f"{arrays.most_in_all}."
         )
-    largest = market.room[market.most > 0].max(initial=0)
-    for parcel in np.flatnonzero(market.compulsory & (market.size > largest))[:1]:
+    largest = arrays.room[arrays.most > 0].max(initial=0)
+    for parcel in np.flatnonzero(arrays.compulsory & (arrays.size > largest))[:1]:
         return (
             f"The compulsory parcel '{tender.parcels[parcel].name}', of size "
             f"{tender.parcels[parcel].size}, fits no vehicle."
         )
-    rooms = np.sort(np.repeat(market.room, market.most))[::-1][: market.most_in_all]
-    if market.size @ market.compulsory > sum(rooms.tolist()):
+    rooms = np.sort(np.repeat(arrays.room, arrays.most))[::-1][: arrays.most_in_all]
+    if arrays.size @ arrays.compulsory > sum(rooms.tolist()):
         return "The compulsory parcels are larger, in all, than the vehicles allowed."
     return None
 
 
 def solve(
     tender: Tender, method: str = "auto", time_limit: float = 60, gap: float = 1e-4, seed: int = 0
-) -> Answer:
-    if method not in METHODS:
-        raise InputError(f"There is no method '{method}'. {suggest(method, METHODS)}")
+) -> CarriersAnswer:
+    run_method = METHODS.named(method)
     warm_up()
-    gasp(Best(as_market(generate(Recipe(parcels=3), 0))), 0, Budget(), 0)  # compiles off the clock
+    gasp(Best(as_arrays(generate(Recipe(parcels=3), 0))), 0, Budget(), 0)  # compiles off the clock
     with Budget(time_limit).running() as budget:
-        market = as_market(tender)
-        best, reason = Best(market), _obstacle(tender, market)
-        best.raise_bound(inf if reason else lagrangian(market, fluid_prices(market, budget)))
-        if reason:
-            pass
-        elif method == "auto":
-            _auto(best, budget, max(gap, 1e-7), seed)
-        elif method == "mip":
-            best.offer([])  # declining everything, where that is allowed
-            solve_assignment(best, budget, gap)
-        elif method in RULES:
-            best.offer(constructive.one_pass(market, RULES[method]))
-        else:
-            gasp(best, seed, budget.part(0.2 if method == "mbm" else 1))
-            if method == "mbm":
-                matheuristic(best, seed, budget, best.bound + gap * abs(best.bound))
-        result = answer(
-            "carriers", method, budget, best.cost, best.bound, gap, has_failed=best.has_failed
-        )
+        arrays = as_arrays(tender)
+        best = Best(arrays)
+        reason = _obstacle(tender, arrays)
+        best.raise_bound(inf if reason else lagrangian(arrays, fluid_prices(arrays, budget)))
+        if not reason:
+            run_method(Run(best, budget, gap, seed))
+        attained = Attained(best.cost, best.bound, best.has_failed)
+        answer = CarriersAnswer(**head("carriers", method, budget, attained, gap).to_dict())
     if best.cost == inf == best.bound:
         reason = (
             reason or "The compulsory parcels cannot be packed whole into the vehicles allowed."
         )
-        return result | {
-            "status": "infeasible",
-            "stopped_by": "gap",
-            "reason": f"{reason} Allow more or larger vehicles.",
-        }
-    if best.cost == inf:
-        return result
-    idle = np.maximum(market.fewest - counts(market, best.vehicles), 0)
-    vehicles = sorted(
-        best.vehicles + [(carrier, ()) for carrier, units in enumerate(idle) for _ in range(units)]
+        reason += " Allow more or larger vehicles."
+        return answer.with_fields(status="infeasible", stopped_by="gap", reason=reason)
+    return answer if best.cost == inf else _with_vehicles(answer, tender, best)
+
+
+def _with_vehicles(answer: CarriersAnswer, tender: Tender, best: Best) -> CarriersAnswer:
+    """Vehicles that are paid for only to meet a minimum are listed, empty."""
+    idle = np.maximum(best.arrays.fewest - counts(best.arrays, best.vehicles), 0)
+    empty = [Vehicle(carrier, ()) for carrier, units in enumerate(idle) for _ in range(units)]
+    loaded = {parcel for vehicle in best.vehicles for parcel in vehicle.parcels}
+    return answer.with_fields(
+        vehicles=[
+            LoadedVehicle(
+                carrier=tender.carriers[vehicle.carrier].name,
+                parcels=[tender.parcels[parcel].name for parcel in vehicle.parcels],
+            )
+            for vehicle in sorted(best.vehicles + empty)
+        ],
+        declined=[each.name for number, each in enumerate(tender.parcels) if number not in loaded],
     )
-    loaded = {parcel for _, load in vehicles for parcel in load}
-    return result | {
-        "vehicles": [
-            {"carrier": tender.carriers[c].name, "parcels": [tender.parcels[p].name for p in load]}
-            for c, load in vehicles
-        ],
-        "declined": [
-            parcel.name for number, parcel in enumerate(tender.parcels) if number not in loaded
-        ],
-    }

@@ -14,7 +14,8 @@ from l2o.model.errors import InputError, suggest
 from l2o.model.numbers import Amount, Count, Positive
 from l2o.model.validation import Record, validate
 
-_YES, _NO = ("1", "1.0", "yes", "y", "true", "x"), ("0", "0.0", "no", "n", "false", "")
+_YES = ("1", "1.0", "yes", "y", "true", "x")
+_NO = ("0", "0.0", "no", "n", "false", "")
 _CARRIERS = {field: columns.RATES[field] for field in ("capacity", "cost", "count", "min_count")}
 
 
@@ -130,14 +131,17 @@ class Recipe(Record):
 def generate(recipe: Recipe, seed: int) -> Tender:
     """The paper's classes 0 to 3, or a tender of 1,000 parcels and 10 carriers with 100 trucks
     each."""
-    random, is_tender = np.random.default_rng(seed), recipe.kind == "tender"
+    random = np.random.default_rng(seed)
+    is_tender = recipe.kind == "tender"
     count = recipe.parcels or (1000 if is_tender else 500)
     size = random.integers({"i1": 1, "i2": 20, "i3": 50}[recipe.sizes], 100, count, endpoint=True)
     capacity = np.array({"a": (100, 120, 150), "b": (60, 80, 100, 120, 150)}[recipe.types])
-    cost, available = capacity, np.ceil(size.sum() / capacity).astype(int)
+    cost = capacity
+    available = np.ceil(size.sum() / capacity).astype(int)
     if is_tender:
         capacity = 10 * random.integers(15, 40, 10, endpoint=True)
-        cost, available = np.rint(capacity * random.uniform(0.85, 1.15, 10)), np.full(10, 100)
+        cost = np.rint(capacity * random.uniform(0.85, 1.15, 10))
+        available = np.full(10, 100)
     markup = 4 if recipe.kind == "2" or (recipe.kind != "1" and random.random() < 0.5) else 3
     shape = count, len(capacity)
     # The Gumbel law is cut where the thesis cuts it, and scaled to the unit interval.

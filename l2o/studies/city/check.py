@@ -7,11 +7,11 @@ from typing import Any
 
 from l2o.studies.answers import require, require_close
 from l2o.studies.city.assumptions import Assumptions
-from l2o.studies.city.demand import Day
+from l2o.studies.city.demand import Deliveries
 
 
 def check(
-    day: Day,
+    day: Deliveries,
     base: Any,
     routes: list[tuple[str, list[int]]],
     km: float,

@@ -54,7 +54,8 @@ def read_stops(source: Any, dialect: Dialect, note: Note) -> Stops:
 
 
 def synthetic_stops(assumed: Assumptions, seed: int) -> Stops:
-    random, count = np.random.default_rng([seed, 0]), assumed.deliveries
+    random = np.random.default_rng([seed, 0])
+    count = assumed.deliveries
     points = random.uniform(-0.5, 0.5, (count, 2)) * [assumed.width_km, assumed.height_km]
     litres = np.minimum(
         assumed.median_litres * random.lognormal(0, assumed.size_spread, count),
@@ -63,7 +64,7 @@ def synthetic_stops(assumed: Assumptions, seed: int) -> Stops:
     return Stops(points, np.ceil(litres).astype(np.int64))
 
 
-class Day(NamedTuple):
+class Deliveries(NamedTuple):
     points: Floats
     litres: Ints
     hour: Floats  # when each parcel is at the depot
@@ -79,10 +80,11 @@ class Demand:
     market: float
     seed: int
 
-    def day(self, purpose: int, number: int) -> Day:
+    def day(self, purpose: int, number: int) -> Deliveries:
         """Days drawn for different purposes are independent, so nothing is tested on what chose
         it."""
-        assumed, usual = self.assumed, len(self.stops.litres)
+        assumed = self.assumed
+        usual = len(self.stops.litres)
         order = np.random.default_rng([self.seed, 1]).permutation(usual)
         known = np.resize(order, round(usual * self.market * (1 - self.same_day)))
         random = np.random.default_rng([self.seed, 2 + purpose, number])
@@ -94,4 +96,4 @@ class Demand:
             np.full(len(known), assumed.start_hour), random.choice(assumed.order_hours, len(late))
         )
         chosen = np.append(known, late)
-        return Day(self.stops.points[chosen], self.stops.litres[chosen], hour)
+        return Deliveries(self.stops.points[chosen], self.stops.litres[chosen], hour)

@@ -5,27 +5,28 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from l2o.methods import evaluate, plan
+from l2o.methods.api import evaluate, plan
 from l2o.model.instance import Instance, Offer, Scenario, Spot
 from l2o.model.plan import Plan
 from l2o.runtime.arrays import Floats
 from l2o.studies.city.assumptions import Assumptions
-from l2o.studies.city.demand import Day, Demand
-from l2o.studies.city.routing import Loads, drive, route
+from l2o.studies.city.demand import Deliveries, Demand
+from l2o.studies.city.routing import Routes, drive, route
 
 BOOKING, TUNING, TESTING = range(3)
 SATELLITE = np.zeros(2)
 VAN = "light van"
 
 
-class Outcome(NamedTuple):
+class Performance(NamedTuple):
     cost: float
     km: float
     kg_co2: float
     hours: float  # spent on trips
     parcels: int
     mean_arrival: float
-    routes: Loads
+    routes: Routes
+    hired: dict[str, int]  # on the day, by kind
 
 
 def depot(demand: Demand) -> Floats:
@@ -34,7 +35,7 @@ def depot(demand: Demand) -> Floats:
     )
 
 
-def _instance(days: list[Day], assumed: Assumptions, kinds: list[str]) -> Instance:
+def _instance(days: list[Deliveries], assumed: Assumptions, kinds: list[str]) -> Instance:
     offers = tuple(
         Offer(name=name, capacity=assumed.fleet[name].litres, cost=assumed.fleet[name].day_cost)
         for name in kinds
@@ -49,7 +50,7 @@ def _instance(days: list[Day], assumed: Assumptions, kinds: list[str]) -> Instan
     )
 
 
-def _loads(packed: Plan) -> Loads:
+def _loads(packed: Plan) -> Routes:
     assert packed.scenarios, packed.reason
     return [(load.offer, [item for item, _ in load.items]) for load in packed.scenarios[0].bins]
 
@@ -64,20 +65,18 @@ def book(demand: Demand, model: Any) -> Plan:
     )
 
 
-def book_with_foresight(demand: Demand, day: Day) -> dict[str, int]:
+def book_with_foresight(demand: Demand, day: Deliveries) -> dict[str, int]:
     """The cheapest fleet for someone who knows this day's orders when booking."""
     known = _instance([day], demand.assumed, list(demand.assumed.fleet))
     return plan(known, "exact", time_limit=1, gap=1e-3, loads=False).booked
 
 
 def consolidated(
-    demand: Demand, day: Day, booked: dict[str, int], seconds: float
-) -> tuple[Outcome, dict[str, int]]:
-    """Feeders bring all parcels after the last order; the fleet is topped up, and leaves.
-
-    Also returns what was hired.
-    """
-    assumed, feeder = demand.assumed, demand.assumed.feeder
+    demand: Demand, day: Deliveries, booked: dict[str, int], seconds: float
+) -> Performance:
+    """Feeders bring all parcels after the last order; the fleet is topped up, and leaves."""
+    assumed = demand.assumed
+    feeder = demand.assumed.feeder
     packed = evaluate(
         booked, _instance([day], assumed, list(assumed.fleet)), time_limit=1, gap=1e-3
     )
@@ -85,10 +84,8 @@ def consolidated(
         SATELLITE, day.points, day.litres, _loads(packed), 0, assumed, demand.seed, seconds
     )
     haul = drive(feeder, depot(demand), [SATELLITE], day.hour.max(), assumed)
-    feeders, start = (
-        ceil(day.litres.sum() / feeder.litres),
-        haul.arrivals[0] + feeder.minutes_a_stop / 60,
-    )
+    feeders = ceil(day.litres.sum() / feeder.litres)
+    start = haul.arrivals[0] + feeder.minutes_a_stop / 60
     trips = [
         (
             assumed.fleet[kind],
@@ -101,7 +98,7 @@ def consolidated(
     driven = [*trips, *[(feeder, haul)] * feeders]
     assert packed.scenarios and packed.expected_cost is not None
     hired = [load.offer for load in packed.scenarios[0].bins if load.stage == "spot"]
-    outcome = Outcome(
+    return Performance(
         cost=packed.expected_cost
         + feeders * feeder.day_cost
         + overtime
@@ -112,16 +109,16 @@ def consolidated(
         parcels=len(day.litres),
         mean_arrival=float(np.mean([hour for _, trip in trips for hour in trip.arrivals])),
         routes=routes,
+        hired={kind: hired.count(kind) for kind in assumed.fleet},
     )
-    return outcome, {kind: hired.count(kind) for kind in assumed.fleet}
 
 
-def van_routes(demand: Demand, day: Day, seconds: float) -> Loads:
+def van_routes(demand: Demand, day: Deliveries, seconds: float) -> Routes:
     """Each time orders arrive, they are routed as new trips from the depot."""
-    routes: Loads = []
+    routes: Routes = []
     for hour in np.unique(day.hour):
         wave = np.flatnonzero(day.hour == hour)
-        part = Day(day.points[wave], day.litres[wave], day.hour[wave])
+        part = Deliveries(day.points[wave], day.litres[wave], day.hour[wave])
         packed = evaluate({}, _instance([part], demand.assumed, [VAN]), time_limit=1, gap=1e-3)
         found = route(
             depot(demand),
@@ -140,19 +137,20 @@ def van_routes(demand: Demand, day: Day, seconds: float) -> Loads:
     return routes
 
 
-def single_echelon(demand: Demand, day: Day, routes: Loads, vans: int) -> Outcome:
+def single_echelon(demand: Demand, day: Deliveries, routes: Routes, vans: int) -> Performance:
     """Each trip goes to the van that is free first. A van's shift begins with its first trip."""
-    assumed, van = demand.assumed, demand.assumed.light_van
+    assumed = demand.assumed
+    van = demand.assumed.light_van
     began: list[float | None] = [None] * vans
-    free, trips, hours = [0.0] * vans, [], 0.0
+    free = [0.0] * vans
+    trips = []
+    hours = 0.0
     for _, stops in routes:
         chosen = int(np.argmin(free))
         start = max(free[chosen], day.hour[stops].max())
         trips.append(drive(van, depot(demand), day.points[stops], start, assumed))
-        began[chosen], free[chosen] = (
-            start if began[chosen] is None else began[chosen],
-            trips[-1].end,
-        )
+        began[chosen] = start if began[chosen] is None else began[chosen]
+        free[chosen] = trips[-1].end
         hours += trips[-1].end - start
     overtime = sum(
         max(0, end - start - assumed.shift_hours)
@@ -160,7 +158,7 @@ def single_echelon(demand: Demand, day: Day, routes: Loads, vans: int) -> Outcom
         if start is not None
     )
     km = sum(trip.km for trip in trips)
-    return Outcome(
+    return Performance(
         cost=vans * van.day_cost + km * van.km_cost + overtime * assumed.overtime_cost,
         km=km,
         kg_co2=km * van.kg_co2_per_km,
@@ -168,6 +166,7 @@ def single_echelon(demand: Demand, day: Day, routes: Loads, vans: int) -> Outcom
         parcels=len(day.litres),
         mean_arrival=float(np.mean([hour for trip in trips for hour in trip.arrivals])),
         routes=routes,
+        hired={},
     )
 
 

@@ -11,7 +11,8 @@ _STYLES = {"cargo bike": ":", "electric van": "-", "light van": "--"}
 
 
 def route_map(ax: Axes, case: Case, is_synthetic: bool) -> None:
-    day, routes = case.demand.day(policies.TESTING, 0), case.ours[0].routes
+    day = case.demand.day(policies.TESTING, 0)
+    routes = case.ours[0].routes
     for number, (kind, stops) in enumerate(routes):
         path = np.vstack([policies.SATELLITE, day.points[stops], policies.SATELLITE])
         ax.plot(

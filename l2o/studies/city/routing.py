@@ -10,7 +10,7 @@ from pyvrp.stop import MaxIterations, MaxRuntime, MultipleCriteria
 from l2o.runtime.arrays import Floats, Ints
 from l2o.studies.city.assumptions import Assumptions, Vehicle
 
-Loads = list[tuple[str, list[int]]]  # a kind of vehicle, and its stops
+Routes = list[tuple[str, list[int]]]  # a kind of vehicle, and its stops
 # PyVRP counts in whole numbers, and its penalties do not follow the currency. So costs are put in
 # a unit in which a metre costs at most this much, and a second of overtime at most that much.
 METRE_COST = 25
@@ -27,12 +27,12 @@ def route(
     base: Floats,
     points: Floats,
     litres: Ints,
-    loads: Loads,
+    loads: Routes,
     spare: int,
     assumed: Assumptions,
     seed: int,
     seconds: float,
-) -> Loads:
+) -> Routes:
     """Shorter routes for the vehicles of `loads`, and `spare` more of each kind.
 
     The search starts from `loads`, which fit, so there is always an answer. Routes are planned at
@@ -43,7 +43,8 @@ def route(
         1000 * assumed.detour * np.linalg.norm(places[:, None] - places, axis=2)
     ).astype(np.int64)
     kinds = sorted({kind for kind, _ in loads})
-    types, durations = [], []
+    types = []
+    durations = []
     dearest_metre = max(assumed.fleet[kind].km_cost for kind in kinds) / 1000
     money = max(dearest_metre / METRE_COST, assumed.overtime_cost / 3600 / SECOND_COST) or 1.0
     for number, kind in enumerate(kinds):
@@ -106,7 +107,8 @@ def drive(
 ) -> Trip:
     """Each leg goes at the speed of the hour in which it begins."""
     legs = assumed.detour * np.linalg.norm(np.diff(np.vstack([base, stops, base]), axis=0), axis=1)
-    clock, arrivals = start, list[float]()
+    clock = start
+    arrivals = list[float]()
     for km in legs.tolist():
         clock += vehicle.minutes_a_stop / 60 * bool(arrivals)
         clock += (

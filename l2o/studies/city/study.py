@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from l2o.analysis.backtesting import Findings
 from l2o.learning.saved import Model
 from l2o.model.errors import InputError
+from l2o.model.plan import Plan
+from l2o.model.tables import Findings, Row
 from l2o.planning.warm_up import warm_up
 from l2o.runtime.executors import Workers
 from l2o.runtime.parallel import cores
@@ -19,7 +20,7 @@ from l2o.studies.city import policies
 from l2o.studies.city.assumptions import Assumptions
 from l2o.studies.city.check import check
 from l2o.studies.city.demand import Demand, Stops
-from l2o.studies.city.policies import Outcome
+from l2o.studies.city.policies import Performance
 
 TUNING_DAYS = 3
 PUBLISHED_DELIVERIES = 500
@@ -35,25 +36,27 @@ PUBLISHED_SUSTAINABILITY = {
 
 class Case(NamedTuple):
     demand: Demand
-    booking: dict[str, Any]
+    booking: Plan
     vans: int
-    hired: list[dict[str, int]]
-    ours: list[Outcome]
-    baseline: list[Outcome]
+    ours: list[Performance]
+    baseline: list[Performance]
     informed: list[float]  # what each day would have cost with its orders known when booking
+
+
+class CityStudy(NamedTuple):
+    findings: Findings
+    typical: Case  # in the middle of the same-day shares, for the map
 
 
 def _case(job: tuple[Demand, Model | None, float]) -> Case:
     demand, model, seconds = job
     assumed = demand.assumed
     a_day = seconds / (3 * assumed.days + TUNING_DAYS)
-    booking, vans = (
-        policies.book(demand, model),
-        policies.fleet_size(demand, min(TUNING_DAYS, assumed.days), a_day),
-    )
-    case = Case(demand, booking.to_dict(), vans, [], [], [], [])
+    booking = policies.book(demand, model)
+    vans = policies.fleet_size(demand, min(TUNING_DAYS, assumed.days), a_day)
+    case = Case(demand, booking, vans, [], [], [])
     for day in (demand.day(policies.TESTING, number) for number in range(assumed.days)):
-        ours, hired = policies.consolidated(demand, day, booking.booked, a_day)
+        ours = policies.consolidated(demand, day, booking.booked, a_day)
         baseline = policies.single_echelon(
             demand, day, policies.van_routes(demand, day, a_day), vans
         )
@@ -69,25 +72,24 @@ def _case(job: tuple[Demand, Model | None, float]) -> Case:
             ours.routes,
             ours.km - hauls,
             assumed,
-            Counter(booking.booked) + Counter(hired),
+            Counter(booking.booked) + Counter(ours.hired),
         )
         check(day, policies.depot(demand), baseline.routes, baseline.km, assumed)
         if demand.market == 1 and demand.same_day in assumed.same_day_shares:
             fleet = policies.book_with_foresight(demand, day)
-            informed = policies.consolidated(demand, day, fleet, a_day)[0]
+            informed = policies.consolidated(demand, day, fleet, a_day)
             # Someone who knows the day is free to book as we did, too.
             case.informed.append(min(informed.cost, ours.cost))
-        case.hired.append(hired)
         case.ours.append(ours)
         case.baseline.append(baseline)
     return case
 
 
-def _mean(outcomes: list[Outcome], figure: str) -> float:
+def _mean(outcomes: list[Performance], figure: str) -> float:
     return float(np.mean([getattr(outcome, figure) for outcome in outcomes]))
 
 
-def _cost_row(case: Case) -> dict[str, Any]:
+def _cost_row(case: Case) -> Row:
     baseline = _mean(case.baseline, "cost")
     saving, margin = mean_and_margin(
         [theirs.cost - ours.cost for ours, theirs in zip(case.ours, case.baseline, strict=True)]
@@ -104,7 +106,7 @@ def _cost_row(case: Case) -> dict[str, Any]:
     }
 
 
-def _information_row(case: Case) -> dict[str, Any]:
+def _information_row(case: Case) -> Row:
     extra = [ours.cost - cost for ours, cost in zip(case.ours, case.informed, strict=True)]
     increase, margin = mean_and_margin(extra)
     scale = 100 / (float(np.mean(case.informed)) or 1)
@@ -127,20 +129,20 @@ def caveats(stops: Stops, assumed: Assumptions) -> list[str]:
     ]
 
 
-def _mix_row(case: Case) -> dict[str, Any]:
+def _mix_row(case: Case) -> Row:
     hired = {
         kind: mean
-        for kind in case.hired[0]
-        if (mean := round(float(np.mean([day[kind] for day in case.hired])), 2))
+        for kind in case.ours[0].hired
+        if (mean := round(float(np.mean([day.hired[kind] for day in case.ours])), 2))
     }
     return {
-        "booked": case.booking["booked"],
+        "booked": case.booking.booked,
         "hired on a mean day": hired,
-        "booking's proven gap %": 100 * case.booking["gap"],
+        "booking's proven gap %": 100 * (case.booking.gap or 0),
     }
 
 
-def _sustainability_row(case: Case, market: str) -> dict[str, Any]:
+def _sustainability_row(case: Case, market: str) -> Row:
     ours, theirs = (_mean(outcomes, "kg_co2") for outcomes in (case.ours, case.baseline))
     published = PUBLISHED_SUSTAINABILITY[market].get(case.demand.same_day, (None, None))
     return {
@@ -161,17 +163,14 @@ def run_study(
     time_limit: float,
     seed: int,
     workers: Workers,
-) -> tuple[Findings, Case]:
-    """The tables, and the case in the middle of the same-day shares, for the map."""
+) -> CityStudy:
     if stops.litres.max() > assumed.light_van.litres:
         raise InputError(
             f"A parcel of {stops.litres.max()} litres fits no light van. Check the units, or "
             "--set light_van.litres."
         )
-    started, markets = (
-        perf_counter(),
-        {"current": 1.0, "downturn": assumed.downturn, "growth": assumed.growth},
-    )
+    started = perf_counter()
+    markets = {"current": 1.0, "downturn": assumed.downturn, "growth": assumed.growth}
     wanted = [(share, "current") for share in assumed.same_day_shares]
     wanted = list(
         dict.fromkeys(
@@ -189,7 +188,7 @@ def run_study(
     cases = {key: results[str(key)] for key in wanted}
     current = {share: cases[share, "current"] for share in assumed.same_day_shares}
 
-    def table(row: Any) -> list[dict[str, Any]]:
+    def table(row: Any) -> list[Row]:
         return [{"same-day %": round(100 * share)} | row(case) for share, case in current.items()]
 
     findings = {
@@ -209,4 +208,4 @@ def run_study(
             }
         ],
     }
-    return findings, list(current.values() or cases.values())[len(current) // 2]
+    return CityStudy(findings, list(current.values() or cases.values())[len(current) // 2])

@@ -11,7 +11,7 @@ from l2o.formats.json_files import parse_json, require_format
 from l2o.model.errors import InputError
 from l2o.model.numbers import Amount, Positive
 from l2o.model.validation import Record, validate
-from l2o.planning.grid import on_grid
+from l2o.planning.prepare.grid import on_grid
 from l2o.runtime.arrays import Floats
 
 RANGE = 1000
@@ -72,7 +72,8 @@ class Profits:
                 "The items' sizes add up to more than nine significant digits. Round them, or "
                 "use a larger unit."
             )
-        self.size, self.room = grid.up, int(min(grid.rooms([cargo.capacity])[0], grid.up.sum()))
+        self.size = grid.up
+        self.room = int(min(grid.rooms([cargo.capacity])[0], grid.up.sum()))
         self.base = np.array([item.profit for item in cargo.items], float)
         self.handling = np.array([item.handling for item in cargo.items], float)
         self.oscillation = np.array(cargo.oscillations, float)

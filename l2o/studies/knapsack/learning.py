@@ -6,26 +6,36 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from l2o.analysis.backtesting import Findings
 from l2o.learning.classifiers import CLASSIFIERS
 from l2o.learning.explanation import explain
 from l2o.learning.saved import Model
+from l2o.model.tables import Findings
 from l2o.planning.warm_up import warm_up
 from l2o.report import learning_plots
 from l2o.report.figures import save_plot
+from l2o.runtime.budget import Budget
 from l2o.runtime.executors import Workers
 from l2o.runtime.statistics import mean_and_margin
 from l2o.stages.jobs import digest, read_stored, stored_jobs
 from l2o.stages.training import examples, fitted_model
+from l2o.studies.knapsack.answer import KnapsackAnswer
 from l2o.studies.knapsack.cargo import Profits, Recipe, generate
 from l2o.studies.knapsack.features import features
-from l2o.studies.knapsack.models import recourse
-from l2o.studies.knapsack.solve import PROBLEM, first_stage, solve
+from l2o.studies.knapsack.solve import METHODS, PROBLEM, Run, solve
 
 SPLITS = ("train", "train", "train", "validation", "test")
 SMALL = {"items": 30, "scenarios": 10}
-TOP, SHAP_ROWS = 5, 60
-Label = dict[str, Any]
+TOP = 5
+SHAP_ROWS = 60
+
+
+class Label(KnapsackAnswer):
+    recipe: Recipe
+    seed: int
+
+    @property
+    def profits(self) -> Profits:
+        return Profits(generate(self.recipe, self.seed))
 
 
 def _recipe(given: dict[str, Any], seed: int) -> Recipe:
@@ -42,26 +52,20 @@ def _recipe(given: dict[str, Any], seed: int) -> Recipe:
     )
 
 
-def _label(job: tuple[Recipe, int, float]) -> Label:
+def _label(job: tuple[Recipe, int, float]) -> dict[str, Any]:
+    """The content of a label's file."""
     recipe, seed, time_limit = job
-    return {"recipe": recipe.model_dump(), "seed": seed} | solve(
-        generate(recipe, seed), time_limit=time_limit
-    )
-
-
-def _profits(label: Label) -> Profits:
-    return Profits(generate(Recipe(**label["recipe"]), label["seed"]))
+    answer = solve(generate(recipe, seed), time_limit=time_limit)
+    return {"recipe": recipe.model_dump(), "seed": seed} | answer.to_dict()
 
 
 def _rows(label: Label) -> pd.DataFrame:
-    columns = features(_profits(label))
-    is_loaded = [
-        int(f"item {number + 1}" in label["loaded"]) for number in range(label["recipe"]["items"])
-    ]
+    columns = features(label.profits)
+    is_loaded = [int(f"item {number + 1}" in label.loaded) for number in range(label.recipe.items)]
     return pd.DataFrame(
         {
-            "instance": label["seed"],
-            "family": label["recipe"]["kind"],
+            "instance": label.seed,
+            "family": label.recipe.kind,
             "label": is_loaded,
             "sampled": True,
         }
@@ -71,11 +75,11 @@ def _rows(label: Label) -> pd.DataFrame:
 
 def _gaps(labels: list[Label], method: str, model: Model | None = None) -> list[float]:
     """Profit lost against the two-stage model's answer, in percent."""
-    pairs = [(_profits(label), label["expected_profit"]) for label in labels]
-    return [
-        100 * (best - recourse(profits, first_stage(profits, method, model))[0]) / (best or 1)
-        for profits, best in pairs
-    ]
+    gaps = []
+    for label in labels:
+        profit = METHODS[method](Run(label.profits, Budget(), model=model)).profit
+        gaps.append(100 * (label.expected_profit - profit) / (label.expected_profit or 1))
+    return gaps
 
 
 def train(
@@ -92,7 +96,10 @@ def train(
         f"{each}-{digest([given, time_limit])}": (_recipe(given, each), each, time_limit)
         for each in seeds
     }
-    labels = list(map(read_stored, stored_jobs(_label, jobs, folder / "labels", workers, "label")))
+    labels = [
+        Label(**read_stored(path))
+        for path in stored_jobs(_label, jobs, folder / "labels", workers, "label")
+    ]
     part = {
         split: [label for n, label in enumerate(labels) if SPLITS[n % len(SPLITS)] == split]
         for split in SPLITS
@@ -121,12 +128,12 @@ def train(
         method: mean_and_margin(_gaps(part["test"], method, models[winner]))
         for method in ("learned", "rule", "approximation", "mean")
     }
-    gaps = [100 * label["gap"] for label in labels]
+    gaps = [100 * label.gap for label in labels]
     return {
         "labels": [
             {
                 "instances": len(labels),
-                "proven": sum(label["status"] == "optimal" for label in labels),
+                "proven": sum(label.status == "optimal" for label in labels),
                 "worst gap %": max(gaps),
                 "winner": winner,
             }

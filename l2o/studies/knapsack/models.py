@@ -1,13 +1,13 @@
 """The recourse, the two-stage model, the deterministic approximation and the bounds."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
 
-from l2o.packing.cover import cheapest_cover
-from l2o.packing.day import Day
-from l2o.packing.measures import Measures
+from l2o.packing.bounds.cover import cheapest_cover
+from l2o.packing.bounds.cuts import CoveringCuts
+from l2o.packing.day import plain_day
 from l2o.runtime.arrays import Flags, Floats
 from l2o.runtime.budget import Budget
 from l2o.runtime.guarded_mip import Result
@@ -20,34 +20,66 @@ GUMBEL_RANGE = 7.84
 COVER_WORK = 20_000_000
 
 
-def knapsack(profits: Profits, value: Floats) -> tuple[Flags, float]:
-    """The best load, and a limit on its value. What stays out is a cover, which the core solves."""
+@dataclass(frozen=True)
+class BestLoad:
+    chosen: Flags
+    limit: float  # on the value of any load
+
+
+@dataclass(frozen=True)
+class Loading:
+    """A first stage, priced by the recourse, with a limit on what any other could earn."""
+
+    loaded: Flags
+    profit: float
+    final: Flags  # per scenario and item: whether it travels
+    bound: float = inf
+    has_failed: bool = False  # whether HiGHS did
+
+
+@dataclass(frozen=True)
+class Logit:
+    value: Floats  # each item's approximate profit (5.27)
+    shares: Floats  # each handler's share of it (5.29)
+
+
+def knapsack(profits: Profits, value: Floats) -> BestLoad:
+    """What stays out is a cover, which the core solves."""
     useful = np.flatnonzero((value > 0) & (profits.size <= profits.room))
-    size, none, chosen = profits.size[useful], np.zeros(0, np.int64), np.zeros(len(value), bool)
-    ones, excess = np.ones(len(useful), np.int64), float(size.sum() - profits.room)
-    day = Day(none, none, none, size, ones, np.arange(len(useful)), value[useful], ones, inf)
-    least, left_out = cheapest_cover(
-        day, 0 * ones, Measures(np.array([excess]), 1.0 * size[None]), COVER_WORK
+    size = profits.size[useful]
+    ones = np.ones(len(useful), np.int64)
+    # Each item is a bin for hire at its value, and those hired must cover the excess size.
+    day = plain_day(size[:0], size)._replace(
+        spot_kind=np.arange(len(useful)), spot_cost=value[useful], spot_units=ones
     )
-    chosen[useful] = left_out == 0
-    return chosen, float(value[useful].sum() - least)
+    excess = CoveringCuts(
+        rhs=np.array([float(size.sum() - profits.room)]),
+        coefficients=1.0 * size[None],
+        shortfall_cost=np.array([inf]),
+        permanent=1,
+    )
+    left_out = cheapest_cover(day, 0 * ones, excess, COVER_WORK)
+    chosen = np.zeros(len(value), bool)
+    chosen[useful] = left_out.bins == 0
+    return BestLoad(chosen, float(value[useful].sum() - left_out.bound))
 
 
-def recourse(profits: Profits, loaded: Flags) -> tuple[float, Flags]:
-    """The expected profit of loading these early, and what travels in each scenario."""
+def priced(profits: Profits, loaded: Flags) -> Loading:
+    """Load these early, and make the best changes in each scenario."""
     values = np.where(loaded, profits.early + profits.fee, profits.late)
-    final = np.array([knapsack(profits, value)[0] for value in values])
-    return float((values * final).sum(axis=1).mean() - profits.fee @ loaded), final
+    final = np.array([knapsack(profits, value).chosen for value in values])
+    return Loading(loaded, float((values * final).sum(axis=1).mean() - profits.fee @ loaded), final)
 
 
 def wait_and_see(profits: Profits) -> float:
     """With the scenario known, each item gets its best handler and nothing needs changing."""
-    return float(np.mean([knapsack(profits, value)[1] for value in profits.informed]))
+    return float(np.mean([knapsack(profits, value).limit for value in profits.informed]))
 
 
 def two_stage(profits: Profits, known: float, budget: Budget, gap: float) -> Result:
     """The first stage that HiGHS finds and an upper bound, given a `known` expected profit."""
-    scenarios, program = len(profits.oscillation), Program()
+    scenarios = len(profits.oscillation)
+    program = Program()
     fits = 1.0 * (profits.size <= profits.room)
     loaded = program.add_columns(fits * profits.fee, fits)
     kept = program.add_columns(-fits * (profits.early + profits.fee) / scenarios, fits)
@@ -71,14 +103,13 @@ def beta(profits: Profits) -> float:
     return GUMBEL_RANGE / span if span else inf
 
 
-def logit(profits: Profits) -> tuple[Floats, Floats]:
-    """Each item's approximate profit (5.27), and each handler's share of it (5.29)."""
-    sharpness, best = min(beta(profits), 1e100), profits.handling.max(axis=1)
+def logit(profits: Profits) -> Logit:
+    sharpness = min(beta(profits), 1e100)
+    best = profits.handling.max(axis=1)
     weight = np.exp(sharpness * (profits.handling - best[:, None]))
     accessibility = weight.sum(axis=1)
-    return profits.base + best + (
-        np.log(accessibility) + np.euler_gamma
-    ) / sharpness, weight / accessibility[:, None]
+    value = profits.base + best + (np.log(accessibility) + np.euler_gamma) / sharpness
+    return Logit(value, weight / accessibility[:, None])
 
 
 def repaired(profits: Profits, chances: Floats) -> Flags:

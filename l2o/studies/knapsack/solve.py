@@ -1,5 +1,6 @@
-"""The table of methods. Whatever chooses the first stage, the two-stage recourse prices it."""
+"""The methods. Whichever chooses the first stage, the two-stage recourse prices it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import inf
 from operator import attrgetter
@@ -7,153 +8,161 @@ from operator import attrgetter
 import numpy as np
 
 from l2o.learning.saved import Model
-from l2o.model.errors import InputError, suggest
+from l2o.model.errors import InputError
+from l2o.model.registry import Registry
 from l2o.planning.warm_up import warm_up
-from l2o.runtime.arrays import Flags
+from l2o.runtime.arrays import Flags, Ints
 from l2o.runtime.budget import Budget
-from l2o.studies.answers import Answer, answer
+from l2o.studies.answers import Attained, head
+from l2o.studies.knapsack.answer import Approximation, Changes, KnapsackAnswer
 from l2o.studies.knapsack.cargo import Cargo, Profits
 from l2o.studies.knapsack.features import features
 from l2o.studies.knapsack.models import (
+    Loading,
     beta,
     knapsack,
     logit,
-    recourse,
+    priced,
     repaired,
     two_stage,
     wait_and_see,
 )
 
 PROBLEM = "knapsack"
-METHODS = ("two-stage", "approximation", "learned", "rule", "mean")
-STARTS = ("rule", "mean", "approximation")
+DEFAULT_GAP = 1e-7
 # The rest of the time is for pricing HiGHS's answer.
 SHARE_OF_TIME = 0.9
-
-
-def first_stage(profits: Profits, method: str, model: Model | None = None) -> Flags:
-    if method == "approximation":
-        return knapsack(profits, logit(profits)[0])[0]
-    if method == "mean":
-        return knapsack(profits, profits.early.mean(axis=0))[0]
-    columns = features(profits)
-    if method == "rule":  # the control: the sign of one feature, in place of a model
-        return repaired(profits, 0.499999 + np.arctan(columns["gain_over_waiting"]) / np.pi)
-    if model is None or not set(model.manifest.features) <= set(columns):
-        raise InputError(
-            "The method 'learned' needs --model, a folder made by `l2o knapsack --train FOLDER`."
-        )
-    return repaired(
-        profits,
-        model.predictor.predict(
-            np.column_stack([columns[name] for name in model.manifest.features])
-        ),
-    )
+# The rule's chance for an item that gains nothing from being loaded early: just not likely.
+NO_GAIN = 0.499999
 
 
 @dataclass(frozen=True)
-class Loading:
-    """A first stage, priced by the recourse, with a limit on what any other could earn."""
-
-    loaded: Flags
-    profit: float
-    final: Flags  # per scenario and item: whether it travels
-    bound: float = inf
-    has_failed: bool = False  # whether HiGHS did
+class Run:
+    profits: Profits
+    budget: Budget
+    gap: float = DEFAULT_GAP
+    model: Model | None = None
 
 
-def _priced(profits: Profits, loaded: Flags) -> Loading:
-    return Loading(loaded, *recourse(profits, loaded))
+METHODS: Registry[Callable[[Run], Loading]] = Registry("method")
 
 
-def _best_loading(profits: Profits, budget: Budget, gap: float, *known: Loading) -> Loading:
-    """The two-stage model's answer, or the best heuristic one if that earns more."""
-    starts = [_priced(profits, first_stage(profits, start)) for start in STARTS]
-    best = max(*starts, *known, key=attrgetter("profit"))
-    found = two_stage(profits, best.profit, budget, gap)
-    if found.values is not None:
-        best = max(
-            _priced(profits, repaired(profits, found.values)), best, key=attrgetter("profit")
+@METHODS.register("two-stage")
+def _two_stage(run: Run) -> Loading:
+    return _best_loading(run, [])
+
+
+@METHODS.register("approximation")
+def _by_approximation(run: Run) -> Loading:
+    return priced(run.profits, knapsack(run.profits, logit(run.profits).value).chosen)
+
+
+@METHODS.register("learned")
+def _learned(run: Run) -> Loading:
+    columns = features(run.profits)
+    if run.model is None or not set(run.model.manifest.features) <= set(columns):
+        raise InputError(
+            "The method 'learned' needs --model, a folder made by `l2o knapsack --train FOLDER`."
         )
+    rows = np.column_stack([columns[name] for name in run.model.manifest.features])
+    return priced(run.profits, repaired(run.profits, run.model.predictor.predict(rows)))
+
+
+@METHODS.register("rule")
+def _rule(run: Run) -> Loading:
+    """The control: the sign of one feature, in place of a model."""
+    chances = NO_GAIN + np.arctan(features(run.profits)["gain_over_waiting"]) / np.pi
+    return priced(run.profits, repaired(run.profits, chances))
+
+
+@METHODS.register("mean")
+def _mean(run: Run) -> Loading:
+    return priced(run.profits, knapsack(run.profits, run.profits.early.mean(axis=0)).chosen)
+
+
+def _best_loading(run: Run, known: list[Loading]) -> Loading:
+    """The two-stage model's answer, or the best heuristic one if that earns more."""
+    profits = run.profits
+    best = max(_rule(run), _mean(run), _by_approximation(run), *known, key=attrgetter("profit"))
+    found = two_stage(profits, best.profit, run.budget, run.gap)
+    if found.values is not None:
+        best = max(priced(profits, repaired(profits, found.values)), best, key=attrgetter("profit"))
     # A limit below a profit that exists shows that HiGHS went wrong.
     is_sound = found.bound >= best.profit
     bound = found.bound if is_sound else inf
     return replace(best, bound=bound, has_failed=found.has_failed or not is_sound)
 
 
-def _value(profits: Profits, best: Loading, informed: float) -> Answer:
-    """In percent of the two-stage model's profit, whichever method gave the answer."""
+def _with_value(answer: KnapsackAnswer, run: Run, best: Loading, informed: float) -> KnapsackAnswer:
     scale = 100 / (best.profit or 1)
-    approximate = _priced(profits, first_stage(profits, "approximation"))
-    objective = float(logit(profits)[0] @ approximate.loaded)
+    approximate = _by_approximation(run)
+    objective = float(logit(run.profits).value @ approximate.loaded)
     travels = best.final[:, approximate.loaded]
-    return {
-        "evpi": scale * (informed - best.profit),
-        "vss": scale * (best.profit - _priced(profits, first_stage(profits, "mean")).profit),
-        "value_error_at_most": scale * max(min(best.bound, informed) - best.profit, 0),
-        "approximation_gap": scale * (best.profit - approximate.profit),
-        "approximation_objective_gap": scale * (best.profit - objective),
-        "approximation_likelihood": 100 * float(travels.mean()) if travels.size else None,
-    }
+    return answer.with_fields(
+        evpi=scale * (informed - best.profit),
+        vss=scale * (best.profit - _mean(run).profit),
+        value_error_at_most=scale * max(min(best.bound, informed) - best.profit, 0),
+        approximation_gap=scale * (best.profit - approximate.profit),
+        approximation_objective_gap=scale * (best.profit - objective),
+        approximation_likelihood=100 * float(travels.mean()) if travels.size else None,
+    )
 
 
-def _approximation(cargo: Cargo, profits: Profits) -> Answer:
-    loaded = first_stage(profits, "approximation")
-    value, shares = logit(profits)
-    return {
-        "beta": beta(profits) if beta(profits) < inf else None,
-        "objective": float(value @ loaded),
-        "shares": {
-            cargo.items[item].name: dict(zip(cargo.handlers, shares[item].tolist(), strict=True))
+def _approximation(cargo: Cargo, run: Run) -> Approximation:
+    loaded = _by_approximation(run).loaded
+    model = logit(run.profits)
+    sharpness = beta(run.profits)
+    return Approximation(
+        beta=sharpness if sharpness < inf else None,
+        objective=float(model.value @ loaded),
+        shares={
+            cargo.items[item].name: dict(
+                zip(cargo.handlers, model.shares[item].tolist(), strict=True)
+            )
             for item in np.flatnonzero(loaded)
         },
-    }
+    )
+
+
+def _with_loads(
+    answer: KnapsackAnswer, cargo: Cargo, profits: Profits, ours: Loading
+) -> KnapsackAnswer:
+    def handled(is_chosen: Flags, handler: Ints) -> dict[str, str]:
+        items = np.flatnonzero(is_chosen)
+        return {cargo.items[item].name: cargo.handlers[handler[item]] for item in items}
+
+    late_handlers = np.argmax(profits.handling + profits.oscillation[:, None], axis=2)
+    scenarios = [
+        Changes(
+            unloaded=[cargo.items[item].name for item in np.flatnonzero(ours.loaded & ~travels)],
+            late=handled(travels & ~ours.loaded, handler),
+        )
+        for travels, handler in zip(ours.final, late_handlers, strict=True)
+    ]
+    return answer.with_fields(loaded=handled(ours.loaded, profits.handler), scenarios=scenarios)
 
 
 def solve(
     cargo: Cargo,
     method: str = "two-stage",
     time_limit: float = 60,
-    gap: float = 1e-7,
+    gap: float = DEFAULT_GAP,
     model: Model | None = None,
     with_value: bool = False,
-) -> Answer:
-    if method not in METHODS:
-        raise InputError(f"There is no method '{method}'. {suggest(method, METHODS)}")
+) -> KnapsackAnswer:
+    run_method = METHODS.named(method)
     warm_up()
     with Budget(time_limit).running() as budget:
         profits = Profits(cargo)
         informed = wait_and_see(profits)
-        solving = budget.part(SHARE_OF_TIME)
-        if method == "two-stage":
-            ours = _best_loading(profits, solving, gap)
-        else:
-            ours = _priced(profits, first_stage(profits, method, model))
-        bound = min(informed, ours.bound)
-        result = answer(
-            "knapsack", method, solving, -ours.profit, -bound, gap, True, ours.has_failed
-        )
-        result["seconds"] = budget.elapsed
+        run = Run(profits, budget.part(SHARE_OF_TIME), gap, model)
+        ours = run_method(run)
+        attained = Attained(-ours.profit, -min(informed, ours.bound), ours.has_failed)
+        shared = head(PROBLEM, method, run.budget, attained, gap, maximise=True)
+        answer = KnapsackAnswer(**shared.to_dict()).with_fields(seconds=budget.elapsed)
         if with_value or method == "approximation":
-            result["approximation"] = _approximation(cargo, profits)
+            answer = answer.with_fields(approximation=_approximation(cargo, run))
         if with_value:
-            best = ours if method == "two-stage" else _best_loading(profits, solving, gap, ours)
-            result |= _value(profits, best, informed)
-    names, loaded, final = np.array([item.name for item in cargo.items]), ours.loaded, ours.final
-    late_handler = np.argmax(profits.handling + profits.oscillation[:, None], axis=2)
-    return result | {
-        "loaded": {
-            str(names[item]): cargo.handlers[profits.handler[item]]
-            for item in np.flatnonzero(loaded)
-        },
-        "scenarios": [
-            {
-                "unloaded": names[loaded & ~travels].tolist(),
-                "late": {
-                    str(names[item]): cargo.handlers[handler[item]]
-                    for item in np.flatnonzero(travels & ~loaded)
-                },
-            }
-            for travels, handler in zip(final, late_handler, strict=True)
-        ],
-    }
+            best = ours if method == "two-stage" else _best_loading(run, [ours])
+            answer = _with_value(answer, run, best, informed)
+    return _with_loads(answer, cargo, profits, ours)

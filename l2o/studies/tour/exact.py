@@ -7,9 +7,9 @@ import numpy as np
 
 from l2o.runtime.arrays import Flags, Floats, Ints
 from l2o.runtime.budget import Budget
-from l2o.runtime.linear import DualBound, LinearProgram, Rows
+from l2o.runtime.linear import DualBound, LinearProgram
 from l2o.runtime.mip import CAP, RESCALE_AT, solve_mip
-from l2o.runtime.program import Program
+from l2o.runtime.program import Program, Rows
 from l2o.studies.tour.local_search import follow, length
 from l2o.studies.tour.one_way import searched
 from l2o.studies.tour.subtours import weak_cuts
@@ -42,7 +42,8 @@ class _Graph:
     is_fixed: Flags
 
     def only(self, kept: Flags) -> "_Graph":
-        start, end = self.start[kept], self.end[kept]
+        start = self.start[kept]
+        end = self.end[kept]
         return _Graph(self.nodes, start, end, self.cost[kept], self.is_fixed[kept])
 
     def subtours(self, use: Floats) -> list[Flags]:
@@ -79,7 +80,8 @@ def best_tour(
         if not length(cost, tour):
             return Bounded(tour, 0.0)
         found = _prove(capped, tour, budget, max(gap, LEAST_GAP), random)
-        tour, bound = found.tour, max(bound, found.bound)
+        tour = found.tour
+        bound = max(bound, found.bound)
         if RESCALE_AT * length(cost, tour) >= known or budget.spent:
             return Bounded(tour, bound, found.has_failed)
 
@@ -120,7 +122,9 @@ def _prove(
     cost: Floats, tour: Ints, budget: Budget, gap: float, random: np.random.Generator
 ) -> Bounded:
     """Cut the LP, drop the legs that its reduced costs rule out, then cut the integer program."""
-    stops, graph, cuts = len(cost), _graph(cost), list[Flags]()
+    stops = len(cost)
+    graph = _graph(cost)
+    cuts = list[Flags]()
     known = at_first = length(cost, tour)
     root = _subtour_lp(graph, known, budget, cuts)
     bound = root.bound
@@ -153,14 +157,16 @@ def flow_model(cost: Floats, budget: Budget, gap: float) -> Bounded:
 
     If HiGHS finds no shorter tour, the answer goes to the nearest stop each time.
     """
-    stops, program = len(cost), Program()
+    stops = len(cost)
+    program = Program()
     start, end = np.nonzero(~np.eye(stops, dtype=bool))
     legs = program.add_columns(cost[start, end], upper=1)
     flow = program.add_columns(np.zeros(len(start)), whole=False)
     for side in (start, end):
         program.put(program.add_rows(np.ones(stops), 1)[side], legs)
     kept = np.append(1 - stops, np.ones(stops - 1))
-    balance, link = program.add_rows(kept, kept), program.add_rows(upper=np.zeros(len(start)))
+    balance = program.add_rows(kept, kept)
+    link = program.add_rows(upper=np.zeros(len(start)))
     program.put(balance[[end, start]], flow, [[1], [-1]])
     program.put(link, np.array([flow, legs]), [[1], [1 - stops]])
     tour = follow(-cost)

@@ -23,8 +23,10 @@ def _exchange(tour: Ints, place: Ints, a: int, b: int, c: int, d: int) -> None:
         first, last = (last + 1) % stops, (first - 1) % stops
     for _ in range(((last - first) % stops + 1) // 2):
         tour[first], tour[last] = tour[last], tour[first]
-        place[tour[first]], place[tour[last]] = first, last
-        first, last = (first + 1) % stops, (last - 1) % stops
+        place[tour[first]] = first
+        place[tour[last]] = last
+        first = (first + 1) % stops
+        last = (last - 1) % stops
 
 
 @inner
@@ -44,10 +46,8 @@ def _improve_at(
                 return gain
         before = tour[(place[a] - way) % stops]
         for extent in range(3):  # move the run from a to `end` between c and d
-            end, after = (
-                tour[(place[a] + way * extent) % stops],
-                tour[(place[a] + way * (extent + 1)) % stops],
-            )
+            end = tour[(place[a] + way * extent) % stops]
+            after = tour[(place[a] + way * (extent + 1)) % stops]
             saved = cost[before, a] + cost[end, after] - cost[before, after]
             for neighbour in near[a]:
                 for is_turned in range(2):
@@ -71,12 +71,17 @@ def _improve_at(
 
 @kernel
 def _iterate(cost: Floats, near: Ints, start: Ints, kicks: Ints, tiny: float) -> Ints:
-    stops, best, tour = len(start), start.copy(), start.copy()
-    place, is_awake = np.empty(stops, np.int64), np.ones(stops, np.int64)
+    stops = len(start)
+    best = start.copy()
+    tour = start.copy()
+    place = np.empty(stops, np.int64)
+    is_awake = np.ones(stops, np.int64)
     for kick in range(len(kicks) + 1):
         change = 0.0
         if kick > 0:  # two neighbouring runs trade places
-            origin, left, right = kicks[kick - 1, 0], kicks[kick - 1, 1], kicks[kick - 1, 2]
+            origin = kicks[kick - 1, 0]
+            left = kicks[kick - 1, 1]
+            right = kicks[kick - 1, 2]
             for step in range(stops):
                 source = (
                     step if step >= left + right else step + left if step < right else step - right

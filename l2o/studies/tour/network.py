@@ -17,7 +17,8 @@ from l2o.runtime.arrays import Floats
 MOST_CELLS = 60_000_000
 MOST_STOPS = 1000
 PROBABILITY_TOLERANCE = 0.002  # thirds may be written as 0.333
-SIDE_KM, PATHS = 14.0, 3
+SIDE_KM = 14.0
+PATHS = 3
 # Synthetic speeds, in km/h, are lognormal with these medians. They are assumptions.
 CENTRAL_SPEED = {"8": 19.0, "12": 24.0, "16": 21.0}
 SUBURBAN_SPEED = {"8": 34.0, "12": 42.0, "16": 37.0}
@@ -155,7 +156,8 @@ class Recipe(Record):
 
 def generate(recipe: Recipe, seed: int) -> Network:
     """Minutes in a 14 km square whose centre is its inscribed circle."""
-    random, nodes = np.random.default_rng(seed), recipe.nodes
+    random = np.random.default_rng(seed)
+    nodes = recipe.nodes
     require_size("the recipe", nodes, recipe.scenarios * nodes**2 * PATHS)
     points = random.uniform(-SIDE_KM / 2, SIDE_KM / 2, (50 * nodes + 500, 2))
     is_inside = np.hypot(*points.T) <= SIDE_KM / 2

@@ -6,19 +6,14 @@ from l2o.runtime.arrays import Floats, Ints
 from l2o.studies.tour.local_search import improved, length
 
 
-def _symmetric(cost: Floats) -> tuple[Floats, float]:
-    """Symmetric costs, and by how much their tours are longer.
-
-    One-way costs get an arrival and a departure for each stop, with a leg that no good tour skips.
-    """
-    if (cost == cost.T).all():
-        return cost, 0.0
+def _symmetric(cost: Floats) -> Floats:
+    """Each stop gets an arrival and a departure, with a leg between that no good tour skips."""
     stops = len(cost)
     toll = float(np.abs(cost).max(axis=1).sum()) * 2
     doubled = np.full((2 * stops, 2 * stops), 3 * toll)
     doubled[stops:, :stops] = (cost + toll) * (1 - np.eye(stops))
     doubled[:stops, stops:] = doubled[stops:, :stops].T
-    return doubled, stops * toll
+    return doubled
 
 
 def _doubled(tour: Ints) -> Ints:
@@ -32,6 +27,6 @@ def _halved(cost: Floats, doubled: Ints, fallback: Ints) -> Ints:
 
 def searched(cost: Floats, start: Ints, kicks: int, random: np.random.Generator) -> Ints:
     """Local search for any costs, one-way ones too."""
-    both_ways, toll = _symmetric(cost)
-    tour = improved(both_ways, _doubled(start) if toll else start, kicks, random)
-    return _halved(cost, tour, start) if toll else tour
+    if (cost == cost.T).all():
+        return improved(cost, start, kicks, random)
+    return _halved(cost, improved(_symmetric(cost), _doubled(start), kicks, random), start)

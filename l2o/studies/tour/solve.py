@@ -1,20 +1,72 @@
-"""The table of methods, and EVPI and VSS."""
+"""The methods, and EVPI and VSS."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from l2o.model.errors import InputError, suggest
+from l2o.model.registry import Registry
 from l2o.runtime.arrays import Ints
 from l2o.runtime.budget import Budget
-from l2o.studies.answers import Answer, answer
+from l2o.studies.answers import Attained, head
+from l2o.studies.tour.answer import TourAnswer
 from l2o.studies.tour.exact import Bounded, best_tour, flow_model, simple_bound
 from l2o.studies.tour.hedging import hedging
 from l2o.studies.tour.local_search import length
 from l2o.studies.tour.network import Network
 from l2o.studies.tour.one_way import searched
 
-METHODS = ("exact", "flow", "hedging", "mean")
-SHARE_FOR_BOUND = 0.2  # of a heuristic's time
+# Shares of the time left.
+SHARE_FOR_BOUND = 0.2  # beside a heuristic
+SHARE_BEFORE_VALUE = 0.5
+SHARE_FOR_MEAN_TOUR = 0.2
 VALUE_GAP = 1e-4
+
+
+@dataclass(frozen=True)
+class Run:
+    network: Network
+    budget: Budget
+    gap: float
+    seed: int
+    random: np.random.Generator = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Found:
+    """A heuristic keeps the exact method's bound, and nothing else of it."""
+
+    tour: Ints
+    exact: Bounded
+    disagreement: list[float] | None = None
+
+
+METHODS: Registry[Callable[[Run], Found]] = Registry("method")
+
+
+@METHODS.register("exact")
+def _exact(run: Run) -> Found:
+    exact = best_tour(run.network.expected, run.budget, run.gap, run.random)
+    return Found(exact.tour, exact)
+
+
+@METHODS.register("flow")
+def _flow(run: Run) -> Found:
+    exact = flow_model(run.network.expected, run.budget, run.gap)
+    return Found(exact.tour, exact)
+
+
+@METHODS.register("hedging")
+def _hedging(run: Run) -> Found:
+    exact = _exact(replace(run, budget=run.budget.part(SHARE_FOR_BOUND))).exact
+    hedged = hedging(run.network, run.budget, run.seed)
+    return Found(hedged.tour, exact, hedged.disagreement)
+
+
+@METHODS.register("mean")
+def _mean(run: Run) -> Found:
+    exact = _exact(replace(run, budget=run.budget.part(SHARE_FOR_BOUND))).exact
+    return Found(best_tour(run.network.average, run.budget, run.gap, run.random).tour, exact)
 
 
 def solve(
@@ -24,44 +76,33 @@ def solve(
     gap: float = 1e-7,
     seed: int = 0,
     with_value: bool = False,
-) -> Answer:
-    if method not in METHODS:
-        raise InputError(f"There is no method '{method}'. {suggest(method, METHODS)}")
+) -> TourAnswer:
+    run_method = METHODS.named(method)
     random = np.random.default_rng(seed)
     searched(np.ones((4, 4)), np.arange(4), 1, random)  # compiles off the clock
     with Budget(time_limit).running() as whole:
-        budget, cost, extra = whole.part(0.5 if with_value else 1), network.expected, {}
-        if method == "flow":
-            exact = flow_model(cost, budget, gap)
-        else:
-            share = 1 if method == "exact" else SHARE_FOR_BOUND
-            exact = best_tour(cost, budget.part(share), gap, random)
-        # The heuristics keep the exact method's bound, and nothing else of it.
-        tour = exact.tour
-        if method == "hedging":
-            tour, extra["disagreement"] = hedging(network, budget, seed)
-        elif method == "mean":
-            tour = best_tour(network.average, budget, gap, random).tour
-        result = answer(
-            "tour", method, budget, length(cost, tour), exact.bound, gap, False, exact.has_failed
-        )
-        result["tour"] = [network.stops[stop] for stop in np.roll(tour, -int(np.argmin(tour)))]
-        if with_value:
-            extra |= _value(network, [exact.tour, tour], exact.bound, whole, random)
-        return result | extra
+        budget = whole.part(SHARE_BEFORE_VALUE if with_value else 1)
+        found = run_method(Run(network, budget, gap, seed, random))
+        cost = length(network.expected, found.tour)
+        attained = Attained(cost, found.exact.bound, found.exact.has_failed)
+        stops = [network.stops[stop] for stop in np.roll(found.tour, -int(np.argmin(found.tour)))]
+        answer = TourAnswer(**head("tour", method, budget, attained, gap).to_dict(), tour=stops)
+        if found.disagreement is not None:
+            answer = answer.with_fields(disagreement=found.disagreement)
+        return _with_value(answer, network, found, whole, random) if with_value else answer
 
 
-def _value(
-    network: Network, tours: list[Ints], bound: float, budget: Budget, random: np.random.Generator
-) -> Answer:
-    """In percent of the best tour's expected time, whichever method gave the answer.
-
-    Time allowing, each scenario's own tour is proven.
-    """
-    mean_tour = best_tour(network.average, budget.part(0.2), VALUE_GAP, random).tour
-    best = min([*tours, mean_tour], key=lambda tour: length(network.expected, tour))
+def _with_value(
+    answer: TourAnswer, network: Network, found: Found, budget: Budget, random: np.random.Generator
+) -> TourAnswer:
+    """Time allowing, each scenario's own tour is proven."""
+    share = budget.part(SHARE_FOR_MEAN_TOUR)
+    mean_tour = best_tour(network.average, share, VALUE_GAP, random).tour
+    tours = [found.exact.tour, found.tour, mean_tour]
+    best = min(tours, key=lambda tour: length(network.expected, tour))
     cost = length(network.expected, best)
-    lengths, bounds = [], []
+    lengths = []
+    bounds = []
     for left, times in zip(range(len(network.times), 0, -1), network.quickest, strict=True):
         own = Bounded(best, simple_bound(times))
         if not budget.spent:
@@ -69,9 +110,9 @@ def _value(
         lengths.append(length(times, own.tour))
         bounds.append(own.bound)
     scale = 100 / (cost or 1)
-    return {
-        "evpi": scale * (cost - float(network.chances @ lengths)),
-        "evpi_at_most": scale * (cost - float(network.chances @ bounds)),
-        "vss": scale * (length(network.expected, mean_tour) - cost),
-        "value_error_at_most": scale * max(cost - bound, 0),
-    }
+    return answer.with_fields(
+        evpi=scale * (cost - float(network.chances @ lengths)),
+        evpi_at_most=scale * (cost - float(network.chances @ bounds)),
+        vss=scale * (length(network.expected, mean_tour) - cost),
+        value_error_at_most=scale * max(cost - found.exact.bound, 0),
+    )

@@ -40,10 +40,8 @@ def _from_points(rule: str, points: Floats) -> Floats:
 def _from_list(layout: str, values: Floats, nodes: int) -> Floats:
     if layout == "FULL_MATRIX":
         return values.reshape(nodes, nodes)
-    is_lower, offset = (
-        layout.startswith("LOWER") == layout.endswith("ROW"),
-        int("DIAG" not in layout),
-    )
+    is_lower = layout.startswith("LOWER") == layout.endswith("ROW")
+    offset = int("DIAG" not in layout)
     cells = np.tril_indices(nodes, -offset) if is_lower else np.triu_indices(nodes, offset)
     matrix = np.zeros((nodes, nodes))
     matrix[cells] = matrix.T[cells] = values.reshape(len(cells[0]))
@@ -72,10 +70,8 @@ def read_tsplib(path: PathLike) -> Network:
             f"{path}: EDGE_WEIGHT_FORMAT is {layout}. Use FULL_MATRIX, or a triangle such as "
             "UPPER_ROW or LOWER_DIAG_ROW."
         )
-    nodes, name = (
-        int(header["DIMENSION"]),
-        "EDGE_WEIGHT_SECTION" if rule == "EXPLICIT" else "NODE_COORD_SECTION",
-    )
+    nodes = int(header["DIMENSION"])
+    name = "EDGE_WEIGHT_SECTION" if rule == "EXPLICIT" else "NODE_COORD_SECTION"
     require_size(str(path), nodes, nodes**2)
     names = [str(number + 1) for number in range(nodes)]
     try:

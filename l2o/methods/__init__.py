@@ -1,0 +1,1 @@
+"""The methods that choose a booking, and `plan` and `evaluate`, which run them."""

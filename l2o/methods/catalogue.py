@@ -1,0 +1,142 @@
+"""Every method, by the name that `--method` takes. Each gives real loads and a proven bound."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from l2o.learning.decoding import predict, search, settle
+from l2o.learning.saved import Model
+from l2o.model.registry import Registry
+from l2o.planning.bounds.relaxation import quick_bound
+from l2o.planning.heuristics.hedging import bundle_hedging, hedging
+from l2o.planning.heuristics.mean_day import mean_booking
+from l2o.planning.heuristics.repair import repaired
+from l2o.planning.heuristics.rounding import rounding
+from l2o.planning.prepare.problem import Problem
+from l2o.planning.recourse import Recourse
+from l2o.planning.results.answer import Solution
+from l2o.planning.search.branch_and_bound import Progress, Search
+from l2o.planning.search.extensive import extensive
+from l2o.runtime.arrays import Ints
+from l2o.runtime.budget import Budget
+
+
+@dataclass(frozen=True)
+class TimeShares:
+    """Each is a share of the time that is left when its step begins."""
+
+    # A warm start is only a guess, and the search needs the most.
+    warm_start: float = 0.3
+    # These leave enough to pack and repair the booking.
+    prediction: float = 0.5
+    heuristic: float = 0.8
+    # The mean day's own proof is of no use, and may never end.
+    mean_day: float = 0.5
+    # The rest is for the bound.
+    polishing: float = 0.8
+
+
+SHARES = TimeShares()
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a method is given. The methods in USES_MODEL always get a model."""
+
+    problem: Problem
+    gap: float
+    budget: Budget
+    model: Model | None = None
+    progress: Progress | None = None
+
+
+METHODS: Registry[Callable[[Run], Solution]] = Registry("method")
+USES_MODEL = ("auto", "classifier", "learned")
+SEARCHES = ("auto", "exact")
+
+
+@METHODS.register("auto")
+def _auto(run: Run) -> Solution:
+    notes: list[str] = []
+
+    def learned_booking() -> Ints:
+        assert run.model
+        budget = run.budget.part(SHARES.warm_start)
+        prediction = predict(run.problem, run.model, budget)
+        notes.extend(prediction.notes)
+        return search(prediction, budget)[0].booking
+
+    return replace(_searched(run, learned_booking), notes=tuple(notes))
+
+
+@METHODS.register("classifier")
+def _classifier(run: Run) -> Solution:
+    assert run.model
+    prediction = predict(run.problem, run.model, run.budget.part(SHARES.prediction))
+    return _bounded(run, repaired(run.problem, prediction.booking, run.budget), prediction.notes)
+
+
+@METHODS.register("learned")
+def _learned(run: Run) -> Solution:
+    assert run.model
+    budget = run.budget.part(SHARES.prediction)
+    prediction = predict(run.problem, run.model, budget)
+    recourse = settle(run.problem, search(prediction, budget), run.budget)
+    return _bounded(run, _polished(run, recourse), prediction.notes)
+
+
+@METHODS.register("exact")
+def _exact(run: Run) -> Solution:
+    return _searched(run, None)
+
+
+@METHODS.register("hedging")
+def _hedging(run: Run) -> Solution:
+    return _by_heuristic(run, lambda budget: hedging(run.problem, budget).booking)
+
+
+@METHODS.register("hedging-bundle")
+def _bundle_hedging(run: Run) -> Solution:
+    return _by_heuristic(run, lambda budget: bundle_hedging(run.problem, budget).booking)
+
+
+@METHODS.register("rounding")
+def _rounding(run: Run) -> Solution:
+    return _by_heuristic(run, lambda budget: rounding(run.problem, budget))
+
+
+@METHODS.register("mean")
+def _mean(run: Run) -> Solution:
+    return _by_heuristic(
+        run, lambda budget: mean_booking(run.problem, budget.part(SHARES.mean_day))
+    )
+
+
+@METHODS.register("extensive")
+def _extensive(run: Run) -> Solution:
+    return extensive(run.problem, run.gap, run.budget)
+
+
+def _searched(run: Run, start: Callable[[], Ints] | None) -> Solution:
+    result = Search(run.problem, run.gap, run.budget, run.progress).run(start)
+    stopped_by = "gap" if result.bound >= result.cutoff else run.budget.cause
+    return Solution(result.best, result.bound, stopped_by)
+
+
+def _by_heuristic(run: Run, book: Callable[[Budget], Ints]) -> Solution:
+    budget = run.budget.part(SHARES.heuristic)
+    booking = book(budget)
+    was_cut_short = budget.spent
+    solution = _bounded(run, _polished(run, repaired(run.problem, booking, run.budget)))
+    return replace(solution, stopped_by=run.budget.cause) if was_cut_short else solution
+
+
+def _polished(run: Run, recourse: Recourse) -> Recourse:
+    return recourse.polish(run.gap, run.budget.part(SHARES.polishing))
+
+
+def _bounded(run: Run, recourse: Recourse, notes: tuple[str, ...] = ()) -> Solution:
+    """A heuristic's plan, with a bound on every booking beside it."""
+    tiers = run.problem.tiers
+    is_only_booking = (tiers.fewest == tiers.most).all()
+    bound = max(quick_bound(run.problem, run.budget), recourse.bound if is_only_booking else 0)
+    return Solution(recourse, bound, run.budget.cause if run.budget.spent else "completed", notes)

@@ -1,0 +1,104 @@
+"""What a day's loads cost under a booking.
+
+The bins of each kind are the booked ones first, and then hired ones, cheapest first. The day pays
+for the hired bins, for using any bin that has a cost of use, and for the items in no bin.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from l2o.packing.day import Day
+from l2o.packing.loads import Loads, not_loaded
+from l2o.runtime.arrays import Ints
+from l2o.runtime.compiled import kernel
+
+# A cost within this factor of its bound is optimal, up to floating-point error.
+CLOSED = 1 + 1e-8
+
+
+class Hire(NamedTuple):
+    units: Ints  # per spot offer
+    is_enough: bool  # if not, the loads need more bins than there are
+
+
+class PricedLoads(NamedTuple):
+    cost: float
+    loads: Loads
+
+
+class BookedDay(NamedTuple):
+    """A day with its booking."""
+
+    day: Day
+    booked: Ints  # per kind
+
+
+class Remainder(NamedTuple):
+    """What some loads leave of a day and its booking."""
+
+    day: Day
+    booked: Ints
+    items: Ints  # per item type of `day`: its number in the whole day
+
+
+@kernel
+def hired(day: Day, booked: Ints, kinds: Ints) -> Hire:
+    """What must be hired to have one bin of each of `kinds`."""
+    needed = np.zeros(len(booked), np.int64)
+    missing = 0
+    for kind in kinds:
+        needed[kind] += 1
+        missing += needed[kind] > booked[kind]
+    units = np.zeros(len(day.spot_kind), np.int64)
+    for offer in range(len(units)):
+        kind = day.spot_kind[offer]
+        units[offer] = max(0, min(needed[kind] - booked[kind], day.spot_units[offer]))
+        needed[kind] -= units[offer]
+        missing -= units[offer]
+    return Hire(units, missing == 0)
+
+
+@kernel
+def cost_of_loads(day: Day, booked: Ints, loads: Loads) -> float:
+    """It is infinite if bins are missing, or an item is loaded twice or must be and is not."""
+    hire = hired(day, booked, loads.kind)
+    cost = 0.0 if hire.is_enough else np.inf
+    for offer in range(len(hire.units)):
+        cost += hire.units[offer] * day.spot_cost[offer]
+    for kind in loads.kind:
+        cost += day.use_cost[kind]
+    left = not_loaded(day, loads)
+    for item in range(len(left)):
+        if left[item] > 0:
+            cost += left[item] * day.unserved_cost[item]
+        elif left[item] < 0:
+            cost = np.inf
+    return cost
+
+
+def without_use_costs(day: Day, booked: Ints) -> BookedDay:
+    """The same problem, in which every booked bin is free to use. Any loads cost the same in it.
+
+    A booked bin with a cost of use is, on the day, just a spot bin at that price. The searches
+    over whole bins work on this form, and so need not know the difference.
+    """
+    is_free = day.use_cost == 0
+    paid = np.flatnonzero(~is_free & (booked > 0))
+    market = day.with_offers(
+        kind=np.append(paid, day.spot_kind),
+        cost=np.append(day.use_cost[paid], day.spot_cost + day.use_cost[day.spot_kind]),
+        units=np.append(booked[paid], day.spot_units),
+    )
+    return BookedDay(market._replace(use_cost=np.zeros(day.kinds)), booked * is_free)
+
+
+def remainder(day: Day, booked: Ints, loads: Loads) -> Remainder:
+    left = not_loaded(day, loads)
+    items = np.flatnonzero(left)
+    for_hire = day.spot_units - hired(day, booked, loads.kind).units
+    return Remainder(
+        day=day.with_items(items, left[items])._replace(spot_units=for_hire),
+        booked=np.maximum(booked - np.bincount(loads.kind, minlength=len(booked)), 0),
+        items=items,
+    )

@@ -1,0 +1,1 @@
+"""Integer programs for the days that the bounds and heuristics leave open."""

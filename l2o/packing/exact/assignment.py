@@ -1,0 +1,82 @@
+"""The textbook model of a day: how many of each item go in each bin.
+
+Its rows state the rules of `fitting` for HiGHS. The loads that come back are checked there.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from l2o.packing.day import NO_CLASS, Day
+from l2o.packing.fitting import admitted, fits_alone
+from l2o.packing.loads import Loads
+from l2o.runtime.arrays import Floats, Ints
+from l2o.runtime.mip import fill_shares
+from l2o.runtime.program import Program
+
+
+@dataclass(frozen=True)
+class Assignment:
+    kinds: Ints  # per bin
+    columns: Ints  # [bin, item type]
+
+    def loads(self, day: Day, booked: Ints, values: Floats) -> Loads:
+        """The solver's loads, less whatever fits only within its tolerance."""
+        copies = np.rint(values[self.columns]).astype(np.int64)
+        bins, items = np.nonzero(copies)
+        start = np.searchsorted(bins, np.arange(len(self.kinds) + 1))
+        return admitted(day, booked, Loads(self.kinds, start, items.copy(), copies[bins, items]))
+
+
+def add_day(program: Program, day: Day, kinds: Ints, is_booked: Ints, chance: float) -> Assignment:
+    """Add a day whose bins on offer have these kinds and these 0-1 columns."""
+    offers = np.repeat(np.arange(len(day.spot_kind)), day.spot_units)
+    is_hired = program.add_columns(chance * day.spot_cost[offers], upper=1)
+    kinds = np.append(kinds, day.spot_kind[offers])
+    is_used = _add_use(program, np.append(is_booked, is_hired), chance * day.use_cost[kinds])
+
+    fits = fits_alone(day)[kinds]
+    placed = program.add_columns(np.zeros(fits.shape), upper=day.copies * fits)
+    item_rows = program.add_rows(day.copies, day.copies)
+    program.put(item_rows, placed)
+    add_unserved(program, day, item_rows, chance)
+    for demand, capacity in zip(day.demand.T, day.capacity[kinds].T, strict=True):
+        if demand.any():
+            rows = program.add_rows(upper=np.zeros(len(kinds)))
+            program.put(rows[:, None], placed, fill_shares(demand * fits, capacity[:, None]))
+            program.put(rows, is_used, -1)
+    if day.one_class_a_bin or day.apart.any():
+        _keep_apart(program, day, placed)
+    return Assignment(kinds, placed)
+
+
+def add_unserved(program: Program, day: Day, item_rows: Ints, chance: float) -> None:
+    """A column for the copies in no bin, of each item type that need not be loaded."""
+    optional = np.flatnonzero(day.unserved_cost < np.inf)
+    columns = program.add_columns(chance * day.unserved_cost[optional], day.copies[optional])
+    program.put(item_rows[optional], columns)
+
+
+def _add_use(program: Program, is_there: Ints, use_cost: Floats) -> Ints:
+    """Per bin, the column that must be one for it to carry anything."""
+    paid = np.flatnonzero(use_cost)
+    is_used = is_there.copy()
+    is_used[paid] = program.add_columns(use_cost[paid], upper=1)
+    rows = program.add_rows(upper=np.zeros(len(paid)))
+    program.put(rows, is_used[paid])
+    program.put(rows, is_there[paid], -1)
+    return is_used
+
+
+def _keep_apart(program: Program, day: Day, placed: Ints) -> None:
+    bins = len(placed)
+    carries = program.add_columns(np.zeros((bins, day.accepts.shape[1])), upper=1)
+    classed = np.flatnonzero(day.item_class != NO_CLASS)
+    rows = program.add_rows(upper=np.zeros(bins * len(classed))).reshape(bins, len(classed))
+    program.put(rows, placed[:, classed])
+    program.put(rows, carries[:, day.item_class[classed]], -day.copies[classed])
+    if day.one_class_a_bin:
+        program.put(program.add_rows(upper=np.ones(bins))[:, None], carries)
+        return
+    for pair in np.argwhere(np.triu(day.apart)):
+        program.put(program.add_rows(upper=np.ones(bins))[:, None], carries[:, pair])

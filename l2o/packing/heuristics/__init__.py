@@ -1,0 +1,1 @@
+"""Quick loads for one day."""

@@ -1,0 +1,1 @@
+"""The pattern LP of one day, and loads made from its solution."""

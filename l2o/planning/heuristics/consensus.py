@@ -1,0 +1,69 @@
+"""The progressive hedging loop, for any problem whose first stage is a vector of 0-1 choices."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from l2o.runtime.arrays import Floats
+from l2o.runtime.budget import Budget
+from l2o.runtime.parallel import thread_map
+
+# Less disagreement than this is rounding error.
+CONSENSUS = 1e-9
+
+
+@dataclass(frozen=True)
+class Round:
+    choices: Floats  # per scenario and choice
+    mean: Floats
+    disagreement: float  # the expected l1 distance of a scenario's choices from the mean
+
+
+def rounds(
+    solve: Callable[[int, Floats], Floats],
+    prices: Floats,
+    reprice: Callable[[Round], Floats],
+    probability: Floats,
+    most: int,
+    budget: Budget,
+    threaded: bool = True,
+) -> Iterator[Round]:
+    """Let each scenario choose at its own prices, then move the prices, until all agree.
+
+    Scenarios share nothing within a round, so threads give the same result as a plain loop.
+    """
+    weight = probability / probability.sum()
+    for _ in range(most):
+
+        def choose(scenario: int, prices: Floats = prices) -> Floats | None:
+            return None if budget.spent else solve(scenario, prices[scenario])
+
+        scenarios = range(len(weight))
+        chosen = thread_map(choose, scenarios) if threaded else list(map(choose, scenarios))
+        if any(choice is None for choice in chosen):
+            return
+        choices = np.array(chosen)
+        mean = weight @ choices
+        result = Round(choices, mean, float(weight @ np.abs(choices - mean).sum(axis=1)))
+        yield result
+        if result.disagreement < CONSENSUS:
+            return
+        prices = reprice(result)
+
+
+class Multipliers:
+    """Rockafellar and Wets's update. For 0-1 choices the squared penalty is linear."""
+
+    def __init__(self, rho: Floats, growth: float) -> None:
+        self._rho = rho
+        self._growth = growth
+        self._multipliers: Floats | float = 0.0
+
+    def surcharge(self, result: Round, reference: Floats | None = None) -> Floats:
+        """Choices are drawn towards `reference`, by default their mean."""
+        self._multipliers = self._multipliers + self._rho * (result.choices - result.mean)
+        self._rho = self._rho * self._growth
+        return self._multipliers + self._rho * (
+            0.5 - (result.mean if reference is None else reference)
+        )

@@ -1,0 +1,23 @@
+"""Bookings made by rounding the LP relaxation."""
+
+import numpy as np
+
+from l2o.planning.bounds.relaxation import solve_relaxation
+from l2o.planning.heuristics.repair import cheapest
+from l2o.planning.prepare.problem import Problem
+from l2o.runtime.arrays import Ints
+from l2o.runtime.budget import Budget
+
+# Units this little above a whole number are rounding error in the LP.
+WHOLE_TOLERANCE = 1e-7
+
+
+def rounded_up(problem: Problem, budget: Budget) -> Ints:
+    units = solve_relaxation(problem, budget).booking(problem)
+    return np.ceil(units - WHOLE_TOLERANCE).astype(np.int64)
+
+
+def rounding(problem: Problem, budget: Budget) -> Ints:
+    """The LP's booking, rounded up or to the nearest, whichever costs less."""
+    nearest = np.rint(solve_relaxation(problem, budget).booking(problem)).astype(np.int64)
+    return cheapest(problem, [rounded_up(problem, budget), nearest], budget).booking

@@ -1,0 +1,50 @@
+"""One day on its own, free to take offered units at given prices."""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from l2o.packing.costs import hired
+from l2o.packing.packer import Packing
+from l2o.planning.prepare.problem import Problem
+from l2o.runtime.arrays import Floats, Ints
+from l2o.runtime.budget import Budget
+
+
+@dataclass(frozen=True)
+class PricedUnits:
+    """Units that a day may take. Among those of one kind and price, earlier ones go first."""
+
+    tier: Ints
+    price: Floats
+    units: Ints
+
+
+@dataclass(frozen=True)
+class DayChoice:
+    packing: Packing
+    taken: Ints  # of each entry of the priced units
+
+
+def solve_scenario(
+    problem: Problem, index: int, booked: Ints, offered: PricedUnits, budget: Budget
+) -> DayChoice:
+    """Greedy loads in the `booked` bins, the `offered` units and the spot market.
+
+    If greed finds no loads, the effort grows until there are some or there can be none.
+    """
+    day = problem.days[index]
+    cost = np.append(offered.price, day.spot_cost)
+    market = day.with_offers(
+        kind=np.append(problem.kinds.of_tier[index, offered.tier], day.spot_kind),
+        cost=cost,
+        units=np.append(offered.units, day.spot_units),
+    )
+    packer = problem.packers[index].in_market(market)
+    packing = packer.pack(booked)
+    while packing.cost == inf and not (packing.is_closed or budget.spent):
+        packer.improve(booked, packing, budget)
+    taken = np.empty(len(cost), np.int64)
+    taken[np.argsort(cost, kind="stable")] = hired(market, booked, packing.loads.kind).units
+    return DayChoice(packing, taken[: len(offered.tier)])

@@ -1,0 +1,64 @@
+"""The instance's classes as numbers, with which bins accept them and which travel apart."""
+
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+
+from l2o.model.dimensions import all_bins
+from l2o.model.instance import ALL_APART, Instance, Spot
+from l2o.packing.day import NO_CLASS
+from l2o.runtime.arrays import Flags, Ints
+
+
+class Classes:
+    """A class that no rule restricts is as good as none, and gets the number NO_CLASS.
+
+    Bins that accept the same classes share an *acceptance*, which is a row of `accepts`.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        present = set(chain.from_iterable(day.classes or () for day in instance.scenarios))
+        named = {name for name in present if name is not None}
+        lists = {kind.accepts for kind in all_bins(instance)} if named else set()
+        pairs = [] if isinstance(instance.apart, str | None) else instance.apart
+        pairs = [pair for pair in pairs if named.issuperset(pair)]
+        self.one_a_bin = instance.apart == ALL_APART and len(named) > 1
+
+        restricted = named if self.one_a_bin else set(chain.from_iterable(pairs))
+        restricted = restricted.union(*(named - set(each) for each in lists if each is not None))
+        self.names: list[str | None] = [None, *sorted(restricted)]
+        self._number = {name: number for number, name in enumerate(self.names)}
+        self.pairs: Ints = np.array([self.numbers(pair) for pair in pairs], np.int64).reshape(-1, 2)
+
+        rows = {each: self._accepted(each) for each in lists}
+        distinct = sorted(set(rows.values()))
+        self._acceptance = {each: distinct.index(row) for each, row in rows.items()}
+        self.accepts: Flags = np.array(distinct, bool).reshape(len(distinct), len(self.names))
+
+    def _accepted(self, accepts: Sequence[str] | None) -> tuple[bool, ...]:
+        listed = set(self.names if accepts is None else accepts)
+        return tuple(name is None or name in listed for name in self.names)
+
+    @property
+    def matter(self) -> bool:
+        return len(self.names) > 1
+
+    @property
+    def travel_apart(self) -> bool:
+        return self.one_a_bin or len(self.pairs) > 0
+
+    def numbers(self, names: Sequence[str | None]) -> list[int]:
+        return [self._number.get(name, NO_CLASS) for name in names]
+
+    def acceptances(self, bins: Sequence[Spot]) -> Ints:
+        if not self.matter:
+            return np.zeros(len(bins), np.int64)
+        return np.array([self._acceptance[kind.accepts] for kind in bins], np.int64)
+
+    def apart_among(self, classes: Ints) -> Flags:
+        """For each two of these sorted classes, whether they are named as a pair."""
+        pairs = np.searchsorted(classes, self.pairs[np.isin(self.pairs, classes).all(axis=1)])
+        apart = np.zeros((len(classes),) * 2 if len(pairs) else (0, 0), bool)
+        apart[pairs[:, 0], pairs[:, 1]] = True
+        return apart | apart.T

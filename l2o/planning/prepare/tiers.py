@@ -1,0 +1,197 @@
+"""Offers as arrays, and what a booking of them costs.
+
+A *booking* is a number of units for each offer. A *tier* is a run of an offer's units that are
+alike on every day, so that without capacity loss each offer is one tier. A booking takes an
+offer's tiers in order. A *lot* is one unit, or a few neighbouring ones where there are very many:
+it is what a classifier labels and what hedging agrees on.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice, pairwise, zip_longest
+
+import numpy as np
+
+from l2o.model.instance import Instance, Offer
+from l2o.model.numbers import Number, exact
+from l2o.packing.day import SIZE
+from l2o.runtime.arrays import Floats, Ints
+
+# As a share of a bin's capacity.
+SMALL_LOSS = 1e-4
+# Unit costs that agree to so many digits are tied, whatever the units of size and money.
+UNIT_COST_DIGITS = 12
+
+
+@dataclass(frozen=True)
+class Lots:
+    tier: Ints
+    offer: Ints
+    first: Ints  # the unit of its offer at which the lot starts
+    units: Ints
+
+    def booking(self, share: Floats, offers: int) -> Ints:
+        """Units per offer, given the share of each lot that is taken."""
+        return np.rint(np.bincount(self.offer, share * self.units, offers)).astype(np.int64)
+
+    def share(self, booking: Ints | Floats) -> Floats:
+        """How much of each lot a booking takes."""
+        return np.clip((booking[..., self.offer] - self.first) / self.units, 0, 1)
+
+
+@dataclass(frozen=True)
+class Tiers:
+    # Per offer, cheapest for its capacity first.
+    offers: list[Offer]
+    limits: Floats  # [offer, dimension]; infinite where there is none
+    fewest: Ints
+    most: Ints  # no booking gains from more
+    threshold: Ints  # none, or at least this many
+    # Per tier.
+    offer: Ints
+    first: Ints  # the unit of its offer at which the tier starts
+    length: Ints
+    # Per day and tier.
+    delivered: list[list[Number]]
+    lost: Floats  # the capacity that does not turn up
+    # Per day.
+    probability: Floats
+
+    def __len__(self) -> int:
+        return len(self.offer)
+
+    @property
+    def full_capacity(self) -> Floats:
+        """Per offer."""
+        return self.limits[:, SIZE]
+
+    @cached_property
+    def capacity(self) -> Floats:
+        """Per day and tier, as delivered."""
+        return np.array(self.delivered, float).reshape(len(self.delivered), len(self))
+
+    def limits_on(self, day: int) -> Floats:
+        """Per tier and dimension, with the capacity as delivered."""
+        limits = self.limits[self.offer]
+        limits[:, SIZE] = self.capacity[day]
+        return limits
+
+    @cached_property
+    def has_loss(self) -> bool:
+        return bool(self.lost.any())
+
+    def taken(self, booking: Ints) -> Ints:
+        """Units of each tier."""
+        return np.clip(booking[..., self.offer] - self.first, 0, self.length)
+
+    def allowed(self, booking: Ints) -> Ints:
+        """The smallest booking from `booking` up that the contracts allow."""
+        booking = np.clip(booking, self.fewest, self.most)
+        return np.where(booking > 0, np.maximum(booking, self.threshold), 0)
+
+    def counts(self, booked: Mapping[str, int]) -> Ints:
+        """The booking of so many units by name."""
+        return np.array([booked.get(offer.name, 0) for offer in self.offers], np.int64)
+
+    def lots(self, most_a_tier: float = np.inf) -> Lots:
+        """Every unit on offer, one by one. A longer tier is cut into `most_a_tier` equal lots."""
+        units = np.maximum(np.ceil(self.length / most_a_tier), 1).astype(np.int64)
+        count = -(-self.length // units)
+        tier = np.repeat(np.arange(len(self)), count)
+        within = (np.arange(len(tier)) - (np.cumsum(count) - count)[tier]) * units[tier]
+        length = np.minimum(units[tier], self.length[tier] - within)
+        return Lots(tier, self.offer[tier], self.first[tier] + within, length)
+
+    # What a booking costs, however its bins are loaded.
+
+    def contract_cost(self, booking: Ints) -> float:
+        """The price of its units."""
+        return float(self._price @ booking)
+
+    def loss_costs(self, booking: Ints, days: int | slice = slice(None)) -> Floats:
+        """What each day pays for capacity that the booked units do not deliver."""
+        return self.lost[days] @ (self._loss_rate * self.taken(booking))
+
+    @cached_property
+    def cost(self) -> Floats:
+        """Per tier, the price of one unit and its expected loss."""
+        return self._price[self.offer] + self._loss_rate * (self.probability @ self.lost)
+
+    def booking_cost(self, booking: Ints) -> float:
+        """The price of its units, and their expected loss."""
+        return float(self.cost @ self.taken(booking))
+
+    @cached_property
+    def _price(self) -> Floats:
+        return np.array([offer.cost for offer in self.offers], float)
+
+    @cached_property
+    def _loss_rate(self) -> Floats:
+        return np.array([offer.loss_cost for offer in self.offers], float)[self.offer]
+
+
+def canonical(offers: Sequence[Offer]) -> list[Offer]:
+    """An order that does not depend on the file's, nor on its units."""
+
+    def unit_cost(offer: Offer) -> float:
+        return float(f"{offer.cost / float(offer.capacity):.{UNIT_COST_DIGITS}g}")
+
+    return sorted(offers, key=lambda offer: (unit_cost(offer), offer.capacity, offer.name))
+
+
+@dataclass(frozen=True)
+class _Tier:
+    offer: int
+    first: int
+    length: int
+    delivered: Sequence[Number]  # per day
+    lost: Floats
+
+
+def cut_into_tiers(instance: Instance, offers: list[Offer], limits: Floats, useful: Ints) -> Tiers:
+    """`useful` is the most whole units of each offer that any day could need."""
+    days = instance.scenarios
+    lossy = {name for day in days for name in day.delivered}
+    no_loss = np.zeros(len(days))
+    most = []
+    tiers = []
+    for number, offer in enumerate(offers):
+        lists = [day.delivered.get(offer.name, ()) for day in days] if offer.name in lossy else []
+        listed = max(map(len, lists), default=0)
+        units = max(int(useful[number]) + listed, offer.min_count, offer.min_if_booked)
+        if offer.count is not None:
+            units = min(units, offer.count)
+        if units < offer.min_if_booked:
+            units = 0
+        most.append(units)
+        by_unit = list(islice(zip_longest(*lists, fillvalue=offer.capacity), units))
+        if units > listed:
+            by_unit.append((offer.capacity,) * len(days))
+        firsts = [u for u in range(len(by_unit)) if u == 0 or by_unit[u] != by_unit[u - 1]]
+        for first, end in pairwise([*firsts, units]):
+            lost = _lost(offer.capacity, by_unit[first]) if lists else no_loss
+            tiers.append(_Tier(number, first, end - first, by_unit[first], lost))
+    by_day = zip(*(tier.delivered for tier in tiers), strict=True)
+    return Tiers(
+        offers=offers,
+        limits=limits,
+        fewest=np.array([offer.fewest for offer in offers], np.int64),
+        most=np.array(most, np.int64),
+        threshold=np.array([offer.min_if_booked for offer in offers], np.int64),
+        offer=np.array([tier.offer for tier in tiers], np.int64),
+        first=np.array([tier.first for tier in tiers], np.int64),
+        length=np.array([tier.length for tier in tiers], np.int64),
+        delivered=[list(day) for day in by_day] or [[] for _ in days],
+        lost=np.array([tier.lost for tier in tiers]).reshape(len(tiers), len(days)).T,
+        probability=np.array(instance.probabilities),
+    )
+
+
+def _lost(capacity: Number, delivered: Sequence[Number]) -> Floats:
+    """A small loss is subtracted exactly, since floating point would lose its digits."""
+    lost = float(capacity) - np.array(delivered, float)
+    for day in np.flatnonzero(lost < SMALL_LOSS * float(capacity)).tolist():
+        if delivered[day] != capacity:
+            lost[day] = float(exact(capacity) - exact(delivered[day]))
+    return lost

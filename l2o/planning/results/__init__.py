@@ -1,0 +1,1 @@
+"""From a solver's result to a plan in the instance's own terms."""

@@ -1,0 +1,44 @@
+"""A program that was written against a release keeps working."""
+
+import inspect
+import json
+import re
+
+import pytest
+
+import l2o
+from tests.released.interface import RELEASED, interface
+from tests.support import ROOT
+
+
+def test_every_released_flag_parameter_and_field_is_as_it_was():
+    released, today = json.loads(RELEASED.read_text()), interface()
+    assert len(released) > 500
+    assert {name: today.get(name) for name in released} == released
+
+
+def test_what_is_new_is_on_record():
+    """Otherwise a later change could remove it unnoticed."""
+    assert interface().keys() == json.loads(RELEASED.read_text()).keys()
+
+
+@pytest.mark.parametrize("name", l2o.__all__)
+def test_every_public_name_is_documented_with_its_parameters_or_fields(name):
+    text = getattr(l2o, name).__doc__
+    assert text and text.split("\n")[0].endswith(".")
+    assert f"`{name}" in (ROOT / "docs/reference.md").read_text()
+    parts = [re.fullmatch(rf"{name}[.(](\w+)\)?", each) for each in interface()]
+    if inspect.isfunction(thing := getattr(l2o, name)):
+        parts = [[None, each] for each in inspect.signature(thing).parameters]
+    assert [part[1] for part in parts if part and f"{part[1]}: " not in text] == []
+
+
+def test_the_published_schema_is_that_of_the_classes():
+    """To renew it: python -m l2o.formats.schema > docs/instance.schema.json"""
+    from l2o.formats.schema import instance_schema
+
+    published = json.loads((ROOT / "docs/instance.schema.json").read_text())
+    assert published == instance_schema()
+    for record in (published, *published["$defs"].values()):
+        assert record["additionalProperties"] is False
+        assert all(field["description"] for field in record["properties"].values())
