@@ -2,6 +2,7 @@
 
 from functools import cache
 from math import inf
+from operator import add, or_
 
 import numpy as np
 
@@ -30,31 +31,64 @@ class Subsets:
     """One day. `costs[subset]` is the least that it costs to deal with those items."""
 
     def __init__(self, problem, day):
-        weights = day.weights or [0] * len(day.sizes)
-        self.items = sum(day.copies)
-        self.totals = [(0, 0)]
-        for size, weight, copies in zip(
-            map(plain, day.sizes), map(plain, weights), day.copies, strict=True
-        ):
-            for _ in range(copies):
-                self.totals += [(s + size, w + weight) for s, w in self.totals]
+        amounts = {"size": day.sizes, "weight": day.weights} | {
+            f"limit {name}": values for name, values in (day.amounts or {}).items()
+        }
+        items = [item for item, copies in enumerate(day.copies) for _ in range(copies)]
+        self.items = len(items)
+        self.totals = {
+            name: over_subsets([plain(values[item]) for item in items], 0, add)
+            for name, values in amounts.items()
+            if values is not None
+        }
+        classes = [{day.classes[item]} - {None} if day.classes else set() for item in items]
+        self.classes = over_subsets(classes, set(), or_)
+        self.may_mix = np.array([may_mix(problem, each) for each in self.classes])
         self._fits = {}
-        rate = problem.unserved_cost
-        costs = [inf if rate is None else rate * float(size) for size, _ in self.totals[1:]]
-        self.unbooked = np.array([0.0, *costs])
+        outside = [cost_outside(problem, day, item) for item in items]
+        self.unbooked = np.array(over_subsets(outside, 0.0, add))
         for spot in day.spot:
             for _ in range(self.items if spot.count is None else min(spot.count, self.items)):
                 self.unbooked = self.with_bin(self.unbooked, true(spot.capacity), spot, spot.cost)
 
-    def with_bin(self, costs, room, kind, price=0):
-        key = room, kind.max_weight
+    def fits(self, room, kind):
         room = int(room) if room.denominator == 1 else room
-        if key not in self._fits:
-            limit = inf if kind.max_weight is None else plain(kind.max_weight)
-            self._fits[key] = np.array([s <= room and w <= limit for s, w in self.totals])
+        limits = {"size": room, "weight": kind.max_weight and plain(kind.max_weight)}
+        limits |= {f"limit {name}": plain(most) for name, most in (kind.limits or {}).items()}
+        fits = self.may_mix.copy()
+        for name, totals in self.totals.items():
+            if limits.get(name) is not None:
+                fits &= [total <= limits[name] for total in totals]
+        if kind.accepts is not None:
+            fits &= [each <= set(kind.accepts) for each in self.classes]
+        return fits
+
+    def with_bin(self, costs, room, kind, price):
+        """`price` is paid if the bin carries anything."""
+        if (key := (room, id(kind))) not in self._fits:
+            self._fits[key] = self.fits(room, kind)
         whole, part, starts = splits(self.items)
         rest = np.where(self._fits[key][part], costs[whole ^ part], inf)
         return np.minimum(costs, price + np.minimum.reduceat(rest, starts))
+
+
+def over_subsets(parts, nothing, join):
+    """The parts of each subset joined, in the order of the subsets' bit masks."""
+    joined = [nothing]
+    for part in parts:
+        joined += [join(each, part) for each in joined]
+    return joined
+
+
+def may_mix(problem, classes):
+    if problem.apart == "all":
+        return len(classes) <= 1
+    return not any(set(pair) <= classes for pair in problem.apart or ())
+
+
+def cost_outside(problem, day, item):
+    rate, price = problem.unserved_cost, day.overflow_costs and day.overflow_costs[item]
+    return min(inf if rate is None else rate * float(day.sizes[item]), inf if price is None else price)
 
 
 def day_optimum(problem, day, booked):
@@ -62,7 +96,7 @@ def day_optimum(problem, day, booked):
     costs = subsets.unbooked
     for offer in problem.offers:
         for room in rooms(offer, day, booked.get(offer.name, 0)):
-            costs = subsets.with_bin(costs, room, offer)
+            costs = subsets.with_bin(costs, room, offer, offer.use_cost)
     return costs[-1] + loss(problem, day, booked)
 
 
@@ -93,7 +127,7 @@ def optimum(problem):
         for units in range(min(most, inf if offer.count is None else offer.count) + 1):
             if units:
                 costs = [
-                    subsets.with_bin(before, rooms(offer, day, units)[-1], offer)
+                    subsets.with_bin(before, rooms(offer, day, units)[-1], offer, offer.use_cost)
                     for (day, subsets), before in zip(days, costs, strict=True)
                 ]
             if is_allowed(offer, units):

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from l2o.planning.bounds.booking_bound import BookingBound, CoverBound
+from l2o.planning.bounds.freight_bound import FreightBound
 from l2o.planning.bounds.relaxation import Relaxation, solve_relaxation
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.arrays import Floats, Ints
@@ -115,6 +116,8 @@ class Bins:
 
     @cached_property
     def booking_bound(self) -> BookingBound:
+        if self.problem.has_freight_rules:
+            return FreightBound(self.problem, self.relaxation.taken)
         return CoverBound(self.problem, self.relaxation.taken, self.budget)
 
     @cached_property

@@ -19,7 +19,7 @@ from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import Recourse
 from l2o.planning.results.answer import Solution
 from l2o.planning.search.branch_and_bound import Progress, Search
-from l2o.planning.warm_up import warm_up
+from l2o.planning.warm_up import warm_up_for
 from l2o.runtime.budget import Budget
 
 DEFAULT_GAP = 1e-4
@@ -60,7 +60,7 @@ def plan(
     usual = (EXACT_SECONDS, EXACT_GAP) if method == "exact" else (DEFAULT_SECONDS, DEFAULT_GAP)
     limits = _limits(time_limit, gap, seed, *usual)
     instance = as_instance(instance)
-    warm_up()
+    warm_up_for(instance)
     is_model_unused = model is not None and method not in USES_MODEL
     if not isinstance(model, Model) and (model is not None or method in USES_MODEL):
         model = load_model(model)
@@ -106,7 +106,7 @@ def evaluate(
     limits = _limits(time_limit, gap, seed, DEFAULT_SECONDS, EXACT_GAP)
     instance = as_instance(instance)
     booked = checked_booking(plan, instance)
-    warm_up()
+    warm_up_for(instance)
 
     def solve(problem: Problem, budget: Budget) -> Solution:
         recourse = Recourse(problem, problem.tiers.counts(booked), budget)

@@ -45,9 +45,13 @@ class Loads(NamedTuple):
         return Loads(self.kind, self.start, items[self.item], self.copies)
 
 
-def no_loads() -> Loads:
+def empty_bins(kinds: Ints) -> Loads:
     nothing = np.zeros(0, dtype=np.int64)
-    return Loads(nothing, np.zeros(1, dtype=np.int64), nothing, nothing)
+    return Loads(kinds, np.zeros(len(kinds) + 1, dtype=np.int64), nothing, nothing)
+
+
+def no_loads() -> Loads:
+    return empty_bins(np.zeros(0, dtype=np.int64))
 
 
 @inner

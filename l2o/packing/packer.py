@@ -1,14 +1,16 @@
 """One day's packer. It tries harder at each call, and keeps its cuts from booking to booking."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
+from typing import Self
 
 import numpy as np
 
 from l2o.packing.bounds.cover import cheapest_cover
-from l2o.packing.bounds.cuts import CoveringCuts, Cut, cut_from, dimension_cuts
-from l2o.packing.costs import CLOSED, BookedDay, remainder, without_use_costs
+from l2o.packing.bounds.cuts import Cut, cut_from, dimension_cuts
+from l2o.packing.costs import CLOSED, BookedDay, PricedLoads, remainder, without_use_costs
 from l2o.packing.day import Day
 from l2o.packing.exact.finish import finish
 from l2o.packing.heuristics.greedy import completed, pack_greedily
@@ -47,9 +49,16 @@ class Packing:
     def raise_bound(self, bound: float) -> None:
         self.bound = min(max(self.bound, bound), self.cost)
 
+    def merge(self, other: "Packing") -> None:
+        """Keep the better loads and the better bound of the two."""
+        if other.cost <= self.cost:
+            self.cost = other.cost
+            self.loads = other.loads
+        self.raise_bound(other.bound)
+
 
 @dataclass(frozen=True)
-class _Attempt:
+class Attempt:
     """One effort at one packing."""
 
     day: Day  # in which booked bins are free to use
@@ -70,17 +79,21 @@ class _Attempt:
 class Packer:
     """Bookings are given as booked bins of each kind."""
 
-    def __init__(self, day: Day, seed: int = 0, cuts: CoveringCuts | None = None) -> None:
+    def __init__(self, day: Day, seed: int = 0) -> None:
         self.day = day
         self.seed = seed
-        self.cuts = dimension_cuts(day) if cuts is None else cuts
+        self.cuts = dimension_cuts(day)
         self._has_use_costs = np.count_nonzero(day.use_cost) > 0
         self._hints = NO_HINTS
         self._knapsack_nodes = PACKER.knapsack_nodes
 
-    def in_market(self, day: Day) -> "Packer":
+    def in_market(self, day: Day) -> Self:
         """A packer for this day with other spot offers. It starts with the cuts known here."""
-        return Packer(day, self.seed, self.cuts)
+        other = copy(self)
+        other.day = day
+        for derived in ("lp_day", "_cost_step"):
+            vars(other).pop(derived, None)
+        return other
 
     def bound(self, booked: Ints, work: int = PACKER.cover_work) -> float:
         """A lower bound from the cuts known so far."""
@@ -103,13 +116,8 @@ class Packer:
             return
         packing.effort += 1
         random = np.random.default_rng([self.seed, packing.effort])
-        attempt = _Attempt(*self._free_to_use(booked), booked, packing, random, budget)
-        if packing.effort == Effort.LP:
-            self._solve_lp_and_dive(attempt)
-        elif packing.effort == Effort.CUTS:
-            self._fill_cheapest_cover(attempt)
-        else:
-            self._search(attempt)
+        attempt = Attempt(*self._free_to_use(booked), booked, packing, random, budget)
+        self._spend_effort(attempt)
         packing.raise_bound(next_step(packing.bound, self._cost_step))
 
     def solve(self, booked: Ints, budget: Budget, effort: float = inf) -> Packing:
@@ -121,11 +129,15 @@ class Packer:
 
     def try_loads(self, booked: Ints, packing: Packing, loads: Loads) -> None:
         """Complete these loads, and keep them in `packing` unless they cost more."""
-        found = completed(*self._free_to_use(booked), loads, packing.bound)
-        if found.cost <= packing.cost:
-            packing.cost = found.cost
-            packing.loads = found.loads
-            packing.bound = min(packing.bound, found.cost)
+        found = self._completed(*self._free_to_use(booked), loads, packing.bound)
+        packing.merge(Packing(0.0, found.cost, found.loads))
+
+    def learn_cuts(self, booked: Floats, budget: Budget) -> None:
+        """Make the bound at a fractional booking as strong as the day's LPs can."""
+        self.solve_pattern_lp(booked, budget)
+
+    def learn_quick_cuts(self, booked: Floats) -> None:
+        """The same with split items, for which the cuts of the dimensions are enough here."""
 
     def solve_pattern_lp(self, booked: Floats, budget: Budget) -> PatternSolution | None:
         """Solve the LP at a fractional booking, and keep its cut. Its items are `lp_day`'s."""
@@ -158,10 +170,21 @@ class Packer:
         if not self.cuts.implies(cut):
             self.cuts = self.cuts.with_cut(cut)
 
-    def _try_loads(self, attempt: _Attempt, loads: Loads) -> None:
+    def _try_loads(self, attempt: Attempt, loads: Loads) -> None:
         self.try_loads(attempt.as_given, attempt.packing, loads)
 
-    def _solve_lp_and_dive(self, attempt: _Attempt) -> PatternSolution | None:
+    def _completed(self, day: Day, booked: Ints, loads: Loads, bound: float) -> PricedLoads:
+        return completed(day, booked, loads, bound)
+
+    def _spend_effort(self, attempt: Attempt) -> None:
+        if attempt.packing.effort == Effort.LP:
+            self._solve_lp_and_dive(attempt)
+        elif attempt.packing.effort == Effort.CUTS:
+            self._fill_cheapest_cover(attempt)
+        else:
+            self._search(attempt)
+
+    def _solve_lp_and_dive(self, attempt: Attempt) -> PatternSolution | None:
         """Returns the LP's solution, if it is of the true items."""
         packing = attempt.packing
         is_of_true_items = self.lp_day is self.day
@@ -178,7 +201,7 @@ class Packer:
             self._try_loads(attempt, loads)
         return solution
 
-    def _fill_cheapest_cover(self, attempt: _Attempt) -> None:
+    def _fill_cheapest_cover(self, attempt: Attempt) -> None:
         """Try the bins that the bound names. If even the LP cannot fill them, the bound rises."""
         day = attempt.day
         packing = attempt.packing
@@ -208,7 +231,7 @@ class Packer:
         loads = dive(closed_market, cover.bins, solution, expected, attempt.random, attempt.budget)
         self._try_loads(attempt, loads)
 
-    def _search(self, attempt: _Attempt) -> None:
+    def _search(self, attempt: Attempt) -> None:
         day = attempt.day
         packing = attempt.packing
         doublings = min(packing.effort - Effort.SEARCH, DEEP_SEARCH.most_doublings)
@@ -238,7 +261,7 @@ class Packer:
         self._try_loads(attempt, found.loads)
         packing.raise_bound(found.bound)
 
-    def _repack_a_part(self, attempt: _Attempt) -> None:
+    def _repack_a_part(self, attempt: Attempt) -> None:
         kept = without_a_part(attempt.day, attempt.packing.loads, attempt.random)
         rest = remainder(attempt.day, attempt.booked, kept)
         if len(rest.items):

@@ -6,9 +6,11 @@ from functools import cache
 import numpy as np
 
 from l2o.model.instance import Instance, Offer, Scenario, Spot
+from l2o.packing.bounds.benders_cut import strongest_benders_cut
 from l2o.packing.costs import cost_of_loads, remainder
 from l2o.packing.exact.enumeration import useful_patterns
 from l2o.packing.fitting import admitted
+from l2o.packing.freight.lane_lp import solve_lane_lp
 from l2o.packing.heuristics.bins_to_fill import line_up
 from l2o.packing.heuristics.greedy import completed, pack_greedily
 from l2o.planning.bounds.booking_bound import CoverBound
@@ -41,3 +43,25 @@ def warm_up() -> None:
     line_up(day, booked)
     BendersMaster(problem, 1.0).add_cuts(np.zeros(1), np.zeros(1))
     CoverBound(problem, np.zeros(1), Budget()).costs(booked[None])
+
+
+def warm_up_for(instance: Instance) -> None:
+    """The kernels for freight rules too, if this instance may need them."""
+    warm_up()
+    has_item_rules = any(day.classes or day.overflow_costs for day in instance.scenarios)
+    if has_item_rules or any(offer.use_cost for offer in instance.offers):
+        warm_up_freight()
+
+
+@cache
+def warm_up_freight() -> None:
+    if not is_cached(solve_lane_lp):
+        print("Compiling the solver for freight rules. This happens once.", file=sys.stderr)
+    spot = Spot(name="van", capacity=3, cost=1)
+    scenario = Scenario(
+        sizes=(2, 2, 2), classes=("a", "a", "b"), overflow_costs=(2, 3, 4), spot=(spot,)
+    )
+    packer = Problem(Instance(apart="all", scenarios=(scenario,))).packers[0]
+    booked = np.ones(1, np.int64)
+    packer.pack(booked)
+    strongest_benders_cut(packer.day, booked.astype(float), packer.cuts)

@@ -2,6 +2,7 @@
 
 import random
 from decimal import Decimal
+from itertools import combinations
 
 from tests.support import instance, van
 
@@ -10,6 +11,8 @@ LOWEST_PRICE, HIGHEST_PRICE = 1e-6, 1e12
 
 
 class Draws(random.Random):
+    apart = None
+
     def __init__(self, seed):
         super().__init__(seed)
         self.unit = self.choice([1, 1, 1, 100, Decimal("0.1"), Decimal("1e-7"), 10**6, 10**15])
@@ -79,8 +82,46 @@ class Draws(random.Random):
         return [self.choice(rooms) for _ in range(self.randint(1, 2))]
 
 
+class FreightDraws(Draws):
+    """Each freight rule is switched on now and then."""
+
+    def __init__(self, seed):
+        super().__init__(seed)
+        self.limited = self.sample(["pallets", "stops"], self.choice([0, 0, 1, 2]))
+        self.classes = self.choice([[], ["a", "b"], ["a", "b", "c", "d"], ["a", "b", "c", None]])
+        self.refuses = self.choice([0, 0.5])
+        self.use_costs = self.choice([0, 0.7])
+        self.overflow = self.choice([0, 0, 0.6, 1])
+        self.named = [name for name in self.classes if name]
+        pairs = [pair for pair in combinations(self.named, 2) if self.chance(0.6)]
+        self.apart = self.choice([None, "all", "all", pairs])
+
+    def bin(self, name, markup, counts):
+        kind = super().bin(name, markup, counts)
+        limits = {name: self.choice([0, 1, 2, 2, 3, 4, 4, 5]) for name in self.limited}
+        kind["limits"] = {name: most for name, most in limits.items() if self.chance(0.8)}
+        if self.chance(self.refuses):
+            kind["accepts"] = [name for name in self.named if self.chance(0.6)]
+        return kind
+
+    def offer(self, name):
+        return super().offer(name) | {"use_cost": self.price(40) * self.chance(self.use_costs)}
+
+    def day(self, offers):
+        day = super().day(offers)
+        items = range(len(day["sizes"]))
+        day["amounts"] = {name: [self.choice([0, 1, 1, 2]) for _ in items] for name in self.limited}
+        if self.classes and self.chance(0.9):
+            day["classes"] = [self.choice(self.classes) for _ in items]
+        if self.overflow:
+            prices = [self.price(self.randint(10, 90)) for _ in items]
+            day["overflow_costs"] = [each if self.chance(self.overflow) else None for each in prices]
+        return day
+
+
 def hard_case(seed):
-    draw = Draws(seed)
+    """Two seeds in five have freight rules."""
+    draw = (FreightDraws if seed % 5 in (1, 3) else Draws)(seed)
     offers = [draw.offer(f"o{number}") for number in range(draw.choice([0, 1, 2, 2, 3, 3]))]
     days = [draw.day(offers) for _ in range(draw.randint(1, 3))]
     if draw.chance(0.4):
@@ -94,4 +135,4 @@ def hard_case(seed):
     if draw.chance(0.35):
         rate = draw.choice([draw.price(6), draw.price(15), 1e7, HIGHEST_PRICE, draw.any_price()])
         rate /= draw.choice([1, float(draw.unit)])
-    return instance(offers=offers, scenarios=days, unserved_cost=rate)
+    return instance(offers=offers, scenarios=days, unserved_cost=rate, apart=draw.apart)

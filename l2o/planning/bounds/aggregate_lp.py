@@ -20,7 +20,7 @@ MOST_DAYS_A_BIN = 1e6
 
 
 def solve_aggregate_lp(problem: Problem, budget: Budget) -> Relaxation:
-    """For instances without overflow. Each row is scaled so that its day's total is one."""
+    """For instances without freight rules. Each row is scaled so that its day's total is one."""
     tiers = problem.tiers
     spot = problem.spot
     items = problem.items

@@ -33,6 +33,7 @@ class MasterSolution:
     booking: Floats
     taken: Floats  # per tier
     reduced_cost: Floats  # per offer, as in `DualBound`
+    is_solved: bool  # if not, the booking is only the middle of the box
 
 
 @dataclass(frozen=True)
@@ -93,10 +94,7 @@ class BendersMaster:
     def solve(
         self, low: Ints, high: Ints, budget: Budget, rounds: int, cutoff: float
     ) -> MasterSolution:
-        """The LP over bookings from `low` to `high`, with up to `rounds` of new cuts.
-
-        If HiGHS gives no answer, the bound is weak and the point is the middle of the box.
-        """
+        """The LP over bookings from `low` to `high`, with up to `rounds` of new cuts."""
         tiers = self.problem.tiers
         columns, first = np.unique(np.append(self._booking, self._taken), return_index=True)
         lower = np.append(low, tiers.taken(low))[first].astype(float)
@@ -104,10 +102,12 @@ class BendersMaster:
         self._lp.set_limits(columns, lower, upper)
         booking = (low + high) / 2
         taken = (tiers.taken(low) + tiers.taken(high)) / 2
+        is_solved = False
         for rounds_left in range(rounds, -1, -1):
             values = self._lp.solve(budget)
             if values is None:
                 break
+            is_solved = True
             booking = values[self._booking]
             taken = values[self._taken]
             if self._lp.estimate(values) >= cutoff or budget.spent or not rounds_left:
@@ -117,7 +117,7 @@ class BendersMaster:
         proof = self._lp.prove()
         # The LP leaves out only bookings under which one day alone is dearer than the cap.
         bound = min(proof.bound, CAP * self.known)
-        return MasterSolution(bound, booking, taken, proof.reduced_cost[self._booking])
+        return MasterSolution(bound, booking, taken, proof.reduced_cost[self._booking], is_solved)
 
     def add_cuts(self, taken: Floats, assumed: Floats) -> bool:
         """A row for each day that costs more than `assumed`. Returns whether there are any."""

@@ -3,6 +3,7 @@
 from weakref import WeakKeyDictionary
 
 from l2o.planning.bounds.aggregate_lp import solve_aggregate_lp
+from l2o.planning.bounds.benders_relaxation import solve_by_benders
 from l2o.planning.bounds.closed_form import Relaxation, closed_form
 from l2o.planning.bounds.volume import VolumeBound
 from l2o.planning.prepare.problem import Problem
@@ -19,12 +20,13 @@ _solved: WeakKeyDictionary[Problem, Relaxation] = WeakKeyDictionary()
 
 def solve_relaxation(problem: Problem, budget: Budget) -> Relaxation:
     """Where the LP is not solved in time, the closed form stands in, with a weaker bound."""
-    if len(problem.dimensions) == 1 and not problem.tiers.has_loss:
+    if len(problem.dimensions) == 1 and not (problem.tiers.has_loss or problem.has_freight_rules):
         return closed_form(problem)
     if problem not in _solved:
         is_late = budget.spent
         share = budget.part(SHARE_OF_TIME)
-        _solved[problem] = closed_form(problem) if is_late else solve_aggregate_lp(problem, share)
+        solve = solve_by_benders if problem.has_freight_rules else solve_aggregate_lp
+        _solved[problem] = closed_form(problem) if is_late else solve(problem, share)
     return _solved[problem]
 
 

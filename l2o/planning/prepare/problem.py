@@ -10,6 +10,7 @@ import numpy as np
 from l2o.model.dimensions import dimensions_of
 from l2o.model.instance import Instance
 from l2o.packing.day import Day
+from l2o.packing.freight.choice import freight_packer
 from l2o.packing.packer import Packer
 from l2o.planning.prepare.bins import limits_of, require_few_enough_bins, spot_table, useful_units
 from l2o.planning.prepare.classes import Classes
@@ -102,7 +103,8 @@ class Problem:
 
     @cached_property
     def packers(self) -> list[Packer]:
-        return [Packer(day, self.seed) for day in self.days]
+        packer_for = freight_packer if self.has_freight_rules else Packer
+        return [packer_for(day, self.seed) for day in self.days]
 
     def bins(self, booking: Ints) -> list[Ints]:
         """Per day, the booked bins of each kind."""

@@ -140,10 +140,11 @@ class Search:
         problem = self.problem
         self._keep_if_best(self.best.refine(self.gap, self.budget, Effort.LP))
         # Where greed met the bound, whole items cost nothing and the pattern LP has little to add.
+        # With freight rules, the cuts that met it may be weak at other bookings.
         wasteful_days = [
             index
             for index, day in enumerate(self.best.days)
-            if day.effort > Effort.GREEDY or not day.is_closed
+            if day.effort > Effort.GREEDY or not day.is_closed or problem.has_freight_rules
         ]
         least_gain = max(self.gap * SEARCH.least_gain_of_gap, SEARCH.least_gain_of_cost)
         previous = -inf
@@ -163,7 +164,7 @@ class Search:
 
     def _learn_cuts(self, days: list[int], bins: list[Floats]) -> None:
         packers = self.problem.packers
-        thread_map(lambda day: packers[day].solve_pattern_lp(bins[day], self.budget), days)
+        thread_map(lambda day: packers[day].learn_cuts(bins[day], self.budget), days)
 
     def _branch(self, bound: float, box: Box | None) -> float:
         """Bound a box, and close it or split it. Returns the work done."""

@@ -1,0 +1,215 @@
+"""The LP that shares a day's bins among its lanes, by column generation.
+
+A column is a *fleet* for one lane: whole bins of each kind, with the least that the lane's cuts say
+its items then cost outside the bins. At any price for each kind of bin, each lane has a cheapest
+fleet, which is a cover. The sum of those is the least that all lanes could pay at those prices.
+That is a covering cut which knows that every lane needs whole bins.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from l2o.packing.bounds.cover import Cover, cheapest_cover
+from l2o.packing.bounds.cuts import TOLERANCE, CoveringCuts
+from l2o.packing.day import Day
+from l2o.packing.patterns.lp_costs import PENALTY, lp_costs
+from l2o.packing.patterns.simplex import (
+    PRICE_TOLERANCE,
+    Tableau,
+    add_entry,
+    begin_column,
+    new_tableau,
+    nudge,
+    optimise,
+)
+from l2o.runtime.arrays import Floats, Ints
+from l2o.runtime.compiled import in_place, inner, kernel
+from l2o.runtime.rounding import error_share
+
+MOST_ROUNDS = 60
+PIVOTS_A_ROW = 50
+COVER_WORK = 20_000
+LEAST_GAIN = 10 * PRICE_TOLERANCE
+LEAST_WEIGHT = 1e-6
+# A cover is proven only to within a few times the tolerance of the cuts.
+COVER_MARGIN = 1 - 20 * TOLERANCE
+
+
+class LaneCuts(NamedTuple):
+    """The cuts of all lanes, end to end. Lane l has those from edge l up to edge l + 1."""
+
+    edges: Ints
+    rhs: Floats
+    coefficients: Floats
+    shortfall_cost: Floats
+
+
+class FleetRange(NamedTuple):
+    """The bins that each lane may have, per lane and kind."""
+
+    fewest: Ints
+    most: Ints
+
+
+class LaneSolution(NamedTuple):
+    bound: float  # on the day's cost, with fleets in the range
+    # The cut, which holds for the whole day only if the range leaves no fleet out.
+    rhs: float
+    prices: Floats
+    # Per fleet that the LP uses. A lane whose weights fall short of one has found none that serves.
+    lane: Ints
+    fleet: Ints  # [fleet, kind]
+    weight: Floats
+
+
+@kernel
+def solve_lane_lp(day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange) -> LaneSolution:
+    lanes, kinds = allowed.most.shape
+    costs = lp_costs(day)
+    tableau = _first_tableau(day, booked, allowed, costs.unserved, costs.unit)
+    first_fleet = columns = lanes + kinds + len(day.spot_kind)
+    prices = np.empty(kinds)
+    best_prices = np.zeros(kinds)
+    best_bound = -np.inf
+    best_rhs = 0.0
+    for _ in range(MOST_ROUNDS):
+        for kind in range(kinds):
+            prices[kind] = day.use_cost[kind] + max(-tableau.dual[lanes + kind], 0.0) * costs.unit
+        known = columns
+        rhs = 0.0
+        for lane in range(lanes):
+            own = _cuts_of(cuts, lane)
+            cover = _cheapest_fleet(day, own, prices, allowed.fewest[lane], allowed.most[lane])
+            rhs += cover.bound * COVER_MARGIN
+            cost = _unserved_cost(own, cover.bins) / costs.unit
+            reduced_cost = cost - tableau.dual[lane]
+            for kind in range(kinds):
+                cost += cover.bins[kind] * day.use_cost[kind] / costs.unit
+                reduced_cost += cover.bins[kind] * prices[kind] / costs.unit
+            if cover.bound < np.inf and reduced_cost < -LEAST_GAIN * (1 + abs(tableau.dual[lane])):
+                begin_column(tableau, columns, cost, np.inf)
+                add_entry(tableau, columns, lane, 1.0)
+                for kind in range(kinds):
+                    add_entry(tableau, columns, lanes + kind, float(cover.bins[kind]))
+                columns += 1
+        bound = _lagrangian(day, booked, prices, rhs)
+        if bound > best_bound:
+            best_bound = bound
+            best_rhs = rhs
+            best_prices = prices.copy()
+        if columns == known or bound == np.inf:
+            break
+        optimise(tableau, columns, PIVOTS_A_ROW * (lanes + kinds))
+
+    lane_of = np.empty(lanes + kinds, np.int64)
+    fleet = np.empty((lanes + kinds, kinds), np.int64)
+    weight = np.empty(lanes + kinds)
+    count = 0
+    for row in range(lanes + kinds):
+        column = tableau.basis[row]
+        if column >= first_fleet and tableau.level[row] > LEAST_WEIGHT:
+            lane_of[count] = tableau.row[tableau.start[column]]
+            for kind in range(kinds):
+                fleet[count, kind] = int(tableau.coefficient[tableau.start[column] + 1 + kind])
+            weight[count] = tableau.level[row]
+            count += 1
+    return LaneSolution(
+        best_bound, best_rhs, best_prices, lane_of[:count], fleet[:count], weight[:count]
+    )
+
+
+@inner
+def _first_tableau(
+    day: Day, booked: Floats, allowed: FleetRange, unserved: Floats, unit: float
+) -> Tableau:
+    """A row for each lane, which at first has no fleet at a ruinous cost, and one for each kind."""
+    lanes, kinds = allowed.most.shape
+    dearest = 1.0
+    for offer in range(len(day.spot_kind)):
+        dearest = max(dearest, day.spot_cost[offer] * (day.spot_units[offer] > 0) / unit)
+    for kind in range(kinds):
+        dearest = max(dearest, day.use_cost[kind] / unit)
+    ruin = PENALTY * dearest
+    for item in range(len(unserved)):
+        ruin += day.copies[item] * unserved[item]
+    right_side = np.ones(lanes + kinds)
+    cost = np.zeros(lanes + kinds)
+    for lane in range(lanes):
+        cost[lane] = ruin
+        for kind in range(kinds):
+            cost[lane] += 2 * dearest * allowed.fewest[lane, kind]
+    for kind in range(kinds):
+        right_side[lanes + kind] = booked[kind] + nudge(kind)
+    columns = lanes + kinds + len(day.spot_kind) + MOST_ROUNDS * lanes
+    tableau = new_tableau(right_side, cost, columns, columns * (kinds + 1))
+    for offer in range(len(day.spot_kind)):
+        column = lanes + kinds + offer
+        begin_column(tableau, column, day.spot_cost[offer] / unit, float(day.spot_units[offer]))
+        add_entry(tableau, column, lanes + day.spot_kind[offer], -1.0)
+    return tableau
+
+
+@inner
+def _cuts_of(cuts: LaneCuts, lane: int) -> CoveringCuts:
+    own = slice(cuts.edges[lane], cuts.edges[lane + 1])
+    return CoveringCuts(cuts.rhs[own], cuts.coefficients[own], cuts.shortfall_cost[own], lane)
+
+
+@inner
+def _cheapest_fleet(
+    day: Day, cuts: CoveringCuts, prices: Floats, fewest: Ints, most: Ints
+) -> Cover:
+    """The lane hires every kind at its price. The cover reads only the market of this day."""
+    kinds = np.empty(len(prices), np.int64)
+    units = np.empty(len(prices), np.int64)
+    paid = 0.0
+    for kind in range(len(prices)):
+        kinds[kind] = kind
+        units[kind] = most[kind] - fewest[kind]
+        paid += prices[kind] * fewest[kind]
+    market = Day(
+        day.demand,
+        day.copies,
+        day.unserved_cost,
+        day.item_class,
+        day.capacity,
+        day.use_cost,
+        day.accepts,
+        kinds,
+        prices,
+        units,
+        day.apart,
+        day.one_class_a_bin,
+    )
+    cover = cheapest_cover(market, fewest, cuts, np.int64(COVER_WORK))  # type: ignore[arg-type]
+    return Cover(paid + cover.bound, cover.bins)
+
+
+@in_place
+def _unserved_cost(cuts: CoveringCuts, fleet: Ints) -> float:
+    """By the cuts that allow a shortfall. A cover meets the others."""
+    cost = 0.0
+    for cut in range(len(cuts.rhs)):
+        short = cuts.rhs[cut]
+        for kind in range(len(fleet)):
+            short -= cuts.coefficients[cut, kind] * fleet[kind]
+        if short > 0 and cuts.shortfall_cost[cut] < np.inf:
+            cost = max(cost, short * cuts.shortfall_cost[cut])
+    return cost
+
+
+@in_place
+def _lagrangian(day: Day, booked: Floats, prices: Floats, rhs: float) -> float:
+    """The lanes pay `rhs` at these prices. The day earns at most this back by selling them bins."""
+    earned = turnover = 0.0
+    for kind in range(len(booked)):
+        earned += booked[kind] * (prices[kind] - day.use_cost[kind])
+        turnover += booked[kind] * prices[kind]
+    for offer in range(len(day.spot_kind)):
+        price = prices[day.spot_kind[offer]]
+        margin = price - day.use_cost[day.spot_kind[offer]] - day.spot_cost[offer]
+        if margin > -error_share(0) * price:
+            earned += day.spot_units[offer] * max(margin, 0.0)
+            turnover += day.spot_units[offer] * price
+    return rhs - earned - error_share(len(booked) + len(day.spot_kind)) * turnover

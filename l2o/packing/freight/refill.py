@@ -1,0 +1,128 @@
+"""Giving each bin the best-paid load that its own items and those in no bin allow."""
+
+import numpy as np
+
+from l2o.packing.day import SIZE, Day
+from l2o.packing.fitting import copies_that_fit, new_space, open_bin
+from l2o.packing.loads import Loads, blank_loads, not_loaded, trimmed
+from l2o.packing.patterns.knapsack import best_loads
+from l2o.runtime.arrays import Floats, Ints
+from l2o.runtime.compiled import inner, kernel, variable
+from l2o.runtime.sorting import ascending
+
+# A bin chooses among so many of the leftover item types, best-paid for their size first.
+MOST_CANDIDATES = 200
+# A new load must be worth this factor more, or rounding would pass for a gain.
+BETTER = 1 + 1e-12
+
+
+def priorities(day: Day) -> Floats:
+    """What it saves to load each item. One that must be loaded comes before all that need not."""
+    is_optional = day.unserved_cost < np.inf
+    if is_optional.all():
+        return day.unserved_cost
+    all_optional = day.unserved_cost[is_optional] @ day.copies[is_optional]
+    rate = (1 + all_optional) / day.size[~is_optional].min()
+    return np.where(is_optional, day.unserved_cost, rate * day.size)
+
+
+@kernel
+def refilled(day: Day, loads: Loads, value: Floats, nodes: int) -> Loads:
+    """Loads in the same bins, in the same order, that are worth at least as much."""
+    types = len(value)
+    left = not_loaded(day, loads)
+    keys = np.empty(types)
+    for item in range(types):
+        keys[item] = -value[item] / day.demand[item, SIZE]
+    best_paid = ascending(keys)
+    result = blank_loads(
+        len(loads.kind), len(loads.item) + len(loads.kind) * min(types, MOST_CANDIDATES)
+    )
+    candidates = np.empty(types, np.int64)
+    listed_for = np.zeros(types, np.int64)  # the last bin, counted from one
+    space = new_space(day)
+    entries = 0
+    for place in range(len(loads.kind)):
+        kind = loads.kind[place]
+        first = loads.start[place]
+        own = loads.start[place + 1] - first
+        held = 0.0
+        for slot in range(own):
+            item = loads.item[first + slot]
+            candidates[slot] = item
+            listed_for[item] = place + 1
+            held += loads.copies[first + slot] * value[item]
+        count = own
+        has_choice = False
+        open_bin(day, space, kind)
+        for item in best_paid:
+            if count == own + MOST_CANDIDATES or value[item] <= 0:
+                break
+            if left[item] > 0 and copies_that_fit(day, space, item, variable(1)) > 0:
+                has_choice = True
+                if listed_for[item] != place + 1:
+                    candidates[count] = item
+                    count += 1
+
+        available = np.empty(count, np.int64)
+        load = np.zeros(count, np.int64)
+        for slot in range(count):
+            if slot < own:
+                load[slot] = loads.copies[first + slot]
+            available[slot] = left[candidates[slot]] + load[slot]
+        if has_choice:
+            load = _best_load(day, kind, candidates, available, value, nodes, load, held)
+        for slot in range(count):
+            left[candidates[slot]] = available[slot] - load[slot]
+            if load[slot] > 0:
+                result.item[entries] = candidates[slot]
+                result.copies[entries] = load[slot]
+                entries += 1
+        result.kind[place] = kind
+        result.start[place + 1] = entries
+    return trimmed(result, len(loads.kind))
+
+
+@inner
+def _best_load(
+    day: Day,
+    kind: int,
+    candidates: Ints,
+    available: Ints,
+    value: Floats,
+    nodes: int,
+    load: Ints,
+    held: float,
+) -> Ints:
+    """Copies of each candidate: the knapsack's, or `load` if that is worth no less."""
+    count = len(available)
+    demand = np.empty((count, day.demand.shape[1]), np.int64)
+    item_class = np.empty(count, np.int64)
+    worth = np.empty(count)
+    for slot in range(count):
+        item_class[slot] = day.item_class[candidates[slot]]
+        worth[slot] = value[candidates[slot]]
+        for dimension in range(demand.shape[1]):
+            demand[slot, dimension] = day.demand[candidates[slot], dimension]
+    choice = Day(
+        demand,
+        available,
+        worth,
+        item_class,
+        day.capacity,
+        day.use_cost,
+        day.accepts,
+        day.spot_kind,
+        day.spot_cost,
+        day.spot_units,
+        day.apart,
+        day.one_class_a_bin,
+    )
+    kinds = np.empty(1, np.int64)
+    kinds[0] = kind
+    found = np.empty((len(day.capacity), count), np.int64)
+    best_loads(choice, worth, kinds, nodes, found)
+    gained = 0.0
+    for slot in range(count):
+        gained += found[kind, slot] * worth[slot]
+    return found[kind] if gained > held * BETTER else load

@@ -1,0 +1,63 @@
+"""The relaxation of an instance with freight rules, by Benders decomposition.
+
+Booked units and items can be split. Each day's own LP knows which bins take which items, what each
+item and each bin in use costs, and that every lane needs whole bins.
+"""
+
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from l2o.planning.bounds.closed_form import Relaxation, closed_form
+from l2o.planning.bounds.master import BendersMaster
+from l2o.planning.prepare.problem import Problem
+from l2o.planning.recourse import cover_bound, over_days
+from l2o.runtime.arrays import Floats
+from l2o.runtime.budget import Budget
+
+MOST_ROUNDS = 25
+MASTER_ROUNDS = 50
+# The rounds end once one raises the bound by less than this share of itself.
+LEAST_GAIN = 2e-4
+
+
+def solve_by_benders(problem: Problem, budget: Budget) -> Relaxation:
+    tiers = problem.tiers
+    by_size = closed_form(problem)
+    if by_size.objective == inf or not len(tiers):
+        return by_size
+    _learn_cuts(problem, by_size.taken, budget)
+    # The master needs a cost to scale by. Any will do for its bound to hold.
+    first = tiers.allowed(np.ceil(by_size.booking(problem)).astype(np.int64))
+    scale = cover_bound(problem, first)
+    if scale == inf:
+        scale = cover_bound(problem, tiers.most)
+    if scale == inf:
+        return replace(by_size, objective=inf, taken=tiers.length.astype(float))
+    if scale == 0:
+        return by_size
+
+    master = BendersMaster(problem, scale)
+    previous = -inf
+    taken = by_size.taken
+    for _ in range(MOST_ROUNDS):
+        lp = master.solve(tiers.fewest, tiers.most, budget, MASTER_ROUNDS, inf)
+        if lp.is_solved:
+            taken = lp.taken
+        if budget.spent or lp.bound - previous <= LEAST_GAIN * abs(lp.bound):
+            break
+        previous = lp.bound
+        _learn_cuts(problem, lp.taken, budget)
+    objective = max(lp.bound, previous, by_size.objective)
+    return Relaxation(objective, taken, lp.reduced_cost[tiers.offer])
+
+
+def _learn_cuts(problem: Problem, taken: Floats, budget: Budget) -> None:
+    bins = problem.fractional_bins(taken)
+
+    def learn(day: int) -> None:
+        if not budget.spent:
+            problem.packers[day].learn_quick_cuts(bins[day])
+
+    over_days(problem, learn, range(problem.day_count))
