@@ -88,7 +88,9 @@ def may_mix(problem, classes):
 
 def cost_outside(problem, day, item):
     rate, price = problem.unserved_cost, day.overflow_costs and day.overflow_costs[item]
-    return min(inf if rate is None else rate * float(day.sizes[item]), inf if price is None else price)
+    return min(
+        inf if rate is None else rate * float(day.sizes[item]), inf if price is None else price
+    )
 
 
 def day_optimum(problem, day, booked):

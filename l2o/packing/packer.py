@@ -9,7 +9,14 @@ from typing import Self
 import numpy as np
 
 from l2o.packing.bounds.cover import cheapest_cover
-from l2o.packing.bounds.cuts import Cut, cut_from, dimension_cuts
+from l2o.packing.bounds.cuts import (
+    Cut,
+    cut_from,
+    dimension_cuts,
+    is_implied,
+    unserved_bound,
+    with_cut,
+)
 from l2o.packing.costs import CLOSED, BookedDay, PricedLoads, remainder, without_use_costs
 from l2o.packing.day import Day
 from l2o.packing.exact.finish import finish
@@ -167,8 +174,8 @@ class Packer:
         return price_step(np.concatenate([day.spot_cost, day.use_cost, optional]))
 
     def _keep(self, cut: Cut) -> None:
-        if not self.cuts.implies(cut):
-            self.cuts = self.cuts.with_cut(cut)
+        if not is_implied(self.cuts, cut):
+            self.cuts = with_cut(self.cuts, cut)
 
     def _try_loads(self, attempt: Attempt, loads: Loads) -> None:
         self.try_loads(attempt.as_given, attempt.packing, loads)
@@ -223,7 +230,7 @@ class Packer:
                 attempt.budget.stop,
             )
             hints = solution.patterns
-            expected = self.cuts.unserved_bound(cover.bins)
+            expected = unserved_bound(self.cuts, cover.bins)
             cut = cut_from(day, solution.values, solution.cut.coefficients)
             self._keep(cut)
             if cut.shortfall(cover.bins) <= expected + PACKER.least_violation * cut.rhs:

@@ -7,6 +7,7 @@ import numpy as np
 
 from l2o.model.instance import Instance, Offer, Scenario, Spot
 from l2o.packing.bounds.benders_cut import strongest_benders_cut
+from l2o.packing.bounds.cuts import unserved_bound, with_cut
 from l2o.packing.costs import cost_of_loads, remainder
 from l2o.packing.exact.enumeration import useful_patterns
 from l2o.packing.fitting import admitted
@@ -36,6 +37,7 @@ def warm_up() -> None:
     packer.bound(booked)
     solution = packer.solve_pattern_lp(booked.astype(float), Budget())
     assert solution
+    unserved_bound(with_cut(packer.cuts, solution.cut), booked)
     useful_patterns(day, booked, solution, 1.0)
     completed(day, booked, admitted(day, booked, loads), 0.0)
     remainder(day, booked, loads)

@@ -115,7 +115,9 @@ class FreightDraws(Draws):
             day["classes"] = [self.choice(self.classes) for _ in items]
         if self.overflow:
             prices = [self.price(self.randint(10, 90)) for _ in items]
-            day["overflow_costs"] = [each if self.chance(self.overflow) else None for each in prices]
+            day["overflow_costs"] = [
+                each if self.chance(self.overflow) else None for each in prices
+            ]
         return day
 
 

@@ -49,33 +49,53 @@ class CoveringCuts(NamedTuple):
     def cut(self, number: int) -> Cut:
         return Cut(self.rhs[number], self.coefficients[number], self.shortfall_cost[number])
 
-    def with_cut(self, cut: Cut) -> "CoveringCuts":
-        """If there are too many, the oldest that is not permanent makes way."""
-        kept = np.arange(len(self.rhs))
-        if len(kept) >= max(MOST_CUTS, 2 * self.permanent):
-            kept = np.delete(kept, self.permanent)
-        return CoveringCuts(
-            rhs=np.append(self.rhs[kept], cut.rhs),
-            coefficients=np.vstack([self.coefficients[kept], cut.coefficients]),
-            shortfall_cost=np.append(self.shortfall_cost[kept], cut.shortfall_cost),
-            permanent=self.permanent,
-        )
 
-    def implies(self, cut: Cut) -> bool:
-        """Whether, by one of these, each bin holds no greater share of a day that is no cheaper."""
-        if cut.rhs <= 0:
+@kernel
+def with_cut(cuts: CoveringCuts, cut: Cut) -> CoveringCuts:
+    """If there are too many, the oldest that is not permanent makes way."""
+    is_full = len(cuts.rhs) >= max(MOST_CUTS, 2 * cuts.permanent)
+    count = len(cuts.rhs) + (not is_full)
+    kinds = len(cut.coefficients)
+    more = CoveringCuts(np.empty(count), np.empty((count, kinds)), np.empty(count), cuts.permanent)
+    for row in range(count):
+        kept = cut
+        if row < count - 1:
+            old = row + (is_full and row >= cuts.permanent)
+            kept = Cut(cuts.rhs[old], cuts.coefficients[old], cuts.shortfall_cost[old])
+        more.rhs[row] = kept.rhs
+        more.shortfall_cost[row] = kept.shortfall_cost
+        for kind in range(kinds):
+            more.coefficients[row, kind] = kept.coefficients[kind]
+    return more
+
+
+@kernel
+def is_implied(cuts: CoveringCuts, cut: Cut) -> bool:
+    """Whether, by one of `cuts`, each bin holds no greater share of a day that is no cheaper."""
+    if cut.rhs <= 0:
+        return True
+    for row in range(len(cuts.rhs)):
+        rhs = cuts.rhs[row]
+        is_stronger = rhs > 0 and cuts.shortfall_cost[row] * rhs >= cut.shortfall_cost * cut.rhs
+        for kind in range(len(cut.coefficients) if is_stronger else 0):
+            share = cut.coefficients[kind] / cut.rhs
+            is_stronger &= cuts.coefficients[row, kind] / rhs <= share + SAME_CUT
+        if is_stronger:
             return True
-        useful = self.rhs > 0
-        shares = self.coefficients[useful] / self.rhs[useful, None]
-        holds_no_more = (shares <= cut.coefficients / cut.rhs + SAME_CUT).all(axis=1)
-        at_stake = self.shortfall_cost[useful] * self.rhs[useful]
-        return bool((holds_no_more & (at_stake >= cut.shortfall_cost * cut.rhs)).any())
+    return False
 
-    def unserved_bound(self, bins: Ints) -> float:
-        """The least cost of the items that these bins cannot hold, by the cuts that allow any."""
-        is_soft = self.shortfall_cost < np.inf
-        shortfall = (self.rhs - self.coefficients @ bins)[is_soft]
-        return float((shortfall * self.shortfall_cost[is_soft]).max(initial=0))
+
+@kernel
+def unserved_bound(cuts: CoveringCuts, bins: Ints) -> float:
+    """The least cost of the items that these bins cannot hold, by the cuts that allow any."""
+    bound = 0.0
+    for row in range(len(cuts.rhs)):
+        shortfall = cuts.rhs[row]
+        for kind in range(len(bins)):
+            shortfall -= cuts.coefficients[row, kind] * bins[kind]
+        if cuts.shortfall_cost[row] < np.inf:
+            bound = max(bound, shortfall * cuts.shortfall_cost[row])
+    return bound
 
 
 @kernel

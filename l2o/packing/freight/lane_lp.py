@@ -13,7 +13,7 @@ import numpy as np
 from l2o.packing.bounds.cover import Cover, cheapest_cover
 from l2o.packing.bounds.cuts import TOLERANCE, CoveringCuts
 from l2o.packing.day import Day
-from l2o.packing.patterns.lp_costs import PENALTY, lp_costs
+from l2o.packing.patterns.lp_costs import PENALTY, LpCosts, lp_costs
 from l2o.packing.patterns.simplex import (
     PRICE_TOLERANCE,
     Tableau,
@@ -24,7 +24,7 @@ from l2o.packing.patterns.simplex import (
     optimise,
 )
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inner, kernel
+from l2o.runtime.compiled import in_place, inner, kernel, variable
 from l2o.runtime.rounding import error_share
 
 MOST_ROUNDS = 60
@@ -52,46 +52,57 @@ class FleetRange(NamedTuple):
     most: Ints
 
 
+class Fleets(NamedTuple):
+    lane: Ints
+    bins: Ints  # [fleet, kind]
+
+
 class LaneSolution(NamedTuple):
     bound: float  # on the day's cost, with fleets in the range
     # The cut, which holds for the whole day only if the range leaves no fleet out.
     rhs: float
     prices: Floats
-    # Per fleet that the LP uses. A lane whose weights fall short of one has found none that serves.
-    lane: Ints
-    fleet: Ints  # [fleet, kind]
-    weight: Floats
+    fleets: Fleets  # all that the LP has looked at
+    weight: Floats  # per fleet. A lane whose weights fall short of one has found none that serves.
 
 
 @kernel
-def solve_lane_lp(day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange) -> LaneSolution:
+def solve_lane_lp(
+    day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange, hints: Fleets
+) -> LaneSolution:
     lanes, kinds = allowed.most.shape
     costs = lp_costs(day)
-    tableau = _first_tableau(day, booked, allowed, costs.unserved, costs.unit)
+    tableau = _first_tableau(day, booked, allowed, costs, len(hints.lane))
     first_fleet = columns = lanes + kinds + len(day.spot_kind)
+    for hint, lane in enumerate(hints.lane):
+        bins = hints.bins[hint]
+        is_allowed = True
+        for kind in range(kinds):
+            is_allowed &= allowed.fewest[lane, kind] <= bins[kind] <= allowed.most[lane, kind]
+        cost = _cost_of(day, cuts, lane, bins)
+        if is_allowed and cost < np.inf:
+            _add_fleet(tableau, columns, lane, bins, cost / costs.unit)
+            columns += 1
+
     prices = np.empty(kinds)
     best_prices = np.zeros(kinds)
     best_bound = -np.inf
     best_rhs = 0.0
     for _ in range(MOST_ROUNDS):
+        optimise(tableau, columns, PIVOTS_A_ROW * (lanes + kinds))
         for kind in range(kinds):
             prices[kind] = day.use_cost[kind] + max(-tableau.dual[lanes + kind], 0.0) * costs.unit
         known = columns
         rhs = 0.0
         for lane in range(lanes):
-            own = _cuts_of(cuts, lane)
-            cover = _cheapest_fleet(day, own, prices, allowed.fewest[lane], allowed.most[lane])
+            cover = _cheapest_fleet(day, cuts, lane, prices, allowed)
             rhs += cover.bound * COVER_MARGIN
-            cost = _unserved_cost(own, cover.bins) / costs.unit
+            cost = _cost_of(day, cuts, lane, cover.bins) / costs.unit
             reduced_cost = cost - tableau.dual[lane]
             for kind in range(kinds):
-                cost += cover.bins[kind] * day.use_cost[kind] / costs.unit
-                reduced_cost += cover.bins[kind] * prices[kind] / costs.unit
-            if cover.bound < np.inf and reduced_cost < -LEAST_GAIN * (1 + abs(tableau.dual[lane])):
-                begin_column(tableau, columns, cost, np.inf)
-                add_entry(tableau, columns, lane, 1.0)
-                for kind in range(kinds):
-                    add_entry(tableau, columns, lanes + kind, float(cover.bins[kind]))
+                reduced_cost -= cover.bins[kind] * tableau.dual[lanes + kind]
+            if reduced_cost < -LEAST_GAIN * (1 + abs(tableau.dual[lane])):
+                _add_fleet(tableau, columns, lane, cover.bins, cost)
                 columns += 1
         bound = _lagrangian(day, booked, prices, rhs)
         if bound > best_bound:
@@ -100,39 +111,45 @@ def solve_lane_lp(day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange)
             best_prices = prices.copy()
         if columns == known or bound == np.inf:
             break
-        optimise(tableau, columns, PIVOTS_A_ROW * (lanes + kinds))
 
-    lane_of = np.empty(lanes + kinds, np.int64)
-    fleet = np.empty((lanes + kinds, kinds), np.int64)
-    weight = np.empty(lanes + kinds)
-    count = 0
+    count = columns - first_fleet
+    fleets = Fleets(np.empty(count, np.int64), np.empty((count, kinds), np.int64))
+    for fleet in range(count):
+        first = tableau.start[first_fleet + fleet]
+        fleets.lane[fleet] = tableau.row[first]
+        for kind in range(kinds):
+            fleets.bins[fleet, kind] = int(tableau.coefficient[first + 1 + kind])
+    weight = np.zeros(count)
     for row in range(lanes + kinds):
-        column = tableau.basis[row]
-        if column >= first_fleet and tableau.level[row] > LEAST_WEIGHT:
-            lane_of[count] = tableau.row[tableau.start[column]]
-            for kind in range(kinds):
-                fleet[count, kind] = int(tableau.coefficient[tableau.start[column] + 1 + kind])
-            weight[count] = tableau.level[row]
-            count += 1
-    return LaneSolution(
-        best_bound, best_rhs, best_prices, lane_of[:count], fleet[:count], weight[:count]
-    )
+        if tableau.basis[row] >= first_fleet and tableau.level[row] > LEAST_WEIGHT:
+            weight[tableau.basis[row] - first_fleet] = tableau.level[row]
+    return LaneSolution(best_bound, best_rhs, best_prices, fleets, weight)
+
+
+@in_place
+def _add_fleet(tableau: Tableau, column: int, lane: int, bins: Ints, cost: float) -> None:
+    first_kind_row = len(tableau.basis) - len(bins)
+    begin_column(tableau, column, cost, np.inf)
+    add_entry(tableau, column, lane, 1.0)
+    for kind in range(len(bins)):
+        add_entry(tableau, column, first_kind_row + kind, float(bins[kind]))
 
 
 @inner
 def _first_tableau(
-    day: Day, booked: Floats, allowed: FleetRange, unserved: Floats, unit: float
+    day: Day, booked: Floats, allowed: FleetRange, costs: LpCosts, hints: int
 ) -> Tableau:
     """A row for each lane, which at first has no fleet at a ruinous cost, and one for each kind."""
     lanes, kinds = allowed.most.shape
+    unit = costs.unit
     dearest = 1.0
     for offer in range(len(day.spot_kind)):
         dearest = max(dearest, day.spot_cost[offer] * (day.spot_units[offer] > 0) / unit)
     for kind in range(kinds):
         dearest = max(dearest, day.use_cost[kind] / unit)
     ruin = PENALTY * dearest
-    for item in range(len(unserved)):
-        ruin += day.copies[item] * unserved[item]
+    for item in range(len(day.copies)):
+        ruin += day.copies[item] * costs.unserved[item]
     right_side = np.ones(lanes + kinds)
     cost = np.zeros(lanes + kinds)
     for lane in range(lanes):
@@ -141,7 +158,7 @@ def _first_tableau(
             cost[lane] += 2 * dearest * allowed.fewest[lane, kind]
     for kind in range(kinds):
         right_side[lanes + kind] = booked[kind] + nudge(kind)
-    columns = lanes + kinds + len(day.spot_kind) + MOST_ROUNDS * lanes
+    columns = lanes + kinds + len(day.spot_kind) + hints + MOST_ROUNDS * lanes
     tableau = new_tableau(right_side, cost, columns, columns * (kinds + 1))
     for offer in range(len(day.spot_kind)):
         column = lanes + kinds + offer
@@ -151,22 +168,17 @@ def _first_tableau(
 
 
 @inner
-def _cuts_of(cuts: LaneCuts, lane: int) -> CoveringCuts:
-    own = slice(cuts.edges[lane], cuts.edges[lane + 1])
-    return CoveringCuts(cuts.rhs[own], cuts.coefficients[own], cuts.shortfall_cost[own], lane)
-
-
-@inner
 def _cheapest_fleet(
-    day: Day, cuts: CoveringCuts, prices: Floats, fewest: Ints, most: Ints
+    day: Day, cuts: LaneCuts, lane: int, prices: Floats, allowed: FleetRange
 ) -> Cover:
     """The lane hires every kind at its price. The cover reads only the market of this day."""
     kinds = np.empty(len(prices), np.int64)
     units = np.empty(len(prices), np.int64)
+    fewest = allowed.fewest[lane]
     paid = 0.0
     for kind in range(len(prices)):
         kinds[kind] = kind
-        units[kind] = most[kind] - fewest[kind]
+        units[kind] = allowed.most[lane, kind] - fewest[kind]
         paid += prices[kind] * fewest[kind]
     market = Day(
         day.demand,
@@ -182,20 +194,24 @@ def _cheapest_fleet(
         day.apart,
         day.one_class_a_bin,
     )
-    cover = cheapest_cover(market, fewest, cuts, np.int64(COVER_WORK))  # type: ignore[arg-type]
+    own = slice(cuts.edges[lane], cuts.edges[lane + 1])
+    its_cuts = CoveringCuts(cuts.rhs[own], cuts.coefficients[own], cuts.shortfall_cost[own], lane)
+    cover = cheapest_cover(market, fewest, its_cuts, variable(COVER_WORK))
     return Cover(paid + cover.bound, cover.bins)
 
 
 @in_place
-def _unserved_cost(cuts: CoveringCuts, fleet: Ints) -> float:
-    """By the cuts that allow a shortfall. A cover meets the others."""
+def _cost_of(day: Day, cuts: LaneCuts, lane: int, bins: Ints) -> float:
+    """The cost of using a fleet, and the least that the lane's other items then cost."""
     cost = 0.0
-    for cut in range(len(cuts.rhs)):
-        short = cuts.rhs[cut]
-        for kind in range(len(fleet)):
-            short -= cuts.coefficients[cut, kind] * fleet[kind]
-        if short > 0 and cuts.shortfall_cost[cut] < np.inf:
+    for cut in range(cuts.edges[lane], cuts.edges[lane + 1]):
+        short = cuts.rhs[cut] * COVER_MARGIN
+        for kind in range(len(bins)):
+            short -= cuts.coefficients[cut, kind] * bins[kind]
+        if short > 0:
             cost = max(cost, short * cuts.shortfall_cost[cut])
+    for kind in range(len(bins)):
+        cost += bins[kind] * day.use_cost[kind]
     return cost
 
 

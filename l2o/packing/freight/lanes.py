@@ -16,10 +16,13 @@ class Lane:
     day: Day  # those items, with no market and no cost of use
 
 
+def lane_of_items(day: Day) -> Ints:
+    """A number for each item type's lane. Items that travel apart from none are FLOATING."""
+    return _lane_of_class(day)[day.item_class]
+
+
 def lanes_of(day: Day) -> list[Lane]:
-    """Items that travel apart from none are in no lane."""
-    lane_of_class = _lane_of_class(day)
-    lane_of_item = lane_of_class[day.item_class]
+    lane_of_item = lane_of_items(day)
     no_offers = day.spot_kind[:0]
     bare = day._replace(
         use_cost=np.zeros(day.kinds),

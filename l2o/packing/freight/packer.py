@@ -6,18 +6,17 @@ from math import inf
 import numpy as np
 
 from l2o.packing.bounds.cover import cheapest_cover
-from l2o.packing.bounds.cuts import Cut, cut_from
+from l2o.packing.bounds.cuts import Cut, unserved_bound, with_cut
 from l2o.packing.costs import PricedLoads
 from l2o.packing.day import SIZE, Day
 from l2o.packing.freight.fluid_lp import FluidSolution, solve_fluid_lp
 from l2o.packing.freight.params import FREIGHT
-from l2o.packing.freight.refill import priorities, refilled
+from l2o.packing.freight.refill import price_cut, priorities, refilled
 from l2o.packing.heuristics.bins_to_fill import line_up
 from l2o.packing.heuristics.greedy import HASTY, completed, fill_bins
 from l2o.packing.loads import Loads, empty_bins
 from l2o.packing.packer import Attempt, Packer, Packing
 from l2o.packing.params import PACKER, Effort
-from l2o.packing.patterns.knapsack import best_loads
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
 
@@ -28,7 +27,11 @@ class FreightPacker(Packer):
     def __init__(self, day: Day, seed: int = 0) -> None:
         super().__init__(day, seed)
         self._fluid_at: dict[bytes, FluidSolution] = {}
-        self._has_one_bin_cut = False
+        self._priorities = priorities(day)
+        self._has_optional_items = bool(self.cuts.shortfall_cost[SIZE] < inf)
+        if self._has_optional_items:
+            cuts = with_cut(self.cuts, price_cut(day, self._priorities, FREIGHT.first_cut_nodes))
+            self.cuts = cuts._replace(permanent=len(cuts.rhs))
 
     def pack(self, booked: Ints, moves: int = PACKER.greedy_moves) -> Packing:
         if moves == HASTY:
@@ -52,25 +55,13 @@ class FreightPacker(Packer):
             if len(self._fluid_at) >= FREIGHT.most_fleets_known:
                 self._fluid_at.clear()
             self._fluid_at[key] = solve_fluid_lp(self._without_a_market, bins.astype(float))
-        is_news = self._keep_if_violated(self._fluid_at[key].cut, bins)
-        if not self._has_one_bin_cut and self._has_optional_items and bins.sum() == 1:
-            self._has_one_bin_cut = True
-            is_news |= self._keep_if_violated(self._one_bin_cut(), bins)
-        return is_news
-
-    def _one_bin_cut(self) -> Cut:
-        """With their prices as the items' values, the cut is exact for any single bin."""
-        day = self.day
-        loads = np.empty((day.kinds, day.item_types), np.int64)
-        nodes = FREIGHT.knapsack_nodes * FREIGHT.growth
-        limits = best_loads(day, self._priorities, np.arange(day.kinds), nodes, loads)
-        return cut_from(day, self._priorities, limits)
+        return self._keep_if_violated(self._fluid_at[key].cut, bins)
 
     def _keep_if_violated(self, cut: Cut, bins: Ints) -> bool:
         shortfall = cut.shortfall(bins) - FREIGHT.least_violation * cut.rhs
-        if shortfall <= 0 or shortfall * cut.shortfall_cost <= self.cuts.unserved_bound(bins):
+        if shortfall <= 0 or shortfall * cut.shortfall_cost <= unserved_bound(self.cuts, bins):
             return False
-        self.cuts = self.cuts.with_cut(cut)
+        self.cuts = with_cut(self.cuts, cut)
         return True
 
     def _pack_by_price(self, booked: Ints, moves: int, nodes: int, seed: int) -> Packing:
@@ -121,6 +112,8 @@ class FreightPacker(Packer):
             growth = FREIGHT.growth ** min(packing.effort, FREIGHT.highest_effort)
             moves = PACKER.greedy_moves * packing.effort
             nodes = FREIGHT.knapsack_nodes * growth
+            if self._has_optional_items and packing.loads.bins == 1:
+                self._keep(price_cut(self.day, self._priorities, nodes))
             packing.merge(self._pack_by_price(attempt.as_given, moves, nodes, attempt.new_seed()))
         if not attempt.is_over and (self._has_large_items or packing.effort >= Effort.SEARCH):
             super()._spend_effort(attempt)
@@ -137,14 +130,6 @@ class FreightPacker(Packer):
         attempt.packing.raise_bound(part.bound)
         for number in range(packer.cuts.permanent, len(packer.cuts.rhs)):
             self._keep(packer.cuts.cut(number))
-
-    @cached_property
-    def _priorities(self) -> Floats:
-        return priorities(self.day)
-
-    @cached_property
-    def _has_optional_items(self) -> bool:
-        return bool(self.cuts.shortfall_cost[SIZE] < inf)
 
     @cached_property
     def _without_a_market(self) -> Day:

@@ -16,6 +16,8 @@ class FreightParams:
     # For the best-paid load of one bin. Each further effort gets this many times more.
     knapsack_nodes: int = 150
     growth: int = 5
+    # The first limit on such a load needs only be near, since most bins hold many items.
+    first_cut_nodes: int = 12
     highest_effort: int = 5
     # A cut must be violated by this share of its right-hand side to be kept.
     least_violation: float = 1e-7
@@ -29,6 +31,8 @@ class LaneParams:
     nodes: int = 6
     # The lanes test the LP's fleets so often at one node, before it counts as solved.
     rounds: int = 10
+    # Fleets that are kept, to start the next LP from.
+    hints_a_lane: int = 12
     # The LP over lanes has a row for each, and its simplex is dense.
     most_lanes: int = 300
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from l2o.packing.bounds.cuts import Cut, cut_from
 from l2o.packing.day import SIZE, Day
 from l2o.packing.fitting import copies_that_fit, new_space, open_bin
 from l2o.packing.loads import Loads, blank_loads, not_loaded, trimmed
@@ -16,14 +17,31 @@ MOST_CANDIDATES = 200
 BETTER = 1 + 1e-12
 
 
+@kernel
 def priorities(day: Day) -> Floats:
     """What it saves to load each item. One that must be loaded comes before all that need not."""
-    is_optional = day.unserved_cost < np.inf
-    if is_optional.all():
-        return day.unserved_cost
-    all_optional = day.unserved_cost[is_optional] @ day.copies[is_optional]
-    rate = (1 + all_optional) / day.size[~is_optional].min()
-    return np.where(is_optional, day.unserved_cost, rate * day.size)
+    all_optional = 0.0
+    smallest_compulsory = 1
+    for item in range(len(day.copies)):
+        if day.unserved_cost[item] < np.inf:
+            all_optional += day.copies[item] * day.unserved_cost[item]
+        else:
+            smallest_compulsory = day.demand[item, SIZE]
+    value = day.unserved_cost.copy()
+    for item in range(len(value)):
+        if value[item] == np.inf:
+            value[item] = (1 + all_optional) * day.demand[item, SIZE] / smallest_compulsory
+    return value
+
+
+@kernel
+def price_cut(day: Day, value: Floats, nodes: int) -> Cut:
+    """With their `priorities` as the items' values, the cut is exact for no bin and for one."""
+    kinds = np.empty(len(day.capacity), np.int64)
+    for kind in range(len(kinds)):
+        kinds[kind] = kind
+    loads = np.empty((len(kinds), len(value)), np.int64)
+    return cut_from(day, value, best_loads(day, value, kinds, nodes, loads))
 
 
 @kernel

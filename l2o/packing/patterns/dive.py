@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from l2o.packing.bounds.cuts import dimension_cuts
+from l2o.packing.bounds.cuts import dimension_cuts, with_cut
 from l2o.packing.costs import CLOSED, PricedLoads, cost_of_loads, remainder
 from l2o.packing.day import Day
 from l2o.packing.fitting import admitted
@@ -42,7 +42,7 @@ def dive(
         solution = solve_pattern_lp(
             rest.day, rest.booked.astype(float), hints, PACKER.knapsack_nodes, budget.stop
         )
-        cuts = dimension_cuts(rest.day).with_cut(solution.cut)
+        cuts = with_cut(dimension_cuts(rest.day), solution.cut)
         seed = int(random.integers(SEEDS))
         greedy = pack_greedily(rest.day, rest.booked, cuts, DIVE.cover_work, DIVE.moves, seed)
         loads = fixed.followed_by(greedy.loads.renumbered(rest.items))

@@ -12,10 +12,14 @@ import numpy as np
 from l2o.planning.bounds.closed_form import Relaxation, closed_form
 from l2o.planning.bounds.master import BendersMaster
 from l2o.planning.prepare.problem import Problem
+from l2o.planning.prepare.sample import sampled
 from l2o.planning.recourse import cover_bound, over_days
 from l2o.runtime.arrays import Floats
 from l2o.runtime.budget import Budget
 
+# A long history starts from the booking for a sample of its days, which saves most rounds.
+SAMPLE_DAYS = 24
+FEWEST_DAYS_TO_SAMPLE = 80
 MOST_ROUNDS = 25
 MASTER_ROUNDS = 50
 # The rounds end once one raises the bound by less than this share of itself.
@@ -27,9 +31,13 @@ def solve_by_benders(problem: Problem, budget: Budget) -> Relaxation:
     by_size = closed_form(problem)
     if by_size.objective == inf or not len(tiers):
         return by_size
-    _learn_cuts(problem, by_size.taken, budget)
+    start = first_guess(problem, budget)
+    taken = tiers.taken(start).astype(float)
+    _learn_cuts(problem, taken, budget)
+    if budget.spent:  # the master would be misled by the days that have no cuts yet
+        return replace(by_size, taken=taken)
     # The master needs a cost to scale by. Any will do for its bound to hold.
-    first = tiers.allowed(np.ceil(by_size.booking(problem)).astype(np.int64))
+    first = tiers.allowed(np.ceil(start).astype(np.int64))
     scale = cover_bound(problem, first)
     if scale == inf:
         scale = cover_bound(problem, tiers.most)
@@ -40,7 +48,6 @@ def solve_by_benders(problem: Problem, budget: Budget) -> Relaxation:
 
     master = BendersMaster(problem, scale)
     previous = -inf
-    taken = by_size.taken
     for _ in range(MOST_ROUNDS):
         lp = master.solve(tiers.fewest, tiers.most, budget, MASTER_ROUNDS, inf)
         if lp.is_solved:
@@ -51,6 +58,15 @@ def solve_by_benders(problem: Problem, budget: Budget) -> Relaxation:
         _learn_cuts(problem, lp.taken, budget)
     objective = max(lp.bound, previous, by_size.objective)
     return Relaxation(objective, taken, lp.reduced_cost[tiers.offer])
+
+
+def first_guess(problem: Problem, budget: Budget) -> Floats:
+    """Units per offer: the relaxation's for a sample of a long history, or else those by size."""
+    if problem.day_count < FEWEST_DAYS_TO_SAMPLE:
+        return closed_form(problem).booking(problem)
+    sample = sampled(problem, SAMPLE_DAYS)
+    units = solve_by_benders(sample, budget).booking(sample)
+    return np.clip(units, problem.tiers.fewest, problem.tiers.most)
 
 
 def _learn_cuts(problem: Problem, taken: Floats, budget: Budget) -> None:

@@ -9,7 +9,7 @@ from l2o.planning.bounds.volume import VolumeBound
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
 
-__all__ = ["Relaxation", "quick_bound", "solve_relaxation"]
+__all__ = ["SHARE_OF_TIME", "Relaxation", "quick_bound", "solve_relaxation"]
 
 # The LP may take this share of the time left, so that there is some for a first plan.
 SHARE_OF_TIME = 0.3

@@ -81,7 +81,7 @@ class Tiers:
     def has_loss(self) -> bool:
         return bool(self.lost.any())
 
-    def taken(self, booking: Ints) -> Ints:
+    def taken(self, booking: Ints | Floats) -> Ints:
         """Units of each tier."""
         return np.clip(booking[..., self.offer] - self.first, 0, self.length)
 

@@ -10,8 +10,10 @@ from math import inf
 import numpy as np
 
 from l2o.packing.params import Effort
+from l2o.planning.bounds.benders_relaxation import FEWEST_DAYS_TO_SAMPLE, first_guess
+from l2o.planning.bounds.closed_form import closed_form
 from l2o.planning.bounds.master import BendersMaster
-from l2o.planning.bounds.relaxation import solve_relaxation
+from l2o.planning.bounds.relaxation import SHARE_OF_TIME, solve_relaxation
 from l2o.planning.bounds.volume import BestBooking, VolumeBound
 from l2o.planning.heuristics.repair import repaired
 from l2o.planning.prepare.problem import Problem
@@ -97,6 +99,10 @@ class Search:
         only_size_counts = len(problem.dimensions) == 1 and not problem.has_freight_rules
         if self._volume and self._volume.is_exact and only_size_counts:
             return self._volume.best(self._root.low, self._root.high)
+        if problem.has_freight_rules and problem.day_count >= FEWEST_DAYS_TO_SAMPLE:
+            # Packing the guess teaches the days as much as the relaxation would, and gives a plan.
+            guess = first_guess(problem, self.budget.part(SHARE_OF_TIME))
+            return BestBooking(closed_form(problem).objective, np.rint(guess).astype(np.int64))
         relaxation = solve_relaxation(problem, self.budget)
         return BestBooking(
             relaxation.objective, np.rint(relaxation.booking(problem)).astype(np.int64)
@@ -138,7 +144,8 @@ class Search:
     def _tighten_root(self) -> None:
         """Alternate between the master and the days' pattern LPs, until the bound settles."""
         problem = self.problem
-        self._keep_if_best(self.best.refine(self.gap, self.budget, Effort.LP))
+        if not problem.has_freight_rules:  # there the greedy loads come from LPs already
+            self._keep_if_best(self.best.refine(self.gap, self.budget, Effort.LP))
         # Where greed met the bound, whole items cost nothing and the pattern LP has little to add.
         # With freight rules, the cuts that met it may be weak at other bookings.
         wasteful_days = [
