@@ -6,7 +6,7 @@ seed: 0
 profiles:
   quick:
     label:
-      families: {benchmark: 200, small: 2, medium: 2, large: 3, t3: 20, parcels: 40}
+      families: {benchmark: 200, small: 2, medium: 2, large: 3, t3: 20, parcels: 40, freight: 8}
       folder: null
       scenarios: null
       time_limit: 2
@@ -95,6 +95,7 @@ profiles:
         loss-localized: 60
         weighted: 60
         parcels: 300
+        freight: 200
       folder: null
       scenarios: null
       time_limit: 2
@@ -130,6 +131,7 @@ profiles:
         loss-localized: 6
         weighted: 6
         parcels: 20
+        freight: 20
       methods: [classifier, learned, lp-search, hedging, hedging-bundle, rounding]
       each_classifier_on: [benchmark]
       classifier_scenarios: null

@@ -111,8 +111,10 @@ def assert_real_loads(problem, plan):
             cost += problem.unserved_cost * sum(
                 float(day.sizes[item]) * n for item, n in packed.unserved
             )
+        cost += sum(day.overflow_costs[item] * n for item, n in packed.overflow or ())
         placed = Counter()
-        for item, copies in itertools.chain(packed.unserved, *(load.items for load in packed.bins)):
+        outside = (*packed.unserved, *(packed.overflow or ()))
+        for item, copies in itertools.chain(outside, *(load.items for load in packed.bins)):
             assert copies > 0
             placed[item] += copies
         assert placed == Counter(dict(enumerate(day.copies)))
@@ -124,6 +126,8 @@ def assert_real_loads(problem, plan):
         plan.expected_spot_cost,
         plan.expected_loss_cost,
         plan.expected_unserved_cost,
+        plan.expected_use_cost or 0,
+        plan.expected_overflow_cost or 0,
     )
     assert sum(parts) == pytest.approx(total)
     assert plan.lower_bound <= plan.expected_cost
@@ -153,4 +157,18 @@ def _hired_cost(problem, day, packed, booked):
             assert sum(true(day.weights[item]) * n for item, n in load.items) <= true(
                 kind.max_weight
             )
+        _assert_freight_rules(problem, day, kind, load)
+        cost += kind.use_cost if load.stage == "booked" else 0
     return cost
+
+
+def _assert_freight_rules(problem, day, kind, load):
+    for name, limit in (kind.limits or {}).items():
+        if amounts := (day.amounts or {}).get(name):
+            assert sum(true(amounts[item]) * n for item, n in load.items) <= true(limit)
+    classes = {day.classes[item] for item, _ in load.items} - {None} if day.classes else set()
+    assert kind.accepts is None or classes <= set(kind.accepts)
+    if problem.apart == "all":
+        assert len(classes) <= 1
+    else:
+        assert not any(classes >= set(pair) for pair in problem.apart or ())

@@ -25,7 +25,7 @@ from l2o.model.validation import Record, validate
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.arrays import Floats
 from l2o.runtime.statistics import mean_and_margin
-from l2o.scheduling.booking import dear, with_dear_overflow
+from l2o.scheduling.booking import dear, with_last_resort
 from l2o.scheduling.payment import Bookings, daily_costs
 from l2o.scheduling.scheduler import AUTO, DEFAULT_GAP, MOST_DAYS, schedule
 
@@ -65,7 +65,7 @@ class Booker:
         """If no booking serves all these days, the one that serves as much as can be served."""
         result = self._plan(seen, method, gap)
         if result.expected_cost is None:
-            result = self._plan(with_dear_overflow(seen), method, gap)
+            result = self._plan(with_last_resort(seen), method, gap)
         return result.booked
 
     def _plan(self, seen: Instance, method: str, gap: float | None) -> Plan:
@@ -258,11 +258,13 @@ def _paid(daily: Floats, impossible: int) -> Row:
 
 
 def _peak_day(instance: Instance) -> Instance:
-    """The day with the most to carry, with spot bins as the last resort."""
+    """The day with the most to carry, with spot bins and overflow as the last resort."""
     peak = with_days(instance, [int(np.argmax(Problem(instance).items.total_size))])
     day = peak.scenarios[0]
     price = dear(instance)
     spot = tuple(kind.model_copy(update={"cost": price + kind.cost}) for kind in day.spot)
-    return peak.model_copy(
-        update={"unserved_cost": None, "scenarios": (day.model_copy(update={"spot": spot}),)}
+    overflow = day.overflow_costs and tuple(
+        None if cost is None else price + cost for cost in day.overflow_costs
     )
+    day = day.model_copy(update={"spot": spot, "overflow_costs": overflow})
+    return peak.model_copy(update={"unserved_cost": None, "scenarios": (day,)})

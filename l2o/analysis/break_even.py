@@ -6,6 +6,7 @@ from l2o.methods.api import DEFAULT_GAP, plan
 from l2o.model.instance import Instance, Offer
 from l2o.model.plan import Plan
 from l2o.runtime.budget import Budget
+from l2o.scheduling.booking import DEAR, dear
 
 MOST_OFFERS = 12
 MOST_STEPS = 8
@@ -74,8 +75,10 @@ class _PriceSearch:
         spot = sum(
             max((kind.cost for kind in day.spot), default=0) for day in instance.scenarios[:50]
         )
-        dear = 1000 * (self._cost + left_behind + spot + sum(each.cost for each in instance.offers))
-        return self._crossing(dear, direction=-1)
+        price = DEAR * (
+            self._cost + left_behind + spot + sum(each.cost for each in instance.offers)
+        )
+        return self._crossing(max(price, dear(instance)), direction=-1)
 
     def _crossing(self, price: float, direction: int) -> Limit | None:
         """`direction` is the sign of the change in units that is sought."""

@@ -8,6 +8,7 @@ import numpy as np
 from l2o.analysis.out_of_sample import bills
 from l2o.analysis.solving import NoPlan, Solved, Solver
 from l2o.generators import capacity_loss
+from l2o.learning.bins import ratio
 from l2o.model.instance import Instance, Offer
 from l2o.model.tables import Row
 
@@ -17,7 +18,11 @@ STRICT_POLICIES = (("P1 strict", 0.1), ("P1 strict", 0.2), ("P1 strict", 0.3))
 
 def _available(offer: Offer, base: Solved) -> int:
     """An unlimited offer counts as the units that the busiest day would fill."""
-    needed = ceil(base.bill.recourse.problem.items.total_size.max() / float(offer.capacity))
+    problem = base.bill.recourse.problem
+    limits = problem.tiers.limits[problem.tiers.offers.index(offer)]
+    needed = ceil(ratio(problem.items.totals, limits).max())
+    if problem.classes.one_a_bin:
+        needed = max(needed, int(problem.items.classes_a_day.max()))
     return (
         max(needed, base.booked.get(offer.name, 0), offer.min_count, offer.min_if_booked)
         if offer.count is None

@@ -27,6 +27,7 @@ class Usage:
     spot_load: Floats
     items_left: Floats
     items_overflowing: Floats
+    overflow: Floats  # per day and dimension, what those items come to
 
 
 def usage(bill: Bill) -> Usage:
@@ -45,6 +46,8 @@ def usage(bill: Bill) -> Usage:
     in_no_bin[problem.item_types.first] = np.concatenate(
         [not_loaded(day, packing.loads) for day, packing in days]
     )
+    overflowing = in_no_bin * problem.items.overflows
+    overflow = [problem.items.per_day(overflowing * each) for each in problem.items.amounts.T]
     return Usage(
         booked_room=problem.tiers.capacity @ problem.tiers.taken(recourse.booking),
         booked_bins_used=per_day(~is_hired),
@@ -54,7 +57,8 @@ def usage(bill: Bill) -> Usage:
         spot_room=per_day(room * is_hired),
         spot_load=per_day(load * is_hired),
         items_left=problem.items.per_day(in_no_bin * ~problem.items.overflows),
-        items_overflowing=problem.items.per_day(in_no_bin * problem.items.overflows),
+        items_overflowing=problem.items.per_day(overflowing),
+        overflow=np.column_stack(overflow),
     )
 
 
@@ -122,6 +126,7 @@ class Structure:
     spot_bin_share: float
     booked_fill: float
     spot_fill: float
+    overflow_item_share: float
 
 
 def structure(bill: Bill) -> Structure:
@@ -141,4 +146,5 @@ def structure(bill: Bill) -> Structure:
         spot_bin_share=share(used.spot_bins, used.spot_bins + used.booked_bins_used),
         booked_fill=share(used.booked_load, used.booked_room_used),
         spot_fill=share(used.spot_load, used.spot_room),
+        overflow_item_share=share(used.items_overflowing, bill.recourse.problem.items.count),
     )

@@ -91,6 +91,24 @@ FILES = {
     "rates": _file("Rate card: name, capacity, cost, and optionally count, spot_cost, max_weight."),
     "spot": _file("Spot prices and availability by date."),
     "delivered": _file("Capacity delivered by date."),
+    "tariff": _file("A parcel or groupage carrier's prices by weight, for overflow."),
+}
+_FREIGHT = {
+    "limit": Flag(
+        list[str],
+        "A further limit: the orders' column and the card's, as in pallets='Max pallets', or none.",
+        "TITLE[=TITLE]",
+    ),
+    "class_column": Flag(
+        list[str], "A column of classes, such as a lane; may be repeated.", "TITLE"
+    ),
+    "apart": Flag(
+        list[str],
+        "What may not share a vehicle: all, the values of a column, or classes as in food,hazard.",
+        "RULE",
+    ),
+    "overflow_column": _column("The column of each order's price as overflow, or none."),
+    "keep_together": Flag(bool, "Keep the rows of one order in one vehicle."),
 }
 _COLUMNS = {
     "date_column": _column("The orders' column of dates."),
@@ -121,6 +139,7 @@ _READING = {
     "rates_sheet": Flag(str, "The sheet of rates.", "NAME"),
     "spot_sheet": Flag(str, "The sheet of spot prices.", "NAME"),
     "delivered_sheet": Flag(str, "The sheet of delivered capacity.", "NAME"),
+    "tariff_sheet": Flag(str, "The sheet of the tariff.", "NAME"),
     "decimal": Flag(str, "Where 1,234 could be read either way.", "point|comma"),
     "date_order": Flag(str, "Where 03/04/2026 could be read either way.", "dmy|mdy|ymd"),
     "encoding": Flag(str, "The encoding of text that is not Unicode, such as cp1250.", "NAME"),
@@ -148,6 +167,7 @@ _SCENARIOS = {
 _TABLE_FLAGS: dict[str | None, dict[str, Flag]] = {
     None: FILES,
     "Columns and units": _COLUMNS,
+    "Freight rules": _FREIGHT,
     "Reading tables": _READING,
     "Making scenarios": _SCENARIOS,
 }

@@ -16,6 +16,7 @@ from l2o.report.text import Rows, money, percent
 FAULT = 1
 BAD_INPUT = 2
 WORK_LOST = 5
+LABEL_WIDTH = 14
 EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
 
 
@@ -46,8 +47,9 @@ def show_findings(findings: Mapping[str, Rows], as_json: bool, output: Path | No
 
 def show_lines(lines: Mapping[str, str]) -> None:
     say()
+    width = max([LABEL_WIDTH, *map(len, lines)])
     for name, text in lines.items():
-        say(f"{name:<15}{text}")
+        say(f"{name:<{width}} {text}")
 
 
 def show_remarks(group: str, notes: Sequence[str], warnings: Sequence[str] = ()) -> None:

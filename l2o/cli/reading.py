@@ -128,6 +128,11 @@ def _parsed(flags: dict[str, Any]) -> dict[str, Any]:
         parsed["rates_columns"] = dict(
             _pair("--rates-column", text, "cost='Day rate'") for text in pairs
         )
+    if titles := parsed.pop("class_column", None):
+        parsed["class_columns"] = titles
+    if limits := parsed.pop("limit", None):
+        sides = (text.partition("=") for text in limits)
+        parsed["limits"] = {orders.strip(): card.strip() for orders, _, card in sides}
     where: dict[str, list[str]] = {}
     for text in parsed.pop("where", ()):
         name, value = _pair("--where", text, "mode=road")

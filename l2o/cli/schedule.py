@@ -140,7 +140,8 @@ def schedule(
     if not schedules:
         raise next(iter(failures.values()))
     for name, warnings in reading.warnings(list(schedules), outcomes).items():
-        own = schedules[name].warnings[len(jobs[name].history.origin.warnings) :]
+        of_tables = jobs[name].history.origin.warnings
+        own = [warning for warning in schedules[name].warnings if warning not in of_tables]
         schedules[name] = schedules[name].model_copy(update={"warnings": warnings + own})
     if report:
         from l2o.report.schedule_page import schedule_page

@@ -13,7 +13,7 @@ from l2o.formats.layout.reading import Layout
 from l2o.formats.options import TableOptions
 from l2o.formats.orders import Orders
 from l2o.formats.rates import RateCard
-from l2o.model.instance import Instance
+from l2o.model.instance import Instance, Spot
 from l2o.model.tables import Row
 
 MOST_KINDS_SHOWN = 30
@@ -38,35 +38,61 @@ def unit_name(pair: Pair | None) -> str:
     return pair.unit.name if pair and pair.unit else ""
 
 
-def weight_unit_name(layout: Layout) -> str:
-    """Without weights in the orders, the rate card's limit stays in its own unit."""
+def units_used(layout: Layout) -> dict[str, str]:
+    """By dimension. Without weights in the orders, the card's limit stays in its own unit."""
     card = layout.rates
-    if layout.weight or "max_weight" not in card.place_of:
-        return unit_name(layout.weight)
-    unit = card.columns[card.place_of["max_weight"]].unit
-    return unit.name if unit else ""
+    units = {name: unit_name(pair) for name, pair in layout.pairs.items()}
+    if not layout.weight and "max_weight" in card.place_of:
+        unit = card.columns[card.place_of["max_weight"]].unit
+        units["weight"] = unit.name if unit else ""
+    # A count of pallets needs no unit beside its name.
+    return {name: "" if unit == name else unit for name, unit in units.items()}
+
+
+def sources_used(sources: Mapping[str, Any], layout: Layout) -> dict[str, str]:
+    tables = {"Orders": layout.orders.source, "Rate card": layout.rates.source}
+    for role in ("spot", "delivered", "tariff"):
+        if (source := sources.get(role)) is not None:
+            is_frame = hasattr(source, "itertuples")
+            tables[f"{role.title()} table"] = "a DataFrame" if is_frame else str(source)
+    return tables
+
+
+def period_used(
+    members: Mapping[date, list[int]], orders: Orders, period: str, counts_empty: bool
+) -> str:
+    busy = sum(map(bool, members.values()))
+    span = f"{min(members)} to {max(members)}, " if orders.is_dated else ""
+    empty = "count as empty" if counts_empty else "are left out"
+    return f"{span}{busy:,} {period}s with orders. Those with none {empty}"
 
 
 def columns_used(layout: Layout) -> str:
     titles = layout.orders.titles
-    parts = []
-    for role, pair in (("size", layout.size), ("weight", layout.weight)):
-        if pair:
-            text = f"{role} from {pair.amount.title}" + _conversion(pair, pair.amount.unit)
-            if role in layout.line_totals:
-                text += f", for the whole line of '{titles['quantity']}'"
-            elif "quantity" in titles:
-                text += f", multiplied by '{titles['quantity']}'"
-            parts.append(text)
+
+    def per(role: str) -> str:
+        if role in layout.line_totals:
+            return f", for the whole line of '{titles['quantity']}'"
+        return f", multiplied by '{titles['quantity']}'" if "quantity" in titles else ""
+
+    parts = [
+        f"{name} from {pair.amount.title}{_conversion(pair, pair.amount.unit)}{per(name)}"
+        for name, pair in layout.pairs.items()
+    ]
+    if "overflow" in titles:
+        parts.append(f"overflow price from '{titles['overflow']}'{per('overflow')}")
+    if layout.classes:
+        parts.append("class from " + " and ".join(f"'{title}'" for title in layout.classes))
     roles = [role for role in ("date", "quantity", "depot", "id") if role in titles]
     return "; ".join([*parts, *(f"{role} from '{titles[role]}'" for role in roles)])
 
 
 def card_columns_used(layout: Layout) -> str:
     limits = {"capacity": layout.size, "max_weight": layout.weight}
+    limits |= {limit.limit_field: limit.pair for limit in layout.limits}
     titles = {role: f"'{title}'" for role, title in layout.rates.titles.items()}
     titles["capacity"] = layout.size.limit.title
-    titles = {role: titles[role] for role in columns.RATES if role in titles}
+    titles = {role: titles[role] for role in (*columns.RATES, *limits) if role in titles}
     return "; ".join(
         f"{role} from {title}"
         + (_conversion(pair, pair.limit.unit) if (pair := limits.get(role)) else "")
@@ -87,13 +113,17 @@ def filters_used(options: TableOptions) -> str:
     ]
     flags += [f"--where {name}={','.join(values)}" for name, values in options.where.items()]
     flags += [f"--scale-demand {options.scale_demand:g}"] * (options.scale_demand != 1)
-    switches = ("skip_bad_rows", "count_empty_days", "split_oversize")
+    flags += [f"--apart {rule}" for rule in options.apart]
+    switches = ("skip_bad_rows", "count_empty_days", "split_oversize", "keep_together")
     flags += [f"--{name.replace('_', '-')}" for name in switches if getattr(options, name)]
     return ", ".join(flags) or "none"
 
 
-def rows_used(orders: Orders, positions: Sequence[int]) -> str:
-    used = len(set(map(orders.row.__getitem__, positions))) if orders.has_parts else len(positions)
+def _rows_used(orders: Orders, positions: Sequence[int]) -> str:
+    used = len(positions)
+    if orders.has_parts or orders.joined_rows:
+        rows = set(map(orders.row.__getitem__, positions))
+        used = sum(orders.joined_rows.get(row, 1) for row in rows)
     kept = orders.rows_read - sum(orders.left_out.values())
     reasons = orders.left_out | {"outside this selection": kept - used}
     left_out = ", ".join(f"{count:,} {why}" for why, count in reasons.items() if count)
@@ -102,40 +132,39 @@ def rows_used(orders: Orders, positions: Sequence[int]) -> str:
     )
 
 
-def days_seen(
+def orders_seen(
     orders: Orders, members: Mapping[date, list[int]], layout: Layout, card: RateCard, period: str
 ) -> dict[str, str]:
-    """A typical and the busiest day, beside the largest vehicle."""
+    """The rows used, and a typical and the busiest day, beside the largest vehicle."""
     days = {day: positions for day, positions in members.items() if positions}
     positions = np.concatenate(list(days.values()))
     day_of = np.repeat(np.arange(len(days)), [len(each) for each in days.values()])
     items = np.array(orders.quantity, float)[positions]
     totals = {"items": np.bincount(day_of, items)}
-    for role, values in (("size", orders.size), ("weight", orders.weight)):
-        if values:
-            totals[role] = np.bincount(day_of, items * np.array(values, float)[positions])
-    units = {"size": unit_name(layout.size), "weight": unit_name(layout.weight)}
+    columns = orders.by_dimension()
+    for dimension, values in columns.items():
+        totals[dimension.name] = np.bincount(day_of, items * np.array(values, float)[positions])
+    units = units_used(layout)
 
     def amounts(figures: Mapping[str, Any]) -> str:
         return ", ".join(
             figure(value, "item" if value == 1 else role)
             if role == "items"
-            else f"{role} {figure(value, units[role])}"
+            else f"{role} {figure(value, units.get(role, ''))}"
             for role, value in figures.items()
         )
 
-    largest = max(card.kinds.values(), key=lambda kind: kind["capacity"])
-    limits = {"size": largest["capacity"]}
-    if "max_weight" in largest and "weight" in totals:
-        limits["weight"] = largest["max_weight"]
+    largest = max(card.kinds.values(), key=lambda kind: kind.capacity)
+    limits = {each.name: limit for each in columns if (limit := each.limit(largest))}
     busiest = int(
         np.argmax(np.max([totals[role] / float(limits[role]) for role in limits], axis=0))
     )
     when = f", on {list(days)[busiest]}" if orders.is_dated else ""
     return {
+        "Rows": _rows_used(orders, positions.tolist()),
         f"Typical {period}": amounts({role: np.median(each) for role, each in totals.items()}),
         f"Busiest {period}": amounts({role: each[busiest] for role, each in totals.items()}) + when,
-        "Largest vehicle": f"{amounts(limits)} ({largest['name']})",
+        "Largest vehicle": f"{amounts(limits)} ({largest.name})",
     }
 
 
@@ -143,27 +172,34 @@ def basis_of(instance: Instance) -> Basis:
     """For an instance file, which needs no understanding. The spot prices are the first day's."""
     spot = {kind.name: kind for kind in instance.scenarios[0].spot[:MOST_KINDS_SHOWN]}
     offers = list(instance.offers[:MOST_KINDS_SHOWN])
-    limits = {"name", "capacity", "max_weight"}
-    kinds = {kind.name: kind.model_dump(include=limits) for kind in (*spot.values(), *offers)}
+    kinds: dict[str, Spot] = spot | {offer.name: offer for offer in offers}
     facts = {
         "Instance": f"{len(instance.scenarios):,} scenarios and {len(instance.offers):,} offers",
         "Shown below": f"up to {MOST_KINDS_SHOWN} offers, and the first scenario's spot market",
     }
-    return Basis(facts, card_rows(RateCard(offers, spot, kinds), "", ""))
+    return Basis(facts, card_rows(RateCard(offers, spot, kinds), {}))
 
 
-def card_rows(card: RateCard, size_unit: str, weight_unit: str) -> list[Row]:
+def card_rows(card: RateCard, units: Mapping[str, str]) -> list[Row]:
     offers = {offer.name: offer for offer in card.offers}
+    further = sorted({name for kind in card.kinds.values() for name in kind.limits or ()})
     rows = []
     for name, kind in card.kinds.items():
         offer = offers.get(name)
         spot = card.spot.get(name)
-        limit = kind.get("max_weight")
         row = {
             "vehicle": name,
-            "capacity": figure(kind["capacity"], size_unit),
-            "max weight": limit and figure(limit, weight_unit),
+            "capacity": figure(kind.capacity, units.get("size", "")),
+            "max weight": kind.max_weight and figure(kind.max_weight, units.get("weight", "")),
+            **{
+                f"max {each}": figure(kind.limits[each], units.get(each, ""))
+                if kind.limits and each in kind.limits
+                else None
+                for each in further
+            },
+            "accepts": None if kind.accepts is None else ", ".join(kind.accepts) or "no class",
             "contract price": offer and offer.cost,
+            "cost of use": offer and (offer.use_cost or None),
             "available": offer and offer.count,
             "minimum": offer and (offer.min_count or None),
             "minimum if booked": offer and (offer.min_if_booked or None),

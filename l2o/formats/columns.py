@@ -77,6 +77,20 @@ ORDERS: Vocabulary = {
     ),
     "weight": ("weight", "gross weight", "mass", "wt", "kg", "gewicht", "poids", "peso"),
     "depot": ("depot", "warehouse", "hub", "site", "branch", "location"),
+    "overflow": (
+        "overflow cost",
+        "overflow price",
+        "overflow costs",
+        "groupage cost",
+        "groupage price",
+    ),
+}
+FREIGHT: Vocabulary = {
+    "use_cost": (
+        *("use cost", "cost of use", "usage cost", "cost per use", "cost if used", "use price"),
+        *("price per use", "price if used", "cost when used", "usage fee", "use rate"),
+    ),
+    "accepts": ("accepts", "accepted classes", "accepted", "accepts classes", "allowed classes"),
 }
 RATES: Vocabulary = {
     "name": _NAME,
@@ -96,6 +110,28 @@ RATES: Vocabulary = {
     "min_count": ("min count", "minimum count", "minimum"),
     "min_if_booked": ("min if booked", "minimum if booked"),
     "loss_cost": ("loss cost",),
+    **FREIGHT,
+}
+TARIFF: Vocabulary = {
+    "up_to": (
+        *("up to", "weight up to", "up to weight", "max weight", "to weight", "weight to", "to"),
+        *("max", "weight", "weight band", "band", "bis", "gewicht bis", "jusqu a", "hasta", "ate"),
+    ),
+    "from": ("from", "from weight", "weight from", "min weight", "over", "above", "ab", "von"),
+    "price": (
+        *("price", "band price", "price per band", "base price", "flat price", "fixed price"),
+        *("cost", "rate", "charge", "base", "preis", "prix", "precio", "preco"),
+    ),
+    "per_kg": ("per kg", "price per kg"),
+    "minimum": (
+        *("minimum", "minimum charge", "min charge", "minimum price", "min price", "min cost"),
+        *("minimum cost", "mindestpreis", "minimo"),
+    ),
+    "divisor": (
+        *("divisor", "volumetric divisor", "volume divisor", "dim divisor", "dim factor"),
+        *("volumetric factor", "volumetric"),
+    ),
+    "class": ("class", "classes", "lane", "zone", "destination"),
 }
 _VEHICLE = (
     *_NAME,
@@ -141,6 +177,11 @@ def plain(name: object) -> str:
         c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c)
     )
     return " ".join(re.findall(r"[^\W_]+", letters.casefold()))
+
+
+def label_key(text: str) -> str:
+    """Letter case and stray spaces make no other depot or lane."""
+    return " ".join(text.casefold().split())
 
 
 def candidates(header: Sequence[str], names: Sequence[str], loosely: bool) -> list[int]:

@@ -7,7 +7,7 @@ from l2o.formats.files import Note, PathLike, print_note, read_text
 from l2o.formats.json_files import read_instance
 from l2o.formats.layout.reading import Needs
 from l2o.formats.mapping import table_options
-from l2o.formats.public import read_public
+from l2o.formats.public import read_public, read_vector_packing
 from l2o.formats.tables import Tables
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
@@ -15,6 +15,8 @@ from l2o.model.instance import Instance
 
 def read_file(path: PathLike) -> Instance:
     """An instance file, or a public benchmark file, which starts with a digit."""
+    if Path(path).suffix.lower() == ".vbp":
+        return read_vector_packing(path)
     is_public = Path(path).suffix.lower() != ".json" and read_text(path).lstrip()[:1].isdigit()
     return read_public(path) if is_public else read_instance(path)
 
@@ -26,6 +28,7 @@ def read(
     orders: Any = None,
     spot: Any = None,
     delivered: Any = None,
+    tariff: Any = None,
     note: Note = print_note,
     **options: Any,
 ) -> Instance:
@@ -40,6 +43,7 @@ def read(
         orders: The order history, with a row for each item or order line.
         spot: Spot prices and availability by date.
         delivered: The capacity that booked vehicles delivered, by date.
+        tariff: A parcel or groupage carrier's prices by weight, for orders that go as overflow.
         note: A function that receives what was assumed or left out. By default that goes to
             standard error.
         **options: The table flags of `l2o plan`, as in `size_column="volume"`.
@@ -47,7 +51,7 @@ def read(
     if path is not None and orders is not None:
         raise InputError("Give an instance file or orders, not both.")
     if rates is None and orders is None and path is not None and not hasattr(path, "itertuples"):
-        if options or spot is not None or delivered is not None:
+        if options or any(table is not None for table in (spot, delivered, tariff)):
             raise InputError(
                 f"{path}: table options need orders and rates. Give both, or remove the options."
             )
@@ -57,6 +61,7 @@ def read(
         "rates": rates,
         "spot": spot,
         "delivered": delivered,
+        "tariff": tariff,
     }
     tables = Tables(sources, table_options(options), Needs(), note)
     instance = dict(tables.histories())[""].instance

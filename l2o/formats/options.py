@@ -14,7 +14,7 @@ NONE = "none"  # in place of a column's title: there is no such column
 DEPOT = "depot"
 WEEKDAY = "weekday"
 # Each is a column of the orders that an option ROLE_column can name.
-ORDER_ROLES = ("date", "size", "weight", "quantity", "depot", "id")
+ORDER_ROLES = ("date", "size", "weight", "quantity", "depot", "id", "overflow")
 Per = Literal["piece", "line"]
 
 
@@ -33,12 +33,18 @@ class ReadingOptions(Dialect):
     rates_sheet: str | None = None
     spot_sheet: str | None = None
     delivered_sheet: str | None = None
+    tariff_sheet: str | None = None
     date_column: str | None = None
     size_column: str | None = None
     weight_column: str | None = None
     quantity_column: str | None = None
     depot_column: str | None = None
     id_column: str | None = None
+    overflow_column: str | None = None
+    class_columns: tuple[str, ...] = ()
+    limits: dict[str, str] = Field(default_factory=dict)  # the card's title by the orders', or ""
+    apart: tuple[str, ...] = ()
+    keep_together: bool = False
     dimension_columns: tuple[str, str, str] | None = None
     rates_columns: dict[str, str] = Field(default_factory=dict)
     size_unit: str | None = None
@@ -48,6 +54,22 @@ class ReadingOptions(Dialect):
     size_per: Per | None = None
     weight_per: Per | None = None
     line_totals: bool = False
+
+    @field_validator("class_columns", "apart", mode="before")
+    @classmethod
+    def _one_or_several_texts(cls, value: object) -> object:
+        """A pair of classes may be a list of its own."""
+        if not isinstance(value, list | tuple):
+            return [value] if isinstance(value, str) else value
+        return [
+            ",".join(map(str, each)) if isinstance(each, list | tuple) else each for each in value
+        ]
+
+    @field_validator("limits", mode="before")
+    @classmethod
+    def _titles_alone(cls, value: object) -> object:
+        titles = [value] if isinstance(value, str) else value
+        return dict.fromkeys(titles, "") if isinstance(titles, list | tuple) else value
 
     @field_validator("dimension_columns", mode="before")
     @classmethod
@@ -63,7 +85,11 @@ class ReadingOptions(Dialect):
     def order_titles(self) -> list[str]:
         """The orders' columns that are named here."""
         titles = [getattr(self, f"{role}_column") for role in ORDER_ROLES]
-        return [title for title in (*titles, *(self.dimension_columns or ())) if title]
+        return [
+            title
+            for title in (*titles, *(self.dimension_columns or ()), *self.class_columns)
+            if title
+        ]
 
 
 class TableOptions(ReadingOptions):

@@ -2,24 +2,27 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import cache, reduce
 from typing import Any
 
-from l2o.formats.cells import is_blank
+from l2o.formats.cells import is_blank, is_nothing
+from l2o.formats.classes import TableClasses, Tags, class_field
+from l2o.formats.columns import label_key
 from l2o.formats.files import Note
 from l2o.formats.layout.matching import Pair
 from l2o.formats.layout.measures import SIDES
 from l2o.formats.layout.reading import Layout
 from l2o.formats.options import TableOptions
+from l2o.formats.order_checks import NO_PRICE, drop_bad_rows, is_count, is_positive
 from l2o.formats.table import Table
 from l2o.formats.totals import Figures, totals_among
 from l2o.formats.units import EXACT, converted, ratio, share_of, unit_named
+from l2o.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
 from l2o.model.errors import InputError
-from l2o.model.instance import MOST_ITEMS_A_DAY
-from l2o.model.numbers import LARGEST, SMALLEST, Number, parse_decimal
+from l2o.model.numbers import Number, parse_decimal
 
 UNDATED = date(2000, 1, 1)
 _FIGURES = ("size", "weight", "quantity", *SIDES)
@@ -40,23 +43,41 @@ class Orders:
     is_dated: bool
     rows_read: int
     left_out: dict[str, int]  # rows, by reason
+    amounts: dict[str, list[Number]] = field(default_factory=dict)  # by further dimension
+    tags: list[Tags] | None = None
+    overflow: list[float | None] | None = None
     has_parts: bool = False  # whether a row can have several entries
+    joined_rows: dict[int, int] = field(default_factory=dict)  # by its first: an entry's rows
 
     def picked(self, positions: Sequence[int]) -> "Orders":
         def pick(column: Any) -> Any:
             return None if column is None else list(map(column.__getitem__, positions))
 
-        columns = ("row", "date", "size", "quantity", "weight", "identifier")
-        labels = {name: pick(column) for name, column in self.labels.items()}
-        return replace(self, labels=labels, **{name: pick(getattr(self, name)) for name in columns})
+        columns = ("row", "date", "size", "quantity", "weight", "identifier", "tags", "overflow")
+        return replace(
+            self,
+            labels={name: pick(column) for name, column in self.labels.items()},
+            amounts={name: pick(column) for name, column in self.amounts.items()},
+            **{name: pick(getattr(self, name)) for name in columns},
+        )
+
+    def by_dimension(self) -> dict[Dimension, list[Number]]:
+        """The lists themselves, size first."""
+        weights = {BY_WEIGHT: self.weight} if self.weight else {}
+        further = {by_name(name): column for name, column in self.amounts.items()}
+        return {BY_SIZE: self.size} | weights | further
 
 
-def label_key(text: str) -> str:
-    """Letter case and stray spaces make no other depot or lane."""
-    return " ".join(text.casefold().split())
+def _optional_figures(table: Table, field: str, if_empty: object) -> list[Any]:
+    values = table.numbers(field)
+    cells = table.cells[field]
+    return [
+        if_empty if value is None and is_nothing(cell) else value
+        for value, cell in zip(values, cells, strict=True)
+    ]
 
 
-def read_orders(layout: Layout, options: TableOptions, note: Note) -> Orders:
+def read_orders(layout: Layout, options: TableOptions, classes: TableClasses, note: Note) -> Orders:
     table = layout.orders
     blank: list[Any] = [None] * len(table.rows)
     values: dict[str, list[Any]] = {f: table.numbers(f) for f in table.place_of if f in _FIGURES}
@@ -70,47 +91,20 @@ def read_orders(layout: Layout, options: TableOptions, note: Note) -> Orders:
     if unsure := sorted(table.says_total - dropped):
         note(f"{table.source}: {table.listed(unsure)} may say total but sum nothing, so they stay.")
 
-    faults = []
-    for field, wish, is_good, fill in (
-        (
-            "size",
-            "size is missing, zero, negative or not a number",
-            _is_positive,
-            options.fill_size,
-        ),
-        ("weight", "weight is missing, negative or not a number", _is_weight, options.fill_weight),
-        (
-            "quantity",
-            f"quantity is not a whole number from 0 to {MOST_ITEMS_A_DAY:,}",
-            _is_count,
-            None,
-        ),
-        ("date", "date is missing or not a date", bool, None),
-    ):
-        column = dates if field == "date" and field in table.place_of else values.get(field, [])
-        if not (
-            bad := [
-                at for at, value in enumerate(column) if not is_good(value) and at not in dropped
-            ]
-        ):
-            continue
-        has_column = field in table.place_of
-        place = table.place(field) if has_column else f"{table.source}, length x width x height"
-        finding = f"{place}: the {wish} in {table.listed(bad, field if has_column else None)}."
-        if fill is not None:
-            for at in bad:
-                column[at] = fill
-            note(f"{finding} Filled with {fill}.")
-        elif options.skip_bad_rows:
-            dropped.update(bad)
-            note(f"{finding} Skipped.")
-        else:
-            filling = f", or fill them with --fill-{field} VALUE" * (field in ("size", "weight"))
-            if field in ("quantity", "weight"):
-                filling += f", or ignore the column with --{field}-column none"
-            faults.append(f"{finding} Mend them, or leave them out with --skip-bad-rows{filling}.")
-    if faults:
-        raise InputError("\n".join(faults))
+    if "date" in table.place_of:
+        values["date"] = dates
+    if "overflow" in table.place_of:
+        values["overflow"] = _optional_figures(table, "overflow", NO_PRICE)
+    further = {limit.name: limit for limit in layout.limits if limit.pair}
+    for limit in further.values():
+        values[limit.amount_field] = _optional_figures(table, limit.amount_field, 0)
+        if empty := [
+            at for at, cell in enumerate(table.cells[limit.amount_field]) if is_nothing(cell)
+        ]:
+            note(
+                f"{table.place(limit.amount_field)}: empty in {table.listed(empty)}, so read as 0."
+            )
+    drop_bad_rows(layout, values, options, dropped, note)
     if none := [
         at
         for at, units in enumerate(values.get("quantity", ()))
@@ -124,9 +118,10 @@ def read_orders(layout: Layout, options: TableOptions, note: Note) -> Orders:
     if len(dropped) == len(table.rows):
         raise InputError(f"{table.source}: no row is left to plan with. Check the columns above.")
     left_out["with a bad cell"] = len(dropped) - left_out["of totals"]
-    for role, pair in (("size", layout.size), ("weight", layout.weight)):
-        if pair:
-            values[role] = _in_common_unit(table, role, pair, values[role], dropped)
+    for name, pair in layout.pairs.items():
+        role = further[name].amount_field if name in further else name
+        values[role] = _in_common_unit(table, role, pair, values[role], dropped)
+    class_texts = [_labels(table, class_field(title), note) for title in layout.classes]
     orders = Orders(
         source=table.source,
         row=table.rows,
@@ -139,14 +134,24 @@ def read_orders(layout: Layout, options: TableOptions, note: Note) -> Orders:
         is_dated="date" in table.place_of,
         rows_read=len(dates),
         left_out=left_out,
+        amounts={name: values[limit.amount_field] for name, limit in further.items()},
+        tags=classes.tags(class_texts) if class_texts else None,
+        overflow=values.get("overflow"),
     )
     if dropped:
         orders = orders.picked([at for at in range(len(dates)) if at not in dropped])
     if "quantity" in values:
         orders.quantity = list(map(int, orders.quantity))
     piece_of = cache(lambda total, pieces: share_of(total, 1, pieces) if pieces > 1 else total)
-    for role in layout.line_totals:
-        setattr(orders, role, list(map(piece_of, getattr(orders, role), orders.quantity)))
+    for dimension, column in orders.by_dimension().items():
+        if dimension.name in layout.line_totals:
+            column[:] = map(piece_of, column, orders.quantity)
+    if orders.overflow:
+        pieces = orders.quantity if "overflow" in layout.line_totals else [1] * len(orders.row)
+        orders.overflow = [
+            None if price is NO_PRICE else float(price or 0) / max(count, 1)
+            for price, count in zip(orders.overflow, pieces, strict=True)
+        ]
     return orders
 
 
@@ -186,20 +191,8 @@ def _labels(table: Table, label: str, note: Note) -> list[str]:
     return list(map(spelling_of.__getitem__, texts))
 
 
-def _is_positive(value: Number | None) -> bool:
-    return value is not None and SMALLEST <= value <= LARGEST
-
-
-def _is_weight(value: Number | None) -> bool:
-    return value == 0 or _is_positive(value)
-
-
-def _is_count(value: Number | None) -> bool:
-    return value is not None and 0 <= value <= MOST_ITEMS_A_DAY and value == int(value)
-
-
 def volume_of(*sides: Any) -> Number | None:
-    if not all(map(_is_positive, sides)):
+    if not all(map(is_positive, sides)):
         return None
     if all(isinstance(side, int) for side in sides):
         return int(sides[0] * sides[1] * sides[2])
@@ -223,8 +216,8 @@ def _totals(table: Table, dates: list[date | None], values: dict[str, list[Any]]
         return certain
     quantities = values.get("quantity")
     figures = Figures(
-        amounts=[float(size) if _is_positive(size) else 0.0 for size in values[field]],
-        quantities=quantities and [float(n) if _is_count(n) else 0.0 for n in quantities],
+        amounts=[float(size) if is_positive(size) else 0.0 for size in values[field]],
+        quantities=quantities and [float(n) if is_count(n) else 0.0 for n in quantities],
         groups=dates,
     )
     return totals_among(figures, suspects - certain, certain)

@@ -11,12 +11,13 @@ from typing import Any
 
 from l2o.formats import columns
 from l2o.formats.cells import is_nothing
+from l2o.formats.classes import listed_values
 from l2o.formats.files import Note
 from l2o.formats.layout.doubts import missing
 from l2o.formats.layout.matching import Pair
 from l2o.formats.layout.measures import SIDES
 from l2o.formats.layout.reading import Layout
-from l2o.formats.options import TableOptions
+from l2o.formats.options import NONE, TableOptions
 from l2o.formats.orders import volume_of
 from l2o.formats.table import Table
 from l2o.formats.totals import is_name_of_totals
@@ -28,6 +29,11 @@ from l2o.model.validation import validate
 
 MOST_KINDS = 10_000
 MOST_LISTED_UNITS = 10_000
+_OF_A_KIND = ("name", "capacity", "max_weight", "limits", "accepts")
+# An unknown column stops the run if its name is this like that of a field that is missing. Cards
+# have long had columns such as "fuel cost", so the fields for freight rules need a closer match.
+LIKENESS = 0.72
+FREIGHT_LIKENESS = 0.86
 _WHOLE = ("count", "spot_count", "min_count", "min_if_booked", "unit")
 FilledCells = dict[str, Any]  # of one row, by field
 
@@ -36,11 +42,7 @@ FilledCells = dict[str, Any]  # of one row, by field
 class RateCard:
     offers: list[Offer]
     spot: dict[str, Spot]
-    kinds: dict[str, FilledCells]  # the name, capacity and weight limit of each row
-
-    @property
-    def has_weight_limits(self) -> bool:
-        return any("max_weight" in kind for kind in self.kinds.values())
+    kinds: dict[str, Spot]  # each row's name, limits and classes, at no price
 
 
 def records(table: Table, required: tuple[str, ...], note: Note) -> list[tuple[str, FilledCells]]:
@@ -61,14 +63,25 @@ def _claimed_records(
 ) -> list[tuple[str, FilledCells]]:
     absent = [f for f in table.vocabulary if f not in table.place_of and f not in dismissed]
     for title in table.unused_titles():
-        if near := get_close_matches(columns.plain(title).replace(" ", "_"), absent, 1, 0.72):
+        spelling = columns.plain(title).replace(" ", "_")
+        near = [
+            field
+            for field in get_close_matches(spelling, absent, len(absent) or 1, LIKENESS)
+            if field not in columns.FREIGHT
+            or get_close_matches(spelling, [field], 1, FREIGHT_LIKENESS)
+        ]
+        if near:
             raise InputError(
                 f"{table.source}: the column '{title}' is not known. Did you mean '{near[0]}'? "
                 f"Rename it{_flag_for(table, near[0], title)}."
             )
         note(f"{table.source}: the column '{title}' is not used.")
     table.load()
-    readers = {"name": lambda: table.text("name"), "date": table.dates}
+    readers = {
+        "name": lambda: table.text("name"),
+        "accepts": lambda: table.text("accepts"),
+        "date": table.dates,
+    }
     values: dict[str, Any] = {
         f: readers[f]() if f in readers else table.numbers(f) for f in table.place_of
     }
@@ -77,10 +90,13 @@ def _claimed_records(
         if at in table.says_total and is_name_of_totals(values["name"][at]):
             note(f"{table.source}: left out row {row}, of totals.")
             continue
-        record = {}
+        record: FilledCells = {}
         for field, column in values.items():
             text = table.text_at(field, at)
             value = column[at]
+            if field == "accepts" and text.lower() == NONE:
+                record[field] = []
+                continue
             if field not in required and is_nothing(text):
                 if text:
                     note(f"{table.place(field)}, row {row}: {text!r} is read as an empty cell.")
@@ -89,11 +105,21 @@ def _claimed_records(
                 raise InputError(
                     f"{table.place(field)}, row {row}: {text[:40]!r} is not {wish}. Mend it there."
                 )
-            record[field] = (
-                int(value) if field in _WHOLE else float(value) if field.endswith("cost") else value
-            )
+            record[field] = _typed(field, value)
         found.append((f"{table.source}, row {row}", record))
     return found
+
+
+def _typed(field: str, value: Any) -> Any:
+    if field == "accepts":
+        return listed_values(value) or None
+    return (
+        int(value)
+        if field in _WHOLE
+        else float(value)
+        if field.endswith("_cost") or field == "cost"
+        else value
+    )
 
 
 def _flag_for(table: Table, field: str, title: str) -> str:
@@ -106,7 +132,7 @@ def _flag_for(table: Table, field: str, title: str) -> str:
 
 def _fault(field: str, value: Any) -> str | None:
     """What the field's value should be, if it is not."""
-    if field in ("name", "date"):
+    if field in ("name", "date", "accepts"):
         return None if value else f"a {field}"
     if field in _WHOLE:
         is_whole = value is not None and 0 <= value <= MOST_UNITS and value == int(value)
@@ -123,6 +149,10 @@ def _convert(row: FilledCells, layout: Layout) -> None:
             row[limit] = converted([row[limit]], factor)[0]
             if limit == "capacity" and "loss_cost" in row:
                 row["loss_cost"] /= float(factor)
+    for further in (further for further in layout.limits if further.limit_field in row):
+        factor = further.pair.factor(further.pair.limit.unit) if further.pair else None
+        limits = row.setdefault("limits", {})
+        limits[further.name] = converted([row.pop(further.limit_field)], factor)[0]
 
 
 def read_rates(layout: Layout, options: TableOptions, has_spot_table: bool, note: Note) -> RateCard:
@@ -145,16 +175,16 @@ def read_rates(layout: Layout, options: TableOptions, has_spot_table: bool, note
             raise InputError(
                 f"{place}: the name '{row['name']}' is used twice. Give each row its own."
             )
-        kind = card.kinds[row["name"]] = {
-            f: row[f] for f in ("name", "capacity", "max_weight") if f in row
-        }
+        kind = {field: row[field] for field in _OF_A_KIND if field in row}
+        card.kinds[row["name"]] = validate(Spot, kind | {"cost": 0}, place)
         if "cost" in row:
             card.offers.append(
                 validate(Offer, {f: row[f] for f in row if not f.startswith("spot")}, place)
             )
-        elif row.get("min_count"):
+        elif field := next(filter(row.get, ("min_count", "use_cost")), None):
             raise InputError(
-                f"{place}: '{row['name']}' has a min_count but no cost. Give its contract cost."
+                f"{place}: '{row['name']}' has a {field} but no cost. Give its contract cost, "
+                "which may be 0."
             )
         elif "spot_cost" not in row and not has_spot_table:
             if "cost" not in table.place_of:
@@ -204,7 +234,7 @@ def read_spot(
             raise InputError(f"{place}: '{name}' is listed twice for {row['date']}. Keep one row.")
         count = row.get("spot_count", usual.count if usual else None)
         market[row["date"]][name] = validate(
-            Spot, card.kinds[name] | {"cost": cost, "count": count}, place
+            Spot, dict(card.kinds[name]) | {"cost": cost, "count": count}, place
         )
     return dict(market)
 
@@ -236,7 +266,7 @@ def read_delivered(
     for place, row in records(table, ("date", "name", "delivered"), note):
         name = _known(place, row["name"], [offer.name for offer in card.offers])
         units = listed[row["date"], name]
-        capacity = card.kinds[name]["capacity"]
+        capacity = card.kinds[name].capacity
         unit = row.get("unit", len(units))
         row["delivered"] = converted([row["delivered"]], _delivered_factor(table, size))[0]
         if unit in units or unit >= MOST_LISTED_UNITS:
@@ -252,6 +282,6 @@ def read_delivered(
         units[unit] = row["delivered"]
     delivered: dict[date, dict[str, list[Number]]] = defaultdict(dict)
     for (day, name), units in listed.items():
-        full: Number = card.kinds[name]["capacity"]
+        full: Number = card.kinds[name].capacity
         delivered[day][name] = [units.get(unit, full) for unit in range(max(units) + 1)]
     return dict(delivered)

@@ -225,7 +225,8 @@ class Table:
             others = (
                 islice(self.cells[other], 2000)
                 for other in self.cells
-                if other not in ("date", "name", "depot", "id") and not other.startswith("label ")
+                if other not in ("date", "name", "depot", "id", "accepts")
+                and not other.startswith("label ")
             )
             marks = cells.decimal_marks(chain.from_iterable(others))
             hint = marks.pop() if len(marks) == 1 else None

@@ -10,17 +10,14 @@ from typing import Any
 
 from l2o.formats import basis, oversize
 from l2o.formats.basis import Basis
-from l2o.formats.files import Note
-from l2o.formats.layout.doubts import Doubt, UnsettledError
-from l2o.formats.layout.reading import Layout, Needs, lay_out
-from l2o.formats.options import WEEKDAY, TableOptions
-from l2o.formats.orders import Orders, label_key, read_orders
+from l2o.formats.columns import label_key
+from l2o.formats.options import WEEKDAY
+from l2o.formats.order_book import OrderBook
+from l2o.formats.orders import Orders
 from l2o.formats.periods import period_start, periods_between, scaled_quantities
-from l2o.formats.rates import read_delivered, read_rates, read_spot
-from l2o.formats.units import Kind
 from l2o.model.dates import WEEKDAYS
 from l2o.model.errors import InputError, suggest
-from l2o.model.instance import Instance, Origin, Scenario, Spot
+from l2o.model.instance import Instance, Origin, Scenario
 from l2o.model.validation import validate
 
 # With more groups than this, what was understood is said of all of them together.
@@ -39,115 +36,8 @@ class History:
     basis: Basis = field(default_factory=Basis)
 
 
-class Tables:
-    """The planner's tables, read once."""
-
-    def __init__(
-        self, sources: dict[str, Any], options: TableOptions, needs: Needs, note: Note
-    ) -> None:
-        for role in ("orders", "rates"):
-            if sources.get(role) is None:
-                raise InputError(
-                    f"The {role} table is missing. Give both --orders FILE and --rates FILE."
-                )
-        spot = sources.get("spot")
-        delivered = sources.get("delivered")
-        if options.period != "day" and (spot is not None or delivered is not None):
-            raise InputError(
-                "Tables by date need a scenario to be a day. Remove --period, or --spot and "
-                "--delivered."
-            )
-        self.options = options
-        self.needs = needs
-        self._sources = sources
-        self._say = note
-        self._notes = list[str]()
-        self.doubts: list[Doubt] = []
-        self.layout = self._laid_out(sources["orders"], options)
-        self.card = read_rates(self.layout, options, spot is not None, self._note)
-        self._spot = {} if spot is None else read_spot(spot, self.card, options, self._note)
-        self._delivered = {}
-        if delivered is not None:
-            size = self.layout.size
-            self._delivered = read_delivered(delivered, self.card, size, options, self._note)
-        note(f"{self.layout.rates.source}: {basis.card_columns_used(self.layout)}.")
-        self.orders = self._orders(self.layout, options)
-        listed = set(self.orders.date)
-        for role, dates in (("spot", self._spot), ("delivered", self._delivered)):
-            last = max(listed)
-            if unmatched := sorted(day for day in dates.keys() - listed if day < last):
-                self._note(
-                    f"The {role} table has {len(unmatched)} dates without orders, from "
-                    f"{unmatched[0]} on."
-                )
-
-    def _note(self, text: str) -> None:
-        """Say it, and keep it for the report."""
-        self._notes.append(text)
-        self._say(text)
-
-    def _laid_out(self, orders: Any, options: TableOptions) -> Layout:
-        layout = lay_out(orders, self._sources["rates"], options, self.needs, self._note)
-        table = layout.orders
-        self.doubts += layout.doubts
-        for role in ("size", "weight"):
-            if role in table.place_of and (merged := table.merged_rows(role)):
-                finding = (
-                    f"{table.place(role)}: the cell is merged with the one above in "
-                    f"{table.listed(merged)}, so each of them counts that {role} again. If it is "
-                    "for all those rows together, keep only the first of them."
-                )
-                self.doubts.append(Doubt(finding, []))
-        if options.strict and self.doubts:
-            raise UnsettledError(*self.doubts)
-        return layout
-
-    def _orders(self, layout: Layout, options: TableOptions) -> Orders:
-        self._say(f"{layout.orders.source}: {basis.columns_used(layout)}.")
-        orders = read_orders(layout, options, self._note)
-        layout.orders.cells.clear()  # the text of a million rows outweighs their numbers
-        if options.split_oversize and (found := oversize.oversize_orders(orders, self.vehicles)):
-            self._note(
-                f"{oversize.described(orders, found)}, and split into full loads and a rest."
-            )
-            is_whole = layout.size.amount.kind == Kind.PALLETS
-            return replace(oversize.split(orders, found, self.vehicles, is_whole), has_parts=True)
-        return orders
-
-    @cached_property
-    def vehicles(self) -> list[Spot]:
-        """Every kind that can be had on some day."""
-        dated = (kind for market in self._spot.values() for kind in market.values())
-        kinds = (*self.card.offers, *self.card.spot.values(), *dated)
-        return list({kind.name: kind for kind in kinds if kind.count != 0}.values())
-
-    @cached_property
-    def _oversize(self) -> set[int]:
-        return set(oversize.oversize_orders(self.orders, self.vehicles))
-
-    @property
-    def dated_rates(self) -> set[date]:
-        """The dates in the tables of spot prices and of delivered capacity."""
-        return self._spot.keys() | self._delivered.keys()
-
-    def has_spot_quote(self, day: date) -> bool:
-        return day in self._spot
-
-    def read_more_orders(self, source: Any) -> Orders:
-        """Another table of orders, against the same limits and in the same units."""
-        changes = {"sheet": None, "rates_columns": self.layout.settled_options()["rates_columns"]}
-        options = self.options.model_copy(update=changes)
-        earlier = self.doubts
-        self.doubts = []
-        layout = self._laid_out(source, options)
-        self.doubts = earlier + [doubt for doubt in self.doubts if doubt not in earlier]
-        for theirs, ours in ((layout.size, self.layout.size), (layout.weight, self.layout.weight)):
-            if theirs and ours and theirs.factor(theirs.limit.unit) != ours.factor(ours.limit.unit):
-                raise InputError(
-                    f"{layout.orders.source}: {theirs.amount.title} is not in the unit of the "
-                    "history's orders. Export both alike."
-                )
-        return self._orders(layout, options)
+class Tables(OrderBook):
+    """Chooses among the orders, and makes a scenario of each period."""
 
     def matching(self, orders: Orders, positions: Iterable[int]) -> list[int]:
         """Those of the positions that --depot and --where keep."""
@@ -209,7 +99,7 @@ class Tables:
             members = self._by_period(positions)
             understood = self.describe(members, name, len(names) <= MOST_GROUPS_DESCRIBED)
             history = self.assembled(self._with_empty_periods(members, name), name)
-            yield name, replace(history, basis=replace(understood, notes=[*self._notes]))
+            yield name, replace(history, basis=replace(understood, notes=[*self.notes]))
 
     def _by_period(self, positions: list[int]) -> dict[date, list[int]]:
         dates = self.orders.date
@@ -240,7 +130,7 @@ class Tables:
         if empty and options.count_empty_days:
             members.update({period: [] for period in empty})
         elif empty:
-            self._say(
+            self.say(
                 f"{label}: {len(empty):,} {options.period}{'s' * (len(empty) > 1)} with no orders "
                 f"left out, of {len(empty) + len(members):,}. If you pay for bookings then too, "
                 "use --count-empty-days."
@@ -249,7 +139,7 @@ class Tables:
             period_start(first, options.period) != first
             or period_start(last + timedelta(1), options.period) <= last
         ):
-            self._note(
+            self.note(
                 f"{label}: the first or last {options.period} may be incomplete. Trim it with "
                 "--start and --end."
             )
@@ -257,39 +147,21 @@ class Tables:
 
     def describe(
         self, members: Members, group: str, is_said: bool = True, counts_empty: bool = False
-    ) -> basis.Basis:
+    ) -> Basis:
         """What was understood of these orders."""
-        orders = self.orders
-        layout = self.layout
-        period = self.options.period
-        positions = [at for each in members.values() for at in each]
-        seen = {"Rows": basis.rows_used(orders, positions)}
-        seen |= basis.days_seen(orders, members, layout, self.card, period)
+        seen = basis.orders_seen(self.orders, members, self.layout, self.card, self.options.period)
         if is_said:
             lines = (f"  {title + ':':<17}{text}" for title, text in seen.items())
-            self._say("\n".join([f"{self._label(group)}, as understood:", *lines]))
-        tables = {"Orders": orders.source, "Rate card": layout.rates.source}
-        for role in ("spot", "delivered"):
-            if (source := self._sources.get(role)) is not None:
-                tables[f"{role.title()} table"] = (
-                    "a DataFrame" if hasattr(source, "itertuples") else str(source)
-                )
-        busy = sum(map(bool, members.values()))
-        span = f"{min(members)} to {max(members)}, " if orders.is_dated else ""
-        empty = (
-            "count as empty" if counts_empty or self.options.count_empty_days else "are left out"
-        )
-        facts = tables | {
-            "Period": f"{span}{busy:,} {period}s with orders. Those with none {empty}",
-            "Order columns": basis.columns_used(layout),
-            "Rate columns": basis.card_columns_used(layout),
+            self.say("\n".join([f"{self._label(group)}, as understood:", *lines]))
+        counts_empty = counts_empty or self.options.count_empty_days
+        facts = basis.sources_used(self.sources, self.layout) | {
+            "Period": basis.period_used(members, self.orders, self.options.period, counts_empty),
+            "Order columns": basis.columns_used(self.layout),
+            "Rate columns": basis.card_columns_used(self.layout),
             "Options": basis.filters_used(self.options),
         }
-        units = basis.unit_name(layout.size), basis.weight_unit_name(layout)
-        card = basis.card_rows(self.card, *units)
-        return basis.Basis(
-            facts | seen, card, [*self._notes], dict(zip(("size", "weight"), units, strict=True))
-        )
+        units = basis.units_used(self.layout)
+        return Basis(facts | seen, basis.card_rows(self.card, units), [*self.notes], units)
 
     def assembled(self, members: Members, group: str) -> History:
         """A scenario for each period, from the orders at these positions."""
@@ -302,17 +174,14 @@ class Tables:
         scenarios = [self.scenario(orders, period, members[period], quantity) for period in periods]
         content = {
             "name": self._label(group),
-            "offers": self.card.offers,
+            "offers": self.offers,
+            "apart": self.apart,
             "unserved_cost": self._unserved_cost(),
             "scenarios": scenarios,
         }
         instance = validate(Instance, content, orders.source)
-        is_oversize = self._oversize.__contains__
-        found = (
-            sorted(filter(is_oversize, (at for each in members.values() for at in each)))
-            if self._oversize
-            else []
-        )
+        positions = (at for each in members.values() for at in each)
+        found = sorted(self.oversize.intersection(positions)) if self.oversize else []
         instance.set_origin(
             Origin(
                 is_from_tables=True,
@@ -338,14 +207,23 @@ class Tables:
     ) -> Scenario:
         period = self.options.period
         name = start.strftime({"day": "%Y-%m-%d", "week": "%G-W%V", "month": "%Y-%m"}[period])
+
+        def of_members(column: Sequence[Any] | None) -> list[Any] | None:
+            return None if column is None else [column[at] for at in members]
+
         counts = [quantity[at] for at in members]
+        tags = of_members(orders.tags)
+        names = {each: self.classes.name(each) for each in set(tags or ())}
         content = {
             "name": name if orders.is_dated else None,
-            "sizes": [orders.size[at] for at in members],
+            "sizes": of_members(orders.size),
             "counts": counts if set(counts) - {1} else None,
-            "weights": None if orders.weight is None else [orders.weight[at] for at in members],
-            "spot": list((self.card.spot | self._spot.get(start, {})).values()),
-            "delivered": self._delivered.get(start, {}),
+            "weights": of_members(orders.weight),
+            "amounts": {key: of_members(each) for key, each in orders.amounts.items()} or None,
+            "classes": tags and [names[each] for each in tags],
+            "overflow_costs": of_members(orders.overflow),
+            "spot": self.spot_on(start),
+            "delivered": self.delivered_on(start),
         }
         return validate(Scenario, content, f"{orders.source}, {name}")
 

@@ -77,6 +77,18 @@ class Bins:
         return density[:, None] * delivered[:, self.lots.tier] * self.relaxed
 
     @cached_property
+    def use_cost(self) -> Floats:
+        return np.array([offer.use_cost for offer in self.problem.tiers.offers], float)[
+            self.lots.offer
+        ]
+
+    @cached_property
+    def expected_size(self) -> Floats:
+        """Per row of the item table, its part of a mean day."""
+        items = self.problem.items
+        return self.chance[items.day] * items.copies * items.size
+
+    @cached_property
     def mean_size(self) -> float:
         return self.mean_of_busy_days(
             ratio(self.problem.items.total_size, self.problem.items.count)

@@ -107,6 +107,43 @@ def _expected_loss(bins: Bins) -> Floats:
     return bins.chance @ lost / bins.capacity
 
 
+def _accepted_share(bins: Bins) -> Floats:
+    """Of the expected size."""
+    problem = bins.problem
+    classes = problem.classes
+    if not classes.matter:
+        return np.ones(len(bins.cost))
+    by_class = np.bincount(problem.items.item_class, bins.expected_size, len(classes.names))
+    accepted = classes.accepts[classes.acceptances(problem.tiers.offers)] @ by_class
+    return ratio(accepted, by_class.sum())[bins.lots.offer]
+
+
+def _use_cost_share(bins: Bins) -> Floats:
+    return ratio(bins.use_cost, bins.cost + bins.use_cost)
+
+
+def _cost_vs_overflow(bins: Bins) -> Floats:
+    """What a full bin costs, against as much of the mean overflow. Zero if there is none."""
+    items = bins.problem.items
+    size = bins.expected_size[items.overflows]
+    rate = (
+        ratio(size @ (items.unserved_cost / items.size)[items.overflows], size.sum())
+        if len(size)
+        else 0
+    )
+    return ratio(bins.cost + bins.use_cost, rate * bins.capacity)
+
+
+def _bins_past_lanes(bins: Bins) -> Floats:
+    """The LP's bins, and this one's place past them, for each class of a day that travels apart."""
+    problem = bins.problem
+    if not problem.classes.travel_apart:
+        return np.zeros(len(bins.cost))
+    booking = bins.relaxation.booking(problem)
+    units = booking.sum() + bins.lots.first + 1 - booking[bins.lots.offer]
+    return ratio(units, bins.chance @ problem.items.classes_a_day)
+
+
 OURS: dict[str, Callable[[Bins], Floats]] = {
     "copy": lambda b: b.lots.first.astype(float),
     "copies_past_lp": lambda b: b.lots.first + 0.5 - b.relaxation.booking(b.problem)[b.lots.offer],
@@ -121,6 +158,11 @@ OURS: dict[str, Callable[[Bins], Floats]] = {
     "trade_gain": _trade_gain,
     "cost_vs_margin": _cost_vs_margin,
     "lp_surplus": _lp_surplus,
+    "limit_headroom": lambda b: ratio(b.shares[:-1].min(axis=0), b.shares[SIZE]),
+    "accepted_share": _accepted_share,
+    "use_cost_share": _use_cost_share,
+    "cost_vs_overflow": _cost_vs_overflow,
+    "bins_past_lanes": _bins_past_lanes,
 }
 BUILT_IN = PAPER | OURS
 # For readers of the report. The paper's other names explain themselves.
@@ -137,6 +179,11 @@ MEANINGS = {name: name.replace("_", " ") for name in BUILT_IN} | {
     "trade_gain": "gain over the best swap",
     "cost_vs_margin": "price against the last bin booked",
     "lp_surplus": "spare room already booked",
+    "limit_headroom": "room under its tightest limit",
+    "accepted_share": "share of the goods that it accepts",
+    "use_cost_share": "share of its cost paid only on use",
+    "cost_vs_overflow": "price against overflow",
+    "bins_past_lanes": "bins booked past one a lane",
 }
 
 

@@ -22,8 +22,8 @@ from l2o.model.numbers import Amount, Count, NonNegative, Number, Positive, exac
 from l2o.model.validation import DocumentedRecord
 
 MOST_ITEMS_A_DAY = 10**7
-# The fields of a scenario, beside `amounts`, that have an entry for each size.
-LISTS_BY_SIZE = ("counts", "weights", "classes", "overflow_costs")
+# The fields of a scenario, beside `amounts`, that have an entry for each size, and its default.
+LISTS_BY_SIZE = {"counts": 1, "weights": 0, "classes": None, "overflow_costs": None}
 ALL_APART = "all"
 
 Name = Annotated[str, Field(min_length=1)]
@@ -232,6 +232,12 @@ class Instance(DocumentedRecord):
     def set_origin(self, origin: Origin) -> None:
         """For readers. It changes only the wording of messages."""
         self._origin = origin
+
+    @property
+    def has_freight_rules(self) -> bool:
+        """Whether any item has a class or an overflow cost, or any offer a cost of use."""
+        has_item_rules = any(day.classes or day.overflow_costs for day in self.scenarios)
+        return has_item_rules or any(offer.use_cost for offer in self.offers)
 
     def with_scenarios(self, scenarios: Sequence[Scenario]) -> "Instance":
         """The same offers and rules on other days."""

@@ -50,8 +50,7 @@ def warm_up() -> None:
 def warm_up_for(instance: Instance) -> None:
     """The kernels for freight rules too, if this instance may need them."""
     warm_up()
-    has_item_rules = any(day.classes or day.overflow_costs for day in instance.scenarios)
-    if has_item_rules or any(offer.use_cost for offer in instance.offers):
+    if instance.has_freight_rules:
         warm_up_freight()
 
 

@@ -1,13 +1,18 @@
 """What goes in which bin, as rows, CSV or xlsx."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import chain
+from operator import attrgetter
 from typing import Any
 
 from l2o.formats.files import PathLike, require_writable
 from l2o.formats.tables import History
+from l2o.model.dimensions import BY_WEIGHT, by_name
 from l2o.model.errors import InputError
+from l2o.model.instance import Instance, Scenario
+from l2o.model.numbers import Number
 from l2o.model.plan import DayPlan, Plan
 from l2o.model.tables import Row
 from l2o.report.exports import Layout, is_table_path, write_table
@@ -26,44 +31,65 @@ COLUMNS = (
     "copies",
     "order",
 )
-Group = tuple[str, str, int | None, list[tuple[int, int]]]
+MOST_ITEMS_SHOWN = 40
+
+
+@dataclass(frozen=True)
+class Group:
+    """A bin's items, or those that go as overflow, or those that stay behind."""
+
+    stage: str
+    vehicle: str
+    number: int | None  # from 1
+    items: list[tuple[int, int]]
 
 
 def groups(day: DayPlan) -> Iterator[Group]:
-    """(stage, vehicle, its number from 1, items) for each bin, and for what stays behind."""
     hired = Counter[str]()
     for load in day.bins:
         hired[load.offer] += load.stage == "spot"
-        yield (
-            load.stage,
-            load.offer,
-            hired[load.offer] if load.unit is None else load.unit + 1,
-            load.items,
-        )
+        number = hired[load.offer] if load.unit is None else load.unit + 1
+        yield Group(load.stage, load.offer, number, load.items)
+    if day.overflow:
+        yield Group("overflow", "", None, day.overflow)
     if day.unserved:
-        yield "unserved", "", None, day.unserved
+        yield Group("unserved", "", None, day.unserved)
 
 
-def _rows(plan: Plan, history: History) -> Iterator[list[Any]]:
-    for number, (scenario, day) in enumerate(
-        zip(history.instance.scenarios, plan.scenarios or (), strict=True)
-    ):
-        for stage, vehicle, unit, items in groups(day):
-            for item, copies in items:
-                row = history.rows[number][item] if history.rows else None
-                weight = scenario.weights[item] if scenario.weights else None
+def _further_columns(instances: list[Instance]) -> dict[str, Callable[[Scenario], Any]]:
+    """For the freight rules that are in use: each column's title, and how to find a day's list."""
+    days = [day for instance in instances for day in instance.scenarios]
+    columns: dict[str, Callable[[Scenario], Any]] = {
+        "class": attrgetter("classes"),
+        "overflow_cost": attrgetter("overflow_costs"),
+    }
+    for name in sorted({name for day in days for name in day.amounts or ()}):
+        columns[f"amount of {name}" if name in (*COLUMNS, *columns) else name] = by_name(name).given
+    return {title: given for title, given in columns.items() if any(map(given, days))}
+
+
+def _rows(
+    plan: Plan, history: History, further: list[Callable[[Scenario], Any]]
+) -> Iterator[list[Any]]:
+    days = zip(history.instance.scenarios, plan.scenarios or (), strict=True)
+    for number, (scenario, day) in enumerate(days):
+        lists = [given(scenario) for given in further]
+        for group in groups(day):
+            for item, copies in group.items:
+                cells = (values[item] if values else None for values in lists)
                 yield [
                     printable(history.instance.name or ""),
                     printable(scenario.name or number),
-                    stage,
-                    printable(vehicle),
-                    unit,
-                    row,
+                    group.stage,
+                    printable(group.vehicle),
+                    group.number,
+                    history.rows[number][item] if history.rows else None,
                     item,
                     scenario.sizes[item],
-                    weight,
+                    scenario.weights[item] if scenario.weights else None,
                     copies,
                     printable(history.identifiers[number][item]) if history.identifiers else None,
+                    *(printable(cell) if isinstance(cell, str) else cell for cell in cells),
                 ]
 
 
@@ -74,8 +100,10 @@ def require_load_list_path(path: PathLike | None) -> None:
 
 
 def write_load_list(plans: list[tuple[Plan, History]], path: PathLike) -> None:
-    rows = chain.from_iterable(_rows(plan, history) for plan, history in plans)
-    write_table(path, Layout("loads", COLUMNS, dict.fromkeys(("plan", "day", "vehicle"), 18)), rows)
+    further = _further_columns([history.instance for _, history in plans])
+    rows = chain.from_iterable(_rows(*each, list(further.values())) for each in plans)
+    titles = [*COLUMNS, *map(printable, further)]
+    write_table(path, Layout("loads", titles, dict.fromkeys(("plan", "day", "vehicle"), 18)), rows)
 
 
 def bin_rows(plan: Plan, history: History, number: int) -> list[Row]:
@@ -92,20 +120,36 @@ def bin_rows(plan: Plan, history: History, number: int) -> list[Row]:
     elif history.rows:
         title = "order rows"
         labels = history.rows[number]
-    for stage, vehicle, unit, items in groups((plan.scenarios or ())[number]):
-        load = sum(float(scenario.sizes[item]) * copies for item, copies in items)
-        listed = ", ".join(
-            f"{labels[item]}" + f" x{copies}" * (copies > 1) for item, copies in items[:40]
-        )
+    amounts = {
+        dimension.name: given
+        for dimension in (BY_WEIGHT, *map(by_name, scenario.amounts or ()))
+        if (given := dimension.given(scenario))
+    }
+    for group in groups((plan.scenarios or ())[number]):
+        load = _total(scenario.sizes, group)
         row = {
-            "vehicle": f"{vehicle} {unit or ''}".strip(),
-            "stage": stage,
+            "vehicle": f"{group.vehicle} {group.number or ''}".strip(),
+            "stage": group.stage,
             "load": f"{load:,.10g}",
+            "fill": f"{load / float(capacity[group.stage, group.vehicle]):.0%}"
+            if group.number
+            else "",
         }
-        row["fill"] = f"{load / float(capacity[stage, vehicle]):.0%}" if unit else ""
-        if scenario.weights:
-            row["weight"] = (
-                f"{sum(float(scenario.weights[item]) * copies for item, copies in items):,.10g}"
+        for name, given in amounts.items():
+            row[f"amount of {name}" if name in (*row, title) else name] = (
+                f"{_total(given, group):,.10g}"
             )
-        rows.append(row | {title: listed + ", ..." * (len(items) > 40)})
+        if classes := scenario.classes:
+            row["class"] = ", ".join(
+                sorted(filter(None, {classes[item] for item, _ in group.items}))
+            )
+        shown = group.items[:MOST_ITEMS_SHOWN]
+        listed = ", ".join(
+            f"{labels[item]}" + f" x{copies}" * (copies > 1) for item, copies in shown
+        )
+        rows.append(row | {title: listed + ", ..." * (len(group.items) > len(shown))})
     return rows
+
+
+def _total(amounts: Sequence[Number], group: Group) -> float:
+    return sum(float(amounts[item]) * copies for item, copies in group.items)

@@ -114,6 +114,7 @@ def _days(history: History, bill: Bill, binding: int) -> plan_plots.Days:
         booked=booked,
         needs_spot=used.spot_bins > 0,
         leaves_items=used.items_left > 0,
+        overflowing=used.overflow[:, binding],
     )
 
 

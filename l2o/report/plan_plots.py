@@ -25,6 +25,7 @@ class Days:
     booked: Floats
     needs_spot: Flags
     leaves_items: Flags
+    overflowing: Floats  # the part of the demand that goes as overflow
 
 
 def demand_against_capacity(ax: Axes, shown: Days) -> None:
@@ -42,12 +43,18 @@ def demand_against_capacity(ax: Axes, shown: Days) -> None:
             ax.vlines(
                 days[chosen],
                 0,
-                demand[chosen],
+                (demand - shown.overflowing)[chosen],
                 colour,
                 lw=width,
                 label=label,
                 rasterized=len(days) > MOST_BARS,
             )
+    if shown.overflowing.any():
+        in_vehicles = demand - shown.overflowing
+        rasterized = len(days) > MOST_BARS
+        ax.vlines(
+            days, in_vehicles, demand, GREY, lw=width, label="overflow", rasterized=rasterized
+        )
     ax.stairs(
         np.where(np.isfinite(booked), booked, np.nan),
         np.arange(len(days) + 1) - 0.5,
@@ -60,7 +67,7 @@ def demand_against_capacity(ax: Axes, shown: Days) -> None:
     ax.set_xticks(ticks, [printable(names[tick])[:14] for tick in ticks])
     ax.yaxis.set_major_formatter(grouped_digits())
     ax.set(ylabel=shown.measure, ylim=(0, None))
-    legend = ax.legend(ncols=4, loc="lower left", bbox_to_anchor=(0, 1))
+    legend = ax.legend(ncols=5, loc="lower left", bbox_to_anchor=(0, 1))
     for line in legend.get_lines():
         line.set_linewidth(3)
 

@@ -8,17 +8,20 @@ import numpy as np
 from numba import njit
 
 from l2o.runtime.kernel_cache import KernelCache
+from l2o.runtime.lean_compiler import InnerCompiler, KernelCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: Any = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER: Any = _OPTIONS | {"no_cpython_wrapper": True}
+_INNER: Any = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": InnerCompiler}
 # Numba compiles a callee once more for each constant passed to it. This hides a constant.
 variable = cast(Callable[[int], int], np.int64)
 
 
 def kernel(function: F) -> F:
     """Compile a loop that releases the GIL, so that threads can use every core."""
-    compiled = njit(_nrt=True, forceinline=False, **_OPTIONS)(function)
+    compiled = njit(_nrt=True, forceinline=False, pipeline_class=KernelCompiler, **_OPTIONS)(
+        function
+    )
     with suppress(RuntimeError, OSError):  # with no writable folder, each process compiles
         compiled._cache = KernelCache(function)
     return cast(F, compiled)

@@ -16,6 +16,10 @@ from l2o.scheduling.forecast_days import ForecastDay
 from l2o.scheduling.past import Past
 from l2o.verification.verdict import verify
 
+# A last resort costs this many times the dearest other way.
+DEAR = 1000
+LEAST_PRICE = 1e-9
+
 
 @dataclass(frozen=True)
 class SearchLimits:
@@ -41,10 +45,12 @@ class Booking:
 def dear(instance: Instance) -> float:
     """A price that no plan pays if it can help it."""
     spot = (kind.cost for day in instance.scenarios for kind in day.spot)
-    return 1000 * max([1e-9, *(offer.cost for offer in instance.offers), *spot])
+    booked = (offer.cost + offer.use_cost for offer in instance.offers)
+    overflow = (price or 0 for day in instance.scenarios for price in day.overflow_costs or ())
+    return DEAR * max([LEAST_PRICE, *booked, *spot, *overflow])
 
 
-def with_dear_overflow(instance: Instance) -> Instance:
+def with_last_resort(instance: Instance) -> Instance:
     """Items may stay behind as a last resort, so that as much is served as can be."""
     smallest = min((float(size) for day in instance.scenarios for size in day.sizes), default=1.0)
     return instance.model_copy(update={"unserved_cost": dear(instance) / smallest})
@@ -84,7 +90,7 @@ def book(past: Past, forecasts: dict[date, list[ForecastDay]], limits: SearchLim
     result = _solved(instance, limits, len(forecasts))
     reason = None
     if result.status == "infeasible":
-        instance = with_dear_overflow(instance)
+        instance = with_last_resort(instance)
         reason = result.reason
         result = _solved(instance, limits, len(forecasts))
     if not isinstance(result.scenarios, LazyDays):

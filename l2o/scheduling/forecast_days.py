@@ -1,13 +1,18 @@
 """From a forecast's totals to whole days, with the item mixes and markets of real ones."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from itertools import chain
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
 from l2o.forecasting.series import Outlook
-from l2o.model.instance import Scenario
+from l2o.model.dimensions import by_name
+from l2o.model.instance import LISTS_BY_SIZE, Scenario
 from l2o.model.validation import validate
 from l2o.scheduling.past import Past, total_size
 
@@ -101,13 +106,17 @@ def with_known(days: list[ForecastDay], known: Scenario, latest: Scenario) -> li
 
 def _joined(day: ForecastDay, known: Scenario, in_hand: float) -> ForecastDay:
     rest = resized(day.scenario, 1 - in_hand / day.total if day.total > in_hand else 0)
-    items: dict[str, object] = {
-        "sizes": known.sizes + rest.sizes,
-        "counts": known.copies + rest.copies,
-    }
-    if known.weights or rest.weights:
-        items["weights"] = [
-            w for part in (known, rest) for w in part.weights or [0] * len(part.sizes)
-        ]
-    scenario = validate(Scenario, dict(rest) | items, f"The known orders of {known.name}")
+    parts = (known, rest)
+
+    def joined(
+        given: Callable[[Scenario], Sequence[Any] | None], default: object
+    ) -> list[Any] | None:
+        lists = (given(part) or [default] * len(part.sizes) for part in parts)
+        return list(chain.from_iterable(lists)) if any(map(given, parts)) else None
+
+    names = dict.fromkeys(name for part in parts for name in part.amounts or ())
+    items = {field: joined(attrgetter(field), default) for field, default in LISTS_BY_SIZE.items()}
+    amounts = {name: joined(by_name(name).given, 0) or [] for name in names}
+    fields = items | {"sizes": known.sizes + rest.sizes, "amounts": amounts or None}
+    scenario = validate(Scenario, dict(rest) | fields, f"The known orders of {known.name}")
     return ForecastDay(day.chance, max(day.total, in_hand), scenario)

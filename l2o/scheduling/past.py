@@ -94,6 +94,13 @@ class Past:
         """The history's offers on other days."""
         return self._rules.with_scenarios(scenarios)
 
+    @property
+    def has_freight_rules(self) -> bool:
+        """Whether more than size and weight decides what a day costs."""
+        days = self.days.values()
+        has_item_rules = any(day.amounts or day.classes or day.overflow_costs for day in days)
+        return has_item_rules or self._rules.has_freight_rules
+
     @cached_property
     def holes(self) -> list[tuple[date, date]]:
         """The first and last date of each long run that the history lacks."""

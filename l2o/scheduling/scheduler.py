@@ -1,6 +1,8 @@
 """`schedule`: a forecast for each coming date, and the booking for it."""
 
 import datetime
+from collections.abc import Callable
+from operator import attrgetter
 from time import perf_counter
 from typing import Annotated, Any, Literal
 
@@ -14,12 +16,13 @@ from l2o.formats.calendars import OwnFigures, public_holidays, read_calendar
 from l2o.formats.files import PathLike
 from l2o.formats.json_files import as_instance
 from l2o.formats.table import Dialect
+from l2o.model.dimensions import BY_WEIGHT, by_name
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Instance, Scenario
 from l2o.model.plan import Plan
 from l2o.model.schedule import Commit, DemandRange, Schedule, ScheduledDay
 from l2o.model.validation import Record, validate
-from l2o.planning.warm_up import warm_up
+from l2o.planning.warm_up import warm_up_for
 from l2o.scheduling.booking import Booking, DateCosts, SearchLimits, book
 from l2o.scheduling.daily_series import Remarks, daily_series
 from l2o.scheduling.forecast_days import ForecastDay, Mixes, real_days, with_known
@@ -85,10 +88,11 @@ def schedule(
     given["time_limit"] = DEFAULT_SECONDS if time_limit is None else time_limit  # type: ignore[assignment]
     given["gap"] = DEFAULT_GAP if gap is None else gap  # type: ignore[assignment]
     options = validate(_Options, given, "options")
-    warm_up()
+    history = as_instance(history)
+    warm_up_for(history)
     started = perf_counter()
     remarks = Remarks()
-    past = Past(as_instance(history), options.start)
+    past = Past(history, options.start)
     dates = [past.start + number * DAY for number in range(options.days)]
     remarks.notes += past.notes()
     remarks.warnings += past.origin.warnings
@@ -154,10 +158,16 @@ def _known_days(
             "are not used."
         )
     days = {day: scenario for day, scenario in days.items() if day in dates}
-    if past.days[past.open_days[-1]].weights and any(
-        scenario.sizes and scenario.weights is None for scenario in days.values()
-    ):
-        raise InputError("The history has weights, and the known orders have none. Add them.")
+    latest = past.days[past.open_days[-1]]
+    # Orders with no class or amount would escape the rules on them.
+    lists: dict[str, Callable[[Scenario], object]] = {
+        "weights": BY_WEIGHT.given,
+        "classes": attrgetter("classes"),
+    }
+    lists |= {name: by_name(name).given for name in latest.amounts or ()}
+    for what, given in lists.items():
+        if given(latest) and any(day.sizes and given(day) is None for day in days.values()):
+            raise InputError(f"The history has {what}, and the known orders have none. Add them.")
     return days
 
 

@@ -15,6 +15,7 @@ from l2o.runtime.statistics import Estimate, mean_and_margin
 from l2o.scheduling.past import Past
 from l2o.scheduling.payment import daily_costs
 from l2o.scheduling.quick_booking import QuickBooker
+from l2o.scheduling.sample_booking import SampleBooker
 
 # Weeks of history before the first validated booking.
 FIRST_ORIGIN = 3
@@ -50,7 +51,7 @@ def choose(past: Past, forecaster: Forecaster, dates: list[date], commit: Commit
     rounds = _rounds(past, forecaster, offsets)
     if len(rounds) < FEWEST_ROUNDS:
         return Choice(USUAL, [])
-    booker = QuickBooker(past)
+    booker = SampleBooker(past) if past.has_freight_rules else QuickBooker(past)
     scenarios = []
     round_of = []
     policies: list[list[dict[str, int]]] = [[] for _ in FORECASTS]

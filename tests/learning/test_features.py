@@ -64,6 +64,25 @@ def test_copies_waste_and_loss():
     assert found["packing_waste"] == pytest.approx([5 / 11, 5 / 11, 0], abs=0.001)
 
 
+def test_the_features_of_freight_rules():
+    offers = [
+        van(10, 6, "dry", count=1, use_cost=2, accepts=["a"], limits={"stops": 1}),
+        van(10, 20, "any", count=1),
+    ]
+    day = {
+        "sizes": [3, 9],
+        "classes": ["a", "b"],
+        "amounts": {"stops": [2, 2]},
+        "overflow_costs": [12, None],
+    }
+    names = ["accepted_share", "use_cost_share", "cost_vs_overflow", "bins_past_lanes"]
+    found = features(instance(offers=offers, apart="all", scenarios=[day]), names)
+    assert found["accepted_share"] == pytest.approx([0.25, 1])
+    assert found["use_cost_share"] == pytest.approx([0.25, 0])
+    assert found["cost_vs_overflow"] == pytest.approx([0.2, 0.5])
+    assert found["bins_past_lanes"] == pytest.approx([1, 0.5])
+
+
 def test_a_users_function_and_attribute():
     problem = instance(
         offers=[van(count=2, attributes={"risk": 0.3})], scenarios=[{"sizes": [9, 9]}]

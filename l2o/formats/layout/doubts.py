@@ -25,6 +25,8 @@ class Choice:
         for name, value in self.options.items():
             if name == "rates_columns":
                 flags += [f"--rates-column {role}={shlex.quote(v)}" for role, v in value.items()]
+            elif name == "class_columns":
+                flags += [f"--class-column {shlex.quote(title)}" for title in value]
             else:
                 flags.append(f"--{name.replace('_', '-')} {shlex.quote(value)}")
         return " ".join(flags)

@@ -73,6 +73,13 @@ class OrderColumns:
         elif others:
             self.notes.append(f"{table.source}: the dates in {listed(others)} are not used.")
 
+    def claim_overflow(self) -> None:
+        found = self.table.usual("overflow") if self.is_open("overflow") else []
+        if len(found) > 1:
+            raise which(self.table, "overflow", found)
+        if found:
+            self.table.claim("overflow", found[0])
+
     def claim_depot(self) -> None:
         if "depot" not in self.named:
             found = self.table.usual("depot", loosely=True)

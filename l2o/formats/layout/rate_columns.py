@@ -75,6 +75,7 @@ class RateColumns:
     def usual_spaces(self) -> list[Measure]:
         """What a flag names as the capacity, or else the columns with its first usual name."""
         found = [self.named["capacity"]] if "capacity" in self.named else self._usual["capacity"]
+        found = [c for c in found if c in self.table.free or "capacity" in self.named]
         return [self._space(single(column)) for column in found]
 
     def other_spaces(self) -> list[Measure]:
@@ -108,7 +109,9 @@ class RateColumns:
     def doubt_the_rest(self, has_weights: bool) -> None:
         """Each unused column that could be a price, a count or a limit. Limits must be claimed."""
         table = self.table
-        unused = table.free
+        self._doubt_retainer()
+        has_cost = "cost" in table.place_of
+        unused = [c for c in table.free if not (has_cost and c.says(words.RETAINER))]
         roles = [r for r in DOUBTED if self.is_open(r) and (r != "max_weight" or has_weights)]
         for role in roles:
             named = [column for column in unused if _role(column) == role]
@@ -121,6 +124,25 @@ class RateColumns:
                 self.doubts.append(self._rivals(role, possible))
             else:
                 self.doubts.append(self._unused([role] if named else roles, role, possible))
+
+    def _doubt_retainer(self) -> None:
+        """Beside a retainer, a day rate is likely to be paid only on the days of use."""
+        table = self.table
+        retainers = [c for c in table.free if c.says(words.RETAINER) and c.is_amount]
+        if not (retainers and self._is_wanted("use_cost") and "cost" in table.place_of):
+            return
+        retainer = retainers[0].title
+        rate = table.titles["cost"]
+        finding = (
+            f"{table.source}: '{rate}' is read as the cost of each day, and '{retainer}' is not "
+            "used."
+        )
+        by_use = Choice(
+            f"pay '{retainer}' each day and '{rate}' on the days of use",
+            {"rates_columns": {"cost": retainer, "use_cost": rate}},
+        )
+        kept = Choice("plan with no cost of use", {"rates_columns": {"use_cost": NONE}})
+        self.doubts.append(Doubt(finding, [by_use], kept))
 
     def _rivals(self, role: str, possible: list[Column]) -> Doubt:
         table = self.table

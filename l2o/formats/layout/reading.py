@@ -7,8 +7,10 @@ from typing import Any
 from l2o.formats import columns
 from l2o.formats.files import Note
 from l2o.formats.layout import words
+from l2o.formats.layout.class_columns import claim_class_columns, note_unused_classes
 from l2o.formats.layout.doubts import Doubt
-from l2o.formats.layout.matching import Pair, match
+from l2o.formats.layout.further_limits import FurtherLimit, claim_evident_limits, claim_named_limits
+from l2o.formats.layout.matching import Match, Pair, match
 from l2o.formats.layout.measures import SIDES, Measure
 from l2o.formats.layout.order_columns import OrderColumns
 from l2o.formats.layout.rate_columns import RateColumns
@@ -23,6 +25,8 @@ class Needs:
 
     dates: bool = True
     groups: Sequence[str] = ()  # columns to plan apart by, or "weekday" or "depot"
+    weights: bool = False  # even if no vehicle has a limit on them
+    classes: Sequence[str] = ()  # that a tariff names
 
 
 @dataclass(frozen=True)
@@ -31,9 +35,18 @@ class Layout:
     rates: Table
     size: Pair
     weight: Pair | None
-    line_totals: set[str]  # of "size" and "weight"
+    line_totals: set[str]  # of the names in `pairs`, and "overflow"
     labels: dict[str, str]  # for each name to group or filter by, its field in `orders`
     doubts: list[Doubt]
+    limits: list[FurtherLimit]
+    classes: list[str]  # the titles of the class columns
+
+    @property
+    def pairs(self) -> dict[str, Pair]:
+        """By the name of its dimension, each that has amounts in the orders."""
+        pairs = {"size": self.size, "weight": self.weight}
+        pairs |= {limit.name: limit.pair for limit in self.limits}
+        return {name: pair for name, pair in pairs.items() if pair}
 
     def settled_options(self) -> dict[str, Any]:
         """The options that name each column in use, so that another export is read alike."""
@@ -43,6 +56,13 @@ class Layout:
         }
         if self.size.amount.is_box:
             options["dimension_columns"] = [titles[side] for side in SIDES]
+        if self.classes:
+            options["class_columns"] = self.classes
+        if self.limits:
+            options["limits"] = {
+                each.pair.amount.column.title if each.pair else each.name: each.limit.title
+                for each in self.limits
+            }
         rates = {role: title for role, title in self.rates.titles.items() if role in columns.RATES}
         return options | {"rates_columns": rates}
 
@@ -67,10 +87,16 @@ def lay_out(
         words.ANY,
     )
     order_columns = OrderColumns(table, options)
+    named_limits = claim_named_limits(table, card, options)
+    order_columns.claim_overflow()
     order_columns.claim_date(needs.dates)
     quantity = order_columns.claim_quantity()
 
     matched = match(order_columns, rate_columns, quantity is not None)
+    limits = _with_evident_limits(matched, table, card, options, named_limits, note)
+    if len(limits) > len(named_limits):
+        # Columns that are now limits in their own right are no rivals of the size.
+        matched = match(order_columns, rate_columns, quantity is not None)
     measures = {"size": matched.size.amount}
     _claim(table, "size", matched.size.amount)
     _claim(card, "capacity", matched.size.limit)
@@ -81,21 +107,33 @@ def lay_out(
     elif "max_weight" in card.place_of:
         del card.place_of["max_weight"]
     weights = order_columns.weights()
-    if matched.weight:
-        measures["weight"] = matched.weight.amount
-        _claim(table, "weight", matched.weight.amount)
+    weight = matched.weight
+    if (
+        needs.weights
+        and not weight
+        and weights
+        and weights[0].column is not matched.size.amount.column
+    ):
+        weight = Pair(weights[0], weights[0])
+    if weight:
+        measures["weight"] = weight.amount
+        _claim(table, "weight", weight.amount)
     elif weights and not order_columns.is_open("weight"):
         measures["weight"] = weights[0]
     if has_payload:
         order_columns.doubt_weight(measures.get("weight"), quantity is not None)
-    elif weights and weights[0].column is not matched.size.amount.column:
+    elif weights and not weight and weights[0].column is not matched.size.amount.column:
         note(
             f"The rate card has no max_weight, so the weights in {weights[0].title} limit nothing."
         )
     rate_columns.doubt_the_rest(has_weights=bool(weights))
     line_totals = order_columns.line_totals(measures, quantity)
+    if quantity:
+        line_totals |= _further_line_totals(table, limits, "size" in line_totals)
 
     labels = _claim_labels(order_columns, [*needs.groups, *options.filters])
+    classes = claim_class_columns(table, card, options, needs.classes)
+    note_unused_classes(table, options, note)
     possible = order_columns.possible_quantities(quantity, matched.size.amount)
     order_columns.claim_identifier()
     doubts = [*matched.doubts, *order_columns.doubts, *rate_columns.doubts]
@@ -105,7 +143,41 @@ def lay_out(
         doubts.insert(0, order_columns.quantity_doubt(quantity, possible))
     for text in order_columns.notes:
         note(text)
-    return Layout(table, card, matched.size, matched.weight, line_totals, labels, doubts)
+    return Layout(table, card, matched.size, weight, line_totals, labels, doubts, limits, classes)
+
+
+def _with_evident_limits(
+    matched: Match,
+    orders: Table,
+    card: Table,
+    options: TableOptions,
+    named: list[FurtherLimit],
+    note: Note,
+) -> list[FurtherLimit]:
+    """The size's columns are kept out of that search, and stay free for the next match."""
+    pairs = filter(None, (matched.size, matched.weight))
+    held = [side for pair in pairs for side in ((orders, pair.amount), (card, pair.limit))]
+    fields = [
+        (table, f"held {column.index}", column) for table, each in held for column in each.columns
+    ]
+    for table, field, column in fields:
+        table.claim(field, column)
+    limits = claim_evident_limits(orders, card, options, named, note)
+    for table, field, _ in fields:
+        table.place_of.pop(field, None)
+    return limits
+
+
+def _further_line_totals(orders: Table, limits: list[FurtherLimit], like_size: bool) -> set[str]:
+    """Further amounts and prices are for what the size is for, unless their header says."""
+    columns = {each.name: each.pair.amount.column for each in limits if each.pair}
+    if "overflow" in orders.place_of:
+        columns["overflow"] = orders.columns[orders.place_of["overflow"]]
+    return {
+        name
+        for name, column in columns.items()
+        if column.says(words.LINE) or (like_size and not column.says(words.PIECE))
+    }
 
 
 def _claim(table: Table, role: str, measure: Measure) -> None:

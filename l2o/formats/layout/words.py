@@ -107,6 +107,18 @@ AVAILABLE = _words(
 )
 MINIMUM = _words("min minimum minimo", "mindest")
 
+LIMIT = _words("max maximum maximo limit limite capacity cap")
+LOADING_METRES = _words("ldm loading_met(?:er|re)s?", "lademeter")
+# What a vehicle may be limited in with no column in the orders, since each of them counts as one.
+COUNTED = _only("stops? drops? orders items parcels deliveries shipments consignments stopps")
+# Columns whose values often cannot share a vehicle.
+CLASS = _words(
+    r"lane route mode temp\w* hazard\w* hazmat adr dangerous destination dest country class zone "
+    "corridor relation pays pais",
+    "zielland gefahrgut",
+)
+RETAINER = _words(r"retainer standby standing_charge", "grundgebuhr bereitstellung")
+
 # What a header row is recognised by.
 ANY = re.compile(
     "|".join(

@@ -1,0 +1,134 @@
+"""Limits beside size and weight: a column of the rate card, and its amounts in the orders."""
+
+import re
+from dataclasses import dataclass
+
+from l2o.formats.columns import plain
+from l2o.formats.files import Note
+from l2o.formats.layout import signs, words
+from l2o.formats.layout.matching import Pair
+from l2o.formats.layout.measures import kind_of, single
+from l2o.formats.options import NONE, TableOptions
+from l2o.formats.profile import Column
+from l2o.formats.table import Table
+from l2o.formats.units import Kind
+from l2o.model.errors import InputError
+
+# Amounts of these kinds add up in a vehicle, whatever their columns are called.
+_ADDITIVE = (Kind.PALLETS, Kind.LOADING_METRES, Kind.AREA)
+_BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
+
+
+@dataclass(frozen=True)
+class FurtherLimit:
+    name: str  # in the instance
+    limit: Column
+    pair: Pair | None  # None if each item counts as one, as for stops
+
+    @property
+    def amount_field(self) -> str:
+        return f"amount of {self.name}"
+
+    @property
+    def limit_field(self) -> str:
+        return f"limit on {self.name}"
+
+
+def claim_named_limits(orders: Table, card: Table, options: TableOptions) -> list[FurtherLimit]:
+    """Those that --limit names. Without a title for the card, its column is sought."""
+    limits: list[FurtherLimit] = []
+    for title, card_title in options.limits.items():
+        if title.lower() == NONE:
+            continue
+        is_counted = words.COUNTED.fullmatch(plain(title)) and not any(
+            _subject(column) == plain(title) for column in orders.free
+        )
+        amount = None if is_counted else orders.column(title, "--limit")
+        subject = plain(title) if amount is None else _subject(amount)
+        found = [column for column in card.free if _subject(column) == subject]
+        if card_title:
+            found = [card.column(card_title, "--limit")]
+        if len(found) != 1:
+            raise InputError(
+                f"{card.source}: it is not clear which column limits '{title}', among: "
+                f"{card.listed_titles()}. Name it, as in --limit '{title}=Max {title}'."
+            )
+        limits.append(_claimed(orders, card, amount, found[0], limits))
+    return limits
+
+
+def claim_evident_limits(
+    orders: Table, card: Table, options: TableOptions, named: list[FurtherLimit], note: Note
+) -> list[FurtherLimit]:
+    """`named`, and the free columns that are plainly a limit and its amounts."""
+    limits = list(named)
+    if NONE in map(str.lower, options.limits):
+        return limits
+    for limit in filter(_could_be_additive, card.free):
+        is_called_a_limit = limit.says(words.LIMIT)
+        amounts = [
+            column for column in orders.free if column.is_numeric and _could_be_additive(column)
+        ]
+        found = [column for column in amounts if _subject(column) == _subject(limit)]
+        if kind_of(limit) in _ADDITIVE:
+            found = found or [
+                column
+                for column in amounts
+                if kind_of(column) == kind_of(limit) and not signs.is_price(column)
+            ]
+        is_evident = is_called_a_limit or kind_of(limit) in _ADDITIVE or signs.is_unexplained(limit)
+        if len(found) == 1 and is_evident and (is_called_a_limit or not signs.is_price(limit)):
+            limits.append(_claimed(orders, card, found[0], limit, limits))
+        elif is_called_a_limit and not found and words.COUNTED.fullmatch(_subject(limit)):
+            limits.append(_claimed(orders, card, None, limit, limits))
+        elif is_called_a_limit and not limit.says(words.AVAILABLE) and not limit.says(words.SPOT):
+            note(
+                f"{card.source}: no single column of the orders goes with '{limit.title}'. If one "
+                f"should, add --limit 'TITLE={limit.title}'."
+            )
+    return limits
+
+
+def _could_be_additive(column: Column) -> bool:
+    """A longest item is no limit on a sum, and volumes and weights have their own columns."""
+    is_side = any(map(column.says, (words.LENGTH, words.WIDTH, words.HEIGHT)))
+    is_other = kind_of(column) not in (None, *_ADDITIVE) and not column.says(words.LOADING_METRES)
+    return column.is_numeric and not (
+        is_side or is_other or (column.could_be_dates and column.says(words.DATE))
+    )
+
+
+def _subject(column: Column) -> str:
+    """What a column is about: "pallets" for "Max. pallets (EUR)" and "Total pallets" alike."""
+    name = plain(_BRACKETS.sub("", column.title))
+    bare = words.NUMBER_OF.sub("", words.LINE.sub("", words.LIMIT.sub("", name)))
+    return " ".join(bare.split()) or name or plain(column.title)
+
+
+def _claimed(
+    orders: Table, card: Table, amount: Column | None, limit: Column, others: list[FurtherLimit]
+) -> FurtherLimit:
+    name = _subject(amount or limit) or f"limit {len(others) + 1}"
+    while name in {"size", "weight", *(other.name for other in others)}:
+        name = f"further {name}"
+    pair = None if amount is None else Pair(single(amount), single(limit))
+    if pair:
+        _require_like_units(orders, pair)
+    further = FurtherLimit(name, limit, pair)
+    card.claim(further.limit_field, limit)
+    if amount:
+        orders.claim(further.amount_field, amount)
+    return further
+
+
+def _require_like_units(orders: Table, pair: Pair) -> None:
+    amount = pair.amount
+    limit = pair.limit
+    if not (amount.unit and limit.unit) or amount.fits(limit):
+        return
+    # Loading metres are often headed with a plain "m".
+    if {amount.kind, limit.kind} != {Kind.LENGTH, Kind.LOADING_METRES}:
+        raise InputError(
+            f"{orders.source}: '{amount.column.title}' is in {amount.unit.name}, and its limit "
+            f"'{limit.column.title}' in {limit.unit.name}. Give both in one kind of unit."
+        )

@@ -1,0 +1,214 @@
+"""A planner's tables, read once: the rate card, and the orders as the items that they become."""
+
+from dataclasses import replace
+from datetime import date
+from functools import cached_property
+from typing import Any, TypeVar
+
+from l2o.formats import basis, oversize
+from l2o.formats.classes import TableClasses
+from l2o.formats.files import Note
+from l2o.formats.layout.doubts import Doubt, UnsettledError
+from l2o.formats.layout.reading import Layout, Needs, lay_out
+from l2o.formats.options import TableOptions
+from l2o.formats.orders import Orders, read_orders
+from l2o.formats.overflow import priced
+from l2o.formats.rates import read_delivered, read_rates, read_spot
+from l2o.formats.tariff import read_tariff
+from l2o.formats.units import Kind
+from l2o.formats.whole_orders import kept_together
+from l2o.model.dimensions import BY_SIZE, Dimension, by_name
+from l2o.model.errors import InputError
+from l2o.model.instance import Apart, Offer, Spot
+from l2o.model.numbers import Number
+
+Vehicle = TypeVar("Vehicle", bound=Spot)
+
+
+class OrderBook:
+    """What every history of these tables is made from.
+
+    Attributes:
+        layout: Which column is which.
+        card: The rate card. Its vehicles' `accepts` are still as the user listed them.
+        orders: An entry for each item.
+        doubts: Readings that are not sure, and could change the booking.
+        notes: All that was assumed or left out.
+    """
+
+    def __init__(
+        self, sources: dict[str, Any], options: TableOptions, needs: Needs, note: Note
+    ) -> None:
+        for role in ("orders", "rates"):
+            if sources.get(role) is None:
+                raise InputError(
+                    f"The {role} table is missing. Give both --orders FILE and --rates FILE."
+                )
+        spot = sources.get("spot")
+        delivered = sources.get("delivered")
+        if options.period != "day" and (spot is not None or delivered is not None):
+            raise InputError(
+                "Tables by date need a scenario to be a day. Remove --period, or --spot and "
+                "--delivered."
+            )
+        self.options = options
+        self.sources = sources
+        self.say = note
+        self.notes: list[str] = []
+        self.doubts: list[Doubt] = []
+        self._tariff = None
+        if (tariff := sources.get("tariff")) is not None:
+            self._tariff = read_tariff(tariff, options, options.tariff_sheet, self.note)
+            needs = replace(needs, weights=True, classes=list(filter(None, self._tariff.bands)))
+        self.needs = needs
+        self.layout = self._laid_out(sources["orders"], options)
+        self.card = read_rates(self.layout, options, spot is not None, self.note)
+        self._spot = {} if spot is None else read_spot(spot, self.card, options, self.note)
+        self._delivered = {}
+        if delivered is not None:
+            size = self.layout.size
+            self._delivered = read_delivered(delivered, self.card, size, options, self.note)
+        note(f"{self.layout.rates.source}: {basis.card_columns_used(self.layout)}.")
+        self.classes = TableClasses(self.layout.classes, options.apart)
+        self.orders = self._orders(self.layout, options)
+        listed = (name for vehicle in self._vehicles for name in vehicle.accepts or ())
+        self.classes.note_unknown([*listed, *needs.classes], self.note)
+        self._note_dates_without_orders()
+
+    def note(self, text: str) -> None:
+        """Say it, and keep it for the report."""
+        self.notes.append(text)
+        self.say(text)
+
+    def _note_dates_without_orders(self) -> None:
+        listed = set(self.orders.date)
+        last = max(listed)
+        for role, dates in (("spot", self._spot), ("delivered", self._delivered)):
+            if unmatched := sorted(day for day in dates.keys() - listed if day < last):
+                self.note(
+                    f"The {role} table has {len(unmatched)} dates without orders, from "
+                    f"{unmatched[0]} on."
+                )
+
+    def _laid_out(self, orders: Any, options: TableOptions) -> Layout:
+        layout = lay_out(orders, self.sources["rates"], options, self.needs, self.note)
+        table = layout.orders
+        self.doubts += layout.doubts
+        roles = ["size", "weight", "overflow", *(limit.amount_field for limit in layout.limits)]
+        for role in roles:
+            if role in table.place_of and (merged := table.merged_rows(role)):
+                finding = (
+                    f"{table.place(role)}: the cell is merged with the one above in "
+                    f"{table.listed(merged)}, so each of them counts that {role} again. If it is "
+                    "for all those rows together, keep only the first of them."
+                )
+                self.doubts.append(Doubt(finding, []))
+        if options.strict and self.doubts:
+            raise UnsettledError(*self.doubts)
+        return layout
+
+    def _orders(self, layout: Layout, options: TableOptions) -> Orders:
+        self.say(f"{layout.orders.source}: {basis.columns_used(layout)}.")
+        orders = read_orders(layout, options, self.classes, self.note)
+        layout.orders.cells.clear()  # the text of a million rows outweighs their numbers
+        if options.keep_together:
+            orders = kept_together(orders, self.classes, self.note)
+        self.classes.seen.update(orders.tags or ())
+        if options.split_oversize:
+            vehicles = oversize.Vehicles(orders, self._vehicles, self.classes)
+            if found := vehicles.oversize_orders():
+                self.note(
+                    f"{oversize.described(orders, found)}, and split into full loads and a rest."
+                )
+                orders = vehicles.split(found, _in_pallets(layout))
+        for limit in (limit for limit in layout.limits if limit.pair is None):
+            orders.amounts[limit.name] = [1] * len(orders.row)
+            each = "order" if options.keep_together else "piece"
+            hint = "" if options.keep_together else " To count orders, add --keep-together."
+            self.note(f"{layout.rates.place(limit.limit_field)}: each {each} counts as one.{hint}")
+        if self._tariff:
+            orders = priced(orders, self._tariff, layout, self.classes, self.note)
+        return orders
+
+    def read_more_orders(self, source: Any) -> Orders:
+        """Another table of orders, against the same limits and in the same units."""
+        settled = self.layout.settled_options()
+        changes = {"sheet": None, "rates_columns": settled["rates_columns"]}
+        options = self.options.model_copy(update=changes | {"class_columns": self.layout.classes})
+        earlier = self.doubts
+        self.doubts = []
+        layout = self._laid_out(source, options)
+        self.doubts = earlier + [doubt for doubt in self.doubts if doubt not in earlier]
+        ours = self.layout.pairs
+        for name, pair in layout.pairs.items():
+            if name in ours and pair.factor(pair.limit.unit) != ours[name].factor(
+                ours[name].limit.unit
+            ):
+                raise InputError(
+                    f"{layout.orders.source}: {pair.amount.title} is not in the unit of the "
+                    "history's orders. Export both alike."
+                )
+        names = [{limit.name for limit in each.limits} for each in (self.layout, layout)]
+        if differing := names[0] ^ names[1]:
+            raise InputError(
+                f"{layout.orders.source}: only one of it and the history's orders has a column "
+                f"for {min(differing)}. Export both alike."
+            )
+        return self._orders(layout, options)
+
+    @cached_property
+    def _vehicles(self) -> list[Spot]:
+        """Every kind that can be had on some day."""
+        dated = (kind for market in self._spot.values() for kind in market.values())
+        kinds = (*self.card.offers, *self.card.spot.values(), *dated)
+        return list({kind.name: kind for kind in kinds if kind.count != 0}.values())
+
+    @cached_property
+    def oversize(self) -> set[int]:
+        """The positions of the orders that fit no vehicle, and cannot go as overflow."""
+        prices = self.orders.overflow
+        found = oversize.Vehicles(self.orders, self._vehicles, self.classes).oversize_orders()
+        return {at for at in found if not prices or prices[at] is None}
+
+    @property
+    def dated_rates(self) -> set[date]:
+        """The dates in the tables of spot prices and of delivered capacity."""
+        return self._spot.keys() | self._delivered.keys()
+
+    def has_spot_quote(self, day: date) -> bool:
+        return day in self._spot
+
+    # The instance's parts. They are asked for once all orders, and so all classes, have been read.
+
+    @cached_property
+    def offers(self) -> list[Offer]:
+        return list(map(self._with_classes, self.card.offers))
+
+    @cached_property
+    def apart(self) -> Apart:
+        return self.classes.apart()
+
+    def spot_on(self, day: date) -> list[Spot]:
+        quoted = {name: self._with_classes(kind) for name, kind in self._spot.get(day, {}).items()}
+        return list((self._usual_spot | quoted).values())
+
+    def delivered_on(self, day: date) -> dict[str, list[Number]]:
+        return self._delivered.get(day, {})
+
+    @cached_property
+    def _usual_spot(self) -> dict[str, Spot]:
+        return {name: self._with_classes(kind) for name, kind in self.card.spot.items()}
+
+    def _with_classes(self, vehicle: Vehicle) -> Vehicle:
+        if vehicle.accepts is None:
+            return vehicle
+        return vehicle.model_copy(update={"accepts": self.classes.accepts(vehicle.accepts)})
+
+
+def _in_pallets(layout: Layout) -> Dimension | None:
+    if layout.size.amount.kind == Kind.PALLETS:
+        return BY_SIZE
+    pallets = (
+        each for each in layout.limits if each.pair and each.pair.amount.kind == Kind.PALLETS
+    )
+    return next((by_name(each.name) for each in pallets), None)
