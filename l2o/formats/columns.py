@@ -180,8 +180,9 @@ def plain(name: object) -> str:
 
 
 def label_key(text: str) -> str:
-    """Letter case and stray spaces make no other depot or lane."""
-    return " ".join(text.casefold().split())
+    """Letter case, letter width, stray spaces and a last full stop make no other depot or lane."""
+    words = unicodedata.normalize("NFKC", text).replace("\0", " ").casefold().split()
+    return " ".join(words).removesuffix(".") or " ".join(words)
 
 
 def candidates(header: Sequence[str], names: Sequence[str], loosely: bool) -> list[int]:

@@ -80,6 +80,7 @@ def read_tariff(source: Any, dialect: Dialect, sheet: str | None, note: Note) ->
         edges = table.in_unit(edge_field, edges, KILOGRAM)
     names = table.text("class") if "class" in table.place_of else [""] * len(table.rows)
     bands = defaultdict(list)
+    spelling: dict[str, str] = {}
     for row, name, edge, price, per_kg, minimum, divisor in zip(
         table.rows,
         names,
@@ -104,7 +105,7 @@ def read_tariff(source: Any, dialect: Dialect, sheet: str | None, note: Note) ->
             divisor=divisor,
         )
         for each in listed_values("" if is_nothing(name) else name) or [""]:
-            bands[each].append(band)
+            bands[spelling.setdefault(columns.label_key(each), each)].append(band)
     used = "; ".join(f"{field} from '{title}'" for field, title in table.titles.items())
     note(f"{table.source}: {used}.")
     in_order = {name: _in_order(table.source, each) for name, each in bands.items()}

@@ -119,6 +119,7 @@ def test_overflow_prices_from_a_column(read):
         ("price per kg,volumetric divisor\n0.1,5000\n", [40, 20, 90, 20]),
         ("lane,price\nES,11\nDE,22\n", [11, 11, 22, 22]),
         ("class,price\ndry,11\n", [11, None, 11, None]),
+        ("class,up_to,price\nDry.,500,11\ndry,900,22\n", [11, None, 22, None]),
         ("class,price\nhazard,99\n,11\n", [11, 11, 11, 99]),
     ],
 )
