@@ -5,15 +5,14 @@ from typing import NamedTuple
 import pytest
 
 from l2o.cli.main import main
-from l2o.planning.warm_up import warm_up, warm_up_freight
+from l2o.planning.warm_up import warm_up_all
 
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ |= {"MLFLOW_DISABLE_TELEMETRY": "true", "DVC_NO_ANALYTICS": "1"}
 
 
 def pytest_configure():
-    warm_up()  # once, before test processes compile side by side
-    warm_up_freight()
+    warm_up_all()  # once, before test processes compile side by side
 
 
 class Run(NamedTuple):

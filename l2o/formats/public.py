@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 from l2o.formats.files import PathLike, read_text
 from l2o.model.errors import InputError
-from l2o.model.instance import Instance
+from l2o.model.instance import Instance, Origin
 from l2o.model.numbers import exact, parse_decimal
 from l2o.model.validation import validate
 
 _NUMBER = re.compile(r"[0-9]{1,30}(\.[0-9]{0,30})?")
+_NEGATIVE = re.compile(r"-[0-9]{1,30}")
 
 
 class _Line(NamedTuple):
@@ -22,11 +23,15 @@ class _Line(NamedTuple):
 class _Lines:
     """A file of numbers, taken a few lines at a time."""
 
-    def __init__(self, path: PathLike) -> None:
+    def __init__(self, path: PathLike, takes_negatives: bool = False) -> None:
         self.path = path
+        self.raised_to_zero: list[int] = []
         self.left: list[_Line] = []
         for number, line in enumerate(read_text(path).rstrip("\x1a").splitlines(), 1):
             words = line.split()
+            if takes_negatives and any(map(_NEGATIVE.fullmatch, words)):
+                words = ["0" if _NEGATIVE.fullmatch(word) else word for word in words]
+                self.raised_to_zero.append(number)
             if bad := next((word for word in words if not _NUMBER.fullmatch(word)), None):
                 raise InputError(
                     f"{path}: line {number} holds {bad[:30]!r}, which is not a number. "
@@ -88,7 +93,7 @@ def read_public(path: PathLike) -> Instance:
 
 def read_vector_packing(path: PathLike) -> Instance:
     """A .vbp file. Its first dimension is the size, and the others are named by their numbers."""
-    lines = _Lines(path)
+    lines = _Lines(path, takes_negatives=True)  # some published instances have a few
     dimensions = lines.take_number("the number of dimensions")
     capacities = lines.take(1, (dimensions,), f"{dimensions} capacities")[0]
     count = lines.take_number("the number of items")
@@ -107,4 +112,11 @@ def read_vector_packing(path: PathLike) -> Instance:
         capacity = 2 * sum(counts) + ceil(sum(map(exact, capacities))) + 1
     spot = {"name": "bin", "capacity": capacity, "cost": 1, "limits": limits or None}
     day = {"sizes": sizes, "counts": counts, "amounts": amounts or None, "spot": [spot]}
-    return validate(Instance, {"name": Path(path).stem, "scenarios": [day]}, str(path))
+    instance = validate(Instance, {"name": Path(path).stem, "scenarios": [day]}, str(path))
+    if raised := lines.raised_to_zero:
+        warning = (
+            f"{path}: {len(raised)} lines, from line {raised[0]} on, hold numbers below zero. "
+            "Those are read as zero, so the cost and the bound may be above the file's own."
+        )
+        instance.set_origin(Origin(warnings=(warning,)))
+    return instance

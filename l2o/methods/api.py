@@ -18,7 +18,8 @@ from l2o.planning.heuristics.repair import Infeasible, OutOfTime
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import Recourse
 from l2o.planning.results.answer import Solution
-from l2o.planning.search.branch_and_bound import Progress, Search
+from l2o.planning.search.branch_and_bound import Progress
+from l2o.planning.search.choice import new_search
 from l2o.planning.warm_up import warm_up_for
 from l2o.runtime.budget import Budget
 
@@ -71,7 +72,7 @@ def plan(
 
     def bound(problem: Problem, budget: Budget) -> float:
         if method in SEARCHES:
-            return Search(problem, limits.gap, budget).run().bound
+            return new_search(problem, limits.gap, budget).run().bound
         return quick_bound(problem, budget)
 
     result = run_task(instance, Task(method, solve, bound), limits, loads)

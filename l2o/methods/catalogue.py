@@ -14,7 +14,8 @@ from l2o.planning.heuristics.rounding import rounding
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import Recourse
 from l2o.planning.results.answer import Solution
-from l2o.planning.search.branch_and_bound import Progress, Search
+from l2o.planning.search.branch_and_bound import Progress
+from l2o.planning.search.choice import new_search
 from l2o.planning.search.extensive import extensive
 from l2o.runtime.arrays import Ints
 from l2o.runtime.budget import Budget
@@ -117,7 +118,7 @@ def _extensive(run: Run) -> Solution:
 
 
 def _searched(run: Run, start: Callable[[], Ints] | None) -> Solution:
-    result = Search(run.problem, run.gap, run.budget, run.progress).run(start)
+    result = new_search(run.problem, run.gap, run.budget, run.progress).run(start)
     stopped_by = "gap" if result.bound >= result.cutoff else run.budget.cause
     return Solution(result.best, result.bound, stopped_by)
 

@@ -141,7 +141,7 @@ class Packer:
 
     def learn_cuts(self, booked: Floats, budget: Budget) -> None:
         """Make the bound at a fractional booking as strong as the day's LPs can."""
-        self.solve_pattern_lp(booked, budget)
+        self._strongest_lp(booked, budget)
 
     def learn_quick_cuts(self, booked: Floats) -> None:
         """The same with split items, for which the cuts of the dimensions are enough here."""
@@ -155,6 +155,10 @@ class Packer:
         self._hints = solution.patterns
         self._keep(solution.cut)
         return solution
+
+    def _strongest_lp(self, booked: Floats, budget: Budget) -> PatternSolution | None:
+        """A subclass may know a better way. Features keep to the LP that models learnt from."""
+        return self.solve_pattern_lp(booked, budget)
 
     @cached_property
     def lp_day(self) -> Day:
@@ -197,7 +201,7 @@ class Packer:
         is_of_true_items = self.lp_day is self.day
         if is_of_true_items and not self._hints.bins:
             self._hints = packing.loads
-        solution = self.solve_pattern_lp(attempt.as_given.astype(float), attempt.budget)
+        solution = self._strongest_lp(attempt.as_given.astype(float), attempt.budget)
         packing.raise_bound(self.bound(attempt.as_given))
         if not (solution and is_of_true_items):
             return None

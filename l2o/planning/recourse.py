@@ -22,7 +22,7 @@ T = TypeVar("T")
 def over_days(problem: Problem, function: Callable[[int], T], days: Sequence[int]) -> list[T]:
     """Light work on many days. Threads pay off only when the days are large."""
     work = len(problem.spot) + problem.items.count.sum() / RECOURSE.items_an_offer
-    if work < RECOURSE.fewest_offers_for_threads * problem.day_count:
+    if not problem.is_tight and work < RECOURSE.fewest_offers_for_threads * problem.day_count:
         return [function(day) for day in days]
     return thread_map(function, days)
 
@@ -91,6 +91,11 @@ class Recourse:
         """Spend the next effort on each of these days."""
         packers = self.problem.packers
         thread_map(lambda day: packers[day].improve(self.bins[day], self.days[day], budget), days)
+
+    def skip_to(self, effort: float) -> None:
+        """Count the efforts below this as spent."""
+        for day in self.days:
+            day.effort = max(day.effort, int(effort) - 1)
 
     def step(self, budget: Budget) -> int:
         """Try harder on a few of the least-tried open days, widest gap first. Returns how many."""

@@ -44,4 +44,8 @@ def inlined(function: F) -> F:
 
 def is_cached(compiled: Any) -> bool:
     """Whether a kernel can be loaded, and need not be compiled."""
-    return isinstance(compiled._cache, KernelCache) and compiled._cache.has_entries()
+    return can_be_cached(compiled) and compiled._cache.has_entries()
+
+
+def can_be_cached(compiled: Any) -> bool:
+    return isinstance(compiled._cache, KernelCache)

@@ -10,7 +10,7 @@ from multiprocessing import get_context
 
 import l2o
 from l2o.methods.catalogue import METHODS
-from l2o.planning.warm_up import warm_up, warm_up_freight
+from l2o.planning.warm_up import warm_up_all
 from tests.brute_force import booking_optimum, optimum
 from tests.proofs.cases import hard_case
 from tests.proofs.stopping import MOST_STEPS, assert_sound, stopped
@@ -62,8 +62,7 @@ def tally(seed):
 
 
 def main(runs=100_000, first_seed=1000):
-    warm_up()
-    warm_up_freight()
+    warm_up_all()
     seeds = range(first_seed, first_seed + runs // RUNS_A_CASE)
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         counts = sum(pool.map(tally, seeds, chunksize=10), Counter())

@@ -12,11 +12,7 @@ from l2o.packing.heuristics.subset import Pool, fullest, new_pool
 from l2o.packing.loads import Loads, blank_loads, not_loaded, trimmed
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.compiled import in_place, inlined, inner, variable
-
-# A Lehmer generator, which compiles in no time and gives each day its own stream.
-MODULUS = 2**31 - 1
-MULTIPLIER = 48271
-INCREMENT = 11
+from l2o.runtime.draws import draw, new_stream
 
 
 class _Bins(NamedTuple):
@@ -72,8 +68,7 @@ def reshuffle(day: Day, loads: Loads, bulk: Bulk, moves: int, seed: int) -> Load
         slack=np.empty(RESHUFFLE.most_bins),
         pooled=np.zeros(types, np.int64),
     )
-    random = np.empty(1, np.int64)
-    random[0] = (seed * 7919 + 12345) % MODULUS
+    random = new_stream(seed)
     pool = new_pool(day, bulk.of_item, day.copies)
     compact = blank_loads(count, len(store.item))
     _search(day, bins, leftovers, move, pool, new_space(day), bulk, compact, random, moves)
@@ -167,9 +162,9 @@ def _refill(
     """Fill the move's bin of this turn from the pool, and write its entries from `entry` on."""
     kind = bins.kind[move.place[turn]]
     open_bin(day, space, kind)
-    lucky = _draw(random, slots)
+    lucky = draw(random, slots)
     head_start = copies_that_fit(day, space, pool.item[lucky], min(pool.left[lucky], 1))
-    head_start *= _draw(random, RESHUFFLE.plain_start_odds) > 0
+    head_start *= draw(random, RESHUFFLE.plain_start_odds) > 0
     put_in(day, space, pool.item[lucky], head_start)
     pool.left[lucky] -= head_start
     wanted = bulk.of_kind[kind] - head_start * pool.value[lucky]
@@ -193,24 +188,18 @@ def _refill(
     move.slack[turn] = wanted - fill.value
 
 
-@inlined
-def _draw(random: Ints, below: int) -> int:
-    random[0] = (random[0] * MULTIPLIER + INCREMENT) % MODULUS
-    return int(random[0] % below)
-
-
 @in_place
 def _choose_bins(random: Ints, slack: Floats, chosen: Ints) -> int:
     """Draw distinct bins, and return how many. The first one or two have room to spare."""
-    wanted = min(len(slack), 1 + _draw(random, len(chosen)))
+    wanted = min(len(slack), 1 + draw(random, len(chosen)))
     count = 0
     for turn in range(wanted):
-        place = _draw(random, len(slack))
-        needs_room = turn < 1 + _draw(random, variable(2))
+        place = draw(random, len(slack))
+        needs_room = turn < 1 + draw(random, variable(2))
         for _ in range(min(2 * len(slack), RESHUFFLE.most_draws) if needs_room else 0):
             if slack[place] > 0:
                 break
-            place = _draw(random, len(slack))
+            place = draw(random, len(slack))
         is_new = True
         for earlier in range(count):
             is_new = is_new and chosen[earlier] != place
@@ -224,7 +213,7 @@ def _choose_bins(random: Ints, slack: Floats, chosen: Ints) -> int:
 def _draw_leftovers(random: Ints, items: Ints, count: int, drawn: int) -> None:
     """Move so many of the first `count` items, at random, to the end of those."""
     for turn in range(drawn):
-        chosen = _draw(random, count - turn)
+        chosen = draw(random, count - turn)
         last = count - turn - 1
         items[chosen], items[last] = items[last], items[chosen]
 

@@ -113,13 +113,13 @@ def optimise(tableau: Tableau, columns: int, most_pivots: int) -> int:
                     entering = column
                     steepest = gain
                     reduced_cost = price
-        if entering == NONE or not _pivot(tableau, entering, reduced_cost):
+        if entering == NONE or not pivot(tableau, entering, reduced_cost):
             return pivots
     return most_pivots
 
 
-@inlined
-def _pivot(tableau: Tableau, entering: int, reduced_cost: float) -> bool:
+@in_place
+def pivot(tableau: Tableau, entering: int, reduced_cost: float) -> bool:
     """Move the entering column as far as it can go. False if nothing stops it."""
     direction = tableau.direction
     level = tableau.level

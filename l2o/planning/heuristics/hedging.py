@@ -16,7 +16,7 @@ from l2o.planning.heuristics.scenario_subproblem import PricedUnits, solve_scena
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.prepare.runs import run_starts
 from l2o.planning.search.boxes import Range
-from l2o.planning.search.branch_and_bound import Search
+from l2o.planning.search.choice import new_search
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
 
@@ -163,5 +163,5 @@ def bundle_hedging(problem: Problem, budget: Budget, rho: float = HEDGING.bundle
         candidates = [np.maximum(within.low, within.high - fewer) for fewer in steps]
         return Hedged(cheapest(problem, candidates, budget).booking, history)
     share = budget.part(HEDGING.second_phase_share)
-    search = Search(problem, HEDGING.second_phase_gap, share, within=within)
+    search = new_search(problem, HEDGING.second_phase_gap, share, within=within)
     return Hedged(search.run().best.booking, history)

@@ -13,7 +13,7 @@ from l2o.model.plan import OPTIMAL_GAP
 from l2o.packing.day import SIZE
 from l2o.planning.heuristics.repair import Infeasible, OutOfTime
 from l2o.planning.prepare.problem import Problem
-from l2o.planning.search.branch_and_bound import Search
+from l2o.planning.search.choice import new_search
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
 
@@ -29,7 +29,7 @@ def mean_booking(problem: Problem, budget: Budget, rule: MeanRule = "average") -
     """All units on offer, if the typical day cannot be served."""
     typical = Problem(mean_instance(problem, rule), problem.seed)
     try:
-        booking = Search(typical, OPTIMAL_GAP, budget).run().best.booking
+        booking = new_search(typical, OPTIMAL_GAP, budget).run().best.booking
     except (Infeasible, OutOfTime):
         return problem.tiers.most
     return np.minimum(booking, problem.tiers.most)

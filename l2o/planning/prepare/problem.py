@@ -12,6 +12,7 @@ from l2o.model.instance import Instance
 from l2o.packing.day import Day
 from l2o.packing.freight.choice import freight_packer
 from l2o.packing.packer import Packer
+from l2o.packing.tight.packer import tight_packer
 from l2o.planning.prepare.bins import limits_of, require_few_enough_bins, spot_table, useful_units
 from l2o.planning.prepare.classes import Classes
 from l2o.planning.prepare.days import (
@@ -25,6 +26,7 @@ from l2o.planning.prepare.days import (
 from l2o.planning.prepare.items import ItemTable
 from l2o.planning.prepare.kinds import Kinds, kinds_of
 from l2o.planning.prepare.tiers import canonical, cut_into_tiers
+from l2o.planning.prepare.tightness import is_tight
 from l2o.runtime.arrays import Floats, Ints
 
 
@@ -72,6 +74,11 @@ class Problem:
         """Whether anything but a bin's limits decides what it can save."""
         return self.classes.matter or self.has_use_costs or bool(self.items.overflows.any())
 
+    @cached_property
+    def is_tight(self) -> bool:
+        """Whether a bin holds so few items that the days need the packer for that."""
+        return not self.has_freight_rules and is_tight(self.instance)
+
     def rounded_down(self) -> "Problem":
         """This problem with inexact amounts rounded down. Its bounds hold; its loads may not."""
         relaxed = copy(self)
@@ -104,6 +111,8 @@ class Problem:
     @cached_property
     def packers(self) -> list[Packer]:
         packer_for = freight_packer if self.has_freight_rules else Packer
+        if self.is_tight:
+            packer_for = tight_packer
         return [packer_for(day, self.seed) for day in self.days]
 
     def bins(self, booking: Ints) -> list[Ints]:

@@ -91,8 +91,11 @@ class Search:
         if has_choice and not self.is_done:
             self._tighten_root()
         while not self.is_done:
-            self._step(min(self._frontier.promising(self.cutoff), key=self._work.__getitem__))
+            self._advance()
         return self
+
+    def _advance(self) -> None:
+        self._step(min(self._frontier.promising(self.cutoff), key=self._work.__getitem__))
 
     def _first_bound(self) -> BestBooking:
         problem = self.problem

@@ -63,6 +63,10 @@ class Frontier:
         """The queues that hold a node with a bound below `cutoff`."""
         return [each for each in Queue if self._open[each] and self._open[each][0].bound < cutoff]
 
+    def lowest(self, cutoff: float) -> Queue:
+        """The queue that holds the open node of least bound. One must be below `cutoff`."""
+        return min(self.promising(cutoff), key=lambda queue: self._open[queue][0])
+
     @contextmanager
     def replacing(self, queue: Queue) -> Iterator[Node]:
         """The queue's best node. It counts until the block has added nodes that cover it."""

@@ -42,5 +42,52 @@ class WorkParams:
         return self.look + days * a_day
 
 
+@dataclass(frozen=True)
+class TightSearchParams:
+    """Times are nominal milliseconds."""
+
+    # The best booking's loads get their share of the gap as their share of the time, and this more.
+    bonus: float = 0.2
+    most_share: float = 0.9
+    # They get none while they account for less than this share of the gap that is wanted.
+    least_share_of_gap: float = 0.3
+    # On a few days, bookings are tried that have these shares of the gap to spare.
+    most_days_for_margins: int = 8
+    margins: tuple[float, ...] = (0.6, 0.4, 0.25, 0.15, 0.08, 0.04)
+    time_a_day: float = 0.4
+    time_a_cover: float = 0.03
+
+
+@dataclass(frozen=True)
+class SiftingParams:
+    # With more units on offer, boxes are split as in the ordinary search.
+    most_units: int = 20_000
+    # The sieve is made again once this share of the days have new cuts.
+    stale_share: float = 0.05
+    # No day counts for more than this many times the best plan.
+    cap: float = 2.0
+    # The first pass goes this share of the way from the LP to the best plan.
+    first_share: float = 0.25
+    # Each later one goes further by a factor that should make it this many times the work.
+    work_growth: int = 3
+    most_reach_growth: float = 1.5
+    least_rise: float = 1.5
+    telling_work: int = 50_000
+    # A pass is given up after so much work, or so many times that of the last.
+    least_work: int = 1_000_000
+    most_work_growth: int = 9
+    # A pass lists so many new bookings, if they are within this share of that way above its floor.
+    bookings: int = 200
+    kept_share: float = 0.2
+    # A booking with a margin is sought up to so many margins above the LP.
+    reach_a_margin: float = 1.5
+    # Nominal milliseconds.
+    time_to_build: float = 5.0
+    time_a_day: float = 0.3
+    time_a_work: float = 4e-4
+
+
+TIGHT_SEARCH = TightSearchParams()
+SIFTING = SiftingParams()
 SEARCH = SearchParams()
 WORK = WorkParams()

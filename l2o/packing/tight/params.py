@@ -1,0 +1,83 @@
+"""How much effort goes into a day whose bins hold a few items each."""
+
+from dataclasses import dataclass
+
+from l2o.packing.params import Effort
+
+
+@dataclass(frozen=True)
+class TightParams:
+    # A day with more pieces or kinds of bin goes to the ordinary packer.
+    most_pieces: int = 20_000
+    most_kinds: int = 120
+    # With more pieces, even a few swaps for each bin are too slow once the time is up.
+    most_pieces_in_haste: int = 1000
+    # A cover's bins are tested by an LP so often, before the last of them are loaded.
+    first_tests: int = 2
+    tests: int = 8
+    dear_tests: int = 2
+    most_fleets_known: int = 512
+    # A cut must be violated by this share of its right-hand side to be kept.
+    least_violation: float = 1e-7
+
+    # A fleet is tried that exceeds the cuts by a margin. It is raised until the items fit.
+    first_margin: float = 0.004
+    hasty_margin: float = 0.012
+    margin_growth: float = 2.5
+    highest_margin: float = 0.12
+    # Later efforts halve it until they do not, and below this go straight to none.
+    least_margin: float = 2e-4
+
+    # Swaps for one fleet. Each further effort gets this many times more.
+    steps_a_bin: int = 3
+    fewest_steps: int = 40
+    step_growth: int = 3
+    highest_effort: int = 9
+
+
+@dataclass(frozen=True)
+class TightLpParams:
+    """Which LP a day gets, by its number of item types, and at which effort."""
+
+    # Up to here the pattern LP is about as quick as the counting LP, and tests every fleet.
+    small: int = 24
+    # Up to here it takes some milliseconds, and tests fleets once the swaps have failed.
+    middling: int = 70
+    # Above this, scaling is quicker than the simplex, which is kept for later efforts.
+    large: int = 200
+    most_for_simplex: int = 700
+    most_for_scaling: int = 3000
+    # With more items in a bin and many types, it is slow and hardly stronger, so it comes later.
+    most_items_a_bin: float = 3.6
+    early_effort: int = Effort.CUTS
+    late_effort: int = Effort.SEARCH + 1
+    # The ordinary packer's exact search begins so many efforts after the first pattern LP.
+    efforts_to_exact: int = 2
+    efforts_to_exact_if_large: int = 5
+    # For the longest search of one kind's loads. Each further LP of a day gets twice as much.
+    least_work: int = 4_000_000
+    work_a_pair_of_types: int = 200
+    most_work: int = 2_000_000_000
+    # With one dimension, the ordinary LP is better if its table of loads has at most so many cells.
+    most_table_cells: int = 300_000
+
+
+@dataclass(frozen=True)
+class NominalTimes:
+    """In milliseconds. The search shares out its effort by these, so that runs repeat."""
+
+    counting_lp: float = 0.5
+    counting_lp_a_kind: float = 0.08
+    simplex_power: float = 2.4
+    simplex_factor: float = 2e-3
+    scaling_a_type: float = 1.0
+    fitting: float = 0.3
+    step_a_bin: float = 2e-4
+    most_bins_a_step: int = 96
+    # The ordinary packer's first search. Each later one takes twice as long.
+    search: float = 50.0
+
+
+TIGHT = TightParams()
+TIGHT_LP = TightLpParams()
+NOMINAL = NominalTimes()

@@ -1,0 +1,82 @@
+"""The cheapest covers of many days in one compiled loop. Booked bins must be free to use."""
+
+from operator import is_
+from typing import NamedTuple
+
+import numpy as np
+
+from l2o.packing.bounds.cover import cheapest_cover
+from l2o.packing.bounds.cuts import CoveringCuts
+from l2o.packing.params import PACKER
+from l2o.planning.prepare.days import DayTable, part_of
+from l2o.planning.prepare.problem import Problem
+from l2o.runtime.arrays import Floats, Ints
+from l2o.runtime.compiled import kernel
+from l2o.runtime.parallel import cores, thread_map
+
+
+class _CutTable(NamedTuple):
+    """All days' cuts end to end."""
+
+    edges: Ints
+    rhs: Floats
+    shortfall_cost: Floats
+    coefficient_edges: Ints
+    coefficients: Floats
+
+
+class CoverTable:
+    """For a problem without classes. It follows the cuts that the days learn."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._known: list[CoveringCuts] = []
+        self._table: _CutTable
+
+    def bound(self, booking: Ints) -> float:
+        """A lower bound on the booking's expected cost."""
+        problem = self._problem
+        self._refresh()
+        bins = problem.kinds.bins(problem.tiers.taken(booking)).astype(np.int64)
+        bounds = np.empty(problem.day_count)
+        parts = cores()
+
+        def bound_part(first: int) -> None:
+            days = np.arange(first, problem.day_count, parts)
+            bound_days(problem.day_table, self._table, bins, days, PACKER.cover_work, bounds)
+
+        thread_map(bound_part, range(min(parts, problem.day_count)))
+        return problem.tiers.booking_cost(booking) + problem.expected(bounds)
+
+    def _refresh(self) -> None:
+        cuts = [packer.cuts for packer in self._problem.packers]
+        if self._known and all(map(is_, cuts, self._known)):
+            return
+        self._known = cuts
+        self._table = _CutTable(
+            edges=np.cumsum([0, *(len(each.rhs) for each in cuts)]),
+            rhs=np.concatenate([each.rhs for each in cuts]),
+            shortfall_cost=np.concatenate([each.shortfall_cost for each in cuts]),
+            coefficient_edges=np.cumsum([0, *(each.coefficients.size for each in cuts)]),
+            coefficients=np.concatenate([each.coefficients.ravel() for each in cuts]),
+        )
+
+
+@kernel
+def bound_days(
+    table: DayTable, cuts: _CutTable, bins: Ints, days: Ints, work: int, bounds: Floats
+) -> None:
+    for index in days:
+        kinds = slice(table.kind_edges[index], table.kind_edges[index + 1])
+        day = part_of(
+            table.joined,
+            slice(table.item_edges[index], table.item_edges[index + 1]),
+            kinds,
+            slice(table.spot_edges[index], table.spot_edges[index + 1]),
+        )
+        own = slice(cuts.edges[index], cuts.edges[index + 1])
+        rhs = cuts.rhs[own]
+        flat = cuts.coefficients[cuts.coefficient_edges[index] : cuts.coefficient_edges[index + 1]]
+        coefficients = flat.reshape((len(rhs), len(day.capacity)))
+        its_cuts = CoveringCuts(rhs, coefficients, cuts.shortfall_cost[own], len(rhs))
+        bounds[index] = cheapest_cover(day, bins[kinds], its_cuts, work).bound

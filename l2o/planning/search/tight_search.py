@@ -1,0 +1,175 @@
+"""The exact search where bins hold a few items each, so that packing a booking is dear.
+
+It books from a sample of days, and sifts the other bookings before it packs any. One node stands
+for all the bookings that the sieve has not listed. The effort is shared between the node of least
+bound and the loads of the best booking, by how much of the gap each accounts for.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from l2o.packing.params import Effort
+from l2o.packing.tight.packer import TightPacker
+from l2o.planning.bounds.benders_relaxation import (
+    FEWEST_DAYS_TO_SAMPLE,
+    first_guess,
+    solve_by_benders,
+)
+from l2o.planning.bounds.closed_form import closed_form
+from l2o.planning.bounds.cover_table import CoverTable
+from l2o.planning.bounds.relaxation import SHARE_OF_TIME
+from l2o.planning.bounds.volume import BestBooking
+from l2o.planning.recourse import Recourse, over_days
+from l2o.planning.search.boxes import Box
+from l2o.planning.search.branch_and_bound import Search
+from l2o.planning.search.frontier import Queue
+from l2o.planning.search.params import SEARCH, SIFTING, TIGHT_SEARCH
+from l2o.planning.search.sifting import Sifting
+from l2o.runtime.arrays import Floats, Ints
+
+
+class TightSearch(Search):
+    """Its effort is counted in nominal milliseconds, and not by the clock, so that runs repeat."""
+
+    _time_on_bound = 0.0
+    _time_on_loads = 0.0
+    _own_time = 0.0
+    _effort_of_margins = 0.0
+
+    def run(self, start: Callable[[], Ints] | None = None) -> Search:
+        """A warm start is not used, since the days' own LPs give a better one sooner."""
+        return super().run(None)
+
+    @cached_property
+    def _packers(self) -> list[TightPacker]:
+        return [packer for packer in self.problem.packers if isinstance(packer, TightPacker)]
+
+    @cached_property
+    def _size_is_enough(self) -> bool:
+        """With one dimension and many items, the days' LPs add little to the bound by size."""
+        small_days = sum(packer.is_small for packer in self._packers)
+        return len(self.problem.dimensions) == 1 and 2 * small_days < self.problem.day_count
+
+    @cached_property
+    def _sifting(self) -> Sifting | None:
+        """None if there is only one booking, or the offers have too many units."""
+        units = (self._root.high - self._root.low).sum()
+        if not 0 < units <= SIFTING.most_units:
+            return None
+        return Sifting(self.problem, self._root, self.best.booking, self.budget)
+
+    @cached_property
+    def _covers(self) -> CoverTable:
+        return CoverTable(self.problem)
+
+    @property
+    def _time(self) -> float:
+        sifting = self._sifting.time if self._sifting else 0
+        return self._own_time + sifting + sum(packer.time for packer in self._packers)
+
+    def _first_bound(self) -> BestBooking:
+        problem = self.problem
+        if self._size_is_enough or (self._root.low == self._root.high).all():
+            return super()._first_bound()
+        budget = self.budget.part(SHARE_OF_TIME)
+        if problem.day_count >= FEWEST_DAYS_TO_SAMPLE:
+            guess = first_guess(problem, budget)
+            return BestBooking(closed_form(problem).objective, self._whole(guess))
+        relaxation = solve_by_benders(problem, budget)
+        return BestBooking(relaxation.objective, self._whole(relaxation.booking(problem)))
+
+    def _whole(self, units: Floats) -> Ints:
+        """Whole units with about the same capacity in all. The largest fractions are rounded up."""
+        capacity = self.problem.tiers.full_capacity
+        booking = np.floor(units + SEARCH.whole_tolerance).astype(np.int64)
+        for offer in np.argsort(booking - units):
+            is_fraction = units[offer] > booking[offer] + SEARCH.whole_tolerance
+            booking[offer] += is_fraction and (units - booking) @ capacity > capacity[offer] / 2
+        return booking
+
+    def _tighten_root(self) -> None:
+        problem = self.problem
+        if self._sifting is None:
+            super()._tighten_root()
+        elif self._size_is_enough:
+            self._keep_if_best(self.best.refine(self.gap, self.budget, Effort.LP))
+        else:
+            self._frontier.raise_floor(self._sifting.lowest(self.cost))
+            bins = problem.fractional_bins(self._sifting.point)
+
+            def learn(day: int) -> None:
+                if not self.budget.spent:
+                    problem.packers[day].learn_quick_cuts(bins[day])
+
+            over_days(problem, learn, range(problem.day_count))
+
+    def _advance(self) -> None:
+        before = self._time
+        own_gap = self.cost - self.best.bound
+        share = min(
+            own_gap / (self.cost - self.bound) + TIGHT_SEARCH.bonus, TIGHT_SEARCH.most_share
+        )
+        is_due = self._time_on_loads * (1 - share) <= self._time_on_bound * share
+        matters = own_gap > TIGHT_SEARCH.least_share_of_gap * self.gap * self.cost
+        if is_due and matters and self.best.open_days:
+            self._improve_best()
+            self._time_on_loads += self._time - before
+        else:
+            self._step(self._frontier.lowest(self.cutoff))
+            self._time_on_bound += self._time - before
+
+    def _improve_best(self) -> None:
+        best = self.best
+        has_few_days = self.problem.day_count <= TIGHT_SEARCH.most_days_for_margins
+        if self._sifting and has_few_days and best.effort > max(self._effort_of_margins, Effort.LP):
+            self._effort_of_margins = best.effort
+            self._try_margins(self._sifting, best.effort)
+        else:
+            self._improve(best)
+
+    def _try_margins(self, sifting: Sifting, effort: float) -> None:
+        """The bound's booking may be too tight to load. Over many days, that would even out."""
+        for share in TIGHT_SEARCH.margins:
+            booking = sifting.best_with_margin(share * (1 - self.bound / self.cost), self.cutoff)
+            if booking is None or self.is_done or np.array_equal(booking, self.best.booking):
+                continue
+            recourse = Recourse(self.problem, booking, self.budget)
+            recourse.skip_to(effort)
+            self._improve(recourse)
+            if recourse is not self.best:
+                return
+
+    def _improve(self, recourse: Recourse) -> None:
+        days = recourse.step(self.budget)
+        self._own_time += TIGHT_SEARCH.time_a_day * days * 2 ** min(recourse.effort, 2)
+        self._keep_if_best(recourse)
+
+    def _price(self, bound: float, entry: Recourse | Ints) -> float:
+        days = self.problem.day_count
+        self._own_time += TIGHT_SEARCH.time_a_day
+        if isinstance(entry, Recourse):
+            # The best booking's bound may have risen while it waited.
+            if entry.bound <= bound and entry.open_days:
+                self._improve(entry)
+            self._consider(entry, bound)
+        elif (raised := self._covers.bound(entry)) > bound * SEARCH.raised_bound:
+            self._own_time += TIGHT_SEARCH.time_a_cover * days
+            self._push(Queue.BOOKINGS, raised, entry)
+        else:
+            self._own_time += TIGHT_SEARCH.time_a_day * days
+            self._consider(Recourse(self.problem, entry, self.budget), bound)
+        return 0
+
+    def _branch(self, bound: float, box: Box | None) -> float:
+        if self._sifting is None:
+            self._own_time += TIGHT_SEARCH.time_a_day * self.problem.day_count
+            return super()._branch(bound, box)
+        found = self._sifting.sift_above(bound, self.cutoff, len(self._seen))
+        for booking, least in zip(found.bookings, found.bounds.tolist(), strict=True):
+            if (key := booking.tobytes()) not in self._seen:
+                self._seen.add(key)
+                self._push(Queue.BOOKINGS, max(bound, least), booking)
+        self._push(Queue.BOXES, max(bound, found.floor), None)
+        return 0

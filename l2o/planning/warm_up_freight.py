@@ -1,0 +1,43 @@
+"""Compiling or loading the kernels that only freight rules need."""
+
+from functools import cache
+
+import numpy as np
+
+from l2o.model.instance import Instance, Scenario, Spot
+from l2o.packing.freight.fluid_lp import solve_fluid_lp
+from l2o.packing.freight.lane_lp import FleetRange, Fleets, LaneCuts, solve_lane_lp
+from l2o.packing.freight.refill import price_cut, priorities, refilled
+from l2o.packing.loads import no_loads
+from l2o.planning.prepare.problem import Problem
+from l2o.planning.warm_up import BOOKED, CUTS, run_steps, tiny_day
+
+
+@cache
+def warm_up_freight() -> None:
+    steps = (_lane_lp, _fluid_lp, _refill)
+    run_steps("Compiling the solver for freight rules", steps, _lanes, solve_lane_lp)
+
+
+def _lane_lp() -> None:
+    cuts = LaneCuts(np.arange(2), CUTS.rhs, CUTS.coefficients, CUTS.shortfall_cost)
+    bins = np.ones((1, 1), np.int64)
+    solve_lane_lp(tiny_day(), np.ones(1), cuts, FleetRange(bins, bins), Fleets(BOOKED - 1, bins))
+
+
+def _fluid_lp() -> None:
+    solve_fluid_lp(tiny_day(), np.ones(1))
+
+
+def _refill() -> None:
+    day = tiny_day()
+    refilled(day, no_loads(), priorities(day), 1)
+    price_cut(day, priorities(day), 1)
+
+
+def _lanes() -> None:
+    spot = Spot(name="van", capacity=3, cost=1)
+    scenario = Scenario(
+        sizes=(2, 2, 2), classes=("a", "a", "b"), overflow_costs=(2, 3, 4), spot=(spot,)
+    )
+    Problem(Instance(apart="all", scenarios=(scenario,))).packers[0].pack(BOOKED)

@@ -1,0 +1,47 @@
+"""Compiling or loading the kernels that only tight days need."""
+
+from functools import cache
+
+import numpy as np
+
+from l2o.packing.loads import no_loads
+from l2o.packing.tight.boxed_lp import solve_boxed_lp
+from l2o.packing.tight.day_lps import DayLps
+from l2o.packing.tight.swaps import STYLES, fit_into
+from l2o.planning.bounds.cover_table import CoverTable
+from l2o.planning.bounds.planes import Planes
+from l2o.planning.bounds.staircases import staircases
+from l2o.planning.search.boxes import Range
+from l2o.planning.search.sieve import Sieve
+from l2o.planning.warm_up import BOOKED, run_steps, tiny_day, tiny_problem
+from l2o.runtime.budget import Budget
+
+
+@cache
+def warm_up_tight() -> None:
+    steps = (_pattern_lp, _swaps, _sieve, _covers)
+    run_steps("Compiling the solver for large items", steps, _counting_lp, solve_boxed_lp)
+
+
+def _pattern_lp() -> None:
+    DayLps(tiny_day()).patterns(tiny_day(), np.ones(1), np.ones(1), Budget().stop)
+    _counting_lp()  # it shares most of its code
+
+
+def _counting_lp() -> None:
+    DayLps(tiny_day()).counting(tiny_day(), np.ones(1))
+
+
+def _swaps() -> None:
+    fit_into(tiny_day(), BOOKED - 1, no_loads(), 1, 0, Budget().stop, STYLES[0])
+
+
+def _sieve() -> None:
+    problem = tiny_problem()
+    stairs = staircases(problem, np.ones(1), 1.0)
+    planes = Planes(np.zeros(1), np.zeros((1, 1)), np.ones(1))
+    Sieve(stairs, planes, problem.tiers, Range(BOOKED, BOOKED)).sift(1.0, 1.0, 1, 1, Budget().stop)
+
+
+def _covers() -> None:
+    CoverTable(tiny_problem()).bound(BOOKED)
