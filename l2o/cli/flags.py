@@ -173,12 +173,9 @@ _TABLE_FLAGS: dict[str | None, dict[str, Flag]] = {
 }
 
 
-def with_tables(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the table flags.
-
-    Those that the user sets reach it in its `tables` argument.
-    """
-    added = [
+@functools.cache
+def _table_parameters() -> list[inspect.Parameter]:
+    return [
         inspect.Parameter(
             name,
             inspect.Parameter.KEYWORD_ONLY,
@@ -196,6 +193,14 @@ def with_tables(command: Callable[..., None]) -> Callable[..., None]:
         for panel, flags in _TABLE_FLAGS.items()
         for name, flag in flags.items()
     ]
+
+
+def with_tables(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the table flags.
+
+    Those that the user sets reach it in its `tables` argument.
+    """
+    added = _table_parameters()
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:

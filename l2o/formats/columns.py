@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from l2o.model.errors import InputError, suggest
 
@@ -172,7 +173,12 @@ _MISLEADING = {
 
 def plain(name: object) -> str:
     """Lower-case words without accents or punctuation."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", "" if name is None else str(name)[:200])
+    return _plain("" if name is None else str(name)[:200])
+
+
+@lru_cache(maxsize=4096)
+def _plain(text: str) -> str:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
     letters = "".join(
         c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c)
     )
@@ -189,13 +195,12 @@ def candidates(header: Sequence[str], names: Sequence[str], loosely: bool) -> li
     """The columns that best match one of `names`: whole, but for a unit, or `loosely` as a word."""
     full = [plain(title) for title in header]
     bare = [_UNITS.sub("", title) for title in full]
+    columns: dict[str, list[int]] = {}
+    for index, titles in enumerate(zip(full, bare, strict=True)):
+        for joined in {title.replace(" ", "") for title in titles}:
+            columns.setdefault(joined, []).append(index)
     for name in names:
-        joined = name.replace(" ", "")
-        if found := [
-            i
-            for i, titles in enumerate(zip(full, bare, strict=True))
-            if joined in (t.replace(" ", "") for t in titles)
-        ]:
+        if found := columns.get(name.replace(" ", "")):
             return found
     long_names = [
         f" {name} "

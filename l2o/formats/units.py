@@ -72,15 +72,16 @@ _SPELLINGS = {
     Unit("pallets", Kind.PALLETS, Decimal(1)): "pallets?|plts?|paletten|palettes|palets|paletes",
 }
 _BASES = {Kind.VOLUME: LITRE, Kind.MASS: KILOGRAM, Kind.LENGTH: METRE, Kind.AREA: SQUARE_METRE}
-_AFTER_A_UNIT = r"(?: (?:per |pro |par |por )?(?:piece|pc|item|unit|each|ea|line|total|stuck|stk))?"
+_AFTER_A_UNIT = re.compile(
+    "(?= (?:per |pro |par |por )?(?:piece|pc|item|unit|each|ea|line|total|stuck|stk)$)"
+)
 
 
 @lru_cache(maxsize=4096)
 def unit_named(text: str) -> Unit | None:
     """The unit that all of `text` spells, in any brackets."""
-    name = plain(text)
-    pairs = _SPELLINGS.items()
-    return next((unit for unit, words in pairs if re.fullmatch(f"(?:in )?(?:{words})", name)), None)
+    name = plain(text).removeprefix("in ")
+    return next((unit for unit, words in _SPELLINGS.items() if re.fullmatch(words, name)), None)
 
 
 def unit_in(title: str) -> Unit | None:
@@ -91,8 +92,11 @@ def unit_in(title: str) -> Unit | None:
     name = plain(title)
     if len(name) < 2:  # a lone L is a length
         return None
+    ends = {len(name)} | {last.start() for last in _AFTER_A_UNIT.finditer(name)}
+    starts = [word.end() for word in re.finditer("(?:^| )(?<!per )", name)]
+    endings = {name[start:end] for start in starts for end in ends}
     for unit, words in _SPELLINGS.items():
-        if re.search(f"(?:^| )(?<!per )(?:{words}){_AFTER_A_UNIT}$", name):
+        if any(re.fullmatch(words, ending) for ending in endings):
             return unit
     first = name.partition(" ")[0]
     return unit_named(first) if len(first) > 2 or first in ("kg", "m3") else None

@@ -14,7 +14,7 @@ _FEW = {1: 12.706, 2: 4.303, 3: 3.182, 4: 2.776}
 
 def student_95(degrees: float) -> float:
     """Student's two-sided 95% quantile, to three digits. It saves planners the install of SciPy."""
-    if degrees < 5:
+    if degrees + NEARLY_WHOLE < 5:
         return _FEW.get(int(degrees + NEARLY_WHOLE), inf)
     return (
         1.95996 + 2.37227 / degrees + 2.8225 / degrees**2 + 2.5558 / degrees**3 + 1.59 / degrees**4

@@ -12,14 +12,14 @@ from pydantic import BaseModel
 from typer.main import get_command
 
 import l2o
-from l2o.cli.main import app
+from l2o.cli.main import application
 from l2o.formats.options import TableOptions
 
 RELEASED = Path(__file__).with_name("interface.json")
 
 
 def command_line():
-    for name, command in get_command(app).commands.items():
+    for name, command in get_command(application()).commands.items():
         arguments = [each for each in command.params if each.param_type_name == "argument"]
         for place, argument in enumerate(arguments):
             yield f"l2o {name}, argument {place}", "required" if argument.required else "optional"

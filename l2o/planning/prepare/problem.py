@@ -10,9 +10,7 @@ import numpy as np
 from l2o.model.dimensions import dimensions_of
 from l2o.model.instance import Instance
 from l2o.packing.day import Day
-from l2o.packing.freight.choice import freight_packer
 from l2o.packing.packer import Packer
-from l2o.packing.tight.packer import tight_packer
 from l2o.planning.prepare.bins import limits_of, require_few_enough_bins, spot_table, useful_units
 from l2o.planning.prepare.classes import Classes
 from l2o.planning.prepare.days import (
@@ -110,10 +108,16 @@ class Problem:
 
     @cached_property
     def packers(self) -> list[Packer]:
-        packer_for = freight_packer if self.has_freight_rules else Packer
+        """One for each day. The special ones are imported only here, to keep start-up short."""
+        if self.has_freight_rules:
+            from l2o.packing.freight.choice import freight_packer
+
+            return [freight_packer(day, self.seed) for day in self.days]
         if self.is_tight:
-            packer_for = tight_packer
-        return [packer_for(day, self.seed) for day in self.days]
+            from l2o.packing.tight.packer import tight_packer
+
+            return [tight_packer(day, self.seed) for day in self.days]
+        return [Packer(day, self.seed) for day in self.days]
 
     def bins(self, booking: Ints) -> list[Ints]:
         """Per day, the booked bins of each kind."""

@@ -3,7 +3,6 @@
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.search.boxes import Range
 from l2o.planning.search.branch_and_bound import Progress, Search
-from l2o.planning.search.tight_search import TightSearch
 from l2o.runtime.budget import Budget
 
 
@@ -15,5 +14,8 @@ def new_search(
     within: Range | None = None,
 ) -> Search:
     """A search of all bookings, or of those `within` a range."""
-    search = TightSearch if problem.is_tight else Search
-    return search(problem, gap, budget, progress, within)
+    if problem.is_tight:
+        from l2o.planning.search.tight_search import TightSearch
+
+        return TightSearch(problem, gap, budget, progress, within)
+    return Search(problem, gap, budget, progress, within)
