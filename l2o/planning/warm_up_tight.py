@@ -7,6 +7,7 @@ import numpy as np
 from l2o.packing.loads import no_loads
 from l2o.packing.tight.boxed_lp import solve_boxed_lp
 from l2o.packing.tight.day_lps import DayLps
+from l2o.packing.tight.pool import search_pool
 from l2o.packing.tight.swaps import STYLES, fit_into
 from l2o.planning.bounds.cover_table import CoverTable
 from l2o.planning.bounds.planes import Planes
@@ -15,11 +16,12 @@ from l2o.planning.search.boxes import Range
 from l2o.planning.search.sieve import Sieve
 from l2o.planning.warm_up import BOOKED, run_steps, tiny_day, tiny_problem
 from l2o.runtime.budget import Budget
+from l2o.runtime.small_mip import Goal
 
 
 @cache
 def warm_up_tight() -> None:
-    steps = (_pattern_lp, _swaps, _sieve, _covers)
+    steps = (_pattern_lp, _swaps, _pool, _sieve, _covers)
     run_steps("Compiling the solver for large items", steps, _counting_lp, solve_boxed_lp)
 
 
@@ -34,6 +36,10 @@ def _counting_lp() -> None:
 
 def _swaps() -> None:
     fit_into(tiny_day(), BOOKED - 1, no_loads(), 1, 0, Budget().stop, STYLES[0])
+
+
+def _pool() -> None:
+    search_pool(tiny_day(), BOOKED, no_loads(), Goal(1.0, 1, 0), Budget().stop)
 
 
 def _sieve() -> None:

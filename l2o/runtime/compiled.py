@@ -42,6 +42,11 @@ def inlined(function: F) -> F:
     return cast(F, njit(_nrt=False, forceinline=True, **_INNER)(function))
 
 
+def reordered(function: F) -> F:
+    """An in-place function whose sums may be added up in any order, and so be vectorised."""
+    return cast(F, njit(_nrt=False, forceinline=False, fastmath={"reassoc"}, **_INNER)(function))
+
+
 def is_cached(compiled: Any) -> bool:
     """Whether a kernel can be loaded, and need not be compiled."""
     return can_be_cached(compiled) and compiled._cache.has_entries()

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from l2o.packing.bounds.cuts import Cut
 from l2o.packing.day import SIZE, Day
 from l2o.packing.fitting import Space, copies_that_fit, new_space, open_bin, put_in, take_out
 from l2o.packing.loads import Loads, blank_loads, trimmed
@@ -25,29 +26,35 @@ class Enumeration(NamedTuple):
     is_complete: bool
 
 
-def useful_patterns(day: Day, booked: Ints, solution: PatternSolution, cost: float) -> Loads | None:
-    """None if they are too many to list. Booked bins count as free to use.
+def lagrangian_bound(day: Day, booked: Ints, cut: Cut) -> float:
+    """The bound of an LP's cut, if its values are taken as prices."""
+    profit = np.maximum(cut.coefficients[day.spot_kind] - day.spot_cost, 0)
+    return float(cut.shortfall(booked) - profit @ day.spot_units)
+
+
+def useful_patterns(
+    day: Day, booked: Ints, solution: PatternSolution, cost: float, most: int = MOST_PATTERNS
+) -> Loads | None:
+    """None if they are more than `most`. Booked bins count as free to use.
 
     With the LP's item values as multipliers, any loads cost at least the Lagrangian bound plus
     what each of their patterns falls short of its kind's best. Loads below `cost` therefore use
     no pattern that falls short by more than the gap. Adding items to a pattern only raises its
     value, so those with no room for another item are enough.
     """
-    best_value = solution.cut.coefficients
-    profit = np.maximum(best_value[day.spot_kind] - day.spot_cost, 0)
-    lagrangian = solution.cut.shortfall(booked) - profit @ day.spot_units
-    least = best_value - (cost - lagrangian) - MARGIN * solution.cut.rhs
+    cut = solution.cut
+    least = cut.coefficients - (cost - lagrangian_bound(day, booked, cut)) - MARGIN * cut.rhs
     available = booked + np.bincount(day.spot_kind, day.spot_units, len(booked))
     least[available == 0] = np.inf
-    found = _maximal_patterns(day, solution.values, least)
+    found = _maximal_patterns(day, solution.values, least, most)
     return found.patterns if found.is_complete else None
 
 
 @kernel
-def _maximal_patterns(day: Day, value: Floats, least: Floats) -> Enumeration:
+def _maximal_patterns(day: Day, value: Floats, least: Floats, most: int) -> Enumeration:
     """The loads that have no room for another item, and a value of at least `least[kind]`."""
     types = len(value)
-    patterns = blank_loads(MOST_PATTERNS, ENTRIES_A_PATTERN * MOST_PATTERNS + types)
+    patterns = blank_loads(most, ENTRIES_A_PATTERN * most + types)
     density = np.zeros(types + 1)  # the best value for its size, from each item type on
     for item in range(types - 1, -1, -1):
         density[item] = max(density[item + 1], value[item] / day.demand[item, SIZE])
@@ -69,7 +76,8 @@ def _enumerate(
     """Write them to `patterns`, and return how many there are."""
     types = len(value)
     count = entries = 0
-    work = WORK_A_PATTERN * MOST_PATTERNS
+    most = len(patterns.kind)
+    work = WORK_A_PATTERN * most
     for kind in range(len(least)):
         open_bin(day, space, kind)
         held = 0.0
@@ -81,7 +89,7 @@ def _enumerate(
                 held += taken[depth] * value[depth]
                 depth += 1
             work -= types
-            if work <= 0 or count == MOST_PATTERNS or entries + types > len(patterns.item):
+            if work <= 0 or count == most or entries + types > len(patterns.item):
                 return TOO_MANY
             if depth == types and held >= least[kind] and _is_maximal(day, space, taken):
                 for item in range(types):

@@ -22,7 +22,8 @@ from l2o.packing.packer import Attempt, Packer, Packing
 from l2o.packing.params import PACKER, Effort
 from l2o.packing.patterns.pattern_lp import MOST_ITEM_TYPES, PatternSolution
 from l2o.packing.tight.day_lps import DayLps
-from l2o.packing.tight.params import NOMINAL, TIGHT, TIGHT_LP
+from l2o.packing.tight.params import NOMINAL, POOL, TIGHT, TIGHT_LP
+from l2o.packing.tight.pool_search import PoolSearch
 from l2o.packing.tight.rounding import guided, rounded
 from l2o.packing.tight.swaps import STYLES, Fitting, fit_into
 from l2o.runtime.arrays import Flags, Floats, Ints
@@ -196,6 +197,12 @@ class TightPacker(Packer):
         by_patterns = self.is_small or (types <= TIGHT_LP.middling and since_lp > 0)
         rounds = TIGHT.dear_tests if by_patterns and not self.is_small else TIGHT.tests
         self._descend(attempt, _Tests(rounds, by_patterns, attempt.budget.stop), since_lp)
+        if self._solution and since_lp >= 0 and types <= POOL.most_item_types:
+            search = PoolSearch(attempt, self._solution, self._cost_step, since_lp)
+            search.run()
+            self._time += search.time
+            if search.is_promising:
+                return
 
         is_large = types > TIGHT_LP.middling and not self._has_one_dimension
         wait = TIGHT_LP.efforts_to_exact_if_large if is_large else TIGHT_LP.efforts_to_exact

@@ -63,6 +63,21 @@ class TightLpParams:
 
 
 @dataclass(frozen=True)
+class PoolParams:
+    """The search of all patterns that could meet a goal. Each further effort doubles its limits."""
+
+    most_item_types: int = 400
+    patterns: int = 5000
+    most_patterns: int = 40_000
+    work: int = 20_000_000
+    most_doublings: int = 12
+    # It starts with the first LP if the goal is within this share of a bin's value above that.
+    near: float = 0.05
+    # Otherwise the pool is seldom small, and it waits for so many efforts.
+    wait: int = 2
+
+
+@dataclass(frozen=True)
 class NominalTimes:
     """In milliseconds. The search shares out its effort by these, so that runs repeat."""
 
@@ -76,8 +91,11 @@ class NominalTimes:
     most_bins_a_step: int = 96
     # The ordinary packer's first search. Each later one takes twice as long.
     search: float = 50.0
+    listing_a_pattern: float = 2e-3
+    pool_a_work: float = 1e-5
 
 
 TIGHT = TightParams()
 TIGHT_LP = TightLpParams()
+POOL = PoolParams()
 NOMINAL = NominalTimes()
