@@ -25,14 +25,14 @@ class _Lines:
 
     def __init__(self, path: PathLike, takes_negatives: bool = False) -> None:
         self.path = path
-        self.raised_to_zero: list[int] = []
+        self.negative_lines: list[int] = []
         self.left: list[_Line] = []
         for number, line in enumerate(read_text(path).rstrip("\x1a").splitlines(), 1):
             words = line.split()
-            if takes_negatives and any(map(_NEGATIVE.fullmatch, words)):
-                words = ["0" if _NEGATIVE.fullmatch(word) else word for word in words]
-                self.raised_to_zero.append(number)
-            if bad := next((word for word in words if not _NUMBER.fullmatch(word)), None):
+            others = [word for word in words if not (takes_negatives and _NEGATIVE.fullmatch(word))]
+            if len(others) < len(words):
+                self.negative_lines.append(number)
+            if bad := next((word for word in others if not _NUMBER.fullmatch(word)), None):
                 raise InputError(
                     f"{path}: line {number} holds {bad[:30]!r}, which is not a number. "
                     "For a table of items, give --orders and --rates."
@@ -43,7 +43,7 @@ class _Lines:
 
     def take(self, count: Any, widths: tuple[int, ...], what: str) -> list[list[Any]]:
         """So many lines, each with one of these numbers of values."""
-        if count != int(count) or count > len(self.left):
+        if count != int(count) or not 0 <= count <= len(self.left):
             raise InputError(
                 f"{self.path}: {count} lines of {what} are due, and {len(self.left)} are left. "
                 "Check the file."
@@ -100,23 +100,36 @@ def read_vector_packing(path: PathLike) -> Instance:
     items = lines.take(count, (dimensions, dimensions + 1), f"{dimensions} sizes and a count")
     lines.require_end(count)
     counts = [(*row, 1)[len(capacities)] for row in items]
+    needs = [[max(need, 0) for need in row[: len(capacities)]] for row in items]
+    instance = _vector_instance(path, capacities, needs, counts)
+    if negative := lines.negative_lines:
+        warning = (
+            f"{path}: {len(negative)} lines, from line {negative[0]} on, hold numbers below zero. "
+            "The loads count those as zero, and the bound gives every bin the room that they free."
+        )
+        wider = [
+            capacity
+            - sum(min(row[place], 0) * copies for row, copies in zip(items, counts, strict=True))
+            for place, capacity in enumerate(capacities)
+        ]
+        relaxation = _vector_instance(path, wider, needs, counts)
+        instance.set_origin(Origin(warnings=(warning,), relaxation=relaxation))
+    return instance
+
+
+def _vector_instance(
+    path: PathLike, capacities: list[Any], needs: list[list[Any]], counts: list[Any]
+) -> Instance:
     names = [f"dimension {number}" for number in range(1, len(capacities) + 1)]
     limits = dict(zip(names, capacities, strict=True))
-    amounts = {name: [row[place] for row in items] for place, name in enumerate(names)}
+    amounts = {name: [row[place] for row in needs] for place, name in enumerate(names)}
     if all(amounts[names[0]]) and capacities[0]:
         sizes = amounts.pop(names[0])
         capacity = limits.pop(names[0])
     else:
         # A size must be above zero. This one follows from the other limits, and so adds none.
-        sizes = [1 + ceil(sum(map(exact, row[: len(names)]))) for row in items]
+        sizes = [1 + ceil(sum(map(exact, row))) for row in needs]
         capacity = 2 * sum(counts) + ceil(sum(map(exact, capacities))) + 1
     spot = {"name": "bin", "capacity": capacity, "cost": 1, "limits": limits or None}
     day = {"sizes": sizes, "counts": counts, "amounts": amounts or None, "spot": [spot]}
-    instance = validate(Instance, {"name": Path(path).stem, "scenarios": [day]}, str(path))
-    if raised := lines.raised_to_zero:
-        warning = (
-            f"{path}: {len(raised)} lines, from line {raised[0]} on, hold numbers below zero. "
-            "Those are read as zero, so the cost and the bound may be above the file's own."
-        )
-        instance.set_origin(Origin(warnings=(warning,)))
-    return instance
+    return validate(Instance, {"name": Path(path).stem, "scenarios": [day]}, str(path))

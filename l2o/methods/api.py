@@ -133,6 +133,8 @@ def evaluate(
 
 def _sound_progress(progress: Progress | None, problem: Problem) -> Progress | None:
     """With sizes rounded, a search's cost and bound are not both true, so no bound is shown."""
+    if problem.instance.origin.relaxation is not None and progress:
+        return lambda cost, _: progress(cost, 0.0)
     if progress is None or problem.is_exact:
         return progress
     return None if problem.is_rounded_down else lambda cost, _: progress(cost, 0.0)

@@ -64,7 +64,7 @@ def run_task(instance: Instance, task: Task, limits: Limits, loads: bool) -> Pla
 
 
 def _plan(problem: Problem, task: Task, limits: Limits, budget: Budget, loads: bool) -> Plan:
-    if problem.is_exact:
+    if problem.is_exact and problem.instance.origin.relaxation is None:
         solution = task.solve(problem, budget)
     else:
         solution = _solved_twice(problem, task, budget)
@@ -81,14 +81,18 @@ def _plan(problem: Problem, task: Task, limits: Limits, budget: Budget, loads: b
 
 def _solved_twice(problem: Problem, task: Task, budget: Budget) -> Solution:
     """Loads come from amounts that are rounded up, and proofs from those rounded down."""
+    relaxation = problem.instance.origin.relaxation
+    relaxed = problem if relaxation is None else Problem(relaxation, problem.seed)
     solution = None
     with suppress(Infeasible):
         solution = task.solve(problem, budget.part(SHARE_FOR_LOADS))
     bound = 0.0
     with suppress(OutOfTime):
-        bound = task.bound(problem.rounded_down(), budget)
+        bound = task.bound(relaxed.rounded_down(), budget)
     if solution is None:
         raise OutOfTime
+    if problem.is_exact:
+        return replace(solution, bound=bound)
     note = (
         "Some sizes or weights have too many digits to add up exactly. Loads round their last "
         "digits up, and the bound rounds them down."

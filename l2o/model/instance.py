@@ -185,6 +185,8 @@ class Origin:
     warnings: tuple[str, ...] = dataclasses.field(default=(), compare=False)
     # Which rows fit no vehicle.
     oversize: str | None = dataclasses.field(default=None, compare=False)
+    # Where the reader had to make the file's problem harder: one that is no harder, for the bound.
+    relaxation: "Instance | None" = dataclasses.field(default=None, compare=False)
 
 
 class Instance(DocumentedRecord):
@@ -242,7 +244,7 @@ class Instance(DocumentedRecord):
     def with_scenarios(self, scenarios: Sequence[Scenario]) -> "Instance":
         """The same offers and rules on other days."""
         instance = Instance(**dict(self) | {"scenarios": tuple(scenarios)})
-        instance.set_origin(self.origin)
+        instance.set_origin(dataclasses.replace(self.origin, relaxation=None))
         return instance
 
     def day_name(self, index: int) -> str:

@@ -75,7 +75,7 @@ GIVEN_UP = 2
 
 @kernel
 def seek_point(matrix: Matrix, upper: Floats, goal: Goal, stop: Flags) -> Outcome:
-    """Whole values from zero to `upper`. The matrix and its right side must be whole numbers."""
+    """Whole values from zero to `upper`. The matrix is whole, and no cost is negative."""
     basis = _new_basis(matrix, upper)
     tree = _new_tree(len(matrix.right_side), len(upper), goal.seed)
     for column in range(len(upper)):
@@ -85,7 +85,7 @@ def seek_point(matrix: Matrix, upper: Floats, goal: Goal, stop: Flags) -> Outcom
     end = GIVEN_UP
     while end == GIVEN_UP and tree.counts[WORK] < goal.work and not stop[0]:
         end = _descend(matrix, basis, tree, goal, int(nodes), stop)
-        nodes *= SMALL_MIP.node_growth
+        nodes = min(nodes * SMALL_MIP.node_growth, goal.work)
     values = basis.value[: len(upper) * (end == FOUND)]
     return Outcome(values, end == EXHAUSTED, tree.counts[WORK])
 
@@ -152,18 +152,21 @@ def _descend(matrix: Matrix, basis: Basis, tree: _Tree, goal: Goal, nodes: int, 
         since_reset += pivots
         tree.counts[WORK] += (pivots + 2) * (len(free) + rows * rows // 16) + len(tree.order)
         room = goal.cost - _lagrangian(matrix, basis)
-        if room < 0:
+        column = NONE
+        if room >= 0 and _least_cost(matrix, basis) <= goal.cost:
+            row = _row_to_branch_on(matrix, basis, tree)
+            if row != NONE:
+                column = _column_to_branch_on(matrix, basis, row)
+            elif _is_solution(matrix, basis, goal.cost):
+                return FOUND
+            else:
+                column = _dearest_free_column(matrix, basis, free)
+        if column == NONE:
             tree.failures[max(row, 0)] += 1
             if not _backtrack(basis, tree):
                 return EXHAUSTED
             continue
-        row = _row_to_branch_on(matrix, basis, tree)
-        if row == NONE:
-            if _is_solution(matrix, basis, goal.cost):
-                return FOUND
-            break
-        column = _column_to_branch_on(matrix, basis, row)
-        least = np.ceil(basis.value[column])
+        least = max(np.ceil(basis.value[column]), basis.lower[column] + 1)
         _fix_by_price(basis, tree, room, column)
         _limit(basis, tree, column, least, basis.upper[column])
         tree.other_side[tree.counts[CHANGES] - 1] = least - 1
@@ -201,6 +204,26 @@ def _lagrangian(matrix: Matrix, basis: Basis) -> float:
             size += terms * upper
     safe = bound - size * error_share(2 * len(basis.dual) + len(basis.upper))
     return safe if safe < np.inf else -np.inf
+
+
+@in_place
+def _least_cost(matrix: Matrix, basis: Basis) -> float:
+    """It closes nodes whose cost is too near the goal for the nudged duals to tell."""
+    cost = 0.0
+    for column, lower in enumerate(basis.lower):
+        cost += matrix.cost[column] * lower
+    return cost * (1 - error_share(len(basis.lower)))
+
+
+@in_place
+def _dearest_free_column(matrix: Matrix, basis: Basis, free: Ints) -> int:
+    """For a whole point that just misses the goal. NONE if it is the node's only point."""
+    best = NONE
+    for column in free:
+        is_free = basis.lower[column] < basis.upper[column]
+        if is_free and (best == NONE or matrix.cost[column] > matrix.cost[best]):
+            best = column
+    return best
 
 
 @in_place

@@ -13,10 +13,12 @@ from l2o.methods.catalogue import METHODS
 from l2o.planning.warm_up import warm_up_all
 from tests.brute_force import booking_optimum, optimum
 from tests.proofs.cases import hard_case
+from tests.proofs.routes import TIGHT_ROUTES, routed
 from tests.proofs.stopping import MOST_STEPS, assert_sound, stopped
 
 WAYS = (*METHODS, "evaluate")
 GAPS = (0, 1e-4, 0.02, 0.1, 0.3, 0.6)
+ROUTES = [route for tight in TIGHT_ROUTES for route in ("ordinary", tight)]
 RUNS_A_CASE = 2 * len(WAYS)
 model = cache(l2o.load_model)
 
@@ -37,8 +39,9 @@ def check_case(seed, way, best):
     problem, draw = hard_case(seed), random.Random(f"{seed} {way}")
     solve, own_best = solver(problem, way, draw)
     solve = partial(solve, gap=draw.choice(GAPS))
-    whole = stopped(solve)
-    cut_short = stopped(solve, draw.randrange(1, whole.steps), is_overdue=draw.random() < 0.2)
+    with routed(ROUTES[seed // 5 % len(ROUTES)]):
+        whole = stopped(solve)
+        cut_short = stopped(solve, draw.randrange(1, whole.steps), is_overdue=draw.random() < 0.2)
     for run in (whole, cut_short):
         assert_sound(problem, run, best if own_best is None else own_best)
     return whole, cut_short

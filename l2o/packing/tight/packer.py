@@ -218,6 +218,12 @@ class TightPacker(Packer):
         if self._solution:
             self._guided = guided(self.day, self._solution)
 
+    def _margin_of(self, loads: Loads) -> float:
+        """By how much these bins exceed the tightest cut."""
+        held = self.cuts.coefficients @ np.bincount(loads.kind, minlength=self.day.kinds)
+        is_due = self.cuts.rhs > 0
+        return float((held[is_due] / self.cuts.rhs[is_due]).min()) - 1
+
     def _descend(self, attempt: Attempt, tests: _Tests, since_lp: int) -> None:
         """Load ever cheaper fleets, until one resists."""
         packing = attempt.packing
@@ -226,6 +232,8 @@ class TightPacker(Packer):
         if self._solution and since_lp >= 0 and since_lp % 3 < 2 and not attempt.is_over:
             start = rounded(self.day, self._solution, attempt.random)
         margin = 0.0 if self.is_small else TIGHT.highest_margin * attempt.random.uniform(0.5, 1)
+        if not self.is_small:
+            margin = max(margin, self._margin_of(packing.loads) * TIGHT.wide_margin_step)
         while not attempt.is_over:
             cover = self._cover(market, margin)
             if cover.bound * CLOSED < packing.cost:
@@ -238,6 +246,7 @@ class TightPacker(Packer):
                     break
             if margin == 0:
                 break
-            margin = margin / 2 if margin > TIGHT.least_margin else 0.0
+            margin *= TIGHT.wide_margin_step if margin > TIGHT.highest_margin else 0.5
+            margin *= margin > TIGHT.least_margin / 2
         if not attempt.is_over:
             packing.raise_bound(self._tested_cover(market, 0.0, tests).bound)

@@ -27,6 +27,8 @@ class TightParams:
     highest_margin: float = 0.12
     # Later efforts halve it until they do not, and below this go straight to none.
     least_margin: float = 2e-4
+    # With many dimensions the cuts can be far too weak, so a wider margin shrinks by this factor.
+    wide_margin_step: float = 0.95
 
     # Swaps for one fleet. Each further effort gets this many times more.
     steps_a_bin: int = 3

@@ -54,6 +54,13 @@ class TightSearchParams:
     # On a few days, bookings are tried that have these shares of the gap to spare.
     most_days_for_margins: int = 8
     margins: tuple[float, ...] = (0.6, 0.4, 0.25, 0.15, 0.08, 0.04)
+    # While the best booking's own bound is this share of the cost above the search's, bookings are
+    # packed at the LP's lowest point.
+    gap_to_probe: float = 0.003
+    # Such a booking must differ from the earlier ones by this share of its units.
+    least_distance: float = 0.08
+    # On more days, a round of pattern LPs takes too long.
+    most_days_for_deep_probes: int = 60
     time_a_day: float = 0.4
     time_a_cover: float = 0.03
 

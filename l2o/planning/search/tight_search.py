@@ -61,6 +61,10 @@ class TightSearch(Search):
         return Sifting(self.problem, self._root, self.best.booking, self.budget)
 
     @cached_property
+    def _probed(self) -> list[Ints]:
+        return []
+
+    @cached_property
     def _covers(self) -> CoverTable:
         return CoverTable(self.problem)
 
@@ -97,13 +101,14 @@ class TightSearch(Search):
             self._keep_if_best(self.best.refine(self.gap, self.budget, Effort.LP))
         else:
             self._frontier.raise_floor(self._sifting.lowest(self.cost))
-            bins = problem.fractional_bins(self._sifting.point)
+            self._learn_quick_cuts(problem.fractional_bins(self._sifting.point))
 
-            def learn(day: int) -> None:
-                if not self.budget.spent:
-                    problem.packers[day].learn_quick_cuts(bins[day])
+    def _learn_quick_cuts(self, bins: list[Floats]) -> None:
+        def learn(day: int) -> None:
+            if not self.budget.spent:
+                self.problem.packers[day].learn_quick_cuts(bins[day])
 
-            over_days(problem, learn, range(problem.day_count))
+        over_days(self.problem, learn, range(len(bins)))
 
     def _advance(self) -> None:
         before = self._time
@@ -117,8 +122,40 @@ class TightSearch(Search):
             self._improve_best()
             self._time_on_loads += self._time - before
         else:
-            self._step(self._frontier.lowest(self.cutoff))
+            if not (self._sifting and self._probe(self._sifting)):
+                self._step(self._frontier.lowest(self.cutoff))
             self._time_on_bound += self._time - before
+
+    def _probe(self, sifting: Sifting) -> bool:
+        """Pack the booking at the LP's lowest point, if the cuts may be weak there.
+
+        The days learn most at the booking that they pack. Sifting by cuts that were all made at
+        one booking would list thousands of others that only seem cheaper.
+        """
+        best = self.best
+        if best.bound - self.bound < TIGHT_SEARCH.gap_to_probe * self.cost:
+            return False
+        self._frontier.raise_floor(sifting.lowest(self.cost))
+        tiers = self.problem.tiers
+        units = np.bincount(tiers.offer, sifting.point, len(tiers.offers)).astype(float)
+        booking = tiers.allowed(np.clip(self._whole(units), self._root.low, self._root.high))
+        distances = [np.abs(booking - other).sum() for other in [best.booking, *self._probed]]
+        is_inside = ((self._root.low <= booking) & (booking <= self._root.high)).all()
+        if min(distances) <= TIGHT_SEARCH.least_distance * booking.sum() or not is_inside:
+            return False
+        self._probed.append(booking)
+        self._learn_quick_cuts(self.problem.fractional_bins(tiers.taken(booking)))
+        recourse = Recourse(self.problem, booking, self.budget)
+        self._own_time += TIGHT_SEARCH.time_a_day * self.problem.day_count
+        if self.problem.day_count <= TIGHT_SEARCH.most_days_for_deep_probes:
+            self._catch_up(recourse, min(max(day.effort for day in best.days), Effort.CUTS))
+        self._consider(recourse)
+        return True
+
+    def _catch_up(self, recourse: Recourse, effort: int) -> None:
+        recourse.skip_to(effort)
+        while recourse.effort < effort and recourse.bound < self.cutoff and not self.budget.spent:
+            self._improve(recourse)
 
     def _improve_best(self) -> None:
         best = self.best
