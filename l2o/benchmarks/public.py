@@ -3,64 +3,117 @@
 import csv
 import re
 from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
 from statistics import mean
 
-from l2o.benchmarks.request import Request
-from l2o.formats.files import read_text
-from l2o.formats.public import read_public
-from l2o.methods.api import plan
+from l2o.benchmarks import packing_solver
+from l2o.benchmarks.request import Request, isolated
+from l2o.formats.files import print_note, read_text
+from l2o.formats.history import read_file
+from l2o.methods.api import DEFAULT_SECONDS, plan
 from l2o.model.errors import InputError
-from l2o.model.tables import Findings
+from l2o.model.plan import OPTIMAL_GAP
+from l2o.model.tables import Findings, Row
 from l2o.stages.jobs import progress_bar
+
+SUFFIXES = (".txt", ".vbp")
+ROUNDING = 1 + 1e-9
+
+
+@dataclass(frozen=True)
+class Known:
+    cost: float
+    by_heuristic: float | None
+
+
+@dataclass(frozen=True)
+class Result:
+    cost: float | None
+    bound: float
+    seconds: float
+    known: Known | None
+
+    @property
+    def gap(self) -> float:
+        return 1.0 if self.cost is None else 1 - self.bound / (self.cost or self.bound or 1)
 
 
 def public(request: Request) -> Findings:
-    """The folder holds .txt instances, and CSV files of `file,cost` rows for those that have
-    one."""
-    if request.data is None or not (paths := sorted(request.data.glob("*.txt"))):
-        raise InputError("The public suite needs --data, a folder of .txt instances.")
-    tables = [
-        list(csv.reader(read_text(table).splitlines()))[1:] for table in request.data.glob("*.csv")
-    ]
-    try:
-        known = {row[0]: float(row[1]) for table in tables for row in table if row}
-    except (IndexError, ValueError):
-        raise InputError(
-            f"{request.data}: a CSV file there is not a table of file,cost. Mend or move it."
-        ) from None
-    groups = defaultdict(list)
+    """The folder holds instances, and CSV files of `file,cost` or `file,cost,heuristic` rows."""
+    folder = request.data
+    paths = sorted(path for path in folder.rglob("*") if path.suffix in SUFFIXES) if folder else []
+    if not (folder and paths):
+        raise InputError("The public suite needs --data, a folder of .txt or .vbp instances.")
+    known = _known_costs(folder)
+    has_rival = _has_rival(request.rivals)
+    seconds = request.time_limit or DEFAULT_SECONDS
+    groups: dict[tuple[str, str], list[Result]] = defaultdict(list)
     with progress_bar() as bar:
         for path in bar.track(paths[: request.instances], description="public"):
-            result = plan(
-                read_public(path),
-                "exact",
-                time_limit=request.time_limit or 10,
-                gap=1e-6,
-                loads=False,
+            best = known.get(path.relative_to(folder).as_posix())
+            group = (
+                re.split(r"_?\d\d|_\d", path.stem)[0] if path.parent == folder else path.parent.name
             )
-            if result.expected_cost is None:
-                raise InputError(f"{path}: no plan. {result.reason}")
-            groups[re.split(r"_?\d\d|_\d", path.stem)[0]].append((result, known.get(path.name)))
-    rows = []
-    for name, results in groups.items():
-        pairs = [(p.expected_cost or 0, p.lower_bound or 0, best) for p, best in results if best]
-        rows.append(
-            {
-                "set": name,
-                "instances": len(results),
-                "proven optimal": sum(p.status == "optimal" for p, _ in results),
-                "at or below known": sum(cost <= best for cost, _, best in pairs)
-                if pairs
-                else None,
-                "mean above known %": mean(100 * (cost / best - 1) for cost, _, best in pairs)
-                if pairs
-                else None,
-                "bounds above known": sum(bound > best * (1 + 1e-9) for _, bound, best in pairs)
-                if pairs
-                else None,
-                "worst gap %": 100 * max(p.gap or 0 for p, _ in results),
-                "mean s": mean(p.seconds for p, _ in results),
-                "worst s": max(p.seconds for p, _ in results),
-            }
-        )
-    return {"public instances": rows}
+            ours = plan(read_file(path), "exact", time_limit=seconds, gap=OPTIMAL_GAP, loads=False)
+            if ours.expected_cost is None:
+                raise InputError(f"{path}: no plan. {ours.reason}")
+            groups[group, "l2o"].append(
+                Result(ours.expected_cost, ours.lower_bound or 0, ours.seconds, best)
+            )
+            if has_rival:
+                theirs = isolated("packer", path=str(path), time_limit=seconds)
+                groups[group, packing_solver.NAME].append(
+                    Result(theirs["cost"], theirs["bound"], theirs["seconds"], best)
+                )
+    return {
+        "public instances": [
+            {"set": group, "solver": solver} | _summary(results)
+            for (group, solver), results in groups.items()
+        ]
+    }
+
+
+def _has_rival(wishes: list[str]) -> bool:
+    for wish in wishes:
+        if wish.lower() != packing_solver.NAME.lower():
+            raise InputError(f"--rival is '{wish}'. This suite has only {packing_solver.NAME}.")
+    if wishes and not packing_solver.is_installed():
+        print_note(packing_solver.NOT_INSTALLED)
+        return False
+    return bool(wishes)
+
+
+def _known_costs(folder: Path) -> dict[str, Known]:
+    known = {}
+    for table in sorted(folder.glob("*.csv")):
+        header, *rows = list(csv.reader(read_text(table).splitlines())) or [[]]
+        has_heuristic = len(header) > 2 and "heuristic" in header[2]
+        try:
+            for row in filter(None, rows):
+                known[row[0]] = Known(float(row[1]), float(row[2]) if has_heuristic else None)
+        except (IndexError, ValueError):
+            raise InputError(f"{table} is not a table of file,cost. Correct or move it.") from None
+    return known
+
+
+def _summary(results: list[Result]) -> Row:
+    row: Row = {
+        "instances": len(results),
+        "proven optimal": sum(result.gap <= OPTIMAL_GAP for result in results),
+        "at or below known": None,
+        "mean above known %": None,
+        "bounds above known": None,
+    }
+    if pairs := [(each, each.known) for each in results if each.known and each.known.cost]:
+        ratios = [result.cost / known.cost for result, known in pairs if result.cost is not None]
+        row["at or below known"] = sum(ratio <= ROUNDING for ratio in ratios)
+        row["mean above known %"] = 100 * (mean(ratios) - 1) if ratios else None
+        row["bounds above known"] = sum(r.bound > known.cost * ROUNDING for r, known in pairs)
+    if heuristics := [(r.cost, known.by_heuristic) for r, known in pairs if known.by_heuristic]:
+        row["above the heuristic"] = sum(cost is None or cost > best for cost, best in heuristics)
+    return row | {
+        "worst gap %": 100 * max(result.gap for result in results),
+        "mean s": mean(result.seconds for result in results),
+        "worst s": max(result.seconds for result in results),
+    }

@@ -18,6 +18,7 @@ class Request(NamedTuple):
     time_limit: float | None
     data: Path | None
     cluster: str | None
+    plot: Path | None = None
 
 
 def isolated(task: str, **arguments: Any) -> dict[str, Any]:

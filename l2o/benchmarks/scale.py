@@ -51,7 +51,7 @@ def scaling(request: Request) -> Findings:
         ):
             memory = {
                 "peak MB": round(result["peak_mb"]),
-                "memory ratio": result["peak_mb"] / runs[0]["peak_mb"],
+                "memory ratio": result["peak_mb"] / (runs[0]["peak_mb"] or 1),
             }
             rows.append(
                 {"family": family, "size": size, "seconds": time, "time ratio": time / seconds[0]}

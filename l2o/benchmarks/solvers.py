@@ -28,7 +28,7 @@ TARGETS = {
 }
 
 
-def _beside(family: str, solver: str, run: dict[str, Any]) -> dict[str, Any]:
+def beside_row(family: str, solver: str, run: dict[str, Any]) -> dict[str, Any]:
     cost = run.get("cost")
     bound = run.get("bound")
     gap = 100 * (1 - bound / cost) if cost and bound is not None else None
@@ -87,9 +87,9 @@ def solvers(request: Request) -> Findings:
             }
         )
         for seed, run in list(zip(seeds, runs, strict=True))[: request.rival_instances]:
-            beside.append(_beside(family, "l2o", run | {"peak_mb": result["peak_mb"]}))
+            beside.append(beside_row(family, "l2o", run | {"peak_mb": result["peak_mb"]}))
             beside += [
-                _beside(family, solver, isolated("rival", solver=solver, seed=seed, **limits))
+                beside_row(family, solver, isolated("rival", solver=solver, seed=seed, **limits))
                 for solver in rivals
             ]
     return {"targets": targets, "beside other solvers": beside}

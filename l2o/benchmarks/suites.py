@@ -1,12 +1,13 @@
 """The table of benchmark suites."""
 
-from l2o.benchmarks import histories, public, scale, solvers
+from l2o.benchmarks import histories, public, scale, solvers, tight
 from l2o.benchmarks.request import Request
 from l2o.model.errors import InputError, suggest
 from l2o.model.tables import Findings
 
 SUITES = {
     "solvers": solvers.solvers,
+    "tight": tight.tight,
     "lp": solvers.lp,
     "scaling": scale.scaling,
     "startup": scale.startup,
@@ -22,4 +23,6 @@ def run(suite: str, request: Request) -> Findings:
         raise InputError(
             f"There is no suite '{suite}'. {suggest(suite, SUITES)} A family goes after --family."
         )
+    if request.plot and (suite != "tight" or request.plot.suffix.lower() != ".png"):
+        raise InputError("--plot is for the 'tight' suite, and its file must end in .png.")
     return SUITES[suite](request)

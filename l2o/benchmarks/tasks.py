@@ -2,18 +2,21 @@
 
 import json
 import os
-import resource
 import subprocess
 import sys
 from math import isfinite
+from pathlib import Path
 from time import perf_counter
 from typing import Any
 
+from l2o.benchmarks.packing_solver import solve_with_packing_solver
+from l2o.formats.history import read_file
 from l2o.generators.families import drawn_options, generate
 from l2o.methods.api import plan
 from l2o.model.instance import Instance
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.search.extensive import columns_needed, full_model
+from l2o.planning.warm_up import warm_up_for
 from l2o.runtime.budget import Budget
 from l2o.runtime.guarded_mip import solve_guarded
 
@@ -28,22 +31,35 @@ def ours(
     family: str, seeds: list[int], method: str, gap: float, time_limit: float, **options: Any
 ) -> dict[str, Any]:
     plan(generate("sp1", scenarios=5), method)  # so that no solve pays for first imports
-    plans = (
-        plan(
-            instance_of(family, seed, **options),
-            method,
-            gap=gap,
-            time_limit=time_limit,
-            loads=False,
-        )
-        for seed in seeds
-    )
+    instances = (instance_of(family, seed, **options) for seed in seeds)
+    return {"runs": [_run(instance, method, gap, time_limit) for instance in instances]}
+
+
+def _run(instance: Instance, method: str, gap: float, time_limit: float) -> dict[str, Any]:
+    """Its progress is the time, the cost and the bound, whenever one of those two changes."""
+    warm_up_for(instance)
+    steps: list[tuple[float, float, float]] = []
+    started = perf_counter()
+
+    def record(cost: float, bound: float) -> None:
+        if isfinite(cost) and not (steps and steps[-1][1:] == (cost, bound)):
+            steps.append((perf_counter() - started, cost, bound))
+
+    found = plan(instance, method, gap=gap, time_limit=time_limit, loads=False, progress=record)
+    if found.expected_cost is not None:
+        steps.append((perf_counter() - started, found.expected_cost, found.lower_bound or 0))
     return {
-        "runs": [
-            {"seconds": p.seconds, "cost": p.expected_cost, "bound": p.lower_bound, "gap": p.gap}
-            for p in plans
-        ]
+        "seconds": found.seconds,
+        "cost": found.expected_cost,
+        "bound": found.lower_bound,
+        "gap": found.gap,
+        "progress": steps,
     }
+
+
+def packer(time_limit: float, path: str = "", family: str = "", seed: int = 0) -> dict[str, Any]:
+    instance = read_file(Path(path)) if path else instance_of(family, seed)
+    return solve_with_packing_solver(instance, time_limit)
 
 
 def rival(solver: str, family: str, seed: int, gap: float, time_limit: float) -> dict[str, Any]:
@@ -91,6 +107,11 @@ def command(arguments: list[str]) -> dict[str, Any]:
 
 
 def _peak_megabytes() -> float:
+    """Zero on Windows, which does not keep the peak of a process's children."""
+    if sys.platform == "win32":
+        return 0.0
+    import resource
+
     peak = max(
         resource.getrusage(who).ru_maxrss
         for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
@@ -99,7 +120,13 @@ def _peak_megabytes() -> float:
 
 
 if __name__ == "__main__":
-    tasks: dict[str, Any] = {"ours": ours, "rival": rival, "one_core": one_core, "command": command}
+    tasks: dict[str, Any] = {
+        "ours": ours,
+        "rival": rival,
+        "packer": packer,
+        "one_core": one_core,
+        "command": command,
+    }
     print(
         json.dumps(tasks[sys.argv[1]](**json.loads(sys.argv[2])) | {"peak_mb": _peak_megabytes()})
     )

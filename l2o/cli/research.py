@@ -164,20 +164,25 @@ def reproduce(
 def benchmark(
     suite: Annotated[
         str,
-        typer.Argument(help="solvers, lp, scaling, startup, orders, public, schedule or parallel."),
+        typer.Argument(
+            help="solvers, tight, lp, scaling, startup, orders, public, schedule or parallel."
+        ),
     ] = "solvers",
     family: Annotated[
         list[str] | None,
         typer.Option(
-            help="solvers: this family only. schedule: week, month or shuffled. May be repeated."
+            help="solvers, tight: only this family. schedule: week, month or shuffled. Repeatable."
         ),
     ] = None,
     instances: Annotated[
         int | None, typer.Option(min=1, help="Instances a row; each suite has its own default.")
     ] = None,
-    rival: Annotated[list[str] | None, typer.Option(help="solvers: HiGHS or CP-SAT only.")] = None,
+    rival: Annotated[
+        list[str] | None,
+        typer.Option(help="solvers: HiGHS or CP-SAT only. public: PackingSolver too."),
+    ] = None,
     rival_instances: Annotated[
-        int, typer.Option(min=0, help="solvers: those that HiGHS and CP-SAT also get.")
+        int, typer.Option(min=0, help="solvers, tight: those that the rivals also get.")
     ] = 1,
     time_limit: Annotated[
         float | None, typer.Option(min=0.01, help="For each solve, in place of the suite's limits.")
@@ -191,17 +196,27 @@ def benchmark(
     cluster: flags.Cluster = None,
     as_json: flags.Json = False,
     output: flags.Output = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="tight: draw cost and bound against time in this PNG file.")
+    ] = None,
 ) -> None:
-    """Measure time, memory, cost and bound, beside HiGHS and CP-SAT."""
+    """Measure time, memory, cost and bound, beside HiGHS, CP-SAT and PackingSolver."""
     from l2o.benchmarks.request import Request
     from l2o.benchmarks.suites import run
 
-    inputs.require_outputs([output], [])
+    inputs.require_outputs([output, plot], [])
     show_findings(
         run(
             suite,
             Request(
-                family or [], instances, rival or [], rival_instances, time_limit, data, cluster
+                family or [],
+                instances,
+                rival or [],
+                rival_instances,
+                time_limit,
+                data,
+                cluster,
+                plot,
             ),
         ),
         as_json,

@@ -37,6 +37,8 @@ class TimeShares:
 
 
 SHARES = TimeShares()
+# On days of more items, with several dimensions, the model's features take longer than the search.
+MOST_ITEMS_FOR_WARM_START = 100
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,11 @@ def _auto(run: Run) -> Solution:
         notes.extend(prediction.notes)
         return search(prediction, budget)[0].booking
 
-    return replace(_searched(run, learned_booking), notes=tuple(notes))
+    problem = run.problem
+    is_dear = len(problem.dimensions) > 1 and problem.items.count.sum() > (
+        MOST_ITEMS_FOR_WARM_START * problem.day_count
+    )
+    return replace(_searched(run, None if is_dear else learned_booking), notes=tuple(notes))
 
 
 @METHODS.register("classifier")

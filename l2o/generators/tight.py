@@ -1,0 +1,83 @@
+"""Nine families of our own in which a vehicle takes two to five items, as with pallet freight."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from l2o.generators.streams import Content, Streams
+from l2o.model.validation import Record
+
+
+@dataclass(frozen=True)
+class Shape:
+    days: int
+    items: int  # on a median day
+    vehicle_types: int
+    smallest_item: float = 2
+    largest_item: float = 7
+    # With "opposed" weights the bulky items are light, so that both limits bind.
+    weights: Literal["none", "opposed", "free"] = "none"
+    day_spread: float = 0.25  # of the logarithm of a day's items
+    units: int | None = None  # of each offer
+    chance_of_loss: float = 0
+
+
+SHAPES = {
+    "many-types": Shape(365, 100, 30),
+    "opposed-month": Shape(30, 60, 5, weights="opposed"),
+    "opposed-year": Shape(365, 60, 10, weights="opposed"),
+    "opposed-many-types": Shape(365, 100, 30, weights="opposed"),
+    "opposed-busy": Shape(30, 500, 5, weights="opposed"),
+    "opposed-one-day": Shape(1, 400, 3, weights="opposed", day_spread=0),
+    "large-items": Shape(365, 12, 20, 4, 14),
+    "large-items-busy": Shape(20, 400, 4, 4, 10, weights="free", day_spread=0.1),
+    "loss-year": Shape(365, 100, 20, units=10, chance_of_loss=0.2),
+}
+FAMILIES = tuple(SHAPES)
+SCENARIOS = 0  # each family has its own number
+GRID: dict[str, tuple[object, ...]] = {}
+KG_A_SIZE = 215
+ECONOMY_OF_SCALE = 0.8
+
+
+class Options(Record):
+    pass
+
+
+def generate(streams: Streams, scenarios: int, options: Options) -> Content:
+    shape = SHAPES[streams.family]
+    random = streams.offers()
+    offers = []
+    spot = []
+    for number, nominal in enumerate(np.geomspace(10, 20, shape.vehicle_types).tolist()):
+        capacity = round(nominal * random.uniform(0.93, 1.07), 1)
+        vehicle: Content = {"name": f"v{number}", "capacity": capacity}
+        if shape.weights != "none":
+            vehicle["max_weight"] = 10 * round(capacity * random.uniform(17, 26))
+        price = 40 * capacity**ECONOMY_OF_SCALE * random.uniform(0.92, 1.08)
+        offers.append(vehicle | {"cost": round(price, 2), "count": shape.units})
+        spot.append(vehicle | {"cost": round(price * random.uniform(1.4, 1.9), 2)})
+    days = [_day(streams.day(day), shape, offers) for day in range(scenarios or shape.days)]
+    return {"offers": offers, "scenarios": [day | {"spot": spot} for day in days]}
+
+
+def _day(random: np.random.Generator, shape: Shape, offers: list[Content]) -> Content:
+    count = max(int(shape.items * random.lognormal(0, shape.day_spread)), 1)
+    sizes = random.uniform(shape.smallest_item, shape.largest_item, count)
+    day: Content = {"sizes": sizes.round(2).tolist()}
+    if shape.weights != "none":
+        if shape.weights == "opposed":
+            mirrored = shape.smallest_item + shape.largest_item - sizes
+            heaviness = mirrored * random.uniform(0.8, 1.2, count)
+        else:
+            heaviness = random.uniform(shape.smallest_item, shape.largest_item, count)
+        day["weights"] = np.rint(KG_A_SIZE * heaviness).astype(int).tolist()
+    if shape.units and shape.chance_of_loss:
+        is_short = random.random((len(offers), shape.units)) < shape.chance_of_loss
+        shares = np.where(is_short, random.uniform(0.5, 1, is_short.shape), 1)
+        day["delivered"] = {
+            offer["name"]: (offer["capacity"] * kept).round(1).tolist()
+            for offer, kept in zip(offers, shares, strict=True)
+        }
+    return day
