@@ -65,6 +65,10 @@ def without_root(real):
     )
 
 
+def never_possible(real):
+    return lambda *arguments: real(*arguments)._replace(values=np.zeros(0), is_impossible=True)
+
+
 def trusting(real):
     def prove(self):
         proof = real(self)
@@ -85,6 +89,7 @@ def by_dearest(real):
 
 CARRIERS, TOUR = "tests/studies/test_carriers.py", "tests/studies/test_tour.py"
 CITY, KNAPSACK = "tests/studies/test_city.py", "tests/studies/test_knapsack.py"
+TIGHT = "tests/packing/test_tight.py"
 ONE_PASS = "l2o.studies.carriers.constructive.one_pass"
 STUBS = {
     "bfd": Stub(ONE_PASS, no_pass(0), f"{CARRIERS} -k best_fit"),
@@ -113,6 +118,8 @@ STUBS = {
         "l2o.planning.search.extensive.solve_mip", by_dearest, "tests/proofs -k odd_number"
     ),
     "mip-margin": Stub("l2o.runtime.mip.MARGIN", lambda _: -1.0, "tests/proofs -k finish"),
+    "swaps": Stub("l2o.packing.tight.packer.TightPacker._descend", nothing(), f"{TIGHT} -k waste"),
+    "pool-proof": Stub("l2o.packing.tight.pool.seek_point", never_possible, f"{TIGHT} -k proves"),
     "verify": Stub("l2o.verification.rules.first_excess", nothing(), "tests/verification"),
 }
 TESTS_FAILED = 1  # pytest's exit status

@@ -54,6 +54,8 @@ def with_warnings(
             for name, history in tables.histories()
         }
 
+    if not reading.tables:
+        return answers
     warnings = reading.warnings(list(answers), outcomes)
     return {
         name: answer._replace(plan=replace(answer.plan, warnings=warnings[name]))

@@ -175,10 +175,11 @@ def _work(job: Job) -> Schedule | InputError:
 def _run(jobs: dict[str, Job], workers: "Workers") -> dict[str, Schedule | InputError]:
     if len(jobs) <= FEW_GROUPS and not any(workers):
         return {name: _work(job) for name, job in jobs.items()}
-    from l2o.planning.warm_up import warm_up
+    from l2o.planning.warm_up import warm_up_for
     from l2o.stages.jobs import run_jobs
 
-    warm_up()  # once, before the workers need it
+    for job in jobs.values():
+        warm_up_for(job.history)  # once, before the workers need it
     results = dict(run_jobs(_work, jobs, workers, "schedule"))
     return {name: results[name] for name in jobs}
 

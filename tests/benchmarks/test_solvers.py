@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 import l2o
@@ -26,3 +28,20 @@ def test_the_public_suite_notices_a_wrong_known_cost(cli, tmp_path):
     (tmp_path / "known.csv").write_text("file,bins\na_1.txt,2\n")
     row = cli("benchmark", "public", "--data", tmp_path, "--json").json["public instances"][0]
     assert (row["mean above known %"], row["bounds above known"]) == (50, 1)
+
+
+def test_the_tight_suite_draws_its_plot_and_says_if_its_rival_is_missing(cli, monkeypatch):
+    monkeypatch.setattr("l2o.benchmarks.packing_solver.is_installed", lambda: False)
+    flags = ("--family", "opposed-one-day", "--instances", 1, "--time-limit", 1, "--plot", "a.png")
+    run = cli("benchmark", "tight", *flags, "--json")
+    assert run.json["tight days"][0]["worst gap %"] < 50
+    assert "PackingSolver is left out" in run.err
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_public_suite_reads_folders_of_vector_instances(cli, tmp_path):
+    (tmp_path / "set").mkdir()
+    (tmp_path / "set/a.vbp").write_text("2\n10 10\n2\n1 6 1\n1 6 1\n")
+    (tmp_path / "known.csv").write_text("file,optimum,heuristic\nset/a.vbp,2,1\n")
+    row = cli("benchmark", "public", "--data", tmp_path, "--json").json["public instances"][0]
+    assert (row["set"], row["at or below known"], row["above the heuristic"]) == ("set", 1, 1)

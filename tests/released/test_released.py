@@ -37,6 +37,19 @@ def test_instance_plan_and_label():
     assert (labelled, label.booked) == (instance, plan.booked)
 
 
+def test_an_instance_a_plan_and_a_mapping_with_freight_rules():
+    instance = l2o.read(HERE / "freight-instance-1.json")
+    stored = json.loads((HERE / "freight-instance-1.json").read_text())
+    assert json.loads(json.dumps(instance_content(instance))) == stored
+    plan = l2o.read_plan(HERE / "freight-plan-1.json")
+    assert plan.expected_use_cost > 0
+    assert plan.expected_overflow_cost > 0
+    assert_real_loads(instance, plan)
+    tables = {name: EXAMPLES / f"freight/{name}.csv" for name in ("orders", "rates", "tariff")}
+    again = l2o.read(**tables, mapping=HERE / "freight-mapping-1.json", end="2026-01-06")
+    assert (again.scenarios, again.offers) == (instance.scenarios, instance.offers)
+
+
 @pytest.mark.parametrize("name", CHANCES)
 def test_each_kind_of_model_predicts_as_it_did(name):
     problem, model = (

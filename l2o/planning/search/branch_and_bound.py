@@ -60,7 +60,7 @@ class Search:
     @property
     def cutoff(self) -> float:
         """A booking that costs at least this is not worth finding."""
-        return self.cost * (1 - max(self.gap, SEARCH.least_gap))
+        return self.cost * (1 - max(self.gap * SEARCH.share_of_gap, SEARCH.least_gap))
 
     @property
     def bound(self) -> float:

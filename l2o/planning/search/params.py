@@ -9,6 +9,8 @@ from l2o.packing.params import Effort
 class SearchParams:
     # A smaller gap would be lost in the margins that the bounds give away.
     least_gap: float = 2e-8
+    # A bound can land on the cutoff itself, and rounding must not then show too wide a gap.
+    share_of_gap: float = 1 - 1e-7
     # The master is built again once the best plan is this many times cheaper than its scale.
     rescale_at: int = 10
     # At the root, rounds of the days' pattern LPs, and of the master's cuts within each.
