@@ -10,6 +10,7 @@ import numpy as np
 
 from l2o.packing.bounds.cover import cheapest_cover
 from l2o.packing.bounds.cuts import (
+    CoveringCuts,
     Cut,
     cut_from,
     dimension_cuts,
@@ -20,7 +21,7 @@ from l2o.packing.bounds.cuts import (
 from l2o.packing.costs import CLOSED, BookedDay, PricedLoads, remainder, without_use_costs
 from l2o.packing.day import Day
 from l2o.packing.exact.finish import finish
-from l2o.packing.heuristics.greedy import completed, pack_greedily
+from l2o.packing.heuristics.greedy import NO_CUTS, completed, pack_greedily
 from l2o.packing.heuristics.parts import without_a_part
 from l2o.packing.loads import Loads, no_loads
 from l2o.packing.params import DEEP_SEARCH, PACKER, PART, SEEDS, Effort
@@ -89,14 +90,19 @@ class Packer:
     def __init__(self, day: Day, seed: int = 0) -> None:
         self.day = day
         self.seed = seed
-        self.cuts = dimension_cuts(day)
         self._has_use_costs = np.count_nonzero(day.use_cost) > 0
         self._hints = NO_HINTS
         self._knapsack_nodes = PACKER.knapsack_nodes
 
+    @cached_property
+    def cuts(self) -> CoveringCuts:
+        """All that are known so far. Most days are packed once, and never ask for them."""
+        return dimension_cuts(self.day)
+
     def in_market(self, day: Day) -> Self:
         """A packer for this day with other spot offers. It starts with the cuts known here."""
         other = copy(self)
+        other.cuts = self.cuts
         other.day = day
         for derived in ("lp_day", "_cost_step"):
             vars(other).pop(derived, None)
@@ -114,7 +120,8 @@ class Packer:
         day = self.day
         if self._has_use_costs:
             day, booked = without_use_costs(day, booked)
-        return Packing(*pack_greedily(day, booked, self.cuts, PACKER.cover_work, moves, self.seed))
+        cuts = vars(self).get("cuts", NO_CUTS)
+        return Packing(*pack_greedily(day, booked, cuts, PACKER.cover_work, moves, self.seed))
 
     def improve(self, booked: Ints, packing: Packing, budget: Budget) -> None:
         """Spend the next effort on `packing`."""

@@ -13,7 +13,13 @@ import numpy as np
 from l2o.model.instance import Instance, Offer, Scenario, Spot
 from l2o.packing.bounds.benders_cut import strongest_benders_cut
 from l2o.packing.bounds.cover import cheapest_cover
-from l2o.packing.bounds.cuts import CoveringCuts, is_implied, unserved_bound, with_cut
+from l2o.packing.bounds.cuts import (
+    CoveringCuts,
+    dimension_cuts,
+    is_implied,
+    unserved_bound,
+    with_cut,
+)
 from l2o.packing.costs import cost_of_loads, remainder
 from l2o.packing.day import Day
 from l2o.packing.exact.enumeration import useful_patterns
@@ -115,6 +121,7 @@ def _patterns() -> None:
 
 
 def _cuts() -> None:
+    dimension_cuts(tiny_day())
     is_implied(CUTS, CUTS.cut(0))
     unserved_bound(with_cut(CUTS, CUTS.cut(0)), BOOKED)
 

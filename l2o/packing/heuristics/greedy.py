@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.packing.bounds.cover import cheapest_cover
-from l2o.packing.bounds.cuts import CoveringCuts
+from l2o.packing.bounds.cuts import CoveringCuts, dimension_cuts
 from l2o.packing.costs import CLOSED, PricedLoads, cost_of_loads
 from l2o.packing.day import SIZE, Day, total_demand
 from l2o.packing.heuristics.best_fit import best_fit
@@ -23,6 +23,7 @@ from l2o.runtime.compiled import inner, kernel, variable
 
 # In place of a number of moves: time is up, and any loads will do.
 HASTY = -1
+NO_CUTS = CoveringCuts(np.zeros(0), np.zeros((0, 0)), np.zeros(0), 0)
 
 
 class GreedyLoads(NamedTuple):
@@ -35,7 +36,8 @@ class GreedyLoads(NamedTuple):
 def pack_greedily(
     day: Day, booked: Ints, cuts: CoveringCuts, cover_work: int, moves: int, seed: int
 ) -> GreedyLoads:
-    cover = cheapest_cover(day, booked, cuts, cover_work)
+    """With NO_CUTS it uses those of the dimensions, which is quicker than passing them in."""
+    cover = cheapest_cover(day, booked, cuts if cuts.permanent else dimension_cuts(day), cover_work)
     if cover.bound == np.inf:
         moves = min(moves, 0)
     best = completed(day, booked, fill_bins(day, cover.bins, moves, seed), cover.bound)
