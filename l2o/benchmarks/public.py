@@ -28,7 +28,7 @@ class Known:
 
 
 @dataclass(frozen=True)
-class Result:
+class PublicResult:
     cost: float | None
     bound: float
     seconds: float
@@ -48,23 +48,21 @@ def public(request: Request) -> Findings:
     known = _known_costs(folder)
     has_rival = _has_rival(request.rivals)
     seconds = request.time_limit or DEFAULT_SECONDS
-    groups: dict[tuple[str, str], list[Result]] = defaultdict(list)
+    groups: dict[tuple[str, str], list[PublicResult]] = defaultdict(list)
     with progress_bar() as bar:
         for path in bar.track(paths[: request.instances], description="public"):
             best = known.get(path.relative_to(folder).as_posix())
-            group = (
-                re.split(r"_?\d\d|_\d", path.stem)[0] if path.parent == folder else path.parent.name
-            )
+            group = _set_name(path) if path.parent == folder else path.parent.name
             ours = plan(read_file(path), "exact", time_limit=seconds, gap=OPTIMAL_GAP, loads=False)
             if ours.expected_cost is None:
                 raise InputError(f"{path}: no plan. {ours.reason}")
             groups[group, "l2o"].append(
-                Result(ours.expected_cost, ours.lower_bound or 0, ours.seconds, best)
+                PublicResult(ours.expected_cost, ours.lower_bound or 0, ours.seconds, best)
             )
             if has_rival:
                 theirs = isolated("packer", path=str(path), time_limit=seconds)
                 groups[group, packing_solver.NAME].append(
-                    Result(theirs["cost"], theirs["bound"], theirs["seconds"], best)
+                    PublicResult(theirs["cost"], theirs["bound"], theirs["seconds"], best)
                 )
     return {
         "public instances": [
@@ -72,6 +70,11 @@ def public(request: Request) -> Findings:
             for (group, solver), results in groups.items()
         ]
     }
+
+
+def _set_name(path: Path) -> str:
+    """A file's name up to the numbers that tell it from the others of its set."""
+    return re.split(r"_?\d\d|_\d|\d$", path.stem)[0]
 
 
 def _has_rival(wishes: list[str]) -> bool:
@@ -97,7 +100,7 @@ def _known_costs(folder: Path) -> dict[str, Known]:
     return known
 
 
-def _summary(results: list[Result]) -> Row:
+def _summary(results: list[PublicResult]) -> Row:
     row: Row = {
         "instances": len(results),
         "proven optimal": sum(result.gap <= OPTIMAL_GAP for result in results),

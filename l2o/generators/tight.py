@@ -10,7 +10,7 @@ from l2o.model.validation import Record
 
 
 @dataclass(frozen=True)
-class Shape:
+class TightShape:
     days: int
     items: int  # on a median day
     vehicle_types: int
@@ -24,15 +24,15 @@ class Shape:
 
 
 SHAPES = {
-    "many-types": Shape(365, 100, 30),
-    "opposed-month": Shape(30, 60, 5, weights="opposed"),
-    "opposed-year": Shape(365, 60, 10, weights="opposed"),
-    "opposed-many-types": Shape(365, 100, 30, weights="opposed"),
-    "opposed-busy": Shape(30, 500, 5, weights="opposed"),
-    "opposed-one-day": Shape(1, 400, 3, weights="opposed", day_spread=0),
-    "large-items": Shape(365, 12, 20, 4, 14),
-    "large-items-busy": Shape(20, 400, 4, 4, 10, weights="free", day_spread=0.1),
-    "loss-year": Shape(365, 100, 20, units=10, chance_of_loss=0.2),
+    "many-types": TightShape(365, 100, 30),
+    "opposed-month": TightShape(30, 60, 5, weights="opposed"),
+    "opposed-year": TightShape(365, 60, 10, weights="opposed"),
+    "opposed-many-types": TightShape(365, 100, 30, weights="opposed"),
+    "opposed-busy": TightShape(30, 500, 5, weights="opposed"),
+    "opposed-one-day": TightShape(1, 400, 3, weights="opposed", day_spread=0),
+    "large-items": TightShape(365, 12, 20, 4, 14),
+    "large-items-busy": TightShape(20, 400, 4, 4, 10, weights="free", day_spread=0.1),
+    "loss-year": TightShape(365, 100, 20, units=10, chance_of_loss=0.2),
 }
 FAMILIES = tuple(SHAPES)
 SCENARIOS = 0  # each family has its own number
@@ -62,7 +62,7 @@ def generate(streams: Streams, scenarios: int, options: Options) -> Content:
     return {"offers": offers, "scenarios": [day | {"spot": spot} for day in days]}
 
 
-def _day(random: np.random.Generator, shape: Shape, offers: list[Content]) -> Content:
+def _day(random: np.random.Generator, shape: TightShape, offers: list[Content]) -> Content:
     count = max(int(shape.items * random.lognormal(0, shape.day_spread)), 1)
     sizes = random.uniform(shape.smallest_item, shape.largest_item, count)
     day: Content = {"sizes": sizes.round(2).tolist()}

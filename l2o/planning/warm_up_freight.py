@@ -6,7 +6,7 @@ import numpy as np
 
 from l2o.model.instance import Instance, Scenario, Spot
 from l2o.packing.freight.fluid_lp import solve_fluid_lp
-from l2o.packing.freight.lane_lp import FleetRange, Fleets, LaneCuts, solve_lane_lp
+from l2o.packing.freight.lane_lp import FleetRange, LaneCuts, LaneFleets, solve_lane_lp
 from l2o.packing.freight.refill import price_cut, priorities, refilled
 from l2o.packing.loads import no_loads
 from l2o.planning.prepare.problem import Problem
@@ -22,7 +22,9 @@ def warm_up_freight() -> None:
 def _lane_lp() -> None:
     cuts = LaneCuts(np.arange(2), CUTS.rhs, CUTS.coefficients, CUTS.shortfall_cost)
     bins = np.ones((1, 1), np.int64)
-    solve_lane_lp(tiny_day(), np.ones(1), cuts, FleetRange(bins, bins), Fleets(BOOKED - 1, bins))
+    solve_lane_lp(
+        tiny_day(), np.ones(1), cuts, FleetRange(bins, bins), LaneFleets(BOOKED - 1, bins)
+    )
 
 
 def _fluid_lp() -> None:

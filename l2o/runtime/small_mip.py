@@ -10,9 +10,19 @@ import numpy as np
 
 from l2o.runtime.arrays import Flags, Floats, Ints
 from l2o.runtime.compiled import in_place, inner, kernel
-from l2o.runtime.draws import draw, new_stream
+from l2o.runtime.draws import draw
 from l2o.runtime.dual_simplex import NONE, Basis, Matrix, optimise, reset
 from l2o.runtime.rounding import error_share
+from l2o.runtime.small_mip_tree import (
+    CHANGES,
+    FREE,
+    WORK,
+    Tree,
+    backtrack,
+    new_tree,
+    set_limits,
+    undo,
+)
 
 
 class SmallMipParams(NamedTuple):
@@ -46,27 +56,6 @@ class Outcome(NamedTuple):
     work: int  # that was done
 
 
-class _Tree(NamedTuple):
-    """The path to the current node."""
-
-    order: Ints  # the columns, with the free ones first
-    place: Ints  # per column: where it is in `order`
-    # Per change of a column's limits: what they were.
-    changed: Ints
-    lower: Floats
-    upper: Floats
-    # Per change: for a branch whose other side is still due, that side's upper limit.
-    other_side: Floats
-    counts: Ints  # at FREE, CHANGES and WORK
-    # Per row.
-    choices: Floats
-    failures: Floats
-    random: Ints
-
-
-FREE = 0
-CHANGES = 1
-WORK = 2
 # How a descent ends.
 FOUND = 0
 EXHAUSTED = 1
@@ -77,7 +66,8 @@ GIVEN_UP = 2
 def seek_point(matrix: Matrix, upper: Floats, goal: Goal, stop: Flags) -> Outcome:
     """Whole values from zero to `upper`. The matrix is whole, and no cost is negative."""
     basis = _new_basis(matrix, upper)
-    tree = _new_tree(len(matrix.right_side), len(upper), goal.seed)
+    changes = (SMALL_MIP.most_changes + 1) * len(upper) + 1
+    tree = new_tree(len(matrix.right_side), len(upper), changes, goal.seed)
     for column in range(len(upper)):
         noise = 1 + draw(tree.random, SMALL_MIP.noise_steps) / SMALL_MIP.noise_steps
         basis.cost[column] += SMALL_MIP.nudge * noise * (column >= len(basis.column))
@@ -111,30 +101,8 @@ def _new_basis(matrix: Matrix, upper: Floats) -> Basis:
     )
 
 
-@inner
-def _new_tree(rows: int, columns: int, seed: int) -> _Tree:
-    changes = (SMALL_MIP.most_changes + 1) * columns + 1
-    tree = _Tree(
-        order=np.zeros(columns, np.int64),
-        place=np.zeros(columns, np.int64),
-        changed=np.zeros(changes, np.int64),
-        lower=np.zeros(changes),
-        upper=np.zeros(changes),
-        other_side=np.zeros(changes),
-        counts=np.zeros(3, np.int64),
-        choices=np.zeros(rows),
-        failures=np.zeros(rows),
-        random=new_stream(seed),
-    )
-    for column in range(columns):
-        tree.order[column] = column
-        tree.place[column] = column
-    tree.counts[FREE] = columns
-    return tree
-
-
 @in_place
-def _descend(matrix: Matrix, basis: Basis, tree: _Tree, goal: Goal, nodes: int, stop: Flags) -> int:
+def _descend(matrix: Matrix, basis: Basis, tree: Tree, goal: Goal, nodes: int, stop: Flags) -> int:
     """Search from the root. What was fixed before the first open branch stays fixed."""
     rows = len(basis.column)
     since_reset = SMALL_MIP.pivots_a_reset
@@ -163,18 +131,18 @@ def _descend(matrix: Matrix, basis: Basis, tree: _Tree, goal: Goal, nodes: int, 
                 column = _dearest_free_column(matrix, basis, free)
         if column == NONE:
             tree.failures[max(row, 0)] += 1
-            if not _backtrack(basis, tree):
+            if not backtrack(basis, tree):
                 return EXHAUSTED
             continue
         least = max(np.ceil(basis.value[column]), basis.lower[column] + 1)
         _fix_by_price(basis, tree, room, column)
-        _limit(basis, tree, column, least, basis.upper[column])
+        set_limits(basis, tree, column, least, basis.upper[column])
         tree.other_side[tree.counts[CHANGES] - 1] = least - 1
     first_branch = 0
     while first_branch < tree.counts[CHANGES] and tree.other_side[first_branch] == NONE:
         first_branch += 1
     while tree.counts[CHANGES] > first_branch:
-        _undo(basis, tree)
+        undo(basis, tree)
     tree.counts[WORK] += len(tree.order)
     return GIVEN_UP
 
@@ -227,56 +195,14 @@ def _dearest_free_column(matrix: Matrix, basis: Basis, free: Ints) -> int:
 
 
 @in_place
-def _fix_by_price(basis: Basis, tree: _Tree, room: float, kept: int) -> None:
+def _fix_by_price(basis: Basis, tree: Tree, room: float, kept: int) -> None:
     """A column stays at its cheaper limit if one step from there would use up the room."""
     for place in range(tree.counts[FREE] - 1, -1, -1):
         column = tree.order[place]
         price = basis.pivot_row[column] if basis.upper[column] > 0 else np.inf
         if abs(price) > room and column != kept:
             limit = basis.lower[column] if price > 0 else basis.upper[column]
-            _limit(basis, tree, column, limit, limit)
-
-
-@in_place
-def _limit(basis: Basis, tree: _Tree, column: int, lower: float, upper: float) -> None:
-    change = tree.counts[CHANGES]
-    tree.counts[CHANGES] += 1
-    tree.changed[change] = column
-    tree.lower[change] = basis.lower[column]
-    tree.upper[change] = basis.upper[column]
-    tree.other_side[change] = NONE
-    basis.lower[column] = lower
-    basis.upper[column] = upper
-    if lower == upper:
-        tree.counts[FREE] -= 1
-        last = tree.order[tree.counts[FREE]]
-        tree.order[tree.place[column]] = last
-        tree.place[last] = tree.place[column]
-        tree.order[tree.counts[FREE]] = column
-        tree.place[column] = tree.counts[FREE]
-
-
-@in_place
-def _undo(basis: Basis, tree: _Tree) -> None:
-    tree.counts[CHANGES] -= 1
-    change = tree.counts[CHANGES]
-    column = tree.changed[change]
-    tree.counts[FREE] += basis.lower[column] == basis.upper[column]
-    basis.lower[column] = tree.lower[change]
-    basis.upper[column] = tree.upper[change]
-
-
-@in_place
-def _backtrack(basis: Basis, tree: _Tree) -> bool:
-    """Take the other side of the latest open branch. False if there is none."""
-    while tree.counts[CHANGES] > 0:
-        _undo(basis, tree)
-        change = tree.counts[CHANGES]
-        if tree.other_side[change] != NONE:
-            column = tree.changed[change]
-            _limit(basis, tree, column, basis.lower[column], tree.other_side[change])
-            return True
-    return False
+            set_limits(basis, tree, column, limit, limit)
 
 
 @in_place
@@ -287,7 +213,7 @@ def _is_fraction(basis: Basis, column: int) -> bool:
 
 
 @in_place
-def _row_to_branch_on(matrix: Matrix, basis: Basis, tree: _Tree) -> int:
+def _row_to_branch_on(matrix: Matrix, basis: Basis, tree: Tree) -> int:
     """Of the rows with a fraction, that with the fewest columns left for its failures so far."""
     for row in range(len(tree.choices)):
         tree.choices[row] = 0.0

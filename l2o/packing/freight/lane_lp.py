@@ -52,7 +52,7 @@ class FleetRange(NamedTuple):
     most: Ints
 
 
-class Fleets(NamedTuple):
+class LaneFleets(NamedTuple):
     lane: Ints
     bins: Ints  # [fleet, kind]
 
@@ -62,13 +62,13 @@ class LaneSolution(NamedTuple):
     # The cut, which holds for the whole day only if the range leaves no fleet out.
     rhs: float
     prices: Floats
-    fleets: Fleets  # all that the LP has looked at
+    fleets: LaneFleets  # all that the LP has looked at
     weight: Floats  # per fleet. A lane whose weights fall short of one has found none that serves.
 
 
 @kernel
 def solve_lane_lp(
-    day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange, hints: Fleets
+    day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange, hints: LaneFleets
 ) -> LaneSolution:
     lanes, kinds = allowed.most.shape
     costs = lp_costs(day)
@@ -113,7 +113,7 @@ def solve_lane_lp(
             break
 
     count = columns - first_fleet
-    fleets = Fleets(np.empty(count, np.int64), np.empty((count, kinds), np.int64))
+    fleets = LaneFleets(np.empty(count, np.int64), np.empty((count, kinds), np.int64))
     for fleet in range(count):
         first = tableau.start[first_fleet + fleet]
         fleets.lane[fleet] = tableau.row[first]

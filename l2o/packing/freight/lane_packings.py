@@ -6,7 +6,13 @@ from functools import reduce
 import numpy as np
 
 from l2o.packing.day import Day
-from l2o.packing.freight.lane_lp import FleetRange, Fleets, LaneCuts, LaneSolution, solve_lane_lp
+from l2o.packing.freight.lane_lp import (
+    FleetRange,
+    LaneCuts,
+    LaneFleets,
+    LaneSolution,
+    solve_lane_lp,
+)
 from l2o.packing.freight.lanes import lanes_of
 from l2o.packing.freight.packer import FreightPacker
 from l2o.packing.freight.params import LANES
@@ -39,7 +45,7 @@ class LanePackings:
         items = np.array([lane.day.copies.sum() for lane in self._lanes])
         most = np.repeat(items[:, None], day.kinds, axis=1)
         self.any_fleet = FleetRange(np.zeros_like(most), most)
-        self._hints = Fleets(np.arange(len(items)), np.zeros_like(most))
+        self._hints = LaneFleets(np.arange(len(items)), np.zeros_like(most))
 
     @property
     def cuts(self) -> LaneCuts:
@@ -64,7 +70,7 @@ class LanePackings:
                 break
         if allowed is self.any_fleet:
             latest = slice(-LANES.hints_a_lane * len(self._lanes), None)
-            self._hints = Fleets(hints.lane[latest], hints.bins[latest])
+            self._hints = LaneFleets(hints.lane[latest], hints.bins[latest])
         return solution
 
     def loads(self, solution: LaneSolution, effort: int, budget: Budget) -> Loads:

@@ -8,7 +8,7 @@ from l2o.packing.day import Day
 from l2o.packing.fitting import Space, copies_that_fit, new_space, open_bin, put_in
 from l2o.packing.heuristics.bins_to_fill import Bulk, most_entries
 from l2o.packing.heuristics.params import FILL
-from l2o.packing.heuristics.subset import Pool, fullest, new_pool
+from l2o.packing.heuristics.subset import ItemPool, fullest, new_pool
 from l2o.packing.loads import Loads, blank_loads, trimmed
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.compiled import in_place, inner
@@ -47,7 +47,7 @@ def subset_fill(day: Day, kinds: Ints, bulk: Bulk, cross_section: float, nodes: 
 def _fill_in_turn(
     day: Day,
     loads: Loads,
-    pool: Pool,
+    pool: ItemPool,
     space: Space,
     ledger: _Ledger,
     bulk: Bulk,

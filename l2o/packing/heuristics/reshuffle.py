@@ -8,7 +8,7 @@ from l2o.packing.day import SIZE, Day
 from l2o.packing.fitting import Space, copies_that_fit, new_space, open_bin, put_in
 from l2o.packing.heuristics.bins_to_fill import Bulk, most_entries
 from l2o.packing.heuristics.params import RESHUFFLE
-from l2o.packing.heuristics.subset import Pool, fullest, new_pool
+from l2o.packing.heuristics.subset import ItemPool, fullest, new_pool
 from l2o.packing.loads import Loads, blank_loads, not_loaded, trimmed
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.compiled import in_place, inlined, inner, variable
@@ -81,7 +81,7 @@ def _search(
     bins: _Bins,
     leftovers: _Leftovers,
     move: _Move,
-    pool: Pool,
+    pool: ItemPool,
     space: Space,
     bulk: Bulk,
     compact: Loads,
@@ -153,7 +153,7 @@ def _refill(
     move: _Move,
     turn: int,
     entry: int,
-    pool: Pool,
+    pool: ItemPool,
     slots: int,
     space: Space,
     bulk: Bulk,
@@ -219,7 +219,7 @@ def _draw_leftovers(random: Ints, items: Ints, count: int, drawn: int) -> None:
 
 
 @inlined
-def _add_to_pool(pool: Pool, pooled: Ints, slots: int, item: int, copies: int) -> int:
+def _add_to_pool(pool: ItemPool, pooled: Ints, slots: int, item: int, copies: int) -> int:
     """The pool's items stay sorted. Returns its new number of slots."""
     if pooled[item] == 0:
         slot = slots
@@ -233,7 +233,7 @@ def _add_to_pool(pool: Pool, pooled: Ints, slots: int, item: int, copies: int) -
 
 
 @inlined
-def _describe_slots(day: Day, pool: Pool, pooled: Ints, slots: int, bulk: Bulk) -> None:
+def _describe_slots(day: Day, pool: ItemPool, pooled: Ints, slots: int, bulk: Bulk) -> None:
     """Complete the pool from its items, and clear `pooled`."""
     for slot in range(slots):
         item = pool.item[slot]

@@ -17,7 +17,7 @@ from l2o.runtime.compiled import in_place, inlined, inner
 BETTER = 1 + 1e-14
 
 
-class Pool(NamedTuple):
+class ItemPool(NamedTuple):
     """Item types that wait for a bin, largest first, each in a slot."""
 
     item: Ints  # per slot
@@ -32,16 +32,16 @@ class Pool(NamedTuple):
     best_copies: Ints
 
 
-class Fill(NamedTuple):
+class BestFill(NamedTuple):
     entries: int  # of the pool's `best_slots` and `best_copies`
     value: float
 
 
 @inner
-def new_pool(day: Day, value: Floats, copies: Ints) -> Pool:
+def new_pool(day: Day, value: Floats, copies: Ints) -> ItemPool:
     """A slot for each item type, under its own number."""
     slots = len(copies)
-    pool = Pool(
+    pool = ItemPool(
         item=np.empty(slots, np.int64),
         size=np.empty(slots, np.int64),
         value=value.copy(),
@@ -59,7 +59,7 @@ def new_pool(day: Day, value: Floats, copies: Ints) -> Pool:
 
 
 @inlined
-def _next_slot(pool: Pool, first: int, end: int, room: int) -> int:
+def _next_slot(pool: ItemPool, first: int, end: int, room: int) -> int:
     """The first slot from `first` on that has copies left and a size within `room`, or `end`."""
     if first < end and pool.size[first] > room:
         high = end
@@ -81,8 +81,8 @@ def _next_slot(pool: Pool, first: int, end: int, room: int) -> int:
 
 @in_place
 def fullest(
-    day: Day, pool: Pool, end: int, space: Space, enough: float, nodes: int, keep_largest: bool
-) -> Fill:
+    day: Day, pool: ItemPool, end: int, space: Space, enough: float, nodes: int, keep_largest: bool
+) -> BestFill:
     """The most valuable fill found among the first `end` slots. It takes nothing from the pool.
 
     The search ends at a value of `enough`, at a full bin, or after `nodes` steps back.
@@ -130,4 +130,4 @@ def fullest(
                 depth -= 1
         if slot == end or nodes <= 0 or misses <= 0 or (keep_largest and depth == 0):
             break
-    return Fill(entries, best)
+    return BestFill(entries, best)

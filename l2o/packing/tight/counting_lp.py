@@ -17,7 +17,7 @@ from l2o.packing.patterns.simplex import (
 )
 from l2o.packing.tight.clusters import Clusters
 from l2o.packing.tight.envelope import (
-    Mixes,
+    BinMixes,
     find_mixes,
     highest_value,
     new_envelope,
@@ -95,7 +95,7 @@ def _add_mixes(
     booked: Floats,
     pool: ColumnPool,
     columns: int,
-    mixes: Mixes,
+    mixes: BinMixes,
     prices: Floats,
     clusters: int,
 ) -> int:
@@ -118,7 +118,7 @@ def _add_mixes(
 
 @inner
 def _item_values(
-    day: Day, clusters: Clusters, mixes: Mixes, kinds: Ints, prices: Floats, costs: LpCosts
+    day: Day, clusters: Clusters, mixes: BinMixes, kinds: Ints, prices: Floats, costs: LpCosts
 ) -> Floats:
     """Each item is worth the least that it pays for a place, when every bin earns its price."""
     types, dimensions = clusters.demand.shape

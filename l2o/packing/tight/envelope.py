@@ -37,7 +37,7 @@ class Envelope(NamedTuple):
     inverse: Floats
 
 
-class Mixes(NamedTuple):
+class BinMixes(NamedTuple):
     """For each kind of bin, its best mix of k items and that of k + 1."""
 
     items: Ints  # per kind: k. The last solve's is where the next starts.
@@ -72,7 +72,7 @@ def new_envelope(demand: Floats) -> Envelope:
 
 
 @inner
-def new_mixes(capacity: Floats) -> Mixes:
+def new_mixes(capacity: Floats) -> BinMixes:
     """`capacity` is in mean items, so its least entry is a fair guess of how many fit."""
     kinds, dimensions = capacity.shape
     count = np.empty(kinds, np.int64)
@@ -82,7 +82,7 @@ def new_mixes(capacity: Floats) -> Mixes:
             least = min(least, capacity[kind, dimension])
         count[kind] = int(least)
     shape = (kinds, 2, dimensions + 1)
-    return Mixes(
+    return BinMixes(
         count, np.zeros(shape), np.zeros((kinds, 2)), np.zeros(shape, np.int64), np.zeros(shape)
     )
 
@@ -111,7 +111,7 @@ def set_values(envelope: Envelope, values: Floats) -> None:
 
 
 @in_place
-def find_mixes(envelope: Envelope, capacity: Floats, most: int, mixes: Mixes, kind: int) -> None:
+def find_mixes(envelope: Envelope, capacity: Floats, most: int, mixes: BinMixes, kind: int) -> None:
     """A bin of this kind has this `capacity`, and there are `most` items in all."""
     count = min(mixes.items[kind], most)
     while True:
@@ -129,7 +129,7 @@ def find_mixes(envelope: Envelope, capacity: Floats, most: int, mixes: Mixes, ki
 
 @in_place
 def highest_value(
-    envelope: Envelope, capacity: Floats, most: int, mixes: Mixes, kind: int
+    envelope: Envelope, capacity: Floats, most: int, mixes: BinMixes, kind: int
 ) -> float:
     """A proven limit on the value of any load. It holds whatever prices the simplex has found."""
     rows = len(envelope.basis)
@@ -158,7 +158,7 @@ def highest_value(
 
 @in_place
 def solve_mix(
-    envelope: Envelope, capacity: Floats, count: int, mixes: Mixes, kind: int, side: int
+    envelope: Envelope, capacity: Floats, count: int, mixes: BinMixes, kind: int, side: int
 ) -> None:
     """The best mix of exactly `count` items. It is written to one side of a kind's `mixes`."""
     rows = len(envelope.basis)

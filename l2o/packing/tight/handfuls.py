@@ -21,7 +21,7 @@ BLOCK = 512
 STRIDE = 32
 
 
-class Bins(NamedTuple):
+class HandfulBins(NamedTuple):
     demand: Ints  # [piece, dimension]
     members: Ints  # [bin, place]
     pieces: Ints  # per bin
@@ -53,7 +53,7 @@ def padded(slots: int) -> int:
 
 
 @inner
-def new_handfuls(bins: Bins, slots: int) -> Handfuls:
+def new_handfuls(bins: HandfulBins, slots: int) -> Handfuls:
     count, dimensions = bins.room.shape
     length = padded(count * slots)
     shape = (dimensions + dimensions % 2, length)
@@ -72,7 +72,7 @@ def new_handfuls(bins: Bins, slots: int) -> Handfuls:
 
 
 @inlined
-def penalty(bins: Bins, place: int) -> float:
+def penalty(bins: HandfulBins, place: int) -> float:
     """The bin's weighted excess."""
     total = 0.0
     for dimension in range(bins.room.shape[1]):
@@ -81,7 +81,7 @@ def penalty(bins: Bins, place: int) -> float:
 
 
 @in_place
-def list_handfuls(bins: Bins, handfuls: Handfuls, place: int) -> None:
+def list_handfuls(bins: HandfulBins, handfuls: Handfuls, place: int) -> None:
     """Fill a bin's slots. If it has more handfuls than slots, the pairs are a sample."""
     count = bins.pieces[place]
     members = bins.members[place]
@@ -115,7 +115,7 @@ def list_handfuls(bins: Bins, handfuls: Handfuls, place: int) -> None:
 
 
 @in_place
-def copy_weights(bins: Bins, handfuls: Handfuls, place: int) -> None:
+def copy_weights(bins: HandfulBins, handfuls: Handfuls, place: int) -> None:
     first = place * handfuls.slots
     count = bins.pieces[place]
     listed = 1 + count * (count + 1) // 2

@@ -7,8 +7,8 @@ import numpy as np
 from l2o.packing.day import Day, total_demand
 from l2o.packing.tight.clusters import Clusters
 from l2o.packing.tight.envelope import (
+    BinMixes,
     Envelope,
-    Mixes,
     find_mixes,
     highest_value,
     new_envelope,
@@ -31,7 +31,7 @@ ROUNDING = 1 + 1e-9
 class LoadSearch(NamedTuple):
     clusters: Clusters
     envelope: Envelope
-    mixes: Mixes
+    mixes: BinMixes
     pricer: Pricer
     values: Floats  # per item type
     # Per kind.

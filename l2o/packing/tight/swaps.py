@@ -11,7 +11,7 @@ import numpy as np
 from l2o.packing.day import Day, total_demand
 from l2o.packing.loads import Loads
 from l2o.packing.tight.handfuls import (
-    Bins,
+    HandfulBins,
     Handfuls,
     Swap,
     best_swap,
@@ -77,7 +77,7 @@ def fit_into(
         for place, kind in enumerate(kinds):
             room[place, dimension] = min(day.capacity[kind, dimension], total)
     places = min(len(demand), SWAPS.places_a_piece * (len(demand) // count + 2))
-    bins = Bins(
+    bins = HandfulBins(
         demand,
         np.empty((count, places), np.int64),
         np.zeros(count, np.int64),
@@ -93,7 +93,7 @@ def fit_into(
 
 @in_place
 def _search(
-    bins: Bins,
+    bins: HandfulBins,
     handfuls: Handfuls,
     home: Ints,
     unit: Floats,
@@ -153,7 +153,7 @@ def _search(
 
 
 @in_place
-def _forget(bins: Bins, handfuls: Handfuls, unit: Floats, decay: float) -> None:
+def _forget(bins: HandfulBins, handfuls: Handfuls, unit: Floats, decay: float) -> None:
     for place in range(len(bins.pieces)):
         for dimension in range(len(unit)):
             bins.weight[place, dimension] = max(
@@ -163,12 +163,12 @@ def _forget(bins: Bins, handfuls: Handfuls, unit: Floats, decay: float) -> None:
 
 
 @inlined
-def _is_crowded(bins: Bins, place: int) -> bool:
+def _is_crowded(bins: HandfulBins, place: int) -> bool:
     return bins.pieces[place] + 2 > bins.members.shape[1] < len(bins.demand)
 
 
 @in_place
-def _roomiest(bins: Bins, piece: int, unit: Floats) -> int:
+def _roomiest(bins: HandfulBins, piece: int, unit: Floats) -> int:
     """The bin that has the most room left with this piece, in its tightest dimension."""
     best = 0
     most = -np.inf
@@ -184,7 +184,7 @@ def _roomiest(bins: Bins, piece: int, unit: Floats) -> int:
 
 
 @in_place
-def _put(bins: Bins, home: Ints, piece: int, place: int) -> None:
+def _put(bins: HandfulBins, home: Ints, piece: int, place: int) -> None:
     home[piece] = place
     bins.members[place, bins.pieces[place]] = piece
     bins.pieces[place] += 1
@@ -193,7 +193,7 @@ def _put(bins: Bins, home: Ints, piece: int, place: int) -> None:
 
 
 @in_place
-def _take(bins: Bins, piece: int, place: int) -> None:
+def _take(bins: HandfulBins, piece: int, place: int) -> None:
     index = 0
     while bins.members[place, index] != piece:
         index += 1
@@ -204,7 +204,7 @@ def _take(bins: Bins, piece: int, place: int) -> None:
 
 
 @in_place
-def _apply(bins: Bins, handfuls: Handfuls, home: Ints, swap: Swap) -> bool:
+def _apply(bins: HandfulBins, handfuls: Handfuls, home: Ints, swap: Swap) -> bool:
     """False if a bin has no places left for more pieces."""
     here = swap.ours // handfuls.slots
     there = swap.theirs // handfuls.slots

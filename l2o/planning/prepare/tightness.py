@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from l2o.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
+from l2o.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, all_bins, by_name, dimensions_of
 from l2o.model.instance import Instance, Scenario
 from l2o.model.numbers import Number
+from l2o.packing.patterns.pattern_lp import MOST_ITEM_TYPES
 
 DAYS_LOOKED_AT = 5
 ITEMS_LOOKED_AT = 300  # on those days together
@@ -37,11 +38,25 @@ def is_tight(instance: Instance) -> bool:
     chosen = [day for day in days[:: -(-len(days) // DAYS_LOOKED_AT)] if any(day.copies)]
     if sum(len(day.sizes) for day in chosen) * len(days) < FEWEST_ITEMS * max(len(chosen), 1):
         return False
+    if _needs_a_mix_of_bins(instance):
+        return False
     samples = [_sample(day, ITEMS_LOOKED_AT // len(chosen)) for day in chosen]
     distinct = {item for each in samples for item in zip(*each.amounts.values(), strict=True)}
     if len(distinct) <= LEAST_DISTINCT_SHARE * sum(sum(each.copies) for each in samples):
         return False
     return 2 * sum(_fills_every_bin_soon(instance, each) for each in samples) > len(samples)
+
+
+def _needs_a_mix_of_bins(instance: Instance) -> bool:
+    """On a few days with sizes alone, the gap lies in the choice among several kinds of bin.
+
+    The ordinary search closes that better, if its pattern LP can take the days whole.
+    """
+    days = instance.scenarios
+    if len(days) > DAYS_LOOKED_AT or len(dimensions_of(instance)) > 1:
+        return False
+    capacities = {kind.capacity for kind in all_bins(instance)}
+    return len(capacities) > 1 and all(len(set(day.sizes)) <= MOST_ITEM_TYPES for day in days)
 
 
 def _sample(day: Scenario, most: int) -> _Sample:
