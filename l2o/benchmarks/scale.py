@@ -158,7 +158,7 @@ def parallel(request: Request) -> Findings:
             row
             | {
                 "estimated speed-up of 100 workers": min(
-                    100 * alone / together / width, task / overhead
+                    100 * min(alone / together / width, 1), task / overhead
                 )
             }
         ]

@@ -31,8 +31,8 @@ def ours(
     family: str, seeds: list[int], method: str, gap: float, time_limit: float, **options: Any
 ) -> dict[str, Any]:
     plan(generate("sp1", scenarios=5), method)  # so that no solve pays for first imports
-    instances = (instance_of(family, seed, **options) for seed in seeds)
-    return {"runs": [_run(instance, method, gap, time_limit) for instance in instances]}
+    runs = [_run(instance_of(family, seed, **options), method, gap, time_limit) for seed in seeds]
+    return {"runs": runs}
 
 
 def _run(instance: Instance, method: str, gap: float, time_limit: float) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from l2o.runtime.arrays import Floats, Ints
+from l2o.runtime.arrays import Flags, Floats, Ints
 from l2o.runtime.compiled import in_place, inlined, reordered
 
 NONE = -1  # in place of a row or a column
@@ -71,7 +71,9 @@ def reset(basis: Basis) -> None:
 
 
 @in_place
-def optimise(matrix: Matrix, basis: Basis, free: Ints, cutoff: float, most_pivots: int) -> int:
+def optimise(
+    matrix: Matrix, basis: Basis, free: Ints, cutoff: float, most_pivots: int, stop: Flags
+) -> int:
     """Only the `free` columns can move. It stops above `cutoff`. Returns the pivots made."""
     objective = _restart(matrix, basis, free)
     for row in range(len(basis.ray)):
@@ -86,7 +88,7 @@ def optimise(matrix: Matrix, basis: Basis, free: Ints, cutoff: float, most_pivot
                 steepest = beyond * beyond / basis.length[row]
                 leaving = row
                 excess = beyond
-        if leaving == NONE or objective > cutoff:
+        if leaving == NONE or objective > cutoff or stop[0]:
             return pivots
         entering = _entering(matrix, basis, free, leaving, 1.0 if excess > 0 else -1.0)
         if entering == NONE:

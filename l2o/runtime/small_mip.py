@@ -116,7 +116,7 @@ def _descend(matrix: Matrix, basis: Basis, tree: Tree, goal: Goal, nodes: int, s
             since_reset = 0
         free = tree.order[: tree.counts[FREE]]
         cutoff = goal.cost * (1 + 2 * SMALL_MIP.nudge) + SMALL_MIP.overshoot
-        pivots = optimise(matrix, basis, free, cutoff, SMALL_MIP.pivots_a_row * rows)
+        pivots = optimise(matrix, basis, free, cutoff, SMALL_MIP.pivots_a_row * rows, stop)
         since_reset += pivots
         tree.counts[WORK] += (pivots + 2) * (len(free) + rows * rows // 16) + len(tree.order)
         room = goal.cost - _lagrangian(matrix, basis)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from l2o.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, all_bins, by_name, dimensions_of
+from l2o.model.dimensions import BY_SIZE, Dimension, all_bins, dimensions_of
 from l2o.model.instance import Instance, Scenario
 from l2o.model.numbers import Number
 from l2o.packing.patterns.pattern_lp import MOST_ITEM_TYPES
@@ -38,9 +38,10 @@ def is_tight(instance: Instance) -> bool:
     chosen = [day for day in days[:: -(-len(days) // DAYS_LOOKED_AT)] if any(day.copies)]
     if sum(len(day.sizes) for day in chosen) * len(days) < FEWEST_ITEMS * max(len(chosen), 1):
         return False
-    if _needs_a_mix_of_bins(instance):
+    dimensions = dimensions_of(instance)
+    if len(dimensions) == 1 and _needs_a_mix_of_bins(instance):
         return False
-    samples = [_sample(day, ITEMS_LOOKED_AT // len(chosen)) for day in chosen]
+    samples = [_sample(day, dimensions, ITEMS_LOOKED_AT // len(chosen)) for day in chosen]
     distinct = {item for each in samples for item in zip(*each.amounts.values(), strict=True)}
     if len(distinct) <= LEAST_DISTINCT_SHARE * sum(sum(each.copies) for each in samples):
         return False
@@ -53,15 +54,14 @@ def _needs_a_mix_of_bins(instance: Instance) -> bool:
     The ordinary search closes that better, if its pattern LP can take the days whole.
     """
     days = instance.scenarios
-    if len(days) > DAYS_LOOKED_AT or len(dimensions_of(instance)) > 1:
+    if len(days) > DAYS_LOOKED_AT:
         return False
     capacities = {kind.capacity for kind in all_bins(instance)}
     return len(capacities) > 1 and all(len(set(day.sizes)) <= MOST_ITEM_TYPES for day in days)
 
 
-def _sample(day: Scenario, most: int) -> _Sample:
+def _sample(day: Scenario, dimensions: list[Dimension], most: int) -> _Sample:
     step = -(-len(day.sizes) // most)
-    dimensions = [BY_SIZE, BY_WEIGHT, *map(by_name, day.amounts or ())]
     amounts = {each: given[::step] for each in dimensions if (given := each.given(day))}
     return _Sample(day, day.copies[::step], amounts)
 
