@@ -12,8 +12,8 @@ from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
 
 CANDIDATES = {
-    "hedging": (hedging, (0.3, 1.0, 3.0, 10.0)),
-    "hedging-bundle": (bundle_hedging, (0.03, 0.1, 0.3, 1.0)),
+    "hedging": (hedging, (0.03, 0.1, 0.3, 1.0, 3.0)),
+    "hedging-bundle": (bundle_hedging, (0.03, 0.1, 0.3, 1.0, 3.0)),
 }
 
 
@@ -25,24 +25,32 @@ def _gaps(cell: Cell, settings: Settings) -> list[Cell]:
         for rho in rhos:
             started = perf_counter()
             problem = Problem(instance)
-            bookings.append(
-                problem.by_name(method(problem, Budget(settings.time_limit), rho).booking)
+            hedged = method(problem, Budget(settings.time_limit), rho)
+            bookings.append(problem.by_name(hedged.booking))
+            rows.append(
+                {
+                    "method": name,
+                    "rho": rho,
+                    "seconds": perf_counter() - started,
+                    "rounds": len(hedged.disagreement),
+                    "converged": float(hedged.has_converged),
+                }
             )
-            rows.append({"method": name, "rho": rho, "seconds": perf_counter() - started})
     exact, *others = bills(instance, bookings)
     return [row | {"gap": excess(bill, exact)} for row, bill in zip(rows, others, strict=True)]
 
 
 def _tune(lab: Lab) -> pd.DataFrame:
-    return means(lab.measure(_gaps), ("method", "family", "rho"), "gap", "gap_max", "seconds")
+    figures = ("gap", "gap_max", "converged", "rounds", "seconds")
+    return means(lab.measure(_gaps), ("method", "family", "rho"), *figures)
 
 
 EXPERIMENTS = {
     "tune-hedging": Experiment(
-        "Gap to the exact booking for each rho",
+        "Gap to the exact booking, and convergence, for each rho",
         _tune,
         0,
         {"family": ("benchmark", "t3")},
-        settings={"instances": 10, "time_limit": 10},
+        settings={"instances": 15, "time_limit": 10},
     )
 }

@@ -6,7 +6,7 @@ import pytest
 
 import l2o
 from l2o.planning.bounds.volume import VolumeBound
-from l2o.planning.heuristics.hedging import HedgingParams, bundle_hedging, hedging
+from l2o.planning.heuristics.subproblems import SubproblemParams, bundle_hedging, hedging
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import cover_bound
 from l2o.runtime.budget import Budget
@@ -88,7 +88,8 @@ def test_no_time_at_all_is_unknown_and_not_infeasible(monkeypatch):
 @pytest.mark.parametrize("method", [hedging, bundle_hedging])
 def test_hedging_gives_the_same_on_one_thread_and_on_three(method, monkeypatch):
     monkeypatch.setattr(
-        "l2o.planning.heuristics.hedging.HEDGING", HedgingParams(fewest_offers_for_threads=0)
+        "l2o.planning.heuristics.subproblems.SUBPROBLEMS",
+        SubproblemParams(fewest_offers_for_threads=0),
     )
     results = []
     for threads in ("1", "3"):

@@ -11,6 +11,10 @@ from l2o.runtime.parallel import thread_map
 
 # Less disagreement than this is rounding error.
 CONSENSUS = 1e-9
+# For a 0-1 choice y, both |y - mean| and (y - mean)² are (1 - 2 mean) y plus a constant. So the two
+# penalties differ only in their weight, as a multiple of rho.
+SQUARED_PENALTY = 0.5
+L1_PENALTY = 1.0
 
 
 @dataclass(frozen=True)
@@ -53,9 +57,10 @@ def rounds(
 
 
 class Multipliers:
-    """Rockafellar and Wets's update. For 0-1 choices the squared penalty is linear."""
+    """Rockafellar and Wets's update. Over the scenarios, a choice's multipliers average zero."""
 
-    def __init__(self, rho: Floats, growth: float) -> None:
+    def __init__(self, rho: Floats, growth: float, penalty: float = SQUARED_PENALTY) -> None:
+        self._penalty = penalty
         self._rho = rho
         self._growth = growth
         self._multipliers: Floats | float = 0.0
@@ -64,6 +69,5 @@ class Multipliers:
         """Choices are drawn towards `reference`, by default their mean."""
         self._multipliers = self._multipliers + self._rho * (result.choices - result.mean)
         self._rho = self._rho * self._growth
-        return self._multipliers + self._rho * (
-            0.5 - (result.mean if reference is None else reference)
-        )
+        target = result.mean if reference is None else reference
+        return self._multipliers + self._penalty * self._rho * (1 - 2 * target)

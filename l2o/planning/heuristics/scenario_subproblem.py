@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
 from l2o.packing.costs import hired
 from l2o.packing.packer import Packing
+from l2o.packing.params import Effort
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
@@ -21,16 +23,36 @@ class PricedUnits:
     units: Ints
 
 
+class Quality(NamedTuple):
+    """Loads are improved while they are further than `gap` from their bound, up to `effort`."""
+
+    gap: float
+    effort: int
+
+
+ANY_LOADS = Quality(gap=1, effort=Effort.GREEDY)
+
+
 @dataclass(frozen=True)
 class DayChoice:
     packing: Packing
     taken: Ints  # of each entry of the priced units
 
 
+def _is_enough(packing: Packing, quality: Quality) -> bool:
+    is_close = packing.bound >= packing.cost * (1 - quality.gap)
+    return packing.cost < inf and (is_close or packing.effort >= quality.effort)
+
+
 def solve_scenario(
-    problem: Problem, index: int, booked: Ints, offered: PricedUnits, budget: Budget
+    problem: Problem,
+    index: int,
+    booked: Ints,
+    offered: PricedUnits,
+    budget: Budget,
+    quality: Quality = ANY_LOADS,
 ) -> DayChoice:
-    """Greedy loads in the `booked` bins, the `offered` units and the spot market.
+    """Loads in the `booked` bins, the `offered` units and the spot market.
 
     If greed finds no loads, the effort grows until there are some or there can be none.
     """
@@ -43,7 +65,7 @@ def solve_scenario(
     )
     packer = problem.packers[index].in_market(market)
     packing = packer.pack(booked)
-    while packing.cost == inf and not (packing.is_closed or budget.spent):
+    while not (packing.is_closed or budget.spent or _is_enough(packing, quality)):
         packer.improve(booked, packing, budget)
     taken = np.empty(len(cost), np.int64)
     taken[np.argsort(cost, kind="stable")] = hired(market, booked, packing.loads.kind).units
