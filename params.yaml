@@ -6,28 +6,44 @@ seed: 0
 profiles:
   quick:
     label:
-      families: {benchmark: 200, small: 2, medium: 2, large: 3, t3: 20, parcels: 40, freight: 8}
+      families: {benchmark: 200, large: 5, t3: 20, parcels: 40}
+      scenarios: 150
       folder: null
-      scenarios: null
-      time_limit: 2
+      orders: null
+      rates: null
+      tariff: null
+      mapping: null
+      options: {}
+      window: 14
       validation_share: 0.2
+      test_share: 0.2
+      validation_from: null
+      test_from: null
+      time_limit: 2
     features:
-      names: [all]
+      names: [cheap]
       functions: {}
+      sample_lengths: [10, 40, 150]
       rows_per_instance: 40
     train:
       classifiers: [rbf_svm, gaussian_process, random_forest, lstm, lightgbm]
+      estimators: {}
+      settings: {}
       most_label_gap: 0.01
     explain:
       top: 5
       rows: 40
       winner_among: all
+      training_seeds: 3
     compare:
-      families: {benchmark: 20}
-      methods: [classifier, learned, lp-search, hedging, rounding]
+      families: {benchmark: 30}
+      sample_lengths: [10, 150]
+      methods: [learned]
+      methods_on: null
       each_classifier_on: [benchmark]
       classifier_scenarios: null
-      fresh_scenarios: 1000
+      fresh_scenarios: 500
+      gap: 0.0005
       time_limit: 10
     forecast:
       histories: 40
@@ -42,27 +58,43 @@ profiles:
   paper:
     label:
       families: {benchmark: 400}
-      folder: null
       scenarios: 150
-      time_limit: 10
+      folder: null
+      orders: null
+      rates: null
+      tariff: null
+      mapping: null
+      options: {}
+      window: 14
       validation_share: 0.2
+      test_share: 0.2
+      validation_from: null
+      test_from: null
+      time_limit: 10
     features:
       names: [paper]
       functions: {}
+      sample_lengths: []
       rows_per_instance: 40
     train:
       classifiers: [all]
+      estimators: {}
+      settings: {}
       most_label_gap: 0.01
     explain:
       top: 5
       rows: 100
       winner_among: top
+      training_seeds: 3
     compare:
       families: {benchmark: 500}
-      methods: [classifier, hedging, rounding]
+      sample_lengths: []
+      methods: [hedging]
+      methods_on: null
       each_classifier_on: [benchmark, small, medium, large]
       classifier_scenarios: 110
       fresh_scenarios: 1000
+      gap: 0.000001
       time_limit: 20
     forecast:
       histories: 40
@@ -76,13 +108,12 @@ profiles:
 
   full:
     label:
-      # t5 is left out, to test the model on a family that it has not seen.
+      # t5 is left out, to test the model on a family that it has not seen. `small` and `medium` are
+      # left out because nearly all their bins are booked.
       families:
-        benchmark: 2000
-        small: 10
-        small-ample: 20
-        medium: 10
-        medium-ample: 30
+        benchmark: 1500
+        small-ample: 15
+        medium-ample: 20
         large: 80
         sp1: 100
         sp2: 100
@@ -91,51 +122,65 @@ profiles:
         t10: 100
         r2: 80
         r3: 80
-        loss-uniform: 60
-        loss-localized: 60
-        weighted: 60
-        parcels: 300
-        freight: 200
+        loss-uniform: 50
+        loss-localized: 50
+        weighted: 50
+        parcels: 600
+        freight: 120
+      scenarios: 300
       folder: null
-      scenarios: null
-      time_limit: 2
+      orders: null
+      rates: null
+      tariff: null
+      mapping: null
+      options: {}
+      window: 14
       validation_share: 0.2
+      test_share: 0.2
+      validation_from: null
+      test_from: null
+      time_limit: 2
     features:
-      names: [all]
+      names: [cheap]
       functions: {}
+      sample_lengths: [5, 10, 20, 50, 150]
       rows_per_instance: 40
     train:
-      classifiers: [all]
+      classifiers: [logistic, mlp, random_forest, lightgbm]
+      estimators: {}
+      settings: {}
       most_label_gap: 0.01
     explain:
       top: 5
       rows: 60
       winner_among: all
+      training_seeds: 3
     compare:
       families:
-        benchmark: 100
-        small: 3
-        small-ample: 3
-        medium: 3
-        medium-ample: 3
-        large: 6
-        sp1: 10
-        sp2: 10
-        sp3: 10
-        t3: 12
-        t5: 12
-        t10: 8
-        r2: 10
-        r3: 10
-        loss-uniform: 6
-        loss-localized: 6
-        weighted: 6
-        parcels: 20
-        freight: 20
-      methods: [classifier, learned, lp-search, hedging, hedging-bundle, rounding]
+        benchmark: 300
+        small-ample: 30
+        medium-ample: 30
+        large: 30
+        sp1: 30
+        sp2: 30
+        sp3: 30
+        t3: 30
+        t5: 30
+        t10: 30
+        r2: 30
+        r3: 30
+        loss-uniform: 30
+        loss-localized: 30
+        weighted: 30
+        parcels: 30
+        freight: 30
+      sample_lengths: [5, 10, 20, 50, 150]
+      methods: [learned, hedging, hedging-bundle]
+      methods_on: [benchmark, large, sp2, t3, r3, loss-uniform, parcels]
       each_classifier_on: [benchmark]
       classifier_scenarios: null
       fresh_scenarios: 1000
+      gap: 0.0005
       time_limit: 10
     forecast:
       histories: 1000

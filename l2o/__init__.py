@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from l2o.generators.families import generate
     from l2o.learning.saved import load_model
     from l2o.methods.api import evaluate, plan
+    from l2o.methods.prediction import predict
     from l2o.model.errors import InputError
     from l2o.model.instance import Instance, Offer, Scenario, Spot
     from l2o.model.plan import Plan
@@ -38,6 +39,7 @@ __all__ = [
     "generate",
     "load_model",
     "plan",
+    "predict",
     "read",
     "read_plan",
     "read_schedule",
@@ -54,6 +56,7 @@ _HOMES = {
     "generators.families": ("generate",),
     "learning.saved": ("load_model",),
     "methods.api": ("evaluate", "plan"),
+    "methods.prediction": ("predict",),
     "model.errors": ("InputError",),
     "model.instance": ("Instance", "Offer", "Scenario", "Spot"),
     "model.plan": ("Plan",),

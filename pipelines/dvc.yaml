@@ -1,41 +1,40 @@
 # dvc repro pipelines/dvc.yaml
-# Outputs marked `persist` hold finished instances, which a rerun keeps.
-vars:
-  - ../params.yaml
-
+# DVC cannot fill in what a short params.yaml leaves out, nor find the code and data that it names.
+# So `status` asks l2o, which changes a stage's signal file when that stage must be run.
 stages:
+  status:
+    wdir: ..
+    cmd: l2o stage status --signals pipelines/state/signals
+    always_changed: true
+    outs:
+      - pipelines/state/signals: {cache: false, persist: true}
   label:
     wdir: ..
-    cmd: l2o stage label --profile ${profile}
-    params: [seed, "profiles.${profile}.label"]
+    cmd: [l2o stage label, echo done > pipelines/state/label]
+    deps: [pipelines/state/signals/label]
     outs:
-      - ${output}/${profile}/labels: {cache: false, persist: true}
+      - pipelines/state/label: {cache: false}
   features:
     wdir: ..
-    cmd: l2o stage features --profile ${profile}
-    params: ["profiles.${profile}.features"]
-    deps: ["${output}/${profile}/labels"]
+    cmd: [l2o stage features, echo done > pipelines/state/features]
+    deps: [pipelines/state/signals/features, pipelines/state/label]
     outs:
-      - ${output}/${profile}/features: {cache: false}
+      - pipelines/state/features: {cache: false}
   train:
     wdir: ..
-    cmd: l2o stage train --profile ${profile}
-    params: [seed, "profiles.${profile}.train"]
-    deps: ["${output}/${profile}/features"]
+    cmd: [l2o stage train, echo done > pipelines/state/train]
+    deps: [pipelines/state/signals/train, pipelines/state/features]
     outs:
-      - ${output}/${profile}/train: {cache: false}
+      - pipelines/state/train: {cache: false}
   explain:
     wdir: ..
-    cmd: l2o stage explain --profile ${profile}
-    params: ["profiles.${profile}.explain"]
-    deps: ["${output}/${profile}/train"]
+    cmd: [l2o stage explain, echo done > pipelines/state/explain]
+    deps: [pipelines/state/signals/explain, pipelines/state/train]
     outs:
-      - ${output}/${profile}/explain: {cache: false}
-      - ${output}/${profile}/model: {cache: false}
+      - pipelines/state/explain: {cache: false}
   compare:
     wdir: ..
-    cmd: l2o stage compare --profile ${profile}
-    params: ["profiles.${profile}.compare"]
-    deps: ["${output}/${profile}/explain", "${output}/${profile}/model"]
+    cmd: [l2o stage compare, echo done > pipelines/state/compare]
+    deps: [pipelines/state/signals/compare, pipelines/state/explain]
     outs:
-      - ${output}/${profile}/compare: {cache: false, persist: true}
+      - pipelines/state/compare: {cache: false}

@@ -16,18 +16,24 @@ ENVIRONMENT = os.environ | {
 }
 TINY_PROFILE = {
     "label": {"families": {"benchmark": 15, "sp1": 5}, "scenarios": 10},
+    "features": {"sample_lengths": [4, 10]},
     "train": {"classifiers": ["logistic", "decision_tree"]},
     "explain": {"rows": 5},
-    "compare": {"families": {"benchmark": 2}, "fresh_scenarios": 20},
+    "compare": {
+        "families": {"benchmark": 2},
+        "fresh_scenarios": 20,
+        "sample_lengths": [4, 10],
+        "methods": ["hedging"],
+    },
 }
 
 
-def write_params(folder, **sections):
+def write_params(folder, title="tiny", **sections):
     profile = {
         name: TINY_PROFILE.get(name, {}) | sections.get(name, {})
         for name in {*TINY_PROFILE, *sections}
     }
-    content = {"profile": "tiny", "output": str(folder / "runs"), "profiles": {"tiny": profile}}
+    content = {"profile": title, "output": str(folder / "runs"), "profiles": {title: profile}}
     (folder / "params.yaml").write_text(yaml.safe_dump(content), encoding="utf-16")
     return folder / "params.yaml"
 

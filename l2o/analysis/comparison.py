@@ -1,37 +1,67 @@
-"""Methods side by side on one instance: each books on its days, and pays on fresh ones."""
+"""Methods side by side on one instance: each books on some days, and pays on fresh ones."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from time import perf_counter
 
-from l2o.analysis.out_of_sample import bills, excess, with_days
-from l2o.learning.decoding import Candidate, lp_prediction, predict, search, settle
+from l2o.analysis.out_of_sample import bills, excess
+from l2o.learning.decoding import (
+    Candidate,
+    lp_prediction,
+    predict,
+    rule_prediction,
+    search,
+    settle,
+)
 from l2o.learning.saved import Model
-from l2o.methods.api import plan
 from l2o.model.instance import Instance
 from l2o.model.plan import OPTIMAL_GAP
 from l2o.model.tables import Row
+from l2o.planning.bounds.volume import VolumeBound
 from l2o.planning.heuristics.hedging import bundle_hedging, hedging
 from l2o.planning.heuristics.mean_day import mean_booking
-from l2o.planning.heuristics.repair import OutOfTime
+from l2o.planning.heuristics.repair import Infeasible, OutOfTime
 from l2o.planning.heuristics.rounding import rounding
 from l2o.planning.prepare.problem import Problem
+from l2o.planning.search.choice import new_search
+from l2o.planning.warm_up import warm_up_for
 from l2o.runtime.arrays import Ints
 from l2o.runtime.budget import Budget
 
-
-def _only(book: Callable[[Problem, Model, Budget], Ints]) -> "Contender":
-    return lambda problem, model, budget: [Candidate(book(problem, model, budget))]
-
-
+EXACT = "exact"
 Contender = Callable[[Problem, Model, Budget], list[Candidate]]
-CONTENDERS: dict[str, Contender] = {
+
+
+def _only(choose: Callable[[Problem, Model, Budget], Ints]) -> Contender:
+    return lambda problem, model, budget: [Candidate(choose(problem, model, budget))]
+
+
+def _rule(feature: str) -> Contender:
+    return _only(lambda problem, _, budget: rule_prediction(problem, budget, feature).booking)
+
+
+def _by_volume(problem: Problem, _: Model, budget: Budget) -> Ints:
+    """The volume bound knows nothing of capacity loss, so there the LP stands in."""
+    tiers = problem.tiers
+    if tiers.has_loss:
+        return lp_prediction(problem, budget).booking
+    return VolumeBound(problem).best(tiers.fewest, tiers.most).booking
+
+
+# These learn nothing and prove nothing. A model earns its place only by beating the best of them.
+RULES: dict[str, Contender] = {
+    "rounding": _only(lambda problem, _, budget: rounding(problem, budget)),
+    "volume-rule": _only(_by_volume),
+    "trade-rule": _rule("trade_gain"),
+    "pooled-rule": _rule("pooled_trade"),
+    "smoothed-rule": _rule("smoothed_trade"),
+    "lp-search": lambda problem, _, budget: search(lp_prediction(problem, budget), budget),
+}
+CONTENDERS: dict[str, Contender] = RULES | {
     "classifier": _only(lambda problem, model, budget: predict(problem, model, budget).booking),
     "learned": lambda problem, model, budget: search(predict(problem, model, budget), budget),
-    "lp-search": lambda problem, _, budget: search(lp_prediction(problem, budget), budget),
     "hedging": _only(lambda problem, _, budget: hedging(problem, budget).booking),
     "hedging-bundle": _only(lambda problem, _, budget: bundle_hedging(problem, budget).booking),
-    "rounding": _only(lambda problem, _, budget: rounding(problem, budget)),
     "mean": _only(lambda problem, _, budget: mean_booking(problem, budget)),
 }
 
@@ -39,59 +69,73 @@ CONTENDERS: dict[str, Contender] = {
 @dataclass(frozen=True)
 class TimedBooking:
     booked: dict[str, int]
-    booking_seconds: float  # until it was chosen
-    seconds: float  # until it had greedy loads too
+    booking_seconds: float  # until the method held the booking that it ended with
+    seconds: float  # until it had loads too, and for `exact` its proof
+    proven_gap: float | None = None
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """One method, on the days that it may see."""
+
+    name: str
+    method: str
+    model: Model
+    seen: Instance
+    days: int  # under which it is reported
+    training_seed: int | None = None
 
 
 def compare(
-    instance: Instance,
-    fresh: Instance,
-    contenders: Mapping[str, tuple[str, Model]],
-    time_limit: float,
-    classifier_scenarios: int | None = None,
+    reference: Instance, fresh: Instance, entrants: Sequence[Entrant], time_limit: float, gap: float
 ) -> list[Row]:
-    """A row for `exact` and for each contender, given as its method and the model it may use."""
-    exact = plan(instance, "exact", time_limit=time_limit, gap=OPTIMAL_GAP, loads=False)
-    if exact.expected_cost is None:
-        return [{"method": "exact", "failure": exact.reason}]
-    rows: list[Row] = [
-        {
-            "method": "exact",
-            "booked": exact.booked,
-            "seconds": exact.seconds,
-            "proven_gap": exact.gap,
+    """A row for the exact booking for `reference`, and one for each entrant against it."""
+    warm_up_for(reference)
+    first = Entrant(EXACT, EXACT, entrants[0].model, reference, len(reference.scenarios))
+    rows: list[Row] = []
+    failures: list[Row] = []
+    for entrant in (first, *entrants):
+        row: Row = {
+            "method": entrant.name,
+            "days": entrant.days,
+            "training_seed": entrant.training_seed,
         }
-    ]
-    failures = []
-    for name, (method, model) in contenders.items():
-        seen = instance
-        if method == "classifier" and classifier_scenarios:
-            seen = with_days(instance, range(min(classifier_scenarios, len(instance.scenarios))))
         try:
-            rows.append({"method": name} | asdict(book(seen, method, model, time_limit)))
-        except OutOfTime:
-            failures.append({"method": name, "failure": "no plan within the time limit"})
-    paid = bills(fresh, [row["booked"] for row in rows])
+            found = book(entrant.seen, entrant.method, entrant.model, time_limit, gap)
+            rows.append(row | asdict(found) | {"is_reference": entrant is first})
+        except (OutOfTime, Infeasible) as error:
+            why = "no booking serves its days" if isinstance(error, Infeasible) else "out of time"
+            failures.append(row | {"failure": why})
+            if entrant is first:
+                return failures
+    paid = bills(fresh, [row["booked"] for row in rows], gap=gap)
     for row, bill in zip(rows, paid, strict=True):
         first_stage = bill.booking_cost / paid[0].booking_cost - 1 if paid[0].booking_cost else None
         row["gap"] = excess(bill, paid[0])
         row["first_stage_gap"] = first_stage and 100 * first_stage
-        row["l1_distance"] = l1_distance(row["booked"], exact.booked)
+        row["l1_distance"] = l1_distance(row["booked"], rows[0]["booked"])
         row["unserved_days"] = int((~bill.served).sum())
         row["pricing_gap"] = bill.gap
     return rows + failures
 
 
-def book(instance: Instance, method: str, model: Model, time_limit: float) -> TimedBooking:
+def book(
+    instance: Instance, method: str, model: Model, time_limit: float, gap: float = OPTIMAL_GAP
+) -> TimedBooking:
     started = perf_counter()
     with Budget(time_limit).running() as budget:
         problem = Problem(instance)
+        if method == EXACT:
+            found = new_search(problem, gap, budget).run()
+            proven_gap = 1 - found.bound / found.cost if found.cost else 0.0
+            booked = problem.by_name(found.best.booking)
+            return TimedBooking(booked, found.found_at, budget.elapsed, proven_gap)
         ranked = CONTENDERS[method](problem, model, budget)
-        chosen = perf_counter()
-    recourse = settle(problem, ranked, Budget(time_limit))
-    return TimedBooking(
-        problem.by_name(recourse.booking), chosen - started, perf_counter() - started
-    )
+        chosen = perf_counter() - started
+    booking = settle(problem, ranked, Budget(time_limit)).booking
+    seconds = perf_counter() - started
+    was_final = len(ranked) == 1 and (booking == ranked[0].booking).all()
+    return TimedBooking(problem.by_name(booking), chosen if was_final else seconds, seconds)
 
 
 def l1_distance(first: Mapping[str, int], second: Mapping[str, int]) -> int:

@@ -8,13 +8,13 @@ import numpy as np
 
 from l2o.analysis.out_of_sample import bill_of
 from l2o.analysis.structure import Fill, limit_use, usage
-from l2o.learning.bins import ratio
 from l2o.model.dimensions import BY_WEIGHT
 from l2o.packing.day import SIZE
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import Recourse
 from l2o.runtime.arrays import Ints
 from l2o.runtime.budget import Budget
+from l2o.runtime.ratios import ratio
 from l2o.runtime.statistics import mean_and_margin
 
 SHORT_HISTORY = 30

@@ -8,9 +8,9 @@ import numpy as np
 from l2o.analysis.out_of_sample import bills
 from l2o.analysis.solving import NoPlan, Solved, Solver
 from l2o.generators import capacity_loss
-from l2o.learning.bins import ratio
 from l2o.model.instance import Instance, Offer
 from l2o.model.tables import Row
+from l2o.runtime.ratios import ratio
 
 POLICIES = (("P1", 0.1), ("P1", 0.2), ("P1", 0.3), ("P2", 0.5), ("P2", 0.75), ("P2", 0.9))
 STRICT_POLICIES = (("P1 strict", 0.1), ("P1 strict", 0.2), ("P1 strict", 0.3))

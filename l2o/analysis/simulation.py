@@ -8,9 +8,9 @@ import numpy as np
 from l2o.analysis.out_of_sample import bills
 from l2o.analysis.stability import resampler
 from l2o.analysis.structure import structure
-from l2o.learning.bins import ratio
 from l2o.model.instance import Instance, Scenario
 from l2o.planning.prepare.problem import Problem
+from l2o.runtime.ratios import ratio
 
 DAYS = 365
 PRICING_GAP = 1e-3

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from l2o.analysis.out_of_sample import Bill
-from l2o.learning.bins import ratio
 from l2o.model.load_table import HIRED
 from l2o.packing.day import SIZE
 from l2o.packing.loads import not_loaded
 from l2o.planning.recourse import Recourse
 from l2o.planning.results.tabulation import real_bins
 from l2o.runtime.arrays import Flags, Floats
+from l2o.runtime.ratios import ratio
 
 
 @dataclass(frozen=True)

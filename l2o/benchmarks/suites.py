@@ -1,6 +1,6 @@
 """The table of benchmark suites."""
 
-from l2o.benchmarks import histories, public, scale, solvers, tight
+from l2o.benchmarks import histories, prediction, public, scale, solvers, tight
 from l2o.benchmarks.request import Request
 from l2o.model.errors import InputError, suggest
 from l2o.model.tables import Findings
@@ -8,6 +8,7 @@ from l2o.model.tables import Findings
 SUITES = {
     "solvers": solvers.solvers,
     "tight": tight.tight,
+    "predict": prediction.prediction,
     "lp": solvers.lp,
     "scaling": scale.scaling,
     "startup": scale.startup,

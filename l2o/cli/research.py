@@ -10,7 +10,8 @@ from l2o.cli.output import deliver, show_findings, show_remarks
 from l2o.cli.reading import read
 from l2o.formats.json_files import instance_content
 from l2o.model.errors import InputError
-from l2o.report.terminal import note
+from l2o.report.terminal import note, say
+from l2o.report.text import cell
 
 Params = Annotated[
     Path | None, typer.Option(help="Settings; by default ./params.yaml, or the ones that ship.")
@@ -27,7 +28,8 @@ def generate(
         str,
         typer.Argument(
             help="benchmark, small, medium, large, small-ample, medium-ample, sp1, sp2, sp3, "
-            "t3, t5, t10, r2, r3, loss-uniform, loss-localized, weighted or parcels."
+            "t3, t5, t10, r2, r3, loss-uniform, loss-localized, weighted, parcels, freight, or a "
+            "tight family such as opposed-year."
         ),
     ],
     seed: flags.Seed = 0,
@@ -64,7 +66,8 @@ def stage(
     name: Annotated[
         str,
         typer.Argument(
-            help="label, features, train, explain, compare, `all` for those five, or forecast."
+            help="label, features, train, explain, compare, `all` for those five, forecast, or "
+            "status, which says what is out of date."
         ),
     ],
     params: Params = None,
@@ -73,11 +76,42 @@ def stage(
     ] = None,
     workers: flags.Workers = None,
     cluster: flags.Cluster = None,
+    signals: Annotated[
+        Path | None,
+        typer.Option(help="status: a folder with a file for each stage, for DVC to watch."),
+    ] = None,
 ) -> None:
     """Run a stage of the learning pipeline, tracked in MLflow."""
     from l2o.stages.pipeline import run_stage
 
-    run_stage(name, params, profile, workers=workers, cluster=cluster)
+    run_stage(name, params, profile, workers=workers, cluster=cluster, signals=signals)
+
+
+def predict(
+    instances: Annotated[list[Path], typer.Argument(help="Instance files, or folders of them.")],
+    model: flags.Model = None,
+    feature: flags.Features = None,
+    as_json: flags.Json = False,
+    output: flags.Output = None,
+) -> None:
+    """A saved model's booking for each of many instances, with no loads and no cost."""
+    from l2o.learning.features import import_features
+    from l2o.learning.saved import load_model
+    from l2o.methods import prediction
+
+    paths = []
+    for path in instances:
+        found = sorted(path.glob("*.json")) if path.is_dir() else [path]
+        if not found:
+            raise InputError(f"{path} holds no .json instance files. Check the path.")
+        paths += found
+    inputs.require_outputs([output], paths)
+    loaded = load_model(model, import_features(feature or ()))
+    bookings = dict(zip(map(str, paths), prediction.predict(paths, loaded), strict=True))
+    deliver(bookings, as_json, output)
+    for name, booked in () if as_json else bookings.items():
+        say(f"{name}: {cell(booked)}")
+    note("Nothing was packed, so no booking is known to serve every day. `l2o evaluate` tells.")
 
 
 @flags.with_tables
@@ -165,13 +199,15 @@ def benchmark(
     suite: Annotated[
         str,
         typer.Argument(
-            help="solvers, tight, lp, scaling, startup, orders, public, schedule or parallel."
+            help="solvers, tight, predict, lp, scaling, startup, orders, public, schedule or "
+            "parallel."
         ),
     ] = "solvers",
     family: Annotated[
         list[str] | None,
         typer.Option(
-            help="solvers, tight: only this family. schedule: week, month or shuffled. Repeatable."
+            help="solvers, tight, predict: only this family. schedule: week, month or shuffled. "
+            "Repeatable."
         ),
     ] = None,
     instances: Annotated[
@@ -224,4 +260,4 @@ def benchmark(
     )
 
 
-COMMANDS = (generate, stage, analyse, reproduce, benchmark)
+COMMANDS = (generate, stage, predict, analyse, reproduce, benchmark)

@@ -19,9 +19,10 @@ from l2o.report import learning_plots, plan_plots
 from l2o.report.figures import save_plot
 from l2o.stages import compare
 from l2o.stages.context import Context
-from l2o.stages.explain import SCATTERS
+from l2o.stages.explain import GROUP_JOINER, SCATTERS
 from l2o.stages.features import TABLE
-from l2o.stages.pipeline import STAGES, run_in
+from l2o.stages.pipeline import run_in
+from l2o.stages.provenance import STAGES
 
 LARGE_FAMILIES = ("small", "medium", "large")
 PUBLISHED_TOP_FIVE = (
@@ -34,11 +35,11 @@ PUBLISHED_TOP_FIVE = (
 
 
 def _trained(lab: Lab) -> Context:
-    """The `paper` profile, trained now unless it already is."""
+    """The `paper` profile, with whatever is missing or out of date made now."""
     context = lab.context
-    if not (context.folder / "explain/leaderboard.csv").exists():
-        with redirect_stdout(sys.stderr):  # standard output is for the experiment's own table
-            for stage in STAGES[:-1]:
+    for stage in STAGES[:-1]:
+        if context.provenance.stale(stage, needs_stamps=True):
+            with redirect_stdout(sys.stderr):  # standard output is for the experiment's own table
                 run_in(context, stage)
     return context
 
@@ -75,7 +76,7 @@ def _compared(lab: Lab) -> pd.DataFrame:
     )
     lab.instances_run = lab.settings.instances * len(lab.grid["family"])
     table = compare.results(context, dict.fromkeys(lab.grid["family"], lab.settings.instances))
-    return table[table["method"] != "classifier"]
+    return table[table["method"].isin(["exact", "hedging", "rounding", *context.classifiers])]
 
 
 def _table_6(lab: Lab) -> pd.DataFrame:
@@ -168,9 +169,8 @@ def _figure_5(lab: Lab) -> pd.DataFrame:
 
 def _figure_6(lab: Lab) -> pd.DataFrame:
     _training_table(lab)
-    importance = pd.read_csv(lab.context.folder / "explain/importance.csv", index_col=0).mean(
-        axis=1
-    )
+    ranks = pd.read_csv(lab.context.folder / "explain/ranks.csv", index_col="features")
+    importance = ranks["mean"]
     save_plot(
         lab.folder / "figure.png",
         learning_plots.importance_bar,
@@ -179,7 +179,11 @@ def _figure_6(lab: Lab) -> pd.DataFrame:
         tall=True,
     )
     table = importance.rename("mean_shap").reset_index()
-    return table.assign(in_published_top_five=table["feature"].isin(PUBLISHED_TOP_FIVE))
+    table = table.rename(columns={"features": "feature"})
+    groups = table["feature"].str.split(GROUP_JOINER, regex=False)
+    return table.assign(
+        in_published_top_five=[not set(group).isdisjoint(PUBLISHED_TOP_FIVE) for group in groups]
+    )
 
 
 _BENCHMARK = {"family": ("benchmark",)}

@@ -16,6 +16,7 @@ from l2o.runtime.executors import Workers
 from l2o.runtime.extras import require
 from l2o.stages.context import Context
 from l2o.stages.params import read_params
+from l2o.stages.pipeline import own_code
 from l2o.stages.tracking import Tracker
 
 EXPERIMENTS = {
@@ -87,7 +88,9 @@ def reproduce(
     tracker = Tracker(params.output, folder)
     with tracker.parent(f"reproduce {name}", is_new=True):
         tracker.log_settings("reproduce", {**settings.model_dump(), **grid, **drawn})
-        lab = Lab(Context(params, workers, {}, tracker), settings, grid, drawn, folder)
+        own = own_code(params, {}, {})
+        context = Context(params, workers, own.functions, tracker, own.estimators)
+        lab = Lab(context, settings, grid, drawn, folder)
         table = beside_published(name, experiment.run(lab))
         sample = {
             "instances": lab.instances_run,

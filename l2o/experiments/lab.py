@@ -16,6 +16,7 @@ from l2o.model.validation import Record
 from l2o.planning.warm_up import warm_up
 from l2o.stages.context import Context
 from l2o.stages.jobs import digest, read_stored, stored_jobs
+from l2o.stages.provenance import solver_digest
 
 Cell = dict[str, Any]
 Axes = Mapping[str, Sequence[Any]]
@@ -108,7 +109,7 @@ class Lab:
             return [cell | row for row in (found if isinstance(found, list) else [found])]
 
         shared = settings.model_dump(exclude={"instances", "full_grid"})
-        jobs = {digest([cell, shared, key]): cell for cell in cells}
+        jobs = {digest([cell, shared, key, solver_digest()]): cell for cell in cells}
         name = f"{function.__module__.rpartition('.')[2]}.{function.__name__.lstrip('_')}"
         warm_up()
         paths = stored_jobs(

@@ -4,20 +4,19 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from l2o.learning.fluid import Fluid, marginal_rows
 from l2o.planning.bounds.booking_bound import BookingBound, CoverBound
 from l2o.planning.bounds.freight_bound import FreightBound
 from l2o.planning.bounds.relaxation import Relaxation, solve_relaxation
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
+from l2o.runtime.ratios import ratio
 
 # Beyond this, a row stands for several identical bins.
 MOST_ROWS = 3000
 MOST_ROWS_AN_OFFER = 300
-# So many bins at the edge of the booking are tried in pairs.
-MARGINAL_BINS = 8
 # A rank that should be whole may come out a little more.
 RANK_TOLERANCE = 1e-9
 
@@ -57,6 +56,10 @@ class Bins:
         self.cost: Floats = tiers.cost[self.lots.tier]
         self.unit_cost: Floats = self.cost / self.capacity
         self.chance: Floats = problem.probability / problem.probability.sum()
+
+    @cached_property
+    def fluid(self) -> Fluid:
+        return Fluid(self.problem, self.lots, self.chance)
 
     @cached_property
     def relaxation(self) -> Relaxation:
@@ -180,15 +183,5 @@ class Bins:
         return ValueOrder(place, costs, best, flipped, traded, untouched)
 
     def _marginal_pairs(self, place: Ints, best: int) -> Ints:
-        """Pairs among each offer's last booked and first unbooked bin, nearest the margin."""
-        order = np.argsort(np.abs(place + 0.5 - best), kind="stable")
-        _, firsts = np.unique((2 * self.lots.offer + (place < best))[order], return_index=True)
-        marginal = order[np.sort(firsts)[:MARGINAL_BINS]]
+        marginal = marginal_rows(self.lots.offer, place + 0.5 - best)
         return marginal[np.transpose(np.triu_indices(len(marginal), 1))]
-
-
-def ratio(above: ArrayLike, below: ArrayLike) -> Floats:
-    """A quotient that is zero where it has no finite value."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        quotient = np.divide(above, below)
-    return np.where(np.isfinite(quotient), quotient, 0.0)

@@ -1,18 +1,36 @@
-"""The twelve classifiers of Bruni et al. 2023, 5.4, and LightGBM, behind `fit`."""
+"""The twelve classifiers of Bruni et al. 2023, 5.4, LightGBM and the user's own, behind `fit`."""
 
 import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from l2o.learning.estimators import ESTIMATORS, Sizing
-from l2o.learning.predictor import Predictor, squashed
+from l2o.learning.exporters import EXPORTERS
+from l2o.learning.predictor import LIVE, Arrays, LivePredictor, Predictor, squashed
+from l2o.model.errors import InputError, suggest
 from l2o.runtime.arrays import Flags, Floats, Ints
 
 CLASSIFIERS = ("knn", *ESTIMATORS, "lstm")
 # These grow faster than the data, in time or in size.
 MOST_ROWS = {"gaussian_process": 2500, "rbf_svm": 20_000, "knn": 20_000}
-NEIGHBOURS = 9
+# The settings of the classifiers that are no scikit-learn estimators. All are whole numbers.
+PLAIN_SETTINGS = {"knn": {"neighbours": 9}, "lstm": {"units": 50, "epochs": 25}}
+# Saved arrays must give the estimator's own labels on this share of so many rows. Their points
+# have single precision, so a row on the boundary may differ.
+ROWS_CHECKED = 2000
+LEAST_AGREEMENT = 0.998
+
+
+@dataclass(frozen=True)
+class Classifier:
+    """One of CLASSIFIERS, or with `estimator`, any unfitted scikit-learn classifier."""
+
+    name: str
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    estimator: Any = None
 
 
 class Examples(NamedTuple):
@@ -24,19 +42,17 @@ class Examples(NamedTuple):
     starts: Ints  # where each instance begins
 
 
-class Fitted(NamedTuple):
+@dataclass(frozen=True)
+class Fitted:
     predictor: Predictor
-    notes: list[str]
-    settings: dict[str, Any]
-    estimator: Any  # the library's own object, for inspection
+    notes: list[str] = field(default_factory=list)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    estimator: Any = None  # the library's own object, for inspection
 
 
-def fit(name: str, examples: Examples, seed: int) -> Fitted:
-    with warnings.catch_warnings(action="ignore"):  # a column may be all missing
-        values = squashed(examples.features[examples.sampled])
-        centre = np.nan_to_num(np.nanmean(values, axis=0))
-        spread = np.nanstd(values, axis=0)
-    scaling = {"centre": centre, "spread": np.where(spread > 1e-9, spread, 1.0)}
+def fit(classifier: Classifier, examples: Examples, seed: int) -> Fitted:
+    name = classifier.name
+    scaling = scaling_of(examples.features[examples.sampled])
     all_rows = Predictor("constant", scaling).scaled(examples.features)
     chosen = np.flatnonzero(examples.sampled)
     notes = []
@@ -46,42 +62,110 @@ def fit(name: str, examples: Examples, seed: int) -> Fitted:
     rows = all_rows[chosen]
     labels = examples.labels[chosen]
 
-    settings: dict[str, Any] = {}
-    estimator: Any = None
     if labels.min() == labels.max() or not np.ptp(rows, axis=0).any():
-        notes.append(
-            "The training rows have one label, or no varying feature: the model is a constant."
-        )
-        kind = "constant"
-        arrays = {"chance": labels.mean()}
+        note = "The training rows have one label, or no varying feature: the model is a constant."
+        fitted = Fitted(_predictor("constant", {"chance": labels.mean()} | scaling), [note])
     elif name == "knn":
-        settings = {"neighbours": min(NEIGHBOURS, len(rows))}
-        kind = "neighbours"
+        count = min(_plain_settings(classifier)["neighbours"], len(rows))
         arrays = {"points": rows.astype(np.float32), "labels": labels.astype(np.int8)}
-        arrays["count"] = settings["neighbours"]
+        predictor = _predictor("neighbours", arrays | {"count": count} | scaling)
+        fitted = Fitted(predictor, settings={"neighbours": count})
     elif name == "lstm":
-        from l2o.learning import lstm
+        from l2o.learning.lstm import fit_lstm
 
-        estimator = lstm.fit_lstm(
-            all_rows, examples.labels, examples.sampled, examples.starts, seed
+        settings = _plain_settings(classifier)
+        network = fit_lstm(
+            all_rows, examples.labels, examples.sampled, examples.starts, seed, **settings
         )
-        kind = "lstm"
-        arrays = estimator.export()
-        settings = {"units": lstm.UNITS, "epochs": lstm.EPOCHS}
+        fitted = Fitted(_predictor("lstm", network.export() | scaling), [], settings, network)
     else:
-        estimator = ESTIMATORS[name].make(Sizing(len(rows), rows.shape[1], seed))
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            estimator.fit(rows, labels)
-        notes += sorted(
-            {f"{name}: {w.message}" for w in caught if "Convergence" in w.category.__name__}
+        fitted = _fit_estimator(classifier, examples.features[chosen], labels, scaling, seed)
+    described = {key: str(value) for key, value in fitted.settings.items()}
+    return replace(fitted, notes=notes + fitted.notes, settings=described)
+
+
+def scaling_of(features: Floats) -> Arrays:
+    """The arrays by which a predictor brings these rows to a common scale."""
+    with warnings.catch_warnings(action="ignore"):  # a column may be all missing
+        values = squashed(features)
+        centre = np.nan_to_num(np.nanmean(values, axis=0))
+        spread = np.nanstd(values, axis=0)
+    return {"centre": centre, "spread": np.where(spread > 1e-9, spread, 1.0)}
+
+
+def _predictor(kind: str, arrays: Arrays) -> Predictor:
+    return Predictor(kind, {key: np.asarray(value) for key, value in arrays.items()})
+
+
+def _require_known(classifier: Classifier, known: Mapping[str, Any]) -> None:
+    for setting in classifier.settings.keys() - known.keys():
+        raise InputError(
+            f"train.settings: {classifier.name} has no setting '{setting}'. "
+            f"{suggest(setting, known)}"
         )
-        (kind, arrays) = ESTIMATORS[name].export(estimator)
-        settings = estimator.get_params(deep=False)
-    arrays = {key: np.asarray(value) for key, value in (arrays | scaling).items()}
-    return Fitted(
-        Predictor(kind, arrays),
-        notes,
-        {key: str(value) for key, value in settings.items()},
-        estimator,
-    )
+
+
+def _plain_settings(classifier: Classifier) -> dict[str, int]:
+    usual = PLAIN_SETTINGS[classifier.name]
+    _require_known(classifier, usual)
+    for setting, value in classifier.settings.items():
+        if not isinstance(value, int) or value < 1:
+            raise InputError(
+                f"train.settings: {setting} of {classifier.name} is {value!r}. Give a whole "
+                "number from 1 up."
+            )
+    return usual | dict(classifier.settings)
+
+
+def _new_estimator(classifier: Classifier, sizing: Sizing) -> Any:
+    from sklearn.base import clone
+
+    if classifier.estimator is None:
+        estimator = ESTIMATORS[classifier.name](sizing)
+    else:
+        estimator = clone(classifier.estimator)
+        for setting, value in estimator.get_params().items():
+            if setting.endswith("random_state") and value is None:
+                estimator.set_params(**{setting: sizing.seed})
+    _require_known(classifier, estimator.get_params())
+    return estimator.set_params(**classifier.settings)
+
+
+def _fit_estimator(
+    classifier: Classifier, features: Floats, labels: Ints, scaling: Arrays, seed: int
+) -> Fitted:
+    name = classifier.name
+    rows = Predictor("constant", scaling).scaled(features)
+    estimator = _new_estimator(classifier, Sizing(len(rows), rows.shape[1], seed))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            estimator.fit(rows, labels)
+        except Exception as error:  # each library has its own, and the settings are the user's
+            raise InputError(
+                f"{name} cannot be trained. Check its train.settings. It says: {error}"
+            ) from None
+        predictor = _exported(estimator, features, scaling)
+    notes = sorted({f"{name}: {w.message}" for w in caught if "Convergence" in w.category.__name__})
+    if predictor is None:
+        predictor = LivePredictor(LIVE, scaling, estimator)
+        notes.append(
+            f"{name} ({type(estimator).__name__}, with these settings) cannot be saved without "
+            "code. It is scored and compared, but it cannot be the winner."
+        )
+    return Fitted(predictor, notes, estimator.get_params(deep=False), estimator)
+
+
+def _exported(estimator: Any, features: Floats, scaling: Arrays) -> Predictor | None:
+    """The estimator as plain arrays, if those really predict as it does."""
+    features = features[:: -(-len(features) // ROWS_CHECKED)]
+    try:
+        exported = EXPORTERS[type(estimator).__name__](estimator)
+        predictor = _predictor(exported.kind, exported.arrays | scaling)
+        predictor.check(features.shape[1])
+    except (LookupError, AttributeError, TypeError, ValueError):
+        return None
+    chances = predictor.predict(features)
+    theirs = estimator.predict(predictor.scaled(features))
+    agrees = ((chances > 0.5) == theirs) | np.isclose(chances, 0.5)
+    return predictor if agrees.mean() >= LEAST_AGREEMENT else None

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from l2o.learning.bins import Bins, ratio
+from l2o.learning.bins import Bins
 from l2o.learning.features import feature_matrix, traits
 from l2o.learning.saved import Model
 from l2o.model.numbers import MOST_UNITS
@@ -14,6 +14,7 @@ from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import Recourse
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
+from l2o.runtime.ratios import ratio
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,12 @@ def lp_prediction(problem: Problem, budget: Budget) -> Prediction:
     appeal = np.tanh(-ratio(bins.relaxation.reduced_cost[bins.lots.tier], bins.cost))
     weight = DECODING.reduced_cost_weight
     return Prediction(bins, weight + (1 - 2 * weight) * bins.relaxed + weight * appeal)
+
+
+def rule_prediction(problem: Problem, budget: Budget, feature: str) -> Prediction:
+    """An untrained rule: book each bin for which this feature is above zero."""
+    bins = Bins(problem, budget)
+    return Prediction(bins, 1.0 * (feature_matrix(bins, [feature], {})[:, 0] > 0))
 
 
 def search(prediction: Prediction, budget: Budget) -> list[Candidate]:

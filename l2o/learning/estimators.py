@@ -1,4 +1,4 @@
-"""The classifiers that scikit-learn and LightGBM supply, each with its way into plain arrays.
+"""The classifiers that scikit-learn and LightGBM supply, with our usual settings.
 
 The libraries are slow to import, so that happens only when an estimator is made.
 """
@@ -7,8 +7,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
-
-from l2o.learning import exporters
 
 # From so many rows on, models grow and epochs shrink.
 MANY_ROWS = 10_000
@@ -21,12 +19,6 @@ class Sizing:
     rows: int
     features: int
     seed: int
-
-
-@dataclass(frozen=True)
-class Estimator:
-    make: Callable[[Sizing], Any]
-    export: Callable[[Any], exporters.Exported]
 
 
 def _sklearn(path: str) -> Any:
@@ -102,16 +94,16 @@ def _lda(_: Sizing) -> Any:
     )
 
 
-ESTIMATORS = {
-    "linear_svm": Estimator(_linear_svm, exporters.linear),
-    "rbf_svm": Estimator(_rbf_svm, exporters.support_vectors),
-    "gaussian_process": Estimator(_gaussian_process, exporters.gaussian_process),
-    "decision_tree": Estimator(_decision_tree, exporters.forest),
-    "random_forest": Estimator(_random_forest, exporters.forest),
-    "mlp": Estimator(lambda sizing: _perceptron(sizing, (100,)), exporters.perceptron),
-    "deep_mlp": Estimator(lambda sizing: _perceptron(sizing, (25, 50, 15)), exporters.perceptron),
-    "adaboost": Estimator(_adaboost, exporters.adaboost),
-    "logistic": Estimator(_logistic, exporters.linear),
-    "lda": Estimator(_lda, exporters.linear),
-    "lightgbm": Estimator(_lightgbm, exporters.lightgbm),
+ESTIMATORS: dict[str, Callable[[Sizing], Any]] = {
+    "linear_svm": _linear_svm,
+    "rbf_svm": _rbf_svm,
+    "gaussian_process": _gaussian_process,
+    "decision_tree": _decision_tree,
+    "random_forest": _random_forest,
+    "mlp": lambda sizing: _perceptron(sizing, (100,)),
+    "deep_mlp": lambda sizing: _perceptron(sizing, (25, 50, 15)),
+    "adaboost": _adaboost,
+    "logistic": _logistic,
+    "lda": _lda,
+    "lightgbm": _lightgbm,
 }

@@ -10,6 +10,8 @@ from l2o.learning.predictor import Predictor
 from l2o.runtime.arrays import Floats
 
 BACKGROUND_ROWS = 12
+STRONG_CORRELATION = 0.9
+ROWS_CORRELATED = 20_000
 
 
 class Explanation(NamedTuple):
@@ -20,6 +22,10 @@ class Explanation(NamedTuple):
     @property
     def importance(self) -> Floats:
         return np.abs(self.values).mean(axis=0)
+
+    def importance_of(self, columns: list[int]) -> float:
+        """Of several features as one. Their values are added first, as they may cancel."""
+        return float(np.abs(self.values[:, columns].sum(axis=1)).mean())
 
 
 def explain(predictor: Predictor, examples: Examples, rows: int, seed: int) -> Explanation:
@@ -62,3 +68,20 @@ def contributions(predictor: Predictor, features: Floats, row: int, orders: int 
     walks = np.where(is_known, features[row], predictor.typical).reshape(-1, width)
     steps = np.diff(predict(walks).reshape(orders, width + 1), axis=1)
     return np.take_along_axis(steps, ranks, axis=1).mean(axis=0)
+
+
+def correlated_groups(features: Floats) -> list[list[int]]:
+    """The columns, grouped so that within a group each two have a strong rank correlation.
+
+    A model can take either of two such features, so SHAP shares their credit out by chance.
+    """
+    import pandas as pd
+    from scipy.cluster.hierarchy import fcluster, linkage
+
+    if features.shape[1] == 1:
+        return [[0]]
+    rows = features[:: -(-len(features) // ROWS_CORRELATED)]
+    correlation = pd.DataFrame(rows).corr("spearman").abs().fillna(0).to_numpy()
+    distances = np.maximum(1 - correlation[np.triu_indices(len(correlation), 1)], 0)
+    group = fcluster(linkage(distances, "complete"), 1 - STRONG_CORRELATION, "distance")
+    return sorted(np.flatnonzero(group == each).tolist() for each in np.unique(group))

@@ -81,6 +81,8 @@ def linear(model: Any) -> Exported:
 
 
 def perceptron(model: Any) -> Exported:
+    if model.activation != "relu":
+        raise ValueError("only rectified layers can be saved")
     weights = {f"weights{layer}": part for layer, part in enumerate(model.coefs_)}
     return Exported(
         "layers", weights | {f"bias{layer}": part for layer, part in enumerate(model.intercepts_)}
@@ -90,13 +92,15 @@ def perceptron(model: Any) -> Exported:
 def support_vectors(model: Any) -> Exported:
     """The chance is a sigmoid of the margin, 0.95 at the margin's edge; labels are the SVM's
     own."""
+    if model.kernel != "rbf":
+        raise ValueError("only the radial kernel can be saved")
     return Exported(
         "radial",
         {
             "points": model.support_vectors_.astype(np.float32),
             "weights": 3 * model.dual_coef_[0],
             "bias": 3 * model.intercept_[0],
-            "gamma": model.gamma,
+            "gamma": model._gamma,
         },
     )
 
@@ -113,3 +117,21 @@ def gaussian_process(model: Any) -> Exported:
             "gamma": 0.5 / fitted.kernel_.k2.length_scale**2,
         },
     )
+
+
+# By the name of the estimator's class.
+EXPORTERS: dict[str, Callable[[Any], Exported]] = {
+    "AdaBoostClassifier": adaboost,
+    "DecisionTreeClassifier": forest,
+    "ExtraTreeClassifier": forest,
+    "ExtraTreesClassifier": forest,
+    "GaussianProcessClassifier": gaussian_process,
+    "LGBMClassifier": lightgbm,
+    "LinearDiscriminantAnalysis": linear,
+    "LinearSVC": linear,
+    "LogisticRegression": linear,
+    "LogisticRegressionCV": linear,
+    "MLPClassifier": perceptron,
+    "RandomForestClassifier": forest,
+    "SVC": support_vectors,
+}

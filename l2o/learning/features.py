@@ -9,15 +9,18 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import import_module
 from math import isfinite
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
-from l2o.learning.bins import Bins, ratio
+from l2o.learning.bins import Bins
+from l2o.learning.fluid_features import FLUID
 from l2o.model.dimensions import BY_WEIGHT, Dimension
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Instance, Offer
 from l2o.packing.day import SIZE
 from l2o.runtime.arrays import Floats
+from l2o.runtime.ratios import ratio
 
 UserFeature = Callable[[Instance, Offer, int], float]
 ATTRIBUTE = "attribute:"
@@ -164,7 +167,21 @@ OURS: dict[str, Callable[[Bins], Floats]] = {
     "cost_vs_overflow": _cost_vs_overflow,
     "bins_past_lanes": _bins_past_lanes,
 }
-BUILT_IN = PAPER | OURS
+BUILT_IN = PAPER | OURS | {name: feature.compute for name, feature in FLUID.items()}
+# These need neither an LP nor a packing.
+CHEAP = (
+    *FLUID,
+    "relative_capacity_max",
+    "items_capacity",
+    "unit_cost_vs_spot_avg",
+    "unit_cost_vs_spot_min",
+    "copy",
+    "expected_loss",
+    "accepted_share",
+    "use_cost_share",
+    "cost_vs_overflow",
+)
+GROUPS: dict[str, Iterable[str]] = {"all": BUILT_IN, "paper": PAPER, "cheap": CHEAP}
 # For readers of the report. The paper's other names explain themselves.
 MEANINGS = {name: name.replace("_", " ") for name in BUILT_IN} | {
     "continuous_relaxation": "share booked if bins could be split",
@@ -185,6 +202,7 @@ MEANINGS = {name: name.replace("_", " ") for name in BUILT_IN} | {
     "cost_vs_overflow": "price against overflow",
     "bins_past_lanes": "bins booked past one a lane",
 }
+MEANINGS |= {name: feature.meaning for name, feature in FLUID.items()}
 
 
 def feature_matrix(
@@ -233,20 +251,23 @@ def _call(name: str, function: UserFeature, instance: Instance, offer: Offer, co
 
 def import_features(wishes: Iterable[str]) -> dict[str, UserFeature]:
     """The functions that `name=module:function` name. Only users name them, never a model file."""
-    functions = {}
-    for wish in wishes:
-        name, _, path = wish.partition("=")
-        module, _, function = path.partition(":")
-        if os.getcwd() not in sys.path:
-            sys.path.append(os.getcwd())
-        try:
-            functions[name] = getattr(import_module(module), function)
-        except (ImportError, AttributeError, ValueError, TypeError) as error:
-            raise InputError(
-                f"The feature '{wish}' cannot be imported ({error}). Write it as "
-                "name=module:function."
-            ) from None
-    return functions
+    return {
+        wish.partition("=")[0]: import_named(wish.partition("=")[2], f"The feature '{wish}'")
+        for wish in wishes
+    }
+
+
+def import_named(path: str, what: str) -> Any:
+    """What `module:name` names. The module may be a file in the current folder."""
+    module, _, name = path.partition(":")
+    if os.getcwd() not in sys.path:
+        sys.path.append(os.getcwd())
+    try:
+        return getattr(import_module(module), name)
+    except (ImportError, AttributeError, ValueError, TypeError) as error:
+        raise InputError(
+            f"{what} cannot be imported ({error}). Write what comes after its name as module:name."
+        ) from None
 
 
 def traits(bins: Bins) -> dict[str, float]:

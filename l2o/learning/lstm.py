@@ -8,17 +8,15 @@ from torch.nn.utils.rnn import pad_sequence
 from l2o.learning.predictor import Arrays
 from l2o.runtime.arrays import Flags, Floats, Ints
 
-UNITS = 50
 BATCH = 16
-EPOCHS = 25
 FEWEST_STEPS = 400
 
 
 class Network(nn.Module):
-    def __init__(self, features: int) -> None:
+    def __init__(self, features: int, units: int) -> None:
         super().__init__()
-        self.lstm = nn.LSTM(features, UNITS, batch_first=True)
-        self.output = nn.Linear(UNITS, 1)
+        self.lstm = nn.LSTM(features, units, batch_first=True)
+        self.output = nn.Linear(units, 1)
 
     def forward(self, rows: torch.Tensor) -> torch.Tensor:
         return self.output(self.lstm(rows)[0])[..., 0]
@@ -34,7 +32,9 @@ class Network(nn.Module):
         }
 
 
-def fit_lstm(rows: Floats, labels: Ints, counted: Flags, starts: Ints, seed: int) -> Network:
+def fit_lstm(
+    rows: Floats, labels: Ints, counted: Flags, starts: Ints, seed: int, units: int, epochs: int
+) -> Network:
     """Every row is read, and the `counted` ones are scored. Instances begin at `starts`."""
     table = np.c_[rows, labels, counted].astype(np.float32)
     # Batches of like length waste no time on padding.
@@ -45,8 +45,8 @@ def fit_lstm(rows: Floats, labels: Ints, counted: Flags, starts: Ints, seed: int
     ]
     with torch.random.fork_rng():
         torch.manual_seed(seed)
-        network = Network(rows.shape[1])
-    epochs = max(EPOCHS, FEWEST_STEPS // len(batches))
+        network = Network(rows.shape[1], units)
+    epochs = max(epochs, FEWEST_STEPS // len(batches))
     optimiser = torch.optim.Adam(network.parameters(), lr=0.01)
     schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, epochs)
     random = np.random.default_rng(seed)

@@ -10,6 +10,7 @@ from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.compiled import kernel
 
 Arrays = dict[str, Any]
+LIVE = "estimator"  # the kind of a LivePredictor
 
 
 def sigmoid(score: Floats) -> Floats:
@@ -161,3 +162,18 @@ class Predictor:
             check_trees(self.arrays, features)
         if not np.isfinite(self.predict(self.typical[None])).all():
             raise ValueError("the weights are not all numbers")
+
+
+@dataclass(frozen=True)
+class LivePredictor(Predictor):
+    """A fitted scikit-learn estimator that has no form as plain arrays, and so is never saved."""
+
+    estimator: Any
+
+    def predict(self, features: Floats) -> Floats:
+        rows = self.scaled(features)
+        if hasattr(self.estimator, "predict_proba"):
+            return self.estimator.predict_proba(rows)[:, 1]
+        if hasattr(self.estimator, "decision_function"):
+            return sigmoid(self.estimator.decision_function(rows))
+        return self.estimator.predict(rows).astype(float)

@@ -12,11 +12,10 @@ from pydantic import Field
 
 from l2o.formats.files import PathLike
 from l2o.learning.features import UserFeature, require_known
-from l2o.learning.predictor import KINDS, Arrays, Predictor
+from l2o.learning.predictor import KINDS, LIVE, Arrays, Predictor
 from l2o.learning.weight_files import MANIFEST, read_manifest, read_weights, save_folder
 from l2o.model.errors import InputError
 from l2o.model.validation import Record, validate
-from l2o.runtime.mlflow_store import connect
 from l2o.runtime.packaged import packaged
 
 
@@ -42,7 +41,13 @@ class Model:
     predictor: Predictor = field(repr=False)
     functions: Mapping[str, UserFeature] = field(default_factory=dict, repr=False)
 
+    @property
+    def can_be_saved(self) -> bool:
+        """Whether its weights are plain arrays."""
+        return self.predictor.kind in KINDS
+
     def save(self, folder: PathLike) -> None:
+        """Write its manifest and weights. Without plain weights, it writes only its scaling."""
         save_folder(folder, self.manifest.model_dump(), self.predictor.arrays)
 
 
@@ -71,26 +76,25 @@ def _shipped() -> Model:
 
 
 def _from_registry(uri: str) -> Model:
-    store = Path("runs")
-    if not os.environ.get("MLFLOW_TRACKING_URI") and not (store / "mlflow.db").exists():
-        raise InputError(
-            f"{uri}: there is no MLflow store at runs/mlflow.db. Run from the folder where you "
-            "trained, or set MLFLOW_TRACKING_URI."
-        )
-    mlflow = connect(store)
+    from l2o.learning.registry import download
+
     with tempfile.TemporaryDirectory() as folder:
-        try:
-            mlflow.artifacts.download_artifacts(uri, dst_path=folder)
-        except (mlflow.MlflowException, OSError) as error:
-            raise InputError(
-                f"{uri}: MLflow cannot supply it ({error}). Check its name and version."
-            ) from None
+        download(uri, folder)
         return read_model(next(Path(folder).rglob(MANIFEST), Path(uri, MANIFEST)).parent)
+
+
+def manifest_in(folder: Path) -> Manifest:
+    return validate(Manifest, read_manifest(folder, "l2o-model/1"), str(folder / MANIFEST))
 
 
 def read_model(folder: Path, problem: str = "booking") -> Model:
     path = folder / MANIFEST
-    manifest = validate(Manifest, read_manifest(folder, "l2o-model/1"), str(path))
+    manifest = manifest_in(folder)
+    if manifest.kind == LIVE:
+        raise InputError(
+            f"{folder}: {manifest.classifier} cannot be saved without code, so only its scores are "
+            "here. Use another classifier's model."
+        )
     if manifest.problem != problem:
         raise InputError(
             f"{folder}: this model is for '{manifest.problem}'. Use one for '{problem}'."

@@ -1,5 +1,6 @@
 """Plots of features and models."""
 
+import textwrap
 import warnings
 from collections.abc import Mapping, Sequence
 
@@ -10,12 +11,15 @@ from l2o.learning.explanation import Explanation
 from l2o.report.figures import BLUE, ORANGE
 
 MOST_FEATURES_SHOWN = 15
+LABEL_WIDTH = 48
 SCATTER_POINTS = 200
 
 
 def importance_bar(ax: Axes, importance: Mapping[str, float], title: str) -> None:
     names = sorted(importance, key=importance.__getitem__)[-MOST_FEATURES_SHOWN:]
-    ax.barh(names, [importance[name] for name in names])
+    labels = [textwrap.fill(name, LABEL_WIDTH) for name in names]
+    ax.barh(labels, [importance[name] for name in names])
+    ax.tick_params(axis="y", labelsize=8)
     ax.set(title=title, xlabel="Mean |SHAP value|, in chance of being chosen")
 
 

@@ -1,81 +1,174 @@
-"""Stage 5: the models against hedging, rounding and the exact booking, on unseen instances."""
+"""Stage 5: the models against the untrained rules, hedging and `exact`, on unseen instances."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cache
 
 import pandas as pd
 
-from l2o.analysis.comparison import compare
+from l2o.analysis.comparison import EXACT, RULES, Entrant, compare
 from l2o.analysis.out_of_sample import with_days
 from l2o.formats.files import print_note, write_atomically
-from l2o.learning.saved import Model, read_model
+from l2o.learning.predictor import LIVE
+from l2o.learning.saved import Model, manifest_in, read_model
+from l2o.model.instance import Instance
 from l2o.model.tables import Row
 from l2o.planning.warm_up import warm_up
-from l2o.report.terminal import print_table
-from l2o.runtime.statistics import mean_and_margin
+from l2o.stages import evidence
 from l2o.stages.context import Context
+from l2o.stages.explain import ABLATION, REPLICAS, WINNER
 from l2o.stages.jobs import digest, read_stored, stored_jobs
-from l2o.stages.label import OWN, Source, read_entries
+from l2o.stages.label import Source, read_entries
+from l2o.stages.own_data import OWN, TEST, in_time_order
 from l2o.stages.params import Compare
-from l2o.stages.training import SCORE
+from l2o.stages.provenance import solver_digest
+from l2o.stages.scoring import SCORE
+from l2o.stages.training import ALL_BOOKED, Trainer
 
-Contenders = Mapping[str, tuple[str, Model]]
+
+@dataclass(frozen=True)
+class Contestant:
+    name: str
+    method: str
+    model: Model
+    training_seed: int | None = None
+    is_at_every_length: bool = True
 
 
-def _compare(job: tuple[Source, Contenders, Compare]) -> list[Row]:
-    source, contenders, settings = job
+@dataclass(frozen=True)
+class Job:
+    source: Source
+    contestants: list[Contestant]
+    settings: Compare
+
+
+@dataclass(frozen=True)
+class Trial:
+    past: Instance  # whose last days the methods book from
+    fresh: Instance  # on which they pay
+    reference: Instance  # whose exact booking they are measured against
+
+
+def _trial(source: Source, settings: Compare) -> Trial:
     instance = source.instance()
-    if source.own:  # there are no fresh days to draw, so every other day is held back
-        days = range(len(instance.scenarios))
-        fresh = with_days(instance, days[1::2] or days)
-        instance = with_days(instance, days[::2])
-    else:
+    if not source.own:
         fresh = source._replace(scenarios=settings.fresh_scenarios).instance(sample=1)
-    rows = compare(instance, fresh, contenders, settings.time_limit, settings.classifier_scenarios)
-    return [{"family": source.family, "seed": source.seed} | row for row in rows]
+        return Trial(instance, fresh, instance)
+    # There are no fresh days to draw, so the later ones are held back. The reference is hindsight.
+    if source.past:
+        return Trial(source.past, instance, instance)
+    days = in_time_order(instance)
+    later = with_days(instance, days[len(days) // 2 :])
+    return Trial(with_days(instance, days[: len(days) // 2]), later, later)
+
+
+def _compare(job: Job) -> list[Row]:
+    settings = job.settings
+    trial = _trial(job.source, settings)
+    days = len(trial.past.scenarios)
+    # Own instances differ in length, and are reported together under the length that was asked for.
+    asked = sorted(settings.sample_lengths, reverse=True) or [evidence.ALL_DAYS]
+    titles = {min(length or days, days): length for length in asked}
+    lengths = sorted(titles)
+
+    @cache
+    def last(count: int) -> Instance:
+        return with_days(trial.past, range(days - count, days))
+
+    entrants = []
+    for length in lengths:
+        for each in job.contestants:
+            is_reference = each.method == EXACT and not job.source.own and length == days
+            if is_reference or not (each.is_at_every_length or length == lengths[-1]):
+                continue
+            most = settings.classifier_scenarios if each.method == "classifier" else None
+            seen = last(min(length, most or length))
+            title = titles[length] if job.source.own else length
+            entrants.append(
+                Entrant(each.name, each.method, each.model, seen, title, each.training_seed)
+            )
+    rows = compare(trial.reference, trial.fresh, entrants, settings.time_limit, settings.gap)
+    if job.source.own:
+        rows[0] |= {"method": evidence.HINDSIGHT, "days": evidence.ALL_DAYS}
+    offered = [offer.count for offer in trial.past.offers]
+    units = 0 if None in offered else sum(filter(None, offered))
+    booked_share = sum(rows[0].get("booked", {}).values()) / units if units else 0.0
+    about = {"family": job.source.family, "seed": job.source.seed, "booked_share": booked_share}
+    return [about | row for row in rows]
 
 
 def _best_of_each(context: Context) -> dict[str, Model]:
     explain = context.settings.explain
     best = {}
-    for name in context.settings.train.classifiers:
+    for name in context.classifiers:
         places = [context.made_by("explain", f"explain/{name}-top{explain.top}")]
         places += [context.made_by("train", f"train/{name}")] * (explain.winner_among == "all")
-        best[name] = min(map(read_model, places), key=lambda model: model.manifest.scores[SCORE])
+        place = min(places, key=lambda each: manifest_in(each).scores[SCORE])
+        is_saved = manifest_in(place).kind != LIVE
+        model = read_model(place) if is_saved else Trainer(context).reopened(place)
+        best[name] = replace(model, functions=context.functions)
     return best
 
 
-def results(context: Context, families: Mapping[str, int]) -> pd.DataFrame:
-    """A row per test instance and method."""
-    settings = context.settings.compare
-    winner = replace(read_model(context.made_by("explain", "model")), functions=context.functions)
-    methods = {method: (method, winner) for method in settings.methods}
-    each = {
-        name: ("classifier", replace(model, functions=context.functions))
-        for name, model in _best_of_each(context).items()
-    }
+def _always(context: Context, winner: Model) -> list[Contestant]:
+    """Those that every comparison has. A run of an earlier release has no replicas."""
+    replicas = [
+        Contestant(
+            name,
+            "classifier",
+            replace(read_model(place), functions=context.functions),
+            int(place.name),
+        )
+        for name in (WINNER, ABLATION)
+        for place in sorted((context.folder / REPLICAS / name).glob("*"))
+    ]
+    models = replicas or [Contestant(WINNER, "classifier", winner)]
+    return models + [Contestant(method, method, winner) for method in (EXACT, *RULES)]
+
+
+def _sources(context: Context, families: Mapping[str, int]) -> dict[str, Source]:
     sources = {
         f"{family}-{seed}": Source(family, seed, context.settings.label.scenarios)
         for family, count in families.items()
         for seed in context.seeds(count, for_test=True)
     }
-    if context.settings.label.folder:
-        sources |= {
-            entry.name: Source(OWN, n, own=entry.load().instance)
-            for n, entry in enumerate(read_entries(context, "test"))
-        }
+    for entry in read_entries(context, TEST):
+        labelled = entry.load()
+        if labelled.past or len(labelled.instance.scenarios) > 1:
+            number = int(digest(entry.name), 16)
+            sources[entry.name] = Source(OWN, number, own=labelled.instance, past=labelled.past)
+        else:
+            print_note(f"{entry.name} is not compared on: it has no later day to pay on.")
+    return sources
+
+
+def results(context: Context, families: Mapping[str, int]) -> pd.DataFrame:
+    """A row for each test instance, method, length of history and training seed."""
+    settings = context.settings.compare
+    winner = replace(read_model(context.made_by("explain", "model")), functions=context.functions)
+    always = _always(context, winner)
+    further = [
+        Contestant(method, method, winner, is_at_every_length=False)
+        for method in settings.methods
+        if method not in (WINNER, *RULES)
+    ]
+    each = [
+        Contestant(name, "classifier", model, is_at_every_length=False)
+        for name, model in _best_of_each(context).items()
+    ]
+    shared = [
+        settings.model_dump(exclude={"families", "methods", "methods_on", "each_classifier_on"}),
+        context.provenance.digest_of("explain"),
+        solver_digest(),
+    ]
     jobs = {}
-    for name, source in sources.items():
-        contenders = methods | each if source.family in settings.each_classifier_on else methods
-        weights = {label: model.manifest.weights_sha256 for label, (_, model) in contenders.items()}
-        key = digest(
-            [
-                weights,
-                source.scenarios,
-                settings.model_dump(exclude={"families", "each_classifier_on"}),
-            ]
-        )
-        jobs[f"{name}-{key}"] = source, contenders, settings
+    for name, source in _sources(context, families).items():
+        has_further = settings.methods_on is None or source.family in settings.methods_on
+        contestants = always + further * has_further
+        contestants += each * (source.family in settings.each_classifier_on)
+        models = [(one.name, one.model.manifest.weights_sha256) for one in contestants]
+        key = digest([models, source.scenarios, shared])
+        jobs[f"{name}-{key}"] = Job(source, contestants, settings)
     warm_up()
     paths = stored_jobs(
         _compare, jobs, context.folder / "compare/instances", context.workers, "compare"
@@ -84,31 +177,19 @@ def results(context: Context, families: Mapping[str, int]) -> pd.DataFrame:
     if "failure" in table:
         for row in table[table["failure"].notna()].itertuples():
             print_note(
-                f"{row.family} {row.seed}, {row.method}: left out of the means. {row.failure}"
+                f"{row.family} {row.seed}, {row.method} from {row.days} days: {row.failure}, so it "
+                "is left out of the means."
             )
         table = table[table["failure"].isna()]
     return table.drop(columns="failure", errors="ignore")
 
 
-def summary(table: pd.DataFrame) -> list[Row]:
-    rows = []
-    for (family, method), group in table.groupby(["family", "method"], sort=False):
-        gap, margin = mean_and_margin(group["gap"].to_numpy())
-        first_stage = group["first_stage_gap"].dropna()
-        rows.append(
-            {
-                "family": family,
-                "method": method,
-                "instances": len(group),
-                "median ms": 1000 * group["seconds"].median(),
-                "gap %": gap,
-                "±95%": margin,
-                "first-stage gap %": first_stage.mean() if len(first_stage) else None,
-                "l1 distance": group["l1_distance"].mean(),
-                "unserved days": int(group["unserved_days"].sum()),
-            }
-        )
-    return rows
+def _with_a_choice(table: pd.DataFrame) -> pd.DataFrame:
+    share = table.groupby("family")["booked_share"].mean()
+    trivial = share.index[(share >= ALL_BOOKED) & (share.index != OWN)]
+    if len(trivial):
+        print_note(f"{', '.join(trivial)}: not in the summary, since nearly every bin is booked.")
+    return table[~table["family"].isin(trivial)]
 
 
 def run(context: Context) -> None:
@@ -116,21 +197,12 @@ def run(context: Context) -> None:
     folder = context.folder / "compare"
     if table.empty:
         print_note("There is no test instance to compare on. Set compare.families in params.yaml.")
+        write_atomically(folder / "results.csv", "")
+        write_atomically(folder / "summary.csv", "")
         return
-    rows = summary(table)
+    rows = evidence.summary(_with_a_choice(table))
     write_atomically(folder / "results.csv", table.drop(columns="booked").to_csv(index=False))
     write_atomically(folder / "summary.csv", pd.DataFrame(rows).to_csv(index=False))
     context.tracker.log_files(folder / "results.csv", folder / "summary.csv")
-    context.tracker.log_metrics(
-        {f"test_gap:{row['family']}:{row['method']}": row["gap %"] for row in rows}
-    )
-    for family in table["family"].unique():
-        group = [
-            {k: v for k, v in row.items() if k not in ("family", "instances")}
-            for row in rows
-            if row["family"] == family
-        ]
-        count = table["seed"][table["family"] == family].nunique()
-        print_table(
-            f"{family}: {count} unseen instances, against the exact booking on fresh days", group
-        )
+    context.tracker.log_metrics(evidence.metrics(rows))
+    evidence.show(rows)

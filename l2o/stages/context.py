@@ -1,13 +1,16 @@
 """What every stage is given."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
+from l2o.learning.classifiers import Classifier
 from l2o.learning.features import UserFeature
 from l2o.model.errors import InputError
 from l2o.runtime.executors import Workers
 from l2o.stages.params import Params, Profile
+from l2o.stages.provenance import Provenance
 from l2o.stages.tracking import Tracker
 
 # Seeds of test instances start here, beyond any that training can reach.
@@ -21,6 +24,20 @@ class Context:
     workers: Workers
     functions: Mapping[str, UserFeature]
     tracker: Tracker
+    estimators: Mapping[str, Any] = field(default_factory=dict)  # the user's own, unfitted
+
+    @property
+    def provenance(self) -> Provenance:
+        return Provenance(self.params, self.functions, self.estimators)
+
+    @property
+    def classifiers(self) -> dict[str, Classifier]:
+        """All that are to be trained, by name."""
+        train = self.settings.train
+        return {
+            name: Classifier(name, train.settings.get(name, {}), self.estimators.get(name))
+            for name in (*train.classifiers, *self.estimators)
+        }
 
     @property
     def settings(self) -> Profile:

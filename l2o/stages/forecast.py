@@ -24,9 +24,9 @@ from l2o.scheduling.daily_series import Remarks, daily_series
 from l2o.scheduling.past import DAY, Past
 from l2o.stages.context import Context
 from l2o.stages.jobs import digest, run_jobs
+from l2o.stages.own_data import OWN
 
 SYNTHETIC = "synthetic"
-OWN = "own"
 TAUGHT = f"{SYNTHETIC}, later dates"
 ALONE = "one model a history"
 # The rival that learns from one history only. Each table row gets the best of these, in hindsight.

@@ -82,10 +82,12 @@ def stored_jobs(
     return list(paths.values())
 
 
-def unpack(content: bytes, source: str) -> Any:
+def unpack(content: bytes, source: str, is_exact: bool = True) -> Any:
+    """Exact decimals take several times longer to read."""
     try:
-        return parse_json(gzip.decompress(content).decode(), source)
-    except (OSError, EOFError, UnicodeError, zlib.error):
+        text = gzip.decompress(content).decode()
+        return parse_json(text, source) if is_exact else json.loads(text)
+    except (OSError, EOFError, UnicodeError, zlib.error, json.JSONDecodeError):
         raise InputError(
             f"{source}: the file is damaged. Delete it and run the stage that made it."
         ) from None

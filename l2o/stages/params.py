@@ -1,21 +1,25 @@
 """params.yaml. What a user's file leaves out comes from the one that ships."""
 
+from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-import yaml
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from l2o.analysis.comparison import CONTENDERS
-from l2o.formats.files import PathLike, read_text
+from l2o.formats.files import PathLike
+from l2o.formats.yaml_files import read_yaml
 from l2o.generators.families import FAMILIES
 from l2o.learning.classifiers import CLASSIFIERS
 from l2o.model.errors import InputError, suggest
 from l2o.model.validation import Record, validate
 from l2o.runtime.packaged import packaged
 
-MOST_YAML_NODES = 100_000
+NAME_PATTERN = r"^\w[\w-]*$"
+Name = Annotated[str, Field(pattern=NAME_PATTERN)]
 Positive = Annotated[int, Field(ge=1, le=100_000)]
+# A profile that names data of its own gets no synthetic instances unless it names them too.
+NO_FAMILIES: dict[str, Any] = {"label": {"families": {}}, "compare": {"families": {}}}
 Families = dict[str, Annotated[int, Field(ge=0, le=999_999)]]
 
 
@@ -28,43 +32,69 @@ def _known(names: Any, known: Any, what: str) -> Any:
 
 class Label(Record):
     families: Families
-    folder: Path | None
     scenarios: Positive | None
-    time_limit: float = Field(gt=0)
+    folder: Path | None
+    orders: Path | None
+    rates: Path | None
+    tariff: Path | None
+    mapping: Path | None
+    options: dict[str, Any]
+    window: Positive
     validation_share: float = Field(gt=0, lt=1)
+    test_share: float = Field(ge=0, lt=1)
+    validation_from: date | None
+    test_from: date | None
+    time_limit: float = Field(gt=0)
 
     _families = field_validator("families")(lambda names: _known(names, FAMILIES, "family"))
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        if (self.orders is None) != (self.rates is None):
+            raise ValueError("orders and rates go together. Give both.")
+        if self.validation_from and self.test_from and self.validation_from >= self.test_from:
+            raise ValueError("validation_from is not before test_from. Move one of them.")
+        return self
 
 
 class Features(Record):
     names: list[str] = Field(min_length=1)
     functions: dict[str, str]
+    sample_lengths: list[Positive]
     rows_per_instance: Positive
 
 
 class Train(Record):
-    classifiers: list[str] = Field(min_length=1)
+    estimators: dict[Name, str]
+    classifiers: list[str]
+    settings: dict[str, dict[str, Any]]
     most_label_gap: float = Field(ge=0)
 
     @field_validator("classifiers")
     @classmethod
-    def _expanded(cls, names: list[str]) -> list[str]:
-        _known(names, (*CLASSIFIERS, "all"), "classifier")
-        return list(CLASSIFIERS if "all" in names else dict.fromkeys(names))
+    def _expanded(cls, names: list[str], info: ValidationInfo) -> list[str]:
+        """The user's own estimators are always trained, so they need not be listed."""
+        _known(names, (*CLASSIFIERS, "all", *info.data.get("estimators", ())), "classifier")
+        built_in = [name for name in dict.fromkeys(names) if name in CLASSIFIERS]
+        return list(CLASSIFIERS) if "all" in names else built_in
 
 
 class Explain(Record):
     top: Positive
     rows: Positive
     winner_among: Literal["all", "top"]
+    training_seeds: int = Field(ge=1, le=100)
 
 
 class Compare(Record):
     families: Families
+    sample_lengths: list[Positive]
     methods: list[str]
+    methods_on: list[str] | None
     each_classifier_on: list[str]
     classifier_scenarios: Positive | None
     fresh_scenarios: Positive
+    gap: float = Field(ge=0, lt=1)
     time_limit: float = Field(gt=0)
 
     _families = field_validator("families")(lambda names: _known(names, FAMILIES, "family"))
@@ -95,7 +125,7 @@ class Params(Record):
     profile: str
     output: Path
     seed: int = Field(ge=0, le=10**6)
-    profiles: dict[Annotated[str, Field(pattern=r"^\w[\w-]*$")], Profile]
+    profiles: dict[Name, Profile]
     reproduce: dict[str, dict[str, Any]]
 
     @property
@@ -107,23 +137,6 @@ class Params(Record):
         return self.output / self.profile
 
 
-def _parse(path: PathLike) -> Any:
-    text = read_text(path)
-    try:
-        content = yaml.safe_load(text)
-    except (yaml.YAMLError, RecursionError, ValueError) as error:
-        raise InputError(
-            f"{path}: not valid YAML. Mend it here: {' '.join(str(error).split())[:300]}"
-        ) from None
-    # Aliases let a few lines stand for billions of values.
-    nodes = [content]
-    for node in nodes:
-        nodes += node.values() if isinstance(node, dict) else node if isinstance(node, list) else []
-        if len(nodes) > MOST_YAML_NODES:
-            raise InputError(f"{path}: holds over {MOST_YAML_NODES:,} values. Check its aliases.")
-    return content
-
-
 def _merged(defaults: Any, given: Any, depth: int) -> Any:
     if not (depth and isinstance(defaults, dict) and isinstance(given, dict)):
         return given
@@ -132,17 +145,25 @@ def _merged(defaults: Any, given: Any, depth: int) -> Any:
     }
 
 
+def _has_own_data(profile: Any) -> bool:
+    label = profile.get("label") if isinstance(profile, dict) else None
+    return isinstance(label, dict) and bool(label.get("folder") or label.get("orders"))
+
+
 def read_params(path: PathLike | None = None, profile: str | None = None) -> Params:
     """From `path`, or else ./params.yaml if there is one. A new profile starts from `quick`."""
-    content = _parse(packaged("params.yaml"))
+    content = read_yaml(packaged("params.yaml"))
     if path is None and Path("params.yaml").exists():
         path = "params.yaml"
     if path is not None:
-        given = _parse(path) or {}
+        given = read_yaml(path) or {}
         if isinstance(given, dict) and isinstance(given.get("profiles"), dict):
             content["profiles"] = (
                 dict.fromkeys(given["profiles"], content["profiles"]["quick"]) | content["profiles"]
             )
+            for name, own in given["profiles"].items():
+                if _has_own_data(own):
+                    content["profiles"][name] = _merged(content["profiles"][name], NO_FAMILIES, 2)
         content = _merged(content, given, depth=4)
     params = validate(Params, content, str(path or "params.yaml"))
     if (name := profile or params.profile) not in params.profiles:

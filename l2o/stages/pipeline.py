@@ -1,21 +1,24 @@
 """`run_stage`: one stage, or the classifier's five, under one MLflow run."""
 
+import re
 from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
+from l2o.analysis.comparison import CONTENDERS
 from l2o.formats.files import PathLike, print_note
-from l2o.learning.features import UserFeature, import_features
+from l2o.learning.classifiers import CLASSIFIERS
+from l2o.learning.features import UserFeature, import_features, import_named
 from l2o.model.errors import InputError, suggest
 from l2o.runtime.executors import Workers
 from l2o.runtime.extras import require
+from l2o.runtime.mlflow_store import URI_VARIABLE, users_uri
+from l2o.stages import status
 from l2o.stages.context import Context
-from l2o.stages.params import read_params
+from l2o.stages.params import NAME_PATTERN, Params, read_params
+from l2o.stages.provenance import FORECAST, STAGES, Provenance
 from l2o.stages.tracking import Tracker
-
-STAGES = ("label", "features", "train", "explain", "compare")
-# It needs none of the others, and they do not need it.
-FORECAST = "forecast"
 
 
 def run_stage(
@@ -24,45 +27,92 @@ def run_stage(
     profile: str | None = None,
     *,
     features: Mapping[str, UserFeature] | None = None,
+    estimators: Mapping[str, Any] | None = None,
     workers: int | None = None,
     cluster: str | None = None,
+    signals: PathLike | None = None,
 ) -> Path:
     """Run a stage of the learning pipeline, and return the folder of the run.
 
     Args:
-        stage: "label", "features", "train", "explain" or "compare"; "all" for those five; or
-            "forecast".
+        stage: "label", "features", "train", "explain" or "compare"; "all" for those five;
+            "forecast"; or "status", which only says what is out of date.
         params: The path of a params.yaml. By default it is ./params.yaml, or the one that ships.
         profile: Which of that file's profiles to run. By default it is the one that it names.
         features: Features of your own by name, each a `function(instance, offer, copy)`.
+        estimators: Unfitted scikit-learn classifiers by name, to train beside the profile's.
         workers: The number of local processes. By default there is one for each core.
         cluster: The address of a Dask scheduler to run on instead.
+        signals: For "status", a folder in which a stage's file changes when it must be run.
     """
-    if stage not in (names := (*STAGES, "all", FORECAST)):
+    if stage not in (names := (*STAGES, "all", FORECAST, status.STATUS)):
         raise InputError(f"There is no stage '{stage}'. {suggest(stage, names)}")
+    if signals and stage != status.STATUS:
+        raise InputError(f"--signals is for `l2o stage {status.STATUS}`. Remove it.")
     require("train", "The pipeline")
-    stages = STAGES if stage == "all" else (stage,)
     settings = read_params(params, profile)
-    functions = import_features(
-        f"{name}={path}" for name, path in settings.settings.features.functions.items()
-    )
+    own = own_code(settings, features or {}, estimators or {})
+    if stage == status.STATUS:
+        status.show(own, Path(signals) if signals else None)
+        return settings.folder
+
+    stages = STAGES if stage == "all" else (stage,)
     is_apart = stage == FORECAST
     tracker = Tracker(settings.output, settings.folder / FORECAST if is_apart else settings.folder)
-    context = Context(
-        settings, Workers(workers, cluster), {**functions, **(features or {})}, tracker
-    )
+    context = Context(settings, Workers(workers, cluster), own.functions, tracker, own.estimators)
     title = f"{FORECAST if is_apart else 'pipeline'} {settings.profile}"
     with tracker.parent(title, is_new=is_apart or "label" in stages):
         tracker.log_settings("run", {"profile": settings.profile, "seed": settings.seed})
         for name in stages:
             run_in(context, name)
-    print_note(
-        "To browse the runs: MLFLOW_DISABLE_TELEMETRY=true mlflow ui --backend-store-uri "
-        f"{context.tracker.uri}"
-    )
+    if not tracker.is_lost:
+        store = f'"${URI_VARIABLE}"' if users_uri() else tracker.shown_uri
+        print_note(
+            "To browse the runs: MLFLOW_DISABLE_TELEMETRY=true mlflow ui --backend-store-uri "
+            + store
+        )
     return context.folder
 
 
 def run_in(context: Context, stage: str) -> None:
-    context.tracker.log_settings(stage, getattr(context.settings, stage).model_dump())
-    import_module(f"l2o.stages.{stage}").run(context)
+    with context.provenance.making(stage):
+        context.tracker.log_settings(stage, getattr(context.settings, stage).model_dump())
+        import_module(f"l2o.stages.{stage}").run(context)
+
+
+def own_code(
+    params: Params, features: Mapping[str, UserFeature], estimators: Mapping[str, Any]
+) -> Provenance:
+    """The features and estimators that the profile names, with those that were passed."""
+    train = params.settings.train
+    wishes = (f"{name}={path}" for name, path in params.settings.features.functions.items())
+    named = {
+        name: import_named(path, f"The estimator '{name}: {path}'")
+        for name, path in train.estimators.items()
+    }
+    checked = {name: _estimator(name, each) for name, each in {**named, **estimators}.items()}
+    known = [*CLASSIFIERS, *checked]
+    for name in train.settings.keys() - known:
+        raise InputError(f"train.settings: there is no classifier '{name}'. {suggest(name, known)}")
+    return Provenance(params, {**import_features(wishes), **features}, checked)
+
+
+def _estimator(name: str, given: Any) -> Any:
+    """`given` is an estimator, or a class or a function that makes one."""
+    if name in (*CLASSIFIERS, *CONTENDERS) or not re.match(NAME_PATTERN, name):
+        raise InputError(
+            f"An estimator cannot be called '{name}'. Use letters, digits and dashes, and no name "
+            "of a built-in classifier or method."
+        )
+    try:
+        estimator = given() if callable(given) else given
+    except TypeError as error:
+        raise InputError(
+            f"The estimator '{name}' needs arguments ({error}). Name a function that makes it."
+        ) from None
+    if not all(hasattr(estimator, method) for method in ("fit", "predict", "get_params")):
+        raise InputError(
+            f"The estimator '{name}' is a {type(estimator).__name__}, and no scikit-learn "
+            "classifier. It needs fit, predict and get_params."
+        )
+    return estimator

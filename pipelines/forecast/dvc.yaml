@@ -1,12 +1,12 @@
 # dvc repro pipelines/forecast/dvc.yaml
-vars:
-  - ../../params.yaml
-
 stages:
+  status:
+    wdir: ../..
+    cmd: l2o stage status --signals pipelines/forecast/state
+    always_changed: true
+    outs:
+      - pipelines/forecast/state: {cache: false, persist: true}
   forecast:
     wdir: ../..
-    cmd: l2o stage forecast --profile ${profile}
-    params: [seed, "profiles.${profile}.forecast"]
-    outs:
-      - ${output}/${profile}/forecast/model: {cache: false}
-      - ${output}/${profile}/forecast/scores.csv: {cache: false}
+    cmd: l2o stage forecast
+    deps: [pipelines/forecast/state/forecast]

@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
+from sklearn.ensemble import ExtraTreesClassifier
+from sklearn.naive_bayes import GaussianNB
 
+from l2o import InputError
 from l2o.learning import classifiers
-from l2o.learning.classifiers import CLASSIFIERS, Examples, fit
-from l2o.learning.explanation import contributions, explain
+from l2o.learning.classifiers import CLASSIFIERS, Classifier, Examples, fit
+from l2o.learning.explanation import contributions, correlated_groups, explain
 from l2o.learning.saved import Manifest, Model, read_model
 
 
@@ -34,7 +37,7 @@ def librarys_own(name, estimator, rows):
 
 @pytest.mark.parametrize("name", CLASSIFIERS)
 def test_learns_saves_and_predicts_as_its_library_does(name, tmp_path):
-    fitted, unseen = fit(name, examples(), seed=1), examples(seed=9, rows=100)
+    fitted, unseen = fit(Classifier(name), examples(), seed=1), examples(seed=9, rows=100)
     Model(
         Manifest(classifier=name, kind=fitted.predictor.kind, features=list("abcd")),
         fitted.predictor,
@@ -47,9 +50,9 @@ def test_learns_saves_and_predicts_as_its_library_does(name, tmp_path):
     assert (np.rint(chances) if theirs.dtype.kind == "i" else chances) == pytest.approx(
         theirs, abs=1e-4
     )
-    assert fit(name, examples(), seed=1).predictor.predict(unseen.features) == pytest.approx(
-        chances
-    )
+    assert fit(Classifier(name), examples(), seed=1).predictor.predict(
+        unseen.features
+    ) == pytest.approx(chances)
 
     shap = explain(predictor, examples(), rows=12, seed=0)
     assert shap.importance.argmax() == 0
@@ -65,13 +68,47 @@ def test_learns_saves_and_predicts_as_its_library_does(name, tmp_path):
 
 @pytest.mark.parametrize("name", CLASSIFIERS)
 def test_one_class_gives_a_constant(name):
-    fitted = fit(name, examples()._replace(labels=np.ones(300, np.int64)), 0)
+    fitted = fit(Classifier(name), examples()._replace(labels=np.ones(300, np.int64)), 0)
     assert fitted.predictor.predict(np.zeros((2, 4))).tolist() == [1, 1]
     assert "constant" in fitted.notes[0]
 
 
 def test_the_gaussian_process_says_that_it_subsamples(monkeypatch):
     monkeypatch.setitem(classifiers.MOST_ROWS, "gaussian_process", 50)
-    fitted = fit("gaussian_process", examples(), 0)
+    fitted = fit(Classifier("gaussian_process"), examples(), 0)
     assert len(fitted.predictor.arrays["points"]) == 50
     assert "50 of 300" in fitted.notes[0]
+
+
+def test_settings_reach_the_estimator_and_a_misspelt_one_is_refused():
+    fitted = fit(Classifier("decision_tree", {"max_leaf_nodes": 2}), examples(), 0)
+    assert len(fitted.predictor.arrays["feature"]) == 3
+    assert fit(Classifier("knn", {"neighbours": 3}), examples(), 0).predictor.arrays["count"] == 3
+    with pytest.raises(InputError, match="Did you mean 'max_leaf_nodes'"):
+        fit(Classifier("decision_tree", {"max_leaf_node": 2}), examples(), 0)
+    with pytest.raises(InputError, match="decision_tree cannot be trained"):
+        fit(Classifier("decision_tree", {"max_leaf_nodes": "many"}), examples(), 0)
+
+
+@pytest.mark.parametrize(
+    ("classifier", "can_be_saved"),
+    [
+        (Classifier("mine", estimator=ExtraTreesClassifier(5)), True),
+        (Classifier("mine", estimator=GaussianNB()), False),
+        (Classifier("mlp", {"activation": "tanh"}), False),
+        (Classifier("rbf_svm", {"kernel": "poly"}), False),
+    ],
+)
+def test_any_estimator_predicts_and_says_if_it_cannot_be_saved(classifier, can_be_saved):
+    fitted = fit(classifier, examples(), 0)
+    unseen = examples(seed=9)
+    theirs = fitted.estimator.predict(fitted.predictor.scaled(unseen.features))
+    assert ((fitted.predictor.predict(unseen.features) > 0.5) == theirs).all()
+    assert (fitted.predictor.kind != "estimator") == can_be_saved
+    assert any("without code" in note for note in fitted.notes) != can_be_saved
+
+
+def test_correlated_features_share_a_group():
+    first, second, third = np.random.default_rng(0).normal(size=(3, 200))
+    features = np.c_[first, second, -np.exp(first), first + third, np.ones(200)]
+    assert correlated_groups(features) == [[0, 2], [1], [3], [4]]

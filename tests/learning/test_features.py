@@ -3,7 +3,8 @@ import pytest
 
 import l2o
 from l2o.learning.bins import Bins
-from l2o.learning.features import BUILT_IN, PAPER, feature_matrix
+from l2o.learning.features import BUILT_IN, CHEAP, PAPER, feature_matrix
+from l2o.learning.fluid_features import FLUID
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
 from tests.support import instance, tiny_instance, van
@@ -93,3 +94,24 @@ def test_a_users_function_and_attribute():
     assert (found["mine"].tolist(), found["attribute:risk"].tolist()) == ([10, 11], [0.3, 0.3])
     with pytest.raises(l2o.InputError, match="finite"):
         features(problem, ["mine"], {"mine": lambda *_: None})
+
+
+def test_fluid_features_on_an_instance_worked_out_in_full():
+    days = [{"sizes": [10], "spot": [van(10, 30)]}, {"sizes": [10, 10], "spot": [van(10, 10)]}]
+    found = features(instance(offers=[van(10, 8, count=2)], scenarios=days), FLUID)
+    assert found["history_days"].tolist() == [2, 2]
+    assert found["demand_spread"] == pytest.approx([1 / 3] * 2)
+    assert found["share_used"] == pytest.approx([1, 0.5])
+    assert found["reach_after"] == pytest.approx([-1, 1])
+    # The second van saves 10 on one day of two. In any day's market, it would save 20.
+    assert found["seen_saving"] == pytest.approx([20 / 8, 5 / 8])
+    assert found["pooled_saving"] == pytest.approx([20 / 8, 10 / 8], rel=0.02)
+    assert found["seen_gain"] == pytest.approx([300, -3000 / 13])
+    assert (found["pooled_trade"] > 0).all()
+
+
+def test_cheap_features_solve_and_pack_nothing():
+    bins = Bins(Problem(l2o.generate("freight", scenarios=5)), Budget())
+    feature_matrix(bins, CHEAP, {})
+    assert not {"relaxation", "booking_bound"} & vars(bins).keys()
+    assert "day_table" not in vars(bins.problem)

@@ -15,6 +15,7 @@ from l2o.learning.decoding import predict
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
 from l2o.stages.label import Entry, read_entries
+from l2o.stages.provenance import read_stamp
 from l2o.studies.carriers.answer import CarriersAnswer
 from l2o.studies.knapsack.answer import KnapsackAnswer
 from l2o.studies.knapsack.cargo import read_cargo
@@ -111,6 +112,11 @@ def test_a_studys_answer_opens_whole_and_passes_its_check(cli, kind, made_with):
     stored = json.loads(path.read_text())
     assert kind(**stored).to_dict() == stored
     assert cli(*made_with.split(), "--check", path).out.strip() == "valid"
+
+
+def test_what_a_stage_was_made_from():
+    path = HERE / "made-from-1.json"
+    assert read_stamp(path).model_dump() == json.loads(path.read_text())
 
 
 def test_a_cargo():

@@ -1,19 +1,18 @@
 import json
-import shutil
-import subprocess
 import urllib.request
 
 import pandas as pd
 import pytest
-import yaml
 
 import l2o
+from l2o.analysis.comparison import RULES
 from l2o.formats.json_files import instance_content
-from l2o.runtime.mlflow_store import connect, embedded_store
+from l2o.learning.features import PAPER
+from l2o.runtime.mlflow_store import connect, embedded_store, import_mlflow
 from l2o.stages.jobs import read_stored
+from l2o.stages.own_data import SPLITS
 from l2o.stages.params import read_params
-from tests.processes import ENVIRONMENT, TINY_PROFILE, free_port, running, wait_for, write_params
-from tests.support import ROOT
+from tests.processes import free_port, running, wait_for, write_params
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +25,16 @@ def test_the_stages_leave_their_files(folder):
     assert table.groupby("instance")["split"].nunique().max() == 1
     assert set(table["split"]) == {"train", "validation"}
     results = pd.read_csv(folder / "compare/results.csv")
-    assert {"exact", "classifier", "hedging", "rounding", "logistic"} <= set(results["method"])
+    always = {"exact", "classifier", "paper-features", *RULES}
+    assert always | {"hedging", "logistic"} <= set(results["method"])
+    assert set(results["days"]) == set(table["sample_days"]) == {4, 10}
+    assert set(results["training_seed"].dropna()) == {0, 1, 2}
+    assert table["history_days"].tolist() == pytest.approx(table["sample_days"].tolist())
+    ranks = pd.read_csv(folder / "explain/ranks.csv")
+    assert ranks["features"].str.contains(" + ", regex=False).any()
+    assert l2o.load_model(folder / "explain/replicas/paper-features/2").manifest.features == [
+        *PAPER
+    ]
     assert not any(
         str(seed) in name for seed in set(results["seed"]) for name in set(table["instance"])
     )
@@ -37,8 +45,12 @@ def test_the_stages_leave_their_files(folder):
     assert l2o.load_model(folder / "model").manifest.scores["validation_gap"] == pytest.approx(best)
 
 
-def test_mlflow_has_a_parent_with_a_child_for_each_model(folder):
-    runs = connect(folder.parent).search_runs(experiment_names=["l2o"])
+def test_mlflow_has_a_parent_with_a_child_for_each_model(folder, monkeypatch):
+    mlflow = import_mlflow()
+    monkeypatch.setattr(
+        "mlflow.tracking._tracking_service.utils._tracking_uri", embedded_store(folder.parent)
+    )
+    runs = mlflow.search_runs(experiment_names=["l2o"])
     children = runs.dropna(subset="tags.mlflow.parentRunId")
     assert (len(runs), len(children), children["tags.mlflow.parentRunId"].nunique()) == (5, 4, 1)
     assert (
@@ -48,6 +60,8 @@ def test_mlflow_has_a_parent_with_a_child_for_each_model(folder):
         .all()
     )
     assert not list(folder.parent.rglob("*.pkl"))
+    logged = connect(folder.parent).search_logged_models(list(set(runs["experiment_id"])))
+    assert {model.name for model in logged} == set(children["tags.mlflow.runName"])
 
 
 def test_a_registry_uri_under_the_users_tracking_uri(folder, cli, monkeypatch):
@@ -77,10 +91,7 @@ def test_mlflow_serves_the_winner(folder):
         "-p",
         port,
     ]
-    body = {
-        "dataframe_records": [{"instance": json.dumps(instance_content(problem))}],
-        "params": {"method": "learned"},
-    }
+    body = {"dataframe_records": [{"instance": json.dumps(instance_content(problem))}]}
     request = urllib.request.Request(
         f"http://127.0.0.1:{port}/invocations",
         json.dumps(body).encode(),
@@ -90,7 +101,8 @@ def test_mlflow_serves_the_winner(folder):
     with running(*serve, cwd=folder, MLFLOW_TRACKING_URI=embedded_store(folder.parent)):
         wait_for(lambda: direct.open(f"http://127.0.0.1:{port}/ping"))
         plan = json.loads(json.load(direct.open(request))["predictions"][0]["plan"])
-    assert plan["booked"] == l2o.plan(problem, "learned", model=folder / "model").booked
+    assert plan["method"] == "classifier"
+    assert plan["booked"] == l2o.plan(problem, "classifier", model=folder / "model").booked
 
 
 def test_labelling_resumes_after_a_kill(tmp_path):
@@ -121,7 +133,8 @@ def test_training_on_a_folder_with_attributes_and_a_function(tmp_path):
         content["offers"] = [
             offer | {"attributes": {"risk": seed / 10}} for offer in content["offers"]
         ]
-        l2o.write(l2o.Instance(**content), tmp_path / f"own/{seed}.json")
+        split = SPLITS[max(seed // 2 - 2, 0)]
+        l2o.write(l2o.Instance(**content), tmp_path / f"own/{split}/{seed}.json")
     params = write_params(
         tmp_path,
         label={"families": {}, "folder": str(tmp_path / "own")},
@@ -147,43 +160,5 @@ def test_bad_params_and_a_stage_out_of_turn(tmp_path):
         l2o.InputError, match=r"profiles.tiny.train.classifiers.*Did you mean 'lightgbm'"
     ):
         read_params(write_params(tmp_path, train={"classifiers": ["lightgmb"]}))
-    with pytest.raises(l2o.InputError, match="l2o stage features"):
+    with pytest.raises(l2o.InputError, match="l2o stage label"):
         l2o.run_stage("train", write_params(tmp_path))
-
-
-def test_dvc_reruns_only_what_a_change_touches(tmp_path):
-    shutil.copytree(
-        ROOT / "pipelines", tmp_path / "pipelines", ignore=shutil.ignore_patterns("*.lock")
-    )
-    params = yaml.safe_load((ROOT / "params.yaml").read_text())
-    for section, settings in TINY_PROFILE.items():
-        params["profiles"]["quick"][section] |= settings
-    params["profiles"]["quick"]["train"]["classifiers"] = ["logistic"]
-
-    def dvc(*arguments):
-        (tmp_path / "params.yaml").write_text(yaml.safe_dump(params))
-        environment = ENVIRONMENT | {
-            "L2O_THREADS": "1",
-            "DVC_SITE_CACHE_DIR": str(tmp_path / "cache"),
-        }
-        return subprocess.run(
-            ["dvc", *arguments],
-            cwd=tmp_path,
-            env=environment,
-            capture_output=True,
-            text=True,
-            check=True,
-        ).stdout
-
-    (tmp_path / ".dvc").mkdir()
-    (tmp_path / ".dvc/config").write_text(
-        (ROOT / ".dvc/config").read_text() + "    no_scm = true\n"
-    )
-    assert dvc("repro", "pipelines/dvc.yaml").count("Running stage") == 5
-    params["profiles"]["quick"]["compare"]["fresh_scenarios"] = 10
-    ran = [
-        line for line in dvc("repro", "pipelines/dvc.yaml").splitlines() if "Running stage" in line
-    ]
-    assert ran == ["Running stage 'pipelines/dvc.yaml:compare':"]
-    assert "l2o reproduce bruni-table-3" in dvc("repro", "--dry", "pipelines/reproduce/dvc.yaml")
-    assert "l2o stage forecast" in dvc("repro", "--dry", "pipelines/forecast/dvc.yaml")

@@ -29,6 +29,7 @@ class SpotTable:
     day: Ints
     limits: Floats  # [row, dimension]; infinite where there is none
     cost: Floats
+    offered: Ints  # NO_LIMIT where there is none
     units: Ints  # no more than could be of use
 
     @property
@@ -75,6 +76,7 @@ def spot_table(
         day=day_of,
         limits=limits,
         cost=np.fromiter(map(attrgetter("cost"), bins), float, len(bins)),
+        offered=offered,
         units=np.minimum(offered, useful_units(limits, day_of, items, classes)),
     )
 

@@ -34,6 +34,7 @@ class Search:
     Attributes:
         best: The cheapest booking found, with its loads.
         cost: Its expected cost.
+        found_at: The seconds that had passed when that booking first led.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class Search:
         self.budget = budget
         self.best: Recourse
         self.cost = inf
+        self.found_at = 0.0
         self._progress = progress
         self._root = within or Range(problem.tiers.fewest, problem.tiers.most)
         self._frontier = Frontier(root=None)
@@ -128,6 +130,8 @@ class Search:
 
     def _keep_if_best(self, recourse: Recourse) -> None:
         if (cost := recourse.cost) < self.cost:
+            if self.cost == inf or recourse is not self.best:
+                self.found_at = self.budget.elapsed
             self.best = recourse
             self.cost = cost
 

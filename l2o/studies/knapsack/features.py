@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from l2o.learning.bins import ratio
 from l2o.runtime.arrays import Floats
+from l2o.runtime.ratios import ratio
 from l2o.studies.knapsack.cargo import Profits
 
 

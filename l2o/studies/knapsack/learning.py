@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from l2o.learning.classifiers import CLASSIFIERS
+from l2o.learning.classifiers import CLASSIFIERS, Classifier
 from l2o.learning.explanation import explain
 from l2o.learning.saved import Model
 from l2o.model.tables import Findings
@@ -107,7 +107,9 @@ def train(
     table = pd.concat(map(_rows, part["train"]), ignore_index=True)
     names = list(table.columns[4:])
 
-    models = {name: fitted_model(table, name, names, seed, PROBLEM) for name in CLASSIFIERS}
+    models = {
+        name: fitted_model(table, Classifier(name), names, seed, PROBLEM) for name in CLASSIFIERS
+    }
     scores = {
         name: float(np.mean(_gaps(part["validation"], "learned", model)))
         for name, model in models.items()
@@ -118,7 +120,7 @@ def train(
     )
     save_plot(folder / "shap-bar.png", learning_plots.importance_bar, importance.to_dict(), best)
     reduced = models[f"{best}-top{TOP}"] = fitted_model(
-        table, best, list(importance.nlargest(TOP).index), seed, PROBLEM
+        table, Classifier(best), list(importance.nlargest(TOP).index), seed, PROBLEM
     )
     scores[f"{best}-top{TOP}"] = float(np.mean(_gaps(part["validation"], "learned", reduced)))
     winner = min(scores, key=scores.__getitem__)

@@ -1,0 +1,100 @@
+"""Features that need neither an LP nor a packing. Their meanings are for readers of the report."""
+
+from collections.abc import Callable
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from l2o.learning.bins import Bins
+from l2o.runtime.arrays import Floats
+from l2o.runtime.ratios import ratio
+
+# Gains are in thousandths of the cost. These limits keep the obvious cases from spreading out.
+MOST_PERMILLE = 300
+MOST_RATIO = 5
+MOST_DEVIATIONS = 8
+
+
+class Feature(NamedTuple):
+    compute: Callable[[Bins], Floats]
+    meaning: str
+
+
+def _of_instance(figure: Callable[[Bins], float | Floats]) -> Callable[[Bins], Floats]:
+    return lambda bins: np.full(len(bins.cost), figure(bins))
+
+
+def _skew(bins: Bins) -> Floats:
+    fluid = bins.fluid
+    return np.round(bins.chance @ ratio(fluid.totals - fluid.mean, fluid.deviation) ** 3, 6)
+
+
+def _spot_bin_share(bins: Bins) -> Floats:
+    holds = bins.fluid.spot_holds
+    return ratio(ratio(holds.sum(), len(holds)), bins.fluid.mean)
+
+
+def _deviations(bins: Bins, held: Floats) -> Floats:
+    fluid = bins.fluid
+    spread = max(fluid.deviation, fluid.mean / 100)
+    return np.clip(ratio(held - fluid.mean, spread), -MOST_DEVIATIONS, MOST_DEVIATIONS)
+
+
+def _price_vs_margin(bins: Bins) -> Floats:
+    fluid = bins.fluid
+    margin = fluid.unit_cost[np.argmin(np.abs(fluid.pooled.past_best + 0.5))]
+    return np.minimum(ratio(fluid.unit_cost, margin), MOST_RATIO)
+
+
+def _by_curve(curve: str, days: str) -> dict[str, Feature]:
+    gains = attrgetter(f"fluid.{curve}")
+
+    def permille(share: Floats) -> Floats:
+        return np.clip(np.round(1000 * share, 6), -MOST_PERMILLE, MOST_PERMILLE)
+
+    return {
+        f"{curve}_saving": Feature(
+            lambda bins: np.minimum(np.round(gains(bins).at_place, 9), MOST_RATIO),
+            f"spot saved for its price, {days}",
+        ),
+        f"{curve}_place": Feature(
+            lambda bins: gains(bins).past_best, f"place past the best stop, {days}"
+        ),
+        f"{curve}_gain": Feature(
+            lambda bins: permille(gains(bins).alone), f"gain from having it, {days}"
+        ),
+        f"{curve}_trade": Feature(
+            lambda bins: permille(gains(bins).traded), f"gain over the best swap, {days}"
+        ),
+    }
+
+
+FLUID: dict[str, Feature] = {
+    "history_days": Feature(_of_instance(lambda bins: bins.fluid.days), "days of history"),
+    "demand_spread": Feature(
+        _of_instance(lambda bins: np.round(ratio(bins.fluid.deviation, bins.fluid.mean), 9)),
+        "how much the days differ",
+    ),
+    "demand_skew": Feature(_of_instance(_skew), "lean towards a few busy days"),
+    "spot_bin_share": Feature(_of_instance(_spot_bin_share), "share of a day in a spot bin"),
+    "day_share": Feature(
+        lambda bins: ratio(bins.fluid.holds, bins.fluid.mean), "share of a mean day that it holds"
+    ),
+    "usable_share": Feature(
+        lambda bins: bins.fluid.holds / (bins.capacity * bins.lots.units),
+        "share of its room that can be used",
+    ),
+    "reach_before": Feature(
+        lambda bins: _deviations(bins, bins.fluid.before), "room in the better-value bins"
+    ),
+    "reach_after": Feature(
+        lambda bins: _deviations(bins, bins.fluid.before + bins.fluid.holds),
+        "room with this bin too",
+    ),
+    "share_used": Feature(lambda bins: np.round(bins.fluid.share_used(), 9), "how full it runs"),
+    "price_vs_margin": Feature(_price_vs_margin, "price against the marginal bin"),
+    **_by_curve("seen", "on the days seen"),
+    **_by_curve("pooled", "in any day's market"),
+    **_by_curve("smoothed", "on smoothed demand"),
+}
