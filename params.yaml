@@ -29,6 +29,7 @@ profiles:
       classifiers: [rbf_svm, gaussian_process, random_forest, lstm, lightgbm]
       estimators: {}
       settings: {}
+      decoding: capacity
       most_label_gap: 0.01
     explain:
       top: 5
@@ -39,7 +40,7 @@ profiles:
       families: {benchmark: 30}
       sample_lengths: [10, 150]
       methods: [learned]
-      methods_on: null
+      hedging_on: null
       each_classifier_on: [benchmark]
       classifier_scenarios: null
       fresh_scenarios: 500
@@ -80,6 +81,7 @@ profiles:
       classifiers: [all]
       estimators: {}
       settings: {}
+      decoding: labels
       most_label_gap: 0.01
     explain:
       top: 5
@@ -90,7 +92,7 @@ profiles:
       families: {benchmark: 500}
       sample_lengths: []
       methods: [hedging]
-      methods_on: null
+      hedging_on: null
       each_classifier_on: [benchmark, small, medium, large]
       classifier_scenarios: 110
       fresh_scenarios: 1000
@@ -148,7 +150,9 @@ profiles:
     train:
       classifiers: [logistic, mlp, random_forest, lightgbm]
       estimators: {}
-      settings: {}
+      settings:
+        lightgbm: {n_estimators: 300, learning_rate: 0.075, num_leaves: 110, min_child_samples: 60, reg_lambda: 20, colsample_bytree: 0.5}
+      decoding: capacity
       most_label_gap: 0.01
     explain:
       top: 5
@@ -157,7 +161,7 @@ profiles:
       training_seeds: 3
     compare:
       families:
-        benchmark: 300
+        benchmark: 200
         small-ample: 30
         medium-ample: 30
         large: 30
@@ -176,12 +180,12 @@ profiles:
         freight: 30
       sample_lengths: [5, 10, 20, 50, 150]
       methods: [learned, hedging, hedging-bundle]
-      methods_on: [benchmark, large, sp2, t3, r3, loss-uniform, parcels]
+      hedging_on: [benchmark, sp2, t3]
       each_classifier_on: [benchmark]
       classifier_scenarios: null
-      fresh_scenarios: 1000
-      gap: 0.0005
-      time_limit: 10
+      fresh_scenarios: 500
+      gap: 0.002
+      time_limit: 5
     forecast:
       histories: 1000
       folder: null

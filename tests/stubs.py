@@ -69,6 +69,14 @@ def never_possible(real):
     return lambda *arguments: real(*arguments)._replace(values=np.zeros(0), is_impossible=True)
 
 
+def no_opinion(real):
+    return lambda rows, *_: np.zeros(len(rows))
+
+
+def no_surcharge(real):
+    return lambda self, result: 0 * result.choices
+
+
 def trusting(real):
     def prove(self):
         proof = real(self)
@@ -120,6 +128,14 @@ STUBS = {
     "mip-margin": Stub("l2o.runtime.mip.MARGIN", lambda _: -1.0, "tests/proofs -k finish"),
     "swaps": Stub("l2o.packing.tight.packer.TightPacker._descend", nothing(), f"{TIGHT} -k waste"),
     "pool-proof": Stub("l2o.packing.tight.pool.seek_point", never_possible, f"{TIGHT} -k proves"),
+    "classifier": Stub(
+        "l2o.learning.predictor.sum_of_trees", no_opinion, "tests/learning/test_prediction.py"
+    ),
+    "multipliers": Stub(
+        "l2o.planning.heuristics.consensus.Multipliers.surcharge",
+        no_surcharge,
+        "tests/planning/test_hedging.py -k minority",
+    ),
     "verify": Stub("l2o.verification.rules.first_excess", nothing(), "tests/verification"),
 }
 TESTS_FAILED = 1  # pytest's exit status

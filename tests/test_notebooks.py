@@ -14,6 +14,8 @@ def test_notebook_runs(name, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(EXAMPLES)
     (tmp_path / "notebooks").mkdir()
     notebook = nbformat.read(ROOT / f"notebooks/{name}.ipynb", as_version=4)
+    stored = [cell.outputs for cell in notebook.cells if cell.cell_type == "code"]
+    assert stored[-1], "a git host shows only the outputs that are stored"
     NotebookClient(
         notebook, timeout=300, resources={"metadata": {"path": tmp_path / "notebooks"}}
     ).execute()

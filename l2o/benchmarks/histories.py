@@ -45,13 +45,17 @@ SETTINGS = {
 }
 
 
-def histories(request: Request) -> Findings:
+def read_histories(folder: Path | None) -> dict[str, Instance]:
     """Each NAME-orders.csv in the folder has a NAME-rates.csv. Depots are separate histories."""
-    if not (paths := sorted(request.data.glob("*-orders.csv")) if request.data else []):
+    if not (paths := sorted(folder.glob("*-orders.csv")) if folder else []):
         raise InputError("Give --data, a folder with NAME-orders.csv and NAME-rates.csv files.")
+    return {name: history for path in paths for name, history in _read(path).items()}
+
+
+def histories(request: Request) -> Findings:
     for name in set(request.families) - set(SETTINGS):
         raise InputError(f"--family is '{name}'. Use one of: {', '.join(SETTINGS)}.")
-    series = {name: history for path in paths for name, history in _read(path).items()}
+    series = read_histories(request.data)
     wanted = request.families or list(SETTINGS)
     jobs = {
         f"{title}: {name}": (series[name], SETTINGS[title]) for title in wanted for name in series

@@ -1,9 +1,9 @@
 """The shipped model's speed beside `exact`, on the same instances in one process."""
 
+import timeit
 from collections.abc import Callable
 from functools import partial
 from statistics import median
-from time import perf_counter
 
 from l2o.benchmarks.request import FIRST_SEED, Request
 from l2o.generators.families import generate
@@ -12,12 +12,12 @@ from l2o.methods.prediction import predict
 from l2o.model.tables import Findings
 
 INSTANCES = 100
+REPEATS = 3
 
 
 def _seconds(work: Callable[[], object]) -> float:
-    started = perf_counter()
-    work()
-    return perf_counter() - started
+    """The quickest of a few runs, so that the first to touch an instance is not the slower."""
+    return min(timeit.repeat(work, number=1, repeat=REPEATS))
 
 
 def prediction(request: Request) -> Findings:

@@ -1,6 +1,6 @@
 """The table of benchmark suites."""
 
-from l2o.benchmarks import histories, prediction, public, scale, solvers, tight
+from l2o.benchmarks import histories, prediction, public, scale, short_histories, solvers, tight
 from l2o.benchmarks.request import Request
 from l2o.model.errors import InputError, suggest
 from l2o.model.tables import Findings
@@ -9,6 +9,7 @@ SUITES = {
     "solvers": solvers.solvers,
     "tight": tight.tight,
     "predict": prediction.prediction,
+    "short": short_histories.short_histories,
     "lp": solvers.lp,
     "scaling": scale.scaling,
     "startup": scale.startup,

@@ -199,8 +199,8 @@ def benchmark(
     suite: Annotated[
         str,
         typer.Argument(
-            help="solvers, tight, predict, lp, scaling, startup, orders, public, schedule or "
-            "parallel."
+            help="solvers, tight, predict, short, lp, scaling, startup, orders, public, schedule "
+            "or parallel."
         ),
     ] = "solvers",
     family: Annotated[
@@ -226,7 +226,8 @@ def benchmark(
     data: Annotated[
         Path | None,
         typer.Option(
-            help="public: a folder of benchmark files and their optima. schedule: one of histories."
+            help="public: a folder of benchmark files and their optima. schedule, short: one "
+            "of histories."
         ),
     ] = None,
     cluster: flags.Cluster = None,

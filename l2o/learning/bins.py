@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from l2o.learning.fluid import Fluid, marginal_rows
+from l2o.learning.fluid import Fluid
+from l2o.learning.gains import marginal_rows
 from l2o.planning.bounds.booking_bound import BookingBound, CoverBound
 from l2o.planning.bounds.freight_bound import FreightBound
 from l2o.planning.bounds.relaxation import Relaxation, solve_relaxation
@@ -121,7 +122,10 @@ class Bins:
         if not len(day):
             rate = self.problem.instance.unserved_cost or 0.0
             return SpotUnitCosts(rate, rate, rate)
-        days, first, offers = np.unique(day, return_index=True, return_counts=True)
+        offers = np.bincount(day)
+        days = np.flatnonzero(offers)
+        offers = offers[days]
+        first = offers.cumsum() - offers
         chance = ratio(self.chance[days], self.chance[days].sum())
         return SpotUnitCosts(
             float(chance @ (np.add.reduceat(unit_cost, first) / offers)),

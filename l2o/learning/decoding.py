@@ -7,12 +7,12 @@ import numpy as np
 
 from l2o.learning.bins import Bins
 from l2o.learning.features import feature_matrix, traits
-from l2o.learning.saved import Model
+from l2o.learning.saved import Decoding, Model
 from l2o.model.numbers import MOST_UNITS
 from l2o.planning.heuristics.repair import cheapest
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import Recourse
-from l2o.runtime.arrays import Floats, Ints
+from l2o.runtime.arrays import Flags, Floats, Ints
 from l2o.runtime.budget import Budget
 from l2o.runtime.ratios import ratio
 
@@ -52,21 +52,37 @@ class Prediction:
     bins: Bins
     chances: Floats
     notes: tuple[str, ...] = ()
+    decoding: Decoding = "labels"
 
     @property
     def booking(self) -> Ints:
         """The predicted labels."""
         tiers = self.bins.problem.tiers
-        booking = self.bins.lots.booking(1.0 * (self.chances >= LIKELY), len(tiers.most))
+        is_booked = self._likeliest() if self.decoding == "capacity" else self.chances >= LIKELY
+        booking = self.bins.lots.booking(1.0 * is_booked, len(tiers.most))
         return tiers.allowed(booking * (2 * booking >= tiers.threshold))
 
+    def _likeliest(self) -> Flags:
+        """Where one of several bins is needed, none may be likely, and labels would book none."""
+        holds = self.bins.fluid.holds
+        order = np.argsort(-self.chances, kind="stable")
+        reached = np.append(0, np.cumsum(holds[order]))
+        return np.argsort(order) < np.argmin(np.abs(reached - self.chances @ holds))
 
-def predict(problem: Problem, model: Model, budget: Budget) -> Prediction:
+
+def predict(problem: Problem, model: Model, budget: Budget, with_notes: bool = True) -> Prediction:
     bins = Bins(problem, budget)
     if not len(bins.capacity):
         return Prediction(bins, np.zeros(0))
+    features = feature_matrix(bins, model.manifest.features, model.functions)
+    notes = _doubts(bins, model, features) if with_notes else []
+    return Prediction(
+        bins, model.predictor.predict(features), tuple(notes), model.manifest.decoding
+    )
+
+
+def _doubts(bins: Bins, model: Model, features: Floats) -> list[str]:
     names = model.manifest.features
-    features = feature_matrix(bins, names, model.functions)
     notes = [
         f"Some offers lack the model's {names[column]}, so its training mean stands in."
         for column in np.flatnonzero(np.isnan(features).any(axis=0))
@@ -79,7 +95,7 @@ def predict(problem: Problem, model: Model, budget: Budget) -> Prediction:
                 f"against {low:.3g} to {high:.3g}). Its guess may be poor; the cost and the bound "
                 "still hold."
             )
-    return Prediction(bins, model.predictor.predict(features), tuple(notes))
+    return notes
 
 
 def lp_prediction(problem: Problem, budget: Budget) -> Prediction:

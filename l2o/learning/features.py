@@ -106,6 +106,8 @@ def _headroom(bins: Bins, dimension: Dimension) -> Floats:
 
 
 def _expected_loss(bins: Bins) -> Floats:
+    if not bins.problem.tiers.has_loss:
+        return np.zeros(len(bins.cost))
     lost = bins.capacity - bins.problem.tiers.capacity[:, bins.lots.tier]
     return bins.chance @ lost / bins.capacity
 
@@ -224,7 +226,7 @@ def feature_matrix(
         else:
             key = name.removeprefix(ATTRIBUTE)
             columns.append(np.array([offer.attributes.get(key, np.nan) for offer in offers]))
-    return np.column_stack(columns).astype(float)
+    return np.array(columns, float).T
 
 
 def require_known(names: Sequence[str], functions: Mapping[str, UserFeature]) -> None:

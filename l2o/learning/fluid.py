@@ -5,13 +5,15 @@ Nothing is packed or solved here, so the features that come from it take well un
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import sqrt
 
 import numpy as np
 
+from l2o.learning.gains import CostCurve, Gains, Lineup, gains_by
 from l2o.packing.day import SIZE
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.prepare.tiers import Lots
-from l2o.runtime.arrays import Flags, Floats, Ints
+from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.ratios import ratio
 
 # Saved models were trained on features that come from these. Do not change them.
@@ -22,31 +24,19 @@ GRID_REACH = 2
 SHORTAGE = 3
 # A bin that takes none of the goods still gets a place, at the end of the order.
 LEAST_SHARE_HELD = 1e-6
-# So many bins at the edge of the booking are tried in trades.
-MARGINAL_BINS = 8
+# Sizes that differ by less than this share are equal, whatever their unit.
+SAME = 1e-9
+ITEMS_LOOKED_AT = 1000
+ZERO = np.zeros(1)
 LOGISTIC_SCALE = 3**0.5 / np.pi  # for a standard deviation of one
 
 
 @dataclass(frozen=True)
-class CostCurve:
-    """The expected cost of the days, by the size that the booking holds."""
+class OwnOffer:
+    """What would be best if only a bin's own offer could be booked."""
 
-    held: Floats
-    cost: Floats
-
-    def at(self, held: Floats) -> Floats:
-        return np.interp(held, self.held, self.cost)
-
-
-@dataclass(frozen=True)
-class Gains:
-    """What each bin is worth by one curve. The *best prefix* is the best stop in the order."""
-
-    at_place: Floats  # the spot cost that it saves at its place, over its own cost
-    past_best: Floats  # its place past the best prefix
-    # As shares of the best prefix's total cost, and above zero where having the bin is better.
-    alone: Floats  # against the same booking with only this bin changed
-    traded: Floats  # with any one marginal bin changed too, on both sides of the comparison
+    past_best: Floats  # its place past the best number of units
+    regret: Floats  # what that booking costs more, as a share of the best prefix's cost
 
 
 @dataclass(frozen=True)
@@ -78,18 +68,27 @@ class Fluid:
         self.cost = tiers.cost[lots.tier] * lots.units
         use_cost = np.array([offer.use_cost for offer in tiers.offers], float)
         self.full_cost = self.cost + use_cost[lots.offer] * lots.units
-        self._is_forced = lots.share(tiers.fewest) > 0
         self._offer = lots.offer
+        self._first_of_offer = np.searchsorted(lots.offer, lots.offer)
         # With capacity loss an offer's units differ, and must still come in their own order.
         by_offer = ratio(
             np.bincount(lots.offer, self.full_cost), np.bincount(lots.offer, self.holds)
         )
         self.unit_cost = by_offer[lots.offer]
         dearness = np.minimum(ratio(self.unit_cost, self.unit_cost.min()), 1e30).astype(np.float32)
-        self._order = np.lexsort((dearness, ~self._is_forced))
-        self.place = np.argsort(self._order)
-        self._reached = np.append(0, np.cumsum(self.holds[self._order]))
-        self.before = self._reached[self.place]
+        is_forced = lots.share(tiers.fewest) > 0
+        order = np.lexsort((dearness, ~is_forced))
+        self.place = order.argsort()
+        self._lineup = Lineup(
+            offer=lots.offer,
+            place=self.place,
+            holds=self.holds,
+            cost=self.full_cost,
+            reached=_running_sums(self.holds[order]),
+            paid=_running_sums(self.full_cost[order]),
+            forced=int(np.count_nonzero(is_forced)),
+        )
+        self.before = self._lineup.reached[self.place]
 
     def _usable(self, limits: Floats) -> Floats:
         """The size of the usual mix of goods that bins with these limits take."""
@@ -130,36 +129,53 @@ class Fluid:
         order = np.lexsort((price, day))
         day = day[order]
         price = price[order]
-        after = np.cumsum(size[order]) - size[order]
-        is_first: Flags = np.diff(day, prepend=-1) > 0
-        rise = np.where(is_first, price, np.diff(price, prepend=0))
-        return _Steps(day, after - after[np.searchsorted(day, day)], rise * self._chance[day])
+        after = _running_sums(size[order])[:-1]
+        first_of_day = day.searchsorted(every_day)
+        rise = price.copy()
+        rise[1:] -= price[:-1]
+        rise[first_of_day] = price[first_of_day]
+        return _Steps(day, after - after[first_of_day][day], rise * self._chance[day])
 
     @cached_property
     def _grid(self) -> Floats:
         top = self.totals.max() + GRID_REACH * self.deviation
-        return np.linspace(0, top or 1, GRID_POINTS)
+        return np.arange(GRID_POINTS) * ((top or 1) / (GRID_POINTS - 1))
+
+    @cached_property
+    def _beyond(self) -> CostCurve:
+        return _shortfall(self.totals, self._chance)
 
     @cached_property
     def seen(self) -> Gains:
         """Each day as it was: its own total, in its own spot market."""
         steps = self._steps
-        return self._gains(_shortfall(self.totals[steps.day] - steps.after, steps.rise))
+        return gains_by(_shortfall(self.totals[steps.day] - steps.after, steps.rise), self._lineup)
+
+    @cached_property
+    def _pooled_curve(self) -> CostCurve:
+        return self._in_all_markets(self._beyond.at(self._grid))
 
     @cached_property
     def pooled(self) -> Gains:
         """Every day's total in every day's spot market."""
-        return self._in_all_markets(_shortfall(self.totals, self._chance).at(self._grid))
+        return gains_by(self._pooled_curve, self._lineup)
 
     @cached_property
     def smoothed(self) -> Gains:
         """The same with totals from a logistic law, which is wider the fewer days there are."""
-        widening = np.sqrt((self.days + 1) / max(self.days - 1, 1))
+        widening = sqrt((self.days + 1) / max(self.days - 1, 1))
         scale = max(LOGISTIC_SCALE * self.deviation * widening, self._grid[1] / 4)
-        return self._in_all_markets(scale * np.logaddexp(0, (self.mean - self._grid) / scale))
+        shortfall = scale * np.logaddexp(0, (self.mean - self._grid) / scale)
+        return gains_by(self._in_all_markets(shortfall), self._lineup)
 
-    def _in_all_markets(self, shortfall: Floats) -> Gains:
+    def _in_all_markets(self, shortfall: Floats) -> CostCurve:
         """`shortfall` is the expected size beyond each point of the grid."""
+        padded = np.concatenate([shortfall, np.zeros(GRID_POINTS + 1)])
+        return CostCurve(self._grid, np.correlate(padded, self._pooled_rises))
+
+    @cached_property
+    def _pooled_rises(self) -> Floats:
+        """The steps of all days, shared out between the points of the grid."""
         steps = self._steps
         place = np.minimum(steps.after / self._grid[1], GRID_POINTS)
         below = place.astype(np.int64)
@@ -167,53 +183,60 @@ class Fluid:
         is_open = self.totals > 0
         rise = ratio(steps.rise * is_open[steps.day], self._chance @ is_open)
         rises = np.bincount(below, rise * (1 + below - place), GRID_POINTS + 2)
-        rises += np.bincount(below + 1, rise * (place - below), GRID_POINTS + 2)
-        padded = np.append(shortfall, np.zeros(GRID_POINTS + 1))
-        return self._gains(CostCurve(self._grid, np.correlate(padded, rises)))
+        return rises + np.bincount(below + 1, rise * (place - below), GRID_POINTS + 2)
 
-    def _gains(self, curve: CostCurve) -> Gains:
-        spot_costs = curve.at(self._reached)
-        costs = np.append(0, np.cumsum(self.full_cost[self._order])) + spot_costs
-        forced = int(self._is_forced.sum())
-        best = forced + int(np.argmin(costs[forced:]))
-        past_best = self.place + 0.5 - best
-        sign = np.sign(past_best)
-
-        # Column 0 changes no other bin. Each of the others changes a marginal one too.
-        marginal = marginal_rows(self._offer, past_best)
-        more_held = np.append(0, (sign * self.holds)[marginal])
-        more_cost = np.append(0, (sign * self.full_cost)[marginal])
-        held = self._reached[best] + more_held
-        kept = more_cost + curve.at(held)
-        changed = (sign * self.full_cost)[:, None] + more_cost
-        changed += curve.at(held + (sign * self.holds)[:, None])
-        is_itself = np.arange(len(sign))[:, None] == np.append(-1, marginal)
-        traded = np.where(is_itself, np.inf, kept).min(axis=1)
-        traded -= np.where(is_itself, np.inf, changed).min(axis=1)
-        return Gains(
-            at_place=ratio(-np.diff(spot_costs)[self.place], self.full_cost),
-            past_best=past_best,
-            alone=ratio(sign * (kept[0] - changed[:, 0]), costs[best]),
-            traded=ratio(sign * traded, costs[best]),
+    @cached_property
+    def own_offer(self) -> OwnOffer:
+        pooled = self.pooled
+        costs = self._within_offer(self.full_cost) + self._pooled_curve.at(
+            self._within_offer(self.holds)
         )
+        best = np.lexsort((costs, self._offer))[self._first_of_offer]
+        regret = ratio(costs[best] - pooled.best_cost, pooled.best_cost)
+        return OwnOffer(np.arange(len(costs)) - best - 0.5, regret)
+
+    def _within_offer(self, values: Floats) -> Floats:
+        """Per row, the sum over its offer's rows up to it."""
+        sums = np.cumsum(values)
+        return sums - (sums - values)[self._first_of_offer]
+
+    def share_that_fits(self) -> Floats:
+        """Per row, the share of the goods, by size, whose items are not too large for the bin."""
+        items = self._problem.items
+        step = len(items.copies) // ITEMS_LOOKED_AT + 1
+        amounts = items.amounts[::step]
+        sizes = amounts[:, SIZE] * items.copies[::step]
+        fits = (amounts <= self._problem.tiers.limits[:, None]).all(axis=2)
+        return ratio(fits @ sizes, sizes.sum())[self._offer]
+
+    def days_that_fit(self) -> Floats:
+        """Per row, the chance of a day on which no item is too large for the bin."""
+        items = self._problem.items
+        largest = np.zeros(len(self.totals))
+        np.maximum.at(largest, items.day, items.size * (items.copies > 0))
+        capacity = self._problem.tiers.full_capacity
+        return ((largest <= capacity[:, None]) @ self._chance)[self._offer]
+
+    def days_needed(self) -> Floats:
+        """Per row, the chance of a day that the bins before it in the order cannot carry."""
+        return (self.totals > self.before[:, None] * (1 + SAME)) @ self._chance
 
     def share_used(self) -> Floats:
         """How full each bin is on a mean day, if those before it in the order are filled first."""
-        beyond = _shortfall(self.totals, self._chance)
+        beyond = self._beyond
         return (beyond.at(self.before) - beyond.at(self.before + self.holds)) / self.holds
 
 
-def marginal_rows(offer: Ints, past_best: Floats) -> Ints:
-    """Of each offer's last booked and first unbooked bin, those nearest the best stop."""
-    order = np.argsort(np.abs(past_best), kind="stable")
-    _, firsts = np.unique((2 * offer + (past_best < 0))[order], return_index=True)
-    return order[np.sort(firsts)[:MARGINAL_BINS]]
+def _running_sums(values: Floats) -> Floats:
+    """Of the first 0, 1, 2, ... values."""
+    return np.concatenate([ZERO, values.cumsum()])
 
 
 def _shortfall(totals: Floats, weights: Floats) -> CostCurve:
     """The weighted sum of what each total has beyond the size held."""
-    order = np.argsort(-totals, kind="stable")
-    totals = np.append(np.maximum(totals[order], 0), 0)
-    weights = np.append(weights[order], 0)
-    beyond = np.cumsum(weights * totals) - totals * np.cumsum(weights)
-    return CostCurve(totals[::-1], beyond[::-1])
+    is_above_zero = totals > 0
+    order = (-totals[is_above_zero]).argsort(kind="stable")
+    totals = np.concatenate([totals[is_above_zero][order], ZERO])
+    weights = np.concatenate([weights[is_above_zero][order], ZERO])
+    beyond = (weights * totals).cumsum() - totals * weights.cumsum()
+    return CostCurve(totals[::-1].copy(), beyond[::-1].copy())

@@ -47,11 +47,39 @@ def _price_vs_margin(bins: Bins) -> Floats:
     return np.minimum(ratio(fluid.unit_cost, margin), MOST_RATIO)
 
 
+def _price_vs_others(bins: Bins) -> Floats:
+    """Against the best of the other offers."""
+    price = bins.fluid.unit_cost
+    is_of_best = bins.lots.offer == bins.lots.offer[price.argmin()]
+    second = price[~is_of_best].min(initial=MOST_RATIO * price.min())
+    return np.minimum(ratio(price, np.where(is_of_best, second, price.min())), MOST_RATIO)
+
+
+def _size_vs_best(bins: Bins) -> Floats:
+    holds = bins.fluid.holds / bins.lots.units
+    return holds / holds[bins.fluid.place.argmin()]
+
+
+def _cost_vs_least_spot(bins: Bins) -> Floats:
+    """Any shortfall at all costs a whole spot bin."""
+    spot = bins.problem.spot
+    cheapest = np.full(bins.problem.day_count, np.inf)
+    np.minimum.at(cheapest, spot.day, np.where(spot.offered > 0, spot.cost, np.inf))
+    has_market = cheapest < np.inf
+    return ratio(bins.cost, ratio(cheapest[has_market].sum(), has_market.sum()))
+
+
+def _lanes(bins: Bins) -> float:
+    problem = bins.problem
+    return float(bins.chance @ problem.items.classes_a_day) if problem.classes.travel_apart else 1
+
+
+def _permille(share: Floats) -> Floats:
+    return (1000 * share).round(6).clip(-MOST_PERMILLE, MOST_PERMILLE)
+
+
 def _by_curve(curve: str, days: str) -> dict[str, Feature]:
     gains = attrgetter(f"fluid.{curve}")
-
-    def permille(share: Floats) -> Floats:
-        return np.clip(np.round(1000 * share, 6), -MOST_PERMILLE, MOST_PERMILLE)
 
     return {
         f"{curve}_saving": Feature(
@@ -62,10 +90,10 @@ def _by_curve(curve: str, days: str) -> dict[str, Feature]:
             lambda bins: gains(bins).past_best, f"place past the best stop, {days}"
         ),
         f"{curve}_gain": Feature(
-            lambda bins: permille(gains(bins).alone), f"gain from having it, {days}"
+            lambda bins: _permille(gains(bins).alone), f"gain from having it, {days}"
         ),
         f"{curve}_trade": Feature(
-            lambda bins: permille(gains(bins).traded), f"gain over the best swap, {days}"
+            lambda bins: _permille(gains(bins).traded), f"gain over the best swap, {days}"
         ),
     }
 
@@ -94,6 +122,19 @@ FLUID: dict[str, Feature] = {
     ),
     "share_used": Feature(lambda bins: np.round(bins.fluid.share_used(), 9), "how full it runs"),
     "price_vs_margin": Feature(_price_vs_margin, "price against the marginal bin"),
+    "price_vs_others": Feature(_price_vs_others, "price against the best other offer"),
+    "size_vs_best": Feature(_size_vs_best, "room against the best-value bin"),
+    "cost_vs_least_spot": Feature(_cost_vs_least_spot, "cost against the cheapest spot bin"),
+    "goods_that_fit": Feature(lambda bins: bins.fluid.share_that_fits(), "goods that fit in it"),
+    "days_that_fit": Feature(lambda bins: bins.fluid.days_that_fit(), "days when all items fit"),
+    "days_needed": Feature(lambda bins: bins.fluid.days_needed(), "days when it is needed"),
+    "lanes": Feature(_of_instance(_lanes), "classes a day that travel apart"),
+    "own_place": Feature(
+        lambda bins: bins.fluid.own_offer.past_best, "place past the best number of its kind"
+    ),
+    "own_regret": Feature(
+        lambda bins: _permille(bins.fluid.own_offer.regret), "extra cost of its kind alone"
+    ),
     **_by_curve("seen", "on the days seen"),
     **_by_curve("pooled", "in any day's market"),
     **_by_curve("smoothed", "on smoothed demand"),

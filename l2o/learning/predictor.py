@@ -10,6 +10,7 @@ from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.compiled import kernel
 
 Arrays = dict[str, Any]
+LOWEST_LEAF_MARK = -2  # in place of a feature: scikit-learn has this, and LightGBM -1
 LIVE = "estimator"  # the kind of a LivePredictor
 
 
@@ -26,20 +27,35 @@ def squashed(features: Floats) -> Floats:
 def sum_of_trees(rows: Floats, roots: Ints, feature: Ints, split: Floats, children: Ints) -> Floats:
     """A node with no feature is a leaf, and holds its value in `split`."""
     sums = np.zeros(len(rows))
+    nodes = np.empty(len(rows), np.int64)
     for root in roots:
         for row in range(len(rows)):
-            node = root
-            while feature[node] >= 0:
-                node = children[node, int(rows[row, feature[node]] > split[node])]
-            sums[row] += split[node]
+            nodes[row] = root
+        # All rows take a step together, so that the processor need not wait for each in turn.
+        is_moving = True
+        while is_moving:
+            is_moving = False
+            for row in range(len(rows)):
+                node = nodes[row]
+                is_inner = feature[node] >= 0
+                value = rows[row, max(feature[node], 0)]
+                child = children[node, int(value > split[node])]
+                nodes[row] = child if is_inner else node
+                is_moving |= is_inner
+        for row in range(len(rows)):
+            sums[row] += split[nodes[row]]
     return sums
 
 
 def trees(arrays: Arrays, rows: Floats) -> Floats:
-    roots, feature, children = (
-        arrays[n].astype(np.int64) for n in ("roots", "feature", "children")
+    """The indices have the types in which they are saved, so that none is copied."""
+    return sum_of_trees(
+        rows,
+        arrays["roots"].astype(np.int32, copy=False),
+        arrays["feature"].astype(np.int16, copy=False),
+        arrays["split"],
+        arrays["children"].astype(np.int32, copy=False),
     )
-    return sum_of_trees(rows, roots, feature, arrays["split"], children)
 
 
 def check_trees(arrays: Arrays, features: int) -> None:
@@ -52,7 +68,7 @@ def check_trees(arrays: Arrays, features: int) -> None:
         == ((nodes,), (nodes,), (nodes, 2), 1)
         and split.dtype == np.float64
         and all(part.dtype.kind == "i" for part in (roots, feature, children))
-        and (feature < features).all()
+        and ((feature < features) & (feature >= LOWEST_LEAF_MARK)).all()
         and ((roots >= 0) & (roots < nodes)).all()
         and ((children[inner] > inner[:, None]) & (children[inner] < nodes)).all()
     )
@@ -137,7 +153,12 @@ class Predictor:
     def scaled(self, features: Floats) -> Floats:
         """A missing value becomes the training mean. Rounding makes a change of units harmless."""
         rows = (squashed(features) - self.arrays["centre"]) / self.arrays["spread"]
-        return np.clip(np.nan_to_num(rows), -8, 8).astype(np.float32).astype(float, order="C")
+        return (
+            np.where(np.isnan(rows), 0, rows)
+            .clip(-8, 8)
+            .astype(np.float32)
+            .astype(float, order="C")
+        )
 
     def predict(self, features: Floats) -> Floats:
         """The chance that each row is chosen. The rows are one instance's, in order."""

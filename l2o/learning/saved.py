@@ -12,11 +12,17 @@ from pydantic import Field
 
 from l2o.formats.files import PathLike
 from l2o.learning.features import UserFeature, require_known
+from l2o.learning.fluid_features import FLUID
+from l2o.learning.gains import warm_up_gains
 from l2o.learning.predictor import KINDS, LIVE, Arrays, Predictor
 from l2o.learning.weight_files import MANIFEST, read_manifest, read_weights, save_folder
 from l2o.model.errors import InputError
 from l2o.model.validation import Record, validate
 from l2o.runtime.packaged import packaged
+
+# How chances become a booking: each bin by its own label, or the likeliest bins until they hold the
+# capacity that the chances add up to.
+Decoding = Literal["labels", "capacity"]
 
 
 class Manifest(Record):
@@ -25,6 +31,7 @@ class Manifest(Record):
     classifier: str
     kind: str
     features: list[str] = Field(min_length=1)
+    decoding: Decoding = "labels"
     families: dict[str, int] = Field(default_factory=dict)  # training instances of each
     traits: dict[str, tuple[float, float]] = Field(default_factory=dict)  # ranges seen in training
     settings: dict[str, Any] = Field(default_factory=dict)
@@ -107,6 +114,8 @@ def read_model(folder: Path, problem: str = "booking") -> Model:
     def build(arrays: Arrays) -> Model:
         predictor = Predictor(manifest.kind, arrays)
         predictor.check(len(manifest.features))
+        if not FLUID.keys().isdisjoint(manifest.features):
+            warm_up_gains()
         return Model(manifest, predictor)
 
     return read_weights(folder, manifest.weights_sha256, build)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from l2o.formats.files import PathLike
 from l2o.formats.json_files import as_instance
 from l2o.learning import decoding
+from l2o.learning.features import CHEAP
 from l2o.learning.saved import Model, load_model
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
@@ -29,10 +30,11 @@ def predict(
         raise InputError("predict takes a list of instances. For one, write predict([instance]).")
     if not isinstance(model, Model):
         model = load_model(model)
-    warm_up()
+    if not set(model.manifest.features) <= set(CHEAP):
+        warm_up()
     return [predicted_booking(as_instance(instance), model) for instance in instances]
 
 
 def predicted_booking(instance: Instance, model: Model) -> dict[str, int]:
     problem = Problem(instance)
-    return problem.by_name(decoding.predict(problem, model, Budget()).booking)
+    return problem.by_name(decoding.predict(problem, model, Budget(), with_notes=False).booking)

@@ -23,8 +23,9 @@ def model_card(manifest: Manifest, profile: str) -> str:
     notes = "".join(f"- {note}\n" for note in manifest.notes)
     return f"""# Model card: {manifest.classifier}
 
-For each bin on offer, this model gives the chance that the optimal booking takes it. `classifier`,
-`learned` and `auto` use it to choose where to start. Costs and bounds never depend on it.
+For each bin on offer, this model gives the chance that the best booking for the long run takes it.
+`classifier` books by those chances, and `learned` and `auto` start their searches from them. Costs
+and bounds never depend on the model.
 
 Made by `l2o stage all --profile {profile}`, which chose it by validation cost gap.
 
@@ -32,8 +33,9 @@ Made by `l2o stage all --profile {profile}`, which chose it by validation cost g
 
 The data are {data}, labelled by the `exact` method.
 A label that was not proven optimal in its time limit is used only if its gap is within
-`train.most_label_gap`. The validation gap is what the predicted booking costs above the label's,
-both with greedy loads and no search. Its mean over families is {gap:.3f}%.
+`train.most_label_gap`. The validation gap is what the predicted booking costs above the label's, on
+the label's days and with greedy loads. It is a mean over the profile's `features.sample_lengths`, so
+it includes the cost of booking from few days. Its mean over families is {gap:.3f}%.
 
 {markdown_table(families)}
 ## Features

@@ -18,6 +18,8 @@ from l2o.runtime.parallel import cores
 CONNECT_SECONDS = 10
 _RESUME = "Results that were saved are kept, so run the same command again to go on."
 ONE_CORE = dict.fromkeys(("L2O_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+# Loky takes a worker that grows by 300 MB for a leak, and a large instance is no leak.
+NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": str(2**50)}
 
 
 class Workers(NamedTuple):
@@ -51,7 +53,7 @@ def executor(workers: Workers) -> Iterator[Pool]:
         from loky import ProcessPoolExecutor
 
         pool = ProcessPoolExecutor(
-            count, initializer=_start_worker, initargs=(os.getpid(),), env=ONE_CORE
+            count, initializer=_start_worker, initargs=(os.getpid(),), env=ONE_CORE | NO_RESTARTS
         )
         try:
             yield Pool(pool, count)

@@ -157,14 +157,16 @@ def results(context: Context, families: Mapping[str, int]) -> pd.DataFrame:
         for name, model in _best_of_each(context).items()
     ]
     shared = [
-        settings.model_dump(exclude={"families", "methods", "methods_on", "each_classifier_on"}),
+        settings.model_dump(exclude={"families", "methods", "hedging_on", "each_classifier_on"}),
         context.provenance.digest_of("explain"),
         solver_digest(),
     ]
     jobs = {}
     for name, source in _sources(context, families).items():
-        has_further = settings.methods_on is None or source.family in settings.methods_on
-        contestants = always + further * has_further
+        has_hedging = settings.hedging_on is None or source.family in settings.hedging_on
+        contestants = always + [
+            one for one in further if has_hedging or not one.method.startswith("hedging")
+        ]
         contestants += each * (source.family in settings.each_classifier_on)
         models = [(one.name, one.model.manifest.weights_sha256) for one in contestants]
         key = digest([models, source.scenarios, shared])

@@ -11,6 +11,7 @@ from l2o.formats.files import PathLike
 from l2o.formats.yaml_files import read_yaml
 from l2o.generators.families import FAMILIES
 from l2o.learning.classifiers import CLASSIFIERS
+from l2o.learning.saved import Decoding
 from l2o.model.errors import InputError, suggest
 from l2o.model.validation import Record, validate
 from l2o.runtime.packaged import packaged
@@ -68,6 +69,7 @@ class Train(Record):
     estimators: dict[Name, str]
     classifiers: list[str]
     settings: dict[str, dict[str, Any]]
+    decoding: Decoding
     most_label_gap: float = Field(ge=0)
 
     @field_validator("classifiers")
@@ -90,7 +92,7 @@ class Compare(Record):
     families: Families
     sample_lengths: list[Positive]
     methods: list[str]
-    methods_on: list[str] | None
+    hedging_on: list[str] | None
     each_classifier_on: list[str]
     classifier_scenarios: Positive | None
     fresh_scenarios: Positive

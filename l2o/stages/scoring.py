@@ -8,7 +8,7 @@ import pandas as pd
 
 from l2o.learning.bins import Bins
 from l2o.learning.decoding import LIKELY, Prediction
-from l2o.learning.saved import Model
+from l2o.learning.saved import Decoding, Model
 from l2o.model.errors import InputError
 from l2o.planning.heuristics.repair import repaired
 from l2o.planning.prepare.problem import Problem
@@ -26,6 +26,7 @@ SCORE = "validation_gap"
 class Job(NamedTuple):
     entry: Entry
     lengths: list[int]
+    decoding: Decoding
     chances: dict[int, dict[str, Floats]]  # by the sample's days, and then by model
 
 
@@ -48,7 +49,7 @@ def _cost_gaps(job: Job) -> dict[str, float]:
         sample = Problem(seen.get(days, labelled.instance))
         bins = Bins(sample, budget)
         for name, chances in by_model.items():
-            booked = sample.by_name(Prediction(bins, chances).booking)
+            booked = sample.by_name(Prediction(bins, chances, decoding=job.decoding).booking)
             excess = cost(problem.tiers.counts(booked)) - base
             gaps.setdefault(name, []).append(100 * excess / (base or 1))
     return {name: float(np.mean(each)) for name, each in gaps.items()}
@@ -60,6 +61,7 @@ def validation_scores(
     """Families count equally in the validation gap, however many instances each has."""
     entries = {entry.name: entry for entry in read_entries(context, VALIDATION)}
     lengths = context.settings.features.sample_lengths
+    decoding = context.settings.train.decoding
     jobs: dict[str, Job] = {}
     hits = dict.fromkeys(models, 0)
     for _, rows in table.groupby(["instance", "sample_days"], sort=False):
@@ -73,7 +75,7 @@ def validation_scores(
             name: model.predictor.predict(rows[model.manifest.features].to_numpy(float))
             for name, model in models.items()
         }
-        job = jobs.setdefault(instance, Job(entries[instance], lengths, {}))
+        job = jobs.setdefault(instance, Job(entries[instance], lengths, decoding, {}))
         job.chances[int(rows["sample_days"].iloc[0])] = chances
         for name, values in chances.items():
             is_right = (values >= LIKELY) == rows["label"].to_numpy()

@@ -124,7 +124,9 @@ class Trainer:
         """Each replica has a training seed of its own."""
         classifier = self.context.classifiers[design.classifier]
         seed = self.context.params.seed + replica
-        return fitted_model(self.training, classifier, design.features, seed)
+        model = fitted_model(self.training, classifier, design.features, seed)
+        decoding = {"decoding": self.context.settings.train.decoding}
+        return replace(model, manifest=model.manifest.model_copy(update=decoding))
 
     def reopened(self, folder: Path) -> Model:
         """A model that `train` made. One that cannot be saved is fitted again."""

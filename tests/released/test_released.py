@@ -32,7 +32,7 @@ def test_instance_plan_and_label():
         (HERE / "instance-1.json").read_text()
     )
     assert_real_loads(instance, plan)
-    labelled, label = Entry(
+    labelled, label, _ = Entry(
         "label-1", "own", "train", (HERE / "label-1.json.gz").read_bytes()
     ).load()
     assert (labelled, label.booked) == (instance, plan.booked)

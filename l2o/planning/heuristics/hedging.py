@@ -56,17 +56,28 @@ def hedging(problem: Problem, budget: Budget, rho: float = HEDGING.l1_rho) -> He
     days = Subproblems(problem, budget.part(HEDGING.l1_share))
     multipliers = Multipliers(rho * days.cost, HEDGING.rho_growth, L1_PENALTY)
 
+    prices = days.first_prices
+
     def reprice(result: Round) -> Floats:
-        return days.cost + multipliers.surcharge(result)
+        nonlocal prices
+        days.fix_needed_lots(result, prices)
+        prices = days.cost + multipliers.surcharge(result)
+        return prices
 
     history = []
-    mean = None
+    means = {}
     for result in days.rounds(reprice, HEDGING.l1_rounds):
         history.append(result.disagreement)
-        mean = result.mean
-    if mean is None:
+        # Fixing is crude, so the vote of the last round before it is heard too.
+        has_fixed = bool((days.within.low > problem.tiers.fewest).any())
+        means[has_fixed] = result.mean
+    if not means:
         return Hedged(rounded_up(problem, budget), history)
-    bookings = [days.lots.booking(1.0 * (mean >= share), days.offers) for share in HEDGING.votes]
+    bookings = [
+        days.lots.booking(1.0 * (mean >= share), days.offers)
+        for mean in reversed(means.values())
+        for share in HEDGING.votes
+    ]
     return Hedged(cheapest(problem, bookings, budget).booking, history, history[-1] < CONSENSUS)
 
 

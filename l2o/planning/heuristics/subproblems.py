@@ -9,6 +9,7 @@ import numpy as np
 from l2o.packing.params import Effort
 from l2o.planning.heuristics.consensus import Round, rounds
 from l2o.planning.heuristics.scenario_subproblem import PricedUnits, Quality, solve_scenario
+from l2o.planning.params import RECOURSE
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.prepare.runs import run_starts
 from l2o.planning.search.boxes import Range
@@ -29,6 +30,7 @@ class SubproblemParams:
 SUBPROBLEMS = SubproblemParams()
 # Less than this share of a bin is rounding error.
 NEGLIGIBLE = 1e-9
+MAJORITY = 0.5
 
 
 class Subproblems:
@@ -97,6 +99,22 @@ class Subproblems:
         is_needed = missing > NEGLIGIBLE * capacity.max()
         share = np.divide(missing, of_lot, out=np.ones(len(of_lot)), where=of_lot > 0)
         return tiers.allowed(lots.booking(np.clip(share, 0, 1) * is_needed, self.offers))
+
+    def fix_needed_lots(self, result: Round, prices: Floats) -> None:
+        """Book for all days the lots for which one day would pay on behalf of all.
+
+        Such a day cannot do without them, and its multipliers alone would never move the rest.
+        """
+        chance = np.maximum(self.problem.probability, RECOURSE.least_chance_in_repair)
+        is_open = self.lots.share(self.within.low) < 1
+        paid = chance[:, None] * prices * (result.choices > 0) * (result.mean < MAJORITY)
+        is_needed = is_open & (paid > self.cost)
+        if is_needed.any():
+            day = int(is_needed.sum(axis=1).argmax())
+            lots = self.lots
+            low = self.within.low.copy()
+            np.maximum.at(low, lots.offer, (lots.first + lots.units) * is_needed[day])
+            self.within = Range(self.problem.tiers.allowed(low), self.within.high)
 
     def bookings(self, result: Round) -> Ints:
         """Per day and offer."""

@@ -1,0 +1,124 @@
+"""What each bin is worth, given a curve of the days' cost by the size that is booked."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from l2o.runtime.arrays import Floats, Ints
+from l2o.runtime.compiled import in_place, kernel
+
+# So many bins at the edge of the booking are tried in trades. Saved models depend on it.
+MARGINAL_BINS = 8
+
+
+class CostCurve(NamedTuple):
+    """The expected cost of the days, by the size that the booking holds."""
+
+    held: Floats
+    cost: Floats
+
+    def at(self, held: Floats) -> Floats:
+        return np.interp(held, self.held, self.cost)
+
+
+class Lineup(NamedTuple):
+    """Bins in order of their cost for the size that they hold."""
+
+    # Per row.
+    offer: Ints
+    place: Ints
+    holds: Floats
+    cost: Floats
+    # Of the first 0, 1, 2, ... bins.
+    reached: Floats
+    paid: Floats
+    forced: int  # the first bins, which the contracts demand
+
+
+class Gains(NamedTuple):
+    """Per row. The *best prefix* is the best stop in the order."""
+
+    at_place: Floats  # the spot cost that it saves at its place, over its own cost
+    past_best: Floats  # its place past the best prefix
+    # As shares of the best prefix's total cost, and above zero where having the bin is better.
+    alone: Floats  # against the same booking with only this bin changed
+    traded: Floats  # with any one marginal bin changed too, on both sides of the comparison
+    best_cost: float
+
+
+def gains_by(curve: CostCurve, lineup: Lineup) -> Gains:
+    spot_costs = curve.at(lineup.reached)
+    best = lineup.forced + int((lineup.paid + spot_costs)[lineup.forced :].argmin())
+    marginal = marginal_rows(lineup.offer, lineup.place + (0.5 - best))
+    return _gains(curve, lineup, spot_costs, best, marginal)
+
+
+def marginal_rows(offer: Ints, past_best: Floats) -> Ints:
+    """Of each offer's last booked and first unbooked bin, those nearest the best stop."""
+    order = np.abs(past_best).argsort(kind="stable")
+    sides = (2 * offer + (past_best < 0))[order]
+    nearest: dict[int, int] = {}
+    for side, row in zip(sides.tolist(), order.tolist(), strict=True):
+        nearest.setdefault(side, row)
+        if len(nearest) == MARGINAL_BINS:
+            break
+    return np.array(list(nearest.values()), np.int64)
+
+
+@kernel
+def _gains(
+    curve: CostCurve, lineup: Lineup, spot_costs: Floats, best: int, marginal: Ints
+) -> Gains:
+    rows = len(lineup.place)
+    total = lineup.paid[best] + spot_costs[best]
+    gains = Gains(np.empty(rows), np.empty(rows), np.empty(rows), np.empty(rows), total)
+    for row in range(rows):
+        place = lineup.place[row]
+        sign = 1.0 if place >= best else -1.0
+        more_held = sign * lineup.holds[row]
+        more_cost = sign * lineup.cost[row]
+        kept = _cost_at(curve, lineup.reached[best])
+        changed = more_cost + _cost_at(curve, lineup.reached[best] + more_held)
+        gains.alone[row] = _share(sign * (kept - changed), total)
+        for other in marginal:
+            if other != row:
+                side = 1.0 if lineup.place[other] >= best else -1.0
+                held = lineup.reached[best] + side * lineup.holds[other]
+                cost = side * lineup.cost[other]
+                kept = min(kept, cost + _cost_at(curve, held))
+                changed = min(changed, more_cost + cost + _cost_at(curve, held + more_held))
+        gains.traded[row] = _share(sign * (kept - changed), total)
+        gains.at_place[row] = _share(spot_costs[place] - spot_costs[place + 1], lineup.cost[row])
+        gains.past_best[row] = place + 0.5 - best
+    return gains
+
+
+@in_place
+def _cost_at(curve: CostCurve, held: float) -> float:
+    low = 0
+    high = len(curve.held) - 1
+    if not curve.held[low] < held < curve.held[high]:
+        return curve.cost[low if held <= curve.held[low] else high]
+    while high - low > 1:
+        middle = (low + high) // 2
+        if curve.held[middle] <= held:
+            low = middle
+        else:
+            high = middle
+    slope = (curve.cost[high] - curve.cost[low]) / (curve.held[high] - curve.held[low])
+    return curve.cost[low] + slope * (held - curve.held[low])
+
+
+@in_place
+def _share(part: float, whole: float) -> float:
+    """Zero where it has no finite value."""
+    share = part / whole
+    return share if abs(share) < np.inf else 0.0
+
+
+def warm_up_gains() -> None:
+    """Compile or load the kernel before any clock starts."""
+    one = np.ones(1)
+    index = np.zeros(1, np.int64)
+    ends = np.arange(2.0)
+    gains_by(CostCurve(ends, ends), Lineup(index, index, one, one, ends, ends, 0))

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+import l2o
+from l2o.analysis.out_of_sample import bills, excess, with_days
+from l2o.learning.bins import Bins
+from l2o.learning.decoding import Prediction
+from l2o.planning.prepare.problem import Problem
+from l2o.runtime.budget import Budget
+from tests.support import instance, van
+
+
+def test_a_batch_gives_the_classifiers_bookings(cli, tmp_path):
+    instances = [l2o.generate("benchmark", seed, 20) for seed in range(3)]
+    expected = [l2o.plan(each, "classifier").booked for each in instances]
+    assert l2o.predict(instances) == expected
+    for number, each in enumerate(instances):
+        l2o.write(each, tmp_path / f"batch/{number}.json")
+    assert list(cli("predict", "batch", "--json").json.values()) == expected
+    assert cli("predict", "absent.json").status == 2
+    with pytest.raises(l2o.InputError, match=r"predict\(\[instance\]\)"):
+        l2o.predict(instances[0])
+
+
+def test_by_capacity_one_of_several_unlikely_bins_is_booked():
+    offers = [van(10, 10 + number, f"van {number}", count=1) for number in range(3)]
+    bins = Bins(Problem(instance(offers=offers, scenarios=[{"sizes": [9]}])), Budget())
+    chances = np.array([0.3, 0.4, 0.3])
+    assert Prediction(bins, chances).booking.tolist() == [0, 0, 0]
+    assert Prediction(bins, chances, decoding="capacity").booking.tolist() == [0, 1, 0]
+
+
+def test_from_five_days_the_shipped_model_beats_the_exact_booking():
+    leads = []
+    for seed in range(40):
+        days = l2o.generate("benchmark", seed, 105)
+        seen = with_days(days, range(5))
+        bookings = [l2o.plan(seen, "exact").booked, *l2o.predict([seen])]
+        leads.append(excess(*bills(with_days(days, range(5, 105)), bookings, gap=0.01)))
+    assert np.mean(leads) > 1
