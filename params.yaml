@@ -128,6 +128,7 @@ profiles:
         loss-localized: 50
         weighted: 50
         parcels: 600
+        depot: 600
         freight: 120
       scenarios: 300
       folder: null
@@ -148,7 +149,7 @@ profiles:
       sample_lengths: [5, 10, 20, 50, 150]
       rows_per_instance: 40
     train:
-      classifiers: [logistic, mlp, random_forest, lightgbm]
+      classifiers: [logistic, random_forest, lightgbm]
       estimators: {}
       settings:
         lightgbm: {n_estimators: 300, learning_rate: 0.075, num_leaves: 110, min_child_samples: 60, reg_lambda: 20, colsample_bytree: 0.5}
@@ -177,6 +178,7 @@ profiles:
         loss-localized: 30
         weighted: 30
         parcels: 30
+        depot: 30
         freight: 30
       sample_lengths: [5, 10, 20, 50, 150]
       methods: [learned, hedging, hedging-bundle]

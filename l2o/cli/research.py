@@ -28,8 +28,8 @@ def generate(
         str,
         typer.Argument(
             help="benchmark, small, medium, large, small-ample, medium-ample, sp1, sp2, sp3, "
-            "t3, t5, t10, r2, r3, loss-uniform, loss-localized, weighted, parcels, freight, or a "
-            "tight family such as opposed-year."
+            "t3, t5, t10, r2, r3, loss-uniform, loss-localized, weighted, parcels, depot, freight, "
+            "or a tight family such as opposed-year."
         ),
     ],
     seed: flags.Seed = 0,

@@ -6,7 +6,17 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from l2o.generators import bruni, capacity_loss, crainic, freight, gobbato, parcels, tight, weighted
+from l2o.generators import (
+    bruni,
+    capacity_loss,
+    crainic,
+    depot,
+    freight,
+    gobbato,
+    parcels,
+    tight,
+    weighted,
+)
 from l2o.generators.streams import Streams
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Instance
@@ -14,7 +24,7 @@ from l2o.model.validation import Record, validate
 
 FAMILIES: dict[str, ModuleType] = {
     family: module
-    for module in (bruni, crainic, gobbato, capacity_loss, weighted, parcels, freight, tight)
+    for module in (bruni, crainic, gobbato, capacity_loss, weighted, parcels, depot, freight, tight)
     for family in module.FAMILIES
 }
 

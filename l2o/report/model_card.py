@@ -34,8 +34,8 @@ Made by `l2o stage all --profile {profile}`, which chose it by validation cost g
 The data are {data}, labelled by the `exact` method.
 A label that was not proven optimal in its time limit is used only if its gap is within
 `train.most_label_gap`. The validation gap is what the predicted booking costs above the label's, on
-the label's days and with greedy loads. It is a mean over the profile's `features.sample_lengths`, so
-it includes the cost of booking from few days. Its mean over families is {gap:.3f}%.
+the label's days and with greedy loads. It is a mean over the profile's `features.sample_lengths`,
+so it includes the cost of booking from few days. Its mean over families is {gap:.3f}%.
 
 {markdown_table(families)}
 ## Features

@@ -1,4 +1,4 @@
-"""One booking for the forecast days of some dates, by the exact search."""
+"""One booking for the forecast days of some dates."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -26,6 +26,7 @@ class SearchLimits:
     seconds_a_date: float
     gap: float
     seed: int
+    method: str = "exact"
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def with_last_resort(instance: Instance) -> Instance:
 
 def _solved(instance: Instance, limits: SearchLimits, dates: int) -> Plan:
     seconds = limits.seconds_a_date * dates
-    result = plan(instance, "exact", time_limit=seconds, gap=limits.gap, seed=limits.seed)
+    result = plan(instance, limits.method, time_limit=seconds, gap=limits.gap, seed=limits.seed)
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt
     return result

@@ -1,8 +1,6 @@
 """`schedule`: a forecast for each coming date, and the booking for it."""
 
 import datetime
-from collections.abc import Callable
-from operator import attrgetter
 from time import perf_counter
 from typing import Annotated, Any, Literal
 
@@ -16,7 +14,6 @@ from l2o.formats.calendars import OwnFigures, public_holidays, read_calendar
 from l2o.formats.files import PathLike
 from l2o.formats.json_files import as_instance
 from l2o.formats.table import Dialect
-from l2o.model.dimensions import BY_WEIGHT, by_name
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Instance, Scenario
 from l2o.model.plan import Plan
@@ -24,9 +21,11 @@ from l2o.model.schedule import Commit, DemandRange, Schedule, ScheduledDay
 from l2o.model.validation import Record, validate
 from l2o.planning.warm_up import warm_up_for
 from l2o.scheduling.booking import Booking, DateCosts, SearchLimits, book
+from l2o.scheduling.challenge import classifier_saving
 from l2o.scheduling.daily_series import Remarks, daily_series
 from l2o.scheduling.forecast_days import ForecastDay, Mixes, real_days, with_known
-from l2o.scheduling.past import DAY, Past, by_date, dated, total_size
+from l2o.scheduling.known_orders import known_days
+from l2o.scheduling.past import DAY, Past, total_size
 from l2o.scheduling.validation import Choice, choose, commitment
 
 AUTO = "auto"
@@ -96,7 +95,7 @@ def schedule(
     dates = [past.start + number * DAY for number in range(options.days)]
     remarks.notes += past.notes()
     remarks.warnings += past.origin.warnings
-    in_hand = {} if known is None else _known_days(as_instance(known), past, dates, remarks)
+    in_hand = {} if known is None else known_days(as_instance(known), past, dates, remarks)
     years = range(past.first.year, dates[-1].year + 2)
     named = {} if holidays is None else public_holidays(holidays, years)
     if not (calendar is None or isinstance(calendar, OwnFigures)):
@@ -111,9 +110,10 @@ def schedule(
     if calendar is not None and choice.forecast != LEARNED:
         remarks.notes.append(f"The '{choice.forecast}' forecast does not use the calendar.")
     forecasts = _forecast_days(past, forecaster, choice.forecast, dates, in_hand)
-    bookings = _bookings(
-        past, forecasts, options.commit, SearchLimits(options.time_limit, options.gap, seed)
-    )
+    has_few_days = forecast == AUTO and choice.forecast == RECENT and options.commit != "period"
+    method = _method_for_few_days(past, remarks) if has_few_days else "exact"
+    limits = SearchLimits(options.time_limit, options.gap, seed, method)
+    bookings = _bookings(past, forecasts, options.commit, limits)
     drivers = _drivers(past, forecaster, choice.forecast, dates)
     scheduled = [
         ScheduledDay(
@@ -148,29 +148,6 @@ def schedule(
     )
 
 
-def _known_days(
-    known: Instance, past: Past, dates: list[datetime.date], remarks: Remarks
-) -> dict[datetime.date, Scenario]:
-    days = by_date(dated(known, "the known orders"), "the known orders")
-    if outside := [day for day in days if day not in dates and days[day].sizes]:
-        remarks.notes.append(
-            f"Known orders on {len(outside)} dates outside the schedule, from {outside[0]} on, "
-            "are not used."
-        )
-    days = {day: scenario for day, scenario in days.items() if day in dates}
-    latest = past.days[past.open_days[-1]]
-    # Orders with no class or amount would escape the rules on them.
-    lists: dict[str, Callable[[Scenario], object]] = {
-        "weights": BY_WEIGHT.given,
-        "classes": attrgetter("classes"),
-    }
-    lists |= {name: by_name(name).given for name in latest.amounts or ()}
-    for what, given in lists.items():
-        if given(latest) and any(day.sizes and given(day) is None for day in days.values()):
-            raise InputError(f"The history has {what}, and the known orders have none. Add them.")
-    return days
-
-
 def _choice(
     past: Past,
     forecaster: Forecaster,
@@ -193,6 +170,16 @@ def _choice(
             "It borrows from the synthetic histories that it was trained on."
         )
     return choice
+
+
+def _method_for_few_days(past: Past, remarks: Remarks) -> str:
+    if (saving := classifier_saving(past)) is None:
+        return "exact"
+    remarks.notes.append(
+        f"The classifier books these dates, since on the last weeks it would have cost "
+        f"{saving:.1%} less than the exact booking for so few days."
+    )
+    return "classifier"
 
 
 def _forecast_days(

@@ -64,7 +64,7 @@ def choose(past: Past, forecaster: Forecaster, dates: list[date], commit: Commit
             groups.setdefault((period, commitment(day, commit)), []).append(offset)
         for members in groups.values():
             days = [series.date_of(WEEK * int(forecaster.origins[row]) + n) for n in members]
-            scenarios += [_as_it_was(past, day) for day in days]
+            scenarios += [as_it_was(past, day) for day in days]
             round_of += [row] * len(days)
             for forecast, policy in zip(FORECASTS, policies, strict=True):
                 outlooks = [forecaster.outlook(forecast, n // WEEK)[row, n % WEEK] for n in members]
@@ -75,7 +75,7 @@ def choose(past: Past, forecaster: Forecaster, dates: list[date], commit: Commit
     return _judged(costs, np.unique(round_of, return_inverse=True)[1])
 
 
-def _as_it_was(past: Past, day: date) -> Scenario:
+def as_it_was(past: Past, day: date) -> Scenario:
     scenario = past.days.get(day, Scenario(sizes=()))
     return scenario.model_copy(update={"probability": None})
 
@@ -97,7 +97,7 @@ def _rounds(past: Past, forecaster: Forecaster, offsets: range) -> list[int]:
         # A hole can neither be paid for nor booked from.
         if not np.isnan(demand[WEEK * (origin - 1) : days.stop]).any():
             rounds.append(row)
-            orders += sum(len(_as_it_was(past, series.date_of(day)).sizes) for day in days)
+            orders += sum(len(as_it_was(past, series.date_of(day)).sizes) for day in days)
     return rounds
 
 
