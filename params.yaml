@@ -163,26 +163,20 @@ profiles:
     compare:
       families:
         benchmark: 200
-        small-ample: 30
-        medium-ample: 30
-        large: 30
+        parcels: 30
+        depot: 30
         sp1: 30
         sp2: 30
         sp3: 30
-        t3: 30
         t5: 30
         t10: 30
         r2: 30
         r3: 30
-        loss-uniform: 30
-        loss-localized: 30
-        weighted: 30
-        parcels: 30
-        depot: 30
-        freight: 30
+        large: 30
+        t3: 30
       sample_lengths: [5, 10, 20, 50, 150]
       methods: [learned, hedging, hedging-bundle]
-      hedging_on: [benchmark, sp2, t3]
+      hedging_on: [benchmark, t3]
       each_classifier_on: [benchmark]
       classifier_scenarios: null
       fresh_scenarios: 500
