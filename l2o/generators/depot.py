@@ -43,7 +43,7 @@ def generate(streams: Streams, scenarios: int, options: Options) -> Content:
             spot.append(vehicle | {"cost": round(price * premium * random.uniform(0.95, 1.05), 2)})
 
     mix = random.dirichlet(np.ones(len(SIZES)))
-    items = capacity * _drawn(random, LARGEST_VEHICLES_A_DAY) / (mix @ SIZES)
+    items = capacity * _drawn(random, LARGEST_VEHICLES_A_DAY) / float(mix @ SIZES)
     spread = _drawn(random, DAY_SPREAD)
     closed_share = (random.random() < CHANCE_OF_CLOSED_DAYS) * random.uniform(0.05, 0.3)
     days = []

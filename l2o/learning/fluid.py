@@ -183,7 +183,8 @@ class Fluid:
         is_open = self.totals > 0
         rise = ratio(steps.rise * is_open[steps.day], self._chance @ is_open)
         rises = np.bincount(below, rise * (1 + below - place), GRID_POINTS + 2)
-        return rises + np.bincount(below + 1, rise * (place - below), GRID_POINTS + 2)
+        rises += np.bincount(below + 1, rise * (place - below), GRID_POINTS + 2)
+        return np.asarray(rises, float)
 
     @cached_property
     def own_offer(self) -> OwnOffer:

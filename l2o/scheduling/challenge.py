@@ -7,13 +7,14 @@ from datetime import date
 
 import numpy as np
 
+from l2o.forecasting.forecaster import RECENT_WEEKS
 from l2o.forecasting.series import WEEK
 from l2o.learning.saved import load_model
 from l2o.methods.api import plan
 from l2o.methods.prediction import predicted_booking
 from l2o.model.instance import Scenario
 from l2o.runtime.statistics import mean_and_margin
-from l2o.scheduling.past import RECENT_WEEKS, Past
+from l2o.scheduling.past import Past
 from l2o.scheduling.payment import daily_costs
 from l2o.scheduling.validation import DOUBT, FEWEST_ROUNDS, as_it_was
 
