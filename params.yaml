@@ -110,7 +110,7 @@ profiles:
 
   full:
     label:
-      # t5 is left out, to test the model on a family that it has not seen. `small` and `medium` are
+      # sp2 is left out, to test the model on a family that it has not seen. `small` and `medium` are
       # left out because nearly all their bins are booked.
       families:
         benchmark: 1500
@@ -118,9 +118,9 @@ profiles:
         medium-ample: 20
         large: 80
         sp1: 100
-        sp2: 100
         sp3: 100
         t3: 200
+        t5: 150
         t10: 100
         r2: 80
         r3: 80
@@ -149,7 +149,7 @@ profiles:
       sample_lengths: [5, 10, 20, 50, 150]
       rows_per_instance: 40
     train:
-      classifiers: [logistic, random_forest, lightgbm]
+      classifiers: [logistic, lightgbm]
       estimators: {}
       settings:
         lightgbm: {n_estimators: 300, learning_rate: 0.075, num_leaves: 110, min_child_samples: 60, reg_lambda: 20, colsample_bytree: 0.5}

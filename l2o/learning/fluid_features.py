@@ -69,6 +69,15 @@ def _cost_vs_least_spot(bins: Bins) -> Floats:
     return ratio(bins.cost, ratio(cheapest[has_market].sum(), has_market.sum()))
 
 
+def _spot_depths(bins: Bins) -> Floats:
+    """Per day, the size that its whole market could carry, in busiest days."""
+    spot = bins.problem.spot
+    offered = np.bincount(spot.day, bins.fluid.spot_holds * spot.offered, bins.problem.day_count)
+    depths = np.minimum(ratio(offered, bins.fluid.totals.max()), MOST_RATIO)
+    is_open = bins.fluid.totals > 0
+    return depths[is_open] if is_open.any() else depths
+
+
 def _lanes(bins: Bins) -> float:
     problem = bins.problem
     return float(bins.chance @ problem.items.classes_a_day) if problem.classes.travel_apart else 1
@@ -128,6 +137,12 @@ FLUID: dict[str, Feature] = {
     "goods_that_fit": Feature(lambda bins: bins.fluid.share_that_fits(), "goods that fit in it"),
     "days_that_fit": Feature(lambda bins: bins.fluid.days_that_fit(), "days when all items fit"),
     "days_needed": Feature(lambda bins: bins.fluid.days_needed(), "days when it is needed"),
+    "spot_depth": Feature(
+        _of_instance(lambda bins: _spot_depths(bins).mean()), "room on a mean spot market"
+    ),
+    "least_spot_depth": Feature(
+        _of_instance(lambda bins: _spot_depths(bins).min()), "room on the thinnest spot market"
+    ),
     "lanes": Feature(_of_instance(_lanes), "classes a day that travel apart"),
     "own_place": Feature(
         lambda bins: bins.fluid.own_offer.past_best, "place past the best number of its kind"

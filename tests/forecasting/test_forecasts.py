@@ -85,8 +85,9 @@ def test_the_stage_trains_scores_and_tracks_a_model_that_schedule_can_use(tmp_pa
     own = scores[scores["histories"] == "own, later dates"].groupby("forecast")["% above recent"]
     assert own.mean()["history"] > 20 > abs(own.mean()["learned"])
     assert "one model a history" in set(scores["forecast"])
-    run = connect(folder.parent).search_runs(experiment_names=["l2o"]).iloc[0]
-    assert (run["params.forecast.trees"], run["metrics.own later dates/1/recent"]) == ("5", 0)
+    client = connect(folder.parent)
+    run = client.search_runs([client.get_experiment_by_name("l2o").experiment_id])[0].data
+    assert (run.params["forecast.trees"], run.metrics["own later dates/1/recent"]) == ("5", 0)
     model = folder / "forecast/model"
     assert sorted(path.name for path in model.iterdir()) == ["manifest.json", "weights.npz"]
     history = history_of(weekly(20))

@@ -6,7 +6,8 @@ import pytest
 
 import l2o
 from l2o.planning.bounds.volume import VolumeBound
-from l2o.planning.heuristics.subproblems import SubproblemParams, bundle_hedging, hedging
+from l2o.planning.heuristics.hedging import bundle_hedging, hedging
+from l2o.planning.heuristics.subproblems import SubproblemParams
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import cover_bound
 from l2o.runtime.budget import Budget
