@@ -6,14 +6,17 @@ import numpy as np
 import pytest
 
 import l2o
+from l2o.packing.exact.enumeration import useful_patterns
 from l2o.packing.loads import no_loads, not_loaded
 from l2o.packing.tight.boxed_lp import BoxedStart, solve_boxed_lp
 from l2o.packing.tight.clusters import clusters_of
 from l2o.packing.tight.counting_lp import solve_counting_lp
+from l2o.packing.tight.pool import search_pool
 from l2o.packing.tight.swaps import STYLES, fit_into
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.prepare.tightness import is_tight
 from l2o.runtime.budget import Budget
+from l2o.runtime.small_mip import Goal
 from tests.proofs.routes import TIGHT_ROUTES, routed
 from tests.support import assert_real_loads, instance, van
 
@@ -100,6 +103,30 @@ def test_the_tight_search_proves_what_the_ordinary_one_does(family, route):
             tight = l2o.plan(problem, "exact")
         assert (ordinary.status, tight.status) == ("optimal", "optimal")
         assert tight.expected_cost == pytest.approx(ordinary.expected_cost)
+
+
+def test_a_first_effort_loads_a_cheaper_fleet():
+    problem = Problem(l2o.generate("opposed-one-day"))
+    packer = problem.packers[0]
+    booked = problem.bins(problem.tiers.fewest)[0]
+    packing = packer.pack(booked)
+    first = packing.cost
+    packer.improve(booked, packing, Budget())
+    assert packing.bound <= packing.cost < first
+
+
+def test_the_pool_meets_the_optimum_and_rules_out_one_bin_fewer():
+    problem = Problem(triplets(6, 0))
+    day, booked = problem.days[0], np.zeros(1, np.int64)
+    solution = problem.packers[0].solve_pattern_lp(booked.astype(float), Budget())
+    patterns = useful_patterns(day, booked, solution, 6.01)
+    met, missed = (
+        search_pool(day, booked, patterns, Goal(cost, 10**8, 0), Budget().stop)
+        for cost in (6.01, 5.01)
+    )
+    assert (met.is_impossible, missed.is_impossible) == (False, True)
+    assert met.loads.bins == 6
+    assert not not_loaded(day, met.loads).any()
 
 
 def test_negative_sizes_in_a_public_file_give_no_false_proof(cli, tmp_path):
