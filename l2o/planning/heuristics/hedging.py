@@ -5,6 +5,7 @@ fixing (Crainic et al. 2020, appendix A).
 """
 
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from l2o.planning.heuristics.repair import cheapest
 from l2o.planning.heuristics.rounding import rounded_up
 from l2o.planning.heuristics.subproblems import Subproblems
 from l2o.planning.prepare.problem import Problem
+from l2o.planning.recourse import Recourse
 from l2o.planning.search.boxes import Range
 from l2o.planning.search.choice import new_search
 from l2o.runtime.arrays import Floats, Ints
@@ -73,12 +75,14 @@ def hedging(problem: Problem, budget: Budget, rho: float = HEDGING.l1_rho) -> He
         means[has_fixed] = result.mean
     if not means:
         return Hedged(rounded_up(problem, budget), history)
-    bookings = [
-        days.lots.booking(1.0 * (mean >= share), days.offers)
-        for mean in reversed(means.values())
-        for share in HEDGING.votes
-    ]
-    return Hedged(cheapest(problem, bookings, budget).booking, history, history[-1] < CONSENSUS)
+    winners: list[Recourse] = []
+    for mean in reversed(means.values()):
+        if not (winners and budget.spent):
+            shares = [1.0 * (mean >= share) for share in HEDGING.votes]
+            votes = [days.lots.booking(share, days.offers) for share in shares]
+            winners.append(cheapest(problem, votes, budget))
+    best = min(winners, key=attrgetter("cost"))
+    return Hedged(best.booking, history, history[-1] < CONSENSUS)
 
 
 def bundle_hedging(problem: Problem, budget: Budget, rho: float = HEDGING.bundle_rho) -> Hedged:

@@ -16,15 +16,15 @@ from l2o.planning.search.boxes import Range
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
 
+# A change of prices must move a day's choice more than the packer's own errors do.
+CAREFUL = Quality(gap=0.005, effort=Effort.LP)
+
 
 @dataclass(frozen=True)
 class SubproblemParams:
     most_lots_a_tier: int = 300
     # With fewer spot offers a day, Python outweighs the compiled work and threads only slow it.
     fewest_offers_for_threads: int = 40
-    # A change of prices must move a day's choice more than the packer's own errors do.
-    gap: float = 0.005
-    effort: Effort = Effort.LP
 
 
 SUBPROBLEMS = SubproblemParams()
@@ -71,8 +71,8 @@ class Subproblems:
         heads = free[starts]
         units = np.add.reduceat((available - taken)[free], starts) if len(free) else free
         offered = PricedUnits(lots.tier[heads], price[heads], units)
-        quality = Quality(SUBPROBLEMS.gap, SUBPROBLEMS.effort)
-        taken[heads] += solve_scenario(problem, day, booked, offered, self.budget, quality).taken
+        choice = solve_scenario(problem, day, booked, offered, self.budget, CAREFUL)
+        taken[heads] += choice.taken
         booking = self._leading_units(day, taken)
         return lots.share(np.clip(booking, self.within.low, self.within.high))
 
