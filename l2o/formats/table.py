@@ -1,14 +1,15 @@
 """A sheet's columns by meaning, under whatever header and title it has."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from itertools import chain, islice
 from typing import Any, Literal
 from unicodedata import normalize
 
 from l2o.formats import cells
-from l2o.formats.columns import Vocabulary, candidates, named_column, plain
+from l2o.formats.claims import Claims
+from l2o.formats.columns import Vocabulary, plain
 from l2o.formats.dates import read_dates
 from l2o.formats.files import Note
 from l2o.formats.headers import HeaderFinder, units_row
@@ -22,7 +23,6 @@ from l2o.model.numbers import LARGEST, Number
 from l2o.model.validation import Record
 
 SAMPLE_ROWS = 400
-TITLES_SHOWN = 40
 
 
 class Dialect(Record):
@@ -33,7 +33,7 @@ class Dialect(Record):
     encoding: str | None = None
 
 
-class Table:
+class Table(Claims):
     """Find the columns with `find`, then `load` them."""
 
     def __init__(
@@ -49,32 +49,29 @@ class Table:
     ) -> None:
         """The header is known by `vocabulary`, by the titles that flags have `named`, and by
         `hints` at further ones."""
-        self.vocabulary = vocabulary
         self._dialect = dialect
         self._note = note
         sheets = open_sheets(source, role, sheet, dialect.encoding, note)
         finder = HeaderFinder(vocabulary, set(map(plain, named)), hints)
         header = finder.in_likeliest_sheet(sheets, str(source), role)
-        self.header = header.titles
         self._body = header.body
         chosen = header.sheet
-        self.source = chosen.source
         self._separator = chosen.separator
         self.marks = chosen.marks or Marks()
-        self.columns = self._profiled()
-        self.place_of: dict[str, int] = {}
+        columns = self._profiled(chosen.source, header.titles)
+        super().__init__(chosen.source, header.titles, columns, vocabulary)
         self.rows: list[int] = []
         self.cells: dict[str, list[Any]] = {}
         self.says_total: set[int] = set()  # positions in `rows`
 
-    def _profiled(self) -> list[Column]:
+    def _profiled(self, source: str, titles: list[str]) -> list[Column]:
         """The columns with their first cells. A row of units under the header is part of it."""
-        width = len(self.header)
+        width = len(titles)
         head = list(islice(self._body, SAMPLE_ROWS))
         rows = [[*row[:width], *[None] * (width - len(row))] for _, row in head]
         under = [""] * width
-        if rows and (units := units_row(rows[0], self.header)):
-            self._note(f"{self.source}: row {head[0][0]} is read as the columns' units.")
+        if rows and (units := units_row(rows[0], titles)):
+            self._note(f"{source}: row {head[0][0]} is read as the columns' units.")
             under = units
             head = head[1:]
             rows = rows[1:]
@@ -83,65 +80,8 @@ class Table:
         rows = [row for row in rows if not says_total(CELL_BREAK.join(map(str, row)))] or rows
         return [
             Column(index, title, [row[index] for row in rows], under[index])
-            for index, title in enumerate(self.header)
+            for index, title in enumerate(titles)
         ]
-
-    @property
-    def free(self) -> list[Column]:
-        """The titled columns that no field has claimed."""
-        taken = set(self.place_of.values())
-        return [column for column in self.columns if column.title and column.index not in taken]
-
-    def usual(self, field: str, loosely: bool = False) -> list[Column]:
-        """The free columns that have the surest of the field's usual names."""
-        free = self.free
-        found = candidates([column.title for column in free], self.vocabulary[field], loosely)
-        return [free[place] for place in found]
-
-    def column(self, title: str, flag: str) -> Column:
-        return self.columns[named_column(self.source, self.header, title, flag)]
-
-    def claim(self, field: str, column: Column) -> None:
-        self.place_of[field] = column.index
-
-    def listed_titles(self) -> str:
-        """Whole titles. If there are too many, those of numbers and dates go first."""
-        columns = [column for column in self.columns if column.title]
-        if len(columns) > TITLES_SHOWN:
-            columns.sort(key=lambda column: not (column.is_numeric or column.is_dates))
-        more = len(columns) - TITLES_SHOWN
-        shown = ", ".join(column.title[:60] for column in columns[:TITLES_SHOWN])
-        return shown + f", and {more} more" * (more > 0)
-
-    def find(self, field: str, name: str | None = None, flag: str | None = None) -> bool:
-        """Claim the column called `name`, or else the field's usual one.
-
-        Only flagged fields match loosely.
-        """
-        if name is not None:
-            self.place_of[field] = named_column(self.source, self.header, name, flag or field)
-            return True
-        found = [column.index for column in self.usual(field, loosely=flag is not None)]
-        if len(found) > 1:
-            titles = " or ".join(f"'{self.header[column]}'" for column in found[:6])
-            mend = f"Choose one with {flag}." if flag else "Rename or remove one."
-            raise InputError(f"{self.source}: the {field} could be in column {titles}. {mend}")
-        if found:
-            self.place_of[field] = found[0]
-        return bool(found)
-
-    def require(self, field: str, name: str | None = None, flag: str | None = None) -> None:
-        if not self.find(field, name, flag):
-            mend = f"Name it with {flag}." if flag else f"Add one called '{field}'."
-            listed = self.listed_titles()
-            raise InputError(f"{self.source}: there is no {field} column among: {listed}. {mend}")
-
-    @property
-    def titles(self) -> Mapping[str, str]:
-        return {field: self.header[column] for field, column in self.place_of.items()}
-
-    def unused_titles(self) -> list[str]:
-        return [column.title for column in self.free]
 
     def load(self) -> None:
         self.cells = {field: [] for field in self.place_of}

@@ -1,7 +1,6 @@
 """One day's packer. It tries harder at each call, and keeps its cuts from booking to booking."""
 
 from copy import copy
-from dataclasses import dataclass
 from functools import cached_property
 from math import inf
 from typing import Self
@@ -18,13 +17,14 @@ from l2o.packing.bounds.cuts import (
     unserved_bound,
     with_cut,
 )
-from l2o.packing.costs import CLOSED, BookedDay, PricedLoads, remainder, without_use_costs
+from l2o.packing.costs import BookedDay, PricedLoads, remainder, without_use_costs
 from l2o.packing.day import Day
 from l2o.packing.exact.finish import finish
 from l2o.packing.heuristics.greedy import NO_CUTS, completed, pack_greedily
 from l2o.packing.heuristics.parts import without_a_part
 from l2o.packing.loads import Loads, no_loads
-from l2o.packing.params import DEEP_SEARCH, PACKER, PART, SEEDS, Effort
+from l2o.packing.packing import Attempt, Packing
+from l2o.packing.params import DEEP_SEARCH, PACKER, PART, Effort
 from l2o.packing.patterns.coarsening import coarsened
 from l2o.packing.patterns.dive import dive
 from l2o.packing.patterns.pattern_lp import (
@@ -38,50 +38,6 @@ from l2o.runtime.budget import Budget
 from l2o.runtime.price_step import next_step, price_step
 
 NO_HINTS = no_loads()
-
-
-@dataclass
-class Packing:
-    """The best loads found for one day and booking, and a bound on any others."""
-
-    bound: float
-    cost: float
-    loads: Loads
-    effort: int = Effort.GREEDY
-
-    @property
-    def is_closed(self) -> bool:
-        """Whether the loads are proven optimal, or the day is proven impossible."""
-        return self.cost <= self.bound * CLOSED
-
-    def raise_bound(self, bound: float) -> None:
-        self.bound = min(max(self.bound, bound), self.cost)
-
-    def merge(self, other: "Packing") -> None:
-        """Keep the better loads and the better bound of the two."""
-        if other.cost <= self.cost:
-            self.cost = other.cost
-            self.loads = other.loads
-        self.raise_bound(other.bound)
-
-
-@dataclass(frozen=True)
-class Attempt:
-    """One effort at one packing."""
-
-    day: Day  # in which booked bins are free to use
-    booked: Ints
-    as_given: Ints  # the booking, with the bins that have a cost of use
-    packing: Packing
-    random: np.random.Generator
-    budget: Budget
-
-    @property
-    def is_over(self) -> bool:
-        return self.packing.is_closed or self.budget.spent
-
-    def new_seed(self) -> int:
-        return int(self.random.integers(SEEDS))
 
 
 class Packer:

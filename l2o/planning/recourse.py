@@ -8,7 +8,7 @@ import numpy as np
 
 from l2o.packing.heuristics.greedy import HASTY
 from l2o.packing.loads import no_loads
-from l2o.packing.packer import Packing
+from l2o.packing.packing import Packing
 from l2o.packing.params import PACKER, Effort
 from l2o.planning.params import RECOURSE
 from l2o.planning.prepare.problem import Problem

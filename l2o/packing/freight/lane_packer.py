@@ -16,7 +16,7 @@ from l2o.packing.freight.packer import FreightPacker
 from l2o.packing.freight.params import FREIGHT, LANES
 from l2o.packing.heuristics.greedy import HASTY, completed
 from l2o.packing.loads import Loads, no_loads
-from l2o.packing.packer import Attempt, Packing
+from l2o.packing.packing import Attempt, Packing
 from l2o.packing.params import PACKER, Effort
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget

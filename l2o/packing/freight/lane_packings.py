@@ -17,7 +17,7 @@ from l2o.packing.freight.lanes import lanes_of
 from l2o.packing.freight.packer import FreightPacker
 from l2o.packing.freight.params import LANES
 from l2o.packing.loads import Loads, no_loads
-from l2o.packing.packer import Packing
+from l2o.packing.packing import Packing
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
 

@@ -15,7 +15,8 @@ from l2o.packing.freight.refill import price_cut, priorities, refilled
 from l2o.packing.heuristics.bins_to_fill import line_up
 from l2o.packing.heuristics.greedy import HASTY, completed, fill_bins
 from l2o.packing.loads import Loads, empty_bins
-from l2o.packing.packer import Attempt, Packer, Packing
+from l2o.packing.packer import Packer
+from l2o.packing.packing import Attempt, Packing
 from l2o.packing.params import PACKER, Effort
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget

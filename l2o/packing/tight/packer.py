@@ -18,7 +18,8 @@ from l2o.packing.fitting import admitted
 from l2o.packing.heuristics.bins_to_fill import line_up
 from l2o.packing.heuristics.greedy import HASTY, completed
 from l2o.packing.loads import Loads, no_loads
-from l2o.packing.packer import Attempt, Packer, Packing
+from l2o.packing.packer import Packer
+from l2o.packing.packing import Attempt, Packing
 from l2o.packing.params import PACKER, Effort
 from l2o.packing.patterns.pattern_lp import MOST_ITEM_TYPES, PatternSolution
 from l2o.packing.tight.day_lps import DayLps

@@ -4,7 +4,7 @@ from math import inf
 
 from l2o.packing.costs import CLOSED, cost_of_loads
 from l2o.packing.exact.enumeration import lagrangian_bound, useful_patterns
-from l2o.packing.packer import Attempt, Packing
+from l2o.packing.packing import Attempt, Packing
 from l2o.packing.patterns.pattern_lp import PatternSolution
 from l2o.packing.tight.params import NOMINAL, POOL
 from l2o.packing.tight.pool import search_pool

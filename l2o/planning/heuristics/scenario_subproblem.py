@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.packing.costs import hired
-from l2o.packing.packer import Packing
+from l2o.packing.packing import Packing
 from l2o.packing.params import Effort
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.arrays import Floats, Ints
