@@ -116,14 +116,14 @@ class Bins:
     @cached_property
     def spot_unit_costs(self) -> SpotUnitCosts:
         market = self.problem.spot
-        for_hire = market.units > 0
+        for_hire = (market.offered > 0) & (self.problem.items.count > 0)[market.day]
         day = market.day[for_hire]
         unit_cost = (market.cost / market.capacity)[for_hire]
         if not len(day):
             rate = self.problem.instance.unserved_cost or 0.0
             return SpotUnitCosts(rate, rate, rate)
         offers = np.bincount(day)
-        days = np.flatnonzero(offers)
+        (days,) = offers.nonzero()
         offers = offers[days]
         first = offers.cumsum() - offers
         chance = ratio(self.chance[days], self.chance[days].sum())

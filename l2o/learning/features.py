@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import import_module
 from math import isfinite
 from numbers import Real
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -130,12 +131,10 @@ def _use_cost_share(bins: Bins) -> Floats:
 def _cost_vs_overflow(bins: Bins) -> Floats:
     """What a full bin costs, against as much of the mean overflow. Zero if there is none."""
     items = bins.problem.items
+    if not items.overflows.any():
+        return np.zeros(len(bins.cost))
     size = bins.expected_size[items.overflows]
-    rate = (
-        ratio(size @ (items.unserved_cost / items.size)[items.overflows], size.sum())
-        if len(size)
-        else 0
-    )
+    rate = ratio(size @ (items.unserved_cost / items.size)[items.overflows], size.sum())
     return ratio(bins.cost + bins.use_cost, rate * bins.capacity)
 
 
@@ -169,7 +168,8 @@ OURS: dict[str, Callable[[Bins], Floats]] = {
     "cost_vs_overflow": _cost_vs_overflow,
     "bins_past_lanes": _bins_past_lanes,
 }
-BUILT_IN = PAPER | OURS | {name: feature.compute for name, feature in FLUID.items()}
+BUILT_IN: dict[str, Callable[[Bins], Floats | float]]
+BUILT_IN = {**PAPER, **OURS} | {name: feature.compute for name, feature in FLUID.items()}
 # These need neither an LP nor a packing.
 CHEAP = (
     *FLUID,
@@ -214,19 +214,19 @@ def feature_matrix(
     if not len(bins.capacity):
         return np.zeros((0, len(names)))
     require_known(names, functions)
-    offers = [bins.problem.tiers.offers[offer] for offer in bins.lots.offer]
-    columns = []
-    for name in names:
+    offers = [bins.problem.tiers.offers[offer] for offer in bins.lots.offer.tolist()]
+    columns = np.empty((len(names), len(offers)))
+    for column, name in enumerate(names):
         if name in BUILT_IN:
-            columns.append(BUILT_IN[name](bins))
+            columns[column] = BUILT_IN[name](bins)
         elif name in functions:
             rows = zip(offers, bins.lots.first.tolist(), strict=True)
             instance = bins.problem.instance
-            columns.append(np.array([_call(name, functions[name], instance, *row) for row in rows]))
+            columns[column] = [_call(name, functions[name], instance, *row) for row in rows]
         else:
             key = name.removeprefix(ATTRIBUTE)
-            columns.append(np.array([offer.attributes.get(key, np.nan) for offer in offers]))
-    return np.array(columns, float).T
+            columns[column] = [offer.attributes.get(key, np.nan) for offer in offers]
+    return columns.T
 
 
 def require_known(names: Sequence[str], functions: Mapping[str, UserFeature]) -> None:
@@ -253,10 +253,11 @@ def _call(name: str, function: UserFeature, instance: Instance, offer: Offer, co
 
 def import_features(wishes: Iterable[str]) -> dict[str, UserFeature]:
     """The functions that `name=module:function` name. Only users name them, never a model file."""
-    return {
-        wish.partition("=")[0]: import_named(wish.partition("=")[2], f"The feature '{wish}'")
-        for wish in wishes
-    }
+    functions = {}
+    for wish in wishes:
+        name, _, path = wish.partition("=")
+        functions[name] = import_named(path, f"The feature '{wish}'")
+    return functions
 
 
 def import_named(path: str, what: str) -> Any:
@@ -277,11 +278,9 @@ def traits(bins: Bins) -> dict[str, float]:
     problem = bins.problem
     return {
         "items a day": float(bins.chance @ problem.items.count),
-        "items a bin": float(np.median(ratio(bins.capacity, bins.mean_size))),
+        "items a bin": median(ratio(bins.capacity, bins.mean_size).tolist()),
         "spot price over contract price": float(
-            ratio(bins.spot_unit_costs.average, np.median(bins.unit_cost))
+            ratio(bins.spot_unit_costs.average, median(bins.unit_cost.tolist()))
         ),
-        "busiest day over mean day": float(
-            ratio(problem.items.total_size.max(), bins.chance @ problem.items.total_size)
-        ),
+        "busiest day over mean day": float(ratio(bins.fluid.totals.max(), bins.fluid.mean)),
     }

@@ -69,7 +69,7 @@ class Fluid:
         use_cost = np.array([offer.use_cost for offer in tiers.offers], float)
         self.full_cost = self.cost + use_cost[lots.offer] * lots.units
         self._offer = lots.offer
-        self._first_of_offer = np.searchsorted(lots.offer, lots.offer)
+        self._first_of_offer = lots.offer.searchsorted(lots.offer)
         # With capacity loss an offer's units differ, and must still come in their own order.
         by_offer = ratio(
             np.bincount(lots.offer, self.full_cost), np.bincount(lots.offer, self.holds)
@@ -84,8 +84,8 @@ class Fluid:
             place=self.place,
             holds=self.holds,
             cost=self.full_cost,
-            reached=_running_sums(self.holds[order]),
-            paid=_running_sums(self.full_cost[order]),
+            reached=running_sums(self.holds[order]),
+            paid=running_sums(self.full_cost[order]),
             forced=int(np.count_nonzero(is_forced)),
         )
         self.before = self._lineup.reached[self.place]
@@ -93,7 +93,7 @@ class Fluid:
     def _usable(self, limits: Floats) -> Floats:
         """The size of the usual mix of goods that bins with these limits take."""
         means = self._chance @ self._problem.items.totals
-        present = np.flatnonzero(means > 0)
+        (present,) = means.nonzero()
         if len(present) <= 1:
             return limits[:, SIZE]
         return (limits[:, present] * (self.mean / means[present])).min(axis=1)
@@ -102,6 +102,14 @@ class Fluid:
     def spot_holds(self) -> Floats:
         """Per row of the spot table."""
         return self._usable(self._problem.spot.limits)
+
+    @cached_property
+    def spot_depths(self) -> Floats:
+        """Per day with orders, the size that its whole market could carry, in busiest days."""
+        spot = self._problem.spot
+        offered = np.bincount(spot.day, self.spot_holds * spot.offered, len(self.totals))
+        depths = ratio(offered, self.totals.max())
+        return depths[self.totals > 0] if self.totals.any() else depths
 
     @cached_property
     def _steps(self) -> _Steps:
@@ -123,13 +131,16 @@ class Fluid:
         last_resort = problem.instance.unserved_cost
         if last_resort is None:
             last_resort = SHORTAGE * max(price.max(initial=0), self.unit_cost.max())
-        day = np.append(day, every_day)
-        price = np.append(price, np.full(len(every_day), last_resort))
-        size = np.minimum(np.append(size, np.full(len(every_day), np.inf)), self._grid[-1])
-        order = np.lexsort((price, day))
+        ones = np.ones(len(every_day))
+        day = np.concatenate([day, every_day])
+        price = np.concatenate([price, last_resort * ones])
+        size = np.minimum(np.concatenate([size, np.inf * ones]), self._grid[-1])
+        # Two sorts, of which the second is a radix sort, take a third of the time of `lexsort`.
+        order = price.argsort()
+        order = order[day[order].astype(np.min_scalar_type(len(every_day))).argsort(kind="stable")]
         day = day[order]
         price = price[order]
-        after = _running_sums(size[order])[:-1]
+        after = running_sums(size[order])[:-1]
         first_of_day = day.searchsorted(every_day)
         rise = price.copy()
         rise[1:] -= price[:-1]
@@ -198,7 +209,7 @@ class Fluid:
 
     def _within_offer(self, values: Floats) -> Floats:
         """Per row, the sum over its offer's rows up to it."""
-        sums = np.cumsum(values)
+        sums = values.cumsum()
         return sums - (sums - values)[self._first_of_offer]
 
     def share_that_fits(self) -> Floats:
@@ -228,16 +239,15 @@ class Fluid:
         return (beyond.at(self.before) - beyond.at(self.before + self.holds)) / self.holds
 
 
-def _running_sums(values: Floats) -> Floats:
+def running_sums(values: Floats) -> Floats:
     """Of the first 0, 1, 2, ... values."""
     return np.concatenate([ZERO, values.cumsum()])
 
 
 def _shortfall(totals: Floats, weights: Floats) -> CostCurve:
     """The weighted sum of what each total has beyond the size held."""
-    is_above_zero = totals > 0
-    order = (-totals[is_above_zero]).argsort(kind="stable")
-    totals = np.concatenate([totals[is_above_zero][order], ZERO])
-    weights = np.concatenate([weights[is_above_zero][order], ZERO])
+    order = (-totals).argsort()[: np.count_nonzero(totals > 0)]
+    totals = np.concatenate([totals[order], ZERO])
+    weights = np.concatenate([weights[order], ZERO])
     beyond = (weights * totals).cumsum() - totals * weights.cumsum()
     return CostCurve(totals[::-1].copy(), beyond[::-1].copy())

@@ -8,7 +8,7 @@ import numpy as np
 
 from l2o.learning.bins import Bins
 from l2o.runtime.arrays import Floats
-from l2o.runtime.ratios import ratio
+from l2o.runtime.ratios import clamped, ratio
 
 # Gains are in thousandths of the cost. These limits keep the obvious cases from spreading out.
 MOST_PERMILLE = 300
@@ -17,17 +17,14 @@ MOST_DEVIATIONS = 8
 
 
 class Feature(NamedTuple):
-    compute: Callable[[Bins], Floats]
+    compute: Callable[[Bins], Floats | float]  # per row, or one figure for all
     meaning: str
-
-
-def _of_instance(figure: Callable[[Bins], float | Floats]) -> Callable[[Bins], Floats]:
-    return lambda bins: np.full(len(bins.cost), figure(bins))
 
 
 def _skew(bins: Bins) -> Floats:
     fluid = bins.fluid
-    return np.round(bins.chance @ ratio(fluid.totals - fluid.mean, fluid.deviation) ** 3, 6)
+    deviations = ratio(fluid.totals - fluid.mean, fluid.deviation)
+    return (bins.chance @ (deviations * deviations * deviations)).round(6)
 
 
 def _spot_bin_share(bins: Bins) -> Floats:
@@ -38,12 +35,12 @@ def _spot_bin_share(bins: Bins) -> Floats:
 def _deviations(bins: Bins, held: Floats) -> Floats:
     fluid = bins.fluid
     spread = max(fluid.deviation, fluid.mean / 100)
-    return np.clip(ratio(held - fluid.mean, spread), -MOST_DEVIATIONS, MOST_DEVIATIONS)
+    return clamped(ratio(held - fluid.mean, spread), -MOST_DEVIATIONS, MOST_DEVIATIONS)
 
 
 def _price_vs_margin(bins: Bins) -> Floats:
     fluid = bins.fluid
-    margin = fluid.unit_cost[np.argmin(np.abs(fluid.pooled.past_best + 0.5))]
+    margin = fluid.unit_cost[np.abs(fluid.pooled.past_best + 0.5).argmin()]
     return np.minimum(ratio(fluid.unit_cost, margin), MOST_RATIO)
 
 
@@ -69,13 +66,9 @@ def _cost_vs_least_spot(bins: Bins) -> Floats:
     return ratio(bins.cost, ratio(cheapest[has_market].sum(), has_market.sum()))
 
 
-def _spot_depths(bins: Bins) -> Floats:
-    """Per day, the size that its whole market could carry, in busiest days."""
-    spot = bins.problem.spot
-    offered = np.bincount(spot.day, bins.fluid.spot_holds * spot.offered, bins.problem.day_count)
-    depths = np.minimum(ratio(offered, bins.fluid.totals.max()), MOST_RATIO)
-    is_open = bins.fluid.totals > 0
-    return depths[is_open] if is_open.any() else depths
+def _spot_depth(bins: Bins) -> float:
+    depths = np.minimum(bins.fluid.spot_depths, MOST_RATIO)
+    return float(depths.sum()) / len(depths)
 
 
 def _lanes(bins: Bins) -> float:
@@ -84,7 +77,7 @@ def _lanes(bins: Bins) -> float:
 
 
 def _permille(share: Floats) -> Floats:
-    return (1000 * share).round(6).clip(-MOST_PERMILLE, MOST_PERMILLE)
+    return clamped((1000 * share).round(6), -MOST_PERMILLE, MOST_PERMILLE)
 
 
 def _by_curve(curve: str, days: str) -> dict[str, Feature]:
@@ -92,7 +85,7 @@ def _by_curve(curve: str, days: str) -> dict[str, Feature]:
 
     return {
         f"{curve}_saving": Feature(
-            lambda bins: np.minimum(np.round(gains(bins).at_place, 9), MOST_RATIO),
+            lambda bins: np.minimum(gains(bins).at_place.round(9), MOST_RATIO),
             f"spot saved for its price, {days}",
         ),
         f"{curve}_place": Feature(
@@ -108,13 +101,13 @@ def _by_curve(curve: str, days: str) -> dict[str, Feature]:
 
 
 FLUID: dict[str, Feature] = {
-    "history_days": Feature(_of_instance(lambda bins: bins.fluid.days), "days of history"),
+    "history_days": Feature(lambda bins: bins.fluid.days, "days of history"),
     "demand_spread": Feature(
-        _of_instance(lambda bins: np.round(ratio(bins.fluid.deviation, bins.fluid.mean), 9)),
+        lambda bins: ratio(bins.fluid.deviation, bins.fluid.mean).round(9),
         "how much the days differ",
     ),
-    "demand_skew": Feature(_of_instance(_skew), "lean towards a few busy days"),
-    "spot_bin_share": Feature(_of_instance(_spot_bin_share), "share of a day in a spot bin"),
+    "demand_skew": Feature(_skew, "lean towards a few busy days"),
+    "spot_bin_share": Feature(_spot_bin_share, "share of a day in a spot bin"),
     "day_share": Feature(
         lambda bins: ratio(bins.fluid.holds, bins.fluid.mean), "share of a mean day that it holds"
     ),
@@ -129,7 +122,7 @@ FLUID: dict[str, Feature] = {
         lambda bins: _deviations(bins, bins.fluid.before + bins.fluid.holds),
         "room with this bin too",
     ),
-    "share_used": Feature(lambda bins: np.round(bins.fluid.share_used(), 9), "how full it runs"),
+    "share_used": Feature(lambda bins: bins.fluid.share_used().round(9), "how full it runs"),
     "price_vs_margin": Feature(_price_vs_margin, "price against the marginal bin"),
     "price_vs_others": Feature(_price_vs_others, "price against the best other offer"),
     "size_vs_best": Feature(_size_vs_best, "room against the best-value bin"),
@@ -137,13 +130,12 @@ FLUID: dict[str, Feature] = {
     "goods_that_fit": Feature(lambda bins: bins.fluid.share_that_fits(), "goods that fit in it"),
     "days_that_fit": Feature(lambda bins: bins.fluid.days_that_fit(), "days when all items fit"),
     "days_needed": Feature(lambda bins: bins.fluid.days_needed(), "days when it is needed"),
-    "spot_depth": Feature(
-        _of_instance(lambda bins: _spot_depths(bins).mean()), "room on a mean spot market"
-    ),
+    "spot_depth": Feature(_spot_depth, "room on a mean spot market"),
     "least_spot_depth": Feature(
-        _of_instance(lambda bins: _spot_depths(bins).min()), "room on the thinnest spot market"
+        lambda bins: min(bins.fluid.spot_depths.min(), MOST_RATIO),
+        "room on the thinnest spot market",
     ),
-    "lanes": Feature(_of_instance(_lanes), "classes a day that travel apart"),
+    "lanes": Feature(_lanes, "classes a day that travel apart"),
     "own_place": Feature(
         lambda bins: bins.fluid.own_offer.past_best, "place past the best number of its kind"
     ),

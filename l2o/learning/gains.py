@@ -46,32 +46,40 @@ class Gains(NamedTuple):
     best_cost: float
 
 
-def gains_by(curve: CostCurve, lineup: Lineup) -> Gains:
-    spot_costs = curve.at(lineup.reached)
-    best = lineup.forced + int((lineup.paid + spot_costs)[lineup.forced :].argmin())
-    marginal = marginal_rows(lineup.offer, lineup.place + (0.5 - best))
-    return _gains(curve, lineup, spot_costs, best, marginal)
-
-
+@kernel
 def marginal_rows(offer: Ints, past_best: Floats) -> Ints:
     """Of each offer's last booked and first unbooked bin, those nearest the best stop."""
-    order = np.abs(past_best).argsort(kind="stable")
-    sides = (2 * offer + (past_best < 0))[order]
-    nearest: dict[int, int] = {}
-    for side, row in zip(sides.tolist(), order.tolist(), strict=True):
-        nearest.setdefault(side, row)
-        if len(nearest) == MARGINAL_BINS:
-            break
-    return np.array(list(nearest.values()), np.int64)
+    nearest = np.empty(MARGINAL_BINS, np.int64)
+    is_taken = np.zeros((offer[-1] + 1, 2), np.bool_)
+    for found in range(MARGINAL_BINS):
+        best = -1
+        for row in range(len(offer)):
+            is_nearer = best < 0 or abs(past_best[row]) < abs(past_best[best])
+            if is_nearer and not is_taken[offer[row], int(past_best[row] < 0)]:
+                best = row
+        if best < 0:
+            return nearest[:found]
+        nearest[found] = best
+        is_taken[offer[best], int(past_best[best] < 0)] = True
+    return nearest
 
 
 @kernel
-def _gains(
-    curve: CostCurve, lineup: Lineup, spot_costs: Floats, best: int, marginal: Ints
-) -> Gains:
+def gains_by(curve: CostCurve, lineup: Lineup) -> Gains:
+    spot_costs = np.empty(len(lineup.reached))
+    best = lineup.forced
+    for stop in range(len(spot_costs)):
+        spot_costs[stop] = _cost_at(curve, lineup.reached[stop])
+        if stop > best and (
+            lineup.paid[stop] + spot_costs[stop] < lineup.paid[best] + spot_costs[best]
+        ):
+            best = stop
     rows = len(lineup.place)
     total = lineup.paid[best] + spot_costs[best]
     gains = Gains(np.empty(rows), np.empty(rows), np.empty(rows), np.empty(rows), total)
+    for row in range(rows):
+        gains.past_best[row] = lineup.place[row] + 0.5 - best
+    marginal = marginal_rows(lineup.offer, gains.past_best)
     for row in range(rows):
         place = lineup.place[row]
         sign = 1.0 if place >= best else -1.0
@@ -89,7 +97,6 @@ def _gains(
                 changed = min(changed, more_cost + cost + _cost_at(curve, held + more_held))
         gains.traded[row] = _share(sign * (kept - changed), total)
         gains.at_place[row] = _share(spot_costs[place] - spot_costs[place + 1], lineup.cost[row])
-        gains.past_best[row] = place + 0.5 - best
     return gains
 
 
@@ -117,8 +124,9 @@ def _share(part: float, whole: float) -> float:
 
 
 def warm_up_gains() -> None:
-    """Compile or load the kernel before any clock starts."""
+    """Compile or load the kernels before any clock starts."""
     one = np.ones(1)
     index = np.zeros(1, np.int64)
     ends = np.arange(2.0)
     gains_by(CostCurve(ends, ends), Lineup(index, index, one, one, ends, ends, 0))
+    marginal_rows(index, one)

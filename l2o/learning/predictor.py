@@ -8,9 +8,11 @@ import numpy as np
 
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.compiled import kernel
+from l2o.runtime.ratios import clamped
 
 Arrays = dict[str, Any]
 LOWEST_LEAF_MARK = -2  # in place of a feature: scikit-learn has this, and LightGBM -1
+MOST_DEVIATIONS = 8
 LIVE = "estimator"  # the kind of a LivePredictor
 
 
@@ -27,23 +29,24 @@ def squashed(features: Floats) -> Floats:
 def sum_of_trees(rows: Floats, roots: Ints, feature: Ints, split: Floats, children: Ints) -> Floats:
     """A node with no feature is a leaf, and holds its value in `split`."""
     sums = np.zeros(len(rows))
-    nodes = np.empty(len(rows), np.int64)
-    for root in roots:
-        for row in range(len(rows)):
-            nodes[row] = root
-        # All rows take a step together, so that the processor need not wait for each in turn.
-        is_moving = True
-        while is_moving:
-            is_moving = False
-            for row in range(len(rows)):
-                node = nodes[row]
+    nodes = np.empty(len(roots), np.int64)
+    for row in range(len(rows)):
+        for tree in range(len(roots)):
+            nodes[tree] = roots[tree]
+        # All trees take a step together, so that the processor need not wait for each in turn.
+        moving = len(roots)
+        total = 0.0
+        while moving:
+            kept = 0
+            for tree in range(moving):
+                node = np.uint64(nodes[tree])
                 is_inner = feature[node] >= 0
-                value = rows[row, max(feature[node], 0)]
-                child = children[node, int(value > split[node])]
-                nodes[row] = child if is_inner else node
-                is_moving |= is_inner
-        for row in range(len(rows)):
-            sums[row] += split[nodes[row]]
+                value = rows[row, np.uint64(max(feature[node], 0))]
+                nodes[np.uint64(kept)] = children[node, np.uint64(value > split[node])]
+                total += 0.0 if is_inner else split[node]
+                kept += is_inner
+            moving = kept
+        sums[row] = total
     return sums
 
 
@@ -153,16 +156,12 @@ class Predictor:
     def scaled(self, features: Floats) -> Floats:
         """A missing value becomes the training mean. Rounding makes a change of units harmless."""
         rows = (squashed(features) - self.arrays["centre"]) / self.arrays["spread"]
-        return (
-            np.where(np.isnan(rows), 0, rows)
-            .clip(-8, 8)
-            .astype(np.float32)
-            .astype(float, order="C")
-        )
+        rows = clamped(np.where(np.isnan(rows), 0, rows), -MOST_DEVIATIONS, MOST_DEVIATIONS)
+        return rows.astype(np.float32).astype(float, order="C")
 
     def predict(self, features: Floats) -> Floats:
         """The chance that each row is chosen. The rows are one instance's, in order."""
-        return np.clip(KINDS[self.kind](self.arrays, self.scaled(features)), 0, 1)
+        return clamped(KINDS[self.kind](self.arrays, self.scaled(features)), 0, 1)
 
     def after(self, earlier: Floats) -> Callable[[Floats], Floats]:
         """A function that predicts each of its rows as the one that follows `earlier`."""

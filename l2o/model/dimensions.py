@@ -41,8 +41,10 @@ class Dimension:
 
     def all_amounts(self, days: Sequence[Scenario]) -> list[Number]:
         """One for each size of each day, end to end."""
-        given = self.given
-        return list(chain.from_iterable(given(day) or (0,) * len(day.sizes) for day in days))
+        amounts: list[Number] = []
+        for day, given in zip(days, map(self.given, days), strict=True):
+            amounts += given or (0,) * len(day.sizes)
+        return amounts
 
     def _reader(self, field: str) -> Callable[[Any], Any]:
         if self.is_keyed:
@@ -61,7 +63,7 @@ def by_name(name: str) -> Dimension:
 
 def possible_dimensions(instance: Instance) -> list[Dimension]:
     """Those beside size that items may have, whether or not any bin limits them."""
-    names = {name for day in instance.scenarios for name in day.amounts or ()}
+    names = set().union(*filter(None, map(attrgetter("amounts"), instance.scenarios)))
     return [BY_WEIGHT, *map(by_name, sorted(names))]
 
 

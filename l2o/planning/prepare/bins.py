@@ -1,8 +1,7 @@
 """The limits of offers and of spot bins as arrays, and how many of each could be of use."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import chain
+from functools import cached_property
 from math import inf
 from operator import attrgetter
 
@@ -14,6 +13,7 @@ from l2o.model.instance import Instance, Spot
 from l2o.packing.day import NO_LIMIT, SIZE
 from l2o.planning.prepare.classes import Classes
 from l2o.planning.prepare.items import ItemTable
+from l2o.planning.prepare.lists import as_floats, as_ints, end_to_end, list_numbers
 from l2o.runtime.arrays import Floats, Ints
 
 MOST_BINS = 2 * 10**7
@@ -21,16 +21,36 @@ MOST_BINS = 2 * 10**7
 ROUND_UP = 1 + 1e-9
 
 
-@dataclass(frozen=True)
 class SpotTable:
-    """A row for each entry of each scenario's `spot`, in their order."""
+    """A row for each entry of each scenario's `spot`, in their order.
 
-    bins: list[Spot]
-    day: Ints
-    limits: Floats  # [row, dimension]; infinite where there is none
-    cost: Floats
-    offered: Ints  # NO_LIMIT where there is none
-    units: Ints  # no more than could be of use
+    Attributes:
+        limits: Per row and dimension. It is infinite where there is none.
+        offered: The number for hire. It is NO_LIMIT where there is none.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        dimensions: Sequence[Dimension],
+        items: ItemTable,
+        classes: Classes,
+    ) -> None:
+        markets = list(map(attrgetter("spot"), instance.scenarios))
+        self.bins: list[Spot] = end_to_end(markets)
+        self.day = list_numbers(markets)
+        self.limits = limits_of(self.bins, dimensions)
+        self.cost = as_floats(list(map(attrgetter("cost"), self.bins)))
+        counts = map(attrgetter("count"), self.bins)
+        self.offered = as_ints([NO_LIMIT if count is None else count for count in counts])
+        self._items = items
+        self._classes = classes
+
+    @cached_property
+    def units(self) -> Ints:
+        """Those offered, but no more than could be of use."""
+        useful = useful_units(self.limits, self.day, self._items, self._classes)
+        return np.minimum(self.offered, useful)
 
     @property
     def capacity(self) -> Floats:
@@ -43,7 +63,7 @@ class SpotTable:
 def limits_of(bins: Sequence[Spot], dimensions: Sequence[Dimension]) -> Floats:
     """Per bin and dimension. It is infinite where there is none."""
     limits = np.empty((len(dimensions), len(bins)))
-    limits[SIZE] = np.fromiter(map(dimensions[SIZE].limit, bins), float, len(bins))
+    limits[SIZE] = as_floats(list(map(attrgetter(dimensions[SIZE].bin_field), bins)))
     for row, dimension in enumerate(dimensions[1:], 1):
         limits[row] = [inf if limit is None else limit for limit in map(dimension.limit, bins)]
     return limits.T
@@ -63,28 +83,11 @@ def useful_units(limits: Floats, days: Ints, items: ItemTable, classes: Classes)
     return np.minimum(np.floor(halves * ROUND_UP) + light_bins, items.count[days]).astype(np.int64)
 
 
-def spot_table(
-    instance: Instance, dimensions: Sequence[Dimension], items: ItemTable, classes: Classes
-) -> SpotTable:
-    days = instance.scenarios
-    bins = list(chain.from_iterable(day.spot for day in days))
-    day_of = np.repeat(np.arange(len(days)), [len(day.spot) for day in days])
-    limits = limits_of(bins, dimensions)
-    offered = np.array([NO_LIMIT if kind.count is None else kind.count for kind in bins], np.int64)
-    return SpotTable(
-        bins=bins,
-        day=day_of,
-        limits=limits,
-        cost=np.fromiter(map(attrgetter("cost"), bins), float, len(bins)),
-        offered=offered,
-        units=np.minimum(offered, useful_units(limits, day_of, items, classes)),
-    )
-
-
-def require_few_enough_bins(items: ItemTable, limits: Floats) -> None:
-    """`limits` has a row for every kind of bin. The smallest of each dimension is what counts."""
+def require_few_enough_bins(items: ItemTable, offers: Floats, spot: SpotTable) -> None:
+    """`offers` are their limits. The smallest bin in each dimension is what counts."""
     if items.count.sum() <= MOST_BINS:
         return
+    limits = np.vstack([offers, spot.limits])
     smallest = np.where(limits > 0, limits, inf).min(axis=0, initial=inf)
     with np.errstate(divide="ignore"):
         copies_a_bin = np.floor(ROUND_UP / (items.amounts / smallest).max(axis=1))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import chain
+from operator import attrgetter
 
 import numpy as np
 
@@ -18,7 +19,7 @@ class Classes:
     """
 
     def __init__(self, instance: Instance) -> None:
-        present = set(chain.from_iterable(day.classes or () for day in instance.scenarios))
+        present = set().union(*filter(None, map(attrgetter("classes"), instance.scenarios)))
         named = {name for name in present if name is not None}
         lists = {kind.accepts for kind in all_bins(instance)} if named else set()
         pairs = [] if isinstance(instance.apart, str | None) else instance.apart

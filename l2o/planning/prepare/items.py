@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
+from operator import attrgetter
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from l2o.model.instance import Instance
 from l2o.packing.day import NO_CLASS, SIZE
 from l2o.planning.prepare.classes import Classes
 from l2o.planning.prepare.grid import Grid, on_grid
+from l2o.planning.prepare.lists import as_floats, as_ints, end_to_end, list_numbers
 from l2o.runtime.arrays import Flags, Floats, Ints
 
 
@@ -34,13 +36,10 @@ class ItemTable:
         self._days = len(days)
         self._written = [each.all_amounts(days) for each in dimensions]
         rows = len(self._written[SIZE])
-        self.day: Ints = np.repeat(np.arange(len(days)), [len(day.sizes) for day in days])
-        self.amounts: Floats = np.array(
-            [np.fromiter(each, float, rows) for each in self._written]
-        ).T
-        self.copies: Ints = np.fromiter(
-            chain.from_iterable(day.copies for day in days), np.int64, rows
-        )
+        copies = [day.copies for day in days]
+        self.day: Ints = list_numbers(copies)
+        self.amounts: Floats = np.array([as_floats(each) for each in self._written]).T
+        self.copies: Ints = as_ints(end_to_end(copies))
         self.item_class: Ints = np.full(rows, NO_CLASS)
         if classes.matter:
             names = (day.classes or (None,) * len(day.sizes) for day in days)
@@ -49,7 +48,7 @@ class ItemTable:
         rate = instance.unserved_cost
         self.unserved_cost: Floats = self.size * (np.inf if rate is None else rate)
         self.overflows: Flags = np.zeros(rows, bool)
-        if any(day.overflow_costs for day in days):
+        if any(map(attrgetter("overflow_costs"), days)):
             given = (day.overflow_costs or (None,) * len(day.sizes) for day in days)
             prices = np.array(list(chain.from_iterable(given)), float)  # None becomes NaN
             self.overflows = prices <= self.unserved_cost

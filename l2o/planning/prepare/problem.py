@@ -11,7 +11,7 @@ from l2o.model.dimensions import dimensions_of
 from l2o.model.instance import Instance
 from l2o.packing.day import Day
 from l2o.packing.packer import Packer
-from l2o.planning.prepare.bins import limits_of, require_few_enough_bins, spot_table, useful_units
+from l2o.planning.prepare.bins import SpotTable, limits_of, require_few_enough_bins, useful_units
 from l2o.planning.prepare.classes import Classes
 from l2o.planning.prepare.days import (
     DayTable,
@@ -43,7 +43,7 @@ class Problem:
         self.dimensions = dimensions_of(instance)
         self.classes = Classes(instance)
         self.items = ItemTable(instance, self.dimensions, self.classes)
-        self.spot = spot_table(instance, self.dimensions, self.items, self.classes)
+        self.spot = SpotTable(instance, self.dimensions, self.items, self.classes)
 
         offers = canonical(instance.offers)
         limits = limits_of(offers, self.dimensions)
@@ -52,7 +52,7 @@ class Problem:
         wanted = [(booked or {}).get(offer.name, 0) for offer in offers]
         self.tiers = cut_into_tiers(instance, offers, limits, np.maximum(useful, wanted))
         self.probability = self.tiers.probability
-        require_few_enough_bins(self.items, np.vstack([limits, self.spot.limits]))
+        require_few_enough_bins(self.items, limits, self.spot)
 
     @property
     def day_count(self) -> int:
@@ -75,7 +75,7 @@ class Problem:
     @cached_property
     def is_tight(self) -> bool:
         """Whether a bin holds so few items that the days need the packer for that."""
-        return not self.has_freight_rules and is_tight(self.instance)
+        return not self.has_freight_rules and is_tight(self.instance, self.dimensions)
 
     def rounded_down(self) -> "Problem":
         """This problem with inexact amounts rounded down. Its bounds hold; its loads may not."""

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, pairwise, zip_longest
+from operator import attrgetter
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from l2o.model.instance import Instance, Offer
 from l2o.model.numbers import Number, exact
 from l2o.packing.day import SIZE
 from l2o.runtime.arrays import Floats, Ints
+from l2o.runtime.ratios import clamped
 
 # As a share of a bin's capacity.
 SMALL_LOSS = 1e-4
@@ -37,7 +39,7 @@ class Lots:
 
     def share(self, booking: Ints | Floats) -> Floats:
         """How much of each lot a booking takes."""
-        return np.clip((booking[..., self.offer] - self.first) / self.units, 0, 1)
+        return clamped((booking[..., self.offer] - self.first) / self.units, 0, 1)
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Tiers:
     first: Ints  # the unit of its offer at which the tier starts
     length: Ints
     # Per day and tier.
-    delivered: list[list[Number]]
+    delivered: list[tuple[Number, ...]]
     lost: Floats  # the capacity that does not turn up
     # Per day.
     probability: Floats
@@ -87,7 +89,7 @@ class Tiers:
 
     def allowed(self, booking: Ints) -> Ints:
         """The smallest booking from `booking` up that the contracts allow."""
-        booking = np.clip(booking, self.fewest, self.most)
+        booking = clamped(booking, self.fewest, self.most)
         return np.where(booking > 0, np.maximum(booking, self.threshold), 0)
 
     def counts(self, booked: Mapping[str, int]) -> Ints:
@@ -98,8 +100,8 @@ class Tiers:
         """Every unit on offer, one by one. A longer tier is cut into `most_a_tier` equal lots."""
         units = np.maximum(np.ceil(self.length / most_a_tier), 1).astype(np.int64)
         count = -(-self.length // units)
-        tier = np.repeat(np.arange(len(self)), count)
-        within = (np.arange(len(tier)) - (np.cumsum(count) - count)[tier]) * units[tier]
+        tier = np.arange(len(self)).repeat(count)
+        within = (np.arange(len(tier)) - (count.cumsum() - count)[tier]) * units[tier]
         length = np.minimum(units[tier], self.length[tier] - within)
         return Lots(tier, self.offer[tier], self.first[tier] + within, length)
 
@@ -152,7 +154,7 @@ class _Tier:
 def cut_into_tiers(instance: Instance, offers: list[Offer], limits: Floats, useful: Ints) -> Tiers:
     """`useful` is the most whole units of each offer that any day could need."""
     days = instance.scenarios
-    lossy = {name for day in days for name in day.delivered}
+    lossy = set().union(*map(attrgetter("delivered"), days))
     no_loss = np.zeros(len(days))
     most = []
     tiers = []
@@ -182,7 +184,7 @@ def cut_into_tiers(instance: Instance, offers: list[Offer], limits: Floats, usef
         offer=np.array([tier.offer for tier in tiers], np.int64),
         first=np.array([tier.first for tier in tiers], np.int64),
         length=np.array([tier.length for tier in tiers], np.int64),
-        delivered=[list(day) for day in by_day] or [[] for _ in days],
+        delivered=list(by_day) or [()] * len(days),
         lost=np.array([tier.lost for tier in tiers]).reshape(len(tiers), len(days)).T,
         probability=np.array(instance.probabilities),
     )

@@ -32,13 +32,13 @@ class _Sample(NamedTuple):
     amounts: dict[Dimension, Sequence[Number]]
 
 
-def is_tight(instance: Instance) -> bool:
+def is_tight(instance: Instance, dimensions: list[Dimension] | None = None) -> bool:
     """A few days decide. It chooses only how the days are packed, never what is proven."""
     days = instance.scenarios
     chosen = [day for day in days[:: -(-len(days) // DAYS_LOOKED_AT)] if any(day.copies)]
     if sum(len(day.sizes) for day in chosen) * len(days) < FEWEST_ITEMS * max(len(chosen), 1):
         return False
-    dimensions = dimensions_of(instance)
+    dimensions = dimensions or dimensions_of(instance)
     if len(dimensions) == 1 and _needs_a_mix_of_bins(instance):
         return False
     samples = [_sample(day, dimensions, ITEMS_LOOKED_AT // len(chosen)) for day in chosen]
