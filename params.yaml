@@ -55,6 +55,14 @@ profiles:
       leaves: 31
       fewest_rows_a_leaf: 400
       learning_rate: 0.1
+    waste:
+      instances: 100
+      bookings: 4
+      units: [32, 32]
+      epochs: 60
+      training_seeds: 1
+      families: {large-items-busy: 6}
+      time_limits: [1]
 
   paper:
     label:
@@ -107,6 +115,14 @@ profiles:
       leaves: 31
       fewest_rows_a_leaf: 400
       learning_rate: 0.1
+    waste:
+      instances: 100
+      bookings: 4
+      units: [32, 32]
+      epochs: 60
+      training_seeds: 1
+      families: {large-items-busy: 6}
+      time_limits: [1]
 
   full:
     label:
@@ -174,6 +190,12 @@ profiles:
         r3: 30
         large: 30
         t3: 30
+        loss-uniform: 30
+        loss-localized: 30
+        weighted: 30
+        freight: 30
+        medium-ample: 30
+        small-ample: 30
       sample_lengths: [5, 10, 20, 50, 150]
       methods: [learned, hedging, hedging-bundle]
       hedging_on: [benchmark, t3]
@@ -191,6 +213,24 @@ profiles:
       leaves: 31
       fewest_rows_a_leaf: 400
       learning_rate: 0.08
+    waste:
+      instances: 2500
+      bookings: 4
+      units: [48, 48]
+      epochs: 100
+      training_seeds: 3
+      families:
+        many-types: 30
+        opposed-month: 30
+        opposed-year: 30
+        opposed-many-types: 30
+        opposed-busy: 30
+        opposed-one-day: 30
+        large-items: 30
+        large-items-busy: 30
+        loss-year: 30
+        tight-mixed: 120
+      time_limits: [1]
 
 # Settings of `l2o reproduce`, by experiment, over its own defaults. For example:
 #   bruni-table-3: {instances: 10, fresh_scenarios: 1000, max_items: [50, 100]}

@@ -133,6 +133,9 @@ STUBS = {
     "classifier": Stub(
         "l2o.learning.predictor.sum_of_trees", no_opinion, "tests/learning/test_prediction.py"
     ),
+    "waste": Stub(
+        "l2o.learning.waste.steering._best_units", nothing(), "tests/learning/test_waste.py"
+    ),
     "multipliers": Stub(
         "l2o.planning.heuristics.consensus.Multipliers.surcharge",
         no_surcharge,

@@ -66,8 +66,8 @@ def stage(
     name: Annotated[
         str,
         typer.Argument(
-            help="label, features, train, explain, compare, `all` for those five, forecast, or "
-            "status, which says what is out of date."
+            help="label, features, train, explain, compare, `all` for those five, forecast, "
+            "waste, or status, which says what is out of date."
         ),
     ],
     params: Params = None,
@@ -107,7 +107,11 @@ def predict(
         paths += found
     inputs.require_outputs([output], paths)
     loaded = load_model(model, import_features(feature or ()))
-    bookings = dict(zip(map(str, paths), prediction.predict(paths, loaded), strict=True))
+    bookings = {}
+    for path, predicted in zip(paths, prediction.predictions(paths, loaded), strict=True):
+        bookings[str(path)] = predicted.booked
+        for doubt in predicted.notes:
+            note(f"{path}: {doubt}")
     deliver(bookings, as_json, output)
     for name, booked in () if as_json else bookings.items():
         say(f"{name}: {cell(booked)}")

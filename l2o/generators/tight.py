@@ -1,12 +1,19 @@
-"""Nine families of our own in which a vehicle takes two to five items, as with pallet freight."""
+"""Nine families of our own in which a vehicle takes two to five items, as with pallet freight.
+
+A tenth draws its shape from the seed, for the waste model to learn from.
+"""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
 from l2o.generators.streams import Content, Streams
 from l2o.model.validation import Record
+from l2o.runtime.arrays import Floats
+
+Weighting = Literal["none", "opposed", "free"]
+WEIGHTINGS: tuple[Weighting, ...] = get_args(Weighting)
 
 
 @dataclass(frozen=True)
@@ -17,10 +24,12 @@ class TightShape:
     smallest_item: float = 2
     largest_item: float = 7
     # With "opposed" weights the bulky items are light, so that both limits bind.
-    weights: Literal["none", "opposed", "free"] = "none"
+    weights: Weighting = "none"
     day_spread: float = 0.25  # of the logarithm of a day's items
     units: int | None = None  # of each offer
     chance_of_loss: float = 0
+    # The two parameters of a beta law for the sizes. By default they are uniform.
+    size_law: tuple[float, float] | None = None
 
 
 SHAPES = {
@@ -34,11 +43,14 @@ SHAPES = {
     "large-items-busy": TightShape(20, 400, 4, 4, 10, weights="free", day_spread=0.1),
     "loss-year": TightShape(365, 100, 20, units=10, chance_of_loss=0.2),
 }
-FAMILIES = tuple(SHAPES)
+MIXED = "tight-mixed"
+FAMILIES = (*SHAPES, MIXED)
 SCENARIOS = 0  # each family has its own number
 GRID: dict[str, tuple[object, ...]] = {}
 KG_A_SIZE = 215
 ECONOMY_OF_SCALE = 0.8
+# The largest vehicle takes such an item at any weight that it may be given.
+LARGEST_MIXED_ITEM = 12
 
 
 class Options(Record):
@@ -46,8 +58,8 @@ class Options(Record):
 
 
 def generate(streams: Streams, scenarios: int, options: Options) -> Content:
-    shape = SHAPES[streams.family]
     random = streams.offers()
+    shape = _drawn_shape(random) if streams.family == MIXED else SHAPES[streams.family]
     offers = []
     spot = []
     for number, nominal in enumerate(np.geomspace(10, 20, shape.vehicle_types).tolist()):
@@ -62,16 +74,38 @@ def generate(streams: Streams, scenarios: int, options: Options) -> Content:
     return {"offers": offers, "scenarios": [day | {"spot": spot} for day in days]}
 
 
+def _drawn_shape(random: np.random.Generator) -> TightShape:
+    smallest = random.uniform(1.5, 5)
+    is_uniform = random.random() < 0.5
+    return TightShape(
+        days=20,
+        items=round(np.exp(random.uniform(np.log(20), np.log(500)))),
+        vehicle_types=int(random.integers(3, 10)),
+        smallest_item=smallest,
+        largest_item=min(smallest + random.uniform(3, 9), LARGEST_MIXED_ITEM),
+        weights=WEIGHTINGS[random.choice(len(WEIGHTINGS), p=(0.15, 0.35, 0.5))],
+        day_spread=random.uniform(0.05, 0.3),
+        size_law=None if is_uniform else (random.uniform(0.6, 3), random.uniform(0.6, 4)),
+    )
+
+
+def _sizes(random: np.random.Generator, shape: TightShape, count: int) -> Floats:
+    if shape.size_law is None:
+        return random.uniform(shape.smallest_item, shape.largest_item, count)
+    span = shape.largest_item - shape.smallest_item
+    return shape.smallest_item + span * random.beta(*shape.size_law, count)
+
+
 def _day(random: np.random.Generator, shape: TightShape, offers: list[Content]) -> Content:
     count = max(int(shape.items * random.lognormal(0, shape.day_spread)), 1)
-    sizes = random.uniform(shape.smallest_item, shape.largest_item, count)
+    sizes = _sizes(random, shape, count)
     day: Content = {"sizes": sizes.round(2).tolist()}
     if shape.weights != "none":
         if shape.weights == "opposed":
             mirrored = shape.smallest_item + shape.largest_item - sizes
             heaviness = mirrored * random.uniform(0.8, 1.2, count)
         else:
-            heaviness = random.uniform(shape.smallest_item, shape.largest_item, count)
+            heaviness = _sizes(random, shape, count)
         day["weights"] = np.rint(KG_A_SIZE * heaviness).astype(int).tolist()
     if shape.units and shape.chance_of_loss:
         is_short = random.random((len(offers), shape.units)) < shape.chance_of_loss

@@ -7,7 +7,9 @@ import numpy as np
 
 from l2o.learning.bins import Bins
 from l2o.learning.features import feature_matrix, traits
-from l2o.learning.saved import Decoding, Model
+from l2o.learning.fluid import running_sums
+from l2o.learning.saved import WASTE, Decoding, Model
+from l2o.model.errors import InputError
 from l2o.model.numbers import MOST_UNITS
 from l2o.planning.heuristics.repair import cheapest
 from l2o.planning.prepare.problem import Problem
@@ -65,17 +67,22 @@ class Prediction:
     def _likeliest(self) -> Flags:
         """Where one of several bins is needed, none may be likely, and labels would book none."""
         holds = self.bins.fluid.holds
-        order = np.argsort(-self.chances, kind="stable")
-        reached = np.append(0, np.cumsum(holds[order]))
-        return np.argsort(order) < np.argmin(np.abs(reached - self.chances @ holds))
+        order = (-self.chances).argsort(kind="stable")
+        reached = running_sums(holds[order])
+        return order.argsort() < np.abs(reached - self.chances @ holds).argmin()
 
 
-def predict(problem: Problem, model: Model, budget: Budget, with_notes: bool = True) -> Prediction:
+def predict(problem: Problem, model: Model, budget: Budget) -> Prediction:
+    if model.manifest.problem == WASTE:
+        raise InputError(
+            "This is a waste model, which only the method 'auto' can use. Name a classifier's "
+            "model, or none."
+        )
     bins = Bins(problem, budget)
     if not len(bins.capacity):
         return Prediction(bins, np.zeros(0))
     features = feature_matrix(bins, model.manifest.features, model.functions)
-    notes = _doubts(bins, model, features) if with_notes else []
+    notes = _doubts(bins, model, features)
     return Prediction(
         bins, model.predictor.predict(features), tuple(notes), model.manifest.decoding
     )
@@ -92,7 +99,7 @@ def _doubts(bins: Bins, model: Model, features: Floats) -> list[str]:
         if value and not low / DECODING.far_outside <= value <= high * DECODING.far_outside:
             notes.append(
                 f"This instance is far outside the model's training data ({trait}: {value:.3g}, "
-                f"against {low:.3g} to {high:.3g}). Its guess may be poor; the cost and the bound "
+                f"against {low:.3g} to {high:.3g}). Its guess may be poor; any cost and bound "
                 "still hold."
             )
     return notes

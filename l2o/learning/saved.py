@@ -1,4 +1,4 @@
-"""A classifier on disk, or in MLflow's registry."""
+"""A classifier or a waste model on disk, or in MLflow's registry."""
 
 import os
 import tempfile
@@ -15,6 +15,7 @@ from l2o.learning.features import UserFeature, require_known
 from l2o.learning.fluid_features import FLUID
 from l2o.learning.gains import warm_up_gains
 from l2o.learning.predictor import KINDS, LIVE, Arrays, Predictor
+from l2o.learning.waste.measures import FEATURES as WASTE_FEATURES
 from l2o.learning.weight_files import MANIFEST, read_manifest, read_weights, save_folder
 from l2o.model.errors import InputError
 from l2o.model.validation import Record, validate
@@ -23,11 +24,14 @@ from l2o.runtime.packaged import packaged
 # How chances become a booking: each bin by its own label, or the likeliest bins until they hold the
 # capacity that the chances add up to.
 Decoding = Literal["labels", "capacity"]
+# What a model is for: to choose bins, or to say how full they get on tight days.
+BOOKING = "booking"
+WASTE = "waste"
 
 
 class Manifest(Record):
     format: Literal["l2o-model/1"] = "l2o-model/1"
-    problem: str = "booking"
+    problem: str = BOOKING
     classifier: str
     kind: str
     features: list[str] = Field(min_length=1)
@@ -71,6 +75,8 @@ def load_model(
         model = _shipped()
     elif os.fspath(source).startswith("models:/"):
         model = _from_registry(os.fspath(source))
+    elif manifest_in(Path(source)).problem == WASTE:
+        return read_model(Path(source), WASTE)
     else:
         model = read_model(Path(source))
     require_known(model.manifest.features, features or {})
@@ -80,6 +86,11 @@ def load_model(
 @cache
 def _shipped() -> Model:
     return read_model(packaged("models/default"))
+
+
+@cache
+def shipped_waste_model() -> Model:
+    return read_model(packaged("models/waste"), WASTE)
 
 
 def _from_registry(uri: str) -> Model:
@@ -94,7 +105,7 @@ def manifest_in(folder: Path) -> Manifest:
     return validate(Manifest, read_manifest(folder, "l2o-model/1"), str(folder / MANIFEST))
 
 
-def read_model(folder: Path, problem: str = "booking") -> Model:
+def read_model(folder: Path, problem: str = BOOKING) -> Model:
     path = folder / MANIFEST
     manifest = manifest_in(folder)
     if manifest.kind == LIVE:
@@ -105,6 +116,11 @@ def read_model(folder: Path, problem: str = "booking") -> Model:
     if manifest.problem != problem:
         raise InputError(
             f"{folder}: this model is for '{manifest.problem}'. Use one for '{problem}'."
+        )
+    if problem == WASTE and manifest.features != list(WASTE_FEATURES):
+        raise InputError(
+            f"{path}: these are not the features of a waste model. Train it again with "
+            "`l2o stage waste`."
         )
     if manifest.kind not in KINDS:
         raise InputError(

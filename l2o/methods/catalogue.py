@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from l2o.learning.decoding import predict, search, settle
-from l2o.learning.saved import Model
+from l2o.learning.saved import WASTE, Model, load_model, shipped_waste_model
+from l2o.learning.waste.scope import can_steer, is_worth_steering
+from l2o.learning.waste.steering import by_model, steered_booking
 from l2o.model.registry import Registry
 from l2o.planning.bounds.relaxation import quick_bound
 from l2o.planning.heuristics.hedging import bundle_hedging, hedging
@@ -39,6 +42,10 @@ class TimeShares:
 SHARES = TimeShares()
 # On days of more items, with several dimensions, the model's features take longer than the search.
 MOST_ITEMS_FOR_WARM_START = 100
+UNUSED_WASTE_MODEL = (
+    "The waste model was not used. It is for days on which a bin holds a few items, with a spot "
+    "bin that has no count and with no freight rules."
+)
 
 
 @dataclass(frozen=True)
@@ -59,12 +66,29 @@ SEARCHES = ("auto", "exact")
 
 @METHODS.register("auto")
 def _auto(run: Run) -> Solution:
+    assert run.model
+    problem = run.problem
+    if run.model.manifest.problem == WASTE:
+        if can_steer(problem):
+            return _steered(run, run.model)
+        solution = _auto(replace(run, model=load_model()))
+        return replace(solution, notes=(*solution.notes, UNUSED_WASTE_MODEL))
+    if is_worth_steering(problem):
+        return _steered(run, shipped_waste_model())
+    return _searched(run, None) if problem.is_tight else _from_the_classifier(run, run.model)
+
+
+def _steered(run: Run, model: Model) -> Solution:
+    holds = by_model(model.predictor)
+    return _searched(run, partial(steered_booking, run.problem, holds, run.budget))
+
+
+def _from_the_classifier(run: Run, model: Model) -> Solution:
     notes: list[str] = []
 
     def learned_booking() -> Ints:
-        assert run.model
         budget = run.budget.part(SHARES.warm_start)
-        prediction = predict(run.problem, run.model, budget)
+        prediction = predict(run.problem, model, budget)
         notes.extend(prediction.notes)
         return search(prediction, budget)[0].booking
 

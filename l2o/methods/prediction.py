@@ -1,6 +1,8 @@
 """`predict`: a saved model's bookings for many instances, with no loads."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+from warnings import warn
 
 from l2o.formats.files import PathLike
 from l2o.formats.json_files import as_instance
@@ -13,6 +15,13 @@ from l2o.planning.prepare.problem import Problem
 from l2o.planning.warm_up import warm_up
 from l2o.runtime.budget import Budget
 
+_CHEAP = frozenset(CHEAP)
+
+
+class Predicted(NamedTuple):
+    booked: dict[str, int]
+    notes: tuple[str, ...]  # on why the model may not suit the instance
+
 
 def predict(
     instances: Iterable[Instance | PathLike], model: Model | PathLike | None = None
@@ -20,7 +29,8 @@ def predict(
     """The model's booking for each instance, as units by offer.
 
     Nothing is packed, so a booking has no cost and no bound, and may leave a day unserved.
-    `evaluate` prices it, and `plan` with the method "classifier" also repairs it.
+    `evaluate` prices it, and `plan` with the method "classifier" also repairs it. An instance
+    that is far from the model's training data, or lacks one of its attributes, gives a warning.
 
     Args:
         instances: Instances, or the paths of their files.
@@ -28,13 +38,22 @@ def predict(
     """
     if isinstance(instances, Instance | str) or not isinstance(instances, Iterable):
         raise InputError("predict takes a list of instances. For one, write predict([instance]).")
+    bookings = []
+    for number, each in enumerate(predictions(instances, model)):
+        for note in each.notes:
+            warn(f"instances[{number}]: {note}", stacklevel=2)
+        bookings.append(each.booked)
+    return bookings
+
+
+def predictions(
+    instances: Iterable[Instance | PathLike], model: Model | PathLike | None = None
+) -> Iterator[Predicted]:
     if not isinstance(model, Model):
         model = load_model(model)
-    if not set(model.manifest.features) <= set(CHEAP):
+    if not _CHEAP.issuperset(model.manifest.features):
         warm_up()
-    return [predicted_booking(as_instance(instance), model) for instance in instances]
-
-
-def predicted_booking(instance: Instance, model: Model) -> dict[str, int]:
-    problem = Problem(instance)
-    return problem.by_name(decoding.predict(problem, model, Budget(), with_notes=False).booking)
+    for instance in instances:
+        problem = Problem(as_instance(instance))
+        prediction = decoding.predict(problem, model, Budget())
+        yield Predicted(problem.by_name(prediction.booking), prediction.notes)

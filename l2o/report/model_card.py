@@ -48,5 +48,40 @@ so it includes the cost of booking from few days. Its mean over families is {gap
 - Contract minimums and `unserved_cost` are in no generated family.
 {notes}
 {markdown_table(ranges)}
-Trained with {", ".join(f"{name} {number}" for name, number in manifest.libraries.items())}.
+Trained with {_libraries(manifest)}.
 """
+
+
+def waste_card(manifest: Manifest, profile: str) -> str:
+    days = sum(manifest.families.values())
+    scores = manifest.scores
+    return f"""# Model card: waste network
+
+For each kind of bin, this model predicts how much it will hold once a whole tight day is packed.
+`auto` starts its search from the booking that is best by those figures. Costs and bounds never
+depend on the model.
+
+Made by `l2o stage waste --profile {profile}`.
+
+## Data
+
+The data are {days:,} synthetic days of the family `tight-mixed`. l2o packed each for
+{manifest.settings["bookings"]} random bookings, and the network is fitted to their spot cost.
+On unseen days its error is {scores["error"]:.2f}% of what the day would cost with nothing booked.
+The best rule on the same trial loads has an error of {scores["error_of_rule"]:.2f}%.
+
+## Features
+
+{", ".join(f"`{name}`" for name in manifest.features)}
+
+## Limits
+
+- The days have 20 to 500 items, with a size and at most a weight, and no freight rules.
+- Spot bins are taken to be unlimited.
+
+Trained with {_libraries(manifest)}.
+"""
+
+
+def _libraries(manifest: Manifest) -> str:
+    return ", ".join(f"{name} {number}" for name, number in manifest.libraries.items())

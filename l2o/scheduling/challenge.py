@@ -7,11 +7,10 @@ from datetime import date
 
 import numpy as np
 
-from l2o.forecasting.forecaster import RECENT_WEEKS
 from l2o.forecasting.series import WEEK
 from l2o.learning.saved import load_model
 from l2o.methods.api import plan
-from l2o.methods.prediction import predicted_booking
+from l2o.methods.prediction import predictions
 from l2o.model.instance import Scenario
 from l2o.runtime.statistics import mean_and_margin
 from l2o.scheduling.past import Past
@@ -42,7 +41,7 @@ def classifier_saving(past: Past) -> float | None:
         if found.expected_cost is None:
             return None
         by_search.append(found.booked)
-        by_model.append(predicted_booking(seen, model))
+        by_model += [each.booked for each in predictions([seen], model)]
     came = past.instance([as_it_was(past, day) for day in dates])
     costs = daily_costs(came, [by_search, by_model], is_quick=True)
     if not np.isfinite(costs).all():
@@ -53,5 +52,4 @@ def classifier_saving(past: Past) -> float | None:
 
 
 def _earlier_alike(past: Past, day: date) -> list[Scenario]:
-    alike = [each for each in past.known_dates if each < day and each.weekday() == day.weekday()]
-    return [as_it_was(past, each) for each in alike[-RECENT_WEEKS:]] or [Scenario(sizes=())]
+    return [as_it_was(past, each) for each in past.alike_before(day)] or [Scenario(sizes=())]

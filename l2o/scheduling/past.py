@@ -122,10 +122,14 @@ class Past:
         spans = zip(firsts, ends, strict=True)
         return [first + n * DAY for first, end in spans for n in range((end - first).days)]
 
+    def alike_before(self, day: date) -> list[date]:
+        """The last few dates of its weekday."""
+        earlier = [each for each in self.known_dates if each < day]
+        return [each for each in earlier if each.weekday() == day.weekday()][-RECENT_WEEKS:]
+
     def recent_dates(self, day: date) -> list[date]:
-        """The last few of its weekday, or all dates if the history has no such weekday."""
-        alike = [each for each in self.known_dates if each.weekday() == day.weekday()]
-        return alike[-RECENT_WEEKS:] or self.known_dates
+        """For a date to come: those, or all dates if the history has no such weekday."""
+        return self.alike_before(day) or self.known_dates
 
     def simpler_forecast(self) -> Fallback | None:
         """The best forecast that this history can bear, if it cannot bear them all."""

@@ -86,7 +86,7 @@ def is_held_out(number: int, share: float) -> bool:
     return int((number + 1) * share + 1e-9) > int(number * share + 1e-9)
 
 
-def _earlier_cuts(index: Path) -> Cuts | None:
+def earlier_cuts(index: Path) -> Cuts | None:
     cuts = _read_index(index).get("cuts") if index.exists() else None
     return Cuts(*map(date.fromisoformat, cuts)) if cuts else None
 
@@ -107,7 +107,7 @@ def run(context: Context) -> None:
         for number, seed in enumerate(context.seeds(count)):
             split = VALIDATION if is_held_out(number, settings.validation_share) else TRAIN
             add(Source(family, seed, settings.scenarios), seed, split)
-    own = own_data(settings, _earlier_cuts(index_path))
+    own = own_data(settings, earlier_cuts(index_path))
     for each in own.instances:
         content = instance_content(each.instance)
         key = digest([content, instance_content(each.past)] if each.past else content)

@@ -9,6 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from l2o.analysis.comparison import CONTENDERS
 from l2o.formats.files import PathLike
 from l2o.formats.yaml_files import read_yaml
+from l2o.generators import tight
 from l2o.generators.families import FAMILIES
 from l2o.learning.classifiers import CLASSIFIERS
 from l2o.learning.saved import Decoding
@@ -114,6 +115,20 @@ class Forecast(Record):
     learning_rate: float = Field(gt=0, le=1)
 
 
+class Waste(Record):
+    instances: int = Field(ge=2, le=999_999)
+    bookings: Positive
+    units: list[Positive]
+    epochs: Positive
+    training_seeds: int = Field(ge=1, le=100)
+    families: Families
+    time_limits: list[Annotated[float, Field(gt=0)]]
+
+    _families = field_validator("families")(
+        lambda names: _known(names, tight.FAMILIES, "tight family")
+    )
+
+
 class Profile(Record):
     label: Label
     features: Features
@@ -121,6 +136,7 @@ class Profile(Record):
     explain: Explain
     compare: Compare
     forecast: Forecast
+    waste: Waste
 
 
 class Params(Record):

@@ -17,7 +17,7 @@ from l2o.runtime.mlflow_store import URI_VARIABLE, users_uri
 from l2o.stages import status
 from l2o.stages.context import Context
 from l2o.stages.params import NAME_PATTERN, Params, read_params
-from l2o.stages.provenance import FORECAST, STAGES, Provenance
+from l2o.stages.provenance import APART, STAGES, Provenance
 from l2o.stages.tracking import Tracker
 
 
@@ -36,7 +36,7 @@ def run_stage(
 
     Args:
         stage: "label", "features", "train", "explain" or "compare"; "all" for those five;
-            "forecast"; or "status", which only says what is out of date.
+            "forecast"; "waste"; or "status", which only says what is out of date.
         params: The path of a params.yaml. By default it is ./params.yaml, or the one that ships.
         profile: Which of that file's profiles to run. By default it is the one that it names.
         features: Features of your own by name, each a `function(instance, offer, copy)`.
@@ -45,7 +45,7 @@ def run_stage(
         cluster: The address of a Dask scheduler to run on instead.
         signals: For "status", a folder in which a stage's file changes when it must be run.
     """
-    if stage not in (names := (*STAGES, "all", FORECAST, status.STATUS)):
+    if stage not in (names := (*STAGES, "all", *APART, status.STATUS)):
         raise InputError(f"There is no stage '{stage}'. {suggest(stage, names)}")
     if signals and stage != status.STATUS:
         raise InputError(f"--signals is for `l2o stage {status.STATUS}`. Remove it.")
@@ -57,10 +57,10 @@ def run_stage(
         return settings.folder
 
     stages = STAGES if stage == "all" else (stage,)
-    is_apart = stage == FORECAST
-    tracker = Tracker(settings.output, settings.folder / FORECAST if is_apart else settings.folder)
+    is_apart = stage in APART
+    tracker = Tracker(settings.output, settings.folder / stage if is_apart else settings.folder)
     context = Context(settings, Workers(workers, cluster), own.functions, tracker, own.estimators)
-    title = f"{FORECAST if is_apart else 'pipeline'} {settings.profile}"
+    title = f"{stage if is_apart else 'pipeline'} {settings.profile}"
     with tracker.parent(title, is_new=is_apart or "label" in stages):
         tracker.log_settings("run", {"profile": settings.profile, "seed": settings.seed})
         for name in stages:

@@ -12,14 +12,16 @@ import l2o
 from l2o.formats.files import read_bytes, read_text, write_atomically
 from l2o.formats.json_files import dump_json, parse_json, require_format
 from l2o.learning.features import UserFeature
+from l2o.learning.saved import WASTE
 from l2o.model.errors import InputError
 from l2o.model.validation import Record, validate
 from l2o.stages.jobs import digest
 from l2o.stages.params import Params
 
 STAGES = ("label", "features", "train", "explain", "compare")
-# It needs none of the others, and they do not need it.
 FORECAST = "forecast"
+# These need no other stage, and none needs them.
+APART = (FORECAST, WASTE)
 FORMAT = "l2o-made-from/1"
 # The last of what each stage writes.
 RESULTS = {
@@ -29,6 +31,7 @@ RESULTS = {
     "explain": "model/manifest.json",
     "compare": "compare",
     FORECAST: "forecast/scores.csv",
+    WASTE: "waste/summary.csv",
 }
 # A stage can be run without the objects that an earlier one was given in Python.
 PASSED = "the argument "

@@ -6,7 +6,7 @@ from pathlib import Path
 from l2o.formats.files import write_atomically
 from l2o.report.terminal import print_table
 from l2o.stages.jobs import digest
-from l2o.stages.provenance import FORECAST, STAGES, Provenance
+from l2o.stages.provenance import APART, STAGES, Provenance
 
 STATUS = "status"
 
@@ -14,7 +14,7 @@ STATUS = "status"
 def show(provenance: Provenance, signals: Path | None) -> None:
     """The file for a stage in `signals` changes whenever that stage must be run."""
     rows = []
-    for stage in (*STAGES, FORECAST):
+    for stage in (*STAGES, *APART):
         stale = provenance.stale(stage, needs_stamps=True)
         if stale is None:
             state = "up to date"
@@ -28,7 +28,7 @@ def show(provenance: Provenance, signals: Path | None) -> None:
     params = provenance.params
     for name, settings in params.reproduce.items() if signals else ():
         assert signals
-        inputs = [settings, params.seed, params.profiles["paper"].model_dump(exclude={FORECAST})]
+        inputs = [settings, params.seed, params.profiles["paper"].model_dump(exclude=set(APART))]
         write_atomically(signals / f"{name}.settings", digest(inputs))
         _signal(signals / name, is_due=not (params.output / "reproduce" / name).exists())
     print_table(f"The profile '{params.profile}', in {params.folder}", rows)

@@ -38,3 +38,12 @@ def test_from_five_days_the_shipped_model_beats_the_exact_booking():
         bookings = [l2o.plan(seen, "exact").booked, *l2o.predict([seen])]
         leads.append(excess(*bills(with_days(days, range(5, 105)), bookings, gap=0.01)))
     assert np.mean(leads) > 1
+
+
+def test_a_batch_says_which_instance_is_far_from_the_training_data(cli, tmp_path):
+    day = {"sizes": [1], "counts": [10**6], "spot": [van(10**5, 20)]}
+    odd = instance(offers=[van(10**5, 10)], scenarios=[day])
+    with pytest.warns(UserWarning, match=r"instances\[1\]: This instance is far outside"):
+        l2o.predict([l2o.generate("benchmark", scenarios=10), odd])
+    l2o.write(odd, tmp_path / "odd.json")
+    assert "odd.json: This instance is far outside" in cli("predict", "odd.json").err

@@ -3,18 +3,23 @@
 import gzip
 import json
 import re
+from datetime import date, timedelta
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import l2o
 from l2o.formats.json_files import instance_content, plan_from
 from l2o.learning.decoding import predict
+from l2o.learning.waste.measures import measured
+from l2o.learning.waste.steering import by_model
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
-from l2o.stages.label import Entry, read_entries
+from l2o.stages.label import Entry, earlier_cuts, read_entries
+from l2o.stages.own_data import SPLITS
 from l2o.stages.provenance import read_stamp
 from l2o.studies.carriers.answer import CarriersAnswer
 from l2o.studies.knapsack.answer import KnapsackAnswer
@@ -132,3 +137,22 @@ def test_every_format_has_a_sample_here():
     samples = [path.read_text() for path in HERE.rglob("*.json")]
     samples.append(gzip.decompress((HERE / "label-1.json.gz").read_bytes()).decode())
     assert formats(path.read_text() for path in (ROOT / "l2o").rglob("*.py")) <= formats(samples)
+
+
+def test_a_waste_model_predicts_as_it_did():
+    folder = HERE / "waste-1"
+    days = measured(Problem(l2o.read(folder / "instance.json")))
+    stored = np.array(json.loads((folder / "holds.json").read_text()))
+    assert by_model(l2o.load_model(folder).predictor)(days) == pytest.approx(stored, abs=1e-3)
+
+
+def test_the_labels_of_an_order_history_keep_their_past_and_their_split():
+    index = HERE / "dated-labels-1/index.json"
+    cuts = earlier_cuts(index)
+    entries = read_entries(SimpleNamespace(made_by=lambda *_: index), *SPLITS)
+    assert {entry.split for entry in entries} == set(SPLITS)
+    for entry in entries:
+        window, _, past = entry.load()
+        first = date.fromisoformat(window.scenarios[0].name)
+        assert past.scenarios[-1].name == str(first - timedelta(1))
+        assert cuts.split(first) == entry.split

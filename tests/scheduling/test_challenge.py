@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import l2o
+from l2o.methods.prediction import Predicted
 from l2o.scheduling.validation import Choice
 from tests.histories import history_of, on
 
@@ -12,7 +13,8 @@ def test_the_classifier_books_few_days_only_if_it_validates_better(monkeypatch, 
     history = history_of(np.repeat([200, 100], [56, 42]))
     monkeypatch.setattr("l2o.scheduling.scheduler.choose", lambda *_: Choice("recent", []))
     monkeypatch.setattr("l2o.scheduling.challenge.MOST_WEEKS", 6)
-    monkeypatch.setattr("l2o.scheduling.challenge.predicted_booking", lambda *_: {"unit": units})
+    booking = Predicted({"unit": units}, notes=())
+    monkeypatch.setattr("l2o.scheduling.challenge.predictions", lambda *_: [booking])
     methods = set()
 
     def plan(instance, method, **options):

@@ -42,3 +42,4 @@ def test_dvc_takes_a_short_params_file_and_reruns_only_what_a_change_touches(tmp
     experiments = run("dvc", "repro", "--dry", "pipelines/reproduce/dvc.yaml")
     assert all(f"l2o reproduce {name.replace('.', '-')}" in experiments for name in EXPERIMENTS)
     assert "l2o stage forecast" in run("dvc", "repro", "--dry", "pipelines/forecast/dvc.yaml")
+    assert "l2o stage waste" in run("dvc", "repro", "--dry", "pipelines/waste/dvc.yaml")

@@ -5,7 +5,9 @@ import numpy as np
 from l2o.planning.bounds.relaxation import solve_relaxation
 from l2o.planning.heuristics.repair import cheapest
 from l2o.planning.prepare.problem import Problem
-from l2o.runtime.arrays import Ints
+from l2o.planning.prepare.tiers import Tiers
+from l2o.planning.search.params import SEARCH
+from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
 
 # Units this little above a whole number are rounding error in the LP.
@@ -21,3 +23,13 @@ def rounding(problem: Problem, budget: Budget) -> Ints:
     """The LP's booking, rounded up or to the nearest, whichever costs less."""
     nearest = np.rint(solve_relaxation(problem, budget).booking(problem)).astype(np.int64)
     return cheapest(problem, [rounded_up(problem, budget), nearest], budget).booking
+
+
+def whole_units(tiers: Tiers, units: Floats) -> Ints:
+    """A booking with about the same capacity in all. The largest fractions are rounded up."""
+    capacity = tiers.full_capacity
+    booking = np.floor(units + SEARCH.whole_tolerance).astype(np.int64)
+    for offer in np.argsort(booking - units):
+        is_fraction = units[offer] > booking[offer] + SEARCH.whole_tolerance
+        booking[offer] += is_fraction and (units - booking) @ capacity > capacity[offer] / 2
+    return booking

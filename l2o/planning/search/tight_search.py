@@ -5,7 +5,6 @@ for all the bookings that the sieve has not listed. The effort is shared between
 bound and the loads of the best booking, by how much of the gap each accounts for.
 """
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +20,7 @@ from l2o.planning.bounds.closed_form import closed_form
 from l2o.planning.bounds.cover_table import CoverTable
 from l2o.planning.bounds.relaxation import SHARE_OF_TIME
 from l2o.planning.bounds.volume import BestBooking
+from l2o.planning.heuristics.rounding import whole_units
 from l2o.planning.recourse import Recourse, over_days
 from l2o.planning.search.boxes import Box
 from l2o.planning.search.branch_and_bound import Search
@@ -37,10 +37,6 @@ class TightSearch(Search):
     _time_on_loads = 0.0
     _own_time = 0.0
     _effort_of_margins = 0.0
-
-    def run(self, start: Callable[[], Ints] | None = None) -> Search:
-        """A warm start is not used, since the days' own LPs give a better one sooner."""
-        return super().run(None)
 
     @cached_property
     def _packers(self) -> list[TightPacker]:
@@ -80,18 +76,10 @@ class TightSearch(Search):
         budget = self.budget.part(SHARE_OF_TIME)
         if problem.day_count >= FEWEST_DAYS_TO_SAMPLE:
             guess = first_guess(problem, budget)
-            return BestBooking(closed_form(problem).objective, self._whole(guess))
+            return BestBooking(closed_form(problem).objective, whole_units(problem.tiers, guess))
         relaxation = solve_by_benders(problem, budget)
-        return BestBooking(relaxation.objective, self._whole(relaxation.booking(problem)))
-
-    def _whole(self, units: Floats) -> Ints:
-        """Whole units with about the same capacity in all. The largest fractions are rounded up."""
-        capacity = self.problem.tiers.full_capacity
-        booking = np.floor(units + SEARCH.whole_tolerance).astype(np.int64)
-        for offer in np.argsort(booking - units):
-            is_fraction = units[offer] > booking[offer] + SEARCH.whole_tolerance
-            booking[offer] += is_fraction and (units - booking) @ capacity > capacity[offer] / 2
-        return booking
+        booking = whole_units(problem.tiers, relaxation.booking(problem))
+        return BestBooking(relaxation.objective, booking)
 
     def _tighten_root(self) -> None:
         problem = self.problem
@@ -138,7 +126,7 @@ class TightSearch(Search):
         self._frontier.raise_floor(sifting.lowest(self.cost))
         tiers = self.problem.tiers
         units = np.bincount(tiers.offer, sifting.point, len(tiers.offers)).astype(float)
-        booking = tiers.allowed(np.clip(self._whole(units), self._root.low, self._root.high))
+        booking = tiers.allowed(np.clip(whole_units(tiers, units), self._root.low, self._root.high))
         distances = [np.abs(booking - other).sum() for other in [best.booking, *self._probed]]
         is_inside = ((self._root.low <= booking) & (booking <= self._root.high)).all()
         if min(distances) <= TIGHT_SEARCH.least_distance * booking.sum() or not is_inside:

@@ -1,0 +1,41 @@
+"""The instances that a waste model can steer, and those on which `auto` lets it."""
+
+import numpy as np
+
+from l2o.packing.day import NO_LIMIT
+from l2o.planning.prepare.problem import Problem
+
+# Each kind of bin is tried on many loads, which must stay quick beside the search.
+MOST_KINDS = 100
+# These were chosen from races on other seeds than those that `l2o stage waste` tests on.
+MOST_DAYS = 80
+FEWEST_ITEMS_A_DAY = 200
+MOST_ITEMS_A_BIN = 2.7
+
+
+def can_steer(problem: Problem) -> bool:
+    """The model takes the spot market to be as deep as any day needs."""
+    if not (problem.is_tight and len(problem.tiers)):
+        return False
+    spot = problem.spot
+    has_deep_market = np.bincount(spot.day, spot.offered == NO_LIMIT, problem.day_count) > 0
+    limits = np.vstack([problem.tiers.limits, spot.limits]).tolist()
+    is_served = has_deep_market | (problem.items.count == 0)
+    return bool(is_served.all()) and len(set(map(tuple, limits))) <= MOST_KINDS
+
+
+def is_worth_steering(problem: Problem) -> bool:
+    """Elsewhere the days' own LPs book as well, and packing a second booking only takes time."""
+    items = problem.items
+    is_of_the_kind = (
+        len(problem.dimensions) > 1
+        and problem.day_count <= MOST_DAYS
+        and items.count.mean() >= FEWEST_ITEMS_A_DAY
+        and can_steer(problem)
+    )
+    if not is_of_the_kind:
+        return False
+    mean_item = items.totals.sum(axis=0) / items.count.sum()
+    is_needed = mean_item > 0
+    items_a_bin = (problem.tiers.limits[:, is_needed] / mean_item[is_needed]).min(axis=1)
+    return bool(items_a_bin.mean() <= MOST_ITEMS_A_BIN)
