@@ -49,7 +49,7 @@ def plan(
         method: "auto", "exact", "classifier", "learned", "hedging", "hedging-bundle", "rounding",
             "mean" or "extensive".
         model: A model or its folder, for the first, third and fourth of those. By default it is
-            the model that ships.
+            the model that ships. "auto" also takes a waste model, for tight days.
         time_limit: Seconds of solving. By default 10, and 60 for "exact".
         gap: Stop once the cost is proven within this share of the optimum. By default 1e-4, and
             1e-7 for "exact".

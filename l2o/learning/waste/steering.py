@@ -1,8 +1,8 @@
 """From what each kind of bin will hold to a day's spot cost, and to the best booking by that.
 
-As in Neur2SP (Dumouchelle et al. 2022), a network stands in for the second stage. Here it predicts
-for each bin and not for each booking, so the cost is convex in the booking, and an LP finds the
-best. These costs only steer: no plan is priced by them.
+As in Neur2SP, a network stands in for the second stage. Here it predicts for each bin and not for
+each booking, so the cost is convex in the booking, and an LP finds the best. These costs only
+steer: no plan is priced by them.
 """
 
 from collections.abc import Callable
