@@ -13,7 +13,7 @@ from l2o.learning.decoding import (
     search,
     settle,
 )
-from l2o.learning.gains import warm_up_gains
+from l2o.learning.features import warm_up_features
 from l2o.learning.saved import Model
 from l2o.model.instance import Instance
 from l2o.model.plan import OPTIMAL_GAP
@@ -92,7 +92,7 @@ def compare(
 ) -> list[Row]:
     """A row for the exact booking for `reference`, and one for each entrant against it."""
     warm_up_for(reference)
-    warm_up_gains()
+    warm_up_features()
     first = Entrant(EXACT, EXACT, entrants[0].model, reference, len(reference.scenarios))
     rows: list[Row] = []
     failures: list[Row] = []

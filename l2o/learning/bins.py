@@ -7,6 +7,7 @@ import numpy as np
 
 from l2o.learning.fluid import Fluid
 from l2o.learning.gains import marginal_rows
+from l2o.learning.markets import Market, SpotPrices, spot_prices
 from l2o.planning.bounds.booking_bound import BookingBound, CoverBound
 from l2o.planning.bounds.freight_bound import FreightBound
 from l2o.planning.bounds.relaxation import Relaxation, solve_relaxation
@@ -34,15 +35,6 @@ class ValueOrder:
     untouched: Floats  # the best of all those changes that leaves this bin as it is
 
 
-@dataclass(frozen=True)
-class SpotUnitCosts:
-    """A day's spot cost for one unit of capacity, each averaged over the days."""
-
-    average: float
-    highest: float
-    lowest: float
-
-
 class Bins:
     """Rows are in order of unit cost. Each part is computed when a feature first needs it."""
 
@@ -60,7 +52,7 @@ class Bins:
 
     @cached_property
     def fluid(self) -> Fluid:
-        return Fluid(self.problem, self.lots, self.chance)
+        return Fluid(self.problem, self.lots, self.chance, self._market)
 
     @cached_property
     def relaxation(self) -> Relaxation:
@@ -114,24 +106,18 @@ class Bins:
         return float(ratio(chance @ values, chance.sum()))
 
     @cached_property
-    def spot_unit_costs(self) -> SpotUnitCosts:
-        market = self.problem.spot
-        for_hire = (market.offered > 0) & (self.problem.items.count > 0)[market.day]
-        day = market.day[for_hire]
-        unit_cost = (market.cost / market.capacity)[for_hire]
-        if not len(day):
-            rate = self.problem.instance.unserved_cost or 0.0
-            return SpotUnitCosts(rate, rate, rate)
-        offers = np.bincount(day)
-        (days,) = offers.nonzero()
-        offers = offers[days]
-        first = offers.cumsum() - offers
-        chance = ratio(self.chance[days], self.chance[days].sum())
-        return SpotUnitCosts(
-            float(chance @ (np.add.reduceat(unit_cost, first) / offers)),
-            float(chance @ np.maximum.reduceat(unit_cost, first)),
-            float(chance @ np.minimum.reduceat(unit_cost, first)),
-        )
+    def _market(self) -> Market:
+        spot = self.problem.spot
+        return Market(spot.day, spot.offered, spot.cost, spot.capacity)
+
+    @cached_property
+    def spot_prices(self) -> SpotPrices:
+        """With no market, a unit of capacity costs what leaving it behind does."""
+        prices = spot_prices(self._market, self.chance, self.problem.items.count)
+        if prices.has_market:
+            return prices
+        rate = self.problem.instance.unserved_cost or 0.0
+        return prices._replace(average=rate, highest=rate, lowest=rate)
 
     @cached_property
     def booking_bound(self) -> BookingBound:

@@ -6,6 +6,7 @@ All built-in features are ratios, so none depends on the units of size or money.
 import os
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache
 from importlib import import_module
 from math import isfinite
 from numbers import Real
@@ -16,11 +17,14 @@ import numpy as np
 
 from l2o.learning.bins import Bins
 from l2o.learning.fluid_features import FLUID
+from l2o.learning.gains import marginal_rows
 from l2o.model.dimensions import BY_WEIGHT, Dimension
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Instance, Offer
 from l2o.packing.day import SIZE
+from l2o.planning.warm_up import tiny_problem
 from l2o.runtime.arrays import Floats
+from l2o.runtime.budget import Budget
 from l2o.runtime.ratios import ratio
 
 UserFeature = Callable[[Instance, Offer, int], float]
@@ -46,9 +50,9 @@ PAPER: dict[str, Callable[[Bins], Floats]] = {
     "items_placed_min": lambda b: b.items_placed.min(axis=0),
     "items_capacity": lambda b: ratio(b.capacity, b.mean_size),
     "items_capacity_quantile": lambda b: ratio(b.capacity, b.size_quantile(0.8)),
-    "unit_cost_vs_spot_avg": lambda b: ratio(b.unit_cost, b.spot_unit_costs.average),
-    "unit_cost_vs_spot_max": lambda b: ratio(b.unit_cost, b.spot_unit_costs.highest),
-    "unit_cost_vs_spot_min": lambda b: ratio(b.unit_cost, b.spot_unit_costs.lowest),
+    "unit_cost_vs_spot_avg": lambda b: ratio(b.unit_cost, b.spot_prices.average),
+    "unit_cost_vs_spot_max": lambda b: ratio(b.unit_cost, b.spot_prices.highest),
+    "unit_cost_vs_spot_min": lambda b: ratio(b.unit_cost, b.spot_prices.lowest),
 }
 
 
@@ -125,6 +129,8 @@ def _accepted_share(bins: Bins) -> Floats:
 
 
 def _use_cost_share(bins: Bins) -> Floats:
+    if not bins.problem.has_use_costs:
+        return np.zeros(len(bins.cost))
     return ratio(bins.use_cost, bins.cost + bins.use_cost)
 
 
@@ -229,6 +235,13 @@ def feature_matrix(
     return columns.T
 
 
+@cache
+def warm_up_features() -> None:
+    """Compile or load the kernels of the cheap features before any clock starts."""
+    feature_matrix(Bins(tiny_problem(), Budget()), CHEAP, {})
+    marginal_rows(np.zeros(1, np.int64), np.ones(1))
+
+
 def require_known(names: Sequence[str], functions: Mapping[str, UserFeature]) -> None:
     for name in names:
         if name in BUILT_IN and name in functions:
@@ -280,7 +293,7 @@ def traits(bins: Bins) -> dict[str, float]:
         "items a day": float(bins.chance @ problem.items.count),
         "items a bin": median(ratio(bins.capacity, bins.mean_size).tolist()),
         "spot price over contract price": float(
-            ratio(bins.spot_unit_costs.average, median(bins.unit_cost.tolist()))
+            ratio(bins.spot_prices.average, median(bins.unit_cost.tolist()))
         ),
         "busiest day over mean day": float(ratio(bins.fluid.totals.max(), bins.fluid.mean)),
     }

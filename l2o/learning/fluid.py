@@ -9,11 +9,12 @@ from math import sqrt
 
 import numpy as np
 
-from l2o.learning.gains import CostCurve, Gains, Lineup, gains_by
+from l2o.learning.gains import CostCurve, Gains, Lineup, gains_by, shortfall_curve
+from l2o.learning.markets import Market, Sources, Steps, price_steps, rises_on_grid, spot_sources
 from l2o.packing.day import SIZE
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.prepare.tiers import Lots
-from l2o.runtime.arrays import Floats, Ints
+from l2o.runtime.arrays import Floats
 from l2o.runtime.ratios import ratio
 
 # Saved models were trained on features that come from these. Do not change them.
@@ -39,20 +40,12 @@ class OwnOffer:
     regret: Floats  # what that booking costs more, as a share of the best prefix's cost
 
 
-@dataclass(frozen=True)
-class _Steps:
-    """Where the days' prices for one more unit of size go up, as they use up their cheaper bins."""
-
-    day: Ints
-    after: Floats  # the size that the day's cheaper sources hold
-    rise: Floats  # weighted by the day's chance
-
-
 class Fluid:
     """Rows are those of `lots`. The *order* is by cost for the size that a bin can use."""
 
-    def __init__(self, problem: Problem, lots: Lots, chance: Floats) -> None:
+    def __init__(self, problem: Problem, lots: Lots, chance: Floats, market: Market) -> None:
         self._problem = problem
+        self._market = market
         self._chance = chance
         self.totals = problem.items.total_size
         self.mean = float(chance @ self.totals)
@@ -112,40 +105,29 @@ class Fluid:
         return depths[self.totals > 0] if self.totals.any() else depths
 
     @cached_property
-    def _steps(self) -> _Steps:
+    def _steps(self) -> Steps:
         problem = self._problem
-        spot = problem.spot
-        items = problem.items
-        is_of_use = (spot.offered > 0) & (self.spot_holds > 0)
-        day = spot.day[is_of_use]
-        price = spot.cost[is_of_use] / self.spot_holds[is_of_use]
-        size = (self.spot_holds * spot.offered)[is_of_use]
-        every_day = np.arange(problem.day_count)
-        if items.overflows.any():
-            sent = items.copies * items.overflows
-            sizes = items.per_day(items.size * sent)
-            bills = items.per_day(np.where(items.overflows, items.unserved_cost, 0) * sent)
-            day = np.append(day, every_day[sizes > 0])
-            price = np.append(price, ratio(bills, sizes)[sizes > 0])
-            size = np.append(size, sizes[sizes > 0])
+        parts = [spot_sources(self._market, self.spot_holds)]
+        if problem.items.overflows.any():
+            parts.append(self._overflow())
         last_resort = problem.instance.unserved_cost
         if last_resort is None:
-            last_resort = SHORTAGE * max(price.max(initial=0), self.unit_cost.max())
-        ones = np.ones(len(every_day))
-        day = np.concatenate([day, every_day])
-        price = np.concatenate([price, last_resort * ones])
-        size = np.minimum(np.concatenate([size, np.inf * ones]), self._grid[-1])
-        # Two sorts, of which the second is a radix sort, take a third of the time of `lexsort`.
-        order = price.argsort()
-        order = order[day[order].astype(np.min_scalar_type(len(every_day))).argsort(kind="stable")]
-        day = day[order]
-        price = price[order]
-        after = running_sums(size[order])[:-1]
-        first_of_day = day.searchsorted(every_day)
-        rise = price.copy()
-        rise[1:] -= price[:-1]
-        rise[first_of_day] = price[first_of_day]
-        return _Steps(day, after - after[first_of_day][day], rise * self._chance[day])
+            dearest = max(part.price.max(initial=0) for part in parts)
+            last_resort = SHORTAGE * max(dearest, self.unit_cost.max())
+        days = problem.day_count
+        ones = np.ones(days)
+        parts.append(Sources(np.arange(days), last_resort * ones, np.inf * ones))
+        sources = Sources(*map(np.concatenate, zip(*parts, strict=True)))
+        return price_steps(sources, sources.price.argsort(), self._chance, self._grid[-1])
+
+    def _overflow(self) -> Sources:
+        """All of a day's overflow, at its mean price."""
+        items = self._problem.items
+        sent = items.copies * items.overflows
+        sizes = items.per_day(items.size * sent)
+        bills = items.per_day(np.where(items.overflows, items.unserved_cost, 0) * sent)
+        (days,) = sizes.nonzero()
+        return Sources(days, ratio(bills, sizes)[days], sizes[days])
 
     @cached_property
     def _grid(self) -> Floats:
@@ -186,16 +168,10 @@ class Fluid:
 
     @cached_property
     def _pooled_rises(self) -> Floats:
-        """The steps of all days, shared out between the points of the grid."""
-        steps = self._steps
-        place = np.minimum(steps.after / self._grid[1], GRID_POINTS)
-        below = place.astype(np.int64)
         # A day with no orders may list no market, though there was one.
         is_open = self.totals > 0
-        rise = ratio(steps.rise * is_open[steps.day], self._chance @ is_open)
-        rises = np.bincount(below, rise * (1 + below - place), GRID_POINTS + 2)
-        rises += np.bincount(below + 1, rise * (place - below), GRID_POINTS + 2)
-        return np.asarray(rises, float)
+        day_weight = ratio(is_open, self._chance @ is_open)
+        return rises_on_grid(self._steps, day_weight, self._grid[1], GRID_POINTS)
 
     @cached_property
     def own_offer(self) -> OwnOffer:
@@ -246,8 +222,4 @@ def running_sums(values: Floats) -> Floats:
 
 def _shortfall(totals: Floats, weights: Floats) -> CostCurve:
     """The weighted sum of what each total has beyond the size held."""
-    order = (-totals).argsort()[: np.count_nonzero(totals > 0)]
-    totals = np.concatenate([totals[order], ZERO])
-    weights = np.concatenate([weights[order], ZERO])
-    beyond = (weights * totals).cumsum() - totals * weights.cumsum()
-    return CostCurve(totals[::-1].copy(), beyond[::-1].copy())
+    return shortfall_curve(totals, weights, totals.argsort())

@@ -21,15 +21,15 @@ class Feature(NamedTuple):
     meaning: str
 
 
-def _skew(bins: Bins) -> Floats:
+def _skew(bins: Bins) -> float:
     fluid = bins.fluid
     deviations = ratio(fluid.totals - fluid.mean, fluid.deviation)
-    return (bins.chance @ (deviations * deviations * deviations)).round(6)
+    return round(float(bins.chance @ (deviations * deviations * deviations)), 6)
 
 
 def _spot_bin_share(bins: Bins) -> Floats:
     holds = bins.fluid.spot_holds
-    return ratio(ratio(holds.sum(), len(holds)), bins.fluid.mean)
+    return ratio(holds.sum(), len(holds) * bins.fluid.mean)
 
 
 def _deviations(bins: Bins, held: Floats) -> Floats:
@@ -59,11 +59,7 @@ def _size_vs_best(bins: Bins) -> Floats:
 
 def _cost_vs_least_spot(bins: Bins) -> Floats:
     """Any shortfall at all costs a whole spot bin."""
-    spot = bins.problem.spot
-    cheapest = np.full(bins.problem.day_count, np.inf)
-    np.minimum.at(cheapest, spot.day, np.where(spot.offered > 0, spot.cost, np.inf))
-    has_market = cheapest < np.inf
-    return ratio(bins.cost, ratio(cheapest[has_market].sum(), has_market.sum()))
+    return ratio(bins.cost, bins.spot_prices.cheapest_bin)
 
 
 def _spot_depth(bins: Bins) -> float:

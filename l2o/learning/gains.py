@@ -47,6 +47,23 @@ class Gains(NamedTuple):
 
 
 @kernel
+def shortfall_curve(totals: Floats, weights: Floats, by_total: Ints) -> CostCurve:
+    """The weighted sum of what each total has beyond the size held. `by_total` sorts them."""
+    points = 1
+    for total in totals:
+        points += total > 0
+    curve = CostCurve(np.zeros(points), np.zeros(points))
+    for point in range(1, points):
+        curve.held[point] = totals[by_total[point - points]]
+    weight = 0.0
+    for point in range(points - 1, 0, -1):
+        weight += weights[by_total[point - points]]
+        width = curve.held[point] - curve.held[point - 1]
+        curve.cost[point - 1] = curve.cost[point] + weight * width
+    return curve
+
+
+@kernel
 def marginal_rows(offer: Ints, past_best: Floats) -> Ints:
     """Of each offer's last booked and first unbooked bin, those nearest the best stop."""
     nearest = np.empty(MARGINAL_BINS, np.int64)
@@ -121,12 +138,3 @@ def _share(part: float, whole: float) -> float:
     """Zero where it has no finite value."""
     share = part / whole
     return share if abs(share) < np.inf else 0.0
-
-
-def warm_up_gains() -> None:
-    """Compile or load the kernels before any clock starts."""
-    one = np.ones(1)
-    index = np.zeros(1, np.int64)
-    ends = np.arange(2.0)
-    gains_by(CostCurve(ends, ends), Lineup(index, index, one, one, ends, ends, 0))
-    marginal_rows(index, one)

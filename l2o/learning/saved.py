@@ -11,9 +11,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from l2o.formats.files import PathLike
-from l2o.learning.features import UserFeature, require_known
-from l2o.learning.fluid_features import FLUID
-from l2o.learning.gains import warm_up_gains
+from l2o.learning.features import UserFeature, require_known, warm_up_features
 from l2o.learning.predictor import KINDS, LIVE, Arrays, Predictor
 from l2o.learning.waste.measures import FEATURES as WASTE_FEATURES
 from l2o.learning.weight_files import MANIFEST, read_manifest, read_weights, save_folder
@@ -130,8 +128,8 @@ def read_model(folder: Path, problem: str = BOOKING) -> Model:
     def build(arrays: Arrays) -> Model:
         predictor = Predictor(manifest.kind, arrays)
         predictor.check(len(manifest.features))
-        if not FLUID.keys().isdisjoint(manifest.features):
-            warm_up_gains()
+        if problem == BOOKING:
+            warm_up_features()
         return Model(manifest, predictor)
 
     return read_weights(folder, manifest.weights_sha256, build)

@@ -1,5 +1,6 @@
 """Quotients that are finite on any instance, and values within limits."""
 
+from math import isfinite
 from typing import TypeVar
 
 import numpy as np
@@ -10,9 +11,17 @@ from l2o.runtime.arrays import Floats, Ints
 Numbers = TypeVar("Numbers", Floats, Ints)
 
 
-@np.errstate(divide="ignore", invalid="ignore")
 def ratio(above: ArrayLike, below: ArrayLike) -> Floats:
     """A quotient that is zero where it has no finite value."""
+    if isinstance(above, float) and isinstance(below, float):
+        # For two numbers, NumPy takes ten times as long.
+        quotient = float(above) / float(below) if below else 0.0
+        return np.array(quotient if isfinite(quotient) else 0.0)
+    return _ratios(above, below)
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def _ratios(above: ArrayLike, below: ArrayLike) -> Floats:
     quotient = np.divide(above, below)
     return np.where(np.isfinite(quotient), quotient, 0.0)
 

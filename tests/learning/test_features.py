@@ -115,3 +115,27 @@ def test_cheap_features_solve_and_pack_nothing():
     feature_matrix(bins, CHEAP, {})
     assert not {"relaxation", "booking_bound"} & vars(bins).keys()
     assert "day_table" not in vars(bins.problem)
+
+
+def test_spot_prices_skip_sold_out_bins_and_days_with_no_market():
+    sold_out = van(10, 1, "sold out", count=0)
+    days = [
+        {"sizes": [5], "spot": [van(10, 40, "a"), van(5, 30, "b"), sold_out]},
+        {"sizes": [5], "spot": [sold_out]},
+        # With no orders, its prices say nothing of what carrying costs.
+        {"sizes": [], "spot": [van(10, 10, "a")]},
+    ]
+    names = ["unit_cost_vs_spot_min", "unit_cost_vs_spot_avg", "cost_vs_least_spot"]
+    found = features(instance(offers=[van(10, 20, "own", count=1)], scenarios=days), names)
+    assert [found[name][0] for name in names] == pytest.approx([2 / 4, 2 / 5, 20 / 20])
+
+
+def test_a_day_buys_its_cheapest_spot_bins_first_and_leaves_the_rest_behind():
+    spot = [van(4, 20, "dear", count=1), van(4, 8, "cheap", count=1)]
+    problem = instance(
+        offers=[van(4, 10, "own", count=3)],
+        scenarios=[{"sizes": [4, 4, 4], "spot": spot}],
+        unserved_cost=7,
+    )
+    saving = features(problem, ["seen_saving"])["seen_saving"]
+    assert saving == pytest.approx([28 / 10, 20 / 10, 8 / 10])

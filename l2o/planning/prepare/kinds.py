@@ -62,7 +62,8 @@ def kinds_of(
     capacities = []
     for number, (dimension, grid) in enumerate(zip(dimensions, grids, strict=True)):
         if number == SIZE and tiers.has_loss:
-            booked = grid.rooms(list(chain.from_iterable(tiers.delivered)))
+            by_day = zip(*tiers.delivered, strict=True)
+            booked = grid.rooms(list(chain.from_iterable(by_day)))
         else:
             booked = on_every_day(grid.rooms(list(map(dimension.limit, tiers.offers))))
         capacities.append(np.append(booked, grid.rooms(list(map(dimension.limit, spot.bins)))))

@@ -11,12 +11,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, pairwise, zip_longest
 from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from l2o.model.instance import Instance, Offer
 from l2o.model.numbers import Number, exact
 from l2o.packing.day import SIZE
+from l2o.planning.prepare.lists import as_floats
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.ratios import clamped
 
@@ -54,8 +56,8 @@ class Tiers:
     offer: Ints
     first: Ints  # the unit of its offer at which the tier starts
     length: Ints
+    delivered: list[Sequence[Number]]  # on each day
     # Per day and tier.
-    delivered: list[tuple[Number, ...]]
     lost: Floats  # the capacity that does not turn up
     # Per day.
     probability: Floats
@@ -71,7 +73,7 @@ class Tiers:
     @cached_property
     def capacity(self) -> Floats:
         """Per day and tier, as delivered."""
-        return np.array(self.delivered, float).reshape(len(self.delivered), len(self))
+        return np.array(self.delivered, float).reshape(len(self), len(self.probability)).T.copy()
 
     def limits_on(self, day: int) -> Floats:
         """Per tier and dimension, with the capacity as delivered."""
@@ -142,8 +144,7 @@ def canonical(offers: Sequence[Offer]) -> list[Offer]:
     return sorted(offers, key=lambda offer: (unit_cost(offer), offer.capacity, offer.name))
 
 
-@dataclass(frozen=True)
-class _Tier:
+class _Tier(NamedTuple):
     offer: int
     first: int
     length: int
@@ -157,24 +158,20 @@ def cut_into_tiers(instance: Instance, offers: list[Offer], limits: Floats, usef
     lossy = set().union(*map(attrgetter("delivered"), days))
     no_loss = np.zeros(len(days))
     most = []
-    tiers = []
+    tiers: list[_Tier] = []
     for number, offer in enumerate(offers):
         lists = [day.delivered.get(offer.name, ()) for day in days] if offer.name in lossy else []
-        listed = max(map(len, lists), default=0)
+        listed = max(map(len, lists)) if lists else 0
         units = max(int(useful[number]) + listed, offer.min_count, offer.min_if_booked)
         if offer.count is not None:
             units = min(units, offer.count)
         if units < offer.min_if_booked:
             units = 0
         most.append(units)
-        by_unit = list(islice(zip_longest(*lists, fillvalue=offer.capacity), units))
-        if units > listed:
-            by_unit.append((offer.capacity,) * len(days))
-        firsts = [u for u in range(len(by_unit)) if u == 0 or by_unit[u] != by_unit[u - 1]]
-        for first, end in pairwise([*firsts, units]):
-            lost = _lost(offer.capacity, by_unit[first]) if lists else no_loss
-            tiers.append(_Tier(number, first, end - first, by_unit[first], lost))
-    by_day = zip(*(tier.delivered for tier in tiers), strict=True)
+        if lists:
+            tiers += _lossy_tiers(number, offer, units, lists)
+        elif units:
+            tiers.append(_Tier(number, 0, units, (offer.capacity,) * len(days), no_loss))
     return Tiers(
         offers=offers,
         limits=limits,
@@ -184,10 +181,24 @@ def cut_into_tiers(instance: Instance, offers: list[Offer], limits: Floats, usef
         offer=np.array([tier.offer for tier in tiers], np.int64),
         first=np.array([tier.first for tier in tiers], np.int64),
         length=np.array([tier.length for tier in tiers], np.int64),
-        delivered=list(by_day) or [()] * len(days),
+        delivered=[tier.delivered for tier in tiers],
         lost=np.array([tier.lost for tier in tiers]).reshape(len(tiers), len(days)).T,
-        probability=np.array(instance.probabilities),
+        probability=as_floats(instance.probabilities),
     )
+
+
+def _lossy_tiers(
+    number: int, offer: Offer, units: int, lists: Sequence[Sequence[Number]]
+) -> list[_Tier]:
+    """`lists` has what each day delivers of the offer's first units."""
+    by_unit = list(islice(zip_longest(*lists, fillvalue=offer.capacity), units))
+    if units > len(by_unit):
+        by_unit.append((offer.capacity,) * len(lists))
+    firsts = [u for u in range(len(by_unit)) if u == 0 or by_unit[u] != by_unit[u - 1]]
+    return [
+        _Tier(number, first, end - first, by_unit[first], _lost(offer.capacity, by_unit[first]))
+        for first, end in pairwise([*firsts, units])
+    ]
 
 
 def _lost(capacity: Number, delivered: Sequence[Number]) -> Floats:
