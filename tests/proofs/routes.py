@@ -20,7 +20,7 @@ def routed(route):
     """`route` is one of TIGHT_ROUTES, or "ordinary"."""
     with ExitStack() as stack:
         is_tight = route in TIGHT_ROUTES
-        stack.enter_context(patch("l2o.planning.prepare.problem.is_tight", lambda _: is_tight))
+        stack.enter_context(patch("l2o.planning.prepare.problem.is_tight", lambda *_: is_tight))
         if is_tight:
             for module in ("packer", "day_lps"):
                 target = f"l2o.packing.tight.{module}.TIGHT_LP"
