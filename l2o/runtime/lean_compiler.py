@@ -24,6 +24,18 @@ _OVERRIDDEN = (
 )
 
 
+@cache
+def _can_mark_functions() -> bool:
+    """Before 0.48, llvmlite puts an attribute on what the function returns."""
+    module = parse_assembly("define i8 @probe() { ret i8 0 }")
+    module.get_function("probe").add_function_attribute("noinline")
+    try:
+        module.verify()
+    except RuntimeError:
+        return False
+    return True
+
+
 class _KernelLibrary(JITCodeLibrary):
     is_kernel = True
     _final_module: Any
@@ -35,7 +47,7 @@ class _KernelLibrary(JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
         """The passes over the whole module do the same again."""
         module.data_layout = self._codegen._data_layout
-        for function in module.functions:
+        for function in module.functions if _can_mark_functions() else ():
             if function.name.startswith(_PYTHON_WRAPPER) and not function.is_declaration:
                 # It is long, and only calls into Python, so optimising it gains nothing.
                 function.add_function_attribute("noinline")
