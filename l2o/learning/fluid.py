@@ -188,17 +188,27 @@ class Fluid:
         sums = values.cumsum()
         return sums - (sums - values)[self._first_of_offer]
 
+    @cached_property
+    def _all_fits(self) -> bool:
+        """Whether every offer takes any one item. That is usual, and quick to tell."""
+        largest = self._problem.items.amounts.max(axis=0, initial=0)
+        return bool((largest <= self._problem.tiers.limits).all())
+
     def share_that_fits(self) -> Floats:
         """Per row, the share of the goods, by size, whose items are not too large for the bin."""
         items = self._problem.items
         step = len(items.copies) // ITEMS_LOOKED_AT + 1
         amounts = items.amounts[::step]
         sizes = amounts[:, SIZE] * items.copies[::step]
+        if self._all_fits and sizes.any():
+            return np.ones(len(self._offer))
         fits = (amounts <= self._problem.tiers.limits[:, None]).all(axis=2)
         return ratio(fits @ sizes, sizes.sum())[self._offer]
 
     def days_that_fit(self) -> Floats:
         """Per row, the chance of a day on which no item is too large for the bin."""
+        if self._all_fits:
+            return np.ones(len(self._offer))
         items = self._problem.items
         largest = np.zeros(len(self.totals))
         np.maximum.at(largest, items.day, items.size * (items.copies > 0))

@@ -36,7 +36,9 @@ class ItemTable:
         self._days = len(days)
         self._written = [each.all_amounts(days) for each in dimensions]
         rows = len(self._written[SIZE])
-        copies = [day.copies for day in days]
+        copies = list(map(attrgetter("counts"), days))
+        if None in copies:
+            copies = [day.copies for day in days]
         self.day: Ints = list_numbers(copies)
         self.amounts: Floats = np.array([as_floats(each) for each in self._written]).T
         self.copies: Ints = as_ints(end_to_end(copies))

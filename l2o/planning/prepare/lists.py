@@ -1,6 +1,8 @@
 """An instance's lists as arrays. This is a good part of a prediction's time."""
 
 from collections.abc import Iterable, Sequence, Sized
+from contextlib import suppress
+from struct import error as struct_error
 from struct import pack_into
 from typing import TypeVar
 
@@ -26,6 +28,10 @@ def list_numbers(lists: Sequence[Sized]) -> Ints:
 
 def as_floats(numbers: Sequence[Number]) -> Floats:
     """`struct` converts Python's numbers in half the time that NumPy takes."""
+    if numbers and isinstance(numbers[0], int):
+        # Whole numbers are three times as quick as such. A fraction or a huge one is refused.
+        with suppress(struct_error):
+            return as_ints(numbers).astype(float)
     array = np.empty(len(numbers))
     pack_into(f"{len(numbers)}d", array.data, 0, *numbers)
     return array
