@@ -194,8 +194,6 @@ profiles:
         loss-localized: 30
         weighted: 30
         freight: 30
-        medium-ample: 30
-        small-ample: 30
       sample_lengths: [5, 10, 20, 50, 150]
       methods: [learned, hedging, hedging-bundle]
       hedging_on: [benchmark, t3]
