@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence, Sized
 from contextlib import suppress
 from struct import error as struct_error
 from struct import pack_into
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def as_floats(numbers: Sequence[Number]) -> Floats:
     if numbers and isinstance(numbers[0], int):
         # Whole numbers are three times as quick as such. A fraction or a huge one is refused.
         with suppress(struct_error):
-            return as_ints(numbers).astype(float)
+            return as_ints(cast("Sequence[int]", numbers)).astype(float)
     array = np.empty(len(numbers))
     pack_into(f"{len(numbers)}d", array.data, 0, *numbers)
     return array
