@@ -36,6 +36,7 @@ class ItemTable:
         self._days = len(days)
         self._written = [each.all_amounts(days) for each in dimensions]
         rows = len(self._written[SIZE])
+        # The field is quicker to read than the property that fills in its default.
         copies = list(map(attrgetter("counts"), days))
         if None in copies:
             copies = [day.copies for day in days]

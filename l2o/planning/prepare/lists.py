@@ -29,7 +29,7 @@ def list_numbers(lists: Sequence[Sized]) -> Ints:
 def as_floats(numbers: Sequence[Number]) -> Floats:
     """`struct` converts Python's numbers in half the time that NumPy takes."""
     if numbers and isinstance(numbers[0], int):
-        # Whole numbers are three times as quick as such. A fraction or a huge one is refused.
+        # Packing integers takes a third of the time. A fraction or a huge number falls through.
         with suppress(struct_error):
             return as_ints(cast("Sequence[int]", numbers)).astype(float)
     array = np.empty(len(numbers))
