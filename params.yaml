@@ -158,7 +158,8 @@ profiles:
       test_share: 0.2
       validation_from: null
       test_from: null
-      time_limit: 2
+      # Freight's labels need several seconds on a slow machine, and those with wide gaps are not used.
+      time_limit: 10
     features:
       names: [cheap]
       functions: {}
@@ -194,6 +195,8 @@ profiles:
         loss-localized: 30
         weighted: 30
         freight: 30
+        medium-ample: 30
+        small-ample: 30
       sample_lengths: [5, 10, 20, 50, 150]
       methods: [learned, hedging, hedging-bundle]
       hedging_on: [benchmark, t3]
