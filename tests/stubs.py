@@ -73,6 +73,10 @@ def no_opinion(real):
     return lambda rows, *_: np.zeros(len(rows))
 
 
+def unchecked(real):
+    return lambda bins, chances, booking: booking
+
+
 def no_surcharge(real):
     return lambda self, result: 0 * result.choices
 
@@ -132,6 +136,9 @@ STUBS = {
     "pool-proof": Stub("l2o.packing.tight.pool.seek_point", never_possible, f"{TIGHT} -k pool"),
     "classifier": Stub(
         "l2o.learning.predictor.sum_of_trees", no_opinion, "tests/learning/test_prediction.py"
+    ),
+    "plausibility": Stub(
+        "l2o.learning.decoding.plausible", unchecked, "tests/learning/test_prediction.py"
     ),
     "waste": Stub(
         "l2o.learning.waste.steering._best_units", nothing(), "tests/learning/test_waste.py"

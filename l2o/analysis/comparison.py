@@ -30,6 +30,7 @@ from l2o.runtime.arrays import Ints
 from l2o.runtime.budget import Budget
 
 EXACT = "exact"
+HEDGING = "hedging"
 Contender = Callable[[Problem, Model, Budget], list[Candidate]]
 
 
@@ -37,8 +38,8 @@ def _only(choose: Callable[[Problem, Model, Budget], Ints]) -> Contender:
     return lambda problem, model, budget: [Candidate(choose(problem, model, budget))]
 
 
-def _rule(feature: str) -> Contender:
-    return _only(lambda problem, _, budget: rule_prediction(problem, budget, feature).booking)
+def _rule(place: str, gain: str) -> Contender:
+    return _only(lambda problem, _, budget: rule_prediction(problem, budget, place, gain).booking)
 
 
 def _by_volume(problem: Problem, _: Model, budget: Budget) -> Ints:
@@ -49,19 +50,25 @@ def _by_volume(problem: Problem, _: Model, budget: Budget) -> Ints:
     return VolumeBound(problem).best(tiers.fewest, tiers.most).booking
 
 
+def _by_classifier(problem: Problem, model: Model, budget: Budget) -> list[Candidate]:
+    prediction = predict(problem, model, budget)
+    is_overruled = bool((prediction.booking != prediction.unchecked).any())
+    return [Candidate(prediction.booking, is_overruled=is_overruled)]
+
+
 # These learn nothing and prove nothing. A model earns its place only by beating the best of them.
 RULES: dict[str, Contender] = {
     "rounding": _only(lambda problem, _, budget: rounding(problem, budget)),
     "volume-rule": _only(_by_volume),
-    "trade-rule": _rule("trade_gain"),
-    "pooled-rule": _rule("pooled_trade"),
-    "smoothed-rule": _rule("smoothed_trade"),
+    "trade-rule": _rule("queue_place", "trade_gain"),
+    "pooled-rule": _rule("pooled_place", "pooled_trade"),
+    "smoothed-rule": _rule("smoothed_place", "smoothed_trade"),
     "lp-search": lambda problem, _, budget: search(lp_prediction(problem, budget), budget),
 }
 CONTENDERS: dict[str, Contender] = RULES | {
-    "classifier": _only(lambda problem, model, budget: predict(problem, model, budget).booking),
+    "classifier": _by_classifier,
     "learned": lambda problem, model, budget: search(predict(problem, model, budget), budget),
-    "hedging": _only(lambda problem, _, budget: hedging(problem, budget).booking),
+    HEDGING: _only(lambda problem, _, budget: hedging(problem, budget).booking),
     "hedging-bundle": _only(lambda problem, _, budget: bundle_hedging(problem, budget).booking),
     "mean": _only(lambda problem, _, budget: mean_booking(problem, budget)),
 }
@@ -73,6 +80,7 @@ class TimedBooking:
     booking_seconds: float  # until the method held the booking that it ended with
     seconds: float  # until it had loads too, and for `exact` its proof
     proven_gap: float | None = None
+    is_overruled: bool = False
 
 
 @dataclass(frozen=True)
@@ -137,7 +145,12 @@ def book(
     booking = settle(problem, ranked, Budget(time_limit)).booking
     seconds = perf_counter() - started
     was_final = len(ranked) == 1 and (booking == ranked[0].booking).all()
-    return TimedBooking(problem.by_name(booking), chosen if was_final else seconds, seconds)
+    return TimedBooking(
+        problem.by_name(booking),
+        chosen if was_final else seconds,
+        seconds,
+        is_overruled=ranked[0].is_overruled,
+    )
 
 
 def l1_distance(first: Mapping[str, int], second: Mapping[str, int]) -> int:

@@ -10,18 +10,18 @@ import numpy as np
 from l2o.learning.estimators import ESTIMATORS, Sizing
 from l2o.learning.exporters import EXPORTERS
 from l2o.learning.predictor import LIVE, Arrays, LivePredictor, Predictor, squashed
-from l2o.model.errors import InputError, suggest
+from l2o.learning.settings import configure, whole_numbers
+from l2o.model.errors import InputError
 from l2o.runtime.arrays import Flags, Floats, Ints
+from l2o.runtime.executors import in_own_process
 
 CLASSIFIERS = ("knn", *ESTIMATORS, "lstm")
 # These grow faster than the data, in time or in size.
 MOST_ROWS = {"gaussian_process": 2500, "rbf_svm": 20_000, "knn": 20_000}
-# The settings of the classifiers that are no scikit-learn estimators. All are whole numbers.
-PLAIN_SETTINGS = {"knn": {"neighbours": 9}, "lstm": {"units": 50, "epochs": 25}}
-# Saved arrays must give the estimator's own labels on this share of so many rows. Their points
-# have single precision, so a row on the boundary may differ.
+NEIGHBOURS = 9
+# On so many rows, the saved arrays' chances must be this near the estimator's own.
 ROWS_CHECKED = 2000
-LEAST_AGREEMENT = 0.998
+CHANCE_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -63,21 +63,20 @@ def fit(classifier: Classifier, examples: Examples, seed: int) -> Fitted:
     labels = examples.labels[chosen]
 
     if labels.min() == labels.max() or not np.ptp(rows, axis=0).any():
-        note = "The training rows have one label, or no varying feature: the model is a constant."
+        why = "All labels are alike" if labels.min() == labels.max() else "No feature varies"
+        note = f"{why} in the training rows, so the model is a constant and has learnt nothing."
         fitted = Fitted(_predictor("constant", {"chance": labels.mean()} | scaling), [note])
     elif name == "knn":
-        count = min(_plain_settings(classifier)["neighbours"], len(rows))
+        given = whole_numbers(name, classifier.settings, ["neighbours"])
+        count = min(given.get("neighbours", NEIGHBOURS), len(rows))
         arrays = {"points": rows.astype(np.float32), "labels": labels.astype(np.int8)}
         predictor = _predictor("neighbours", arrays | {"count": count} | scaling)
         fitted = Fitted(predictor, settings={"neighbours": count})
     elif name == "lstm":
-        from l2o.learning.lstm import fit_lstm
-
-        settings = _plain_settings(classifier)
-        network = fit_lstm(
-            all_rows, examples.labels, examples.sampled, examples.starts, seed, **settings
-        )
-        fitted = Fitted(_predictor("lstm", network.export() | scaling), [], settings, network)
+        given = whole_numbers(name, classifier.settings, ["units", "epochs"])
+        scaled = examples._replace(features=all_rows)
+        network = in_own_process("l2o.learning.lstm:fit_lstm", scaled, seed, **given)
+        fitted = replace(network, predictor=_predictor("lstm", network.predictor.arrays | scaling))
     else:
         fitted = _fit_estimator(classifier, examples.features[chosen], labels, scaling, seed)
     described = {key: str(value) for key, value in fitted.settings.items()}
@@ -97,26 +96,6 @@ def _predictor(kind: str, arrays: Arrays) -> Predictor:
     return Predictor(kind, {key: np.asarray(value) for key, value in arrays.items()})
 
 
-def _require_known(classifier: Classifier, known: Mapping[str, Any]) -> None:
-    for setting in classifier.settings.keys() - known.keys():
-        raise InputError(
-            f"train.settings: {classifier.name} has no setting '{setting}'. "
-            f"{suggest(setting, known)}"
-        )
-
-
-def _plain_settings(classifier: Classifier) -> dict[str, int]:
-    usual = PLAIN_SETTINGS[classifier.name]
-    _require_known(classifier, usual)
-    for setting, value in classifier.settings.items():
-        if not isinstance(value, int) or value < 1:
-            raise InputError(
-                f"train.settings: {setting} of {classifier.name} is {value!r}. Give a whole "
-                "number from 1 up."
-            )
-    return usual | dict(classifier.settings)
-
-
 def _new_estimator(classifier: Classifier, sizing: Sizing) -> Any:
     from sklearn.base import clone
 
@@ -127,8 +106,15 @@ def _new_estimator(classifier: Classifier, sizing: Sizing) -> Any:
         for setting, value in estimator.get_params().items():
             if setting.endswith("random_state") and value is None:
                 estimator.set_params(**{setting: sizing.seed})
-    _require_known(classifier, estimator.get_params())
-    return estimator.set_params(**classifier.settings)
+    configure(classifier.name, estimator, classifier.settings)
+    return estimator
+
+
+def _fix_kernel_width(estimator: Any, rows: Floats) -> None:
+    """An SVM does not tell what "scale" or "auto" come to, and its saved form needs the figure."""
+    if type(estimator).__name__ == "SVC" and estimator.gamma in ("scale", "auto"):
+        variance = float(rows.var()) if estimator.gamma == "scale" else 1.0
+        estimator.set_params(gamma=1 / (rows.shape[1] * variance))
 
 
 def _fit_estimator(
@@ -137,6 +123,7 @@ def _fit_estimator(
     name = classifier.name
     rows = Predictor("constant", scaling).scaled(features)
     estimator = _new_estimator(classifier, Sizing(len(rows), rows.shape[1], seed))
+    _fix_kernel_width(estimator, rows)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
@@ -157,15 +144,13 @@ def _fit_estimator(
 
 
 def _exported(estimator: Any, features: Floats, scaling: Arrays) -> Predictor | None:
-    """The estimator as plain arrays, if those really predict as it does."""
+    """The estimator as plain arrays, if those really give its chances."""
     features = features[:: -(-len(features) // ROWS_CHECKED)]
     try:
         exported = EXPORTERS[type(estimator).__name__](estimator)
         predictor = _predictor(exported.kind, exported.arrays | scaling)
         predictor.check(features.shape[1])
+        misses = np.abs(predictor.predict(features) - exported.chances(predictor.scaled(features)))
     except (LookupError, AttributeError, TypeError, ValueError):
         return None
-    chances = predictor.predict(features)
-    theirs = estimator.predict(predictor.scaled(features))
-    agrees = ((chances > 0.5) == theirs) | np.isclose(chances, 0.5)
-    return predictor if agrees.mean() >= LEAST_AGREEMENT else None
+    return predictor if misses.max() <= CHANCE_TOLERANCE else None

@@ -1,16 +1,17 @@
 """From a model's chances to a booking."""
 
 from dataclasses import dataclass
-from itertools import product
+from functools import cached_property
 
 import numpy as np
 
 from l2o.learning.bins import Bins
 from l2o.learning.features import feature_matrix, traits
 from l2o.learning.fluid import running_sums
+from l2o.learning.neighbours import neighbours
+from l2o.learning.plausibility import plausible
 from l2o.learning.saved import WASTE, Decoding, Model
 from l2o.model.errors import InputError
-from l2o.model.numbers import MOST_UNITS
 from l2o.planning.heuristics.repair import cheapest
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import Recourse
@@ -21,8 +22,6 @@ from l2o.runtime.ratios import ratio
 
 @dataclass(frozen=True)
 class DecodingParams:
-    # Offers to add to, and as many to drop from, in each round. Every setting of them is tried.
-    doubtful: int = 4
     most_rounds: int = 40
     # Real loads judge so many more bookings, where one packing of all days is quick.
     runners_up: int = 6
@@ -38,15 +37,15 @@ DECODING = DecodingParams()
 # The current booking wins ties by this factor.
 INCUMBENT = 1 - 1e-9
 LIKELY = 0.5
-# In place of a chance, where an offer has no further unit, or none that may be dropped.
-NO_NEXT = -1.0
-NO_LAST = 2.0
+# A smaller gain, in thousandths of the cost, is rounding error.
+LEAST_GAIN = 1e-6
 
 
 @dataclass(frozen=True)
 class Candidate:
     booking: Ints
     bound: float = 0.0  # a rough one, on its cost
+    is_overruled: bool = False  # whether the days ruled out what the chances alone booked
 
 
 @dataclass(frozen=True)
@@ -56,9 +55,15 @@ class Prediction:
     notes: tuple[str, ...] = ()
     decoding: Decoding = "labels"
 
-    @property
+    @cached_property
     def booking(self) -> Ints:
-        """The predicted labels."""
+        if self.decoding == "labels" or not len(self.chances):
+            return self.unchecked
+        return plausible(self.bins, self.chances, self.unchecked)
+
+    @cached_property
+    def unchecked(self) -> Ints:
+        """What the chances alone book."""
         tiers = self.bins.problem.tiers
         is_booked = self._likeliest() if self.decoding == "capacity" else self.chances >= LIKELY
         booking = self.bins.lots.booking(1.0 * is_booked, len(tiers.most))
@@ -113,10 +118,21 @@ def lp_prediction(problem: Problem, budget: Budget) -> Prediction:
     return Prediction(bins, weight + (1 - 2 * weight) * bins.relaxed + weight * appeal)
 
 
-def rule_prediction(problem: Problem, budget: Budget, feature: str) -> Prediction:
-    """An untrained rule: book each bin for which this feature is above zero."""
+def rule_prediction(problem: Problem, budget: Budget, place: str, gain: str) -> Prediction:
+    """An untrained rule: book up to the best stop by the feature `place`, and trade by `gain`.
+
+    A gain is that of one unit, so it moves only an offer's last unit within the stop and its first
+    one past it. Identical units tie, and a tie changes nothing.
+    """
     bins = Bins(problem, budget)
-    return Prediction(bins, 1.0 * (feature_matrix(bins, [feature], {})[:, 0] > 0))
+    places, gains = feature_matrix(bins, [place, gain], {}).T
+    is_within = places < 0
+    offer = bins.lots.offer
+    stop = offer.searchsorted(offer) + np.bincount(offer, is_within)[offer]
+    past_stop = np.arange(len(offer)) - stop
+    is_added = (past_stop == 0) & (gains > LEAST_GAIN)
+    is_dropped = (past_stop == -1) & (gains < -LEAST_GAIN)
+    return Prediction(bins, 1.0 * ((is_within & ~is_dropped) | is_added))
 
 
 def search(prediction: Prediction, budget: Budget) -> list[Candidate]:
@@ -128,7 +144,7 @@ def search(prediction: Prediction, budget: Budget) -> list[Candidate]:
     for _ in range(DECODING.most_rounds if len(prediction.chances) else 0):
         if budget.spent:
             break
-        bookings = _neighbours(prediction, ranked[0].booking)
+        bookings = neighbours(prediction.bins, prediction.chances, ranked[0].booking)
         costs = prediction.bins.booking_bound.costs(bookings)
         costs[0] *= INCUMBENT
         order = np.argsort(costs, kind="stable")[: 1 + DECODING.runners_up]
@@ -136,45 +152,6 @@ def search(prediction: Prediction, budget: Budget) -> list[Candidate]:
         if order[0] == 0:
             break
     return ranked
-
-
-def _neighbours(prediction: Prediction, booking: Ints) -> Ints:
-    """`booking`, then every setting of its most doubtful bins, then longer steps and trades."""
-    tiers = prediction.bins.problem.tiers
-    lots = prediction.bins.lots
-    is_booked = lots.share(booking)
-    next_chance = np.full(len(booking), NO_NEXT)
-    last_chance = np.full(len(booking), NO_LAST)
-    np.maximum.at(next_chance, lots.offer[is_booked < 1], prediction.chances[is_booked < 1])
-    np.minimum.at(last_chance, lots.offer[is_booked > 0], prediction.chances[is_booked > 0])
-    last_chance[booking <= tiers.fewest] = NO_LAST
-    adds = np.argsort(-next_chance, kind="stable")[: DECODING.doubtful]
-    adds = adds[next_chance[adds] != NO_NEXT]
-    drops = np.argsort(last_chance, kind="stable")[: DECODING.doubtful]
-    drops = drops[last_chance[drops] != NO_LAST]
-
-    # A move is a change in the units of each doubtful offer.
-    doubtful = np.union1d(adds, drops)
-    one_more = np.eye(len(doubtful), dtype=np.int64)
-    add = one_more[np.searchsorted(doubtful, adds)]
-    drop = -one_more[np.searchsorted(doubtful, drops)]
-    toggles = np.vstack([add, drop])
-    moves = [np.array(list(product((0, 1), repeat=len(toggles))), np.int64) @ toggles]
-    moves += [toggles * 2**power for power in range(1, int(tiers.most.max()).bit_length() + 1)]
-    capacity = tiers.full_capacity[doubtful]
-    for more, fewer in product(add, drop):
-        rate = -(capacity @ fewer) / (capacity @ more)
-        held = -int(booking[doubtful] @ fewer)
-        for units in sorted({min(units, held) for units in (1, 2, 3, held // 2, held)}):
-            gained = int(min(units * rate, MOST_UNITS))
-            moves.append(np.array([units * fewer + (gained + extra) * more for extra in (0, 1)]))
-
-    bookings = np.tile(booking, (sum(map(len, moves)), 1))
-    bookings[:, doubtful] += np.vstack(moves)
-    is_below_minimum = (bookings < booking) & (bookings < tiers.threshold)
-    bookings = tiers.allowed(np.where(is_below_minimum, 0, bookings))
-    _, first = np.unique(bookings[:, doubtful], axis=0, return_index=True)
-    return bookings[np.sort(first)]
 
 
 def settle(problem: Problem, ranked: list[Candidate], budget: Budget) -> Recourse:

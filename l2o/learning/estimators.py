@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
+from l2o.runtime.parallel import cores
+
 # From so many rows on, models grow and epochs shrink.
 MANY_ROWS = 10_000
 
@@ -37,6 +39,7 @@ def _lightgbm(sizing: Sizing) -> Any:
         deterministic=True,
         force_row_wise=True,
         random_state=sizing.seed,
+        n_jobs=cores(),
         verbose=-1,
     )
 
@@ -67,7 +70,7 @@ def _random_forest(sizing: Sizing) -> Any:
         max_leaf_nodes=800,
         criterion="entropy",
         min_samples_leaf=3,
-        n_jobs=-1,
+        n_jobs=cores(),
         random_state=sizing.seed,
     )
 

@@ -2,17 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from l2o.learning.predictor import Arrays
+from l2o.learning.predictor import Arrays, chances_of, sigmoid
 from l2o.runtime.arrays import Floats, Ints
+
+# An SVM has no chances. This gives 0.95 at the edge of its margin.
+MARGIN_SLOPE = 3
 
 
 class Exported(NamedTuple):
     kind: str
     arrays: Arrays
+    chances: Callable[[Floats], Floats]  # the library's own, which the arrays must reproduce
 
 
 @dataclass(frozen=True)
@@ -42,11 +47,14 @@ def _tree(estimator: Any, leaf: Callable[[Floats], Floats]) -> _Tree:
     return _Tree(tree.feature, split, np.c_[tree.children_left, tree.children_right])
 
 
+def _as_it_predicts(model: Any, kind: str, arrays: Arrays) -> Exported:
+    return Exported(kind, arrays, partial(chances_of, model))
+
+
 def forest(model: Any) -> Exported:
-    trees = getattr(model, "estimators_", [model])
-    return Exported(
-        "forest", _joined([_tree(tree, lambda chance: chance / len(trees)) for tree in trees])
-    )
+    members = getattr(model, "estimators_", [model])
+    trees = [_tree(tree, lambda chance: chance / len(members)) for tree in members]
+    return _as_it_predicts(model, "forest", _joined(trees))
 
 
 def adaboost(model: Any) -> Exported:
@@ -55,11 +63,16 @@ def adaboost(model: Any) -> Exported:
         _tree(tree, lambda chance, vote=vote: np.where(chance > 0.5, vote, -vote))  # type: ignore[misc]
         for tree, vote in zip(model.estimators_, votes, strict=False)
     ]
-    return Exported("boosted", _joined(trees))
+    return _as_it_predicts(model, "boosted", _joined(trees))
 
 
 def lightgbm(model: Any) -> Exported:
-    return Exported("boosted", booster_trees(model.booster_))
+    arrays = booster_trees(model.booster_)
+    scale = model.get_params().get("sigmoid", 1.0)
+    if model.booster_.dump_model(num_iteration=1)["average_output"]:  # a random forest
+        scale /= len(arrays["roots"])
+    arrays["split"][arrays["feature"] < 0] *= scale
+    return _as_it_predicts(model, "boosted", arrays)
 
 
 def booster_trees(booster: Any) -> Arrays:
@@ -77,45 +90,46 @@ def booster_trees(booster: Any) -> Arrays:
 
 
 def linear(model: Any) -> Exported:
-    return Exported("layers", {"weights0": model.coef_.T, "bias0": model.intercept_})
+    return _as_it_predicts(model, "layers", {"weights0": model.coef_.T, "bias0": model.intercept_})
 
 
 def perceptron(model: Any) -> Exported:
     if model.activation != "relu":
         raise ValueError("only rectified layers can be saved")
     weights = {f"weights{layer}": part for layer, part in enumerate(model.coefs_)}
-    return Exported(
-        "layers", weights | {f"bias{layer}": part for layer, part in enumerate(model.intercepts_)}
-    )
+    biases = {f"bias{layer}": part for layer, part in enumerate(model.intercepts_)}
+    return _as_it_predicts(model, "layers", weights | biases)
 
 
 def support_vectors(model: Any) -> Exported:
-    """The chance is a sigmoid of the margin, 0.95 at the margin's edge; labels are the SVM's
-    own."""
+    """The chance is a sigmoid of the margin, unless the SVM was asked for chances of its own."""
     if model.kernel != "rbf":
         raise ValueError("only the radial kernel can be saved")
+    arrays = {
+        "points": model.support_vectors_.astype(np.float32),
+        "weights": MARGIN_SLOPE * model.dual_coef_[0],
+        "bias": MARGIN_SLOPE * model.intercept_[0],
+        "gamma": model.gamma,
+    }
+    if hasattr(model, "predict_proba"):
+        return _as_it_predicts(model, "radial", arrays)
     return Exported(
-        "radial",
-        {
-            "points": model.support_vectors_.astype(np.float32),
-            "weights": 3 * model.dual_coef_[0],
-            "bias": 3 * model.intercept_[0],
-            "gamma": model._gamma,
-        },
+        "radial", arrays, lambda rows: sigmoid(MARGIN_SLOPE * model.decision_function(rows))
     )
 
 
 def gaussian_process(model: Any) -> Exported:
-    """The chance is the sigmoid of the latent mean; labels are the process's own."""
+    """The chance is the sigmoid of the latent mean."""
     fitted = model.base_estimator_
+    residuals = fitted.y_train_ - fitted.pi_
+    arrays = {
+        "points": fitted.X_train_.astype(np.float32),
+        "weights": fitted.kernel_.k1.constant_value * residuals,
+        "bias": 0.0,
+        "gamma": 0.5 / fitted.kernel_.k2.length_scale**2,
+    }
     return Exported(
-        "radial",
-        {
-            "points": fitted.X_train_.astype(np.float32),
-            "weights": fitted.kernel_.k1.constant_value * (fitted.y_train_ - fitted.pi_),
-            "bias": 0.0,
-            "gamma": 0.5 / fitted.kernel_.k2.length_scale**2,
-        },
+        "radial", arrays, lambda rows: sigmoid(fitted.kernel_(rows, fitted.X_train_) @ residuals)
     )
 
 

@@ -139,10 +139,18 @@ class Fluid:
         return _shortfall(self.totals, self._chance)
 
     @cached_property
+    def _seen_curve(self) -> CostCurve:
+        steps = self._steps
+        return _shortfall(self.totals[steps.day] - steps.after, steps.rise)
+
+    @cached_property
     def seen(self) -> Gains:
         """Each day as it was: its own total, in its own spot market."""
-        steps = self._steps
-        return gains_by(_shortfall(self.totals[steps.day] - steps.after, steps.rise), self._lineup)
+        return gains_by(self._seen_curve, self._lineup)
+
+    def seen_cost(self, shares: Floats) -> float:
+        """What booking these shares of the rows costs, with each day as it was."""
+        return float(shares @ self.full_cost + self._seen_curve.at(shares @ self.holds))
 
     @cached_property
     def _pooled_curve(self) -> CostCurve:

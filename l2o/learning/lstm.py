@@ -1,14 +1,17 @@
-"""An LSTM that reads an instance's rows in order."""
+"""An LSTM that reads an instance's rows in order. Import it only through `in_own_process`."""
 
 import numpy as np
 import torch
 from torch import nn
 from torch.nn.utils.rnn import pad_sequence
 
-from l2o.learning.predictor import Arrays
-from l2o.runtime.arrays import Flags, Floats, Ints
+from l2o.learning.classifiers import Examples, Fitted
+from l2o.learning.predictor import Arrays, Predictor
 
 BATCH = 16
+UNITS = 50
+# Unless the epochs are set, a small table gets more of them, to make up these steps.
+EPOCHS = 25
 FEWEST_STEPS = 400
 
 
@@ -33,20 +36,20 @@ class Network(nn.Module):
 
 
 def fit_lstm(
-    rows: Floats, labels: Ints, counted: Flags, starts: Ints, seed: int, units: int, epochs: int
-) -> Network:
-    """Every row is read, and the `counted` ones are scored. Instances begin at `starts`."""
-    table = np.c_[rows, labels, counted].astype(np.float32)
+    examples: Examples, seed: int, units: int = UNITS, epochs: int | None = None
+) -> Fitted:
+    """Every row is read, and the sampled ones are scored. The rows must be scaled already."""
+    table = np.c_[examples.features, examples.labels, examples.sampled].astype(np.float32)
     # Batches of like length waste no time on padding.
-    sequences = sorted(map(torch.from_numpy, np.split(table, starts[1:])), key=len)
+    sequences = sorted(map(torch.from_numpy, np.split(table, examples.starts[1:])), key=len)
     batches = [
         pad_sequence(sequences[i : i + BATCH], batch_first=True)
         for i in range(0, len(sequences), BATCH)
     ]
     with torch.random.fork_rng():
         torch.manual_seed(seed)
-        network = Network(rows.shape[1], units)
-    epochs = max(epochs, FEWEST_STEPS // len(batches))
+        network = Network(examples.features.shape[1], units)
+    epochs = epochs or max(EPOCHS, FEWEST_STEPS // len(batches))
     optimiser = torch.optim.Adam(network.parameters(), lr=0.01)
     schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, epochs)
     random = np.random.default_rng(seed)
@@ -61,4 +64,4 @@ def fit_lstm(
             nn.utils.clip_grad_norm_(network.parameters(), 1.0)
             optimiser.step()
         schedule.step()
-    return network
+    return Fitted(Predictor("lstm", network.export()), settings={"units": units, "epochs": epochs})

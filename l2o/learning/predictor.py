@@ -120,9 +120,9 @@ class _Reading(NamedTuple):
 def _lstm_step(arrays: Arrays, rows: Floats, memory: Floats) -> _Reading:
     """`memory` holds the hidden state and the cell, as the bins before left them."""
     gates = rows @ arrays["input"] + memory[0] @ arrays["hidden"] + arrays["bias"]
-    admit, keep, news, show = np.split(gates, 4, axis=-1)
-    cell = sigmoid(keep) * memory[1] + sigmoid(admit) * np.tanh(news)
-    hidden = sigmoid(show) * np.tanh(cell)
+    input_gate, forget_gate, cell_gate, output_gate = np.split(gates, 4, axis=-1)
+    cell = sigmoid(forget_gate) * memory[1] + sigmoid(input_gate) * np.tanh(cell_gate)
+    hidden = sigmoid(output_gate) * np.tanh(cell)
     chances = sigmoid(hidden @ arrays["output"] + arrays["output_bias"])
     return _Reading(chances, np.array([hidden, cell]))
 
@@ -191,9 +191,13 @@ class LivePredictor(Predictor):
     estimator: Any
 
     def predict(self, features: Floats) -> Floats:
-        rows = self.scaled(features)
-        if hasattr(self.estimator, "predict_proba"):
-            return self.estimator.predict_proba(rows)[:, 1]
-        if hasattr(self.estimator, "decision_function"):
-            return sigmoid(self.estimator.decision_function(rows))
-        return self.estimator.predict(rows).astype(float)
+        return chances_of(self.estimator, self.scaled(features))
+
+
+def chances_of(estimator: Any, rows: Floats) -> Floats:
+    """By a fitted scikit-learn classifier, in the best way that it has."""
+    if hasattr(estimator, "predict_proba"):
+        return estimator.predict_proba(rows)[:, 1]
+    if hasattr(estimator, "decision_function"):
+        return sigmoid(estimator.decision_function(rows))
+    return estimator.predict(rows).astype(float)

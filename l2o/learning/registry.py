@@ -6,7 +6,14 @@ from typing import Any
 
 from l2o.formats.yaml_files import read_yaml
 from l2o.model.errors import InputError
-from l2o.runtime.mlflow_store import DATABASE, connect, import_mlflow, users_uri, without_password
+from l2o.runtime.mlflow_store import (
+    DATABASE,
+    after_move,
+    connect,
+    import_mlflow,
+    users_uri,
+    without_password,
+)
 
 USUAL_OUTPUT = "runs"
 _URI = re.compile(r"models:/(?P<name>[^/@]+)(?:/(?P<version>[^/]+)|@(?P<alias>.+))?/?")
@@ -33,7 +40,9 @@ def download(uri: str, folder: str) -> None:
         client = connect(store)
         place = _location(client, parts["name"], parts["version"], parts["alias"])
         mlflow.artifacts.download_artifacts(
-            place, dst_path=folder, tracking_uri=client.tracking_uri
+            after_move(place, client.tracking_uri),
+            dst_path=folder,
+            tracking_uri=client.tracking_uri,
         )
     except Exception as error:  # each kind of store has its own
         raise InputError(

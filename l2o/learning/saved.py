@@ -55,6 +55,10 @@ class Model:
         """Whether its weights are plain arrays."""
         return self.predictor.kind in KINDS
 
+    def with_manifest(self, **fields: object) -> "Model":
+        """A copy in which these fields of the manifest are changed."""
+        return replace(self, manifest=self.manifest.model_copy(update=fields))
+
     def save(self, folder: PathLike) -> None:
         """Write its manifest and weights. Without plain weights, it writes only its scaling."""
         save_folder(folder, self.manifest.model_dump(), self.predictor.arrays)

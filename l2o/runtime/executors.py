@@ -4,11 +4,14 @@ import logging
 import os
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from l2o.model.errors import InputError, WorkLost
@@ -18,6 +21,8 @@ from l2o.runtime.parallel import cores
 CONNECT_SECONDS = 10
 _RESUME = "Results that were saved are kept, so run the same command again to go on."
 ONE_CORE = dict.fromkeys(("L2O_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+# Threads that an estimator starts all the same must not spin while other workers need the cores.
+NO_SPINNING = {"OMP_WAIT_POLICY": "passive"}
 # Loky takes a worker that grows by 300 MB for a leak, and a large instance is no leak.
 NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": str(2**50)}
 
@@ -39,6 +44,15 @@ class Pool:
     require_alive: Callable[[], None] = lambda: None
 
 
+@dataclass(frozen=True)
+class _Kept:
+    stack: ExitStack
+    pools: dict[int, Executor]  # by their number of processes
+
+
+_kept: ContextVar[_Kept | None] = ContextVar("kept", default=None)
+
+
 @contextmanager
 def executor(workers: Workers) -> Iterator[Pool]:
     """A pool for the block. The loss of its workers or scheduler is raised as `WorkLost`."""
@@ -48,15 +62,52 @@ def executor(workers: Workers) -> Iterator[Pool]:
     elif (count := workers.processes or cores()) == 1:
         with ThreadPoolExecutor(1) as thread:
             yield Pool(thread, 1)
+    elif kept := _kept.get():
+        if count not in kept.pools:
+            kept.pools[count] = kept.stack.enter_context(_processes(count))
+        yield Pool(kept.pools[count], count)
     else:
-        # Loky starts fresh processes, as HiGHS needs, and takes functions defined in notebooks.
-        from loky import ProcessPoolExecutor
+        with _processes(count) as processes:
+            yield Pool(processes, count)
 
+
+@contextmanager
+def kept_processes() -> Iterator[None]:
+    """Local pools within the block share their processes, each of which takes seconds to start."""
+    with ExitStack() as stack:
+        stack.callback(_kept.reset, _kept.set(_Kept(stack, {})))
+        yield
+
+
+def in_own_process(function: str, *arguments: Any, **options: Any) -> Any:
+    """Call what `module:name` names in a fresh process, and never import it in this one.
+
+    This is for torch. It and LightGBM each bring an OpenMP runtime, and are reported to crash on
+    macOS when one process has both.
+    """
+    with _processes(1) as process:
+        return process.submit(_call, function, *arguments, **options).result()
+
+
+def _call(function: str, *arguments: Any, **options: Any) -> Any:
+    return resolve_name(function)(*arguments, **options)
+
+
+@contextmanager
+def _processes(count: int) -> Iterator[Executor]:
+    # Loky starts fresh processes, as HiGHS needs, and takes functions defined in notebooks.
+    from loky import ProcessPoolExecutor
+
+    lifeline, held = Pipe(duplex=False)
+    with lifeline, held:
         pool = ProcessPoolExecutor(
-            count, initializer=_start_worker, initargs=(os.getpid(),), env=ONE_CORE | NO_RESTARTS
+            count,
+            initializer=_start_worker,
+            initargs=(lifeline,),
+            env=ONE_CORE | NO_SPINNING | NO_RESTARTS,
         )
         try:
-            yield Pool(pool, count)
+            yield pool
         except BaseException as error:
             pool.shutdown(kill_workers=True)
             if isinstance(error, BrokenExecutor):
@@ -68,10 +119,12 @@ def executor(workers: Workers) -> Iterator[Pool]:
         pool.shutdown()
 
 
-def _start_worker(parent: int) -> None:
+def _start_worker(lifeline: Connection) -> None:
+    """Only the parent holds the other end of `lifeline`. Every system closes it when that dies."""
+
     def exit_with_parent() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
         os._exit(1)
 
     # Ctrl-C is the parent's to handle: a worker must not hand back a half-solved result.
@@ -84,6 +137,8 @@ def _dask(address: str) -> Iterator[Pool]:
     require("cluster", "--cluster")
     from distributed import Client, KilledWorker
     from distributed.comm import CommClosedError
+
+    from l2o.runtime.own_code import WithOwnCode
 
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
@@ -116,7 +171,12 @@ def _dask(address: str) -> Iterator[Pool]:
 
         try:
             width = sum(client.nthreads().values())
-            yield Pool(client.get_executor(pure=False), width, require_alive)
+            yield Pool(WithOwnCode(client.get_executor(pure=False)), width, require_alive)
+        except ModuleNotFoundError as error:
+            raise InputError(
+                f"A worker at {address} lacks the module '{error.name}'. Install it there. If it "
+                "is a file of your own, import it at the top of your module, and it is sent along."
+            ) from None
         except KilledWorker:
             raise WorkLost(
                 f"Several workers at {address} died on one task, perhaps for want of memory. "

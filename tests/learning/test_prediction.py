@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 
 import l2o
+from l2o.analysis.comparison import book
 from l2o.analysis.out_of_sample import bills, excess, with_days
 from l2o.learning.bins import Bins
-from l2o.learning.decoding import Prediction
+from l2o.learning.decoding import Prediction, predict
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
-from tests.support import instance, van
+from tests.support import EXAMPLES, instance, van
 
 
 def test_a_batch_gives_the_classifiers_bookings(cli, tmp_path):
@@ -47,3 +48,35 @@ def test_a_batch_says_which_instance_is_far_from_the_training_data(cli, tmp_path
         l2o.predict([l2o.generate("benchmark", scenarios=10), odd])
     l2o.write(odd, tmp_path / "odd.json")
     assert "odd.json: This instance is far outside" in cli("predict", "odd.json").err
+
+
+def twin_vans(days, spot_count=None, **more):
+    """Either van carries a day, and the model finds both likely."""
+    offers = [van(10, 10 + number, f"van {number}", count=1) for number in range(2)]
+    day = {"sizes": [9], "spot": [van(10, 30, count=spot_count)]} | more
+    bins = Bins(Problem(instance(offers=offers, scenarios=[day] * days)), Budget())
+    return Prediction(bins, np.array([0.8, 0.9]), decoding="capacity")
+
+
+def test_the_days_rule_out_a_bin_too_many_unless_it_may_be_needed():
+    checked = twin_vans(150)
+    assert (checked.unchecked.tolist(), checked.booking.tolist()) == ([1, 1], [1, 0])
+    assert twin_vans(4).booking.tolist() == [0, 1], "few days leave the choice to the model"
+    assert twin_vans(150, spot_count=0).booking.tolist() == [1, 1]
+
+
+@pytest.mark.parametrize("seed", [5038, 5233, 5382, 5427])
+def test_the_shipped_models_worst_bookings_are_mended(seed):
+    days = l2o.generate("benchmark", seed, 150)
+    problem = Problem(days)
+    best = l2o.plan(days, "exact").expected_cost
+    unchecked = problem.by_name(predict(problem, l2o.load_model(), Budget()).unchecked)
+    assert l2o.evaluate(unchecked, days).expected_cost > 1.15 * best
+    assert l2o.plan(days, "classifier").expected_cost < 1.04 * best
+
+
+@pytest.mark.parametrize("rule", ["pooled-rule", "smoothed-rule"])
+def test_a_rule_books_one_of_several_identical_vans(rule):
+    history = l2o.read(orders=EXAMPLES / "history.csv", rates=EXAMPLES / "rates.csv")
+    recent = with_days(history, range(-40, 0))
+    assert book(recent, rule, l2o.load_model(), 10).booked == {"large van": 1}

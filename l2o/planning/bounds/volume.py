@@ -201,3 +201,8 @@ class VolumeBound:
         """A bound on every booking from `low` to `high`."""
         threshold = self._tiers.threshold
         return _cheapest_booking(self._levels, self._price, low, high, threshold, self._curve)
+
+    def costs(self, bookings: Ints) -> Floats:
+        """A bound on each row of `bookings`."""
+        levels = np.minimum(bookings @ self._levels, len(self._curve) - 1)
+        return bookings @ self._price + self._curve[levels]

@@ -1,0 +1,42 @@
+"""Checking a predicted booking against the days that it was predicted from.
+
+A model gives each bin its chance by itself. Of two bins that could stand in for each other, it may
+find both likely, and book a whole bin too many.
+"""
+
+from math import inf, sqrt
+
+import numpy as np
+
+from l2o.learning.bins import Bins
+from l2o.learning.neighbours import neighbours
+from l2o.planning.bounds.volume import VolumeBound
+from l2o.runtime.arrays import Floats, Ints
+
+# The days rule out a booking that costs more than another by this share, over the root of their
+# number: 13% for 10 days, and 3% for 150. Within that, the model knows the long run better.
+MARGIN = 0.4
+
+
+def plausible(bins: Bins, chances: Floats, booking: Ints) -> Ints:
+    """`booking`, or if the days rule it out, the likeliest one near it that they do not."""
+    problem = bins.problem
+    fluid = bins.fluid
+    # The volume bound knows only sizes, and would drop bins that are needed for other reasons.
+    if len(problem.dimensions) > 1 or problem.tiers.has_loss or problem.has_freight_rules:
+        return booking
+    tolerance = 1 + MARGIN / sqrt(fluid.days)
+    # The fluid's costs are rough, but at hand. They spare most predictions the bound.
+    if fluid.seen_cost(bins.lots.share(booking)) <= tolerance * fluid.seen.best_cost:
+        return booking
+    bound = VolumeBound(problem)
+    # Where spot bins can run out, a spare bin is insurance against days that were not seen.
+    if bound.costs(0 * booking) == inf:
+        return booking
+    bookings = neighbours(bins, chances, booking)
+    costs = bound.costs(bookings)
+    is_plausible = costs <= tolerance * costs.min()
+    if is_plausible[0]:
+        return booking
+    bookings = bookings[is_plausible]
+    return bookings[(np.abs(bins.lots.share(bookings) - chances) @ fluid.holds).argmin()]
