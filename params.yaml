@@ -6,7 +6,8 @@ seed: 0
 profiles:
   quick:
     label:
-      families: {benchmark: 200, large: 5, t3: 20, parcels: 40}
+      # A few of `parcels` are tight. They go first, so that their kernels compile beside other work.
+      families: {parcels: 60, large: 5, t3: 20, benchmark: 300}
       scenarios: 150
       folder: null
       orders: null
@@ -21,7 +22,7 @@ profiles:
       test_from: null
       time_limit: 2
     features:
-      names: [cheap]
+      names: [paper, cheap]
       functions: {}
       sample_lengths: [10, 40, 150]
       rows_per_instance: 40
@@ -37,9 +38,9 @@ profiles:
       winner_among: all
       training_seeds: 3
     compare:
-      families: {benchmark: 30}
-      sample_lengths: [10, 150]
-      methods: [learned]
+      families: {benchmark: 40}
+      sample_lengths: [10, 40, 150]
+      methods: [learned, hedging]
       hedging_on: null
       each_classifier_on: [benchmark]
       classifier_scenarios: null

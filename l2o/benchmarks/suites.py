@@ -1,6 +1,15 @@
 """The table of benchmark suites."""
 
-from l2o.benchmarks import histories, prediction, public, scale, short_histories, solvers, tight
+from l2o.benchmarks import (
+    histories,
+    prediction,
+    public,
+    scale,
+    shipped,
+    short_histories,
+    solvers,
+    tight,
+)
 from l2o.benchmarks.request import Request
 from l2o.model.errors import InputError, suggest
 from l2o.model.tables import Findings
@@ -9,6 +18,7 @@ SUITES = {
     "solvers": solvers.solvers,
     "tight": tight.tight,
     "predict": prediction.prediction,
+    "shipped": shipped.shipped,
     "short": short_histories.short_histories,
     "lp": solvers.lp,
     "scaling": scale.scaling,

@@ -203,15 +203,15 @@ def benchmark(
     suite: Annotated[
         str,
         typer.Argument(
-            help="solvers, tight, predict, short, lp, scaling, startup, orders, public, schedule "
-            "or parallel."
+            help="solvers, tight, predict, shipped, short, lp, scaling, startup, orders, public, "
+            "schedule or parallel."
         ),
     ] = "solvers",
     family: Annotated[
         list[str] | None,
         typer.Option(
-            help="solvers, tight, predict: only this family. schedule: week, month or shuffled. "
-            "Repeatable."
+            help="solvers, tight, predict, shipped: only this family. schedule: week, month or "
+            "shuffled. Repeatable."
         ),
     ] = None,
     instances: Annotated[

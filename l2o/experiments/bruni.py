@@ -17,21 +17,16 @@ from l2o.generators.families import generate
 from l2o.learning.saved import Model, load_model, read_model
 from l2o.report import learning_plots, plan_plots
 from l2o.report.figures import save_plot
+from l2o.report.paper_tables import PUBLISHED_TOP_FIVE
+from l2o.report.study import GROUP_JOINER
 from l2o.stages import compare
 from l2o.stages.context import Context
-from l2o.stages.explain import GROUP_JOINER, SCATTERS
 from l2o.stages.features import TABLE
 from l2o.stages.pipeline import run_in
 from l2o.stages.provenance import STAGES
+from l2o.stages.ranking import SCATTERS
 
 LARGE_FAMILIES = ("small", "medium", "large")
-PUBLISHED_TOP_FIVE = (
-    "continuous_relaxation",
-    "reduced_cost",
-    "relative_cost_max",
-    "relative_cost_sum",
-    "items_capacity_quantile",
-)
 
 
 def _trained(lab: Lab) -> Context:
@@ -41,6 +36,7 @@ def _trained(lab: Lab) -> Context:
         if context.provenance.stale(stage, needs_stamps=True):
             with redirect_stdout(sys.stderr):  # standard output is for the experiment's own table
                 run_in(context, stage)
+        context.tracker.log_settings(stage, getattr(context.settings, stage).model_dump())
     return context
 
 

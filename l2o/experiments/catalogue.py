@@ -86,7 +86,7 @@ def reproduce(
     settings = validate(Settings, given, name)
     folder = params.output / "reproduce" / key
     tracker = Tracker(params.output, folder)
-    with tracker.parent(f"reproduce {name}", is_new=True):
+    with tracker.parent(f"reproduce {name}"):
         tracker.log_settings("reproduce", {**settings.model_dump(), **grid, **drawn})
         own = own_code(params, {}, {})
         context = Context(params, workers, own.functions, tracker, own.estimators)

@@ -14,6 +14,7 @@ from l2o.analysis.solving import NoPlan, Solver
 from l2o.formats.files import print_note
 from l2o.model.validation import Record
 from l2o.planning.warm_up import warm_up
+from l2o.report.paper_tables import published_table
 from l2o.stages.context import Context
 from l2o.stages.jobs import digest, read_stored, stored_jobs
 from l2o.stages.provenance import solver_digest
@@ -142,9 +143,8 @@ def means(table: pd.DataFrame, by: Sequence[str], *columns: str) -> pd.DataFrame
 
 def beside_published(name: str, ours: pd.DataFrame) -> pd.DataFrame:
     """Each of our columns, followed by the paper's where it has one."""
-    if not (path := Path(__file__).with_name("published") / f"{name}.csv").exists():
+    if (published := published_table(name)) is None:
         return ours
-    published = pd.read_csv(path)
     keys = [column for column in published if column in KEYS]
     published = published.rename(
         columns=lambda column: column if column in keys else f"{column}_published"

@@ -17,6 +17,8 @@ ORANGE = "#d9730d"
 GREEN = "#1b7837"
 GREY = "#777777"
 CRIMSON = "#8e0152"
+WIDE = (7.0, 4.0)  # inches
+TALL = (7.0, 6.0)
 _STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -50,5 +52,5 @@ def render(
 
 
 def save_plot(path: Path, draw: Callable[..., object], *arguments: Any, tall: bool = False) -> Path:
-    write_atomically(path, render(draw, *arguments, kind="png", size=(7, 6 if tall else 4)))
+    write_atomically(path, render(draw, *arguments, kind="png", size=TALL if tall else WIDE))
     return path

@@ -1,6 +1,7 @@
 """A saved model's README."""
 
 from l2o.learning.saved import Manifest
+from l2o.report.study import OWN
 from l2o.report.text import markdown_table
 
 
@@ -16,11 +17,14 @@ def model_card(manifest: Manifest, profile: str) -> str:
     ranges = [
         {"Trait": name, "From": low, "To": high} for name, (low, high) in manifest.traits.items()
     ]
-    data = "synthetic instances" + " and the trainer's own (family `own`)" * (
-        "own" in manifest.families
-    )
+    has_own = OWN in manifest.families
+    has_synthetic = bool(manifest.families.keys() - {OWN})
+    sources = ["synthetic instances"] * has_synthetic
+    sources += ["the trainer's own instances (family `own`)"] * has_own
+    data = " and ".join(sources)
+    limits = ["Contract minimums and `unserved_cost` are in no generated family."] * has_synthetic
     gap = manifest.scores["validation_gap"]
-    notes = "".join(f"- {note}\n" for note in manifest.notes)
+    notes = "".join(f"- {note}\n" for note in [*limits, *manifest.notes])
     return f"""# Model card: {manifest.classifier}
 
 For each bin on offer, this model gives the chance that the best booking for the long run takes it.
@@ -35,7 +39,7 @@ The data are {data}, labelled by the `exact` method.
 A label that was not proven optimal in its time limit is used only if its gap is within
 `train.most_label_gap`. The validation gap is what the predicted booking costs above the label's, on
 the label's days and with greedy loads. It is a mean over the profile's `features.sample_lengths`,
-so it includes the cost of booking from few days. Its mean over families is {gap:.3f}%.
+so it includes the cost of booking from few days. Its mean over instances is {gap:.3f}%.
 
 {markdown_table(families)}
 ## Features
@@ -45,7 +49,6 @@ so it includes the cost of booking from few days. Its mean over families is {gap
 ## Limits
 
 - An instance three times beyond one of the ranges below gets a note.
-- Contract minimums and `unserved_cost` are in no generated family.
 {notes}
 {markdown_table(ranges)}
 Trained with {_libraries(manifest)}.

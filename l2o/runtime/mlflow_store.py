@@ -3,11 +3,12 @@
 import logging
 import os
 import re
-import sqlite3
-from contextlib import closing, suppress
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote
 
 from l2o.runtime.extras import require
 
@@ -15,15 +16,10 @@ EXPERIMENT = "l2o"
 URI_VARIABLE = "MLFLOW_TRACKING_URI"
 DATABASE = "mlflow.db"
 ARTIFACTS = "artifacts"
+ACTIVE = "active"
 SQLITE = "sqlite:///"
-# The columns in which MLflow keeps absolute paths, by table.
-PATH_COLUMNS = {
-    "experiments": ("artifact_location",),
-    "runs": ("artifact_uri",),
-    "logged_models": ("artifact_location",),
-    "model_versions": ("source", "storage_location"),
-}
 _USER_AND_PASSWORD = re.compile(r"(://[^/:@\s]*:)\S*@")
+_MODEL_FOLDER = re.compile(r"file:.*/(models/m-\w+/artifacts)/?")
 _SECRET_IN_QUERY = re.compile(r"(?i)\b((?:password|passwd|pwd|token|secret)=)[^&;\s]+")
 
 
@@ -65,30 +61,71 @@ def import_mlflow() -> Any:
 def connect(folder: Path) -> Any:
     """A client of its own, so that the user's runs and settings in this process are left alone."""
     uri = tracking_uri(folder)
-    if uri.startswith(SQLITE):
-        follow_move(Path(uri.removeprefix(SQLITE)))
     return import_mlflow().MlflowClient(uri, uri)
 
 
-def follow_move(database: Path) -> None:
-    """If a store was moved or copied with its artifacts, point its paths at the new place."""
-    artifacts = (database.parent / ARTIFACTS).absolute()
-    if not database.is_file():
+@contextmanager
+def as_default_store(uri: str) -> Iterator[None]:
+    """The registry looks a logged model up in the process's default store, not in its client's."""
+    mlflow = import_mlflow()
+    variable = os.environ.get(URI_VARIABLE)
+    before = mlflow.get_tracking_uri() if mlflow.is_tracking_uri_set() else None
+    if before == uri:
+        yield
         return
-    # A file that is no store of MLflow's gets MLflow's own message later.
-    with suppress(sqlite3.Error), closing(sqlite3.connect(database)) as store, store:
-        query = "SELECT artifact_location FROM experiments WHERE name = ?"
-        (old,) = store.execute(query, [EXPERIMENT]).fetchone() or ("",)
-        if old == artifacts.as_uri() or urlsplit(old).scheme != "file":
-            return
-        # A store that the user named may keep its artifacts anywhere.
-        runs = store.execute("SELECT run_uuid FROM runs").fetchall()
-        if users_uri() and not any((artifacts / run).is_dir() for (run,) in runs):
-            return
-        for table, columns in PATH_COLUMNS.items():
-            for column in columns:
-                store.execute(
-                    f"UPDATE {table} SET {column} = :new || substr({column}, length(:old) + 1) "
-                    f"WHERE substr({column}, 1, length(:old)) = :old",
-                    {"old": old, "new": artifacts.as_uri()},
-                )
+    mlflow.set_tracking_uri(uri)
+    try:
+        yield
+    finally:
+        mlflow.set_tracking_uri(None if before == variable else before)
+        os.environ.pop(URI_VARIABLE, None)
+        if variable is not None:
+            os.environ[URI_VARIABLE] = variable
+
+
+def experiment_id(client: Any) -> str:
+    """Of l2o's experiment, which is made if need be."""
+    artifacts = local_artifacts(client.tracking_uri)
+    experiment = client.get_experiment_by_name(EXPERIMENT)
+    if experiment and experiment.lifecycle_stage != ACTIVE:
+        raise ValueError(
+            f"the experiment '{EXPERIMENT}' was deleted. Bring it back with `mlflow experiments "
+            f"restore -x {experiment.experiment_id}`, or remove it for good with `mlflow gc`."
+        )
+    if experiment and not (artifacts and _has_moved(client, experiment, artifacts)):
+        return experiment.experiment_id
+    if experiment:
+        # MLflow cannot give an experiment another folder, and new runs must not go to the old one.
+        name = f"{EXPERIMENT} before move {experiment.experiment_id}"
+        client.rename_experiment(experiment.experiment_id, name)
+        print(f"The store has moved. Its earlier runs are in '{name}'.", file=sys.stderr)
+    return client.create_experiment(EXPERIMENT, artifacts and artifacts.as_uri())
+
+
+def _has_moved(client: Any, experiment: Any, artifacts: Path) -> bool:
+    old = experiment.artifact_location
+    is_ours = old.startswith("file:") and old.endswith(f"/{ARTIFACTS}")
+    if not is_ours or old == artifacts.as_uri():
+        return False
+    # A store that the user named may keep its files anywhere.
+    runs = client.search_runs([experiment.experiment_id])
+    return not users_uri() or any((artifacts / run.info.run_id).is_dir() for run in runs)
+
+
+def local_artifacts(uri: str) -> Path | None:
+    """Where l2o keeps the files of a SQLite store, which is beside it."""
+    if not uri.startswith(SQLITE):
+        return None
+    return (Path(uri.removeprefix(SQLITE)).parent / ARTIFACTS).absolute()
+
+
+def after_move(location: str, uri: str) -> str:
+    """Where a logged model's files are, if its store has been moved or copied with them.
+
+    MLflow records absolute paths. A model's own part of its path is unique, so it can be looked up.
+    """
+    artifacts = local_artifacts(uri)
+    found = _MODEL_FOLDER.fullmatch(location)
+    if artifacts and found and (artifacts / found[1]).is_dir():
+        return (artifacts / found[1]).as_uri()
+    return location

@@ -1,8 +1,10 @@
 """Stage 5: the models against the untrained rules, hedging and `exact`, on unseen instances."""
 
+import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
+from pathlib import Path
 
 import pandas as pd
 
@@ -14,16 +16,25 @@ from l2o.learning.saved import Model, manifest_in, read_model
 from l2o.model.instance import Instance
 from l2o.model.tables import Row
 from l2o.planning.warm_up import warm_up
+from l2o.report.study import ABLATION, ALL_DAYS, HINDSIGHT, OWN, WINNER
+from l2o.report.study_page import study_page
+from l2o.report.study_text import by_length, caption, finding
+from l2o.report.terminal import print_table, say
 from l2o.stages import evidence
 from l2o.stages.context import Context
-from l2o.stages.explain import ABLATION, REPLICAS, WINNER
+from l2o.stages.explain import REPLICAS
 from l2o.stages.jobs import digest, read_stored, stored_jobs
+from l2o.stages.journal import Dataset
 from l2o.stages.label import Source, read_entries
-from l2o.stages.own_data import OWN, TEST, in_time_order
+from l2o.stages.own_data import TEST, in_time_order
 from l2o.stages.params import Compare
 from l2o.stages.provenance import solver_digest
 from l2o.stages.scoring import SCORE
+from l2o.stages.study import read_study
 from l2o.stages.training import ALL_BOOKED, Trainer
+
+REPORT = "report.html"
+LINE_WIDTH = 100
 
 
 @dataclass(frozen=True)
@@ -62,12 +73,12 @@ def _trial(source: Source, settings: Compare) -> Trial:
     return Trial(with_days(instance, days[: len(days) // 2]), later, later)
 
 
-def _compare(job: Job) -> list[Row]:
+def compared(job: Job) -> list[Row]:
     settings = job.settings
     trial = _trial(job.source, settings)
     days = len(trial.past.scenarios)
     # Own instances differ in length, and are reported together under the length that was asked for.
-    asked = sorted(settings.sample_lengths, reverse=True) or [evidence.ALL_DAYS]
+    asked = sorted(settings.sample_lengths, reverse=True) or [ALL_DAYS]
     titles = {min(length or days, days): length for length in asked}
     lengths = sorted(titles)
 
@@ -89,7 +100,7 @@ def _compare(job: Job) -> list[Row]:
             )
     rows = compare(trial.reference, trial.fresh, entrants, settings.time_limit, settings.gap)
     if job.source.own:
-        rows[0] |= {"method": evidence.HINDSIGHT, "days": evidence.ALL_DAYS}
+        rows[0] |= {"method": HINDSIGHT, "days": ALL_DAYS}
     offered = [offer.count for offer in trial.past.offers]
     units = 0 if None in offered else sum(filter(None, offered))
     booked_share = sum(rows[0].get("booked", {}).values()) / units if units else 0.0
@@ -97,13 +108,20 @@ def _compare(job: Job) -> list[Row]:
     return [about | row for row in rows]
 
 
-def _best_of_each(context: Context) -> dict[str, Model]:
+def _places(context: Context) -> dict[str, Path]:
+    """By classifier, the folder of its better model: that with all features, or with the top."""
     explain = context.settings.explain
     best = {}
     for name in context.classifiers:
         places = [context.made_by("explain", f"explain/{name}-top{explain.top}")]
         places += [context.made_by("train", f"train/{name}")] * (explain.winner_among == "all")
-        place = min(places, key=lambda each: manifest_in(each).scores[SCORE])
+        best[name] = min(places, key=lambda each: manifest_in(each).scores[SCORE])
+    return best
+
+
+def _best_of_each(context: Context) -> dict[str, Model]:
+    best = {}
+    for name, place in _places(context).items():
         is_saved = manifest_in(place).kind != LIVE
         model = read_model(place) if is_saved else Trainer(context).reopened(place)
         best[name] = replace(model, functions=context.functions)
@@ -173,9 +191,13 @@ def results(context: Context, families: Mapping[str, int]) -> pd.DataFrame:
         jobs[f"{name}-{key}"] = Job(source, contestants, settings)
     warm_up()
     paths = stored_jobs(
-        _compare, jobs, context.folder / "compare/instances", context.workers, "compare"
+        compared, jobs, context.folder / "compare/instances", context.workers, "compare"
     )
-    table = pd.DataFrame([row for path in paths for row in read_stored(path)])
+    return without_failures(pd.DataFrame([row for path in paths for row in read_stored(path)]))
+
+
+def without_failures(table: pd.DataFrame) -> pd.DataFrame:
+    """Each one that is left out gets a note."""
     if "failure" in table:
         for row in table[table["failure"].notna()].itertuples():
             print_note(
@@ -201,10 +223,27 @@ def run(context: Context) -> None:
         print_note("There is no test instance to compare on. Set compare.families in params.yaml.")
         write_atomically(folder / "results.csv", "")
         write_atomically(folder / "summary.csv", "")
+        _report(context, [])
         return
     rows = evidence.summary(_with_a_choice(table))
     write_atomically(folder / "results.csv", table.drop(columns="booked").to_csv(index=False))
     write_atomically(folder / "summary.csv", pd.DataFrame(rows).to_csv(index=False))
-    context.tracker.log_files(folder / "results.csv", folder / "summary.csv")
-    context.tracker.log_metrics(evidence.metrics(rows))
-    evidence.show(rows)
+    tracker = context.tracker
+    tracker.log_files(folder / "results.csv", folder / "summary.csv")
+    tracker.log_metrics(evidence.metrics(rows))
+    tested = digest(table[["family", "seed"]].drop_duplicates().to_csv(index=False))
+    place = str(folder / "results.csv")
+    tracker.log_datasets([Dataset(name="test instances", digest=tested, path=place, use=TEST)])
+    _report(context, rows)
+
+
+def _report(context: Context, rows: list[Row]) -> None:
+    study = read_study(context, rows, {name: each.name for name, each in _places(context).items()})
+    path = context.folder / REPORT
+    write_atomically(path, study_page(study))
+    context.tracker.log_files(path)
+    context.tracker.log_tags({"mlflow.note.content": finding(study)})
+    for family in study.families:
+        print_table(caption(study, family), by_length(study, family, only_best_rule=True))
+    say(f"\n{textwrap.fill(finding(study), LINE_WIDTH)}")
+    print_note(f"The whole study is on one page: {path}")

@@ -25,6 +25,7 @@ class Context:
     functions: Mapping[str, UserFeature]
     tracker: Tracker
     estimators: Mapping[str, Any] = field(default_factory=dict)  # the user's own, unfitted
+    is_brief: bool = False  # whether later stages follow, whose results make this one's tables moot
 
     @property
     def provenance(self) -> Provenance:

@@ -20,13 +20,18 @@ from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.model.plan import OPTIMAL_GAP, Plan
 from l2o.planning.warm_up import warm_up_for
+from l2o.report.study import OWN
 from l2o.stages.context import Context
 from l2o.stages.jobs import digest, stored_jobs, unpack
-from l2o.stages.own_data import OWN, SPLITS, TRAIN, VALIDATION, Cuts, own_data
+from l2o.stages.own_data import SPLITS, TRAIN, VALIDATION, Cuts, own_data
 
 LABEL_FORMAT = "l2o-label/1"
 INDEX_FORMAT = "l2o-labels/1"
 INDEX = "labels/index.json"
+# The dates that split a history are kept when data are added, but not when one of these changes.
+CUT_SETTINGS = frozenset(
+    f"label.{name}" for name in ("test_share", "validation_share", "test_from", "validation_from")
+)
 
 
 class Source(NamedTuple):
@@ -107,7 +112,8 @@ def run(context: Context) -> None:
         for number, seed in enumerate(context.seeds(count)):
             split = VALIDATION if is_held_out(number, settings.validation_share) else TRAIN
             add(Source(family, seed, settings.scenarios), seed, split)
-    own = own_data(settings, earlier_cuts(index_path))
+    is_cut_anew = not CUT_SETTINGS.isdisjoint(context.provenance.changes("label"))
+    own = own_data(settings, None if is_cut_anew else earlier_cuts(index_path))
     for each in own.instances:
         content = instance_content(each.instance)
         key = digest([content, instance_content(each.past)] if each.past else content)

@@ -20,7 +20,6 @@ from l2o.model.instance import Instance
 from l2o.stages.jobs import digest
 from l2o.stages.params import Label
 
-OWN = "own"  # in place of a family
 TRAIN, VALIDATION, TEST = SPLITS = ("train", "validation", "test")
 # Training windows may overlap, and start a week apart. Those that are scored never overlap.
 TRAINING_STEP = 7

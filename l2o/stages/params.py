@@ -15,6 +15,7 @@ from l2o.learning.classifiers import CLASSIFIERS
 from l2o.learning.saved import Decoding
 from l2o.model.errors import InputError, suggest
 from l2o.model.validation import Record, validate
+from l2o.report.study import OWN
 from l2o.runtime.packaged import packaged
 
 NAME_PATTERN = r"^\w[\w-]*$"
@@ -101,6 +102,9 @@ class Compare(Record):
     time_limit: float = Field(gt=0)
 
     _families = field_validator("families")(lambda names: _known(names, FAMILIES, "family"))
+    _subsets = field_validator("hedging_on", "each_classifier_on")(
+        lambda names: names and _known(names, (*FAMILIES, OWN), "family")
+    )
     _methods = field_validator("methods")(lambda names: _known(names, CONTENDERS, "method"))
 
 

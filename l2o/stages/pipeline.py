@@ -1,7 +1,7 @@
 """`run_stage`: one stage, or the classifier's five, under one MLflow run."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from l2o.formats.files import PathLike, print_note
 from l2o.learning.classifiers import CLASSIFIERS
 from l2o.learning.features import UserFeature, import_features, import_named
 from l2o.model.errors import InputError, suggest
-from l2o.runtime.executors import Workers
+from l2o.runtime.executors import Workers, kept_processes
 from l2o.runtime.extras import require
 from l2o.runtime.mlflow_store import URI_VARIABLE, users_uri
 from l2o.stages import status
@@ -57,14 +57,27 @@ def run_stage(
         return settings.folder
 
     stages = STAGES if stage == "all" else (stage,)
+    own.require_inputs(stages[0])
     is_apart = stage in APART
     tracker = Tracker(settings.output, settings.folder / stage if is_apart else settings.folder)
-    context = Context(settings, Workers(workers, cluster), own.functions, tracker, own.estimators)
+    context = Context(
+        settings,
+        Workers(workers, cluster),
+        own.functions,
+        tracker,
+        own.estimators,
+        is_brief=len(stages) > 1,
+    )
+    before = () if is_apart else STAGES[: STAGES.index(stages[0])]
     title = f"{stage if is_apart else 'pipeline'} {settings.profile}"
-    with tracker.parent(title, is_new=is_apart or "label" in stages):
-        tracker.log_settings("run", {"profile": settings.profile, "seed": settings.seed})
+    with tracker.parent(title, {name: own.digest_of(name) for name in before}), kept_processes():
+        if not tracker.has_joined:
+            tracker.log_settings("run", {"profile": settings.profile, "seed": settings.seed})
+            _log_settings(context, [*before, *stages])
         for name in stages:
             run_in(context, name)
+        if tracker.has_joined:  # only now, so that a stage that fails leaves no trace there
+            _log_settings(context, stages)
     if not tracker.is_lost:
         store = f'"${URI_VARIABLE}"' if users_uri() else tracker.shown_uri
         print_note(
@@ -74,9 +87,17 @@ def run_stage(
     return context.folder
 
 
-def run_in(context: Context, stage: str) -> None:
-    with context.provenance.making(stage):
+def _log_settings(context: Context, stages: Sequence[str]) -> None:
+    for stage in stages:
         context.tracker.log_settings(stage, getattr(context.settings, stage).model_dump())
+
+
+def run_in(context: Context, stage: str) -> None:
+    provenance = context.provenance
+    with (
+        context.tracker.stage(stage, lambda: provenance.digest_of(stage)),
+        provenance.making(stage),
+    ):
         import_module(f"l2o.stages.{stage}").run(context)
 
 

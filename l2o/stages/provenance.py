@@ -1,8 +1,8 @@
 """What each stage's results were made from, so that stale ones are never used."""
 
-import inspect
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -15,6 +15,7 @@ from l2o.learning.features import UserFeature
 from l2o.learning.saved import WASTE
 from l2o.model.errors import InputError
 from l2o.model.validation import Record, validate
+from l2o.stages.code_digests import code_digest
 from l2o.stages.jobs import digest
 from l2o.stages.params import Params
 
@@ -59,19 +60,32 @@ class Provenance:
     functions: Mapping[str, UserFeature]
     estimators: Mapping[str, Any]
 
-    @contextmanager
-    def making(self, stage: str) -> Iterator[None]:
-        """Refuse stale inputs, and stamp the results that the block writes."""
+    def require_inputs(self, stage: str) -> None:
+        """Refuse to run a stage on results that are missing or stale."""
         if (earlier := _stage_before(stage)) and (stale := self.stale(earlier)):
             raise InputError(
                 f"The results of the stage '{stale.stage}' in {self.params.folder} {stale.why}. "
                 f"Run `l2o stage {stale.stage} --profile {self.params.profile}` first, and then "
                 "the stages after it."
             )
+
+    @contextmanager
+    def making(self, stage: str) -> Iterator[None]:
+        """Stamp the results that the block writes. Until it ends, `changes` are still known."""
+        self.require_inputs(stage)
         inputs = self._inputs(stage)
-        self._write(stage, Stamp(is_finished=False, inputs=inputs))
+        before = self._read(stage)
+        self._write(stage, Stamp(is_finished=False, inputs=before.inputs if before else inputs))
         yield
         self._write(stage, Stamp(is_finished=True, inputs=inputs))
+
+    def changes(self, stage: str) -> list[str]:
+        """The inputs that differ from those of the stage's last results."""
+        if (stamp := self._read(stage)) is None:
+            return []
+        now = self._inputs(stage)
+        names = now.keys() | {name for name in stamp.inputs if not name.startswith(PASSED)}
+        return sorted(name for name in names if now.get(name) != stamp.inputs.get(name))
 
     def stale(self, stage: str, needs_stamps: bool = False) -> Stale | None:
         """Results from a release that wrote no stamps pass, unless `needs_stamps`."""
@@ -88,9 +102,7 @@ class Provenance:
             return Stale(stage, "do not say what they were made from") if is_suspect else None
         if not stamp.is_finished:
             return Stale(stage, "are unfinished")
-        now = self._inputs(stage)
-        names = now.keys() | {name for name in stamp.inputs if not name.startswith(PASSED)}
-        if changed := sorted(name for name in names if now.get(name) != stamp.inputs.get(name)):
+        if changed := self.changes(stage):
             return Stale(stage, f"are older than a change in {', '.join(changed)}")
         return None
 
@@ -111,13 +123,13 @@ class Provenance:
             inputs[f"the results of '{earlier}'"] = self.digest_of(earlier)
         if stage == "features":
             for name, function in self.functions.items():
-                is_named = name in settings.functions
-                title = f"{'' if is_named else PASSED}features['{name}']"
-                inputs[title] = _code_digest(function, with_module=is_named)
+                path = settings.functions.get(name, "")
+                title = f"{'' if path else PASSED}features['{name}']"
+                inputs[title] = code_digest(function, sys.modules.get(path.partition(":")[0]))
         if stage == "train":
             for name, estimator in self.estimators.items():
                 title = f"{'' if name in settings.estimators else PASSED}estimators['{name}']"
-                inputs[title] = digest([_code_digest(type(estimator)), repr(estimator)])
+                inputs[title] = digest([code_digest(type(estimator)), repr(estimator)])
         return inputs
 
     def _path(self, stage: str) -> Path:
@@ -147,18 +159,6 @@ def _data_digest(path: Path) -> str:
         files = sorted(path.rglob("*.json"))
         return digest([(file.relative_to(path).as_posix(), _data_digest(file)) for file in files])
     return digest(read_bytes(path) if path.exists() else None)
-
-
-def _code_digest(function: Callable[..., Any], with_module: bool = False) -> str:
-    """A function in a module of its own may call helpers there, so the whole module counts."""
-    with suppress(OSError, TypeError):
-        if with_module and (path := inspect.getsourcefile(function)):
-            return digest(Path(path).read_bytes())
-        return digest(inspect.getsource(function))
-    if code := getattr(function, "__code__", None):
-        constants = [each for each in code.co_consts if not inspect.iscode(each)]
-        return digest([code.co_code, code.co_names, constants])
-    return digest(getattr(function, "__qualname__", type(function).__qualname__))
 
 
 @cache

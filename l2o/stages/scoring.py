@@ -1,6 +1,7 @@
 """Scoring models on the validation instances, by what their bookings cost."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,31 @@ from l2o.stages.label import Entry, read_entries
 from l2o.stages.own_data import VALIDATION
 
 SCORE = "validation_gap"
+ACCURACY = "validation_accuracy"
+BRIER = "validation_brier"
+
+
+@dataclass(frozen=True)
+class Validation:
+    """Both tables have a column for each model. Every instance counts once in a model's gap."""
+
+    gaps: pd.DataFrame  # a row for each instance, with its family as the index
+    misses: pd.DataFrame  # a row for each bin: its chance less its label
+
+    def scores(self, name: str) -> dict[str, float]:
+        misses = self.misses[name]
+        by_family = self.gaps[name].groupby(level=0).mean()
+        return {
+            SCORE: float(self.gaps[name].mean()),
+            ACCURACY: float(((misses >= -LIKELY) & (misses < LIKELY)).mean()),
+            BRIER: float((misses**2).mean()),
+        } | {f"{SCORE}:{family}": float(gap) for family, gap in by_family.items()}
+
+    def scored(self, models: Mapping[str, Model]) -> dict[str, Model]:
+        return {
+            name: model.with_manifest(scores=model.manifest.scores | self.scores(name))
+            for name, model in models.items()
+        }
 
 
 class Job(NamedTuple):
@@ -55,15 +81,12 @@ def _cost_gaps(job: Job) -> dict[str, float]:
     return {name: float(np.mean(each)) for name, each in gaps.items()}
 
 
-def validation_scores(
-    context: Context, table: pd.DataFrame, models: Mapping[str, Model]
-) -> dict[str, dict[str, float]]:
-    """Families count equally in the validation gap, however many instances each has."""
+def validate(context: Context, table: pd.DataFrame, models: Mapping[str, Model]) -> Validation:
     entries = {entry.name: entry for entry in read_entries(context, VALIDATION)}
     lengths = context.settings.features.sample_lengths
     decoding = context.settings.train.decoding
     jobs: dict[str, Job] = {}
-    hits = dict.fromkeys(models, 0)
+    misses: dict[str, list[Floats]] = {name: [] for name in models}
     for _, rows in table.groupby(["instance", "sample_days"], sort=False):
         instance = rows["instance"].iloc[0]
         if instance not in entries:
@@ -78,16 +101,9 @@ def validation_scores(
         job = jobs.setdefault(instance, Job(entries[instance], lengths, decoding, {}))
         job.chances[int(rows["sample_days"].iloc[0])] = chances
         for name, values in chances.items():
-            is_right = (values >= LIKELY) == rows["label"].to_numpy()
-            hits[name] += int(is_right[rows["sampled"].to_numpy()].sum())
+            misses[name].append((values - rows["label"].to_numpy())[rows["sampled"].to_numpy()])
     gaps = dict(run_jobs(_cost_gaps, jobs, context.workers, "validate"))
-    families = np.array([entries[name].family for name in jobs])
-    by_family = pd.DataFrame([gaps[name] for name in jobs]).groupby(families).mean()
-    return {
-        name: {
-            SCORE: float(by_family[name].mean()),
-            "validation_accuracy": hits[name] / int(table["sampled"].sum()),
-        }
-        | {f"{SCORE}:{family}": float(gap) for family, gap in by_family[name].items()}
-        for name in models
-    }
+    return Validation(
+        pd.DataFrame([gaps[name] for name in jobs], [entries[name].family for name in jobs]),
+        pd.DataFrame({name: np.concatenate(parts) for name, parts in misses.items()}),
+    )

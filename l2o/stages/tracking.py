@@ -1,33 +1,31 @@
-"""MLflow tracking: a parent run for the pipeline, and a child run for each model.
+"""MLflow tracking: a parent run for each configuration, and a child run for each model.
 
 Every result is a file in the run's folder too. So if the store is lost on the way, the work goes
 on without it.
 """
 
 import json
+import subprocess
 import tempfile
-import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import wraps
-from importlib.metadata import requires
+from math import isfinite
 from pathlib import Path
 from time import time
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
+import l2o
 from l2o.formats.files import print_note, write_atomically
-from l2o.learning.saved import Model
 from l2o.model.errors import InputError
 from l2o.runtime import mlflow_store
-from l2o.runtime.mlflow_store import EXPERIMENT, without_password
+from l2o.runtime.mlflow_store import ACTIVE, without_password
+from l2o.stages.journal import Dataset, Journal, Results
+from l2o.stages.serving import save_served_model
 
 P = ParamSpec("P")
 T = TypeVar("T")
-PARENT = "parent"
-ACTIVE = "active"
 LONGEST_VALUE = 5000
-# A served model answers by its own labels, unless the request names another method.
-SERVED_METHOD = "classifier"
 
 
 def _unless_lost(
@@ -51,182 +49,211 @@ def _unless_lost(
 
 
 class Tracker:
-    """Stages that run one by one join the run that `label` began, through a file in `folder`."""
+    """Stages that run one by one share a parent, through a journal in `folder`."""
 
     def __init__(self, store: Path, folder: Path) -> None:
         self.is_lost = False
+        self.has_joined = False
         self._file = folder / "mlflow-runs.json"
-        self._open_runs: list[str | None] = []
-        uri = mlflow_store.tracking_uri(store)
-        self.shown_uri = without_password(uri)
+        self._open_runs: list[str] = []
+        self._stage = Results()
+        self.shown_uri = without_password(mlflow_store.tracking_uri(store))
         write_atomically(folder / ".keep", "")
         self._mlflow = mlflow_store.import_mlflow()
-        artifacts = (store / mlflow_store.ARTIFACTS).absolute().as_uri()
         try:
             self._client = mlflow_store.connect(store)
-            self._experiment = self._experiment_id(artifacts if uri.startswith("sqlite") else None)
+            self._experiment = mlflow_store.experiment_id(self._client)
         except Exception as error:  # as above
             raise InputError(
                 f"MLflow cannot use {self.shown_uri}. Check MLFLOW_TRACKING_URI. It says: "
                 f"{without_password(error)}"
             ) from None
-        self._ids: dict[str, str] = {}
-        with suppress(OSError, ValueError, TypeError):  # without it, a new run begins
-            self._ids = dict(json.loads(self._file.read_text()))
+        self._journal = Journal.read(self._file)
+        self._origin = _origin()
 
-    def _experiment_id(self, artifacts: str | None) -> str:
-        experiment = self._client.get_experiment_by_name(EXPERIMENT)
-        if experiment is None:
-            return self._client.create_experiment(EXPERIMENT, artifacts)
-        if experiment.lifecycle_stage != ACTIVE:
-            raise ValueError(
-                f"the experiment '{EXPERIMENT}' was deleted. Bring it back with `mlflow "
-                f"experiments restore -x {experiment.experiment_id}`, or remove it for good with "
-                "`mlflow gc`."
-            )
-        return experiment.experiment_id
+    # Runs.
 
     @contextmanager
-    def parent(self, name: str, is_new: bool) -> Iterator[None]:
-        if is_new or not self._is_active(PARENT):
-            self._ids = {}
-        with self._run(PARENT, name):
+    def parent(self, name: str, earlier: Mapping[str, str] | None = None) -> Iterator[None]:
+        """`earlier` has a digest for each stage that this work builds on.
+
+        The last parent is joined if it holds those stages and no other. A failure then leaves it
+        as it was. Otherwise a new one begins, with a copy of those stages' results.
+        """
+        last = self._journal
+        kept = last.still_true(earlier or {})
+        is_same = bool(earlier) and len(kept) == len(last.stages) == len(earlier or {})
+        self.has_joined = is_same and bool(self._is_active(last.parent))
+        if not self.has_joined:
+            tags = {"continues": last.parent} if kept else {}
+            self._journal = Journal(parent=self._start(name, tags) or "", stages=kept)
+            self._journal.write(self._file)
+        with self._open(self._journal.parent, can_fail=not self.has_joined):
+            for results in () if self.has_joined else kept.values():
+                self.log_metrics(results.metrics)
+                self.log_tags(results.tags)
+                self.log_datasets(results.datasets)
             yield
+
+    @contextmanager
+    def stage(self, name: str, made_from: Callable[[], str]) -> Iterator[None]:
+        """Note what the block logs in the parent. `made_from` is asked when it has finished."""
+        self._stage = self._journal.stages[name] = Results()
+        self._journal.write(self._file)
+        yield
+        self._stage.made_from = made_from()
+        self._journal.write(self._file)
+
+    def has_child(self, name: str) -> bool:
+        return bool(self._is_active(self._journal.children.get(name, "")))
 
     @contextmanager
     def child(self, name: str, is_new: bool) -> Iterator[None]:
-        if is_new or not self._is_active(f"run:{name}"):
-            self._ids.pop(f"run:{name}", None)
-            self._ids.pop(f"model:{name}", None)
-        with self._run(f"run:{name}", name):
+        is_new = is_new or not self.has_child(name)
+        if is_new:
+            run = self._start(name, {"mlflow.parentRunId": self._journal.parent})
+            self._journal.children[name] = run or ""
+            self._journal.models.pop(name, None)
+        with self._open(self._journal.children[name], can_fail=is_new):
             yield
 
     @contextmanager
-    def _run(self, key: str, name: str) -> Iterator[None]:
-        self._open_runs.append(self._start(key, name))
-        status = "FAILED"
+    def _open(self, run: str, can_fail: bool) -> Iterator[None]:
+        self._open_runs.append(run)
         try:
             yield
-            status = "FINISHED"
+        except BaseException as error:
+            if can_fail:
+                self._end(run, "KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED")
+            raise
         finally:
-            self._end(self._open_runs.pop(), status)
+            self._open_runs.pop()
+        self._end(run, "FINISHED")
 
     @_unless_lost
-    def _is_active(self, key: str) -> bool:
-        try:
-            return self._client.get_run(self._ids[key]).info.lifecycle_stage == ACTIVE
-        except (KeyError, self._mlflow.MlflowException):  # no such run, or one in another store
-            return False
+    def _is_active(self, run: str) -> bool:
+        with suppress(self._mlflow.MlflowException):  # no such run, or one in another store
+            found = self._client.get_run(run).info if run else None
+            if found and found.experiment_id == self._experiment:
+                return found.lifecycle_stage == ACTIVE
+        return False
 
     @_unless_lost
-    def _start(self, key: str, name: str) -> str:
-        if key not in self._ids:
-            tags = {"mlflow.parentRunId": self._open_runs[-1]} if self._open_runs else {}
-            run = self._client.create_run(self._experiment, tags=tags, run_name=name)
-            self._remember(key, run.info.run_id)
-        self._client.update_run(self._ids[key], "RUNNING")
-        return self._ids[key]
+    def _start(self, name: str, tags: Mapping[str, str]) -> str:
+        run = self._client.create_run(
+            self._experiment, tags={**self._origin, **tags}, run_name=name
+        )
+        return run.info.run_id
 
     @_unless_lost
-    def _end(self, run: str | None, status: str) -> None:
+    def _end(self, run: str, status: str) -> None:
         self._client.set_terminated(run, status)
 
-    def _remember(self, key: str, value: str) -> None:
-        self._ids[key] = value
-        write_atomically(self._file, json.dumps(self._ids))
+    # What a run holds.
+
+    @property
+    def _noted(self) -> Results:
+        """Only what the parent holds is kept for a later one."""
+        return self._stage if len(self._open_runs) == 1 else Results()
 
     @_unless_lost
     def log_settings(self, prefix: str, settings: Mapping[str, Any]) -> None:
-        """A parameter cannot change within a run, so a stage's second settings get a number."""
-        run = self._open_runs[-1]
-        values = {name: str(value)[:LONGEST_VALUE] for name, value in settings.items()}
-        logged = self._client.get_run(run).data.params
-        stem = prefix
-        attempt = 1
-        while any(logged.get(f"{stem}.{name}", value) != value for name, value in values.items()):
-            attempt += 1
-            stem = f"{prefix}{attempt}"
-        param = self._mlflow.entities.Param
-        self._client.log_batch(
-            run, params=[param(f"{stem}.{name}", value) for name, value in values.items()]
-        )
+        values = _as_text({f"{prefix}.{name}": value for name, value in settings.items()})
+        params = [self._mlflow.entities.Param(*pair) for pair in values.items()]
+        self._client.log_batch(self._open_runs[-1], params=params)
 
     @_unless_lost
-    def log_metrics(self, metrics: Mapping[str, float]) -> None:
-        metric = self._mlflow.entities.Metric
+    def log_metrics(self, metrics: Mapping[str, float], model_id: str | None = None) -> None:
+        figures = {name: float(value) for name, value in metrics.items() if isfinite(value)}
         now = int(1000 * time())
-        entries = [metric(name.replace(":", "/"), value, now, 0) for name, value in metrics.items()]
+        entries = [
+            self._mlflow.entities.Metric(name.replace(":", "/"), value, now, 0, model_id)
+            for name, value in figures.items()
+        ]
         self._client.log_batch(self._open_runs[-1], metrics=entries)
+        self._noted.metrics |= figures
+
+    @_unless_lost
+    def log_tags(self, tags: Mapping[str, str]) -> None:
+        entries = [self._mlflow.entities.RunTag(*pair) for pair in tags.items()]
+        self._client.log_batch(self._open_runs[-1], tags=entries)
+        self._noted.tags |= tags
+
+    @_unless_lost
+    def log_datasets(self, datasets: Sequence[Dataset]) -> None:
+        entities = self._mlflow.entities
+        inputs = [
+            entities.DatasetInput(
+                entities.Dataset(each.name, each.digest, "local", json.dumps({"uri": each.path})),
+                [entities.InputTag("mlflow.data.context", each.use)],
+            )
+            for each in datasets
+        ]
+        self._client.log_inputs(self._open_runs[-1], inputs)
+        self._noted.datasets = [*self._noted.datasets, *datasets]
 
     @_unless_lost
     def log_files(self, *paths: Path) -> None:
         for path in paths:
             self._client.log_artifact(self._open_runs[-1], str(path))
 
+    # Models.
+
     @_unless_lost
-    def log_model(self, name: str, model: Model, folder: Path) -> None:
-        """As a pyfunc defined by code, so that nothing is pickled."""
+    def log_model(self, name: str, folder: Path, settings: Mapping[str, Any]) -> str:
+        """The identifier of the model in `folder`, as an output of the open run."""
         client = self._client
         run = self._open_runs[-1]
         with tempfile.TemporaryDirectory() as draft:
-            _save_served_model(self._mlflow, folder, Path(draft, "model"))
-            logged = client.create_logged_model(self._experiment, name, source_run_id=run)
+            save_served_model(self._mlflow, folder, Path(draft, "model"))
+            logged = client.create_logged_model(
+                self._experiment, name, run, self._origin, _as_text(settings)
+            )
             client.log_model_artifacts(logged.model_id, str(Path(draft, "model")))
         client.finalize_logged_model(logged.model_id, "READY")
         client.log_outputs(run, [self._mlflow.entities.LoggedModelOutput(logged.model_id, 0)])
-        client.set_tag(run, "data_digest", model.manifest.data_digest)
-        self._remember(f"model:{name}", f"models:/{logged.model_id}")
-
-    def register(self, name: str, model: Model, folder: Path, registered_as: str) -> str | None:
-        """The URI of the new version, or None if the store is lost."""
-        with self.child(name, is_new=False):
-            if not self._has_model(name):
-                self.log_model(name, model, folder)
-            return self._new_version(name, registered_as)
+        self._journal.models[name] = logged.model_id
+        return logged.model_id
 
     @_unless_lost
-    def _has_model(self, name: str) -> bool:
+    def has_model(self, name: str) -> bool:
         try:
-            return bool(self._client.get_logged_model(self._model_id(name)))
+            return bool(self._client.get_logged_model(self._journal.models[name]))
         except (KeyError, self._mlflow.MlflowException):  # never logged, or deleted since
             return False
 
-    def _model_id(self, name: str) -> str:
-        return self._ids[f"model:{name}"].removeprefix("models:/")
-
     @_unless_lost
-    def _new_version(self, name: str, registered_as: str) -> str:
+    def register(self, name: str, registered_as: str) -> str:
+        """Mark a logged model as the winner, and return the URI of its new version."""
         client = self._client
+        model_id = self._journal.models[name]
+        run = self._journal.children[name]
         if not client.search_registered_models(f"name = '{registered_as}'"):
             client.create_registered_model(registered_as)
-        logged = client.get_logged_model(self._model_id(name))
-        version = client.create_model_version(
-            registered_as, logged.artifact_location, self._open_runs[-1], tags={"model": name}
-        )
-        return f"models:/{registered_as}/{version.version}"
+        with mlflow_store.as_default_store(client.tracking_uri):
+            version = client.create_model_version(
+                registered_as,
+                f"models:/{model_id}",
+                run,
+                # A SQL registry keeps the identifier only as the source, and in this tag.
+                tags={"model": name, "model_id": model_id},
+                model_id=model_id,
+            )
+        uri = f"models:/{registered_as}/{version.version}"
+        client.set_tag(run, "is_winner", "true")
+        client.set_logged_model_tags(model_id, {"is_winner": "true"})
+        self.log_tags({"winner": name, "winner_uri": uri})
+        return uri
 
 
-def _save_served_model(mlflow: Any, folder: Path, target: Path) -> None:
-    from mlflow.models import ModelSignature
-    from mlflow.types import ColSpec, ParamSchema, ParamSpec, Schema
+def _as_text(settings: Mapping[str, Any]) -> dict[str, str]:
+    return {name: str(value)[:LONGEST_VALUE] for name, value in settings.items()}
 
-    options = [
-        ParamSpec("method", "string", SERVED_METHOD),
-        ParamSpec("time_limit", "double", 10.0),
-        ParamSpec("loads", "boolean", False),
-    ]
-    signature = ModelSignature(
-        Schema([ColSpec("string", "instance")]),
-        Schema([ColSpec("string", "plan")]),
-        ParamSchema(options),
-    )
-    # The signature is given outright, so MLflow's advice on inferring one does not apply.
-    with warnings.catch_warnings(record=True):
-        mlflow.pyfunc.save_model(
-            target,
-            python_model=str(Path(__file__).with_name("served_model.py")),
-            artifacts={"model": str(folder)},
-            signature=signature,
-            # l2o is on no package index, so the serving environment must have it installed.
-            pip_requirements=[line for line in requires("l2o") or [] if "extra ==" not in line],
-        )
+
+def _origin() -> dict[str, str]:
+    """The release of l2o, and the commit of the project that it is run from."""
+    tags = {"mlflow.source.name": "l2o", "l2o_version": l2o.__version__}
+    with suppress(OSError, subprocess.CalledProcessError):  # no git, or no repository
+        found = subprocess.run(["git", "rev-parse", "HEAD"], capture_output=True, check=True)
+        tags["mlflow.source.git.commit"] = found.stdout.decode().strip()
+    return tags

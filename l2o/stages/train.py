@@ -1,9 +1,11 @@
 """Stage 3: train each classifier on all features."""
 
+from l2o.formats.files import print_note
 from l2o.model.errors import InputError
 from l2o.report.terminal import print_table
 from l2o.stages.context import Context
-from l2o.stages.training import Design, Trainer, leaderboard
+from l2o.stages.selection import leaderboard
+from l2o.stages.training import Design, Trainer
 
 
 def run(context: Context) -> None:
@@ -11,5 +13,11 @@ def run(context: Context) -> None:
     if not context.classifiers:
         raise InputError("There is nothing to train. Set train.classifiers in params.yaml.")
     designs = {name: Design(name, trainer.features) for name in context.classifiers}
-    models = trainer.train(designs, context.folder / "train")
-    print_table("Trained on all features", leaderboard(models))
+    models = trainer.fitted(designs)
+    for note in sorted({note for model in models.values() for note in model.manifest.notes}):
+        print_note(note)
+    models = trainer.validated(models).scored(models)
+    context.tracker.log_datasets(trainer.datasets)
+    trainer.keep(models, context.folder / "train")
+    if not context.is_brief:
+        print_table("Trained on all features", leaderboard(models))

@@ -2,7 +2,8 @@
 
 import io
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 from time import perf_counter
@@ -10,28 +11,49 @@ from time import perf_counter
 import numpy as np
 import pandas as pd
 
-from l2o.formats.files import print_note, read_bytes
+from l2o.formats.files import read_bytes
 from l2o.learning.classifiers import Classifier, Examples, fit
 from l2o.learning.predictor import LIVE
 from l2o.learning.saved import Manifest, Model, manifest_in, read_model
 from l2o.model.errors import InputError
 from l2o.report import learning_plots
 from l2o.report.figures import save_plot
+from l2o.report.study import OWN
+from l2o.runtime.executors import Workers
 from l2o.stages.context import Context
 from l2o.stages.features import SPARE, TABLE, TRAIT, feature_columns
-from l2o.stages.jobs import digest, progress_bar
-from l2o.stages.own_data import OWN, TRAIN, VALIDATION
-from l2o.stages.scoring import SCORE, validation_scores
+from l2o.stages.jobs import digest, run_jobs
+from l2o.stages.journal import Dataset
+from l2o.stages.own_data import TRAIN, VALIDATION
+from l2o.stages.scoring import Validation, validate
 
 LIBRARIES = ("l2o", "numpy", "scikit-learn", "lightgbm", "torch", "shap")
 # A family in which this share of the bins is booked poses no choice, and would flatter any model.
 ALL_BOOKED = 0.99
+SLOW = ("gaussian_process", "lstm")  # to fit, the slowest last
 
 
 @dataclass(frozen=True)
 class Design:
     classifier: str
     features: Sequence[str]
+    replica: int = 0  # each has a training seed of its own
+
+    @property
+    def slowness(self) -> int:
+        return SLOW.index(self.classifier) if self.classifier in SLOW else -1
+
+
+@dataclass(frozen=True)
+class _Job:
+    table: pd.DataFrame
+    classifier: Classifier
+    features: Sequence[str]
+    seed: int
+
+
+def _fit(job: _Job) -> Model:
+    return fitted_model(job.table, job.classifier, job.features, job.seed)
 
 
 def examples(table: pd.DataFrame, features: Sequence[str]) -> Examples:
@@ -73,9 +95,13 @@ def fitted_model(
         scores={"fit_seconds": perf_counter() - started},
         libraries={name: version(name) for name in LIBRARIES},
         notes=fitted.notes,
-        data_digest=digest(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes()),
+        data_digest=_table_digest(table),
     )
     return Model(manifest, fitted.predictor)
+
+
+def _table_digest(table: pd.DataFrame) -> str:
+    return digest(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
 
 
 def _read_table(path: Path) -> pd.DataFrame:
@@ -87,22 +113,6 @@ def _read_table(path: Path) -> pd.DataFrame:
     return table if "sample_days" in table else table.assign(sample_days=0)
 
 
-def _usable(table: pd.DataFrame, most_label_gap: float) -> pd.DataFrame:
-    is_loose = table["label_gap"] > most_label_gap
-    if is_loose.any():
-        print_note(
-            f"{table['instance'][is_loose].nunique()} instances are not used: their labels' gaps "
-            "are above train.most_label_gap."
-        )
-    table = table[~is_loose]
-    booked = table.groupby("family")["label"].mean()
-    trivial = booked.index[(booked >= ALL_BOOKED) & (booked.index != OWN)]
-    if 0 < len(trivial) < len(booked):
-        print_note(f"{', '.join(trivial)}: left out, since nearly every label is 'book'.")
-        return table[~table["family"].isin(trivial)]
-    return table
-
-
 class Trainer:
     """Models learn from the columns in `features`. The tables hold the paper's features too."""
 
@@ -110,69 +120,105 @@ class Trainer:
         self.context = context
         table = _read_table(context.made_by("features", TABLE))
         self.features = feature_columns(table)
-        table = _usable(table, context.settings.train.most_label_gap)
+        self._notes: list[str] = []  # on the data, for every model
+        table = self._usable(table)
         table = table.rename(columns=lambda name: name.removeprefix(SPARE))
         self.training = table[table["split"] == TRAIN]
         self.validation = table[table["split"] == VALIDATION]
         if self.training.empty or self.validation.empty:
             raise InputError(
                 "Training needs an instance to learn from and one to validate on. Label more, or "
-                "change label.validation_share."
+                f"change label.validation_share. {' '.join(self._notes)}".strip()
+            )
+        self._note_alike_labels()
+
+    def _usable(self, table: pd.DataFrame) -> pd.DataFrame:
+        is_loose = table["label_gap"] > self.context.settings.train.most_label_gap
+        if is_loose.any():
+            self._notes.append(
+                f"Labels with a gap above train.most_label_gap are not used: "
+                f"{table['instance'][is_loose].nunique()} of {table['instance'].nunique()}."
+            )
+        table = table[~is_loose]
+        booked = table.groupby("family")["label"].mean()
+        trivial = booked.index[(booked >= ALL_BOOKED) & (booked.index != OWN)]
+        if 0 < len(trivial) < len(booked):
+            self._notes.append(f"{', '.join(trivial)}: left out, since nearly every bin is booked.")
+            return table[~table["family"].isin(trivial)]
+        return table
+
+    def _note_alike_labels(self) -> None:
+        samples = self.training.groupby(["instance", "sample_days"])
+        bookings = {tuple(sorted(bins["offer"][bins["label"] == 1])) for _, bins in samples}
+        count = self.training["instance"].nunique()
+        if count > 1 and len(bookings) == 1:
+            self._notes.append(
+                f"All labels are alike: each of the {count} training instances has the same best "
+                "booking, so a model can learn only to repeat it."
             )
 
-    def fitted(self, design: Design, replica: int = 0) -> Model:
-        """Each replica has a training seed of its own."""
-        classifier = self.context.classifiers[design.classifier]
-        seed = self.context.params.seed + replica
-        model = fitted_model(self.training, classifier, design.features, seed)
-        decoding = {"decoding": self.context.settings.train.decoding}
-        return replace(model, manifest=model.manifest.model_copy(update=decoding))
+    def fitted(self, designs: Mapping[str, Design], title: str = "fit") -> dict[str, Model]:
+        """On this machine's cores, since the table is too large to send to a cluster for each."""
+        context = self.context
+        jobs = {
+            name: _Job(
+                self.training,
+                context.classifiers[design.classifier],
+                design.features,
+                context.params.seed + design.replica,
+            )
+            # The slowest go first, so that no core waits at the end.
+            for name, design in sorted(designs.items(), key=lambda pair: -pair[1].slowness)
+        }
+        models = dict(run_jobs(_fit, jobs, Workers(context.workers.processes), title))
+        decoding = context.settings.train.decoding
+        return {
+            name: models[name].with_manifest(
+                decoding=decoding, notes=[*models[name].manifest.notes, *self._notes]
+            )
+            for name in designs
+        }
 
     def reopened(self, folder: Path) -> Model:
         """A model that `train` made. One that cannot be saved is fitted again."""
         manifest = manifest_in(folder)
         if manifest.kind != LIVE:
             return read_model(folder)
-        predictor = self.fitted(Design(manifest.classifier, manifest.features)).predictor
-        return Model(manifest, predictor)
+        design = Design(manifest.classifier, manifest.features)
+        return Model(manifest, self.fitted({folder.name: design})[folder.name].predictor)
 
-    def train(self, designs: Mapping[str, Design], folder: Path) -> dict[str, Model]:
-        """Fit, score, save and track a model for each name."""
-        with progress_bar() as bar:
-            named = bar.track(designs.items(), description="fit")
-            models = {name: self.fitted(design) for name, design in named}
-        for note in sorted({note for model in models.values() for note in model.manifest.notes}):
-            print_note(note)
-        for name, scores in validation_scores(self.context, self.validation, models).items():
-            manifest = models[name].manifest
-            manifest = manifest.model_copy(update={"scores": scores | manifest.scores})
-            models[name] = replace(models[name], manifest=manifest)
-            self._keep(name, models[name], folder)
-        return models
+    @cached_property
+    def datasets(self) -> list[Dataset]:
+        path = str(self.context.folder / TABLE)
+        return [
+            Dataset(name=f"{use} bins", digest=_table_digest(table), path=path, use=use)
+            for use, table in (("training", self.training), ("validation", self.validation))
+        ]
 
-    def _keep(self, name: str, model: Model, folder: Path) -> None:
+    def validated(self, models: Mapping[str, Model]) -> Validation:
+        return validate(self.context, self.validation, models)
+
+    def keep(self, models: Mapping[str, Model], folder: Path) -> None:
+        """Save and track each."""
+        for name, model in models.items():
+            model.save(folder / name)
+            self.track(name, model, folder / name)
+
+    def track(self, name: str, model: Model, place: Path) -> None:
+        """A child run for the model that is saved in `place`."""
         manifest = model.manifest
         tracker = self.context.tracker
-        model.save(folder / name)
-        plot = save_plot(
-            folder / f"{name}-gaps.png", learning_plots.gaps_by_family, manifest.scores, name
-        )
-        with tracker.child(name, is_new=True):
-            design = {"classifier": manifest.classifier, "features": manifest.features}
-            tracker.log_settings("model", manifest.settings | design)
-            tracker.log_metrics(manifest.scores)
-            tracker.log_files(plot)
-            if model.can_be_saved:
-                tracker.log_model(name, model, folder / name)
-
-
-def leaderboard(models: Mapping[str, Model]) -> list[dict[str, object]]:
-    return [
-        {
-            "model": name,
-            "features": len(model.manifest.features),
-            "validation gap %": model.manifest.scores[SCORE],
-            "accuracy": model.manifest.scores["validation_accuracy"],
+        plot = place.with_name(f"{name}-gaps.png")
+        save_plot(plot, learning_plots.gaps_by_family, manifest.scores, name)
+        settings = manifest.settings | {
+            "classifier": manifest.classifier,
+            "features": manifest.features,
+            "decoding": manifest.decoding,
         }
-        for name, model in sorted(models.items(), key=lambda pair: pair[1].manifest.scores[SCORE])
-    ]
+        with tracker.child(name, is_new=True):
+            tracker.log_settings("model", settings)
+            tracker.log_tags({"data_digest": manifest.data_digest})
+            tracker.log_datasets(self.datasets)
+            model_id = tracker.log_model(name, place, settings) if model.can_be_saved else None
+            tracker.log_metrics(manifest.scores, model_id)
+            tracker.log_files(plot)

@@ -45,3 +45,12 @@ def test_the_public_suite_reads_folders_of_vector_instances(cli, tmp_path):
     (tmp_path / "known.csv").write_text("file,optimum,heuristic\nset/a.vbp,2,1\n")
     row = cli("benchmark", "public", "--data", tmp_path, "--json").json["public instances"][0]
     assert (row["set"], row["at or below known"], row["above the heuristic"]) == ("set", 1, 1)
+
+
+def test_the_shipped_model_is_set_beside_exact_and_the_rules(cli):
+    run = cli("benchmark", "shipped", "--family", "benchmark", "--instances", 2, "--json")
+    rows = {(row["days"], row["method"]): row for row in run.json["the shipped classifier"]}
+    model, exact = rows[10, "classifier"], rows[10, "exact"]
+    assert model["above exact %"] == pytest.approx(model["gap %"] - exact["gap %"])
+    assert model["worst gap %"] >= model["gap %"]
+    assert (150, "rounding") in rows

@@ -1,7 +1,9 @@
 import os
+import sys
 import time
 from contextlib import ExitStack
 
+import pandas as pd
 import pytest
 
 import l2o
@@ -11,6 +13,8 @@ from l2o.stages.jobs import read_stored, stored_jobs
 from tests.processes import free_port, running, wait_for, write_params
 
 LABELS = {"families": {"benchmark": 80}, "scenarios": 100}
+OWN_FEATURE = "from helper import twice\ndef feature(_, __, copy):\n    return twice(copy + 1)\n"
+FUNCTIONS = "\n      functions: {mine: 'mine:feature'}"
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
@@ -61,6 +65,17 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
         workers[0].kill()
         assert run.poll() is None
         assert run.wait(180) == 0
+
+        # The worker has neither of these modules.
+        (folders["client"] / "helper.py").write_text("def twice(x):\n    return 2 * x\n")
+        (folders["client"] / "mine.py").write_text(OWN_FEATURE)
+        params.write_text(params.read_text().replace("features:", f"features:{FUNCTIONS}"))
+        with running(
+            "l2o", "stage", "features", "--cluster", address, cwd=folders["client"]
+        ) as run:
+            assert run.wait(180) == 0
+    table = pd.read_parquet(folders["client"] / "runs/tiny/features/features.parquet")
+    assert set(table["mine"]) == {2}
     l2o.run_stage("label", write_params(folders["local"], label=LABELS), workers=1)
     assert len(answers(folders["client"])) == 80
     assert answers(folders["client"]) == answers(folders["local"])
@@ -111,3 +126,28 @@ def test_a_lost_cluster_ends_in_a_message(tmp_path, monkeypatch, victim, words):
         jobs = {"0": {"scheduler": scheduler, "worker": worker}[victim].pid}
         with pytest.raises(WorkLost, match=words):
             stored_jobs(kill, jobs, tmp_path, executors.Workers(cluster=address), "test")
+
+
+ORPHAN = """
+import fcntl, os, time
+from l2o.runtime.executors import Workers, executor
+
+def hold():
+    os.getppid = lambda parent=os.getppid(): parent  # as on Windows
+    with open("lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        open("held", "w").close()
+        time.sleep(600)
+
+with executor(Workers(2)) as pool:
+    pool.executor.submit(hold).result()
+"""
+
+
+def test_workers_end_with_their_parent(tmp_path):
+    fcntl = pytest.importorskip("fcntl")
+    with running(sys.executable, "-c", ORPHAN, cwd=tmp_path) as parent:
+        wait_for((tmp_path / "held").exists)
+        parent.kill()
+        with open(tmp_path / "lock") as lock:
+            assert wait_for(lambda: not fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB), 30)

@@ -14,6 +14,7 @@ def test_differences_are_paired_and_an_instance_counts_once():
         for seed in luck
     )
     unused = ("seconds", "booking_seconds", "first_stage_gap", "l1_distance", "unserved_days")
+    unused += ("is_overruled",)
     rows = summary(table.assign(family="f", days=10, **dict.fromkeys(unused, 0)))
     row = next(row for row in rows if row["method"] == "classifier")
     assert (row["instances"], row["best rule"], row["range over seeds %"]) == (3, "rounding", 1)

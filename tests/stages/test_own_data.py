@@ -8,7 +8,7 @@ import yaml
 
 import l2o
 from l2o.stages.compare import _trial
-from l2o.stages.label import Source
+from l2o.stages.label import Source, earlier_cuts
 from l2o.stages.own_data import SPLITS, own_data
 from l2o.stages.params import read_params
 from tests.support import EXAMPLES, instance, van
@@ -97,7 +97,35 @@ def test_from_an_order_history_and_a_rate_card_to_a_compared_model(tmp_path):
     assert list(l2o.load_model(folder / "model").manifest.families) == ["own"]
     summary = pd.read_csv(folder / "compare/summary.csv").set_index("method")
     assert set(summary.loc["classifier", "instances"]) == {len(test) // 10}
+    assert "synthetic" not in (folder / "model/README.md").read_text()
+    assert "On your own data" in (folder / "report.html").read_text()
     assert summary.loc["hindsight", "gap %"] == 0
     assert (summary["gap %"] > -0.1).all()
     with pytest.raises(l2o.InputError, match=r"Lower label\.window"):
         own_data(profile(tmp_path, **tables, window=60).label, None)
+
+
+def test_a_changed_share_moves_the_split_and_more_data_do_not(tmp_path):
+    def cuts(**shares):
+        profile(tmp_path, folder=str(tmp_path / "own"), **shares)
+        folder = l2o.run_stage("label", tmp_path / "params.yaml", workers=1)
+        found = earlier_cuts(folder / "labels/index.json")
+        return (found.validation - FIRST).days, (found.test - FIRST).days
+
+    write_days(tmp_path / "own/first.json", range(50), is_dated=True)
+    assert cuts() == (32, 40)
+    write_days(tmp_path / "own/second.json", range(50, 100), is_dated=True)
+    assert cuts() == (32, 40)
+    assert cuts(test_share=0.5) == (40, 50)
+    assert cuts(test_share=0.5, validation_share=0.5) == (25, 50)
+
+
+def test_labels_that_are_all_alike_are_told(tmp_path, capsys):
+    for number, split in enumerate(["train", "train", "validation"]):
+        days = [{"sizes": [5 + number], "spot": [van(cost=50)]}]
+        offers = [van(), van(cost=40, name="dear van")]
+        l2o.write(instance(offers=offers, scenarios=days), tmp_path / f"own/{split}/{number}.json")
+    profile(tmp_path, folder=str(tmp_path / "own"))
+    folder = l2o.run_stage("all", tmp_path / "params.yaml", workers=1)
+    for text in (capsys.readouterr().err, (folder / "report.html").read_text()):
+        assert "All labels are alike: each of the 2 training instances" in text

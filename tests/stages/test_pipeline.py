@@ -1,4 +1,6 @@
+import html
 import json
+import re
 import urllib.request
 
 import pandas as pd
@@ -7,12 +9,13 @@ import pytest
 import l2o
 from l2o.analysis.comparison import RULES
 from l2o.formats.json_files import instance_content
-from l2o.learning.features import PAPER
+from l2o.learning.features import GROUPS, PAPER
 from l2o.runtime.mlflow_store import connect, embedded_store, import_mlflow
 from l2o.stages.jobs import read_stored
 from l2o.stages.own_data import SPLITS
 from l2o.stages.params import read_params
 from tests.processes import free_port, running, wait_for, write_params
+from tests.support import ROOT
 
 
 @pytest.fixture(scope="module")
@@ -41,8 +44,49 @@ def test_the_stages_leave_their_files(folder):
     assert len(l2o.load_model(folder / "explain/logistic-top5").manifest.features) == 5
     assert len(list(folder.glob("explain/*-shap-*.png"))) == 4
     assert len(list(folder.glob("explain/scatter-*.png"))) == 2
-    best = pd.read_csv(folder / "explain/leaderboard.csv")["validation gap %"].min()
-    assert l2o.load_model(folder / "model").manifest.scores["validation_gap"] == pytest.approx(best)
+    board = pd.read_csv(folder / "explain/leaderboard.csv")
+    assert board["verdict"][board["validation gap %"].idxmin()] in ("wins", "ties")
+    best = board.dropna(subset="verdict")["Brier score"].min()
+    scores = l2o.load_model(folder / "model").manifest.scores
+    assert scores["validation_brier"] == pytest.approx(best)
+
+
+def test_the_default_profile_is_the_whole_study(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    params = read_params()
+    settings = params.settings
+    assert params.profile == "quick"
+    assert {"paper", "cheap"} <= set(settings.features.names)
+    assert {"continuous_relaxation", "reduced_cost", "unit_cost"} <= set(GROUPS["paper"])
+    assert len(GROUPS["paper"]) == 15
+    five = {"rbf_svm", "gaussian_process", "random_forest", "lstm", "lightgbm"}
+    assert five <= set(settings.train.classifiers)
+    compare = settings.compare
+    assert "hedging" in compare.methods
+    assert compare.families["benchmark"] >= 30
+    assert "benchmark" in (compare.families if compare.hedging_on is None else compare.hedging_on)
+    assert "benchmark" in compare.each_classifier_on
+    assert "stage all --profile quick" in (ROOT / "examples/demo.py").read_text()
+
+
+def test_the_papers_features_are_learnt_from_and_ranked(folder):
+    ranks = pd.read_csv(folder / "explain/ranks.csv")["features"]
+    assert set(PAPER) <= {name for group in ranks for name in group.split(" + ")}
+    assert set(PAPER) <= set(l2o.load_model(folder / "train/logistic").manifest.features)
+
+
+def test_the_study_is_one_page_with_the_summarys_figures(folder):
+    page = html.unescape((folder / "report.html").read_text())
+    text = " ".join(re.sub(r"<[^>]*>", " ", page).split())
+    summary = pd.read_csv(folder / "compare/summary.csv").set_index(["days", "method"])
+    gap = "{:.2f} ± {:.2f}".format
+    winner, hedging = (summary.loc[10, method] for method in ("classifier", "hedging"))
+    assert f"from 10 days have a gap of {gap(winner['gap %'], winner['±95%'])}%" in text
+    assert re.search(rf"hedging {gap(hedging['gap %'], hedging['±95%'])} 1\.75 ", text)
+    for words in ("benchmark synthetic 12 3", "logistic-top5", "continuous_relaxation", "rough"):
+        assert words in text
+    sources = re.findall(r'(?:src|href)="([^"]*)"', page)
+    assert [source[:10] for source in sources] == ["data:image"] * 3
 
 
 def test_mlflow_has_a_parent_with_a_child_for_each_model(folder, monkeypatch):
@@ -62,6 +106,18 @@ def test_mlflow_has_a_parent_with_a_child_for_each_model(folder, monkeypatch):
     assert not list(folder.parent.rglob("*.pkl"))
     logged = connect(folder.parent).search_logged_models(list(set(runs["experiment_id"])))
     assert {model.name for model in logged} == set(children["tags.mlflow.runName"])
+    for model in logged:
+        assert model.name.startswith(model.params["classifier"])
+        assert "validation_gap" in {metric.key for metric in model.metrics}
+
+    client = connect(folder.parent)
+    parent = client.get_run(children["tags.mlflow.parentRunId"].iloc[0])
+    (winner,) = (model for model in logged if "is_winner" in model.tags)
+    assert parent.data.tags["winner"] == winner.name
+    assert client.get_model_version("l2o-tiny", "1").source == f"models:/{winner.model_id}"
+    uses = {each.tags[0].value for each in parent.inputs.dataset_inputs}
+    assert uses == {"training", "validation", "test"}
+    assert "report.html" in {each.path for each in client.list_artifacts(parent.info.run_id)}
 
 
 def test_a_registry_uri_under_the_users_tracking_uri(folder, cli, monkeypatch):

@@ -1,6 +1,8 @@
 """Each stage knows what its inputs were made from."""
 
 import shutil
+import sys
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -9,7 +11,10 @@ from sklearn.naive_bayes import GaussianNB
 import l2o
 from l2o.experiments.catalogue import reproduce
 from l2o.runtime.executors import Workers
-from l2o.stages.provenance import STAGES
+from l2o.stages.code_digests import code_digest
+from l2o.stages.params import read_params
+from l2o.stages.pipeline import own_code
+from l2o.stages.provenance import STAGES, Provenance
 from tests.processes import write_params
 
 ONE = {"classifiers": ["logistic"]}
@@ -56,3 +61,36 @@ def test_estimators_of_the_users_own_are_compared_and_only_a_saved_one_wins(tmp_
     assert len(l2o.load_model(folder / "model").predictor.arrays["roots"]) == 7
     with pytest.raises(l2o.InputError, match="only its scores"):
         l2o.load_model(folder / "train/bayes")
+
+
+def test_an_edit_to_a_feature_made_with_partial_is_noticed(tmp_path, monkeypatch):
+    def is_stale_after(source):
+        (tmp_path / "scaled.py").write_text(source)
+        sys.modules.pop("scaled", None)
+        provenance = own_code(read_params(params), {}, {})
+        changes = provenance.changes("features")
+        with provenance.making("features"):
+            return changes == ["features['mine']"]
+
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setattr(Provenance, "require_inputs", lambda *_: None)
+    params = write_params(tmp_path, features={"functions": {"mine": "scaled:mine"}})
+    source = "from functools import partial\nmine = partial(lambda *_, by: by, by=2)\n"
+    edits = [source, source, source.replace("2", "3"), source.replace(": by", ": -by")]
+    assert list(map(is_stale_after, edits)) == [False, False, True, True]
+
+
+def test_the_values_bound_to_a_passed_function_count():
+    def closure(factor):
+        return lambda *_: factor
+
+    class Scaled:
+        def __init__(self, factor):
+            self.factor = factor
+
+        def __call__(self, *_):
+            return self.factor
+
+    for make in (closure, Scaled, lambda factor: partial(max, {"by": factor})):
+        assert code_digest(make(2)) == code_digest(make(2)) != code_digest(make(3))

@@ -1,0 +1,20 @@
+"""The figures that the papers print."""
+
+from pathlib import Path
+
+import pandas as pd
+
+# Bruni et al. 2023, Figure 6, from the most important.
+PUBLISHED_TOP_FIVE = (
+    "continuous_relaxation",
+    "reduced_cost",
+    "relative_cost_max",
+    "relative_cost_sum",
+    "items_capacity_quantile",
+)
+
+
+def published_table(name: str) -> pd.DataFrame | None:
+    """By the name of its experiment, such as bruni-table-4."""
+    path = Path(__file__).with_name("published") / f"{name}.csv"
+    return pd.read_csv(path) if path.exists() else None

@@ -1,0 +1,46 @@
+"""What one run of the pipeline found, as the report needs it."""
+
+from dataclasses import dataclass
+
+from l2o.learning.saved import Manifest
+from l2o.model.tables import Row
+
+# Rows of a comparison that are no methods of their own.
+WINNER = "classifier"
+ABLATION = "paper-features"  # the winner, trained on the paper's features alone
+HINDSIGHT = "hindsight"
+ALL_DAYS = 0  # in place of a length of history
+OWN = "own"  # in place of a family
+GROUP_JOINER = " + "  # between correlated features that share a rank
+
+
+@dataclass(frozen=True)
+class Study:
+    profile: str
+    winner: Manifest
+    facts: dict[str, str]  # how the run was set up
+    data: list[Row]  # for each family
+    leaderboard: list[Row]
+    importance: dict[str, dict[str, float]]  # by classifier or "mean", then by group of features
+    entered: dict[str, str]  # by classifier, the better of its models, which was compared
+    summary: list[Row]  # for each family, length of history and method
+    notes: list[str]
+
+    @property
+    def families(self) -> list[str]:
+        return list(dict.fromkeys(row["family"] for row in self.summary))
+
+    def lengths(self, family: str) -> list[int]:
+        """Of history, from which the winner booked. The shortest comes first."""
+        return [row["days"] for row in self.rows(family) if row["method"] == WINNER]
+
+    def rows(self, family: str) -> list[Row]:
+        return [row for row in self.summary if row["family"] == family]
+
+    def at(self, family: str, days: int) -> dict[str, Row]:
+        """By method."""
+        rows = self.rows(family)
+        return {r["method"]: r for r in rows if r["days"] == days and r["method"] != HINDSIGHT}
+
+    def longest(self, family: str) -> dict[str, Row]:
+        return self.at(family, self.lengths(family)[-1])

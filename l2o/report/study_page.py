@@ -1,0 +1,118 @@
+"""A run of the pipeline as one page."""
+
+from itertools import islice
+from typing import Any
+
+from l2o.analysis.comparison import EXACT, HEDGING
+from l2o.learning.features import PAPER
+from l2o.model.tables import Row
+from l2o.report import study_plots
+from l2o.report.html import fill, picture
+from l2o.report.paper_tables import PUBLISHED_TOP_FIVE, published_table
+from l2o.report.study import ABLATION, GROUP_JOINER, WINNER, Study
+from l2o.report.study_text import (
+    by_length,
+    caption,
+    details,
+    finding,
+    gap_of,
+    length_name,
+    method_name,
+)
+
+PAPERS_FAMILY = "benchmark"
+GROUPS_SHOWN = 12
+MEANINGS = {
+    WINNER: "The winner. Its chances choose the bins, and each day is then packed greedily.",
+    ABLATION: "The same classifier, trained on the paper's fifteen features alone.",
+    EXACT: "The best booking for the days that it sees, with a proof.",
+    HEDGING: "Progressive hedging with an L1 penalty, as in Bruni et al.",
+    "hedging-bundle": "Progressive hedging in two phases, as in Crainic et al.",
+    "learned": "The winner's booking, improved by a short search.",
+    "mean": "The best booking for the average day.",
+    "rounding": "Untrained. The LP's booking, rounded.",
+    "volume-rule": "Untrained. The best booking if items were a fluid.",
+    "trade-rule": "Untrained. Bins in order of value, with trades at the margin.",
+    "pooled-rule": "Untrained. The same, with every day's total in every day's spot market.",
+    "smoothed-rule": "Untrained. The same, with totals from a fitted distribution.",
+    "lp-search": "Untrained. The search of learned, started from the LP's values.",
+}
+
+
+def study_page(study: Study) -> str:
+    methods = {row["method"] for row in study.summary}
+    return fill(
+        "study.html",
+        study=study,
+        finding=finding(study).replace(" ± ", "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}"),
+        families=[_family(study, family) for family in study.families],
+        shap=_shap(study),
+        paper_gaps=_beside_the_paper(study),
+        paper_ranks=_paper_ranks(study),
+        groups=len(study.importance.get("mean", ())),
+        meanings={method: text for method, text in MEANINGS.items() if method in methods},
+    )
+
+
+def _family(study: Study, family: str) -> dict[str, Any]:
+    lengths = study.lengths(family)
+    has_lengths = len(lengths) > 1
+    seen_at_all = study.at(family, lengths[0])
+    names = {method_name(study, method) for method in seen_at_all}
+    return {
+        "caption": caption(study, family),
+        "longest": length_name(lengths[-1]),
+        "against_time": picture(study_plots.gap_against_time, study, family, size=(9.6, 4.0)),
+        "details": details(study, family),
+        "against_length": has_lengths
+        and picture(study_plots.gap_by_length, study, family, size=(9.6, 3.2)),
+        "by_length": [row for row in by_length(study, family) if row["method"] in names],
+    }
+
+
+def _shap(study: Study) -> str | None:
+    if not study.importance:
+        return None
+    name = study.winner.classifier
+    mean = dict(islice(study.importance["mean"].items(), GROUPS_SHOWN))
+    size = (9.6, 1 + 0.4 * len(mean))
+    return picture(study_plots.shap_bars, study.importance[name], mean, name, size=size)
+
+
+def _paper_ranks(study: Study) -> list[Row]:
+    """The paper's features by their rank here. Those that share one share a row."""
+    rows = []
+    for rank, (group, value) in enumerate(study.importance.get("mean", {}).items(), 1):
+        names = [name for name in group.split(GROUP_JOINER) if name in PAPER]
+        theirs = [place for place, name in enumerate(PUBLISHED_TOP_FIVE, 1) if name in names]
+        if names:
+            rows.append(
+                {
+                    "the paper's features": ", ".join(names),
+                    "mean importance": f"{value:.4f}",
+                    "rank here": rank,
+                    "in its top five": ", ".join(map(str, theirs)) or None,
+                }
+            )
+    return rows
+
+
+def _beside_the_paper(study: Study) -> list[Row]:
+    gaps = published_table("bruni-table-4")
+    distances = published_table("bruni-table-5")
+    if PAPERS_FAMILY not in study.families or gaps is None or distances is None:
+        return []
+    ours = study.longest(PAPERS_FAMILY)
+    return [
+        {
+            "method": method_name(study, theirs["method"]),
+            "gap %": gap_of(row),
+            "gap % in the paper": theirs["gap"],
+            "bins that differ": f"{row['l1 distance']:.2f}",
+            "bins in the paper": theirs["l1_distance"],
+            "seconds": row["median ms"] / 1000,
+            "seconds in the paper": theirs["seconds"],
+        }
+        for theirs in gaps.merge(distances, "left", "method").to_dict("records")
+        if (row := ours.get(theirs["method"]))
+    ]

@@ -1,0 +1,90 @@
+"""Plots of a study's comparison. Each kind of method has a colour, and each method a marker."""
+
+import textwrap
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from l2o.analysis.comparison import EXACT, HEDGING, RULES
+from l2o.report.figures import BLUE, GREEN, GREY, ORANGE, grouped_digits
+from l2o.report.study import ABLATION, WINNER, Study
+from l2o.report.study_text import BEST_RULE, length_name, method_name
+
+MARKERS = "os^vD<>pPXh*"
+GAP_LABEL = "Gap on other days, %"
+# Side by side, the intervals at one length of history do not hide each other.
+STAGGER = 0.04
+LABEL_WIDTH = 62
+
+
+def _colour(method: str) -> str:
+    if method.startswith(HEDGING):
+        return ORANGE
+    return {EXACT: "black", WINNER: GREEN}.get(method, GREY if method in RULES else BLUE)
+
+
+def gap_against_time(whole: Axes, study: Study, family: str) -> None:
+    """Many methods lie close together, so the key shows each one's interval again."""
+    rows = sorted(study.longest(family).values(), key=lambda row: row["gap %"])
+    figure = whole.figure
+    whole.remove()
+    ax, key = figure.subplots(1, 2, width_ratios=(3, 2))
+    for place, (row, marker) in enumerate(zip(rows, cycle(MARKERS))):
+        is_winner = row["method"] == WINNER
+        style: dict[str, Any] = {
+            "fmt": marker,
+            "color": _colour(row["method"]),
+            "markersize": 8 if is_winner else 6,
+            "elinewidth": 0.8,
+            "capsize": 2,
+            "zorder": 2 + is_winner,
+        }
+        ax.errorbar(row["booking ms"], row["gap %"], yerr=row["±95%"], **style)
+        key.errorbar(row["gap %"], place, xerr=row["±95%"], **style)
+    ax.axhline(0, color=GREY, linewidth=0.5)
+    ax.set(xscale="log", xlabel="Median time until the booking, ms", ylabel=GAP_LABEL)
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.xaxis.set_major_formatter(grouped_digits())
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    key.axvline(0, color=GREY, linewidth=0.5)
+    names = [method_name(study, row["method"]) for row in rows]
+    key.set_yticks(range(len(rows)), names, fontsize=9)
+    key.set(xlabel=GAP_LABEL, ylim=(len(rows) - 0.5, -0.5))
+
+
+def gap_by_length(ax: Axes, study: Study, family: str) -> None:
+    lengths = study.lengths(family)
+    results = [study.at(family, days) for days in lengths]
+    best_rule = results[0][WINNER][BEST_RULE]
+    methods = [m for m in (WINNER, ABLATION, EXACT, best_rule, HEDGING) if m in results[-1]]
+    for number, (method, marker) in enumerate(zip(methods, MARKERS, strict=False)):
+        rows = {place: each[method] for place, each in enumerate(results) if method in each}
+        ax.errorbar(
+            [place + STAGGER * (number - len(methods) // 2) for place in rows],
+            [row["gap %"] for row in rows.values()],
+            [row["±95%"] or 0 for row in rows.values()],
+            fmt=f"{marker}-",
+            color=_colour(method),
+            elinewidth=0.8,
+            capsize=2,
+            label=method_name(study, method),
+        )
+    ax.axhline(0, color=GREY, linewidth=0.5)
+    ax.set_xticks(range(len(lengths)), list(map(length_name, lengths)))
+    ax.set(xlabel="History that the method books from", ylabel=GAP_LABEL)
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=9)
+
+
+def shap_bars(ax: Axes, winner: Mapping[str, float], mean: Mapping[str, float], name: str) -> None:
+    """The groups are those of `mean`, in its order."""
+    places = range(len(mean))
+    ax.barh([p - 0.2 for p in places], list(mean.values()), 0.4, label="mean of the classifiers")
+    ax.barh([p + 0.2 for p in places], [winner[g] for g in mean], 0.4, color=GREEN, label=name)
+    labels = [textwrap.fill(group, LABEL_WIDTH) for group in mean]
+    ax.set_yticks(places, labels, fontsize=8)
+    ax.invert_yaxis()
+    ax.set_xlabel("Mean |SHAP value|, in chance of being booked")
+    ax.legend(loc="lower right")

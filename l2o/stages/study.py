@@ -1,0 +1,94 @@
+"""Gathering what a run's stages wrote, for its report."""
+
+from typing import Any
+
+import pandas as pd
+
+import l2o
+from l2o.learning.features import PAPER
+from l2o.learning.saved import manifest_in
+from l2o.model.tables import Row
+from l2o.report.study import OWN, Study
+from l2o.runtime.parallel import cores
+from l2o.stages.context import Context
+from l2o.stages.explain import LEADERBOARD
+from l2o.stages.features import TABLE, feature_columns
+from l2o.stages.own_data import TRAIN, VALIDATION
+from l2o.stages.ranking import RANKS
+
+ENOUGH_INSTANCES = 30
+
+
+def read_study(context: Context, summary: list[Row], entered: dict[str, str]) -> Study:
+    folder = context.folder
+    winner = manifest_in(folder / "model")
+    table = pd.read_parquet(folder / TABLE)
+    tested = {row["family"]: row["instances"] for row in summary}
+    notes = list(winner.notes)
+    if few := [family for family, count in tested.items() if count < ENOUGH_INSTANCES]:
+        notes.append(
+            f"With under {ENOUGH_INSTANCES} test instances, the intervals are rough: "
+            f"{', '.join(few)}."
+        )
+    return Study(
+        profile=context.params.profile,
+        winner=winner,
+        facts=_facts(context, feature_columns(table)),
+        data=_data(table, tested),
+        leaderboard=_records(pd.read_csv(folder / LEADERBOARD)),
+        importance=_importance(context),
+        entered=entered,
+        summary=summary,
+        notes=notes,
+    )
+
+
+def _records(table: pd.DataFrame) -> list[Row]:
+    rows: Any = table.to_dict("records")
+    return rows
+
+
+def _importance(context: Context) -> dict[str, dict[str, float]]:
+    """The first release ranked no groups of features."""
+    if not (path := context.folder / RANKS).exists():
+        return {}
+    ranks = pd.read_csv(path, index_col="features").drop(columns="rank")
+    return {str(name): dict(column) for name, column in ranks.items()}
+
+
+def _data(table: pd.DataFrame, tested: dict[str, int]) -> list[Row]:
+    rows = []
+    for family in dict.fromkeys([*table["family"], *tested]):
+        bins = table[table["family"] == family]
+        instances = bins.drop_duplicates("instance")
+        rows.append(
+            {
+                "family": family,
+                "source": "your own" if family == OWN else "synthetic",
+                "training": int((instances["split"] == TRAIN).sum()),
+                "validation": int((instances["split"] == VALIDATION).sum()),
+                "labels proven": int(instances["proven"].sum()),
+                "bins booked %": 100 * float(bins["label"].mean()),
+                "test": tested.get(family, 0),
+            }
+        )
+    return rows
+
+
+def _facts(context: Context, features: list[str]) -> dict[str, str]:
+    settings = context.settings
+    compare = settings.compare
+    lengths = ", ".join(map(str, settings.features.sample_lengths)) or "all"
+    of_paper = len(set(features) & set(PAPER))
+    return {
+        "Command": f"l2o stage all --profile {context.params.profile}, with seed "
+        f"{context.params.seed} and l2o {l2o.__version__}, on {cores()} cores",
+        "Labels": f"The exact booking of each instance, within {settings.label.time_limit:g} s",
+        "Features": f"{len(features)} for each bin, of which {of_paper} are the paper's. They come "
+        f"from samples of {lengths} days",
+        "Decoding": f"By {settings.train.decoding}, and then greedy loads on each day",
+        "Test": f"Each method has {compare.time_limit:g} s. A synthetic instance is paid for on "
+        f"{compare.fresh_scenarios:,} fresh days, and one of your own on its later days",
+        "Training seeds": f"{settings.explain.training_seeds}, over which the winner's figures are "
+        "means",
+    }
