@@ -16,6 +16,8 @@ from l2o.runtime.arrays import Floats, Ints
 # The days rule out a booking that costs more than another by this share, over the root of their
 # number: 13% for 10 days, and 3% for 150. Within that, the model knows the long run better.
 MARGIN = 0.4
+# The model is in doubt about a bin whose chance is further than this from both 0 and 1.
+DOUBT = 0.15
 
 
 def plausible(bins: Bins, chances: Floats, booking: Ints) -> Ints:
@@ -26,8 +28,9 @@ def plausible(bins: Bins, chances: Floats, booking: Ints) -> Ints:
     if len(problem.dimensions) > 1 or problem.tiers.has_loss or problem.has_freight_rules:
         return booking
     tolerance = 1 + MARGIN / sqrt(fluid.days)
-    # The fluid's costs are rough, but at hand. They spare most predictions the bound.
-    if fluid.seen_cost(bins.lots.share(booking)) <= tolerance * fluid.seen.best_cost:
+    # The fluid's costs are rough, but at hand. Where a sure model agrees, they spare the bound.
+    is_sure = np.minimum(chances, 1 - chances).max() <= DOUBT
+    if is_sure and fluid.seen_cost(bins.lots.share(booking)) <= tolerance * fluid.seen.best_cost:
         return booking
     bound = VolumeBound(problem)
     # Where spot bins can run out, a spare bin is insurance against days that were not seen.

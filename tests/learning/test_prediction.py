@@ -65,6 +65,14 @@ def test_the_days_rule_out_a_bin_too_many_unless_it_may_be_needed():
     assert twin_vans(150, spot_count=0).booking.tolist() == [1, 1]
 
 
+def test_a_bin_too_few_is_mended_though_a_fluid_would_not_miss_it():
+    offers = [van(10, 10 + number, f"van {number}", count=1) for number in range(2)]
+    day = {"sizes": [10, 1], "spot": [van(10, 30)]}
+    bins = Bins(Problem(instance(offers=offers, scenarios=[day] * 150)), Budget())
+    doubtful = Prediction(bins, np.array([1, 0.3]), decoding="capacity")
+    assert (doubtful.unchecked.tolist(), doubtful.booking.tolist()) == ([1, 0], [1, 1])
+
+
 @pytest.mark.parametrize("seed", [5038, 5233, 5382, 5427])
 def test_the_shipped_models_worst_bookings_are_mended(seed):
     days = l2o.generate("benchmark", seed, 150)
