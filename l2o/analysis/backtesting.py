@@ -35,7 +35,7 @@ FORESIGHT = "foresight"
 NOT_SERVED = "not_served"
 MEANINGS = {
     OURS: "one booking for every day of a round, as l2o plan makes it",
-    "nothing": "everything is hired on the day",
+    "nothing": "only a contract's minimum is booked, and the rest is hired on the day",
     "current": "the booking that you gave",
     "average day": "one booking, for the average day so far",
     "peak day": "one booking, for the busiest day so far",
@@ -123,8 +123,8 @@ def backtest(
     are left out of every cost, and listed in a table `not_served`.
 
     Args:
-        instance: Its scenarios must be in date order. If they are named by date, they are also
-            booked by `schedule`.
+        instance: Its scenarios are taken in order. If they are named by date, they are sorted by
+            it, and also booked by `schedule`.
         first: How many scenarios are only planned on. By default 60, or half of a short history.
         horizon: For how many scenarios each booking is kept. By default at most 30.
         window: How many past scenarios each booking is made from. By default all of them.
@@ -138,6 +138,7 @@ def backtest(
         calendar: As for `schedule`.
     """
     validate(_Windows, {"first": first, "horizon": horizon, "window": window}, "options")
+    instance = in_date_order(instance)
     days = len(instance.scenarios)
     first = first or window or max(1, min(60, days // 2))
     horizon = horizon or max(1, min(30, (days - first) // 3))
@@ -146,7 +147,8 @@ def backtest(
             f"A backtest needs more than {first} scenarios, and there are {days}. Give a longer "
             "history, or lower --first."
         )
-    fixed: dict[str, dict[str, int]] = {"nothing": {}} | (
+    least = {offer.name: offer.fewest for offer in instance.offers if offer.fewest}
+    fixed: dict[str, dict[str, int]] = {"nothing": least} | (
         {} if current is None else {"current": checked_booking(current, instance)}
     )
     model = model if model is None or isinstance(model, Model) else load_model(model)
@@ -192,6 +194,15 @@ def backtest(
     return {"summary": summary, "periods": periods} | (
         {NOT_SERVED: impossible} if impossible else {}
     )
+
+
+def in_date_order(instance: Instance) -> Instance:
+    """Otherwise a file with the newest day first would book the past from its future."""
+    dates = [iso_date(scenario.name) for scenario in instance.scenarios]
+    order = sorted(range(len(dates)), key=lambda at: dates[at] or date.min)
+    if None in dates or order == sorted(order):
+        return instance
+    return instance.with_scenarios([instance.scenarios[at] for at in order])
 
 
 def _why_not_served(future: Instance, day: int, booker: Booker) -> Row:

@@ -58,7 +58,7 @@ class Risk:
     days_not_served: int  # days on which items stay behind
     cost_interval: tuple[float, float] | None
     saving: float | None
-    booking_nothing: Alternative | None
+    booking_nothing: Alternative | None  # or only what the contract requires
     changes: list[Change]
     changes_not_priced: int
     binding_limit: str  # the name of a dimension
@@ -126,8 +126,8 @@ def assess(
 ) -> Risk:
     problem = recourse.problem
     nothing: Alternative | None = Alternative(recourse.cost, recourse.bound, 0)
-    if recourse.booking.any():
-        nothing = price(problem, 0 * recourse.booking, budget.part(SHARE_FOR_NOTHING))
+    if (recourse.booking != problem.tiers.fewest).any():
+        nothing = price(problem, problem.tiers.fewest, budget.part(SHARE_FOR_NOTHING))
     saving = None
     if nothing and nothing.expected_cost is not None:
         saving = nothing.expected_cost - recourse.cost

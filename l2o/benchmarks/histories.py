@@ -74,7 +74,7 @@ def _read(orders: Path) -> dict[str, Instance]:
     with orders.open(encoding="utf-8", errors="replace") as file:
         groups = [DEPOT] if DEPOT in file.readline().strip().split(",") else []
     tables = Tables(sources, TableOptions(), Needs(groups=groups), lambda _: None)
-    found = DatedTables(tables, None, None, lambda _: None).histories
+    found = DatedTables(tables).histories
     return {f"{name} {depot}".strip(): history for depot, history in found.items()}
 
 

@@ -57,6 +57,8 @@ def with_warnings(
     if not reading.tables:
         return answers
     warnings = reading.warnings(list(answers), outcomes)
+    for name, answer in answers.items():
+        warnings[name] += answer.plan.warnings[len(answer.history.instance.origin.warnings) :]
     return {
         name: answer._replace(plan=replace(answer.plan, warnings=warnings[name]))
         for name, answer in answers.items()
@@ -88,12 +90,13 @@ def with_risk(
 
 def _show(answer: Answer, loads: bool, currency: str) -> None:
     history, plan, risk = answer
+    origin = history.instance.origin
     if risk:
-        say(summary.headline(plan), "bold")
+        say(summary.headline(plan, origin), "bold")
         if len(plan.booked) > 1:
             print_table("Booking", summary.booking_rows(plan, history.instance))
         show_lines(summary.cost_lines(plan, risk, history, currency))
-        show_lines(summary.risk_lines(risk, len(history.instance.scenarios), history.period))
+        show_lines(summary.risk_lines(risk, history))
         print_table("One more or one fewer", summary.change_rows(plan, risk)[:MOST_ROWS_SHOWN])
         if hidden := max(0, len(risk.changes) - MOST_ROWS_SHOWN):
             say(f"--json lists {hidden} more.")
@@ -101,7 +104,7 @@ def _show(answer: Answer, loads: bool, currency: str) -> None:
             say(f"There was no time to price {risk.changes_not_priced} other changes.")
     for number, day in enumerate(plan.scenarios or ()) if loads else ():
         name = history.instance.scenarios[number].name or f"Day {number}"
-        print_table(f"{name}: {len(day.bins)} bins", bin_rows(plan, history, number))
+        print_table(f"{name}: {len(day.bins)} {origin.bin}s", bin_rows(plan, history, number))
     if not risk:
         cost = (
             f"{money(plan.expected_cost or 0)}, of which {money(plan.booking_cost or 0)} is booked"

@@ -34,6 +34,9 @@ Current = Annotated[
     str | None,
     typer.Option(metavar="BOOKING", help="Today's booking, as van=2,bike=1 or a plan file."),
 ]
+Currency = Annotated[
+    str, typer.Option(metavar="SIGN", help="Such as EUR or $, to show beside costs.")
+]
 Holidays = Annotated[
     str | None, typer.Option(metavar="COUNTRY", help="Public holidays, such as DE or DE-BY.")
 ]
@@ -87,7 +90,11 @@ def _file(text: str) -> Flag:
 
 
 FILES = {
-    "orders": _file("Order history: CSV, TSV, xlsx, xls, ods or Parquet, a row per item."),
+    "orders": Flag(
+        list[Path],
+        "Order history: CSV, a workbook or Parquet, or a folder or pattern; may be repeated.",
+        "FILE",
+    ),
     "rates": _file("Rate card: name, capacity, cost, and optionally count, spot_cost, max_weight."),
     "spot": _file("Spot prices and availability by date."),
     "delivered": _file("Capacity delivered by date."),
@@ -126,6 +133,8 @@ _COLUMNS = {
     "line_totals": Flag(bool, "Sizes and weights are for the whole line, not for one piece."),
     "size_per": Flag(str, "What one size is for.", "piece|line"),
     "weight_per": Flag(str, "What one weight is for.", "piece|line"),
+    "per_order": Flag(list[str], "A column whose figure is for the whole order, or none.", "TITLE"),
+    "ignore_column": Flag(list[str], "A column to leave unused, without a doubt.", "TITLE"),
     "size_unit": Flag(str, "The orders' unit of size, such as m3, l, ft3 or cm.", "UNIT"),
     "weight_unit": Flag(str, "The orders' unit of weight, such as kg, g or lb.", "UNIT"),
     "capacity_unit": Flag(str, "The rate card's unit of capacity.", "UNIT"),
@@ -143,6 +152,7 @@ _READING = {
     "decimal": Flag(str, "Where 1,234 could be read either way.", "point|comma"),
     "date_order": Flag(str, "Where 03/04/2026 could be read either way.", "dmy|mdy|ymd"),
     "encoding": Flag(str, "The encoding of text that is not Unicode, such as cp1250.", "NAME"),
+    "overlap": Flag(str, "Count rows that are in two files once, or keep all.", "once|keep"),
     "skip_bad_rows": Flag(bool, "Leave out rows with a bad size, weight, quantity or date."),
     "fill_size": Flag(float, "Give this size to rows with a bad one.", "NUMBER"),
     "fill_weight": Flag(float, "Give this weight to rows with a bad one.", "NUMBER"),
@@ -156,8 +166,9 @@ _SCENARIOS = {
     "weekday": Flag(str, "Use this weekday only.", "NAME"),
     "depot": Flag(str, "Use this depot only.", "NAME"),
     "where": Flag(
-        list[str], "Use only these rows, as in mode=road; may be repeated.", "TITLE=VALUE"
+        list[str], "Use only these orders, as in mode=road, 'status!=Void' or 'kg<30'.", "CONDITION"
     ),
+    "rates_where": Flag(list[str], "Use only these rows of the rate card.", "CONDITION"),
     "scale_demand": Flag(float, "Multiply the number of orders: 1.2 is 20% growth.", "FACTOR"),
     "unserved_cost": Flag(
         float, "Allow items to stay behind, at this cost per unit of size.", "COST"

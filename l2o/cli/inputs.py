@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from l2o.formats.files import require_writable
+from l2o.formats.several_files import expanded
 from l2o.model.errors import InputError
 
 
@@ -17,7 +18,8 @@ def require_outputs(
     outputs = [*outputs, flags.pop("save_mapping", None)]
     if flags.get("mapping") == outputs[-1]:  # it may be brought up to date
         flags.pop("mapping", None)
-    inputs = [*inputs, *flags.values()]
+    orders = flags.pop("orders", None)
+    inputs = [*inputs, *flags.values(), *(expanded(orders, list(flags.values())) if orders else ())]
     taken = {path.resolve() for path in inputs if isinstance(path, Path)}
     for output in filter(None, outputs):
         require_writable(output)

@@ -1,24 +1,12 @@
-"""The `l2o` command, and its exit statuses."""
+"""The `l2o` command's process. It imports little, so that Ctrl-C is clean from the start."""
 
 import atexit
 import gc
 import os
 import sys
-from importlib import import_module
-from typing import Annotated
+import threading
 
-import typer
-
-import l2o
-from l2o.cli.help import PlainCommand, PlainGroup
-from l2o.model.errors import Fault, InputError, WorkLost
-
-# Each panel of the help page, and the module that lists its commands.
-PANELS = {
-    "Planning": "l2o.cli.planning",
-    "Research": "l2o.cli.research",
-    "Neighbouring problems": "l2o.cli.studies",
-}
+INTERRUPTED = 130
 # Start-up makes some 400,000 objects that live on. Collecting after every 700, as Python
 # does, would take a tenth of a short command's time.
 OBJECTS_A_COLLECTION = 1_000_000
@@ -26,71 +14,34 @@ OBJECTS_A_COLLECTION = 1_000_000
 SHORT_COMMANDS = ("plan", "evaluate", "pack", "verify", "convert")
 
 
-def application(wanted: str = "") -> typer.Typer:
-    """All commands, or just the `wanted` one if it exists, which is quicker."""
-    app = typer.Typer(
-        cls=PlainGroup,
-        no_args_is_help=True,
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        rich_markup_mode="markdown",
-    )
-    app.callback()(_root)
-    commands = {}
-    for panel, module in PANELS.items():
-        for command in import_module(module).COMMANDS:
-            if command.__name__ == wanted:
-                app.command(cls=PlainCommand)(command)
-                return app
-            commands[command] = panel
-    for command, panel in commands.items():
-        app.command(cls=PlainCommand, rich_help_panel=panel)(command)
-        if command.__name__ == "analyse":
-            app.command("analyze", cls=PlainCommand, hidden=True)(command)
-    return app
-
-
-def _show_version(is_wanted: bool) -> None:
-    if is_wanted:
-        print(f"l2o {l2o.__version__}")
-        raise typer.Exit
-
-
-def _root(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    """Which vans, containers or slots should I book now, before I know the orders?
-
-    Example: `l2o plan --orders orders.csv --rates rates.csv --report report.html`
-    """
-
-
 def main(arguments: list[str] | None = None) -> None:
     """Without `arguments`, the process is the command's own, and is tuned for a short run."""
-    if arguments is None:
-        arguments = sys.argv[1:]
-        _tune_process(arguments)
-    from l2o.cli.output import BAD_INPUT, EXIT_STATUS, FAULT, WORK_LOST
-    from l2o.report.terminal import say
-
-    for stream in (sys.stdout, sys.stderr):
-        if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(errors="replace")  # a terminal may lack some letters of a name
+    if arguments is not None:
+        _run(arguments)
+        return
     try:
-        application(arguments[0] if arguments else "")(arguments, prog_name="l2o")
-    except InputError as error:
-        say(f"Error: {error}", "red", stderr=True)
-        sys.exit(EXIT_STATUS.get(getattr(error, "status", ""), BAD_INPUT))
-    except WorkLost as error:
-        say(f"Error: {error}", "red", stderr=True)
-        sys.exit(WORK_LOST)
-    except Fault as fault:
-        message = f"Error: l2o's answer failed its own check, so it is not shown. {fault}"
-        say(f"{message} This is a fault in l2o: please report it.", "red", stderr=True)
-        sys.exit(FAULT)
+        _tune_process(sys.argv[1:])
+        _run(sys.argv[1:])
+    except BaseException as error:
+        if not _is_interrupt(error):
+            raise
+        if any(not thread.daemon for thread in threading.enumerate()[1:]):
+            os._exit(INTERRUPTED)  # Python would wait for its task
+        sys.exit(INTERRUPTED)
+
+
+def _run(arguments: list[str]) -> None:
+    from l2o.cli.application import run
+
+    run(arguments)
+
+
+def _is_interrupt(error: BaseException | None) -> bool:
+    """Ctrl-C during an import can come out as another error, which it caused."""
+    if error is None or isinstance(error, KeyboardInterrupt):
+        return error is not None
+    is_exit = isinstance(error, SystemExit) and error.code == INTERRUPTED
+    return is_exit or _is_interrupt(error.__cause__ or error.__context__)
 
 
 def _tune_process(arguments: list[str]) -> None:

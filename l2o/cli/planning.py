@@ -35,9 +35,7 @@ def plan(
     load_list: flags.LoadList = None,
     by: flags.By = None,
     current: flags.Current = None,
-    currency: Annotated[
-        str, typer.Option(metavar="SIGN", help="Such as EUR or $, to show beside costs.")
-    ] = "",
+    currency: flags.Currency = "",
     feature: flags.Features = None,
 ) -> None:
     """Choose what to book, from orders and rates or from an instance file.
@@ -139,7 +137,8 @@ def pack(
     history = reading.histories()[""]
     has_choice = booked is None and not any(day.spot for day in history.instance.scenarios)
     if has_choice:
-        note("There is no booking and no spot market, so bins are chosen at their contract prices.")
+        bins = f"{history.instance.origin.bin}s"
+        note(f"There is no booking and no spot market, so {bins} are chosen at contract prices.")
 
     def solve(today: Instance, **limits: Any) -> Plan:
         limits |= {"gap": gap, "seed": seed}

@@ -3,17 +3,21 @@
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import typer
 
 from l2o.cli.flags import FILES
+from l2o.formats.doubts import MOST_IN_A_WARNING, Doubt, UnsettledError
+from l2o.formats.files import silent
 from l2o.formats.history import read_file
-from l2o.formats.layout.doubts import MOST_CHOICES, Doubt, UnsettledError, missing
 from l2o.formats.layout.reading import Needs
 from l2o.formats.mapping import save_mapping, table_options
 from l2o.formats.options import TableOptions, merged
+from l2o.formats.rates import no_cost
+from l2o.formats.several_files import expanded
 from l2o.formats.tables import History, Tables
 from l2o.model.errors import InputError
 from l2o.report.terminal import note, say
@@ -63,23 +67,23 @@ class Reading:
                 raise InputError(
                     f"{card.place('cost')} is empty, so nothing can be booked. Fill it."
                 )
-            more = " Without contract prices nothing can be booked."
-            raise missing(card, "cost", [c for c in card.free if c.is_amount], True, more)
+            raise no_cost(card, " Without contract prices nothing can be booked.")
 
     def warnings(
         self, groups: list[str], solve: Callable[[Tables], Outcomes]
     ) -> dict[str, list[str]]:
         """For each group, the doubts, with what `solve` makes of their other readings."""
         doubts = self.tables.doubts if self.tables else []
-        others = {c.flags: c for doubt in doubts for c in doubt.others[:MOST_CHOICES]}
+        others = {c.flags: c for doubt in doubts for c in doubt.others[:MOST_IN_A_WARNING]}
         tried = list(others)[: MOST_READINGS_TRIED * (len(groups) <= MOST_GROUPS_TRIED)]
         outcomes: dict[str, Outcomes] = {}
         for flags in tried:
             source = self.source.changed(others[flags].options)
             try:
-                outcomes[flags] = solve(Tables(source.flags, source.options, source.needs, _silent))
+                outcomes[flags] = solve(Tables(source.flags, source.options, source.needs, silent))
             except InputError as error:
-                why = str(error).splitlines()[0].partition(". ")[0]
+                why = error.doubts[0].finding if isinstance(error, UnsettledError) else str(error)
+                why = why.splitlines()[0].partition(". ")[0]
                 outcomes[flags] = dict.fromkeys(groups, f"would stop the run ({why})")
         return {
             group: [
@@ -90,21 +94,21 @@ class Reading:
         }
 
 
-def _silent(_note: str) -> None:
-    pass
-
-
 def read(
-    path: Path | None, flags: dict[str, Any], by: str | None = None, needs_dates: bool = True
+    path: Path | None,
+    flags: dict[str, Any],
+    by: str | None = None,
+    needs_dates: bool = True,
+    before: date | None = None,
 ) -> Reading:
     groups = [name.strip() for name in by.split(",")] if by else []
-    source = Source(path, _parsed(flags), Needs(needs_dates, groups))
+    source = Source(path, _parsed(flags), Needs(needs_dates, groups, before=before))
     # Some flags are about reading tables in general, and do no harm beside an instance file.
     if path is not None and (for_tables := [*flags.keys() - {"strict"}, *["by"] * bool(by)]):
         flag = min(for_tables, key=[*flags, "by"].index).replace("_", "-")
         raise InputError(
             f"--{flag} is for tables, and {path} is given as an instance file. Give either that "
-            "file, or --orders FILE --rates FILE."
+            "file, or --orders FILE --rates FILE. Put quotes around a pattern for several files."
         )
     if path is not None:
         return Reading(source, None)
@@ -125,19 +129,27 @@ def _parsed(flags: dict[str, Any]) -> dict[str, Any]:
     """Flags of the form NAME=VALUE, which may be repeated, as the options that they stand for."""
     parsed = dict(flags)
     if pairs := parsed.pop("rates_column", None):
-        parsed["rates_columns"] = dict(
-            _pair("--rates-column", text, "cost='Day rate'") for text in pairs
-        )
-    if titles := parsed.pop("class_column", None):
-        parsed["class_columns"] = titles
+        roles = [_pair("--rates-column", text, "cost='Day rate'") for text in pairs]
+        parsed["rates_columns"] = _each_once("--rates-column", roles)
+    for flag in ("class_column", "ignore_column"):
+        if titles := parsed.pop(flag, None):
+            parsed[f"{flag}s"] = titles
     if limits := parsed.pop("limit", None):
         sides = (text.partition("=") for text in limits)
-        parsed["limits"] = {orders.strip(): card.strip() for orders, _, card in sides}
-    where: dict[str, list[str]] = {}
-    for text in parsed.pop("where", ()):
-        name, value = _pair("--where", text, "mode=road")
-        where.setdefault(name, []).append(value)
-    return parsed | ({"where": where} if where else {})
+        parsed["limits"] = _each_once(
+            "--limit", [_Setting(a.strip(), b.strip()) for a, _, b in sides]
+        )
+    return parsed
+
+
+def _each_once(flag: str, settings: list["_Setting"]) -> dict[str, str]:
+    values = dict(settings)
+    for name, value in settings:
+        if values[name] != value:
+            raise InputError(
+                f"{flag} gives '{name}' as '{value}' and as '{values[name]}'. Keep one."
+            )
+    return values
 
 
 class _Setting(NamedTuple):
@@ -157,9 +169,10 @@ def _settled_by_asking(source: Source) -> Source:
 
     asked: set[str] = set()
     while source.flags.get("orders") and source.flags.get("rates"):
-        tables = source.flags["orders"], source.flags["rates"]
+        others = [source.flags.get(role) for role in FILES if role != "orders"]
+        tables = expanded(source.flags["orders"], others), source.flags["rates"]
         try:
-            doubts = lay_out(*tables, source.options, source.needs, _silent, is_loaded=False).doubts
+            doubts = lay_out(*tables, source.options, source.needs, silent, is_loaded=False).doubts
         except UnsettledError as error:
             doubts = list(error.doubts)
         doubt = next((d for d in doubts if d.choices and d.finding not in asked), None)

@@ -63,6 +63,19 @@ def schedule(
     ] = None,
     holidays: flags.Holidays = None,
     calendar: flags.Calendar = None,
+    service: Annotated[
+        float,
+        typer.Option(
+            metavar="SHARE", help="The part of the forecast that must be served, as 0.95."
+        ),
+    ] = 1.0,
+    keep_odd_days: Annotated[
+        bool,
+        typer.Option(
+            "--keep-odd-days", help="Use odd days, and those before a step, as they were."
+        ),
+    ] = False,
+    currency: flags.Currency = "",
     model: Annotated[
         Path | None, typer.Option(help="A forecast model's folder, from `l2o stage forecast`.")
     ] = None,
@@ -99,7 +112,7 @@ def schedule(
         raise InputError(
             "A schedule books dates. Remove --period; --commit period books them as one."
         )
-    reading = read(instance, tables, by)
+    reading = read(instance, tables, by, before=start)
     reading.require_contract_prices()
     options = {
         "start": start,
@@ -112,6 +125,8 @@ def schedule(
         "time_limit": time_limit,
         "gap": gap,
         "seed": seed,
+        "service": service,
+        "keep_odd_days": keep_odd_days,
     }
 
     def jobs_of(dated: DatedTables) -> dict[str, Job]:
@@ -123,12 +138,12 @@ def schedule(
         }
 
     def outcomes(other: Tables) -> dict[str, str]:
-        jobs = jobs_of(DatedTables(other, start, known, lambda _: None))
+        jobs = jobs_of(DatedTables(other, known))
         return {name: schedule_text.outcome(_work(job)) for name, job in jobs.items()}
 
     basis = Basis()
     if reading.tables:
-        dated = DatedTables(reading.tables, start, known, note)
+        dated = DatedTables(reading.tables, known)
         jobs = jobs_of(dated)
         basis = dated.basis
     else:
@@ -147,9 +162,9 @@ def schedule(
         from l2o.report.schedule_page import schedule_page
 
         histories = {name: job.history for name, job in jobs.items()}
-        write_atomically(report, schedule_page(schedules, histories, basis))
+        write_atomically(report, schedule_page(schedules, histories, basis, currency))
         note(f"Wrote {report}")
-    _deliver(schedules, by, as_json, output)
+    _deliver(schedules, by, as_json, output, currency)
     for name, error in failures.items():
         say(f"{name}: No schedule. {error}", "red", stderr=True)
     is_infeasible = any(day.reason for each in schedules.values() for day in each.days)
@@ -185,7 +200,11 @@ def _run(jobs: dict[str, Job], workers: "Workers") -> dict[str, Schedule | Input
 
 
 def _deliver(
-    schedules: dict[str, Schedule], by: str | None, as_json: bool, output: Path | None
+    schedules: dict[str, Schedule],
+    by: str | None,
+    as_json: bool,
+    output: Path | None,
+    currency: str,
 ) -> None:
     contents = {name: each.to_dict() for name, each in schedules.items()}
     content = {"format": "l2o-schedules/1", "schedules": contents} if by else contents[""]
@@ -196,7 +215,7 @@ def _deliver(
     deliver(content, as_json, output)
     for name, each in schedules.items():
         if not as_json:
-            _show(name, each)
+            _show(name, each, currency)
         for reason in dict.fromkeys(day.reason for day in each.days if day.reason):
             say(
                 f"{f'{name}: ' * bool(name)}Not every order can be served. {reason}",
@@ -206,12 +225,14 @@ def _deliver(
         show_remarks(name, each.notes, each.warnings)
 
 
-def _show(name: str, each: Schedule) -> None:
+def _show(name: str, each: Schedule, currency: str) -> None:
     if name:
         say(f"\n== {name} ==", "bold")
-    print_table(schedule_text.headline(each), schedule_text.day_rows(each))
-    show_lines(schedule_text.summary_lines(each))
+    print_table(schedule_text.headline(each), schedule_text.day_rows(each, currency))
+    show_lines(schedule_text.summary_lines(each, currency))
     if each.validation:
-        print_table(schedule_text.validation_title(each), schedule_text.validation_rows(each))
+        print_table(
+            schedule_text.validation_title(each), schedule_text.validation_rows(each, currency)
+        )
     if remark := schedule_text.validation_remark(each):
         say(remark)

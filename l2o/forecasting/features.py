@@ -14,7 +14,7 @@ from l2o.forecasting.calendars import (
 )
 from l2o.forecasting.series import WEEK
 from l2o.forecasting.trend import Trend, TrendWeek
-from l2o.forecasting.weights import mean_of, memory
+from l2o.forecasting.weights import mean_of, median_of, memory
 from l2o.runtime.arrays import Floats
 
 LAGGED_WEEKS = 8
@@ -124,8 +124,4 @@ def feature_table(trend: Trend, week: TrendWeek) -> Floats:
 
 
 def _median(rows: Floats) -> Floats:
-    """Of each row's known values, as a column. NaN sorts last."""
-    ordered = np.sort(rows, axis=1)
-    known = (~np.isnan(rows)).sum(axis=1, keepdims=True)
-    middle = np.hstack([np.maximum(known - 1, 0) // 2, known // 2])
-    return np.take_along_axis(ordered, middle, axis=1).mean(axis=1, keepdims=True)
+    return median_of(rows, axis=1)[:, None]

@@ -10,8 +10,8 @@ from l2o.forecasting.calendars import Calendar, full_calendar, holiday_calendar
 from l2o.forecasting.closures import closure_chances
 from l2o.forecasting.learned import ForecastModel
 from l2o.forecasting.series import SHARES, WEEK, YEAR_WEEKS, Outlook, Series, with_closures
-from l2o.forecasting.trend import Trend, origins_of
-from l2o.forecasting.weights import TINY, mean_of
+from l2o.forecasting.trend import LARGEST_LOG, Trend, TrendWeek, origins_of
+from l2o.forecasting.weights import TINY, mean_of, median_of
 from l2o.runtime.arrays import Floats
 
 HISTORY, RECENT, TREND, LEARNED = FORECASTS = ("history", "recent", "trend", "learned")
@@ -19,6 +19,10 @@ RECENT_WEEKS = 8
 HISTORY_OUTCOMES = 60
 # No forecast goes beyond this many times the busiest day seen.
 MOST_GROWTH = 5
+# The spread is symmetric in logarithms, so quiet days would raise the top. No forecast goes further
+# above the highest recent day than this, and this share of the noise, per root of the weeks ahead.
+HEADROOM = 0.05
+NOISE_HEADROOM = 0.3
 PAST_ERRORS = "bias of past forecasts"
 
 
@@ -79,8 +83,8 @@ class Forecaster:
             assert self._model
             errors = errors + self._model.corrections(features.feature_table(trend, week))
         busiest = np.maximum.accumulate(np.nan_to_num(self.series.demand).max(axis=1))
-        most = MOST_GROWTH * busiest[self.origins - 1, None, None]
-        totals = np.minimum(week.totals(errors), most)
+        most = np.fmin(MOST_GROWTH * busiest[self.origins - 1, None], _ceiling(trend, week))
+        totals = np.minimum(week.totals(errors), most[..., None])
         return with_closures(totals, closure_chances(self.series, ahead))
 
     @cached_property
@@ -132,3 +136,19 @@ class Forecaster:
                 bias = bias - value
         parts[PAST_ERRORS] += week.spread[-1] * bias
         return dict(parts)
+
+
+def _ceiling(trend: Trend, week: TrendWeek) -> Floats:
+    """Per origin and day, or NaN where the last weeks had no orders."""
+    highest = np.full((len(trend.pasts), 1), np.nan)
+    noise = np.zeros((len(trend.pasts), 1))
+    for row, past in enumerate(trend.pasts):
+        lately = past.plain[-RECENT_WEEKS:]
+        if len(days := lately[~np.isnan(lately)]) > 1:
+            # On a rising level, the highest day so far is no measure of a busy one to come.
+            excess = np.nanmax(lately - median_of(lately, axis=1)[:, None])
+            highest[row] = max(days.max(), week.level[row, 0] + excess)
+            noise[row] = np.median(np.abs(np.diff(days)))
+    expected = np.maximum(week.growth, 0) + np.maximum(week.season, 0) + week.effects.sum(axis=2)
+    headroom = (HEADROOM + NOISE_HEADROOM * noise) * np.sqrt(1 + week.ahead)
+    return np.exp(np.minimum(highest + week.weekday + expected + headroom, LARGEST_LOG))

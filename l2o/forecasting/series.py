@@ -56,6 +56,12 @@ class Outlook:
     def __getitem__(self, index: Any) -> "Outlook":
         return Outlook(self.totals[index], self.chances[index])
 
+    @property
+    def share_at_cap(self) -> Floats:
+        """The chance of the highest total, which only a cap gives to several outcomes."""
+        is_highest = (self.totals == self.totals.max(axis=-1, keepdims=True)) & (self.totals > 0)
+        return (self.chances * is_highest).sum(axis=-1)
+
     def quantile(self, share: float) -> Floats:
         """The least total that is not exceeded with this chance."""
         order = np.argsort(self.totals, axis=-1, kind="stable")

@@ -29,6 +29,14 @@ def mean_of(values: Floats, weights: ArrayLike, axis: int | None = None) -> Floa
     return total / np.maximum(counted.sum(axis), TINY)
 
 
+def median_of(values: Floats, axis: int) -> Floats:
+    """The median of the values that are not NaN, or NaN if there are none."""
+    ordered = np.sort(values, axis=axis)  # NaN sorts last
+    known = (~np.isnan(values)).sum(axis=axis, keepdims=True)
+    middle = np.concatenate([np.maximum(known - 1, 0) // 2, known // 2], axis=axis)
+    return np.take_along_axis(ordered, middle, axis=axis).mean(axis=axis)
+
+
 def weighted_quantiles(values: Floats, weights: Floats, shares: Floats) -> Floats:
     """For each row of `weights`, the quantiles of the same `values`."""
     order = np.argsort(values, kind="stable")

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from l2o.formats import columns
-from l2o.formats.layout.matching import Pair
+from l2o.formats.layout.measures import Pair
 from l2o.formats.layout.reading import Layout
 from l2o.formats.options import TableOptions
 from l2o.formats.orders import Orders
 from l2o.formats.rates import RateCard
-from l2o.model.instance import Instance, Spot
+from l2o.formats.row_choice import UNSELECTED
+from l2o.formats.units import Kind
+from l2o.model.instance import PALLETS, Instance, Spot
 from l2o.model.tables import Row
 
 MOST_KINDS_SHOWN = 30
@@ -26,6 +28,7 @@ class Basis:
     card: list[Row] = field(default_factory=list)  # a row for each vehicle
     notes: list[str] = field(default_factory=list)  # all that was assumed or left out
     units: dict[str, str] = field(default_factory=dict)  # by dimension
+    left_out: str = ""  # the rows that count for no group, and why
 
 
 def figure(value: Any, unit: str = "") -> str:
@@ -38,10 +41,17 @@ def unit_name(pair: Pair | None) -> str:
     return pair.unit.name if pair and pair.unit else ""
 
 
+def size_unit(layout: Layout) -> str:
+    """Pallet places have no unit beside their name."""
+    kinds = {layout.size.amount.kind, layout.size.limit.kind} - {None}
+    return unit_name(layout.size) or PALLETS * (kinds == {Kind.PALLETS})
+
+
 def units_used(layout: Layout) -> dict[str, str]:
     """By dimension. Without weights in the orders, the card's limit stays in its own unit."""
     card = layout.rates
     units = {name: unit_name(pair) for name, pair in layout.pairs.items()}
+    units["size"] = size_unit(layout)
     if not layout.weight and "max_weight" in card.place_of:
         unit = card.columns[card.place_of["max_weight"]].unit
         units["weight"] = unit.name if unit else ""
@@ -50,7 +60,7 @@ def units_used(layout: Layout) -> dict[str, str]:
 
 
 def sources_used(sources: Mapping[str, Any], layout: Layout) -> dict[str, str]:
-    tables = {"Orders": layout.orders.source, "Rate card": layout.rates.source}
+    tables = {"Orders": ", ".join(layout.orders.files), "Rate card": layout.rates.source}
     for role in ("spot", "delivered", "tariff"):
         if (source := sources.get(role)) is not None:
             is_frame = hasattr(source, "itertuples")
@@ -111,12 +121,23 @@ def filters_used(options: TableOptions) -> str:
         for name in _FILTERS
         if (value := getattr(options, name)) is not None
     ]
-    flags += [f"--where {name}={','.join(values)}" for name, values in options.where.items()]
+    flags += [f"--where {text}" for text in options.where]
+    flags += [f"--rates-where {text}" for text in options.rates_where]
     flags += [f"--scale-demand {options.scale_demand:g}"] * (options.scale_demand != 1)
     flags += [f"--apart {rule}" for rule in options.apart]
     switches = ("skip_bad_rows", "count_empty_days", "split_oversize", "keep_together")
     flags += [f"--{name.replace('_', '-')}" for name in switches if getattr(options, name)]
     return ", ".join(flags) or "none"
+
+
+def _reasons(left_out: Mapping[str, int]) -> str:
+    reasons = sorted(left_out, key=UNSELECTED.__eq__)
+    return ", ".join(f"{left_out[why]:,} {why}" for why in reasons if left_out[why])
+
+
+def rows_left_out(orders: Orders) -> str:
+    reasons = _reasons(orders.left_out)
+    return reasons and f"Of {orders.rows_read:,} rows, these are left out: {reasons}."
 
 
 def _rows_used(orders: Orders, positions: Sequence[int]) -> str:
@@ -125,8 +146,7 @@ def _rows_used(orders: Orders, positions: Sequence[int]) -> str:
         rows = set(map(orders.row.__getitem__, positions))
         used = sum(orders.joined_rows.get(row, 1) for row in rows)
     kept = orders.rows_read - sum(orders.left_out.values())
-    reasons = orders.left_out | {"outside this selection": kept - used}
-    left_out = ", ".join(f"{count:,} {why}" for why, count in reasons.items() if count)
+    left_out = _reasons(orders.left_out | {UNSELECTED: orders.left_out[UNSELECTED] + kept - used})
     return f"{used:,} of {orders.rows_read:,} used" + (
         f"; left out: {left_out}" if left_out else ""
     )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -32,10 +33,18 @@ def public_holidays(region: str, years: Iterable[int]) -> dict[date, str]:
     import holidays
 
     country, part = (*re.split("[-_/]", region.strip().upper(), maxsplit=1), "")[:2]
-    try:
-        return dict(holidays.country_holidays(country, part or None, years=list(years)))
-    except (RuntimeError, TypeError):  # how the package says that it knows no such place
-        parts = holidays.list_supported_countries().get(country)
+
+    def of(name: str) -> dict[date, str]:
+        return dict(holidays.country_holidays(country, name or None, years=list(years)))
+
+    with suppress(RuntimeError, TypeError):  # how the package says that it knows no such place
+        return of(part)
+    parts = holidays.list_supported_countries().get(country)
+    # Most parts have codes, and some have names in mixed case.
+    for name in (
+        name for name in parts or () if columns.plain(name) == columns.plain(part.lower())
+    ):
+        return of(name)
     if parts is None:
         raise InputError(
             f"--holidays: there is no country '{region}'. Use its ISO code, such as DE, GB or BR."

@@ -7,7 +7,7 @@ from math import isfinite
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from l2o.model.errors import InputError
+from l2o.formats.doubts import Choice, Doubt, UnsettledError
 from l2o.model.numbers import Number, parse_decimal
 
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹]|EUR|USD|GBP|CHF|BRL|R\$|PLN|SEK|NOK|DKK|CAD|AUD|kr\.?|zł)"
@@ -20,7 +20,11 @@ _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{2})*(,[0-9]{3})+")
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _TO_COMMA = str.maketrans(dict.fromkeys(".'’ \u00a0\u202f\u2009", ","))
 _NARROW = {code + 0xFEE0: code for code in range(ord("+"), ord("9") + 1)}  # full-width digits
-_NOTHING = ("", "-", "–", "—", "n/a", "na", "none", "null", "unlimited", "no limit", "∞")
+_DASHES = ("-", "–", "—")
+_NO_LIMIT = ("unlimited", "no limit", "∞")
+_NO_FIGURE = ("n/a", "na", "none", "null")
+_NOTHING = ("", *_DASHES, *_NO_LIMIT, *_NO_FIGURE)
+_ERROR = re.compile(r"#(?:N/A|NV|[A-ZÄÖÜ¡¿][A-ZÄÖÜ_/0]{2,12}[!?])|Err:[0-9]{3}")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -31,6 +35,20 @@ class Uncalculated(str):
 def is_nothing(cell: Any) -> bool:
     """Blank, or a word or sign that stands for a blank."""
     return cell is None or (isinstance(cell, str) and cell.strip().lower() in _NOTHING)
+
+
+def says_no_figure(cell: Any) -> bool:
+    """A word such as n/a, which could mean none at all, or not known, or no limit."""
+    return isinstance(cell, str) and cell.strip().lower() in _NO_FIGURE
+
+
+def says_no_limit(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.strip().lower() in _NO_LIMIT
+
+
+def is_error(cell: Any) -> bool:
+    """What a spreadsheet shows for a formula that failed, such as #DIV/0!."""
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell.strip()))
 
 
 def is_blank(cell: Any) -> bool:
@@ -109,11 +127,14 @@ def decimal_mark(
         for pair in zip(rows, cells, strict=True)
         if isinstance(pair[1], str) and pair[1] in doubtful
     )
-    raise InputError(
+    finding = (
         f"{place}, row {row}: '{cell}' is ambiguous, as the mark could set off thousands or "
-        "decimals. "
-        "Give the decimal mark with --decimal point or --decimal comma."
+        "decimals."
     )
+    marks_named = [
+        Choice(f"read a decimal {name}", {"decimal": name}) for name in ("point", "comma")
+    ]
+    raise UnsettledError(Doubt(finding, marks_named))
 
 
 def once_for_each_text(read: Callable[[Any], Any], cells: Sequence[Any]) -> list[Any]:

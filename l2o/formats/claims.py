@@ -20,11 +20,12 @@ class Claims:
         self.columns = columns
         self.vocabulary = vocabulary
         self.place_of: dict[str, int] = {}
+        self.ignored: set[int] = set()  # the columns that the user wants left alone
 
     @property
     def free(self) -> list[Column]:
         """The titled columns that no field has claimed."""
-        taken = set(self.place_of.values())
+        taken = self.ignored.union(self.place_of.values())
         return [column for column in self.columns if column.title and column.index not in taken]
 
     def usual(self, field: str, loosely: bool = False) -> list[Column]:

@@ -11,6 +11,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from l2o.formats.columns import label_key, plain
+from l2o.formats.doubts import Doubt
 from l2o.formats.files import Note
 from l2o.model.errors import InputError
 from l2o.model.instance import ALL_APART, Apart
@@ -19,6 +20,11 @@ from l2o.model.instance import ALL_APART, Apart
 MOST_CLASSES_IN_PAIRS = 1000
 _SEPARATORS = re.compile(r"[,;|\n]")
 _EVERYTHING = ("all", "any", "*")
+_GOODS = re.compile(
+    r"\b(?:dry|ambient|chill\w*|cool\w*|cold|fresh|frozen|freez\w*|reefer|refriger\w*|heated|"
+    r"general|food|nonfood|hazard\w*|hazmat|adr|dangerous|fragile|bulky?|liquids?|pharma\w*|tk|"
+    r"trocken|frisch|\w*kuhl\w*|gefahrgut|sec|frais|surgele|sec[oa]|fri[oa]|congelad[oa])\b"
+)
 
 
 class Tag(NamedTuple):
@@ -39,6 +45,15 @@ def listed_values(text: str) -> list[str]:
     return [] if text.strip().lower() in _EVERYTHING else values
 
 
+def is_about_goods(values: Iterable[str]) -> bool:
+    """Whether these name kinds of goods, as against places or customers."""
+    return any(_GOODS.search(plain(value)) for value in values)
+
+
+def _style(text: str) -> tuple[bool, ...]:
+    return text.isupper(), text.islower(), any(map(str.isdigit, text))
+
+
 def value_of(text: str) -> str:
     """A value may name its column too, as in temperature=frozen."""
     return text.rpartition("=")[2]
@@ -53,6 +68,9 @@ class TableClasses:
         self._rules = apart
         self._spelling: dict[Tag, str] = {}
         self.seen: set[Tags] = set()
+        self.unplaced: dict[
+            str, list[str]
+        ] = {}  # values that no order has, and their likely columns
 
     def tags(self, columns: Sequence[Sequence[str]]) -> list[Tags]:
         """Per order, given its text in each class column."""
@@ -89,8 +107,36 @@ class TableClasses:
         if listed is None:
             return True
         accepted = set().union(*map(self.named, listed))
-        restricted = {tag.column for tag in accepted} or {tag.column for tag in tags}
+        restricted = {tag.column for tag in accepted}
+        for value in listed if restricted else ():
+            if not self.named(value):
+                restricted = restricted | self._likely_columns(value, accepted)
+        restricted = restricted or {tag.column for tag in tags}
         return all(tag in accepted for tag in tags if tag.column in restricted)
+
+    def _likely_columns(self, value: str, accepted: set[Tag]) -> set[int]:
+        """Where a value belongs that no order has. Its rule must not lapse for that."""
+        spellings: dict[int, list[str]] = {column: [] for column in range(len(self.titles))}
+        for tag, text in self._spelling.items():
+            spellings[tag.column].append(text)
+        is_goods = is_about_goods([value])
+        alike = {n for n, texts in spellings.items() if is_about_goods(texts) == is_goods}
+        alike = {n for n in alike if _style(value) in map(_style, spellings[n])} or alike
+        others = (alike or set(spellings)) - {tag.column for tag in accepted}
+        if others:
+            self.unplaced[value] = [self.titles[column] for column in sorted(others)]
+        return others
+
+    def doubts(self) -> list[Doubt]:
+        return [
+            Doubt(
+                f"No order has the class '{value}', so it is taken for a value of "
+                f"{' or '.join(map(repr, titles))}, and vehicles that list it are kept to that. To "
+                f"be sure, name its column on the rate card, as in {titles[0]}={value}.",
+                [],
+            )
+            for value, titles in self.unplaced.items()
+        ]
 
     def accepts(self, listed: Sequence[str] | None) -> tuple[str, ...] | None:
         """The instance's classes that a vehicle with this list accepts."""

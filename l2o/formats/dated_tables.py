@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
-from l2o.formats.files import Note
 from l2o.formats.orders import Orders
 from l2o.formats.tables import Tables
 from l2o.model.errors import InputError
@@ -17,26 +16,17 @@ Positions = dict[date, list[int]]  # of orders, by their date
 class DatedTables:
     """`histories` has an instance for each group, and the key "" if there are no groups."""
 
-    def __init__(self, tables: Tables, start: date | None, known: Any, note: Note) -> None:
+    def __init__(self, tables: Tables, known: Any = None) -> None:
+        """The schedule begins on the date that the tables were read up to, or after their last."""
         self._tables = tables
         orders = tables.orders
         options = tables.options
-        chosen = tables.chosen()
-        self.start = start or max(orders.date[at] for at in chosen) + timedelta(1)
+        self.start = tables.needs.before or max(orders.date) + timedelta(1)
         self._known = None if known is None else tables.read_more_orders(known)
-        earlier = [at for at in chosen if orders.date[at] < self.start]
-        if not earlier:
-            raise InputError(
-                f"{orders.source}: no order is dated before {self.start}. Choose a later --from."
-            )
-        if later := len(chosen) - len(earlier):
-            note(
-                f"{orders.source}: {later:,} rows dated {self.start} or later are not used. Give "
-                "orders that are already in hand with --known."
-            )
+        earlier = list(range(len(orders.row)))
         # A date on which another depot has orders is in the export, so this depot had none.
         end = min(self.start, (options.end or date.max - timedelta(1)) + timedelta(1))
-        covered = {day for day in set(orders.date) if day < end}
+        covered = {day for day in orders.listed_dates if day < end}
         everything: Positions = defaultdict(list)
         for at in earlier:
             everything[orders.date[at]].append(at)
@@ -59,7 +49,7 @@ class DatedTables:
         orders = self._known
         groups: dict[str, Positions] = {}
         if orders:
-            groups = self._grouped(orders, tables.matching(orders, range(len(orders.row))))
+            groups = self._grouped(orders, list(range(len(orders.row))))
         for name in groups.keys() - self.histories.keys():
             assert orders
             raise InputError(

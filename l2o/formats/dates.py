@@ -8,7 +8,7 @@ from typing import Any
 
 from l2o.formats.cells import once_for_each_text
 from l2o.formats.columns import plain
-from l2o.model.errors import InputError
+from l2o.formats.doubts import Choice, Doubt, UnsettledError
 
 _MONTHS = (
     "january januar janvier enero gennaio janeiro",
@@ -145,10 +145,11 @@ def _dates_of(
                 if possible
                 else "and other rows disagree on whether the day comes first"
             )
-            raise InputError(
-                f"{place}, row {row}: '{key}' {fault}. Say which with --date-order dmy or "
-                "--date-order mdy."
-            )
+            orders = [
+                Choice("read the day first", {"date_order": "dmy"}),
+                Choice("read the month first", {"date_order": "mdy"}),
+            ]
+            raise UnsettledError(Doubt(f"{place}, row {row}: '{key}' {fault}.", orders))
         order = possible[0]
     dates = {key: reading.get("", reading.get(order or "")) for key, reading in readings.items()}
     return [dates[key] for key in keys]

@@ -26,6 +26,10 @@ def print_note(note: str) -> None:
     print(note, file=sys.stderr)
 
 
+def silent(_note: str) -> None:
+    pass
+
+
 def read_bytes(path: PathLike) -> bytes:
     try:
         with open(path, "rb") as file:

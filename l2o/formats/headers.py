@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from l2o.formats import cells
 from l2o.formats.columns import Vocabulary, candidates, plain
+from l2o.formats.dates import could_be_date
 from l2o.formats.sheets import Row, Sheet
 from l2o.formats.units import unit_named
 from l2o.model.errors import InputError
@@ -76,13 +77,15 @@ class HeaderFinder:
         )
 
     def _likeness(self, row: list[str], widest: int) -> Likeness:
+        has_values = any(cells.number(each, ".") is not None or could_be_date(each) for each in row)
+        if has_values:  # beside a figure, KG is that figure's unit and no title
+            row = ["-" if unit_named(title) else title for title in row]
         usual = {at for names in self.vocabulary.values() for at in candidates(row, names, False)}
         known = len(usual | {at for at, title in enumerate(row) if plain(title) in self.named})
         hinted = sum(bool(self.hints and self.hints.search(plain(title))) for title in row)
         # A title such as "Date: March" is narrower than the table, and its rows hold numbers.
         is_wide = 2 * sum(map(bool, row)) > widest
-        has_numbers = any(cells.number(title, ".") is not None for title in row)
-        return Likeness(known > 1 or not has_numbers, known > 1 or is_wide, known, hinted, is_wide)
+        return Likeness(known > 1 or not has_values, known > 1 or is_wide, known, hinted, is_wide)
 
 
 def units_row(row: Sequence[Any], titles: list[str]) -> list[str] | None:

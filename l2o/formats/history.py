@@ -40,7 +40,8 @@ def read(
     Args:
         path: An instance file or a public benchmark file. Beside `rates`, it is the orders.
         rates: The rate card. Each table is a path or a DataFrame.
-        orders: The order history, with a row for each item or order line.
+        orders: The order history, with a row for each item or order line. It may be a list of
+            tables, a folder or a pattern.
         spot: Spot prices and availability by date.
         delivered: The capacity that booked vehicles delivered, by date.
         tariff: A parcel or groupage carrier's prices by weight, for orders that go as overflow.

@@ -7,6 +7,7 @@ from l2o.formats.files import PathLike, read_text, write_atomically
 from l2o.formats.json_files import dump_json, parse_json, require_format
 from l2o.formats.options import ReadingOptions, TableOptions, merged
 from l2o.formats.tables import Tables
+from l2o.formats.units import Kind
 from l2o.model.validation import validate
 
 FORMAT = "l2o-mapping/1"
@@ -38,9 +39,12 @@ def save_mapping(tables: Tables, path: PathLike) -> None:
                 found[name] = {
                     role: title for role, title in found[name].items() if role not in value
                 }
-            else:
+            elif name != "ignore_columns":
                 found.pop(name, None)
-    given = tables.options.model_dump(
-        include=set(ReadingOptions.model_fields), exclude_defaults=True
-    )
+    options = tables.options
+    if tables.layout.weight is None and tables.layout.size.amount.kind == Kind.MASS:
+        # The weight is saved as the size, and its units go with it.
+        units = {"size_unit": options.weight_unit, "capacity_unit": options.max_weight_unit}
+        found |= {name: unit for name, unit in units.items() if unit}
+    given = options.model_dump(include=set(ReadingOptions.model_fields), exclude_defaults=True)
     write_atomically(path, dump_json({"format": FORMAT} | merged(found, given), indent=1))

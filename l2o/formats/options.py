@@ -8,6 +8,7 @@ from pydantic import Field, field_validator
 
 from l2o.formats.table import Dialect
 from l2o.model.dates import WEEKDAYS
+from l2o.model.errors import InputError
 from l2o.model.numbers import Amount, NonNegative, Positive
 
 NONE = "none"  # in place of a column's title: there is no such column
@@ -15,15 +16,33 @@ DEPOT = "depot"
 WEEKDAY = "weekday"
 # Each is a column of the orders that an option ROLE_column can name.
 ORDER_ROLES = ("date", "size", "weight", "quantity", "depot", "id", "overflow")
+_ADDED_UP = ("where", "rates_where", "ignore_columns")
 Per = Literal["piece", "line"]
 
 
 def merged(options: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """`options` with `changes`. The rate card's columns are changed one by one."""
+    """`options` with `changes`. Filters add up, and the card's columns change one by one."""
     result = {**options, **changes}
     if all(isinstance(each.get("rates_columns"), Mapping) for each in (options, changes)):
         result["rates_columns"] = {**options["rates_columns"], **changes["rates_columns"]}
+    for name in _ADDED_UP:
+        if options.get(name) and name in changes:
+            result[name] = [*texts_of(options[name]), *texts_of(changes[name])]
     return result
+
+
+def texts_of(value: Any) -> Any:
+    """One text or several. Conditions may also be values by title, as in {"mode": "road"}."""
+    if not isinstance(value, Mapping):
+        return [value] if isinstance(value, str) else value
+    texts = []
+    for title, wanted in value.items():
+        sign = "" if str(title).endswith(("=", "<", ">")) else "="
+        several = wanted if isinstance(wanted, list | tuple | set) else [wanted]
+        if not several:
+            raise InputError(f"where: no value is given for '{title}'. Give one, or remove it.")
+        texts += [f"{title}{sign}{each}" for each in several]
+    return texts
 
 
 class ReadingOptions(Dialect):
@@ -54,8 +73,10 @@ class ReadingOptions(Dialect):
     size_per: Per | None = None
     weight_per: Per | None = None
     line_totals: bool = False
+    per_order: tuple[str, ...] = ()
+    overlap: Literal["once", "keep"] | None = None
 
-    @field_validator("class_columns", "apart", mode="before")
+    @field_validator("class_columns", "apart", "ignore_columns", "per_order", mode="before")
     @classmethod
     def _one_or_several_texts(cls, value: object) -> object:
         """A pair of classes may be a list of its own."""
@@ -104,22 +125,15 @@ class TableOptions(ReadingOptions):
     end: date | None = None
     weekday: str | None = None
     depot: str | None = None
-    where: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    where: tuple[str, ...] = ()
+    rates_where: tuple[str, ...] = ()
     scale_demand: float = Field(1, gt=0, le=1000)
     unserved_cost: Amount | None = None
 
-    @property
-    def filters(self) -> dict[str, tuple[str, ...]]:
-        """By column, the values to keep."""
-        return self.where | ({} if self.depot is None else {DEPOT: (self.depot,)})
-
-    @field_validator("where", mode="before")
+    @field_validator("where", "rates_where", mode="before")
     @classmethod
-    def _one_or_several(cls, value: object) -> object:
-        if not isinstance(value, Mapping):
-            return value
-        lists = {k: v if isinstance(v, list | tuple | set) else [v] for k, v in value.items()}
-        return {name: tuple(map(str, wanted)) for name, wanted in lists.items()}
+    def _conditions(cls, value: object) -> object:
+        return texts_of(value)
 
     @field_validator("weekday")
     @classmethod

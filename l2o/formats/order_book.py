@@ -7,22 +7,27 @@ from typing import Any, TypeVar
 
 from l2o.formats import basis, oversize
 from l2o.formats.classes import TableClasses
-from l2o.formats.files import Note
-from l2o.formats.layout.doubts import Doubt, UnsettledError
+from l2o.formats.columns import plain
+from l2o.formats.doubts import Doubt, UnsettledError, gravest_first
+from l2o.formats.files import Note, silent
 from l2o.formats.layout.reading import Layout, Needs, lay_out
-from l2o.formats.options import TableOptions
+from l2o.formats.options import TableOptions, merged
 from l2o.formats.orders import Orders, read_orders
 from l2o.formats.overflow import priced
 from l2o.formats.rates import read_delivered, read_rates, read_spot
+from l2o.formats.row_choice import Dates
+from l2o.formats.several_files import expanded
 from l2o.formats.tariff import read_tariff
 from l2o.formats.units import Kind
 from l2o.formats.whole_orders import kept_together
 from l2o.model.dimensions import BY_SIZE, Dimension, by_name
-from l2o.model.errors import InputError
+from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Apart, Offer, Spot
 from l2o.model.numbers import Number
+from l2o.model.validation import validate
 
 Vehicle = TypeVar("Vehicle", bound=Spot)
+MOST_ROUNDS = 5
 
 
 class OrderBook:
@@ -37,8 +42,14 @@ class OrderBook:
     """
 
     def __init__(
-        self, sources: dict[str, Any], options: TableOptions, needs: Needs, note: Note
+        self,
+        sources: dict[str, Any],
+        options: TableOptions,
+        needs: Needs,
+        note: Note,
+        rounds: int = MOST_ROUNDS,
     ) -> None:
+        """An error asks all open questions at once, which takes up to so many more `rounds`."""
         for role in ("orders", "rates"):
             if sources.get(role) is None:
                 raise InputError(
@@ -51,29 +62,86 @@ class OrderBook:
                 "Tables by date need a scenario to be a day. Remove --period, or --spot and "
                 "--delivered."
             )
+        others = [source for role, source in sources.items() if role != "orders"]
         self.options = options
-        self.sources = sources
+        self.sources = sources | {"orders": expanded(sources["orders"], others)}
         self.say = note
+        self._rounds = rounds
         self.notes: list[str] = []
         self.doubts: list[Doubt] = []
+        try:
+            self._read(needs)
+        except UnsettledError as error:
+            further = self._further_questions(error.doubts[0], needs) if rounds else []
+            raise UnsettledError(*error.doubts, *further) from None
+        self._require_settled()
+
+    def _further_questions(self, doubt: Doubt, needs: Needs) -> list[Doubt]:
+        """Those that would come up next, had the user given the likeliest answer to this one."""
+        if not doubt.choices:
+            return []
+        given = merged(self.options.model_dump(exclude_unset=True), doubt.choices[0].options)
+        try:
+            options = validate(TableOptions, given | {"strict": False}, "options")
+            found = OrderBook(self.sources, options, needs, silent, self._rounds - 1).doubts
+        except UnsettledError as error:
+            found = list(error.doubts)
+        except InputError:  # it may be owed to the answer that was assumed
+            found = []
+        return [each for each in found if each.finding != doubt.finding]
+
+    def _require_settled(self) -> None:
+        self.doubts = gravest_first(self.doubts)
+        if self.options.strict and self.doubts:
+            raise UnsettledError(*self.doubts)
+
+    def _read(self, needs: Needs) -> None:
+        options = self.options
+        sources = self.sources
+        spot = sources.get("spot")
+        delivered = sources.get("delivered")
         self._tariff = None
         if (tariff := sources.get("tariff")) is not None:
             self._tariff = read_tariff(tariff, options, options.tariff_sheet, self.note)
+            self.doubts += self._tariff.table.doubts
             needs = replace(needs, weights=True, classes=list(filter(None, self._tariff.bands)))
         self.needs = needs
         self.layout = self._laid_out(sources["orders"], options)
+        self._require_ignored_columns()
         self.card = read_rates(self.layout, options, spot is not None, self.note)
-        self._spot = {} if spot is None else read_spot(spot, self.card, options, self.note)
+        self._spot = {}
+        if spot is not None:
+            self._spot = read_spot(spot, self.card, options, self.note, self.doubts)
         self._delivered = {}
         if delivered is not None:
             size = self.layout.size
             self._delivered = read_delivered(delivered, self.card, size, options, self.note)
-        note(f"{self.layout.rates.source}: {basis.card_columns_used(self.layout)}.")
+        self.say(f"{self.layout.rates.source}: {basis.card_columns_used(self.layout)}.")
         self.classes = TableClasses(self.layout.classes, options.apart)
-        self.orders = self._orders(self.layout, options)
+        dates = Dates(
+            options.start or date.min, options.end or date.max, options.weekday, needs.before
+        )
+        self.orders = self._orders(self.layout, options, dates)
         listed = (name for vehicle in self._vehicles for name in vehicle.accepts or ())
         self.classes.note_unknown([*listed, *needs.classes], self.note)
         self._note_dates_without_orders()
+        for vehicle in self._vehicles:
+            self.classes.accepts(vehicle.accepts)
+        self.doubts += self.classes.doubts()
+
+    def _require_ignored_columns(self) -> None:
+        tables = [
+            self.layout.orders,
+            self.layout.rates,
+            *([self._tariff.table] if self._tariff else []),
+        ]
+        titles = [title for table in tables for title in table.header if title]
+        is_elsewhere = any(self.sources.get(role) is not None for role in ("spot", "delivered"))
+        for title in self.options.ignore_columns:
+            if plain(title) not in map(plain, titles) and not is_elsewhere:
+                raise InputError(
+                    f"--ignore-column: no table has a column '{title}'. {suggest(title, titles)}"
+                )
 
     def note(self, text: str) -> None:
         """Say it, and keep it for the report."""
@@ -81,7 +149,7 @@ class OrderBook:
         self.say(text)
 
     def _note_dates_without_orders(self) -> None:
-        listed = set(self.orders.date)
+        listed = self.orders.listed_dates
         last = max(listed)
         for role, dates in (("spot", self._spot), ("delivered", self._delivered)):
             if unmatched := sorted(day for day in dates.keys() - listed if day < last):
@@ -93,7 +161,6 @@ class OrderBook:
     def _laid_out(self, orders: Any, options: TableOptions) -> Layout:
         layout = lay_out(orders, self.sources["rates"], options, self.needs, self.note)
         table = layout.orders
-        self.doubts += layout.doubts
         roles = ["size", "weight", "overflow", *(limit.amount_field for limit in layout.limits)]
         for role in roles:
             if role in table.place_of and (merged := table.merged_rows(role)):
@@ -102,14 +169,13 @@ class OrderBook:
                     f"{table.listed(merged)}, so each of them counts that {role} again. If it is "
                     "for all those rows together, keep only the first of them."
                 )
-                self.doubts.append(Doubt(finding, []))
-        if options.strict and self.doubts:
-            raise UnsettledError(*self.doubts)
+                table.doubt(finding)
         return layout
 
-    def _orders(self, layout: Layout, options: TableOptions) -> Orders:
+    def _orders(self, layout: Layout, options: TableOptions, dates: Dates | None) -> Orders:
         self.say(f"{layout.orders.source}: {basis.columns_used(layout)}.")
-        orders = read_orders(layout, options, self.classes, self.note)
+        orders = read_orders(layout, options, self.classes, dates, self.note)
+        self.doubts += layout.doubts
         layout.orders.cells.clear()  # the text of a million rows outweighs their numbers
         if options.keep_together:
             orders = kept_together(orders, self.classes, self.note)
@@ -135,10 +201,8 @@ class OrderBook:
         settled = self.layout.settled_options()
         changes = {"sheet": None, "rates_columns": settled["rates_columns"]}
         options = self.options.model_copy(update=changes | {"class_columns": self.layout.classes})
-        earlier = self.doubts
-        self.doubts = []
         layout = self._laid_out(source, options)
-        self.doubts = earlier + [doubt for doubt in self.doubts if doubt not in earlier]
+        layout.rates.doubts.clear()  # they have been raised with the history
         ours = self.layout.pairs
         for name, pair in layout.pairs.items():
             if name in ours and pair.factor(pair.limit.unit) != ours[name].factor(
@@ -154,7 +218,9 @@ class OrderBook:
                 f"{layout.orders.source}: only one of it and the history's orders has a column "
                 f"for {min(differing)}. Export both alike."
             )
-        return self._orders(layout, options)
+        orders = self._orders(layout, options, None)
+        self._require_settled()
+        return orders
 
     @cached_property
     def _vehicles(self) -> list[Spot]:

@@ -8,24 +8,25 @@ from decimal import Decimal
 from functools import cache, reduce
 from typing import Any
 
-from l2o.formats.cells import is_blank, is_nothing
+from l2o.formats.cells import is_nothing, says_no_figure
 from l2o.formats.classes import TableClasses, Tags, class_field
 from l2o.formats.columns import label_key
 from l2o.formats.files import Note
-from l2o.formats.layout.matching import Pair
-from l2o.formats.layout.measures import SIDES
+from l2o.formats.layout.measures import SIDES, Pair
 from l2o.formats.layout.reading import Layout
+from l2o.formats.layout.void_rows import doubt_void_rows
 from l2o.formats.options import TableOptions
-from l2o.formats.order_checks import NO_PRICE, drop_bad_rows, is_count, is_positive
+from l2o.formats.order_checks import NO_PRICE, drop_bad_rows, is_positive
+from l2o.formats.repeats import doubt_figures_of_orders, share_among_pieces
+from l2o.formats.row_choice import FIGURES, Dates, RowChoice
 from l2o.formats.table import Table
-from l2o.formats.totals import Figures, totals_among
 from l2o.formats.units import EXACT, converted, ratio, share_of, unit_named
 from l2o.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
 from l2o.model.errors import InputError
 from l2o.model.numbers import Number, parse_decimal
 
+Date = date  # `Orders` has a field of that name
 UNDATED = date(2000, 1, 1)
-_FIGURES = ("size", "weight", "quantity", *SIDES)
 
 
 @dataclass
@@ -39,10 +40,11 @@ class Orders:
     quantity: list[int]
     weight: list[Number] | None
     identifier: list[str] | None
-    labels: dict[str, list[str]]  # by the name to group or filter by
+    labels: dict[str, list[str]]  # by the name to group by
     is_dated: bool
     rows_read: int
     left_out: dict[str, int]  # rows, by reason
+    listed_dates: set[Date]  # all that the export covers, whether or not their rows count
     amounts: dict[str, list[Number]] = field(default_factory=dict)  # by further dimension
     tags: list[Tags] | None = None
     overflow: list[float | None] | None = None
@@ -77,19 +79,23 @@ def _optional_figures(table: Table, field: str, if_empty: object) -> list[Any]:
     ]
 
 
-def read_orders(layout: Layout, options: TableOptions, classes: TableClasses, note: Note) -> Orders:
+def read_orders(
+    layout: Layout, options: TableOptions, classes: TableClasses, wanted: Dates | None, note: Note
+) -> Orders:
+    """`wanted` is None for orders in hand, which need not hold the values that filters name."""
     table = layout.orders
     blank: list[Any] = [None] * len(table.rows)
-    values: dict[str, list[Any]] = {f: table.numbers(f) for f in table.place_of if f in _FIGURES}
+    values: dict[str, list[Any]] = {f: table.numbers(f) for f in table.place_of if f in FIGURES}
     if layout.size.amount.is_box:
         values["size"] = list(map(volume_of, *(values[side] for side in SIDES)))
     dates: list[Any] = table.dates() if "date" in table.place_of else blank
-    dropped = _totals(table, dates, values)
-    left_out = {"of totals": len(dropped)}
-    if dropped:
-        note(f"{table.source}: left out {table.listed(sorted(dropped))} of totals.")
-    if unsure := sorted(table.says_total - dropped):
-        note(f"{table.source}: {table.listed(unsure)} may say total but sum nothing, so they stay.")
+    rows = RowChoice(table, dates, note)
+    rows.leave_totals(values)
+    rows.select(layout.selection, wanted, options.skip_bad_rows)
+    if options.overlap != "keep":
+        rows.leave_repeats(is_settled=options.overlap == "once")
+    dropped = rows.dropped
+    doubt_void_rows(table, rows.kept, "where")
 
     if "date" in table.place_of:
         values["date"] = dates
@@ -98,13 +104,10 @@ def read_orders(layout: Layout, options: TableOptions, classes: TableClasses, no
     further = {limit.name: limit for limit in layout.limits if limit.pair}
     for limit in further.values():
         values[limit.amount_field] = _optional_figures(table, limit.amount_field, 0)
-        if empty := [
-            at for at, cell in enumerate(table.cells[limit.amount_field]) if is_nothing(cell)
-        ]:
-            note(
-                f"{table.place(limit.amount_field)}: empty in {table.listed(empty)}, so read as 0."
-            )
-    drop_bad_rows(layout, values, options, dropped, note)
+        _note_zeros(table, limit.amount_field, rows.kept, note)
+    with_bad = set(dropped)
+    drop_bad_rows(layout, values, options, with_bad, note)
+    rows.leave(with_bad, "with a bad cell")
     if none := [
         at
         for at, units in enumerate(values.get("quantity", ()))
@@ -115,13 +118,15 @@ def read_orders(layout: Layout, options: TableOptions, classes: TableClasses, no
             "no items."
         )
 
-    if len(dropped) == len(table.rows):
+    if len(dropped) == len(table.rows) and (wanted or rows.left_out["with a bad cell"]):
         raise InputError(f"{table.source}: no row is left to plan with. Check the columns above.")
-    left_out["with a bad cell"] = len(dropped) - left_out["of totals"]
     for name, pair in layout.pairs.items():
         role = further[name].amount_field if name in further else name
         values[role] = _in_common_unit(table, role, pair, values[role], dropped)
-    class_texts = [_labels(table, class_field(title), note) for title in layout.classes]
+    fields = list(map(class_field, layout.classes))
+    for each in (*fields, *layout.labels.values()):
+        table.doubt_errors(each, rows.kept)
+    class_texts = [_labels(table, each, rows.later, note) for each in fields]
     orders = Orders(
         source=table.source,
         row=table.rows,
@@ -130,22 +135,24 @@ def read_orders(layout: Layout, options: TableOptions, classes: TableClasses, no
         quantity=values.get("quantity") or [1] * len(dates),
         weight=values.get("weight"),
         identifier=table.text("id") if "id" in table.place_of else None,
-        labels={name: _labels(table, each, note) for name, each in layout.labels.items()},
+        labels={
+            name: _labels(table, each, rows.later, note) for name, each in layout.labels.items()
+        },
         is_dated="date" in table.place_of,
         rows_read=len(dates),
-        left_out=left_out,
+        left_out=rows.left_out,
+        listed_dates=rows.listed_dates or {UNDATED},
         amounts={name: values[limit.amount_field] for name, limit in further.items()},
         tags=classes.tags(class_texts) if class_texts else None,
         overflow=values.get("overflow"),
     )
+    if orders.tags:  # a plan may be priced on the other rows too, so its rules cover them
+        classes.seen.update(orders.tags[at] for at in rows.unselected)
     if dropped:
-        orders = orders.picked([at for at in range(len(dates)) if at not in dropped])
+        orders = orders.picked(rows.kept)
     if "quantity" in values:
         orders.quantity = list(map(int, orders.quantity))
-    piece_of = cache(lambda total, pieces: share_of(total, 1, pieces) if pieces > 1 else total)
-    for dimension, column in orders.by_dimension().items():
-        if dimension.name in layout.line_totals:
-            column[:] = map(piece_of, column, orders.quantity)
+    _to_pieces(orders, layout, options)
     if orders.overflow:
         pieces = orders.quantity if "overflow" in layout.line_totals else [1] * len(orders.row)
         orders.overflow = [
@@ -155,13 +162,45 @@ def read_orders(layout: Layout, options: TableOptions, classes: TableClasses, no
     return orders
 
 
+def _note_zeros(table: Table, field: str, kept: list[int], note: Note) -> None:
+    cells = table.cells[field]
+    if worded := [at for at in kept if says_no_figure(cells[at])]:
+        table.doubt(
+            f"{table.place(field)}: no figure in {table.listed(worded, field)}, so read as 0. Give "
+            "one."
+        )
+    if empty := [at for at in kept if is_nothing(cells[at]) and not says_no_figure(cells[at])]:
+        note(f"{table.place(field)}: empty in {table.listed(empty)}, so read as 0.")
+
+
+def _to_pieces(orders: Orders, layout: Layout, options: TableOptions) -> None:
+    """Figures for a line or an order become those of one piece."""
+    amounts = {name: pair.amount for name, pair in layout.pairs.items() if not pair.amount.is_box}
+    lists = {dimension.name: values for dimension, values in orders.by_dimension().items()}
+    figures = {amounts[name].column: lists[name] for name in amounts if name in lists}
+    if unread := layout.per_order - {column.index for column in figures}:
+        raise InputError(
+            f"--per-order names '{layout.orders.header[min(unread)]}', which is not read as a "
+            "size, "
+            "a weight or a further amount. Name it as one first."
+        )
+    if not options.per_order:
+        doubt_figures_of_orders(layout.orders, orders, figures)
+    piece_of = cache(lambda total, pieces: share_of(total, 1, pieces) if pieces > 1 else total)
+    for name, values in lists.items():
+        if name in amounts and amounts[name].column.index in layout.per_order:
+            share_among_pieces(orders, amounts[name].column, values)
+        elif name in layout.line_totals:
+            values[:] = map(piece_of, values, orders.quantity)
+
+
 def _in_common_unit(
     table: Table, role: str, pair: Pair, values: list[Any], dropped: set[int]
 ) -> list[Any]:
-    if not (pair.amount.unit_column and pair.unit):
+    if not (pair.amount.unit_column and pair.amount.unit and pair.unit):
         return converted(values, pair.factor(pair.amount.unit))
     names = table.text(f"unit of {role}")
-    units = {name: unit_named(name) for name in set(names)}
+    units = {name: unit_named(name, pair.unit.kind) for name in set(names)}
     factors = {
         name: ratio(unit, pair.unit)
         for name, unit in units.items()
@@ -177,9 +216,11 @@ def _in_common_unit(
     return list(map(convert, values, names))
 
 
-def _labels(table: Table, label: str, note: Note) -> list[str]:
-    """Each value in its most common spelling."""
+def _labels(table: Table, label: str, later: set[int], note: Note) -> list[str]:
+    """Each value in its most common spelling. Those of `later` rows must not be seen at all."""
     texts = table.text(label)
+    for at in later:
+        texts[at] = ""
     usual: dict[str, str] = {}
     spellings = Counter(texts)
     for text, _ in spellings.most_common():
@@ -197,36 +238,3 @@ def volume_of(*sides: Any) -> Number | None:
     if all(isinstance(side, int) for side in sides):
         return int(sides[0] * sides[1] * sides[2])
     return parse_decimal(str(reduce(EXACT.multiply, (Decimal(str(side)) for side in sides))))
-
-
-def _totals(table: Table, dates: list[date | None], values: dict[str, list[Any]]) -> set[int]:
-    """Rows that sum others: those that say so and have no date, or whose size is such a sum.
-
-    A dated row that merely holds the word, as for a customer called Total, is an order.
-    """
-    field = "size" if "size" in table.place_of else "length"
-    is_dated = "date" in table.place_of
-    undated = [at for at, day in enumerate(dates) if day is None] if is_dated else []
-    certain = table.says_total.intersection(undated)
-    last = len(dates) - 1
-    if last in table.says_total and _is_bare(table, last):
-        certain.add(last)
-    suspects = table.says_total.union(at for at in undated if is_blank(table.cells["date"][at]))
-    if not suspects - certain:
-        return certain
-    quantities = values.get("quantity")
-    figures = Figures(
-        amounts=[float(size) if is_positive(size) else 0.0 for size in values[field]],
-        quantities=quantities and [float(n) if is_count(n) else 0.0 for n in quantities],
-        groups=dates,
-    )
-    return totals_among(figures, suspects - certain, certain)
-
-
-def _is_bare(table: Table, at: int) -> bool:
-    """Whether the word stands where a number should."""
-    return any(
-        "total" in table.text_at(field, at).lower()
-        for field in table.place_of
-        if field in ("date", *_FIGURES)
-    )

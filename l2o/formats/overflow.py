@@ -7,7 +7,7 @@ import numpy as np
 
 from l2o.formats.classes import TableClasses, Tags
 from l2o.formats.files import Note
-from l2o.formats.layout.matching import Pair
+from l2o.formats.layout.measures import Pair
 from l2o.formats.layout.reading import Layout
 from l2o.formats.orders import Orders
 from l2o.formats.tariff import DECIMALS, Tariff
@@ -28,9 +28,9 @@ def priced(
         members[tags].append(at)
     prices = np.full(len(kg), np.nan)
     for tags, positions in members.items():
-        for name in _tariff_classes(tariff, classes, tags):
-            by_class = tariff.prices(name, kg[positions], litres[positions])
-            prices[positions] = np.fmax(prices[positions], by_class)
+        if names := _tariff_classes(tariff, classes, tags):
+            by_class = [tariff.prices(name, kg[positions], litres[positions]) for name in names]
+            prices[positions] = np.max(by_class, axis=0)  # NaN if any class has no price
     if orders.overflow:
         given = np.array(orders.overflow, float)
         prices = np.where(np.isnan(given), prices, given)
@@ -44,9 +44,17 @@ def priced(
 
 
 def _tariff_classes(tariff: Tariff, classes: TableClasses, tags: Tags) -> list[str]:
-    """Those that name one of the tags, of which the dearest counts, or else the rows with none."""
-    named = [name for name in tariff.bands if name and classes.named(name) & tags]
-    return named or [name for name in tariff.bands if not name]
+    """The classes of which the dearest counts: those that name a tag, or else the rows with none.
+
+    An order that was kept together has several tags in a column, and each of them needs a price.
+    """
+    named = {name: classes.named(name) & tags for name in tariff.bands if name}
+    priced_tags = set().union(*named.values())
+    columns = {tag.column for tag in priced_tags}
+    names = [name for name, found in named.items() if found]
+    if names and all(tag in priced_tags for tag in tags if tag.column in columns):
+        return names
+    return [*names, ""] if "" in tariff.bands else []
 
 
 def _in_base_unit(values: list[Number], pair: Pair) -> Floats:

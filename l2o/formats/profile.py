@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from l2o.formats import cells
-from l2o.formats.columns import plain
+from l2o.formats.columns import label_key, plain
 from l2o.formats.dates import could_be_date
-from l2o.formats.units import Unit, unit_in, unit_named
+from l2o.formats.units import Unit, subject_of, unit_in, unit_named
 from l2o.runtime.arrays import Floats
 
 # A column is of a kind if this share of its filled cells are.
 MOST = 0.6
-VALUES_SHOWN = 3
+VALUES_SHOWN = 2
 _WITH_UNIT = re.compile(r"\s*([-+]?[0-9][0-9.,'’ \u00a0\u202f]*?)\s*([^\W\d_][\w .]{0,15})\s*")
 
 
@@ -59,7 +59,8 @@ class Column:
 
     @cached_property
     def unit(self) -> Unit | None:
-        return self.cell_unit or unit_in(f"({self.under_title})") or unit_in(self.title)
+        under = unit_named(self.under_title, subject_of(self.title))
+        return self.cell_unit or under or unit_in(f"({self.under_title})") or unit_in(self.title)
 
     @cached_property
     def numbers(self) -> Floats:
@@ -80,6 +81,11 @@ class Column:
     @property
     def is_whole(self) -> bool:
         return self.is_amount and not (self.numbers % 1).any()
+
+    @cached_property
+    def values(self) -> set[str]:
+        """Its different texts, however they are spelt."""
+        return {label_key(str(cell)) for cell in self.filled}
 
     @cached_property
     def could_be_dates(self) -> bool:

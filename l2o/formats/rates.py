@@ -2,7 +2,7 @@
 
 import shlex
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -10,15 +10,20 @@ from difflib import get_close_matches
 from typing import Any
 
 from l2o.formats import columns
-from l2o.formats.cells import is_nothing
+from l2o.formats.cells import is_nothing, says_no_figure, says_no_limit
 from l2o.formats.classes import listed_values
+from l2o.formats.doubts import Doubt, UnsettledError
 from l2o.formats.files import Note
-from l2o.formats.layout.doubts import missing
-from l2o.formats.layout.matching import Pair
-from l2o.formats.layout.measures import SIDES
+from l2o.formats.layout.measures import SIDES, Pair
+from l2o.formats.layout.questions import missing
+from l2o.formats.layout.rate_columns import is_extra_charge
 from l2o.formats.layout.reading import Layout
+from l2o.formats.layout.signs import could_be_day_price
+from l2o.formats.layout.unit_checks import require_known_unit
+from l2o.formats.layout.void_rows import doubt_void_rows
 from l2o.formats.options import NONE, TableOptions
 from l2o.formats.orders import volume_of
+from l2o.formats.selection import Selection
 from l2o.formats.table import Table
 from l2o.formats.totals import is_name_of_totals
 from l2o.formats.units import converted
@@ -35,6 +40,7 @@ _OF_A_KIND = ("name", "capacity", "max_weight", "limits", "accepts")
 LIKENESS = 0.72
 FREIGHT_LIKENESS = 0.86
 _WHOLE = ("count", "spot_count", "min_count", "min_if_booked", "unit")
+NOT_OFFERED = "not offered"
 FilledCells = dict[str, Any]  # of one row, by field
 
 
@@ -59,10 +65,14 @@ def records(table: Table, required: tuple[str, ...], note: Note) -> list[tuple[s
 
 
 def _claimed_records(
-    table: Table, required: tuple[str, ...], note: Note, dismissed: Container[str] = ()
+    table: Table,
+    required: tuple[str, ...],
+    note: Note,
+    dismissed: Container[str] = (),
+    selection: Selection | None = None,
 ) -> list[tuple[str, FilledCells]]:
     absent = [f for f in table.vocabulary if f not in table.place_of and f not in dismissed]
-    for title in table.unused_titles():
+    for title in (column.title for column in table.free if not is_extra_charge(column)):
         spelling = columns.plain(title).replace(" ", "_")
         near = [
             field
@@ -75,18 +85,24 @@ def _claimed_records(
                 f"{table.source}: the column '{title}' is not known. Did you mean '{near[0]}'? "
                 f"Rename it{_flag_for(table, near[0], title)}."
             )
-        note(f"{table.source}: the column '{title}' is not used.")
     table.load()
-    readers = {
+    kept = _rows_that_count(table, required, selection, note)
+    table.note_unused()
+    for field in {"name", "accepts"} & table.place_of.keys():
+        table.doubt_errors(field, kept)
+    readers: dict[str, Callable[[], list[Any]]] = {
         "name": lambda: table.text("name"),
         "accepts": lambda: table.text("accepts"),
         "date": table.dates,
     }
     values: dict[str, Any] = {
-        f: readers[f]() if f in readers else table.numbers(f) for f in table.place_of
+        f: readers[f]() if f in readers else table.numbers(f)
+        for f in table.place_of
+        if not f.startswith("label ")
     }
     found = []
-    for at, row in enumerate(table.rows):
+    for at in kept:
+        row = table.rows[at]
         if at in table.says_total and is_name_of_totals(values["name"][at]):
             note(f"{table.source}: left out row {row}, of totals.")
             continue
@@ -97,9 +113,13 @@ def _claimed_records(
             if field == "accepts" and text.lower() == NONE:
                 record[field] = []
                 continue
-            if field not in required and is_nothing(text):
-                if text:
-                    note(f"{table.place(field)}, row {row}: {text!r} is read as an empty cell.")
+            is_price = field.endswith("cost")
+            if (
+                field not in required
+                and is_nothing(text)
+                and not (is_price and says_no_limit(text))
+            ):
+                record |= _without_figure(table, field, at, note)
                 continue
             if wish := _fault(field, value):
                 raise InputError(
@@ -108,6 +128,41 @@ def _claimed_records(
             record[field] = _typed(field, value)
         found.append((f"{table.source}, row {row}", record))
     return found
+
+
+def _rows_that_count(
+    table: Table, required: tuple[str, ...], selection: Selection | None, note: Note
+) -> list[int]:
+    """Their positions. A row that only has a filled-down cell is no vehicle."""
+    essential = {*required, "cost", "spot_cost", "spot_count"} & table.place_of.keys()
+    positions = range(len(table.rows))
+    if bare := [at for at in positions if not any(table.text_at(f, at) for f in essential)]:
+        note(f"{table.source}: left out {table.listed(bare)} with no name, capacity or price.")
+    left_out = set(bare) | (selection.rejected(bare, False, note) if selection else set())
+    if not (kept := [at for at in positions if at not in left_out]):
+        raise InputError(f"{table.source}: no row is left. Check the table, and --rates-where.")
+    doubt_void_rows(table, kept, "rates_where")
+    return kept
+
+
+def _without_figure(table: Table, field: str, at: int, note: Note) -> FilledCells:
+    """What stands for a cell that is empty, or that has a word or a dash for its figure."""
+    if not (text := table.text_at(field, at)):
+        return {}
+    place = f"{table.place(field)}, row {table.rows[at]}: {text!r} is read as"
+    if table.vocabulary is columns.SPOT_BY_DATE and says_no_figure(text):
+        table.doubt(
+            f"{place} none to be had on that date. To keep the rate card's figure, empty the cell."
+        )
+        return {NOT_OFFERED: True}
+    if field in ("cost", "spot_cost"):
+        note(f"{place} not offered.")
+    elif says_no_figure(text) and field not in ("min_count", "min_if_booked", "unit"):
+        meaning = "free of charge" if field.endswith("cost") else "no limit"
+        table.doubt(f"{place} {meaning}. If so, empty the cell, and otherwise give a figure.")
+    else:
+        note(f"{place} an empty cell.")
+    return {}
 
 
 def _typed(field: str, value: Any) -> Any:
@@ -159,7 +214,9 @@ def read_rates(layout: Layout, options: TableOptions, has_spot_table: bool, note
     table = layout.rates
     is_box = layout.size.limit.is_box
     required = ("name", *(SIDES if is_box else ["capacity"]))
-    rows = _claimed_records(table, required, note, {"capacity", *options.rates_columns})
+    rows = _claimed_records(
+        table, required, note, {"capacity", *options.rates_columns}, layout.rates_selection
+    )
     for _, row in rows:
         if is_box:
             row["capacity"] = volume_of(*(row.pop(side) for side in SIDES))
@@ -188,8 +245,7 @@ def read_rates(layout: Layout, options: TableOptions, has_spot_table: bool, note
             )
         elif "spot_cost" not in row and not has_spot_table:
             if "cost" not in table.place_of:
-                possible = [column for column in table.free if column.is_amount]
-                raise missing(table, "cost", possible, is_rates=True)
+                raise no_cost(table)
             raise InputError(
                 f"{place}: '{row['name']}' has neither a cost nor a spot_cost. Give one, or "
                 "remove the row."
@@ -199,6 +255,12 @@ def read_rates(layout: Layout, options: TableOptions, has_spot_table: bool, note
                 Spot, kind | {"cost": row["spot_cost"], "count": row.get("spot_count")}, place
             )
     return card
+
+
+def no_cost(table: Table, more: str = "") -> UnsettledError:
+    if any(is_extra_charge(column) for column in table.free):
+        more += " A price by distance or time is not that of a vehicle's day."
+    return missing(table, "cost", list(filter(could_be_day_price, table.free)), True, more)
 
 
 def _known(place: str, name: str, names: list[str]) -> str:
@@ -215,7 +277,7 @@ def _known(place: str, name: str, names: list[str]) -> str:
 
 
 def read_spot(
-    source: Any, card: RateCard, options: TableOptions, note: Note
+    source: Any, card: RateCard, options: TableOptions, note: Note, doubts: list[Doubt]
 ) -> dict[date, dict[str, Spot]]:
     """What differs from the rate card on each date. An empty cell keeps the card's figure."""
     table = Table(source, "spot", columns.SPOT_BY_DATE, options, note, options.spot_sheet)
@@ -223,6 +285,8 @@ def read_spot(
     for place, row in records(table, ("date", "name"), note):
         name = _known(place, row["name"], list(card.kinds))
         usual = card.spot.get(name)
+        if row.get(NOT_OFFERED):
+            row["spot_count"] = 0
         cost = row.get(
             "spot_cost", usual.cost if usual else 0.0 if row.get("spot_count") == 0 else None
         )
@@ -236,12 +300,16 @@ def read_spot(
         market[row["date"]][name] = validate(
             Spot, dict(card.kinds[name]) | {"cost": cost, "count": count}, place
         )
+    doubts += table.doubts
     return dict(market)
 
 
 def _delivered_factor(table: Table, size: Pair) -> Decimal | None:
     """Delivered capacity is in the rate card's unit, unless its header names another."""
-    unit = table.columns[table.place_of["delivered"]].unit
+    column = table.columns[table.place_of["delivered"]]
+    if size.unit:
+        require_known_unit(table, column)
+    unit = column.unit
     if not (unit and size.unit):
         return size.factor(size.limit.unit)
     if unit.kind != size.unit.kind or not (factor := size.factor(unit)):

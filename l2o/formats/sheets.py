@@ -11,7 +11,14 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from l2o.formats.files import Note, decode, read_bytes
-from l2o.formats.workbooks import Marks, Worksheet, calamine_sheets, ods_marks, xlsx_sheets
+from l2o.formats.workbooks import (
+    Marks,
+    Worksheet,
+    calamine_sheets,
+    ods_marks,
+    xls_marks,
+    xlsx_sheets,
+)
 from l2o.model.errors import InputError, suggest
 
 MOST_ROWS = 3_000_000
@@ -145,7 +152,7 @@ def _worksheets(source: str, content: bytes) -> dict[str, Worksheet]:
     if content.startswith(OLD_WORKBOOK):
         if "EncryptedPackage".encode("utf-16-le") in content:
             raise InputError(f"{source}: the workbook has a password. Save it without one.")
-        return calamine_sheets(content, {})
+        return calamine_sheets(content, xls_marks(content))
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         unpacked = sum(entry.file_size for entry in archive.infolist())
         is_ods = "content.xml" in archive.namelist()

@@ -11,9 +11,11 @@ from l2o.formats import cells
 from l2o.formats.claims import Claims
 from l2o.formats.columns import Vocabulary, plain
 from l2o.formats.dates import read_dates
+from l2o.formats.doubts import Doubt, Stakes
 from l2o.formats.files import Note
 from l2o.formats.headers import HeaderFinder, units_row
 from l2o.formats.profile import Column, without_unit
+from l2o.formats.several_files import joined
 from l2o.formats.sheets import open_sheets
 from l2o.formats.totals import CELL_BREAK, Figures, says_total, totals_among
 from l2o.formats.units import Unit, converted, ratio
@@ -23,6 +25,7 @@ from l2o.model.numbers import LARGEST, Number
 from l2o.model.validation import Record
 
 SAMPLE_ROWS = 400
+TITLES_NOTED = 6
 
 
 class Dialect(Record):
@@ -31,6 +34,7 @@ class Dialect(Record):
     decimal: Literal["point", "comma", ".", ","] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     encoding: str | None = None
+    ignore_columns: tuple[str, ...] = ()
 
 
 class Table(Claims):
@@ -48,21 +52,42 @@ class Table(Claims):
         hints: re.Pattern[str] | None = None,
     ) -> None:
         """The header is known by `vocabulary`, by the titles that flags have `named`, and by
-        `hints` at further ones."""
+        `hints` at further ones. A list of sources is read as one table."""
         self._dialect = dialect
         self._note = note
-        sheets = open_sheets(source, role, sheet, dialect.encoding, note)
         finder = HeaderFinder(vocabulary, set(map(plain, named)), hints)
-        header = finder.in_likeliest_sheet(sheets, str(source), role)
+        headers = [
+            finder.in_likeliest_sheet(
+                open_sheets(each, role, sheet, dialect.encoding, note), str(each), role
+            )
+            for each in (source if isinstance(source, list) else [source])
+        ]
+        header = joined(headers)
+        self.files = [each.sheet.source for each in headers]
         self._body = header.body
         chosen = header.sheet
         self._separator = chosen.separator
         self.marks = chosen.marks or Marks()
         columns = self._profiled(chosen.source, header.titles)
         super().__init__(chosen.source, header.titles, columns, vocabulary)
+        ignored = set(map(plain, dialect.ignore_columns))
+        self.ignored = {column.index for column in columns if plain(column.title) in ignored}
+        self.doubts: list[Doubt] = []
+        self.fingerprints: list[int] = []  # of whole rows, where there are several files
         self.rows: list[int] = []
         self.cells: dict[str, list[Any]] = {}
         self.says_total: set[int] = set()  # positions in `rows`
+
+    def doubt(self, finding: str, stakes: Stakes = Stakes.COLUMNS) -> None:
+        """One that only a change to the file settles."""
+        self.doubts.append(Doubt(finding, [], stakes=stakes))
+
+    def note_unused(self) -> None:
+        if titles := [f"'{title[:60]}'" for title in self.unused_titles()]:
+            more = len(titles) - TITLES_NOTED
+            listed = ", ".join(titles[:TITLES_NOTED]) + f" and {more} more" * (more > 0)
+            columns = f"columns {listed} are" if len(titles) > 1 else f"column {listed} is"
+            self._note(f"{self.source}: the {columns} not used.")
 
     def _profiled(self, source: str, titles: list[str]) -> list[Column]:
         """The columns with their first cells. A row of units under the header is part of it."""
@@ -106,6 +131,10 @@ class Table(Claims):
             if says_total(text):
                 self.says_total.add(len(self.rows))
             self.rows.append(number)
+            if len(self.files) > 1:
+                self.fingerprints.append(
+                    hash(tuple("" if c is None else str(c).strip() for c in row))
+                )
             for append, column in targets:
                 append(row[column])
         if not self.rows:
@@ -219,11 +248,11 @@ class Table(Claims):
             self._note(f"{self.place(field)}: converted from {unit.name} to {target.name}.")
         return converted(values, ratio(unit, target))
 
-    def dates(self) -> list[date | None]:
+    def dates(self, field: str = "date") -> list[date | None]:
         return read_dates(
-            self.cells["date"],
+            self.cells[field],
             self.rows,
-            self.place("date"),
+            self.place(field),
             self._dialect.date_order,
             self.marks.date_shift,
         )
@@ -232,6 +261,16 @@ class Table(Claims):
         """Names that look the same are the same."""
         texts = ("" if cell is None else str(cell) for cell in self.cells[field])
         return [normalize("NFC", text).replace("\u00a0", " ").strip() for text in texts]
+
+    def doubt_errors(self, field: str, positions: Iterable[int]) -> None:
+        """For a column of names, in which an error would pass for one."""
+        column = self.cells[field]
+        errors = {cell for cell in set(column) if cells.is_error(cell)}
+        if errors and (bad := [at for at in positions if column[at] in errors]):
+            self.doubt(
+                f"{self.place(field)}: an error is read as a name in {self.listed(bad, field)}. "
+                "Mend it there."
+            )
 
     def listed(self, positions: Sequence[int], field: str | None = None) -> str:
         """Such as "2 rows (4: 'n/a', 9: '')"."""

@@ -1,22 +1,19 @@
 """Orders and rates, made into scenarios."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from l2o.formats import basis, oversize
 from l2o.formats.basis import Basis
-from l2o.formats.columns import label_key
 from l2o.formats.options import WEEKDAY
 from l2o.formats.order_book import OrderBook
 from l2o.formats.orders import Orders
 from l2o.formats.periods import period_start, periods_between, scaled_quantities
 from l2o.model.dates import WEEKDAYS
-from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Instance, Origin, Scenario
 from l2o.model.validation import validate
 
@@ -37,17 +34,7 @@ class History:
 
 
 class Tables(OrderBook):
-    """Chooses among the orders, and makes a scenario of each period."""
-
-    def matching(self, orders: Orders, positions: Iterable[int]) -> list[int]:
-        """Those of the positions that --depot and --where keep."""
-        kept = list(positions)
-        for name, wanted in self.options.filters.items():
-            labels = orders.labels[name]
-            keys = set(map(label_key, wanted))
-            matches = {label for label in set(labels) if label_key(label) in keys}
-            kept = [at for at in kept if labels[at] in matches]
-        return kept
+    """Makes a scenario of each period."""
 
     def group_of(self, orders: Orders, at: int) -> str:
         """The name of an order's group, which is "" if there are no groups."""
@@ -60,35 +47,10 @@ class Tables(OrderBook):
             for name in self.needs.groups
         )
 
-    def chosen(self) -> list[int]:
-        orders = self.orders
-        options = self.options
-        for name, wanted in options.filters.items():
-            known = {label_key(label): label for label in sorted(set(orders.labels[name]))}
-            for value in (value for value in wanted if label_key(value) not in known):
-                raise InputError(
-                    f"{orders.source}: there is no {name} '{value}'. "
-                    f"{suggest(value, known.values())}"
-                )
-        start = options.start or date.min
-        end = options.end or date.max
-        dates = {
-            d
-            for d in set(orders.date)
-            if start <= d <= end and options.weekday in (None, WEEKDAYS[d.weekday()])
-        }
-        chosen = self.matching(orders, (at for at, day in enumerate(orders.date) if day in dates))
-        if not chosen:
-            raise InputError(
-                f"{orders.source}: no order matches all of --start, --end and the filters. "
-                f"The orders run from {min(orders.date)} to {max(orders.date)}."
-            )
-        return chosen
-
     def histories(self) -> Iterator[tuple[str, History]]:
         """A history for each group, or one under the name ""."""
         orders = self.orders
-        chosen = self.chosen()
+        chosen = list(range(len(orders.row)))
         groups: dict[str, list[int]] = defaultdict(list)
         for at in chosen if self.needs.groups else ():
             groups[self.group_of(orders, at)].append(at)
@@ -109,13 +71,13 @@ class Tables(OrderBook):
             members[period_of[dates[at]]].append(at)
         return members
 
-    @cached_property
+    @property
     def _dates(self) -> set[date]:
-        return set(self.orders.date)
+        return self.orders.listed_dates
 
     def _label(self, group: str) -> str:
         options = self.options
-        parts = [Path(self.orders.source).stem, options.depot, group, options.weekday]
+        parts = [Path(self.layout.orders.files[0]).stem, options.depot, group, options.weekday]
         return " ".join(dict.fromkeys(filter(None, parts)))
 
     def _with_empty_periods(self, members: dict[date, list[int]], group: str) -> Members:
@@ -161,7 +123,8 @@ class Tables(OrderBook):
             "Options": basis.filters_used(self.options),
         }
         units = basis.units_used(self.layout)
-        return Basis(facts | seen, basis.card_rows(self.card, units), [*self.notes], units)
+        card = basis.card_rows(self.card, units)
+        return Basis(facts | seen, card, [*self.notes], units, basis.rows_left_out(self.orders))
 
     def assembled(self, members: Members, group: str) -> History:
         """A scenario for each period, from the orders at these positions."""
@@ -186,6 +149,9 @@ class Tables(OrderBook):
             Origin(
                 is_from_tables=True,
                 warnings=tuple(doubt.warning() for doubt in self.doubts),
+                unit=basis.size_unit(self.layout),
+                has_class_rules=bool(options.apart),
+                classes=frozenset(filter(None, map(self.classes.name, self.classes.seen))),
                 oversize=oversize.described(orders, found) if found else None,
             )
         )

@@ -1,6 +1,7 @@
 """A parcel or groupage carrier's tariff, and what it charges for each order."""
 
 import re
+import shlex
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -9,10 +10,14 @@ from typing import Any
 import numpy as np
 
 from l2o.formats import columns
-from l2o.formats.cells import is_nothing
+from l2o.formats.cells import is_nothing, says_no_figure
 from l2o.formats.classes import listed_values
+from l2o.formats.doubts import Doubt, Stakes
 from l2o.formats.files import Note
 from l2o.formats.layout import signs, words
+from l2o.formats.layout.questions import ignoring
+from l2o.formats.layout.rate_columns import is_extra_charge
+from l2o.formats.layout.unit_checks import require_known_unit
 from l2o.formats.profile import Column
 from l2o.formats.table import Dialect, Table
 from l2o.formats.units import KILOGRAM, unit_named
@@ -38,7 +43,7 @@ class Band:
 
     row: int
     edge: float  # its highest weight, or its lowest if the tariff goes by those
-    price: float
+    price: float  # NaN if the band is not offered
     per_kg: float
     minimum: float | None
     divisor: float | None
@@ -46,16 +51,20 @@ class Band:
 
 @dataclass(frozen=True)
 class Tariff:
-    source: str
+    table: Table
     bands: dict[str, list[Band]]  # by class, lightest first. "" is for all other orders.
     is_by_lowest_weight: bool
+
+    @property
+    def source(self) -> str:
+        return self.table.source
 
     @property
     def has_divisor(self) -> bool:
         return any(band.divisor for bands in self.bands.values() for band in bands)
 
     def prices(self, name: str, kg: Floats, litres: Floats) -> Floats:
-        """By the bands of one class. It is NaN for an item above the highest."""
+        """By the bands of one class. It is NaN for an item that none is offered for."""
         bands = self.bands[name]
         edges = [band.edge for band in bands]
         tops = [*edges[1:], np.inf] if self.is_by_lowest_weight else edges
@@ -71,14 +80,17 @@ class Tariff:
 
 def read_tariff(source: Any, dialect: Dialect, sheet: str | None, note: Note) -> Tariff:
     table = Table(source, "tariff", columns.TARIFF, dialect, note, sheet, hints=words.ANY)
-    _claim_columns(table, note)
+    _claim_columns(table)
     table.load()
     is_by_lowest = "up_to" not in table.place_of and "from" in table.place_of
     edge_field = "from" if is_by_lowest else "up_to"
     edges = _figures(table, edge_field)
-    if edge_field in table.place_of:
+    # In "Weight (to)", that is no tonne.
+    if edge_field in table.place_of and "(to)" not in table.titles[edge_field].lower():
+        require_known_unit(table, table.columns[table.place_of[edge_field]])
         edges = table.in_unit(edge_field, edges, KILOGRAM)
     names = table.text("class") if "class" in table.place_of else [""] * len(table.rows)
+    withdrawn = _not_offered(table, edge_field)
     bands = defaultdict(list)
     spelling: dict[str, str] = {}
     for row, name, edge, price, per_kg, minimum, divisor in zip(
@@ -91,7 +103,9 @@ def read_tariff(source: Any, dialect: Dialect, sheet: str | None, note: Note) ->
         _divisors(table),
         strict=True,
     ):
-        if price is None and per_kg is None:
+        if row in withdrawn:
+            price = np.nan
+        elif price is None and per_kg is None:
             raise InputError(
                 f"{table.source}, row {row}: there is neither a price nor a price per kg. Give one."
             )
@@ -109,10 +123,40 @@ def read_tariff(source: Any, dialect: Dialect, sheet: str | None, note: Note) ->
     used = "; ".join(f"{field} from '{title}'" for field, title in table.titles.items())
     note(f"{table.source}: {used}.")
     in_order = {name: _in_order(table.source, each) for name, each in bands.items()}
-    return Tariff(table.source, in_order, is_by_lowest)
+    return Tariff(table, in_order, is_by_lowest)
 
 
-def _claim_columns(table: Table, note: Note) -> None:
+def _not_offered(table: Table, edge_field: str) -> set[int]:
+    """The rows that say that they have no price. Any word or dash for a figure is doubted."""
+
+    def doubt(field: str, positions: list[int], meaning: str) -> None:
+        if positions:
+            table.doubt(
+                f"{table.place(field)}: no figure in {table.listed(positions, field)}, so "
+                f"{meaning}."
+            )
+
+    if edge_field in table.place_of:
+        endless = [at for at, text in enumerate(table.text(edge_field)) if says_no_figure(text)]
+        doubt(edge_field, endless, "those bands have no end. If so, empty the cells")
+    parts = {field: table.text(field) for field in ("price", "per_kg") if field in table.place_of}
+    withdrawn = {
+        at
+        for at, texts in enumerate(zip(*parts.values(), strict=True))
+        if any(map(says_no_figure, texts)) or (any(texts) and all(map(is_nothing, texts)))
+    }
+    for field, texts in parts.items():
+        worded = {at for at, text in enumerate(texts) if text and is_nothing(text)}
+        doubt(
+            field,
+            sorted(worded & withdrawn),
+            "those bands are not offered. If that part is free, write 0",
+        )
+        doubt(field, sorted(worded - withdrawn), "that part of the price is free. If so, write 0")
+    return {table.rows[at] for at in withdrawn}
+
+
+def _claim_columns(table: Table) -> None:
     for column in [column for column in table.free if column.says(_DIVISOR)][:1]:
         table.claim("divisor", column)
     table.find("minimum")
@@ -128,9 +172,15 @@ def _claim_columns(table: Table, note: Note) -> None:
         if column.is_numeric:
             raise InputError(
                 f"{table.source}: the column '{column.title}' is not known. A tariff has "
-                f"{', '.join(columns.TARIFF)}. Rename it, or remove it."
+                f"{', '.join(columns.TARIFF)}. Rename it, or add --ignore-column "
+                f"{shlex.quote(column.title)}."
             )
-        note(f"{table.source}: the column '{column.title}' is not used.")
+    table.note_unused()
+    for column in filter(is_extra_charge, table.free):
+        finding = (
+            f"{table.source}: {column} is in no price. If it is paid on top, add it to the prices."
+        )
+        table.doubts.append(Doubt(finding, [], ignoring(column), Stakes.PRICES))
     if not {"price", "per_kg"} & table.place_of.keys():
         table.require("price")
 

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any
 from xml.etree import ElementTree
 
-from l2o.formats.cells import Uncalculated
+from l2o.formats.cells import Uncalculated, is_error
 
 ROWS_AT_ONCE = 2000
 # Spreadsheets show and compare this many digits. The rest is noise from their formulas.
@@ -25,6 +25,8 @@ _FORMULA = re.compile(
     rb"(?:<(?:\w+:)?v>([^<]*)<|<(?:\w+:)?(is)>)?"
 )
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+UNNAMED_ERROR = "#ERROR!"
 _VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 
 
@@ -45,6 +47,7 @@ class Marks:
     merges: list[Merge] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)  # counted from 1
     uncalculated: dict[int, list[int]] = field(default_factory=dict)  # columns by row, from 0
+    errors: dict[int, dict[int, str]] = field(default_factory=dict)  # by row and column, from 0
     date_shift: int = 0  # days to add to a date that is a plain number
     height: int = 0  # of the cells that hold anything, where that is known ahead
     width: int = 0
@@ -131,6 +134,22 @@ def calamine_sheets(content: bytes, marks_of: dict[str, Marks]) -> dict[str, Wor
     return sheets
 
 
+def xls_marks(content: bytes) -> dict[str, Marks]:
+    """By sheet. Calamine gives a cell that holds an error as an empty one, and xlrd does not."""
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+    marks_of = {}
+    for sheet in book.sheets():
+        marks = marks_of[sheet.name] = Marks()
+        for row in range(sheet.nrows):
+            for column, kind in enumerate(sheet.row_types(row)):
+                if kind == xlrd.XL_CELL_ERROR:
+                    text = xlrd.error_text_from_code.get(int(sheet.cell_value(row, column)))
+                    marks.errors.setdefault(row, {})[column] = text or UNNAMED_ERROR
+    return marks_of
+
+
 def ods_marks(content: bytes) -> dict[str, Marks]:
     """By sheet. A few bytes can repeat a row a million times, so its extent is measured too."""
     marks_of = {}
@@ -166,6 +185,9 @@ def _mark_ods_row(element: ElementTree.Element, row: int, marks: Marks) -> bool:
         has_value = cell.get(_VALUE_TYPE) is not None or len(cell) > 0
         if cell.get(f"{_TABLE}formula") and not has_value:
             marks.uncalculated.setdefault(row, []).append(column)
+        text = "".join(cell.itertext()).strip()
+        if is_error(text) or cell.get(_CALC_TYPE) == "error":
+            marks.errors.setdefault(row, {})[column] = text if is_error(text) else UNNAMED_ERROR
         column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
         if has_value:
             is_filled = True
@@ -182,6 +204,8 @@ def _as_shown(rows: Iterable[Sequence[Any]], marks: Marks) -> Iterator[list[Any]
         row = [_shown(cell) for cell in stored]
         for column in marks.uncalculated.get(number, ()):
             _put(row, column, Uncalculated(f"{_letters(column)}{number + 1}"))
+        for column, text in marks.errors.get(number, {}).items():
+            _put(row, column, text)
         for merge in starting.get(number, ()):
             spanning[merge] = row[merge.left] if merge.left < len(row) else None
         for merge, value in list(spanning.items()):

@@ -89,7 +89,8 @@ def _from_the_classifier(run: Run, model: Model) -> Solution:
     def learned_booking() -> Ints:
         budget = run.budget.part(SHARES.warm_start)
         prediction = predict(run.problem, model, budget)
-        notes.extend(prediction.notes)
+        # The search mends a poor guess, so only those who chose a model need to hear of one.
+        notes.extend(() if model.predictor is load_model().predictor else prediction.notes)
         return search(prediction, budget)[0].booking
 
     problem = run.problem

@@ -17,6 +17,7 @@ from l2o.planning.prepare.problem import Problem
 from l2o.planning.results.answer import Solution, as_plan
 from l2o.planning.results.diagnosis import why_infeasible
 from l2o.planning.results.doubts import doubts
+from l2o.planning.results.peaks import lone_peak
 from l2o.runtime.budget import Budget
 
 # Where amounts had to be rounded, this share of the time goes to loads and the rest to the bound.
@@ -60,7 +61,11 @@ def run_task(instance: Instance, task: Task, limits: Limits, loads: bool) -> Pla
                 reason=_why_unknown(problem),
                 seconds=budget.elapsed,
             )
-    return replace(plan, notes=notes + plan.notes, warnings=list(instance.origin.warnings))
+    warnings = list(instance.origin.warnings)
+    is_chosen = task.booked is None and plan.expected_cost is not None
+    if is_chosen and (peak := lone_peak(problem, plan.booked)):
+        warnings.append(f"{peak} Check its orders, and leave it out if it will not recur.")
+    return replace(plan, notes=notes + plan.notes, warnings=warnings)
 
 
 def _plan(problem: Problem, task: Task, limits: Limits, budget: Budget, loads: bool) -> Plan:

@@ -25,6 +25,7 @@ MOST_ITEMS_A_DAY = 10**7
 # The fields of a scenario, beside `amounts`, that have an entry for each size, and its default.
 LISTS_BY_SIZE = {"counts": 1, "weights": 0, "classes": None, "overflow_costs": None}
 ALL_APART = "all"
+PALLETS = "pallets"
 
 Name = Annotated[str, Field(min_length=1)]
 
@@ -183,10 +184,27 @@ class Origin:
 
     is_from_tables: bool = dataclasses.field(default=False, compare=False)
     warnings: tuple[str, ...] = dataclasses.field(default=(), compare=False)
+    unit: str = dataclasses.field(default="", compare=False)  # of sizes, such as kg or pallets
+    # Rules on classes are worked out for the classes of all the orders that were read.
+    has_class_rules: bool = dataclasses.field(default=False, compare=False)
+    classes: frozenset[str] = dataclasses.field(default=frozenset(), compare=False)
     # Which rows fit no vehicle.
     oversize: str | None = dataclasses.field(default=None, compare=False)
     # Where the reader had to make the file's problem harder: one that is no harder, for the bound.
     relaxation: "Instance | None" = dataclasses.field(default=None, compare=False)
+
+    @property
+    def bin(self) -> str:
+        """What this user calls a bin."""
+        return "vehicle" if self.is_from_tables else "bin"
+
+    def measure(self, dimension: str = "size") -> str:
+        """What this user calls a dimension: a size that counts pallets is pallets."""
+        return PALLETS if dimension == "size" and self.unit == PALLETS else dimension
+
+    def with_unit(self, title: str) -> str:
+        """A heading over sizes."""
+        return f"{title} ({self.unit})" if self.unit else title
 
 
 class Instance(DocumentedRecord):

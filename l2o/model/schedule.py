@@ -40,6 +40,7 @@ class ScheduledDay(_Part):
         holiday: The name of the date's public holiday.
         chance_of_spot: The chance that bins are hired on the day.
         chance_not_served: The chance that some items stay behind.
+        shortfall: The mean total size that stays behind, on the days when some does.
         drivers: By cause, its factor on a usual open day.
         reason: Why no booking serves all forecast days. The cost then leaves out what stays behind.
     """
@@ -53,6 +54,7 @@ class ScheduledDay(_Part):
     holiday: str | None = None
     chance_of_spot: float | None = None
     chance_not_served: float | None = None
+    shortfall: float | None = None
     drivers: dict[str, float] = Field(default_factory=dict)
     reason: str | None = None
 
@@ -88,6 +90,9 @@ class Schedule(_Part):
         days: Each date's booking, costs and forecast.
         forecast_bound: No bookings under this commitment cost less on the forecast days.
         usual_demand: The total size of a usual open day, to which the drivers apply.
+        unit: That of all sizes, where the tables name it.
+        service: The share of each date's forecast that had to be served, if it was not all.
+        set_aside: The odd days of the history that the forecast did not use.
         validation: What each forecast would have cost on the history, if "auto" chose.
         seconds: The time spent forecasting and solving.
         notes: Remarks on the history and the forecast.
@@ -101,6 +106,9 @@ class Schedule(_Part):
     days: list[ScheduledDay]
     forecast_bound: float | None = None
     usual_demand: float | None = None
+    unit: str | None = None
+    service: float | None = None
+    set_aside: list[datetime.date] | None = None
     validation: list[Validation] = Field(default_factory=list)
     seconds: float = 0.0
     notes: list[str] = Field(default_factory=list)

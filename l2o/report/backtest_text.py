@@ -54,9 +54,8 @@ def backtest_warnings(findings: Findings, instance: Instance) -> list[str]:
 def backtest_notes(findings: Findings, instance: Instance) -> list[str]:
     if not any(row["policy"] == SCHEDULE for row in findings["summary"]):
         return ["Policies that book each date are left out: they need scenarios named by date."]
-    first, last = (iso_date(instance.scenarios[at].name) for at in (0, -1))
-    assert first and last
-    if empty := (last - first).days + 1 - len(instance.scenarios):
+    dates = [day for scenario in instance.scenarios if (day := iso_date(scenario.name))]
+    if empty := (max(dates) - min(dates)).days + 1 - len(instance.scenarios):
         return [
             f"No policy pays for the {empty:,} dates that have no orders. If you would pay for "
             "bookings on them, use --count-empty-days."

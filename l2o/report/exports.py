@@ -5,9 +5,12 @@ import io
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from tempfile import gettempdir
 from typing import Any
 
 from l2o.formats.files import PathLike, write_atomically
+from l2o.model.errors import InputError
+from l2o.report.text import printable
 
 SUFFIXES = (".csv", ".xlsx")
 SHEET_ROWS = 1_048_575
@@ -26,7 +29,13 @@ def is_table_path(path: PathLike) -> bool:
 
 def write_table(path: PathLike, layout: Layout, rows: Iterable[Sequence[Any]]) -> None:
     write = _xlsx if Path(path).suffix.lower() == ".xlsx" else _csv
-    write_atomically(path, write(layout, rows))
+    try:
+        content = write(layout, rows)
+    except OSError as error:  # openpyxl builds each sheet in a temporary file
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). Free some room in {gettempdir()}."
+        ) from None
+    write_atomically(path, content)
 
 
 def _csv(layout: Layout, rows: Iterable[Sequence[Any]]) -> bytes:
@@ -51,7 +60,7 @@ def _xlsx(layout: Layout, rows: Iterable[Sequence[Any]]) -> bytes:
         cells = list(row)
         for place, value in enumerate(cells):
             if isinstance(value, str):
-                cells[place] = WriteOnlyCell(sheet, value)
+                cells[place] = WriteOnlyCell(sheet, printable(value))
                 cells[place].data_type = "s"
         sheet.append(cells)
 

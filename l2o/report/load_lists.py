@@ -83,7 +83,7 @@ def _rows(
                     group.stage,
                     printable(group.vehicle),
                     group.number,
-                    history.rows[number][item] if history.rows else None,
+                    _row_name(history.rows[number][item]) if history.rows else None,
                     item,
                     scenario.sizes[item],
                     scenario.weights[item] if scenario.weights else None,
@@ -91,6 +91,11 @@ def _rows(
                     printable(history.identifiers[number][item]) if history.identifiers else None,
                     *(printable(cell) if isinstance(cell, str) else cell for cell in cells),
                 ]
+
+
+def _row_name(row: int) -> int | str:
+    """A row of one of several files names that file too."""
+    return row if type(row) is int else str(row)
 
 
 def require_load_list_path(path: PathLike | None) -> None:

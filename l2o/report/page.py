@@ -96,12 +96,17 @@ def _drivers(recourse: Recourse, model: Model, prediction: Prediction) -> list[d
     return panels
 
 
+def _with_unit(title: str, history: History, dimension: str) -> str:
+    unit = history.basis.units.get(dimension, "")
+    return title if title.endswith(f" {unit}") or not unit else f"{title}, {unit}"
+
+
 def _days(history: History, bill: Bill, binding: int) -> plan_plots.Days:
     problem = bill.recourse.problem
     booking = bill.recourse.booking
     used = usage(bill)
     name = problem.dimensions[binding].name
-    unit = history.basis.units.get(name, "")
+    measure = history.instance.origin.measure(name)
     demand = problem.items.totals[:, binding]
     booked = used.booked_room
     if binding != SIZE:
@@ -109,7 +114,7 @@ def _days(history: History, bill: Bill, binding: int) -> plan_plots.Days:
         booked = np.full(len(demand), booking[booking > 0] @ limits)
     return plan_plots.Days(
         names=[day.name or str(number) for number, day in enumerate(history.instance.scenarios)],
-        measure=f"Total {name}" + f", {unit}" * bool(unit),
+        measure=_with_unit(f"Total {measure}", history, name),
         demand=demand,
         booked=booked,
         needs_spot=used.spot_bins > 0,
@@ -149,11 +154,11 @@ def _section(
     ranges = price_ranges(instance, plan, Budget(seconds))
     section |= {
         "period": period,
-        "limit": risk.binding_limit,
-        "headline": summary.headline(plan),
+        "limit": instance.origin.measure(risk.binding_limit),
+        "headline": summary.headline(plan, instance.origin),
         "booking": summary.booking_rows(plan, instance),
         "costs": summary.cost_lines(plan, risk, history, currency),
-        "risks": summary.risk_lines(risk, len(instance.scenarios), period),
+        "risks": summary.risk_lines(risk, history),
         "changes": summary.change_rows(plan, risk),
         "prices": summary.price_rows(ranges, plan, currency),
         "prices_left_out": len(instance.offers) - len(ranges),
@@ -164,7 +169,7 @@ def _section(
             plan_plots.cost_against_capacity,
             _curve(recourse, plan, risk, capacity),
             (capacity @ recourse.booking, recourse.cost),
-            f"{AXIS_TITLES.get(axis, axis.capitalize())} booked",
+            _with_unit(f"{AXIS_TITLES.get(axis, axis.capitalize())} booked", history, axis),
         ),
         "spread": picture(plan_plots.cost_spread, bill.daily, problem.probability, risk.cost_p95),
         "drivers": [],
@@ -174,6 +179,8 @@ def _section(
         prediction = predict(problem, model, Budget(CURVE_SECONDS))
         section["guess"] = problem.by_name(prediction.booking)
         section["drivers"] = _drivers(recourse, model, prediction)
+        section["on_the_model"] = prediction.notes
+        section["notes"] = [note for note in plan.notes if note not in prediction.notes]
     return section
 
 

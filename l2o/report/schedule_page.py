@@ -7,7 +7,7 @@ from l2o.analysis import backtesting
 from l2o.forecasting.forecaster import RECENT
 from l2o.formats.basis import Basis
 from l2o.formats.tables import History
-from l2o.model.instance import Instance
+from l2o.model.instance import PALLETS, Instance
 from l2o.model.schedule import Schedule
 from l2o.model.tables import Findings
 from l2o.report import schedule_plots, schedule_text
@@ -21,13 +21,18 @@ DAYS_SHOWN = 56
 
 
 def schedule_page(
-    schedules: Mapping[str, Schedule], histories: Mapping[str, Instance], basis: Basis
+    schedules: Mapping[str, Schedule],
+    histories: Mapping[str, Instance],
+    basis: Basis,
+    currency: str = "",
 ) -> str:
-    sections = [_section(schedule, histories[name]) for name, schedule in schedules.items()]
+    sections = [
+        _section(schedule, histories[name], currency) for name, schedule in schedules.items()
+    ]
     return fill("schedule.html", sections=sections, given=basis)
 
 
-def _section(schedule: Schedule, history: Instance) -> dict[str, Any]:
+def _section(schedule: Schedule, history: Instance, currency: str) -> dict[str, Any]:
     past = Past(history, schedule.days[0].date)
     shown = max(DAYS_SHOWN, 2 * len(schedule.days))
     totals = {day: total for day, total in past.totals.items() if (past.last - day).days < shown}
@@ -36,20 +41,23 @@ def _section(schedule: Schedule, history: Instance) -> dict[str, Any]:
         for day in schedule.days
     ]
     causes = len(schedule_plots.driver_effects(schedule))
+    usual = schedule.usual_demand or 0
+    if schedule.unit == PALLETS:
+        usual = round(usual) or usual
     return {
         "name": history.name,
         "history": f"{len(past.open_days):,} days with orders, from {past.first} to {past.last}",
         "headline": schedule_text.headline(schedule),
-        "summary": schedule_text.summary_lines(schedule),
-        "days": schedule_text.day_rows(schedule),
+        "summary": schedule_text.summary_lines(schedule, currency),
+        "days": schedule_text.day_rows(schedule, currency),
         "warnings": [*schedule.warnings, *(day.reason for day in schedule.days if day.reason)],
         "notes": schedule.notes,
         "fan": picture(schedule_plots.fan, totals, schedule, capacity, size=FULL_WIDTH),
-        "usual": amount(schedule.usual_demand or 0),
+        "usual": f"{amount(usual)} {schedule.unit or ''}".rstrip(),
         "drivers": causes
         and picture(schedule_plots.drivers, schedule, size=(FULL_WIDTH[0], 0.7 + 0.32 * causes)),
         "validation_title": schedule.validation and schedule_text.validation_title(schedule),
-        "validation": schedule_text.validation_rows(schedule),
+        "validation": schedule_text.validation_rows(schedule, currency),
         "validation_remark": schedule_text.validation_remark(schedule),
     }
 

@@ -9,8 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, DateFormatter
 from matplotlib.ticker import PercentFormatter
 
+from l2o.model.instance import PALLETS
 from l2o.model.schedule import Schedule
 from l2o.report.figures import BLUE, GREEN, GREY, ORANGE, grouped_digits
+from l2o.report.schedule_text import size_title
 from l2o.report.text import Rows, printable
 
 # Half a day each side, so that a single date has a width too.
@@ -29,6 +31,8 @@ def fan(
     ax: Axes, past: Mapping[date, float], schedule: Schedule, capacity: Sequence[float]
 ) -> None:
     """The history's last weeks, and after them each date's range and booked capacity."""
+    odd = [day for day in schedule.set_aside or () if day in past]
+    past = {day: total for day, total in past.items() if day not in odd}
     ax.bar(
         np.array(list(past), "datetime64[D]"),
         list(past.values()),
@@ -43,17 +47,21 @@ def fan(
         [[size for _, size in day.demand or ()] for day in days], 2, axis=0
     ).T
     ax.fill_between(steps, low, high, color=BLUE, alpha=0.25, lw=0, label="80% range")
-    ax.plot(steps, median, color=BLUE, lw=1.8, label="likely size")
+    ax.plot(steps, median, color=BLUE, lw=1.8, label="likely total")
     ax.plot(steps, np.repeat(capacity, 2), color=GREEN, lw=1.2, ls="--", label="booked capacity")
     if known := [day for day in days if day.known]:
         dates = np.array([day.date for day in known], "datetime64[D]")
         ax.bar(dates, [day.known or 0 for day in known], 0.8, color=ORANGE, label="known orders")
+    if odd:  # at their own height, they could dwarf all other days
+        dates = np.array(odd, "datetime64[D]")
+        ax.plot(dates, [0] * len(odd), "x", color=ORANGE, clip_on=False, label="set aside")
     ax.xaxis.set_major_locator(AutoDateLocator(interval_multiples=False))
     ax.xaxis.set_major_formatter(DateFormatter("%d %b"))
     ax.yaxis.set_major_formatter(grouped_digits())
-    ax.set(ylabel="Total size", ylim=(0, None))
+    ax.locator_params(axis="y", integer=schedule.unit == PALLETS)
+    ax.set(ylabel=f"Total {size_title(schedule)}", ylim=(0, None))
     ax.margins(x=timedelta(1) / (days[-1].date - min(past, default=days[0].date) + timedelta(1)))
-    ax.legend(ncols=5, loc="lower left", bbox_to_anchor=(0, 1))
+    ax.legend(ncols=6, loc="lower left", bbox_to_anchor=(0, 1))
 
 
 def driver_effects(schedule: Schedule) -> dict[str, list[float]]:

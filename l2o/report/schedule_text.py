@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from l2o.formats.files import PathLike
 from l2o.model.errors import InputError
+from l2o.model.instance import PALLETS
 from l2o.model.schedule import Schedule, ScheduledDay
 from l2o.model.tables import Row
 from l2o.report.exports import Layout, write_table
@@ -37,44 +38,63 @@ def outcome(result: Schedule | InputError) -> str:
     return f"would book {cell(dict(units))} over these dates, at {money(result.expected_cost)}"
 
 
-def day_rows(schedule: Schedule) -> list[Row]:
-    return [_day_row(day) for day in schedule.days]
+def size_title(schedule: Schedule) -> str:
+    if schedule.unit == PALLETS:
+        return PALLETS
+    return f"size ({schedule.unit})" if schedule.unit else "size"
 
 
-def _day_row(day: ScheduledDay) -> Row:
+def day_rows(schedule: Schedule, currency: str = "") -> list[Row]:
+    cost = f"cost ({currency})" if currency else "cost"
+    return [_day_row(day, size_title(schedule), cost) for day in schedule.days]
+
+
+def _day_row(day: ScheduledDay, size: str, cost: str) -> Row:
     row: Row = {"date": f"{day.date:%a %Y-%m-%d}", "book": day.booked}
     if demand := day.demand:
-        row["size"] = amount(demand.median)
+        row[size] = amount(demand.median)
         row["80% range"] = f"{amount(demand.low)} to {amount(demand.high)}"
-    row["cost"] = day.expected_cost
+    row[cost] = day.expected_cost
     row["spot"] = f"{day.chance_of_spot or 0:.0%}"
     optional = {
         "known": day.known and amount(day.known),
         "not served": day.chance_not_served and f"{day.chance_not_served:.0%}",
+        "short by": day.shortfall and amount(day.shortfall),
         "holiday": day.holiday,
     }
     return row | {name: value for name, value in optional.items() if value}
 
 
-def summary_lines(schedule: Schedule) -> dict[str, str]:
+def summary_lines(schedule: Schedule, currency: str = "") -> dict[str, str]:
     booked = sum(day.booking_cost or 0 for day in schedule.days)
     how = ", chosen on your own past" if schedule.validation else ""
     lines = {
         "Expected cost": (
-            f"{money(schedule.expected_cost)} in all = {money(booked)} booked + "
+            f"{money(schedule.expected_cost, currency)} in all = {money(booked)} booked + "
             f"{money(max(schedule.expected_cost - booked, 0))} paid on the day"
         ),
         "Forecast": f"{schedule.forecast}{how}: {FORECASTS[schedule.forecast]}",
         "Commitment": _COMMITS[schedule.commit],
         "In the table": (
-            "size is the orders' likely total, cost is the expected cost, and spot is the chance "
-            "of hiring more on the day"
+            f"{size_title(schedule)} is the orders' likely total, cost is the expected cost, and "
+            "spot is the chance of hiring more on the day"
         ),
     }
+    if any(day.shortfall for day in schedule.days):
+        lines["Shortfall"] = (
+            "not served is the chance that some orders stay behind, and short by is how much "
+            "stays behind then, on average"
+        )
+    if schedule.service:
+        lines["Service"] = (
+            f"at least {100 * schedule.service:g}% of each date's forecast is served in full. What "
+            "stays behind is in no cost"
+        )
     if schedule.forecast_bound is not None:
         lines["Quality"] = (
-            f"on the forecast days, no bookings cost less than {money(schedule.forecast_bound)}. "
-            "That bound does not hold for the real days, which will differ"
+            f"on the forecast days, no bookings cost less than "
+            f"{money(schedule.forecast_bound, currency)}. That bound does not hold for the real "
+            "days, which will differ"
         )
     if any(day.known for day in schedule.days):
         lines["Known orders"] = (
@@ -88,10 +108,11 @@ def validation_title(schedule: Schedule) -> str:
     return f"What each forecast would have cost on {schedule.validation[0].days} past days"
 
 
-def validation_rows(schedule: Schedule) -> list[Row]:
+def validation_rows(schedule: Schedule, currency: str = "") -> list[Row]:
+    cost = "cost a day" + f" ({currency})" * bool(currency)
     rows = []
     for each in schedule.validation:
-        row: Row = {"forecast": each.forecast, "cost a day": each.mean_cost}
+        row: Row = {"forecast": each.forecast, cost: each.mean_cost}
         if each.forecast == schedule.forecast:
             row["against the chosen"] = "chosen"
         elif each.percent_above_chosen is not None:
@@ -113,9 +134,10 @@ def write_schedules(path: PathLike, schedules: Mapping[str, Schedule], by: str |
     vehicles = list(dict.fromkeys(name for _, day in days for name in day.booked))
     figures = ("booking_cost", "expected_cost", "chance_of_spot", "chance_not_served", "known")
     columns = [
-        *([by] if by else []),
+        *([printable(by)] if by else []),
         *("date", "weekday", *(printable(f"book {name}") for name in vehicles)),
         *("demand_low", "demand_median", "demand_high", *figures, "holiday", "forecast"),
+        *("shortfall", "unit"),
     ]
     rows = (
         [
@@ -124,6 +146,7 @@ def write_schedules(path: PathLike, schedules: Mapping[str, Schedule], by: str |
             *(_tidy(total) for _, total in day.demand or ()),
             *(_tidy(getattr(day, figure)) for figure in figures),
             *(day.holiday, schedules[name].forecast),
+            *(_tidy(day.shortfall), schedules[name].unit),
         ]
         for name, day in days
     )

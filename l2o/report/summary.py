@@ -5,15 +5,15 @@ from l2o.analysis.risk import Current, Risk
 from l2o.analysis.structure import Fill
 from l2o.formats.tables import History
 from l2o.model.dimensions import BY_SIZE
-from l2o.model.instance import Instance
+from l2o.model.instance import Instance, Origin
 from l2o.model.plan import Plan
 from l2o.model.tables import Row
 from l2o.report.text import ENDINGS, cell, money, percent
 
 
-def headline(plan: Plan) -> str:
+def headline(plan: Plan, origin: Origin) -> str:
     if len(plan.booked) > 8:
-        return f"Book {sum(plan.booked.values())} bins of {len(plan.booked)} kinds"
+        return f"Book {sum(plan.booked.values())} {origin.bin}s of {len(plan.booked)} kinds"
     return f"Book {cell(plan.booked)}"
 
 
@@ -22,7 +22,9 @@ def booking_rows(plan: Plan, instance: Instance) -> list[Row]:
         {
             "vehicle": offer.name,
             "book": units,
-            "capacity each": float(offer.capacity) if offer.capacity % 1 else int(offer.capacity),
+            instance.origin.with_unit("capacity each"): float(offer.capacity)
+            if offer.capacity % 1
+            else int(offer.capacity),
             "cost": units * float(offer.cost),
         }
         for offer in instance.offers
@@ -53,7 +55,7 @@ def cost_lines(plan: Plan, risk: Risk, history: History, currency: str = "") -> 
     lines = {"Expected cost": f"{money(plan.expected_cost, currency)} a {history.period} = {split}"}
     if risk.current:
         lines["Against today"] = _against_today(risk.current, history, currency)
-    return lines | {"Saving": _saving(risk, history.period, currency), "Quality": quality(plan)}
+    return lines | {"Saving": _saving(risk, history, currency), "Quality": quality(plan)}
 
 
 def _against_today(current: Current, history: History, currency: str) -> str:
@@ -107,38 +109,50 @@ def quality(plan: Plan) -> str:
     return f"{verdict}: {bound} ({plan.method}, {plan.seconds:.2f} s{ending})"
 
 
-def _saving(risk: Risk, period: str, currency: str) -> str:
+def _saving(risk: Risk, history: History, currency: str) -> str:
+    period = history.period
+    has_minimum = any(offer.fewest for offer in history.instance.offers)
+    least = "booking only the contract's minimum" if has_minimum else "booking nothing"
     nothing = risk.booking_nothing
     if nothing is None:
         return "not priced: the time limit came first"
     if nothing.expected_cost is None or risk.saving is None:
         return (
-            f"booking nothing is no option: spot alone fails on {nothing.days_not_served} of the "
+            f"{least} is no option: with spot, it fails on {nothing.days_not_served} of the "
             f"{period}s"
         )
     share = percent(risk.saving / nothing.expected_cost if nothing.expected_cost else 0)
     return (
-        f"{money(risk.saving, currency)} a {period} ({share}) against booking nothing, at "
+        f"{money(risk.saving, currency)} a {period} ({share}) against {least}, at "
         f"{money(nothing.expected_cost, currency)}"
     )
 
 
-def _fill(fill: Fill) -> str:
+def _fill(fill: Fill, bins: str) -> str:
     shares = {"booked": fill.booked, "spot": fill.spot}
-    shown = [f"{name} bins {percent(share)}" for name, share in shares.items() if share is not None]
-    return ", ".join(shown) or "no bins"
+    shown = [
+        f"{name} {bins} {percent(share)}" for name, share in shares.items() if share is not None
+    ]
+    return ", ".join(shown) or f"no {bins}"
 
 
-def risk_lines(risk: Risk, days: int, period: str) -> dict[str, str]:
+def risk_lines(risk: Risk, history: History) -> dict[str, str]:
+    days = len(history.instance.scenarios)
+    period = history.period
+    origin = history.instance.origin
+    bins = f"{origin.bin}s"
     limited = [
         name
         for name, fill in risk.fills.items()
         if name == BY_SIZE.name or fill != Fill(None, None)
     ]
-    fills = {f"Fill by {name}": _fill(risk.fills[name]) for name in limited}
-    if others := " or ".join(name for name in limited if name != risk.binding_limit):
+    fills = {f"Fill by {origin.measure(name)}": _fill(risk.fills[name], bins) for name in limited}
+    if others := " or ".join(
+        origin.measure(name) for name in limited if name != risk.binding_limit
+    ):
         fills["Limit"] = (
-            f"{risk.binding_limit} binds: vehicles fill up by it sooner than by {others}"
+            f"{origin.measure(risk.binding_limit)} binds: vehicles fill up by it sooner than by "
+            f"{others}"
         )
     if risk.overflow_day_share:
         fills["Overflow"] = (

@@ -60,8 +60,16 @@ def executor(workers: Workers) -> Iterator[Pool]:
         with _dask(workers.cluster) as cluster:
             yield cluster
     elif (count := workers.processes or cores()) == 1:
-        with ThreadPoolExecutor(1) as thread:
+        thread = ThreadPoolExecutor(1)
+        try:
             yield Pool(thread, 1)
+        except KeyboardInterrupt:
+            thread.shutdown(wait=False, cancel_futures=True)
+            raise
+        except BaseException:
+            thread.shutdown(cancel_futures=True)
+            raise
+        thread.shutdown()
     elif kept := _kept.get():
         if count not in kept.pools:
             kept.pools[count] = kept.stack.enter_context(_processes(count))

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 
-from l2o.methods.api import plan
+from l2o.methods.api import evaluate, plan
 from l2o.model.errors import Fault, InputError
 from l2o.model.instance import Instance, Scenario
 from l2o.model.load_table import HIRED, LEFT_BEHIND
@@ -14,6 +15,7 @@ from l2o.planning.results.answer import day_costs, recourse_of
 from l2o.runtime.arrays import Flags, Floats
 from l2o.scheduling.forecast_days import ForecastDay
 from l2o.scheduling.past import Past
+from l2o.scheduling.service import with_endless_spot, within_service
 from l2o.verification.verdict import verify
 
 # A last resort costs this many times the dearest other way.
@@ -27,6 +29,7 @@ class SearchLimits:
     gap: float
     seed: int
     method: str = "exact"
+    service: float = 1.0  # the share of each date's forecast that must be served
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class DateCosts:
     expected_cost: float
     chance_of_spot: float
     chance_not_served: float
+    shortfall: float | None  # the mean size that stays behind when any does
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ class Booking:
     plan: Plan
     dates: list[DateCosts]
     reason: str | None  # why no booking serves all the days; `plan` then serves what it can
+    is_bounded: bool  # whether the plan's bound holds for all bookings
 
 
 def dear(instance: Instance) -> float:
@@ -57,9 +62,16 @@ def with_last_resort(instance: Instance) -> Instance:
     return instance.model_copy(update={"unserved_cost": dear(instance) / smallest})
 
 
-def _solved(instance: Instance, limits: SearchLimits, dates: int) -> Plan:
-    seconds = limits.seconds_a_date * dates
-    result = plan(instance, limits.method, time_limit=seconds, gap=limits.gap, seed=limits.seed)
+def _solved(
+    instance: Instance, limits: SearchLimits, dates: int, booked: dict[str, int] | None = None
+) -> Plan:
+    """The best booking, or the loads of one that is given."""
+    solve = (
+        partial(plan, instance, limits.method)
+        if booked is None
+        else partial(evaluate, booked, instance)
+    )
+    result = solve(time_limit=limits.seconds_a_date * dates, gap=limits.gap, seed=limits.seed)
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt
     return result
@@ -88,33 +100,58 @@ def book(past: Past, forecasts: dict[date, list[ForecastDay]], limits: SearchLim
         ]
     )
 
-    result = _solved(instance, limits, len(forecasts))
-    reason = None
-    if result.status == "infeasible":
+    required = {
+        number_of[id(outcome.scenario)]
+        for outcomes in forecasts.values()
+        for outcome in within_service(outcomes, past.offers, limits.service)
+    }
+    spares_some = len(required) < len(scenarios)
+    wanted = instance
+    if spares_some:
+        wanted = instance.with_scenarios(
+            [
+                day if number in required else with_endless_spot(day, past.offers)
+                for number, day in enumerate(instance.scenarios)
+            ]
+        )
+    result = _solved(wanted, limits, len(forecasts))
+    reason = result.reason if result.status == "infeasible" else None
+    has_last_resort = bool(reason) or spares_some
+    if has_last_resort and result.status != "unknown":
         instance = with_last_resort(instance)
-        reason = result.reason
-        result = _solved(instance, limits, len(forecasts))
+        result = _solved(instance, limits, len(forecasts), None if reason else result.booked)
     if not isinstance(result.scenarios, LazyDays):
         raise NoBooking(f"No booking was found for {next(iter(forecasts))}. {result.reason}")
     if not (verdict := verify(result, instance)):
         raise Fault(verdict.fault)
+    dates = _date_costs(result, instance, chances, has_last_resort)
+    return Booking(result, dates, reason, is_bounded=not has_last_resort)
+
+
+def _date_costs(
+    result: Plan, instance: Instance, chances: Floats, has_last_resort: bool
+) -> list[DateCosts]:
+    """`chances` is per date and forecast day. The price of a last resort is no cost."""
+    assert isinstance(result.scenarios, LazyDays)
     table = result.scenarios.table
-    recourse = recourse_of(result)
     daily: Floats = np.array(table.day_cost)
-    if reason:
-        daily = replace(day_costs(recourse), unserved=np.zeros(len(daily))).total
-    days = np.arange(len(scenarios))
-    needs_spot: Flags = np.isin(days, table.bin_day[table.bin_unit == HIRED])
-    is_short: Flags = np.isin(days, table.entry_day[table.entry_bin == LEFT_BEHIND])
-    dates = [
+    if has_last_resort:
+        daily = replace(day_costs(recourse_of(result)), unserved=np.zeros(len(daily))).total
+    needs_spot: Flags = np.isin(np.arange(len(daily)), table.bin_day[table.bin_unit == HIRED])
+    left = np.zeros(len(daily))
+    for entry in np.flatnonzero(table.entry_bin == LEFT_BEHIND):
+        day = table.entry_day[entry]
+        size = instance.scenarios[day].sizes[table.entry_item[entry]]
+        left[day] += float(size) * table.entry_copies[entry]
+    return [
         DateCosts(
             expected_cost=(result.booking_cost or 0) + float(chance @ daily),
             chance_of_spot=min(float(chance @ needs_spot), 1.0),
-            chance_not_served=min(float(chance @ is_short), 1.0),
+            chance_not_served=min(float(short := chance @ (left > 0)), 1.0),
+            shortfall=float(chance @ left / short) if short else None,
         )
         for chance in chances
     ]
-    return Booking(result, dates, reason)
 
 
 class NoBooking(InputError):

@@ -1,7 +1,6 @@
 """A history, its holidays and the user's own figures, as the series that forecasts read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from datetime import date
 from itertools import pairwise
 
@@ -12,17 +11,14 @@ from l2o.forecasting.trend import LONGEST_PAST, MOST_ORIGINS
 from l2o.formats.calendars import OwnFigures
 from l2o.runtime.arrays import Floats
 from l2o.scheduling.past import DAY, Past
+from l2o.scheduling.remarks import Remarks, named_date, named_dates
 
 # A column is an amount, such as a sales forecast, if it is above zero on this share of the open
 # days that it spans. Other columns mark special days, and are zero on dates that they leave out.
 AMOUNT_SHARE = 0.8
 FEWEST_AMOUNTS = 10
-
-
-@dataclass
-class Remarks:
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+# A coming figure is far outside the past ones if it is this many times as far out as any.
+FAR_OUT = 2
 
 
 def daily_series(
@@ -44,30 +40,68 @@ def daily_series(
     for name, figures in own.columns.items() if own else ():
         assert own
         column = _Column(f"{own.source}, column '{name}'", figures, past)
+        column.tame(dates, remarks)
         values = column.values(calendar)
         columns[name] = values.reshape(-1, WEEK)
         column.remark(values[: WEEK * weeks], dates, remarks)
-    coming = [holidays[day] for day in dates if day in holidays]
-    if coming and not known & holidays.keys():
-        remarks.notes.append(
-            f"The history holds no public holiday to learn from, so {coming[0]} is forecast as an "
-            "ordinary day."
-        )
+    remarks.notes += _on_unseen_holidays(past, dates, holidays)
     past_weeks = np.array(demand[: WEEK * weeks]).reshape(-1, WEEK)
     return Series(first, past_weeks, names.reshape(-1, WEEK), columns)
+
+
+def _on_unseen_holidays(past: Past, dates: list[date], holidays: Mapping[date, str]) -> list[str]:
+    """One that fell on a closed weekday has shown nothing."""
+    open_weekdays = {day.weekday() for day in past.open_days}
+    seen = {
+        holidays[day]
+        for day in past.known_dates
+        if day in holidays and day.weekday() in open_weekdays
+    }
+    unseen = [day for day in dates if day in holidays and holidays[day] not in seen]
+    if not unseen:
+        return []
+    names = ", ".join(f"{holidays[day]} ({named_date(day)})" for day in unseen)
+    if not seen:
+        return [
+            f"The history holds no public holiday to learn from, so {names} is forecast as an "
+            "ordinary day. If you close then, say so in a --calendar."
+        ]
+    return [f"The history has never seen {names}, so it is forecast like the other holidays."]
 
 
 class _Column:
     def __init__(self, place: str, figures: Mapping[date, float], past: Past) -> None:
         self.place = place
-        self.figures = figures
+        self.figures = dict(figures)
         first = min(figures, default=date.max)
         last = max(figures, default=date.min)
         spanned = [figures.get(day, 0) for day in past.open_days if first <= day <= last]
         amounts = [figure for figure in spanned if figure > 0]
         is_dense = len(amounts) >= max(FEWEST_AMOUNTS, AMOUNT_SHARE * len(spanned))
         self.is_amount = is_dense and len(set(amounts)) > 2
+        self._seen = amounts if self.is_amount else [figures.get(d, 0) for d in past.open_days]
         self._open_weekdays = {day.weekday() for day in past.open_days[-4 * WEEK :]}
+
+    def tame(self, dates: list[date], remarks: Remarks) -> None:
+        """A mark's effect grows without bound, so one far outside its past is not followed."""
+        least = min(self._seen)
+        most = max(self._seen)
+        reach = (FAR_OUT - 1) * (most - least or abs(most))
+        low, high = (
+            (least / FAR_OUT, most * FAR_OUT) if self.is_amount else (least - reach, most + reach)
+        )
+        far = [
+            day for day in dates if self.figures.get(day) and not low <= self.figures[day] <= high
+        ]
+        if not (far and reach):
+            return
+        effect = "the forecast follows it" if self.is_amount else "the nearest of those stands in"
+        remarks.warnings.append(
+            f"{self.place}: {self.figures[far[0]]:,g} on {named_dates(far)} is far outside the "
+            f"past values, {least:,g} to {most:,g}, and {effect}. Check it."
+        )
+        if not self.is_amount:
+            self.figures |= {day: min(max(self.figures[day], least), most) for day in far}
 
     def values(self, calendar: list[date]) -> Floats:
         """An amount acts by its logarithm. Where it is missing, that of a week before stands."""

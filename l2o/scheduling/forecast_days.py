@@ -51,7 +51,8 @@ class Mixes:
 
     @cached_property
     def latest(self) -> Scenario:
-        return self._past.days[self._dates[-1]]
+        """The last open day, without the mishaps of its vehicles."""
+        return self._past.days[self._dates[-1]].model_copy(update={"delivered": {}})
 
     def days(self, day: date, outlook: Outlook) -> list[ForecastDay]:
         """For each total, the nearest real day, with orders repeated or left out to match it."""

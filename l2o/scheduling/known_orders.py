@@ -2,13 +2,14 @@
 
 import datetime
 from collections.abc import Callable
+from itertools import chain
 from operator import attrgetter
 
-from l2o.model.dimensions import BY_WEIGHT, by_name
+from l2o.model.dimensions import BY_WEIGHT, all_bins, by_name
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance, Scenario
-from l2o.scheduling.daily_series import Remarks
 from l2o.scheduling.past import Past, by_date, dated
+from l2o.scheduling.remarks import Remarks
 
 
 def known_days(
@@ -31,4 +32,26 @@ def known_days(
     for what, given in lists.items():
         if given(latest) and any(day.sizes and given(day) is None for day in days.values()):
             raise InputError(f"The history has {what}, and the known orders have none. Add them.")
+    _check_classes(days, past, remarks)
     return days
+
+
+def _check_classes(days: dict[datetime.date, Scenario], past: Past, remarks: Remarks) -> None:
+    """Rules that were worked out from tables list only the classes that those held."""
+    rules = past.instance([past.days[past.open_days[-1]]])
+    pairs = rules.apart if isinstance(rules.apart, tuple) else ()
+    listed = [kind.accepts for kind in all_bins(rules) if kind.accepts is not None]
+    covered = {None, *past.origin.classes, *chain(*pairs, *listed)}
+    covered.update(*(day.classes or () for day in past.days.values()))
+    new = {name for day in days.values() for name in day.classes or ()} - covered
+    may_lapse = past.origin.has_class_rules and rules.apart is None
+    if not (new and (pairs or listed or may_lapse)):
+        return
+    names = ", ".join(sorted(map(str, new)))
+    finding = (
+        f"The known orders have classes that the history lacks ({names}), "
+        "so its rules on classes do not cover them."
+    )
+    if past.origin.is_from_tables:
+        raise InputError(f"{finding} Use 'l2o schedule --known', which reads both tables as one.")
+    remarks.warnings.append(f"{finding} Add them to apart and accepts.")

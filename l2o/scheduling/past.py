@@ -1,5 +1,7 @@
 """The history before a schedule's first date, and how far it can be trusted."""
 
+from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
@@ -10,6 +12,7 @@ import numpy as np
 from l2o.forecasting.forecaster import HISTORY, RECENT, RECENT_WEEKS
 from l2o.forecasting.series import WEEK
 from l2o.model.dates import iso_date
+from l2o.model.dimensions import BY_SIZE, Dimension
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance, Scenario
 
@@ -49,8 +52,13 @@ def by_date(days: list[tuple[date, Scenario]], what: str) -> dict[date, Scenario
     return dict(days)
 
 
+def total_of(scenario: Scenario, dimension: Dimension) -> float:
+    amounts = dimension.all_amounts([scenario])
+    return float(np.array(amounts, float) @ np.array(scenario.copies, float))
+
+
 def total_size(scenario: Scenario) -> float:
-    return float(np.array(scenario.sizes, float) @ np.array(scenario.copies, float))
+    return total_of(scenario, BY_SIZE)
 
 
 @dataclass(frozen=True)
@@ -77,6 +85,7 @@ class Past:
         self.last = max(days)
         self.days = {day: scenario for day, scenario in days.items() if day >= self.first}
         self.totals = {day: totals[day] for day in self.days}
+        self.set_aside = frozenset[date]()  # dates that are treated as unknown
         self.offers = history.offers
         self.unserved_cost = history.unserved_cost
         self.origin = history.origin
@@ -89,6 +98,21 @@ class Past:
             )
         if (self.start - self.first).days > LONGEST_HISTORY:
             raise InputError(f"The history begins on {self.first}. Check that date.")
+
+    def without(self, dates: Iterable[date]) -> "Past":
+        """The same past, in which these dates are neither open nor known."""
+        rest = copy(self)
+        rest.set_aside = self.set_aside.union(dates)
+        rest.open_days = [day for day in self.open_days if day not in rest.set_aside]
+        rest.known_dates = [day for day in self.known_dates if day not in rest.set_aside]
+        return rest if rest.open_days else self
+
+    def with_days(self, days: Mapping[date, Scenario]) -> "Past":
+        """The same past, with other orders on some of its open days."""
+        other = copy(self)
+        other.days = self.days | dict(days)
+        other.totals = self.totals | {day: total_size(each) for day, each in days.items()}
+        return other
 
     def instance(self, scenarios: list[Scenario]) -> Instance:
         """The history's offers on other days."""

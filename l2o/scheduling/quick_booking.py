@@ -41,7 +41,7 @@ class QuickBooker:
         days = [past.days[day] for day in past.open_days[-RECENT_DAYS:]]
         weight = sum(np.array(day.weights, float) @ day.copies for day in days if day.weights)
         self._density = float(weight) / sum(map(total_size, days))
-        top = 2 * max(past.totals.values())
+        top = 2 * max(past.totals[day] for day in past.open_days)
         offers = [self._as_delivered(offer, days) for offer in past.offers]
         self._offers = self._best(offers)
         self._booked = self._fleets(self._offers, top)

@@ -1,6 +1,7 @@
 """`schedule`: a forecast for each coming date, and the booking for it."""
 
 import datetime
+from math import ceil
 from time import perf_counter
 from typing import Annotated, Any, Literal
 
@@ -15,17 +16,21 @@ from l2o.formats.files import PathLike
 from l2o.formats.json_files import as_instance
 from l2o.formats.table import Dialect
 from l2o.model.errors import InputError, suggest
-from l2o.model.instance import Instance, Scenario
+from l2o.model.instance import PALLETS, Instance
 from l2o.model.plan import Plan
 from l2o.model.schedule import Commit, DemandRange, Schedule, ScheduledDay
 from l2o.model.validation import Record, validate
 from l2o.planning.warm_up import warm_up_for
+from l2o.scheduling.answer_checks import capped_forecasts, wild_bookings
 from l2o.scheduling.booking import Booking, DateCosts, SearchLimits, book
 from l2o.scheduling.challenge import classifier_saving
-from l2o.scheduling.daily_series import Remarks, daily_series
+from l2o.scheduling.daily_series import daily_series
 from l2o.scheduling.forecast_days import ForecastDay, Mixes, real_days, with_known
 from l2o.scheduling.known_orders import known_days
 from l2o.scheduling.past import DAY, Past, total_size
+from l2o.scheduling.remarks import Remarks
+from l2o.scheduling.special_dates import special_dates
+from l2o.scheduling.steady_past import steadied
 from l2o.scheduling.validation import Choice, choose, commitment
 
 AUTO = "auto"
@@ -34,6 +39,8 @@ MOST_DAYS = 366
 DEFAULT_GAP = 0.002
 DEFAULT_SECONDS = 5.0
 RANGE_SHARES = (0.1, 0.5, 0.9)
+# A forecast is at its cap if this share of it is.
+CAPPED_SHARE = 0.19
 
 
 class _Options(Record):
@@ -42,6 +49,7 @@ class _Options(Record):
     commit: Literal["day", "weekday", "period"]
     time_limit: Annotated[float, Field(gt=0)]
     gap: Annotated[float, Field(ge=0, lt=1)]
+    service: Annotated[float, Field(gt=0, le=1)]
 
 
 def schedule(
@@ -58,6 +66,8 @@ def schedule(
     time_limit: float | None = None,
     gap: float | None = None,
     seed: int = 0,
+    service: float = 1.0,
+    keep_odd_days: bool = False,
 ) -> Schedule:
     """What to book on each coming date.
 
@@ -78,16 +88,24 @@ def schedule(
         time_limit: Seconds for each date; by default 5.
         gap: How close to the best on the forecast days a booking must be; by default 0.002.
         seed: Of the packer's random choices.
+        service: The share of each date's forecast that must be served. The rest shows as
+            `chance_not_served` and `shortfall`.
+        keep_odd_days: Use the history as it stands. By default, a day unlike all others is set
+            aside, and the days before a step in demand are scaled to the new level.
     """
     if forecast not in (AUTO, *FORECASTS):
         raise InputError(
             f"There is no forecast '{forecast}'. {suggest(forecast, (AUTO, *FORECASTS))}"
         )
-    given = {"start": start, "days": days, "commit": commit}
-    given["time_limit"] = DEFAULT_SECONDS if time_limit is None else time_limit  # type: ignore[assignment]
-    given["gap"] = DEFAULT_GAP if gap is None else gap  # type: ignore[assignment]
+    given = {"start": start, "days": days, "commit": commit, "service": service}
+    given["time_limit"] = DEFAULT_SECONDS if time_limit is None else time_limit
+    given["gap"] = DEFAULT_GAP if gap is None else gap
     options = validate(_Options, given, "options")
     history = as_instance(history)
+    if options.service < 1 and history.unserved_cost is not None:
+        raise InputError(
+            "--service and --unserved-cost both let orders stay behind. Give only one of them."
+        )
     warm_up_for(history)
     started = perf_counter()
     remarks = Remarks()
@@ -102,38 +120,54 @@ def schedule(
         calendar = read_calendar(calendar, Dialect(), remarks.notes.append)
     if not isinstance(model, ForecastModel):
         model = load_forecast_model(model)
-    forecaster = Forecaster(daily_series(past, dates, named, calendar, remarks), model)
+    special = special_dates(past, dates, calendar, remarks)
+    past = past.without(special.exceptions)
+    series = daily_series(past, dates, named, special.calendar, remarks)
+    if not keep_odd_days:
+        past = steadied(past, series, forecast in (HISTORY, RECENT), remarks)
+        series = daily_series(past, dates, named, special.calendar, Remarks())
+    forecaster = Forecaster(series, model)
 
     choice = _choice(past, forecaster, dates, options.commit, forecast, remarks)
     if holidays is not None and choice.forecast not in (TREND, LEARNED):
         remarks.notes.append(f"The '{choice.forecast}' forecast does not use the holidays.")
     if calendar is not None and choice.forecast != LEARNED:
-        remarks.notes.append(f"The '{choice.forecast}' forecast does not use the calendar.")
-    forecasts = _forecast_days(past, forecaster, choice.forecast, dates, in_hand)
+        remarks.notes.append(
+            f"The '{choice.forecast}' forecast does not use the calendar, but to close or open "
+            "dates."
+        )
+    decided = special.forecasts(past)
+    ordinary = [day for day in dates if day not in decided]
+    forecasts = _forecast_days(past, forecaster, choice.forecast, ordinary, remarks) | decided
+    for day, orders in in_hand.items():
+        forecasts[day] = with_known(forecasts[day], orders, Mixes(past).latest)
     has_few_days = forecast == AUTO and choice.forecast == RECENT and options.commit != "period"
     method = _method_for_few_days(past, remarks) if has_few_days else "exact"
-    limits = SearchLimits(options.time_limit, options.gap, seed, method)
+    limits = SearchLimits(options.time_limit, options.gap, seed, method, options.service)
     bookings = _bookings(past, forecasts, options.commit, limits)
-    drivers = _drivers(past, forecaster, choice.forecast, dates)
+    drivers = _drivers(past, forecaster, choice.forecast, ordinary)
+    is_whole = past.origin.unit == PALLETS and all(total % 1 == 0 for total in past.totals.values())
     scheduled = [
         ScheduledDay(
             date=day,
             booked=booking.plan.booked,
             expected_cost=costs.expected_cost,
             booking_cost=booking.plan.booking_cost,
-            demand=_demand_range(forecasts[day]),
+            demand=_demand_range(forecasts[day], is_whole),
             known=(total_size(in_hand[day]) or None) if day in in_hand else None,
             holiday=named.get(day),
             chance_of_spot=costs.chance_of_spot,
             chance_not_served=costs.chance_not_served,
-            drivers=drivers[day] if any(each.total for each in forecasts[day]) else {},
+            shortfall=costs.shortfall and (ceil(costs.shortfall) if is_whole else costs.shortfall),
+            drivers=drivers.get(day, {}) if any(each.total for each in forecasts[day]) else {},
             reason=booking.reason if costs.chance_not_served else None,
         )
         for day, (booking, costs) in bookings.items()
     ]
     plans = [booking.plan for booking, _ in bookings.values()]
     remarks.notes += _notes_on(plans, scheduled)
-    is_bounded = not any(booking.reason for booking, _ in bookings.values())
+    remarks.warnings += wild_bookings(past, scheduled, forecasts)
+    is_bounded = all(booking.is_bounded for booking, _ in bookings.values())
     return Schedule(
         forecast=choice.forecast,
         commit=options.commit,
@@ -141,6 +175,9 @@ def schedule(
         days=scheduled,
         forecast_bound=sum(each.lower_bound or 0 for each in plans) if is_bounded else None,
         usual_demand=forecaster.usual,
+        unit=past.origin.unit or None,
+        service=options.service if options.service < 1 else None,
+        set_aside=sorted(past.set_aside - special.exceptions) or None,
         validation=choice.table,
         seconds=perf_counter() - started,
         notes=remarks.notes,
@@ -187,24 +224,25 @@ def _forecast_days(
     forecaster: Forecaster,
     forecast: str,
     dates: list[datetime.date],
-    in_hand: dict[datetime.date, Scenario],
+    remarks: Remarks,
 ) -> dict[datetime.date, list[ForecastDay]]:
     """Dates with the same forecast share one list."""
     mixes = Mixes(past)
     if forecast == HISTORY:
         forecasts = dict.fromkeys(dates, real_days(past, past.known_dates))
     elif forecast == RECENT:
-        by_weekday = {
-            day.weekday(): real_days(past, past.recent_dates(day)) for day in dates[:WEEK]
-        }
+        firsts = {day.weekday(): day for day in reversed(dates)}
+        by_weekday = {key: real_days(past, past.recent_dates(day)) for key, day in firsts.items()}
         forecasts = {day: by_weekday[day.weekday()] for day in dates}
     else:
         forecasts = {}
+        capped = []
         for day in dates:
             ahead, place = divmod((day - past.last).days - 1, WEEK)
-            forecasts[day] = mixes.days(day, forecaster.outlook(forecast, ahead)[-1, place])
-    for day, known in in_hand.items():
-        forecasts[day] = with_known(forecasts[day], known, mixes.latest)
+            outlook = forecaster.outlook(forecast, ahead)[-1, place]
+            forecasts[day] = mixes.days(day, outlook)
+            capped += [day] * bool(outlook.share_at_cap >= CAPPED_SHARE)
+        remarks.warnings += capped_forecasts(capped)
     return forecasts
 
 
@@ -215,7 +253,7 @@ def _bookings(
     limits: SearchLimits,
 ) -> dict[datetime.date, tuple[Booking, DateCosts]]:
     groups: dict[object, dict[datetime.date, list[ForecastDay]]] = {}
-    for day, outcomes in forecasts.items():
+    for day, outcomes in sorted(forecasts.items()):
         # Dates with the same forecast get the same booking, so it is sought once.
         key = id(outcomes) if commit == "day" else commitment(day, commit)
         groups.setdefault(key, {})[day] = outcomes
@@ -248,11 +286,12 @@ def _drivers(
     }
 
 
-def _demand_range(outcomes: list[ForecastDay]) -> DemandRange:
+def _demand_range(outcomes: list[ForecastDay], is_whole: bool) -> DemandRange:
     totals, chances = np.array(sorted((day.total, day.chance) for day in outcomes)).T
     # An outcome stands in the middle of its share, but a closed day fills all of its own.
     reached = np.cumsum(chances) - chances / 2 * (totals > 0)
-    low, median, high = np.interp(RANGE_SHARES, reached, totals).tolist()
+    sizes = np.interp(RANGE_SHARES, reached, totals)
+    low, median, high = (sizes.round() if is_whole else sizes).tolist()
     return DemandRange(low=low, median=median, high=high)
 
 

@@ -59,6 +59,8 @@ def choose(past: Past, forecaster: Forecaster, dates: list[date], commit: Commit
         groups: dict[object, list[int]] = {}
         for offset in offsets:
             day = series.date_of(WEEK * int(forecaster.origins[row]) + offset)
+            if day in past.set_aside:
+                continue
             # A short period is validated as several such periods in a week.
             period = (offset - lead) // len(dates)
             groups.setdefault((period, commitment(day, commit)), []).append(offset)
@@ -85,7 +87,8 @@ def _rounds(past: Past, forecaster: Forecaster, offsets: range) -> list[int]:
     series = forecaster.series
     rounds = list[int]()
     orders = 0
-    demand = series.demand.ravel()
+    unknown = np.flatnonzero(np.isnan(series.demand)).tolist()
+    holes = {day for day in unknown if series.date_of(day) not in past.set_aside}
     latest = len(forecaster.origins) - 1 - -(-offsets.stop // WEEK)
     for row in range(latest, -1, -len(offsets) // WEEK):
         origin = int(forecaster.origins[row])
@@ -95,7 +98,7 @@ def _rounds(past: Past, forecaster: Forecaster, offsets: range) -> list[int]:
             break
         days = range(WEEK * origin + offsets.start, WEEK * origin + offsets.stop)
         # A hole can neither be paid for nor booked from.
-        if not np.isnan(demand[WEEK * (origin - 1) : days.stop]).any():
+        if holes.isdisjoint(range(WEEK * (origin - 1), days.stop)):
             rounds.append(row)
             orders += sum(len(as_it_was(past, series.date_of(day)).sizes) for day in days)
     return rounds

@@ -21,8 +21,9 @@ from l2o.model.tables import Row
 from l2o.report.study import OWN
 from l2o.report.terminal import print_table
 from l2o.runtime.statistics import mean_and_margin
-from l2o.scheduling.daily_series import Remarks, daily_series
+from l2o.scheduling.daily_series import daily_series
 from l2o.scheduling.past import DAY, Past
+from l2o.scheduling.remarks import Remarks
 from l2o.stages.context import Context
 from l2o.stages.jobs import digest, run_jobs
 

@@ -1,4 +1,7 @@
 import csv
+import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import openpyxl
@@ -6,6 +9,7 @@ import pytest
 
 import l2o
 from tests.histories import on, weekly
+from tests.processes import ENVIRONMENT, running, wait_for
 from tests.support import EXAMPLES
 
 TABLES = ("--orders", "o.csv", "--rates", "r.csv")
@@ -129,3 +133,42 @@ def test_the_backtest_sets_the_schedule_beside_the_rules(cli):
         )
         assert 0 < row["margin_percent"] < 5 < -row["percent_above_l2o"]
     assert Path("b.html").read_text().count("<img") == 2
+
+
+def test_pallets_stay_whole_and_costs_have_their_currency(cli):
+    for name, title in (("o.csv", "size"), ("r.csv", "capacity")):
+        Path(name).write_text(Path(name).read_text().replace(title, "pallets"))
+    shown = cli(
+        "schedule", *TABLES, *FROM, "--currency", "EUR", "-o", "s.json", "--report", "s.html"
+    )
+    schedule = l2o.read_schedule("s.json")
+    assert schedule.unit == "pallets"
+    assert {total % 1 for day in schedule.days for _, total in day.demand} == {0}
+    for text in (shown.out.lower(), Path("s.html").read_text().lower()):
+        assert all(words in text for words in ("pallets is the", "cost (eur)", " eur in all"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs /dev/full and a limit on file sizes")
+@pytest.mark.parametrize(
+    "command", ["{} --json > /dev/full", "{} > /dev/full", "ulimit -f 1; {} -o s.xlsx"]
+)
+def test_a_full_disk_is_one_line(command):
+    schedule = f"l2o schedule {' '.join(TABLES)} --forecast recent --days 60"
+    run = subprocess.run(
+        command.format(schedule), shell=True, env=ENVIRONMENT, capture_output=True, text=True
+    )
+    assert (run.returncode, "cannot be written" in run.stderr) == (2, True)
+    assert "Traceback" not in run.stderr
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends a signal")
+def test_ctrl_c_does_not_wait_for_one_workers_task():
+    script = (
+        "import pathlib, time, l2o.cli.main, l2o.cli.schedule;"
+        "l2o.cli.schedule._work = lambda _: (pathlib.Path('busy').touch(), time.sleep(600));"
+        "l2o.cli.main.main()"
+    )
+    with running(sys.executable, "-c", script, "schedule", *TABLES, "--workers", 1) as process:
+        wait_for(Path("busy").exists)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130

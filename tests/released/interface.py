@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from typer.main import get_command
 
 import l2o
-from l2o.cli.main import application
+from l2o.cli.application import application
 from l2o.formats.options import TableOptions
 
 RELEASED = Path(__file__).with_name("interface.json")

@@ -95,6 +95,7 @@ def test_the_report_says_what_it_rests_on(cli):
         "size from 'Volume (m3)'",
         "--where mode=road, --skip-bad-rows",
         "2 of 4 used; left out: 1 with a bad cell, 1 outside this selection",
+        "Not every row is used. Of 4 rows, these are left out: 1 with a bad cell",
         "van 12 m³ 1,200 kg 100.00 180.00",
         "saves 200.00 EUR a day (66.7%), or 400.00 EUR over these 2 days",
         "Warning. o.csv: each row is read as one item, but the column 'Cartons'",
@@ -108,6 +109,6 @@ def test_the_chart_is_by_the_limit_that_binds_and_marks_days_that_leave_items(cl
     rows = "2026-03-02,1,600,4\n2026-03-03,1,600,4\n2026-03-04,1,1300,1\n"
     text, charts = report_of(cli, "date,volume,weight,quantity\n" + rows, "--unserved-cost", 500)
     assert "weight binds" in text
-    assert "Fill by weight booked bins 66.7%" in text
+    assert "Fill by weight booked vehicles 66.7%" in text
     assert "Total weight, kg" in charts[0]
     assert ("items left behind" in charts[0], CRIMSON in charts[0]) == (True, True)

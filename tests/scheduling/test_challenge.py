@@ -22,6 +22,6 @@ def test_the_classifier_books_few_days_only_if_it_validates_better(monkeypatch, 
         return l2o.plan(instance, method, **options)
 
     monkeypatch.setattr("l2o.scheduling.booking.plan", plan)
-    schedule = l2o.schedule(history, on(98))
+    schedule = l2o.schedule(history, on(98), keep_odd_days=True)
     assert methods == {"classifier" if is_used else "exact"}
     assert any("classifier" in note for note in schedule.notes) == is_used

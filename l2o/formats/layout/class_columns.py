@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable
 
-from l2o.formats.classes import class_field, listed_values, value_of
+from l2o.formats.classes import class_field, is_about_goods, listed_values, value_of
 from l2o.formats.columns import label_key, plain
+from l2o.formats.doubts import Choice, Doubt, UnsettledError
 from l2o.formats.files import Note
 from l2o.formats.layout import words
-from l2o.formats.layout.doubts import Choice, Doubt, UnsettledError
 from l2o.formats.options import NONE, TableOptions
 from l2o.formats.profile import Column
 from l2o.formats.table import Table
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import ALL_APART
+
+MOST_NOTED = 2
 
 
 def claim_class_columns(
@@ -35,6 +37,7 @@ def claim_class_columns(
         values += [value for cell in cells for value in listed_values(str(cell))]
     if not options.class_columns:
         found += _holding(orders, values, found)
+        found += _awaiting(orders, values, found)
     if not found and (values or ALL_APART in map(str.lower, options.apart)):
         raise _which_column(orders)
     titles = list(dict.fromkeys(column.title for column in found))
@@ -45,12 +48,12 @@ def claim_class_columns(
 
 def note_unused_classes(orders: Table, options: TableOptions, note: Note) -> None:
     """Pooling two lanes in one vehicle should never happen without a word."""
-    for column in orders.free if not options.apart else ():
-        if column.says(words.CLASS) and column.is_text and len(_values(column)) > 1:
-            note(
-                f"{orders.source}: orders with different {column} share vehicles. If they cannot, "
-                f"add --apart '{column.title}'."
-            )
+    found = [c for c in orders.free if c.says(words.CLASS) and c.is_text and len(c.values) > 1]
+    for column in found[:MOST_NOTED] if not options.apart else ():
+        note(
+            f"{orders.source}: orders with different {column} share vehicles. If they cannot, "
+            f"add --apart '{column.title}'."
+        )
 
 
 def _titled(orders: Table, title: str) -> Column | None:
@@ -60,20 +63,27 @@ def _titled(orders: Table, title: str) -> Column | None:
     return orders.column(title, "--apart") if is_there else None
 
 
-def _values(column: Column) -> set[str]:
-    return {label_key(str(cell)) for cell in column.filled}
-
-
 def _holding(orders: Table, values: list[str], known: list[Column]) -> list[Column]:
     """For each value that no `known` column holds, the one free column that does."""
     found = []
     for value in {label_key(value_of(value)) for value in values}:
-        if not any(value in _values(column) for column in known):
-            holders = [c for c in orders.free if not c.is_numeric and value in _values(c)]
+        if not any(value in column.values for column in known):
+            holders = [c for c in orders.free if not c.is_numeric and value in c.values]
             if len(holders) > 1:
                 raise _which_column(orders)
             found += holders
     return sorted(set(found), key=lambda column: column.index)
+
+
+def _awaiting(orders: Table, values: list[str], known: list[Column]) -> list[Column]:
+    """Columns for values that the first rows lack, and that are unlike those of `known` ones."""
+    kinds = {is_about_goods(column.values) for column in known}
+    held = set().union(*(column.values for column in known))
+    wanted = {is_about_goods([v]) for v in values if "=" not in v and label_key(v) not in held}
+    texts = [c for c in orders.free if c.is_text and c.says(words.CLASS) and c not in known]
+    named = [_titled(orders, value.partition("=")[0]) for value in values if "=" in value]
+    alike = [column for column in texts if is_about_goods(column.values) in wanted - kinds]
+    return list(filter(None, named)) + (alike if known else [])
 
 
 def _which_column(orders: Table) -> UnsettledError:

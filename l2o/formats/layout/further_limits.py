@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from l2o.formats.columns import plain
 from l2o.formats.files import Note
 from l2o.formats.layout import signs, words
-from l2o.formats.layout.matching import Pair
-from l2o.formats.layout.measures import kind_of, single
+from l2o.formats.layout.measures import Pair, kind_of, single
+from l2o.formats.layout.unit_checks import unknown_unit
 from l2o.formats.options import NONE, TableOptions
 from l2o.formats.profile import Column
 from l2o.formats.table import Table
@@ -41,11 +41,11 @@ def claim_named_limits(orders: Table, card: Table, options: TableOptions) -> lis
         if title.lower() == NONE:
             continue
         is_counted = words.COUNTED.fullmatch(plain(title)) and not any(
-            _subject(column) == plain(title) for column in orders.free
+            subject_in(column) == plain(title) for column in orders.free
         )
         amount = None if is_counted else orders.column(title, "--limit")
-        subject = plain(title) if amount is None else _subject(amount)
-        found = [column for column in card.free if _subject(column) == subject]
+        subject = plain(title) if amount is None else subject_in(amount)
+        found = [column for column in card.free if subject_in(column) == subject]
         if card_title:
             found = [card.column(card_title, "--limit")]
         if len(found) != 1:
@@ -69,7 +69,7 @@ def claim_evident_limits(
         amounts = [
             column for column in orders.free if column.is_numeric and _could_be_additive(column)
         ]
-        found = [column for column in amounts if _subject(column) == _subject(limit)]
+        found = [column for column in amounts if subject_in(column) == subject_in(limit)]
         if kind_of(limit) in _ADDITIVE:
             found = found or [
                 column
@@ -79,7 +79,7 @@ def claim_evident_limits(
         is_evident = is_called_a_limit or kind_of(limit) in _ADDITIVE or signs.is_unexplained(limit)
         if len(found) == 1 and is_evident and (is_called_a_limit or not signs.is_price(limit)):
             limits.append(_claimed(orders, card, found[0], limit, limits))
-        elif is_called_a_limit and not found and words.COUNTED.fullmatch(_subject(limit)):
+        elif is_called_a_limit and not found and words.COUNTED.fullmatch(subject_in(limit)):
             limits.append(_claimed(orders, card, None, limit, limits))
         elif is_called_a_limit and not limit.says(words.AVAILABLE) and not limit.says(words.SPOT):
             note(
@@ -98,7 +98,7 @@ def _could_be_additive(column: Column) -> bool:
     )
 
 
-def _subject(column: Column) -> str:
+def subject_in(column: Column) -> str:
     """What a column is about: "pallets" for "Max. pallets (EUR)" and "Total pallets" alike."""
     name = plain(_BRACKETS.sub("", column.title))
     bare = words.NUMBER_OF.sub("", words.LINE.sub("", words.LIMIT.sub("", name)))
@@ -108,7 +108,7 @@ def _subject(column: Column) -> str:
 def _claimed(
     orders: Table, card: Table, amount: Column | None, limit: Column, others: list[FurtherLimit]
 ) -> FurtherLimit:
-    name = _subject(amount or limit) or f"limit {len(others) + 1}"
+    name = subject_in(amount or limit) or f"limit {len(others) + 1}"
     while name in {"size", "weight", *(other.name for other in others)}:
         name = f"further {name}"
     pair = None if amount is None else Pair(single(amount), single(limit))
@@ -124,6 +124,16 @@ def _claimed(
 def _require_like_units(orders: Table, pair: Pair) -> None:
     amount = pair.amount
     limit = pair.limit
+    stated = [
+        each.unit.name if each.unit else unknown_unit(each.column) for each in (amount, limit)
+    ]
+    is_unknown = not (amount.unit and limit.unit) and Kind.PALLETS not in (amount.kind, limit.kind)
+    if is_unknown and all(stated) and len(set(map(plain, stated))) > 1:
+        orders.doubt(
+            f"{orders.source}: '{amount.column.title}' is in {stated[0]}, and its limit "
+            f"'{limit.column.title}' in {stated[1]}, and neither is converted. Give both in one "
+            "unit."
+        )
     if not (amount.unit and limit.unit) or amount.fits(limit):
         return
     # Loading metres are often headed with a plain "m".

@@ -1,41 +1,17 @@
 """Setting the orders' size and weight against the rate card's limits, in the same units."""
 
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 from typing import NamedTuple
 
-from l2o.formats.layout.doubts import Choice, Doubt, UnsettledError, choices, listed, missing, which
-from l2o.formats.layout.measures import Measure
+from l2o.formats.doubts import Choice, Doubt
+from l2o.formats.layout.measures import Measure, Pair
 from l2o.formats.layout.order_columns import OrderColumns
+from l2o.formats.layout.questions import choices, listed, missing, which
 from l2o.formats.layout.rate_columns import RateColumns
-from l2o.formats.layout.signs import is_same
-from l2o.formats.units import TON, Kind, Unit, base_unit, common_unit, ratio
+from l2o.formats.layout.signs import could_be_measure, is_same
+from l2o.formats.layout.unit_checks import unit_doubts
+from l2o.formats.units import Kind
 from l2o.model.errors import InputError
-
-
-@dataclass(frozen=True)
-class Pair:
-    """An amount of the orders, and the limit that it is set against."""
-
-    amount: Measure
-    limit: Measure
-
-    @property
-    def unit(self) -> Unit | None:
-        """That of the instance. Where only one side names its unit, the other is taken to agree."""
-        if self.amount.unit_column and self.amount.unit and self.limit.unit:
-            return base_unit(self.amount.unit)
-        if self.amount.unit and self.limit.unit:
-            return common_unit(self.amount.unit, self.limit.unit)
-        return self.amount.unit or self.limit.unit
-
-    def factor(self, unit: Unit | None) -> Decimal | None:
-        """What figures in `unit` are multiplied by."""
-        return ratio(unit, self.unit) if unit and self.unit else None
-
-    @property
-    def is_sure(self) -> bool:
-        return self.amount.kind is not None and self.amount.kind == self.limit.kind
 
 
 @dataclass
@@ -77,9 +53,10 @@ def match(orders: OrderColumns, rates: RateColumns, has_quantity: bool) -> Match
         if len(weights) > 1:
             raise which(orders.table, "weight", [each.column for each in weights])
         weight = Pair(weights[0], payload)
-    for role, pair in (("size", size), ("weight", weight)):
-        if pair:
-            doubts += _unit_doubts(orders, role, pair)
+    for pair in filter(None, (size, weight)):
+        option = "weight_unit" if pair.amount in weights else "size_unit"
+        limit_option = "max_weight_unit" if pair.limit == payload else "capacity_unit"
+        doubts += unit_doubts(orders.table, rates.table, pair, option, limit_option)
     return Match(size, weight, doubts)
 
 
@@ -192,7 +169,7 @@ def _by_weight(
     unnamed = [space for space in spaces if space.kind in (None, Kind.MASS)]
     limit = payload or (unnamed[0] if len(unnamed) == 1 else None)
     if not (spaces or payload):
-        possible = [column for column in rates.table.free if column.is_amount]
+        possible = list(filter(could_be_measure, rates.table.free))
         raise missing(rates.table, "capacity", possible, is_rates=True)
     if limit and not weights and (plain := [size for size in sizes if size.kind is None]):
         if not spaces:
@@ -200,7 +177,7 @@ def _by_weight(
         return Pair(plain[0], limit)
     if not (limit and weights) or (is_flagged and sizes[0].kind):
         if not sizes:
-            possible = [column for column in orders.table.free if column.is_amount]
+            possible = list(filter(could_be_measure, orders.table.free))
             more = " Three sides can be named with --dimension-columns."
             raise missing(orders.table, "size", possible, more=more)
         have = spaces[0] if spaces else payload
@@ -221,7 +198,7 @@ def _by_weight(
             f"{source}: {plain[0].column} is set against {limit.title} of the rate card, which is "
             f"a weight. The orders' weight is in {weight.column}."
         )
-        doubts.append(Doubt(finding, [as_size], *choices("size", [plain[0].column])))
+        doubts.append(Doubt(finding, [as_size], choices("size", [plain[0].column])[0]))
         return Pair(plain[0], limit)
     if limit.kind is None:
         finding = (
@@ -235,30 +212,3 @@ def _by_weight(
             f"Only weight limits a load: the other table has nothing to set against {unused.title}."
         )
     return Pair(weight, limit)
-
-
-def _unit_doubts(orders: OrderColumns, role: str, pair: Pair) -> list[Doubt]:
-    amount = pair.amount
-    limit = pair.limit
-    if amount.unit and limit.unit and amount.unit.kind != limit.unit.kind:
-        raise UnsettledError(
-            Doubt(
-                f"{orders.table.source}: {amount.title} is in {amount.unit.name}, and the rate "
-                f"card's {limit.title} is in {limit.unit.name}. Name columns of one kind.",
-                [],
-            )
-        )
-    if not (amount.unit and limit.unit) or (amount.unit == TON) == (limit.unit == TON):
-        return []
-    side = amount if amount.unit == TON else limit
-    option = (
-        f"{role if side is amount else {'size': 'capacity', 'weight': 'max_weight'}[role]}_unit"
-    )
-    finding = f"{side.title} is read as tonnes of 1,000 kg, and could be in US tons of 907 kg."
-    return [
-        Doubt(
-            finding,
-            [Choice("read US tons", {option: "short tons"})],
-            Choice("read tonnes", {option: "t"}),
-        )
-    ]

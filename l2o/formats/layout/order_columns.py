@@ -9,9 +9,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from l2o.formats.dates import date_keys
+from l2o.formats.doubts import Choice, Doubt, Stakes
 from l2o.formats.layout import signs, words
-from l2o.formats.layout.doubts import Choice, Doubt, choices, listed, missing, which
-from l2o.formats.layout.measures import Measure, box, found_box, kind_of, single
+from l2o.formats.layout.measures import Measure, Pair, box, found_box, kind_of, single
+from l2o.formats.layout.questions import choices, listed, missing, which
 from l2o.formats.options import NONE, ORDER_ROLES, TableOptions
 from l2o.formats.profile import Column
 from l2o.formats.table import Table
@@ -19,6 +20,11 @@ from l2o.formats.units import Kind
 
 # A column with no telling name could be a quantity if its usual value is at most this.
 LARGEST_USUAL_COUNT = 200
+# In the largest vehicle's loads: a typical line or day's row that is too large to believe, and the
+# least that could be a line's total.
+HUGE_LINE = 2
+HUGE_DAY = 50
+SMALLEST_TOTAL = 0.02
 
 
 @dataclass
@@ -36,6 +42,8 @@ class OrderColumns:
             if (title := getattr(self.options, f"{role}_column")) and title.lower() != NONE:
                 self.named[role] = self.table.column(title, f"--{role}-column")
                 self.table.claim(role, self.named[role])
+        titles = (title for title in self.options.per_order if title.lower() != NONE)
+        self.per_order = {self.table.column(title, "--per-order").index for title in titles}
 
     def is_open(self, role: str) -> bool:
         """Whether the user has left this column to us."""
@@ -48,8 +56,12 @@ class OrderColumns:
                 raise missing(table, "date", [])
             return
         dated = [c for c in table.free if c.is_dates or (c.could_be_dates and c.says(words.DATE))]
+        dated = [column for column in dated if not column.says(words.VOID)]
         usual = table.usual("date", loosely=True)
         usual = [column for column in usual if column.could_be_dates] or ([] if dated else usual)
+        pickups = [column for column in dated if signs.nearness(column) == signs.LEAVING]
+        if len(pickups) == 1 and all(column.says(words.STAMP) for column in usual):
+            usual = pickups
         pool = usual or dated
         if not pool:
             if is_needed:
@@ -69,7 +81,9 @@ class OrderColumns:
                 f"{table.source}: the day on which an order travels is read from {chosen}, and "
                 f"could be in {listed(rivals)}."
             )
-            self.doubts.append(Doubt(finding, choices("date", rivals), *choices("date", [chosen])))
+            self.doubts.append(
+                Doubt(finding, choices("date", rivals), choices("date", [chosen])[0])
+            )
         elif others:
             self.notes.append(f"{table.source}: the dates in {listed(others)} are not used.")
 
@@ -201,16 +215,21 @@ class OrderColumns:
             finding = (
                 f"{source}: the quantity is read from {quantity}, and could be {listed(possible)}."
             )
-            return Doubt(finding, others, *choices("quantity", [quantity]))
+            return Doubt(finding, others, choices("quantity", [quantity])[0], Stakes.SCALE)
         finding = (
             f"{source}: each row is read as one item, but the column {listed(possible)} could be "
             "a quantity."
         )
         return Doubt(
-            finding, others, Choice("read each row as one item", {"quantity_column": NONE})
+            finding,
+            others,
+            Choice("read each row as one item", {"quantity_column": NONE}),
+            Stakes.SCALE,
         )
 
-    def line_totals(self, measures: dict[str, Measure], quantity: Column | None) -> set[str]:
+    def line_totals(
+        self, measures: dict[str, Measure], quantity: Column | None, size: Pair
+    ) -> set[str]:
         """Which of "size" and "weight" are given for the whole line, and not for one piece."""
         totals = set()
         unsure = {}
@@ -218,6 +237,8 @@ class OrderColumns:
             per = getattr(self.options, f"{role}_per") or (
                 "line" if self.options.line_totals else None
             )
+            if measure.column.index in self.per_order:
+                continue
             if per == "line" or (per is None and measure.is_line_total):
                 totals.add(role)
             elif per is None and not (measure.is_box or measure.column.says(words.PIECE)):
@@ -228,7 +249,8 @@ class OrderColumns:
             c.says(words.GROSS) for c in unsure.values()
         )
         rising = any(signs.rises_with(column, quantity, is_shipment) for column in unsure.values())
-        if unsure and (totals or rising):
+        is_huge = "size" in unsure and self._are_lines_huge(size, quantity)
+        if unsure and (totals or rising or is_huge):
             finding = (
                 f"{self.table.source}: {' and '.join(map(str, unsure.values()))} "
                 f"{'are' if len(unsure) > 1 else 'is'} multiplied by {quantity}, but may already "
@@ -238,8 +260,21 @@ class OrderColumns:
                 Choice(label, {f"{role}_per": per for role in unsure})
                 for label, per in (("read totals", "line"), ("multiply", "piece"))
             )
-            self.doubts.append(Doubt(finding, [by_line], by_piece))
+            self.doubts.append(Doubt(finding, [by_line], by_piece, Stakes.SCALE))
         return totals
+
+    def _are_lines_huge(self, size: Pair, quantity: Column) -> bool:
+        """Whether multiplying makes a typical line far larger than any vehicle."""
+        amounts = size.amount.column.numbers * float(size.factor(size.amount.unit) or 1)
+        sides = [column.numbers.max(initial=0) for column in size.limit.columns]
+        room = np.prod(sides) * float(size.factor(size.limit.unit) or 1)
+        if not len(amounts) or np.median(amounts) < SMALLEST_TOTAL * room:
+            return False
+        dates = self.table.columns[self.table.place_of.get("date", quantity.index)].filled
+        # A row for each day may well be a day's count of like pieces.
+        is_export = size.amount.unit and len(set(date_keys(dates))) < len(dates)
+        vehicles = np.median(amounts) * np.median(quantity.numbers) / (room or 1)
+        return bool(vehicles > (HUGE_LINE if is_export else HUGE_DAY))
 
     def claim_identifier(self) -> None:
         """It changes no booking, so the likeliest column is taken without a question."""

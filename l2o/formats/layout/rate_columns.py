@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from l2o.formats import columns
+from l2o.formats.doubts import Choice, Doubt
 from l2o.formats.layout import words
-from l2o.formats.layout.doubts import Choice, Doubt, choices, listed, missing, which
 from l2o.formats.layout.measures import Measure, found_box, kind_of, single
+from l2o.formats.layout.questions import choices, listed, missing, which
+from l2o.formats.layout.signs import is_code, is_price
 from l2o.formats.options import NONE, TableOptions
 from l2o.formats.profile import Column
 from l2o.formats.table import Table
@@ -112,6 +114,7 @@ class RateColumns:
         self._doubt_retainer()
         has_cost = "cost" in table.place_of
         unused = [c for c in table.free if not (has_cost and c.says(words.RETAINER))]
+        unused = [column for column in unused if not is_extra_charge(column)]
         roles = [r for r in DOUBTED if self.is_open(r) and (r != "max_weight" or has_weights)]
         for role in roles:
             named = [column for column in unused if _role(column) == role]
@@ -170,14 +173,14 @@ class RateColumns:
         """By its values, where its name does not say."""
         if role == "max_weight" and kind_of(column) == Kind.MASS:
             return column.is_amount and not column.says(words.MONEY)
-        is_price = _role(column) == "cost"
-        if not column.is_amount or not (is_price or _is_unexplained(column)):
+        is_cost = _role(column) == "cost"
+        if not column.is_amount or not (is_cost or _is_unexplained(column)):
             return False
         if role == "spot_cost" and "cost" in self.table.place_of:
             contract = self.table.columns[self.table.place_of["cost"]].numbers
             premium = np.median(column.numbers) / (np.median(contract) or 1) if len(contract) else 0
             return bool(1 < premium <= LARGEST_PREMIUM)
-        if is_price:
+        if is_cost:
             return False
         is_small = column.is_whole and column.numbers.max() <= LARGEST_COUNT
         return {"cost": True, "max_weight": not is_small, "count": is_small}.get(role, False)
@@ -192,7 +195,7 @@ def _role(column: Column) -> str | None:
     is_payload = column.says(words.PAYLOAD) and kind in (None, Kind.MASS)
     has_sign = any(sign in column.title + column.under_title for sign in "€$£")
     if (column.says(words.MONEY) and not is_payload) or has_sign:
-        if column.says(words.PER_SOMETHING_ELSE) or column.says(words.MINIMUM):
+        if any(map(column.says, (words.PER_SOMETHING_ELSE, words.MINIMUM, words.SURCHARGE))):
             return None
         return "spot_cost" if is_spot else "cost"
     if is_payload or kind == Kind.MASS:
@@ -208,7 +211,17 @@ def _role(column: Column) -> str | None:
     return "spot_cost" if words.SPOT.fullmatch(column.name) else None
 
 
+def is_extra_charge(column: Column) -> bool:
+    """A surcharge, or a price for something other than a vehicle's day."""
+    is_rate = is_price(column) and column.says(words.PER_SOMETHING_ELSE)
+    is_share = "%" in column.title + column.under_title and column.says(words.PER_SOMETHING_ELSE)
+    has_figures = column.is_amount or any("%" in value for value in column.values)
+    return has_figures and (column.says(words.SURCHARGE) or is_rate or is_share)
+
+
 def _is_unexplained(column: Column) -> bool:
     hints = (words.UNRELATED, words.MONEY, words.LENGTH, words.WIDTH, words.HEIGHT)
     is_named = any(column.says(hint) for hint in hints)
-    return not (_role(column) or kind_of(column) or is_named or column.could_be_dates)
+    return not (
+        _role(column) or kind_of(column) or is_named or column.could_be_dates or is_code(column)
+    )

@@ -2,21 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from l2o.formats import columns
+from l2o.formats.doubts import Doubt, gravest_first
 from l2o.formats.files import Note
 from l2o.formats.layout import words
 from l2o.formats.layout.class_columns import claim_class_columns, note_unused_classes
-from l2o.formats.layout.doubts import Doubt
 from l2o.formats.layout.further_limits import FurtherLimit, claim_evident_limits, claim_named_limits
-from l2o.formats.layout.matching import Match, Pair, match
-from l2o.formats.layout.measures import SIDES, Measure
+from l2o.formats.layout.matching import Match, match
+from l2o.formats.layout.measures import SIDES, Measure, Pair
 from l2o.formats.layout.order_columns import OrderColumns
 from l2o.formats.layout.rate_columns import RateColumns
+from l2o.formats.layout.unused import unused_doubts
+from l2o.formats.layout.void_rows import STATUS_FIELD, could_mark_void
 from l2o.formats.options import DEPOT, ORDER_ROLES, WEEKDAY, TableOptions
 from l2o.formats.profile import Column
+from l2o.formats.selection import IS, Condition, Selection, condition
 from l2o.formats.table import Table
+from l2o.model.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,7 @@ class Needs:
     groups: Sequence[str] = ()  # columns to plan apart by, or "weekday" or "depot"
     weights: bool = False  # even if no vehicle has a limit on them
     classes: Sequence[str] = ()  # that a tariff names
+    before: date | None = None  # orders from this date on must have no part in the answer
 
 
 @dataclass(frozen=True)
@@ -36,10 +42,16 @@ class Layout:
     size: Pair
     weight: Pair | None
     line_totals: set[str]  # of the names in `pairs`, and "overflow"
-    labels: dict[str, str]  # for each name to group or filter by, its field in `orders`
-    doubts: list[Doubt]
+    labels: dict[str, str]  # for each name to group by, its field in `orders`
+    selection: Selection
+    rates_selection: Selection
+    per_order: set[int]  # the orders' columns whose figures are for a whole order
     limits: list[FurtherLimit]
     classes: list[str]  # the titles of the class columns
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        return gravest_first([*self.orders.doubts, *self.rates.doubts])
 
     @property
     def pairs(self) -> dict[str, Pair]:
@@ -122,28 +134,77 @@ def lay_out(
         measures["weight"] = weights[0]
     if has_payload:
         order_columns.doubt_weight(measures.get("weight"), quantity is not None)
+    elif payload and weights and not weight and weights[0].column is not matched.size.amount.column:
+        _weigh_rivals(order_columns, matched.size.amount, weights[0], quantity is not None)
     elif weights and not weight and weights[0].column is not matched.size.amount.column:
         note(
             f"The rate card has no max_weight, so the weights in {weights[0].title} limit nothing."
         )
-    rate_columns.doubt_the_rest(has_weights=bool(weights))
-    line_totals = order_columns.line_totals(measures, quantity)
+    line_totals = order_columns.line_totals(measures, quantity, matched.size)
     if quantity:
         line_totals |= _further_line_totals(table, limits, "size" in line_totals)
 
-    labels = _claim_labels(order_columns, [*needs.groups, *options.filters])
+    labels = _claim_labels(order_columns, needs.groups)
+    selection = _selection(order_columns, options)
+    rates_selection = Selection(card, "--rates-where")
+    for text in options.rates_where:
+        rates_selection.add(condition(text, card.header, "--rates-where"))
     classes = claim_class_columns(table, card, options, needs.classes)
     note_unused_classes(table, options, note)
     possible = order_columns.possible_quantities(quantity, matched.size.amount)
     order_columns.claim_identifier()
-    doubts = [*matched.doubts, *order_columns.doubts, *rate_columns.doubts]
+    rate_columns.doubt_the_rest(has_weights=bool(weights))
+    table.doubts += [*matched.doubts, *order_columns.doubts]
+    card.doubts += [*rate_columns.doubts, *unused_doubts(table, card, matched.size, options)]
+    for each in (table, card):
+        for column in filter(could_mark_void, each.free):
+            each.claim(f"{STATUS_FIELD}{column.index}", column)
     if is_loaded or possible:
         possible = _load_watching(table, possible, has_quantity=quantity is not None)
     if possible:
-        doubts.insert(0, order_columns.quantity_doubt(quantity, possible))
+        table.doubts.insert(0, order_columns.quantity_doubt(quantity, possible))
     for text in order_columns.notes:
         note(text)
-    return Layout(table, card, matched.size, weight, line_totals, labels, doubts, limits, classes)
+    return Layout(
+        orders=table,
+        rates=card,
+        size=matched.size,
+        weight=weight,
+        line_totals=line_totals,
+        labels=labels,
+        selection=selection,
+        rates_selection=rates_selection,
+        per_order=order_columns.per_order,
+        limits=limits,
+        classes=classes,
+    )
+
+
+def _weigh_rivals(columns: OrderColumns, used: Measure, other: Measure, has_quantity: bool) -> None:
+    """Weight is the only limit, and the orders have a second column of it."""
+    doubts = len(columns.doubts)
+    if columns.is_open("size"):
+        columns.doubt_weight(used, has_quantity)
+    if len(columns.doubts) == doubts:
+        columns.notes.append(
+            f"{columns.table.source}: the weight is read from {used.title}, though {other.title} "
+            "could be the weight too."
+        )
+
+
+def _selection(order_columns: OrderColumns, options: TableOptions) -> Selection:
+    table = order_columns.table
+    selection = Selection(table, "--where")
+    conditions = [condition(text, table.header, "--where") for text in options.where]
+    if options.depot is not None:
+        if any(each.title == DEPOT and each.sign == IS for each in conditions):
+            raise InputError("--depot and --where both choose a depot. Give only one of them.")
+        conditions.append(Condition(DEPOT, IS, options.depot))
+    for each in conditions:
+        if each.title == DEPOT and DEPOT not in table.place_of:
+            order_columns.claim_depot()
+        selection.add(each, table.columns[table.place_of[DEPOT]] if each.title == DEPOT else None)
+    return selection
 
 
 def _with_evident_limits(
@@ -187,7 +248,7 @@ def _claim(table: Table, role: str, measure: Measure) -> None:
         table.claim(f"unit of {role}", measure.unit_column)
 
 
-def _claim_labels(order_columns: OrderColumns, names: list[str]) -> dict[str, str]:
+def _claim_labels(order_columns: OrderColumns, names: Sequence[str]) -> dict[str, str]:
     table = order_columns.table
     labels = {}
     for name in dict.fromkeys(names):
@@ -196,7 +257,7 @@ def _claim_labels(order_columns: OrderColumns, names: list[str]) -> dict[str, st
             labels[name] = DEPOT
         elif name != WEEKDAY:
             labels[name] = f"label {name}"
-            table.claim(labels[name], table.column(name, "--by or --where"))
+            table.claim(labels[name], table.column(name, "--by"))
     return labels
 
 

@@ -10,6 +10,7 @@ from l2o.formats.units import Kind
 # Sizes look like line totals if they rise with the quantity at least this steeply and surely.
 TOTALS_SLOPE = 0.5
 TOTALS_ERRORS = 4
+CODE_DIGITS = 5
 PAPERWORK, UNCLEAR, LEAVING = range(3)
 
 
@@ -46,7 +47,39 @@ def is_unexplained(column: Column, from_word: int = 0) -> bool:
     hints = (words.UNRELATED, words.LENGTH, words.WIDTH, words.HEIGHT, words.SIZE, words.DATE)
     is_explained = kind_of(column) or is_price(column) or any(h.search(name) for h in hints)
     is_explained = is_explained or column.says(words.ORDER) or len(name) < 2
-    return column.is_amount and not is_explained and not column.says(words.COUNT)
+    return column.is_amount and not (is_explained or column.says(words.COUNT) or is_code(column))
+
+
+def is_code(column: Column) -> bool:
+    """By its values: whole numbers that count up, are padded with zeros, or are all long alike."""
+    texts = [str(cell).strip() for cell in column.filled]
+    if not (column.is_whole and all(map(str.isdigit, texts))):
+        return False
+    lengths = set(map(len, texts))
+    is_long = (
+        len(lengths) == 1 and min(lengths) >= CODE_DIGITS and bool((column.numbers % 10).any())
+    )
+    return (
+        is_long
+        or is_numbering(column)
+        or any(len(text) > 1 and text.startswith("0") for text in texts)
+    )
+
+
+def could_be_measure(column: Column) -> bool:
+    """Whether it is worth offering as a size or a capacity."""
+    if not column.is_amount or is_price(column):
+        return False
+    is_named = bool(kind_of(column)) or column.says(words.SIZE) or column.says(words.COUNT)
+    is_other = any(map(column.says, (words.UNRELATED, words.ORDER, words.DATE)))
+    return bool(column.unit) or not (
+        is_label(column) or (not is_named and (is_other or is_code(column)))
+    )
+
+
+def could_be_day_price(column: Column) -> bool:
+    is_other = column.says(words.PER_SOMETHING_ELSE) or is_label(column) or kind_of(column)
+    return column.is_amount and not is_other and (is_price(column) or could_be_measure(column))
 
 
 def is_numbering(column: Column) -> bool:

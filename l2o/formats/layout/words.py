@@ -23,6 +23,10 @@ LEAVING = _words(
     "chargement envio recogida salida carga coleta saida embarque",
     "versand abhol verlade ladedatum",
 )
+# When a record was made, which says nothing about when its goods leave.
+STAMP = _words(
+    r"creat\w* updated? modified entered entry criacao creacion", "erfass erstell angelegt"
+)
 PAPERWORK = _words(
     r"order\w* creat\w* purchase\w* invoice\w* paid payment updated? modified approved? booked "
     r"entry entered birth\w* commande factur\w* pedido compra fatura\w* criacao",
@@ -38,9 +42,25 @@ GROSS = _words("gross brut bruto shipment consignment", "brutto sendung")
 OTHER_WEIGHT = _words(
     "net neto liquido chargeable volumetric dim dimensional taxable billable tare", "netto"
 )
-LENGTH = _words("length len depth longueur largo longitud comprimento", "lange laenge")
-WIDTH = _words("width breadth largeur ancho anchura largura", "breite")
-HEIGHT = _words("height hauteur alto altura", "hohe hoehe")
+LENGTH = _words(
+    "length len depth longueur profondeur largo longitud profundidade? fondo comprimento "
+    "lunghezza profondita lengte diepte",
+    "lange laenge tiefe",
+)
+WIDTH = _words("width breadth largeur ancho anchura largura larghezza breedte", "breite")
+HEIGHT = _words("height hauteur alto altura altezza hoogte", "hohe hoehe")
+DIMENSIONS = _words(r"dims? dimensi\w* lxwxh lwh medidas masse", "abmessung")
+UNIT = _words("units? uom um unite unidade? gewei voleh", "einheit")
+# Words that stand in brackets or at the end of a header, and are no unit.
+QUALIFIER = _words(
+    r"\w{3,}ed \w{3,}ing actual act real reel ist soll approx ca est avg average mean min final "
+    r"new "
+    r"old raw optional opt calc nominal usable useful util utile internal inner outer external "
+    r"incl? excl? with without tot ea pc pcs ges brt grs gr max cargo load goods package pkg pack "
+    r"box case carton parcel pallets? sku product sum all day daily of in per eur euro num numeric "
+    r"number float int decimal value val copy source system manual scale legal true std standard "
+    r"plan full a b c x y z from to up von bis"
+)
 LINE = _words("total totals totale totales line sum", "gesamt summe")
 PIECE = _words("each unit unitaire unitario piece item per pro", "einzel stuckgewicht")
 
@@ -71,8 +91,10 @@ UNRELATED = _words(
     r"minutes? time age lead sla km miles? distance speed co2 emissions? axles? seats lat "
     r"latitude lon lng longitude temp\w* discount vat tax percent pct phone flag is has "
     r"driver vehicle carrier depot warehouse hub site branch location account user batch shift "
-    r"slot window kunde jahr monat woche annee mois semaine ano mes semana zona",
-    "nummer",
+    r"slot window kunde jahr monat woche annee mois semaine ano mes semana zona cust\w* account "
+    r"acct vendor supplier consignee shipper material invoice po doc\w* barcode gtin upc "
+    "vbeln posnr ebeln werks",
+    r"nummer kunden (?<=\w{3})(?:nr|id|code|num|no)\b",
 )
 MONEY = _words(
     "costs? prices? rates? tariffs? fees? charges? fare amount value revenue sales eur euros? usd "
@@ -87,6 +109,7 @@ PER_SOMETHING_ELSE = _words(
     "heure hora",
     "zuschlag",
 )
+DISTANCE = _words("km kilomet(?:er|re)s? miles? distance distancia", "entfernung")
 
 VEHICLE = _words(
     r"name type vehicles? trucks? lorry van equipment containers? trailer model class kind "
@@ -118,6 +141,23 @@ CLASS = _words(
     "zielland gefahrgut",
 )
 RETAINER = _words(r"retainer standby standing_charge", "grundgebuhr bereitstellung")
+
+STATUS = _words(r"status state statut etat estado situacao stato", "status zustand")
+# What says that a row should not count: as a value, or as the title over yes and no, or over dates.
+VOID = _words(
+    r"cancel\w* void voided deleted rejected refunded withdrawn inactive retired sold expired "
+    r"discontinued disabled suspended unavailable not_(?:available|active) out_of_service "
+    r"annul\w* anulad[oa] inactif inactiv[oa] inativ[oa] baja cxl canc",
+    "storn geloscht inaktiv stillgelegt",
+)
+IN_FORCE = _words("active enabled available valid in_service aktiv verfugbar actif activo ativo")
+YES = _only("yes y true 1 x ja j oui si sim wahr")
+NO = _only("no n false 0 nein non nao falsch")
+SURCHARGE = _words(
+    r"surcharges? tolls? fsc baf caf accessorials? extras? discounts? rebates? maut peages? "
+    r"recargos? supplements? pedagio rabatt",
+    "zuschlag floater",
+)
 
 # What a header row is recognised by.
 ANY = re.compile(

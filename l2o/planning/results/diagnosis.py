@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from l2o.model.dimensions import BY_WEIGHT
+from l2o.model.dimensions import BY_SIZE, BY_WEIGHT
 from l2o.packing.day import NO_CLASS, SIZE
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.arrays import Flags, Floats, Ints
@@ -59,7 +59,7 @@ def why_infeasible(problem: Problem, days: tuple[int, ...], booking: Ints | None
         or _no_packing(shortage)
     )
     others = f" In all, {len(days)} of {problem.day_count} days cannot be served." * (len(days) > 1)
-    mend = "Offer more or larger bins" if booking is None else "Book more or larger bins"
+    mend = f"{'Offer' if booking is None else 'Book'} more or larger {instance.origin.bin}s"
     allow = "use --unserved-cost" if instance.origin.is_from_tables else "set unserved_cost"
     day = instance.day_name(days[0])
     return f"On {day}, {fault}.{others} {mend}, or {allow} to leave items behind."
@@ -77,7 +77,8 @@ def _shortage(problem: Problem, day: int, booking: Ints | None) -> _Shortage:
         kinds = [tiers.offers[offer] for offer in tiers.offer] + [spot.bins[row] for row in today]
         accepts = classes.accepts[classes.acceptances(kinds)]
     must_be_loaded = (items.day == day) & (items.copies > 0) & np.isinf(items.unserved_cost)
-    bins = "all bins on offer" if booking is None else "the booked bins"
+    word = problem.instance.origin.bin
+    bins = f"all {word}s on offer" if booking is None else f"the booked {word}s"
     return _Shortage(
         problem=problem,
         day=day,
@@ -108,7 +109,9 @@ def _homeless_item(shortage: _Shortage) -> str | None:
         return f"none of {shortage.bins} accepts the class {shortage.named([item_class])}"
 
     number = int(shortage.rows[first] - np.searchsorted(items.day, shortage.day))
-    item = f"the item of size {problem.instance.scenarios[shortage.day].sizes[number]}"
+    origin = problem.instance.origin
+    size = problem.instance.scenarios[shortage.day].sizes[number]
+    item = f"the item of {size} {origin.unit}" if origin.unit else f"the item of size {size}"
     largest = f"the largest holds {accepting[:, SIZE].max():.12g}"
     for index, dimension in enumerate(problem.dimensions[1:], 1):
         item += f" and {dimension.name} {amounts[first, index]:.12g}"
@@ -119,10 +122,10 @@ def _homeless_item(shortage: _Shortage) -> str | None:
                 else f"highest {dimension.limit_name} is"
             )
             largest += f" and the {best} {most:.12g}"
-    place = "" if problem.instance.origin.is_from_tables else f" (sizes[{number}])"
+    place = "" if origin.is_from_tables else f" (sizes[{number}])"
     is_restricted = len(accepting) < len(shortage.limits)
     which = f" that accepts its class {shortage.named([item_class])}" * is_restricted
-    return f"{item}{place} fits no bin{which}; {largest}"
+    return f"{item}{place} fits no {origin.bin}{which}; {largest}"
 
 
 def _too_little_room(shortage: _Shortage) -> str | None:
@@ -143,9 +146,10 @@ def _too_little_room(shortage: _Shortage) -> str | None:
                 classes = [each for each in shortage.classes if confined[each]]
                 whose = f"for the class{'es' * (len(classes) > 1)} {shortage.named(classes)}, the"
                 holders = f"those of {shortage.bins} that accept them"
+            unit = f" {problem.instance.origin.unit}".rstrip() * (dimension is BY_SIZE)
             return (
-                f"{whose} total {dimension.name} is {total:.12g}, and {holders} hold {room:.12g}: "
-                f"a shortfall of {total - room:.12g}"
+                f"{whose} total {dimension.name} is {total:.12g}{unit}, and {holders} hold "
+                f"{room:.12g}: a shortfall of {total - room:.12g}"
             )
     return None
 
@@ -162,7 +166,8 @@ def _too_few_bins_to_keep_apart(shortage: _Shortage) -> str | None:
         return None
     return (
         f"its {len(shortage.classes)} classes ({shortage.named(shortage.classes)}) travel apart "
-        f"and need at least {needed} bins, and {shortage.bins} come to {shortage.units.sum()}"
+        f"and need at least {needed} {shortage.problem.instance.origin.bin}s, and {shortage.bins} "
+        f"come to {shortage.units.sum()}"
     )
 
 
@@ -172,6 +177,10 @@ def _no_packing(shortage: _Shortage) -> str:
     if len(problem.dimensions) > 1:
         fault += ", within their limits on " + ", ".join(each.name for each in problem.dimensions)
     if shortage.classes:
-        rule = "kept apart as asked" if problem.classes.travel_apart else "in bins that accept them"
+        rule = (
+            "kept apart as asked"
+            if problem.classes.travel_apart
+            else "only where they are accepted"
+        )
         fault += f", with the classes {shortage.named(shortage.classes)} {rule}"
     return fault

@@ -28,6 +28,7 @@ def doubts(problem: Problem) -> list[str]:
 
 def _odd_units(problem: Problem) -> list[str]:
     notes = []
+    origin = problem.instance.origin
     every_limit = np.vstack([problem.tiers.limits, problem.spot.limits])
     for dimension, amounts, totals, limits in zip(
         problem.dimensions,
@@ -41,12 +42,14 @@ def _odd_units(problem: Problem) -> list[str]:
         typical = float(np.median(amounts[amounts > 0]))
         is_big = typical > limits.max()
         is_small = totals.max() < limits.min() / DAYS_A_BIN and typical < limits.min() / ITEMS_A_BIN
+        has_flag = origin.is_from_tables and not dimension.is_keyed
         if is_big or is_small:
             notes.append(
                 f"Items look far too {'big' if is_big else 'small'}: their typical "
-                f"{dimension.name} is {typical:.6g}, and bins take "
-                f"{limits.max() if is_big else limits.min():.6g}. Are items and bins in the same "
-                "units?"
+                f"{dimension.name} is {typical:.6g}, and {origin.bin}s take "
+                f"{limits.max() if is_big else limits.min():.6g}. Are both in the same units?"
+                + f" Name the orders' with --{dimension.name}-unit."
+                * has_flag
             )
     return notes
 
@@ -87,7 +90,8 @@ def _unmatched_names(problem: Problem) -> list[str]:
         f"The limit on '{name}' is not applied, since no item has that amount.{hint(name, amounts)}"
         for name in sorted(limits - amounts)
     ]
-    notes += [f"No bin has a limit on the items' '{name}'." for name in sorted(amounts - limits)]
+    word = instance.origin.bin
+    notes += [f"No {word} has a limit on the items' '{name}'." for name in sorted(amounts - limits)]
     if not classes and (named or instance.apart):
         notes.append("No item has a class, so the rules on classes are not applied.")
     else:
@@ -96,5 +100,5 @@ def _unmatched_names(problem: Problem) -> list[str]:
             for name in sorted(named - classes)[:MOST_NAMES_NOTED]
         ]
     if len(classes) > 1 and not problem.classes.matter:
-        notes.append("The items have classes, but no rule keeps them apart or out of any bin.")
+        notes.append(f"The items have classes, but no rule keeps them apart or out of any {word}.")
     return notes

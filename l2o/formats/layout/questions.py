@@ -1,0 +1,48 @@
+"""Questions about which column is which."""
+
+from collections.abc import Iterable
+
+from l2o.formats.doubts import MOST_IN_A_WARNING, Choice, Doubt, UnsettledError
+from l2o.formats.profile import Column
+from l2o.formats.table import Table
+
+
+def listed(columns: Iterable[Column]) -> str:
+    every = list(columns)
+    more = len(every) - MOST_IN_A_WARNING
+    return " or ".join(map(str, every[:MOST_IN_A_WARNING])) + f" or {more} more" * (more > 0)
+
+
+def ignoring(*columns: Column) -> Choice:
+    return Choice("go on as it is", {"ignore_columns": [column.title for column in columns]})
+
+
+def choices(role: str, columns: Iterable[Column], is_rates: bool = False) -> list[Choice]:
+    """Each column as that of `role`."""
+    return [
+        Choice(
+            f"read the {role} from '{column.title}'",
+            {"rates_columns": {role: column.title}}
+            if is_rates
+            else {f"{role}_column": column.title},
+        )
+        for column in columns
+    ]
+
+
+def which(table: Table, role: str, columns: list[Column], is_rates: bool = False) -> UnsettledError:
+    finding = f"{table.source}: the {role} could be in column {listed(columns)}."
+    return UnsettledError(Doubt(finding, choices(role, columns, is_rates)))
+
+
+def missing(
+    table: Table, role: str, possible: list[Column], is_rates: bool = False, more: str = ""
+) -> UnsettledError:
+    """No column is plainly that of `role`. Those whose values would do are shown first."""
+    finding = f"{table.source}: there is no {role} column among: {table.listed_titles()}.{more}"
+    if possible:
+        finding += f" It could be {listed(possible)}."
+    else:
+        flag = f"--rates-column {role}=TITLE" if is_rates else f"--{role}-column"
+        finding += f" Add one, or name it with {flag}."
+    return UnsettledError(Doubt(finding, choices(role, possible, is_rates)))

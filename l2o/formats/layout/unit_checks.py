@@ -1,0 +1,131 @@
+"""Units that cannot be taken on trust: unknown ones, those that vary by country, and none."""
+
+import re
+
+import numpy as np
+
+from l2o.formats.columns import plain
+from l2o.formats.doubts import Choice, Doubt, Stakes, UnsettledError
+from l2o.formats.layout import words
+from l2o.formats.layout.measures import Measure, Pair
+from l2o.formats.profile import Column
+from l2o.formats.table import Table
+from l2o.formats.units import LITRE, MEANINGS, Kind, bracketed
+from l2o.model.errors import InputError
+
+_USUAL = {Kind.MASS: ("kg", "g", "lb", "t"), Kind.VOLUME: ("m3", "l", "ft3")}
+_SIDE_UNITS = ("cm", "mm", "in", "m")
+_AFTER_IN = re.compile(r"\bin (\w+)$")
+_SHORT_ENDING = re.compile(r" ([^\W\d]{2,3})$")
+_HINTS = (
+    *(words.QUALIFIER, words.GROSS, words.OTHER_WEIGHT, words.LINE, words.PIECE, words.LIMIT),
+    *(words.ORDER, words.COUNT, words.WEIGHT, words.VOLUME, words.SIZE, words.VEHICLE),
+    *(words.PAYLOAD, words.CAPACITY, words.LEAVING, words.LENGTH, words.WIDTH, words.HEIGHT),
+)
+
+
+def unknown_unit(column: Column) -> str | None:
+    """What stands where a header gives its unit, if that is no unit and no other word we know."""
+    if column.unit:
+        return None
+    stated = [column.under_title, *bracketed(column.title), *_AFTER_IN.findall(plain(column.title))]
+    return next((text.strip("()[] ") for text in stated if _could_be_unit(text)), None)
+
+
+def require_known_unit(table: Table, column: Column) -> None:
+    """For a table whose units no flag names."""
+    if (text := unknown_unit(column)) and len(plain(text).split()) == 1:
+        raise InputError(
+            f"{table.source}: the unit '{text}' of '{column.title}' is not known. Give the figures "
+            "in a unit such as kg, lb, t, m3 or l, and name that in the header."
+        )
+
+
+def _could_be_unit(text: str) -> bool:
+    name = plain(text)
+    is_footnote = name.isdigit() and not name.endswith("00")
+    return bool(name) and not is_footnote and not any(hint.search(name) for hint in _HINTS)
+
+
+def unit_doubts(
+    orders: Table, card: Table, pair: Pair, amount_option: str, limit_option: str
+) -> list[Doubt]:
+    """Raises those that leave no reading to stand. The options are those that name each unit."""
+    amount = pair.amount
+    limit = pair.limit
+    if amount.unit and limit.unit and amount.unit.kind != limit.unit.kind:
+        finding = (
+            f"{orders.source}: {amount.title} is in {amount.unit.name}, and the rate card's "
+            f"{limit.title} is in {limit.unit.name}. Name columns of one kind."
+        )
+        raise UnsettledError(Doubt(finding, []))
+    doubts = []
+    for table, side, other, option in (
+        (orders, amount, limit, amount_option),
+        (card, limit, amount, limit_option),
+    ):
+        if side.unit in MEANINGS and other.unit and other.unit != side.unit:
+            doubts.append(_by_country(side, option))
+        elif not side.unit and side.kind != Kind.PALLETS:
+            doubts += _unknown(table, side, other, option)
+    if amount.is_box and limit.unit and not amount.unit:
+        doubts += _bare_sides(orders, pair)
+    return doubts
+
+
+def _by_country(side: Measure, option: str) -> Doubt:
+    assert side.unit
+    meanings = MEANINGS[side.unit]
+    kept, other = (Choice(f"read {text}", {option: name}) for name, text in meanings.items())
+    finding = "{} is read as {}, and could be in {}.".format(side.title, *meanings.values())
+    return Doubt(finding, [other], kept)
+
+
+def _stated(side: Measure) -> str | None:
+    in_cells = side.unit_column and str(side.unit_column.filled[0])
+    return in_cells or next(filter(None, map(unknown_unit, side.columns)), None)
+
+
+def _unknown(table: Table, side: Measure, other: Measure, option: str) -> list[Doubt]:
+    stated = _stated(side)
+    theirs = other.unit.name if other.unit else _stated(other)
+    ending = _SHORT_ENDING.search(side.column.name)
+    text = stated or (ending[1] if ending and _could_be_unit(ending[1]) else None)
+    if not (text and theirs) or plain(text) == plain(theirs):
+        return []
+    kind = side.kind or other.kind
+    usual = _SIDE_UNITS if side.is_box else _USUAL.get(kind, ()) if kind else ()
+    others = [Choice(f"read {name}", {option: name}) for name in usual]
+    finding = f"{table.source}: the unit '{text}' of {side.title} is not known"
+    if other.unit and not (stated and len(plain(stated).split()) == 1) and not _has_digit(text):
+        # It may be no unit at all, so the answer that scripts have had stands.
+        kept = Choice(f"read {theirs}", {option: theirs})
+        others = [choice for choice in others if choice.options[option] != plain(theirs)]
+        return [Doubt(f"{finding}, so it is read as {theirs}.", others, kept, Stakes.SCALE)]
+    flag = option.replace("_", "-")
+    finding += f", and the other table has {theirs}. Any unit can be given as in --{flag} '15 kg'."
+    raise UnsettledError(Doubt(finding, others))
+
+
+def _has_digit(text: str) -> bool:
+    return text.strip()[:1].isdigit()
+
+
+def _bare_sides(orders: Table, pair: Pair) -> list[Doubt]:
+    """Sides with no unit are taken for those of the card's cube, if that makes sense."""
+    assert pair.limit.unit
+    typical = np.prod(
+        [float(np.median(c.numbers)) if len(c.numbers) else 0.0 for c in pair.amount.columns]
+    )
+    largest = np.prod([side.numbers.max(initial=0) for side in pair.limit.columns])
+    others = [Choice(f"read them as {name}", {"size_unit": name}) for name in _SIDE_UNITS]
+    unit = pair.limit.unit.name
+    finding = f"{orders.source}: the sides {pair.amount.title} have no unit."
+    if typical > largest:
+        others = [choice for choice in others if f"{choice.options['size_unit']}³" != unit]
+        finding += f" In {unit}, a typical item would be {typical:,.0f}, and fit no vehicle."
+        raise UnsettledError(Doubt(finding, others))
+    if pair.limit.unit.factor != LITRE.factor:
+        return []
+    kept = Choice("read their product as litres", {"size_unit": "l"})
+    return [Doubt(f"{finding} Their product is read as litres.", others, kept, Stakes.SCALE)]

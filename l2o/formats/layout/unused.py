@@ -1,0 +1,149 @@
+"""Columns that nothing reads, and that could yet change the answer."""
+
+import re
+from collections.abc import Iterator
+
+from l2o.formats.cells import is_error
+from l2o.formats.doubts import Choice, Doubt, Stakes
+from l2o.formats.layout import signs, words
+from l2o.formats.layout.further_limits import subject_in
+from l2o.formats.layout.measures import SIDES, Pair, found_box, kind_of
+from l2o.formats.layout.questions import choices, ignoring, listed
+from l2o.formats.layout.rate_columns import is_extra_charge
+from l2o.formats.options import TableOptions
+from l2o.formats.profile import Column
+from l2o.formats.table import Table
+from l2o.formats.units import Kind
+
+_THREE_SIDES = re.compile(r"[0-9.,]+ ?[x×*] ?[0-9.,]+ ?[x×*] ?[0-9.,]+.{0,5}")
+_SIDE_WORDS = (words.LENGTH, words.WIDTH, words.HEIGHT)
+_FIGURE_WORDS = (words.WEIGHT, words.VOLUME, words.PAYLOAD, words.LIMIT, words.MONEY, words.COUNT)
+
+
+def unused_doubts(orders: Table, card: Table, size: Pair, options: TableOptions) -> list[Doubt]:
+    return [
+        *_in_both_tables(orders, card),
+        *_extra_charges(orders, card),
+        *(() if options.size_column else _other_sizes(orders, card, size)),
+        *_errors(orders),
+        *_errors(card),
+    ]
+
+
+def _in_both_tables(orders: Table, card: Table) -> Iterator[Doubt]:
+    # A column that only chooses or groups the orders sets no rule on the vehicles.
+    labels = [orders.columns[at] for field, at in orders.place_of.items() if "label" in field]
+    ruled = {at for field, at in orders.place_of.items() if field.startswith("label class")}
+    for ours in card.free:
+        for theirs in (*orders.free, *(each for each in labels if each.index not in ruled)):
+            finding = (
+                f"{orders.source} has {theirs}, and {card.source} has {ours}, but neither is used"
+            )
+            if _are_classes(theirs, ours) and "accepts" not in card.place_of:
+                options = {
+                    "rates_columns": {"accepts": ours.title},
+                    "class_columns": [theirs.title],
+                }
+                choice = Choice("keep each vehicle to its own", options)
+                yield Doubt(
+                    f"{finding}, so any vehicle takes any order.",
+                    [choice],
+                    ignoring(ours),
+                    Stakes.ROWS,
+                )
+                break
+            if _are_amounts(theirs, ours):
+                choice = Choice("make it a limit", {"limits": {theirs.title: ours.title}})
+                yield Doubt(f"{finding}.", [choice], ignoring(ours), Stakes.ROWS)
+                break
+            if _sticks_out(theirs, ours):
+                yield Doubt(
+                    f"{finding}. Some items are longer than some vehicles.", [], ignoring(ours)
+                )
+                break
+
+
+def _are_classes(theirs: Column, ours: Column) -> bool:
+    """Whether the card's values part the orders' ones."""
+    is_namesake = subject_in(theirs) == subject_in(ours)
+    is_label = ours.is_text or (is_namesake and ours.says(words.CLASS))
+    is_switch = all(words.YES.match(each) or words.NO.match(each) for each in ours.values)
+    is_shared = bool(theirs.values & ours.values) and len(theirs.values | ours.values) > 1
+    is_unrelated = ours.says(words.STATUS) or (is_switch and not is_namesake)
+    return is_label and is_shared and not is_unrelated
+
+
+def _are_amounts(theirs: Column, ours: Column) -> bool:
+    hints = (words.IDENTIFIER, words.DATE, words.CLASS, words.UNRELATED, *_SIDE_WORDS)
+    is_other = signs.is_price(ours) or kind_of(ours) == Kind.LENGTH or signs.is_code(ours)
+    is_other = is_other or any(hint.search(ours.name.replace("area", "")) for hint in hints)
+    is_namesake = subject_in(theirs) == subject_in(ours)
+    return is_namesake and theirs.is_amount and ours.is_amount and not is_other
+
+
+def _sticks_out(theirs: Column, ours: Column) -> bool:
+    is_one_side = any(theirs.says(side) and ours.says(side) for side in _SIDE_WORDS)
+    if not (is_one_side and theirs.is_amount and ours.is_amount):
+        return False
+    factor = float(theirs.unit.factor / ours.unit.factor) if theirs.unit and ours.unit else 1
+    return bool(theirs.numbers.max() * factor > ours.numbers.min())
+
+
+def _extra_charges(orders: Table, card: Table) -> Iterator[Doubt]:
+    """A price by distance could be applied only where a table gives distances."""
+    distances = (c for c in (*orders.free, *card.free) if c.says(words.DISTANCE))
+    has_distance = not all(map(signs.is_price, distances))
+    extras = list(filter(is_extra_charge, card.free))
+    if extras := [column for column in extras if has_distance or not column.says(words.DISTANCE)]:
+        finding = (
+            f"{card.source}: {listed(extras)} is in no cost, since only a vehicle's price for a "
+            "day "
+            "is read. If it is paid on top, add it to the prices."
+        )
+        yield Doubt(finding, [], ignoring(*extras), Stakes.PRICES)
+    for role in ("cost", "spot_cost"):
+        if role in card.place_of and (used := card.columns[card.place_of[role]]).says(
+            words.DISTANCE
+        ):
+            finding = (
+                f"{card.source}: {used} looks like a price by distance, and is read as that of a "
+                "day."
+            )
+            yield Doubt(f"{finding} Give a day's price instead.", [], stakes=Stakes.SCALE)
+
+
+def _other_sizes(orders: Table, card: Table, size: Pair) -> Iterator[Doubt]:
+    """Where no volume limits a load, though the tables may hold all that is needed for one."""
+    if size.amount.kind in (None, Kind.VOLUME):
+        return
+    spaces = [c for c in card.free if kind_of(c) == Kind.VOLUME or c.says(words.CAPACITY)]
+    lengths = [c for c in orders.free if c.is_amount and kind_of(c) == Kind.LENGTH]
+    unexplained = list(filter(signs.is_unexplained, orders.free))
+    dimensions = [c for c in orders.free if c.is_amount and c.says(words.DIMENSIONS)]
+    named = found_box(orders)
+    is_wanted = bool(spaces or found_box(card))
+    triples = [list(named.columns) if named else [], lengths, dimensions, unexplained * is_wanted]
+    texts = [c for c in orders.free if c.values and all(map(_THREE_SIDES.fullmatch, c.values))]
+    only = f"{orders.source}: only {size.amount.title} limits a load"
+    if sides := next((each for each in triples if len(each) == len(SIDES)), None):
+        titles = [side.title for side in sides]
+        finding = f"{only}, though {', '.join(map(repr, titles))} may be three sides."
+        others = [Choice("plan by their volume", {"dimension_columns": ",".join(titles)})]
+        if not is_wanted:
+            finding += " To use them, give the vehicles' volumes."
+        yield Doubt(finding, others * is_wanted, ignoring(*sides), Stakes.ROWS)
+    elif is_wanted and texts:
+        finding = f"{only}, though {texts[0]} may be three sides. Put each in a column of its own."
+        yield Doubt(finding, [], ignoring(texts[0]), Stakes.ROWS)
+    elif is_wanted and unexplained:
+        finding = f"{only}, though {listed(unexplained)} could be the size."
+        yield Doubt(finding, choices("size", unexplained), ignoring(*unexplained))
+
+
+def _errors(table: Table) -> Iterator[Doubt]:
+    """A column that is mostly errors looks like text, so nothing has claimed it."""
+    for column in table.free:
+        is_figure = kind_of(column) or any(map(column.says, (*_FIGURE_WORDS, words.SPOT)))
+        if is_figure and not column.is_numeric and any(map(is_error, column.filled)):
+            finding = f"{table.source}: {column} holds errors, so it is not used. Mend them."
+            yield Doubt(finding, [], ignoring(column))
