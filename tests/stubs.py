@@ -103,6 +103,7 @@ CARRIERS, TOUR = "tests/studies/test_carriers.py", "tests/studies/test_tour.py"
 CITY, KNAPSACK = "tests/studies/test_city.py", "tests/studies/test_knapsack.py"
 TIGHT = "tests/packing/test_tight.py"
 ONE_PASS = "l2o.studies.carriers.constructive.one_pass"
+ODD_HISTORIES = "tests/scheduling/test_odd_histories.py"
 STUBS = {
     "bfd": Stub(ONE_PASS, no_pass(0), f"{CARRIERS} -k best_fit"),
     "bp": Stub(ONE_PASS, no_pass(1), f"{CARRIERS} -k best_profitable"),
@@ -140,6 +141,9 @@ STUBS = {
     "plausibility": Stub(
         "l2o.learning.decoding.plausible", unchecked, "tests/learning/test_prediction.py"
     ),
+    "odd-days": Stub("l2o.scheduling.steady_past.find_odd_days", nothing([]), ODD_HISTORIES),
+    "steps": Stub("l2o.scheduling.steady_past.find_steps", nothing([]), ODD_HISTORIES),
+    "ceiling": Stub("l2o.forecasting.forecaster._ceiling", nothing(np.nan), ODD_HISTORIES),
     "waste": Stub(
         "l2o.learning.waste.steering._best_units", nothing(), "tests/learning/test_waste.py"
     ),

@@ -152,6 +152,11 @@ def _rows_used(orders: Orders, positions: Sequence[int]) -> str:
     )
 
 
+def _typical(totals: np.ndarray) -> float:
+    """The median, but whole items and pallets stay whole."""
+    return float(np.median(totals) if (totals % 1).any() else np.ceil(np.median(totals)))
+
+
 def orders_seen(
     orders: Orders, members: Mapping[date, list[int]], layout: Layout, card: RateCard, period: str
 ) -> dict[str, str]:
@@ -170,7 +175,9 @@ def orders_seen(
         return ", ".join(
             figure(value, "item" if value == 1 else role)
             if role == "items"
-            else f"{role} {figure(value, units.get(role, ''))}"
+            else f"{role} {figure(value, units.get(role, ''))}".removeprefix(
+                "size " * (units["size"] == PALLETS)
+            )
             for role, value in figures.items()
         )
 
@@ -182,7 +189,7 @@ def orders_seen(
     when = f", on {list(days)[busiest]}" if orders.is_dated else ""
     return {
         "Rows": _rows_used(orders, positions.tolist()),
-        f"Typical {period}": amounts({role: np.median(each) for role, each in totals.items()}),
+        f"Typical {period}": amounts({role: _typical(each) for role, each in totals.items()}),
         f"Busiest {period}": amounts({role: each[busiest] for role, each in totals.items()}) + when,
         "Largest vehicle": f"{amounts(limits)} ({largest.name})",
     }

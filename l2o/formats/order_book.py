@@ -8,13 +8,14 @@ from typing import Any, TypeVar
 from l2o.formats import basis, oversize
 from l2o.formats.classes import TableClasses
 from l2o.formats.columns import plain
+from l2o.formats.dated_rates import read_delivered, read_spot
 from l2o.formats.doubts import Doubt, UnsettledError, gravest_first
 from l2o.formats.files import Note, silent
 from l2o.formats.layout.reading import Layout, Needs, lay_out
 from l2o.formats.options import TableOptions, merged
 from l2o.formats.orders import Orders, read_orders
 from l2o.formats.overflow import priced
-from l2o.formats.rates import read_delivered, read_rates, read_spot
+from l2o.formats.rates import read_rates
 from l2o.formats.row_choice import Dates
 from l2o.formats.several_files import expanded
 from l2o.formats.tariff import read_tariff

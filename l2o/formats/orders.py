@@ -91,9 +91,9 @@ def read_orders(
     dates: list[Any] = table.dates() if "date" in table.place_of else blank
     rows = RowChoice(table, dates, note)
     rows.leave_totals(values)
-    rows.select(layout.selection, wanted, options.skip_bad_rows)
     if options.overlap != "keep":
-        rows.leave_repeats(is_settled=options.overlap == "once")
+        rows.leave_repeats(values, is_settled=options.overlap == "once")
+    rows.select(layout.selection, wanted, options.skip_bad_rows)
     dropped = rows.dropped
     doubt_void_rows(table, rows.kept, "where")
 

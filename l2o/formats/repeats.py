@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
+from l2o.formats.columns import label_key
 from l2o.formats.doubts import Choice, Doubt, Stakes
 from l2o.formats.layout import words
 from l2o.formats.options import NONE
@@ -25,26 +26,32 @@ REPEATED_SHARE = 0.98
 FEWEST_ORDERS = 3
 
 
-def repeated_rows(table: Table, dates: Sequence[date | None], positions: list[int]) -> set[int]:
-    """Those of the positions that repeat a row of an earlier file. Any overlap leaves a doubt."""
+def repeated_rows(
+    table: Table, dates: Sequence[date | None], figures: list[list[Any]], positions: list[int]
+) -> set[int]:
+    """Those of the positions that a later file has too. Any overlap leaves a doubt.
+
+    The later file's row stands, since its status may be newer.
+    """
     by_date: dict[date | None, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for at in positions:
         by_date[dates[at]][file_of(table.rows[at])].append(at)
     shared = {day: files for day, files in by_date.items() if len(files) > 1}
+    has_names = "id" in table.place_of
+    names = list(map(label_key, table.text("id"))) if has_names and shared else table.fingerprints
     repeated: set[int] = set()
     for files in shared.values():
-        earlier = Counter[int]()
-        for members in files.values():
-            left = earlier.copy()
+        later = Counter[Hashable]()
+        for members in reversed(files.values()):
+            keys = {at: (names[at], *(column[at] for column in figures)) for at in members}
+            left = later.copy()
             found = []
-            for at in members:
-                left[table.fingerprints[at]] -= 1
-                found += [at] * (left[table.fingerprints[at]] >= 0)
-            if "id" in table.place_of or len(found) >= OVERLAP_SHARE * min(
-                len(members), earlier.total()
-            ):
+            for at, key in keys.items():
+                left[key] -= 1
+                found += [at] * (left[key] >= 0)
+            if has_names or len(found) >= OVERLAP_SHARE * min(len(members), later.total()):
                 repeated.update(found)
-            earlier.update(table.fingerprints[at] for at in members if at not in repeated)
+            later.update(key for at, key in keys.items() if at not in repeated)
     if shared and (doubt := _on_overlap(table, shared, sorted(repeated))):
         table.doubts.append(doubt)
     return repeated
@@ -56,7 +63,7 @@ def _on_overlap(
     every_row = Choice("count every row", {"overlap": "keep"})
     if repeated:
         finding = (
-            f"The files overlap: {table.listed(repeated)} also stand in an earlier file, and "
+            f"The files overlap: {table.listed(repeated)} also stand in a later file, and "
             "count once."
         )
         return Doubt(

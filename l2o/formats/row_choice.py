@@ -141,11 +141,12 @@ class RowChoice:
     def _on(self, days: set[date]) -> set[int]:
         return {at for at, day in enumerate(self._dates) if day in days} if days else set()
 
-    def leave_repeats(self, is_settled: bool) -> None:
+    def leave_repeats(self, values: dict[str, list[Any]], is_settled: bool) -> None:
         table = self._table
         if len(table.files) > 1:
             doubts = len(table.doubts)
-            self.leave(repeated_rows(table, self._dates, self.kept), "that are in two files")
+            repeated = repeated_rows(table, self._dates, list(values.values()), self.kept)
+            self.leave(repeated, "that are in two files")
             if is_settled:
                 del table.doubts[doubts:]
 

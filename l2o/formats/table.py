@@ -1,21 +1,23 @@
 """A sheet's columns by meaning, under whatever header and title it has."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
-from itertools import chain, islice
+from functools import partial
+from itertools import chain, islice, pairwise, starmap
 from typing import Any, Literal
 from unicodedata import normalize
 
 from l2o.formats import cells
 from l2o.formats.claims import Claims
-from l2o.formats.columns import Vocabulary, plain
+from l2o.formats.columns import Vocabulary, label_key, plain
 from l2o.formats.dates import read_dates
 from l2o.formats.doubts import Doubt, Stakes
 from l2o.formats.files import Note
 from l2o.formats.headers import HeaderFinder, units_row
 from l2o.formats.profile import Column, without_unit
-from l2o.formats.several_files import joined
+from l2o.formats.several_files import STRIDE, joined
 from l2o.formats.sheets import open_sheets
 from l2o.formats.totals import CELL_BREAK, Figures, says_total, totals_among
 from l2o.formats.units import Unit, converted, ratio
@@ -26,6 +28,7 @@ from l2o.model.validation import Record
 
 SAMPLE_ROWS = 400
 TITLES_NOTED = 6
+HINT_ROWS = 2000
 
 
 class Dialect(Record):
@@ -73,7 +76,7 @@ class Table(Claims):
         ignored = set(map(plain, dialect.ignore_columns))
         self.ignored = {column.index for column in columns if plain(column.title) in ignored}
         self.doubts: list[Doubt] = []
-        self.fingerprints: list[int] = []  # of whole rows, where there are several files
+        self.fingerprints: list[int] = []  # of each row's texts, where there are several files
         self.rows: list[int] = []
         self.cells: dict[str, list[Any]] = {}
         self.says_total: set[int] = set()  # positions in `rows`
@@ -112,6 +115,7 @@ class Table(Claims):
         self.cells = {field: [] for field in self.place_of}
         targets = [(self.cells[field].append, column) for field, column in self.place_of.items()]
         width = len(self.header)
+        texts = [column.index for column in self.columns if column.is_text]
         for number, row in self._body:
             if len(row) != width:
                 if self._separator and not all(map(cells.is_blank, row[width:])):
@@ -132,9 +136,7 @@ class Table(Claims):
                 self.says_total.add(len(self.rows))
             self.rows.append(number)
             if len(self.files) > 1:
-                self.fingerprints.append(
-                    hash(tuple("" if c is None else str(c).strip() for c in row))
-                )
+                self.fingerprints.append(hash(tuple(label_key(str(row[at] or "")) for at in texts)))
             for append, column in targets:
                 append(row[column])
         if not self.rows:
@@ -189,20 +191,28 @@ class Table(Claims):
         if unit := self.columns[self.place_of[field]].cell_unit:
             pairs = zip(column, map(without_unit, column), strict=True)
             column = [figure if found == unit else cell for cell, (figure, found) in pairs]
-        hint = {"point": ".", "comma": ","}.get(self._dialect.decimal or "", self._dialect.decimal)
-        if not hint:
-            others = (
-                islice(self.cells[other], 2000)
-                for other in self.cells
-                if other not in ("date", "name", "depot", "id", "accepts")
-                and not other.startswith("label ")
-            )
-            marks = cells.decimal_marks(chain.from_iterable(others))
-            hint = marks.pop() if len(marks) == 1 else None
-        mark = cells.decimal_mark(
-            column, self.rows, self.place(field), hint, None if self._separator == ";" else "."
+        # Each file has a decimal mark of its own.
+        starts = [bisect_left(self.rows, number * STRIDE) for number in range(len(self.files) + 1)]
+        numbers = []
+        for part in starmap(slice, pairwise(starts)):
+            usual = None if self._separator == ";" else "."
+            hint = self._decimal_hint(part)
+            mark = cells.decimal_mark(column[part], self.rows[part], self.place(field), hint, usual)
+            numbers += cells.once_for_each_text(partial(cells.number, mark=mark), column[part])
+        return numbers
+
+    def _decimal_hint(self, part: slice) -> str | None:
+        """The user's word, or else the mark that the other figures in these rows show."""
+        if given := self._dialect.decimal:
+            return {"point": ".", "comma": ","}.get(given, given)
+        others = (
+            self.cells[other][part.start : min(part.stop, part.start + HINT_ROWS)]
+            for other in self.cells
+            if other not in ("date", "name", "depot", "id", "accepts")
+            and not other.startswith("label ")
         )
-        return cells.once_for_each_text(lambda cell: cells.number(cell, mark), column)
+        marks = cells.decimal_marks(chain.from_iterable(others))
+        return marks.pop() if len(marks) == 1 else None
 
     def checked_numbers(
         self,

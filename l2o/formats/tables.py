@@ -150,6 +150,9 @@ class Tables(OrderBook):
                 is_from_tables=True,
                 warnings=tuple(doubt.warning() for doubt in self.doubts),
                 unit=basis.size_unit(self.layout),
+                date_column=self.layout.orders.titles.get("date")
+                if options.period == "day"
+                else None,
                 has_class_rules=bool(options.apart),
                 classes=frozenset(filter(None, map(self.classes.name, self.classes.seen))),
                 oversize=oversize.described(orders, found) if found else None,

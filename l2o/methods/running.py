@@ -1,5 +1,6 @@
 """Running a method on the clock, and turning whatever comes of it into a plan."""
 
+import shlex
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -64,8 +65,15 @@ def run_task(instance: Instance, task: Task, limits: Limits, loads: bool) -> Pla
     warnings = list(instance.origin.warnings)
     is_chosen = task.booked is None and plan.expected_cost is not None
     if is_chosen and (peak := lone_peak(problem, plan.booked)):
-        warnings.append(f"{peak} Check its orders, and leave it out if it will not recur.")
+        warnings.append(f"{peak.finding} {_how_to_leave_out(instance, peak.day)}")
     return replace(plan, notes=notes + plan.notes, warnings=warnings)
+
+
+def _how_to_leave_out(instance: Instance, day: int) -> str:
+    if not (title := instance.origin.date_column):
+        return "Check its items, and take it out if it will not recur."
+    condition = shlex.quote(f"{title}!={instance.scenarios[day].name}")
+    return f"Check its orders. If it will not recur, add --where {condition}."
 
 
 def _plan(problem: Problem, task: Task, limits: Limits, budget: Budget, loads: bool) -> Plan:

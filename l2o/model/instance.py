@@ -185,6 +185,7 @@ class Origin:
     is_from_tables: bool = dataclasses.field(default=False, compare=False)
     warnings: tuple[str, ...] = dataclasses.field(default=(), compare=False)
     unit: str = dataclasses.field(default="", compare=False)  # of sizes, such as kg or pallets
+    date_column: str | None = dataclasses.field(default=None, compare=False)  # that names the days
     # Rules on classes are worked out for the classes of all the orders that were read.
     has_class_rules: bool = dataclasses.field(default=False, compare=False)
     classes: frozenset[str] = dataclasses.field(default=frozenset(), compare=False)

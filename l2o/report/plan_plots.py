@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from l2o.report.figures import BLUE, CRIMSON, GREEN, GREY, ORANGE, grouped_digits
-from l2o.report.text import Rows, money, printable
+from l2o.report.text import Rows, amount, printable
 from l2o.runtime.arrays import Flags, Floats
 
 MOST_BARS = 1500
@@ -90,8 +90,8 @@ def cost_against_capacity(
 def cost_spread(ax: Axes, daily: Floats, chance: Floats, p95: float) -> None:
     span = None if np.ptp(daily) > 1e-9 * daily.max() else (daily[0] * 0.9, daily[0] * 1.1 or 1)
     ax.hist(daily, 25, range=span, weights=chance, color=BLUE)
-    ax.axvline(float(chance @ daily), color="black", label=f"mean {money(float(chance @ daily))}")
-    ax.axvline(p95, color=ORANGE, ls="--", label=f"95th percentile {money(p95)}")
+    ax.axvline(float(chance @ daily), color="black", label=f"mean {amount(float(chance @ daily))}")
+    ax.axvline(p95, color=ORANGE, ls="--", label=f"95th percentile {amount(p95)}")
     ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
     ax.xaxis.set_major_locator(MaxNLocator(5))
     ax.set(xlabel="Cost, booking included", ylabel="Share of days")

@@ -123,8 +123,13 @@ def validation_rows(schedule: Schedule, currency: str = "") -> list[Row]:
 
 
 def validation_remark(schedule: Schedule) -> str | None:
-    if not any((each.percent_above_chosen or 0) < 0 for each in schedule.validation):
+    if not (
+        cheaper := [each for each in schedule.validation if (each.percent_above_chosen or 0) < 0]
+    ):
         return None
+    chosen = next(each for each in schedule.validation if each.forecast == schedule.forecast)
+    if all(each.days_not_served > chosen.days_not_served for each in cheaper):
+        return f"'{schedule.forecast}' is kept because the cheaper forecast served fewer days."
     return f"'{schedule.forecast}' is kept because the cheaper forecast's lead could be luck."
 
 

@@ -40,15 +40,15 @@ def wild_bookings(
         if tops[day.date] > FORCING * totals[-1] and is_far_above(problem, day.booked, fill):
             wild.setdefault(_cause(day, totals[-1]), {})[day.date] = fill
         elif tops[day.date] >= totals[-1] and (peak := lone_peak(problem, day.booked)):
-            peaks[peak] = day
+            peaks[peak.finding] = day
     warnings = [
         f"The booking for {named_dates(list(found))} is far above what any recent day needed: "
         f"the busiest would fill only {min(found.values()):.0%} of it. {cause}"
         for cause, found in wild.items()
     ]
     if peaks:
-        peak = max(peaks, key=lambda each: sum(peaks[each].booked.values()))
-        warnings.append(f"{peak} Check that day's orders. {SERVICE_HINT}")
+        finding = max(peaks, key=lambda each: sum(peaks[each].booked.values()))
+        warnings.append(f"{finding} Check that day's orders. {SERVICE_HINT}")
     return warnings
 
 

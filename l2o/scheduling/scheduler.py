@@ -5,12 +5,10 @@ from math import ceil
 from time import perf_counter
 from typing import Annotated, Any, Literal
 
-import numpy as np
 from pydantic import Field
 
 from l2o.forecasting.forecaster import FORECASTS, HISTORY, LEARNED, RECENT, TREND, Forecaster
 from l2o.forecasting.learned import ForecastModel, load_forecast_model
-from l2o.forecasting.series import WEEK
 from l2o.formats.calendars import OwnFigures, public_holidays, read_calendar
 from l2o.formats.files import PathLike
 from l2o.formats.json_files import as_instance
@@ -18,14 +16,15 @@ from l2o.formats.table import Dialect
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import PALLETS, Instance
 from l2o.model.plan import Plan
-from l2o.model.schedule import Commit, DemandRange, Schedule, ScheduledDay
+from l2o.model.schedule import Commit, Schedule, ScheduledDay
 from l2o.model.validation import Record, validate
 from l2o.planning.warm_up import warm_up_for
-from l2o.scheduling.answer_checks import capped_forecasts, wild_bookings
+from l2o.scheduling.answer_checks import wild_bookings
 from l2o.scheduling.booking import Booking, DateCosts, SearchLimits, book
 from l2o.scheduling.challenge import classifier_saving
 from l2o.scheduling.daily_series import daily_series
-from l2o.scheduling.forecast_days import ForecastDay, Mixes, real_days, with_known
+from l2o.scheduling.date_forecasts import demand_range, drivers_by_date, forecast_days
+from l2o.scheduling.forecast_days import ForecastDay, Mixes, with_known
 from l2o.scheduling.known_orders import known_days
 from l2o.scheduling.past import DAY, Past, total_size
 from l2o.scheduling.remarks import Remarks
@@ -38,9 +37,6 @@ MOST_DAYS = 366
 # A forecast is uncertain by far more than this, so a closer proof would buy nothing.
 DEFAULT_GAP = 0.002
 DEFAULT_SECONDS = 5.0
-RANGE_SHARES = (0.1, 0.5, 0.9)
-# A forecast is at its cap if this share of it is.
-CAPPED_SHARE = 0.19
 
 
 class _Options(Record):
@@ -138,14 +134,14 @@ def schedule(
         )
     decided = special.forecasts(past)
     ordinary = [day for day in dates if day not in decided]
-    forecasts = _forecast_days(past, forecaster, choice.forecast, ordinary, remarks) | decided
+    forecasts = forecast_days(past, forecaster, choice.forecast, ordinary, remarks) | decided
     for day, orders in in_hand.items():
         forecasts[day] = with_known(forecasts[day], orders, Mixes(past).latest)
     has_few_days = forecast == AUTO and choice.forecast == RECENT and options.commit != "period"
     method = _method_for_few_days(past, remarks) if has_few_days else "exact"
     limits = SearchLimits(options.time_limit, options.gap, seed, method, options.service)
     bookings = _bookings(past, forecasts, options.commit, limits)
-    drivers = _drivers(past, forecaster, choice.forecast, ordinary)
+    drivers = drivers_by_date(past, forecaster, choice.forecast, ordinary)
     is_whole = past.origin.unit == PALLETS and all(total % 1 == 0 for total in past.totals.values())
     scheduled = [
         ScheduledDay(
@@ -153,7 +149,7 @@ def schedule(
             booked=booking.plan.booked,
             expected_cost=costs.expected_cost,
             booking_cost=booking.plan.booking_cost,
-            demand=_demand_range(forecasts[day], is_whole),
+            demand=demand_range(forecasts[day], is_whole),
             known=(total_size(in_hand[day]) or None) if day in in_hand else None,
             holiday=named.get(day),
             chance_of_spot=costs.chance_of_spot,
@@ -219,33 +215,6 @@ def _method_for_few_days(past: Past, remarks: Remarks) -> str:
     return "classifier"
 
 
-def _forecast_days(
-    past: Past,
-    forecaster: Forecaster,
-    forecast: str,
-    dates: list[datetime.date],
-    remarks: Remarks,
-) -> dict[datetime.date, list[ForecastDay]]:
-    """Dates with the same forecast share one list."""
-    mixes = Mixes(past)
-    if forecast == HISTORY:
-        forecasts = dict.fromkeys(dates, real_days(past, past.known_dates))
-    elif forecast == RECENT:
-        firsts = {day.weekday(): day for day in reversed(dates)}
-        by_weekday = {key: real_days(past, past.recent_dates(day)) for key, day in firsts.items()}
-        forecasts = {day: by_weekday[day.weekday()] for day in dates}
-    else:
-        forecasts = {}
-        capped = []
-        for day in dates:
-            ahead, place = divmod((day - past.last).days - 1, WEEK)
-            outlook = forecaster.outlook(forecast, ahead)[-1, place]
-            forecasts[day] = mixes.days(day, outlook)
-            capped += [day] * bool(outlook.share_at_cap >= CAPPED_SHARE)
-        remarks.warnings += capped_forecasts(capped)
-    return forecasts
-
-
 def _bookings(
     past: Past,
     forecasts: dict[datetime.date, list[ForecastDay]],
@@ -267,32 +236,6 @@ def _bookings(
         for place, day in enumerate(group):
             bookings[day] = booking, booking.dates[0 if is_uniform else place]
     return dict(sorted(bookings.items()))
-
-
-def _drivers(
-    past: Past, forecaster: Forecaster, forecast: str, dates: list[datetime.date]
-) -> dict[datetime.date, dict[str, float]]:
-    places = {day: divmod((day - past.last).days - 1, WEEK) for day in dates}
-    weeks = {
-        ahead: forecaster.drivers(forecast, ahead) for ahead in {a for a, _ in places.values()}
-    }
-    return {
-        day: {
-            cause: factor
-            for cause, logs in weeks[ahead].items()
-            if (factor := round(float(np.exp(np.clip(logs[place], -20, 20))), 4)) != 1
-        }
-        for day, (ahead, place) in places.items()
-    }
-
-
-def _demand_range(outcomes: list[ForecastDay], is_whole: bool) -> DemandRange:
-    totals, chances = np.array(sorted((day.total, day.chance) for day in outcomes)).T
-    # An outcome stands in the middle of its share, but a closed day fills all of its own.
-    reached = np.cumsum(chances) - chances / 2 * (totals > 0)
-    sizes = np.interp(RANGE_SHARES, reached, totals)
-    low, median, high = (sizes.round() if is_whole else sizes).tolist()
-    return DemandRange(low=low, median=median, high=high)
 
 
 def _notes_on(plans: list[Plan], days: list[ScheduledDay]) -> list[str]:

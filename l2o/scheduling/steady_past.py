@@ -39,7 +39,7 @@ def steadied(past: Past, series: Series, only_peaks: bool, remarks: Remarks) -> 
     for step in steps:
         logs.ravel()[: step.day] += np.log(step.factor)
     odd = {
-        series.date_of(each.day): f"{_times(each.ratio)} the usual {name}"
+        series.date_of(each.day): f"{_times(each.ratio)} the usual {name.replace('size', 'total')}"
         for name, shift in reversed(_other_measures(past, series).items())
         for each in find_odd_days(logs + shift)
         if _counts(each, name == "size" and not only_peaks, is_holiday)

@@ -358,3 +358,20 @@ def test_a_mapping_keeps_the_unit_of_a_weight_that_is_the_only_limit(cli):
     save({"date": DAYS, "weight": 2}, BY_WEIGHT)
     first = cli("convert", *TABLES, "--weight-unit", "lb", "--save-mapping", "m.json").json
     assert cli("convert", *TABLES, "--mapping", "m.json").json == first
+
+
+def test_files_keep_their_own_decimal_mark_and_the_later_one_has_the_last_word(cli):
+    write("in/r.csv", "van,2000,100", header="name,capacity,cost")
+    write(
+        "in/a.csv",
+        "2026-03-02,A,1.250,Sent",
+        "2026-03-03,B,2.5,Sent",
+        header="date,order,volume,status",
+    )
+    write(
+        "in/b.csv",
+        "03.03.2026;B;2,5;Void",
+        "04.03.2026;C;1.250;Sent",
+        header="date;order;volume;status",
+    )
+    assert converted(cli, "--orders", "in", "--where", "status!=Void")[0] == [[1.25], [1250]]

@@ -1,6 +1,7 @@
 """A booking beside its days: room that they never need, and a day unlike the rest."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,6 +15,12 @@ IDLE_UNITS = 2
 FORCING = 1.4
 ABSURD = 5
 FEWEST_DAYS = 5
+
+
+@dataclass(frozen=True)
+class Peak:
+    day: int
+    finding: str
 
 
 def fills(problem: Problem, booked: Mapping[str, int]) -> Floats:
@@ -30,8 +37,8 @@ def is_far_above(problem: Problem, booked: Mapping[str, int], fill: float) -> bo
     return 1 - fill >= IDLE_SHARE and min(chosen, (1 - fill) * sum(booked.values())) >= IDLE_UNITS
 
 
-def lone_peak(problem: Problem, booked: Mapping[str, int]) -> str | None:
-    """What to say of a day that alone decides the booking or its cost."""
+def lone_peak(problem: Problem, booked: Mapping[str, int]) -> Peak | None:
+    """A day that alone decides the booking or its cost."""
     if problem.day_count < FEWEST_DAYS:
         return None
     totals = problem.items.totals
@@ -50,5 +57,8 @@ def lone_peak(problem: Problem, booked: Mapping[str, int]) -> str | None:
     is_limited = all(kind.count is not None for kind in instance.scenarios[day].spot)
     fill = float(np.delete(fills(problem, booked), day).max())
     if is_limited and instance.unserved_cost is None and is_far_above(problem, booked, fill):
-        return f"{finding} It forces the booking: no other day fills over {fill:.0%} of that."
-    return f"{finding} It weighs on the expected cost." if ratios[dimension] >= ABSURD else None
+        return Peak(
+            day, f"{finding} It forces the booking, of which no other day fills over {fill:.0%}."
+        )
+    is_absurd = ratios[dimension] >= ABSURD
+    return Peak(day, f"{finding} It weighs on the expected cost.") if is_absurd else None

@@ -7,7 +7,7 @@ from pydantic import Field, FiniteFloat, model_validator
 
 from l2o.formats import columns
 from l2o.formats.files import Note
-from l2o.formats.rates import records
+from l2o.formats.records import records
 from l2o.formats.table import Dialect, Table
 from l2o.formats.units import base_unit
 from l2o.model.errors import InputError, suggest
