@@ -136,7 +136,7 @@ class OrderBook:
             self.layout.rates,
             *([self._tariff.table] if self._tariff else []),
         ]
-        titles = [title for table in tables for title in table.header if title]
+        titles = [title for table in tables for title in table.all_titles]
         is_elsewhere = any(self.sources.get(role) is not None for role in ("spot", "delivered"))
         for title in self.options.ignore_columns:
             if plain(title) not in map(plain, titles) and not is_elsewhere:

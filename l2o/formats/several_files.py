@@ -58,13 +58,13 @@ def _row_type(source: str) -> type[int]:
     )
 
 
-def joined(headers: Sequence[Header]) -> Header:
-    """The files must have the same columns, in any order."""
+def joined(headers: Sequence[Header], ignored: set[str]) -> Header:
+    """The files must have the same columns in any order, but for the `ignored` plain titles."""
     first = headers[0]
     if len(headers) == 1:
         return first
     marks = Marks(date_shift=(first.sheet.marks or Marks()).date_shift)
-    orders = [_column_order(header, first) for header in headers]
+    orders = [_column_order(header, first, ignored) for header in headers]
     separators = {header.sheet.separator for header in headers}
     more = len(headers) - 1
     sheet = Sheet(
@@ -76,19 +76,20 @@ def joined(headers: Sequence[Header]) -> Header:
     return replace(first, sheet=sheet, body=_bodies(headers, orders, marks))
 
 
-def _column_order(header: Header, first: Header) -> list[int]:
+def _column_order(header: Header, first: Header, ignored: set[str]) -> list[int]:
     ours, theirs = (list(map(plain, each.titles)) for each in (first, header))
     if ours == theirs:
         return list(range(len(ours)))
-    if sorted(filter(None, ours)) != sorted(filter(None, theirs)) or len(set(ours)) < len(ours):
-        differing = [
-            t for t in (*header.titles, *first.titles) if plain(t) in set(ours) ^ set(theirs)
-        ]
+    unshared = (set(ours) ^ set(theirs)) - ignored - {""}
+    differing = [title for title in (*header.titles, *first.titles) if plain(title) in unshared]
+    is_clear = all(
+        ours.count(title) == theirs.count(title) == 1 for title in set(ours) & set(theirs) - {""}
+    )
+    if differing or not is_clear:
         raise InputError(
             f"{header.sheet.source} and {first.sheet.source} differ in their columns "
-            f"({', '.join(filter(None, differing[:6])) or 'their order'}). Export all files alike, "
-            "or "
-            "name only those that hold orders."
+            f"({', '.join(differing[:6]) or 'a title stands twice'}). Export all files alike, or "
+            "leave a column out with --ignore-column."
         )
     return [theirs.index(title) if title in theirs else len(theirs) for title in ours]
 

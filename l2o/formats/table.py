@@ -65,7 +65,9 @@ class Table(Claims):
             )
             for each in (source if isinstance(source, list) else [source])
         ]
-        header = joined(headers)
+        ignored = set(map(plain, dialect.ignore_columns))
+        header = joined(headers, ignored)
+        self.all_titles = [title for each in headers for title in each.titles if title]
         self.files = [each.sheet.source for each in headers]
         self._body = header.body
         chosen = header.sheet
@@ -73,7 +75,6 @@ class Table(Claims):
         self.marks = chosen.marks or Marks()
         columns = self._profiled(chosen.source, header.titles)
         super().__init__(chosen.source, header.titles, columns, vocabulary)
-        ignored = set(map(plain, dialect.ignore_columns))
         self.ignored = {column.index for column in columns if plain(column.title) in ignored}
         self.doubts: list[Doubt] = []
         self.fingerprints: list[int] = []  # of each row's texts, where there are several files

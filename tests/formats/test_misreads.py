@@ -338,6 +338,7 @@ def test_several_files_a_folder_or_a_pattern_are_one_history(cli):
         "differ in their columns (qty)"
         in cli("convert", "--orders", "in", "--rates", "in/r.csv").err
     )
+    assert len(converted(cli, "--orders", "in", "--ignore-column", "qty")[0]) == 4
 
 
 @pytest.mark.parametrize(
