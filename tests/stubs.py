@@ -131,10 +131,8 @@ STUBS = {
         "l2o.planning.search.extensive.solve_mip", by_dearest, "tests/proofs -k odd_number"
     ),
     "mip-margin": Stub("l2o.runtime.mip.MARGIN", lambda _: -1.0, "tests/proofs -k finish"),
-    "swaps": Stub(
-        "l2o.packing.tight.packer.TightPacker._descend", nothing(), f"{TIGHT} -k cheaper_fleet"
-    ),
-    "pool-proof": Stub("l2o.packing.tight.pool.seek_point", never_possible, f"{TIGHT} -k pool"),
+    "swaps": Stub("l2o.packing.steps.swaps.Swaps._descend", nothing(), f"{TIGHT} -k cheaper_fleet"),
+    "pool-proof": Stub("l2o.packing.exact.pool.seek_point", never_possible, f"{TIGHT} -k pool"),
     "classifier": Stub(
         "l2o.learning.predictor.sum_of_trees", no_opinion, "tests/learning/test_prediction.py"
     ),

@@ -11,7 +11,7 @@ import numpy as np
 from l2o.packing.day import Day
 from l2o.packing.loads import Loads, not_loaded
 from l2o.runtime.arrays import Ints
-from l2o.runtime.compiled import kernel
+from l2o.runtime.compiled import inlined, kernel
 
 # A cost within this factor of its bound is optimal, up to floating-point error.
 CLOSED = 1 + 1e-8
@@ -42,6 +42,12 @@ class Remainder(NamedTuple):
     items: Ints  # per item type of `day`: its number in the whole day
 
 
+@inlined
+def bin_price(day: Day, kind: int) -> float:
+    """What a bin costs once it carries something, on top of being booked or hired."""
+    return day.use_cost[kind]
+
+
 @kernel
 def hired(day: Day, booked: Ints, kinds: Ints) -> Hire:
     """What must be hired to have one bin of each of `kinds`."""
@@ -67,7 +73,7 @@ def cost_of_loads(day: Day, booked: Ints, loads: Loads) -> float:
     for offer in range(len(hire.units)):
         cost += hire.units[offer] * day.spot_cost[offer]
     for kind in loads.kind:
-        cost += day.use_cost[kind]
+        cost += bin_price(day, kind)
     left = not_loaded(day, loads)
     for item in range(len(left)):
         if left[item] > 0:

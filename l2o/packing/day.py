@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.runtime.arrays import Flags, Floats, Ints
-from l2o.runtime.compiled import in_place
+from l2o.runtime.compiled import in_place, inner
 
 SIZE = 0  # the first dimension
 NO_LIMIT = 2**62
@@ -61,6 +61,12 @@ class Day(NamedTuple):
             item_class=self.item_class[items],
         )
 
+    def without_a_market(self) -> "Day":
+        """Nothing can be hired, and every bin is free to use: a test of given bins."""
+        return self._replace(
+            spot_units=np.zeros_like(self.spot_units), use_cost=np.zeros(self.kinds)
+        )
+
     def with_offers(self, kind: Ints, cost: Floats, units: Ints) -> "Day":
         """This day with another spot market. Offers at one price keep their order."""
         order = np.argsort(cost, kind="stable")
@@ -83,6 +89,25 @@ def plain_day(sizes: Ints, capacities: Ints) -> Day:
         spot_units=no_offers,
         apart=NO_RULE,
         one_class_a_bin=False,
+    )
+
+
+@inner
+def in_market(day: Day, kind: Ints, cost: Floats, units: Ints) -> Day:
+    """`with_offers` for kernels, which leaves the offers in their order."""
+    return Day(
+        demand=day.demand,
+        copies=day.copies,
+        unserved_cost=day.unserved_cost,
+        item_class=day.item_class,
+        capacity=day.capacity,
+        use_cost=day.use_cost,
+        accepts=day.accepts,
+        spot_kind=kind,
+        spot_cost=cost,
+        spot_units=units,
+        apart=day.apart,
+        one_class_a_bin=day.one_class_a_bin,
     )
 
 

@@ -1,83 +1,104 @@
-"""One day's packer. It tries harder at each call, and keeps its cuts from booking to booking."""
+"""One day's packer. It runs its steps harder at each call, and keeps its cuts between bookings."""
 
 from copy import copy
 from functools import cached_property
 from math import inf
-from typing import Self
 
 import numpy as np
 
 from l2o.packing.bounds.cover import cheapest_cover
-from l2o.packing.bounds.cuts import (
-    CoveringCuts,
-    Cut,
-    cut_from,
-    dimension_cuts,
-    is_implied,
-    unserved_bound,
-    with_cut,
-)
-from l2o.packing.costs import BookedDay, PricedLoads, remainder, without_use_costs
-from l2o.packing.day import Day
-from l2o.packing.exact.finish import finish
-from l2o.packing.heuristics.greedy import NO_CUTS, completed, pack_greedily
-from l2o.packing.heuristics.parts import without_a_part
+from l2o.packing.bounds.cuts import CoveringCuts, Cut, dimension_cuts, is_implied, with_cut
+from l2o.packing.costs import BookedDay, PricedLoads, without_use_costs
+from l2o.packing.day import SIZE, Day
+from l2o.packing.heuristics.greedy import NO_CUTS, completed
+from l2o.packing.lanes import FLOATING, lane_of_items
 from l2o.packing.loads import Loads, no_loads
+from l2o.packing.lp.coarsening import coarsened
+from l2o.packing.lp.pattern_lp import MOST_ITEM_TYPES, MOST_KINDS, PatternSolution, solve_pattern_lp
 from l2o.packing.packing import Attempt, Packing
-from l2o.packing.params import DEEP_SEARCH, PACKER, PART, Effort
-from l2o.packing.patterns.coarsening import coarsened
-from l2o.packing.patterns.dive import dive
-from l2o.packing.patterns.pattern_lp import (
-    MOST_ITEM_TYPES,
-    MOST_KINDS,
-    PatternSolution,
-    solve_pattern_lp,
-)
+from l2o.packing.params import DEEP_SEARCH, PACKER, Effort
+from l2o.packing.steps.order import Traits, steps_for
+from l2o.packing.steps.params import FREIGHT, LANES, NOMINAL, TIGHT
+from l2o.packing.steps.step import FleetTest, Step
+from l2o.runtime.ablation import parts_off
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
 from l2o.runtime.price_step import next_step, price_step
 
-NO_HINTS = no_loads()
+NO_LOADS = no_loads()
+PLAIN = Traits()
+MOST_DOUBLINGS = 20
 
 
 class Packer:
-    """Bookings are given as booked bins of each kind."""
+    """Bookings are given as booked bins of each kind.
 
-    def __init__(self, day: Day, seed: int = 0) -> None:
+    Attributes:
+        instance_traits: Those of the whole instance. The day's own decide its steps.
+        time: The nominal milliseconds that the steps have spent.
+        hints: Patterns to start the next ordinary LP from.
+    """
+
+    def __init__(self, day: Day, seed: int = 0, instance_traits: Traits = PLAIN) -> None:
         self.day = day
         self.seed = seed
+        self.instance_traits = instance_traits
+        self.time = 0.0
+        self.hints = NO_LOADS
+        self.knapsack_nodes = PACKER.knapsack_nodes
+        is_plain = instance_traits == PLAIN
+        self.traits = PLAIN if is_plain else _traits_of(day, instance_traits)
         self._has_use_costs = np.count_nonzero(day.use_cost) > 0
-        self._hints = NO_HINTS
-        self._knapsack_nodes = PACKER.knapsack_nodes
+        self.steps: list[Step] = [step() for step in steps_for(self.traits, parts_off())]
+        for step in () if is_plain else self.steps:
+            step.first_cuts(self)
 
     @cached_property
     def cuts(self) -> CoveringCuts:
         """All that are known so far. Most days are packed once, and never ask for them."""
         return dimension_cuts(self.day)
 
-    def in_market(self, day: Day) -> Self:
+    @property
+    def cuts_if_known(self) -> CoveringCuts:
+        return vars(self).get("cuts", NO_CUTS)
+
+    @cached_property
+    def has_optional_items(self) -> bool:
+        return bool(self.cuts.shortfall_cost[SIZE] < inf)
+
+    def keep(self, cut: Cut) -> None:
+        if not is_implied(self.cuts, cut):
+            self.cuts = with_cut(self.cuts, cut)
+
+    def in_market(self, day: Day) -> "Packer":
         """A packer for this day with other spot offers. It starts with the cuts known here."""
         other = copy(self)
         other.cuts = self.cuts
         other.day = day
-        for derived in ("lp_day", "_cost_step"):
+        other.steps = list(map(copy, self.steps))
+        for step in other.steps:
+            step.in_other_market()
+        for derived in ("lp_day", "cost_step"):
             vars(other).pop(derived, None)
         return other
 
+    def free_to_use(self, booked: Ints) -> BookedDay:
+        """The form that the searches over whole bins work on."""
+        if self._has_use_costs:
+            return without_use_costs(self.day, booked)
+        return BookedDay(self.day, booked)
+
     def bound(self, booked: Ints, work: int = PACKER.cover_work) -> float:
         """A lower bound from the cuts known so far."""
-        day = self.day
-        if self._has_use_costs:
-            day, booked = without_use_costs(day, booked)
-        return cheapest_cover(day, booked, self.cuts, work).bound
+        return cheapest_cover(*self.free_to_use(booked), self.cuts, work).bound
 
     def pack(self, booked: Ints, moves: int = PACKER.greedy_moves) -> Packing:
-        """Greedy loads."""
-        day = self.day
-        if self._has_use_costs:
-            day, booked = without_use_costs(day, booked)
-        cuts = vars(self).get("cuts", NO_CUTS)
-        return Packing(*pack_greedily(day, booked, cuts, PACKER.cover_work, moves, self.seed))
+        """First loads."""
+        packing = Packing(0.0, inf, NO_LOADS)
+        for step in self.steps:
+            if step.construct(self, booked, moves, packing):
+                break
+        return packing
 
     def improve(self, booked: Ints, packing: Packing, budget: Budget) -> None:
         """Spend the next effort on `packing`."""
@@ -86,9 +107,13 @@ class Packer:
             return
         packing.effort += 1
         random = np.random.default_rng([self.seed, packing.effort])
-        attempt = Attempt(*self._free_to_use(booked), booked, packing, random, budget)
-        self._spend_effort(attempt)
-        packing.raise_bound(next_step(packing.bound, self._cost_step))
+        attempt = Attempt(*self.free_to_use(booked), booked, packing, random, budget)
+        for step in self.steps:
+            if not attempt.is_over:
+                step.improve(self, attempt)
+        if not (attempt.is_taken or packing.is_closed):
+            self.time += NOMINAL.search * 2.0 ** min(packing.effort - Effort.SEARCH, MOST_DOUBLINGS)
+        packing.raise_bound(next_step(packing.bound, self.cost_step))
 
     def solve(self, booked: Ints, budget: Budget, effort: float = inf) -> Packing:
         """Pack, and improve until the packing is closed or has had `effort`."""
@@ -97,161 +122,75 @@ class Packer:
             self.improve(booked, packing, budget)
         return packing
 
+    def completed(self, market: BookedDay, loads: Loads, bound: float) -> PricedLoads:
+        """`loads` with the other items placed too. A cost of `bound` is good enough."""
+        better = (step.complete(market, loads, bound) for step in self.steps)
+        return next(filter(None, better), None) or completed(*market, loads, bound)
+
     def try_loads(self, booked: Ints, packing: Packing, loads: Loads) -> None:
         """Complete these loads, and keep them in `packing` unless they cost more."""
-        found = self._completed(*self._free_to_use(booked), loads, packing.bound)
+        found = self.completed(self.free_to_use(booked), loads, packing.bound)
         packing.merge(Packing(0.0, found.cost, found.loads))
 
-    def learn_cuts(self, booked: Floats, budget: Budget) -> None:
-        """Make the bound at a fractional booking as strong as the day's LPs can."""
-        self._strongest_lp(booked, budget)
+    def learn_cuts(self, booked: Floats, budget: Budget | None = None) -> None:
+        """Strengthen the bound at a fractional booking: by all LPs, or by quick ones if there is
+        no budget."""
+        if not any(step.learn(self, booked, budget) for step in self.steps) and budget:
+            self.strongest_lp(booked, budget)
 
-    def learn_quick_cuts(self, booked: Floats) -> None:
-        """The same with split items, for which the cuts of the dimensions are enough here."""
+    def test_fleet(self, bins: Ints, test: FleetTest) -> bool:
+        """Learn what exactly these bins cannot hold. Returns whether that is news."""
+        return bool(bins.any()) and any(step.test_fleet(self, bins, test) for step in self.steps)
+
+    def strongest_lp(self, booked: Floats, budget: Budget) -> PatternSolution | None:
+        relaxed = next(
+            filter(None, (step.relax(self, booked, budget) for step in self.steps)), None
+        )
+        return relaxed.solution if relaxed else self.solve_pattern_lp(booked, budget)
 
     def solve_pattern_lp(self, booked: Floats, budget: Budget) -> PatternSolution | None:
-        """Solve the LP at a fractional booking, and keep its cut. Its items are `lp_day`'s."""
+        """The ordinary LP, which models learnt from. It keeps its cut. Its items are `lp_day`'s."""
         if not self.day.item_types or self.day.kinds > MOST_KINDS:
             return None
-        nodes = self._knapsack_nodes
-        solution = solve_pattern_lp(self.lp_day, booked, self._hints, nodes, budget.stop)
-        self._hints = solution.patterns
-        self._keep(solution.cut)
+        nodes = self.knapsack_nodes
+        solution = solve_pattern_lp(self.lp_day, booked, self.hints, nodes, budget.stop)
+        self.hints = solution.patterns
+        self.keep(solution.cut)
         return solution
 
-    def _strongest_lp(self, booked: Floats, budget: Budget) -> PatternSolution | None:
-        """A subclass may know a better way. Features keep to the LP that models learnt from."""
-        return self.solve_pattern_lp(booked, budget)
+    def search_knapsacks_longer(self, attempt: Attempt) -> None:
+        """For this and all later LPs, as far as a deep search's effort allows."""
+        if attempt.packing.effort >= Effort.SEARCH:
+            wanted = PACKER.knapsack_nodes * DEEP_SEARCH.node_growth ** (attempt.doublings + 1)
+            most = DEEP_SEARCH.most_knapsack_work // (self.day.item_types * self.day.kinds + 1)
+            self.knapsack_nodes = max(self.knapsack_nodes, min(wanted, most))
 
     @cached_property
     def lp_day(self) -> Day:
         """The day, or a coarser one if it has too many item types for the pattern LP."""
         return self.day if self.day.item_types <= MOST_ITEM_TYPES else coarsened(self.day)
 
-    def _free_to_use(self, booked: Ints) -> BookedDay:
-        if self._has_use_costs:
-            return without_use_costs(self.day, booked)
-        return BookedDay(self.day, booked)
-
     @cached_property
-    def _cost_step(self) -> float:
+    def cost_step(self) -> float:
         """A sum that every possible cost of the day is a multiple of, or zero."""
         day = self.day
         optional = day.unserved_cost[day.unserved_cost < inf]
         return price_step(np.concatenate([day.spot_cost, day.use_cost, optional]))
 
-    def _keep(self, cut: Cut) -> None:
-        if not is_implied(self.cuts, cut):
-            self.cuts = with_cut(self.cuts, cut)
 
-    def _try_loads(self, attempt: Attempt, loads: Loads) -> None:
-        self.try_loads(attempt.as_given, attempt.packing, loads)
-
-    def _completed(self, day: Day, booked: Ints, loads: Loads, bound: float) -> PricedLoads:
-        return completed(day, booked, loads, bound)
-
-    def _spend_effort(self, attempt: Attempt) -> None:
-        if attempt.packing.effort == Effort.LP:
-            self._solve_lp_and_dive(attempt)
-        elif attempt.packing.effort == Effort.CUTS:
-            self._fill_cheapest_cover(attempt)
-        else:
-            self._search(attempt)
-
-    def _solve_lp_and_dive(self, attempt: Attempt) -> PatternSolution | None:
-        """Returns the LP's solution, if it is of the true items."""
-        packing = attempt.packing
-        is_of_true_items = self.lp_day is self.day
-        if is_of_true_items and not self._hints.bins:
-            self._hints = packing.loads
-        solution = self._strongest_lp(attempt.as_given.astype(float), attempt.budget)
-        packing.raise_bound(self.bound(attempt.as_given))
-        if not (solution and is_of_true_items):
-            return None
-        if not packing.is_closed:
-            loads = dive(
-                attempt.day, attempt.booked, solution, packing.bound, attempt.random, attempt.budget
-            )
-            self._try_loads(attempt, loads)
-        return solution
-
-    def _fill_cheapest_cover(self, attempt: Attempt) -> None:
-        """Try the bins that the bound names. If even the LP cannot fill them, the bound rises."""
-        day = attempt.day
-        packing = attempt.packing
-        if self.lp_day is not self.day or day.kinds > MOST_KINDS:
-            return
-        closed_market = _without_a_market(day)
-        hints = packing.loads
-        work = PACKER.cover_work * packing.effort**2
-        for _ in range(PACKER.cut_rounds):
-            cover = cheapest_cover(day, attempt.booked, self.cuts, work)
-            packing.raise_bound(cover.bound)
-            if attempt.is_over:
-                return
-            solution = solve_pattern_lp(
-                closed_market,
-                cover.bins.astype(float),
-                hints,
-                self._knapsack_nodes,
-                attempt.budget.stop,
-            )
-            hints = solution.patterns
-            expected = unserved_bound(self.cuts, cover.bins)
-            cut = cut_from(day, solution.values, solution.cut.coefficients)
-            self._keep(cut)
-            if cut.shortfall(cover.bins) <= expected + PACKER.least_violation * cut.rhs:
-                break
-        loads = dive(closed_market, cover.bins, solution, expected, attempt.random, attempt.budget)
-        self._try_loads(attempt, loads)
-
-    def _search(self, attempt: Attempt) -> None:
-        day = attempt.day
-        packing = attempt.packing
-        doublings = min(packing.effort - Effort.SEARCH, DEEP_SEARCH.most_doublings)
-        wanted = PACKER.knapsack_nodes * DEEP_SEARCH.node_growth ** (doublings + 1)
-        affordable = DEEP_SEARCH.most_knapsack_work // (day.item_types * day.kinds + 1)
-        self._knapsack_nodes = max(self._knapsack_nodes, min(wanted, affordable))
-
-        moves = DEEP_SEARCH.moves * 2 ** min(doublings, DEEP_SEARCH.most_move_doublings)
-        seed = attempt.new_seed()
-        greedy = pack_greedily(day, attempt.booked, self.cuts, PACKER.cover_work, moves, seed)
-        self._try_loads(attempt, greedy.loads)
-        has_parts = packing.loads.bins > PART.smallest_day
-        for _ in range(DEEP_SEARCH.parts * 2**doublings if has_parts else 0):
-            if attempt.is_over:
-                return
-            self._repack_a_part(attempt)
-        if attempt.is_over:
-            return
-        self._fill_cheapest_cover(attempt)
-        if attempt.is_over:
-            return
-        solution = self._solve_lp_and_dive(attempt)
-        if attempt.is_over:
-            return
-        budget = attempt.budget.within(DEEP_SEARCH.integer_seconds * 2**doublings)
-        found = finish(day, attempt.booked, solution, packing.cost, budget)
-        self._try_loads(attempt, found.loads)
-        packing.raise_bound(found.bound)
-
-    def _repack_a_part(self, attempt: Attempt) -> None:
-        kept = without_a_part(attempt.day, attempt.packing.loads, attempt.random)
-        rest = remainder(attempt.day, attempt.booked, kept)
-        if len(rest.items):
-            packer = Packer(rest.day, attempt.new_seed())
-            part = packer.solve(rest.booked, attempt.budget, Effort.CUTS).loads
-            self._try_loads(attempt, kept.followed_by(part.renumbered(rest.items)))
-
-
-def _without_a_market(day: Day) -> Day:
-    """Nothing can be hired and any item may stay out, so the LP loads as much as it can.
-
-    An item that must be loaded costs its size, at a rate that puts it before all the others.
-    """
-    is_optional = day.unserved_cost < inf
-    rate = 1 + day.unserved_cost[is_optional] @ day.copies[is_optional] / day.size[-1]
-    return day._replace(
-        spot_units=np.zeros_like(day.spot_units),
-        unserved_cost=np.where(is_optional, day.unserved_cost, rate * day.size),
+def _traits_of(day: Day, of_instance: Traits) -> Traits:
+    """A day that is empty, or too large for some steps, goes without them."""
+    if not (day.item_types and day.kinds):
+        return PLAIN
+    is_in_reach = day.copies.sum() <= TIGHT.most_pieces and day.kinds <= TIGHT.most_kinds
+    has_classes = day.accepts.shape[1] > 1
+    lanes = set(lane_of_items(day).tolist()) - {FLOATING} if has_classes else ()
+    has_rules = of_instance.has_rules and day.kinds <= FREIGHT.most_kinds_for_fluid_lp
+    is_tight = of_instance.is_tight and bool(is_in_reach)
+    return Traits(
+        is_tight=is_tight,
+        has_rules=has_rules,
+        has_prices=of_instance.has_prices,
+        has_classes=has_classes,
+        has_lanes=(has_rules or is_tight) and 1 < len(lanes) <= LANES.most_lanes,
     )

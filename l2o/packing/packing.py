@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from l2o.packing.costs import CLOSED
+from l2o.packing.costs import CLOSED, BookedDay
 from l2o.packing.day import Day
 from l2o.packing.loads import Loads
-from l2o.packing.params import SEEDS, Effort
+from l2o.packing.lp.pattern_lp import PatternSolution
+from l2o.packing.params import DEEP_SEARCH, SEEDS, Effort
 from l2o.runtime.arrays import Ints
 from l2o.runtime.budget import Budget
 
@@ -37,7 +38,7 @@ class Packing:
         self.raise_bound(other.bound)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Attempt:
     """One effort at one packing."""
 
@@ -47,6 +48,22 @@ class Attempt:
     packing: Packing
     random: np.random.Generator
     budget: Budget
+    # A step that suits the day better sets this. The general ones then wait for a later effort.
+    is_taken: bool = False
+    solution: PatternSolution | None = None  # of the latest pattern LP of the true items
+
+    @property
+    def market(self) -> BookedDay:
+        return BookedDay(self.day, self.booked)
+
+    @property
+    def is_deep(self) -> bool:
+        """Whether the general steps that search for long are due."""
+        return not self.is_taken and self.packing.effort >= Effort.SEARCH
+
+    @property
+    def doublings(self) -> int:
+        return min(self.packing.effort - Effort.SEARCH, DEEP_SEARCH.most_doublings)
 
     @property
     def is_over(self) -> bool:

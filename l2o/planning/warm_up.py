@@ -27,7 +27,7 @@ from l2o.packing.fitting import admitted
 from l2o.packing.heuristics.bins_to_fill import line_up
 from l2o.packing.heuristics.greedy import completed, fill_bins, pack_greedily
 from l2o.packing.loads import no_loads
-from l2o.packing.patterns.pattern_lp import PatternSolution, solve_pattern_lp
+from l2o.packing.lp.pattern_lp import PatternSolution, solve_pattern_lp
 from l2o.planning.bounds.booking_bound import CoverBound
 from l2o.planning.bounds.master import BendersMaster
 from l2o.planning.bounds.volume import VolumeBound

@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 
 from l2o.model.instance import Instance, Scenario, Spot
-from l2o.packing.freight.fluid_lp import solve_fluid_lp
-from l2o.packing.freight.lane_lp import FleetRange, LaneCuts, LaneFleets, solve_lane_lp
-from l2o.packing.freight.refill import price_cut, priorities, refilled
+from l2o.packing.heuristics.refill import price_cut, priorities, refilled
 from l2o.packing.loads import no_loads
+from l2o.packing.lp.fluid_lp import solve_fluid_lp
+from l2o.packing.lp.lane_lp import FleetRange, LaneCuts, LaneFleets, solve_lane_lp
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.warm_up import BOOKED, CUTS, run_steps, tiny_day
 

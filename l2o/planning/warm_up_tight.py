@@ -4,11 +4,12 @@ from functools import cache
 
 import numpy as np
 
+from l2o.packing.exact.pool import search_pool
+from l2o.packing.heuristics.swaps import STYLES, fit_into
 from l2o.packing.loads import no_loads
-from l2o.packing.tight.boxed_lp import solve_boxed_lp
-from l2o.packing.tight.day_lps import DayLps
-from l2o.packing.tight.pool import search_pool
-from l2o.packing.tight.swaps import STYLES, fit_into
+from l2o.packing.lp.clusters import clusters_of
+from l2o.packing.lp.counting_lp import solve_counting_lp
+from l2o.packing.lp.stabilised_lp import StabilisedStart, solve_stabilised_lp
 from l2o.planning.bounds.cover_table import CoverTable
 from l2o.planning.bounds.planes import Planes
 from l2o.planning.bounds.staircases import staircases
@@ -22,16 +23,17 @@ from l2o.runtime.small_mip import Goal
 @cache
 def warm_up_tight() -> None:
     steps = (_pattern_lp, _swaps, _pool, _sieve, _covers)
-    run_steps("Compiling the solver for large items", steps, _counting_lp, solve_boxed_lp)
+    run_steps("Compiling the solver for large items", steps, _counting_lp, solve_stabilised_lp)
 
 
 def _pattern_lp() -> None:
-    DayLps(tiny_day()).patterns(tiny_day(), np.ones(1), np.ones(1), Budget().stop)
+    start = StabilisedStart(np.ones(1), no_loads(), False, 1)
+    solve_stabilised_lp(tiny_day(), np.ones(1), clusters_of(tiny_day()), start, Budget().stop)
     _counting_lp()  # it shares most of its code
 
 
 def _counting_lp() -> None:
-    DayLps(tiny_day()).counting(tiny_day(), np.ones(1))
+    solve_counting_lp(tiny_day(), np.ones(1), clusters_of(tiny_day()))
 
 
 def _swaps() -> None:

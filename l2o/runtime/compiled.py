@@ -14,7 +14,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: Any = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INNER: Any = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": InnerCompiler}
 # Numba compiles a callee once more for each constant passed to it. This hides a constant.
-variable = cast(Callable[[int], int], np.int64)
+non_literal = cast(Callable[[int], int], np.int64)
+non_literal_flag = cast(Callable[[bool], bool], np.bool_)
 
 
 def kernel(function: F) -> F:

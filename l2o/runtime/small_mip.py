@@ -135,7 +135,7 @@ def _descend(matrix: Matrix, basis: Basis, tree: Tree, goal: Goal, nodes: int, s
                 return EXHAUSTED
             continue
         least = max(np.ceil(basis.value[column]), basis.lower[column] + 1)
-        _fix_by_price(basis, tree, room, column)
+        _reduced_cost_fixing(basis, tree, room, column)
         set_limits(basis, tree, column, least, basis.upper[column])
         tree.other_side[tree.counts[CHANGES] - 1] = least - 1
     first_branch = 0
@@ -195,7 +195,7 @@ def _dearest_free_column(matrix: Matrix, basis: Basis, free: Ints) -> int:
 
 
 @in_place
-def _fix_by_price(basis: Basis, tree: Tree, room: float, kept: int) -> None:
+def _reduced_cost_fixing(basis: Basis, tree: Tree, room: float, kept: int) -> None:
     """A column stays at its cheaper limit if one step from there would use up the room."""
     for place in range(tree.counts[FREE] - 1, -1, -1):
         column = tree.order[place]

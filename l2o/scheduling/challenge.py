@@ -15,7 +15,7 @@ from l2o.model.instance import Scenario
 from l2o.runtime.statistics import mean_and_margin
 from l2o.scheduling.past import Past
 from l2o.scheduling.payment import daily_costs
-from l2o.scheduling.validation import DOUBT, FEWEST_ROUNDS, as_it_was
+from l2o.scheduling.validation import FEWEST_ROUNDS, SWITCH_MARGIN, as_it_was
 
 MOST_WEEKS = 8
 FEWEST_DAYS_SEEN = 3
@@ -47,7 +47,7 @@ def classifier_saving(past: Past) -> float | None:
     if not np.isfinite(costs).all():
         return None
     saving = mean_and_margin((costs[0] - costs[1]).reshape(weeks, WEEK).mean(axis=1))
-    is_clear = saving.mean > DOUBT * (saving.margin or 0)
+    is_clear = saving.mean > SWITCH_MARGIN * (saving.margin or 0)
     return saving.mean / float(costs[0].mean()) if is_clear else None
 
 

@@ -27,7 +27,7 @@ FEWEST_ROUNDS = 3
 # A few months of costs are noisy. So the forecast that does best over many histories stays,
 # unless another is cheaper by this share of the 95% margin: about one standard error.
 USUAL = LEARNED
-DOUBT = 0.5
+SWITCH_MARGIN = 0.5
 # A day that one forecast fails to serve, and another serves, counts this many times its cost.
 FAILURE = 10
 
@@ -117,7 +117,7 @@ def _judged(costs: Floats, round_of: np.ndarray) -> Choice:
 
     usual = FORECASTS.index(USUAL)
     rivals = [excess(penalised, row, usual) for row in range(len(FORECASTS))]
-    scores = [rival.mean + DOUBT * (rival.margin or 0) for rival in rivals]
+    scores = [rival.mean + SWITCH_MARGIN * (rival.margin or 0) for rival in rivals]
     chosen = int(np.argmin(scores)) if min(scores) < 0 else usual
 
     is_common = is_served.all(axis=0)

@@ -8,7 +8,7 @@ import l2o
 from l2o.packing.costs import cost_of_loads
 from l2o.packing.day import NO_LIMIT, plain_day
 from l2o.packing.exact.finish import finish
-from l2o.packing.patterns.knapsack import best_loads
+from l2o.packing.lp.knapsack import best_loads
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
 from l2o.runtime.mip import solve_mip

@@ -7,12 +7,12 @@ import pytest
 
 import l2o
 from l2o.packing.exact.enumeration import useful_patterns
+from l2o.packing.exact.pool import search_pool
+from l2o.packing.heuristics.swaps import STYLES, fit_into
 from l2o.packing.loads import no_loads, not_loaded
-from l2o.packing.tight.boxed_lp import BoxedStart, solve_boxed_lp
-from l2o.packing.tight.clusters import clusters_of
-from l2o.packing.tight.counting_lp import solve_counting_lp
-from l2o.packing.tight.pool import search_pool
-from l2o.packing.tight.swaps import STYLES, fit_into
+from l2o.packing.lp.clusters import clusters_of
+from l2o.packing.lp.counting_lp import solve_counting_lp
+from l2o.packing.lp.stabilised_lp import StabilisedStart, solve_stabilised_lp
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.prepare.tightness import is_tight
 from l2o.runtime.budget import Budget
@@ -72,10 +72,10 @@ def test_no_load_is_worth_more_than_the_boxed_lp_says(seed, by_scaling):
     problem = Problem(one_day(sizes, weights))
     day, booked = problem.days[0], np.zeros(1)
     clusters = clusters_of(day)
-    start = BoxedStart(
+    start = StabilisedStart(
         solve_counting_lp(day, booked, clusters).values, no_loads(), by_scaling, 10**7
     )
-    found = solve_boxed_lp(day, booked, clusters, start, Budget().stop)
+    found = solve_stabilised_lp(day, booked, clusters, start, Budget().stop)
     loads = [list(each) for count in range(1, 5) for each in combinations(range(22), count)]
     fitting = [load for load in loads if (day.demand[load].sum(axis=0) <= day.capacity[0]).all()]
     assert max(found.values[load].sum() for load in fitting) <= found.cut.coefficients[0]

@@ -4,7 +4,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from unittest.mock import patch
 
-from l2o.packing.tight.params import TIGHT_LP
+from l2o.packing.steps.params import TIGHT_LP
 from l2o.planning.search.params import TIGHT_SEARCH
 
 AS_IF_LARGE = replace(TIGHT_LP, small=0, most_table_cells=0)
@@ -22,8 +22,8 @@ def routed(route):
         is_tight = route in TIGHT_ROUTES
         stack.enter_context(patch("l2o.planning.prepare.problem.is_tight", lambda *_: is_tight))
         if is_tight:
-            for module in ("packer", "day_lps"):
-                target = f"l2o.packing.tight.{module}.TIGHT_LP"
+            for module in ("swaps", "tight_lps"):
+                target = f"l2o.packing.steps.{module}.TIGHT_LP"
                 stack.enter_context(patch(target, TIGHT_ROUTES[route]))
             probing = replace(TIGHT_SEARCH, gap_to_probe=0)
             stack.enter_context(patch("l2o.planning.search.tight_search.TIGHT_SEARCH", probing))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.packing.bounds.cuts import CoveringCuts, by_unit_cost, safe_rhs
+from l2o.packing.costs import bin_price
 from l2o.packing.day import Day
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.compiled import inner, kernel
@@ -48,7 +49,7 @@ def strongest_benders_cut(day: Day, booked: Floats, cuts: CoveringCuts) -> Bende
         shortfall_cost = cuts.shortfall_cost[cut]
         short = safe_rhs(day, cuts.rhs[cut])
         for kind in range(len(booked)):
-            if day.use_cost[kind] == 0:
+            if bin_price(day, kind) == 0:
                 short -= coefficients[kind] * booked[kind]
         if short <= 0:
             continue
@@ -75,9 +76,9 @@ def strongest_benders_cut(day: Day, booked: Floats, cuts: CoveringCuts) -> Bende
     if best_cost == 0:
         return BendersCut(0.0, 0.0, worth)
     for kind in range(len(worth)):
-        if day.use_cost[kind] > 0:
+        if bin_price(day, kind) > 0:
             # Another such bin saves what it holds less its cost of use, or it stays unused.
-            saving = worth[kind] * (1 + error_share(0)) - day.use_cost[kind] / best_slope
+            saving = worth[kind] * (1 + error_share(0)) - bin_price(day, kind) / best_slope
             worth[kind] = max(saving, 0.0)
     return BendersCut(best_cost / best_slope, best_slope, worth)
 
@@ -91,12 +92,12 @@ def _paid_offers(day: Day, booked: Floats) -> _Offers:
     count = len(day.spot_kind)
     for offer in range(count):
         kinds[offer] = day.spot_kind[offer]
-        cost[offer] = day.spot_cost[offer] + day.use_cost[kinds[offer]]
+        cost[offer] = day.spot_cost[offer] + bin_price(day, kinds[offer])
         units[offer] = day.spot_units[offer]
     for kind in range(len(booked)):
-        if day.use_cost[kind] > 0 and booked[kind] > 0:
+        if bin_price(day, kind) > 0 and booked[kind] > 0:
             kinds[count] = kind
-            cost[count] = day.use_cost[kind]
+            cost[count] = bin_price(day, kind)
             units[count] = booked[kind]
             count += 1
     return _Offers(kinds[:count], cost[:count], units[:count])

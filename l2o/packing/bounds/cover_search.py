@@ -6,7 +6,7 @@ import numpy as np
 
 from l2o.packing.bounds.cuts import TOLERANCE
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inlined, inner, variable
+from l2o.runtime.compiled import in_place, inlined, inner, non_literal
 
 # A cover within this factor of a bound is the cheapest.
 PROVEN = 1 + 10 * TOLERANCE
@@ -105,7 +105,7 @@ def _search(
     work: int,
 ) -> float:
     rows, offers = problem.held.shape
-    depth = variable(0)
+    depth = non_literal(0)
     while work > 0:
         penalty = 0.0
         for row in range(rows):

@@ -8,9 +8,9 @@ from l2o.packing.bounds.cuts import Cut
 from l2o.packing.day import SIZE, Day
 from l2o.packing.fitting import Space, copies_that_fit, new_space, open_bin, put_in, take_out
 from l2o.packing.loads import Loads, blank_loads, trimmed
-from l2o.packing.patterns.pattern_lp import PatternSolution
+from l2o.packing.lp.pattern_lp import PatternSolution
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, kernel, variable
+from l2o.runtime.compiled import in_place, kernel, non_literal
 
 # HiGHS makes little headway among more.
 MOST_PATTERNS = 40_000
@@ -81,7 +81,7 @@ def _enumerate(
     for kind in range(len(least)):
         open_bin(day, space, kind)
         held = 0.0
-        depth = variable(0)
+        depth = non_literal(0)
         while depth >= 0 and least[kind] < np.inf:
             while depth < types and held + density[depth] * space.room[SIZE] >= least[kind]:
                 taken[depth] = copies_that_fit(day, space, depth, day.copies[depth])
@@ -106,7 +106,7 @@ def _enumerate(
                 depth -= 1
             if depth >= 0:
                 taken[depth] -= 1
-                take_out(day, space, depth, variable(1))
+                take_out(day, space, depth, non_literal(1))
                 held -= value[depth]
                 depth += 1
     return count

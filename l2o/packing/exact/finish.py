@@ -15,7 +15,7 @@ from l2o.packing.exact.enumeration import useful_patterns
 from l2o.packing.fitting import admitted
 from l2o.packing.heuristics.bins_to_fill import line_up
 from l2o.packing.loads import Loads, no_loads
-from l2o.packing.patterns.pattern_lp import PatternSolution
+from l2o.packing.lp.pattern_lp import PatternSolution
 from l2o.runtime.arrays import Ints
 from l2o.runtime.budget import Budget
 from l2o.runtime.mip import solve_mip

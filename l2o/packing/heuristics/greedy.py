@@ -19,7 +19,7 @@ from l2o.packing.heuristics.params import FILL
 from l2o.packing.heuristics.reshuffle import reshuffle
 from l2o.packing.loads import Loads, not_loaded
 from l2o.runtime.arrays import Ints
-from l2o.runtime.compiled import inner, kernel, variable
+from l2o.runtime.compiled import inner, kernel, non_literal, non_literal_flag
 
 # In place of a number of moves: time is up, and any loads will do.
 HASTY = -1
@@ -53,13 +53,12 @@ def pack_greedily(
 @kernel
 def completed(day: Day, booked: Ints, loads: Loads, bound: float) -> PricedLoads:
     """Loads that place all that they must, in the cheapest bins that greed can find."""
-    rehouse = bound >= 0  # always; a constant would compile `tidied` again
-    best = tidied(day, booked, loads, not rehouse)
+    best = tidied(day, booked, loads, non_literal_flag(False))
     cost = cost_of_loads(day, booked, best)
     if cost > bound * CLOSED:
         bulk = weighted_bulk(day, loads.kind if len(loads.kind) else day.spot_kind)
         extended = hire_for_leftovers(day, booked, best, bulk)
-        for candidate in (extended, tidied(day, booked, extended, rehouse)):
+        for candidate in (extended, tidied(day, booked, extended, non_literal_flag(True))):
             candidate_cost = cost_of_loads(day, booked, candidate)
             if candidate_cost <= cost:
                 cost = candidate_cost
@@ -73,7 +72,7 @@ def fill_bins(day: Day, bins: Ints, moves: int, seed: int) -> Loads:
     kinds = line_up(day, bins)
     bulk = weighted_bulk(day, kinds)
     if moves == HASTY:
-        return subset_fill(day, kinds, bulk, 0.0, variable(1))
+        return subset_fill(day, kinds, bulk, 0.0, non_literal(1))
     best = subset_fill(day, kinds, bulk, 0.0, FILL.nodes)
     least = _size_left(day, best)
     work = len(kinds) * len(day.copies)
@@ -94,4 +93,4 @@ def fill_bins(day: Day, bins: Ints, moves: int, seed: int) -> Loads:
 
 @inner
 def _size_left(day: Day, loads: Loads) -> int:
-    return total_demand(day, not_loaded(day, loads), variable(SIZE))
+    return total_demand(day, not_loaded(day, loads), non_literal(SIZE))

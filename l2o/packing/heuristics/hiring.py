@@ -12,10 +12,10 @@ from l2o.packing.day import SIZE, Day, least_unserved_rate, total_demand
 from l2o.packing.fitting import new_space, open_bin, takes_load
 from l2o.packing.heuristics.bins_to_fill import Bulk
 from l2o.packing.heuristics.params import FILL
-from l2o.packing.heuristics.subset import fullest, new_pool
+from l2o.packing.heuristics.subset import fullest, new_master
 from l2o.packing.loads import Loads, blank_loads, not_loaded, trimmed
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inlined, inner, variable
+from l2o.runtime.compiled import in_place, inlined, inner, non_literal
 from l2o.runtime.sorting import ascending
 
 NONE = -1  # in place of an offer or a kind
@@ -85,14 +85,14 @@ def hire_for_leftovers(day: Day, booked: Ints, loads: Loads, bulk: Bulk) -> Load
     """
     types = len(day.copies)
     left = not_loaded(day, loads)
-    highest_rate = least_unserved_rate(day, variable(SIZE))
+    highest_rate = least_unserved_rate(day, non_literal(SIZE))
     for item in range(types):
         if left[item] > 0 and day.unserved_cost[item] == np.inf:
             highest_rate = np.inf
     for item in range(types if highest_rate == np.inf else 0):
         left[item] *= day.unserved_cost[item] == np.inf
-    pool = new_pool(day, bulk.of_item, left)
-    waiting = total_demand(day, left, variable(SIZE))
+    pool = new_master(day, bulk.of_item, left)
+    waiting = total_demand(day, left, non_literal(SIZE))
 
     for_hire = hired(day, booked, loads.kind).units
     for offer in range(len(for_hire)):

@@ -8,10 +8,10 @@ from l2o.packing.day import SIZE, Day
 from l2o.packing.fitting import Space, copies_that_fit, new_space, open_bin, put_in
 from l2o.packing.heuristics.bins_to_fill import Bulk, most_entries
 from l2o.packing.heuristics.params import RESHUFFLE
-from l2o.packing.heuristics.subset import ItemPool, fullest, new_pool
+from l2o.packing.heuristics.subset import ItemPool, fullest, new_master
 from l2o.packing.loads import Loads, blank_loads, not_loaded, trimmed
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inlined, inner, variable
+from l2o.runtime.compiled import in_place, inlined, inner, non_literal
 from l2o.runtime.draws import draw, new_stream
 
 
@@ -69,7 +69,7 @@ def reshuffle(day: Day, loads: Loads, bulk: Bulk, moves: int, seed: int) -> Load
         pooled=np.zeros(types, np.int64),
     )
     random = new_stream(seed)
-    pool = new_pool(day, bulk.of_item, day.copies)
+    pool = new_master(day, bulk.of_item, day.copies)
     compact = blank_loads(count, len(store.item))
     _search(day, bins, leftovers, move, pool, new_space(day), bulk, compact, random, moves)
     return trimmed(compact, count)
@@ -107,7 +107,7 @@ def _search(
         count = _choose_bins(random, bins.slack, move.place)
         drawn = min(types_left, RESHUFFLE.most_leftovers)
         _draw_leftovers(random, leftovers.items, types_left, drawn)
-        slots = variable(0)
+        slots = non_literal(0)
         for item in leftovers.items[types_left - drawn : types_left]:
             slots = _add_to_pool(pool, move.pooled, slots, item, leftovers.copies[item])
         before = 0.0
@@ -195,7 +195,7 @@ def _choose_bins(random: Ints, slack: Floats, chosen: Ints) -> int:
     count = 0
     for turn in range(wanted):
         place = draw(random, len(slack))
-        needs_room = turn < 1 + draw(random, variable(2))
+        needs_room = turn < 1 + draw(random, non_literal(2))
         for _ in range(min(2 * len(slack), RESHUFFLE.most_draws) if needs_room else 0):
             if slack[place] > 0:
                 break

@@ -38,7 +38,7 @@ class BestFill(NamedTuple):
 
 
 @inner
-def new_pool(day: Day, value: Floats, copies: Ints) -> ItemPool:
+def new_master(day: Day, value: Floats, copies: Ints) -> ItemPool:
     """A slot for each item type, under its own number."""
     slots = len(copies)
     pool = ItemPool(

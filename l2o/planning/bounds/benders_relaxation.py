@@ -74,6 +74,6 @@ def _learn_cuts(problem: Problem, taken: Floats, budget: Budget) -> None:
 
     def learn(day: int) -> None:
         if not budget.spent:
-            problem.packers[day].learn_quick_cuts(bins[day])
+            problem.packers[day].learn_cuts(bins[day])
 
     over_days(problem, learn, range(problem.day_count))

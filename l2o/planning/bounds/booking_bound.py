@@ -10,8 +10,8 @@ import numpy as np
 
 from l2o.packing.bounds.cuts import TOLERANCE, Cut, by_unit_cost, cut_from
 from l2o.packing.day import SIZE, Day
-from l2o.packing.patterns.coarsening import COARSE_TYPES, coarsened
-from l2o.packing.patterns.knapsack import best_loads
+from l2o.packing.lp.coarsening import COARSE_TYPES, coarsened
+from l2o.packing.lp.knapsack import best_loads
 from l2o.planning.bounds.volume import choose_levels, spot_curve
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import over_days

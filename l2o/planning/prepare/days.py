@@ -90,18 +90,18 @@ def day_table(
 def part_of(joined: Day, items: slice, kinds: slice, offers: slice) -> Day:
     """One day of a table, as views of its arrays."""
     return Day(
-        joined.demand[items],
-        joined.copies[items],
-        joined.unserved_cost[items],
-        joined.item_class[items],
-        joined.capacity[kinds],
-        joined.use_cost[kinds],
-        joined.accepts,
-        joined.spot_kind[offers],
-        joined.spot_cost[offers],
-        joined.spot_units[offers],
-        joined.apart,
-        joined.one_class_a_bin,
+        demand=joined.demand[items],
+        copies=joined.copies[items],
+        unserved_cost=joined.unserved_cost[items],
+        item_class=joined.item_class[items],
+        capacity=joined.capacity[kinds],
+        use_cost=joined.use_cost[kinds],
+        accepts=joined.accepts,
+        spot_kind=joined.spot_kind[offers],
+        spot_cost=joined.spot_cost[offers],
+        spot_units=joined.spot_units[offers],
+        apart=joined.apart,
+        one_class_a_bin=joined.one_class_a_bin,
     )
 
 

@@ -11,6 +11,7 @@ from l2o.model.dimensions import dimensions_of
 from l2o.model.instance import Instance
 from l2o.packing.day import Day
 from l2o.packing.packer import Packer
+from l2o.packing.steps.order import Traits
 from l2o.planning.prepare.bins import SpotTable, limits_of, require_few_enough_bins, useful_units
 from l2o.planning.prepare.classes import Classes
 from l2o.planning.prepare.days import (
@@ -73,9 +74,14 @@ class Problem:
         return self.classes.matter or self.has_use_costs or bool(self.items.overflows.any())
 
     @cached_property
+    def has_large_items(self) -> bool:
+        """Whether a bin holds so few items that the days need the steps for that."""
+        return is_tight(self.instance, self.dimensions)
+
+    @cached_property
     def is_tight(self) -> bool:
-        """Whether a bin holds so few items that the days need the packer for that."""
-        return not self.has_freight_rules and is_tight(self.instance, self.dimensions)
+        """Whether the bookings need the search for that."""
+        return not self.has_freight_rules and self.has_large_items
 
     def rounded_down(self) -> "Problem":
         """This problem with inexact amounts rounded down. Its bounds hold; its loads may not."""
@@ -108,16 +114,12 @@ class Problem:
 
     @cached_property
     def packers(self) -> list[Packer]:
-        """One for each day. The special ones are imported only here, to keep start-up short."""
-        if self.has_freight_rules:
-            from l2o.packing.freight.choice import freight_packer
-
-            return [freight_packer(day, self.seed) for day in self.days]
-        if self.is_tight:
-            from l2o.packing.tight.packer import tight_packer
-
-            return [tight_packer(day, self.seed) for day in self.days]
-        return [Packer(day, self.seed) for day in self.days]
+        traits = Traits(
+            is_tight=self.has_large_items,
+            has_rules=self.has_freight_rules,
+            has_prices=bool(self.items.overflows.any()),
+        )
+        return [Packer(day, self.seed, traits) for day in self.days]
 
     def bins(self, booking: Ints) -> list[Ints]:
         """Per day, the booked bins of each kind."""

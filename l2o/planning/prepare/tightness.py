@@ -9,7 +9,7 @@ import numpy as np
 from l2o.model.dimensions import BY_SIZE, Dimension, all_bins, dimensions_of
 from l2o.model.instance import Instance, Scenario
 from l2o.model.numbers import Number
-from l2o.packing.patterns.pattern_lp import MOST_ITEM_TYPES
+from l2o.packing.lp.pattern_lp import MOST_ITEM_TYPES
 
 DAYS_LOOKED_AT = 5
 ITEMS_LOOKED_AT = 300  # on those days together

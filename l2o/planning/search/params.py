@@ -63,8 +63,8 @@ class TightSearchParams:
     least_distance: float = 0.08
     # On more days, a round of pattern LPs takes too long.
     most_days_for_deep_probes: int = 60
-    time_a_day: float = 0.4
-    time_a_cover: float = 0.03
+    ms_per_day: float = 0.4
+    ms_per_cover: float = 0.03
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class SiftingParams:
     work_growth: int = 3
     most_reach_growth: float = 1.5
     least_rise: float = 1.5
-    telling_work: int = 50_000
+    min_work_to_adapt: int = 50_000
     # A pass is given up after so much work, or so many times that of the last.
     least_work: int = 1_000_000
     most_work_growth: int = 9
@@ -91,9 +91,9 @@ class SiftingParams:
     # A booking with a margin is sought up to so many margins above the LP.
     reach_a_margin: float = 1.5
     # Nominal milliseconds.
-    time_to_build: float = 5.0
-    time_a_day: float = 0.3
-    time_a_work: float = 4e-4
+    ms_to_build: float = 5.0
+    ms_per_day: float = 0.3
+    ms_per_work_unit: float = 4e-4
 
 
 TIGHT_SEARCH = TightSearchParams()

@@ -54,7 +54,7 @@ class Sifting:
             planes = planes_under(stairs, tiers, low, high, self.point, known, self._budget)
             self.point = planes.lowest_at
             self._sieve = Sieve(stairs, planes, tiers, self._within)
-            self.time += SIFTING.time_to_build + SIFTING.time_a_day * len(cuts)
+            self.time += SIFTING.ms_to_build + SIFTING.ms_per_day * len(cuts)
         return self._sieve.lowest
 
     def sift_above(self, proven: float, cutoff: float, seen: int) -> Sifted:
@@ -67,12 +67,12 @@ class Sifting:
         most = seen + SIFTING.bookings
         target = min(lowest + reach, cutoff)
         found = self._sieve.sift(target, cutoff, most, allowance, self._budget.stop)
-        self.time += SIFTING.time_to_build + SIFTING.time_a_work * found.work
+        self.time += SIFTING.ms_to_build + SIFTING.ms_per_work_unit * found.work
         if not found.is_complete:
             pace.growth **= 0.5
             pace.work = allowance // SIFTING.work_growth
             return found
-        if pace.work and found.work > SIFTING.telling_work:
+        if pace.work and found.work > SIFTING.min_work_to_adapt:
             rise = max(found.work / pace.work, SIFTING.least_rise)
             growth = pace.growth ** (log(SIFTING.work_growth) / log(rise))
             pace.growth = min(growth, SIFTING.most_reach_growth)
@@ -86,5 +86,5 @@ class Sifting:
         lowest = self.lowest(cutoff)
         target = min(lowest * (1 + SIFTING.reach_a_margin * margin), cutoff)
         found = self._sieve.sift(target, cutoff, 1, SIFTING.least_work, self._budget.stop, margin)
-        self.time += SIFTING.time_to_build + SIFTING.time_a_work * found.work
+        self.time += SIFTING.ms_to_build + SIFTING.ms_per_work_unit * found.work
         return found.bookings[np.argmin(found.bounds)] if len(found.bounds) else None

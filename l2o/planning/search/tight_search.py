@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from l2o.packing.params import Effort
-from l2o.packing.tight.packer import TightPacker
+from l2o.packing.steps.tight_lps import is_small
 from l2o.planning.bounds.benders_relaxation import (
     FEWEST_DAYS_TO_SAMPLE,
     first_guess,
@@ -39,13 +39,9 @@ class TightSearch(Search):
     _effort_of_margins = 0.0
 
     @cached_property
-    def _packers(self) -> list[TightPacker]:
-        return [packer for packer in self.problem.packers if isinstance(packer, TightPacker)]
-
-    @cached_property
     def _size_is_enough(self) -> bool:
         """With one dimension and many items, the days' LPs add little to the bound by size."""
-        small_days = sum(packer.is_small for packer in self._packers)
+        small_days = sum(is_small(day) for day in self.problem.days if day.item_types)
         return len(self.problem.dimensions) == 1 and 2 * small_days < self.problem.day_count
 
     @cached_property
@@ -67,7 +63,7 @@ class TightSearch(Search):
     @property
     def _time(self) -> float:
         sifting = self._sifting.time if self._sifting else 0
-        return self._own_time + sifting + sum(packer.time for packer in self._packers)
+        return self._own_time + sifting + sum(packer.time for packer in self.problem.packers)
 
     def _first_bound(self) -> BestBooking:
         problem = self.problem
@@ -94,7 +90,7 @@ class TightSearch(Search):
     def _learn_quick_cuts(self, bins: list[Floats]) -> None:
         def learn(day: int) -> None:
             if not self.budget.spent:
-                self.problem.packers[day].learn_quick_cuts(bins[day])
+                self.problem.packers[day].learn_cuts(bins[day])
 
         over_days(self.problem, learn, range(len(bins)))
 
@@ -134,7 +130,7 @@ class TightSearch(Search):
         self._probed.append(booking)
         self._learn_quick_cuts(self.problem.fractional_bins(tiers.taken(booking)))
         recourse = Recourse(self.problem, booking, self.budget)
-        self._own_time += TIGHT_SEARCH.time_a_day * self.problem.day_count
+        self._own_time += TIGHT_SEARCH.ms_per_day * self.problem.day_count
         if self.problem.day_count <= TIGHT_SEARCH.most_days_for_deep_probes:
             self._catch_up(recourse, min(max(day.effort for day in best.days), Effort.CUTS))
         self._consider(recourse)
@@ -168,28 +164,28 @@ class TightSearch(Search):
 
     def _improve(self, recourse: Recourse) -> None:
         days = recourse.step(self.budget)
-        self._own_time += TIGHT_SEARCH.time_a_day * days * 2 ** min(recourse.effort, 2)
+        self._own_time += TIGHT_SEARCH.ms_per_day * days * 2 ** min(recourse.effort, 2)
         self._keep_if_best(recourse)
 
     def _price(self, bound: float, entry: Recourse | Ints) -> float:
         days = self.problem.day_count
-        self._own_time += TIGHT_SEARCH.time_a_day
+        self._own_time += TIGHT_SEARCH.ms_per_day
         if isinstance(entry, Recourse):
             # The best booking's bound may have risen while it waited.
             if entry.bound <= bound and entry.open_days:
                 self._improve(entry)
             self._consider(entry, bound)
         elif (raised := self._covers.bound(entry)) > bound * SEARCH.raised_bound:
-            self._own_time += TIGHT_SEARCH.time_a_cover * days
+            self._own_time += TIGHT_SEARCH.ms_per_cover * days
             self._push(Queue.BOOKINGS, raised, entry)
         else:
-            self._own_time += TIGHT_SEARCH.time_a_day * days
+            self._own_time += TIGHT_SEARCH.ms_per_day * days
             self._consider(Recourse(self.problem, entry, self.budget), bound)
         return 0
 
     def _branch(self, bound: float, box: Box | None) -> float:
         if self._sifting is None:
-            self._own_time += TIGHT_SEARCH.time_a_day * self.problem.day_count
+            self._own_time += TIGHT_SEARCH.ms_per_day * self.problem.day_count
             return super()._branch(bound, box)
         found = self._sifting.sift_above(bound, self.cutoff, len(self._seen))
         for booking, least in zip(found.bookings, found.bounds.tolist(), strict=True):

@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 
 from l2o.packing.day import plain_day
-from l2o.packing.patterns.knapsack import best_loads
+from l2o.packing.lp.knapsack import best_loads
 from l2o.runtime.arrays import Floats
 from l2o.runtime.budget import Budget
 from l2o.runtime.linear import LinearProgram

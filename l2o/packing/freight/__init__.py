@@ -1,1 +1,0 @@
-"""Days with classes, or with items that each have their own price outside the bins."""

@@ -1,0 +1,1 @@
+"""The relaxations of one day, all solved by column generation on one restricted master."""

@@ -1,1 +1,0 @@
-"""The pattern LP of one day, and loads made from its solution."""

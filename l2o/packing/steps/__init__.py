@@ -1,0 +1,1 @@
+"""The steps that a packer runs. `order.py` lists them."""
