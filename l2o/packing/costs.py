@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from l2o.packing.day import Day
+from l2o.packing.day import Day, in_market
 from l2o.packing.loads import Loads, not_loaded
 from l2o.runtime.arrays import Ints
 from l2o.runtime.compiled import inlined, kernel
+from l2o.runtime.sorting import ascending
 
 # A cost within this factor of its bound is optimal, up to floating-point error.
 CLOSED = 1 + 1e-8
@@ -83,20 +84,42 @@ def cost_of_loads(day: Day, booked: Ints, loads: Loads) -> float:
     return cost
 
 
+@kernel
 def without_use_costs(day: Day, booked: Ints) -> BookedDay:
     """The same problem, in which every booked bin is free to use. Any loads cost the same in it.
 
     A booked bin with a cost of use is, on the day, just a spot bin at that price. The searches
     over whole bins work on this form, and so need not know the difference.
     """
-    is_free = day.use_cost == 0
-    paid = np.flatnonzero(~is_free & (booked > 0))
-    market = day.with_offers(
-        kind=np.append(paid, day.spot_kind),
-        cost=np.append(day.use_cost[paid], day.spot_cost + day.use_cost[day.spot_kind]),
-        units=np.append(booked[paid], day.spot_units),
+    free = booked.copy()
+    kinds = np.empty(len(booked) + len(day.spot_kind), np.int64)
+    units = np.empty(len(kinds), np.int64)
+    cost = np.empty(len(kinds))
+    count = 0
+    for kind in range(len(booked)):
+        if bin_price(day, kind) > 0 and booked[kind] > 0:
+            kinds[count] = kind
+            cost[count] = bin_price(day, kind)
+            units[count] = booked[kind]
+            free[kind] = 0
+            count += 1
+    for offer, kind in enumerate(day.spot_kind):
+        kinds[count] = kind
+        cost[count] = day.spot_cost[offer] + bin_price(day, kind)
+        units[count] = day.spot_units[offer]
+        count += 1
+    market = in_market(
+        day,
+        np.empty(count, np.int64),
+        np.empty(count),
+        np.empty(count, np.int64),
+        np.zeros(len(booked)),
     )
-    return BookedDay(market._replace(use_cost=np.zeros(day.kinds)), booked * is_free)
+    for place, offer in enumerate(ascending(cost[:count])):
+        market.spot_kind[place] = kinds[offer]
+        market.spot_cost[place] = cost[offer]
+        market.spot_units[place] = units[offer]
+    return BookedDay(market, free)
 
 
 def remainder(day: Day, booked: Ints, loads: Loads) -> Remainder:

@@ -93,15 +93,15 @@ def plain_day(sizes: Ints, capacities: Ints) -> Day:
 
 
 @inner
-def in_market(day: Day, kind: Ints, cost: Floats, units: Ints) -> Day:
-    """`with_offers` for kernels, which leaves the offers in their order."""
+def in_market(day: Day, kind: Ints, cost: Floats, units: Ints, use_cost: Floats) -> Day:
+    """For kernels: the day with other spot offers, in this order, and other costs of use."""
     return Day(
         demand=day.demand,
         copies=day.copies,
         unserved_cost=day.unserved_cost,
         item_class=day.item_class,
         capacity=day.capacity,
-        use_cost=day.use_cost,
+        use_cost=use_cost,
         accepts=day.accepts,
         spot_kind=kind,
         spot_cost=cost,

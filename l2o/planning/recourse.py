@@ -22,7 +22,10 @@ T = TypeVar("T")
 def over_days(problem: Problem, function: Callable[[int], T], days: Sequence[int]) -> list[T]:
     """Light work on many days. Threads pay off only when the days are large."""
     work = len(problem.spot) + problem.items.count.sum() / RECOURSE.items_an_offer
-    if not problem.is_tight and work < RECOURSE.fewest_offers_for_threads * problem.day_count:
+    if (
+        not problem.has_large_items
+        and work < RECOURSE.fewest_offers_for_threads * problem.day_count
+    ):
         return [function(day) for day in days]
     return thread_map(function, days)
 

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from l2o.model.instance import Instance, Scenario, Spot
+from l2o.packing.costs import without_use_costs
 from l2o.packing.heuristics.refill import price_cut, priorities, refilled
 from l2o.packing.loads import no_loads
 from l2o.packing.lp.fluid_lp import solve_fluid_lp
@@ -33,6 +34,7 @@ def _fluid_lp() -> None:
 
 def _refill() -> None:
     day = tiny_day()
+    without_use_costs(day, BOOKED)
     refilled(day, no_loads(), priorities(day), 1)
     price_cut(day, priorities(day), 1)
 

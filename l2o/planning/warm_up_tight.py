@@ -12,10 +12,10 @@ from l2o.packing.lp.counting_lp import solve_counting_lp
 from l2o.packing.lp.stabilised_lp import StabilisedStart, solve_stabilised_lp
 from l2o.planning.bounds.cover_table import CoverTable
 from l2o.planning.bounds.planes import Planes
-from l2o.planning.bounds.staircases import staircases
+from l2o.planning.bounds.staircases import add_use_costs, staircases
 from l2o.planning.search.boxes import Range
 from l2o.planning.search.sieve import Sieve
-from l2o.planning.warm_up import BOOKED, run_steps, tiny_day, tiny_problem
+from l2o.planning.warm_up import BOOKED, CUTS, run_steps, tiny_day, tiny_problem
 from l2o.runtime.budget import Budget
 from l2o.runtime.small_mip import Goal
 
@@ -47,6 +47,7 @@ def _pool() -> None:
 def _sieve() -> None:
     problem = tiny_problem()
     stairs = staircases(problem, np.ones(1), 1.0)
+    add_use_costs(tiny_day(), CUTS, np.ones(1), problem.kinds.of_tier[0], 1.0, stairs, 0)
     planes = Planes(np.zeros(1), np.zeros((1, 1)), np.ones(1))
     Sieve(stairs, planes, problem.tiers, Range(BOOKED, BOOKED)).sift(1.0, 1.0, 1, 1, Budget().stop)
 

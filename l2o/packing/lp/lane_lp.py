@@ -176,7 +176,7 @@ def _cheapest_fleet(
         kinds[kind] = kind
         units[kind] = allowed.most[lane, kind] - fewest[kind]
         paid += prices[kind] * fewest[kind]
-    market = in_market(day, kinds, prices, units)
+    market = in_market(day, kinds, prices, units, day.use_cost)
     own = slice(cuts.edges[lane], cuts.edges[lane + 1])
     its_cuts = CoveringCuts(cuts.rhs[own], cuts.coefficients[own], cuts.shortfall_cost[own], lane)
     cover = cheapest_cover(market, fewest, its_cuts, non_literal(COVER_WORK))

@@ -1,4 +1,4 @@
-"""The cheapest covers of many days in one compiled loop. Booked bins must be free to use."""
+"""The cheapest covers of many days in one compiled loop."""
 
 from operator import is_
 from typing import NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 
 from l2o.packing.bounds.cover import cheapest_cover
 from l2o.packing.bounds.cuts import CoveringCuts
+from l2o.packing.costs import BookedDay, without_use_costs
 from l2o.packing.params import PACKER
 from l2o.planning.prepare.days import DayTable, part_of
 from l2o.planning.prepare.problem import Problem
@@ -66,6 +67,9 @@ class CoverTable:
 def bound_days(
     table: DayTable, cuts: _CutTable, bins: Ints, days: Ints, work: int, bounds: Floats
 ) -> None:
+    has_use_costs = False
+    for cost in table.joined.use_cost:
+        has_use_costs |= cost > 0
     for index in days:
         kinds = slice(table.kind_edges[index], table.kind_edges[index + 1])
         day = part_of(
@@ -79,4 +83,7 @@ def bound_days(
         flat = cuts.coefficients[cuts.coefficient_edges[index] : cuts.coefficient_edges[index + 1]]
         coefficients = flat.reshape((len(rhs), len(day.capacity)))
         its_cuts = CoveringCuts(rhs, coefficients, cuts.shortfall_cost[own], len(rhs))
-        bounds[index] = cheapest_cover(day, bins[kinds], its_cuts, work).bound
+        market = (
+            without_use_costs(day, bins[kinds]) if has_use_costs else BookedDay(day, bins[kinds])
+        )
+        bounds[index] = cheapest_cover(market.day, market.booked, its_cuts, work).bound

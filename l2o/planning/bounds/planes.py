@@ -80,12 +80,13 @@ def planes_under(
 
 
 def _plane_at(stairs: Staircases, tiers: Tiers, taken: Floats, known: float) -> Floats:
-    """Its slopes, and last its base. Each day counts by its highest line, if that is above zero."""
+    """Its slopes, and last its base. Each day counts by its highest line, if it can be that low."""
     days, rows, _ = stairs.held.shape
     short = stairs.need - (stairs.held.reshape(days * rows, -1) @ taken).reshape(days, rows)
     costs = stairs.slope * short - stairs.rebate
-    day = np.flatnonzero(costs.max(axis=1) > 0)
+    has_lines = rows > stairs.cost.shape[1]
+    day = np.flatnonzero((costs.max(axis=1) > 0) | has_lines)
     row = costs[day].argmax(axis=1)
     slope = stairs.slope[day, row]
     base = slope @ stairs.need[day, row] - stairs.rebate[day, row].sum()
-    return np.append(tiers.cost - slope @ stairs.held[day, row], base)
+    return np.append(tiers.cost_in_use - slope @ stairs.held[day, row], base)

@@ -2,7 +2,10 @@
 
 By one cut, a day costs at least the cheapest whole spot bins that make up its shortfall. That is a
 *staircase* over the shortfall, which is kept as a table. The line under a staircase gives a bound
-that is linear in the booking. Booked bins must be free to use.
+that is linear in the booking.
+
+A cost of use is charged to the booking in full. Each day then counts only what it costs beyond
+that, which is below zero if it leaves bins at home. Further rows bound such days by a line alone.
 """
 
 from typing import NamedTuple
@@ -10,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.packing.bounds.cuts import TOLERANCE, CoveringCuts, by_unit_cost
+from l2o.packing.costs import bin_price
 from l2o.packing.day import Day
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import over_days
@@ -18,6 +22,7 @@ from l2o.runtime.compiled import in_place, inner, kernel
 from l2o.runtime.sorting import ascending
 
 MOST_CUTS_A_DAY = 6
+LINES_A_DAY = 2
 MOST_LEVELS = 4096
 MOST_CELLS = 2_000_000
 FEWEST_LEVELS = 64
@@ -30,7 +35,7 @@ MARGIN = 10 * TOLERANCE
 class Staircases(NamedTuple):
     """Each day has the same number of rows. Amounts are in levels, and costs are expected ones."""
 
-    need: Floats  # [day, row]
+    need: Floats  # [day, row]. The rows past those of `cost` are lines, and are in money.
     held: Floats  # [day, row, tier]: by one unit
     cost: Floats  # [day, row, level]: of a shortfall that is above the level before
     slope: Floats  # [day, row]
@@ -43,12 +48,13 @@ def staircases(problem: Problem, taken: Floats, highest: float) -> Staircases:
     days = problem.day_count
     rows = min(MOST_CUTS_A_DAY, max(len(packer.cuts.rhs) for packer in packers))
     levels = min(MOST_LEVELS, max(MOST_CELLS // (days * rows), FEWEST_LEVELS))
+    shape = days, rows + LINES_A_DAY * problem.has_use_costs
     stairs = Staircases(
-        need=np.zeros((days, rows)),
-        held=np.zeros((days, rows, len(taken))),
+        need=np.zeros(shape),
+        held=np.zeros((*shape, len(taken))),
         cost=np.zeros((days, rows, levels + 1)),
-        slope=np.zeros((days, rows)),
-        rebate=np.zeros((days, rows)),
+        slope=np.zeros(shape),
+        rebate=np.zeros(shape),
     )
     bins = problem.fractional_bins(taken)
 
@@ -58,6 +64,8 @@ def staircases(problem: Problem, taken: Floats, highest: float) -> Staircases:
         kinds = problem.kinds.of_tier[day]
         if chance > 0:
             fill_day(packer.day, packer.cuts, bins[day], kinds, chance, highest, stairs, day)
+        if problem.has_use_costs:
+            add_use_costs(packer.day, packer.cuts, bins[day], kinds, chance, stairs, day)
 
     over_days(problem, fill, range(days))
     return stairs
@@ -98,21 +106,126 @@ def fill_day(
             rebate[cut] = line.rebate
             weakness[cut] = line.rebate - line.slope * short[cut]
 
-    levels = stairs.cost.shape[2] - 1
+    _, rows, levels = stairs.cost.shape
+    levels -= 1
+    has_use_costs = rows < stairs.need.shape[1]
     spare = np.empty(levels + 1)
-    for row, cut in enumerate(ascending(weakness)[: stairs.need.shape[1]]):
+    for row, cut in enumerate(ascending(weakness)[:rows]):
         if weakness[cut] == np.inf:
             break
-        step = (max(short[cut], 0.0) + BINS_BEYOND * roomiest[cut]) / levels
-        stairs.need[index, row] = cuts.rhs[cut] * (1 - MARGIN) / step
-        for tier, kind in enumerate(kind_of_tier):
-            stairs.held[index, row, tier] = cuts.coefficients[cut, kind] / step
-        stairs.slope[index, row] = chance * slope[cut] * step
-        stairs.rebate[index, row] = chance * rebate[cut] * (1 + MARGIN)
+        coefficients = cuts.coefficients[cut]
+        step = (max(short[cut], 0.0) + (BINS_BEYOND + has_use_costs) * roomiest[cut]) / levels
         cost = stairs.cost[index, row]
-        _climb(day, cuts.coefficients[cut], cuts.shortfall_cost[cut], step, cost, spare)
+        _climb(day, coefficients, cuts.shortfall_cost[cut], step, cost, spare)
         for level in range(levels + 1):
             cost[level] = min(chance * cost[level], highest)
+        line = _Line(chance * slope[cut] * step, chance * rebate[cut] * (1 + MARGIN))
+        # With costs of use, a day that has room to spare needs some levels too.
+        shift = min(int(roomiest[cut] / step), levels // 2) * has_use_costs
+        if has_use_costs:
+            home = _staying_home(day, coefficients, kind_of_tier, chance, step)
+            if not home.saving < line.slope:  # hiring may be cheaper than using a booked bin
+                continue
+            _let_bins_stay_home(cost, spare, shift, line, home)
+        stairs.need[index, row] = cuts.rhs[cut] * (1 - MARGIN) / step + shift
+        for tier, kind in enumerate(kind_of_tier):
+            stairs.held[index, row, tier] = coefficients[kind] / step
+        stairs.slope[index, row] = line.slope
+        stairs.rebate[index, row] = line.rebate + line.slope * shift * (1 + MARGIN)
+
+
+class _Home(NamedTuple):
+    """What leaving booked bins unused can do."""
+
+    saving: float  # the most for each level of room that is given up
+    fewest_levels: int  # that one such bin holds
+
+
+@in_place
+def _staying_home(
+    day: Day, coefficients: Floats, kind_of_tier: Ints, chance: float, step: float
+) -> _Home:
+    saving = 0.0
+    fewest = float(MOST_LEVELS)
+    for kind in kind_of_tier:
+        if bin_price(day, kind) > 0:
+            saving = max(saving, chance * bin_price(day, kind) * step / coefficients[kind])
+            fewest = min(fewest, coefficients[kind] / step)
+    return _Home(saving * (1 + MARGIN), int(fewest * (1 - MARGIN)))
+
+
+@in_place
+def _let_bins_stay_home(cost: Floats, best: Floats, shift: int, line: _Line, home: _Home) -> None:
+    """Move the staircase up by `shift` levels, and lower it by what unused bins could save.
+
+    The line is steeper than any saving, so it limits what can be had past the last level.
+    """
+    top = len(cost) - 1
+    for level in range(top, -1, -1):
+        cost[level] = cost[max(level - shift, 0)]
+    crossing = max((cost[top] + line.rebate) / line.slope + shift, top) * (1 + MARGIN)
+    beyond = cost[top] - home.saving * crossing
+    least = beyond
+    for level in range(top, -1, -1):
+        least = min(least, cost[level] - home.saving * level)
+        best[level] = least
+    for level in range(1, top + 1):
+        reached = level + home.fewest_levels
+        further = best[reached] if reached <= top else beyond
+        cost[level] = min(cost[level], further + home.saving * (level - 1))
+    cost[0] = -np.inf
+
+
+@kernel
+def add_use_costs(
+    day: Day,
+    cuts: CoveringCuts,
+    bins: Floats,
+    kind_of_tier: Ints,
+    chance: float,
+    stairs: Staircases,
+    index: int,
+) -> None:
+    """The lines for a day with room to spare, and no bound at all in each row that is unused."""
+    rows = stairs.cost.shape[1]
+    for row in range(rows):
+        if stairs.slope[index, row] == 0:
+            stairs.cost[index, row, 0] = -np.inf
+            stairs.rebate[index, row] = np.inf
+    count = len(cuts.rhs)
+    lines = np.zeros((count, 2))
+    weakness = np.empty(count)
+    for cut in range(count):
+        rate = _marginal_use_rate(day, cuts.coefficients[cut], cuts.rhs[cut], bins)
+        line = _rebated(day, cuts.coefficients[cut], min(rate, cuts.shortfall_cost[cut]))
+        lines[cut, 0] = line.slope
+        lines[cut, 1] = line.slope * cuts.rhs[cut] * (1 - MARGIN) - line.rebate * (1 + MARGIN)
+        weakness[cut] = -lines[cut, 1]
+        for kind in range(len(bins)):
+            worth = line.slope * cuts.coefficients[cut, kind]
+            weakness[cut] += bins[kind] * max(worth, bin_price(day, kind))
+    order = ascending(weakness)
+    for row in range(rows, stairs.need.shape[1]):
+        cut = order[min(row - rows, count - 1)]
+        stairs.slope[index, row] = 1.0
+        stairs.need[index, row] = chance * lines[cut, 1]
+        for tier, kind in enumerate(kind_of_tier):
+            worth = max(lines[cut, 0] * cuts.coefficients[cut, kind], bin_price(day, kind))
+            stairs.held[index, row, tier] = chance * worth * (1 + MARGIN)
+
+
+@inner
+def _marginal_use_rate(day: Day, coefficients: Floats, rhs: float, bins: Floats) -> float:
+    """What the last unit of value costs in the booked bins, if the cheapest are used first."""
+    kinds = np.empty(len(bins), np.int64)
+    for kind in range(len(kinds)):
+        kinds[kind] = kind
+    rate = 0.0
+    for kind in by_unit_cost(kinds, day.use_cost, coefficients):
+        if rhs > 0 and bins[kind] > 0 and coefficients[kind] > 0:
+            rate = bin_price(day, kind) / coefficients[kind]
+            rhs -= bins[kind] * coefficients[kind]
+    return rate
 
 
 @inner
@@ -125,6 +238,11 @@ def _line(day: Day, coefficients: Floats, short: float, steepest: float) -> _Lin
         if short < 0 and held * day.spot_units[offer] > 0:
             slope = min(day.spot_cost[offer] / held, steepest)
             break
+    return _rebated(day, coefficients, slope)
+
+
+@in_place
+def _rebated(day: Day, coefficients: Floats, slope: float) -> _Line:
     rebate = 0.0
     for offer in range(len(day.spot_kind)):
         earned = slope * coefficients[day.spot_kind[offer]] * (1 + MARGIN) - day.spot_cost[offer]

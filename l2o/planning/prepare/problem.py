@@ -81,7 +81,7 @@ class Problem:
     @cached_property
     def is_tight(self) -> bool:
         """Whether the bookings need the search for that."""
-        return not self.has_freight_rules and self.has_large_items
+        return not (self.classes.matter or self.items.overflows.any()) and self.has_large_items
 
     def rounded_down(self) -> "Problem":
         """This problem with inexact amounts rounded down. Its bounds hold; its loads may not."""

@@ -122,6 +122,11 @@ class Tiers:
         """Per tier, the price of one unit and its expected loss."""
         return self._price[self.offer] + self._loss_rate * (self.probability @ self.lost)
 
+    @cached_property
+    def cost_in_use(self) -> Floats:
+        """The same, for a unit that carries something on every day."""
+        return self.cost + np.array([offer.use_cost for offer in self.offers], float)[self.offer]
+
     def booking_cost(self, booking: Ints) -> float:
         """The price of its units, and their expected loss."""
         return float(self.cost @ self.taken(booking))

@@ -100,7 +100,7 @@ class Sieve:
             edges=np.cumsum([0, *(len(tiers_of[offer]) for offer in self._order)]),
             first=tiers.first[own],
             length=tiers.length[own],
-            cost=tiers.cost[own],
+            cost=tiers.cost_in_use[own],
             held=np.ascontiguousarray(stairs.held.reshape(-1, len(tiers)).T[own]),
         )
 
@@ -201,10 +201,13 @@ def _bound(choices: _Choices, tiers: _Tiers, stairs: Floats, state: _State) -> f
                 state.short[staircase] -= (taken - before) * held[staircase]
         state.priced[depth] = units
     days, rows, levels = stairs.shape
+    width = len(state.short) // days
     for day in range(days):
-        highest = 0.0
+        highest = -np.inf
         for row in range(rows):
-            short = min(max(state.short[day * rows + row], 0.0), levels - 1.0)
+            short = min(max(state.short[day * width + row], 0.0), levels - 1.0)
             highest = max(highest, stairs[day, row, np.uint64(np.ceil(short))])
+        for line in range(rows, width):
+            highest = max(highest, state.short[day * width + line])
         bound += highest
     return bound
