@@ -94,7 +94,8 @@ def _replay(job: tuple[Instance, Setting]) -> list[Row]:
         future = past.instance(days[start : start + setting.days])
         made = {AUTO: schedule(history, dates[start], setting.days)}
         for forecast in setting.forecasts:
-            is_made = forecast == made[AUTO].forecast
+            # Asked for by name, the two plain rules leave more of the history as it is.
+            is_made = forecast == made[AUTO].forecast and forecast not in (HISTORY, RECENT)
             made[forecast] = (
                 made[AUTO]
                 if is_made

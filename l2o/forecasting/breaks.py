@@ -20,6 +20,8 @@ FEWEST_DAYS = 6
 # A step is judged on up to this many open days on each side, and needs at least so many.
 STEP_WINDOW = 10
 FEWEST_A_SIDE = 3
+LEVEL_WINDOW = 15
+LONG_WINDOW = 40
 LEAST_STEP = np.log(1.25)
 STEP_SPREADS = 2
 STEP_ERRORS = 4.5  # standard errors
@@ -58,16 +60,22 @@ class OddDay:
 def find_steps(logs: Floats) -> list[Step]:
     """In the order of their days."""
     days, plain = _without_weekdays(logs)
-    steps: list[Step] = []
-    while len(days) >= FEWEST_DAYS and len(steps) < MOST_STEPS:
-        shifts, errors = _clear_shifts(plain)
+    level = plain.copy()
+    places: list[int] = []
+    while len(days) >= FEWEST_DAYS and len(places) < MOST_STEPS:
+        shifts, errors = _clear_shifts(level)
         shifts = shifts * (days >= logs.size - LATELY) * ~_is_yearly(shifts, days)
         if not shifts.any():
             break
-        place = int(np.abs(shifts / errors).argmax())
-        steps.append(Step(int(days[place]), float(np.exp(shifts[place]))))
-        plain[:place] += shifts[place]
-    return sorted(steps, key=lambda step: step.day)
+        places.append(int(np.abs(shifts / errors).argmax()))
+        level[: places[-1]] += shifts[places[-1]]
+    if not (places := sorted(set(places))):
+        return []
+    # Each stretch has one level, so that a fall and its recovery cancel out.
+    first, *between, last = np.split(plain, places)
+    stretches = first[-LEVEL_WINDOW:], *between, last[:LEVEL_WINDOW]
+    factors = np.exp(np.diff([np.median(each) for each in stretches])).tolist()
+    return [Step(int(days[place]), factor) for place, factor in zip(places, factors, strict=True)]
 
 
 def _is_yearly(shifts: Floats, days: Ints) -> Flags:
@@ -95,6 +103,13 @@ def _clear_shifts(plain: Floats) -> tuple[Floats, Floats]:
     way = np.sign(shift)[:, None]
     middle = (old + shift / 2)[:, None]
     is_sharp = _are_beyond((middle - before[:, ::-1]) * way) & _are_beyond((after - middle) * way)
+    # The start or the end of a dip is no step, since the level around it is the same.
+    long_before, long_after = (
+        median_of(side, axis=1) for side in _sides(plain, LONG_WINDOW, gap=0)
+    )
+    is_sharp &= ((middle[:, 0] - long_before) * shift > 0) & (
+        (long_after - middle[:, 0]) * shift > 0
+    )
     least = np.maximum(LEAST_STEP, np.maximum(STEP_SPREADS * spread, STEP_ERRORS * error))
     return np.where(is_sharp & (np.abs(shift) >= least), shift, 0), error
 

@@ -5,6 +5,10 @@ import pandas as pd
 import pytest
 
 import l2o
+from l2o.scheduling.daily_series import daily_series
+from l2o.scheduling.past import Past
+from l2o.scheduling.remarks import Remarks
+from l2o.scheduling.steady_past import steadied
 from tests.histories import history_of, on, units
 from tests.support import instance, van
 
@@ -76,6 +80,20 @@ def test_a_step_is_followed(weeks, days_since, before, after, vans):
     assert_near(schedule, vans)
     assert schedule.warnings == []
     assert any(f"{on(7 * weeks - days_since)} on" in note for note in schedule.notes)
+
+
+def test_the_end_of_a_dip_scales_no_earlier_day():
+    totals = weekdays(12, noise=0.01)
+    totals[-21:-7] *= np.linspace(0.9, 0.3, 14)
+    history = history_of(totals, **VANS)
+    steady = steadied(
+        past := Past(history, None),
+        daily_series(past, [on(84)], {}, None, Remarks()),
+        False,
+        Remarks(),
+    )
+    assert steady.totals[on(0)] == pytest.approx(4500, rel=0.05)
+    assert max(units(booked(totals))) == 5
 
 
 def test_quiet_days_that_recur_raise_no_top():
