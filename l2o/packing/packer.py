@@ -82,6 +82,12 @@ class Packer:
             vars(other).pop(derived, None)
         return other
 
+    def take_over_from(self, other: "Packer") -> None:
+        """Keep all that one of its `in_market` copies has learnt."""
+        self.cuts = other.cuts
+        self.steps = other.steps
+        self.time = other.time
+
     def free_to_use(self, booked: Ints) -> BookedDay:
         """The form that the searches over whole bins work on."""
         if self._has_use_costs:

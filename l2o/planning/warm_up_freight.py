@@ -24,7 +24,7 @@ def _lane_lp() -> None:
     cuts = LaneCuts(np.arange(2), CUTS.rhs, CUTS.coefficients, CUTS.shortfall_cost)
     bins = np.ones((1, 1), np.int64)
     solve_lane_lp(
-        tiny_day(), np.ones(1), cuts, FleetRange(bins, bins), LaneFleets(BOOKED - 1, bins)
+        tiny_day(), np.ones(1), cuts, FleetRange(bins, bins), LaneFleets(BOOKED - 1, bins), 0.0
     )
 
 

@@ -70,8 +70,9 @@ class LaneSolution(NamedTuple):
 
 @kernel
 def solve_lane_lp(
-    day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange, hints: LaneFleets
+    day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange, hints: LaneFleets, gap: float
 ) -> LaneSolution:
+    """It ends once further fleets could save no more than the share `gap` of all bins' worth."""
     lanes, kinds = allowed.most.shape
     costs = lp_costs(day)
     master = _first_master(day, booked, allowed, costs, len(hints.lane))
@@ -96,7 +97,7 @@ def solve_lane_lp(
         for kind in range(kinds):
             prices[kind] = max(price_of(day, master, kind) * costs.unit, bin_price(day, kind))
         known = columns
-        rhs = 0.0
+        rhs = saving = 0.0
         for lane in range(lanes):
             cover = _cheapest_fleet(day, cuts, lane, prices, allowed)
             rhs += cover.bound * COVER_MARGIN
@@ -107,12 +108,13 @@ def solve_lane_lp(
             if reduced_cost < -LEAST_GAIN * (1 + abs(tableau.dual[lane])):
                 _add_fleet(tableau, columns, lane, cover.bins, cost)
                 columns += 1
+                saving -= reduced_cost * costs.unit
         bound = _lagrangian(day, booked, prices, rhs)
         if bound > best_bound:
             best_bound = bound
             best_rhs = rhs
             best_prices = prices.copy()
-        if columns == known or bound == np.inf:
+        if columns == known or bound == np.inf or saving < gap * rhs:
             break
 
     count = columns - first_fleet

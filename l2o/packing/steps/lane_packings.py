@@ -5,6 +5,7 @@ from functools import reduce
 
 import numpy as np
 
+from l2o.packing.costs import BookedDay
 from l2o.packing.day import Day
 from l2o.packing.lanes import lanes_of
 from l2o.packing.loads import Loads, no_loads
@@ -17,9 +18,11 @@ from l2o.packing.lp.lane_lp import (
 )
 from l2o.packing.packer import Packer
 from l2o.packing.packing import Packing
+from l2o.packing.steps.lane_by_lane import Turns, lane_by_lane
 from l2o.packing.steps.order import Traits
-from l2o.packing.steps.params import LANES
+from l2o.packing.steps.params import LANES, NOMINAL
 from l2o.packing.steps.step import FleetTest
+from l2o.packing.steps.tight_lps import is_small
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
 
@@ -42,6 +45,7 @@ class LanePackings:
         self._packers = [Packer(lane.day, seed, traits) for lane in self._lanes]
         self._packings: list[dict[bytes, Packing]] = [{} for _ in self._lanes]
         self._tested: list[set[bytes]] = [set() for _ in self._lanes]
+        self._time = 0.0
         self._cuts: LaneCuts | None = None
         # No lane needs more bins of a kind than it has items.
         items = np.array([lane.day.copies.sum() for lane in self._lanes])
@@ -62,13 +66,25 @@ class LanePackings:
             )
         return self._cuts
 
-    def solve_lp(self, day: Day, booked: Floats, allowed: FleetRange) -> LaneSolution:
-        """The lane LP, once the lanes' own LPs have no objection to its fleets."""
+    @property
+    def time(self) -> float:
+        """The nominal time spent so far."""
+        return self._time + sum(packer.time for packer in self._packers)
+
+    def one_by_one(self, market: BookedDay, turns: Turns) -> Packing:
+        self._cuts = None
+        return lane_by_lane(market, self._lanes, self._packers, turns)
+
+    def solve_lp(
+        self, day: Day, booked: Floats, allowed: FleetRange, rounds: int, gap: float
+    ) -> LaneSolution:
+        """The lane LP, once the lanes' own LPs have no objection, or after `rounds`."""
         hints = self._hints
-        for _ in range(LANES.rounds):
-            solution = solve_lane_lp(day, booked, self.cuts, allowed, hints)
+        for rounds_left in range(rounds, -1, -1):
+            solution = solve_lane_lp(day, booked, self.cuts, allowed, hints, gap)
+            self._time += NOMINAL.lane_lp_a_kind * day.kinds
             hints = solution.fleets
-            if solution.bound == np.inf or not self._learn_from(solution):
+            if solution.bound == np.inf or not rounds_left or not self._learn_from(solution):
                 break
         if allowed is self.any_fleet:
             latest = slice(-LANES.hints_a_lane * len(self._lanes), None)
@@ -89,7 +105,9 @@ class LanePackings:
         for choice in _choices(solution):
             if (key := choice.bins.tobytes()) not in self._tested[choice.lane]:
                 self._tested[choice.lane].add(key)
-                is_news |= self._packers[choice.lane].test_fleet(choice.bins, FleetTest(True))
+                is_news |= self._packers[choice.lane].test_fleet(
+                    choice.bins, FleetTest(is_small(self._lanes[choice.lane].day))
+                )
         if is_news:
             self._cuts = None
         return is_news

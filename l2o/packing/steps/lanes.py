@@ -16,9 +16,11 @@ from l2o.packing.lp.lane_lp import FleetRange, LaneSolution
 from l2o.packing.packer import Packer
 from l2o.packing.packing import Attempt, Packing
 from l2o.packing.params import Effort
+from l2o.packing.steps.lane_by_lane import Turns
 from l2o.packing.steps.lane_packings import LanePackings
 from l2o.packing.steps.params import FREIGHT, LANES
 from l2o.packing.steps.step import Step
+from l2o.runtime.ablation import is_on
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.budget import Budget
 
@@ -34,24 +36,37 @@ class LaneSharing(Step):
 
     def first_cuts(self, packer: Packer) -> None:
         self._has_floating_items = bool((lane_of_items(packer.day) == FLOATING).any())
+        traits = packer.traits
+        self._goes_in_turn = traits.is_tight and not (traits.has_prices or self._has_floating_items)
+        self._goes_in_turn &= is_on("lane-by-lane")
+        self._time = 0.0  # of the lanes, as far as the packer has been told
         # They take a while to set up, and a plan in haste does without. All markets share them.
         self._lanes = cache(partial(LanePackings, packer.day, packer.seed, packer.instance_traits))
 
     def construct(self, packer: Packer, booked: Ints, moves: int, packing: Packing) -> bool:
         if moves == HASTY:
             return False
-        packing.merge(self._share_bins(packer, booked, LANES.nodes, Effort.GREEDY, Budget()))
+        if self._goes_in_turn:
+            self._in_turn(packer, booked, packing, Budget(), None)
+        if packing.cost == inf and not packing.is_closed:
+            packing.merge(self._share_bins(packer, booked, LANES.nodes, Effort.GREEDY, Budget()))
         return packing.is_closed or not (self._has_floating_items or packing.cost == inf)
 
     def learn(self, packer: Packer, booked: Floats, budget: Budget | None) -> bool:
-        self._solve(packer, packer.day, booked, self._lanes().any_fleet)
+        self._solve(
+            packer, packer.day, booked, self._lanes().any_fleet, LANES.rounds, self._goes_in_turn
+        )
         return not self._has_floating_items
 
     def improve(self, packer: Packer, attempt: Attempt) -> None:
         packing = attempt.packing
         lanes = self._lanes()
-        nodes = LANES.nodes * FREIGHT.growth ** min(packing.effort, FREIGHT.highest_effort)
-        for _ in range(LANES.rounds):
+        effort = packing.effort
+        if self._goes_in_turn:
+            self._in_turn(packer, attempt.as_given, packing, attempt.budget, attempt.random)
+            effort -= LANES.efforts_in_turn
+        nodes = LANES.nodes * FREIGHT.growth ** min(effort, FREIGHT.highest_effort)
+        for _ in range(LANES.rounds if effort >= 0 and not attempt.is_over else 0):
             known = lanes.cuts
             packing.merge(
                 self._share_bins(packer, attempt.as_given, nodes, packing.effort, attempt.budget)
@@ -59,12 +74,54 @@ class LaneSharing(Step):
             # Harder packing may have shown that some lane's fleet is too small.
             if attempt.is_over or lanes.cuts is known:
                 break
-        attempt.is_taken = not self._has_floating_items and packing.effort < Effort.SEARCH
+        attempt.is_taken = not self._has_floating_items and effort < Effort.SEARCH
 
-    def _solve(self, packer: Packer, day: Day, booked: Floats, allowed: FleetRange) -> LaneSolution:
+    def _in_turn(
+        self,
+        packer: Packer,
+        booked: Ints,
+        packing: Packing,
+        budget: Budget,
+        random: np.random.Generator | None,
+    ) -> None:
+        """First loads go by the LP's prices as they are, and later ones at random around them."""
+        lanes = self._lanes()
+        market = day, free = packer.free_to_use(booked)
+        rounds = LANES.rounds if random else 0
+        solution = self._solve(
+            packer, day, free.astype(float), lanes.any_fleet, rounds, is_rough=True
+        )
+        packing.raise_bound(packer.bound(booked))
+        count = len(lanes.any_fleet.most)
+        for _ in range(LANES.orders * packing.effort or 1):
+            if packing.is_closed or budget.spent:
+                break
+            noise = random.lognormal(0, LANES.price_noise, day.kinds) if random else 1
+            order = random.permutation(count) if random else np.arange(count)
+            effort = min(packing.effort, LANES.highest_effort_in_turn)
+            packing.merge(
+                lanes.one_by_one(market, Turns(order, solution.prices * noise, effort, budget))
+            )
+        self._charge(packer)
+
+    def _charge(self, packer: Packer) -> None:
+        time = self._lanes().time
+        packer.time += time - self._time
+        self._time = time
+
+    def _solve(
+        self,
+        packer: Packer,
+        day: Day,
+        booked: Floats,
+        allowed: FleetRange,
+        rounds: int,
+        is_rough: bool,
+    ) -> LaneSolution:
         """The lane LP. Its cut is kept if it holds for the whole day."""
         lanes = self._lanes()
-        solution = lanes.solve_lp(day, booked, allowed)
+        solution = lanes.solve_lp(day, booked, allowed, rounds, LANES.rough_gap * is_rough)
+        self._charge(packer)
         if allowed is lanes.any_fleet and solution.rhs == inf:
             packer.keep(Cut(1.0, np.zeros(day.kinds), inf))  # some item fits no bin
         elif allowed is lanes.any_fleet:
@@ -91,7 +148,9 @@ class LaneSharing(Step):
         while stack and (is_first_descent or (nodes > 0 and not budget.spent)):
             node = stack.pop()
             nodes -= 1
-            solution = self._solve(packer, day, fractional, node.allowed)
+            solution = self._solve(
+                packer, day, fractional, node.allowed, LANES.rounds, is_rough=False
+            )
             bound = max(node.bound, solution.bound)
             is_promising = bound * CLOSED < best.cost
             if is_promising and (children := _split(node.allowed, solution)):

@@ -85,6 +85,7 @@ class NominalTimes:
     counting_lp_a_kind: float = 0.08
     simplex_power: float = 2.4
     simplex_factor: float = 2e-3
+    lane_lp_a_kind: float = 0.05
     scaling_a_type: float = 1.0
     fitting: float = 0.3
     step_a_bin: float = 2e-4
@@ -125,6 +126,17 @@ class LaneParams:
     hints_a_lane: int = 12
     # The LP over lanes has a row for each, and its simplex is dense.
     most_lanes: int = 300
+    # When lanes buy in turn, a booked bin costs this share of its dual price, and so goes first.
+    discount: float = 0.9
+    least_price: float = 1e-3  # as a share of the dearest spot bin
+    # Each further effort tries so many more orders of the lanes, at prices with this much noise.
+    orders: int = 2
+    # Prices for that need only be near, and the last rounds of their LP are most of its time.
+    rough_gap: float = 2e-3
+    highest_effort_in_turn: int = 1
+    # The branch and bound over the fleets waits for so many efforts.
+    efforts_in_turn: int = 2
+    price_noise: float = 0.03
 
 
 FREIGHT = FreightParams()

@@ -27,10 +27,14 @@ class _CutTable(NamedTuple):
 
 
 class CoverTable:
-    """For a problem without classes. It follows the cuts that the days learn."""
+    """It follows the cuts that the days learn."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
+        table = problem.day_table
+        # The cover asks only whether there are classes.
+        accepts = np.ones((0, 1 + problem.classes.matter), np.bool_)
+        self._days = table._replace(joined=table.joined._replace(accepts=accepts))
         self._known: list[CoveringCuts] = []
         self._table: _CutTable
 
@@ -44,7 +48,7 @@ class CoverTable:
 
         def bound_part(first: int) -> None:
             days = np.arange(first, problem.day_count, parts)
-            bound_days(problem.day_table, self._table, bins, days, PACKER.cover_work, bounds)
+            bound_days(self._days, self._table, bins, days, PACKER.cover_work, bounds)
 
         thread_map(bound_part, range(min(parts, problem.day_count)))
         return problem.tiers.booking_cost(booking) + problem.expected(bounds)

@@ -81,7 +81,8 @@ class Problem:
     @cached_property
     def is_tight(self) -> bool:
         """Whether the bookings need the search for that."""
-        return not (self.classes.matter or self.items.overflows.any()) and self.has_large_items
+        has_other_rules = self.classes.matter and not self.classes.one_a_bin
+        return not (has_other_rules or self.items.overflows.any()) and self.has_large_items
 
     def rounded_down(self) -> "Problem":
         """This problem with inexact amounts rounded down. Its bounds hold; its loads may not."""

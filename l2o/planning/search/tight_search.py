@@ -42,7 +42,8 @@ class TightSearch(Search):
     def _size_is_enough(self) -> bool:
         """With one dimension and many items, the days' LPs add little to the bound by size."""
         small_days = sum(is_small(day) for day in self.problem.days if day.item_types)
-        return len(self.problem.dimensions) == 1 and 2 * small_days < self.problem.day_count
+        is_by_size = len(self.problem.dimensions) == 1 and not self.problem.classes.matter
+        return is_by_size and 2 * small_days < self.problem.day_count
 
     @cached_property
     def _sifting(self) -> Sifting | None:
