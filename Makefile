@@ -20,7 +20,7 @@ lint: .venv/.dev
 
 compile: .venv/.dev
 	$(BIN)/python -m compileall -q l2o
-	$(BIN)/python -c "from l2o.planning.warm_up import warm_up_all; warm_up_all()"
+	$(BIN)/l2o compile
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -45,7 +45,7 @@ def _rule(place: str, gain: str) -> Contender:
 def _by_volume(problem: Problem, _: Model, budget: Budget) -> Ints:
     """The volume bound knows nothing of capacity loss, so there the LP stands in."""
     tiers = problem.tiers
-    if tiers.has_loss:
+    if not tiers.is_uniform:
         return lp_prediction(problem, budget).booking
     return VolumeBound(problem).best(tiers.fewest, tiers.most).booking
 

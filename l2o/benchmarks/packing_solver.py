@@ -19,7 +19,7 @@ def is_installed() -> bool:
 def solve_with_packing_solver(instance: Instance, time_limit: float) -> dict[str, Any]:
     """It gets the sizes in whole steps, and its first limit after size as the weight."""
     problem = Problem(instance)
-    is_plain = not (problem.has_freight_rules or problem.tiers.has_loss or instance.unserved_cost)
+    is_plain = not (problem.rules_matter or problem.tiers.has_loss or instance.unserved_cost)
     if problem.day_count > 1 or not is_plain:
         return {"skipped": "not a plain day"}
     library = import_module("packingsolver.onedimensional")

@@ -13,6 +13,7 @@ from l2o.cli.reading import read
 from l2o.cli.schedule import schedule
 from l2o.formats.files import write_atomically
 from l2o.formats.json_files import instance_content
+from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
 from l2o.report.load_lists import require_load_list_path
@@ -274,4 +275,20 @@ def verify(
         say(verdict)
 
 
-COMMANDS = (plan, schedule, evaluate, pack, verify, backtest, convert)
+def compile() -> None:
+    """Compile the solver now, so that no later command waits. For images and installers."""
+    from l2o.learning.features import warm_up_features
+    from l2o.packing.lp.pattern_lp import solve_pattern_lp
+    from l2o.planning.warm_up import warm_up_all
+    from l2o.runtime.compiled import can_be_cached
+
+    if not can_be_cached(solve_pattern_lp):
+        raise InputError(
+            "There is no folder with room to keep the compiled code. Set NUMBA_CACHE_DIR to one."
+        )
+    warm_up_all()
+    warm_up_features()
+    say("The solver is compiled.")
+
+
+COMMANDS = (plan, schedule, evaluate, pack, verify, backtest, convert, compile)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
+from pydantic import Field
 
 from l2o.generators.streams import Content, Streams
 from l2o.model.validation import Record
@@ -54,7 +55,8 @@ LARGEST_MIXED_ITEM = 12
 
 
 class Options(Record):
-    pass
+    use_share: float = Field(0, ge=0, le=1)  # of a contract's price, paid only on use
+    lanes: int = Field(1, ge=1, le=50)  # that travel apart
 
 
 def generate(streams: Streams, scenarios: int, options: Options) -> Content:
@@ -68,10 +70,18 @@ def generate(streams: Streams, scenarios: int, options: Options) -> Content:
         if shape.weights != "none":
             vehicle["max_weight"] = 10 * round(capacity * random.uniform(17, 26))
         price = 40 * capacity**ECONOMY_OF_SCALE * random.uniform(0.92, 1.08)
-        offers.append(vehicle | {"cost": round(price, 2), "count": shape.units})
+        use_cost = round(price * options.use_share, 2)
+        offers.append(
+            vehicle
+            | {"cost": round(price - use_cost, 2), "use_cost": use_cost, "count": shape.units}
+        )
         spot.append(vehicle | {"cost": round(price * random.uniform(1.4, 1.9), 2)})
-    days = [_day(streams.day(day), shape, offers) for day in range(scenarios or shape.days)]
-    return {"offers": offers, "scenarios": [day | {"spot": spot} for day in days]}
+    days = [
+        _day(streams.day(day), shape, offers, options.lanes) | {"spot": spot}
+        for day in range(scenarios or shape.days)
+    ]
+    apart = {"apart": "all"} if options.lanes > 1 else {}
+    return {"offers": offers, "scenarios": days} | apart
 
 
 def _drawn_shape(random: np.random.Generator) -> TightShape:
@@ -96,7 +106,9 @@ def _sizes(random: np.random.Generator, shape: TightShape, count: int) -> Floats
     return shape.smallest_item + span * random.beta(*shape.size_law, count)
 
 
-def _day(random: np.random.Generator, shape: TightShape, offers: list[Content]) -> Content:
+def _day(
+    random: np.random.Generator, shape: TightShape, offers: list[Content], lanes: int
+) -> Content:
     count = max(int(shape.items * random.lognormal(0, shape.day_spread)), 1)
     sizes = _sizes(random, shape, count)
     day: Content = {"sizes": sizes.round(2).tolist()}
@@ -114,4 +126,6 @@ def _day(random: np.random.Generator, shape: TightShape, offers: list[Content]) 
             offer["name"]: (offer["capacity"] * kept).round(1).tolist()
             for offer, kept in zip(offers, shares, strict=True)
         }
+    if lanes > 1:
+        day["classes"] = [f"lane {lane + 1}" for lane in random.integers(lanes, size=count)]
     return day

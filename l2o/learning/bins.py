@@ -121,7 +121,7 @@ class Bins:
 
     @cached_property
     def booking_bound(self) -> BookingBound:
-        if self.problem.has_freight_rules:
+        if self.problem.rules_matter:
             return FreightBound(self.problem, self.relaxation.taken)
         return CoverBound(self.problem, self.relaxation.taken, self.budget)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, kernel
+from l2o.runtime.compiled import inner, kernel
 
 # So many bins at the edge of the booking are tried in trades. Saved models depend on it.
 MARGINAL_BINS = 8
@@ -117,7 +117,7 @@ def gains_by(curve: CostCurve, lineup: Lineup) -> Gains:
     return gains
 
 
-@in_place
+@inner
 def _cost_at(curve: CostCurve, held: float) -> float:
     low = 0
     high = len(curve.held) - 1
@@ -133,7 +133,7 @@ def _cost_at(curve: CostCurve, held: float) -> float:
     return curve.cost[low] + slope * (held - curve.held[low])
 
 
-@in_place
+@inner
 def _share(part: float, whole: float) -> float:
     """Zero where it has no finite value."""
     share = part / whole

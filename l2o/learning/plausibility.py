@@ -25,7 +25,7 @@ def plausible(bins: Bins, chances: Floats, booking: Ints) -> Ints:
     problem = bins.problem
     fluid = bins.fluid
     # The volume bound knows only sizes, and would drop bins that are needed for other reasons.
-    if len(problem.dimensions) > 1 or problem.tiers.has_loss or problem.has_freight_rules:
+    if len(problem.dimensions) > 1 or not problem.tiers.is_uniform or problem.rules_matter:
         return booking
     tolerance = 1 + MARGIN / sqrt(fluid.days)
     # The fluid's costs are rough, but at hand. Where a sure model agrees, they spare the bound.

@@ -177,7 +177,7 @@ class Scenario(DocumentedRecord):
 
 @dataclasses.dataclass(frozen=True)
 class Origin:
-    """What the reader of an instance knows beyond its fields, for the messages about it.
+    """What the reader of an instance knows beyond its fields, for messages and for the bound.
 
     It is not stored, and does not make two instances differ.
     """
@@ -251,7 +251,7 @@ class Instance(DocumentedRecord):
         return self._origin
 
     def set_origin(self, origin: Origin) -> None:
-        """For readers. It changes only the wording of messages."""
+        """For readers. It words the messages, and its `relaxation`, if any, gives the bound."""
         self._origin = origin
 
     @property

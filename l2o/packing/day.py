@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.runtime.arrays import Flags, Floats, Ints
-from l2o.runtime.compiled import in_place, inner
+from l2o.runtime.compiled import inner
 
 SIZE = 0  # the first dimension
 NO_LIMIT = 2**62
@@ -111,7 +111,7 @@ def in_market(day: Day, kind: Ints, cost: Floats, units: Ints, use_cost: Floats)
     )
 
 
-@in_place
+@inner
 def total_demand(day: Day, copies: Ints, dimension: int) -> int:
     """What so many copies of each item type take in one dimension."""
     total = 0
@@ -120,7 +120,7 @@ def total_demand(day: Day, copies: Ints, dimension: int) -> int:
     return total
 
 
-@in_place
+@inner
 def all_must_be_loaded(day: Day) -> bool:
     for item in range(len(day.copies)):  # noqa: SIM110 (Numba compiles no generators)
         if day.unserved_cost[item] < np.inf:
@@ -128,7 +128,7 @@ def all_must_be_loaded(day: Day) -> bool:
     return True
 
 
-@in_place
+@inner
 def least_unserved_rate(day: Day, dimension: int) -> float:
     """The least that it costs to keep one unit of this dimension out of the bins."""
     rate = np.inf

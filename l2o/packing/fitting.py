@@ -11,7 +11,7 @@ import numpy as np
 from l2o.packing.day import NO_CLASS, SIZE, Day
 from l2o.packing.loads import Loads, blank_loads, trimmed
 from l2o.runtime.arrays import Flags, Ints
-from l2o.runtime.compiled import in_place, inlined, inner, kernel
+from l2o.runtime.compiled import inlined, inner, kernel
 
 
 class Space(NamedTuple):
@@ -83,7 +83,7 @@ def take_out(day: Day, space: Space, item: int, copies: int) -> None:
     put_in(day, space, item, -copies)
 
 
-@in_place
+@inner
 def _bar_others(barred: Ints, apart: Flags, bars_all: bool, item_class: int, copies: int) -> None:
     if item_class == NO_CLASS or not (bars_all or len(apart)):
         return

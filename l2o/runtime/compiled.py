@@ -1,57 +1,65 @@
 """Numba compilation, cached on disk."""
 
+import atexit
 from collections.abc import Callable
-from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
+from numba import config, njit
 
-from l2o.runtime.kernel_cache import KernelCache
-from l2o.runtime.lean_compiler import InnerCompiler, KernelCompiler
+from l2o.runtime.borrowing import route_calls
+from l2o.runtime.kernel_cache import cache_folder, seal
 
 F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: Any = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER: Any = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": InnerCompiler}
-# Numba compiles a callee once more for each constant passed to it. This hides a constant.
+_INNER: Any = _OPTIONS | {"no_cpython_wrapper": True}
+# Numba compiles a kernel again for each constant that compiled code passes it. This hides one.
 non_literal = cast(Callable[[int], int], np.int64)
-non_literal_flag = cast(Callable[[bool], bool], np.bool_)
+atexit.register(seal)
 
 
 def kernel(function: F) -> F:
     """Compile a loop that releases the GIL, so that threads can use every core."""
-    compiled = njit(_nrt=True, forceinline=False, pipeline_class=KernelCompiler, **_OPTIONS)(
-        function
-    )
-    with suppress(RuntimeError, OSError):  # with no writable folder, each process compiles
-        compiled._cache = KernelCache(function)
-    return cast(F, compiled)
+    folder = cache_folder(Path(function.__code__.co_filename), function.__module__)
+    usual = config.CACHE_DIR
+    config.CACHE_DIR = str(folder or usual)  # Numba reads it as the function is decorated
+    try:
+        return cast(F, njit(cache=bool(folder), forceinline=False, **_OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = usual
+
+
+def _callee(function: F, lend: bool = True, **options: Any) -> F:
+    route_calls(function, njit(**_INNER, **options)(function), lend)
+    return function
 
 
 def inner(function: F) -> F:
     """A function that only kernels call. A Python wrapper would double its compilation."""
-    return cast(F, njit(_nrt=True, forceinline=False, **_INNER)(function))
+    return _callee(function, forceinline=False)
 
 
-def in_place(function: F) -> F:
-    """An inner function that creates no array, and so need not count references to any."""
-    return cast(F, njit(_nrt=False, forceinline=False, **_INNER)(function))
+def owning(function: F) -> F:
+    """An inner function that replaces a record it was passed, or hands one on to a kernel."""
+    return _callee(function, lend=False, forceinline=False)
 
 
 def inlined(function: F) -> F:
-    """An in-place function for the innermost loops, where a call would cost more than its body."""
-    return cast(F, njit(_nrt=False, forceinline=True, **_INNER)(function))
+    """An inner function for the innermost loops, where a call would cost more than its body."""
+    return _callee(function, forceinline=True)
 
 
 def reordered(function: F) -> F:
-    """An in-place function whose sums may be added up in any order, and so be vectorised."""
-    return cast(F, njit(_nrt=False, forceinline=False, fastmath={"reassoc"}, **_INNER)(function))
+    """An inner function whose sums may be added up in any order, and so be vectorised."""
+    return _callee(function, forceinline=False, fastmath={"reassoc"})
 
 
 def is_cached(compiled: Any) -> bool:
     """Whether a kernel can be loaded, and need not be compiled."""
-    return can_be_cached(compiled) and compiled._cache.has_entries()
+    folder = compiled.stats.cache_path
+    return bool(folder and any(Path(folder).glob(f"*.{compiled.__name__}-*.nbi")))
 
 
 def can_be_cached(compiled: Any) -> bool:
-    return isinstance(compiled._cache, KernelCache)
+    return compiled.stats.cache_path is not None

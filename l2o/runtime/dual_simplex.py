@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.runtime.arrays import Flags, Floats, Ints
-from l2o.runtime.compiled import in_place, inlined, reordered
+from l2o.runtime.compiled import inlined, inner, reordered
 
 NONE = -1  # in place of a row or a column
 LEVEL_TOLERANCE = 1e-6
@@ -55,7 +55,7 @@ def product(matrix: Matrix, column: int, line: Floats) -> float:
     return total
 
 
-@in_place
+@inner
 def reset(basis: Basis) -> None:
     """Back to the first columns, which also clears the errors that have added up."""
     for column in range(len(basis.row_of)):
@@ -70,7 +70,7 @@ def reset(basis: Basis) -> None:
         basis.inverse[row, row] = -1.0
 
 
-@in_place
+@inner
 def optimise(
     matrix: Matrix, basis: Basis, free: Ints, cutoff: float, most_pivots: int, stop: Flags
 ) -> int:
@@ -99,7 +99,7 @@ def optimise(
     return most_pivots
 
 
-@in_place
+@inner
 def _restart(matrix: Matrix, basis: Basis, free: Ints) -> float:
     """Put each free column at the limit that its price asks for. Returns the objective."""
     for column in free:
@@ -125,7 +125,7 @@ def _restart(matrix: Matrix, basis: Basis, free: Ints) -> float:
     return objective
 
 
-@in_place
+@inner
 def _entering(matrix: Matrix, basis: Basis, free: Ints, leaving: int, sign: float) -> int:
     """Harris's ratio test."""
     line = basis.inverse[leaving]
@@ -152,7 +152,7 @@ def _entering(matrix: Matrix, basis: Basis, free: Ints, leaving: int, sign: floa
     return entering
 
 
-@in_place
+@inner
 def _pivot(
     matrix: Matrix, basis: Basis, free: Ints, leaving: int, entering: int, excess: float
 ) -> float:

@@ -1,31 +1,34 @@
-"""Machine code on disk, used only if it is whole and was made from today's source.
+"""Where Numba keeps machine code, so that it is used only if it is whole and up to date.
 
-Numba's own cache trusts the time of one file. It would keep the callers of a changed function,
-miss a change that keeps the file's time, and crash on a damaged file.
+Numba trusts the time of one file. It would keep the callers of a changed function, miss a change
+that keeps the file's time, and crash on a damaged file. So each module gets a folder that is named
+after its source, all that it imports and the processor, and each file in it gets a checksum.
 """
 
 import hashlib
-import pickle
+import os
 import re
-from collections.abc import Callable
+import shutil
 from contextlib import suppress
 from functools import cache
-from importlib import import_module
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile
-from numba.core.compiler import CompileResult
-from numba.core.runtime import rtsys
+from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
 
-from l2o.runtime.lean_compiler import restore_bitcode, set_bitcode_aside
-
-_HASH_SYMBOL = b"_numba_hashsecret"
+CHECKSUM = ".sha256"
+LEAST_FREE_BYTES = 100 * 2**20  # Numba fails if it cannot save what it has compiled
+NAME_DIGITS = 12
+_folders: set[Path] = set()  # that this process uses
 
 
 class _Source(NamedTuple):
-    digest: bytes
+    digest: str
     imports: list[Path]  # from its own package
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 @cache
@@ -33,92 +36,97 @@ def _source(path: Path, root: Path, package: str) -> _Source:
     text = path.read_text(encoding="utf-8")
     names = re.findall(rf"\nfrom ({package}\.[\w.]+) import", "\n" + text)
     paths = [root / f"{name.replace('.', '/')}.py" for name in names]
-    return _Source(hashlib.sha256(text.encode()).digest(), list(filter(Path.is_file, paths)))
+    return _Source(_digest(text.encode()), list(filter(Path.is_file, paths)))
 
 
-@cache
-def source_digest(source: Path, module: str) -> bytes:
+def _source_digest(source: Path, module: str) -> str:
     """A hash of a module's source, and of all that it imports from its own package."""
     root = source.parents[module.count(".")]
     found = [source]
-    seen = {source}
-    digest = hashlib.sha256()
+    digests = []
     for path in found:
         read = _source(path, root, module.partition(".")[0])
-        digest.update(read.digest)
-        found += [other for other in dict.fromkeys(read.imports) if other not in seen]
-        seen.update(read.imports)
-    return digest.digest()
+        digests.append(read.digest)
+        found += [other for other in dict.fromkeys(read.imports) if other not in found]
+    return _digest("".join(digests).encode())
 
 
-class _CheckedFiles(IndexDataCacheFile):
-    """A file that is damaged or out of date counts as missing, and is written again."""
-
-    def has_entries(self) -> bool:
-        return bool(self._load_index())
-
-    def _checksum(self, content: bytes) -> bytes:
-        return hashlib.sha256(self._source_stamp + content).digest()
-
-    def _load_index(self) -> dict[Any, str]:
-        try:
-            return super()._load_index()
-        except Exception:  # unpickling damaged bytes can raise nearly anything
-            return {}
-
-    def _save_data(self, name: str, data: Any) -> None:
-        content = self._dump(data)
-        super()._save_data(name, (self._checksum(content), content))
-
-    def _load_data(self, name: str) -> Any:
-        with suppress(Exception):
-            checksum, content = super()._load_data(name)
-            if checksum == self._checksum(content):
-                if _HASH_SYMBOL in content:  # that import defines it, and is slow
-                    import_module("numba.cpython.hashing")
-                return pickle.loads(content)
-        return None
+@cache
+def _processor() -> str:
+    features = ""
+    with suppress(RuntimeError):  # LLVM cannot list them on every system
+        features = get_host_cpu_features().flatten()
+    wishes = (
+        os.environ.get(f"NUMBA_{name}", "") for name in ("CPU_NAME", "CPU_FEATURES", "BOUNDSCHECK")
+    )
+    return " ".join([get_host_cpu_name(), features, *wishes])
 
 
-class _WithoutCallees(CompileResult):
-    def _find_referenced_environments(self) -> list[Any]:
-        return []
-
-
-class _LeanResults(CompileResultCacheImpl):
-    def reduce(self, result: Any) -> Any:
-        # The callees' environments serve only calls into Python, which kernels do not make.
-        # Unpickling them would import half of Numba's compiler.
-        stored, *rest = super().reduce(_WithoutCallees(*result))
-        return (*set_bitcode_aside(result.library, stored), rest)
-
-    def rebuild(self, target_context: Any, payload: Any) -> Any:
-        stored, bitcode, rest = payload
-        result = super().rebuild(target_context, (stored, *rest))
-        restore_bitcode(result.library, bitcode)
-        return result
-
-
-class KernelCache(FunctionCache):
-    """The cache of one compiled function."""
-
-    _impl_class = _LeanResults
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        digest = source_digest(Path(function.__code__.co_filename), function.__module__)
-        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, digest)
-
-    def has_entries(self) -> bool:
-        return self._cache_file.has_entries()
-
-    def load_overload(self, signature: Any, target_context: Any) -> Any:
-        """Numba would first load its whole compiler, which takes longer than most solves."""
-        rtsys.initialize(target_context)
+@cache
+def cache_folder(source: Path, module: str) -> Path | None:
+    """None if there is nowhere to write, and each process must then compile for itself."""
+    owner = _digest(f"{source} {_processor()}".encode())[:NAME_DIGITS]
+    name = f"{source.stem}-{owner}"
+    read_only = None
+    for root in _roots(source):
+        folder = root / f"{name}-{_source_digest(source, module)[:NAME_DIGITS]}"
         with suppress(OSError):
-            return self._load_overload(signature, target_context)
-        return None
+            if not folder.is_dir():
+                _replace_older(folder, name)
+                if read_only:  # as in an image that another user built
+                    _copy_writable(read_only, folder)
+            if os.access(folder, os.W_OK):
+                _drop_damaged(folder)
+                _folders.add(folder)
+                return folder
+            read_only = folder if folder.is_dir() else read_only
+    return None
 
-    def save_overload(self, signature: Any, data: Any) -> None:
-        with suppress(OSError):  # a full disk costs the next run time, and this one nothing
-            super().save_overload(signature, data)
+
+def _roots(source: Path) -> list[Path]:
+    own = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    wished = [Path(folder) for folder in [os.environ.get("NUMBA_CACHE_DIR")] if folder]
+    return [*wished, source.parent / "__pycache__", Path(own, "l2o")]
+
+
+def _replace_older(folder: Path, name: str) -> None:
+    for older in folder.parent.glob(f"{name}-*"):
+        if older != folder:
+            shutil.rmtree(older, ignore_errors=True)
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    if shutil.disk_usage(folder.parent).free >= LEAST_FREE_BYTES:
+        folder.mkdir(exist_ok=True)
+
+
+def _copy_writable(source: Path, target: Path) -> None:
+    """Numba reads no cache that it cannot write to."""
+    for path in source.glob("*/*"):
+        copy = target / path.relative_to(source)
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copyfile(path, copy)
+
+
+def _checksum_of(path: Path) -> Path:
+    return path.with_name(path.name + CHECKSUM)
+
+
+def _drop_damaged(folder: Path) -> None:
+    """Numba then finds the function missing, and compiles it again."""
+    for checksum in folder.glob(f"*/*{CHECKSUM}"):
+        path = checksum.with_suffix("")
+        with suppress(FileNotFoundError):  # another process was quicker
+            if not path.exists() or _digest(path.read_bytes()).encode() != checksum.read_bytes():
+                checksum.unlink()
+                path.unlink()
+
+
+def seal() -> None:
+    """Give a checksum to each file that Numba has written since the last call."""
+    for folder in list(_folders):
+        for path in folder.glob("*/*.nb[ic]"):
+            checksum = _checksum_of(path)
+            with suppress(OSError):
+                if not checksum.exists() or checksum.stat().st_mtime_ns < path.stat().st_mtime_ns:
+                    draft = checksum.with_suffix(f".{os.getpid()}")
+                    draft.write_text(_digest(path.read_bytes()))
+                    draft.replace(checksum)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.runtime.arrays import Flags, Floats, Ints
-from l2o.runtime.compiled import in_place, inner, kernel
+from l2o.runtime.compiled import inner, kernel
 from l2o.runtime.draws import draw
 from l2o.runtime.dual_simplex import NONE, Basis, Matrix, optimise, reset
 from l2o.runtime.rounding import error_share
@@ -101,7 +101,7 @@ def _new_basis(matrix: Matrix, upper: Floats) -> Basis:
     )
 
 
-@in_place
+@inner
 def _descend(matrix: Matrix, basis: Basis, tree: Tree, goal: Goal, nodes: int, stop: Flags) -> int:
     """Search from the root. What was fixed before the first open branch stays fixed."""
     rows = len(basis.column)
@@ -147,7 +147,7 @@ def _descend(matrix: Matrix, basis: Basis, tree: Tree, goal: Goal, nodes: int, s
     return GIVEN_UP
 
 
-@in_place
+@inner
 def _lagrangian(matrix: Matrix, basis: Basis) -> float:
     """For any duals, a point costs their product with the right side plus its reduced costs.
 
@@ -174,7 +174,7 @@ def _lagrangian(matrix: Matrix, basis: Basis) -> float:
     return safe if safe < np.inf else -np.inf
 
 
-@in_place
+@inner
 def _least_cost(matrix: Matrix, basis: Basis) -> float:
     """It closes nodes whose cost is too near the goal for the nudged duals to tell."""
     cost = 0.0
@@ -183,7 +183,7 @@ def _least_cost(matrix: Matrix, basis: Basis) -> float:
     return cost * (1 - error_share(len(basis.lower)))
 
 
-@in_place
+@inner
 def _dearest_free_column(matrix: Matrix, basis: Basis, free: Ints) -> int:
     """For a whole point that just misses the goal. NONE if it is the node's only point."""
     best = NONE
@@ -194,7 +194,7 @@ def _dearest_free_column(matrix: Matrix, basis: Basis, free: Ints) -> int:
     return best
 
 
-@in_place
+@inner
 def _reduced_cost_fixing(basis: Basis, tree: Tree, room: float, kept: int) -> None:
     """A column stays at its cheaper limit if one step from there would use up the room."""
     for place in range(tree.counts[FREE] - 1, -1, -1):
@@ -205,14 +205,14 @@ def _reduced_cost_fixing(basis: Basis, tree: Tree, room: float, kept: int) -> No
             set_limits(basis, tree, column, limit, limit)
 
 
-@in_place
+@inner
 def _is_fraction(basis: Basis, column: int) -> bool:
     value = basis.value[column]
     is_within = basis.lower[column] < value < basis.upper[column]
     return is_within and abs(value - np.rint(value)) > SMALL_MIP.whole_tolerance
 
 
-@in_place
+@inner
 def _row_to_branch_on(matrix: Matrix, basis: Basis, tree: Tree) -> int:
     """Of the rows with a fraction, that with the fewest columns left for its failures so far."""
     for row in range(len(tree.choices)):
@@ -234,7 +234,7 @@ def _row_to_branch_on(matrix: Matrix, basis: Basis, tree: Tree) -> int:
     return best
 
 
-@in_place
+@inner
 def _column_to_branch_on(matrix: Matrix, basis: Basis, row: int) -> int:
     """Of the row's fractions, the nearest to its next whole number."""
     best = NONE
@@ -249,7 +249,7 @@ def _column_to_branch_on(matrix: Matrix, basis: Basis, row: int) -> int:
     return best
 
 
-@in_place
+@inner
 def _is_solution(matrix: Matrix, basis: Basis, goal: float) -> bool:
     """Round the values, and check them."""
     left = basis.direction

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inner
+from l2o.runtime.compiled import inner
 from l2o.runtime.draws import new_stream
 from l2o.runtime.dual_simplex import NONE, Basis
 
@@ -54,7 +54,7 @@ def new_tree(rows: int, columns: int, changes: int, seed: int) -> Tree:
     return tree
 
 
-@in_place
+@inner
 def set_limits(basis: Basis, tree: Tree, column: int, lower: float, upper: float) -> None:
     change = tree.counts[CHANGES]
     tree.counts[CHANGES] += 1
@@ -73,7 +73,7 @@ def set_limits(basis: Basis, tree: Tree, column: int, lower: float, upper: float
         tree.place[column] = tree.counts[FREE]
 
 
-@in_place
+@inner
 def undo(basis: Basis, tree: Tree) -> None:
     tree.counts[CHANGES] -= 1
     change = tree.counts[CHANGES]
@@ -83,7 +83,7 @@ def undo(basis: Basis, tree: Tree) -> None:
     basis.upper[column] = tree.upper[change]
 
 
-@in_place
+@inner
 def backtrack(basis: Basis, tree: Tree) -> bool:
     """Take the other side of the latest open branch. False if there is none."""
     while tree.counts[CHANGES] > 0:

@@ -119,11 +119,10 @@ class Past:
         return self._rules.with_scenarios(scenarios)
 
     @property
-    def has_freight_rules(self) -> bool:
-        """Whether more than size and weight decides what a day costs."""
-        days = self.days.values()
-        has_item_rules = any(day.amounts or day.classes or day.overflow_costs for day in days)
-        return has_item_rules or self._rules.has_freight_rules
+    def needs_loads(self) -> bool:
+        """Whether more than its size and weight decides what a day costs."""
+        seen = self._rules.model_copy(update={"scenarios": tuple(self.days.values())})
+        return seen.has_freight_rules or any(day.amounts for day in seen.scenarios)
 
     @cached_property
     def holes(self) -> list[tuple[date, date]]:

@@ -51,7 +51,7 @@ def choose(past: Past, forecaster: Forecaster, dates: list[date], commit: Commit
     rounds = _rounds(past, forecaster, offsets)
     if len(rounds) < FEWEST_ROUNDS:
         return Choice(USUAL, [])
-    booker = SampleBooker(past) if past.has_freight_rules else QuickBooker(past)
+    booker = SampleBooker(past) if past.needs_loads else QuickBooker(past)
     scenarios = []
     round_of = []
     policies: list[list[dict[str, int]]] = [[] for _ in FORECASTS]

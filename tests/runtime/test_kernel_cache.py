@@ -4,6 +4,8 @@ import sys
 
 import pytest
 
+from l2o.runtime.kernel_cache import cache_folder
+
 HEAD = "from l2o.runtime.compiled import inner, kernel\n"
 CALLEE = HEAD + "@inner\ndef rate():\n    return {}\n"
 CALLER = HEAD + "from toy.callee import rate\n@kernel\ndef cost(n):\n    return n * rate()\n"
@@ -11,9 +13,13 @@ PROBE = "from toy.caller import cost; print(cost(10), len(cost.stats.cache_hits)
 
 
 def test_only_whole_code_from_the_same_source_is_used(tmp_path):
-    def run():
+    def run(**settings):
         done = subprocess.run(
-            [sys.executable, "-B", "-c", PROBE], cwd=tmp_path, capture_output=True, text=True
+            [sys.executable, "-B", "-c", PROBE],
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+            env=os.environ | settings,
         )
         assert done.stderr == ""
         value, hits = map(int, done.stdout.split())
@@ -40,6 +46,21 @@ def test_only_whole_code_from_the_same_source_is_used(tmp_path):
         path.write_bytes(spoil(path.read_bytes()))
         assert run() == (30, "compiled")
     assert run() == (30, "loaded")
+    assert run(NUMBA_CPU_NAME="generic") == (30, "compiled")
+    assert run() == (30, "loaded")
+
+
+def test_a_cache_that_cannot_be_written_is_copied(tmp_path, monkeypatch):
+    (source := tmp_path / "toy" / "loops.py").parent.mkdir()
+    source.write_text("")
+    built = cache_folder.__wrapped__(source, "toy.loops")
+    (built / "inner").mkdir()
+    (built / "inner" / "cost.nbc").write_bytes(b"code")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
+    monkeypatch.setattr("os.access", lambda path, _: path != built)
+    own = cache_folder.__wrapped__(source, "toy.loops")
+    assert own.is_relative_to(tmp_path / "home")
+    assert (own / "inner" / "cost.nbc").read_bytes() == b"code"
 
 
 @pytest.fixture(autouse=True)

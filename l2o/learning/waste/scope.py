@@ -15,7 +15,7 @@ MOST_ITEMS_A_BIN = 2.7
 
 def can_steer(problem: Problem) -> bool:
     """The model takes the spot market to be as deep as any day needs."""
-    if problem.has_freight_rules or not (problem.is_tight and len(problem.tiers)):
+    if problem.rules_matter or not (problem.is_tight and len(problem.tiers)):
         return False
     spot = problem.spot
     has_deep_market = np.bincount(spot.day, spot.offered == NO_LIMIT, problem.day_count) > 0

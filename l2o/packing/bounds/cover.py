@@ -20,7 +20,7 @@ from l2o.packing.bounds.cuts import TOLERANCE, CoveringCuts, by_unit_cost, safe_
 from l2o.packing.day import SIZE, Day
 from l2o.packing.fitting import has_classes
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import inner, kernel, non_literal
+from l2o.runtime.compiled import inner, kernel
 
 # With more offers than this, the strongest cut is first solved on its own.
 MOST_OFFERS_TO_SEARCH = 12
@@ -54,7 +54,7 @@ def cheapest_cover(day: Day, booked: Ints, cuts: CoveringCuts, work: int) -> Cov
     bound = -1.0
     lead = 0
     for row in range(rows):
-        relaxed = fractional_cover(problem, row, problem.short[row], non_literal(0), non_literal(0))
+        relaxed = fractional_cover(problem, row, problem.short[row], 0, 0)
         if relaxed.cost > bound:
             bound = relaxed.cost
             lead = row

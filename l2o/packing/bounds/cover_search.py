@@ -6,7 +6,7 @@ import numpy as np
 
 from l2o.packing.bounds.cuts import TOLERANCE
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inlined, inner, non_literal
+from l2o.runtime.compiled import inlined, inner
 
 # A cover within this factor of a bound is the cheapest.
 PROVEN = 1 + 10 * TOLERANCE
@@ -56,7 +56,7 @@ def fractional_cover(
     return FractionalCover(paid + short * shortfall_cost, ranks + WORK_A_CALL)
 
 
-@in_place
+@inner
 def cost_of_cover(problem: CoverProblem, units: Ints) -> float:
     paid = penalty = 0.0
     for offer in range(len(units)):
@@ -94,7 +94,7 @@ def search_cover(
     return _search(problem, path, lead, bound, known, best_units, work + first_descent)
 
 
-@in_place
+@inner
 def _search(
     problem: CoverProblem,
     path: _Path,
@@ -105,7 +105,7 @@ def _search(
     work: int,
 ) -> float:
     rows, offers = problem.held.shape
-    depth = non_literal(0)
+    depth = 0
     while work > 0:
         penalty = 0.0
         for row in range(rows):

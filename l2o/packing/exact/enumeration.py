@@ -10,7 +10,7 @@ from l2o.packing.fitting import Space, copies_that_fit, new_space, open_bin, put
 from l2o.packing.loads import Loads, blank_loads, trimmed
 from l2o.packing.lp.pattern_lp import PatternSolution
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, kernel, non_literal
+from l2o.runtime.compiled import inner, kernel
 
 # HiGHS makes little headway among more.
 MOST_PATTERNS = 40_000
@@ -63,7 +63,7 @@ def _maximal_patterns(day: Day, value: Floats, least: Floats, most: int) -> Enum
     return Enumeration(trimmed(patterns, max(count, 0)), count != TOO_MANY)
 
 
-@in_place
+@inner
 def _enumerate(
     day: Day,
     value: Floats,
@@ -81,7 +81,7 @@ def _enumerate(
     for kind in range(len(least)):
         open_bin(day, space, kind)
         held = 0.0
-        depth = non_literal(0)
+        depth = 0
         while depth >= 0 and least[kind] < np.inf:
             while depth < types and held + density[depth] * space.room[SIZE] >= least[kind]:
                 taken[depth] = copies_that_fit(day, space, depth, day.copies[depth])
@@ -106,13 +106,13 @@ def _enumerate(
                 depth -= 1
             if depth >= 0:
                 taken[depth] -= 1
-                take_out(day, space, depth, non_literal(1))
+                take_out(day, space, depth, 1)
                 held -= value[depth]
                 depth += 1
     return count
 
 
-@in_place
+@inner
 def _is_maximal(day: Day, space: Space, taken: Ints) -> bool:
     for item in range(len(taken)):
         if copies_that_fit(day, space, item, day.copies[item] - taken[item]) > 0:

@@ -9,7 +9,7 @@ from l2o.packing.fitting import Space, class_count, copies_that_fit, open_bin, p
 from l2o.packing.heuristics.bins_to_fill import most_entries
 from l2o.packing.loads import Loads, blank_loads
 from l2o.runtime.arrays import Ints
-from l2o.runtime.compiled import in_place, inner
+from l2o.runtime.compiled import inner
 
 
 class _Placements(NamedTuple):
@@ -44,7 +44,7 @@ def best_fit(day: Day, kinds: Ints) -> Loads:
     return loads
 
 
-@in_place
+@inner
 def _place_items(day: Day, kinds: Ints, rooms: Ints, barred: Ints, made: _Placements) -> int:
     """`rooms` and `barred` have a row for each bin's space. Returns the number of entries."""
     for place in range(len(kinds)):

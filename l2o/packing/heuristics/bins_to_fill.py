@@ -8,7 +8,7 @@ from l2o.packing.day import SIZE, Day, all_must_be_loaded, total_demand
 from l2o.packing.fitting import classes_to_separate, has_classes, is_too_small
 from l2o.packing.heuristics.params import FILL
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inner, kernel
+from l2o.runtime.compiled import inner, kernel
 from l2o.runtime.sorting import ascending
 
 
@@ -83,7 +83,7 @@ def line_up(day: Day, bins: Ints) -> Ints:
     return kinds
 
 
-@in_place
+@inner
 def most_entries(day: Day, bins: int) -> int:
     """A limit on the entries of any loads in so many bins."""
     entries = 0

@@ -8,10 +8,10 @@ from l2o.packing.day import Day
 from l2o.packing.fitting import Space, copies_that_fit, new_space, open_bin, put_in
 from l2o.packing.heuristics.bins_to_fill import Bulk, most_entries
 from l2o.packing.heuristics.params import FILL
-from l2o.packing.heuristics.subset import ItemPool, fullest, new_master
+from l2o.packing.heuristics.subset import ItemPool, fullest, new_pool
 from l2o.packing.loads import Loads, blank_loads, trimmed
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inner
+from l2o.runtime.compiled import inner
 
 # Multiples of this, less their whole part, are spread evenly from 0 to 1.
 GOLDEN_RATIO = 0.618
@@ -38,12 +38,12 @@ def subset_fill(day: Day, kinds: Ints, bulk: Bulk, cross_section: float, nodes: 
         ledger.entry[item] = -1
     for place in range(len(kinds)):
         loads.kind[place] = kinds[place]
-    pool = new_master(day, bulk.of_item, day.copies)
+    pool = new_pool(day, bulk.of_item, day.copies)
     _fill_in_turn(day, loads, pool, new_space(day), ledger, bulk, cross_section, nodes)
     return trimmed(loads, len(kinds))
 
 
-@in_place
+@inner
 def _fill_in_turn(
     day: Day,
     loads: Loads,

@@ -19,7 +19,7 @@ from l2o.packing.heuristics.params import FILL
 from l2o.packing.heuristics.reshuffle import reshuffle
 from l2o.packing.loads import Loads, not_loaded
 from l2o.runtime.arrays import Ints
-from l2o.runtime.compiled import inner, kernel, non_literal, non_literal_flag
+from l2o.runtime.compiled import kernel, owning
 
 # In place of a number of moves: time is up, and any loads will do.
 HASTY = -1
@@ -53,12 +53,12 @@ def pack_greedily(
 @kernel
 def completed(day: Day, booked: Ints, loads: Loads, bound: float) -> PricedLoads:
     """Loads that place all that they must, in the cheapest bins that greed can find."""
-    best = tidied(day, booked, loads, non_literal_flag(False))
+    best = tidied(day, booked, loads, False)
     cost = cost_of_loads(day, booked, best)
     if cost > bound * CLOSED:
         bulk = weighted_bulk(day, loads.kind if len(loads.kind) else day.spot_kind)
         extended = hire_for_leftovers(day, booked, best, bulk)
-        for candidate in (extended, tidied(day, booked, extended, non_literal_flag(True))):
+        for candidate in (extended, tidied(day, booked, extended, True)):
             candidate_cost = cost_of_loads(day, booked, candidate)
             if candidate_cost <= cost:
                 cost = candidate_cost
@@ -72,7 +72,7 @@ def fill_bins(day: Day, bins: Ints, moves: int, seed: int) -> Loads:
     kinds = line_up(day, bins)
     bulk = weighted_bulk(day, kinds)
     if moves == HASTY:
-        return subset_fill(day, kinds, bulk, 0.0, non_literal(1))
+        return subset_fill(day, kinds, bulk, 0.0, 1)
     best = subset_fill(day, kinds, bulk, 0.0, FILL.nodes)
     least = _size_left(day, best)
     work = len(kinds) * len(day.copies)
@@ -91,6 +91,6 @@ def fill_bins(day: Day, bins: Ints, moves: int, seed: int) -> Loads:
     return reshuffle(day, best, bulk, moves, seed) if least > 0 and moves > 0 else best
 
 
-@inner
+@owning
 def _size_left(day: Day, loads: Loads) -> int:
-    return total_demand(day, not_loaded(day, loads), non_literal(SIZE))
+    return total_demand(day, not_loaded(day, loads), SIZE)

@@ -10,7 +10,7 @@ import numpy as np
 
 from l2o.packing.heuristics.pieces import NONE
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inlined, inner, non_literal
+from l2o.runtime.compiled import inlined, inner
 from l2o.runtime.draws import draw
 
 NEVER = np.float32(1e30)  # the score of a slot that is empty or barred
@@ -80,7 +80,7 @@ def penalty(bins: HandfulBins, place: int) -> float:
     return total
 
 
-@in_place
+@inner
 def list_handfuls(bins: HandfulBins, handfuls: Handfuls, place: int) -> None:
     """Fill a bin's slots. If it has more handfuls than slots, the pairs are a sample."""
     count = bins.pieces[place]
@@ -114,7 +114,7 @@ def list_handfuls(bins: HandfulBins, handfuls: Handfuls, place: int) -> None:
     copy_weights(bins, handfuls, place)
 
 
-@in_place
+@inner
 def copy_weights(bins: HandfulBins, handfuls: Handfuls, place: int) -> None:
     first = place * handfuls.slots
     count = bins.pieces[place]
@@ -128,7 +128,7 @@ def copy_weights(bins: HandfulBins, handfuls: Handfuls, place: int) -> None:
             weights[slot] = bins.weight[place, dimension]
 
 
-@in_place
+@inner
 def best_swap(handfuls: Handfuls, place: int, first: int, end: int, below: float) -> Swap:
     """The swap of a handful of one bin with one in the slots from `first` up to `end`.
 
@@ -145,7 +145,7 @@ def best_swap(handfuls: Handfuls, place: int, first: int, end: int, below: float
         for block in range(first, end, BLOCK):
             stop = min(block + BLOCK, end)
             sums = handfuls.partial[block:stop]
-            first_two = non_literal(0)
+            first_two = 0
             scores = handfuls.start[block:stop]
             is_open = _add_scores(handfuls, ours, first_two, block, scores, sums, least)
             for dimension in range(2, len(handfuls.amount), 2):

@@ -12,10 +12,10 @@ from l2o.packing.day import SIZE, Day, least_unserved_rate, total_demand
 from l2o.packing.fitting import new_space, open_bin, takes_load
 from l2o.packing.heuristics.bins_to_fill import Bulk
 from l2o.packing.heuristics.params import FILL
-from l2o.packing.heuristics.subset import fullest, new_master
+from l2o.packing.heuristics.subset import fullest, new_pool
 from l2o.packing.loads import Loads, blank_loads, not_loaded, trimmed
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inlined, inner, non_literal
+from l2o.runtime.compiled import inlined, inner, owning
 from l2o.runtime.sorting import ascending
 
 NONE = -1  # in place of an offer or a kind
@@ -49,7 +49,7 @@ def _hire(stock: _Stock, kind: int) -> None:
         stock.cheapest[kind] = stock.following[offer]
 
 
-@inner
+@owning
 def _with_room(loads: Loads, bins: int, more_entries: int) -> Loads:
     """The first `bins` of `loads`, in arrays with room for one more bin."""
     entries = loads.start[bins]
@@ -65,7 +65,7 @@ def _with_room(loads: Loads, bins: int, more_entries: int) -> Loads:
     return longer
 
 
-@in_place
+@inner
 def _best_buy(day: Day, stock: _Stock, carries: Floats, highest_rate: float) -> int:
     """The kind with the lowest price for what it carries, if that is below `highest_rate`."""
     best = NONE
@@ -77,7 +77,7 @@ def _best_buy(day: Day, stock: _Stock, carries: Floats, highest_rate: float) -> 
     return best
 
 
-@inner
+@owning
 def hire_for_leftovers(day: Day, booked: Ints, loads: Loads, bulk: Bulk) -> Loads:
     """Keep hiring the spot bin with the lowest cost for what it would really carry.
 
@@ -85,14 +85,14 @@ def hire_for_leftovers(day: Day, booked: Ints, loads: Loads, bulk: Bulk) -> Load
     """
     types = len(day.copies)
     left = not_loaded(day, loads)
-    highest_rate = least_unserved_rate(day, non_literal(SIZE))
+    highest_rate = least_unserved_rate(day, SIZE)
     for item in range(types):
         if left[item] > 0 and day.unserved_cost[item] == np.inf:
             highest_rate = np.inf
     for item in range(types if highest_rate == np.inf else 0):
         left[item] *= day.unserved_cost[item] == np.inf
-    pool = new_master(day, bulk.of_item, left)
-    waiting = total_demand(day, left, non_literal(SIZE))
+    pool = new_pool(day, bulk.of_item, left)
+    waiting = total_demand(day, left, SIZE)
 
     for_hire = hired(day, booked, loads.kind).units
     for offer in range(len(for_hire)):
@@ -182,7 +182,7 @@ def tidied(day: Day, booked: Ints, loads: Loads, rehouse: bool) -> Loads:
     return trimmed(kept, count)
 
 
-@in_place
+@inner
 def _take_cheapest_bin(
     day: Day, free: Ints, stock: _Stock, loads: Loads, place: int, contents: _Contents
 ) -> int:

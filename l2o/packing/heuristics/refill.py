@@ -8,7 +8,7 @@ from l2o.packing.fitting import copies_that_fit, new_space, open_bin
 from l2o.packing.loads import Loads, blank_loads, not_loaded, trimmed
 from l2o.packing.lp.knapsack import best_loads
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import inner, kernel, non_literal
+from l2o.runtime.compiled import kernel, owning
 from l2o.runtime.sorting import ascending
 
 # A bin chooses among so many of the leftover item types, best-paid for their size first.
@@ -76,7 +76,7 @@ def refilled(day: Day, loads: Loads, value: Floats, nodes: int) -> Loads:
         for item in best_paid:
             if count == own + MOST_CANDIDATES or value[item] <= 0:
                 break
-            if left[item] > 0 and copies_that_fit(day, space, item, non_literal(1)) > 0:
+            if left[item] > 0 and copies_that_fit(day, space, item, 1) > 0:
                 has_choice = True
                 if listed_for[item] != place + 1:
                     candidates[count] = item
@@ -101,7 +101,7 @@ def refilled(day: Day, loads: Loads, value: Floats, nodes: int) -> Loads:
     return trimmed(result, len(loads.kind))
 
 
-@inner
+@owning
 def _best_load(
     day: Day,
     kind: int,

@@ -8,10 +8,10 @@ from l2o.packing.day import SIZE, Day
 from l2o.packing.fitting import Space, copies_that_fit, new_space, open_bin, put_in
 from l2o.packing.heuristics.bins_to_fill import Bulk, most_entries
 from l2o.packing.heuristics.params import RESHUFFLE
-from l2o.packing.heuristics.subset import ItemPool, fullest, new_master
+from l2o.packing.heuristics.subset import ItemPool, fullest, new_pool
 from l2o.packing.loads import Loads, blank_loads, not_loaded, trimmed
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inlined, inner, non_literal
+from l2o.runtime.compiled import inlined, inner
 from l2o.runtime.draws import draw, new_stream
 
 
@@ -69,13 +69,13 @@ def reshuffle(day: Day, loads: Loads, bulk: Bulk, moves: int, seed: int) -> Load
         pooled=np.zeros(types, np.int64),
     )
     random = new_stream(seed)
-    pool = new_master(day, bulk.of_item, day.copies)
+    pool = new_pool(day, bulk.of_item, day.copies)
     compact = blank_loads(count, len(store.item))
     _search(day, bins, leftovers, move, pool, new_space(day), bulk, compact, random, moves)
     return trimmed(compact, count)
 
 
-@in_place
+@inner
 def _search(
     day: Day,
     bins: _Bins,
@@ -107,7 +107,7 @@ def _search(
         count = _choose_bins(random, bins.slack, move.place)
         drawn = min(types_left, RESHUFFLE.most_leftovers)
         _draw_leftovers(random, leftovers.items, types_left, drawn)
-        slots = non_literal(0)
+        slots = 0
         for item in leftovers.items[types_left - drawn : types_left]:
             slots = _add_to_pool(pool, move.pooled, slots, item, leftovers.copies[item])
         before = 0.0
@@ -188,14 +188,14 @@ def _refill(
     move.slack[turn] = wanted - fill.value
 
 
-@in_place
+@inner
 def _choose_bins(random: Ints, slack: Floats, chosen: Ints) -> int:
     """Draw distinct bins, and return how many. The first one or two have room to spare."""
     wanted = min(len(slack), 1 + draw(random, len(chosen)))
     count = 0
     for turn in range(wanted):
         place = draw(random, len(slack))
-        needs_room = turn < 1 + draw(random, non_literal(2))
+        needs_room = turn < 1 + draw(random, 2)
         for _ in range(min(2 * len(slack), RESHUFFLE.most_draws) if needs_room else 0):
             if slack[place] > 0:
                 break
@@ -209,7 +209,7 @@ def _choose_bins(random: Ints, slack: Floats, chosen: Ints) -> int:
     return count
 
 
-@in_place
+@inner
 def _draw_leftovers(random: Ints, items: Ints, count: int, drawn: int) -> None:
     """Move so many of the first `count` items, at random, to the end of those."""
     for turn in range(drawn):
@@ -244,7 +244,7 @@ def _describe_slots(day: Day, pool: ItemPool, pooled: Ints, slots: int, bulk: Bu
         pooled[item] = 0
 
 
-@in_place
+@inner
 def _compact(bins: _Bins, compact: Loads) -> int:
     """Write the bins to `compact`, and back without gaps. Returns the number of entries."""
     entries = 0

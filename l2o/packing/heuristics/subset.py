@@ -11,7 +11,7 @@ from l2o.packing.day import SIZE, Day
 from l2o.packing.fitting import Space, copies_that_fit, put_in, take_out
 from l2o.packing.heuristics.params import FILL
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inlined, inner
+from l2o.runtime.compiled import inlined, inner
 
 # A fill must beat the best by this factor, or equal sums in another order would pass for better.
 BETTER = 1 + 1e-14
@@ -38,7 +38,7 @@ class BestFill(NamedTuple):
 
 
 @inner
-def new_master(day: Day, value: Floats, copies: Ints) -> ItemPool:
+def new_pool(day: Day, value: Floats, copies: Ints) -> ItemPool:
     """A slot for each item type, under its own number."""
     slots = len(copies)
     pool = ItemPool(
@@ -79,7 +79,7 @@ def _next_slot(pool: ItemPool, first: int, end: int, room: int) -> int:
     return found
 
 
-@in_place
+@inner
 def fullest(
     day: Day, pool: ItemPool, end: int, space: Space, enough: float, nodes: int, keep_largest: bool
 ) -> BestFill:

@@ -23,7 +23,7 @@ from l2o.packing.heuristics.handfuls import (
 from l2o.packing.heuristics.pieces import NONE, homes_from, loads_from, pieces_of
 from l2o.packing.loads import Loads
 from l2o.runtime.arrays import Flags, Floats, Ints
-from l2o.runtime.compiled import in_place, inlined, kernel, non_literal
+from l2o.runtime.compiled import inlined, inner, kernel
 from l2o.runtime.draws import draw, new_stream
 
 
@@ -85,13 +85,13 @@ def fit_into(
         np.empty((count, dimensions)),
         new_stream(seed),
     )
-    handfuls = new_handfuls(bins, non_literal(SWAPS.slots))
+    handfuls = new_handfuls(bins, SWAPS.slots)
     home = homes_from(pieces, start, kinds)
     left = _search(bins, handfuls, home, unit, np.empty(count, np.int64), steps, stop, style)
     return Fitting(loads_from(pieces, home, kinds), left != NONE, steps - left)
 
 
-@in_place
+@inner
 def _search(
     bins: HandfulBins,
     handfuls: Handfuls,
@@ -152,7 +152,7 @@ def _search(
     return NONE
 
 
-@in_place
+@inner
 def _forget(bins: HandfulBins, handfuls: Handfuls, unit: Floats, decay: float) -> None:
     for place in range(len(bins.pieces)):
         for dimension in range(len(unit)):
@@ -167,7 +167,7 @@ def _is_crowded(bins: HandfulBins, place: int) -> bool:
     return bins.pieces[place] + 2 > bins.members.shape[1] < len(bins.demand)
 
 
-@in_place
+@inner
 def _roomiest(bins: HandfulBins, piece: int, unit: Floats) -> int:
     """The bin that has the most room left with this piece, in its tightest dimension."""
     best = 0
@@ -183,7 +183,7 @@ def _roomiest(bins: HandfulBins, piece: int, unit: Floats) -> int:
     return best
 
 
-@in_place
+@inner
 def _put(bins: HandfulBins, home: Ints, piece: int, place: int) -> None:
     home[piece] = place
     bins.members[place, bins.pieces[place]] = piece
@@ -192,7 +192,7 @@ def _put(bins: HandfulBins, home: Ints, piece: int, place: int) -> None:
         bins.room[place, dimension] -= bins.demand[piece, dimension]
 
 
-@in_place
+@inner
 def _take(bins: HandfulBins, piece: int, place: int) -> None:
     index = 0
     while bins.members[place, index] != piece:
@@ -203,7 +203,7 @@ def _take(bins: HandfulBins, piece: int, place: int) -> None:
         bins.room[place, dimension] += bins.demand[piece, dimension]
 
 
-@in_place
+@inner
 def _apply(bins: HandfulBins, handfuls: Handfuls, home: Ints, swap: Swap) -> bool:
     """False if a bin has no places left for more pieces."""
     here = swap.ours // handfuls.slots

@@ -6,7 +6,7 @@ import numpy as np
 
 from l2o.packing.day import SIZE, Day, total_demand
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import inner, kernel, non_literal
+from l2o.runtime.compiled import inner, kernel
 from l2o.runtime.draws import draw, new_stream
 from l2o.runtime.sorting import ascending
 
@@ -87,12 +87,12 @@ def _cells(demand: Floats) -> Ints:
         keys[item] = 2 * (rank * BANDS // types) + shape
     for rank, item in enumerate(ascending(keys)):
         cell[item] = rank * CELLS // types
-    random = new_stream(non_literal(0))
+    random = new_stream(0)
     for direction in range(dimensions + DIRECTIONS):
         for item in range(types):
             keys[item] = 0.0
         for dimension in range(dimensions):
-            slope = draw(random, non_literal(SLOPES)) + draw(random, non_literal(SLOPES))
+            slope = draw(random, SLOPES) + draw(random, SLOPES)
             if direction < dimensions:
                 slope = 1 + SLOPES * SLOPES * (direction == dimension)
             for item in range(types):

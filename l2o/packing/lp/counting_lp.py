@@ -35,7 +35,7 @@ from l2o.packing.lp.simplex import (
     add_entry,
 )
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inner, kernel
+from l2o.runtime.compiled import inner, kernel
 from l2o.runtime.rounding import error_share
 
 MOST_ROUNDS = 60
@@ -100,7 +100,7 @@ def solve_counting_lp(day: Day, booked: Floats, clusters: Clusters) -> CountingS
     return CountingSolution(values, cut_from(day, values, coefficients))
 
 
-@in_place
+@inner
 def _add_mixes(
     day: Day,
     booked: Floats,

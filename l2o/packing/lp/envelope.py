@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inner, non_literal
+from l2o.runtime.compiled import inner
 from l2o.runtime.rounding import error_share
 
 # A missing item costs this many times the most valuable one. It keeps each LP feasible.
@@ -87,7 +87,7 @@ def new_mixes(capacity: Floats) -> BinMixes:
     )
 
 
-@in_place
+@inner
 def set_values(envelope: Envelope, values: Floats) -> None:
     """Start from the slacks and the most valuable item, whose duals are feasible."""
     rows = len(envelope.basis)
@@ -110,24 +110,24 @@ def set_values(envelope: Envelope, values: Floats) -> None:
         envelope.inverse[row, -1] = -envelope.entries[row, best]
 
 
-@in_place
+@inner
 def find_mixes(envelope: Envelope, capacity: Floats, most: int, mixes: BinMixes, kind: int) -> None:
     """A bin of this kind has this `capacity`, and there are `most` items in all."""
     count = min(mixes.items[kind], most)
     while True:
-        solve_mix(envelope, capacity, count + 1, mixes, kind, non_literal(1))
+        solve_mix(envelope, capacity, count + 1, mixes, kind, 1)
         if count >= most or mixes.plane[kind, 1, -1] <= 0:
             break
         count += 1 + count // 8
-    solve_mix(envelope, capacity, count, mixes, kind, non_literal(0))
+    solve_mix(envelope, capacity, count, mixes, kind, 0)
     while count > 0 and mixes.plane[kind, 0, -1] < 0:
-        solve_mix(envelope, capacity, count, mixes, kind, non_literal(1))
+        solve_mix(envelope, capacity, count, mixes, kind, 1)
         count -= 1
-        solve_mix(envelope, capacity, count, mixes, kind, non_literal(0))
+        solve_mix(envelope, capacity, count, mixes, kind, 0)
     mixes.items[kind] = count
 
 
-@in_place
+@inner
 def highest_value(
     envelope: Envelope, capacity: Floats, most: int, mixes: BinMixes, kind: int
 ) -> float:
@@ -156,7 +156,7 @@ def highest_value(
     return limit
 
 
-@in_place
+@inner
 def solve_mix(
     envelope: Envelope, capacity: Floats, count: int, mixes: BinMixes, kind: int, side: int
 ) -> None:
@@ -185,7 +185,7 @@ def solve_mix(
     mixes.limit[kind, side] = limit
 
 
-@in_place
+@inner
 def _pivot(envelope: Envelope, leaving: int) -> bool:
     """False if no column can enter."""
     rows = len(envelope.basis)

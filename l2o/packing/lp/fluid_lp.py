@@ -16,7 +16,7 @@ from l2o.packing.lp.lp_costs import LpCosts, lp_costs
 from l2o.packing.lp.master import Master, Room, begin_load, new_master, optimise, with_every_kind
 from l2o.packing.lp.simplex import PRICE_TOLERANCE, add_entry, begin_column
 from l2o.runtime.arrays import Flags, Floats, Ints
-from l2o.runtime.compiled import in_place, inner, kernel, non_literal
+from l2o.runtime.compiled import inner, kernel, owning
 from l2o.runtime.rounding import error_share
 
 # Further groups are merged into the last, which then goes wherever any of its items does.
@@ -110,7 +110,7 @@ def _groups(day: Day) -> _Groups:
     for item in range(len(of_item)):
         for kind in range(kinds):
             open_bin(day, space, kind)
-            takes_item[kind] = copies_that_fit(day, space, item, non_literal(1)) > 0
+            takes_item[kind] = copies_that_fit(day, space, item, 1) > 0
         group = 0
         while group < count and not _is_same(takes[group], takes_item):
             group += 1
@@ -124,7 +124,7 @@ def _groups(day: Day) -> _Groups:
     return _Groups(of_item, takes[:count], total[:count])
 
 
-@in_place
+@inner
 def _is_same(first: Flags, second: Flags) -> bool:
     differences = 0
     for index in range(len(first)):
@@ -145,7 +145,7 @@ def _first_master(day: Day, booked: Floats, groups: _Groups, costs: LpCosts) -> 
     return new_master(day, with_every_kind(booked), np.ones(count), cost, costs.unit, room)
 
 
-@in_place
+@inner
 def _add_bins_and_flows(
     day: Day, master: Master, groups: _Groups, rows: _Rows, capacity: Floats, scale: Floats
 ) -> int:
@@ -173,7 +173,7 @@ def _add_bins_and_flows(
     return column
 
 
-@in_place
+@inner
 def _choose_items(
     day: Day, groups: _Groups, cost: Floats, prices: Floats, loaded: Floats, unserved: Floats
 ) -> None:
@@ -195,7 +195,7 @@ def _choose_items(
             unserved[group] += day.copies[item] * cost[item]
 
 
-@inner
+@owning
 def _solution(
     day: Day, groups: _Groups, capacity: Floats, prices: Floats, costs: LpCosts
 ) -> FluidSolution:

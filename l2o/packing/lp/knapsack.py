@@ -16,7 +16,7 @@ from l2o.packing.fitting import (
     take_out,
 )
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inlined, inner, kernel, non_literal
+from l2o.runtime.compiled import inlined, inner, kernel
 from l2o.runtime.rounding import error_share
 from l2o.runtime.sorting import ascending
 
@@ -42,7 +42,7 @@ def best_loads(day: Day, value: Floats, kinds: Ints, nodes: int, loads: Ints) ->
     totals = np.empty(day.demand.shape[1], np.int64)
     for dimension in range(len(totals)):
         totals[dimension] = total_demand(day, day.copies, dimension)
-    top = non_literal(0)
+    top = 0
     only_size_binds = not has_classes(day)
     for kind in kinds:
         top = max(top, min(day.capacity[kind, SIZE], totals[SIZE]))
@@ -152,7 +152,7 @@ def _by_search(day: Day, value: Floats, space: Space, nodes: int, load: Ints) ->
     factor = np.zeros(dimensions)
     factor[SIZE] = 1 / max(space.room[SIZE], 1)
     best = _surrogate(day, value, factor)
-    limit = _fractional_gain(day, value, most, space, best, non_literal(0))
+    limit = _fractional_gain(day, value, most, space, best, 0)
     for dimension in range(1, dimensions):
         so_far = best.factor
         for step in range(1, BLENDS + 1 if space.room[dimension] > 0 else 0):
@@ -161,7 +161,7 @@ def _by_search(day: Day, value: Floats, space: Space, nodes: int, load: Ints) ->
                 factor[other] = so_far[other] * (1 + LEAST_BLEND - step / BLENDS)
             factor[dimension] = step / BLENDS / space.room[dimension]
             surrogate = _surrogate(day, value, factor)
-            gain = _fractional_gain(day, value, most, space, surrogate, non_literal(0))
+            gain = _fractional_gain(day, value, most, space, surrogate, 0)
             if gain < limit:
                 limit = gain
                 best = surrogate
@@ -169,7 +169,7 @@ def _by_search(day: Day, value: Floats, space: Space, nodes: int, load: Ints) ->
     return _branch(day, value, most, space, best, taken, nodes, load, limit) * SEARCH_MARGIN
 
 
-@in_place
+@inner
 def _branch(
     day: Day,
     value: Floats,
@@ -184,7 +184,7 @@ def _branch(
     """The best value, or `limit` if the nodes run out. `taken` has the copies at each rank."""
     types = len(value)
     best = held = 0.0
-    depth = non_literal(0)
+    depth = 0
     for _ in range(nodes):
         if held + _fractional_gain(day, value, most, space, surrogate, depth) > best * NO_BETTER:
             while depth < types:
@@ -205,7 +205,7 @@ def _branch(
             return best
         item = surrogate.order[depth]
         taken[depth] -= 1
-        take_out(day, space, item, non_literal(1))
+        take_out(day, space, item, 1)
         held -= value[item]
         depth += 1
     return limit

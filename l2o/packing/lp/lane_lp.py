@@ -26,7 +26,7 @@ from l2o.packing.lp.master import (
 )
 from l2o.packing.lp.simplex import PRICE_TOLERANCE, Tableau, add_entry, begin_column
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inner, kernel, non_literal
+from l2o.runtime.compiled import inner, kernel, non_literal, owning
 from l2o.runtime.rounding import error_share
 
 MOST_ROUNDS = 60
@@ -131,7 +131,7 @@ def solve_lane_lp(
     return LaneSolution(best_bound, best_rhs, best_prices, fleets, weight)
 
 
-@in_place
+@inner
 def _add_fleet(tableau: Tableau, column: int, lane: int, bins: Ints, cost: float) -> None:
     first_kind_row = len(tableau.basis) - len(bins)
     begin_column(tableau, column, cost, np.inf)
@@ -165,7 +165,7 @@ def _first_master(
     return new_master(day, with_every_kind(booked), np.ones(lanes), cost, unit, room)
 
 
-@inner
+@owning
 def _cheapest_fleet(
     day: Day, cuts: LaneCuts, lane: int, prices: Floats, allowed: FleetRange
 ) -> Cover:
@@ -185,7 +185,7 @@ def _cheapest_fleet(
     return Cover(paid + cover.bound, cover.bins)
 
 
-@in_place
+@inner
 def _cost_of(day: Day, cuts: LaneCuts, lane: int, bins: Ints) -> float:
     """The cost of using a fleet, and the least that the lane's other items then cost."""
     cost = 0.0
@@ -200,7 +200,7 @@ def _cost_of(day: Day, cuts: LaneCuts, lane: int, bins: Ints) -> float:
     return cost
 
 
-@in_place
+@inner
 def _lagrangian(day: Day, booked: Floats, prices: Floats, rhs: float) -> float:
     """The lanes pay `rhs` at these prices. The day earns at most this back by selling them bins."""
     earned = turnover = 0.0

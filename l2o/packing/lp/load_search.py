@@ -19,7 +19,7 @@ from l2o.packing.lp.envelope import (
 from l2o.packing.lp.master import Master, price_of
 from l2o.packing.lp.pricing import MOST_ITEMS_A_LOAD, Pricer, Wanted, new_pricer, search_loads
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inner, non_literal
+from l2o.runtime.compiled import inner
 from l2o.runtime.sorting import ascending
 
 # A load pays if it beats its bin's price by this share of it, and by this much in the LP's unit.
@@ -74,7 +74,7 @@ def new_search(day: Day, clusters: Clusters, values: Floats) -> LoadSearch:
     )
 
 
-@in_place
+@inner
 def find_paying_loads(day: Day, master: Master, search: LoadSearch, work: int) -> bool:
     """They are left in the pricer. Returns whether every search was complete."""
     set_values(search.envelope, search.values)
@@ -94,7 +94,7 @@ def find_paying_loads(day: Day, master: Master, search: LoadSearch, work: int) -
     return is_complete
 
 
-@in_place
+@inner
 def best_gain(pricer: Pricer) -> float:
     best = 0.0
     for gain in pricer.gain:
@@ -102,7 +102,7 @@ def best_gain(pricer: Pricer) -> float:
     return best
 
 
-@in_place
+@inner
 def fluid_value(search: LoadSearch, kind: int) -> float:
     """A value that no load of this kind exceeds, even with its items split."""
     capacity = search.clusters.capacity[kind]
@@ -110,7 +110,7 @@ def fluid_value(search: LoadSearch, kind: int) -> float:
     return highest_value(search.envelope, capacity, search.clusters.items, search.mixes, kind)
 
 
-@in_place
+@inner
 def best_value(day: Day, search: LoadSearch, kind: int, work: int) -> float:
     """A value that no load of this kind exceeds. It is exact unless the work runs out."""
     _forget_loads(search.pricer)
@@ -120,13 +120,13 @@ def best_value(day: Day, search: LoadSearch, kind: int, work: int) -> float:
     return limit
 
 
-@in_place
+@inner
 def _forget_loads(pricer: Pricer) -> None:
     for item in range(len(pricer.gain)):
         pricer.gain[item] = 0.0
 
 
-@in_place
+@inner
 def _search_kind(day: Day, search: LoadSearch, wanted: Wanted) -> bool:
     """Each number of items in turn, from the likeliest. Returns whether all were searched."""
     kind = wanted.kind
@@ -136,9 +136,7 @@ def _search_kind(day: Day, search: LoadSearch, wanted: Wanted) -> bool:
     likeliest = min(max(search.mixes.items[kind], 1), most)
     for turn in range(most):
         count = likeliest - turn if turn < likeliest else turn + 1
-        solve_mix(
-            search.envelope, clusters.capacity[kind], count, search.mixes, kind, non_literal(0)
-        )
+        solve_mix(search.envelope, clusters.capacity[kind], count, search.mixes, kind, 0)
         for dimension, mean in enumerate(clusters.mean):
             search.pricer.price[dimension] = search.mixes.plane[kind, 0, dimension] / mean
         exactly = Wanted(kind, count, wanted.price, wanted.only_the_best, wanted.work)

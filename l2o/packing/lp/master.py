@@ -25,7 +25,7 @@ from l2o.packing.lp.simplex import (
     pivot,
 )
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inlined, inner
+from l2o.runtime.compiled import inlined, inner
 from l2o.runtime.sorting import ascending
 
 COLUMNS_A_ROW = 12
@@ -141,7 +141,7 @@ def begin_load(day: Day, master: Master, column: int, kind: int) -> None:
     master.uses[column] = 0.0
 
 
-@in_place
+@inner
 def optimise(master: Master, columns: int, most_pivots: int) -> int:
     """Pivot until none of the first `columns` improves the cost. Returns the pivots made."""
     tableau = master.tableau
@@ -175,7 +175,7 @@ def optimise(master: Master, columns: int, most_pivots: int) -> int:
     return most_pivots
 
 
-@in_place
+@inner
 def _next_column(master: Master, columns: int, line: Floats, step: float, weight: float) -> int:
     """Move the duals by `step` times `line`. Choose the column that gains most for its length."""
     tableau = master.tableau
@@ -230,7 +230,7 @@ def thinned(master: Master, columns: int) -> int:
     return kept
 
 
-@in_place
+@inner
 def use_the_basis(master: Master) -> None:
     """Set `uses` to the simplex's solution."""
     tableau = master.tableau

@@ -25,7 +25,7 @@ from l2o.packing.lp.master import (
 )
 from l2o.packing.lp.simplex import PRICE_TOLERANCE, add_entry
 from l2o.runtime.arrays import Flags, Floats, Ints
-from l2o.runtime.compiled import in_place, kernel
+from l2o.runtime.compiled import inner, kernel
 
 # The simplex is dense: its work grows with the cube of the rows.
 MOST_ITEM_TYPES = 320
@@ -122,7 +122,7 @@ def solve_pattern_lp(
     return PatternSolution(values, cut, used.loads, used.uses)
 
 
-@in_place
+@inner
 def _add_pattern(day: Day, master: Master, column: int, kind: int, load: Ints) -> None:
     begin_load(day, master, column, kind)
     for item in range(len(load)):

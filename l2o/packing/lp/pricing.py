@@ -11,7 +11,7 @@ import numpy as np
 
 from l2o.packing.day import SIZE, Day
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inner
+from l2o.runtime.compiled import inner
 from l2o.runtime.rounding import error_share
 from l2o.runtime.sorting import ascending
 
@@ -100,7 +100,7 @@ class Wanted(NamedTuple):
     work: int  # for each largest item, unless only the best is wanted
 
 
-@in_place
+@inner
 def search_loads(day: Day, pricer: Pricer, values: Floats, room: Ints, wanted: Wanted) -> bool:
     """Keep the loads that raise `pricer.gain`. Returns whether the search was complete.
 
@@ -150,7 +150,7 @@ def search_loads(day: Day, pricer: Pricer, values: Floats, room: Ints, wanted: W
     return is_complete
 
 
-@in_place
+@inner
 def _search_from(
     day: Day,
     pricer: Pricer,
@@ -221,7 +221,7 @@ def _search_from(
     return work
 
 
-@in_place
+@inner
 def _keep(pricer: Pricer, wanted: Wanted, largest: int, gain: float) -> None:
     pricer.gain[largest] = gain
     pricer.kind[largest] = wanted.kind

@@ -13,7 +13,7 @@ import numpy as np
 from l2o.packing.day import Day
 from l2o.packing.lp.master import Master
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inlined, inner
+from l2o.runtime.compiled import inlined, inner
 
 # Each move goes this much further than its own row asks, which speeds up the whole.
 OVERSHOOT = 1.6
@@ -55,7 +55,7 @@ def scale(
     _set_uses(master, columns, temperature)
 
 
-@in_place
+@inner
 def _set_uses(master: Master, columns: int, temperature: float) -> None:
     tableau = master.tableau
     for column in range(master.first_load, columns):
@@ -66,7 +66,7 @@ def _set_uses(master: Master, columns: int, temperature: float) -> None:
         master.uses[column] = np.exp(max(min(-price / temperature, HIGHEST_GAIN), LOWEST_GAIN))
 
 
-@in_place
+@inner
 def _sweep(
     day: Day, booked: Floats, master: Master, by_row: _ByRow, temperature: float, sweeps: int
 ) -> None:

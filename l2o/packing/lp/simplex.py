@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inlined, inner
+from l2o.runtime.compiled import inlined, inner
 
 # The state of a column.
 AT_ZERO = 0
@@ -96,7 +96,7 @@ def add_entry(tableau: Tableau, column: int, row: int, coefficient: float) -> No
     tableau.start[column + 1] += 1
 
 
-@in_place
+@inner
 def pivot(tableau: Tableau, entering: int, reduced_cost: float) -> bool:
     """Move the entering column as far as it can go. False if nothing stops it."""
     direction = tableau.direction

@@ -38,7 +38,7 @@ from l2o.packing.lp.pricing import MOST_ITEMS_A_LOAD, Pricer
 from l2o.packing.lp.scaling import scale
 from l2o.packing.lp.simplex import add_entry
 from l2o.runtime.arrays import Flags, Floats
-from l2o.runtime.compiled import in_place, kernel, non_literal
+from l2o.runtime.compiled import inner, kernel
 from l2o.runtime.rounding import error_share
 
 
@@ -108,7 +108,7 @@ def solve_stabilised_lp(
     work = STABILISED.quick_work
     for _ in range(STABILISED.most_rounds):
         if start.by_scaling:
-            scale(day, booked, master, columns, temperature, non_literal(STABILISED.sweeps))
+            scale(day, booked, master, columns, temperature, STABILISED.sweeps)
         else:
             optimise(master, columns, STABILISED.pivots_a_row * len(master.tableau.basis))
         columns = thinned(master, columns)
@@ -151,7 +151,7 @@ def solve_stabilised_lp(
     return PatternSolution(search.values, cut, used.loads, used.uses)
 
 
-@in_place
+@inner
 def _start_scaling(day: Day, master: Master, search: LoadSearch) -> float:
     """At first each bin's price is what it could hold. Returns the highest."""
     for item, value in enumerate(search.values):
@@ -166,7 +166,7 @@ def _start_scaling(day: Day, master: Master, search: LoadSearch) -> float:
     return highest
 
 
-@in_place
+@inner
 def _set_box(master: Master, centre: Floats, box: float, unserved: Floats) -> None:
     """Leaving an item out costs its highest value, and loading it twice earns its lowest."""
     height = len(master.tableau.basis)
@@ -175,7 +175,7 @@ def _set_box(master: Master, centre: Floats, box: float, unserved: Floats) -> No
         master.tableau.cost[height + item] = -max(centre[item] - box, 0.0)
 
 
-@in_place
+@inner
 def _box_binds(master: Master, unserved: Floats) -> bool:
     tableau = master.tableau
     height = len(tableau.basis)
@@ -189,7 +189,7 @@ def _box_binds(master: Master, unserved: Floats) -> bool:
     return binds
 
 
-@in_place
+@inner
 def _add_hints(day: Day, master: Master, hints: Loads) -> int:
     """Returns the number of columns."""
     columns = master.first_load
@@ -206,7 +206,7 @@ def _add_hints(day: Day, master: Master, hints: Loads) -> int:
     return columns
 
 
-@in_place
+@inner
 def _add_loads(day: Day, master: Master, columns: int, pricer: Pricer) -> int:
     """Returns the number of columns."""
     for largest in range(len(pricer.gain)):

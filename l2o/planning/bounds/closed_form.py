@@ -14,11 +14,13 @@ from math import inf
 import numpy as np
 
 from l2o.planning.prepare.problem import Problem
+from l2o.planning.prepare.tiers import UNIT_COST_DIGITS
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.rounding import error_share
 
 # Capacities and units that differ by less than this count as equal, in choosing the dual.
 SAME = 1e-12
+TIED = 10.0 ** (1 - UNIT_COST_DIGITS)
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,9 @@ def closed_form(problem: Problem) -> Relaxation:
     forced = tiers.taken(tiers.fewest)
     optional = size * (tiers.length - forced)
     price = tiers.cost / size
-    by_price = np.argsort(price, kind="stable") if tiers.has_loss else np.arange(len(price))
+    # Offers come by unit cost, and those that tie keep their order whatever the units of measure.
+    is_in_order = (np.diff(price) >= -TIED * price[1:]).all()
+    by_price = np.arange(len(price)) if is_in_order else np.argsort(price, kind="stable")
     # More than the busiest day needs is never bought, and would only drown the sums.
     reach = np.minimum(optional, 2 * demand.max())[by_price]
     start = np.empty(len(price))

@@ -20,12 +20,12 @@ _solved: WeakKeyDictionary[Problem, Relaxation] = WeakKeyDictionary()
 
 def solve_relaxation(problem: Problem, budget: Budget) -> Relaxation:
     """Where the LP is not solved in time, the closed form stands in, with a weaker bound."""
-    if len(problem.dimensions) == 1 and not (problem.tiers.has_loss or problem.has_freight_rules):
+    if len(problem.dimensions) == 1 and not (problem.tiers.has_loss or problem.rules_matter):
         return closed_form(problem)
     if problem not in _solved:
         is_late = budget.spent
         share = budget.part(SHARE_OF_TIME)
-        solve = solve_by_benders if problem.has_freight_rules else solve_aggregate_lp
+        solve = solve_by_benders if problem.rules_matter else solve_aggregate_lp
         _solved[problem] = closed_form(problem) if is_late else solve(problem, share)
     return _solved[problem]
 
@@ -34,6 +34,6 @@ def quick_bound(problem: Problem, budget: Budget) -> float:
     """The better of the LP relaxation and the volume bound. It holds for every booking."""
     tiers = problem.tiers
     bound = solve_relaxation(problem, budget).objective
-    if not (tiers.has_loss or budget.overdue):
+    if tiers.is_uniform and not budget.overdue:
         bound = max(bound, VolumeBound(problem).best(tiers.fewest, tiers.most).bound)
     return bound if bound < float("inf") else 0.0

@@ -18,7 +18,7 @@ from l2o.packing.day import Day
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import over_days
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import in_place, inner, kernel
+from l2o.runtime.compiled import inner, kernel
 from l2o.runtime.sorting import ascending
 
 MOST_CUTS_A_DAY = 6
@@ -141,7 +141,7 @@ class _Home(NamedTuple):
     fewest_levels: int  # that one such bin holds
 
 
-@in_place
+@inner
 def _staying_home(
     day: Day, coefficients: Floats, kind_of_tier: Ints, chance: float, step: float
 ) -> _Home:
@@ -154,7 +154,7 @@ def _staying_home(
     return _Home(saving * (1 + MARGIN), int(fewest * (1 - MARGIN)))
 
 
-@in_place
+@inner
 def _let_bins_stay_home(cost: Floats, best: Floats, shift: int, line: _Line, home: _Home) -> None:
     """Move the staircase up by `shift` levels, and lower it by what unused bins could save.
 
@@ -241,7 +241,7 @@ def _line(day: Day, coefficients: Floats, short: float, steepest: float) -> _Lin
     return _rebated(day, coefficients, slope)
 
 
-@in_place
+@inner
 def _rebated(day: Day, coefficients: Floats, slope: float) -> _Line:
     rebate = 0.0
     for offer in range(len(day.spot_kind)):
@@ -250,7 +250,7 @@ def _rebated(day: Day, coefficients: Floats, slope: float) -> _Line:
     return _Line(slope, rebate)
 
 
-@in_place
+@inner
 def _climb(
     day: Day, coefficients: Floats, shortfall_cost: float, step: float, cost: Floats, spare: Floats
 ) -> None:

@@ -16,7 +16,7 @@ from l2o.packing.fitting import is_too_small
 from l2o.planning.prepare.days import DayTable, part_of
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import kernel, non_literal
+from l2o.runtime.compiled import kernel
 from l2o.runtime.parallel import thread_map
 
 
@@ -70,8 +70,8 @@ def choose_levels(problem: Problem, most: float) -> Levels:
 @kernel
 def spot_curve(day: Day, step: int) -> Floats:
     """The least that the day costs at each level of booked capacity, up to its own demand."""
-    demand = total_demand(day, day.copies, non_literal(SIZE))
-    rate = least_unserved_rate(day, non_literal(SIZE))
+    demand = total_demand(day, day.copies, SIZE)
+    rate = least_unserved_rate(day, SIZE)
     top = (demand + step - 1) // step
     cost = np.zeros(top + 1)
     spare = np.zeros(top + 1)
@@ -166,10 +166,12 @@ def _expected_curve(
 
 
 class VolumeBound:
-    """For problems without capacity loss, where one total describes a booking."""
+    """For problems with uniform tiers, where one total describes a booking."""
 
     def __init__(self, problem: Problem) -> None:
         self._tiers = tiers = problem.tiers
+        if not tiers.is_uniform:
+            raise ValueError("The volume bound needs offers whose units are all alike.")
         table = problem.day_table
         days = problem.day_count
         offers = len(tiers.offers)

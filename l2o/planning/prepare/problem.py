@@ -69,8 +69,8 @@ class Problem:
         return any(offer.use_cost for offer in self.tiers.offers)
 
     @cached_property
-    def has_freight_rules(self) -> bool:
-        """Whether anything but a bin's limits decides what it can save."""
+    def rules_matter(self) -> bool:
+        """Whether the instance's freight rules bind. Classes that all bins take alike do not."""
         return self.classes.matter or self.has_use_costs or bool(self.items.overflows.any())
 
     @cached_property
@@ -117,7 +117,7 @@ class Problem:
     def packers(self) -> list[Packer]:
         traits = Traits(
             is_tight=self.has_large_items,
-            has_rules=self.has_freight_rules,
+            has_rules=self.rules_matter,
             has_prices=bool(self.items.overflows.any()),
         )
         return [Packer(day, self.seed, traits) for day in self.days]

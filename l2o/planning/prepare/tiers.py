@@ -85,6 +85,11 @@ class Tiers:
     def has_loss(self) -> bool:
         return bool(self.lost.any())
 
+    @cached_property
+    def is_uniform(self) -> bool:
+        """Whether all units of an offer hold the same on every day, and cost the same."""
+        return not self.has_loss and len(set(self.offer.tolist())) == len(self)
+
     def taken(self, booking: Ints | Floats) -> Ints:
         """Units of each tier."""
         return np.clip(booking[..., self.offer] - self.first, 0, self.length)

@@ -56,7 +56,7 @@ class Search:
         self._frontier = Frontier(root=None)
         self._work = dict.fromkeys(Queue, 0.0)
         self._seen: set[bytes] = set()
-        self._volume = None if problem.tiers.has_loss else VolumeBound(problem)
+        self._volume = VolumeBound(problem) if problem.tiers.is_uniform else None
         self._last_master: BendersMaster | None = None
 
     @property
@@ -101,10 +101,10 @@ class Search:
 
     def _first_bound(self) -> BestBooking:
         problem = self.problem
-        only_size_counts = len(problem.dimensions) == 1 and not problem.has_freight_rules
+        only_size_counts = len(problem.dimensions) == 1 and not problem.rules_matter
         if self._volume and self._volume.is_exact and only_size_counts:
             return self._volume.best(self._root.low, self._root.high)
-        if problem.has_freight_rules and problem.day_count >= FEWEST_DAYS_TO_SAMPLE:
+        if problem.rules_matter and problem.day_count >= FEWEST_DAYS_TO_SAMPLE:
             # Packing the guess teaches the days as much as the relaxation would, and gives a plan.
             guess = first_guess(problem, self.budget.part(SHARE_OF_TIME))
             return BestBooking(closed_form(problem).objective, np.rint(guess).astype(np.int64))
@@ -151,14 +151,14 @@ class Search:
     def _tighten_root(self) -> None:
         """Alternate between the master and the days' pattern LPs, until the bound settles."""
         problem = self.problem
-        if not problem.has_freight_rules:  # there the greedy loads come from LPs already
+        if not problem.rules_matter:  # there the greedy loads come from LPs already
             self._keep_if_best(self.best.refine(self.gap, self.budget, Effort.LP))
         # Where greed met the bound, whole items cost nothing and the pattern LP has little to add.
         # With freight rules, the cuts that met it may be weak at other bookings.
         wasteful_days = [
             index
             for index, day in enumerate(self.best.days)
-            if day.effort > Effort.GREEDY or not day.is_closed or problem.has_freight_rules
+            if day.effort > Effort.GREEDY or not day.is_closed or problem.rules_matter
         ]
         least_gain = max(self.gap * SEARCH.least_gain_of_gap, SEARCH.least_gain_of_cost)
         previous = -inf

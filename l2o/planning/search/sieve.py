@@ -14,7 +14,7 @@ from l2o.planning.bounds.staircases import Staircases
 from l2o.planning.prepare.tiers import Tiers
 from l2o.planning.search.boxes import Range
 from l2o.runtime.arrays import Flags, Floats, Ints
-from l2o.runtime.compiled import in_place, kernel
+from l2o.runtime.compiled import inner, kernel
 from l2o.runtime.parallel import thread_map
 
 # A booking's bound takes as long as one choice's for each so many staircases.
@@ -186,7 +186,7 @@ def sift(
     return work
 
 
-@in_place
+@inner
 def _bound(choices: _Choices, tiers: _Tiers, stairs: Floats, state: _State) -> float:
     """That of the booking in `state.choice`. The shortfalls are updated from the last one's."""
     bound = 0.0
