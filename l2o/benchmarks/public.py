@@ -18,6 +18,7 @@ from l2o.model.tables import Findings, Row
 from l2o.stages.jobs import progress_bar
 
 SUFFIXES = (".txt", ".vbp")
+NO_DATA = "This suite needs --data, a folder of .txt or .vbp instances."
 ROUNDING = 1 + 1e-9
 
 
@@ -39,12 +40,17 @@ class PublicResult:
         return 1.0 if self.cost is None else 1 - self.bound / (self.cost or self.bound or 1)
 
 
+def instance_files(folder: Path) -> list[Path]:
+    if not (paths := sorted(path for path in folder.rglob("*") if path.suffix in SUFFIXES)):
+        raise InputError(NO_DATA)
+    return paths
+
+
 def public(request: Request) -> Findings:
     """The folder holds instances, and CSV files of `file,cost` or `file,cost,heuristic` rows."""
-    folder = request.data
-    paths = sorted(path for path in folder.rglob("*") if path.suffix in SUFFIXES) if folder else []
-    if not (folder and paths):
-        raise InputError("The public suite needs --data, a folder of .txt or .vbp instances.")
+    if not (folder := request.data):
+        raise InputError(NO_DATA)
+    paths = instance_files(folder)
     known = _known_costs(folder)
     has_rival = _has_rival(request.rivals)
     seconds = request.time_limit or DEFAULT_SECONDS

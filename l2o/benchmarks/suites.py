@@ -1,6 +1,7 @@
 """The table of benchmark suites."""
 
 from l2o.benchmarks import (
+    ablation,
     histories,
     prediction,
     public,
@@ -17,6 +18,7 @@ from l2o.model.tables import Findings
 SUITES = {
     "solvers": solvers.solvers,
     "tight": tight.tight,
+    "ablation": ablation.ablation,
     "predict": prediction.prediction,
     "shipped": shipped.shipped,
     "short": short_histories.short_histories,

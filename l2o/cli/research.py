@@ -203,15 +203,15 @@ def benchmark(
     suite: Annotated[
         str,
         typer.Argument(
-            help="solvers, tight, predict, shipped, short, lp, scaling, startup, orders, public, "
-            "schedule or parallel."
+            help="solvers, tight, ablation, predict, shipped, short, lp, scaling, startup, orders, "
+            "public, schedule or parallel."
         ),
     ] = "solvers",
     family: Annotated[
         list[str] | None,
         typer.Option(
             help="solvers, tight, predict, shipped: only this family. schedule: week, month or "
-            "shuffled. Repeatable."
+            "shuffled. ablation: plain, freight, tight or tight-lanes. Repeatable."
         ),
     ] = None,
     instances: Annotated[
@@ -230,8 +230,8 @@ def benchmark(
     data: Annotated[
         Path | None,
         typer.Option(
-            help="public: a folder of benchmark files and their optima. schedule, short: one "
-            "of histories."
+            help="public, ablation: a folder of benchmark files and their optima. schedule, "
+            "short: one of histories."
         ),
     ] = None,
     cluster: flags.Cluster = None,

@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 
 import l2o
+from l2o.benchmarks import tasks
+from l2o.benchmarks.ablation import Group
 from l2o.benchmarks.cp_sat import solve_cp_sat
 from l2o.planning.prepare.problem import Problem
 
@@ -14,13 +16,27 @@ def test_cp_sat_is_given_the_same_problem():
     )
 
 
-def test_no_rival_beats_our_bound(cli):
-    ours, *rivals = cli(
-        "benchmark", "--family", "parcels", "--instances", 1, "--time-limit", 2, "--json"
-    ).json["beside other solvers"]
+def test_no_rival_beats_our_bound(cli, monkeypatch):
+    """The instance is so small that both rivals must find its optimum."""
+    tiny = {"scenarios": 2, "max_items": 12, "known_items": 6, "bins": 4, "spot_bins": 2}
+    monkeypatch.setattr(tasks, "drawn_options", lambda *_: tiny)
+    monkeypatch.setattr(
+        "l2o.benchmarks.solvers.isolated",
+        lambda task, **arguments: getattr(tasks, task)(**arguments) | {"peak_mb": 1},
+    )
+    flags = ("--family", "benchmark", "--instances", 1, "--json")
+    ours, *rivals = cli("benchmark", *flags).json["beside other solvers"]
     assert [row["solver"] for row in rivals] == ["HiGHS", "CP-SAT"]
-    assert all(row["cost"] is None or row["cost"] >= ours["bound"] - 1e-6 for row in rivals)
-    assert ours["peak MB"] > 0
+    assert [row["cost"] for row in rivals] == pytest.approx([ours["bound"]] * 2, rel=1e-5)
+
+
+def test_the_ablation_shows_what_lanes_earn(cli, monkeypatch):
+    group = Group(("freight",), ("lanes",), {"scenarios": 10, "lanes": 5})
+    monkeypatch.setattr("l2o.benchmarks.ablation.GROUPS", {"freight": group})
+    flags = ("--instances", 1, "--time-limit", 0.5, "--json")
+    whole, lamed = cli("benchmark", "ablation", *flags).json["ablation"]
+    assert (whole["without"], lamed["without"]) == ("nothing", "lanes")
+    assert whole["mean gap %"] < lamed["mean gap %"]
 
 
 def test_the_public_suite_notices_a_wrong_known_cost(cli, tmp_path):

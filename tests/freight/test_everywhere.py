@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import l2o
+from l2o.scheduling.past import Past
+from l2o.scheduling.sample_booking import SampleBooker
 from tests.histories import history_of, on, units
 from tests.support import EXAMPLES, instance, van
 
@@ -39,6 +41,17 @@ def test_a_schedule_keeps_limits_costs_of_use_and_overflow(offer, day, booked, c
     history = history_of(np.full(70, 6), [van(**offer)], [van(cost=90)], **day)
     schedule = l2o.schedule(history, days=1, forecast="trend")
     assert (units(schedule), schedule.expected_cost) == ([booked], pytest.approx(cost))
+
+
+def test_quick_bookings_follow_the_number_of_lanes_that_a_total_brings():
+    days = [
+        {"name": str(on(number)), "spot": [van(cost=25)], "sizes": [1] * busy}
+        | {"classes": list("abcdef"[:busy])}
+        for number, busy in enumerate([1, 2, 3, 4, 5, 6] * 12)
+    ]
+    booker = SampleBooker(Past(instance(offers=[van(count=9)], apart="all", scenarios=days), None))
+    booked = [booker.book(np.array([total]), np.ones(1)) for total in (1.0, 3.0, 6.0)]
+    assert booked == [{"van": 1}, {"van": 3}, {"van": 6}]
 
 
 def test_a_backtest_pays_for_each_lane():

@@ -1,0 +1,93 @@
+"""What each part of the day solver earns: the same instances, with one part off at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from statistics import mean
+from typing import Any
+
+from l2o.benchmarks.public import instance_files
+from l2o.benchmarks.request import FIRST_SEED, Request
+from l2o.benchmarks.tasks import instance_of
+from l2o.formats.files import print_note
+from l2o.formats.history import read_file
+from l2o.methods.api import plan
+from l2o.model.errors import InputError, suggest
+from l2o.model.instance import Instance
+from l2o.model.plan import OPTIMAL_GAP
+from l2o.model.tables import Findings, Row
+from l2o.runtime.ablation import without
+
+SEEDS = 2
+SECONDS = 2.0
+NO_PLAN = 1.0  # the gap that it counts for
+
+
+@dataclass(frozen=True)
+class Group:
+    """Days of one kind, and the parts that work on them. Greedy loads cannot be done without."""
+
+    families: tuple[str, ...]
+    parts: tuple[str, ...]
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+GENERAL = ("local-search", "parts", "cover-test", "dive", "finish")
+TIGHT = ("tight-lps", "swaps", "pool", "scaling", "rounded-start")
+# They have few days, so that the later efforts get their turn.
+GROUPS = {
+    "plain": Group(("small", "weighted", "loss-localized"), GENERAL, {"scenarios": 10}),
+    "freight": Group(
+        ("freight",) * 6, ("lanes", "fluid-lp", "compulsory-items", "by-price"), {"scenarios": 20}
+    ),
+    "tight": Group(
+        ("opposed-month", "opposed-busy", "opposed-one-day", "large-items-busy", "tight-mixed"),
+        TIGHT,
+        {"scenarios": 2},
+    ),
+    "tight-lanes": Group(
+        ("opposed-month", "opposed-busy", "large-items-busy"),
+        ("lanes", "lane-by-lane"),
+        {"lanes": 4},
+    ),
+}
+
+
+def ablation(request: Request) -> Findings:
+    """With a folder of public instances, those are measured in place of the synthetic groups."""
+    seconds = request.time_limit or SECONDS
+    if request.data:
+        files = [read_file(path) for path in instance_files(request.data)[: request.instances]]
+        return {"ablation": _rows("public", files, GENERAL + TIGHT, seconds)}
+    for name in set(request.families) - set(GROUPS):
+        raise InputError(f"There is no group of days '{name}'. {suggest(name, GROUPS)}")
+    rows = []
+    for name in request.families or GROUPS:
+        group = GROUPS[name]
+        instances = [
+            instance_of(family, FIRST_SEED + number, **group.options)
+            for number, family in enumerate(group.families * (request.instances or SEEDS))
+        ]
+        rows += _rows(name, instances, group.parts, seconds)
+    return {"ablation": rows}
+
+
+def _rows(name: str, instances: list[Instance], parts: Sequence[str], seconds: float) -> list[Row]:
+    rows = []
+    for part in ("nothing", *parts):
+        print_note(f"Measuring {name} days without {part}")
+        with without(part):
+            rows.append({"days": name, "without": part} | _measured(instances, seconds))
+    return rows
+
+
+def _measured(instances: list[Instance], seconds: float) -> Row:
+    plans = [
+        plan(instance, "exact", gap=OPTIMAL_GAP, time_limit=seconds, loads=False)
+        for instance in instances
+    ]
+    gaps = [100 * (NO_PLAN if each.gap is None else each.gap) for each in plans]
+    return {
+        "mean gap %": mean(gaps),
+        "proven": f"{sum(each.status == 'optimal' for each in plans)} of {len(plans)}",
+        "mean s": mean(each.seconds for each in plans),
+    }
