@@ -32,7 +32,7 @@ class Group:
 
 
 GENERAL = ("local-search", "parts", "cover-test", "dive", "finish")
-TIGHT = ("tight-lps", "swaps", "pool", "scaling", "rounded-start")
+TIGHT = ("tight-lps", "swaps", "pool", "scaling", "guide", "rounded-start")
 # They have few days, so that the later efforts get their turn.
 GROUPS = {
     "plain": Group(("small", "weighted", "loss-localized"), GENERAL, {"scenarios": 10}),

@@ -145,12 +145,10 @@ def best_swap(handfuls: Handfuls, place: int, first: int, end: int, below: float
         for block in range(first, end, BLOCK):
             stop = min(block + BLOCK, end)
             sums = handfuls.partial[block:stop]
-            first_two = 0
-            scores = handfuls.start[block:stop]
-            is_open = _add_scores(handfuls, ours, first_two, block, scores, sums, least)
-            for dimension in range(2, len(handfuls.amount), 2):
+            is_open = True
+            for dimension in range(0, len(handfuls.amount), 2):
                 if is_open:
-                    is_open = _add_scores(handfuls, ours, dimension, block, sums, sums, least)
+                    is_open = _add_scores(handfuls, ours, dimension, block, sums, least)
             for index in range(len(sums) if is_open else 0):
                 if sums[index] < least:
                     least = sums[index]
@@ -164,7 +162,6 @@ def _add_scores(
     ours: int,
     dimension: int,
     block: int,
-    scores: Floats,
     sums: Floats,
     least: np.float32,
 ) -> bool:
@@ -172,8 +169,14 @@ def _add_scores(
     one = _side(handfuls, ours, dimension, block)
     two = _side(handfuls, ours, dimension + 1, block)
     is_open = False
-    for index in range(len(sums)):
-        total = scores[index] + _excess(one, index) + _excess(two, index)
+    # Two loops, since one that read and wrote the same array by two names would not be vectorised.
+    start = handfuls.start[block:]
+    for index in range(len(sums) if dimension == 0 else 0):
+        total = start[index] + _excess(one, index) + _excess(two, index)
+        sums[index] = total
+        is_open |= total < least
+    for index in range(len(sums) if dimension > 0 else 0):
+        total = sums[index] + _excess(one, index) + _excess(two, index)
         sums[index] = total
         is_open |= total < least
     return is_open

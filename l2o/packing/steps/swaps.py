@@ -11,12 +11,14 @@ import numpy as np
 from l2o.packing.bounds.cover import Cover, cheapest_cover
 from l2o.packing.bounds.cuts import unserved_bound
 from l2o.packing.costs import CLOSED, BookedDay
+from l2o.packing.day import Day
 from l2o.packing.fitting import admitted
 from l2o.packing.heuristics.bins_to_fill import line_up
 from l2o.packing.heuristics.greedy import HASTY, completed
-from l2o.packing.heuristics.lp_rounding import rounded
+from l2o.packing.heuristics.lp_rounding import guided, rounded
 from l2o.packing.heuristics.swaps import STYLES, Fitting, fit_into
 from l2o.packing.loads import Loads, no_loads
+from l2o.packing.lp.pattern_lp import PatternSolution
 from l2o.packing.packer import Packer
 from l2o.packing.packing import Attempt, Packing
 from l2o.packing.params import PACKER, Effort
@@ -30,6 +32,8 @@ from l2o.runtime.arrays import Flags, Ints
 class Swaps(Step):
     def __init__(self) -> None:
         self._latest = no_loads()
+        self._guide: PatternSolution | None = None
+        self._guided: Day | None = None
 
     def construct(self, packer: Packer, booked: Ints, moves: int, packing: Packing) -> bool:
         day = packer.day
@@ -67,6 +71,9 @@ class Swaps(Step):
     def improve(self, packer: Packer, attempt: Attempt) -> None:
         day = packer.day
         since_lp = efforts_since_lp(attempt)
+        if attempt.solution and attempt.solution is not self._guide and is_on("guide"):
+            self._guide = attempt.solution
+            self._guided = guided(day, attempt.solution)
         self._descend(packer, attempt, since_lp)
         is_large = day.item_types > TIGHT_LP.middling and day.demand.shape[1] > 1
         wait = TIGHT_LP.efforts_to_exact_if_large if is_large else TIGHT_LP.efforts_to_exact
@@ -110,8 +117,8 @@ class Swaps(Step):
     def _fit(
         self, packer: Packer, bins: Ints, start: Loads, effort: int, seed: int, stop: Flags
     ) -> Fitting:
-        day = packer.day
-        kinds = line_up(day, bins)
+        day = self._guided or packer.day
+        kinds = line_up(packer.day, bins)
         if not len(kinds):
             return Fitting(no_loads(), fits=False, steps=0)
         growth = TIGHT.step_growth ** min(effort, TIGHT.highest_effort)
