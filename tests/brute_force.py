@@ -6,7 +6,7 @@ from operator import add, or_
 
 import numpy as np
 
-from tests.support import is_allowed, loss, rooms, true
+from tests.support import dearest_class, is_allowed, loss, price_of, rooms, true
 
 
 @cache
@@ -66,9 +66,10 @@ class Subsets:
     def with_bin(self, costs, room, kind, price):
         """`price` is paid if the bin carries anything."""
         if (key := (room, id(kind))) not in self._fits:
-            self._fits[key] = self.fits(room, kind)
+            by_class = [dearest_class(kind, each) for each in self.classes]
+            self._fits[key] = np.where(self.fits(room, kind), by_class, inf)
         whole, part, starts = splits(self.items)
-        rest = np.where(self._fits[key][part], costs[whole ^ part], inf)
+        rest = self._fits[key][part] + costs[whole ^ part]
         return np.minimum(costs, price + np.minimum.reduceat(rest, starts))
 
 
@@ -103,7 +104,7 @@ def day_optimum(problem, day, booked):
 
 
 def total(problem, booked, days):
-    paid = sum(offer.cost * booked.get(offer.name, 0) for offer in problem.offers)
+    paid = sum(price_of(offer, booked.get(offer.name, 0)) for offer in problem.offers)
     return inf if inf in days else paid + float(np.dot(problem.probabilities, days))
 
 
@@ -124,7 +125,7 @@ def optimum(problem):
             return total(problem, booked, list(np.add([each[-1] for each in costs], losses)))
         offer = problem.offers[len(booked)]
         useful = max(sum(day.copies) + len(day.delivered.get(offer.name, ())) for day, _ in days)
-        most = max(useful, offer.min_count, offer.min_if_booked)
+        most = max(useful, offer.min_count, offer.min_if_booked, *dict(offer.discounts or ()))
         best = inf
         for units in range(min(most, inf if offer.count is None else offer.count) + 1):
             if units:

@@ -90,6 +90,15 @@ def loss(problem, day, booked):
     )
 
 
+def price_of(offer, units):
+    prices = [offer.cost, *(price for least, price in offer.discounts or () if least <= units)]
+    return units * prices[-1]
+
+
+def dearest_class(kind, classes):
+    return max(((kind.class_costs or {}).get(name, 0) for name in classes), default=0)
+
+
 def is_allowed(offer, units):
     return (
         units >= offer.min_count
@@ -101,7 +110,7 @@ def is_allowed(offer, units):
 def assert_real_loads(problem, plan):
     """The loads exist, fit in exact arithmetic, and cost what the plan says."""
     assert all(is_allowed(offer, plan.booked.get(offer.name, 0)) for offer in problem.offers)
-    total = sum(offer.cost * plan.booked.get(offer.name, 0) for offer in problem.offers)
+    total = sum(price_of(offer, plan.booked.get(offer.name, 0)) for offer in problem.offers)
     assert plan.booking_cost == pytest.approx(total)
     for chance, day, packed in zip(
         problem.probabilities, problem.scenarios, plan.scenarios, strict=True
@@ -159,6 +168,7 @@ def _hired_cost(problem, day, packed, booked):
             )
         _assert_freight_rules(problem, day, kind, load)
         cost += kind.use_cost if load.stage == "booked" else 0
+        cost += dearest_class(kind, [day.classes[item] for item, _ in load.items if day.classes])
     return cost
 
 

@@ -65,7 +65,10 @@ class _PriceSearch:
         self.is_sure = True
 
     def lowest(self) -> Limit | None:
-        return None if self._units == self._offer.count else self._crossing(0.0, direction=1)
+        offer = self._offer
+        # Discounted prices move with the list price, and none goes below zero.
+        deepest = max([0.0, *(offer.cost - price for _, price in offer.discounts or ())])
+        return None if self._units == offer.count else self._crossing(deepest, direction=1)
 
     def highest(self) -> Limit | None:
         if self._units == self._offer.fewest:
@@ -99,10 +102,13 @@ class _PriceSearch:
         return limit
 
     def _solved_at(self, price: float) -> Plan:
-        offers = tuple(
-            each.model_copy(update={"cost": min(price, 1e30)}) if each is self._offer else each
-            for each in self._instance.offers
+        offer = self._offer
+        price = min(price, 1e30)
+        discounts = offer.discounts and tuple(
+            (units, max(each + price - offer.cost, 0)) for units, each in offer.discounts
         )
+        moved = offer.model_copy(update={"cost": price, "discounts": discounts})
+        offers = tuple(moved if each is offer else each for each in self._instance.offers)
         changed = self._instance.model_copy(update={"offers": offers})
         result = plan(
             changed, "exact", time_limit=self._seconds, gap=DEFAULT_GAP / 100, loads=False

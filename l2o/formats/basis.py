@@ -15,7 +15,7 @@ from l2o.formats.orders import Orders
 from l2o.formats.rates import RateCard
 from l2o.formats.row_choice import UNSELECTED
 from l2o.formats.units import Kind
-from l2o.model.instance import PALLETS, Instance, Spot
+from l2o.model.instance import PALLETS, Instance, Offer, Spot
 from l2o.model.tables import Row
 
 MOST_KINDS_SHOWN = 30
@@ -207,6 +207,15 @@ def basis_of(instance: Instance) -> Basis:
     return Basis(facts, card_rows(RateCard(offers, spot, kinds), {}))
 
 
+def _discounts(offer: Offer) -> str | None:
+    return ", ".join(f"{price:g} from {units}" for units, price in offer.discounts or ()) or None
+
+
+def _by_lane(kind: Spot) -> str | None:
+    prices = sorted(set((kind.class_costs or {}).values()))
+    return " to ".join(f"{price:g}" for price in dict.fromkeys(prices[:1] + prices[-1:])) or None
+
+
 def card_rows(card: RateCard, units: Mapping[str, str]) -> list[Row]:
     offers = {offer.name: offer for offer in card.offers}
     further = sorted({name for kind in card.kinds.values() for name in kind.limits or ()})
@@ -227,11 +236,14 @@ def card_rows(card: RateCard, units: Mapping[str, str]) -> list[Row]:
             "accepts": None if kind.accepts is None else ", ".join(kind.accepts) or "no class",
             "contract price": offer and offer.cost,
             "cost of use": offer and (offer.use_cost or None),
+            "discounts": offer and _discounts(offer),
+            "a trip by lane": offer and _by_lane(offer),
             "available": offer and offer.count,
             "minimum": offer and (offer.min_count or None),
             "minimum if booked": offer and (offer.min_if_booked or None),
             "cost of lost capacity": offer and (offer.loss_cost or None),
             "spot price": spot and spot.cost,
+            "spot by lane": spot and _by_lane(spot),
             "spot available": spot and spot.count,
         }
         rows.append(row)

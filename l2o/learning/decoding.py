@@ -99,6 +99,11 @@ def _doubts(bins: Bins, model: Model, features: Floats) -> list[str]:
         f"Some offers lack the model's {names[column]}, so its training mean stands in."
         for column in np.flatnonzero(np.isnan(features).any(axis=0))
     ]
+    if bins.problem.classes.have_costs:
+        notes.append(
+            "Only the model's LP features see the prices by class. Its guess may be poor; any "
+            "cost and bound still hold."
+        )
     for trait, value in traits(bins).items():
         low, high = model.manifest.traits.get(trait, (value, value))
         if value and not low / DECODING.far_outside <= value <= high * DECODING.far_outside:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from l2o.learning.decoding import predict, search, settle
+from l2o.learning.decoding import Candidate, predict, search, settle
 from l2o.learning.saved import WASTE, Model, load_model, shipped_waste_model
 from l2o.learning.waste.scope import can_steer, is_worth_steering
 from l2o.learning.waste.steering import by_model, steered_booking
@@ -13,6 +13,7 @@ from l2o.planning.bounds.relaxation import quick_bound
 from l2o.planning.heuristics.hedging import bundle_hedging, hedging
 from l2o.planning.heuristics.mean_day import mean_booking
 from l2o.planning.heuristics.repair import repaired
+from l2o.planning.heuristics.repricing import Rule, repriced
 from l2o.planning.heuristics.rounding import rounding
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import Recourse
@@ -102,9 +103,16 @@ def _from_the_classifier(run: Run, model: Model) -> Solution:
 
 @METHODS.register("classifier")
 def _classifier(run: Run) -> Solution:
-    assert run.model
-    prediction = predict(run.problem, run.model, run.budget.part(SHARES.prediction))
-    return _bounded(run, repaired(run.problem, prediction.booking, run.budget), prediction.notes)
+    notes: dict[str, None] = {}
+
+    def book(problem: Problem, budget: Budget) -> Ints:
+        assert run.model
+        prediction = predict(problem, run.model, budget)
+        notes.update(dict.fromkeys(prediction.notes))
+        return prediction.booking
+
+    booking = repriced(run.problem, book, run.budget.part(SHARES.prediction))
+    return _bounded(run, repaired(run.problem, booking, run.budget), tuple(notes))
 
 
 @METHODS.register("learned")
@@ -112,8 +120,16 @@ def _learned(run: Run) -> Solution:
     assert run.model
     budget = run.budget.part(SHARES.prediction)
     prediction = predict(run.problem, run.model, budget)
-    recourse = settle(run.problem, search(prediction, budget), run.budget)
+    ranked = search(prediction, budget)
+    if run.problem.tiers.discounted:
+        booking = repriced(run.problem, partial(_descended, run.model), budget)
+        ranked = [Candidate(booking), *ranked]
+    recourse = settle(run.problem, ranked, run.budget)
     return _bounded(run, _polished(run, recourse), prediction.notes)
+
+
+def _descended(model: Model, problem: Problem, budget: Budget) -> Ints:
+    return search(predict(problem, model, budget), budget)[0].booking
 
 
 @METHODS.register("exact")
@@ -123,24 +139,23 @@ def _exact(run: Run) -> Solution:
 
 @METHODS.register("hedging")
 def _hedging(run: Run) -> Solution:
-    return _by_heuristic(run, lambda budget: hedging(run.problem, budget).booking)
+    return _by_heuristic(run, lambda problem, budget: hedging(problem, budget).booking)
 
 
 @METHODS.register("hedging-bundle")
 def _bundle_hedging(run: Run) -> Solution:
-    return _by_heuristic(run, lambda budget: bundle_hedging(run.problem, budget).booking)
+    return _by_heuristic(run, lambda problem, budget: bundle_hedging(problem, budget).booking)
 
 
 @METHODS.register("rounding")
 def _rounding(run: Run) -> Solution:
-    return _by_heuristic(run, lambda budget: rounding(run.problem, budget))
+    return _by_heuristic(run, rounding)
 
 
 @METHODS.register("mean")
 def _mean(run: Run) -> Solution:
-    return _by_heuristic(
-        run, lambda budget: mean_booking(run.problem, budget.part(SHARES.mean_day))
-    )
+    budget = run.budget.part(SHARES.heuristic)  # its exact search knows the discounts
+    return _loaded(run, mean_booking(run.problem, budget.part(SHARES.mean_day)), budget)
 
 
 @METHODS.register("extensive")
@@ -154,9 +169,13 @@ def _searched(run: Run, start: Callable[[], Ints] | None) -> Solution:
     return Solution(result.best, result.bound, stopped_by)
 
 
-def _by_heuristic(run: Run, book: Callable[[Budget], Ints]) -> Solution:
+def _by_heuristic(run: Run, book: Rule) -> Solution:
     budget = run.budget.part(SHARES.heuristic)
-    booking = book(budget)
+    return _loaded(run, repriced(run.problem, book, budget), budget)
+
+
+def _loaded(run: Run, booking: Ints, budget: Budget) -> Solution:
+    """`budget` is the one that the booking was chosen in."""
     was_cut_short = budget.spent
     solution = _bounded(run, _polished(run, repaired(run.problem, booking, run.budget)))
     return replace(solution, stopped_by=run.budget.cause) if was_cut_short else solution

@@ -4,6 +4,7 @@ import dataclasses
 import reprlib
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from math import fsum
 from typing import Annotated, Literal, Self
 
@@ -66,6 +67,8 @@ class Spot(DocumentedRecord):
             amount that is not named here has no limit.
         accepts: The classes of item that the bin may carry. By default it accepts all. Items with
             no class go in any bin.
+        class_costs: By class, such as {"near": 40, "far": 300}, what a bin that carries it costs
+            on top of `cost`. A bin pays the highest of these. A class that is not listed adds 0.
     """
 
     name: Name
@@ -75,6 +78,7 @@ class Spot(DocumentedRecord):
     max_weight: Positive | None = None
     limits: dict[Name, NonNegative] | None = None
     accepts: tuple[Name, ...] | None = None
+    class_costs: dict[Name, Amount] | None = None
 
 
 class Offer(Spot):
@@ -90,6 +94,11 @@ class Offer(Spot):
             amount that is not named here has no limit.
         accepts: The classes of item that a unit may carry. By default it accepts all. Items with
             no class go in any bin.
+        class_costs: By class, such as {"near": 40, "far": 300}, what a unit that carries it costs
+            on top of `use_cost`. A unit pays the highest of these. A class that is not listed
+            adds 0.
+        discounts: Pairs of units and a price, by rising units, such as [[3, 95], [6, 90]]. From
+            that many units on, every unit costs that price in place of `cost`.
         min_count: The fewest units that must be booked.
         min_if_booked: Either no unit is booked, or at least this many are.
         loss_cost: The price of each unit of capacity that a booked unit does not deliver, whether
@@ -103,6 +112,17 @@ class Offer(Spot):
     loss_cost: Amount = 0
     use_cost: Amount = 0
     attributes: dict[str, FiniteFloat] = Field(default_factory=dict)
+    discounts: tuple[tuple[Count, Amount], ...] | None = None
+
+    @model_validator(mode="after")
+    def _discounts_rise(self) -> Self:
+        starts = [units for units, _ in self.discounts or ()]
+        if any(later <= earlier for earlier, later in pairwise(starts)):
+            raise ValueError(
+                f"the discounts of '{self.name}' start at {starts} units. List them by rising "
+                "units, each number once."
+            )
+        return self
 
     @model_validator(mode="after")
     def _minimum_is_on_offer(self) -> Self:
@@ -118,6 +138,11 @@ class Offer(Spot):
     def fewest(self) -> int:
         """The fewest units that the contract allows."""
         return max(self.min_count, self.min_if_booked) if self.min_count else 0
+
+    def unit_price(self, units: int) -> float:
+        """What each unit costs in a booking of so many."""
+        reached = [price for least, price in self.discounts or () if units >= least]
+        return reached[-1] if reached else self.cost
 
 
 class Scenario(DocumentedRecord):

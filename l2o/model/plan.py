@@ -122,10 +122,11 @@ class Plan:
         reason: Why there is no plan.
         booked: Units by offer. Offers that are not booked are left out.
         booking_cost: The price of the booked units.
-        expected_spot_cost: The cost of the bins hired on the day.
+        expected_spot_cost: The cost of the bins hired on the day, with their class costs.
         expected_loss_cost: The cost of capacity that booked units do not deliver.
         expected_unserved_cost: The cost of the items left behind.
-        expected_use_cost: The cost of using booked units. None if no offer has one.
+        expected_use_cost: The cost of using booked units, with their class costs. None if there
+            are neither.
         expected_overflow_cost: The cost of items sent as overflow. None if none can be.
         expected_cost: The sum of the costs above, from real loads.
         lower_bound: What no booking can beat. From `evaluate`, it is about that booking alone.

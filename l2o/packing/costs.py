@@ -1,7 +1,8 @@
 """What a day's loads cost under a booking.
 
 The bins of each kind are the booked ones first, and then hired ones, cheapest first. The day pays
-for the hired bins, for using any bin that has a cost of use, and for the items in no bin.
+for the hired bins, for using any bin that has a cost of use, for the dearest class in each bin,
+and for the items in no bin.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 
 from l2o.packing.day import Day, in_market
 from l2o.packing.loads import Loads, not_loaded
-from l2o.runtime.arrays import Ints
+from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.compiled import inlined, kernel
 from l2o.runtime.sorting import ascending
 
@@ -49,6 +50,24 @@ def bin_price(day: Day, kind: int) -> float:
     return day.use_cost[kind]
 
 
+@inlined
+def class_price(day: Day, loads: Loads, place: int) -> float:
+    """What one bin costs beyond that, for the dearest class that it carries."""
+    price = 0.0
+    for entry in range(loads.start[place], loads.start[place + 1] if day.class_cost.size else 0):
+        price = max(price, day.class_cost[loads.kind[place], day.item_class[loads.item[entry]]])
+    return price
+
+
+@kernel
+def class_prices(day: Day, loads: Loads) -> Floats:
+    """Per bin."""
+    prices = np.empty(len(loads.kind))
+    for place in range(len(prices)):
+        prices[place] = class_price(day, loads, place)
+    return prices
+
+
 @kernel
 def hired(day: Day, booked: Ints, kinds: Ints) -> Hire:
     """What must be hired to have one bin of each of `kinds`."""
@@ -73,8 +92,8 @@ def cost_of_loads(day: Day, booked: Ints, loads: Loads) -> float:
     cost = 0.0 if hire.is_enough else np.inf
     for offer in range(len(hire.units)):
         cost += hire.units[offer] * day.spot_cost[offer]
-    for kind in loads.kind:
-        cost += bin_price(day, kind)
+    for place, kind in enumerate(loads.kind):
+        cost += bin_price(day, kind) + class_price(day, loads, place)
     left = not_loaded(day, loads)
     for item in range(len(left)):
         if left[item] > 0:

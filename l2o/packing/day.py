@@ -17,6 +17,7 @@ NO_LIMIT = 2**62
 NO_CLASS = 0  # such items go in any bin, with any others
 # In place of `accepts` on a day without classes, and of `apart` on one without pairs.
 NO_RULE: Flags = np.zeros((0, 0), np.bool_)
+NO_CLASS_COSTS: Floats = np.zeros((0, 0))
 
 
 class Day(NamedTuple):
@@ -31,6 +32,7 @@ class Day(NamedTuple):
     capacity: Ints  # [kind, dimension]
     use_cost: Floats  # of one bin that carries something
     accepts: Flags  # [kind, class]
+    class_cost: Floats  # [kind, class]; a bin pays that of the dearest class in it
     # Per spot offer, cheapest first.
     spot_kind: Ints
     spot_cost: Floats
@@ -52,6 +54,10 @@ class Day(NamedTuple):
     def kinds(self) -> int:
         return len(self.capacity)
 
+    @property
+    def has_class_costs(self) -> bool:
+        return self.class_cost.size > 0
+
     def with_items(self, items: Ints, copies: Ints) -> "Day":
         """This day with so many copies of these item types, and no others."""
         return self._replace(
@@ -64,7 +70,9 @@ class Day(NamedTuple):
     def without_a_market(self) -> "Day":
         """Nothing can be hired, and every bin is free to use: a test of given bins."""
         return self._replace(
-            spot_units=np.zeros_like(self.spot_units), use_cost=np.zeros(self.kinds)
+            spot_units=np.zeros_like(self.spot_units),
+            use_cost=np.zeros(self.kinds),
+            class_cost=NO_CLASS_COSTS,
         )
 
     def with_offers(self, kind: Ints, cost: Floats, units: Ints) -> "Day":
@@ -84,6 +92,7 @@ def plain_day(sizes: Ints, capacities: Ints) -> Day:
         capacity=capacities.reshape(-1, 1).copy(),
         use_cost=np.zeros(len(capacities)),
         accepts=NO_RULE,
+        class_cost=NO_CLASS_COSTS,
         spot_kind=no_offers,
         spot_cost=np.zeros(0),
         spot_units=no_offers,
@@ -103,6 +112,7 @@ def in_market(day: Day, kind: Ints, cost: Floats, units: Ints, use_cost: Floats)
         capacity=day.capacity,
         use_cost=use_cost,
         accepts=day.accepts,
+        class_cost=day.class_cost,
         spot_kind=kind,
         spot_cost=cost,
         spot_units=units,

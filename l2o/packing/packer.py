@@ -75,6 +75,7 @@ class Packer:
         other = copy(self)
         other.cuts = self.cuts
         other.day = day
+        other._has_use_costs = np.count_nonzero(day.use_cost) > 0
         other.steps = list(map(copy, self.steps))
         for step in other.steps:
             step.in_other_market()
@@ -181,7 +182,8 @@ class Packer:
         """A sum that every possible cost of the day is a multiple of, or zero."""
         day = self.day
         optional = day.unserved_cost[day.unserved_cost < inf]
-        return price_step(np.concatenate([day.spot_cost, day.use_cost, optional]))
+        prices = [day.spot_cost, day.use_cost, day.class_cost.ravel(), optional]
+        return price_step(np.concatenate(prices))
 
 
 def _traits_of(day: Day, of_instance: Traits) -> Traits:
@@ -198,5 +200,6 @@ def _traits_of(day: Day, of_instance: Traits) -> Traits:
         has_rules=has_rules,
         has_prices=of_instance.has_prices,
         has_classes=has_classes,
-        has_lanes=(has_rules or is_tight) and 1 < len(lanes) <= LANES.most_lanes,
+        has_lanes=len(lanes) <= LANES.most_lanes
+        and (day.has_class_costs or ((has_rules or is_tight) and len(lanes) > 1)),
     )

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from l2o.model.instance import Instance, Scenario, Spot
-from l2o.packing.costs import without_use_costs
+from l2o.packing.costs import class_prices, without_use_costs
 from l2o.packing.heuristics.refill import price_cut, priorities, refilled
 from l2o.packing.loads import no_loads
 from l2o.packing.lp.fluid_lp import solve_fluid_lp
@@ -21,7 +21,9 @@ def warm_up_freight() -> None:
 
 
 def _lane_lp() -> None:
-    cuts = LaneCuts(np.arange(2), CUTS.rhs, CUTS.coefficients, CUTS.shortfall_cost)
+    cuts = LaneCuts(
+        np.arange(2), CUTS.rhs, CUTS.coefficients, CUTS.shortfall_cost, np.zeros((1, 1))
+    )
     bins = np.ones((1, 1), np.int64)
     solve_lane_lp(
         tiny_day(), np.ones(1), cuts, FleetRange(bins, bins), LaneFleets(BOOKED - 1, bins), 0.0
@@ -35,6 +37,7 @@ def _fluid_lp() -> None:
 def _refill() -> None:
     day = tiny_day()
     without_use_costs(day, BOOKED)
+    class_prices(day, no_loads())
     refilled(day, no_loads(), priorities(day), 1)
     price_cut(day, priorities(day), 1)
 

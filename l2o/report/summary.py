@@ -25,7 +25,7 @@ def booking_rows(plan: Plan, instance: Instance) -> list[Row]:
             instance.origin.with_unit("capacity each"): float(offer.capacity)
             if offer.capacity % 1
             else int(offer.capacity),
-            "cost": units * float(offer.cost),
+            "cost": units * float(offer.unit_price(units)),
         }
         for offer in instance.offers
         if (units := plan.booked.get(offer.name))

@@ -63,6 +63,11 @@ class LinearProgram:
         self._upper[columns] = upper
         self._tell("changeColsBounds", len(columns), columns.astype(np.int32), lower, upper)
 
+    def set_costs(self, columns: Ints, cost: Floats) -> None:
+        self._cost[columns] = cost
+        told = digestible(cost / self._money)
+        self._tell("changeColsCost", len(columns), columns.astype(np.int32), told)
+
     def add_rows(self, rows: Rows) -> None:
         self._rows = self._rows.joined(rows)
         self._tell(

@@ -8,7 +8,7 @@ import numpy as np
 
 from l2o.methods.api import evaluate, plan
 from l2o.model.errors import Fault, InputError
-from l2o.model.instance import Instance, Scenario
+from l2o.model.instance import Instance, Scenario, Spot
 from l2o.model.load_table import HIRED, LEFT_BEHIND
 from l2o.model.plan import LazyDays, Plan
 from l2o.planning.results.answer import day_costs, recourse_of
@@ -50,10 +50,14 @@ class Booking:
 
 def dear(instance: Instance) -> float:
     """A price that no plan pays if it can help it."""
-    spot = (kind.cost for day in instance.scenarios for kind in day.spot)
-    booked = (offer.cost + offer.use_cost for offer in instance.offers)
+    spot = (kind.cost + _dearest_class(kind) for day in instance.scenarios for kind in day.spot)
+    booked = (offer.cost + offer.use_cost + _dearest_class(offer) for offer in instance.offers)
     overflow = (price or 0 for day in instance.scenarios for price in day.overflow_costs or ())
     return DEAR * max([LEAST_PRICE, *booked, *spot, *overflow])
+
+
+def _dearest_class(kind: Spot) -> float:
+    return max(kind.class_costs.values()) if kind.class_costs else 0
 
 
 def with_last_resort(instance: Instance) -> Instance:

@@ -122,7 +122,8 @@ class Past:
     def needs_loads(self) -> bool:
         """Whether more than its size and weight decides what a day costs."""
         seen = self._rules.model_copy(update={"scenarios": tuple(self.days.values())})
-        return seen.has_freight_rules or any(day.amounts for day in seen.scenarios)
+        has_discounts = any(offer.discounts for offer in seen.offers)
+        return has_discounts or seen.has_freight_rules or any(day.amounts for day in seen.scenarios)
 
     @cached_property
     def holes(self) -> list[tuple[date, date]]:

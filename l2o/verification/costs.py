@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from decimal import Context, Decimal
+from operator import add
 
 import numpy as np
 
@@ -30,7 +31,11 @@ def checked_booking_cost(instance: Instance, booked: Mapping[str, int]) -> Decim
             raise Fault(f"{booking}, below its min_if_booked of {offer.min_if_booked}.")
         if offer.count is not None and units > offer.count:
             raise Fault(f"{booking}, above its count of {offer.count}.")
-        cost += as_written(offer.cost) * int(units)
+        price = offer.cost
+        for least, discounted in offer.discounts or ():
+            if units >= least:
+                price = discounted
+        cost += as_written(price) * int(units)
     return cost
 
 
@@ -38,11 +43,12 @@ def checked_cost(
     instance: Instance, plan: Plan, booking_cost: Decimal, table: LoadTable, fleet: Fleet
 ) -> Decimal:
     """The true expected cost, once each figure of the plan agrees with it."""
+    hired, booked = (_class_costs(instance, table, fleet, is_hired) for is_hired in (True, False))
     parts = {
-        "expected_spot_cost": _spot_costs(instance, fleet),
+        "expected_spot_cost": list(map(add, _spot_costs(instance, fleet), hired)),
         "expected_loss_cost": _loss_costs(instance, plan.booked),
         "expected_unserved_cost": _unserved_costs(instance, table),
-        "expected_use_cost": _use_costs(instance, table, fleet),
+        "expected_use_cost": list(map(add, _use_costs(instance, table, fleet), booked)),
         "expected_overflow_cost": _overflow_costs(instance, table),
     }
     daily = [sum(costs, ZERO) for costs in zip(*parts.values(), strict=True)]
@@ -136,4 +142,23 @@ def _use_costs(instance: Instance, table: LoadTable, fleet: Fleet) -> list[Decim
         for group, used in enumerate(np.bincount(fleet.group_of[loaded]).tolist()):
             if not fleet.is_hired[group] and isinstance(offer := fleet.kind[group], Offer):
                 costs[fleet.day[group]] += as_written(offer.use_cost) * used
+    return costs
+
+
+def _class_costs(
+    instance: Instance, table: LoadTable, fleet: Fleet, is_hired: bool
+) -> list[Decimal]:
+    """Each hired bin, or each booked one, pays for the dearest class on board."""
+    costs = [ZERO] * len(instance.scenarios)
+    if not any(kind.class_costs for kind in fleet.kind):
+        return costs
+    groups = fleet.group_of.tolist()
+    dearest: dict[int, float] = {}
+    for day, place, item in np.c_[table.entry_day, table.entry_bin, table.entry_item].tolist():
+        classes = instance.scenarios[day].classes
+        if place >= 0 and classes and fleet.is_hired[groups[place]] == is_hired:
+            prices = fleet.kind[groups[place]].class_costs or {}
+            dearest[place] = max(dearest.get(place, 0), prices.get(classes[item] or "", 0))
+    for place, price in dearest.items():
+        costs[fleet.day[groups[place]]] += as_written(price)
     return costs

@@ -121,9 +121,30 @@ class FreightDraws(Draws):
         return day
 
 
+class Discounted(Draws):
+    """Most discounts lower the price, and some lie beyond the units that could be filled."""
+
+    def offer(self, name):
+        offer = super().offer(name)
+        starts = sorted(self.sample(range(1, 7), self.choice([0, 1, 1, 2, 3])))
+        shares = [self.choice([0, 0.3, 0.6, 0.8, 0.95, 1, 1.2]) for _ in starts]
+        prices = [min(share * offer["cost"], HIGHEST_PRICE) for share in shares]
+        return offer | {"discounts": list(zip(starts, prices, strict=True))}
+
+
+class PricedDraws(Discounted, FreightDraws):
+    def bin(self, name, markup, counts):
+        costs = {name: self.price(self.randint(5, 80)) for name in self.named if self.chance(0.7)}
+        return super().bin(name, markup, counts) | {"class_costs": costs}
+
+
+DRAWS = (Draws, FreightDraws, Draws, FreightDraws, Draws)
+PRICED_DRAWS = (Discounted, PricedDraws, PricedDraws, PricedDraws, Discounted)
+
+
 def hard_case(seed):
-    """Two seeds in five have freight rules."""
-    draw = (FreightDraws if seed % 5 in (1, 3) else Draws)(seed)
+    """Two seeds in five have freight rules. One in three has discounts or class costs."""
+    draw = (PRICED_DRAWS if seed % 3 == 2 else DRAWS)[seed % 5](seed)
     offers = [draw.offer(f"o{number}") for number in range(draw.choice([0, 1, 2, 2, 3, 3]))]
     days = [draw.day(offers) for _ in range(draw.randint(1, 3))]
     if draw.chance(0.4):

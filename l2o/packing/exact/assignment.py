@@ -45,8 +45,11 @@ def add_day(program: Program, day: Day, kinds: Ints, is_booked: Ints, chance: fl
             rows = program.add_rows(upper=np.zeros(len(kinds)))
             program.put(rows[:, None], placed, fill_shares(demand * fits, capacity[:, None]))
             program.put(rows, is_used, -1)
-    if day.one_class_a_bin or day.apart.any():
-        _keep_apart(program, day, placed)
+    if day.one_class_a_bin or day.apart.any() or day.has_class_costs:
+        carries = _add_classes(program, day, placed)
+        _keep_apart(program, day, carries)
+        if day.has_class_costs:
+            _pay_for_classes(program, chance * day.class_cost[kinds], carries)
     return Assignment(kinds, placed)
 
 
@@ -68,13 +71,33 @@ def _add_use(program: Program, is_there: Ints, use_cost: Floats) -> Ints:
     return is_used
 
 
-def _keep_apart(program: Program, day: Day, placed: Ints) -> None:
+def _add_classes(program: Program, day: Day, placed: Ints) -> Ints:
+    """Per bin and class, a column that is one if the bin carries the class."""
     bins = len(placed)
     carries = program.add_columns(np.zeros((bins, day.accepts.shape[1])), upper=1)
     classed = np.flatnonzero(day.item_class != NO_CLASS)
     rows = program.add_rows(upper=np.zeros(bins * len(classed))).reshape(bins, len(classed))
     program.put(rows, placed[:, classed])
     program.put(rows, carries[:, day.item_class[classed]], -day.copies[classed])
+    return carries
+
+
+def _pay_for_classes(program: Program, cost: Floats, carries: Ints) -> None:
+    """A bin pays each rise in price up to its dearest class."""
+    order = np.argsort(cost, axis=1, kind="stable")
+    rises = np.diff(np.take_along_axis(cost, order, axis=1), axis=1, prepend=0)
+    reaches = program.add_columns(rises, upper=1)
+    for needs, needed in (
+        (np.take_along_axis(carries, order, axis=1), reaches),
+        (reaches[:, 1:], reaches[:, :-1]),
+    ):
+        rows = program.add_rows(upper=np.zeros(needs.size)).reshape(needs.shape)
+        program.put(rows, needs)
+        program.put(rows, needed, -1)
+
+
+def _keep_apart(program: Program, day: Day, carries: Ints) -> None:
+    bins = len(carries)
     if day.one_class_a_bin:
         program.put(program.add_rows(upper=np.ones(bins))[:, None], carries)
         return

@@ -36,7 +36,10 @@ def finish(
 ) -> Finish:
     """Some loads cost `known`, so only cheaper ones are sought, and the bound is at most that."""
     day = day._replace(spot_units=day.spot_units * (day.spot_cost <= known))
-    patterns = useful_patterns(day, booked, solution, known) if solution else None
+    # Only full patterns are listed, and with class costs a fuller one may be dearer.
+    patterns = None
+    if solution and not day.has_class_costs:
+        patterns = useful_patterns(day, booked, solution, known)
     if patterns is None:
         found = _solve_assignment(day, booked, known, budget)
     else:

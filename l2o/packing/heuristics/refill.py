@@ -130,6 +130,7 @@ def _best_load(
         capacity=day.capacity,
         use_cost=day.use_cost,
         accepts=day.accepts,
+        class_cost=day.class_cost,
         spot_kind=day.spot_kind,
         spot_cost=day.spot_cost,
         spot_units=day.spot_units,

@@ -24,7 +24,7 @@ from l2o.packing.lp.master import (
     use_the_basis,
     with_every_kind,
 )
-from l2o.packing.lp.simplex import PRICE_TOLERANCE, Tableau, add_entry, begin_column
+from l2o.packing.lp.simplex import PRICE_TOLERANCE, add_entry, begin_column
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.compiled import inner, kernel, non_literal, owning
 from l2o.runtime.rounding import error_share
@@ -45,10 +45,11 @@ class LaneCuts(NamedTuple):
     rhs: Floats
     coefficients: Floats
     shortfall_cost: Floats
+    surcharge: Floats  # [lane, its kind]: the class cost of one bin
 
 
 class FleetRange(NamedTuple):
-    """The bins that each lane may have, per lane and kind."""
+    """The bins that each lane may have of each of its own kinds, which have levels."""
 
     fewest: Ints
     most: Ints
@@ -73,19 +74,23 @@ def solve_lane_lp(
     day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange, hints: LaneFleets, gap: float
 ) -> LaneSolution:
     """It ends once further fleets could save no more than the share `gap` of all bins' worth."""
-    lanes, kinds = allowed.most.shape
+    lanes, own_kinds = allowed.most.shape
+    kinds = len(booked)
+    levels = own_kinds // kinds
     costs = lp_costs(day)
-    master = _first_master(day, booked, allowed, costs, len(hints.lane))
+    master = _first_master(day, booked, cuts, allowed, costs, len(hints.lane))
+    most = len(hints.lane) + MOST_ROUNDS * lanes
+    fleets = LaneFleets(np.empty(most, np.int64), np.empty((most, own_kinds), np.int64))
     tableau = master.tableau
     first_fleet = columns = master.first_load
     for hint, lane in enumerate(hints.lane):
         bins = hints.bins[hint]
         is_allowed = True
-        for kind in range(kinds):
+        for kind in range(own_kinds):
             is_allowed &= allowed.fewest[lane, kind] <= bins[kind] <= allowed.most[lane, kind]
         cost = _cost_of(day, cuts, lane, bins)
         if is_allowed and cost < np.inf:
-            _add_fleet(tableau, columns, lane, bins, cost / costs.unit)
+            _add_fleet(master, fleets, columns, lane, bins, cost / costs.unit)
             columns += 1
 
     prices = np.empty(kinds)
@@ -103,10 +108,10 @@ def solve_lane_lp(
             rhs += cover.bound * COVER_MARGIN
             cost = _cost_of(day, cuts, lane, cover.bins) / costs.unit
             reduced_cost = cost - tableau.dual[lane]
-            for kind in range(kinds):
-                reduced_cost -= cover.bins[kind] * tableau.dual[lanes + kind]
+            for kind in range(own_kinds):
+                reduced_cost -= cover.bins[kind] * tableau.dual[lanes + kind // levels]
             if reduced_cost < -LEAST_GAIN * (1 + abs(tableau.dual[lane])):
-                _add_fleet(tableau, columns, lane, cover.bins, cost)
+                _add_fleet(master, fleets, columns, lane, cover.bins, cost)
                 columns += 1
                 saving -= reduced_cost * costs.unit
         bound = _lagrangian(day, booked, prices, rhs)
@@ -118,12 +123,7 @@ def solve_lane_lp(
             break
 
     count = columns - first_fleet
-    fleets = LaneFleets(np.empty(count, np.int64), np.zeros((count, kinds), np.int64))
-    for fleet in range(count):
-        first = tableau.start[first_fleet + fleet]
-        fleets.lane[fleet] = tableau.row[first]
-        for entry in range(first + 1, tableau.start[first_fleet + fleet + 1]):
-            fleets.bins[fleet, tableau.row[entry] - lanes] = int(tableau.coefficient[entry])
+    fleets = LaneFleets(fleets.lane[:count].copy(), fleets.bins[:count].copy())
     use_the_basis(master)
     weight = master.uses[first_fleet:columns].copy()
     for fleet in range(count):
@@ -132,35 +132,51 @@ def solve_lane_lp(
 
 
 @inner
-def _add_fleet(tableau: Tableau, column: int, lane: int, bins: Ints, cost: float) -> None:
-    first_kind_row = len(tableau.basis) - len(bins)
+def _add_fleet(
+    master: Master, fleets: LaneFleets, column: int, lane: int, bins: Ints, cost: float
+) -> None:
+    """The column counts the bins of each of the day's kinds, whatever their levels."""
+    tableau = master.tableau
+    fleet = column - master.first_load
+    fleets.lane[fleet] = lane
+    kinds = len(master.row_of_kind)
+    lanes = len(tableau.basis) - kinds
+    levels = len(bins) // kinds
     begin_column(tableau, column, cost, np.inf)
     add_entry(tableau, column, lane, 1.0)
-    for kind in range(len(bins)):
-        if bins[kind] > 0:
-            add_entry(tableau, column, first_kind_row + kind, float(bins[kind]))
+    for kind in range(kinds):
+        count = 0
+        for own in range(kind * levels, (kind + 1) * levels):
+            fleets.bins[fleet, own] = bins[own]
+            count += bins[own]
+        if count > 0:
+            add_entry(tableau, column, lanes + kind, float(count))
 
 
 @inner
 def _first_master(
-    day: Day, booked: Floats, allowed: FleetRange, costs: LpCosts, hints: int
+    day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange, costs: LpCosts, hints: int
 ) -> Master:
     """A row for each lane, which at first has no fleet at a ruinous cost, and one for each kind."""
-    lanes, kinds = allowed.most.shape
+    lanes, own_kinds = allowed.most.shape
+    kinds = len(booked)
     unit = costs.unit
     dearest = 1.0
     for offer in range(len(day.spot_kind)):
         dearest = max(dearest, day.spot_cost[offer] * (day.spot_units[offer] > 0) / unit)
     for kind in range(kinds):
         dearest = max(dearest, bin_price(day, kind) / unit)
+    for lane in range(lanes):
+        for kind in range(own_kinds):
+            dearest = max(dearest, cuts.surcharge[lane, kind] / unit)
     ruin = PENALTY * dearest
     for item in range(len(day.copies)):
         ruin += day.copies[item] * costs.unserved[item]
     cost = np.empty(lanes)
     for lane in range(lanes):
         cost[lane] = ruin
-        for kind in range(kinds):
-            cost[lane] += 2 * dearest * allowed.fewest[lane, kind]
+        for kind in range(own_kinds):
+            cost[lane] += 3 * dearest * allowed.fewest[lane, kind]
     room = Room(0, hints + MOST_ROUNDS * lanes, kinds, 0)
     return new_master(day, with_every_kind(booked), np.ones(lanes), cost, unit, room)
 
@@ -170,15 +186,18 @@ def _cheapest_fleet(
     day: Day, cuts: LaneCuts, lane: int, prices: Floats, allowed: FleetRange
 ) -> Cover:
     """The lane hires every kind at its price. The cover reads only the market of this day."""
-    kinds = np.empty(len(prices), np.int64)
-    units = np.empty(len(prices), np.int64)
     fewest = allowed.fewest[lane]
+    levels = len(fewest) // len(prices)
+    kinds = np.empty(len(fewest), np.int64)
+    units = np.empty(len(fewest), np.int64)
+    own_prices = np.empty(len(fewest))
     paid = 0.0
-    for kind in range(len(prices)):
+    for kind in range(len(fewest)):
         kinds[kind] = kind
+        own_prices[kind] = prices[kind // levels] + cuts.surcharge[lane, kind]
         units[kind] = allowed.most[lane, kind] - fewest[kind]
-        paid += prices[kind] * fewest[kind]
-    market = in_market(day, kinds, prices, units, day.use_cost)
+        paid += own_prices[kind] * fewest[kind]
+    market = in_market(day, kinds, own_prices, units, day.use_cost)
     own = slice(cuts.edges[lane], cuts.edges[lane + 1])
     its_cuts = CoveringCuts(cuts.rhs[own], cuts.coefficients[own], cuts.shortfall_cost[own], lane)
     cover = cheapest_cover(market, fewest, its_cuts, non_literal(COVER_WORK))
@@ -195,8 +214,9 @@ def _cost_of(day: Day, cuts: LaneCuts, lane: int, bins: Ints) -> float:
             short -= cuts.coefficients[cut, kind] * bins[kind]
         if short > 0:
             cost = max(cost, short * cuts.shortfall_cost[cut])
+    levels = len(bins) // len(day.capacity)
     for kind in range(len(bins)):
-        cost += bins[kind] * bin_price(day, kind)
+        cost += bins[kind] * (bin_price(day, kind // levels) + cuts.surcharge[lane, kind])
     return cost
 
 

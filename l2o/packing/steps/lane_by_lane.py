@@ -51,8 +51,9 @@ def _what_is_left(market: BookedDay, loads: Loads, lane: Lane, prices: Floats | 
     day, booked = market
     for_hire = day.spot_units - hired(day, booked, loads.kind).units
     unused = np.maximum(booked - np.bincount(loads.kind, minlength=day.kinds), 0)
+    priced = lane.day._replace(use_cost=lane.surcharge)
     if prices is None:
-        return BookedDay(lane.day.with_offers(day.spot_kind, day.spot_cost, for_hire), unused)
+        return BookedDay(priced.with_offers(day.spot_kind, day.spot_cost, for_hire), unused)
     kinds = np.flatnonzero(unused)
     # Where no bin is scarce, the lanes still spare room for each other.
     least = (
@@ -62,7 +63,7 @@ def _what_is_left(market: BookedDay, loads: Loads, lane: Lane, prices: Floats | 
         * (day.spot_cost.max(initial=0) or 1)
     )
     worth = np.maximum(prices * LANES.discount, least)
-    own = lane.day.with_offers(
+    own = priced.with_offers(
         kind=np.append(kinds, day.spot_kind),
         cost=np.append(worth[kinds], np.maximum(day.spot_cost, worth[day.spot_kind])),
         units=np.append(unused[kinds], for_hire),

@@ -38,6 +38,7 @@ class LanePackings:
 
     Attributes:
         any_fleet: The range that leaves out no fleet which the best loads could need.
+        levels: How many kinds a lane has for each kind of the day.
     """
 
     def __init__(self, day: Day, seed: int, traits: Traits) -> None:
@@ -49,7 +50,8 @@ class LanePackings:
         self._cuts: LaneCuts | None = None
         # No lane needs more bins of a kind than it has items.
         items = np.array([lane.day.copies.sum() for lane in self._lanes])
-        most = np.repeat(items[:, None], day.kinds, axis=1)
+        most = items[:, None] * np.array([lane.is_distinct for lane in self._lanes])
+        self.levels = most.shape[1] // day.kinds
         self.any_fleet = FleetRange(np.zeros_like(most), most)
         self._hints = LaneFleets(np.arange(len(items)), np.zeros_like(most))
 
@@ -63,6 +65,7 @@ class LanePackings:
                 rhs=np.concatenate([cuts.rhs for cuts in own]),
                 coefficients=np.concatenate([cuts.coefficients for cuts in own]),
                 shortfall_cost=np.concatenate([cuts.shortfall_cost for cuts in own]),
+                surcharge=np.array([lane.surcharge for lane in self._lanes]),
             )
         return self._cuts
 
@@ -97,7 +100,8 @@ class LanePackings:
             self._packing(choice, effort, budget).loads.renumbered(self._lanes[choice.lane].items)
             for choice in _choices(solution)
         ]
-        return reduce(Loads.followed_by, parts) if parts else no_loads()
+        loads = reduce(Loads.followed_by, parts) if parts else no_loads()
+        return loads._replace(kind=loads.kind // self.levels)
 
     def _learn_from(self, solution: LaneSolution) -> bool:
         """Returns whether any lane has learnt a cut."""

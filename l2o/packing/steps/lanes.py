@@ -32,13 +32,18 @@ class _Node:
 
 
 class LaneSharing(Step):
-    """Items that are in no lane are left out of the lanes' bound, and fill up their bins."""
+    """Items that are in no lane are left out of the lanes' bound, and fill up their bins.
+
+    Class costs are paid with a lane's fleet, so this step prices them too.
+    """
 
     def first_cuts(self, packer: Packer) -> None:
-        self._has_floating_items = bool((lane_of_items(packer.day) == FLOATING).any())
+        lanes = lane_of_items(packer.day)
+        self._has_floating_items = bool((lanes == FLOATING).any())
         traits = packer.traits
         self._goes_in_turn = traits.is_tight and not (traits.has_prices or self._has_floating_items)
-        self._goes_in_turn &= is_on("lane-by-lane")
+        has_levels = packer.day.has_class_costs and not packer.day.one_class_a_bin
+        self._goes_in_turn &= is_on("lane-by-lane") and not has_levels
         self._time = 0.0  # of the lanes, as far as the packer has been told
         # They take a while to set up, and a plan in haste does without. All markets share them.
         self._lanes = cache(partial(LanePackings, packer.day, packer.seed, packer.instance_traits))
@@ -125,10 +130,9 @@ class LaneSharing(Step):
         if allowed is lanes.any_fleet and solution.rhs == inf:
             packer.keep(Cut(1.0, np.zeros(day.kinds), inf))  # some item fits no bin
         elif allowed is lanes.any_fleet:
-            # The bins at these prices, and what the items in no bin cost, come to at least this.
-            packer.keep(
-                Cut(solution.rhs, solution.prices, 1.0 if packer.has_optional_items else inf)
-            )
+            # The bins at these prices, their classes and the items in no bin cost at least this.
+            has_other_costs = packer.has_optional_items or day.has_class_costs
+            packer.keep(Cut(solution.rhs, solution.prices, 1.0 if has_other_costs else inf))
         return solution
 
     def _share_bins(

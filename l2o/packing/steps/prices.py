@@ -7,6 +7,7 @@ import numpy as np
 from l2o.packing.bounds.cover import cheapest_cover
 from l2o.packing.bounds.cuts import unserved_bound, with_cut
 from l2o.packing.costs import BookedDay, PricedLoads
+from l2o.packing.day import NO_CLASS_COSTS
 from l2o.packing.heuristics.bins_to_fill import line_up
 from l2o.packing.heuristics.greedy import HASTY, completed, fill_bins, pack_greedily
 from l2o.packing.heuristics.refill import price_cut, priorities, refilled
@@ -50,13 +51,13 @@ class CompulsoryItems(Step):
     def improve(self, packer: Packer, attempt: Attempt) -> None:
         day = attempt.day
         packing = attempt.packing
-        if attempt.is_taken or packing.cost < inf or not packer.has_optional_items:
+        has_prices = packer.has_optional_items or day.has_class_costs
+        if packing.cost < inf or not has_prices or attempt.is_taken:
             return
         if not len(items := np.flatnonzero(day.unserved_cost == inf)):
             return
-        own = Packer(
-            day.with_items(items, day.copies[items]), attempt.new_seed(), packer.instance_traits
-        )
+        bare = day.with_items(items, day.copies[items])._replace(class_cost=NO_CLASS_COSTS)
+        own = Packer(bare, attempt.new_seed(), packer.instance_traits)
         part = own.solve(attempt.booked, attempt.budget, packing.effort)
         packer.try_loads(attempt.as_given, packing, part.loads.renumbered(items))
         packing.raise_bound(part.bound)

@@ -100,6 +100,10 @@ class BendersMaster:
         lower = np.append(low, tiers.taken(low))[first].astype(float)
         upper = np.append(high, tiers.taken(high))[first].astype(float)
         self._lp.set_limits(columns, lower, upper)
+        if tiers.discounted:
+            self._lp.set_costs(
+                self._taken, np.minimum(tiers.cost_within(low, high), CAP * self.known)
+            )
         booking = (low + high) / 2
         taken = (tiers.taken(low) + tiers.taken(high)) / 2
         is_solved = False

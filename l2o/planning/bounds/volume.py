@@ -201,8 +201,9 @@ class VolumeBound:
 
     def best(self, low: Ints, high: Ints) -> BestBooking:
         """A bound on every booking from `low` to `high`."""
-        threshold = self._tiers.threshold
-        return _cheapest_booking(self._levels, self._price, low, high, threshold, self._curve)
+        tiers = self._tiers
+        price = tiers.lowest_prices(low, high) if tiers.discounted else self._price
+        return _cheapest_booking(self._levels, price, low, high, tiers.threshold, self._curve)
 
     def costs(self, bookings: Ints) -> Floats:
         """A bound on each row of `bookings`."""

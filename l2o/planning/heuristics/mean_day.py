@@ -73,9 +73,18 @@ def _mean_spot(problem: Problem, rule: MeanRule) -> tuple[Spot, ...]:
             cost=_short(weights @ spot.cost[rows]),
             count=round(_short(weights @ counts[rows]) * share),
             accepts=accepts,
+            class_costs=_mean_class_costs([spot.bins[row] for row in rows], weights),
             **bin_fields(problem.dimensions, limits),
         )
     return tuple(bins.values())
+
+
+def _mean_class_costs(listings: Sequence[Spot], weights: Floats) -> dict[str, float] | None:
+    costs: dict[str, float] = defaultdict(float)
+    for listing, weight in zip(listings, weights.tolist(), strict=True):
+        for name, cost in (listing.class_costs or {}).items():
+            costs[name] += weight * cost
+    return {name: _short(cost) for name, cost in costs.items()} or None
 
 
 def _mean_delivered(problem: Problem) -> dict[str, tuple[float, ...]]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
-from l2o.packing.day import NO_CLASS, NO_RULE, SIZE, Day
+from l2o.packing.day import NO_CLASS, NO_CLASS_COSTS, NO_RULE, SIZE, Day
 from l2o.planning.prepare.bins import SpotTable
 from l2o.planning.prepare.classes import Classes
 from l2o.planning.prepare.items import ItemTable
@@ -76,6 +76,7 @@ def day_table(
         capacity=kinds.capacity,
         use_cost=kinds.use_cost,
         accepts=NO_RULE,
+        class_cost=NO_CLASS_COSTS,
         spot_kind=kinds.of_spot[order],
         spot_cost=spot.cost[order],
         spot_units=spot.units[order],
@@ -97,6 +98,7 @@ def part_of(joined: Day, items: slice, kinds: slice, offers: slice) -> Day:
         capacity=joined.capacity[kinds],
         use_cost=joined.use_cost[kinds],
         accepts=joined.accepts,
+        class_cost=joined.class_cost,
         spot_kind=joined.spot_kind[offers],
         spot_cost=joined.spot_cost[offers],
         spot_units=joined.spot_units[offers],
@@ -121,7 +123,9 @@ def _with_class_rules(day: Day, acceptance: Ints, classes: Classes) -> Day:
     present = np.union1d(day.item_class, [NO_CLASS])
     if len(present) == 1:
         return day
+    class_cost = classes.costs[np.ix_(acceptance, present)]
     return day._replace(
+        class_cost=class_cost if class_cost.any() else NO_CLASS_COSTS,
         item_class=np.searchsorted(present, day.item_class),
         accepts=classes.accepts[np.ix_(acceptance, present)],
         apart=classes.apart_among(present),

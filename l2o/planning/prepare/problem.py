@@ -92,6 +92,13 @@ class Problem:
             vars(relaxed).pop(derived, None)
         return relaxed
 
+    def at_prices(self, prices: Floats) -> "Problem":
+        """With one price for each offer in place of its discounts. It shares the packers."""
+        other = copy(self)
+        other.packers = self.packers
+        other.tiers = self.tiers.at_prices(prices)
+        return other
+
     @cached_property
     def item_types(self) -> ItemTypes:
         return item_types(self.items, self.is_rounded_down)

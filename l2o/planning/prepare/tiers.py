@@ -7,7 +7,7 @@ it is what a classifier labels and what hedging agrees on.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, pairwise, zip_longest
 from operator import attrgetter
@@ -18,6 +18,7 @@ import numpy as np
 from l2o.model.instance import Instance, Offer
 from l2o.model.numbers import Number, exact
 from l2o.packing.day import SIZE
+from l2o.planning.prepare.discounts import cheapest_from, lowest_price, units_worth_booking
 from l2o.planning.prepare.lists import as_floats
 from l2o.runtime.arrays import Floats, Ints
 from l2o.runtime.ratios import clamped
@@ -95,9 +96,14 @@ class Tiers:
         return np.clip(booking[..., self.offer] - self.first, 0, self.length)
 
     def allowed(self, booking: Ints) -> Ints:
-        """The smallest booking from `booking` up that the contracts allow."""
+        """The cheapest booking from `booking` up that the contracts allow."""
         booking = clamped(booking, self.fewest, self.most)
-        return np.where(booking > 0, np.maximum(booking, self.threshold), 0)
+        booking = np.where(booking > 0, np.maximum(booking, self.threshold), 0)
+        for number in self.discounted:
+            offer = self.offers[number]
+            for row in () if offer.loss_cost else np.atleast_2d(booking):
+                row[number] = cheapest_from(offer, int(row[number]), int(self.most[number]))
+        return booking
 
     def counts(self, booked: Mapping[str, int]) -> Ints:
         """The booking of so many units by name."""
@@ -116,7 +122,41 @@ class Tiers:
 
     def contract_cost(self, booking: Ints) -> float:
         """The price of its units."""
-        return float(self._price @ booking)
+        return float(self.unit_prices(booking) @ booking)
+
+    @cached_property
+    def discounted(self) -> list[int]:
+        """The offers whose price depends on their units."""
+        return [number for number, offer in enumerate(self.offers) if offer.discounts]
+
+    def unit_prices(self, booking: Ints) -> Floats:
+        """Per offer, what each of its units costs in this booking."""
+        prices = self._price.copy()
+        for offer in self.discounted:
+            prices[offer] = self.offers[offer].unit_price(int(booking[offer]))
+        return prices
+
+    def lowest_prices(self, low: Ints, high: Ints) -> Floats:
+        """Per offer, the least that a unit costs in any booking from `low` to `high`."""
+        prices = np.array([offer.cost for offer in self.offers], float)
+        for offer in self.discounted:
+            prices[offer] = lowest_price(self.offers[offer], int(low[offer]), int(high[offer]))
+        return prices
+
+    def premiums(self, offer: int, units: Ints) -> Floats:
+        """What each of these numbers of units costs beyond `cost`, for missing a discount."""
+        if offer not in self.discounted:
+            return np.zeros(len(units))
+        prices = np.array([self.offers[offer].unit_price(count) for count in units.tolist()])
+        return units * np.maximum(prices - self._price[offer], 0)
+
+    def at_prices(self, prices: Floats) -> "Tiers":
+        """With these prices for any number of units. It can steer, and proves nothing."""
+        offers = [
+            offer.model_copy(update={"cost": price, "discounts": None})
+            for offer, price in zip(self.offers, prices.tolist(), strict=True)
+        ]
+        return replace(self, offers=offers)
 
     def loss_costs(self, booking: Ints, days: int | slice = slice(None)) -> Floats:
         """What each day pays for capacity that the booked units do not deliver."""
@@ -124,8 +164,16 @@ class Tiers:
 
     @cached_property
     def cost(self) -> Floats:
-        """Per tier, the price of one unit and its expected loss."""
-        return self._price[self.offer] + self._loss_rate * (self.probability @ self.lost)
+        """Per tier, the lowest price of one unit and its expected loss. Bounds rest on it."""
+        return self._price[self.offer] + self._expected_loss
+
+    def cost_within(self, low: Ints, high: Ints) -> Floats:
+        """The same, for the bookings from `low` to `high`."""
+        return self.lowest_prices(low, high)[self.offer] + self._expected_loss
+
+    @cached_property
+    def _expected_loss(self) -> Floats:
+        return self._loss_rate * (self.probability @ self.lost)
 
     @cached_property
     def cost_in_use(self) -> Floats:
@@ -134,11 +182,12 @@ class Tiers:
 
     def booking_cost(self, booking: Ints) -> float:
         """The price of its units, and their expected loss."""
-        return float(self.cost @ self.taken(booking))
+        cost = self.cost_within(booking, booking) if self.discounted else self.cost
+        return float(cost @ self.taken(booking))
 
     @cached_property
     def _price(self) -> Floats:
-        return np.array([offer.cost for offer in self.offers], float)
+        return self.lowest_prices(self.fewest, self.most)
 
     @cached_property
     def _loss_rate(self) -> Floats:
@@ -173,6 +222,8 @@ def cut_into_tiers(instance: Instance, offers: list[Offer], limits: Floats, usef
         lists = [day.delivered.get(offer.name, ()) for day in days] if offer.name in lossy else []
         listed = max(map(len, lists)) if lists else 0
         units = max(int(useful[number]) + listed, offer.min_count, offer.min_if_booked)
+        if offer.discounts:
+            units = units_worth_booking(offer, units)
         if offer.count is not None:
             units = min(units, offer.count)
         if units < offer.min_if_booked:

@@ -6,10 +6,11 @@ import numpy as np
 
 from l2o.model.load_table import LoadTable
 from l2o.model.plan import OPTIMAL_GAP, ROUNDING_GAP, LazyDays, Plan
-from l2o.packing.costs import hired
+from l2o.packing.costs import class_prices, hired
 from l2o.packing.loads import not_loaded
+from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import Recourse
-from l2o.planning.results.tabulation import tabulate
+from l2o.planning.results.tabulation import rank_among_equals, tabulate
 from l2o.runtime.arrays import Floats
 
 
@@ -36,13 +37,17 @@ class DayCosts:
         return self.spot + self.loss + self.unserved + self.use + self.overflow
 
 
+def _pays_for_use(problem: Problem) -> bool:
+    return problem.has_use_costs or problem.classes.have_costs
+
+
 def day_costs(recourse: Recourse) -> DayCosts:
     """The parts of `cost_of_loads`, and the booking's losses. Every day must have loads."""
     problem = recourse.problem
     items = problem.items
     loss = problem.tiers.loss_costs(recourse.booking)
     nothing = np.zeros(problem.day_count)
-    if not problem.has_use_costs and np.isinf(items.unserved_cost).all():
+    if not _pays_for_use(problem) and np.isinf(items.unserved_cost).all():
         spot = np.array([packing.cost for packing in recourse.days])
         return DayCosts(spot, loss, unserved=nothing, use=nothing, overflow=nothing)
 
@@ -53,6 +58,11 @@ def day_costs(recourse: Recourse) -> DayCosts:
         loads = recourse.days[index].loads
         spot[index] = hired(day, recourse.bins[index], loads.kind).units @ day.spot_cost
         use[index] = day.use_cost[loads.kind].sum()
+        if day.has_class_costs:
+            prices = class_prices(day, loads)
+            is_booked = rank_among_equals(loads.kind) < recourse.bins[index][loads.kind]
+            use[index] += prices[is_booked].sum()
+            spot[index] += prices[~is_booked].sum()
         left.append(not_loaded(day, loads))
     copies = np.concatenate(left)
     rows = problem.item_types.first[copies > 0]
@@ -86,7 +96,7 @@ def as_plan(solution: Solution, method: str, seconds: float, loads: bool) -> Pla
         expected_spot_cost=problem.expected(costs.spot),
         expected_loss_cost=problem.expected(costs.loss),
         expected_unserved_cost=problem.expected(costs.unserved),
-        expected_use_cost=problem.expected(costs.use) if problem.has_use_costs else None,
+        expected_use_cost=problem.expected(costs.use) if _pays_for_use(problem) else None,
         expected_overflow_cost=problem.expected(costs.overflow) if may_overflow else None,
         expected_cost=cost,
         lower_bound=bound,

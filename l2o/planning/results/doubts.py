@@ -76,9 +76,12 @@ def _unmatched_names(problem: Problem) -> list[str]:
         if amounts or classes
         else chain(instance.offers, instance.scenarios[0].spot)
     )
-    ruled = [kind for kind in bins if kind.limits or kind.accepts]
+    ruled = [kind for kind in bins if kind.limits or kind.accepts or kind.class_costs]
     limits = {name for kind in ruled for name in kind.limits or ()}
     named = {name for kind in ruled for name in kind.accepts or ()}
+    priced = {name for kind in ruled for name in kind.class_costs or ()}
+    if not instance.origin.is_from_tables:  # a card lists lanes that these orders do not use
+        named |= priced
     if isinstance(instance.apart, tuple):
         named.update(*instance.apart)
 
@@ -99,6 +102,8 @@ def _unmatched_names(problem: Problem) -> list[str]:
             f"A rule names the class '{name}', which no item has.{hint(name, classes - named)}"
             for name in sorted(named - classes)[:MOST_NAMES_NOTED]
         ]
+    if priced and (free := sorted(classes - priced)):
+        notes.append(f"No class_costs name the class '{free[0]}', so carrying it adds nothing.")
     if len(classes) > 1 and not problem.classes.matter:
         notes.append(f"The items have classes, but no rule keeps them apart or out of any {word}.")
     return notes

@@ -74,7 +74,7 @@ def real_bins(recourse: Recourse) -> RealBins:
     units = np.append(taken[source_tier], spot.units[problem.spot_order])
     by_kind = np.argsort(source_kind, kind="stable")
     edges = np.append(0, np.cumsum(units[by_kind]))
-    place = edges[np.searchsorted(source_kind[by_kind], kind)] + _rank_among_equals(kind)
+    place = edges[np.searchsorted(source_kind[by_kind], kind)] + rank_among_equals(kind)
     slot = np.searchsorted(edges, place, side="right") - 1
     source = by_kind[slot]
 
@@ -93,7 +93,7 @@ def real_bins(recourse: Recourse) -> RealBins:
     return RealBins(bin_day, list(number_of), name[which], unit, limits)
 
 
-def _rank_among_equals(keys: Ints) -> Ints:
+def rank_among_equals(keys: Ints) -> Ints:
     order = np.argsort(keys, kind="stable")
     rank = np.empty(len(keys), np.int64)
     rank[order] = np.arange(len(keys)) - np.searchsorted(keys[order], keys[order])

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from l2o.planning.bounds.master import MasterSolution
+from l2o.planning.prepare.discounts import brackets
 from l2o.planning.prepare.tiers import Tiers
 from l2o.planning.search.params import SEARCH
-from l2o.runtime.arrays import Ints
+from l2o.runtime.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,23 @@ def range_of(box: Box | None, root: Range, tiers: Tiers) -> Range:
         low=np.where(low > 0, np.maximum(low, tiers.threshold), 0),
         high=np.where(high < tiers.threshold, 0, high),
     )
+
+
+def split_at_discount(box: Box | None, units: Range, booking: Floats, tiers: Tiers) -> list[Box]:
+    """Two halves, at the offer whose `booking` gains most from a price that it has not reached."""
+    if not tiers.discounted:
+        return []
+    whole = np.clip(np.ceil(booking - SEARCH.whole_tolerance), units.low, units.high).astype(int)
+    gain = whole * (tiers.unit_prices(whole) - tiers.lowest_prices(units.low, units.high))
+    offer = int(np.argmax(gain))
+    if gain[offer] <= 0:
+        return []
+    low, high = int(units.low[offer]), int(units.high[offer])
+    own = next(
+        each for each in brackets(tiers.offers[offer], low, high) if each.last >= whole[offer]
+    )
+    below = own.last if own.last < high else own.first - 1
+    return [Box(box, offer, low, below), Box(box, offer, below + 1, high)]
 
 
 def split_at_fraction(

@@ -18,7 +18,14 @@ from l2o.planning.bounds.volume import BestBooking, VolumeBound
 from l2o.planning.heuristics.repair import repaired
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.recourse import Recourse, cover_bound
-from l2o.planning.search.boxes import Box, Range, range_of, split_around, split_at_fraction
+from l2o.planning.search.boxes import (
+    Box,
+    Range,
+    range_of,
+    split_around,
+    split_at_discount,
+    split_at_fraction,
+)
 from l2o.planning.search.frontier import Frontier, Queue
 from l2o.planning.search.params import SEARCH, WORK
 from l2o.runtime.arrays import Floats, Ints
@@ -206,6 +213,11 @@ class Search:
             self._push(Queue.BOXES, bound, box)
             return WORK.master_solve
 
+        lowest_at = by_volume.booking.astype(float) if by_volume else lp.booking
+        if brackets := split_at_discount(box, units, lowest_at, tiers):
+            for half in brackets:
+                self._push(Queue.BOXES, bound, half)
+            return WORK.master_solve
         halves = [] if by_volume else split_at_fraction(box, units, lp, tiers)
         booking = by_volume.booking if by_volume else np.rint(lp.booking).astype(np.int64)
         for part in halves or split_around(box, units, lp, booking):

@@ -51,6 +51,14 @@ def full_model(problem: Problem, item_by_item: bool = False) -> FullModel:
     rows = program.add_rows(np.zeros(len(later)), np.where(together, 0, np.inf))
     program.put(rows, is_booked[later - 1], 1)
     program.put(rows, is_booked[later], -1)
+    for offer in tiers.discounted:
+        # The last unit that is booked pays for the discount that the booking misses.
+        own = is_booked[units.offer == offer]
+        is_last = program.add_columns(tiers.premiums(offer, 1 + np.arange(len(own))), upper=1)
+        rows = program.add_rows(upper=np.zeros(len(own)))
+        program.put(rows, own)
+        program.put(rows[:-1], own[1:], -1)
+        program.put(rows, is_last, -1)
     days = []
     for index, day in enumerate(map(_singly, problem.days) if item_by_item else problem.days):
         kinds = problem.kinds.of_tier[index, units.tier]

@@ -40,6 +40,7 @@ class _Choices(NamedTuple):
 
     edges: Ints  # the offer at depth d has the choices from edge d up to edge d + 1
     units: Ints
+    premium: Floats  # for missing a discount
     adds: Floats  # [choice, plane]
     at_least: Floats  # the same for this choice or a later one, and the best at all later depths
     rest: Floats  # [depth, plane]: the least that the depths after it add
@@ -71,13 +72,15 @@ class Sieve:
         self._stairs = stairs
         tiers_of = [np.flatnonzero(tiers.offer == offer) for offer in range(len(tiers.offers))]
         units = []
+        premiums = []
         adds = []
         for offer, own in enumerate(tiers_of):
             counts = np.arange(within.low[offer], within.high[offer] + 1)
             counts = counts[(counts == 0) | (counts >= tiers.threshold[offer])]
             taken = np.clip(counts[:, None] - tiers.first[own], 0, tiers.length[own])
             units.append(counts)
-            adds.append(taken @ planes.slopes[:, own].T)
+            premiums.append(tiers.premiums(offer, counts))
+            adds.append(taken @ planes.slopes[:, own].T + premiums[-1][:, None])
         # The offers that the LP books least of go first, and the dearest of those before the rest.
         booked = np.bincount(tiers.offer, planes.lowest_at, len(tiers_of))
         dearness = [each[min(1, len(each) - 1), 0] - each[0, 0] for each in adds]
@@ -89,6 +92,7 @@ class Sieve:
         self._choices = _Choices(
             edges=np.cumsum([0, *map(len, adds)]),
             units=np.concatenate([units[offer] for offer in self._order]),
+            premium=np.concatenate([premiums[offer] for offer in self._order]),
             adds=np.concatenate(adds),
             at_least=np.concatenate([tail + more for tail, more in zip(tails, rest, strict=True)]),
             rest=rest,
@@ -192,6 +196,7 @@ def _bound(choices: _Choices, tiers: _Tiers, stairs: Floats, state: _State) -> f
     bound = 0.0
     for depth, choice in enumerate(state.choice):
         units = choices.units[choice]
+        bound += choices.premium[choice]
         for tier in range(tiers.edges[depth], tiers.edges[depth + 1]):
             taken = min(max(units - tiers.first[tier], 0), tiers.length[tier])
             before = min(max(state.priced[depth] - tiers.first[tier], 0), tiers.length[tier])
