@@ -3,6 +3,7 @@
 from copy import copy
 from functools import cached_property
 from math import inf
+from operator import attrgetter
 
 import numpy as np
 
@@ -132,7 +133,11 @@ class Packer:
     def completed(self, market: BookedDay, loads: Loads, bound: float) -> PricedLoads:
         """`loads` with the other items placed too. A cost of `bound` is good enough."""
         better = (step.complete(market, loads, bound) for step in self.steps)
-        return next(filter(None, better), None) or completed(*market, loads, bound)
+        found = next(filter(None, better), None)
+        if found and not market.day.has_class_costs:
+            return found
+        # Topping a bin up can raise its price, so the loads as they are get a chance too.
+        return min(filter(None, [found, completed(*market, loads, bound)]), key=attrgetter("cost"))
 
     def try_loads(self, booked: Ints, packing: Packing, loads: Loads) -> None:
         """Complete these loads, and keep them in `packing` unless they cost more."""
