@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from l2o.analysis.analyses import analyse
     from l2o.analysis.backtesting import backtest
+    from l2o.formats.files.json_files import read_plan, read_schedule, write
     from l2o.formats.history import read
-    from l2o.formats.json_files import read_plan, read_schedule, write
     from l2o.generators.families import generate
     from l2o.learning.saved import load_model
     from l2o.methods.api import evaluate, plan

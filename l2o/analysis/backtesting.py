@@ -13,7 +13,7 @@ from pydantic import Field
 from l2o.analysis.out_of_sample import with_days
 from l2o.forecasting.forecaster import RECENT
 from l2o.formats.bookings import checked_booking
-from l2o.formats.files import PathLike
+from l2o.formats.files.access import PathLike
 from l2o.learning.saved import Model, load_model
 from l2o.methods.api import plan
 from l2o.model.dates import iso_date

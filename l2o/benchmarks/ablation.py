@@ -8,7 +8,7 @@ from typing import Any
 from l2o.benchmarks.public import instance_files
 from l2o.benchmarks.request import FIRST_SEED, Request
 from l2o.benchmarks.tasks import instance_of
-from l2o.formats.files import print_note
+from l2o.formats.files.access import print_note
 from l2o.formats.history import read_file
 from l2o.methods.api import plan
 from l2o.model.errors import InputError, suggest

@@ -9,7 +9,7 @@ from statistics import mean
 
 from l2o.benchmarks import packing_solver
 from l2o.benchmarks.request import Request, isolated
-from l2o.formats.files import print_note, read_text
+from l2o.formats.files.access import print_note, read_text
 from l2o.formats.history import read_file
 from l2o.methods.api import DEFAULT_SECONDS, plan
 from l2o.model.errors import InputError

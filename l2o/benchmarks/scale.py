@@ -13,7 +13,7 @@ import pandas as pd
 
 from l2o.benchmarks.request import FIRST_SEED, Request, isolated
 from l2o.benchmarks.tasks import label
-from l2o.formats.json_files import write
+from l2o.formats.files.json_files import write
 from l2o.generators.families import generate
 from l2o.model.tables import Findings
 from l2o.planning.warm_up import warm_up

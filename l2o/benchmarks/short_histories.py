@@ -8,7 +8,7 @@ from l2o.analysis.comparison import EXACT, RULES, Entrant, compare
 from l2o.analysis.out_of_sample import with_days
 from l2o.benchmarks.histories import read_histories
 from l2o.benchmarks.request import Request
-from l2o.formats.files import print_note
+from l2o.formats.files.access import print_note
 from l2o.learning.saved import load_model
 from l2o.model.instance import Instance
 from l2o.model.tables import Findings, Row

@@ -5,7 +5,7 @@ from time import perf_counter
 from typing import Any
 
 from l2o.benchmarks.request import FIRST_SEED, Request, isolated
-from l2o.formats.files import print_note
+from l2o.formats.files.access import print_note
 from l2o.generators.families import generate
 from l2o.learning.bins import Bins
 from l2o.learning.features import PAPER, feature_matrix

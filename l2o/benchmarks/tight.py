@@ -6,7 +6,7 @@ from typing import Any
 from l2o.benchmarks import packing_solver
 from l2o.benchmarks.request import FIRST_SEED, Request, isolated
 from l2o.benchmarks.solvers import beside_row
-from l2o.formats.files import print_note
+from l2o.formats.files.access import print_note
 from l2o.generators.tight import SHAPES
 from l2o.methods.api import DEFAULT_GAP, DEFAULT_SECONDS
 from l2o.model.errors import InputError, suggest

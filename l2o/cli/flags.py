@@ -98,7 +98,9 @@ FILES = {
     "rates": _file("Rate card: name, capacity, cost, and optionally count, spot_cost, max_weight."),
     "spot": _file("Spot prices and availability by date."),
     "delivered": _file("Capacity delivered by date."),
-    "tariff": _file("A parcel or groupage carrier's prices by weight, for overflow."),
+    "tariff": _file("A parcel or groupage carrier's prices by zone and band, for overflow."),
+    "lane_rates": _file("The price of a trip by vehicle and lane, for one shared fleet."),
+    "products": _file("Sizes and weights by SKU."),
 }
 _FREIGHT = {
     "limit": Flag(
@@ -117,6 +119,18 @@ _FREIGHT = {
     "overflow_column": _column("The column of each order's price as overflow, or none."),
     "keep_together": Flag(bool, "Keep the rows of one order in one vehicle."),
 }
+_PRICES = {
+    "tariff_bands": Flag(str, "What the tariff's bands measure.", "weight|size|NAME"),
+    "tariff_prices": Flag(str, "A price is for a whole consignment, or each unit.", "total|each"),
+    "tariff_column": Flag(
+        list[str], "A column of the tariff, as in price=Tarif; may be repeated.", "FIELD=TITLE"
+    ),
+    "tariff_where": Flag(list[str], "Use only these rows of the tariff.", "CONDITION"),
+    "zone_column": _column("The orders' column that the tariff or the lane rates go by."),
+    "prices_on": Flag(str, "Use the prices that are valid on this date.", "DATE"),
+    "vehicle_cost": Flag(float, "The price of a day for each vehicle that has none.", "PRICE"),
+    "carbon_price": Flag(float, "Add this price for each tonne of CO2 to the cost.", "PRICE"),
+}
 _COLUMNS = {
     "date_column": _column("The orders' column of dates."),
     "size_column": _column("The column of sizes."),
@@ -125,6 +139,7 @@ _COLUMNS = {
     "quantity_column": _column("The column that repeats a row, or none."),
     "depot_column": _column("The column of depots."),
     "id_column": _column("The column that names each order in load lists, or none."),
+    "product_column": _column("The column of SKUs."),
     "rates_column": Flag(
         list[str],
         "A column of the rate card, as in cost='Day rate'; may be repeated.",
@@ -149,6 +164,8 @@ _READING = {
     "spot_sheet": Flag(str, "The sheet of spot prices.", "NAME"),
     "delivered_sheet": Flag(str, "The sheet of delivered capacity.", "NAME"),
     "tariff_sheet": Flag(str, "The sheet of the tariff.", "NAME"),
+    "lane_rates_sheet": Flag(str, "The sheet of lane rates.", "NAME"),
+    "products_sheet": Flag(str, "The sheet of products.", "NAME"),
     "decimal": Flag(str, "Where 1,234 could be read either way.", "point|comma"),
     "date_order": Flag(str, "Where 03/04/2026 could be read either way.", "dmy|mdy|ymd"),
     "encoding": Flag(str, "The encoding of text that is not Unicode, such as cp1250.", "NAME"),
@@ -179,6 +196,7 @@ _TABLE_FLAGS: dict[str | None, dict[str, Flag]] = {
     None: FILES,
     "Columns and units": _COLUMNS,
     "Freight rules": _FREIGHT,
+    "Prices": _PRICES,
     "Reading tables": _READING,
     "Making scenarios": _SCENARIOS,
 }

@@ -10,7 +10,16 @@ from l2o.model.errors import InputError
 from l2o.report.terminal import say
 
 # A second value of these was meant to add to the first, so the answer without that would be wrong.
-_FILES = ("--rates", "--spot", "--delivered", "--tariff", "--known", "--calendar")
+_FILES = (
+    "--rates",
+    "--spot",
+    "--delivered",
+    "--tariff",
+    "--lane-rates",
+    "--products",
+    "--known",
+    "--calendar",
+)
 _DATA_FLAGS = dict.fromkeys(_FILES, "Join the tables into one.") | {
     "--depot": "For several, use --where depot=NAME for each.",
     "--weekday": "For each weekday, use --by weekday.",

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from l2o.formats.files import require_writable
-from l2o.formats.several_files import expanded
+from l2o.formats.files.access import require_writable
+from l2o.formats.files.several import expanded
 from l2o.model.errors import InputError
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from l2o.formats.files import write_atomically
-from l2o.formats.json_files import dump_json
+from l2o.formats.files.access import write_atomically
+from l2o.formats.files.json_files import dump_json
 from l2o.report.terminal import note, print_table, say
 from l2o.report.text import Rows, money, percent
 

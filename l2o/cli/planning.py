@@ -11,8 +11,8 @@ from l2o.cli import flags, inputs
 from l2o.cli.output import EXIT_STATUS, FAULT, bounds_display, deliver, show_findings, show_remarks
 from l2o.cli.reading import read
 from l2o.cli.schedule import schedule
-from l2o.formats.files import write_atomically
-from l2o.formats.json_files import instance_content
+from l2o.formats.files.access import write_atomically
+from l2o.formats.files.json_files import instance_content
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
@@ -275,6 +275,19 @@ def verify(
         say(verdict)
 
 
+def template(
+    path: Annotated[Path, typer.Argument(help="The workbook to write.")] = Path("l2o.xlsx"),
+) -> None:
+    """Write a workbook to fill in, with orders, rates and a tariff, and a note on each column."""
+    from l2o.formats.template import write_template
+
+    if path.exists():
+        raise InputError(f"{path} exists, and may hold your own rows. Choose another name.")
+    inputs.require_outputs([path], [])
+    write_template(path)
+    say(f"Wrote {path}. Put your own rows in its sheets, and run: l2o plan --orders {path}")
+
+
 def compile() -> None:
     """Compile the solver now, so that no later command waits. For images and installers."""
     from l2o.learning.features import warm_up_features
@@ -291,4 +304,4 @@ def compile() -> None:
     say("The solver is compiled.")
 
 
-COMMANDS = (plan, schedule, evaluate, pack, verify, backtest, convert, compile)
+COMMANDS = (plan, schedule, evaluate, pack, verify, backtest, convert, template, compile)

@@ -11,13 +11,13 @@ import typer
 
 from l2o.cli.flags import FILES
 from l2o.formats.doubts import MOST_IN_A_WARNING, Doubt, UnsettledError
-from l2o.formats.files import silent
+from l2o.formats.files.access import silent
+from l2o.formats.files.several import expanded
 from l2o.formats.history import read_file
 from l2o.formats.layout.reading import Needs
 from l2o.formats.mapping import save_mapping, table_options
 from l2o.formats.options import TableOptions, merged
-from l2o.formats.rates import no_cost
-from l2o.formats.several_files import expanded
+from l2o.formats.rates.card import no_cost
 from l2o.formats.tables import History, Tables
 from l2o.model.errors import InputError
 from l2o.report.terminal import note, say
@@ -131,6 +131,9 @@ def _parsed(flags: dict[str, Any]) -> dict[str, Any]:
     if pairs := parsed.pop("rates_column", None):
         roles = [_pair("--rates-column", text, "cost='Day rate'") for text in pairs]
         parsed["rates_columns"] = _each_once("--rates-column", roles)
+    if pairs := parsed.pop("tariff_column", None):
+        roles = [_pair("--tariff-column", text, "price=Tarif") for text in pairs]
+        parsed["tariff_columns"] = _each_once("--tariff-column", roles)
     for flag in ("class_column", "ignore_column"):
         if titles := parsed.pop(flag, None):
             parsed[f"{flag}s"] = titles
@@ -166,13 +169,15 @@ def _pair(flag: str, text: str, example: str) -> _Setting:
 
 def _settled_by_asking(source: Source) -> Source:
     from l2o.formats.layout.reading import lay_out
+    from l2o.formats.sides import Sides
 
     asked: set[str] = set()
     while source.flags.get("orders") and source.flags.get("rates"):
         others = [source.flags.get(role) for role in FILES if role != "orders"]
         tables = expanded(source.flags["orders"], others), source.flags["rates"]
         try:
-            doubts = lay_out(*tables, source.options, source.needs, silent, is_loaded=False).doubts
+            sides = Sides(source.flags, source.options, silent)
+            doubts = lay_out(*tables, source.options, source.needs, sides, silent, False).doubts
         except UnsettledError as error:
             doubts = list(error.doubts)
         doubt = next((d for d in doubts if d.choices and d.finding not in asked), None)

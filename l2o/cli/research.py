@@ -8,7 +8,7 @@ import typer
 from l2o.cli import flags, inputs
 from l2o.cli.output import deliver, show_findings, show_remarks
 from l2o.cli.reading import read
-from l2o.formats.json_files import instance_content
+from l2o.formats.files.json_files import instance_content
 from l2o.model.errors import InputError
 from l2o.report.terminal import note, say
 from l2o.report.text import cell

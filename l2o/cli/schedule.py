@@ -12,7 +12,7 @@ from l2o.cli.output import BAD_INPUT, EXIT_STATUS, deliver, show_lines, show_rem
 from l2o.cli.reading import read
 from l2o.formats.basis import Basis
 from l2o.formats.dated_tables import DatedTables
-from l2o.formats.files import write_atomically
+from l2o.formats.files.access import write_atomically
 from l2o.formats.history import read_file
 from l2o.formats.tables import Tables
 from l2o.model.dates import iso_date

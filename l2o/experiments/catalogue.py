@@ -8,7 +8,7 @@ import pandas as pd
 
 from l2o.experiments import bruni, crainic_2014, crainic_2020, thesis, tuning
 from l2o.experiments.lab import Axes, Lab, Settings, beside_published
-from l2o.formats.files import PathLike, print_note, write_atomically
+from l2o.formats.files.access import PathLike, print_note, write_atomically
 from l2o.model.errors import InputError, suggest
 from l2o.model.tables import Findings, Row
 from l2o.model.validation import validate

@@ -11,7 +11,7 @@ import pandas as pd
 from pydantic import Field
 
 from l2o.analysis.solving import NoPlan, Solver
-from l2o.formats.files import print_note
+from l2o.formats.files.access import print_note
 from l2o.model.validation import Record
 from l2o.planning.warm_up import warm_up
 from l2o.report.paper_tables import published_table

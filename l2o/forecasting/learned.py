@@ -16,7 +16,7 @@ from pydantic import Field
 
 from l2o.forecasting.features import CONTEXT, FEATURES
 from l2o.forecasting.series import SHARES
-from l2o.formats.files import PathLike
+from l2o.formats.files.access import PathLike
 from l2o.learning.predictor import Arrays, check_trees, trees
 from l2o.learning.weight_files import MANIFEST, read_manifest, read_weights, save_folder
 from l2o.model.errors import InputError

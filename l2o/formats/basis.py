@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from l2o.formats import columns
+from l2o.formats.cells import columns
+from l2o.formats.cells.units import Kind
 from l2o.formats.layout.measures import Pair
 from l2o.formats.layout.reading import Layout
 from l2o.formats.options import TableOptions
-from l2o.formats.orders import Orders
-from l2o.formats.rates import RateCard
-from l2o.formats.row_choice import UNSELECTED
-from l2o.formats.units import Kind
+from l2o.formats.orders.lines import Orders
+from l2o.formats.orders.row_choice import UNSELECTED
+from l2o.formats.rates.card import RateCard
 from l2o.model.instance import PALLETS, Instance, Offer, Spot
 from l2o.model.tables import Row
 
@@ -61,10 +61,12 @@ def units_used(layout: Layout) -> dict[str, str]:
 
 def sources_used(sources: Mapping[str, Any], layout: Layout) -> dict[str, str]:
     tables = {"Orders": ", ".join(layout.orders.files), "Rate card": layout.rates.source}
-    for role in ("spot", "delivered", "tariff"):
+    for role in ("spot", "delivered", "tariff", "lane_rates", "products"):
         if (source := sources.get(role)) is not None:
             is_frame = hasattr(source, "itertuples")
-            tables[f"{role.title()} table"] = "a DataFrame" if is_frame else str(source)
+            tables[f"{role.capitalize().replace('_', ' ')} table"] = (
+                "a DataFrame" if is_frame else str(source)
+            )
     return tables
 
 
@@ -244,6 +246,7 @@ def card_rows(card: RateCard, units: Mapping[str, str]) -> list[Row]:
             "cost of lost capacity": offer and (offer.loss_cost or None),
             "spot price": spot and spot.cost,
             "spot by lane": spot and _by_lane(spot),
+            "kg of CO2 a trip": (offer or spot or kind).co2,
             "spot available": spot and spot.count,
         }
         rows.append(row)

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from l2o.formats.files import PathLike
-from l2o.formats.json_files import plan_from, read_plan
+from l2o.formats.files.access import PathLike
+from l2o.formats.files.json_files import plan_from, read_plan
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from l2o.formats import columns
-from l2o.formats.cells import is_blank
-from l2o.formats.files import Note
-from l2o.formats.table import Dialect, Table
+from l2o.formats.cells import columns
+from l2o.formats.cells.figures import is_blank
+from l2o.formats.cells.table import Dialect, Table
+from l2o.formats.files.access import Note
 from l2o.model.errors import InputError, suggest
 from l2o.model.numbers import LARGEST
 

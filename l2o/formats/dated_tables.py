@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
-from l2o.formats.orders import Orders
+from l2o.formats.orders.lines import Orders
 from l2o.formats.tables import Tables
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance, Scenario

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from l2o.formats.files import Note, PathLike, print_note, read_text
-from l2o.formats.json_files import read_instance
+from l2o.formats.files.access import Note, PathLike, print_note, read_text
+from l2o.formats.files.json_files import read_instance
+from l2o.formats.files.public import read_public, read_vector_packing
 from l2o.formats.layout.reading import Needs
 from l2o.formats.mapping import table_options
-from l2o.formats.public import read_public, read_vector_packing
 from l2o.formats.tables import Tables
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
@@ -29,6 +29,8 @@ def read(
     spot: Any = None,
     delivered: Any = None,
     tariff: Any = None,
+    lane_rates: Any = None,
+    products: Any = None,
     note: Note = print_note,
     **options: Any,
 ) -> Instance:
@@ -39,12 +41,15 @@ def read(
 
     Args:
         path: An instance file or a public benchmark file. Beside `rates`, it is the orders.
-        rates: The rate card. Each table is a path or a DataFrame.
+        rates: The rate card, unless it is a sheet of the orders' workbook. Each table is a path or
+            a DataFrame.
         orders: The order history, with a row for each item or order line. It may be a list of
             tables, a folder or a pattern.
         spot: Spot prices and availability by date.
         delivered: The capacity that booked vehicles delivered, by date.
-        tariff: A parcel or groupage carrier's prices by weight, for orders that go as overflow.
+        tariff: A parcel or groupage carrier's prices, for orders that go as overflow.
+        lane_rates: The price of a trip by vehicle and lane.
+        products: Sizes and weights by SKU.
         note: A function that receives what was assumed or left out. By default that goes to
             standard error.
         **options: The table flags of `l2o plan`, as in `size_column="volume"`.
@@ -52,7 +57,9 @@ def read(
     if path is not None and orders is not None:
         raise InputError("Give an instance file or orders, not both.")
     if rates is None and orders is None and path is not None and not hasattr(path, "itertuples"):
-        if options or any(table is not None for table in (spot, delivered, tariff)):
+        if options or any(
+            table is not None for table in (spot, delivered, tariff, lane_rates, products)
+        ):
             raise InputError(
                 f"{path}: table options need orders and rates. Give both, or remove the options."
             )
@@ -63,6 +70,8 @@ def read(
         "spot": spot,
         "delivered": delivered,
         "tariff": tariff,
+        "lane_rates": lane_rates,
+        "products": products,
     }
     tables = Tables(sources, table_options(options), Needs(), note)
     instance = dict(tables.histories())[""].instance

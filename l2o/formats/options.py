@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
-from l2o.formats.table import Dialect
+from l2o.formats.cells.table import Dialect
 from l2o.model.dates import WEEKDAYS
 from l2o.model.errors import InputError
 from l2o.model.numbers import Amount, NonNegative, Positive
@@ -16,7 +16,7 @@ DEPOT = "depot"
 WEEKDAY = "weekday"
 # Each is a column of the orders that an option ROLE_column can name.
 ORDER_ROLES = ("date", "size", "weight", "quantity", "depot", "id", "overflow")
-_ADDED_UP = ("where", "rates_where", "ignore_columns")
+_ADDED_UP = ("where", "rates_where", "tariff_where", "ignore_columns")
 Per = Literal["piece", "line"]
 
 
@@ -53,6 +53,13 @@ class ReadingOptions(Dialect):
     spot_sheet: str | None = None
     delivered_sheet: str | None = None
     tariff_sheet: str | None = None
+    lane_rates_sheet: str | None = None
+    products_sheet: str | None = None
+    product_column: str | None = None
+    zone_column: str | None = None
+    tariff_columns: dict[str, str] = Field(default_factory=dict)
+    tariff_bands: str | None = None
+    tariff_prices: Literal["total", "each"] | None = None
     date_column: str | None = None
     size_column: str | None = None
     weight_column: str | None = None
@@ -127,10 +134,14 @@ class TableOptions(ReadingOptions):
     depot: str | None = None
     where: tuple[str, ...] = ()
     rates_where: tuple[str, ...] = ()
+    tariff_where: tuple[str, ...] = ()
+    prices_on: date | None = None
+    vehicle_cost: Amount | None = None
+    carbon_price: Amount | None = None
     scale_demand: float = Field(1, gt=0, le=1000)
     unserved_cost: Amount | None = None
 
-    @field_validator("where", "rates_where", mode="before")
+    @field_validator("where", "rates_where", "tariff_where", mode="before")
     @classmethod
     def _conditions(cls, value: object) -> object:
         return texts_of(value)

@@ -1,27 +1,31 @@
 """A planner's tables, read once: the rate card, and the orders as the items that they become."""
 
-from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from typing import Any, TypeVar
 
-from l2o.formats import basis, oversize
-from l2o.formats.classes import TableClasses
-from l2o.formats.columns import plain
-from l2o.formats.dated_rates import read_delivered, read_spot
-from l2o.formats.doubts import Doubt, UnsettledError, gravest_first
-from l2o.formats.files import Note, silent
+from l2o.formats import basis
+from l2o.formats.cells.columns import plain
+from l2o.formats.cells.units import Kind
+from l2o.formats.doubts import Doubt, Stakes, UnsettledError, gravest_first
+from l2o.formats.files.access import Note, silent
+from l2o.formats.files.several import expanded
 from l2o.formats.layout.reading import Layout, Needs, lay_out
 from l2o.formats.options import TableOptions, merged
-from l2o.formats.orders import Orders, read_orders
-from l2o.formats.overflow import priced
-from l2o.formats.rates import read_rates
-from l2o.formats.row_choice import Dates
-from l2o.formats.several_files import expanded
-from l2o.formats.tariff import read_tariff
-from l2o.formats.units import Kind
-from l2o.formats.whole_orders import kept_together
+from l2o.formats.orders import oversize
+from l2o.formats.orders.classes import TableClasses
+from l2o.formats.orders.lines import Orders, read_orders
+from l2o.formats.orders.row_choice import Dates
+from l2o.formats.orders.whole_orders import kept_together
+from l2o.formats.rates.card import read_rates
+from l2o.formats.rates.dated import read_delivered, read_spot
+from l2o.formats.rates.lane_rates import LanePrices
+from l2o.formats.rates.trips import Trips
+from l2o.formats.sides import Sides
+from l2o.formats.tariffs.overflow import priced
+from l2o.formats.workbook_roles import in_one_workbook
 from l2o.model.dimensions import BY_SIZE, Dimension, by_name
+from l2o.model.emissions import with_carbon_in_price
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Apart, Offer, Spot
 from l2o.model.numbers import Number
@@ -51,6 +55,7 @@ class OrderBook:
         rounds: int = MOST_ROUNDS,
     ) -> None:
         """An error asks all open questions at once, which takes up to so many more `rounds`."""
+        sources, options = in_one_workbook(sources, options)
         for role in ("orders", "rates"):
             if sources.get(role) is None:
                 raise InputError(
@@ -101,15 +106,18 @@ class OrderBook:
         sources = self.sources
         spot = sources.get("spot")
         delivered = sources.get("delivered")
-        self._tariff = None
-        if (tariff := sources.get("tariff")) is not None:
-            self._tariff = read_tariff(tariff, options, options.tariff_sheet, self.note)
-            self.doubts += self._tariff.table.doubts
-            needs = replace(needs, weights=True, classes=list(filter(None, self._tariff.bands)))
         self.needs = needs
+        self._sides = sides = Sides(sources, options, self.note)
         self.layout = self._laid_out(sources["orders"], options)
         self._require_ignored_columns()
-        self.card = read_rates(self.layout, options, spot is not None, self.note)
+        self.card = read_rates(
+            self.layout, options, spot is not None, self._day_of_prices, self.note
+        )
+        self._tariff = sides.tariff and sides.tariff.tariff(self.layout, self._day_of_prices)
+        lanes = LanePrices()
+        if sides.lanes:
+            lanes = sides.lanes.read(self.layout.lanes, list(self.card.kinds), self._day_of_prices)
+        self.doubts += [doubt for table in sides.tables for doubt in table.doubts]
         self._spot = {}
         if spot is not None:
             self._spot = read_spot(spot, self.card, options, self.note, self.doubts)
@@ -123,20 +131,50 @@ class OrderBook:
             options.start or date.min, options.end or date.max, options.weekday, needs.before
         )
         self.orders = self._orders(self.layout, options, dates)
-        listed = (name for vehicle in self._vehicles for name in vehicle.accepts or ())
-        self.classes.note_unknown([*listed, *needs.classes], self.note)
+        listed = [name for vehicle in self._vehicles for name in vehicle.accepts or ()]
+        priced = sides.tariff.classes if sides.tariff else ()
+        # A lane sheet lists many lanes that no order has, and so its rules are no misspellings.
+        self.classes.note_unknown([*listed * (not self.layout.contract_lanes), *priced], self.note)
+        self._trips = Trips(self.layout, self.card, self.classes, lanes)
+        self.doubts += self._trips.doubts() + self._carbon_doubts()
         self._note_dates_without_orders()
         for vehicle in self._vehicles:
             self.classes.accepts(vehicle.accepts)
         self.doubts += self.classes.doubts()
 
+    def _day_of_prices(self) -> date:
+        """The first date that is booked for. By default that follows the last order."""
+        if day := self.options.prices_on or self.needs.before:
+            return day
+        table = self.layout.orders
+        dates = list(filter(None, table.dates())) if "date" in table.place_of else []
+        if not dates:
+            raise InputError("Some prices hold only between dates. Name one with --prices-on.")
+        last = min(max(dates), self.options.end or date.max)
+        return last + timedelta(1) if self.needs.dates and last < date.max else last
+
+    def _carbon_doubts(self) -> list[Doubt]:
+        card = self.card
+        has_km = {name for name, rates in card.by_km.items() if rates.co2}
+        lacking = [n for n, kind in card.kinds.items() if kind.co2 is None and n not in has_km]
+        price = self.options.carbon_price
+        if price and len(lacking) == len(card.kinds):
+            raise InputError(
+                f"--carbon-price needs your own factors. Give {self.layout.rates.source} a column "
+                "co2 (kg a trip), or co2 per km beside a distance."
+            )
+        if len(lacking) == len(card.kinds):
+            return []
+        if self.orders.overflow:
+            self.note("The CO2 of overflow is not counted, since no factor is given for it.")
+        source = self.layout.rates.source
+        findings = [f"{source}: '{name}' has no CO2, so it counts as none." for name in lacking[:1]]
+        return [Doubt(f"{finding} Give it.", [], stakes=Stakes.PRICES) for finding in findings]
+
     def _require_ignored_columns(self) -> None:
-        tables = [
-            self.layout.orders,
-            self.layout.rates,
-            *([self._tariff.table] if self._tariff else []),
-        ]
+        tables = [self.layout.orders, self.layout.rates, *self._sides.tables]
         titles = [title for table in tables for title in table.all_titles]
+        titles += self._sides.products.titles if self._sides.products else []
         is_elsewhere = any(self.sources.get(role) is not None for role in ("spot", "delivered"))
         for title in self.options.ignore_columns:
             if plain(title) not in map(plain, titles) and not is_elsewhere:
@@ -160,7 +198,7 @@ class OrderBook:
                 )
 
     def _laid_out(self, orders: Any, options: TableOptions) -> Layout:
-        layout = lay_out(orders, self.sources["rates"], options, self.needs, self.note)
+        layout = lay_out(orders, self.sources["rates"], options, self.needs, self._sides, self.note)
         table = layout.orders
         roles = ["size", "weight", "overflow", *(limit.amount_field for limit in layout.limits)]
         for role in roles:
@@ -175,7 +213,15 @@ class OrderBook:
 
     def _orders(self, layout: Layout, options: TableOptions, dates: Dates | None) -> Orders:
         self.say(f"{layout.orders.source}: {basis.columns_used(layout)}.")
-        orders = read_orders(layout, options, self.classes, dates, self.note)
+        unmatched = self._sides.products and self._sides.products.finding()
+        try:
+            orders = read_orders(layout, options, self.classes, dates, self.note)
+        except InputError as error:
+            if not unmatched or isinstance(error, UnsettledError):
+                raise
+            raise InputError(f"{unmatched}\n{error}") from None
+        if unmatched:
+            self.note(unmatched)
         self.doubts += layout.doubts
         layout.orders.cells.clear()  # the text of a million rows outweighs their numbers
         if options.keep_together:
@@ -267,9 +313,11 @@ class OrderBook:
         return {name: self._with_classes(kind) for name, kind in self.card.spot.items()}
 
     def _with_classes(self, vehicle: Vehicle) -> Vehicle:
-        if vehicle.accepts is None:
-            return vehicle
-        return vehicle.model_copy(update={"accepts": self.classes.accepts(vehicle.accepts)})
+        if vehicle.accepts is not None:
+            vehicle = vehicle.model_copy(update={"accepts": self.classes.accepts(vehicle.accepts)})
+        vehicle = self._trips.priced(vehicle)
+        price = self.options.carbon_price
+        return with_carbon_in_price(vehicle, price) if price else vehicle
 
 
 def _in_pallets(layout: Layout) -> Dimension | None:

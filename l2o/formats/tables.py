@@ -7,12 +7,13 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
-from l2o.formats import basis, oversize
+from l2o.formats import basis
 from l2o.formats.basis import Basis
 from l2o.formats.options import WEEKDAY
 from l2o.formats.order_book import OrderBook
-from l2o.formats.orders import Orders
-from l2o.formats.periods import period_start, periods_between, scaled_quantities
+from l2o.formats.orders import oversize
+from l2o.formats.orders.lines import Orders
+from l2o.formats.orders.periods import period_start, periods_between, scaled_quantities
 from l2o.model.dates import WEEKDAYS
 from l2o.model.instance import Instance, Origin, Scenario
 from l2o.model.validation import validate
@@ -31,6 +32,7 @@ class History:
     period: str = "day"
     identifiers: list[list[str]] = field(default_factory=list)
     basis: Basis = field(default_factory=Basis)
+    carriers: list[list[str]] = field(default_factory=list)  # that quote each overflow price
 
 
 class Tables(OrderBook):
@@ -163,7 +165,10 @@ class Tables(OrderBook):
             return [list(map(column.__getitem__, members[period])) for period in periods]
 
         identifiers = by_period(orders.identifier) if orders.identifier else []
-        return History(instance, by_period(orders.row), options.period, identifiers)
+        carriers = by_period(orders.carrier) if orders.carrier else []
+        return History(
+            instance, by_period(orders.row), options.period, identifiers, carriers=carriers
+        )
 
     def _unserved_cost(self) -> float | None:
         """It is given for the rate card's unit, which need not be the instance's."""

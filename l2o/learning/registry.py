@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from l2o.formats.yaml_files import read_yaml
+from l2o.formats.files.yaml_files import read_yaml
 from l2o.model.errors import InputError
 from l2o.runtime.mlflow_store import (
     DATABASE,

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from l2o.formats.files import PathLike
+from l2o.formats.files.access import PathLike
 from l2o.learning.features import UserFeature, require_known, warm_up_features
 from l2o.learning.predictor import KINDS, LIVE, Arrays, Predictor
 from l2o.learning.waste.measures import FEATURES as WASTE_FEATURES

@@ -5,8 +5,8 @@ from dataclasses import replace
 from math import inf
 
 from l2o.formats.bookings import checked_booking
-from l2o.formats.files import PathLike
-from l2o.formats.json_files import as_instance
+from l2o.formats.files.access import PathLike
+from l2o.formats.files.json_files import as_instance
 from l2o.learning.saved import Model, load_model
 from l2o.methods.catalogue import METHODS, SEARCHES, USES_MODEL, Run
 from l2o.methods.running import Limits, Task, run_task

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 from warnings import warn
 
-from l2o.formats.files import PathLike
-from l2o.formats.json_files import as_instance
+from l2o.formats.files.access import PathLike
+from l2o.formats.files.json_files import as_instance
 from l2o.learning import decoding
 from l2o.learning.features import CHEAP
 from l2o.learning.saved import Model, load_model

@@ -69,6 +69,8 @@ class Spot(DocumentedRecord):
             no class go in any bin.
         class_costs: By class, such as {"near": 40, "far": 300}, what a bin that carries it costs
             on top of `cost`. A bin pays the highest of these. A class that is not listed adds 0.
+        co2: The kg of CO2 that one bin emits on a day that it carries something. It is in no cost.
+        class_co2: By class, the further kg that it emits. The highest on board counts.
     """
 
     name: Name
@@ -79,6 +81,8 @@ class Spot(DocumentedRecord):
     limits: dict[Name, NonNegative] | None = None
     accepts: tuple[Name, ...] | None = None
     class_costs: dict[Name, Amount] | None = None
+    co2: Amount | None = None
+    class_co2: dict[Name, Amount] | None = None
 
 
 class Offer(Spot):
@@ -97,6 +101,8 @@ class Offer(Spot):
         class_costs: By class, such as {"near": 40, "far": 300}, what a unit that carries it costs
             on top of `use_cost`. A unit pays the highest of these. A class that is not listed
             adds 0.
+        co2: The kg of CO2 that one unit emits on a day that it carries something. It is in no cost.
+        class_co2: By class, the further kg that it emits. The highest on board counts.
         discounts: Pairs of units and a price, by rising units, such as [[3, 95], [6, 90]]. From
             that many units on, every unit costs that price in place of `cost`.
         min_count: The fewest units that must be booked.

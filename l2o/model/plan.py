@@ -129,6 +129,7 @@ class Plan:
             are neither.
         expected_overflow_cost: The cost of items sent as overflow. None if none can be.
         expected_cost: The sum of the costs above, from real loads.
+        expected_co2: The kg of CO2 of the bins that carry something. None if no bin has a factor.
         lower_bound: What no booking can beat. From `evaluate`, it is about that booking alone.
         gap: The cost less the bound, as a share of the cost.
         seconds: The time spent solving.
@@ -150,6 +151,7 @@ class Plan:
     expected_use_cost: float | None = None
     expected_overflow_cost: float | None = None
     expected_cost: float | None = None
+    expected_co2: float | None = None
     lower_bound: float | None = None
     gap: float | None = None
     seconds: float = 0.0

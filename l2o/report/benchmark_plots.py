@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from l2o.formats.files import write_atomically
+from l2o.formats.files.access import write_atomically
 from l2o.report.figures import BLUE, GREY, ORANGE, render
 
 Runs = dict[str, list[dict[str, Any]]]  # by family

@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import gettempdir
 from typing import Any
 
-from l2o.formats.files import PathLike, write_atomically
+from l2o.formats.files.access import PathLike, write_atomically
 from l2o.model.errors import InputError
 from l2o.report.text import printable
 

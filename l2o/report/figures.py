@@ -10,7 +10,7 @@ from matplotlib import cycler, rc_context  # type: ignore[attr-defined]
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from l2o.formats.files import write_atomically
+from l2o.formats.files.access import write_atomically
 
 BLUE = "#2166ac"
 ORANGE = "#d9730d"

@@ -7,7 +7,7 @@ from itertools import chain
 from operator import attrgetter
 from typing import Any
 
-from l2o.formats.files import PathLike, require_writable
+from l2o.formats.files.access import PathLike, require_writable
 from l2o.formats.tables import History
 from l2o.model.dimensions import BY_WEIGHT, by_name
 from l2o.model.errors import InputError
@@ -74,14 +74,16 @@ def _rows(
     days = zip(history.instance.scenarios, plan.scenarios or (), strict=True)
     for number, (scenario, day) in enumerate(days):
         lists = [given(scenario) for given in further]
+        carriers = history.carriers[number] if history.carriers else []
         for group in groups(day):
+            is_overflow = group.stage == "overflow"
             for item, copies in group.items:
                 cells = (values[item] if values else None for values in lists)
                 yield [
                     printable(history.instance.name or ""),
                     printable(scenario.name or number),
                     group.stage,
-                    printable(group.vehicle),
+                    printable(carriers[item] if is_overflow and carriers else group.vehicle),
                     group.number,
                     _row_name(history.rows[number][item]) if history.rows else None,
                     item,

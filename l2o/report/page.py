@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from l2o.analysis.abatement import abatement
 from l2o.analysis.break_even import price_ranges
 from l2o.analysis.out_of_sample import Bill, bill_of
 from l2o.analysis.risk import Risk
@@ -152,12 +153,14 @@ def _section(
     capacity = problem.tiers.limits[:, across]
     axis = problem.dimensions[across].name
     ranges = price_ranges(instance, plan, Budget(seconds))
+    cleaner = abatement(instance, plan, Budget(seconds))
     section |= {
         "period": period,
         "limit": instance.origin.measure(risk.binding_limit),
         "headline": summary.headline(plan, instance.origin),
         "booking": summary.booking_rows(plan, instance),
-        "costs": summary.cost_lines(plan, risk, history, currency),
+        "costs": summary.cost_lines(plan, risk, history, currency)
+        | summary.abatement_line(cleaner, plan, period, currency),
         "risks": summary.risk_lines(risk, history),
         "changes": summary.change_rows(plan, risk),
         "prices": summary.price_rows(ranges, plan, currency),

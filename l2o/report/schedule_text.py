@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from l2o.formats.files import PathLike
+from l2o.formats.files.access import PathLike
 from l2o.model.errors import InputError
 from l2o.model.instance import PALLETS
 from l2o.model.schedule import Schedule, ScheduledDay
@@ -60,6 +60,7 @@ def _day_row(day: ScheduledDay, size: str, cost: str) -> Row:
         "known": day.known and amount(day.known),
         "not served": day.chance_not_served and f"{day.chance_not_served:.0%}",
         "short by": day.shortfall and amount(day.shortfall),
+        "kg of CO2": day.expected_co2 and amount(day.expected_co2),
         "holiday": day.holiday,
     }
     return row | {name: value for name, value in optional.items() if value}
@@ -138,11 +139,12 @@ def write_schedules(path: PathLike, schedules: Mapping[str, Schedule], by: str |
     days = [(name, day) for name, schedule in schedules.items() for day in schedule.days]
     vehicles = list(dict.fromkeys(name for _, day in days for name in day.booked))
     figures = ("booking_cost", "expected_cost", "chance_of_spot", "chance_not_served", "known")
+    co2 = ["expected_co2"] * any(day.expected_co2 is not None for _, day in days)
     columns = [
         *([printable(by)] if by else []),
         *("date", "weekday", *(printable(f"book {name}") for name in vehicles)),
         *("demand_low", "demand_median", "demand_high", *figures, "holiday", "forecast"),
-        *("shortfall", "unit"),
+        *("shortfall", "unit", *co2),
     ]
     rows = (
         [
@@ -152,6 +154,7 @@ def write_schedules(path: PathLike, schedules: Mapping[str, Schedule], by: str |
             *(_tidy(getattr(day, figure)) for figure in figures),
             *(day.holiday, schedules[name].forecast),
             *(_tidy(day.shortfall), schedules[name].unit),
+            *(_tidy(day.expected_co2) for _ in co2),
         ]
         for name, day in days
     )

@@ -1,5 +1,6 @@
 """A plan in a planner's words, for the terminal and the page alike."""
 
+from l2o.analysis.abatement import Abatement
 from l2o.analysis.break_even import Limit, PriceRange
 from l2o.analysis.risk import Current, Risk
 from l2o.analysis.structure import Fill
@@ -53,6 +54,8 @@ def cost_lines(plan: Plan, risk: Risk, history: History, currency: str = "") -> 
     }
     split = " + ".join(f"{money(cost)} {name}" for name, cost in parts.items() if cost is not None)
     lines = {"Expected cost": f"{money(plan.expected_cost, currency)} a {history.period} = {split}"}
+    if plan.expected_co2 is not None:
+        lines["CO2"] = f"{plan.expected_co2:,.1f} kg a {history.period}, by your factors"
     if risk.current:
         lines["Against today"] = _against_today(risk.current, history, currency)
     return lines | {"Saving": _saving(risk, history, currency), "Quality": quality(plan)}
@@ -71,6 +74,20 @@ def _against_today(current: Current, history: History, currency: str) -> str:
         f"{money(abs(current.saving) * days, currency)} over these {days:,} {period}s, against "
         f"{cell(current.booked)} at {money(current.expected_cost, currency)}"
     )
+
+
+def abatement_line(
+    found: Abatement | None, plan: Plan, period: str, currency: str
+) -> dict[str, str]:
+    if not plan.expected_co2:
+        return {}
+    if found is None:
+        return {"A tonne less": "no plan was found that emits less"}
+    how = "other loads" if found.booked == plan.booked else f"booking {cell(found.booked)}"
+    return {
+        "A tonne less": f"costs about {money(found.cost_a_tonne, currency)}: {how} would save "
+        f"{found.kg_less:,.1f} kg a {period}"
+    }
 
 
 def price_rows(ranges: list[PriceRange], plan: Plan, currency: str) -> list[Row]:

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from l2o.methods.api import evaluate, plan
+from l2o.model.emissions import daily_co2, has_co2
 from l2o.model.errors import Fault, InputError
 from l2o.model.instance import Instance, Scenario, Spot
 from l2o.model.load_table import HIRED, LEFT_BEHIND
@@ -38,6 +39,7 @@ class DateCosts:
     chance_of_spot: float
     chance_not_served: float
     shortfall: float | None  # the mean size that stays behind when any does
+    expected_co2: float | None
 
 
 @dataclass(frozen=True)
@@ -147,12 +149,14 @@ def _date_costs(
         day = table.entry_day[entry]
         size = instance.scenarios[day].sizes[table.entry_item[entry]]
         left[day] += float(size) * table.entry_copies[entry]
+    co2 = np.array(daily_co2(instance, table)) if has_co2(instance) else None
     return [
         DateCosts(
             expected_cost=(result.booking_cost or 0) + float(chance @ daily),
             chance_of_spot=min(float(chance @ needs_spot), 1.0),
             chance_not_served=min(float(short := chance @ (left > 0)), 1.0),
             shortfall=float(chance @ left / short) if short else None,
+            expected_co2=None if co2 is None else float(chance @ co2),
         )
         for chance in chances
     ]

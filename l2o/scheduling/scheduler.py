@@ -10,9 +10,9 @@ from pydantic import Field
 from l2o.forecasting.forecaster import FORECASTS, HISTORY, LEARNED, RECENT, TREND, Forecaster
 from l2o.forecasting.learned import ForecastModel, load_forecast_model
 from l2o.formats.calendars import OwnFigures, public_holidays, read_calendar
-from l2o.formats.files import PathLike
-from l2o.formats.json_files import as_instance
-from l2o.formats.table import Dialect
+from l2o.formats.cells.table import Dialect
+from l2o.formats.files.access import PathLike
+from l2o.formats.files.json_files import as_instance
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import PALLETS, Instance
 from l2o.model.plan import Plan
@@ -149,6 +149,7 @@ def schedule(
             booked=booking.plan.booked,
             expected_cost=costs.expected_cost,
             booking_cost=booking.plan.booking_cost,
+            expected_co2=costs.expected_co2,
             demand=demand_range(forecasts[day], is_whole),
             known=(total_size(in_hand[day]) or None) if day in in_hand else None,
             holiday=named.get(day),

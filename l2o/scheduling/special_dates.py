@@ -9,7 +9,7 @@ import numpy as np
 from l2o.forecasting.forecaster import RECENT_WEEKS
 from l2o.forecasting.series import WEEK
 from l2o.formats.calendars import OwnFigures
-from l2o.formats.columns import plain
+from l2o.formats.cells.columns import plain
 from l2o.model.dates import WEEKDAYS
 from l2o.model.instance import Scenario
 from l2o.scheduling.forecast_days import ForecastDay, real_days, resized

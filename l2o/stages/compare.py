@@ -10,7 +10,7 @@ import pandas as pd
 
 from l2o.analysis.comparison import EXACT, RULES, Entrant, compare
 from l2o.analysis.out_of_sample import with_days
-from l2o.formats.files import print_note, write_atomically
+from l2o.formats.files.access import print_note, write_atomically
 from l2o.learning.predictor import LIVE
 from l2o.learning.saved import Model, manifest_in, read_model
 from l2o.model.instance import Instance

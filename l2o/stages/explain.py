@@ -4,7 +4,7 @@ import shutil
 
 import pandas as pd
 
-from l2o.formats.files import print_note, write_atomically
+from l2o.formats.files.access import print_note, write_atomically
 from l2o.learning.features import PAPER
 from l2o.learning.saved import Model
 from l2o.model.errors import InputError

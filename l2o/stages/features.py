@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from l2o.analysis.out_of_sample import with_days
-from l2o.formats.files import print_note, write_atomically
+from l2o.formats.files.access import print_note, write_atomically
 from l2o.learning.bins import Bins
 from l2o.learning.decoding import LIKELY
 from l2o.learning.features import (

@@ -13,8 +13,8 @@ from l2o.forecasting.forecaster import LEARNED, RECENT
 from l2o.forecasting.learned import ForecastModel
 from l2o.forecasting.series import WEEK, Outlook, Series
 from l2o.forecasting.training import Boosting, Examples, Split, Trial
-from l2o.formats.files import print_note, write_atomically
-from l2o.formats.json_files import read_instance
+from l2o.formats.files.access import print_note, write_atomically
+from l2o.formats.files.json_files import read_instance
 from l2o.generators.histories import synthetic_history
 from l2o.model.errors import InputError
 from l2o.model.tables import Row

@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from l2o.formats.files import read_bytes, write_atomically
-from l2o.formats.json_files import dump_json, parse_json
+from l2o.formats.files.access import read_bytes, write_atomically
+from l2o.formats.files.json_files import dump_json, parse_json
 from l2o.model.errors import InputError
 from l2o.runtime.executors import Workers, executor
 

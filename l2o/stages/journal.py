@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pydantic import BaseModel, Field
 
-from l2o.formats.files import write_atomically
+from l2o.formats.files.access import write_atomically
 
 
 class Dataset(BaseModel):

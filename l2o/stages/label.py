@@ -5,8 +5,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from l2o.formats.files import print_note, read_bytes, read_text, write_atomically
-from l2o.formats.json_files import (
+from l2o.formats.files.access import print_note, read_bytes, read_text, write_atomically
+from l2o.formats.files.json_files import (
     dump_json,
     instance_content,
     instance_from,

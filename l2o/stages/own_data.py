@@ -11,9 +11,9 @@ from itertools import groupby
 from pathlib import Path
 
 from l2o.analysis.out_of_sample import with_days
-from l2o.formats.files import print_note
+from l2o.formats.files.access import print_note
+from l2o.formats.files.json_files import instance_content, read_instance
 from l2o.formats.history import read
-from l2o.formats.json_files import instance_content, read_instance
 from l2o.model.dates import iso_date
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from l2o.analysis.comparison import CONTENDERS
-from l2o.formats.files import PathLike
-from l2o.formats.yaml_files import read_yaml
+from l2o.formats.files.access import PathLike
+from l2o.formats.files.yaml_files import read_yaml
 from l2o.generators import tight
 from l2o.generators.families import FAMILIES
 from l2o.learning.classifiers import CLASSIFIERS

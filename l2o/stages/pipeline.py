@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from l2o.analysis.comparison import CONTENDERS
-from l2o.formats.files import PathLike, print_note
+from l2o.formats.files.access import PathLike, print_note
 from l2o.learning.classifiers import CLASSIFIERS
 from l2o.learning.features import UserFeature, import_features, import_named
 from l2o.model.errors import InputError, suggest

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 import l2o
-from l2o.formats.files import read_bytes, read_text, write_atomically
-from l2o.formats.json_files import dump_json, parse_json, require_format
+from l2o.formats.files.access import read_bytes, read_text, write_atomically
+from l2o.formats.files.json_files import dump_json, parse_json, require_format
 from l2o.learning.features import UserFeature
 from l2o.learning.saved import WASTE
 from l2o.model.errors import InputError

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from l2o.analysis.race import CONTROL
-from l2o.formats.files import print_note
+from l2o.formats.files.access import print_note
 from l2o.model.tables import Row
 from l2o.runtime.statistics import mean_and_margin
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from l2o.formats.files import write_atomically
+from l2o.formats.files.access import write_atomically
 from l2o.learning.classifiers import Examples
 from l2o.learning.explanation import Explanation, correlated_groups, explain
 from l2o.learning.saved import Model

@@ -10,7 +10,7 @@ from mlflow.models import set_model
 from mlflow.pyfunc.model import PythonModel
 
 import l2o
-from l2o.formats.json_files import instance_from, parse_json
+from l2o.formats.files.json_files import instance_from, parse_json
 from l2o.learning.features import import_features
 
 

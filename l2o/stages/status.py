@@ -3,7 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
-from l2o.formats.files import write_atomically
+from l2o.formats.files.access import write_atomically
 from l2o.report.terminal import print_table
 from l2o.stages.jobs import digest
 from l2o.stages.provenance import APART, STAGES, Provenance

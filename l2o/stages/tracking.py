@@ -16,7 +16,7 @@ from time import time
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import l2o
-from l2o.formats.files import print_note, write_atomically
+from l2o.formats.files.access import print_note, write_atomically
 from l2o.model.errors import InputError
 from l2o.runtime import mlflow_store
 from l2o.runtime.mlflow_store import ACTIVE, without_password

@@ -1,6 +1,6 @@
 """Stage 3: train each classifier on all features."""
 
-from l2o.formats.files import print_note
+from l2o.formats.files.access import print_note
 from l2o.model.errors import InputError
 from l2o.report.terminal import print_table
 from l2o.stages.context import Context

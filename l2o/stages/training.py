@@ -11,7 +11,7 @@ from time import perf_counter
 import numpy as np
 import pandas as pd
 
-from l2o.formats.files import read_bytes
+from l2o.formats.files.access import read_bytes
 from l2o.learning.classifiers import Classifier, Examples, fit
 from l2o.learning.predictor import LIVE
 from l2o.learning.saved import Manifest, Model, manifest_in, read_model

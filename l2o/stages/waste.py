@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from l2o.analysis.race import Racer, race
-from l2o.formats.files import print_note, write_atomically
+from l2o.formats.files.access import print_note, write_atomically
 from l2o.generators.families import generate
 from l2o.generators.tight import MIXED
 from l2o.learning.saved import WASTE, Manifest, Model

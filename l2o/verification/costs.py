@@ -6,6 +6,7 @@ from operator import add
 
 import numpy as np
 
+from l2o.model.emissions import daily_co2
 from l2o.model.errors import Fault
 from l2o.model.instance import Instance, Offer
 from l2o.model.load_table import LEFT_BEHIND, OVERFLOW, LoadTable
@@ -60,6 +61,9 @@ def checked_cost(
     for name, costs in parts.items():
         if (part := getattr(plan, name)) is not None:
             require_cost(part, _expected(instance, costs), name, of=total)
+    if plan.expected_co2 is not None:
+        emitted = _expected(instance, list(map(as_written, daily_co2(instance, table))))
+        require_cost(plan.expected_co2, emitted, "expected_co2")
     _check_claims(plan, float(total))
     return total
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from decimal import localcontext
 
-from l2o.formats.files import PathLike
-from l2o.formats.json_files import as_instance, read_plan
+from l2o.formats.files.access import PathLike
+from l2o.formats.files.json_files import as_instance, read_plan
 from l2o.model.errors import Fault, InputError
 from l2o.model.instance import Instance
 from l2o.model.plan import LazyDays, Plan

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 import l2o
-from l2o.formats.files import write_atomically
+from l2o.formats.files.access import write_atomically
 from tests.support import instance, tiny_instance, van
 
 

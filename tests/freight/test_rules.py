@@ -3,7 +3,7 @@
 import pytest
 
 import l2o
-from l2o.formats.json_files import plan_from
+from l2o.formats.files.json_files import plan_from
 from l2o.methods.catalogue import METHODS
 from tests.support import instance, van
 

@@ -1,7 +1,7 @@
 import pytest
 
 import l2o
-from l2o.formats.json_files import instance_from
+from l2o.formats.files.json_files import instance_from
 from tests.support import van
 
 DAY = {"sizes": [1]}

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import l2o
-from l2o.formats.json_files import instance_content, plan_from
+from l2o.formats.files.json_files import instance_content, plan_from
 from l2o.learning.decoding import predict
 from l2o.learning.waste.measures import measured
 from l2o.learning.waste.steering import by_model

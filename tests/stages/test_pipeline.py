@@ -8,7 +8,7 @@ import pytest
 
 import l2o
 from l2o.analysis.comparison import RULES
-from l2o.formats.json_files import instance_content
+from l2o.formats.files.json_files import instance_content
 from l2o.learning.features import GROUPS, PAPER
 from l2o.runtime.mlflow_store import connect, embedded_store, import_mlflow
 from l2o.stages.jobs import read_stored

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import l2o
-from l2o.formats.json_files import plan_from
+from l2o.formats.files.json_files import plan_from
 from tests.support import EXAMPLES, assert_real_loads, instance, tiny_instance, van
 
 PROBLEM = instance(

@@ -8,9 +8,9 @@ import typer
 
 from l2o.cli import inputs
 from l2o.cli.output import EXIT_STATUS, FAULT, deliver
-from l2o.formats.files import read_text
-from l2o.formats.json_files import parse_json
-from l2o.formats.table import Dialect
+from l2o.formats.cells.table import Dialect
+from l2o.formats.files.access import read_text
+from l2o.formats.files.json_files import parse_json
 from l2o.model.errors import Fault, InputError
 from l2o.model.validation import validate
 from l2o.report.terminal import print_table, say

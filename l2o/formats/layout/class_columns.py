@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from l2o.formats.classes import class_field, is_about_goods, listed_values, value_of
-from l2o.formats.columns import label_key, plain
+from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.table import Table
 from l2o.formats.doubts import Choice, Doubt, UnsettledError
-from l2o.formats.files import Note
+from l2o.formats.files.access import Note
 from l2o.formats.layout import words
 from l2o.formats.options import NONE, TableOptions
-from l2o.formats.profile import Column
-from l2o.formats.table import Table
+from l2o.formats.orders.classes import class_field, is_about_goods, listed_values, value_of
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import ALL_APART
 
@@ -17,10 +17,15 @@ MOST_NOTED = 2
 
 
 def claim_class_columns(
-    orders: Table, card: Table, options: TableOptions, tariff_classes: Iterable[str]
+    orders: Table,
+    card: Table,
+    options: TableOptions,
+    tariff_classes: Iterable[str],
+    priced_by: list[Column],
 ) -> list[str]:
     """Their titles. Without --class-column, they are those that hold the values that rules name."""
     found = [orders.column(title, "--class-column") for title in options.class_columns]
+    found += priced_by
     values = list(tariff_classes)
     for rule in options.apart:
         if column := _titled(orders, rule):

@@ -3,15 +3,15 @@
 import re
 from dataclasses import dataclass
 
-from l2o.formats.columns import plain
-from l2o.formats.files import Note
+from l2o.formats.cells.columns import plain
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.table import Table
+from l2o.formats.cells.units import Kind
+from l2o.formats.files.access import Note
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.measures import Pair, kind_of, single
 from l2o.formats.layout.unit_checks import unknown_unit
 from l2o.formats.options import NONE, TableOptions
-from l2o.formats.profile import Column
-from l2o.formats.table import Table
-from l2o.formats.units import Kind
 from l2o.model.errors import InputError
 
 # Amounts of these kinds add up in a vehicle, whatever their columns are called.

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from l2o.formats.cells.units import Kind
 from l2o.formats.doubts import Choice, Doubt
 from l2o.formats.layout.measures import Measure, Pair
 from l2o.formats.layout.order_columns import OrderColumns
@@ -10,7 +11,6 @@ from l2o.formats.layout.questions import choices, listed, missing, which
 from l2o.formats.layout.rate_columns import RateColumns
 from l2o.formats.layout.signs import could_be_measure, is_same
 from l2o.formats.layout.unit_checks import unit_doubts
-from l2o.formats.units import Kind
 from l2o.model.errors import InputError
 
 

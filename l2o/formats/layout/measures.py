@@ -3,10 +3,9 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from l2o.formats.layout import words
-from l2o.formats.profile import MOST, Column
-from l2o.formats.table import Table
-from l2o.formats.units import (
+from l2o.formats.cells.profile import MOST, Column
+from l2o.formats.cells.table import Table
+from l2o.formats.cells.units import (
     Kind,
     Unit,
     base_unit,
@@ -16,6 +15,7 @@ from l2o.formats.units import (
     ratio,
     unit_named,
 )
+from l2o.formats.layout import words
 
 SIDES = ("length", "width", "height")
 _KINDS = ((words.WEIGHT, Kind.MASS), (words.PALLETS, Kind.PALLETS), (words.VOLUME, Kind.VOLUME))

@@ -8,15 +8,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from l2o.formats.dates import date_keys
+from l2o.formats.cells.dates import date_keys
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.table import Table
+from l2o.formats.cells.units import Kind
 from l2o.formats.doubts import Choice, Doubt, Stakes
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.measures import Measure, Pair, box, found_box, kind_of, single
 from l2o.formats.layout.questions import choices, listed, missing, which
 from l2o.formats.options import NONE, ORDER_ROLES, TableOptions
-from l2o.formats.profile import Column
-from l2o.formats.table import Table
-from l2o.formats.units import Kind
 
 # A column with no telling name could be a quantity if its usual value is at most this.
 LARGEST_USUAL_COUNT = 200

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.table import Table
 from l2o.formats.doubts import MOST_IN_A_WARNING, Choice, Doubt, UnsettledError
-from l2o.formats.profile import Column
-from l2o.formats.table import Table
+from l2o.formats.layout import words
 
 
 def listed(columns: Iterable[Column]) -> str:
@@ -46,3 +47,15 @@ def missing(
         flag = f"--rates-column {role}=TITLE" if is_rates else f"--{role}-column"
         finding += f" Add one, or name it with {flag}."
     return UnsettledError(Doubt(finding, choices(role, possible, is_rates)))
+
+
+def unmatched_zone(prices: Table, title: str, orders: Table) -> UnsettledError:
+    finding = (
+        f"{prices.source} goes by '{title}', and no column of {orders.source} holds its values. "
+        "Check that they are spelt alike, or name the column with --zone-column."
+    )
+    if title == "sheet":
+        finding += " To use one sheet for all orders, name it with --tariff-sheet."
+    places = [c for c in orders.free if c.is_text or c.says(words.PLACE)]
+    others = [Choice(f"read the zone from {c}", {"zone_column": c.title}) for c in places]
+    return UnsettledError(Doubt(finding, others))

@@ -4,16 +4,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from l2o.formats import columns
+from l2o.formats.cells import columns
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.table import Table
+from l2o.formats.cells.units import Kind
 from l2o.formats.doubts import Choice, Doubt
 from l2o.formats.layout import words
 from l2o.formats.layout.measures import Measure, found_box, kind_of, single
 from l2o.formats.layout.questions import choices, listed, missing, which
 from l2o.formats.layout.signs import is_code, is_price
 from l2o.formats.options import NONE, TableOptions
-from l2o.formats.profile import Column
-from l2o.formats.table import Table
-from l2o.formats.units import Kind
+from l2o.formats.rates.terms import TERMS, term_field
 from l2o.model.errors import InputError, suggest
 
 LIMITS = ("capacity", "max_weight")
@@ -36,14 +37,17 @@ class RateColumns:
         table = self.table
         self.named: dict[str, Column] = {}
         for role, title in self.options.rates_columns.items():
-            if role not in columns.RATES:
-                raise InputError(f"--rates-column names '{role}'. {suggest(role, columns.RATES)}")
-            if title.lower() != NONE:
-                self.named[role] = table.column(title, f"--rates-column {role}")
-                table.claim(role, self.named[role])
+            if role not in (roles := [*columns.RATES, *TERMS]):
+                raise InputError(f"--rates-column names '{role}'. {suggest(role, roles)}")
+            column = (
+                None if title.lower() == NONE else table.column(title, f"--rates-column {role}")
+            )
+            if column and term_field(column) not in table.place_of:
+                self.named[role] = column
+                table.claim(role, column)
         self._usual = {role: table.usual(role) if self.is_open(role) else [] for role in LIMITS}
         for role in columns.RATES:
-            if role not in LIMITS and self.is_open(role):
+            if role not in LIMITS and self._is_wanted(role):
                 self._claim(role, table.usual(role))
         self._claim_name()
         for role in ("spot_count", "spot_cost", "cost", "count"):

@@ -1,26 +1,37 @@
 """Both tables opened, with every column claimed that the plan needs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from l2o.formats import columns
+from l2o.formats.cells import columns
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.selection import IS, Condition, Selection, condition
+from l2o.formats.cells.table import Table
 from l2o.formats.doubts import Doubt, gravest_first
-from l2o.formats.files import Note
+from l2o.formats.files.access import Note
 from l2o.formats.layout import words
+from l2o.formats.layout.card_shapes import (
+    Distance,
+    claim_lanes,
+    claim_plates,
+    derive_limits,
+    distance_of,
+)
 from l2o.formats.layout.class_columns import claim_class_columns, note_unused_classes
 from l2o.formats.layout.further_limits import FurtherLimit, claim_evident_limits, claim_named_limits
 from l2o.formats.layout.matching import Match, match
 from l2o.formats.layout.measures import SIDES, Measure, Pair
 from l2o.formats.layout.order_columns import OrderColumns
+from l2o.formats.layout.pieces import ONE_A_PIECE, count_pieces
 from l2o.formats.layout.rate_columns import RateColumns
 from l2o.formats.layout.unused import unused_doubts
 from l2o.formats.layout.void_rows import STATUS_FIELD, could_mark_void
-from l2o.formats.options import DEPOT, ORDER_ROLES, WEEKDAY, TableOptions
-from l2o.formats.profile import Column
-from l2o.formats.selection import IS, Condition, Selection, condition
-from l2o.formats.table import Table
+from l2o.formats.layout.zones import Keyed
+from l2o.formats.options import DEPOT, NONE, ORDER_ROLES, WEEKDAY, TableOptions
+from l2o.formats.orders.classes import class_field
+from l2o.formats.rates.terms import BY_KM, TERMS, Terms, is_distance
 from l2o.model.errors import InputError
 
 
@@ -30,9 +41,19 @@ class Needs:
 
     dates: bool = True
     groups: Sequence[str] = ()  # columns to plan apart by, or "weekday" or "depot"
-    weights: bool = False  # even if no vehicle has a limit on them
-    classes: Sequence[str] = ()  # that a tariff names
     before: date | None = None  # orders from this date on must have no part in the answer
+
+
+@dataclass(frozen=True)
+class Beside:
+    """What the tariff and the lane rates need of the orders."""
+
+    has_tariff: bool  # which may go by weight, even if no vehicle has a limit on it
+    classes: Sequence[str]  # that a tariff names
+    zones: list[Keyed]  # of a tariff
+    lanes: list[Keyed]  # of the lane rates
+    has_lane_prices: bool
+    has_distances: bool
 
 
 @dataclass(frozen=True)
@@ -48,6 +69,12 @@ class Layout:
     per_order: set[int]  # the orders' columns whose figures are for a whole order
     limits: list[FurtherLimit]
     classes: list[str]  # the titles of the class columns
+    terms: Terms  # of the rate card
+    zones: list[Keyed]  # that the tariff goes by
+    lanes: list[Keyed]  # that the lane rates go by
+    contract_lanes: list[Keyed]  # that the rate card's own rows go by
+    distance: Distance | None  # if some figure of the card goes by it
+    has_trip_prices: bool  # by lane or by distance
 
     @property
     def doubts(self) -> list[Doubt]:
@@ -64,7 +91,9 @@ class Layout:
         """The options that name each column in use, so that another export is read alike."""
         titles = self.orders.titles
         options: dict[str, Any] = {
-            f"{role}_column": titles[role] for role in ORDER_ROLES if role in titles
+            f"{role}_column": titles[role]
+            for role in ORDER_ROLES
+            if titles.get(role, ONE_A_PIECE) != ONE_A_PIECE
         }
         if self.size.amount.is_box:
             options["dimension_columns"] = [titles[side] for side in SIDES]
@@ -75,19 +104,28 @@ class Layout:
                 each.pair.amount.column.title if each.pair else each.name: each.limit.title
                 for each in self.limits
             }
-        rates = {role: title for role, title in self.rates.titles.items() if role in columns.RATES}
+        rates = {
+            role: title
+            for role, title in self.rates.titles.items()
+            if role in columns.RATES and title in self.rates.all_titles
+        }
         return options | {"rates_columns": rates}
 
 
 def lay_out(
-    orders: Any, rates: Any, options: TableOptions, needs: Needs, note: Note, is_loaded: bool = True
+    orders: Any,
+    rates: Any,
+    options: TableOptions,
+    needs: Needs,
+    sides: Callable[[Table], Beside],
+    note: Note,
+    is_loaded: bool = True,
 ) -> Layout:
     """Unless `is_loaded`, only the orders' first rows are read, or as many as settle a doubt."""
     named_rates = options.rates_columns.values()
     card = Table(
         rates, "rates", columns.RATES, options, note, options.rates_sheet, named_rates, words.ANY
     )
-    rate_columns = RateColumns(card, options)
     table = Table(
         orders,
         "orders",
@@ -98,12 +136,29 @@ def lay_out(
         options.order_titles,
         words.ANY,
     )
+    beside = sides(table)
+    derive_limits(card, options, note)
+    distance = distance_of(table)
+    terms = _terms(card, options, has_distance=bool(distance) or beside.has_distances)
+    is_by_km = any(role in terms for role in BY_KM) and "distance" not in terms
+    distance = distance if is_by_km else None
+    contract_lanes = [] if beside.lanes else claim_lanes(card, table, options, note)
+    claim_plates(card)
+    priced_by = [keyed.column for keyed in (*beside.lanes, *contract_lanes)]
+    priced_by += [distance.column] if distance else []
+    for column in priced_by:
+        table.claim(class_field(column.title), column)
+    for keyed in beside.zones:
+        table.claim(keyed.field, keyed.column)
+    rate_columns = RateColumns(card, options)
     order_columns = OrderColumns(table, options)
     named_limits = claim_named_limits(table, card, options)
     order_columns.claim_overflow()
     order_columns.claim_date(needs.dates)
     quantity = order_columns.claim_quantity()
 
+    if quantity:
+        count_pieces(order_columns, rate_columns)
     matched = match(order_columns, rate_columns, quantity is not None)
     limits = _with_evident_limits(matched, table, card, options, named_limits, note)
     if len(limits) > len(named_limits):
@@ -121,7 +176,7 @@ def lay_out(
     weights = order_columns.weights()
     weight = matched.weight
     if (
-        needs.weights
+        beside.has_tariff
         and not weight
         and weights
         and weights[0].column is not matched.size.amount.column
@@ -145,11 +200,12 @@ def lay_out(
         line_totals |= _further_line_totals(table, limits, "size" in line_totals)
 
     labels = _claim_labels(order_columns, needs.groups)
+    labels |= {each.field: each.field for each in beside.zones}
     selection = _selection(order_columns, options)
     rates_selection = Selection(card, "--rates-where")
     for text in options.rates_where:
         rates_selection.add(condition(text, card.header, "--rates-where"))
-    classes = claim_class_columns(table, card, options, needs.classes)
+    classes = claim_class_columns(table, card, options, beside.classes, priced_by)
     note_unused_classes(table, options, note)
     possible = order_columns.possible_quantities(quantity, matched.size.amount)
     order_columns.claim_identifier()
@@ -177,7 +233,31 @@ def lay_out(
         per_order=order_columns.per_order,
         limits=limits,
         classes=classes,
+        terms=terms,
+        zones=beside.zones,
+        lanes=beside.lanes,
+        contract_lanes=contract_lanes,
+        distance=distance,
+        has_trip_prices=beside.has_lane_prices or "cost_per_km" in terms,
     )
+
+
+def _terms(card: Table, options: TableOptions, has_distance: bool) -> Terms:
+    """A figure by km is of no use without distances. A price by km is never that of a day."""
+    has_own = any(map(is_distance, card.free))
+    has_rates = any(TERMS[role](column) for role in BY_KM for column in card.free)
+    roles = set(TERMS) - (set() if has_distance or has_own else set(BY_KM))
+    named = dict(options.rates_columns)
+    for role in named.keys() & {"cost", "spot_cost"} if has_distance or has_own else ():
+        if words.DISTANCE.search(columns.plain(named[role])):
+            named[f"{role}_per_km"] = named.pop(role)
+    if idle := sorted(role for role in named.keys() & set(BY_KM) - roles if named[role] != NONE):
+        raise InputError(
+            f"--rates-column names the {idle[0]}, and no table has distances. Give the orders or "
+            "the lane rates a column called distance (km)."
+        )
+    roles -= set() if has_rates or named.keys() & set(TERMS) else {"distance"}
+    return Terms(card, roles, named, "--rates-column")
 
 
 def _weigh_rivals(columns: OrderColumns, used: Measure, other: Measure, has_quantity: bool) -> None:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.units import Kind
 from l2o.formats.layout import words
 from l2o.formats.layout.measures import Measure, kind_of
-from l2o.formats.profile import Column
-from l2o.formats.units import Kind
 
 # Sizes look like line totals if they rise with the quantity at least this steeply and surely.
 TOTALS_SLOPE = 0.5

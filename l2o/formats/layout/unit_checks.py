@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
-from l2o.formats.columns import plain
+from l2o.formats.cells.columns import plain
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.table import Table
+from l2o.formats.cells.units import LITRE, MEANINGS, Kind, bracketed
 from l2o.formats.doubts import Choice, Doubt, Stakes, UnsettledError
 from l2o.formats.layout import words
 from l2o.formats.layout.measures import Measure, Pair
-from l2o.formats.profile import Column
-from l2o.formats.table import Table
-from l2o.formats.units import LITRE, MEANINGS, Kind, bracketed
 from l2o.model.errors import InputError
 
 _USUAL = {Kind.MASS: ("kg", "g", "lb", "t"), Kind.VOLUME: ("m3", "l", "ft3")}

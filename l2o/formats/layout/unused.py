@@ -3,7 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from l2o.formats.cells import is_error
+from l2o.formats.cells.figures import is_error
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.table import Table
+from l2o.formats.cells.units import Kind
 from l2o.formats.doubts import Choice, Doubt, Stakes
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.further_limits import subject_in
@@ -11,9 +14,6 @@ from l2o.formats.layout.measures import SIDES, Pair, found_box, kind_of
 from l2o.formats.layout.questions import choices, ignoring, listed
 from l2o.formats.layout.rate_columns import is_extra_charge
 from l2o.formats.options import TableOptions
-from l2o.formats.profile import Column
-from l2o.formats.table import Table
-from l2o.formats.units import Kind
 
 _THREE_SIDES = re.compile(r"[0-9.,]+ ?[x×*] ?[0-9.,]+ ?[x×*] ?[0-9.,]+.{0,5}")
 _SIDE_WORDS = (words.LENGTH, words.WIDTH, words.HEIGHT)

@@ -4,12 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from l2o.formats.columns import plain
+from l2o.formats.cells.columns import plain
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.table import Table
 from l2o.formats.doubts import MOST_CHOICES, Choice, Doubt, Stakes
 from l2o.formats.layout import words
 from l2o.formats.layout.questions import ignoring
-from l2o.formats.profile import Column
-from l2o.formats.table import Table
 
 STATUS_FIELD = "label status "
 MOST_WORDS = 3  # in a status; more are a remark

@@ -17,15 +17,18 @@ def _only(names: str) -> re.Pattern[str]:
     return re.compile(f"^(?:{'|'.join(names.split()).replace('_', ' ')})$")
 
 
-DATE = _words("dates? day dt dia jour tag time timestamp fecha data when eta etd", "datum termin")
+DATE = _words(
+    "dates? day dt dia jour tag time timestamp fecha data when eta etd wadat lfdat lddat erdat",
+    "datum termin",
+)
 LEAVING = _words(
     r"ship\w* pick_?up collect\w* d[ei]spatch\w* load\w* depart\w* etd expedi\w* enlevement envoi "
-    "chargement envio recogida salida carga coleta saida embarque",
+    "chargement envio recogida salida carga coleta saida embarque wadat lddat",
     "versand abhol verlade ladedatum",
 )
 # When a record was made, which says nothing about when its goods leave.
 STAMP = _words(
-    r"creat\w* updated? modified entered entry criacao creacion", "erfass erstell angelegt"
+    r"creat\w* updated? modified entered entry criacao creacion erdat", "erfass erstell angelegt"
 )
 PAPERWORK = _words(
     r"order\w* creat\w* purchase\w* invoice\w* paid payment updated? modified approved? booked "
@@ -36,11 +39,11 @@ PAPERWORK = _words(
 VOLUME = _words("vol cube cubage cubic cubicaje cubagem", r"volum(?!es\b) kubik")
 PALLETS = _words("pallets? plts? palettes? palets? paletes? skids?", "palette stellpl")
 SIZE = _words("size taille tamano tamanho grosse groesse")
-WEIGHT = _words("weights? wt wgt mass masse poids peso", "gewicht")
-GROSS = _words("gross brut bruto shipment consignment", "brutto sendung")
+WEIGHT = _words("weights? wt wgt mass masse poids peso btgew brgew ntgew", "gewicht")
+GROSS = _words("gross brut bruto shipment consignment btgew brgew", "brutto sendung")
 # Weights that are priced, or that leave out the packaging.
 OTHER_WEIGHT = _words(
-    "net neto liquido chargeable volumetric dim dimensional taxable billable tare", "netto"
+    "net neto liquido chargeable volumetric dim dimensional taxable billable tare ntgew", "netto"
 )
 LENGTH = _words(
     "length len depth longueur profondeur largo longitud profundidade? fondo comprimento "
@@ -61,10 +64,12 @@ QUALIFIER = _words(
     r"number float int decimal value val copy source system manual scale legal true std standard "
     r"plan full a b c x y z from to up von bis"
 )
-LINE = _words("total totals totale totales line sum", "gesamt summe")
+LINE = _words("total totals totale totales line sum btgew brgew ntgew volum", "gesamt summe")
 PIECE = _words("each unit unitaire unitario piece item per pro", "einzel stuckgewicht")
 
-QUANTITY = _only("quantidade qtde? qte cant unidades stuck stueck stk stuckzahl stueckzahl qnty")
+QUANTITY = _only(
+    "quantidade qtde? qte cant unidades stuck stueck stk stuckzahl stueckzahl qnty lfimg"
+)
 COUNT = _words(
     "qty quantity quantities count items units pieces pcs packages pkgs parcels cartons ctns boxes "
     "cases colli kolli colis bultos cajas piezas caixas pecas itens volumes nombre nb quantite "
@@ -77,7 +82,8 @@ PARTS = _words(
 )
 NUMBER_OF = _words("(?:number|no|nr|num|numero)_(?:of|de)")
 ORDER = _words(
-    "order shipment consignment reference ref tracking waybill awb booking job commande pedido",
+    "order shipment consignment reference ref tracking waybill awb booking job commande pedido "
+    "vbeln",
     "auftrag bestell sendung lieferschein",
 )
 IDENTIFIER = _words("id no nr num number numero code codigo key ref reference", "nummer")
@@ -159,6 +165,30 @@ SURCHARGE = _words(
     "zuschlag floater",
 )
 
+ORIGIN = _words(r"from orig\w* source sender seller shipper pickup von depart", "absender abgang")
+DESTINATION = _words(r"to dest\w* customer consignee delivery receiver nach", "ziel empfang")
+POSTCODE = _words(r"post_?codes? postal zip\w* plz cep cp cap", "postleitzahl")
+# Columns that say where goods go, or where they come from.
+PLACE = _words(
+    r"lanes? route relation corridor zones? zona area region country state province city town "
+    r"port district from to orig\w* dest\w* post_?codes? postal zip\w* plz cep pays pais land",
+    "zielland postleitzahl",
+)
+SERVICE = _words(r"service\w* svc mode speed dienst servicio")
+CARRIER = _words(
+    r"carriers? vendor haulier forwarder supplier courier network provider transporteur "
+    r"transportista transportadora service\w* svc mode",
+    "spediteur spedition",
+)
+PART_LOAD = _words("ltl groupage part_loads?", "stuckgut teilladung")
+FULL_LOAD = _words("ftl tl truckload full_(?:truck|load)s?", "komplettladung")
+PLATE = _words(r"plates? registration reg vrn licen[cs]e matricula placa", "kennzeichen immatricul")
+PRODUCT = _words(
+    r"sku product\w* article articulo produto item material matnr ean gtin upc stock_?code part",
+    "artikel",
+)
+NAME = _words(r"name description photos?")
+
 # What a header row is recognised by.
 ANY = re.compile(
     "|".join(
@@ -166,3 +196,4 @@ ANY = re.compile(
         for words in (DATE, VOLUME, PALLETS, WEIGHT, COUNT, MONEY, CAPACITY, PAYLOAD, VEHICLE)
     )
 )
+ANY_OF_A_PRODUCT = re.compile(f"{ANY.pattern}|{PRODUCT.pattern}")

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from l2o.model.emissions import daily_co2, has_co2
 from l2o.model.load_table import LoadTable
 from l2o.model.plan import OPTIMAL_GAP, ROUNDING_GAP, LazyDays, Plan
 from l2o.packing.costs import class_prices, hired
@@ -82,7 +83,8 @@ def as_plan(solution: Solution, method: str, seconds: float, loads: bool) -> Pla
     cost = recourse.cost
     bound = min(max(float(solution.bound), 0.0), cost)
     gap = (cost - bound) / cost if cost - bound > ROUNDING_GAP * cost else 0.0
-    may_overflow = any(day.overflow_costs for day in problem.instance.scenarios)
+    instance = problem.instance
+    may_overflow = any(day.overflow_costs for day in instance.scenarios)
 
     def table() -> LoadTable:
         return tabulate(recourse, costs.total.tolist())
@@ -99,6 +101,7 @@ def as_plan(solution: Solution, method: str, seconds: float, loads: bool) -> Pla
         expected_use_cost=problem.expected(costs.use) if _pays_for_use(problem) else None,
         expected_overflow_cost=problem.expected(costs.overflow) if may_overflow else None,
         expected_cost=cost,
+        expected_co2=problem.expected(daily_co2(instance, table())) if has_co2(instance) else None,
         lower_bound=bound,
         gap=gap,
         seconds=seconds,

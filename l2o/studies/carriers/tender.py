@@ -5,11 +5,11 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, FiniteFloat, model_validator
 
-from l2o.formats import columns
-from l2o.formats.files import Note
-from l2o.formats.records import records
-from l2o.formats.table import Dialect, Table
-from l2o.formats.units import base_unit
+from l2o.formats.cells import columns
+from l2o.formats.cells.table import Dialect, Table
+from l2o.formats.cells.units import base_unit
+from l2o.formats.files.access import Note
+from l2o.formats.rates.records import records
 from l2o.model.errors import InputError, suggest
 from l2o.model.numbers import Amount, Count, Positive
 from l2o.model.validation import Record, validate

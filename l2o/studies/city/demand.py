@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from l2o.formats import columns
-from l2o.formats.files import Note
-from l2o.formats.table import Dialect, Table
-from l2o.formats.units import KILOMETRE, LITRE
+from l2o.formats.cells import columns
+from l2o.formats.cells.table import Dialect, Table
+from l2o.formats.cells.units import KILOMETRE, LITRE
+from l2o.formats.files.access import Note
 from l2o.model.errors import InputError
 from l2o.runtime.arrays import Floats, Ints
 from l2o.studies.city.assumptions import Assumptions

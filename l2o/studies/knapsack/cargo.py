@@ -6,8 +6,8 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from l2o.formats.files import PathLike, read_text
-from l2o.formats.json_files import parse_json, require_format
+from l2o.formats.files.access import PathLike, read_text
+from l2o.formats.files.json_files import parse_json, require_format
 from l2o.model.errors import InputError
 from l2o.model.numbers import Amount, Positive
 from l2o.model.validation import Record, validate

@@ -7,9 +7,9 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from l2o.formats.cells import is_blank
-from l2o.formats.files import Note
-from l2o.formats.table import Dialect, Table
+from l2o.formats.cells.figures import is_blank
+from l2o.formats.cells.table import Dialect, Table
+from l2o.formats.files.access import Note
 from l2o.model.errors import InputError
 from l2o.model.validation import Record
 from l2o.runtime.arrays import Floats

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from l2o.formats.files import PathLike, read_text
+from l2o.formats.files.access import PathLike, read_text
 from l2o.model.errors import InputError
 from l2o.runtime.arrays import Floats
 from l2o.studies.tour.network import Network, require_size

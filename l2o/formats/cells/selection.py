@@ -1,0 +1,146 @@
+"""Which rows count: the conditions of --where and --rates-where."""
+
+import operator
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from l2o.formats.cells import figures
+from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.table import Table
+from l2o.formats.files.access import Note
+from l2o.model.dates import iso_date
+from l2o.model.errors import InputError, suggest
+
+IS = "="
+IS_NOT = "!="
+_SIGNS = re.compile(r"!=|<>|<=|>=|==|=|<|>")
+_SAME = {"==": IS, "<>": IS_NOT}
+_ORDERINGS: dict[str, Callable[[Any, Any], bool]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_STRAY = tuple("!~^$*%&|")
+
+
+@dataclass(frozen=True)
+class Condition:
+    title: str
+    sign: str
+    value: str
+
+
+def condition(text: str, header: Sequence[str], flag: str) -> Condition:
+    """A title may itself hold a sign, as in "Over > 30 kg=yes"."""
+    for title in sorted(filter(None, header), key=len, reverse=True):
+        rest = text.removeprefix(title).lstrip()
+        if text.startswith(title) and (sign := _SIGNS.match(rest)):
+            return Condition(title, _SAME.get(sign[0], sign[0]), rest[sign.end() :].strip())
+    sign = _SIGNS.search(text)
+    title = text[: sign.start()].strip() if sign else ""
+    if not (sign and title) or title.endswith(_STRAY):
+        raise InputError(
+            f"{flag} is '{text}'. Write a column, one of = != < <= > >=, and a value, in quotes, "
+            f"as in {flag} 'mode=road' or {flag} 'status!=Cancelled'."
+        )
+    return Condition(title, _SAME.get(sign[0], sign[0]), text[sign.end() :].strip())
+
+
+class Selection:
+    """Several values for one column are alternatives. All other conditions must hold together."""
+
+    def __init__(self, table: Table, flag: str) -> None:
+        self._table = table
+        self._flag = flag
+        self._conditions: dict[str, list[Condition]] = defaultdict(list)  # by field
+
+    def add(self, wanted: Condition, column: Column | None = None) -> None:
+        """Before the table is loaded."""
+        column = column or self._table.column(wanted.title, self._flag)
+        field = f"label where {column.index}"
+        self._table.claim(field, column)
+        self._conditions[field].append(wanted)
+
+    @property
+    def fields(self) -> list[str]:
+        return list(self._conditions)
+
+    def rejected(self, exempt: Iterable[int], skips_bad: bool, note: Note | None) -> set[int]:
+        """The positions of the rows that fail, beside `exempt` ones.
+
+        With a `note`, the values that conditions name are expected to be in the table.
+        """
+        table = self._table
+        rejected: set[int] = set()
+        undecided: dict[str, set[int]] = defaultdict(set)
+        for field, conditions in self._conditions.items():
+            for each in (each for each in conditions if each.sign in _ORDERINGS):
+                values, bound = self._comparable(field, each)
+                holds = _ORDERINGS[each.sign]
+                undecided[field].update(at for at, value in enumerate(values) if value is None)
+                rejected.update(
+                    at
+                    for at, value in enumerate(values)
+                    if value is not None and not holds(value, bound)
+                )
+            if wanted := [self._equal(field, each, note) for each in conditions if each.sign == IS]:
+                rejected.update(set(range(len(table.rows))).difference(*wanted))
+            rejected.update(*(self._equal(field, c, note) for c in conditions if c.sign == IS_NOT))
+        ignored = rejected.union(exempt)
+        for field, positions in undecided.items():
+            if bad := sorted(positions - ignored):
+                finding = (
+                    f"{table.place(field)}: {self._flag} cannot compare {table.listed(bad, field)}."
+                )
+                if not skips_bad:
+                    raise InputError(
+                        f"{finding} Mend them, or leave them out with --skip-bad-rows."
+                    )
+                if note:
+                    note(f"{finding} Skipped.")
+                rejected.update(bad)
+        return rejected.difference(exempt)
+
+    def _comparable(self, field: str, wanted: Condition) -> tuple[Sequence[Any], Any]:
+        if day := iso_date(wanted.value):
+            return self._table.dates(field), day
+        if (number := figures.number(wanted.value, ".")) is None or "," in wanted.value:
+            raise InputError(
+                f"{self._flag}: '{wanted.title}' is compared with '{wanted.value}'. Give a number "
+                "such as 1200.5, or a date such as 2026-03-01."
+            )
+        values = self._table.numbers(field)
+        return [None if value is None else float(value) for value in values], float(number)
+
+    def _equal(self, field: str, wanted: Condition, note: Note | None) -> set[int]:
+        table = self._table
+        texts = table.text(field)
+        known = {text: label_key(text) for text in sorted(set(texts))}
+        same = {text for text, key in known.items() if key == label_key(wanted.value)}
+        found = {at for at, text in enumerate(texts) if text in same}
+        column = table.columns[table.place_of[field]]
+        is_date = iso_date(wanted.value) and column.could_be_dates
+        is_figure = column.is_numeric and re.fullmatch(
+            r"-?(0|[1-9][0-9]*)(\.[0-9]+)?", wanted.value
+        )
+        if is_date or (is_figure and not found):  # 5.0 is 5, and a timestamp is on its date
+            values, bound = self._comparable(field, wanted)
+            found |= {at for at, value in enumerate(values) if value == bound}
+        if found or not note:
+            return found
+        hint = suggest(wanted.value, {key: text for text, key in known.items()}.values())
+        finding = f"{table.source}: there is no {wanted.title} '{wanted.value}'"
+        if wanted.sign == IS:
+            raise InputError(f"{finding}. {hint}")
+        if any(plain(part) in map(plain, known) for part in re.split("[,;|]", wanted.value)[1:]):
+            raise InputError(f"{finding}. Give {self._flag} once for each value.")
+        if hint.startswith("Did you mean"):
+            table.doubt(f"{finding}, so {self._flag} leaves nothing out. {hint}")
+        else:
+            note(f"{finding}, so {self._flag} leaves nothing out.")
+        return found

@@ -1,0 +1,226 @@
+"""Rows of cells from CSV, TSV, a workbook, Parquet or a DataFrame."""
+
+import csv
+import io
+import os
+import re
+import zipfile
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, NamedTuple
+
+from l2o.formats.files.access import Note, decode, read_bytes
+from l2o.formats.files.workbooks import (
+    Marks,
+    Worksheet,
+    calamine_sheets,
+    ods_marks,
+    xls_marks,
+    xlsx_sheets,
+)
+from l2o.model.errors import InputError, suggest
+
+MOST_ROWS = 3_000_000
+MOST_COLUMNS = 2000
+MOST_CELLS = 100_000_000
+MOST_UNPACKED_BYTES = 600 * 2**20
+SEPARATORS = ",;\t|"
+ZIP = b"PK\x03\x04"
+OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+Row = tuple[int, Sequence[Any]]
+
+
+class Sheet(NamedTuple):
+    source: str
+    rows: Iterator[Row]  # numbered as the user's editor shows them
+    separator: str | None = None
+    marks: Marks | None = None
+
+
+def open_sheets(
+    table: Any, role: str, sheet: str | None, encoding: str | None, note: Note
+) -> list[Sheet]:
+    """The sheets that could hold the table; only a workbook has several.
+
+    Content decides the format.
+    """
+    if hasattr(table, "itertuples"):
+        frame = table.reset_index() if any(table.index.names) else table
+        frame = frame.apply(_as_written) if any(map(_is_narrow, frame.dtypes)) else frame
+        cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+        return [_limited(f"the {role} DataFrame", enumerate([list(frame.columns), *cells]))]
+    source = str(table)
+    content = read_bytes(table)
+    if content.startswith((ZIP, OLD_WORKBOOK)):
+        return _workbook(source, content, sheet)
+    if content.startswith(b"PAR1"):
+        return [
+            _limited(source, _guarded(source, "Parquet", enumerate(_parquet_rows(source, content))))
+        ]
+    text = decode(content, source, encoding, note).rstrip("\x1a")
+    separator = _separator(text)
+    return [_limited(source, _text_rows(source, text, separator))._replace(separator=separator)]
+
+
+def sheet_names(table: Any) -> list[str]:
+    """The visible ones, if this is the path of a workbook."""
+    if not (isinstance(table, str | os.PathLike) and os.path.isfile(table)):
+        return []
+    if not (content := read_bytes(table)).startswith((ZIP, OLD_WORKBOOK)):
+        return []
+    with _guarding(str(table), "workbook"):
+        sheets = _worksheets(str(table), content)
+    return [name for name, sheet in sheets.items() if sheet.is_visible]
+
+
+def _is_narrow(kind: Any) -> bool:
+    return str(kind).lower().startswith(("float32", "float16"))
+
+
+def _as_written(column: Any) -> Any:
+    """Through its own shortest spelling, a 32-bit 0.1 stays 0.1."""
+    return (
+        column.astype(str).where(column.notna()).astype(float)
+        if _is_narrow(column.dtype)
+        else column
+    )
+
+
+def _limited(source: str, rows: Iterable[Row]) -> Sheet:
+    def checked() -> Iterator[Row]:
+        cells = 0
+        for row in rows:
+            cells += len(row[1])
+            _require_within_limits(source, row[0], len(row[1]), cells)
+            yield row
+
+    return Sheet(source, checked())
+
+
+def _require_within_limits(source: str, rows: int, columns: int, cells: int) -> None:
+    if rows > MOST_ROWS or columns > MOST_COLUMNS or cells > MOST_CELLS:
+        raise InputError(
+            f"{source}: the table is above the limit of {MOST_ROWS:,} rows, {MOST_COLUMNS:,} "
+            "columns "
+            f"or {MOST_CELLS:,} cells. Export a shorter period, or fewer columns."
+        )
+
+
+@contextmanager
+def _guarding(source: str, kind: str) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:  # on a damaged file these libraries raise all sorts, or panic
+        raise InputError(
+            f"{source}: not a readable {kind} file ({str(error)[:120]}). Save it again, or as CSV."
+        ) from None
+
+
+def _guarded(source: str, kind: str, rows: Iterable[Row]) -> Iterator[Row]:
+    with _guarding(source, kind):
+        yield from rows
+
+
+def _separator(text: str) -> str:
+    """The one that splits the most of the first lines into the same number of cells."""
+    if declared := re.match(r'"?sep=([^"\r\n])"?[\r\n]', text):
+        return declared[1]
+    head = re.sub(r'"[^"]*"', "", text[:200_000])
+    lines = [line for line in head.splitlines() if line.strip()][:200]
+
+    def even_lines(separator: str) -> int:
+        widths = Counter(line.count(separator) for line in lines if separator in line)
+        return max(widths.values(), default=0)
+
+    # On a tie the commas are more likely inside the cells.
+    best = max(SEPARATORS, key=lambda separator: (even_lines(separator), separator != ","))
+    return best if even_lines(best) else ","
+
+
+def _text_rows(source: str, text: str, separator: str) -> Iterator[Row]:
+    _require_within_limits(source, max(text.count("\n"), text.count("\r")) - 1, 0, 0)
+    text = text.replace("\r\r\n", "\r\n")
+    # Strict, because an unclosed quote would swallow the rows after it without a word.
+    text = re.sub(f'" +(?=[{re.escape(separator)}\r\n]|$)', '"', text) if '" ' in text else text
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
+    )
+    line = 1
+    try:
+        for cells in reader:
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"{source}: row {line} cannot be read ({error}). Check its quotation marks."
+        ) from None
+
+
+def _worksheets(source: str, content: bytes) -> dict[str, Worksheet]:
+    if content.startswith(OLD_WORKBOOK):
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            raise InputError(f"{source}: the workbook has a password. Save it without one.")
+        return calamine_sheets(content, xls_marks(content))
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        unpacked = sum(entry.file_size for entry in archive.infolist())
+        is_ods = "content.xml" in archive.namelist()
+    if unpacked > min(MOST_UNPACKED_BYTES, 20 * 2**20 + 100 * len(content)):
+        raise InputError(
+            f"{source}: the workbook unpacks to {unpacked >> 20:,} MB, above the limit of "
+            f"{MOST_UNPACKED_BYTES >> 20} MB or 100 times its size. Save the sheet as CSV."
+        )
+    if not is_ods:
+        return xlsx_sheets(content)
+    marks_of = ods_marks(content)
+    for marks in marks_of.values():
+        _require_within_limits(source, marks.height, marks.width, marks.height * marks.width)
+    return calamine_sheets(content, marks_of)
+
+
+def _workbook(source: str, content: bytes, wanted: str | None) -> list[Sheet]:
+    with _guarding(source, "workbook"):
+        sheets = _worksheets(source, content)
+    names = [name for name, sheet in sheets.items() if sheet.is_visible]
+    if wanted is not None:
+        names = [name for name in sheets if name.casefold() == wanted.casefold()]
+        names = names or list(
+            islice(sheets, int(wanted) - 1, int(wanted))
+            if re.fullmatch(r"[1-9]\d?", wanted)
+            else []
+        )
+        if not names:
+            raise InputError(f"{source}: there is no sheet '{wanted}'. {suggest(wanted, sheets)}")
+    return [
+        _limited(
+            f"{source}, sheet '{name}'",
+            _guarded(source, "workbook", enumerate(sheets[name].rows, 1)),
+        )._replace(marks=sheets[name].marks)
+        for name in names
+    ]
+
+
+def _parquet_rows(source: str, content: bytes) -> Iterator[Sequence[Any]]:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    file = pq.ParquetFile(pa.BufferReader(content))
+    rows = file.metadata.num_rows
+    columns = len(file.schema_arrow.names)
+    _require_within_limits(source, rows, columns, rows * columns)
+    groups = map(file.metadata.row_group, range(file.num_row_groups))
+    if sum(group.total_byte_size for group in groups) > 2 * MOST_UNPACKED_BYTES:
+        raise InputError(
+            f"{source}: the file unpacks to over {MOST_UNPACKED_BYTES >> 19} MB. Export less."
+        )
+    yield file.schema_arrow.names
+    for batch in file.iter_batches(4096, use_threads=False):
+        # As text, a 32-bit 0.1 stays 0.1.
+        parts = [
+            part.cast(pa.string()) if pa.types.is_float32(part.type) else part
+            for part in batch.columns
+        ]
+        yield from zip(*(part.to_pylist() for part in parts), strict=True)

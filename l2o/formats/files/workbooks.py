@@ -1,0 +1,236 @@
+"""Rows of cells from xlsx, xls and ods, as a spreadsheet would show them."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+from xml.etree import ElementTree
+
+from l2o.formats.cells.figures import Uncalculated, is_error
+
+ROWS_AT_ONCE = 2000
+# Spreadsheets show and compare this many digits. The rest is noise from their formulas.
+DIGITS = 15
+# Dates in a workbook of the 1904 system count from this many days later.
+DAYS_FROM_1900_TO_1904 = 1462
+_LONG_DECIMAL = re.compile(r"-?[0-9]{1,15}\.[0-9]{4,25}")
+_MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*?ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row [^>]*?\bhidden="(?:1|true)"[^>]*>')
+_FORMULA = re.compile(
+    rb"<(?:\w+:)?c ([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</(?:\w+:)?f>)\s*"
+    rb"(?:<(?:\w+:)?v>([^<]*)<|<(?:\w+:)?(is)>)?"
+)
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+UNNAMED_ERROR = "#ERROR!"
+_VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
+
+
+@dataclass(frozen=True)
+class Merge:
+    """Rows and columns count from 0, and the last ones are included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+@dataclass
+class Marks:
+    """What a sheet shows beyond its cells' values. It is filled in once the rows are read."""
+
+    merges: list[Merge] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)  # counted from 1
+    uncalculated: dict[int, list[int]] = field(default_factory=dict)  # columns by row, from 0
+    errors: dict[int, dict[int, str]] = field(default_factory=dict)  # by row and column, from 0
+    date_shift: int = 0  # days to add to a date that is a plain number
+    height: int = 0  # of the cells that hold anything, where that is known ahead
+    width: int = 0
+
+
+@dataclass(frozen=True)
+class Worksheet:
+    is_visible: bool
+    rows: Iterator[Sequence[Any]]
+    marks: Marks
+
+
+def xlsx_sheets(content: bytes) -> dict[str, Worksheet]:
+    import openpyxl
+
+    with warnings.catch_warnings(action="ignore"):
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    shift = DAYS_FROM_1900_TO_1904 * (book.epoch.year == 1904)
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        settings = (
+            archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
+        )
+    # Programs that write formulas without working them out store zeros, and ask for this.
+    is_stale = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', settings))
+
+    def rows(sheet: Any, marks: Marks) -> Iterator[Sequence[Any]]:
+        with sheet._get_source() as source:
+            _mark_xlsx(source.read(), marks, is_stale)
+        sheet.reset_dimensions()  # some exporters state too few rows
+        yield from _as_shown(_quietly(sheet.iter_rows(values_only=True)), marks)
+
+    sheets = {}
+    for sheet in book.worksheets:
+        marks = Marks(date_shift=shift)
+        sheets[sheet.title] = Worksheet(sheet.sheet_state == "visible", rows(sheet, marks), marks)
+    return sheets
+
+
+def _mark_xlsx(xml: bytes, marks: Marks, is_stale: bool) -> None:
+    """openpyxl streams a sheet without its merges, its hidden rows or its formulas."""
+    from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
+
+    for reference in _MERGED.findall(xml) if b"mergeCell" in xml else ():
+        left, top, right, bottom = (edge - 1 for edge in range_boundaries(reference.decode()))
+        marks.merges.append(Merge(top, left, bottom, right))
+    for row in _HIDDEN_ROW.findall(xml) if b"hidden" in xml else ():
+        marks.hidden_rows.update(map(int, re.findall(rb'\br="([0-9]+)"', row)))
+    for attributes, value, is_inline in (
+        _FORMULA.findall(xml) if re.search(rb"[<:]f[ >]", xml) else ()
+    ):
+        is_empty_text = b't="str"' in attributes and not is_stale
+        is_missing = not (value or is_inline or is_empty_text) or (is_stale and value == b"0")
+        if is_missing and (place := re.search(rb'\br="([A-Z]+[0-9]+)"', attributes)):
+            row, column = coordinate_to_tuple(place[1].decode())
+            marks.uncalculated.setdefault(row - 1, []).append(column - 1)
+
+
+def _quietly(rows: Iterator[Sequence[Any]]) -> Iterator[Sequence[Any]]:
+    """openpyxl warns of what it would drop on saving, and nothing is saved here."""
+    while True:
+        with warnings.catch_warnings(action="ignore"):
+            batch = list(islice(rows, ROWS_AT_ONCE))
+        if not batch:
+            return
+        yield from batch
+
+
+def calamine_sheets(content: bytes, marks_of: dict[str, Marks]) -> dict[str, Worksheet]:
+    """An xls or ods workbook."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+
+    def rows(name: str, marks: Marks) -> Iterator[Sequence[Any]]:
+        sheet = book.get_sheet_by_name(name)
+        marks.merges += [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
+        yield from _as_shown(sheet.to_python(skip_empty_area=False), marks)
+
+    sheets = {}
+    for each in book.sheets_metadata:
+        marks = marks_of.get(each.name, Marks())
+        is_visible = each.visible == SheetVisibleEnum.Visible
+        sheets[each.name] = Worksheet(is_visible, rows(each.name, marks), marks)
+    return sheets
+
+
+def xls_marks(content: bytes) -> dict[str, Marks]:
+    """By sheet. Calamine gives a cell that holds an error as an empty one, and xlrd does not."""
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+    marks_of = {}
+    for sheet in book.sheets():
+        marks = marks_of[sheet.name] = Marks()
+        for row in range(sheet.nrows):
+            for column, kind in enumerate(sheet.row_types(row)):
+                if kind == xlrd.XL_CELL_ERROR:
+                    text = xlrd.error_text_from_code.get(int(sheet.cell_value(row, column)))
+                    marks.errors.setdefault(row, {})[column] = text or UNNAMED_ERROR
+    return marks_of
+
+
+def ods_marks(content: bytes) -> dict[str, Marks]:
+    """By sheet. A few bytes can repeat a row a million times, so its extent is measured too."""
+    marks_of = {}
+    marks = Marks()
+    row = 0
+    with zipfile.ZipFile(io.BytesIO(content)) as archive, archive.open("content.xml") as xml:
+        for _, element in ElementTree.iterparse(xml):
+            if element.tag == f"{_TABLE}table-row":
+                repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
+                if _mark_ods_row(element, row, marks):
+                    marks.height = row + repeats
+                    if element.get(f"{_TABLE}visibility") in ("collapse", "filter"):
+                        marks.hidden_rows.update(range(row + 1, row + 1 + min(repeats, 10**6)))
+                row += repeats
+                element.clear()
+            elif element.tag == f"{_TABLE}table":
+                marks_of[element.get(f"{_TABLE}name", "")] = marks
+                marks = Marks()
+                row = 0
+    return marks_of
+
+
+def _mark_ods_row(element: ElementTree.Element, row: int, marks: Marks) -> bool:
+    """Returns whether the row holds anything."""
+    column = 0
+    is_filled = False
+    for cell in element:
+        down, across = (
+            int(cell.get(f"{_TABLE}number-{a}-spanned", 1)) for a in ("rows", "columns")
+        )
+        if down * across > 1:
+            marks.merges.append(Merge(row, column, row + down - 1, column + across - 1))
+        has_value = cell.get(_VALUE_TYPE) is not None or len(cell) > 0
+        if cell.get(f"{_TABLE}formula") and not has_value:
+            marks.uncalculated.setdefault(row, []).append(column)
+        text = "".join(cell.itertext()).strip()
+        if is_error(text) or cell.get(_CALC_TYPE) == "error":
+            marks.errors.setdefault(row, {})[column] = text if is_error(text) else UNNAMED_ERROR
+        column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+        if has_value:
+            is_filled = True
+            marks.width = max(marks.width, column)
+    return is_filled
+
+
+def _as_shown(rows: Iterable[Sequence[Any]], marks: Marks) -> Iterator[list[Any]]:
+    starting: dict[int, list[Merge]] = {}
+    for merge in marks.merges:
+        starting.setdefault(merge.top, []).append(merge)
+    spanning: dict[Merge, Any] = {}
+    for number, stored in enumerate(rows):
+        row = [_shown(cell) for cell in stored]
+        for column in marks.uncalculated.get(number, ()):
+            _put(row, column, Uncalculated(f"{_letters(column)}{number + 1}"))
+        for column, text in marks.errors.get(number, {}).items():
+            _put(row, column, text)
+        for merge in starting.get(number, ()):
+            spanning[merge] = row[merge.left] if merge.left < len(row) else None
+        for merge, value in list(spanning.items()):
+            # Text across columns is a title over them. A number across them is in each.
+            right = merge.right if isinstance(value, int | float) else merge.left
+            for column in range(merge.left, min(right, merge.left + 100) + 1):
+                _put(row, column, value)
+            if merge.bottom == number:
+                del spanning[merge]
+        yield row
+
+
+def _shown(cell: Any) -> Any:
+    # Some exporters store a formula's result as text, with all its digits.
+    is_long_text = isinstance(cell, str) and len(cell) > DIGITS and _LONG_DECIMAL.fullmatch(cell)
+    if not (isinstance(cell, float) or is_long_text):
+        return cell
+    shown = float(f"{float(cell):.{DIGITS}g}")
+    return int(shown) if shown.is_integer() and abs(shown) < 10**DIGITS else shown
+
+
+def _put(row: list[Any], column: int, value: Any) -> None:
+    row += [None] * (column + 1 - len(row))
+    row[column] = value
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

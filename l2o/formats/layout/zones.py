@@ -1,0 +1,149 @@
+"""Which of the orders' columns a table of prices goes by, and which of its zones a value is in."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from statistics import median_high
+from typing import Any
+
+from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.table import Table
+from l2o.formats.layout import signs, words
+from l2o.formats.layout.measures import kind_of
+from l2o.formats.orders.classes import listed_values
+
+ANY_ZONE = ""
+MOST_IN_A_RANGE = 100_000
+# Without a telling name, a column holds a table's zones if this share of its values are in one.
+LEAST_SHARE = 0.5
+_WORD_ZONE = re.compile(r"^(?:zone|zona|area) ?(?=\d|\w$)")
+_RANGE = re.compile(r"([a-z]{0,2})([0-9]+) ?[-–] ?\1?([0-9]+)")
+_BRITISH = re.compile(r"(([a-z]{1,2})[0-9][0-9]?)([a-z]?)(?: ?([0-9])[a-z]{2})?")
+
+
+def zone_key(cell: Any) -> str:
+    """The same for "Zone 3", "3" and a spreadsheet's 3.0."""
+    is_whole = isinstance(cell, float) and cell.is_integer()
+    text = "" if cell is None else str(int(cell) if is_whole else cell)
+    return _WORD_ZONE.sub("", label_key(text))
+
+
+def zones_in(cell: str, is_postcode: bool) -> list[str]:
+    """A cell may list several zones, or a range of postcodes such as AB10-16."""
+    zones = []
+    for key in map(zone_key, listed_values(cell)):
+        span = _RANGE.fullmatch(key) if is_postcode else None
+        if span and 0 < int(span[3]) - int(span[2]) < MOST_IN_A_RANGE:
+            numbers = range(int(span[2]), int(span[3]) + 1)
+            zones += [f"{span[1]}{number:0{len(span[2])}}" for number in numbers]
+        else:
+            zones.append(key)
+    return zones or [ANY_ZONE]
+
+
+@lru_cache(maxsize=4096)
+def prefixes(postcode: str) -> tuple[str, ...]:
+    """The zones that could hold it, narrowest first. AB12 is in AB, and not in AB1."""
+    if parts := _BRITISH.fullmatch(postcode):
+        district, area, letter, sector = parts.groups("")
+        outward = district + letter
+        return postcode, f"{outward} {sector}", outward, district, area
+    digits = re.sub("[ -]", "", postcode)
+    if not any(map(str.isdigit, digits)):
+        return (postcode,)
+    return postcode, *(digits[:length] for length in range(len(digits), 0, -1))
+
+
+@dataclass(frozen=True)
+class Key:
+    """A column of a table of prices that says which orders a row is for."""
+
+    title: str
+    zones: frozenset[str]
+    wished: str | None = None  # the title of the orders' column, if the user has named it
+
+    @cached_property
+    def name(self) -> str:
+        return plain(self.title)
+
+
+@dataclass(frozen=True)
+class Keyed:
+    """A key, and the orders' column that holds its values."""
+
+    key: Key
+    column: Column
+
+    @property
+    def field(self) -> str:
+        return f"label zone {self.column.index}"
+
+    @cached_property
+    def is_postcode(self) -> bool:
+        return self.column.says(words.POSTCODE) or all(
+            _BRITISH.fullmatch(value) and " " in value for value in self.column.values
+        )
+
+    @cached_property
+    def _digits(self) -> int:
+        """The length of a postcode, where a spreadsheet may have dropped a first zero."""
+        codes = [key for key in map(zone_key, self.column.filled) if key.isdigit()]
+        has_zeros = any(code.startswith("0") for code in codes)
+        return median_high(map(len, codes)) if codes and self.is_postcode and not has_zeros else 0
+
+    def zones_of(self, cell: Any) -> Iterator[str]:
+        """Those of the key that hold this value, narrowest first."""
+        key = zone_key(cell)
+        if key.isdigit() and len(key) == self._digits - 1:
+            key = key.zfill(self._digits)
+        possible = (*(prefixes(key) if self.is_postcode else [key]), ANY_ZONE)
+        return (zone for zone in dict.fromkeys(possible) if zone in self.key.zones)
+
+    @cached_property
+    def share(self) -> float:
+        """Of the column's first values, those that are in a named zone."""
+        found = [any(self.zones_of(cell)) for cell in self.column.filled]
+        return sum(found) / max(len(found), 1)
+
+
+def key_of(title: str, cells: Iterable[str], wished: str | None = None) -> Key:
+    """Ranges are spelt out beside the cell itself, since it may be a name such as 10-20."""
+    distinct = set(cells)
+    zones = (zones_in(cell, is_postcode) for cell in distinct for is_postcode in (False, True))
+    return Key(title, frozenset().union(*zones), wished)
+
+
+def matched(keys: Sequence[Key], orders: Table) -> list[Keyed]:
+    """Those of the keys that some column holds. No column holds two."""
+    found = [Keyed(key, orders.column(key.wished, "--zone-column")) for key in keys if key.wished]
+    pairs = [Keyed(key, column) for key in keys for column in orders.columns if column.title]
+    pairs = [pair for pair in pairs if pair.column.index not in orders.ignored]
+    for pair in sorted(filter(_is_possible, pairs), key=_likeness, reverse=True):
+        if not any(pair.key is each.key or pair.column is each.column for each in found):
+            found.append(pair)
+    return sorted(found, key=lambda pair: keys.index(pair.key))
+
+
+def _end(name: str) -> int:
+    """1 for where goods go, -1 for where they come from, and 0 if the name does not say."""
+    return bool(words.DESTINATION.search(name)) - bool(words.ORIGIN.search(name))
+
+
+def _is_possible(pair: Keyed) -> bool:
+    column = pair.column
+    if column.is_dates or _end(column.name) * _end(pair.key.name) < 0:
+        return False
+    if column.name == pair.key.name:
+        return pair.share > 0
+    is_amount = kind_of(column) or signs.is_price(column) or column.says(words.COUNT)
+    is_place = column.says(words.PLACE) and not is_amount
+    return (is_place and pair.share > 0) or (column.is_text and pair.share >= LEAST_SHARE)
+
+
+def _likeness(pair: Keyed) -> tuple[float, ...]:
+    """A zone is that of the destination, unless its title says otherwise."""
+    column = pair.column
+    end = _end(column.name) * (_end(pair.key.name) or 1)
+    return column.name == pair.key.name, pair.share >= LEAST_SHARE, end, pair.share

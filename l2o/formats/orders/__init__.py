@@ -1,0 +1,1 @@
+"""The orders' rows, as items."""

@@ -1,0 +1,111 @@
+"""What the cells of the orders must be, and what becomes of a row with a bad one."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from l2o.formats.files.access import Note
+from l2o.formats.layout.reading import Layout
+from l2o.formats.options import TableOptions
+from l2o.model.errors import InputError
+from l2o.model.instance import MOST_ITEMS_A_DAY
+from l2o.model.numbers import LARGEST, SMALLEST, Number
+
+NO_PRICE: Any = object()  # an empty cell, as against one that is not a number
+NO_LIMITS = ", or plan without further limits with --limit none"
+
+
+def is_positive(value: Number | None) -> bool:
+    return value is not None and SMALLEST <= value <= LARGEST
+
+
+def _is_amount(value: Number | None) -> bool:
+    return value == 0 or is_positive(value)
+
+
+def _is_price(value: Number | None) -> bool:
+    return value is NO_PRICE or _is_amount(value)
+
+
+def is_count(value: Number | None) -> bool:
+    return value is not None and 0 <= value <= MOST_ITEMS_A_DAY and value == int(value)
+
+
+@dataclass(frozen=True)
+class _Check:
+    """What every cell of one column must be."""
+
+    field: str
+    fault: str
+    is_good: Callable[[Any], bool]
+    mend: str = ""  # beside correcting or skipping the row
+    fill: Number | None = None
+
+
+def _checks(layout: Layout, options: TableOptions) -> list[_Check]:
+    def ignore(role: str) -> str:
+        return f", or ignore the column with --{role}-column none"
+
+    return [
+        _Check(
+            "size",
+            "size is missing, zero, negative or not a number",
+            is_positive,
+            ", or fill them with --fill-size VALUE",
+            options.fill_size,
+        ),
+        _Check(
+            "weight",
+            "weight is missing, negative or not a number",
+            _is_amount,
+            ", or fill them with --fill-weight VALUE" + ignore("weight"),
+            options.fill_weight,
+        ),
+        _Check(
+            "quantity",
+            f"quantity is not a whole number from 0 to {MOST_ITEMS_A_DAY:,}",
+            is_count,
+            ignore("quantity"),
+        ),
+        _Check("date", "date is missing or not a date", bool),
+        _Check("overflow", "price is negative or not a number", _is_price, ignore("overflow")),
+        *(
+            _Check(limit.amount_field, "amount is negative or not a number", _is_amount, NO_LIMITS)
+            for limit in layout.limits
+        ),
+    ]
+
+
+def drop_bad_rows(
+    layout: Layout,
+    values: dict[str, list[Any]],
+    options: TableOptions,
+    dropped: set[int],
+    note: Note,
+) -> None:
+    """Each bad cell is filled, or its row is added to `dropped`, or the run stops."""
+    table = layout.orders
+    faults = []
+    for check in _checks(layout, options):
+        column = values.get(check.field, [])
+        bad = [
+            at for at, value in enumerate(column) if not check.is_good(value) and at not in dropped
+        ]
+        if not bad:
+            continue
+        field = check.field if check.field in table.place_of else None
+        place = table.place(field) if field else f"{table.source}, length x width x height"
+        finding = f"{place}: the {check.fault} in {table.listed(bad, field)}."
+        if check.fill is not None:
+            for at in bad:
+                column[at] = check.fill
+            note(f"{finding} Filled with {check.fill}.")
+        elif options.skip_bad_rows:
+            dropped.update(bad)
+            note(f"{finding} Skipped.")
+        else:
+            faults.append(
+                f"{finding} Mend them, or leave them out with --skip-bad-rows{check.mend}."
+            )
+    if faults:
+        raise InputError("\n".join(faults))

@@ -1,0 +1,134 @@
+"""Orders that no vehicle can take whole."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from math import inf
+
+import numpy as np
+
+from l2o.formats.cells.units import EXACT, number_of, share_of
+from l2o.formats.orders.classes import TableClasses, Tags
+from l2o.formats.orders.lines import Orders
+from l2o.model.dimensions import Dimension
+from l2o.model.errors import InputError
+from l2o.model.instance import MOST_ITEMS_A_DAY, Spot
+from l2o.model.numbers import Number, exact
+
+ROWS_SHOWN = 12
+# An amount below this share of a limit is within it, whatever floating point has done to either.
+CLEARLY_BELOW = 1 - 1e-9
+Amounts = tuple[Number, ...]  # per dimension
+Limits = tuple[Number | None, ...]
+
+
+@dataclass(frozen=True)
+class _Part:
+    amounts: Amounts
+    copies: int
+
+
+class Vehicles:
+    """The limits of the vehicles that accept each class, beside the amounts of the orders."""
+
+    def __init__(self, orders: Orders, vehicles: Sequence[Spot], classes: TableClasses) -> None:
+        self.orders = orders
+        self.columns = orders.by_dimension()
+
+        @cache
+        def limits_for(tags: Tags) -> list[Limits]:
+            accepting = (each for each in vehicles if classes.is_accepted(tags, each.accepts))
+            limits = (tuple(d.limit(each) for d in self.columns) for each in accepting)
+            return list(dict.fromkeys(limits))
+
+        self._limits_for = limits_for
+
+    def limits(self, at: int) -> list[Limits]:
+        return self._limits_for(self.orders.tags[at] if self.orders.tags else frozenset())
+
+    def amounts(self, at: int) -> Amounts:
+        return tuple(column[at] for column in self.columns.values())
+
+    def oversize_orders(self) -> list[int]:
+        """Their positions. Floats clear most orders, and the rest are judged exactly."""
+        orders = self.orders
+        amounts = np.array(list(self.columns.values()), float).T
+        ordered = np.flatnonzero(np.array(orders.quantity) > 0)
+        by_class: dict[Tags, list[int]] = defaultdict(list)
+        for at in ordered.tolist() if orders.tags else ():
+            by_class[orders.tags[at]].append(at)  # type: ignore[index]
+        positions = []
+        for members in map(np.array, by_class.values()) if orders.tags else [ordered]:
+            limits = self.limits(members[0]) if len(members) else []
+            for each in sorted(limits, key=lambda each: -(each[0] or 0)):
+                room = np.array([inf if limit is None else limit for limit in each], float)
+                members = members[(amounts[members] > room * CLEARLY_BELOW).any(axis=1)]
+            fits = cache(
+                lambda item, limits=limits: any(_share(item, each) >= 1 for each in limits)
+            )
+            positions += [at for at in members.tolist() if limits and not fits(self.amounts(at))]
+        return sorted(positions)
+
+    def split(self, positions: Sequence[int], whole: Dimension | None) -> Orders:
+        """Each becomes full loads of the vehicle that takes most of it, and a rest.
+
+        The parts' amounts stay whole in the dimension `whole`, as for pallets.
+        """
+        orders = self.orders
+        parts = {at: self._parts(at, whole) for at in positions}
+        entries = [(at, part) for at in range(len(orders.row)) for part in parts.get(at, [None])]
+        result = orders.picked([at for at, _ in entries])
+        result.has_parts = True
+        columns = list(result.by_dimension().values())
+        for place, (at, part) in enumerate(entries):
+            if part is None:
+                continue
+            result.quantity[place] *= part.copies
+            for column, amount in zip(columns, part.amounts, strict=True):
+                column[place] = amount
+            if result.overflow and (price := result.overflow[place]):
+                result.overflow[place] = price * float(result.size[place]) / float(orders.size[at])
+        return result
+
+    def _parts(self, at: int, whole: Dimension | None) -> list[_Part]:
+        amounts = self.amounts(at)
+        share = max(_share(amounts, limits) for limits in self.limits(at))
+        if share == 0:  # every vehicle has a limit of zero on something that it needs
+            return [_Part(amounts, 1)]
+        counted = exact(self.columns[whole][at]) if whole else Fraction(0)
+        if counted * share >= 1:
+            share = int(counted * share) / counted
+        loads = int(1 / share)
+        if loads * self.orders.quantity[at] > MOST_ITEMS_A_DAY:
+            raise InputError(
+                f"{self.orders.source}, row {self.orders.row[at]}: this order would fill "
+                f"{loads:,} vehicles. Check the units of the sizes and weights."
+            )
+        full = tuple(share_of(amount, share.numerator, share.denominator) for amount in amounts)
+        if loads * share == 1:
+            return [_Part(full, loads)]
+        rest = tuple(
+            number_of(EXACT.fma(-loads, Decimal(str(part)), Decimal(str(total))))
+            for total, part in zip(amounts, full, strict=True)
+        )
+        return [_Part(full, loads), _Part(rest, 1)]
+
+
+def _share(amounts: Amounts, limits: Limits) -> Fraction:
+    """How much of such an order one vehicle takes."""
+    pairs = zip(amounts, limits, strict=True)
+    return min(
+        exact(limit) / exact(amount) for amount, limit in pairs if amount and limit is not None
+    )
+
+
+def described(orders: Orders, positions: Sequence[int]) -> str:
+    rows = [str(orders.row[at]) for at in positions[:ROWS_SHOWN]]
+    listed = ", ".join(rows) + ", ..." * (len(positions) > ROWS_SHOWN)
+    count = f"1 row ({listed}) is" if len(rows) == 1 else f"{len(positions):,} rows ({listed}) are"
+    vehicle = "vehicle that accepts its class" if orders.tags else "vehicle"
+    limits = " or by ".join(["size", "weight", *orders.amounts])
+    return f"{orders.source}: {count} larger than any {vehicle}, by {limits}"

@@ -1,0 +1,83 @@
+"""Joining the rows of each order into one item, which then travels in one vehicle."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from decimal import Decimal
+
+from l2o.formats.cells.units import EXACT, number_of
+from l2o.formats.files.access import Note
+from l2o.formats.orders.classes import TableClasses, Tags
+from l2o.formats.orders.lines import Orders
+from l2o.model.errors import InputError
+from l2o.model.numbers import Number
+
+
+def kept_together(orders: Orders, classes: TableClasses, note: Note) -> Orders:
+    """Rows are joined if they have the same identifier, date and group, and may share a vehicle."""
+    if orders.identifier is None:
+        raise InputError(
+            f"{orders.source}: --keep-together needs to know which rows are one order. Name that "
+            "column with --id-column."
+        )
+    by_order: dict[Hashable, list[int]] = defaultdict(list)
+    keys = zip(orders.identifier, orders.date, *orders.labels.values(), strict=True)
+    for at, key in enumerate(keys):
+        if orders.quantity[at]:
+            by_order[key if orders.identifier[at] else at].append(at)
+    parts = [_compatible_parts(orders, classes, rows) for rows in by_order.values()]
+    if parted := [each[0][0] for each in parts if len(each) > 1]:
+        note(
+            f"{orders.source}: {len(parted):,} orders, such as '{orders.identifier[parted[0]]}', "
+            "have rows that must travel apart. Each is kept together as far as it can be."
+        )
+    groups = [rows for each in parts for rows in each]
+    if not groups:
+        return orders
+
+    def totals(column: Sequence[Number]) -> list[Number]:
+        return [_total(column, orders.quantity, rows) for rows in groups]
+
+    joined = orders.picked([rows[0] for rows in groups])
+    joined.quantity = [1] * len(groups)
+    joined.size = totals(orders.size)
+    joined.weight = orders.weight and totals(orders.weight)
+    joined.amounts = {name: totals(column) for name, column in orders.amounts.items()}
+    if prices := orders.overflow:
+        sums = totals([price or 0 for price in prices])
+        is_priced = (all(prices[at] is not None for at in rows) for rows in groups)
+        joined.overflow = [
+            float(total) if ok else None for total, ok in zip(sums, is_priced, strict=True)
+        ]
+    if tags := orders.tags:
+        joined.tags = [frozenset().union(*(tags[at] for at in rows)) for rows in groups]
+    joined.joined_rows = {orders.row[rows[0]]: len(rows) for rows in groups if len(rows) > 1}
+    note(f"{orders.source}: {len(orders.row):,} rows are kept together as {len(groups):,} orders.")
+    return joined
+
+
+def _compatible_parts(orders: Orders, classes: TableClasses, rows: list[int]) -> list[list[int]]:
+    """Each row joins the first part with which it may share a vehicle."""
+    if orders.tags is None or len(rows) == 1:
+        return [rows]
+    parts: list[list[int]] = []
+    aboard: list[Tags] = []
+    for at in rows:
+        tags = orders.tags[at]
+        for number, others in enumerate(aboard):
+            if tags == others or not classes.must_travel_apart(tags, others):
+                parts[number].append(at)
+                aboard[number] |= tags
+                break
+        else:
+            parts.append([at])
+            aboard.append(tags)
+    return parts
+
+
+def _total(column: Sequence[Number], quantity: Sequence[int], rows: list[int]) -> Number:
+    if len(rows) == 1 and quantity[rows[0]] == 1:
+        return column[rows[0]]
+    total = Decimal(0)
+    for at in rows:
+        total = EXACT.fma(Decimal(str(column[at])), quantity[at], total)
+    return number_of(total)

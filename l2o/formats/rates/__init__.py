@@ -1,0 +1,1 @@
+"""What vehicles cost: the rate card, and prices by lane and by date."""

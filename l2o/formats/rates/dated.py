@@ -1,0 +1,114 @@
+"""The optional tables of spot prices and of delivered capacity, by date."""
+
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from l2o.formats.cells import columns
+from l2o.formats.cells.table import Table
+from l2o.formats.cells.units import converted
+from l2o.formats.doubts import Doubt
+from l2o.formats.files.access import Note
+from l2o.formats.layout.measures import Pair
+from l2o.formats.layout.unit_checks import require_known_unit
+from l2o.formats.options import TableOptions
+from l2o.formats.rates.card import RateCard
+from l2o.formats.rates.records import NOT_OFFERED, records
+from l2o.model.errors import InputError, suggest
+from l2o.model.instance import Spot
+from l2o.model.numbers import Number, exact
+from l2o.model.validation import validate
+
+MOST_LISTED_UNITS = 10_000
+
+
+def _known(place: str, name: str, names: list[str]) -> str:
+    matches = (
+        [name]
+        if name in names
+        else [known for known in names if known.casefold() == name.casefold()]
+    )
+    if len(matches) != 1:
+        raise InputError(
+            f"{place}: '{name}' is not offered on the rate card. {suggest(name, names)}"
+        )
+    return matches[0]
+
+
+def read_spot(
+    source: Any, card: RateCard, options: TableOptions, note: Note, doubts: list[Doubt]
+) -> dict[date, dict[str, Spot]]:
+    """What differs from the rate card on each date. An empty cell keeps the card's figure."""
+    table = Table(source, "spot", columns.SPOT_BY_DATE, options, note, options.spot_sheet)
+    market: dict[date, dict[str, Spot]] = defaultdict(dict)
+    for place, row in records(table, ("date", "name"), note, doubts):
+        name = _known(place, row["name"], list(card.kinds))
+        usual = card.spot.get(name)
+        if row.get(NOT_OFFERED):
+            row["spot_count"] = 0
+        cost = row.get(
+            "spot_cost", usual.cost if usual else 0.0 if row.get("spot_count") == 0 else None
+        )
+        if cost is None:
+            raise InputError(
+                f"{place}: '{name}' has no spot_cost here or on the rate card. Give one."
+            )
+        if name in market[row["date"]]:
+            raise InputError(f"{place}: '{name}' is listed twice for {row['date']}. Keep one row.")
+        count = row.get("spot_count", usual.count if usual else None)
+        market[row["date"]][name] = validate(
+            Spot, dict(card.kinds[name]) | {"cost": cost, "count": count}, place
+        )
+    return dict(market)
+
+
+def _delivered_factor(table: Table, size: Pair) -> Decimal | None:
+    """Delivered capacity is in the rate card's unit, unless its header names another."""
+    column = table.columns[table.place_of["delivered"]]
+    if size.unit:
+        require_known_unit(table, column)
+    unit = column.unit
+    if not (unit and size.unit):
+        return size.factor(size.limit.unit)
+    if unit.kind != size.unit.kind or not (factor := size.factor(unit)):
+        raise InputError(
+            f"{table.place('delivered')} is in {unit.name}, which does not convert exactly to "
+            f"the capacities' {size.unit.name}. Give it in that unit."
+        )
+    return factor
+
+
+def read_delivered(
+    source: Any, card: RateCard, size: Pair, options: TableOptions, note: Note
+) -> dict[date, dict[str, list[Number]]]:
+    """A row per booked unit and date.
+
+    Without a unit column, a name's rows are its units 0, 1, 2.
+    """
+    table = Table(
+        source, "delivered", columns.DELIVERED_BY_DATE, options, note, options.delivered_sheet
+    )
+    listed: dict[tuple[date, str], dict[int, Number]] = defaultdict(dict)
+    for place, row in records(table, ("date", "name", "delivered"), note):
+        name = _known(place, row["name"], [offer.name for offer in card.offers])
+        units = listed[row["date"], name]
+        capacity = card.kinds[name].capacity
+        unit = row.get("unit", len(units))
+        row["delivered"] = converted([row["delivered"]], _delivered_factor(table, size))[0]
+        if unit in units or unit >= MOST_LISTED_UNITS:
+            raise InputError(
+                f"{place}: unit {unit} of '{name}' is listed twice, or is past "
+                f"{MOST_LISTED_UNITS:,}. Mend it."
+            )
+        if exact(row["delivered"]) > exact(capacity):
+            raise InputError(
+                f"{place}: {row['delivered']} is above the capacity of one '{name}', {capacity}. "
+                "Give a row per unit."
+            )
+        units[unit] = row["delivered"]
+    delivered: dict[date, dict[str, list[Number]]] = defaultdict(dict)
+    for (day, name), units in listed.items():
+        full: Number = card.kinds[name].capacity
+        delivered[day][name] = [units.get(unit, full) for unit in range(max(units) + 1)]
+    return dict(delivered)

@@ -1,0 +1,181 @@
+"""The price of a trip by vehicle and lane, for one fleet that all lanes share."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+from l2o.formats.cells import columns
+from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.table import Table
+from l2o.formats.doubts import Doubt, Stakes
+from l2o.formats.files.access import Note
+from l2o.formats.layout import signs, words
+from l2o.formats.layout.questions import ignoring, unmatched_zone
+from l2o.formats.layout.rate_columns import is_extra_charge
+from l2o.formats.layout.zones import Keyed, key_of, zones_in
+from l2o.formats.options import TableOptions
+from l2o.formats.rates.terms import DATED, DECIMALS, Day, Terms, amounts
+from l2o.model.errors import InputError, suggest
+
+EVERY_VEHICLE = ""
+Zones = tuple[str, ...]  # one for each column that names the lane
+
+
+@dataclass(frozen=True)
+class Quote:
+    """A price is None where the vehicle does not go."""
+
+    row: int
+    cost: float | None
+    spot_cost: float | None
+
+    def price(self, is_booked: bool) -> float | None:
+        return self.cost if is_booked else self.spot_cost
+
+
+@dataclass
+class LanePrices:
+    """Attributes:
+    quotes: By vehicle, in `label_key`'s spelling, and by lane.
+    km: By lane.
+    """
+
+    quotes: dict[str, dict[Zones, Quote]] = field(default_factory=lambda: defaultdict(dict))
+    km: dict[Zones, float] = field(default_factory=dict)
+
+
+class LaneRates:
+    """The table has a row for each lane and vehicle, or a column for each vehicle.
+
+    Attributes:
+        keys: The columns that could name the lane.
+    """
+
+    def __init__(self, source: Any, options: TableOptions, has_tariff: bool, note: Note) -> None:
+        sheet = options.lane_rates_sheet
+        table = Table(source, "lane-rates", columns.LANE_RATES, options, note, sheet, (), words.ANY)
+        self.table = table
+        self._note = note
+        self.terms = Terms(table, (*DATED, "surcharge", "distance"), {}, "")
+        for column in [
+            each for each in table.usual("name") if not each.is_amount or each.cell_unit
+        ][:1]:
+            table.claim("name", column)
+        part_loads = [column for column in table.free if column.says(words.PART_LOAD)]
+        table.ignored.update(column.index for column in part_loads)
+        if part_loads and not has_tariff:
+            finding = (
+                f"{table.source}: the prices for part loads, such as {part_loads[0]}, are not "
+                "used. To use them, give this file as --tariff too."
+            )
+            table.doubts.append(Doubt(finding, [], ignoring(*part_loads), Stakes.PRICES))
+        self._lanes = [c for c in table.free if _names_a_lane(c)]
+        self._prices = [c for c in table.free if c.is_numeric and c not in self._lanes]
+        for column in (*self._lanes, *self._prices):
+            table.claim(_field(column), column)
+        table.load()
+        wished = options.zone_column if len(self._lanes) == 1 else None
+        self.keys = [key_of(c.title, table.text(_field(c)), wished) for c in self._lanes]
+
+    def read(self, keyed: Sequence[Keyed], vehicles: Sequence[str], day: Day) -> LanePrices:
+        """`keyed` are those of the keys that the orders hold."""
+        table = self.table
+        expired = self.terms.expired(day, self._note)
+        lanes = [self._zones(each) for each in keyed]
+        found = LanePrices()
+        for at, km in enumerate(self.terms.figures("distance")):
+            for zones in product(*(lane[at] for lane in lanes)):
+                if km is not None and at not in expired:
+                    found.km[zones] = km
+        for vehicle, quote, at in self._quotes(vehicles):
+            for zones in product(*(lane[at] for lane in lanes)) if at not in expired else ():
+                other = found.quotes[vehicle].setdefault(zones, quote)
+                if (other.cost, other.spot_cost) != (quote.cost, quote.spot_cost):
+                    raise InputError(
+                        f"{table.source}: rows {other.row} and {quote.row} give two prices for one "
+                        "vehicle and lane. Keep one, or give the orders a column that tells them "
+                        "apart."
+                    )
+        if not (found.quotes or found.km):
+            raise InputError(
+                f"{table.source}: there is no price among: {table.listed_titles()}. Call its "
+                "column cost, or after a vehicle of the rate card."
+            )
+        return found
+
+    @property
+    def has_prices(self) -> bool:
+        return bool(self._prices)
+
+    def require_lanes(self, keyed: Sequence[Keyed], orders: Table) -> None:
+        if not self.keys:
+            raise InputError(f"{self.table.source}: no column names the lanes. Call it lane.")
+        if not keyed:
+            raise unmatched_zone(self.table, self.keys[0].title, orders)
+
+    def _zones(self, keyed: Keyed) -> list[list[str]]:
+        column = self._lanes[self.keys.index(keyed.key)]
+        return [zones_in(text, keyed.is_postcode) for text in self.table.text(_field(column))]
+
+    def _quotes(self, vehicles: Sequence[str]) -> Iterator[tuple[str, Quote, int]]:
+        """Each with its vehicle, and the position of its row."""
+        table = self.table
+        factors = self.terms.factors()
+        names = self._vehicle_of_rows(vehicles)
+        by_vehicle: dict[str, dict[bool, list[float | None]]] = defaultdict(dict)
+        for column in self._prices:
+            vehicle = _vehicle_in(column, vehicles)
+            is_spot = column.says(words.SPOT)
+            is_price = is_spot or signs.is_price(column) or column.says(words.FULL_LOAD)
+            is_second = is_spot in by_vehicle.get(vehicle or EVERY_VEHICLE, ())
+            if (vehicle or is_price) and not (is_second or is_extra_charge(column)):
+                by_vehicle[vehicle or EVERY_VEHICLE][is_spot] = amounts(table, _field(column))
+            else:
+                self._doubt_unused(column)
+        for vehicle, prices in by_vehicle.items():
+            if len(prices) == 1 and vehicle == next(iter(by_vehicle)):
+                self._note(f"{table.source}: a trip costs the same in a booked or a spot vehicle.")
+            booked = prices.get(False) or prices[True]
+            for at, pair in enumerate(zip(booked, prices.get(True, booked), strict=True)):
+                cost, spot_cost = (each and round(each * factors[at], DECIMALS) for each in pair)
+                for name in [vehicle] if vehicle else names[at]:
+                    yield name, Quote(table.rows[at], cost, spot_cost), at
+
+    def _vehicle_of_rows(self, vehicles: Sequence[str]) -> list[list[str]]:
+        table = self.table
+        known = list(map(label_key, vehicles))
+        if "name" not in table.place_of:
+            return [known] * len(table.rows)
+        names = table.text("name")
+        for name in sorted({name for name in names if name and label_key(name) not in known}):
+            table.doubt(
+                f"{table.place('name')}: '{name}' is not on the rate card, so its prices are not "
+                f"used. {suggest(name, vehicles)}",
+                Stakes.PRICES,
+            )
+        return [[label_key(name)] if name else known for name in names]
+
+    def _doubt_unused(self, column: Column) -> None:
+        table = self.table
+        finding = f"{table.source}: {column} is in no price."
+        if column.says(words.UNRELATED) and not signs.is_price(column):
+            self._note(finding)
+        else:
+            table.doubts.append(Doubt(finding, [], ignoring(column), Stakes.PRICES))
+
+
+def _field(column: Column) -> str:
+    return f"{'label' if _names_a_lane(column) else 'price'} {column.index}"
+
+
+def _names_a_lane(column: Column) -> bool:
+    return column.is_text or (column.says(words.PLACE) and not signs.is_price(column))
+
+
+def _vehicle_in(column: Column, vehicles: Sequence[str]) -> str | None:
+    """The one with the longest name that the title holds."""
+    named = [name for name in vehicles if f" {plain(name)} " in f" {column.name} "]
+    return label_key(max(named, key=len)) if named else None

@@ -1,0 +1,216 @@
+"""What a price can come with: surcharges, dates of validity, distances, discounts and CO2."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from datetime import date
+from typing import Any
+
+from l2o.formats.cells import figures
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.table import Table
+from l2o.formats.doubts import Stakes
+from l2o.formats.files.access import Note
+from l2o.formats.layout import signs, words
+from l2o.formats.options import NONE
+from l2o.model.errors import InputError
+from l2o.model.numbers import LARGEST
+
+# Prices that change within so many days could change within a schedule.
+NOTICE_DAYS = 62
+KM_A_MILE = 1.609344
+DECIMALS = 9  # of a price that is computed, which undoes floating-point error
+_MILES = re.compile(r"\b(?:miles?|mi)\b")
+_GRAMS = re.compile(r"\b(?:g|grams?)\b|\bgco")
+_TONNES = re.compile(r"\b(?:t|tonnes?)\b|\btco")
+_CO2 = re.compile(r"co ?2|emission|carbon")
+_PER_LOAD = re.compile(r"tkm|\b(?:t|ton|tonne) (?:km|mile)\b|\bper (?:l|litre|liter|kwh|pallet)\b")
+_VALID = "(?:valid|effective|gultig|valable|valido)"
+_VALID_FROM = re.compile(rf"{_VALID} (?:from|since|ab|von|d\w+)|^start date$")
+_VALID_TO = re.compile(rf"{_VALID} (?:until|t\w+|bis|au|hasta)|^end date$|^expir")
+_FROM_UNITS = re.compile(r"^(?:from|ab) (?:units|vehicles|trucks|count|quantity|qty|anzahl)$")
+_REBATE = re.compile("discount|rebate|rabatt")
+_DISCOUNT = re.compile(r"(?:from )?([0-9]+) ?\+? ?[:=@] ?([^;|\n]+)")
+Day = Callable[[], date]  # the one that prices are wanted for
+
+
+def _is_percent(column: Column) -> bool:
+    has_sign = any("%" in text for text in (column.title, column.under_title, *column.values))
+    return has_sign or bool(re.search(r"\b(?:percent|pct|prozent)\b", column.name))
+
+
+def _is_surcharge(column: Column) -> bool:
+    is_named = column.says(words.SURCHARGE) or bool(re.search(r"\b(?:fuel|diesel)", column.name))
+    return is_named and _is_percent(column) and not column.says(_REBATE)
+
+
+def _is_price_by_km(column: Column) -> bool:
+    is_price = signs.is_price(column) or column.says(words.SPOT) or "per" in column.name.split()
+    return column.says(words.DISTANCE) and is_price and not column.says(_CO2)
+
+
+def _is_co2(column: Column) -> bool:
+    return column.says(_CO2) and not (signs.is_price(column) or column.says(_PER_LOAD))
+
+
+def is_distance(column: Column) -> bool:
+    is_other = _is_price_by_km(column) or column.says(_CO2) or column.says(words.LIMIT)
+    return column.says(words.DISTANCE) and column.is_numeric and not is_other
+
+
+# How each column is known. Of the surcharges there may be several.
+TERMS: dict[str, Callable[[Column], Any]] = {
+    "valid_from": lambda column: column.says(_VALID_FROM),
+    "valid_to": lambda column: column.says(_VALID_TO) and not column.is_text,
+    "spot_surcharge": lambda column: _is_surcharge(column) and column.says(words.SPOT),
+    "surcharge": _is_surcharge,
+    "co2_per_km": lambda c: _is_co2(c) and c.is_numeric and c.says(words.DISTANCE),
+    "co2": lambda c: _is_co2(c) and c.is_numeric and not c.says(words.DISTANCE),
+    "spot_cost_per_km": lambda c: _is_price_by_km(c) and c.is_numeric and c.says(words.SPOT),
+    "cost_per_km": lambda column: _is_price_by_km(column) and column.is_numeric,
+    "distance": is_distance,
+    "discounts": lambda c: c.says(_REBATE) and any(map(_DISCOUNT.match, c.values)),
+    "from_units": lambda column: column.says(_FROM_UNITS),
+}
+DATED = ("valid_from", "valid_to")
+BY_KM = ("cost_per_km", "spot_cost_per_km", "co2_per_km")
+
+
+class Terms:
+    """Claims a table's columns for these `roles`. Once it is loaded, they can be read."""
+
+    def __init__(
+        self, table: Table, roles: Collection[str], named: Mapping[str, str], flag: str
+    ) -> None:
+        self._table = table
+        self._columns: dict[str, list[Column]] = {}
+        for role in (role for role in TERMS if role in roles and named.get(role, NONE) != NONE):
+            self._claim(role, [table.column(named[role], f"{flag} {role}")])
+        taken = {title.casefold() for title in named.values()}
+        for role in (role for role in TERMS if role in roles and role not in named):
+            found = [c for c in table.free if TERMS[role](c) and c.title.casefold() not in taken]
+            self._claim(role, found if role.endswith("surcharge") else found[:1])
+
+    def _claim(self, role: str, found: list[Column]) -> None:
+        for column in found:
+            self._table.claim(term_field(column), column)
+            self._columns.setdefault(role, []).append(column)
+
+    def __contains__(self, role: str) -> bool:
+        return role in self._columns
+
+    def described(self) -> dict[str, str]:
+        """Titles by role."""
+        return {role: " + ".join(c.title for c in found) for role, found in self._columns.items()}
+
+    def figures(self, role: str) -> list[float | None]:
+        """Per row, in km and kg. It is None for an empty cell, and where there is no column."""
+        if role not in self:
+            return [None] * len(self._table.rows)
+        (column,) = self._columns[role]
+        factor = 1.0
+        if column.says(_MILES):
+            factor = KM_A_MILE if role == "distance" else 1 / KM_A_MILE
+        if role.startswith("co2"):
+            factor *= 0.001 if column.says(_GRAMS) else 1000 if column.says(_TONNES) else 1
+        return [value and value * factor for value in amounts(self._table, term_field(column))]
+
+    def factors(self, role: str = "surcharge") -> list[float]:
+        """Per row, what its surcharges multiply a price by. They do not compound."""
+        table = self._table
+        factors = [1.0] * len(table.rows)
+        for column in self._columns.get(role, ()):
+            field = term_field(column)
+            has_signs = any("%" in text for text in table.text(field))
+            table.cells[field] = [
+                cell.replace("%", "") if isinstance(cell, str) else cell
+                for cell in table.cells[field]
+            ]
+            values = [value or 0 for value in amounts(table, field)]
+            is_share = not has_signs and 0 < max(values) < 1
+            if is_share:  # a spreadsheet shows 0.3 as 30%
+                finding = f"{table.source}: {column} is read as a share, so 0.1 adds 10%."
+                table.doubt(f"{finding} To be sure, write 10%.", Stakes.PRICES)
+            scale = 1 if is_share else 0.01
+            factors = [a + scale * b for a, b in zip(factors, values, strict=True)]
+        return factors
+
+    def discounts(self, at: int) -> list[tuple[int, float]]:
+        """From a cell such as "3: 95; 6: 90"."""
+        if "discounts" not in self:
+            return []
+        field = term_field(self._columns["discounts"][0])
+        text = self._table.text_at(field, at)
+        steps = []
+        for part in [] if figures.is_nothing(text) else re.split(r"[;|\n]|, ", text.lower()):
+            step = _DISCOUNT.fullmatch(part.strip())
+            mark = "," if step and figures.decimal_marks([step[2]]) == {","} else "."
+            price = figures.number(step[2].upper(), mark) if step else None
+            if not step or price is None:
+                raise InputError(
+                    f"{self._table.place(field)}, row {self._table.rows[at]}: {text[:40]!r} is not "
+                    "a list of discounts. Write units and the price of each, as in '3: 95; 6: 90'."
+                )
+            steps.append((int(step[1]), float(price)))
+        return steps
+
+    def expired(self, day: Day, note: Note) -> set[int]:
+        """The positions of the rows whose price does not hold on that day."""
+        table = self._table
+        if not any(role in self for role in DATED):
+            return set()
+        first = self._dates("valid_from", date.min)
+        last = self._dates("valid_to", date.max)
+        wanted = day()
+        others = {at for at in range(len(first)) if not first[at] <= wanted <= last[at]}
+        if len(others) == len(first):
+            raise InputError(
+                f"{table.source}: no price is valid on {wanted}. Add the new prices, or name "
+                "another date with --prices-on."
+            )
+        if others:
+            note(
+                f"{table.source}: the prices of {wanted} are used, which leaves out "
+                f"{table.listed(sorted(others))}. --prices-on names another date."
+            )
+        change = min((start for start in first if start > wanted), default=date.max)
+        if (change - wanted).days < NOTICE_DAYS:
+            table.doubt(
+                f"{table.source}: the prices of {wanted} are used for all dates, but others hold "
+                f"from {change} on. Plan the dates from then apart, with --prices-on {change}.",
+                Stakes.PRICES,
+            )
+        return others
+
+    def _dates(self, role: str, if_empty: date) -> list[date]:
+        table = self._table
+        if role not in self:
+            return [if_empty] * len(table.rows)
+        field = term_field(self._columns[role][0])
+        dates = table.dates(field)
+        cells = table.cells[field]
+        is_open = [figures.is_nothing(cell) or "9999" in str(cell) for cell in cells]
+        if bad := [at for at, day in enumerate(dates) if day is None and not is_open[at]]:
+            raise InputError(
+                f"{table.place(field)}: not a date in {table.listed(bad, field)}. Mend it there."
+            )
+        return [day or if_empty for day in dates]
+
+
+def term_field(column: Column) -> str:
+    return f"label term {column.index}"
+
+
+def amounts(table: Table, field: str) -> list[float | None]:
+    """None for an empty cell. Anything else must be a figure."""
+    cells = table.cells[field]
+    values = table.numbers(field)
+    if bad := [
+        at
+        for at, value in enumerate(values)
+        if not (figures.is_nothing(cells[at]) if value is None else 0 <= value <= LARGEST)
+    ]:
+        raise InputError(
+            f"{table.place(field)}: not a number from 0 up in {table.listed(bad, field)}. Correct "
+            "it, or leave it empty."
+        )
+    return [None if value is None else float(value) for value in values]

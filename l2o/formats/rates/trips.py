@@ -1,0 +1,113 @@
+"""What a vehicle's trip costs and emits for each class of the orders."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from typing import TypeVar
+
+from l2o.formats.cells.columns import label_key
+from l2o.formats.doubts import Doubt, Stakes
+from l2o.formats.layout.reading import Layout
+from l2o.formats.layout.zones import ANY_ZONE
+from l2o.formats.orders.classes import TableClasses, Tags
+from l2o.formats.rates.card import ByKm, RateCard
+from l2o.formats.rates.lane_rates import LanePrices, Zones
+from l2o.formats.rates.terms import DECIMALS
+from l2o.model.errors import InputError
+from l2o.model.instance import Offer, Spot
+
+Vehicle = TypeVar("Vehicle", bound=Spot)
+T = TypeVar("T")
+MOST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Trips:
+    """A class that has several lanes, as an order that is kept together can, pays the dearest."""
+
+    layout: Layout
+    card: RateCard
+    classes: TableClasses
+    lanes: LanePrices
+
+    def priced(self, vehicle: Vehicle) -> Vehicle:
+        """With its class costs and CO2. It does not accept a lane that it has no price for."""
+        quotes = self.lanes.quotes.get(label_key(vehicle.name))
+        by_km = self.card.by_km.get(vehicle.name, ByKm())
+        is_booked = isinstance(vehicle, Offer)
+        rate = by_km.cost if is_booked else by_km.spot_cost
+        if not (quotes or rate or by_km.co2):
+            return vehicle
+        costs = {}
+        co2 = {}
+        for tags in filter(None, self.classes.seen):
+            name = str(self.classes.name(tags))
+            prices: list[float | None] = [0.0]
+            if quotes:
+                found = self._by_lane(quotes, tags)
+                prices = [each.price(is_booked) if each else None for each in found]
+            if None not in prices and (vehicle.accepts is None or name in vehicle.accepts):
+                km = self._km(tags) if rate or by_km.co2 else 0.0
+                costs[name] = round(max(filter(None, prices), default=0) + rate * km, DECIMALS)
+                co2[name] = round(by_km.co2 * km, DECIMALS)
+        is_refusing = len(costs) < len(set(filter(None, self.classes.seen)))
+        changes = {
+            "class_costs": dict(sorted(costs.items())) if quotes or rate else None,
+            "class_co2": dict(sorted(co2.items())) if by_km.co2 else None,
+            "accepts": tuple(sorted(costs)) if is_refusing else vehicle.accepts,
+        }
+        return vehicle.model_copy(update=changes)
+
+    def _values(self, tags: Tags, title: str) -> list[str]:
+        column = self.classes.titles.index(title)
+        return [tag.key for tag in tags if tag.column == column]
+
+    def _by_lane(self, by_zones: dict[Zones, T], tags: Tags) -> Iterator[T | None]:
+        """For each of the class's lanes, the entry of the narrowest zone that holds it."""
+        keyed = self.layout.lanes
+        values = (self._values(tags, each.column.title) or [ANY_ZONE] for each in keyed)
+        for lane in product(*values):
+            zones = (each.zones_of(value) for each, value in zip(keyed, lane, strict=True))
+            yield next((by_zones[key] for key in product(*zones) if key in by_zones), None)
+
+    def _km(self, tags: Tags) -> float:
+        distance = self.layout.distance
+        if distance and (texts := self._values(tags, distance.column.title)):
+            return max(map(distance.km, texts))
+        found = list(self._by_lane(self.lanes.km, tags)) if self.lanes.km else [None]
+        if None in found:
+            raise InputError(
+                f"{self.layout.rates.source} goes by distance, and the orders of the class "
+                f"'{self.classes.name(tags)}' have none. Give it in the orders or the lane rates."
+            )
+        return max(filter(None, found), default=0.0)
+
+    def doubts(self) -> list[Doubt]:
+        """Where a trip would be free, or could not be made, for want of a price."""
+        findings = []
+        quotes = self.lanes.quotes
+        if quotes and (flat := [n for n in self.card.kinds if label_key(n) not in quotes]):
+            findings.append(
+                f"The lane rates have no price for {_listed(flat)}, so it goes anywhere at the "
+                "rate card's price. Add its prices, or leave it out with --rates-where."
+            )
+        if unpriced := [
+            str(self.classes.name(tags))
+            for tags in self.classes.seen
+            if quotes and tags and not any(all(self._by_lane(q, tags)) for q in quotes.values())
+        ]:
+            findings.append(
+                f"The lane rates have no price for {_listed(sorted(unpriced))}, so their vehicles "
+                "do not go there. Add those lanes, or check their spelling."
+            )
+        if frozenset() in self.classes.seen and (quotes or self.card.by_km):
+            findings.append(
+                f"{self.layout.orders.source}: some orders have no lane or distance, and add "
+                "nothing to a trip's price. Fill those cells."
+            )
+        return [Doubt(finding, [], stakes=Stakes.PRICES) for finding in findings]
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - MOST_NAMED
+    return ", ".join(map(repr, names[:MOST_NAMED])) + f" and {more:,} more" * (more > 0)

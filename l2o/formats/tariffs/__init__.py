@@ -1,0 +1,1 @@
+"""Carriers' prices for single consignments."""

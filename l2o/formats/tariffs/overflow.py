@@ -1,0 +1,188 @@
+"""The orders' prices by a tariff."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from l2o.formats.cells.units import Kind, base_unit
+from l2o.formats.files.access import Note
+from l2o.formats.layout.measures import Pair
+from l2o.formats.layout.reading import Layout
+from l2o.formats.layout.zones import zone_key
+from l2o.formats.orders.classes import TableClasses, Tags
+from l2o.formats.orders.lines import Orders
+from l2o.formats.rates.terms import DECIMALS
+from l2o.formats.tariffs.tariff import Scale, Tariff, Zones
+from l2o.model.errors import InputError
+from l2o.model.numbers import Number
+from l2o.runtime.arrays import Floats
+
+SAMPLES = 3
+CARRIERS_NOTED = 5
+
+
+@dataclass(frozen=True)
+class _Group:
+    """Orders that the same scales price. Of each list the cheapest counts, and then the dearest."""
+
+    positions: list[int]
+    scales: list[list[Scale]]
+
+
+def priced(
+    orders: Orders, tariff: Tariff, layout: Layout, classes: TableClasses, note: Note
+) -> Orders:
+    """Each item is one consignment. A price that the orders give themselves stands."""
+    amount = _amounts(orders, tariff, layout, note)
+    litres = _volumes(orders, tariff, layout)
+    prices = np.full(len(amount), np.nan)
+    carriers = np.full(len(amount), "", object)
+    groups = (
+        _by_zone(orders, tariff, layout) if layout.zones else _by_class(orders, tariff, classes)
+    )
+    for group in groups:
+        own = np.array(group.positions)
+        cheapest = []
+        for scales in group.scales:
+            quotes = np.array([scale.prices(amount[own], litres[own]) for scale in scales])
+            best = np.where(np.isnan(quotes), np.inf, quotes).argmin(axis=0)
+            cheapest.append(quotes[best, np.arange(len(own))])
+            carriers[own] = np.array([scale.carrier for scale in scales], object)[best]
+        prices[own] = np.max(cheapest, axis=0) if cheapest else np.nan  # NaN if any has no price
+    carriers[np.isnan(prices)] = ""
+    _note_samples(orders, tariff, layout, Quoted(amount, prices, carriers.tolist()), note)
+    if orders.overflow:
+        given = np.array(orders.overflow, float)
+        prices = np.where(np.isnan(given), prices, given)
+        carriers[~np.isnan(given)] = ""
+    if unpriced := np.flatnonzero(np.isnan(prices)).tolist():
+        note(
+            f"{tariff.source} has no price for {len(unpriced):,} of {len(prices):,} orders, such "
+            f"as row {orders.row[unpriced[0]]}, so those must go in a vehicle."
+        )
+    overflow = np.where(np.isnan(prices), None, prices).tolist()  # type: ignore[call-overload]
+    return replace(orders, overflow=overflow, carrier=carriers.tolist() if carriers.any() else None)
+
+
+@dataclass(frozen=True)
+class Quoted:
+    amount: Floats  # in the tariff's measure
+    prices: Floats
+    carriers: list[str]
+
+
+def _note_samples(
+    orders: Orders, tariff: Tariff, layout: Layout, quoted: Quoted, note: Note
+) -> None:
+    """The cheapest order, a middling one and the dearest, to check against an invoice."""
+    by_price = np.argsort(quoted.prices)[: np.count_nonzero(~np.isnan(quoted.prices))]
+    if not len(by_price):
+        return
+    measure = tariff.measure
+    unit = base_unit(measure.unit).name if measure.unit else measure.kind or measure.name
+    samples = []
+    for at in np.unique(by_price[np.linspace(0, len(by_price) - 1, SAMPLES).astype(int)]).tolist():
+        zones = [orders.labels[each.field][at] for each in layout.zones]
+        what = ", ".join([*filter(None, zones), f"{quoted.amount[at]:g} {unit}"])
+        by = f" by {quoted.carriers[at]}" * bool(quoted.carriers[at])
+        samples.append(f"row {orders.row[at]} ({what}) costs {quoted.prices[at]:,.2f}{by}")
+    note(f"{tariff.source}, to check against an invoice: {'; '.join(samples)}.")
+    if len(counts := Counter(filter(None, quoted.carriers))) > 1:
+        listed = ", ".join(f"{name} for {n:,}" for name, n in counts.most_common(CARRIERS_NOTED))
+        note(f"{tariff.source}: the cheapest is {listed} orders. --tariff-where restricts them.")
+
+
+def _members(keys: Iterable[Hashable]) -> dict[Any, list[int]]:
+    members = defaultdict(list)
+    for at, key in enumerate(keys):
+        members[key].append(at)
+    return members
+
+
+def _by_zone(orders: Orders, tariff: Tariff, layout: Layout) -> Iterator[_Group]:
+    """Each carrier quotes for the narrowest of its zones that holds an order."""
+    keyed = layout.zones
+    by_zones: dict[tuple[Zones, ...], list[int]] = defaultdict(list)
+    values = zip(*(orders.labels[each.field] for each in keyed), strict=True)
+    for texts, positions in _members(values).items():
+        possible = product(*(each.zones_of(text) for each, text in zip(keyed, texts, strict=True)))
+        by_zones[tuple(zones for zones in possible if zones in tariff.scales)] += positions
+    for found, positions in by_zones.items():
+        scales: list[Scale] = []
+        for zones in found:
+            quoting = {scale.carrier for scale in scales}
+            scales += [scale for scale in tariff.scales[zones] if scale.carrier not in quoting]
+        yield _Group(positions, [scales] if scales else [])
+
+
+def _by_class(orders: Orders, tariff: Tariff, classes: TableClasses) -> Iterator[_Group]:
+    """The classes of which the dearest counts: those that name a tag, or else the rows with none.
+
+    An order that was kept together has several tags in a column, and each of them needs a price.
+    """
+    others = [scales for zones, scales in tariff.scales.items() if not any(zones)]
+    by_key = {zones[0]: scales for zones, scales in tariff.scales.items() if any(zones)}
+    by_tag = {tag: scales for key, scales in by_key.items() for tag in classes.named(key)}
+    tags: Tags
+    for tags, positions in _members(orders.tags or [frozenset()] * len(orders.row)).items():
+        named = {
+            tag: found
+            for tag in tags
+            if (found := by_tag.get(tag) or by_key.get(zone_key(tag.key)))
+        }
+        columns = {tag.column for tag in named}
+        is_priced = bool(named) and all(tag in named for tag in tags if tag.column in columns)
+        yield _Group(
+            positions, [*named.values(), *others * (not is_priced)] if is_priced or others else []
+        )
+
+
+def _amounts(orders: Orders, tariff: Tariff, layout: Layout, note: Note) -> Floats:
+    """In what the bands measure: in its base unit, or in the orders' own if the tariff has none."""
+    measure = tariff.measure
+    if measure.kind == Kind.MASS:
+        return _weights(orders, tariff, layout, note)
+    pair = layout.pairs[measure.name]
+    values = orders.size if measure.name == "size" else orders.amounts[measure.name]
+    if measure.unit:
+        return _in_base_unit(values, pair)
+    return np.round(np.array(values, float) / float(pair.factor(pair.amount.unit) or 1), DECIMALS)
+
+
+def _in_base_unit(values: list[Number], pair: Pair) -> Floats:
+    factor = float(pair.unit.factor) if pair.unit else 1.0
+    return np.round(np.array(values, float) * factor, DECIMALS)
+
+
+def _weights(orders: Orders, tariff: Tariff, layout: Layout, note: Note) -> Floats:
+    if orders.weight and layout.weight:
+        values, pair = orders.weight, layout.weight
+    elif Kind.MASS in (layout.size.amount.kind, layout.size.limit.kind):
+        values, pair = orders.size, layout.size
+    elif tariff.has_divisor:
+        note(f"{orders.source} has no weights, so {tariff.source} goes by volumetric weight alone.")
+        return np.zeros(len(orders.size))
+    else:
+        raise InputError(
+            f"{tariff.source} goes by weight, and {orders.source} has none. Name the column with "
+            "--weight-column, or give each order's price with --overflow-column."
+        )
+    if pair.unit is None:
+        note(f"{orders.source}: the weights have no unit, so {tariff.source} takes them for kg.")
+    return _in_base_unit(values, pair)
+
+
+def _volumes(orders: Orders, tariff: Tariff, layout: Layout) -> Floats:
+    if not tariff.has_divisor:
+        return np.zeros(len(orders.size))
+    unit = layout.size.unit
+    if unit is None or unit.kind != Kind.VOLUME:
+        raise InputError(
+            f"{tariff.source} has a volumetric divisor, so the sizes in {orders.source} must be "
+            "volumes in a known unit. Name it with --size-unit, or remove the divisor."
+        )
+    return _in_base_unit(orders.size, layout.size)

@@ -1,0 +1,290 @@
+"""A tariff's sheets: which columns name zones and carriers, and the bands that each row gives."""
+
+import re
+import shlex
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise, product
+from math import inf
+from typing import Any
+
+from l2o.formats.cells import columns
+from l2o.formats.cells.figures import is_blank, is_nothing
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.selection import Selection, condition
+from l2o.formats.cells.table import Table
+from l2o.formats.cells.units import Unit
+from l2o.formats.doubts import Doubt, Stakes
+from l2o.formats.files.access import Note
+from l2o.formats.files.sheets import open_sheets
+from l2o.formats.layout import words
+from l2o.formats.layout.questions import ignoring
+from l2o.formats.layout.rate_columns import is_extra_charge
+from l2o.formats.layout.zones import Key, key_of, zones_in
+from l2o.formats.options import TableOptions
+from l2o.formats.rates.terms import DATED, Day, Terms
+from l2o.formats.tariffs import bands
+from l2o.formats.tariffs.matrix import Matrix, find_matrix
+from l2o.formats.tariffs.tariff import Band, Scale, Zones
+from l2o.model.errors import InputError, suggest
+
+SHEET = "sheet"
+ROLES = (*columns.TARIFF, "carrier", "surcharge", *DATED)
+_JOINT = re.compile("[-_/]")
+
+
+@dataclass(frozen=True)
+class Line:
+    """One row of a tariff."""
+
+    place: str
+    labels: dict[str, str]  # its zone, carrier and the like, by title
+    bands: list[Band]
+
+
+class TariffSheet:
+    """One sheet, loaded.
+
+    Attributes:
+        labels: By title, each row's text in the columns that are no figures.
+        zone_titles: Those of them that must be in the orders too.
+    """
+
+    def __init__(
+        self, source: Any, matrix: Matrix | None, options: TableOptions, has_lanes: bool, note: Note
+    ) -> None:
+        named = options.tariff_columns
+        for role in named.keys() - set(ROLES):
+            raise InputError(f"--tariff-column names '{role}'. {suggest(role, ROLES)}")
+        given = matrix.header if matrix else source
+        table = Table(
+            given,
+            "tariff",
+            columns.TARIFF,
+            options,
+            note,
+            options.tariff_sheet,
+            named.values(),
+            words.ANY,
+        )
+        self.table = table
+        self.matrix = matrix
+        self._options = options
+        self._note = note
+        for column in matrix.edges if matrix else ():
+            table.claim(bands.band_field(column), table.columns[column])
+        self._terms = Terms(table, ("surcharge", *DATED), named, "--tariff-column")
+        self._set_full_loads_aside(has_lanes)
+        bands.claim_bands(table, named, is_matrix=bool(matrix))
+        labelled = self._claim_labels()
+        self._selection = Selection(table, "--tariff-where")
+        for text in options.tariff_where:
+            self._selection.add(condition(text, table.header, "--tariff-where"))
+        self._require_known_figures()
+        table.load()
+        for field in [f"label {column.index}" for column in labelled] if matrix else ():
+            table.cells[field] = _filled_down(table.cells[field])
+        for field in self._selection.fields if matrix else ():
+            table.cells[field] = _filled_down(table.cells[field])
+        self.labels = {column.title: table.text(f"label {column.index}") for column in labelled}
+        self.left_out = self._selection.rejected((), False, note)
+        self.unit: Unit | None = bands.unit_of_bands(table, matrix)
+
+    def _set_full_loads_aside(self, has_lanes: bool) -> None:
+        table = self.table
+        full = [
+            column for column in table.free if column.says(words.FULL_LOAD) and not column.is_text
+        ]
+        table.ignored.update(column.index for column in full)
+        if full and not has_lanes:
+            finding = (
+                f"{table.source}: {full[0]} is the price of a full load, and is not used. To use "
+                "it, give this file as --lane-rates too."
+            )
+            table.doubts.append(Doubt(finding, [], ignoring(*full), Stakes.PRICES))
+
+    def _claim_labels(self) -> list[Column]:
+        table = self.table
+        named = self._options.tariff_columns
+        if "class" not in named:
+            table.find("class")
+        zone = [table.columns[table.place_of.pop("class")]] if "class" in table.place_of else []
+        carrier = [table.column(named["carrier"], "--tariff-column")] if "carrier" in named else []
+        others = [
+            c for c in table.free if c.is_text or c.says(words.PLACE) or c.says(words.CARRIER)
+        ]
+        if self.matrix:  # its first column names the zone, whatever it is called
+            others = [c for c in table.free if c.index == 0 and not c.says(words.CARRIER)] + others
+        others = [c for c in others if not is_extra_charge(c) and c.filled]
+        labelled = list(dict.fromkeys([*zone, *carrier, *others]))
+        self.carriers = {
+            c.title for c in labelled if c in carrier or (c not in zone and c.says(words.CARRIER))
+        }
+        self.zone_titles = {
+            column.title
+            for column in labelled
+            if column in zone or (column.says(words.PLACE) and column.title not in self.carriers)
+        }
+        self.has_class = bool(zone) or any(column.says(words.CLASS) for column in labelled)
+        for column in labelled:
+            table.claim(f"label {column.index}", column)
+        return labelled
+
+    def _require_known_figures(self) -> None:
+        table = self.table
+        for column in table.free:
+            is_harmless = column.says(words.UNRELATED) and not is_extra_charge(column)
+            if column.is_numeric and not (is_harmless and not column.says(words.MONEY)):
+                raise InputError(
+                    f"{table.source}: the column '{column.title}' is not known. A tariff has "
+                    f"{', '.join(ROLES)}. Add --tariff-column FIELD={shlex.quote(column.title)}, "
+                    f"or --ignore-column {shlex.quote(column.title)}."
+                )
+        table.note_unused()
+        for column in filter(is_extra_charge, table.free):
+            finding = (
+                f"{table.source}: {column} is in no price. If it is paid on top, add it to the "
+                "prices."
+            )
+            table.doubts.append(Doubt(finding, [], ignoring(column), Stakes.PRICES))
+
+    def lines(self, day: Day, unit: Unit | None) -> Iterator[Line]:
+        """The rows that count. The figures of their bands are in `unit`."""
+        table = self.table
+        left_out = self.left_out | self._terms.expired(day, self._note)
+        if self.matrix:
+            rows = bands.matrix_bands(table, self.matrix, self._options, unit)
+        else:
+            rows = bands.listed_bands(table, self._options, unit)
+            used = [f"{f} from '{t}'" for f, t in table.titles.items() if f in columns.TARIFF]
+            self._note(f"{table.source}: {'; '.join(used)}.")
+        for at, (own, factor) in enumerate(zip(rows, self._terms.factors(), strict=True)):
+            if at not in left_out:
+                labels = {title: texts[at] for title, texts in self.labels.items()}
+                own = [_surcharged(band, factor) for band in own] if factor != 1 else own
+                yield Line(str(table.rows[at]), labels, own)
+
+
+def _filled_down(cells: list[Any]) -> list[Any]:
+    return list(accumulate(cells, lambda above, cell: above if is_blank(cell) else cell))
+
+
+def _surcharged(band: Band, factor: float) -> Band:
+    minimum = band.minimum * factor if band.minimum > 0 else band.minimum
+    return band._replace(price=band.price * factor, each=band.each * factor, minimum=minimum)
+
+
+def tariff_sheets(
+    source: Any, options: TableOptions, has_lanes: bool, note: Note
+) -> list[TariffSheet]:
+    """Every matrix of a workbook, or else its likeliest list of bands."""
+    matrices: list[Matrix | None] = []
+    for raw in open_sheets(source, "tariff", options.tariff_sheet, options.encoding, note):
+        rows = [row for row in raw.rows if not all(map(is_blank, row[1]))]
+        if matrix := find_matrix(raw, rows):
+            matrices.append(matrix)
+    found = [TariffSheet(source, each, options, has_lanes, note) for each in matrices or [None]]
+    for sheet in found if len(found) > 1 else ():
+        name = sheet.table.source.rpartition(", sheet '")[2].partition("'")[0]
+        sheet.labels[SHEET] = [name] * len(sheet.table.rows)
+        sheet.zone_titles.add(SHEET)
+    return found
+
+
+def split_joint_keys(sheets: Sequence[TariffSheet], title: str) -> bool:
+    """Make a column of each part of keys such as ACME-AT-10. Returns whether they are such."""
+    parts = [[_JOINT.split(text) for text in sheet.labels.get(title, ())] for sheet in sheets]
+    lengths = {len(each) for rows in parts for each in rows}
+    if len(lengths) != 1 or lengths == {1}:
+        return False
+    for sheet, rows in zip(sheets, parts, strict=True):
+        del sheet.labels[title]
+        titles = [f"part {number} of {title}" for number in range(1, max(lengths) + 1)]
+        sheet.labels |= dict(zip(titles, map(list, zip(*rows, strict=True)), strict=True))
+        sheet.zone_titles = (sheet.zone_titles - {title}) | set(titles[1:])
+        sheet.carriers.add(titles[0])
+    return True
+
+
+def keys_of(sheets: Sequence[TariffSheet], wished: str | None) -> list[Key]:
+    """A column that the user wishes for goes with the last of those that name a zone."""
+    texts: dict[str, set[str]] = defaultdict(set)
+    for sheet in sheets:
+        for title, cells in sheet.labels.items():
+            is_choice = title in sheet.carriers and not words.SERVICE.search(title.lower())
+            if not is_choice or title.startswith("part "):
+                texts[title].update(t for at, t in enumerate(cells) if at not in sheet.left_out)
+    zones = [title for title in texts if title in sheets[0].zone_titles - {SHEET}] or list(texts)
+    return [
+        key_of(title, cells, wished if title in zones[-1:] else None)
+        for title, cells in texts.items()
+    ]
+
+
+def scales_of(
+    lines: Sequence[Line], zoned: dict[str, bool], carriers: Sequence[str], table: Table
+) -> dict[Zones, list[Scale]]:
+    """`zoned` has the titles that the orders hold, and whether each is read as postcodes."""
+    grouped: dict[Zones, dict[str, list[Line]]] = defaultdict(lambda: defaultdict(list))
+    for line in lines:
+        carrier = " ".join(filter(None, (line.labels.get(title) for title in carriers)))
+        texts = {title: line.labels.get(title, "") for title in zoned}
+        zones = (zones_in("" if is_nothing(texts[t]) else texts[t], zoned[t]) for t in zoned)
+        for each in product(*zones):
+            grouped[each][carrier].append(line)
+    return {
+        zones: [scale for pair in by_carrier.items() for scale in _scales(*pair, table)]
+        for zones, by_carrier in grouped.items()
+    }
+
+
+def _scales(carrier: str, lines: list[Line], table: Table) -> list[Scale]:
+    """One carrier may quote for the same weights several times, and the cheapest then counts."""
+    if len(lines) == 1 and len(lines[0].bands) > 1:
+        return [Scale(carrier, lines[0].bands)]
+    by_start = "from" in table.place_of and "up_to" not in table.place_of
+    ranked: dict[int, list[Band]] = defaultdict(list)
+    quoted: dict[float, list[Line]] = defaultdict(list)
+    for line in lines:
+        for band in line.bands:
+            earlier = quoted[band.bottom if by_start else band.top]
+            if earlier and not carrier:
+                raise _twice(table, earlier[0], line)
+            ranked[len(earlier)].append(band)
+            earlier.append(line)
+    return [Scale(carrier, _in_order(each, by_start)) for each in ranked.values()]
+
+
+def _twice(table: Table, first: Line, second: Line) -> InputError:
+    differing = [title for title, text in first.labels.items() if second.labels.get(title) != text]
+    mend = "Keep one, or tell them apart in a column called class."
+    if differing:
+        choice = shlex.quote(f"{differing[0]}={first.labels[differing[0]]}")
+        mend = (
+            f"Choose with --tariff-where {choice}, or take the cheapest with --tariff-column "
+            f"carrier={shlex.quote(differing[0])}."
+        )
+    return InputError(
+        f"{table.source}: rows {first.place} and {second.place} are for the same weights and "
+        f"class. {mend}"
+    )
+
+
+def _in_order(own: list[Band], by_start: bool) -> list[Band]:
+    """A minimum or a divisor that is given once holds for all the bands of its class."""
+    own = sorted(own, key=lambda band: band.bottom if by_start else band.top)
+    if by_start:
+        ends = [heavier.bottom for _, heavier in pairwise(own)] + [inf]
+        own = [
+            b._replace(top=end, holds_top=False, bottom=0) for b, end in zip(own, ends, strict=True)
+        ]
+    minimums = [band.minimum for band in own if band.minimum != bands.NO_MINIMUM]
+    divisors = [band.divisor for band in own if band.divisor]
+    return [
+        band._replace(
+            minimum=minimums[0] if len(minimums) == 1 else max(band.minimum, 0),
+            divisor=divisors[0] if len(divisors) == 1 else band.divisor,
+        )
+        for band in own
+    ]

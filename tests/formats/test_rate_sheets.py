@@ -1,0 +1,321 @@
+"""Rate sheets and exports in the layouts that carriers and systems use."""
+
+import csv
+
+import pytest
+from openpyxl import Workbook, load_workbook
+
+import l2o
+from l2o.model.errors import InputError
+
+VAN = "name,max_weight (kg),max_pallets,cost,spot_cost\nvan,5000,20,1000,1800"
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Tables by role, as text with a row on each line or between bars."""
+    notes = []
+
+    def reader(strict=True, **given):
+        for role in {"orders", "rates", "tariff", "lane_rates", "products"} & given.keys():
+            if isinstance(given[role], str):
+                path = tmp_path / f"{role}.csv"
+                path.write_text(given[role].replace("|", "\n"), encoding="utf-8")
+                given[role] = path
+        return l2o.read(note=notes.append, strict=strict, **given)
+
+    reader.notes = notes
+    return reader
+
+
+def orders(header, *rows):
+    return "|".join([f"date,{header}", *(f"2026-03-02,{row}" for row in rows)])
+
+
+def prices(instance):
+    return list(instance.scenarios[0].overflow_costs)
+
+
+BY_WEIGHT = orders("zone,weight (kg),pallets", "North,40,2", "South,90,3", "South,500,4")
+TARIFFS = {
+    "zones down": ("zone,to 50 kg,to 100 kg|North,20,30|South,25,45", [20, 45, None]),
+    "zones across": ("Weight (kg),North,South|50,20,25|100,30,45", [20, 45, None]),
+    "bands as words down": (",North,South|0-50 kg,20,25|51-100 kg,30,45", [20, 45, None]),
+    "from and to": ("from kg,to kg,North,South|0,50,20,25|51,100,30,45", [20, 45, None]),
+    "under a title": ("Prices 2026,,|zone,<=50kg,<=100kg|North,20,30|South,25,45", [20, 45, None]),
+    "an open last band": ("zone,up to 50 kg,over 50 kg|North,20,30|South,25,45", [20, 45, 45]),
+    "in pounds": ("zone,100 lbs,200 lbs|North,20,30|South,25,45", [20, 45, None]),
+    "for each kg": (
+        "Price per kg,,,|zone,Min,-45 kg,+45 kg|North,50,1,0.5|South,9,2,1",
+        [50, 90, 500],
+    ),
+    "pallets": ("zone,1,2,3|North,41,72,95|South,52,91,POA", [72, None, None]),
+    "no bands": ("zone;Cost / Kg|North;0,5|South;2", [20, 180, 1000]),
+    "a surcharge": ("zone,Fuel %,50 kg,100 kg|North,10,20,30|South,0,25,45", [22, 45, None]),
+    "a further column": (
+        "zone,up_to_kg,price,transit days|North,99,30,1|South,99,45,2",
+        [30, 45, None],
+    ),
+    "dates": (
+        "zone,valid from,valid "
+        "to,price|North,2025-01-01,2025-12-31,9|North,2026-01-01,,20|South,,,7",
+        [20, 7, 7],
+    ),
+}
+
+
+@pytest.mark.parametrize(("tariff", "expected"), TARIFFS.values(), ids=TARIFFS)
+def test_a_tariff_is_read_as_it_comes(read, tariff, expected):
+    assert prices(read(orders=BY_WEIGHT, rates=VAN, tariff=tariff)) == expected
+
+
+def test_prices_that_fall_are_for_each_pallet_and_a_flag_settles_it(read):
+    given = {
+        "orders": BY_WEIGHT,
+        "rates": VAN,
+        "tariff": "AREA,1,2,3|North,40,35,30|South,50,45,41",
+    }
+    with pytest.raises(InputError, match="--tariff-prices each"):
+        read(**given)
+    assert prices(read(strict=False, **given)) == [70, 123, None]
+    assert prices(read(tariff_prices="total", **given)) == [35, 41, None]
+
+
+def test_a_key_joins_carrier_country_and_postcode(read):
+    tariff = "key,bis-30,bis-50|ACME-AT-10,41,43|ACME-AT-1,51,53|ACME-DE-01,61,63|BOLT-AT-1,45,49"
+    rows = ("AT,1010,20,1", "AT,1200,40,1", "DE,01067,40,1", "DE,10115,9,1")
+    given = orders("country,postcode,weight (kg),pallets", *rows)
+    assert prices(read(orders=given, rates=VAN, tariff=tariff, tariff_bands="weight")) == [
+        41,
+        49,
+        63,
+        None,
+    ]
+    assert any("49.00 by BOLT" in note for note in read.notes)
+
+
+def test_the_cheapest_vendor_that_is_allowed_is_taken_and_named(cli, tmp_path):
+    (tmp_path / "t.csv").write_text(
+        ",,,1,2\nPostcode,Service,Vendor,,\nAB,Economy,Ace,50,90\n,,Bee,55,80\n,Next "
+        "day,Ace,70,99\n"
+        "AB1,Economy,Ace,30,60\nAB12,Economy,Ace,40,85\n"
+    )
+    rows = ("AB1 2CD,1", "AB12 3EF,2", "AB13 1AA,1", "BA1 1AA,1")
+    (tmp_path / "o.csv").write_text(orders("Delivery postcode,pallets", *rows).replace("|", "\n"))
+    (tmp_path / "r.csv").write_text("name,max_pallets,cost\nvan,1,1000\n")
+    tables = ("--orders=o.csv", "--rates=r.csv", "--tariff=t.csv", "--strict")
+
+    def carried(*more):
+        assert cli("plan", *tables, *more, "--load-list=l.csv").status == 0
+        with (tmp_path / "l.csv").open(encoding="utf-8-sig") as file:
+            rows = [row for row in csv.DictReader(file) if row["stage"] == "overflow"]
+        return sorted((float(row["overflow_cost"]), row["vehicle"]) for row in rows)
+
+    assert carried() == [(30, "Economy Ace"), (50, "Economy Ace"), (80, "Economy Bee")]
+    assert carried("--tariff-where=Service=Next day")[-1] == (99, "Next day Ace")
+
+
+def test_a_long_tariff_with_carriers_gaps_and_a_lane_in_two_columns(read):
+    tariff = (
+        "Carrier,orig_port,dest_port,min_weight,max_weight,service,minimum cost,rate,mode,transit "
+        "days|"
+        "V1,P1,P9,250,499.99,DTD,43,0.7,AIR,2|V1,P1,P9,0,99.99,DTD,43,1,AIR,2|"
+        "V2,P1,P9,0,99.99,DTD,20,1.5,AIR,3|V1,P9,P1,0,999,DTD,5,2,AIR,2"
+    )
+    rows = ("P1,P9,10,1", "P1,P9,60,1", "P1,P9,150,1", "P1,P9,300,1", "P9,P1,10,1")
+    given = orders("Origin Port,Destination Port,weight (kg),pallets", *rows)
+    assert prices(read(orders=given, rates=VAN, tariff=tariff, tariff_prices="each")) == [
+        20,
+        60,
+        None,
+        210,
+        20,
+    ]
+
+
+def test_a_zone_that_the_orders_lack_stops_the_run(read):
+    with pytest.raises(InputError, match="--zone-column"):
+        read(orders=BY_WEIGHT, rates=VAN, tariff="area,50 kg,100 kg|East,20,30|West,25,45")
+
+
+def test_a_sheet_for_each_class_of_goods_in_the_orders_own_workbook(read, tmp_path):
+    book = Workbook()
+    book.active.title = "Orders"
+    for row in (
+        ("date", "Area", "goods", "pallets"),
+        ("2026-03-02", "AB", "dry", 2),
+        ("2026-03-02", "AB", "cold", 2),
+    ):
+        book.active.append(row)
+    for name, price in (("Dry", 40), ("Cold", 60)):
+        sheet = book.create_sheet(name)
+        sheet.append(["AREA", 1, 2, 3])
+        sheet.append(["AB", price, price - 5, price - 9])
+    book.save(path := tmp_path / "book.xlsx")
+    assert prices(read(orders=path, rates=VAN, tariff=path, tariff_prices="each")) == [70, 110]
+
+
+LANES = orders("Origin,Destination,weight (kg)", "Leeds,York,5000", "Leeds,Hull,9000")
+
+
+def test_a_lane_sheet_is_a_contract_for_each_lane_and_size(read):
+    rates = (
+        "LANE NAME,FROM,TO,TRUCK SIZE,RATE (EUR)|L1,Leeds,York,7.5T,200|L1,Leeds,York,14T,300|"
+        "L2,Leeds,Hull,7.5T,250|L2,Leeds,Hull,14T,350|L3,York,Leeds,14T,1"
+    )
+    plan = l2o.plan(read(orders=LANES, rates=rates))
+    assert plan.booked == {"7.5T Leeds to York": 1, "14T Leeds to Hull": 1}
+    assert plan.expected_cost == 550
+
+
+TRUCK = "name,max_weight (kg),cost,spot_cost|truck,20000,100,900|van,6000,10,500"
+
+
+@pytest.mark.parametrize(
+    "lane_rates",
+    [
+        "lane,vehicle,price|York,truck,200|Hull,truck,350|York,van,150",
+        "Destination,truck,van|York,200,150|Hull,350,",
+    ],
+)
+def test_a_run_with_two_drops_costs_what_its_farthest_does(read, lane_rates):
+    given = {"orders": LANES, "rates": TRUCK, "lane_rates": lane_rates}
+    assert l2o.plan(read(**given)).expected_cost == 100 + 350
+    apart = l2o.plan(read(apart="Destination", **given))
+    assert (apart.booked, apart.expected_cost) == ({"truck": 1, "van": 1}, 110 + 350 + 150)
+
+
+def test_a_lane_with_no_price_is_never_free(read):
+    given = {"orders": LANES, "rates": TRUCK, "lane_rates": "lane,price|York,200"}
+    with pytest.raises(InputError, match="no price for 'Hull'"):
+        read(**given)
+    assert l2o.plan(read(strict=False, **given)).status == "infeasible"
+
+
+def test_part_and_full_loads_in_one_row(read):
+    both = (
+        "origin,destination,miles,LTL base,LTL per pallet,LTL minimum,FTL rate|"
+        "Leeds,York,25,20,30,60,400|Leeds,Hull,60,30,50,90,600"
+    )
+    given = orders("origin,destination,pallets", "Leeds,York,1", "Leeds,Hull,15")
+    rates = "name,max_pallets,cost|truck,26,10"
+    with pytest.raises(InputError, match="as --lane-rates too"):
+        read(orders=given, rates=rates, tariff=both)
+    instance = read(orders=given, rates=rates, tariff=both, lane_rates=both)
+    assert prices(instance) == [60, 780]
+    assert l2o.plan(instance).expected_cost == 610
+
+
+FAR = orders("weight (kg),distance (km)", "900,200")
+
+
+def test_a_price_by_km_and_a_distance(read):
+    rates = "name,max_weight (kg),Cost per km,spot_cost|van,1000,1.5,{}"
+    plan = l2o.plan(read(orders=FAR, rates=rates.format(180)))
+    assert (plan.booked, plan.expected_cost) == ({}, 180)
+    plan = l2o.plan(read(orders=FAR, rates=rates.format(400)))
+    assert (plan.booked, plan.expected_cost) == ({"van": 1}, 300)
+
+
+TWO_LOADS = orders("weight (kg)", "900", "900")
+CARDS = {
+    "discounts in a cell": (
+        'name,payload kg,cost,discounts|van,1000,100,"3: 60; 9: 50"',
+        {"van": 3},
+        180,
+    ),
+    "discounts in rows": (
+        "name,payload kg,from units,cost|van,1000,1,100|van,1000,2,90",
+        {"van": 2},
+        180,
+    ),
+    "a surcharge": ("name,payload kg,cost,Fuel surcharge %,spot_cost|van,1000,100,30,120", {}, 240),
+    "dates": (
+        "name,payload kg,cost,valid from,valid to|van,1000,90,2025-01-01,2026-03-02|"
+        "van,1000,110,2026-03-03,",
+        {"van": 2},
+        220,
+    ),
+    "the capacity in the name": ("name,cost|Van 0.9T,100|Truck 14T,150", {"Truck 14T": 1}, 150),
+    "plates": ("plate,payload kg,cost|AA1,1000,10|AA2,1000,20", {"AA1": 1, "AA2": 1}, 30),
+}
+
+
+@pytest.mark.parametrize(("rates", "booked", "cost"), CARDS.values(), ids=CARDS)
+def test_a_rate_card_is_read_as_it_comes(read, rates, booked, cost):
+    plan = l2o.plan(read(orders=TWO_LOADS, rates=rates))
+    assert (plan.booked, plan.expected_cost) == (booked, cost)
+
+
+def test_a_fleet_list_with_no_prices(read):
+    rates = (
+        "Depot,Plate,Type,Payload "
+        "kg,Available|A,AA1,van,1000,yes|A,AA2,van,1000,yes|A,AA3,van,1000,no|A,,,,|A,BB1,truck,9000,no"
+    )
+    instance = read(orders=TWO_LOADS, rates=rates, vehicle_cost=80)
+    assert [(offer.name, offer.count) for offer in instance.offers] == [("van", 2), ("truck", 0)]
+    assert l2o.plan(instance).expected_cost == 160
+    plan = l2o.plan(read(orders=TWO_LOADS, rates=rates, strict=False))
+    assert plan.expected_cost == 2
+    assert "counts as 1" in plan.warnings[0]
+
+
+def test_co2_is_shown_and_a_carbon_price_changes_the_booking(read, cli, tmp_path):
+    rates = "name,payload kg,cost,CO2 (g/km)|diesel,1000,100,900|electric,1000,112,100"
+    plan = l2o.plan(read(orders=FAR, rates=rates))
+    assert (plan.booked, plan.expected_co2) == ({"diesel": 1}, 180)
+    plan = l2o.plan(read(orders=FAR, rates=rates, carbon_price=100))
+    assert (plan.booked, plan.expected_co2, plan.expected_cost) == ({"electric": 1}, 20, 114)
+    assert (
+        "180.0 kg" in cli("plan", "--orders=orders.csv", "--rates=rates.csv", "--report=r.html").out
+    )
+    assert "costs about 75.00" in (tmp_path / "r.html").read_text()
+    with pytest.raises(InputError, match="your own factors"):
+        read(orders=FAR, rates=VAN, carbon_price=100)
+
+
+def test_sizes_come_from_the_products_and_lines_without_one_are_listed(read):
+    given = {
+        "orders": orders("SKU,qty", "007001,30", "7002,10", "7003,1"),
+        "products": "Article;Description;Price;Weight (kg)|7001;Tiles;9;20,5|7002;Glue;3;35",
+        "rates": "name,max_weight (kg),cost|van,1000,100",
+    }
+    with pytest.raises(InputError, match="no row for '7003', on 1 order line"):
+        read(**given)
+    day = read(skip_bad_rows=True, **given).scenarios[0]
+    assert (list(map(float, day.sizes)), day.counts) == ([20.5, 35], (30, 10))
+    assert any("no row for '7003'" in note for note in read.notes)
+
+
+EXPORTS = {
+    "only pieces": (orders("pieces", "70", "50"), "name,max pieces,cost|van,100,10", 20),
+    "SAP": (
+        "VBELN,WADAT_IST,BTGEW,GEWEI,VOLUM,VOLEH|101,20260302,900,KG,1,M3|102,20260302,0.9,TO,1,M3",
+        "name,capacity (m3),max_weight (kg),cost|van,10,1000,100",
+        200,
+    ),
+}
+
+
+@pytest.mark.parametrize(("lines", "rates", "cost"), EXPORTS.values(), ids=EXPORTS)
+def test_an_export_is_read_as_it_comes(read, lines, rates, cost):
+    assert l2o.plan(read(orders=lines, rates=rates)).expected_cost == cost
+
+
+def test_only_a_word_that_the_title_holds_is_dropped_from_a_figure(read):
+    flags = {"size_column": "vCPUs", "rates_columns": {"capacity": "vCPUs"}}
+    rates = "name,vCPUs,cost|small,4 {},$2.40 daily"
+    instance = read(orders=orders("vCPUs", "4", "4"), rates=rates.format("vCPUs"), **flags)
+    assert l2o.plan(instance).expected_cost == 4.8
+    with pytest.raises(InputError, match="'4 racks' is not a number"):
+        read(orders=orders("vCPUs", "4"), rates=rates.format("racks"), **flags)
+
+
+def test_the_template_plans_as_it_is_and_is_never_overwritten(cli, tmp_path):
+    assert cli("template").status == 0
+    book = load_workbook(tmp_path / "l2o.xlsx")
+    assert all(cell.comment for sheet in book for cell in sheet[1])
+    plan = cli("plan", "--orders", "l2o.xlsx", "--strict", "--json").json
+    assert plan["booked"]
+    assert "expected_overflow_cost" in plan
+    assert cli("template").status == 2
