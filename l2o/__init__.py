@@ -52,7 +52,7 @@ _HOMES = {
     "analysis.analyses": ("analyse",),
     "analysis.backtesting": ("backtest",),
     "formats.history": ("read",),
-    "formats.json_files": ("read_plan", "read_schedule", "write"),
+    "formats.files.json_files": ("read_plan", "read_schedule", "write"),
     "generators.families": ("generate",),
     "learning.saved": ("load_model",),
     "methods.api": ("evaluate", "plan"),

@@ -17,6 +17,7 @@ _REPEATED = {
     "per_order": "per-order",
     "where": "where",
     "rates_where": "rates-where",
+    "tariff_where": "tariff-where",
 }
 _PAIRS = {"rates_columns": "rates-column", "limits": "limit"}
 

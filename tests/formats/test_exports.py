@@ -75,7 +75,7 @@ def test_headers_in_other_words_and_languages(orders, rates):
     ],
 )
 def test_clean_files_get_no_warning(extra):
-    card = CARD | {"Cost per km": 0.4, "CO2": 120, "Notes": "diesel"}
+    card = CARD | {"Cost per km": 0.4, "Axles": 2, "Notes": "diesel"}
     assert read(ORDERS | extra, card, strict=True) == read()
 
 

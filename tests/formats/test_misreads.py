@@ -126,9 +126,9 @@ DOUBTS = {
         1,
     ),
     "area": (ORDERS | {"Area": 6}, CARD | {"Area": 8}, 2),
-    "lane": (
-        ORDERS | {"To": ["Far"]},
-        CARD | {"name": ["a", "van"], "cost": [1, 100], "Goes to": ["Near", "Far"]},
+    "brand": (
+        ORDERS | {"Brand": ["Far"]},
+        CARD | {"name": ["a", "van"], "cost": [1, 100], "Carries": ["Near", "Far"]},
         1,
     ),
     "line totals": ({"date": DAYS, "Volume (m3)": [4, 5], "Qty": 200}, BY_VOLUME, 1),
@@ -159,7 +159,7 @@ def test_an_unused_column_that_matters_is_doubted_and_each_flag_settles_it(cli, 
     assert not any(plan.get("warnings") for plan in plans)
 
 
-@pytest.mark.parametrize("extra", [{"Fuel surcharge %": 30}, {"Toll": "8%"}, {"Price per stop": 9}])
+@pytest.mark.parametrize("extra", [{"Fuel surcharge": 30}, {"Rebate": "8%"}, {"Price per stop": 9}])
 def test_a_surcharge_is_doubted_as_one(extra):
     (warning,) = read(ORDERS, CARD | extra).origin.warnings
     assert "is in no cost" in warning

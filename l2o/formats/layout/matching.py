@@ -178,7 +178,10 @@ def _by_weight(
     if not (limit and weights) or (is_flagged and sizes[0].kind):
         if not sizes:
             possible = list(filter(could_be_measure, orders.table.free))
-            more = " Three sides can be named with --dimension-columns."
+            more = (
+                " Three sides can be named with --dimension-columns, and a table of sizes by SKU "
+                "with --products."
+            )
             raise missing(orders.table, "size", possible, more=more)
         have = spaces[0] if spaces else payload
         assert have

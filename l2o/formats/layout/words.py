@@ -171,13 +171,14 @@ POSTCODE = _words(r"post_?codes? postal zip\w* plz cep cp cap", "postleitzahl")
 # Columns that say where goods go, or where they come from.
 PLACE = _words(
     r"lanes? route relation corridor zones? zona area region country state province city town "
-    r"port district from to orig\w* dest\w* post_?codes? postal zip\w* plz cep pays pais land",
+    r"port market district distrito from to orig\w* dest\w* post_?codes? postal zip\w* plz cep "
+    r"pays pais land",
     "zielland postleitzahl",
 )
 SERVICE = _words(r"service\w* svc mode speed dienst servicio")
 CARRIER = _words(
     r"carriers? vendor haulier forwarder supplier courier network provider transporteur "
-    r"transportista transportadora service\w* svc mode",
+    r"transportista transportadora service\w* svc mode method",
     "spediteur spedition",
 )
 PART_LOAD = _words("ltl groupage part_loads?", "stuckgut teilladung")

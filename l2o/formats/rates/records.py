@@ -117,11 +117,19 @@ def claimed_records(
                 continue
             if wish := _fault(field, value):
                 raise InputError(
-                    f"{table.place(field)}, row {row}: {text[:40]!r} is not {wish}. Mend it there."
+                    f"{table.place(field)}, row {row}: {text[:40]!r} is not {wish}. Mend it there"
+                    f"{_or_leave_out(table, field, text)}."
                 )
             record[field] = _typed(field, value)
         found.append((f"{table.source}, row {row}", record))
     return found
+
+
+def _or_leave_out(table: Table, field: str, text: str) -> str:
+    if table.vocabulary is not columns.RATES or field not in ("capacity", "max_weight"):
+        return ""
+    condition = shlex.quote(f"{table.titles[field]}!={text[:40]}")
+    return f", or leave such rows out with --rates-where {condition}"
 
 
 def _yes_or_no(text: str) -> int | None:

@@ -1,6 +1,6 @@
 """From the card's rows to one for each vehicle, with all its prices worked out."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from l2o.formats.cells.columns import label_key
 from l2o.formats.doubts import Stakes
@@ -28,6 +28,8 @@ def vehicle_rows(rows: Rows, layout: Layout, options: TableOptions, day: Day, no
     _add_terms(rows, layout)
     _keep_to_lanes(rows, layout)
     rows = _with_discount_rows(rows)
+    if layout.contract_lanes:
+        _number_rival_prices(rows, layout)
     for _, row in rows:
         del row[POSITION]
     return _counted(rows) if is_fleet else rows
@@ -96,6 +98,21 @@ def _keep_to_lanes(rows: Rows, layout: Layout) -> None:
         ] or None
         if len(lanes_of[row["name"]]) > 1:
             row["name"] = f"{row['name']} {' to '.join(filter(None, lane))}".strip()
+
+
+def _number_rival_prices(rows: Rows, layout: Layout) -> None:
+    """A lane sheet may price one vehicle and lane several times, as for different goods."""
+    names = Counter(label_key(row["name"]) for _, row in rows)
+    rivals = [row for _, row in rows if names[label_key(row["name"])] > 1]
+    table = layout.rates
+    if rivals:
+        table.doubt(
+            f"{table.source}: '{rivals[0]['name']}' and others have several rows, and any of them "
+            "may be booked. If they are for different goods, choose with --rates-where.",
+            Stakes.ROWS,
+        )
+    for row in rivals:
+        row["name"] += f", row {table.rows[row[POSITION]]}"
 
 
 def _spellings(text: str) -> list[str]:

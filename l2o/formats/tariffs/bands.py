@@ -26,8 +26,10 @@ _PER = re.compile(r"\b(?:per|pro|par|por|je|each)\b")
 _DIVISOR = re.compile(r"divisor|volumetric|dim factor")
 _DENSITY = re.compile(r"\bkg (?:per |pro )?(?:m ?3|cbm)\b")
 _IMPERIAL = re.compile(r"\b(?:in ?3|cu ?in|cubic inch(?:es)?)\b")
-_LOWEST = re.compile(r"^(?:min|minm|minimum|from) (?:weight|wgh|wgt|wt|kg|pallets)")
-_HIGHEST = re.compile(r"^(?:max|maximum|up to|to) (?:weight|wgh|wgt|wt|kg|pallets)|^pallets$")
+_AMOUNT = "(?:weight|wgh|wgt|wt|kg|pallets)"
+_LOWEST = re.compile(rf"^(?:min\w*|from) {_AMOUNT}|^{_AMOUNT} (?:min\w*|from|and above)\b")
+_HIGHEST = re.compile(rf"^(?:max\w*|up to|to) {_AMOUNT}|^{_AMOUNT} (?:max\w*|to)\b|^pallets$")
+_BY_DISTANCE = re.compile(r"(?:\b|(?<=\d))(?:km|mi|miles?)\b")
 _BASE = re.compile(r"\b(?:base|fixed|flat)\b")
 _ON_REQUEST = re.compile(r"poa|p\.o\.a\.?|tb[ac]|x|call|quote|on request|auf anfrage|a\. ?a\.")
 # Divisors in cm³ per kg are in the thousands. Smaller ones are in some other unit.
@@ -44,11 +46,16 @@ def claim_bands(table: Table, named: Mapping[str, str], is_matrix: bool) -> None
     for field, title in named.items():
         if field in columns.TARIFF and title.lower() != NONE:
             table.claim(field, table.column(title, f"--tariff-column {field}"))
+    for column in (c for c in table.free if c.says(_BY_DISTANCE) and c.says(_PER)):
+        raise InputError(
+            f"{table.source}: '{column.title}' is a price by distance, which a tariff cannot hold. "
+            "Multiply it by each lane's distance, and give that as a price per kg."
+        )
     claim("divisor", [column for column in table.free if column.says(_DIVISOR)])
     figures = [column for column in table.free if not column.is_text]
     claim("from", [column for column in figures if column.says(_LOWEST)] * (not is_matrix))
     claim("minimum", table.usual("minimum"))
-    claim("minimum", [c for c in table.free if c.says(words.MINIMUM) and not c.is_text])
+    claim("minimum", [c for c in table.free if c.says(words.MINIMUM) and _is_charge(c)])
     if is_matrix:
         return
     # "Price per kg" would otherwise pass for a price in some unit.
@@ -69,6 +76,12 @@ def claim_bands(table: Table, named: Mapping[str, str], is_matrix: bool) -> None
             f"{table.source}: there is no price column among: {table.listed_titles()}. Name it "
             "with --tariff-column price=TITLE."
         )
+
+
+def _is_charge(column: Column) -> bool:
+    """As against a least weight, or the least value of an order."""
+    is_bare = words.MINIMUM.fullmatch(column.name) or column.says(words.PART_LOAD)
+    return not column.is_text and bool(is_bare or column.says(words.MONEY))
 
 
 def _is_per_unit(column: Column) -> bool:

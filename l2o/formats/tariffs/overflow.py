@@ -85,6 +85,7 @@ def _note_samples(
     measure = tariff.measure
     unit = base_unit(measure.unit).name if measure.unit else measure.kind or measure.name
     samples = []
+    by_price = by_price[np.unique(quoted.prices[by_price], return_index=True)[1]]
     for at in np.unique(by_price[np.linspace(0, len(by_price) - 1, SAMPLES).astype(int)]).tolist():
         zones = [orders.labels[each.field][at] for each in layout.zones]
         what = ", ".join([*filter(None, zones), f"{quoted.amount[at]:g} {unit}"])

@@ -21,6 +21,7 @@ from l2o.formats.files.sheets import open_sheets
 from l2o.formats.layout import words
 from l2o.formats.layout.questions import ignoring
 from l2o.formats.layout.rate_columns import is_extra_charge
+from l2o.formats.layout.void_rows import STATUS_FIELD, could_mark_void, doubt_void_rows
 from l2o.formats.layout.zones import Key, key_of, zones_in
 from l2o.formats.options import TableOptions
 from l2o.formats.rates.terms import DATED, Day, Terms
@@ -72,11 +73,14 @@ class TariffSheet:
         self.matrix = matrix
         self._options = options
         self._note = note
-        for column in matrix.edges if matrix else ():
-            table.claim(bands.band_field(column), table.columns[column])
+        for index in matrix.edges if matrix else ():
+            table.claim(bands.band_field(index), table.columns[index])
         self._terms = Terms(table, ("surcharge", *DATED), named, "--tariff-column")
         self._set_full_loads_aside(has_lanes)
         bands.claim_bands(table, named, is_matrix=bool(matrix))
+        states = [column for column in table.free if column.is_text and could_mark_void(column)]
+        for column in states:
+            table.claim(f"{STATUS_FIELD}{column.index}", column)
         labelled = self._claim_labels()
         self._selection = Selection(table, "--tariff-where")
         for text in options.tariff_where:
@@ -126,6 +130,8 @@ class TariffSheet:
             for column in labelled
             if column in zone or (column.says(words.PLACE) and column.title not in self.carriers)
         }
+        if self.matrix and not self.zone_titles:  # whatever it is called
+            self.zone_titles = set([c.title for c in labelled if c.title not in self.carriers][:1])
         self.has_class = bool(zone) or any(column.says(words.CLASS) for column in labelled)
         for column in labelled:
             table.claim(f"label {column.index}", column)
@@ -153,6 +159,8 @@ class TariffSheet:
         """The rows that count. The figures of their bands are in `unit`."""
         table = self.table
         left_out = self.left_out | self._terms.expired(day, self._note)
+        kept = [at for at in range(len(table.rows)) if at not in left_out]
+        doubt_void_rows(table, kept, "tariff_where")
         if self.matrix:
             rows = bands.matrix_bands(table, self.matrix, self._options, unit)
         else:

@@ -48,7 +48,8 @@ class ZonedTariff:
         if self._goes_by_class(keys):
             return
         held = {each.key.title for each in self.keyed if each.share}
-        joint = [split_joint_keys(self._sheets, key.title) for key in keys if key.title not in held]
+        zones = self._sheets[0].zone_titles
+        joint = [split_joint_keys(self._sheets, title) for title in sorted(zones - held)]
         if any(joint):
             keys = keys_of(self._sheets, wished)
             self.keyed = matched(keys, orders)
@@ -80,7 +81,7 @@ class ZonedTariff:
         first = self._sheets[0]
         held = [each.key for each in self.keyed]
         for key in keys:
-            is_zone = key.title in first.zone_titles or (first.matrix and not held)
+            is_zone = key.title in first.zone_titles
             is_open = key not in held and key.title not in first.carriers
             if is_zone and is_open and len(key.zones - {ANY_ZONE}) > 1:
                 raise unmatched_zone(self.table, key.title, orders)
