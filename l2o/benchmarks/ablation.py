@@ -19,6 +19,7 @@ from l2o.runtime.ablation import without
 
 SEEDS = 2
 SECONDS = 2.0
+ZONE_STEP = 5
 NO_PLAN = 1.0  # the gap that it counts for
 
 
@@ -29,6 +30,7 @@ class Group:
     families: tuple[str, ...]
     parts: tuple[str, ...]
     options: dict[str, Any] = field(default_factory=dict)
+    is_zoned: bool = False  # its lanes share bins, at a price that rises from lane to lane
 
 
 GENERAL = ("local-search", "parts", "cover-test", "dive", "finish")
@@ -38,6 +40,12 @@ GROUPS = {
     "plain": Group(("small", "weighted", "loss-localized"), GENERAL, {"scenarios": 10}),
     "freight": Group(
         ("freight",) * 6, ("lanes", "fluid-lp", "compulsory-items", "by-price"), {"scenarios": 20}
+    ),
+    "zones": Group(
+        ("freight",) * 3,
+        ("dearest-first",),
+        {"scenarios": 20, "lanes": 8, "cold": False},
+        is_zoned=True,
     ),
     "tight": Group(
         ("opposed-month", "opposed-busy", "opposed-one-day", "large-items-busy", "tight-mixed"),
@@ -67,8 +75,20 @@ def ablation(request: Request) -> Findings:
             instance_of(family, FIRST_SEED + number, **group.options)
             for number, family in enumerate(group.families * (request.instances or SEEDS))
         ]
+        if group.is_zoned:
+            instances = list(map(_zoned, instances))
         rows += _rows(name, instances, group.parts, seconds)
     return {"ablation": rows}
+
+
+def _zoned(instance: Instance) -> Instance:
+    content = instance.model_dump() | {"apart": ()}
+    lanes = sorted({name for day in instance.scenarios for name in day.classes or ()})
+    spot = [offer for day in content["scenarios"] for offer in day["spot"]]
+    for offer in (*content["offers"], *spot):
+        step = ZONE_STEP * offer["capacity"] ** 0.7
+        offer["class_costs"] = {name: round(step * rank) for rank, name in enumerate(lanes)}
+    return Instance(**content)
 
 
 def _rows(name: str, instances: list[Instance], parts: Sequence[str], seconds: float) -> list[Row]:

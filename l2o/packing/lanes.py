@@ -12,77 +12,51 @@ FLOATING = -1  # in place of a lane, for the classes that may join any
 
 @dataclass(frozen=True)
 class Lane:
-    """Its day has each kind of bin once for each *level*: a class cost up to which it takes items.
-
-    A fleet names its bins' levels, and so the lane's own packer need not know of class costs.
-    """
+    """Class costs are paid with a lane's fleet, and so its own packer need not know of them."""
 
     items: Ints  # per item type of its day: the number in the whole day
     day: Day
-    surcharge: Floats  # per kind of its day, which is kind * levels + level
-    is_distinct: Flags  # if not, it only repeats the level before
+    surcharge: Floats  # per kind: the class cost of the lane's cheapest class
 
 
 def lane_of_items(day: Day) -> Ints:
-    """A number for each item type's lane. Items that travel apart from none are FLOATING.
-
-    If some of those have a class cost, they could raise any bin's price, and all is one lane.
-    """
-    lanes = _lane_of_class(day)[day.item_class]
-    if day.has_class_costs and day.class_cost[:, day.item_class[lanes == FLOATING]].any():
-        return np.zeros_like(lanes)
-    return lanes
+    """A number for each item type's lane. Items that travel apart from none are FLOATING."""
+    return _lane_of_class(day)[day.item_class]
 
 
 def lanes_of(day: Day) -> list[Lane]:
     lane_of_item = lane_of_items(day)
     numbers = np.unique(lane_of_item[lane_of_item != FLOATING]).tolist()
-    members = [np.flatnonzero(lane_of_item == number) for number in numbers]
-    prices = [_price_levels(day, np.unique(day.item_class[items])) for items in members]
-    levels = max((each.shape[1] for each in prices), default=1)
-    return [
-        _lane(day, items, np.pad(each, ((0, 0), (0, levels - each.shape[1])), "edge"))
-        for items, each in zip(members, prices, strict=True)
-    ]
+    return [_lane(day, np.flatnonzero(lane_of_item == number)) for number in numbers]
 
 
-def _price_levels(day: Day, classes: Ints) -> Floats:
-    """Per kind, what a bin can pay for these classes, rising. Short rows repeat their last."""
-    if not day.has_class_costs:
-        return np.zeros((day.kinds, 1))
-    if len(classes) == 1:
-        return day.class_cost[:, classes]
-    rows = [np.unique(row) for row in day.class_cost[:, classes]]
-    levels = max(map(len, rows))
-    return np.array([np.pad(row, (0, levels - len(row)), "edge") for row in rows])
+def lanes_set_the_price(day: Day) -> bool:
+    """Whether a bin's class cost follows from its lane alone."""
+    cost = day.class_cost[:, day.item_class]
+    lanes = lane_of_items(day)
+    _, first, lane = np.unique(lanes, return_index=True, return_inverse=True)
+    return bool((cost == cost[:, first[lane]]).all() and not cost[:, lanes == FLOATING].any())
 
 
-def _lane(day: Day, items: Ints, prices: Floats) -> Lane:
-    """`prices` has the levels of each kind."""
-    levels = prices.shape[1]
-    kinds = np.arange(day.kinds).repeat(levels)
-    accepts = day.accepts[kinds]
-    if day.has_class_costs:
-        accepts = accepts & (day.class_cost[kinds] <= prices.reshape(-1, 1))
+def _lane(day: Day, items: Ints) -> Lane:
     classes = day.item_class[items]
     is_one_class = bool((classes == classes[0]).all())
     no_offers = day.spot_kind[:0]
     part = day.with_items(items, day.copies[items])._replace(
-        capacity=day.capacity[kinds],
-        use_cost=np.zeros(len(kinds)),
-        accepts=accepts,
+        use_cost=np.zeros(day.kinds),
         class_cost=NO_CLASS_COSTS,
         spot_kind=no_offers,
         spot_cost=day.spot_cost[:0],
         spot_units=no_offers,
         one_class_a_bin=day.one_class_a_bin and not is_one_class,
     )
-    if is_one_class and accepts[:, classes[0]].all():
+    if is_one_class and day.accepts[:, classes[0]].all():
         part = part._replace(
             item_class=np.full(len(items), NO_CLASS), accepts=NO_RULE, apart=NO_RULE
         )
-    is_distinct = np.diff(prices, axis=1, prepend=-1) > 0
-    return Lane(items, part, prices.ravel(), is_distinct.ravel())
+    if day.has_class_costs:
+        return Lane(items, part, day.class_cost[:, classes].min(axis=1))
+    return Lane(items, part, np.zeros(day.kinds))
 
 
 def _lane_of_class(day: Day) -> Ints:

@@ -12,7 +12,7 @@ from l2o.packing.bounds.cuts import CoveringCuts, Cut, dimension_cuts, is_implie
 from l2o.packing.costs import BookedDay, PricedLoads, without_use_costs
 from l2o.packing.day import SIZE, Day
 from l2o.packing.heuristics.greedy import NO_CUTS, completed
-from l2o.packing.lanes import FLOATING, lane_of_items
+from l2o.packing.lanes import FLOATING, lane_of_items, lanes_set_the_price
 from l2o.packing.loads import Loads, no_loads
 from l2o.packing.lp.coarsening import coarsened
 from l2o.packing.lp.pattern_lp import MOST_ITEM_TYPES, MOST_KINDS, PatternSolution, solve_pattern_lp
@@ -200,11 +200,13 @@ def _traits_of(day: Day, of_instance: Traits) -> Traits:
     lanes = set(lane_of_items(day).tolist()) - {FLOATING} if has_classes else ()
     has_rules = of_instance.has_rules and day.kinds <= FREIGHT.most_kinds_for_fluid_lp
     is_tight = of_instance.is_tight and bool(is_in_reach)
+    is_shared = day.has_class_costs or has_rules or is_tight
+    has_lanes = is_shared and 1 < len(lanes) <= LANES.most_lanes
     return Traits(
         is_tight=is_tight,
         has_rules=has_rules,
         has_prices=of_instance.has_prices,
         has_classes=has_classes,
-        has_lanes=len(lanes) <= LANES.most_lanes
-        and (day.has_class_costs or ((has_rules or is_tight) and len(lanes) > 1)),
+        has_lanes=has_lanes,
+        mixes_class_costs=day.has_class_costs and not (has_lanes and lanes_set_the_price(day)),
     )

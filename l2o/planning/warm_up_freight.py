@@ -6,8 +6,13 @@ import numpy as np
 
 from l2o.model.instance import Instance, Scenario, Spot
 from l2o.packing.costs import class_prices, without_use_costs
+from l2o.packing.dearest_first.beam import Beam, beam_search
+from l2o.packing.dearest_first.dual_ascent import ascent_cut
+from l2o.packing.dearest_first.moves import loads_of
+from l2o.packing.dearest_first.ranking import ranking_of
 from l2o.packing.heuristics.refill import price_cut, priorities, refilled
 from l2o.packing.loads import no_loads
+from l2o.packing.lp.fleet_lp import solve_fleet_lp
 from l2o.packing.lp.fluid_lp import solve_fluid_lp
 from l2o.packing.lp.lane_lp import FleetRange, LaneCuts, LaneFleets, solve_lane_lp
 from l2o.planning.prepare.problem import Problem
@@ -16,7 +21,7 @@ from l2o.planning.warm_up import BOOKED, CUTS, run_steps, tiny_day
 
 @cache
 def warm_up_freight() -> None:
-    steps = (_lane_lp, _fluid_lp, _refill)
+    steps = (_lane_lp, _beam, _fluid_lp, _refill)
     run_steps("Compiling the solver for freight rules", steps, _lanes, solve_lane_lp)
 
 
@@ -40,6 +45,14 @@ def _refill() -> None:
     class_prices(day, no_loads())
     refilled(day, no_loads(), priorities(day), 1)
     price_cut(day, priorities(day), 1)
+
+
+def _beam() -> None:
+    day = tiny_day()._replace(class_cost=np.zeros((1, 1)))
+    ranking = ranking_of(day, np.ones(1), np.zeros(1, np.bool_))
+    loads_of(day, ranking, beam_search(day, BOOKED, ranking, Beam(1, False, np.inf)).moves)
+    ascent_cut(day, ranking, np.ones(1), 0)
+    solve_fleet_lp(day, np.ones(1), BOOKED[None], np.ones(1))
 
 
 def _lanes() -> None:

@@ -57,7 +57,15 @@ def overfull():
     )
 
 
+def zoned():
+    """The far items and some middle ones fill one van, so that only two more go beyond near."""
+    costs = {"near": 1, "middle": 3, "far": 10}
+    day = {"sizes": [5, 4, 2], "counts": [140, 15, 120], "classes": ["near", "far", "middle"]}
+    return day_of(day | {"spot": [van(100, 5, class_costs=costs)]})
+
+
 CASES = {
+    "dearest-first": (zoned(), 10 * 5 + 10 + 2 * 3 + 7),
     "lanes": (
         day_of(planted_day(0, 4, lanes=4) | {"counts": [1, 1, 0] * 4}, apart="all"),
         4 * SPOT,

@@ -45,11 +45,11 @@ class LaneCuts(NamedTuple):
     rhs: Floats
     coefficients: Floats
     shortfall_cost: Floats
-    surcharge: Floats  # [lane, its kind]: the class cost of one bin
+    surcharge: Floats  # [lane, kind]: the class cost of one bin
 
 
 class FleetRange(NamedTuple):
-    """The bins that each lane may have of each of its own kinds, which have levels."""
+    """The bins that each lane may have of each kind."""
 
     fewest: Ints
     most: Ints
@@ -74,19 +74,17 @@ def solve_lane_lp(
     day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange, hints: LaneFleets, gap: float
 ) -> LaneSolution:
     """It ends once further fleets could save no more than the share `gap` of all bins' worth."""
-    lanes, own_kinds = allowed.most.shape
-    kinds = len(booked)
-    levels = own_kinds // kinds
+    lanes, kinds = allowed.most.shape
     costs = lp_costs(day)
     master = _first_master(day, booked, cuts, allowed, costs, len(hints.lane))
     most = len(hints.lane) + MOST_ROUNDS * lanes
-    fleets = LaneFleets(np.empty(most, np.int64), np.empty((most, own_kinds), np.int64))
+    fleets = LaneFleets(np.empty(most, np.int64), np.empty((most, kinds), np.int64))
     tableau = master.tableau
     first_fleet = columns = master.first_load
     for hint, lane in enumerate(hints.lane):
         bins = hints.bins[hint]
         is_allowed = True
-        for kind in range(own_kinds):
+        for kind in range(kinds):
             is_allowed &= allowed.fewest[lane, kind] <= bins[kind] <= allowed.most[lane, kind]
         cost = _cost_of(day, cuts, lane, bins)
         if is_allowed and cost < np.inf:
@@ -108,8 +106,8 @@ def solve_lane_lp(
             rhs += cover.bound * COVER_MARGIN
             cost = _cost_of(day, cuts, lane, cover.bins) / costs.unit
             reduced_cost = cost - tableau.dual[lane]
-            for kind in range(own_kinds):
-                reduced_cost -= cover.bins[kind] * tableau.dual[lanes + kind // levels]
+            for kind in range(kinds):
+                reduced_cost -= cover.bins[kind] * tableau.dual[lanes + kind]
             if reduced_cost < -LEAST_GAIN * (1 + abs(tableau.dual[lane])):
                 _add_fleet(master, fleets, columns, lane, cover.bins, cost)
                 columns += 1
@@ -135,22 +133,16 @@ def solve_lane_lp(
 def _add_fleet(
     master: Master, fleets: LaneFleets, column: int, lane: int, bins: Ints, cost: float
 ) -> None:
-    """The column counts the bins of each of the day's kinds, whatever their levels."""
     tableau = master.tableau
     fleet = column - master.first_load
     fleets.lane[fleet] = lane
-    kinds = len(master.row_of_kind)
-    lanes = len(tableau.basis) - kinds
-    levels = len(bins) // kinds
+    lanes = len(tableau.basis) - len(bins)
     begin_column(tableau, column, cost, np.inf)
     add_entry(tableau, column, lane, 1.0)
-    for kind in range(kinds):
-        count = 0
-        for own in range(kind * levels, (kind + 1) * levels):
-            fleets.bins[fleet, own] = bins[own]
-            count += bins[own]
-        if count > 0:
-            add_entry(tableau, column, lanes + kind, float(count))
+    for kind in range(len(bins)):
+        fleets.bins[fleet, kind] = bins[kind]
+        if bins[kind] > 0:
+            add_entry(tableau, column, lanes + kind, float(bins[kind]))
 
 
 @inner
@@ -158,8 +150,7 @@ def _first_master(
     day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange, costs: LpCosts, hints: int
 ) -> Master:
     """A row for each lane, which at first has no fleet at a ruinous cost, and one for each kind."""
-    lanes, own_kinds = allowed.most.shape
-    kinds = len(booked)
+    lanes, kinds = allowed.most.shape
     unit = costs.unit
     dearest = 1.0
     for offer in range(len(day.spot_kind)):
@@ -167,7 +158,7 @@ def _first_master(
     for kind in range(kinds):
         dearest = max(dearest, bin_price(day, kind) / unit)
     for lane in range(lanes):
-        for kind in range(own_kinds):
+        for kind in range(kinds):
             dearest = max(dearest, cuts.surcharge[lane, kind] / unit)
     ruin = PENALTY * dearest
     for item in range(len(day.copies)):
@@ -175,7 +166,7 @@ def _first_master(
     cost = np.empty(lanes)
     for lane in range(lanes):
         cost[lane] = ruin
-        for kind in range(own_kinds):
+        for kind in range(kinds):
             cost[lane] += 3 * dearest * allowed.fewest[lane, kind]
     room = Room(0, hints + MOST_ROUNDS * lanes, kinds, 0)
     return new_master(day, with_every_kind(booked), np.ones(lanes), cost, unit, room)
@@ -187,14 +178,13 @@ def _cheapest_fleet(
 ) -> Cover:
     """The lane hires every kind at its price. The cover reads only the market of this day."""
     fewest = allowed.fewest[lane]
-    levels = len(fewest) // len(prices)
     kinds = np.empty(len(fewest), np.int64)
     units = np.empty(len(fewest), np.int64)
     own_prices = np.empty(len(fewest))
     paid = 0.0
     for kind in range(len(fewest)):
         kinds[kind] = kind
-        own_prices[kind] = prices[kind // levels] + cuts.surcharge[lane, kind]
+        own_prices[kind] = prices[kind] + cuts.surcharge[lane, kind]
         units[kind] = allowed.most[lane, kind] - fewest[kind]
         paid += own_prices[kind] * fewest[kind]
     market = in_market(day, kinds, own_prices, units, day.use_cost)
@@ -214,9 +204,8 @@ def _cost_of(day: Day, cuts: LaneCuts, lane: int, bins: Ints) -> float:
             short -= cuts.coefficients[cut, kind] * bins[kind]
         if short > 0:
             cost = max(cost, short * cuts.shortfall_cost[cut])
-    levels = len(bins) // len(day.capacity)
     for kind in range(len(bins)):
-        cost += bins[kind] * (bin_price(day, kind // levels) + cuts.surcharge[lane, kind])
+        cost += bins[kind] * (bin_price(day, kind) + cuts.surcharge[lane, kind])
     return cost
 
 

@@ -38,7 +38,6 @@ class LanePackings:
 
     Attributes:
         any_fleet: The range that leaves out no fleet which the best loads could need.
-        levels: How many kinds a lane has for each kind of the day.
     """
 
     def __init__(self, day: Day, seed: int, traits: Traits) -> None:
@@ -50,8 +49,7 @@ class LanePackings:
         self._cuts: LaneCuts | None = None
         # No lane needs more bins of a kind than it has items.
         items = np.array([lane.day.copies.sum() for lane in self._lanes])
-        most = items[:, None] * np.array([lane.is_distinct for lane in self._lanes])
-        self.levels = most.shape[1] // day.kinds
+        most = items[:, None].repeat(day.kinds, axis=1)
         self.any_fleet = FleetRange(np.zeros_like(most), most)
         self._hints = LaneFleets(np.arange(len(items)), np.zeros_like(most))
 
@@ -100,8 +98,7 @@ class LanePackings:
             self._packing(choice, effort, budget).loads.renumbered(self._lanes[choice.lane].items)
             for choice in _choices(solution)
         ]
-        loads = reduce(Loads.followed_by, parts) if parts else no_loads()
-        return loads._replace(kind=loads.kind // self.levels)
+        return reduce(Loads.followed_by, parts) if parts else no_loads()
 
     def _learn_from(self, solution: LaneSolution) -> bool:
         """Returns whether any lane has learnt a cut."""

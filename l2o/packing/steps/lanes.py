@@ -42,8 +42,7 @@ class LaneSharing(Step):
         self._has_floating_items = bool((lanes == FLOATING).any())
         traits = packer.traits
         self._goes_in_turn = traits.is_tight and not (traits.has_prices or self._has_floating_items)
-        has_levels = packer.day.has_class_costs and not packer.day.one_class_a_bin
-        self._goes_in_turn &= is_on("lane-by-lane") and not has_levels
+        self._goes_in_turn &= is_on("lane-by-lane") and not traits.mixes_class_costs
         self._time = 0.0  # of the lanes, as far as the packer has been told
         # They take a while to set up, and a plan in haste does without. All markets share them.
         self._lanes = cache(partial(LanePackings, packer.day, packer.seed, packer.instance_traits))
@@ -53,7 +52,7 @@ class LaneSharing(Step):
             return False
         if self._goes_in_turn:
             self._in_turn(packer, booked, packing, Budget(), None)
-        if packing.cost == inf and not packing.is_closed:
+        if (packing.cost == inf or packer.traits.mixes_class_costs) and not packing.is_closed:
             packing.merge(self._share_bins(packer, booked, LANES.nodes, Effort.GREEDY, Budget()))
         return packing.is_closed or not (self._has_floating_items or packing.cost == inf)
 

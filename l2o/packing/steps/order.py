@@ -21,6 +21,7 @@ class Traits(NamedTuple):
     has_prices: bool = False  # items have overflow prices of their own
     has_classes: bool = False
     has_lanes: bool = False
+    mixes_class_costs: bool = False  # classes of different costs may share a bin
 
     @property
     def suits_swaps(self) -> bool:
@@ -39,6 +40,7 @@ class Entry:
 
 
 ORDER = {
+    "dearest-first": Entry("dearest_first:DearestFirst", lambda day: day.mixes_class_costs),
     "lanes": Entry("lanes:LaneSharing", lambda day: day.has_lanes),
     "fluid-lp": Entry("prices:FluidLp", lambda day: day.suits_fluid),
     "compulsory-items": Entry("prices:CompulsoryItems", lambda day: day.suits_fluid),

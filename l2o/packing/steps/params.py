@@ -139,6 +139,31 @@ class LaneParams:
     price_noise: float = 0.03
 
 
+@dataclass(frozen=True)
+class BeamParams:
+    states: int = 4
+    states_for_bound: int = 256
+    # Each further effort has this many times the states for the bound, and tries for loads.
+    growth: int = 3
+    highest_effort: int = 4
+    size_noise: float = 0.5
+    noise_on_prices: float = 0.2  # as a share of that
+    # Dual ascent gives a cut for each of these shares of the spot prices.
+    price_shares: tuple[float, ...] = (0.0, 0.25, 0.5, 0.75, 1.0)
+    # First loads are tried with each of these shares.
+    filler_shares: tuple[float, ...] = (0.9, 0.4, 1.4)
+    # On a day with more item types, the general steps wait for this effort.
+    most_types_for_early_search: int = 40
+    late_search: int = Effort.SEARCH + 3
+    # The search keeps a number for each state after each bin, and may need a bin for each piece.
+    most_history: int = 5_000_000
+    # The LP over fleets.
+    rounds: int = 20
+    least_gain: float = 1e-4
+    most_fleets: int = 40
+
+
+BEAM = BeamParams()
 FREIGHT = FreightParams()
 LANES = LaneParams()
 TIGHT = TightParams()
