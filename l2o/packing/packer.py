@@ -67,6 +67,15 @@ class Packer:
     def has_optional_items(self) -> bool:
         return bool(self.cuts.shortfall_cost[SIZE] < inf)
 
+    @cached_property
+    def has_large_items(self) -> bool:
+        """Whether even the roomiest kind holds only a few items of the day's mix."""
+        cuts = self.cuts
+        dimensions = np.flatnonzero(cuts.rhs[: self.day.demand.shape[1]])
+        shares = (cuts.coefficients[dimensions] / cuts.rhs[dimensions, None]).min(axis=0)
+        items_a_bin = shares.max(initial=0) * self.day.copies.sum()
+        return bool(items_a_bin <= FREIGHT.most_items_a_bin_for_patterns)
+
     def keep(self, cut: Cut) -> None:
         if not is_implied(self.cuts, cut):
             self.cuts = with_cut(self.cuts, cut)

@@ -48,7 +48,7 @@ def _refill() -> None:
 
 
 def _beam() -> None:
-    day = tiny_day()._replace(class_cost=np.zeros((1, 1)))
+    day = tiny_day()._replace(class_cost=np.zeros((1, 1)), accepts=np.ones((1, 1), np.bool_))
     ranking = ranking_of(day, np.ones(1), np.zeros(1, np.bool_))
     loads_of(day, ranking, beam_search(day, BOOKED, ranking, Beam(1, False, np.inf)).moves)
     ascent_cut(day, ranking, np.ones(1), 0)

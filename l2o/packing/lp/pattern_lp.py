@@ -25,7 +25,7 @@ from l2o.packing.lp.master import (
 )
 from l2o.packing.lp.simplex import PRICE_TOLERANCE, add_entry
 from l2o.runtime.arrays import Flags, Floats, Ints
-from l2o.runtime.compiled import inner, kernel
+from l2o.runtime.compiled import inner, kernel, owning
 
 # The simplex is dense: its work grows with the cube of the rows.
 MOST_ITEM_TYPES = 320
@@ -51,6 +51,13 @@ class PatternLpParams(NamedTuple):
 
 
 PATTERN_LP = PatternLpParams()
+
+
+class Pricing(NamedTuple):
+    values: Floats  # per item type
+    unit: float  # the money that one unit of value stands for
+    kinds: Ints
+    nodes: int
 
 
 class PatternSolution(NamedTuple):
@@ -97,10 +104,10 @@ def solve_pattern_lp(
         for item in range(types):
             values[item] = max(0.0, min(tableau.dual[item], costs.unserved[item]))
         allowance = nodes if is_thorough else min(nodes, PATTERN_LP.quick_nodes)
-        best_loads(day, values, master.kinds, allowance, best)
+        _best_net_loads(day, Pricing(values, costs.unit, master.kinds, allowance), best)
         known = columns
         for kind in master.kinds:
-            gain = -price_of(day, master, kind)
+            gain = -price_of(day, master, kind) - _class_price(day, kind, best[kind]) / costs.unit
             for item in range(types):
                 gain += best[kind, item] * values[item]
             has_room = columns < len(tableau.cost) and tableau.start[columns] < most_entries
@@ -116,15 +123,60 @@ def solve_pattern_lp(
     every_kind = np.empty(len(day.capacity), np.int64)
     for kind in range(len(every_kind)):
         every_kind[kind] = kind
-    cut = cut_from(day, values, best_loads(day, values, every_kind, nodes, best))
+    cut = cut_from(day, values, _best_net_loads(day, Pricing(values, 1.0, every_kind, nodes), best))
+    if day.class_cost.size:  # a shortfall may then be paid in class costs too
+        cut = Cut(cut.rhs, cut.coefficients, 1.0)
     use_the_basis(master)
     used = patterns_in_use(master, columns, types, PATTERN_LP.least_use)
     return PatternSolution(values, cut, used.loads, used.uses)
 
 
+@owning
+def _best_net_loads(day: Day, pricing: Pricing, loads: Ints) -> Floats:
+    """As `best_loads`, but each load pays for its dearest class. Each such cost is tried."""
+    values = pricing.values
+    if not day.class_cost.size:
+        return best_loads(day, values, pricing.kinds, pricing.nodes, loads)
+    limits = np.zeros(len(day.capacity))
+    trial = loads.copy()
+    for place, kind in enumerate(pricing.kinds):
+        within = values.copy()
+        best = -np.inf
+        level = np.inf
+        while level > 0:
+            # Leave out the classes that were the dearest so far.
+            below = 0.0
+            for item in range(len(within)):
+                cost = day.class_cost[kind, day.item_class[item]]
+                within[item] *= cost < level
+                below = max(below, cost * (within[item] > 0))
+            level = below
+            limit = best_loads(day, within, pricing.kinds[place : place + 1], pricing.nodes, trial)
+            limits[kind] = max(limits[kind], limit[kind] - level / pricing.unit)
+            net = -_class_price(day, kind, trial[kind]) / pricing.unit
+            for item in range(len(within)):
+                net += trial[kind, item] * within[item]
+            for item in range(len(within) if net > best else 0):
+                loads[kind, item] = trial[kind, item]
+            best = max(best, net)
+            if limit[kind] <= limits[kind]:  # fewer classes can give no more
+                break
+    return limits
+
+
+@inner
+def _class_price(day: Day, kind: int, load: Ints) -> float:
+    price = 0.0
+    for item in range(len(load) if day.class_cost.size else 0):
+        if load[item] > 0:
+            price = max(price, day.class_cost[kind, day.item_class[item]])
+    return price
+
+
 @inner
 def _add_pattern(day: Day, master: Master, column: int, kind: int, load: Ints) -> None:
     begin_load(day, master, column, kind)
+    master.tableau.cost[column] += _class_price(day, kind, load) / master.unit
     for item in range(len(load)):
         if load[item] > 0:
             add_entry(master.tableau, column, item, float(load[item]))

@@ -58,14 +58,16 @@ class DearestFirst(Step):
             noise = attempt.random.lognormal(0, BEAM.size_noise, day.item_types)
             ranking = _ranking(day, attempt.random.uniform(0, max(BEAM.filler_shares)), noise)
             self._load(packer, attempt.as_given, ranking, BEAM.states, packing)
-        # The general steps are blind to class costs until their integer program, which is slow.
+        # With many items in a bin, the pattern LP is slow and hardly stronger.
         is_small = day.item_types <= BEAM.most_types_for_early_search
-        attempt.is_taken = packing.effort < (Effort.SEARCH if is_small else BEAM.late_search)
+        waits_for = Effort.SEARCH if is_small else BEAM.late_search
+        attempt.is_taken = not packer.has_large_items and packing.effort < waits_for
 
     def learn(self, packer: Packer, booked: Floats, budget: Budget | None) -> bool:
         """Column generation over fleets. The cheapest fleet at any prices gives a cut."""
+        is_enough = not (packer.traits.has_lanes or (budget and packer.has_large_items))
         if packer.has_optional_items:
-            return not packer.traits.has_lanes
+            return is_enough
         day = packer.day
         every_kind = np.arange(day.kinds)
         enough = np.full(day.kinds, day.copies.sum())
@@ -81,7 +83,7 @@ class DearestFirst(Step):
             self._class_costs = np.append(self._class_costs[-BEAM.most_fleets :], class_cost)
         if found.bound < inf:
             packer.keep(Cut(found.bound, lp.prices, 1.0))
-        return not packer.traits.has_lanes
+        return is_enough
 
     def _keep_ascent_cuts(self, packer: Packer) -> None:
         """From free bins up to those at spot prices, in the dimension that needs the most."""

@@ -30,7 +30,7 @@ class FluidLp(Step):
 
     def learn(self, packer: Packer, booked: Floats, budget: Budget | None) -> bool:
         packer.keep(solve_fluid_lp(packer.day, booked).cut)
-        return not (budget and _has_large_items(packer))
+        return not (budget and packer.has_large_items)
 
     def test_fleet(self, packer: Packer, bins: Ints, test: FleetTest) -> bool:
         if (key := bins.tobytes()) not in self.solutions:
@@ -93,7 +93,7 @@ class ByPrice(Step):
         if self._has_optional_items and packing.loads.bins == 1:
             packer.keep(price_cut(packer.day, self._priorities, nodes))
         packing.merge(self._packing(packer, attempt.as_given, moves, nodes, attempt.new_seed()))
-        attempt.is_taken = packing.effort < Effort.SEARCH and not _has_large_items(packer)
+        attempt.is_taken = packing.effort < Effort.SEARCH and not packer.has_large_items
 
     def _packing(self, packer: Packer, booked: Ints, moves: int, nodes: int, seed: int) -> Packing:
         market = day, free = packer.free_to_use(booked)
@@ -133,12 +133,3 @@ class ByPrice(Step):
                 day, booked, refilled(day, found.loads, self._priorities, nodes), bound
             )
         return found
-
-
-def _has_large_items(packer: Packer) -> bool:
-    """Whether even the roomiest kind holds only a few items of the day's mix."""
-    cuts = packer.cuts
-    dimensions = np.flatnonzero(cuts.rhs[: packer.day.demand.shape[1]])
-    shares = (cuts.coefficients[dimensions] / cuts.rhs[dimensions, None]).min(axis=0)
-    items_a_bin = shares.max(initial=0) * packer.day.copies.sum()
-    return bool(items_a_bin <= FREIGHT.most_items_a_bin_for_patterns)
