@@ -83,7 +83,7 @@ def ablation(request: Request) -> Findings:
 
 def _zoned(instance: Instance) -> Instance:
     content = instance.model_dump() | {"apart": ()}
-    lanes = sorted({name for day in instance.scenarios for name in day.classes or ()})
+    lanes = sorted({name for day in instance.scenarios for name in day.classes or () if name})
     spot = [offer for day in content["scenarios"] for offer in day["spot"]]
     for offer in (*content["offers"], *spot):
         step = ZONE_STEP * offer["capacity"] ** 0.7

@@ -20,6 +20,7 @@ from l2o.model.tables import Row
 
 MOST_KINDS_SHOWN = 30
 _FILTERS = ("start", "end", "weekday", "depot", "unserved_cost", "fill_size", "fill_weight")
+_PRICES = ("prices_on", "vehicle_cost", "carbon_price", "tariff_bands", "tariff_prices")
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,7 @@ def card_columns_used(layout: Layout) -> str:
     titles = {role: f"'{title}'" for role, title in layout.rates.titles.items()}
     titles["capacity"] = layout.size.limit.title
     titles = {role: titles[role] for role in (*columns.RATES, *limits) if role in titles}
+    titles |= {role: f"'{title}'" for role, title in layout.terms.described().items()}
     return "; ".join(
         f"{role} from {title}"
         + (_conversion(pair, pair.limit.unit) if (pair := limits.get(role)) else "")
@@ -120,11 +122,12 @@ def _conversion(pair: Pair, unit: Any) -> str:
 def filters_used(options: TableOptions) -> str:
     flags = [
         f"--{name.replace('_', '-')} {value}"
-        for name in _FILTERS
+        for name in (*_FILTERS, *_PRICES)
         if (value := getattr(options, name)) is not None
     ]
     flags += [f"--where {text}" for text in options.where]
     flags += [f"--rates-where {text}" for text in options.rates_where]
+    flags += [f"--tariff-where {text}" for text in options.tariff_where]
     flags += [f"--scale-demand {options.scale_demand:g}"] * (options.scale_demand != 1)
     flags += [f"--apart {rule}" for rule in options.apart]
     switches = ("skip_bad_rows", "count_empty_days", "split_oversize", "keep_together")

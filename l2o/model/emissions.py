@@ -1,5 +1,6 @@
 """CO2 by the user's own factors. Overflow and empty vehicles emit none that is counted."""
 
+from collections.abc import Iterable
 from typing import TypeVar
 
 import numpy as np
@@ -19,8 +20,13 @@ def has_co2(instance: Instance) -> bool:
     return any(kind.co2 is not None or kind.class_co2 for kind in kinds)
 
 
-def daily_co2(instance: Instance, table: LoadTable) -> list[float]:
+def trip_co2(kind: Spot, classes: Iterable[str | None]) -> float:
     """In kg. A trip emits its vehicle's `co2`, and the `class_co2` of its farthest class."""
+    by_class = kind.class_co2 or {}
+    return (kind.co2 or 0) + max((by_class.get(name or "", 0) for name in classes), default=0)
+
+
+def daily_co2(instance: Instance, table: LoadTable) -> list[float]:
     offers = {offer.name: offer for offer in instance.offers}
     markets = [{kind.name: kind for kind in day.spot} for day in instance.scenarios]
     bins = zip(
@@ -33,8 +39,8 @@ def daily_co2(instance: Instance, table: LoadTable) -> list[float]:
     for day, place, item in np.c_[table.entry_day, table.entry_bin, table.entry_item].tolist():
         if place >= 0:
             classes = instance.scenarios[day].classes
-            by_class = (kinds[place].class_co2 or {}).get(classes[item] or "", 0) if classes else 0
-            trips[place] = max(trips.get(place, 0), (kinds[place].co2 or 0) + by_class)
+            emitted = trip_co2(kinds[place], [classes[item]] if classes else ())
+            trips[place] = max(trips.get(place, 0), emitted)
     days = table.bin_day[list(trips)]
     return np.bincount(days, list(trips.values()), len(instance.scenarios)).astype(float).tolist()
 

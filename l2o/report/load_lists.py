@@ -10,8 +10,9 @@ from typing import Any
 from l2o.formats.files.access import PathLike, require_writable
 from l2o.formats.tables import History
 from l2o.model.dimensions import BY_WEIGHT, by_name
+from l2o.model.emissions import DECIMALS, has_co2, trip_co2
 from l2o.model.errors import InputError
-from l2o.model.instance import Instance, Scenario
+from l2o.model.instance import Instance, Scenario, Spot
 from l2o.model.numbers import Number
 from l2o.model.plan import DayPlan, Plan
 from l2o.model.tables import Row
@@ -32,6 +33,7 @@ COLUMNS = (
     "order",
 )
 MOST_ITEMS_SHOWN = 40
+TripFigure = Callable[[Spot, list[str | None]], float]  # of a vehicle and the classes on board
 
 
 @dataclass(frozen=True)
@@ -68,15 +70,36 @@ def _further_columns(instances: list[Instance]) -> dict[str, Callable[[Scenario]
     return {title: given for title, given in columns.items() if any(map(given, days))}
 
 
+def _trip_columns(instances: list[Instance]) -> dict[str, TripFigure]:
+    """Figures of a whole trip, which stand on its first row so that they can be added up."""
+    kinds = [kind for each in instances for kind in (*each.offers, *each.scenarios[0].spot)]
+    columns: dict[str, TripFigure] = {}
+    if any(kind.class_costs for kind in kinds):
+        columns["lane_cost"] = _lane_cost
+    if any(map(has_co2, instances)):
+        columns["co2_kg"] = lambda kind, classes: round(trip_co2(kind, classes), DECIMALS)
+    return columns
+
+
+def _lane_cost(kind: Spot, classes: list[str | None]) -> float:
+    return max(((kind.class_costs or {}).get(name or "", 0) for name in classes), default=0)
+
+
 def _rows(
-    plan: Plan, history: History, further: list[Callable[[Scenario], Any]]
+    plan: Plan, history: History, further: list[Callable[[Scenario], Any]], trips: list[TripFigure]
 ) -> Iterator[list[Any]]:
     days = zip(history.instance.scenarios, plan.scenarios or (), strict=True)
     for number, (scenario, day) in enumerate(days):
         lists = [given(scenario) for given in further]
         carriers = history.carriers[number] if history.carriers else []
+        kinds = _kinds(history.instance, scenario) if trips else {}
         for group in groups(day):
             is_overflow = group.stage == "overflow"
+            of_trip: list[float | None] = [None] * len(trips)
+            if kind := kinds.get((group.stage, group.vehicle)):
+                names = scenario.classes
+                classes = [names[item] for item, _ in group.items] if names else []
+                of_trip = [figure(kind, classes) for figure in trips]
             for item, copies in group.items:
                 cells = (values[item] if values else None for values in lists)
                 yield [
@@ -92,7 +115,15 @@ def _rows(
                     copies,
                     printable(history.identifiers[number][item]) if history.identifiers else None,
                     *(printable(cell) if isinstance(cell, str) else cell for cell in cells),
+                    *of_trip,
                 ]
+                of_trip = [None] * len(trips)
+
+
+def _kinds(instance: Instance, scenario: Scenario) -> dict[tuple[str, str], Spot]:
+    """By stage and name."""
+    kinds: dict[tuple[str, str], Spot] = {("booked", each.name): each for each in instance.offers}
+    return kinds | {("spot", each.name): each for each in scenario.spot}
 
 
 def _row_name(row: int) -> int | str:
@@ -107,9 +138,13 @@ def require_load_list_path(path: PathLike | None) -> None:
 
 
 def write_load_list(plans: list[tuple[Plan, History]], path: PathLike) -> None:
-    further = _further_columns([history.instance for _, history in plans])
-    rows = chain.from_iterable(_rows(*each, list(further.values())) for each in plans)
-    titles = [*COLUMNS, *map(printable, further)]
+    instances = [history.instance for _, history in plans]
+    further = _further_columns(instances)
+    trips = _trip_columns(instances)
+    rows = chain.from_iterable(
+        _rows(*each, [*further.values()], [*trips.values()]) for each in plans
+    )
+    titles = [*COLUMNS, *map(printable, further), *trips]
     write_table(path, Layout("loads", titles, dict.fromkeys(("plan", "day", "vehicle"), 18)), rows)
 
 
@@ -117,8 +152,7 @@ def bin_rows(plan: Plan, history: History, number: int) -> list[Row]:
     """One day's bins, a row each, for the terminal."""
     scenario = history.instance.scenarios[number]
     rows = []
-    capacity = {("booked", offer.name): offer.capacity for offer in history.instance.offers}
-    capacity |= {("spot", spot.name): spot.capacity for spot in scenario.spot}
+    kinds = _kinds(history.instance, scenario)
     title = "sizes"
     labels = list[Any](scenario.sizes)
     if history.identifiers:
@@ -138,7 +172,7 @@ def bin_rows(plan: Plan, history: History, number: int) -> list[Row]:
             "vehicle": f"{group.vehicle} {group.number or ''}".strip(),
             "stage": group.stage,
             "load": f"{load:,.10g}",
-            "fill": f"{load / float(capacity[group.stage, group.vehicle]):.0%}"
+            "fill": f"{load / float(kinds[group.stage, group.vehicle].capacity):.0%}"
             if group.number
             else "",
         }

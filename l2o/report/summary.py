@@ -84,10 +84,8 @@ def abatement_line(
     if found is None:
         return {"A tonne less": "no plan was found that emits less"}
     how = "other loads" if found.booked == plan.booked else f"booking {cell(found.booked)}"
-    return {
-        "A tonne less": f"costs about {money(found.cost_a_tonne, currency)}: {how} would save "
-        f"{found.kg_less:,.1f} kg a {period}"
-    }
+    price = f"about {money(found.cost_a_tonne, currency)}" if found.cost_a_tonne else "nothing"
+    return {"A tonne less": f"costs {price}: {how} would save {found.kg_less:,.1f} kg a {period}"}
 
 
 def price_rows(ranges: list[PriceRange], plan: Plan, currency: str) -> list[Row]:

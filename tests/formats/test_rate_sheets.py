@@ -185,6 +185,17 @@ def test_a_run_with_two_drops_costs_what_its_farthest_does(read, lane_rates):
     assert (apart.booked, apart.expected_cost) == ({"truck": 1, "van": 1}, 110 + 350 + 150)
 
 
+def test_a_load_list_has_each_trips_lane_cost_and_co2_once(read, cli, tmp_path):
+    rates = "name,max_weight (kg),cost,CO2 kg per km|truck,20000,100,0.5"
+    read(orders=LANES, rates=rates, lane_rates="lane,km,price|York,40,200|Hull,90,350")
+    tables = ("--orders=orders.csv", "--rates=rates.csv", "--lane-rates=lane_rates.csv")
+    cli("plan", *tables, "--load-list=loads.csv")
+    with (tmp_path / "loads.csv").open(encoding="utf-8-sig") as file:
+        trips = [(row["lane_cost"], row["co2_kg"]) for row in csv.DictReader(file)]
+    assert [float(figure) for figure in trips[0]] == [350, 45]
+    assert trips[1:] == [("", "")]
+
+
 def test_a_lane_with_no_price_is_never_free(read):
     given = {"orders": LANES, "rates": TRUCK, "lane_rates": "lane,price|York,200"}
     with pytest.raises(InputError, match="no price for 'Hull'"):

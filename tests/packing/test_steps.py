@@ -21,9 +21,9 @@ def day_of(day, **rules):
     return instance(offers=[], scenarios=[day], **rules)
 
 
-def halves(**more):
+def halves(items=30, **more):
     """No two items share a bin, though their sizes add up to little over half of the bins."""
-    sizes = list(range(510, 540))
+    sizes = list(range(510, 510 + items))
     return day_of({"sizes": sizes, "spot": [van(ROOM, SPOT, max_weight=ROOM)]} | more)
 
 
@@ -80,7 +80,7 @@ CASES = {
     "parts": (day_of(planted_day(0, 20)), 20 * SPOT),
     "cover-test": (halves(), 30 * SPOT),
     "dive": (day_of(planted_day(0, 20)), 20 * SPOT),
-    "finish": (day_of(planted_day(0, 8, 4, weights=True)), 8 * SPOT),
+    "finish": (halves(5), 5 * SPOT),
 }
 # What a step works through.
 NEEDS = {"fluid-lp": {"by-price"}, "pool": {"tight-lps"}}

@@ -141,17 +141,17 @@ class LaneParams:
 
 @dataclass(frozen=True)
 class BeamParams:
-    states: int = 4
+    states: int = 8
     states_for_bound: int = 256
     # Each further effort has this many times the states for the bound, and tries for loads.
     growth: int = 3
     highest_effort: int = 4
     size_noise: float = 0.5
-    noise_on_prices: float = 0.2  # as a share of that
+    noise_on_prices: float = 0.5  # as a share of that
     # Dual ascent gives a cut for each of these shares of the spot prices.
     price_shares: tuple[float, ...] = (0.0, 0.25, 0.5, 0.75, 1.0)
     # First loads are tried with each of these shares.
-    filler_shares: tuple[float, ...] = (0.9, 0.4, 1.4)
+    filler_shares: tuple[float, ...] = (0.9, 0.5, 1.4, 2.0, 3.0)
     # On a day with more item types, the general steps wait for this effort.
     most_types_for_early_search: int = 40
     late_search: int = Effort.SEARCH + 3
