@@ -84,6 +84,7 @@ class Table(Claims):
         self.fingerprints: list[int] = []  # of each row's texts, where there are several files
         self.rows: list[int] = []
         self.cells: dict[str, list[Any]] = {}
+        self._marks: dict[int, set[str]] = {}  # by each file's first position
         self.says_total: set[int] = set()  # positions in `rows`
 
     def doubt(self, finding: str, stakes: Stakes = Stakes.COLUMNS) -> None:
@@ -243,8 +244,10 @@ class Table(Claims):
             if other not in ("date", "name", "depot", "id", "accepts")
             and not other.startswith("label ")
         )
-        marks = figures.decimal_marks(chain.from_iterable(others))
-        return marks.pop() if len(marks) == 1 else None
+        if part.start not in self._marks:  # a tariff asks for each of many columns
+            self._marks[part.start] = figures.decimal_marks(chain.from_iterable(others))
+        marks = self._marks[part.start]
+        return min(marks) if len(marks) == 1 else None
 
     def checked_numbers(
         self,
@@ -301,8 +304,7 @@ class Table(Claims):
 
     def text(self, field: str) -> list[str]:
         """Names that look the same are the same."""
-        texts = ("" if cell is None else str(cell) for cell in self.cells[field])
-        return [normalize("NFC", text).replace("\u00a0", " ").strip() for text in texts]
+        return figures.once_for_each_text(_plain_text, self.cells[field])
 
     def doubt_errors(self, field: str, positions: Iterable[int]) -> None:
         """For a column of names, in which an error would pass for one."""
@@ -326,3 +328,7 @@ class Table(Claims):
     def text_at(self, field: str, position: int) -> str:
         cell = self.cells[field][position]
         return "" if cell is None else str(cell).strip()
+
+
+def _plain_text(cell: Any) -> str:
+    return normalize("NFC", "" if cell is None else str(cell)).replace("\u00a0", " ").strip()

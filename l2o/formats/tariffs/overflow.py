@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import count, product
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from l2o.formats.rates.terms import DECIMALS
 from l2o.formats.tariffs.tariff import Scale, Tariff, Zones
 from l2o.model.errors import InputError
 from l2o.model.numbers import Number
-from l2o.runtime.arrays import Floats
+from l2o.runtime.arrays import Floats, Ints
 
 SAMPLES = 3
 CARRIERS_NOTED = 5
@@ -29,7 +29,7 @@ CARRIERS_NOTED = 5
 class _Group:
     """Orders that the same scales price. Of each list the cheapest counts, and then the dearest."""
 
-    positions: list[int]
+    positions: Ints
     scales: list[list[Scale]]
 
 
@@ -45,7 +45,7 @@ def priced(
         _by_zone(orders, tariff, layout) if layout.zones else _by_class(orders, tariff, classes)
     )
     for group in groups:
-        own = np.array(group.positions)
+        own = group.positions
         cheapest = []
         for scales in group.scales:
             quotes = np.array([scale.prices(amount[own], litres[own]) for scale in scales])
@@ -97,27 +97,27 @@ def _note_samples(
         note(f"{tariff.source}: the cheapest is {listed} orders. --tariff-where restricts them.")
 
 
-def _members(keys: Iterable[Hashable]) -> dict[Any, list[int]]:
-    members = defaultdict(list)
-    for at, key in enumerate(keys):
-        members[key].append(at)
-    return members
+def _members(keys: Iterable[Hashable]) -> dict[Any, Ints]:
+    numbers: dict[Hashable, int] = defaultdict(count().__next__)
+    codes = np.fromiter(map(numbers.__getitem__, keys), np.int64)
+    parts = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum())
+    return dict(zip(numbers, parts[:-1], strict=True))
 
 
 def _by_zone(orders: Orders, tariff: Tariff, layout: Layout) -> Iterator[_Group]:
     """Each carrier quotes for the narrowest of its zones that holds an order."""
     keyed = layout.zones
-    by_zones: dict[tuple[Zones, ...], list[int]] = defaultdict(list)
+    by_zones: dict[tuple[Zones, ...], list[Ints]] = defaultdict(list)
     values = zip(*(orders.labels[each.field] for each in keyed), strict=True)
     for texts, positions in _members(values).items():
         possible = product(*(each.zones_of(text) for each, text in zip(keyed, texts, strict=True)))
-        by_zones[tuple(zones for zones in possible if zones in tariff.scales)] += positions
-    for found, positions in by_zones.items():
+        by_zones[tuple(zones for zones in possible if zones in tariff.scales)].append(positions)
+    for found, parts in by_zones.items():
         scales: list[Scale] = []
         for zones in found:
             quoting = {scale.carrier for scale in scales}
             scales += [scale for scale in tariff.scales[zones] if scale.carrier not in quoting]
-        yield _Group(positions, [scales] if scales else [])
+        yield _Group(np.concatenate(parts), [scales] if scales else [])
 
 
 def _by_class(orders: Orders, tariff: Tariff, classes: TableClasses) -> Iterator[_Group]:
