@@ -1,4 +1,4 @@
-# Every setting of a pipeline run; docs/pipeline.md explains each.
+# Every setting of a pipeline run. The first profile explains them.
 profile: quick
 output: runs
 seed: 0
@@ -6,62 +6,100 @@ seed: 0
 profiles:
   quick:
     label:
-      # A few of `parcels` are tight. They go first, so that their kernels compile beside other work.
+      # Instances to generate. A few of `parcels` are tight, and go first to compile beside other
+      # work.
       families: {parcels: 60, large: 5, t3: 20, benchmark: 300}
+      # The days of a generated instance, or null for the paper's number.
       scenarios: 150
+      # Your own data: a folder of instance files, or orders and rates, or both.
       folder: null
       orders: null
       rates: null
       tariff: null
       mapping: null
+      # Those of l2o.read, as in {apart: [lane], lane_rates: lanes.csv}.
       options: {}
+      # The days of a history that one label is for.
       window: 14
+      # Of your own data, the test share is kept for `compare`. This share of the rest picks the
+      # winner.
       validation_share: 0.2
       test_share: 0.2
+      # Dates at which to split, in place of those shares.
       validation_from: null
       test_from: null
+      # The seconds for a label.
       time_limit: 2
     features:
+      # cheap, paper, all, or single features.
       names: [paper, cheap]
+      # Your own, as name: "module:function".
       functions: {}
+      # The numbers of days that features come from. With none, they come from all the days.
       sample_lengths: [10, 40, 150]
+      # The bins of one sample to learn from. Half are those nearest the margin.
       rows_per_instance: 40
     train:
+      # all, or some of these and knn, linear_svm, decision_tree, mlp, deep_mlp, adaboost, logistic
+      # and lda.
       classifiers: [rbf_svm, gaussian_process, random_forest, lstm, lightgbm]
+      # Classifiers of your own, and hyperparameters by classifier.
       estimators: {}
       settings: {}
+      # How chances become a booking: capacity, or labels as in the paper.
       decoding: capacity
+      # Labels with a wider proven gap are not used.
       most_label_gap: 0.01
     explain:
+      # The features to keep, and the bins to explain.
       top: 5
       rows: 40
+      # all the models, or only those with the top features.
       winner_among: all
+      # How many times the winner and its ablation are trained.
       training_seeds: 3
     compare:
+      # Test instances, and the lengths of history to book from.
       families: {benchmark: 40}
       sample_lengths: [10, 40, 150]
+      # Any of learned, hedging, hedging-bundle and mean. They run at the longest length only.
       methods: [learned, hedging]
+      # The families that hedging runs on, since it is slow, or null for all.
       hedging_on: null
+      # Families on which every classifier is compared, and not only the winner.
       each_classifier_on: [benchmark]
+      # The most days that classifiers see, and the days to pay on.
       classifier_scenarios: null
       fresh_scenarios: 500
+      # The gap at which `exact` and the pricing of a booking stop, and the seconds for a method.
       gap: 0.0005
       time_limit: 10
     forecast:
+      # Synthetic histories to train on.
       histories: 40
+      # Your own dated instance files, to train on too. All are cut at one date, since they share
+      # their peaks.
       folder: null
+      # Further synthetic ones to score on.
       unseen_histories: 10
+      # The share of the latest dates that training does not see.
       test_share: 0.25
+      # LightGBM's settings.
       trees: 40
       leaves: 31
       fewest_rows_a_leaf: 400
       learning_rate: 0.1
     waste:
+      # The days to label, and the random bookings to pack on each. A tenth of the days measure the
+      # error.
       instances: 100
       bookings: 4
+      # The network's hidden layers, its passes over the data, and how often it is trained. The
+      # first is saved.
       units: [32, 32]
       epochs: 60
       training_seeds: 1
+      # Test instances by tight family, and the seconds for which they race.
       families: {large-items-busy: 6}
       time_limits: [1]
 

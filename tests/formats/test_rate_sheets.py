@@ -43,6 +43,7 @@ TARIFFS = {
     "bands as words down": (",North,South|0-50 kg,20,25|51-100 kg,30,45", [20, 45, None]),
     "from and to": ("from kg,to kg,North,South|0,50,20,25|51,100,30,45", [20, 45, None]),
     "under a title": ("Prices 2026,,|zone,<=50kg,<=100kg|North,20,30|South,25,45", [20, 45, None]),
+    "falling bands": ("to 100 kg,to 50 kg,zone|30,20,North|45,25,South", [20, 45, None]),
     "an open last band": ("zone,up to 50 kg,over 50 kg|North,20,30|South,25,45", [20, 45, 45]),
     "in pounds": ("zone,100 lbs,200 lbs|North,20,30|South,25,45", [20, 45, None]),
     "for each kg": (
@@ -296,6 +297,12 @@ def test_sizes_come_from_the_products_and_lines_without_one_are_listed(read):
     day = read(skip_bad_rows=True, **given).scenarios[0]
     assert (list(map(float, day.sizes)), day.counts) == ([20.5, 35], (30, 10))
     assert any("no row for '7003'" in note for note in read.notes)
+
+
+def test_a_product_with_no_figure_is_named_by_its_own_row(read):
+    products = "SKU,Weight (kg)|7001.0,20|7002.0,n/a|7003.0,5"
+    with pytest.raises(InputError, match=r"products\.csv has no figure in row 3, column 'Weight"):
+        read(orders=orders("SKU", "7001", "7002"), products=products, rates=VAN)
 
 
 EXPORTS = {

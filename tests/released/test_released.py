@@ -56,6 +56,16 @@ def test_an_instance_a_plan_and_a_mapping_with_freight_rules():
     assert (again.scenarios, again.offers) == (instance.scenarios, instance.offers)
 
 
+def test_an_instance_and_a_plan_with_lane_prices_discounts_and_co2():
+    instance = l2o.read(HERE / "priced-instance-1.json")
+    stored = json.loads((HERE / "priced-instance-1.json").read_text())
+    assert json.loads(json.dumps(instance_content(instance))) == stored
+    assert {"class_costs", "class_co2", "discounts"} <= stored["offers"][0].keys()
+    plan = l2o.read_plan(HERE / "priced-plan-1.json")
+    assert plan.expected_co2 > 0
+    assert_real_loads(instance, plan)
+
+
 @pytest.mark.parametrize("name", CHANCES)
 def test_each_kind_of_model_predicts_as_it_did(name):
     problem, model = (

@@ -27,7 +27,7 @@ def zone_key(cell: Any) -> str:
     """The same for "Zone 3", "3" and a spreadsheet's 3.0."""
     is_whole = isinstance(cell, float) and cell.is_integer()
     text = "" if cell is None else str(int(cell) if is_whole else cell)
-    return _WORD_ZONE.sub("", label_key(text))
+    return _WORD_ZONE.sub("", label_key(text.removesuffix(".0")))
 
 
 def zones_in(cell: str, is_postcode: bool) -> list[str]:

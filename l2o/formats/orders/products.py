@@ -6,7 +6,7 @@ from typing import Any
 
 from l2o.formats.cells import columns
 from l2o.formats.cells.columns import plain
-from l2o.formats.cells.figures import is_blank, is_nothing
+from l2o.formats.cells.figures import is_blank, is_nothing, number
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
 from l2o.formats.doubts import Choice, Doubt, UnsettledError
@@ -41,6 +41,8 @@ class Products:
         )
         self.source = table.source
         self.unmatched = Counter[str]()
+        self._unreadable: dict[str, str] = {}  # by SKU: where the fault is
+        self._met: dict[str, str] = {}  # those of them that some line has
         self.titles = table.all_titles
         every = table.free
         wanted = [column for column in every if _describes_goods(column, options)]
@@ -59,7 +61,10 @@ class Products:
         nothing = [None] * len(wanted)
 
         def look_up(row: Sequence[Any]) -> Sequence[Any]:
-            found = by_sku.get(_sku(row[theirs.index]))
+            sku = _sku(row[theirs.index])
+            found = by_sku.get(sku)
+            if sku in self._unreadable:
+                self._met[sku] = self._unreadable[sku]
             if found is None and not is_blank(row[theirs.index]):
                 self.unmatched[str(row[theirs.index])] += 1
             return found or nothing
@@ -108,6 +113,10 @@ class Products:
         for column in wanted:
             cells = table.cells[_field(column, True)]
             numbers = table.numbers(_field(column, True)) if column.is_numeric else cells
+            if column.is_numeric or (kind_of(column) and not column.says(words.UNIT)):
+                for row, sku, cell in zip(table.rows, skus, cells, strict=True):
+                    if all(number(cell, mark) is None for mark in ".,") and not column.cell_unit:
+                        self._unreadable[sku] = f"row {row}, column '{column.title}'"
             values.append([a if b is None else b for a, b in zip(cells, numbers, strict=True)])
         by_sku: dict[str, Any] = {}
         for row, sku, *figures in zip(table.rows, skus, *values, strict=True):
@@ -122,9 +131,10 @@ class Products:
         return by_sku
 
     def finding(self) -> str | None:
-        """The SKUs that have no row, the most frequent first."""
+        """The SKUs that have no row, the most frequent first, or else those with no figure."""
         if not self.unmatched:
-            return None
+            places = "; ".join(list(self._met.values())[:MOST_LISTED])
+            return f"{self.source} has no figure in {places}." if places else None
         listed = ", ".join(f"'{sku[:40]}'" for sku, _ in self.unmatched.most_common(MOST_LISTED))
         more = len(self.unmatched) - MOST_LISTED
         lines = self.unmatched.total()

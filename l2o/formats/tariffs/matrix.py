@@ -62,8 +62,11 @@ def edge_in(cell: Any) -> Edge | None:
 
 
 def _rising(cells: Sequence[Any]) -> dict[int, Edge]:
-    """The bands among these cells, if there are two or more and they rise."""
+    """The bands among these cells, if there are two or more and they are in order."""
     edges = {at: edge for at, cell in enumerate(cells) if (edge := edge_in(cell))}
+    figures_given = [edge.figure for edge in edges.values()]
+    if all(edge.unit for edge in edges.values()) and figures_given[:1] > figures_given[-1:]:
+        edges = dict(reversed(edges.items()))  # with units, they can be no falling prices
     order = [(edge.figure, edge.is_start) for edge in edges.values()]
     return edges if len(edges) > 1 and all(a < b for a, b in pairwise(order)) else {}
 
