@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from l2o.learning.saved import load_model
     from l2o.methods.api import evaluate, plan
     from l2o.methods.prediction import predict
+    from l2o.model.dispatch import Dispatch
     from l2o.model.errors import InputError
     from l2o.model.instance import Instance, Offer, Scenario, Spot
     from l2o.model.plan import Plan
@@ -22,9 +23,11 @@ if TYPE_CHECKING:
     from l2o.scheduling.scheduler import schedule
     from l2o.stages.pipeline import run_stage
     from l2o.verification.verdict import Verdict, verify
+    from l2o.waiting.api import dispatch
 
 __version__ = "0.1.0"
 __all__ = [
+    "Dispatch",
     "InputError",
     "Instance",
     "Offer",
@@ -35,6 +38,7 @@ __all__ = [
     "Verdict",
     "analyse",
     "backtest",
+    "dispatch",
     "evaluate",
     "generate",
     "load_model",
@@ -57,6 +61,7 @@ _HOMES = {
     "learning.saved": ("load_model",),
     "methods.api": ("evaluate", "plan"),
     "methods.prediction": ("predict",),
+    "model.dispatch": ("Dispatch",),
     "model.errors": ("InputError",),
     "model.instance": ("Instance", "Offer", "Scenario", "Spot"),
     "model.plan": ("Plan",),
@@ -64,6 +69,7 @@ _HOMES = {
     "scheduling.scheduler": ("schedule",),
     "stages.pipeline": ("run_stage",),
     "verification.verdict": ("Verdict", "verify"),
+    "waiting.api": ("dispatch",),
 }
 
 

@@ -1,36 +1,45 @@
 """Plan on the past, pay on what followed, and roll forward."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 from math import inf
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
+from l2o.analysis.notice import cost_by_notice
 from l2o.analysis.out_of_sample import with_days
-from l2o.forecasting.forecaster import RECENT
+from l2o.analysis.paired import percent_above
+from l2o.analysis.slack import SCHEDULE, Rounds, replay_slack
+from l2o.forecasting.forecast import LEARNED, RECENT
+from l2o.forecasting.series import WEEK
 from l2o.formats.bookings import checked_booking
 from l2o.formats.files.access import PathLike
+from l2o.formats.files.json_files import write
 from l2o.learning.saved import Model, load_model
 from l2o.methods.api import plan
+from l2o.methods.last_resort import dear, with_last_resort
 from l2o.model.dates import iso_date
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
 from l2o.model.tables import Findings, Row
+from l2o.model.timing import as_known, dated
 from l2o.model.validation import Record, validate
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.arrays import Floats
-from l2o.runtime.statistics import mean_and_margin
-from l2o.scheduling.booking import dear, with_last_resort
+from l2o.scheduling.booking import SearchLimits
 from l2o.scheduling.payment import Bookings, daily_costs
-from l2o.scheduling.scheduler import AUTO, DEFAULT_GAP, MOST_DAYS, schedule
+from l2o.scheduling.prospects import AUTO, Forecasting
+from l2o.scheduling.scheduler import DEFAULT_GAP, MOST_DAYS, schedule
+from l2o.waiting.orders import windows_of
 
 OURS = "l2o"
-SCHEDULE = "schedule"
+FLOOR = "book as a floor"
+NOTICE = "notice"
 FORESIGHT = "foresight"
 NOT_SERVED = "not_served"
 MEANINGS = {
@@ -42,6 +51,7 @@ MEANINGS = {
     "hindsight": "the best single booking for each round, had its days been known",
     SCHEDULE: "a booking for each date, as l2o schedule makes it",
     RECENT: "a booking for each date, from the last eight of its weekday",
+    FLOOR: "the same, if the orders in hand only kept the forecast from being lower",
     FORESIGHT: "the best booking for each day, had its orders been known",
 }
 Days = Annotated[int, Field(ge=1)] | None
@@ -87,7 +97,7 @@ class Booker:
         return [self.book(with_days(future, [day]), gap=DEFAULT_GAP) for day in days]
 
     def by_date(self, past: Instance, dates: list[date], forecast: str, **more: Any) -> Bookings:
-        if not any(sum(day.copies) for day in past.scenarios):
+        if not any(sum(day.copies) for day in past.scenarios if str(day.name) < str(dates[0])):
             return [{offer.name: offer.fewest for offer in past.offers}] * len(dates)
         days = (dates[-1] - dates[0]).days + 1
         scheduled = schedule(
@@ -116,11 +126,17 @@ def backtest(
     progress: Callable[[int, int], None] | None = None,
     holidays: str | None = None,
     calendar: Any = None,
+    wait: int | None = None,
+    hold_cost: float = 0.0,
+    closed: str | Iterable[str] | None = None,
+    ledger: PathLike | None = None,
 ) -> Findings:
     """Book from the past, pay on the days that followed, and roll forward, beside simpler rules.
 
     It returns the tables `summary` and `periods`, each a list of rows. Days that no policy serves
-    are left out of every cost, and listed in a table `not_served`.
+    are left out of every cost, and listed in a table `not_served`. With an order book, `notice` has
+    the cost by days of notice. With `wait`, due dates or a `ledger`, the policies are the schedule
+    and the daily dispatch, with that slack and with 0, 1 and 2 days.
 
     Args:
         instance: Its scenarios are taken in order. If they are named by date, they are sorted by
@@ -136,17 +152,37 @@ def backtest(
         progress: A function that is called with the rounds done and the rounds in all.
         holidays: As for `schedule`.
         calendar: As for `schedule`.
+        wait: As for `schedule`. Each booking is then kept for 7 dates by default.
+        hold_cost: As for `schedule`.
+        closed: As for `schedule`.
+        ledger: A file to write every load of that replay to.
     """
     validate(_Windows, {"first": first, "horizon": horizon, "window": window}, "options")
     instance = in_date_order(instance)
     days = len(instance.scenarios)
     first = first or window or max(1, min(60, days // 2))
-    horizon = horizon or max(1, min(30, (days - first) // 3))
+    windows = windows_of(wait, hold_cost, closed)
+    is_of_slack = wait is not None or ledger is not None or windows.apply_to(instance)
+    horizon = horizon or WEEK * is_of_slack or max(1, min(30, (days - first) // 3))
     if first >= days:
         raise InputError(
             f"A backtest needs more than {first} scenarios, and there are {days}. Give a longer "
             "history, or lower --first."
         )
+    how = Forecasting(holidays=holidays, calendar=calendar)
+    if is_of_slack:
+        if current is not None or model is not None or method != "auto" or horizon > MOST_DAYS:
+            raise InputError(
+                f"A backtest with waiting replays schedules of up to {MOST_DAYS} dates. Remove "
+                "--current, --method and --model, and keep --horizon within that."
+            )
+        rounds = Rounds(dated(instance, "the history")[first][0], horizon, window)
+        limits = SearchLimits(time_limit, DEFAULT_GAP, seed)
+        replayed = replay_slack(instance, windows, rounds, how, limits, progress)
+        if ledger is not None:
+            write(replayed.ledger, ledger)
+        return replayed.findings
+    has_book = any(day.notice for day in instance.scenarios)
     least = {offer.name: offer.fewest for offer in instance.offers if offer.fewest}
     fixed: dict[str, dict[str, int]] = {"nothing": least} | (
         {} if current is None else {"current": checked_booking(current, instance)}
@@ -161,6 +197,7 @@ def backtest(
     starts = range(first, days, horizon)
     for done, start in enumerate(starts, 1):
         past = with_days(instance, range(max(0, start - (window or start)), start))
+        past = _as_known(past, dates[start]) if dates else past
         future = with_days(instance, range(start, min(start + horizon, days)))
         single = {OURS: booker.book(past, method)} | fixed
         single |= {
@@ -173,7 +210,13 @@ def backtest(
         }
         if coming := dates[start : start + horizon]:
             special = {"holidays": holidays, "calendar": calendar}
-            policies[SCHEDULE] = booker.by_date(past, coming, AUTO, **special)
+            # A schedule sees only those of the coming orders that were placed before it.
+            seen = with_days(
+                instance, range(max(0, start - (window or start)), start + len(coming))
+            )
+            policies[SCHEDULE] = booker.by_date(seen if has_book else past, coming, AUTO, **special)
+            if has_book:
+                policies[FLOOR] = booker.by_date(seen, coming, LEARNED, **special)
             policies[RECENT] = booker.by_date(past, coming, RECENT)
             policies[FORESIGHT] = booker.with_foresight(future)
         label = future.scenarios[0].name or f"scenarios[{start}]"
@@ -191,9 +234,14 @@ def backtest(
         if progress:
             progress(done, len(starts))
     summary = [_summary(policy, paid, len(impossible)) for policy in paid]
-    return {"summary": summary, "periods": periods} | (
-        {NOT_SERVED: impossible} if impossible else {}
-    )
+    notice = cost_by_notice(instance, dates[first:], how) if has_book and dates else []
+    further = {NOT_SERVED: impossible, NOTICE: notice}
+    return {"summary": summary, "periods": periods} | {k: v for k, v in further.items() if v}
+
+
+def _as_known(past: Instance, cutoff: date) -> Instance:
+    days = dated(past, "the history")
+    return past.with_scenarios([as_known(each, (day - cutoff).days) for day, each in days])
 
 
 def in_date_order(instance: Instance) -> Instance:
@@ -232,29 +280,6 @@ def _summary(policy: str, paid: dict[str, list[Floats]], impossible: int) -> Row
         above, margin = percent_above(paid[policy], paid[RECENT])
         row |= {"percent_above_recent": above, "margin_to_recent_percent": margin}
     return row
-
-
-class Excess(NamedTuple):
-    """In percent. Both are None if either policy fails a day."""
-
-    above: float | None = None
-    margin: float | None = None  # half the width of the 95% interval
-
-
-def percent_above(rounds: list[Floats], reference: list[Floats]) -> Excess:
-    """How much dearer one policy is than another.
-
-    Days of one round share a booking and their luck, so the rounds are the independent draws.
-    """
-    pairs = [(ours, base) for ours, base in zip(rounds, reference, strict=True) if len(base)]
-    if not all(np.isfinite(pair).all() for pair in pairs):
-        return Excess()
-    days = np.array([len(base) for _, base in pairs], float)
-    if not (total := sum(base.sum() for _, base in pairs)):
-        return Excess()
-    extra, margin = mean_and_margin([(ours - base).mean() for ours, base in pairs], days)
-    scale = float(100 * days.sum() / total)
-    return Excess(scale * extra, None if margin is None else scale * margin)
 
 
 def _paid(daily: Floats, impossible: int) -> Row:

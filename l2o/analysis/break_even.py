@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from l2o.methods.api import DEFAULT_GAP, plan
+from l2o.methods.last_resort import DEAR, dear
 from l2o.model.instance import Instance, Offer
 from l2o.model.plan import Plan
 from l2o.runtime.budget import Budget
-from l2o.scheduling.booking import DEAR, dear
 
 MOST_OFFERS = 12
 MOST_STEPS = 8

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from l2o.analysis.backtesting import Booker, percent_above
+from l2o.analysis.backtesting import Booker
+from l2o.analysis.paired import percent_above
 from l2o.benchmarks.request import Request
-from l2o.forecasting.forecaster import FORECASTS, HISTORY, RECENT
+from l2o.forecasting.forecast import FORECASTS, HISTORY, RECENT
 from l2o.forecasting.series import WEEK
 from l2o.formats.dated_tables import DatedTables
 from l2o.formats.layout.reading import Needs
@@ -18,12 +19,14 @@ from l2o.model.errors import InputError
 from l2o.model.instance import Instance, Scenario
 from l2o.model.schedule import Schedule
 from l2o.model.tables import Findings, Row
+from l2o.model.timing import total_size
 from l2o.planning.warm_up import warm_up
 from l2o.runtime.arrays import Floats
 from l2o.runtime.executors import Workers
-from l2o.scheduling.past import DAY, Past, total_size
+from l2o.scheduling.past import DAY, Past
 from l2o.scheduling.payment import daily_costs
-from l2o.scheduling.scheduler import AUTO, DEFAULT_SECONDS, schedule
+from l2o.scheduling.prospects import AUTO
+from l2o.scheduling.scheduler import DEFAULT_SECONDS, schedule
 from l2o.stages.jobs import run_jobs
 
 FIRST_DAY = 112

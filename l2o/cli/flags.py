@@ -44,6 +44,16 @@ Calendar = Annotated[
     Path | None,
     typer.Option(help="Your own figures by date, past and future, such as a promotion."),
 ]
+Wait = Annotated[
+    int | None, typer.Option(metavar="DAYS", help="Each order may leave so many days late.")
+]
+HoldCost = Annotated[
+    float, typer.Option(metavar="PRICE", help="The cost of holding one item for one day.")
+]
+Closed = Annotated[
+    str | None,
+    typer.Option(metavar="WEEKDAYS", help="No order waits until these days, as in sat,sun."),
+]
 Method = Annotated[
     str,
     typer.Option(
@@ -118,6 +128,12 @@ _FREIGHT = {
     ),
     "overflow_column": _column("The column of each order's price as overflow, or none."),
     "keep_together": Flag(bool, "Keep the rows of one order in one vehicle."),
+}
+_TIMING = {
+    "placed_column": _column("The date on which each order became known."),
+    "cancelled_column": _column("The date on which an order was cancelled, if it was."),
+    "due_column": _column("The last date on which each order may leave."),
+    "consignee_column": _column("Orders with one value here can share a tariff's consignment."),
 }
 _PRICES = {
     "tariff_bands": Flag(str, "What the tariff's bands measure.", "weight|size|NAME"),
@@ -197,6 +213,7 @@ _TABLE_FLAGS: dict[str | None, dict[str, Flag]] = {
     "Columns and units": _COLUMNS,
     "Freight rules": _FREIGHT,
     "Prices": _PRICES,
+    "Order book and waiting": _TIMING,
     "Reading tables": _READING,
     "Making scenarios": _SCENARIOS,
 }

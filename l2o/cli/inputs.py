@@ -2,12 +2,16 @@
 
 import re
 from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from l2o.formats.files.access import require_writable
 from l2o.formats.files.several import expanded
+from l2o.model.dates import iso_date
 from l2o.model.errors import InputError
+
+LAST_YEAR = 9000
 
 
 def require_outputs(
@@ -51,3 +55,9 @@ def settings(pairs: list[str] | None) -> dict[str, Any]:
             raise InputError(f"--set {pair} has no value. Write it as NAME=VALUE.")
         values[name.strip().replace("-", "_")] = value.split(",") if "," in value else value
     return values
+
+
+def date_of(flag: str, text: str | None) -> date | None:
+    if text is not None and not (iso_date(text) or date.max).year < LAST_YEAR:
+        raise InputError(f"{flag} is '{text}'. Write the date as in 2026-07-06.")
+    return iso_date(text)

@@ -8,11 +8,13 @@ from typing import Annotated, Any
 import typer
 
 from l2o.cli import flags, inputs
-from l2o.cli.output import EXIT_STATUS, FAULT, bounds_display, deliver, show_findings, show_remarks
+from l2o.cli.backtest import backtest
+from l2o.cli.dispatch import dispatch
+from l2o.cli.output import FAULT, bounds_display, deliver, show_remarks
 from l2o.cli.reading import read
 from l2o.cli.schedule import schedule
 from l2o.formats.files.access import write_atomically
-from l2o.formats.files.json_files import instance_content
+from l2o.formats.files.json_files import instance_content, is_ledger
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
@@ -156,89 +158,6 @@ def pack(
 
 
 @flags.with_tables
-def backtest(
-    tables: dict[str, Any],
-    instance: flags.InstanceFile = None,
-    current: flags.Current = None,
-    first: Annotated[
-        int | None, typer.Option(help="Scenarios before the first booking (default 60).")
-    ] = None,
-    horizon: Annotated[
-        int | None, typer.Option(help="Scenarios that each booking is kept for (default 30).")
-    ] = None,
-    window: Annotated[
-        int | None, typer.Option(help="Plan on this many past scenarios (default all).")
-    ] = None,
-    method: flags.Method = "auto",
-    model: flags.Model = None,
-    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each booking.")] = 2,
-    seed: flags.Seed = 0,
-    as_json: flags.Json = False,
-    output: flags.Output = None,
-    feature: flags.Features = None,
-    holidays: flags.Holidays = None,
-    calendar: flags.Calendar = None,
-    report: flags.Report = None,
-) -> None:
-    """Plan on the past and pay on what followed, beside simpler rules and hindsight.
-
-    Example: `l2o backtest --orders orders.csv --rates rates.csv --current van=2`
-    """
-    from l2o.analysis import backtesting
-    from l2o.formats.calendars import read_calendar
-    from l2o.learning.features import import_features
-    from l2o.learning.saved import load_model
-    from l2o.report.backtest_text import backtest_notes, backtest_warnings, policy_rows
-    from l2o.stages.jobs import progress_bar
-
-    booked = None if current is None else inputs.booking(current)
-    inputs.require_outputs([output, report], [booked, instance, calendar], tables)
-    reading = read(instance, tables)
-    history = reading.histories()[""]
-    with progress_bar() as bar:
-        task = bar.add_task("backtest")
-        findings = backtesting.backtest(
-            history.instance,
-            first=first,
-            horizon=horizon,
-            window=window,
-            current=booked,
-            method=method,
-            model=None if model is None else load_model(model, import_features(feature or ())),
-            time_limit=time_limit,
-            seed=seed,
-            progress=lambda done, total: bar.update(task, completed=done, total=total),
-            holidays=holidays,
-            calendar=calendar and read_calendar(calendar, reading.source.options, note),
-        )
-    notes = backtest_notes(findings, history.instance)
-    warnings = backtest_warnings(findings, history.instance)
-    if report:
-        from l2o.report.schedule_page import backtest_page
-
-        write_atomically(report, backtest_page(findings, history, notes, warnings))
-        note(f"Wrote {report}")
-    deliver(findings, as_json, output)
-    if not as_json:
-        ours = [
-            {k: v for k, v in row.items() if k != "policy"}
-            for row in findings["periods"]
-            if row["policy"] == backtesting.OURS
-        ]
-        show_findings(
-            {
-                "What l2o would have booked": ours,
-                "What each rule would have paid": policy_rows(findings["summary"]),
-            },
-            False,
-            None,
-        )
-    show_remarks("", notes, warnings)
-    if all(row["days_not_served"] and row["worst_cost"] is None for row in findings["summary"]):
-        raise typer.Exit(EXIT_STATUS["infeasible"])
-
-
-@flags.with_tables
 def convert(
     tables: dict[str, Any], instance: flags.InstanceFile = None, output: flags.Output = None
 ) -> None:
@@ -255,16 +174,20 @@ def convert(
 @flags.with_tables
 def verify(
     tables: dict[str, Any],
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan written with --loads.")],
+    plan: Annotated[
+        Path, typer.Argument(metavar="PLAN", help="A plan written with --loads, or a ledger.")
+    ],
     instance: flags.InstanceFile = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Check a plan's loads and costs in exact arithmetic. The lower bound is not checked.
+    """Check a plan's or a ledger's loads and costs exactly. The lower bound is not checked.
 
     Example: `l2o verify plan.json instance.json`
     """
     from l2o.verification import verdict as verification
 
+    if tables and is_ledger(plan):
+        tables["count_empty_days"] = True
     history = read(instance, tables, needs_dates=False).histories()[""]
     verdict = verification.verify(plan, history.instance)
     deliver(asdict(verdict) | {"bound_checked": False}, as_json, None)
@@ -304,4 +227,4 @@ def compile() -> None:
     say("The solver is compiled.")
 
 
-COMMANDS = (plan, schedule, evaluate, pack, verify, backtest, convert, template, compile)
+COMMANDS = (plan, schedule, dispatch, evaluate, pack, verify, backtest, convert, template, compile)

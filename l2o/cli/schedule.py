@@ -1,7 +1,6 @@
 """`l2o schedule`."""
 
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,7 +14,6 @@ from l2o.formats.dated_tables import DatedTables
 from l2o.formats.files.access import write_atomically
 from l2o.formats.history import read_file
 from l2o.formats.tables import Tables
-from l2o.model.dates import iso_date
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.model.schedule import Schedule
@@ -55,11 +53,21 @@ def schedule(
         typer.Option(help="A booking for each day, for each weekday, or for the whole period."),
     ] = "day",
     forecast: Annotated[
-        str, typer.Option(help="auto, history, recent, trend or learned.")
+        str, typer.Option(help="auto, history, recent, trend, learned, book or learned-book.")
     ] = "auto",
     known: Annotated[
         Path | None,
         typer.Option(help="Orders already in hand for those dates, laid out as --orders."),
+    ] = None,
+    wait: flags.Wait = None,
+    hold_cost: flags.HoldCost = 0.0,
+    closed: flags.Closed = None,
+    booked: Annotated[
+        Path | None, typer.Option(help="Bookings already made. Only the changes are then shown.")
+    ] = None,
+    release_fee: Annotated[
+        str | None,
+        typer.Option(metavar="PRICE", help="For giving up a booked unit, as 40 or 25%."),
     ] = None,
     holidays: flags.Holidays = None,
     calendar: flags.Calendar = None,
@@ -104,14 +112,16 @@ def schedule(
     from l2o.formats.calendars import read_calendar
     from l2o.runtime.executors import Workers
 
-    inputs.require_outputs([output, report], [instance, known, calendar], tables)
-    start = _first_date(first)
+    inputs.require_outputs([output, report], [instance, known, calendar, booked], tables)
+    start = inputs.date_of("--from", first)
     if "weekday" in (by or "").split(","):
         raise InputError("A schedule already tells weekdays apart. Use --commit weekday.")
     if tables.get("period", "day") != "day":
         raise InputError(
             "A schedule books dates. Remove --period; --commit period books them as one."
         )
+    if by and booked:
+        raise InputError("--booked is for one schedule. Choose its depot with --depot, not --by.")
     reading = read(instance, tables, by, before=start)
     reading.require_contract_prices()
     options = {
@@ -127,6 +137,11 @@ def schedule(
         "seed": seed,
         "service": service,
         "keep_odd_days": keep_odd_days,
+        "wait": wait,
+        "hold_cost": hold_cost,
+        "closed": closed,
+        "booked": booked,
+        "release_fee": release_fee or 0.0,
     }
 
     def jobs_of(dated: DatedTables) -> dict[str, Job]:
@@ -169,12 +184,6 @@ def schedule(
         say(f"{name}: No schedule. {error}", "red", stderr=True)
     is_infeasible = any(day.reason for each in schedules.values() for day in each.days)
     raise typer.Exit(EXIT_STATUS["infeasible"] if is_infeasible else BAD_INPUT * bool(failures))
-
-
-def _first_date(text: str | None) -> date | None:
-    if text is not None and iso_date(text) is None:
-        raise InputError(f"--from is '{text}'. Write the date as in 2026-07-06.")
-    return iso_date(text)
 
 
 def _work(job: Job) -> Schedule | InputError:
@@ -228,7 +237,10 @@ def _deliver(
 def _show(name: str, each: Schedule, currency: str) -> None:
     if name:
         say(f"\n== {name} ==", "bold")
-    print_table(schedule_text.headline(each), schedule_text.day_rows(each, currency))
+    if rows := schedule_text.day_rows(each, currency):
+        print_table(schedule_text.headline(each), rows)
+    else:
+        say(schedule_text.headline(each), "bold")
     show_lines(schedule_text.summary_lines(each, currency))
     if each.validation:
         print_table(

@@ -23,6 +23,7 @@ LEVEL = "recent level and growth"
 WEEKDAY = "day of the week"
 SEASON = TIME_OF_YEAR
 CALENDAR = HOLIDAYS
+PAST_ERRORS = "bias of past forecasts"
 # Features that say how far to trust the others, and push demand neither way on their own.
 CONTEXT = ""
 # Each feature, and what a planner would call it. Saved models depend on these meanings.

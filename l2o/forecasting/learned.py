@@ -4,7 +4,8 @@ LightGBM trains them on many histories at once. They are stored as arrays and ev
 the answer is the same with or without LightGBM installed.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import product
 from math import comb
@@ -14,6 +15,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
+from l2o.forecasting.book_features import BOOK_FEATURES
 from l2o.forecasting.features import CONTEXT, FEATURES
 from l2o.forecasting.series import SHARES
 from l2o.formats.files.access import PathLike
@@ -25,6 +27,7 @@ from l2o.runtime.arrays import Floats
 from l2o.runtime.packaged import packaged
 
 FORMAT = "l2o-forecaster/1"
+BOOK_FOLDER = "book"
 _TREE_ARRAYS = ("roots", "feature", "split", "children")
 
 
@@ -44,6 +47,12 @@ class Manifest(Record):
 class ForecastModel:
     manifest: Manifest
     forests: list[Arrays] = field(repr=False)  # per quantile
+    for_book: "ForecastModel | None" = None  # it corrects the forecast from the order book
+
+    @property
+    def causes(self) -> dict[str, str]:
+        """By feature, in the order of the table that it reads."""
+        return BOOK_FEATURES if self.manifest.features[0] in BOOK_FEATURES else FEATURES
 
     def save(self, folder: PathLike) -> None:
         arrays = {
@@ -52,14 +61,17 @@ class ForecastModel:
             for name in _TREE_ARRAYS
         }
         save_folder(folder, self.manifest.model_dump(), arrays)
+        if self.for_book:
+            Path(folder, BOOK_FOLDER).mkdir(exist_ok=True)
+            self.for_book.save(Path(folder, BOOK_FOLDER))
 
     def corrections(self, features: Floats, shares: Floats = SHARES) -> Floats:
         """In spreads, what to add to the trend's error at each share.
 
-        The last axis of `features` is as in `FEATURES`, and that of the result is per share.
+        The last axis of `features` is as in `causes`, and that of the result is per share.
         """
-        order = [list(FEATURES).index(name) for name in self.manifest.features]
-        rows = np.ascontiguousarray(features.reshape(-1, len(FEATURES))[:, order])
+        order = [list(self.causes).index(name) for name in self.manifest.features]
+        rows = np.ascontiguousarray(features.reshape(-1, len(self.causes))[:, order])
         quantiles = self.manifest.quantiles
         result = np.zeros((len(rows), len(shares)))
         for forest, unit in zip(self.forests, np.eye(len(quantiles)), strict=True):
@@ -72,8 +84,8 @@ class ForecastModel:
 
         A cause is a group of features. Without it they are zero: it says nothing unusual.
         """
-        cause_of = np.array(list(FEATURES.values()))
-        causes = [cause for cause in dict.fromkeys(FEATURES.values()) if cause != CONTEXT]
+        cause_of = np.array(list(self.causes.values()))
+        causes = [cause for cause in dict.fromkeys(self.causes.values()) if cause != CONTEXT]
         worth = {}
         for present in product((False, True), repeat=len(causes)):
             is_absent = np.isin(cause_of, np.array(causes)[~np.array(present)])
@@ -98,9 +110,9 @@ def _shipped() -> ForecastModel:
     return _read(packaged("models/forecast"))
 
 
-def _read(folder: Path) -> ForecastModel:
+def _read(folder: Path, known: Mapping[str, str] = FEATURES) -> ForecastModel:
     manifest = validate(Manifest, read_manifest(folder, FORMAT), str(folder / MANIFEST))
-    for name in (name for name in manifest.features if name not in FEATURES):
+    for name in (name for name in manifest.features if name not in known):
         raise InputError(f"{folder}: the feature '{name}' is unknown. It may need a newer l2o.")
 
     def build(arrays: Arrays) -> ForecastModel:
@@ -112,4 +124,7 @@ def _read(folder: Path) -> ForecastModel:
                 raise ValueError("the weights are not all numbers")
         return ForecastModel(manifest, forests)
 
-    return read_weights(folder, manifest.weights_sha256, build)
+    model = read_weights(folder, manifest.weights_sha256, build)
+    if known is FEATURES and (folder / BOOK_FOLDER).is_dir():
+        return replace(model, for_book=_read(folder / BOOK_FOLDER, BOOK_FEATURES))
+    return model

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from l2o.forecasting.weights import TINY
 from l2o.runtime.arrays import Floats, Ints
 
 WEEK = 7
@@ -14,6 +15,17 @@ YEAR_WEEKS = 52
 # An open day's forecast is this many equally likely totals.
 OUTCOMES = 20
 SHARES = (np.arange(OUTCOMES) + 0.5) / OUTCOMES
+
+
+@dataclass(frozen=True)
+class Book:
+    """Total sizes per day of a series' calendar, and per *offset*.
+
+    At offset k, they are as they stood for a forecast whose origin is k days before that day.
+    """
+
+    in_hand: Floats
+    kept: Floats  # the part of that which was not cancelled afterwards
 
 
 @dataclass(frozen=True)
@@ -28,6 +40,7 @@ class Series:
     demand: Floats  # zero on a day with no orders, and NaN on one that is not known
     holidays: np.ndarray  # per week and day: the holiday's name, or ""
     columns: dict[str, Floats]  # the user's own figures, per week and day
+    book: Book | None = None
 
     @property
     def weeks(self) -> int:
@@ -61,6 +74,21 @@ class Outlook:
         """The chance of the highest total, which only a cap gives to several outcomes."""
         is_highest = (self.totals == self.totals.max(axis=-1, keepdims=True)) & (self.totals > 0)
         return (self.chances * is_highest).sum(axis=-1)
+
+    @property
+    def mean(self) -> Floats:
+        return (self.totals * self.chances).sum(axis=-1)
+
+    def at_least(self, floor: Floats) -> "Outlook":
+        """For days with orders in hand, which are therefore not closed."""
+        is_ruled_out = (self.totals == 0) & (floor[..., None] > 0)
+        chances = np.where(is_ruled_out, TINY * self.chances, self.chances)
+        chances = chances / np.maximum(chances.sum(axis=-1, keepdims=True), TINY**2)
+        return Outlook(np.maximum(self.totals, floor[..., None]), chances)
+
+    def quantiles(self, shares: Floats) -> Floats:
+        """Along the last axis."""
+        return np.stack([self.quantile(share) for share in shares], axis=-1)
 
     def quantile(self, share: float) -> Floats:
         """The least total that is not exceeded with this chance."""

@@ -1,13 +1,14 @@
 """Rows to learn from, the fit by LightGBM, and scores on later dates."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
 
 from l2o.forecasting.closures import closure_chances
 from l2o.forecasting.features import FEATURES, feature_table
-from l2o.forecasting.forecaster import HISTORY, LEARNED, RECENT, TREND, Forecaster
+from l2o.forecasting.forecast import HISTORY, LEARNED, RECENT, TREND
+from l2o.forecasting.forecaster import Forecaster
 from l2o.forecasting.learned import ForecastModel, Manifest
 from l2o.forecasting.series import SHARES, Outlook, Series, with_closures
 from l2o.learning.exporters import booster_trees
@@ -100,7 +101,9 @@ def split_by_time(series: Series, cut: int, seed: int) -> Split:
     return Split(Examples.joined(examples), trials)
 
 
-def fit(examples: Examples, boosting: Boosting, seed: int) -> ForecastModel:
+def fit(
+    examples: Examples, boosting: Boosting, seed: int, features: Iterable[str] = FEATURES
+) -> ForecastModel:
     import lightgbm
 
     settings = {
@@ -120,7 +123,7 @@ def fit(examples: Examples, boosting: Boosting, seed: int) -> ForecastModel:
         data = lightgbm.Dataset(examples.features, np.ascontiguousarray(misses))
         booster = lightgbm.train(settings | {"alpha": quantile}, data, boosting.trees)
         forests.append(booster_trees(booster))
-    return ForecastModel(Manifest(features=list(FEATURES), quantiles=QUANTILES.tolist()), forests)
+    return ForecastModel(Manifest(features=list(features), quantiles=QUANTILES.tolist()), forests)
 
 
 def cost_by_volume(outlook: Outlook, demand: Floats) -> float:

@@ -11,7 +11,7 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.units import Kind
 from l2o.formats.layout.measures import Pair
 from l2o.formats.layout.reading import Layout
-from l2o.formats.options import TableOptions
+from l2o.formats.options import TIMING_ROLES, TableOptions
 from l2o.formats.orders.lines import Orders
 from l2o.formats.orders.row_choice import UNSELECTED
 from l2o.formats.rates.card import RateCard
@@ -96,7 +96,7 @@ def columns_used(layout: Layout) -> str:
         parts.append(f"overflow price from '{titles['overflow']}'{per('overflow')}")
     if layout.classes:
         parts.append("class from " + " and ".join(f"'{title}'" for title in layout.classes))
-    roles = [role for role in ("date", "quantity", "depot", "id") if role in titles]
+    roles = [role for role in ("date", "quantity", "depot", "id", *TIMING_ROLES) if role in titles]
     return "; ".join([*parts, *(f"{role} from '{titles[role]}'" for role in roles)])
 
 

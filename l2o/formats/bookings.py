@@ -1,12 +1,23 @@
 """A booking that the user brings, checked against what is on offer."""
 
 from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
 
-from l2o.formats.files.access import PathLike
-from l2o.formats.files.json_files import plan_from, read_plan
+from l2o.formats.cells import columns
+from l2o.formats.cells.table import Dialect, Table
+from l2o.formats.files.access import PathLike, silent
+from l2o.formats.files.json_files import plan_from, read_plan, read_schedule
+from l2o.model.dates import iso_date
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
+from l2o.model.schedule import Schedule
+
+DatedBookings = Schedule | Mapping[Any, Mapping[str, int]] | PathLike
+BOOK = "book "  # before a vehicle's name, in the table that a schedule writes
+_LONG = {"name": columns.RATES["name"], "count": ("count", "units", "booked", "quantity", "qty")}
 
 
 def checked_booking(
@@ -40,3 +51,67 @@ def checked_booking(
                 f"{place} is {units}, below the offer's {field}. Book {least} at least."
             )
     return {name: units for name, units in plan.booked.items() if units}
+
+
+def checked_bookings(given: DatedBookings, instance: Instance) -> dict[date, dict[str, int]]:
+    """By date. A table has a column for each vehicle, or a row for each date and vehicle."""
+    source = "the bookings" if isinstance(given, Schedule | Mapping) else str(given)
+    if not isinstance(given, Schedule | Mapping):
+        is_json = Path(given).suffix.lower() == ".json"
+        given = read_schedule(given) if is_json else _read_table(given, instance)
+    if isinstance(given, Schedule):
+        given = {day.date: day.booked for day in given.days}
+    bookings = {}
+    for key, booked in given.items():
+        if (day := iso_date(str(key)[:10])) is None:
+            raise InputError(f"{source}: '{key}' is not a date. Write it as in 2026-07-06.")
+        try:
+            bookings[day] = checked_booking(booked, instance)
+        except InputError as error:
+            raise InputError(str(error).replace("the booking", f"{source}, {day}", 1)) from None
+    return bookings
+
+
+def wait_of(given: DatedBookings | None) -> int | None:
+    """The days of waiting that a schedule was made for."""
+    if not isinstance(given, Schedule | Mapping | None) and Path(given).suffix.lower() == ".json":
+        given = read_schedule(given)
+    return given.wait if isinstance(given, Schedule) else None
+
+
+def _read_table(path: PathLike, instance: Instance) -> dict[date, dict[str, int]]:
+    table = Table(path, "bookings", {"date": columns.ORDERS["date"], **_LONG}, Dialect(), silent)
+    table.require("date")
+    names = {columns.plain(offer.name): offer.name for offer in instance.offers}
+    vehicles = {}
+    for column in table.free:
+        name = column.name.removeprefix(BOOK)
+        if name in names or column.name.startswith(BOOK):
+            vehicles[f"units {column.index}"] = names.get(name, name)
+            table.claim(f"units {column.index}", column)
+    is_long = not vehicles and table.find("name") and table.find("count")
+    if not (vehicles or is_long or "booking_cost" in table.header):
+        raise InputError(
+            f"{table.source}: no column holds bookings. Give a column for each of "
+            f"{', '.join(names.values())}, or the columns name and count."
+        )
+    table.load()
+    dates = table.dates()
+    if bad := [at for at, day in enumerate(dates) if day is None]:
+        raise InputError(f"{table.place('date')}: not a date in {table.listed(bad, 'date')}.")
+    bookings: dict[Any, dict[str, int]] = {day: {} for day in dates}
+    for field, own in (vehicles or ({"count": ""} if is_long else {})).items():
+        counts = table.checked_numbers(
+            field, "a whole number from 0 up", lambda n: n >= 0 and n % 1 == 0, [0] * len(dates)
+        )
+        listed = table.text("name") if is_long else [own] * len(dates)
+        for at, (day, name, units) in enumerate(zip(dates, listed, counts, strict=True)):
+            name = names.get(columns.plain(name), name)
+            if name in bookings[day]:
+                raise InputError(
+                    f"{table.source}: {table.listed([at])} repeats '{name}' on {day}. Keep one "
+                    "row, "
+                    "and one depot."
+                )
+            bookings[day][name] = int(units)
+    return bookings

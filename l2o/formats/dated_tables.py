@@ -21,20 +21,20 @@ class DatedTables:
         self._tables = tables
         orders = tables.orders
         options = tables.options
-        self.start = tables.needs.before or max(orders.date) + timedelta(1)
+        self.start = tables.needs.before or _last_known(orders) + timedelta(1)
         self._known = None if known is None else tables.read_more_orders(known)
         earlier = list(range(len(orders.row)))
         # A date on which another depot has orders is in the export, so this depot had none.
         end = min(self.start, (options.end or date.max - timedelta(1)) + timedelta(1))
         covered = {day for day in orders.listed_dates if day < end}
         everything: Positions = defaultdict(list)
-        for at in earlier:
+        for at in (at for at in earlier if orders.date[at] < self.start):
             everything[orders.date[at]].append(at)
         self.basis = tables.describe(everything, "", counts_empty=True)
         self.histories = {}
         for name, days in self._grouped(orders, earlier).items():
             first = min(days)
-            members = {day: days.get(day, []) for day in covered if day >= first}
+            members = {day: days.get(day, []) for day in covered | days.keys() if day >= first}
             self.histories[name] = tables.assembled(members, name).instance
 
     def _grouped(self, orders: Orders, positions: list[int]) -> dict[str, Positions]:
@@ -71,3 +71,9 @@ class DatedTables:
         scenario = tables.scenario(orders, day, members, orders.quantity)
         # Without a quote, the market is as uncertain as it was in the history.
         return scenario if tables.has_spot_quote(day) else scenario.model_copy(update={"spot": ()})
+
+
+def _last_known(orders: Orders) -> date:
+    """An export with an order book reaches past the day on which it was made."""
+    pairs = zip(orders.date, orders.notice or [0] * len(orders.date), strict=True)
+    return date.fromordinal(max(day.toordinal() - max(days or 0, 0) for day, days in pairs))

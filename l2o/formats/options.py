@@ -14,8 +14,9 @@ from l2o.model.numbers import Amount, NonNegative, Positive
 NONE = "none"  # in place of a column's title: there is no such column
 DEPOT = "depot"
 WEEKDAY = "weekday"
+TIMING_ROLES = ("placed", "cancelled", "due", "consignee")  # only ever read on request
 # Each is a column of the orders that an option ROLE_column can name.
-ORDER_ROLES = ("date", "size", "weight", "quantity", "depot", "id", "overflow")
+ORDER_ROLES = ("date", "size", "weight", "quantity", "depot", "id", "overflow", *TIMING_ROLES)
 _ADDED_UP = ("where", "rates_where", "tariff_where", "ignore_columns")
 Per = Literal["piece", "line"]
 
@@ -67,6 +68,10 @@ class ReadingOptions(Dialect):
     depot_column: str | None = None
     id_column: str | None = None
     overflow_column: str | None = None
+    placed_column: str | None = None
+    cancelled_column: str | None = None
+    due_column: str | None = None
+    consignee_column: str | None = None
     class_columns: tuple[str, ...] = ()
     limits: dict[str, str] = Field(default_factory=dict)  # the card's title by the orders', or ""
     apart: tuple[str, ...] = ()

@@ -22,6 +22,7 @@ from l2o.formats.rates.dated import read_delivered, read_spot
 from l2o.formats.rates.lane_rates import LanePrices
 from l2o.formats.rates.trips import Trips
 from l2o.formats.sides import Sides
+from l2o.formats.tariffs.consignments import Consignments
 from l2o.formats.tariffs.overflow import priced
 from l2o.formats.workbook_roles import in_one_workbook
 from l2o.model.dimensions import BY_SIZE, Dimension, by_name
@@ -42,6 +43,7 @@ class OrderBook:
         layout: Which column is which.
         card: The rate card. Its vehicles' `accepts` are still as the user listed them.
         orders: An entry for each item.
+        consignments: What the tariff charges for several orders of one consignee.
         doubts: Readings that are not sure, and could change the booking.
         notes: All that was assumed or left out.
     """
@@ -107,6 +109,7 @@ class OrderBook:
         spot = sources.get("spot")
         delivered = sources.get("delivered")
         self.needs = needs
+        self.consignments = Consignments()
         self._sides = sides = Sides(sources, options, self.note)
         self.layout = self._laid_out(sources["orders"], options)
         self._require_ignored_columns()
@@ -240,7 +243,12 @@ class OrderBook:
             hint = "" if options.keep_together else " To count orders, add --keep-together."
             self.note(f"{layout.rates.place(limit.limit_field)}: each {each} counts as one.{hint}")
         if self._tariff:
-            orders = priced(orders, self._tariff, layout, self.classes, self.note)
+            orders = priced(
+                orders, self._tariff, layout, self.classes, self.note, self.consignments
+            )
+        elif orders.consignee:
+            raise InputError("--consignee-column joins orders for a tariff. Give --tariff too.")
+        orders.withdraw_cancelled()
         return orders
 
     def read_more_orders(self, source: Any) -> Orders:

@@ -157,6 +157,7 @@ class Tables(OrderBook):
                 else None,
                 has_class_rules=bool(options.apart),
                 classes=frozenset(filter(None, map(self.classes.name, self.classes.seen))),
+                consignment_price=self.consignments if orders.consignee else None,
                 oversize=oversize.described(orders, found) if found else None,
             )
         )
@@ -196,6 +197,10 @@ class Tables(OrderBook):
             "amounts": {key: of_members(each) for key, each in orders.amounts.items()} or None,
             "classes": tags and [names[each] for each in tags],
             "overflow_costs": of_members(orders.overflow),
+            "notice": of_members(orders.notice),
+            "cancelled": of_members(orders.cancelled),
+            "slack": of_members(orders.slack),
+            "consignees": [each or None for each in of_members(orders.consignee) or ()] or None,
             "spot": self.spot_on(start),
             "delivered": self.delivered_on(start),
         }

@@ -3,7 +3,7 @@
 import dataclasses
 import reprlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from math import fsum
 from typing import Annotated, Literal, Self
@@ -25,10 +25,14 @@ from l2o.model.validation import DocumentedRecord
 MOST_ITEMS_A_DAY = 10**7
 # The fields of a scenario, beside `amounts`, that have an entry for each size, and its default.
 LISTS_BY_SIZE = {"counts": 1, "weights": 0, "classes": None, "overflow_costs": None}
+LISTS_BY_SIZE |= {"notice": 0, "cancelled": None, "slack": None, "consignees": None}
+MOST_DAYS_APART = 40_000
 ALL_APART = "all"
 PALLETS = "pallets"
 
 Name = Annotated[str, Field(min_length=1)]
+DaysBefore = Annotated[int, Field(ge=-MOST_DAYS_APART, le=MOST_DAYS_APART)]
+DaysAfter = Annotated[int, Field(ge=0, le=MOST_DAYS_APART)]
 
 
 def _checked_apart(value: object, parse: ValidatorFunctionWrapHandler) -> object:
@@ -166,6 +170,12 @@ class Scenario(DocumentedRecord):
         classes: The class of each size, such as a lane or a temperature, or null for none.
         overflow_costs: For each size, the price of sending one copy by a parcel or groupage
             carrier instead of in a bin, or null if it cannot go that way.
+        notice: For each size, how many days before this date the order was placed.
+        cancelled: For each size, null, or how many days before this date the order was cancelled
+            and how many copies it had. Those copies are not in `counts`.
+        slack: For each size, how many days it may wait, or null for a schedule's `wait`.
+        consignees: For each size, a name or null. Orders of one name that go as overflow together
+            are one consignment, if the instance was read with a tariff.
         spot: The bins that can be hired on this day.
         delivered: By offer, the capacity that its units 0, 1, 2 and so on really have on this
             day. A booking of n units takes the first n. Units that are not listed are whole.
@@ -179,6 +189,10 @@ class Scenario(DocumentedRecord):
     amounts: dict[Name, tuple[NonNegative, ...]] | None = None
     classes: tuple[Name | None, ...] | None = None
     overflow_costs: tuple[Amount | None, ...] | None = None
+    notice: tuple[DaysBefore, ...] | None = None
+    cancelled: tuple[tuple[DaysBefore, Count] | None, ...] | None = None
+    slack: tuple[DaysAfter | None, ...] | None = None
+    consignees: tuple[Name | None, ...] | None = None
     spot: tuple[Spot, ...] = ()
     delivered: dict[str, tuple[NonNegative, ...]] = Field(default_factory=dict)
 
@@ -222,6 +236,10 @@ class Origin:
     classes: frozenset[str] = dataclasses.field(default=frozenset(), compare=False)
     # Which rows fit no vehicle.
     oversize: str | None = dataclasses.field(default=None, compare=False)
+    # What the tariff charges for several entries of one consignee together, or None if nothing.
+    consignment_price: "Callable[[Scenario], float | None] | None" = dataclasses.field(
+        default=None, compare=False
+    )
     # Where the reader had to make the file's problem harder: one that is no harder, for the bound.
     relaxation: "Instance | None" = dataclasses.field(default=None, compare=False)
 

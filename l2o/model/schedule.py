@@ -42,6 +42,9 @@ class ScheduledDay(_Part):
         chance_of_spot: The chance that bins are hired on the day.
         chance_not_served: The chance that some items stay behind.
         shortfall: The mean total size that stays behind, on the days when some does.
+        held: With waiting, the mean total size that is held for later dates.
+        change: Against bookings already made, the units to add, or below zero to release.
+        release_fee: What releasing those costs. It is part of the expected cost.
         drivers: By cause, its factor on a usual open day.
         reason: Why no booking serves all forecast days. The cost then leaves out what stays behind.
     """
@@ -57,6 +60,9 @@ class ScheduledDay(_Part):
     chance_of_spot: float | None = None
     chance_not_served: float | None = None
     shortfall: float | None = None
+    held: float | None = None
+    change: dict[str, int] | None = None
+    release_fee: float | None = None
     drivers: dict[str, float] = Field(default_factory=dict)
     reason: str | None = None
 
@@ -94,6 +100,7 @@ class Schedule(_Part):
         usual_demand: The total size of a usual open day, to which the drivers apply.
         unit: That of all sizes, where the tables name it.
         service: The share of each date's forecast that had to be served, if it was not all.
+        wait: The days for which an order with no due date may wait, if orders may.
         set_aside: The odd days of the history that the forecast did not use.
         validation: What each forecast would have cost on the history, if "auto" chose.
         seconds: The time spent forecasting and solving.
@@ -110,6 +117,7 @@ class Schedule(_Part):
     usual_demand: float | None = None
     unit: str | None = None
     service: float | None = None
+    wait: int | None = None
     set_aside: list[datetime.date] | None = None
     validation: list[Validation] = Field(default_factory=list)
     seconds: float = 0.0

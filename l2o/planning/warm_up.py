@@ -41,10 +41,10 @@ BOOKED = np.ones(1, np.int64)
 CUTS = CoveringCuts(np.ones(1), np.ones((1, 1)), np.full(1, inf), 1)
 
 
-def warm_up_for(instance: Instance) -> None:
+def warm_up_for(instance: Instance, may_wait: bool = False) -> None:
     """The kernels for freight rules or for tight days too, if this instance may need them."""
     warm_up()
-    if instance.has_freight_rules:
+    if may_wait or instance.has_freight_rules:
         from l2o.planning.warm_up_freight import warm_up_freight
 
         warm_up_freight()

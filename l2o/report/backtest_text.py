@@ -1,12 +1,65 @@
 """A backtest's tables, for the terminal and the page alike."""
 
-from l2o.analysis.backtesting import NOT_SERVED, OURS, SCHEDULE
-from l2o.forecasting.forecaster import RECENT
+from collections.abc import Mapping
+from typing import Any
+
+from l2o.analysis.backtesting import NOT_SERVED, NOTICE, OURS
+from l2o.analysis.slack import SCHEDULE
+from l2o.forecasting.forecast import RECENT
 from l2o.model.dates import iso_date
 from l2o.model.instance import Instance
 from l2o.model.tables import Findings, Row
 from l2o.planning.results.diagnosis import OVERSIZE_MEND
 from l2o.report.text import Rows, cell
+
+
+def is_of_slack(findings: Findings) -> bool:
+    return "slack_days" in findings["summary"][0]
+
+
+def backtest_tables(findings: Findings) -> dict[str, list[Row]]:
+    """By title, for the terminal."""
+    if is_of_slack(findings):
+        return {"What slack would have saved": slack_rows(findings["summary"])}
+    ours = [row for row in findings["periods"] if row["policy"] == OURS]
+    return {
+        "What l2o would have booked": [{k: v for k, v in r.items() if k != "policy"} for r in ours],
+        "What each rule would have paid": policy_rows(findings["summary"]),
+        "What a later cut-off is worth": notice_rows(findings.get(NOTICE, [])),
+    }
+
+
+def slack_name(row: Mapping[str, Any]) -> str:
+    days = row["slack_days"]
+    return "your due dates" if days is None else f"{days} day{'s' * (days != 1)}"
+
+
+def slack_rows(summary: Rows) -> list[Row]:
+    rows = []
+    for row in summary:
+        saving = _difference(row["saving_percent"], row["margin_percent"])
+        shown = {
+            "slack": slack_name(row),
+            "cost a day": row["mean_cost"],
+            "saving": saving and saving.removeprefix("+"),
+            "mean delay, days": f"{row['mean_delay_days']:.2f}",
+            "bound with foresight": row["foresight_bound"],
+        }
+        if any(each["days_not_served"] for each in summary):
+            shown["days not served"] = row["days_not_served"]
+        rows.append(shown)
+    return rows
+
+
+def notice_rows(notice: Rows) -> list[Row]:
+    return [
+        {
+            "days of notice": row["days_of_notice"],
+            "mean cost": row["mean_cost"],
+            "against 7 days": _difference(row["percent_above_a_week"], row["margin_percent"]),
+        }
+        for row in notice
+    ]
 
 
 def policy_rows(summary: Rows) -> list[Row]:
@@ -32,6 +85,12 @@ def _difference(above: float | None, margin: float | None) -> str | None:
 
 def backtest_warnings(findings: Findings, instance: Instance) -> list[str]:
     warnings = list(instance.origin.warnings)
+    if is_of_slack(findings):
+        is_short = any(row["days_not_served"] for row in findings["summary"])
+        return warnings + [
+            "On some days, orders that were due found no room. They are in no cost, so the "
+            "savings cannot be trusted. Check the largest orders, and the spot limits."
+        ] * (is_short and instance.unserved_cost is None)
     days = findings.get(NOT_SERVED, [])
     if days:
         names = cell([row["day"] or "unnamed" for row in days])
@@ -52,6 +111,11 @@ def backtest_warnings(findings: Findings, instance: Instance) -> list[str]:
 
 
 def backtest_notes(findings: Findings, instance: Instance) -> list[str]:
+    if is_of_slack(findings):
+        return [
+            "These costs follow a rule, and are not proven optimal. No policy can beat the bound "
+            "with foresight, which lets orders be split."
+        ]
     if not any(row["policy"] == SCHEDULE for row in findings["summary"]):
         return ["Policies that book each date are left out: they need scenarios named by date."]
     dates = [day for scenario in instance.scenarios if (day := iso_date(scenario.name))]

@@ -86,14 +86,18 @@ def _lane_cost(kind: Spot, classes: list[str | None]) -> float:
 
 
 def _rows(
-    plan: Plan, history: History, further: list[Callable[[Scenario], Any]], trips: list[TripFigure]
+    plan: Plan,
+    history: History,
+    further: list[Callable[[Scenario], Any]],
+    trips: list[TripFigure],
+    held: Sequence[Group],
 ) -> Iterator[list[Any]]:
     days = zip(history.instance.scenarios, plan.scenarios or (), strict=True)
     for number, (scenario, day) in enumerate(days):
         lists = [given(scenario) for given in further]
         carriers = history.carriers[number] if history.carriers else []
         kinds = _kinds(history.instance, scenario) if trips else {}
-        for group in groups(day):
+        for group in (*groups(day), *held):
             is_overflow = group.stage == "overflow"
             of_trip: list[float | None] = [None] * len(trips)
             if kind := kinds.get((group.stage, group.vehicle)):
@@ -137,18 +141,20 @@ def require_load_list_path(path: PathLike | None) -> None:
     require_writable(path)
 
 
-def write_load_list(plans: list[tuple[Plan, History]], path: PathLike) -> None:
+def write_load_list(
+    plans: list[tuple[Plan, History]], path: PathLike, held: Sequence[Group] = ()
+) -> None:
     instances = [history.instance for _, history in plans]
     further = _further_columns(instances)
     trips = _trip_columns(instances)
     rows = chain.from_iterable(
-        _rows(*each, [*further.values()], [*trips.values()]) for each in plans
+        _rows(*each, [*further.values()], [*trips.values()], held) for each in plans
     )
     titles = [*COLUMNS, *map(printable, further), *trips]
     write_table(path, Layout("loads", titles, dict.fromkeys(("plan", "day", "vehicle"), 18)), rows)
 
 
-def bin_rows(plan: Plan, history: History, number: int) -> list[Row]:
+def bin_rows(plan: Plan, history: History, number: int, held: Sequence[Group] = ()) -> list[Row]:
     """One day's bins, a row each, for the terminal."""
     scenario = history.instance.scenarios[number]
     rows = []
@@ -166,7 +172,7 @@ def bin_rows(plan: Plan, history: History, number: int) -> list[Row]:
         for dimension in (BY_WEIGHT, *map(by_name, scenario.amounts or ()))
         if (given := dimension.given(scenario))
     }
-    for group in groups((plan.scenarios or ())[number]):
+    for group in (*groups((plan.scenarios or ())[number]), *held):
         load = _total(scenario.sizes, group)
         row = {
             "vehicle": f"{group.vehicle} {group.number or ''}".strip(),

@@ -4,14 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from l2o.analysis import backtesting
-from l2o.forecasting.forecaster import RECENT
+from l2o.analysis.slack import SCHEDULE
+from l2o.forecasting.forecast import RECENT
 from l2o.formats.basis import Basis
 from l2o.formats.tables import History
 from l2o.model.instance import PALLETS, Instance
 from l2o.model.schedule import Schedule
 from l2o.model.tables import Findings
 from l2o.report import schedule_plots, schedule_text
-from l2o.report.backtest_text import policy_rows
+from l2o.report.backtest_text import is_of_slack, notice_rows, policy_rows, slack_name, slack_rows
 from l2o.report.html import FULL_WIDTH, fill, picture
 from l2o.report.text import amount
 from l2o.scheduling.past import Past
@@ -67,9 +68,12 @@ def backtest_page(
 ) -> str:
     summary = findings["summary"]
     periods = findings["periods"]
+    if is_of_slack(findings):
+        return _slack_page(findings, history, notes, warnings)
+    notice = findings.get(backtesting.NOTICE, [])
     ours = backtesting.OURS
     own = [row for row in periods if row["policy"] == ours]
-    lines = (ours, backtesting.SCHEDULE, RECENT, backtesting.FORESIGHT)
+    lines = (ours, SCHEDULE, RECENT, backtesting.FORESIGHT)
     return fill(
         "backtest.html",
         name=history.instance.name,
@@ -81,6 +85,28 @@ def backtest_page(
         summary=policy_rows(summary),
         meanings={row["policy"]: backtesting.MEANINGS[row["policy"]] for row in summary},
         notes=notes,
+        notice=notice_rows(notice),
+        by_notice=notice and picture(schedule_plots.cost_by_notice, notice, size=FULL_WIDTH),
         differences=picture(schedule_plots.differences, summary, ours, size=FULL_WIDTH),
         costs=picture(schedule_plots.costs_by_period, periods, lines, size=FULL_WIDTH),
+    )
+
+
+def _slack_page(findings: Findings, history: History, notes: list[str], warnings: list[str]) -> str:
+    summary = findings["summary"]
+    names = {row["policy"]: slack_name(row) for row in summary}
+    periods = [row | {"policy": names[row["policy"]]} for row in findings["periods"]]
+    own = [row for row in findings["periods"] if row["policy"] == SCHEDULE]
+    return fill(
+        "slack.html",
+        name=history.instance.name,
+        given=history.basis,
+        warnings=warnings,
+        notes=notes,
+        first=own[0]["from"],
+        days=sum(row["days"] for row in own),
+        rounds=len(own),
+        summary=slack_rows(summary),
+        by_slack=picture(schedule_plots.cost_by_slack, summary, [*names.values()], size=FULL_WIDTH),
+        costs=picture(schedule_plots.costs_by_period, periods, [*names.values()], size=FULL_WIDTH),
     )

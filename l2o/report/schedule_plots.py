@@ -123,3 +123,28 @@ def costs_by_period(ax: Axes, periods: Rows, policies: Sequence[str]) -> None:
     ax.yaxis.set_major_formatter(grouped_digits())
     ax.set(ylabel="Mean cost of a day")
     ax.legend(ncols=4, loc="lower left", bbox_to_anchor=(0, 1))
+
+
+def cost_by_notice(ax: Axes, notice: Rows) -> None:
+    days = [row["days_of_notice"] for row in notice]
+    ax.plot(days, [row["mean_cost"] for row in notice], marker="o", color=BLUE)
+    ax.yaxis.set_major_formatter(grouped_digits())
+    ax.set(xlabel="Days between the booking and the date", ylabel="Mean cost of a day", xticks=days)
+
+
+def cost_by_slack(ax: Axes, summary: Rows, names: Sequence[str]) -> None:
+    labels = [
+        f"{name}\nmean delay {row['mean_delay_days']:.2f} days"
+        for name, row in zip(names, summary, strict=True)
+    ]
+    bars = ax.bar(labels, [row["mean_cost"] for row in summary], 0.5, color=BLUE, label="replay")
+    savings = [
+        f"saves {row['saving_percent']:.1f}%" if row["saving_percent"] else "" for row in summary
+    ]
+    ax.bar_label(bars, savings)
+    bounds = np.array([row["foresight_bound"] for row in summary], float)
+    ax.plot(labels, bounds, "_", ms=60, mew=2, color=ORANGE, label="bound with foresight")
+    ax.yaxis.set_major_formatter(grouped_digits())
+    ax.set(ylabel="Mean cost of a day")
+    ax.margins(y=0.12)
+    ax.legend(ncols=2, loc="lower left", bbox_to_anchor=(0, 1), markerscale=0.3)

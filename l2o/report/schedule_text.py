@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Mapping
 
+from l2o.forecasting.forecaster import BUILT_IN
+from l2o.forecasting.own import OwnForecast
 from l2o.formats.files.access import PathLike
 from l2o.model.errors import InputError
 from l2o.model.instance import PALLETS
@@ -11,14 +13,8 @@ from l2o.model.tables import Row
 from l2o.report.exports import Layout, write_table
 from l2o.report.text import amount, cell, money, percent, printable
 
-FORECASTS = {
-    "history": "every past day is equally likely",
-    "recent": "the last eight of each weekday",
-    "trend": "level, weekday and season, with past errors as the spread",
-    "learned": "the trend and the calendar, corrected by a learned model",
-}
 _COMMITS = {
-    "day": "each date on its own",
+    "day": "a booking for each date",
     "weekday": "one weekly pattern",
     "period": "one booking for all dates",
 }
@@ -27,7 +23,10 @@ _COMMITS = {
 def headline(schedule: Schedule) -> str:
     first = schedule.days[0].date
     last = schedule.days[-1].date
-    return f"What to book on {first}" if first == last else f"What to book from {first} to {last}"
+    dates = f"on {first}" if first == last else f"from {first} to {last}"
+    if schedule.days[0].change is None:
+        return f"What to book {dates}"
+    return f"{'What' if any(day.change for day in schedule.days) else 'Nothing'} to change {dates}"
 
 
 def outcome(result: Schedule | InputError) -> str:
@@ -46,11 +45,16 @@ def size_title(schedule: Schedule) -> str:
 
 def day_rows(schedule: Schedule, currency: str = "") -> list[Row]:
     cost = f"cost ({currency})" if currency else "cost"
-    return [_day_row(day, size_title(schedule), cost) for day in schedule.days]
+    return [_day_row(day, size_title(schedule), cost) for day in schedule.days if day.change != {}]
 
 
 def _day_row(day: ScheduledDay, size: str, cost: str) -> Row:
     row: Row = {"date": f"{day.date:%a %Y-%m-%d}", "book": day.booked}
+    if day.change:
+        add = {name: units for name, units in day.change.items() if units > 0}
+        release = {name: -units for name, units in day.change.items() if units < 0}
+        row = {"date": row["date"], "add": add or None, "release": release or None}
+        row["then booked"] = day.booked
     if demand := day.demand:
         row[size] = amount(demand.median)
         row["80% range"] = f"{amount(demand.low)} to {amount(demand.high)}"
@@ -58,6 +62,7 @@ def _day_row(day: ScheduledDay, size: str, cost: str) -> Row:
     row["spot"] = f"{day.chance_of_spot or 0:.0%}"
     optional = {
         "known": day.known and amount(day.known),
+        "held": day.held and amount(day.held),
         "not served": day.chance_not_served and f"{day.chance_not_served:.0%}",
         "short by": day.shortfall and amount(day.shortfall),
         "kg of CO2": day.expected_co2 and amount(day.expected_co2),
@@ -69,18 +74,28 @@ def _day_row(day: ScheduledDay, size: str, cost: str) -> Row:
 def summary_lines(schedule: Schedule, currency: str = "") -> dict[str, str]:
     booked = sum(day.booking_cost or 0 for day in schedule.days)
     how = ", chosen on your own past" if schedule.validation else ""
+    forecast = BUILT_IN.get(schedule.forecast, OwnForecast)
+    meaning = forecast.meaning
     lines = {
         "Expected cost": (
             f"{money(schedule.expected_cost, currency)} in all = {money(booked)} booked + "
             f"{money(max(schedule.expected_cost - booked, 0))} paid on the day"
         ),
-        "Forecast": f"{schedule.forecast}{how}: {FORECASTS[schedule.forecast]}",
+        "Forecast": f"{schedule.forecast}{how}: {meaning}",
         "Commitment": _COMMITS[schedule.commit],
         "In the table": (
             f"{size_title(schedule)} is the orders' likely total, cost is the expected cost, and "
             "spot is the chance of hiring more on the day"
         ),
     }
+    if fees := sum(day.release_fee or 0 for day in schedule.days):
+        lines["Release fees"] = f"{money(fees, currency)}, which are in what is paid on the day"
+    if schedule.wait is not None:
+        lines["Waiting"] = (
+            "the dates are booked together for l2o dispatch, by a rule that is not proven optimal. "
+            "Held is the mean size that waits for a later date, and what waits after the last is "
+            "in no cost"
+        )
     if any(day.shortfall for day in schedule.days):
         lines["Shortfall"] = (
             "not served is the chance that some orders stay behind, and short by is how much "
@@ -97,7 +112,7 @@ def summary_lines(schedule: Schedule, currency: str = "") -> dict[str, str]:
             f"{money(schedule.forecast_bound, currency)}. That bound does not hold for the real "
             "days, which will differ"
         )
-    if any(day.known for day in schedule.days):
+    if any(day.known for day in schedule.days) and not forecast.reads_book:
         lines["Known orders"] = (
             "they count towards each forecast day's total, and only what is missing from it is "
             "forecast"
@@ -139,12 +154,15 @@ def write_schedules(path: PathLike, schedules: Mapping[str, Schedule], by: str |
     days = [(name, day) for name, schedule in schedules.items() for day in schedule.days]
     vehicles = list(dict.fromkeys(name for _, day in days for name in day.booked))
     figures = ("booking_cost", "expected_cost", "chance_of_spot", "chance_not_served", "known")
-    co2 = ["expected_co2"] * any(day.expected_co2 is not None for _, day in days)
+    further = ("expected_co2", "held", "release_fee")
+    optional = [each for each in further if any(getattr(day, each) is not None for _, day in days)]
+    changed = list(dict.fromkeys(name for _, day in days for name in day.change or ()))
     columns = [
         *([printable(by)] if by else []),
         *("date", "weekday", *(printable(f"book {name}") for name in vehicles)),
         *("demand_low", "demand_median", "demand_high", *figures, "holiday", "forecast"),
-        *("shortfall", "unit", *co2),
+        *("shortfall", "unit", *optional),
+        *(printable(f"change {name}") for name in changed),
     ]
     rows = (
         [
@@ -154,7 +172,8 @@ def write_schedules(path: PathLike, schedules: Mapping[str, Schedule], by: str |
             *(_tidy(getattr(day, figure)) for figure in figures),
             *(day.holiday, schedules[name].forecast),
             *(_tidy(day.shortfall), schedules[name].unit),
-            *(_tidy(day.expected_co2) for _ in co2),
+            *(_tidy(getattr(day, each)) for each in optional),
+            *((day.change or {}).get(each, 0) for each in changed),
         ]
         for name, day in days
     )

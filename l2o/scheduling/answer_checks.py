@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from datetime import date
+from itertools import pairwise
 
-from l2o.forecasting.forecaster import RECENT_WEEKS
+from l2o.forecasting.forecast import RECENT_WEEKS
 from l2o.forecasting.series import WEEK
 from l2o.model.schedule import ScheduledDay
 from l2o.planning.prepare.problem import Problem
@@ -59,6 +60,24 @@ def _cause(day: ScheduledDay, busiest: float) -> str:
         cause = max(day.drivers, key=day.drivers.__getitem__)
         return f"The forecast is that high, most of all because of '{cause}'."
     return f"The forecast is wide, and the booking allows for its top. {SERVICE_HINT}"
+
+
+def open_while_closed(past: Past, days: list[ScheduledDay]) -> list[str]:
+    """A note, if orders wait until a weekday on which the depot seems to be closed."""
+    open_weekdays = {day.weekday() for day in past.open_days[-RECENT_WEEKS * WEEK :]}
+    pairs = pairwise(days)
+    used = {
+        f"{b.date:%a}"
+        for a, b in pairs
+        if a.held and b.expected_cost and b.date.weekday() not in open_weekdays
+    }
+    if not used:
+        return []
+    names = ",".join(sorted(used)).lower()
+    return [
+        "Held orders leave on a weekday that has had no orders of its own. If nothing can leave "
+        f"then, add --closed {names}."
+    ]
 
 
 def capped_forecasts(dates: list[date]) -> list[str]:

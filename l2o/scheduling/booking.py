@@ -7,21 +7,19 @@ from functools import partial
 import numpy as np
 
 from l2o.methods.api import evaluate, plan
+from l2o.methods.last_resort import with_last_resort
 from l2o.model.emissions import daily_co2, has_co2
 from l2o.model.errors import Fault, InputError
-from l2o.model.instance import Instance, Scenario, Spot
+from l2o.model.instance import Instance, Offer, Scenario
 from l2o.model.load_table import HIRED, LEFT_BEHIND
 from l2o.model.plan import LazyDays, Plan
 from l2o.planning.results.answer import day_costs, recourse_of
 from l2o.runtime.arrays import Flags, Floats
 from l2o.scheduling.forecast_days import ForecastDay
 from l2o.scheduling.past import Past
+from l2o.scheduling.rebooking import Made
 from l2o.scheduling.service import with_endless_spot, within_service
 from l2o.verification.verdict import verify
-
-# A last resort costs this many times the dearest other way.
-DEAR = 1000
-LEAST_PRICE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -40,6 +38,7 @@ class DateCosts:
     chance_not_served: float
     shortfall: float | None  # the mean size that stays behind when any does
     expected_co2: float | None
+    held: float | None = None  # the mean size that waits for a later date
 
 
 @dataclass(frozen=True)
@@ -48,24 +47,6 @@ class Booking:
     dates: list[DateCosts]
     reason: str | None  # why no booking serves all the days; `plan` then serves what it can
     is_bounded: bool  # whether the plan's bound holds for all bookings
-
-
-def dear(instance: Instance) -> float:
-    """A price that no plan pays if it can help it."""
-    spot = (kind.cost + _dearest_class(kind) for day in instance.scenarios for kind in day.spot)
-    booked = (offer.cost + offer.use_cost + _dearest_class(offer) for offer in instance.offers)
-    overflow = (price or 0 for day in instance.scenarios for price in day.overflow_costs or ())
-    return DEAR * max([LEAST_PRICE, *booked, *spot, *overflow])
-
-
-def _dearest_class(kind: Spot) -> float:
-    return max(kind.class_costs.values()) if kind.class_costs else 0
-
-
-def with_last_resort(instance: Instance) -> Instance:
-    """Items may stay behind as a last resort, so that as much is served as can be."""
-    smallest = min((float(size) for day in instance.scenarios for size in day.sizes), default=1.0)
-    return instance.model_copy(update={"unserved_cost": dear(instance) / smallest})
 
 
 def _solved(
@@ -83,7 +64,9 @@ def _solved(
     return result
 
 
-def book(past: Past, forecasts: dict[date, list[ForecastDay]], limits: SearchLimits) -> Booking:
+def book(
+    past: Past, forecasts: dict[date, list[ForecastDay]], limits: SearchLimits, made: Made
+) -> Booking:
     """Each date counts equally. A forecast day that several dates share is packed once."""
     number_of: dict[int, int] = {}
     scenarios: list[tuple[str, Scenario]] = []
@@ -120,18 +103,29 @@ def book(past: Past, forecasts: dict[date, list[ForecastDay]], limits: SearchLim
                 for number, day in enumerate(instance.scenarios)
             ]
         )
+    is_made = any(map(made.on, forecasts))
+    if is_made:
+        wanted = wanted.model_copy(update={"offers": _with_fees(past, forecasts, made)})
     result = _solved(wanted, limits, len(forecasts))
     reason = result.reason if result.status == "infeasible" else None
     has_last_resort = bool(reason) or spares_some
-    if has_last_resort and result.status != "unknown":
-        instance = with_last_resort(instance)
+    if (has_last_resort or is_made) and result.status != "unknown":
+        instance = with_last_resort(instance) if has_last_resort else instance
         result = _solved(instance, limits, len(forecasts), None if reason else result.booked)
     if not isinstance(result.scenarios, LazyDays):
         raise NoBooking(f"No booking was found for {next(iter(forecasts))}. {result.reason}")
     if not (verdict := verify(result, instance)):
         raise Fault(verdict.fault)
     dates = _date_costs(result, instance, chances, has_last_resort)
-    return Booking(result, dates, reason, is_bounded=not has_last_resort)
+    return Booking(result, dates, reason, is_bounded=not (has_last_resort or is_made))
+
+
+def _with_fees(
+    past: Past, forecasts: dict[date, list[ForecastDay]], made: Made
+) -> tuple[Offer, ...]:
+    days = [each.scenario for outcomes in forecasts.values() for each in outcomes]
+    pieces = max(sum(day.copies) for day in days)
+    return tuple(made.with_fees(offer, list(forecasts), pieces) for offer in past.offers)
 
 
 def _date_costs(

@@ -10,6 +10,7 @@ from l2o.forecasting.series import WEEK, Series
 from l2o.forecasting.trend import LONGEST_PAST, MOST_ORIGINS
 from l2o.formats.calendars import OwnFigures
 from l2o.runtime.arrays import Floats
+from l2o.scheduling.order_book import book_of
 from l2o.scheduling.past import DAY, Past
 from l2o.scheduling.remarks import Remarks, named_date, named_dates
 
@@ -46,7 +47,11 @@ def daily_series(
         column.remark(values[: WEEK * weeks], dates, remarks)
     remarks.notes += _on_unseen_holidays(past, dates, holidays)
     past_weeks = np.array(demand[: WEEK * weeks]).reshape(-1, WEEK)
-    return Series(first, past_weeks, names.reshape(-1, WEEK), columns)
+    offsets = len(calendar) - WEEK * (weeks - 1)
+    book = (
+        book_of(past.days | past.in_hand, calendar, offsets, past.pause) if past.has_book else None
+    )
+    return Series(first, past_weeks, names.reshape(-1, WEEK), columns, book)
 
 
 def _on_unseen_holidays(past: Past, dates: list[date], holidays: Mapping[date, str]) -> list[str]:

@@ -4,7 +4,7 @@ import datetime
 
 import numpy as np
 
-from l2o.forecasting.forecaster import HISTORY, RECENT, Forecaster
+from l2o.forecasting.forecaster import Forecaster
 from l2o.forecasting.series import WEEK
 from l2o.model.schedule import DemandRange
 from l2o.scheduling.answer_checks import capped_forecasts
@@ -26,9 +26,10 @@ def forecast_days(
 ) -> dict[datetime.date, list[ForecastDay]]:
     """Dates with the same forecast share one list."""
     mixes = Mixes(past)
-    if forecast == HISTORY:
+    replays = forecaster.forecasts[forecast].replays
+    if replays == "all":
         forecasts = dict.fromkeys(dates, real_days(past, past.known_dates))
-    elif forecast == RECENT:
+    elif replays == "weekday":
         firsts = {day.weekday(): day for day in reversed(dates)}
         by_weekday = {key: real_days(past, past.recent_dates(day)) for key, day in firsts.items()}
         forecasts = {day: by_weekday[day.weekday()] for day in dates}
@@ -39,7 +40,9 @@ def forecast_days(
             ahead, place = divmod((day - past.last).days - 1, WEEK)
             outlook = forecaster.outlook(forecast, ahead)[-1, place]
             forecasts[day] = mixes.days(day, outlook)
-            capped += [day] * bool(outlook.share_at_cap >= CAPPED_SHARE)
+            # The book and a user's forecaster repeat a total because they are sure of it.
+            is_capped = not forecaster.forecasts[forecast].reads_book
+            capped += [day] * bool(is_capped and outlook.share_at_cap >= CAPPED_SHARE)
         remarks.warnings += capped_forecasts(capped)
     return forecasts
 

@@ -1,20 +1,18 @@
 """From a forecast's totals to whole days, with the item mixes and markets of real ones."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
-from itertools import chain
-from operator import attrgetter
-from typing import Any
+from math import inf
 
 import numpy as np
 
 from l2o.forecasting.series import Outlook
-from l2o.model.dimensions import by_name
-from l2o.model.instance import LISTS_BY_SIZE, Scenario
+from l2o.model.entries import entries_of, made_of
+from l2o.model.instance import Scenario
+from l2o.model.timing import total_size
 from l2o.model.validation import validate
-from l2o.scheduling.past import Past, total_size
+from l2o.scheduling.past import Past
 
 # Mixes come from this many of the latest days with orders.
 MOST_MODELS = 84
@@ -88,10 +86,13 @@ def resized(day: Scenario, factor: float) -> Scenario:
     return validate(Scenario, dict(day) | {"counts": counts}, f"A forecast day like {day.name}")
 
 
-def with_known(days: list[ForecastDay], known: Scenario, latest: Scenario) -> list[ForecastDay]:
+def with_known(
+    days: list[ForecastDay], known: Scenario, latest: Scenario, floor: float = inf
+) -> list[ForecastDay]:
     """The known orders are part of each day's total, and only what is missing is forecast.
 
-    A spot market or delivered capacity that `known` gives replaces the forecast one.
+    With a `floor`, they may be cancelled down to that. A spot market or delivered capacity that
+    `known` gives replaces the forecast one.
     """
     in_hand = total_size(known)
     if in_hand:
@@ -99,25 +100,17 @@ def with_known(days: list[ForecastDay], known: Scenario, latest: Scenario) -> li
         open_days = [day for day in days if day.total] or [ForecastDay(1.0, 0.0, latest)]
         chance = sum(day.chance for day in open_days)
         days = [
-            _joined(replace(day, chance=day.chance / chance), known, in_hand) for day in open_days
+            _joined(replace(day, chance=day.chance / chance), known, min(floor, in_hand))
+            for day in open_days
         ]
     given = {name: getattr(known, name) for name in ("spot", "delivered") if getattr(known, name)}
     return [replace(day, scenario=day.scenario.model_copy(update=given)) for day in days]
 
 
-def _joined(day: ForecastDay, known: Scenario, in_hand: float) -> ForecastDay:
-    rest = resized(day.scenario, 1 - in_hand / day.total if day.total > in_hand else 0)
-    parts = (known, rest)
-
-    def joined(
-        given: Callable[[Scenario], Sequence[Any] | None], default: object
-    ) -> list[Any] | None:
-        lists = (given(part) or [default] * len(part.sizes) for part in parts)
-        return list(chain.from_iterable(lists)) if any(map(given, parts)) else None
-
-    names = dict.fromkeys(name for part in parts for name in part.amounts or ())
-    items = {field: joined(attrgetter(field), default) for field, default in LISTS_BY_SIZE.items()}
-    amounts = {name: joined(by_name(name).given, 0) or [] for name in names}
-    fields = items | {"sizes": known.sizes + rest.sizes, "amounts": amounts or None}
-    scenario = validate(Scenario, dict(rest) | fields, f"The known orders of {known.name}")
-    return ForecastDay(day.chance, max(day.total, in_hand), scenario)
+def _joined(day: ForecastDay, known: Scenario, floor: float) -> ForecastDay:
+    in_hand = total_size(known)
+    total = max(day.total, floor)
+    staying = resized(known, total / in_hand) if total < in_hand else known
+    rest = resized(day.scenario, 1 - in_hand / total if total > in_hand else 0)
+    scenario = made_of(entries_of(staying) + entries_of(rest), rest)
+    return ForecastDay(day.chance, total, validate(Scenario, dict(scenario), f"{known.name}"))

@@ -8,14 +8,17 @@ from operator import attrgetter
 from l2o.model.dimensions import BY_WEIGHT, all_bins, by_name
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance, Scenario
-from l2o.scheduling.past import Past, by_date, dated
+from l2o.model.timing import by_date, dated
+from l2o.scheduling.past import Past
 from l2o.scheduling.remarks import Remarks
 
 
 def known_days(
-    known: Instance, past: Past, dates: list[datetime.date], remarks: Remarks
+    known: Instance, past: Past, dates: list[datetime.date], may_wait: bool, remarks: Remarks
 ) -> dict[datetime.date, Scenario]:
+    """If orders may wait, those of earlier dates are the backlog, and are kept."""
     days = by_date(dated(known, "the known orders"), "the known orders")
+    dates = dates + [day for day in days if may_wait and day < past.start]
     if outside := [day for day in days if day not in dates and days[day].sizes]:
         remarks.notes.append(
             f"Known orders on {len(outside)} dates outside the schedule, from {outside[0]} on, "

@@ -9,12 +9,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from l2o.forecasting.forecaster import HISTORY, RECENT, RECENT_WEEKS
+from l2o.forecasting.forecast import HISTORY, RECENT, RECENT_WEEKS
 from l2o.forecasting.series import WEEK
-from l2o.model.dates import iso_date
-from l2o.model.dimensions import BY_SIZE, Dimension
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance, Scenario
+from l2o.model.timing import as_known, by_date, dated, last_placed, total_size
 
 DAY = timedelta(1)
 # Days that `trend` and `learned` need: since the first order or the last hole, and with orders.
@@ -32,48 +31,42 @@ OUTDATED_AFTER = 366
 LONGEST_HISTORY = 40_000
 
 
-def dated(instance: Instance, what: str) -> list[tuple[date, Scenario]]:
-    days = []
-    for index, scenario in enumerate(instance.scenarios):
-        if (day := iso_date(scenario.name)) is None:
-            raise InputError(
-                f"In {what}, {instance.day_name(index)} is not named by a date. Name each "
-                "scenario as in 2026-07-06, or give --orders with a column of dates."
-            )
-        days.append((day, scenario))
-    return days
-
-
-def by_date(days: list[tuple[date, Scenario]], what: str) -> dict[date, Scenario]:
-    days = sorted(days, key=lambda pair: pair[0])
-    for (day, _), (following, _) in pairwise(days):
-        if day == following:
-            raise InputError(f"In {what}, two scenarios are named {day}. Join them into one.")
-    return dict(days)
-
-
-def total_of(scenario: Scenario, dimension: Dimension) -> float:
-    amounts = dimension.all_amounts([scenario])
-    return float(np.array(amounts, float) @ np.array(scenario.copies, float))
-
-
-def total_size(scenario: Scenario) -> float:
-    return total_of(scenario, BY_SIZE)
-
-
 @dataclass(frozen=True)
 class Fallback:
     forecast: str
     why: str
 
 
+def _up_to(start: date, days: dict[date, Scenario]) -> dict[date, Scenario]:
+    """An export with an order book is of the day before `start`, even if that had no orders."""
+    days = {day: scenario for day, scenario in days.items() if scenario.sizes}
+    if days and 1 < (start - max(days)).days <= LONGEST_PAUSE + 1:
+        days[start - DAY] = Scenario(sizes=())
+    return days
+
+
 class Past:
-    """Nothing from `start` on gets past the constructor."""
+    """Nothing that happened from `start` on gets past the constructor.
+
+    Attributes:
+        in_hand: The order book: for dates from `start` on, the orders placed before it.
+    """
 
     def __init__(self, history: Instance, start: date | None) -> None:
         listed = dated(history, "the history")
-        self.start = start or max(day for day, _ in listed) + DAY
-        days = by_date([pair for pair in listed if pair[0] < self.start], "the history")
+        self.has_book = any(scenario.notice for _, scenario in listed)
+        busy = [pair for pair in listed if pair[1].notice] or listed
+        self.start = start or max(last_placed(*pair) for pair in busy) + DAY
+        listed = [
+            (day, as_known(scenario, (day - self.start).days))
+            for day, scenario in listed
+            if day < self.start or scenario.notice
+        ]
+        known = by_date(listed, "the history")
+        self.in_hand = {d: each for d, each in known.items() if d >= self.start and each.sizes}
+        days = {day: scenario for day, scenario in known.items() if day < self.start}
+        if self.has_book:
+            days = _up_to(self.start, days)
         totals = {day: total_size(scenario) for day, scenario in days.items()}
         self.open_days = [day for day, total in totals.items() if total > 0]
         if not self.open_days:

@@ -7,8 +7,8 @@ stand for all totals, and a few bookings are priced on them with real loads.
 import numpy as np
 
 from l2o.methods.api import plan
+from l2o.methods.last_resort import with_last_resort
 from l2o.runtime.arrays import Floats
-from l2o.scheduling.booking import with_last_resort
 from l2o.scheduling.past import Past
 from l2o.scheduling.payment import daily_costs
 

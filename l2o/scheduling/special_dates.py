@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from l2o.forecasting.forecaster import RECENT_WEEKS
+from l2o.forecasting.forecast import RECENT_WEEKS
 from l2o.forecasting.series import WEEK
 from l2o.formats.calendars import OwnFigures
 from l2o.formats.cells.columns import plain

@@ -9,13 +9,14 @@ import numpy as np
 from l2o.forecasting.breaks import OddDay, Step, find_odd_days, find_steps
 from l2o.forecasting.calendars import holiday_calendar
 from l2o.forecasting.decomposition import decompose
-from l2o.forecasting.forecaster import RECENT_WEEKS
+from l2o.forecasting.forecast import RECENT_WEEKS
 from l2o.forecasting.series import WEEK, Series
 from l2o.forecasting.trend import LONGEST_PAST
 from l2o.model.dimensions import dimensions_of
+from l2o.model.timing import total_of, total_size
 from l2o.runtime.arrays import Flags, Floats
 from l2o.scheduling.forecast_days import resized
-from l2o.scheduling.past import Past, total_of, total_size
+from l2o.scheduling.past import Past
 from l2o.scheduling.remarks import Remarks, named_date
 
 # A special day that is seen once explains no more than this factor. Beyond it lies a typing error.

@@ -1,12 +1,14 @@
 """Choosing a forecast by what its bookings would have cost on the history's own last weeks."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from math import inf
 
 import numpy as np
 
-from l2o.forecasting.forecaster import FORECASTS, LEARNED, Forecaster
+from l2o.forecasting.forecast import BOOK, LEARNED, LEARNED_BOOK
+from l2o.forecasting.forecaster import Forecaster
 from l2o.forecasting.series import WEEK
 from l2o.model.instance import Scenario
 from l2o.model.schedule import Commit, Validation
@@ -26,7 +28,7 @@ MOST_ORDERS = 50_000
 FEWEST_ROUNDS = 3
 # A few months of costs are noisy. So the forecast that does best over many histories stays,
 # unless another is cheaper by this share of the 95% margin: about one standard error.
-USUAL = LEARNED
+USUAL = (LEARNED_BOOK, BOOK, LEARNED)  # the first that there is
 SWITCH_MARGIN = 0.5
 # A day that one forecast fails to serve, and another serves, counts this many times its cost.
 FAILURE = 10
@@ -43,18 +45,27 @@ def commitment(day: date, commit: Commit) -> object:
     return {"day": day, "weekday": day.weekday(), "period": None}[commit]
 
 
+def usual_among(names: Collection[str]) -> str:
+    return next(name for name in USUAL if name in names)
+
+
+def booker_for(past: Past) -> SampleBooker | QuickBooker:
+    return SampleBooker(past) if past.needs_loads else QuickBooker(past)
+
+
 def choose(past: Past, forecaster: Forecaster, dates: list[date], commit: Commit) -> Choice:
     """Each round books as far ahead, and for as long, as the schedule itself does."""
     series = forecaster.series
     lead = (dates[0] - past.last).days - 1
     offsets = range(lead, lead + max(len(dates), WEEK))
     rounds = _rounds(past, forecaster, offsets)
+    names = list(forecaster.forecasts)
     if len(rounds) < FEWEST_ROUNDS:
-        return Choice(USUAL, [])
-    booker = SampleBooker(past) if past.needs_loads else QuickBooker(past)
+        return Choice(usual_among(names), [])
+    booker = booker_for(past)
     scenarios = []
     round_of = []
-    policies: list[list[dict[str, int]]] = [[] for _ in FORECASTS]
+    policies: list[list[dict[str, int]]] = [[] for _ in names]
     for row in rounds:
         groups: dict[object, list[int]] = {}
         for offset in offsets:
@@ -68,13 +79,13 @@ def choose(past: Past, forecaster: Forecaster, dates: list[date], commit: Commit
             days = [series.date_of(WEEK * int(forecaster.origins[row]) + n) for n in members]
             scenarios += [as_it_was(past, day) for day in days]
             round_of += [row] * len(days)
-            for forecast, policy in zip(FORECASTS, policies, strict=True):
-                outlooks = [forecaster.outlook(forecast, n // WEEK)[row, n % WEEK] for n in members]
+            for forecast, policy in zip(names, policies, strict=True):
+                outlooks = [forecaster.floored(forecast, n // WEEK)[row, n % WEEK] for n in members]
                 totals = np.concatenate([outlook.totals for outlook in outlooks])
                 chances = np.concatenate([outlook.chances for outlook in outlooks])
                 policy += [booker.book(totals, chances / len(members))] * len(members)
     costs = daily_costs(past.instance(scenarios), policies, is_quick=True)
-    return _judged(costs, np.unique(round_of, return_inverse=True)[1])
+    return _judged(names, costs, np.unique(round_of, return_inverse=True)[1])
 
 
 def as_it_was(past: Past, day: date) -> Scenario:
@@ -104,7 +115,7 @@ def _rounds(past: Past, forecaster: Forecaster, offsets: range) -> list[int]:
     return rounds
 
 
-def _judged(costs: Floats, round_of: np.ndarray) -> Choice:
+def _judged(names: list[str], costs: Floats, round_of: np.ndarray) -> Choice:
     """`costs` is per forecast and day."""
     is_served = costs < inf
     dearest = np.where(is_served, costs, 0).max(axis=0)
@@ -115,8 +126,8 @@ def _judged(costs: Floats, round_of: np.ndarray) -> Choice:
         difference = np.bincount(round_of, daily[row] - daily[reference]) / np.bincount(round_of)
         return mean_and_margin(difference)
 
-    usual = FORECASTS.index(USUAL)
-    rivals = [excess(penalised, row, usual) for row in range(len(FORECASTS))]
+    usual = names.index(usual_among(names))
+    rivals = [excess(penalised, row, usual) for row in range(len(names))]
     scores = [rival.mean + SWITCH_MARGIN * (rival.margin or 0) for rival in rivals]
     chosen = int(np.argmin(scores)) if min(scores) < 0 else usual
 
@@ -124,7 +135,7 @@ def _judged(costs: Floats, round_of: np.ndarray) -> Choice:
     common = np.where(is_common, costs, 0)
     base = common[chosen].mean()
     table = []
-    for row, forecast in enumerate(FORECASTS):
+    for row, forecast in enumerate(names):
         mean, margin = excess(common, row, chosen)
         is_compared = base > 0 and row != chosen
         table.append(
@@ -137,4 +148,4 @@ def _judged(costs: Floats, round_of: np.ndarray) -> Choice:
                 days_not_served=int((~is_served[row]).sum()),
             )
         )
-    return Choice(FORECASTS[chosen], table)
+    return Choice(names[chosen], table)

@@ -1,30 +1,27 @@
 """The forecast stage: train one model on many histories, and score it on their later dates."""
 
-from dataclasses import asdict, dataclass, replace
-from datetime import date
+from dataclasses import asdict, astuple, dataclass, replace
 from importlib.metadata import version
-from pathlib import Path
+from shutil import rmtree
 
 import numpy as np
 import pandas as pd
 
-from l2o.forecasting import training
-from l2o.forecasting.forecaster import LEARNED, RECENT
-from l2o.forecasting.learned import ForecastModel
-from l2o.forecasting.series import WEEK, Outlook, Series
+from l2o.forecasting import book_training, training
+from l2o.forecasting.book_features import BOOK_FEATURES
+from l2o.forecasting.book_training import BookScore
+from l2o.forecasting.forecast import LEARNED, RECENT
+from l2o.forecasting.learned import BOOK_FOLDER, ForecastModel
+from l2o.forecasting.series import Outlook
 from l2o.forecasting.training import Boosting, Examples, Split, Trial
 from l2o.formats.files.access import print_note, write_atomically
-from l2o.formats.files.json_files import read_instance
-from l2o.generators.histories import synthetic_history
 from l2o.model.errors import InputError
 from l2o.model.tables import Row
 from l2o.report.study import OWN
 from l2o.report.terminal import print_table
 from l2o.runtime.statistics import mean_and_margin
-from l2o.scheduling.daily_series import daily_series
-from l2o.scheduling.past import DAY, Past
-from l2o.scheduling.remarks import Remarks
 from l2o.stages.context import Context
+from l2o.stages.forecast_jobs import Job, own_jobs
 from l2o.stages.jobs import digest, run_jobs
 
 SYNTHETIC = "synthetic"
@@ -33,68 +30,30 @@ ALONE = "one model a history"
 # The rival that learns from one history only. Each table row gets the best of these, in hindsight.
 ALONE_SETTINGS = (Boosting(10, 4, 60, 0.05), Boosting(30, 4, 40, 0.05), Boosting(60, 8, 20, 0.05))
 FEWEST_ROWS = 10
-# A history is short while it is at most this many weeks long.
-SHORT_WEEKS = 8
-WEEKS_OF_CALENDAR = max(training.FURTHER_AHEAD) + 2
 
 
 @dataclass(frozen=True)
-class Job:
-    """A synthetic history's seed, or a series of the user's own with the week to cut it at."""
-
-    seed: int
-    test_share: float
-    own: Series | None = None
-    cut: int = 0
-    is_short: bool = False
-
-
-def synthetic_series(seed: int) -> Series:
-    history = synthetic_history(seed)
-    weeks = len(history.demand) // WEEK - WEEKS_OF_CALENDAR
-    days = WEEK * (weeks + WEEKS_OF_CALENDAR)
-    names = [history.holidays.get(history.first + day * DAY, "") for day in range(days)]
-    return Series(
-        first=history.first,
-        demand=history.demand[: WEEK * weeks].reshape(-1, WEEK),
-        holidays=np.array(names, object).reshape(-1, WEEK),
-        columns={name: each[:days].reshape(-1, WEEK) for name, each in history.calendar.items()},
-    )
+class BookJob:
+    job: Job
+    model: ForecastModel
 
 
 def _split(job: Job) -> Split:
-    if job.own:
-        return training.split_by_time(job.own, job.cut, job.seed)
-    series = synthetic_series(job.seed)
-    if job.is_short:
-        series = replace(series, demand=series.demand[:SHORT_WEEKS])
-        return training.split_by_time(series, SHORT_WEEKS // 2, job.seed)
-    return training.split_by_time(series, round(series.weeks * (1 - job.test_share)), job.seed)
+    job = job.with_series()
+    assert job.series
+    return training.split_by_time(job.series, job.cut, job.seed)
 
 
-def _own_jobs(folder: Path, test_share: float) -> dict[str, Job]:
-    """All are cut at one date, since histories of one firm share their peaks."""
-    if not (paths := sorted(folder.glob("*.json"))):
-        raise InputError(
-            f"forecast.folder: {folder} holds no .json instance files. Check the path."
-        )
-    pasts = {}
-    for path in paths:
-        history = read_instance(path)
-        try:
-            pasts[path.stem] = Past(history, None)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
-    days = [day.toordinal() for past in pasts.values() for day in past.open_days]
-    cut = date.fromordinal(int(np.quantile(days, 1 - test_share)))
-    jobs = {}
-    for name, past in pasts.items():
-        series = daily_series(
-            past, [past.last + WEEK * WEEKS_OF_CALENDAR * DAY], {}, None, Remarks()
-        )
-        weeks = (cut - series.first).days // WEEK
-        jobs[f"{OWN} {name}"] = Job(int(digest(name), 16), test_share, series, weeks)
-    return jobs
+def _book_examples(each: BookJob) -> Examples:
+    job = each.job.with_series()
+    assert job.series
+    return book_training.book_examples(job.series, each.model, job.cut, job.seed)
+
+
+def _book_scores(each: BookJob) -> dict[str, BookScore]:
+    job = each.job.with_series()
+    assert job.series
+    return book_training.book_scores(job.series, each.model, job.cut)
 
 
 def run(context: Context) -> None:
@@ -103,7 +62,7 @@ def run(context: Context) -> None:
     share = settings.test_share
     groups = {
         TAUGHT: {f"{seed}": Job(seed, share) for seed in context.seeds(settings.histories)},
-        f"{OWN}, later dates": _own_jobs(settings.folder, share) if settings.folder else {},
+        f"{OWN}, later dates": own_jobs(settings.folder, share) if settings.folder else {},
     }
     taught = [name for jobs in groups.values() for name in jobs]
     counts = dict(zip((SYNTHETIC, OWN), map(len, groups.values()), strict=True))
@@ -120,33 +79,97 @@ def run(context: Context) -> None:
             "longer histories in forecast.folder."
         )
     examples = Examples.joined([splits[name].examples for name in taught])
-    boosting = Boosting(**settings.model_dump(include=set(Boosting.__annotations__)))
-    model = training.fit(examples, boosting, context.params.seed)
+    model = training.fit(examples, _boosting(context), context.params.seed)
 
     scores = [
         row
         for title, group in groups.items()
         for row in _scores(title, [splits[name] for name in group], model, title != TAUGHT)
     ]
-    metrics = {
-        f"{row['histories']}/{row['weeks ahead']}/{row['forecast']}".replace(",", ""): row[
-            "% above recent"
-        ]
-        for row in scores
-    }
-    described = {
-        "histories": counts,
-        "settings": asdict(boosting) | {"rows": len(examples.misses), "seed": context.params.seed},
-        "scores": metrics,
-        "libraries": {name: version(name) for name in ("l2o", "numpy", "lightgbm")},
-        "data_digest": digest(examples.features.tobytes() + examples.misses.tobytes()),
-    }
-    replace(model, manifest=model.manifest.model_copy(update=described)).save(folder / "model")
+    model = _described(model, examples, scores, counts, context)
+    jobs = {name: job for name, job in jobs.items() if not job.series or job.series.book}
+    model = _with_book(model, {name: jobs[name] for name in taught if name in jobs}, context)
+    of_book = _scores_of_book(model, groups, jobs, context) if model.for_book else []
+    if book := model.for_book:
+        scored = book.manifest.model_copy(update={"scores": _metrics(of_book)})
+        model = replace(model, for_book=replace(book, manifest=scored))
+    rmtree(folder / "model" / BOOK_FOLDER, ignore_errors=True)
+    model.save(folder / "model")
+    scores += of_book
     write_atomically(folder / "scores.csv", pd.DataFrame(scores).to_csv(index=False))
-    context.tracker.log_metrics(metrics)
+    context.tracker.log_metrics(_metrics(scores))
     context.tracker.log_files(folder / "scores.csv", *(folder / "model").iterdir())
     print_table("Cost by volume, on dates that training did not see", scores)
     print_note(f"Wrote {folder / 'model'}. Use it with `l2o schedule --model`.")
+
+
+def _boosting(context: Context) -> Boosting:
+    return Boosting(**context.settings.forecast.model_dump(include=set(Boosting.__annotations__)))
+
+
+def _metrics(scores: list[Row]) -> dict[str, float]:
+    names = (f"{row['histories']}/{row['weeks ahead']}/{row['forecast']}" for row in scores)
+    pairs = zip(names, scores, strict=True)
+    return {name.replace(",", ""): row["% above recent"] for name, row in pairs}
+
+
+def _described(
+    model: ForecastModel,
+    examples: Examples,
+    scores: list[Row],
+    counts: dict[str, int],
+    context: Context,
+) -> ForecastModel:
+    sizes = {"rows": len(examples.misses), "seed": context.params.seed}
+    described = {
+        "histories": counts,
+        "settings": asdict(_boosting(context)) | sizes,
+        "scores": _metrics(scores),
+        "libraries": {name: version(name) for name in ("l2o", "numpy", "lightgbm")},
+        "data_digest": digest(examples.features.tobytes() + examples.misses.tobytes()),
+    }
+    return replace(model, manifest=model.manifest.model_copy(update=described))
+
+
+def _with_book(model: ForecastModel, jobs: dict[str, Job], context: Context) -> ForecastModel:
+    """The book's model corrects a blend with this one, so it is trained second."""
+    tasks = {name: BookJob(job, model) for name, job in jobs.items()}
+    found = dict(run_jobs(_book_examples, tasks, context.workers, "order book"))
+    if sum(len(each.misses) for each in found.values()) < FEWEST_ROWS:
+        return model
+    examples = Examples.joined([found[name] for name in jobs])
+    book = training.fit(examples, _boosting(context), context.params.seed, BOOK_FEATURES)
+    own = sum(bool(job.series) for job in jobs.values())
+    counts = {SYNTHETIC: len(jobs) - own, OWN: own}
+    return replace(model, for_book=_described(book, examples, [], counts, context))
+
+
+def _scores_of_book(
+    model: ForecastModel, groups: dict[str, dict[str, Job]], jobs: dict[str, Job], context: Context
+) -> list[Row]:
+    tasks = {name: BookJob(job, model) for name, job in jobs.items() if name not in groups[TAUGHT]}
+    found = dict(run_jobs(_book_scores, tasks, context.workers, "order book's scores"))
+    rows = []
+    for title, group in groups.items():
+        scored = [found[name] for name in group if found.get(name)]
+        for forecast in scored[0] if scored else ():
+            pairs = [astuple(each[forecast]) for each in scored]
+            rows.append(_row(title, 0, forecast, pairs))
+    return rows
+
+
+def _row(title: str, ahead: int, forecast: str, pairs: list[tuple[float, float]]) -> Row:
+    excesses, covered = np.array(pairs).T
+    excess, margin = mean_and_margin(excesses)
+    return {
+        "histories": title,
+        "scored": len(pairs),
+        "weeks ahead": ahead + 1,
+        "forecast": forecast,
+        "% above recent": excess,
+        "±95%": margin,
+        "% in the 80% range": float(covered.mean()),
+    }
 
 
 def _scores(title: str, splits: list[Split], model: ForecastModel, with_alone: bool) -> list[Row]:
@@ -172,16 +195,7 @@ def _scores(title: str, splits: list[Split], model: ForecastModel, with_alone: b
                 score(trial, ALONE, trial.outlook(own_model), boosting)
     rows: dict[tuple[int, str], Row] = {}
     for (ahead, forecast, _), pairs in sorted(figures.items(), key=lambda item: item[0][0]):
-        excesses, covered = np.array(pairs).T
-        excess, margin = mean_and_margin(excesses)
-        if excess < rows.get((ahead, forecast), {}).get("% above recent", np.inf):
-            rows[ahead, forecast] = {
-                "histories": title,
-                "scored": len(pairs),
-                "weeks ahead": ahead + 1,
-                "forecast": forecast,
-                "% above recent": excess,
-                "±95%": margin,
-                "% in the 80% range": float(covered.mean()),
-            }
+        row = _row(title, ahead, forecast, pairs)
+        if row["% above recent"] < rows.get((ahead, forecast), {}).get("% above recent", np.inf):
+            rows[ahead, forecast] = row
     return list(rows.values())

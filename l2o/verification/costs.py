@@ -40,18 +40,25 @@ def checked_booking_cost(instance: Instance, booked: Mapping[str, int]) -> Decim
     return cost
 
 
-def checked_cost(
-    instance: Instance, plan: Plan, booking_cost: Decimal, table: LoadTable, fleet: Fleet
-) -> Decimal:
-    """The true expected cost, once each figure of the plan agrees with it."""
+def cost_parts(
+    instance: Instance, booking: Mapping[str, int], table: LoadTable, fleet: Fleet
+) -> dict[str, list[Decimal]]:
+    """Each day's true costs beyond the booking, under the names of a plan's means."""
     hired, booked = (_class_costs(instance, table, fleet, is_hired) for is_hired in (True, False))
-    parts = {
+    return {
         "expected_spot_cost": list(map(add, _spot_costs(instance, fleet), hired)),
-        "expected_loss_cost": _loss_costs(instance, plan.booked),
+        "expected_loss_cost": _loss_costs(instance, booking),
         "expected_unserved_cost": _unserved_costs(instance, table),
         "expected_use_cost": list(map(add, _use_costs(instance, table, fleet), booked)),
         "expected_overflow_cost": _overflow_costs(instance, table),
     }
+
+
+def checked_cost(
+    instance: Instance, plan: Plan, booking_cost: Decimal, table: LoadTable, fleet: Fleet
+) -> Decimal:
+    """The true expected cost, once each figure of the plan agrees with it."""
+    parts = cost_parts(instance, plan.booked, table, fleet)
     daily = [sum(costs, ZERO) for costs in zip(*parts.values(), strict=True)]
     for day, (stated, true) in enumerate(zip(table.day_cost, daily, strict=True)):
         require_cost(stated, true, f"The cost of {instance.day_name(day)}")

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from decimal import localcontext
 
 from l2o.formats.files.access import PathLike
-from l2o.formats.files.json_files import as_instance, read_plan
+from l2o.formats.files.json_files import as_instance, is_ledger, read_ledger, read_plan
+from l2o.model.dispatch import Ledger
 from l2o.model.errors import Fault, InputError
 from l2o.model.instance import Instance
 from l2o.model.plan import LazyDays, Plan
 from l2o.verification.arithmetic import UNROUNDED
 from l2o.verification.costs import checked_booking_cost, checked_cost
+from l2o.verification.ledger import checked_ledger
 from l2o.verification.loads import as_table, check_items, checked_fleet
 from l2o.verification.rules import check_rules
 
@@ -47,9 +49,11 @@ def verify(plan: Plan | PathLike, instance: Instance | PathLike) -> Verdict:
     and a cheaper one may exist. A plan without loads raises an `InputError`.
 
     Args:
-        plan: A plan with loads, or the path of its file.
+        plan: A plan with loads, or the path of its file or of a ledger.
         instance: An instance, or the path of its file.
     """
+    if not isinstance(plan, Plan) and is_ledger(plan):
+        return _of_ledger(read_ledger(plan), as_instance(instance))
     source = "The plan" if isinstance(plan, Plan) else f"{plan}: the plan"
     plan = plan if isinstance(plan, Plan) else read_plan(plan)
     instance = as_instance(instance)
@@ -78,3 +82,11 @@ def verify(plan: Plan | PathLike, instance: Instance | PathLike) -> Verdict:
     except Fault as fault:
         return Verdict(valid=False, fault=str(fault))
     return Verdict(valid=True, expected_cost=float(cost))
+
+
+def _of_ledger(ledger: Ledger, instance: Instance) -> Verdict:
+    try:
+        with localcontext(UNROUNDED):
+            return Verdict(valid=True, expected_cost=checked_ledger(ledger, instance))
+    except Fault as fault:
+        return Verdict(valid=False, fault=str(fault))

@@ -7,11 +7,12 @@ import pytest
 import l2o
 from l2o.forecasting import training
 from l2o.forecasting.features import FEATURES
-from l2o.forecasting.forecaster import FORECASTS, Forecaster
+from l2o.forecasting.forecast import FORECASTS
+from l2o.forecasting.forecaster import Forecaster
 from l2o.forecasting.learned import load_forecast_model
 from l2o.forecasting.series import Series
 from l2o.runtime.mlflow_store import connect
-from l2o.stages.forecast import synthetic_series
+from l2o.stages.forecast_jobs import synthetic_series
 from tests.histories import MONDAY, history_of, on, units, weekly
 from tests.processes import write_params
 

@@ -11,7 +11,7 @@ from tests.histories import history_of, on
 def test_the_classifier_books_few_days_only_if_it_validates_better(monkeypatch, units, is_used):
     # Demand has dropped to 100, and the last eight weeks still hold many days of 200.
     history = history_of(np.repeat([200, 100], [56, 42]))
-    monkeypatch.setattr("l2o.scheduling.scheduler.choose", lambda *_: Choice("recent", []))
+    monkeypatch.setattr("l2o.scheduling.prospects.choose", lambda *_: Choice("recent", []))
     monkeypatch.setattr("l2o.scheduling.challenge.MOST_WEEKS", 6)
     booking = Predicted({"unit": units}, notes=())
     monkeypatch.setattr("l2o.scheduling.challenge.predictions", lambda *_: [booking])

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import l2o
-from l2o.forecasting.forecaster import FORECASTS
+from l2o.forecasting.forecast import FORECASTS
+from l2o.model.timing import total_size
 from l2o.scheduling.forecast_days import resized
-from l2o.scheduling.past import total_size
 from l2o.scheduling.payment import daily_costs
 from tests.brute_force import booking_optimum
 from tests.histories import MONDAY, WEEKLY, history_of, on, units, weekly

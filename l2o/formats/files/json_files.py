@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import BaseModel, Field, create_model
 
 from l2o.formats.files.access import PathLike, read_text, write_atomically
+from l2o.model.dispatch import LEDGER_FORMAT, Dispatch, Ledger
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.model.numbers import parse_decimal
@@ -128,11 +129,22 @@ def read_schedule(path: PathLike) -> Schedule:
     return validate(Schedule, content, str(path))
 
 
-def write(content: Instance | Plan | Schedule, path: PathLike) -> None:
+def is_ledger(path: PathLike) -> bool:
+    content = parse_json(read_text(path), str(path))
+    return isinstance(content, dict) and str(content.get("format")).startswith("l2o-ledger/")
+
+
+def read_ledger(path: PathLike) -> Ledger:
+    content = parse_json(read_text(path), str(path))
+    require_format(content, LEDGER_FORMAT, str(path))
+    return validate(Ledger, content, str(path))
+
+
+def write(content: Instance | Plan | Schedule | Dispatch | Ledger, path: PathLike) -> None:
     """Save as JSON. If writing fails, any older file stays whole.
 
     Args:
-        content: An instance, a plan or a schedule.
+        content: An instance, a plan, a schedule or a dispatch.
         path: The file to write.
     """
     written = instance_content(content) if isinstance(content, Instance) else content.to_dict()

@@ -87,6 +87,19 @@ class OrderColumns:
         elif others:
             self.notes.append(f"{table.source}: the dates in {listed(others)} are not used.")
 
+    def note_timing(self) -> None:
+        """Columns of dates that could serve as an order book, or let orders wait."""
+        uses = {
+            "placed": (words.PLACED, "forecast from the orders in hand"),
+            "cancelled": (words.VOID, "leave cancelled orders out from that date on"),
+            "due": (words.DUE, "let orders wait until then"),
+        }
+        for role, (hint, use) in uses.items():
+            found = [c for c in self.table.free if c.could_be_dates and c.says(hint)]
+            if found and self.is_open(role) and "date" in self.table.place_of:
+                flag = choices(role, found[:1])[0].flags
+                self.notes.append(f"{self.table.source}: with {flag}, a schedule could {use}.")
+
     def claim_overflow(self) -> None:
         found = self.table.usual("overflow") if self.is_open("overflow") else []
         if len(found) > 1:

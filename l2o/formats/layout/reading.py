@@ -155,6 +155,7 @@ def lay_out(
     named_limits = claim_named_limits(table, card, options)
     order_columns.claim_overflow()
     order_columns.claim_date(needs.dates)
+    order_columns.note_timing()
     quantity = order_columns.claim_quantity()
 
     if quantity:

@@ -198,3 +198,5 @@ ANY = re.compile(
     )
 )
 ANY_OF_A_PRODUCT = re.compile(f"{ANY.pattern}|{PRODUCT.pattern}")
+PLACED = _words("placed ordered created booked order_date booking_date entry_date erdat", "bestell")
+DUE = _words("due deadline latest ship_by deliver_by promised", "spatest fallig")

@@ -21,6 +21,7 @@ from l2o.formats.orders.checks import NO_PRICE, drop_bad_rows, is_positive
 from l2o.formats.orders.classes import TableClasses, Tags, class_field
 from l2o.formats.orders.repeats import doubt_figures_of_orders, share_among_pieces
 from l2o.formats.orders.row_choice import FIGURES, Dates, RowChoice
+from l2o.formats.orders.timing import Days, Timing
 from l2o.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
 from l2o.model.errors import InputError
 from l2o.model.numbers import Number, parse_decimal
@@ -49,6 +50,10 @@ class Orders:
     tags: list[Tags] | None = None
     overflow: list[float | None] | None = None
     carrier: list[str] | None = None  # whose price that is
+    notice: Days | None = None  # these three are as in a scenario
+    cancelled: list[Any] | None = None  # only the days, until `withdraw_cancelled`
+    slack: Days | None = None
+    consignee: list[str] | None = None
     has_parts: bool = False  # whether a row can have several entries
     joined_rows: dict[int, int] = field(default_factory=dict)  # by its first: an entry's rows
 
@@ -66,6 +71,10 @@ class Orders:
             "tags",
             "overflow",
             "carrier",
+            "notice",
+            "cancelled",
+            "slack",
+            "consignee",
         )
         return replace(
             self,
@@ -73,6 +82,13 @@ class Orders:
             amounts={name: pick(column) for name, column in self.amounts.items()},
             **{name: pick(getattr(self, name)) for name in columns},
         )
+
+    def withdraw_cancelled(self) -> None:
+        """They stay as entries with no copies, since they were in the book for a while."""
+        for at, days in enumerate(self.cancelled or ()):
+            if days is not None and self.cancelled:
+                self.cancelled[at] = days, self.quantity[at]
+                self.quantity[at] = 0
 
     def by_dimension(self) -> dict[Dimension, list[Number]]:
         """The lists themselves, size first."""
@@ -104,7 +120,8 @@ def read_orders(
     rows.leave_totals(values)
     if options.overlap != "keep":
         rows.leave_repeats(values, is_settled=options.overlap == "once")
-    rows.select(layout.selection, wanted, options.skip_bad_rows)
+    timing = Timing.of(table)
+    rows.select(layout.selection, wanted, options.skip_bad_rows, timing.known_from(dates))
     dropped = rows.dropped
     doubt_void_rows(table, rows.kept, "where")
 
@@ -116,7 +133,7 @@ def read_orders(
     for limit in further.values():
         values[limit.amount_field] = _optional_figures(table, limit.amount_field, 0)
         _note_zeros(table, limit.amount_field, rows.kept, note)
-    with_bad = set(dropped)
+    with_bad = dropped | timing.bad_rows(dropped, options.skip_bad_rows, note)
     drop_bad_rows(layout, values, options, with_bad, note)
     rows.leave(with_bad, "with a bad cell")
     if none := [
@@ -138,6 +155,7 @@ def read_orders(
     for each in (*fields, *layout.labels.values()):
         table.doubt_errors(each, rows.kept)
     class_texts = [_labels(table, each, rows.later, note) for each in fields]
+    kept = rows.kept if timing.dates else []
     orders = Orders(
         source=table.source,
         row=table.rows,
@@ -156,6 +174,12 @@ def read_orders(
         amounts={name: values[limit.amount_field] for name, limit in further.items()},
         tags=classes.tags(class_texts) if class_texts else None,
         overflow=values.get("overflow"),
+        notice=timing.notice(dates, kept, note),
+        cancelled=timing.cancelled(dates, wanted.before if wanted else None),
+        slack=timing.slack(dates, kept),
+        consignee=_labels(table, "consignee", rows.later, note)
+        if "consignee" in table.place_of
+        else None,
     )
     if orders.tags:  # a plan may be priced on the other rows too, so its rules cover them
         classes.seen.update(orders.tags[at] for at in rows.unselected)

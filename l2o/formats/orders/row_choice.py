@@ -107,7 +107,14 @@ class RowChoice:
                 further[at] = further.get(at - 1, at - 1)
         return {at: first for at, first in further.items() if self._dates[first]}
 
-    def select(self, selection: Selection, wanted: Dates | None, skips_bad: bool) -> None:
+    def select(
+        self,
+        selection: Selection,
+        wanted: Dates | None,
+        skips_bad: bool,
+        known_from: list[date | None],
+    ) -> None:
+        """`known_from` has each row's date, or the date on which it was placed."""
         table = self._table
         limits = wanted or Dates()
         before = set(self.dropped)
@@ -115,7 +122,10 @@ class RowChoice:
         later = {day for day in listed if limits.before and day >= limits.before}
         self.listed_dates = listed - later
         self.leave(self._on({day for day in listed if not limits.keeps(day)}), UNSELECTED)
-        self.later = self._on(later)
+        if cutoff := limits.before:
+            self.later = {at for at, day in enumerate(known_from) if day and day >= cutoff}
+        has_book = "placed" in table.place_of
+        how = "placed" if has_book else "dated"
         note = self._note if wanted else None
         self.leave(selection.rejected(self.dropped, skips_bad, note), UNSELECTED)
         self.unselected = self.dropped - before
@@ -125,17 +135,18 @@ class RowChoice:
                 f"{table.source}: no order matches all of --start, --end and the filters.{span}"
             )
         if unused := len(self.later - self.dropped):
-            self.leave(self.later, f"dated {limits.before} or later")
+            self.leave(self.later, f"{how} {limits.before} or later")
             if not self.kept:
                 raise InputError(
-                    f"{table.source}: no order is dated before {limits.before}. Choose a later "
+                    f"{table.source}: no order is {how} before {limits.before}. Choose a later "
                     "--from."
                 )
             self._note(
-                f"{table.source}: {unused:,} row{'s' * (unused > 1)} dated {limits.before} or "
+                f"{table.source}: {unused:,} row{'s' * (unused > 1)} {how} {limits.before} or "
                 "later "
-                f"{'are' if unused > 1 else 'is'} not used. Give orders that are already in hand "
-                "with --known."
+                f"{'are' if unused > 1 else 'is'} not used."
+                + " Give orders that are already in hand with --known."
+                * (not has_book)
             )
 
     def _on(self, days: set[date]) -> set[int]:

@@ -13,14 +13,15 @@ from l2o.model.numbers import Number
 
 
 def kept_together(orders: Orders, classes: TableClasses, note: Note) -> Orders:
-    """Rows are joined if they have the same identifier, date and group, and may share a vehicle."""
+    """Rows are joined if they have one identifier, date and group, and may share a vehicle."""
     if orders.identifier is None:
         raise InputError(
             f"{orders.source}: --keep-together needs to know which rows are one order. Name that "
             "column with --id-column."
         )
     by_order: dict[Hashable, list[int]] = defaultdict(list)
-    keys = zip(orders.identifier, orders.date, *orders.labels.values(), strict=True)
+    timing = filter(None, (orders.notice, orders.cancelled, orders.slack))
+    keys = zip(orders.identifier, orders.date, *orders.labels.values(), *timing, strict=True)
     for at, key in enumerate(keys):
         if orders.quantity[at]:
             by_order[key if orders.identifier[at] else at].append(at)

@@ -16,7 +16,9 @@ from l2o.formats.layout.zones import zone_key
 from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.orders.lines import Orders
 from l2o.formats.rates.terms import DECIMALS
+from l2o.formats.tariffs.consignments import Consignments, Scales
 from l2o.formats.tariffs.tariff import Scale, Tariff, Zones
+from l2o.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
 from l2o.model.errors import InputError
 from l2o.model.numbers import Number
 from l2o.runtime.arrays import Floats, Ints
@@ -27,14 +29,19 @@ CARRIERS_NOTED = 5
 
 @dataclass(frozen=True)
 class _Group:
-    """Orders that the same scales price. Of each list the cheapest counts, and then the dearest."""
+    """Orders that the same scales price."""
 
     positions: Ints
-    scales: list[list[Scale]]
+    scales: Scales
 
 
 def priced(
-    orders: Orders, tariff: Tariff, layout: Layout, classes: TableClasses, note: Note
+    orders: Orders,
+    tariff: Tariff,
+    layout: Layout,
+    classes: TableClasses,
+    note: Note,
+    consignments: Consignments,
 ) -> Orders:
     """Each item is one consignment. A price that the orders give themselves stands."""
     amount = _amounts(orders, tariff, layout, note)
@@ -44,8 +51,17 @@ def priced(
     groups = (
         _by_zone(orders, tariff, layout) if layout.zones else _by_class(orders, tariff, classes)
     )
+    consignees = orders.consignee and list(orders.consignee)
     for group in groups:
         own = group.positions
+        for at in own.tolist() if consignees else ():
+            assert consignees
+            is_by_tariff = consignees[at] and not (
+                orders.overflow and orders.overflow[at] is not None
+            )
+            consignees[at] = (
+                consignments.name_for(consignees[at], group.scales) if is_by_tariff else ""
+            )
         cheapest = []
         for scales in group.scales:
             quotes = np.array([scale.prices(amount[own], litres[own]) for scale in scales])
@@ -65,7 +81,20 @@ def priced(
             f"as row {orders.row[unpriced[0]]}, so those must go in a vehicle."
         )
     overflow = np.where(np.isnan(prices), None, prices).tolist()  # type: ignore[call-overload]
-    return replace(orders, overflow=overflow, carrier=carriers.tolist() if carriers.any() else None)
+    if consignees:
+        consignments.dimension = _dimension(orders, tariff, layout)
+        written = np.array(orders.by_dimension()[consignments.dimension], float)
+        consignments.factor = float(amount.sum() / (written.sum() or 1))
+        consignments.litres = float(litres.sum() / np.array(orders.size, float).sum())
+    named = carriers.tolist() if carriers.any() else None
+    return replace(orders, overflow=overflow, carrier=named, consignee=consignees)
+
+
+def _dimension(orders: Orders, tariff: Tariff, layout: Layout) -> Dimension:
+    """The one that the bands measure."""
+    if tariff.measure.kind == Kind.MASS:
+        return BY_WEIGHT if orders.weight and layout.weight else BY_SIZE
+    return BY_SIZE if tariff.measure.name == "size" else by_name(tariff.measure.name)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,85 @@
+"""What no policy can beat, even if it knows every order: whole bins, and split items."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import numpy as np
+
+from l2o.model.dimensions import Dimension, all_bins, dimensions_of
+from l2o.model.instance import Instance, Offer, Scenario, Spot
+from l2o.model.timing import total_of
+from l2o.runtime.budget import Budget
+from l2o.runtime.mip import solve_mip
+from l2o.runtime.program import Program
+from l2o.waiting.orders import Windows, open_orders
+from l2o.waiting.values import overflow_prices
+
+SECONDS = 3.0
+GAP = 0.002
+# Overflow is counted in whole steps of this share of the largest bin. One a day is free.
+STEP = 1e-3
+
+
+def foresight_bound(
+    rules: Instance, days: Mapping[date, Scenario], windows: Windows
+) -> float | None:
+    """For all these consecutive dates together, by the dimension that needs the most bins.
+
+    It is None where some order cannot travel, or consignments could make overflow cheaper.
+    """
+    instance = rules.model_copy(update={"scenarios": tuple(days.values())})
+    kinds = list({id(kind): kind for kind in all_bins(instance)}.values())
+    if rules.origin.consignment_price or not kinds:
+        return None
+    scales = {
+        each: max(limits)
+        for each in dimensions_of(instance)
+        if all(limits := [float(each.limit(kind) or 0) for kind in kinds])
+    }
+    dimension = max(
+        scales, key=lambda each: sum(total_of(day, each) for day in days.values()) / scales[each]
+    )
+    unit = scales[dimension]
+    first = min(days)
+    ready = np.array([total_of(day, dimension) for day in days.values()]) / unit
+    due = np.zeros(len(days))
+    for day, scenario in days.items():
+        amounts = dimension.all_amounts([scenario])
+        for order in open_orders(day, scenario, windows):
+            due[(order.due - first).days] += float(amounts[order.place]) * order.copies / unit
+
+    program = Program()
+    has_left = program.add_columns(0 * due, ready.cumsum() + 1e-9, due.cumsum() - 1e-9, whole=False)
+    rate = _least_rate_outside(instance, dimension) * unit
+    leaving = program.add_rows(upper=np.full(len(days), STEP * (rate < np.inf)))
+    program.put(leaving, has_left)
+    program.put(leaving[1:], has_left[:-1], -1)
+    if rate < np.inf:
+        program.put(leaving, program.add_columns(np.full(len(days), rate * STEP)), -STEP)
+    best_rate = rate
+    for row, scenario in zip(leaving, days.values(), strict=True):
+        for kind in (*rules.offers, *scenario.spot):
+            room = float(dimension.limit(kind) or 0) / unit
+            price = _least_price(kind)
+            most = np.inf if kind.count is None else kind.count
+            program.put(row, program.add_columns([price], most), -room)
+            best_rate = min(best_rate, price / room)
+    bound = max(solve_mip(program, Budget(SECONDS), gap=GAP).bound, best_rate * ready.sum())
+    return float(bound) if bound < np.inf else None
+
+
+def _least_price(kind: Spot) -> float:
+    if not isinstance(kind, Offer):
+        return kind.cost
+    return min([kind.cost, *(price for _, price in kind.discounts or ())]) + kind.use_cost
+
+
+def _least_rate_outside(instance: Instance, dimension: Dimension) -> float:
+    """Of keeping a unit of this dimension out of the bins."""
+    rate = np.inf
+    penalty = np.inf if instance.unserved_cost is None else instance.unserved_cost
+    for day in instance.scenarios:
+        amounts = np.array(dimension.all_amounts([day]), float)
+        prices = np.fmin(overflow_prices(day), penalty * np.array(day.sizes, float))
+        rate = min(rate, (prices[amounts > 0] / amounts[amounts > 0]).min(initial=np.inf))
+    return float(rate)

@@ -1,0 +1,101 @@
+"""Open orders, and the windows in which they may leave."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cache
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
+
+from l2o.model.dates import WEEKDAYS
+from l2o.model.dispatch import Item
+from l2o.model.entries import Entry, made_of
+from l2o.model.errors import InputError
+from l2o.model.instance import Instance, Scenario
+from l2o.model.numbers import Amount
+from l2o.model.validation import Record, validate
+
+LONGEST_WAIT = 366
+
+
+class _Given(Record):
+    wait: Annotated[int, Field(ge=0, le=LONGEST_WAIT)]
+    hold_cost: Amount
+
+
+@dataclass(frozen=True)
+class Windows:
+    wait: int = 0  # for orders that have no slack of their own
+    hold_cost: float = 0.0  # of one copy for one day
+    closed_weekdays: frozenset[int] = frozenset()
+    closed_dates: frozenset[date] = frozenset()
+    last: date = date.max  # on which everything leaves
+    uses_due_dates: bool = True
+
+    def apply_to(self, history: Instance) -> bool:
+        """Whether any of its orders may wait."""
+        return self.wait > 0 or any(any(day.slack or ()) for day in history.scenarios)
+
+    def is_closed(self, day: date) -> bool:
+        return day.weekday() in self.closed_weekdays or day in self.closed_dates
+
+    def next_open(self, day: date) -> date:
+        later = (day + timedelta(days) for days in range(1, LONGEST_WAIT))
+        return next((each for each in later if not self.is_closed(each)), day + timedelta(1))
+
+    def due(self, ready: date, slack: int | None) -> date:
+        """The last open date of an order's window, or `ready` if there is none."""
+        days = self.wait if slack is None or not self.uses_due_dates else slack
+        last = ready + timedelta(min(days, LONGEST_WAIT, (self.last - ready).days))
+        while last > ready and self.is_closed(last):
+            last -= timedelta(1)
+        return last
+
+
+def windows_of(wait: int | None, hold_cost: float, closed: str | Iterable[str] | None) -> Windows:
+    given = validate(_Given, {"wait": wait or 0, "hold_cost": hold_cost}, "options")
+    weekdays = set()
+    for name in closed.split(",") if isinstance(closed, str) else closed or ():
+        start = str(name).strip().lower()
+        found = [number for number, day in enumerate(WEEKDAYS) if day.startswith(start)]
+        if len(found) != 1:
+            raise InputError(f"--closed: '{name}' is not a weekday. Write them as in sat,sun.")
+        weekdays.update(found)
+    return Windows(given.wait, given.hold_cost, frozenset(weekdays))
+
+
+class OpenOrder(NamedTuple):
+    ready: date
+    due: date
+    day: Scenario
+    place: int  # in its sizes
+    copies: int
+
+    @property
+    def item(self) -> Item:
+        return self.ready, self.place, self.copies
+
+    @property
+    def overflow_price(self) -> float | None:
+        """Of one copy."""
+        return self.day.overflow_costs[self.place] if self.day.overflow_costs else None
+
+    @property
+    def size(self) -> float:
+        """Of all its copies."""
+        return float(self.day.sizes[self.place]) * self.copies
+
+
+def open_orders(ready: date, day: Scenario, windows: Windows) -> list[OpenOrder]:
+    due = cache(lambda slack: windows.due(ready, slack))
+    slacks = day.slack or (None,) * len(day.sizes)
+    return [
+        OpenOrder(ready, due(slack), day, place, copies)
+        for place, (copies, slack) in enumerate(zip(day.copies, slacks, strict=True))
+        if copies
+    ]
+
+
+def as_scenario(orders: Sequence[OpenOrder], market: Scenario) -> Scenario:
+    return made_of([Entry(each.day, each.place, each.copies) for each in orders], market)
