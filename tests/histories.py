@@ -33,5 +33,21 @@ def history_of(totals, offers=UNITS["offers"], spot=UNITS["spot"], size=1, **eac
     return instance(offers=offers, scenarios=days)
 
 
+def booked_ahead(weeks, seed=0, cancelled=0.0):
+    """Totals that vary widely. Most is ordered 10 days ahead, and the rest on the day.
+
+    A share `cancelled` of what is ordered ahead is withdrawn the day before.
+    """
+    days = []
+    for day, total in enumerate(weekly(weeks, noise=0.4, seed=seed)):
+        ahead = round(0.8 * total)
+        if ahead:
+            withdrawn = [1, round(ahead * cancelled / (1 - cancelled))]
+            orders = {"sizes": [1, 1, 1], "counts": [ahead, round(0.2 * total), 0]}
+            timing = {"notice": [10, 0, 10], "cancelled": [None, None, withdrawn]}
+            days.append({"name": str(on(day)), "spot": UNITS["spot"]} | orders | timing)
+    return instance(offers=UNITS["offers"], scenarios=days)
+
+
 def units(schedule):
     return [sum(day.booked.values()) for day in schedule.days]

@@ -27,7 +27,7 @@ from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
 from l2o.model.tables import Findings, Row
-from l2o.model.timing import as_known, dated
+from l2o.model.timing import as_known, dated, last_placed
 from l2o.model.validation import Record, validate
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.arrays import Floats
@@ -158,7 +158,7 @@ def backtest(
         ledger: A file to write every load of that replay to.
     """
     validate(_Windows, {"first": first, "horizon": horizon, "window": window}, "options")
-    instance = in_date_order(instance)
+    instance = _complete_days(in_date_order(instance))
     days = len(instance.scenarios)
     first = first or window or max(1, min(60, days // 2))
     windows = windows_of(wait, hold_cost, closed)
@@ -237,6 +237,15 @@ def backtest(
     notice = cost_by_notice(instance, dates[first:], how) if has_book and dates else []
     further = {NOT_SERVED: impossible, NOTICE: notice}
     return {"summary": summary, "periods": periods} | {k: v for k, v in further.items() if v}
+
+
+def _complete_days(instance: Instance) -> Instance:
+    """An order book reaches past the date of its export, and those dates have more to come."""
+    if not any(day.notice for day in instance.scenarios):
+        return instance
+    days = dated(instance, "the history")
+    last = max(last_placed(day, each) for day, each in days if each.notice)
+    return instance.with_scenarios([each for day, each in days if day <= last] or [days[0][1]])
 
 
 def _as_known(past: Instance, cutoff: date) -> Instance:

@@ -48,11 +48,11 @@ SETTINGS = {
 }
 
 
-def read_histories(folder: Path | None) -> dict[str, Instance]:
+def read_histories(folder: Path | None, with_book: bool = False) -> dict[str, Instance]:
     """Each NAME-orders.csv in the folder has a NAME-rates.csv. Depots are separate histories."""
     if not (paths := sorted(folder.glob("*-orders.csv")) if folder else []):
         raise InputError("Give --data, a folder with NAME-orders.csv and NAME-rates.csv files.")
-    return {name: history for path in paths for name, history in _read(path).items()}
+    return {name: history for path in paths for name, history in _read(path, with_book).items()}
 
 
 def histories(request: Request) -> Findings:
@@ -71,12 +71,15 @@ def histories(request: Request) -> Findings:
     }
 
 
-def _read(orders: Path) -> dict[str, Instance]:
+def _read(orders: Path, with_book: bool) -> dict[str, Instance]:
     name = orders.name.removesuffix("-orders.csv")
     sources = {"orders": orders, "rates": orders.with_name(f"{name}-rates.csv")}
     with orders.open(encoding="utf-8", errors="replace") as file:
-        groups = [DEPOT] if DEPOT in file.readline().strip().split(",") else []
-    tables = Tables(sources, TableOptions(), Needs(groups=groups), lambda _: None)
+        titles = file.readline().strip().split(",")
+    groups = [DEPOT] * (DEPOT in titles)
+    roles = [role for role in ("placed", "cancelled")[not with_book :] if role in titles]
+    options = TableOptions.model_validate({f"{role}_column": role for role in roles})
+    tables = Tables(sources, options, Needs(groups=groups), lambda _: None)
     found = DatedTables(tables).histories
     return {f"{name} {depot}".strip(): history for depot, history in found.items()}
 

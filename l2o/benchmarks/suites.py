@@ -3,6 +3,7 @@
 from l2o.benchmarks import (
     ablation,
     histories,
+    order_books,
     prediction,
     public,
     scale,
@@ -28,6 +29,8 @@ SUITES = {
     "orders": scale.orders,
     "public": public.public,
     "schedule": histories.histories,
+    "book": order_books.order_books,
+    "slack": order_books.slack,
     "parallel": scale.parallel,
 }
 

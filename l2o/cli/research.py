@@ -204,7 +204,7 @@ def benchmark(
         str,
         typer.Argument(
             help="solvers, tight, ablation, predict, shipped, short, lp, scaling, startup, orders, "
-            "public, schedule or parallel."
+            "public, schedule, book, slack or parallel."
         ),
     ] = "solvers",
     family: Annotated[
@@ -231,7 +231,7 @@ def benchmark(
         Path | None,
         typer.Option(
             help="public, ablation: a folder of benchmark files and their optima. schedule, "
-            "short: one of histories."
+            "short, book, slack: one of histories."
         ),
     ] = None,
     cluster: flags.Cluster = None,

@@ -21,7 +21,7 @@ class DatedTables:
         self._tables = tables
         orders = tables.orders
         options = tables.options
-        self.start = tables.needs.before or _last_known(orders) + timedelta(1)
+        self.start = tables.needs.before or orders.last_placed + timedelta(1)
         self._known = None if known is None else tables.read_more_orders(known)
         earlier = list(range(len(orders.row)))
         # A date on which another depot has orders is in the export, so this depot had none.
@@ -71,9 +71,3 @@ class DatedTables:
         scenario = tables.scenario(orders, day, members, orders.quantity)
         # Without a quote, the market is as uncertain as it was in the history.
         return scenario if tables.has_spot_quote(day) else scenario.model_copy(update={"spot": ()})
-
-
-def _last_known(orders: Orders) -> date:
-    """An export with an order book reaches past the day on which it was made."""
-    pairs = zip(orders.date, orders.notice or [0] * len(orders.date), strict=True)
-    return date.fromordinal(max(day.toordinal() - max(days or 0, 0) for day, days in pairs))

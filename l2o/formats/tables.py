@@ -52,6 +52,11 @@ class Tables(OrderBook):
     def histories(self) -> Iterator[tuple[str, History]]:
         """A history for each group, or one under the name ""."""
         orders = self.orders
+        if orders.notice and (last := orders.last_placed) < max(orders.date):
+            self.note(
+                f"{orders.source}: no order was placed after {last}, so later dates have more to "
+                f"come. A backtest leaves them out. For a plan, add --end {last}."
+            )
         chosen = list(range(len(orders.row)))
         groups: dict[str, list[int]] = defaultdict(list)
         for at in chosen if self.needs.groups else ():

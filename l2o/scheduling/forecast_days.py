@@ -7,12 +7,12 @@ from math import inf
 
 import numpy as np
 
-from l2o.forecasting.series import Outlook
+from l2o.forecasting.series import WEEK, Outlook
 from l2o.model.entries import entries_of, made_of
 from l2o.model.instance import Scenario
 from l2o.model.timing import total_size
 from l2o.model.validation import validate
-from l2o.scheduling.past import Past
+from l2o.scheduling.past import DAY, Past
 
 # Mixes come from this many of the latest days with orders.
 MOST_MODELS = 84
@@ -63,11 +63,29 @@ class Mixes:
             elif chance:
                 nearest = int(np.argmin(distance + np.abs(np.log(total / self._totals))))
                 distance[nearest] += USED_ONCE
-                model = self._past.days[self._dates[nearest]]
+                model = self._moved(self._dates[nearest], day)
                 days.append(
                     ForecastDay(chance, total, resized(model, total / self._totals[nearest]))
                 )
         return days
+
+    def _moved(self, source: date, target: date) -> Scenario:
+        """Slack counts only the weekdays on which orders fall due, as working days do."""
+        model = self._past.days[source]
+        if not model.slack or source.weekday() == target.weekday():
+            return model
+        week = "".join(str(int(number in self._due_weekdays)) for number in range(WEEK))
+        slack = np.array([days or 0 for days in model.slack])
+        working = np.busday_count(source + DAY, np.datetime64(source + DAY) + slack, week)
+        due = np.busday_offset(target, working, "backward", week)
+        moved = np.maximum((due - np.datetime64(target)).astype(int), 0).tolist()
+        own = (None if days is None else new for days, new in zip(model.slack, moved, strict=True))
+        return model.model_copy(update={"slack": tuple(own)})
+
+    @cached_property
+    def _due_weekdays(self) -> set[int]:
+        slacks = ((day, self._past.days[day].slack or ()) for day in self._dates)
+        return {(day.weekday() + (days or 0)) % WEEK for day, own in slacks for days in own}
 
 
 def resized(day: Scenario, factor: float) -> Scenario:

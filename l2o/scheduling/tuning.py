@@ -26,6 +26,8 @@ MOST_CANDIDATES = 80
 MOST_SWEEPS = 6
 # What is left at the end costs this many times the best rate, since bins are not always full.
 END_RATE = 1.08
+# Of bookings that cost about the same, the one that holds less wins. It is a share of that rate.
+IMPATIENCE = 0.005
 ROUNDING = 1e-9
 
 
@@ -62,13 +64,13 @@ class Tuning:
         arrivals[0] += _queue(dates[0], backlog)
         length = 1 + int(np.max(np.nonzero(np.diff(arrivals, prepend=0))[2], initial=0))
         self._arrivals = arrivals[..., :length]
-        self._hold_rate = windows.hold_cost * pieces / (size or 1)
         reached = np.pad(arrivals[..., -1].cumsum(axis=0), ((length, 0), (0, 0)))
         self._tops = (reached[length:] - reached[:-length]).max(axis=1)
 
         usual = prospects.forecaster.usual
         self._market = market = Market(prospects.past, max(self._tops.max(), usual))
         self.end_rate = END_RATE * min(market.best_rate, market.shortage)
+        self._hold_rate = windows.hold_cost * pieces / (size or 1) + IMPATIENCE * self.end_rate
         self._fleets = fleets = market.with_bookings(
             [made.on(day) for day in dates if made.on(day)]
         )
@@ -82,22 +84,35 @@ class Tuning:
         self._made = np.flatnonzero([market.booking(units) in known for units in fleets.units])
 
     def best(self, commit: Commit) -> dict[date, dict[str, int]]:
-        """Coordinate descent, from two starts."""
+        """Coordinate descent from three starts: nothing, the arrivals, and what falls due."""
         groups: dict[object, list[int]] = {}
         for row, day in enumerate(self._dates):
             groups.setdefault(commitment(day, commit), []).append(row)
         typical = np.median(self._arrivals[..., -1], axis=1)
         choices = []
-        for share in (0, 1):
+        for sizes in (0 * typical, typical, self._falling_due()):
             choice = np.zeros(len(self._dates), np.int64)
             for rows in groups.values():
-                wanted = min(share * typical[rows].mean(), self._tops[rows].max())
+                wanted = min(sizes[rows].mean(), self._tops[rows].max())
                 choice[rows] = self._nearest(np.array(wanted))
             choices.append(self._descended(choice, list(groups.values())))
         empty = np.zeros(self._arrivals.shape[1:])
         costs = self._simulated(np.array(choices), range(len(self._dates)), empty).costs
         units = self._fleets.units[choices[int(np.argmin(costs))]]
         return dict(zip(self._dates, map(self._market.booking, units), strict=True))
+
+    def _falling_due(self) -> Floats:
+        """Per date, the least fleet's room for what is usually due, if earlier ones left full."""
+        capacity = self._fleets.capacity
+        queue = np.zeros(self._arrivals.shape[2])
+        rooms = []
+        for arrivals in np.median(self._arrivals, axis=1):
+            queue = queue + arrivals
+            place = np.searchsorted(capacity, queue[0] * (1 - ROUNDING))
+            rooms.append(capacity[min(place, len(capacity) - 1)])
+            left = np.maximum(queue - max(rooms[-1], queue[0]), 0)
+            queue = np.append(left[1:], left[-1])
+        return np.array(rooms)
 
     def _descended(self, choice: Ints, groups: list[list[int]]) -> Ints:
         for _ in range(MOST_SWEEPS):

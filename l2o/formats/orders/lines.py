@@ -83,6 +83,14 @@ class Orders:
             **{name: pick(getattr(self, name)) for name in columns},
         )
 
+    @property
+    def last_placed(self) -> Date:
+        """An export with an order book has dates after this, on which it was made."""
+        if not self.notice:
+            return max(self.date)
+        pairs = zip(self.date, self.notice, strict=True)
+        return date.fromordinal(max(day.toordinal() - max(days or 0, 0) for day, days in pairs))
+
     def withdraw_cancelled(self) -> None:
         """They stay as entries with no copies, since they were in the book for a while."""
         for at, days in enumerate(self.cancelled or ()):
