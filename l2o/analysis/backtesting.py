@@ -163,6 +163,7 @@ def backtest(
     first = first or window or max(1, min(60, days // 2))
     windows = windows_of(wait, hold_cost, closed)
     is_of_slack = wait is not None or ledger is not None or windows.apply_to(instance)
+    windows.require_use(is_of_slack)
     horizon = horizon or WEEK * is_of_slack or max(1, min(30, (days - first) // 3))
     if first >= days:
         raise InputError(

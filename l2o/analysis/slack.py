@@ -15,11 +15,12 @@ from l2o.model.timing import by_date, dated
 from l2o.planning.warm_up import warm_up_for
 from l2o.runtime.arrays import Floats
 from l2o.scheduling.booking import SearchLimits
+from l2o.scheduling.forecast_days import busiest_day
 from l2o.scheduling.past import DAY
 from l2o.scheduling.prospects import Forecasting, Prospects, prospects_of
 from l2o.scheduling.rebooking import Made
 from l2o.scheduling.scheduler import date_by_date
-from l2o.scheduling.together import Together, busiest_day
+from l2o.scheduling.together import Together
 from l2o.waiting.api import EFFORT
 from l2o.waiting.orders import OpenOrder, Windows, open_orders
 from l2o.waiting.outcome import Outcome

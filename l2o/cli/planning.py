@@ -57,6 +57,11 @@ def plan(
     loaded = None if model is None else load_model(model, import_features(feature or ()))
     reading = read(instance, tables, by)
     reading.require_contract_prices()
+    if tables.keys() & {"due_column", "consignee_column"}:
+        note(
+            "A plan loads each day's orders on their own. Due dates and consignees count in a "
+            "schedule."
+        )
     solve = partial(methods.plan, method=method, model=loaded, gap=gap, seed=seed)
     answers = {}
     for name, history in reading.histories().items():

@@ -20,6 +20,7 @@ MOST_MODELS = 84
 OTHER_WEEKDAY = 0.15
 OLDEST = 0.1
 USED_ONCE = 0.15
+BUSIEST_AMONG = 28  # open days
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,12 @@ class Mixes:
     def _due_weekdays(self) -> set[int]:
         slacks = ((day, self._past.days[day].slack or ()) for day in self._dates)
         return {(day.weekday() + (days or 0)) % WEEK for day, own in slacks for days in own}
+
+
+def busiest_day(past: Past) -> Scenario:
+    """Of the last weeks, in the latest market. Room is kept for such a day if spot is scarce."""
+    day = max(past.open_days[-BUSIEST_AMONG:], key=past.totals.__getitem__)
+    return past.days[day].model_copy(update={"spot": Mixes(past).latest.spot, "delivered": {}})
 
 
 def resized(day: Scenario, factor: float) -> Scenario:

@@ -115,6 +115,7 @@ def schedule(
         )
     windows = windows_of(wait, hold_cost, closed)
     may_wait = windows.apply_to(history)
+    windows.require_use(may_wait or wait is not None)
     if options.service < 1 and may_wait:
         raise InputError("--service is for dates that are booked apart. Remove it, or the waiting.")
     if release_fee and booked is None:
@@ -139,6 +140,8 @@ def schedule(
     scheduled = _scheduled(prospects, answer, made, shows_changes=booked is not None)
     if may_wait:
         remarks.notes += open_while_closed(past, scheduled)
+        if time_limit is not None or gap is not None:
+            remarks.notes.append("With waiting, the effort is fixed: no time limit or gap is used.")
     else:
         remarks.notes += _on_idle_bookings(scheduled)
         remarks.warnings += wild_bookings(past, scheduled, prospects.days)

@@ -10,8 +10,7 @@ from l2o.model.instance import Offer, Scenario
 from l2o.model.schedule import Commit
 from l2o.packing.params import Effort
 from l2o.scheduling.booking import DateCosts
-from l2o.scheduling.forecast_days import Mixes
-from l2o.scheduling.past import Past
+from l2o.scheduling.forecast_days import Mixes, busiest_day
 from l2o.scheduling.paths import paths_of
 from l2o.scheduling.prospects import Prospects
 from l2o.scheduling.rebooking import Made
@@ -24,7 +23,6 @@ Bookings = dict[date, dict[str, int]]
 PATHS = 20
 PATHS_TO_SEARCH = 8
 MOST_TRIALS = 24
-BUSIEST_AMONG = 28  # open days
 # A day that leaves orders behind counts this many times the cost of all dates.
 FAILURE = 10
 
@@ -136,11 +134,6 @@ class Together:
 def market_of(day: Scenario, latest: Scenario) -> Scenario:
     """A date with no orders may have no market of its own, though held orders need one."""
     return day if day.spot or any(day.copies) else day.model_copy(update={"spot": latest.spot})
-
-
-def busiest_day(past: Past) -> Scenario:
-    day = max(past.open_days[-BUSIEST_AMONG:], key=past.totals.__getitem__)
-    return past.days[day].model_copy(update={"spot": Mixes(past).latest.spot, "delivered": {}})
 
 
 def _changed(booked: dict[str, int], offer: Offer, step: int) -> dict[str, int]:

@@ -10,13 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.model.schedule import Commit
+from l2o.model.timing import total_size
 from l2o.runtime.arrays import Floats, Ints
 from l2o.scheduling.fleets import Market
+from l2o.scheduling.forecast_days import busiest_day
 from l2o.scheduling.paths import paths_of
 from l2o.scheduling.prospects import Prospects
 from l2o.scheduling.rebooking import Made
 from l2o.scheduling.validation import commitment
 from l2o.waiting.orders import OpenOrder, Windows, open_orders
+from l2o.waiting.values import always_hirable
 
 PATHS = 120
 # A longer wait counts as this long, and a booking is judged by so many days from its own.
@@ -71,6 +74,9 @@ class Tuning:
         self._market = market = Market(prospects.past, max(self._tops.max(), usual))
         self.end_rate = END_RATE * min(market.best_rate, market.shortage)
         self._hold_rate = windows.hold_cost * pieces / (size or 1) + IMPATIENCE * self.end_rate
+        busiest = busiest_day(prospects.past)
+        is_safe = always_hirable(prospects.past.instance([busiest]), busiest, busiest).any()
+        self._reserve = None if is_safe else total_size(busiest)  # for tomorrow's own orders
         self._fleets = fleets = market.with_bookings(
             [made.on(day) for day in dates if made.on(day)]
         )
@@ -153,12 +159,25 @@ class Tuning:
         for row in rows:
             queue = queue + self._arrivals[row]
             room = self._fleets.capacity[choices[:, row], None]
-            hired = self._market.on_the_day(np.maximum(queue[..., 0] * (1 - ROUNDING) - room, 0))
+            leaving = queue[..., 0]
+            if self._reserve is not None:
+                tomorrow = self._fleets.capacity[
+                    choices[:, min(row + 1, len(self._dates) - 1)], None
+                ]
+                leaving = self._with_scarce_spot(queue, room, tomorrow - self._reserve)
+            hired = self._market.on_the_day(np.maximum(leaving * (1 - ROUNDING) - room, 0))
             left = np.maximum(queue - (room + hired.capacity)[..., None], 0)
             queue = np.concatenate([left[..., 1:], left[..., -1:]], axis=2)
             costs += self._costs[row, choices[:, row], None] + hired.cost
             costs += self._hold_rate * queue[..., -1]
         return _Run((costs + self.end_rate * queue[..., -1]).mean(axis=1), queue)
+
+    def _with_scarce_spot(self, queue: Floats, room: Floats, spare_tomorrow: Floats) -> Floats:
+        """The size that must leave. All that can does, if the rest might not fit tomorrow."""
+        most = self._market.hired.capacity[-1]
+        due = queue[..., 0]
+        is_at_risk = queue[..., -1] - np.maximum(due, room) > np.maximum(spare_tomorrow + most, 0)
+        return np.where(is_at_risk, np.maximum(due, np.minimum(queue[..., -1], room + most)), due)
 
 
 def _queue(today: date, orders: Sequence[OpenOrder]) -> Floats:

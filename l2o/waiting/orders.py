@@ -34,8 +34,16 @@ class Windows:
     uses_due_dates: bool = True
 
     def apply_to(self, history: Instance) -> bool:
-        """Whether any of its orders may wait."""
-        return self.wait > 0 or any(any(day.slack or ()) for day in history.scenarios)
+        """Whether any of its orders may wait, or share a consignment."""
+        has_slack = self.wait > 0 or any(any(day.slack or ()) for day in history.scenarios)
+        return has_slack or history.origin.consignment_price is not None
+
+    def require_use(self, is_used: bool) -> None:
+        if not is_used and (self.hold_cost or self.closed_weekdays):
+            raise InputError(
+                "--hold-cost and --closed are for orders that may wait. Add --wait or "
+                "--due-column, or remove them."
+            )
 
     def is_closed(self, day: date) -> bool:
         return day.weekday() in self.closed_weekdays or day in self.closed_dates

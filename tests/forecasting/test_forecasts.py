@@ -13,7 +13,7 @@ from l2o.forecasting.learned import load_forecast_model
 from l2o.forecasting.series import Series
 from l2o.runtime.mlflow_store import connect
 from l2o.stages.forecast_jobs import synthetic_series
-from tests.histories import MONDAY, history_of, on, units, weekly
+from tests.histories import MONDAY, booked_ahead, history_of, on, units, weekly
 from tests.processes import write_params
 
 
@@ -90,7 +90,14 @@ def test_the_stage_trains_scores_and_tracks_a_model_that_schedule_can_use(tmp_pa
     run = client.search_runs([client.get_experiment_by_name("l2o").experiment_id])[0].data
     assert (run.params["forecast.trees"], run.metrics["own later dates/1/recent"]) == ("5", 0)
     model = folder / "forecast/model"
-    assert sorted(path.name for path in model.iterdir()) == ["manifest.json", "weights.npz"]
+    assert sorted(path.name for path in model.iterdir()) == ["book", "manifest.json", "weights.npz"]
+    assert {"book", "learned-book"} <= set(scores["forecast"])
+    own, usual = (
+        l2o.schedule(booked_ahead(9), on(56), model=m, forecast="learned-book")
+        for m in (model, None)
+    )
+    assert units(own) == pytest.approx(units(usual), rel=0.05)
+    assert own.days[0].demand != usual.days[0].demand
     history = history_of(weekly(20))
     ours, shipped = (
         l2o.schedule(history, on(140), model=m, forecast="learned") for m in (model, None)

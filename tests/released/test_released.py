@@ -66,6 +66,20 @@ def test_an_instance_and_a_plan_with_lane_prices_discounts_and_co2():
     assert_real_loads(instance, plan)
 
 
+def test_an_order_book_with_its_schedule_dispatch_and_ledger():
+    history = l2o.read(HERE / "book-instance-1.json")
+    assert json.loads(json.dumps(instance_content(history))) == json.loads(
+        (HERE / "book-instance-1.json").read_text()
+    )
+    schedule = l2o.read_schedule(HERE / "waiting-schedule-1.json")
+    assert schedule.to_dict() == json.loads((HERE / "waiting-schedule-1.json").read_text())
+    stored = json.loads((HERE / "dispatch-1.json").read_text())
+    assert l2o.Dispatch(**stored).to_dict() == stored
+    assert l2o.verify(HERE / "ledger-1.json", history)
+    made = l2o.schedule(history, days=1, forecast="learned-book", model=HERE / "book-forecaster-1")
+    assert made.days[0].demand.median == pytest.approx(44.00, abs=0.5)
+
+
 @pytest.mark.parametrize("name", CHANCES)
 def test_each_kind_of_model_predicts_as_it_did(name):
     problem, model = (

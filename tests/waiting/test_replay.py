@@ -81,6 +81,13 @@ def test_slack_saves_and_no_replay_beats_foresight(replay):
     assert rows[1]["mean_delay_days"] == pytest.approx(waited[1] / waited.total())
 
 
+def test_slack_fails_no_day_and_costs_no_more_where_spot_is_scarce():
+    history = history_of(NOISY, [van(10, 10)], [van(10, 17, count=3)])
+    none, one, two = l2o.backtest(history, first=42, wait=1)["summary"]
+    assert one["days_not_served"] == two["days_not_served"] == 0
+    assert max(one["mean_cost"], two["mean_cost"]) <= none["mean_cost"]
+
+
 def test_no_later_order_changes_an_earlier_date_of_the_ledger(replay, tmp_path):
     path = tmp_path / "other.json"
     other = history_of(np.r_[NOISY[:52], 3 * NOISY[52:]], **VANS)
