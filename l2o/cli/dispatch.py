@@ -57,7 +57,11 @@ def dispatch(
     today = inputs.date_of("--date", day)
     reading = read(instance, tables, before=today and today + timedelta(1))
     orders = _open_orders(reading, None)
-    bookings = None if schedule is None else checked_bookings(schedule, orders.instance)
+    bookings = (
+        None
+        if schedule is None
+        else checked_bookings(schedule, orders.instance, reading.source.options)
+    )
     today = today or api.usual_date(orders.instance, bookings or ())
     orders = _open_orders(reading, today)
     if booked is not None:

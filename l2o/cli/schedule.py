@@ -1,6 +1,7 @@
 """`l2o schedule`."""
 
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -109,6 +110,7 @@ def schedule(
     Example: `l2o schedule --orders orders.csv --rates rates.csv --days 7 --report week.html`
     """
     from l2o.forecasting.learned import load_forecast_model
+    from l2o.formats.bookings import checked_bookings
     from l2o.formats.calendars import read_calendar
     from l2o.runtime.executors import Workers
 
@@ -125,7 +127,6 @@ def schedule(
     reading = read(instance, tables, by, before=start)
     reading.require_contract_prices()
     options = {
-        "start": start,
         "days": days,
         "commit": commit,
         "forecast": forecast,
@@ -140,15 +141,17 @@ def schedule(
         "wait": wait,
         "hold_cost": hold_cost,
         "closed": closed,
-        "booked": booked,
         "release_fee": release_fee or 0.0,
     }
 
+    def job_of(history: Instance, in_hand: Instance | None, first: date | None) -> Job:
+        made = booked and checked_bookings(booked, history, reading.source.options)
+        return Job(history, in_hand, options | {"start": first, "booked": made})
+
     def jobs_of(dated: DatedTables) -> dict[str, Job]:
         in_hand = dated.known(days)
-        dated_options = options | {"start": dated.start}
         return {
-            name: Job(each, in_hand.get(name), dated_options)
+            name: job_of(each, in_hand.get(name), dated.start)
             for name, each in dated.histories.items()
         }
 
@@ -163,7 +166,7 @@ def schedule(
         basis = dated.basis
     else:
         history = reading.histories()[""].instance
-        jobs = {"": Job(history, read_file(known) if known else None, options)}
+        jobs = {"": job_of(history, read_file(known) if known else None, start)}
     results = _run(jobs, Workers(workers, cluster))
     schedules = {name: each for name, each in results.items() if isinstance(each, Schedule)}
     failures = {name: each for name, each in results.items() if isinstance(each, InputError)}

@@ -53,12 +53,16 @@ def checked_booking(
     return {name: units for name, units in plan.booked.items() if units}
 
 
-def checked_bookings(given: DatedBookings, instance: Instance) -> dict[date, dict[str, int]]:
+def checked_bookings(
+    given: DatedBookings, instance: Instance, dialect: Dialect | None = None
+) -> dict[date, dict[str, int]]:
     """By date. A table has a column for each vehicle, or a row for each date and vehicle."""
     source = "the bookings" if isinstance(given, Schedule | Mapping) else str(given)
     if not isinstance(given, Schedule | Mapping):
         is_json = Path(given).suffix.lower() == ".json"
-        given = read_schedule(given) if is_json else _read_table(given, instance)
+        given = (
+            read_schedule(given) if is_json else _read_table(given, instance, dialect or Dialect())
+        )
     if isinstance(given, Schedule):
         given = {day.date: day.booked for day in given.days}
     bookings = {}
@@ -79,8 +83,8 @@ def wait_of(given: DatedBookings | None) -> int | None:
     return given.wait if isinstance(given, Schedule) else None
 
 
-def _read_table(path: PathLike, instance: Instance) -> dict[date, dict[str, int]]:
-    table = Table(path, "bookings", {"date": columns.ORDERS["date"], **_LONG}, Dialect(), silent)
+def _read_table(path: PathLike, instance: Instance, dialect: Dialect) -> dict[date, dict[str, int]]:
+    table = Table(path, "bookings", {"date": columns.ORDERS["date"], **_LONG}, dialect, silent)
     table.require("date")
     names = {columns.plain(offer.name): offer.name for offer in instance.offers}
     vehicles = {}
@@ -98,7 +102,9 @@ def _read_table(path: PathLike, instance: Instance) -> dict[date, dict[str, int]
     table.load()
     dates = table.dates()
     if bad := [at for at, day in enumerate(dates) if day is None]:
-        raise InputError(f"{table.place('date')}: not a date in {table.listed(bad, 'date')}.")
+        raise InputError(
+            f"{table.place('date')}: not a date in {table.listed(bad, 'date')}. Mend it there."
+        )
     bookings: dict[Any, dict[str, int]] = {day: {} for day in dates}
     for field, own in (vehicles or ({"count": ""} if is_long else {})).items():
         counts = table.checked_numbers(
