@@ -31,10 +31,13 @@ from l2o.model.timing import as_known, dated, last_placed
 from l2o.model.validation import Record, validate
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.arrays import Floats
+from l2o.runtime.control import current as control
+from l2o.runtime.control import pass_on_interrupt
 from l2o.scheduling.booking import SearchLimits
+from l2o.scheduling.making import DEFAULT_GAP, MOST_DAYS
 from l2o.scheduling.payment import Bookings, daily_costs
 from l2o.scheduling.prospects import AUTO, Forecasting
-from l2o.scheduling.scheduler import DEFAULT_GAP, MOST_DAYS, schedule
+from l2o.scheduling.scheduler import schedule
 from l2o.waiting.orders import windows_of
 
 OURS = "l2o"
@@ -88,8 +91,7 @@ class Booker:
             gap=gap,
             seed=self.seed,
         )
-        if result.stopped_by == "interrupt":
-            raise KeyboardInterrupt
+        pass_on_interrupt(result.stopped_by)
         return result
 
     def with_foresight(self, future: Instance) -> Bookings:
@@ -234,8 +236,14 @@ def backtest(
             periods.append(row | _paid(daily, int((~is_possible).sum())))
         if progress:
             progress(done, len(starts))
+        if control().is_stopped:
+            break
     summary = [_summary(policy, paid, len(impossible)) for policy in paid]
-    notice = cost_by_notice(instance, dates[first:], how) if has_book and dates else []
+    notice = (
+        cost_by_notice(instance, dates[first:], how)
+        if has_book and dates and not control().is_stopped
+        else []
+    )
     further = {NOT_SERVED: impossible, NOTICE: notice}
     return {"summary": summary, "periods": periods} | {k: v for k, v in further.items() if v}
 

@@ -14,12 +14,13 @@ from l2o.model.tables import Findings, Row
 from l2o.model.timing import by_date, dated
 from l2o.planning.warm_up import warm_up_for
 from l2o.runtime.arrays import Floats
+from l2o.runtime.control import current
+from l2o.scheduling.answers import date_by_date
 from l2o.scheduling.booking import SearchLimits
 from l2o.scheduling.forecast_days import busiest_day
 from l2o.scheduling.past import DAY
 from l2o.scheduling.prospects import Forecasting, Prospects, prospects_of
 from l2o.scheduling.rebooking import Made
-from l2o.scheduling.scheduler import date_by_date
 from l2o.scheduling.together import Together
 from l2o.waiting.api import EFFORT
 from l2o.waiting.orders import OpenOrder, Windows, open_orders
@@ -100,6 +101,10 @@ def replay_slack(
             _play(instance, replay, {day: days[day] for day in coming}, prospects, limits)
         if progress:
             progress(done, len(starts))
+        if current().is_stopped:
+            dates = dates[: start + rounds.horizon]
+            starts = starts[:done]
+            break
 
     base = replays.get(_name(0), asked)
     future = {day: days[day] for day in dates}
@@ -180,7 +185,7 @@ def _summary(
     has_due_dates = windows.uses_due_dates and any(day.slack for day in days.values())
     costs = np.concatenate(replay.costs)
     above, margin = percent_above(replay.costs, base.costs)
-    bound = foresight_bound(instance, days, windows)
+    bound = None if current().is_stopped else foresight_bound(instance, days, windows)
     return {
         "policy": name,
         "slack_days": None if has_due_dates else windows.wait,

@@ -23,10 +23,11 @@ from l2o.model.timing import total_size
 from l2o.planning.warm_up import warm_up
 from l2o.runtime.arrays import Floats
 from l2o.runtime.executors import Workers
+from l2o.scheduling.making import DEFAULT_SECONDS
 from l2o.scheduling.past import DAY, Past
 from l2o.scheduling.payment import daily_costs
 from l2o.scheduling.prospects import AUTO
-from l2o.scheduling.scheduler import DEFAULT_SECONDS, schedule
+from l2o.scheduling.scheduler import schedule
 from l2o.stages.jobs import run_jobs
 
 FIRST_DAY = 112

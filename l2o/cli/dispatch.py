@@ -1,6 +1,6 @@
 """`l2o dispatch`."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,13 +8,10 @@ import typer
 
 from l2o.cli import flags, inputs
 from l2o.cli.output import EXIT_STATUS, deliver, show_lines, show_remarks
-from l2o.cli.reading import Reading, read
-from l2o.formats.tables import History
+from l2o.cli.reading import read
 from l2o.model.errors import InputError
 from l2o.report.load_lists import bin_rows, require_load_list_path, write_load_list
 from l2o.report.terminal import note, print_table, say
-
-DAYS_AHEAD = 7
 
 
 @flags.with_tables
@@ -43,9 +40,8 @@ def dispatch(
 
     Example: `l2o dispatch --orders open.csv --rates rates.csv --schedule week.json --wait 1`
     """
-    from l2o.formats.bookings import checked_booking, checked_bookings, wait_of
     from l2o.report import dispatch_text
-    from l2o.waiting import api
+    from l2o.service.dispatching import dispatched
 
     if schedule and booking:
         raise InputError("--schedule and --booking both say what is booked. Give only one of them.")
@@ -56,26 +52,10 @@ def dispatch(
     inputs.require_outputs([output, load_list], [schedule, booked, instance], tables)
     today = inputs.date_of("--date", day)
     reading = read(instance, tables, before=today and today + timedelta(1))
-    orders = _open_orders(reading, None)
-    bookings = (
-        None
-        if schedule is None
-        else checked_bookings(schedule, orders.instance, reading.source.options)
-    )
-    today = today or api.usual_date(orders.instance, bookings or ())
-    orders = _open_orders(reading, today)
-    if booked is not None:
-        bookings = {today: checked_booking(booked, orders.instance)}
-    result = api.dispatch(
-        orders.instance,
-        bookings,
-        today,
-        wait=wait_of(schedule) if wait is None else wait,
-        hold_cost=hold_cost,
-        closed=closed,
-    )
+    found = dispatched(reading, today, schedule, booked, wait, hold_cost=hold_cost, closed=closed)
+    result = found.dispatch
     deliver(result.to_dict(), as_json, output, is_long=True)
-    loads = dispatch_text.day_loads(result, orders, api.market_on(today, orders.instance))
+    loads = dispatch_text.day_loads(result, found.orders, found.market)
     if not as_json:
         say(dispatch_text.headline(result), "bold")
         print_table("Loads", bin_rows(loads.plan, loads.history, 0, loads.held))
@@ -84,19 +64,6 @@ def dispatch(
         write_load_list([(loads.plan, loads.history)], load_list, loads.held)
         note(f"Wrote {load_list}")
     show_remarks("", result.notes, result.warnings)
-    if result.unserved and orders.instance.unserved_cost is None:
+    if result.unserved and found.orders.instance.unserved_cost is None:
         say(dispatch_text.on_unserved(result), "red", stderr=True)
         raise typer.Exit(EXIT_STATUS["infeasible"])
-
-
-def _open_orders(reading: Reading, today: date | None) -> History:
-    """With a scenario for `today` and for each later date that has rates of its own."""
-    if not (tables := reading.tables):
-        return reading.histories()[""]
-    members: dict[date, list[int]] = {}
-    if today:
-        quoted = (day for day in tables.dated_rates if 0 < (day - today).days <= DAYS_AHEAD)
-        members = {day: [] for day in (today, today + timedelta(1), *quoted)}
-    for at, ready in enumerate(tables.orders.date):
-        members.setdefault(ready, []).append(at)
-    return tables.assembled(members, "")

@@ -13,6 +13,7 @@ from l2o.cli.dispatch import dispatch
 from l2o.cli.output import FAULT, bounds_display, deliver, show_remarks
 from l2o.cli.reading import read
 from l2o.cli.schedule import schedule
+from l2o.cli.serve import serve
 from l2o.formats.files.access import write_atomically
 from l2o.formats.files.json_files import instance_content, is_ledger
 from l2o.model.errors import InputError
@@ -45,11 +46,13 @@ def plan(
 
     Example: `l2o plan --orders orders.csv --rates rates.csv --report report.html`
     """
-    from l2o.cli.answers import checked, finish, with_risk, with_warnings
+    from l2o.cli.answers import finish
     from l2o.formats.bookings import checked_booking
     from l2o.learning.features import import_features
     from l2o.learning.saved import load_model
     from l2o.methods import api as methods
+    from l2o.report.summary import outcome
+    from l2o.service.planning import checked, with_risk, with_warnings
 
     today = None if current is None else inputs.booking(current)
     require_load_list_path(load_list)
@@ -69,7 +72,7 @@ def plan(
         with bounds_display() as progress:
             result = solve(history.instance, time_limit=time_limit, progress=progress)
         answers[name] = with_risk(checked(history, result), time_limit, booked_today)
-    answers = with_warnings(answers, reading, solve, time_limit)
+    answers = with_warnings(answers, reading, solve, time_limit, outcome)
     if report:
         from l2o.report.page import page
 
@@ -97,8 +100,10 @@ def evaluate(
 
     Example: `l2o evaluate "van=2,bike=1" --orders orders.csv --rates rates.csv`
     """
-    from l2o.cli.answers import checked, finish, with_risk, with_warnings
+    from l2o.cli.answers import finish
     from l2o.methods import api as methods
+    from l2o.report.summary import outcome
+    from l2o.service.planning import checked, with_risk, with_warnings
 
     booked = inputs.booking(booking)
     require_load_list_path(load_list)
@@ -109,7 +114,13 @@ def evaluate(
     with bounds_display() as progress:
         result = solve(history.instance, time_limit=time_limit, progress=progress)
     answers = {"": with_risk(checked(history, result), time_limit)}
-    finish(with_warnings(answers, reading, solve, time_limit), as_json, loads, output, load_list)
+    finish(
+        with_warnings(answers, reading, solve, time_limit, outcome),
+        as_json,
+        loads,
+        output,
+        load_list,
+    )
 
 
 @flags.with_tables
@@ -135,8 +146,10 @@ def pack(
 
     Example: `l2o pack --orders today.csv --rates rates.csv --booking van=2 --load-list loads.xlsx`
     """
-    from l2o.cli.answers import checked, finish, with_warnings
+    from l2o.cli.answers import finish
     from l2o.methods import api as methods
+    from l2o.report.summary import outcome
+    from l2o.service.planning import checked, with_warnings
 
     booked = None if booking is None else inputs.booking(booking)
     require_load_list_path(load_list)
@@ -159,7 +172,9 @@ def pack(
     with bounds_display() as progress:
         result = solve(history.instance, time_limit=seconds, progress=progress)
     answers = {"": checked(history, replace(result, method="pack"))}
-    finish(with_warnings(answers, reading, solve, seconds), as_json, loads, output, load_list)
+    finish(
+        with_warnings(answers, reading, solve, seconds, outcome), as_json, loads, output, load_list
+    )
 
 
 @flags.with_tables
@@ -232,4 +247,16 @@ def compile() -> None:
     say("The solver is compiled.")
 
 
-COMMANDS = (plan, schedule, dispatch, evaluate, pack, verify, backtest, convert, template, compile)
+COMMANDS = (
+    serve,
+    plan,
+    schedule,
+    dispatch,
+    evaluate,
+    pack,
+    verify,
+    backtest,
+    convert,
+    template,
+    compile,
+)

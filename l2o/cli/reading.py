@@ -1,97 +1,22 @@
 """From a command's flags to its histories, with every doubt asked about or warned of."""
 
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import typer
 
-from l2o.cli.flags import FILES
-from l2o.formats.doubts import MOST_IN_A_WARNING, Doubt, UnsettledError
+from l2o.formats.doubts import Doubt, UnsettledError
 from l2o.formats.files.access import silent
 from l2o.formats.files.several import expanded
-from l2o.formats.history import read_file
 from l2o.formats.layout.reading import Needs
-from l2o.formats.mapping import save_mapping, table_options
-from l2o.formats.options import TableOptions, merged
-from l2o.formats.rates.card import no_cost
-from l2o.formats.tables import History, Tables
+from l2o.formats.mapping import save_mapping
 from l2o.model.errors import InputError
 from l2o.report.terminal import note, say
 from l2o.report.text import printable
-
-# Each other reading is solved, so their number is limited. So is that of the groups they are for.
-MOST_READINGS_TRIED = 4
-MOST_GROUPS_TRIED = 8
-Outcomes = dict[str, str]  # by group: what a reading comes to, as in "would book 2 x van"
-
-
-@dataclass(frozen=True)
-class Source:
-    """An instance file, or the table flags that the user set."""
-
-    path: Path | None
-    flags: dict[str, Any]
-    needs: Needs
-
-    @property
-    def options(self) -> TableOptions:
-        skipped = (*FILES, "save_mapping")
-        return table_options({k: v for k, v in self.flags.items() if k not in skipped})
-
-    def changed(self, options: Any) -> "Source":
-        return replace(self, flags=merged(self.flags, options))
-
-
-@dataclass(frozen=True)
-class Reading:
-    """`tables` is None where the input is an instance file."""
-
-    source: Source
-    tables: Tables | None
-
-    def histories(self) -> dict[str, History]:
-        if self.tables:
-            return dict(self.tables.histories())
-        assert self.source.path
-        return {"": History(read_file(self.source.path))}
-
-    def require_contract_prices(self) -> None:
-        """With nothing to book, "book nothing" would pass for advice."""
-        if self.tables and not self.tables.card.offers:
-            card = self.tables.layout.rates
-            if "cost" in card.place_of:
-                raise InputError(
-                    f"{card.place('cost')} is empty, so nothing can be booked. Fill it."
-                )
-            raise no_cost(card, " Without contract prices nothing can be booked.")
-
-    def warnings(
-        self, groups: list[str], solve: Callable[[Tables], Outcomes]
-    ) -> dict[str, list[str]]:
-        """For each group, the doubts, with what `solve` makes of their other readings."""
-        doubts = self.tables.doubts if self.tables else []
-        others = {c.flags: c for doubt in doubts for c in doubt.others[:MOST_IN_A_WARNING]}
-        tried = list(others)[: MOST_READINGS_TRIED * (len(groups) <= MOST_GROUPS_TRIED)]
-        outcomes: dict[str, Outcomes] = {}
-        for flags in tried:
-            source = self.source.changed(others[flags].options)
-            try:
-                outcomes[flags] = solve(Tables(source.flags, source.options, source.needs, silent))
-            except InputError as error:
-                why = error.doubts[0].finding if isinstance(error, UnsettledError) else str(error)
-                why = why.splitlines()[0].partition(". ")[0]
-                outcomes[flags] = dict.fromkeys(groups, f"would stop the run ({why})")
-        return {
-            group: [
-                doubt.warning({flags: each.get(group, "") for flags, each in outcomes.items()})
-                for doubt in doubts
-            ]
-            for group in groups
-        }
+from l2o.service.reading import Reading, Source
+from l2o.service.settings import FILES, LISTS, PAIRS
 
 
 def read(
@@ -118,7 +43,7 @@ def read(
         )
     if sys.stdin and sys.stdin.isatty() and sys.stderr.isatty() and not flags.get("strict"):
         source = _settled_by_asking(source)
-    tables = Tables(source.flags, source.options, source.needs, note)
+    tables = source.tables(note)
     if target := flags.get("save_mapping"):
         save_mapping(tables, target)
         note(f"Wrote {target}. Next time, add --mapping {target}.")
@@ -128,15 +53,15 @@ def read(
 def _parsed(flags: dict[str, Any]) -> dict[str, Any]:
     """Flags of the form NAME=VALUE, which may be repeated, as the options that they stand for."""
     parsed = dict(flags)
-    if pairs := parsed.pop("rates_column", None):
-        roles = [_pair("--rates-column", text, "cost='Day rate'") for text in pairs]
-        parsed["rates_columns"] = _each_once("--rates-column", roles)
-    if pairs := parsed.pop("tariff_column", None):
-        roles = [_pair("--tariff-column", text, "price=Tarif") for text in pairs]
-        parsed["tariff_columns"] = _each_once("--tariff-column", roles)
-    for flag in ("class_column", "ignore_column"):
-        if titles := parsed.pop(flag, None):
-            parsed[f"{flag}s"] = titles
+    examples = {"rates_column": "cost='Day rate'", "tariff_column": "price=Tarif"}
+    for name in PAIRS.keys() - {"limit"}:
+        if pairs := parsed.pop(name, None):
+            flag = f"--{name.replace('_', '-')}"
+            settings = [_pair(flag, text, examples.get(name, "van=90")) for text in pairs]
+            parsed[PAIRS[name]] = _each_once(flag, settings)
+    for name, option in LISTS.items():
+        if titles := parsed.pop(name, None):
+            parsed[option] = titles
     if limits := parsed.pop("limit", None):
         sides = (text.partition("=") for text in limits)
         parsed["limits"] = _each_once(

@@ -1,39 +1,28 @@
 """`l2o schedule`."""
 
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
 from l2o.cli import flags, inputs
 from l2o.cli.output import BAD_INPUT, EXIT_STATUS, deliver, show_lines, show_remarks
 from l2o.cli.reading import read
-from l2o.formats.basis import Basis
-from l2o.formats.dated_tables import DatedTables
 from l2o.formats.files.access import write_atomically
-from l2o.formats.history import read_file
 from l2o.formats.tables import Tables
 from l2o.model.errors import InputError
-from l2o.model.instance import Instance
-from l2o.model.schedule import Schedule
+from l2o.model.schedule import Commit, Schedule
 from l2o.report import schedule_text
 from l2o.report.exports import is_table_path
 from l2o.report.terminal import note, print_table, say
 
 if TYPE_CHECKING:
     from l2o.runtime.executors import Workers
+    from l2o.service.scheduling import Job
 
 # Up to this many depots are quicker in one process than the start of several would be.
 FEW_GROUPS = 8
-
-
-@dataclass(frozen=True)
-class Job:
-    history: Instance
-    known: Instance | None
-    options: dict[str, Any]
 
 
 @flags.with_tables
@@ -69,6 +58,9 @@ def schedule(
     release_fee: Annotated[
         str | None,
         typer.Option(metavar="PRICE", help="For giving up a booked unit, as 40 or 25%."),
+    ] = None,
+    fixed: Annotated[
+        Path | None, typer.Option(help="Bookings for some dates that are priced, and not chosen.")
     ] = None,
     holidays: flags.Holidays = None,
     calendar: flags.Calendar = None,
@@ -110,11 +102,12 @@ def schedule(
     Example: `l2o schedule --orders orders.csv --rates rates.csv --days 7 --report week.html`
     """
     from l2o.forecasting.learned import load_forecast_model
-    from l2o.formats.bookings import checked_bookings
     from l2o.formats.calendars import read_calendar
     from l2o.runtime.executors import Workers
+    from l2o.scheduling.making import Request
+    from l2o.service.scheduling import schedule_jobs
 
-    inputs.require_outputs([output, report], [instance, known, calendar, booked], tables)
+    inputs.require_outputs([output, report], [instance, known, calendar, booked, fixed], tables)
     start = inputs.date_of("--from", first)
     if "weekday" in (by or "").split(","):
         raise InputError("A schedule already tells weekdays apart. Use --commit weekday.")
@@ -122,51 +115,37 @@ def schedule(
         raise InputError(
             "A schedule books dates. Remove --period; --commit period books them as one."
         )
-    if by and booked:
-        raise InputError("--booked is for one schedule. Choose its depot with --depot, not --by.")
+    if by and (booked or fixed):
+        raise InputError("Bookings are for one schedule. Choose its depot with --depot, not --by.")
     reading = read(instance, tables, by, before=start)
     reading.require_contract_prices()
-    options = {
-        "days": days,
-        "commit": commit,
-        "forecast": forecast,
-        "holidays": holidays,
-        "calendar": calendar and read_calendar(calendar, reading.source.options, note),
-        "model": model and load_forecast_model(model),
-        "time_limit": time_limit,
-        "gap": gap,
-        "seed": seed,
-        "service": service,
-        "keep_odd_days": keep_odd_days,
-        "wait": wait,
-        "hold_cost": hold_cost,
-        "closed": closed,
-        "release_fee": release_fee or 0.0,
-    }
-
-    def job_of(history: Instance, in_hand: Instance | None, first: date | None) -> Job:
-        made = booked and checked_bookings(booked, history, reading.source.options)
-        return Job(history, in_hand, options | {"start": first, "booked": made})
-
-    def jobs_of(dated: DatedTables) -> dict[str, Job]:
-        in_hand = dated.known(days)
-        return {
-            name: job_of(each, in_hand.get(name), dated.start)
-            for name, each in dated.histories.items()
-        }
+    request = Request(
+        start=start,
+        days=days,
+        commit=cast(Commit, commit),
+        forecast=forecast,
+        holidays=holidays,
+        calendar=calendar and read_calendar(calendar, reading.source.options, note),
+        model=model and load_forecast_model(model),
+        time_limit=time_limit,
+        gap=gap,
+        seed=seed,
+        service=service,
+        keep_odd_days=keep_odd_days,
+        wait=wait,
+        hold_cost=hold_cost,
+        closed=closed,
+        booked=booked,
+        release_fee=release_fee or 0.0,
+        fixed=fixed,
+    )
 
     def outcomes(other: Tables) -> dict[str, str]:
-        jobs = jobs_of(DatedTables(other, known))
+        jobs = schedule_jobs(replace(reading, tables=other), request, known).by_group
         return {name: schedule_text.outcome(_work(job)) for name, job in jobs.items()}
 
-    basis = Basis()
-    if reading.tables:
-        dated = DatedTables(reading.tables, known)
-        jobs = jobs_of(dated)
-        basis = dated.basis
-    else:
-        history = reading.histories()[""].instance
-        jobs = {"": job_of(history, read_file(known) if known else None, start)}
+    found = schedule_jobs(reading, request, known)
+    jobs = found.by_group
     results = _run(jobs, Workers(workers, cluster))
     schedules = {name: each for name, each in results.items() if isinstance(each, Schedule)}
     failures = {name: each for name, each in results.items() if isinstance(each, InputError)}
@@ -180,7 +159,7 @@ def schedule(
         from l2o.report.schedule_page import schedule_page
 
         histories = {name: job.history for name, job in jobs.items()}
-        write_atomically(report, schedule_page(schedules, histories, basis, currency))
+        write_atomically(report, schedule_page(schedules, histories, found.basis, currency))
         note(f"Wrote {report}")
     _deliver(schedules, by, as_json, output, currency)
     for name, error in failures.items():
@@ -189,17 +168,17 @@ def schedule(
     raise typer.Exit(EXIT_STATUS["infeasible"] if is_infeasible else BAD_INPUT * bool(failures))
 
 
-def _work(job: Job) -> Schedule | InputError:
+def _work(job: "Job") -> Schedule | InputError:
     """One depot's bad input must not cost the others their schedules."""
-    from l2o.scheduling import scheduler
+    from l2o.scheduling.making import make_schedule
 
     try:
-        return scheduler.schedule(job.history, known=job.known, **job.options)
+        return make_schedule(job.history, job.request).schedule
     except InputError as error:
         return error
 
 
-def _run(jobs: dict[str, Job], workers: "Workers") -> dict[str, Schedule | InputError]:
+def _run(jobs: dict[str, "Job"], workers: "Workers") -> dict[str, Schedule | InputError]:
     if len(jobs) <= FEW_GROUPS and not any(workers):
         return {name: _work(job) for name, job in jobs.items()}
     from l2o.planning.warm_up import warm_up_for

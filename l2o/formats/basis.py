@@ -128,6 +128,8 @@ def filters_used(options: TableOptions) -> str:
     flags += [f"--where {text}" for text in options.where]
     flags += [f"--rates-where {text}" for text in options.rates_where]
     flags += [f"--tariff-where {text}" for text in options.tariff_where]
+    flags += [f"--price {name}={price:g}" for name, price in options.prices.items()]
+    flags += [f"--spot-price {name}={price:g}" for name, price in options.spot_prices.items()]
     flags += [f"--scale-demand {options.scale_demand:g}"] * (options.scale_demand != 1)
     flags += [f"--apart {rule}" for rule in options.apart]
     switches = ("skip_bad_rows", "count_empty_days", "split_oversize", "keep_together")

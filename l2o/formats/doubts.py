@@ -18,8 +18,10 @@ _REPEATED = {
     "where": "where",
     "rates_where": "rates-where",
     "tariff_where": "tariff-where",
+    "apart": "apart",
 }
-_PAIRS = {"rates_columns": "rates-column", "limits": "limit"}
+_PAIRS = {"rates_columns": "rates-column", "limits": "limit", "tariff_columns": "tariff-column"}
+_PAIRS |= {"prices": "price", "spot_prices": "spot-price"}
 
 
 class Stakes(IntEnum):
@@ -40,16 +42,27 @@ class Choice:
 
     @property
     def flags(self) -> str:
-        flags = []
-        for name, value in self.options.items():
-            if name in _PAIRS:
-                pairs = (map(shlex.quote, pair) for pair in value.items())
-                flags += [f"--{_PAIRS[name]} {'='.join(pair)}" for pair in pairs]
-            elif name in _REPEATED:
-                flags += [f"--{_REPEATED[name]} {shlex.quote(each)}" for each in value]
-            else:
-                flags.append(f"--{name.replace('_', '-')} {shlex.quote(value)}")
-        return " ".join(flags)
+        return flags_for(self.options)
+
+
+def flags_for(options: Mapping[str, Any]) -> str:
+    """The options of `l2o.read`, as a shell would take them."""
+    flags = []
+    for name, value in options.items():
+        flag = f"--{name.replace('_', '-')}"
+        if name in _PAIRS:
+            pairs = (
+                (shlex.quote(str(side)) for side in pair if side != "") for pair in value.items()
+            )
+            flags += [f"--{_PAIRS[name]} {'='.join(pair)}" for pair in pairs]
+        elif name in _REPEATED:
+            flags += [f"--{_REPEATED[name]} {shlex.quote(each)}" for each in value]
+        elif isinstance(value, bool):
+            flags += [flag] * value
+        else:
+            text = ",".join(value) if isinstance(value, list | tuple) else str(value)
+            flags.append(f"{flag} {shlex.quote(text)}")
+    return " ".join(flags)
 
 
 @dataclass(frozen=True)

@@ -142,6 +142,8 @@ class TableOptions(ReadingOptions):
     tariff_where: tuple[str, ...] = ()
     prices_on: date | None = None
     vehicle_cost: Amount | None = None
+    prices: dict[str, Amount] = Field(default_factory=dict)  # by vehicle, in place of the card's
+    spot_prices: dict[str, Amount] = Field(default_factory=dict)
     carbon_price: Amount | None = None
     scale_demand: float = Field(1, gt=0, le=1000)
     unserved_cost: Amount | None = None

@@ -19,6 +19,11 @@ _NAMES = {
 }
 
 
+def role_by_name(name: str) -> str:
+    """Of a sheet or a file. It is "" if the name says nothing."""
+    return next((role for role, words in _NAMES.items() if re.search(words, plain(name))), "")
+
+
 def in_one_workbook(
     sources: dict[str, Any], options: TableOptions
 ) -> tuple[dict[str, Any], TableOptions]:
@@ -29,8 +34,7 @@ def in_one_workbook(
         return sources, options
     sheets: dict[str, list[str]] = {}
     for name in names:
-        role = next((role for role, words in _NAMES.items() if re.search(words, plain(name))), "")
-        sheets.setdefault(role, []).append(name)
+        sheets.setdefault(role_by_name(name), []).append(name)
     sheets.pop("", None)
     added = {role: book for role in ("rates", *sheets) if sources.get(role) is None}
     chosen = {

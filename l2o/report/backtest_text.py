@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from l2o.analysis.backtesting import NOT_SERVED, NOTICE, OURS
+from l2o.analysis.backtesting import MEANINGS, NOT_SERVED, NOTICE, OURS
 from l2o.analysis.slack import SCHEDULE
 from l2o.forecasting.forecast import RECENT
 from l2o.model.dates import iso_date
@@ -27,6 +27,30 @@ def backtest_tables(findings: Findings) -> dict[str, list[Row]]:
         "What each rule would have paid": policy_rows(findings["summary"]),
         "What a later cut-off is worth": notice_rows(findings.get(NOTICE, [])),
     }
+
+
+def finding(findings: Findings) -> str:
+    """The schedule against today's practice, if that is given, or else the nearest to it."""
+    rows = {row["policy"]: row for row in findings["summary"]}
+    ours = rows.get(SCHEDULE) or rows[OURS]
+    if is_of_slack(findings):
+        own, other = f"With {slack_name(ours)}, a schedule", "no slack"
+        saving = ours["saving_percent"]
+    else:
+        own = "A schedule" if SCHEDULE in rows else "A plan"
+        other = "today's practice" if "current" in rows else "booking for the average day"
+        base = rows.get("current", rows["average day"])["mean_cost"]
+        saving = 100 * (1 - ours["mean_cost"] / base) if base and ours["mean_cost"] else None
+    if saving is None:
+        return "What each way of booking would have paid"
+    return (
+        f"{own} would have {'saved' if saving >= 0 else 'lost'} {abs(saving):.1f}% against {other}"
+    )
+
+
+def meanings(findings: Findings) -> dict[str, str]:
+    rows = () if is_of_slack(findings) else findings["summary"]
+    return {row["policy"]: MEANINGS[row["policy"]] for row in rows}
 
 
 def slack_name(row: Mapping[str, Any]) -> str:

@@ -12,7 +12,14 @@ from l2o.model.instance import PALLETS, Instance
 from l2o.model.schedule import Schedule
 from l2o.model.tables import Findings
 from l2o.report import schedule_plots, schedule_text
-from l2o.report.backtest_text import is_of_slack, notice_rows, policy_rows, slack_name, slack_rows
+from l2o.report.backtest_text import (
+    is_of_slack,
+    meanings,
+    notice_rows,
+    policy_rows,
+    slack_name,
+    slack_rows,
+)
 from l2o.report.html import FULL_WIDTH, fill, picture
 from l2o.report.text import amount
 from l2o.scheduling.past import Past
@@ -83,7 +90,7 @@ def backtest_page(
         days=sum(row["days"] for row in own),
         rounds=len(own),
         summary=policy_rows(summary),
-        meanings={row["policy"]: backtesting.MEANINGS[row["policy"]] for row in summary},
+        meanings=meanings(findings),
         notes=notes,
         notice=notice_rows(notice),
         by_notice=notice and picture(schedule_plots.cost_by_notice, notice, size=FULL_WIDTH),

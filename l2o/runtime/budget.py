@@ -10,6 +10,8 @@ from time import perf_counter
 
 import numpy as np
 
+from l2o.runtime.control import current
+
 # A first plan may run this far past the limit: a late plan is worth more than none.
 GRACE_SECONDS = 0.5
 _USUAL_THRESHOLDS = gc.get_threshold()
@@ -54,7 +56,7 @@ class Budget:
 
     @contextmanager
     def running(self) -> Iterator["Budget"]:
-        """Raise `stop` at the deadline or on a first Ctrl-C. A second Ctrl-C aborts."""
+        """Raise `stop` at the deadline, by a `Control`, or on a first Ctrl-C. A second aborts."""
         timer = threading.Timer(min(self.left, 1e6), self.stop.fill, [True])
         timer.daemon = True
         timer.start()
@@ -67,7 +69,8 @@ class Budget:
         # A full collection walks all of Numba's objects, and outlasts many a solve.
         gc.set_threshold(*_USUAL_THRESHOLDS[:2], 2**30)
         try:
-            yield self
+            with current().stopping(self._end):
+                yield self
         finally:
             gc.set_threshold(*_USUAL_THRESHOLDS)
             timer.cancel()
@@ -77,6 +80,9 @@ class Budget:
     def _interrupt(self, *_: object) -> None:
         if self.interrupted:
             raise KeyboardInterrupt
+        self._end()
+
+    def _end(self) -> None:
         self.interrupted = True
         self.stop.fill(True)
 

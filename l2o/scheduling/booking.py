@@ -15,6 +15,7 @@ from l2o.model.load_table import HIRED, LEFT_BEHIND
 from l2o.model.plan import LazyDays, Plan
 from l2o.planning.results.answer import day_costs, recourse_of
 from l2o.runtime.arrays import Flags, Floats
+from l2o.runtime.control import pass_on_interrupt
 from l2o.scheduling.forecast_days import ForecastDay
 from l2o.scheduling.past import Past
 from l2o.scheduling.rebooking import Made
@@ -59,8 +60,7 @@ def _solved(
         else partial(evaluate, booked, instance)
     )
     result = solve(time_limit=limits.seconds_a_date * dates, gap=limits.gap, seed=limits.seed)
-    if result.stopped_by == "interrupt":
-        raise KeyboardInterrupt
+    pass_on_interrupt(result.stopped_by)
     return result
 
 
@@ -106,18 +106,21 @@ def book(
     is_made = any(map(made.on, forecasts))
     if is_made:
         wanted = wanted.model_copy(update={"offers": _with_fees(past, forecasts, made)})
-    result = _solved(wanted, limits, len(forecasts))
+    given = next((dict(made.fixed[day]) for day in forecasts if day in made.fixed), None)
+    result = _solved(wanted, limits, len(forecasts), given)
     reason = result.reason if result.status == "infeasible" else None
     has_last_resort = bool(reason) or spares_some
     if (has_last_resort or is_made) and result.status != "unknown":
         instance = with_last_resort(instance) if has_last_resort else instance
-        result = _solved(instance, limits, len(forecasts), None if reason else result.booked)
+        result = _solved(instance, limits, len(forecasts), given if reason else result.booked)
     if not isinstance(result.scenarios, LazyDays):
         raise NoBooking(f"No booking was found for {next(iter(forecasts))}. {result.reason}")
     if not (verdict := verify(result, instance)):
         raise Fault(verdict.fault)
     dates = _date_costs(result, instance, chances, has_last_resort)
-    return Booking(result, dates, reason, is_bounded=not (has_last_resort or is_made))
+    return Booking(
+        result, dates, reason, is_bounded=not (has_last_resort or is_made) and given is None
+    )
 
 
 def _with_fees(

@@ -12,6 +12,7 @@ from l2o.learning.saved import load_model
 from l2o.methods.api import plan
 from l2o.methods.prediction import predictions
 from l2o.model.instance import Scenario
+from l2o.runtime.control import pass_on_interrupt
 from l2o.runtime.statistics import mean_and_margin
 from l2o.scheduling.past import Past
 from l2o.scheduling.payment import daily_costs
@@ -36,8 +37,7 @@ def classifier_saving(past: Past) -> float | None:
     for day in dates:
         seen = past.instance(_earlier_alike(past, day))
         found = plan(seen, "exact", time_limit=SECONDS_A_DATE, gap=GAP, loads=False)
-        if found.stopped_by == "interrupt":
-            raise KeyboardInterrupt
+        pass_on_interrupt(found.stopped_by)
         if found.expected_cost is None:
             return None
         by_search.append(found.booked)

@@ -16,6 +16,7 @@ from l2o.formats.files.access import PathLike
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Instance, Scenario
 from l2o.model.schedule import Commit
+from l2o.runtime.control import Progress, report
 from l2o.scheduling.daily_series import daily_series
 from l2o.scheduling.date_forecasts import forecast_days
 from l2o.scheduling.forecast_days import ForecastDay, Mixes, with_known
@@ -68,6 +69,7 @@ def prospects_of(
     forecasts = BUILT_IN | {each.name: each for each in own}
     if wanted not in (names := (AUTO, *forecasts)):
         raise InputError(f"There is no forecast '{wanted}'. {suggest(wanted, names)}")
+    report(Progress("forecasting"))
     remarks = Remarks()
     past = Past(history, start)
     dates = [past.start + number * DAY for number in range(days)]

@@ -21,6 +21,11 @@ class Made:
     bookings: Mapping[date, Mapping[str, int]] = field(default_factory=dict)
     fee: float = 0.0  # for releasing a unit
     is_share: bool = False  # of the unit's price
+    fixed: Mapping[date, Mapping[str, int]] = field(default_factory=dict)  # these cannot change
+
+    @property
+    def is_any(self) -> bool:
+        return bool(self.bookings or self.fixed)
 
     def on(self, day: date) -> Mapping[str, int]:
         return self.bookings.get(day, {})

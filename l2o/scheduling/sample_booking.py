@@ -9,6 +9,7 @@ import numpy as np
 from l2o.methods.api import plan
 from l2o.methods.last_resort import with_last_resort
 from l2o.runtime.arrays import Floats
+from l2o.runtime.control import pass_on_interrupt
 from l2o.scheduling.past import Past
 from l2o.scheduling.payment import daily_costs
 
@@ -36,8 +37,7 @@ class SampleBooker:
         for end in range(len(days), 0, 1 - DAYS_A_CANDIDATE):
             alike = sample.with_scenarios(days[max(end - DAYS_A_CANDIDATE, 0) : end])
             found = plan(alike, "rounding", time_limit=SECONDS_A_CANDIDATE, gap=GAP, loads=False)
-            if found.stopped_by == "interrupt":
-                raise KeyboardInterrupt
+            pass_on_interrupt(found.stopped_by)
             if found.expected_cost is not None and found.booked not in self._bookings:
                 self._bookings.append(found.booked)
         empty = days[0].model_copy(update={"counts": (0,) * len(days[0].sizes)})

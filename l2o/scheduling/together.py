@@ -9,6 +9,7 @@ import numpy as np
 from l2o.model.instance import Offer, Scenario
 from l2o.model.schedule import Commit
 from l2o.packing.params import Effort
+from l2o.runtime.control import Progress, current, report
 from l2o.scheduling.booking import DateCosts
 from l2o.scheduling.forecast_days import Mixes, busiest_day
 from l2o.scheduling.paths import paths_of
@@ -81,7 +82,7 @@ class Together:
             else:
                 moves.append(moves.pop(0))
                 failures += 1
-            if failures == len(moves):
+            if failures == len(moves) or current().is_stopped:
                 break
         return bookings
 
@@ -105,6 +106,7 @@ class Together:
         held = [self._backlog] * count
         outcomes = {}
         for column, (day, forecast) in enumerate(self._prospects.days.items()):
+            report(Progress("simulating", column, len(bookings)))
             arrivals = [open_orders(day, each.scenario, self._windows) for each in forecast]
             markets = [market_of(each.scenario, latest) for each in forecast]
             cases = [

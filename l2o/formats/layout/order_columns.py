@@ -35,6 +35,7 @@ class OrderColumns:
     options: TableOptions
     doubts: list[Doubt] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    suggestions: list[Choice] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.named: dict[str, Column] = {}
@@ -97,8 +98,11 @@ class OrderColumns:
         for role, (hint, use) in uses.items():
             found = [c for c in self.table.free if c.could_be_dates and c.says(hint)]
             if found and self.is_open(role) and "date" in self.table.place_of:
-                flag = choices(role, found[:1])[0].flags
-                self.notes.append(f"{self.table.source}: with {flag}, a schedule could {use}.")
+                choice = Choice(use, {f"{role}_column": found[0].title})
+                self.suggestions.append(choice)
+                self.notes.append(
+                    f"{self.table.source}: with {choice.flags}, a schedule could {use}."
+                )
 
     def claim_overflow(self) -> None:
         found = self.table.usual("overflow") if self.is_open("overflow") else []

@@ -9,7 +9,7 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.selection import IS, Condition, Selection, condition
 from l2o.formats.cells.table import Table
-from l2o.formats.doubts import Doubt, gravest_first
+from l2o.formats.doubts import Choice, Doubt, gravest_first
 from l2o.formats.files.access import Note
 from l2o.formats.layout import words
 from l2o.formats.layout.card_shapes import (
@@ -75,6 +75,7 @@ class Layout:
     contract_lanes: list[Keyed]  # that the rate card's own rows go by
     distance: Distance | None  # if some figure of the card goes by it
     has_trip_prices: bool  # by lane or by distance
+    suggestions: list[Choice]  # unused columns that could save money
 
     @property
     def doubts(self) -> list[Doubt]:
@@ -240,6 +241,7 @@ def lay_out(
         contract_lanes=contract_lanes,
         distance=distance,
         has_trip_prices=beside.has_lane_prices or "cost_per_km" in terms,
+        suggestions=order_columns.suggestions,
     )
 
 

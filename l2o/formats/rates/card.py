@@ -16,7 +16,7 @@ from l2o.formats.orders.lines import volume_of
 from l2o.formats.rates.records import FilledCells, claimed_records
 from l2o.formats.rates.rows import vehicle_rows
 from l2o.formats.rates.terms import BY_KM, Day
-from l2o.model.errors import InputError
+from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Offer, Spot
 from l2o.model.validation import validate
 
@@ -71,6 +71,12 @@ def read_rates(
             f"{table.source}: a rate card may have {MOST_KINDS:,} rows at most. Is this the order "
             "table?"
         )
+    by_name = {row["name"]: row for _, row in rows}
+    for role, prices in (("cost", options.prices), ("spot_cost", options.spot_prices)):
+        for name, price in prices.items():
+            if name not in by_name:
+                raise InputError(f"A price is given for '{name}'. {suggest(name, by_name)}")
+            by_name[name][role] = price
     card = RateCard([], {}, {})
     for place, row in rows:
         if row["name"] in card.kinds:

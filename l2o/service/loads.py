@@ -1,0 +1,97 @@
+"""How each vehicle of a date is filled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from l2o.formats.tables import History
+from l2o.model.dimensions import Dimension, dimensions_of
+from l2o.model.instance import Scenario, Spot
+from l2o.model.plan import DayPlan
+from l2o.packing.params import Effort
+from l2o.scheduling.making import Scheduled
+from l2o.waiting.loading import loads_for
+
+ORDERS_NAMED = 12
+
+
+@dataclass(frozen=True)
+class Fill:
+    """One vehicle, or the items that are in none."""
+
+    stage: str  # booked, spot, overflow, unserved or held
+    vehicle: str
+    items: int
+    size: float
+    share: float | None  # of the limit that it is nearest to
+    limit: str | None
+    orders: list[str]
+
+
+def fills(
+    history: History, number: int, day: DayPlan, dimensions: Sequence[Dimension]
+) -> list[Fill]:
+    scenario = history.instance.scenarios[number]
+    amounts = np.array([each.all_amounts([scenario]) for each in dimensions], float)
+    names = history.identifiers[number] if history.identifiers else []
+    kinds: dict[tuple[str, str], Spot] = {("spot", each.name): each for each in scenario.spot}
+    kinds |= {("booked", each.name): each for each in history.instance.offers}
+
+    def fill(stage: str, vehicle: str, items: list[tuple[int, int]]) -> Fill:
+        places, copies = np.array(items, np.int64).reshape(-1, 2).T
+        totals = amounts[:, places] @ copies
+        shares = {}
+        if kind := kinds.get((stage, vehicle)):
+            limits = zip(dimensions, totals.tolist(), strict=True)
+            shares = {
+                d.name: total / float(limit) for d, total in limits if (limit := d.limit(kind))
+            }
+        nearest = max(shares, key=shares.__getitem__, default=None)
+        return Fill(
+            stage=stage,
+            vehicle=vehicle,
+            items=int(copies.sum()),
+            size=float(totals[0]),
+            share=shares[nearest] if nearest else None,
+            limit=nearest and history.instance.origin.measure(nearest),
+            orders=list(dict.fromkeys(names[at] for at in places))[:ORDERS_NAMED] if names else [],
+        )
+
+    outside = {"overflow": day.overflow, "unserved": day.unserved}
+    return [
+        *(fill(load.stage, load.offer, load.items) for load in day.bins),
+        *(fill(stage, "", items) for stage, items in outside.items() if items),
+    ]
+
+
+@dataclass(frozen=True)
+class LikelyDays:
+    """For each date of a schedule, its forecast day of the middle size, loaded on its own."""
+
+    history: History
+    loads: list[DayPlan]
+
+
+def likely_days(found: Scheduled) -> LikelyDays:
+    scenarios = [_middle_day(found, day.date) for day in found.schedule.days]
+    instance = found.prospects.past.instance(scenarios)
+    loads = [
+        loads_for(instance, [scenario], day.booked, Effort.GREEDY)[0]
+        for day, scenario in zip(found.schedule.days, scenarios, strict=True)
+    ]
+    return LikelyDays(History(instance), loads)
+
+
+def all_fills(history: History, days: Sequence[DayPlan]) -> dict[str, list[Fill]]:
+    """By the name of each day."""
+    dimensions = dimensions_of(history.instance)
+    pairs = enumerate(zip(history.instance.scenarios, days, strict=True))
+    return {str(each.name): fills(history, n, day, dimensions) for n, (each, day) in pairs}
+
+
+def _middle_day(found: Scheduled, day: date) -> Scenario:
+    outcomes = sorted(found.prospects.days[day], key=lambda each: each.total)
+    middle = int(np.searchsorted(np.cumsum([each.chance for each in outcomes]), 0.5))
+    return outcomes[middle].scenario.model_copy(update={"name": str(day), "probability": None})

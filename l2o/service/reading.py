@@ -1,0 +1,90 @@
+"""Tables as they were read, with the doubts about them and what other readings come to."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from l2o.formats.doubts import MOST_IN_A_WARNING, UnsettledError
+from l2o.formats.files.access import Note, silent
+from l2o.formats.history import read_file
+from l2o.formats.layout.reading import Needs
+from l2o.formats.mapping import table_options
+from l2o.formats.options import TableOptions, merged
+from l2o.formats.rates.card import no_cost
+from l2o.formats.tables import History, Tables
+from l2o.model.errors import InputError
+from l2o.service.settings import FILES
+
+# Each other reading is solved, so their number is limited. So is that of the groups they are for.
+MOST_READINGS_TRIED = 4
+MOST_GROUPS_TRIED = 8
+Outcomes = dict[str, str]  # by group: what a reading comes to, as in "would book 2 x van"
+
+
+@dataclass(frozen=True)
+class Source:
+    """An instance file, or the table flags that the user set."""
+
+    path: Path | None
+    flags: dict[str, Any]
+    needs: Needs
+
+    @property
+    def options(self) -> TableOptions:
+        skipped = (*FILES, "save_mapping")
+        return table_options({k: v for k, v in self.flags.items() if k not in skipped})
+
+    def tables(self, note: Note = silent) -> Tables:
+        return Tables(self.flags, self.options, self.needs, note)
+
+    def changed(self, options: Any) -> "Source":
+        return replace(self, flags=merged(self.flags, options))
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`tables` is None where the input is an instance file."""
+
+    source: Source
+    tables: Tables | None
+
+    def histories(self) -> dict[str, History]:
+        if self.tables:
+            return dict(self.tables.histories())
+        assert self.source.path
+        return {"": History(read_file(self.source.path))}
+
+    def require_contract_prices(self) -> None:
+        """With nothing to book, "book nothing" would pass for advice."""
+        if self.tables and not self.tables.card.offers:
+            card = self.tables.layout.rates
+            if "cost" in card.place_of:
+                raise InputError(
+                    f"{card.place('cost')} is empty, so nothing can be booked. Fill it."
+                )
+            raise no_cost(card, " Without contract prices nothing can be booked.")
+
+    def warnings(
+        self, groups: list[str], solve: Callable[[Tables], Outcomes]
+    ) -> dict[str, list[str]]:
+        """For each group, the doubts, with what `solve` makes of their other readings."""
+        doubts = self.tables.doubts if self.tables else []
+        others = {c.flags: c for doubt in doubts for c in doubt.others[:MOST_IN_A_WARNING]}
+        tried = list(others)[: MOST_READINGS_TRIED * (len(groups) <= MOST_GROUPS_TRIED)]
+        outcomes: dict[str, Outcomes] = {}
+        for flags in tried:
+            source = self.source.changed(others[flags].options)
+            try:
+                outcomes[flags] = solve(source.tables())
+            except InputError as error:
+                why = error.doubts[0].finding if isinstance(error, UnsettledError) else str(error)
+                why = why.splitlines()[0].partition(". ")[0]
+                outcomes[flags] = dict.fromkeys(groups, f"would stop the run ({why})")
+        return {
+            group: [
+                doubt.warning({flags: each.get(group, "") for flags, each in outcomes.items()})
+                for doubt in doubts
+            ]
+            for group in groups
+        }

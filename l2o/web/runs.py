@@ -1,0 +1,232 @@
+"""Each kind of run, from its tables to what the page shows and offers for download."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from l2o.analysis.backtesting import backtest
+from l2o.analysis.slack import SCHEDULE
+from l2o.formats.bookings import checked_booking
+from l2o.formats.files.access import write_atomically
+from l2o.formats.tables import History
+from l2o.methods import api
+from l2o.model.errors import InputError
+from l2o.model.plan import DayPlan
+from l2o.model.timing import total_size
+from l2o.report import backtest_text, dispatch_text, schedule_text, summary
+from l2o.report.exports import Layout, write_table
+from l2o.report.load_lists import write_load_list
+from l2o.report.page import page
+from l2o.report.schedule_page import backtest_page, schedule_page
+from l2o.report.text import cell, money, percent
+from l2o.runtime.control import Progress, report
+from l2o.scheduling.making import Request, make_schedule
+from l2o.service.dispatching import dispatched
+from l2o.service.loads import all_fills, likely_days
+from l2o.service.planning import checked, with_risk
+from l2o.service.reading import Reading
+from l2o.service.scheduling import schedule_jobs
+from l2o.web.commands import FIXED, command_of
+from l2o.web.requests import RunRequest
+from l2o.web.words import table, worded
+
+BOOKINGS = "bookings.xlsx"
+LOADS = "loads.xlsx"
+REPORT = "report.html"
+DAYS_BEFORE = 42  # that a schedule's chart shows
+BACKTEST_SECONDS = 2.0
+
+
+@dataclass(frozen=True)
+class Result:
+    answer: Mapping[str, Any]  # in the format of the command's --json
+    view: dict[str, Any]
+    figures: dict[str, str]
+    loads: dict[str, Any] = field(default_factory=dict)  # by date
+    downloads: dict[str, Callable[[Path], None]] = field(default_factory=dict)
+
+
+def result_of(files: dict[str, str], options: dict[str, Any], request: RunRequest) -> Result:
+    command = command_of(files, options, request)
+    tables = command.source.tables()
+    reading = Reading(command.source, tables)
+    if request.kind != "dispatch":
+        reading.require_contract_prices()
+    kinds = {"plan": _plan, "schedule": _schedule, "dispatch": _dispatch, "backtest": _backtest}
+    result = kinds[request.kind](reading, request)
+    in_flags = {doubt.warning() for doubt in tables.doubts}
+    own = [each for each in result.view["warnings"] if each not in in_flags]
+    view = result.view | {
+        "lines": {name: worded(text) for name, text in result.view["lines"].items()},
+        "questions": [worded(doubt.finding) for doubt in tables.doubts],
+        "warnings": list(map(worded, own)),
+        "notes": list(map(worded, result.view["notes"])),
+        "offers": [offer.name for offer in tables.card.offers],
+        "command": command.text,
+    }
+    return replace(result, view=view)
+
+
+def _loads(history: History, days: Sequence[DayPlan]) -> dict[str, Any]:
+    return {day: list(map(asdict, each)) for day, each in all_fills(history, days).items()}
+
+
+def _plan(reading: Reading, request: RunRequest) -> Result:
+    history = reading.histories()[""]
+    instance = history.instance
+    solve = api.plan if request.booking is None else partial(api.evaluate, request.booking)
+    today = None if request.current is None else checked_booking(request.current, instance)
+    report(Progress("searching"))
+    found = solve(
+        instance,
+        time_limit=request.time_limit,
+        gap=request.gap,
+        progress=lambda cost, bound: report(Progress("searching", cost=cost, bound=bound)),
+    )
+    answer = with_risk(checked(history, found), request.time_limit, today)
+    _, plan, risk = answer
+    if risk is None or plan.scenarios is None:
+        raise InputError(plan.reason or "")
+    currency = request.currency
+    rows = summary.booking_rows(plan, instance)
+    cost = money(plan.expected_cost or 0, currency)
+    days = zip(instance.scenarios, plan.scenarios, strict=True)
+    view = {
+        "headline": summary.headline(plan, instance.origin),
+        "lines": summary.cost_lines(plan, risk, history, currency)
+        | summary.risk_lines(risk, history),
+        "tables": [table("One more or one fewer", summary.change_rows(plan, risk))],
+        "warnings": plan.warnings,
+        "notes": plan.notes,
+        "booking": plan.booked,
+        "unit": instance.origin.unit,
+        "capacity": sum(float(o.capacity) * plan.booked.get(o.name, 0) for o in instance.offers),
+        "past": [
+            {"date": day.name, "total": total_size(day)}
+            | {"is_hired": any(load.stage == "spot" for load in loads.bins)}
+            for day, loads in days
+        ],
+    }
+    figures = {"Booking": cell(plan.booked), "Cost a day": cost}
+    figures["Spot needed"] = f"{percent(risk.spot_day_share)} of days"
+    figures["Worst day"] = money(risk.worst_day_cost, currency)
+    layout = Layout("booking", list(rows[0]) if rows else ["vehicle", "book"], {"vehicle": 24})
+    downloads = {
+        BOOKINGS: lambda path: write_table(path, layout, (list(row.values()) for row in rows)),
+        LOADS: lambda path: write_load_list([(plan, history)], path),
+        REPORT: lambda path: write_atomically(path, page([answer], None, currency)),
+    }
+    return Result(answer.content(False), view, figures, _loads(history, plan.scenarios), downloads)
+
+
+def _schedule(reading: Reading, request: RunRequest) -> Result:
+    asked = request.model_dump(include=set(Request.__dataclass_fields__))
+    jobs = schedule_jobs(reading, Request(**asked))
+    job = jobs.by_group[""]
+    found = make_schedule(job.history, job.request)
+    schedule = found.schedule
+    past = found.prospects.past
+    currency = request.currency
+    capacity = {offer.name: float(offer.capacity) for offer in past.offers}
+    lines = schedule_text.summary_lines(schedule, currency)
+    lines.pop("In the table")
+    validation = schedule_text.validation_rows(schedule, currency)
+    view = {
+        "headline": schedule_text.headline(schedule),
+        "lines": lines,
+        "tables": [table(schedule_text.validation_title(schedule), validation)]
+        if validation
+        else [],
+        "warnings": [*schedule.warnings, *{day.reason for day in schedule.days if day.reason}],
+        "notes": schedule.notes,
+        "unit": past.origin.unit,
+        "past": [
+            {"date": str(day), "total": total}
+            for day, total in past.totals.items()
+            if (past.start - day).days <= DAYS_BEFORE
+        ],
+        "days": [
+            day.model_dump(mode="json")
+            | {"capacity": sum(capacity[name] * units for name, units in day.booked.items())}
+            for day in schedule.days
+        ],
+    }
+    days = schedule.days
+    units = {name: n for name in capacity if (n := sum(day.booked.get(name, 0) for day in days))}
+    figures = {"Booking": f"{cell(units)} in {len(days)} days"}
+    figures["Cost a day"] = money(schedule.expected_cost / len(days), currency)
+    figures["Cost in all"] = money(schedule.expected_cost, currency)
+    figures["Spot needed"] = (
+        f"{percent(sum(d.chance_of_spot or 0 for d in days) / len(days))} of days"
+    )
+    report_page = partial(schedule_page, {"": schedule}, {"": job.history}, jobs.basis, currency)
+    downloads = {
+        BOOKINGS: lambda path: schedule_text.write_schedules(path, {"": schedule}, None),
+        REPORT: lambda path: write_atomically(path, report_page()),
+    }
+    if fixed := request.fixed:
+        rows = [[day, *(booked.get(name, 0) for name in capacity)] for day, booked in fixed.items()]
+        downloads[FIXED] = lambda path: write_table(path, Layout("", ["date", *capacity]), rows)
+    likely = likely_days(found)
+    return Result(
+        schedule.to_dict(), view, figures, _loads(likely.history, likely.loads), downloads
+    )
+
+
+def _dispatch(reading: Reading, request: RunRequest) -> Result:
+    windows = request.model_dump(include={"hold_cost", "closed"})
+    found = dispatched(reading, request.start, None, request.booking, request.wait, **windows)
+    dispatch = found.dispatch
+    loads = dispatch_text.day_loads(dispatch, found.orders, found.market)
+    (day,) = loads.plan.scenarios or ()
+    fills = _loads(loads.history, [day])
+    for group in loads.held:
+        (held,) = _loads(loads.history, [DayPlan(cost=0, bins=[], unserved=group.items)]).values()
+        fills[str(dispatch.date)].append(held[0] | {"stage": "held", "vehicle": group.vehicle})
+    lines = dispatch_text.summary_lines(dispatch, request.currency)
+    unserved = [dispatch_text.on_unserved(dispatch)] * bool(dispatch.unserved)
+    view = {
+        "headline": dispatch_text.headline(dispatch),
+        "lines": lines,
+        "tables": [],
+        "warnings": [*dispatch.warnings, *unserved],
+        "notes": dispatch.notes,
+        "unit": found.orders.instance.origin.unit,
+        "booking": dispatch.booked,
+        "date": str(dispatch.date),
+    }
+    figures = {"Booking": lines["Booked"], "Hire": lines["Hire"]}
+    figures["Cost a day"] = money(dispatch.cost, request.currency)
+    downloads = {
+        LOADS: lambda path: write_load_list([(loads.plan, loads.history)], path, loads.held)
+    }
+    return Result(dispatch.to_dict(), view, figures, fills, downloads)
+
+
+def _backtest(reading: Reading, request: RunRequest) -> Result:
+    history = reading.histories()[""]
+    findings = backtest(
+        history.instance,
+        time_limit=request.time_limit or BACKTEST_SECONDS,
+        progress=lambda done, total: report(Progress("replaying", done, total)),
+        **request.model_dump(include={"current", "holidays", "wait", "hold_cost", "closed"}),
+    )
+    notes = backtest_text.backtest_notes(findings, history.instance)
+    warnings = backtest_text.backtest_warnings(findings, history.instance)
+    shown = backtest_text.backtest_tables(findings)
+    costs = {row["policy"]: row["mean_cost"] for row in findings["summary"]}
+    view = {
+        "headline": backtest_text.finding(findings),
+        "lines": backtest_text.meanings(findings),
+        "tables": [table(title, rows) for title, rows in reversed(shown.items()) if rows],
+        "warnings": warnings,
+        "notes": notes,
+    }
+    cost = costs.get(SCHEDULE)
+    figures = {} if cost is None else {"Cost a day": money(cost, request.currency)}
+    report_page = partial(backtest_page, findings, history, notes, warnings)
+    return Result(
+        findings, view, figures, {}, {REPORT: lambda path: write_atomically(path, report_page())}
+    )

@@ -1,0 +1,73 @@
+// The first rows of a table, with what each column was taken for, and the rate card's editor.
+
+import { call, redraw } from "./api.js";
+import { button, card, fill, form, h, quiet, scrolling, select } from "./dom.js";
+
+const ROLES = {
+  date: "Date it travels", size: "Size", weight: "Weight", quantity: "Quantity", depot: "Depot", id: "Order number",
+  overflow: "Overflow price", placed: "Date placed", cancelled: "Date cancelled", due: "Date due", consignee: "Consignee",
+  apart: "Travels apart", name: "Vehicle", capacity: "Capacity", cost: "Contract price", count: "Most to book",
+  spot_cost: "Spot price", spot_count: "Most to hire", max_weight: "Payload", min_count: "Least to book",
+  min_if_booked: "Least if booked", loss_cost: "Cost of lost room", use_cost: "Cost of use", accepts: "Goods it takes",
+  length: "Length", width: "Width", height: "Height", rule: "A limit, class or price",
+};
+const BLANK_CARD = [["name", "capacity", "cost", "spot cost"], ["", "", "", ""], ["", "", "", ""]];
+
+function columnHead(setup, name, preview, column, at) {
+  const changeRole = (event) => call("PUT", `/setups/${setup.id}/columns`, { table: name, title: column.title, role: event.target.value }).then(redraw);
+  const labels = { "": column.role ? "Let l2o decide" : "Not used", ignored: "Leave out" };
+  for (const role of preview.roles) labels[role] = ROLES[role];
+  const chosen = column.role in labels ? column.role : "as read";
+  if (chosen === "as read") labels[chosen] = ROLES[column.role];
+  const roles = select(labels, chosen, { id: `${name}-use-${at}`, "aria-label": `Use of the column ${column.title}`, onchange: changeRole });
+  const option = preview.units[column.role];
+  const changeUnit = (event) => call("POST", `/setups/${setup.id}/answers`, { options: { [option]: event.target.value.trim() || null } }).then(redraw);
+  const unit = option && h("input", { id: `${name}-unit-${at}`, value: column.unit, placeholder: "unit", "aria-label": `Unit of the column ${column.title}`, onchange: changeUnit });
+  return h("th", { scope: "col" }, h("b", {}, column.title || "(no title)"), column.title && roles, unit);
+}
+
+export function previewTable(setup, name, preview) {
+  const isUsed = preview.columns.map((column) => !["", "ignored"].includes(column.role));
+  const head = h("tr", {}, preview.columns.map((column, at) => columnHead(setup, name, preview, column, at)));
+  const rows = preview.rows.map((row) => h("tr", {}, row.map((cell, at) => h("td", { class: !isUsed[at] && "unused" }, cell))));
+  return scrolling(`First rows of the ${name}`, h("table", { class: "preview" }, h("thead", {}, head), h("tbody", {}, rows)));
+}
+
+function editor(setup, rows, place) {
+  const cell = (row, column) => {
+    const label = row ? `${rows[0][column] || `Column ${column + 1}`} of vehicle ${row}` : `Title of column ${column + 1}`;
+    const oninput = (event) => (rows[row][column] = event.target.value);
+    return h("td", {}, h("input", { value: rows[row][column], "aria-label": label, oninput }));
+  };
+  const grown = (more, last) => () => {
+    editor(setup, more(), place);
+    place.querySelector(last).focus();
+  };
+  const save = () => call("PUT", `/setups/${setup.id}/card`, { rows }).then(redraw);
+  fill(place, form(save,
+    quiet("The first row has the titles, which may name a unit, as in “capacity (m3)”. An empty row is left out."),
+    scrolling("Rate card", h("table", { class: "preview" }, h("tbody", {}, rows.map((row, at) => h("tr", {}, row.map((_, column) => cell(at, column))))))),
+    h("p", {}),
+    h("div", { class: "row" },
+      h("button", { class: "primary" }, "Save the rate card"),
+      button("Add a vehicle", grown(() => [...rows, rows[0].map(() => "")], "tr:last-child input")),
+      button("Add a column", grown(() => rows.map((row) => [...row, ""]), "td:last-child input")),
+      button("Cancel", redraw),
+    ),
+  ));
+}
+
+export function rateCard(setup, preview) {
+  const place = h("div");
+  if (!preview) {
+    editor(setup, structuredClone(BLANK_CARD), place);
+    return card("Rate card", h("p", {}, "Add its file, or type your vehicles here."), place);
+  }
+  const edit = () => {
+    editor(setup, [preview.columns.map((column) => column.title), ...structuredClone(preview.rows)], place);
+    place.querySelector("input").focus();
+  };
+  const below = preview.is_whole ? button("Edit the rate card", edit) : quiet("These are its first rows. Edit so long a card in its own file.");
+  fill(place, previewTable(setup, "rates", preview), h("p", {}), below);
+  return card("Rate card", place);
+}

@@ -1,0 +1,169 @@
+"""Processes that read and solve, so that the server always answers."""
+
+import multiprocessing
+import os
+import signal
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from multiprocessing.connection import Connection
+from pkgutil import resolve_name
+from queue import SimpleQueue
+from typing import Any, NamedTuple
+
+from l2o.runtime.control import Control
+
+# A worker that has been told to stop is killed after so long.
+SECONDS_TO_STOP = 20
+STOP = "stop"
+LOST = "The worker ended unexpectedly, perhaps for want of memory. Try again, or with fewer orders."
+Send = Callable[[str, Any], None]
+
+
+class Message(NamedTuple):
+    kind: str  # "started", "answered", "failed", "ended", or whatever the work sends
+    content: Any = None
+
+
+@dataclass
+class Task:
+    """`work` names a function of `arguments` and a `Send`. `listener` gets its messages."""
+
+    work: str
+    arguments: Any
+    listener: Callable[[Message], None]
+    is_stopped: bool = False
+    has_answer: bool = False
+    worker: "_Worker | None" = field(default=None, repr=False)
+
+
+class Pool:
+    """Each process first runs `prepare`. They do so in turn, so that only one compiles."""
+
+    def __init__(self, size: int, prepare: str) -> None:
+        self.is_ready = False
+        self.is_closed = False
+        self.lock = threading.Lock()
+        self.turn = threading.Lock()
+        self.prepare = prepare
+        self.queue = SimpleQueue[Task | None]()
+        self._workers = [_Worker(self) for _ in range(size)]
+
+    def stop(self, task: Task) -> None:
+        with self.lock:
+            task.is_stopped = True
+            if task.worker:
+                task.worker.stop(task)
+
+    def close(self) -> None:
+        with self.lock:
+            self.is_closed = True
+            for worker in self._workers:
+                self.queue.put(None)
+                worker.kill()
+
+
+class _Worker:
+    """One process, and the thread of the server that looks after it."""
+
+    def __init__(self, pool: Pool) -> None:
+        self._pool = pool
+        self._process: Any = None
+        self._pipe: Any = None
+        threading.Thread(target=self._serve, daemon=True).start()
+
+    def stop(self, task: Task) -> None:
+        with suppress(OSError):
+            self._pipe.send(STOP)
+        timer = threading.Timer(SECONDS_TO_STOP, self._kill_unless_answered, [task])
+        timer.daemon = True
+        timer.start()
+
+    def _kill_unless_answered(self, task: Task) -> None:
+        if task.worker and not task.has_answer:
+            self.kill()
+
+    def kill(self) -> None:
+        if self._process:
+            self._process.kill()
+
+    def _start(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        with self._pool.turn:
+            with self._pool.lock:
+                if self._pool.is_closed:
+                    return
+                self._pipe, theirs = context.Pipe()
+                self._process = context.Process(target=_work, args=(theirs, self._pool.prepare))
+                self._process.start()
+            theirs.close()
+            with suppress(EOFError, OSError):
+                self._pipe.recv()
+                self._pool.is_ready = True
+
+    def _serve(self) -> None:
+        self._start()
+        while not self._pool.is_closed and (task := self._pool.queue.get()):
+            if not self._process.is_alive():
+                self._start()
+            self._run(task)
+
+    def _run(self, task: Task) -> None:
+        try:
+            with self._pool.lock:
+                if task.is_stopped or self._pool.is_closed:
+                    return
+                task.worker = self
+                self._pipe.send((task.work, task.arguments))
+            task.listener(Message("started"))
+            while (message := self._pipe.recv()).kind != "ended":
+                task.has_answer |= message.kind == "answered"
+                task.listener(message)
+        except (EOFError, OSError):
+            self.kill()
+            self._process.join()
+            if not self._pool.is_closed:
+                task.listener(Message("failed", LOST))
+        finally:
+            with self._pool.lock:
+                task.worker = None
+            if not self._pool.is_closed:
+                task.listener(Message("ended"))
+
+
+def _work(pipe: Connection, prepare: str) -> None:
+    """The process. It ends with the server, however that ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.dup2(2, 1)  # the server's standard output holds only its address
+    tasks = SimpleQueue[tuple[str, Any, Control]]()
+    sending = threading.Lock()
+
+    def send(kind: str, content: Any = None) -> None:
+        with sending:
+            pipe.send(Message(kind, content))
+
+    def listen() -> None:
+        control = Control()
+        with suppress(EOFError, OSError):
+            while True:
+                if (received := pipe.recv()) == STOP:
+                    control.stop()
+                else:
+                    control = Control(lambda progress: send("progress", progress))
+                    tasks.put((received[0], received[1], control))
+        os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    resolve_name(prepare)()
+    send("ready")
+    while True:
+        work, arguments, control = tasks.get()
+        try:
+            with control.in_force():
+                resolve_name(work)(arguments, send)
+        except Exception as error:
+            traceback.print_exc()
+            send("failed", f"This is a fault in l2o: please report it. {error!r}")
+        send("ended")
