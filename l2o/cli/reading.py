@@ -59,6 +59,9 @@ def _parsed(flags: dict[str, Any]) -> dict[str, Any]:
             flag = f"--{name.replace('_', '-')}"
             settings = [_pair(flag, text, examples.get(name, "van=90")) for text in pairs]
             parsed[PAIRS[name]] = _each_once(flag, settings)
+    for name in ("price", "spot_price"):
+        if prices := parsed.get(PAIRS[name]):
+            parsed[PAIRS[name]] = {vehicle: _price(name, text) for vehicle, text in prices.items()}
     for name, option in LISTS.items():
         if titles := parsed.pop(name, None):
             parsed[option] = titles
@@ -68,6 +71,14 @@ def _parsed(flags: dict[str, Any]) -> dict[str, Any]:
             "--limit", [_Setting(a.strip(), b.strip()) for a, _, b in sides]
         )
     return parsed
+
+
+def _price(flag: str, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        shown = flag.replace("_", "-")
+        raise InputError(f"--{shown}: '{text}' is no number. Write it as in van=90.50.") from None
 
 
 def _each_once(flag: str, settings: list["_Setting"]) -> dict[str, str]:

@@ -225,7 +225,7 @@ def _backtest(reading: Reading, request: RunRequest) -> Result:
         "notes": notes,
     }
     cost = costs.get(SCHEDULE)
-    figures = {} if cost is None else {"Cost a day": money(cost, request.currency)}
+    figures = {} if cost is None else {"Cost a replayed day": money(cost, request.currency)}
     report_page = partial(backtest_page, findings, history, notes, warnings)
     return Result(
         findings, view, figures, {}, {REPORT: lambda path: write_atomically(path, report_page())}

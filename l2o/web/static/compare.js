@@ -28,7 +28,7 @@ function sideBySide(runs) {
   if (!runs.length) return h("p", {}, "Tick some runs below to set them side by side.");
   const names = [...new Set(runs.flatMap((run) => Object.keys(run.figures)))];
   const rows = names.map((name) => [name, ...runs.map((run) => run.figures[name] ?? "-")]);
-  return table({ title: "Side by side", columns: ["Figure", ...runs.map(link)], rows });
+  return table({ title: "Side by side", columns: ["Figure", ...runs.map(link)], rows, right: runs.map((_, at) => at + 1) });
 }
 
 export function compareScreen({ setup, runs, show }) {

@@ -40,7 +40,7 @@ async function scheduledFor(runs, date) {
 }
 
 function fieldsFor(kind, { setup, runs }, check) {
-  const last = (name) => runs.find((run) => run.request[name] != null)?.request[name];
+  const last = (name) => runs.find((run) => run.status !== "failed" && run.request[name] != null)?.request[name];
   const currency = field("Currency", input("currency", "text", { maxlength: 8, placeholder: "EUR", value: last("currency") }));
   const waiting = [
     field("Days of slack", input("wait", "number", { min: 0, max: 60, placeholder: 0, value: last("wait") }), "How late an order with no due date may leave."),

@@ -8,7 +8,7 @@ const STAGES = { booked: "Booked", spot: "Hired", overflow: "By the tariff", uns
 function loadRow(load, hasOrders) {
   const filled = load.share != null && [h("meter", { value: load.share, "aria-hidden": "true" }), `${percent(load.share)} by ${load.limit}`];
   const orders = load.orders.join(", ") + (load.orders.length === 12 ? ", …" : "");
-  return [STAGES[load.stage], load.vehicle, h("span", { class: "figure" }, filled), amount(load.items), amount(load.size), ...(hasOrders ? [orders] : [])];
+  return [STAGES[load.stage], h("span", { class: "unbroken" }, load.vehicle), h("span", { class: "figure" }, filled), amount(load.items), amount(load.size), ...(hasOrders ? [orders] : [])];
 }
 
 export async function showLoads(place, run, view, date) {
@@ -18,7 +18,7 @@ export async function showLoads(place, run, view, date) {
   const title = `Loads on ${dayName(date, { year: "numeric" })}`;
   fill(place,
     h("h2", {}, title),
-    view.days && quiet("On a forecast day of the likely size, if all its orders leave on that date."),
+    view.days && quiet(`On a forecast day of the likely size.${view.days.some((day) => day.held) ? " What is shown as hired here may be able to wait instead." : ""}`),
     loads.length ? table({ title, columns, rows: loads.map((load) => loadRow(load, hasOrders)) }) : h("p", {}, "Nothing is carried on this date."),
   );
   for (const each of document.querySelectorAll("[data-date]")) each.classList.toggle("chosen", each.dataset.date === date);

@@ -15,7 +15,7 @@ const BLANK_CARD = [["name", "capacity", "cost", "spot cost"], ["", "", "", ""],
 
 function columnHead(setup, name, preview, column, at) {
   const changeRole = (event) => call("PUT", `/setups/${setup.id}/columns`, { table: name, title: column.title, role: event.target.value }).then(redraw);
-  const labels = { "": column.role ? "Let l2o decide" : "Not used", ignored: "Leave out" };
+  const labels = { "": column.role || !preview.is_read ? "Let l2o decide" : "Not used", ignored: "Leave out" };
   for (const role of preview.roles) labels[role] = ROLES[role];
   const chosen = column.role in labels ? column.role : "as read";
   if (chosen === "as read") labels[chosen] = ROLES[column.role];
@@ -27,7 +27,7 @@ function columnHead(setup, name, preview, column, at) {
 }
 
 export function previewTable(setup, name, preview) {
-  const isUsed = preview.columns.map((column) => !["", "ignored"].includes(column.role));
+  const isUsed = preview.columns.map(({ role }) => (role ? role !== "ignored" : !preview.is_read));
   const head = h("tr", {}, preview.columns.map((column, at) => columnHead(setup, name, preview, column, at)));
   const rows = preview.rows.map((row) => h("tr", {}, row.map((cell, at) => h("td", { class: !isUsed[at] && "unused" }, cell))));
   return scrolling(`First rows of the ${name}`, h("table", { class: "preview" }, h("thead", {}, head), h("tbody", {}, rows)));

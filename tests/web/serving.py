@@ -1,0 +1,115 @@
+"""A server of the tests' own, on loopback, and files to give it."""
+
+import http.client
+import json
+import random
+import subprocess
+import sys
+from datetime import date, timedelta
+from typing import NamedTuple
+from urllib.parse import quote, urlsplit
+
+from tests.processes import wait_for
+
+CARD = "name,capacity (m3),cost,spot cost\nvan,10,100,180\ntruck,30,220,400\n"
+
+
+class Reply(NamedTuple):
+    status: int
+    headers: http.client.HTTPMessage
+    body: bytes
+
+    @property
+    def json(self):
+        return json.loads(self.body)
+
+
+class Server:
+    def __init__(self, folder):
+        self.folder = folder
+        self.start()
+
+    def start(self):
+        flags = ["--no-browser", "--port", "0", "--folder", str(self.folder)]
+        command = [sys.executable, "-m", "l2o", "serve", *flags]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        self.address = self.process.stdout.readline().strip()
+        parts = urlsplit(self.address)
+        self.host = parts.netloc
+        self.token = parts.query.removeprefix("token=")
+
+    def kill(self):
+        self.process.kill()
+        self.process.communicate()
+
+    def request(self, method, path, body=None, headers=None):
+        """With `headers`, only those are sent."""
+        if headers is None:
+            headers = {"Authorization": f"Bearer {self.token}"}
+        if isinstance(body, dict):
+            body = json.dumps(body)
+            headers = headers | {"Content-Type": "application/json"}
+        connection = http.client.HTTPConnection(self.host, timeout=180)
+        try:
+            connection.request(method, path, body, headers)
+            reply = connection.getresponse()
+            return Reply(reply.status, reply.headers, reply.read())
+        finally:
+            connection.close()
+
+    def call(self, method, path, body=None):
+        reply = self.request(method, f"/api{path}", body)
+        assert reply.status < 300, reply.body
+        return reply.json if reply.body else None
+
+    def get(self, path):
+        return self.call("GET", path)
+
+    def example(self, name):
+        return self.call("POST", "/setups", {"example": name})["id"]
+
+    def setup_with(self, files):
+        setup = self.call("POST", "/setups", {})["id"]
+        for name, text in files.items():
+            self.call("POST", f"/setups/{setup}/files?name={quote(name)}", text.encode())
+        return setup
+
+    def start_run(self, setup, **request):
+        return self.call("POST", f"/setups/{setup}/runs", request)["id"]
+
+    def ended(self, run):
+        wait_for(lambda: self.get(f"/runs/{run}")["is_final"])
+        return self.get(f"/runs/{run}")
+
+    def run(self, setup, **request):
+        return self.ended(self.start_run(setup, **request))
+
+    def await_a_booking(self, run):
+        wait_for(lambda: (self.get(f"/runs/{run}")["progress"] or {}).get("cost"))
+
+
+def awkward_export(weeks):
+    """A title above the table, semicolons, decimal commas, markup, and cancelled orders."""
+    draw = random.Random(1)
+    lines = ["Shipments of the north depot;;;", "Order;Ship date;Volume (m3);Status"]
+    for offset in range(7 * weeks):
+        day = date(2026, 3, 2) + timedelta(offset)
+        for _ in range(6 * (day.weekday() < 5)):
+            size = f"{draw.uniform(1, 6):.1f}".replace(".", ",")
+            status = "Cancelled" if draw.random() < 0.1 else "Shipped"
+            lines.append(f"<img src=x onerror=alert({len(lines)})>;{day:%d.%m.%Y};{size};{status}")
+    return "\n".join(lines) + "\n"
+
+
+def hard_files():
+    """No search proves a booking for these within a test."""
+    draw = random.Random(2)
+    lines = ["date,volume (l),weight (kg)"]
+    for offset in range(200):
+        day = date(2025, 1, 1) + timedelta(offset)
+        for _ in range(draw.randint(80, 160)):
+            size = draw.uniform(100, 600)
+            lines.append(f"{day},{size:.2f},{(700 - size) * draw.uniform(0.7, 1.3):.2f}")
+    card = ["name,capacity (l),max weight (kg),cost,spot cost"]
+    card += [f"van {n},{900 + 97 * n},{1700 - 89 * n},{100 + n},{160 + 3 * n}" for n in range(8)]
+    return {"orders.csv": "\n".join(lines), "rates.csv": "\n".join(card)}
