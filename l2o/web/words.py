@@ -82,7 +82,8 @@ def check_content(check: Check) -> dict[str, Any]:
         "questions": list(map(_question, questions)),
         "suggestions": _choices(check.suggestions),
         "tables": {
-            name: asdict(preview) | {"roles": ROLES[name], "units": UNITS[name], "is_read": check.is_ready}
+            name: asdict(preview)
+            | {"roles": ROLES[name], "units": UNITS[name], "is_read": check.is_ready}
             for name, preview in check.previews.items()
         },
         "facts": check.facts,

@@ -14,6 +14,7 @@ from typer.main import get_command
 import l2o
 from l2o.cli.application import application
 from l2o.formats.options import TableOptions
+from l2o.web import requests, server
 
 RELEASED = Path(__file__).with_name("interface.json")
 
@@ -59,8 +60,20 @@ def python():
         yield f"read({option})", "option"
 
 
+def routes():
+    described = server.application(None).openapi()
+    for path, verbs in described["paths"].items():
+        for verb in verbs:
+            yield f"{verb.upper()} {path}", "route"
+    for name, schema in described["components"]["schemas"].items():
+        if hasattr(requests, name):
+            for field in schema["properties"]:
+                is_required = field in schema.get("required", ())
+                yield f"API {name}.{field}", "required" if is_required else "optional"
+
+
 def interface():
-    return dict(command_line()) | dict(python())
+    return dict(command_line()) | dict(python()) | dict(routes())
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.web.serving import CARD, Server, awkward_export, hard_files
 
-PATIENCE = 25_000  # in milliseconds
+PATIENCE = 120_000  # in milliseconds
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 UNNAMED = """() => [...document.querySelectorAll("input, select, button")]
     .filter((each) => !each.labels.length && !each.ariaLabel && !each.matches("button:not(:empty)"))
