@@ -39,6 +39,7 @@ def application(desk: Desk) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
+        telemetry={"auto_configure": False, "tracing": False, "metrics": False, "logs": False},
         dependencies=[Security(HTTPBearer(auto_error=False))],
     )
     app.state.desk = desk
@@ -97,6 +98,7 @@ def serve(
             "proxy, name the address that they use with --public-name."
         )
     with _listening(host, port) as listener:
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each reply waits 40 ms
         port = listener.getsockname()[1]
         shown = f"[{host}]" if ":" in host else host
         own = [f"{name}:{port}" for name in (shown, "localhost", "127.0.0.1")]
