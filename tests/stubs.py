@@ -141,7 +141,7 @@ STUBS = {
     ),
     "odd-days": Stub("l2o.scheduling.steady_past.find_odd_days", nothing([]), ODD_HISTORIES),
     "steps": Stub("l2o.scheduling.steady_past.find_steps", nothing([]), ODD_HISTORIES),
-    "ceiling": Stub("l2o.forecasting.forecaster._ceiling", nothing(np.nan), ODD_HISTORIES),
+    "ceiling": Stub("l2o.forecasting.modelled._ceiling", nothing(np.nan), ODD_HISTORIES),
     "waste": Stub(
         "l2o.learning.waste.steering._best_units", nothing(), "tests/learning/test_waste.py"
     ),
