@@ -17,7 +17,6 @@ from l2o.runtime.arrays import Flags, Floats
 # In days of evidence: how firmly a weekday is like the others, and the book says nothing further.
 WEEKDAY_PRIOR = 0.5
 SLOPE_PRIOR = 2.0
-SPREAD_PRIOR = 4.0
 # Errors grow with this power of the pickup that is expected.
 SPREAD_POWER = 0.5
 ERROR_MEMORY = 0.5  # the power of the regression's weights: errors are remembered for longer

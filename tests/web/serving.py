@@ -84,9 +84,6 @@ class Server:
     def run(self, setup, **request):
         return self.ended(self.start_run(setup, **request))
 
-    def await_a_booking(self, run):
-        wait_for(lambda: (self.get(f"/runs/{run}")["progress"] or {}).get("cost"))
-
 
 def awkward_export(weeks):
     """A title above the table, semicolons, decimal commas, markup, and cancelled orders."""
