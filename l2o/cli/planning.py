@@ -179,16 +179,30 @@ def pack(
 
 @flags.with_tables
 def convert(
-    tables: dict[str, Any], instance: flags.InstanceFile = None, output: flags.Output = None
+    tables: dict[str, Any],
+    instance: flags.InstanceFile = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="Write JSON to this file, or MPS if it ends in .mps."),
+    ] = None,
 ) -> None:
-    """Turn orders and rates, or a public benchmark file, into an instance file.
+    """Turn orders and rates, or a public benchmark file, into an instance file or an MPS model.
 
     Example: `l2o convert --orders orders.csv --rates rates.csv -o instance.json`
     """
     inputs.require_outputs([output], [instance], tables)
     converted = read(instance, tables).histories()[""].instance
-    deliver(instance_content(converted), output is None, output, is_long=True)
-    show_remarks("", [], converted.origin.warnings)
+    notes = []
+    if output and output.suffix.lower() == ".mps":
+        from l2o.planning.results.mps import as_mps
+
+        model = as_mps(converted)
+        write_atomically(output, model.text)
+        note(f"Wrote {output}")
+        notes = model.notes
+    else:
+        deliver(instance_content(converted), output is None, output, is_long=True)
+    show_remarks("", notes, converted.origin.warnings)
 
 
 @flags.with_tables

@@ -28,8 +28,18 @@ class Assignment:
         return admitted(day, booked, Loads(self.kinds, start, items.copy(), copies[bins, items]))
 
 
-def add_day(program: Program, day: Day, kinds: Ints, is_booked: Ints, chance: float) -> Assignment:
-    """Add a day whose bins on offer have these kinds and these 0-1 columns."""
+def add_day(
+    program: Program,
+    day: Day,
+    kinds: Ints,
+    is_booked: Ints,
+    chance: float,
+    is_literal: bool = False,
+) -> Assignment:
+    """Add a day whose bins on offer have these kinds and these 0-1 columns.
+
+    Loads are shares of a bin, which suit HiGHS. If `is_literal`, they are in the day's own steps.
+    """
     offers = np.repeat(np.arange(len(day.spot_kind)), day.spot_units)
     is_hired = program.add_columns(chance * day.spot_cost[offers], upper=1)
     kinds = np.append(kinds, day.spot_kind[offers])
@@ -43,8 +53,10 @@ def add_day(program: Program, day: Day, kinds: Ints, is_booked: Ints, chance: fl
     for demand, capacity in zip(day.demand.T, day.capacity[kinds].T, strict=True):
         if demand.any():
             rows = program.add_rows(upper=np.zeros(len(kinds)))
-            program.put(rows[:, None], placed, fill_shares(demand * fits, capacity[:, None]))
-            program.put(rows, is_used, -1)
+            shares = fill_shares(demand * fits, capacity[:, None])
+            room = np.minimum(capacity, demand @ day.copies)
+            program.put(rows[:, None], placed, demand * fits if is_literal else shares)
+            program.put(rows, is_used, -room if is_literal else -1)
     if day.one_class_a_bin or day.apart.any() or day.has_class_costs:
         carries = _add_classes(program, day, placed)
         _keep_apart(program, day, carries)

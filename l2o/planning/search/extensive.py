@@ -39,7 +39,7 @@ def columns_needed(problem: Problem, item_by_item: bool = False) -> int:
     )
 
 
-def full_model(problem: Problem, item_by_item: bool = False) -> FullModel:
+def full_model(problem: Problem, item_by_item: bool = False, is_literal: bool = False) -> FullModel:
     """Equal items share columns, unless `item_by_item`."""
     tiers = problem.tiers
     units = tiers.lots()
@@ -62,7 +62,8 @@ def full_model(problem: Problem, item_by_item: bool = False) -> FullModel:
     days = []
     for index, day in enumerate(map(_singly, problem.days) if item_by_item else problem.days):
         kinds = problem.kinds.of_tier[index, units.tier]
-        days.append(add_day(program, day, kinds, is_booked, problem.probability[index]))
+        chance = problem.probability[index]
+        days.append(add_day(program, day, kinds, is_booked, chance, is_literal))
     return FullModel(program, is_booked, days)
 
 
