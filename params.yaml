@@ -5,6 +5,9 @@ seed: 0
 
 profiles:
   quick:
+    # booking, program, knapsack, or a class of your own as module:name. A new profile for any but
+    # booking draws 100 instances of each family to label, and 30 to test on, with 20 scenarios.
+    problem: booking
     label:
       # Instances to generate. A few of `parcels` are tight, and go first to compile beside other
       # work.
@@ -68,7 +71,7 @@ profiles:
       hedging_on: null
       # Families on which every classifier is compared, and not only the winner.
       each_classifier_on: [benchmark]
-      # The most days that classifiers see, and the days to pay on.
+      # The most days that classifiers see, and the fresh days to pay on, or null for those seen.
       classifier_scenarios: null
       fresh_scenarios: 500
       # The gap at which `exact` and the pricing of a booking stop, and the seconds for a method.
@@ -271,6 +274,26 @@ profiles:
         loss-year: 30
         tight-mixed: 120
       time_limits: [1]
+
+  # It makes the model that ships for `l2o program`.
+  program:
+    problem: program
+    label:
+      families: 500
+      # HiGHS seldom improves on its start after this long, but needs far longer for a proof.
+      time_limit: 3
+    features:
+      rows_per_instance: 30
+    train:
+      classifiers: [logistic, rbf_svm, random_forest, lightgbm]
+      settings:
+        lightgbm: {n_estimators: 200, learning_rate: 0.03, num_leaves: 12}
+      most_label_gap: 0.25
+    compare:
+      # A program's scenarios are its whole distribution.
+      fresh_scenarios: null
+      each_classifier_on: []
+      time_limit: 10
 
 # Settings of `l2o reproduce`, by experiment, over its own defaults. For example:
 #   bruni-table-3: {instances: 10, fresh_scenarios: 1000, max_items: [50, 100]}

@@ -11,15 +11,21 @@ if TYPE_CHECKING:
     from l2o.analysis.backtesting import backtest
     from l2o.formats.files.json_files import read_plan, read_schedule, write
     from l2o.formats.history import read
+    from l2o.formats.smps.program import read_smps
     from l2o.generators.families import generate
+    from l2o.learning.problem import Solved, TwoStageProblem
     from l2o.learning.saved import load_model
     from l2o.methods.api import evaluate, plan
     from l2o.methods.prediction import predict
+    from l2o.model.decision import Decision
     from l2o.model.dispatch import Dispatch
     from l2o.model.errors import InputError
     from l2o.model.instance import Instance, Offer, Scenario, Spot
     from l2o.model.plan import Plan
     from l2o.model.schedule import Schedule
+    from l2o.model.two_stage import Stage, TwoStageProgram
+    from l2o.programs.api import decide
+    from l2o.programs.problem import ProgramProblem
     from l2o.scheduling.scheduler import schedule
     from l2o.stages.pipeline import run_stage
     from l2o.verification.verdict import Verdict, verify
@@ -27,17 +33,24 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Decision",
     "Dispatch",
     "InputError",
     "Instance",
     "Offer",
     "Plan",
+    "ProgramProblem",
     "Scenario",
     "Schedule",
+    "Solved",
     "Spot",
+    "Stage",
+    "TwoStageProblem",
+    "TwoStageProgram",
     "Verdict",
     "analyse",
     "backtest",
+    "decide",
     "dispatch",
     "evaluate",
     "generate",
@@ -47,6 +60,7 @@ __all__ = [
     "read",
     "read_plan",
     "read_schedule",
+    "read_smps",
     "run_stage",
     "schedule",
     "verify",
@@ -57,15 +71,21 @@ _HOMES = {
     "analysis.backtesting": ("backtest",),
     "formats.history": ("read",),
     "formats.files.json_files": ("read_plan", "read_schedule", "write"),
+    "formats.smps.program": ("read_smps",),
     "generators.families": ("generate",),
+    "learning.problem": ("Solved", "TwoStageProblem"),
     "learning.saved": ("load_model",),
     "methods.api": ("evaluate", "plan"),
     "methods.prediction": ("predict",),
+    "model.decision": ("Decision",),
     "model.dispatch": ("Dispatch",),
     "model.errors": ("InputError",),
     "model.instance": ("Instance", "Offer", "Scenario", "Spot"),
     "model.plan": ("Plan",),
     "model.schedule": ("Schedule",),
+    "model.two_stage": ("Stage", "TwoStageProgram"),
+    "programs.api": ("decide",),
+    "programs.problem": ("ProgramProblem",),
     "scheduling.scheduler": ("schedule",),
     "stages.pipeline": ("run_stage",),
     "verification.verdict": ("Verdict", "verify"),

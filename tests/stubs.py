@@ -55,6 +55,19 @@ def untrained(real):
     return lambda table, *more: real(table.assign(label=np.arange(len(table)) % 2), *more)
 
 
+def at_the_floor(_):
+    def offer(pricing, scenario, values):
+        pricing.solutions[scenario] = values
+        pricing.costs[scenario] = pricing.program.scenarios[scenario].cost @ values
+        return True
+
+    return offer
+
+
+def all_alike(_):
+    return lambda relaxation, _: np.full(len(relaxation.program.choices), 0.9)
+
+
 def zeroed(real):
     return lambda table, by, *names: real(table, by, *names).assign(**dict.fromkeys(names, 0.0))
 
@@ -101,6 +114,7 @@ def by_dearest(real):
 
 CARRIERS, TOUR = "tests/studies/test_carriers.py", "tests/studies/test_tour.py"
 CITY, KNAPSACK = "tests/studies/test_city.py", "tests/studies/test_knapsack.py"
+PROGRAMS = "tests/programs"
 TIGHT = "tests/packing/test_tight.py"
 ONE_PASS = "l2o.studies.carriers.constructive.one_pass"
 ODD_HISTORIES = "tests/scheduling/test_odd_histories.py"
@@ -115,7 +129,7 @@ STUBS = {
     "city-satellite": Stub("l2o.studies.city.policies.consolidated", scaled("cost"), CITY),
     "city-vans": Stub("l2o.studies.city.policies.single_echelon", scaled("cost"), CITY),
     "knapsack-learning": Stub(
-        "l2o.studies.knapsack.learning.fitted_model", untrained, f"{KNAPSACK} -k learning"
+        "l2o.stages.training.fitted_model", untrained, f"{KNAPSACK} -k learning"
     ),
     **{
         f"experiments-{module}": Stub(
@@ -123,6 +137,10 @@ STUBS = {
         )
         for module in ("bruni", "crainic_2014", "crainic_2020", "thesis")
     },
+    "program-search": Stub("l2o.programs.search.Search.improve", nothing(), PROGRAMS),
+    "program-pricing": Stub("l2o.programs.pricing.Pricing.offer", at_the_floor, PROGRAMS),
+    "program-bound": Stub("l2o.programs.integer.MARGIN", lambda _: -1e-3, PROGRAMS),
+    "program-model": Stub("l2o.programs.methods._chances", all_alike, PROGRAMS),
     "root-box": Stub(
         "l2o.planning.search.frontier.Frontier.add", without_root, "tests/proofs -k early"
     ),

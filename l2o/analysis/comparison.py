@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from time import perf_counter
+from typing import Any
 
 from l2o.analysis.out_of_sample import bills, excess
 from l2o.learning.decoding import (
@@ -76,7 +77,7 @@ CONTENDERS: dict[str, Contender] = RULES | {
 
 @dataclass(frozen=True)
 class TimedBooking:
-    booked: dict[str, int]
+    booked: Any  # units by offer, or another problem's decision
     booking_seconds: float  # until the method held the booking that it ended with
     seconds: float  # until it had loads too, and for `exact` its proof
     proven_gap: float | None = None
@@ -90,7 +91,7 @@ class Entrant:
     name: str
     method: str
     model: Model
-    seen: Instance
+    seen: Any  # an instance
     days: int  # under which it is reported
     training_seed: int | None = None
 

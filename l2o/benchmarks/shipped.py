@@ -7,15 +7,16 @@ from l2o.benchmarks.request import FIRST_SEED, Request
 from l2o.learning.saved import load_model
 from l2o.model.tables import Findings
 from l2o.planning.warm_up import warm_up_all
-from l2o.report.study import WINNER
 from l2o.report.study_page import PAPERS_FAMILY
+from l2o.report.terms import WINNER
 from l2o.runtime.executors import Workers
 from l2o.runtime.packaged import packaged
 from l2o.stages import evidence
 from l2o.stages.compare import Contestant, Job, compared, without_failures
 from l2o.stages.jobs import run_jobs
-from l2o.stages.label import Source
 from l2o.stages.params import read_params
+from l2o.stages.problems.booking import BookingStaging
+from l2o.stages.problems.records import Source
 
 INSTANCES = 30
 # Only the paper's family is measured at every length of history.
@@ -35,13 +36,15 @@ def shipped(request: Request) -> Findings:
     model = load_model()
     contestants = [Contestant(method, method, model) for method in (WINNER, EXACT, *RULES)]
     jobs = {}
-    for family in request.families or settings.families:
-        count = request.instances or settings.families.get(family, INSTANCES)
+    staging = BookingStaging(profile, {})
+    counts = staging.counts(settings.families)
+    for family in request.families or counts:
+        count = request.instances or counts.get(family, INSTANCES)
         lengths = settings.sample_lengths if family == PAPERS_FAMILY else SHORT_AND_LONG
         of_family = settings.model_copy(update={"sample_lengths": list(lengths)})
         for seed in range(FIRST_SEED, FIRST_SEED + count):
             source = Source(family, seed, profile.label.scenarios)
-            jobs[f"{family} {seed}"] = Job(source, contestants, of_family)
+            jobs[f"{family} {seed}"] = Job(source, contestants, of_family, staging)
     warm_up_all()
     found = dict(run_jobs(compared, jobs, Workers(cluster=request.cluster), "shipped"))
     table = without_failures(pd.DataFrame([row for name in jobs for row in found[name]]))

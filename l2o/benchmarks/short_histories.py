@@ -13,7 +13,7 @@ from l2o.learning.saved import load_model
 from l2o.model.instance import Instance
 from l2o.model.tables import Findings, Row
 from l2o.planning.warm_up import warm_up
-from l2o.report.study import WINNER
+from l2o.report.terms import WINNER
 from l2o.runtime.executors import Workers
 from l2o.stages import evidence
 from l2o.stages.jobs import run_jobs

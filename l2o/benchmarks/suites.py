@@ -5,6 +5,7 @@ from l2o.benchmarks import (
     histories,
     order_books,
     prediction,
+    programs,
     public,
     scale,
     shipped,
@@ -31,6 +32,7 @@ SUITES = {
     "schedule": histories.histories,
     "book": order_books.order_books,
     "slack": order_books.slack,
+    "programs": programs.programs,
     "parallel": scale.parallel,
 }
 

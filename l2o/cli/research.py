@@ -7,6 +7,7 @@ import typer
 
 from l2o.cli import flags, inputs
 from l2o.cli.output import deliver, show_findings, show_remarks
+from l2o.cli.program import program
 from l2o.cli.reading import read
 from l2o.formats.files.json_files import instance_content
 from l2o.model.errors import InputError
@@ -72,7 +73,7 @@ def stage(
     ],
     params: Params = None,
     profile: Annotated[
-        str | None, typer.Option(help="quick, paper, full, or one of your own.")
+        str | None, typer.Option(help="quick, paper, full, program, or one of your own.")
     ] = None,
     workers: flags.Workers = None,
     cluster: flags.Cluster = None,
@@ -204,7 +205,7 @@ def benchmark(
         str,
         typer.Argument(
             help="solvers, tight, ablation, predict, shipped, short, lp, scaling, startup, orders, "
-            "public, schedule, book, slack or parallel."
+            "public, schedule, book, slack, programs or parallel."
         ),
     ] = "solvers",
     family: Annotated[
@@ -231,7 +232,7 @@ def benchmark(
         Path | None,
         typer.Option(
             help="public, ablation: a folder of benchmark files and their optima. schedule, "
-            "short, book, slack: one of histories."
+            "short, book, slack: one of histories. programs: one of SMPS files and optima.csv."
         ),
     ] = None,
     cluster: flags.Cluster = None,
@@ -265,4 +266,4 @@ def benchmark(
     )
 
 
-COMMANDS = (generate, stage, predict, analyse, reproduce, benchmark)
+COMMANDS = (program, generate, stage, predict, analyse, reproduce, benchmark)

@@ -66,10 +66,8 @@ def _compared(lab: Lab) -> pd.DataFrame:
     profile = context.settings.model_copy(
         update={"compare": context.settings.compare.model_copy(update=limits)}
     )
-    context = replace(
-        context,
-        params=context.params.model_copy(update={"profiles": {context.params.profile: profile}}),
-    )
+    params = context.params.model_copy(update={"profiles": {context.params.profile: profile}})
+    context = replace(context, provenance=replace(context.provenance, params=params))
     lab.instances_run = lab.settings.instances * len(lab.grid["family"])
     table = compare.results(context, dict.fromkeys(lab.grid["family"], lab.settings.instances))
     return table[table["method"].isin(["exact", "hedging", "rounding", *context.classifiers])]

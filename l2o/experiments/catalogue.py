@@ -88,8 +88,7 @@ def reproduce(
     tracker = Tracker(params.output, folder)
     with tracker.parent(f"reproduce {name}"):
         tracker.log_settings("reproduce", {**settings.model_dump(), **grid, **drawn})
-        own = own_code(params, {}, {})
-        context = Context(params, workers, own.functions, tracker, own.estimators)
+        context = Context(own_code(params, {}, {}), workers, tracker)
         lab = Lab(context, settings, grid, drawn, folder)
         table = beside_published(name, experiment.run(lab))
         sample = {

@@ -52,7 +52,10 @@ def read(
         products: Sizes and weights by SKU.
         note: A function that receives what was assumed or left out. By default that goes to
             standard error.
-        **options: The table flags of `l2o plan`, as in `size_column="volume"`.
+        **options: The table flags of `l2o plan`, as in `size_column="volume"`,
+            `rates_columns={"cost": "Day rate"}`, `where=["mode=road", "kg<30"]`,
+            `ignore_columns=["Toll"]`, `apart=["lane"]`, `class_columns=["goods"]` or
+            `limits={"Goods value": "Insured for"}`.
     """
     if path is not None and orders is not None:
         raise InputError("Give an instance file or orders, not both.")

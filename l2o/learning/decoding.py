@@ -10,7 +10,7 @@ from l2o.learning.features import feature_matrix, traits
 from l2o.learning.fluid import running_sums
 from l2o.learning.neighbours import neighbours
 from l2o.learning.plausibility import plausible
-from l2o.learning.saved import WASTE, Decoding, Model
+from l2o.learning.saved import BOOKING, WASTE, Decoding, Model
 from l2o.model.errors import InputError
 from l2o.planning.heuristics.repair import cheapest
 from l2o.planning.prepare.problem import Problem
@@ -83,6 +83,7 @@ def predict(problem: Problem, model: Model, budget: Budget) -> Prediction:
             "This is a waste model, which only the method 'auto' can use. Name a classifier's "
             "model, or none."
         )
+    model.require_for(BOOKING)
     bins = Bins(problem, budget)
     if not len(bins.capacity):
         return Prediction(bins, np.zeros(0))

@@ -8,6 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field
 
 from l2o.formats.files.access import PathLike
@@ -17,6 +19,7 @@ from l2o.learning.waste.measures import FEATURES as WASTE_FEATURES
 from l2o.learning.weight_files import MANIFEST, read_manifest, read_weights, save_folder
 from l2o.model.errors import InputError
 from l2o.model.validation import Record, validate
+from l2o.runtime.arrays import Floats
 from l2o.runtime.packaged import packaged
 
 # How chances become a booking: each bin by its own label, or the likeliest bins until they hold the
@@ -25,6 +28,7 @@ Decoding = Literal["labels", "capacity"]
 # What a model is for: to choose bins, or to say how full they get on tight days.
 BOOKING = "booking"
 WASTE = "waste"
+PROGRAM = "program"  # to make the binary choices of any two-stage program
 
 
 class Manifest(Record):
@@ -46,6 +50,8 @@ class Manifest(Record):
 
 @dataclass(frozen=True)
 class Model:
+    """A trained classifier, from `load_model`."""
+
     manifest: Manifest
     predictor: Predictor = field(repr=False)
     functions: Mapping[str, UserFeature] = field(default_factory=dict, repr=False)
@@ -54,6 +60,23 @@ class Model:
     def can_be_saved(self) -> bool:
         """Whether its weights are plain arrays."""
         return self.predictor.kind in KINDS
+
+    def chances(self, features: Mapping[str, ArrayLike]) -> Floats:
+        """The chance of each of an instance's choices, from a problem's `features`."""
+        if lacking := [name for name in self.manifest.features if name not in features]:
+            raise InputError(
+                f"This model, for the problem '{self.manifest.problem}', needs the features "
+                f"{', '.join(lacking)}. Supply them, or train it again."
+            )
+        columns = [features[name] for name in self.manifest.features]
+        return self.predictor.predict(np.column_stack(columns).astype(float))
+
+    def require_for(self, problem: str) -> None:
+        """Refuse a model that was trained for another problem."""
+        if self.manifest.problem != problem:
+            raise InputError(
+                f"This model is for '{self.manifest.problem}'. Use one for '{problem}'."
+            )
 
     def with_manifest(self, **fields: object) -> "Model":
         """A copy in which these fields of the manifest are changed."""
@@ -67,7 +90,7 @@ class Model:
 def load_model(
     source: PathLike | None = None, features: Mapping[str, UserFeature] | None = None
 ) -> Model:
-    """A trained model, to pass to `plan`. Loading runs no code from its files.
+    """A trained model, for `plan`, `decide` or a problem of your own. It runs no stored code.
 
     Args:
         source: Its folder, or an MLflow `models:/` URI. By default it is the model that ships.
@@ -77,10 +100,10 @@ def load_model(
         model = _shipped()
     elif os.fspath(source).startswith("models:/"):
         model = _from_registry(os.fspath(source))
-    elif manifest_in(Path(source)).problem == WASTE:
-        return read_model(Path(source), WASTE)
     else:
         model = read_model(Path(source))
+    if model.manifest.problem != BOOKING:
+        return model
     require_known(model.manifest.features, features or {})
     return replace(model, functions=features or {})
 
@@ -95,6 +118,11 @@ def shipped_waste_model() -> Model:
     return read_model(packaged("models/waste"), WASTE)
 
 
+@cache
+def shipped_program_model() -> Model:
+    return read_model(packaged("models/program"), PROGRAM)
+
+
 def _from_registry(uri: str) -> Model:
     from l2o.learning.registry import download
 
@@ -107,7 +135,8 @@ def manifest_in(folder: Path) -> Manifest:
     return validate(Manifest, read_manifest(folder, "l2o-model/1"), str(folder / MANIFEST))
 
 
-def read_model(folder: Path, problem: str = BOOKING) -> Model:
+def read_model(folder: Path, problem: str | None = None) -> Model:
+    """With a `problem`, a model for any other is refused."""
     path = folder / MANIFEST
     manifest = manifest_in(folder)
     if manifest.kind == LIVE:
@@ -115,11 +144,11 @@ def read_model(folder: Path, problem: str = BOOKING) -> Model:
             f"{folder}: {manifest.classifier} cannot be saved without code, so only its scores are "
             "here. Use another classifier's model."
         )
-    if manifest.problem != problem:
+    if problem and manifest.problem != problem:
         raise InputError(
             f"{folder}: this model is for '{manifest.problem}'. Use one for '{problem}'."
         )
-    if problem == WASTE and manifest.features != list(WASTE_FEATURES):
+    if manifest.problem == WASTE and manifest.features != list(WASTE_FEATURES):
         raise InputError(
             f"{path}: these are not the features of a waste model. Train it again with "
             "`l2o stage waste`."
@@ -132,7 +161,7 @@ def read_model(folder: Path, problem: str = BOOKING) -> Model:
     def build(arrays: Arrays) -> Model:
         predictor = Predictor(manifest.kind, arrays)
         predictor.check(len(manifest.features))
-        if problem == BOOKING:
+        if manifest.problem == BOOKING:
             warm_up_features()
         return Model(manifest, predictor)
 

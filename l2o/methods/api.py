@@ -7,7 +7,7 @@ from math import inf
 from l2o.formats.bookings import checked_booking
 from l2o.formats.files.access import PathLike
 from l2o.formats.files.json_files import as_instance
-from l2o.learning.saved import Model, load_model
+from l2o.learning.saved import BOOKING, WASTE, Model, load_model
 from l2o.methods.catalogue import METHODS, SEARCHES, USES_MODEL, Run
 from l2o.methods.running import Limits, Task, run_task
 from l2o.model.instance import Instance
@@ -65,6 +65,8 @@ def plan(
     is_model_unused = model is not None and method not in USES_MODEL
     if not isinstance(model, Model) and (model is not None or method in USES_MODEL):
         model = load_model(model)
+    if model and model.manifest.problem != WASTE:
+        model.require_for(BOOKING)
 
     def solve(problem: Problem, budget: Budget) -> Solution:
         report = _sound_progress(progress, problem)

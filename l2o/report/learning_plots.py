@@ -55,4 +55,4 @@ def gaps_by_family(ax: Axes, scores: Mapping[str, float], title: str) -> None:
     ax.bar_label(ax.barh(list(gaps), list(gaps.values())), fmt="%.2f", padding=2)
     ax.invert_yaxis()
     ax.margins(x=0.1)
-    ax.set(title=title, xlabel="Validation cost above the exact booking, %")
+    ax.set(title=title, xlabel="Validation cost above the label, %")

@@ -1,19 +1,13 @@
 """A saved model's README."""
 
 from l2o.learning.saved import Manifest
+from l2o.model.tables import Row
 from l2o.report.study import OWN
 from l2o.report.text import markdown_table
 
 
 def model_card(manifest: Manifest, profile: str) -> str:
-    families = [
-        {
-            "Family": family,
-            "Training instances": count,
-            "Validation gap %": manifest.scores.get(f"validation_gap:{family}"),
-        }
-        for family, count in manifest.families.items()
-    ]
+    families = _families(manifest)
     ranges = [
         {"Trait": name, "From": low, "To": high} for name, (low, high) in manifest.traits.items()
     ]
@@ -55,6 +49,38 @@ Trained with {_libraries(manifest)}.
 """
 
 
+def problem_card(manifest: Manifest, profile: str) -> str:
+    families = _families(manifest)
+    source = "the trainer's own files (family `own`)" if OWN in manifest.families else ""
+    drawn = "synthetic instances" if manifest.families.keys() - {OWN} else ""
+    notes = "".join(f"- {note}\n" for note in manifest.notes)
+    return f"""# Model card: {manifest.classifier}
+
+For each first-stage choice of the problem `{manifest.problem}`, this model gives the chance that
+the best decision makes it. Costs and bounds never depend on the model.
+
+Made by the pipeline's profile `{profile}`, which chose it by validation cost gap.
+
+## Data
+
+The data are {" and ".join(filter(None, [drawn, source]))}, labelled by the problem's exact solve.
+A label that was not proven optimal in its time limit is used only if its gap is within
+`train.most_label_gap`. The validation gap is what the repaired decision costs above the label's, on
+the label's scenarios. Its mean over instances is {manifest.scores["validation_gap"]:.3f}%.
+
+{markdown_table(families)}
+## Features
+
+{", ".join(f"`{name}`" for name in manifest.features)}
+
+## Limits
+
+- It has seen only the families above.
+{notes}
+Trained with {_libraries(manifest)}.
+"""
+
+
 def waste_card(manifest: Manifest, profile: str) -> str:
     days = sum(manifest.families.values())
     scores = manifest.scores
@@ -88,3 +114,14 @@ Trained with {_libraries(manifest)}.
 
 def _libraries(manifest: Manifest) -> str:
     return ", ".join(f"{name} {number}" for name, number in manifest.libraries.items())
+
+
+def _families(manifest: Manifest) -> list[Row]:
+    return [
+        {
+            "Family": family,
+            "Training instances": count,
+            "Validation gap %": manifest.scores.get(f"validation_gap:{family}"),
+        }
+        for family, count in manifest.families.items()
+    ]

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 
 from l2o.learning.saved import Manifest
 from l2o.model.tables import Row
+from l2o.report.terms import WINNER, Terms
 
-# Rows of a comparison that are no methods of their own.
-WINNER = "classifier"
-ABLATION = "paper-features"  # the winner, trained on the paper's features alone
-HINDSIGHT = "hindsight"
+HINDSIGHT = "hindsight"  # a row of a comparison that is no method
 ALL_DAYS = 0  # in place of a length of history
 OWN = "own"  # in place of a family
 GROUP_JOINER = " + "  # between correlated features that share a rank
@@ -25,6 +23,8 @@ class Study:
     entered: dict[str, str]  # by classifier, the better of its models, which was compared
     summary: list[Row]  # for each family, length of history and method
     notes: list[str]
+    terms: Terms
+    is_fresh: bool  # whether synthetic instances were paid for on scenarios that no method saw
 
     @property
     def families(self) -> list[str]:

@@ -3,13 +3,13 @@
 from itertools import islice
 from typing import Any
 
-from l2o.analysis.comparison import EXACT, HEDGING
 from l2o.learning.features import PAPER
+from l2o.learning.saved import BOOKING
 from l2o.model.tables import Row
 from l2o.report import study_plots
 from l2o.report.html import fill, picture
 from l2o.report.paper_tables import PUBLISHED_TOP_FIVE, published_table
-from l2o.report.study import ABLATION, GROUP_JOINER, WINNER, Study
+from l2o.report.study import GROUP_JOINER, Study
 from l2o.report.study_text import (
     by_length,
     caption,
@@ -22,35 +22,21 @@ from l2o.report.study_text import (
 
 PAPERS_FAMILY = "benchmark"
 GROUPS_SHOWN = 12
-MEANINGS = {
-    WINNER: "The winner. Its chances choose the bins, and each day is then packed greedily.",
-    ABLATION: "The same classifier, trained on the paper's fifteen features alone.",
-    EXACT: "The best booking for the days that it sees, with a proof.",
-    HEDGING: "Progressive hedging with an L1 penalty, as in Bruni et al.",
-    "hedging-bundle": "Progressive hedging in two phases, as in Crainic et al.",
-    "learned": "The winner's booking, improved by a short search.",
-    "mean": "The best booking for the average day.",
-    "rounding": "Untrained. The LP's booking, rounded.",
-    "volume-rule": "Untrained. The best booking if items were a fluid.",
-    "trade-rule": "Untrained. Bins in order of value, with trades at the margin.",
-    "pooled-rule": "Untrained. The same, with every day's total in every day's spot market.",
-    "smoothed-rule": "Untrained. The same, with totals from a fitted distribution.",
-    "lp-search": "Untrained. The search of learned, started from the LP's values.",
-}
 
 
 def study_page(study: Study) -> str:
     methods = {row["method"] for row in study.summary}
+    is_booking = study.winner.problem == BOOKING
     return fill(
         "study.html",
         study=study,
         finding=finding(study).replace(" ± ", "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}"),
         families=[_family(study, family) for family in study.families],
         shap=_shap(study),
-        paper_gaps=_beside_the_paper(study),
-        paper_ranks=_paper_ranks(study),
+        paper_gaps=_beside_the_paper(study) if is_booking else [],
+        paper_ranks=_paper_ranks(study) if is_booking else [],
         groups=len(study.importance.get("mean", ())),
-        meanings={method: text for method, text in MEANINGS.items() if method in methods},
+        meanings={name: text for name, text in study.terms.meanings.items() if name in methods},
     )
 
 
@@ -60,8 +46,9 @@ def _family(study: Study, family: str) -> dict[str, Any]:
     seen_at_all = study.at(family, lengths[0])
     names = {method_name(study, method) for method in seen_at_all}
     return {
+        "name": family,
         "caption": caption(study, family),
-        "longest": length_name(lengths[-1]),
+        "longest": length_name(study, lengths[-1]),
         "against_time": picture(study_plots.gap_against_time, study, family, size=(9.6, 4.0)),
         "details": details(study, family),
         "against_length": has_lengths

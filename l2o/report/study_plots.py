@@ -8,22 +8,27 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from l2o.analysis.comparison import EXACT, HEDGING, RULES
+from l2o.analysis.comparison import EXACT, HEDGING
 from l2o.report.figures import BLUE, GREEN, GREY, ORANGE, grouped_digits
-from l2o.report.study import ABLATION, WINNER, Study
-from l2o.report.study_text import BEST_RULE, length_name, method_name
+from l2o.report.study import Study
+from l2o.report.study_text import BEST_RULE, length_name, method_name, paid_on
+from l2o.report.terms import ABLATION, WINNER
 
 MARKERS = "os^vD<>pPXh*"
-GAP_LABEL = "Gap on other days, %"
 # Side by side, the intervals at one length of history do not hide each other.
 STAGGER = 0.04
 LABEL_WIDTH = 62
 
 
-def _colour(method: str) -> str:
+def _gap_label(study: Study, family: str) -> str:
+    return f"Gap on {paid_on(study, family)}, %"
+
+
+def _colour(study: Study, method: str) -> str:
     if method.startswith(HEDGING):
         return ORANGE
-    return {EXACT: "black", WINNER: GREEN}.get(method, GREY if method in RULES else BLUE)
+    other = GREY if method in study.terms.rules else BLUE
+    return {EXACT: "black", WINNER: GREEN}.get(method, other)
 
 
 def gap_against_time(whole: Axes, study: Study, family: str) -> None:
@@ -36,7 +41,7 @@ def gap_against_time(whole: Axes, study: Study, family: str) -> None:
         is_winner = row["method"] == WINNER
         style: dict[str, Any] = {
             "fmt": marker,
-            "color": _colour(row["method"]),
+            "color": _colour(study, row["method"]),
             "markersize": 8 if is_winner else 6,
             "elinewidth": 0.8,
             "capsize": 2,
@@ -45,14 +50,18 @@ def gap_against_time(whole: Axes, study: Study, family: str) -> None:
         ax.errorbar(row["booking ms"], row["gap %"], yerr=row["±95%"], **style)
         key.errorbar(row["gap %"], place, xerr=row["±95%"], **style)
     ax.axhline(0, color=GREY, linewidth=0.5)
-    ax.set(xscale="log", xlabel="Median time until the booking, ms", ylabel=GAP_LABEL)
+    ax.set(
+        xscale="log",
+        xlabel=f"Median time until the {study.terms.decision}, ms",
+        ylabel=_gap_label(study, family),
+    )
     ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.xaxis.set_major_formatter(grouped_digits())
     ax.xaxis.set_minor_formatter(NullFormatter())
     key.axvline(0, color=GREY, linewidth=0.5)
     names = [method_name(study, row["method"]) for row in rows]
     key.set_yticks(range(len(rows)), names, fontsize=9)
-    key.set(xlabel=GAP_LABEL, ylim=(len(rows) - 0.5, -0.5))
+    key.set(xlabel=_gap_label(study, family), ylim=(len(rows) - 0.5, -0.5))
 
 
 def gap_by_length(ax: Axes, study: Study, family: str) -> None:
@@ -67,14 +76,17 @@ def gap_by_length(ax: Axes, study: Study, family: str) -> None:
             [row["gap %"] for row in rows.values()],
             [row["±95%"] or 0 for row in rows.values()],
             fmt=f"{marker}-",
-            color=_colour(method),
+            color=_colour(study, method),
             elinewidth=0.8,
             capsize=2,
             label=method_name(study, method),
         )
     ax.axhline(0, color=GREY, linewidth=0.5)
-    ax.set_xticks(range(len(lengths)), list(map(length_name, lengths)))
-    ax.set(xlabel="History that the method books from", ylabel=GAP_LABEL)
+    ax.set_xticks(range(len(lengths)), [length_name(study, days) for days in lengths])
+    ax.set(
+        xlabel=f"What the method's {study.terms.decision} is made from",
+        ylabel=_gap_label(study, family),
+    )
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=9)
 
 
@@ -86,5 +98,5 @@ def shap_bars(ax: Axes, winner: Mapping[str, float], mean: Mapping[str, float], 
     labels = [textwrap.fill(group, LABEL_WIDTH) for group in mean]
     ax.set_yticks(places, labels, fontsize=8)
     ax.invert_yaxis()
-    ax.set_xlabel("Mean |SHAP value|, in chance of being booked")
+    ax.set_xlabel("Mean |SHAP value|, in chance of being chosen")
     ax.legend(loc="lower right")

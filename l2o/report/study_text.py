@@ -2,12 +2,15 @@
 
 from math import isnan
 
-from l2o.analysis.comparison import EXACT, HEDGING, RULES
+from l2o.analysis.comparison import EXACT, HEDGING
+from l2o.learning.problem import GENERATED
 from l2o.model.tables import Row
-from l2o.report.study import ALL_DAYS, OWN, WINNER, Study
+from l2o.report.study import ALL_DAYS, OWN, Study
+from l2o.report.terms import WINNER
 from l2o.report.text import amount
 
 BEST_RULE = "best rule"
+NO_DIFFERENCE = 1e-9
 RIVALS = {
     HEDGING: "progressive hedging",
     EXACT: "the exact solver",
@@ -26,12 +29,19 @@ def gap_of(row: Row) -> str | None:
     return with_margin(row["gap %"], row["±95%"])
 
 
-def length_name(days: int) -> str:
-    return "all days" if days == ALL_DAYS else f"{days} days"
+def length_name(study: Study, days: int) -> str:
+    return f"{'all' if days == ALL_DAYS else days} {study.terms.scenario}s"
 
 
-def reference(family: str) -> str:
-    return "the best booking in hindsight" if family == OWN else "the exact long-run booking"
+def reference(study: Study, family: str) -> str:
+    terms = study.terms
+    is_hindsight = family == OWN and terms.has_hindsight
+    return f"the best {terms.decision} in hindsight" if is_hindsight else terms.reference
+
+
+def paid_on(study: Study, family: str) -> str:
+    is_fresh = study.terms.has_hindsight if family == OWN else study.is_fresh
+    return f"{'other' if is_fresh else 'the same'} {study.terms.scenario}s"
 
 
 def finding(study: Study) -> str:
@@ -43,10 +53,11 @@ def finding(study: Study) -> str:
     lengths = study.lengths(family)
     longest = study.longest(family)
     winner = longest[WINNER]
-    data = "your own data" if family == OWN else f"synthetic {family} instances"
+    plainly = {OWN: "your own data", GENERATED: "synthetic instances"}
+    data = plainly.get(family, f"synthetic {family} instances")
     sentence = (
-        f"On {data}, {name}'s bookings from {length_name(lengths[-1])} have a gap of "
-        f"{gap_of(winner)}% to {reference(family)}"
+        f"On {data}, {name}'s {study.terms.decision}s from {length_name(study, lengths[-1])} "
+        f"have a gap of {gap_of(winner)}% to {reference(study, family)}"
     )
     if verdict := _against(winner, HEDGING):
         times = (amount(row["booking ms"]) for row in (winner, longest[HEDGING]))
@@ -54,7 +65,9 @@ def finding(study: Study) -> str:
     if len(lengths) > 1:
         shortest = study.at(family, lengths[0])[WINNER]
         verdicts = filter(None, (_against(shortest, rival) for rival in (EXACT, BEST_RULE)))
-        sentence += f"; from {length_name(lengths[0])}, it {' and '.join(verdicts)}"
+        sentence += f"; from {length_name(study, lengths[0])}, it {' and '.join(verdicts)}"
+    elif verdict := _against(winner, BEST_RULE):
+        sentence += f"; it {verdict}"
     return f"{sentence}."
 
 
@@ -65,7 +78,7 @@ def _against(row: Row, rival: str) -> str | None:
         return None
     if margin is None:
         return f"cannot be judged against {RIVALS[rival]} on one instance"
-    if abs(excess) <= margin:
+    if abs(excess) <= margin + NO_DIFFERENCE:
         return f"ties with {RIVALS[rival]}"
     verb = "loses to" if excess > 0 else "beats"
     return f"{verb} {RIVALS[rival]} by {with_margin(abs(excess), margin)}%"
@@ -73,7 +86,10 @@ def _against(row: Row, rival: str) -> str | None:
 
 def caption(study: Study, family: str) -> str:
     count = max(row["instances"] for row in study.rows(family))
-    return f"{family}, {count} unseen instances: cost on other days, in % above {reference(family)}"
+    return (
+        f"{family}, {count} unseen instances: cost on {paid_on(study, family)}, in % above "
+        f"{reference(study, family)}"
+    )
 
 
 def method_name(study: Study, method: str) -> str:
@@ -84,32 +100,41 @@ def method_name(study: Study, method: str) -> str:
 
 def by_length(study: Study, family: str, only_best_rule: bool = False) -> list[Row]:
     """A row for each method. Times and unserved days are for the longest history."""
-    results = {length_name(days): study.at(family, days) for days in study.lengths(family)}
+    results = {length_name(study, days): study.at(family, days) for days in study.lengths(family)}
     best_rules = {each[WINNER][BEST_RULE] for each in results.values()}
     rows = []
     for method, longest in study.longest(family).items():
-        if only_best_rule and method in RULES and method not in best_rules:
+        if only_best_rule and method in study.terms.rules and method not in best_rules:
             continue
         row: Row = {"method": method_name(study, method)}
         for title, each in results.items():
             row[title] = gap_of(each[method]) if method in each else None
-        rows.append(row | {name: longest[name] for name in ("booking ms", "unserved days")})
+        row[f"{study.terms.decision} ms"] = longest["booking ms"]
+        rows.append(row | {study.terms.unserved: longest["unserved days"]})
     return rows
 
 
 def details(study: Study, family: str) -> list[Row]:
     """A row for each method, from the longest history, and the cheapest first."""
     rows = sorted(study.longest(family).values(), key=lambda row: row["gap %"])
-    return [
+    terms = study.terms
+    shown: list[Row] = [
         {
             "method": method_name(study, row["method"]),
             "gap %": gap_of(row),
-            "above hedging %": with_margin(row.get("above hedging %"), row.get("±95% of hedging")),
+            **{
+                f"above {rival} %": with_margin(
+                    row.get(f"above {rival} %"), row.get(f"±95% of {rival}")
+                )
+                for rival in (HEDGING, BEST_RULE)
+            },
             "worst gap %": f"{row['worst gap %']:.1f}",
             "overruled %": f"{row['overruled %']:.1f}" if row["overruled %"] else None,
-            "booking ms": f"{row['booking ms']:,.1f}",
-            "with loads ms": f"{row['median ms']:,.1f}",
-            "unserved days": row["unserved days"],
+            f"{terms.decision} ms": f"{row['booking ms']:,.1f}",
+            **({terms.whole_time: f"{row['median ms']:,.1f}"} if terms.whole_time else {}),
+            terms.unserved: row["unserved days"],
         }
         for row in rows
     ]
+    filled = {name for row in shown for name, value in row.items() if value is not None}
+    return [{name: value for name, value in row.items() if name in filled} for row in shown]

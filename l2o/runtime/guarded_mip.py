@@ -8,7 +8,7 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import inf
@@ -44,6 +44,8 @@ class _Job:
     cost: Floats
     seconds: float
     gap: float
+    start: Floats | None
+    options: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -54,9 +56,16 @@ class _Report:
     is_final: bool = False
 
 
-def solve_guarded(program: Program, cost: Floats, budget: Budget, gap: float) -> Result:
+def solve_guarded(
+    program: Program,
+    cost: Floats,
+    budget: Budget,
+    gap: float,
+    start: Floats | None = None,
+    options: Mapping[str, Any] | None = None,
+) -> Result:
     """HiGHS's own word on `program` at these costs. `solve_mip` makes a bound of it."""
-    job = _Job(program, cost, budget.left, gap)
+    job = _Job(program, cost, budget.left, gap, start, options or {})
     if program.nonzeros > MOST_NONZEROS_IN_PROCESS:
         try:
             return _solve_in_child(job, budget)
@@ -79,13 +88,18 @@ def _solve(job: _Job, watch: Callable[[Any], None]) -> Result:
         highs = job.program.load(cost=job.cost)
         highs.setOptionValue("time_limit", max(job.seconds, SHORTEST_SECONDS))
         highs.setOptionValue("mip_rel_gap", job.gap)
+        for option in job.options.items():
+            check(highs.setOptionValue(*option))
+        if job.start is not None:
+            highs.setSolution(len(job.start), np.arange(len(job.start), dtype=np.int32), job.start)
         watch(highs)
         check(highs.run())
     except Exception:  # whatever HiGHS does, the caller keeps what it had
         return Result(None, -inf, has_failed=True)
     if is_infeasible(highs):
         return Result(None, inf)
-    stops = highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt
+    status = highspy.HighsModelStatus
+    stops = status.kTimeLimit, status.kInterrupt, status.kSolutionLimit
     if not (is_optimal(highs) or highs.getModelStatus() in stops):
         return Result(None, -inf, has_failed=True)
     info = highs.getInfo()

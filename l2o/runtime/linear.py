@@ -24,6 +24,11 @@ from l2o.runtime.program import (
 )
 from l2o.runtime.rounding import error_share
 
+# Towards a side with no limit, only a reduced cost of zero leaves a bound. Floating point cannot
+# show that, so there it may be this share of its terms. Duals this small are noise, in `money`.
+NEARLY_ZERO = 1e-9
+NOISE = 1e-11
+
 
 @dataclass(frozen=True)
 class DualBound:
@@ -37,7 +42,7 @@ class DualBound:
 
 
 class LinearProgram:
-    """The relaxation of a program whose columns have finite limits, none below zero.
+    """The relaxation of a program.
 
     Costs and bounds are in the program's own unit. HiGHS works in multiples of `money`. If it
     fails in any way, `solve` finds no point and `prove` gives a weak bound.
@@ -119,6 +124,8 @@ class LinearProgram:
                     return DualBound(inf, 0 * self._cost, duals)
             elif (solution := self._highs.getSolution()).dual_valid:
                 suggested = np.array(solution.row_dual) * self._money
+                if not np.isfinite(self._upper - self._lower).all():
+                    suggested[np.abs(suggested) < NOISE * self._money] = 0
                 return self._lagrangian(self._cost, suggested)
         except Exception:
             self._highs = None
@@ -139,10 +146,12 @@ class LinearProgram:
         width = len(cost)
         magnitude = np.abs(cost) + np.bincount(columns, np.abs(charges), width)
         error = error_share(np.bincount(columns, minlength=width)) * magnitude
-        # No column is negative, so too low a reduced cost can only lower the bound.
+        # Too low a reduced cost can only lower the bound, unless the column is negative.
         reduced_cost = cost - np.bincount(columns, charges, width) - error
         cheapest = np.where(reduced_cost < 0, self._upper, self._lower)
-        terms = np.append(duals[active] * sides[active], reduced_cost * cheapest)
+        cheapest[np.isinf(cheapest) & (np.abs(reduced_cost) <= NEARLY_ZERO * magnitude)] = 0
+        at_limits = (reduced_cost + 2 * error * (cheapest < 0)) * cheapest
+        terms = np.append(duals[active] * sides[active], at_limits)
         if not np.isfinite(terms).all():
             return DualBound(-inf, np.zeros(width), duals)
         bound = fsum(terms.tolist()) - error_share(0) * float(np.abs(terms).sum())

@@ -8,10 +8,9 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
+from l2o.model.matrix import LARGEST_COEFFICIENT
 from l2o.runtime.arrays import Floats, Ints
 
-# HiGHS refuses a coefficient above 1e15, and is unreliable well before that.
-LARGEST_COEFFICIENT = 1e9
 # The least time limit that HiGHS is given.
 SHORTEST_SECONDS = 1e-3
 
@@ -59,7 +58,7 @@ class Program:
     _entries: list[tuple[Any, ...]] = field(default_factory=list)
 
     def add_columns(
-        self, cost: ArrayLike, upper: ArrayLike = inf, lower: ArrayLike = 0, whole: bool = True
+        self, cost: ArrayLike, upper: ArrayLike = inf, lower: ArrayLike = 0, whole: ArrayLike = True
     ) -> Ints:
         """One column for each cost. Returns their numbers, in the shape of `cost`."""
         self._columns.append(_flat(cost, lower, upper, whole))

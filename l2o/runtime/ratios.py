@@ -1,11 +1,12 @@
 """Quotients that are finite on any instance, and values within limits."""
 
-from math import isfinite
+from math import inf, isfinite
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from l2o.model.plan import ROUNDING_GAP
 from l2o.runtime.arrays import Floats, Ints
 
 Numbers = TypeVar("Numbers", Floats, Ints)
@@ -29,3 +30,12 @@ def _ratios(above: ArrayLike, below: ArrayLike) -> Floats:
 def clamped(values: Numbers, low: ArrayLike, high: ArrayLike) -> Numbers:
     """`np.clip`, whose own checks outlast the work on a short array."""
     return np.minimum(np.maximum(values, low), high)
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    """Costs may be negative or zero here."""
+    if not isfinite(cost - bound):
+        return inf
+    if cost - bound <= ROUNDING_GAP * abs(cost):
+        return 0.0
+    return (cost - bound) / (abs(cost) or abs(bound))

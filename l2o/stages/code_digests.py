@@ -2,11 +2,12 @@
 
 import inspect
 import pickle
-from collections.abc import Callable, Mapping
+import sys
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 from l2o.stages.jobs import digest
@@ -26,6 +27,47 @@ def code_digest(function: Callable[..., Any], module: ModuleType | None = None) 
     if bound := _bound_values(function):
         parts.append(digest(_described(bound, module is not None, MOST_DEPTH)))
     return digest(parts) if len(parts) > 1 else parts[0]
+
+
+def method_digest(owner: Any, name: str) -> str:
+    """Of a method, and of the attributes, helpers and constants of its own that it names.
+
+    Changing another method then costs no new labels. The code of l2o itself does not count.
+    """
+    parts = {"owner": [owner.name, _described(vars(owner), False, MOST_DEPTH)]}
+    pending = [(name, _own_member(owner, name))]
+    while pending:
+        key, value = pending.pop()
+        if key in parts or value is None or isinstance(value, ModuleType):
+            continue
+        value = getattr(value, "fget", None) or getattr(value, "__func__", value)
+        value = inspect.unwrap(value) if callable(value) else value
+        parts[key] = _described(value, False, MOST_DEPTH)
+        if inspect.isclass(value) and not _is_installed(value):
+            members = vars(value).items()
+            pending += [(f"{key}.{n}", each) for n, each in members if inspect.isfunction(each)]
+        if inspect.isfunction(value) and not _is_installed(value):
+            for used in _names_in(value.__code__):
+                pending.append((used, _own_member(owner, used)))
+                pending.append((f"{value.__module__}:{used}", value.__globals__.get(used)))
+    return digest(parts)
+
+
+def _own_member(owner: Any, name: str) -> Any:
+    kinds = (kind for kind in type(owner).__mro__ if not _is_installed(kind))
+    return next((vars(kind)[name] for kind in kinds if name in vars(kind)), None)
+
+
+def _is_installed(code: Any) -> bool:
+    package = str(code.__module__).partition(".")[0]
+    path = str(getattr(sys.modules.get(package), "__file__", ""))
+    return package in ("l2o", *sys.stdlib_module_names) or "site-packages" in Path(path).parts
+
+
+def _names_in(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for inner in filter(inspect.iscode, code.co_consts):
+        yield from _names_in(inner)
 
 
 def _source(code: Any, is_whole_file: bool) -> str:

@@ -3,31 +3,29 @@
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 
 import pandas as pd
 
-from l2o.analysis.comparison import EXACT, RULES, Entrant, compare
-from l2o.analysis.out_of_sample import with_days
+from l2o.analysis.comparison import EXACT, Entrant
 from l2o.formats.files.access import print_note, write_atomically
 from l2o.learning.predictor import LIVE
 from l2o.learning.saved import Model, manifest_in, read_model
-from l2o.model.instance import Instance
 from l2o.model.tables import Row
-from l2o.planning.warm_up import warm_up
-from l2o.report.study import ABLATION, ALL_DAYS, HINDSIGHT, OWN, WINNER
+from l2o.report.study import ALL_DAYS, HINDSIGHT, OWN
 from l2o.report.study_page import study_page
 from l2o.report.study_text import by_length, caption, finding
 from l2o.report.terminal import print_table, say
+from l2o.report.terms import ABLATION, WINNER
 from l2o.stages import evidence
 from l2o.stages.context import Context
 from l2o.stages.explain import REPLICAS
 from l2o.stages.jobs import digest, read_stored, stored_jobs
 from l2o.stages.journal import Dataset
-from l2o.stages.label import Source, read_entries
-from l2o.stages.own_data import TEST, in_time_order
+from l2o.stages.label import read_entries
 from l2o.stages.params import Compare
+from l2o.stages.problems.records import TEST, Source
+from l2o.stages.problems.staging import Staging
 from l2o.stages.provenance import solver_digest
 from l2o.stages.scoring import SCORE
 from l2o.stages.study import read_study
@@ -51,59 +49,35 @@ class Job:
     source: Source
     contestants: list[Contestant]
     settings: Compare
-
-
-@dataclass(frozen=True)
-class Trial:
-    past: Instance  # whose last days the methods book from
-    fresh: Instance  # on which they pay
-    reference: Instance  # whose exact booking they are measured against
-
-
-def _trial(source: Source, settings: Compare) -> Trial:
-    instance = source.instance()
-    if not source.own:
-        fresh = source._replace(scenarios=settings.fresh_scenarios).instance(sample=1)
-        return Trial(instance, fresh, instance)
-    # There are no fresh days to draw, so the later ones are held back. The reference is hindsight.
-    if source.past:
-        return Trial(source.past, instance, instance)
-    days = in_time_order(instance)
-    later = with_days(instance, days[len(days) // 2 :])
-    return Trial(with_days(instance, days[: len(days) // 2]), later, later)
+    staging: Staging
 
 
 def compared(job: Job) -> list[Row]:
     settings = job.settings
-    trial = _trial(job.source, settings)
-    days = len(trial.past.scenarios)
+    is_own = job.source.family == OWN
+    trial = job.staging.trial(job.source, settings)
+    days = trial.days
     # Own instances differ in length, and are reported together under the length that was asked for.
     asked = sorted(settings.sample_lengths, reverse=True) or [ALL_DAYS]
     titles = {min(length or days, days): length for length in asked}
     lengths = sorted(titles)
-
-    @cache
-    def last(count: int) -> Instance:
-        return with_days(trial.past, range(days - count, days))
-
+    is_hindsight = is_own and job.staging.terms.has_hindsight
     entrants = []
     for length in lengths:
         for each in job.contestants:
-            is_reference = each.method == EXACT and not job.source.own and length == days
+            is_reference = each.method == EXACT and not is_hindsight and length == days
             if is_reference or not (each.is_at_every_length or length == lengths[-1]):
                 continue
             most = settings.classifier_scenarios if each.method == "classifier" else None
-            seen = last(min(length, most or length))
-            title = titles[length] if job.source.own else length
+            seen = trial.last(min(length, most or length))
+            title = titles[length] if is_own else length
             entrants.append(
                 Entrant(each.name, each.method, each.model, seen, title, each.training_seed)
             )
-    rows = compare(trial.reference, trial.fresh, entrants, settings.time_limit, settings.gap)
-    if job.source.own:
-        rows[0] |= {"method": HINDSIGHT, "days": ALL_DAYS}
-    offered = [offer.count for offer in trial.past.offers]
-    units = 0 if None in offered else sum(filter(None, offered))
-    booked_share = sum(rows[0].get("booked", {}).values()) / units if units else 0.0
+    rows = job.staging.compared(trial, entrants, settings)
+    if is_own:
+        rows[0] |= {"method": HINDSIGHT if is_hindsight else EXACT, "days": ALL_DAYS}
+    booked_share = job.staging.share_chosen(trial, rows[0])
     about = {"family": job.source.family, "seed": job.source.seed, "booked_share": booked_share}
     return [about | row for row in rows]
 
@@ -124,7 +98,7 @@ def _best_of_each(context: Context) -> dict[str, Model]:
     for name, place in _places(context).items():
         is_saved = manifest_in(place).kind != LIVE
         model = read_model(place) if is_saved else Trainer(context).reopened(place)
-        best[name] = replace(model, functions=context.functions)
+        best[name] = replace(model, functions=context.provenance.functions)
     return best
 
 
@@ -134,41 +108,46 @@ def _always(context: Context, winner: Model) -> list[Contestant]:
         Contestant(
             name,
             "classifier",
-            replace(read_model(place), functions=context.functions),
+            replace(read_model(place), functions=context.provenance.functions),
             int(place.name),
         )
         for name in (WINNER, ABLATION)
         for place in sorted((context.folder / REPLICAS / name).glob("*"))
     ]
     models = replicas or [Contestant(WINNER, "classifier", winner)]
-    return models + [Contestant(method, method, winner) for method in (EXACT, *RULES)]
+    return models + [
+        Contestant(method, method, winner) for method in (EXACT, *context.staging.terms.rules)
+    ]
 
 
 def _sources(context: Context, families: Mapping[str, int]) -> dict[str, Source]:
+    staging = context.staging
     sources = {
         f"{family}-{seed}": Source(family, seed, context.settings.label.scenarios)
         for family, count in families.items()
         for seed in context.seeds(count, for_test=True)
     }
     for entry in read_entries(context, TEST):
-        labelled = entry.load()
-        if labelled.past or len(labelled.instance.scenarios) > 1:
-            number = int(digest(entry.name), 16)
-            sources[entry.name] = Source(OWN, number, own=labelled.instance, past=labelled.past)
+        labelled = staging.labelled(entry)
+        if why := staging.why_untestable(labelled):
+            print_note(f"{entry.name} is not compared on: {why}.")
         else:
-            print_note(f"{entry.name} is not compared on: it has no later day to pay on.")
+            sources[entry.name] = labelled.source._replace(seed=int(digest(entry.name), 16))
     return sources
 
 
 def results(context: Context, families: Mapping[str, int]) -> pd.DataFrame:
     """A row for each test instance, method, length of history and training seed."""
     settings = context.settings.compare
-    winner = replace(read_model(context.made_by("explain", "model")), functions=context.functions)
+    staging = context.staging
+    winner = replace(
+        read_model(context.made_by("explain", "model")), functions=context.provenance.functions
+    )
     always = _always(context, winner)
     further = [
         Contestant(method, method, winner, is_at_every_length=False)
-        for method in settings.methods
-        if method not in (WINNER, *RULES)
+        for method in (staging.further if settings.methods is None else settings.methods)
+        if method not in (WINNER, *staging.terms.rules)
     ]
     each = [
         Contestant(name, "classifier", model, is_at_every_length=False)
@@ -178,6 +157,7 @@ def results(context: Context, families: Mapping[str, int]) -> pd.DataFrame:
         settings.model_dump(exclude={"families", "methods", "hedging_on", "each_classifier_on"}),
         context.provenance.digest_of("explain"),
         solver_digest(),
+        *context.provenance.problem_code("compare").values(),
     ]
     jobs = {}
     for name, source in _sources(context, families).items():
@@ -185,11 +165,12 @@ def results(context: Context, families: Mapping[str, int]) -> pd.DataFrame:
         contestants = always + [
             one for one in further if has_hedging or not one.method.startswith("hedging")
         ]
-        contestants += each * (source.family in settings.each_classifier_on)
+        wanted = settings.each_classifier_on
+        contestants += each * (wanted is None or source.family in wanted)
         models = [(one.name, one.model.manifest.weights_sha256) for one in contestants]
         key = digest([models, source.scenarios, shared])
-        jobs[f"{name}-{key}"] = Job(source, contestants, settings)
-    warm_up()
+        jobs[f"{name}-{key}"] = Job(source, contestants, settings, staging)
+    staging.warm_up(job.source for job in jobs.values())
     paths = stored_jobs(
         compared, jobs, context.folder / "compare/instances", context.workers, "compare"
     )
@@ -217,7 +198,7 @@ def _with_a_choice(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def run(context: Context) -> None:
-    table = results(context, context.settings.compare.families)
+    table = results(context, context.staging.counts(context.settings.compare.families))
     folder = context.folder / "compare"
     if table.empty:
         print_note("There is no test instance to compare on. Set compare.families in params.yaml.")
@@ -225,7 +206,7 @@ def run(context: Context) -> None:
         write_atomically(folder / "summary.csv", "")
         _report(context, [])
         return
-    rows = evidence.summary(_with_a_choice(table))
+    rows = evidence.summary(_with_a_choice(table), context.staging.terms.rules)
     write_atomically(folder / "results.csv", table.drop(columns="booked").to_csv(index=False))
     write_atomically(folder / "summary.csv", pd.DataFrame(rows).to_csv(index=False))
     tracker = context.tracker

@@ -1,15 +1,13 @@
 """What every stage is given."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from l2o.learning.classifiers import Classifier
-from l2o.learning.features import UserFeature
 from l2o.model.errors import InputError
 from l2o.runtime.executors import Workers
 from l2o.stages.params import Params, Profile
+from l2o.stages.problems.staging import Staging
 from l2o.stages.provenance import Provenance
 from l2o.stages.tracking import Tracker
 
@@ -20,24 +18,27 @@ SEEDS_A_RUN = 10**6
 
 @dataclass(frozen=True)
 class Context:
-    params: Params
+    provenance: Provenance
     workers: Workers
-    functions: Mapping[str, UserFeature]
     tracker: Tracker
-    estimators: Mapping[str, Any] = field(default_factory=dict)  # the user's own, unfitted
     is_brief: bool = False  # whether later stages follow, whose results make this one's tables moot
 
     @property
-    def provenance(self) -> Provenance:
-        return Provenance(self.params, self.functions, self.estimators)
+    def params(self) -> Params:
+        return self.provenance.params
+
+    @property
+    def staging(self) -> Staging:
+        return self.provenance.staging
 
     @property
     def classifiers(self) -> dict[str, Classifier]:
         """All that are to be trained, by name."""
         train = self.settings.train
+        estimators = self.provenance.estimators
         return {
-            name: Classifier(name, train.settings.get(name, {}), self.estimators.get(name))
-            for name in (*train.classifiers, *self.estimators)
+            name: Classifier(name, train.settings.get(name, {}), estimators.get(name))
+            for name in (*train.classifiers, *estimators)
         }
 
     @property

@@ -15,7 +15,7 @@ def _estimate(by_instance: "pd.Series[float]") -> Estimate:
     return mean_and_margin(values) if len(values) else Estimate(float("nan"), None)
 
 
-def summary(table: pd.DataFrame) -> list[Row]:
+def summary(table: pd.DataFrame, rules: Sequence[str] = tuple(RULES)) -> list[Row]:
     """A row for each family, length of history and method.
 
     An instance counts once, by its mean over the training seeds. The best rule is chosen on these
@@ -25,8 +25,8 @@ def summary(table: pd.DataFrame) -> list[Row]:
     for family, of_family in table.groupby("family", sort=False):
         for days, group in of_family.groupby("days"):
             gaps = group.pivot_table("gap", "seed", "method", "mean")
-            rules = gaps.filter(list(RULES)).mean()
-            best_rule = str(rules.idxmin()) if len(rules) else None
+            of_rules = gaps.filter(list(rules)).mean()
+            best_rule = str(of_rules.idxmin()) if len(of_rules) else None
             rivals = {"exact": EXACT, "best rule": best_rule, "hedging": HEDGING}
             for method, runs in group.groupby("method", sort=False):
                 row: Row = {"family": family, "days": days, "method": method}

@@ -6,11 +6,11 @@ import pandas as pd
 
 from l2o.formats.files.access import print_note, write_atomically
 from l2o.learning.features import PAPER
-from l2o.learning.saved import Model
+from l2o.learning.saved import BOOKING, Model
 from l2o.model.errors import InputError
-from l2o.report.model_card import model_card
-from l2o.report.study import ABLATION, WINNER
+from l2o.report.model_card import model_card, problem_card
 from l2o.report.terminal import print_table
+from l2o.report.terms import ABLATION, WINNER
 from l2o.stages.context import Context
 from l2o.stages.ranking import rank_features
 from l2o.stages.scoring import SCORE
@@ -26,7 +26,7 @@ def _train_replicas(context: Context, trainer: Trainer, winner: Model) -> None:
     folder = context.folder / REPLICAS
     shutil.rmtree(folder, ignore_errors=True)
     features = {WINNER: winner.manifest.features}
-    if set(PAPER) <= set(trainer.training):
+    if winner.manifest.problem == BOOKING and set(PAPER) <= set(trainer.training):
         features[ABLATION] = list(PAPER)
     designs = {
         f"{name}/{seed}": Design(winner.manifest.classifier, features[name], seed)
@@ -73,7 +73,9 @@ def run(context: Context) -> None:
     winner = models[name].with_manifest(notes=[*models[name].manifest.notes, *choice.notes])
     target = context.folder / "model"
     winner.save(target)
-    write_atomically(target / "README.md", model_card(winner.manifest, context.params.profile))
+    is_booking = winner.manifest.problem == BOOKING
+    card = model_card if is_booking else problem_card
+    write_atomically(target / "README.md", card(winner.manifest, context.params.profile))
     _train_replicas(context, trainer, winner)
     if not tracker.has_model(name):
         trainer.track(name, winner, places[name])
@@ -81,5 +83,6 @@ def run(context: Context) -> None:
     tracker.log_metrics({SCORE: winner.manifest.scores[SCORE]})
     for note in choice.notes:
         print_note(note)
-    ways = " or ".join(f"--model {source}" for source in (target, uri) if source)
-    print_note(f"The winner is {name}. Plan with {ways}")
+    way = "--model {}" if is_booking else "l2o.load_model('{}')"
+    ways = " or ".join(way.format(source) for source in (target, uri) if source)
+    print_note(f"The winner is {name}. {'Plan' if is_booking else 'Load it'} with {ways}")

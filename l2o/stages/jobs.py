@@ -40,7 +40,8 @@ def progress_bar() -> Progress:
         MofNCompleteColumn(),
         TimeElapsedColumn(),
     )
-    return Progress(*columns, console=Console(stderr=True))
+    # In a notebook, a live bar would need ipywidgets.
+    return Progress(*columns, console=Console(stderr=True, force_jupyter=False))
 
 
 def run_jobs(

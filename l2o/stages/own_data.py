@@ -19,8 +19,8 @@ from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.stages.jobs import digest
 from l2o.stages.params import Label
+from l2o.stages.problems.records import SPLITS, TEST, TRAIN, VALIDATION
 
-TRAIN, VALIDATION, TEST = SPLITS = ("train", "validation", "test")
 # Training windows may overlap, and start a week apart. Those that are scored never overlap.
 TRAINING_STEP = 7
 # A window is kept with so many days before it, and needs a few.
@@ -61,7 +61,7 @@ def own_data(settings: Label, earlier: Cuts | None) -> OwnData:
     loose = {path: each for path, each in files.items() if len(path.parts) == 1}
     dated = [each for each in loose.values() if _dates(each)]
     placed += [
-        OwnInstance(_split_by_name(path.stem, settings), each)
+        OwnInstance(split_by_name(path.stem, settings), each)
         for path, each in loose.items()
         if not _dates(each)
     ]
@@ -117,7 +117,7 @@ def in_time_order(instance: Instance) -> list[int]:
     return sorted(range(len(instance.scenarios)), key=dates.__getitem__ if dates else None)
 
 
-def _split_by_name(name: str, settings: Label) -> str:
+def split_by_name(name: str, settings: Label) -> str:
     key = digest(name)
     place = int(key, 16) / 16 ** len(key)
     if place < settings.test_share:

@@ -1,5 +1,6 @@
 """params.yaml. What a user's file leaves out comes from the one that ships."""
 
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -12,7 +13,7 @@ from l2o.formats.files.yaml_files import read_yaml
 from l2o.generators import tight
 from l2o.generators.families import FAMILIES
 from l2o.learning.classifiers import CLASSIFIERS
-from l2o.learning.saved import Decoding
+from l2o.learning.saved import BOOKING, Decoding
 from l2o.model.errors import InputError, suggest
 from l2o.model.validation import Record, validate
 from l2o.report.study import OWN
@@ -23,7 +24,20 @@ Name = Annotated[str, Field(pattern=NAME_PATTERN)]
 Positive = Annotated[int, Field(ge=1, le=100_000)]
 # A profile that names data of its own gets no synthetic instances unless it names them too.
 NO_FAMILIES: dict[str, Any] = {"label": {"families": {}}, "compare": {"families": {}}}
-Families = dict[str, Annotated[int, Field(ge=0, le=999_999)]]
+# What a profile for any problem but booking starts from, where it differs from `quick`.
+OTHER_PROBLEM: dict[str, Any] = {
+    "label": {"families": 100, "scenarios": 20, "time_limit": 10},
+    "features": {"names": ["all"], "sample_lengths": []},
+    "compare": {
+        "families": 30,
+        "sample_lengths": [],
+        "methods": None,
+        "each_classifier_on": None,
+        "fresh_scenarios": 200,
+    },
+}
+Instances = Annotated[int, Field(ge=0, le=999_999)]
+Families = dict[str, Instances]
 
 
 def _known(names: Any, known: Any, what: str) -> Any:
@@ -34,7 +48,7 @@ def _known(names: Any, known: Any, what: str) -> Any:
 
 
 class Label(Record):
-    families: Families
+    families: Families | Instances
     scenarios: Positive | None
     folder: Path | None
     orders: Path | None
@@ -48,8 +62,6 @@ class Label(Record):
     validation_from: date | None
     test_from: date | None
     time_limit: float = Field(gt=0)
-
-    _families = field_validator("families")(lambda names: _known(names, FAMILIES, "family"))
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
@@ -91,21 +103,15 @@ class Explain(Record):
 
 
 class Compare(Record):
-    families: Families
+    families: Families | Instances
     sample_lengths: list[Positive]
-    methods: list[str]
+    methods: list[str] | None
     hedging_on: list[str] | None
-    each_classifier_on: list[str]
+    each_classifier_on: list[str] | None
     classifier_scenarios: Positive | None
-    fresh_scenarios: Positive
+    fresh_scenarios: Positive | None
     gap: float = Field(ge=0, lt=1)
     time_limit: float = Field(gt=0)
-
-    _families = field_validator("families")(lambda names: _known(names, FAMILIES, "family"))
-    _subsets = field_validator("hedging_on", "each_classifier_on")(
-        lambda names: names and _known(names, (*FAMILIES, OWN), "family")
-    )
-    _methods = field_validator("methods")(lambda names: _known(names, CONTENDERS, "method"))
 
 
 class Forecast(Record):
@@ -134,6 +140,7 @@ class Waste(Record):
 
 
 class Profile(Record):
+    problem: str = BOOKING
     label: Label
     features: Features
     train: Train
@@ -141,6 +148,18 @@ class Profile(Record):
     compare: Compare
     forecast: Forecast
     waste: Waste
+
+    @field_validator("label", "compare")
+    @classmethod
+    def _names_are_known(cls, part: Label | Compare, info: ValidationInfo) -> Label | Compare:
+        """Another problem checks its own, once it is imported."""
+        if info.data.get("problem") == BOOKING:
+            _known(() if isinstance(part.families, int) else part.families, FAMILIES, "family")
+            if isinstance(part, Compare):
+                subsets = (*(part.hedging_on or ()), *(part.each_classifier_on or ()))
+                _known(subsets, (*FAMILIES, OWN), "family")
+                _known(part.methods or (), CONTENDERS, "method")
+        return part
 
 
 class Params(Record):
@@ -172,22 +191,40 @@ def _has_own_data(profile: Any) -> bool:
     return isinstance(label, dict) and bool(label.get("folder") or label.get("orders"))
 
 
-def read_params(path: PathLike | None = None, profile: str | None = None) -> Params:
-    """From `path`, or else ./params.yaml if there is one. A new profile starts from `quick`."""
+def _start(quick: Any, own: Any, is_other: bool) -> Any:
+    """What a profile that does not ship starts from."""
+    is_other = is_other or (isinstance(own, dict) and own.get("problem", BOOKING) != BOOKING)
+    return _merged(quick, OTHER_PROBLEM, 2) if is_other else quick
+
+
+def read_params(
+    given: PathLike | Mapping[str, Any] | None = None,
+    profile: str | None = None,
+    problem: str | None = None,
+) -> Params:
+    """From a path or its content, or else ./params.yaml if there is one.
+
+    `problem` names one that was passed in Python. Its profile need not be listed.
+    """
     content = read_yaml(packaged("params.yaml"))
-    if path is None and Path("params.yaml").exists():
-        path = "params.yaml"
-    if path is not None:
-        given = read_yaml(path) or {}
-        if isinstance(given, dict) and isinstance(given.get("profiles"), dict):
-            content["profiles"] = (
-                dict.fromkeys(given["profiles"], content["profiles"]["quick"]) | content["profiles"]
-            )
-            for name, own in given["profiles"].items():
-                if _has_own_data(own):
-                    content["profiles"][name] = _merged(content["profiles"][name], NO_FAMILIES, 2)
-        content = _merged(content, given, depth=4)
-    params = validate(Params, content, str(path or "params.yaml"))
+    profiles = content["profiles"]
+    quick = profiles["quick"]
+    for name, own in profiles.items():
+        profiles[name] = _merged(_start(quick, own, False), own, 2)
+    if given is None and Path("params.yaml").exists():
+        given = "params.yaml"
+    source = "params" if isinstance(given, Mapping) else str(given or "params.yaml")
+    wishes = dict(given) if isinstance(given, Mapping) else (given and read_yaml(given)) or {}
+    if problem:
+        profile = profile or problem
+        if profile not in profiles:
+            profiles[profile] = _start(quick, {}, True) | {"problem": problem}
+    if isinstance(wishes, dict) and isinstance(wishes.get("profiles"), dict):
+        for name, own in wishes["profiles"].items():
+            profiles.setdefault(name, _start(quick, own, False))
+            if _has_own_data(own):
+                profiles[name] = _merged(profiles[name], NO_FAMILIES, 2)
+    params = validate(Params, _merged(content, wishes, depth=4), source)
     if (name := profile or params.profile) not in params.profiles:
         raise InputError(f"There is no profile '{name}'. {suggest(name, params.profiles)}")
     return params.model_copy(update={"profile": name})

@@ -10,6 +10,7 @@ from l2o.analysis.comparison import CONTENDERS
 from l2o.formats.files.access import PathLike, print_note
 from l2o.learning.classifiers import CLASSIFIERS
 from l2o.learning.features import UserFeature, import_features, import_named
+from l2o.learning.problem import TwoStageProblem
 from l2o.model.errors import InputError, suggest
 from l2o.runtime.executors import Workers, kept_processes
 from l2o.runtime.extras import require
@@ -17,13 +18,14 @@ from l2o.runtime.mlflow_store import URI_VARIABLE, users_uri
 from l2o.stages import status
 from l2o.stages.context import Context
 from l2o.stages.params import NAME_PATTERN, Params, read_params
+from l2o.stages.problems.catalogue import as_problem, staging_for
 from l2o.stages.provenance import APART, STAGES, Provenance
 from l2o.stages.tracking import Tracker
 
 
 def run_stage(
     stage: str = "all",
-    params: PathLike | None = None,
+    params: PathLike | Mapping[str, Any] | None = None,
     profile: str | None = None,
     *,
     features: Mapping[str, UserFeature] | None = None,
@@ -31,27 +33,31 @@ def run_stage(
     workers: int | None = None,
     cluster: str | None = None,
     signals: PathLike | None = None,
+    problem: TwoStageProblem | type[TwoStageProblem] | None = None,
 ) -> Path:
     """Run a stage of the learning pipeline, and return the folder of the run.
 
     Args:
         stage: "label", "features", "train", "explain" or "compare"; "all" for those five;
             "forecast"; "waste"; or "status", which only says what is out of date.
-        params: The path of a params.yaml. By default it is ./params.yaml, or the one that ships.
+        params: The path of a params.yaml, or its content. By default it is ./params.yaml, or the
+            one that ships.
         profile: Which of that file's profiles to run. By default it is the one that it names.
         features: Features of your own by name, each a `function(instance, offer, copy)`.
         estimators: Unfitted scikit-learn classifiers by name, to train beside the profile's.
         workers: The number of local processes. By default there is one for each core.
         cluster: The address of a Dask scheduler to run on instead.
         signals: For "status", a folder in which a stage's file changes when it must be run.
+        problem: A problem of your own, in place of booking. Its name is then the default profile.
     """
     if stage not in (names := (*STAGES, "all", *APART, status.STATUS)):
         raise InputError(f"There is no stage '{stage}'. {suggest(stage, names)}")
     if signals and stage != status.STATUS:
         raise InputError(f"--signals is for `l2o stage {status.STATUS}`. Remove it.")
     require("train", "The pipeline")
-    settings = read_params(params, profile)
-    own = own_code(settings, features or {}, estimators or {})
+    passed = None if problem is None else as_problem(problem)
+    settings = read_params(params, profile, passed.name if passed else None)
+    own = own_code(settings, features or {}, estimators or {}, passed)
     if stage == status.STATUS:
         status.show(own, Path(signals) if signals else None)
         return settings.folder
@@ -60,14 +66,7 @@ def run_stage(
     own.require_inputs(stages[0])
     is_apart = stage in APART
     tracker = Tracker(settings.output, settings.folder / stage if is_apart else settings.folder)
-    context = Context(
-        settings,
-        Workers(workers, cluster),
-        own.functions,
-        tracker,
-        own.estimators,
-        is_brief=len(stages) > 1,
-    )
+    context = Context(own, Workers(workers, cluster), tracker, is_brief=len(stages) > 1)
     before = () if is_apart else STAGES[: STAGES.index(stages[0])]
     title = f"{stage if is_apart else 'pipeline'} {settings.profile}"
     with tracker.parent(title, {name: own.digest_of(name) for name in before}), kept_processes():
@@ -102,9 +101,12 @@ def run_in(context: Context, stage: str) -> None:
 
 
 def own_code(
-    params: Params, features: Mapping[str, UserFeature], estimators: Mapping[str, Any]
+    params: Params,
+    features: Mapping[str, UserFeature],
+    estimators: Mapping[str, Any],
+    problem: TwoStageProblem | None = None,
 ) -> Provenance:
-    """The features and estimators that the profile names, with those that were passed."""
+    """The problem, features and estimators that the profile names, with those that were passed."""
     train = params.settings.train
     wishes = (f"{name}={path}" for name, path in params.settings.features.functions.items())
     named = {
@@ -115,7 +117,8 @@ def own_code(
     known = [*CLASSIFIERS, *checked]
     for name in train.settings.keys() - known:
         raise InputError(f"train.settings: there is no classifier '{name}'. {suggest(name, known)}")
-    return Provenance(params, {**import_features(wishes), **features}, checked)
+    functions = {**import_features(wishes), **features}
+    return Provenance(params, functions, checked, staging_for(params.settings, functions, problem))
 
 
 def _estimator(name: str, given: Any) -> Any:

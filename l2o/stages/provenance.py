@@ -4,20 +4,22 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, Literal
 
 import l2o
 from l2o.formats.files.access import read_bytes, read_text, write_atomically
 from l2o.formats.files.json_files import dump_json, parse_json, require_format
+from l2o.formats.smps.program import CORE_ENDINGS, STOCH_ENDINGS, TIME_ENDINGS
 from l2o.learning.features import UserFeature
-from l2o.learning.saved import WASTE
+from l2o.learning.saved import BOOKING, WASTE
 from l2o.model.errors import InputError
 from l2o.model.validation import Record, validate
-from l2o.stages.code_digests import code_digest
+from l2o.stages.code_digests import code_digest, method_digest
 from l2o.stages.jobs import digest
 from l2o.stages.params import Params
+from l2o.stages.problems.staging import Staging
 
 STAGES = ("label", "features", "train", "explain", "compare")
 FORECAST = "forecast"
@@ -37,7 +39,14 @@ RESULTS = {
 # A stage can be run without the objects that an earlier one was given in Python.
 PASSED = "the argument "
 # The folders whose code decides what a stored comparison or experiment finds.
-SOLVING_CODE = ("analysis", "generators", "learning", "methods", "packing", "planning")
+SOLVING_CODE = ("analysis", "generators", "learning", "methods", "packing", "planning", "programs")
+PROBLEM_METHODS = {
+    "label": ("instance", "solve"),
+    "features": ("features", "labels"),
+    "train": ("repair", "cost"),
+    "compare": ("rivals",),
+}
+DATA_ENDINGS = (".json", *CORE_ENDINGS, *TIME_ENDINGS, *STOCH_ENDINGS)
 
 
 class Stamp(Record):
@@ -58,7 +67,8 @@ class Stale:
 class Provenance:
     params: Params
     functions: Mapping[str, UserFeature]
-    estimators: Mapping[str, Any]
+    estimators: Mapping[str, Any]  # the user's own, unfitted
+    staging: Staging
 
     def require_inputs(self, stage: str) -> None:
         """Refuse to run a stage on results that are missing or stale."""
@@ -130,7 +140,21 @@ class Provenance:
             for name, estimator in self.estimators.items():
                 title = f"{'' if name in settings.estimators else PASSED}estimators['{name}']"
                 inputs[title] = digest([code_digest(type(estimator)), repr(estimator)])
-        return inputs
+        return inputs | self.problem_code(stage)
+
+    def problem_code(self, stage: str) -> dict[str, str]:
+        """Digests of the methods of the problem that this stage is the first to call."""
+        return self._problem_code.get(stage, {})
+
+    @cached_property
+    def _problem_code(self) -> dict[str, dict[str, str]]:
+        """Taken once, since a problem may fill caches of its own as it runs."""
+        problem = self.staging.problem
+        return {
+            stage: {f"the problem's {name}": method_digest(problem, name) for name in methods}
+            for stage, methods in PROBLEM_METHODS.items()
+            if problem.name != BOOKING
+        }
 
     def _path(self, stage: str) -> Path:
         return self.params.folder / "made-from" / f"{stage}.json"
@@ -156,7 +180,7 @@ def _stage_before(stage: str) -> str | None:
 def _data_digest(path: Path) -> str:
     """By content and not by place, so that a project can be moved."""
     if path.is_dir():
-        files = sorted(path.rglob("*.json"))
+        files = sorted(file for file in path.rglob("*") if file.suffix.lower() in DATA_ENDINGS)
         return digest([(file.relative_to(path).as_posix(), _data_digest(file)) for file in files])
     return digest(read_bytes(path) if path.exists() else None)
 

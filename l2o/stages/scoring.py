@@ -1,25 +1,22 @@
-"""Scoring models on the validation instances, by what their bookings cost."""
+"""Scoring models on the validation instances, by what their decisions cost."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from l2o.learning.bins import Bins
-from l2o.learning.decoding import LIKELY, Prediction
-from l2o.learning.saved import Decoding, Model
+from l2o.learning.decoding import LIKELY
+from l2o.learning.saved import Model
 from l2o.model.errors import InputError
-from l2o.planning.heuristics.repair import repaired
-from l2o.planning.prepare.problem import Problem
-from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.budget import Budget
+from l2o.runtime.arrays import Floats
 from l2o.stages.context import Context
-from l2o.stages.features import samples
 from l2o.stages.jobs import run_jobs
-from l2o.stages.label import Entry, read_entries
-from l2o.stages.own_data import VALIDATION
+from l2o.stages.label import read_entries
+from l2o.stages.problems.records import VALIDATION, Entry
+from l2o.stages.problems.staging import CostsOn, Staging, percent_above
 
 SCORE = "validation_gap"
 ACCURACY = "validation_accuracy"
@@ -31,7 +28,7 @@ class Validation:
     """Both tables have a column for each model. Every instance counts once in a model's gap."""
 
     gaps: pd.DataFrame  # a row for each instance, with its family as the index
-    misses: pd.DataFrame  # a row for each bin: its chance less its label
+    misses: pd.DataFrame  # a row for each choice: its chance less its label
 
     def scores(self, name: str) -> dict[str, float]:
         misses = self.misses[name]
@@ -52,39 +49,31 @@ class Validation:
 class Job(NamedTuple):
     entry: Entry
     lengths: list[int]
-    decoding: Decoding
+    staging: Staging
     chances: dict[int, dict[str, Floats]]  # by the sample's days, and then by model
 
 
 def _cost_gaps(job: Job) -> dict[str, float]:
-    """Each model's bookings against the label's, in percent, with greedy loads on its days."""
-    labelled = job.entry.load()
-    problem = Problem(labelled.instance)
-    budget = Budget()
-    known: dict[bytes, float] = {}
-
-    def cost(booking: Ints) -> float:
-        if booking.tobytes() not in known:
-            known[booking.tobytes()] = repaired(problem, booking, budget).cost
-        return known[booking.tobytes()]
-
-    base = cost(problem.tiers.counts(labelled.plan.booked))
-    seen = samples(job.entry, labelled, job.lengths)
+    """Each model's decisions against the label's, in percent, on the label's scenarios."""
+    problem = job.staging.problem
+    labelled = job.staging.labelled(job.entry)
+    costs = CostsOn(problem, labelled.instance)
+    if (base := costs.of(labelled.decision)) == inf:
+        raise InputError(
+            f"{job.entry.path}: its decision has no finite cost. Check solve and cost."
+        )
+    seen = job.staging.samples(job.entry, labelled, job.lengths)
     gaps: dict[str, list[float]] = {}
     for days, by_model in job.chances.items():
-        sample = Problem(seen.get(days, labelled.instance))
-        bins = Bins(sample, budget)
         for name, chances in by_model.items():
-            booked = sample.by_name(Prediction(bins, chances, decoding=job.decoding).booking)
-            excess = cost(problem.tiers.counts(booked)) - base
-            gaps.setdefault(name, []).append(100 * excess / (base or 1))
+            decision = problem.repair(seen.get(days, labelled.instance), chances)
+            gaps.setdefault(name, []).append(percent_above(costs.of(decision), base))
     return {name: float(np.mean(each)) for name, each in gaps.items()}
 
 
 def validate(context: Context, table: pd.DataFrame, models: Mapping[str, Model]) -> Validation:
     entries = {entry.name: entry for entry in read_entries(context, VALIDATION)}
     lengths = context.settings.features.sample_lengths
-    decoding = context.settings.train.decoding
     jobs: dict[str, Job] = {}
     misses: dict[str, list[Floats]] = {name: [] for name in models}
     for _, rows in table.groupby(["instance", "sample_days"], sort=False):
@@ -98,7 +87,7 @@ def validate(context: Context, table: pd.DataFrame, models: Mapping[str, Model])
             name: model.predictor.predict(rows[model.manifest.features].to_numpy(float))
             for name, model in models.items()
         }
-        job = jobs.setdefault(instance, Job(entries[instance], lengths, decoding, {}))
+        job = jobs.setdefault(instance, Job(entries[instance], lengths, context.staging, {}))
         job.chances[int(rows["sample_days"].iloc[0])] = chances
         for name, values in chances.items():
             misses[name].append((values - rows["label"].to_numpy())[rows["sampled"].to_numpy()])

@@ -5,6 +5,8 @@ from importlib.metadata import requires
 from pathlib import Path
 from typing import Any
 
+from l2o.learning.saved import BOOKING, manifest_in
+
 # A served model answers by its own labels, unless the request names another method.
 SERVED_METHOD = "classifier"
 
@@ -19,10 +21,12 @@ def save_served_model(mlflow: Any, folder: Path, target: Path) -> None:
         ParamSpec("time_limit", "double", 10.0),
         ParamSpec("loads", "boolean", False),
     ]
+    # Another problem's instances and repair are the user's own code, which a model never holds.
+    is_booking = manifest_in(folder).problem == BOOKING
     signature = ModelSignature(
-        Schema([ColSpec("string", "instance")]),
-        Schema([ColSpec("string", "plan")]),
-        ParamSchema(options),
+        Schema([ColSpec("string", "instance" if is_booking else "features")]),
+        Schema([ColSpec("string", "plan" if is_booking else "chances")]),
+        ParamSchema(options) if is_booking else None,
     )
     # The signature is given outright, so MLflow's advice on inferring one does not apply.
     with warnings.catch_warnings(record=True):

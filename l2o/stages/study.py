@@ -6,14 +6,15 @@ import pandas as pd
 
 import l2o
 from l2o.learning.features import PAPER
-from l2o.learning.saved import manifest_in
+from l2o.learning.saved import BOOKING, manifest_in
 from l2o.model.tables import Row
 from l2o.report.study import OWN, Study
+from l2o.report.terms import Terms
 from l2o.runtime.parallel import cores
 from l2o.stages.context import Context
 from l2o.stages.explain import LEADERBOARD
 from l2o.stages.features import TABLE, feature_columns
-from l2o.stages.own_data import TRAIN, VALIDATION
+from l2o.stages.problems.records import TRAIN, VALIDATION
 from l2o.stages.ranking import RANKS
 
 ENOUGH_INSTANCES = 30
@@ -34,12 +35,14 @@ def read_study(context: Context, summary: list[Row], entered: dict[str, str]) ->
         profile=context.params.profile,
         winner=winner,
         facts=_facts(context, feature_columns(table)),
-        data=_data(table, tested),
+        data=_data(table, tested, context.staging.terms),
         leaderboard=_records(pd.read_csv(folder / LEADERBOARD)),
         importance=_importance(context),
         entered=entered,
         summary=summary,
         notes=notes,
+        terms=context.staging.terms,
+        is_fresh=bool(context.settings.compare.fresh_scenarios),
     )
 
 
@@ -56,7 +59,7 @@ def _importance(context: Context) -> dict[str, dict[str, float]]:
     return {str(name): dict(column) for name, column in ranks.items()}
 
 
-def _data(table: pd.DataFrame, tested: dict[str, int]) -> list[Row]:
+def _data(table: pd.DataFrame, tested: dict[str, int], terms: Terms) -> list[Row]:
     rows = []
     for family in dict.fromkeys([*table["family"], *tested]):
         bins = table[table["family"] == family]
@@ -68,7 +71,7 @@ def _data(table: pd.DataFrame, tested: dict[str, int]) -> list[Row]:
                 "training": int((instances["split"] == TRAIN).sum()),
                 "validation": int((instances["split"] == VALIDATION).sum()),
                 "labels proven": int(instances["proven"].sum()),
-                "bins booked %": 100 * float(bins["label"].mean()),
+                f"{terms.choice}s {terms.made} %": 100 * float(bins["label"].mean()),
                 "test": tested.get(family, 0),
             }
         )
@@ -78,17 +81,23 @@ def _data(table: pd.DataFrame, tested: dict[str, int]) -> list[Row]:
 def _facts(context: Context, features: list[str]) -> dict[str, str]:
     settings = context.settings
     compare = settings.compare
+    terms = context.staging.terms
     lengths = ", ".join(map(str, settings.features.sample_lengths)) or "all"
-    of_paper = len(set(features) & set(PAPER))
-    return {
-        "Command": f"l2o stage all --profile {context.params.profile}, with seed "
-        f"{context.params.seed} and l2o {l2o.__version__}, on {cores()} cores",
-        "Labels": f"The exact booking of each instance, within {settings.label.time_limit:g} s",
-        "Features": f"{len(features)} for each bin, of which {of_paper} are the paper's. They come "
-        f"from samples of {lengths} days",
-        "Decoding": f"By {settings.train.decoding}, and then greedy loads on each day",
+    fresh = f"{compare.fresh_scenarios:,} fresh" if compare.fresh_scenarios else "its own"
+    facts = {
+        "Run": f"The profile {context.params.profile}, with seed {context.params.seed} and l2o "
+        f"{l2o.__version__}, on {cores()} cores",
+        "Labels": f"The exact {terms.decision} of each instance, within "
+        f"{settings.label.time_limit:g} s",
+        "Features": f"{len(features)} for each {terms.choice}, from samples of {lengths} "
+        f"{terms.scenario}s",
         "Test": f"Each method has {compare.time_limit:g} s. A synthetic instance is paid for on "
-        f"{compare.fresh_scenarios:,} fresh days, and one of your own on its later days",
+        f"{fresh} {terms.scenario}s",
         "Training seeds": f"{settings.explain.training_seeds}, over which the winner's figures are "
         "means",
     }
+    if context.staging.problem.name == BOOKING:
+        facts["Features"] += f". The paper's are {len(set(features) & set(PAPER))} of them"
+        facts["Test"] += ", and one of your own on its later days"
+        facts["Decoding"] = f"By {settings.train.decoding}, and then greedy loads on each day"
+    return facts

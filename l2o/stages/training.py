@@ -15,16 +15,17 @@ from l2o.formats.files.access import read_bytes
 from l2o.learning.classifiers import Classifier, Examples, fit
 from l2o.learning.predictor import LIVE
 from l2o.learning.saved import Manifest, Model, manifest_in, read_model
+from l2o.methods.problem import SPARE, TRAIT
 from l2o.model.errors import InputError
 from l2o.report import learning_plots
 from l2o.report.figures import save_plot
 from l2o.report.study import OWN
 from l2o.runtime.executors import Workers
 from l2o.stages.context import Context
-from l2o.stages.features import SPARE, TABLE, TRAIT, feature_columns
+from l2o.stages.features import TABLE, feature_columns
 from l2o.stages.jobs import digest, run_jobs
 from l2o.stages.journal import Dataset
-from l2o.stages.own_data import TRAIN, VALIDATION
+from l2o.stages.problems.records import TRAIN, VALIDATION
 from l2o.stages.scoring import Validation, validate
 
 LIBRARIES = ("l2o", "numpy", "scikit-learn", "lightgbm", "torch", "shap")
@@ -50,10 +51,11 @@ class _Job:
     classifier: Classifier
     features: Sequence[str]
     seed: int
+    problem: str
 
 
 def _fit(job: _Job) -> Model:
-    return fitted_model(job.table, job.classifier, job.features, job.seed)
+    return fitted_model(job.table, job.classifier, job.features, job.seed, job.problem)
 
 
 def examples(table: pd.DataFrame, features: Sequence[str]) -> Examples:
@@ -71,7 +73,7 @@ def fitted_model(
     classifier: Classifier,
     features: Sequence[str],
     seed: int,
-    problem: str = "booking",
+    problem: str,
 ) -> Model:
     """One classifier, trained on all of `table`, with its manifest."""
     started = perf_counter()
@@ -143,7 +145,9 @@ class Trainer:
         booked = table.groupby("family")["label"].mean()
         trivial = booked.index[(booked >= ALL_BOOKED) & (booked.index != OWN)]
         if 0 < len(trivial) < len(booked):
-            self._notes.append(f"{', '.join(trivial)}: left out, since nearly every bin is booked.")
+            self._notes.append(
+                f"{', '.join(trivial)}: left out, since {self.context.staging.terms.all_made}."
+            )
             return table[~table["family"].isin(trivial)]
         return table
 
@@ -154,7 +158,7 @@ class Trainer:
         if count > 1 and len(bookings) == 1:
             self._notes.append(
                 f"All labels are alike: each of the {count} training instances has the same best "
-                "booking, so a model can learn only to repeat it."
+                f"{self.context.staging.terms.decision}, so a model can learn only to repeat it."
             )
 
     def fitted(self, designs: Mapping[str, Design], title: str = "fit") -> dict[str, Model]:
@@ -166,6 +170,7 @@ class Trainer:
                 context.classifiers[design.classifier],
                 design.features,
                 context.params.seed + design.replica,
+                context.staging.problem.name,
             )
             # The slowest go first, so that no core waits at the end.
             for name, design in sorted(designs.items(), key=lambda pair: -pair[1].slowness)
@@ -191,7 +196,12 @@ class Trainer:
     def datasets(self) -> list[Dataset]:
         path = str(self.context.folder / TABLE)
         return [
-            Dataset(name=f"{use} bins", digest=_table_digest(table), path=path, use=use)
+            Dataset(
+                name=f"{use} {self.context.staging.terms.choice}s",
+                digest=_table_digest(table),
+                path=path,
+                use=use,
+            )
             for use, table in (("training", self.training), ("validation", self.validation))
         ]
 

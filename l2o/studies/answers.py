@@ -7,8 +7,9 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict
 
 from l2o.model.errors import Fault
-from l2o.model.plan import OPTIMAL_GAP, ROUNDING_GAP, SOLVER_FAILURE, Status
+from l2o.model.plan import OPTIMAL_GAP, SOLVER_FAILURE, Status
 from l2o.runtime.budget import Budget
+from l2o.runtime.ratios import relative_gap
 
 # A stated figure may be off by this share of itself, or of one if it is smaller.
 TOLERANCE = 1e-7
@@ -66,15 +67,6 @@ def require_sound_bound(cost: float, bound: float, status: str) -> None:
     require(is_below, "the bound is on the wrong side of the answer")
     is_closed = cost - bound <= GAP_ALLOWANCE * OPTIMAL_GAP * max(abs(cost), SMALLEST_COST)
     require(status != "optimal" or is_closed, "called optimal with an open gap")
-
-
-def relative_gap(cost: float, bound: float) -> float:
-    """Costs may be negative or zero here."""
-    if not isfinite(cost - bound):
-        return inf
-    if cost - bound <= ROUNDING_GAP * abs(cost):
-        return 0.0
-    return (cost - bound) / (abs(cost) or abs(bound))
 
 
 def head(

@@ -16,6 +16,7 @@ from l2o.studies.city.demand import read_stops
 from l2o.studies.knapsack.cargo import read_cargo
 from l2o.studies.tour.network import read_times
 from l2o.studies.tour.tsplib import read_tsplib
+from tests.formats.test_smps import CORE, EXPLICIT, INDEP, SAME_AS_INDEP, TIME
 from tests.support import EXAMPLES, ROOT
 
 ROUNDS = int(os.environ.get("L2O_FUZZ_ROUNDS", "120"))
@@ -75,6 +76,19 @@ def orders(path, **tables):
     return l2o.read(path, **{"rates": RATES} | tables, note=ignore)
 
 
+SMPS = {"cor": CORE, "tim": TIME, "sto": INDEP}
+
+
+def smps(ending):
+    def read(path):
+        for each, text in SMPS.items():
+            path.with_suffix(f".{each}").write_text(text)
+        path.with_suffix(f".{ending}").write_bytes(path.read_bytes())
+        return l2o.decide(path.with_suffix(".cor"), "lp-search", time_limit=1)
+
+    return read
+
+
 PLAN = b"""{"format": "l2o-plan/1", "booked": {"van": 1},
 "scenarios": [{"cost": 0, "bins": []}]}"""
 READERS = {
@@ -111,6 +125,9 @@ READERS = {
         (STUDIES / "parcels.csv").read_bytes(),
         lambda path: read_tender(path, STUDIES / "carriers.csv", None, Dialect(), ignore),
     ),
+    **{f"smps-{ending}": (text.encode(), smps(ending)) for ending, text in SMPS.items()},
+    "smps-explicit": (EXPLICIT.encode(), smps("tim")),
+    **{f"smps-sto-{n}": (text.encode(), smps("sto")) for n, text in enumerate(SAME_AS_INDEP)},
     "cargo": ((STUDIES / "cargo.json").read_bytes(), read_cargo),
     "times": (
         b"from,to,time\na,b,1\nb,c,2\na,c,3\n",

@@ -47,6 +47,11 @@ def members(name, kind):
         }
     for field, is_required in fields.items():
         yield f"{name}.{field}", "required" if is_required else "optional"
+    if kind in (l2o.Stage, l2o.TwoStageProgram):
+        yield from parameters(name, kind)
+    if kind is l2o.TwoStageProblem:
+        for method in (*kind.__abstractmethods__, "labels", "rivals", "decide"):
+            yield from parameters(f"{name}.{method}", getattr(kind, method))
     if hasattr(kind, "to_dict"):
         yield from parameters(f"{name}.to_dict", kind.to_dict)
 

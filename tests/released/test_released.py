@@ -19,8 +19,10 @@ from l2o.learning.waste.measures import measured
 from l2o.learning.waste.steering import by_model
 from l2o.planning.prepare.problem import Problem
 from l2o.runtime.budget import Budget
-from l2o.stages.label import Entry, earlier_cuts, read_entries
-from l2o.stages.own_data import SPLITS
+from l2o.stages.label import read_entries, read_index
+from l2o.stages.problems.booking import earlier_cuts, stored_label
+from l2o.stages.problems.program import ProgramStaging
+from l2o.stages.problems.records import SPLITS, Entry
 from l2o.stages.provenance import read_stamp
 from l2o.studies.carriers.answer import CarriersAnswer
 from l2o.studies.knapsack.answer import KnapsackAnswer
@@ -39,9 +41,9 @@ def test_instance_plan_and_label():
         (HERE / "instance-1.json").read_text()
     )
     assert_real_loads(instance, plan)
-    labelled, label, _ = Entry(
-        "label-1", "own", "train", (HERE / "label-1.json.gz").read_bytes()
-    ).load()
+    labelled, label, _ = stored_label(
+        Entry("label-1", "own", "train", (HERE / "label-1.json.gz").read_bytes())
+    )
     assert (labelled, label.booked) == (instance, plan.booked)
 
 
@@ -127,7 +129,7 @@ def test_plans_by_group_and_the_index_of_labels(tmp_path):
     index = tmp_path / "index.json"
     index.write_bytes((HERE / "labels-1.json").read_bytes())
     (entry,) = read_entries(SimpleNamespace(made_by=lambda *_: index), "train")
-    assert entry.load().instance == l2o.read(HERE / "instance-1.json")
+    assert stored_label(entry).instance == l2o.read(HERE / "instance-1.json")
 
 
 @pytest.mark.parametrize(
@@ -158,10 +160,10 @@ def test_a_cargo():
 
 def test_every_format_has_a_sample_here():
     def formats(texts):
-        return {name for text in texts for name in re.findall(r"l2o-[a-z]+/[0-9]+", text)}
+        return {name for text in texts for name in re.findall(r"l2o-[a-z-]+/[0-9]+", text)}
 
     samples = [path.read_text() for path in HERE.rglob("*.json")]
-    samples.append(gzip.decompress((HERE / "label-1.json.gz").read_bytes()).decode())
+    samples += [gzip.decompress(path.read_bytes()).decode() for path in HERE.rglob("*.json.gz")]
     samples.append((HERE / "workspace-1/l2o.sqlite").read_text("latin-1"))
     assert formats(path.read_text() for path in (ROOT / "l2o").rglob("*.py")) <= formats(samples)
 
@@ -175,11 +177,11 @@ def test_a_waste_model_predicts_as_it_did():
 
 def test_the_labels_of_an_order_history_keep_their_past_and_their_split():
     index = HERE / "dated-labels-1/index.json"
-    cuts = earlier_cuts(index)
+    cuts = earlier_cuts(read_index(index))
     entries = read_entries(SimpleNamespace(made_by=lambda *_: index), *SPLITS)
     assert {entry.split for entry in entries} == set(SPLITS)
     for entry in entries:
-        window, _, past = entry.load()
+        window, _, past = stored_label(entry)
         first = date.fromisoformat(window.scenarios[0].name)
         assert past.scenarios[-1].name == str(first - timedelta(1))
         assert cuts.split(first) == entry.split
@@ -195,3 +197,24 @@ def test_a_workspace_shows_its_run_and_repeats_it(tmp_path):
         assert server.run(setup["id"], **run["request"])["figures"] == run["figures"]
     finally:
         server.kill()
+
+
+def test_a_decision_opens_whole():
+    content = json.loads((HERE / "decision-1.json").read_text())
+    assert l2o.Decision(**content).to_dict() == content
+
+
+@pytest.mark.parametrize(("family", "cost"), [("own", 2013.84), ("server-location", -272.666667)])
+def test_a_programs_label_gives_back_its_instance_and_decision(family, cost):
+    """A generated one is drawn again from its seed, so the generators must not change."""
+    content = (HERE / f"program-1/{family}.json.gz").read_bytes()
+    problem = l2o.ProgramProblem()
+    labelled = ProgramStaging(problem).labelled(Entry(family, family, "train", content))
+    assert problem.cost(labelled.instance, labelled.decision) == pytest.approx(cost)
+
+
+def test_a_programs_model_predicts_as_it_did():
+    features = l2o.ProgramProblem().features(l2o.read_smps(ROOT / "examples/program/depots.cor"))
+    stored = json.loads((HERE / "program-1/chances.json").read_text())
+    model = l2o.load_model(HERE / "program-1/model")
+    assert model.chances(features) == pytest.approx(stored, abs=1e-3)

@@ -7,10 +7,11 @@ import pytest
 import yaml
 
 import l2o
-from l2o.stages.compare import _trial
-from l2o.stages.label import Source, earlier_cuts
+from l2o.stages.label import read_index
 from l2o.stages.own_data import SPLITS, own_data
 from l2o.stages.params import read_params
+from l2o.stages.problems.booking import BookingStaging, earlier_cuts
+from l2o.stages.problems.records import Source
 from tests.support import EXAMPLES, instance, van
 
 FIRST = date(2026, 1, 5)
@@ -77,8 +78,10 @@ def test_overlapping_windows_do_not_leak(tmp_path, is_dated, capsys):
 
 def test_an_own_instance_is_booked_on_its_earlier_days_and_paid_on_its_later(tmp_path):
     write_days(tmp_path / "i.json", [3, 0, 4, 1, 5, 2], is_dated=True)
-    trial = _trial(Source("own", own=l2o.read(tmp_path / "i.json")), None)
-    assert [day.sizes[-1] for day in trial.past.scenarios] == [1, 2, 3]
+    settings = read_params().settings
+    source = Source("own", own=l2o.read(tmp_path / "i.json"))
+    trial = BookingStaging(settings, {}).trial(source, settings.compare)
+    assert [day.sizes[-1] for day in trial.last(trial.days).scenarios] == [1, 2, 3]
     assert [day.sizes[-1] for day in trial.fresh.scenarios] == [4, 5, 6]
 
 
@@ -109,7 +112,7 @@ def test_a_changed_share_moves_the_split_and_more_data_do_not(tmp_path):
     def cuts(**shares):
         profile(tmp_path, folder=str(tmp_path / "own"), **shares)
         folder = l2o.run_stage("label", tmp_path / "params.yaml", workers=1)
-        found = earlier_cuts(folder / "labels/index.json")
+        found = earlier_cuts(read_index(folder / "labels/index.json"))
         return (found.validation - FIRST).days, (found.test - FIRST).days
 
     write_days(tmp_path / "own/first.json", range(50), is_dated=True)

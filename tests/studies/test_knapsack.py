@@ -4,12 +4,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from l2o.learning.saved import read_model
+import l2o
 from l2o.model.errors import Fault
 from l2o.studies.knapsack.cargo import Profits, Recipe, generate
 from l2o.studies.knapsack.check import check
 from l2o.studies.knapsack.models import beta, logit
-from l2o.studies.knapsack.solve import PROBLEM, solve
+from l2o.studies.knapsack.solve import solve
 from tests.support import EXAMPLES
 
 
@@ -72,9 +72,10 @@ def test_the_learning_code_carries_over(cli):
         1,
         "--json",
     ).json
-    assert len(findings["validation"]) == 14
+    assert len(findings["validation"]) == 2 * 13
+    assert Path("model/knapsack/report.html").exists()
     assert -1e-6 <= findings["test"][0]["gap %"] < 10
-    model, right = read_model(Path("model"), PROBLEM), []
+    model, right = l2o.load_model("model"), []
     for unseen in (generate(Recipe(items=10, scenarios=4), seed) for seed in range(12)):
         best = solve(unseen).loaded
         guess = solve(unseen, "learned", model=model).loaded

@@ -49,12 +49,12 @@ def knapsack(
     inputs.require_outputs([output], [file])
     if train:
         require("train", "--train")
-        from l2o.studies.knapsack import learning
+        from l2o.studies.knapsack import training
 
         given = inputs.settings(settings) | ({"kind": generate.lower()} if generate else {})
         given = validate(cargoes.Recipe, given, "--set").model_dump(exclude_unset=True)
         show_findings(
-            learning.train(train, instances, given, time_limit, seed, Workers(workers, cluster)),
+            training.train(train, instances, given, time_limit, seed, Workers(workers, cluster)),
             as_json,
             output,
         )

@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import BaseModel, Field, create_model
 
 from l2o.formats.files.access import PathLike, read_text, write_atomically
+from l2o.model.decision import Decision
 from l2o.model.dispatch import LEDGER_FORMAT, Dispatch, Ledger
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
@@ -140,11 +141,13 @@ def read_ledger(path: PathLike) -> Ledger:
     return validate(Ledger, content, str(path))
 
 
-def write(content: Instance | Plan | Schedule | Dispatch | Ledger, path: PathLike) -> None:
+def write(
+    content: Instance | Plan | Schedule | Dispatch | Ledger | Decision, path: PathLike
+) -> None:
     """Save as JSON. If writing fails, any older file stays whole.
 
     Args:
-        content: An instance, a plan, a schedule or a dispatch.
+        content: An instance, a plan, a schedule, a dispatch or a decision.
         path: The file to write.
     """
     written = instance_content(content) if isinstance(content, Instance) else content.to_dict()

@@ -11,7 +11,8 @@ from l2o.model.instance import Instance, Scenario, Spot
 from l2o.model.registry import Registry
 from l2o.planning.warm_up import warm_up
 from l2o.runtime.budget import Budget
-from l2o.studies.answers import Attained, head, relative_gap
+from l2o.runtime.ratios import relative_gap
+from l2o.studies.answers import Attained, head
 from l2o.studies.carriers import constructive
 from l2o.studies.carriers.answer import CarriersAnswer, LoadedVehicle
 from l2o.studies.carriers.arrays import Best, TenderArrays, Vehicle, as_arrays, counts, renumbered

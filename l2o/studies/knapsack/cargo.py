@@ -112,7 +112,8 @@ class Recipe(Record):
     change_cost: float = Field(0.2, ge=0, le=100)  # at most this share of the largest oscillation
 
 
-def generate(recipe: Recipe, seed: int) -> Cargo:
+def generate(recipe: Recipe, seed: int, sample: int | None = None) -> Cargo:
+    """With a `sample`, the items do not depend on the scenarios, which it draws afresh."""
     random = np.random.default_rng(seed)
     size = random.integers(1, RANGE, recipe.items, endpoint=True)
     shape = recipe.items, 1 + recipe.handlers
@@ -123,10 +124,11 @@ def generate(recipe: Recipe, seed: int) -> Cargo:
     }[recipe.kind]
     span = recipe.oscillation * (profits[:, 0].mean() + profits[:, 1:].mean())
     draws = recipe.scenarios, recipe.handlers
+    later = random if sample is None else np.random.default_rng([seed, 2, sample])
     unit = (
-        random.random(draws)
+        later.random(draws)
         if recipe.law == "uniform"
-        else np.clip(0.5 + (random.gumbel(size=draws) - np.euler_gamma) / 7.84, 0, 1)
+        else np.clip(0.5 + (later.gumbel(size=draws) - np.euler_gamma) / 7.84, 0, 1)
     )
     fees = (span * random.uniform(0, recipe.change_cost, recipe.items)).round(2)
     content = {

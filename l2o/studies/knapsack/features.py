@@ -1,4 +1,4 @@
-"""An item's features. With `repaired`, this is all that the learning code needs of a problem."""
+"""An item's features."""
 
 from typing import NamedTuple
 

@@ -64,8 +64,7 @@ def _learned(run: Run) -> Loading:
         raise InputError(
             "The method 'learned' needs --model, a folder made by `l2o knapsack --train FOLDER`."
         )
-    rows = np.column_stack([columns[name] for name in run.model.manifest.features])
-    return priced(run.profits, repaired(run.profits, run.model.predictor.predict(rows)))
+    return priced(run.profits, repaired(run.profits, run.model.chances(columns)))
 
 
 @METHODS.register("rule")

@@ -1,0 +1,1 @@
+"""SMPS: a two-stage program as a core, a time and a stoch file."""

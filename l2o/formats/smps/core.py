@@ -1,0 +1,184 @@
+"""The core file: one scenario's whole model, in MPS.
+
+HiGHS reads MPS too, but it passes over faults with a warning, and does not tell a row's type or
+the names of the right-hand side and the bounds. The stoch file refers to those.
+"""
+
+from dataclasses import dataclass, field
+from math import inf
+
+from l2o.formats.smps.lines import Line, Section, Text, pairs, sections
+from l2o.model.errors import InputError
+
+KNOWN = ("NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
+REFUSED = {
+    **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"), "quadratic terms"),
+    "CSECTION": "cones",
+    "SOS": "special ordered sets",
+    "INDICATORS": "indicator constraints",
+    "OBJNAME": "a choice among objectives",
+    **dict.fromkeys(("NODES", "ARCS"), "a network"),
+}
+FREE = "N"
+BOUNDS_WITH_A_VALUE = ("UP", "LO", "FX", "UI", "LI")
+BOUNDS_WITHOUT = ("BV", "FR", "MI", "PL")
+
+
+@dataclass
+class Core:
+    """Rows and columns go by position. The objective is a row, and the first of type N."""
+
+    rows: dict[str, int] = field(default_factory=dict)
+    types: list[str] = field(default_factory=list)
+    columns: dict[str, int] = field(default_factory=dict)
+    whole: list[bool] = field(default_factory=list)
+    entries: dict[tuple[int, int], float] = field(default_factory=dict)  # by row and column
+    sides: dict[int, float] = field(default_factory=dict)
+    ranges: dict[int, float] = field(default_factory=dict)
+    lower: dict[int, float] = field(default_factory=dict)
+    upper: dict[int, float] = field(default_factory=dict)
+    sets: dict[str, str] = field(default_factory=dict)  # by section, the name of its one vector
+    is_maximised: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def objective(self) -> int:
+        return self.types.index(FREE)
+
+    def value(self, line: Line, row: int, word: str) -> float:
+        return line.cost(word) if self.types[row] == FREE else line.coefficient(word)
+
+
+def read_core(text: Text) -> Core:
+    core = Core()
+    readers = {
+        "NAME": _name,
+        "OBJSENSE": _sense,
+        "ROWS": _rows,
+        "COLUMNS": _columns,
+        "RHS": _sides,
+        "RANGES": _sides,
+        "BOUNDS": _bounds,
+    }
+    for section in sections(text, KNOWN, REFUSED):
+        readers[section.name](core, section)
+    if FREE not in core.types or not core.columns:
+        raise InputError(f"{text.source}: it needs a row of type N for the costs, and COLUMNS.")
+    for name, column in core.columns.items():
+        lower = core.lower.get(column, 0)
+        upper = core.upper.get(column, inf)
+        if lower > upper:
+            raise InputError(
+                f"{text.source}: the column '{name}' has a lower bound of {lower:g}, above its "
+                f"upper bound of {upper:g}. Correct one of them under BOUNDS."
+            )
+    bounded = core.lower.keys() | core.upper.keys()
+    if loose := [name for name, at in core.columns.items() if core.whole[at] and at not in bounded]:
+        # Some solvers take these for binary, and others for any whole number.
+        core.upper |= {core.columns[name]: 1.0 for name in loose}
+        core.notes.append(
+            f"{text.source}: {len(loose)} integer columns have no bound, such as '{loose[0]}'. "
+            "They are read as binary, as HiGHS reads them. Give a PL bound to lift the limit."
+        )
+    return core
+
+
+def _name(_: Core, section: Section) -> None:
+    for line in section.lines:
+        raise line.fault("this is in no section. Put ROWS before it, at the start of a line.")
+
+
+def _sense(core: Core, section: Section) -> None:
+    words = section.options + [word.upper() for line in section.lines for word in line.words]
+    if words not in (["MIN"], ["MINIMIZE"], ["MAX"], ["MAXIMIZE"]):
+        raise section.head.fault("OBJSENSE should be MIN or MAX.")
+    core.is_maximised = words[0].startswith("MAX")
+
+
+def _rows(core: Core, section: Section) -> None:
+    for line in section.lines:
+        line.require_words([2], "TYPE ROW")
+        kind, name = line.words
+        if kind.upper() not in (FREE, "L", "G", "E"):
+            raise line.fault(f"there is no type of row '{kind}'. Use N, L, G or E.")
+        if name in core.rows:
+            raise line.fault(f"the row '{name}' is named twice. Give each its own name.")
+        core.rows[name] = len(core.types)
+        core.types.append(kind.upper())
+
+
+def _columns(core: Core, section: Section) -> None:
+    is_whole = False
+    for line in section.lines:
+        line.require_words([3, 5], "COLUMN ROW VALUE, with at most one more ROW VALUE")
+        name, *rest = line.words
+        if rest[0].strip("'").upper() == "MARKER" and rest[0] not in core.rows:
+            marker = rest[1].strip("'").upper()
+            if marker not in ("INTORG", "INTEND"):
+                raise line.fault(f"the marker {marker} is not supported. Use INTORG and INTEND.")
+            is_whole = marker == "INTORG"
+            continue
+        column = core.columns.setdefault(name, len(core.columns))
+        if column == len(core.whole):
+            core.whole.append(is_whole)
+        elif column < len(core.whole) - 1:
+            raise line.fault(f"the column '{name}' came before. Put its lines together.")
+        for row_name, word in pairs(rest):
+            row = line.position(row_name, core.rows, "row")
+            if (row, column) in core.entries:
+                raise line.fault(f"'{name}' has a second value in '{row_name}'. Keep one.")
+            core.entries[row, column] = core.value(line, row, word)
+
+
+def _sides(core: Core, section: Section) -> None:
+    """Right-hand sides, or ranges. The vector's name may be left out."""
+    values = core.sides if section.name == "RHS" else core.ranges
+    for line in section.lines:
+        line.require_words([2, 3, 4, 5], "NAME ROW VALUE, with at most one more ROW VALUE")
+        is_named = len(line.words) % 2
+        if is_named:
+            _require_one_set(core, section, line, line.words[0])
+        for name, word in pairs(line.words[is_named:]):
+            if (row := line.position(name, core.rows, "row")) in values:
+                raise line.fault(f"the row '{name}' has a second value here. Keep one.")
+            values[row] = line.cost(word) if core.types[row] == FREE else line.figure(word)
+
+
+def _bounds(core: Core, section: Section) -> None:
+    for line in section.lines:
+        line.require_words([2, 3, 4], "TYPE NAME COLUMN VALUE")
+        kind = line.words[0].upper()
+        if kind not in (*BOUNDS_WITH_A_VALUE, *BOUNDS_WITHOUT):
+            what = "semi-continuous columns (SC)" if kind == "SC" else f"bounds of type '{kind}'"
+            known = ", ".join((*BOUNDS_WITH_A_VALUE, *BOUNDS_WITHOUT))
+            raise line.fault(f"{what} are not supported. Use one of {known}.")
+        rest = line.words[1:]
+        value = 0.0
+        if kind in BOUNDS_WITH_A_VALUE:
+            line.require_words([3, 4], "TYPE NAME COLUMN VALUE")
+            value = line.figure(rest.pop())
+        if len(rest) > 1 and (
+            len(rest) > 2 or rest[1] in core.columns or rest[0] not in core.columns
+        ):
+            _require_one_set(core, section, line, rest.pop(0))
+        column = line.position(rest[0], core.columns, "column")
+        lower, upper = limits_of(kind, value)
+        if lower is not None:
+            core.lower[column] = lower
+        if upper is not None:
+            core.upper[column] = upper
+        core.whole[column] |= kind in ("BV", "UI", "LI")
+
+
+def limits_of(kind: str, value: float) -> tuple[float | None, float | None]:
+    """The lower and the upper limit that a bound sets, if it does."""
+    lower = {"LO": value, "LI": value, "FX": value, "BV": 0.0, "FR": -inf, "MI": -inf}
+    upper = {"UP": value, "UI": value, "FX": value, "BV": 1.0, "FR": inf, "PL": inf}
+    return lower.get(kind), upper.get(kind)
+
+
+def _require_one_set(core: Core, section: Section, line: Line, name: str) -> None:
+    if (first := core.sets.setdefault(section.name, name)) != name:
+        raise line.fault(
+            f"a second {section.name} vector, '{name}' after '{first}', is not supported. Keep one."
+        )

@@ -1,0 +1,108 @@
+"""The lines and sections that the three files share."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from math import isnan
+
+from l2o.model.errors import InputError, suggest
+from l2o.model.matrix import is_usable, unusable
+from l2o.model.two_stage import LARGEST_COST
+
+END = "ENDATA"
+_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|inf(inity)?)", re.I | re.ASCII)
+LONGEST_SHOWN = 60
+
+
+@dataclass(frozen=True)
+class Text:
+    source: str
+    content: str
+
+
+@dataclass(frozen=True)
+class Line:
+    source: str
+    number: int
+    words: list[str]
+
+    def fault(self, message: str) -> InputError:
+        return InputError(f"{self.source}, line {self.number}: {message}")
+
+    def require_words(self, counts: Collection[int], form: str) -> None:
+        if len(self.words) not in counts:
+            shown = " ".join(self.words)[:LONGEST_SHOWN]
+            raise self.fault(f"'{shown}' is not of the form {form}. Names can have no spaces.")
+
+    def figure(self, word: str) -> float:
+        """It may be infinite, and have Fortran's D for an exponent."""
+        value = float(re.sub("[dD]", "e", word)) if _NUMBER.fullmatch(word) else float("nan")
+        if isnan(value):
+            raise self.fault(f"'{word[:LONGEST_SHOWN]}' is no number. Write it as in 1234.5.")
+        return value
+
+    def cost(self, word: str) -> float:
+        if abs(value := self.figure(word)) > LARGEST_COST:
+            raise self.fault(f"the cost {word} is beyond {LARGEST_COST:g}. Use a larger unit.")
+        return value
+
+    def coefficient(self, word: str) -> float:
+        if not is_usable(value := self.figure(word)):
+            raise self.fault(f"the coefficient {unusable(value)}")
+        return value
+
+    def position(self, name: str, known: dict[str, int], what: str) -> int:
+        if name not in known:
+            shown = name[:LONGEST_SHOWN]
+            raise self.fault(f"the core has no {what} '{shown}'. {suggest(shown, known)}")
+        return known[name]
+
+
+@dataclass(frozen=True)
+class Section:
+    head: Line
+    lines: list[Line] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.head.words[0].upper()
+
+    @property
+    def options(self) -> list[str]:
+        return [word.upper() for word in self.head.words[1:]]
+
+
+def sections(text: Text, known: Collection[str], refused: dict[str, str]) -> list[Section]:
+    """`refused` says what each section is that belongs to the format, and is not supported."""
+    found: list[Section] = []
+    has_ended = False
+    for number, raw in enumerate(re.split(r"\r\n|\r|\n", text.content), 1):
+        line = Line(text.source, number, raw.replace("\x1a", " ").split())
+        if not line.words or line.words[0].startswith("*"):
+            continue
+        if has_ended:
+            raise line.fault(f"there is more after {END}. Remove it, or move {END} to the end.")
+        word = line.words[0].upper()
+        if raw[0].isspace():
+            if not found:
+                raise line.fault(f"this is in no section. Begin with one of {', '.join(known)}.")
+            found[-1].lines.append(line)
+        elif word == END:
+            has_ended = True
+        elif word in refused:
+            raise line.fault(f"the section {word} is not supported: it gives {refused[word]}.")
+        elif word in known:
+            found.append(Section(line))
+        else:
+            raise line.fault(
+                f"there is no section '{word[:LONGEST_SHOWN]}'. Use one of {', '.join(known)}, "
+                "or indent the line if it holds data."
+            )
+    if not has_ended:
+        raise InputError(f"{text.source}: {END} is missing. Check that the file is whole.")
+    return found
+
+
+def pairs(words: list[str]) -> list[tuple[str, str]]:
+    """A line can give two rows, each with its value."""
+    return list(zip(words[::2], words[1::2], strict=True))

@@ -1,0 +1,212 @@
+"""The three files of a program, put together."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf
+from pathlib import Path
+
+import numpy as np
+
+from l2o.formats.files.access import PathLike, decode, read_bytes, silent
+from l2o.formats.smps.core import FREE, Core, read_core
+from l2o.formats.smps.lines import Text
+from l2o.formats.smps.periods import Periods, read_periods
+from l2o.formats.smps.stoch import Outcome, Place, read_outcomes
+from l2o.model.errors import InputError
+from l2o.model.matrix import Matrix, is_usable, unusable
+from l2o.model.two_stage import Stage, TwoStageProgram
+from l2o.runtime.arrays import Flags, Floats
+
+CORE_ENDINGS = (".cor", ".core", ".mps")
+TIME_ENDINGS = (".tim", ".time")
+STOCH_ENDINGS = (".sto", ".stoch", ".stoc")
+# Variables and coefficients over all scenarios. Beyond this, memory runs out.
+MOST_SIZE = 10**8
+
+
+@dataclass(frozen=True)
+class Files:
+    core: Text
+    time: Text
+    stoch: Text
+
+
+def read_smps(core: PathLike) -> TwoStageProgram:
+    """A two-stage program from SMPS files.
+
+    Args:
+        core: The path of the core file. The time and stoch files have the same name, and end in
+            .tim and .sto.
+    """
+    return program_in(read_files(Path(core)))
+
+
+def read_files(core: Path) -> Files:
+    if core.suffix.lower() in (*TIME_ENDINGS, *STOCH_ENDINGS):
+        raise InputError(f"{core}: this is not the core file. Name the one that ends in .cor.")
+    return Files(
+        _text(core), _text(_beside(core, TIME_ENDINGS)), _text(_beside(core, STOCH_ENDINGS))
+    )
+
+
+def _text(path: Path) -> Text:
+    # Old files have stray bytes in their comments, which call for no note.
+    return Text(str(path), decode(read_bytes(path), str(path), "latin-1", silent))
+
+
+def _beside(core: Path, endings: tuple[str, ...]) -> Path:
+    for ending in (*endings, *map(str.upper, endings)):
+        if os.path.isfile(path := core.with_suffix(ending)):
+            return path
+    raise InputError(
+        f"{core.with_suffix(endings[0])} is missing. A program has a .cor, a .tim and a .sto file "
+        "of one name. Put them in one folder."
+    )
+
+
+def program_in(files: Files) -> TwoStageProgram:
+    core = read_core(files.core)
+    periods = read_periods(files.time, core)
+    outcomes = read_outcomes(files.stoch, core, periods)
+    stages = _Stages(core, periods)
+    if len(outcomes) * stages.later_size > MOST_SIZE:
+        raise InputError(
+            f"{files.stoch.source}: {len(outcomes):,} scenarios of this size are too many to hold. "
+            "Draw a sample of them."
+        )
+    scenarios = []
+    for outcome in outcomes:
+        try:
+            scenarios.append(stages.second(outcome.values))
+        except InputError as error:
+            raise InputError(f"{files.stoch.source}, scenario '{outcome.name}': {error}") from None
+    try:
+        first = stages.first(outcomes)
+    except InputError as error:
+        raise InputError(f"{files.core.source}, the first stage: {error}") from None
+    # A right-hand side of the objective is a constant, with the opposite sign.
+    side = _mean(outcomes, Place("side", core.objective), core.sides.get(core.objective, 0.0))
+    program = TwoStageProgram(
+        first,
+        scenarios,
+        [outcome.chance for outcome in outcomes],
+        constant=-stages.sign * side,
+        names=[outcome.name for outcome in outcomes],
+    )
+    program.notes += core.notes
+    if core.is_maximised:
+        program.notes.append("The core maximises, so costs here are its objective, negated.")
+    return program
+
+
+def _mean(outcomes: list[Outcome], place: Place, usual: float) -> float:
+    return usual + sum(each.chance * (each.values.get(place, usual) - usual) for each in outcomes)
+
+
+class _Stages:
+    """Scenarios that change no coefficient share their matrices."""
+
+    def __init__(self, core: Core, periods: Periods) -> None:
+        self._core = core
+        self.sign = -1 if core.is_maximised else 1
+        self._types = np.array(core.types)
+        self._objective = core.objective
+        self._later_rows = periods.is_later_row & (self._types != FREE)
+        self._first_rows = ~periods.is_later_row & (self._types != FREE)
+        self._later = periods.is_later_column
+        self._whole = np.array(core.whole)
+        self._entry = {place: number for number, place in enumerate(core.entries)}
+        self._places = np.array(list(core.entries)).reshape(-1, 2)
+        self._values = np.array(list(core.entries.values()))
+        costs = {at: cost for (row, at), cost in core.entries.items() if row == self._objective}
+        self._vectors = {
+            "cost": _dense(costs, len(core.columns), 0),
+            "side": _dense(core.sides, len(core.rows), 0),
+            "range": _dense(core.ranges, len(core.rows), np.nan),
+            "lower": _dense(core.lower, len(core.columns), 0),
+            "upper": _dense(core.upper, len(core.columns), inf),
+        }
+        self._shared = self._matrices({})
+        self.later_size = int(self._later.sum()) + sum(len(each.values) for each in self._shared)
+
+    def first(self, outcomes: list[Outcome]) -> Stage:
+        cost = self._vectors["cost"].copy()
+        for place in {place for outcome in outcomes for place in outcome.values}:
+            if place.kind == "entry" and place.row == self._objective:
+                cost[place.column] = _mean(outcomes, place, cost[place.column])
+        matrix = _part(self._places, self._values, self._first_rows, ~self._later)
+        names = np.array(list(self._core.columns))[~self._later].tolist()
+        vectors = self._vectors | {"cost": cost}
+        return self._stage(vectors, self._first_rows, ~self._later, matrix, names=names)
+
+    def second(self, changes: Mapping[Place, float]) -> Stage:
+        vectors = {kind: vector.copy() for kind, vector in self._vectors.items()}
+        entries = {}
+        for place, value in changes.items():
+            if place.kind != "entry":
+                vectors[place.kind][max(place.row, place.column)] = value
+            elif place.row == self._objective:
+                vectors["cost"][place.column] = value
+            else:
+                entries[place.row, place.column] = value
+        matrix, linking = self._matrices(entries) if entries else self._shared
+        return self._stage(vectors, self._later_rows, self._later, matrix, linking)
+
+    def _matrices(self, changes: Mapping[tuple[int, int], float]) -> list[Matrix]:
+        """Of the second stage's rows: over its own columns, and over the first stage's."""
+        new = {place: value for place, value in changes.items() if place not in self._entry}
+        values = np.append(self._values, list(new.values()))
+        places = np.vstack([self._places, np.array(list(new), np.int64).reshape(-1, 2)])
+        for place, value in changes.items():
+            if not is_usable(value):
+                raise InputError(f"a coefficient {unusable(value)}")
+            if place not in new:
+                values[self._entry[place]] = value
+        return [_part(places, values, self._later_rows, own) for own in (self._later, ~self._later)]
+
+    def _stage(
+        self,
+        vectors: Mapping[str, Floats],
+        rows: Flags,
+        columns: Flags,
+        matrix: Matrix,
+        linking: Matrix | None = None,
+        names: list[str] | None = None,
+    ) -> Stage:
+        types = self._types[rows]
+        side = vectors["side"][rows]
+        given = vectors["range"][rows]
+        # Without a range, an equation has none, and an inequality is open on one side.
+        span = np.where(np.isnan(given), np.where(types == "E", 0, inf), np.abs(given))
+        reaches_down = (types == "L") | ((types == "E") & (given < 0))
+        with np.errstate(invalid="ignore"):  # an infinite side with an infinite span
+            return Stage(
+                self.sign * vectors["cost"][columns],
+                matrix,
+                linking=linking,
+                row_lower=np.where(reaches_down, np.where(span < inf, side - span, -inf), side),
+                row_upper=np.where(reaches_down, side, np.where(span < inf, side + span, inf)),
+                lower=vectors["lower"][columns],
+                upper=vectors["upper"][columns],
+                whole=self._whole[columns],
+                names=names,
+            )
+
+
+def _dense(values: Mapping[int, float], length: int, otherwise: float) -> Floats:
+    vector = np.full(length, otherwise, float)
+    vector[list(values)] = list(values.values())
+    return vector
+
+
+def _part(places: np.ndarray, values: Floats, rows: Flags, columns: Flags) -> Matrix:
+    """The entries in these rows and columns, which are numbered afresh."""
+    kept = rows[places[:, 0]] & columns[places[:, 1]] & (values != 0)
+    return Matrix(
+        int(rows.sum()),
+        int(columns.sum()),
+        (np.cumsum(rows) - 1)[places[kept, 0]],
+        (np.cumsum(columns) - 1)[places[kept, 1]],
+        values[kept],
+    )

@@ -1,0 +1,235 @@
+"""The stoch file: how each scenario differs from the core."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import product
+from math import fsum, inf, prod
+from typing import Literal, NamedTuple
+
+from l2o.formats.smps.core import FREE, Core, limits_of
+from l2o.formats.smps.lines import Line, Section, Text, pairs, sections
+from l2o.formats.smps.periods import Periods
+from l2o.model.errors import InputError
+from l2o.model.two_stage import CHANCE_TOLERANCE
+
+KNOWN = ("STOCH", "NAME", "SCENARIOS", "INDEP", "BLOCKS")
+REFUSED = {
+    "CHANCE": "chance constraints",
+    "ICC": "integrated chance constraints",
+    "NODES": "a tree node by node",
+    "DISTRIB": "named distributions",
+    **dict.fromkeys(("SIMPLE", "ROBUST", "PLINQUAD"), "penalties in place of a second stage"),
+}
+MOST_SCENARIOS = 100_000
+ROOT = "ROOT"
+RANDOM_BOUNDS = ("UP", "LO", "FX")
+# The chances may be off by this much without a note.
+ROUNDING = 1e-4
+
+
+class Place(NamedTuple):
+    """A number of the core. Those that need no row, or no column, have -1."""
+
+    kind: Literal["entry", "side", "range", "lower", "upper"]
+    row: int = -1
+    column: int = -1
+
+
+@dataclass(frozen=True)
+class Outcome:
+    name: str
+    chance: float
+    values: dict[Place, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Draw:
+    """Outcomes of which one comes true, whatever the other draws do."""
+
+    line: Line
+    outcomes: list[Outcome] = field(default_factory=list)
+
+
+def read_outcomes(text: Text, core: Core, periods: Periods) -> list[Outcome]:
+    """One for each scenario."""
+    reader = _Reader(core, periods)
+    for section in sections(text, KNOWN, REFUSED):
+        reader.read(section)
+    draws = reader.draws
+    if not draws:
+        raise InputError(f"{text.source}: it has no scenario. Add SCENARIOS, INDEP or BLOCKS.")
+    taken: set[Place] = set()
+    for title, draw in draws.items():
+        places = {place for outcome in draw.outcomes for place in outcome.values}
+        if places & taken:
+            raise draw.line.fault(f"{title} sets a value that is random already. Keep one.")
+        taken |= places
+        total = fsum(outcome.chance for outcome in draw.outcomes)
+        if abs(total - 1) > CHANCE_TOLERANCE:
+            raise draw.line.fault(f"the chances of {title} add up to {total:g}. Make that 1.")
+        if abs(total - 1) > ROUNDING:
+            core.notes.append(
+                f"{text.source}: the chances of {title} add up to {total:g}, and are scaled to 1."
+            )
+        draw.outcomes[:] = [Outcome(o.name, o.chance / total, o.values) for o in draw.outcomes]
+    if prod(len(draw.outcomes) for draw in draws.values()) > MOST_SCENARIOS:
+        raise InputError(
+            f"{text.source}: more than {MOST_SCENARIOS:,} scenarios are not supported. Draw a "
+            "sample of them, and list it under SCENARIOS."
+        )
+    if len(draws) == 1:
+        return next(iter(draws.values())).outcomes
+    return [
+        Outcome(
+            str(number),
+            prod(part.chance for part in parts),
+            {place: value for part in parts for place, value in part.values.items()},
+        )
+        for number, parts in enumerate(product(*(draw.outcomes for draw in draws.values())), 1)
+    ]
+
+
+class _Reader:
+    def __init__(self, core: Core, periods: Periods) -> None:
+        self._core = core
+        self._periods = periods
+        self._change = "REPLACE"
+        self._scenarios: dict[str, Outcome] = {}
+        self.draws: dict[str, _Draw] = {}  # by what messages call them
+
+    def read(self, section: Section) -> None:
+        if section.name in ("STOCH", "NAME"):
+            for line in section.lines:
+                raise line.fault("this is in no section. Put SCENARIOS, INDEP or BLOCKS before it.")
+            return
+        self._change = "REPLACE"
+        for option in section.options:
+            if option in ("REPLACE", "ADD", "MULTIPLY"):
+                self._change = option
+            elif option != "DISCRETE":
+                raise section.head.fault(
+                    f"{section.name} {option} is not supported. List the outcomes as DISCRETE."
+                )
+        if section.name == "INDEP":
+            self._independent(section)
+        else:
+            self._grouped(section)
+
+    def _independent(self, section: Section) -> None:
+        for line in section.lines:
+            words = line.words
+            has_bound = self._is_bound(words)
+            line.require_words([4 + has_bound, 5 + has_bound], "COLUMN ROW VALUE STAGE CHANCE")
+            given = Line(line.source, line.number, words[: 3 + has_bound])
+            title = f"'{' '.join(given.words[:-1])}'"
+            outcomes = self.draws.setdefault(title, _Draw(line)).outcomes
+            values = dict(self._values(given))
+            outcomes.append(Outcome(str(len(outcomes) + 1), _chance(line, words[-1]), values))
+
+    def _grouped(self, section: Section) -> None:
+        """Scenarios or blocks: a line that opens an outcome, and then its values."""
+        opener = "SC" if section.name == "SCENARIOS" else "BL"
+        outcome = None
+        own: set[Place] = set()
+        for line in section.lines:
+            is_column = (
+                line.words[0] in self._core.columns
+                and line.words[1:2]
+                and (line.words[1] in self._core.rows)
+            )
+            if line.words[0].upper() == opener and not is_column:
+                outcome = self._scenario(line) if opener == "SC" else self._block(line)
+                own = set()
+                continue
+            if outcome is None:
+                raise line.fault(
+                    f"this value is in no outcome. Put a line with {opener} before it."
+                )
+            for place, value in self._values(line):
+                if place in own and outcome.values[place] != value:
+                    raise line.fault("this outcome sets that value twice. Keep one.")
+                own.add(place)
+                outcome.values[place] = value
+
+    def _scenario(self, line: Line) -> Outcome:
+        """It has its parent's values, where it gives none."""
+        line.require_words([4, 5], "SC NAME PARENT CHANCE STAGE")
+        name, parent = (word.strip("'") for word in line.words[1:3])
+        if name in self._scenarios:
+            raise line.fault(f"the scenario '{name}' is named twice. Give each its own name.")
+        if parent.upper() != ROOT and parent not in self._scenarios:
+            raise line.fault(f"no scenario '{parent}' came before. Name one that did, or {ROOT}.")
+        inherited = self._scenarios[parent].values if parent in self._scenarios else {}
+        outcome = self._scenarios[name] = Outcome(name, _chance(line, line.words[3]), {**inherited})
+        self.draws.setdefault("the scenarios", _Draw(line)).outcomes.append(outcome)
+        return outcome
+
+    def _block(self, line: Line) -> Outcome:
+        """It has the values of its block's first outcome, where it gives none."""
+        line.require_words([3, 4], "BL NAME STAGE CHANCE")
+        outcomes = self.draws.setdefault(f"the block '{line.words[1]}'", _Draw(line)).outcomes
+        inherited = outcomes[0].values if outcomes else {}
+        outcomes.append(
+            Outcome(str(len(outcomes) + 1), _chance(line, line.words[-1]), {**inherited})
+        )
+        return outcomes[-1]
+
+    def _is_bound(self, words: list[str]) -> bool:
+        return words[0].upper() in RANDOM_BOUNDS and words[0] not in self._core.columns
+
+    def _values(self, line: Line) -> Iterator[tuple[Place, float]]:
+        core = self._core
+        if self._is_bound(line.words):
+            line.require_words([4], "TYPE NAME COLUMN VALUE")
+            column = line.position(line.words[2], core.columns, "column")
+            lower, upper = limits_of(line.words[0].upper(), line.figure(line.words[3]))
+            if lower is not None:
+                yield from self._changed(line, Place("lower", column=column), lower)
+            if upper is not None:
+                yield from self._changed(line, Place("upper", column=column), upper)
+            return
+        line.require_words([3, 5], "COLUMN ROW VALUE, with at most one more ROW VALUE")
+        name = line.words[0]
+        for row_name, word in pairs(line.words[1:]):
+            row = line.position(row_name, core.rows, "row")
+            if name == core.sets.get("RANGES"):
+                yield from self._changed(line, Place("range", row), line.figure(word))
+            elif name not in core.columns and name.upper() in self._side_names:
+                yield from self._changed(line, Place("side", row), line.figure(word))
+            else:
+                place = Place("entry", row, line.position(name, core.columns, "column"))
+                yield from self._changed(line, place, core.value(line, row, word))
+
+    @property
+    def _side_names(self) -> tuple[str, str]:
+        return "RHS", self._core.sets.get("RHS", "").upper()
+
+    def _changed(self, line: Line, place: Place, given: float) -> Iterator[tuple[Place, float]]:
+        core = self._core
+        before = {
+            "entry": core.entries.get((place.row, place.column), 0.0),
+            "side": core.sides.get(place.row, 0.0),
+            "range": core.ranges.get(place.row, 0.0),
+            "lower": core.lower.get(place.column, 0.0),
+            "upper": core.upper.get(place.column, inf),
+        }[place.kind]
+        value = {"REPLACE": given, "ADD": before + given, "MULTIPLY": before * given}[self._change]
+        if place.row >= 0 and core.types[place.row] == FREE:
+            is_later = True  # a random cost counts by its mean, in either stage
+        elif place.row >= 0:
+            is_later = self._periods.is_later_row[place.row]
+        else:
+            is_later = self._periods.is_later_column[place.column]
+        if is_later:
+            yield place, value
+        elif value != before:
+            raise line.fault(
+                "this value belongs to the first stage, and a random first stage is not supported. "
+                "Move its row or column to the second."
+            )
+
+
+def _chance(line: Line, word: str) -> float:
+    if not 0 <= (chance := line.figure(word)) <= 1:
+        raise line.fault(f"the chance {word} is not between 0 and 1. Correct it.")
+    return chance

@@ -1,0 +1,1 @@
+"""Any two-stage mixed-integer program, on HiGHS."""

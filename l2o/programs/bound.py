@@ -1,0 +1,43 @@
+"""A lower bound from the LP relaxation, computed from its duals."""
+
+from math import fsum, inf
+
+import numpy as np
+
+from l2o.model.two_stage import TwoStageProgram
+from l2o.programs.extensive import Sample, extensive_form, scenarios_within, usual_cost
+from l2o.runtime.budget import Budget
+from l2o.runtime.linear import LinearProgram
+from l2o.runtime.parallel import thread_map
+from l2o.runtime.rounding import error_share
+
+# An LP's time grows much faster than its size.
+GROUP_SIZE = 100_000
+# With less time left, smaller groups get this long, since an LP cut short proves little.
+LEAST_SECONDS = 2.0
+HURRIED_GROUP_SIZE = 10_000
+
+
+def lp_bound(program: TwoStageProgram, budget: Budget, group_size: int = GROUP_SIZE) -> float:
+    """Without the constant. Each group of scenarios may have a first stage of its own.
+
+    That can only lower the bound. An LP that runs out of time gives a weaker one still.
+    """
+    if budget.left < LEAST_SECONDS:
+        budget = Budget(LEAST_SECONDS)
+        group_size = HURRIED_GROUP_SIZE
+    possible = np.flatnonzero(program.probabilities)
+    count = -(-len(possible) // scenarios_within(program, group_size))
+
+    def of_group(number: int) -> float:
+        scenarios = possible[number::count]
+        chances = program.probabilities[scenarios]
+        model = extensive_form(program, Sample(scenarios, chances / chances.sum()))
+        relaxation = LinearProgram(model, usual_cost(model.columns().cost))
+        relaxation.solve(budget)
+        return float(chances.sum()) * relaxation.prove().bound
+
+    terms = thread_map(of_group, range(count))
+    if not np.isfinite(terms).all():
+        return max(terms) if max(terms) == inf else -inf
+    return fsum(terms) - error_share(len(possible)) * fsum(map(abs, terms))

@@ -1,0 +1,100 @@
+"""Local search over the choices, by their cost in the LP of a sample."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from l2o.programs.relaxation import Relaxation
+from l2o.runtime.arrays import Flags, Floats
+
+# The search ends after so many LPs without a better decision.
+PATIENCE = 100
+# Moves are among so many of the least likely choices that are made, and of the likeliest others.
+WIDTH = 20
+LEAST_GAIN = 1e-9
+
+
+@dataclass(frozen=True)
+class Candidate:
+    chosen: Flags
+    estimate: float
+
+
+class Search:
+    """Best first, by flips and swaps. Moves that `chances` favour are tried first.
+
+    Each LP's reduced costs give a plane below all other decisions' costs, which rules many out.
+    """
+
+    def __init__(self, relaxation: Relaxation, chances: Floats) -> None:
+        self.relaxation = relaxation
+        self._chances = chances
+        self._seen: dict[bytes, Candidate] = {}
+        self._slopes = np.zeros((0, len(chances)))
+        self._constants = np.zeros(0)
+        self.best = inf
+
+    def estimate(self, chosen: Flags) -> float:
+        """Infinite if the sample has no solution."""
+        if (key := chosen.tobytes()) not in self._seen:
+            point = self.relaxation.at(chosen)
+            cost = point.cost if point.exists else inf
+            self._seen[key] = Candidate(chosen, cost)
+            self.best = min(self.best, cost)
+            if point.exists:
+                self._slopes = np.vstack([self._slopes, point.slopes])
+                self._constants = np.append(self._constants, cost - point.slopes @ chosen)
+        return self._seen[key].estimate
+
+    @property
+    def ranked(self) -> list[Candidate]:
+        """The decisions that suit the sample, cheapest first."""
+        found = (each for each in self._seen.values() if each.estimate < inf)
+        return sorted(found, key=lambda each: each.estimate)
+
+    def improve(self, patience: int = PATIENCE, window: float = 0.0) -> None:
+        """From the decisions that have been estimated.
+
+        Runners-up are looked for too, within the share `window` of the best.
+        """
+        budget = self.relaxation.budget
+        exhausted: set[bytes] = set()
+        left = patience
+        while centres := [c for c in self.ranked if c.chosen.tobytes() not in exhausted]:
+            best = self.best
+            for neighbour in self._promising(centres[0].chosen, best + window * abs(best)):
+                if budget.spent or not left:
+                    return
+                left -= 1
+                if self.estimate(neighbour) < best - LEAST_GAIN * abs(best):
+                    left = patience
+                    break
+            else:
+                exhausted.add(centres[0].chosen.tobytes())
+
+    def _promising(self, centre: Flags, target: float) -> Iterator[Flags]:
+        neighbours = self._neighbours(centre)
+        floors = (neighbours @ self._slopes.T + self._constants).max(axis=1)
+        for neighbour in neighbours[floors < target]:
+            is_new = neighbour.tobytes() not in self._seen
+            # Planes have been added since the floors were computed.
+            is_open = is_new and (self._slopes @ neighbour + self._constants).max() < target
+            if is_open and self._meets_first_stage(neighbour):
+                yield neighbour
+
+    def _neighbours(self, centre: Flags) -> Flags:
+        """A row for each, with the likeliest flips first, and then the likeliest swaps."""
+        order = np.argsort(self._chances, kind="stable")
+        dropped = order[centre[order]][:WIDTH]
+        added = order[~centre[order]][::-1][:WIDTH]
+        drops, adds = (each[:, None] == np.arange(len(centre)) for each in (dropped, added))
+        swaps = (drops[:, None] | adds).reshape(len(drops) * len(adds), len(centre))
+        moves = [centre ^ np.vstack([drops, adds]), centre ^ swaps]
+        return np.vstack([m[np.argsort(m @ (0.5 - self._chances), kind="stable")] for m in moves])
+
+    def _meets_first_stage(self, chosen: Flags) -> bool:
+        """Where the first stage has other variables, only the LP can tell."""
+        first = self.relaxation.program.first
+        return len(chosen) < len(first.cost) or first.allows(1.0 * chosen)

@@ -1,0 +1,1 @@
+"""How each kind of problem goes through the stages."""

@@ -1,0 +1,69 @@
+"""The problem that a profile names, or that was passed."""
+
+import re
+from collections.abc import Mapping
+from inspect import isclass
+
+from l2o.analysis.comparison import EXACT
+from l2o.learning.classifiers import CLASSIFIERS
+from l2o.learning.features import UserFeature, import_named
+from l2o.learning.problem import TwoStageProblem
+from l2o.learning.saved import BOOKING, PROGRAM, WASTE
+from l2o.model.errors import InputError, suggest
+from l2o.programs.problem import ProgramProblem
+from l2o.stages.params import NAME_PATTERN, Profile
+from l2o.stages.problems.booking import BookingStaging
+from l2o.stages.problems.program import ProgramStaging
+from l2o.stages.problems.staging import Staging
+
+BUILT_IN = {
+    PROGRAM: "l2o.programs.problem:ProgramProblem",
+    "knapsack": "l2o.studies.knapsack.problem:KnapsackProblem",
+}
+
+
+def as_problem(given: object) -> TwoStageProblem:
+    """`given` is a problem, or its class."""
+    try:
+        problem = given() if isclass(given) else given
+    except TypeError as error:
+        raise InputError(f"The problem cannot be made: {error}.") from None
+    if not isinstance(problem, TwoStageProblem):
+        raise InputError(
+            f"The problem is a {type(problem).__name__}. Make it a subclass of l2o.TwoStageProblem."
+        )
+    if isinstance(problem.families, str) or not problem.families:
+        raise InputError('The problem\'s families should be a list of names, such as ["small"].')
+    for name in (problem.name, *problem.families):
+        if not re.match(NAME_PATTERN, name) or name in (BOOKING, WASTE, "own"):
+            raise InputError(
+                f"A problem or a family cannot be called '{name}'. Use letters, digits and dashes."
+            )
+    taken = {EXACT, "classifier", "learned", *CLASSIFIERS}
+    for name in taken & problem.rivals().keys():
+        raise InputError(
+            f"A rival cannot be called '{name}', as a method is. Give it another name."
+        )
+    return problem
+
+
+def staging_for(
+    settings: Profile, functions: Mapping[str, UserFeature], problem: TwoStageProblem | None = None
+) -> Staging:
+    if problem is None and settings.problem == BOOKING:
+        return BookingStaging(settings, functions)
+    if problem is None:
+        path = BUILT_IN.get(settings.problem, settings.problem)
+        if ":" not in path:
+            raise InputError(
+                f"There is no problem '{path}'. {suggest(path, [BOOKING, *BUILT_IN])} Name your "
+                "own as module:name."
+            )
+        problem = as_problem(import_named(path, f"The problem '{path}'"))
+    if functions:
+        raise InputError(
+            "Features by function are for booking. Add yours to the problem's features."
+        )
+    staging = ProgramStaging(problem) if isinstance(problem, ProgramProblem) else Staging(problem)
+    staging.check(settings)
+    return staging
