@@ -7,7 +7,14 @@ from tests.support import EXAMPLES, ROOT
 
 
 @pytest.mark.parametrize(
-    "name", ["plan_from_orders", "train_and_explain", "add_a_feature", "book_next_week"]
+    "name",
+    [
+        "plan_from_orders",
+        "train_and_explain",
+        "add_a_feature",
+        "book_next_week",
+        "your_own_problem",
+    ],
 )
 def test_notebook_runs(name, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", ENVIRONMENT["PATH"])

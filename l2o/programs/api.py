@@ -24,6 +24,7 @@ DEFAULT_SECONDS = 60.0
 # Of the time left: for the method, and then for the LP bound.
 METHOD_SHARE = 0.8
 BOUND_SHARE = 0.8
+POLISH_SHARE = 0.2  # for the second stages of the decision that `exact` starts from
 
 
 def decide(
@@ -74,6 +75,8 @@ def run(program: TwoStageProgram, method: str, model: Model | None, budget: Budg
     if method == EXACT:
         # On a large model, HiGHS may not finish even its first LP.
         bound = lp_bound(program, budget.part(BOUND_SHARE))
+        if held:
+            held.pricing.polish(budget.part(POLISH_SHARE))
         found = exact(program, held, budget)
         return replace(found, bound=max(bound, found.bound))
     if held:

@@ -5,13 +5,12 @@ from math import inf
 
 import numpy as np
 
-from l2o.model.plan import OPTIMAL_GAP
 from l2o.model.two_stage import TwoStageProgram
 from l2o.programs.bound import lp_bound
 from l2o.programs.extensive import Sample, all_of, extensive_form, only
 from l2o.programs.finalists import GRACE_SECONDS, Held, priced, relaxation_of
 from l2o.programs.integer import solve_integer
-from l2o.programs.pricing import unbounded
+from l2o.programs.pricing import CLOSED, unbounded
 from l2o.runtime.arrays import Floats
 from l2o.runtime.budget import Budget
 from l2o.runtime.guarded_mip import solve_guarded
@@ -42,7 +41,7 @@ def exact(program: TwoStageProgram, held: Held | None, budget: Budget) -> Found:
     columns = model.columns()
     while True:
         start = None if held is None else _as_start(held)
-        result = solve_integer(model, budget.part(SOLVER_SHARE), OPTIMAL_GAP / 2, start)
+        result = solve_integer(model, budget.part(SOLVER_SHARE), CLOSED, start)
         if held is None and result.bound == inf:
             return Found(None, _without_costs(model, budget))
         if held is None and result.has_failed:

@@ -14,13 +14,15 @@ from l2o.programs.extensive import usual_cost
 from l2o.runtime.arrays import Floats
 from l2o.runtime.budget import Budget
 from l2o.runtime.guarded_mip import Result, solve_guarded
-from l2o.runtime.mip import SCALE
 from l2o.runtime.program import Program
 
-# No cost is above this many times the sum of the known solution's terms.
+# The sum of the known solution's terms becomes 1 to 10 times this. At a million, rounding errors
+# outgrow HiGHS's absolute tolerance, and with whole costs it then cuts the optimum off.
+SCALE = 3e3
+# No cost is above this many times that sum.
 CAP = 1e3
 # The share of that sum which the bound gives away.
-MARGIN = 1e-8
+MARGIN = 2e-8
 
 
 def solve_integer(

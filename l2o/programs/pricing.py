@@ -17,7 +17,6 @@ from l2o.runtime.program import is_infeasible, is_optimal
 
 # A scenario's solution is taken for its best within this share.
 CLOSED = 1e-7
-PASSES = 3
 # On a small model, the feasibility jump takes longer than the rest of the solve.
 QUICK: dict[str, Any] = {"mip_heuristic_run_feasibility_jump": False}
 # A few scenarios can take longer to prove than all the others together.
@@ -42,6 +41,7 @@ class Pricing:
         self.solutions: list[Floats | None] = [None] * count
         self.costs = np.full(count, inf)
         self.floors = np.full(count, -inf)
+        self._sizes = np.zeros(count)  # what each cost is precise to a share of
         thread_map(self._relax, range(count))
         self.lp_costs = self.floors.copy()
         self.lp_cost = self.floor
@@ -64,8 +64,7 @@ class Pricing:
     def open(self) -> Ints:
         """The scenarios whose best solution is not known."""
         is_solved = self.costs < inf
-        costs = np.where(is_solved, self.costs, 0)
-        may_improve = costs - self.floors > 2 * CLOSED * np.maximum(np.abs(costs), 1e-3)
+        may_improve = np.where(is_solved, self.costs, 0) - self.floors > 2 * CLOSED * self._sizes
         matters = self.program.probabilities > 0
         return np.flatnonzero(np.where(is_solved, may_improve & matters, self.floors < inf))
 
@@ -84,6 +83,7 @@ class Pricing:
         if (cost := fsum((stage.cost * values)[values != 0])) < self.costs[scenario]:
             self.solutions[scenario] = values
             self.costs[scenario] = cost
+            self._sizes[scenario] = np.abs(stage.cost * values).sum() or usual_cost(stage.cost)
         return True
 
     def _relax(self, scenario: int) -> None:
@@ -113,8 +113,8 @@ class Pricing:
 
     def polish(self, budget: Budget) -> None:
         """Each pass shares the time that is left among the scenarios that are still open."""
-        for _ in range(PASSES):
-            self._solve_each(self.open, budget, CLOSED, QUICK)
+        for options in (QUICK, QUICK, STRICT):
+            self._solve_each(self.open, budget, CLOSED, options)
 
     def _solve_each(
         self,

@@ -10,10 +10,12 @@ from l2o.generators.locations import facility_location, server_location
 from l2o.programs import finalists
 from l2o.programs.bound import lp_bound
 from l2o.programs.decoding import tried
-from l2o.programs.extensive import stratified
+from l2o.programs.extensive import second_stage, stratified
 from l2o.programs.features import features
 from l2o.programs.hedging import hedged
+from l2o.programs.integer import solve_integer
 from l2o.programs.methods import METHODS
+from l2o.programs.pricing import CLOSED, FEW_NODES, QUICK
 from l2o.runtime.budget import Budget
 from tests.programs.tiny import tiny_program, true_costs
 from tests.support import EXAMPLES
@@ -84,6 +86,16 @@ def test_a_cost_is_never_that_of_a_relaxation():
     found = l2o.decide(hiring([0.5], whole=True), "rounding")
     assert (found.expected_cost, found.status) == (2, "feasible")
     assert found.lower_bound == pytest.approx(0.45)
+
+
+def test_whole_costs_do_not_make_highs_cut_the_optimum_off():
+    """With the solution scaled to millions, HiGHS calls -623 optimal here."""
+    stage = server_location(27, 40, sites=10, clients=50).scenarios[20]
+    model = second_stage(stage, 1.0 * np.isin(np.arange(10), [0, 5, 8]))
+    start = stage.cleaned(solve_integer(model, Budget(), 0.02, None, FEW_NODES).values)
+    assert solve_integer(
+        model, Budget(), CLOSED, start, QUICK
+    ).values @ stage.cost == pytest.approx(-624)
 
 
 def test_a_runner_up_wins_if_whole_second_stages_change_the_order():
