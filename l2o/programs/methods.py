@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from l2o.learning.saved import Model
 from l2o.model.registry import Registry
-from l2o.programs.decoding import LIKELY, tried
+from l2o.programs.decoding import LIKELY, prefixes, tried
 from l2o.programs.features import features, votes
 from l2o.programs.hedging import hedged
 from l2o.programs.relaxation import Relaxation
@@ -50,9 +50,10 @@ def _hedging(relaxation: Relaxation, _: Model | None) -> list[Candidate]:
 
 @METHODS.register("rounding")
 def _rounding(relaxation: Relaxation, _: Model | None) -> list[Candidate]:
-    """The better of the LP rounded to the nearest, and rounded up."""
+    """The best of the LP rounded to the nearest, rounded up, and rounded so as to keep its sum."""
     values = relaxation.free().values
-    return tried(relaxation, values, [values >= LIKELY, values > NEARLY_ZERO]).ranked[:1]
+    roundings = [values >= LIKELY, values > NEARLY_ZERO, *prefixes(values)]
+    return tried(relaxation, values, roundings).ranked[:1]
 
 
 # The controls: `classifier` and `learned`, with one feature in place of the model's chances.

@@ -86,7 +86,8 @@ def program_terms(rivals: Sequence[str]) -> Terms:
         HEDGING: "Progressive hedging with an L1 penalty.",
         "learned": "A search by flips and swaps, which starts from the winner's chances.",
         "lp-search": "Untrained. The search of learned, started from the LP's values.",
-        "rounding": "Untrained. The better of the LP rounded to the nearest, and rounded up.",
+        "rounding": "Untrained. The LP rounded to the nearest, up, or by its sum, whichever is "
+        "best.",
         "lp-rule": "Untrained. As classifier, with the LP's values for chances.",
         "vote-rule": "Untrained. The same, with the share of single scenarios that make each "
         "choice.",
