@@ -2,14 +2,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint compile
+.PHONY: demo test lint compile docs
 
 demo: .venv/.train
 	@$(BIN)/python examples/demo.py
 
 # Linting and compiling each take a core for about a minute, so they run side by side.
 test: .venv/.dev
-	$(MAKE) --no-print-directory --jobs 2 lint compile
+	$(MAKE) --no-print-directory --jobs 2 lint compile docs
 	OMP_NUM_THREADS=1 $(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
 
 lint: .venv/.dev
@@ -17,6 +17,9 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.dev
+	$(BIN)/mkdocs build --strict
 
 compile: .venv/.dev
 	$(BIN)/python -m compileall -q l2o
