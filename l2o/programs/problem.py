@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from l2o.generators.locations import FAMILIES
 from l2o.learning.problem import Solved, TwoStageProblem
-from l2o.learning.saved import PROGRAM
+from l2o.learning.saved import PROGRAM, Model
 from l2o.model.errors import InputError, suggest
 from l2o.model.two_stage import TwoStageProgram
 from l2o.programs.api import DEFAULT_SECONDS, EXACT, decide
@@ -60,6 +60,11 @@ class ProgramProblem(TwoStageProblem):
         pricing.complete(budget)
         pricing.polish(budget.within(POLISH_SECONDS))
         return pricing.cost + instance.constant
+
+    def decide(self, instance: TwoStageProgram, model: Model) -> Floats | None:
+        if model.manifest.problem != PROGRAM:
+            model.require_for(self.name)
+        return self.repair(instance, model.chances(self.features(instance)))
 
     def labels(self, instance: TwoStageProgram, decision: ArrayLike) -> Floats:
         return np.asarray(decision)[instance.choices]

@@ -170,7 +170,7 @@ class Trainer:
                 context.classifiers[design.classifier],
                 design.features,
                 context.params.seed + design.replica,
-                context.staging.problem.name,
+                context.staging.trains_for,
             )
             # The slowest go first, so that no core waits at the end.
             for name, design in sorted(designs.items(), key=lambda pair: -pair[1].slowness)

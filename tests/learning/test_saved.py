@@ -63,7 +63,6 @@ def test_a_hundred_thousand_identical_bins_far_outside_training():
         ({"format": "l2o-model/2"}, "newer l2o"),
         ({"weights_sha256": "0"}, "damaged"),
         ({"features": ["copy"]}, "damaged"),
-        ({"problem": "knapsack"}, "is for 'knapsack'"),
     ],
 )
 def test_a_damaged_or_too_new_model(folder, fields, words):
@@ -90,3 +89,11 @@ def test_a_tree_that_points_outside_itself_is_refused(folder):
     edit(folder, tree, kind="forest", features=["copy"])
     with pytest.raises(l2o.InputError, match="malformed"):
         l2o.load_model(folder)
+
+
+@pytest.mark.parametrize("method", ["auto", "classifier", "learned"])
+def test_another_problems_model_loads_but_does_not_book(folder, method):
+    edit(folder, problem="knapsack")
+    model = l2o.load_model(folder)
+    with pytest.raises(l2o.InputError, match="is for 'knapsack'"):
+        l2o.plan(l2o.generate("benchmark", 0, 5), method, model=model)

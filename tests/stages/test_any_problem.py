@@ -179,10 +179,25 @@ def test_settings_for_booking_are_refused(tmp_path):
 
 
 class Small(l2o.ProgramProblem):
+    name = "small"
     families = ("small",)
 
     def instance(self, family, seed, scenarios, sample=0):
         return facility_location(seed, scenarios, sample, sites=6, clients=6)
+
+
+class WithOwnFeature(Small):
+    def features(self, instance):
+        return {"price": instance.first.cost}
+
+
+def test_a_program_with_features_of_ones_own(tmp_path):
+    sections = {"label": {"families": 5, "scenarios": 3}, "compare": {"families": 2}}
+    settings = params(tmp_path, "small", **sections)
+    folder = l2o.run_stage(params=settings, problem=WithOwnFeature, workers=1)
+    model = l2o.load_model(folder / "model")
+    assert model.manifest.features == ["price"]
+    assert len(WithOwnFeature().decide(Small().instance("small", 1, 3), model)) == 6
 
 
 def test_programs_from_a_generator_and_from_files(tmp_path, cli):
@@ -195,7 +210,7 @@ def test_programs_from_a_generator_and_from_files(tmp_path, cli):
     settings = params(
         tmp_path, "small", label=label, compare={"families": 3, "fresh_scenarios": 10}
     )
-    folder = l2o.run_stage(params=settings, profile="small", problem=Small, workers=1)
+    folder = l2o.run_stage(params=settings, problem=Small, workers=1)
     results = pd.read_csv(folder / "compare/results.csv")
     methods = {"exact", "classifier", "learned", "lp-search", "hedging", "rounding", "lp-rule"}
     assert results.groupby("family")["seed"].nunique().to_dict() == {"own": 2, "small": 3}

@@ -64,6 +64,9 @@ def staging_for(
         raise InputError(
             "Features by function are for booking. Add yours to the problem's features."
         )
-    staging = ProgramStaging(problem) if isinstance(problem, ProgramProblem) else Staging(problem)
+    # The methods for programs compute the ready features and repair, and would pass others over.
+    kind = type(problem)
+    is_ready = kind.features is ProgramProblem.features and kind.repair is ProgramProblem.repair
+    staging = ProgramStaging(problem) if is_ready else Staging(problem)
     staging.check(settings)
     return staging

@@ -8,6 +8,7 @@ from l2o.analysis.comparison import HEDGING, Entrant, TimedBooking
 from l2o.formats.files.access import print_note
 from l2o.formats.smps.lines import Text
 from l2o.formats.smps.program import CORE_ENDINGS, Files, program_in, read_files
+from l2o.learning.saved import PROGRAM
 from l2o.model.errors import InputError
 from l2o.model.two_stage import TwoStageProgram
 from l2o.programs.api import EXACT, WITH_A_MODEL, decide
@@ -36,6 +37,11 @@ class ProgramStaging(Staging):
     @property
     def terms(self) -> Terms:
         return program_terms(list(self.problem.rivals()))
+
+    @property
+    def trains_for(self) -> str:
+        """Whatever a subclass is called, its models work on any program."""
+        return PROGRAM
 
     def own_sources(self, settings: Label, kept: Mapping[str, Any]) -> OwnSources:
         """Split by subfolder, or else by a hash of the name. Files with one core stay together."""

@@ -46,6 +46,11 @@ class Staging:
     def terms(self) -> Terms:
         return general_terms(self.problem.name, list(self.problem.rivals()))
 
+    @property
+    def trains_for(self) -> str:
+        """The problem that its models' manifests name."""
+        return self.problem.name
+
     def check(self, settings: Profile) -> None:
         """Refuse the settings that this problem has no use for."""
         label = settings.label
