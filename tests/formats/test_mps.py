@@ -43,3 +43,11 @@ def test_the_command_names_the_units(cli, tmp_path):
     text = (tmp_path / "two.mps").read_text()
     ((cost, booked),) = in_own_process("tests.formats.test_mps:by_scip", [text])
     assert (cost, booked) == (20, ["book_big_van.1_1", "book_big_van.1_2"])
+
+
+def test_huge_units_get_no_extra_room():
+    sizes = [5 * 10**11 + 1, 5 * 10**11 + 3 * 10**6]
+    model = as_mps(instance(offers=[van(10**12, count=2)], scenarios=[{"sizes": sizes}]))
+    ((cost, _),) = in_own_process("tests.formats.test_mps:by_scip", [model.text.decode()])
+    assert cost == 20
+    assert "tolerance" in model.notes[0]

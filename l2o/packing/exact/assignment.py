@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from l2o.model.matrix import LARGEST_COEFFICIENT
 from l2o.packing.day import NO_CLASS, Day
 from l2o.packing.fitting import admitted, fits_alone
 from l2o.packing.loads import Loads
@@ -55,8 +56,10 @@ def add_day(
             rows = program.add_rows(upper=np.zeros(len(kinds)))
             shares = fill_shares(demand * fits, capacity[:, None])
             room = np.minimum(capacity, demand @ day.copies)
-            program.put(rows[:, None], placed, demand * fits if is_literal else shares)
-            program.put(rows, is_used, -room if is_literal else -1)
+            # A power of two divides exactly.
+            unit = 2.0 ** np.ceil(np.log2(max(room.max(initial=0) / LARGEST_COEFFICIENT, 1)))
+            program.put(rows[:, None], placed, demand * fits / unit if is_literal else shares)
+            program.put(rows, is_used, -room / unit if is_literal else -1)
     if day.one_class_a_bin or day.apart.any() or day.has_class_costs:
         carries = _add_classes(program, day, placed)
         _keep_apart(program, day, carries)

@@ -9,7 +9,6 @@ import numpy as np
 
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
-from l2o.model.matrix import LARGEST_COEFFICIENT
 from l2o.planning.prepare.problem import Problem
 from l2o.planning.search.extensive import FullModel, columns_needed, full_model
 from l2o.runtime.mip import MOST_EXACT_STEPS
@@ -35,8 +34,6 @@ def as_mps(instance: Instance) -> Mps:
         )
     model = full_model(problem, is_literal=True)
     steps = np.abs(model.program.rows().values).max(initial=0)
-    if steps > LARGEST_COEFFICIENT:
-        model = full_model(problem)
     highs = model.program.load()
     for column, name in enumerate(_column_names(problem, model)):
         highs.passColName(column, name)
