@@ -40,7 +40,9 @@ def feature_columns(table: pd.DataFrame) -> list[str]:
     ]
 
 
-def _rows(staging: Staging, settings: Features, entry: Entry) -> pd.DataFrame:
+def _rows(
+    staging: Staging, settings: Features, wanted: Sequence[str] | None, entry: Entry
+) -> pd.DataFrame:
     problem = staging.problem
     labelled = staging.labelled(entry)
     tables = []
@@ -60,7 +62,7 @@ def _rows(staging: Staging, settings: Features, entry: Entry) -> pd.DataFrame:
             "label_gap": labelled.gap,
             "sampled": _sampled(choices, settings.rows_per_instance, entry.seed + days),
         }
-        columns = _columns(features, staging.wanted(settings.names), len(labels))
+        columns = _columns(features, wanted, len(labels))
         tables.append(pd.DataFrame(bookkeeping | columns))
     return pd.concat(tables) if tables else pd.DataFrame()
 
@@ -113,9 +115,9 @@ def run(context: Context) -> None:
     settings = context.settings.features
     staging = context.staging
     choice = staging.terms.choice
-    staging.wanted(settings.names)  # a wrong name is told before the work begins
+    work = partial(_rows, staging, settings, staging.wanted(settings.names))
     entries = {entry.name: entry for entry in read_entries(context, TRAIN, VALIDATION)}
-    parts = dict(run_jobs(partial(_rows, staging, settings), entries, context.workers, "features"))
+    parts = dict(run_jobs(work, entries, context.workers, "features"))
     tables = [parts[name] for name in entries if len(parts[name])]
     if not tables:
         raise InputError(

@@ -54,12 +54,15 @@ def add_day(
     for demand, capacity in zip(day.demand.T, day.capacity[kinds].T, strict=True):
         if demand.any():
             rows = program.add_rows(upper=np.zeros(len(kinds)))
-            shares = fill_shares(demand * fits, capacity[:, None])
-            room = np.minimum(capacity, demand @ day.copies)
-            # A power of two divides exactly.
-            unit = 2.0 ** np.ceil(np.log2(max(room.max(initial=0) / LARGEST_COEFFICIENT, 1)))
-            program.put(rows[:, None], placed, demand * fits / unit if is_literal else shares)
-            program.put(rows, is_used, -room / unit if is_literal else -1)
+            if is_literal:
+                room = np.minimum(capacity, demand @ day.copies)
+                # A power of two divides exactly.
+                unit = 2.0 ** np.ceil(np.log2(max(room.max(initial=0) / LARGEST_COEFFICIENT, 1)))
+                program.put(rows[:, None], placed, demand * fits / unit)
+                program.put(rows, is_used, -room / unit)
+            else:
+                program.put(rows[:, None], placed, fill_shares(demand * fits, capacity[:, None]))
+                program.put(rows, is_used, -1)
     if day.one_class_a_bin or day.apart.any() or day.has_class_costs:
         carries = _add_classes(program, day, placed)
         _keep_apart(program, day, carries)

@@ -30,7 +30,7 @@ from l2o.stages.problems.records import (
     Source,
     Trial,
 )
-from l2o.stages.problems.staging import FRESH_SAMPLE, OWN_SAMPLE, Staging
+from l2o.stages.problems.staging import FRESH_SAMPLE, OWN_SAMPLE, Staging, lengths_within
 
 LABEL_FORMAT = "l2o-label/1"
 
@@ -119,7 +119,7 @@ class BookingStaging(Staging):
         days = len(instance.scenarios)
         random = np.random.default_rng(entry.seed)
         found = {}
-        for length in sorted({min(length, days) for length in lengths} or {days}):
+        for length in lengths_within(lengths, days):
             first = days - length if past else int(random.integers(days - length + 1))
             found[length] = Days(with_days(instance, range(first, first + length)))
         return found

@@ -11,6 +11,8 @@ from l2o.learning.problem import TwoStageProblem
 from l2o.learning.saved import BOOKING, PROGRAM, WASTE
 from l2o.model.errors import InputError, suggest
 from l2o.programs.problem import ProgramProblem
+from l2o.report.study import OWN
+from l2o.report.terms import WINNER
 from l2o.stages.params import NAME_PATTERN, Profile
 from l2o.stages.problems.booking import BookingStaging
 from l2o.stages.problems.program import ProgramStaging
@@ -35,11 +37,11 @@ def as_problem(given: object) -> TwoStageProblem:
     if isinstance(problem.families, str) or not problem.families:
         raise InputError('The problem\'s families should be a list of names, such as ["small"].')
     for name in (problem.name, *problem.families):
-        if not re.match(NAME_PATTERN, name) or name in (BOOKING, WASTE, "own"):
+        if not re.match(NAME_PATTERN, name) or name in (BOOKING, WASTE, OWN):
             raise InputError(
                 f"A problem or a family cannot be called '{name}'. Use letters, digits and dashes."
             )
-    taken = {EXACT, "classifier", "learned", *CLASSIFIERS}
+    taken = {EXACT, WINNER, "learned", *CLASSIFIERS}
     for name in taken & problem.rivals().keys():
         raise InputError(
             f"A rival cannot be called '{name}', as a method is. Give it another name."

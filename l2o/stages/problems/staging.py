@@ -32,6 +32,11 @@ def percent_above(cost: float, base: float) -> float:
     return 100 * (cost - base) / (abs(base) or 1) if cost < inf else INFEASIBLE_GAP
 
 
+def lengths_within(lengths: Sequence[int], days: int) -> list[int]:
+    """The lengths of sample that so many scenarios allow. With none asked for, it is all."""
+    return sorted({min(length, days) for length in lengths} or {days})
+
+
 class Staging:
     """It travels to workers with each job."""
 
@@ -143,7 +148,7 @@ class Staging:
         days = source.scenarios or 0
         return {
             length: labelled.instance if length == days else self._shorter(source, length)
-            for length in sorted({min(length, days) for length in lengths} or {days})
+            for length in lengths_within(lengths, days)
         }
 
     def _shorter(self, source: Source, length: int) -> Any:
