@@ -95,6 +95,11 @@ class Entrant:
     days: int  # under which it is reported
     training_seed: int | None = None
 
+    @property
+    def heading(self) -> Row:
+        """The first columns of its row of results."""
+        return {"method": self.name, "days": self.days, "training_seed": self.training_seed}
+
 
 def compare(
     reference: Instance, fresh: Instance, entrants: Sequence[Entrant], time_limit: float, gap: float
@@ -106,17 +111,12 @@ def compare(
     rows: list[Row] = []
     failures: list[Row] = []
     for entrant in (first, *entrants):
-        row: Row = {
-            "method": entrant.name,
-            "days": entrant.days,
-            "training_seed": entrant.training_seed,
-        }
         try:
             found = book(entrant.seen, entrant.method, entrant.model, time_limit, gap)
-            rows.append(row | asdict(found) | {"is_reference": entrant is first})
+            rows.append(entrant.heading | asdict(found) | {"is_reference": entrant is first})
         except (OutOfTime, Infeasible) as error:
             why = "no booking serves its days" if isinstance(error, Infeasible) else "out of time"
-            failures.append(row | {"failure": why})
+            failures.append(entrant.heading | {"failure": why})
             if entrant is first:
                 return failures
     paid = bills(fresh, [row["booked"] for row in rows], gap=gap)

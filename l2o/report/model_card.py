@@ -1,82 +1,77 @@
 """A saved model's README."""
 
-from l2o.learning.saved import Manifest
+from dataclasses import dataclass
+
+from l2o.learning.saved import BOOKING, Manifest
 from l2o.model.tables import Row
 from l2o.report.study import OWN
 from l2o.report.text import markdown_table
 
 
+@dataclass(frozen=True)
+class _Words:
+    """What a classifier's card says of its problem."""
+
+    purpose: str
+    solve: str
+    gap: str
+    limit: str
+
+
+BOOKING_WORDS = _Words(
+    purpose="For each bin on offer, this model gives the chance that the best booking for the long "
+    "run takes it.\n`classifier` books by those chances, and `learned` and `auto` start their "
+    "searches from them.",
+    solve="the `exact` method",
+    gap="what the predicted booking costs above the label's, on\nthe label's days and with greedy "
+    "loads. It is a mean over the profile's `features.sample_lengths`,\nso it includes the cost of "
+    "booking from few days.",
+    limit="An instance three times beyond one of the ranges below gets a note.",
+)
+PROBLEM_WORDS = _Words(
+    purpose="For each first-stage choice of the problem `{problem}`, this model gives the chance "
+    "that\nthe best decision makes it.",
+    solve="the problem's exact solve",
+    gap="what the repaired decision costs above the label's, on\nthe label's scenarios.",
+    limit="It has seen only the families above.",
+)
+NO_CONTRACTS = "Contract minimums and `unserved_cost` are in no generated family."
+
+
 def model_card(manifest: Manifest, profile: str) -> str:
-    families = _families(manifest)
+    is_booking = manifest.problem == BOOKING
+    words = BOOKING_WORDS if is_booking else PROBLEM_WORDS
+    has_synthetic = bool(manifest.families.keys() - {OWN})
+    sources = ["synthetic instances"] * has_synthetic
+    sources += ["the trainer's own instances (family `own`)"] * (OWN in manifest.families)
+    limits = [words.limit, *[NO_CONTRACTS] * (is_booking and has_synthetic), *manifest.notes]
+    notes = "".join(f"- {note}\n" for note in limits)
     ranges = [
         {"Trait": name, "From": low, "To": high} for name, (low, high) in manifest.traits.items()
     ]
-    has_own = OWN in manifest.families
-    has_synthetic = bool(manifest.families.keys() - {OWN})
-    sources = ["synthetic instances"] * has_synthetic
-    sources += ["the trainer's own instances (family `own`)"] * has_own
-    data = " and ".join(sources)
-    limits = ["Contract minimums and `unserved_cost` are in no generated family."] * has_synthetic
-    gap = manifest.scores["validation_gap"]
-    notes = "".join(f"- {note}\n" for note in [*limits, *manifest.notes])
+    range_table = f"\n{markdown_table(ranges)}" if ranges else ""
     return f"""# Model card: {manifest.classifier}
 
-For each bin on offer, this model gives the chance that the best booking for the long run takes it.
-`classifier` books by those chances, and `learned` and `auto` start their searches from them. Costs
-and bounds never depend on the model.
+{words.purpose.format(problem=manifest.problem)}
+Costs and bounds never depend on the model.
 
 Made by `l2o stage all --profile {profile}`, which chose it by validation cost gap.
 
 ## Data
 
-The data are {data}, labelled by the `exact` method.
+The data are {" and ".join(sources)}, labelled by {words.solve}.
 A label that was not proven optimal in its time limit is used only if its gap is within
-`train.most_label_gap`. The validation gap is what the predicted booking costs above the label's, on
-the label's days and with greedy loads. It is a mean over the profile's `features.sample_lengths`,
-so it includes the cost of booking from few days. Its mean over instances is {gap:.3f}%.
+`train.most_label_gap`. The validation gap is {words.gap}
+Its mean over instances is {manifest.scores["validation_gap"]:.3f}%.
 
-{markdown_table(families)}
+{markdown_table(_families(manifest))}
 ## Features
 
 {", ".join(f"`{name}`" for name in manifest.features)}
 
 ## Limits
 
-- An instance three times beyond one of the ranges below gets a note.
-{notes}
-{markdown_table(ranges)}
-Trained with {_libraries(manifest)}.
-"""
-
-
-def problem_card(manifest: Manifest, profile: str) -> str:
-    families = _families(manifest)
-    source = "the trainer's own files (family `own`)" if OWN in manifest.families else ""
-    drawn = "synthetic instances" if manifest.families.keys() - {OWN} else ""
-    notes = "".join(f"- {note}\n" for note in manifest.notes)
-    return f"""# Model card: {manifest.classifier}
-
-For each first-stage choice of the problem `{manifest.problem}`, this model gives the chance that
-the best decision makes it. Costs and bounds never depend on the model.
-
-Made by the pipeline's profile `{profile}`, which chose it by validation cost gap.
-
-## Data
-
-The data are {" and ".join(filter(None, [drawn, source]))}, labelled by the problem's exact solve.
-A label that was not proven optimal in its time limit is used only if its gap is within
-`train.most_label_gap`. The validation gap is what the repaired decision costs above the label's, on
-the label's scenarios. Its mean over instances is {manifest.scores["validation_gap"]:.3f}%.
-
-{markdown_table(families)}
-## Features
-
-{", ".join(f"`{name}`" for name in manifest.features)}
-
-## Limits
-
-- It has seen only the families above.
-{notes}
+{notes}{range_table}
 Trained with {_libraries(manifest)}.
 """
 

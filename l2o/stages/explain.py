@@ -8,7 +8,7 @@ from l2o.formats.files.access import print_note, write_atomically
 from l2o.learning.features import PAPER
 from l2o.learning.saved import BOOKING, Model
 from l2o.model.errors import InputError
-from l2o.report.model_card import model_card, problem_card
+from l2o.report.model_card import model_card
 from l2o.report.terminal import print_table
 from l2o.report.terms import ABLATION, WINNER
 from l2o.stages.context import Context
@@ -74,8 +74,7 @@ def run(context: Context) -> None:
     target = context.folder / "model"
     winner.save(target)
     is_booking = winner.manifest.problem == BOOKING
-    card = model_card if is_booking else problem_card
-    write_atomically(target / "README.md", card(winner.manifest, context.params.profile))
+    write_atomically(target / "README.md", model_card(winner.manifest, context.params.profile))
     _train_replicas(context, trainer, winner)
     if not tracker.has_model(name):
         trainer.track(name, winner, places[name])
