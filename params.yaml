@@ -5,8 +5,8 @@ seed: 0
 
 profiles:
   quick:
-    # booking, program, knapsack, or a class of your own as module:name. A new profile for any but
-    # booking draws 100 instances of each family to label, and 30 to test on, with 20 scenarios.
+    # booking, program, knapsack, or a class of your own as module:name. By default, any but booking
+    # draws 100 instances of each family to label, and 30 to test on, with 20 scenarios.
     problem: booking
     label:
       # Instances to generate. A few of `parcels` are tight, and go first to compile beside other

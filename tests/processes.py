@@ -6,14 +6,16 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import yaml
 
 ENVIRONMENT = os.environ | {
     "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 }
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 TINY_PROFILE = {
     "label": {"families": {"benchmark": 15, "sp1": 5}, "scenarios": 10},
     "features": {"sample_lengths": [4, 10]},
@@ -65,3 +67,23 @@ def running(*command, cwd=None, **environment):
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
+
+
+@contextmanager
+def dask_cluster(*folders):
+    """With a worker of one thread in each folder."""
+    from distributed import Client
+
+    port = free_port()
+    address = f"tcp://127.0.0.1:{port}"
+    worker = ("dask", "worker", address, "--nthreads", 1, "--no-nanny", *LOOPBACK)
+    with ExitStack() as stack:
+        scheduler = stack.enter_context(
+            running("dask", "scheduler", "--port", port, *LOOPBACK, cwd=folders[0])
+        )
+        workers = [
+            stack.enter_context(running(*worker, cwd=folder, L2O_THREADS="1")) for folder in folders
+        ]
+        with Client(address, timeout=120) as client:
+            client.wait_for_workers(len(workers), timeout=120)
+        yield SimpleNamespace(address=address, scheduler=scheduler, workers=workers)

@@ -78,11 +78,10 @@ def general_terms(problem: str, rivals: Sequence[str]) -> Terms:
     )
 
 
-def program_terms(rivals: Sequence[str]) -> Terms:
+def program_terms(rivals: Sequence[str], has_own_solve: bool) -> Terms:
     terms = general_terms("program", rivals)
     meanings = {
         WINNER: "The winner. The LP picks one of the few decisions that it finds likeliest.",
-        EXACT: "The extensive form on HiGHS, from lp-search's decision, until the time limit.",
         HEDGING: "Progressive hedging with an L1 penalty.",
         "learned": "A search by flips and swaps, which starts from the winner's chances.",
         "lp-search": "Untrained. The search of learned, started from the LP's values.",
@@ -92,6 +91,10 @@ def program_terms(rivals: Sequence[str]) -> Terms:
         "vote-rule": "Untrained. The same, with the share of single scenarios that make each "
         "choice.",
     }
+    if not has_own_solve:
+        meanings[EXACT] = (
+            "The extensive form on HiGHS, from lp-search's decision, until the time limit."
+        )
     return replace(
         terms,
         title="Learning the first stage of two-stage programs",

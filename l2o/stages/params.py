@@ -191,10 +191,15 @@ def _has_own_data(profile: Any) -> bool:
     return isinstance(label, dict) and bool(label.get("folder") or label.get("orders"))
 
 
-def _start(quick: Any, own: Any, is_other: bool) -> Any:
-    """What a profile that does not ship starts from."""
-    is_other = is_other or (isinstance(own, dict) and own.get("problem", BOOKING) != BOOKING)
-    return _merged(quick, OTHER_PROBLEM, 2) if is_other else quick
+def _is_for_booking(profile: Any) -> bool:
+    return not isinstance(profile, dict) or profile.get("problem", BOOKING) == BOOKING
+
+
+def _start(quick: Any, own: Any, shipped: Any = None) -> Any:
+    """What a profile starts from. Booking's settings are of no use to another problem."""
+    if _is_for_booking(own) or not _is_for_booking(shipped):
+        return shipped or quick
+    return _merged(quick, OTHER_PROBLEM, 2) | {"problem": own["problem"]}
 
 
 def read_params(
@@ -210,18 +215,17 @@ def read_params(
     profiles = content["profiles"]
     quick = profiles["quick"]
     for name, own in profiles.items():
-        profiles[name] = _merged(_start(quick, own, False), own, 2)
+        profiles[name] = _merged(_start(quick, own), own, 2)
     if given is None and Path("params.yaml").exists():
         given = "params.yaml"
     source = "params" if isinstance(given, Mapping) else str(given or "params.yaml")
     wishes = dict(given) if isinstance(given, Mapping) else (given and read_yaml(given)) or {}
     if problem:
         profile = profile or problem
-        if profile not in profiles:
-            profiles[profile] = _start(quick, {}, True) | {"problem": problem}
+        profiles[profile] = _start(quick, {"problem": problem}, profiles.get(profile))
     if isinstance(wishes, dict) and isinstance(wishes.get("profiles"), dict):
         for name, own in wishes["profiles"].items():
-            profiles.setdefault(name, _start(quick, own, False))
+            profiles[name] = _start(quick, own, profiles.get(name))
             if _has_own_data(own):
                 profiles[name] = _merged(profiles[name], NO_FAMILIES, 2)
     params = validate(Params, _merged(content, wishes, depth=4), source)

@@ -1,11 +1,9 @@
 """The stages on problems other than booking."""
 
 import html
-import importlib
 import json
 import re
 import shutil
-import sys
 
 import numpy as np
 import pandas as pd
@@ -15,67 +13,8 @@ import yaml
 import l2o
 from l2o.generators.locations import facility_location
 from l2o.runtime.mlflow_store import embedded_store, import_mlflow
+from tests.stages.insurance import SOURCE, imported, settings_for
 from tests.support import EXAMPLES
-
-SOURCE = """
-import numpy as np
-import l2o
-
-FEE = 1.0
-
-
-CALLS = []
-
-
-def mean_loss(losses):
-    CALLS.append(1)  # state that changes during a run must not outdate it
-    return losses.mean(axis=0)
-
-
-class Insurance(l2o.TwoStageProblem):
-    name = "insurance"
-
-    def instance(self, family, seed, scenarios, sample):
-        risk = np.random.default_rng(seed).uniform(0.2, 2, 12)
-        return risk * np.random.default_rng([seed, sample]).exponential(size=(scenarios, 12))
-
-    def solve(self, instance, time_limit):
-        return l2o.Solved(mean_loss(instance) > FEE)
-
-    def features(self, instance):
-        return {"median": np.median(instance, axis=0), "position": np.arange(12)}
-
-    def repair(self, instance, chances):
-        return chances > 0.5
-
-    def cost(self, instance, decision):
-        return np.where(decision, FEE, mean_loss(instance)).sum()
-
-    def rivals(self):
-        return {"always": lambda instance: np.ones(12, bool)}
-"""
-QUICK = {
-    "label": {"families": 20},
-    "train": {"classifiers": ["logistic"]},
-    "explain": {"rows": 5, "training_seeds": 1},
-    "compare": {"families": 8},
-}
-
-
-def imported(folder, text=SOURCE):
-    (folder / "insurance.py").write_text(text)
-    sys.modules.pop("insurance", None)
-    importlib.invalidate_caches()
-    sys.path.insert(0, str(folder))
-    try:
-        return importlib.import_module("insurance").Insurance
-    finally:
-        sys.path.pop(0)
-
-
-def params(folder, name="insurance", **sections):
-    profile = {key: QUICK.get(key, {}) | sections.get(key, {}) for key in {*QUICK, *sections}}
-    return {"output": str(folder / "runs"), "profiles": {name: profile}}
 
 
 def text_of(folder):
@@ -88,7 +27,7 @@ def text_of(folder):
 def project(tmp_path_factory):
     folder = tmp_path_factory.mktemp("insurance")
     lengths = {"sample_lengths": [5, 20]}
-    settings = params(folder, features=lengths, compare=lengths)
+    settings = settings_for(folder, features=lengths, compare=lengths)
     l2o.run_stage(params=settings, problem=imported(folder), workers=1)
     return folder, settings
 
@@ -165,7 +104,7 @@ def test_a_profile_names_it_for_the_command_line_and_dvc(project, cli, tmp_path)
 def test_a_faulty_problem_is_told_its_fault(tmp_path, old, new, message):
     problem = imported(tmp_path, SOURCE.replace(old, new))
     with pytest.raises(l2o.InputError, match=message):
-        l2o.run_stage(params=params(tmp_path), problem=problem, workers=1)
+        l2o.run_stage(params=settings_for(tmp_path), problem=problem, workers=1)
 
 
 def test_settings_for_booking_are_refused(tmp_path):
@@ -175,7 +114,7 @@ def test_settings_for_booking_are_refused(tmp_path):
         ({"compare": {"methods": ["hedging"]}}, "has no 'hedging'"),
     ):
         with pytest.raises(l2o.InputError, match=message):
-            l2o.run_stage(params=params(tmp_path, **sections), problem=imported(tmp_path))
+            l2o.run_stage(params=settings_for(tmp_path, **sections), problem=imported(tmp_path))
 
 
 class Small(l2o.ProgramProblem):
@@ -193,11 +132,42 @@ class WithOwnFeature(Small):
 
 def test_a_program_with_features_of_ones_own(tmp_path):
     sections = {"label": {"families": 5, "scenarios": 3}, "compare": {"families": 2}}
-    settings = params(tmp_path, "small", **sections)
+    settings = settings_for(tmp_path, "small", **sections)
     folder = l2o.run_stage(params=settings, problem=WithOwnFeature, workers=1)
     model = l2o.load_model(folder / "model")
     assert model.manifest.features == ["price"]
     assert len(WithOwnFeature().decide(Small().instance("small", 1, 3), model)) == 6
+
+
+class WithOwnSolve(Small):
+    def solve(self, instance, time_limit):
+        return l2o.Solved(np.arange(6) > 0, gap=0.005)
+
+
+class WithOwnDecide(Small):
+    def decide(self, instance, model):
+        return np.zeros(6)
+
+
+def test_a_program_is_compared_with_its_own_solve(tmp_path):
+    compare = {"families": 2, "fresh_scenarios": None, "methods": ["lp-search"]}
+    settings = settings_for(
+        tmp_path, "small", label={"families": 5, "scenarios": 3}, compare=compare
+    )
+    folder = l2o.run_stage(params=settings, problem=WithOwnSolve, workers=1)
+    results = pd.read_csv(folder / "compare/results.csv").set_index("method")
+    assert set(results.loc["exact", "proven_gap"]) == {0.005}
+    assert results.loc["lp-search", "gap"].max() < -1
+    assert "extensive form" not in text_of(folder)
+
+
+def test_a_program_is_compared_by_its_own_decide(tmp_path):
+    sections = {"label": {"families": 5, "scenarios": 3}, "compare": {"families": 2}}
+    folder = l2o.run_stage(
+        params=settings_for(tmp_path, "small", **sections), problem=WithOwnDecide, workers=1
+    )
+    results = pd.read_csv(folder / "compare/results.csv").set_index("method")
+    assert results.loc["classifier", "gap"].min() > 50
 
 
 def test_programs_from_a_generator_and_from_files(tmp_path, cli):
@@ -207,7 +177,7 @@ def test_programs_from_a_generator_and_from_files(tmp_path, cli):
             text = path.read_text().replace("cost 900", f"cost {900 + 50 * number}")
             (tmp_path / "files" / place / f"{number}{path.suffix}").write_text(text)
     label = {"families": 10, "scenarios": 4, "folder": "files"}
-    settings = params(
+    settings = settings_for(
         tmp_path, "small", label=label, compare={"families": 3, "fresh_scenarios": 10}
     )
     folder = l2o.run_stage(params=settings, problem=Small, workers=1)

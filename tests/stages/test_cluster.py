@@ -10,12 +10,12 @@ import l2o
 from l2o.model.errors import WorkLost
 from l2o.runtime import executors
 from l2o.stages.jobs import read_stored, stored_jobs
-from tests.processes import free_port, running, wait_for, write_params
+from tests.processes import dask_cluster, free_port, running, wait_for, write_params
+from tests.stages.insurance import imported, settings_for
 
 LABELS = {"families": {"benchmark": 80}, "scenarios": 100}
 OWN_FEATURE = "from helper import twice\ndef feature(_, __, copy):\n    return twice(copy + 1)\n"
 FUNCTIONS = "\n      functions: {mine: 'mine:feature'}"
-LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
 def answers(folder):
@@ -27,42 +27,19 @@ def answers(folder):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
-    from distributed import Client
-
-    port = free_port()
-    address, folders = (
-        f"tcp://127.0.0.1:{port}",
-        {name: tmp_path / name for name in ("local", "client", "first", "second")},
-    )
+    folders = {name: tmp_path / name for name in ("local", "client", "first", "second")}
     for folder in folders.values():
         folder.mkdir()
     with ExitStack() as stack:
-        stack.enter_context(running("dask", "scheduler", "--port", port, *LOOPBACK, cwd=tmp_path))
-        workers = [
-            stack.enter_context(
-                running(
-                    "dask",
-                    "worker",
-                    address,
-                    "--nthreads",
-                    1,
-                    "--no-nanny",
-                    *LOOPBACK,
-                    cwd=folders[name],
-                    L2O_THREADS="1",
-                )
-            )
-            for name in ("first", "second")
-        ]
-        with Client(address, timeout=120) as client:
-            client.wait_for_workers(2, timeout=120)
+        cluster = stack.enter_context(dask_cluster(folders["first"], folders["second"]))
+        address = cluster.address
         params = write_params(folders["client"], label=LABELS)
         params.write_text(params.read_text("utf-16").replace(f"{folders['client']}/", ""))
         run = stack.enter_context(
             running("l2o", "stage", "label", "--cluster", address, cwd=folders["client"])
         )
         wait_for(lambda: len(list(folders["client"].glob("runs/tiny/labels/*.gz"))) >= 5)
-        workers[0].kill()
+        cluster.workers[0].kill()
         assert run.poll() is None
         assert run.wait(180) == 0
 
@@ -80,6 +57,22 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
     assert len(answers(folders["client"])) == 80
     assert answers(folders["client"]) == answers(folders["local"])
     assert not [*folders["first"].glob("runs"), *folders["second"].glob("runs")]
+
+
+def test_a_problem_of_ones_own_runs_on_workers_that_lack_its_module(tmp_path):
+    (tmp_path / "worker").mkdir()
+    (tmp_path / "code").mkdir()
+    problem = imported(tmp_path / "code")
+
+    def gaps(name, **where):
+        folder = l2o.run_stage(params=settings_for(tmp_path / name), problem=problem, **where)
+        results = pd.read_csv(folder / "compare/results.csv")
+        return results.set_index(["seed", "method"])["gap"].to_dict()
+
+    with dask_cluster(tmp_path / "worker") as cluster:
+        remote = gaps("remote", cluster=cluster.address)
+    assert max(remote.values()) > 1
+    assert remote == gaps("local", workers=1)
 
 
 def test_an_unreachable_scheduler(monkeypatch):
@@ -107,25 +100,16 @@ def test_a_local_worker_that_dies_loses_no_saved_result(tmp_path):
     ("victim", "words"), [("scheduler", "stopped answering"), ("worker", "lost all its workers")]
 )
 def test_a_lost_cluster_ends_in_a_message(tmp_path, monkeypatch, victim, words):
-    from distributed import Client
-
-    port = free_port()
-    address = f"tcp://127.0.0.1:{port}"
-    with (
-        running("dask", "scheduler", "--port", port, *LOOPBACK, cwd=tmp_path) as scheduler,
-        running("dask", "worker", address, "--no-nanny", *LOOPBACK, cwd=tmp_path) as worker,
-    ):
-        with Client(address, timeout=120) as client:
-            client.wait_for_workers(1, timeout=120)
+    with dask_cluster(tmp_path) as cluster:
         monkeypatch.setattr(executors, "CONNECT_SECONDS", 1)
 
         def kill(process):
             os.kill(process, 9)
             time.sleep(60)
 
-        jobs = {"0": {"scheduler": scheduler, "worker": worker}[victim].pid}
+        jobs = {"0": {"scheduler": cluster.scheduler, "worker": cluster.workers[0]}[victim].pid}
         with pytest.raises(WorkLost, match=words):
-            stored_jobs(kill, jobs, tmp_path, executors.Workers(cluster=address), "test")
+            stored_jobs(kill, jobs, tmp_path, executors.Workers(cluster=cluster.address), "test")
 
 
 ORPHAN = """

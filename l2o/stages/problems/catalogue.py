@@ -10,12 +10,11 @@ from l2o.learning.features import UserFeature, import_named
 from l2o.learning.problem import TwoStageProblem
 from l2o.learning.saved import BOOKING, PROGRAM, WASTE
 from l2o.model.errors import InputError, suggest
-from l2o.programs.problem import ProgramProblem
 from l2o.report.study import OWN
 from l2o.report.terms import WINNER
 from l2o.stages.params import NAME_PATTERN, Profile
 from l2o.stages.problems.booking import BookingStaging
-from l2o.stages.problems.program import ProgramStaging
+from l2o.stages.problems.program import ProgramStaging, inherits
 from l2o.stages.problems.staging import Staging
 
 BUILT_IN = {
@@ -66,9 +65,8 @@ def staging_for(
         raise InputError(
             "Features by function are for booking. Add yours to the problem's features."
         )
-    # The methods for programs compute the ready features and repair, and would pass others over.
-    kind = type(problem)
-    is_ready = kind.features is ProgramProblem.features and kind.repair is ProgramProblem.repair
+    # The methods for programs decide in the ready way, and would pass a subclass's own over.
+    is_ready = all(inherits(problem, name) for name in ("features", "repair", "decide"))
     staging = ProgramStaging(problem) if is_ready else Staging(problem)
     staging.check(settings)
     return staging

@@ -8,11 +8,13 @@ from l2o.analysis.comparison import HEDGING, Entrant, TimedBooking
 from l2o.formats.files.access import print_note
 from l2o.formats.smps.lines import Text
 from l2o.formats.smps.program import CORE_ENDINGS, Files, program_in, read_files
+from l2o.learning.problem import TwoStageProblem
 from l2o.learning.saved import PROGRAM
 from l2o.model.errors import InputError
 from l2o.model.two_stage import TwoStageProgram
 from l2o.programs.api import EXACT, WITH_A_MODEL, decide
 from l2o.programs.methods import METHODS
+from l2o.programs.problem import ProgramProblem
 from l2o.report.study import OWN
 from l2o.report.terms import Terms, program_terms
 from l2o.stages.jobs import digest
@@ -30,13 +32,18 @@ from l2o.stages.problems.records import (
 from l2o.stages.problems.staging import OWN_SAMPLE, Staging
 
 
+def inherits(problem: TwoStageProblem, method: str) -> bool:
+    """Whether this method of the problem is that of `ProgramProblem`."""
+    return getattr(type(problem), method) is getattr(ProgramProblem, method)
+
+
 class ProgramStaging(Staging):
     further: Sequence[str] = ("learned", "lp-search", HEDGING)
     has_files = True
 
     @property
     def terms(self) -> Terms:
-        return program_terms(list(self.problem.rivals()))
+        return program_terms(list(self.problem.rivals()), not inherits(self.problem, "solve"))
 
     @property
     def trains_for(self) -> str:
@@ -100,7 +107,8 @@ class ProgramStaging(Staging):
 
     def decided(self, entrant: Entrant, time_limit: float) -> TimedBooking:
         """The time until the decision was held leaves out its pricing."""
-        if entrant.method not in (EXACT, *METHODS):
+        is_ready_solve = entrant.method == EXACT and inherits(self.problem, "solve")
+        if not (is_ready_solve or entrant.method in METHODS):
             return super().decided(entrant, time_limit)
         model = entrant.model if entrant.method in WITH_A_MODEL else None
         found = decide(entrant.seen, entrant.method, model=model, time_limit=time_limit)

@@ -180,15 +180,11 @@ class Staging:
         costs = CostsOn(self.problem, trial.fresh)
         rows: list[Row] = []
         for entrant in (first, *entrants):
-            row: Row = {
-                "method": entrant.name,
-                "days": entrant.days,
-                "training_seed": entrant.training_seed,
-            }
             found = self.decided(entrant, settings.time_limit)
             cost = costs.of(found.booked)
             if entrant is first and cost == inf:
-                return [row | {"failure": "no exact decision serves the scenarios to pay on"}]
+                why = "no exact decision serves the scenarios to pay on"
+                return [first.heading | {"failure": why}]
             made = (
                 None if found.booked is None else self.problem.labels(trial.reference, found.booked)
             )
@@ -196,7 +192,7 @@ class Staging:
                 base = cost
                 best = np.asarray(made, float)
             rows.append(
-                row
+                entrant.heading
                 | asdict(found)
                 | {
                     "booked": None,
