@@ -22,7 +22,7 @@ def program(
         str,
         typer.Option(
             help="learned, classifier, exact, hedging or rounding; or the untrained lp-search, "
-            "lp-rule or vote-rule."
+            "lp-rule, vote-rule or blend-rule."
         ),
     ] = "learned",
     model: flags.Model = None,

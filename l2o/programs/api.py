@@ -39,7 +39,7 @@ def decide(
     Args:
         program: A program, or the path of an SMPS core file.
         method: "learned", "classifier", "exact", "hedging" or "rounding"; or one of the untrained
-            controls "lp-search", "lp-rule" and "vote-rule".
+            controls "lp-search", "lp-rule", "vote-rule" and "blend-rule".
         model: For the first two, a model or its folder. By default it is the one that ships.
         time_limit: Seconds, for the decision, its pricing and the bound. It is overrun only to
             give each scenario a first solution.

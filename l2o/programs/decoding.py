@@ -1,5 +1,7 @@
 """From a chance for each choice to decisions that suit a sample."""
 
+from collections.abc import Iterator
+from itertools import islice
 from math import inf
 
 import numpy as np
@@ -12,8 +14,10 @@ from l2o.runtime.budget import Budget
 from l2o.runtime.guarded_mip import solve_guarded
 
 LIKELY = 0.5
-# One choice too few can cost many times the optimum, so the likeliest few decisions are tried.
-TRIED = 6
+# One choice too few can cost many times the optimum, so several decisions are tried.
+TRIED = 9
+# They differ in at most so many choices, those whose chances are nearest to a half.
+DOUBTFUL = 10
 SUREST = 1e-3
 NEAR_ENOUGH = 0.01
 
@@ -29,30 +33,36 @@ def prefixes(chances: Floats) -> list[Flags]:
     return [places(chances) < count + change for change in (0, 1, -1)]
 
 
-def likeliest(chances: Floats) -> list[Flags]:
-    """The decisions that are likeliest if the choices are independent."""
+def likeliest(chances: Floats) -> Flags:
+    """A row for each decision, with the likeliest first if the choices are independent."""
     kept = np.clip(chances, SUREST, 1 - SUREST)
     sureness = np.abs(np.log(kept / (1 - kept)))
-    doubtful = np.argsort(sureness, kind="stable")[:TRIED]
+    doubtful = np.argsort(sureness, kind="stable")[:DOUBTFUL]
     flips = (np.arange(2 ** len(doubtful))[:, None] >> np.arange(len(doubtful))) % 2 == 1
-    flips = flips[np.argsort(flips @ sureness[doubtful], kind="stable")[:TRIED]]
+    flips = flips[np.argsort(flips @ sureness[doubtful], kind="stable")]
     decisions = np.tile(chances >= LIKELY, (len(flips), 1))
     decisions[:, doubtful] ^= flips
-    return list(decisions)
+    return decisions
 
 
 def tried(relaxation: Relaxation, chances: Floats, decisions: list[Flags] | None = None) -> Search:
-    """A search that has estimated these decisions, or by default the likeliest.
+    """A search that has estimated these decisions, or by default the likeliest that could win.
 
     If none suits the sample, it has the one nearest to the chances that does.
     """
     search = Search(relaxation, chances)
-    for chosen in decisions or [*prefixes(chances), *likeliest(chances)]:
-        if search.best == inf or not relaxation.budget.spent:
-            search.estimate(chosen)
+    for chosen in decisions or _likely_winners(search, chances):
+        if search.best < inf and relaxation.budget.spent:
+            break
+        search.estimate(chosen)
     if search.best == inf and (nearest := _nearest(relaxation, chances)) is not None:
         search.estimate(nearest)
     return search
+
+
+def _likely_winners(search: Search, chances: Floats) -> Iterator[Flags]:
+    in_order = np.vstack([*prefixes(chances), likeliest(chances)])
+    return islice(search.promising(in_order), TRIED)
 
 
 def _nearest(relaxation: Relaxation, chances: Floats) -> Flags | None:

@@ -56,7 +56,7 @@ def _rounding(relaxation: Relaxation, _: Model | None) -> list[Candidate]:
     return tried(relaxation, values, roundings).ranked[:1]
 
 
-# The controls: `classifier` and `learned`, with one feature in place of the model's chances.
+# The controls: `classifier` and `learned`, with features in place of the model's chances.
 
 
 @METHODS.register("lp-rule")
@@ -67,6 +67,12 @@ def _lp_rule(relaxation: Relaxation, _: Model | None) -> list[Candidate]:
 @METHODS.register("vote-rule")
 def _vote_rule(relaxation: Relaxation, _: Model | None) -> list[Candidate]:
     return decoded(relaxation, votes(relaxation, relaxation.free().values))
+
+
+@METHODS.register("blend-rule")
+def _blend_rule(relaxation: Relaxation, _: Model | None) -> list[Candidate]:
+    values = relaxation.free().values
+    return decoded(relaxation, (values + votes(relaxation, values)) / 2)
 
 
 @METHODS.register("lp-search")

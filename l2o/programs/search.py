@@ -64,7 +64,7 @@ class Search:
         left = patience
         while centres := [c for c in self.ranked if c.chosen.tobytes() not in exhausted]:
             best = self.best
-            for neighbour in self._promising(centres[0].chosen, best + window * abs(best)):
+            for neighbour in self.promising(self._neighbours(centres[0].chosen), window):
                 if budget.spent or not left:
                     return
                 left -= 1
@@ -74,15 +74,22 @@ class Search:
             else:
                 exhausted.add(centres[0].chosen.tobytes())
 
-    def _promising(self, centre: Flags, target: float) -> Iterator[Flags]:
-        neighbours = self._neighbours(centre)
-        floors = (neighbours @ self._slopes.T + self._constants).max(axis=1)
-        for neighbour in neighbours[floors < target]:
-            is_new = neighbour.tobytes() not in self._seen
-            # Planes have been added since the floors were computed.
-            is_open = is_new and (self._slopes @ neighbour + self._constants).max() < target
-            if is_open and self._meets_first_stage(neighbour):
-                yield neighbour
+    def promising(self, decisions: Flags, window: float = 0.0) -> Iterator[Flags]:
+        """Of these rows, the new ones that could come within the share `window` of the best.
+
+        What is estimated meanwhile rules out more of the rest.
+        """
+        floors = np.full(len(decisions), -inf)
+        known = 0
+        for index, chosen in enumerate(decisions):
+            if known < len(self._constants):
+                planes = decisions @ self._slopes[known:].T + self._constants[known:]
+                floors = np.maximum(floors, planes.max(axis=1))
+                known = len(self._constants)
+            target = self.best + window * abs(self.best) if known else inf
+            is_open = floors[index] < target and chosen.tobytes() not in self._seen
+            if is_open and self._meets_first_stage(chosen):
+                yield chosen
 
     def _neighbours(self, centre: Flags) -> Flags:
         """A row for each, with the likeliest flips first, and then the likeliest swaps."""

@@ -90,6 +90,7 @@ def program_terms(rivals: Sequence[str], has_own_solve: bool) -> Terms:
         "lp-rule": "Untrained. As classifier, with the LP's values for chances.",
         "vote-rule": "Untrained. The same, with the share of single scenarios that make each "
         "choice.",
+        "blend-rule": "Untrained. The same, with the mean of those two.",
     }
     if not has_own_solve:
         meanings[EXACT] = (
@@ -98,7 +99,7 @@ def program_terms(rivals: Sequence[str], has_own_solve: bool) -> Terms:
     return replace(
         terms,
         title="Learning the first stage of two-stage programs",
-        rules=["rounding", "lp-rule", "vote-rule", *rivals],
+        rules=["rounding", "lp-rule", "vote-rule", "blend-rule", *rivals],
         meanings={**terms.meanings, **meanings},
         whole_time="with pricing ms",
     )

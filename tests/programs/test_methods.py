@@ -9,7 +9,7 @@ import l2o
 from l2o.generators.locations import facility_location, server_location
 from l2o.programs import finalists
 from l2o.programs.bound import lp_bound
-from l2o.programs.decoding import tried
+from l2o.programs.decoding import TRIED, likeliest, prefixes, tried
 from l2o.programs.extensive import second_stage, stratified
 from l2o.programs.features import features
 from l2o.programs.hedging import hedged
@@ -174,6 +174,30 @@ def test_the_search_leaves_a_poor_start():
     start.improve()
     assert start.best == pytest.approx(l2o.decide(program, "exact").expected_cost)
     assert start.best < 0.8 * before
+
+
+def test_decoding_passes_over_only_decisions_that_cannot_win():
+    gains = []
+    for seed in range(8):
+        program = facility_location(seed, 4, sites=12, clients=10)
+        relaxation = finalists.relaxation_of(program, Budget())
+        chances = relaxation.free().values
+        search = tried(relaxation, chances)
+        in_order = [*prefixes(chances), *likeliest(chances)]
+        distinct = list({each.tobytes(): each for each in in_order}.values())
+        plain = tried(relaxation, chances, distinct[:TRIED])
+        assert len(search.ranked) <= TRIED
+        gains.append(plain.best / search.best - 1)
+    assert min(gains) > -1e-9
+    assert max(gains) > 0.001
+
+
+def test_decoding_spends_no_try_on_a_decision_that_the_first_stage_forbids():
+    first = l2o.Stage([1] * 6, [[1] * 6], row_upper=1, upper=1, whole=True)
+    day = l2o.Stage([2], [[1]], linking=[[1, 2, 3, 4, 5, 6]], row_lower=9)
+    relaxation = finalists.relaxation_of(l2o.TwoStageProgram(first, [day]), Budget())
+    chances = np.linspace(0.9, 0.6, 6)
+    assert tried(relaxation, chances).ranked[0].chosen.tolist() == [False] * 5 + [True]
 
 
 def test_hedging_brings_scenarios_to_agree():
