@@ -13,13 +13,17 @@ from l2o.model.plan import OPTIMAL_GAP
 from l2o.model.two_stage import TwoStageProgram
 from l2o.programs.bound import lp_bound
 from l2o.programs.exact import Found, exact, why_infeasible
-from l2o.programs.finalists import best_of
+from l2o.programs.finalists import Held, best_of
 from l2o.programs.methods import METHODS
 from l2o.runtime.budget import Budget
 from l2o.runtime.ratios import relative_gap
 
 EXACT = "exact"
 WITH_A_MODEL = ("learned", "classifier")
+SEARCHES = ("learned", "lp-search")
+# Where a decision's LP is this share below its real cost, the LP ranks decisions badly. On server
+# location it is under 2% below, and where whole tasks go to bought capacity, over 30%.
+WEAK_LP = 0.05
 DEFAULT_SECONDS = 60.0
 # Of the time left: for the method, and then for the LP bound.
 METHOD_SHARE = 0.8
@@ -73,16 +77,28 @@ def run(program: TwoStageProgram, method: str, model: Model | None, budget: Budg
     rank = METHODS["lp-search" if method == EXACT else method]
     held = best_of(program, lambda relaxation: rank(relaxation, model), budget.part(METHOD_SHARE))
     if method == EXACT:
-        # On a large model, HiGHS may not finish even its first LP.
-        bound = lp_bound(program, budget.part(BOUND_SHARE))
-        if held:
-            held.pricing.polish(budget.part(POLISH_SHARE))
-        found = exact(program, held, budget)
-        return replace(found, bound=max(bound, found.bound))
-    if held:
+        return _solved_from(program, held, budget)
+    if held is None:
+        note = (
+            f"'{method}' found no decision that serves every scenario, so HiGHS was asked for one."
+        )
+        return _with_note(exact(program, None, budget), note)
+    if relative_gap(held.pricing.floor, held.pricing.lp_cost) <= WEAK_LP:
         return Found(held)
-    note = f"'{method}' found no decision that serves every scenario, so HiGHS was asked for one."
-    return _with_note(exact(program, None, budget), note)
+    weakness = f"'{method}' steers by the LP, which is far below this program's real costs"
+    if method in SEARCHES:
+        note = f"{weakness}. So HiGHS went on from its decision."
+        return _with_note(_solved_from(program, held, budget), note)
+    return _with_note(Found(held), f"{weakness}. 'exact' may do much better.")
+
+
+def _solved_from(program: TwoStageProgram, held: Held | None, budget: Budget) -> Found:
+    # On a large model, HiGHS may not finish even its first LP.
+    bound = lp_bound(program, budget.part(BOUND_SHARE))
+    if held:
+        held.pricing.polish(budget.part(POLISH_SHARE))
+    found = exact(program, held, budget)
+    return replace(found, bound=max(bound, found.bound))
 
 
 def _with_note(found: Found, note: str | None) -> Found:

@@ -200,6 +200,35 @@ def test_decoding_spends_no_try_on_a_decision_that_the_first_stage_forbids():
     assert tried(relaxation, chances).ranked[0].chosen.tolist() == [False] * 5 + [True]
 
 
+def machines_for_a_whole_task():
+    """In the LP, ten small machines share the task. Only the dear one can really take it."""
+    first = l2o.Stage([1] * 10 + [50], upper=1, whole=True)
+    day = l2o.Stage(
+        [0] * 11 + [200],
+        np.vstack([np.eye(11, 12), np.ones(12)]),
+        linking=np.vstack([-np.diag([0.5] * 10 + [1]), np.zeros(11)]),
+        row_lower=[-inf] * 11 + [1],
+        row_upper=[0] * 11 + [1],
+        upper=1,
+        whole=True,
+    )
+    return l2o.TwoStageProgram(first, [day])
+
+
+@pytest.mark.parametrize("method", ["learned", "lp-search"])
+def test_a_search_that_the_lp_misleads_is_finished_by_the_solver(method):
+    found = l2o.decide(machines_for_a_whole_task(), method)
+    assert (found.status, found.expected_cost) == ("optimal", 50)
+    assert "HiGHS went on" in found.notes[0]
+
+
+def test_other_methods_say_that_the_lp_misleads_them():
+    found = l2o.decide(machines_for_a_whole_task(), "rounding")
+    assert found.expected_cost > 200
+    assert "'exact' may do much better" in found.notes[0]
+    assert not l2o.decide(DEPOTS, "rounding").notes
+
+
 def test_hedging_brings_scenarios_to_agree():
     relaxation = finalists.relaxation_of(l2o.read_smps(DEPOTS), Budget())
     assert 0.1 < features(relaxation)["vote_share"].max() < 0.99
