@@ -14,6 +14,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.web.serving import CARD, Server, awkward_export, hard_files
 
 PATIENCE = 120_000  # in milliseconds
+STEP_NUMBER = r"\d\. "
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 UNNAMED = """() => [...document.querySelectorAll("input, select, button")]
     .filter((each) => !each.labels.length && !each.ariaLabel && !each.matches("button:not(:empty)"))
@@ -49,7 +50,9 @@ def page(browser, server):
 
 
 def click(page, name, role="button"):
-    page.get_by_role(role, name=name).first.click()
+    """By the start of its name, since other tests leave set-ups with buttons "Delete NAME"."""
+    start = re.compile(rf"^({STEP_NUMBER})?{re.escape(name)}")
+    page.get_by_role(role, name=start).first.click()
 
 
 def arrive(page, title):
