@@ -1,8 +1,9 @@
 """A planner's tables, read once: the rate card, and the orders as the items that they become."""
 
+from bisect import bisect_right
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from l2o.formats import basis
 from l2o.formats.cells.columns import plain
@@ -21,6 +22,7 @@ from l2o.formats.rates.card import read_rates
 from l2o.formats.rates.dated import read_delivered, read_spot
 from l2o.formats.rates.lane_rates import LanePrices
 from l2o.formats.rates.trips import Trips
+from l2o.formats.rates.validity import PriceDate
 from l2o.formats.sides import Sides
 from l2o.formats.tariffs.consignments import Consignments
 from l2o.formats.tariffs.overflow import priced
@@ -75,6 +77,7 @@ class OrderBook:
         self.sources = sources | {"orders": expanded(sources["orders"], others)}
         self.say = note
         self._rounds = rounds
+        self._by_price_period: dict[int, Self] = {}
         self.notes: list[str] = []
         self.doubts: list[Doubt] = []
         try:
@@ -113,13 +116,17 @@ class OrderBook:
         self._sides = sides = Sides(sources, options, self.note)
         self.layout = self._laid_out(sources["orders"], options)
         self._require_ignored_columns()
-        self.card = read_rates(
-            self.layout, options, spot is not None, self._day_of_prices, self.note
-        )
-        self._tariff = sides.tariff and sides.tariff.tariff(self.layout, self._day_of_prices)
+        self._price_date = day = PriceDate(self._day_of_prices)
+        self.card = read_rates(self.layout, options, spot is not None, day, self.note)
+        self._tariff = sides.tariff and sides.tariff.tariff(self.layout, day)
         lanes = LanePrices()
         if sides.lanes:
-            lanes = sides.lanes.read(self.layout.lanes, list(self.card.kinds), self._day_of_prices)
+            vehicles = [*self.card.kinds, *sorted(self.card.lapsed)]
+            lanes = sides.lanes.read(self.layout.lanes, vehicles, day)
+        if options.prices_on or not needs.is_priced_by_date:
+            day.note_lapsed_rows(self.note)
+        if not (options.prices_on or needs.is_priced_by_date):
+            day.question_early_changes(self.note)
         self.doubts += [doubt for table in sides.tables for doubt in table.doubts]
         self._spot = {}
         if spot is not None:
@@ -153,8 +160,38 @@ class OrderBook:
         dates = list(filter(None, table.dates())) if "date" in table.place_of else []
         if not dates:
             raise InputError("Some prices hold only between dates. Name one with --prices-on.")
+        if "placed" in table.place_of:  # an order book reaches past the date of its export
+            pairs = zip(table.dates(), table.dates("placed"), strict=True)
+            dates = [min(day, placed or day) for day, placed in pairs if day]
         last = min(max(dates), self.options.end or date.max)
         return last + timedelta(1) if self.needs.dates and last < date.max else last
+
+    @property
+    def price_changes(self) -> list[date]:
+        """The dates on which a price of the card, the tariff or the lane rates begins or lapses.
+
+        There are none with `--prices-on`, which asks for one date's prices throughout.
+        """
+        return [] if self.options.prices_on else self._price_date.changes
+
+    def priced_on(self, day: date) -> Self:
+        """The same orders under the prices of this date. Their doubts are added to `doubts`.
+
+        Dates between the same two `price_changes` get the same object.
+
+        Raises:
+            NoPriceError: If one of the tables has no price for the date.
+        """
+        changes = self.price_changes
+        period = bisect_right(changes, day)
+        if not changes or period == bisect_right(changes, self._price_date.day):
+            return self
+        if period not in self._by_price_period:
+            options = self.options.model_copy(update={"prices_on": day})
+            other = type(self)(self.sources, options, self.needs, silent, rounds=0)
+            self._by_price_period[period] = other
+            self.doubts = gravest_first([*self.doubts, *other.doubts])
+        return self._by_price_period[period]
 
     def _carbon_doubts(self) -> list[Doubt]:
         card = self.card

@@ -42,6 +42,7 @@ class Needs:
     dates: bool = True
     groups: Sequence[str] = ()  # columns to plan apart by, or "weekday" or "depot"
     before: date | None = None  # orders from this date on must have no part in the answer
+    is_priced_by_date: bool = False  # each date pays its own prices, from `Tables.priced_on`
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,9 @@ from l2o.formats.layout.signs import could_be_day_price
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.lines import volume_of
 from l2o.formats.rates.records import FilledCells, claimed_records
-from l2o.formats.rates.rows import vehicle_rows
-from l2o.formats.rates.terms import BY_KM, Day
+from l2o.formats.rates.rows import split_by_validity, vehicle_rows
+from l2o.formats.rates.terms import BY_KM
+from l2o.formats.rates.validity import PriceDate
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Offer, Spot
 from l2o.model.validation import validate
@@ -37,6 +38,7 @@ class RateCard:
     spot: dict[str, Spot]
     kinds: dict[str, Spot]  # each row's name, limits and classes, at no price
     by_km: dict[str, ByKm] = field(default_factory=dict)  # of the vehicles that go by distance
+    lapsed: set[str] = field(default_factory=set)  # the names that have prices only on other dates
 
 
 def _convert(row: FilledCells, layout: Layout) -> None:
@@ -53,7 +55,7 @@ def _convert(row: FilledCells, layout: Layout) -> None:
 
 
 def read_rates(
-    layout: Layout, options: TableOptions, has_spot_table: bool, day: Day, note: Note
+    layout: Layout, options: TableOptions, has_spot_table: bool, day: PriceDate, note: Note
 ) -> RateCard:
     table = layout.rates
     is_box = layout.size.limit.is_box
@@ -61,23 +63,27 @@ def read_rates(
     rows = claimed_records(
         table, required, note, {"capacity", *options.rates_columns}, layout.rates_selection
     )
-    rows = vehicle_rows(rows, layout, options, day, note) if len(rows) <= MOST_KINDS else rows
-    for _, row in rows:
-        if is_box:
-            row["capacity"] = volume_of(*(row.pop(side) for side in SIDES))
-        _convert(row, layout)
     if len(rows) > MOST_KINDS:
         raise InputError(
             f"{table.source}: a rate card may have {MOST_KINDS:,} rows at most. Is this the order "
             "table?"
         )
+    rows, lapsed = split_by_validity(rows, layout, day)
+    rows = vehicle_rows(rows, layout, options)
+    for _, row in rows:
+        if is_box:
+            row["capacity"] = volume_of(*(row.pop(side) for side in SIDES))
+        _convert(row, layout)
     by_name = {row["name"]: row for _, row in rows}
     for role, prices in (("cost", options.prices), ("spot_cost", options.spot_prices)):
         for name, price in prices.items():
+            if name in lapsed:
+                note(f"A price is given for '{name}', which is not offered on {day.day}.")
+                continue
             if name not in by_name:
                 raise InputError(f"A price is given for '{name}'. {suggest(name, by_name)}")
             by_name[name][role] = price
-    card = RateCard([], {}, {})
+    card = RateCard([], {}, {}, lapsed=lapsed)
     for place, row in rows:
         if row["name"] in card.kinds:
             raise InputError(

@@ -43,7 +43,9 @@ def read_spot(
     table = Table(source, "spot", columns.SPOT_BY_DATE, options, note, options.spot_sheet)
     market: dict[date, dict[str, Spot]] = defaultdict(dict)
     for place, row in records(table, ("date", "name"), note, doubts):
-        name = _known(place, row["name"], list(card.kinds))
+        name = _known(place, row["name"], [*card.kinds, *card.lapsed])
+        if name in card.lapsed:
+            continue
         usual = card.spot.get(name)
         if row.get(NOT_OFFERED):
             row["spot_count"] = 0
@@ -91,7 +93,9 @@ def read_delivered(
     )
     listed: dict[tuple[date, str], dict[int, Number]] = defaultdict(dict)
     for place, row in records(table, ("date", "name", "delivered"), note):
-        name = _known(place, row["name"], [offer.name for offer in card.offers])
+        name = _known(place, row["name"], [*(offer.name for offer in card.offers), *card.lapsed])
+        if name in card.lapsed:
+            continue
         units = listed[row["date"], name]
         capacity = card.kinds[name].capacity
         unit = row.get("unit", len(units))

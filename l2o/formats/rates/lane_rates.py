@@ -17,7 +17,8 @@ from l2o.formats.layout.questions import ignoring, unmatched_zone
 from l2o.formats.layout.rate_columns import is_extra_charge
 from l2o.formats.layout.zones import Keyed, key_of, zones_in
 from l2o.formats.options import TableOptions
-from l2o.formats.rates.terms import DATED, DECIMALS, Day, Terms, amounts
+from l2o.formats.rates.terms import DATED, DECIMALS, Terms, amounts
+from l2o.formats.rates.validity import PriceDate
 from l2o.model.errors import InputError, suggest
 
 EVERY_VEHICLE = ""
@@ -80,10 +81,10 @@ class LaneRates:
         wished = options.zone_column if len(self._lanes) == 1 else None
         self.keys = [key_of(c.title, table.text(_field(c)), wished) for c in self._lanes]
 
-    def read(self, keyed: Sequence[Keyed], vehicles: Sequence[str], day: Day) -> LanePrices:
+    def read(self, keyed: Sequence[Keyed], vehicles: Sequence[str], day: PriceDate) -> LanePrices:
         """`keyed` are those of the keys that the orders hold."""
         table = self.table
-        expired = self.terms.expired(day, self._note)
+        expired = day.lapsed(self.terms, range(len(table.rows)))
         lanes = [self._zones(each) for each in keyed]
         found = LanePrices()
         for at, km in enumerate(self.terms.figures("distance")):

@@ -4,14 +4,14 @@ from collections import Counter, defaultdict
 
 from l2o.formats.cells.columns import label_key
 from l2o.formats.doubts import Stakes
-from l2o.formats.files.access import Note
 from l2o.formats.layout.card_shapes import PLATE_FIELD, lane_field
 from l2o.formats.layout.reading import Layout
 from l2o.formats.layout.zones import zone_key
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.classes import listed_values
 from l2o.formats.rates.records import POSITION, FilledCells
-from l2o.formats.rates.terms import BY_KM, DECIMALS, Day
+from l2o.formats.rates.terms import BY_KM, DECIMALS
+from l2o.formats.rates.validity import PriceDate
 from l2o.model.errors import InputError
 
 Rows = list[tuple[str, FilledCells]]  # each with its place
@@ -20,13 +20,17 @@ _PRICES = ("cost", "use_cost", "spot_cost", "cost_per_km", "spot_cost_per_km")
 _FOR_A_TRIP = {"cost_per_km": "use_cost", "spot_cost_per_km": "spot_cost", "co2_per_km": "co2"}
 
 
-def vehicle_rows(rows: Rows, layout: Layout, options: TableOptions, day: Day, note: Note) -> Rows:
-    terms = layout.terms
-    expired = terms.expired(day, note)
-    rows = [(place, row) for place, row in rows if row[POSITION] not in expired]
+def split_by_validity(rows: Rows, layout: Layout, day: PriceDate) -> tuple[Rows, set[str]]:
+    """The rows whose prices hold on the date, and the names of the vehicles that have none."""
+    _keep_to_lanes(rows, layout)  # on all rows, so that a vehicle has one name on every date
+    lapsed = day.lapsed(layout.terms, [row[POSITION] for _, row in rows])
+    valid = [(place, row) for place, row in rows if row[POSITION] not in lapsed]
+    return valid, {row["name"] for _, row in rows} - {row["name"] for _, row in valid}
+
+
+def vehicle_rows(rows: Rows, layout: Layout, options: TableOptions) -> Rows:
     is_fleet = _price_the_fleet(rows, layout, options)
     _add_terms(rows, layout)
-    _keep_to_lanes(rows, layout)
     rows = _with_discount_rows(rows)
     if layout.contract_lanes:
         _number_rival_prices(rows, layout)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -9,14 +10,11 @@ from l2o.formats.cells import figures
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
 from l2o.formats.doubts import Stakes
-from l2o.formats.files.access import Note
 from l2o.formats.layout import signs, words
 from l2o.formats.options import NONE
 from l2o.model.errors import InputError
 from l2o.model.numbers import LARGEST
 
-# Prices that change within so many days could change within a schedule.
-NOTICE_DAYS = 62
 KM_A_MILE = 1.609344
 DECIMALS = 9  # of a price that is computed, which undoes floating-point error
 _MILES = re.compile(r"\b(?:miles?|mi)\b")
@@ -30,7 +28,14 @@ _VALID_TO = re.compile(rf"{_VALID} (?:until|t\w+|bis|au|hasta)|^end date$|^expir
 _FROM_UNITS = re.compile(r"^(?:from|ab) (?:units|vehicles|trucks|count|quantity|qty|anzahl)$")
 _REBATE = re.compile("discount|rebate|rabatt")
 _DISCOUNT = re.compile(r"(?:from )?([0-9]+) ?\+? ?[:=@] ?([^;|\n]+)")
-Day = Callable[[], date]  # the one that prices are wanted for
+
+
+@dataclass(frozen=True)
+class Validity:
+    """The dates between which a price holds, both included."""
+
+    first: date
+    last: date
 
 
 def _is_percent(column: Column) -> bool:
@@ -81,7 +86,7 @@ class Terms:
     def __init__(
         self, table: Table, roles: Collection[str], named: Mapping[str, str], flag: str
     ) -> None:
-        self._table = table
+        self.table = table
         self._columns: dict[str, list[Column]] = {}
         for role in (role for role in TERMS if role in roles and named.get(role, NONE) != NONE):
             self._claim(role, [table.column(named[role], f"{flag} {role}")])
@@ -92,7 +97,7 @@ class Terms:
 
     def _claim(self, role: str, found: list[Column]) -> None:
         for column in found:
-            self._table.claim(term_field(column), column)
+            self.table.claim(term_field(column), column)
             self._columns.setdefault(role, []).append(column)
 
     def __contains__(self, role: str) -> bool:
@@ -105,18 +110,18 @@ class Terms:
     def figures(self, role: str) -> list[float | None]:
         """Per row, in km and kg. It is None for an empty cell, and where there is no column."""
         if role not in self:
-            return [None] * len(self._table.rows)
+            return [None] * len(self.table.rows)
         (column,) = self._columns[role]
         factor = 1.0
         if column.says(_MILES):
             factor = KM_A_MILE if role == "distance" else 1 / KM_A_MILE
         if role.startswith("co2"):
             factor *= 0.001 if column.says(_GRAMS) else 1000 if column.says(_TONNES) else 1
-        return [value and value * factor for value in amounts(self._table, term_field(column))]
+        return [value and value * factor for value in amounts(self.table, term_field(column))]
 
     def factors(self, role: str = "surcharge") -> list[float]:
         """Per row, what its surcharges multiply a price by. They do not compound."""
-        table = self._table
+        table = self.table
         factors = [1.0] * len(table.rows)
         for column in self._columns.get(role, ()):
             field = term_field(column)
@@ -139,7 +144,7 @@ class Terms:
         if "discounts" not in self:
             return []
         field = term_field(self._columns["discounts"][0])
-        text = self._table.text_at(field, at)
+        text = self.table.text_at(field, at)
         steps = []
         for part in [] if figures.is_nothing(text) else re.split(r"[;|\n]|, ", text.lower()):
             step = _DISCOUNT.fullmatch(part.strip())
@@ -147,42 +152,22 @@ class Terms:
             price = figures.number(step[2].upper(), mark) if step else None
             if not step or price is None:
                 raise InputError(
-                    f"{self._table.place(field)}, row {self._table.rows[at]}: {text[:40]!r} is not "
+                    f"{self.table.place(field)}, row {self.table.rows[at]}: {text[:40]!r} is not "
                     "a list of discounts. Write units and the price of each, as in '3: 95; 6: 90'."
                 )
             steps.append((int(step[1]), float(price)))
         return steps
 
-    def expired(self, day: Day, note: Note) -> set[int]:
-        """The positions of the rows whose price does not hold on that day."""
-        table = self._table
+    def validity(self) -> list[Validity] | None:
+        """Per row, when its price holds. It is None if the table has no such dates."""
         if not any(role in self for role in DATED):
-            return set()
+            return None
         first = self._dates("valid_from", date.min)
         last = self._dates("valid_to", date.max)
-        wanted = day()
-        others = {at for at in range(len(first)) if not first[at] <= wanted <= last[at]}
-        if len(others) == len(first):
-            raise InputError(
-                f"{table.source}: no price is valid on {wanted}. Add the new prices, or name "
-                "another date with --prices-on."
-            )
-        if others:
-            note(
-                f"{table.source}: the prices of {wanted} are used, which leaves out "
-                f"{table.listed(sorted(others))}. --prices-on names another date."
-            )
-        change = min((start for start in first if start > wanted), default=date.max)
-        if (change - wanted).days < NOTICE_DAYS:
-            table.doubt(
-                f"{table.source}: the prices of {wanted} are used for all dates, but others hold "
-                f"from {change} on. Plan the dates from then apart, with --prices-on {change}.",
-                Stakes.PRICES,
-            )
-        return others
+        return list(map(Validity, first, last))
 
     def _dates(self, role: str, if_empty: date) -> list[date]:
-        table = self._table
+        table = self.table
         if role not in self:
             return [if_empty] * len(table.rows)
         field = term_field(self._columns[role][0])

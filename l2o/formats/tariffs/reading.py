@@ -24,7 +24,8 @@ from l2o.formats.layout.rate_columns import is_extra_charge
 from l2o.formats.layout.void_rows import STATUS_FIELD, could_mark_void, doubt_void_rows
 from l2o.formats.layout.zones import Key, key_of, zones_in
 from l2o.formats.options import TableOptions
-from l2o.formats.rates.terms import DATED, Day, Terms
+from l2o.formats.rates.terms import DATED, Terms
+from l2o.formats.rates.validity import PriceDate
 from l2o.formats.tariffs import bands
 from l2o.formats.tariffs.matrix import Matrix, find_matrix
 from l2o.formats.tariffs.tariff import Band, Scale, Zones
@@ -155,10 +156,11 @@ class TariffSheet:
             )
             table.doubts.append(Doubt(finding, [], ignoring(column), Stakes.PRICES))
 
-    def lines(self, day: Day, unit: Unit | None) -> Iterator[Line]:
+    def lines(self, day: PriceDate, unit: Unit | None) -> Iterator[Line]:
         """The rows that count. The figures of their bands are in `unit`."""
         table = self.table
-        left_out = self.left_out | self._terms.expired(day, self._note)
+        selected = [at for at in range(len(table.rows)) if at not in self.left_out]
+        left_out = self.left_out | day.lapsed(self._terms, selected)
         kept = [at for at in range(len(table.rows)) if at not in left_out]
         doubt_void_rows(table, kept, "tariff_where")
         if self.matrix:

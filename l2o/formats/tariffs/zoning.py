@@ -12,7 +12,7 @@ from l2o.formats.layout.reading import Layout
 from l2o.formats.layout.zones import ANY_ZONE, Key, Keyed, matched
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.classes import listed_values
-from l2o.formats.rates.terms import Day
+from l2o.formats.rates.validity import PriceDate
 from l2o.formats.tariffs.reading import keys_of, scales_of, split_joint_keys, tariff_sheets
 from l2o.formats.tariffs.tariff import Measured, Tariff
 from l2o.model.errors import InputError, suggest
@@ -86,7 +86,7 @@ class ZonedTariff:
             if is_zone and is_open and len(key.zones - {ANY_ZONE}) > 1:
                 raise unmatched_zone(self.table, key.title, orders)
 
-    def tariff(self, layout: Layout, day: Day) -> Tariff:
+    def tariff(self, layout: Layout, day: PriceDate) -> Tariff:
         measure = self._measure(layout)
         lines = [
             line for sheet in self._sheets for line in sheet.lines(day, sheet.unit or measure.unit)

@@ -1,0 +1,95 @@
+"""Prices that hold only between dates: which rows hold on a date, and when that changes."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+
+from l2o.formats.cells.table import Table
+from l2o.formats.doubts import Choice, Doubt, Stakes
+from l2o.formats.files.access import Note
+from l2o.formats.rates.terms import Terms, Validity
+from l2o.model.errors import InputError
+
+# A standing booking is kept for weeks, so it matters if prices change within this many days.
+NOTICE_DAYS = 62
+
+
+class NoPriceError(InputError):
+    """A table of prices has none that is valid on the date."""
+
+
+@dataclass(frozen=True)
+class _DatedRows:
+    table: Table
+    by_position: dict[int, Validity]
+
+    @property
+    def changes(self) -> set[date]:
+        """The dates on which a row begins to hold, or no longer does."""
+        spans = self.by_position.values()
+        starts = {span.first for span in spans if span.first > date.min}
+        return starts | {span.last + timedelta(1) for span in spans if span.last < date.max}
+
+    def valid_on(self, day: date) -> set[int]:
+        return {at for at, span in self.by_position.items() if span.first <= day <= span.last}
+
+
+class PriceDate:
+    """The date that prices are read for. It is only worked out if some price has dates."""
+
+    def __init__(self, find_day: Callable[[], date]) -> None:
+        self._find_day = find_day
+        self._tables: list[_DatedRows] = []
+
+    @cached_property
+    def day(self) -> date:
+        return self._find_day()
+
+    @property
+    def changes(self) -> list[date]:
+        """The dates on which a price of any table that was read begins or no longer holds."""
+        return sorted({change for rows in self._tables for change in rows.changes})
+
+    def lapsed(self, terms: Terms, positions: Iterable[int]) -> set[int]:
+        """The positions of those rows whose price does not hold on the date."""
+        spans = terms.validity()
+        rows = _DatedRows(terms.table, {at: spans[at] for at in positions} if spans else {})
+        if not rows.changes:
+            return set()
+        self._tables.append(rows)
+        valid = rows.valid_on(self.day)
+        if not valid:
+            raise NoPriceError(
+                f"{rows.table.source}: no price is valid on {self.day}. Add the new prices, or "
+                "name another date with --prices-on."
+            )
+        return rows.by_position.keys() - valid
+
+    def note_lapsed_rows(self, note: Note) -> None:
+        for rows in self._tables:
+            if lapsed := sorted(rows.by_position.keys() - rows.valid_on(self.day)):
+                note(
+                    f"{rows.table.source}: the prices of {self.day} are used, which leaves out "
+                    f"{rows.table.listed(lapsed)}. --prices-on names another date."
+                )
+
+    def question_early_changes(self, note: Note) -> None:
+        """For an answer that has one set of prices, when these will soon no longer hold."""
+        for rows in self._tables:
+            change = min((each for each in rows.changes if each > self.day), default=None)
+            if change is None or (change - self.day).days >= NOTICE_DAYS:
+                continue
+            source = rows.table.source
+            if not rows.valid_on(change):
+                note(f"{source}: its prices end on {change - timedelta(1)}.")
+                continue
+            rows.table.doubts.append(
+                Doubt(
+                    f"{source}: the prices of {self.day} are used for all dates, but others hold "
+                    f"from {change} on. A schedule gives each date its own.",
+                    [Choice(f"plan for the dates from {change}", {"prices_on": str(change)})],
+                    Choice(f"plan for the dates before {change}", {"prices_on": str(self.day)}),
+                    Stakes.PRICES,
+                )
+            )
