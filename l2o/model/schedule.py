@@ -5,8 +5,11 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from l2o.model.dates import WEEKDAYS
+
 SCHEDULE_FORMAT = "l2o-schedule/1"
 Commit = Literal["day", "weekday", "period"]
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 
 
 class _Part(BaseModel):
@@ -25,6 +28,25 @@ class DemandRange(_Part):
     low: float
     median: float
     high: float
+
+
+class ClosedDays(_Part):
+    """The days on which nothing can leave. `date in closed` says whether a date is one of them.
+
+    Attributes:
+        weekdays: Those that are closed in every week, such as "sunday".
+        dates: Single dates that are closed, such as holidays.
+        open_dates: Single dates that are open although their weekday is closed.
+    """
+
+    weekdays: list[Weekday] = Field(default_factory=list)
+    dates: list[datetime.date] = Field(default_factory=list)
+    open_dates: list[datetime.date] = Field(default_factory=list)
+
+    def __contains__(self, day: datetime.date) -> bool:
+        if day in self.dates:
+            return True
+        return WEEKDAYS[day.weekday()] in self.weekdays and day not in self.open_dates
 
 
 class ScheduledDay(_Part):
@@ -101,6 +123,7 @@ class Schedule(_Part):
         unit: That of all sizes, where the tables name it.
         service: The share of each date's forecast that had to be served, if it was not all.
         wait: The days for which an order with no due date may wait, if orders may.
+        closed: The days on which nothing can leave. A dispatch holds no order until one of them.
         set_aside: The odd days of the history that the forecast did not use.
         validation: What each forecast would have cost on the history, if "auto" chose.
         seconds: The time spent forecasting and solving.
@@ -118,6 +141,7 @@ class Schedule(_Part):
     unit: str | None = None
     service: float | None = None
     wait: int | None = None
+    closed: ClosedDays | None = None
     set_aside: list[datetime.date] | None = None
     validation: list[Validation] = Field(default_factory=list)
     seconds: float = 0.0

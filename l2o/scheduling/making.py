@@ -23,6 +23,7 @@ from l2o.scheduling.answer_checks import open_while_closed, wild_bookings
 from l2o.scheduling.answers import Answer, all_together, date_by_date
 from l2o.scheduling.booking import SearchLimits
 from l2o.scheduling.challenge import classifier_saving
+from l2o.scheduling.closed_days import closed_days
 from l2o.scheduling.date_forecasts import demand_range, drivers_by_date
 from l2o.scheduling.past import Past
 from l2o.scheduling.prospects import AUTO, Forecasting, Prospects, prospects_of
@@ -120,6 +121,7 @@ def make_schedule(history: Instance, request: Request) -> Scheduled:
         unit=past.origin.unit or None,
         service=options.service if options.service < 1 else None,
         wait=windows.wait if may_wait else None,
+        closed=closed_days(prospects, windows),
         set_aside=sorted(past.set_aside - prospects.special.exceptions) or None,
         validation=prospects.choice.table,
         seconds=perf_counter() - started,
