@@ -1,13 +1,18 @@
 """`read`: an instance from its file, or from orders and rates."""
 
+from dataclasses import replace
+from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from l2o.formats.files.access import Note, PathLike, print_note, read_text
+from l2o.formats.dated_prices import with_other_prices
+from l2o.formats.files.access import Note, PathLike, print_note, read_text, silent
 from l2o.formats.files.json_files import read_instance
 from l2o.formats.files.public import read_public, read_vector_packing
 from l2o.formats.layout.reading import Needs
 from l2o.formats.mapping import table_options
+from l2o.formats.options import TableOptions
 from l2o.formats.tables import Tables
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
@@ -38,6 +43,9 @@ def read(
 
     Doubts that could change the booking go to `note`, and into the `warnings` of plans for this
     instance. With `strict=True` they raise an `InputError`.
+
+    Where prices hold only between dates, the instance has those of the day after the last order.
+    `schedule` and `dispatch` read the tables again for dates that have other prices.
 
     Args:
         path: An instance file or a public benchmark file. Beside `rates`, it is the orders.
@@ -80,4 +88,17 @@ def read(
     instance = dict(tables.histories())[""].instance
     for warning in instance.origin.warnings:
         note(f"Warning: {warning}")
-    return instance
+    if not tables.price_changes:
+        return instance
+    one_date = tuple(
+        doubt.warning()
+        for doubt in tables.doubts
+        if any("prices_on" in choice.options for choice in doubt.choices)
+    )
+    instance.set_origin(replace(instance.origin, one_date_warnings=one_date))
+    return with_other_prices(instance, partial(_read_again, tables.sources, tables.options))
+
+
+def _read_again(sources: dict[str, Any], options: TableOptions, day: date) -> Instance:
+    tables = Tables(sources, options, Needs(is_priced_by_date=True), silent).priced_on(day)
+    return dict(tables.histories())[""].instance

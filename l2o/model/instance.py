@@ -3,7 +3,8 @@
 import dataclasses
 import reprlib
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
 from itertools import pairwise
 from math import fsum
 from typing import Annotated, Literal, Self
@@ -11,6 +12,7 @@ from typing import Annotated, Literal, Self
 from pydantic import (
     Field,
     FiniteFloat,
+    PlainSerializer,
     PrivateAttr,
     ValidationError,
     ValidatorFunctionWrapHandler,
@@ -31,6 +33,7 @@ ALL_APART = "all"
 PALLETS = "pallets"
 
 Name = Annotated[str, Field(min_length=1)]
+IsoDate = Annotated[date, PlainSerializer(date.isoformat, return_type=str)]
 DaysBefore = Annotated[int, Field(ge=-MOST_DAYS_APART, le=MOST_DAYS_APART)]
 DaysAfter = Annotated[int, Field(ge=0, le=MOST_DAYS_APART)]
 
@@ -242,6 +245,21 @@ class Origin:
     )
     # Where the reader had to make the file's problem harder: one that is no harder, for the bound.
     relaxation: "Instance | None" = dataclasses.field(default=None, compare=False)
+    # Where prices hold only between dates: an instance that was read, under those of another date.
+    reprice: "Callable[[Instance, date], Instance] | None" = dataclasses.field(
+        default=None, compare=False
+    )
+    # Those of `warnings` that only concern an answer with one date's prices for all dates.
+    one_date_warnings: tuple[str, ...] = dataclasses.field(default=(), compare=False)
+    # By how much the orders were multiplied.
+    demand_scale: float = dataclasses.field(default=1.0, compare=False)
+    # The title of a column of due dates that nothing reads.
+    unread_due_column: str | None = dataclasses.field(default=None, compare=False)
+    # By the name of a scenario, the order number of each size, and its row in the export.
+    order_names: Mapping[str, Sequence[str]] = dataclasses.field(
+        default_factory=dict, compare=False
+    )
+    order_rows: Mapping[str, Sequence[int]] = dataclasses.field(default_factory=dict, compare=False)
 
     @property
     def bin(self) -> str:
@@ -267,6 +285,9 @@ class Instance(DocumentedRecord):
             must travel.
         apart: Pairs of classes that may not share a bin, or "all" for one class to a bin. By
             default any may.
+        prices_from: The first date on which the prices hold. By default they always have.
+        prices_until: The last date on which they hold. By default they never end. A schedule or
+            a dispatch does not use them on other dates.
         offers: The bins that can be booked ahead.
         scenarios: The days that may come. One booking must serve them all.
     """
@@ -275,6 +296,8 @@ class Instance(DocumentedRecord):
     name: str | None = None
     unserved_cost: Amount | None = None
     apart: Apart = None
+    prices_from: IsoDate | None = None
+    prices_until: IsoDate | None = None
     offers: tuple[Offer, ...] = ()
     scenarios: Annotated[tuple[Scenario, ...], Field(min_length=1)]
     _origin: Origin = PrivateAttr(default=Origin())

@@ -1,0 +1,37 @@
+"""An instance under the prices of a date."""
+
+from datetime import date
+
+from l2o.model.errors import InputError
+from l2o.model.instance import Instance
+
+
+def has_prices_for(instance: Instance, day: date) -> bool:
+    """Whether the instance's own offers and prices hold on this date."""
+    return (instance.prices_from or date.min) <= day <= (instance.prices_until or date.max)
+
+
+def priced_on(instance: Instance, day: date) -> Instance:
+    """The same orders, with the vehicles and the prices that hold on this date.
+
+    Raises:
+        InputError: If no prices are known for the date.
+    """
+    if has_prices_for(instance, day):
+        return instance
+    if instance.origin.reprice:
+        return instance.origin.reprice(instance, day)
+    if instance.prices_until and day > instance.prices_until:
+        span = f"until {instance.prices_until}"
+    else:
+        span = f"from {instance.prices_from}"
+    raise InputError(
+        f"The instance's prices only hold {span}, and not on {day}. Give the tables that it was "
+        "made from, so that each date pays its own prices."
+    )
+
+
+def dated_warnings(instance: Instance) -> list[str]:
+    """The doubts about its tables that remain when each date pays its own prices."""
+    origin = instance.origin
+    return [warning for warning in origin.warnings if warning not in origin.one_date_warnings]
