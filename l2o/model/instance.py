@@ -251,6 +251,8 @@ class Origin:
     )
     # Those of `warnings` that only concern an answer with one date's prices for all dates.
     one_date_warnings: tuple[str, ...] = dataclasses.field(default=(), compare=False)
+    # The date of an order book's export. Later days are only partly known.
+    exported_on: date | None = dataclasses.field(default=None, compare=False)
     # By how much the orders were multiplied.
     demand_scale: float = dataclasses.field(default=1.0, compare=False)
     # The title of a column of due dates that nothing reads.
@@ -335,7 +337,7 @@ class Instance(DocumentedRecord):
     def with_scenarios(self, scenarios: Sequence[Scenario]) -> "Instance":
         """The same offers and rules on other days."""
         instance = Instance(**dict(self) | {"scenarios": tuple(scenarios)})
-        instance.set_origin(dataclasses.replace(self.origin, relaxation=None))
+        instance.set_origin(dataclasses.replace(self.origin, relaxation=None, exported_on=None))
         return instance
 
     def day_name(self, index: int) -> str:

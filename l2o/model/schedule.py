@@ -67,6 +67,10 @@ class ScheduledDay(_Part):
         held: With waiting, the mean total size that is held for later dates.
         change: Against bookings already made, the units to add, or below zero to release.
         release_fee: What releasing those costs. It is part of the expected cost.
+        still_waiting_cost: On the last open date, the price of sending what still waits after the
+            schedule. It is part of the expected cost.
+        gap: If the date's search was cut short, the share of its cost that a finished search
+            could save at most.
         drivers: By cause, its factor on a usual open day.
         reason: Why no booking serves all forecast days. The cost then leaves out what stays behind.
     """
@@ -85,6 +89,8 @@ class ScheduledDay(_Part):
     held: float | None = None
     change: dict[str, int] | None = None
     release_fee: float | None = None
+    still_waiting_cost: float | None = None
+    gap: float | None = None
     drivers: dict[str, float] = Field(default_factory=dict)
     reason: str | None = None
 
@@ -116,8 +122,12 @@ class Schedule(_Part):
         format: The file format and its version.
         forecast: The forecast that was used, after any choice by "auto".
         commit: Which dates share a booking: none ("day"), "weekday" or all ("period").
-        expected_cost: That of all the dates together.
+        expected_cost: That of all the `days` together. It covers all their orders, also those
+            that still wait after the last date.
         days: Each date's booking, costs and forecast.
+        unsolved: The dates that were asked for, and that the search did not solve before it was
+            stopped. They are not in `days`, and in no cost.
+        stopped_by: "interrupt" or "time_limit", if either cut the search short.
         forecast_bound: No bookings under this commitment cost less on the forecast days.
         usual_demand: The total size of a usual open day, to which the drivers apply.
         unit: That of all sizes, where the tables name it.
@@ -136,6 +146,8 @@ class Schedule(_Part):
     commit: Commit
     expected_cost: float
     days: list[ScheduledDay]
+    unsolved: list[datetime.date] | None = None
+    stopped_by: str | None = None
     forecast_bound: float | None = None
     usual_demand: float | None = None
     unit: str | None = None
@@ -148,6 +160,33 @@ class Schedule(_Part):
     notes: list[str] = Field(default_factory=list)
     warnings: list[str] = Field(default_factory=list)
 
+    @property
+    def dates(self) -> list[datetime.date]:
+        """All the dates that were asked for, solved or not."""
+        return sorted([*(day.date for day in self.days), *(self.unsolved or ())])
+
+    @property
+    def is_finished(self) -> bool:
+        """Whether every search ran to its end. Only then may a saving be counted against it."""
+        return self.stopped_by is None
+
+    @property
+    def open_days(self) -> list[ScheduledDay]:
+        """The days on which orders are expected, or which cost something and are not closed."""
+        closed = self.closed or ClosedDays()
+        return [
+            day
+            for day in self.days
+            if (day.demand and day.demand.high) or (day.expected_cost and day.date not in closed)
+        ]
+
+    @property
+    def cost_per_open_day(self) -> float | None:
+        """The expected cost over the open days. It is None if some dates were not solved."""
+        if self.unsolved or not self.open_days:
+            return None
+        return self.expected_cost / len(self.open_days)
+
     def to_dict(self) -> dict[str, Any]:
         """The content of the schedule file."""
         return self.model_dump(mode="json", exclude_none=True)
@@ -157,4 +196,5 @@ class Schedule(_Part):
         for day in self.days:
             booking = ", ".join(f"{units} x {name}" for name, units in day.booked.items())
             lines.append(f"{day.date:%a %Y-%m-%d}: {booking or 'nothing'}")
+        lines += [f"{day:%a %Y-%m-%d}: not solved" for day in self.unsolved or ()]
         return "\n".join(lines)
