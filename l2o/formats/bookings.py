@@ -1,10 +1,12 @@
 """A booking that the user brings, checked against what is on offer."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
 
+from l2o.formats.calendars import NO
 from l2o.formats.cells import columns
 from l2o.formats.cells.table import Dialect, Table
 from l2o.formats.files.access import PathLike, silent
@@ -13,10 +15,12 @@ from l2o.model.dates import iso_date
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
-from l2o.model.schedule import Schedule
+from l2o.model.schedule import ClosedDays, Schedule
 
 DatedBookings = Schedule | Mapping[Any, Mapping[str, int]] | PathLike
 BOOK = "book "  # before a vehicle's name, in the table that a schedule writes
+CLOSED = "closed"
+MOST_DEMAND = "demand_high"
 _LONG = {"name": columns.RATES["name"], "count": ("count", "units", "booked", "quantity", "qty")}
 
 
@@ -53,27 +57,60 @@ def checked_booking(
     return {name: units for name, units in plan.booked.items() if units}
 
 
+@dataclass(frozen=True)
+class Bookings:
+    """Units by vehicle and date, as they were given, and what else their source says.
+
+    Attributes:
+        source: What messages call them.
+        units: They have not been checked against any offers.
+        wait: The days of waiting that a schedule was made for.
+        closed: The closed days, where a schedule states them.
+        idle: The dates that are marked as closed, or for which no orders at all were forecast.
+    """
+
+    source: str
+    units: Mapping[date, Mapping[str, int]]
+    wait: int | None = None
+    closed: ClosedDays | None = None
+    idle: frozenset[date] = frozenset()
+
+    def checked_on(self, day: date, instance: Instance) -> dict[str, int]:
+        """One date's booking, if the instance's offers allow it."""
+        try:
+            return checked_booking(self.units[day], instance)
+        except InputError as error:
+            place = f"{self.source}, {day}"
+            raise InputError(str(error).replace("the booking", place, 1)) from None
+
+
 def checked_bookings(
     given: DatedBookings, instance: Instance, dialect: Dialect | None = None
 ) -> dict[date, dict[str, int]]:
-    """By date. A table has a column for each vehicle, or a row for each date and vehicle."""
+    """By date, if the instance's offers allow them all."""
+    bookings = read_bookings(given, [offer.name for offer in instance.offers], dialect)
+    return {day: bookings.checked_on(day, instance) for day in bookings.units}
+
+
+def read_bookings(
+    given: DatedBookings, vehicles: Iterable[str], dialect: Dialect | None = None
+) -> Bookings:
+    """A table has a column for each of the `vehicles`, or a row for each date and vehicle."""
     source = "the bookings" if isinstance(given, Schedule | Mapping) else str(given)
     if not isinstance(given, Schedule | Mapping):
-        is_json = Path(given).suffix.lower() == ".json"
-        given = (
-            read_schedule(given) if is_json else _read_table(given, instance, dialect or Dialect())
-        )
+        if Path(given).suffix.lower() != ".json":
+            return _read_table(given, vehicles, dialect or Dialect())
+        given = read_schedule(given)
     if isinstance(given, Schedule):
-        given = {day.date: day.booked for day in given.days}
-    bookings = {}
+        scheduled = {day.date: day.booked for day in given.days}
+        idle = frozenset(day.date for day in given.days if day.demand and not day.demand.high)
+        return Bookings(source, scheduled, given.wait, given.closed, idle)
+    units = {}
     for key, booked in given.items():
         if (day := iso_date(str(key)[:10])) is None:
             raise InputError(f"{source}: '{key}' is not a date. Write it as in 2026-07-06.")
-        try:
-            bookings[day] = checked_booking(booked, instance)
-        except InputError as error:
-            raise InputError(str(error).replace("the booking", f"{source}, {day}", 1)) from None
-    return bookings
+        units[day] = booked
+    return Bookings(source, units)
 
 
 def wait_of(given: DatedBookings | None) -> int | None:
@@ -83,10 +120,10 @@ def wait_of(given: DatedBookings | None) -> int | None:
     return given.wait if isinstance(given, Schedule) else None
 
 
-def _read_table(path: PathLike, instance: Instance, dialect: Dialect) -> dict[date, dict[str, int]]:
+def _read_table(path: PathLike, offered: Iterable[str], dialect: Dialect) -> Bookings:
     table = Table(path, "bookings", {"date": columns.ORDERS["date"], **_LONG}, dialect, silent)
     table.require("date")
-    names = {columns.plain(offer.name): offer.name for offer in instance.offers}
+    names = {columns.plain(name): name for name in offered}
     vehicles = {}
     for column in table.free:
         name = column.name.removeprefix(BOOK)
@@ -99,8 +136,11 @@ def _read_table(path: PathLike, instance: Instance, dialect: Dialect) -> dict[da
             f"{table.source}: no column holds bookings. Give a column for each of "
             f"{', '.join(names.values())}, or the columns name and count."
         )
+    for title in (CLOSED, MOST_DEMAND):
+        for column in [column for column in table.free if column.name == columns.plain(title)]:
+            table.claim(title, column)
     table.load()
-    dates = table.dates()
+    dates: list[Any] = table.dates()
     if bad := [at for at, day in enumerate(dates) if day is None]:
         raise InputError(
             f"{table.place('date')}: not a date in {table.listed(bad, 'date')}. Mend it there."
@@ -120,4 +160,13 @@ def _read_table(path: PathLike, instance: Instance, dialect: Dialect) -> dict[da
                     "and one depot."
                 )
             bookings[day][name] = int(units)
-    return bookings
+    return Bookings(table.source, bookings, idle=frozenset(dates[at] for at in _idle_rows(table)))
+
+
+def _idle_rows(table: Table) -> list[int]:
+    """A table from an earlier release has no column for closed dates, but it has the forecast."""
+    if CLOSED in table.place_of:
+        return [at for at, mark in enumerate(table.text(CLOSED)) if mark.casefold() not in NO]
+    if MOST_DEMAND in table.place_of:
+        return [at for at, size in enumerate(table.numbers(MOST_DEMAND)) if size == 0]
+    return []

@@ -1,8 +1,6 @@
-"""What is known of dates ahead of time: public holidays, and the user's own figures."""
+"""The user's own figures by date, and the dates that they mark as closed or open."""
 
 import re
-from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -11,13 +9,21 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.table import Dialect, Table
 from l2o.formats.files.access import Note
-from l2o.model.errors import InputError, suggest
+from l2o.model.dates import WEEKDAYS
+from l2o.model.errors import InputError
 from l2o.model.numbers import LARGEST
 
 MOST_COLUMNS = 30
 MOST_CATEGORIES = 12
 _YES = {"yes", "y", "true", "x", "ja", "oui", "si", "sim", "wahr"}
-_NO = {"no", "n", "false", "-", "none", "nein", "non", "nao", "falsch", ""}
+NO = {"no", "n", "false", "-", "none", "nein", "non", "nao", "falsch", ""}
+# Only a title that says no more than this speaks for itself: a closed school is no closed depot.
+_OURS = rf"(?:(?:is|we|are|day|depot|site|warehouse|plant|extra|special|{'|'.join(WEEKDAYS)}) ?)*"
+_CLOSED = "closed|closure|closing|shut|shutdown|geschlossen|betriebsferien|ferme|cerrado|fechado"
+_OPEN = "open|opened|geoffnet|offen|ouvert|abierto|aberto"
+_SAYS_CLOSED = re.compile(f"{_OURS}(?:{_CLOSED}) ?{_OURS}")
+_SAYS_OPEN = re.compile(f"{_OURS}(?:{_OPEN}|opening) ?{_OURS}")
+_SAYS_WHETHER_OPEN = re.compile(f"(?:(?:is|depot|site|warehouse) )?(?:{_OPEN})")
 
 
 @dataclass(frozen=True)
@@ -28,28 +34,27 @@ class OwnFigures:
     columns: dict[str, dict[date, float]]
 
 
-def public_holidays(region: str, years: Iterable[int]) -> dict[date, str]:
-    """`region` is a country such as DE, or one of its parts such as DE-BY."""
-    import holidays
+@dataclass(frozen=True)
+class Mark:
+    """The dates on which one column is zero, or those on which it is not."""
 
-    country, part = (*re.split("[-_/]", region.strip().upper(), maxsplit=1), "")[:2]
+    column: str
+    dates: set[date]
+    says_open: bool | None  # by the column's title
 
-    def of(name: str) -> dict[date, str]:
-        return dict(holidays.country_holidays(country, name or None, years=list(years)))
 
-    with suppress(RuntimeError, TypeError):  # how the package says that it knows no such place
-        return of(part)
-    parts = holidays.list_supported_countries().get(country)
-    # Most parts have codes, and some have names in mixed case.
-    for name in (
-        name for name in parts or () if columns.plain(name) == columns.plain(part.lower())
-    ):
-        return of(name)
-    if parts is None:
-        raise InputError(
-            f"--holidays: there is no country '{region}'. Use its ISO code, such as DE, GB or BR."
-        )
-    raise InputError(f"--holidays: {country} has no part '{part}'. {suggest(part, parts)}")
+def marks_of(calendar: OwnFigures) -> list[Mark]:
+    marks = []
+    for column, figures in calendar.columns.items():
+        is_switch = set(figures.values()) <= {0, 1}
+        title = columns.plain(column.rpartition(": ")[2]) if is_switch else ""
+        on = {day for day, figure in figures.items() if figure}
+        says_open = True if _SAYS_OPEN.fullmatch(title) else None
+        marks.append(Mark(column, on, False if _SAYS_CLOSED.fullmatch(title) else says_open))
+        # The kinds of day in one column are each zero on all the others' dates.
+        is_whole = ": " not in column and _SAYS_WHETHER_OPEN.fullmatch(title)
+        marks.append(Mark(column, figures.keys() - on, False if is_whole else None))
+    return marks
 
 
 def read_calendar(source: Any, dialect: Dialect, note: Note) -> OwnFigures:
@@ -88,7 +93,7 @@ def _figures(table: Table, title: str, note: Note) -> dict[str, list[float | Non
     field = f"own {title}"
     numbers = table.numbers(field)
     words = [word.casefold() for word in table.text(field)]
-    odd = [at for at, word in enumerate(words) if numbers[at] is None and word not in _YES | _NO]
+    odd = [at for at, word in enumerate(words) if numbers[at] is None and word not in _YES | NO]
     if any(number is not None for number in numbers) or not odd:
         if bad := odd or [
             at for at, number in enumerate(numbers) if not -LARGEST < (number or 0) < LARGEST
@@ -103,11 +108,11 @@ def _figures(table: Table, title: str, note: Note) -> dict[str, list[float | Non
                 for cell, number, word in cells
             ]
         }
-    kinds = sorted(set(words) - _NO)
+    kinds = sorted(set(words) - NO)
     if len(kinds) > MOST_CATEGORIES:
         note(f"{table.place(field)} has over {MOST_CATEGORIES} kinds of text, so all count as one.")
         kinds = []
     # Each kind may differ from the others, and a new kind acts as they do together.
     each = {f"{title}: {kind}": [word == kind for word in words] for kind in kinds}
-    marks = {title: [word not in _NO for word in words]} | (each if len(kinds) > 1 else {})
+    marks = {title: [word not in NO for word in words]} | (each if len(kinds) > 1 else {})
     return {name: [float(mark) for mark in column] for name, column in marks.items()}

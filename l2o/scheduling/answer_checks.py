@@ -63,20 +63,24 @@ def _cause(day: ScheduledDay, busiest: float) -> str:
 
 
 def open_while_closed(past: Past, days: list[ScheduledDay]) -> list[str]:
-    """A note, if orders wait until a weekday on which the depot seems to be closed."""
-    open_weekdays = {day.weekday() for day in past.open_days[-RECENT_WEEKS * WEEK :]}
+    """A note, if --closed lets orders wait until a weekday on which the history ships nothing."""
+    closed = past.closed_weekdays
     pairs = pairwise(days)
     used = {
         f"{b.date:%a}"
         for a, b in pairs
-        if a.held and b.expected_cost and b.date.weekday() not in open_weekdays
+        if a.held
+        and b.expected_cost
+        and b.date.weekday() in closed
+        and b.demand
+        and not b.demand.high
     }
     if not used:
         return []
     names = ",".join(sorted(used)).lower()
     return [
         "Held orders leave on a weekday that has had no orders of its own. If nothing can leave "
-        f"then, add --closed {names}."
+        f"then, add {names} to --closed, or remove --closed."
     ]
 
 

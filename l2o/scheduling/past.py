@@ -1,5 +1,6 @@
 """The history before a schedule's first date, and how far it can be trusted."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass
@@ -29,6 +30,10 @@ LONGEST_PAUSE = 14
 STALE_AFTER = 28
 OUTDATED_AFTER = 366
 LONGEST_HISTORY = 40_000
+# A weekday is closed if, among this many of the last days with orders, it comes up at most this
+# share as often as the commonest weekday. One special opening therefore does not open it.
+DAYS_FOR_PATTERN = 48
+CLOSED_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -138,6 +143,14 @@ class Past:
         ends = [*(first for first, _ in self.holes), end]
         spans = zip(firsts, ends, strict=True)
         return [first + n * DAY for first, end in spans for n in range((end - first).days)]
+
+    @property
+    def closed_weekdays(self) -> frozenset[int]:
+        """Those on which the depot does not ship. One that the history does not cover is open."""
+        counts = Counter(day.weekday() for day in self.open_days[-DAYS_FOR_PATTERN:])
+        covered = {day.weekday() for day in self.known_dates}
+        most = CLOSED_SHARE * max(counts.values())
+        return frozenset(weekday for weekday in covered if counts[weekday] <= most)
 
     def alike_before(self, day: date) -> list[date]:
         """The last few dates of its weekday."""

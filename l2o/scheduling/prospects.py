@@ -10,7 +10,7 @@ from l2o.forecasting.forecaster import BUILT_IN, Forecaster
 from l2o.forecasting.learned import ForecastModel, load_forecast_model
 from l2o.forecasting.own import OwnForecast, OwnForecaster
 from l2o.forecasting.series import WEEK
-from l2o.formats.calendars import OwnFigures, public_holidays, read_calendar
+from l2o.formats.calendars import OwnFigures, read_calendar
 from l2o.formats.cells.table import Dialect
 from l2o.formats.files.access import PathLike
 from l2o.model.errors import InputError, suggest
@@ -20,6 +20,7 @@ from l2o.runtime.control import Progress, report
 from l2o.scheduling.daily_series import daily_series
 from l2o.scheduling.date_forecasts import forecast_days
 from l2o.scheduling.forecast_days import ForecastDay, Mixes, with_known
+from l2o.scheduling.holiday_closures import depot_holidays
 from l2o.scheduling.known_orders import known_days
 from l2o.scheduling.past import DAY, Past
 from l2o.scheduling.remarks import Remarks
@@ -63,7 +64,9 @@ def prospects_of(
     how: Forecasting,
     known: Instance | None = None,
     may_wait: bool = False,
+    choice: Choice | None = None,
 ) -> Prospects:
+    """A `choice` that was made before for this history saves validating the forecasts again."""
     own = _own_forecasts(how)
     wanted = how.forecast if isinstance(how.forecast, str) else how.forecast.name
     forecasts = BUILT_IN | {each.name: each for each in own}
@@ -76,13 +79,15 @@ def prospects_of(
     remarks.notes += past.notes()
     remarks.warnings += past.origin.warnings
     given = known_days(known, past, dates, may_wait, remarks) if known else {}
-    years = range(past.first.year, dates[-1].year + 2)
-    named = {} if how.holidays is None else public_holidays(how.holidays, years)
     calendar = how.calendar
     if not (calendar is None or isinstance(calendar, OwnFigures)):
         calendar = read_calendar(calendar, Dialect(), remarks.notes.append)
     model = how.model if isinstance(how.model, ForecastModel) else load_forecast_model(how.model)
     special = special_dates(past, dates, calendar, remarks)
+    with_orders = {day for day, each in (given | past.in_hand).items() if any(each.copies)}
+    holidays = depot_holidays(how.holidays, past, dates, special.said_open | with_orders, remarks)
+    special.closed |= holidays.closed
+    named = holidays.usual_names
     past = past.without(special.exceptions)
     series = daily_series(past, dates, named, special.calendar, remarks)
     if not how.keep_odd_days:
@@ -90,10 +95,12 @@ def prospects_of(
         series = daily_series(past, dates, named, special.calendar, Remarks())
     forecaster = Forecaster(series, model, own)
 
-    choice = _choice(past, forecaster, dates, how.commit, wanted, remarks)
+    choice = choice or _choice(past, forecaster, dates, how.commit, wanted, remarks)
     chosen = forecasts[choice.forecast]
     if how.holidays is not None and not chosen.uses_holidays:
-        remarks.notes.append(f"The '{chosen.name}' forecast does not use the holidays.")
+        remarks.notes.append(
+            f"The '{chosen.name}' forecast does not use the holidays, but to close dates."
+        )
     if calendar is not None and not chosen.uses_calendar:
         remarks.notes.append(
             f"The '{chosen.name}' forecast does not use the calendar, but to close or open dates."
@@ -109,7 +116,9 @@ def prospects_of(
         found[day] = with_known(found[day], orders, Mixes(past).latest, floor)
     backlog = {day: orders for day, orders in given.items() if day < past.start}
     by_date = {day: found[day] for day in dates}
-    return Prospects(past, forecaster, choice, by_date, in_hand, named, special, remarks, backlog)
+    return Prospects(
+        past, forecaster, choice, by_date, in_hand, holidays.names, special, remarks, backlog
+    )
 
 
 def _own_forecasts(how: Forecasting) -> list[OwnForecast]:

@@ -1,6 +1,5 @@
 """Dates that the user's calendar closes, or opens on a weekday that is usually closed."""
 
-import re
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -8,12 +7,10 @@ import numpy as np
 
 from l2o.forecasting.forecast import RECENT_WEEKS
 from l2o.forecasting.series import WEEK
-from l2o.formats.calendars import OwnFigures
-from l2o.formats.cells.columns import plain
-from l2o.model.dates import WEEKDAYS
+from l2o.formats.calendars import Mark, OwnFigures, marks_of
 from l2o.model.instance import Scenario
 from l2o.scheduling.forecast_days import ForecastDay, real_days, resized
-from l2o.scheduling.past import Past
+from l2o.scheduling.past import DAY, Past
 from l2o.scheduling.remarks import Remarks, named_dates
 
 # A mark decides a date if this share of the marked dates broke the weekly pattern, and if chance
@@ -21,35 +18,23 @@ from l2o.scheduling.remarks import Remarks, named_dates
 LEAST_SHARE = 0.75
 MOST_CHANCE = 0.06
 LEVEL_DAYS = 4 * WEEK  # open days that give the level at a date
-# Only a title that says no more than this speaks for itself: a closed school is no closed depot.
-_OURS = rf"(?:(?:is|we|are|day|depot|site|warehouse|plant|extra|special|{'|'.join(WEEKDAYS)}) ?)*"
-_CLOSED = "closed|closure|closing|shut|shutdown|geschlossen|betriebsferien|ferme|cerrado|fechado"
-_OPEN = "open|opened|geoffnet|offen|ouvert|abierto|aberto"
-_SAYS_CLOSED = re.compile(f"{_OURS}(?:{_CLOSED}) ?{_OURS}")
-_SAYS_OPEN = re.compile(f"{_OURS}(?:{_OPEN}|opening) ?{_OURS}")
-_SAYS_WHETHER_OPEN = re.compile(f"(?:(?:is|depot|site|warehouse) )?(?:{_OPEN})")
-
-
-@dataclass(frozen=True)
-class _Mark:
-    """The dates on which one column is zero, or those on which it is not."""
-
-    column: str
-    dates: set[date]
-    says_open: bool | None  # by the column's title
+# Orders may wait past a schedule's last date, so closures are sought for this many days more.
+DAYS_AFTER = 31
 
 
 @dataclass
 class SpecialDates:
     """Attributes:
     calendar: The columns that are left for the forecast.
-    closed: Coming dates.
+    closed: Coming dates, also those just after the schedule's last.
+    said_open: The dates that a column's title calls open.
     opened: For each such coming date, the past dates that it is like.
     exceptions: Past dates that say nothing about an ordinary one of their weekday.
     """
 
     calendar: OwnFigures | None
     closed: set[date] = field(default_factory=set)
+    said_open: set[date] = field(default_factory=set)
     opened: dict[date, list[date]] = field(default_factory=dict)
     exceptions: set[date] = field(default_factory=set)
 
@@ -64,9 +49,11 @@ def special_dates(
     past: Past, dates: list[date], calendar: OwnFigures | None, remarks: Remarks
 ) -> SpecialDates:
     found = SpecialDates(calendar)
-    marks = _marks(calendar) if calendar else []
+    marks = marks_of(calendar) if calendar else []
     was_open = {day: bool(past.totals.get(day)) for day in past.known_dates if day <= past.last}
     for mark in marks:
+        if mark.says_open:
+            found.said_open.update(mark.dates)
         usually_open = _open_weekdays(was_open, mark)
         for opens in (False, True):
             others = [day for day in was_open if (day.weekday() in usually_open) != opens]
@@ -78,36 +65,26 @@ def special_dates(
             if len(broken) < LEAST_SHARE * len(marked) or not (is_seen or mark.says_open is opens):
                 continue
             found.exceptions.update(broken)
-            marked_coming = (day for day in dates if day in mark.dates)
+            marked_coming = (day for day in with_days_after(dates) if day in mark.dates)
             coming = [day for day in marked_coming if (day.weekday() in usually_open) != opens]
             if opens:
                 like = (broken or past.open_days)[-RECENT_WEEKS:]
                 found.opened |= dict.fromkeys(coming, like)
             else:
                 found.closed.update(coming)
-            if coming:
-                remarks.notes.append(_note(mark, opens, coming, len(broken), len(marked)))
+            if scheduled := [day for day in coming if day <= dates[-1]]:
+                remarks.notes.append(_note(mark, opens, scheduled, len(broken), len(marked)))
             if calendar and mark.says_open is opens:
                 columns = {k: v for k, v in calendar.columns.items() if k != mark.column}
                 found.calendar = calendar = replace(calendar, columns=columns)
     return found
 
 
-def _marks(calendar: OwnFigures) -> list[_Mark]:
-    marks = []
-    for column, figures in calendar.columns.items():
-        is_switch = set(figures.values()) <= {0, 1}
-        title = plain(column.rpartition(": ")[2]) if is_switch else ""
-        on = {day for day, figure in figures.items() if figure}
-        says_open = True if _SAYS_OPEN.fullmatch(title) else None
-        marks.append(_Mark(column, on, False if _SAYS_CLOSED.fullmatch(title) else says_open))
-        # The kinds of day in one column are each zero on all the others' dates.
-        is_whole = ": " not in column and _SAYS_WHETHER_OPEN.fullmatch(title)
-        marks.append(_Mark(column, figures.keys() - on, False if is_whole else None))
-    return marks
+def with_days_after(dates: list[date]) -> list[date]:
+    return dates + [dates[-1] + number * DAY for number in range(1, DAYS_AFTER + 1)]
 
 
-def _open_weekdays(was_open: dict[date, bool], mark: _Mark) -> set[int]:
+def _open_weekdays(was_open: dict[date, bool], mark: Mark) -> set[int]:
     """By the dates without the mark, where there are any."""
     weekdays = set()
     for weekday in range(WEEK):
@@ -130,7 +107,7 @@ def _at_the_level_of_now(past: Past, dates: list[date]) -> list[ForecastDay]:
     ]
 
 
-def _note(mark: _Mark, opens: bool, coming: list[date], broken: int, marked: int) -> str:
+def _note(mark: Mark, opens: bool, coming: list[date], broken: int, marked: int) -> str:
     does = f"The calendar's '{mark.column}' {'opens' if opens else 'closes'} {named_dates(coming)}"
     if marked:
         return f"{does}: {broken} of {marked} such dates had {'' if opens else 'no '}orders."

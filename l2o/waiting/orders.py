@@ -17,6 +17,7 @@ from l2o.model.numbers import Amount
 from l2o.model.validation import Record, validate
 
 LONGEST_WAIT = 366
+NO_WEEKDAY = "none"
 
 
 class _Given(Record):
@@ -28,8 +29,9 @@ class _Given(Record):
 class Windows:
     wait: int = 0  # for orders that have no slack of their own
     hold_cost: float = 0.0  # of one copy for one day
-    closed_weekdays: frozenset[int] = frozenset()
+    closed_weekdays: frozenset[int] | None = None  # None until the user or a history has said
     closed_dates: frozenset[date] = frozenset()
+    open_dates: frozenset[date] = frozenset()  # although their weekday is closed
     last: date = date.max  # on which everything leaves
     uses_due_dates: bool = True
 
@@ -46,7 +48,9 @@ class Windows:
             )
 
     def is_closed(self, day: date) -> bool:
-        return day.weekday() in self.closed_weekdays or day in self.closed_dates
+        if day in self.closed_dates:
+            return True
+        return day.weekday() in (self.closed_weekdays or ()) and day not in self.open_dates
 
     def next_open(self, day: date) -> date:
         later = (day + timedelta(days) for days in range(1, LONGEST_WAIT))
@@ -63,14 +67,24 @@ class Windows:
 
 def windows_of(wait: int | None, hold_cost: float, closed: str | Iterable[str] | None) -> Windows:
     given = validate(_Given, {"wait": wait or 0, "hold_cost": hold_cost}, "options")
+    return Windows(given.wait, given.hold_cost, None if closed is None else _weekdays(closed))
+
+
+def _weekdays(closed: str | Iterable[str]) -> frozenset[int]:
+    names = closed.split(",") if isinstance(closed, str) else list(closed)
+    starts = [str(name).strip().lower() for name in names]
+    if starts == [NO_WEEKDAY]:
+        return frozenset()
     weekdays = set()
-    for name in closed.split(",") if isinstance(closed, str) else closed or ():
-        start = str(name).strip().lower()
+    for name, start in zip(names, starts, strict=True):
         found = [number for number, day in enumerate(WEEKDAYS) if day.startswith(start)]
         if len(found) != 1:
-            raise InputError(f"--closed: '{name}' is not a weekday. Write them as in sat,sun.")
+            raise InputError(
+                f"--closed: '{name}' is not a weekday. Write them as in sat,sun, or write "
+                f"{NO_WEEKDAY}. Single dates go in a --calendar."
+            )
         weekdays.update(found)
-    return Windows(given.wait, given.hold_cost, frozenset(weekdays))
+    return frozenset(weekdays)
 
 
 class OpenOrder(NamedTuple):
