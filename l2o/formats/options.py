@@ -86,7 +86,7 @@ class ReadingOptions(Dialect):
     weight_per: Per | None = None
     line_totals: bool = False
     per_order: tuple[str, ...] = ()
-    overlap: Literal["once", "keep"] | None = None
+    overlap: Literal["once", "latest", "keep"] | None = None
 
     @field_validator("class_columns", "apart", "ignore_columns", "per_order", mode="before")
     @classmethod

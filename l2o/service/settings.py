@@ -66,7 +66,7 @@ _PRICES = {
     "zone_column": _column("The orders' column that the tariff or the lane rates go by."),
     "prices_on": Flag(str, "Use the prices that are valid on this date.", "DATE"),
     "vehicle_cost": Flag(float, "The price of a day for each vehicle that has none.", "PRICE"),
-    "price": Flag(list[str], "Try another contract price, as in van=90.", "NAME=PRICE"),
+    "price": Flag(list[str], "Try another price for each unit, as in van=90.", "NAME=PRICE"),
     "spot_price": Flag(list[str], "Try another spot price, as in van=150.", "NAME=PRICE"),
     "carbon_price": Flag(float, "Add this price for each tonne of CO2 to the cost.", "PRICE"),
 }
@@ -108,7 +108,12 @@ _READING = {
     "decimal": Flag(str, "Where 1,234 could be read either way.", "point|comma"),
     "date_order": Flag(str, "Where 03/04/2026 could be read either way.", "dmy|mdy|ymd"),
     "encoding": Flag(str, "The encoding of text that is not Unicode, such as cp1250.", "NAME"),
-    "overlap": Flag(str, "Count rows that are in two files once, or keep all.", "once|keep"),
+    "overlap": Flag(
+        str,
+        "Of orders in two files: count them once, keep only what the later file has for its "
+        "dates, or keep all.",
+        "once|latest|keep",
+    ),
     "skip_bad_rows": Flag(bool, "Leave out rows with a bad size, weight, quantity or date."),
     "fill_size": Flag(float, "Give this size to rows with a bad one.", "NUMBER"),
     "fill_weight": Flag(float, "Give this weight to rows with a bad one.", "NUMBER"),

@@ -241,7 +241,11 @@ CARDS = {
         {"van": 2},
         180,
     ),
-    "a surcharge": ("name,payload kg,cost,Fuel surcharge %,spot_cost|van,1000,100,30,120", {}, 240),
+    "a surcharge": (
+        "name,payload kg,cost,Fuel surcharge %,spot_cost|van,1000,100,30,120",
+        {"van": 2},
+        260,
+    ),
     "dates": (
         "name,payload kg,cost,valid from,valid to|van,1000,90,2025-01-01,2026-03-02|"
         "van,1000,110,2026-03-03,",

@@ -25,11 +25,19 @@ _NO_LIMIT = ("unlimited", "no limit", "∞")
 _NO_FIGURE = ("n/a", "na", "none", "null")
 _NOTHING = ("", *_DASHES, *_NO_LIMIT, *_NO_FIGURE)
 _ERROR = re.compile(r"#(?:N/A|NV|[A-ZÄÖÜ¡¿][A-ZÄÖÜ_/0]{2,12}[!?])|Err:[0-9]{3}")
+_ON_REQUEST = re.compile(r"poa|p\.o\.a\.?|tb[acd]|x|call|quote|on request|auf anfrage|a\. ?a\.")
 _OTHER = {".": ",", ",": "."}
 
 
 class Uncalculated(str):
     """A formula that was saved without its result. Its text is the cell's place, such as D3."""
+
+
+class Percent(float):
+    """A workbook's cell that holds 0.12 and shows 12%. Its text is what it shows."""
+
+    def __str__(self) -> str:
+        return f"{100 * self:.12g}%"
 
 
 def is_nothing(cell: Any) -> bool:
@@ -44,6 +52,11 @@ def says_no_figure(cell: Any) -> bool:
 
 def says_no_limit(cell: Any) -> bool:
     return isinstance(cell, str) and cell.strip().lower() in _NO_LIMIT
+
+
+def says_on_request(cell: Any) -> bool:
+    """Carriers write POA or the like where they quote no price."""
+    return isinstance(cell, str) and bool(_ON_REQUEST.fullmatch(cell.strip().lower()))
 
 
 def is_error(cell: Any) -> bool:

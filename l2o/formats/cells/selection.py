@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 from typing import Any
 
 from l2o.formats.cells import figures
@@ -26,6 +27,10 @@ _ORDERINGS: dict[str, Callable[[Any, Any], bool]] = {
     ">=": operator.ge,
 }
 _STRAY = tuple("!~^$*%&|")
+_DENIALS = ("un", "in", "de", "dis", "no", "non", "not", "nicht")
+_DIGITS = re.compile("[0-9]+")
+SHORTEST_WORD = 3  # shorter values are codes, such as DE and DK
+STEM = 4  # words that share this many first letters may be two slips apart
 
 
 @dataclass(frozen=True)
@@ -133,14 +138,40 @@ class Selection:
             found |= {at for at, value in enumerate(values) if value == bound}
         if found or not note:
             return found
-        hint = suggest(wanted.value, {key: text for text, key in known.items()}.values())
         finding = f"{table.source}: there is no {wanted.title} '{wanted.value}'"
-        if wanted.sign == IS:
-            raise InputError(f"{finding}. {hint}")
+        names = {key: text for text, key in known.items()}
+        conditions = self._conditions[field]
+        alternatives = {label_key(each.value) for each in conditions if each.sign == wanted.sign}
+        unnamed = [text for key, text in names.items() if key not in alternatives]
+        meant = next((text for text in unnamed if _is_misspelt(wanted.value, text)), None)
+        if wanted.sign == IS and (meant or len(unnamed) == len(names)):
+            raise InputError(f"{finding}. {suggest(wanted.value, [meant] if meant else unnamed)}")
         if any(plain(part) in map(plain, known) for part in re.split("[,;|]", wanted.value)[1:]):
             raise InputError(f"{finding}. Give {self._flag} once for each value.")
-        if hint.startswith("Did you mean"):
-            table.doubt(f"{finding}, so {self._flag} leaves nothing out. {hint}")
+        # A filter is kept from one export to the next, and not every week has such a row.
+        if wanted.sign == IS:
+            note(f"{finding}, so {self._flag} keeps only the other values that it names.")
+        elif meant:
+            table.doubt(f"{finding}, so {self._flag} leaves nothing out. Did you mean '{meant}'?")
         else:
             note(f"{finding}, so {self._flag} leaves nothing out.")
         return found
+
+
+def _is_misspelt(typed: str, present: str) -> bool:
+    """Whether `typed` is a slip for `present`, or its beginning, and not another word."""
+    typed, present = plain(typed), plain(present)
+    if typed == present:
+        return True
+    shorter, longer = sorted((typed, present), key=len)
+    is_opposite = longer.removesuffix(shorter).strip() in _DENIALS
+    has_other_number = _DIGITS.findall(typed) != _DIGITS.findall(present)
+    if is_opposite or has_other_number or len(shorter) < SHORTEST_WORD:
+        return False
+    if present.startswith(typed):
+        return True
+    edits = SequenceMatcher(None, typed, present).get_opcodes()
+    slips = sum(max(b - a, d - c) for kind, a, b, c, d in edits if kind != "equal")
+    has_same_letters = sorted(typed) == sorted(present)
+    has_same_stem = typed[:STEM] == present[:STEM]
+    return slips <= (2 if has_same_letters or has_same_stem else 1)

@@ -57,7 +57,7 @@ class Table(Claims):
         """The header is known by `vocabulary`, by the titles that flags have `named`, and by
         `hints` at further ones. A list of sources is read as one table."""
         self._dialect = dialect
-        self._note = note
+        self.note = note
         finder = HeaderFinder(vocabulary, set(map(plain, named)), hints)
         headers = [
             each
@@ -96,7 +96,7 @@ class Table(Claims):
             more = len(titles) - TITLES_NOTED
             listed = ", ".join(titles[:TITLES_NOTED]) + f" and {more} more" * (more > 0)
             columns = f"columns {listed} are" if len(titles) > 1 else f"column {listed} is"
-            self._note(f"{self.source}: the {columns} not used.")
+            self.note(f"{self.source}: the {columns} not used.")
 
     def _profiled(self, source: str, titles: list[str]) -> list[Column]:
         """The columns with their first cells. A row of units under the header is part of it."""
@@ -105,7 +105,7 @@ class Table(Claims):
         rows = [[*row[:width], *[None] * (width - len(row))] for _, row in head]
         under = [""] * width
         if rows and (units := units_row(rows[0], titles)):
-            self._note(f"{source}: row {head[0][0]} is read as the columns' units.")
+            self.note(f"{source}: row {head[0][0]} is read as the columns' units.")
             under = units
             head = head[1:]
             rows = rows[1:]
@@ -184,7 +184,7 @@ class Table(Claims):
                 )
         rows = enumerate(self.rows) if self.marks.hidden_rows else ()
         if hidden := [at for at, row in rows if row in self.marks.hidden_rows]:
-            self._note(
+            self.note(
                 f"{self.source}: the sheet hides {self.listed(hidden)}. Hidden rows are used like "
                 "the others, so delete any that should not count."
             )
@@ -290,7 +290,7 @@ class Table(Claims):
                 f"in {target.name}."
             )
         if unit != target:
-            self._note(f"{self.place(field)}: converted from {unit.name} to {target.name}.")
+            self.note(f"{self.place(field)}: converted from {unit.name} to {target.name}.")
         return converted(values, ratio(unit, target))
 
     def dates(self, field: str = "date") -> list[date | None]:

@@ -6,11 +6,12 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 from xml.etree import ElementTree
 
-from l2o.formats.cells.figures import Uncalculated, is_error
+from l2o.formats.cells.figures import Percent, Uncalculated, is_error
 
 ROWS_AT_ONCE = 2000
 # Spreadsheets show and compare this many digits. The rest is noise from their formulas.
@@ -24,6 +25,9 @@ _FORMULA = re.compile(
     rb"<(?:\w+:)?c ([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</(?:\w+:)?f>)\s*"
     rb"(?:<(?:\w+:)?v>([^<]*)<|<(?:\w+:)?(is)>)?"
 )
+# The formats 9 and 10 are built in, and show a percentage.
+_PERCENT_STYLE = re.compile(rb'numFmtId="(?:9|10)"|formatCode="[^"]*%')
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # in a number format
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 UNNAMED_ERROR = "#ERROR!"
@@ -48,6 +52,7 @@ class Marks:
     hidden_rows: set[int] = field(default_factory=set)  # counted from 1
     uncalculated: dict[int, list[int]] = field(default_factory=dict)  # columns by row, from 0
     errors: dict[int, dict[int, str]] = field(default_factory=dict)  # by row and column, from 0
+    percents: dict[int, list[int]] = field(default_factory=dict)  # columns by row, from 0
     date_shift: int = 0  # days to add to a date that is a plain number
     height: int = 0  # of the cells that hold anything, where that is known ahead
     width: int = 0
@@ -70,6 +75,8 @@ def xlsx_sheets(content: bytes) -> dict[str, Worksheet]:
         settings = (
             archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
         )
+        styles = (name for name in archive.namelist() if name.endswith("styles.xml"))
+        has_percents = any(_PERCENT_STYLE.search(archive.read(name)) for name in styles)
     # Programs that write formulas without working them out store zeros, and ask for this.
     is_stale = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', settings))
 
@@ -77,13 +84,30 @@ def xlsx_sheets(content: bytes) -> dict[str, Worksheet]:
         with sheet._get_source() as source:
             _mark_xlsx(source.read(), marks, is_stale)
         sheet.reset_dimensions()  # some exporters state too few rows
-        yield from _as_shown(_quietly(sheet.iter_rows(values_only=True)), marks)
+        # Reading each cell's format takes longer, and few workbooks need it.
+        values = _with_percents(sheet, marks) if has_percents else sheet.iter_rows(values_only=True)
+        yield from _as_shown(_quietly(values), marks)
 
     sheets = {}
     for sheet in book.worksheets:
         marks = Marks(date_shift=shift)
         sheets[sheet.title] = Worksheet(sheet.sheet_state == "visible", rows(sheet, marks), marks)
     return sheets
+
+
+def _with_percents(sheet: Any, marks: Marks) -> Iterator[Sequence[Any]]:
+    """An xlsx sheet's values. Each row's percentages are marked before it is given."""
+    for number, cells in enumerate(sheet.iter_rows()):
+        for column, cell in enumerate(cells):
+            if isinstance(cell.value, int | float) and _shows_percent(cell.number_format):
+                marks.percents.setdefault(number, []).append(column)
+        yield [cell.value for cell in cells]
+
+
+@lru_cache(maxsize=256)
+def _shows_percent(number_format: str) -> bool:
+    """A percent sign in quotes is only printed, and does not multiply the value by 100."""
+    return "%" in _LITERAL.sub("", number_format)
 
 
 def _mark_xlsx(xml: bytes, marks: Marks, is_stale: bool) -> None:
@@ -135,10 +159,16 @@ def calamine_sheets(content: bytes, marks_of: dict[str, Marks]) -> dict[str, Wor
 
 
 def xls_marks(content: bytes) -> dict[str, Marks]:
-    """By sheet. Calamine gives a cell that holds an error as an empty one, and xlrd does not."""
+    """By sheet. Calamine gives a cell that holds an error as an empty one, and has no formats."""
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+    book = xlrd.open_workbook(
+        file_contents=content, logfile=io.StringIO(), ragged_rows=True, formatting_info=True
+    )
+    formats = (book.format_map.get(style.format_key) for style in book.xf_list)
+    percent_styles = {
+        at for at, each in enumerate(formats) if each and _shows_percent(each.format_str or "")
+    }
     marks_of = {}
     for sheet in book.sheets():
         marks = marks_of[sheet.name] = Marks()
@@ -147,6 +177,10 @@ def xls_marks(content: bytes) -> dict[str, Marks]:
                 if kind == xlrd.XL_CELL_ERROR:
                     text = xlrd.error_text_from_code.get(int(sheet.cell_value(row, column)))
                     marks.errors.setdefault(row, {})[column] = text or UNNAMED_ERROR
+                elif kind == xlrd.XL_CELL_NUMBER and (
+                    sheet.cell_xf_index(row, column) in percent_styles
+                ):
+                    marks.percents.setdefault(row, []).append(column)
     return marks_of
 
 
@@ -161,6 +195,9 @@ def ods_marks(content: bytes) -> dict[str, Marks]:
                 repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
                 if _mark_ods_row(element, row, marks):
                     marks.height = row + repeats
+                    if row in marks.percents:
+                        repeated = range(row, row + min(repeats, 10**6))
+                        marks.percents.update(dict.fromkeys(repeated, marks.percents[row]))
                     if element.get(f"{_TABLE}visibility") in ("collapse", "filter"):
                         marks.hidden_rows.update(range(row + 1, row + 1 + min(repeats, 10**6)))
                 row += repeats
@@ -188,7 +225,10 @@ def _mark_ods_row(element: ElementTree.Element, row: int, marks: Marks) -> bool:
         text = "".join(cell.itertext()).strip()
         if is_error(text) or cell.get(_CALC_TYPE) == "error":
             marks.errors.setdefault(row, {})[column] = text if is_error(text) else UNNAMED_ERROR
-        column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+        repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+        if cell.get(_VALUE_TYPE) == "percentage":
+            marks.percents.setdefault(row, []).extend(range(column, column + min(repeats, 10**4)))
+        column += repeats
         if has_value:
             is_filled = True
             marks.width = max(marks.width, column)
@@ -202,6 +242,9 @@ def _as_shown(rows: Iterable[Sequence[Any]], marks: Marks) -> Iterator[list[Any]
     spanning: dict[Merge, Any] = {}
     for number, stored in enumerate(rows):
         row = [_shown(cell) for cell in stored]
+        for column in marks.percents.get(number, ()):
+            if column < len(row) and isinstance(row[column], int | float):
+                row[column] = Percent(row[column])
         for column in marks.uncalculated.get(number, ()):
             _put(row, column, Uncalculated(f"{_letters(column)}{number + 1}"))
         for column, text in marks.errors.get(number, {}).items():

@@ -74,15 +74,7 @@ def read_rates(
         if is_box:
             row["capacity"] = volume_of(*(row.pop(side) for side in SIDES))
         _convert(row, layout)
-    by_name = {row["name"]: row for _, row in rows}
-    for role, prices in (("cost", options.prices), ("spot_cost", options.spot_prices)):
-        for name, price in prices.items():
-            if name in lapsed:
-                note(f"A price is given for '{name}', which is not offered on {day.day}.")
-                continue
-            if name not in by_name:
-                raise InputError(f"A price is given for '{name}'. {suggest(name, by_name)}")
-            by_name[name][role] = price
+    _try_other_prices({row["name"]: row for _, row in rows}, lapsed, options, note)
     card = RateCard([], {}, {}, lapsed=lapsed)
     for place, row in rows:
         if row["name"] in card.kinds:
@@ -115,6 +107,22 @@ def read_rates(
                 Spot, kind | {"cost": row["spot_cost"], "count": row.get("spot_count")}, place
             )
     return card
+
+
+def _try_other_prices(
+    by_name: dict[str, FilledCells], lapsed: set[str], options: TableOptions, note: Note
+) -> None:
+    """A price that the user gives is that of every unit, with no surcharge and no discount."""
+    for role, prices in (("cost", options.prices), ("spot_cost", options.spot_prices)):
+        for name, price in prices.items():
+            if name in lapsed:
+                note(f"A price is given for '{name}', which is not offered on the prices' date.")
+                continue
+            if name not in by_name:
+                raise InputError(f"A price is given for '{name}'. {suggest(name, by_name)}")
+            by_name[name][role] = price
+            if role == "cost" and by_name[name].pop("discounts", None):
+                note(f"Every '{name}' costs {price:g}, so the card's discounts do not apply.")
 
 
 def no_cost(table: Table, more: str = "") -> UnsettledError:

@@ -47,6 +47,8 @@ def read_spot(
         if name in card.lapsed:
             continue
         usual = card.spot.get(name)
+        if name in options.spot_prices:
+            row.pop("spot_cost", None)  # the price that is tried holds on every date
         if row.get(NOT_OFFERED):
             row["spot_count"] = 0
         cost = row.get(

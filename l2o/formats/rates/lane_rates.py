@@ -8,6 +8,7 @@ from typing import Any
 
 from l2o.formats.cells import columns
 from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.figures import says_on_request
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
 from l2o.formats.doubts import Doubt, Stakes
@@ -17,7 +18,7 @@ from l2o.formats.layout.questions import ignoring, unmatched_zone
 from l2o.formats.layout.rate_columns import is_extra_charge
 from l2o.formats.layout.zones import Keyed, key_of, zones_in
 from l2o.formats.options import TableOptions
-from l2o.formats.rates.terms import DATED, DECIMALS, Terms, amounts
+from l2o.formats.rates.terms import DATED, DECIMALS, Terms, quoted_prices
 from l2o.formats.rates.validity import PriceDate
 from l2o.model.errors import InputError, suggest
 
@@ -40,7 +41,8 @@ class Quote:
 @dataclass
 class LanePrices:
     """Attributes:
-    quotes: By vehicle, in `label_key`'s spelling, and by lane.
+    quotes: By vehicle, in `label_key`'s spelling, and by lane. A vehicle that the table names
+        has an entry, even if none of its prices is valid.
     km: By lane.
     """
 
@@ -60,7 +62,7 @@ class LaneRates:
         table = Table(source, "lane-rates", columns.LANE_RATES, options, note, sheet, (), words.ANY)
         self.table = table
         self._note = note
-        self.terms = Terms(table, (*DATED, "surcharge", "distance"), {}, "")
+        self.terms = Terms(table, (*DATED, "spot_surcharge", "surcharge", "distance"), {}, "")
         for column in [
             each for each in table.usual("name") if not each.is_amount or each.cell_unit
         ][:1]:
@@ -74,7 +76,7 @@ class LaneRates:
             )
             table.doubts.append(Doubt(finding, [], ignoring(*part_loads), Stakes.PRICES))
         self._lanes = [c for c in table.free if _names_a_lane(c)]
-        self._prices = [c for c in table.free if c.is_numeric and c not in self._lanes]
+        self._prices = [c for c in table.free if _holds_prices(c) and c not in self._lanes]
         for column in (*self._lanes, *self._prices):
             table.claim(_field(column), column)
         table.load()
@@ -92,8 +94,9 @@ class LaneRates:
                 if km is not None and at not in expired:
                     found.km[zones] = km
         for vehicle, quote, at in self._quotes(vehicles):
+            by_lane = found.quotes[vehicle]
             for zones in product(*(lane[at] for lane in lanes)) if at not in expired else ():
-                other = found.quotes[vehicle].setdefault(zones, quote)
+                other = by_lane.setdefault(zones, quote)
                 if (other.cost, other.spot_cost) != (quote.cost, quote.spot_cost):
                     raise InputError(
                         f"{table.source}: rows {other.row} and {quote.row} give two prices for one "
@@ -124,7 +127,7 @@ class LaneRates:
     def _quotes(self, vehicles: Sequence[str]) -> Iterator[tuple[str, Quote, int]]:
         """Each with its vehicle, and the position of its row."""
         table = self.table
-        factors = self.terms.factors()
+        surcharges = self.terms.surcharges()
         names = self._vehicle_of_rows(vehicles)
         by_vehicle: dict[str, dict[bool, list[float | None]]] = defaultdict(dict)
         for column in self._prices:
@@ -133,7 +136,7 @@ class LaneRates:
             is_price = is_spot or signs.is_price(column) or column.says(words.FULL_LOAD)
             is_second = is_spot in by_vehicle.get(vehicle or EVERY_VEHICLE, ())
             if (vehicle or is_price) and not (is_second or is_extra_charge(column)):
-                by_vehicle[vehicle or EVERY_VEHICLE][is_spot] = amounts(table, _field(column))
+                by_vehicle[vehicle or EVERY_VEHICLE][is_spot] = quoted_prices(table, _field(column))
             else:
                 self._doubt_unused(column)
         for vehicle, prices in by_vehicle.items():
@@ -141,7 +144,8 @@ class LaneRates:
                 self._note(f"{table.source}: a trip costs the same in a booked or a spot vehicle.")
             booked = prices.get(False) or prices[True]
             for at, pair in enumerate(zip(booked, prices.get(True, booked), strict=True)):
-                cost, spot_cost = (each and round(each * factors[at], DECIMALS) for each in pair)
+                cost = pair[0] and round(pair[0] * surcharges[at].booked, DECIMALS)
+                spot_cost = pair[1] and round(pair[1] * surcharges[at].spot, DECIMALS)
                 for name in [vehicle] if vehicle else names[at]:
                     yield name, Quote(table.rows[at], cost, spot_cost), at
 
@@ -172,8 +176,15 @@ def _field(column: Column) -> str:
     return f"{'label' if _names_a_lane(column) else 'price'} {column.index}"
 
 
+def _holds_prices(column: Column) -> bool:
+    """Many of them, or all, may be on request."""
+    on_request = sum(map(says_on_request, column.filled))
+    return column.is_numeric or 0 < on_request == len(column.filled) - len(column.numbers)
+
+
 def _names_a_lane(column: Column) -> bool:
-    return column.is_text or (column.says(words.PLACE) and not signs.is_price(column))
+    is_text = column.is_text and not _holds_prices(column)
+    return is_text or (column.says(words.PLACE) and not signs.is_price(column))
 
 
 def _vehicle_in(column: Column, vehicles: Sequence[str]) -> str | None:

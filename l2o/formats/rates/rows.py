@@ -62,10 +62,8 @@ def _price_the_fleet(rows: Rows, layout: Layout, options: TableOptions) -> bool:
 
 
 def _add_terms(rows: Rows, layout: Layout) -> None:
-    """A surcharge is on the contract's prices, unless its title says spot."""
     terms = layout.terms
-    contract = terms.factors()
-    spot = terms.factors("spot_surcharge")
+    surcharges = terms.surcharges()
     figures = {role: terms.figures(role) for role in (*BY_KM, "co2", "distance", "from_units")}
     for _, row in rows:
         at = row[POSITION]
@@ -79,11 +77,14 @@ def _add_terms(rows: Rows, layout: Layout) -> None:
         if "spot_cost_per_km" in given:
             row.setdefault("spot_cost", 0.0)
         row |= given
+        surcharge = surcharges[at]
+        if steps := terms.discounts(at, row.get("cost", 0)):
+            row["discounts"] = [
+                (n, round(price * surcharge.booked, DECIMALS)) for n, price in steps
+            ]
         for field in row.keys() & _PRICES:
-            factor = spot[at] if field.startswith("spot") else contract[at]
+            factor = surcharge.spot if field.startswith("spot") else surcharge.booked
             row[field] = round(row[field] * factor, DECIMALS) if factor != 1 else row[field]
-        if steps := terms.discounts(at):
-            row["discounts"] = [(n, round(price * contract[at], DECIMALS)) for n, price in steps]
 
 
 def _keep_to_lanes(rows: Rows, layout: Layout) -> None:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+import numpy as np
+
 from l2o.formats.cells import figures
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
@@ -27,6 +29,12 @@ _VALID_FROM = re.compile(rf"{_VALID} (?:from|since|ab|von|d\w+)|^start date$")
 _VALID_TO = re.compile(rf"{_VALID} (?:until|t\w+|bis|au|hasta)|^end date$|^expir")
 _FROM_UNITS = re.compile(r"^(?:from|ab) (?:units|vehicles|trucks|count|quantity|qty|anzahl)$")
 _REBATE = re.compile("discount|rebate|rabatt")
+_FUEL = re.compile(r"\b(?:fuel|diesel|kraftstoff|treibstoff|fsc\b|baf\b)")
+_OF_ANY_SURCHARGE = re.compile(r"surcharges?|zuschlag|\b(?:percent|pct|prozent|in|on|for|rate)\b")
+_FOR_CONTRACT = re.compile(r"\b(?:contract|booked|vertrag)")
+_INCLUDED = re.compile(r"\b(?:in[ck]l|enthalten|inbegriffen|compris)")
+_NOT_INCLUDED = re.compile(r"\b(?:not|non|no|nicht)\b")
+_STATED_PERCENT = re.compile(r"[0-9] ?%")  # as in "Day rate incl. 12% fuel"
 _DISCOUNT = re.compile(r"(?:from )?([0-9]+) ?\+? ?[:=@] ?([^;|\n]+)")
 
 
@@ -38,14 +46,52 @@ class Validity:
     last: date
 
 
+@dataclass(frozen=True)
+class Surcharge:
+    """What the prices of a booked and of a hired vehicle are multiplied by."""
+
+    booked: float
+    spot: float
+
+
 def _is_percent(column: Column) -> bool:
     has_sign = any("%" in text for text in (column.title, column.under_title, *column.values))
     return has_sign or bool(re.search(r"\b(?:percent|pct|prozent)\b", column.name))
 
 
 def _is_surcharge(column: Column) -> bool:
-    is_named = column.says(words.SURCHARGE) or bool(re.search(r"\b(?:fuel|diesel)", column.name))
-    return is_named and _is_percent(column) and not column.says(_REBATE)
+    is_named = column.says(words.SURCHARGE) or column.says(_FUEL)
+    is_all_in_price = _is_included(column) and _STATED_PERCENT.search(column.title)
+    return is_named and _is_percent(column) and not (column.says(_REBATE) or is_all_in_price)
+
+
+def _is_included(column: Column) -> bool:
+    return column.says(_INCLUDED) and not column.says(_NOT_INCLUDED)
+
+
+def _are_same_charge(first: Column, second: Column) -> bool:
+    """Such as "Fuel %" and "Spot fuel %". A title that names no charge could be any."""
+    ours, theirs = (
+        set(_FUEL.sub("fuel", _OF_ANY_SURCHARGE.sub("", words.SPOT.sub("", each.name))).split())
+        for each in (first, second)
+    )
+    return bool(ours & theirs) or not (ours and theirs)
+
+
+def _in_percent(cell: Any) -> Any:
+    """A cell's figure without its percent sign."""
+    if isinstance(cell, figures.Percent):
+        return 100 * cell
+    return cell.replace("%", "") if isinstance(cell, str) else cell
+
+
+def _price_near(text: str, list_price: float) -> float | None:
+    """The two readings of 1.150 differ a thousandfold, so the list price shows which is meant."""
+    readings = [float(each) for mark in ".," if (each := figures.number(text, mark)) is not None]
+    if not readings:
+        return None
+    low, high = min(readings), max(readings)
+    return high if list_price**2 > low * high else low
 
 
 def _is_price_by_km(column: Column) -> bool:
@@ -119,27 +165,41 @@ class Terms:
             factor *= 0.001 if column.says(_GRAMS) else 1000 if column.says(_TONNES) else 1
         return [value and value * factor for value in amounts(self.table, term_field(column))]
 
-    def factors(self, role: str = "surcharge") -> list[float]:
-        """Per row, what its surcharges multiply a price by. They do not compound."""
-        table = self.table
-        factors = [1.0] * len(table.rows)
-        for column in self._columns.get(role, ()):
-            field = term_field(column)
-            has_signs = any("%" in text for text in table.text(field))
-            table.cells[field] = [
-                cell.replace("%", "") if isinstance(cell, str) else cell
-                for cell in table.cells[field]
-            ]
-            values = [value or 0 for value in amounts(table, field)]
-            is_share = not has_signs and 0 < max(values) < 1
-            if is_share:  # a spreadsheet shows 0.3 as 30%
-                finding = f"{table.source}: {column} is read as a share, so 0.1 adds 10%."
-                table.doubt(f"{finding} To be sure, write 10%.", Stakes.PRICES)
-            scale = 1 if is_share else 0.01
-            factors = [a + scale * b for a, b in zip(factors, values, strict=True)]
-        return factors
+    def surcharges(self) -> list[Surcharge]:
+        """Per row, what its prices are multiplied by. Several surcharges do not compound."""
+        for_spot = self._columns.get("spot_surcharge", [])
+        booked = np.ones(len(self.table.rows))
+        spot = booked.copy()
+        for column in (*self._columns.get("surcharge", ()), *for_spot):
+            if _is_included(column):
+                self.table.note(f"{self.table.source}: {column} is taken to be in the prices.")
+                continue
+            shares = self._shares(column)
+            is_replaced = any(_are_same_charge(column, other) for other in for_spot)
+            if column not in for_spot:
+                booked += shares
+            if column in for_spot or not (is_replaced or column.says(_FOR_CONTRACT)):
+                spot += shares
+        return list(map(Surcharge, booked.tolist(), spot.tolist()))
 
-    def discounts(self, at: int) -> list[tuple[int, float]]:
+    def _shares(self, column: Column) -> list[float]:
+        """Per row, as in 0.12 for 12%."""
+        table = self.table
+        field = term_field(column)
+        is_signed = ["%" in text for text in table.text(field)]
+        table.cells[field] = list(map(_in_percent, table.cells[field]))
+        values = [value or 0 for value in amounts(table, field)]
+        bare = [value for value, has_sign in zip(values, is_signed, strict=True) if not has_sign]
+        are_shares = 0 < max(bare, default=0) < 1
+        if are_shares:  # a spreadsheet that is saved as text can lose its percent format
+            finding = f"{table.source}: {column} is read as a share, so 0.1 adds 10%."
+            table.doubt(f"{finding} To be sure, write 10%.", Stakes.PRICES)
+        return [
+            value if are_shares and not has_sign else value / 100
+            for value, has_sign in zip(values, is_signed, strict=True)
+        ]
+
+    def discounts(self, at: int, list_price: float) -> list[tuple[int, float]]:
         """From a cell such as "3: 95; 6: 90"."""
         if "discounts" not in self:
             return []
@@ -148,14 +208,13 @@ class Terms:
         steps = []
         for part in [] if figures.is_nothing(text) else re.split(r"[;|\n]|, ", text.lower()):
             step = _DISCOUNT.fullmatch(part.strip())
-            mark = "," if step and figures.decimal_marks([step[2]]) == {","} else "."
-            price = figures.number(step[2].upper(), mark) if step else None
+            price = _price_near(step[2].upper(), list_price) if step else None
             if not step or price is None:
                 raise InputError(
                     f"{self.table.place(field)}, row {self.table.rows[at]}: {text[:40]!r} is not "
                     "a list of discounts. Write units and the price of each, as in '3: 95; 6: 90'."
                 )
-            steps.append((int(step[1]), float(price)))
+            steps.append((int(step[1]), price))
         return steps
 
     def validity(self) -> list[Validity] | None:
@@ -183,6 +242,13 @@ class Terms:
 
 def term_field(column: Column) -> str:
     return f"label term {column.index}"
+
+
+def quoted_prices(table: Table, field: str) -> list[float | None]:
+    """None for an empty cell, and for a price on request."""
+    cells = table.cells[field]
+    table.cells[field] = [None if figures.says_on_request(cell) else cell for cell in cells]
+    return amounts(table, field)
 
 
 def amounts(table: Table, field: str) -> list[float | None]:

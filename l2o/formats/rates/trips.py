@@ -11,7 +11,7 @@ from l2o.formats.layout.reading import Layout
 from l2o.formats.layout.zones import ANY_ZONE
 from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.rates.card import ByKm, RateCard
-from l2o.formats.rates.lane_rates import LanePrices, Zones
+from l2o.formats.rates.lane_rates import LanePrices, Quote, Zones
 from l2o.formats.rates.terms import DECIMALS
 from l2o.model.errors import InputError
 from l2o.model.instance import Offer, Spot
@@ -32,18 +32,18 @@ class Trips:
 
     def priced(self, vehicle: Vehicle) -> Vehicle:
         """With its class costs and CO2. It does not accept a lane that it has no price for."""
-        quotes = self.lanes.quotes.get(label_key(vehicle.name))
+        quotes = self._quotes_of(vehicle.name)
         by_km = self.card.by_km.get(vehicle.name, ByKm())
         is_booked = isinstance(vehicle, Offer)
         rate = by_km.cost if is_booked else by_km.spot_cost
-        if not (quotes or rate or by_km.co2):
+        if quotes is None and not (rate or by_km.co2):
             return vehicle
         costs = {}
         co2 = {}
         for tags in filter(None, self.classes.seen):
             name = str(self.classes.name(tags))
             prices: list[float | None] = [0.0]
-            if quotes:
+            if quotes is not None:
                 found = self._by_lane(quotes, tags)
                 prices = [each.price(is_booked) if each else None for each in found]
             if None not in prices and (vehicle.accepts is None or name in vehicle.accepts):
@@ -57,6 +57,17 @@ class Trips:
             "accepts": tuple(sorted(costs)) if is_refusing else vehicle.accepts,
         }
         return vehicle.model_copy(update=changes)
+
+    def _quotes_of(self, name: str) -> dict[Zones, Quote] | None:
+        """None if the lane rates have no say in where this vehicle goes.
+
+        That is so if they have no prices at all, or leave out a vehicle that is paid by the km.
+        """
+        quotes = self.lanes.quotes
+        if label_key(name) in quotes:
+            return quotes[label_key(name)]
+        by_km = self.card.by_km.get(name, ByKm())
+        return {} if quotes and not (by_km.cost or by_km.spot_cost) else None
 
     def _values(self, tags: Tags, title: str) -> list[str]:
         column = self.classes.titles.index(title)
@@ -82,19 +93,24 @@ class Trips:
             )
         return max(filter(None, found), default=0.0)
 
+    def _has_price(self, quotes: dict[Zones, Quote], tags: Tags) -> bool:
+        found = self._by_lane(quotes, tags)
+        return all(each and (each.cost, each.spot_cost) != (None, None) for each in found)
+
     def doubts(self) -> list[Doubt]:
         """Where a trip would be free, or could not be made, for want of a price."""
         findings = []
         quotes = self.lanes.quotes
-        if quotes and (flat := [n for n in self.card.kinds if label_key(n) not in quotes]):
+        unnamed = [name for name in self.card.kinds if label_key(name) not in quotes]
+        if unused := [name for name in unnamed if self._quotes_of(name) is not None]:
             findings.append(
-                f"The lane rates have no price for {_listed(flat)}, so it goes anywhere at the "
-                "rate card's price. Add its prices, or leave it out with --rates-where."
+                f"The lane rates have no price for {_listed(unused)}, so it goes to no lane. Add "
+                "its prices, which may be 0, or leave it out with --rates-where."
             )
         if unpriced := [
             str(self.classes.name(tags))
             for tags in self.classes.seen
-            if quotes and tags and not any(all(self._by_lane(q, tags)) for q in quotes.values())
+            if quotes and tags and not any(self._has_price(q, tags) for q in quotes.values())
         ]:
             findings.append(
                 f"The lane rates have no price for {_listed(sorted(unpriced))}, so their vehicles "

@@ -14,7 +14,7 @@ from l2o.formats.doubts import Choice, Doubt, Stakes
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.unit_checks import require_known_unit
 from l2o.formats.options import NONE, TableOptions
-from l2o.formats.rates.terms import DECIMALS, amounts
+from l2o.formats.rates.terms import DECIMALS, amounts, quoted_prices
 from l2o.formats.tariffs.matrix import Matrix, tops
 from l2o.formats.tariffs.tariff import Band
 from l2o.model.errors import InputError
@@ -31,7 +31,6 @@ _LOWEST = re.compile(rf"^(?:min\w*|from) {_AMOUNT}|^{_AMOUNT} (?:min\w*|from|and
 _HIGHEST = re.compile(rf"^(?:max\w*|up to|to) {_AMOUNT}|^{_AMOUNT} (?:max\w*|to)\b|^pallets$")
 _BY_DISTANCE = re.compile(r"(?:\b|(?<=\d))(?:km|mi|miles?)\b")
 _BASE = re.compile(r"\b(?:base|fixed|flat)\b")
-_ON_REQUEST = re.compile(r"poa|p\.o\.a\.?|tb[ac]|x|call|quote|on request|auf anfrage|a\. ?a\.")
 # Divisors in cm³ per kg are in the thousands. Smaller ones are in some other unit.
 LEAST_METRIC_DIVISOR = 1000
 CUBIC_INCHES_A_POUND = 16.387064 / 0.45359237  # in cm³ per kg
@@ -182,7 +181,9 @@ def matrix_bands(
     ends = tops(list(matrix.edges.values()))
     first = next(iter(matrix.edges.values()))
     bottom = first.figure * factor * first.is_start
-    cells = list(zip(*(_prices(table, band_field(column)) for column in matrix.edges), strict=True))
+    cells = list(
+        zip(*(quoted_prices(table, band_field(column)) for column in matrix.edges), strict=True)
+    )
     if zeros := [at for at, prices in enumerate(cells) if 0 in prices]:
         finding = f"{table.source}: a price of 0 is read as not offered, in {table.listed(zeros)}."
         table.doubt(f"{finding} Empty those cells, or give a price.", Stakes.PRICES)
@@ -203,15 +204,6 @@ def matrix_bands(
             )
             for end, price in zip(ends, prices, strict=True)
         ]
-
-
-def _prices(table: Table, field: str) -> list[float | None]:
-    """Carriers write POA or the like where they quote no price."""
-    table.cells[field] = [
-        None if isinstance(cell, str) and _ON_REQUEST.fullmatch(cell.strip().lower()) else cell
-        for cell in table.cells[field]
-    ]
-    return amounts(table, field)
 
 
 def _is_each(

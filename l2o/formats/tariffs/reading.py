@@ -15,7 +15,7 @@ from l2o.formats.cells.profile import Column
 from l2o.formats.cells.selection import Selection, condition
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import Unit
-from l2o.formats.doubts import Doubt, Stakes
+from l2o.formats.doubts import Choice, Doubt, Stakes, UnsettledError
 from l2o.formats.files.access import Note
 from l2o.formats.files.sheets import open_sheets
 from l2o.formats.layout import words
@@ -96,6 +96,11 @@ class TariffSheet:
         self.left_out = self._selection.rejected((), False, note)
         self.unit: Unit | None = bands.unit_of_bands(table, matrix)
 
+    @property
+    def name(self) -> str:
+        """The sheet's name in its workbook."""
+        return self.table.source.rpartition(", sheet '")[2].rpartition("'")[0]
+
     def _set_full_loads_aside(self, has_lanes: bool) -> None:
         table = self.table
         full = [
@@ -169,7 +174,8 @@ class TariffSheet:
             rows = bands.listed_bands(table, self._options, unit)
             used = [f"{f} from '{t}'" for f, t in table.titles.items() if f in columns.TARIFF]
             self._note(f"{table.source}: {'; '.join(used)}.")
-        for at, (own, factor) in enumerate(zip(rows, self._terms.factors(), strict=True)):
+        for at, (own, surcharge) in enumerate(zip(rows, self._terms.surcharges(), strict=True)):
+            factor = surcharge.booked
             if at not in left_out:
                 labels = {title: texts[at] for title, texts in self.labels.items()}
                 own = [_surcharged(band, factor) for band in own] if factor != 1 else own
@@ -195,11 +201,34 @@ def tariff_sheets(
         if matrix := find_matrix(raw, rows):
             matrices.append(matrix)
     found = [TariffSheet(source, each, options, has_lanes, note) for each in matrices or [None]]
+    for sheet in found[1:]:
+        _title_zones_alike(sheet, found)
     for sheet in found if len(found) > 1 else ():
-        name = sheet.table.source.rpartition(", sheet '")[2].partition("'")[0]
-        sheet.labels[SHEET] = [name] * len(sheet.table.rows)
+        sheet.labels[SHEET] = [sheet.name] * len(sheet.table.rows)
         sheet.zone_titles.add(SHEET)
     return found
+
+
+def _title_zones_alike(sheet: TariffSheet, sheets: Sequence[TariffSheet]) -> None:
+    """A sheet may have its own title for one of the first sheet's columns of zones."""
+    lacking = sheets[0].zone_titles - sheet.zone_titles
+    own = sheet.zone_titles - sheets[0].zone_titles
+    if len(lacking) == len(own) == 1:
+        sheet.labels[min(lacking)] = sheet.labels.pop(min(own))
+        sheet.zone_titles = set(sheets[0].zone_titles)
+    elif lacking or own:
+        raise which_sheet(sheets, "their columns of zones differ")
+
+
+def which_sheet(sheets: Sequence[TariffSheet], why: str) -> UnsettledError:
+    workbook = sheets[0].table.source.rpartition(", sheet '")[0]
+    names = [sheet.name for sheet in sheets]
+    return UnsettledError(
+        Doubt(
+            f"{workbook} has prices on {len(names)} sheets, and {why}.",
+            [Choice(f"use only the sheet '{name}'", {"tariff_sheet": name}) for name in names],
+        )
+    )
 
 
 def split_joint_keys(sheets: Sequence[TariffSheet], title: str) -> bool:

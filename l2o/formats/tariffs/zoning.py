@@ -13,7 +13,14 @@ from l2o.formats.layout.zones import ANY_ZONE, Key, Keyed, matched
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.classes import listed_values
 from l2o.formats.rates.validity import PriceDate
-from l2o.formats.tariffs.reading import keys_of, scales_of, split_joint_keys, tariff_sheets
+from l2o.formats.tariffs.reading import (
+    SHEET,
+    keys_of,
+    scales_of,
+    split_joint_keys,
+    tariff_sheets,
+    which_sheet,
+)
 from l2o.formats.tariffs.tariff import Measured, Tariff
 from l2o.model.errors import InputError, suggest
 
@@ -84,6 +91,8 @@ class ZonedTariff:
             is_zone = key.title in first.zone_titles
             is_open = key not in held and key.title not in first.carriers
             if is_zone and is_open and len(key.zones - {ANY_ZONE}) > 1:
+                if key.title == SHEET and len(self._sheets) > 1:
+                    raise which_sheet(self._sheets, "no column of the orders holds their names")
                 raise unmatched_zone(self.table, key.title, orders)
 
     def tariff(self, layout: Layout, day: PriceDate) -> Tariff:
