@@ -12,6 +12,7 @@ from l2o.analysis.solving import NoPlan, Solved, Solver
 from l2o.analysis.stability import optimality_gap, resampler, stability
 from l2o.analysis.structure import structure
 from l2o.analysis.value import value
+from l2o.model.book import complete_days
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.model.registry import Registry
@@ -111,6 +112,7 @@ def analyse(name: str, instance: Instance, **options: Any) -> Findings:
     """
     analysis = ANALYSES.named(name)
     settings = validate(Options, options, "options")
+    instance = complete_days(instance)
     try:
         return analysis(instance, settings.solver.solve(instance), settings)
     except NoPlan as failure:

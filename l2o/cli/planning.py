@@ -67,7 +67,7 @@ def plan(
         )
     solve = partial(methods.plan, method=method, model=loaded, gap=gap, seed=seed)
     answers = {}
-    for name, history in reading.histories().items():
+    for name, history in reading.complete_histories().items():
         booked_today = None if today is None else checked_booking(today, history.instance)
         with bounds_display() as progress:
             result = solve(history.instance, time_limit=time_limit, progress=progress)
@@ -109,7 +109,7 @@ def evaluate(
     require_load_list_path(load_list)
     inputs.require_outputs([output, load_list], [booked, instance], tables)
     reading = read(instance, tables)
-    history = reading.histories()[""]
+    history = reading.complete_histories()[""]
     solve = partial(methods.evaluate, booked, gap=gap, seed=seed)
     with bounds_display() as progress:
         result = solve(history.instance, time_limit=time_limit, progress=progress)
@@ -163,6 +163,8 @@ def pack(
 
     def solve(today: Instance, **limits: Any) -> Plan:
         limits |= {"gap": gap, "seed": seed}
+        if today.origin.exported_on:  # orders in hand are loaded, even if more may come
+            today = today.with_scenarios(today.scenarios)
         if has_choice:
             return methods.plan(today, "exact", **limits)
         least = {offer.name: offer.fewest for offer in today.offers}
@@ -173,7 +175,11 @@ def pack(
         result = solve(history.instance, time_limit=seconds, progress=progress)
     answers = {"": checked(history, replace(result, method="pack"))}
     finish(
-        with_warnings(answers, reading, solve, seconds, outcome), as_json, loads, output, load_list
+        with_warnings(answers, reading, solve, seconds, outcome, only_complete=False),
+        as_json,
+        loads,
+        output,
+        load_list,
     )
 
 

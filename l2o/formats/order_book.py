@@ -1,6 +1,7 @@
 """A planner's tables, read once: the rate card, and the orders as the items that they become."""
 
 from bisect import bisect_right
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Any, Self, TypeVar
@@ -154,17 +155,19 @@ class OrderBook:
 
     def _day_of_prices(self) -> date:
         """The first date that is booked for. By default that follows the last order."""
-        if day := self.options.prices_on or self.needs.before:
+        if day := self.options.prices_on or self.needs.prices_of or self.needs.before:
             return day
         table = self.layout.orders
         dates = list(filter(None, table.dates())) if "date" in table.place_of else []
         if not dates:
             raise InputError("Some prices hold only between dates. Name one with --prices-on.")
-        if "placed" in table.place_of:  # an order book reaches past the date of its export
-            pairs = zip(table.dates(), table.dates("placed"), strict=True)
-            dates = [min(day, placed or day) for day, placed in pairs if day]
-        last = min(max(dates), self.options.end or date.max)
-        return last + timedelta(1) if self.needs.dates and last < date.max else last
+        last = min(self.layout.exported_on or max(dates), self.options.end or date.max)
+        if not self.needs.dates or last == date.max:
+            return last
+        # A replay of the past needs no prices for the future, unless the card has no others.
+        spans = self.layout.terms.validity()
+        is_priced = spans is None or any(span.first <= last <= span.last for span in spans)
+        return last if self.needs.is_replay and is_priced else last + timedelta(1)
 
     @property
     def price_changes(self) -> list[date]:
@@ -173,6 +176,16 @@ class OrderBook:
         There are none with `--prices-on`, which asks for one date's prices throughout.
         """
         return [] if self.options.prices_on else self._price_date.changes
+
+    @property
+    def price_window(self) -> dict[str, date | None]:
+        """An instance's `prices_from` and `prices_until`, between which these prices hold."""
+        changes = self.price_changes
+        period = bisect_right(changes, self._price_date.day) if changes else 0
+        return {
+            "prices_from": changes[period - 1] if period else None,
+            "prices_until": changes[period] - timedelta(1) if period < len(changes) else None,
+        }
 
     def priced_on(self, day: date) -> Self:
         """The same orders under the prices of this date. Their doubts are added to `doubts`.
@@ -187,8 +200,8 @@ class OrderBook:
         if not changes or period == bisect_right(changes, self._price_date.day):
             return self
         if period not in self._by_price_period:
-            options = self.options.model_copy(update={"prices_on": day})
-            other = type(self)(self.sources, options, self.needs, silent, rounds=0)
+            needs = replace(self.needs, is_priced_by_date=True, prices_of=day)
+            other = type(self)(self.sources, self.options, needs, silent, rounds=0)
             self._by_price_period[period] = other
             self.doubts = gravest_first([*self.doubts, *other.doubts])
         return self._by_price_period[period]
@@ -288,10 +301,13 @@ class OrderBook:
         orders.withdraw_cancelled()
         return orders
 
-    def read_more_orders(self, source: Any) -> Orders:
-        """Another table of orders, against the same limits and in the same units."""
+    def read_more_orders(self, source: Any, **changes: Any) -> Orders:
+        """Another table of orders, against the same limits and in the same units.
+
+        `changes` are options for that table alone.
+        """
         settled = self.layout.settled_options()
-        changes = {"sheet": None, "rates_columns": settled["rates_columns"]}
+        changes = {"sheet": None, "rates_columns": settled["rates_columns"]} | changes
         options = self.options.model_copy(update=changes | {"class_columns": self.layout.classes})
         layout = self._laid_out(source, options)
         layout.rates.doubts.clear()  # they have been raised with the history

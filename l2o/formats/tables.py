@@ -14,7 +14,9 @@ from l2o.formats.order_book import OrderBook
 from l2o.formats.orders import oversize
 from l2o.formats.orders.lines import Orders
 from l2o.formats.orders.periods import period_start, periods_between, scaled_quantities
+from l2o.model.book import left_out_note
 from l2o.model.dates import WEEKDAYS
+from l2o.model.errors import InputError
 from l2o.model.instance import Instance, Origin, Scenario
 from l2o.model.validation import validate
 
@@ -33,6 +35,7 @@ class History:
     identifiers: list[list[str]] = field(default_factory=list)
     basis: Basis = field(default_factory=Basis)
     carriers: list[list[str]] = field(default_factory=list)  # that quote each overflow price
+    notes: list[str] = field(default_factory=list)  # that belong beside the answer
 
 
 class Tables(OrderBook):
@@ -49,15 +52,19 @@ class Tables(OrderBook):
             for name in self.needs.groups
         )
 
-    def histories(self) -> Iterator[tuple[str, History]]:
-        """A history for each group, or one under the name ""."""
+    def histories(self, only_complete: bool = False) -> Iterator[tuple[str, History]]:
+        """A history for each group, or one under the name "".
+
+        With `only_complete`, it has none of the dates after an order book's export. Otherwise its
+        instance knows that date, for `model.book.complete_days`.
+        """
         orders = self.orders
-        if orders.notice and (last := orders.last_placed) < max(orders.date):
-            self.note(
-                f"{orders.source}: no order was placed after {last}, so later dates have more to "
-                f"come. A backtest leaves them out. For a plan, add --end {last}."
-            )
-        chosen = list(range(len(orders.row)))
+        # Weeks and months have no use as an order book, and are not named by a date.
+        last = self._last_complete_date() if only_complete or self.options.period != "day" else None
+        left_out = {day for day in orders.date if day > (last or date.max)}
+        exported_on = self.layout.exported_on
+        notes = [left_out_note(exported_on, len(left_out))] if exported_on and left_out else []
+        chosen = [at for at, day in enumerate(orders.date) if day not in left_out]
         groups: dict[str, list[int]] = defaultdict(list)
         for at in chosen if self.needs.groups else ():
             groups[self.group_of(orders, at)].append(at)
@@ -67,8 +74,24 @@ class Tables(OrderBook):
         for name, positions in [(name, groups[name]) for name in names] or [("", chosen)]:
             members = self._by_period(positions)
             understood = self.describe(members, name, len(names) <= MOST_GROUPS_DESCRIBED)
-            history = self.assembled(self._with_empty_periods(members, name), name)
-            yield name, replace(history, basis=replace(understood, notes=[*self.notes]))
+            history = self.assembled(self._with_empty_periods(members, name, last), name)
+            instance = history.instance
+            instance.set_origin(replace(instance.origin, exported_on=exported_on))
+            understood = replace(understood, notes=[*self.notes])
+            yield name, replace(history, basis=understood, notes=notes)
+
+    def _last_complete_date(self) -> date | None:
+        """None unless some orders are for dates after the export."""
+        last = self.layout.exported_on
+        if last is None or max(self.orders.date) <= last:
+            return None
+        complete = period_start(last + timedelta(1), self.options.period) - timedelta(1)
+        if min(self.orders.date) > complete:
+            raise InputError(
+                f"{self.orders.source}: no order was placed after {last}, so all these dates have "
+                "more orders to come. Give earlier orders too, or book them with l2o schedule."
+            )
+        return complete
 
     def _by_period(self, positions: list[int]) -> dict[date, list[int]]:
         dates = self.orders.date
@@ -87,14 +110,16 @@ class Tables(OrderBook):
         parts = [Path(self.layout.orders.files[0]).stem, options.depot, group, options.weekday]
         return " ".join(dict.fromkeys(filter(None, parts)))
 
-    def _with_empty_periods(self, members: dict[date, list[int]], group: str) -> Members:
+    def _with_empty_periods(
+        self, members: dict[date, list[int]], group: str, last_complete: date | None
+    ) -> Members:
         options = self.options
         label = self._label(group)
         if WEEKDAY in self.needs.groups:
             weekday = self.orders.date[next(iter(members.values()))[0]].weekday()
             options = options.model_copy(update={"weekday": WEEKDAYS[weekday]})
         first = options.start or min(self._dates)
-        last = options.end or max(self._dates)
+        last = min(options.end or max(self._dates), last_complete or date.max)
         empty = sorted(periods_between(first, last, options) - set(members))
         if empty and options.count_empty_days:
             members.update({period: [] for period in empty})
@@ -148,10 +173,19 @@ class Tables(OrderBook):
             "apart": self.apart,
             "unserved_cost": self._unserved_cost(),
             "scenarios": scenarios,
+            **self.price_window,
         }
         instance = validate(Instance, content, orders.source)
         positions = (at for each in members.values() for at in each)
         found = sorted(self.oversize.intersection(positions)) if self.oversize else []
+
+        def by_period(column: list[Any]) -> list[list[Any]]:
+            return [list(map(column.__getitem__, members[period])) for period in periods]
+
+        names = [scenario.name or "" for scenario in scenarios]
+        rows = by_period(orders.row)
+        identifiers = by_period(orders.identifier) if orders.identifier else []
+        unread_due = (choice.options.get("due_column") for choice in self.layout.suggestions)
         instance.set_origin(
             Origin(
                 is_from_tables=True,
@@ -164,17 +198,14 @@ class Tables(OrderBook):
                 classes=frozenset(filter(None, map(self.classes.name, self.classes.seen))),
                 consignment_price=self.consignments if orders.consignee else None,
                 oversize=oversize.described(orders, found) if found else None,
+                demand_scale=options.scale_demand,
+                unread_due_column=next(filter(None, unread_due), None),
+                order_names=dict(zip(names, identifiers, strict=False)),
+                order_rows=dict(zip(names, rows, strict=True)),
             )
         )
-
-        def by_period(column: list[Any]) -> list[list[Any]]:
-            return [list(map(column.__getitem__, members[period])) for period in periods]
-
-        identifiers = by_period(orders.identifier) if orders.identifier else []
         carriers = by_period(orders.carrier) if orders.carrier else []
-        return History(
-            instance, by_period(orders.row), options.period, identifiers, carriers=carriers
-        )
+        return History(instance, rows, options.period, identifiers, carriers=carriers)
 
     def _unserved_cost(self) -> float | None:
         """It is given for the rate card's unit, which need not be the instance's."""

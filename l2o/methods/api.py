@@ -42,7 +42,8 @@ def plan(
 ) -> Plan:
     """Choose a booking. An infeasible instance gives a plan with that status and a reason.
 
-    On Ctrl-C, the best plan so far is returned.
+    On Ctrl-C, the best plan so far is returned. Of an order book, the dates after its export are
+    left out, since more orders will come for them.
 
     Args:
         instance: An instance, or the path of its file.
@@ -95,7 +96,8 @@ def evaluate(
 ) -> Plan:
     """The cost of a given booking on the days of an instance.
 
-    The bound and the status are about this booking's loads, not about other bookings.
+    The bound and the status are about this booking's loads, not about other bookings. Of an order
+    book, the dates after its export are left out, as in `plan`.
 
     Args:
         plan: A plan, the path of its file, or units by offer, as in {"van": 2}.

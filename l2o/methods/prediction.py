@@ -9,6 +9,7 @@ from l2o.formats.files.json_files import as_instance
 from l2o.learning import decoding
 from l2o.learning.features import CHEAP
 from l2o.learning.saved import Model, load_model
+from l2o.model.book import complete_days
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.planning.prepare.problem import Problem
@@ -54,6 +55,6 @@ def predictions(
     if not _CHEAP.issuperset(model.manifest.features):
         warm_up()
     for instance in instances:
-        problem = Problem(as_instance(instance))
+        problem = Problem(complete_days(as_instance(instance)))
         prediction = decoding.predict(problem, model, Budget())
         yield Predicted(problem.by_name(prediction.booking), prediction.notes)

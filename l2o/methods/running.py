@@ -9,6 +9,7 @@ from typing import Annotated
 from pydantic import Field
 
 from l2o.forecasting.patterns import pattern_notes
+from l2o.model.book import complete_days, incomplete_day_notes
 from l2o.model.instance import Instance
 from l2o.model.plan import OPTIMAL_GAP, Plan
 from l2o.model.validation import Record
@@ -40,9 +41,11 @@ class Task:
 
 
 def run_task(instance: Instance, task: Task, limits: Limits, loads: bool) -> Plan:
+    left_out = incomplete_day_notes(instance)
+    instance = complete_days(instance)
     with Budget(limits.time_limit).running() as budget:
         problem = Problem(instance, limits.seed % SEEDS, booked=task.booked)
-        notes = doubts(problem)
+        notes = left_out + doubts(problem)
         try:
             plan = _plan(problem, task, limits, budget, loads)
         except Infeasible as failure:

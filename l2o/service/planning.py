@@ -30,7 +30,7 @@ def checked(history: History, plan: Plan) -> Answer:
     """The plan as an answer. No plan is shown unless its loads and costs pass `verify`."""
     if plan.expected_cost is not None and not (verdict := verify(plan, history.instance)):
         raise Fault(verdict.fault)
-    return Answer(history, plan)
+    return Answer(history, replace(plan, notes=[*history.notes, *plan.notes]))
 
 
 def with_warnings(
@@ -39,14 +39,20 @@ def with_warnings(
     solve: Callable[..., Plan],
     seconds: float | None,
     outcome: Callable[[Plan], str],
+    only_complete: bool = True,
 ) -> dict[str, Answer]:
-    """Each doubt about the tables, with what its other readings would come to."""
+    """Each doubt about the tables, with what its other readings would come to.
+
+    `only_complete` is as for `Tables.histories`.
+    """
 
     def outcomes(tables: Tables) -> dict[str, str]:
+        if any(answer.plan.stopped_by == "interrupt" for answer in answers.values()):
+            return {}
         limit = min(seconds or OTHER_READING_SECONDS, OTHER_READING_SECONDS)
         return {
             name: outcome(solve(history.instance, time_limit=limit, loads=False))
-            for name, history in tables.histories()
+            for name, history in tables.histories(only_complete)
         }
 
     if not reading.tables:

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from l2o.formats.dated_prices import with_other_prices
 from l2o.formats.doubts import MOST_IN_A_WARNING, UnsettledError
 from l2o.formats.files.access import Note, silent
 from l2o.formats.history import read_file
@@ -13,7 +15,9 @@ from l2o.formats.mapping import table_options
 from l2o.formats.options import TableOptions, merged
 from l2o.formats.rates.card import no_cost
 from l2o.formats.tables import History, Tables
+from l2o.model.book import complete_days, incomplete_day_notes
 from l2o.model.errors import InputError
+from l2o.model.instance import Instance
 from l2o.service.settings import FILES
 
 # Each other reading is solved, so their number is limited. So is that of the groups they are for.
@@ -50,10 +54,32 @@ class Reading:
     tables: Tables | None
 
     def histories(self) -> dict[str, History]:
+        """With every date, also those after an order book's export."""
         if self.tables:
             return dict(self.tables.histories())
         assert self.source.path
         return {"": History(read_file(self.source.path))}
+
+    def complete_histories(self) -> dict[str, History]:
+        """What a standing booking is made from: only the dates whose orders are all known."""
+        if self.tables:
+            return dict(self.tables.histories(only_complete=True))
+        instance = self.histories()[""].instance
+        return {"": History(complete_days(instance), notes=incomplete_day_notes(instance))}
+
+    def replay_history(self) -> History:
+        """What a backtest is made from: the complete dates, which can each be priced as it was."""
+        history = self.complete_histories()[""]
+        tables = self.tables
+        if not (tables and tables.price_changes):
+            return history
+
+        @cache
+        def instance_of(priced: Tables) -> Instance:
+            return dict(priced.histories(only_complete=True))[""].instance
+
+        dated = with_other_prices(history.instance, lambda day: instance_of(tables.priced_on(day)))
+        return replace(history, instance=dated)
 
     def require_contract_prices(self) -> None:
         """With nothing to book, "book nothing" would pass for advice."""

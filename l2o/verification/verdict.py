@@ -5,6 +5,7 @@ from decimal import localcontext
 
 from l2o.formats.files.access import PathLike
 from l2o.formats.files.json_files import as_instance, is_ledger, read_ledger, read_plan
+from l2o.model.book import complete_days
 from l2o.model.dispatch import Ledger
 from l2o.model.errors import Fault, InputError
 from l2o.model.instance import Instance
@@ -62,6 +63,8 @@ def verify(plan: Plan | PathLike, instance: Instance | PathLike) -> Verdict:
     if plan.scenarios is None:
         raise InputError(f"{source} has no loads to check. Make it again with --loads.")
     days = plan.scenarios
+    if len(days) < len(instance.scenarios):
+        instance = complete_days(instance)  # as a plan for an order book has them
     try:
         with localcontext(UNROUNDED):
             booking_cost = checked_booking_cost(instance, plan.booked)
