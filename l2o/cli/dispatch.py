@@ -1,6 +1,5 @@
 """`l2o dispatch`."""
 
-from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -22,15 +21,21 @@ def dispatch(
         Path | None, typer.Option(help="The bookings by date, as `l2o schedule -o` wrote them.")
     ] = None,
     booking: Annotated[
-        str | None, typer.Option(help="In place of a schedule: units such as van=2, or a plan.")
+        str | None, typer.Option(help="What is booked today: units such as van=2, or a plan.")
     ] = None,
     day: Annotated[
         str | None,
-        typer.Option("--date", metavar="DATE", help="Today; by default, the last order's date."),
+        typer.Option(
+            "--date", metavar="DATE", help="Today; needed if the orders are ready on several dates."
+        ),
     ] = None,
     wait: flags.Wait = None,
     hold_cost: flags.HoldCost = 0.0,
     closed: flags.Closed = None,
+    holidays: flags.Holidays = None,
+    calendar: Annotated[
+        Path | None, typer.Option(help="A table of dates with a column 'closed' or 'open'.")
+    ] = None,
     currency: flags.Currency = "",
     as_json: flags.Json = False,
     output: flags.Output = None,
@@ -40,25 +45,36 @@ def dispatch(
 
     Example: `l2o dispatch --orders open.csv --rates rates.csv --schedule week.json --wait 1`
     """
+    from l2o.formats.calendars import read_calendar
     from l2o.report import dispatch_text
     from l2o.service.dispatching import dispatched
 
-    if schedule and booking:
-        raise InputError("--schedule and --booking both say what is booked. Give only one of them.")
     if tables.get("period", "day") != "day":
         raise InputError("A dispatch is for one date. Remove --period.")
     booked = None if booking is None else inputs.booking(booking)
     require_load_list_path(load_list)
-    inputs.require_outputs([output, load_list], [schedule, booked, instance], tables)
+    inputs.require_outputs([output, load_list], [schedule, booked, instance, calendar], tables)
     today = inputs.date_of("--date", day)
-    reading = read(instance, tables, before=today and today + timedelta(1))
-    found = dispatched(reading, today, schedule, booked, wait, hold_cost=hold_cost, closed=closed)
+    reading = read(instance, tables, is_priced_by_date=True)
+    closures = calendar and read_calendar(calendar, reading.source.options, note)
+    found = dispatched(
+        reading,
+        today,
+        schedule,
+        booked,
+        wait,
+        hold_cost=hold_cost,
+        closed=closed,
+        holidays=holidays,
+        calendar=closures,
+    )
     result = found.dispatch
     deliver(result.to_dict(), as_json, output, is_long=True)
     loads = dispatch_text.day_loads(result, found.orders, found.market)
     if not as_json:
         say(dispatch_text.headline(result), "bold")
-        print_table("Loads", bin_rows(loads.plan, loads.history, 0, loads.held))
+        if rows := bin_rows(loads.plan, loads.history, 0, loads.held):
+            print_table("Loads", rows)
         show_lines(dispatch_text.summary_lines(result, currency))
     if load_list:
         write_load_list([(loads.plan, loads.history)], load_list, loads.held)

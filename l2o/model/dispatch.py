@@ -34,6 +34,45 @@ class Held(_Part):
     items: list[Item]
 
 
+class DispatchedOrder(_Part):
+    """One line of the open orders, and what becomes of its pieces.
+
+    The pieces that are held or unserved have not left, so they are open on the next date too.
+
+    Attributes:
+        order: Its number, if the orders have a column for that. An order may have several lines.
+        row: Its row in the export, with the file's name if there are several files.
+        ready: The date on which it became ready.
+        index: Its place among that date's sizes, as in the items of the loads.
+        due: Its own last date. Closed days can make it leave earlier.
+        size: Of one piece.
+        weight: Of one piece, if the orders have weights.
+        pieces: How many it has.
+        sent: How many of them leave, in a bin or as overflow.
+        held: How many wait.
+        unserved: How many should leave and cannot.
+    """
+
+    order: str | None = None
+    row: int | str | None = None
+    ready: datetime.date
+    index: int
+    due: datetime.date
+    size: float
+    weight: float | None = None
+    pieces: int
+    sent: int
+    held: int
+    unserved: int
+
+    @property
+    def name(self) -> str:
+        """What a message calls it."""
+        if self.order:
+            return self.order
+        return f"item {self.index} of {self.ready}" if self.row is None else f"row {self.row}"
+
+
 class Departures(_Part):
     """All that leaves on one date, with fields as in a `Dispatch`."""
 
@@ -58,10 +97,11 @@ class Dispatch(Departures):
         cost: The booking, and all that is paid on the day. Holding is not in it.
         bins: Each has `offer`, `stage`, `unit` if it is booked, and `items`.
         overflow: The items that go by a parcel or groupage carrier.
-        unserved: The items that are due and cannot be carried.
+        unserved: The items that are due and cannot be carried, and those that fit no bin at all.
         consignments: Groups of the overflow that are priced as one consignment.
         hired: Spot bins by name.
         held: Each has the `items` that wait, and the date `until` which they can.
+        orders: Each order line that was ready, with how many of its pieces are sent and held.
         holding_cost: What holding them for one more day costs.
         co2: In kg, if the bins have factors.
         notes: Remarks on the orders.
@@ -71,6 +111,7 @@ class Dispatch(Departures):
     format: Literal["l2o-dispatch/1"] = "l2o-dispatch/1"
     hired: dict[str, int] = Field(default_factory=dict)
     held: list[Held] = Field(default_factory=list)
+    orders: list[DispatchedOrder] = Field(default_factory=list)
     holding_cost: float = 0.0
     co2: float | None = None
     notes: list[str] = Field(default_factory=list)

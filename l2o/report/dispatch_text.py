@@ -11,6 +11,7 @@ from l2o.model.instance import Scenario
 from l2o.model.plan import DayPlan, Load, Plan
 from l2o.report.load_lists import Group
 from l2o.report.text import amount, cell, money
+from l2o.waiting.account import named_orders
 
 
 @dataclass(frozen=True)
@@ -54,20 +55,23 @@ def day_loads(dispatch: Dispatch, orders: History, market: Scenario) -> DayLoads
 
 
 def headline(dispatch: Dispatch) -> str:
-    leaving = _items(
-        sum(_copies(trip.items) for trip in dispatch.bins) + _copies(dispatch.overflow)
-    )
+    day = f"{dispatch.date:%a %Y-%m-%d}"
+    leaving = sum(_copies(trip.items) for trip in dispatch.bins) + _copies(dispatch.overflow)
     held = sum(_copies(each.items) for each in dispatch.held)
-    return f"{dispatch.date:%a %Y-%m-%d}: send {leaving}, and hold {held:,}"
+    if dispatch.unserved:
+        behind = _copies(dispatch.unserved)
+        return f"{day}: send {_items(leaving)}, hold {held:,}, and find no room for {behind:,}"
+    if not (leaving or held):
+        return f"{day}: nothing is to be sent, since no open order is ready"
+    return f"{day}: send {_items(leaving)}, and hold {held:,}"
 
 
 def summary_lines(dispatch: Dispatch, currency: str) -> dict[str, str]:
     lines = {"Booked": cell(dispatch.booked), "Hire": cell(dispatch.hired)}
     if dispatch.overflow:
-        joined = f", with {len(dispatch.consignments or ())} joint consignments"
-        lines["Overflow"] = _items(_copies(dispatch.overflow)) + joined * bool(
-            dispatch.consignments
-        )
+        lines["Overflow"] = _items(_copies(dispatch.overflow))
+        if dispatch.consignments:
+            lines["Overflow"] += f", with {len(dispatch.consignments)} joint consignments"
     holds = [
         f"{_items(_copies(each.items))} until {each.until:%a %Y-%m-%d}" for each in dispatch.held
     ]
@@ -77,14 +81,18 @@ def summary_lines(dispatch: Dispatch, currency: str) -> dict[str, str]:
         lines["Cost"] += f", and {money(dispatch.holding_cost)} for holding"
     if dispatch.co2 is not None:
         lines["CO2"] = f"{amount(dispatch.co2)} kg, by your factors"
-    rule = "what is due goes, and free room is filled by due date. It is not proven optimal"
+    rule = (
+        "what is due goes, and so does what would find no room later. Free room is then filled. "
+        "It is not proven optimal"
+    )
     return lines | {"Rule": rule}
 
 
 def on_unserved(dispatch: Dispatch) -> str:
+    names = named_orders(order for order in dispatch.orders if order.unserved)
     return (
-        f"There is no room for {_items(_copies(dispatch.unserved))} that are due, in any vehicle "
-        "that is booked or can be hired. The load list names them."
+        f"There is no room for {_items(_copies(dispatch.unserved))} in any vehicle that is booked "
+        f"or can be hired: {names or 'see the load list'}."
     )
 
 

@@ -56,10 +56,15 @@ class Windows:
         later = (day + timedelta(days) for days in range(1, LONGEST_WAIT))
         return next((each for each in later if not self.is_closed(each)), day + timedelta(1))
 
+    def own_due(self, ready: date, slack: int | None) -> date:
+        """The last date of an order's window, whether it is open or not."""
+        days = self.wait if slack is None or not self.uses_due_dates else slack
+        return ready + timedelta(min(days, (self.last - ready).days))
+
     def due(self, ready: date, slack: int | None) -> date:
         """The last open date of an order's window, or `ready` if there is none."""
-        days = self.wait if slack is None or not self.uses_due_dates else slack
-        last = ready + timedelta(min(days, LONGEST_WAIT, (self.last - ready).days))
+        last = self.own_due(ready, slack)
+        last = ready + timedelta(min((last - ready).days, LONGEST_WAIT))
         while last > ready and self.is_closed(last):
             last -= timedelta(1)
         return last
@@ -87,12 +92,21 @@ def _weekdays(closed: str | Iterable[str]) -> frozenset[int]:
     return frozenset(weekdays)
 
 
+class OrderKey(NamedTuple):
+    ready: date
+    place: int
+
+
 class OpenOrder(NamedTuple):
     ready: date
     due: date
     day: Scenario
     place: int  # in its sizes
     copies: int
+
+    @property
+    def key(self) -> OrderKey:
+        return OrderKey(self.ready, self.place)
 
     @property
     def item(self) -> Item:
@@ -121,3 +135,7 @@ def open_orders(ready: date, day: Scenario, windows: Windows) -> list[OpenOrder]
 
 def as_scenario(orders: Sequence[OpenOrder], market: Scenario) -> Scenario:
     return made_of([Entry(each.day, each.place, each.copies) for each in orders], market)
+
+
+def total_size(orders: Iterable[OpenOrder]) -> float:
+    return sum(order.size for order in orders)

@@ -13,7 +13,7 @@ from l2o.model.emissions import has_co2, trip_co2
 from l2o.model.instance import Instance, Scenario, Spot
 from l2o.model.plan import DayPlan, Load
 from l2o.runtime.arrays import Flags
-from l2o.waiting.orders import OpenOrder
+from l2o.waiting.orders import OpenOrder, OrderKey
 
 
 class Filled(NamedTuple):
@@ -35,6 +35,13 @@ class Outcome:
     consignments: Sequence[Consignment] = ()
     cost: float = 0.0  # with the booking
     co2: float | None = None
+    without_room: Sequence[OpenOrder] = ()  # held or coming, and in no known vehicle of their dates
+
+    def without_unserved(self) -> list[OpenOrder]:
+        """The orders that leave or are held, each with all such copies."""
+        loaded = [order for each in self.bins for order in each.orders]
+        joined = [order for each in self.consignments for order in each.orders]
+        return merged([*loaded, *joined, *self.overflow, *self.held])
 
     @property
     def hired(self) -> dict[str, int]:
@@ -83,7 +90,18 @@ class Outcome:
 
 
 def items_of(orders: Sequence[OpenOrder]) -> list[Any]:
-    return [order.item for order in orders]
+    return [order.item for order in merged(orders)]
+
+
+def merged(orders: Sequence[OpenOrder]) -> list[OpenOrder]:
+    """One entry for each order, where its copies have been parted."""
+    whole: dict[OrderKey, OpenOrder] = {}
+    for order in orders:
+        earlier = whole.get(order.key)
+        whole[order.key] = (
+            order._replace(copies=order.copies + earlier.copies) if earlier else order
+        )
+    return list(whole.values())
 
 
 def own_prices(orders: Sequence[OpenOrder]) -> float:

@@ -1,11 +1,14 @@
-"""The rule for one date: what is due goes, and free room is filled by due date.
+"""The rule for one date: what is due goes, and free room is filled, first with what is due soon.
 
 Orders that are not due may stay out of the bins at a price, as overflow may. So the packer weighs
-them under every freight rule. Several cases, such as the paths of a forecast, are packed at once.
+them under every freight rule. What it holds is then packed into the later dates' vehicles. If that
+misses a due date or needs a hire, all dates are packed together to see what should go today.
+
+Several cases, such as the paths of a forecast, are packed at once.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -14,20 +17,24 @@ from l2o.model.instance import Instance, Scenario
 from l2o.packing.params import Effort
 from l2o.runtime.arrays import Floats
 from l2o.waiting import consignments
+from l2o.waiting.ahead import Ahead, Fleet, Terms
+from l2o.waiting.due_dates import Outlook, Question, Way, due_today, later_fleets, ways
 from l2o.waiting.loading import loads_for
-from l2o.waiting.orders import OpenOrder, Windows, as_scenario
+from l2o.waiting.orders import OpenOrder, Windows, as_scenario, total_size
 from l2o.waiting.outcome import Outcome, outcome_of
 from l2o.waiting.values import always_hirable, by_due_date, overflow_prices, room_prices
 
 # An order that may find no room later is worth this many times its room, so that bins are hired.
 URGENCY = 200
 URGENCY_A_DAY = 0.6
+CLEAR = 1 - 1e-9  # a saving must be more than rounding error
 
 
 @dataclass(frozen=True)
 class Case:
     orders: list[OpenOrder]
     market: Scenario  # today's spot bins and losses
+    scarce: Terms | None = None  # tomorrow's, if they may leave no room for what is held
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,7 @@ class Tomorrow:
 
     booked: Mapping[str, int]
     market: Scenario  # its orders stand for those that may come by then
+    rules: Instance | None = None
 
 
 @dataclass(frozen=True)
@@ -45,26 +53,103 @@ class Policy:
     effort: Effort
 
     def dispatch(
-        self, today: date, cases: Sequence[Case], booked: Mapping[str, int], tomorrow: Tomorrow
+        self, today: date, cases: Sequence[Case], booked: Mapping[str, int], ahead: Ahead
     ) -> list[Outcome]:
-        outcomes = self._outcomes(today, cases, booked, None)
-        at_risk = self._at_risk(outcomes, tomorrow)
-        urgent = self._outcomes(today, [cases[number] for number in at_risk], booked, tomorrow)
-        for number, outcome in zip(at_risk, urgent, strict=True):
-            outcomes[number] = outcome
-        return outcomes
+        """`rules` and the cases' markets are those of `today`."""
+        if isinstance(ahead, Tomorrow):  # TRANSITION
+            t = ahead
+            ahead = Ahead(
+                {self.windows.next_open(today): t.booked},
+                lambda day: Terms(t.rules or self.rules, t.market),
+                t.market,
+            )
+        is_closed = self.windows.is_closed(today)
+        # Only an order that cannot wait for an open day makes anything leave on a closed one.
+        working = {
+            number: case
+            for number, case in enumerate(cases)
+            if not is_closed or any(order.due <= today for order in case.orders)
+        }
+        found = dict(
+            zip(working, self._sent(today, [*working.values()], booked, ahead), strict=True)
+        )
+        return [
+            found.get(number)
+            or Outcome([], [], [], case.orders).with_cost(self.rules, case.market, booked)
+            for number, case in enumerate(cases)
+        ]
 
-    def _outcomes(
+    def _sent(
+        self, today: date, cases: list[Case], booked: Mapping[str, int], ahead: Ahead
+    ) -> list[Outcome]:
+        outcomes = self._outcomes(today, cases, booked)
+        if tomorrow := ahead.fleet_on(self.windows.next_open(today)):
+            crowded = _crowded_tomorrow(outcomes, tomorrow, ahead.likely)
+            for number in crowded:
+                cases[number] = replace(cases[number], scarce=tomorrow.terms)
+            urgent = self._outcomes(today, [cases[number] for number in crowded], booked)
+            for number, outcome in zip(crowded, urgent, strict=True):
+                outcomes[number] = outcome
+        return self._keeping_due_dates(today, cases, outcomes, booked, ahead)
+
+    def _keeping_due_dates(
         self,
         today: date,
-        cases: Sequence[Case],
+        cases: list[Case],
+        outcomes: list[Outcome],
         booked: Mapping[str, int],
-        scarce: Tomorrow | None,
+        ahead: Ahead,
     ) -> list[Outcome]:
-        days = [as_scenario(case.orders, case.market) for case in cases]
+        """Each outcome, or another one if that leaves less to miss or to pay on later dates."""
+        every = [order for case in cases for order in case.orders]
+        later = later_fleets(today, every, ahead, self.windows)
+        outlooks = [
+            Outlook(Fleet(today, Terms(self.rules, case.market), booked), case.orders, ahead, later)
+            for case in cases
+        ]
+        rests = self._ways_of_held(outlooks, outcomes)
+        doubtful = [number for number, rest in enumerate(rests) if rest.needs_more]
+        questions = [
+            Question(outlooks[n], outlooks[n].at_stake(outcomes[n].without_unserved()), True)
+            for n in doubtful
+        ]
+        hurried = {
+            number: replace(cases[number], orders=due_today(cases[number].orders, way, today))
+            for number, way in zip(doubtful, ways(self.rules, questions, self.effort), strict=True)
+            if way.today.keys() & {order.key for order in outcomes[number].held}
+        }
+        rivals = self._outcomes(today, [*hurried.values()], booked)
+        rival_rests = self._ways_of_held([outlooks[number] for number in hurried], rivals)
+        for number, rival, rest in zip(hurried, rivals, rival_rests, strict=True):
+            own = outcomes[number]
+            serves_today = total_size(rival.unserved) <= total_size(own.unserved)
+            if serves_today and self._total(rival, rest) < self._total(own, rests[number]) * CLEAR:
+                outcomes[number] = rival
+                rests[number] = rest
+        return [
+            replace(outcome, without_room=rest.missed)
+            for outcome, rest in zip(outcomes, rests, strict=True)
+        ]
+
+    def _ways_of_held(self, outlooks: list[Outlook], outcomes: list[Outcome]) -> list[Way]:
+        questions = [
+            Question(outlook, outlook.at_stake(outcome.held), has_today=False)
+            for outlook, outcome in zip(outlooks, outcomes, strict=True)
+        ]
+        return ways(self.rules, questions, self.effort)
+
+    def _total(self, outcome: Outcome, rest: Way) -> float:
+        holding = self.windows.hold_cost * sum(order.copies for order in outcome.held)
+        return outcome.cost + holding + rest.cost
+
+    def _outcomes(
+        self, today: date, cases: Sequence[Case], booked: Mapping[str, int]
+    ) -> list[Outcome]:
         priced = [
-            self._with_prices(today, case.orders, day, scarce)
-            for case, day in zip(cases, days, strict=True)
+            self._with_prices(
+                today, case.orders, as_scenario(case.orders, case.market), case.scarce
+            )
+            for case in cases
         ]
         plans = loads_for(self.rules, [each.day for each in priced], booked, self.effort)
         outcomes = []
@@ -75,7 +160,7 @@ class Policy:
         return outcomes
 
     def _with_prices(
-        self, today: date, orders: list[OpenOrder], day: Scenario, scarce: Tomorrow | None
+        self, today: date, orders: list[OpenOrder], day: Scenario, scarce: Terms | None
     ) -> "_Priced":
         days_left = np.array([(order.due - today).days for order in orders], np.int64)
         may_stay = days_left > 0
@@ -84,11 +169,11 @@ class Policy:
             return _Priced(day, may_stay, {})
         room = room_prices(self.rules, day)
         worth: Floats = np.fmin(room, overflow)
-        # An order that nothing can carry waits for its due date, in case something then can.
+        # An order that nothing can carry today waits, in case a later date has a vehicle for it.
         worth = np.where(worth < np.inf, worth, 0) * by_due_date(days_left)
         if scarce:
             urgency = np.maximum(URGENCY * URGENCY_A_DAY**days_left, 1)
-            worth *= np.where(always_hirable(self.rules, day, scarce.market), 1, urgency)
+            worth *= np.where(always_hirable(scarce.rules, day, scarce.market), 1, urgency)
         worth += self.windows.hold_cost
         if self.windows.hold_cost:  # what will go as overflow anyway gains nothing by waiting
             may_stay &= ~(overflow <= room)
@@ -97,21 +182,23 @@ class Policy:
         by_order = {(o.ready, o.place): each for o, each in zip(orders, worth, strict=True)}
         return _Priced(day.model_copy(update={"overflow_costs": costs}), may_stay, by_order)
 
-    def _at_risk(self, outcomes: list[Outcome], tomorrow: Tomorrow) -> list[int]:
-        """The cases whose held orders might not all leave tomorrow, beside those that come."""
-        market = tomorrow.market
-        coming = [
-            OpenOrder(date.max, date.max, market, place, copies)
-            for place, copies in enumerate(market.copies)
-            if copies
-        ]
-        doubtful = {}
-        for number, outcome in enumerate(outcomes):
-            held = outcome.held
-            if held and not always_hirable(self.rules, as_scenario(held, market), market).all():
-                doubtful[number] = as_scenario(held + coming, market)
-        plans = loads_for(self.rules, [*doubtful.values()], tomorrow.booked, Effort.GREEDY)
-        return [number for number, plan in zip(doubtful, plans, strict=True) if plan.unserved]
+
+def _crowded_tomorrow(outcomes: list[Outcome], tomorrow: Fleet, likely: Scenario) -> list[int]:
+    """The cases whose held orders might not all leave tomorrow, beside those that may come."""
+    rules = tomorrow.terms.rules
+    market = tomorrow.terms.market
+    coming = [
+        OpenOrder(date.max, date.max, likely, place, copies)
+        for place, copies in enumerate(likely.copies)
+        if copies
+    ]
+    doubtful = {}
+    for number, outcome in enumerate(outcomes):
+        held = outcome.held
+        if held and not always_hirable(rules, as_scenario(held, market), market).all():
+            doubtful[number] = as_scenario(held + coming, market)
+    plans = loads_for(rules, [*doubtful.values()], tomorrow.booked, Effort.GREEDY)
+    return [number for number, plan in zip(doubtful, plans, strict=True) if plan.unserved]
 
 
 @dataclass(frozen=True)

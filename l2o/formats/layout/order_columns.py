@@ -82,9 +82,14 @@ class OrderColumns:
                 f"{table.source}: the day on which an order travels is read from {chosen}, and "
                 f"could be in {listed(rivals)}."
             )
-            self.doubts.append(
-                Doubt(finding, choices("date", rivals), choices("date", [chosen])[0])
-            )
+            readings = choices("date", rivals)
+            if self.is_open("due"):
+                readings += [
+                    Choice(f"let orders wait until '{column.title}'", {"due_column": column.title})
+                    for column in rivals
+                    if column.says(words.DUE)
+                ]
+            self.doubts.append(Doubt(finding, readings, choices("date", [chosen])[0]))
         elif others:
             self.notes.append(f"{table.source}: the dates in {listed(others)} are not used.")
 

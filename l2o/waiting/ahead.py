@@ -1,0 +1,74 @@
+"""The dates after today, as far as their vehicles and their orders are known."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from l2o.model.instance import Instance, Offer, Scenario, Spot
+from l2o.waiting.orders import OpenOrder, Windows
+
+MOST_DAYS_AHEAD = 31
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What can be booked on a date, and what can be hired."""
+
+    rules: Instance
+    market: Scenario
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """The vehicles that one date has."""
+
+    day: date
+    terms: Terms
+    booked: Mapping[str, int]
+
+    def booked_kinds(self) -> Iterator[Spot]:
+        """Each with the number of its units, at what it costs to use one."""
+        for offer in self.terms.rules.offers:
+            units = self.booked.get(offer.name, 0)
+            delivered = self.terms.market.delivered.get(offer.name, ())[:units]
+            for capacity in filter(None, delivered):
+                yield _as_spot(offer).model_copy(update={"capacity": capacity, "count": 1})
+            if units > len(delivered):
+                yield _as_spot(offer).model_copy(update={"count": units - len(delivered)})
+
+
+@dataclass(frozen=True)
+class Ahead:
+    """What a dispatch can count on after its own date.
+
+    Attributes:
+        bookings: Units by date. On other dates, only a contract's minimum is counted on.
+        terms_on: Gives a date's terms, or None if no price holds on it.
+        likely: Its orders stand for the unknown ones that may come by the next open date.
+        coming: Orders that are known, and not ready yet.
+    """
+
+    bookings: Mapping[date, Mapping[str, int]]
+    terms_on: Callable[[date], Terms | None]
+    likely: Scenario
+    coming: Sequence[OpenOrder] = ()
+
+    def fleet_on(self, day: date) -> Fleet | None:
+        if (terms := self.terms_on(day)) is None:
+            return None
+        return Fleet(day, terms, self.bookings.get(day, contract_minimum(terms.rules)))
+
+    def fleets(self, today: date, last: date, windows: Windows) -> list[Fleet]:
+        """Of the open dates after `today`, up to `last`."""
+        later = (today + timedelta(days) for days in range(1, (last - today).days + 1))
+        fleets = (self.fleet_on(day) for day in later if not windows.is_closed(day))
+        return [fleet for fleet in fleets if fleet]
+
+
+def contract_minimum(rules: Instance) -> dict[str, int]:
+    return {offer.name: offer.fewest for offer in rules.offers if offer.fewest}
+
+
+def _as_spot(offer: Offer) -> Spot:
+    shared = {name: getattr(offer, name) for name in Spot.model_fields}
+    return Spot.model_construct(**shared | {"cost": offer.use_cost})
