@@ -117,7 +117,7 @@ def schedule(
         )
     if by and (booked or fixed):
         raise InputError("Bookings are for one schedule. Choose its depot with --depot, not --by.")
-    reading = read(instance, tables, by, before=start)
+    reading = read(instance, tables, by, before=start, is_priced_by_date=True)
     reading.require_contract_prices()
     request = Request(
         start=start,
@@ -151,8 +151,8 @@ def schedule(
     failures = {name: each for name, each in results.items() if isinstance(each, InputError)}
     if not schedules:
         raise next(iter(failures.values()))
+    of_tables = {doubt.warning() for doubt in reading.tables.doubts} if reading.tables else set()
     for name, warnings in reading.warnings(list(schedules), outcomes).items():
-        of_tables = jobs[name].history.origin.warnings
         own = [warning for warning in schedules[name].warnings if warning not in of_tables]
         schedules[name] = schedules[name].model_copy(update={"warnings": warnings + own})
     if report:
@@ -164,8 +164,15 @@ def schedule(
     _deliver(schedules, by, as_json, output, currency)
     for name, error in failures.items():
         say(f"{name}: No schedule. {error}", "red", stderr=True)
-    is_infeasible = any(day.reason for each in schedules.values() for day in each.days)
-    raise typer.Exit(EXIT_STATUS["infeasible"] if is_infeasible else BAD_INPUT * bool(failures))
+    raise typer.Exit(_exit_status(list(schedules.values()), list(failures.values())))
+
+
+def _exit_status(schedules: list[Schedule], failures: list[InputError]) -> int:
+    if any(day.reason for each in schedules for day in each.days):
+        return EXIT_STATUS["infeasible"]
+    if failures:
+        return EXIT_STATUS.get(getattr(failures[0], "status", ""), BAD_INPUT)
+    return EXIT_STATUS["unknown"] if any(each.unsolved for each in schedules) else 0
 
 
 def _work(job: "Job") -> Schedule | InputError:

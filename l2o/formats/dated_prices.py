@@ -22,11 +22,11 @@ def with_other_prices(instance: Instance, read_on: ReadOn) -> Instance:
     return dated
 
 
-def tables_between(tables: Tables, first: date, last: date) -> list[Tables]:
-    """The tables under each set of prices that holds from `first` to `last`, in order."""
+def tables_between(tables: Tables, first: date, days: int) -> list[Tables]:
+    """The tables under each set of prices that holds within so many days from `first`."""
     found = [tables.priced_on(first)]
     for change in tables.price_changes:
-        if first < change <= last:
+        if 0 < (change - first).days < days:
             try:
                 found.append(tables.priced_on(change))
             except NoPriceError:

@@ -62,7 +62,9 @@ class DatedTables:
             members = groups.get(name, {})
             if dates := sorted({*quoted, *members}):
                 scenarios = [self._known_day(day, members.get(day, [])) for day in dates]
-                known[name] = Instance(offers=tuple(tables.offers), scenarios=tuple(scenarios))
+                known[name] = Instance(
+                    offers=tuple(tables.offers), scenarios=tuple(scenarios), **tables.price_window
+                )
         return known
 
     def _known_day(self, day: date, members: list[int]) -> Scenario:

@@ -100,5 +100,5 @@ def read(
 
 
 def _read_again(sources: dict[str, Any], options: TableOptions, day: date) -> Instance:
-    tables = Tables(sources, options, Needs(is_priced_by_date=True), silent).priced_on(day)
+    tables = Tables(sources, options, Needs(is_priced_by_date=True, prices_of=day), silent)
     return dict(tables.histories())[""].instance

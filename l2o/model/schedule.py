@@ -57,6 +57,7 @@ class ScheduledDay(_Part):
         booked: Units by offer. Those that are not booked are left out.
         expected_cost: The booking, and what is paid on the day.
         booking_cost: The booking alone.
+        capacity: The total size that the booked units take.
         expected_co2: In kg, if the bins have factors.
         demand: The range of the date's total size.
         known: The total size of the orders already in hand.
@@ -79,6 +80,7 @@ class ScheduledDay(_Part):
     booked: dict[str, int]
     expected_cost: float
     booking_cost: float | None = None
+    capacity: float | None = None
     expected_co2: float | None = None
     demand: DemandRange | None = None
     known: float | None = None

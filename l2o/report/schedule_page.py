@@ -41,13 +41,9 @@ def schedule_page(
 
 
 def _section(schedule: Schedule, history: Instance, currency: str) -> dict[str, Any]:
-    past = Past(history, schedule.days[0].date)
-    shown = max(DAYS_SHOWN, 2 * len(schedule.days))
+    past = Past(history, schedule.dates[0])
+    shown = max(DAYS_SHOWN, 2 * len(schedule.dates))
     totals = {day: total for day, total in past.totals.items() if (past.last - day).days < shown}
-    capacity = [
-        sum(float(offer.capacity) * day.booked.get(offer.name, 0) for offer in history.offers)
-        for day in schedule.days
-    ]
     causes = len(schedule_plots.driver_effects(schedule))
     usual = schedule.usual_demand or 0
     if schedule.unit == PALLETS:
@@ -60,7 +56,7 @@ def _section(schedule: Schedule, history: Instance, currency: str) -> dict[str, 
         "days": schedule_text.day_rows(schedule, currency),
         "warnings": [*schedule.warnings, *(day.reason for day in schedule.days if day.reason)],
         "notes": schedule.notes,
-        "fan": picture(schedule_plots.fan, totals, schedule, capacity, size=FULL_WIDTH),
+        "fan": picture(schedule_plots.fan, totals, schedule, size=FULL_WIDTH),
         "usual": f"{amount(usual)} {schedule.unit or ''}".rstrip(),
         "drivers": causes
         and picture(schedule_plots.drivers, schedule, size=(FULL_WIDTH[0], 0.7 + 0.32 * causes)),

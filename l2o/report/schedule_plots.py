@@ -27,9 +27,7 @@ def _steps(days: Sequence[date]) -> Any:
     return np.c_[middles - HALF_DAY, middles + HALF_DAY].ravel()
 
 
-def fan(
-    ax: Axes, past: Mapping[date, float], schedule: Schedule, capacity: Sequence[float]
-) -> None:
+def fan(ax: Axes, past: Mapping[date, float], schedule: Schedule) -> None:
     """The history's last weeks, and after them each date's range and booked capacity."""
     odd = [day for day in schedule.set_aside or () if day in past]
     past = {day: total for day, total in past.items() if day not in odd}
@@ -41,17 +39,24 @@ def fan(
         alpha=0.6,
         label="past orders",
     )
-    days = [day for day in schedule.days if day.demand]
-    steps = _steps([day.date for day in days])
-    low, median, high = np.repeat(
-        [[size for _, size in day.demand or ()] for day in days], 2, axis=0
-    ).T
+    days = schedule.days
+    # A date that was not solved is a break in each line.
+    sizes = dict.fromkeys(schedule.dates, (np.nan,) * 4)
+    for day in days:
+        if demand := day.demand:
+            sizes[day.date] = (demand.low, demand.median, demand.high, day.capacity or 0)
+    steps = _steps(schedule.dates)
+    low, median, high, capacity = np.repeat(list(sizes.values()), 2, axis=0).T
     ax.fill_between(steps, low, high, color=BLUE, alpha=0.25, lw=0, label="80% range")
     ax.plot(steps, median, color=BLUE, lw=1.8, label="likely total")
-    ax.plot(steps, np.repeat(capacity, 2), color=GREEN, lw=1.2, ls="--", label="booked capacity")
+    ax.plot(steps, capacity, color=GREEN, lw=1.2, ls="--", label="booked capacity")
     if known := [day for day in days if day.known]:
         dates = np.array([day.date for day in known], "datetime64[D]")
         ax.bar(dates, [day.known or 0 for day in known], 0.8, color=ORANGE, label="known orders")
+    if schedule.unsolved:
+        dates = np.array(schedule.unsolved, "datetime64[D]")
+        whole_height = ax.get_xaxis_transform()
+        ax.bar(dates, 1, 1, color=GREY, alpha=0.15, transform=whole_height, label="not solved")
     if odd:  # at their own height, they could dwarf all other days
         dates = np.array(odd, "datetime64[D]")
         ax.plot(dates, [0] * len(odd), "x", color=ORANGE, clip_on=False, label="set aside")
@@ -60,7 +65,8 @@ def fan(
     ax.yaxis.set_major_formatter(grouped_digits())
     ax.locator_params(axis="y", integer=schedule.unit == PALLETS)
     ax.set(ylabel=f"Total {size_title(schedule)}", ylim=(0, None))
-    ax.margins(x=timedelta(1) / (days[-1].date - min(past, default=days[0].date) + timedelta(1)))
+    first, last = schedule.dates[0], schedule.dates[-1]
+    ax.margins(x=timedelta(1) / (last - min(past, default=first) + timedelta(1)))
     ax.legend(ncols=6, loc="lower left", bbox_to_anchor=(0, 1))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from l2o.forecasting.forecaster import BUILT_IN
 from l2o.forecasting.own import OwnForecast
+from l2o.formats.bookings import CLOSED
 from l2o.formats.files.access import PathLike
 from l2o.model.errors import InputError
 from l2o.model.instance import PALLETS
@@ -12,7 +13,9 @@ from l2o.model.schedule import Schedule, ScheduledDay
 from l2o.model.tables import Row
 from l2o.report.exports import Layout, write_table
 from l2o.report.text import amount, cell, money, percent, printable
+from l2o.scheduling.remarks import named_date, named_dates
 
+COST_AN_OPEN_DAY = "Cost an open day"
 _COMMITS = {
     "day": "a booking for each date",
     "weekday": "one weekly pattern",
@@ -21,20 +24,50 @@ _COMMITS = {
 
 
 def headline(schedule: Schedule) -> str:
-    first = schedule.days[0].date
-    last = schedule.days[-1].date
+    first, last = schedule.dates[0], schedule.dates[-1]
     dates = f"on {first}" if first == last else f"from {first} to {last}"
+    if schedule.unsolved:
+        dates = f"on {_solved_dates(schedule)} {dates}"
     if schedule.days[0].change is None:
-        return f"What to book {dates}"
-    return f"{'What' if any(day.change for day in schedule.days) else 'Nothing'} to change {dates}"
+        action = "What to book"
+    else:
+        action = "What to change" if any(d.change for d in schedule.days) else "Nothing to change"
+    return (
+        f"{action} {dates}. The rest are not solved" if schedule.unsolved else f"{action} {dates}"
+    )
+
+
+def _solved_dates(schedule: Schedule) -> str:
+    return f"{len(schedule.days)} of the {len(schedule.dates)} dates"
+
+
+def _units_booked(schedule: Schedule) -> str:
+    return cell(dict(sum((Counter(day.booked) for day in schedule.days), Counter[str]())))
 
 
 def outcome(result: Schedule | InputError) -> str:
     """What another reading of the tables comes to."""
     if isinstance(result, InputError):
         raise result
-    units = sum((Counter(day.booked) for day in result.days), Counter[str]())
-    return f"would book {cell(dict(units))} over these dates, at {money(result.expected_cost)}"
+    if result.unsolved:
+        return "was not solved within the time limit"
+    return f"would book {_units_booked(result)} over these dates, at {money(result.expected_cost)}"
+
+
+def figures(schedule: Schedule, currency: str = "") -> dict[str, str]:
+    """What runs are compared by. A schedule with unsolved dates has no cost to compare."""
+    if schedule.unsolved:
+        return {"Booking": _units_booked(schedule), "Solved": _solved_dates(schedule)}
+    open_days = schedule.open_days
+    count = "1 open day" if len(open_days) == 1 else f"{len(open_days)} open days"
+    found = {"Booking": f"{_units_booked(schedule)} in {count}"}
+    if schedule.cost_per_open_day is not None:
+        found[COST_AN_OPEN_DAY] = money(schedule.cost_per_open_day, currency)
+    found["Cost in all"] = money(schedule.expected_cost, currency)
+    if open_days:
+        share = sum(day.chance_of_spot or 0 for day in open_days) / len(open_days)
+        found["Spot needed"] = f"{percent(share)} of open days"
+    return found
 
 
 def size_title(schedule: Schedule) -> str:
@@ -59,28 +92,56 @@ def _day_row(day: ScheduledDay, size: str, cost: str) -> Row:
         row[size] = amount(demand.median)
         row["80% range"] = f"{amount(demand.low)} to {amount(demand.high)}"
     row[cost] = day.expected_cost
-    row["spot"] = f"{day.chance_of_spot or 0:.0%}"
+    row["spot"] = _chance(day.chance_of_spot or 0)
     optional = {
         "known": day.known and amount(day.known),
         "held": day.held and amount(day.held),
-        "not served": day.chance_not_served and f"{day.chance_not_served:.0%}",
+        "not served": day.chance_not_served and _chance(day.chance_not_served),
         "short by": day.shortfall and amount(day.shortfall),
         "kg of CO2": day.expected_co2 and amount(day.expected_co2),
         "holiday": day.holiday,
+        "search cut short": day.gap and f"within {percent(day.gap)}",
     }
     return row | {name: value for name, value in optional.items() if value}
 
 
-def summary_lines(schedule: Schedule, currency: str = "") -> dict[str, str]:
+def _chance(share: float) -> str:
+    """What can happen is never rounded to 0%."""
+    return "<1%" if 0 < share < 0.01 else f"{share:.0%}"
+
+
+def _cost_lines(schedule: Schedule, currency: str) -> dict[str, str]:
     booked = sum(day.booking_cost or 0 for day in schedule.days)
+    still_waiting = sum(day.still_waiting_cost or 0 for day in schedule.days)
+    on_the_day = max(schedule.expected_cost - booked - still_waiting, 0)
+    parts = f"{money(booked)} booked + {money(on_the_day)} paid on the day"
+    if still_waiting:
+        parts += f" + {money(still_waiting)} for orders that still wait at the end"
+    scope = "for the solved dates only" if schedule.unsolved else "in all"
+    lines = {"Expected cost": f"{money(schedule.expected_cost, currency)} {scope} = {parts}"}
+    if schedule.unsolved:
+        lines["Not solved"] = named_dates(schedule.unsolved)
+    if cost := figures(schedule, currency).get(COST_AN_OPEN_DAY):
+        open_days = len(schedule.open_days)
+        lines[COST_AN_OPEN_DAY] = f"{cost}, with {open_days} of {len(schedule.days)} dates open"
+    return lines
+
+
+def _still_waiting(schedule: Schedule, day: ScheduledDay) -> str:
+    size = f"{amount(schedule.days[-1].held or 0)} {schedule.unit or 'in size'}"
+    return (
+        f"about {size} will leave after {named_date(schedule.days[-1].date)}. Their price is in "
+        f"the cost of {named_date(day.date)}, so this schedule pays for the same orders as one "
+        "without waiting. They are priced like the orders that leave on these dates, and at most "
+        "at the cost of vehicles of their own"
+    )
+
+
+def summary_lines(schedule: Schedule, currency: str = "") -> dict[str, str]:
     how = ", chosen on your own past" if schedule.validation else ""
     forecast = BUILT_IN.get(schedule.forecast, OwnForecast)
     meaning = forecast.meaning
-    lines = {
-        "Expected cost": (
-            f"{money(schedule.expected_cost, currency)} in all = {money(booked)} booked + "
-            f"{money(max(schedule.expected_cost - booked, 0))} paid on the day"
-        ),
+    lines = _cost_lines(schedule, currency) | {
         "Forecast": f"{schedule.forecast}{how}: {meaning}",
         "Commitment": _COMMITS[schedule.commit],
         "In the table": (
@@ -93,9 +154,10 @@ def summary_lines(schedule: Schedule, currency: str = "") -> dict[str, str]:
     if schedule.wait is not None:
         lines["Waiting"] = (
             "the dates are booked together for l2o dispatch, by a rule that is not proven optimal. "
-            "Held is the mean size that waits for a later date, and what waits after the last is "
-            "in no cost"
+            "Held is how much waits for a later date, on average"
         )
+    for day in (day for day in schedule.days if day.still_waiting_cost):
+        lines["Still waiting"] = _still_waiting(schedule, day)
     if any(day.shortfall for day in schedule.days):
         lines["Shortfall"] = (
             "not served is the chance that some orders stay behind, and short by is how much "
@@ -106,7 +168,7 @@ def summary_lines(schedule: Schedule, currency: str = "") -> dict[str, str]:
             f"at least {100 * schedule.service:g}% of each date's forecast is served in full. What "
             "stays behind is in no cost"
         )
-    if schedule.forecast_bound is not None:
+    if schedule.forecast_bound is not None and not schedule.unsolved:
         lines["Quality"] = (
             f"on the forecast days, no bookings cost less than "
             f"{money(schedule.forecast_bound, currency)}. That bound does not hold for the real "
@@ -150,19 +212,25 @@ def validation_remark(schedule: Schedule) -> str | None:
 
 
 def write_schedules(path: PathLike, schedules: Mapping[str, Schedule], by: str | None) -> None:
-    """A row per date, and a column of units for each vehicle that is ever booked."""
+    """A row per date, and a column of units for each vehicle that is ever booked.
+
+    A date that was not solved has no row, since an empty one would read as "book nothing".
+    """
     days = [(name, day) for name, schedule in schedules.items() for day in schedule.days]
     vehicles = list(dict.fromkeys(name for _, day in days for name in day.booked))
     figures = ("booking_cost", "expected_cost", "chance_of_spot", "chance_not_served", "known")
-    further = ("expected_co2", "held", "release_fee")
+    further = ("expected_co2", "held", "release_fee", "still_waiting_cost", "gap")
     optional = [each for each in further if any(getattr(day, each) is not None for _, day in days)]
     changed = list(dict.fromkeys(name for _, day in days for name in day.change or ()))
+    has_unsolved = any(schedule.unsolved for schedule in schedules.values())
     columns = [
         *([printable(by)] if by else []),
         *("date", "weekday", *(printable(f"book {name}") for name in vehicles)),
         *("demand_low", "demand_median", "demand_high", *figures, "holiday", "forecast"),
         *("shortfall", "unit", *optional),
         *(printable(f"change {name}") for name in changed),
+        CLOSED,
+        *(["not_solved"] if has_unsolved else []),
     ]
     rows = (
         [
@@ -174,6 +242,8 @@ def write_schedules(path: PathLike, schedules: Mapping[str, Schedule], by: str |
             *(_tidy(day.shortfall), schedules[name].unit),
             *(_tidy(getattr(day, each)) for each in optional),
             *((day.change or {}).get(each, 0) for each in changed),
+            "yes" if day.date in (schedules[name].closed or ()) else None,
+            *([" ".join(map(str, schedules[name].unsolved or ()))] if has_unsolved else []),
         ]
         for name, day in days
     )

@@ -1,81 +1,146 @@
 """Bookings and costs for the coming dates, each by itself or all together."""
 
-import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
+from itertools import groupby
 
 from l2o.model.schedule import Commit
-from l2o.runtime.control import Progress, report
-from l2o.scheduling.booking import Booking, DateCosts, SearchLimits, book
-from l2o.scheduling.forecast_days import ForecastDay
-from l2o.scheduling.past import Past
+from l2o.runtime.control import Progress, current, report
+from l2o.scheduling.booking import (
+    INTERRUPT,
+    TIME_LIMIT,
+    Booking,
+    DateCosts,
+    NoBooking,
+    SearchLimits,
+    book,
+)
+from l2o.scheduling.commitments import committed_dates, mean_prices_are_exact, shared_offers
+from l2o.scheduling.dated_prospects import DatedProspects, as_dated
 from l2o.scheduling.prospects import Prospects
 from l2o.scheduling.rebooking import Made
 from l2o.scheduling.together import Together
-from l2o.scheduling.validation import commitment
 from l2o.waiting.orders import Windows, open_orders
 
 
 @dataclass(frozen=True)
 class Answer:
-    booked: Mapping[datetime.date, dict[str, int]]
-    costs: Mapping[datetime.date, DateCosts]
-    reasons: Mapping[datetime.date, str | None] = field(default_factory=dict)
+    """The mappings hold only the dates that were solved.
+
+    Attributes:
+        reasons: Why some orders cannot be served.
+        bound: No bookings cost less on those dates.
+        unsolved: The dates that the search did not reach, or left at a first guess.
+        open_gaps: For the dates whose search was cut short, what it left unproven.
+        stopped_by: What cut the search short, if anything did.
+        still_waiting_cost: The price of the orders that still wait after the last date.
+    """
+
+    booked: Mapping[date, dict[str, int]]
+    costs: Mapping[date, DateCosts]
+    reasons: Mapping[date, str | None] = field(default_factory=dict)
     bound: float | None = None
+    unsolved: list[date] = field(default_factory=list)
+    open_gaps: Mapping[date, float] = field(default_factory=dict)
+    stopped_by: str | None = None
+    still_waiting_cost: float = 0.0
 
 
-def date_by_date(prospects: Prospects, commit: Commit, limits: SearchLimits, made: Made) -> Answer:
-    found = _bookings(prospects.past, prospects.days, commit, limits, made)
-    plans = [booking.plan for booking, _ in found.values()]
-    if late := sum(each.stopped_by == "time_limit" for each in plans):
-        prospects.remarks.notes.append(
-            f"The time limit ended the search on {late} of the dates, so another run may book "
-            "slightly otherwise. Raise --time-limit to avoid that."
-        )
-    is_bounded = all(booking.is_bounded for booking, _ in found.values())
+def date_by_date(
+    prospects: Prospects | DatedProspects, commit: Commit, limits: SearchLimits, made: Made
+) -> Answer:
+    prospects = as_dated(prospects)
+    found = _bookings(prospects, commit, limits, made)
+    unsolved = [day for day in prospects.dates if day not in found]
+    gaps = {day: each.open_gap for day, each in found.items() if each.open_gap is not None}
+    bounds = [each.bound for each in found.values() if each.bound is not None]
+    cause = INTERRUPT if current().is_stopped else TIME_LIMIT
     return Answer(
-        booked={day: booking.plan.booked for day, (booking, _) in found.items()},
-        costs={day: costs for day, (_, costs) in found.items()},
-        reasons={day: booking.reason for day, (booking, _) in found.items()},
-        bound=sum(each.lower_bound or 0 for each in plans) if is_bounded else None,
+        booked={day: booking.booked for day, booking in found.items()},
+        costs={day: booking.costs[day] for day, booking in found.items()},
+        reasons={day: booking.reason for day, booking in found.items()},
+        bound=sum(bounds) if len(bounds) == len(found) else None,
+        unsolved=unsolved,
+        open_gaps=gaps,
+        stopped_by=cause if unsolved or gaps else None,
     )
 
 
 def all_together(
-    prospects: Prospects, windows: Windows, commit: Commit, made: Made, seed: int
+    prospects: DatedProspects, windows: Windows, commit: Commit, made: Made, seed: int
 ) -> Answer:
+    """`windows` must know all the closed days."""
     backlog = [
-        o for day, each in prospects.backlog.items() for o in open_orders(day, each, windows)
+        order
+        for day, orders in prospects.first.backlog.items()
+        for order in open_orders(day, orders, windows)
     ]
     together = Together(prospects, windows, backlog, made, seed)
-    fixed = {day: dict(made.fixed[day]) for day in prospects.days if day in made.fixed}
-    booked = fixed if len(fixed) == len(prospects.days) else together.bookings(commit) | fixed
+    fixed = {day: dict(made.fixed[day]) for day in prospects.dates if day in made.fixed}
+    booked = fixed if len(fixed) == len(prospects.dates) else together.bookings(commit) | fixed
     reason = None
-    if prospects.past.unserved_cost is None:
+    if prospects.first.past.unserved_cost is None:
         reason = "On some paths of the forecast, more is due than can be booked or hired."
-    return Answer(booked, together.costs(booked), dict.fromkeys(booked, reason))
+    costs = together.costs(booked)
+    return Answer(
+        booked,
+        costs.by_date,
+        dict.fromkeys(booked, reason),
+        stopped_by=INTERRUPT if together.was_stopped else None,
+        still_waiting_cost=costs.still_waiting,
+    )
 
 
 def _bookings(
-    past: Past,
-    forecasts: dict[datetime.date, list[ForecastDay]],
-    commit: Commit,
-    limits: SearchLimits,
-    made: Made,
-) -> dict[datetime.date, tuple[Booking, DateCosts]]:
-    groups: dict[object, dict[datetime.date, list[ForecastDay]]] = {}
-    for day, outcomes in sorted(forecasts.items()):
-        # Dates with the same forecast get the same booking, so it is sought once.
-        key = id(outcomes) if commit == "day" and not made.is_any else commitment(day, commit)
-        groups.setdefault(key, {})[day] = outcomes
+    prospects: DatedProspects, commit: Commit, limits: SearchLimits, made: Made
+) -> dict[date, Booking]:
+    """For the dates that were solved. Once the work is stopped, no further search begins."""
+    groups = committed_dates(prospects, commit)
+    if not made.is_any:
+        groups = _joined_where_alike(prospects, groups)
     bookings = {}
-    solved: dict[frozenset[int], Booking] = {}
-    for done, group in enumerate(groups.values()):
+    for done, dates in enumerate(groups):
         report(Progress("booking", done, len(groups)))
-        is_uniform = len(key := frozenset(map(id, group.values()))) == 1
-        if made.is_any or not (is_uniform and key in solved):
-            solved[key] = book(past, group, limits, made)
-        booking = solved[key]
-        for place, day in enumerate(group):
-            bookings[day] = booking, booking.dates[0 if is_uniform else place]
+        if current().is_stopped:
+            break
+        try:
+            bookings |= dict.fromkeys(dates, _one_booking(prospects, dates, limits, made))
+        except NoBooking:
+            continue
     return dict(sorted(bookings.items()))
+
+
+def _joined_where_alike(prospects: DatedProspects, groups: list[list[date]]) -> list[list[date]]:
+    """Dates with the same forecast and prices get the same booking, so it is sought once."""
+    joined: dict[object, list[date]] = {}
+    for dates in groups:
+        kinds = {(id(prospects.forecast_for(day)), day in prospects.unpriced) for day in dates}
+        joined.setdefault(kinds.pop() if len(kinds) == 1 else dates[0], []).extend(dates)
+    return [sorted(dates) for dates in joined.values()]
+
+
+def _one_booking(
+    prospects: DatedProspects, dates: list[date], limits: SearchLimits, made: Made
+) -> Booking:
+    """Where prices change among the dates, it is chosen at their means and paid for at each."""
+    forecasts = {day: prospects.forecast_for(day) for day in dates}
+    offers = shared_offers(prospects, dates)
+    rules = prospects.rules_on(dates[0]).model_copy(update={"offers": offers})
+    chosen = book(rules, forecasts, limits, made)
+    periods = [list(days) for _, days in groupby(dates, prospects.period_of)]
+    if len(periods) == 1:
+        return chosen
+    as_chosen = Made(fixed=dict.fromkeys(dates, chosen.booked))
+    paid = [
+        book(prospects.rules_on(days[0]), {day: forecasts[day] for day in days}, limits, as_chosen)
+        for days in periods
+    ]
+    gaps = [each.open_gap for each in (chosen, *paid) if each.open_gap is not None]
+    return replace(
+        chosen,
+        costs={day: costs for each in paid for day, costs in each.costs.items()},
+        reason=next((each.reason for each in paid if each.reason), None),
+        bound=chosen.bound if mean_prices_are_exact(prospects, dates) else None,
+        open_gap=max(gaps, default=None),
+    )

@@ -1,5 +1,6 @@
 """One booking for the forecast days of some dates."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -13,14 +14,30 @@ from l2o.model.errors import Fault, InputError
 from l2o.model.instance import Instance, Offer, Scenario
 from l2o.model.load_table import HIRED, LEFT_BEHIND
 from l2o.model.plan import LazyDays, Plan
+from l2o.model.timing import total_size
 from l2o.planning.results.answer import day_costs, recourse_of
 from l2o.runtime.arrays import Flags, Floats
 from l2o.runtime.control import pass_on_interrupt
+from l2o.scheduling.commitments import with_losses_of
 from l2o.scheduling.forecast_days import ForecastDay
-from l2o.scheduling.past import Past
+from l2o.scheduling.likely_loads import LoadedDay, likeliest
 from l2o.scheduling.rebooking import Made
 from l2o.scheduling.service import with_endless_spot, within_service
 from l2o.verification.verdict import verify
+
+DEFAULT_SECONDS = 5.0  # for each date
+INTERRUPT = "interrupt"
+TIME_LIMIT = "time_limit"
+# A search starts from a rough guess. If it is ended early, its booking is only an answer when it
+# is proven to be within this share of the best.
+WIDEST_GAP = 0.1
+Forecasts = Mapping[date, list[ForecastDay]]
+
+
+class NoBooking(InputError):
+    """The search ended before it had a booking to offer."""
+
+    status = "unknown"
 
 
 @dataclass(frozen=True)
@@ -39,15 +56,68 @@ class DateCosts:
     chance_not_served: float
     shortfall: float | None  # the mean size that stays behind when any does
     expected_co2: float | None
+    likely_loads: Callable[[], LoadedDay]  # of one of the outcomes behind these figures
     held: float | None = None  # the mean size that waits for a later date
 
 
 @dataclass(frozen=True)
 class Booking:
-    plan: Plan
-    dates: list[DateCosts]
-    reason: str | None  # why no booking serves all the days; `plan` then serves what it can
-    is_bounded: bool  # whether the plan's bound holds for all bookings
+    booked: dict[str, int]
+    costs: Mapping[date, DateCosts]
+    reason: str | None  # why no booking serves all the days; this one then serves what it can
+    bound: float | None  # below which no booking's mean cost for a date can be
+    open_gap: float | None  # where a search was cut short, what it left unproven
+
+
+def book(rules: Instance, forecasts: Forecasts, limits: SearchLimits, made: Made) -> Booking:
+    """One booking of the offers in `rules`. Each date counts equally.
+
+    Raises:
+        NoBooking: If the search was stopped, or ran out of time, before it had an answer.
+    """
+    packed = _packed_days(rules, forecasts)
+    instance = packed.instance
+    required = {
+        packed.number_of[id(outcome.scenario)]
+        for outcomes in forecasts.values()
+        for outcome in within_service(outcomes, rules.offers, limits.service)
+    }
+    spares_some = len(required) < len(instance.scenarios)
+    wanted = instance
+    if spares_some:
+        wanted = instance.with_scenarios(
+            [
+                day if number in required else with_endless_spot(day, rules.offers)
+                for number, day in enumerate(instance.scenarios)
+            ]
+        )
+    is_made = any(map(made.on, forecasts))
+    if is_made:
+        wanted = wanted.model_copy(update={"offers": _with_fees(rules, forecasts, made)})
+    given = next((dict(made.fixed[day]) for day in forecasts if day in made.fixed), None)
+    first = result = _solved(wanted, limits, len(forecasts), given)
+    reason = result.reason if result.status == "infeasible" else None
+    has_last_resort = bool(reason) or spares_some
+    if has_last_resort or is_made:
+        instance = with_last_resort(instance) if has_last_resort else instance
+        result = _solved(instance, limits, len(forecasts), given if reason else result.booked)
+    if not isinstance(result.scenarios, LazyDays):
+        raise InputError(f"No booking was found for {next(iter(forecasts))}. {result.reason}")
+    if not (verdict := verify(result, instance)):
+        raise Fault(verdict.fault)
+    costs = _date_costs(result, instance, packed.chances, has_last_resort)
+    is_bounded = not (has_last_resort or is_made) and given is None
+    return Booking(
+        booked=result.booked,
+        costs=dict(zip(forecasts, costs, strict=True)),
+        reason=reason,
+        bound=result.lower_bound if is_bounded else None,
+        open_gap=max((p.gap or 0 for p in (first, result) if is_cut_short(p)), default=None),
+    )
+
+
+def is_cut_short(result: Plan) -> bool:
+    return result.stopped_by in (INTERRUPT, TIME_LIMIT)
 
 
 def _solved(
@@ -61,13 +131,23 @@ def _solved(
     )
     result = solve(time_limit=limits.seconds_a_date * dates, gap=limits.gap, seed=limits.seed)
     pass_on_interrupt(result.stopped_by)
+    # After a search of the usual length, a wide gap is no sign of a guess: the bound may be weak.
+    had_its_time = result.stopped_by == TIME_LIMIT and limits.seconds_a_date >= DEFAULT_SECONDS
+    is_rough = (result.gap or 0) > max(WIDEST_GAP, limits.gap)
+    if result.status == "unknown" or (is_cut_short(result) and is_rough and not had_its_time):
+        raise NoBooking("The search ended before it had a booking.")
     return result
 
 
-def book(
-    past: Past, forecasts: dict[date, list[ForecastDay]], limits: SearchLimits, made: Made
-) -> Booking:
-    """Each date counts equally. A forecast day that several dates share is packed once."""
+@dataclass(frozen=True)
+class _PackedDays:
+    instance: Instance
+    number_of: dict[int, int]  # each scenario's place in the instance, by its `id` in the forecast
+    chances: Floats  # per date and scenario
+
+
+def _packed_days(rules: Instance, forecasts: Forecasts) -> _PackedDays:
+    """A forecast day that several dates share is packed once."""
     number_of: dict[int, int] = {}
     scenarios: list[tuple[str, Scenario]] = []
     shares = []
@@ -82,61 +162,26 @@ def book(
     for row, column, chance in shares:
         chances[row, column] += chance
     weights = chances.mean(axis=0).tolist()
-    instance = past.instance(
-        [
-            scenario.model_copy(update={"name": name, "probability": weight})
-            for (name, scenario), weight in zip(scenarios, weights, strict=True)
-        ]
-    )
-
-    required = {
-        number_of[id(outcome.scenario)]
-        for outcomes in forecasts.values()
-        for outcome in within_service(outcomes, past.offers, limits.service)
-    }
-    spares_some = len(required) < len(scenarios)
-    wanted = instance
-    if spares_some:
-        wanted = instance.with_scenarios(
-            [
-                day if number in required else with_endless_spot(day, past.offers)
-                for number, day in enumerate(instance.scenarios)
-            ]
-        )
-    is_made = any(map(made.on, forecasts))
-    if is_made:
-        wanted = wanted.model_copy(update={"offers": _with_fees(past, forecasts, made)})
-    given = next((dict(made.fixed[day]) for day in forecasts if day in made.fixed), None)
-    result = _solved(wanted, limits, len(forecasts), given)
-    reason = result.reason if result.status == "infeasible" else None
-    has_last_resort = bool(reason) or spares_some
-    if (has_last_resort or is_made) and result.status != "unknown":
-        instance = with_last_resort(instance) if has_last_resort else instance
-        result = _solved(instance, limits, len(forecasts), given if reason else result.booked)
-    if not isinstance(result.scenarios, LazyDays):
-        raise NoBooking(f"No booking was found for {next(iter(forecasts))}. {result.reason}")
-    if not (verdict := verify(result, instance)):
-        raise Fault(verdict.fault)
-    dates = _date_costs(result, instance, chances, has_last_resort)
-    return Booking(
-        result, dates, reason, is_bounded=not (has_last_resort or is_made) and given is None
-    )
+    days = [
+        with_losses_of(rules, scenario).model_copy(update={"name": name, "probability": weight})
+        for (name, scenario), weight in zip(scenarios, weights, strict=True)
+    ]
+    return _PackedDays(rules.with_scenarios(days), number_of, chances)
 
 
-def _with_fees(
-    past: Past, forecasts: dict[date, list[ForecastDay]], made: Made
-) -> tuple[Offer, ...]:
+def _with_fees(rules: Instance, forecasts: Forecasts, made: Made) -> tuple[Offer, ...]:
     days = [each.scenario for outcomes in forecasts.values() for each in outcomes]
     pieces = max(sum(day.copies) for day in days)
-    return tuple(made.with_fees(offer, list(forecasts), pieces) for offer in past.offers)
+    return tuple(made.with_fees(offer, list(forecasts), pieces) for offer in rules.offers)
 
 
 def _date_costs(
     result: Plan, instance: Instance, chances: Floats, has_last_resort: bool
 ) -> list[DateCosts]:
     """`chances` is per date and forecast day. The price of a last resort is no cost."""
-    assert isinstance(result.scenarios, LazyDays)
-    table = result.scenarios.table
+    loads = result.scenarios
+    assert isinstance(loads, LazyDays)
+    table = loads.table
     daily: Floats = np.array(table.day_cost)
     if has_last_resort:
         daily = replace(day_costs(recourse_of(result)), unserved=np.zeros(len(daily))).total
@@ -147,6 +192,12 @@ def _date_costs(
         size = instance.scenarios[day].sizes[table.entry_item[entry]]
         left[day] += float(size) * table.entry_copies[entry]
     co2 = np.array(daily_co2(instance, table)) if has_co2(instance) else None
+
+    def likely_loads(chance: Floats) -> LoadedDay:
+        totals = np.array([total_size(day) for day in instance.scenarios])
+        number = likeliest(totals, chance, needs_spot)
+        return LoadedDay(instance.scenarios[number], loads[number])
+
     return [
         DateCosts(
             expected_cost=(result.booking_cost or 0) + float(chance @ daily),
@@ -154,12 +205,7 @@ def _date_costs(
             chance_not_served=min(float(short := chance @ (left > 0)), 1.0),
             shortfall=float(chance @ left / short) if short else None,
             expected_co2=None if co2 is None else float(chance @ co2),
+            likely_loads=partial(likely_loads, chance),
         )
         for chance in chances
     ]
-
-
-class NoBooking(InputError):
-    """The time ran out before any booking was found."""
-
-    status = "unknown"

@@ -14,6 +14,7 @@ from l2o.methods.prediction import predictions
 from l2o.model.instance import Scenario
 from l2o.runtime.control import pass_on_interrupt
 from l2o.runtime.statistics import mean_and_margin
+from l2o.scheduling.booking import is_cut_short
 from l2o.scheduling.past import Past
 from l2o.scheduling.payment import daily_costs
 from l2o.scheduling.validation import FEWEST_ROUNDS, SWITCH_MARGIN, as_it_was
@@ -38,7 +39,8 @@ def classifier_saving(past: Past) -> float | None:
         seen = past.instance(_earlier_alike(past, day))
         found = plan(seen, "exact", time_limit=SECONDS_A_DATE, gap=GAP, loads=False)
         pass_on_interrupt(found.stopped_by)
-        if found.expected_cost is None:
+        # A search that was cut short is no measure of the exact booking.
+        if found.expected_cost is None or is_cut_short(found):
             return None
         by_search.append(found.booked)
         by_model += [each.booked for each in predictions([seen], model)]

@@ -49,8 +49,8 @@ class Market:
         shortage: The cost of a unit of size that no bin carries.
     """
 
-    def __init__(self, past: Past, top: float) -> None:
-        """No fleet need hold more than `top`."""
+    def __init__(self, past: Past, top: float, offers: Sequence[Offer] | None = None) -> None:
+        """No fleet need hold more than `top`. The `offers` are by default those of `past`."""
         days = [past.days[day] for day in past.open_days[-RECENT_DAYS:]]
         size = sum(map(total_size, days))
         self._densities = {
@@ -59,7 +59,9 @@ class Market:
             if (density := sum(total_of(day, dimension) for day in days) / size)
         }
         self._mix = _class_shares(days)
-        offers = [self._as_delivered(offer, days) for offer in past.offers]
+        offers = [
+            self._as_delivered(offer, days) for offer in (past.offers if offers is None else offers)
+        ]
         self.offers = self._best(offers)
         self.booked = self._fleets(self.offers, top)
         market = sorted(days, key=lambda day: sum(spot.cost for spot in day.spot))[len(days) // 2]

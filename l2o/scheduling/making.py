@@ -3,38 +3,39 @@
 import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from math import ceil
+from itertools import groupby
 from time import perf_counter
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from l2o.forecasting.forecast import RECENT
-from l2o.formats.bookings import DatedBookings, checked_bookings
+from l2o.formats.bookings import Bookings, DatedBookings
 from l2o.formats.files.access import PathLike
 from l2o.formats.files.json_files import as_instance
 from l2o.model.errors import InputError
-from l2o.model.instance import PALLETS, Instance
-from l2o.model.schedule import Schedule, ScheduledDay
-from l2o.model.timing import total_size
+from l2o.model.instance import Instance
+from l2o.model.schedule import Commit, Schedule, ScheduledDay
 from l2o.model.validation import Record, validate
 from l2o.planning.warm_up import warm_up_for
+from l2o.runtime.control import current
 from l2o.scheduling.answer_checks import open_while_closed, wild_bookings
 from l2o.scheduling.answers import Answer, all_together, date_by_date
-from l2o.scheduling.booking import SearchLimits
+from l2o.scheduling.booking import DEFAULT_SECONDS, INTERRUPT, NoBooking, SearchLimits
 from l2o.scheduling.challenge import classifier_saving
-from l2o.scheduling.closed_days import closed_days
-from l2o.scheduling.date_forecasts import demand_range, drivers_by_date
-from l2o.scheduling.past import Past
-from l2o.scheduling.prospects import AUTO, Forecasting, Prospects, prospects_of
-from l2o.scheduling.rebooking import Made, made_with
-from l2o.scheduling.remarks import Remarks
+from l2o.scheduling.closed_days import closed_days, schedule_windows
+from l2o.scheduling.commitments import unshared_offers
+from l2o.scheduling.dated_prospects import DatedProspects, dated_prospects
+from l2o.scheduling.prospects import AUTO, Forecasting, Prospects
+from l2o.scheduling.rebooking import made_with, on_these_dates
+from l2o.scheduling.remarks import named_dates
+from l2o.scheduling.scheduled_days import scheduled_days
 from l2o.waiting.orders import windows_of
 
 MOST_DAYS = 366
 # A forecast is uncertain by far more than this, so a closer proof would buy nothing.
 DEFAULT_GAP = 0.002
-DEFAULT_SECONDS = 5.0
+_STOPPED_AT_ONCE = "The schedule was stopped before any date was solved. Run it again."
 
 
 class _Options(Record):
@@ -60,18 +61,39 @@ class Request(Forecasting):
     wait: int | None = None
     hold_cost: float = 0.0
     closed: str | Iterable[str] | None = None
-    booked: DatedBookings | None = None
+    booked: DatedBookings | Bookings | None = None
     release_fee: float | str = 0.0
-    fixed: DatedBookings | None = None
+    fixed: DatedBookings | Bookings | None = None
 
 
 @dataclass(frozen=True)
 class Scheduled:
+    """A schedule, and what it was made from."""
+
     schedule: Schedule
-    prospects: Prospects
+    dated: DatedProspects
+    answer: Answer
+
+    @property
+    def prospects(self) -> Prospects:
+        """Under the first date's prices."""
+        return self.dated.first
+
+    @property
+    def vehicles(self) -> list[str]:
+        """The names of all that can be booked on some date."""
+        return self.dated.vehicles
+
+    @property
+    def capacity(self) -> dict[datetime.date, float]:
+        """The total size that each solved date's booking takes."""
+        return {day.date: day.capacity or 0.0 for day in self.schedule.days}
 
 
 def make_schedule(history: Instance, request: Request) -> Scheduled:
+    """Raises:
+    NoBooking: If the work was stopped, or ran out of time, before any date was solved.
+    """
     given = {name: getattr(request, name) for name in _Options.model_fields}
     given["time_limit"] = DEFAULT_SECONDS if request.time_limit is None else request.time_limit
     given["gap"] = DEFAULT_GAP if request.gap is None else request.gap
@@ -80,55 +102,64 @@ def make_schedule(history: Instance, request: Request) -> Scheduled:
     may_wait = windows.apply_to(history)
     windows.require_use(may_wait or request.wait is not None)
     _require_agreement(history, request, may_wait)
-    made = replace(
-        made_with(checked_bookings(request.booked or {}, history), request.release_fee),
-        fixed=checked_bookings(request.fixed or {}, history),
-    )
+    fees = made_with({}, request.release_fee)
     warm_up_for(history, may_wait)
     started = perf_counter()
     known = None if request.known is None else as_instance(request.known)
-    prospects = prospects_of(history, options.start, options.days, request, known, may_wait)
+    dated = dated_prospects(history, options.start, options.days, request, known, windows)
+    if current().is_stopped:  # the forecast may have been chosen on searches that were cut short
+        raise NoBooking(_STOPPED_AT_ONCE)
+    prospects = dated.first
     past = prospects.past
     remarks = prospects.remarks
+    windows = replace(windows, closed_dates=windows.closed_dates | dated.unpriced)
+    made = replace(
+        fees,
+        bookings=on_these_dates(request.booked, "--booked", dated),
+        fixed=on_these_dates(request.fixed, "--fixed", dated),
+    )
+    remarks.warnings += _on_unshared_offers(dated, options.commit)
     if may_wait:
-        answer = all_together(prospects, windows, options.commit, made, request.seed)
+        all_closed = schedule_windows(prospects, windows)
+        answer = all_together(dated, all_closed, options.commit, made, request.seed)
     else:
-        has_few_days = request.forecast == AUTO and prospects.choice.forecast == RECENT
-        has_few_days &= options.commit != "period"
-        method = _method_for_few_days(past, remarks) if has_few_days else "exact"
+        method = _method(prospects, request)
         limits = SearchLimits(
             options.time_limit, options.gap, request.seed, method, options.service
         )
-        answer = date_by_date(prospects, options.commit, limits, made)
-    scheduled = _scheduled(prospects, answer, made, shows_changes=request.booked is not None)
+        answer = date_by_date(dated, options.commit, limits, made)
+    _require_a_solved_date(answer, dated)
+    closed = closed_days(prospects, windows)
+    days = scheduled_days(dated, answer, made, closed, shows_changes=request.booked is not None)
     if may_wait:
-        remarks.notes += open_while_closed(past, scheduled)
+        remarks.notes += open_while_closed(past, days)
         if request.time_limit is not None or request.gap is not None:
             remarks.notes.append("With waiting, the effort is fixed: no time limit or gap is used.")
     else:
-        remarks.notes += _on_idle_bookings(scheduled) * (not made.fixed)
-        remarks.warnings += wild_bookings(past, scheduled, prospects.days)
-    for flag, bookings in (("booked", made.bookings), ("fixed", made.fixed)):
-        if getattr(request, flag) is not None and bookings.keys().isdisjoint(prospects.days):
-            remarks.warnings.append(f"--{flag} has nothing for these dates. Check it, and --from.")
+        if not made.fixed:
+            remarks.notes += _on_idle_bookings(days)
+        remarks.warnings += _on_wild_bookings(dated, days)
+    remarks.warnings += _on_the_stop(answer)
     schedule = Schedule(
         forecast=prospects.choice.forecast,
         commit=options.commit,
-        expected_cost=sum(day.expected_cost for day in scheduled),
-        days=scheduled,
+        expected_cost=sum(day.expected_cost for day in days),
+        days=days,
+        unsolved=answer.unsolved or None,
+        stopped_by=answer.stopped_by,
         forecast_bound=answer.bound,
         usual_demand=prospects.forecaster.usual,
         unit=past.origin.unit or None,
         service=options.service if options.service < 1 else None,
         wait=windows.wait if may_wait else None,
-        closed=closed_days(prospects, windows),
+        closed=closed,
         set_aside=sorted(past.set_aside - prospects.special.exceptions) or None,
         validation=prospects.choice.table,
         seconds=perf_counter() - started,
         notes=remarks.notes,
         warnings=remarks.warnings,
     )
-    return Scheduled(schedule, prospects)
+    return Scheduled(schedule, dated, answer)
 
 
 def _require_agreement(history: Instance, request: Request, may_wait: bool) -> None:
@@ -144,56 +175,74 @@ def _require_agreement(history: Instance, request: Request, may_wait: bool) -> N
         raise InputError("--fixed sets single dates, which --commit ties together. Remove one.")
 
 
-def _scheduled(
-    prospects: Prospects, answer: Answer, made: Made, shows_changes: bool
-) -> list[ScheduledDay]:
-    past = prospects.past
-    special = prospects.special
-    ordinary = [day for day in prospects.days if day not in (*special.closed, *special.opened)]
-    drivers = drivers_by_date(past, prospects.forecaster, prospects.choice.forecast, ordinary)
-    is_whole = past.origin.unit == PALLETS and all(total % 1 == 0 for total in past.totals.values())
-    offers = {offer.name: offer for offer in past.offers}
-    days = []
-    for day, outcomes in prospects.days.items():
-        booked = answer.booked[day]
-        costs = answer.costs[day]
-        fees = made.fees(day, booked, past.offers)
-        in_hand = prospects.in_hand.get(day)
-        scheduled = ScheduledDay(
-            date=day,
-            booked=booked,
-            expected_cost=costs.expected_cost + fees,
-            booking_cost=sum(n * offers[name].unit_price(n) for name, n in booked.items()),
-            expected_co2=costs.expected_co2,
-            demand=demand_range(outcomes, is_whole),
-            known=(total_size(in_hand) or None) if in_hand else None,
-            holiday=prospects.holidays.get(day),
-            chance_of_spot=costs.chance_of_spot,
-            chance_not_served=costs.chance_not_served,
-            shortfall=costs.shortfall and (ceil(costs.shortfall) if is_whole else costs.shortfall),
-            held=costs.held,
-            change=made.change(day, booked) if shows_changes else None,
-            release_fee=fees or None,
-            drivers=drivers.get(day, {}) if any(each.total for each in outcomes) else {},
-            reason=answer.reasons.get(day) if costs.chance_not_served else None,
-        )
-        days.append(scheduled)
-    return days
+def _require_a_solved_date(answer: Answer, dated: DatedProspects) -> None:
+    """Dates with no orders need no search, so they alone are no answer."""
+    busy = [day for day in answer.booked if any(each.total for each in dated.forecast_for(day))]
+    if busy or not answer.unsolved:
+        return
+    if answer.stopped_by == INTERRUPT:
+        raise NoBooking(_STOPPED_AT_ONCE)
+    raise NoBooking("The time ran out before any date was solved. Raise --time-limit.")
 
 
-def _method_for_few_days(past: Past, remarks: Remarks) -> str:
-    if (saving := classifier_saving(past)) is None:
+def _method(prospects: Prospects, request: Request) -> str:
+    """Where a date is booked from only a few days, the classifier may do better than a search."""
+    is_recent = request.forecast == AUTO and prospects.choice.forecast == RECENT
+    if not is_recent or request.commit == "period":
         return "exact"
-    remarks.notes.append(
+    if (saving := classifier_saving(prospects.past)) is None:
+        return "exact"
+    prospects.remarks.notes.append(
         f"The classifier books these dates, since on the last weeks it would have cost "
         f"{saving:.1%} less than the exact booking for so few days."
     )
     return "classifier"
 
 
+def _on_the_stop(answer: Answer) -> list[str]:
+    if answer.stopped_by is None:
+        return []
+    if answer.stopped_by == INTERRUPT:
+        cause, remedy = "The run was stopped", "Run it again, and let it finish."
+    else:
+        cause, remedy = "The time limit ended the search", "Raise --time-limit."
+    warnings = []
+    if answer.unsolved:
+        warnings.append(
+            f"{cause} before it had solved {named_dates(answer.unsolved)}. Those dates have no "
+            f"booking here, and are in no cost. {remedy}"
+        )
+    if answer.open_gaps:
+        warnings.append(
+            f"{cause} early on {named_dates(list(answer.open_gaps))}, where a finished search "
+            f"may save up to {max(answer.open_gaps.values()):.1%}. {remedy}"
+        )
+    if not warnings:
+        warnings.append(f"{cause} while the bookings were still being improved. {remedy}")
+    return warnings
+
+
+def _on_unshared_offers(dated: DatedProspects, commit: Commit) -> list[str]:
+    return [
+        f"'{name}' cannot be booked alike on all the dates that --commit ties together, so it is "
+        "left out of their booking. With --commit day it is booked while its contract holds."
+        for name in unshared_offers(dated, commit)
+    ]
+
+
+def _on_wild_bookings(dated: DatedProspects, days: list[ScheduledDay]) -> list[str]:
+    warnings = []
+    for _, alike in groupby(days, lambda day: dated.period_of(day.date)):
+        period = list(alike)
+        prospects = dated.on(period[0].date)
+        warnings += wild_bookings(prospects.past, period, prospects.days)
+    return list(dict.fromkeys(warnings))
+
+
 def _on_idle_bookings(days: list[ScheduledDay]) -> list[str]:
-    is_idle = any(day.booked and day.demand and not day.demand.high for day in days)
+    if not any(day.booked and day.demand and not day.demand.high for day in days):
+        return []
     return [
         "Some dates that should have no orders have a booking, since a minimum on the rate "
         "card, a fee or --commit asks for it."
-    ] * is_idle
+    ]

@@ -7,8 +7,10 @@ from datetime import date
 
 import numpy as np
 
+from l2o.formats.bookings import Bookings, DatedBookings, read_bookings
 from l2o.model.errors import InputError
 from l2o.model.instance import Offer
+from l2o.scheduling.dated_prospects import DatedProspects
 
 # Even with no fee, a change must save this share of a unit's price.
 LEAST_FEE = 0.005
@@ -74,3 +76,26 @@ def made_with(bookings: Mapping[date, Mapping[str, int]], fee: float | str) -> M
     if not (parts := _FEE.fullmatch(fee if isinstance(fee, str) else f"{fee:f}")):
         raise InputError(f"--release-fee is '{fee}'. Give a price such as 40, or a share as 25%.")
     return Made(bookings, float(parts[1]) / (100 if parts[2] else 1), bool(parts[2]))
+
+
+def on_these_dates(
+    given: DatedBookings | Bookings | None, flag: str, prospects: DatedProspects
+) -> dict[date, dict[str, int]]:
+    """The bookings for the coming dates, each checked against its own date's contracts."""
+    if given is None:
+        return {}
+    vehicles = prospects.vehicles
+    bookings = given if isinstance(given, Bookings) else read_bookings(given, vehicles)
+    dates = [day for day in prospects.dates if day in bookings.units]
+    if not dates:
+        prospects.first.remarks.warnings.append(
+            f"{flag} has nothing for these dates. Check it, and --from."
+        )
+    for day in dates:
+        lapsed = set(vehicles) - {offer.name for offer in prospects.offers_on(day)}
+        for name in (name for name in sorted(lapsed) if bookings.units[day].get(name)):
+            raise InputError(
+                f"{bookings.source}, {day}: '{name}' is booked, but has no contract price on that "
+                "date. Add one to the rate card, or take the booking out."
+            )
+    return {day: bookings.checked_on(day, prospects.rules_on(day)) for day in dates}

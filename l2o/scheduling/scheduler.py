@@ -41,6 +41,9 @@ def schedule(
 ) -> Schedule:
     """What to book on each coming date.
 
+    If the history was read from tables whose prices have dates, each date pays its own. Dates
+    that the time limit leaves at a first guess are in `unsolved`, and not in `days`.
+
     Args:
         history: Scenarios named by ISO date. A date that it lacks had no orders. Nothing that
             happened from `start` on is used. Later orders that were placed before it are in hand.
@@ -67,7 +70,8 @@ def schedule(
             the coming ones, both by date. For each coming date it returns equally likely totals.
         wait: The calendar days for which an order may wait, unless it has a due date.
         hold_cost: The cost of holding one item for one day.
-        closed: Weekdays that no order waits until, as in "sat,sun".
+        closed: Weekdays that no order waits until, as in "sat,sun", or "none". By default, those
+            on which the history ships nothing.
         booked: Bookings already made: a schedule, its file, or units by offer by date.
         release_fee: For giving up one of those units: a price, or a share as in "25%".
         fixed: Bookings for some dates, like `booked`, that are only priced and never changed.

@@ -31,7 +31,11 @@ class Fill:
 
 
 def fills(
-    history: History, number: int, day: DayPlan, dimensions: Sequence[Dimension]
+    history: History,
+    number: int,
+    day: DayPlan,
+    dimensions: Sequence[Dimension],
+    held: Sequence[tuple[int, int]] = (),
 ) -> list[Fill]:
     scenario = history.instance.scenarios[number]
     amounts = np.array([each.all_amounts([scenario]) for each in dimensions], float)
@@ -59,7 +63,7 @@ def fills(
             orders=list(dict.fromkeys(names[at] for at in places))[:ORDERS_NAMED] if names else [],
         )
 
-    outside = {"overflow": day.overflow, "unserved": day.unserved}
+    outside = {"overflow": day.overflow, "unserved": day.unserved, "held": list(held)}
     return [
         *(fill(load.stage, load.offer, load.items) for load in day.bins),
         *(fill(stage, "", items) for stage, items in outside.items() if items),
@@ -82,6 +86,18 @@ def likely_days(found: Scheduled) -> LikelyDays:
         for day, scenario in zip(found.schedule.days, scenarios, strict=True)
     ]
     return LikelyDays(History(instance), loads)
+
+
+def likely_fills(found: Scheduled) -> dict[str, list[Fill]]:
+    """By date, the loads of one likely outcome among those that the date's figures come from."""
+    by_date = {}
+    for day, costs in found.answer.costs.items():
+        likely = costs.likely_loads()
+        rules = found.dated.rules_on(day)
+        history = History(rules.model_copy(update={"scenarios": (likely.scenario,)}))
+        dimensions = dimensions_of(history.instance)
+        by_date[str(day)] = fills(history, 0, likely.loads, dimensions, likely.held)
+    return by_date
 
 
 def all_fills(history: History, days: Sequence[DayPlan]) -> dict[str, list[Fill]]:

@@ -1,15 +1,22 @@
 """From tables to what a schedule is made of, for each group."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from l2o.formats.basis import Basis
-from l2o.formats.bookings import checked_bookings
+from l2o.formats.basis import Basis, card_rows
+from l2o.formats.bookings import Bookings, read_bookings
+from l2o.formats.cells.table import Dialect
+from l2o.formats.dated_prices import AlreadyRead, tables_between, with_other_prices
 from l2o.formats.dated_tables import DatedTables
 from l2o.formats.history import read_file
+from l2o.formats.tables import Tables
 from l2o.model.instance import Instance
 from l2o.scheduling.making import Request
 from l2o.service.reading import Reading
+
+# Orders that still wait at the end pay the prices of the next open date, which is this near.
+DAYS_AFTERWARDS = 7
 
 
 @dataclass(frozen=True)
@@ -26,20 +33,55 @@ class Jobs:
 
 def schedule_jobs(reading: Reading, request: Request, known: Path | None = None) -> Jobs:
     """`known` is laid out as the history is. Tables of bookings are read in its dialect."""
-
-    def job(history: Instance, own: Request) -> Job:
-        dialect = reading.source.options
-        booked = own.booked and checked_bookings(own.booked, history, dialect)
-        fixed = own.fixed and checked_bookings(own.fixed, history, dialect)
-        return Job(history, replace(own, booked=booked, fixed=fixed))
-
-    if not reading.tables:
-        own = replace(request, known=known and read_file(known))
-        return Jobs({"": job(reading.histories()[""].instance, own)}, Basis())
-    dated = DatedTables(reading.tables, known)
-    in_hand = dated.known(request.days)
+    dialect = reading.source.options
+    if not (tables := reading.tables):
+        history = reading.histories()[""].instance
+        request = _with_bookings_read(request, [offer.name for offer in history.offers], dialect)
+        job = Job(history, replace(request, known=known and read_file(known)))
+        return Jobs({"": job}, Basis())
+    request = _with_bookings_read(request, [*tables.card.kinds, *tables.card.lapsed], dialect)
+    dated = DatedTables(tables, known)
+    may_wait = request.wait or tables.orders.slack
+    days = request.days + DAYS_AFTERWARDS if may_wait else request.days
+    priced = tables_between(tables, dated.start, days)
+    periods = [dated if each is tables else DatedTables(each, known) for each in priced]
+    histories = _with_all_prices([each.histories for each in periods])
+    in_hand = _with_all_prices([each.known(request.days) for each in periods])
     jobs = {
-        name: job(history, replace(request, start=dated.start, known=in_hand.get(name)))
-        for name, history in dated.histories.items()
+        name: Job(history, replace(request, start=dated.start, known=in_hand.get(name)))
+        for name, history in histories.items()
     }
-    return Jobs(jobs, dated.basis)
+    return Jobs(jobs, _with_all_cards(dated.basis, priced))
+
+
+def _with_bookings_read(request: Request, vehicles: Sequence[str], dialect: Dialect) -> Request:
+    """A worker may not have the files."""
+    read = {
+        name: read_bookings(given, vehicles, dialect)
+        for name, given in (("booked", request.booked), ("fixed", request.fixed))
+        if given is not None and not isinstance(given, Bookings)
+    }
+    return replace(
+        request, booked=read.get("booked", request.booked), fixed=read.get("fixed", request.fixed)
+    )
+
+
+def _with_all_prices(periods: Sequence[Mapping[str, Instance]]) -> dict[str, Instance]:
+    """Each group's instance under the first prices, from which the later ones can be had."""
+    return {
+        name: with_other_prices(first, AlreadyRead([period[name] for period in periods]))
+        for name, first in periods[0].items()
+    }
+
+
+def _with_all_cards(basis: Basis, priced: Sequence[Tables]) -> Basis:
+    """Where prices change, the report shows the rate card of each period."""
+    if len(priced) == 1:
+        return basis
+    rows = []
+    for tables in priced:
+        window = tables.price_window
+        dates = {"from": window["prices_from"], "until": window["prices_until"]}
+        shown = {title: day and str(day) for title, day in dates.items()}
+        rows += [row | shown for row in card_rows(tables.card, basis.units)]
+    return replace(basis, card=rows)
