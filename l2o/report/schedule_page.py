@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from l2o.analysis import backtesting
+from l2o.analysis import backtesting, policies
 from l2o.analysis.slack import SCHEDULE
 from l2o.forecasting.forecast import RECENT
 from l2o.formats.basis import Basis
@@ -74,9 +74,9 @@ def backtest_page(
     if is_of_slack(findings):
         return _slack_page(findings, history, notes, warnings)
     notice = findings.get(backtesting.NOTICE, [])
-    ours = backtesting.OURS
+    ours = policies.OURS
     own = [row for row in periods if row["policy"] == ours]
-    lines = (ours, SCHEDULE, RECENT, backtesting.FORESIGHT)
+    lines = (ours, SCHEDULE, RECENT, policies.FORESIGHT)
     return fill(
         "backtest.html",
         name=history.instance.name,

@@ -123,7 +123,7 @@ def _cost_lines(schedule: Schedule, currency: str) -> dict[str, str]:
         lines["Not solved"] = named_dates(schedule.unsolved)
     if cost := figures(schedule, currency).get(COST_AN_OPEN_DAY):
         open_days = len(schedule.open_days)
-        lines[COST_AN_OPEN_DAY] = f"{cost}, with {open_days} of {len(schedule.days)} dates open"
+        lines["Per open day"] = f"{cost}, with {open_days} of {len(schedule.days)} dates open"
     return lines
 
 

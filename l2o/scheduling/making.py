@@ -91,8 +91,10 @@ class Scheduled:
 
 
 def make_schedule(history: Instance, request: Request) -> Scheduled:
-    """Raises:
-    NoBooking: If the work was stopped, or ran out of time, before any date was solved.
+    """Forecast the dates, and book them.
+
+    Raises:
+        NoBooking: If the work was stopped, or ran out of time, before any date was solved.
     """
     given = {name: getattr(request, name) for name in _Options.model_fields}
     given["time_limit"] = DEFAULT_SECONDS if request.time_limit is None else request.time_limit

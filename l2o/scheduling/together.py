@@ -1,9 +1,9 @@
 """Booking the coming dates together, where orders may wait from one to the next."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date
-from functools import partial
+from functools import cache, partial
 from math import inf
 
 import numpy as np
@@ -24,9 +24,10 @@ from l2o.scheduling.prospects import Prospects
 from l2o.scheduling.rebooking import Made
 from l2o.scheduling.still_waiting import room_value, sent_orders, still_waiting_cost
 from l2o.scheduling.tuning import Tuning
-from l2o.waiting.orders import OpenOrder, Windows, open_orders
+from l2o.waiting.ahead import Ahead, Terms
+from l2o.waiting.orders import OpenOrder, Windows, open_orders, total_size
 from l2o.waiting.outcome import Outcome
-from l2o.waiting.policy import Case, Policy, Tomorrow
+from l2o.waiting.policy import Case, Policy
 
 Bookings = dict[date, dict[str, int]]
 PATHS = 20
@@ -51,9 +52,11 @@ class _Simulated:
 
 
 class Together:
-    """Attributes:
-    windows: With all the days that are known to be closed.
-    was_stopped: Whether a stop ended the search for bookings early.
+    """Bookings for all the dates at once, and their costs under the rule of the daily dispatch.
+
+    Attributes:
+        windows: With all the days that are known to be closed.
+        was_stopped: Whether a stop ended the search for bookings early.
     """
 
     def __init__(
@@ -70,6 +73,7 @@ class Together:
         self._backlog = backlog
         self._made = made
         self._seed = seed
+        self._terms_on = cache(partial(_terms_on, self._prospects))
 
     def bookings(self, commit: Commit) -> Bookings:
         """Total sizes say too little under freight rules, so real loads then go on from them."""
@@ -135,6 +139,7 @@ class Together:
         dates = prospects.dates
         paths = paths_of(prospects.first, count, self._seed)
         held = [self._backlog] * count
+        ahead = Ahead(bookings, self._terms_on, busiest_day(prospects.first.past))
         simulated = {}
         for column, day in enumerate(dates):
             report(Progress("simulating", column, len(dates)))
@@ -143,18 +148,12 @@ class Together:
             latest = Mixes(prospects.on(day).past).latest
             arrivals = [open_orders(day, each.scenario, self.windows) for each in forecast]
             markets = [market_of(each.scenario, latest) for each in forecast]
-            if day in prospects.unpriced:
-                markets = [Scenario(sizes=())] * len(forecast)
             cases = [
                 Case(waiting + arrivals[number], markets[number])
                 for waiting, number in zip(held, paths[:, column].tolist(), strict=True)
             ]
-            following = self.windows.next_open(day)
-            tomorrow = Tomorrow(
-                bookings.get(following, {}), busiest_day(prospects.on(following).past)
-            )
             policy = Policy(prospects.rules_on(day), self.windows, Effort.GREEDY)
-            simulated[day] = _Simulated(cases, policy.dispatch(day, cases, bookings[day], tomorrow))
+            simulated[day] = _Simulated(cases, policy.dispatch(day, cases, bookings[day], ahead))
             held = [outcome.held for outcome in simulated[day].outcomes]
         return simulated
 
@@ -192,7 +191,7 @@ class Together:
     def _mean(self, simulated: _Simulated) -> DateCosts:
         outcomes = simulated.outcomes
         pieces = np.mean([sum(order.copies for order in each.held) for each in outcomes])
-        left = np.array([_size_of(each.unserved) for each in outcomes])
+        left = np.array([total_size(each.unserved) for each in outcomes])
         co2 = [each.co2 for each in outcomes if each.co2 is not None]
         cost = np.mean([each.cost for each in outcomes]) + self.windows.hold_cost * pieces
         return DateCosts(
@@ -202,7 +201,7 @@ class Together:
             shortfall=float(left[left > 0].mean()) if left.any() else None,
             expected_co2=float(np.mean(co2)) if co2 else None,
             likely_loads=partial(_likely_loads, simulated),
-            held=float(np.mean([_size_of(each.held) for each in outcomes])),
+            held=float(np.mean([total_size(each.held) for each in outcomes])),
         )
 
 
@@ -211,12 +210,19 @@ def market_of(day: Scenario, latest: Scenario) -> Scenario:
     return day if day.spot or any(day.copies) else day.model_copy(update={"spot": latest.spot})
 
 
-def _size_of(orders: Sequence[OpenOrder]) -> float:
-    return sum(order.size for order in orders)
+def _terms_on(prospects: DatedProspects, day: date) -> Terms | None:
+    """The date's offers, and its quoted spot market or else the latest."""
+    if day in prospects.unpriced:
+        return None
+    priced = prospects.on(day)
+    quoted = priced.in_hand.get(day, Scenario(sizes=()))
+    spot = quoted.spot or Mixes(priced.past).latest.spot
+    market = Scenario(sizes=(), spot=spot, delivered=quoted.delivered)
+    return Terms(prospects.rules_on(day), market)
 
 
 def _likely_loads(simulated: _Simulated) -> LoadedDay:
-    totals = np.array([_size_of(case.orders) for case in simulated.cases])
+    totals = np.array([total_size(case.orders) for case in simulated.cases])
     hires = np.array([bool(outcome.hired) for outcome in simulated.outcomes])
     path = likeliest(totals, np.ones(len(totals)), hires)
     return loaded_day(simulated.outcomes[path], simulated.cases[path].market)

@@ -2,17 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
 from l2o.formats.tables import History
 from l2o.model.dimensions import Dimension, dimensions_of
-from l2o.model.instance import Scenario, Spot
+from l2o.model.instance import Spot
 from l2o.model.plan import DayPlan
-from l2o.packing.params import Effort
 from l2o.scheduling.making import Scheduled
-from l2o.waiting.loading import loads_for
 
 ORDERS_NAMED = 12
 
@@ -70,24 +67,6 @@ def fills(
     ]
 
 
-@dataclass(frozen=True)
-class LikelyDays:
-    """For each date of a schedule, its forecast day of the middle size, loaded on its own."""
-
-    history: History
-    loads: list[DayPlan]
-
-
-def likely_days(found: Scheduled) -> LikelyDays:
-    scenarios = [_middle_day(found, day.date) for day in found.schedule.days]
-    instance = found.prospects.past.instance(scenarios)
-    loads = [
-        loads_for(instance, [scenario], day.booked, Effort.GREEDY)[0]
-        for day, scenario in zip(found.schedule.days, scenarios, strict=True)
-    ]
-    return LikelyDays(History(instance), loads)
-
-
 def likely_fills(found: Scheduled) -> dict[str, list[Fill]]:
     """By date, the loads of one likely outcome among those that the date's figures come from."""
     by_date = {}
@@ -105,9 +84,3 @@ def all_fills(history: History, days: Sequence[DayPlan]) -> dict[str, list[Fill]
     dimensions = dimensions_of(history.instance)
     pairs = enumerate(zip(history.instance.scenarios, days, strict=True))
     return {str(each.name): fills(history, n, day, dimensions) for n, (each, day) in pairs}
-
-
-def _middle_day(found: Scheduled, day: date) -> Scenario:
-    outcomes = sorted(found.prospects.days[day], key=lambda each: each.total)
-    middle = int(np.searchsorted(np.cumsum([each.chance for each in outcomes]), 0.5))
-    return outcomes[middle].scenario.model_copy(update={"name": str(day), "probability": None})

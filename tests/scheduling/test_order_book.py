@@ -100,10 +100,10 @@ def test_a_schedule_begins_after_the_last_order_was_placed_and_a_plan_drops_canc
     assert sum(map(total_size, history.scenarios)) == kept["pallets"].sum()
 
 
-def test_columns_that_look_like_a_book_get_a_note_and_bad_cells_are_named():
-    notes = []
-    l2o.read(orders=ORDERS, rates=RATES, note=notes.append)
-    assert any("with --placed-column placed" in note for note in notes)
+def test_columns_that_look_like_a_book_are_read_as_one_and_bad_cells_are_named():
+    unasked = l2o.read(orders=ORDERS, rates=RATES)
+    assert unasked == l2o.read(orders=ORDERS, rates=RATES, placed_column="placed")
+    assert any(day.notice for day in unasked.scenarios)
     orders = ORDERS.assign(cancelled=ORDERS["cancelled"].fillna("").where(ORDERS.index != 3, "yes"))
     with pytest.raises(l2o.InputError, match=r"'cancelled': not a date in 1 row .*'yes'"):
         l2o.read(orders=orders, rates=RATES, **COLUMNS)
