@@ -21,15 +21,18 @@ STEP = 1e-3
 
 
 def foresight_bound(
-    rules: Instance, days: Mapping[date, Scenario], windows: Windows
+    rules_on: Mapping[date, Instance], days: Mapping[date, Scenario], windows: Windows
 ) -> float | None:
     """For all these consecutive dates together, by the dimension that needs the most bins.
 
-    It is None where some order cannot travel, or consignments could make overflow cheaper.
+    `rules_on` has, for each date, the history under that date's prices. The search has a time limit,
+    and the result is a true bound however early it ends. It is None where some order cannot travel, or consignments could make overflow cheaper.
     """
-    instance = rules.model_copy(update={"scenarios": tuple(days.values())})
+    periods = list({id(rules): rules for rules in rules_on.values()}.values())
+    offers = tuple(offer for rules in periods for offer in rules.offers)
+    instance = periods[0].model_copy(update={"offers": offers, "scenarios": tuple(days.values())})
     kinds = list({id(kind): kind for kind in all_bins(instance)}.values())
-    if rules.origin.consignment_price or not kinds:
+    if instance.origin.consignment_price or not kinds:
         return None
     scales = {
         each: max(limits)
@@ -50,15 +53,16 @@ def foresight_bound(
 
     program = Program()
     has_left = program.add_columns(0 * due, ready.cumsum() + 1e-9, due.cumsum() - 1e-9, whole=False)
-    rate = _least_rate_outside(instance, dimension) * unit
+    names = {scenario.name for scenario in days.values()}
+    rate = unit * min(_least_rate_outside(rules, names, dimension) for rules in periods)
     leaving = program.add_rows(upper=np.full(len(days), STEP * (rate < np.inf)))
     program.put(leaving, has_left)
     program.put(leaving[1:], has_left[:-1], -1)
     if rate < np.inf:
         program.put(leaving, program.add_columns(np.full(len(days), rate * STEP)), -STEP)
     best_rate = rate
-    for row, scenario in zip(leaving, days.values(), strict=True):
-        for kind in (*rules.offers, *scenario.spot):
+    for row, (day, scenario) in zip(leaving, days.items(), strict=True):
+        for kind in (*rules_on[day].offers, *scenario.spot):
             room = float(dimension.limit(kind) or 0) / unit
             price = _least_price(kind)
             most = np.inf if kind.count is None else kind.count
@@ -74,11 +78,11 @@ def _least_price(kind: Spot) -> float:
     return min([kind.cost, *(price for _, price in kind.discounts or ())]) + kind.use_cost
 
 
-def _least_rate_outside(instance: Instance, dimension: Dimension) -> float:
-    """Of keeping a unit of this dimension out of the bins."""
+def _least_rate_outside(instance: Instance, names: set[str | None], dimension: Dimension) -> float:
+    """Of keeping a unit of this dimension out of the bins, on the days with these names."""
     rate = np.inf
     penalty = np.inf if instance.unserved_cost is None else instance.unserved_cost
-    for day in instance.scenarios:
+    for day in (day for day in instance.scenarios if day.name in names):
         amounts = np.array(dimension.all_amounts([day]), float)
         prices = np.fmin(overflow_prices(day), penalty * np.array(day.sizes, float))
         rate = min(rate, (prices[amounts > 0] / amounts[amounts > 0]).min(initial=np.inf))

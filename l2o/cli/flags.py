@@ -53,7 +53,10 @@ HoldCost = Annotated[
 ]
 Closed = Annotated[
     str | None,
-    typer.Option(metavar="WEEKDAYS", help="No order waits until these days, as in sat,sun."),
+    typer.Option(
+        metavar="WEEKDAYS",
+        help="No order waits until these days, as in sat,sun or none; by default the history's.",
+    ),
 ]
 Method = Annotated[
     str,

@@ -1,14 +1,16 @@
 """Whether a ledger holds: every order leaves once, within its window, in loads that fit."""
 
 from collections import Counter
+from contextlib import suppress
 from datetime import date, timedelta
 from math import fsum, isclose
 
 from l2o.model.dispatch import Departures, Item, Ledger
 from l2o.model.entries import Entry, made_of
-from l2o.model.errors import Fault
+from l2o.model.errors import Fault, InputError
 from l2o.model.instance import Instance, Scenario
 from l2o.model.plan import DayPlan, Load
+from l2o.model.prices import has_prices_for, priced_on
 from l2o.model.timing import by_date, dated
 from l2o.verification.costs import checked_booking_cost, cost_parts
 from l2o.verification.loads import as_table, check_items, checked_fleet
@@ -20,9 +22,10 @@ Days = dict[date, Scenario]
 
 def checked_ledger(ledger: Ledger, instance: Instance) -> float:
     """The mean cost of a date. Raises a `Fault` at the first thing that is wrong."""
-    days = by_date(dated(instance, "the history"), "the history")
+    days = _days_of(instance)
     if not ledger.days:
         raise Fault("The ledger has no days.")
+    priced = _prices_by_date(ledger, instance, days)
     waiting = Counter[tuple[date, int]]()
     for number, entry in enumerate(ledger.days):
         today = entry.date
@@ -36,12 +39,31 @@ def checked_ledger(ledger: Ledger, instance: Instance) -> float:
                     raise Fault(f"Item {place} of {ready} leaves, though it is not waiting.")
                 waiting[ready, place] -= copies
                 _check_window(days[ready], place, (today - ready).days, ledger.wait or 0)
-            _check_day(entry, days, instance)
+            _check_day(entry, _days_of(priced[today]), priced[today])
         except Fault as fault:
             raise Fault(f"{today}: {fault}") from None
     for ready, place in +waiting:
         raise Fault(f"Item {place} of {ready} never leaves.")
     return fsum(entry.cost for entry in ledger.days) / len(ledger.days)
+
+
+def _days_of(instance: Instance) -> Days:
+    return by_date(dated(instance, "the history"), "the history")
+
+
+def _prices_by_date(ledger: Ledger, instance: Instance, days: Days) -> dict[date, Instance]:
+    """As in a backtest, each date pays its own, unless some date of the history has none."""
+    dates = [entry.date for entry in ledger.days]
+    found = {}
+    priced = instance
+    for day in dates:
+        with suppress(InputError):
+            priced = priced if has_prices_for(priced, day) else priced_on(instance, day)
+        is_unpriced = not has_prices_for(priced, day) or (instance.offers and not priced.offers)
+        if is_unpriced and day in days:
+            return dict.fromkeys(dates, instance)
+        found[day] = priced
+    return found
 
 
 def _leaving(entry: Departures) -> list[Item]:

@@ -91,8 +91,7 @@ class Account:
         )
 
     def _own_due(self, order: OpenOrder) -> date:
-        slack = order.day.slack[order.place] if order.day.slack else None
-        return self.windows.own_due(order.ready, slack)
+        return self.windows.own_due(order.ready, order.slack)
 
     def _named(self, orders: Sequence[OpenOrder]) -> str:
         return named_orders(map(self._line, orders))

@@ -42,19 +42,28 @@ class Way:
 
 
 class Outlook:
-    """One case's open orders, and the vehicles that they can still reach."""
+    """One case's open orders, and the vehicles that they can still reach.
+
+    Unless it `saves_hires`, it minds only the orders that could miss their due dates.
+    """
 
     def __init__(
-        self, today: Fleet, orders: Sequence[OpenOrder], ahead: Ahead, later: list[Fleet]
+        self,
+        today: Fleet,
+        orders: Sequence[OpenOrder],
+        ahead: Ahead,
+        later: list[Fleet],
+        saves_hires: bool,
     ) -> None:
         self.today = today
         self.later = later
-        booked_until = max(ahead.bookings, default=today.day)
-        # An order that can always be hired for may wait for bookings that are not made yet.
-        open_ended = [order for order in orders if order.due > max(booked_until, today.day)]
-        self._carefree = {order.key for order in self._hirable(open_ended)}
+        booked_until = max([today.day, *ahead.bookings])
         known = [*orders, *ahead.coming]
-        is_scarce = bool(ahead.coming) and len(self._hirable(known)) < len(known)
+        hirable = self._hirable(known)
+        is_scarce = len(hirable) < len(known)
+        self._is_idle = not (is_scarce or saves_hires)
+        # An order that can always be hired for may wait for bookings that are not made yet.
+        self._carefree = {order.key for order in hirable if order.due > booked_until}
         self._coming = list(ahead.coming) if is_scarce else []
         self._miss_shares = {
             order.key: LEAST_MISS + self._urgency(order) * (order.due <= booked_until)
@@ -63,6 +72,8 @@ class Outlook:
 
     def at_stake(self, orders: Sequence[OpenOrder]) -> list[OpenOrder]:
         """Those of them that compete for the known vehicles, and the coming orders that do."""
+        if self._is_idle:
+            return []
         last = self.today.day + timedelta(MOST_DAYS_AHEAD)
         return [
             order
@@ -118,12 +129,15 @@ class Question:
 
 
 def ways(rules: Instance, questions: Sequence[Question], effort: Effort) -> list[Way]:
-    """The answers are real loads, so where nothing is missed, that is certain."""
+    """The answers are real loads, so where nothing is missed, that is certain.
+
+    They are greedy ones. Above that `effort`, the full search runs before an order counts as missed.
+    """
     rules = rules.model_copy(update={"offers": ()})
     joined = {
         number: _JoinedDates(rules, each) for number, each in enumerate(questions) if each.orders
     }
-    plans = loads_for(rules, [each.lenient for each in joined.values()], {}, effort)
+    plans = loads_for(rules, [each.lenient for each in joined.values()], {}, Effort.GREEDY)
     found = [Way(0.0, [], Counter(), needs_more=False)] * len(questions)
     for (number, each), plan in zip(joined.items(), plans, strict=True):
         found[number] = each.way_of(plan)

@@ -113,6 +113,11 @@ class OpenOrder(NamedTuple):
         return self.ready, self.place, self.copies
 
     @property
+    def slack(self) -> int | None:
+        """The days that it may wait, if it has a due date of its own."""
+        return self.day.slack[self.place] if self.day.slack else None
+
+    @property
     def overflow_price(self) -> float | None:
         """Of one copy."""
         return self.day.overflow_costs[self.place] if self.day.overflow_costs else None

@@ -38,15 +38,6 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Tomorrow:
-    """The next open date, as far as it is known."""
-
-    booked: Mapping[str, int]
-    market: Scenario  # its orders stand for those that may come by then
-    rules: Instance | None = None
-
-
-@dataclass(frozen=True)
 class Policy:
     rules: Instance
     windows: Windows
@@ -56,13 +47,6 @@ class Policy:
         self, today: date, cases: Sequence[Case], booked: Mapping[str, int], ahead: Ahead
     ) -> list[Outcome]:
         """`rules` and the cases' markets are those of `today`."""
-        if isinstance(ahead, Tomorrow):  # TRANSITION
-            t = ahead
-            ahead = Ahead(
-                {self.windows.next_open(today): t.booked},
-                lambda day: Terms(t.rules or self.rules, t.market),
-                t.market,
-            )
         is_closed = self.windows.is_closed(today)
         # Only an order that cannot wait for an open day makes anything leave on a closed one.
         working = {
@@ -103,9 +87,12 @@ class Policy:
         """Each outcome, or another one if that leaves less to miss or to pay on later dates."""
         every = [order for case in cases for order in case.orders]
         later = later_fleets(today, every, ahead, self.windows)
+        # On a forecast's many paths, seeking later hires to save would take several times as long.
+        saves_hires = self.effort > Effort.GREEDY
+        fleets = (Fleet(today, Terms(self.rules, case.market), booked) for case in cases)
         outlooks = [
-            Outlook(Fleet(today, Terms(self.rules, case.market), booked), case.orders, ahead, later)
-            for case in cases
+            Outlook(fleet, case.orders, ahead, later, saves_hires)
+            for fleet, case in zip(fleets, cases, strict=True)
         ]
         rests = self._ways_of_held(outlooks, outcomes)
         doubtful = [number for number, rest in enumerate(rests) if rest.needs_more]

@@ -1,0 +1,174 @@
+"""One round of a replay with waiting: a schedule, and then a dispatch on each of its dates."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property, partial
+
+import numpy as np
+
+from l2o.analysis.solving import FINISHED_GAP
+from l2o.model.dispatch import Departures
+from l2o.model.errors import InputError
+from l2o.model.instance import Instance, Scenario
+from l2o.model.prices import has_prices_for, priced_on
+from l2o.model.timing import by_date, dated
+from l2o.runtime.arrays import Floats
+from l2o.scheduling.answers import date_by_date
+from l2o.scheduling.booking import NoBooking, SearchLimits
+from l2o.scheduling.forecast_days import busiest_day
+from l2o.scheduling.past import DAY
+from l2o.scheduling.prospects import Prospects
+from l2o.scheduling.rebooking import Made
+from l2o.scheduling.together import Together
+from l2o.waiting.ahead import Ahead, Terms, contract_minimum
+from l2o.waiting.api import EFFORT
+from l2o.waiting.orders import OpenOrder, Windows, open_orders
+from l2o.waiting.policy import Case, Policy
+
+Bookings = Mapping[date, Mapping[str, int]]
+
+
+@dataclass(frozen=True)
+class PricedHistory:
+    """The whole history under one set of prices."""
+
+    instance: Instance
+
+    @cached_property
+    def days(self) -> dict[date, Scenario]:
+        """Every date. One with no scenario has no orders, and the market of the one before."""
+        listed = by_date(dated(self.instance, "the history"), "the history")
+        day = min(listed)
+        days = {day: listed[day]}
+        while (day := day + DAY) <= max(listed):
+            spot = days[day - DAY].spot
+            days[day] = listed.get(day) or Scenario(name=str(day), sizes=(), spot=spot)
+        return {day: each.model_copy(update={"probability": None}) for day, each in days.items()}
+
+
+def prices_by_date(instance: Instance, first: date) -> dict[date, PricedHistory]:
+    """For each date from `first` on. One with neither orders nor prices keeps the last prices."""
+    priced = PricedHistory(priced_on(instance, first))
+    found = {}
+    for day in [day for day in priced.days if day >= first]:
+        if not has_prices_for(priced.instance, day):
+            try:
+                priced = PricedHistory(priced_on(instance, day))
+            except InputError:
+                if any(priced.days[day].copies):
+                    raise
+        found[day] = priced
+    return found
+
+
+@dataclass(frozen=True)
+class Round:
+    """Dates that are scheduled together. They pay the same prices.
+
+    `prospects` is None if there have been no orders yet.
+    """
+
+    dates: list[date]
+    history: PricedHistory
+    prospects: Prospects | None
+    limits: SearchLimits
+
+
+@dataclass(frozen=True)
+class Replay:
+    """One length of slack, and what has come of it so far.
+
+    Attributes:
+        windows: With the closed days that the user gave, and the dates that calendars opened.
+        costs: For each round, the cost of each date, with holding.
+        days_held: Summed over the copies.
+        unserved: The number of dates on which something found no room.
+        rounds_cut_short: Those in which the time limit ended the search far from its bound.
+        unsolved_from: The first date of a round that the time limit left without bookings.
+    """
+
+    windows: Windows
+    may_wait: bool
+    held: tuple[OpenOrder, ...] = ()
+    days: tuple[Departures, ...] = ()
+    costs: tuple[Floats, ...] = ()
+    copies: int = 0
+    days_held: int = 0
+    unserved: int = 0
+    rounds_cut_short: int = 0
+    unsolved_from: date | None = None
+
+    def ending_on(self, last: date) -> "Replay":
+        """The same so far, with everything due by `last`."""
+        return replace(self, windows=replace(self.windows, last=last))
+
+    def after(self, played: Round) -> "Replay":
+        if self.unsolved_from:
+            return self
+        days = played.history.days
+        # An order pays the tariff of the date on which it leaves.
+        replay = replace(self, held=tuple(_repriced(order, days) for order in self.held))
+        prospects = played.prospects
+        if prospects is None:
+            least = contract_minimum(played.history.instance)
+            return replay._dispatched(played, dict.fromkeys(played.dates, least), self.windows)
+        if self.may_wait:
+            together = Together(prospects, self.windows, [*replay.held], Made(), played.limits.seed)
+            return replay._dispatched(played, together.bookings("day"), together.windows)
+        try:
+            answer = date_by_date(prospects, "day", played.limits, Made())
+        except NoBooking:
+            answer = None
+        if answer is None or answer.unsolved:
+            return replace(self, unsolved_from=played.dates[0])
+        if any(gap > FINISHED_GAP for gap in answer.open_gaps.values()):
+            replay = replace(replay, rounds_cut_short=self.rounds_cut_short + 1)
+        return replay._dispatched(played, answer.booked, self.windows)
+
+    def _dispatched(self, played: Round, bookings: Bookings, windows: Windows) -> "Replay":
+        # This round may know of closed days, or of an end, that the last one did not.
+        held = [order._replace(due=windows.due(order.ready, order.slack)) for order in self.held]
+        departures = []
+        costs = []
+        days_held = unserved = 0
+        for day in played.dates:
+            scenario = played.history.days[day]
+            rules = played.history.instance.with_scenarios([scenario])
+            # Later dates' own spot markets are not known yet.
+            likely = busiest_day(played.prospects.past) if played.prospects else scenario
+            usual = Terms(rules, Scenario(sizes=(), spot=likely.spot))
+            ahead = Ahead(bookings, partial(_same_terms, usual), likely)
+            case = Case(held + open_orders(day, scenario, windows), scenario)
+            (outcome,) = Policy(rules, windows, EFFORT).dispatch(day, [case], bookings[day], ahead)
+            held = outcome.held
+            pieces = sum(order.copies for order in held)
+            made = outcome.as_dispatch(day, bookings[day])
+            fields = {name: getattr(made, name) for name in Departures.model_fields}
+            departures.append(Departures(**fields))
+            costs.append(outcome.cost + windows.hold_cost * pieces)
+            days_held += pieces
+            unserved += bool(outcome.unserved)
+        return replace(
+            self,
+            windows=replace(self.windows, open_dates=windows.open_dates),
+            held=tuple(held),
+            days=(*self.days, *departures),
+            costs=(*self.costs, np.array(costs)),
+            copies=self.copies + sum(sum(played.history.days[day].copies) for day in played.dates),
+            days_held=self.days_held + days_held,
+            unserved=self.unserved + unserved,
+        )
+
+
+def _same_terms(terms: Terms, _: date) -> Terms:
+    return terms
+
+
+def _repriced(order: OpenOrder, days: Mapping[date, Scenario]) -> OpenOrder:
+    if days[order.ready].sizes != order.day.sizes:
+        raise InputError(
+            f"The orders of {order.ready} are split otherwise for the vehicles of later prices, so "
+            "they cannot wait until then. Replay one date's prices with --prices-on."
+        )
+    return order._replace(day=days[order.ready])
