@@ -1,10 +1,8 @@
 """A planner's tables, read once: the rate card, and the orders as the items that they become."""
 
-from bisect import bisect_right
-from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Any, Self, TypeVar
+from typing import Any, TypeVar
 
 from l2o.formats import basis
 from l2o.formats.cells.columns import plain
@@ -60,7 +58,7 @@ class OrderBook:
         rounds: int = MOST_ROUNDS,
     ) -> None:
         """An error asks all open questions at once, which takes up to so many more `rounds`."""
-        sources, options = in_one_workbook(sources, options)
+        sources = in_one_workbook(sources, options)
         for role in ("orders", "rates"):
             if sources.get(role) is None:
                 raise InputError(
@@ -78,7 +76,6 @@ class OrderBook:
         self.sources = sources | {"orders": expanded(sources["orders"], others)}
         self.say = note
         self._rounds = rounds
-        self._by_price_period: dict[int, Self] = {}
         self.notes: list[str] = []
         self.doubts: list[Doubt] = []
         try:
@@ -164,47 +161,13 @@ class OrderBook:
         last = min(self.layout.exported_on or max(dates), self.options.end or date.max)
         if not self.needs.dates or last == date.max:
             return last
-        # A replay of the past needs no prices for the future, unless the card has no others.
-        spans = self.layout.terms.validity()
-        is_priced = spans is None or any(span.first <= last <= span.last for span in spans)
-        return last if self.needs.is_replay and is_priced else last + timedelta(1)
-
-    @property
-    def price_changes(self) -> list[date]:
-        """The dates on which a price of the card, the tariff or the lane rates begins or lapses.
-
-        There are none with `--prices-on`, which asks for one date's prices throughout.
-        """
-        return [] if self.options.prices_on else self._price_date.changes
-
-    @property
-    def price_window(self) -> dict[str, date | None]:
-        """An instance's `prices_from` and `prices_until`, between which these prices hold."""
-        changes = self.price_changes
-        period = bisect_right(changes, self._price_date.day) if changes else 0
-        return {
-            "prices_from": changes[period - 1] if period else None,
-            "prices_until": changes[period] - timedelta(1) if period < len(changes) else None,
-        }
-
-    def priced_on(self, day: date) -> Self:
-        """The same orders under the prices of this date. Their doubts are added to `doubts`.
-
-        Dates between the same two `price_changes` get the same object.
-
-        Raises:
-            NoPriceError: If one of the tables has no price for the date.
-        """
-        changes = self.price_changes
-        period = bisect_right(changes, day)
-        if not changes or period == bisect_right(changes, self._price_date.day):
-            return self
-        if period not in self._by_price_period:
-            needs = replace(self.needs, is_priced_by_date=True, prices_of=day)
-            other = type(self)(self.sources, self.options, needs, silent, rounds=0)
-            self._by_price_period[period] = other
-            self.doubts = gravest_first([*self.doubts, *other.doubts])
-        return self._by_price_period[period]
+        following = last + timedelta(1)
+        if not self.needs.is_priced_by_date:
+            return following
+        # Each date gets its own prices later, so any date that has some will do.
+        terms = [self.layout.terms, *self._sides.terms]
+        possible = (following, last, min(dates))
+        return next((day for day in possible if all(t.has_price_on(day) for t in terms)), following)
 
     def _carbon_doubts(self) -> list[Doubt]:
         card = self.card

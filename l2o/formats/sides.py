@@ -9,6 +9,7 @@ from l2o.formats.layout.zones import matched
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.products import Products
 from l2o.formats.rates.lane_rates import LaneRates
+from l2o.formats.rates.terms import Terms
 from l2o.formats.tariffs.zoning import ZonedTariff
 
 
@@ -34,6 +35,14 @@ class Sides:
         return [
             *(self.tariff.tables if self.tariff else ()),
             *([self.lanes.table] if self.lanes else ()),
+        ]
+
+    @property
+    def terms(self) -> list[Terms]:
+        """Of each of `tables`."""
+        return [
+            *(self.tariff.terms if self.tariff else ()),
+            *([self.lanes.terms] if self.lanes else ()),
         ]
 
     def __call__(self, orders: Table) -> Beside:

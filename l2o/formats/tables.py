@@ -1,14 +1,18 @@
 """Orders and rates, made into scenarios."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from l2o.formats import basis
 from l2o.formats.basis import Basis
+from l2o.formats.doubts import gravest_first
+from l2o.formats.files.access import silent
 from l2o.formats.options import WEEKDAY
 from l2o.formats.order_book import OrderBook
 from l2o.formats.orders import oversize
@@ -40,6 +44,47 @@ class History:
 
 class Tables(OrderBook):
     """Makes a scenario of each period."""
+
+    @property
+    def price_changes(self) -> list[date]:
+        """The dates on which a price of the card, the tariff or the lane rates begins or lapses.
+
+        There are none with `--prices-on`, which asks for one date's prices throughout.
+        """
+        return [] if self.options.prices_on else self._price_date.changes
+
+    @property
+    def price_window(self) -> dict[str, date | None]:
+        """An instance's `prices_from` and `prices_until`, between which these prices hold."""
+        changes = self.price_changes
+        period = bisect_right(changes, self._price_date.day) if changes else 0
+        return {
+            "prices_from": changes[period - 1] if period else None,
+            "prices_until": changes[period] - timedelta(1) if period < len(changes) else None,
+        }
+
+    def priced_on(self, day: date) -> "Tables":
+        """The same orders under the prices of this date. Their doubts are added to `doubts`.
+
+        Dates between the same two `price_changes` get the same object.
+
+        Raises:
+            NoPriceError: If one of the tables has no price for the date.
+        """
+        changes = self.price_changes
+        period = bisect_right(changes, day)
+        if not changes or period == bisect_right(changes, self._price_date.day):
+            return self
+        if period not in self._by_price_period:
+            needs = replace(self.needs, is_priced_by_date=True, prices_of=day)
+            other = Tables(self.sources, self.options, needs, silent, rounds=0)
+            self._by_price_period[period] = other
+            self.doubts = gravest_first([*self.doubts, *other.doubts])
+        return self._by_price_period[period]
+
+    @cached_property
+    def _by_price_period(self) -> dict[int, "Tables"]:
+        return {}
 
     def group_of(self, orders: Orders, at: int) -> str:
         """The name of an order's group, which is "" if there are no groups."""

@@ -145,7 +145,8 @@ class Selection:
         unnamed = [text for key, text in names.items() if key not in alternatives]
         meant = next((text for text in unnamed if _is_misspelt(wanted.value, text)), None)
         if wanted.sign == IS and (meant or len(unnamed) == len(names)):
-            raise InputError(f"{finding}. {suggest(wanted.value, [meant] if meant else unnamed)}")
+            hint = f"Did you mean '{meant}'?" if meant else suggest(wanted.value, unnamed)
+            raise InputError(f"{finding}. {hint}")
         if any(plain(part) in map(plain, known) for part in re.split("[,;|]", wanted.value)[1:]):
             raise InputError(f"{finding}. Give {self._flag} once for each value.")
         # A filter is kept from one export to the next, and not every week has such a row.

@@ -226,13 +226,16 @@ class Table(Claims):
         starts = [bisect_left(self.rows, number * STRIDE) for number in range(len(self.files) + 1)]
         numbers = []
         for part in starmap(slice, pairwise(starts)):
-            usual = None if self._separator == ";" else "."
-            hint = self._decimal_hint(part)
-            mark = figures.decimal_mark(
-                column[part], self.rows[part], self.place(field), hint, usual
-            )
+            mark = self.decimal_mark(field, column, part)
             numbers += figures.once_for_each_text(partial(figures.number, mark=mark), column[part])
         return numbers
+
+    def decimal_mark(self, field: str, cells: list[Any], part: slice | None = None) -> str:
+        """That of a field's `cells` in this part of the rows, which by default is all of them."""
+        part = part or slice(0, len(cells))
+        usual = None if self._separator == ";" else "."
+        hint = self._decimal_hint(part)
+        return figures.decimal_mark(cells[part], self.rows[part], self.place(field), hint, usual)
 
     def _decimal_hint(self, part: slice) -> str | None:
         """The user's word, or else the mark that the other figures in these rows show."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -28,17 +28,27 @@ class Distance:
     """The orders' column of distances."""
 
     column: Column
+    mark: str = "."  # of decimals
+
+    def with_mark_of(self, orders: Table, field: str) -> "Distance":
+        """Once the orders are loaded, with the distances in this field."""
+        bare = [_without_unit(c) if isinstance(c, str) else c for c in orders.cells[field]]
+        if not any(isinstance(cell, str) for cell in bare):
+            return self  # a workbook's numbers become text with a point
+        return replace(self, mark=orders.decimal_mark(field, bare))
 
     def km(self, text: str) -> float:
-        figure = re.sub(r" ?(?:km|mi|miles)$", "", text)
-        mark = "," if figures.decimal_marks(self.column.filled) == {","} else "."
-        value = figures.number(figure, mark)
+        value = figures.number(_without_unit(text), self.mark)
         if value is None or value < 0:
             raise InputError(
                 f"The orders' column '{self.column.title}' holds '{text[:40]}', which is no "
                 "distance. Mend it there."
             )
         return float(value) * (KM_A_MILE if "mi" in self.column.name.replace("kilom", "") else 1)
+
+
+def _without_unit(distance: str) -> str:
+    return re.sub(r" ?(?:km|mi|miles)$", "", distance.strip().lower())
 
 
 def distance_of(orders: Table) -> Distance | None:

@@ -1,11 +1,14 @@
 """Whether the orders are an order book, and on which date that was exported."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.table import Table
+from l2o.formats.layout.order_columns import OrderColumns
+from l2o.formats.options import NONE
 from l2o.model.errors import InputError
 
 PLACED = "placed"
@@ -33,7 +36,29 @@ def _last_placed(days: Sequence[date | None], placed: Sequence[date | None]) -> 
     return max(gaps) if 2 * len(gaps) > len(later) else last
 
 
-def is_order_book(table: Table) -> bool:
+@contextmanager
+def watching_for_a_book(columns: OrderColumns) -> Iterator[None]:
+    """Around loading. Dates of placing are read unasked if they show that this is an order book."""
+    table = columns.table
+    choice = next((each for each in columns.suggestions if "placed_column" in each.options), None)
+    if choice is None:
+        yield
+        return
+    title = choice.options["placed_column"]
+    table.claim(PLACED, table.column(title, "--placed-column"))
+    yield
+    if not _is_order_book(table):
+        del table.place_of[PLACED], table.cells[PLACED]
+        return
+    columns.suggestions.remove(choice)
+    columns.notes = [text for text in columns.notes if choice.flags not in text]
+    columns.notes.append(
+        f"{table.source} is read as an order book, since by '{title}' its last dates lie after "
+        f"its export and have few orders. If they are complete, add --placed-column {NONE}."
+    )
+
+
+def _is_order_book(table: Table) -> bool:
     """Whether the loaded column `placed` shows that the last dates have more orders to come."""
     try:
         days = table.dates()

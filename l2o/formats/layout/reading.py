@@ -1,7 +1,6 @@
 """Both tables opened, with every column claimed that the plan needs."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -21,7 +20,7 @@ from l2o.formats.layout.card_shapes import (
     distance_of,
 )
 from l2o.formats.layout.class_columns import claim_class_columns, note_unused_classes
-from l2o.formats.layout.export_date import PLACED, export_date, is_order_book
+from l2o.formats.layout.export_date import export_date, watching_for_a_book
 from l2o.formats.layout.further_limits import FurtherLimit, claim_evident_limits, claim_named_limits
 from l2o.formats.layout.matching import Match, match
 from l2o.formats.layout.measures import SIDES, Measure, Pair
@@ -45,7 +44,6 @@ class Needs:
     groups: Sequence[str] = ()  # columns to plan apart by, or "weekday" or "depot"
     before: date | None = None  # orders from this date on must have no part in the answer
     is_priced_by_date: bool = False  # each date pays its own prices, from `Tables.priced_on`
-    is_replay: bool = False  # the dates to price are the orders' own, not those that follow
     prices_of: date | None = None  # in place of the date that follows from all this
 
 
@@ -224,10 +222,12 @@ def lay_out(
         for column in filter(could_mark_void, each.free):
             each.claim(f"{STATUS_FIELD}{column.index}", column)
     if is_loaded or possible:
-        with _watching_for_a_book(order_columns):
+        with watching_for_a_book(order_columns):
             possible = _load_watching(table, possible, has_quantity=quantity is not None)
     if possible:
         table.doubts.insert(0, order_columns.quantity_doubt(quantity, possible))
+    if distance and is_loaded:
+        distance = distance.with_mark_of(table, class_field(distance.column.title))
     for text in order_columns.notes:
         note(text)
     return Layout(
@@ -350,28 +350,6 @@ def _claim_labels(order_columns: OrderColumns, names: Sequence[str]) -> dict[str
             labels[name] = f"label {name}"
             table.claim(labels[name], table.column(name, "--by"))
     return labels
-
-
-@contextmanager
-def _watching_for_a_book(columns: OrderColumns) -> Iterator[None]:
-    """Around loading. Dates of placing are read unasked if they show that this is an order book."""
-    table = columns.table
-    choice = next((each for each in columns.suggestions if "placed_column" in each.options), None)
-    if choice is None:
-        yield
-        return
-    title = choice.options["placed_column"]
-    table.claim(PLACED, table.column(title, "--placed-column"))
-    yield
-    if not is_order_book(table):
-        del table.place_of[PLACED], table.cells[PLACED]
-        return
-    columns.suggestions.remove(choice)
-    columns.notes = [text for text in columns.notes if choice.flags not in text]
-    columns.notes.append(
-        f"{table.source} is read as an order book, since by '{title}' its last dates lie after "
-        f"its export and have few orders. If they are complete, add --placed-column {NONE}."
-    )
 
 
 def _load_watching(table: Table, possible: list[Column], has_quantity: bool) -> list[Column]:

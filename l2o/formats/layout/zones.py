@@ -18,6 +18,8 @@ ANY_ZONE = ""
 MOST_IN_A_RANGE = 100_000
 # Without a telling name, a column holds a table's zones if this share of its values are in one.
 LEAST_SHARE = 0.5
+# Beside other countries' five digits, their postcodes must not be taken to have lost a zero.
+_FOUR_DIGIT_COUNTRIES = {"at", "au", "be", "bg", "ch", "dk", "hu", "lu", "nl", "no", "nz", "si"}
 _WORD_ZONE = re.compile(r"^(?:zone|zona|area) ?(?=\d|\w$)")
 _RANGE = re.compile(r"([a-z]{0,2})([0-9]+) ?[-–] ?\1?([0-9]+)")
 _BRITISH = re.compile(r"(([a-z]{1,2})[0-9][0-9]?)([a-z]?)(?: ?([0-9])[a-z]{2})?")
@@ -93,11 +95,17 @@ class Keyed:
         has_zeros = any(code.startswith("0") for code in codes)
         return median_high(map(len, codes)) if codes and self.is_postcode and not has_zeros else 0
 
-    def zones_of(self, cell: Any) -> Iterator[str]:
-        """Those of the key that hold this value, narrowest first."""
+    def zones_of(self, cell: Any, address: Iterable[str] = ()) -> Iterator[str]:
+        """Those of the key that hold this value, narrowest first.
+
+        `address` has the order's values for all keys, of which one may be its country.
+        """
         key = zone_key(cell)
-        if key.isdigit() and len(key) == self._digits - 1:
-            key = key.zfill(self._digits)
+        digits = self._digits
+        if digits and any(label_key(part) in _FOUR_DIGIT_COUNTRIES for part in address):
+            digits = 4
+        if key.isdigit() and len(key) == digits - 1:
+            key = key.zfill(digits)
         possible = (*(prefixes(key) if self.is_postcode else [key]), ANY_ZONE)
         return (zone for zone in dict.fromkeys(possible) if zone in self.key.zones)
 

@@ -45,6 +45,9 @@ class Validity:
     first: date
     last: date
 
+    def holds_on(self, day: date) -> bool:
+        return self.first <= day <= self.last
+
 
 @dataclass(frozen=True)
 class Surcharge:
@@ -224,6 +227,10 @@ class Terms:
         first = self._dates("valid_from", date.min)
         last = self._dates("valid_to", date.max)
         return list(map(Validity, first, last))
+
+    def has_price_on(self, day: date) -> bool:
+        spans = self.validity()
+        return spans is None or any(span.holds_on(day) for span in spans)
 
     def _dates(self, role: str, if_empty: date) -> list[date]:
         table = self.table

@@ -78,7 +78,7 @@ class Trips:
         keyed = self.layout.lanes
         values = (self._values(tags, each.column.title) or [ANY_ZONE] for each in keyed)
         for lane in product(*values):
-            zones = (each.zones_of(value) for each, value in zip(keyed, lane, strict=True))
+            zones = (each.zones_of(value, lane) for each, value in zip(keyed, lane, strict=True))
             yield next((by_zones[key] for key in product(*zones) if key in by_zones), None)
 
     def _km(self, tags: Tags) -> float:

@@ -32,7 +32,7 @@ class _DatedRows:
         return starts | {span.last + timedelta(1) for span in spans if span.last < date.max}
 
     def valid_on(self, day: date) -> set[int]:
-        return {at for at, span in self.by_position.items() if span.first <= day <= span.last}
+        return {at for at, span in self.by_position.items() if span.holds_on(day)}
 
 
 class PriceDate:

@@ -139,7 +139,8 @@ def _by_zone(orders: Orders, tariff: Tariff, layout: Layout) -> Iterator[_Group]
     by_zones: dict[tuple[Zones, ...], list[Ints]] = defaultdict(list)
     values = zip(*(orders.labels[each.field] for each in keyed), strict=True)
     for texts, positions in _members(values).items():
-        possible = product(*(each.zones_of(text) for each, text in zip(keyed, texts, strict=True)))
+        pairs = zip(keyed, texts, strict=True)
+        possible = product(*(each.zones_of(text, texts) for each, text in pairs))
         by_zones[tuple(zones for zones in possible if zones in tariff.scales)].append(positions)
     for found, parts in by_zones.items():
         scales: list[Scale] = []

@@ -4,13 +4,11 @@ import re
 import shlex
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import accumulate, pairwise, product
-from math import inf
+from itertools import accumulate
 from typing import Any
 
 from l2o.formats.cells import columns
-from l2o.formats.cells.figures import is_blank, is_nothing
+from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.selection import Selection, condition
 from l2o.formats.cells.table import Table
@@ -22,27 +20,19 @@ from l2o.formats.layout import words
 from l2o.formats.layout.questions import ignoring
 from l2o.formats.layout.rate_columns import is_extra_charge
 from l2o.formats.layout.void_rows import STATUS_FIELD, could_mark_void, doubt_void_rows
-from l2o.formats.layout.zones import Key, key_of, zones_in
+from l2o.formats.layout.zones import Key, key_of
 from l2o.formats.options import TableOptions
 from l2o.formats.rates.terms import DATED, Terms
 from l2o.formats.rates.validity import PriceDate
 from l2o.formats.tariffs import bands
 from l2o.formats.tariffs.matrix import Matrix, find_matrix
-from l2o.formats.tariffs.tariff import Band, Scale, Zones
+from l2o.formats.tariffs.scales import Line
+from l2o.formats.tariffs.tariff import Band
 from l2o.model.errors import InputError, suggest
 
 SHEET = "sheet"
 ROLES = (*columns.TARIFF, "carrier", "surcharge", *DATED)
 _JOINT = re.compile("[-_/]")
-
-
-@dataclass(frozen=True)
-class Line:
-    """One row of a tariff."""
-
-    place: str
-    labels: dict[str, str]  # its zone, carrier and the like, by title
-    bands: list[Band]
 
 
 class TariffSheet:
@@ -76,7 +66,7 @@ class TariffSheet:
         self._note = note
         for index in matrix.edges if matrix else ():
             table.claim(bands.band_field(index), table.columns[index])
-        self._terms = Terms(table, ("surcharge", *DATED), named, "--tariff-column")
+        self.terms = Terms(table, ("surcharge", *DATED), named, "--tariff-column")
         self._set_full_loads_aside(has_lanes)
         bands.claim_bands(table, named, is_matrix=bool(matrix))
         states = [column for column in table.free if column.is_text and could_mark_void(column)]
@@ -165,7 +155,7 @@ class TariffSheet:
         """The rows that count. The figures of their bands are in `unit`."""
         table = self.table
         selected = [at for at in range(len(table.rows)) if at not in self.left_out]
-        left_out = self.left_out | day.lapsed(self._terms, selected)
+        left_out = self.left_out | day.lapsed(self.terms, selected)
         kept = [at for at in range(len(table.rows)) if at not in left_out]
         doubt_void_rows(table, kept, "tariff_where")
         if self.matrix:
@@ -174,7 +164,7 @@ class TariffSheet:
             rows = bands.listed_bands(table, self._options, unit)
             used = [f"{f} from '{t}'" for f, t in table.titles.items() if f in columns.TARIFF]
             self._note(f"{table.source}: {'; '.join(used)}.")
-        for at, (own, surcharge) in enumerate(zip(rows, self._terms.surcharges(), strict=True)):
+        for at, (own, surcharge) in enumerate(zip(rows, self.terms.surcharges(), strict=True)):
             factor = surcharge.booked
             if at not in left_out:
                 labels = {title: texts[at] for title, texts in self.labels.items()}
@@ -258,72 +248,4 @@ def keys_of(sheets: Sequence[TariffSheet], wished: str | None) -> list[Key]:
     return [
         key_of(title, cells, wished if title in zones[-1:] else None)
         for title, cells in texts.items()
-    ]
-
-
-def scales_of(
-    lines: Sequence[Line], zoned: dict[str, bool], carriers: Sequence[str], table: Table
-) -> dict[Zones, list[Scale]]:
-    """`zoned` has the titles that the orders hold, and whether each is read as postcodes."""
-    grouped: dict[Zones, dict[str, list[Line]]] = defaultdict(lambda: defaultdict(list))
-    for line in lines:
-        carrier = " ".join(filter(None, (line.labels.get(title) for title in carriers)))
-        texts = {title: line.labels.get(title, "") for title in zoned}
-        zones = (zones_in("" if is_nothing(texts[t]) else texts[t], zoned[t]) for t in zoned)
-        for each in product(*zones):
-            grouped[each][carrier].append(line)
-    return {
-        zones: [scale for pair in by_carrier.items() for scale in _scales(*pair, table)]
-        for zones, by_carrier in grouped.items()
-    }
-
-
-def _scales(carrier: str, lines: list[Line], table: Table) -> list[Scale]:
-    """One carrier may quote for the same weights several times, and the cheapest then counts."""
-    if len(lines) == 1 and len(lines[0].bands) > 1:
-        return [Scale(carrier, lines[0].bands)]
-    by_start = "from" in table.place_of and "up_to" not in table.place_of
-    ranked: dict[int, list[Band]] = defaultdict(list)
-    quoted: dict[float, list[Line]] = defaultdict(list)
-    for line in lines:
-        for band in line.bands:
-            earlier = quoted[band.bottom if by_start else band.top]
-            if earlier and not carrier:
-                raise _twice(table, earlier[0], line)
-            ranked[len(earlier)].append(band)
-            earlier.append(line)
-    return [Scale(carrier, _in_order(each, by_start)) for each in ranked.values()]
-
-
-def _twice(table: Table, first: Line, second: Line) -> InputError:
-    differing = [title for title, text in first.labels.items() if second.labels.get(title) != text]
-    mend = "Keep one, or tell them apart in a column called class."
-    if differing:
-        choice = shlex.quote(f"{differing[0]}={first.labels[differing[0]]}")
-        mend = (
-            f"Choose with --tariff-where {choice}, or take the cheapest with --tariff-column "
-            f"carrier={shlex.quote(differing[0])}."
-        )
-    return InputError(
-        f"{table.source}: rows {first.place} and {second.place} are for the same weights and "
-        f"class. {mend}"
-    )
-
-
-def _in_order(own: list[Band], by_start: bool) -> list[Band]:
-    """A minimum or a divisor that is given once holds for all the bands of its class."""
-    own = sorted(own, key=lambda band: band.bottom if by_start else band.top)
-    if by_start:
-        ends = [heavier.bottom for _, heavier in pairwise(own)] + [inf]
-        own = [
-            b._replace(top=end, holds_top=False, bottom=0) for b, end in zip(own, ends, strict=True)
-        ]
-    minimums = [band.minimum for band in own if band.minimum != bands.NO_MINIMUM]
-    divisors = [band.divisor for band in own if band.divisor]
-    return [
-        band._replace(
-            minimum=minimums[0] if len(minimums) == 1 else max(band.minimum, 0),
-            divisor=divisors[0] if len(divisors) == 1 else band.divisor,
-        )
-        for band in own
     ]

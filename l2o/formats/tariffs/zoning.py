@@ -12,15 +12,16 @@ from l2o.formats.layout.reading import Layout
 from l2o.formats.layout.zones import ANY_ZONE, Key, Keyed, matched
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.classes import listed_values
+from l2o.formats.rates.terms import Terms
 from l2o.formats.rates.validity import PriceDate
 from l2o.formats.tariffs.reading import (
     SHEET,
     keys_of,
-    scales_of,
     split_joint_keys,
     tariff_sheets,
     which_sheet,
 )
+from l2o.formats.tariffs.scales import scales_of
 from l2o.formats.tariffs.tariff import Measured, Tariff
 from l2o.model.errors import InputError, suggest
 
@@ -46,6 +47,10 @@ class ZonedTariff:
     @property
     def tables(self) -> list[Table]:
         return [sheet.table for sheet in self._sheets]
+
+    @property
+    def terms(self) -> list[Terms]:
+        return [sheet.terms for sheet in self._sheets]
 
     def match(self, orders: Table) -> None:
         """Before the orders' other columns are claimed."""
