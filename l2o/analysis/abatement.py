@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
+from l2o.analysis.solving import is_cut_short
 from l2o.methods.api import plan
 from l2o.model.emissions import KG_A_TONNE, at_carbon_price
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
 from l2o.runtime.budget import Budget
+from l2o.runtime.control import pass_on_interrupt
 
 # Carbon is priced at these shares of the plan's own cost for each tonne, until it emits less.
 PRICE_SHARES = (0.03, 0.15, 0.75, 4)
@@ -21,8 +23,11 @@ class Abatement:
 
 
 def abatement(instance: Instance, chosen: Plan, budget: Budget) -> Abatement | None:
-    """The first plan that emits less as carbon gets dearer. Its loads may differ too."""
-    if not (chosen.expected_co2 and chosen.expected_cost):
+    """The first plan that emits less as carbon gets dearer. Its loads may differ too.
+
+    Only finished searches are compared, since hasty loads would pass for the price of the CO2.
+    """
+    if not (chosen.expected_co2 and chosen.expected_cost) or is_cut_short(chosen):
         return None
     for done, share in enumerate(PRICE_SHARES):
         if budget.spent:
@@ -32,7 +37,8 @@ def abatement(instance: Instance, chosen: Plan, budget: Budget) -> Abatement | N
         other = plan(
             at_carbon_price(instance, price), "exact", time_limit=seconds, gap=1e-4, loads=False
         )
-        if other.expected_cost is None or other.expected_co2 is None:
+        pass_on_interrupt(other.stopped_by)
+        if other.expected_cost is None or other.expected_co2 is None or is_cut_short(other):
             continue
         kg_less = chosen.expected_co2 - other.expected_co2
         if kg_less > LEAST_SAVING * chosen.expected_co2:

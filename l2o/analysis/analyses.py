@@ -8,7 +8,7 @@ from pydantic import Field
 
 from l2o.analysis import sensitivity
 from l2o.analysis.simulation import simulate
-from l2o.analysis.solving import NoPlan, Solved, Solver
+from l2o.analysis.solving import CUT_SHORT, FINISHED_GAP, NoPlan, Solved, Solver
 from l2o.analysis.stability import optimality_gap, resampler, stability
 from l2o.analysis.structure import structure
 from l2o.analysis.value import value
@@ -46,7 +46,13 @@ ANALYSES: Registry[Callable[[Instance, Solved, Options], Findings]] = Registry("
 
 @ANALYSES.register("value")
 def _value(instance: Instance, best: Solved, options: Options) -> Findings:
-    return {"value": [asdict(value(instance, options.solver, options.mean_rule, best=best))]}
+    found = value(instance, options.solver, options.mean_rule, best=best)
+    row = asdict(found)
+    if best.is_cut_short:
+        row |= {"evpi": None, "vss": None, "status": CUT_SHORT}
+    elif found.ws_bound < found.ws * (1 - max(FINISHED_GAP, options.gap)):
+        row |= {"evpi": None, "status": CUT_SHORT}
+    return {"value": [row]}
 
 
 @ANALYSES.register("stability")
@@ -105,6 +111,9 @@ class Unplannable(InputError):
 def analyse(name: str, instance: Instance, **options: Any) -> Findings:
     """Ask a question about the best booking. The answer is tables by name, each a list of rows.
 
+    If the time limit ends the search for that booking over 1% from its bound, a table `stopped`
+    says so, and the figures that are counted against its cost are None.
+
     Args:
         name: "value", "stability", "structure", "policies", "loss", "simulation" or "convergence".
         instance: The instance to plan.
@@ -114,6 +123,10 @@ def analyse(name: str, instance: Instance, **options: Any) -> Findings:
     settings = validate(Options, options, "options")
     instance = complete_days(instance)
     try:
-        return analysis(instance, settings.solver.solve(instance), settings)
+        best = settings.solver.solve(instance)
+        findings = analysis(instance, best, settings)
     except NoPlan as failure:
         raise Unplannable(failure.plan.status, failure.plan.reason) from None
+    if best.is_cut_short:
+        findings["stopped"] = [{"stopped_by": "time_limit", "gap_percent": best.gap}]
+    return findings

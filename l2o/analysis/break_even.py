@@ -7,6 +7,7 @@ from l2o.methods.last_resort import DEAR, dear
 from l2o.model.instance import Instance, Offer
 from l2o.model.plan import Plan
 from l2o.runtime.budget import Budget
+from l2o.runtime.control import current, pass_on_interrupt
 
 MOST_OFFERS = 12
 MOST_STEPS = 8
@@ -32,7 +33,12 @@ class PriceRange:
 
 
 def price_ranges(instance: Instance, chosen: Plan, budget: Budget) -> list[PriceRange]:
-    """Booked vehicles first, then the cheapest for their capacity. One price moves at a time."""
+    """Booked vehicles first, then the cheapest for their capacity. One price moves at a time.
+
+    There are none for a plan that was stopped, nor for a price whose own search was.
+    """
+    if chosen.stopped_by == "interrupt":
+        return []
     offers = sorted(
         instance.offers,
         key=lambda offer: (offer.name not in chosen.booked, offer.cost / float(offer.capacity)),
@@ -44,6 +50,8 @@ def price_ranges(instance: Instance, chosen: Plan, budget: Budget) -> list[Price
         search = _PriceSearch(instance, chosen, offer, budget.part(1 / (len(offers) - done)))
         lowest = search.lowest()
         highest = search.highest()
+        if current().is_stopped:
+            break
         ranges.append(PriceRange(offer, lowest, highest, search.is_sure))
     return ranges
 
@@ -62,7 +70,7 @@ class _PriceSearch:
         self._cost = chosen.expected_cost or 0.0
         self._units = chosen.booked.get(offer.name, 0)
         self._seconds = max(budget.left / 2 / SOLVES_A_LIMIT, 0.05)
-        self.is_sure = True
+        self.is_sure = chosen.stopped_by != "time_limit"
 
     def lowest(self) -> Limit | None:
         offer = self._offer
@@ -114,6 +122,5 @@ class _PriceSearch:
             changed, "exact", time_limit=self._seconds, gap=DEFAULT_GAP / 100, loads=False
         )
         self.is_sure &= result.stopped_by == "gap"
-        if result.stopped_by == "interrupt":
-            raise KeyboardInterrupt
+        pass_on_interrupt(result.stopped_by)
         return result

@@ -29,6 +29,7 @@ from l2o.planning.search.choice import new_search
 from l2o.planning.warm_up import warm_up_for
 from l2o.runtime.arrays import Ints
 from l2o.runtime.budget import Budget
+from l2o.runtime.control import pass_on_interrupt
 
 EXACT = "exact"
 HEDGING = "hedging"
@@ -138,11 +139,13 @@ def book(
         problem = Problem(instance)
         if method == EXACT:
             found = new_search(problem, gap, budget).run()
+            pass_on_interrupt(budget.cause)
             proven_gap = 1 - found.bound / found.cost if found.cost else 0.0
             booked = problem.by_name(found.best.booking)
             return TimedBooking(booked, found.found_at, budget.elapsed, proven_gap)
         ranked = CONTENDERS[method](problem, model, budget)
         chosen = perf_counter() - started
+    pass_on_interrupt(budget.cause)  # a method that Ctrl-C cut short must not be scored
     booking = settle(problem, ranked, Budget(time_limit)).booking
     seconds = perf_counter() - started
     was_final = len(ranked) == 1 and (booking == ranked[0].booking).all()

@@ -14,6 +14,7 @@ from l2o.planning.prepare.problem import Problem
 from l2o.planning.search.choice import new_search
 from l2o.planning.warm_up import warm_up_for
 from l2o.runtime.budget import Budget
+from l2o.runtime.control import pass_on_interrupt
 
 CONTROL = "control"
 
@@ -41,4 +42,6 @@ def _run(instance: Instance, racer: Racer, seconds: float) -> Row:
             search = new_search(problem, DEFAULT_GAP, budget).run(start)
         except OutOfTime:
             return row
+        finally:
+            pass_on_interrupt(budget.cause)  # a racer that Ctrl-C cut short must not be scored
         return row | {"cost": search.cost, "bound": search.bound, "seconds": budget.elapsed}

@@ -18,8 +18,11 @@ from l2o.runtime.ratios import ratio
 from l2o.runtime.statistics import mean_and_margin
 
 SHORT_HISTORY = 30
-# Of the time left, for pricing the booking of nothing.
-SHARE_FOR_NOTHING = 0.4
+# A saving is only stated against a cost that is proven to within this share.
+BASELINE_GAP = 1e-3
+# That proof may take this share of the time left, and at most so many seconds.
+SHARE_FOR_PROOF = 0.4
+PROOF_SECONDS = 2.0
 # Other bookings are priced to well within the gap of a plan.
 PRICING_GAP = 1e-5
 
@@ -44,7 +47,8 @@ class Current(Alternative):
     """The booking that the user has today."""
 
     booked: dict[str, int]
-    saving: float | None  # of the plan against it, in one scenario
+    saving: float | None  # of the plan against it, in one scenario, if its cost is proven
+    least_saving: float | None  # from its lower bound
 
 
 @dataclass(frozen=True)
@@ -57,8 +61,9 @@ class Risk:
     spot_fill: float | None
     days_not_served: int  # days on which items stay behind
     cost_interval: tuple[float, float] | None
-    saving: float | None
-    booking_nothing: Alternative | None  # or only what the contract requires
+    saving: float | None  # against booking nothing, if that has a proven cost
+    least_saving: float | None  # from its lower bound, which holds even if the run was stopped
+    booking_nothing: Alternative | None  # or only the contract's minimum; None if time ran out
     changes: list[Change]
     changes_not_priced: int
     binding_limit: str  # the name of a dimension
@@ -72,14 +77,64 @@ class Risk:
 
 def price(problem: Problem, booking: Ints, budget: Budget) -> Alternative | None:
     """None if the time ran out first."""
+    recourse = _loaded(problem, booking, budget)
+    return _as_alternative(recourse) if _is_finished(recourse, budget) else None
+
+
+def _loaded(problem: Problem, booking: Ints, budget: Budget) -> Recourse:
     recourse = Recourse(problem, booking, budget)
     if any(recourse.days[day].is_closed for day in recourse.unpacked_days):
         recourse.improve(recourse.unpacked_days, budget)
     else:
         recourse.polish(PRICING_GAP, budget)
-    if recourse.cost < inf:
-        return Alternative(recourse.cost, recourse.bound, 0)
-    return None if budget.overdue else Alternative(None, None, len(recourse.unpacked_days))
+    return recourse
+
+
+def _is_proven(recourse: Recourse) -> bool:
+    """Whether its cost is, or else on which days it fails."""
+    if recourse.cost == inf:
+        return all(recourse.days[day].is_closed for day in recourse.unpacked_days)
+    return recourse.bound >= recourse.cost * (1 - BASELINE_GAP)
+
+
+def _is_finished(recourse: Recourse, budget: Budget) -> bool:
+    """Hasty loads make a booking look dearer than it is, or impossible."""
+    return not budget.spent or _is_proven(recourse)
+
+
+def _as_alternative(recourse: Recourse) -> Alternative:
+    if recourse.cost == inf:
+        return Alternative(None, None, len(recourse.unpacked_days))
+    return Alternative(recourse.cost, recourse.bound, 0)
+
+
+@dataclass(frozen=True)
+class _Baseline:
+    """A booking that a saving is counted against. The fields are as in `Risk`."""
+
+    priced: Alternative | None
+    saving: float | None
+    least_saving: float | None
+
+
+def _baseline(
+    chosen: Recourse, problem: Problem, booking: Ints, budget: Budget, proof: Budget
+) -> _Baseline:
+    """`budget` is for its loads, and `proof` for closing the gap that these leave."""
+    if (booking == chosen.booking).all():
+        if not _is_finished(chosen, budget):
+            return _Baseline(None, None, None)
+        return _Baseline(Alternative(chosen.cost, chosen.bound, 0), 0.0, 0.0)
+    other = _loaded(problem, booking, budget)
+    is_finished = _is_finished(other, budget)
+    if other.cost < inf:
+        other.refine(BASELINE_GAP, proof.part(SHARE_FOR_PROOF).within(PROOF_SECONDS))
+    has_cost = other.cost < inf and _is_proven(other)
+    return _Baseline(
+        _as_alternative(other) if is_finished else None,
+        other.cost - chosen.cost if has_cost else None,
+        other.bound - chosen.cost if other.cost < inf else None,
+    )
 
 
 @dataclass(frozen=True)
@@ -109,13 +164,17 @@ def _neighbours(recourse: Recourse) -> list[_Neighbour]:
     return neighbours
 
 
-def _current(recourse: Recourse, booked: Mapping[str, int]) -> Current:
-    """The user asked for this figure, so it is priced however long that takes."""
+def _current(recourse: Recourse, booked: Mapping[str, int], budget: Budget) -> Current:
+    """The user asked for this figure, so it gets its loads however long that takes."""
     problem = Problem(recourse.problem.instance, booked=booked)
-    priced = price(problem, problem.tiers.counts(booked), Budget())
-    assert priced
-    saving = None if priced.expected_cost is None else priced.expected_cost - recourse.cost
-    return Current(**vars(priced), booked={k: n for k, n in booked.items() if n}, saving=saving)
+    today = _baseline(recourse, problem, problem.tiers.counts(booked), Budget(), budget)
+    assert today.priced
+    return Current(
+        **vars(today.priced),
+        booked={name: units for name, units in booked.items() if units},
+        saving=today.saving,
+        least_saving=today.least_saving,
+    )
 
 
 def assess(
@@ -125,12 +184,8 @@ def assess(
     current: Mapping[str, int] | None = None,
 ) -> Risk:
     problem = recourse.problem
-    nothing: Alternative | None = Alternative(recourse.cost, recourse.bound, 0)
-    if (recourse.booking != problem.tiers.fewest).any():
-        nothing = price(problem, problem.tiers.fewest, budget.part(SHARE_FOR_NOTHING))
-    saving = None
-    if nothing and nothing.expected_cost is not None:
-        saving = nothing.expected_cost - recourse.cost
+    nothing = _baseline(recourse, problem, problem.tiers.fewest, budget, budget)
+    today = None if current is None else _current(recourse, current, budget)
     neighbours = _neighbours(recourse)
     changes = _priced(problem, neighbours, budget.within(seconds_for_changes))
 
@@ -153,14 +208,15 @@ def assess(
         cost_interval=None
         if margin is None
         else (max(mean - margin, bill.booking_cost), mean + margin),
-        saving=saving,
-        booking_nothing=nothing,
+        saving=nothing.saving,
+        least_saving=nothing.least_saving,
+        booking_nothing=nothing.priced,
         changes=changes,
         changes_not_priced=len(neighbours) - len(changes),
         binding_limit=problem.dimensions[limits.binding].name,
         booked_weight_fill=by_weight.booked,
         spot_weight_fill=by_weight.spot,
-        current=None if current is None else _current(recourse, current),
+        current=today,
         fills=fills,
         overflow_day_share=float(chance @ (used.items_overflowing > 0)),
         overflow_item_share=float(

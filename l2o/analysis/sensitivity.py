@@ -6,7 +6,7 @@ from math import ceil, floor
 import numpy as np
 
 from l2o.analysis.out_of_sample import bills
-from l2o.analysis.solving import NoPlan, Solved, Solver
+from l2o.analysis.solving import CUT_SHORT, NoPlan, Solved, Solver
 from l2o.generators import capacity_loss
 from l2o.model.instance import Instance, Offer
 from l2o.model.tables import Row
@@ -35,13 +35,15 @@ def _replanned(instance: Instance, base: Solved, solver: Solver) -> Row:
         solved = solver.solve(instance)
     except NoPlan as failure:
         return {"status": failure.plan.status}
-    extra = 100 * (solved.cost / base.cost - 1) if base.cost else None
-    return {
+    row: Row = {
         "booked": solved.booked,
         "types_booked": len(solved.booked),
-        "extra_cost_percent": extra,
+        "extra_cost_percent": None,
         "gap_percent": solved.gap,
     }
+    if base.is_cut_short or solved.is_cut_short:
+        return row | {"status": CUT_SHORT}
+    return row | {"extra_cost_percent": 100 * (solved.cost / base.cost - 1) if base.cost else None}
 
 
 def policies(
@@ -91,7 +93,7 @@ def losses(instance: Instance, base: Solved, solver: Solver) -> list[Row]:
             ]
             lossy = instance.model_copy(update={"scenarios": tuple(days)})
             unchanged = bills(lossy, [base.booked], gap=solver.gap)[0]
-            is_priced = unchanged.served.all() and base.cost
+            is_priced = unchanged.served.all() and base.cost and not base.is_cut_short
             rows.append(
                 {"loss": family.removeprefix("loss-"), "lost_percent": round(100 * share)}
                 | _replanned(lossy, base, solver)

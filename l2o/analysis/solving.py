@@ -5,8 +5,19 @@ from dataclasses import dataclass
 from l2o.analysis.out_of_sample import Bill, bill_of
 from l2o.methods.api import plan
 from l2o.model.instance import Instance
-from l2o.model.plan import Plan
+from l2o.model.plan import SOLVER_FAILURE, Plan
 from l2o.planning.results.answer import recourse_of
+
+# A search that was stopped this close to its bound has as good as finished.
+FINISHED_GAP = 0.01
+CUT_SHORT = "cut short by the time limit"  # the status of a row that lacks a figure for that reason
+
+
+def is_cut_short(result: Plan) -> bool:
+    """Whether a stop or the time limit ended the search while its plan could still be far off."""
+    if result.stopped_by not in ("interrupt", "time_limit", SOLVER_FAILURE):
+        return False
+    return result.gap is None or result.gap > FINISHED_GAP
 
 
 class NoPlan(Exception):
@@ -24,6 +35,7 @@ class Solved:
     bound: float
     bill: Bill
     seconds: float
+    is_cut_short: bool = False
 
     @property
     def gap(self) -> float:
@@ -57,4 +69,5 @@ class Solver:
             result.lower_bound,
             bill_of(recourse_of(result)),
             result.seconds,
+            is_cut_short(result),
         )

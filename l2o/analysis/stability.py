@@ -26,6 +26,7 @@ class Stability:
     mean_difference_percent: float
     distinct_bookings: int
     days_not_served: int
+    solves_cut_short: int  # by the time limit, so that their cost is no optimum
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,7 @@ def stability(
                 * float(np.mean(np.abs(inside - outside) / np.maximum(outside, 1e-300))),
                 distinct_bookings=len({str(each.booked) for each in solved}),
                 days_not_served=sum(int((~bill.served).sum()) for bill in paid),
+                solves_cut_short=sum(each.is_cut_short for each in solved),
             )
         )
     return rows

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from l2o.analysis.backtesting import Booker
 from l2o.analysis.paired import percent_above
+from l2o.analysis.policies import Booker
 from l2o.benchmarks.request import Request
 from l2o.forecasting.forecast import FORECASTS, HISTORY, RECENT
 from l2o.forecasting.series import WEEK
@@ -23,7 +23,7 @@ from l2o.model.timing import total_size
 from l2o.planning.warm_up import warm_up
 from l2o.runtime.arrays import Floats
 from l2o.runtime.executors import Workers
-from l2o.scheduling.making import DEFAULT_SECONDS
+from l2o.scheduling.booking import DEFAULT_SECONDS
 from l2o.scheduling.past import DAY, Past
 from l2o.scheduling.payment import daily_costs
 from l2o.scheduling.prospects import AUTO
@@ -109,8 +109,9 @@ def _replay(job: tuple[Instance, Setting]) -> list[Row]:
                 else schedule(history, dates[start], setting.days, forecast=forecast)
             )
         policies = {name: [day.booked for day in each.days] for name, each in made.items()}
-        foresight = Booker(None, DEFAULT_SECONDS, 0).with_foresight(future)
-        costs = daily_costs(future, [*policies.values(), foresight])
+        foresight = Booker(DEFAULT_SECONDS).with_foresight(future)
+        assert foresight, "a single day is solved well within the time limit"
+        costs = daily_costs(future, [*policies.values(), foresight.by_day])
         for name, daily in zip([*policies, FORESIGHT], costs, strict=True):
             paid.setdefault(name, []).append(daily)
         for name, each in made.items():

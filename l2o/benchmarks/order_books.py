@@ -4,8 +4,9 @@ from datetime import date
 
 import numpy as np
 
-from l2o.analysis.backtesting import Booker, backtest
+from l2o.analysis.backtesting import backtest
 from l2o.analysis.paired import percent_above
+from l2o.analysis.policies import Booker
 from l2o.benchmarks.histories import FIRST_DAY, FORESIGHT, read_histories
 from l2o.benchmarks.request import Request
 from l2o.forecasting.forecast import BOOK, LEARNED_BOOK, RECENT
@@ -16,7 +17,7 @@ from l2o.model.timing import dated
 from l2o.planning.warm_up import warm_up_all
 from l2o.runtime.arrays import Floats
 from l2o.runtime.executors import Workers
-from l2o.scheduling.making import DEFAULT_SECONDS
+from l2o.scheduling.booking import DEFAULT_SECONDS
 from l2o.scheduling.past import DAY, Past
 from l2o.scheduling.payment import daily_costs
 from l2o.scheduling.prospects import AUTO
@@ -66,8 +67,9 @@ def _replay(history: Instance) -> list[Row]:
         dates = [start + number * DAY for number in range(WEEK)]
         future = history.with_scenarios([days.get(day, Scenario(sizes=())) for day in dates])
         policies = [[day.booked for day in each.days] for each in made.values()]
-        foresight = Booker(None, DEFAULT_SECONDS, 0).with_foresight(future)
-        costs = daily_costs(future, [*policies, foresight])
+        foresight = Booker(DEFAULT_SECONDS).with_foresight(future)
+        assert foresight, "a single day is solved well within the time limit"
+        costs = daily_costs(future, [*policies, foresight.by_day])
         for name, daily in zip([*made, FORESIGHT], costs, strict=True):
             paid.setdefault(name, []).append(daily)
     rows = []

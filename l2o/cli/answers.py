@@ -27,7 +27,7 @@ def _show(answer: Answer, loads: bool, currency: str) -> None:
         if hidden := max(0, len(risk.changes) - MOST_ROWS_SHOWN):
             say(f"--json lists {hidden} more.")
         if risk.changes_not_priced:
-            say(f"There was no time to price {risk.changes_not_priced} other changes.")
+            say(f"The run ended before it had priced {risk.changes_not_priced} other changes.")
     for number, day in enumerate(plan.scenarios or ()) if loads else ():
         name = history.instance.scenarios[number].name or f"Day {number}"
         print_table(f"{name}: {len(day.bins)} {origin.bin}s", bin_rows(plan, history, number))

@@ -61,8 +61,8 @@ def backtest(
     inputs.require_outputs([output, report, ledger], [booked, instance, calendar], tables)
     if tables and (wait is not None or ledger or "due_column" in tables):
         tables["count_empty_days"] = True  # orders can leave on such dates too
-    reading = read(instance, tables)
-    history = reading.histories()[""]
+    reading = read(instance, tables, is_priced_by_date=True)
+    history = reading.replay_history()
     with progress_bar() as bar:
         task = bar.add_task("backtest")
         findings = backtesting.backtest(
@@ -83,8 +83,10 @@ def backtest(
             closed=closed,
             ledger=ledger,
         )
-    notes = backtest_notes(findings, history.instance)
-    warnings = backtest_warnings(findings, history.instance)
+    notes = history.notes + backtest_notes(findings, history.instance)
+    # The prices of other dates are read during the replay, and may have doubts of their own.
+    doubts = [doubt.warning() for doubt in reading.tables.doubts] if reading.tables else []
+    warnings = list(dict.fromkeys([*doubts, *backtest_warnings(findings, history.instance)]))
     if ledger:
         note(f"Wrote {ledger}")
     if report:

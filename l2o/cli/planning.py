@@ -15,7 +15,7 @@ from l2o.cli.reading import read
 from l2o.cli.schedule import schedule
 from l2o.cli.serve import serve
 from l2o.formats.files.access import write_atomically
-from l2o.formats.files.json_files import instance_content, is_ledger
+from l2o.formats.files.json_files import instance_content, is_ledger, read_ledger
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
@@ -224,12 +224,17 @@ def verify(
 
     Example: `l2o verify plan.json instance.json`
     """
+    from l2o.analysis.replay_prices import as_replayed
     from l2o.verification import verdict as verification
 
     if tables and is_ledger(plan):
         tables["count_empty_days"] = True
-    history = read(instance, tables, needs_dates=False).histories()[""]
-    verdict = verification.verify(plan, history.instance)
+    if is_ledger(plan):
+        history = read(instance, tables, is_priced_by_date=True).replay_history()
+        orders = as_replayed(history.instance, [day.date for day in read_ledger(plan).days])
+    else:
+        orders = read(instance, tables, needs_dates=False).histories()[""].instance
+    verdict = verification.verify(plan, orders)
     deliver(asdict(verdict) | {"bound_checked": False}, as_json, None)
     if not verdict:
         say(verdict, "red", stderr=True)

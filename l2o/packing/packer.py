@@ -115,7 +115,15 @@ class Packer:
         for step in self.steps:
             if step.construct(self, booked, moves, packing):
                 break
+        if not packing.is_closed and self._cost_with_no_bins < packing.cost:
+            packing.merge(Packing(0.0, self._cost_with_no_bins, NO_LOADS))
         return packing
+
+    @cached_property
+    def _cost_with_no_bins(self) -> float:
+        """Of sending every item by its tariff, or leaving it. Hasty loads can cost more."""
+        has_copies = self.day.copies > 0
+        return float(self.day.copies[has_copies] @ self.day.unserved_cost[has_copies])
 
     def improve(self, booked: Ints, packing: Packing, budget: Budget) -> None:
         """Spend the next effort on `packing`."""

@@ -1,13 +1,15 @@
 """A backtest's tables, for the terminal and the page alike."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from l2o.analysis.backtesting import MEANINGS, NOT_SERVED, NOTICE, OURS
+from l2o.analysis.backtesting import NOT_SERVED, NOT_SOLVED, NOTICE, PRICES, STOPPED
+from l2o.analysis.policies import AVERAGE_DAY, CURRENT, MEANINGS, OURS
 from l2o.analysis.slack import SCHEDULE
 from l2o.forecasting.forecast import RECENT
 from l2o.model.dates import iso_date
 from l2o.model.instance import Instance
+from l2o.model.prices import dated_warnings
 from l2o.model.tables import Findings, Row
 from l2o.planning.results.diagnosis import OVERSIZE_MEND
 from l2o.report.text import Rows, cell
@@ -38,14 +40,17 @@ def finding(findings: Findings) -> str:
         saving = ours["saving_percent"]
     else:
         own = "A schedule" if SCHEDULE in rows else "A plan"
-        other = "today's practice" if "current" in rows else "booking for the average day"
-        base = rows.get("current", rows["average day"])["mean_cost"]
+        other = "today's practice" if CURRENT in rows else "booking for the average day"
+        rival = rows.get(CURRENT) or rows.get(AVERAGE_DAY)
+        base = None if rival is None or rival.get("rounds_cut_short") else rival["mean_cost"]
         saving = 100 * (1 - ours["mean_cost"] / base) if base and ours["mean_cost"] else None
-    if saving is None:
-        return "What each way of booking would have paid"
-    return (
-        f"{own} would have {'saved' if saving >= 0 else 'lost'} {abs(saving):.1f}% against {other}"
-    )
+    text = "What each way of booking would have paid"
+    if saving is not None:
+        verb = "saved" if saving >= 0 else "lost"
+        text = f"{own} would have {verb} {abs(saving):.1f}% against {other}"
+    for stopped in findings.get(STOPPED, ()):
+        text += f", in the first {stopped['rounds_finished']} of {stopped['rounds']} rounds"
+    return text
 
 
 def meanings(findings: Findings) -> dict[str, str]:
@@ -107,8 +112,31 @@ def _difference(above: float | None, margin: float | None) -> str | None:
     return f"{above:+.1f}%" + ("" if margin is None else f" ± {margin:.1f}%")
 
 
+def _unfinished_work(findings: Findings) -> list[str]:
+    warnings = [
+        f"The backtest was stopped after {row['rounds_finished']} of its {row['rounds']} rounds. "
+        "The figures cover only the rounds that were finished."
+        for row in findings.get(STOPPED, ())
+    ]
+    if unsolved := dict.fromkeys(row["policy"] for row in findings.get(NOT_SOLVED, ())):
+        warnings.append(
+            f"The time limit came before {_listed(unsolved)} had a booking for every date, so no "
+            "figures are given for that. Raise --time-limit."
+        )
+    if hasty := [row["policy"] for row in findings["summary"] if row.get("rounds_cut_short")]:
+        warnings.append(
+            f"The time limit cut the search short for {_listed(hasty)}, so a finished one could "
+            "cost less. No saving is counted against such a policy. Raise --time-limit."
+        )
+    return warnings
+
+
+def _listed(policies: Iterable[str]) -> str:
+    return ", ".join(map(repr, policies))
+
+
 def backtest_warnings(findings: Findings, instance: Instance) -> list[str]:
-    warnings = list(instance.origin.warnings)
+    warnings = [*dated_warnings(instance), *_unfinished_work(findings)]
     if is_of_slack(findings):
         is_short = any(row["days_not_served"] for row in findings["summary"])
         return warnings + [
@@ -128,19 +156,44 @@ def backtest_warnings(findings: Findings, instance: Instance) -> list[str]:
         row["policy"] for row in findings["summary"] if row["days_not_served"] > len(days)
     ]:
         warnings.append(
-            f"No cost is given for {', '.join(map(repr, failing))}: a policy that fails days "
+            f"No cost is given for {_listed(failing)}: a policy that fails days "
             "which others serve would look cheap."
         )
     return warnings
 
 
 def backtest_notes(findings: Findings, instance: Instance) -> list[str]:
+    return [*_notes_on_prices(findings.get(PRICES, [])), *_notes_on_policies(findings, instance)]
+
+
+def _notes_on_prices(periods: Rows) -> list[str]:
+    if len(periods) > 1:
+        changes = cell([row["from"] for row in periods[1:]])
+        return [
+            f"Each date pays its own prices, which change on {changes}. To replay all dates at one "
+            "date's prices, add --prices-on."
+        ]
+    return [
+        f"Not all the dates from {row['from']} on have prices of their own, so all of them pay "
+        f"those that hold {_validity(row)}."
+        for row in periods
+        if not row["are_own"]
+    ]
+
+
+def _validity(row: Mapping[str, Any]) -> str:
+    ends = {"from": row["prices_from"], "until": row["prices_until"]}
+    return " ".join(f"{word} {day}" for word, day in ends.items() if day)
+
+
+def _notes_on_policies(findings: Findings, instance: Instance) -> list[str]:
     if is_of_slack(findings):
         return [
             "These costs follow a rule, and are not proven optimal. No policy can beat the bound "
             "with foresight, which lets orders be split."
         ]
-    if not any(row["policy"] == SCHEDULE for row in findings["summary"]):
+    tried = [*findings["summary"], *findings.get(NOT_SOLVED, ())]
+    if not any(row["policy"] == SCHEDULE for row in tried):
         return ["Policies that book each date are left out: they need scenarios named by date."]
     dates = [day for scenario in instance.scenarios if (day := iso_date(scenario.name))]
     if empty := (max(dates) - min(dates)).days + 1 - len(instance.scenarios):

@@ -29,6 +29,7 @@ from l2o.runtime.budget import Budget
 AXIS_TITLES = {"size": "Capacity", "weight": "Payload"}
 CURVE_POINTS = 12
 CURVE_SECONDS = 5
+CURVE_GAP = 1e-2
 PRICE_SECONDS = 20  # for all groups together
 # The methods in which the model decides. `auto` only starts from its guess.
 DECIDED_BY_MODEL = ("classifier", "learned")
@@ -54,13 +55,11 @@ def _curve(
             np.linspace(0, min(2 * queue.best + 2, len(queue.place)), CURVE_POINTS).astype(int)
         ):
             booking = tiers.allowed(bins.lots.booking(1.0 * (queue.place < length), len(capacity)))
-            if not budget.spent and (booking != recourse.booking).any():
-                points.append(
-                    (
-                        capacity @ booking,
-                        Recourse(problem, booking, budget).polish(1e-2, budget).cost,
-                    )
-                )
+            if budget.spent or (booking == recourse.booking).all():
+                continue
+            other = Recourse(problem, booking, budget).polish(CURVE_GAP, budget)
+            if not budget.spent:  # hasty loads would make it look dearer than it is
+                points.append((capacity @ booking, other.cost))
     return [point for point in points if point[1] < np.inf]
 
 

@@ -2,7 +2,8 @@
 
 from l2o.analysis.abatement import Abatement
 from l2o.analysis.break_even import Limit, PriceRange
-from l2o.analysis.risk import Current, Risk
+from l2o.analysis.risk import Alternative, Current, Risk
+from l2o.analysis.solving import is_cut_short
 from l2o.analysis.structure import Fill
 from l2o.formats.tables import History
 from l2o.model.dimensions import BY_SIZE
@@ -34,12 +35,17 @@ def booking_rows(plan: Plan, instance: Instance) -> list[Row]:
 
 
 def outcome(plan: Plan) -> str:
-    """What another reading of the tables comes to."""
+    """What another reading of the tables comes to. It is empty if the search found nothing."""
+    if plan.status == "unknown" or plan.stopped_by == "interrupt":
+        return ""
     if plan.expected_cost is None:
         return f"would leave no plan ({plan.status})"
+    cost = money(plan.expected_cost)
+    if is_cut_short(plan):
+        return f"would cost at most {cost}"
     if plan.method == "evaluate":
-        return f"would cost {money(plan.expected_cost)}"
-    return f"would book {cell(plan.booked)}, at {money(plan.expected_cost)}"
+        return f"would cost {cost}"
+    return f"would book {cell(plan.booked)}, at {cost}"
 
 
 def cost_lines(plan: Plan, risk: Risk, history: History, currency: str = "") -> dict[str, str]:
@@ -64,9 +70,12 @@ def cost_lines(plan: Plan, risk: Risk, history: History, currency: str = "") -> 
 def _against_today(current: Current, history: History, currency: str) -> str:
     period = history.period
     days = len(history.instance.scenarios)
-    if current.saving is None or current.expected_cost is None:
+    if current.expected_cost is None:
         failed = f"{current.days_not_served} of the {days:,} {period}s"
         return f"{cell(current.booked)} cannot serve {failed}"
+    if current.saving is None:
+        name = cell(current.booked)
+        return f"saves {_saving_range(current, current.least_saving, name, period, currency)}"
     share = percent(abs(current.saving) / (current.expected_cost or 1))
     return (
         f"{'saves' if current.saving >= 0 else 'costs a further'} "
@@ -81,6 +90,8 @@ def abatement_line(
 ) -> dict[str, str]:
     if not plan.expected_co2:
         return {}
+    if is_cut_short(plan) or plan.stopped_by == "interrupt":
+        return {"A tonne less": "not priced, since the plan's own search did not finish"}
     if found is None:
         return {"A tonne less": "no plan was found that emits less"}
     how = "other loads" if found.booked == plan.booked else f"booking {cell(found.booked)}"
@@ -130,16 +141,34 @@ def _saving(risk: Risk, history: History, currency: str) -> str:
     least = "booking only the contract's minimum" if has_minimum else "booking nothing"
     nothing = risk.booking_nothing
     if nothing is None:
-        return "not priced: the time limit came first"
-    if nothing.expected_cost is None or risk.saving is None:
+        unknown = f"not known: the run ended before it had priced {least}"
+        if risk.least_saving is None or risk.least_saving <= 0:
+            return unknown
+        return f"{unknown}. It is at least {money(risk.least_saving, currency)} a {period}"
+    if nothing.expected_cost is None:
         return (
             f"{least} is no option: with spot, it fails on {nothing.days_not_served} of the "
             f"{period}s"
         )
+    if risk.saving is None:
+        return _saving_range(nothing, risk.least_saving, least, period, currency)
     share = percent(risk.saving / nothing.expected_cost if nothing.expected_cost else 0)
     return (
         f"{money(risk.saving, currency)} a {period} ({share}) against {least}, at "
         f"{money(nothing.expected_cost, currency)}"
+    )
+
+
+def _saving_range(
+    other: Alternative, least: float | None, name: str, period: str, currency: str
+) -> str:
+    """Against a booking whose loads are not proven to be its cheapest."""
+    assert other.expected_cost is not None and other.lower_bound is not None and least is not None
+    most = least + other.expected_cost - other.lower_bound
+    return (
+        f"between {money(least, currency)} and {money(most, currency)} a {period} against {name}, "
+        f"whose cost is not proven: it is between {money(other.lower_bound, currency)} and "
+        f"{money(other.expected_cost, currency)}"
     )
 
 

@@ -79,7 +79,7 @@ def with_risk(
         if time_limit is None
         else min(RISK_SECONDS + plan.seconds, time_limit - plan.seconds)
     )
-    budget = Budget(0.1 if plan.stopped_by == "interrupt" else max(seconds, 0.1))
+    budget = Budget(0 if plan.stopped_by == "interrupt" else max(seconds, 0.1))
     with budget.running():
         risk = assess(recourse_of(plan), budget, RISK_SECONDS, current)
     return Answer(
