@@ -26,15 +26,15 @@ _COMMITS = {
 def headline(schedule: Schedule) -> str:
     first, last = schedule.dates[0], schedule.dates[-1]
     dates = f"on {first}" if first == last else f"from {first} to {last}"
-    if schedule.unsolved:
-        dates = f"on {_solved_dates(schedule)} {dates}"
     if schedule.days[0].change is None:
         action = "What to book"
+    elif any(day.change for day in schedule.days):
+        action = "What to change"
     else:
-        action = "What to change" if any(d.change for d in schedule.days) else "Nothing to change"
-    return (
-        f"{action} {dates}. The rest are not solved" if schedule.unsolved else f"{action} {dates}"
-    )
+        action = "Nothing to change"
+    if schedule.unsolved:
+        return f"Unfinished: {action.lower()} on {_solved_dates(schedule)}"
+    return f"{action} {dates}"
 
 
 def _solved_dates(schedule: Schedule) -> str:

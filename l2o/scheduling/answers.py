@@ -99,7 +99,7 @@ def _bookings(
     groups = committed_dates(prospects, commit)
     if not made.is_any:
         groups = _joined_where_alike(prospects, groups)
-    bookings = {}
+    bookings: dict[date, Booking] = {}
     for done, dates in enumerate(groups):
         report(Progress("booking", done, len(groups)))
         if current().is_stopped:

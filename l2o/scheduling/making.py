@@ -28,13 +28,15 @@ from l2o.scheduling.commitments import unshared_offers
 from l2o.scheduling.dated_prospects import DatedProspects, dated_prospects
 from l2o.scheduling.prospects import AUTO, Forecasting, Prospects
 from l2o.scheduling.rebooking import made_with, on_these_dates
-from l2o.scheduling.remarks import named_dates
+from l2o.scheduling.remarks import Remarks, named_dates
 from l2o.scheduling.scheduled_days import scheduled_days
 from l2o.waiting.orders import windows_of
 
 MOST_DAYS = 366
 # A forecast is uncertain by far more than this, so a closer proof would buy nothing.
 DEFAULT_GAP = 0.002
+# A search that was cut short so near its end is only worth a note.
+SLIGHT_GAP = 0.01
 _STOPPED_AT_ONCE = "The schedule was stopped before any date was solved. Run it again."
 
 
@@ -141,7 +143,7 @@ def make_schedule(history: Instance, request: Request) -> Scheduled:
         if not made.fixed:
             remarks.notes += _on_idle_bookings(days)
         remarks.warnings += _on_wild_bookings(dated, days)
-    remarks.warnings += _on_the_stop(answer)
+    _remark_on_the_stop(answer, remarks)
     schedule = Schedule(
         forecast=prospects.choice.forecast,
         commit=options.commit,
@@ -201,27 +203,25 @@ def _method(prospects: Prospects, request: Request) -> str:
     return "classifier"
 
 
-def _on_the_stop(answer: Answer) -> list[str]:
-    if answer.stopped_by is None:
-        return []
+def _remark_on_the_stop(answer: Answer, remarks: Remarks) -> None:
     if answer.stopped_by == INTERRUPT:
         cause, remedy = "The run was stopped", "Run it again, and let it finish."
     else:
         cause, remedy = "The time limit ended the search", "Raise --time-limit."
-    warnings = []
     if answer.unsolved:
-        warnings.append(
+        remarks.warnings.append(
             f"{cause} before it had solved {named_dates(answer.unsolved)}. Those dates have no "
             f"booking here, and are in no cost. {remedy}"
         )
     if answer.open_gaps:
-        warnings.append(
+        widest = max(answer.open_gaps.values())
+        said = remarks.warnings if widest > SLIGHT_GAP else remarks.notes
+        said.append(
             f"{cause} early on {named_dates(list(answer.open_gaps))}, where a finished search "
-            f"may save up to {max(answer.open_gaps.values()):.1%}. {remedy}"
+            f"may save up to {widest:.1%}. {remedy}"
         )
-    if not warnings:
-        warnings.append(f"{cause} while the bookings were still being improved. {remedy}")
-    return warnings
+    if answer.stopped_by and not (answer.unsolved or answer.open_gaps):
+        remarks.warnings.append(f"{cause} while the bookings were still being improved. {remedy}")
 
 
 def _on_unshared_offers(dated: DatedProspects, commit: Commit) -> list[str]:

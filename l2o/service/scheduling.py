@@ -80,8 +80,7 @@ def _with_all_cards(basis: Basis, priced: Sequence[Tables]) -> Basis:
         return basis
     rows = []
     for tables in priced:
-        window = tables.price_window
-        dates = {"from": window["prices_from"], "until": window["prices_until"]}
-        shown = {title: day and str(day) for title, day in dates.items()}
+        first = tables.price_window["prices_from"]
+        shown = {"prices from": first and f"{first.day} {first:%b %Y}"}
         rows += [row | shown for row in card_rows(tables.card, basis.units)]
     return replace(basis, card=rows)

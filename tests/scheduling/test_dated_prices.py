@@ -120,7 +120,7 @@ def test_one_booking_for_all_dates_equals_brute_force(use_costs):
         return l2o.schedule(history, WEEK[0], 5, forecast="recent", gap=0, **options)
 
     every = [
-        priced(fixed=dict.fromkeys(WEEK, {"A": a, "B": b})).expected_cost
+        priced(fixed={day: {"A": a, "B": b} for day in WEEK}).expected_cost
         for a, b in itertools.product(range(3), range(3))
     ]
     found = priced(commit="period")
