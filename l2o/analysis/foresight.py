@@ -25,8 +25,9 @@ def foresight_bound(
 ) -> float | None:
     """For all these consecutive dates together, by the dimension that needs the most bins.
 
-    `rules_on` has, for each date, the history under that date's prices. The search has a time limit,
-    and the result is a true bound however early it ends. It is None where some order cannot travel, or consignments could make overflow cheaper.
+    `rules_on` has, for each date, the history under that date's prices. The search has a time
+    limit, and its result is a true bound however early it ends. It is None where some order cannot
+    travel, or consignments could make overflow cheaper.
     """
     periods = list({id(rules): rules for rules in rules_on.values()}.values())
     offers = tuple(offer for rules in periods for offer in rules.offers)

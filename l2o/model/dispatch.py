@@ -102,6 +102,7 @@ class Dispatch(Departures):
         hired: Spot bins by name.
         held: Each has the `items` that wait, and the date `until` which they can.
         orders: Each order line that was ready, with how many of its pieces are sent and held.
+            A dispatch that an earlier release stored has none.
         holding_cost: What holding them for one more day costs.
         co2: In kg, if the bins have factors.
         notes: Remarks on the orders.
@@ -116,6 +117,13 @@ class Dispatch(Departures):
     co2: float | None = None
     notes: list[str] = Field(default_factory=list)
     warnings: list[str] = Field(default_factory=list)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of its file."""
+        content = super().to_dict()
+        if "orders" not in self.model_fields_set:  # an empty list would say that there were none
+            del content["orders"]
+        return content
 
 
 class Ledger(_Part):

@@ -71,4 +71,4 @@ def contract_minimum(rules: Instance) -> dict[str, int]:
 
 def _as_spot(offer: Offer) -> Spot:
     shared = {name: getattr(offer, name) for name in Spot.model_fields}
-    return Spot.model_construct(**shared | {"cost": offer.use_cost})
+    return Spot.model_validate(shared | {"cost": offer.use_cost})

@@ -131,7 +131,7 @@ class Question:
 def ways(rules: Instance, questions: Sequence[Question], effort: Effort) -> list[Way]:
     """The answers are real loads, so where nothing is missed, that is certain.
 
-    They are greedy ones. Above that `effort`, the full search runs before an order counts as missed.
+    They are greedy. With more `effort`, the full search runs before an order counts as missed.
     """
     rules = rules.model_copy(update={"offers": ()})
     joined = {

@@ -29,7 +29,7 @@ def held(dispatch):
 
 def test_what_is_due_goes_and_free_room_is_filled_by_due_date():
     orders = orders_of({"sizes": [6]}, {"sizes": [4, 4], "slack": [3, 1]})
-    dispatch = l2o.dispatch(orders, ONE_VAN, wait=1)
+    dispatch = l2o.dispatch(orders, ONE_VAN, on(1), wait=1)
     assert (dispatch.date, dispatch.cost, dispatch.hired) == (on(1), 10, {})
     assert carried(dispatch) == [(on(0), 0), (on(1), 1)]
     assert held(dispatch) == {(on(1), 0): on(4)}
@@ -55,7 +55,11 @@ def test_no_order_waits_until_a_closed_day():
     friday = orders_of(*[{"sizes": []}] * 4, {"sizes": [5, 5], "slack": [2, 3]})
     dispatch = l2o.dispatch(friday, closed="sat,sun")
     assert (on(4), 0) in carried(dispatch)
-    assert l2o.dispatch(friday).bins == []
+    assert l2o.dispatch(friday, closed="none").bins == []
+    unsaid = l2o.dispatch(friday)
+    assert carried(unsaid) == carried(dispatch)
+    assert "--closed none" in unsaid.notes[0]
+    assert l2o.dispatch(friday, {on(4): {}, on(5): {"van": 1}}).bins == []
 
 
 def test_it_hires_today_where_tomorrow_would_have_no_room():

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -9,6 +10,8 @@ import numpy as np
 import pytest
 
 import l2o
+from l2o.runtime.control import Control
+from l2o.scheduling.answers import date_by_date
 from tests.histories import history_of, on, units
 from tests.support import EXAMPLES, van
 
@@ -40,7 +43,13 @@ def test_the_backlog_and_what_is_booked_shift_the_pattern():
 def test_nothing_is_booked_for_a_closed_day():
     history = history_of(NOISY[:42] * np.resize([1, 1, 1, 1, 1, 0, 0], 42), **VANS)
     assert sum(units(l2o.schedule(history, on(42), wait=2, closed="sat,sun"))[5:]) == 0
-    assert any("--closed s" in note for note in l2o.schedule(history, on(42), wait=1).notes)
+    unsaid = l2o.schedule(history, on(42), wait=1)
+    assert unsaid.closed.weekdays == ["saturday", "sunday"]
+    assert [day.expected_cost for day in unsaid.days[5:]] == [0, 0]
+    assert unsaid.days[4].held == 0
+    opened = l2o.schedule(history, on(42), wait=1, closed="none")
+    assert opened.days[4].held > 0
+    assert any("add sat to --closed" in note for note in opened.notes)
 
 
 def test_due_dates_in_working_days_never_fall_on_a_forecast_weekend():
@@ -95,6 +104,70 @@ def test_no_later_order_changes_an_earlier_date_of_the_ledger(replay, tmp_path):
     days = json.loads(path.read_text())["days"]
     assert days[:17] == replay[2]["days"][:17]
     assert days[17] != replay[2]["days"][17]
+
+
+def test_a_replay_ships_nothing_on_weekdays_that_the_history_never_used(tmp_path):
+    history = history_of(NOISY[:47] * np.resize([1, 1, 1, 1, 1, 0, 0], 47), **VANS)
+    l2o.backtest(history, first=25, wait=1, ledger=tmp_path / "ledger.json")
+    days = json.loads((tmp_path / "ledger.json").read_text())["days"]
+    weekend = [day for day in days if date.fromisoformat(day["date"]).weekday() > 4]
+    assert [day["cost"] for day in weekend] == [0, 0]
+
+
+def stopped_replay(history, rounds, ledger):
+    """The stop comes in the middle of the round after so many."""
+    forecasts = []
+
+    def listen(progress):
+        if progress.stage == "forecasting":
+            forecasts.append(progress)
+        elif len(forecasts) > rounds and progress.stage == "booking":
+            control.stop()
+
+    with (control := Control(listen)).in_force():
+        return l2o.backtest(history, first=35, wait=2, ledger=ledger)
+
+
+def test_a_stopped_replay_is_that_of_its_finished_rounds(tmp_path):
+    history = history_of(NOISY, **VANS)
+    stopped = stopped_replay(history, 2, tmp_path / "ledger.json")
+    assert stopped["stopped"] == [{"rounds_finished": 2, "rounds": 4}]
+    shorter = l2o.backtest(history_of(NOISY[:49], **VANS), first=35, wait=2)
+    assert stopped["summary"] == [row | {"foresight_bound": None} for row in shorter["summary"]]
+    assert l2o.verify(tmp_path / "ledger.json", history).valid
+    with pytest.raises(l2o.InputError, match="before its first round"):
+        stopped_replay(history, 0, None)
+
+
+@pytest.mark.parametrize("is_unsolved", [False, True])
+def test_no_saving_rests_on_a_baseline_that_the_time_limit_ended(monkeypatch, is_unsolved):
+    def out_of_time(*arguments):
+        answer = date_by_date(*arguments)
+        if is_unsolved:
+            return replace(answer, booked={}, unsolved=list(answer.booked))
+        return replace(answer, open_gaps=dict.fromkeys(answer.booked, 0.2))
+
+    monkeypatch.setattr("l2o.analysis.slack_rounds.date_by_date", out_of_time)
+    findings = l2o.backtest(history_of(NOISY[:42], **VANS), first=35, wait=1)
+    rows = findings["summary"]
+    assert [row["slack_days"] for row in rows] == ([1, 2] if is_unsolved else [0, 1, 2])
+    assert {row["saving_percent"] for row in rows} == {None}
+    assert ("not_solved" in findings) == is_unsolved
+
+
+def test_each_replayed_date_pays_its_own_prices(cli):
+    Path("orders.csv").write_text("date,pallets\n" + "".join(f"{on(n)},10\n" for n in range(35)))
+    Path("rates.csv").write_text(
+        "name,max_pallets,cost,spot_cost,valid from,valid to\n"
+        f"old,10,100,300,{on(0)},{on(30)}\nnew,10,150,300,{on(31)},{on(99)}\n"
+    )
+    tables = ("--orders=orders.csv", "--rates=rates.csv")
+    run = cli("backtest", *tables, "--first=28", "--wait=0", "--ledger=l.json", "--json")
+    for row in run.json["summary"]:
+        assert row["foresight_bound"] <= row["mean_cost"]
+    days = json.loads(Path("l.json").read_text())["days"]
+    assert [day["cost"] for day in days] == [100] * 3 + [150] * 4
+    assert cli("verify", "l.json", *tables).status == 0
 
 
 def first_items(ledger):
