@@ -1,46 +1,37 @@
 """Orders, rates and the other tables as sheets of one workbook."""
 
-import re
 from typing import Any
 
-from l2o.formats.cells.columns import plain
-from l2o.formats.files.sheets import sheet_names
+from l2o.formats.files.sheets import SomeSheets, sheet_names
 from l2o.formats.options import TableOptions
+from l2o.formats.table_roles import roles_named_by, sheet_roles
 
-# What each table's sheet is called. The first that fits a name takes it.
-_NAMES = {
-    "lane_rates": r"lanes?\b|relation",
-    "tariff": r"tari[f]",
-    "products": r"product|sku|artikel|article|item master",
-    "spot": r"^spot",
-    "delivered": r"^delivered",
-    "rates": r"rate|vehicle|fleet|price|fahrzeug|preis",
-    "orders": r"order|shipment|auftr|sendung|command|pedido",
-}
+ROLES = ("orders", "rates", "tariff", "lane_rates", "products", "spot", "delivered")
 
 
-def role_by_name(name: str) -> str:
-    """Of a sheet or a file. It is "" if the name says nothing."""
-    return next((role for role, words in _NAMES.items() if re.search(words, plain(name))), "")
+def sheet_option(role: str) -> str:
+    """The option that names the sheet of this table."""
+    return "sheet" if role == "orders" else f"{role}_sheet"
 
 
-def in_one_workbook(
-    sources: dict[str, Any], options: TableOptions
-) -> tuple[dict[str, Any], TableOptions]:
-    """With no rate card, the orders' workbook is taken to hold it, and any table that it names."""
+def in_one_workbook(sources: dict[str, Any], options: TableOptions) -> dict[str, Any]:
+    """With no rate card given, each sheet of the orders' workbook is used for what it holds."""
     orders = sources.get("orders")
-    book = orders[0] if isinstance(orders, list | tuple) and len(orders) == 1 else orders
-    if sources.get("rates") is not None or len(names := sheet_names(book)) < 2:
-        return sources, options
-    sheets: dict[str, list[str]] = {}
-    for name in names:
-        sheets.setdefault(role_by_name(name), []).append(name)
-    sheets.pop("", None)
-    added = {role: book for role in ("rates", *sheets) if sources.get(role) is None}
-    chosen = {
-        "sheet" if role == "orders" else f"{role}_sheet": found[0]
-        for role, found in sheets.items()
-        if len(found) == 1 and (role == "orders" or role in added)
-    }
-    unset = {option: name for option, name in chosen.items() if getattr(options, option) is None}
-    return sources | added, options.model_copy(update=unset)
+    book: Any = orders[0] if isinstance(orders, list | tuple) and len(orders) == 1 else orders
+    if sources.get("rates") is not None or len(sheet_names(book)) < 2:
+        return sources
+    chosen = {role: name for role in ROLES if (name := getattr(options, sheet_option(role)))}
+    taken = {name.casefold() for name in chosen.values()}
+    sheets: dict[str | None, list[str]] = {}
+    for sheet in sheet_roles(book, options):
+        if sheet.name and sheet.name.casefold() not in taken:
+            # A sheet that is called Rates and cannot be read must fail, and not be passed over.
+            role = sheet.role or next(iter(roles_named_by(sheet.name)), None)
+            if role or sheet.is_table:
+                sheets.setdefault(role, []).append(sheet.name)
+    for needed in ("orders", "rates"):
+        if needed not in sheets and None in sheets:
+            sheets[needed] = sheets[None]
+    found = {role: SomeSheets(book, tuple(names)) for role, names in sheets.items() if role}
+    given = {role: each for role, each in sources.items() if each is not None and role != "orders"}
+    return sources | found | dict.fromkeys(chosen, book) | given

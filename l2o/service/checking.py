@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime, time
 from typing import Any
 
 import numpy as np
 
 from l2o.formats import basis
 from l2o.formats.cells import columns
+from l2o.formats.cells.figures import Percent
 from l2o.formats.cells.table import Table
 from l2o.formats.doubts import Choice, Doubt, UnsettledError
 from l2o.formats.files.access import silent
@@ -40,6 +41,7 @@ class ColumnUse:
     title: str
     role: str  # "" if it is not used
     unit: str
+    under_title: str  # its cell in a row of units
 
 
 @dataclass(frozen=True)
@@ -126,7 +128,8 @@ def _previews(source: Source, tables: Tables | None) -> dict[str, Preview]:
     """Even where the tables cannot be read, their first rows may be."""
     previews = {}
     with suppress(InputError):
-        sources, options = in_one_workbook(source.flags, source.options)
+        options = source.options
+        sources = in_one_workbook(source.flags, options)
         wanted = {
             "orders": (columns.ORDERS, options.sheet),
             "rates": (columns.RATES, options.rates_sheet),
@@ -147,12 +150,11 @@ def _preview(name: str, table: Table, options: TableOptions, layout: Layout | No
     for column in table.columns:
         role = IGNORED if column.index in table.ignored else roles.get(column.title, "")
         given = getattr(options, UNITS[name][role]) if role in UNITS[name] else None
-        uses.append(
-            ColumnUse(column.title, role, given or (column.unit.name if column.unit else ""))
-        )
+        unit = given or (column.unit.name if column.unit else "")
+        uses.append(ColumnUse(column.title, role, unit, column.under_title))
     rows = list(zip(*(column.sample for column in table.columns), strict=True))
     shown = rows[: ROWS_SHOWN if name == "orders" else basis.MOST_KINDS_SHOWN]
-    return Preview(uses, [list(map(_text, row)) for row in shown], len(shown) == len(rows))
+    return Preview(uses, [list(map(shown_text, row)) for row in shown], len(shown) == len(rows))
 
 
 def _roles(name: str, options: TableOptions, layout: Layout | None) -> Mapping[str, str]:
@@ -169,6 +171,9 @@ def _roles(name: str, options: TableOptions, layout: Layout | None) -> Mapping[s
     return roles | dict.fromkeys(options.apart if name == "orders" else (), APART)
 
 
-def _text(cell: Any) -> str:
-    is_whole = isinstance(cell, float) and cell.is_integer()
+def shown_text(cell: Any) -> str:
+    """A cell as the page shows it."""
+    if isinstance(cell, datetime) and cell.time() == time.min:
+        cell = cell.date()
+    is_whole = isinstance(cell, float) and not isinstance(cell, Percent) and cell.is_integer()
     return "" if cell is None else str(int(cell) if is_whole else cell)[:200]

@@ -1,52 +1,79 @@
 """From a run's request to the tables that it reads, and to the command that repeats it."""
 
 import shlex
-from dataclasses import dataclass
-from datetime import timedelta
+from collections.abc import Sequence
 from typing import Any
 
 from l2o.formats.doubts import flags_for
+from l2o.formats.files.sheets import chosen_sheets
 from l2o.formats.layout.reading import Needs
-from l2o.model.errors import InputError
+from l2o.formats.workbook_roles import ROLES, sheet_option
 from l2o.service.reading import Source
+from l2o.web.records import StoredTable, with_role
 from l2o.web.requests import RunRequest
 
 FIXED = "fixed.csv"
 # By kind of run, the fields of a request that it uses, beside those that all do.
 _USED = {
-    "plan": ("booking", "current", "time_limit", "gap"),
-    "schedule": ("start", "days", "commit", "holidays", "fixed", "time_limit", "gap"),
-    "dispatch": ("start", "booking"),
-    "backtest": ("current", "holidays", "time_limit"),
+    "plan": ("scale_demand", "booking", "current", "time_limit", "gap"),
+    "schedule": (
+        *("scale_demand", "start", "days", "commit", "holidays", "fixed", "time_limit", "gap"),
+        *("wait", "hold_cost", "closed"),
+    ),
+    "dispatch": (
+        *("start", "booking", "open_from", "redated", "unlisted"),
+        *("holidays", "wait", "hold_cost", "closed"),
+    ),
+    "backtest": (
+        "scale_demand",
+        "current",
+        "holidays",
+        "time_limit",
+        "wait",
+        "hold_cost",
+        "closed",
+    ),
 }
-_WAITING = ("wait", "hold_cost", "closed")
 _OF_TABLES = ("scale_demand", "prices", "spot_prices")
-_OF_THE_HISTORY = ("placed_column", "cancelled_column", "start", "end", "weekday")
-
-
-@dataclass(frozen=True)
-class Command:
-    source: Source
-    text: str
+_NO_FLAGS = {"kind", "name", "based_on", "open_from", "redated", "unlisted", *_OF_TABLES}
 
 
 def used_fields(kind: str) -> set[str]:
-    return {"kind", "name", "currency", *_OF_TABLES, *_USED[kind], *_WAITING * (kind != "plan")}
+    return {"kind", "name", "based_on", "currency", "prices", "spot_prices", *_USED[kind]}
 
 
-def command_of(files: dict[str, str], options: dict[str, Any], request: RunRequest) -> Command:
-    given = request.model_dump(exclude_defaults=True, exclude={"kind", "name"})
-    tables: dict[str, Any] = {role: name for role, name in files.items() if role != "open"}
-    tables |= options | {name: given.pop(name) for name in _OF_TABLES if name in given}
-    needs = Needs(before=request.start)
-    words = f"l2o {request.kind}"
+def table_flags(tables: Sequence[StoredTable], options: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of `l2o.read` for the history and its prices."""
+    sources = {role: [table.source for table in with_role(tables, role)] for role in ROLES}
+    flags: dict[str, Any] = {role: found[0] for role, found in sources.items() if found}
+    if len(sources["orders"]) > 1:
+        # How they overlap was settled when each was dropped.
+        flags |= {"orders": sources["orders"], "overlap": "once"}
+    return flags | options
+
+
+def source_of(
+    tables: Sequence[StoredTable], options: dict[str, Any], request: RunRequest
+) -> Source:
+    flags = table_flags(tables, options)
+    flags |= request.model_dump(include=set(_OF_TABLES), exclude_defaults=True)
+    if request.kind == "plan":
+        return Source(None, flags, Needs())
+    flags.pop("prices_on", None)  # it is for a standing booking, and here each date pays its own
+    if request.kind == "backtest":
+        if request.wait is not None or "due_column" in flags:
+            flags["count_empty_days"] = True
+        return Source(None, flags, Needs(is_priced_by_date=True))
     if request.kind == "dispatch":
-        tables = _of_open_orders(tables, files, request)
-        needs = Needs(before=request.start and request.start + timedelta(1))
+        return Source(None, flags, Needs(is_priced_by_date=True, prices_of=request.start))
+    return Source(None, flags, Needs(before=request.start, is_priced_by_date=True))
+
+
+def command_text(flags: dict[str, Any], request: RunRequest) -> str:
+    given = request.model_dump(exclude_defaults=True, exclude=_NO_FLAGS)
+    words = f"l2o {request.kind}"
     if request.kind == "backtest":
         given.pop("currency", None)
-        if "wait" in given or "due_column" in tables:
-            tables["count_empty_days"] = True
     for name in given.keys() & {"booking", "current"}:
         given[name] = ",".join(f"{offer}={units}" for offer, units in given[name].items())
     if request.kind == "plan" and "booking" in given:
@@ -56,21 +83,19 @@ def command_of(files: dict[str, str], options: dict[str, Any], request: RunReque
         given["date" if request.kind == "dispatch" else "from"] = given.pop("start")
     if "fixed" in given:
         given["fixed"] = FIXED
-    text = " ".join(filter(None, [words, flags_for(tables), flags_for(given)]))
-    return Command(Source(None, tables, needs), text)
+    options = {name: each for name, each in flags.items() if name not in ROLES}
+    return " ".join(
+        filter(None, [words, *_file_flags(flags), flags_for(options), flags_for(given)])
+    )
 
 
-def _of_open_orders(
-    tables: dict[str, Any], files: dict[str, str], request: RunRequest
-) -> dict[str, Any]:
-    """Without a file of them, the open orders are those of the export that are ready that day."""
-    if "open" in files:
-        kept = {name: each for name, each in tables.items() if name not in _OF_THE_HISTORY}
-        if "rates" not in kept:
-            raise InputError("Open orders in a file of their own need the rate card in one too.")
-        return {name: each for name, each in kept.items() if name != "sheet"} | {
-            "orders": files["open"]
-        }
-    if request.start is None:
-        raise InputError("A dispatch needs its date, or a file of the open orders.")
-    return tables | {"start": str(request.start), "end": str(request.start)}
+def _file_flags(flags: dict[str, Any]) -> list[str]:
+    parts = []
+    for role in (role for role in ROLES if role in flags):
+        sources = flags[role] if isinstance(flags[role], list) else [flags[role]]
+        parts += [flags_for({role: str(source)}) for source in sources]
+        # One flag names the sheet in all files. Where they differ, the reader finds each itself.
+        sheets = {name for source in sources for name in chosen_sheets(source)}
+        if len(sheets) == 1 and sheet_option(role) not in flags:
+            parts.append(flags_for({sheet_option(role): sheets.pop()}))
+    return parts

@@ -9,6 +9,9 @@ from l2o.formats.options import TableOptions
 from l2o.model.numbers import Amount, Count
 
 Role = Literal["orders", "rates", "tariff", "lane_rates", "products", "spot", "delivered", "open"]
+# How a table stands to the others of its role. An export can be added to the orders or replace
+# those that it is at odds with. It can also stand beside all of them as they are, or alone.
+Joining = Literal["add", "replace", "beside", "alone"]
 Example = Literal["parcels", "book", "freight"]
 Name = Annotated[str, Field(min_length=1, max_length=120)]
 Text = Annotated[str, Field(max_length=300)]
@@ -37,6 +40,15 @@ class Answer(_Body):
     """Those of a question's choice. They are added to the stored ones."""
 
 
+class FileAnswer(BaseModel):
+    """The options of a choice about a file. Any further ones are options of reading tables."""
+
+    model_config = ConfigDict(extra="allow")
+    table: Text
+    role: Role | None
+    joining: Joining | None = None
+
+
 class ColumnChange(_Body):
     table: Literal["orders", "rates"]
     title: Text
@@ -46,6 +58,8 @@ class ColumnChange(_Body):
 
 class FileMove(_Body):
     role: Role
+    joining: Joining | None = None
+    """By default l2o decides from the dates and the order numbers, or asks."""
 
 
 class Card(_Body):
@@ -53,13 +67,24 @@ class Card(_Body):
         list[Annotated[list[Text], Field(max_length=60)]], Field(min_length=2, max_length=500)
     ]
     """The titles, and then a row for each vehicle."""
+    units: Annotated[list[Text], Field(max_length=60)] | None = None
+    """A row of units under the titles. By default each column keeps the one that it has."""
 
 
 class RunRequest(_Body):
     kind: Literal["plan", "schedule", "dispatch", "backtest"]
     name: Name | None = None
+    based_on: Text | None = None
+    """The run of which this one is a what-if, and with which it is compared."""
     start: datetime.date | None = None
     """A schedule's first date, or the date of a dispatch."""
+    open_from: datetime.date | None = None
+    """For a dispatch from the export: its orders from this date on have not left yet. By default
+    that is the day after the last dispatch that is marked as sent, or else the dispatch's date."""
+    redated: Literal["same", "new"] | None = None
+    """For a dispatch: what it means that a known order number is listed under another date."""
+    unlisted: Literal["waiting", "gone"] | None = None
+    """For a dispatch: what it means that a held order is no longer listed."""
     days: Annotated[int, Field(ge=1, le=92)] = 7
     commit: Literal["day", "weekday", "period"] = "day"
     holidays: Annotated[str, Field(pattern=r"^[A-Za-z]{2,3}([-_/][\w ]{1,30})?$")] | None = None
@@ -68,7 +93,8 @@ class RunRequest(_Body):
     closed: Text | None = None
     """Weekdays that no order waits until, as in "sat,sun"."""
     booking: Booking | None = None
-    """For a plan, a booking to price in place of the best one. For a dispatch, what is booked."""
+    """For a plan, a booking to price in place of the best one. For a dispatch, what is booked,
+    which by default is what a marked schedule or standing booking has for the date."""
     fixed: dict[datetime.date, Booking] | None = None
     """For a schedule, bookings by date that are priced, and not chosen."""
     current: Booking | None = None

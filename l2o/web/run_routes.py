@@ -1,15 +1,18 @@
 """The API's routes for runs: starting, following, stopping, and their results."""
 
+from datetime import date
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends
 from fastapi.responses import FileResponse
 
 from l2o.model.errors import InputError
+from l2o.web import marks
 from l2o.web.commands import used_fields
+from l2o.web.records import Run
 from l2o.web.requests import RunRequest
 from l2o.web.setups import Content, TheDesk, TheSetup
-from l2o.web.store import Missing, Run
+from l2o.web.store import Missing
 
 router = APIRouter(prefix="/api", tags=["Runs"])
 # A report has styles and pictures of its own, and may do nothing else.
@@ -35,12 +38,15 @@ def start_run(setup: TheSetup, body: RunRequest, desk: TheDesk) -> Content:
 @router.get("/setups/{setup_id}/runs")
 def list_runs(setup: TheSetup, desk: TheDesk) -> list[Content]:
     """The latest first."""
-    return [desk.described(run) for run in desk.store.all(Run) if run.setup == setup.id]
+    return desk.described_runs(setup)
 
 
 @router.get("/runs/{run_id}")
 def get_run(run: TheRun, desk: TheDesk) -> Content:
-    """It is queued, running, done, stopped or failed. Its `downloads` grow until `is_final`."""
+    """It is queued, running, done, stopped or failed. Its `downloads` grow until `is_final`.
+
+    It `is_outdated` once the files, options or marks that it rests on have changed.
+    """
     return desk.described(run)
 
 
@@ -50,9 +56,31 @@ def stop_run(run: TheRun, desk: TheDesk) -> Content:
     return desk.described(desk.stop(run))
 
 
+@router.put("/runs/{run_id}/mark")
+def mark_run(run: TheRun, desk: TheDesk) -> Content:
+    """Say that a schedule or a standing booking has been booked, or that a dispatch has left."""
+    return desk.described(marks.marked(desk.store, run))
+
+
+@router.delete("/runs/{run_id}/mark")
+def unmark_run(run: TheRun, desk: TheDesk) -> Content:
+    """Take that back. Of the dispatches, only the last one's mark can be."""
+    return desk.described(marks.unmarked(desk.store, run))
+
+
+@router.get("/setups/{setup_id}/booked/{day}")
+def get_booked(setup: TheSetup, day: date, desk: TheDesk) -> Content:
+    """The marked `run` that books this date, and its `booking`. Both are null if there is none."""
+    bookings = marks.Bookings.of(desk.store, desk.store.runs_of(setup.id))
+    found = bookings.on(day)
+    return {"run": found and found.run.id, "booking": found and found.booked(day)}
+
+
 @router.delete("/runs/{run_id}", status_code=204)
 def delete_run(run: TheRun, desk: TheDesk) -> None:
-    """With its results."""
+    """With its results. A marked run is kept until its mark is taken back."""
+    if run.mark:
+        raise InputError("Later dispatches rest on this run. Take its mark back first.")
     desk.delete(run)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,9 @@ from l2o.analysis.backtesting import backtest
 from l2o.analysis.slack import SCHEDULE
 from l2o.formats.bookings import checked_booking
 from l2o.formats.files.access import write_atomically
-from l2o.formats.tables import History
+from l2o.formats.tables import History, Tables
 from l2o.methods import api
+from l2o.model.dispatch import Dispatch
 from l2o.model.errors import InputError
 from l2o.model.plan import DayPlan
 from l2o.model.timing import total_size
@@ -20,15 +22,17 @@ from l2o.report.exports import Layout, write_table
 from l2o.report.load_lists import write_load_list
 from l2o.report.page import page
 from l2o.report.schedule_page import backtest_page, schedule_page
-from l2o.report.text import cell, money, percent
+from l2o.report.text import Rows, cell, money, percent
 from l2o.runtime.control import Progress, report
 from l2o.scheduling.making import Request, make_schedule
-from l2o.service.dispatching import dispatched
-from l2o.service.loads import all_fills, likely_days
+from l2o.service.loads import all_fills, likely_fills
 from l2o.service.planning import checked, with_risk
 from l2o.service.reading import Reading
 from l2o.service.scheduling import schedule_jobs
-from l2o.web.commands import FIXED, command_of
+from l2o.web.commands import FIXED, command_text, source_of
+from l2o.web.daily_dispatch import DailyDispatch, daily_dispatch
+from l2o.web.file_words import coverage
+from l2o.web.jobs import Job
 from l2o.web.requests import RunRequest
 from l2o.web.words import table, worded
 
@@ -37,6 +41,7 @@ LOADS = "loads.xlsx"
 REPORT = "report.html"
 DAYS_BEFORE = 42  # that a schedule's chart shows
 BACKTEST_SECONDS = 2.0
+MOST_ORDERS_SHOWN = 200
 
 
 @dataclass(frozen=True)
@@ -46,25 +51,34 @@ class Result:
     figures: dict[str, str]
     loads: dict[str, Any] = field(default_factory=dict)  # by date
     downloads: dict[str, Callable[[Path], None]] = field(default_factory=dict)
+    dates: tuple[date, date] | None = None  # as in a `Run`
 
 
-def result_of(files: dict[str, str], options: dict[str, Any], request: RunRequest) -> Result:
-    command = command_of(files, options, request)
-    tables = command.source.tables()
-    reading = Reading(command.source, tables)
-    if request.kind != "dispatch":
-        reading.require_contract_prices()
-    kinds = {"plan": _plan, "schedule": _schedule, "dispatch": _dispatch, "backtest": _backtest}
+def result_of(job: Job) -> Result:
+    request = job.request
+    if request.kind == "dispatch":
+        daily = daily_dispatch(job)
+        return _in_the_pages_words(_dispatch(daily, request), daily.tables, daily.command)
+    source = source_of(job.tables, job.options, request)
+    tables = source.tables()
+    reading = Reading(source, tables)
+    reading.require_contract_prices()
+    kinds = {"plan": _plan, "schedule": _schedule, "backtest": _backtest}
     result = kinds[request.kind](reading, request)
+    result.view["warnings"] = [*coverage(job.tables).gaps, *result.view["warnings"]]
+    return _in_the_pages_words(result, tables, command_text(source.flags, request))
+
+
+def _in_the_pages_words(result: Result, tables: Tables, command: str | None) -> Result:
     in_flags = {doubt.warning() for doubt in tables.doubts}
     own = [each for each in result.view["warnings"] if each not in in_flags]
-    view = result.view | {
+    view = {"offers": [offer.name for offer in tables.card.offers]} | result.view
+    view |= {
         "lines": {name: worded(text) for name, text in result.view["lines"].items()},
         "questions": [worded(doubt.finding) for doubt in tables.doubts],
         "warnings": list(map(worded, own)),
         "notes": list(map(worded, result.view["notes"])),
-        "offers": [offer.name for offer in tables.card.offers],
-        "command": command.text,
+        "command": command,
     }
     return replace(result, view=view)
 
@@ -74,7 +88,7 @@ def _loads(history: History, days: Sequence[DayPlan]) -> dict[str, Any]:
 
 
 def _plan(reading: Reading, request: RunRequest) -> Result:
-    history = reading.histories()[""]
+    history = reading.complete_histories()[""]
     instance = history.instance
     solve = api.plan if request.booking is None else partial(api.evaluate, request.booking)
     today = None if request.current is None else checked_booking(request.current, instance)
@@ -129,7 +143,7 @@ def _schedule(reading: Reading, request: RunRequest) -> Result:
     schedule = found.schedule
     past = found.prospects.past
     currency = request.currency
-    capacity = {offer.name: float(offer.capacity) for offer in past.offers}
+    vehicles = list(found.vehicles)
     lines = schedule_text.summary_lines(schedule, currency)
     lines.pop("In the table")
     validation = schedule_text.validation_rows(schedule, currency)
@@ -142,42 +156,33 @@ def _schedule(reading: Reading, request: RunRequest) -> Result:
         "warnings": [*schedule.warnings, *{day.reason for day in schedule.days if day.reason}],
         "notes": schedule.notes,
         "unit": past.origin.unit,
+        "offers": vehicles,
         "past": [
             {"date": str(day), "total": total}
             for day, total in past.totals.items()
             if (past.start - day).days <= DAYS_BEFORE
         ],
         "days": [
-            day.model_dump(mode="json")
-            | {"capacity": sum(capacity[name] * units for name, units in day.booked.items())}
+            day.model_dump(mode="json") | {"capacity": found.capacity[day.date]}
             for day in schedule.days
         ],
     }
-    days = schedule.days
-    units = {name: n for name in capacity if (n := sum(day.booked.get(name, 0) for day in days))}
-    figures = {"Booking": f"{cell(units)} in {len(days)} days"}
-    figures["Cost a day"] = money(schedule.expected_cost / len(days), currency)
-    figures["Cost in all"] = money(schedule.expected_cost, currency)
-    figures["Spot needed"] = (
-        f"{percent(sum(d.chance_of_spot or 0 for d in days) / len(days))} of days"
-    )
+    figures = schedule_text.figures(schedule, currency)
     report_page = partial(schedule_page, {"": schedule}, {"": job.history}, jobs.basis, currency)
     downloads = {
         BOOKINGS: lambda path: schedule_text.write_schedules(path, {"": schedule}, None),
         REPORT: lambda path: write_atomically(path, report_page()),
     }
     if fixed := request.fixed:
-        rows = [[day, *(booked.get(name, 0) for name in capacity)] for day, booked in fixed.items()]
-        downloads[FIXED] = lambda path: write_table(path, Layout("", ["date", *capacity]), rows)
-    likely = likely_days(found)
-    return Result(
-        schedule.to_dict(), view, figures, _loads(likely.history, likely.loads), downloads
-    )
+        rows = [[day, *(booked.get(name, 0) for name in vehicles)] for day, booked in fixed.items()]
+        downloads[FIXED] = lambda path: write_table(path, Layout("", ["date", *vehicles]), rows)
+    fills = {day: list(map(asdict, each)) for day, each in likely_fills(found).items()}
+    dates = schedule.days[0].date, schedule.days[-1].date
+    return Result(schedule.to_dict(), view, figures, fills, downloads, dates)
 
 
-def _dispatch(reading: Reading, request: RunRequest) -> Result:
-    windows = request.model_dump(include={"hold_cost", "closed"})
-    found = dispatched(reading, request.start, None, request.booking, request.wait, **windows)
+def _dispatch(daily: DailyDispatch, request: RunRequest) -> Result:
+    found = daily.found
     dispatch = found.dispatch
     loads = dispatch_text.day_loads(dispatch, found.orders, found.market)
     (day,) = loads.plan.scenarios or ()
@@ -186,34 +191,52 @@ def _dispatch(reading: Reading, request: RunRequest) -> Result:
         (held,) = _loads(loads.history, [DayPlan(cost=0, bins=[], unserved=group.items)]).values()
         fills[str(dispatch.date)].append(held[0] | {"stage": "held", "vehicle": group.vehicle})
     lines = dispatch_text.summary_lines(dispatch, request.currency)
-    unserved = [dispatch_text.on_unserved(dispatch)] * bool(dispatch.unserved)
+    is_cut = len(dispatch.orders) > MOST_ORDERS_SHOWN
+    title = f"The first {MOST_ORDERS_SHOWN} orders" if is_cut else "Each order"
+    warnings = [*daily.warnings, *dispatch.warnings]
+    if dispatch.unserved:
+        warnings.append(dispatch_text.on_unserved(dispatch))
     view = {
         "headline": dispatch_text.headline(dispatch),
-        "lines": lines,
-        "tables": [],
-        "warnings": [*dispatch.warnings, *unserved],
+        "lines": lines | ({"Open orders": " ".join(daily.notes)} if daily.notes else {}),
+        "tables": [table(title, _order_rows(dispatch))],
+        "offers": [offer.name for offer in found.orders.instance.offers],
+        "warnings": warnings,
         "notes": dispatch.notes,
         "unit": found.orders.instance.origin.unit,
         "booking": dispatch.booked,
         "date": str(dispatch.date),
+        "wait": daily.wait,
     }
     figures = {"Booking": lines["Booked"], "Hire": lines["Hire"]}
-    figures["Cost a day"] = money(dispatch.cost, request.currency)
+    figures["Cost"] = money(dispatch.cost, request.currency)
     downloads = {
         LOADS: lambda path: write_load_list([(loads.plan, loads.history)], path, loads.held)
     }
-    return Result(dispatch.to_dict(), view, figures, fills, downloads)
+    dates = daily.open_from, dispatch.date
+    return Result(dispatch.to_dict(), view, figures, fills, downloads, dates)
+
+
+def _order_rows(dispatch: Dispatch) -> Rows:
+    """Those that stay come first, since the next dispatch starts from them."""
+    lines = sorted(dispatch.orders, key=lambda line: line.sent == line.pieces)
+    return [
+        {"order": line.name, "ready": str(line.ready), "due": str(line.due), "size": line.size}
+        | {"sent": line.sent, "held": line.held}
+        | ({"no room": line.unserved} if dispatch.unserved else {})
+        for line in lines[:MOST_ORDERS_SHOWN]
+    ]
 
 
 def _backtest(reading: Reading, request: RunRequest) -> Result:
-    history = reading.histories()[""]
+    history = reading.replay_history()
     findings = backtest(
         history.instance,
         time_limit=request.time_limit or BACKTEST_SECONDS,
         progress=lambda done, total: report(Progress("replaying", done, total)),
         **request.model_dump(include={"current", "holidays", "wait", "hold_cost", "closed"}),
     )
-    notes = backtest_text.backtest_notes(findings, history.instance)
+    notes = history.notes + backtest_text.backtest_notes(findings, history.instance)
     warnings = backtest_text.backtest_warnings(findings, history.instance)
     shown = backtest_text.backtest_tables(findings)
     costs = {row["policy"]: row["mean_cost"] for row in findings["summary"]}
@@ -224,7 +247,8 @@ def _backtest(reading: Reading, request: RunRequest) -> Result:
         "warnings": warnings,
         "notes": notes,
     }
-    cost = costs.get(SCHEDULE)
+    # A stopped replay covers other dates than a whole one, so the two cannot be compared.
+    cost = None if "stopped" in findings else costs.get(SCHEDULE)
     figures = {} if cost is None else {"Cost a replayed day": money(cost, request.currency)}
     report_page = partial(backtest_page, findings, history, notes, warnings)
     return Result(

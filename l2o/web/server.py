@@ -16,7 +16,7 @@ from jinja2 import Environment, FileSystemLoader
 
 import l2o
 from l2o.model.errors import InputError
-from l2o.web import run_routes, setups, words
+from l2o.web import file_routes, run_routes, setups, words
 from l2o.web.desk import Busy, Desk
 from l2o.web.guard import Guard
 from l2o.web.store import Missing
@@ -44,6 +44,7 @@ def application(desk: Desk) -> FastAPI:
     )
     app.state.desk = desk
     app.include_router(setups.router)
+    app.include_router(file_routes.router)
     app.include_router(run_routes.router)
     templates = Environment(loader=FileSystemLoader(_HERE / "templates"), autoescape=True)
     page = templates.get_template("page.html").render(version=l2o.__version__)
@@ -72,11 +73,7 @@ def application(desk: Desk) -> FastAPI:
 
 def _refusal(status: int) -> Callable[[Request, Exception], JSONResponse]:
     def refuse(_: Request, error: Exception) -> JSONResponse:
-        text = (
-            f"The folder cannot be written ({error.strerror})."
-            if isinstance(error, OSError)
-            else error
-        )
+        text = words.on_storage(error) if isinstance(error, OSError) else error
         return JSONResponse({"detail": str(text).encode(errors="replace").decode()}, status)
 
     return refuse
@@ -105,7 +102,9 @@ def serve(
         token = secrets.token_urlsafe(32)
         desk = Desk(folder)
         try:
-            guarded = Guard(application(desk), token, [*own, *names], f"l2o-{port}")
+            guarded = Guard(
+                application(desk), token, with_usual_ports([*own, *names]), f"l2o-{port}"
+            )
             # The access log would hold the token.
             config = uvicorn.Config(
                 guarded,
@@ -120,6 +119,11 @@ def serve(
             uvicorn.Server(config).run([listener])
         finally:
             desk.close()
+
+
+def with_usual_ports(hosts: Sequence[str]) -> list[str]:
+    """A browser leaves the ports 80 and 443 out of `Host`."""
+    return [*hosts, *(host.rpartition(":")[0] for host in hosts if host.endswith((":80", ":443")))]
 
 
 def _is_loopback(host: str) -> bool:

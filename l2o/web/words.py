@@ -32,6 +32,13 @@ def worded(text: str) -> str:
     return _FLAG.sub(lambda flag: f"“{label(flag[1])}”", re.sub(r"\badd (?=--)", "set ", text))
 
 
+def on_storage(error: OSError) -> str:
+    return (
+        f"The folder cannot be written ({error.strerror}). If the disk is full, make some room "
+        "and try again."
+    )
+
+
 def table(title: str, rows: Rows) -> dict[str, Any]:
     titles = columns_of(rows)
     cells = [[cell(row.get(name)) for name in titles] for row in rows]
@@ -44,7 +51,9 @@ def settings() -> list[dict[str, Any]]:
     for group, flags in TABLE_FLAGS.items():
         for name, flag in flags.items():
             option = (LISTS | PAIRS).get(name, name)
-            if option in TableOptions.model_fields and name not in _NOT_SHOWN:
+            # Sheets are chosen in the list of files.
+            is_shown = name not in _NOT_SHOWN and not name.endswith("sheet")
+            if option in TableOptions.model_fields and is_shown:
                 kinds = {bool: "switch", float: "number", list[str]: "list"}
                 kind = "pairs" if name in PAIRS else kinds.get(flag.kind, "text")
                 help_text = flag.help.replace("; may be repeated", "")

@@ -1,32 +1,69 @@
-"""What the worker processes do. Each piece of work runs in the folder that holds its files."""
+"""What the worker processes do. Each piece of work runs in its set-up's folder."""
 
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from l2o.formats.files.access import write_atomically
 from l2o.formats.files.json_files import dump_json
 from l2o.formats.layout.reading import Needs
+from l2o.formats.options import TableOptions
 from l2o.model.errors import Fault, InputError
 from l2o.runtime.control import Progress, current, report
+from l2o.service.backlog import BacklogQuestion
 from l2o.service.checking import check
 from l2o.service.reading import Source
-from l2o.web.requests import RunRequest
-from l2o.web.words import check_content, worded
-from l2o.web.workers import Send
+from l2o.web.cards import card_file
+from l2o.web.commands import table_flags
+from l2o.web.filing import Filing
+from l2o.web.jobs import Job
+from l2o.web.records import Choice, StoredTable, with_role
+from l2o.web.requests import Card
+from l2o.web.words import check_content, on_storage, worded
+from l2o.web.workers import Failure, Send
 
-RESULTS = ".results"  # no file of the user's has such a name
 NICENESS = 5
 
 
 @dataclass(frozen=True)
-class Work:
+class CheckWork:
     folder: Path
-    files: dict[str, str]
+    tables: list[StoredTable]
     options: dict[str, Any]
-    request: RunRequest | None = None
+
+
+@dataclass(frozen=True)
+class CardWork(CheckWork):
+    card: Card
+
+
+@dataclass(frozen=True)
+class FilingWork:
+    folder: Path
+    filing: Filing
+    steps: list[Callable[[Filing], None]]
+
+
+@dataclass(frozen=True)
+class Answered:
+    """The content of the message "answered". The `downloads` are still to be written."""
+
+    figures: dict[str, str]
+    is_stopped: bool
+    dates: tuple[date, date] | None
+    downloads: list[str]
+
+
+@dataclass(frozen=True)
+class Download:
+    """The content of the message "download". It has a `fault` if it could not be written."""
+
+    name: str
+    fault: str | None = None
 
 
 def prepare_reader() -> None:
@@ -47,37 +84,65 @@ def prepare_solver() -> None:
     plan(generate("parcels", scenarios=5))
 
 
-def check_tables(work: Work, send: Send) -> None:
+def check_tables(work: CheckWork, send: Send) -> None:
     os.chdir(work.folder)
-    files = {role: name for role, name in work.files.items() if role != "open"}
-    send("check", check_content(check(Source(None, files | work.options, Needs()))))
+    source = Source(None, table_flags(work.tables, work.options), Needs())
+    send("read", check_content(check(source)))
 
 
-def run(work: Work, send: Send) -> None:
+def file_tables(work: FilingWork, send: Send) -> None:
+    os.chdir(work.folder)
+    try:
+        for step in work.steps:
+            step(work.filing)
+    except InputError as error:
+        send("failed", Failure(worded(str(error))))
+    else:
+        send("read", work.filing)
+
+
+def make_card(work: CardWork, send: Send) -> None:
+    os.chdir(work.folder)
+    original = next(iter(with_role(work.tables, "rates")), None)
+    send("read", card_file(work.card, original, TableOptions(**work.options)))
+
+
+def run(job: Job, send: Send) -> None:
     """The answer goes out first. The downloads can take far longer, and follow one by one."""
     from l2o.web.runs import result_of
 
-    os.chdir(work.folder)
-    results = Path(RESULTS)
-    results.mkdir(exist_ok=True)
-    assert work.request
+    os.chdir(job.folder)
     report(Progress("reading"))
     try:
-        result = result_of(work.files, work.options, work.request)
+        result = result_of(job)
+    except BacklogQuestion as question:
+        choices = [Choice(each.label, dict(each.options)) for each in question.choices]
+        send("failed", Failure(str(question), choices))
+        return
     except InputError as error:
-        send("failed", worded(str(error)))
+        send("failed", Failure(worded(str(error))))
         return
     except Fault as fault:
-        send("failed", f"The answer failed its own check, so it is not shown. {fault}")
+        send("failed", Failure(f"The answer failed its own check, so it is not shown. {fault}"))
         return
-    for name, content in (
-        ("view", result.view),
-        ("loads", result.loads),
-        ("answer", result.answer),
-    ):
-        write_atomically(results / f"{name}.json", dump_json(content, None))
-    send("answered", {"figures": result.figures, "is_stopped": current().is_stopped})
+    contents = {"view": result.view, "loads": result.loads, "answer": result.answer}
+    try:
+        for name, content in contents.items():
+            write_atomically(job.results / f"{name}.json", dump_json(content, None))
+    except InputError as error:
+        send("failed", Failure(_why_unwritten(error)))
+        return
+    is_stopped = current().is_stopped
+    send("answered", Answered(result.figures, is_stopped, result.dates, list(result.downloads)))
     for name, write in result.downloads.items():
-        with suppress(InputError):  # such as a load list that is too long for a workbook
-            write(results / name)
-            send("download", name)
+        try:
+            write(job.results / name)
+        except (InputError, OSError) as error:  # such as a load list too long for a workbook
+            send("download", Download(name, _why_unwritten(error).replace(f"{job.results}/", "")))
+        else:
+            send("download", Download(name))
+
+
+def _why_unwritten(error: Exception) -> str:
+    cause = error if isinstance(error, OSError) else error.__context__
+    return on_storage(cause) if isinstance(cause, OSError) else worded(str(error))

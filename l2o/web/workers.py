@@ -1,10 +1,10 @@
 """Processes that read and solve, so that the server always answers."""
 
+import logging
 import multiprocessing
 import os
 import signal
 import threading
-import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -14,12 +14,22 @@ from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 from l2o.runtime.control import Control
+from l2o.web.records import Choice
 
 # A worker that has been told to stop is killed after so long.
 SECONDS_TO_STOP = 20
 STOP = "stop"
 LOST = "The worker ended unexpectedly, perhaps for want of memory. Try again, or with fewer orders."
 Send = Callable[[str, Any], None]
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The content of the message "failed". `choices` are changes of the request that mend it."""
+
+    reason: str
+    choices: list[Choice] = field(default_factory=list)
 
 
 class Message(NamedTuple):
@@ -96,41 +106,52 @@ class _Worker:
                 if self._pool.is_closed:
                     return
                 self._pipe, theirs = context.Pipe()
-                self._process = context.Process(target=_work, args=(theirs, self._pool.prepare))
-                self._process.start()
+                process = context.Process(target=_work, args=(theirs, self._pool.prepare))
+                process.start()
+                self._process = process
             theirs.close()
             with suppress(EOFError, OSError):
                 self._pipe.recv()
                 self._pool.is_ready = True
 
     def _serve(self) -> None:
-        self._start()
+        with suppress(OSError):  # it is tried again for the first task, which then fails
+            self._start()
         while not self._pool.is_closed and (task := self._pool.queue.get()):
-            if not self._process.is_alive():
-                self._start()
             self._run(task)
 
     def _run(self, task: Task) -> None:
         try:
+            if not (self._process and self._process.is_alive()):
+                self._start()
             with self._pool.lock:
                 if task.is_stopped or self._pool.is_closed:
                     return
                 task.worker = self
                 self._pipe.send((task.work, task.arguments))
-            task.listener(Message("started"))
+            _tell(task, Message("started"))
             while (message := self._pipe.recv()).kind != "ended":
                 task.has_answer |= message.kind == "answered"
-                task.listener(message)
+                _tell(task, message)
         except (EOFError, OSError):
             self.kill()
-            self._process.join()
+            if self._process:
+                self._process.join()
             if not self._pool.is_closed:
-                task.listener(Message("failed", LOST))
+                _tell(task, Message("failed", Failure(LOST)))
         finally:
             with self._pool.lock:
                 task.worker = None
             if not self._pool.is_closed:
-                task.listener(Message("ended"))
+                _tell(task, Message("ended"))
+
+
+def _tell(task: Task, message: Message) -> None:
+    """Whatever goes wrong in the listener, the worker must go on."""
+    try:
+        task.listener(message)
+    except Exception:
+        _log.exception("The message '%s' of a worker was not handled.", message.kind)
 
 
 def _work(pipe: Connection, prepare: str) -> None:
@@ -164,6 +185,6 @@ def _work(pipe: Connection, prepare: str) -> None:
             with control.in_force():
                 resolve_name(work)(arguments, send)
         except Exception as error:
-            traceback.print_exc()
-            send("failed", f"This is a fault in l2o: please report it. {error!r}")
+            _log.exception("A worker failed.")
+            send("failed", Failure(f"This is a fault in l2o: please report it. {error!r}"))
         send("ended")

@@ -1,13 +1,16 @@
 """A server of the tests' own, on loopback, and files to give it."""
 
 import http.client
+import io
 import json
 import random
 import subprocess
 import sys
 from datetime import date, timedelta
 from typing import NamedTuple
-from urllib.parse import quote, urlsplit
+from urllib.parse import urlencode, urlsplit
+
+import openpyxl
 
 from tests.processes import wait_for
 
@@ -70,9 +73,33 @@ class Server:
 
     def setup_with(self, files):
         setup = self.call("POST", "/setups", {})["id"]
-        for name, text in files.items():
-            self.call("POST", f"/setups/{setup}/files?name={quote(name)}", text.encode())
+        for name, content in files.items():
+            self.drop(setup, name, content)
         return setup
+
+    def drop(self, setup, name, content, **more):
+        body = content.encode() if isinstance(content, str) else content
+        return self.call("POST", f"/setups/{setup}/files?{urlencode({'name': name} | more)}", body)
+
+    def check(self, setup):
+        return self.get(f"/setups/{setup}/check")
+
+    def choose(self, setup, label):
+        """Press the button of an open question."""
+        choices = (each for asked in self.check(setup)["questions"] for each in asked["choices"])
+        options = next(each["options"] for each in choices if each["label"].startswith(label))
+        return self.call("POST", f"/setups/{setup}/answers", {"options": options})
+
+    def answer(self, setup, **request):
+        """It does not wait for the downloads."""
+        run = self.answered(setup, **request)
+        assert run["status"] == "done", run["error"]
+        return self.get(f"/runs/{run['id']}/answer")
+
+    def answered(self, setup, **request):
+        run = self.start_run(setup, **request)
+        wait_for(lambda: self.get(f"/runs/{run}")["status"] not in ("queued", "running"))
+        return self.get(f"/runs/{run}")
 
     def start_run(self, setup, **request):
         return self.call("POST", f"/setups/{setup}/runs", request)["id"]
@@ -83,6 +110,21 @@ class Server:
 
     def run(self, setup, **request):
         return self.ended(self.start_run(setup, **request))
+
+
+def csv_of(rows):
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+def workbook_of(sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
 
 
 def awkward_export(weeks):

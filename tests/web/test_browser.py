@@ -156,16 +156,62 @@ def test_a_column_is_changed_in_place(page):
     expect(page.get_by_label("Use of the column volume")).to_have_value("")
 
 
-def test_a_dispatch_follows_the_schedule(page, tmp_path):
-    click(page, "Pallets with an order book")
-    arrive(page, "What to book from 2026-09-28")
+def open_the_dispatch(page):
     click(page, "Decide", "link")
     page.get_by_label("Today's dispatch").check()
-    expect(page.get_by_label("semi-trailer")).to_have_value("1")
+
+
+def test_a_dispatch_follows_what_is_marked(page, server, tmp_path):
+    click(page, "Pallets with an order book")
+    arrive(page, "What to book from 2026-09-28")
+    booked = page.get_by_label("semi-trailer on Mon").input_value()
+    schedule = page.url
+    open_the_dispatch(page)
+    shows(page, "No run is marked as booked")
+    page.goto(schedule)
+    click(page, "Mark as booked")
+    shows(page, "Marked as booked")
+    page.get_by_label("semi-trailer on Mon").fill("7")
+    click(page, "Price my changes")
+    shows(page, "changed by hand")
+    page.get_by_label("Days of slack").fill("3")
+    page.get_by_role("button", name="Try it").dblclick()
+    shows(page, "3 days of slack")
+    assert len(server.get(f"/setups/{schedule.split('/')[-3]}/runs")) == 3
+    open_the_dispatch(page)
+    expect(page.get_by_label("semi-trailer")).to_have_value(booked)
+    expect(page.get_by_label("Days of slack")).to_have_value("")
     page.get_by_role("button", name="Dispatch", exact=True).click()
     shows(page, "Loads on Mon")
     arrive(page, "2026-09-28")
     assert any("semi-trailer" in str(row) for row in downloaded(page, "Load lists", tmp_path))
+    expect(page.get_by_label("More demand")).to_have_count(0)
+    open_the_dispatch(page)
+    page.get_by_label("Date", exact=True).fill("2026-09-29")
+    shows(page, "Was an earlier dispatch sent?")
+    click(page, "Mark as sent")
+    shows(page, "It starts from what was held")
+    expect(page.get_by_label("Date", exact=True)).to_have_value("2026-09-29")
+    page.get_by_role("button", name="Dispatch", exact=True).click()
+    arrive(page, "2026-09-29")
+
+
+def test_a_replaced_file_comes_back_and_a_half_typed_card_is_kept(page):
+    choose_files(page, {"export.csv": awkward_export(2), "rates.csv": CARD, "offer.pdf": "%PDF-1"})
+    expect(page.locator("#alert")).to_contain_text("offer.pdf: this is a PDF")
+    shows(page, "The orders cover Mon 2 Mar 2026 to Fri 13 Mar 2026")
+    click(page, "Edit the rate card")
+    page.get_by_label("cost of vehicle 1", exact=True).fill("77")
+    choose_files(page, {"next.csv": awkward_export(3)})
+    shows(page, "It replaces export.csv")
+    arrive(page, "Check what was read")
+    click(page, "Undo")
+    shows(page, "The orders cover Mon 2 Mar 2026 to Fri 13 Mar 2026")
+    page.reload()
+    expect(page.get_by_label("cost of vehicle 1", exact=True)).to_have_value("77")
+    click(page, "Save the rate card")
+    shows(page, "It replaces rates.csv")
+    expect(page.get_by_role("group", name="First rows of the rates")).to_contain_text("77")
 
 
 def test_stop_keeps_the_best_so_far_after_a_refresh(page):

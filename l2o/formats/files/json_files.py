@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import BaseModel, Field, create_model
 
 from l2o.formats.files.access import PathLike, read_text, write_atomically
+from l2o.model.book import with_export_date
 from l2o.model.decision import Decision
 from l2o.model.dispatch import LEDGER_FORMAT, Dispatch, Ledger
 from l2o.model.errors import InputError
@@ -75,7 +76,7 @@ def require_format(content: Any, expected: str, source: str) -> None:
 
 def instance_from(content: Any, source: str) -> Instance:
     require_format(content, "l2o-instance/1", source)
-    return validate(Instance, content, source)
+    return with_export_date(validate(Instance, content, source))
 
 
 def read_instance(path: PathLike) -> Instance:

@@ -9,7 +9,7 @@ from typing import Any
 
 from l2o.formats.cells.columns import plain
 from l2o.formats.files.headers import Header, units_row
-from l2o.formats.files.sheets import MOST_ROWS, Row, Sheet
+from l2o.formats.files.sheets import MOST_ROWS, Row, Sheet, chosen_sheets
 from l2o.formats.files.workbooks import Marks, Merge
 from l2o.model.errors import InputError
 
@@ -41,7 +41,9 @@ def expanded(given: Any, others: Sequence[Any] = ()) -> list[Any]:
             paths = [path for path in map(Path, paths) if path.resolve() not in taken]
         if not paths:
             raise InputError(f"{each}: there is no table of orders there. Check the path.")
-        found |= {os.path.realpath(path) if "\0" not in str(path) else path: path for path in paths}
+        for path in paths:
+            real = path if "\0" in str(path) else os.path.realpath(path)
+            found[real, chosen_sheets(path)] = path
     if not found:
         raise InputError("The list of orders is empty. Give at least one file.")
     return list(found.values())

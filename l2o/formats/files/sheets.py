@@ -8,10 +8,11 @@ import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
 
-from l2o.formats.files.access import Note, decode, read_bytes
+from l2o.formats.files.access import Note, PathLike, decode, read_bytes
 from l2o.formats.files.workbooks import (
     Marks,
     Worksheet,
@@ -29,6 +30,7 @@ MOST_UNPACKED_BYTES = 600 * 2**20
 SEPARATORS = ",;\t|"
 ZIP = b"PK\x03\x04"
 OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_NO_TABLES = {b"%PDF": "a PDF", b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture"}
 Row = tuple[int, Sequence[Any]]
 
 
@@ -37,6 +39,21 @@ class Sheet(NamedTuple):
     rows: Iterator[Row]  # numbered as the user's editor shows them
     separator: str | None = None
     marks: Marks | None = None
+    name: str | None = None  # in its workbook
+
+
+@dataclass(frozen=True)
+class SomeSheets:
+    """The path of a workbook, in which only these sheets are looked at."""
+
+    path: PathLike
+    names: tuple[str, ...]
+
+    def __fspath__(self) -> str:
+        return os.fspath(self.path)
+
+    def __str__(self) -> str:
+        return os.fspath(self.path)
 
 
 def open_sheets(
@@ -54,7 +71,11 @@ def open_sheets(
     source = str(table)
     content = read_bytes(table)
     if content.startswith((ZIP, OLD_WORKBOOK)):
-        return _workbook(source, content, sheet)
+        return _workbook(source, content, sheet, chosen_sheets(table))
+    if kind := next((kind for mark, kind in _NO_TABLES.items() if content.startswith(mark)), None):
+        raise InputError(
+            f"{source}: this is {kind}, and no table. Give it as CSV or as a workbook."
+        )
     if content.startswith(b"PAR1"):
         return [
             _limited(source, _guarded(source, "Parquet", enumerate(_parquet_rows(source, content))))
@@ -64,8 +85,15 @@ def open_sheets(
     return [_limited(source, _text_rows(source, text, separator))._replace(separator=separator)]
 
 
+def chosen_sheets(table: Any) -> tuple[str, ...]:
+    """Empty unless the table is limited to some sheets."""
+    return table.names if isinstance(table, SomeSheets) else ()
+
+
 def sheet_names(table: Any) -> list[str]:
     """The visible ones, if this is the path of a workbook."""
+    if names := chosen_sheets(table):
+        return list(names)
     if not (isinstance(table, str | os.PathLike) and os.path.isfile(table)):
         return []
     if not (content := read_bytes(table)).startswith((ZIP, OLD_WORKBOOK)):
@@ -181,10 +209,10 @@ def _worksheets(source: str, content: bytes) -> dict[str, Worksheet]:
     return calamine_sheets(content, marks_of)
 
 
-def _workbook(source: str, content: bytes, wanted: str | None) -> list[Sheet]:
+def _workbook(source: str, content: bytes, wanted: str | None, among: Sequence[str]) -> list[Sheet]:
     with _guarding(source, "workbook"):
         sheets = _worksheets(source, content)
-    names = [name for name, sheet in sheets.items() if sheet.is_visible]
+    names = list(among) or [name for name, sheet in sheets.items() if sheet.is_visible]
     if wanted is not None:
         names = [name for name in sheets if name.casefold() == wanted.casefold()]
         names = names or list(
@@ -198,7 +226,7 @@ def _workbook(source: str, content: bytes, wanted: str | None) -> list[Sheet]:
         _limited(
             f"{source}, sheet '{name}'",
             _guarded(source, "workbook", enumerate(sheets[name].rows, 1)),
-        )._replace(marks=sheets[name].marks)
+        )._replace(marks=sheets[name].marks, name=name)
         for name in names
     ]
 

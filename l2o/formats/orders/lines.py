@@ -56,6 +56,8 @@ class Orders:
     consignee: list[str] | None = None
     has_parts: bool = False  # whether a row can have several entries
     joined_rows: dict[int, int] = field(default_factory=dict)  # by its first: an entry's rows
+    # The numbers and dates of the orders that a filter left out.
+    unselected: set[tuple[str, Date]] = field(default_factory=set)
 
     def picked(self, positions: Sequence[int]) -> "Orders":
         def pick(column: Any) -> Any:
@@ -126,8 +128,7 @@ def read_orders(
     dates: list[Any] = table.dates() if "date" in table.place_of else blank
     rows = RowChoice(table, dates, note)
     rows.leave_totals(values)
-    if options.overlap != "keep":
-        rows.leave_repeats(values, is_settled=options.overlap == "once")
+    rows.leave_repeats(values, options.overlap)
     timing = Timing.of(table)
     rows.select(layout.selection, wanted, options.skip_bad_rows, timing.known_from(dates))
     dropped = rows.dropped
@@ -191,6 +192,8 @@ def read_orders(
     )
     if orders.tags:  # a plan may be priced on the other rows too, so its rules cover them
         classes.seen.update(orders.tags[at] for at in rows.unselected)
+    if orders.identifier:
+        orders.unselected = {(orders.identifier[at], dates[at]) for at in rows.unselected}
     if dropped:
         orders = orders.picked(rows.kept)
     if "quantity" in values:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from datetime import date
+from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 from l2o.formats.cells.columns import label_key
@@ -21,17 +22,25 @@ if TYPE_CHECKING:
 # Without an identifier, equal rows may be different orders. A date is taken to be in two files if
 # this share of its rows in one of them is in the other too.
 OVERLAP_SHARE = 0.8
+# A later file is an update of an earlier one if it repeats this share of the earlier one's rows on
+# the dates that it covers.
+UPDATE_SHARE = 0.5
 # A figure is taken for its order's if it is the same on all lines of this share of the orders.
 REPEATED_SHARE = 0.98
 FEWEST_ORDERS = 3
 
 
 def repeated_rows(
-    table: Table, dates: Sequence[date | None], figures: list[list[Any]], positions: list[int]
+    table: Table,
+    dates: Sequence[date | None],
+    figures: list[list[Any]],
+    positions: list[int],
+    trusts_latest: bool,
 ) -> set[int]:
     """Those of the positions that a later file has too. Any overlap leaves a doubt.
 
-    The later file's row stands, since its status may be newer.
+    The later file's row stands, since its status may be newer. If it `trusts_latest`, a later file
+    that updates an earlier one stands for all the dates that it covers.
     """
     by_date: dict[date | None, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for at in positions:
@@ -52,9 +61,32 @@ def repeated_rows(
             if has_names or len(found) >= OVERLAP_SHARE * min(len(members), later.total()):
                 repeated.update(found)
             later.update(key for at, key in keys.items() if at not in repeated)
+    if shared and (has_names or trusts_latest):
+        files_rows: dict[int, list[int]] = defaultdict(list)
+        for at in positions:
+            files_rows[file_of(table.rows[at])].append(at)
+        compared = [] if has_names and trusts_latest else figures
+        identities = list(zip(dates, names, *compared, strict=True))
+        for earlier, newer in combinations(files_rows.values(), 2):
+            outdated = _updated_rows(earlier, newer, dates, identities)
+            known = {names[at] for at in newer} - {""} if outdated else set()
+            repeated.update(at for at in outdated if trusts_latest or names[at] in known)
     if shared and (doubt := _on_overlap(table, shared, sorted(repeated))):
         table.doubts.append(doubt)
     return repeated
+
+
+def _updated_rows(
+    earlier: list[int], later: list[int], dates: Sequence[date | None], identities: list[Any]
+) -> list[int]:
+    """The earlier file's rows on the dates that the later one covers, if that is its update."""
+    if not (covered := list(filter(None, map(dates.__getitem__, later)))):
+        return []
+    first, last = min(covered), max(covered)
+    inside = [at for at in earlier if (day := dates[at]) and first <= day <= last]
+    known = {identities[at] for at in later} if inside else set()
+    is_update = sum(identities[at] in known for at in inside) >= UPDATE_SHARE * len(inside)
+    return inside if is_update else []
 
 
 def _on_overlap(

@@ -152,13 +152,16 @@ class RowChoice:
     def _on(self, days: set[date]) -> set[int]:
         return {at for at, day in enumerate(self._dates) if day in days} if days else set()
 
-    def leave_repeats(self, values: dict[str, list[Any]], is_settled: bool) -> None:
+    def leave_repeats(self, values: dict[str, list[Any]], overlap: str | None) -> None:
         table = self._table
-        if len(table.files) > 1:
+        if len(table.files) > 1 and overlap != "keep":
             doubts = len(table.doubts)
-            repeated = repeated_rows(table, self._dates, list(values.values()), self.kept)
-            self.leave(repeated, "that are in two files")
-            if is_settled:
+            figures = list(values.values())
+            is_latest = overlap == "latest"
+            repeated = repeated_rows(table, self._dates, figures, self.kept, is_latest)
+            why = "that a later file replaces" if is_latest else "that are in two files"
+            self.leave(repeated, why)
+            if overlap:
                 del table.doubts[doubts:]
 
 

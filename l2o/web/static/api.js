@@ -16,14 +16,22 @@ export async function call(method, path, body) {
 
 export const get = (path) => call("GET", path);
 
+const nextScreen = () => new Promise((resolve) => window.addEventListener("shown", resolve, { once: true }));
+
+/** It ends when the new screen is there, so that the control that led to it stays busy until then. */
 export function go(path) {
-  if (location.hash === `#${path}`) redraw();
-  else location.hash = path;
+  if (location.hash === `#${path}`) return redraw();
+  location.hash = path;
+  return nextScreen();
 }
 
-export const redraw = () => window.dispatchEvent(new Event("redraw"));
+export function redraw() {
+  const shown = nextScreen();
+  window.dispatchEvent(new Event("redraw"));
+  return shown;
+}
 
 export async function startRun(setupId, request) {
   const run = await call("POST", `/setups/${setupId}/runs`, request);
-  go(`/${setupId}/run/${run.id}`);
+  await go(`/${setupId}/run/${run.id}`);
 }

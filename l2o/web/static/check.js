@@ -3,7 +3,7 @@
 import { call, get, redraw } from "./api.js";
 import { demandChart } from "./chart.js";
 import { amount, button, card, facts, field, folded, h, heading, list, remark, table } from "./dom.js";
-import { filesCard } from "./files.js";
+import { filesCard, gaps, lastChange } from "./files.js";
 import { settingsCard } from "./settings.js";
 import { previewTable, rateCard } from "./tables.js";
 
@@ -15,12 +15,14 @@ function questions(setup, check) {
   const asked = check.questions.map(({ finding, choices }) =>
     remark(check.is_ready ? "" : "bad", choices.length ? "Question." : "Problem.", finding, choices.length > 0 && h("div", { class: "row" }, choices.map(choice))));
   const ideas = check.suggestions.length > 0 && remark("idea", "You could save more.", "Your export has further dates that a schedule can use.", h("div", { class: "row" }, check.suggestions.map(choice)));
-  return [asked.length ? asked : remark("good", "No open questions.", "Look over the columns below, and go on."), ideas];
+  const open = [...asked, ...gaps(setup)];
+  return [open.length ? open : remark("good", "No open questions.", "Look over the columns below, and go on."), ideas];
 }
 
-function missing(setup, check) {
+function missing(setup) {
+  if (setup.tables.some((each) => each.question)) return null;
   if (!setup.files.orders) return remark("bad", "The orders are missing.", "Add a file with a row for each order: its date, and its size or weight.");
-  return !check.tables.rates && !setup.files.rates && check.questions.length === 1 && remark("", "The rate card is missing.", "Add its file, or type it in below.");
+  return !setup.files.rates && remark("", "The rate card is missing.", "Add its file, or type it in below.");
 }
 
 function demandCard(check) {
@@ -45,7 +47,8 @@ export async function checkScreen(screen) {
     heading("Check what was read", setup.name, next),
     h("div", { class: "columns" },
       h("div", {},
-        missing(setup, check) || questions(setup, check),
+        lastChange(setup),
+        missing(setup) || questions(setup, check),
         check.tables.orders && card("Orders", previewTable(setup, "orders", check.tables.orders)),
         rateCard(setup, check.tables.rates),
         check.is_ready && demandCard(check),

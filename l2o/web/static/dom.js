@@ -19,14 +19,19 @@ export const h = (tag, attributes, ...children) => filled(document.createElement
 export const svg = (tag, attributes, ...children) => filled(document.createElementNS(SVG, tag), attributes, children);
 export const fill = (element, ...children) => element.replaceChildren(...present(children));
 
-/** An action whose failure is shown, and never lost. */
+/** An action whose failure is shown, and never lost. A click waits for the one before it to end. */
 export function guarded(action) {
+  let isBusy = false;
   return async (event) => {
+    if (isBusy) return event.preventDefault();
+    isBusy = ["click", "submit"].includes(event.type);
     try {
       await action(event);
     } catch (error) {
       const bar = document.getElementById("alert");
       fill(bar, h("span", {}, h("b", {}, "That did not work. "), error.message), button("Close", () => fill(bar)));
+    } finally {
+      isBusy = false;
     }
   };
 }

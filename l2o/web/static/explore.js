@@ -1,12 +1,12 @@
 // Changing an answer by hand, trying other figures, and taking it away.
 
 import { startRun } from "./api.js";
-import { bookingFields, unitsInput } from "./decide.js";
+import { bookingFields, unitsInput } from "./fields.js";
 import { amount, button, card, dayName, field, form, h, money, percent, quiet, select, table } from "./dom.js";
 
-const DOWNLOADS = { "bookings.xlsx": "Bookings (xlsx)", "loads.xlsx": "Load lists (xlsx)", "report.html": "Report", "fixed.csv": "Your bookings, for the command" };
+export const DOWNLOADS = { "bookings.xlsx": "Bookings (xlsx)", "loads.xlsx": "Load lists (xlsx)", "report.html": "Report", "fixed.csv": "Your bookings, for the command" };
 const OF_A_BACKTEST = ["wait", "hold_cost", "closed", "holidays", "currency", "scale_demand", "prices", "spot_prices"];
-const again = (run, changes) => startRun(run.setup, { ...run.request, name: null, ...changes });
+const again = (run, changes) => startRun(run.setup, { ...run.request, name: null, based_on: run.id, ...changes });
 
 /** A schedule's dates, each with its vehicles to change. */
 export function datesCard(run, view, pick) {
@@ -41,21 +41,22 @@ export function bookingCard(run, view) {
 
 export function whatIfCard(run, view) {
   const { request } = run;
-  const growth = h("input", { type: "number", min: -90, max: 1000, step: "any", value: Math.round(1000 * ((request.scale_demand ?? 1) - 1)) / 10 });
-  const wait = request.kind !== "plan" && h("input", { type: "number", min: 0, max: 60, value: request.wait ?? 0 });
+  // A dispatch is of real orders, so it has no more demand to try.
+  const growth = request.kind !== "dispatch" && h("input", { type: "number", min: -90, max: 1000, step: "any", value: Math.round(1000 * ((request.scale_demand ?? 1) - 1)) / 10 });
+  const wait = request.kind !== "plan" && h("input", { type: "number", min: 0, max: 60, value: request.wait ?? view.wait ?? 0 });
   const prices = view.offers.flatMap((name) => [["prices", name, "contract"], ["spot_prices", name, "spot"]]);
   const which = select(Object.fromEntries(prices.map(([, name, kind], at) => [at, `${name}, ${kind}`])), "0");
   const price = h("input", { type: "number", min: 0, step: "any" });
   function tryIt() {
-    const changes = { scale_demand: 1 + Number(growth.value) / 100 };
-    if (wait && (Number(wait.value) || request.wait)) changes.wait = Number(wait.value);
+    const changes = growth ? { scale_demand: 1 + Number(growth.value) / 100 } : {};
+    if (wait && wait.value !== wait.defaultValue) changes.wait = Number(wait.value);
     const [option, name] = prices[which.value] ?? [];
     if (price.value) changes[option] = { ...request[option], [name]: Number(price.value) };
     // The point is to see what the best booking would then be.
     return again(run, { ...changes, ...{ plan: { booking: null }, schedule: { fixed: null } }[request.kind] });
   }
   return card("What if", form(tryIt, h("div", { class: "stack" },
-    field("More demand, in percent", growth),
+    growth && field("More demand, in percent", growth),
     wait && field("Days of slack", wait),
     field("Another price for", which),
     field("That price", price),
@@ -78,9 +79,10 @@ export function downloads(run) {
 }
 
 export function commandCard(view) {
+  if (!view.command) return null;
   async function copy(event) {
     await navigator.clipboard.writeText(view.command);
     event.target.textContent = "Copied";
   }
-  return card("The command that repeats this run", quiet("Run it in the folder that holds your files."), h("code", {}, view.command), button("Copy the command", copy));
+  return card("The command that repeats this run", quiet("Run it in a folder that holds your files under these names. The list of files has them to download."), h("code", {}, view.command), button("Copy the command", copy));
 }

@@ -1,30 +1,44 @@
 // Dropping files, and the list of those that a set-up has.
 
 import { call, redraw } from "./api.js";
-import { button, card, h, quiet, select } from "./dom.js";
+import { button, card, dayName, h, list, quiet, remark, select, timeName } from "./dom.js";
 
 const ROLES = {
   orders: "Orders", rates: "Rate card", tariff: "Tariff", lane_rates: "Lane rates", products: "Products",
   spot: "Spot prices by date", delivered: "Capacity delivered", open: "Open orders, to dispatch",
 };
+const SHORT_DATE = { weekday: undefined, year: "numeric" };
 
-export async function upload(setup, files, role) {
-  const taken = new Set();
+/** One file that is refused does not keep out the others. Returns the reasons. */
+export async function upload(setupId, files, role) {
+  const drop = String(Math.random());
+  const refusals = [];
   for (const file of files) {
-    const query = new URLSearchParams({ name: file.name, ...(role && { role }) });
-    const before = setup.files;
-    setup = await call("POST", `/setups/${setup.id}/files?${query}`, file);
-    const changed = Object.keys(setup.files).find((each) => setup.files[each] !== before[each]);
-    if (taken.has(changed)) throw new Error(`Two of these files look like the ${ROLES[changed].toLowerCase()}, and ${file.name} was kept. Add the other one alone, and say what it is.`);
-    if (changed) taken.add(changed);
+    const query = new URLSearchParams({ name: file.name, drop, ...(role && { role }) });
+    await call("POST", `/setups/${setupId}/files?${query}`, file).catch((error) => refusals.push(error.message));
   }
+  return refusals;
 }
+
+export function showRefusals(refusals) {
+  if (refusals.length) throw new Error(refusals.join(" "));
+}
+
+/** What a drop zone of this set-up does with its files. */
+export const takeFiles = (setup, role) => async (files) => {
+  const refusals = await upload(setup.id, files, role);
+  await redraw();
+  showRefusals(refusals);
+};
 
 export function dropZone(take, label, isSlim, ...text) {
   const taken = async (files) => {
     if (!files.length) return;
     zone.setAttribute("aria-busy", "true");
-    await take([...files]).finally(() => zone.removeAttribute("aria-busy"));
+    await take([...files]).finally(() => {
+      zone.removeAttribute("aria-busy");
+      input.value = ""; // or choosing the same file again would do nothing
+    });
   };
   const input = h("input", { type: "file", multiple: true, class: "hidden", onchange: (event) => taken(event.target.files) });
   const zone = h(
@@ -44,14 +58,42 @@ export function dropZone(take, label, isSlim, ...text) {
   return zone;
 }
 
+/** What the last change of the files did, and the way back. */
+export function lastChange(setup) {
+  const change = setup.last_change;
+  if (!change) return null;
+  const undo = button("Undo", () => call("POST", `/setups/${setup.id}/undo`).then(redraw));
+  const notices = change.notices.length > 0 && list(change.notices);
+  return remark("idea", `What changed on ${timeName(change.made)}`, notices, h("div", { class: "row" }, undo));
+}
+
+export const gaps = (setup) => setup.coverage.gaps.map((text) => remark("", "Dates are missing.", text));
+
+function tableRow(setup, table) {
+  const path = `/setups/${setup.id}/files/${table.id}`;
+  const name = table.sheets.length ? `${table.file} (${table.sheets.join(", ")})` : table.file;
+  const onchange = (event) => call("PATCH", path, { role: event.target.value }).then(redraw);
+  const labels = table.is_used ? ROLES : { "": "Use it as…", ...ROLES };
+  const roles = select(labels, table.is_used ? table.role : "", { id: `file-${table.id}`, "aria-label": `What ${name} is`, onchange });
+  const action = (text, method, body) => button(text, () => call(method, path, body).then(redraw), { class: "link", "aria-label": `${text}: ${name}` });
+  const isFurther = !table.is_used && table.role === "orders" && setup.files.orders;
+  const dates = table.first && `${dayName(table.first, SHORT_DATE)} to ${dayName(table.last, SHORT_DATE)}, ${table.rows.toLocaleString("en-GB")} rows`;
+  return h("div", { class: "file" },
+    h("a", { href: `/api${path}` }, name),
+    h("span", { class: "quiet small" }, dates || `Added on ${timeName(table.added)}`),
+    h("div", { class: "row" }, roles, table.is_used && action("Set aside", "DELETE"), isFurther && action("Add to the orders", "PATCH", { role: "orders", joining: "beside" })),
+  );
+}
+
 export function filesCard(setup) {
-  const change = (method, role, body) => call(method, `/setups/${setup.id}/files/${role}`, body).then(redraw);
-  const rows = Object.entries(setup.files).map(([role, name]) => {
-    const onchange = (event) => change("PATCH", role, { role: event.target.value });
-    const roles = select(ROLES, role, { id: `file-${name}`, "aria-label": `What ${name} is`, onchange });
-    const remove = button("Remove", () => change("DELETE", role), { class: "link", "aria-label": `Remove ${name}` });
-    return h("div", {}, h("p", {}, h("b", {}, name)), h("div", { class: "row" }, roles, remove));
-  });
-  const take = (files) => upload(setup, files).then(redraw);
-  return card("Files", h("div", { class: "stack" }, rows), dropZone(take, "Add or replace files", true, quiet("Drop next week's export here.")));
+  const rows = (tables) => h("div", { class: "stack" }, tables.map((table) => tableRow(setup, table)));
+  const place = (table) => Object.keys(ROLES).indexOf(table.role);
+  const used = setup.tables.filter((table) => table.is_used).sort((one, other) => place(one) - place(other));
+  const earlier = setup.tables.filter((table) => !table.is_used && !table.question).reverse();
+  return card("Files",
+    setup.coverage.text && h("p", {}, setup.coverage.text),
+    dropZone(takeFiles(setup), "Add files", true, quiet("Drop next week's export, or new prices, here.")),
+    rows(used),
+    earlier.length > 0 && h("details", { class: "earlier" }, h("summary", {}, `Earlier files (${earlier.length})`), rows(earlier)),
+  );
 }

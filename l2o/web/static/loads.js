@@ -18,7 +18,7 @@ export async function showLoads(place, run, view, date) {
   const title = `Loads on ${dayName(date, { year: "numeric" })}`;
   fill(place,
     h("h2", {}, title),
-    view.days && quiet(`On a forecast day of the likely size.${view.days.some((day) => day.held) ? " What is shown as hired here may be able to wait instead." : ""}`),
+    view.days && quiet("On a forecast day of the likely size."),
     loads.length ? table({ title, columns, rows: loads.map((load) => loadRow(load, hasOrders)) }) : h("p", {}, "Nothing is carried on this date."),
   );
   for (const each of document.querySelectorAll("[data-date]")) each.classList.toggle("chosen", each.dataset.date === date);

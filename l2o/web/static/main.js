@@ -37,6 +37,7 @@ async function draw(isRedraw) {
       fill(main, content);
       (document.getElementById(focused) ?? main).focus({ preventScroll: true });
       if (!isRedraw) window.scrollTo(0, 0);
+      window.dispatchEvent(new Event("shown"));
     },
   };
   document.title = `${TITLES[name] ?? "l2o"} · l2o`;
@@ -55,5 +56,12 @@ async function draw(isRedraw) {
 history.replaceState(null, "", `/${location.hash}`);
 window.addEventListener("hashchange", () => draw(false));
 window.addEventListener("redraw", () => draw(true));
+// The second half of a double click would press whatever the first has put in that place.
+window.addEventListener("click", (event) => {
+  if (event.detail > 1 && event.target.closest("button:not([data-repeats])")) {
+    event.preventDefault();
+    event.stopPropagation();
+  }
+}, { capture: true });
 for (const name of ["dragover", "drop"]) window.addEventListener(name, (event) => event.preventDefault());
 draw(false);

@@ -1,10 +1,10 @@
 // One run: its progress, and then its answer.
 
-import { call, get, startRun } from "./api.js";
+import { call, get, redraw, startRun } from "./api.js";
 import { demandChart } from "./chart.js";
-import { runName } from "./compare.js";
+import { markName, runName } from "./compare.js";
 import { button, card, dayName, facts, field, fill, folded, h, heading, list, money, quiet, remark, select, table } from "./dom.js";
-import { backtestCard, bookingCard, commandCard, datesCard, downloads, whatIfCard } from "./explore.js";
+import { DOWNLOADS, backtestCard, bookingCard, commandCard, datesCard, downloads, whatIfCard } from "./explore.js";
 import { showLoads } from "./loads.js";
 
 const STAGES = {
@@ -48,13 +48,24 @@ function awaitAnswer(screen, run) {
   return follow(screen, run, isUnderWay, show);
 }
 
+function question(run) {
+  const answer = async ({ options }) => {
+    await startRun(run.setup, { ...run.request, ...options });
+    await call("DELETE", `/runs/${run.id}`);
+  };
+  const choices = run.choices.map((choice) => button(choice.label, () => answer(choice)));
+  return [heading("One question first", runName(run)), remark("", "Question.", run.error, h("div", { class: "row" }, choices))];
+}
+
 function failure(run) {
   const actions = [button("Run it again", () => startRun(run.setup, run.request)), h("a", { class: "button", href: `#/${run.setup}/decide` }, "Change the request"), h("a", { class: "button", href: `#/${run.setup}/check` }, "Check the files")];
   return [heading("There is no answer", runName(run)), remark("bad", "Why:", run.error), h("div", { class: "row" }, actions)];
 }
 
 function figures(run, runs) {
-  const before = runs.find((each) => each.made <= run.made && each.id !== run.id && each.request.kind === run.request.kind && each.figures["Cost a day"]);
+  // With other data, or a search that was stopped, a difference would not be owed to the change.
+  const isAlike = (each) => each.data === run.data && each.follows === run.follows && each.status === "done" && run.status === "done";
+  const before = runs.find((each) => each.id === run.request.based_on && isAlike(each));
   const tile = ([name, text]) => {
     const was = before?.figures[name];
     return h("dl", { class: "card tile" }, h("dt", {}, name), h("dd", {}, text, was && was !== text && h("div", { class: "quiet small" }, `The run before: ${was}`)));
@@ -62,10 +73,37 @@ function figures(run, runs) {
   return h("div", { class: "figures" }, Object.entries(run.figures).filter(([name]) => name !== "Booking").map(tile));
 }
 
+/** Only a marked run counts as booked, or as sent. */
+function marking(run) {
+  const change = (method) => () => call(method, `/runs/${run.id}/mark`).then(redraw);
+  const what = markName(run);
+  if (run.request.kind === "backtest") return null;
+  if (run.mark) {
+    const effect = what === "sent" ? "The next dispatch starts from what this one holds." : "The daily dispatch loads these vehicles.";
+    return remark("good", `Marked as ${what}.`, `${effect} `, button("Take the mark back", change("DELETE"), { class: "link" }));
+  }
+  const text = what === "sent" ? "Once these loads have left, mark them, so that the next dispatch does not send them again." : "Once you have booked this, mark it, so that the daily dispatch loads these vehicles.";
+  return remark("idea", `Not marked as ${what}.`, text, h("div", { class: "row" }, button(`Mark as ${what}`, change("PUT"), { class: "primary" })));
+}
+
+const runAgain = (run) => h("div", { class: "row" }, button("Run it again", () => startRun(run.setup, run.request)));
+
+function outdated(run) {
+  const names = [...new Set(run.tables.map((table) => table.file))].join(", ");
+  const isHistory = run.mark > 0 && run.request.kind === "dispatch";
+  const what = run.request.kind === "dispatch" ? "files, settings or marks" : "files or settings";
+  return run.is_outdated && remark(isHistory ? "idea" : "bad", "This answer is from earlier data.", `Your ${what} have changed since it was made from ${names}.`, !isHistory && runAgain(run));
+}
+
+function unwritten(run) {
+  const lost = Object.entries(run.unwritten).filter(([, why]) => why);
+  return lost.length > 0 && remark("bad", "Some files are missing.", list(lost.map(([name, why]) => `${DOWNLOADS[name]}: ${why}`)), !run.mark && runAgain(run));
+}
+
 function warnings(run, view) {
   const check = h("a", { href: `#/${run.setup}/check` }, "Answer it");
   return [
-    run.status === "stopped" && remark("idea", "Stopped early.", "This is the best that had been found."),
+    run.status === "stopped" && remark("idea", "Stopped early.", "Only what had been worked out by then is shown."),
     view.questions.map((text) => remark("", "Open question.", `${text} `, check.cloneNode(true))),
     view.warnings.map((text) => remark("bad", "Warning.", text)),
   ];
@@ -88,17 +126,21 @@ export async function runScreen(screen) {
   let run = await get(`/runs/${screen.runId}`);
   if (isUnderWay(run)) run = await awaitAnswer(screen, run);
   if (!screen.isShown()) return;
-  if (run.status === "failed") return screen.show(failure(run));
+  if (run.status === "failed") return screen.show(run.choices.length ? question(run) : failure(run));
   const view = await get(`/runs/${run.id}/view`);
   const { kind } = run.request;
   const files = h("div", { class: "row", role: "group", "aria-label": "Take away" }, downloads(run));
+  const lost = h("div", {}, unwritten(run));
   const days = daysCards(run, view);
   const tables = view.tables.filter((each) => each.rows.length).map((each) => card(each.title, table(each)));
   const lines = Object.keys(view.lines).length > 0 && card(kind === "backtest" ? "The rules" : "In detail", facts(view.lines));
   screen.show(
     heading(view.headline, `${screen.setup.name} · ${runName(run)}`, files),
+    outdated(run),
+    lost,
     warnings(run, view),
-    figures(run, screen.runs.slice(screen.runs.findIndex((each) => each.id === run.id))),
+    figures(run, screen.runs),
+    marking(run),
     h("div", { class: kind !== "backtest" && "columns" },
       h("div", {}, days.cards, kind === "backtest" ? [tables, lines] : [lines, tables], view.notes.length > 0 && folded(`Notes (${view.notes.length})`, list(view.notes)), commandCard(view)),
       kind !== "backtest" && h("div", {}, view.booking && bookingCard(run, view), whatIfCard(run, view), kind !== "dispatch" && backtestCard(run, view)),
@@ -108,6 +150,7 @@ export async function runScreen(screen) {
   let shown = run.downloads.length;
   await follow(screen, run, (each) => !each.is_final, (each) => {
     if (each.is_final || each.downloads.length !== shown) fill(files, downloads(each));
+    if (each.is_final) fill(lost, unwritten(each));
     shown = each.downloads.length;
   });
 }

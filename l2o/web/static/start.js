@@ -2,7 +2,7 @@
 
 import { call, get, go, redraw, startRun } from "./api.js";
 import { button, card, h, quiet, table, timeName } from "./dom.js";
-import { dropZone, upload } from "./files.js";
+import { dropZone, showRefusals, upload } from "./files.js";
 
 const EXAMPLES = [
   ["parcels", "plan", "Parcels", "Half a year of orders and three vehicles. Gives a standing booking."],
@@ -11,14 +11,15 @@ const EXAMPLES = [
 ];
 
 async function begin(files) {
-  const setup = await call("POST", "/setups", { name: files[0].name.replace(/\.\w+$/, "").slice(0, 120) || "Orders" });
-  try {
-    await upload(setup, files);
-  } catch (error) {
-    await call("DELETE", `/setups/${setup.id}`);
-    throw error;
+  const { id } = await call("POST", "/setups", {});
+  const refusals = await upload(id, files);
+  if (refusals.length === files.length) await call("DELETE", `/setups/${id}`);
+  else {
+    const named = (await get(`/setups/${id}`)).files.orders ?? files[0].name;
+    await call("PATCH", `/setups/${id}`, { name: named.replace(/\.\w+$/, "").slice(0, 120) || "Orders" });
+    await go(`/${id}/check`);
   }
-  go(`/${setup.id}/check`);
+  showRefusals(refusals);
 }
 
 function exampleTile([example, kind, title, text]) {
@@ -33,7 +34,7 @@ function savedRow(setup) {
     redraw();
   }
   const removal = button("Delete", remove, { class: "link", "aria-label": `Delete ${setup.name}` });
-  return [h("a", { href: `#/${setup.id}/check` }, setup.name), Object.values(setup.files).join(", "), timeName(setup.made), removal];
+  return [h("a", { href: `#/${setup.id}/check` }, setup.name), [...new Set(Object.values(setup.files))].join(", "), timeName(setup.made), removal];
 }
 
 export async function startScreen(screen) {

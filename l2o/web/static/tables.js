@@ -1,7 +1,7 @@
 // The first rows of a table, with what each column was taken for, and the rate card's editor.
 
 import { call, redraw } from "./api.js";
-import { button, card, fill, form, h, quiet, scrolling, select } from "./dom.js";
+import { button, card, fill, form, h, quiet, remark, scrolling, select } from "./dom.js";
 
 const ROLES = {
   date: "Date it travels", size: "Size", weight: "Weight", quantity: "Quantity", depot: "Depot", id: "Order number",
@@ -33,38 +33,71 @@ export function previewTable(setup, name, preview) {
   return scrolling(`First rows of the ${name}`, h("table", { class: "preview" }, h("thead", {}, head), h("tbody", {}, rows)));
 }
 
-function editor(setup, rows, place) {
-  const cell = (row, column) => {
-    const label = row ? `${rows[0][column] || `Column ${column + 1}`} of vehicle ${row}` : `Title of column ${column + 1}`;
-    const oninput = (event) => (rows[row][column] = event.target.value);
-    return h("td", {}, h("input", { value: rows[row][column], "aria-label": label, oninput }));
-  };
+/** What is typed outlives a redraw and a refresh, until it is saved or cancelled. */
+const draftOf = (setup) => ({
+  read: () => JSON.parse(sessionStorage.getItem(`card-${setup.id}`)),
+  write: (content) => sessionStorage.setItem(`card-${setup.id}`, JSON.stringify(content)),
+  clear: () => sessionStorage.removeItem(`card-${setup.id}`),
+});
+
+/** `typed` has `rows`, `units` if the card has a row of those, and the `original` table's id. */
+function editor(setup, typed, place) {
+  const draft = draftOf(setup);
+  const { rows, units } = typed;
+  const title = (column) => rows[0][column] || `Column ${column + 1}`;
+  const line = (cells, labelOf) => h("tr", {}, cells.map((value, column) => {
+    const oninput = (event) => {
+      cells[column] = event.target.value;
+      draft.write(typed);
+    };
+    return h("td", {}, h("input", { value, "aria-label": labelOf(column), oninput }));
+  }));
   const grown = (more, last) => () => {
-    editor(setup, more(), place);
+    const larger = { ...typed, ...more() };
+    draft.write(larger);
+    editor(setup, larger, place);
     place.querySelector(last).focus();
   };
-  const save = () => call("PUT", `/setups/${setup.id}/card`, { rows }).then(redraw);
+  const close = () => {
+    draft.clear();
+    return redraw();
+  };
+  const save = () => call("PUT", `/setups/${setup.id}/card`, { rows, units: units ?? [] }).then(close);
+  const lines = [
+    line(rows[0], (column) => `Title of column ${column + 1}`),
+    units && line(units, (column) => `Unit of ${title(column)}`),
+    rows.slice(1).map((row, at) => line(row, (column) => `${title(column)} of vehicle ${at + 1}`)),
+  ];
+  const isOvertaken = cardInUse(setup) && typed.original !== cardInUse(setup);
   fill(place, form(save,
-    quiet("The first row has the titles, which may name a unit, as in “capacity (m3)”. An empty row is left out."),
-    scrolling("Rate card", h("table", { class: "preview" }, h("tbody", {}, rows.map((row, at) => h("tr", {}, row.map((_, column) => cell(at, column))))))),
+    isOvertaken && remark("", "Another rate card has come since you began this one.", `Saving replaces ${setup.files.rates}. Cancel to keep that.`),
+    quiet("The first row has the titles, which may name a unit, as in “capacity (m3)”. An empty row is left out. Nothing counts until it is saved."),
+    scrolling("Rate card", h("table", { class: "preview" }, h("tbody", {}, lines))),
     h("p", {}),
     h("div", { class: "row" },
       h("button", { class: "primary" }, "Save the rate card"),
-      button("Add a vehicle", grown(() => [...rows, rows[0].map(() => "")], "tr:last-child input")),
-      button("Add a column", grown(() => rows.map((row) => [...row, ""]), "td:last-child input")),
-      button("Cancel", redraw),
+      button("Add a vehicle", grown(() => ({ rows: [...rows, rows[0].map(() => "")] }), "tr:last-child input"), { "data-repeats": true }),
+      button("Add a column", grown(() => ({ rows: rows.map((row) => [...row, ""]), units: units && [...units, ""] }), "td:last-child input"), { "data-repeats": true }),
+      button("Cancel", close),
     ),
   ));
 }
 
+const cardInUse = (setup) => setup.tables.find((table) => table.is_used && table.role === "rates")?.id;
+export const hasUnsavedCard = (setup) => draftOf(setup).read() !== null;
+
 export function rateCard(setup, preview) {
   const place = h("div");
-  if (!preview) {
-    editor(setup, structuredClone(BLANK_CARD), place);
-    return card("Rate card", h("p", {}, "Add its file, or type your vehicles here."), place);
+  const begun = draftOf(setup).read();
+  const original = cardInUse(setup);
+  if (begun || !preview) {
+    editor(setup, begun ?? { rows: structuredClone(BLANK_CARD), original }, place);
+    return card("Rate card", !preview && h("p", {}, "Add its file, or type your vehicles here."), place);
   }
   const edit = () => {
-    editor(setup, [preview.columns.map((column) => column.title), ...structuredClone(preview.rows)], place);
+    const units = preview.columns.map((column) => column.under_title);
+    const rows = [preview.columns.map((column) => column.title), ...structuredClone(preview.rows)];
+    editor(setup, { rows, units: units.some(Boolean) ? units : null, original }, place);
     place.querySelector("input").focus();
   };
   const below = preview.is_whole ? button("Edit the rate card", edit) : quiet("These are its first rows. Edit so long a card in its own file.");
