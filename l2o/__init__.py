@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from l2o.programs.problem import ProgramProblem
     from l2o.scheduling.scheduler import schedule
     from l2o.stages.pipeline import run_stage
+    from l2o.stages.serving import predict_json
     from l2o.verification.verdict import Verdict, verify
     from l2o.waiting.api import dispatch
 
@@ -57,6 +58,7 @@ __all__ = [
     "load_model",
     "plan",
     "predict",
+    "predict_json",
     "read",
     "read_plan",
     "read_schedule",
@@ -88,6 +90,7 @@ _HOMES = {
     "programs.problem": ("ProgramProblem",),
     "scheduling.scheduler": ("schedule",),
     "stages.pipeline": ("run_stage",),
+    "stages.serving": ("predict_json",),
     "verification.verdict": ("Verdict", "verify"),
     "waiting.api": ("dispatch",),
 }

@@ -24,7 +24,12 @@ _SECRET_IN_QUERY = re.compile(r"(?i)\b((?:password|passwd|pwd|token|secret)=)[^&
 
 
 def embedded_store(folder: Path) -> str:
-    return f"{SQLITE}{(folder / DATABASE).absolute().as_posix()}"
+    """SQLAlchemy reads the URI, so it also quotes the `%` or `?` in a folder's name."""
+    require("train", "MLflow")
+    from sqlalchemy import URL
+
+    path = (folder / DATABASE).absolute().as_posix()
+    return URL.create("sqlite", database=path).render_as_string()
 
 
 def users_uri() -> str | None:
@@ -116,7 +121,9 @@ def local_artifacts(uri: str) -> Path | None:
     """Where l2o keeps the files of a SQLite store, which is beside it."""
     if not uri.startswith(SQLITE):
         return None
-    return (Path(uri.removeprefix(SQLITE)).parent / ARTIFACTS).absolute()
+    from sqlalchemy import make_url
+
+    return (Path(make_url(uri).database or "").parent / ARTIFACTS).absolute()
 
 
 def after_move(location: str, uri: str) -> str:

@@ -51,6 +51,16 @@ def test_a_moved_project_finds_its_models_under_its_output(tmp_path, monkeypatch
     assert client.get_experiment_by_name("other").artifact_location == others
 
 
+def test_a_folders_name_is_never_read_as_part_of_a_uri(tmp_path, monkeypatch):
+    project = tmp_path / "My%20Project #1? Größe 100%"
+    assert register(project / "runs") == "models:/l2o-test/1"
+    assert list(tmp_path.iterdir()) == [project]
+    assert (project / "runs/mlflow.db").is_file()
+    assert len(list(project.glob("runs/artifacts/models/*/artifacts/MLmodel"))) == 1
+    monkeypatch.chdir(project.rename(tmp_path / "moved%2F#?"))
+    assert l2o.load_model("models:/l2o-test/1").manifest == l2o.load_model().manifest
+
+
 def test_a_run_of_the_users_own_is_left_alone(tmp_path, monkeypatch):
     mlflow = import_mlflow()
     monkeypatch.chdir(tmp_path)
