@@ -14,6 +14,7 @@ from l2o.analysis.out_of_sample import with_days
 from l2o.formats.files.access import print_note
 from l2o.formats.files.json_files import instance_content, read_instance
 from l2o.formats.history import read
+from l2o.model.book import complete_days
 from l2o.model.dates import iso_date
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
@@ -99,7 +100,7 @@ def _history(settings: Label) -> Instance | None:
     if settings.orders is None:
         return None
     files = settings.model_dump(include={"orders", "rates", "tariff", "mapping"}, exclude_none=True)
-    history = read(**settings.options | files)
+    history = complete_days(read(**settings.options | files))
     if not _dates(history):
         raise InputError(f"label.orders: the scenarios of {settings.orders} need to be dates.")
     return history.model_copy(update={"name": None})
