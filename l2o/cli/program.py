@@ -29,6 +29,14 @@ def program(
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="For the decision, its pricing and the bound.")
     ] = 60,
+    unbounded_integers: Annotated[
+        str | None,
+        typer.Option(
+            metavar="binary|general",
+            help="What the core's integer columns are if they have no bound. By default they are "
+            "binary, and the run stops if general whole numbers turn out cheaper.",
+        ),
+    ] = None,
     as_json: flags.Json = False,
     output: flags.Output = None,
 ) -> None:
@@ -41,7 +49,8 @@ def program(
 
     files = read_files(core)
     inputs.require_outputs([output], [Path(each.source) for each in vars(files).values()])
-    answer = decide(program_in(files), method, model=model, time_limit=time_limit)
+    read = program_in(files, unbounded_integers)
+    answer = decide(read, method, model=model, time_limit=time_limit)
     deliver(answer.to_dict(), as_json, output)
     if answer.reason:
         say(f"No decision: {answer.reason}", "red", stderr=True)
@@ -62,7 +71,8 @@ def _show(answer: Decision) -> None:
     proof = "none was found"
     if answer.lower_bound is not None and answer.gap is not None:
         verdict = "proven optimal" if answer.status == "optimal" else f"gap {percent(answer.gap)}"
-        proof = f"{answer.lower_bound:,.8g} ({verdict})"
+        # With no gap, the bound differs from the cost only by the solver's tolerance.
+        proof = f"{answer.lower_bound if answer.gap else answer.expected_cost:,.8g} ({verdict})"
     paid_now = f"{answer.first_stage_cost:,.8g}"
     show_lines(
         {

@@ -19,7 +19,8 @@ class Decision(DocumentedRecord):
         decision: The value of every first-stage variable, by name.
         expected_cost: The first stage's cost, and the mean of the scenarios' by their chances.
         lower_bound: No decision costs less. It is null if no bound was found.
-        gap: The cost less the bound, as a share of the cost's size.
+        gap: The cost less the bound, as a share of the cost's size. It is 0 if the cost is so
+            near zero that the bound differs only by the solver's tolerance.
         first_stage_cost: The part that is paid now, with the program's constant.
         scenario_costs: The cost of each scenario's second stage, in their order.
         decision_seconds: The time until the method held this decision.

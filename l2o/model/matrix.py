@@ -1,6 +1,6 @@
 """A sparse matrix as its entries. It saves planners the install of SciPy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from l2o.model.errors import InputError
 
 Vector = NDArray[Any]
-# HiGHS ignores a coefficient below the first, and is unreliable above the second.
+# HiGHS ignores a coefficient up to the first, and is unreliable above the second.
 SMALLEST_COEFFICIENT = 1e-9
 LARGEST_COEFFICIENT = 1e9
 
@@ -30,6 +30,9 @@ class Matrix:
     def magnitudes(self, vector: Vector) -> Vector:
         """As `times`, with every term taken as positive."""
         return np.bincount(self.rows, np.abs(self.values * vector[self.columns]), self.height)
+
+    def with_rows_scaled(self, factors: Vector) -> "Matrix":
+        return replace(self, values=self.values * factors[self.rows])
 
 
 def empty_matrix(height: int, width: int) -> Matrix:
@@ -64,15 +67,18 @@ def as_matrix(given: Any, field: str) -> Matrix:
 
 
 def is_usable(coefficient: Any) -> Any:
-    size = abs(coefficient)
-    return (size == 0) | ((size > SMALLEST_COEFFICIENT) & (size <= LARGEST_COEFFICIENT))
+    return abs(coefficient) <= LARGEST_COEFFICIENT
+
+
+def is_tiny(coefficient: Any) -> Any:
+    """Whether HiGHS takes it for zero, though it is not."""
+    return (coefficient != 0) & (abs(coefficient) <= SMALLEST_COEFFICIENT)
 
 
 def unusable(coefficient: float) -> str:
     return (
-        f"is {coefficient:g}, and the solver takes coefficients between "
-        f"{SMALLEST_COEFFICIENT:g} and {LARGEST_COEFFICIENT:g}. Change the unit of that row or "
-        "column."
+        f"is {coefficient:g}, and the solver takes coefficients up to {LARGEST_COEFFICIENT:g}. "
+        "Change the unit of that row or column."
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from math import inf
 from typing import Any
@@ -20,13 +21,16 @@ LARGEST_COST = 1e15
 # A solution may miss a row's limit by this much, and by a billionth of the row's terms.
 ROW_TOLERANCE = 1e-6
 TERM_TOLERANCE = 1e-9
+# That tolerance would swallow a row whose coefficients are all below this.
+SMALL_ROW = 1e-3
 
 
 class Stage:
     """The variables that are set at one time, with their costs and constraints.
 
     For its variables y, the constraints are `row_lower <= linking @ x + matrix @ y <= row_upper`,
-    where x are the first stage's. A single number stands for all variables or rows.
+    where x are the first stage's. A single number stands for all variables or rows. A row whose
+    coefficients are all very small is stored in a larger unit, with the same meaning.
 
     Args:
         cost: For each variable, the cost of one unit. The sum is minimised.
@@ -37,8 +41,8 @@ class Stage:
         lower: The least value of each variable.
         upper: The greatest value of each variable.
         whole: Whether each variable is a whole number. With limits of 0 and 1 it is binary.
-        names: In the first stage, what a decision calls the variables. By default they are x_1,
-            x_2 and so on.
+        names: What decisions and messages call the variables. By default they are x_1, x_2 and
+            so on.
     """
 
     def __init__(
@@ -75,6 +79,23 @@ class Stage:
         self.lower, self.upper = _limits(lower, upper, width, "")
         self.row_lower, self.row_upper = _limits(row_lower, row_upper, self.matrix.height, "row_")
         self._names = None if names is None else _distinct(names, width)
+        self._scale_small_rows()
+
+    def _scale_small_rows(self) -> None:
+        largest = np.zeros(self.matrix.height)
+        for matrix in filter(None, (self.matrix, self.linking)):
+            np.maximum.at(largest, matrix.rows, np.abs(matrix.values))
+        is_small = (largest > 0) & (largest < SMALL_ROW)
+        if not is_small.any():
+            return
+        # A power of two changes no digit.
+        factors = np.where(is_small, np.ldexp(1.0, -np.frexp(largest)[1]), 1.0)
+        self.matrix = self.matrix.with_rows_scaled(factors)
+        if self.linking:
+            self.linking = self.linking.with_rows_scaled(factors)
+        self.row_lower, self.row_upper = _limits(
+            self.row_lower * factors, self.row_upper * factors, len(factors), "row_"
+        )
 
     @cached_property
     def names(self) -> list[str]:
@@ -105,6 +126,14 @@ class Stage:
         return bool(meets_rows.all() and is_within.all() and (values == self.cleaned(values)).all())
 
 
+@dataclass(frozen=True)
+class WiderReading:
+    """A file's program if the integer columns that have no bound are not binary."""
+
+    source: str
+    program: "TwoStageProgram"
+
+
 class TwoStageProgram:
     """A first stage that is decided now, and a second for each scenario that may follow.
 
@@ -132,6 +161,7 @@ class TwoStageProgram:
         self.scenarios = list(scenarios)
         self.constant = float(constant)
         self.notes: list[str] = []  # from its reader
+        self.wider_reading: WiderReading | None = None
         count = len(self.scenarios)
         if not count or not all(isinstance(each, Stage) for each in (first, *self.scenarios)):
             raise InputError("A program needs a first stage and a scenario, each an l2o.Stage.")

@@ -4,6 +4,7 @@ from math import fsum, inf
 
 import numpy as np
 
+from l2o.model.matrix import LARGEST_COEFFICIENT
 from l2o.model.two_stage import TwoStageProgram
 from l2o.programs.extensive import Sample, extensive_form, scenarios_within, usual_cost
 from l2o.runtime.budget import Budget
@@ -33,9 +34,12 @@ def lp_bound(program: TwoStageProgram, budget: Budget, group_size: int = GROUP_S
         scenarios = possible[number::count]
         chances = program.probabilities[scenarios]
         model = extensive_form(program, Sample(scenarios, chances / chances.sum()))
-        relaxation = LinearProgram(model, usual_cost(model.columns().cost))
+        cost = model.columns().cost
+        # HiGHS would get larger costs cut down, and its duals would then suit another program.
+        money = max(usual_cost(cost), float(np.abs(cost).max()) / LARGEST_COEFFICIENT)
+        relaxation = LinearProgram(model, money)
         relaxation.solve(budget)
-        return float(chances.sum()) * relaxation.prove().bound
+        return float(chances.sum()) * relaxation.prove_firmly(budget).bound
 
     terms = thread_map(of_group, range(count))
     if not np.isfinite(terms).all():

@@ -21,6 +21,8 @@ MOST_SIZE = 10_000_000
 SOLVER_SHARE = 0.95
 # A solution whose terms are this many times smaller than its start's is solved again at its scale.
 RESCALE_AT = 100
+# A solve with no start gives no bound, so it ends once its solution can set the scale.
+FIRST_GAP = 0.5
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,13 @@ def exact(program: TwoStageProgram, held: Held | None, budget: Budget) -> Found:
         return Found(held, notes=(note,))
     model = extensive_form(program, all_of(program))
     columns = model.columns()
+    bound = -inf
     while True:
-        start = None if held is None else _as_start(held)
-        result = solve_integer(model, budget.part(SOLVER_SHARE), CLOSED, start)
+        start = None if held is None else held.values
+        gap = FIRST_GAP if start is None else CLOSED
+        result = solve_integer(model, budget.part(SOLVER_SHARE), gap, start)
+        if start is not None and result.bound < inf:  # the start disproves "infeasible"
+            bound = result.bound
         if held is None and result.bound == inf:
             return Found(None, _without_costs(model, budget))
         if held is None and result.has_failed:
@@ -52,18 +58,13 @@ def exact(program: TwoStageProgram, held: Held | None, budget: Budget) -> Found:
             held = _better(program, held, result.values, budget)
         if held is None or held is before:
             break
-        if RESCALE_AT * np.abs(columns.cost * _as_start(held)).sum() >= scale:
+        if RESCALE_AT * np.abs(columns.cost * held.values).sum() >= scale:
             break
         if budget.spent:
-            return Found(held)
+            break
     if not columns.is_whole.any():
         return Found(held, lp_bound(program, budget, MOST_SIZE), result.has_failed)
-    return Found(held, -inf if start is None else result.bound, result.has_failed)
-
-
-def _as_start(held: Held) -> Floats:
-    seconds = [each for each in held.pricing.solutions if each is not None]
-    return np.concatenate([held.pricing.first, *seconds])
+    return Found(held, bound, result.has_failed)
 
 
 def _better(
@@ -71,7 +72,7 @@ def _better(
 ) -> Held | None:
     since = budget.elapsed
     known = held.pricing.cost if held else inf
-    if held and np.array_equal(values, _as_start(held)):
+    if held and np.array_equal(values, held.values):
         return held
     if (pricing := priced(program, all_of(program), values)) is None:
         return held

@@ -95,6 +95,15 @@ def extensive_form(
     return model
 
 
+def column_name(program: TwoStageProgram, column: int) -> str:
+    """What a message calls a column of the extensive form of all scenarios."""
+    stages = [program.first, *program.scenarios]
+    starts = np.cumsum([0, *(len(stage.cost) for stage in stages)])
+    at = int(np.searchsorted(starts, column, side="right")) - 1
+    name = f"'{stages[at].names[column - starts[at]]}'"
+    return f"{name} in the scenario '{program.names[at - 1]}'" if at else name
+
+
 def second_stage(stage: Stage, first: Floats) -> Program:
     """One scenario's problem, once the first stage has these values."""
     model = Program()

@@ -45,6 +45,12 @@ class Held:
     pricing: Pricing
     since: float  # the seconds after which the method had this decision
 
+    @property
+    def values(self) -> Floats:
+        """As a solution of the extensive form of all scenarios."""
+        seconds = [each for each in self.pricing.solutions if each is not None]
+        return np.concatenate([self.pricing.first, *seconds])
+
 
 def relaxation_of(program: TwoStageProgram, budget: Budget) -> Relaxation:
     """On the sample that methods start from. It raises if the program's cost has no floor."""

@@ -28,6 +28,9 @@ from l2o.runtime.rounding import error_share
 # show that, so there it may be this share of its terms. Duals this small are noise, in `money`.
 NEARLY_ZERO = 1e-9
 NOISE = 1e-11
+# HiGHS's least tolerance for a reduced cost, and the growing shifts of cost that outweigh it.
+FINEST_TOLERANCE = 1e-10
+COST_SHIFTS = (0.0, 1e-9, 1e-9, 1e-8, 1e-8, 1e-7, 1e-7, 1e-6)
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class DualBound:
     # is the lower limit of a positive cost or the upper limit of a negative one.
     reduced_cost: Floats
     duals: Floats  # per row
+    # With no bound: 1 or -1 for each column whose reduced cost pulls it up or down without limit.
+    runaway: Floats | None = None
 
 
 class LinearProgram:
@@ -131,6 +136,26 @@ class LinearProgram:
             self._highs = None
         return self._lagrangian(self._cost, duals)
 
+    def prove_firmly(self, budget: Budget) -> DualBound:
+        """As `prove`, for a program in which some columns lack a limit.
+
+        One reduced cost that is wrong within HiGHS's tolerance leaves no bound there. So HiGHS
+        solves again with such columns' costs shifted, until its duals suit the true costs.
+        """
+        proof = self.prove()
+        shifted = digestible(self._cost / self._money)
+        columns = np.arange(len(shifted), dtype=np.int32)
+        for shift in COST_SHIFTS:
+            if proof.runaway is None or budget.spent:
+                break
+            shifted -= shift * proof.runaway
+            self._tell("setOptionValue", "dual_feasibility_tolerance", FINEST_TOLERANCE)
+            self._tell("changeColsCost", len(columns), columns, shifted)
+            self.solve(budget)
+            proof = self.prove()
+        self.set_costs(columns.astype(np.int64), self._cost)
+        return proof
+
     def _lagrangian(self, cost: Floats, duals: Floats) -> DualBound:
         """For any feasible x, cost·x is at least duals·sides + (cost - duals·matrix)·x."""
         rows = self._rows
@@ -153,6 +178,7 @@ class LinearProgram:
         at_limits = (reduced_cost + 2 * error * (cheapest < 0)) * cheapest
         terms = np.append(duals[active] * sides[active], at_limits)
         if not np.isfinite(terms).all():
-            return DualBound(-inf, np.zeros(width), duals)
+            runaway = np.where(np.isinf(cheapest), np.sign(cheapest), 0.0)
+            return DualBound(-inf, np.zeros(width), duals, runaway)
         bound = fsum(terms.tolist()) - error_share(0) * float(np.abs(terms).sum())
         return DualBound(bound, reduced_cost, duals)

@@ -7,7 +7,7 @@ from scipy import sparse
 
 import l2o
 from l2o.generators.locations import facility_location, server_location
-from l2o.programs import finalists
+from l2o.programs import api, finalists
 from l2o.programs.bound import lp_bound
 from l2o.programs.decoding import TRIED, likeliest, prefixes, tried
 from l2o.programs.extensive import second_stage, stratified
@@ -38,7 +38,7 @@ def check_against_every_solution(seed):
         true = costs[tuple(found.decision.values())]
         assert found.expected_cost == pytest.approx(true, rel=1e-6, abs=slack)
         assert found.lower_bound <= best + slack + 1e-12 * abs(best)
-        if method == "exact" or found.status == "optimal":
+        if method in ("exact", *api.SEARCHES) or found.status == "optimal":
             assert found.expected_cost == pytest.approx(best, rel=2e-6, abs=slack)
         assert method != "exact" or found.status == "optimal" or abs(best) < program.constant
 
@@ -98,7 +98,13 @@ def test_whole_costs_do_not_make_highs_cut_the_optimum_off():
     ).values @ stage.cost == pytest.approx(-624)
 
 
-def test_a_runner_up_wins_if_whole_second_stages_change_the_order():
+@pytest.fixture
+def search_alone(monkeypatch):
+    """HiGHS would finish these small programs, and hide what the search itself finds."""
+    monkeypatch.setattr(api, "SMALL_SIZE", 0)
+
+
+def test_a_runner_up_wins_if_whole_second_stages_change_the_order(search_alone):
     first = l2o.Stage([100, 101], [[1, 1]], row_lower=1, row_upper=1, upper=1, whole=True)
     later = l2o.Stage([50], [[1]], linking=[[0.99, 1]], row_lower=1, whole=True)
     program = l2o.TwoStageProgram(first, [later])
@@ -155,7 +161,7 @@ def test_a_tiny_time_limit_still_prices_every_scenario():
     assert found.lower_bound <= true <= found.expected_cost + 1e-9
 
 
-def test_the_shipped_model_comes_near_the_optimum_of_unseen_programs():
+def test_the_shipped_model_comes_near_the_optimum_of_unseen_programs(search_alone):
     gaps = {"learned": [], "classifier": []}
     for seed in range(10**14, 10**14 + 6):
         program = server_location(seed, 6, sites=6, clients=20)

@@ -4,24 +4,32 @@ HiGHS reads MPS too, but it passes over faults with a warning, and does not tell
 the names of the right-hand side and the bounds. The stoch file refers to those.
 """
 
+import re
 from dataclasses import dataclass, field
 from math import inf
 
-from l2o.formats.smps.lines import Line, Section, Text, pairs, sections
+from l2o.formats.smps.lines import SENSES, Line, Section, Text, pairs, sections
 from l2o.model.errors import InputError
 
-KNOWN = ("NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
+KNOWN = ("NAME", "OBJSENSE", "ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
 REFUSED = {
     **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"), "quadratic terms"),
     "CSECTION": "cones",
-    "SOS": "special ordered sets",
+    **dict.fromkeys(("SOS", "SETS"), "special ordered sets"),
+    "GENCONS": "general constraints",
+    "PWLOBJ": "a piecewise linear objective",
+    "USERCUTS": "cuts for one solver",
+    "SCENARIOS": "scenarios, which belong in the .sto file",
     "INDICATORS": "indicator constraints",
     "OBJNAME": "a choice among objectives",
     **dict.fromkeys(("NODES", "ARCS"), "a network"),
 }
 FREE = "N"
+WORDS_OF_A_RANKED_OBJECTIVE = 6  # Gurobi adds a priority, a weight and two tolerances
 BOUNDS_WITH_A_VALUE = ("UP", "LO", "FX", "UI", "LI")
 BOUNDS_WITHOUT = ("BV", "FR", "MI", "PL")
+# PuLP marks a maximum by this comment alone.
+_SENSE_COMMENT = re.compile(r"(?:^|[\r\n])[ \t]*\*[ \t]*SENSE[ \t]*:[ \t]*(MIN|MAX)", re.I)
 
 
 @dataclass
@@ -38,8 +46,19 @@ class Core:
     lower: dict[int, float] = field(default_factory=dict)
     upper: dict[int, float] = field(default_factory=dict)
     sets: dict[str, str] = field(default_factory=dict)  # by section, the name of its one vector
-    is_maximised: bool = False
+    valued_bounds: dict[int, set[str]] = field(default_factory=dict)  # their types, by column
+    senses: set[str] = field(default_factory=set)  # MIN or MAX, wherever the file says so
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_maximised(self) -> bool:
+        return "MAX" in self.senses
+
+    @property
+    def unbounded_integers(self) -> list[str]:
+        """Some solvers take these columns for binary, and others for any whole number."""
+        bounded = self.lower.keys() | self.upper.keys()
+        return [name for name, at in self.columns.items() if self.whole[at] and at not in bounded]
 
     @property
     def objective(self) -> int:
@@ -50,11 +69,12 @@ class Core:
 
 
 def read_core(text: Text) -> Core:
-    core = Core()
+    core = Core(senses={sense.upper() for sense in _SENSE_COMMENT.findall(text.content)})
     readers = {
         "NAME": _name,
         "OBJSENSE": _sense,
         "ROWS": _rows,
+        "LAZYCONS": _rows,  # they bind as any row does
         "COLUMNS": _columns,
         "RHS": _sides,
         "RANGES": _sides,
@@ -64,6 +84,11 @@ def read_core(text: Text) -> Core:
         readers[section.name](core, section)
     if FREE not in core.types or not core.columns:
         raise InputError(f"{text.source}: it needs a row of type N for the costs, and COLUMNS.")
+    if len(core.senses) > 1:
+        raise InputError(
+            f"{text.source}: it asks for both a minimum and a maximum, under OBJSENSE or in a "
+            "*SENSE comment. Remove the wrong one."
+        )
     for name, column in core.columns.items():
         lower = core.lower.get(column, 0)
         upper = core.upper.get(column, inf)
@@ -72,14 +97,6 @@ def read_core(text: Text) -> Core:
                 f"{text.source}: the column '{name}' has a lower bound of {lower:g}, above its "
                 f"upper bound of {upper:g}. Correct one of them under BOUNDS."
             )
-    bounded = core.lower.keys() | core.upper.keys()
-    if loose := [name for name, at in core.columns.items() if core.whole[at] and at not in bounded]:
-        # Some solvers take these for binary, and others for any whole number.
-        core.upper |= {core.columns[name]: 1.0 for name in loose}
-        core.notes.append(
-            f"{text.source}: {len(loose)} integer columns have no bound, such as '{loose[0]}'. "
-            "They are read as binary, as HiGHS reads them. Give a PL bound to lift the limit."
-        )
     return core
 
 
@@ -90,13 +107,15 @@ def _name(_: Core, section: Section) -> None:
 
 def _sense(core: Core, section: Section) -> None:
     words = section.options + [word.upper() for line in section.lines for word in line.words]
-    if words not in (["MIN"], ["MINIMIZE"], ["MAX"], ["MAXIMIZE"]):
+    if len(words) != 1 or words[0] not in SENSES:
         raise section.head.fault("OBJSENSE should be MIN or MAX.")
-    core.is_maximised = words[0].startswith("MAX")
+    core.senses.add("MAX" if words[0].startswith("MAX") else "MIN")
 
 
 def _rows(core: Core, section: Section) -> None:
     for line in section.lines:
+        if line.words[0].upper() == FREE and len(line.words) == WORDS_OF_A_RANKED_OBJECTIVE:
+            raise line.fault("objectives with priorities and weights are not supported. Keep one.")
         line.require_words([2], "TYPE ROW")
         kind, name = line.words
         if kind.upper() not in (FREE, "L", "G", "E"):
@@ -139,9 +158,10 @@ def _sides(core: Core, section: Section) -> None:
         if is_named:
             _require_one_set(core, section, line, line.words[0])
         for name, word in pairs(line.words[is_named:]):
-            if (row := line.position(name, core.rows, "row")) in values:
-                raise line.fault(f"the row '{name}' has a second value here. Keep one.")
-            values[row] = line.cost(word) if core.types[row] == FREE else line.figure(word)
+            row = line.position(name, core.rows, "row")
+            value = line.cost(word) if core.types[row] == FREE else line.figure(word)
+            if values.setdefault(row, value) != value:
+                raise line.fault(f"the row '{name}' has a second, different value here. Keep one.")
 
 
 def _bounds(core: Core, section: Section) -> None:
@@ -162,12 +182,23 @@ def _bounds(core: Core, section: Section) -> None:
         ):
             _require_one_set(core, section, line, rest.pop(0))
         column = line.position(rest[0], core.columns, "column")
-        lower, upper = limits_of(kind, value)
-        if lower is not None:
-            core.lower[column] = lower
-        if upper is not None:
-            core.upper[column] = upper
-        core.whole[column] |= kind in ("BV", "UI", "LI")
+        _set_bound(core, line, kind, column, value)
+
+
+def _set_bound(core: Core, line: Line, kind: str, column: int, value: float) -> None:
+    """A later bound may narrow an earlier one. On any other clash, solvers disagree."""
+    lower, upper = limits_of(kind, value)
+    widens_lower = lower is not None and lower < core.lower.get(column, -inf)
+    widens_upper = upper is not None and upper > core.upper.get(column, inf)
+    if widens_lower or widens_upper:
+        raise line.fault("this bound lifts an earlier bound of the same column. Keep one.")
+    if lower is not None:
+        core.lower[column] = lower
+    if upper is not None:
+        core.upper[column] = upper
+    if kind in BOUNDS_WITH_A_VALUE:
+        core.valued_bounds.setdefault(column, set()).add(kind)
+    core.whole[column] |= kind in ("BV", "UI", "LI")
 
 
 def limits_of(kind: str, value: float) -> tuple[float | None, float | None]:

@@ -1,7 +1,7 @@
 """The lines and sections that the three files share."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from math import isnan
 
@@ -12,6 +12,10 @@ from l2o.model.two_stage import LARGEST_COST
 END = "ENDATA"
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|inf(inity)?)", re.I | re.ASCII)
 LONGEST_SHOWN = 60
+# How many words may follow a section's name. With more, the line is data that was not indented.
+MOST_OPTIONS = {"ROWS": 0, "COLUMNS": 1, "RHS": 1, "RANGES": 1, "BOUNDS": 1}
+# These may stand under OBJSENSE with no indent.
+SENSES = ("MIN", "MINIMIZE", "MINIMISE", "MAX", "MAXIMIZE", "MAXIMISE")
 
 
 @dataclass(frozen=True)
@@ -72,18 +76,31 @@ class Section:
         return [word.upper() for word in self.head.words[1:]]
 
 
-def sections(text: Text, known: Collection[str], refused: dict[str, str]) -> list[Section]:
-    """`refused` says what each section is that belongs to the format, and is not supported."""
+def sections(
+    text: Text, known: Collection[str], refused: dict[str, str], names: Iterable[str] = ()
+) -> list[Section]:
+    """`refused` says what each section is that belongs to the format, and is not supported.
+
+    `names` are those of the rows and columns that another file has declared.
+    """
+    declared = set(names)
     found: list[Section] = []
     has_ended = False
     for number, raw in enumerate(re.split(r"\r\n|\r|\n", text.content), 1):
-        line = Line(text.source, number, raw.replace("\x1a", " ").split())
-        if not line.words or line.words[0].startswith("*"):
+        words = raw.replace("\x1a", " ").split()
+        if not words or words[0].startswith("*") or raw.startswith("$"):
             continue
+        if "$" in raw:
+            words = _without_comment(words, declared)
+            declared.update(words)
+            if not words:
+                continue
+        line = Line(text.source, number, words)
         if has_ended:
             raise line.fault(f"there is more after {END}. Remove it, or move {END} to the end.")
         word = line.words[0].upper()
-        if raw[0].isspace():
+        is_sense = word in SENSES and bool(found) and found[-1].name == "OBJSENSE"
+        if raw[0].isspace() or is_sense:
             if not found:
                 raise line.fault(f"this is in no section. Begin with one of {', '.join(known)}.")
             found[-1].lines.append(line)
@@ -92,6 +109,11 @@ def sections(text: Text, known: Collection[str], refused: dict[str, str]) -> lis
         elif word in refused:
             raise line.fault(f"the section {word} is not supported: it gives {refused[word]}.")
         elif word in known:
+            if len(words) - 1 > MOST_OPTIONS.get(word, len(words)):
+                raise line.fault(
+                    f"this line begins the section {word}, and has more on it. Put {word} on a "
+                    "line of its own, and indent the lines that hold data."
+                )
             found.append(Section(line))
         else:
             raise line.fault(
@@ -101,6 +123,14 @@ def sections(text: Text, known: Collection[str], refused: dict[str, str]) -> lis
     if not has_ended:
         raise InputError(f"{text.source}: {END} is missing. Check that the file is whole.")
     return found
+
+
+def _without_comment(words: list[str], declared: Collection[str]) -> list[str]:
+    """A `$` begins a comment, except in a name. A line's first two words can declare names."""
+    for place, word in enumerate(words):
+        if word == "$" or (word.startswith("$") and place >= 2 and word not in declared):
+            return words[:place]
+    return words
 
 
 def pairs(words: list[str]) -> list[tuple[str, str]]:

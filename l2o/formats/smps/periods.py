@@ -19,7 +19,7 @@ class Periods:
 
 
 def read_periods(text: Text, core: Core) -> Periods:
-    found = sections(text, KNOWN, {})
+    found = sections(text, KNOWN, {}, [*core.rows, *core.columns])
     for line in (line for part in found if part.name in ("TIME", "NAME") for line in part.lines):
         raise line.fault("this is in no section. Put PERIODS before it, at the start of a line.")
     listed = [line for part in found if part.name == "PERIODS" for line in part.lines]
@@ -65,12 +65,17 @@ def _explicit(text: Text, core: Core, found: list[Section], listed: list[Line]) 
     names = [line.words[-1] for line in listed]
 
     def are_later(title: str, known: dict[str, int], what: str) -> Flags:
-        stages = {at: False for at in known.values() if what == "row" and core.types[at] == FREE}
+        stages: dict[int, bool] = {}
         for line in (line for part in found if part.name == title for line in part.lines):
             line.require_words([2], f"{what.upper()} STAGE")
             if line.words[1] not in names:
                 raise line.fault(f"there is no stage '{line.words[1]}'. Use {' or '.join(names)}.")
-            stages[line.position(line.words[0], known, what)] = line.words[1] == names[1]
+            is_later = line.words[1] == names[1]
+            at = line.position(line.words[0], known, what)
+            if stages.setdefault(at, is_later) != is_later:
+                raise line.fault(f"the {what} '{line.words[0]}' is in both stages. Keep one.")
+        if what == "row":  # the objective needs no stage
+            stages |= {at: False for at in known.values() if core.types[at] == FREE}
         for name in (name for name, at in known.items() if at not in stages):
             raise InputError(f"{text.source}: the {what} '{name}' has no stage. Add it to {title}.")
         return np.array([stages[at] for at in known.values()])

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
 
@@ -14,8 +14,8 @@ from l2o.formats.smps.lines import Text
 from l2o.formats.smps.periods import Periods, read_periods
 from l2o.formats.smps.stoch import Outcome, Place, read_outcomes
 from l2o.model.errors import InputError
-from l2o.model.matrix import Matrix, is_usable, unusable
-from l2o.model.two_stage import Stage, TwoStageProgram
+from l2o.model.matrix import Matrix, is_tiny, is_usable, unusable
+from l2o.model.two_stage import Stage, TwoStageProgram, WiderReading
 from l2o.runtime.arrays import Flags, Floats
 
 CORE_ENDINGS = (".cor", ".core", ".mps")
@@ -23,6 +23,8 @@ TIME_ENDINGS = (".tim", ".time")
 STOCH_ENDINGS = (".sto", ".stoch", ".stoc")
 # Variables and coefficients over all scenarios. Beyond this, memory runs out.
 MOST_SIZE = 10**8
+BINARY = "binary"
+GENERAL = "general"
 
 
 @dataclass(frozen=True)
@@ -32,14 +34,17 @@ class Files:
     stoch: Text
 
 
-def read_smps(core: PathLike) -> TwoStageProgram:
+def read_smps(core: PathLike, *, unbounded_integers: str | None = None) -> TwoStageProgram:
     """A two-stage program from SMPS files.
 
     Args:
         core: The path of the core file. The time and stoch files have the same name, and end in
             .tim and .sto.
+        unbounded_integers: Whether integer columns with no bound are "binary", or "general" whole
+            numbers from 0 up. By default they are binary, and `decide` raises an `InputError` if
+            it finds that the other reading is cheaper.
     """
-    return program_in(read_files(Path(core)))
+    return program_in(read_files(Path(core)), unbounded_integers)
 
 
 def read_files(core: Path) -> Files:
@@ -65,8 +70,28 @@ def _beside(core: Path, endings: tuple[str, ...]) -> Path:
     )
 
 
-def program_in(files: Files) -> TwoStageProgram:
+def program_in(files: Files, unbounded_integers: str | None = None) -> TwoStageProgram:
+    if unbounded_integers not in (None, BINARY, GENERAL):
+        raise InputError(
+            f"Integer columns with no bound cannot be read as '{unbounded_integers}'. Use "
+            f"'{BINARY}' or '{GENERAL}'."
+        )
     core = read_core(files.core)
+    names = core.unbounded_integers
+    if not names or unbounded_integers == GENERAL:
+        return _program(files, core)
+    upper = core.upper | {core.columns[name]: 1.0 for name in names}
+    program = _program(files, replace(core, upper=upper, notes=[]))
+    if unbounded_integers is None:
+        program.wider_reading = WiderReading(files.core.source, _program(files, core))
+        program.notes.append(
+            f"{files.core.source}: integer columns with no bound, such as '{names[0]}', are read "
+            "as binary. The lower bound also holds if they may be any whole number."
+        )
+    return program
+
+
+def _program(files: Files, core: Core) -> TwoStageProgram:
     periods = read_periods(files.time, core)
     outcomes = read_outcomes(files.stoch, core, periods)
     stages = _Stages(core, periods)
@@ -127,6 +152,8 @@ class _Stages:
             "lower": _dense(core.lower, len(core.columns), 0),
             "upper": _dense(core.upper, len(core.columns), inf),
         }
+        self._later_names = np.array(list(core.columns))[self._later].tolist()
+        self._has_unbounded_integers = bool(core.unbounded_integers)
         self._shared = self._matrices({})
         self.later_size = int(self._later.sum()) + sum(len(each.values) for each in self._shared)
 
@@ -151,7 +178,10 @@ class _Stages:
             else:
                 entries[place.row, place.column] = value
         matrix, linking = self._matrices(entries) if entries else self._shared
-        return self._stage(vectors, self._later_rows, self._later, matrix, linking)
+        # Names take memory in every scenario, and only the messages about these cases need them.
+        needs_names = self._has_unbounded_integers or is_tiny(matrix.values).any()
+        names = self._later_names if needs_names else None
+        return self._stage(vectors, self._later_rows, self._later, matrix, linking, names)
 
     def _matrices(self, changes: Mapping[tuple[int, int], float]) -> list[Matrix]:
         """Of the second stage's rows: over its own columns, and over the first stage's."""

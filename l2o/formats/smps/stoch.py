@@ -22,7 +22,7 @@ REFUSED = {
 }
 MOST_SCENARIOS = 100_000
 ROOT = "ROOT"
-RANDOM_BOUNDS = ("UP", "LO", "FX")
+RANDOM_BOUNDS = ("UP", "LO", "FX", "UI", "LI")
 # The chances may be off by this much without a note.
 ROUNDING = 1e-4
 
@@ -53,7 +53,7 @@ class _Draw:
 def read_outcomes(text: Text, core: Core, periods: Periods) -> list[Outcome]:
     """One for each scenario."""
     reader = _Reader(core, periods)
-    for section in sections(text, KNOWN, REFUSED):
+    for section in sections(text, KNOWN, REFUSED, [*core.rows, *core.columns]):
         reader.read(section)
     draws = reader.draws
     if not draws:
@@ -181,28 +181,65 @@ class _Reader:
         core = self._core
         if self._is_bound(line.words):
             line.require_words([4], "TYPE NAME COLUMN VALUE")
-            column = line.position(line.words[2], core.columns, "column")
-            lower, upper = limits_of(line.words[0].upper(), line.figure(line.words[3]))
-            if lower is not None:
-                yield from self._changed(line, Place("lower", column=column), lower)
-            if upper is not None:
-                yield from self._changed(line, Place("upper", column=column), upper)
+            yield from self._bound(line, line.words[0].upper(), *line.words[2:])
             return
         line.require_words([3, 5], "COLUMN ROW VALUE, with at most one more ROW VALUE")
         name = line.words[0]
-        for row_name, word in pairs(line.words[1:]):
-            row = line.position(row_name, core.rows, "row")
-            if name == core.sets.get("RANGES"):
-                yield from self._changed(line, Place("range", row), line.figure(word))
-            elif name not in core.columns and name.upper() in self._side_names:
-                yield from self._changed(line, Place("side", row), line.figure(word))
-            else:
-                place = Place("entry", row, line.position(name, core.columns, "column"))
-                yield from self._changed(line, place, core.value(line, row, word))
+        for target, word in pairs(line.words[1:]):
+            if name == core.sets.get("BOUNDS") and target not in core.rows:
+                yield from self._bound(line, self._bound_type(line, target), target, word)
+                continue
+            place = self._place(line, name, line.position(target, core.rows, "row"))
+            is_entry = place.kind == "entry"
+            value = core.value(line, place.row, word) if is_entry else line.figure(word)
+            yield from self._changed(line, place, value)
 
-    @property
-    def _side_names(self) -> tuple[str, str]:
-        return "RHS", self._core.sets.get("RHS", "").upper()
+    def _place(self, line: Line, name: str, row: int) -> Place:
+        """What a name means in this row. A column and the two vectors can all have one name."""
+        core = self._core
+        sides = core.sets.get("RHS", "RHS")
+        is_column = name in core.columns
+        meanings = {}
+        if is_column:
+            meanings["a column"] = Place("entry", row, core.columns[name])
+        if name == core.sets.get("RHS") or (
+            not is_column and name.upper() in ("RHS", sides.upper())
+        ):
+            meanings["the RHS vector"] = Place("side", row)
+        # JuMP calls both vectors `rhs`. Only a row that has a range leaves a doubt then.
+        if name == core.sets.get("RANGES") and (row in core.ranges or not meanings):
+            meanings["the RANGES vector"] = Place("range", row)
+        if len(meanings) > 1:
+            raise line.fault(
+                f"'{name}' names {' and '.join(meanings)} in the core, so it is not clear which "
+                "value is random. Rename one of them."
+            )
+        if not meanings:
+            line.position(name, core.columns, "column")  # it raises, with the nearest name
+        return next(iter(meanings.values()))
+
+    def _bound_type(self, line: Line, column_name: str) -> str:
+        """mpi-sppy gives a random bound no type, and means the one that the core has."""
+        column = line.position(column_name, self._core.columns, "row or column")
+        kinds = self._core.valued_bounds.get(column, set())
+        if len(kinds) != 1:
+            raise line.fault(
+                f"it is not clear which bound of '{column_name}' this is. Begin the line with "
+                "UP, LO or FX."
+            )
+        return next(iter(kinds))
+
+    def _bound(
+        self, line: Line, kind: str, column_name: str, word: str
+    ) -> Iterator[tuple[Place, float]]:
+        column = line.position(column_name, self._core.columns, "column")
+        if kind in ("UI", "LI") and not self._core.whole[column]:
+            raise line.fault(f"'{column_name}' is no integer column in the core. Use UP or LO.")
+        lower, upper = limits_of(kind, line.figure(word))
+        if lower is not None:
+            yield from self._changed(line, Place("lower", column=column), lower)
+        if upper is not None:
+            yield from self._changed(line, Place("upper", column=column), upper)
 
     def _changed(self, line: Line, place: Place, given: float) -> Iterator[tuple[Place, float]]:
         core = self._core
