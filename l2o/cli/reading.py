@@ -26,9 +26,11 @@ def read(
     needs_dates: bool = True,
     before: date | None = None,
     is_priced_by_date: bool = False,
+    prices_of: date | None = None,
+    may_be_empty: bool = False,
 ) -> Reading:
     groups = [name.strip() for name in by.split(",")] if by else []
-    needs = Needs(needs_dates, groups, before, is_priced_by_date)
+    needs = Needs(needs_dates, groups, before, is_priced_by_date, prices_of, may_be_empty)
     source = Source(path, _parsed(flags), needs)
     # Some flags are about reading tables in general, and do no harm beside an instance file.
     if path is not None and (for_tables := [*flags.keys() - {"strict"}, *["by"] * bool(by)]):

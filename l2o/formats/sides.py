@@ -47,6 +47,8 @@ class Sides:
 
     def __call__(self, orders: Table) -> Beside:
         """Join the products to these orders, and find the columns that prices go by."""
+        if not orders.has_rows:  # there is nothing to measure or to price
+            self._products = self.tariff = self.lanes = None
         if self._products is not None:
             self.products = Products(self._products, orders, self._options, self._note)
         lanes = matched(self.lanes.keys, orders) if self.lanes else []

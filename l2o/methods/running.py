@@ -21,6 +21,7 @@ from l2o.planning.results.diagnosis import why_infeasible
 from l2o.planning.results.doubts import doubts
 from l2o.planning.results.peaks import lone_peak
 from l2o.runtime.budget import Budget
+from l2o.runtime.control import current
 
 # Where amounts had to be rounded, this share of the time goes to loads and the rest to the bound.
 SHARE_FOR_LOADS = 0.6
@@ -65,6 +66,8 @@ def run_task(instance: Instance, task: Task, limits: Limits, loads: bool) -> Pla
                 reason=_why_unknown(problem),
                 seconds=budget.elapsed,
             )
+    if budget.interrupted and plan.stopped_by == "gap" and not current().is_stopped:
+        plan = replace(plan, stopped_by=budget.cause)  # work of many solves must hear of Ctrl-C
     warnings = list(instance.origin.warnings)
     is_chosen = task.booked is None and plan.expected_cost is not None
     if is_chosen and (peak := lone_peak(problem, plan.booked)):

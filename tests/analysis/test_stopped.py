@@ -81,6 +81,13 @@ def test_ctrl_c_leaves_the_saving_unstated(example, monkeypatch):
     assert price_ranges(example, plan, Budget()) == []
 
 
+def test_ctrl_c_is_not_lost_in_a_search_that_then_closes_its_gap():
+    problem = instance(offers=[van()], scenarios=[{"sizes": [6], "spot": [van(cost=25)]}])
+    presses = [signal.SIGINT]
+    plan = l2o.plan(problem, progress=lambda *_: presses and signal.raise_signal(presses.pop()))
+    assert (plan.status, plan.stopped_by) == ("optimal", "interrupt")
+
+
 def test_a_stop_after_the_search_gives_no_break_even_prices(example):
     plan = l2o.plan(example)
     with Control().in_force() as control:

@@ -91,6 +91,15 @@ def test_a_surcharge_raises_the_prices_that_it_is_for(read, titles, cells, expec
     assert prices_of(read(rates=rates)) == expected
 
 
+def test_a_surcharge_between_the_two_prices_is_questioned(read):
+    rates = "name,max_pallets,cost,Fuel %,spot_cost|t,10,100,30,120"
+    assert prices_of(read(rates=rates, strict=False)) == (130, 120)
+    with pytest.raises(UnsettledError, match="left out of the spot price") as raised:
+        read(rates=rates)
+    answers = [read(rates=rates, **each.options) for each in raised.value.doubts[0].choices]
+    assert list(map(prices_of, answers)) == [(130, 120), (130, 156)]
+
+
 def test_a_spot_surcharge_of_the_lane_rates_spares_a_booked_trip(read):
     instance = read(rates=TWO_TRUCKS, lane_rates="lane,cost,Spot fuel %|North,100,20")
     assert instance.offers[0].class_costs == {"North": 100}

@@ -242,7 +242,7 @@ CARDS = {
         180,
     ),
     "a surcharge": (
-        "name,payload kg,cost,Fuel surcharge %,spot_cost|van,1000,100,30,120",
+        "name,payload kg,cost,spot_cost,Fuel surcharge %|van,1000,100,120,30",
         {"van": 2},
         260,
     ),

@@ -140,7 +140,11 @@ class Table(Claims):
         self._body = ((number, widened(row)) for number, row in self._body)
         self._is_all_text = False
 
-    def load(self) -> None:
+    @property
+    def has_rows(self) -> bool:
+        return any(column.sample for column in self.columns)
+
+    def load(self, may_be_empty: bool = False) -> None:
         self.cells = {field: [] for field in self.place_of}
         targets = [(self.cells[field].append, column) for field, column in self.place_of.items()]
         width = len(self.header)
@@ -168,7 +172,7 @@ class Table(Claims):
                 self.fingerprints.append(hash(tuple(label_key(str(row[at] or "")) for at in texts)))
             for append, column in targets:
                 append(row[column])
-        if not self.rows:
+        if not (self.rows or may_be_empty):
             raise InputError(
                 f"{self.source}: there are no rows under the header. Check the export."
             )

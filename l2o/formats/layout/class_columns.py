@@ -43,7 +43,7 @@ def claim_class_columns(
     if not options.class_columns:
         found += _holding(orders, values, found)
         found += _awaiting(orders, values, found)
-    if not found and (values or ALL_APART in map(str.lower, options.apart)):
+    if orders.has_rows and not found and (values or ALL_APART in map(str.lower, options.apart)):
         raise _which_column(orders)
     titles = list(dict.fromkeys(column.title for column in found))
     for column in found:

@@ -45,6 +45,7 @@ class Needs:
     before: date | None = None  # orders from this date on must have no part in the answer
     is_priced_by_date: bool = False  # each date pays its own prices, from `Tables.priced_on`
     prices_of: date | None = None  # in place of the date that follows from all this
+    may_be_empty: bool = False  # as the open orders are, once all have left
 
 
 @dataclass(frozen=True)
@@ -221,7 +222,9 @@ def lay_out(
     for each in (table, card):
         for column in filter(could_mark_void, each.free):
             each.claim(f"{STATUS_FIELD}{column.index}", column)
-    if is_loaded or possible:
+    if needs.may_be_empty and not table.has_rows:
+        table.load(may_be_empty=True)
+    elif is_loaded or possible:
         with watching_for_a_book(order_columns):
             possible = _load_watching(table, possible, has_quantity=quantity is not None)
     if possible:

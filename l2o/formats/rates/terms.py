@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from l2o.formats.cells import figures
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
-from l2o.formats.doubts import Stakes
+from l2o.formats.doubts import Choice, Doubt, Stakes
 from l2o.formats.layout import signs, words
 from l2o.formats.options import NONE
 from l2o.model.errors import InputError
@@ -136,6 +137,7 @@ class Terms:
         self, table: Table, roles: Collection[str], named: Mapping[str, str], flag: str
     ) -> None:
         self.table = table
+        self._named = named
         self._columns: dict[str, list[Column]] = {}
         for role in (role for role in TERMS if role in roles and named.get(role, NONE) != NONE):
             self._claim(role, [table.column(named[role], f"{flag} {role}")])
@@ -170,20 +172,42 @@ class Terms:
 
     def surcharges(self) -> list[Surcharge]:
         """Per row, what its prices are multiplied by. Several surcharges do not compound."""
+        general = self._columns.get("surcharge", [])
         for_spot = self._columns.get("spot_surcharge", [])
         booked = np.ones(len(self.table.rows))
         spot = booked.copy()
-        for column in (*self._columns.get("surcharge", ()), *for_spot):
+        for column in dict.fromkeys([*general, *for_spot]):
             if _is_included(column):
                 self.table.note(f"{self.table.source}: {column} is taken to be in the prices.")
                 continue
             shares = self._shares(column)
-            is_replaced = any(_are_same_charge(column, other) for other in for_spot)
-            if column not in for_spot:
+            if column in general:
                 booked += shares
-            if column in for_spot or not (is_replaced or column.says(_FOR_CONTRACT)):
+            if column in for_spot or (any(shares) and self._is_for_spot_too(column)):
                 spot += shares
         return list(map(Surcharge, booked.tolist(), spot.tolist()))
+
+    def _is_for_spot_too(self, column: Column) -> bool:
+        """A surcharge raises its whole row, unless its title, its place or the user says not."""
+        for_spot = self._columns.get("spot_surcharge", [])
+        is_replaced = any(_are_same_charge(column, other) for other in for_spot)
+        if is_replaced or column.says(_FOR_CONTRACT) or self._named.get("spot_surcharge") == NONE:
+            return False
+        table = self.table
+        places = table.place_of
+        if not places.get("cost", inf) < column.index < places.get("spot_cost", -1):
+            return True
+        both = {"surcharge": column.title, "spot_surcharge": column.title}
+        table.doubts.append(
+            Doubt(
+                f"{table.source}: {column} stands between the contract price and the spot price, "
+                "so this surcharge is left out of the spot price.",
+                [Choice("add it to both", {"rates_columns": both})],
+                Choice("leave it out", {"rates_columns": {"spot_surcharge": NONE}}),
+                Stakes.PRICES,
+            )
+        )
+        return False
 
     def _shares(self, column: Column) -> list[float]:
         """Per row, as in 0.12 for 12%."""
