@@ -55,7 +55,7 @@ def dispatch(
     require_load_list_path(load_list)
     inputs.require_outputs([output, load_list], [schedule, booked, instance, calendar], tables)
     today = inputs.date_of("--date", day)
-    reading = read(instance, tables, is_priced_by_date=True)
+    reading = read(instance, tables, is_priced_by_date=True, prices_of=today, may_be_empty=True)
     closures = calendar and read_calendar(calendar, reading.source.options, note)
     found = dispatched(
         reading,

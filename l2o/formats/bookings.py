@@ -113,13 +113,6 @@ def read_bookings(
     return Bookings(source, units)
 
 
-def wait_of(given: DatedBookings | None) -> int | None:
-    """The days of waiting that a schedule was made for."""
-    if not isinstance(given, Schedule | Mapping | None) and Path(given).suffix.lower() == ".json":
-        given = read_schedule(given)
-    return given.wait if isinstance(given, Schedule) else None
-
-
 def _read_table(path: PathLike, offered: Iterable[str], dialect: Dialect) -> Bookings:
     table = Table(path, "bookings", {"date": columns.ORDERS["date"], **_LONG}, dialect, silent)
     table.require("date")

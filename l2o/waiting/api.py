@@ -19,7 +19,7 @@ from l2o.model.dispatch import Dispatch
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance, Scenario
 from l2o.model.prices import dated_warnings, priced_on
-from l2o.model.timing import as_known, by_date, dated, last_placed, total_size
+from l2o.model.timing import by_date, dated, last_placed, total_size
 from l2o.packing.params import Effort
 from l2o.planning.warm_up import warm_up_for
 from l2o.waiting.account import Account
@@ -98,7 +98,7 @@ def dispatch_on(
     _require_real_orders(instance, may_wait=windows.wait > 0)
     booked = _booked_on(today, bookings, instance)
     days = by_date(dated(instance, OPEN_ORDERS), OPEN_ORDERS)
-    known = {day: as_known(each, (day - today).days - 1) for day, each in days.items()}
+    known = {day: _as_known(each, (day - today).days) for day, each in days.items()}
     closures = Closures(today, known, bookings, contract_minimum(instance))
     windows = closures.applied(windows, holidays, calendar)
 
@@ -164,6 +164,18 @@ def market_on(day: datetime.date, orders: Instance) -> Scenario:
     nearest = max((each for each in days if each <= day), default=min(days))
     delivered = days[nearest].delivered if nearest == day else {}
     return Scenario(name=str(day), sizes=(), spot=days[nearest].spot, delivered=delivered)
+
+
+def _as_known(orders: Scenario, days_before: int) -> Scenario:
+    """So many days before their date. Each keeps its place, by which its order number is found."""
+    counts = list(orders.copies)
+    for place, withdrawal in enumerate(orders.cancelled or ()):
+        if withdrawal and withdrawal[0] < days_before:
+            counts[place] += withdrawal[1]
+    for place, notice in enumerate(orders.notice or ()):
+        if notice < days_before:
+            counts[place] = 0
+    return orders.model_copy(update={"counts": tuple(counts)})
 
 
 def _terms_on(orders: Instance, day: datetime.date) -> Terms | None:

@@ -99,6 +99,20 @@ def test_a_partly_sent_order_says_how_many_pieces_stay(cli):
     ]
 
 
+def test_an_order_book_is_dispatched_as_it_stood_on_the_day(cli):
+    write(
+        ("PLACED-LATER", MONDAY, 1, TUESDAY, ""),
+        ("CANCELLED", MONDAY, 2, MONDAY, MONDAY),
+        ("CANCELLED-LATER", MONDAY, 3, MONDAY, TUESDAY),
+        ("KEPT", MONDAY, 4, MONDAY, ""),
+        header="order,date,pallets,placed,cancelled",
+    )
+    book = ("--placed-column=placed", "--cancelled-column=cancelled")
+    answer = cli("dispatch", *TABLES, *book, f"--date={MONDAY}", "--json").json
+    sent = [(order["order"], order["size"]) for order in answer["orders"]]
+    assert sent == [("CANCELLED-LATER", 3), ("KEPT", 4)]
+
+
 def test_a_stored_dispatch_keeps_its_orders():
     stored = json.loads((ROOT / "tests/released/dispatch-1-orders.json").read_text())
     dispatch = l2o.Dispatch(**stored)

@@ -208,7 +208,9 @@ def test_all_freight_rules_and_prices_hold_while_orders_wait(cli):
         "--report=r.html",
         "--json",
     )
-    assert run.json["summary"][1]["saving_percent"] > 3
+    none, one, _ = run.json["summary"]
+    assert one["mean_cost"] < 0.97 * none["mean_cost"]
+    assert (one["saving_percent"] is None) == bool(none["rounds_cut_short"])
     assert any(day.get("consignments") for day in json.loads(Path("l.json").read_text())["days"])
     assert cli("verify", "l.json", *tables).status == 0
     assert "No tariff prices" in cli("verify", "l.json", *tables[:-2], tables[-1]).err
