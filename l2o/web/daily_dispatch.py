@@ -24,6 +24,7 @@ from l2o.web.file_words import day as day_name
 from l2o.web.jobs import Job
 from l2o.web.records import StoredTable, with_role
 
+_DROP_AGAIN = "If more have come in since, drop today's orders, and dispatch again."
 _OF_THE_HISTORY = ("start", "end", "weekday")
 _COLUMNS = tuple(f"{role}_column" for role in ORDER_ROLES)
 # How a table of orders is read. A held order is read as it was on the day that held it.
@@ -92,6 +93,11 @@ def daily_dispatch(job: Job) -> DailyDispatch:
         dates = {} if listed else {"start": str(open_from), "end": str(today)}
         command = command_text(source.flags | dates, request.model_copy(update={"start": today}))
     warnings = _on_old_files(job, today)
+    exported_on = None if listed else tables.layout.exported_on
+    if sent and exported_on and exported_on < sent[-1].dispatch.date:
+        warnings.append(
+            f"Your export has no order that was placed after {day_name(exported_on)}. {_DROP_AGAIN}"
+        )
     if request.booking is None and bookings is None:
         warnings.append(
             f"No run is marked as booked for {day_name(today)}, and no booking was given."
@@ -106,7 +112,7 @@ def _list_of_open_orders(job: Job) -> StoredTable | None:
     """One that a sent dispatch has worked through says nothing of the days after it."""
     for table in with_role(job.tables, "open"):
         for run in (each.run for each in job.sent):
-            has_read = table.id in (each.id for each in with_role(run.tables, "open"))
+            has_read = table.digest in (each.digest for each in with_role(run.tables, "open"))
             is_past = bool(table.last and run.dates and table.last <= run.dates[1])
             if has_read and is_past and with_role(job.tables, "orders"):
                 return None
@@ -184,7 +190,4 @@ def _on_old_files(job: Job, today: date) -> list[str]:
     last = max((table.last for table in read if table.last), default=today)
     if last >= today:
         return []
-    return [
-        f"Your files have no order after {day_name(last)}. If more have come in since, drop "
-        "today's export or list of open orders, and dispatch again."
-    ]
+    return [f"Your files have no order after {day_name(last)}. {_DROP_AGAIN}"]

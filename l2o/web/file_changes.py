@@ -39,7 +39,8 @@ async def with_file(
     digest = await asyncio.to_thread(digest_of, draft)
     async with desk.filing:
         setup = desk.store.get(Setup, setup.id)
-        known = next((table.file for table in setup.tables if table.digest == digest), None)
+        same = (t for t in setup.tables if (t.digest, t.given_name) == (digest, plain_name(name)))
+        known = next((table.file for table in same), None)
         path = draft.with_name(known or free_name(draft.parent, plain_name(name)))
         draft.replace(path)
         file = StoredTable(path.name, plain_name(name), digest)

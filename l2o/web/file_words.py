@@ -81,11 +81,19 @@ def taken(table: StoredTable, replaced: list[StoredTable], kept: list[StoredTabl
         text = f"{table.label} is now {ROLES[table.role or '']}"
     if table.role in ("orders", "open") and table.first and table.last and table.rows:
         text += f", with {_rows(table.rows)} for {_span(table.first, table.last)}"
+    if replaced and all(
+        each.digest == table.digest and each.file != table.file for each in replaced
+    ):
+        earlier += ", but has the same content"
     return f"{text}. It replaces {earlier}." if replaced else f"{text}."
 
 
 def unchanged(table: StoredTable) -> str:
     return f"That is the same as {table.label}, which is in use already. It brings nothing new."
+
+
+def in_question(table: StoredTable) -> str:
+    return f"{table.label} is not used until you have answered the question about it."
 
 
 def set_aside(table: StoredTable) -> str:

@@ -73,7 +73,7 @@ class Filing:
     def _stored(
         self, file: StoredTable, sheets: tuple[str, ...], titles: tuple[str, ...]
     ) -> StoredTable:
-        same = (t for t in self.tables if (t.digest, t.sheets) == (file.digest, sheets))
+        same = (t for t in self.tables if (t.file, t.sheets) == (file.file, sheets))
         new = StoredTable(file.file, file.given_name, file.digest, sheets, titles=titles)
         return next(same, new)
 
@@ -178,6 +178,7 @@ class Filing:
 
     def _ask(self, table: StoredTable, question: Question) -> None:
         self._set(replace(table, is_used=False, question=question))
+        self.notices.append(file_words.in_question(table))
 
     def _put(self, table: StoredTable, replaced: list[StoredTable]) -> None:
         assert table.role

@@ -22,7 +22,7 @@ from l2o.report.exports import Layout, write_table
 from l2o.report.load_lists import write_load_list
 from l2o.report.page import page
 from l2o.report.schedule_page import backtest_page, schedule_page
-from l2o.report.text import Rows, cell, money, percent
+from l2o.report.text import Rows, amount, cell, money, percent
 from l2o.runtime.control import Progress, report
 from l2o.scheduling.making import Request, make_schedule
 from l2o.service.loads import all_fills, likely_fills
@@ -220,12 +220,12 @@ def _dispatch(daily: DailyDispatch, request: RunRequest) -> Result:
 def _order_rows(dispatch: Dispatch) -> Rows:
     """Those that stay come first, since the next dispatch starts from them."""
     lines = sorted(dispatch.orders, key=lambda line: line.sent == line.pieces)
-    return [
-        {"order": line.name, "ready": str(line.ready), "due": str(line.due), "size": line.size}
-        | {"sent": line.sent, "held": line.held}
-        | ({"no room": line.unserved} if dispatch.unserved else {})
-        for line in lines[:MOST_ORDERS_SHOWN]
-    ]
+    rows = []
+    for line in lines[:MOST_ORDERS_SHOWN]:
+        row: dict[str, Any] = {"order": line.name, "ready": str(line.ready), "due": str(line.due)}
+        row |= {"size of an item": amount(line.size), "items sent": line.sent, "held": line.held}
+        rows.append(row | {"no room": line.unserved} if dispatch.unserved else row)
+    return rows
 
 
 def _backtest(reading: Reading, request: RunRequest) -> Result:

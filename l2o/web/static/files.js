@@ -7,6 +7,7 @@ const ROLES = {
   orders: "Orders", rates: "Rate card", tariff: "Tariff", lane_rates: "Lane rates", products: "Products",
   spot: "Spot prices by date", delivered: "Capacity delivered", open: "Open orders, to dispatch",
 };
+const EXPORTS_SHOWN = 3;
 const SHORT_DATE = { weekday: undefined, year: "numeric" };
 
 /** One file that is refused does not keep out the others. Returns the reasons. */
@@ -89,11 +90,13 @@ export function filesCard(setup) {
   const rows = (tables) => h("div", { class: "stack" }, tables.map((table) => tableRow(setup, table)));
   const place = (table) => Object.keys(ROLES).indexOf(table.role);
   const used = setup.tables.filter((table) => table.is_used).sort((one, other) => place(one) - place(other));
+  const older = used.filter((table) => table.role === "orders").slice(0, -EXPORTS_SHOWN);
   const earlier = setup.tables.filter((table) => !table.is_used && !table.question).reverse();
   return card("Files",
     setup.coverage.text && h("p", {}, setup.coverage.text),
     dropZone(takeFiles(setup), "Add files", true, quiet("Drop next week's export, or new prices, here.")),
-    rows(used),
+    older.length > 0 && h("details", { class: "older" }, h("summary", {}, `${older.length} more in use for the orders`), rows(older)),
+    rows(used.filter((table) => !older.includes(table))),
     earlier.length > 0 && h("details", { class: "earlier" }, h("summary", {}, `Earlier files (${earlier.length})`), rows(earlier)),
   );
 }
