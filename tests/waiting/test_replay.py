@@ -204,6 +204,7 @@ def test_all_freight_rules_and_prices_hold_while_orders_wait(cli):
         *tables,
         "--first=21",
         "--wait=1",
+        "--time-limit=5",  # from which on a booking counts, however slow the machine is
         "--ledger=l.json",
         "--report=r.html",
         "--json",
