@@ -84,7 +84,7 @@ def _judged(sheet: Sheet, dialect: Dialect, file_name: str) -> SheetRole:
     if not found.dates and find_matrix(sheet, rows):
         return SheetRole(sheet.name, True, "tariff", ("tariff",), titles)
     if not found.is_table:
-        return SheetRole(sheet.name, is_table=False)
+        return SheetRole(sheet.name, is_table=False, titles=titles)
     sure, possible = _dated_roles(found) if found.dates else _undated_roles(found)
     allowed = [*filter(None, [sure]), *possible]
     for name in (sheet.name or "", file_name):

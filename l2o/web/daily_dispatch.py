@@ -65,7 +65,8 @@ def daily_dispatch(job: Job) -> DailyDispatch:
         if "rates" not in history.flags:
             raise InputError("The rate card is missing. Add its file, or type it in.")
         flags = _without(history, (*_absent_from(listed, history.flags), "sheet", "overlap")).flags
-        source = replace(history, flags=flags | {"orders": listed.source})
+        needs = replace(history.needs, may_be_empty=True)
+        source = replace(history, flags=flags | {"orders": listed.source}, needs=needs)
     reads_export = "orders" in history.flags and (not listed or open_from <= today)
     backlog = Backlog(sent, open_from, request.redated, request.unlisted)
 
@@ -113,7 +114,7 @@ def _list_of_open_orders(job: Job) -> StoredTable | None:
     for table in with_role(job.tables, "open"):
         for run in (each.run for each in job.sent):
             has_read = table.digest in (each.digest for each in with_role(run.tables, "open"))
-            is_past = bool(table.last and run.dates and table.last <= run.dates[1])
+            is_past = not (table.last and run.dates) or table.last <= run.dates[1]
             if has_read and is_past and with_role(job.tables, "orders"):
                 return None
         return table
@@ -153,7 +154,7 @@ def _earlier_orders(job: Job, tables: Tables) -> Iterator[Orders]:
     for run in (each.run for each in reversed(job.sent)):
         source = source_of(run.tables, run.options, job.request)
         for role in ("open", "orders"):
-            found = with_role(run.tables, role)
+            found = [table for table in with_role(run.tables, role) if table.rows]
             if found and (ids := tuple(table.id for table in found)) not in seen:
                 seen.add(ids)
                 absent = _absent_from(found[0], source.flags) if role == "open" else []

@@ -5,7 +5,7 @@ import os
 from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Path, Query, Request
 from fastapi.responses import FileResponse
 
 from l2o.formats.options import merged
@@ -19,6 +19,9 @@ from l2o.web.store import Missing
 from l2o.web.work import CardWork
 
 router = APIRouter(prefix="/api/setups", tags=["Files"])
+TableKey = Annotated[
+    str, Path(alias="role", description="A role in use, or the id of one of the set-up's tables.")
+]
 _UPLOAD = {
     "requestBody": {
         "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
@@ -64,24 +67,26 @@ async def upload_file(
         draft.unlink(missing_ok=True)
 
 
-@router.get("/{setup_id}/files/{table}", response_class=FileResponse)
-def download_file(setup: TheSetup, table: str, desk: TheDesk) -> FileResponse:
-    """The file as it came. `table` is the id of one of the set-up's tables, or a role."""
+@router.get("/{setup_id}/files/{role}", response_class=FileResponse)
+def download_file(setup: TheSetup, table: TableKey, desk: TheDesk) -> FileResponse:
+    """The file as it came."""
     name = _tables(setup, table)[-1].file
     path = desk.store.folder_of(setup) / name
     return FileResponse(path, filename=name, media_type="application/octet-stream")
 
 
-@router.patch("/{setup_id}/files/{table}")
-async def use_file(setup: TheSetup, table: str, body: requests.FileMove, desk: TheDesk) -> Content:
+@router.patch("/{setup_id}/files/{role}")
+async def use_file(
+    setup: TheSetup, table: TableKey, body: requests.FileMove, desk: TheDesk
+) -> Content:
     """Use a table for this role. One that it replaces is set aside."""
     meant = _tables(setup, table)[-1]
     step = partial(Filing.use, table=meant, role=body.role, joining=body.joining)
     return described(await changed(desk, setup, step))
 
 
-@router.delete("/{setup_id}/files/{table}")
-async def set_file_aside(setup: TheSetup, table: str, desk: TheDesk) -> Content:
+@router.delete("/{setup_id}/files/{role}")
+async def set_file_aside(setup: TheSetup, table: TableKey, desk: TheDesk) -> Content:
     """It is no longer used, but is kept until the set-up is deleted."""
     steps = (partial(Filing.set_aside, table=each) for each in _tables(setup, table))
     return described(await changed(desk, setup, *steps))

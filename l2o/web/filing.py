@@ -43,6 +43,9 @@ class Filing:
     def drop(self, file: StoredTable, role: str | None, joining: Joining | None) -> None:
         """Without a `role`, each sheet is used for what it holds."""
         sheets = sheet_roles(file.file, TableOptions(**self.options), file.given_name)
+        if self._is_empty_list(file, sheets, role):
+            self.use(self._stored(file, (), sheets[0].titles), "open")
+            return
         if not (found := [sheet for sheet in sheets if sheet.is_table]):
             raise InputError(
                 f"{file.given_name} holds no table, so nothing has changed. A table has a row of "
@@ -69,6 +72,14 @@ class Filing:
                 else:
                     self._take(table, sheet, role is not None, joining)
                 self.came_together.add(table.id)
+
+    def _is_empty_list(self, file: StoredTable, sheets: list[SheetRole], role: str | None) -> bool:
+        """On a day without open orders, their list has only its titles."""
+        if len(sheets) != 1 or sheets[0].is_table or len(sheets[0].titles) < 2:
+            return False
+        known = {t for each in self.tables if each.role in ("orders", "open") for t in each.titles}
+        is_open = role == "open" or bool(_SAYS_OPEN.search(_own_name(file)))
+        return is_open and known.issuperset(sheets[0].titles)
 
     def _stored(
         self, file: StoredTable, sheets: tuple[str, ...], titles: tuple[str, ...]

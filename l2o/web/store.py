@@ -82,8 +82,9 @@ class Store:
     def _tidy(self) -> None:
         """The folder may be one that others can read, and a kill may have left drafts in it."""
         records: list[Setup | Run] = [*self.all(Setup), *self.all(Run)]
-        with suppress(PermissionError):  # some shared drives have no such rights
-            (self.folder / DATABASE).chmod(PRIVATE_FILE)
+        for path in self.folder.glob(f"{DATABASE}*"):  # with its journal
+            with suppress(PermissionError):  # some shared drives have no such rights
+                path.chmod(PRIVATE_FILE)
         for folder in filter(Path.is_dir, map(self.folder_of, records)):
             with suppress(PermissionError):
                 folder.chmod(PRIVATE_FOLDER)

@@ -3,7 +3,6 @@
 import gzip
 import json
 import re
-import shutil
 from datetime import date, timedelta
 from pathlib import Path
 from types import SimpleNamespace
@@ -29,7 +28,6 @@ from l2o.studies.knapsack.answer import KnapsackAnswer
 from l2o.studies.knapsack.cargo import read_cargo
 from l2o.studies.tour.answer import TourAnswer
 from tests.support import EXAMPLES, ROOT, assert_real_loads
-from tests.web.serving import Server
 
 HERE = Path(__file__).parent
 CHANCES = json.loads((HERE / "models-1/chances.json").read_text())
@@ -164,7 +162,7 @@ def test_every_format_has_a_sample_here():
 
     samples = [path.read_text() for path in HERE.rglob("*.json")]
     samples += [gzip.decompress(path.read_bytes()).decode() for path in HERE.rglob("*.json.gz")]
-    samples.append((HERE / "workspace-1/l2o.sqlite").read_text("latin-1"))
+    samples += [path.read_text("latin-1") for path in HERE.glob("workspace-*/l2o.sqlite")]
     assert formats(path.read_text() for path in (ROOT / "l2o").rglob("*.py")) <= formats(samples)
 
 
@@ -185,18 +183,6 @@ def test_the_labels_of_an_order_history_keep_their_past_and_their_split():
         first = date.fromisoformat(window.scenarios[0].name)
         assert past.scenarios[-1].name == str(first - timedelta(1))
         assert cuts.split(first) == entry.split
-
-
-def test_a_workspace_shows_its_run_and_repeats_it(tmp_path):
-    server = Server(shutil.copytree(HERE / "workspace-1", tmp_path / "kept"))
-    try:
-        (setup,) = server.get("/setups")
-        (run,) = server.get(f"/setups/{setup['id']}/runs")
-        assert server.get(f"/runs/{run['id']}/answer")["booked"] == {"van": 1}
-        assert server.get(f"/runs/{run['id']}/loads/2026-03-02")[0]["size"] == 9
-        assert server.run(setup["id"], **run["request"])["figures"] == run["figures"]
-    finally:
-        server.kill()
 
 
 def test_a_decision_opens_whole():

@@ -130,6 +130,12 @@ def test_a_held_order_that_is_cancelled_stays_and_a_weighed_one_does_not_leave_a
     assert pieces(server, dispatch(server, setup, TUESDAY)) == {"C": 1, "D": 1}
 
 
+def test_a_list_with_no_orders_leaves_only_the_held_ones(server, after_monday):
+    setup, _ = after_monday
+    server.drop(setup, "open.csv", csv_of([TITLES]))
+    assert pieces(server, dispatch(server, setup, TUESDAY)) == {"B": 1, "C": 1}
+
+
 def test_marks_stay_in_order(server, after_monday):
     setup, monday = after_monday
     again = {"kind": "dispatch", "start": str(MONDAY)}

@@ -155,7 +155,8 @@ def read_orders(
             "no items."
         )
 
-    if len(dropped) == len(table.rows) and (wanted or rows.left_out["with a bad cell"]):
+    is_none_left = dropped and len(dropped) == len(table.rows)
+    if is_none_left and (wanted or rows.left_out["with a bad cell"]):
         raise InputError(f"{table.source}: no row is left to plan with. Check the columns above.")
     for name, pair in layout.pairs.items():
         role = further[name].amount_field if name in further else name
