@@ -7,6 +7,7 @@ import numpy as np
 from l2o.model.matrix import LARGEST_COEFFICIENT
 from l2o.model.two_stage import TwoStageProgram
 from l2o.programs.extensive import Sample, extensive_form, scenarios_within, usual_cost
+from l2o.runtime.arrays import Ints
 from l2o.runtime.budget import Budget
 from l2o.runtime.linear import LinearProgram
 from l2o.runtime.parallel import thread_map
@@ -17,6 +18,9 @@ GROUP_SIZE = 100_000
 # With less time left, smaller groups get this long, since an LP cut short proves little.
 LEAST_SECONDS = 2.0
 HURRIED_GROUP_SIZE = 10_000
+# Beside the likeliest scenario, the costs of one this much rarer can vanish in HiGHS's tolerance.
+# If that leaves no bound, such scenarios become a group of their own.
+RARE = 1e-5
 
 
 def lp_bound(program: TwoStageProgram, budget: Budget, group_size: int = GROUP_SIZE) -> float:
@@ -30,8 +34,7 @@ def lp_bound(program: TwoStageProgram, budget: Budget, group_size: int = GROUP_S
     possible = np.flatnonzero(program.probabilities)
     count = -(-len(possible) // scenarios_within(program, group_size))
 
-    def of_group(number: int) -> float:
-        scenarios = possible[number::count]
+    def of_group(scenarios: Ints) -> float:
         chances = program.probabilities[scenarios]
         model = extensive_form(program, Sample(scenarios, chances / chances.sum()))
         cost = model.columns().cost
@@ -39,9 +42,19 @@ def lp_bound(program: TwoStageProgram, budget: Budget, group_size: int = GROUP_S
         money = max(usual_cost(cost), float(np.abs(cost).max()) / LARGEST_COEFFICIENT)
         relaxation = LinearProgram(model, money)
         relaxation.solve(budget)
-        return float(chances.sum()) * relaxation.prove_firmly(budget).bound
+        bound = float(chances.sum()) * relaxation.prove_firmly(budget).bound
+        is_rare = chances < RARE * chances.max()
+        if bound == -inf and is_rare.any():
+            parts = [of_group(scenarios[is_rare]), of_group(scenarios[~is_rare])]
+            return _sum_of(parts, len(scenarios))
+        return bound
 
-    terms = thread_map(of_group, range(count))
+    groups = [possible[number::count] for number in range(count)]
+    return _sum_of(thread_map(of_group, groups), len(possible))
+
+
+def _sum_of(terms: list[float], scenarios: int) -> float:
+    """Bounds added up, and rounded down."""
     if not np.isfinite(terms).all():
         return max(terms) if max(terms) == inf else -inf
-    return fsum(terms) - error_share(len(possible)) * fsum(map(abs, terms))
+    return fsum(terms) - error_share(scenarios) * fsum(map(abs, terms))

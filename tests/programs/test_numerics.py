@@ -106,6 +106,14 @@ def test_an_lp_that_has_an_optimum_gives_its_bound():
         assert lp_bound(program, Budget()) == pytest.approx(optimum, rel=1e-4), seed
 
 
+def test_a_scenario_too_rare_for_the_solver_to_see_leaves_the_bound():
+    """Each unit sold earns 2. Beyond the 5 in stock, it costs 15."""
+    first = l2o.Stage([3], upper=1, whole=True)
+    day = l2o.Stage([-2, 15], [[1, -1]], linking=[[-5]], row_upper=0)
+    program = l2o.TwoStageProgram(first, [day, day], [1e-30, 1])
+    assert lp_bound(program, Budget()) == pytest.approx(-7)
+
+
 def test_a_program_with_no_choice_keeps_its_lp_bound_if_highs_proves_nothing(monkeypatch):
     solve = exact.solve_integer
     monkeypatch.setattr(exact, "solve_integer", lambda *given: Result(solve(*given).values, -inf))

@@ -20,8 +20,6 @@ HERE = Path(__file__).parent
 SAMPLES = HERE / "mlflow-1"
 INSTANCE = (HERE / "instance-1.json").read_text()
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning:mlflow")
-
 
 def load(name, folder):
     """From a copy, since loading leaves compiled files beside the script."""
