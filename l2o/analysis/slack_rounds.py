@@ -84,7 +84,8 @@ class Replay:
         costs: For each round, the cost of each date, with holding.
         days_held: Summed over the copies.
         unserved: The number of dates on which something found no room.
-        rounds_cut_short: Those in which the time limit ended the search far from its bound.
+        expected_cost: What the searches for bookings expected to pay, where no order may wait.
+        unproven: For each round, the part of that which a time limit left above the bound.
         unsolved_from: The first date of a round that the time limit left without bookings.
     """
 
@@ -96,8 +97,16 @@ class Replay:
     copies: int = 0
     days_held: int = 0
     unserved: int = 0
-    rounds_cut_short: int = 0
+    expected_cost: float = 0.0
+    unproven: tuple[float, ...] = ()
     unsolved_from: date | None = None
+
+    @property
+    def rounds_cut_short(self) -> int:
+        """None count if the replay as a whole is as close to its bounds as a finished search."""
+        if sum(self.unproven) <= FINISHED_GAP * self.expected_cost:
+            return 0
+        return sum(map(bool, self.unproven))
 
     def ending_on(self, last: date) -> "Replay":
         """The same so far, with everything due by `last`."""
@@ -122,8 +131,13 @@ class Replay:
             answer = None
         if answer is None or answer.unsolved:
             return replace(self, unsolved_from=played.dates[0])
-        if any(gap > FINISHED_GAP for gap in answer.open_gaps.values()):
-            replay = replace(replay, rounds_cut_short=self.rounds_cut_short + 1)
+        expected = {day: costs.expected_cost for day, costs in answer.costs.items()}
+        unproven = sum(gap * expected[day] for day, gap in answer.open_gaps.items())
+        replay = replace(
+            replay,
+            expected_cost=self.expected_cost + sum(expected.values()),
+            unproven=(*self.unproven, unproven),
+        )
         return replay._dispatched(played, answer.booked, self.windows)
 
     def _dispatched(self, played: Round, bookings: Bookings, windows: Windows) -> "Replay":

@@ -27,6 +27,8 @@ from l2o.waiting.values import always_hirable, by_due_date, overflow_prices, roo
 # An order that may find no room later is worth this many times its room, so that bins are hired.
 URGENCY = 200
 URGENCY_A_DAY = 0.6
+# For so few pieces, the full search for loads is quick enough for a simulation too.
+FEW_PIECES = 12
 CLEAR = 1 - 1e-9  # a saving must be more than rounding error
 
 
@@ -94,7 +96,9 @@ class Policy:
             Outlook(fleet, case.orders, ahead, later, saves_hires)
             for fleet, case in zip(fleets, cases, strict=True)
         ]
-        rests = self._ways_of_held(outlooks, outcomes)
+        pieces = max((sum(order.copies for order in case.orders) for case in cases), default=0)
+        search = replace(self, effort=Effort.CUTS) if pieces <= FEW_PIECES else self
+        rests = search._ways_of_held(outlooks, outcomes)
         doubtful = [number for number, rest in enumerate(rests) if rest.needs_more]
         questions = [
             Question(outlooks[n], outlooks[n].at_stake(outcomes[n].without_unserved()), True)
@@ -102,11 +106,13 @@ class Policy:
         ]
         hurried = {
             number: replace(cases[number], orders=due_today(cases[number].orders, way, today))
-            for number, way in zip(doubtful, ways(self.rules, questions, self.effort), strict=True)
+            for number, way in zip(
+                doubtful, ways(self.rules, questions, search.effort), strict=True
+            )
             if way.today.keys() & {order.key for order in outcomes[number].held}
         }
-        rivals = self._outcomes(today, [*hurried.values()], booked)
-        rival_rests = self._ways_of_held([outlooks[number] for number in hurried], rivals)
+        rivals = search._outcomes(today, [*hurried.values()], booked)
+        rival_rests = search._ways_of_held([outlooks[number] for number in hurried], rivals)
         for number, rival, rest in zip(hurried, rivals, rival_rests, strict=True):
             own = outcomes[number]
             serves_today = total_size(rival.unserved) <= total_size(own.unserved)

@@ -15,7 +15,7 @@ from tests.histories import on
 from tests.support import instance, van
 
 DAYS = 4
-SEEDS = range(40)
+SEEDS = [*range(40), 312, 490]  # greedy loads alone fail the last two
 KINDS = {
     "van": van(10, 10, max_weight=10),
     "cold": van(7, 9, "cold", max_weight=14, use_cost=6),
