@@ -17,12 +17,18 @@ class DatedTables:
     """`histories` has an instance for each group, and the key "" if there are no groups."""
 
     def __init__(self, tables: Tables, known: Any = None) -> None:
-        """The schedule begins on the date that the tables were read up to, or after their last."""
+        """The schedule begins on the date that the tables were read up to, or after their last.
+
+        `known` is a table of the orders in hand, or a function that gives them for some `Tables`.
+        """
         self._tables = tables
         orders = tables.orders
         options = tables.options
         self.start = tables.needs.before or orders.last_placed + timedelta(1)
-        self._known = None if known is None else tables.read_more_orders(known)
+        if callable(known):
+            self._known = known(tables)
+        else:
+            self._known = None if known is None else tables.read_more_orders(known)
         earlier = list(range(len(orders.row)))
         # A date on which another depot has orders is in the export, so this depot had none.
         end = min(self.start, (options.end or date.max - timedelta(1)) + timedelta(1))

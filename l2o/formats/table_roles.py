@@ -1,7 +1,7 @@
 """Which kind of table each sheet of a file holds, judged by its titles and its first rows."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -36,6 +36,8 @@ _TITLES = {
     for role in ("ORDERS", "RATES", "TARIFF", "LANE_RATES")
     for field, names in getattr(columns, role).items()
 }
+# Such a sheet may be about something else, unless the orders beside it have a column to join it by.
+_JOINED_BY = {"products": words.PRODUCT, "lane_rates": words.PLACE}
 _BAND_EDGE = re.compile(r"\b(?:up ?to|to|from|over|above|bands?|bis|ab|von|hasta|jusqu)\b")
 _PRICE_OF_A_BAND = re.compile(r"\b(?:per|pro|je) (?:100 ?)?kg\b|divisor|min\w* (?:charge|price)")
 _LEAST_WEIGHT = re.compile(r"\bmin\w* (?:weight|wgh)")
@@ -68,7 +70,12 @@ def sheet_roles(source: Any, dialect: Dialect, file_name: str | None = None) -> 
     """One for each visible sheet. `file_name` is the user's own, where the path has another."""
     stem = Path(file_name or str(source)).stem
     sheets = open_sheets(source, "orders", None, dialect.encoding, silent)
-    return [_judged(sheet, dialect, stem if len(sheets) == 1 else "") for sheet in sheets]
+    found = [_judged(sheet, dialect, stem if len(sheets) == 1 else "") for sheet in sheets]
+    titles = [plain(title) for each in found if each.role == "orders" for title in each.titles]
+    for role, key in _JOINED_BY.items():
+        if titles and not any(map(key.search, titles)):
+            found = [replace(each, role=None) if each.role == role else each for each in found]
+    return found
 
 
 def _judged(sheet: Sheet, dialect: Dialect, file_name: str) -> SheetRole:

@@ -48,6 +48,8 @@ def finding(findings: Findings) -> str:
     if saving is not None:
         verb = "saved" if saving >= 0 else "lost"
         text = f"{own} would have {verb} {abs(saving):.1f}% against {other}"
+        if is_of_slack(findings) and (ours["margin_percent"] or 0) > abs(saving):
+            text += ", which could be chance"
     for stopped in findings.get(STOPPED, ()):
         text += f", in the first {stopped['rounds_finished']} of {stopped['rounds']} rounds"
     return text

@@ -1,6 +1,6 @@
 """From tables to what a schedule is made of, for each group."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from l2o.formats.cells.table import Dialect
 from l2o.formats.dated_prices import AlreadyRead, tables_between, with_other_prices
 from l2o.formats.dated_tables import DatedTables
 from l2o.formats.history import read_file
+from l2o.formats.orders.lines import Orders
 from l2o.formats.tables import Tables
 from l2o.model.instance import Instance
 from l2o.scheduling.making import Request
@@ -31,10 +32,13 @@ class Jobs:
     basis: Basis
 
 
-def schedule_jobs(reading: Reading, request: Request, known: Path | None = None) -> Jobs:
+def schedule_jobs(
+    reading: Reading, request: Request, known: Path | Callable[[Tables], Orders] | None = None
+) -> Jobs:
     """`known` is laid out as the history is. Tables of bookings are read in its dialect."""
     dialect = reading.source.options
     if not (tables := reading.tables):
+        assert not callable(known)
         history = reading.histories()[""].instance
         request = _with_bookings_read(request, [offer.name for offer in history.offers], dialect)
         job = Job(history, replace(request, known=known and read_file(known)))

@@ -18,10 +18,10 @@ _USED = {
     "plan": ("scale_demand", "booking", "current", "time_limit", "gap"),
     "schedule": (
         *("scale_demand", "start", "days", "commit", "holidays", "fixed", "time_limit", "gap"),
-        *("wait", "hold_cost", "closed"),
+        *("wait", "hold_cost", "closed", "answers"),
     ),
     "dispatch": (
-        *("start", "booking", "open_from", "redated", "unlisted"),
+        *("start", "booking", "open_from", "answers"),
         *("holidays", "wait", "hold_cost", "closed"),
     ),
     "backtest": (
@@ -35,7 +35,7 @@ _USED = {
     ),
 }
 _OF_TABLES = ("scale_demand", "prices", "spot_prices")
-_NO_FLAGS = {"kind", "name", "based_on", "open_from", "redated", "unlisted", *_OF_TABLES}
+_NO_FLAGS = {"kind", "name", "based_on", "open_from", "answers", *_OF_TABLES}
 
 
 def used_fields(kind: str) -> set[str]:

@@ -146,7 +146,7 @@ class Desk:
         folder = store.folder_of(Setup("", run.setup))
         results = store.folder_of(run) / RESULTS
         job = Job(folder, results, run.tables, run.options, RunRequest(**run.request))
-        if run.kind == "dispatch":
+        if run.kind in ("dispatch", "schedule"):
             runs = store.runs_of(run.setup)
             sent = [marks.Marked.of(store, each) for each in marks.sent_dispatches(runs)]
             job = replace(job, bookings=marks.Bookings.of(store, runs), sent=sent)

@@ -1,7 +1,7 @@
 """Changes of a set-up's tables. A worker reads the files, and each change can be undone."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any
 from l2o.formats.options import TableOptions
 from l2o.model.errors import InputError
 from l2o.model.validation import validate
+from l2o.web import dropping
 from l2o.web.desk import Desk
 from l2o.web.file_names import digest_of, free_name, plain_name
 from l2o.web.filing import Filing
@@ -44,7 +45,7 @@ async def with_file(
         path = draft.with_name(known or free_name(draft.parent, plain_name(name)))
         draft.replace(path)
         file = StoredTable(path.name, plain_name(name), digest)
-        step = partial(Filing.drop, file=file, role=role, joining=joining)
+        step = partial(dropping.drop, file=file, role=role, joining=joining)
         try:
             return await _applied(desk, setup, [step], drop)
         except BaseException:
@@ -53,7 +54,9 @@ async def with_file(
             raise
 
 
-async def _applied(desk: Desk, setup: Setup, steps: Any, drop: str | None) -> Setup:
+async def _applied(
+    desk: Desk, setup: Setup, steps: Sequence[Callable[[Filing], None]], drop: str | None
+) -> Setup:
     last = setup.changes[-1] if setup.changes else None
     begun = last if last and drop and last.drop == drop else None
     filing = Filing(list(setup.tables), dict(setup.options))

@@ -141,6 +141,14 @@ def which_of_two(table: StoredTable, rival: StoredTable) -> Question:
     )
 
 
+def whether_to_replace(table: StoredTable, current: StoredTable, why: str) -> Question:
+    return Question(
+        f"{table.label} looks like {ROLES[table.role or '']}, but {why}. Should it replace "
+        f"{current.label}?",
+        [_unused(table), _choice("Use it in place of that", table, table.role, joining="replace")],
+    )
+
+
 def how_to_join(
     table: StoredTable,
     earlier: StoredTable,
@@ -163,7 +171,7 @@ def how_to_join(
         how = " and ".join(f"{verb} {_quoted(titles)}" for verb, titles in parts.items() if titles)
         finding = f"{new} has other columns than {old}: it {how}."
         choices = [instead, as_open]
-        if not all(columns) and found.relation in (Relation.OTHER_DATES, Relation.CONTINUES):
+        if not all(columns) and found.relation in (Relation.FURTHER, Relation.CONTINUES):
             titles = [*columns.lacking, *columns.extra]
             choices.insert(
                 0, add(f"Add it, and leave out {_quoted(titles)}", ignore_columns=titles)

@@ -1,9 +1,8 @@
-"""Which of a set-up's tables are in use after a file is dropped, or the planner changes one.
+"""Which of a set-up's tables are in use after one is added, replaced or set aside.
 
 Nothing is ever deleted here. A table that is replaced is set aside, and can be used again.
 """
 
-import re
 from contextlib import chdir, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import Any
 
 from l2o.formats.cells.columns import plain
 from l2o.formats.options import ORDER_ROLES, TableOptions, merged
-from l2o.formats.table_roles import SheetRole, sheet_roles
+from l2o.formats.table_roles import sheet_roles
 from l2o.formats.workbook_roles import sheet_option
 from l2o.model.errors import InputError
 from l2o.service.checking import UNITS
@@ -19,10 +18,6 @@ from l2o.service.exports import Comparison, Export, Relation, compared, read_exp
 from l2o.web import file_words
 from l2o.web.records import Question, StoredTable, with_role
 from l2o.web.requests import Joining
-
-# A list of open orders does not reach over more days than this, and a history does.
-LONGEST_OPEN_DAYS = 31
-_SAYS_OPEN = re.compile(r"\b(?:open|backlog|offen\w*|ouvert\w*|pendientes?)\b")
 
 
 @dataclass
@@ -40,79 +35,6 @@ class Filing:
     came_together: set[str] = field(default_factory=set)
     notices: list[str] = field(default_factory=list)
 
-    def drop(self, file: StoredTable, role: str | None, joining: Joining | None) -> None:
-        """Without a `role`, each sheet is used for what it holds."""
-        sheets = sheet_roles(file.file, TableOptions(**self.options), file.given_name)
-        if self._is_empty_list(file, sheets, role):
-            self.use(self._stored(file, (), sheets[0].titles), "open")
-            return
-        if not (found := [sheet for sheet in sheets if sheet.is_table]):
-            raise InputError(
-                f"{file.given_name} holds no table, so nothing has changed. A table has a row of "
-                "titles, and rows with figures under it."
-            )
-        if others := [sheet.name or "" for sheet in sheets if not sheet.is_table]:
-            self.notices.append(file_words.no_tables(file, others))
-        is_open = role == "open"
-        if is_open:  # by its content it is a table of orders, and anything else is no such list
-            role = "orders" if all(sheet.role is None for sheet in found) else None
-        if role and role not in (sheet.role for sheet in found):
-            meant = max(found, key=lambda sheet: (role in sheet.possible, sheet.role is None))
-            found = [replace(each, role=role) if each is meant else each for each in found]
-        if role not in (None, "orders"):
-            found = [sheet for sheet in found if sheet.role == role]
-        tariff = tuple(sheet.name or "" for sheet in found if sheet.role == "tariff")
-        for sheet in found:
-            names = tariff if sheet.role == "tariff" else (sheet.name or "",)
-            if names[0] == (sheet.name or ""):
-                table = self._stored(file, names if len(sheets) > 1 else (), sheet.titles)
-                says_open = not role and bool(_SAYS_OPEN.search(_own_name(table)))
-                if sheet.role == "orders" and (is_open or says_open):
-                    self._take_open_orders(table)
-                else:
-                    self._take(table, sheet, role is not None, joining)
-                self.came_together.add(table.id)
-
-    def _is_empty_list(self, file: StoredTable, sheets: list[SheetRole], role: str | None) -> bool:
-        """On a day without open orders, their list has only its titles."""
-        if len(sheets) != 1 or sheets[0].is_table or len(sheets[0].titles) < 2:
-            return False
-        known = {t for each in self.tables if each.role in ("orders", "open") for t in each.titles}
-        is_open = role == "open" or bool(_SAYS_OPEN.search(_own_name(file)))
-        return is_open and known.issuperset(sheets[0].titles)
-
-    def _stored(
-        self, file: StoredTable, sheets: tuple[str, ...], titles: tuple[str, ...]
-    ) -> StoredTable:
-        same = (t for t in self.tables if (t.file, t.sheets) == (file.file, sheets))
-        new = StoredTable(file.file, file.given_name, file.digest, sheets, titles=titles)
-        return next(same, new)
-
-    def _take(
-        self, table: StoredTable, sheet: SheetRole, is_named: bool, joining: Joining | None
-    ) -> None:
-        role = sheet.role or self._role_of_its_like(table)
-        if table.is_used and not joining and (role == table.role or not is_named):
-            self.notices.append(file_words.unchanged(table))
-        elif role is None:
-            self._ask(table, file_words.which_role(table, sheet.possible))
-        else:
-            self.use(table, role, joining)
-
-    def _take_open_orders(self, table: StoredTable) -> None:
-        dated = with_facts(replace(table, role="open"), Path(), TableOptions(**self.options))
-        if table.is_used:
-            self.notices.append(file_words.unchanged(table))
-        elif dated.first and dated.last and (dated.last - dated.first).days <= LONGEST_OPEN_DAYS:
-            self.use(table, "open")
-        else:
-            self._ask(table, file_words.which_role(table, ("orders", "open")))
-
-    def _role_of_its_like(self, table: StoredTable) -> str | None:
-        """What the planner has said of a table with these titles holds for the next one."""
-        like = (each for each in self.tables if each.is_used and _titles(each) == _titles(table))
-        return next((each.role for each in like), None)
-
     def use(self, table: StoredTable, role: str, joining: Joining | None = None) -> None:
         """With `joining`, the planner has said how it stands to the other tables of its role."""
         options = TableOptions(**self.options)
@@ -121,13 +43,16 @@ class Filing:
         if role == "orders" and joining not in ("alone", "beside"):
             self._use_export(table, current, joining)
         elif joining is None and (rivals := [t for t in current if t.id in self.came_together]):
-            self._ask(table, file_words.which_of_two(table, rivals[0]))
+            self.ask(table, file_words.which_of_two(table, rivals[0]))
         else:
             self._put(table, [] if role == "orders" and joining == "beside" else current)
 
     def set_aside(self, table: StoredTable) -> None:
-        self._set(replace(table, is_used=False, question=None))
+        self.keep_unused(replace(table, is_declined=True))
         self.notices.append(file_words.set_aside(table))
+
+    def keep_unused(self, table: StoredTable) -> None:
+        self._set(replace(table, is_used=False, question=None))
 
     def set_options(self, changes: dict[str, Any]) -> None:
         self.options = merged(self.options, changes)
@@ -144,9 +69,7 @@ class Filing:
             first = in_doubt[-1]
             columns = self._unshared_columns(first, table)
             is_only = len(in_doubt) == len(others)
-            self._ask(
-                table, file_words.how_to_join(table, first, found[first.id], columns, is_only)
-            )
+            self.ask(table, file_words.how_to_join(table, first, found[first.id], columns, is_only))
             return
         self._put(table, [*outdated, *in_doubt] if joining == "replace" else outdated)
         for each in with_role(self.tables, "orders"):
@@ -162,7 +85,7 @@ class Filing:
 
     def _compared(self, earlier: StoredTable, table: StoredTable, new: Export) -> Comparison:
         if earlier.last and table.first and earlier.last < table.first:
-            return Comparison(Relation.OTHER_DATES)  # a year of weekly exports is not read again
+            return Comparison(Relation.FURTHER)  # a year of weekly exports is not read again
         old = self._export(earlier)
         is_twin = earlier.id in self.came_together
         found = compared(old, new, earlier.given_name == table.given_name and not is_twin)
@@ -176,18 +99,18 @@ class Filing:
         if found.relation == Relation.CONTINUES:
             overlap = self.options.get("overlap")
             return overlap == "keep" or (overlap is None and found.missing > 0)
-        return found.relation != Relation.OTHER_DATES
+        return found.relation != Relation.FURTHER
 
     def _unshared_columns(
         self, earlier: StoredTable, table: StoredTable
     ) -> file_words.UnsharedColumns:
         ignored = set(map(plain, self.options.get("ignore_columns", ())))
         return file_words.UnsharedColumns(
-            lacking=[t for t in earlier.titles if plain(t) not in _titles(table) | ignored],
-            extra=[t for t in table.titles if plain(t) not in _titles(earlier) | ignored],
+            lacking=[t for t in earlier.titles if plain(t) not in plain_titles(table) | ignored],
+            extra=[t for t in table.titles if plain(t) not in plain_titles(earlier) | ignored],
         )
 
-    def _ask(self, table: StoredTable, question: Question) -> None:
+    def ask(self, table: StoredTable, question: Question) -> None:
         self._set(replace(table, is_used=False, question=question))
         self.notices.append(file_words.in_question(table))
 
@@ -197,11 +120,13 @@ class Filing:
             self._set(replace(each, is_used=False))
         kept = [each for each in with_role(self.tables, table.role) if each.id != table.id]
         self.tables = [each for each in self.tables if each.id != table.id]
-        self.tables.append(replace(table, is_used=True))
+        self.tables.append(replace(table, is_used=True, is_declined=False))
         self.notices.append(file_words.taken(table, replaced, kept))
         self.options.pop(sheet_option(table.role), None)
         if replaced and not kept:
-            self._forget_columns(table, set().union(*map(_titles, replaced)) - _titles(table))
+            self._forget_columns(
+                table, set().union(*map(plain_titles, replaced)) - plain_titles(table)
+            )
 
     def _set(self, table: StoredTable) -> None:
         if all(each.id != table.id for each in self.tables):
@@ -240,9 +165,5 @@ def with_facts(table: StoredTable, folder: Path, options: TableOptions) -> Store
     return table
 
 
-def _titles(table: StoredTable) -> set[str]:
+def plain_titles(table: StoredTable) -> set[str]:
     return set(map(plain, table.titles))
-
-
-def _own_name(table: StoredTable) -> str:
-    return plain(table.sheets[0] if table.sheets else table.given_name)

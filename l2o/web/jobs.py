@@ -15,7 +15,7 @@ class Job:
     folder: The set-up's, which holds the tables.
     results: The folder to write to.
     bookings: For a dispatch, what the planner has marked as booked.
-    sent: For a dispatch, those that are marked as sent, the earliest first.
+    sent: For a dispatch or a schedule, the dispatches that are marked as sent, the earliest first.
     """
 
     folder: Path

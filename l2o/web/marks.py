@@ -65,9 +65,9 @@ def last_sent(runs: list[Run]) -> str | None:
     return next((run.id for run in reversed(sent_dispatches(runs))), None)
 
 
-def basis_of(store: Store, dispatch: Run, runs: list[Run]) -> dict[str, str | None]:
-    """The marked runs that a dispatch would rest on now, as the fields of a `Run`."""
-    day = dispatch.request.get("start")
+def basis_of(store: Store, run: Run, runs: list[Run]) -> dict[str, str | None]:
+    """The marked runs that it would rest on now, as the fields of a `Run`."""
+    day = run.request.get("start") if run.kind == "dispatch" else None
     booking = Bookings.of(store, runs).on(date.fromisoformat(day)) if day else None
     return {"follows": last_sent(runs), "booked_by": booking.run.id if booking else None}
 

@@ -41,6 +41,7 @@ class StoredTable:
         digest: Of the file's bytes.
         sheets: Empty where the whole file is meant.
         role: What it is, or was when it was last in use.
+        is_declined: Whether the planner has said not to use it.
         question: What the planner must say before any run can start.
         rows: For orders, how many rows have a date. `first` and `last` are the ends of those.
     """
@@ -58,6 +59,7 @@ class StoredTable:
     last: date | None = None
     id: str = field(default_factory=_new_id)
     added: str = field(default_factory=now)
+    is_declined: bool = False
 
     @property
     def source(self) -> str | SomeSheets:
@@ -113,11 +115,12 @@ class Run:
     Attributes:
         status: One of queued, running, done, stopped and failed.
         choices: For a run that stopped at a question, the changes of its request that answer it.
+            Under "setup" are options to give to the set-up instead.
         figures: To set beside other runs'.
         downloads: The files that have been written.
         unwritten: The other files that it should have, each with the reason, or "" as yet.
         is_final: If not, a worker still owes it its answer or its downloads.
-        follows: For a dispatch, the last one that had been sent.
+        follows: For a dispatch or a schedule, the last dispatch that had been sent.
         booked_by: For a dispatch, the marked run that had its booking.
         dates: The first and the last date that it books, or whose new orders it dispatches.
         mark: 0, or its place among the runs that the planner has marked as booked or as sent.

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from l2o.formats.options import TableOptions
 from l2o.model.numbers import Amount, Count
+from l2o.service.backlog.questions import Answers
 
 Role = Literal["orders", "rates", "tariff", "lane_rates", "products", "spot", "delivered", "open"]
 # How a table stands to the others of its role. An export can be added to the orders or replace
@@ -81,10 +82,8 @@ class RunRequest(_Body):
     open_from: datetime.date | None = None
     """For a dispatch from the export: its orders from this date on have not left yet. By default
     that is the day after the last dispatch that is marked as sent, or else the dispatch's date."""
-    redated: Literal["same", "new"] | None = None
-    """For a dispatch: what it means that a known order number is listed under another date."""
-    unlisted: Literal["waiting", "gone"] | None = None
-    """For a dispatch: what it means that a held order is no longer listed."""
+    answers: Answers = Answers()
+    """To the questions about orders that a marked dispatch has sent or held."""
     days: Annotated[int, Field(ge=1, le=92)] = 7
     commit: Literal["day", "weekday", "period"] = "day"
     holidays: Annotated[str, Field(pattern=r"^[A-Za-z]{2,3}([-_/][\w ]{1,30})?$")] | None = None

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from l2o.analysis.backtesting import backtest
 from l2o.analysis.slack import SCHEDULE
 from l2o.formats.bookings import checked_booking
 from l2o.formats.files.access import write_atomically
+from l2o.formats.orders.lines import Orders
 from l2o.formats.tables import History, Tables
 from l2o.methods import api
 from l2o.model.dispatch import Dispatch
@@ -29,6 +30,7 @@ from l2o.service.loads import all_fills, likely_fills
 from l2o.service.planning import checked, with_risk
 from l2o.service.reading import Reading
 from l2o.service.scheduling import schedule_jobs
+from l2o.web.carry_over import hands_on_orders, held_before
 from l2o.web.commands import FIXED, command_text, source_of
 from l2o.web.daily_dispatch import DailyDispatch, daily_dispatch
 from l2o.web.file_words import coverage
@@ -63,10 +65,18 @@ def result_of(job: Job) -> Result:
     tables = source.tables()
     reading = Reading(source, tables)
     reading.require_contract_prices()
-    kinds = {"plan": _plan, "schedule": _schedule, "backtest": _backtest}
-    result = kinds[request.kind](reading, request)
+    command: str | None = command_text(source.flags, request)
+    first = request.start or tables.orders.last_placed + timedelta(1)
+    if request.kind == "schedule" and hands_on_orders(job, first, tables):
+        command = None
+        result = _schedule(reading, request, partial(held_before, first, job))
+        result.view["lines"]["Backlog"] = "it starts with what the last marked dispatch held"
+    else:
+        kinds: dict[str, Callable[[Reading, RunRequest], Result]]
+        kinds = {"plan": _plan, "schedule": _schedule, "backtest": _backtest}
+        result = kinds[request.kind](reading, request)
     result.view["warnings"] = [*coverage(job.tables).gaps, *result.view["warnings"]]
-    return _in_the_pages_words(result, tables, command_text(source.flags, request))
+    return _in_the_pages_words(result, tables, command)
 
 
 def _in_the_pages_words(result: Result, tables: Tables, command: str | None) -> Result:
@@ -135,9 +145,11 @@ def _plan(reading: Reading, request: RunRequest) -> Result:
     return Result(answer.content(False), view, figures, _loads(history, plan.scenarios), downloads)
 
 
-def _schedule(reading: Reading, request: RunRequest) -> Result:
+def _schedule(
+    reading: Reading, request: RunRequest, held: Callable[[Tables], Orders] | None = None
+) -> Result:
     asked = request.model_dump(include=set(Request.__dataclass_fields__))
-    jobs = schedule_jobs(reading, Request(**asked))
+    jobs = schedule_jobs(reading, Request(**asked), held)
     job = jobs.by_group[""]
     found = make_schedule(job.history, job.request)
     schedule = found.schedule

@@ -26,6 +26,10 @@ def label(name: str) -> str:
     return _NAMES.get(name) or name.replace("_", " ").replace("-", " ").capitalize()
 
 
+def capitalized(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def worded(text: str) -> str:
     """A flag becomes the name of its setting."""
     text = text.replace("for l2o dispatch", "for the daily dispatch")
@@ -67,7 +71,7 @@ def settings() -> list[dict[str, Any]]:
 def _choices(choices: Iterable[Choice], kept: Choice | None = None) -> list[dict[str, Any]]:
     return [
         {
-            "label": each.label[0].upper() + each.label[1:],
+            "label": capitalized(each.label),
             "options": each.options,
             "is_current": each is kept,
         }

@@ -8,13 +8,14 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from l2o.formats.doubts import UnsettledError
 from l2o.formats.files.access import write_atomically
 from l2o.formats.files.json_files import dump_json
 from l2o.formats.layout.reading import Needs
 from l2o.formats.options import TableOptions
 from l2o.model.errors import Fault, InputError
 from l2o.runtime.control import Progress, current, report
-from l2o.service.backlog import BacklogQuestion
+from l2o.service.backlog.questions import BacklogQuestion
 from l2o.service.checking import check
 from l2o.service.reading import Source
 from l2o.web.cards import card_file
@@ -23,7 +24,7 @@ from l2o.web.filing import Filing
 from l2o.web.jobs import Job
 from l2o.web.records import Choice, StoredTable, with_role
 from l2o.web.requests import Card
-from l2o.web.words import check_content, on_storage, worded
+from l2o.web.words import capitalized, check_content, on_storage, worded
 from l2o.web.workers import Failure, Send
 
 NICENESS = 5
@@ -116,8 +117,14 @@ def run(job: Job, send: Send) -> None:
     try:
         result = result_of(job)
     except BacklogQuestion as question:
-        choices = [Choice(each.label, dict(each.options)) for each in question.choices]
+        given = job.request.answers.model_dump(exclude_none=True)
+        choices = [Choice(c.label, {"answers": {**given, **c.options}}) for c in question.choices]
         send("failed", Failure(str(question), choices))
+        return
+    except UnsettledError as error:
+        doubt = error.doubts[0]
+        choices = [Choice(capitalized(c.label), {"setup": dict(c.options)}) for c in doubt.choices]
+        send("failed", Failure(worded(doubt.finding), choices))
         return
     except InputError as error:
         send("failed", Failure(worded(str(error))))

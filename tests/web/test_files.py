@@ -138,6 +138,48 @@ def test_each_sheet_is_used_for_what_it_holds_and_an_edit_keeps_the_others(serve
     assert demand(server, setup) == [40] * 9
 
 
+def test_an_old_workbook_does_not_bring_back_old_prices_unasked(server):
+    setup = server.setup_with({"new.xlsx": workbook_of({"A": parcels(9), "B": VEHICLES})})
+    old_card = [VEHICLES[0], ("van", 1000, 90, 150)]
+    server.drop(setup, "old.xlsx", workbook_of({"A": parcels(5), "B": old_card}))
+    for _ in ("orders", "card"):
+        after = server.choose(setup, "Do not use")
+    assert set(after["files"].values()) == {"new.xlsx"}
+
+
+def test_a_summary_sheet_is_not_the_orders_and_is_asked_about_once(server):
+    def book(days):
+        pivot = [("Date", "Sum of weight (kg)"), *((row[1], 40) for row in parcels(days)[1:])]
+        return workbook_of({"Pivot": pivot, "Data": parcels(days), "Card": VEHICLES})
+
+    setup = server.setup_with({"a.xlsx": book(5)})
+    assert "Pivot" in server.check(setup)["questions"][0]["finding"]
+    server.choose(setup, "Do not use")
+    server.drop(setup, "a.xlsx", book(9))
+    assert demand(server, setup) == [40] * 9
+
+
+def test_a_list_without_prices_does_not_replace_the_card_unasked(server, setup):
+    server.drop(setup, "fleet.csv", "Vehicle,Capacity (m3),Driver\nVan,10,Tom\n")
+    assert server.choose(setup, "Do not use")["files"]["rates"] == "card.csv"
+
+
+def test_another_depot_with_the_same_numbers_is_asked_about(server):
+    def depot(customer, size):
+        return csv_of([(*TITLES, "customer"), *((*r, customer) for r in orders(0, size=size)[1:])])
+
+    setup = server.setup_with({"a.csv": depot("Fink", 4), "card.csv": CARD})
+    server.drop(setup, "b.csv", depot("Eder", 1))
+    server.choose(setup, "Add them as further")
+    assert demand(server, setup) == [10] * 5
+
+
+def test_a_workbook_and_a_german_text_file_make_one_history(server):
+    setup = server.setup_with({"a.xlsx": workbook_of({"A": orders(0)}), "card.csv": CARD})
+    server.drop(setup, "b.csv", "order;date;volume (m3)\nZ;13.03.2026;1,5\n")
+    assert demand(server, setup) == [8] * 5 + [1.5]
+
+
 def test_a_workbook_of_orders_is_not_its_own_rate_card(server):
     setup = server.setup_with({"a.xlsx": workbook_of({"Orders": parcels(5), "Notes": [("Hi",)]})})
     assert "rates table is missing" in server.answered(setup, kind="plan")["error"]

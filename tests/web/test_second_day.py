@@ -35,8 +35,8 @@ def dispatch(server, setup, day, **more):
 def pieces(server, run, what="sent"):
     assert run["status"] == "done", run["error"]
     found = Counter()
-    for line in server.get(f"/runs/{run['id']}/answer")["orders"]:
-        found[line["order"]] += line[what]
+    for each in server.get(f"/runs/{run['id']}/answer")["orders"]:
+        found[each["order"]] += each[what]
     return +found
 
 
@@ -73,9 +73,9 @@ def test_over_a_week_each_piece_leaves_once_and_in_time(server, source, has_numb
             drop("list.csv", listed, role="open")
         run = dispatch(server, setup, day, booking={"truck": 1})
         assert run["status"] == "done", run["error"]
-        for line in server.get(f"/runs/{run['id']}/answer")["orders"]:
-            sent[date.fromisoformat(line["ready"]), line["size"]] += line["sent"]
-            held_ever += line["held"]
+        for each in server.get(f"/runs/{run['id']}/answer")["orders"]:
+            sent[date.fromisoformat(each["ready"]), each["size"]] += each["sent"]
+            held_ever += each["held"]
         assert all(sent[row[1:3]] == row[3] for row in rows if row[4] <= day)
         assert all(sent[row[1:3]] <= row[3] for row in rows)
         assert mark(server, run).status == 200
@@ -107,16 +107,13 @@ def test_mondays_list_does_not_hide_tuesdays_export(server, after_monday):
         ([FIRST_DAY[1], NEW], "They are still waiting", "BCD"),
         ([FIRST_DAY[1], NEW], "They were cancelled", "BD"),
         ([(row[0], TUESDAY, *row[2:4], TUESDAY) for row in FIRST_DAY], "They are the same", "BC"),
-        ([(row[0], TUESDAY, *row[2:4], TUESDAY) for row in FIRST_DAY], "They are new", "ABBCC"),
+        ([(row[0], TUESDAY, *row[2:4], TUESDAY) for row in FIRST_DAY], "They are further", "ABBCC"),
     ],
 )
 def test_what_the_list_leaves_open_is_asked(server, after_monday, rows, label, sent):
     setup, _ = after_monday
     server.drop(setup, "open.csv", csv_of([TITLES, *rows]))
-    asked = dispatch(server, setup, TUESDAY)
-    assert asked["status"] == "failed"
-    (answer,) = (each["options"] for each in asked["choices"] if each["label"].startswith(label))
-    assert pieces(server, dispatch(server, setup, TUESDAY, **answer)) == Counter(sent)
+    assert pieces(server, answering(server, setup, TUESDAY, label)) == Counter(sent)
 
 
 def test_a_held_order_that_is_cancelled_stays_and_a_weighed_one_does_not_leave_again(
@@ -128,6 +125,116 @@ def test_a_held_order_that_is_cancelled_stays_and_a_weighed_one_does_not_leave_a
     server.drop(setup, "all.csv", csv_of([*rows, *((*row, "") for row in PAST)]))
     server.call("POST", f"/setups/{setup}/answers", {"options": {"cancelled_column": "void"}})
     assert pieces(server, dispatch(server, setup, TUESDAY)) == {"C": 1, "D": 1}
+
+
+def answering(server, setup, day, label):
+    """The dispatch of that day. It must ask one question if there is a `label`, and else none."""
+    run = dispatch(server, setup, day)
+    if label is None:
+        return run
+    (answer,) = (each["options"] for each in run["choices"] if each["label"].startswith(label))
+    return dispatch(server, setup, day, **answer)
+
+
+def line(pallets, quantity=1, status="", number="A", ready=MONDAY, due=TUESDAY):
+    return (number, ready, pallets, quantity, due, status)
+
+
+LEFT = line(6, due=MONDAY)
+B = {"number": "B"}
+# What Monday's truck leaves: of A the line of 5 pallets, and of B three pieces of five.
+MONDAYS_LINES = [LEFT, line(5), line(2, 2, **B, due=MONDAY), line(2, 3, **B)]
+B_AS_IT_WAS = MONDAYS_LINES[2:]
+
+
+@pytest.mark.parametrize(
+    ("role", "rows", "label", "sent"),
+    [
+        ("orders", [LEFT, line(5, status="Void"), *B_AS_IT_WAS], None, {2: 3}),
+        ("orders", [LEFT, *B_AS_IT_WAS], "They were cancelled", {2: 3}),
+        ("orders", [LEFT, *B_AS_IT_WAS], "They are still", {5: 1, 2: 3}),
+        ("orders", [line(7), line(5), *B_AS_IT_WAS], None, {5: 1, 2: 3}),
+        ("orders", [LEFT, line(5), line(1), *B_AS_IT_WAS], None, {5: 1, 1: 1, 2: 3}),
+        ("orders", [LEFT, line(5), line(2, 2, **B)], None, {5: 1}),
+        ("orders", [LEFT, line(5), line(2, 4, **B)], None, {5: 1, 2: 2}),
+        ("orders", [LEFT, line(5), line(2, 3, **B)], "The whole order", {5: 1, 2: 1}),
+        ("open", [line(5), line(2, 3, **B)], None, {5: 1, 2: 3}),
+        ("open", [line(5), line(2, 4, **B)], "Only what is still", {5: 1, 2: 4}),
+        ("open", [line(5), line(1), line(2, 3, **B)], "They are further", {5: 1, 1: 1, 2: 3}),
+    ],
+)
+def test_each_line_of_a_partly_sent_order_is_followed(server, role, rows, label, sent):
+    titles, past = (*TITLES, "status"), [(*row, "") for row in PAST]
+    setup = server.setup_with({"a.csv": csv_of([titles, *past, *MONDAYS_LINES]), "card.csv": CARD})
+    options = {"due_column": "due", "where": ["status!=Void"]}
+    server.call("POST", f"/setups/{setup}/answers", {"options": options})
+    monday = dispatch(server, setup, MONDAY, booking={"truck": 1})
+    assert pieces(server, monday, "held") == {"A": 1, "B": 3}
+    mark(server, monday)
+    server.drop(
+        setup, "b.csv", csv_of([titles, *(past if role == "orders" else ()), *rows]), role=role
+    )
+    run = answering(server, setup, TUESDAY, label)
+    assert run["status"] == "done", run["error"]
+    by_size = Counter()
+    for each in server.get(f"/runs/{run['id']}/answer")["orders"]:
+        by_size[each["size"]] += each["sent"]
+    assert by_size == sent
+
+
+def test_a_held_order_under_a_new_date_in_the_days_export_leaves_once(server):
+    setup = new_setup(server)
+    server.drop(setup, "monday.csv", csv_of([TITLES, *FIRST_DAY]))
+    mark(server, dispatch(server, setup, MONDAY, booking={"truck": 1}))
+    server.drop(
+        setup, "tuesday.csv", csv_of([TITLES, *((r[0], TUESDAY, *r[2:]) for r in FIRST_DAY[1:])])
+    )
+    tuesday = answering(server, setup, TUESDAY, "They are the same")
+    assert pieces(server, tuesday) == {"B": 1, "C": 1}
+    mark(server, tuesday)
+    assert pieces(server, dispatch(server, setup, TUESDAY + timedelta(1))) == {}
+
+
+def test_a_list_with_a_later_order_neither_hides_the_export_nor_loses_that_order(server):
+    wednesday = MONDAY + timedelta(2)
+    setup = new_setup(server)
+    server.drop(
+        setup, "open.csv", csv_of([TITLES, FIRST_DAY[0], ("F", wednesday, 1, 1, wednesday)])
+    )
+    mark(server, dispatch(server, setup, MONDAY))
+    server.drop(setup, "export.csv", csv_of([TITLES, NEW]))
+    tuesday = dispatch(server, setup, TUESDAY)
+    assert pieces(server, tuesday) == {"D": 1}
+    mark(server, tuesday)
+    assert pieces(server, dispatch(server, setup, wednesday)) == {"F": 1}
+
+
+def test_an_order_that_is_entered_late_under_an_old_date_is_asked_about(server, after_monday):
+    setup, _ = after_monday
+    server.drop(
+        setup, "export.csv", csv_of([TITLES, ("L", MONDAY - timedelta(3), 1, 1, TUESDAY), NEW])
+    )
+    assert pieces(server, answering(server, setup, TUESDAY, "They are still")) == Counter("BCDL")
+
+
+def test_a_cancelled_order_is_not_loaded_while_it_is_in_question(server):
+    setup = new_setup(server)
+    rows = [(*TITLES, "status"), line(2, due=MONDAY), line(3, status="Cancelled", **B)]
+    server.drop(setup, "open.csv", csv_of(rows))
+    asked = dispatch(server, setup, MONDAY)
+    (answer,) = (c["options"] for c in asked["choices"] if c["label"] == "Leave them out")
+    server.call("POST", f"/setups/{setup}/answers", {"options": answer["setup"]})
+    assert pieces(server, dispatch(server, setup, MONDAY, closed="sat,sun")) == {"A": 1}
+
+
+def test_the_next_schedule_books_for_what_was_held(server):
+    setup = new_setup(server)
+    held = [(f"B{n}", MONDAY, 10, 1, TUESDAY) for n in range(4)]
+    server.drop(setup, "monday.csv", csv_of([TITLES, FIRST_DAY[0], *held]))
+    request = {"kind": "schedule", "start": str(TUESDAY), "days": 1}
+    before = server.answer(setup, **request)["days"][0]["booked"]["truck"]
+    mark(server, dispatch(server, setup, MONDAY, booking={"truck": 1}))
+    assert server.answer(setup, **request)["days"][0]["booked"]["truck"] >= before + 4
 
 
 def test_a_list_with_no_orders_leaves_only_the_held_ones(server, after_monday):

@@ -75,6 +75,17 @@ class Selection:
     def fields(self) -> list[str]:
         return list(self._conditions)
 
+    @property
+    def excluding_columns(self) -> list[Column]:
+        """Those of which only some values are left out, so that any new value would count."""
+        table = self._table
+        return [
+            table.columns[table.place_of[field]]
+            for field, conditions in self._conditions.items()
+            if all(each.sign == IS_NOT for each in conditions)
+            and table.place_of[field] not in table.ignored
+        ]
+
     def rejected(self, exempt: Iterable[int], skips_bad: bool, note: Note | None) -> set[int]:
         """The positions of the rows that fail, beside `exempt` ones.
 

@@ -74,7 +74,7 @@ class Table(Claims):
         self._body = header.body
         chosen = header.sheet
         self._separator = chosen.separator
-        self._is_all_text = bool(chosen.separator)
+        self._is_all_text = all(each.sheet.separator for each in headers)
         self._titles = list(header.titles)  # as the file has them
         self.marks = chosen.marks or Marks()
         columns = self._profiled(chosen.source, header.titles)

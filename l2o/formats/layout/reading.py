@@ -219,8 +219,8 @@ def lay_out(
     rate_columns.doubt_the_rest(has_weights=bool(weights))
     table.doubts += [*matched.doubts, *order_columns.doubts]
     card.doubts += [*rate_columns.doubts, *unused_doubts(table, card, matched.size, options)]
-    for each in (table, card):
-        for column in filter(could_mark_void, each.free):
+    for each, filters in ((table, selection), (card, rates_selection)):
+        for column in filter(could_mark_void, [*each.free, *filters.excluding_columns]):
             each.claim(f"{STATUS_FIELD}{column.index}", column)
     if needs.may_be_empty and not table.has_rows:
         table.load(may_be_empty=True)

@@ -71,6 +71,9 @@ def repeated_rows(
             outdated = _updated_rows(earlier, newer, dates, identities)
             known = {names[at] for at in newer} - {""} if outdated else set()
             repeated.update(at for at in outdated if trusts_latest or names[at] in known)
+            if has_names and trusts_latest:  # it may correct just a few orders
+                corrected = {identities[at] for at in newer if names[at]}
+                repeated.update(at for at in earlier if identities[at] in corrected)
     if shared and (doubt := _on_overlap(table, shared, sorted(repeated))):
         table.doubts.append(doubt)
     return repeated

@@ -39,7 +39,9 @@ export async function checkScreen(screen) {
   const { setup } = screen;
   if (screen.isRedraw) document.getElementById("main").setAttribute("aria-busy", "true");
   else screen.show(busy("Reading your files"));
-  const reading = Promise.all([get(`/setups/${setup.id}/check`), get("/about")]);
+  // Whatever goes wrong with the reading, the files and Undo must stay within reach.
+  const unread = (error) => ({ is_ready: false, questions: [{ finding: error.message, choices: [] }], suggestions: [], tables: {}, notes: [] });
+  const reading = Promise.all([get(`/setups/${setup.id}/check`).catch(unread), get("/about")]);
   const [check, about] = await reading.finally(() => document.getElementById("main").removeAttribute("aria-busy"));
   const rename = (event) => call("PATCH", `/setups/${setup.id}`, { name: event.target.value.trim() || setup.name }).then(redraw);
   const next = check.is_ready && h("a", { class: "button primary", href: `#/${setup.id}/decide` }, "Next: decide");

@@ -38,7 +38,7 @@ function scheduleFields({ runs }, check) {
 export async function decideScreen(screen) {
   const { setup } = screen;
   if (!screen.isRedraw) screen.show(busy("Reading your files"));
-  const check = await get(`/setups/${setup.id}/check`);
+  const check = await get(`/setups/${setup.id}/check`).catch(() => ({ is_ready: false }));
   if (!check.is_ready) return screen.isShown() && go(`/${setup.id}/check`);
   const place = h("div");
   const choose = (kind) => {

@@ -7,18 +7,29 @@ import { bookingFields, currencyField, grid, input, lastRequest, waitingFields }
 import { dropZone, lastChange, takeFiles } from "./files.js";
 
 const DAY = 864e5;
+const WEEK = 7;
+const WORKDAYS = [1, 2, 3, 4, 5];
+const THIN_SHARE = 0.3;
 const TRIALS_SHOWN = 4;
 const dayAfter = (day) => new Date(Date.parse(day) + DAY).toISOString().slice(0, 10);
 const lastMarked = (runs, ...kinds) => runs.filter((run) => run.mark && kinds.includes(run.request.kind)).sort((one, other) => other.mark - one.mark)[0];
 const link = (run) => h("a", { href: `#/${run.setup}/run/${run.id}` }, runName(run));
 
 function usualDate(setup, check, sent) {
+  const weekday = (day) => new Date(day).getUTCDay();
+  const totals = Object.values(check.demand).sort((one, other) => one - other);
+  // A date with only an order or two, known ahead, is not the one that is meant.
+  const busy = Object.keys(check.demand).filter((day) => check.demand[day] >= THIN_SHARE * totals[totals.length >> 1]);
+  if (sent) {
+    const shipping = new Set(busy.length > WEEK ? busy.map(weekday) : WORKDAYS);
+    let day = dayAfter(sent.dates[1]);
+    while (!shipping.has(weekday(day)) && !(day in check.demand)) day = dayAfter(day);
+    return day;
+  }
+  const today = new Date().toLocaleDateString("sv");
   const open = setup.tables.find((table) => table.is_used && table.role === "open" && table.last);
-  const busy = Object.keys(check.demand);
-  const listed = open && (open.first <= check.next_date && check.next_date <= open.last ? check.next_date : open.last);
-  if (!sent) return listed ?? busy.findLast((day) => day <= check.next_date) ?? check.next_date;
-  const last = sent.dates[1];
-  return listed > last ? listed : (busy.find((day) => day > last) ?? dayAfter(last));
+  if (!open) return today in check.demand ? today : (busy.findLast((day) => day <= check.next_date) ?? check.next_date);
+  return [today, check.next_date].find((day) => open.first <= day && day <= open.last) ?? open.last;
 }
 
 /** Dispatches of earlier dates that are not marked. The planner may just have forgotten to. */

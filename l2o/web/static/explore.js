@@ -6,7 +6,13 @@ import { amount, button, card, dayName, field, form, h, money, percent, quiet, s
 
 export const DOWNLOADS = { "bookings.xlsx": "Bookings (xlsx)", "loads.xlsx": "Load lists (xlsx)", "report.html": "Report", "fixed.csv": "Your bookings, for the command" };
 const OF_A_BACKTEST = ["wait", "hold_cost", "closed", "holidays", "currency", "scale_demand", "prices", "spot_prices"];
-const again = (run, changes) => startRun(run.setup, { ...run.request, name: null, based_on: run.id, ...changes });
+
+/** The same dates, with one thing changed. Its questions are asked anew if the files have changed. */
+function again(run, changes) {
+  const dates = run.request.kind === "schedule" && run.dates && { start: run.dates[0] };
+  const answers = run.is_outdated && { answers: {} };
+  return startRun(run.setup, { ...dates, ...run.request, ...answers, name: null, based_on: run.id, ...changes });
+}
 
 /** A schedule's dates, each with its vehicles to change. */
 export function datesCard(run, view, pick) {

@@ -50,7 +50,9 @@ function awaitAnswer(screen, run) {
 
 function question(run) {
   const answer = async ({ options }) => {
-    await startRun(run.setup, { ...run.request, ...options });
+    const { setup, ...changes } = options;
+    if (setup) await call("POST", `/setups/${run.setup}/answers`, { options: setup });
+    await startRun(run.setup, { ...run.request, ...changes });
     await call("DELETE", `/runs/${run.id}`);
   };
   const choices = run.choices.map((choice) => button(choice.label, () => answer(choice)));
@@ -86,7 +88,7 @@ function marking(run) {
   return remark("idea", `Not marked as ${what}.`, text, h("div", { class: "row" }, button(`Mark as ${what}`, change("PUT"), { class: "primary" })));
 }
 
-const runAgain = (run) => h("div", { class: "row" }, button("Run it again", () => startRun(run.setup, run.request)));
+const runAgain = (run) => h("div", { class: "row" }, button("Run it again", () => startRun(run.setup, { ...run.request, answers: {} })));
 
 function outdated(run) {
   const names = [...new Set(run.tables.map((table) => table.file))].join(", ");
