@@ -55,7 +55,7 @@ def daily_series(
 
 
 def _on_unseen_holidays(past: Past, dates: list[date], holidays: Mapping[date, str]) -> list[str]:
-    """One that fell on a closed weekday has shown nothing."""
+    """One that fell on a closed weekday has shown nothing. With none seen, all are closed."""
     open_weekdays = {day.weekday() for day in past.open_days}
     seen = {
         holidays[day]
@@ -63,14 +63,9 @@ def _on_unseen_holidays(past: Past, dates: list[date], holidays: Mapping[date, s
         if day in holidays and day.weekday() in open_weekdays
     }
     unseen = [day for day in dates if day in holidays and holidays[day] not in seen]
-    if not unseen:
+    if not (seen and unseen):
         return []
     names = ", ".join(f"{holidays[day]} ({named_date(day)})" for day in unseen)
-    if not seen:
-        return [
-            f"The history holds no public holiday to learn from, so {names} is forecast as an "
-            "ordinary day. If you close then, say so in a --calendar."
-        ]
     return [f"The history has never seen {names}, so it is forecast like the other holidays."]
 
 

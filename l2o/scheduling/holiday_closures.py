@@ -46,6 +46,13 @@ def depot_holidays(
     coming = [day for day in with_days_after(dates) if record.is_workday(day)]
     coming = [day for day in coming if day not in open_dates]
     closed = {day for day in coming if day in kept or (day in names and record.closes(names[day]))}
+    assumed = [day for day in dates if day in closed and day in names]
+    if assumed and not record.has_holidays:
+        listed = ", ".join(f"{names[day]} ({named_date(day)})" for day in assumed)
+        remarks.notes.append(
+            f"The history holds no public holiday to learn from, so the depot counts as closed on "
+            f"{listed}. If you ship then, mark the date in a column 'open' of a --calendar."
+        )
     for day in dates:
         if day not in regional or day not in coming:
             continue
@@ -80,20 +87,25 @@ class _Record:
         ordinary = [was_closed[day] for day in workdays if day not in shared]
         self._usual_chance = (sum(ordinary) + 1) / (len(ordinary) + 2)
 
+    @property
+    def has_holidays(self) -> bool:
+        return bool(self._on_shared)
+
     def is_workday(self, day: date) -> bool:
         return day.weekday() not in self._closed_weekdays
 
     def closes(self, name: str) -> bool:
-        """By the holiday's own past, or else by that of all holidays."""
+        """By the holiday's own past, or else by that of all holidays. With no past, it does."""
         if own := self._own_past(name):
-            return own[-1] and 2 * sum(own) > len(own) and self._is_no_accident(own)
-        is_usual = sum(self._on_shared) >= LEAST_SHARE * len(self._on_shared)
-        return is_usual and self._is_no_accident(self._on_shared)
+            return own[-1] and 2 * sum(own) > len(own)
+        return sum(self._on_shared) >= LEAST_SHARE * len(self._on_shared)
 
     def keeps_regional(self, holiday: RegionalHoliday) -> bool:
         """One closure may be a coincidence, if few parts have that holiday."""
+        closures = sum(self._own_past(holiday.name))
         fewest = 1 if holiday.share >= COMMON_SHARE else 2
-        return sum(self._own_past(holiday.name)) >= fewest and self.closes(holiday.name)
+        is_no_accident = closures >= fewest and self._usual_chance**closures <= MOST_CHANCE
+        return is_no_accident and self.closes(holiday.name)
 
     def is_unsure_of(self, holiday: RegionalHoliday) -> bool:
         if own := self._own_past(holiday.name):
@@ -105,6 +117,3 @@ class _Record:
         """Of two holidays on one date, that with more closures counts."""
         pasts = [self._by_name.get(each, []) for each in usual_name(name).split("; ")]
         return max(pasts, key=lambda each: (sum(each), len(each)))[-LAST_OCCURRENCES:]
-
-    def _is_no_accident(self, closures: list[bool]) -> bool:
-        return self._usual_chance ** sum(closures) <= MOST_CHANCE

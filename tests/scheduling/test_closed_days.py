@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 
+import pandas as pd
 import pytest
 
 import l2o
@@ -45,6 +46,19 @@ def test_an_observed_day_is_the_holiday_that_it_stands_in_for():
     schedule = l2o.schedule(history, thursday, 2, forecast="trend", holidays="US")
     assert units(schedule) == [1, 0]
     assert not any("never seen" in note for note in schedule.notes)
+
+
+def test_a_holiday_is_closed_unless_the_history_or_the_calendar_says_otherwise():
+    eve = date(2026, 12, 24)
+    short = history_before(eve, 42)
+    schedule = l2o.schedule(short, eve, 2, forecast="trend", holidays="DE", wait=1)
+    assert (units(schedule), schedule.days[0].held) == ([1, 0], 0)
+    assert any("counts as closed on Christmas Day" in note for note in schedule.notes)
+    calendar = pd.DataFrame({"date": ["2026-12-25"], "open": ["yes"]})
+    opened = l2o.schedule(short, eve, 2, forecast="trend", holidays="DE", calendar=calendar)
+    assert units(opened) == [1, 1]
+    works_on_holidays = history_before(eve, 300)
+    assert units(l2o.schedule(works_on_holidays, eve, 2, forecast="trend", holidays="DE")) == [1, 1]
 
 
 def test_no_order_waits_until_a_holiday_just_after_the_schedule():
