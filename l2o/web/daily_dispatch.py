@@ -80,7 +80,7 @@ def daily_dispatch(job: Job) -> DailyDispatch:
     found = dispatched(reading, today, bookings, request.booking, wait, still_open, **windows)
     command = None
     if not (job.sent or bookings or adds_export):
-        dates = {} if listed else {"start": str(open_from), "end": str(today)}
+        dates = {} if listed else {"start": str(open_from)}
         command = command_text(source.flags | dates, request.model_copy(update={"start": today}))
     warnings = _on_old_files(job, today, None if listed else tables.layout.exported_on)
     if request.booking is None and bookings is None:
