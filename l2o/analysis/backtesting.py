@@ -30,6 +30,7 @@ from l2o.model.dates import iso_date
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
+from l2o.model.prices import without_quotes
 from l2o.model.tables import Findings, Row
 from l2o.model.timing import dated
 from l2o.model.validation import Record, validate
@@ -108,7 +109,7 @@ def backtest(
         ledger: A file to write every load of that replay to.
     """
     validate(_Windows, {"first": first, "horizon": horizon, "window": window}, "options")
-    instance = in_date_order(complete_days(with_export_date(instance)))
+    instance = without_quotes(in_date_order(complete_days(with_export_date(instance))))
     days = len(instance.scenarios)
     first = first or window or max(1, min(60, days // 2))
     windows = windows_of(wait, hold_cost, closed)

@@ -29,6 +29,7 @@ from l2o.scheduling.payment import daily_costs
 from l2o.scheduling.prospects import AUTO
 from l2o.scheduling.scheduler import schedule
 from l2o.stages.jobs import run_jobs
+from l2o.waiting.orders import NO_WEEKDAY
 
 FIRST_DAY = 112
 FORESIGHT = "foresight"
@@ -103,10 +104,12 @@ def _replay(job: tuple[Instance, Setting]) -> list[Row]:
         for forecast in setting.forecasts:
             # Asked for by name, the two plain rules leave more of the history as it is.
             is_made = forecast == made[AUTO].forecast and forecast not in (HISTORY, RECENT)
+            # The baseline is one booking for every date, so it knows of no closed weekday.
+            closed = NO_WEEKDAY if forecast == HISTORY else None
             made[forecast] = (
                 made[AUTO]
                 if is_made
-                else schedule(history, dates[start], setting.days, forecast=forecast)
+                else schedule(history, dates[start], setting.days, forecast=forecast, closed=closed)
             )
         policies = {name: [day.booked for day in each.days] for name, each in made.items()}
         foresight = Booker(DEFAULT_SECONDS).with_foresight(future)

@@ -1,5 +1,7 @@
 """`l2o dispatch`."""
 
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +13,7 @@ from l2o.cli.reading import read
 from l2o.model.errors import InputError
 from l2o.report.load_lists import bin_rows, require_load_list_path, write_load_list
 from l2o.report.terminal import note, print_table, say
+from l2o.service.reading import Reading
 
 
 @flags.with_tables
@@ -55,7 +58,7 @@ def dispatch(
     require_load_list_path(load_list)
     inputs.require_outputs([output, load_list], [schedule, booked, instance, calendar], tables)
     today = inputs.date_of("--date", day)
-    reading = read(instance, tables, is_priced_by_date=True, prices_of=today, may_be_empty=True)
+    reading = _read_for_today(instance, tables, today, schedule)
     closures = calendar and read_calendar(calendar, reading.source.options, note)
     found = dispatched(
         reading,
@@ -83,3 +86,30 @@ def dispatch(
     if result.unserved and found.orders.instance.unserved_cost is None:
         say(dispatch_text.on_unserved(result), "red", stderr=True)
         raise typer.Exit(EXIT_STATUS["infeasible"])
+
+
+def _read_for_today(
+    instance: Path | None, tables: dict[str, Any], today: date | None, schedule: Path | None
+) -> Reading:
+    """The notes quote prices, so they wait until it is known which date's prices are paid."""
+    from l2o.service.dispatching import usual_date
+
+    notes: list[str] = []
+    try:
+        reading = read(
+            instance,
+            tables,
+            is_priced_by_date=True,
+            prices_of=today,
+            may_be_empty=True,
+            on_note=notes.append,
+        )
+        if today or not (reading.tables and reading.tables.price_changes):
+            return reading
+        needs = replace(reading.source.needs, prices_of=usual_date(reading, schedule))
+        source = replace(reading.source, needs=needs)
+        notes.clear()
+        return Reading(source, source.tables(notes.append))
+    finally:
+        for text in notes:
+            note(text)

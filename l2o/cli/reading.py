@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import typer
 
 from l2o.formats.doubts import Doubt, UnsettledError
-from l2o.formats.files.access import silent
+from l2o.formats.files.access import Note, silent
 from l2o.formats.files.several import expanded
 from l2o.formats.layout.reading import Needs
 from l2o.formats.mapping import save_mapping
@@ -28,6 +28,7 @@ def read(
     is_priced_by_date: bool = False,
     prices_of: date | None = None,
     may_be_empty: bool = False,
+    on_note: Note = note,
 ) -> Reading:
     groups = [name.strip() for name in by.split(",")] if by else []
     needs = Needs(needs_dates, groups, before, is_priced_by_date, prices_of, may_be_empty)
@@ -47,7 +48,7 @@ def read(
         )
     if sys.stdin and sys.stdin.isatty() and sys.stderr.isatty() and not flags.get("strict"):
         source = _settled_by_asking(source)
-    tables = source.tables(note)
+    tables = source.tables(on_note)
     if target := flags.get("save_mapping"):
         save_mapping(tables, target)
         note(f"Wrote {target}. Next time, add --mapping {target}.")

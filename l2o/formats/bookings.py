@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.table import Dialect, Table
 from l2o.formats.files.access import PathLike, silent
 from l2o.formats.files.json_files import plan_from, read_plan, read_schedule
-from l2o.model.dates import iso_date
+from l2o.model.dates import WEEKDAYS, iso_date
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Instance
 from l2o.model.plan import Plan
@@ -20,8 +20,13 @@ from l2o.model.schedule import ClosedDays, Schedule
 DatedBookings = Schedule | Mapping[Any, Mapping[str, int]] | PathLike
 BOOK = "book "  # before a vehicle's name, in the table that a schedule writes
 CLOSED = "closed"
+ALL_CLOSED = "closed_days"  # also those after the table's last date
+WAIT = "wait"
 MOST_DEMAND = "demand_high"
 _LONG = {"name": columns.RATES["name"], "count": ("count", "units", "booked", "quantity", "qty")}
+_NEVER_CLOSED = "none"
+_EXCEPT = "except"
+_AND, _ONLY = "and", "only"
 
 
 def checked_booking(
@@ -129,7 +134,7 @@ def _read_table(path: PathLike, offered: Iterable[str], dialect: Dialect) -> Boo
             f"{table.source}: no column holds bookings. Give a column for each of "
             f"{', '.join(names.values())}, or the columns name and count."
         )
-    for title in (CLOSED, MOST_DEMAND):
+    for title in (CLOSED, ALL_CLOSED, WAIT, MOST_DEMAND):
         for column in [column for column in table.free if column.name == columns.plain(title)]:
             table.claim(title, column)
     table.load()
@@ -153,7 +158,71 @@ def _read_table(path: PathLike, offered: Iterable[str], dialect: Dialect) -> Boo
                     "and one depot."
                 )
             bookings[day][name] = int(units)
-    return Bookings(table.source, bookings, idle=frozenset(dates[at] for at in _idle_rows(table)))
+    idle = frozenset(dates[at] for at in _idle_rows(table))
+    return Bookings(table.source, bookings, _wait(table), _closed_days(table, dates, idle), idle)
+
+
+def closed_days_text(closed: ClosedDays) -> str:
+    """As in "saturday sunday and 2026-12-25 except 2026-12-19".
+
+    It never is a date alone, which a spreadsheet would write in its own way.
+    """
+    words: list[object] = [*closed.weekdays]
+    if closed.dates:
+        words += [_AND if words else _ONLY, *closed.dates]
+    if closed.weekdays and closed.open_dates:
+        words += [_EXCEPT, *closed.open_dates]
+    return " ".join(map(str, words)) or _NEVER_CLOSED
+
+
+def _closed_days(table: Table, dates: list[date], idle: frozenset[date]) -> ClosedDays | None:
+    """A planner may have edited the table, so each date's own row has the last word."""
+    texts = table.text(ALL_CLOSED) if ALL_CLOSED in table.place_of else []
+    if not any(texts):
+        return None
+    weekdays = set()
+    closed: set[date] = set()
+    opened: set[date] = set()
+    for text in dict.fromkeys(texts):
+        listed = closed
+        for word in text.casefold().replace(",", " ").split():
+            if word in WEEKDAYS:
+                weekdays.add(word)
+            elif day := iso_date(word):
+                listed.add(day)
+            elif word == _EXCEPT:
+                listed = opened
+            elif word not in (_AND, _ONLY, _NEVER_CLOSED):
+                raise InputError(
+                    f"{table.place(ALL_CLOSED)}: '{word}' in {table.listed([texts.index(text)])} "
+                    "is no weekday or date. Write them as in 'saturday sunday and 2026-12-25'."
+                )
+    if CLOSED in table.place_of:
+        unmarked = {day for day, text in zip(dates, texts, strict=True) if text} - idle
+        closed -= unmarked
+        opened = (opened | unmarked) - idle
+    span = (min(dates) + timedelta(days) for days in range((max(dates) - min(dates)).days))
+    skipped = set(span) - set(dates)  # there can be no dispatch on them
+    opened = {day for day in opened - skipped if WEEKDAYS[day.weekday()] in weekdays}
+    closed |= {day for day in idle | skipped if WEEKDAYS[day.weekday()] not in weekdays}
+    return ClosedDays.model_validate(
+        {
+            "weekdays": sorted(weekdays, key=WEEKDAYS.index),
+            "dates": sorted(closed),
+            "open_dates": sorted(opened),
+        }
+    )
+
+
+def _wait(table: Table) -> int | None:
+    """The shortest, if the table joins several schedules."""
+    if WAIT not in table.place_of or not any(table.text(WAIT)):
+        return None
+    texts = table.text(WAIT)
+    days = table.checked_numbers(
+        WAIT, "a whole number from 0 up", lambda n: n >= 0 and n % 1 == 0, [0] * len(texts)
+    )
+    return min(int(each) for each, text in zip(days, texts, strict=True) if text)
 
 
 def _idle_rows(table: Table) -> list[int]:

@@ -1,7 +1,6 @@
 """A planner's tables, parted at a schedule's first date: the history, and what is known ahead."""
 
 from collections import defaultdict
-from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -49,8 +48,8 @@ class DatedTables:
             groups[self._tables.group_of(orders, at)][orders.date[at]].append(at)
         return dict(sorted(groups.items()))
 
-    def known(self, days: int) -> dict[str, Instance]:
-        """For each group, the orders in hand and the dated rates for the dates to book."""
+    def known(self) -> dict[str, Instance]:
+        """For each group, the orders in hand."""
         tables = self._tables
         orders = self._known
         groups: dict[str, Positions] = {}
@@ -62,20 +61,17 @@ class DatedTables:
                 f"{orders.source}: '{name}' has no orders in the history, so it cannot be "
                 "forecast. Check its spelling, or leave those rows out."
             )
-        quoted = [day for day in tables.dated_rates if 0 <= (day - self.start).days < days]
         known = {}
         for name in self.histories:
-            members = groups.get(name, {})
-            if dates := sorted({*quoted, *members}):
-                scenarios = [self._known_day(day, members.get(day, [])) for day in dates]
+            if orders and (members := groups.get(name)):
+                scenarios = [self._known_day(orders, day, members[day]) for day in sorted(members)]
                 known[name] = Instance(
                     offers=tuple(tables.offers), scenarios=tuple(scenarios), **tables.price_window
                 )
         return known
 
-    def _known_day(self, day: date, members: list[int]) -> Scenario:
+    def _known_day(self, orders: Orders, day: date, members: list[int]) -> Scenario:
         tables = self._tables
-        orders = self._known or replace(tables.orders, weight=None)
         scenario = tables.scenario(orders, day, members, orders.quantity)
         # Without a quote, the market is as uncertain as it was in the history.
         return scenario if tables.has_spot_quote(day) else scenario.model_copy(update={"spot": ()})

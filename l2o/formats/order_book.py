@@ -307,11 +307,6 @@ class OrderBook:
         found = oversize.Vehicles(self.orders, self._vehicles, self.classes).oversize_orders()
         return {at for at in found if not prices or prices[at] is None}
 
-    @property
-    def dated_rates(self) -> set[date]:
-        """The dates in the tables of spot prices and of delivered capacity."""
-        return self._spot.keys() | self._delivered.keys()
-
     def has_spot_quote(self, day: date) -> bool:
         return day in self._spot
 

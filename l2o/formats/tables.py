@@ -21,7 +21,7 @@ from l2o.formats.orders.periods import period_start, periods_between, scaled_qua
 from l2o.model.book import left_out_note
 from l2o.model.dates import WEEKDAYS
 from l2o.model.errors import InputError
-from l2o.model.instance import Instance, Origin, Scenario
+from l2o.model.instance import Instance, Origin, Quotes, Scenario
 from l2o.model.validation import validate
 
 # With more groups than this, what was understood is said of all of them together.
@@ -85,6 +85,19 @@ class Tables(OrderBook):
     @cached_property
     def _by_price_period(self) -> dict[int, "Tables"]:
         return {}
+
+    @cached_property
+    def _quotes(self) -> Quotes | None:
+        if all(self.sources.get(role) is None for role in ("spot", "delivered")):
+            return None
+        return Quotes(
+            tuple(self._usual_spot.values()),
+            {day: tuple(self.spot_on(day)) for day in self._spot},
+            {
+                day: {name: tuple(units) for name, units in by_name.items()}
+                for day, by_name in self._delivered.items()
+            },
+        )
 
     def group_of(self, orders: Orders, at: int) -> str:
         """The name of an order's group, which is "" if there are no groups."""
@@ -243,6 +256,7 @@ class Tables(OrderBook):
                 classes=frozenset(filter(None, map(self.classes.name, self.classes.seen))),
                 consignment_price=self.consignments if orders.consignee else None,
                 oversize=oversize.described(orders, found) if found else None,
+                quotes=self._quotes,
                 demand_scale=options.scale_demand,
                 unread_due_column=next(filter(None, unread_due), None),
                 order_names=dict(zip(names, identifiers, strict=False)),

@@ -224,6 +224,21 @@ class Scenario(DocumentedRecord):
 
 
 @dataclasses.dataclass(frozen=True)
+class Quotes:
+    """The tables of spot prices and of delivered capacity, also for dates that have no orders.
+
+    Attributes:
+        usual_spot: The rate card's market, which holds on every date without a quote.
+        spot: The whole market of each date that has a quote.
+        delivered: By date, as in a scenario.
+    """
+
+    usual_spot: tuple[Spot, ...]
+    spot: Mapping[date, tuple[Spot, ...]]
+    delivered: Mapping[date, Mapping[str, tuple[Number, ...]]]
+
+
+@dataclasses.dataclass(frozen=True)
 class Origin:
     """What the reader of an instance knows beyond its fields, for messages and for the bound.
 
@@ -249,6 +264,7 @@ class Origin:
     reprice: "Callable[[Instance, date], Instance] | None" = dataclasses.field(
         default=None, compare=False
     )
+    quotes: Quotes | None = dataclasses.field(default=None, compare=False)
     # Those of `warnings` that only concern an answer with one date's prices for all dates.
     one_date_warnings: tuple[str, ...] = dataclasses.field(default=(), compare=False)
     # The date of an order book's export. Later days are only partly known.

@@ -1,9 +1,10 @@
 """An instance under the prices of a date."""
 
+from dataclasses import replace
 from datetime import date
 
 from l2o.model.errors import InputError
-from l2o.model.instance import Instance
+from l2o.model.instance import Instance, Scenario
 
 
 def has_prices_for(instance: Instance, day: date) -> bool:
@@ -20,7 +21,8 @@ def priced_on(instance: Instance, day: date) -> Instance:
     if has_prices_for(instance, day):
         return instance
     if instance.origin.reprice:
-        return instance.origin.reprice(instance, day)
+        priced = instance.origin.reprice(instance, day)
+        return priced if instance.origin.quotes else without_quotes(priced)
     if instance.prices_until and day > instance.prices_until:
         span = f"until {instance.prices_until}"
     else:
@@ -29,6 +31,23 @@ def priced_on(instance: Instance, day: date) -> Instance:
         f"The instance's prices only hold {span}, and not on {day}. Give the tables that it was "
         "made from, so that each date pays its own prices."
     )
+
+
+def quoted_on(instance: Instance, day: date) -> Scenario:
+    """A date with no orders, and only the spot market and the losses that tables give for it."""
+    quotes = instance.origin.quotes
+    spot = quotes.spot.get(day, ()) if quotes else ()
+    delivered = dict(quotes.delivered.get(day, {})) if quotes else {}
+    return Scenario(name=str(day), sizes=(), spot=spot, delivered=delivered)
+
+
+def without_quotes(instance: Instance) -> Instance:
+    """For a replay, which must not know a date's market or losses before that date."""
+    if not instance.origin.quotes:
+        return instance
+    unquoted = instance.model_copy()
+    unquoted.set_origin(replace(instance.origin, quotes=None))
+    return unquoted
 
 
 def dated_warnings(instance: Instance) -> list[str]:

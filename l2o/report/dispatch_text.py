@@ -82,8 +82,8 @@ def summary_lines(dispatch: Dispatch, currency: str) -> dict[str, str]:
     if dispatch.co2 is not None:
         lines["CO2"] = f"{amount(dispatch.co2)} kg, by your factors"
     rule = (
-        "what is due goes, and so does what would find no room later. Free room is then filled. "
-        "It is not proven optimal"
+        "what is due goes, and so does what would find no room later or clearly cost more. Free "
+        "room is then filled. It is not proven optimal"
     )
     return lines | {"Rule": rule}
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from l2o.forecasting.forecaster import BUILT_IN
 from l2o.forecasting.own import OwnForecast
-from l2o.formats.bookings import CLOSED
+from l2o.formats.bookings import ALL_CLOSED, CLOSED, WAIT, closed_days_text
 from l2o.formats.files.access import PathLike
 from l2o.model.errors import InputError
 from l2o.model.instance import PALLETS
@@ -16,6 +16,7 @@ from l2o.report.text import amount, cell, money, percent, printable
 from l2o.scheduling.remarks import named_date, named_dates
 
 COST_AN_OPEN_DAY = "Cost an open day"
+ROUNDING_ERROR = 1e-9  # as a share of a sum of costs
 _COMMITS = {
     "day": "a booking for each date",
     "weekday": "one weekly pattern",
@@ -113,7 +114,9 @@ def _chance(share: float) -> str:
 def _cost_lines(schedule: Schedule, currency: str) -> dict[str, str]:
     booked = sum(day.booking_cost or 0 for day in schedule.days)
     still_waiting = sum(day.still_waiting_cost or 0 for day in schedule.days)
-    on_the_day = max(schedule.expected_cost - booked - still_waiting, 0)
+    on_the_day = schedule.expected_cost - booked - still_waiting
+    if on_the_day < ROUNDING_ERROR * schedule.expected_cost:
+        on_the_day = 0
     parts = f"{money(booked)} booked + {money(on_the_day)} paid on the day"
     if still_waiting:
         parts += f" + {money(still_waiting)} for orders that still wait at the end"
@@ -223,6 +226,10 @@ def write_schedules(path: PathLike, schedules: Mapping[str, Schedule], by: str |
     optional = [each for each in further if any(getattr(day, each) is not None for _, day in days)]
     changed = list(dict.fromkeys(name for _, day in days for name in day.change or ()))
     has_unsolved = any(schedule.unsolved for schedule in schedules.values())
+    has_wait = any(schedule.wait is not None for schedule in schedules.values())
+    all_closed = {
+        name: each.closed and closed_days_text(each.closed) for name, each in schedules.items()
+    }
     columns = [
         *([printable(by)] if by else []),
         *("date", "weekday", *(printable(f"book {name}") for name in vehicles)),
@@ -231,6 +238,8 @@ def write_schedules(path: PathLike, schedules: Mapping[str, Schedule], by: str |
         *(printable(f"change {name}") for name in changed),
         CLOSED,
         *(["not_solved"] if has_unsolved else []),
+        *([WAIT] if has_wait else []),
+        ALL_CLOSED,
     ]
     rows = (
         [
@@ -244,6 +253,8 @@ def write_schedules(path: PathLike, schedules: Mapping[str, Schedule], by: str |
             *((day.change or {}).get(each, 0) for each in changed),
             "yes" if day.date in (schedules[name].closed or ()) else None,
             *([" ".join(map(str, schedules[name].unsolved or ()))] if has_unsolved else []),
+            *([schedules[name].wait] if has_wait else []),
+            all_closed[name],
         ]
         for name, day in days
     )

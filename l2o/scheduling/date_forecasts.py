@@ -22,13 +22,14 @@ def forecast_days(
     forecaster: Forecaster,
     forecast: str,
     dates: list[datetime.date],
+    closed_weekdays: frozenset[int],
     remarks: Remarks,
 ) -> dict[datetime.date, list[ForecastDay]]:
     """Dates with the same forecast share one list."""
     mixes = Mixes(past)
     replays = forecaster.forecasts[forecast].replays
     if replays == "all":
-        forecasts = dict.fromkeys(dates, real_days(past, past.known_dates))
+        forecasts = _any_past_day(past, dates, closed_weekdays)
     elif replays == "weekday":
         firsts = {day.weekday(): day for day in reversed(dates)}
         by_weekday = {key: real_days(past, past.recent_dates(day)) for key, day in firsts.items()}
@@ -45,6 +46,19 @@ def forecast_days(
             capped += [day] * bool(is_capped and outlook.share_at_cap >= CAPPED_SHARE)
         remarks.warnings += capped_forecasts(capped)
     return forecasts
+
+
+def _any_past_day(
+    past: Past, dates: list[datetime.date], closed_weekdays: frozenset[int]
+) -> dict[datetime.date, list[ForecastDay]]:
+    """The open weekdays are all alike. A closed one is only like its own past dates."""
+    known = past.known_dates
+    open_dates = [day for day in known if day.weekday() not in closed_weekdays]
+    by_weekday = dict.fromkeys(range(WEEK), real_days(past, open_dates or known))
+    for weekday in closed_weekdays:
+        if own := [day for day in known if day.weekday() == weekday]:
+            by_weekday[weekday] = real_days(past, own)
+    return {day: by_weekday[day.weekday()] for day in dates}
 
 
 def drivers_by_date(

@@ -1,6 +1,6 @@
 """From a history to the days that each coming date may bring."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from math import inf
@@ -15,6 +15,7 @@ from l2o.formats.cells.table import Dialect
 from l2o.formats.files.access import PathLike
 from l2o.model.errors import InputError, suggest
 from l2o.model.instance import Instance, Scenario
+from l2o.model.prices import quoted_on
 from l2o.model.schedule import Commit
 from l2o.runtime.control import Progress, report
 from l2o.scheduling.daily_series import daily_series
@@ -27,6 +28,7 @@ from l2o.scheduling.remarks import Remarks
 from l2o.scheduling.special_dates import SpecialDates, special_dates
 from l2o.scheduling.steady_past import steadied
 from l2o.scheduling.validation import Choice, choose
+from l2o.waiting.orders import named_weekdays
 
 AUTO = "auto"
 
@@ -42,6 +44,7 @@ class Forecasting:
     model: ForecastModel | PathLike | None = None
     keep_odd_days: bool = False
     commit: Commit = "day"
+    closed: str | Iterable[str] | None = None
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,7 @@ def prospects_of(
     remarks.notes += past.notes()
     remarks.warnings += past.origin.warnings
     given = known_days(known, past, dates, may_wait, remarks) if known else {}
+    given = _with_quotes(given, history, dates)
     calendar = how.calendar
     if not (calendar is None or isinstance(calendar, OwnFigures)):
         calendar = read_calendar(calendar, Dialect(), remarks.notes.append)
@@ -107,7 +111,8 @@ def prospects_of(
         )
     decided = special.forecasts(past)
     ordinary = [day for day in dates if day not in decided]
-    found = forecast_days(past, forecaster, chosen.name, ordinary, remarks) | decided
+    closed = past.closed_weekdays if how.closed is None else named_weekdays(how.closed)
+    found = forecast_days(past, forecaster, chosen.name, ordinary, closed, remarks) | decided
     in_hand = _in_hand(past, given, dates)
     for day, orders in in_hand.items():
         ahead, place = divmod((day - past.last).days - 1, WEEK)
@@ -129,6 +134,25 @@ def _own_forecasts(how: Forecasting) -> list[OwnForecast]:
     for name in (name for name in names if names.count(name) > 1):
         raise InputError(f"Two forecasts are called '{name}'. Give yours another name.")
     return own
+
+
+def _with_quotes(
+    known: dict[date, Scenario], history: Instance, dates: list[date]
+) -> dict[date, Scenario]:
+    """The known orders, with what the history's tables quote for the coming dates."""
+    if not (quotes := history.origin.quotes):
+        return known
+    found = dict(known)
+    for day in dates:
+        quoted = quoted_on(history, day)
+        if own := known.get(day):
+            # Known orders that were read beside the rate card have its market, which is no quote.
+            spot = () if own.spot == quotes.usual_spot else own.spot
+            market = {"spot": spot or quoted.spot, "delivered": own.delivered or quoted.delivered}
+            found[day] = own.model_copy(update=market)
+        elif quoted.spot or quoted.delivered:
+            found[day] = quoted
+    return found
 
 
 def _in_hand(past: Past, given: dict[date, Scenario], dates: list[date]) -> dict[date, Scenario]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date
 from functools import cache
 from typing import Any
 
@@ -16,7 +16,6 @@ from l2o.model.instance import Scenario
 from l2o.model.prices import priced_on
 from l2o.service.reading import Reading
 from l2o.waiting import api
-from l2o.waiting.ahead import MOST_DAYS_AHEAD
 
 
 @dataclass(frozen=True)
@@ -49,15 +48,7 @@ def dispatched(
     """
     open_tables = cache(still_open)
     tables = reading.tables
-    if tables and not today and not open_tables(tables).orders.row:
-        raise InputError(api.NO_DATE)
-    history = _open_orders(open_tables(tables), today) if tables else reading.histories()[""]
-    bookings = None
-    if schedule is not None:
-        vehicles = api.vehicle_names(history.instance)
-        if tables:
-            vehicles += tables.card.lapsed
-        bookings = read_bookings(schedule, vehicles, reading.source.options)
+    history, bookings = _orders_and_bookings(reading, today, schedule, open_tables)
     today = today or api.usual_date(history.instance, bookings)
     orders = history.instance
     if tables:
@@ -74,13 +65,33 @@ def dispatched(
     return Dispatched(result, history, api.market_on(today, history.instance))
 
 
+def usual_date(reading: Reading, schedule: DatedBookings | None) -> date:
+    """The date that `dispatched` takes for today if it is given none."""
+    history, bookings = _orders_and_bookings(reading, None, schedule, lambda tables: tables)
+    return api.usual_date(history.instance, bookings)
+
+
+def _orders_and_bookings(
+    reading: Reading,
+    today: date | None,
+    schedule: DatedBookings | None,
+    open_tables: Callable[[Tables], Tables],
+) -> tuple[History, Bookings | None]:
+    tables = reading.tables
+    if tables and not today and not open_tables(tables).orders.row:
+        raise InputError(api.NO_DATE)
+    history = _open_orders(open_tables(tables), today) if tables else reading.histories()[""]
+    if schedule is None:
+        return history, None
+    vehicles = api.vehicle_names(history.instance)
+    if tables:
+        vehicles += tables.card.lapsed
+    return history, read_bookings(schedule, vehicles, reading.source.options)
+
+
 def _open_orders(tables: Tables, today: date | None) -> History:
-    """With a scenario for `today`, and for each later date whose spot market is another."""
-    members: dict[date, list[int]] = {}
-    if today:
-        quoted = [day for day in tables.dated_rates if 0 <= (day - today).days <= MOST_DAYS_AHEAD]
-        usual_again = [day + timedelta(1) for day in quoted]
-        members = {day: [] for day in (today, *quoted, *usual_again)}
+    """With a scenario for `today`, since there may be no orders at all."""
+    members: dict[date, list[int]] = {today: []} if today else {}
     for at, ready in enumerate(tables.orders.date):
         members.setdefault(ready, []).append(at)
     return tables.assembled(members, "")

@@ -50,7 +50,7 @@ def schedule_jobs(
     priced = tables_between(tables, dated.start, days)
     periods = [dated if each is tables else DatedTables(each, known) for each in priced]
     histories = _with_all_prices([each.histories for each in periods])
-    in_hand = _with_all_prices([each.known(request.days) for each in periods])
+    in_hand = _with_all_prices([each.known() for each in periods])
     jobs = {
         name: Job(history, replace(request, start=dated.start, known=in_hand.get(name)))
         for name, history in histories.items()

@@ -39,6 +39,11 @@ class Account:
             notes.append(f"Not ready by {self.today}, and so not loaded: {self._named(later)}.")
         if self.windows.is_closed(self.today) and self.outcome.held:
             notes.append(f"{self.today:%a %Y-%m-%d} is closed, so what can wait is held.")
+        if early := [order for order in self.outcome.held if order.due < self._last_open(order)]:
+            notes.append(
+                f"Nothing that is booked or can be hired can take {self._named(early)} on the "
+                "due date, so the hold ends earlier."
+            )
         if self.instance.origin.unread_due_column and not self.windows.wait:
             notes.append(
                 f"The column '{self.instance.origin.unread_due_column}' is not read, so every "
@@ -92,6 +97,9 @@ class Account:
 
     def _own_due(self, order: OpenOrder) -> date:
         return self.windows.own_due(order.ready, order.slack)
+
+    def _last_open(self, order: OpenOrder) -> date:
+        return self.windows.due(order.ready, order.slack)
 
     def _named(self, orders: Sequence[OpenOrder]) -> str:
         return named_orders(map(self._line, orders))

@@ -46,12 +46,18 @@ class Ahead:
         terms_on: Gives a date's terms, or None if no price holds on it.
         likely: Its orders stand for the unknown ones that may come by the next open date.
         coming: Orders that are known, and not ready yet.
+        overflow_on: Gives what a copy of an order costs as overflow on a date, or None if it cannot
+            go so. It is needed only where a tariff changes.
     """
 
     bookings: Mapping[date, Mapping[str, int]]
     terms_on: Callable[[date], Terms | None]
     likely: Scenario
     coming: Sequence[OpenOrder] = ()
+    overflow_on: Callable[[OpenOrder, date], float | None] | None = None
+
+    def overflow_price(self, order: OpenOrder, day: date) -> float | None:
+        return self.overflow_on(order, day) if self.overflow_on else order.overflow_price
 
     def fleet_on(self, day: date) -> Fleet | None:
         if (terms := self.terms_on(day)) is None:

@@ -18,13 +18,14 @@ from l2o.model.dates import iso_date
 from l2o.model.dispatch import Dispatch
 from l2o.model.errors import InputError
 from l2o.model.instance import Instance, Scenario
-from l2o.model.prices import dated_warnings, priced_on
+from l2o.model.prices import dated_warnings, priced_on, quoted_on
 from l2o.model.timing import by_date, dated, last_placed, total_size
 from l2o.packing.params import Effort
 from l2o.planning.warm_up import warm_up_for
 from l2o.waiting.account import Account
 from l2o.waiting.ahead import MOST_DAYS_AHEAD, Ahead, Terms, contract_minimum
 from l2o.waiting.closures import Closures
+from l2o.waiting.due_dates import with_last_chances
 from l2o.waiting.orders import OpenOrder, as_scenario, open_orders, windows_of
 from l2o.waiting.policy import Case, Policy
 from l2o.waiting.values import overflow_prices, room_prices
@@ -114,7 +115,9 @@ def dispatch_on(
         if bookings and 0 < (day - today).days <= MOST_DAYS_AHEAD and (terms := terms_on(day)):
             later[day] = bookings.checked_on(day, terms.rules)
     ready_days = (each for day, each in known.items() if day <= today)
-    ahead = Ahead(later, terms_on, max(ready_days, key=total_size, default=market), coming)
+    likely = max(ready_days, key=total_size, default=market)
+    overflow_on = _Tariffs(terms_on).price if instance.prices_until else None
+    ahead = Ahead(later, terms_on, likely, coming, overflow_on)
 
     warm_up_for(instance, may_wait=True)
     policy = Policy(instance.with_scenarios([market]), windows, EFFORT)
@@ -122,6 +125,7 @@ def dispatch_on(
     if left_behind := [order for order in oversize if order.ready <= today]:
         outcome = replace(outcome, unserved=outcome.unserved + left_behind)
         outcome = outcome.with_cost(instance, market, booked)
+    outcome = replace(outcome, held=with_last_chances(outcome.held, today, ahead, windows))
     account = Account(today, listed, outcome, windows, instance)
     return outcome.as_dispatch(
         today,
@@ -159,11 +163,20 @@ def usual_date(orders: Instance, bookings: Bookings | None) -> datetime.date:
 
 
 def market_on(day: datetime.date, orders: Instance) -> Scenario:
-    """Its own, or else the spot bins of the nearest date, an earlier one if there is any."""
+    """Its own, its quote, or else the spot bins of the nearest date, an earlier one if any.
+
+    A quote holds only on its own date.
+    """
     days = dict(dated(orders, OPEN_ORDERS))
     nearest = max((each for each in days if each <= day), default=min(days))
-    delivered = days[nearest].delivered if nearest == day else {}
-    return Scenario(name=str(day), sizes=(), spot=days[nearest].spot, delivered=delivered)
+    spot = days[nearest].spot
+    if nearest == day:
+        return Scenario(name=str(day), sizes=(), spot=spot, delivered=days[day].delivered)
+    quotes = orders.origin.quotes
+    if quotes and nearest in quotes.spot:
+        spot = quotes.usual_spot
+    quoted = quoted_on(orders, day)
+    return quoted.model_copy(update={"spot": quoted.spot or spot})
 
 
 def _as_known(orders: Scenario, days_before: int) -> Scenario:
@@ -184,6 +197,21 @@ def _terms_on(orders: Instance, day: datetime.date) -> Terms | None:
     except InputError:  # no vehicle can be counted on where no price is known
         return None
     return Terms(instance, market_on(day, instance))
+
+
+class _Tariffs:
+    """What the open orders cost as overflow under each date's prices."""
+
+    def __init__(self, terms_on: Callable[[datetime.date], Terms | None]) -> None:
+        self._terms_on = terms_on
+        self._orders_on = cache(self._priced_orders)
+
+    def price(self, order: OpenOrder, day: datetime.date) -> float | None:
+        return order.overflow_price_in(self._orders_on(day).get(order.ready))
+
+    def _priced_orders(self, day: datetime.date) -> dict[datetime.date, Scenario]:
+        terms = self._terms_on(day)
+        return dict(dated(terms.rules, OPEN_ORDERS)) if terms else {}
 
 
 def _require_real_orders(orders: Instance, may_wait: bool) -> None:

@@ -6,7 +6,7 @@ usual packer answers, under every freight rule.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
@@ -21,7 +21,7 @@ from l2o.packing.params import Effort
 from l2o.waiting.ahead import MOST_DAYS_AHEAD, Ahead, Fleet
 from l2o.waiting.loading import LAST_SECONDS, loads_for
 from l2o.waiting.orders import OpenOrder, OrderKey, Windows, as_scenario
-from l2o.waiting.values import always_hirable
+from l2o.waiting.values import always_hirable, room_prices
 
 # Of two equal hires the later one wins, since orders that are not known yet can share it.
 TODAYS_MARKUP = 1.01
@@ -44,7 +44,8 @@ class Way:
 class Outlook:
     """One case's open orders, and the vehicles that they can still reach.
 
-    Unless it `saves_hires`, it minds only the orders that could miss their due dates.
+    Unless it `saves_hires`, it minds only the orders that could miss their due dates. The orders
+    that are `dearer_later` are at stake even if they are due after the last known booking.
     """
 
     def __init__(
@@ -54,9 +55,11 @@ class Outlook:
         ahead: Ahead,
         later: list[Fleet],
         saves_hires: bool,
+        dearer_later: Collection[OrderKey] = (),
     ) -> None:
         self.today = today
         self.later = later
+        self._ahead = ahead
         booked_until = max([today.day, *ahead.bookings])
         known = [*orders, *ahead.coming]
         hirable = self._hirable(known)
@@ -64,6 +67,7 @@ class Outlook:
         self._is_idle = not (is_scarce or saves_hires)
         # An order that can always be hired for may wait for bookings that are not made yet.
         self._carefree = {order.key for order in hirable if order.due > booked_until}
+        self._carefree.difference_update(dearer_later)
         self._coming = list(ahead.coming) if is_scarce else []
         self._miss_shares = {
             order.key: LEAST_MISS + self._urgency(order) * (order.due <= booked_until)
@@ -81,10 +85,26 @@ class Outlook:
             if order.due <= last and order.key not in self._carefree
         ]
 
-    def price_outside(self, order: OpenOrder) -> float | None:
-        """Of one piece that is in no vehicle. What is due today must not be missed."""
-        if order.overflow_price is not None or order.due <= self.today.day:
+    def later_overflow_price(self, order: OpenOrder) -> float | None:
+        """Of one piece, on the cheapest later date on which it can leave."""
+        if not self._ahead.overflow_on or order.due <= self.today.day:
             return order.overflow_price
+        days = [fleet.day for fleet in self.later if order.ready <= fleet.day <= order.due]
+        if order.ready > self.today.day:
+            days = days or [order.ready]  # it leaves on a closed day, since it cannot wait
+        prices = (self._ahead.overflow_price(order, day) for day in days)
+        return min((price for price in prices if price is not None), default=None)
+
+    def is_overflow_cheapest_today(self, order: OpenOrder) -> bool:
+        if order.overflow_price is None or order.ready > self.today.day:
+            return False
+        later = self.later_overflow_price(order)
+        return later is None or order.overflow_price < later
+
+    def price_outside(self, order: OpenOrder, overflow_price: float | None) -> float | None:
+        """Of one piece that is in no vehicle. What is due today must not be missed."""
+        if overflow_price is not None or order.due <= self.today.day:
+            return overflow_price
         return self._miss_shares[order.key] * self._last_resort
 
     @cached_property
@@ -149,6 +169,25 @@ def ways(rules: Instance, questions: Sequence[Question], effort: Effort) -> list
     return found
 
 
+def with_last_chances(
+    held: Sequence[OpenOrder], today: date, ahead: Ahead, windows: Windows
+) -> list[OpenOrder]:
+    """Each is due on the last date of its window on which something booked or hirable takes it.
+
+    An order keeps its date if there is none, or if that is further ahead than anything is known.
+    """
+    last = {}
+    for fleet in later_fleets(today, held, ahead, windows) if held else ():
+        kinds = tuple(vehicle.kind for vehicle in _vehicles_of(fleet))
+        rules = fleet.terms.rules.model_copy(update={"offers": ()})
+        listed = as_scenario(held, Scenario.model_construct(sizes=(), spot=kinds))
+        for order, price in zip(held, room_prices(rules, listed), strict=True):
+            can_leave = price < np.inf or ahead.overflow_price(order, fleet.day) is not None
+            if can_leave and fleet.day <= order.due <= today + timedelta(MOST_DAYS_AHEAD):
+                last[order.key] = fleet.day
+    return [order._replace(due=last.get(order.key, order.due)) for order in held]
+
+
 def due_today(orders: Sequence[OpenOrder], way: Way, today: date) -> list[OpenOrder]:
     """The same orders, in which the pieces that `way` sends today may not wait."""
     hurried = []
@@ -196,20 +235,32 @@ class _JoinedDates:
         spot = [self._spot(number, barred) for number in range(len(self._vehicles))]
         listed = as_scenario(orders, Scenario.model_construct(sizes=(), spot=tuple(spot)))
         amounts = (listed.amounts or {}) | barred
-        self.strict = listed.model_copy(update={"amounts": amounts or None})
+        self._overflows_today = [
+            question.has_today and outlook.is_overflow_cheapest_today(order) for order in orders
+        ]
+        self._overflow = tuple(
+            order.overflow_price if is_today else outlook.later_overflow_price(order)
+            for order, is_today in zip(orders, self._overflows_today, strict=True)
+        )
+        overflow = self._overflow if listed.overflow_costs or any(self._overflow) else None
+        self.strict = listed.model_copy(
+            update={"amounts": amounts or None, "overflow_costs": overflow}
+        )
         self.lenient = self.strict
         self._must_travel = rules.unserved_cost is None
         if self._must_travel:
-            prices = [outlook.price_outside(order) for order in orders]
+            prices = map(outlook.price_outside, orders, self._overflow)
             self.lenient = self.strict.model_copy(update={"overflow_costs": tuple(prices)})
 
     def way_of(self, plan: DayPlan) -> Way:
-        outside = [
-            self._orders[place]._replace(copies=copies)
-            for place, copies in (*plan.overflow, *plan.unserved)
-        ]
-        missed = [order for order in outside if order.overflow_price is None and self._must_travel]
+        outside = (*plan.overflow, *plan.unserved)
+        missed = []
         today = Counter[OrderKey]()
+        for place, copies in outside:
+            if self._overflows_today[place]:
+                today[self._orders[place].key] += copies
+            elif self._overflow[place] is None and self._must_travel:
+                missed.append(self._orders[place]._replace(copies=copies))
         hires = False
         for load in plan.bins:
             vehicle = self._vehicles[int(load.offer)]

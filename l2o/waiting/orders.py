@@ -72,10 +72,12 @@ class Windows:
 
 def windows_of(wait: int | None, hold_cost: float, closed: str | Iterable[str] | None) -> Windows:
     given = validate(_Given, {"wait": wait or 0, "hold_cost": hold_cost}, "options")
-    return Windows(given.wait, given.hold_cost, None if closed is None else _weekdays(closed))
+    weekdays = None if closed is None else named_weekdays(closed)
+    return Windows(given.wait, given.hold_cost, weekdays)
 
 
-def _weekdays(closed: str | Iterable[str]) -> frozenset[int]:
+def named_weekdays(closed: str | Iterable[str]) -> frozenset[int]:
+    """The numbers of the weekdays in a text such as "sat,sun"."""
     names = closed.split(",") if isinstance(closed, str) else list(closed)
     starts = [str(name).strip().lower() for name in names]
     if starts == [NO_WEEKDAY]:
@@ -121,6 +123,12 @@ class OpenOrder(NamedTuple):
     def overflow_price(self) -> float | None:
         """Of one copy."""
         return self.day.overflow_costs[self.place] if self.day.overflow_costs else None
+
+    def overflow_price_in(self, twin: Scenario | None) -> float | None:
+        """`twin` is its day under other prices. If that is split otherwise, it is not used."""
+        if twin is None or len(twin.sizes) != len(self.day.sizes):
+            return self.overflow_price
+        return self._replace(day=twin).overflow_price
 
     @property
     def size(self) -> float:

@@ -2,7 +2,8 @@
 
 Orders that are not due may stay out of the bins at a price, as overflow may. So the packer weighs
 them under every freight rule. What it holds is then packed into the later dates' vehicles. If that
-misses a due date or needs a hire, all dates are packed together to see what should go today.
+misses a due date or needs a hire, all dates are packed together to see what should go today. The
+same is done where it is known to cost more on all its later dates.
 
 Several cases, such as the paths of a forecast, are packed at once.
 """
@@ -10,6 +11,7 @@ Several cases, such as the paths of a forecast, are packed at once.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 
@@ -22,6 +24,7 @@ from l2o.waiting.due_dates import Outlook, Question, Way, due_today, later_fleet
 from l2o.waiting.loading import loads_for
 from l2o.waiting.orders import OpenOrder, Windows, as_scenario, total_size
 from l2o.waiting.outcome import Outcome, outcome_of
+from l2o.waiting.price_rises import PriceRises
 from l2o.waiting.values import always_hirable, by_due_date, overflow_prices, room_prices
 
 # An order that may find no room later is worth this many times its room, so that bins are hired.
@@ -98,25 +101,53 @@ class Policy:
         ]
         pieces = max((sum(order.copies for order in case.orders) for case in cases), default=0)
         search = replace(self, effort=Effort.CUTS) if pieces <= FEW_PIECES else self
-        rests = search._ways_of_held(outlooks, outcomes)
-        doubtful = [number for number, rest in enumerate(rests) if rest.needs_more]
+        outcomes = search._improved(cases, outlooks, outcomes)
+
+        rises = PriceRises(today, ahead, later)
+        rising = {}
+        for number, outcome in enumerate(outcomes):
+            if dearer := rises.dearer_later(outcome.held):
+                fleet = outlooks[number].today
+                rising[number] = Outlook(fleet, cases[number].orders, ahead, later, True, dearer)
+        sooner = search._improved(
+            [cases[n] for n in rising], [*rising.values()], [outcomes[n] for n in rising], rises
+        )
+        for number, outcome in zip(rising, sooner, strict=True):
+            outcomes[number] = outcome
+        return outcomes
+
+    def _improved(
+        self,
+        cases: list[Case],
+        outlooks: list[Outlook],
+        outcomes: list[Outcome],
+        rises: PriceRises | None = None,
+    ) -> list[Outcome]:
+        """With `rises`, it asks what is clearly cheaper today than at the later prices."""
+        if not cases:
+            return []
+        today, booked = outlooks[0].today.day, outlooks[0].today.booked
+        outcomes = list(outcomes)
+        rests = self._ways_of_held(outlooks, outcomes)
+        doubtful = [n for n, rest in enumerate(rests) if rest.needs_more or (rises and rest.cost)]
         questions = [
             Question(outlooks[n], outlooks[n].at_stake(outcomes[n].without_unserved()), True)
             for n in doubtful
         ]
         hurried = {
             number: replace(cases[number], orders=due_today(cases[number].orders, way, today))
-            for number, way in zip(
-                doubtful, ways(self.rules, questions, search.effort), strict=True
-            )
+            for number, way in zip(doubtful, ways(self.rules, questions, self.effort), strict=True)
             if way.today.keys() & {order.key for order in outcomes[number].held}
         }
-        rivals = search._outcomes(today, [*hurried.values()], booked)
-        rival_rests = search._ways_of_held([outlooks[number] for number in hurried], rivals)
+        rivals = self._outcomes(today, [*hurried.values()], booked)
+        rival_rests = self._ways_of_held([outlooks[number] for number in hurried], rivals)
         for number, rival, rest in zip(hurried, rivals, rival_rests, strict=True):
             own = outcomes[number]
-            serves_today = total_size(rival.unserved) <= total_size(own.unserved)
-            if serves_today and self._total(rival, rest) < self._total(own, rests[number]) * CLEAR:
+            is_safe = total_size(rival.unserved) <= total_size(own.unserved)
+            if rises and total_size(rest.missed) > total_size(rests[number].missed):
+                is_safe = False
+            total = partial(self._total, outlooks[number], rises)
+            if is_safe and total(rival, rest) < total(own, rests[number]) * CLEAR:
                 outcomes[number] = rival
                 rests[number] = rest
         return [
@@ -131,9 +162,15 @@ class Policy:
         ]
         return ways(self.rules, questions, self.effort)
 
-    def _total(self, outcome: Outcome, rest: Way) -> float:
+    def _total(
+        self, outlook: Outlook, rises: PriceRises | None, outcome: Outcome, rest: Way
+    ) -> float:
         holding = self.windows.hold_cost * sum(order.copies for order in outcome.held)
-        return outcome.cost + holding + rest.cost
+        later = rest.cost
+        if rises:
+            # Held orders may travel alone or share full vehicles. Half-way errs least either way.
+            later = (later + min(later, rises.shared_cost(outlook.at_stake(outcome.held)))) / 2
+        return outcome.cost + holding + later
 
     def _outcomes(
         self, today: date, cases: Sequence[Case], booked: Mapping[str, int]

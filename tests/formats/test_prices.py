@@ -162,8 +162,23 @@ def test_a_cell_that_is_formatted_as_a_percentage_is_one(read, tmp_path, write, 
     assert prices_of(read(rates=tmp_path / "card")) == pytest.approx(expected)
 
 
-def test_a_percent_sign_that_is_only_printed_does_not_multiply(read, tmp_path):
-    xlsx_card(tmp_path / "card.xlsx", 12, style='0"%"')
+@pytest.mark.parametrize(("shown", "style"), [(12, '0"%"'), (0.5, '0.0" %"'), (-5, r"0\%")])
+def test_a_percent_sign_that_is_only_printed_does_not_multiply(read, tmp_path, shown, style):
+    xlsx_card(tmp_path / "card.xlsx", shown, style=style)
+    expected = (100 + shown, 200 + 2 * shown)
+    assert prices_of(read(rates=tmp_path / "card.xlsx")) == pytest.approx(expected)
+
+
+def test_a_surcharge_may_be_negative_but_leaves_a_price(read):
+    card = "name,max_pallets,cost,spot_cost,Fuel %|t,10,100,200,"
+    for cell in ("-5%", "-5"):
+        assert prices_of(read(rates=card + cell)) == pytest.approx((95, 190))
+    with pytest.raises(l2o.InputError, match="take off the whole price"):
+        read(rates=card + "-100%")
+
+
+def test_a_remark_in_a_number_format_makes_no_percentage(read, tmp_path):
+    xlsx_card(tmp_path / "card.xlsx", 12, style='0" incl. 19% VAT"')
     with pytest.raises(UnsettledError, match=r"'Fuel surcharge' \(12\) is in no cost"):
         read(rates=tmp_path / "card.xlsx")
 

@@ -28,6 +28,9 @@ _FORMULA = re.compile(
 # The formats 9 and 10 are built in, and show a percentage.
 _PERCENT_STYLE = re.compile(rb'numFmtId="(?:9|10)"|formatCode="[^"]*%')
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # in a number format
+_PERCENT_TEXT = re.compile(r"[-+−]?[0-9.,\s]+%")
+# What a cell that shows a percent sign holds for 100%.
+SHARE, PERCENTAGE = 1, 100
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 UNNAMED_ERROR = "#ERROR!"
@@ -52,7 +55,8 @@ class Marks:
     hidden_rows: set[int] = field(default_factory=set)  # counted from 1
     uncalculated: dict[int, list[int]] = field(default_factory=dict)  # columns by row, from 0
     errors: dict[int, dict[int, str]] = field(default_factory=dict)  # by row and column, from 0
-    percents: dict[int, list[int]] = field(default_factory=dict)  # columns by row, from 0
+    # By row and column, from 0: SHARE or PERCENTAGE.
+    percents: dict[int, dict[int, int]] = field(default_factory=dict)
     date_shift: int = 0  # days to add to a date that is a plain number
     height: int = 0  # of the cells that hold anything, where that is known ahead
     width: int = 0
@@ -99,15 +103,21 @@ def _with_percents(sheet: Any, marks: Marks) -> Iterator[Sequence[Any]]:
     """An xlsx sheet's values. Each row's percentages are marked before it is given."""
     for number, cells in enumerate(sheet.iter_rows()):
         for column, cell in enumerate(cells):
-            if isinstance(cell.value, int | float) and _shows_percent(cell.number_format):
-                marks.percents.setdefault(number, []).append(column)
+            if isinstance(cell.value, int | float) and (whole := _whole(cell.number_format)):
+                marks.percents.setdefault(number, {})[column] = whole
         yield [cell.value for cell in cells]
 
 
 @lru_cache(maxsize=256)
-def _shows_percent(number_format: str) -> bool:
-    """A percent sign in quotes is only printed, and does not multiply the value by 100."""
-    return "%" in _LITERAL.sub("", number_format)
+def _whole(number_format: str) -> int | None:
+    """What a cell holds if it shows 100% in this format, or None if that shows no percentage.
+
+    A percent sign in quotes is only printed, and does not multiply the value by 100.
+    """
+    if "%" in _LITERAL.sub("", number_format):
+        return SHARE
+    printed = (each for each in _LITERAL.findall(number_format) if each[0] not in "_*")
+    return PERCENTAGE if any(each.strip('"\\ \u00a0') == "%" for each in printed) else None
 
 
 def _mark_xlsx(xml: bytes, marks: Marks, is_stale: bool) -> None:
@@ -166,9 +176,7 @@ def xls_marks(content: bytes) -> dict[str, Marks]:
         file_contents=content, logfile=io.StringIO(), ragged_rows=True, formatting_info=True
     )
     formats = (book.format_map.get(style.format_key) for style in book.xf_list)
-    percent_styles = {
-        at for at, each in enumerate(formats) if each and _shows_percent(each.format_str or "")
-    }
+    wholes = {at: _whole(each.format_str or "") for at, each in enumerate(formats) if each}
     marks_of = {}
     for sheet in book.sheets():
         marks = marks_of[sheet.name] = Marks()
@@ -178,9 +186,9 @@ def xls_marks(content: bytes) -> dict[str, Marks]:
                     text = xlrd.error_text_from_code.get(int(sheet.cell_value(row, column)))
                     marks.errors.setdefault(row, {})[column] = text or UNNAMED_ERROR
                 elif kind == xlrd.XL_CELL_NUMBER and (
-                    sheet.cell_xf_index(row, column) in percent_styles
+                    whole := wholes.get(sheet.cell_xf_index(row, column))
                 ):
-                    marks.percents.setdefault(row, []).append(column)
+                    marks.percents.setdefault(row, {})[column] = whole
     return marks_of
 
 
@@ -226,8 +234,11 @@ def _mark_ods_row(element: ElementTree.Element, row: int, marks: Marks) -> bool:
         if is_error(text) or cell.get(_CALC_TYPE) == "error":
             marks.errors.setdefault(row, {})[column] = text if is_error(text) else UNNAMED_ERROR
         repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-        if cell.get(_VALUE_TYPE) == "percentage":
-            marks.percents.setdefault(row, []).extend(range(column, column + min(repeats, 10**4)))
+        is_share = cell.get(_VALUE_TYPE) == "percentage"
+        if is_share or (cell.get(_VALUE_TYPE) == "float" and _PERCENT_TEXT.fullmatch(text)):
+            repeated = range(column, column + min(repeats, 10**4))
+            whole = SHARE if is_share else PERCENTAGE
+            marks.percents.setdefault(row, {}).update(dict.fromkeys(repeated, whole))
         column += repeats
         if has_value:
             is_filled = True
@@ -242,9 +253,9 @@ def _as_shown(rows: Iterable[Sequence[Any]], marks: Marks) -> Iterator[list[Any]
     spanning: dict[Merge, Any] = {}
     for number, stored in enumerate(rows):
         row = [_shown(cell) for cell in stored]
-        for column in marks.percents.get(number, ()):
+        for column, whole in marks.percents.get(number, {}).items():
             if column < len(row) and isinstance(row[column], int | float):
-                row[column] = Percent(row[column])
+                row[column] = Percent(row[column] / whole)
         for column in marks.uncalculated.get(number, ()):
             _put(row, column, Uncalculated(f"{_letters(column)}{number + 1}"))
         for column, text in marks.errors.get(number, {}).items():

@@ -185,6 +185,11 @@ class Terms:
                 booked += shares
             if column in for_spot or (any(shares) and self._is_for_spot_too(column)):
                 spot += shares
+        if free := np.flatnonzero(np.minimum(booked, spot) <= 0).tolist():
+            raise InputError(
+                f"{self.table.source}: the surcharges in {self.table.listed(free)} take off the "
+                "whole price. Correct them."
+            )
         return list(map(Surcharge, booked.tolist(), spot.tolist()))
 
     def _is_for_spot_too(self, column: Column) -> bool:
@@ -215,8 +220,11 @@ class Terms:
         field = term_field(column)
         is_signed = ["%" in text for text in table.text(field)]
         table.cells[field] = list(map(_in_percent, table.cells[field]))
-        values = [value or 0 for value in amounts(table, field)]
-        bare = [value for value, has_sign in zip(values, is_signed, strict=True) if not has_sign]
+        # A fuel surcharge is negative while diesel is below the contract's base price.
+        values = [value or 0 for value in amounts(table, field, least=-100)]
+        bare = [
+            abs(value) for value, has_sign in zip(values, is_signed, strict=True) if not has_sign
+        ]
         are_shares = 0 < max(bare, default=0) < 1
         if are_shares:  # a spreadsheet that is saved as text can lose its percent format
             finding = f"{table.source}: {column} is read as a share, so 0.1 adds 10%."
@@ -282,17 +290,17 @@ def quoted_prices(table: Table, field: str) -> list[float | None]:
     return amounts(table, field)
 
 
-def amounts(table: Table, field: str) -> list[float | None]:
+def amounts(table: Table, field: str, least: int = 0) -> list[float | None]:
     """None for an empty cell. Anything else must be a figure."""
     cells = table.cells[field]
     values = table.numbers(field)
     if bad := [
         at
         for at, value in enumerate(values)
-        if not (figures.is_nothing(cells[at]) if value is None else 0 <= value <= LARGEST)
+        if not (figures.is_nothing(cells[at]) if value is None else least <= value <= LARGEST)
     ]:
         raise InputError(
-            f"{table.place(field)}: not a number from 0 up in {table.listed(bad, field)}. Correct "
-            "it, or leave it empty."
+            f"{table.place(field)}: not a number from {least} up in {table.listed(bad, field)}. "
+            "Correct it, or leave it empty."
         )
     return [None if value is None else float(value) for value in values]

@@ -1,0 +1,75 @@
+"""Held orders that are known to cost more on every date that is left to them."""
+
+from collections.abc import Sequence
+from datetime import date
+from math import inf
+
+import numpy as np
+
+from l2o.model.instance import Offer, Spot
+from l2o.waiting.ahead import Ahead, Fleet, Terms
+from l2o.waiting.orders import OpenOrder, OrderKey, as_scenario
+from l2o.waiting.values import room_prices
+
+
+class PriceRises:
+    """Only the dates' terms are compared, so a market that a simulation has drawn is no rise."""
+
+    def __init__(self, today: date, ahead: Ahead, later: Sequence[Fleet]) -> None:
+        self._ahead = ahead
+        self._later = later
+        now = ahead.terms_on(today)
+        self._dearer_days = {fleet.day for fleet in later if now and _is_dearer(fleet.terms, now)}
+
+    def dearer_later(self, held: Sequence[OpenOrder]) -> set[OrderKey]:
+        if not (self._dearer_days or self._ahead.overflow_on):
+            return set()
+        return {order.key for order in held if self._is_dearer_later(order)}
+
+    def shared_cost(self, orders: Sequence[OpenOrder]) -> float:
+        """What they would cost later at best: if orders not known yet filled up their vehicles."""
+        if not orders:
+            return 0.0
+        prices = np.full(len(orders), inf)
+        for fleet in self._later:
+            rules = fleet.terms.rules
+            if fleet.day in self._ahead.bookings:  # no more is booked at the contract's price
+                rules = rules.model_copy(update={"offers": ()})
+            room = room_prices(rules, as_scenario(orders, fleet.terms.market))
+            is_open = [order.ready <= fleet.day <= order.due for order in orders]
+            prices = np.minimum(prices, np.where(is_open, room, inf))
+        return float(prices @ [order.copies for order in orders])
+
+    def _is_dearer_later(self, order: OpenOrder) -> bool:
+        days = [fleet.day for fleet in self._later if fleet.day <= order.due]
+        return bool(days) and all(
+            day in self._dearer_days or self._has_dearer_overflow(order, day) for day in days
+        )
+
+    def _has_dearer_overflow(self, order: OpenOrder, day: date) -> bool:
+        if order.overflow_price is None:
+            return False
+        later = self._ahead.overflow_price(order, day)
+        return later is None or later > order.overflow_price
+
+
+def _is_dearer(later: Terms, now: Terms) -> bool:
+    """Whether some vehicle costs more, or can no longer be had."""
+    spot = _any_dearer(later.market.spot, now.market.spot)
+    return spot or _any_dearer(later.rules.offers, now.rules.offers)
+
+
+def _any_dearer(later: Sequence[Spot], now: Sequence[Spot]) -> bool:
+    by_name = {kind.name: kind for kind in later if kind.count != 0}
+    for kind in (kind for kind in now if kind.count != 0):
+        then = by_name.get(kind.name)
+        if then is None:
+            return True
+        if any(_trip(then, name) > _trip(kind, name) for name in ("", *(then.class_costs or ()))):
+            return True
+    return False
+
+
+def _trip(kind: Spot, class_name: str) -> float:
+    use = kind.use_cost if isinstance(kind, Offer) else 0
+    return kind.cost + use + (kind.class_costs or {}).get(class_name, 0)
