@@ -1,9 +1,9 @@
 """One round of a replay with waiting: a schedule, and then a dispatch on each of its dates."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -14,8 +14,8 @@ from l2o.model.instance import Instance, Scenario
 from l2o.model.prices import has_prices_for, priced_on
 from l2o.model.timing import by_date, dated
 from l2o.runtime.arrays import Floats
-from l2o.scheduling.answers import date_by_date
-from l2o.scheduling.booking import NoBooking, SearchLimits
+from l2o.scheduling.answers import Answer, date_by_date
+from l2o.scheduling.booking import SearchLimits
 from l2o.scheduling.forecast_days import busiest_day
 from l2o.scheduling.past import DAY
 from l2o.scheduling.prospects import Prospects
@@ -34,6 +34,7 @@ class PricedHistory:
     """The whole history under one set of prices."""
 
     instance: Instance
+    _by_date: dict[date, "PricedHistory"] = field(default_factory=dict, compare=False, repr=False)
 
     @cached_property
     def days(self) -> dict[date, Scenario]:
@@ -45,6 +46,32 @@ class PricedHistory:
             spot = days[day - DAY].spot
             days[day] = listed.get(day) or Scenario(name=str(day), sizes=(), spot=spot)
         return {day: each.model_copy(update={"probability": None}) for day, each in days.items()}
+
+    def ahead(self, bookings: Bookings, usual: Terms, likely: Scenario, latest: date) -> Ahead:
+        """The `usual` terms are those of the `latest` open date. Later rate cards replace them."""
+
+        def terms_on(day: date) -> Terms:
+            priced = self._priced_on(day)
+            if priced is self:
+                return usual
+            return Terms(priced.instance, Scenario(sizes=(), spot=priced.days[latest].spot))
+
+        def overflow_on(order: OpenOrder, day: date) -> float | None:
+            return order.overflow_price_in(self._priced_on(day).days.get(order.ready))
+
+        has_end = self.instance.prices_until is not None
+        return Ahead(bookings, terms_on, likely, overflow_on=overflow_on if has_end else None)
+
+    def _priced_on(self, day: date) -> "PricedHistory":
+        """A date without prices keeps these."""
+        if day not in self._by_date:
+            known = (self, *self._by_date.values())
+            priced = next((each for each in known if has_prices_for(each.instance, day)), None)
+            try:
+                self._by_date[day] = priced or PricedHistory(priced_on(self.instance, day))
+            except InputError:
+                self._by_date[day] = self
+        return self._by_date[day]
 
 
 def prices_by_date(instance: Instance, first: date) -> dict[date, PricedHistory]:
@@ -73,6 +100,13 @@ class Round:
     history: PricedHistory
     prospects: Prospects | None
     limits: SearchLimits
+
+    @cached_property
+    def without_waiting(self) -> Answer:
+        """The bookings if no order may wait. All replays share them."""
+        if self.prospects is None:
+            return Answer({}, {}, unsolved=self.dates)
+        return date_by_date(self.prospects, "day", self.limits, Made())
 
 
 @dataclass(frozen=True)
@@ -122,14 +156,12 @@ class Replay:
         if prospects is None:
             least = contract_minimum(played.history.instance)
             return replay._dispatched(played, dict.fromkeys(played.dates, least), self.windows)
+        answer = played.without_waiting
         if self.may_wait:
             together = Together(prospects, self.windows, [*replay.held], Made(), played.limits.seed)
-            return replay._dispatched(played, together.bookings("day"), together.windows)
-        try:
-            answer = date_by_date(prospects, "day", played.limits, Made())
-        except NoBooking:
-            answer = None
-        if answer is None or answer.unsolved:
+            bookings = together.bookings("day", answer.booked)
+            return replay._dispatched(played, bookings, together.windows)
+        if answer.unsolved:
             return replace(self, unsolved_from=played.dates[0])
         expected = {day: costs.expected_cost for day, costs in answer.costs.items()}
         unproven = sum(gap * expected[day] for day, gap in answer.open_gaps.items())
@@ -151,8 +183,9 @@ class Replay:
             rules = played.history.instance.with_scenarios([scenario])
             # Later dates' own spot markets are not known yet.
             likely = busiest_day(played.prospects.past) if played.prospects else scenario
+            latest = played.prospects.past.open_days[-1] if played.prospects else day
             usual = Terms(rules, Scenario(sizes=(), spot=likely.spot))
-            ahead = Ahead(bookings, partial(_same_terms, usual), likely)
+            ahead = played.history.ahead(bookings, usual, likely, latest)
             case = Case(held + open_orders(day, scenario, windows), scenario)
             (outcome,) = Policy(rules, windows, EFFORT).dispatch(day, [case], bookings[day], ahead)
             held = outcome.held
@@ -173,10 +206,6 @@ class Replay:
             days_held=self.days_held + days_held,
             unserved=self.unserved + unserved,
         )
-
-
-def _same_terms(terms: Terms, _: date) -> Terms:
-    return terms
 
 
 def _repriced(order: OpenOrder, days: Mapping[date, Scenario]) -> OpenOrder:

@@ -23,6 +23,8 @@ from l2o.scheduling.rebooking import Made
 from l2o.scheduling.together import Together
 from l2o.waiting.orders import Windows, open_orders
 
+_TOO_MUCH_IS_DUE = "On some paths of the forecast, more is due than can be booked or hired."
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -68,26 +70,31 @@ def date_by_date(
 
 
 def all_together(
-    prospects: DatedProspects, windows: Windows, commit: Commit, made: Made, seed: int
+    prospects: DatedProspects, windows: Windows, commit: Commit, made: Made, limits: SearchLimits
 ) -> Answer:
-    """`windows` must know all the closed days."""
+    """`windows` must know all the closed days. `limits` are for the bookings without waiting."""
     backlog = [
         order
         for day, orders in prospects.first.backlog.items()
         for order in open_orders(day, orders, windows)
     ]
-    together = Together(prospects, windows, backlog, made, seed)
-    fixed = {day: dict(made.fixed[day]) for day in prospects.dates if day in made.fixed}
-    booked = fixed if len(fixed) == len(prospects.dates) else together.bookings(commit) | fixed
-    reason = None
+    together = Together(prospects, windows, backlog, made, limits.seed)
+    booked = {day: dict(made.fixed[day]) for day in prospects.dates if day in made.fixed}
+    was_stopped = False
+    if len(booked) < len(prospects.dates):
+        without_waiting = date_by_date(prospects, commit, limits, made)
+        booked = together.bookings(commit, without_waiting.booked)
+        was_stopped = together.was_stopped or without_waiting.stopped_by == INTERRUPT
+    simulation = together.simulation
+    reasons = {}
     if prospects.first.past.unserved_cost is None:
-        reason = "On some paths of the forecast, more is due than can be booked or hired."
-    costs = together.costs(booked)
+        reasons = {day: simulation.oversize_reason(day) or _TOO_MUCH_IS_DUE for day in booked}
+    costs = simulation.costs(booked)
     return Answer(
         booked,
         costs.by_date,
-        dict.fromkeys(booked, reason),
-        stopped_by=INTERRUPT if together.was_stopped else None,
+        reasons,
+        stopped_by=INTERRUPT if was_stopped else None,
         still_waiting_cost=costs.still_waiting,
     )
 

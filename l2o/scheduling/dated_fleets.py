@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from l2o.model.instance import Offer
+from l2o.model.instance import Offer, Spot
 from l2o.model.timing import total_size
 from l2o.runtime.arrays import Floats, Ints
 from l2o.scheduling.commitments import shared_offers
@@ -26,7 +26,7 @@ class DateFleets:
         offered: The market of what can be booked on all of those dates.
         costs: Per fleet, with the fees for releasing what is booked already.
         made: The numbers of the fleets that are booked already on some date.
-        market: The date's own, for what is hired on the day.
+        market: The date's own, for what is hired on the day, at its quoted prices if it has any.
         reserve: Where spot is scarce, the room to keep for the date's own orders.
     """
 
@@ -68,14 +68,19 @@ def fleets_by_date(
         for day in dates:
             period = prospects.period_of(day)
             costs = fleets.cost + _release_costs(offered, fleets, made, day)
-            found[day] = DateFleets(
-                offered, fleets, costs, numbers, markets[period], reserves[period]
-            )
+            market = markets[period]
+            reserve = reserves[period]
+            if (quoted := prospects.on(day).in_hand.get(day)) and quoted.spot:
+                market = Market(pasts[period], top, spot=quoted.spot)
+                reserve = _reserve(pasts[period], quoted.spot)
+            found[day] = DateFleets(offered, fleets, costs, numbers, market, reserve)
     return found
 
 
-def _reserve(past: Past) -> float | None:
+def _reserve(past: Past, quoted: tuple[Spot, ...] = ()) -> float | None:
     busiest = busiest_day(past)
+    if quoted:
+        busiest = busiest.model_copy(update={"spot": quoted})
     is_safe = always_hirable(past.instance([busiest]), busiest, busiest).any()
     return None if is_safe else total_size(busiest)
 

@@ -15,6 +15,7 @@ from l2o.model.numbers import MOST_UNITS
 from l2o.model.timing import total_of, total_size
 from l2o.runtime.arrays import Floats, Ints
 from l2o.scheduling.past import Past
+from l2o.scheduling.usable_room import Mix
 
 # Fleets whose capacities differ by less than this share count as one.
 RESOLUTION = 0.004
@@ -23,6 +24,8 @@ MOST_COUNTS = 150  # tried for one kind
 RECENT_DAYS = 56
 # What cannot be carried counts this many times the dearest way to carry it.
 SHORTAGE = 100
+# A kind that accepts less than this share of what another does would mostly run part empty.
+FEW_CLASSES = 0.5
 Kind = TypeVar("Kind", bound=Spot)
 
 
@@ -47,10 +50,18 @@ class Market:
     Attributes:
         offers: The kinds of `booked`.
         shortage: The cost of a unit of size that no bin carries.
+        best_rate: The least cost of a unit of size in a full bin, booked or hired.
+        rate_on_the_day: The least cost of a unit of size that is in no booked bin.
     """
 
-    def __init__(self, past: Past, top: float, offers: Sequence[Offer] | None = None) -> None:
-        """No fleet need hold more than `top`. The `offers` are by default those of `past`."""
+    def __init__(
+        self,
+        past: Past,
+        top: float,
+        offers: Sequence[Offer] | None = None,
+        spot: Sequence[Spot] = (),
+    ) -> None:
+        """No fleet need hold more than `top`. By default, `offers` and `spot` are as in `past`."""
         days = [past.days[day] for day in past.open_days[-RECENT_DAYS:]]
         size = sum(map(total_size, days))
         self._densities = {
@@ -59,19 +70,26 @@ class Market:
             if (density := sum(total_of(day, dimension) for day in days) / size)
         }
         self._mix = _class_shares(days)
+        self._orders = Mix(days, list(self._densities))
         offers = [
             self._as_delivered(offer, days) for offer in (past.offers if offers is None else offers)
         ]
+        usual = sorted(days, key=lambda day: sum(kind.cost for kind in day.spot))[len(days) // 2]
+        spot = spot or usual.spot
+        kinds = (*offers, *spot)
+        self._widest_share = max(map(self._orders.accepted_share, kinds), default=1.0)
+        self._sizes_held = {id(kind): self._size_held(kind) for kind in kinds}
         self.offers = self._best(offers)
         self.booked = self._fleets(self.offers, top)
-        market = sorted(days, key=lambda day: sum(spot.cost for spot in day.spot))[len(days) // 2]
-        self.hired = self._fleets(self._best(market.spot), top)
-        rates = [self._rate(kind) for kind in (*offers, *market.spot)]
+        self.hired = self._fleets(self._best(spot), top)
+        rates = [self._rate(kind) for kind in kinds if self._holds(kind)]
         self.best_rate = min(rates, default=0.0)
         self.shortage = min(
             SHORTAGE * max(rates, default=1) if past.unserved_cost is None else past.unserved_cost,
             _overflow_rate(days) if days[-1].overflow_costs else inf,
         )
+        hirable = [self._rate(kind) for kind in spot if kind.count != 0]
+        self.rate_on_the_day = min([self.shortage, *hirable])
 
     def on_the_day(self, short: Floats) -> "Hired":
         """The cheapest way to carry each size that the booked bins leave."""
@@ -98,10 +116,24 @@ class Market:
         return Fleets(capacity[order], cost[order], np.vstack([self.booked.units, units])[order])
 
     def _holds(self, kind: Spot) -> float:
-        limits = ((each.limit(kind), density) for each, density in self._densities.items())
-        return min(float(limit) / density for limit, density in limits if limit)
+        return self._sizes_held[id(kind)]
+
+    def _size_held(self, kind: Spot) -> float:
+        """It is 0 for a kind that takes none of the orders."""
+        fills = zip(self._densities.items(), self._orders.fills(kind), strict=True)
+        size = min(
+            fill * float(limit) / density
+            for (dimension, density), fill in fills
+            if (limit := dimension.limit(kind))
+        )
+        share = self._orders.accepted_share(kind)
+        if share < FEW_CLASSES * self._widest_share:
+            return size * share / self._widest_share
+        return size
 
     def _rate(self, kind: Spot) -> float:
+        if not self._holds(kind):
+            return inf
         return float(self._cost(kind, np.ones(1, np.int64))[0]) / self._holds(kind)
 
     def _cost(self, kind: Spot, counts: Ints) -> Floats:
@@ -128,10 +160,9 @@ class Market:
     def _fleets(self, kinds: Sequence[Spot], top: float) -> Fleets:
         fleets = Fleets(np.zeros(1), np.zeros(1), np.zeros((1, 0), np.int64))
         for kind in kinds:
-            counts = _counts(kind, top / self._holds(kind))
-            capacity = np.minimum(
-                fleets.capacity[:, None] + counts * self._holds(kind), top
-            ).ravel()
+            holds = self._holds(kind)
+            counts = _counts(kind, top / holds if holds else 0)
+            capacity = np.minimum(fleets.capacity[:, None] + counts * holds, top).ravel()
             cost = (fleets.cost[:, None] + self._cost(kind, counts)).ravel()
             band = np.floor(np.log1p(capacity / top / RESOLUTION) / RESOLUTION)
             order = np.lexsort((cost, -band))

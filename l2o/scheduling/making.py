@@ -125,7 +125,8 @@ def make_schedule(history: Instance, request: Request) -> Scheduled:
     remarks.warnings += _on_unshared_offers(dated, options.commit)
     if may_wait:
         all_closed = schedule_windows(prospects, windows)
-        answer = all_together(dated, all_closed, options.commit, made, request.seed)
+        limits = SearchLimits(options.time_limit, options.gap, request.seed)
+        answer = all_together(dated, all_closed, options.commit, made, limits)
     else:
         method = _method(prospects, request)
         limits = SearchLimits(
@@ -138,7 +139,10 @@ def make_schedule(history: Instance, request: Request) -> Scheduled:
     if may_wait:
         remarks.notes += open_while_closed(past, days)
         if request.time_limit is not None or request.gap is not None:
-            remarks.notes.append("With waiting, the effort is fixed: no time limit or gap is used.")
+            remarks.notes.append(
+                "With waiting, the time limit and the gap apply only to the bookings without "
+                "waiting, which the schedule is compared with."
+            )
     else:
         if not made.fixed:
             remarks.notes += _on_idle_bookings(days)

@@ -3,8 +3,8 @@
 A *queue* holds, for each number of days, the size that is due within that many.
 """
 
-from collections.abc import Sequence
-from datetime import date
+from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from l2o.scheduling.dated_prospects import DatedProspects
 from l2o.scheduling.fleets import Market
 from l2o.scheduling.paths import paths_of
 from l2o.scheduling.rebooking import Made
-from l2o.waiting.orders import OpenOrder, Windows, open_orders
+from l2o.waiting.orders import OpenOrder, Windows
 
 PATHS = 120
 # A longer wait counts as this long, and a booking is judged by so many days from its own.
@@ -47,18 +47,18 @@ class Tuning:
         prospects: DatedProspects,
         groups: Sequence[Sequence[date]],
         windows: Windows,
+        orders_by_date: Mapping[date, Sequence[list[OpenOrder]]],
         backlog: list[OpenOrder],
         made: Made,
         seed: int,
     ) -> None:
-        """`groups` are the dates that share a booking."""
+        """`groups` are the dates that share a booking. A date has orders for each forecast day."""
         self._dates = dates = prospects.dates
         self._groups = [[(day - dates[0]).days for day in group] for group in groups]
         paths = paths_of(prospects.first, PATHS, seed)
         queues = []
         pieces = size = 0.0
-        for column, (day, outcomes) in enumerate(prospects.first.days.items()):
-            orders = [open_orders(day, each.scenario, windows) for each in outcomes]
+        for column, (day, orders) in enumerate(orders_by_date.items()):
             queues.append(np.array([_queue(day, each) for each in orders])[paths[:, column]])
             pieces += sum(order.copies for each in orders for order in each)
             size += sum(order.size for each in orders for order in each)
@@ -77,6 +77,10 @@ class Tuning:
         self._hold_rate = windows.hold_cost * pieces / (size or 1) + IMPATIENCE * self.end_rate
         for row, day in enumerate(dates):
             self._tops[row] *= not windows.is_closed(day)
+        markets = {day: by_date[day].market for day in dates}
+        self._dearer_days = [
+            min(_dearer_days(day, markets, afterwards, windows), length - 1) for day in dates
+        ]
 
     def best(self) -> dict[date, dict[str, int]]:
         """Coordinate descent from three starts: nothing, the arrivals, and what falls due."""
@@ -146,18 +150,37 @@ class Tuning:
             tomorrow = self._fleets[next_row]
             queue = queue + self._arrivals[row]
             room = today.capacity[choices[:, row], None]
-            leaving = queue[..., 0]
+            leaving = queue[..., self._dearer_days[row]]
             if tomorrow.reserve is not None:
                 spare = tomorrow.capacity[choices[:, next_row], None] - tomorrow.reserve
                 room_tomorrow = spare + tomorrow.market.hired.capacity[-1]
                 most_hired = today.market.hired.capacity[-1]
-                leaving = _with_scarce_spot(queue, room, most_hired, room_tomorrow)
+                urgent = _with_scarce_spot(queue, room, most_hired, room_tomorrow)
+                leaving = np.maximum(leaving, urgent)
             hired = today.market.on_the_day(np.maximum(leaving * (1 - ROUNDING) - room, 0))
             left = np.maximum(queue - (room + hired.capacity)[..., None], 0)
             queue = np.concatenate([left[..., 1:], left[..., -1:]], axis=2)
             costs += today.costs[choices[:, row], None] + hired.cost
             costs += self._hold_rate * queue[..., -1]
         return _Run((costs + self.end_rate * queue[..., -1]).mean(axis=1), queue)
+
+
+def _dearer_days(
+    today: date, markets: Mapping[date, Market], afterwards: Market, windows: Windows
+) -> int:
+    """What is due within so many days goes today, since no booking or hire by then is as cheap."""
+    if windows.is_closed(today):
+        return 0
+    dearer = 0
+    for days in range(1, LONGEST_QUEUE + 1):
+        day = today + timedelta(days)
+        if windows.is_closed(day):
+            continue
+        later = markets.get(day, afterwards)
+        if min(later.best_rate, later.shortage) * (1 - ROUNDING) <= markets[today].rate_on_the_day:
+            break
+        dearer = days
+    return dearer
 
 
 def _with_scarce_spot(
