@@ -62,19 +62,23 @@ def cost_lines(plan: Plan, risk: Risk, history: History, currency: str = "") -> 
     lines = {"Expected cost": f"{money(plan.expected_cost, currency)} a {history.period} = {split}"}
     if plan.expected_co2 is not None:
         lines["CO2"] = f"{plan.expected_co2:,.1f} kg a {history.period}, by your factors"
+    is_unfinished = is_cut_short(plan)
     if risk.current:
-        lines["Against today"] = _against_today(risk.current, history, currency)
-    return lines | {"Saving": _saving(risk, history, currency), "Quality": quality(plan)}
+        lines["Against today"] = _against_today(risk.current, history, currency, is_unfinished)
+    lines["Saving"] = _saving(risk, history, currency, is_unfinished)
+    return lines | {"Quality": quality(plan)}
 
 
-def _against_today(current: Current, history: History, currency: str) -> str:
+def _against_today(current: Current, history: History, currency: str, is_unfinished: bool) -> str:
     period = history.period
     days = len(history.instance.scenarios)
     if current.expected_cost is None:
         failed = f"{current.days_not_served} of the {days:,} {period}s"
         return f"{cell(current.booked)} cannot serve {failed}"
+    name = cell(current.booked)
+    if is_unfinished and (current.saving is None or current.saving < 0):
+        return _least_saving(current.least_saving, name, period, currency)
     if current.saving is None:
-        name = cell(current.booked)
         return f"saves {_saving_range(current, current.least_saving, name, period, currency)}"
     share = percent(abs(current.saving) / (current.expected_cost or 1))
     return (
@@ -135,7 +139,7 @@ def quality(plan: Plan) -> str:
     return f"{verdict}: {bound} ({plan.method}, {plan.seconds:.2f} s{ending})"
 
 
-def _saving(risk: Risk, history: History, currency: str) -> str:
+def _saving(risk: Risk, history: History, currency: str, is_unfinished: bool) -> str:
     period = history.period
     has_minimum = any(offer.fewest for offer in history.instance.offers)
     least = "booking only the contract's minimum" if has_minimum else "booking nothing"
@@ -150,6 +154,8 @@ def _saving(risk: Risk, history: History, currency: str) -> str:
             f"{least} is no option: with spot, it fails on {nothing.days_not_served} of the "
             f"{period}s"
         )
+    if is_unfinished and (risk.saving is None or risk.saving < 0):
+        return _least_saving(risk.least_saving, least, period, currency)
     if risk.saving is None:
         return _saving_range(nothing, risk.least_saving, least, period, currency)
     share = percent(risk.saving / nothing.expected_cost if nothing.expected_cost else 0)
@@ -157,6 +163,14 @@ def _saving(risk: Risk, history: History, currency: str) -> str:
         f"{money(risk.saving, currency)} a {period} ({share}) against {least}, at "
         f"{money(nothing.expected_cost, currency)}"
     )
+
+
+def _least_saving(least: float | None, name: str, period: str, currency: str) -> str:
+    """The plan's own cost may yet fall, so there is no telling the most that it saves."""
+    text = f"not known against {name}, since the search did not finish"
+    if least is None or least <= 0:
+        return text
+    return f"{text}. It saves at least {money(least, currency)} a {period}"
 
 
 def _saving_range(

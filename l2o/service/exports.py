@@ -9,14 +9,14 @@ from enum import Enum, auto
 from typing import Any
 
 from l2o.formats.cells import columns
-from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.columns import plain
 from l2o.formats.cells.table import Table
 from l2o.formats.files.access import silent
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.order_columns import OrderColumns
 from l2o.formats.layout.void_rows import could_mark_void
 from l2o.formats.options import TableOptions
-from l2o.formats.orders.repeats import OVERLAP_SHARE, UPDATE_SHARE
+from l2o.formats.orders.repeats import OVERLAP_SHARE, UPDATE_SHARE, number_key
 from l2o.formats.table_roles import is_measure
 from l2o.model.errors import InputError
 
@@ -101,7 +101,7 @@ def read_export(source: Any, options: TableOptions) -> Export:
         rows = [
             Row(
                 day,
-                label_key(numbers[at]),
+                number_key(numbers[at]),
                 tuple(column[at] for column in figures),
                 tuple(column[at] for column in labels),
             )

@@ -11,7 +11,8 @@ from l2o.formats.options import ORDER_ROLES, TableOptions
 from l2o.formats.orders.lines import Orders
 from l2o.formats.tables import Tables
 from l2o.model.dispatch import Dispatch
-from l2o.service.backlog.open_orders import LONGEST_BACKDATING, Backlog, SentDay, Sources
+from l2o.service.backlog.ledger import SentDay
+from l2o.service.backlog.open_orders import LONGEST_BACKDATING, Backlog, Sources
 from l2o.service.backlog.questions import Answers
 from l2o.service.exports import read_export
 from l2o.web.commands import table_flags
@@ -54,6 +55,7 @@ def backlog_on(today: date, open_from: date, job: Job, tables: Tables, own: Sour
         announced=_orders_of(runs, ("open",), since, tables),
         earlier=_orders_of(runs, ("open", "orders"), date.min, tables),
         last_export=_last_export(job, today) if own.listed is None else {},
+        is_regrouped=tables.options.keep_together or tables.options.split_oversize,
     )
     return Backlog(today, open_from, sent, sources, job.request.answers)
 

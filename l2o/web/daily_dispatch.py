@@ -9,7 +9,7 @@ from l2o.formats.tables import Tables
 from l2o.model.errors import InputError
 from l2o.model.schedule import Schedule
 from l2o.scheduling.closed_days import usually_closed
-from l2o.service.backlog.open_orders import Sources
+from l2o.service.backlog.open_orders import Backlog, Sources
 from l2o.service.dispatching import Dispatched, dispatched
 from l2o.service.reading import Reading, Source
 from l2o.waiting.ahead import MOST_DAYS_AHEAD
@@ -53,7 +53,7 @@ def daily_dispatch(job: Job) -> DailyDispatch:
     )
     source = _source_of_the_list(job, listed, history) if listed else history
     adds_export = bool(listed) and "orders" in history.flags and open_from <= today
-    notes: list[str] = []
+    backlogs: list[Backlog] = []  # one for each reading, where prices change
 
     def still_open(tables: Tables) -> Tables:
         own = Sources(tables.orders, None) if listed else Sources(None, tables.orders)
@@ -61,10 +61,9 @@ def daily_dispatch(job: Job) -> DailyDispatch:
             options = table_options(job.tables, job.options, "orders")
             own = replace(own, export=tables.read_more_orders(history.flags["orders"], **options))
         _require_no_void_rows(tables)
-        backlog = backlog_on(today, open_from, job, tables, own)
-        notes[:] = backlog.notes
+        backlogs.append(backlog_on(today, open_from, job, tables, own))
         changed = copy(tables)
-        changed.orders = backlog.orders
+        changed.orders = backlogs[-1].orders
         return changed
 
     tables = source.tables()
@@ -83,9 +82,10 @@ def daily_dispatch(job: Job) -> DailyDispatch:
         dates = {} if listed else {"start": str(open_from)}
         command = command_text(source.flags | dates, request.model_copy(update={"start": today}))
     warnings = _on_old_files(job, today, None if listed else tables.layout.exported_on)
+    warnings += backlogs[0].warnings
     if request.booking is None and bookings is None:
         warnings.append(f"No run is marked as booked for {day_name(today)}, and none was entered.")
-    return DailyDispatch(found, tables, open_from, notes, warnings, command, wait)
+    return DailyDispatch(found, tables, open_from, backlogs[0].notes, warnings, command, wait)
 
 
 def _list_of_open_orders(job: Job) -> StoredTable | None:

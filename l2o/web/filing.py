@@ -99,6 +99,8 @@ class Filing:
         if found.relation == Relation.CONTINUES:
             overlap = self.options.get("overlap")
             return overlap == "keep" or (overlap is None and found.missing > 0)
+        if found.relation == Relation.OTHER_FIGURES:
+            return self.options.get("overlap") != "latest"
         return found.relation != Relation.FURTHER
 
     def _unshared_columns(

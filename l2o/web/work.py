@@ -117,8 +117,7 @@ def run(job: Job, send: Send) -> None:
     try:
         result = result_of(job)
     except BacklogQuestion as question:
-        given = job.request.answers.model_dump(exclude_none=True)
-        choices = [Choice(c.label, {"answers": {**given, **c.options}}) for c in question.choices]
+        choices = [Choice(each.label, {"answers": each.options}) for each in question.choices]
         send("failed", Failure(str(question), choices))
         return
     except UnsettledError as error:

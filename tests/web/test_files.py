@@ -174,6 +174,15 @@ def test_another_depot_with_the_same_numbers_is_asked_about(server):
     assert demand(server, setup) == [10] * 5
 
 
+def test_without_numbers_a_new_status_makes_no_new_order(server):
+    def export(status, *weeks):
+        return csv_of([(*TITLES[1:], "status"), *((*r[1:], status) for r in orders(*weeks)[1:])])
+
+    setup = server.setup_with({"a.csv": export("Open", 0, 1), "card.csv": CARD})
+    server.drop(setup, "b.csv", export("Shipped", 1, 2))
+    assert demand(server, setup) == [8] * 15
+
+
 def test_a_workbook_and_a_german_text_file_make_one_history(server):
     setup = server.setup_with({"a.xlsx": workbook_of({"A": orders(0)}), "card.csv": CARD})
     server.drop(setup, "b.csv", "order;date;volume (m3)\nZ;13.03.2026;1,5\n")

@@ -83,7 +83,7 @@ def test_a_stopped_plan_claims_no_saving_that_it_has_not_priced(server):
     run = stopped_when(server, lambda now: now.get("cost"), kind="plan", time_limit=600, gap=0)
     assert run["status"] == "stopped"
     saving = server.get(f"/runs/{run['id']}/view")["lines"]["Saving"]
-    assert saving.startswith(("not known", "between"))
+    assert saving.startswith("not known")
 
 
 def test_a_stopped_schedule_offers_no_booking_for_a_date_that_it_has_not_solved(server):

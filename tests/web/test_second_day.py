@@ -55,7 +55,7 @@ def test_over_a_week_each_piece_leaves_once_and_in_time(server, source, has_numb
         server.drop(setup, name, csv_of(row[not has_numbers :] for row in (TITLES, *rows)), **more)
 
     drop("history.csv", PAST)
-    rows, sent, held_ever = [], Counter(), 0
+    rows, sent, held_ever, questions = [], Counter(), 0, 0
     for day in (MONDAY + timedelta(offset) for offset in range(5)):
         slack = [min(draw.randint(0, 2), 4 - day.weekday()) for _ in range(4)]
         new = [
@@ -72,6 +72,9 @@ def test_over_a_week_each_piece_leaves_once_and_in_time(server, source, has_numb
             listed = {"all": rows, "only new": new, "the rest": [r for r in rest if r[3]]}[source]
             drop("list.csv", listed, role="open")
         run = dispatch(server, setup, day, booking={"truck": 1})
+        if source == "only new" and run["choices"]:
+            questions += 1
+            run = answering(server, setup, day, "They are still waiting", booking={"truck": 1})
         assert run["status"] == "done", run["error"]
         for each in server.get(f"/runs/{run['id']}/answer")["orders"]:
             sent[date.fromisoformat(each["ready"]), each["size"]] += each["sent"]
@@ -80,6 +83,7 @@ def test_over_a_week_each_piece_leaves_once_and_in_time(server, source, has_numb
         assert all(sent[row[1:3]] <= row[3] for row in rows)
         assert mark(server, run).status == 200
     assert held_ever
+    assert questions == (source == "only new")
 
 
 @pytest.fixture
@@ -107,7 +111,11 @@ def test_mondays_list_does_not_hide_tuesdays_export(server, after_monday):
         ([FIRST_DAY[1], NEW], "They are still waiting", "BCD"),
         ([FIRST_DAY[1], NEW], "They were cancelled", "BD"),
         ([(row[0], TUESDAY, *row[2:4], TUESDAY) for row in FIRST_DAY], "They are the same", "BC"),
-        ([(row[0], TUESDAY, *row[2:4], TUESDAY) for row in FIRST_DAY], "They are further", "ABBCC"),
+        (
+            [(row[0], TUESDAY, *row[2:4], TUESDAY) for row in FIRST_DAY],
+            "They are further, then They are still",
+            "ABBCC",
+        ),
     ],
 )
 def test_what_the_list_leaves_open_is_asked(server, after_monday, rows, label, sent):
@@ -127,13 +135,13 @@ def test_a_held_order_that_is_cancelled_stays_and_a_weighed_one_does_not_leave_a
     assert pieces(server, dispatch(server, setup, TUESDAY)) == {"C": 1, "D": 1}
 
 
-def answering(server, setup, day, label):
-    """The dispatch of that day. It must ask one question if there is a `label`, and else none."""
-    run = dispatch(server, setup, day)
-    if label is None:
-        return run
-    (answer,) = (each["options"] for each in run["choices"] if each["label"].startswith(label))
-    return dispatch(server, setup, day, **answer)
+def answering(server, setup, day, labels, **more):
+    """The dispatch of that day. It must ask one question for each of the labels, and no other."""
+    run = dispatch(server, setup, day, **more)
+    for label in labels.split(", then ") if labels else ():
+        (answer,) = (each["options"] for each in run["choices"] if each["label"].startswith(label))
+        run = dispatch(server, setup, day, **more, **answer)
+    return run
 
 
 def line(pallets, quantity=1, status="", number="A", ready=MONDAY, due=TUESDAY):
@@ -180,6 +188,70 @@ def test_each_line_of_a_partly_sent_order_is_followed(server, role, rows, label,
     for each in server.get(f"/runs/{run['id']}/answer")["orders"]:
         by_size[each["size"]] += each["sent"]
     assert by_size == sent
+
+
+def sizes_sent(server, run):
+    assert run["status"] == "done", run["error"]
+    lines = server.get(f"/runs/{run['id']}/answer")["orders"]
+    return sum(each["size"] * each["sent"] for each in lines)
+
+
+WHOLE = ("A", MONDAY, 4, 3, TUESDAY)  # Monday's truck takes two of its pieces
+LARGE = ("A", MONDAY, 17, 1, TUESDAY)
+TOGETHER, SPLIT = {"keep_together": True}, {"split_oversize": True}
+
+
+@pytest.mark.parametrize(
+    ("options", "monday", "tuesday", "label", "sent"),
+    [
+        ({}, [WHOLE], [("A", MONDAY, 5, 3, TUESDAY)], None, 5),
+        ({}, [("007", *WHOLE[1:])], [("7", *WHOLE[1:])], None, 4),
+        ({}, [WHOLE], [("A", TUESDAY, *WHOLE[2:])], "They are the same", 4),
+        (
+            {},
+            [("A", MONDAY, 1, 1, MONDAY), WHOLE],
+            [("A", MONDAY, 1, 1, MONDAY), ("A", TUESDAY, *WHOLE[2:])],
+            "They are the same",
+            4,
+        ),
+        (TOGETHER, [("A", MONDAY, 3, 2, MONDAY)], [("A", MONDAY, 3, 3, MONDAY)], "They are fur", 3),
+        (
+            SPLIT,
+            [("A", MONDAY, 17, 1, MONDAY)],
+            [("A", MONDAY, 21, 1, MONDAY)],
+            "They are the s",
+            0,
+        ),
+    ],
+)
+def test_an_order_that_changes_leaves_once(server, options, monday, tuesday, label, sent):
+    setup = new_setup(server)
+    server.call("POST", f"/setups/{setup}/answers", {"options": options})
+    server.drop(setup, "history.csv", csv_of([TITLES, *PAST, *monday]))
+    mark(server, dispatch(server, setup, MONDAY, booking={"truck": 1}))
+    server.drop(setup, "history.csv", csv_of([TITLES, *PAST, *tuesday]), joining="alone")
+    run = answering(server, setup, TUESDAY, label)
+    assert sizes_sent(server, run) == sent
+    mark(server, run)
+    wednesday = dispatch(server, setup, TUESDAY + timedelta(1))
+    assert sizes_sent(server, wednesday) == 0
+
+
+def test_the_rest_of_a_split_order_stays_what_it_was_under_a_new_card(server):
+    setup = new_setup(server)
+    server.call("POST", f"/setups/{setup}/answers", {"options": SPLIT})
+    server.drop(setup, "monday.csv", csv_of([TITLES, LARGE]))
+    monday = dispatch(server, setup, MONDAY, booking={"truck": 1})
+    mark(server, monday)
+    server.drop(setup, "card.csv", CARD.replace(",10,", ",12,"))
+    assert sizes_sent(server, dispatch(server, setup, TUESDAY)) == 17 - sizes_sent(server, monday)
+
+
+def test_each_order_can_have_an_answer_of_its_own(server, after_monday):
+    setup, _ = after_monday
+    server.drop(setup, "open.csv", csv_of([TITLES, NEW]))
+    run = answering(server, setup, TUESDAY, "It differs, then They are still, then They were")
+    assert pieces(server, run) == {"B": 1, "D": 1}
 
 
 def test_a_held_order_under_a_new_date_in_the_days_export_leaves_once(server):
@@ -240,7 +312,7 @@ def test_the_next_schedule_books_for_what_was_held(server):
 def test_a_list_with_no_orders_leaves_only_the_held_ones(server, after_monday):
     setup, _ = after_monday
     server.drop(setup, "open.csv", csv_of([TITLES]))
-    assert pieces(server, dispatch(server, setup, TUESDAY)) == {"B": 1, "C": 1}
+    assert pieces(server, answering(server, setup, TUESDAY, "They are still")) == {"B": 1, "C": 1}
 
 
 def test_marks_stay_in_order(server, after_monday):

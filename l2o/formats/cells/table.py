@@ -29,6 +29,7 @@ from l2o.model.validation import Record
 SAMPLE_ROWS = 400
 TITLES_NOTED = 6
 HINT_ROWS = 2000
+STATUS_FIELD = "label status "
 
 
 class Dialect(Record):
@@ -148,7 +149,9 @@ class Table(Claims):
         self.cells = {field: [] for field in self.place_of}
         targets = [(self.cells[field].append, column) for field, column in self.place_of.items()]
         width = len(self.header)
-        texts = [column.index for column in self.columns if column.is_text]
+        # A row's status can change from one export to the next.
+        states = [at for name, at in self.place_of.items() if name.startswith(STATUS_FIELD)]
+        texts = [c.index for c in self.columns if c.is_text and c.index not in states]
         for number, row in self._body:
             if len(row) != width:
                 if self._separator and not all(map(figures.is_blank, row[width:])):

@@ -8,7 +8,7 @@ from typing import Any
 from l2o.formats.cells import columns
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.selection import IS, Condition, Selection, condition
-from l2o.formats.cells.table import Table
+from l2o.formats.cells.table import STATUS_FIELD, Table
 from l2o.formats.doubts import Choice, Doubt, gravest_first
 from l2o.formats.files.access import Note
 from l2o.formats.layout import words
@@ -28,7 +28,7 @@ from l2o.formats.layout.order_columns import OrderColumns
 from l2o.formats.layout.pieces import ONE_A_PIECE, count_pieces
 from l2o.formats.layout.rate_columns import RateColumns
 from l2o.formats.layout.unused import unused_doubts
-from l2o.formats.layout.void_rows import STATUS_FIELD, could_mark_void
+from l2o.formats.layout.void_rows import could_mark_void
 from l2o.formats.layout.zones import Keyed
 from l2o.formats.options import DEPOT, NONE, ORDER_ROLES, WEEKDAY, TableOptions
 from l2o.formats.orders.classes import class_field

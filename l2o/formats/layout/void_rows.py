@@ -6,12 +6,11 @@ from collections.abc import Sequence
 
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
+from l2o.formats.cells.table import STATUS_FIELD, Table
 from l2o.formats.doubts import MOST_CHOICES, Choice, Doubt, Stakes
 from l2o.formats.layout import words
 from l2o.formats.layout.questions import ignoring
 
-STATUS_FIELD = "label status "
 MOST_WORDS = 3  # in a status; more are a remark
 MOST_STATES = 25
 

@@ -30,6 +30,12 @@ REPEATED_SHARE = 0.98
 FEWEST_ORDERS = 3
 
 
+def number_key(text: str) -> str:
+    """An order's number, however it is spelt. A spreadsheet drops the zeros before one."""
+    key = label_key(text)
+    return key.lstrip("0") or key if key.isdigit() else key
+
+
 def repeated_rows(
     table: Table,
     dates: Sequence[date | None],
@@ -47,7 +53,7 @@ def repeated_rows(
         by_date[dates[at]][file_of(table.rows[at])].append(at)
     shared = {day: files for day, files in by_date.items() if len(files) > 1}
     has_names = "id" in table.place_of
-    names = list(map(label_key, table.text("id"))) if has_names and shared else table.fingerprints
+    names = list(map(number_key, table.text("id"))) if has_names and shared else table.fingerprints
     repeated: set[int] = set()
     for files in shared.values():
         later = Counter[Hashable]()

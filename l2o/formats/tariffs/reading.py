@@ -11,7 +11,7 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.selection import Selection, condition
-from l2o.formats.cells.table import Table
+from l2o.formats.cells.table import STATUS_FIELD, Table
 from l2o.formats.cells.units import Unit
 from l2o.formats.doubts import Choice, Doubt, Stakes, UnsettledError
 from l2o.formats.files.access import Note
@@ -19,7 +19,7 @@ from l2o.formats.files.sheets import open_sheets
 from l2o.formats.layout import words
 from l2o.formats.layout.questions import ignoring
 from l2o.formats.layout.rate_columns import is_extra_charge
-from l2o.formats.layout.void_rows import STATUS_FIELD, could_mark_void, doubt_void_rows
+from l2o.formats.layout.void_rows import could_mark_void, doubt_void_rows
 from l2o.formats.layout.zones import Key, key_of
 from l2o.formats.options import TableOptions
 from l2o.formats.rates.terms import DATED, Terms

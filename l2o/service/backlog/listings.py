@@ -1,12 +1,13 @@
 """The orders of one file or export, by order and by kind of piece."""
 
 from collections import Counter
+from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
 
-from l2o.formats.cells.columns import label_key
 from l2o.formats.files.several import file_of
 from l2o.formats.orders.lines import Orders
+from l2o.formats.orders.repeats import number_key
 
 
 class Piece(NamedTuple):
@@ -15,15 +16,28 @@ class Piece(NamedTuple):
 
 
 class Key(NamedTuple):
-    """An order. One without a number is known by its `piece`."""
+    """An order. One without a number is known by the `figures` of a piece."""
 
     number: str
     ready: date
-    piece: Piece | None
+    figures: str = ""
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, (str(self.ready), self.number, self.figures)))
 
 
 def key_of(number: str | None, ready: date, piece: Piece) -> Key:
-    return Key(label_key(number), ready, None) if number else Key("", ready, piece)
+    if number:
+        return Key(number_key(number), ready)
+    # Three digits, since the rest of a line's total may have been rounded.
+    return Key("", ready, f"{piece.size:.3g} {piece.weight or 0:.3g}")
+
+
+def total_of(pieces: Counter[Piece]) -> Piece:
+    weights = [piece.weight * count for piece, count in pieces.items() if piece.weight is not None]
+    return Piece(
+        sum(p.size * count for p, count in pieces.items()), sum(weights) if weights else None
+    )
 
 
 class Listing:
@@ -37,8 +51,8 @@ class Listing:
         self.orders = orders
         self.is_export = is_export
         self.entries: dict[Key, list[int]] = {}
-        self.cancelled = {Key(label_key(name), day, None) for name, day in orders.unselected}
-        self._open: dict[int, int] = {}
+        self.cancelled = {Key(number_key(name), day) for name, day in orders.unselected}
+        self._open: list[tuple[int, Piece, int]] = []  # an entry, as this piece, so many times
         names = orders.identifier or [""] * len(orders.row)
         for at, (name, ready) in enumerate(zip(names, orders.date, strict=True)):
             key = key_of(name, ready, self._piece(at))
@@ -65,21 +79,52 @@ class Listing:
             found[self._piece(at)] += self.orders.quantity[at]
         return found
 
-    def take(self, key: Key, wanted: Counter[Piece]) -> Counter[Piece]:
-        """Count these pieces of the order as open. Returns those of them that it has.
+    def as_listed(self, key: Key) -> Key:
+        """With the order's total, for an answer that holds only as long as that does."""
+        return key._replace(figures=f"{key.figures}={total_of(self.pieces(key)).size:g}")
+
+    def join(self, moves: Mapping[Key, Key]) -> None:
+        """List an order with a new date under its first one. An older file's rows give way."""
+        for new, first in moves.items():
+            if new in self.cancelled:
+                self.cancelled.add(first)
+            if new in self.entries:
+                stay = self.entries[first] if self.files(first) & self.files(new) else []
+                self.entries[first] = [*stay, *self.entries.pop(new)]
+
+    def take(self, key: Key, wanted: Counter[Piece]) -> None:
+        """Count these pieces of the order as open.
 
         Of like lines the one that is due last is taken, since a dispatch sends the others first.
+        A piece that no line has, such as a part of a split order, is cut from the first of them.
         """
-        left = wanted.copy()
+        left = +wanted
         slack = self.orders.slack
-        places = self.entries.get(key, [])
-        for at in sorted(places, key=lambda at: -(slack[at] or 0) if slack else 0):
-            self._open[at] = min(left[self._piece(at)], self.orders.quantity[at])
-            left[self._piece(at)] -= self._open[at]
-        return wanted - left
+        places = sorted(self.entries[key], key=lambda at: -(slack[at] or 0) if slack else 0)
+        for at in places:
+            if count := min(left[self._piece(at)], self.orders.quantity[at]):
+                self._open.append((at, self._piece(at), count))
+                left[self._piece(at)] -= count
+        self._open += [(places[0], piece, count) for piece, count in (+left).items()]
 
     def open_orders(self) -> Orders:
-        places = sorted(at for at, pieces in self._open.items() if pieces)
-        found = self.orders.picked(places)
-        found.quantity = [self._open[at] for at in places]
+        taken = sorted(self._open, key=lambda each: each[0])
+        found = self.orders.picked([at for at, _, _ in taken])
+        found.quantity = [count for _, _, count in taken]
+        for place, (at, piece, _) in enumerate(taken):
+            if piece != self._piece(at):
+                _resize(found, place, piece)
         return found
+
+
+def _resize(orders: Orders, at: int, piece: Piece) -> None:
+    """Its other amounts go with its size, and the tariff's price for the whole no longer holds."""
+    share = piece.size / float(orders.size[at])
+    orders.size[at] = round(piece.size, 9)
+    if orders.weight:
+        weight = float(orders.weight[at]) * share if piece.weight is None else piece.weight
+        orders.weight[at] = round(max(weight, 0), 9)
+    for amounts in orders.amounts.values():
+        amounts[at] = round(float(amounts[at]) * share, 9)
+    if orders.overflow:
+        orders.overflow[at] = None

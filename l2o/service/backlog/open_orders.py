@@ -4,29 +4,21 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import partial
 
 from l2o.formats.orders.lines import Orders
 from l2o.formats.orders.merging import concatenated
-from l2o.model.dispatch import Dispatch
 from l2o.model.errors import InputError
-from l2o.service.backlog.listings import Key, Listing, Piece, key_of
-from l2o.service.backlog.questions import Answers, named, question
-from l2o.service.backlog.remainders import Fate, Listed, remainder
+from l2o.service.backlog.ledger import Ledger, SentDay
+from l2o.service.backlog.listings import Key, Listing, Piece, total_of
+from l2o.service.backlog.questions import Answers, Reply, Topic, named
+from l2o.service.backlog.remainders import ROUNDING, Fate, Listed, remainder
 
 # An order that turns up with an earlier date than this is history, and no backlog.
 LONGEST_BACKDATING = timedelta(weeks=2)
 # An export uses its numbers again if it has so many orders, and fewer than this share of numbers.
 FEWEST_ORDERS = 20
 DISTINCT_SHARE = 0.8
-
-
-@dataclass(frozen=True)
-class SentDay:
-    """A dispatch that has left. It took the export's orders from the date `open_from` on."""
-
-    dispatch: Dispatch
-    open_from: date
-    answers: Answers
 
 
 @dataclass(frozen=True)
@@ -38,6 +30,7 @@ class Sources:
     earlier: All that the earlier dispatches read, the latest first. It is read only as far as it
         takes to find the waiting orders that today's files lack.
     last_export: The numbers and dates in the export that the last dispatch read, if it was another.
+    is_regrouped: Whether the rows of an order are joined or split into its pieces.
     """
 
     listed: Orders | None
@@ -45,12 +38,14 @@ class Sources:
     announced: Iterable[Orders] = ()
     earlier: Iterable[Orders] = ()
     last_export: Mapping[str, date] = field(default_factory=dict)
+    is_regrouped: bool = False
 
 
 class Backlog:
     """Attributes:
     orders: Those that have not left.
     notes: What was left out or carried over.
+    warnings: The orders that were waiting, and that today's files take away.
 
     Raises:
         BacklogQuestion: If the files leave it open whether some goods have left.
@@ -66,151 +61,136 @@ class Backlog:
     ) -> None:
         """The export's orders from `open_from` on are open, unless a dispatch has sent them."""
         self.notes: list[str] = []
+        self.warnings: list[str] = []
         self._today = today
         self._open_from = open_from
-        self._sent = sent
         self._answers = answers
-        self._fates: dict[Key, Fate] = {}
-        self._left_last: set[Key] = set()  # the orders that the last dispatch sent all of
+        self._ledger = Ledger(sent)
+        self._fates = self._ledger.fates
         self._listings = _listings(sources, open_from)
-        for day in sent:
-            self._replay(day)
-        self._expect(sources.announced)
-        self._follow_new_dates()
+        self._follow_new_dates(self._expect(sources.announced))
         self._take_new_orders(sources.last_export)
-        carried = self._carried_over(self._take_known_orders(), sources.earlier)
+        missing = self._take_known_orders(sources.is_regrouped)
+        carried = self._carried_over(missing, sources.earlier)
         self.orders = concatenated([each.open_orders() for each in (*self._listings, *carried)])
 
-    def _replay(self, day: SentDay) -> None:
-        lines = defaultdict(list)
-        for line in day.dispatch.orders:
-            piece = Piece(line.size, line.weight)
-            lines[key_of(line.order, line.ready, piece)].append((piece, line))
-        if day.answers.redated == "same":
-            known = {key.number: key for key in self._fates if key.number and key not in lines}
-            for key in lines.keys() - self._fates.keys():
-                pieces = {piece for piece, _ in lines[key]}
-                if (old := known.pop(key.number, None)) and self._could_be(old, pieces):
-                    self._move(old, key)
-        for fate in self._fates.values():
-            fate.held.clear()
-        for key, own in lines.items():
-            fate = self._fates.setdefault(key, Fate(own[0][1].name))
-            for piece, line in own:
-                fate.sent += Counter({piece: line.sent})
-                fate.held += Counter({piece: line.held + line.unserved})
-        self._left_last = {key for key in lines if not self._fates[key].held}
+    def _expect(self, announced: Iterable[Orders]) -> set[Key]:
+        """An order that an earlier list had for today is waiting, like one that was held.
 
-    def _could_be(self, old: Key, pieces: Iterable[Piece]) -> bool:
-        return bool(self._fates[old].held) or self._fates[old].sent.keys() >= set(pieces)
-
-    def _move(self, old: Key, new: Key) -> None:
-        self._fates[new] = self._fates.pop(old)
-        for listing in self._listings:
-            listing.entries.pop(old, None)
-
-    def _expect(self, announced: Iterable[Orders]) -> None:
-        """An order that an earlier list had for today is waiting, like one that was held."""
+        Returns all the orders of those lists.
+        """
+        seen: set[Key] = set()
         for listing in map(Listing, announced):
-            since = self._sent[-1].dispatch.date
+            since = self._ledger.days[-1].dispatch.date
             current = (k for each in self._listings for k in each.entries if k.ready > since)
-            numbers = {key.number for key in (*self._fates, *current)} - {""}
+            moved = {k.number for k in (*self._fates, *current) if k not in listing.entries} - {""}
             for key in listing.entries:
-                if since < key.ready <= self._today and key.number not in numbers:
+                is_listed = any(key in each.entries for each in self._listings)
+                if since < key.ready <= self._today and not is_listed and key.number not in moved:
                     self._fates.setdefault(key, Fate(listing.name(key), held=listing.pieces(key)))
+            seen.update(listing.entries)
+        return seen
 
     def _is_in_question(self, listing: Listing, key: Key) -> bool:
         """An order can reach the export after the dispatch of its date."""
-        if not listing.is_export or key.ready >= self._open_from:
-            return True
-        return any(day.open_from <= key.ready <= day.dispatch.date for day in self._sent)
+        is_new = not listing.is_export or key.ready >= self._open_from
+        return is_new or self._ledger.covers(key.ready)
 
-    def _follow_new_dates(self) -> None:
+    def _follow_new_dates(self, announced: set[Key]) -> None:
         """Some systems move an order's date, and others use a number for several deliveries."""
-        known = {key.number: key for key in self._fates if key.number}
-        settled = [day.dispatch.date for day in self._sent if day.answers.redated == "same"]
-        moves = {}
+        known = self._ledger.by_number()
+        settled = {*self._fates, *self._ledger.moves, *announced}
+        asked = {}
         for listing in (each for each in self._listings if not _uses_numbers_again(each)):
-            for key in listing.entries:
-                old = known.get(key.number)
-                if not old or key in self._fates or not self._is_in_question(listing, key):
+            for key in listing.entries.keys() - settled:
+                if not (old := known.get(key.number)) or not self._is_in_question(listing, key):
                     continue
-                is_beside = bool(listing.files(old) & listing.files(key))
-                is_now = key.ready <= self._today or bool(self._fates[old].held)
-                if is_now and not is_beside and self._could_be(old, listing.pieces(key)):
-                    moves[known.pop(key.number)] = key
-        asked = [old for old, new in moves.items() if new.ready > max(settled, default=date.min)]
-        if asked and self._answers.redated is None:
-            raise question("redated", self._names(asked))
-        for old, new in moves.items():
-            if old not in asked or self._answers.redated == "same":
-                self._move(old, new)
+                fate = self._fates[old]
+                needed = total_of(fate.sent + fate.held).size * (1 - ROUNDING)
+                is_whole = total_of(listing.pieces(old)).size >= needed
+                is_beside = is_whole and bool(listing.files(old) & listing.files(key))
+                if not is_beside and (key.ready <= self._today or fate.held):
+                    asked[key] = fate.name
+        self._answers.require("redated", asked)
+        self._ledger.follow_moves(self._answers)
+        for listing in self._listings:
+            listing.join(self._ledger.moves)
 
     def _take_new_orders(self, last_export: Mapping[str, date]) -> None:
         first = max(min(last_export.values(), default=date.max), self._today - LONGEST_BACKDATING)
         last = max(last_export.values(), default=date.min)
         for listing in self._listings:
-            backdated = []
+            backdated = {}
             for key in (key for key in listing.entries if key not in self._fates):
                 if self._is_in_question(listing, key):
                     listing.take(key, listing.pieces(key))
                 elif key.number and key.number not in last_export and first <= key.ready <= last:
-                    backdated.append(key)
-            if backdated and self._answers.backdated is None:
-                raise question("backdated", list(map(listing.name, backdated)))
-            for key in backdated if self._answers.backdated == "waiting" else ():
-                listing.take(key, listing.pieces(key))
+                    backdated[key] = listing.name(key)
+            self._answers.require("backdated", backdated)
+            for key in backdated:
+                if self._answers.on("backdated", key) == "waiting":
+                    listing.take(key, listing.pieces(key))
 
-    def _take_known_orders(self) -> dict[Key, Counter[Piece]]:
+    def _take_known_orders(self, is_regrouped: bool) -> dict[Key, Counter[Piece]]:
         """Returns the held pieces that still wait, though today's files do not have them."""
         listing_of = {key: each for each in self._listings for key in each.entries}
         cancelled = set().union(*(each.cancelled for each in self._listings))
-        still_listed = self._left_last & listing_of.keys()
-        asked = defaultdict(list)
+        still_listed = self._ledger.left_last & listing_of.keys()
+        moved = set(self._ledger.moves.values())
+        asked: dict[Topic, dict[Key, str]] = defaultdict(dict)
+        counts_whole = self._ledger.last_said("quantities", "whole")
         missing = {}
         waiting = set()
         for key, fate in self._fates.items():
             if not (listing := listing_of.get(key)):
                 missing[key] = fate.held
-            elif fate.held or self._is_in_question(listing, key):
+            elif fate.held or key in moved or self._is_in_question(listing, key):
                 shows_sent = listing.is_export or self._shows_sent(key, still_listed)
-                listed = Listed(listing.pieces(key), shows_sent, key in cancelled)
-                found = remainder(fate, listed, self._answers)
+                listed = Listed(
+                    listing.pieces(key), shows_sent, key in cancelled, is_regrouped, counts_whole
+                )
+                found = remainder(fate, listed, partial(self._reply, listing, key))
                 if found.topic:
-                    asked[found.topic].append(key)
+                    asked[found.topic][listing.as_listed(key)] = fate.name
                 missing[key] = found.missing
-                if listing.take(key, found.open) and fate.held:
+                listing.take(key, found.open)
+                if found.open.total() and fate.held:
                     waiting.add(key)
-        for topic, keys in asked.items():
-            raise question(topic, self._names(keys))
+                elif found.open.total():
+                    still_listed.discard(key)
+        for topic, names in asked.items():
+            self._answers.require(topic, names)
         missing = {key: pieces for key, pieces in missing.items() if pieces.total()}
-        gone = self._gone(missing, cancelled, listing_of)
-        self._note("Sent already, and left out", still_listed)
-        self._note("Waiting before, and now cancelled or gone", gone)
-        self._note("Still waiting from before", waiting | (missing.keys() - gone))
-        return {key: pieces for key, pieces in missing.items() if key not in gone}
+        gone = self._gone(missing.keys() - cancelled, listing_of)
+        self._say(self.notes, "Sent already, and left out", still_listed)
+        self._say(self.notes, "Waiting before, and gone as you said", gone)
+        text = "Your files now cancel or filter out goods that were waiting, so they stay behind"
+        self._say(self.warnings, text, missing.keys() & cancelled)
+        missing = {key: each for key, each in missing.items() if key not in gone | cancelled}
+        self._say(self.notes, "Still waiting from before", waiting | missing.keys())
+        return missing
+
+    def _reply(self, listing: Listing, key: Key, topic: Topic) -> Reply | None:
+        listed = listing.as_listed(key)
+        return self._answers.on(topic, listed) or self._ledger.lasting_reply(topic, listed)
 
     def _shows_sent(self, key: Key, still_listed: set[Key]) -> bool | None:
         """What the other orders that left with the last dispatch say about today's list."""
-        if len(self._left_last) == (key in self._left_last):
+        left = self._ledger.left_last
+        if len(left) == (key in left):
             return None
         return len(still_listed) > (key in still_listed)
 
-    def _gone(
-        self, missing: Iterable[Key], cancelled: set[Key], listing_of: Mapping[Key, Listing]
-    ) -> set[Key]:
-        # A file that has an order's companions would have had that order too.
+    def _gone(self, missing: set[Key], listing_of: Mapping[Key, Listing]) -> set[Key]:
+        """An export that has an order's companions, or a whole list, should have had it too."""
         known = [key for key in self._fates if key in listing_of]
         covered = {key.ready for key in known}
-        is_whole_list = any(not listing_of[key].is_export for key in known)
-        dropped = [
-            k for k in missing if k not in cancelled and (is_whole_list or k.ready in covered)
-        ]
-        if dropped and self._answers.unlisted is None:
-            raise question("unlisted", self._names(dropped))
-        return cancelled.intersection(missing).union(
-            dropped if self._answers.unlisted == "gone" else ()
-        )
+        has_list = not self._listings[0].is_export
+        has_only_new = not known and self._ledger.last_said("unlisted", "waiting")
+        is_whole_list = has_list and not has_only_new
+        dropped = [key for key in missing if is_whole_list or key.ready in covered]
+        self._answers.require("unlisted", {key: self._fates[key].name for key in dropped})
+        return {key for key in dropped if self._answers.on("unlisted", key) == "gone"}
 
     def _carried_over(
         self, missing: dict[Key, Counter[Piece]], earlier: Iterable[Orders]
@@ -220,21 +200,22 @@ class Backlog:
         while missing:
             if (orders := next(sources, None)) is None:
                 raise InputError(
-                    f"The last dispatch held {named(self._names(missing))}, which its files no "
-                    "longer give with today's settings. Add them to the open orders."
+                    f"The last dispatch held {self._named(missing)}, which its files no longer "
+                    "give with today's settings. Add them to the open orders."
                 )
             listing = Listing(orders)
-            rests = {key: pieces - listing.take(key, pieces) for key, pieces in missing.items()}
-            missing = {key: pieces for key, pieces in rests.items() if pieces}
+            listing.join(self._ledger.moves)
+            for key in missing.keys() & listing.entries.keys():
+                listing.take(key, missing.pop(key))
             found.append(listing)
         return found
 
-    def _names(self, keys: Iterable[Key]) -> list[str]:
-        return sorted(self._fates[key].name for key in keys)
+    def _named(self, keys: Iterable[Key]) -> str:
+        return named(sorted(self._fates[key].name for key in keys))
 
-    def _note(self, title: str, keys: set[Key]) -> None:
-        if known := keys & self._fates.keys():
-            self.notes.append(f"{title}: {named(self._names(known))}.")
+    def _say(self, texts: list[str], title: str, keys: set[Key]) -> None:
+        if keys:
+            texts.append(f"{title}: {self._named(keys)}.")
 
 
 def _listings(sources: Sources, open_from: date) -> list[Listing]:
