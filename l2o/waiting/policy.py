@@ -114,6 +114,12 @@ class Policy:
         )
         for number, outcome in zip(rising, sooner, strict=True):
             outcomes[number] = outcome
+            if early := rises.crowding_out(outcome.held):
+                keys = {order.key for order in early}
+                held = [order for order in outcome.held if order.key not in keys]
+                overflow = [order for order in outcome.held if order.key in keys]
+                sent = replace(outcome, held=held, overflow=outcome.overflow + overflow)
+                outcomes[number] = sent.with_cost(self.rules, cases[number].market, booked)
         return outcomes
 
     def _improved(

@@ -7,8 +7,9 @@ from math import inf
 import numpy as np
 
 from l2o.model.instance import Offer, Spot
+from l2o.model.timing import total_size as size_of_day
 from l2o.waiting.ahead import Ahead, Fleet, Terms
-from l2o.waiting.orders import OpenOrder, OrderKey, as_scenario
+from l2o.waiting.orders import OpenOrder, OrderKey, as_scenario, total_size
 from l2o.waiting.values import room_prices
 
 
@@ -39,6 +40,44 @@ class PriceRises:
             is_open = [order.ready <= fleet.day <= order.due for order in orders]
             prices = np.minimum(prices, np.where(is_open, room, inf))
         return float(prices @ [order.copies for order in orders])
+
+    def crowding_out(self, held: Sequence[OpenOrder]) -> list[OpenOrder]:
+        """Those that should go at today's tariff, although booked vehicles could take them later.
+
+        The likely new orders need that room too, and would pay the later prices instead.
+        """
+        if not self._ahead.overflow_on:
+            return []
+        gains = {at: gain for at, order in enumerate(held) if (gain := self._gain(order)) > 0}
+        kept = dict(enumerate(held))
+        found = []
+        for at in sorted(gains, key=lambda at: gains[at] / held[at].size, reverse=True):
+            due = held[at].due
+            if total_size(each for each in kept.values() if each.due <= due) > self._spare(due):
+                found.append(kept.pop(at))
+        return found
+
+    def _gain(self, order: OpenOrder) -> float:
+        """Of going at today's tariff, if that rises, and not at the least that it costs later."""
+        days = [fleet.day for fleet in self._later if fleet.day <= order.due]
+        if order.overflow_price is None or not (days and order.size):
+            return 0.0
+        prices = [self._ahead.overflow_price(order, day) for day in days]
+        later = min((price for price in prices if price is not None), default=inf)
+        if later <= order.overflow_price:
+            return 0.0
+        least = min(later * order.copies, self.shared_cost([order]))
+        return least - order.overflow_price * order.copies
+
+    def _spare(self, last: date) -> float:
+        """The booked room up to a date, beyond what each date's likely orders take."""
+        likely = size_of_day(self._ahead.likely)
+        rooms = (
+            sum(float(kind.capacity) * (kind.count or 0) for kind in fleet.booked_kinds())
+            for fleet in self._later
+            if fleet.day <= last
+        )
+        return sum(max(room - likely, 0) for room in rooms)
 
     def _is_dearer_later(self, order: OpenOrder) -> bool:
         days = [fleet.day for fleet in self._later if fleet.day <= order.due]

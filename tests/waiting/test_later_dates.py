@@ -84,6 +84,8 @@ def test_a_schedule_uses_the_quotes_of_its_dates(cli):
         (9, TUE, {"spot": f"date,name,spot_cost\n{TUE},van,900"}, 180),
         (9, TUE, {"spot": f"date,name,spot_cost\n{MON},van,120"}, 120),
         (3, TUE, {"tariff": tariff(70)}, 10),
+        # As much again may come tomorrow, and then one of the two pays 70.
+        (6, TUE, {"tariff": tariff(70), "schedule": {MON: {}, TUE: {"van": 1}}}, 10),
     ],
 )
 def test_what_will_clearly_cost_more_goes_today(size, due, prices, cost):
