@@ -1,7 +1,6 @@
 """From a request to its schedule, and to the forecast days that it was made for."""
 
 import datetime
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import groupby
 from time import perf_counter
@@ -62,7 +61,6 @@ class Request(Forecasting):
     service: float = 1.0
     wait: int | None = None
     hold_cost: float = 0.0
-    closed: str | Iterable[str] | None = None
     booked: DatedBookings | Bookings | None = None
     release_fee: float | str = 0.0
     fixed: DatedBookings | Bookings | None = None

@@ -58,7 +58,7 @@ def _best_fill(shares: Floats, copies: Floats) -> float:
     and Schepers (2001).
     """
     shares, place = np.unique(shares, return_inverse=True)
-    copies = np.bincount(place, copies)
+    copies = np.bincount(place, copies).astype(float)
     most = np.arange(1, MOST_ITEMS + 1)[:, None]
     parts = shares * (most + 1)
     is_whole = np.abs(parts - parts.round()) < ROUNDING

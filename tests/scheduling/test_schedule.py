@@ -42,7 +42,7 @@ def test_recent_is_the_best_booking_for_the_last_eight_of_the_weekday():
 
 def test_history_is_one_plan_for_all_dates_with_the_empty_ones_counted():
     tables = {"orders": EXAMPLES / "orders.csv", "rates": EXAMPLES / "rates.csv"}
-    schedule = l2o.schedule(l2o.read(**tables), forecast="history", gap=0)
+    schedule = l2o.schedule(l2o.read(**tables), forecast="history", gap=0, closed="none")
     plan = l2o.plan(l2o.read(**tables, count_empty_days=True), "exact")
     assert [day.booked for day in schedule.days] == [plan.booked] * 7
     assert schedule.expected_cost == pytest.approx(7 * plan.expected_cost)
