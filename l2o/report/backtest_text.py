@@ -71,7 +71,7 @@ def slack_rows(summary: Rows) -> list[Row]:
         saving = _difference(row["saving_percent"], row["margin_percent"])
         shown = {
             "slack": slack_name(row),
-            "cost a day": row["mean_cost"],
+            "cost a calendar day": row["mean_cost"],
             "saving": saving and saving.removeprefix("+"),
             "mean delay, days": f"{row['mean_delay_days']:.2f}",
             "bound with foresight": row["foresight_bound"],

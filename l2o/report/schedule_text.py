@@ -190,7 +190,7 @@ def validation_title(schedule: Schedule) -> str:
 
 
 def validation_rows(schedule: Schedule, currency: str = "") -> list[Row]:
-    cost = "cost a day" + f" ({currency})" * bool(currency)
+    cost = f"cost a calendar day ({currency})" if currency else "cost a calendar day"
     rows = []
     for each in schedule.validation:
         row: Row = {"forecast": each.forecast, cost: each.mean_cost}

@@ -261,7 +261,8 @@ def _backtest(reading: Reading, request: RunRequest) -> Result:
     }
     # A stopped replay covers other dates than a whole one, so the two cannot be compared.
     cost = None if "stopped" in findings else costs.get(SCHEDULE)
-    figures = {} if cost is None else {"Cost a replayed day": money(cost, request.currency)}
+    name = "Cost a calendar day" if backtest_text.is_of_slack(findings) else "Cost a replayed day"
+    figures = {} if cost is None else {name: money(cost, request.currency)}
     report_page = partial(backtest_page, findings, history, notes, warnings)
     return Result(
         findings, view, figures, {}, {REPORT: lambda path: write_atomically(path, report_page())}

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import isclose
 
 from l2o.service.backlog.listings import Piece, total_of
@@ -55,6 +55,8 @@ class Remainder:
 def remainder(fate: Fate, listed: Listed, reply: Callable[[Topic], Reply | None]) -> Remainder:
     sent, held = fate.sent.copy(), fate.held.copy()
     known = sent + held
+    if _sizes(listed.pieces) == _sizes(known):  # at most weighed again
+        listed = replace(listed, is_regrouped=False)
     surplus = listed.pieces - known
     vanished = [piece for piece in known if piece not in listed.pieces]
     if surplus and vanished:
@@ -87,6 +89,13 @@ def remainder(fate: Fate, listed: Listed, reply: Callable[[Topic], Reply | None]
     elif surplus and vanished:
         return Remainder(listed.pieces)
     return _by_quantities(sent, held, listed, reply)
+
+
+def _sizes(pieces: Counter[Piece]) -> Counter[float]:
+    found = Counter[float]()
+    for piece, count in pieces.items():
+        found[piece.size] += count
+    return found
 
 
 def _is_as_large(pieces: Counter[Piece], others: Counter[Piece]) -> bool:
