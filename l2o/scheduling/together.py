@@ -61,36 +61,12 @@ class Together:
         tuning = Tuning(prospects, groups, self.windows, orders, backlog, self._made, self._seed)
         fixed = {day: dict(booked) for day, booked in self._made.fixed.items()}
         tuned = tuning.best() | fixed
-        free = [dates for dates in groups if dates[0] not in fixed]
-        tuned = self._later_after_rises(tuned, free, tuning.last_cheap_dates)
         start = self._cheaper(tuned, tuned | dict(without_waiting) | fixed)
         periods = (prospects.first, *prospects.later.values())
         if start is tuned and not any(each.past.needs_loads for each in periods):
             return tuned
+        free = [dates for dates in groups if dates[0] not in fixed]
         return self._cheaper(self._by_real_loads(start, free, tuning.end_rate), start)
-
-    def _later_after_rises(
-        self, bookings: Bookings, groups: list[list[date]], last_cheap_dates: list[date]
-    ) -> Bookings:
-        """Moves the booking of a first dear date to the next date, where that saves.
-
-        A dispatch holds orders for the room that is booked, even if they could go cheaply today.
-        """
-        for cheap in last_cheap_dates:
-            if current().is_stopped:
-                self.was_stopped = True
-                break
-            dear = self.windows.next_open(cheap)
-            later = self.windows.next_open(dear)
-            if [dear] not in groups or [later] not in groups:
-                continue
-            rival = dict(bookings)
-            for day, sign in ((dear, -1), (later, 1)):
-                for offer in self._prospects.offers_on(day):
-                    if units := bookings[dear].get(offer.name):
-                        rival[day] = _changed(rival[day], offer, sign * units)
-            bookings = self._cheaper(bookings, rival)
-        return bookings
 
     def _cheaper(self, bookings: Bookings, rival: Bookings) -> Bookings:
         """By the very costs that a schedule shows. A tie goes to `bookings`."""

@@ -82,11 +82,6 @@ class Tuning:
             min(_dearer_days(day, markets, afterwards, windows), length - 1) for day in dates
         ]
 
-    @property
-    def last_cheap_dates(self) -> list[date]:
-        """The dates on which orders go before they are due, since prices rise afterwards."""
-        return [day for day, dearer in zip(self._dates, self._dearer_days, strict=True) if dearer]
-
     def best(self) -> dict[date, dict[str, int]]:
         """Coordinate descent from three starts: nothing, the arrivals, and what falls due."""
         typical = np.median(self._arrivals[..., -1], axis=1)
