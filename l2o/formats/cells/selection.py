@@ -12,6 +12,7 @@ from l2o.formats.cells import figures
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
+from l2o.formats.doubts import Stakes
 from l2o.formats.files.access import Note
 from l2o.model.dates import iso_date
 from l2o.model.errors import InputError, suggest
@@ -164,7 +165,8 @@ class Selection:
         if wanted.sign == IS:
             note(f"{finding}, so {self._flag} keeps only the other values that it names.")
         elif meant:
-            table.doubt(f"{finding}, so {self._flag} leaves nothing out. Did you mean '{meant}'?")
+            finding += f", so {self._flag} leaves nothing out. Did you mean '{meant}'?"
+            table.doubt(finding, Stakes.ROWS)
         else:
             note(f"{finding}, so {self._flag} leaves nothing out.")
         return found
