@@ -89,14 +89,6 @@ class Bookings:
             raise InputError(str(error).replace("the booking", place, 1)) from None
 
 
-def checked_bookings(
-    given: DatedBookings, instance: Instance, dialect: Dialect | None = None
-) -> dict[date, dict[str, int]]:
-    """By date, if the instance's offers allow them all."""
-    bookings = read_bookings(given, [offer.name for offer in instance.offers], dialect)
-    return {day: bookings.checked_on(day, instance) for day in bookings.units}
-
-
 def read_bookings(
     given: DatedBookings, vehicles: Iterable[str], dialect: Dialect | None = None
 ) -> Bookings:

@@ -22,7 +22,7 @@ MOST_UNDONE = 20
 
 
 async def changed(desk: Desk, setup: Setup, *steps: Callable[[Filing], None]) -> Setup:
-    """Each step must be a method of `Filing` with its arguments, so that it can be sent."""
+    """Each step is sent to a worker, so it must be a function or a partial that can be pickled."""
     async with desk.filing:
         return await _applied(desk, desk.store.get(Setup, setup.id), steps, None)
 

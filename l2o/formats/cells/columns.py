@@ -192,6 +192,11 @@ def label_key(text: str) -> str:
     return " ".join(words).removesuffix(".") or " ".join(words)
 
 
+def unpadded(key: str) -> str:
+    """Some systems pad a number with zeros, and others do not."""
+    return key.lstrip("0") or key if key.isdigit() else key
+
+
 def candidates(header: Sequence[str], names: Sequence[str], loosely: bool) -> list[int]:
     """The columns that best match one of `names`: whole, but for a unit, or `loosely` as a word."""
     full = [plain(title) for title in header]

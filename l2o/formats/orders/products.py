@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from l2o.formats.cells import columns
-from l2o.formats.cells.columns import plain
+from l2o.formats.cells.columns import plain, unpadded
 from l2o.formats.cells.figures import is_blank, is_nothing, number
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
@@ -22,9 +22,7 @@ _ABOUT_GOODS = (words.SIZE, words.LENGTH, words.WIDTH, words.HEIGHT, words.UNIT,
 
 
 def _sku(cell: Any) -> str:
-    """Some systems pad a number with zeros, and others do not."""
-    key = zone_key(cell)
-    return key.lstrip("0") or key if key.isdigit() else key
+    return unpadded(zone_key(cell))
 
 
 class Products:

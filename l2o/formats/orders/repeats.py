@@ -6,7 +6,7 @@ from datetime import date
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
-from l2o.formats.cells.columns import label_key
+from l2o.formats.cells.columns import label_key, unpadded
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import share_of
@@ -31,9 +31,8 @@ FEWEST_ORDERS = 3
 
 
 def number_key(text: str) -> str:
-    """An order's number, however it is spelt. A spreadsheet drops the zeros before one."""
-    key = label_key(text)
-    return key.lstrip("0") or key if key.isdigit() else key
+    """An order's number, however it is spelt."""
+    return unpadded(label_key(text))
 
 
 def repeated_rows(
