@@ -7,32 +7,33 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from l2o.analysis.analyses import analyse
-    from l2o.analysis.backtesting import backtest
+    from l2o.core.errors import InputError
+    from l2o.core.generators.families import generate
+    from l2o.core.model.decision import Decision
+    from l2o.core.model.dispatch import Dispatch
+    from l2o.core.model.instance import Instance, Offer, Scenario, Spot
+    from l2o.core.model.plan import Plan
+    from l2o.core.model.schedule import Schedule
+    from l2o.core.model.two_stage import Stage, TwoStageProgram
+    from l2o.core.verification.verdict import Verdict
     from l2o.formats.files.json_files import read_plan, read_schedule, write
+    from l2o.formats.files.verify import verify
     from l2o.formats.history import read
     from l2o.formats.smps.program import read_smps
-    from l2o.generators.families import generate
+    from l2o.learning.methods.api import evaluate, plan
+    from l2o.learning.methods.prediction import predict
     from l2o.learning.problem import Solved, TwoStageProblem
+    from l2o.learning.programs.api import decide
+    from l2o.learning.programs.problem import ProgramProblem
     from l2o.learning.saved import load_model
-    from l2o.methods.api import evaluate, plan
-    from l2o.methods.prediction import predict
-    from l2o.model.decision import Decision
-    from l2o.model.dispatch import Dispatch
-    from l2o.model.errors import InputError
-    from l2o.model.instance import Instance, Offer, Scenario, Spot
-    from l2o.model.plan import Plan
-    from l2o.model.schedule import Schedule
-    from l2o.model.two_stage import Stage, TwoStageProgram
-    from l2o.programs.api import decide
-    from l2o.programs.problem import ProgramProblem
-    from l2o.scheduling.scheduler import schedule
-    from l2o.stages.pipeline import run_stage
-    from l2o.stages.serving import predict_json
-    from l2o.verification.verdict import Verdict, verify
-    from l2o.waiting.api import dispatch
+    from l2o.operations.analysis.analyses import analyse
+    from l2o.operations.analysis.backtesting import backtest
+    from l2o.operations.scheduling.scheduler import schedule
+    from l2o.operations.waiting.api import dispatch
+    from l2o.pipeline.run import run_stage
+    from l2o.pipeline.serving import predict_json
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Decision",
     "Dispatch",
@@ -69,30 +70,31 @@ __all__ = [
     "write",
 ]
 _HOMES = {
-    "analysis.analyses": ("analyse",),
-    "analysis.backtesting": ("backtest",),
-    "formats.history": ("read",),
+    "core.errors": ("InputError",),
+    "core.generators.families": ("generate",),
+    "core.model.decision": ("Decision",),
+    "core.model.dispatch": ("Dispatch",),
+    "core.model.instance": ("Instance", "Offer", "Scenario", "Spot"),
+    "core.model.plan": ("Plan",),
+    "core.model.schedule": ("Schedule",),
+    "core.model.two_stage": ("Stage", "TwoStageProgram"),
+    "core.verification.verdict": ("Verdict",),
     "formats.files.json_files": ("read_plan", "read_schedule", "write"),
+    "formats.files.verify": ("verify",),
+    "formats.history": ("read",),
     "formats.smps.program": ("read_smps",),
-    "generators.families": ("generate",),
+    "learning.methods.api": ("evaluate", "plan"),
+    "learning.methods.prediction": ("predict",),
     "learning.problem": ("Solved", "TwoStageProblem"),
+    "learning.programs.api": ("decide",),
+    "learning.programs.problem": ("ProgramProblem",),
     "learning.saved": ("load_model",),
-    "methods.api": ("evaluate", "plan"),
-    "methods.prediction": ("predict",),
-    "model.decision": ("Decision",),
-    "model.dispatch": ("Dispatch",),
-    "model.errors": ("InputError",),
-    "model.instance": ("Instance", "Offer", "Scenario", "Spot"),
-    "model.plan": ("Plan",),
-    "model.schedule": ("Schedule",),
-    "model.two_stage": ("Stage", "TwoStageProgram"),
-    "programs.api": ("decide",),
-    "programs.problem": ("ProgramProblem",),
-    "scheduling.scheduler": ("schedule",),
-    "stages.pipeline": ("run_stage",),
-    "stages.serving": ("predict_json",),
-    "verification.verdict": ("Verdict", "verify"),
-    "waiting.api": ("dispatch",),
+    "operations.analysis.analyses": ("analyse",),
+    "operations.analysis.backtesting": ("backtest",),
+    "operations.scheduling.scheduler": ("schedule",),
+    "operations.waiting.api": ("dispatch",),
+    "pipeline.run": ("run_stage",),
+    "pipeline.serving": ("predict_json",),
 }
 
 

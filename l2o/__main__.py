@@ -1,3 +1,3 @@
-from l2o.cli.main import main
+from l2o.app.cli.main import main
 
 main()

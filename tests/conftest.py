@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import pytest
 
-from l2o.cli.main import main
-from l2o.planning.warm_up import warm_up_all
+from l2o.app.cli.main import main
+from l2o.solver.planning.warm_up import warm_up_all
 
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ |= {"MLFLOW_DISABLE_TELEMETRY": "true", "DVC_NO_ANALYTICS": "1"}

@@ -13,8 +13,8 @@ from unittest.mock import patch
 
 import numpy as np
 
-from l2o.runtime.guarded_mip import solve_guarded
-from l2o.studies.tour.hedging import HedgedTour
+from l2o.core.runtime.guarded_mip import solve_guarded
+from l2o.research.studies.tour.hedging import HedgedTour
 
 
 @dataclass(frozen=True)
@@ -112,63 +112,85 @@ def by_dearest(real):
     return solve
 
 
-CARRIERS, TOUR = "tests/studies/test_carriers.py", "tests/studies/test_tour.py"
-CITY, KNAPSACK = "tests/studies/test_city.py", "tests/studies/test_knapsack.py"
-PROGRAMS = "tests/programs"
-TIGHT = "tests/packing/test_tight.py"
-ONE_PASS = "l2o.studies.carriers.constructive.one_pass"
-ODD_HISTORIES = "tests/scheduling/test_odd_histories.py"
+CARRIERS, TOUR = "tests/research/studies/test_carriers.py", "tests/research/studies/test_tour.py"
+CITY, KNAPSACK = "tests/research/studies/test_city.py", "tests/research/studies/test_knapsack.py"
+PROGRAMS = "tests/learning/programs"
+TIGHT = "tests/solver/packing/test_tight.py"
+ONE_PASS = "l2o.research.studies.carriers.constructive.one_pass"
+ODD_HISTORIES = "tests/operations/scheduling/test_odd_histories.py"
 STUBS = {
     "bfd": Stub(ONE_PASS, no_pass(0), f"{CARRIERS} -k best_fit"),
     "bp": Stub(ONE_PASS, no_pass(1), f"{CARRIERS} -k best_profitable"),
     "ba": Stub(ONE_PASS, no_pass(2), f"{CARRIERS} -k best_assignment"),
-    "gasp": Stub("l2o.studies.carriers.solve.gasp", nothing(), f"{CARRIERS} -k gasp_beats"),
-    "mbm": Stub("l2o.studies.carriers.mip.matheuristic", nothing(), f"{CARRIERS} -k matheuristic"),
-    "tour-hedging": Stub("l2o.studies.tour.hedging.hedging", in_given_order, f"{TOUR} -k brings"),
-    "tsplib": Stub("l2o.studies.tour.tsplib._from_points", always_euclidean, f"{TOUR} -k tsplib"),
-    "city-satellite": Stub("l2o.studies.city.policies.consolidated", scaled("cost"), CITY),
-    "city-vans": Stub("l2o.studies.city.policies.single_echelon", scaled("cost"), CITY),
+    "gasp": Stub(
+        "l2o.research.studies.carriers.solve.gasp", nothing(), f"{CARRIERS} -k gasp_beats"
+    ),
+    "mbm": Stub(
+        "l2o.research.studies.carriers.mip.matheuristic", nothing(), f"{CARRIERS} -k matheuristic"
+    ),
+    "tour-hedging": Stub(
+        "l2o.research.studies.tour.hedging.hedging", in_given_order, f"{TOUR} -k brings"
+    ),
+    "tsplib": Stub(
+        "l2o.research.studies.tour.tsplib._from_points", always_euclidean, f"{TOUR} -k tsplib"
+    ),
+    "city-satellite": Stub("l2o.research.studies.city.policies.consolidated", scaled("cost"), CITY),
+    "city-vans": Stub("l2o.research.studies.city.policies.single_echelon", scaled("cost"), CITY),
     "knapsack-learning": Stub(
-        "l2o.stages.training.fitted_model", untrained, f"{KNAPSACK} -k learning"
+        "l2o.pipeline.training.fitted_model", untrained, f"{KNAPSACK} -k learning"
     ),
     **{
         f"experiments-{module}": Stub(
-            f"l2o.experiments.{module}.means", zeroed, "tests/experiments/test_values.py"
+            f"l2o.research.experiments.{module}.means",
+            zeroed,
+            "tests/research/experiments/test_values.py",
         )
         for module in ("bruni", "crainic_2014", "crainic_2020", "thesis")
     },
-    "program-search": Stub("l2o.programs.search.Search.improve", nothing(), PROGRAMS),
-    "program-pricing": Stub("l2o.programs.pricing.Pricing.offer", at_the_floor, PROGRAMS),
-    "program-bound": Stub("l2o.programs.integer.MARGIN", lambda _: -1e-3, PROGRAMS),
-    "program-model": Stub("l2o.programs.methods._chances", all_alike, PROGRAMS),
+    "program-search": Stub(
+        "l2o.learning.programs.search.DecisionSearch.improve", nothing(), PROGRAMS
+    ),
+    "program-pricing": Stub(
+        "l2o.learning.programs.pricing.SecondStageCosts.offer", at_the_floor, PROGRAMS
+    ),
+    "program-bound": Stub("l2o.learning.programs.integer.MARGIN", lambda _: -1e-3, PROGRAMS),
+    "program-model": Stub("l2o.learning.programs.methods._chances", all_alike, PROGRAMS),
     "root-box": Stub(
-        "l2o.planning.search.frontier.Frontier.add", without_root, "tests/proofs -k early"
+        "l2o.solver.planning.search.frontier.Frontier.add", without_root, "tests/proofs -k early"
     ),
-    "lp-objective": Stub("l2o.runtime.linear.LinearProgram.prove", trusting, "tests/proofs"),
+    "lp-objective": Stub("l2o.core.runtime.linear.LinearProgram.prove", trusting, "tests/proofs"),
     "mip-scale": Stub(
-        "l2o.planning.search.extensive.solve_mip", by_dearest, "tests/proofs -k odd_number"
+        "l2o.solver.planning.search.extensive.solve_mip", by_dearest, "tests/proofs -k odd_number"
     ),
-    "mip-margin": Stub("l2o.runtime.mip.MARGIN", lambda _: -1.0, "tests/proofs -k finish"),
-    "swaps": Stub("l2o.packing.steps.swaps.Swaps._descend", nothing(), f"{TIGHT} -k cheaper_fleet"),
-    "pool-proof": Stub("l2o.packing.exact.pool.seek_point", never_possible, f"{TIGHT} -k pool"),
+    "mip-margin": Stub("l2o.core.runtime.mip.MARGIN", lambda _: -1.0, "tests/proofs -k finish"),
+    "swaps": Stub(
+        "l2o.solver.packing.steps.swaps.Swaps._descend", nothing(), f"{TIGHT} -k cheaper_fleet"
+    ),
+    "pool-proof": Stub(
+        "l2o.solver.packing.exact.pool.seek_point", never_possible, f"{TIGHT} -k pool"
+    ),
     "classifier": Stub(
         "l2o.learning.predictor.sum_of_trees", no_opinion, "tests/learning/test_prediction.py"
     ),
     "plausibility": Stub(
         "l2o.learning.decoding.plausible", unchecked, "tests/learning/test_prediction.py"
     ),
-    "odd-days": Stub("l2o.scheduling.steady_past.find_odd_days", nothing([]), ODD_HISTORIES),
-    "steps": Stub("l2o.scheduling.steady_past.find_steps", nothing([]), ODD_HISTORIES),
-    "ceiling": Stub("l2o.forecasting.modelled._ceiling", nothing(np.nan), ODD_HISTORIES),
+    "odd-days": Stub(
+        "l2o.operations.scheduling.outliers.find_odd_days", nothing([]), ODD_HISTORIES
+    ),
+    "steps": Stub("l2o.operations.scheduling.outliers.find_steps", nothing([]), ODD_HISTORIES),
+    "ceiling": Stub("l2o.learning.forecasting.modelled._ceiling", nothing(np.nan), ODD_HISTORIES),
     "waste": Stub(
         "l2o.learning.waste.steering._best_units", nothing(), "tests/learning/test_waste.py"
     ),
     "multipliers": Stub(
-        "l2o.planning.heuristics.consensus.Multipliers.surcharge",
+        "l2o.solver.planning.heuristics.consensus.Multipliers.surcharge",
         no_surcharge,
-        "tests/planning/test_hedging.py -k minority",
+        "tests/solver/planning/test_hedging.py -k minority",
     ),
-    "verify": Stub("l2o.verification.rules.first_excess", nothing(), "tests/verification"),
+    "verify": Stub(
+        "l2o.core.verification.rules.first_excess", nothing(), "tests/core/verification"
+    ),
 }
 TESTS_FAILED = 1  # pytest's exit status
 

@@ -18,9 +18,9 @@ API = "api.md"
 # What public functions return, and users do not make themselves.
 PARTS = (
     "l2o.learning.saved.Model",
-    "l2o.model.schedule.ScheduledDay",
-    "l2o.model.schedule.DemandRange",
-    "l2o.model.schedule.Validation",
+    "l2o.core.model.schedule.ScheduledDay",
+    "l2o.core.model.schedule.DemandRange",
+    "l2o.core.model.schedule.Validation",
 )
 LINK = re.compile(r"\]\((\.\./[^)#]+)\)")
 MATHS = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)

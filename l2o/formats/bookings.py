@@ -6,16 +6,16 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
+from l2o.core.errors import InputError, suggest
+from l2o.core.model.dates import WEEKDAYS, iso_date
+from l2o.core.model.instance import Instance
+from l2o.core.model.plan import Plan
+from l2o.core.model.schedule import ClosedDays, Schedule
 from l2o.formats.calendars import NO
 from l2o.formats.cells import columns
 from l2o.formats.cells.table import Dialect, Table
 from l2o.formats.files.access import PathLike, silent
 from l2o.formats.files.json_files import plan_from, read_plan, read_schedule
-from l2o.model.dates import WEEKDAYS, iso_date
-from l2o.model.errors import InputError, suggest
-from l2o.model.instance import Instance
-from l2o.model.plan import Plan
-from l2o.model.schedule import ClosedDays, Schedule
 
 DatedBookings = Schedule | Mapping[Any, Mapping[str, int]] | PathLike
 BOOK = "book "  # before a vehicle's name, in the table that a schedule writes
@@ -63,7 +63,7 @@ def checked_booking(
 
 
 @dataclass(frozen=True)
-class Bookings:
+class BookingTable:
     """Units by vehicle and date, as they were given, and what else their source says.
 
     Attributes:
@@ -91,7 +91,7 @@ class Bookings:
 
 def read_bookings(
     given: DatedBookings, vehicles: Iterable[str], dialect: Dialect | None = None
-) -> Bookings:
+) -> BookingTable:
     """A table has a column for each of the `vehicles`, or a row for each date and vehicle."""
     source = "the bookings" if isinstance(given, Schedule | Mapping) else str(given)
     if not isinstance(given, Schedule | Mapping):
@@ -101,16 +101,16 @@ def read_bookings(
     if isinstance(given, Schedule):
         scheduled = {day.date: day.booked for day in given.days}
         idle = frozenset(day.date for day in given.days if day.demand and not day.demand.high)
-        return Bookings(source, scheduled, given.wait, given.closed, idle)
+        return BookingTable(source, scheduled, given.wait, given.closed, idle)
     units = {}
     for key, booked in given.items():
         if (day := iso_date(str(key)[:10])) is None:
             raise InputError(f"{source}: '{key}' is not a date. Write it as in 2026-07-06.")
         units[day] = booked
-    return Bookings(source, units)
+    return BookingTable(source, units)
 
 
-def _read_table(path: PathLike, offered: Iterable[str], dialect: Dialect) -> Bookings:
+def _read_table(path: PathLike, offered: Iterable[str], dialect: Dialect) -> BookingTable:
     table = Table(path, "bookings", {"date": columns.ORDERS["date"], **_LONG}, dialect, silent)
     table.require("date")
     names = {columns.plain(name): name for name in offered}
@@ -151,7 +151,9 @@ def _read_table(path: PathLike, offered: Iterable[str], dialect: Dialect) -> Boo
                 )
             bookings[day][name] = int(units)
     idle = frozenset(dates[at] for at in _idle_rows(table))
-    return Bookings(table.source, bookings, _wait(table), _closed_days(table, dates, idle), idle)
+    return BookingTable(
+        table.source, bookings, _wait(table), _closed_days(table, dates, idle), idle
+    )
 
 
 def closed_days_text(closed: ClosedDays) -> str:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from l2o.core.errors import InputError
+from l2o.core.model.dates import WEEKDAYS
+from l2o.core.model.numbers import LARGEST
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.table import Dialect, Table
-from l2o.formats.files.access import Note
-from l2o.model.dates import WEEKDAYS
-from l2o.model.errors import InputError
-from l2o.model.numbers import LARGEST
+from l2o.formats.files.access import OnNote
 
 MOST_COLUMNS = 30
 MOST_CATEGORIES = 12
@@ -57,7 +57,7 @@ def marks_of(calendar: OwnFigures) -> list[Mark]:
     return marks
 
 
-def read_calendar(source: Any, dialect: Dialect, note: Note) -> OwnFigures:
+def read_calendar(source: Any, dialect: Dialect, note: OnNote) -> OwnFigures:
     """A row per date. Every other column holds numbers, yes and no, or a few kinds of day."""
     table = Table(source, "calendar", {"date": columns.ORDERS["date"]}, dialect, note)
     table.require("date")
@@ -89,7 +89,7 @@ def read_calendar(source: Any, dialect: Dialect, note: Note) -> OwnFigures:
     return OwnFigures(table.source, figures)
 
 
-def _figures(table: Table, title: str, note: Note) -> dict[str, list[float | None]]:
+def _figures(table: Table, title: str, note: OnNote) -> dict[str, list[float | None]]:
     field = f"own {title}"
     numbers = table.numbers(field)
     words = [word.casefold() for word in table.text(field)]

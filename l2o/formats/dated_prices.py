@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from datetime import date
 from math import isclose
 
+from l2o.core.errors import InputError
+from l2o.core.model.instance import Instance
+from l2o.core.model.prices import has_prices_for
+from l2o.core.model.timing import total_size
 from l2o.formats.rates.validity import NoPriceError
 from l2o.formats.tables import Tables
-from l2o.model.errors import InputError
-from l2o.model.instance import Instance
-from l2o.model.prices import has_prices_for
-from l2o.model.timing import total_size
 
 ReadOn = Callable[[date], Instance]  # the same orders under the prices of a date
 

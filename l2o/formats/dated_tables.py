@@ -4,10 +4,10 @@ from collections import defaultdict
 from datetime import date, timedelta
 from typing import Any
 
+from l2o.core.errors import InputError
+from l2o.core.model.instance import Instance, Scenario
 from l2o.formats.orders.lines import Orders
 from l2o.formats.tables import Tables
-from l2o.model.errors import InputError
-from l2o.model.instance import Instance, Scenario
 
 Positions = dict[date, list[int]]  # of orders, by their date
 

@@ -6,16 +6,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from l2o.core.errors import InputError
+from l2o.core.model.instance import Instance
 from l2o.formats.dated_prices import with_other_prices
-from l2o.formats.files.access import Note, PathLike, print_note, read_text, silent
+from l2o.formats.files.access import OnNote, PathLike, print_note, read_text, silent
 from l2o.formats.files.json_files import read_instance
 from l2o.formats.files.public import read_public, read_vector_packing
-from l2o.formats.layout.reading import Needs
+from l2o.formats.layout.reading import ReadingNeeds
 from l2o.formats.mapping import table_options
 from l2o.formats.options import TableOptions
 from l2o.formats.tables import Tables
-from l2o.model.errors import InputError
-from l2o.model.instance import Instance
 
 
 def read_file(path: PathLike) -> Instance:
@@ -36,7 +36,7 @@ def read(
     tariff: Any = None,
     lane_rates: Any = None,
     products: Any = None,
-    note: Note = print_note,
+    note: OnNote = print_note,
     **options: Any,
 ) -> Instance:
     """An instance from its file, or from an order history and a rate card.
@@ -84,7 +84,7 @@ def read(
         "lane_rates": lane_rates,
         "products": products,
     }
-    tables = Tables(sources, table_options(options), Needs(), note)
+    tables = Tables(sources, table_options(options), ReadingNeeds(), note)
     instance = dict(tables.histories())[""].instance
     for warning in instance.origin.warnings:
         note(f"Warning: {warning}")
@@ -100,5 +100,5 @@ def read(
 
 
 def _read_again(sources: dict[str, Any], options: TableOptions, day: date) -> Instance:
-    tables = Tables(sources, options, Needs(is_priced_by_date=True, prices_of=day), silent)
+    tables = Tables(sources, options, ReadingNeeds(is_priced_by_date=True, prices_of=day), silent)
     return dict(tables.histories())[""].instance

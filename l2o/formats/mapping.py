@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from l2o.core.model.validation import validate
 from l2o.formats.cells.units import Kind
 from l2o.formats.files.access import PathLike, read_text, write_atomically
 from l2o.formats.files.json_files import dump_json, parse_json, require_format
 from l2o.formats.options import ReadingOptions, TableOptions, merged
 from l2o.formats.tables import Tables
-from l2o.model.validation import validate
 
 FORMAT = "l2o-mapping/1"
 

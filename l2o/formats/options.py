@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
+from l2o.core.errors import InputError
+from l2o.core.model.dates import WEEKDAYS
+from l2o.core.model.numbers import Amount, NonNegative, Positive
 from l2o.formats.cells.table import Dialect
-from l2o.model.dates import WEEKDAYS
-from l2o.model.errors import InputError
-from l2o.model.numbers import Amount, NonNegative, Positive
 
 NONE = "none"  # in place of a column's title: there is no such column
 DEPOT = "depot"

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cache
 
+from l2o.core.errors import InputError, suggest
 from l2o.formats.cells.columns import plain
-from l2o.model.errors import InputError, suggest
 
 # Names are compared across years, so they must not depend on the user's locale.
 LANGUAGE = "en_US"

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from l2o.model.instance import Instance
+from l2o.core.model.instance import Instance
 
 
 def instance_schema() -> dict[str, Any]:

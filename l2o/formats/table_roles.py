@@ -87,7 +87,7 @@ def _judged(sheet: Sheet, dialect: Dialect, file_name: str) -> SheetRole:
     header = finder.in_likeliest_sheet([sheet._replace(rows=iter(rows))], sheet.source, "table")
     table = Table(header, "", {}, dialect, silent)
     titles = tuple(table.all_titles)
-    found = _Columns([each for each in table.free if each.filled])
+    found = _FilledColumns([each for each in table.free if each.filled])
     if not found.dates and find_matrix(sheet, rows):
         return SheetRole(sheet.name, True, "tariff", ("tariff",), titles)
     if not found.is_table:
@@ -100,7 +100,7 @@ def _judged(sheet: Sheet, dialect: Dialect, file_name: str) -> SheetRole:
     return SheetRole(sheet.name, True, sure, tuple(allowed), titles)
 
 
-class _Columns:
+class _FilledColumns:
     """A table's filled columns, sorted by what they seem to hold."""
 
     def __init__(self, found: list[Column]) -> None:
@@ -147,7 +147,7 @@ def _is_band_price(column: Column) -> bool:
     return column.says(_PRICE_OF_A_BAND)
 
 
-def _dated_roles(found: _Columns) -> tuple[str | None, list[str]]:
+def _dated_roles(found: _FilledColumns) -> tuple[str | None, list[str]]:
     """The role that is sure, if any, and the others that are possible."""
     if found.order_numbers or not found.vehicles:
         if found.products and found.measures and _is_key(found.products[0]):
@@ -168,7 +168,7 @@ def _dated_roles(found: _Columns) -> tuple[str | None, list[str]]:
     return ("orders", []) if found.has_goods else (None, ["orders"])
 
 
-def _undated_roles(found: _Columns) -> tuple[str | None, list[str]]:
+def _undated_roles(found: _FilledColumns) -> tuple[str | None, list[str]]:
     if found.order_numbers:
         return "orders", []
     if found.products and found.measures and not found.limits:

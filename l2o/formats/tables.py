@@ -9,20 +9,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from l2o.formats import basis
-from l2o.formats.basis import Basis
-from l2o.formats.doubts import gravest_first
+from l2o.core.errors import InputError
+from l2o.core.model.book import left_out_note
+from l2o.core.model.dates import WEEKDAYS
+from l2o.core.model.instance import Instance, Origin, Quotes, Scenario
+from l2o.core.model.validation import validate
+from l2o.formats import reading_summary
 from l2o.formats.files.access import silent
 from l2o.formats.options import WEEKDAY
-from l2o.formats.order_book import OrderBook
 from l2o.formats.orders import oversize
 from l2o.formats.orders.lines import Orders
 from l2o.formats.orders.periods import period_start, periods_between, scaled_quantities
-from l2o.model.book import left_out_note
-from l2o.model.dates import WEEKDAYS
-from l2o.model.errors import InputError
-from l2o.model.instance import Instance, Origin, Quotes, Scenario
-from l2o.model.validation import validate
+from l2o.formats.parsed_tables import ParsedTables
+from l2o.formats.questions import gravest_first
+from l2o.formats.reading_summary import ReadingSummary
 
 # With more groups than this, what was understood is said of all of them together.
 MOST_GROUPS_DESCRIBED = 8
@@ -37,12 +37,12 @@ class History:
     rows: list[list[int]] = field(default_factory=list)
     period: str = "day"
     identifiers: list[list[str]] = field(default_factory=list)
-    basis: Basis = field(default_factory=Basis)
+    basis: ReadingSummary = field(default_factory=ReadingSummary)
     carriers: list[list[str]] = field(default_factory=list)  # that quote each overflow price
     notes: list[str] = field(default_factory=list)  # that belong beside the answer
 
 
-class Tables(OrderBook):
+class Tables(ParsedTables):
     """Makes a scenario of each period."""
 
     @property
@@ -199,22 +199,28 @@ class Tables(OrderBook):
 
     def describe(
         self, members: Members, group: str, is_said: bool = True, counts_empty: bool = False
-    ) -> Basis:
+    ) -> ReadingSummary:
         """What was understood of these orders."""
-        seen = basis.orders_seen(self.orders, members, self.layout, self.card, self.options.period)
+        seen = reading_summary.orders_seen(
+            self.orders, members, self.layout, self.card, self.options.period
+        )
         if is_said:
             lines = (f"  {title + ':':<17}{text}" for title, text in seen.items())
             self.say("\n".join([f"{self._label(group)}, as understood:", *lines]))
         counts_empty = counts_empty or self.options.count_empty_days
-        facts = basis.sources_used(self.sources, self.layout) | {
-            "Period": basis.period_used(members, self.orders, self.options.period, counts_empty),
-            "Order columns": basis.columns_used(self.layout),
-            "Rate columns": basis.card_columns_used(self.layout),
-            "Options": basis.filters_used(self.options),
+        facts = reading_summary.sources_used(self.sources, self.layout) | {
+            "Period": reading_summary.period_used(
+                members, self.orders, self.options.period, counts_empty
+            ),
+            "Order columns": reading_summary.columns_used(self.layout),
+            "Rate columns": reading_summary.card_columns_used(self.layout),
+            "Options": reading_summary.filters_used(self.options),
         }
-        units = basis.units_used(self.layout)
-        card = basis.card_rows(self.card, units)
-        return Basis(facts | seen, card, [*self.notes], units, basis.rows_left_out(self.orders))
+        units = reading_summary.units_used(self.layout)
+        card = reading_summary.card_rows(self.card, units)
+        return ReadingSummary(
+            facts | seen, card, [*self.notes], units, reading_summary.rows_left_out(self.orders)
+        )
 
     def assembled(self, members: Members, group: str) -> History:
         """A scenario for each period, from the orders at these positions."""
@@ -248,7 +254,7 @@ class Tables(OrderBook):
             Origin(
                 is_from_tables=True,
                 warnings=tuple(doubt.warning() for doubt in self.doubts),
-                unit=basis.size_unit(self.layout),
+                unit=reading_summary.size_unit(self.layout),
                 date_column=self.layout.orders.titles.get("date")
                 if options.period == "day"
                 else None,

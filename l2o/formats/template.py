@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
+from l2o.core.errors import InputError
 from l2o.formats.files.access import PathLike, write_atomically
-from l2o.model.errors import InputError
 
 FIRST_DATE = date(2026, 3, 2)
 DAYS = 10

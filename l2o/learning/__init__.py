@@ -1,1 +1,1 @@
-"""Features, classifiers, saved models, and the way from predictions to a booking."""
+"""Features, classifiers, forecasts, and the methods that choose a booking with them."""

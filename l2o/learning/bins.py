@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
+from l2o.core.runtime.arrays import Floats, Ints
+from l2o.core.runtime.budget import Budget
+from l2o.core.runtime.ratios import ratio
 from l2o.learning.fluid import Fluid
 from l2o.learning.gains import marginal_rows
-from l2o.learning.markets import Market, SpotPrices, spot_prices
-from l2o.planning.bounds.booking_bound import BookingBound, CoverBound
-from l2o.planning.bounds.freight_bound import FreightBound
-from l2o.planning.bounds.relaxation import Relaxation, solve_relaxation
-from l2o.planning.prepare.problem import Problem
-from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.budget import Budget
-from l2o.runtime.ratios import ratio
+from l2o.learning.markets import SpotColumns, SpotPrices, spot_prices
+from l2o.solver.planning.bounds.booking_bound import BookingBound, CoverBound
+from l2o.solver.planning.bounds.freight_bound import FreightBound
+from l2o.solver.planning.bounds.relaxation import Relaxation, solve_relaxation
+from l2o.solver.planning.prepare.problem import Problem
 
 # Beyond this, a row stands for several identical bins.
 MOST_ROWS = 3000
@@ -106,9 +106,9 @@ class Bins:
         return float(ratio(chance @ values, chance.sum()))
 
     @cached_property
-    def _market(self) -> Market:
+    def _market(self) -> SpotColumns:
         spot = self.problem.spot
-        return Market(spot.day, spot.offered, spot.cost, spot.capacity)
+        return SpotColumns(spot.day, spot.offered, spot.cost, spot.capacity)
 
     @cached_property
     def spot_prices(self) -> SpotPrices:

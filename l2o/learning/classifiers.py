@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from l2o.core.errors import InputError
+from l2o.core.runtime.arrays import Flags, Floats, Ints
+from l2o.core.runtime.executors import in_own_process
 from l2o.learning.estimators import ESTIMATORS, Sizing
 from l2o.learning.exporters import EXPORTERS
 from l2o.learning.predictor import LIVE, Arrays, LivePredictor, Predictor, squashed
 from l2o.learning.settings import configure, whole_numbers
-from l2o.model.errors import InputError
-from l2o.runtime.arrays import Flags, Floats, Ints
-from l2o.runtime.executors import in_own_process
 
 CLASSIFIERS = ("knn", *ESTIMATORS, "lstm")
 # These grow faster than the data, in time or in size.

@@ -5,19 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
+from l2o.core.errors import InputError
+from l2o.core.runtime.arrays import Flags, Floats, Ints
+from l2o.core.runtime.budget import Budget
+from l2o.core.runtime.ratios import ratio
 from l2o.learning.bins import Bins
 from l2o.learning.features import feature_matrix, traits
 from l2o.learning.fluid import running_sums
 from l2o.learning.neighbours import neighbours
 from l2o.learning.plausibility import plausible
 from l2o.learning.saved import BOOKING, WASTE, Decoding, Model
-from l2o.model.errors import InputError
-from l2o.planning.heuristics.repair import cheapest
-from l2o.planning.prepare.problem import Problem
-from l2o.planning.recourse import Recourse
-from l2o.runtime.arrays import Flags, Floats, Ints
-from l2o.runtime.budget import Budget
-from l2o.runtime.ratios import ratio
+from l2o.solver.planning.heuristics.repair import cheapest
+from l2o.solver.planning.prepare.problem import Problem
+from l2o.solver.planning.recourse import Recourse
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from l2o.runtime.parallel import cores
+from l2o.core.runtime.parallel import cores
 
 # From so many rows on, models grow and epochs shrink.
 MANY_ROWS = 10_000

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from l2o.core.runtime.arrays import Floats
 from l2o.learning.classifiers import Examples
 from l2o.learning.predictor import Predictor
-from l2o.runtime.arrays import Floats
 
 BACKGROUND_ROWS = 12
 STRONG_CORRELATION = 0.9

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from l2o.core.runtime.arrays import Floats, Ints
 from l2o.learning.predictor import Arrays, chances_of, sigmoid
-from l2o.runtime.arrays import Floats, Ints
 
 # An SVM has no chances. This gives 0.95 at the edge of its margin.
 MARGIN_SLOPE = 3

@@ -15,17 +15,17 @@ from typing import Any
 
 import numpy as np
 
+from l2o.core.errors import InputError, suggest
+from l2o.core.model.dimensions import BY_WEIGHT, Dimension
+from l2o.core.model.instance import Instance, Offer
+from l2o.core.runtime.arrays import Floats
+from l2o.core.runtime.budget import Budget
+from l2o.core.runtime.ratios import ratio
 from l2o.learning.bins import Bins
 from l2o.learning.fluid_features import FLUID
 from l2o.learning.gains import marginal_rows
-from l2o.model.dimensions import BY_WEIGHT, Dimension
-from l2o.model.errors import InputError, suggest
-from l2o.model.instance import Instance, Offer
-from l2o.packing.day import SIZE
-from l2o.planning.warm_up import tiny_problem
-from l2o.runtime.arrays import Floats
-from l2o.runtime.budget import Budget
-from l2o.runtime.ratios import ratio
+from l2o.solver.packing.day import SIZE
+from l2o.solver.planning.warm_up import tiny_problem
 
 UserFeature = Callable[[Instance, Offer, int], float]
 ATTRIBUTE = "attribute:"

@@ -9,13 +9,20 @@ from math import sqrt
 
 import numpy as np
 
+from l2o.core.runtime.arrays import Floats
+from l2o.core.runtime.ratios import ratio
 from l2o.learning.gains import CostCurve, Gains, Lineup, gains_by, shortfall_curve
-from l2o.learning.markets import Market, Sources, Steps, price_steps, rises_on_grid, spot_sources
-from l2o.packing.day import SIZE
-from l2o.planning.prepare.problem import Problem
-from l2o.planning.prepare.tiers import Lots
-from l2o.runtime.arrays import Floats
-from l2o.runtime.ratios import ratio
+from l2o.learning.markets import (
+    CapacitySources,
+    SpotColumns,
+    Steps,
+    price_steps,
+    rises_on_grid,
+    spot_sources,
+)
+from l2o.solver.packing.day import SIZE
+from l2o.solver.planning.prepare.problem import Problem
+from l2o.solver.planning.prepare.tiers import Lots
 
 # Saved models were trained on features that come from these. Do not change them.
 GRID_POINTS = 96
@@ -43,7 +50,7 @@ class OwnOffer:
 class Fluid:
     """Rows are those of `lots`. The *order* is by cost for the size that a bin can use."""
 
-    def __init__(self, problem: Problem, lots: Lots, chance: Floats, market: Market) -> None:
+    def __init__(self, problem: Problem, lots: Lots, chance: Floats, market: SpotColumns) -> None:
         self._problem = problem
         self._market = market
         self._chance = chance
@@ -116,18 +123,18 @@ class Fluid:
             last_resort = SHORTAGE * max(dearest, self.unit_cost.max())
         days = problem.day_count
         ones = np.ones(days)
-        parts.append(Sources(np.arange(days), last_resort * ones, np.inf * ones))
-        sources = Sources(*map(np.concatenate, zip(*parts, strict=True)))
+        parts.append(CapacitySources(np.arange(days), last_resort * ones, np.inf * ones))
+        sources = CapacitySources(*map(np.concatenate, zip(*parts, strict=True)))
         return price_steps(sources, sources.price.argsort(), self._chance, self._grid[-1])
 
-    def _overflow(self) -> Sources:
+    def _overflow(self) -> CapacitySources:
         """All of a day's overflow, at its mean price."""
         items = self._problem.items
         sent = items.copies * items.overflows
         sizes = items.per_day(items.size * sent)
         bills = items.per_day(np.where(items.overflows, items.unserved_cost, 0) * sent)
         (days,) = sizes.nonzero()
-        return Sources(days, ratio(bills, sizes)[days], sizes[days])
+        return CapacitySources(days, ratio(bills, sizes)[days], sizes[days])
 
     @cached_property
     def _grid(self) -> Floats:

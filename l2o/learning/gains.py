@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import inner, kernel
+from l2o.core.runtime.arrays import Floats, Ints
+from l2o.core.runtime.compiled import inner, kernel
 
 # So many bins at the edge of the booking are tried in trades. Saved models depend on it.
 MARGINAL_BINS = 8

@@ -15,7 +15,7 @@ EPOCHS = 25
 FEWEST_STEPS = 400
 
 
-class Network(nn.Module):
+class LstmNetwork(nn.Module):
     def __init__(self, features: int, units: int) -> None:
         super().__init__()
         self.lstm = nn.LSTM(features, units, batch_first=True)
@@ -48,7 +48,7 @@ def fit_lstm(
     ]
     with torch.random.fork_rng():
         torch.manual_seed(seed)
-        network = Network(examples.features.shape[1], units)
+        network = LstmNetwork(examples.features.shape[1], units)
     epochs = epochs or max(EPOCHS, FEWEST_STEPS // len(batches))
     optimiser = torch.optim.Adam(network.parameters(), lr=0.01)
     schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, epochs)

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import kernel
+from l2o.core.runtime.arrays import Floats, Ints
+from l2o.core.runtime.compiled import kernel
 
 
-class Market(NamedTuple):
+class SpotColumns(NamedTuple):
     """Columns of the spot table."""
 
     day: Ints
@@ -29,7 +29,7 @@ class SpotPrices(NamedTuple):
     cheapest_bin: float
 
 
-class Sources(NamedTuple):
+class CapacitySources(NamedTuple):
     """Ways to carry a day's goods, a row each."""
 
     day: Ints
@@ -46,7 +46,7 @@ class Steps(NamedTuple):
 
 
 @kernel
-def spot_prices(market: Market, chance: Floats, item_count: Floats) -> SpotPrices:
+def spot_prices(market: SpotColumns, chance: Floats, item_count: Floats) -> SpotPrices:
     days = len(chance)
     kinds = np.zeros(days)
     sums = np.zeros(days)
@@ -84,7 +84,7 @@ def spot_prices(market: Market, chance: Floats, item_count: Floats) -> SpotPrice
 
 
 @kernel
-def spot_sources(market: Market, holds: Floats) -> Sources:
+def spot_sources(market: SpotColumns, holds: Floats) -> CapacitySources:
     """`holds` is the size that one bin of each row takes. Bins that take none are left out."""
     day = np.empty(len(holds), np.int64)
     price = np.empty(len(holds))
@@ -96,11 +96,13 @@ def spot_sources(market: Market, holds: Floats) -> Sources:
             price[kept] = market.cost[row] / holds[row]
             size[kept] = holds[row] * market.offered[row]
             kept += 1
-    return Sources(day[:kept], price[:kept], size[:kept])
+    return CapacitySources(day[:kept], price[:kept], size[:kept])
 
 
 @kernel
-def price_steps(sources: Sources, by_price: Ints, chance: Floats, most_size: float) -> Steps:
+def price_steps(
+    sources: CapacitySources, by_price: Ints, chance: Floats, most_size: float
+) -> Steps:
     """A source carries `most_size` at most, so that every step is at a finite place."""
     rows = len(by_price)
     steps = Steps(sources.day, np.empty(rows), np.empty(rows))

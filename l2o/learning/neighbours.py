@@ -4,9 +4,9 @@ from itertools import product
 
 import numpy as np
 
+from l2o.core.model.numbers import MOST_UNITS
+from l2o.core.runtime.arrays import Floats, Ints
 from l2o.learning.bins import Bins
-from l2o.model.numbers import MOST_UNITS
-from l2o.runtime.arrays import Floats, Ints
 
 # Offers to add to, and as many to drop from. Every setting of them is tried.
 DOUBTFUL = 4

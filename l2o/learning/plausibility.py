@@ -8,10 +8,10 @@ from math import inf, sqrt
 
 import numpy as np
 
+from l2o.core.runtime.arrays import Floats, Ints
 from l2o.learning.bins import Bins
 from l2o.learning.neighbours import neighbours
-from l2o.planning.bounds.volume import VolumeBound
-from l2o.runtime.arrays import Floats, Ints
+from l2o.solver.planning.bounds.volume import VolumeBound
 
 # The days rule out a booking that costs more than another by this share, over the root of their
 # number: 13% for 10 days, and 3% for 150. Within that, the model knows the long run better.

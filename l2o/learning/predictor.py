@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.compiled import kernel
-from l2o.runtime.ratios import clamped
+from l2o.core.runtime.arrays import Floats, Ints
+from l2o.core.runtime.compiled import kernel
+from l2o.core.runtime.ratios import clamped
 
 Arrays = dict[str, Any]
 LOWEST_LEAF_MARK = -2  # in place of a feature: scikit-learn has this, and LightGBM -1

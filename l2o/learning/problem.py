@@ -7,8 +7,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from l2o.core.runtime.arrays import Floats
 from l2o.learning.saved import Model
-from l2o.runtime.arrays import Floats
 
 GENERATED = "generated"  # the family of a problem that names none
 

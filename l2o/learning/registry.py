@@ -4,9 +4,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from l2o.formats.files.yaml_files import read_yaml
-from l2o.model.errors import InputError
-from l2o.runtime.mlflow_store import (
+from l2o.core.errors import InputError
+from l2o.core.runtime.mlflow_store import (
     DATABASE,
     after_move,
     connect,
@@ -14,6 +13,7 @@ from l2o.runtime.mlflow_store import (
     users_uri,
     without_password,
 )
+from l2o.formats.files.yaml_files import read_yaml
 
 USUAL_OUTPUT = "runs"
 _URI = re.compile(r"models:/(?P<name>[^/@]+)(?:/(?P<version>[^/]+)|@(?P<alias>.+))?/?")

@@ -12,15 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+from l2o.core.errors import InputError
+from l2o.core.model.validation import Record, validate
+from l2o.core.runtime.arrays import Floats
+from l2o.core.runtime.packaged import packaged
 from l2o.formats.files.access import PathLike
 from l2o.learning.features import UserFeature, require_known, warm_up_features
 from l2o.learning.predictor import KINDS, LIVE, Arrays, Predictor
 from l2o.learning.waste.measures import FEATURES as WASTE_FEATURES
 from l2o.learning.weight_files import MANIFEST, read_manifest, read_weights, save_folder
-from l2o.model.errors import InputError
-from l2o.model.validation import Record, validate
-from l2o.runtime.arrays import Floats
-from l2o.runtime.packaged import packaged
 
 # How chances become a booking: each bin by its own label, or the likeliest bins until they hold the
 # capacity that the chances add up to.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from l2o.model.errors import InputError, suggest
+from l2o.core.errors import InputError, suggest
 
 # Where LightGBM and its scikit-learn class name one setting differently. Only the second name is
 # used, since the class would otherwise report a default that it does not apply.

@@ -3,16 +3,16 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from l2o.analysis.backtesting import NOT_SERVED, NOT_SOLVED, NOTICE, PRICES, STOPPED
-from l2o.analysis.policies import AVERAGE_DAY, CURRENT, MEANINGS, OURS
-from l2o.analysis.slack import SCHEDULE
-from l2o.forecasting.forecast import RECENT
-from l2o.model.dates import iso_date
-from l2o.model.instance import Instance
-from l2o.model.prices import dated_warnings
-from l2o.model.tables import Findings, Row
-from l2o.planning.results.diagnosis import OVERSIZE_MEND
+from l2o.core.model.dates import iso_date
+from l2o.core.model.instance import Instance
+from l2o.core.model.prices import dated_warnings
+from l2o.core.model.tables import Findings, Row
+from l2o.learning.forecasting.forecast import RECENT
+from l2o.operations.analysis.backtesting import NOT_SERVED, NOT_SOLVED, NOTICE, PRICES, STOPPED
+from l2o.operations.analysis.policies import AVERAGE_DAY, CURRENT, MEANINGS, OURS
+from l2o.operations.analysis.slack import SCHEDULE
 from l2o.report.text import Rows, cell
+from l2o.solver.planning.results.diagnosis import OVERSIZE_MEND
 
 
 def is_of_slack(findings: Findings) -> bool:

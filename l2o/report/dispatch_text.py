@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
+from l2o.core.model.dates import iso_date
+from l2o.core.model.dispatch import Dispatch, Item
+from l2o.core.model.entries import Entry, made_of
+from l2o.core.model.instance import Scenario
+from l2o.core.model.plan import DayPlan, Load, Plan
 from l2o.formats.tables import History
-from l2o.model.dates import iso_date
-from l2o.model.dispatch import Dispatch, Item
-from l2o.model.entries import Entry, made_of
-from l2o.model.instance import Scenario
-from l2o.model.plan import DayPlan, Load, Plan
-from l2o.report.load_lists import Group
+from l2o.operations.waiting.account import named_orders
+from l2o.report.load_lists import LoadGroup
 from l2o.report.text import amount, cell, money
-from l2o.waiting.account import named_orders
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class DayLoads:
 
     plan: Plan
     history: History
-    held: list[Group]
+    held: list[LoadGroup]
 
 
 def day_loads(dispatch: Dispatch, orders: History, market: Scenario) -> DayLoads:
@@ -42,7 +42,8 @@ def day_loads(dispatch: Dispatch, orders: History, market: Scenario) -> DayLoads
     overflow = numbered(dispatch.overflow)
     day = DayPlan(cost=0, bins=bins, overflow=overflow, unserved=numbered(dispatch.unserved))
     held = [
-        Group("held", f"until {each.until}", None, numbered(each.items)) for each in dispatch.held
+        LoadGroup("held", f"until {each.until}", None, numbered(each.items))
+        for each in dispatch.held
     ]
     entries = [Entry(scenarios[number_of[ready]], at, copies) for ready, at, copies in listed]
     history = History(

@@ -8,8 +8,8 @@ from pathlib import Path
 from tempfile import gettempdir
 from typing import Any
 
+from l2o.core.errors import InputError
 from l2o.formats.files.access import PathLike, write_atomically
-from l2o.model.errors import InputError
 from l2o.report.text import printable
 
 SUFFIXES = (".csv", ".xlsx")
@@ -17,7 +17,7 @@ SHEET_ROWS = 1_048_575
 
 
 @dataclass(frozen=True)
-class Layout:
+class SheetLayout:
     title: str
     columns: Sequence[str]
     widths: Mapping[str, int] = field(default_factory=dict)  # of the columns that need more
@@ -27,7 +27,7 @@ def is_table_path(path: PathLike) -> bool:
     return Path(path).suffix.lower() in SUFFIXES
 
 
-def write_table(path: PathLike, layout: Layout, rows: Iterable[Sequence[Any]]) -> None:
+def write_table(path: PathLike, layout: SheetLayout, rows: Iterable[Sequence[Any]]) -> None:
     write = _xlsx if Path(path).suffix.lower() == ".xlsx" else _csv
     try:
         content = write(layout, rows)
@@ -38,7 +38,7 @@ def write_table(path: PathLike, layout: Layout, rows: Iterable[Sequence[Any]]) -
     write_atomically(path, content)
 
 
-def _csv(layout: Layout, rows: Iterable[Sequence[Any]]) -> bytes:
+def _csv(layout: SheetLayout, rows: Iterable[Sequence[Any]]) -> bytes:
     def inert(value: Any) -> Any:
         # A spreadsheet would run such a cell as a formula.
         is_formula = isinstance(value, str) and value.lstrip().startswith(tuple("=+-@"))
@@ -51,7 +51,7 @@ def _csv(layout: Layout, rows: Iterable[Sequence[Any]]) -> bytes:
     return text.getvalue().encode("utf-8-sig")  # the mark tells Excel that it is UTF-8
 
 
-def _xlsx(layout: Layout, rows: Iterable[Sequence[Any]]) -> bytes:
+def _xlsx(layout: SheetLayout, rows: Iterable[Sequence[Any]]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter

@@ -7,16 +7,16 @@ from itertools import chain
 from operator import attrgetter
 from typing import Any
 
+from l2o.core.errors import InputError
+from l2o.core.model.dimensions import BY_WEIGHT, by_name
+from l2o.core.model.emissions import DECIMALS, has_co2, trip_co2
+from l2o.core.model.instance import Instance, Scenario, Spot
+from l2o.core.model.numbers import Number
+from l2o.core.model.plan import DayPlan, Plan
+from l2o.core.model.tables import Row
 from l2o.formats.files.access import PathLike, require_writable
 from l2o.formats.tables import History
-from l2o.model.dimensions import BY_WEIGHT, by_name
-from l2o.model.emissions import DECIMALS, has_co2, trip_co2
-from l2o.model.errors import InputError
-from l2o.model.instance import Instance, Scenario, Spot
-from l2o.model.numbers import Number
-from l2o.model.plan import DayPlan, Plan
-from l2o.model.tables import Row
-from l2o.report.exports import Layout, is_table_path, write_table
+from l2o.report.exports import SheetLayout, is_table_path, write_table
 from l2o.report.text import printable
 
 COLUMNS = (
@@ -37,7 +37,7 @@ TripFigure = Callable[[Spot, list[str | None]], float]  # of a vehicle and the c
 
 
 @dataclass(frozen=True)
-class Group:
+class LoadGroup:
     """A bin's items, or those that go as overflow, or those that stay behind."""
 
     stage: str
@@ -46,16 +46,16 @@ class Group:
     items: list[tuple[int, int]]
 
 
-def groups(day: DayPlan) -> Iterator[Group]:
+def groups(day: DayPlan) -> Iterator[LoadGroup]:
     hired = Counter[str]()
     for load in day.bins:
         hired[load.offer] += load.stage == "spot"
         number = hired[load.offer] if load.unit is None else load.unit + 1
-        yield Group(load.stage, load.offer, number, load.items)
+        yield LoadGroup(load.stage, load.offer, number, load.items)
     if day.overflow:
-        yield Group("overflow", "", None, day.overflow)
+        yield LoadGroup("overflow", "", None, day.overflow)
     if day.unserved:
-        yield Group("unserved", "", None, day.unserved)
+        yield LoadGroup("unserved", "", None, day.unserved)
 
 
 def _further_columns(instances: list[Instance]) -> dict[str, Callable[[Scenario], Any]]:
@@ -90,7 +90,7 @@ def _rows(
     history: History,
     further: list[Callable[[Scenario], Any]],
     trips: list[TripFigure],
-    held: Sequence[Group],
+    held: Sequence[LoadGroup],
 ) -> Iterator[list[Any]]:
     days = zip(history.instance.scenarios, plan.scenarios or (), strict=True)
     for number, (scenario, day) in enumerate(days):
@@ -142,7 +142,7 @@ def require_load_list_path(path: PathLike | None) -> None:
 
 
 def write_load_list(
-    plans: list[tuple[Plan, History]], path: PathLike, held: Sequence[Group] = ()
+    plans: list[tuple[Plan, History]], path: PathLike, held: Sequence[LoadGroup] = ()
 ) -> None:
     instances = [history.instance for _, history in plans]
     further = _further_columns(instances)
@@ -151,10 +151,14 @@ def write_load_list(
         _rows(*each, [*further.values()], [*trips.values()], held) for each in plans
     )
     titles = [*COLUMNS, *map(printable, further), *trips]
-    write_table(path, Layout("loads", titles, dict.fromkeys(("plan", "day", "vehicle"), 18)), rows)
+    write_table(
+        path, SheetLayout("loads", titles, dict.fromkeys(("plan", "day", "vehicle"), 18)), rows
+    )
 
 
-def bin_rows(plan: Plan, history: History, number: int, held: Sequence[Group] = ()) -> list[Row]:
+def bin_rows(
+    plan: Plan, history: History, number: int, held: Sequence[LoadGroup] = ()
+) -> list[Row]:
     """One day's bins, a row each, for the terminal."""
     scenario = history.instance.scenarios[number]
     rows = []
@@ -198,5 +202,5 @@ def bin_rows(plan: Plan, history: History, number: int, held: Sequence[Group] = 
     return rows
 
 
-def _total(amounts: Sequence[Number], group: Group) -> float:
+def _total(amounts: Sequence[Number], group: LoadGroup) -> float:
     return sum(float(amounts[item]) * copies for item, copies in group.items)

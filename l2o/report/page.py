@@ -5,26 +5,26 @@ from typing import Any
 
 import numpy as np
 
-from l2o.analysis.abatement import abatement
-from l2o.analysis.break_even import price_ranges
-from l2o.analysis.out_of_sample import Bill, bill_of
-from l2o.analysis.risk import Risk
-from l2o.analysis.structure import usage
-from l2o.formats.basis import basis_of
+from l2o.core.model.plan import Plan
+from l2o.core.runtime.arrays import Floats
+from l2o.core.runtime.budget import Budget
+from l2o.formats.reading_summary import basis_of
 from l2o.formats.tables import History
 from l2o.learning.bins import Bins
 from l2o.learning.decoding import Prediction, predict
 from l2o.learning.explanation import contributions
 from l2o.learning.features import MEANINGS, feature_matrix
 from l2o.learning.saved import Model, load_model
-from l2o.model.plan import Plan
-from l2o.packing.day import SIZE
-from l2o.planning.recourse import Recourse
-from l2o.planning.results.answer import recourse_of
+from l2o.operations.analysis.abatement import abatement
+from l2o.operations.analysis.break_even import price_ranges
+from l2o.operations.analysis.out_of_sample import Bill, bill_of
+from l2o.operations.analysis.risk import Risk
+from l2o.operations.analysis.structure import usage
 from l2o.report import plan_plots, summary
 from l2o.report.html import FULL_WIDTH, fill, picture
-from l2o.runtime.arrays import Floats
-from l2o.runtime.budget import Budget
+from l2o.solver.packing.day import SIZE
+from l2o.solver.planning.recourse import Recourse
+from l2o.solver.planning.results.answer import recourse_of
 
 AXIS_TITLES = {"size": "Capacity", "weight": "Payload"}
 CURVE_POINTS = 12
@@ -101,7 +101,7 @@ def _with_unit(title: str, history: History, dimension: str) -> str:
     return title if title.endswith(f" {unit}") or not unit else f"{title}, {unit}"
 
 
-def _days(history: History, bill: Bill, binding: int) -> plan_plots.Days:
+def _days(history: History, bill: Bill, binding: int) -> plan_plots.DailyDemand:
     problem = bill.recourse.problem
     booking = bill.recourse.booking
     used = usage(bill)
@@ -112,7 +112,7 @@ def _days(history: History, bill: Bill, binding: int) -> plan_plots.Days:
     if binding != SIZE:
         limits = problem.tiers.limits[booking > 0, binding]
         booked = np.full(len(demand), booking[booking > 0] @ limits)
-    return plan_plots.Days(
+    return plan_plots.DailyDemand(
         names=[day.name or str(number) for number, day in enumerate(history.instance.scenarios)],
         measure=_with_unit(f"Total {measure}", history, name),
         demand=demand,

@@ -8,15 +8,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from l2o.core.runtime.arrays import Flags, Floats
 from l2o.report.figures import BLUE, CRIMSON, GREEN, GREY, ORANGE, grouped_digits
 from l2o.report.text import Rows, amount, printable
-from l2o.runtime.arrays import Flags, Floats
 
 MOST_BARS = 1500
 
 
 @dataclass(frozen=True)
-class Days:
+class DailyDemand:
     """Each day by the limit that binds."""
 
     names: Sequence[str]
@@ -28,7 +28,7 @@ class Days:
     overflowing: Floats  # the part of the demand that goes as overflow
 
 
-def demand_against_capacity(ax: Axes, shown: Days) -> None:
+def demand_against_capacity(ax: Axes, shown: DailyDemand) -> None:
     names = shown.names
     demand = shown.demand
     booked = shown.booked

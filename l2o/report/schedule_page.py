@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from l2o.analysis import backtesting, policies
-from l2o.analysis.slack import SCHEDULE
-from l2o.forecasting.forecast import RECENT
-from l2o.formats.basis import Basis
+from l2o.core.model.instance import PALLETS, Instance
+from l2o.core.model.schedule import Schedule
+from l2o.core.model.tables import Findings
+from l2o.formats.reading_summary import ReadingSummary
 from l2o.formats.tables import History
-from l2o.model.instance import PALLETS, Instance
-from l2o.model.schedule import Schedule
-from l2o.model.tables import Findings
+from l2o.learning.forecasting.forecast import RECENT
+from l2o.operations.analysis import backtesting, policies
+from l2o.operations.analysis.slack import SCHEDULE
+from l2o.operations.scheduling.past import Past
 from l2o.report import schedule_plots, schedule_text
 from l2o.report.backtest_text import (
     is_of_slack,
@@ -22,7 +23,6 @@ from l2o.report.backtest_text import (
 )
 from l2o.report.html import FULL_WIDTH, fill, picture
 from l2o.report.text import amount
-from l2o.scheduling.past import Past
 
 # The fan follows this many days of history, or twice its own length.
 DAYS_SHOWN = 56
@@ -31,7 +31,7 @@ DAYS_SHOWN = 56
 def schedule_page(
     schedules: Mapping[str, Schedule],
     histories: Mapping[str, Instance],
-    basis: Basis,
+    basis: ReadingSummary,
     currency: str = "",
 ) -> str:
     sections = [

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, DateFormatter
 from matplotlib.ticker import PercentFormatter
 
-from l2o.model.instance import PALLETS
-from l2o.model.schedule import Schedule
+from l2o.core.model.instance import PALLETS
+from l2o.core.model.schedule import Schedule
 from l2o.report.figures import BLUE, GREEN, GREY, ORANGE, grouped_digits
 from l2o.report.schedule_text import size_title
 from l2o.report.text import Rows, printable

@@ -3,17 +3,17 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from l2o.forecasting.forecaster import BUILT_IN
-from l2o.forecasting.own import OwnForecast
+from l2o.core.errors import InputError
+from l2o.core.model.instance import PALLETS
+from l2o.core.model.schedule import Schedule, ScheduledDay
+from l2o.core.model.tables import Row
 from l2o.formats.bookings import ALL_CLOSED, CLOSED, WAIT, closed_days_text
 from l2o.formats.files.access import PathLike
-from l2o.model.errors import InputError
-from l2o.model.instance import PALLETS
-from l2o.model.schedule import Schedule, ScheduledDay
-from l2o.model.tables import Row
-from l2o.report.exports import Layout, write_table
+from l2o.learning.forecasting.forecaster import BUILT_IN
+from l2o.learning.forecasting.own import OwnForecast
+from l2o.operations.scheduling.remarks import named_date, named_dates
+from l2o.report.exports import SheetLayout, write_table
 from l2o.report.text import amount, cell, money, percent, printable
-from l2o.scheduling.remarks import named_date, named_dates
 
 COST_AN_OPEN_DAY = "Cost an open day"
 ROUNDING_ERROR = 1e-9  # as a share of a sum of costs
@@ -258,7 +258,9 @@ def write_schedules(path: PathLike, schedules: Mapping[str, Schedule], by: str |
         ]
         for name, day in days
     )
-    write_table(path, Layout("schedule", columns, {"date": 12, "weekday": 12, "holiday": 20}), rows)
+    write_table(
+        path, SheetLayout("schedule", columns, {"date": 12, "weekday": 12, "holiday": 20}), rows
+    )
 
 
 def _tidy(figure: float | None) -> float | None:

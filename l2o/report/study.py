@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from l2o.core.model.tables import Row
 from l2o.learning.saved import Manifest
-from l2o.model.tables import Row
-from l2o.report.terms import WINNER, Terms
+from l2o.report.terms import WINNER, ProblemWords
 
 HINDSIGHT = "hindsight"  # a row of a comparison that is no method
 ALL_DAYS = 0  # in place of a length of history
@@ -23,7 +23,7 @@ class Study:
     entered: dict[str, str]  # by classifier, the better of its models, which was compared
     summary: list[Row]  # for each family, length of history and method
     notes: list[str]
-    terms: Terms
+    terms: ProblemWords
     is_fresh: bool  # whether synthetic instances were paid for on scenarios that no method saw
 
     @property

@@ -3,9 +3,9 @@
 from itertools import islice
 from typing import Any
 
+from l2o.core.model.tables import Row
 from l2o.learning.features import PAPER
 from l2o.learning.saved import BOOKING
-from l2o.model.tables import Row
 from l2o.report import study_plots
 from l2o.report.html import fill, picture
 from l2o.report.paper_tables import PUBLISHED_TOP_FIVE, published_table

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from l2o.analysis.comparison import EXACT, HEDGING
+from l2o.operations.analysis.comparison import EXACT, HEDGING
 from l2o.report.figures import BLUE, GREEN, GREY, ORANGE, grouped_digits
 from l2o.report.study import Study
 from l2o.report.study_text import BEST_RULE, length_name, method_name, paid_on

@@ -2,9 +2,9 @@
 
 from math import isnan
 
-from l2o.analysis.comparison import EXACT, HEDGING
+from l2o.core.model.tables import Row
 from l2o.learning.problem import GENERATED
-from l2o.model.tables import Row
+from l2o.operations.analysis.comparison import EXACT, HEDGING
 from l2o.report.study import ALL_DAYS, OWN, Study
 from l2o.report.terms import WINNER
 from l2o.report.text import amount

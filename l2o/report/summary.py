@@ -1,15 +1,15 @@
 """A plan in a planner's words, for the terminal and the page alike."""
 
-from l2o.analysis.abatement import Abatement
-from l2o.analysis.break_even import Limit, PriceRange
-from l2o.analysis.risk import Alternative, Current, Risk
-from l2o.analysis.solving import is_cut_short
-from l2o.analysis.structure import Fill
+from l2o.core.model.dimensions import BY_SIZE
+from l2o.core.model.instance import Instance, Origin
+from l2o.core.model.plan import Plan
+from l2o.core.model.tables import Row
 from l2o.formats.tables import History
-from l2o.model.dimensions import BY_SIZE
-from l2o.model.instance import Instance, Origin
-from l2o.model.plan import Plan
-from l2o.model.tables import Row
+from l2o.operations.analysis.abatement import Abatement
+from l2o.operations.analysis.break_even import Limit, PriceRange
+from l2o.operations.analysis.risk import Alternative, Current, Risk
+from l2o.operations.analysis.solving import is_cut_short
+from l2o.operations.analysis.structure import Utilisation
 from l2o.report.text import ENDINGS, cell, money, percent
 
 
@@ -186,7 +186,7 @@ def _saving_range(
     )
 
 
-def _fill(fill: Fill, bins: str) -> str:
+def _fill(fill: Utilisation, bins: str) -> str:
     shares = {"booked": fill.booked, "spot": fill.spot}
     shown = [
         f"{name} {bins} {percent(share)}" for name, share in shares.items() if share is not None
@@ -202,7 +202,7 @@ def risk_lines(risk: Risk, history: History) -> dict[str, str]:
     limited = [
         name
         for name, fill in risk.fills.items()
-        if name == BY_SIZE.name or fill != Fill(None, None)
+        if name == BY_SIZE.name or fill != Utilisation(None, None)
     ]
     fills = {f"Fill by {origin.measure(name)}": _fill(risk.fills[name], bins) for name in limited}
     if others := " or ".join(

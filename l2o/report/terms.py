@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from l2o.analysis.comparison import EXACT, HEDGING, RULES
+from l2o.operations.analysis.comparison import EXACT, HEDGING, RULES
 
 WINNER = "classifier"
 ABLATION = "paper-features"  # the winner, trained on the paper's features alone
 
 
 @dataclass(frozen=True)
-class Terms:
+class ProblemWords:
     title: str
     introduction: str
     rules: Sequence[str]  # the untrained methods, of which a model must beat the best
@@ -30,7 +30,7 @@ class Terms:
         return f"nearly every {self.choice} is {self.made}"
 
 
-BOOKING_TERMS = Terms(
+BOOKING_TERMS = ProblemWords(
     title="Learning to book bins before the orders are known",
     introduction="Instances of two-stage stochastic bin packing were solved exactly. Classifiers "
     "learnt from those solutions which bins to book. Each method then booked on unseen instances, "
@@ -64,8 +64,8 @@ BOOKING_TERMS = Terms(
 )
 
 
-def general_terms(problem: str, rivals: Sequence[str]) -> Terms:
-    return Terms(
+def general_terms(problem: str, rivals: Sequence[str]) -> ProblemWords:
+    return ProblemWords(
         title=f"Learning the first stage of the problem '{problem}'",
         introduction="Instances were solved by an exact method. Classifiers learnt from those "
         "solutions which choices to make. Each method then decided on unseen instances.",
@@ -78,7 +78,7 @@ def general_terms(problem: str, rivals: Sequence[str]) -> Terms:
     )
 
 
-def program_terms(rivals: Sequence[str], has_own_solve: bool) -> Terms:
+def program_terms(rivals: Sequence[str], has_own_solve: bool) -> ProblemWords:
     terms = general_terms("program", rivals)
     meanings = {
         WINNER: "The winner. The LP picks one of the few decisions that it finds likeliest.",

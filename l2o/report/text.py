@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from math import floor, isfinite, log10
 from typing import Any
 
-from l2o.model.plan import SOLVER_FAILURE
+from l2o.core.model.plan import SOLVER_FAILURE
 
 # What follows a result, by its `stopped_by`.
 ENDINGS = {

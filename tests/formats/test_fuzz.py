@@ -10,12 +10,12 @@ import pytest
 import l2o
 from l2o.formats.calendars import read_calendar
 from l2o.formats.cells.table import Dialect
-from l2o.stages.params import read_params
-from l2o.studies.carriers.tender import read_tender
-from l2o.studies.city.demand import read_stops
-from l2o.studies.knapsack.cargo import read_cargo
-from l2o.studies.tour.network import read_times
-from l2o.studies.tour.tsplib import read_tsplib
+from l2o.pipeline.params import read_params
+from l2o.research.studies.carriers.tender import read_tender
+from l2o.research.studies.city.demand import read_stops
+from l2o.research.studies.knapsack.cargo import read_cargo
+from l2o.research.studies.tour.network import read_times
+from l2o.research.studies.tour.tsplib import read_tsplib
 from tests.formats.test_smps import CORE, EXPLICIT, INDEP, SAME_AS_INDEP, TIME
 from tests.support import EXAMPLES, ROOT
 

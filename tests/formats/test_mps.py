@@ -5,8 +5,8 @@ from math import inf
 import pytest
 
 import l2o
-from l2o.planning.results.mps import as_mps
-from l2o.runtime.executors import in_own_process
+from l2o.core.runtime.executors import in_own_process
+from l2o.solver.planning.results.mps import as_mps
 from tests.support import instance, tiny_instance, van
 
 

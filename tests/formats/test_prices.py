@@ -8,10 +8,10 @@ import xlwt
 from openpyxl import Workbook
 
 import l2o
-from l2o.formats.doubts import UnsettledError
 from l2o.formats.files.access import silent
-from l2o.formats.layout.reading import Needs
+from l2o.formats.layout.reading import ReadingNeeds
 from l2o.formats.options import TableOptions
+from l2o.formats.questions import OpenQuestionsError
 from l2o.formats.rates.validity import NoPriceError
 from l2o.formats.tables import Tables
 
@@ -94,7 +94,7 @@ def test_a_surcharge_raises_the_prices_that_it_is_for(read, titles, cells, expec
 def test_a_surcharge_between_the_two_prices_is_questioned(read):
     rates = "name,max_pallets,cost,Fuel %,spot_cost|t,10,100,30,120"
     assert prices_of(read(rates=rates, strict=False)) == (130, 120)
-    with pytest.raises(UnsettledError, match="left out of the spot price") as raised:
+    with pytest.raises(OpenQuestionsError, match="left out of the spot price") as raised:
         read(rates=rates)
     answers = [read(rates=rates, **each.options) for each in raised.value.doubts[0].choices]
     assert list(map(prices_of, answers)) == [(130, 120), (130, 156)]
@@ -179,7 +179,7 @@ def test_a_surcharge_may_be_negative_but_leaves_a_price(read):
 
 def test_a_remark_in_a_number_format_makes_no_percentage(read, tmp_path):
     xlsx_card(tmp_path / "card.xlsx", 12, style='0" incl. 19% VAT"')
-    with pytest.raises(UnsettledError, match=r"'Fuel surcharge' \(12\) is in no cost"):
+    with pytest.raises(OpenQuestionsError, match=r"'Fuel surcharge' \(12\) is in no cost"):
         read(rates=tmp_path / "card.xlsx")
 
 
@@ -240,7 +240,7 @@ def test_sheets_may_title_their_zones_differently(read, tmp_path):
     orders = "date,country,postcode,weight_kg{}|2026-04-06,AT,1100,40{}|2026-04-06,DE,20100,90{}"
     by_goods = read(orders.format(",goods", ",dry", ",cool"), **given)
     assert by_goods.scenarios[0].overflow_costs == (30, 66)
-    with pytest.raises(UnsettledError, match="--tariff-sheet dry"):
+    with pytest.raises(OpenQuestionsError, match="--tariff-sheet dry"):
         read(orders.format("", "", ""), **given)
     chosen = read(orders.format("", "", ""), tariff_sheet="dry", **given)
     assert chosen.scenarios[0].overflow_costs == (30, 46)
@@ -291,7 +291,7 @@ def test_the_tables_can_be_had_under_the_prices_of_any_date(files):
         spot="date,name,spot_cost|2026-03-02,t,700",
     )
     options = TableOptions(strict=True, prices={"t": 310})
-    tables = Tables(sources, options, Needs(is_priced_by_date=True), silent)
+    tables = Tables(sources, options, ReadingNeeds(is_priced_by_date=True), silent)
     months = [(change.year, change.month) for change in tables.price_changes]
     assert months == [(2026, 1), (2026, 4), (2026, 5), (2026, 6), (2027, 1)]
 
@@ -309,7 +309,7 @@ def test_the_tables_can_be_had_under_the_prices_of_any_date(files):
 
 
 def test_a_standing_plan_is_questioned_if_a_contract_ends_soon(read):
-    with pytest.raises(UnsettledError, match="--prices-on 2026-04-01"):
+    with pytest.raises(OpenQuestionsError, match="--prices-on 2026-04-01"):
         read(rates=DATED_CARD)
     assert l2o.plan(read(rates=DATED_CARD, prices_on="2026-03-03")).booked == {"t": 1}
     assert l2o.plan(read(rates=DATED_CARD, prices_on="2026-04-01")).booked == {"u": 1}

@@ -6,7 +6,7 @@ import pytest
 from openpyxl import Workbook, load_workbook
 
 import l2o
-from l2o.model.errors import InputError
+from l2o.core.errors import InputError
 
 VAN = "name,max_weight (kg),max_pallets,cost,spot_cost\nvan,5000,20,1000,1800"
 

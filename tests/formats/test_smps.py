@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import l2o
-from tests.programs.tiny import dense
+from tests.learning.programs.tiny import dense
 
 CORE = """\
 * Made by J\xf8rgen

@@ -3,7 +3,7 @@ import pytest
 import l2o
 from l2o.formats.cells.table import Dialect
 from l2o.formats.table_roles import sheet_roles
-from tests.web.serving import workbook_of
+from tests.app.web.serving import workbook_of
 
 TABLES = {
     "date,volume (m3)\n2026-03-02,4\n": "orders",

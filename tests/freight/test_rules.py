@@ -4,7 +4,7 @@ import pytest
 
 import l2o
 from l2o.formats.files.json_files import plan_from
-from l2o.methods.catalogue import METHODS
+from l2o.learning.methods.catalogue import METHODS
 from tests.support import instance, van
 
 SPOT = [van(cost=25)]

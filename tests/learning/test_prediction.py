@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 import l2o
-from l2o.analysis.comparison import book
-from l2o.analysis.out_of_sample import bills, excess, with_days
+from l2o.core.runtime.budget import Budget
 from l2o.learning.bins import Bins
 from l2o.learning.decoding import Prediction, predict
-from l2o.planning.prepare.problem import Problem
-from l2o.runtime.budget import Budget
+from l2o.operations.analysis.comparison import book
+from l2o.operations.analysis.out_of_sample import bills, excess, with_days
+from l2o.solver.planning.prepare.problem import Problem
 from tests.support import EXAMPLES, instance, van
 
 

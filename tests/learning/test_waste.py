@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 import l2o
+from l2o.core.runtime.budget import Budget
 from l2o.learning.saved import shipped_waste_model
 from l2o.learning.waste.labels import example_of, packed_bookings
 from l2o.learning.waste.measures import FULLEST, measured
 from l2o.learning.waste.scope import can_steer, is_worth_steering
 from l2o.learning.waste.steering import TrialLoadRule, by_model, spot_costs, steered_booking
 from l2o.learning.waste.training import errors, tuned_rule
-from l2o.planning.prepare.problem import Problem
-from l2o.runtime.budget import Budget
+from l2o.solver.planning.prepare.problem import Problem
 from tests.support import ROOT, assert_real_loads, instance, van
 
 SHIPPED = ROOT / "models/waste"
@@ -105,7 +105,7 @@ def test_auto_does_without_the_model_where_that_does_not_win(family):
 
 def test_a_waste_model_that_is_named_is_used_or_says_why_not(monkeypatch):
     spy = Mock(wraps=steered_booking)
-    monkeypatch.setattr("l2o.methods.catalogue.steered_booking", spy)
+    monkeypatch.setattr("l2o.learning.methods.catalogue.steered_booking", spy)
     days = l2o.generate("opposed-month", scenarios=6)
     assert_real_loads(days, l2o.plan(days, model=SHIPPED, gap=0.002))
     thin = one_or_two_a_van(scenarios=[day(each, spot_count=2) for each in range(6)])

@@ -4,8 +4,8 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from unittest.mock import patch
 
-from l2o.packing.steps.params import TIGHT_LP
-from l2o.planning.search.params import TIGHT_SEARCH
+from l2o.solver.packing.steps.params import TIGHT_LP
+from l2o.solver.planning.search.params import TIGHT_SEARCH
 
 AS_IF_LARGE = replace(TIGHT_LP, small=0, most_table_cells=0)
 TIGHT_ROUTES = {
@@ -20,11 +20,15 @@ def routed(route):
     """`route` is one of TIGHT_ROUTES, or "ordinary"."""
     with ExitStack() as stack:
         is_tight = route in TIGHT_ROUTES
-        stack.enter_context(patch("l2o.planning.prepare.problem.is_tight", lambda *_: is_tight))
+        stack.enter_context(
+            patch("l2o.solver.planning.prepare.problem.is_tight", lambda *_: is_tight)
+        )
         if is_tight:
             for module in ("swaps", "tight_lps"):
-                target = f"l2o.packing.steps.{module}.TIGHT_LP"
+                target = f"l2o.solver.packing.steps.{module}.TIGHT_LP"
                 stack.enter_context(patch(target, TIGHT_ROUTES[route]))
             probing = replace(TIGHT_SEARCH, gap_to_probe=0)
-            stack.enter_context(patch("l2o.planning.search.tight_search.TIGHT_SEARCH", probing))
+            stack.enter_context(
+                patch("l2o.solver.planning.search.tight_search.TIGHT_SEARCH", probing)
+            )
         yield

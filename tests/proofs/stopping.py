@@ -6,7 +6,7 @@ from math import inf
 from unittest.mock import patch
 
 import l2o
-from l2o.runtime.budget import Budget
+from l2o.core.runtime.budget import Budget
 
 LIMIT = 1000.0
 # No tiny case needs this many steps, so a search that reaches it has stalled.
@@ -51,8 +51,8 @@ def stopped(solve, steps=MOST_STEPS, is_overdue=False):
     """`solve(time_limit=, progress=)` on one thread, stopped after `steps`."""
     clock, bounds = StepClock(steps, is_overdue), []
     with (
-        patch("l2o.runtime.budget.perf_counter", clock),
-        patch("l2o.methods.running.Budget", clock.budget),
+        patch("l2o.core.runtime.budget.perf_counter", clock),
+        patch("l2o.learning.methods.running.Budget", clock.budget),
         patch.dict(os.environ, L2O_THREADS="1"),
     ):
         plan = solve(time_limit=LIMIT, progress=lambda _, bound: bounds.append(bound))

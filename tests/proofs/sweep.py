@@ -9,8 +9,8 @@ from functools import cache, partial
 from multiprocessing import get_context
 
 import l2o
-from l2o.methods.catalogue import METHODS
-from l2o.planning.warm_up import warm_up_all
+from l2o.learning.methods.catalogue import METHODS
+from l2o.solver.planning.warm_up import warm_up_all
 from tests.brute_force import booking_optimum, optimum
 from tests.proofs.cases import hard_case
 from tests.proofs.routes import TIGHT_ROUTES, routed

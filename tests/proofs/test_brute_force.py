@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import l2o
-from l2o.packing.exact.finish import finish
-from l2o.planning.bounds.master import BendersMaster
-from l2o.planning.bounds.relaxation import solve_relaxation
-from l2o.planning.prepare.problem import Problem
-from l2o.planning.search.boxes import Range
-from l2o.planning.search.branch_and_bound import Search
-from l2o.runtime.budget import Budget
+from l2o.core.runtime.budget import Budget
+from l2o.solver.packing.exact.finish import finish
+from l2o.solver.planning.bounds.master import BendersMaster
+from l2o.solver.planning.bounds.relaxation import solve_relaxation
+from l2o.solver.planning.prepare.problem import Problem
+from l2o.solver.planning.search.boxes import Range
+from l2o.solver.planning.search.branch_and_bound import BranchAndBound
 from tests.brute_force import booking_optimum, day_optimum, optimum
 from tests.proofs.cases import hard_case
 from tests.proofs.stopping import MOST_STEPS, PRECISION, assert_sound, stopped
@@ -97,6 +97,6 @@ def test_a_search_within_limits_bounds_the_bookings_within_them():
         source = hard_case(seed)
         problem = Problem(source)
         everything = problem.tiers.most
-        search = Search(problem, 0.3, Budget(), within=Range(everything, everything)).run()
+        search = BranchAndBound(problem, 0.3, Budget(), within=Range(everything, everything)).run()
         cost = booking_optimum(source, problem.by_name(everything))
         assert search.bound <= cost * (1 + PRECISION) <= search.cost * (1 + 2 * PRECISION), seed

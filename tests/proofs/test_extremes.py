@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import l2o
-from l2o.methods.catalogue import METHODS
-from l2o.planning.bounds import relaxation
-from l2o.planning.prepare.problem import Problem
-from l2o.runtime.budget import Budget
+from l2o.core.runtime.budget import Budget
+from l2o.learning.methods.catalogue import METHODS
+from l2o.solver.planning.bounds import relaxation
+from l2o.solver.planning.prepare.problem import Problem
 from tests.brute_force import optimum
 from tests.proofs.cases import hard_case
 from tests.proofs.stopping import assert_sound, stopped
@@ -121,7 +121,7 @@ def test_the_lp_gets_only_a_share_of_the_time_left(monkeypatch):
     allowed, source = [], l2o.generate("weighted", 0, 20)
     solved = relaxation.solve_relaxation(Problem(source), Budget())
     monkeypatch.setattr(
-        "l2o.runtime.linear.LinearProgram.solve", lambda _, budget: allowed.append(budget.left)
+        "l2o.core.runtime.linear.LinearProgram.solve", lambda _, budget: allowed.append(budget.left)
     )
     cut_short = relaxation.solve_relaxation(Problem(source), Budget(1000))
     assert 0 < allowed[0] < 500

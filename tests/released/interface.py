@@ -12,9 +12,9 @@ from pydantic import BaseModel
 from typer.main import get_command
 
 import l2o
-from l2o.cli.application import application
+from l2o.app.cli.application import application
+from l2o.app.web import requests, server
 from l2o.formats.options import TableOptions
-from l2o.web import requests, server
 
 RELEASED = Path(__file__).with_name("interface.json")
 

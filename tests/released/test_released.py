@@ -12,21 +12,21 @@ import pandas as pd
 import pytest
 
 import l2o
+from l2o.core.runtime.budget import Budget
 from l2o.formats.files.json_files import instance_content, plan_from
 from l2o.learning.decoding import predict
 from l2o.learning.waste.measures import measured
 from l2o.learning.waste.steering import by_model
-from l2o.planning.prepare.problem import Problem
-from l2o.runtime.budget import Budget
-from l2o.stages.label import read_entries, read_index
-from l2o.stages.problems.booking import earlier_cuts, stored_label
-from l2o.stages.problems.program import ProgramStaging
-from l2o.stages.problems.records import SPLITS, Entry
-from l2o.stages.provenance import read_stamp
-from l2o.studies.carriers.answer import CarriersAnswer
-from l2o.studies.knapsack.answer import KnapsackAnswer
-from l2o.studies.knapsack.cargo import read_cargo
-from l2o.studies.tour.answer import TourAnswer
+from l2o.pipeline.label import read_entries, read_index
+from l2o.pipeline.problems.booking import earlier_cuts, stored_label
+from l2o.pipeline.problems.program import ProgramStaging
+from l2o.pipeline.problems.records import SPLITS, LabelFile
+from l2o.pipeline.provenance import read_stamp
+from l2o.research.studies.carriers.answer import CarriersAnswer
+from l2o.research.studies.knapsack.answer import KnapsackAnswer
+from l2o.research.studies.knapsack.cargo import read_cargo
+from l2o.research.studies.tour.answer import TourAnswer
+from l2o.solver.planning.prepare.problem import Problem
 from tests.support import EXAMPLES, ROOT, assert_real_loads
 
 HERE = Path(__file__).parent
@@ -40,7 +40,7 @@ def test_instance_plan_and_label():
     )
     assert_real_loads(instance, plan)
     labelled, label, _ = stored_label(
-        Entry("label-1", "own", "train", (HERE / "label-1.json.gz").read_bytes())
+        LabelFile("label-1", "own", "train", (HERE / "label-1.json.gz").read_bytes())
     )
     assert (labelled, label.booked) == (instance, plan.booked)
 
@@ -195,7 +195,7 @@ def test_a_programs_label_gives_back_its_instance_and_decision(family, cost):
     """A generated one is drawn again from its seed, so the generators must not change."""
     content = (HERE / f"program-1/{family}.json.gz").read_bytes()
     problem = l2o.ProgramProblem()
-    labelled = ProgramStaging(problem).labelled(Entry(family, family, "train", content))
+    labelled = ProgramStaging(problem).labelled(LabelFile(family, family, "train", content))
     assert problem.cost(labelled.instance, labelled.decision) == pytest.approx(cost)
 
 

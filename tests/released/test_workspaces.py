@@ -4,7 +4,7 @@ import shutil
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.web.serving import Server
+from tests.app.web.serving import Server
 
 HERE = Path(__file__).parent
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+from l2o.core.errors import InputError
 from l2o.formats.cells.columns import Vocabulary, candidates, named_column
 from l2o.formats.cells.profile import Column
-from l2o.model.errors import InputError
 
 TITLES_SHOWN = 40
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
-from l2o.model.errors import InputError, suggest
+from l2o.core.errors import InputError, suggest
 
 Vocabulary = Mapping[str, Sequence[str]]  # field: its names, the surest first
 

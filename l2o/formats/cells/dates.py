@@ -8,7 +8,7 @@ from typing import Any
 
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.figures import once_for_each_text
-from l2o.formats.doubts import Choice, Doubt, UnsettledError
+from l2o.formats.questions import Choice, OpenQuestionsError, Question
 
 _MONTHS = (
     "january januar janvier enero gennaio janeiro",
@@ -149,7 +149,7 @@ def _dates_of(
                 Choice("read the day first", {"date_order": "dmy"}),
                 Choice("read the month first", {"date_order": "mdy"}),
             ]
-            raise UnsettledError(Doubt(f"{place}, row {row}: '{key}' {fault}.", orders))
+            raise OpenQuestionsError(Question(f"{place}, row {row}: '{key}' {fault}.", orders))
         order = possible[0]
     dates = {key: reading.get("", reading.get(order or "")) for key, reading in readings.items()}
     return [dates[key] for key in keys]

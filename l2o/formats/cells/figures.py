@@ -7,8 +7,8 @@ from math import isfinite
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from l2o.formats.doubts import Choice, Doubt, UnsettledError
-from l2o.model.numbers import Number, parse_decimal
+from l2o.core.model.numbers import Number, parse_decimal
+from l2o.formats.questions import Choice, OpenQuestionsError, Question
 
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹]|EUR|USD|GBP|CHF|BRL|R\$|PLN|SEK|NOK|DKK|CAD|AUD|kr\.?|zł)"
 _DRESSED = re.compile(
@@ -147,7 +147,7 @@ def decimal_mark(
     marks_named = [
         Choice(f"read a decimal {name}", {"decimal": name}) for name in ("point", "comma")
     ]
-    raise UnsettledError(Doubt(finding, marks_named))
+    raise OpenQuestionsError(Question(finding, marks_named))
 
 
 def once_for_each_text(read: Callable[[Any], Any], cells: Sequence[Any]) -> list[Any]:

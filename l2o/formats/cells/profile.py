@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from l2o.core.runtime.arrays import Floats
 from l2o.formats.cells import figures
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.dates import could_be_date
 from l2o.formats.cells.units import Unit, subject_of, unit_in, unit_named
-from l2o.runtime.arrays import Floats
 
 # A column is of a kind if this share of its filled cells are.
 MOST = 0.6

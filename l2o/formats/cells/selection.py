@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from typing import Any
 
+from l2o.core.errors import InputError, suggest
+from l2o.core.model.dates import iso_date
 from l2o.formats.cells import figures
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
-from l2o.formats.doubts import Stakes
-from l2o.formats.files.access import Note
-from l2o.model.dates import iso_date
-from l2o.model.errors import InputError, suggest
+from l2o.formats.files.access import OnNote
+from l2o.formats.questions import Stakes
 
 IS = "="
 IS_NOT = "!="
@@ -87,7 +87,7 @@ class Selection:
             and table.place_of[field] not in table.ignored
         ]
 
-    def rejected(self, exempt: Iterable[int], skips_bad: bool, note: Note | None) -> set[int]:
+    def rejected(self, exempt: Iterable[int], skips_bad: bool, note: OnNote | None) -> set[int]:
         """The positions of the rows that fail, beside `exempt` ones.
 
         With a `note`, the values that conditions name are expected to be in the table.
@@ -134,7 +134,7 @@ class Selection:
         values = self._table.numbers(field)
         return [None if value is None else float(value) for value in values], float(number)
 
-    def _equal(self, field: str, wanted: Condition, note: Note | None) -> set[int]:
+    def _equal(self, field: str, wanted: Condition, note: OnNote | None) -> set[int]:
         table = self._table
         texts = table.text(field)
         known = {text: label_key(text) for text in sorted(set(texts))}

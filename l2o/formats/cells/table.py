@@ -9,6 +9,9 @@ from itertools import chain, islice, pairwise, starmap
 from typing import Any, Literal
 from unicodedata import normalize
 
+from l2o.core.errors import InputError
+from l2o.core.model.numbers import LARGEST, Number
+from l2o.core.model.validation import Record
 from l2o.formats.cells import figures
 from l2o.formats.cells.claims import Claims
 from l2o.formats.cells.columns import Vocabulary, label_key, plain
@@ -16,15 +19,12 @@ from l2o.formats.cells.dates import read_dates
 from l2o.formats.cells.profile import Column, without_unit
 from l2o.formats.cells.totals import CELL_BREAK, Figures, says_total, totals_among
 from l2o.formats.cells.units import Unit, converted, ratio
-from l2o.formats.doubts import Doubt, Stakes
-from l2o.formats.files.access import Note
+from l2o.formats.files.access import OnNote
 from l2o.formats.files.headers import Header, HeaderFinder, units_row
 from l2o.formats.files.several import STRIDE, joined
 from l2o.formats.files.sheets import open_sheets
 from l2o.formats.files.workbooks import Marks
-from l2o.model.errors import InputError
-from l2o.model.numbers import LARGEST, Number
-from l2o.model.validation import Record
+from l2o.formats.questions import Question, Stakes
 
 SAMPLE_ROWS = 400
 TITLES_NOTED = 6
@@ -50,7 +50,7 @@ class Table(Claims):
         role: str,
         vocabulary: Vocabulary,
         dialect: Dialect,
-        note: Note,
+        note: OnNote,
         sheet: str | None = None,
         named: Iterable[str] = (),
         hints: re.Pattern[str] | None = None,
@@ -81,7 +81,7 @@ class Table(Claims):
         columns = self._profiled(chosen.source, header.titles)
         super().__init__(chosen.source, header.titles, columns, vocabulary)
         self.ignored = {column.index for column in columns if plain(column.title) in ignored}
-        self.doubts: list[Doubt] = []
+        self.doubts: list[Question] = []
         self.fingerprints: list[int] = []  # of each row's texts, where there are several files
         self.rows: list[int] = []
         self.cells: dict[str, list[Any]] = {}
@@ -90,7 +90,7 @@ class Table(Claims):
 
     def doubt(self, finding: str, stakes: Stakes = Stakes.COLUMNS) -> None:
         """One that only a change to the file settles."""
-        self.doubts.append(Doubt(finding, [], stakes=stakes))
+        self.doubts.append(Question(finding, [], stakes=stakes))
 
     def note_unused(self) -> None:
         if titles := [f"'{title[:60]}'" for title in self.unused_titles()]:
@@ -207,7 +207,7 @@ class Table(Claims):
         below = {row + 1 for merge in spans for row in range(merge.top + 1, merge.bottom + 1)}
         return [at for at, row in enumerate(self.rows) if row in below] if below else []
 
-    def drop_totals(self, field: str, note: Note) -> None:
+    def drop_totals(self, field: str, note: OnNote) -> None:
         """Leave out the rows that say total and hold a sum of `field` over other rows."""
         if not self.says_total:
             return

@@ -7,9 +7,9 @@ from decimal import ROUND_DOWN, Context, Decimal, Inexact
 from enum import StrEnum
 from functools import cache, lru_cache
 
+from l2o.core.errors import InputError
+from l2o.core.model.numbers import Number, parse_decimal
 from l2o.formats.cells.columns import plain
-from l2o.model.errors import InputError
-from l2o.model.numbers import Number, parse_decimal
 
 EXACT = Context(prec=250)
 # Pieces of a line's total keep this many digits, where the division never ends.

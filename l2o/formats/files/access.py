@@ -7,10 +7,10 @@ import uuid
 from collections.abc import Callable
 from pathlib import Path
 
-from l2o.model.errors import InputError
+from l2o.core.errors import InputError
 
 PathLike = str | os.PathLike[str]
-Note = Callable[[str], None]
+OnNote = Callable[[str], None]
 MOST_BYTES = 500 * 2**20
 
 _MARKS = (
@@ -51,7 +51,7 @@ def read_bytes(path: PathLike) -> bytes:
 
 
 def decode(
-    content: bytes, source: str, encoding: str | None = None, note: Note = print_note
+    content: bytes, source: str, encoding: str | None = None, note: OnNote = print_note
 ) -> str:
     """Text from bytes. `encoding` is for files that are neither marked nor valid UTF-8."""
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
+from l2o.core.errors import InputError
 from l2o.formats.cells import figures
 from l2o.formats.cells.columns import Vocabulary, candidates, plain
 from l2o.formats.cells.dates import could_be_date
 from l2o.formats.cells.units import unit_named
 from l2o.formats.files.sheets import Row, Sheet
-from l2o.model.errors import InputError
 
 HEADER_WITHIN = 50
 _UNIT_LIKE = re.compile(r"[(\[].{0,20}[)\]]|[^\d]{1,12}")

@@ -10,16 +10,16 @@ from typing import Any
 
 from pydantic import BaseModel, Field, create_model
 
+from l2o.core.errors import InputError
+from l2o.core.model.book import with_export_date
+from l2o.core.model.decision import Decision
+from l2o.core.model.dispatch import LEDGER_FORMAT, Dispatch, Ledger
+from l2o.core.model.instance import Instance
+from l2o.core.model.numbers import parse_decimal
+from l2o.core.model.plan import PLAN_FORMAT, Plan
+from l2o.core.model.schedule import SCHEDULE_FORMAT, Schedule
+from l2o.core.model.validation import validate
 from l2o.formats.files.access import PathLike, read_text, write_atomically
-from l2o.model.book import with_export_date
-from l2o.model.decision import Decision
-from l2o.model.dispatch import LEDGER_FORMAT, Dispatch, Ledger
-from l2o.model.errors import InputError
-from l2o.model.instance import Instance
-from l2o.model.numbers import parse_decimal
-from l2o.model.plan import PLAN_FORMAT, Plan
-from l2o.model.schedule import SCHEDULE_FORMAT, Schedule
-from l2o.model.validation import validate
 
 # What a plan that was written by hand may leave out.
 HANDMADE_PLAN = {"method": "given", "status": "feasible"}

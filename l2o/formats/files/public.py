@@ -5,17 +5,17 @@ from math import ceil
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from l2o.core.errors import InputError
+from l2o.core.model.instance import Instance, Origin
+from l2o.core.model.numbers import exact, parse_decimal
+from l2o.core.model.validation import validate
 from l2o.formats.files.access import PathLike, read_text
-from l2o.model.errors import InputError
-from l2o.model.instance import Instance, Origin
-from l2o.model.numbers import exact, parse_decimal
-from l2o.model.validation import validate
 
 _NUMBER = re.compile(r"[0-9]{1,30}(\.[0-9]{0,30})?")
 _NEGATIVE = re.compile(r"-[0-9]{1,30}")
 
 
-class _Line(NamedTuple):
+class _NumberLine(NamedTuple):
     number: int
     values: list[Any]
 
@@ -26,7 +26,7 @@ class _Lines:
     def __init__(self, path: PathLike, takes_negatives: bool = False) -> None:
         self.path = path
         self.negative_lines: list[int] = []
-        self.left: list[_Line] = []
+        self.left: list[_NumberLine] = []
         for number, line in enumerate(read_text(path).rstrip("\x1a").splitlines(), 1):
             words = line.split()
             others = [word for word in words if not (takes_negatives and _NEGATIVE.fullmatch(word))]
@@ -39,7 +39,7 @@ class _Lines:
                 )
             if words:
                 values = [parse_decimal(word) if "." in word else int(word) for word in words]
-                self.left.append(_Line(number, values))
+                self.left.append(_NumberLine(number, values))
 
     def take(self, count: Any, widths: tuple[int, ...], what: str) -> list[list[Any]]:
         """So many lines, each with one of these numbers of values."""

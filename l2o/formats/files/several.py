@@ -7,11 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from l2o.core.errors import InputError
 from l2o.formats.cells.columns import plain
 from l2o.formats.files.headers import Header, units_row
 from l2o.formats.files.sheets import MOST_ROWS, Row, Sheet, chosen_sheets
 from l2o.formats.files.workbooks import Marks, Merge
-from l2o.model.errors import InputError
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 # Each file's rows are numbered from a multiple of this, so that no two rows are equal.

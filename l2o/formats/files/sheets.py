@@ -12,7 +12,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
 
-from l2o.formats.files.access import Note, PathLike, decode, read_bytes
+from l2o.core.errors import InputError, suggest
+from l2o.formats.files.access import OnNote, PathLike, decode, read_bytes
 from l2o.formats.files.workbooks import (
     Marks,
     Worksheet,
@@ -21,7 +22,6 @@ from l2o.formats.files.workbooks import (
     xls_marks,
     xlsx_sheets,
 )
-from l2o.model.errors import InputError, suggest
 
 MOST_ROWS = 3_000_000
 MOST_COLUMNS = 2000
@@ -57,7 +57,7 @@ class SomeSheets:
 
 
 def open_sheets(
-    table: Any, role: str, sheet: str | None, encoding: str | None, note: Note
+    table: Any, role: str, sheet: str | None, encoding: str | None, note: OnNote
 ) -> list[Sheet]:
     """The sheets that could hold the table; only a workbook has several.
 

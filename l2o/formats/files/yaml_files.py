@@ -4,8 +4,8 @@ from typing import Any
 
 import yaml
 
+from l2o.core.errors import InputError
 from l2o.formats.files.access import PathLike, read_text
-from l2o.model.errors import InputError
 
 MOST_YAML_NODES = 100_000
 

@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
+from l2o.core.errors import InputError
 from l2o.formats.cells import figures
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import Kind, unit_named
-from l2o.formats.files.access import Note
+from l2o.formats.files.access import OnNote
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.measures import kind_of
 from l2o.formats.layout.zones import Keyed, key_of, matched
 from l2o.formats.options import NONE, TableOptions
 from l2o.formats.rates.terms import KM_A_MILE, is_distance
-from l2o.model.errors import InputError
 
 PLATE_FIELD = "label plate"
 _AMOUNT = re.compile(r"(?<![\w.,])([0-9]+(?:[.,][0-9]+)?) ?-?([^\W\d_]+[3³]?)")
@@ -59,7 +59,7 @@ def lane_field(keyed: Keyed) -> str:
     return f"label lane {keyed.key.title}"
 
 
-def claim_lanes(card: Table, orders: Table, options: TableOptions, note: Note) -> list[Keyed]:
+def claim_lanes(card: Table, orders: Table, options: TableOptions, note: OnNote) -> list[Keyed]:
     """A card whose rows name the orders' lanes holds contracts lane by lane."""
     if card.usual("accepts") or "accepts" in options.rates_columns:
         return []
@@ -103,7 +103,7 @@ def claim_plates(card: Table) -> None:
         card.claim(PLATE_FIELD, plates[0])
 
 
-def derive_limits(card: Table, options: TableOptions, note: Note) -> None:
+def derive_limits(card: Table, options: TableOptions, note: OnNote) -> None:
     """Where no column is a limit, names such as "Truck 14T" may hold one."""
     is_named = any(
         options.rates_columns.get(role, NONE) != NONE for role in ("capacity", "max_weight")

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable
 
+from l2o.core.errors import InputError, suggest
+from l2o.core.model.instance import ALL_APART
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
-from l2o.formats.doubts import Choice, Doubt, UnsettledError
-from l2o.formats.files.access import Note
+from l2o.formats.files.access import OnNote
 from l2o.formats.layout import words
 from l2o.formats.options import NONE, TableOptions
 from l2o.formats.orders.classes import class_field, is_about_goods, listed_values, value_of
-from l2o.model.errors import InputError, suggest
-from l2o.model.instance import ALL_APART
+from l2o.formats.questions import Choice, OpenQuestionsError, Question
 
 MOST_NOTED = 2
 
@@ -51,7 +51,7 @@ def claim_class_columns(
     return titles
 
 
-def note_unused_classes(orders: Table, options: TableOptions, note: Note) -> None:
+def note_unused_classes(orders: Table, options: TableOptions, note: OnNote) -> None:
     """Pooling two lanes in one vehicle should never happen without a word."""
     found = [c for c in orders.free if c.says(words.CLASS) and c.is_text and len(c.values) > 1]
     for column in found[:MOST_NOTED] if not options.apart else ():
@@ -91,11 +91,11 @@ def _awaiting(orders: Table, values: list[str], known: list[Column]) -> list[Col
     return list(filter(None, named)) + (alike if known else [])
 
 
-def _which_column(orders: Table) -> UnsettledError:
+def _which_column(orders: Table) -> OpenQuestionsError:
     texts = sorted((c for c in orders.free if c.is_text), key=lambda c: not c.says(words.CLASS))
     finding = (
         f"{orders.source}: some rules are about classes, and it is not clear which column holds "
         "them. Name it with --class-column."
     )
     choices = [Choice(f"read the class from {c}", {"class_columns": [c.title]}) for c in texts]
-    return UnsettledError(Doubt(finding, choices))
+    return OpenQuestionsError(Question(finding, choices))

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 
+from l2o.core.errors import InputError
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.table import Table
 from l2o.formats.layout.order_columns import OrderColumns
 from l2o.formats.options import NONE
-from l2o.model.errors import InputError
 
 PLACED = "placed"
 # An export shows that it is an order book if it has at least so many dates after the last order

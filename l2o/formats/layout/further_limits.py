@@ -3,16 +3,16 @@
 import re
 from dataclasses import dataclass
 
+from l2o.core.errors import InputError
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import Kind
-from l2o.formats.files.access import Note
+from l2o.formats.files.access import OnNote
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.measures import Pair, kind_of, single
 from l2o.formats.layout.unit_checks import unknown_unit
 from l2o.formats.options import NONE, TableOptions
-from l2o.model.errors import InputError
 
 # Amounts of these kinds add up in a vehicle, whatever their columns are called.
 _ADDITIVE = (Kind.PALLETS, Kind.LOADING_METRES, Kind.AREA)
@@ -58,7 +58,7 @@ def claim_named_limits(orders: Table, card: Table, options: TableOptions) -> lis
 
 
 def claim_evident_limits(
-    orders: Table, card: Table, options: TableOptions, named: list[FurtherLimit], note: Note
+    orders: Table, card: Table, options: TableOptions, named: list[FurtherLimit], note: OnNote
 ) -> list[FurtherLimit]:
     """`named`, and the free columns that are plainly a limit and its amounts."""
     limits = list(named)

@@ -3,22 +3,22 @@
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from l2o.core.errors import InputError
 from l2o.formats.cells.units import Kind
-from l2o.formats.doubts import Choice, Doubt
 from l2o.formats.layout.measures import Measure, Pair
 from l2o.formats.layout.order_columns import OrderColumns
 from l2o.formats.layout.questions import choices, listed, missing, which
 from l2o.formats.layout.rate_columns import RateColumns
 from l2o.formats.layout.signs import could_be_measure, is_same
 from l2o.formats.layout.unit_checks import unit_doubts
-from l2o.model.errors import InputError
+from l2o.formats.questions import Choice, Question
 
 
 @dataclass
 class Match:
     size: Pair
     weight: Pair | None
-    doubts: list[Doubt] = field(default_factory=list)
+    doubts: list[Question] = field(default_factory=list)
 
 
 def match(orders: OrderColumns, rates: RateColumns, has_quantity: bool) -> Match:
@@ -39,7 +39,7 @@ def match(orders: OrderColumns, rates: RateColumns, has_quantity: bool) -> Match
         pairs += [Pair(size, payload) for size in sizes if size.kind == Kind.MASS]
         if any(pair.is_sure for pair in pairs if pair.amount.kind == Kind.MASS):
             pairs = [pair for pair in pairs if pair.is_sure]
-    doubts: list[Doubt] = []
+    doubts: list[Question] = []
     if pairs:
         size = _best_pair(orders, rates, pairs, usual_sizes, usual_spaces)
         doubts += _rivals(orders, rates, size, pairs, has_quantity)
@@ -95,7 +95,7 @@ def _best_pair(
 
 def _rivals(
     orders: OrderColumns, rates: RateColumns, chosen: Pair, pairs: list[Pair], has_quantity: bool
-) -> list[Doubt]:
+) -> list[Question]:
     size = chosen.amount
     space = chosen.limit
     other_sizes = [
@@ -126,14 +126,14 @@ def _rivals(
             finding = f"the {role} is read from {used.column}, and could be {listed(others)}."
             kept = choices(role, [used.column], is_rates)[0]
             doubts.append(
-                Doubt(f"{table.source}: {finding}", choices(role, others, is_rates), kept)
+                Question(f"{table.source}: {finding}", choices(role, others, is_rates), kept)
             )
     return doubts
 
 
 class _Clash(NamedTuple):
     pair: Pair
-    doubt: Doubt
+    doubt: Question
 
 
 def _clash(orders: OrderColumns, sizes: list[Measure], spaces: list[Measure]) -> _Clash | None:
@@ -151,7 +151,7 @@ def _clash(orders: OrderColumns, sizes: list[Measure], spaces: list[Measure]) ->
         options = {"size_unit": unit.name, "capacity_unit": unit.name}
         kept = Choice(f"read both as {unit.name}", options)
     pair = Pair(*(replace(each, kind=None, unit=None) for each in (size, space)))
-    return _Clash(pair, Doubt(finding, [], kept))
+    return _Clash(pair, Question(finding, [], kept))
 
 
 def _by_weight(
@@ -161,7 +161,7 @@ def _by_weight(
     spaces: list[Measure],
     weights: list[Measure],
     payload: Measure | None,
-    doubts: list[Doubt],
+    doubts: list[Question],
 ) -> Pair:
     """No size meets a capacity of its kind, so weight is the only limit, if there is any."""
     source = orders.table.source
@@ -201,14 +201,14 @@ def _by_weight(
             f"{source}: {plain[0].column} is set against {limit.title} of the rate card, which is "
             f"a weight. The orders' weight is in {weight.column}."
         )
-        doubts.append(Doubt(finding, [as_size], choices("size", [plain[0].column])[0]))
+        doubts.append(Question(finding, [as_size], choices("size", [plain[0].column])[0]))
         return Pair(plain[0], limit)
     if limit.kind is None:
         finding = (
             f"{source}: the orders have no size, so their weight in {weight.column} is set "
             f"against {limit.column} of the rate card, which does not say that it is a weight."
         )
-        doubts.append(Doubt(finding, [], replace(as_size, label="plan by weight")))
+        doubts.append(Question(finding, [], replace(as_size, label="plan by weight")))
     elif sizes or [space for space in spaces if space.kind != Kind.MASS]:
         unused = (sizes or [space for space in spaces if space.kind != Kind.MASS])[0]
         orders.notes.append(

@@ -12,11 +12,11 @@ from l2o.formats.cells.dates import date_keys
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import Kind
-from l2o.formats.doubts import Choice, Doubt, Stakes
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.measures import Measure, Pair, box, found_box, kind_of, single
 from l2o.formats.layout.questions import choices, listed, missing, which
 from l2o.formats.options import NONE, ORDER_ROLES, TableOptions
+from l2o.formats.questions import Choice, Question, Stakes
 
 # A column with no telling name could be a quantity if its usual value is at most this.
 LARGEST_USUAL_COUNT = 200
@@ -33,7 +33,7 @@ class OrderColumns:
 
     table: Table
     options: TableOptions
-    doubts: list[Doubt] = field(default_factory=list)
+    doubts: list[Question] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     suggestions: list[Choice] = field(default_factory=list)
 
@@ -89,7 +89,7 @@ class OrderColumns:
                     for column in rivals
                     if column.says(words.DUE)
                 ]
-            self.doubts.append(Doubt(finding, readings, choices("date", [chosen])[0]))
+            self.doubts.append(Question(finding, readings, choices("date", [chosen])[0]))
         elif others:
             self.notes.append(f"{table.source}: the dates in {listed(others)} are not used.")
 
@@ -184,7 +184,7 @@ class OrderColumns:
                     f"weight. It could be {listed(possible)}."
                 )
                 kept = Choice("plan without weights", {"weight_column": NONE})
-                self.doubts.append(Doubt(finding, choices("weight", possible), kept))
+                self.doubts.append(Question(finding, choices("weight", possible), kept))
             return
         rivals = [
             column
@@ -198,7 +198,7 @@ class OrderColumns:
                 f"{source}: the weight is read from {weight.column}, and could be {listed(rivals)}."
             )
             kept = choices("weight", [weight.column])[0]
-            self.doubts.append(Doubt(finding, choices("weight", rivals), kept))
+            self.doubts.append(Question(finding, choices("weight", rivals), kept))
 
     def claim_quantity(self) -> Column | None:
         table = self.table
@@ -230,19 +230,19 @@ class OrderColumns:
             and not signs.is_numbering(column)
         ]
 
-    def quantity_doubt(self, quantity: Column | None, possible: list[Column]) -> Doubt:
+    def quantity_doubt(self, quantity: Column | None, possible: list[Column]) -> Question:
         source = self.table.source
         others = choices("quantity", possible)
         if quantity:
             finding = (
                 f"{source}: the quantity is read from {quantity}, and could be {listed(possible)}."
             )
-            return Doubt(finding, others, choices("quantity", [quantity])[0], Stakes.SCALE)
+            return Question(finding, others, choices("quantity", [quantity])[0], Stakes.SCALE)
         finding = (
             f"{source}: each row is read as one item, but the column {listed(possible)} could be "
             "a quantity."
         )
-        return Doubt(
+        return Question(
             finding,
             others,
             Choice("read each row as one item", {"quantity_column": NONE}),
@@ -282,7 +282,7 @@ class OrderColumns:
                 Choice(label, {f"{role}_per": per for role in unsure})
                 for label, per in (("read totals", "line"), ("multiply", "piece"))
             )
-            self.doubts.append(Doubt(finding, [by_line], by_piece, Stakes.SCALE))
+            self.doubts.append(Question(finding, [by_line], by_piece, Stakes.SCALE))
         return totals
 
     def _are_lines_huge(self, size: Pair, quantity: Column) -> bool:

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
-from l2o.formats.doubts import MOST_IN_A_WARNING, Choice, Doubt, UnsettledError
 from l2o.formats.layout import words
+from l2o.formats.questions import MOST_IN_A_WARNING, Choice, OpenQuestionsError, Question
 
 
 def listed(columns: Iterable[Column]) -> str:
@@ -31,14 +31,16 @@ def choices(role: str, columns: Iterable[Column], is_rates: bool = False) -> lis
     ]
 
 
-def which(table: Table, role: str, columns: list[Column], is_rates: bool = False) -> UnsettledError:
+def which(
+    table: Table, role: str, columns: list[Column], is_rates: bool = False
+) -> OpenQuestionsError:
     finding = f"{table.source}: the {role} could be in column {listed(columns)}."
-    return UnsettledError(Doubt(finding, choices(role, columns, is_rates)))
+    return OpenQuestionsError(Question(finding, choices(role, columns, is_rates)))
 
 
 def missing(
     table: Table, role: str, possible: list[Column], is_rates: bool = False, more: str = ""
-) -> UnsettledError:
+) -> OpenQuestionsError:
     """No column is plainly that of `role`. Those whose values would do are shown first."""
     finding = f"{table.source}: there is no {role} column among: {table.listed_titles()}.{more}"
     if possible:
@@ -46,10 +48,10 @@ def missing(
     else:
         flag = f"--rates-column {role}=TITLE" if is_rates else f"--{role}-column"
         finding += f" Add one, or name it with {flag}."
-    return UnsettledError(Doubt(finding, choices(role, possible, is_rates)))
+    return OpenQuestionsError(Question(finding, choices(role, possible, is_rates)))
 
 
-def unmatched_zone(prices: Table, title: str, orders: Table) -> UnsettledError:
+def unmatched_zone(prices: Table, title: str, orders: Table) -> OpenQuestionsError:
     finding = (
         f"{prices.source} goes by '{title}', and no column of {orders.source} holds its values. "
         "Check that they are spelt alike, or name the column with --zone-column."
@@ -58,4 +60,4 @@ def unmatched_zone(prices: Table, title: str, orders: Table) -> UnsettledError:
         finding += " To use one sheet for all orders, name it with --tariff-sheet."
     places = [c for c in orders.free if c.is_text or c.says(words.PLACE)]
     others = [Choice(f"read the zone from {c}", {"zone_column": c.title}) for c in places]
-    return UnsettledError(Doubt(finding, others))
+    return OpenQuestionsError(Question(finding, others))

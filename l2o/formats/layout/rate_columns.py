@@ -4,18 +4,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from l2o.core.errors import InputError, suggest
 from l2o.formats.cells import columns
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import Kind
-from l2o.formats.doubts import Choice, Doubt
 from l2o.formats.layout import words
 from l2o.formats.layout.measures import Measure, found_box, kind_of, single
 from l2o.formats.layout.questions import choices, listed, missing, which
 from l2o.formats.layout.signs import is_code, is_price
 from l2o.formats.options import NONE, TableOptions
+from l2o.formats.questions import Choice, Question
 from l2o.formats.rates.terms import TERMS, term_field
-from l2o.model.errors import InputError, suggest
 
 LIMITS = ("capacity", "max_weight")
 DOUBTED = ("cost", "spot_cost", "max_weight", "count", "spot_count", "min_count")
@@ -31,7 +31,7 @@ class RateColumns:
 
     table: Table
     options: TableOptions
-    doubts: list[Doubt] = field(default_factory=list)
+    doubts: list[Question] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         table = self.table
@@ -149,18 +149,18 @@ class RateColumns:
             {"rates_columns": {"cost": retainer, "use_cost": rate}},
         )
         kept = Choice("plan with no cost of use", {"rates_columns": {"use_cost": NONE}})
-        self.doubts.append(Doubt(finding, [by_use], kept))
+        self.doubts.append(Question(finding, [by_use], kept))
 
-    def _rivals(self, role: str, possible: list[Column]) -> Doubt:
+    def _rivals(self, role: str, possible: list[Column]) -> Question:
         table = self.table
         used = table.columns[table.place_of[role]]
         finding = (
             f"{table.source}: the {role} is read from {used}, and could be {listed(possible)}."
         )
         kept = choices(role, [used], is_rates=True)[0]
-        return Doubt(finding, choices(role, possible, is_rates=True), kept)
+        return Question(finding, choices(role, possible, is_rates=True), kept)
 
-    def _unused(self, roles: list[str], likeliest: str, possible: list[Column]) -> Doubt:
+    def _unused(self, roles: list[str], likeliest: str, possible: list[Column]) -> Question:
         """One question for all that these columns could be, so that one answer settles them."""
         fitting = {likeliest: possible}
         for role in roles:
@@ -171,7 +171,7 @@ class RateColumns:
         finding = f"the column {listed(possible)} is not used, and could be the {names}."
         others = [c for role, found in fitting.items() for c in choices(role, found, is_rates=True)]
         kept = Choice(f"plan with no {names}", {"rates_columns": dict.fromkeys(fitting, NONE)})
-        return Doubt(f"{self.table.source}: {finding}", others, kept)
+        return Question(f"{self.table.source}: {finding}", others, kept)
 
     def _could_be(self, column: Column, role: str) -> bool:
         """By its values, where its name does not say."""

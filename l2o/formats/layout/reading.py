@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from l2o.core.errors import InputError
 from l2o.formats.cells import columns
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.selection import IS, Condition, Selection, condition
 from l2o.formats.cells.table import STATUS_FIELD, Table
-from l2o.formats.doubts import Choice, Doubt, gravest_first
-from l2o.formats.files.access import Note
+from l2o.formats.files.access import OnNote
 from l2o.formats.layout import words
 from l2o.formats.layout.card_shapes import (
     Distance,
@@ -32,12 +32,12 @@ from l2o.formats.layout.void_rows import could_mark_void
 from l2o.formats.layout.zones import Keyed
 from l2o.formats.options import DEPOT, NONE, ORDER_ROLES, WEEKDAY, TableOptions
 from l2o.formats.orders.classes import class_field
-from l2o.formats.rates.terms import BY_KM, TERMS, Terms, is_distance
-from l2o.model.errors import InputError
+from l2o.formats.questions import Choice, Question, gravest_first
+from l2o.formats.rates.terms import BY_KM, TERMS, PriceTerms, is_distance
 
 
 @dataclass(frozen=True)
-class Needs:
+class ReadingNeeds:
     """What a command needs of the orders, beside their sizes."""
 
     dates: bool = True
@@ -73,7 +73,7 @@ class Layout:
     per_order: set[int]  # the orders' columns whose figures are for a whole order
     limits: list[FurtherLimit]
     classes: list[str]  # the titles of the class columns
-    terms: Terms  # of the rate card
+    terms: PriceTerms  # of the rate card
     zones: list[Keyed]  # that the tariff goes by
     lanes: list[Keyed]  # that the lane rates go by
     contract_lanes: list[Keyed]  # that the rate card's own rows go by
@@ -83,7 +83,7 @@ class Layout:
     exported_on: date | None  # of an order book; later dates have more orders to come
 
     @property
-    def doubts(self) -> list[Doubt]:
+    def doubts(self) -> list[Question]:
         return gravest_first([*self.orders.doubts, *self.rates.doubts])
 
     @property
@@ -122,9 +122,9 @@ def lay_out(
     orders: Any,
     rates: Any,
     options: TableOptions,
-    needs: Needs,
+    needs: ReadingNeeds,
     sides: Callable[[Table], Beside],
-    note: Note,
+    note: OnNote,
     is_loaded: bool = True,
 ) -> Layout:
     """Unless `is_loaded`, only the orders' first rows are read, or as many as settle a doubt."""
@@ -256,7 +256,7 @@ def lay_out(
     )
 
 
-def _terms(card: Table, options: TableOptions, has_distance: bool) -> Terms:
+def _terms(card: Table, options: TableOptions, has_distance: bool) -> PriceTerms:
     """A figure by km is of no use without distances. A price by km is never that of a day."""
     has_own = any(map(is_distance, card.free))
     has_rates = any(TERMS[role](column) for role in BY_KM for column in card.free)
@@ -271,7 +271,7 @@ def _terms(card: Table, options: TableOptions, has_distance: bool) -> Terms:
             "the lane rates a column called distance (km)."
         )
     roles -= set() if has_rates or named.keys() & set(TERMS) else {"distance"}
-    return Terms(card, roles, named, "--rates-column")
+    return PriceTerms(card, roles, named, "--rates-column")
 
 
 def _weigh_rivals(columns: OrderColumns, used: Measure, other: Measure, has_quantity: bool) -> None:
@@ -307,7 +307,7 @@ def _with_evident_limits(
     card: Table,
     options: TableOptions,
     named: list[FurtherLimit],
-    note: Note,
+    note: OnNote,
 ) -> list[FurtherLimit]:
     """The size's columns are kept out of that search, and stay free for the next match."""
     pairs = filter(None, (matched.size, matched.weight))

@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
+from l2o.core.errors import InputError
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import LITRE, MEANINGS, Kind, bracketed
-from l2o.formats.doubts import Choice, Doubt, Stakes, UnsettledError
 from l2o.formats.layout import words
 from l2o.formats.layout.measures import Measure, Pair
-from l2o.model.errors import InputError
+from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
 
 _USUAL = {Kind.MASS: ("kg", "g", "lb", "t"), Kind.VOLUME: ("m3", "l", "ft3")}
 _SIDE_UNITS = ("cm", "mm", "in", "m")
@@ -49,7 +49,7 @@ def _could_be_unit(text: str) -> bool:
 
 def unit_doubts(
     orders: Table, card: Table, pair: Pair, amount_option: str, limit_option: str
-) -> list[Doubt]:
+) -> list[Question]:
     """Raises those that leave no reading to stand. The options are those that name each unit."""
     amount = pair.amount
     limit = pair.limit
@@ -58,7 +58,7 @@ def unit_doubts(
             f"{orders.source}: {amount.title} is in {amount.unit.name}, and the rate card's "
             f"{limit.title} is in {limit.unit.name}. Name columns of one kind."
         )
-        raise UnsettledError(Doubt(finding, []))
+        raise OpenQuestionsError(Question(finding, []))
     doubts = []
     for table, side, other, option in (
         (orders, amount, limit, amount_option),
@@ -73,12 +73,12 @@ def unit_doubts(
     return doubts
 
 
-def _by_country(side: Measure, option: str) -> Doubt:
+def _by_country(side: Measure, option: str) -> Question:
     assert side.unit
     meanings = MEANINGS[side.unit]
     kept, other = (Choice(f"read {text}", {option: name}) for name, text in meanings.items())
     finding = "{} is read as {}, and could be in {}.".format(side.title, *meanings.values())
-    return Doubt(finding, [other], kept)
+    return Question(finding, [other], kept)
 
 
 def _stated(side: Measure) -> str | None:
@@ -86,7 +86,7 @@ def _stated(side: Measure) -> str | None:
     return in_cells or next(filter(None, map(unknown_unit, side.columns)), None)
 
 
-def _unknown(table: Table, side: Measure, other: Measure, option: str) -> list[Doubt]:
+def _unknown(table: Table, side: Measure, other: Measure, option: str) -> list[Question]:
     stated = _stated(side)
     theirs = other.unit.name if other.unit else _stated(other)
     ending = _SHORT_ENDING.search(side.column.name)
@@ -101,17 +101,17 @@ def _unknown(table: Table, side: Measure, other: Measure, option: str) -> list[D
         # It may be no unit at all, so the answer that scripts have had stands.
         kept = Choice(f"read {theirs}", {option: theirs})
         others = [choice for choice in others if choice.options[option] != plain(theirs)]
-        return [Doubt(f"{finding}, so it is read as {theirs}.", others, kept, Stakes.SCALE)]
+        return [Question(f"{finding}, so it is read as {theirs}.", others, kept, Stakes.SCALE)]
     flag = option.replace("_", "-")
     finding += f", and the other table has {theirs}. Any unit can be given as in --{flag} '15 kg'."
-    raise UnsettledError(Doubt(finding, others))
+    raise OpenQuestionsError(Question(finding, others))
 
 
 def _has_digit(text: str) -> bool:
     return text.strip()[:1].isdigit()
 
 
-def _bare_sides(orders: Table, pair: Pair) -> list[Doubt]:
+def _bare_sides(orders: Table, pair: Pair) -> list[Question]:
     """Sides with no unit are taken for those of the card's cube, if that makes sense."""
     assert pair.limit.unit
     typical = np.prod(
@@ -124,8 +124,8 @@ def _bare_sides(orders: Table, pair: Pair) -> list[Doubt]:
     if typical > largest:
         others = [choice for choice in others if f"{choice.options['size_unit']}³" != unit]
         finding += f" In {unit}, a typical item would be {typical:,.0f}, and fit no vehicle."
-        raise UnsettledError(Doubt(finding, others))
+        raise OpenQuestionsError(Question(finding, others))
     if pair.limit.unit.factor != LITRE.factor:
         return []
     kept = Choice("read their product as litres", {"size_unit": "l"})
-    return [Doubt(f"{finding} Their product is read as litres.", others, kept, Stakes.SCALE)]
+    return [Question(f"{finding} Their product is read as litres.", others, kept, Stakes.SCALE)]

@@ -7,20 +7,20 @@ from l2o.formats.cells.figures import is_error
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import Kind
-from l2o.formats.doubts import Choice, Doubt, Stakes
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.further_limits import subject_in
 from l2o.formats.layout.measures import SIDES, Pair, found_box, kind_of
 from l2o.formats.layout.questions import choices, ignoring, listed
 from l2o.formats.layout.rate_columns import is_extra_charge
 from l2o.formats.options import TableOptions
+from l2o.formats.questions import Choice, Question, Stakes
 
 _THREE_SIDES = re.compile(r"[0-9.,]+ ?[x×*] ?[0-9.,]+ ?[x×*] ?[0-9.,]+.{0,5}")
 _SIDE_WORDS = (words.LENGTH, words.WIDTH, words.HEIGHT)
 _FIGURE_WORDS = (words.WEIGHT, words.VOLUME, words.PAYLOAD, words.LIMIT, words.MONEY, words.COUNT)
 
 
-def unused_doubts(orders: Table, card: Table, size: Pair, options: TableOptions) -> list[Doubt]:
+def unused_doubts(orders: Table, card: Table, size: Pair, options: TableOptions) -> list[Question]:
     return [
         *_in_both_tables(orders, card),
         *_extra_charges(orders, card),
@@ -30,7 +30,7 @@ def unused_doubts(orders: Table, card: Table, size: Pair, options: TableOptions)
     ]
 
 
-def _in_both_tables(orders: Table, card: Table) -> Iterator[Doubt]:
+def _in_both_tables(orders: Table, card: Table) -> Iterator[Question]:
     # A column that only chooses or groups the orders sets no rule on the vehicles.
     labels = [orders.columns[at] for field, at in orders.place_of.items() if "label" in field]
     ruled = {at for field, at in orders.place_of.items() if field.startswith("label class")}
@@ -45,7 +45,7 @@ def _in_both_tables(orders: Table, card: Table) -> Iterator[Doubt]:
                     "class_columns": [theirs.title],
                 }
                 choice = Choice("keep each vehicle to its own", options)
-                yield Doubt(
+                yield Question(
                     f"{finding}, so any vehicle takes any order.",
                     [choice],
                     ignoring(ours),
@@ -54,10 +54,10 @@ def _in_both_tables(orders: Table, card: Table) -> Iterator[Doubt]:
                 break
             if _are_amounts(theirs, ours):
                 choice = Choice("make it a limit", {"limits": {theirs.title: ours.title}})
-                yield Doubt(f"{finding}.", [choice], ignoring(ours), Stakes.ROWS)
+                yield Question(f"{finding}.", [choice], ignoring(ours), Stakes.ROWS)
                 break
             if _sticks_out(theirs, ours):
-                yield Doubt(
+                yield Question(
                     f"{finding}. Some items are longer than some vehicles.", [], ignoring(ours)
                 )
                 break
@@ -89,7 +89,7 @@ def _sticks_out(theirs: Column, ours: Column) -> bool:
     return bool(theirs.numbers.max() * factor > ours.numbers.min())
 
 
-def _extra_charges(orders: Table, card: Table) -> Iterator[Doubt]:
+def _extra_charges(orders: Table, card: Table) -> Iterator[Question]:
     """A price by distance could be applied only where a table gives distances."""
     distances = (c for c in (*orders.free, *card.free) if c.says(words.DISTANCE))
     has_distance = not all(map(signs.is_price, distances))
@@ -100,7 +100,7 @@ def _extra_charges(orders: Table, card: Table) -> Iterator[Doubt]:
             "day "
             "is read. If it is paid on top, add it to the prices."
         )
-        yield Doubt(finding, [], ignoring(*extras), Stakes.PRICES)
+        yield Question(finding, [], ignoring(*extras), Stakes.PRICES)
     for role in ("cost", "spot_cost"):
         if role in card.place_of and (used := card.columns[card.place_of[role]]).says(
             words.DISTANCE
@@ -109,10 +109,10 @@ def _extra_charges(orders: Table, card: Table) -> Iterator[Doubt]:
                 f"{card.source}: {used} looks like a price by distance, and is read as that of a "
                 "day."
             )
-            yield Doubt(f"{finding} Give a day's price instead.", [], stakes=Stakes.SCALE)
+            yield Question(f"{finding} Give a day's price instead.", [], stakes=Stakes.SCALE)
 
 
-def _other_sizes(orders: Table, card: Table, size: Pair) -> Iterator[Doubt]:
+def _other_sizes(orders: Table, card: Table, size: Pair) -> Iterator[Question]:
     """Where no volume limits a load, though the tables may hold all that is needed for one."""
     if size.amount.kind in (None, Kind.VOLUME):
         return
@@ -131,19 +131,19 @@ def _other_sizes(orders: Table, card: Table, size: Pair) -> Iterator[Doubt]:
         others = [Choice("plan by their volume", {"dimension_columns": ",".join(titles)})]
         if not is_wanted:
             finding += " To use them, give the vehicles' volumes."
-        yield Doubt(finding, others * is_wanted, ignoring(*sides), Stakes.ROWS)
+        yield Question(finding, others * is_wanted, ignoring(*sides), Stakes.ROWS)
     elif is_wanted and texts:
         finding = f"{only}, though {texts[0]} may be three sides. Put each in a column of its own."
-        yield Doubt(finding, [], ignoring(texts[0]), Stakes.ROWS)
+        yield Question(finding, [], ignoring(texts[0]), Stakes.ROWS)
     elif is_wanted and unexplained:
         finding = f"{only}, though {listed(unexplained)} could be the size."
-        yield Doubt(finding, choices("size", unexplained), ignoring(*unexplained))
+        yield Question(finding, choices("size", unexplained), ignoring(*unexplained))
 
 
-def _errors(table: Table) -> Iterator[Doubt]:
+def _errors(table: Table) -> Iterator[Question]:
     """A column that is mostly errors looks like text, so nothing has claimed it."""
     for column in table.free:
         is_figure = kind_of(column) or any(map(column.says, (*_FIGURE_WORDS, words.SPOT)))
         if is_figure and not column.is_numeric and any(map(is_error, column.filled)):
             finding = f"{table.source}: {column} holds errors, so it is not used. Mend them."
-            yield Doubt(finding, [], ignoring(column))
+            yield Question(finding, [], ignoring(column))

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import STATUS_FIELD, Table
-from l2o.formats.doubts import MOST_CHOICES, Choice, Doubt, Stakes
 from l2o.formats.layout import words
 from l2o.formats.layout.questions import ignoring
+from l2o.formats.questions import MOST_CHOICES, Choice, Question, Stakes
 
 MOST_WORDS = 3  # in a status; more are a remark
 MOST_STATES = 25
@@ -37,7 +37,7 @@ def doubt_void_rows(table: Table, used: Sequence[int], option: str) -> None:
         del table.cells[field]
 
 
-def _void_rows(table: Table, column: Column, texts: Sequence[str], option: str) -> list[Doubt]:
+def _void_rows(table: Table, column: Column, texts: Sequence[str], option: str) -> list[Question]:
     counts = Counter(texts)
     plains = {text: plain(text) for text in counts if text}
     is_switch = all(words.YES.match(each) or words.NO.match(each) for each in plains.values())
@@ -59,7 +59,7 @@ def _void_rows(table: Table, column: Column, texts: Sequence[str], option: str) 
         "count like the others."
     )
     return [
-        Doubt(
+        Question(
             finding, [Choice("leave them out", {option: conditions})], ignoring(column), Stakes.ROWS
         )
     ]

@@ -59,7 +59,7 @@ def prefixes(postcode: str) -> tuple[str, ...]:
 
 
 @dataclass(frozen=True)
-class Key:
+class ZoneKey:
     """A column of a table of prices that says which orders a row is for."""
 
     title: str
@@ -75,7 +75,7 @@ class Key:
 class Keyed:
     """A key, and the orders' column that holds its values."""
 
-    key: Key
+    key: ZoneKey
     column: Column
 
     @property
@@ -116,14 +116,14 @@ class Keyed:
         return sum(found) / max(len(found), 1)
 
 
-def key_of(title: str, cells: Iterable[str], wished: str | None = None) -> Key:
+def key_of(title: str, cells: Iterable[str], wished: str | None = None) -> ZoneKey:
     """Ranges are spelt out beside the cell itself, since it may be a name such as 10-20."""
     distinct = set(cells)
     zones = (zones_in(cell, is_postcode) for cell in distinct for is_postcode in (False, True))
-    return Key(title, frozenset().union(*zones), wished)
+    return ZoneKey(title, frozenset().union(*zones), wished)
 
 
-def matched(keys: Sequence[Key], orders: Table) -> list[Keyed]:
+def matched(keys: Sequence[ZoneKey], orders: Table) -> list[Keyed]:
     """Those of the keys that some column holds. No column holds two."""
     found = [Keyed(key, orders.column(key.wished, "--zone-column")) for key in keys if key.wished]
     pairs = [Keyed(key, column) for key in keys for column in orders.columns if column.title]

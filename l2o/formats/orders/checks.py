@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from l2o.formats.files.access import Note
+from l2o.core.errors import InputError
+from l2o.core.model.instance import MOST_ITEMS_A_DAY
+from l2o.core.model.numbers import LARGEST, SMALLEST, Number
+from l2o.formats.files.access import OnNote
 from l2o.formats.layout.reading import Layout
 from l2o.formats.options import TableOptions
-from l2o.model.errors import InputError
-from l2o.model.instance import MOST_ITEMS_A_DAY
-from l2o.model.numbers import LARGEST, SMALLEST, Number
 
 NO_PRICE: Any = object()  # an empty cell, as against one that is not a number
 NO_LIMITS = ", or plan without further limits with --limit none"
@@ -81,7 +81,7 @@ def drop_bad_rows(
     values: dict[str, list[Any]],
     options: TableOptions,
     dropped: set[int],
-    note: Note,
+    note: OnNote,
 ) -> None:
     """Each bad cell is filled, or its row is added to `dropped`, or the run stops."""
     table = layout.orders

@@ -10,11 +10,11 @@ from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
+from l2o.core.errors import InputError
+from l2o.core.model.instance import ALL_APART, Apart
 from l2o.formats.cells.columns import label_key, plain
-from l2o.formats.doubts import Doubt
-from l2o.formats.files.access import Note
-from l2o.model.errors import InputError
-from l2o.model.instance import ALL_APART, Apart
+from l2o.formats.files.access import OnNote
+from l2o.formats.questions import Question
 
 # Pairs are listed one by one, unless every class travels apart.
 MOST_CLASSES_IN_PAIRS = 1000
@@ -127,9 +127,9 @@ class TableClasses:
             self.unplaced[value] = [self.titles[column] for column in sorted(others)]
         return others
 
-    def doubts(self) -> list[Doubt]:
+    def doubts(self) -> list[Question]:
         return [
-            Doubt(
+            Question(
                 f"No order has the class '{value}', so it is taken for a value of "
                 f"{' or '.join(map(repr, titles))}, and vehicles that list it are kept to that. To "
                 f"be sure, name its column on the rate card, as in {titles[0]}={value}.",
@@ -178,7 +178,7 @@ class TableClasses:
         names = [tuple(map(self.name, pair)) for pair in pairs if self.must_travel_apart(*pair)]
         return tuple((str(first), str(second)) for first, second in names) or None
 
-    def note_unknown(self, values: Iterable[str], note: Note) -> None:
+    def note_unknown(self, values: Iterable[str], note: OnNote) -> None:
         """A misspelt class would switch its rule off without a word."""
         in_rules = (listed_values(rule) for rule in self._rules if plain(rule) not in self._columns)
         named = [*values, *(value for listed in in_rules if len(listed) > 1 for value in listed)]

@@ -8,11 +8,14 @@ from decimal import Decimal
 from functools import cache, reduce
 from typing import Any
 
+from l2o.core.errors import InputError
+from l2o.core.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
+from l2o.core.model.numbers import Number, parse_decimal
 from l2o.formats.cells.columns import label_key
 from l2o.formats.cells.figures import is_nothing, says_no_figure
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import EXACT, converted, ratio, share_of, unit_named
-from l2o.formats.files.access import Note
+from l2o.formats.files.access import OnNote
 from l2o.formats.layout.measures import SIDES, Pair
 from l2o.formats.layout.reading import Layout
 from l2o.formats.layout.void_rows import doubt_void_rows
@@ -22,9 +25,6 @@ from l2o.formats.orders.classes import TableClasses, Tags, class_field
 from l2o.formats.orders.repeats import doubt_figures_of_orders, share_among_pieces
 from l2o.formats.orders.row_choice import FIGURES, Dates, RowChoice
 from l2o.formats.orders.timing import Days, Timing
-from l2o.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
-from l2o.model.errors import InputError
-from l2o.model.numbers import Number, parse_decimal
 
 Date = date  # `Orders` has a field of that name
 UNDATED = date(2000, 1, 1)
@@ -117,7 +117,7 @@ def _optional_figures(table: Table, field: str, if_empty: object) -> list[Any]:
 
 
 def read_orders(
-    layout: Layout, options: TableOptions, classes: TableClasses, wanted: Dates | None, note: Note
+    layout: Layout, options: TableOptions, classes: TableClasses, wanted: Dates | None, note: OnNote
 ) -> Orders:
     """`wanted` is None for orders in hand, which need not hold the values that filters name."""
     table = layout.orders
@@ -209,7 +209,7 @@ def read_orders(
     return orders
 
 
-def _note_zeros(table: Table, field: str, kept: list[int], note: Note) -> None:
+def _note_zeros(table: Table, field: str, kept: list[int], note: OnNote) -> None:
     cells = table.cells[field]
     if worded := [at for at in kept if says_no_figure(cells[at])]:
         table.doubt(
@@ -263,7 +263,7 @@ def _in_common_unit(
     return list(map(convert, values, names))
 
 
-def _labels(table: Table, label: str, later: set[int], note: Note) -> list[str]:
+def _labels(table: Table, label: str, later: set[int], note: OnNote) -> list[str]:
     """Each value in its most common spelling. Those of `later` rows must not be seen at all."""
     texts = table.text(label)
     for at in later:

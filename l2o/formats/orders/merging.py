@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from l2o.core.errors import InputError
 from l2o.formats.orders.lines import Orders
-from l2o.model.errors import InputError
 
 _ALWAYS = ("row", "date", "size", "quantity")
 # What an order has where only the other tables have the column.

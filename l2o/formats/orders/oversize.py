@@ -10,13 +10,13 @@ from math import inf
 
 import numpy as np
 
+from l2o.core.errors import InputError
+from l2o.core.model.dimensions import Dimension
+from l2o.core.model.instance import MOST_ITEMS_A_DAY, Spot
+from l2o.core.model.numbers import Number, exact
 from l2o.formats.cells.units import EXACT, number_of, share_of
 from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.orders.lines import Orders
-from l2o.model.dimensions import Dimension
-from l2o.model.errors import InputError
-from l2o.model.instance import MOST_ITEMS_A_DAY, Spot
-from l2o.model.numbers import Number, exact
 
 ROWS_SHOWN = 12
 # An amount below this share of a limit is within it, whatever floating point has done to either.
@@ -26,7 +26,7 @@ Limits = tuple[Number | None, ...]
 
 
 @dataclass(frozen=True)
-class _Part:
+class _SplitPart:
     amounts: Amounts
     copies: int
 
@@ -93,11 +93,11 @@ class Vehicles:
                 result.overflow[place] = price * float(result.size[place]) / float(orders.size[at])
         return result
 
-    def _parts(self, at: int, whole: Dimension | None) -> list[_Part]:
+    def _parts(self, at: int, whole: Dimension | None) -> list[_SplitPart]:
         amounts = self.amounts(at)
         share = max(_share(amounts, limits) for limits in self.limits(at))
         if share == 0:  # every vehicle has a limit of zero on something that it needs
-            return [_Part(amounts, 1)]
+            return [_SplitPart(amounts, 1)]
         counted = exact(self.columns[whole][at]) if whole else Fraction(0)
         if counted * share >= 1:
             share = int(counted * share) / counted
@@ -109,12 +109,12 @@ class Vehicles:
             )
         full = tuple(share_of(amount, share.numerator, share.denominator) for amount in amounts)
         if loads * share == 1:
-            return [_Part(full, loads)]
+            return [_SplitPart(full, loads)]
         rest = tuple(
             number_of(EXACT.fma(-loads, Decimal(str(part)), Decimal(str(total))))
             for total, part in zip(amounts, full, strict=True)
         )
-        return [_Part(full, loads), _Part(rest, 1)]
+        return [_SplitPart(full, loads), _SplitPart(rest, 1)]
 
 
 def _share(amounts: Amounts, limits: Limits) -> Fraction:

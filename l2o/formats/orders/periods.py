@@ -5,10 +5,10 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from l2o.core.errors import InputError
+from l2o.core.model.dates import WEEKDAYS
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.lines import Orders
-from l2o.model.dates import WEEKDAYS
-from l2o.model.errors import InputError
 
 MOST_PERIODS = 40_000
 

@@ -4,18 +4,18 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from l2o.core.errors import InputError
 from l2o.formats.cells import columns
 from l2o.formats.cells.columns import plain, unpadded
 from l2o.formats.cells.figures import is_blank, is_nothing, number
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
-from l2o.formats.doubts import Choice, Doubt, UnsettledError
-from l2o.formats.files.access import Note
+from l2o.formats.files.access import OnNote
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.measures import kind_of
 from l2o.formats.layout.zones import LEAST_SHARE, zone_key
 from l2o.formats.options import TableOptions
-from l2o.model.errors import InputError
+from l2o.formats.questions import Choice, OpenQuestionsError, Question
 
 MOST_LISTED = 10
 _ABOUT_GOODS = (words.SIZE, words.LENGTH, words.WIDTH, words.HEIGHT, words.UNIT, words.CLASS)
@@ -32,7 +32,7 @@ class Products:
         unmatched: Lines by SKU that the table lacks. It fills up as the orders are loaded.
     """
 
-    def __init__(self, source: Any, orders: Table, options: TableOptions, note: Note) -> None:
+    def __init__(self, source: Any, orders: Table, options: TableOptions, note: OnNote) -> None:
         hints = words.ANY_OF_A_PRODUCT
         table = Table(
             source, "products", columns.ORDERS, options, note, options.products_sheet, (), hints
@@ -103,7 +103,7 @@ class Products:
             for column in possible * (not named)
             if column.is_text or signs.is_code(column)
         ]
-        raise UnsettledError(Doubt(f"{finding} Check that they are spelt alike.", choices))
+        raise OpenQuestionsError(Question(f"{finding} Check that they are spelt alike.", choices))
 
     def _by_sku(self, table: Table, skus: list[str], wanted: list[Column]) -> dict[str, Any]:
         """Figures are read here, since this file has its own decimal mark."""

@@ -6,15 +6,15 @@ from datetime import date
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
+from l2o.core.errors import InputError
 from l2o.formats.cells.columns import label_key, unpadded
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import share_of
-from l2o.formats.doubts import Choice, Doubt, Stakes
 from l2o.formats.files.several import file_of
 from l2o.formats.layout import words
 from l2o.formats.options import NONE
-from l2o.model.errors import InputError
+from l2o.formats.questions import Choice, Question, Stakes
 
 if TYPE_CHECKING:
     from l2o.formats.orders.lines import Orders
@@ -99,14 +99,14 @@ def _updated_rows(
 
 def _on_overlap(
     table: Table, shared: dict[Any, dict[int, list[int]]], repeated: list[int]
-) -> Doubt | None:
+) -> Question | None:
     every_row = Choice("count every row", {"overlap": "keep"})
     if repeated:
         finding = (
             f"The files overlap: {table.listed(repeated)} also stand in a later file, and "
             "count once."
         )
-        return Doubt(
+        return Question(
             finding, [every_row], Choice("count them once", {"overlap": "once"}), Stakes.ROWS
         )
     if None in shared:
@@ -117,7 +117,7 @@ def _on_overlap(
         f"{' and row '.join(rows[:2])}). Their rows differ, so all count. If some are the same "
         "orders, take them out of one file."
     )
-    return Doubt(finding, [], every_row, Stakes.ROWS)
+    return Question(finding, [], every_row, Stakes.ROWS)
 
 
 def _lines_by_order(orders: "Orders") -> list[list[int]]:
@@ -149,7 +149,7 @@ def doubt_figures_of_orders(
         )
         once = Choice("count it once for the order", {"per_order": [c.title for c in suspects]})
         kept = Choice("count it for each line", {"per_order": [NONE]})
-        table.doubts.append(Doubt(finding, [once], kept, Stakes.SCALE))
+        table.doubts.append(Question(finding, [once], kept, Stakes.SCALE))
 
 
 def share_among_pieces(orders: "Orders", column: Column, values: list[Any]) -> None:

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from l2o.core.errors import InputError
+from l2o.core.model.dates import WEEKDAYS
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.selection import Selection
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.totals import Figures, totals_among
-from l2o.formats.doubts import Stakes
-from l2o.formats.files.access import Note
+from l2o.formats.files.access import OnNote
 from l2o.formats.layout.measures import SIDES
 from l2o.formats.orders.checks import is_count, is_positive
 from l2o.formats.orders.repeats import repeated_rows
-from l2o.model.dates import WEEKDAYS
-from l2o.model.errors import InputError
+from l2o.formats.questions import Stakes
 
 FIGURES = ("size", "weight", "quantity", *SIDES)
 UNSELECTED = "outside this selection"
@@ -43,7 +43,7 @@ class RowChoice:
     listed_dates: Every date that the export covers before that.
     """
 
-    def __init__(self, table: Table, dates: list[date | None], note: Note) -> None:
+    def __init__(self, table: Table, dates: list[date | None], note: OnNote) -> None:
         self._table = table
         self._dates = dates
         self._note = note

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from datetime import date
 
+from l2o.core.errors import InputError
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.table import Table
-from l2o.formats.files.access import Note
-from l2o.model.errors import InputError
+from l2o.formats.files.access import OnNote
 
 Days = list[int | None]
 _MENDS = {"cancelled": " If it only marks such rows, leave them out with --where."}
@@ -30,7 +30,7 @@ class Timing:
             return days
         return [placed or day for placed, day in zip(self.dates["placed"], days, strict=True)]
 
-    def bad_rows(self, dropped: set[int], skips_bad: bool, note: Note) -> set[int]:
+    def bad_rows(self, dropped: set[int], skips_bad: bool, note: OnNote) -> set[int]:
         found = set()
         for role, dates in self.dates.items():
             cells = self.table.cells[role]
@@ -43,7 +43,7 @@ class Timing:
                 found.update(bad)
         return found
 
-    def notice(self, days: list[date | None], kept: list[int], note: Note) -> Days | None:
+    def notice(self, days: list[date | None], kept: list[int], note: OnNote) -> Days | None:
         if (before := self._days_before("placed", days)) is None:
             return None
         place = self.table.place("placed")

@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from decimal import Decimal
 
+from l2o.core.errors import InputError
+from l2o.core.model.numbers import Number
 from l2o.formats.cells.units import EXACT, number_of
-from l2o.formats.files.access import Note
+from l2o.formats.files.access import OnNote
 from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.orders.lines import Orders
-from l2o.model.errors import InputError
-from l2o.model.numbers import Number
 
 
-def kept_together(orders: Orders, classes: TableClasses, note: Note) -> Orders:
+def kept_together(orders: Orders, classes: TableClasses, note: OnNote) -> Orders:
     """Rows are joined if they have one identifier, date and group, and may share a vehicle."""
     if orders.identifier is None:
         raise InputError(

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, field
 
+from l2o.core.errors import InputError, suggest
+from l2o.core.model.instance import Offer, Spot
+from l2o.core.model.validation import validate
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import converted
-from l2o.formats.doubts import UnsettledError
-from l2o.formats.files.access import Note
+from l2o.formats.files.access import OnNote
 from l2o.formats.layout.measures import SIDES
 from l2o.formats.layout.questions import missing
 from l2o.formats.layout.rate_columns import is_extra_charge
@@ -13,13 +15,11 @@ from l2o.formats.layout.reading import Layout
 from l2o.formats.layout.signs import could_be_day_price
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.lines import volume_of
+from l2o.formats.questions import OpenQuestionsError
 from l2o.formats.rates.records import FilledCells, claimed_records
 from l2o.formats.rates.rows import split_by_validity, vehicle_rows
 from l2o.formats.rates.terms import BY_KM
 from l2o.formats.rates.validity import PriceDate
-from l2o.model.errors import InputError, suggest
-from l2o.model.instance import Offer, Spot
-from l2o.model.validation import validate
 
 MOST_KINDS = 10_000
 _OF_A_KIND = ("name", "capacity", "max_weight", "limits", "accepts", "co2")
@@ -55,7 +55,7 @@ def _convert(row: FilledCells, layout: Layout) -> None:
 
 
 def read_rates(
-    layout: Layout, options: TableOptions, has_spot_table: bool, day: PriceDate, note: Note
+    layout: Layout, options: TableOptions, has_spot_table: bool, day: PriceDate, note: OnNote
 ) -> RateCard:
     table = layout.rates
     is_box = layout.size.limit.is_box
@@ -110,7 +110,7 @@ def read_rates(
 
 
 def _try_other_prices(
-    by_name: dict[str, FilledCells], lapsed: set[str], options: TableOptions, note: Note
+    by_name: dict[str, FilledCells], lapsed: set[str], options: TableOptions, note: OnNote
 ) -> None:
     """A price that the user gives is that of every unit, with no surcharge and no discount."""
     for role, prices in (("cost", options.prices), ("spot_cost", options.spot_prices)):
@@ -125,7 +125,7 @@ def _try_other_prices(
                 note(f"Every '{name}' costs {price:g}, so the card's discounts do not apply.")
 
 
-def no_cost(table: Table, more: str = "") -> UnsettledError:
+def no_cost(table: Table, more: str = "") -> OpenQuestionsError:
     if any(is_extra_charge(column) for column in table.free):
         more += " A price by distance or time is not that of a vehicle's day."
     more += " To give all vehicles one price, add --vehicle-cost."

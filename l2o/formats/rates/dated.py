@@ -5,20 +5,20 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from l2o.core.errors import InputError, suggest
+from l2o.core.model.instance import Spot
+from l2o.core.model.numbers import Number, exact
+from l2o.core.model.validation import validate
 from l2o.formats.cells import columns
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import converted
-from l2o.formats.doubts import Doubt
-from l2o.formats.files.access import Note
+from l2o.formats.files.access import OnNote
 from l2o.formats.layout.measures import Pair
 from l2o.formats.layout.unit_checks import require_known_unit
 from l2o.formats.options import TableOptions
+from l2o.formats.questions import Question
 from l2o.formats.rates.card import RateCard
 from l2o.formats.rates.records import NOT_OFFERED, records
-from l2o.model.errors import InputError, suggest
-from l2o.model.instance import Spot
-from l2o.model.numbers import Number, exact
-from l2o.model.validation import validate
 
 MOST_LISTED_UNITS = 10_000
 
@@ -37,7 +37,7 @@ def _known(place: str, name: str, names: list[str]) -> str:
 
 
 def read_spot(
-    source: Any, card: RateCard, options: TableOptions, note: Note, doubts: list[Doubt]
+    source: Any, card: RateCard, options: TableOptions, note: OnNote, doubts: list[Question]
 ) -> dict[date, dict[str, Spot]]:
     """What differs from the rate card on each date. An empty cell keeps the card's figure."""
     table = Table(source, "spot", columns.SPOT_BY_DATE, options, note, options.spot_sheet)
@@ -84,7 +84,7 @@ def _delivered_factor(table: Table, size: Pair) -> Decimal | None:
 
 
 def read_delivered(
-    source: Any, card: RateCard, size: Pair, options: TableOptions, note: Note
+    source: Any, card: RateCard, size: Pair, options: TableOptions, note: OnNote
 ) -> dict[date, dict[str, list[Number]]]:
     """A row per booked unit and date.
 

@@ -6,21 +6,21 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
+from l2o.core.errors import InputError, suggest
 from l2o.formats.cells import columns
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.figures import says_on_request
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
-from l2o.formats.doubts import Doubt, Stakes
-from l2o.formats.files.access import Note
+from l2o.formats.files.access import OnNote
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.questions import ignoring, unmatched_zone
 from l2o.formats.layout.rate_columns import is_extra_charge
 from l2o.formats.layout.zones import Keyed, key_of, zones_in
 from l2o.formats.options import TableOptions
-from l2o.formats.rates.terms import DATED, DECIMALS, Terms, quoted_prices
+from l2o.formats.questions import Question, Stakes
+from l2o.formats.rates.terms import DATED, DECIMALS, PriceTerms, quoted_prices
 from l2o.formats.rates.validity import PriceDate
-from l2o.model.errors import InputError, suggest
 
 EVERY_VEHICLE = ""
 Zones = tuple[str, ...]  # one for each column that names the lane
@@ -57,12 +57,12 @@ class LaneRates:
         keys: The columns that could name the lane.
     """
 
-    def __init__(self, source: Any, options: TableOptions, has_tariff: bool, note: Note) -> None:
+    def __init__(self, source: Any, options: TableOptions, has_tariff: bool, note: OnNote) -> None:
         sheet = options.lane_rates_sheet
         table = Table(source, "lane-rates", columns.LANE_RATES, options, note, sheet, (), words.ANY)
         self.table = table
         self._note = note
-        self.terms = Terms(table, (*DATED, "spot_surcharge", "surcharge", "distance"), {}, "")
+        self.terms = PriceTerms(table, (*DATED, "spot_surcharge", "surcharge", "distance"), {}, "")
         for column in [
             each for each in table.usual("name") if not each.is_amount or each.cell_unit
         ][:1]:
@@ -74,7 +74,7 @@ class LaneRates:
                 f"{table.source}: the prices for part loads, such as {part_loads[0]}, are not "
                 "used. To use them, give this file as --tariff too."
             )
-            table.doubts.append(Doubt(finding, [], ignoring(*part_loads), Stakes.PRICES))
+            table.doubts.append(Question(finding, [], ignoring(*part_loads), Stakes.PRICES))
         self._lanes = [c for c in table.free if _names_a_lane(c)]
         self._prices = [c for c in table.free if _holds_prices(c) and c not in self._lanes]
         for column in (*self._lanes, *self._prices):
@@ -169,7 +169,7 @@ class LaneRates:
         if column.says(words.UNRELATED) and not signs.is_price(column):
             self._note(finding)
         else:
-            table.doubts.append(Doubt(finding, [], ignoring(column), Stakes.PRICES))
+            table.doubts.append(Question(finding, [], ignoring(column), Stakes.PRICES))
 
 
 def _field(column: Column) -> str:

@@ -5,21 +5,21 @@ from collections.abc import Callable, Container
 from difflib import get_close_matches
 from typing import Any
 
+from l2o.core.errors import InputError
+from l2o.core.model.numbers import LARGEST, MOST_UNITS
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_nothing, says_no_figure, says_no_limit
 from l2o.formats.cells.selection import Selection
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.totals import is_name_of_totals
-from l2o.formats.doubts import Doubt
-from l2o.formats.files.access import Note
+from l2o.formats.files.access import OnNote
 from l2o.formats.layout import words
 from l2o.formats.layout.measures import SIDES
 from l2o.formats.layout.rate_columns import is_extra_charge
 from l2o.formats.layout.void_rows import doubt_void_rows
 from l2o.formats.options import NONE
 from l2o.formats.orders.classes import listed_values
-from l2o.model.errors import InputError
-from l2o.model.numbers import LARGEST, MOST_UNITS
+from l2o.formats.questions import Question
 
 # An unknown column stops the run if its name is this like that of a field that is missing. Cards
 # have long had columns such as "fuel cost", so the fields for freight rules need a closer match.
@@ -32,7 +32,7 @@ FilledCells = dict[str, Any]  # of one row, by field
 
 
 def records(
-    table: Table, required: tuple[str, ...], note: Note, doubts: list[Doubt] | None = None
+    table: Table, required: tuple[str, ...], note: OnNote, doubts: list[Question] | None = None
 ) -> list[tuple[str, FilledCells]]:
     """Each row's place and filled cells.
 
@@ -58,7 +58,7 @@ def records(
 def claimed_records(
     table: Table,
     required: tuple[str, ...],
-    note: Note,
+    note: OnNote,
     dismissed: Container[str] = (),
     selection: Selection | None = None,
 ) -> list[tuple[str, FilledCells]]:
@@ -140,7 +140,7 @@ def _yes_or_no(text: str) -> int | None:
 
 
 def _rows_that_count(
-    table: Table, required: tuple[str, ...], selection: Selection | None, note: Note
+    table: Table, required: tuple[str, ...], selection: Selection | None, note: OnNote
 ) -> list[int]:
     """Their positions. A row that only has a filled-down cell is no vehicle."""
     essential = {*required, "cost", "spot_cost", "spot_count"} & table.place_of.keys()
@@ -154,7 +154,7 @@ def _rows_that_count(
     return kept
 
 
-def _without_figure(table: Table, field: str, at: int, note: Note) -> FilledCells:
+def _without_figure(table: Table, field: str, at: int, note: OnNote) -> FilledCells:
     """What stands for a cell that is empty, or that has a word or a dash for its figure."""
     if not (text := table.text_at(field, at)):
         return {}

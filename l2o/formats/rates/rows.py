@@ -2,17 +2,17 @@
 
 from collections import Counter, defaultdict
 
+from l2o.core.errors import InputError
 from l2o.formats.cells.columns import label_key
-from l2o.formats.doubts import Stakes
 from l2o.formats.layout.card_shapes import PLATE_FIELD, lane_field
 from l2o.formats.layout.reading import Layout
 from l2o.formats.layout.zones import zone_key
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.classes import listed_values
+from l2o.formats.questions import Stakes
 from l2o.formats.rates.records import POSITION, FilledCells
 from l2o.formats.rates.terms import BY_KM, DECIMALS
 from l2o.formats.rates.validity import PriceDate
-from l2o.model.errors import InputError
 
 Rows = list[tuple[str, FilledCells]]  # each with its place
 _PRICES = ("cost", "use_cost", "spot_cost", "cost_per_km", "spot_cost_per_km")

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from l2o.core.errors import InputError
+from l2o.core.model.numbers import LARGEST
 from l2o.formats.cells import figures
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
-from l2o.formats.doubts import Choice, Doubt, Stakes
 from l2o.formats.layout import signs, words
 from l2o.formats.options import NONE
-from l2o.model.errors import InputError
-from l2o.model.numbers import LARGEST
+from l2o.formats.questions import Choice, Question, Stakes
 
 KM_A_MILE = 1.609344
 DECIMALS = 9  # of a price that is computed, which undoes floating-point error
@@ -130,7 +130,7 @@ DATED = ("valid_from", "valid_to")
 BY_KM = ("cost_per_km", "spot_cost_per_km", "co2_per_km")
 
 
-class Terms:
+class PriceTerms:
     """Claims a table's columns for these `roles`. Once it is loaded, they can be read."""
 
     def __init__(
@@ -204,7 +204,7 @@ class Terms:
             return True
         both = {"surcharge": column.title, "spot_surcharge": column.title}
         table.doubts.append(
-            Doubt(
+            Question(
                 f"{table.source}: {column} stands between the contract price and the spot price, "
                 "so this surcharge is left out of the spot price.",
                 [Choice("add it to both", {"rates_columns": both})],

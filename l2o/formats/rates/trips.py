@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from itertools import product
 from typing import TypeVar
 
+from l2o.core.errors import InputError
+from l2o.core.model.instance import Offer, Spot
 from l2o.formats.cells.columns import label_key
-from l2o.formats.doubts import Doubt, Stakes
 from l2o.formats.layout.reading import Layout
 from l2o.formats.layout.zones import ANY_ZONE
 from l2o.formats.orders.classes import TableClasses, Tags
+from l2o.formats.questions import Question, Stakes
 from l2o.formats.rates.card import ByKm, RateCard
 from l2o.formats.rates.lane_rates import LanePrices, Quote, Zones
 from l2o.formats.rates.terms import DECIMALS
-from l2o.model.errors import InputError
-from l2o.model.instance import Offer, Spot
 
 Vehicle = TypeVar("Vehicle", bound=Spot)
 T = TypeVar("T")
@@ -97,7 +97,7 @@ class Trips:
         found = self._by_lane(quotes, tags)
         return all(each and (each.cost, each.spot_cost) != (None, None) for each in found)
 
-    def doubts(self) -> list[Doubt]:
+    def doubts(self) -> list[Question]:
         """Where a trip would be free, or could not be made, for want of a price."""
         findings = []
         quotes = self.lanes.quotes
@@ -121,7 +121,7 @@ class Trips:
                 f"{self.layout.orders.source}: some orders have no lane or distance, and add "
                 "nothing to a trip's price. Fill those cells."
             )
-        return [Doubt(finding, [], stakes=Stakes.PRICES) for finding in findings]
+        return [Question(finding, [], stakes=Stakes.PRICES) for finding in findings]
 
 
 def _listed(names: list[str]) -> str:

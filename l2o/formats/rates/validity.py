@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
+from l2o.core.errors import InputError
 from l2o.formats.cells.table import Table
-from l2o.formats.doubts import Choice, Doubt, Stakes
-from l2o.formats.files.access import Note
-from l2o.formats.rates.terms import Terms, Validity
-from l2o.model.errors import InputError
+from l2o.formats.files.access import OnNote
+from l2o.formats.questions import Choice, Question, Stakes
+from l2o.formats.rates.terms import PriceTerms, Validity
 
 # A standing booking is kept for weeks, so it matters if prices change within this many days.
 NOTICE_DAYS = 62
@@ -51,7 +51,7 @@ class PriceDate:
         """The dates on which a price of any table that was read begins or no longer holds."""
         return sorted({change for rows in self._tables for change in rows.changes})
 
-    def lapsed(self, terms: Terms, positions: Iterable[int]) -> set[int]:
+    def lapsed(self, terms: PriceTerms, positions: Iterable[int]) -> set[int]:
         """The positions of those rows whose price does not hold on the date."""
         spans = terms.validity()
         rows = _DatedRows(terms.table, {at: spans[at] for at in positions} if spans else {})
@@ -66,7 +66,7 @@ class PriceDate:
             )
         return rows.by_position.keys() - valid
 
-    def note_lapsed_rows(self, note: Note) -> None:
+    def note_lapsed_rows(self, note: OnNote) -> None:
         for rows in self._tables:
             if lapsed := sorted(rows.by_position.keys() - rows.valid_on(self.day)):
                 note(
@@ -74,7 +74,7 @@ class PriceDate:
                     f"{rows.table.listed(lapsed)}. --prices-on names another date."
                 )
 
-    def question_early_changes(self, note: Note) -> None:
+    def question_early_changes(self, note: OnNote) -> None:
         """For an answer that has one set of prices, when these will soon no longer hold."""
         for rows in self._tables:
             change = min((each for each in rows.changes if each > self.day), default=None)
@@ -85,7 +85,7 @@ class PriceDate:
                 note(f"{source}: its prices end on {change - timedelta(1)}.")
                 continue
             rows.table.doubts.append(
-                Doubt(
+                Question(
                     f"{source}: the prices of {self.day} are used for all dates, but others hold "
                     f"from {change} on. A schedule gives each date its own.",
                     [Choice(f"plan for the dates from {change}", {"prices_on": str(change)})],

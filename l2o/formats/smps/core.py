@@ -8,8 +8,8 @@ import re
 from dataclasses import dataclass, field
 from math import inf
 
+from l2o.core.errors import InputError
 from l2o.formats.smps.lines import SENSES, Line, Section, Text, pairs, sections
-from l2o.model.errors import InputError
 
 KNOWN = ("NAME", "OBJSENSE", "ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
 REFUSED = {

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from math import isnan
 
-from l2o.model.errors import InputError, suggest
-from l2o.model.matrix import is_usable, unusable
-from l2o.model.two_stage import LARGEST_COST
+from l2o.core.errors import InputError, suggest
+from l2o.core.model.matrix import is_usable, unusable
+from l2o.core.model.two_stage import LARGEST_COST
 
 END = "ENDATA"
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|inf(inity)?)", re.I | re.ASCII)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from l2o.core.errors import InputError
+from l2o.core.runtime.arrays import Flags
 from l2o.formats.smps.core import FREE, Core
 from l2o.formats.smps.lines import Line, Section, Text, sections
-from l2o.model.errors import InputError
-from l2o.runtime.arrays import Flags
 
 KNOWN = ("TIME", "NAME", "PERIODS", "ROWS", "COLUMNS")
 

@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
+from l2o.core.errors import InputError
+from l2o.core.model.matrix import Matrix, is_tiny, is_usable, unusable
+from l2o.core.model.two_stage import Stage, TwoStageProgram, WiderReading
+from l2o.core.runtime.arrays import Flags, Floats
 from l2o.formats.files.access import PathLike, decode, read_bytes, silent
 from l2o.formats.smps.core import FREE, Core, read_core
 from l2o.formats.smps.lines import Text
 from l2o.formats.smps.periods import Periods, read_periods
-from l2o.formats.smps.stoch import Outcome, Place, read_outcomes
-from l2o.model.errors import InputError
-from l2o.model.matrix import Matrix, is_tiny, is_usable, unusable
-from l2o.model.two_stage import Stage, TwoStageProgram, WiderReading
-from l2o.runtime.arrays import Flags, Floats
+from l2o.formats.smps.stoch import Place, Realisation, read_outcomes
 
 CORE_ENDINGS = (".cor", ".core", ".mps")
 TIME_ENDINGS = (".tim", ".time")
@@ -125,7 +125,7 @@ def _program(files: Files, core: Core) -> TwoStageProgram:
     return program
 
 
-def _mean(outcomes: list[Outcome], place: Place, usual: float) -> float:
+def _mean(outcomes: list[Realisation], place: Place, usual: float) -> float:
     return usual + sum(each.chance * (each.values.get(place, usual) - usual) for each in outcomes)
 
 
@@ -157,7 +157,7 @@ class _Stages:
         self._shared = self._matrices({})
         self.later_size = int(self._later.sum()) + sum(len(each.values) for each in self._shared)
 
-    def first(self, outcomes: list[Outcome]) -> Stage:
+    def first(self, outcomes: list[Realisation]) -> Stage:
         cost = self._vectors["cost"].copy()
         for place in {place for outcome in outcomes for place in outcome.values}:
             if place.kind == "entry" and place.row == self._objective:

@@ -6,11 +6,11 @@ from itertools import product
 from math import fsum, inf, prod
 from typing import Literal, NamedTuple
 
+from l2o.core.errors import InputError
+from l2o.core.model.two_stage import CHANCE_TOLERANCE
 from l2o.formats.smps.core import FREE, Core, limits_of
 from l2o.formats.smps.lines import Line, Section, Text, pairs, sections
 from l2o.formats.smps.periods import Periods
-from l2o.model.errors import InputError
-from l2o.model.two_stage import CHANCE_TOLERANCE
 
 KNOWN = ("STOCH", "NAME", "SCENARIOS", "INDEP", "BLOCKS")
 REFUSED = {
@@ -36,7 +36,7 @@ class Place(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Realisation:
     name: str
     chance: float
     values: dict[Place, float] = field(default_factory=dict)
@@ -47,10 +47,10 @@ class _Draw:
     """Outcomes of which one comes true, whatever the other draws do."""
 
     line: Line
-    outcomes: list[Outcome] = field(default_factory=list)
+    outcomes: list[Realisation] = field(default_factory=list)
 
 
-def read_outcomes(text: Text, core: Core, periods: Periods) -> list[Outcome]:
+def read_outcomes(text: Text, core: Core, periods: Periods) -> list[Realisation]:
     """One for each scenario."""
     reader = _Reader(core, periods)
     for section in sections(text, KNOWN, REFUSED, [*core.rows, *core.columns]):
@@ -71,7 +71,7 @@ def read_outcomes(text: Text, core: Core, periods: Periods) -> list[Outcome]:
             core.notes.append(
                 f"{text.source}: the chances of {title} add up to {total:g}, and are scaled to 1."
             )
-        draw.outcomes[:] = [Outcome(o.name, o.chance / total, o.values) for o in draw.outcomes]
+        draw.outcomes[:] = [Realisation(o.name, o.chance / total, o.values) for o in draw.outcomes]
     if prod(len(draw.outcomes) for draw in draws.values()) > MOST_SCENARIOS:
         raise InputError(
             f"{text.source}: more than {MOST_SCENARIOS:,} scenarios are not supported. Draw a "
@@ -80,7 +80,7 @@ def read_outcomes(text: Text, core: Core, periods: Periods) -> list[Outcome]:
     if len(draws) == 1:
         return next(iter(draws.values())).outcomes
     return [
-        Outcome(
+        Realisation(
             str(number),
             prod(part.chance for part in parts),
             {place: value for part in parts for place, value in part.values.items()},
@@ -94,7 +94,7 @@ class _Reader:
         self._core = core
         self._periods = periods
         self._change = "REPLACE"
-        self._scenarios: dict[str, Outcome] = {}
+        self._scenarios: dict[str, Realisation] = {}
         self.draws: dict[str, _Draw] = {}  # by what messages call them
 
     def read(self, section: Section) -> None:
@@ -124,7 +124,7 @@ class _Reader:
             title = f"'{' '.join(given.words[:-1])}'"
             outcomes = self.draws.setdefault(title, _Draw(line)).outcomes
             values = dict(self._values(given))
-            outcomes.append(Outcome(str(len(outcomes) + 1), _chance(line, words[-1]), values))
+            outcomes.append(Realisation(str(len(outcomes) + 1), _chance(line, words[-1]), values))
 
     def _grouped(self, section: Section) -> None:
         """Scenarios or blocks: a line that opens an outcome, and then its values."""
@@ -151,7 +151,7 @@ class _Reader:
                 own.add(place)
                 outcome.values[place] = value
 
-    def _scenario(self, line: Line) -> Outcome:
+    def _scenario(self, line: Line) -> Realisation:
         """It has its parent's values, where it gives none."""
         line.require_words([4, 5], "SC NAME PARENT CHANCE STAGE")
         name, parent = (word.strip("'") for word in line.words[1:3])
@@ -160,17 +160,19 @@ class _Reader:
         if parent.upper() != ROOT and parent not in self._scenarios:
             raise line.fault(f"no scenario '{parent}' came before. Name one that did, or {ROOT}.")
         inherited = self._scenarios[parent].values if parent in self._scenarios else {}
-        outcome = self._scenarios[name] = Outcome(name, _chance(line, line.words[3]), {**inherited})
+        outcome = self._scenarios[name] = Realisation(
+            name, _chance(line, line.words[3]), {**inherited}
+        )
         self.draws.setdefault("the scenarios", _Draw(line)).outcomes.append(outcome)
         return outcome
 
-    def _block(self, line: Line) -> Outcome:
+    def _block(self, line: Line) -> Realisation:
         """It has the values of its block's first outcome, where it gives none."""
         line.require_words([3, 4], "BL NAME STAGE CHANCE")
         outcomes = self.draws.setdefault(f"the block '{line.words[1]}'", _Draw(line)).outcomes
         inherited = outcomes[0].values if outcomes else {}
         outcomes.append(
-            Outcome(str(len(outcomes) + 1), _chance(line, line.words[-1]), {**inherited})
+            Realisation(str(len(outcomes) + 1), _chance(line, line.words[-1]), {**inherited})
         )
         return outcomes[-1]
 

@@ -5,19 +5,19 @@ from collections.abc import Iterator, Mapping
 from math import inf, nan
 from statistics import median
 
+from l2o.core.errors import InputError
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_nothing, says_no_figure
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import KILOGRAM, Kind, Unit, unit_in, unit_named
-from l2o.formats.doubts import Choice, Doubt, Stakes
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.unit_checks import require_known_unit
 from l2o.formats.options import NONE, TableOptions
+from l2o.formats.questions import Choice, Question, Stakes
 from l2o.formats.rates.terms import DECIMALS, amounts, quoted_prices
-from l2o.formats.tariffs.matrix import Matrix, tops
+from l2o.formats.tariffs.matrix import TariffMatrix, tops
 from l2o.formats.tariffs.tariff import Band
-from l2o.model.errors import InputError
 
 _PER_UNIT = re.compile(
     r"\b(?:(\d+) ?)?(kgs?|kilo|lbs?|t|tonne|cwt|pallets?|plt|palette|m3|cbm|ldm)\b"
@@ -94,7 +94,7 @@ def _per(name: str) -> tuple[Unit, float] | None:
     return (unit, float(unit.factor) * (int(per[1] or 1) or 1)) if per and unit else None
 
 
-def unit_of_bands(table: Table, matrix: Matrix | None) -> Unit | None:
+def unit_of_bands(table: Table, matrix: TariffMatrix | None) -> Unit | None:
     """As far as the tariff itself says. A list of bands is in kg unless it says otherwise."""
     if matrix:
         stated = (edge.unit for edge in matrix.edges.values())
@@ -166,7 +166,7 @@ def _doubt_prices(table: Table, is_each: bool, why: str) -> None:
     meaning = "one unit of a consignment" if is_each else "a whole consignment"
     finding = f"{table.source}: the prices {why}, and each is read as that of {meaning}."
     kept, other = (each, total) if is_each else (total, each)
-    table.doubts.append(Doubt(finding, [other], kept, Stakes.PRICES))
+    table.doubts.append(Question(finding, [other], kept, Stakes.PRICES))
 
 
 def band_field(column: int) -> str:
@@ -174,7 +174,7 @@ def band_field(column: int) -> str:
 
 
 def matrix_bands(
-    table: Table, matrix: Matrix, options: TableOptions, unit: Unit | None
+    table: Table, matrix: TariffMatrix, options: TableOptions, unit: Unit | None
 ) -> Iterator[list[Band]]:
     """Per row. An empty cell is a band that is not offered."""
     factor = float(unit.factor) if unit else 1.0

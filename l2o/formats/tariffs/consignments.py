@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from l2o.core.model.dimensions import BY_SIZE, Dimension
+from l2o.core.model.instance import Scenario
 from l2o.formats.tariffs.tariff import Scale
-from l2o.model.dimensions import BY_SIZE, Dimension
-from l2o.model.instance import Scenario
 
 Scales = list[list[Scale]]  # of each list the cheapest counts, and then the dearest
 

@@ -36,7 +36,7 @@ class Edge:
 
 
 @dataclass(frozen=True)
-class Matrix:
+class TariffMatrix:
     header: Header  # zones are always down the side here
     edges: dict[int, Edge]  # by column
     caption: str  # all other words above the prices
@@ -84,7 +84,7 @@ def _has_figures(cells: Sequence[Any]) -> bool:
     return any(figures.number(cell, mark) is not None for cell in cells for mark in ".,")
 
 
-def find_matrix(sheet: Sheet, rows: list[Row]) -> Matrix | None:
+def find_matrix(sheet: Sheet, rows: list[Row]) -> TariffMatrix | None:
     """`rows` are the sheet's filled ones. A tariff with a row for each band is no matrix."""
     for at, (_, cells) in enumerate(rows[:HEADER_WITHIN]):
         if turned := _turned(sheet, rows, at):
@@ -99,7 +99,7 @@ def find_matrix(sheet: Sheet, rows: list[Row]) -> Matrix | None:
     return None
 
 
-def _across(sheet: Sheet, rows: list[Row], at: int, edges: dict[int, Edge]) -> Matrix:
+def _across(sheet: Sheet, rows: list[Row], at: int, edges: dict[int, Edge]) -> TariffMatrix:
     """The titles of the other columns may be in the row below the bands, or in the one above."""
     titles = list(map(_text, rows[at][1]))
     below = rows[at + 1][1] if at + 1 < len(rows) else []
@@ -112,10 +112,10 @@ def _across(sheet: Sheet, rows: list[Row], at: int, edges: dict[int, Edge]) -> M
             titles[column] = _text(cell) or titles[column]
     titles[0] = titles[0] or "zone" * (min(edges) == 1)
     body = iter(rows[at + 1 + is_second_header :])
-    return Matrix(Header(sheet, titles, body, (0, 0)), edges, plain(" ".join(caption)[:200]))
+    return TariffMatrix(Header(sheet, titles, body, (0, 0)), edges, plain(" ".join(caption)[:200]))
 
 
-def _turned(sheet: Sheet, rows: list[Row], at: int) -> Matrix | None:
+def _turned(sheet: Sheet, rows: list[Row], at: int) -> TariffMatrix | None:
     """If this row names zones, beside one or two columns of bands."""
     titles = list(map(_text, rows[at][1]))
     sides = [column for column, title in enumerate(titles[:2]) if _names_bands(title)]
@@ -147,7 +147,7 @@ def _turned(sheet: Sheet, rows: list[Row], at: int) -> Matrix | None:
         (0, 0),
     )
     caption = [_text(cell) for _, cells in rows[: at + 1] for cell in cells]
-    return Matrix(header, edges, plain(" ".join(caption)[:200]))
+    return TariffMatrix(header, edges, plain(" ".join(caption)[:200]))
 
 
 def _names_bands(title: str) -> bool:

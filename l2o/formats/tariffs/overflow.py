@@ -8,8 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from l2o.core.errors import InputError
+from l2o.core.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
+from l2o.core.model.numbers import Number
+from l2o.core.runtime.arrays import Floats, Ints
 from l2o.formats.cells.units import Kind, base_unit
-from l2o.formats.files.access import Note
+from l2o.formats.files.access import OnNote
 from l2o.formats.layout.measures import Pair
 from l2o.formats.layout.reading import Layout
 from l2o.formats.layout.zones import zone_key
@@ -18,10 +22,6 @@ from l2o.formats.orders.lines import Orders
 from l2o.formats.rates.terms import DECIMALS
 from l2o.formats.tariffs.consignments import Consignments, Scales
 from l2o.formats.tariffs.tariff import Scale, Tariff, Zones
-from l2o.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
-from l2o.model.errors import InputError
-from l2o.model.numbers import Number
-from l2o.runtime.arrays import Floats, Ints
 
 SAMPLES = 3
 CARRIERS_NOTED = 5
@@ -40,7 +40,7 @@ def priced(
     tariff: Tariff,
     layout: Layout,
     classes: TableClasses,
-    note: Note,
+    note: OnNote,
     consignments: Consignments,
 ) -> Orders:
     """Each item is one consignment. A price that the orders give themselves stands."""
@@ -105,7 +105,7 @@ class Quoted:
 
 
 def _note_samples(
-    orders: Orders, tariff: Tariff, layout: Layout, quoted: Quoted, note: Note
+    orders: Orders, tariff: Tariff, layout: Layout, quoted: Quoted, note: OnNote
 ) -> None:
     """The cheapest order, a middling one and the dearest, to check against an invoice."""
     by_price = np.argsort(quoted.prices)[: np.count_nonzero(~np.isnan(quoted.prices))]
@@ -172,7 +172,7 @@ def _by_class(orders: Orders, tariff: Tariff, classes: TableClasses) -> Iterator
         )
 
 
-def _amounts(orders: Orders, tariff: Tariff, layout: Layout, note: Note) -> Floats:
+def _amounts(orders: Orders, tariff: Tariff, layout: Layout, note: OnNote) -> Floats:
     """In what the bands measure: in its base unit, or in the orders' own if the tariff has none."""
     measure = tariff.measure
     if measure.kind == Kind.MASS:
@@ -189,7 +189,7 @@ def _in_base_unit(values: list[Number], pair: Pair) -> Floats:
     return np.round(np.array(values, float) * factor, DECIMALS)
 
 
-def _weights(orders: Orders, tariff: Tariff, layout: Layout, note: Note) -> Floats:
+def _weights(orders: Orders, tariff: Tariff, layout: Layout, note: OnNote) -> Floats:
     if orders.weight and layout.weight:
         values, pair = orders.weight, layout.weight
     elif Kind.MASS in (layout.size.amount.kind, layout.size.limit.kind):

@@ -7,28 +7,28 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
+from l2o.core.errors import InputError, suggest
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.selection import Selection, condition
 from l2o.formats.cells.table import STATUS_FIELD, Table
 from l2o.formats.cells.units import Unit
-from l2o.formats.doubts import Choice, Doubt, Stakes, UnsettledError
-from l2o.formats.files.access import Note
+from l2o.formats.files.access import OnNote
 from l2o.formats.files.sheets import open_sheets
 from l2o.formats.layout import words
 from l2o.formats.layout.questions import ignoring
 from l2o.formats.layout.rate_columns import is_extra_charge
 from l2o.formats.layout.void_rows import could_mark_void, doubt_void_rows
-from l2o.formats.layout.zones import Key, key_of
+from l2o.formats.layout.zones import ZoneKey, key_of
 from l2o.formats.options import TableOptions
-from l2o.formats.rates.terms import DATED, Terms
+from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
+from l2o.formats.rates.terms import DATED, PriceTerms
 from l2o.formats.rates.validity import PriceDate
 from l2o.formats.tariffs import bands
-from l2o.formats.tariffs.matrix import Matrix, find_matrix
-from l2o.formats.tariffs.scales import Line
+from l2o.formats.tariffs.matrix import TariffMatrix, find_matrix
+from l2o.formats.tariffs.scales import TariffRow
 from l2o.formats.tariffs.tariff import Band
-from l2o.model.errors import InputError, suggest
 
 SHEET = "sheet"
 ROLES = (*columns.TARIFF, "carrier", "surcharge", *DATED)
@@ -44,7 +44,12 @@ class TariffSheet:
     """
 
     def __init__(
-        self, source: Any, matrix: Matrix | None, options: TableOptions, has_lanes: bool, note: Note
+        self,
+        source: Any,
+        matrix: TariffMatrix | None,
+        options: TableOptions,
+        has_lanes: bool,
+        note: OnNote,
     ) -> None:
         named = options.tariff_columns
         for role in named.keys() - set(ROLES):
@@ -66,7 +71,7 @@ class TariffSheet:
         self._note = note
         for index in matrix.edges if matrix else ():
             table.claim(bands.band_field(index), table.columns[index])
-        self.terms = Terms(table, ("surcharge", *DATED), named, "--tariff-column")
+        self.terms = PriceTerms(table, ("surcharge", *DATED), named, "--tariff-column")
         self._set_full_loads_aside(has_lanes)
         bands.claim_bands(table, named, is_matrix=bool(matrix))
         states = [column for column in table.free if column.is_text and could_mark_void(column)]
@@ -102,7 +107,7 @@ class TariffSheet:
                 f"{table.source}: {full[0]} is the price of a full load, and is not used. To use "
                 "it, give this file as --lane-rates too."
             )
-            table.doubts.append(Doubt(finding, [], ignoring(*full), Stakes.PRICES))
+            table.doubts.append(Question(finding, [], ignoring(*full), Stakes.PRICES))
 
     def _claim_labels(self) -> list[Column]:
         table = self.table
@@ -149,9 +154,9 @@ class TariffSheet:
                 f"{table.source}: {column} is in no price. If it is paid on top, add it to the "
                 "prices."
             )
-            table.doubts.append(Doubt(finding, [], ignoring(column), Stakes.PRICES))
+            table.doubts.append(Question(finding, [], ignoring(column), Stakes.PRICES))
 
-    def lines(self, day: PriceDate, unit: Unit | None) -> Iterator[Line]:
+    def lines(self, day: PriceDate, unit: Unit | None) -> Iterator[TariffRow]:
         """The rows that count. The figures of their bands are in `unit`."""
         table = self.table
         selected = [at for at in range(len(table.rows)) if at not in self.left_out]
@@ -169,7 +174,7 @@ class TariffSheet:
             if at not in left_out:
                 labels = {title: texts[at] for title, texts in self.labels.items()}
                 own = [_surcharged(band, factor) for band in own] if factor != 1 else own
-                yield Line(str(table.rows[at]), labels, own)
+                yield TariffRow(str(table.rows[at]), labels, own)
 
 
 def _filled_down(cells: list[Any]) -> list[Any]:
@@ -182,10 +187,10 @@ def _surcharged(band: Band, factor: float) -> Band:
 
 
 def tariff_sheets(
-    source: Any, options: TableOptions, has_lanes: bool, note: Note
+    source: Any, options: TableOptions, has_lanes: bool, note: OnNote
 ) -> list[TariffSheet]:
     """Every matrix of a workbook, or else its likeliest list of bands."""
-    matrices: list[Matrix | None] = []
+    matrices: list[TariffMatrix | None] = []
     for raw in open_sheets(source, "tariff", options.tariff_sheet, options.encoding, note):
         rows = [row for row in raw.rows if not all(map(is_blank, row[1]))]
         if matrix := find_matrix(raw, rows):
@@ -210,11 +215,11 @@ def _title_zones_alike(sheet: TariffSheet, sheets: Sequence[TariffSheet]) -> Non
         raise which_sheet(sheets, "their columns of zones differ")
 
 
-def which_sheet(sheets: Sequence[TariffSheet], why: str) -> UnsettledError:
+def which_sheet(sheets: Sequence[TariffSheet], why: str) -> OpenQuestionsError:
     workbook = sheets[0].table.source.rpartition(", sheet '")[0]
     names = [sheet.name for sheet in sheets]
-    return UnsettledError(
-        Doubt(
+    return OpenQuestionsError(
+        Question(
             f"{workbook} has prices on {len(names)} sheets, and {why}.",
             [Choice(f"use only the sheet '{name}'", {"tariff_sheet": name}) for name in names],
         )
@@ -236,7 +241,7 @@ def split_joint_keys(sheets: Sequence[TariffSheet], title: str) -> bool:
     return True
 
 
-def keys_of(sheets: Sequence[TariffSheet], wished: str | None) -> list[Key]:
+def keys_of(sheets: Sequence[TariffSheet], wished: str | None) -> list[ZoneKey]:
     """A column that the user wishes for goes with the last of those that name a zone."""
     texts: dict[str, set[str]] = defaultdict(set)
     for sheet in sheets:

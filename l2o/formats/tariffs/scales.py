@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from itertools import pairwise, product
 from math import inf
 
+from l2o.core.errors import InputError
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.table import Table
 from l2o.formats.layout.zones import zones_in
 from l2o.formats.tariffs import bands
 from l2o.formats.tariffs.tariff import Band, Scale, Zones
-from l2o.model.errors import InputError
 
 
 @dataclass(frozen=True)
-class Line:
+class TariffRow:
     """One row of a tariff."""
 
     place: str
@@ -25,10 +25,10 @@ class Line:
 
 
 def scales_of(
-    lines: Sequence[Line], zoned: dict[str, bool], carriers: Sequence[str], table: Table
+    lines: Sequence[TariffRow], zoned: dict[str, bool], carriers: Sequence[str], table: Table
 ) -> dict[Zones, list[Scale]]:
     """`zoned` has the titles that the orders hold, and whether each is read as postcodes."""
-    grouped: dict[Zones, dict[str, list[Line]]] = defaultdict(lambda: defaultdict(list))
+    grouped: dict[Zones, dict[str, list[TariffRow]]] = defaultdict(lambda: defaultdict(list))
     for line in lines:
         carrier = " ".join(filter(None, (line.labels.get(title) for title in carriers)))
         texts = {title: line.labels.get(title, "") for title in zoned}
@@ -41,13 +41,13 @@ def scales_of(
     }
 
 
-def _scales(carrier: str, lines: list[Line], table: Table) -> list[Scale]:
+def _scales(carrier: str, lines: list[TariffRow], table: Table) -> list[Scale]:
     """One carrier may quote for the same weights several times, and the cheapest then counts."""
     if len(lines) == 1 and len(lines[0].bands) > 1:
         return [Scale(carrier, lines[0].bands)]
     by_start = "from" in table.place_of and "up_to" not in table.place_of
     ranked: dict[int, list[Band]] = defaultdict(list)
-    quoted: dict[float, list[Line]] = defaultdict(list)
+    quoted: dict[float, list[TariffRow]] = defaultdict(list)
     for line in lines:
         for band in line.bands:
             earlier = quoted[band.bottom if by_start else band.top]
@@ -58,7 +58,7 @@ def _scales(carrier: str, lines: list[Line], table: Table) -> list[Scale]:
     return [Scale(carrier, _in_order(each, by_start)) for each in ranked.values()]
 
 
-def _twice(table: Table, first: Line, second: Line) -> InputError:
+def _twice(table: Table, first: TariffRow, second: TariffRow) -> InputError:
     differing = [title for title, text in first.labels.items() if second.labels.get(title) != text]
     mend = "Keep one, or tell them apart in a column called class."
     if differing:

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from l2o.core.runtime.arrays import Floats
 from l2o.formats.cells.units import Kind, Unit
 from l2o.formats.rates.terms import DECIMALS
-from l2o.runtime.arrays import Floats
 
 Zones = tuple[str, ...]  # one for each column that says which orders a row is for
 # Bands such as 0 to 99 and 100 to 249 leave no gap.
@@ -63,7 +63,7 @@ class Scale:
 
 
 @dataclass(frozen=True)
-class Measured:
+class BandMeasure:
     """What a tariff's bands measure. Without a kind it is the dimension of this name."""
 
     name: str
@@ -75,7 +75,7 @@ class Measured:
 class Tariff:
     source: str
     scales: dict[Zones, list[Scale]]
-    measure: Measured
+    measure: BandMeasure
 
     @cached_property
     def has_divisor(self) -> bool:

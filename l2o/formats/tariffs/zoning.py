@@ -2,17 +2,18 @@
 
 from typing import Any
 
+from l2o.core.errors import InputError, suggest
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import KILOGRAM, Kind
-from l2o.formats.doubts import Choice, Doubt, Stakes
-from l2o.formats.files.access import Note
+from l2o.formats.files.access import OnNote
 from l2o.formats.layout.questions import unmatched_zone
 from l2o.formats.layout.reading import Layout
-from l2o.formats.layout.zones import ANY_ZONE, Key, Keyed, matched
+from l2o.formats.layout.zones import ANY_ZONE, Keyed, ZoneKey, matched
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.classes import listed_values
-from l2o.formats.rates.terms import Terms
+from l2o.formats.questions import Choice, Question, Stakes
+from l2o.formats.rates.terms import PriceTerms
 from l2o.formats.rates.validity import PriceDate
 from l2o.formats.tariffs.reading import (
     SHEET,
@@ -22,8 +23,7 @@ from l2o.formats.tariffs.reading import (
     which_sheet,
 )
 from l2o.formats.tariffs.scales import scales_of
-from l2o.formats.tariffs.tariff import Measured, Tariff
-from l2o.model.errors import InputError, suggest
+from l2o.formats.tariffs.tariff import BandMeasure, Tariff
 
 WEIGHT = "weight"
 
@@ -35,7 +35,7 @@ class ZonedTariff:
     keyed: Any other zones, with the orders' columns that hold them.
     """
 
-    def __init__(self, source: Any, options: TableOptions, has_lanes: bool, note: Note) -> None:
+    def __init__(self, source: Any, options: TableOptions, has_lanes: bool, note: OnNote) -> None:
         self._sheets = tariff_sheets(source, options, has_lanes, note)
         self._options = options
         self._note = note
@@ -49,7 +49,7 @@ class ZonedTariff:
         return [sheet.table for sheet in self._sheets]
 
     @property
-    def terms(self) -> list[Terms]:
+    def terms(self) -> list[PriceTerms]:
         return [sheet.terms for sheet in self._sheets]
 
     def match(self, orders: Table) -> None:
@@ -70,7 +70,7 @@ class ZonedTariff:
             column = each.column.title
             self._note(f"{self.table.source}: '{each.key.title}' goes by the orders' '{column}'.")
 
-    def _goes_by_class(self, keys: list[Key]) -> bool:
+    def _goes_by_class(self, keys: list[ZoneKey]) -> bool:
         first = self._sheets[0]
         zones = [key for key in keys if key.title in first.zone_titles]
         is_plain = first.has_class and not (
@@ -88,7 +88,7 @@ class ZonedTariff:
         self.keyed = []
         return True
 
-    def _require_zones(self, keys: list[Key], orders: Table) -> None:
+    def _require_zones(self, keys: list[ZoneKey], orders: Table) -> None:
         """A column with one value is for all orders. Any other zone must be in the orders."""
         first = self._sheets[0]
         held = [each.key for each in self.keyed]
@@ -116,7 +116,7 @@ class ZonedTariff:
         ]
         return Tariff(self.table.source, scales_of(lines, zoned, carriers, self.table), measure)
 
-    def _measure(self, layout: Layout) -> Measured:
+    def _measure(self, layout: Layout) -> BandMeasure:
         unit = self._sheets[0].unit
         kinds = {name: pair.amount.kind or pair.limit.kind for name, pair in layout.pairs.items()}
         if wished := self._options.tariff_bands:
@@ -128,19 +128,19 @@ class ZonedTariff:
             for sheet in self._sheets:
                 sheet.unit = sheet.unit if sheet.unit and sheet.unit.kind == kind else None
             stated = self._sheets[0].unit
-            return Measured(wished, kind, stated or (KILOGRAM if wished == WEIGHT else None))
+            return BandMeasure(wished, kind, stated or (KILOGRAM if wished == WEIGHT else None))
         if unit is None:
             return self._guessed(kinds)
         if unit.kind == Kind.MASS:
-            return Measured(WEIGHT, Kind.MASS, unit)
+            return BandMeasure(WEIGHT, Kind.MASS, unit)
         for name in (name for name, kind in kinds.items() if kind == unit.kind):
-            return Measured(name, unit.kind, unit)
+            return BandMeasure(name, unit.kind, unit)
         raise InputError(
             f"{self.table.source} goes by {unit.kind}, which no limit of the vehicles measures. "
             f"Give both tables a column for it, or add --tariff-bands {'|'.join(kinds)}."
         )
 
-    def _guessed(self, kinds: dict[str, Kind | None]) -> Measured:
+    def _guessed(self, kinds: dict[str, Kind | None]) -> BandMeasure:
         """Bands that count 1, 2, 3 are pallets if the orders have those. Others are kg."""
         matrix = self._sheets[0].matrix
         edges = [edge.figure for edge in matrix.edges.values()] if matrix else []
@@ -148,13 +148,13 @@ class ZonedTariff:
         is_counting = edges[:3] == [1, 2, 3][: len(edges)]
         if is_counting and pallets:
             self._note(f"{self.table.source}: the bands are read as pallets.")
-            return Measured(pallets[0], Kind.PALLETS)
+            return BandMeasure(pallets[0], Kind.PALLETS)
         has_weights = Kind.MASS in kinds.values()
         name = WEIGHT if has_weights else "size"
         others = [each for each, kind in kinds.items() if kind != Kind.MASS and each != name]
         meaning = "weights in kg" if has_weights else "the orders' sizes"
         self.table.doubts.append(
-            Doubt(
+            Question(
                 f"{self.table.source} does not say what its bands measure, and they are read as "
                 f"{meaning}.",
                 [Choice(f"read them as {each}", {"tariff_bands": each}) for each in others],
@@ -162,4 +162,4 @@ class ZonedTariff:
                 Stakes.PRICES,
             )
         )
-        return Measured(name, Kind.MASS, KILOGRAM) if has_weights else Measured(name)
+        return BandMeasure(name, Kind.MASS, KILOGRAM) if has_weights else BandMeasure(name)

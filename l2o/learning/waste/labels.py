@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from l2o.learning.waste.measures import Measured, measured
-from l2o.model.instance import Instance
-from l2o.packing.params import Effort
-from l2o.planning.prepare.problem import Problem
-from l2o.planning.recourse import Recourse
-from l2o.runtime.arrays import Floats
-from l2o.runtime.budget import Budget
+from l2o.core.model.instance import Instance
+from l2o.core.runtime.arrays import Floats
+from l2o.core.runtime.budget import Budget
+from l2o.learning.waste.measures import MeasuredDays, measured
+from l2o.solver.packing.params import Effort
+from l2o.solver.planning.prepare.problem import Problem
+from l2o.solver.planning.recourse import Recourse
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class PackedBooking:
 class Example:
     """One day. Its features come from all the days of its instance, as they do in planning."""
 
-    day: Measured
+    day: MeasuredDays
     bookings: Floats  # [booking, kind]
     spot_costs: Floats  # per booking
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from l2o.packing.day import NO_LIMIT
-from l2o.planning.prepare.problem import Problem
-from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.ratios import ratio
+from l2o.core.runtime.arrays import Floats, Ints
+from l2o.core.runtime.ratios import ratio
+from l2o.solver.packing.day import NO_LIMIT
+from l2o.solver.planning.prepare.problem import Problem
 
 # Saved models were trained on features that come from these. Do not change them.
 POWERS = (0.5, 1.0, 2.0)
@@ -51,7 +51,7 @@ FEATURES = (
 
 
 @dataclass(frozen=True)
-class Measured:
+class MeasuredDays:
     """A *kind* is a set of limits, which offers and spot bins may share."""
 
     demand: Floats  # [day, measure]
@@ -79,7 +79,7 @@ class _Trials(NamedTuple):
     items: Ints  # [kind, load]: how many of them fit
 
 
-def measured(problem: Problem) -> Measured:
+def measured(problem: Problem) -> MeasuredDays:
     """The problem must have some items."""
     items = problem.items
     share = items.copies / items.copies.sum()
@@ -107,7 +107,7 @@ def measured(problem: Problem) -> Measured:
     spot_cost = np.full((problem.day_count, len(limits)), np.inf)
     costs = np.where(spot.offered == NO_LIMIT, spot.cost, np.inf)
     np.minimum.at(spot_cost, (spot.day, kind_of[offers:]), costs)
-    return Measured(
+    return MeasuredDays(
         demand=np.array([items.per_day(items.copies * value) for value in values.T]).T,
         power=measures.power,
         fullest=fullest,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from l2o.packing.day import NO_LIMIT
-from l2o.planning.prepare.problem import Problem
+from l2o.solver.packing.day import NO_LIMIT
+from l2o.solver.planning.prepare.problem import Problem
 
 # Each kind of bin is tried on many loads, which must stay quick beside the search.
 MOST_KINDS = 100

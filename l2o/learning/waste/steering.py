@@ -10,20 +10,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from l2o.core.runtime.arrays import Floats, Ints
+from l2o.core.runtime.budget import Budget
+from l2o.core.runtime.linear import LinearProgram
+from l2o.core.runtime.program import Program
 from l2o.learning.predictor import Predictor
-from l2o.learning.waste.measures import Measured, measured
-from l2o.planning.bounds.aggregate_lp import add_tier_order
-from l2o.planning.bounds.closed_form import closed_form
-from l2o.planning.heuristics.rounding import whole_units
-from l2o.planning.prepare.problem import Problem
-from l2o.planning.prepare.sample import sampled
-from l2o.runtime.arrays import Floats, Ints
-from l2o.runtime.budget import Budget
-from l2o.runtime.linear import LinearProgram
-from l2o.runtime.program import Program
+from l2o.learning.waste.measures import MeasuredDays, measured
+from l2o.solver.planning.bounds.aggregate_lp import add_tier_order
+from l2o.solver.planning.bounds.closed_form import closed_form
+from l2o.solver.planning.heuristics.rounding import whole_units
+from l2o.solver.planning.prepare.problem import Problem
+from l2o.solver.planning.prepare.sample import sampled
 
 # Per kind and measure, what one bin holds once a whole day is packed.
-Holds = Callable[[Measured], Floats]
+Holds = Callable[[MeasuredDays], Floats]
 
 SAMPLE_DAYS = 32
 # The network's output, from zero to one, times this, times the usual load.
@@ -35,7 +35,7 @@ NEVER_BINDS = 100.0
 
 
 def by_model(predictor: Predictor) -> Holds:
-    def holds(days: Measured) -> Floats:
+    def holds(days: MeasuredDays) -> Floats:
         rows = days.features.reshape(-1, days.features.shape[-1])
         return MOST_OVER_USUAL * days.usual * predictor.predict(rows).reshape(days.usual.shape)
 
@@ -50,17 +50,17 @@ class TrialLoadRule:
     multiple: float
     is_linear: bool  # whether it heeds only the measures with a power of one
 
-    def __call__(self, days: Measured) -> Floats:
+    def __call__(self, days: MeasuredDays) -> Floats:
         is_left_out = self.is_linear & (days.power != 1)
         return days.fullest[..., self.share] * np.where(is_left_out, NEVER_BINDS, self.multiple)
 
 
-def spot_prices(days: Measured, holds: Floats) -> Floats:
+def spot_prices(days: MeasuredDays, holds: Floats) -> Floats:
     """Per day and measure, the least that one mean item costs on the spot market."""
     return (days.spot_cost[:, :, None] / holds).min(axis=1)
 
 
-def spot_costs(days: Measured, holds: Floats, bookings: Floats) -> Floats:
+def spot_costs(days: MeasuredDays, holds: Floats, bookings: Floats) -> Floats:
     """Per day and booking. `bookings` are in units of each kind."""
     shortfall = days.demand[:, None] - bookings @ holds
     dearest = (spot_prices(days, holds)[:, None] * shortfall).max(axis=2)

@@ -5,6 +5,8 @@ from itertools import product
 
 import numpy as np
 
+from l2o.core.runtime.arrays import Floats
+from l2o.core.runtime.executors import in_own_process
 from l2o.learning.predictor import Predictor
 from l2o.learning.waste.labels import Example
 from l2o.learning.waste.measures import FULLEST
@@ -13,8 +15,6 @@ from l2o.learning.waste.steering import (
     TrialLoadRule,
     spot_costs,
 )
-from l2o.runtime.arrays import Floats
-from l2o.runtime.executors import in_own_process
 
 RULE_MULTIPLES = np.arange(0.9, 1.4, 0.02).round(2).tolist()
 MOST_EXAMPLES_FOR_THE_RULE = 400

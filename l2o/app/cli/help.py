@@ -1,0 +1,72 @@
+"""Commands whose help shows no programmer's types, and which drop no repeated flag unseen."""
+
+from collections import defaultdict
+from itertools import takewhile
+from typing import Any
+
+from typer.core import TyperCommand, TyperGroup, TyperOption
+
+from l2o.core.errors import InputError
+from l2o.report.terminal import say
+
+# A second value of these was meant to add to the first, so the answer without that would be wrong.
+_FILES = (
+    "--rates",
+    "--spot",
+    "--delivered",
+    "--tariff",
+    "--lane-rates",
+    "--products",
+    "--known",
+    "--calendar",
+)
+_DATA_FLAGS = dict.fromkeys(_FILES, "Join the tables into one.") | {
+    "--depot": "For several, use --where depot=NAME for each.",
+    "--weekday": "For each weekday, use --by weekday.",
+    "--by": "Put commas between the columns.",
+    "--holidays": "Put further dates in a --calendar.",
+}
+_PLAIN = {"path": "FILE", "int": "NUMBER", "float": "NUMBER"}
+
+
+def _check_repeats(parameters: list[Any], arguments: list[str]) -> None:
+    """Only the last value of a flag would count."""
+    options = [each for each in parameters if isinstance(each, TyperOption) and not each.is_flag]
+    by_flag = {flag: option for option in options for flag in option.opts}
+    given: dict[str, dict[str, None]] = defaultdict(dict)
+    words = iter(takewhile("--".__ne__, arguments))
+    for word in words:
+        flag, has_value, value = word.partition("=")
+        if option := by_flag.get(flag):
+            value = value if has_value else next(words, "")
+            given[option.opts[0]] |= {} if option.multiple else {value: None}
+    for flag, values in given.items():
+        if len(values) > 1:
+            finding = (
+                f"{flag} is given as {' and as '.join(map(repr, values))}, and takes one value."
+            )
+            if flag in _DATA_FLAGS or "--strict" in arguments:
+                raise InputError(f"{finding} {_DATA_FLAGS.get(flag, 'Keep one.')}")
+            say(f"Warning: {finding} The last one given is used.", "bold red", stderr=True)
+
+
+def _plain(parameters: list[Any]) -> list[Any]:
+    for parameter in parameters:
+        if isinstance(parameter, TyperOption) and parameter.metavar is None:
+            kind = str(getattr(parameter, "bare_type", str)()).lower()
+            parameter.metavar = " " if parameter.is_flag else _PLAIN.get(kind, "TEXT")
+    return parameters
+
+
+class PlainCommand(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        _check_repeats(self.get_params(ctx), args)
+        return super().parse_args(ctx, args)
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _plain(super().get_params(ctx))
+
+
+class PlainGroup(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _plain(super().get_params(ctx))

@@ -1,0 +1,146 @@
+"""The application, and serving it on a socket."""
+
+import ipaddress
+import secrets
+import socket
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import uvicorn
+from fastapi import FastAPI, Request, Security
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse, HTMLResponse, JSONResponse
+from fastapi.security import HTTPBearer
+from jinja2 import Environment, FileSystemLoader
+
+import l2o
+from l2o.app.web import file_routes, run_routes, setups, words
+from l2o.app.web.guard import Guard
+from l2o.app.web.state import AppState, Busy
+from l2o.app.web.store import Missing
+from l2o.core.errors import InputError
+
+USUAL_PORT = 8520
+_HERE = Path(__file__).parent
+# Windows may know no type for a script, so none is guessed.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+_STATIC = {path.name: path for path in (_HERE / "static").iterdir() if path.suffix in _TYPES}
+_REFUSALS = {InputError: 400, Missing: 404, Busy: 429, OSError: 507}
+_ABOUT = "Create a set-up, upload its files, answer its check's questions, and start runs."
+
+
+def application(desk: AppState) -> FastAPI:
+    """It must stand behind the `Guard`. The bearer is named here only to describe it."""
+    app = FastAPI(
+        title="l2o",
+        version=l2o.__version__,
+        description=_ABOUT,
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+        telemetry={"auto_configure": False, "tracing": False, "metrics": False, "logs": False},
+        dependencies=[Security(HTTPBearer(auto_error=False))],
+    )
+    app.state.desk = desk
+    app.include_router(setups.router)
+    app.include_router(file_routes.router)
+    app.include_router(run_routes.router)
+    templates = Environment(loader=FileSystemLoader(_HERE / "templates"), autoescape=True)
+    page = templates.get_template("page.html").render(version=l2o.__version__)
+
+    @app.get("/", include_in_schema=False)
+    def front() -> HTMLResponse:
+        return HTMLResponse(page)
+
+    @app.get("/static/{name}", include_in_schema=False)
+    def static(name: str) -> FileResponse:
+        if name not in _STATIC:
+            raise Missing("There is no such file.")
+        return FileResponse(_STATIC[name], media_type=_TYPES[_STATIC[name].suffix])
+
+    @app.get("/api/about", tags=["Server"])
+    def about() -> dict[str, Any]:
+        """Whether the solver has been compiled, and the options of reading tables."""
+        is_ready = desk.solvers.is_ready
+        return {"version": l2o.__version__, "is_ready": is_ready, "settings": words.settings()}
+
+    for kind, status in _REFUSALS.items():
+        app.add_exception_handler(kind, _refusal(status))
+    app.add_exception_handler(RequestValidationError, _invalid)
+    return app
+
+
+def _refusal(status: int) -> Callable[[Request, Exception], JSONResponse]:
+    def refuse(_: Request, error: Exception) -> JSONResponse:
+        text = words.on_storage(error) if isinstance(error, OSError) else error
+        return JSONResponse({"detail": str(text).encode(errors="replace").decode()}, status)
+
+    return refuse
+
+
+def _invalid(request: Request, error: Exception) -> JSONResponse:
+    assert isinstance(error, RequestValidationError)
+    faults = (f"{words.label(str(each['loc'][-1]))}: {each['msg']}." for each in error.errors()[:5])
+    return _refusal(422)(request, ValueError(" ".join(faults)))
+
+
+def serve(
+    host: str, port: int | None, names: Sequence[str], folder: Path, announce: Callable[[str], None]
+) -> None:
+    """`names` are further values of `Host` to answer to. `announce` gets the address."""
+    if not (_is_loopback(host) or names):
+        raise InputError(
+            f"--host {host} would let other machines in. If it is for one trusted team behind a "
+            "proxy, name the address that they use with --public-name."
+        )
+    with _listening(host, port) as listener:
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each reply waits 40 ms
+        port = listener.getsockname()[1]
+        shown = f"[{host}]" if ":" in host else host
+        own = [f"{name}:{port}" for name in (shown, "localhost", "127.0.0.1")]
+        token = secrets.token_urlsafe(32)
+        desk = AppState(folder)
+        try:
+            guarded = Guard(
+                application(desk), token, with_usual_ports([*own, *names]), f"l2o-{port}"
+            )
+            # The access log would hold the token.
+            config = uvicorn.Config(
+                guarded,
+                log_level="warning",
+                access_log=False,
+                server_header=False,
+                proxy_headers=False,
+                ws="none",
+                timeout_graceful_shutdown=2,
+            )
+            announce(f"http://{own[0] if _is_loopback(host) else names[0]}/?token={token}")
+            uvicorn.Server(config).run([listener])
+        finally:
+            desk.close()
+
+
+def with_usual_ports(hosts: Sequence[str]) -> list[str]:
+    """A browser leaves the ports 80 and 443 out of `Host`."""
+    return [*hosts, *(host.rpartition(":")[0] for host in hosts if host.endswith((":80", ":443")))]
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _listening(host: str, port: int | None) -> socket.socket:
+    """Without a `port`, the usual one if it is free, and else any."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, USUAL_PORT if port is None else port), family=family)
+    except OSError as error:
+        if port is None:
+            return _listening(host, 0)
+        raise InputError(
+            f"{host}:{port} cannot be listened on ({error.strerror}). Choose another --port."
+        ) from None

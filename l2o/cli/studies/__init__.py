@@ -1,5 +1,0 @@
-"""The neighbouring problems' commands."""
-
-from l2o.cli.studies import carriers, city, knapsack, tour
-
-COMMANDS = (carriers.carriers, city.city, knapsack.knapsack, tour.tour)

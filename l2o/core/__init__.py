@@ -1,0 +1,1 @@
+"""What every other part builds on: the data model, the runtime and the independent checker."""

@@ -1,0 +1,46 @@
+"""Threads, for the days of one solve."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+from l2o.core.errors import InputError
+
+T = TypeVar("T")
+U = TypeVar("U")
+
+
+def cores() -> int:
+    """The cores to use: all that this process may, unless L2O_THREADS says otherwise."""
+    if wish := os.environ.get("L2O_THREADS"):
+        if not wish.isdecimal() or int(wish) < 1:
+            raise InputError(f"L2O_THREADS is '{wish}'. Set it to a whole number from 1 up.")
+        return int(wish)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _threads(count: int, _process: int) -> ThreadPoolExecutor:
+    # Keyed by process, since a forked child inherits the pool but not its threads.
+    return ThreadPoolExecutor(count, thread_name_prefix="l2o")
+
+
+def thread_map(function: Callable[[T], U], tasks: Sequence[T]) -> list[U]:
+    """`function` over `tasks`, in order, on every core. Worth it for compiled work only."""
+    helpers = min(cores(), len(tasks)) - 1
+    if helpers < 1:
+        return [function(task) for task in tasks]
+    results: dict[int, U] = {}
+    pending = iter(range(len(tasks)))
+
+    def work() -> None:
+        for index in pending:
+            results[index] = function(tasks[index])
+
+    running = [_threads(cores(), os.getpid()).submit(work) for _ in range(helpers)]
+    work()
+    for helper in running:
+        helper.result()
+    return [results[index] for index in range(len(tasks))]

@@ -1,0 +1,41 @@
+"""Quotients that are finite on any instance, and values within limits."""
+
+from math import inf, isfinite
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from l2o.core.model.plan import ROUNDING_GAP
+from l2o.core.runtime.arrays import Floats, Ints
+
+Numbers = TypeVar("Numbers", Floats, Ints)
+
+
+def ratio(above: ArrayLike, below: ArrayLike) -> Floats:
+    """A quotient that is zero where it has no finite value."""
+    if isinstance(above, float) and isinstance(below, float):
+        # For two numbers, NumPy takes ten times as long.
+        quotient = float(above) / float(below) if below else 0.0
+        return np.array(quotient if isfinite(quotient) else 0.0)
+    return _ratios(above, below)
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def _ratios(above: ArrayLike, below: ArrayLike) -> Floats:
+    quotient = np.divide(above, below)
+    return np.where(np.isfinite(quotient), quotient, 0.0)
+
+
+def clamped(values: Numbers, low: ArrayLike, high: ArrayLike) -> Numbers:
+    """`np.clip`, whose own checks outlast the work on a short array."""
+    return np.minimum(np.maximum(values, low), high)
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    """Costs may be negative or zero here."""
+    if not isfinite(cost - bound):
+        return inf
+    if cost - bound <= ROUNDING_GAP * abs(cost):
+        return 0.0
+    return (cost - bound) / (abs(cost) or abs(bound))

@@ -1,0 +1,90 @@
+"""No bin is overfull, and each carries only classes that it accepts and that may mix."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from l2o.core.errors import VerificationError
+from l2o.core.model.dimensions import BY_SIZE, Dimension, possible_dimensions
+from l2o.core.model.instance import ALL_APART, Instance
+from l2o.core.model.load_table import HIRED, LoadTable
+from l2o.core.model.numbers import Number
+from l2o.core.verification.arithmetic import Ints, first_excess
+from l2o.core.verification.loads import UsedBins, bin_name, item_rows
+
+
+@dataclass(frozen=True)
+class _Limits:
+    """In one dimension."""
+
+    values: list[Number | None]
+    of_bin: Ints  # an index into `values`
+
+
+def check_rules(instance: Instance, table: LoadTable, fleet: UsedBins) -> None:
+    days = instance.scenarios
+    is_loaded = table.entry_bin >= 0
+    item = item_rows(instance, table)[is_loaded]
+    home = table.entry_bin[is_loaded]
+    copies = table.entry_copies[is_loaded]
+    for dimension in (BY_SIZE, *possible_dimensions(instance)):
+        if not any(map(dimension.given, days)):
+            continue
+        amounts = dimension.all_amounts(days)
+        limits = _limits(instance, table, fleet, dimension)
+        if excess := first_excess(amounts, item, copies, home, limits.values, limits.of_bin):
+            amount = f"a {dimension.name} of {excess.load}"
+            if dimension.is_keyed:
+                amount = f"{excess.load} of {dimension.name}"
+            raise VerificationError(
+                f"{bin_name(instance, table, excess.bin)} holds {amount}, above its "
+                f"{dimension.limit_name} of {limits.values[limits.of_bin[excess.bin]]}."
+            )
+    if any(day.classes for day in days):
+        _check_classes(instance, table, fleet, item, home)
+
+
+def _limits(instance: Instance, table: LoadTable, fleet: UsedBins, dimension: Dimension) -> _Limits:
+    """A booked unit has the capacity that was delivered."""
+    values = list(map(dimension.limit, fleet.kind))
+    first_listed = np.zeros(len(values), np.int64)
+    listed = np.zeros(len(values), np.int64)
+    for group, kind in enumerate(fleet.kind if dimension is BY_SIZE else ()):
+        if not fleet.is_hired[group]:
+            delivered = instance.scenarios[fleet.day[group]].delivered.get(kind.name, ())
+            first_listed[group] = len(values)
+            listed[group] = len(delivered)
+            values += delivered
+    group_of = fleet.group_of
+    is_listed = (table.bin_unit != HIRED) & (table.bin_unit < listed[group_of])
+    return _Limits(values, np.where(is_listed, first_listed[group_of] + table.bin_unit, group_of))
+
+
+def _check_classes(
+    instance: Instance, table: LoadTable, fleet: UsedBins, item: Ints, home: Ints
+) -> None:
+    """Each entry puts its `item` in the bin `home`."""
+    days = instance.scenarios
+    classes = list(chain.from_iterable(day.classes or [None] * len(day.sizes) for day in days))
+    aboard: dict[int, set[str]] = defaultdict(set)
+    for row, place in zip(item.tolist(), home.tolist(), strict=True):
+        if (name := classes[row]) is not None:
+            aboard[place].add(name)
+    pairs = () if isinstance(instance.apart, str | None) else instance.apart
+    for place, names in sorted(aboard.items()):
+        accepts = fleet.kind[fleet.group_of[place]].accepts
+        if accepts is not None and (refused := names.difference(accepts)):
+            where = bin_name(instance, table, place)
+            raise VerificationError(
+                f"{where} carries the class '{min(refused)}', which it does not accept."
+            )
+        if len(names) == 1:
+            continue
+        mixed = [sorted(names)] if instance.apart == ALL_APART else filter(names.issuperset, pairs)
+        for first, second, *_ in mixed:
+            where = bin_name(instance, table, place)
+            raise VerificationError(
+                f"{where} mixes the classes '{first}' and '{second}', which travel apart."
+            )

@@ -1,0 +1,30 @@
+"""`verify`: the independent check of a plan or a ledger, which may be given as a file."""
+
+from l2o.core.errors import InputError
+from l2o.core.model.instance import Instance
+from l2o.core.model.plan import Plan
+from l2o.core.verification.verdict import Verdict, check_ledger, check_plan
+from l2o.formats.files.access import PathLike
+from l2o.formats.files.json_files import as_instance, is_ledger, read_ledger, read_plan
+
+
+def verify(plan: Plan | PathLike, instance: Instance | PathLike) -> Verdict:
+    """Check a plan's booking, loads and costs against its instance, in exact arithmetic.
+
+    The lower bound is not checked: a valid plan can be carried out at the cost that it states,
+    and a cheaper one may exist. A plan without loads raises an `InputError`.
+
+    Args:
+        plan: A plan with loads, or the path of its file or of a ledger.
+        instance: An instance, or the path of its file.
+    """
+    if not isinstance(plan, Plan) and is_ledger(plan):
+        return check_ledger(read_ledger(plan), as_instance(instance))
+    source = "The plan" if isinstance(plan, Plan) else f"{plan}: the plan"
+    plan = plan if isinstance(plan, Plan) else read_plan(plan)
+    instance = as_instance(instance)
+    if plan.status in ("infeasible", "unknown"):
+        raise InputError(f"{source} has the status '{plan.status}', so it has no loads to check.")
+    if plan.scenarios is None:
+        raise InputError(f"{source} has no loads to check. Make it again with --loads.")
+    return check_plan(plan, instance)

@@ -1,0 +1,261 @@
+"""What a plan rests on: how the tables were understood, in a planner's words."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from l2o.core.model.instance import PALLETS, Instance, Offer, Spot
+from l2o.core.model.tables import Row
+from l2o.formats.cells import columns
+from l2o.formats.cells.units import Kind
+from l2o.formats.layout.measures import Pair
+from l2o.formats.layout.reading import Layout
+from l2o.formats.options import TIMING_ROLES, TableOptions
+from l2o.formats.orders.lines import Orders
+from l2o.formats.orders.row_choice import UNSELECTED
+from l2o.formats.rates.card import RateCard
+
+MOST_KINDS_SHOWN = 30
+_FILTERS = ("start", "end", "weekday", "depot", "unserved_cost", "fill_size", "fill_weight")
+_PRICES = ("prices_on", "vehicle_cost", "carbon_price", "tariff_bands", "tariff_prices")
+
+
+@dataclass(frozen=True)
+class ReadingSummary:
+    facts: dict[str, str] = field(default_factory=dict)  # by their titles
+    card: list[Row] = field(default_factory=list)  # a row for each vehicle
+    notes: list[str] = field(default_factory=list)  # all that was assumed or left out
+    units: dict[str, str] = field(default_factory=dict)  # by dimension
+    left_out: str = ""  # the rows that count for no group, and why
+
+
+def figure(value: Any, unit: str = "") -> str:
+    number = float(value)
+    digits = f"{number:,.0f}" if abs(number) >= 10_000 else f"{number:,.5g}"
+    return f"{digits} {unit}".rstrip()
+
+
+def unit_name(pair: Pair | None) -> str:
+    return pair.unit.name if pair and pair.unit else ""
+
+
+def size_unit(layout: Layout) -> str:
+    """Pallet places have no unit beside their name."""
+    kinds = {layout.size.amount.kind, layout.size.limit.kind} - {None}
+    return unit_name(layout.size) or PALLETS * (kinds == {Kind.PALLETS})
+
+
+def units_used(layout: Layout) -> dict[str, str]:
+    """By dimension. Without weights in the orders, the card's limit stays in its own unit."""
+    card = layout.rates
+    units = {name: unit_name(pair) for name, pair in layout.pairs.items()}
+    units["size"] = size_unit(layout)
+    if not layout.weight and "max_weight" in card.place_of:
+        unit = card.columns[card.place_of["max_weight"]].unit
+        units["weight"] = unit.name if unit else ""
+    # A count of pallets needs no unit beside its name.
+    return {name: "" if unit == name else unit for name, unit in units.items()}
+
+
+def sources_used(sources: Mapping[str, Any], layout: Layout) -> dict[str, str]:
+    tables = {"Orders": ", ".join(layout.orders.files), "Rate card": layout.rates.source}
+    for role in ("spot", "delivered", "tariff", "lane_rates", "products"):
+        if (source := sources.get(role)) is not None:
+            is_frame = hasattr(source, "itertuples")
+            tables[f"{role.capitalize().replace('_', ' ')} table"] = (
+                "a DataFrame" if is_frame else str(source)
+            )
+    return tables
+
+
+def period_used(
+    members: Mapping[date, list[int]], orders: Orders, period: str, counts_empty: bool
+) -> str:
+    busy = sum(map(bool, members.values()))
+    span = f"{min(members)} to {max(members)}, " if orders.is_dated else ""
+    empty = "count as empty" if counts_empty else "are left out"
+    return f"{span}{busy:,} {period}s with orders. Those with none {empty}"
+
+
+def columns_used(layout: Layout) -> str:
+    titles = layout.orders.titles
+
+    def per(role: str) -> str:
+        if role in layout.line_totals:
+            return f", for the whole line of '{titles['quantity']}'"
+        return f", multiplied by '{titles['quantity']}'" if "quantity" in titles else ""
+
+    parts = [
+        f"{name} from {pair.amount.title}{_conversion(pair, pair.amount.unit)}{per(name)}"
+        for name, pair in layout.pairs.items()
+    ]
+    if "overflow" in titles:
+        parts.append(f"overflow price from '{titles['overflow']}'{per('overflow')}")
+    if layout.classes:
+        parts.append("class from " + " and ".join(f"'{title}'" for title in layout.classes))
+    roles = [role for role in ("date", "quantity", "depot", "id", *TIMING_ROLES) if role in titles]
+    return "; ".join([*parts, *(f"{role} from '{titles[role]}'" for role in roles)])
+
+
+def card_columns_used(layout: Layout) -> str:
+    limits = {"capacity": layout.size, "max_weight": layout.weight}
+    limits |= {limit.limit_field: limit.pair for limit in layout.limits}
+    titles = {role: f"'{title}'" for role, title in layout.rates.titles.items()}
+    titles["capacity"] = layout.size.limit.title
+    titles = {role: titles[role] for role in (*columns.RATES, *limits) if role in titles}
+    titles |= {role: f"'{title}'" for role, title in layout.terms.described().items()}
+    return "; ".join(
+        f"{role} from {title}"
+        + (_conversion(pair, pair.limit.unit) if (pair := limits.get(role)) else "")
+        for role, title in titles.items()
+    )
+
+
+def _conversion(pair: Pair, unit: Any) -> str:
+    is_converted = unit and pair.unit and unit.factor != pair.unit.factor
+    return f", converted from {unit.name} to {unit_name(pair)}" if is_converted else ""
+
+
+def filters_used(options: TableOptions) -> str:
+    flags = [
+        f"--{name.replace('_', '-')} {value}"
+        for name in (*_FILTERS, *_PRICES)
+        if (value := getattr(options, name)) is not None
+    ]
+    flags += [f"--where {text}" for text in options.where]
+    flags += [f"--rates-where {text}" for text in options.rates_where]
+    flags += [f"--tariff-where {text}" for text in options.tariff_where]
+    flags += [f"--price {name}={price:g}" for name, price in options.prices.items()]
+    flags += [f"--spot-price {name}={price:g}" for name, price in options.spot_prices.items()]
+    flags += [f"--scale-demand {options.scale_demand:g}"] * (options.scale_demand != 1)
+    flags += [f"--apart {rule}" for rule in options.apart]
+    switches = ("skip_bad_rows", "count_empty_days", "split_oversize", "keep_together")
+    flags += [f"--{name.replace('_', '-')}" for name in switches if getattr(options, name)]
+    return ", ".join(flags) or "none"
+
+
+def _reasons(left_out: Mapping[str, int]) -> str:
+    reasons = sorted(left_out, key=UNSELECTED.__eq__)
+    return ", ".join(f"{left_out[why]:,} {why}" for why in reasons if left_out[why])
+
+
+def rows_left_out(orders: Orders) -> str:
+    reasons = _reasons(orders.left_out)
+    return reasons and f"Of {orders.rows_read:,} rows, these are left out: {reasons}."
+
+
+def _rows_used(orders: Orders, positions: Sequence[int]) -> str:
+    used = len(positions)
+    if orders.has_parts or orders.joined_rows:
+        rows = set(map(orders.row.__getitem__, positions))
+        used = sum(orders.joined_rows.get(row, 1) for row in rows)
+    kept = orders.rows_read - sum(orders.left_out.values())
+    left_out = _reasons(orders.left_out | {UNSELECTED: orders.left_out[UNSELECTED] + kept - used})
+    return f"{used:,} of {orders.rows_read:,} used" + (
+        f"; left out: {left_out}" if left_out else ""
+    )
+
+
+def _typical(totals: np.ndarray) -> float:
+    """The median, but whole items and pallets stay whole."""
+    return float(np.median(totals) if (totals % 1).any() else np.ceil(np.median(totals)))
+
+
+def orders_seen(
+    orders: Orders, members: Mapping[date, list[int]], layout: Layout, card: RateCard, period: str
+) -> dict[str, str]:
+    """The rows used, and a typical and the busiest day, beside the largest vehicle."""
+    days = {day: positions for day, positions in members.items() if positions}
+    positions = np.concatenate(list(days.values()))
+    day_of = np.repeat(np.arange(len(days)), [len(each) for each in days.values()])
+    items = np.array(orders.quantity, float)[positions]
+    totals = {"items": np.bincount(day_of, items)}
+    columns = orders.by_dimension()
+    for dimension, values in columns.items():
+        totals[dimension.name] = np.bincount(day_of, items * np.array(values, float)[positions])
+    units = units_used(layout)
+
+    def amounts(figures: Mapping[str, Any]) -> str:
+        return ", ".join(
+            figure(value, "item" if value == 1 else role)
+            if role == "items"
+            else f"{role} {figure(value, units.get(role, ''))}".removeprefix(
+                "size " * (units["size"] == PALLETS)
+            )
+            for role, value in figures.items()
+        )
+
+    largest = max(card.kinds.values(), key=lambda kind: kind.capacity)
+    limits = {each.name: limit for each in columns if (limit := each.limit(largest))}
+    busiest = int(
+        np.argmax(np.max([totals[role] / float(limits[role]) for role in limits], axis=0))
+    )
+    when = f", on {list(days)[busiest]}" if orders.is_dated else ""
+    return {
+        "Rows": _rows_used(orders, positions.tolist()),
+        f"Typical {period}": amounts({role: _typical(each) for role, each in totals.items()}),
+        f"Busiest {period}": amounts({role: each[busiest] for role, each in totals.items()}) + when,
+        "Largest vehicle": f"{amounts(limits)} ({largest.name})",
+    }
+
+
+def basis_of(instance: Instance) -> ReadingSummary:
+    """For an instance file, which needs no understanding. The spot prices are the first day's."""
+    spot = {kind.name: kind for kind in instance.scenarios[0].spot[:MOST_KINDS_SHOWN]}
+    offers = list(instance.offers[:MOST_KINDS_SHOWN])
+    kinds: dict[str, Spot] = spot | {offer.name: offer for offer in offers}
+    facts = {
+        "Instance": f"{len(instance.scenarios):,} scenarios and {len(instance.offers):,} offers",
+        "Shown below": f"up to {MOST_KINDS_SHOWN} offers, and the first scenario's spot market",
+    }
+    return ReadingSummary(facts, card_rows(RateCard(offers, spot, kinds), {}))
+
+
+def _discounts(offer: Offer) -> str | None:
+    return ", ".join(f"{price:g} from {units}" for units, price in offer.discounts or ()) or None
+
+
+def _by_lane(kind: Spot) -> str | None:
+    prices = sorted(set((kind.class_costs or {}).values()))
+    return " to ".join(f"{price:g}" for price in dict.fromkeys(prices[:1] + prices[-1:])) or None
+
+
+def card_rows(card: RateCard, units: Mapping[str, str]) -> list[Row]:
+    offers = {offer.name: offer for offer in card.offers}
+    further = sorted({name for kind in card.kinds.values() for name in kind.limits or ()})
+    rows = []
+    for name, kind in card.kinds.items():
+        offer = offers.get(name)
+        spot = card.spot.get(name)
+        row = {
+            "vehicle": name,
+            "capacity": figure(kind.capacity, units.get("size", "")),
+            "max weight": kind.max_weight and figure(kind.max_weight, units.get("weight", "")),
+            **{
+                f"max {each}": figure(kind.limits[each], units.get(each, ""))
+                if kind.limits and each in kind.limits
+                else None
+                for each in further
+            },
+            "accepts": None if kind.accepts is None else ", ".join(kind.accepts) or "no class",
+            "contract price": offer and offer.cost,
+            "cost of use": offer and (offer.use_cost or None),
+            "discounts": offer and _discounts(offer),
+            "a trip by lane": offer and _by_lane(offer),
+            "available": offer and offer.count,
+            "minimum": offer and (offer.min_count or None),
+            "minimum if booked": offer and (offer.min_if_booked or None),
+            "cost of lost capacity": offer and (offer.loss_cost or None),
+            "spot price": spot and spot.cost,
+            "spot by lane": spot and _by_lane(spot),
+            "kg of CO2 a trip": (offer or spot or kind).co2,
+            "spot available": spot and spot.count,
+        }
+        rows.append(row)
+    used = [
+        name for name in (rows[0] if rows else ()) if any(row[name] is not None for row in rows)
+    ]
+    return [{name: row[name] for name in used} for row in rows]

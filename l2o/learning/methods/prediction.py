@@ -1,0 +1,60 @@
+"""`predict`: a saved model's bookings for many instances, with no loads."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+from warnings import warn
+
+from l2o.core.errors import InputError
+from l2o.core.model.book import complete_days
+from l2o.core.model.instance import Instance
+from l2o.core.runtime.budget import Budget
+from l2o.formats.files.access import PathLike
+from l2o.formats.files.json_files import as_instance
+from l2o.learning import decoding
+from l2o.learning.features import CHEAP
+from l2o.learning.saved import Model, load_model
+from l2o.solver.planning.prepare.problem import Problem
+from l2o.solver.planning.warm_up import warm_up
+
+_CHEAP = frozenset(CHEAP)
+
+
+class Predicted(NamedTuple):
+    booked: dict[str, int]
+    notes: tuple[str, ...]  # on why the model may not suit the instance
+
+
+def predict(
+    instances: Iterable[Instance | PathLike], model: Model | PathLike | None = None
+) -> list[dict[str, int]]:
+    """The model's booking for each instance, as units by offer.
+
+    Nothing is packed, so a booking has no cost and no bound, and may leave a day unserved.
+    `evaluate` prices it, and `plan` with the method "classifier" also repairs it. An instance
+    that is far from the model's training data, or lacks one of its attributes, gives a warning.
+
+    Args:
+        instances: Instances, or the paths of their files.
+        model: A model, its folder or its `models:/` URI. By default it is the model that ships.
+    """
+    if isinstance(instances, Instance | str) or not isinstance(instances, Iterable):
+        raise InputError("predict takes a list of instances. For one, write predict([instance]).")
+    bookings = []
+    for number, each in enumerate(predictions(instances, model)):
+        for note in each.notes:
+            warn(f"instances[{number}]: {note}", stacklevel=2)
+        bookings.append(each.booked)
+    return bookings
+
+
+def predictions(
+    instances: Iterable[Instance | PathLike], model: Model | PathLike | None = None
+) -> Iterator[Predicted]:
+    if not isinstance(model, Model):
+        model = load_model(model)
+    if not _CHEAP.issuperset(model.manifest.features):
+        warm_up()
+    for instance in instances:
+        problem = Problem(complete_days(as_instance(instance)))
+        prediction = decoding.predict(problem, model, Budget())
+        yield Predicted(problem.by_name(prediction.booking), prediction.notes)

@@ -1,0 +1,129 @@
+"""Running a method on the clock, and turning whatever comes of it into a plan."""
+
+import shlex
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+from pydantic import Field
+
+from l2o.core.model.book import complete_days, incomplete_day_notes
+from l2o.core.model.instance import Instance
+from l2o.core.model.plan import OPTIMAL_GAP, Plan
+from l2o.core.model.validation import Record
+from l2o.core.runtime.budget import Budget
+from l2o.core.runtime.control import current
+from l2o.learning.forecasting.patterns import pattern_notes
+from l2o.solver.packing.params import SEEDS
+from l2o.solver.planning.heuristics.repair import Infeasible, OutOfTime
+from l2o.solver.planning.prepare.problem import Problem
+from l2o.solver.planning.results.answer import Solution, as_plan
+from l2o.solver.planning.results.diagnosis import why_infeasible
+from l2o.solver.planning.results.instance_notes import doubts
+from l2o.solver.planning.results.peaks import lone_peak
+
+# Where amounts had to be rounded, this share of the time goes to loads and the rest to the bound.
+SHARE_FOR_LOADS = 0.6
+
+
+class Limits(Record):
+    time_limit: Annotated[float, Field(gt=0)]
+    gap: Annotated[float, Field(ge=0, lt=1)]
+    seed: Annotated[int, Field(ge=0, lt=2**63)]
+
+
+@dataclass(frozen=True)
+class MethodTask:
+    method: str
+    solve: Callable[[Problem, Budget], Solution]
+    bound: Callable[[Problem, Budget], float]  # the same bound, where no loads are wanted
+    booked: dict[str, int] | None = None  # if the booking is given
+
+
+def run_task(instance: Instance, task: MethodTask, limits: Limits, loads: bool) -> Plan:
+    left_out = incomplete_day_notes(instance)
+    instance = complete_days(instance)
+    with Budget(limits.time_limit).running() as budget:
+        problem = Problem(instance, limits.seed % SEEDS, booked=task.booked)
+        notes = left_out + doubts(problem)
+        try:
+            plan = _plan(problem, task, limits, budget, loads)
+        except Infeasible as failure:
+            booking = None if task.booked is None else problem.tiers.counts(task.booked)
+            plan = Plan(
+                method=task.method,
+                status="infeasible",
+                reason=why_infeasible(problem, failure.days, booking),
+                booked=task.booked or {},
+                seconds=budget.elapsed,
+            )
+        except OutOfTime:
+            plan = Plan(
+                method=task.method,
+                status="unknown",
+                stopped_by=budget.cause,
+                reason=_why_unknown(problem),
+                seconds=budget.elapsed,
+            )
+    if budget.interrupted and plan.stopped_by == "gap" and not current().is_stopped:
+        plan = replace(plan, stopped_by=budget.cause)  # work of many solves must hear of Ctrl-C
+    warnings = list(instance.origin.warnings)
+    is_chosen = task.booked is None and plan.expected_cost is not None
+    if is_chosen and (peak := lone_peak(problem, plan.booked)):
+        warnings.append(f"{peak.finding} {_how_to_leave_out(instance, peak.day)}")
+    return replace(plan, notes=notes + plan.notes, warnings=warnings)
+
+
+def _how_to_leave_out(instance: Instance, day: int) -> str:
+    if not (title := instance.origin.date_column):
+        return "Check its items, and take it out if it will not recur."
+    condition = shlex.quote(f"{title}!={instance.scenarios[day].name}")
+    return f"Check its orders. If it will not recur, add --where {condition}."
+
+
+def _plan(problem: Problem, task: MethodTask, limits: Limits, budget: Budget, loads: bool) -> Plan:
+    if problem.is_exact and problem.instance.origin.relaxation is None:
+        solution = task.solve(problem, budget)
+    else:
+        solution = _solved_twice(problem, task, budget)
+    if task.booked is None:
+        names = [day.name for day in problem.instance.scenarios]
+        patterns = pattern_notes(names, problem.items.total_size)
+        solution = replace(solution, notes=(*patterns, *solution.notes))
+    plan = as_plan(solution, task.method, budget.elapsed, loads)
+    # A search can end with its own gap closed, and the proven one still open.
+    if plan.stopped_by == "gap" and (plan.gap or 0) > limits.gap + OPTIMAL_GAP:
+        return replace(plan, stopped_by=budget.cause if budget.spent else "completed")
+    return plan
+
+
+def _solved_twice(problem: Problem, task: MethodTask, budget: Budget) -> Solution:
+    """Loads come from amounts that are rounded up, and proofs from those rounded down."""
+    relaxation = problem.instance.origin.relaxation
+    relaxed = problem if relaxation is None else Problem(relaxation, problem.seed)
+    solution = None
+    with suppress(Infeasible):
+        solution = task.solve(problem, budget.part(SHARE_FOR_LOADS))
+    bound = 0.0
+    with suppress(OutOfTime):
+        bound = task.bound(relaxed.rounded_down(), budget)
+    if solution is None:
+        raise OutOfTime
+    if problem.is_exact:
+        return replace(solution, bound=bound)
+    note = (
+        "Some sizes or weights have too many digits to add up exactly. Loads round their last "
+        "digits up, and the bound rounds them down."
+    )
+    return replace(solution, bound=bound, notes=(*solution.notes, note))
+
+
+def _why_unknown(problem: Problem) -> str:
+    reason = "The search ended with neither a plan nor a proof that there is none."
+    if problem.is_exact:
+        return f"{reason} Raise --time-limit."
+    return (
+        f"{reason} Raise --time-limit. If that does not help, round the sizes and weights to 12 "
+        "digits."
+    )

@@ -1,0 +1,216 @@
+"""`decide`: a method's first stage for a program, with its real cost and a bound."""
+
+from dataclasses import replace
+from math import inf, isfinite
+from numbers import Real
+
+import numpy as np
+
+from l2o.core.errors import InputError, suggest
+from l2o.core.model.decision import Decision
+from l2o.core.model.plan import OPTIMAL_GAP
+from l2o.core.model.two_stage import TwoStageProgram
+from l2o.core.runtime.budget import Budget
+from l2o.core.runtime.ratios import relative_gap
+from l2o.formats.files.access import PathLike
+from l2o.formats.smps.program import read_smps
+from l2o.learning.programs.bound import lp_bound
+from l2o.learning.programs.exact import ExactResult, exact, why_infeasible
+from l2o.learning.programs.finalists import Incumbent, best_of
+from l2o.learning.programs.methods import METHODS
+from l2o.learning.programs.pricing import SecondStageCosts
+from l2o.learning.programs.tiny_coefficients import require_harmless_coefficients
+from l2o.learning.programs.wider_reading import under_both_readings
+from l2o.learning.saved import PROGRAM, Model, load_model, shipped_program_model
+
+EXACT = "exact"
+WITH_A_MODEL = ("learned", "classifier")
+SEARCHES = ("learned", "lp-search")
+# Where a decision's LP is this share below its real cost, the LP ranks decisions badly. On server
+# location it is under 2% below, and where whole tasks go to bought capacity, over 30%.
+WEAK_LP = 0.05
+# HiGHS mostly proves a program of this many variables and coefficients at once. A search that
+# leaves a gap on one hands its decision to HiGHS, for at most so long.
+SMALL_SIZE = 5_000
+SMALL_SECONDS = 5.0
+# A gap is put down to the solver's tolerance only below this share of the least cost of a unit.
+NEGLIGIBLE_SHARE = 1e-3
+DEFAULT_SECONDS = 60.0
+# Of the time left: for the method, and then for the LP bound.
+METHOD_SHARE = 0.8
+BOUND_SHARE = 0.8
+POLISH_SHARE = 0.2  # for the second stages of the decision that `exact` starts from
+READING_SHARE = 0.7  # for the first of two readings of a file
+
+
+def decide(
+    program: TwoStageProgram | PathLike,
+    method: str = "learned",
+    *,
+    model: Model | PathLike | None = None,
+    time_limit: float = DEFAULT_SECONDS,
+) -> Decision:
+    """Choose the first stage of a two-stage program, and price it on every scenario.
+
+    Args:
+        program: A program, or the path of an SMPS core file.
+        method: "learned", "classifier", "exact", "hedging" or "rounding"; or one of the untrained
+            controls "lp-search", "lp-rule", "vote-rule" and "blend-rule".
+        model: For the first two, a model or its folder. By default it is the one that ships.
+        time_limit: Seconds, for the decision, its pricing and the bound. It is overrun only to
+            give each scenario a first solution.
+    """
+    if method != EXACT and method not in METHODS:
+        raise InputError(f"There is no method '{method}'. {suggest(method, [EXACT, *METHODS])}")
+    if not (isinstance(time_limit, Real) and 0 < time_limit < inf):
+        raise InputError(f"The time limit is {time_limit!r}. Give a number of seconds above 0.")
+    if model is not None and method not in WITH_A_MODEL:
+        raise InputError(f"The method '{method}' uses no model. Remove it, or use 'learned'.")
+    if model is not None:
+        model = model if isinstance(model, Model) else load_model(model)
+        model.require_for(PROGRAM)
+    elif method in WITH_A_MODEL:
+        model = shipped_program_model()  # before the clock starts, since it may compile
+    program = program if isinstance(program, TwoStageProgram) else read_smps(program)
+    with Budget(time_limit).running() as budget:
+        wider = program.wider_reading
+        allowed = budget.part(READING_SHARE) if wider else budget
+        found = run(program, method, model, allowed)
+        if found.held:
+            found.held.pricing.polish(allowed)
+        if wider:
+            found = under_both_readings(program, wider, found, budget)
+        require_harmless_coefficients(wider.program if wider else program, found, budget)
+        return _answer(program, method, found, budget)
+
+
+def run(program: TwoStageProgram, method: str, model: Model | None, budget: Budget) -> ExactResult:
+    """The method's decision, and a bound."""
+    if not len(program.choices):
+        note = "The first stage has no binary variable, so the extensive form was solved."
+        return _with_note(_solved_from(program, None, budget), note if method != EXACT else None)
+    rank = METHODS["lp-search" if method == EXACT else method]
+    held = best_of(program, lambda relaxation: rank(relaxation, model), budget.part(METHOD_SHARE))
+    if method == EXACT:
+        return _solved_from(program, held, budget)
+    if held is None:
+        note = (
+            f"'{method}' found no decision that serves every scenario, so HiGHS was asked for one."
+        )
+        return _with_note(_solved_from(program, None, budget), note)
+    found = ExactResult(held, lp_bound(program, budget.part(BOUND_SHARE)))
+    if _is_misled(held.pricing, found.bound):
+        weakness = f"'{method}' steers by the LP, which is far below this program's real costs"
+        if method not in SEARCHES:
+            return _with_note(found, f"{weakness}. 'exact' may do much better.")
+        note = f"{weakness}. So HiGHS went on from its decision."
+        return _with_note(_continued(program, found, budget), note)
+    is_small = sum(stage.size for stage in (program.first, *program.scenarios)) <= SMALL_SIZE
+    if method in SEARCHES and is_small and _gap(held.pricing, found.bound) > OPTIMAL_GAP:
+        found = _continued(program, found, budget.within(SMALL_SECONDS))
+        if found.held and not np.array_equal(found.held.pricing.first, held.pricing.first):
+            return _with_note(
+                found, f"HiGHS went on from the decision of '{method}', and changed it."
+            )
+    return found
+
+
+def _is_misled(pricing: SecondStageCosts, bound: float) -> bool:
+    """Whether the LP by which a decision was chosen is far below its real cost."""
+    program = pricing.program
+    # In that LP, the first stage's other variables were free too, as they are in the bound's.
+    has_others = len(program.choices) < len(program.first.cost)
+    steered_by = bound if has_others and isfinite(bound) else pricing.lp_cost
+    return relative_gap(pricing.floor, steered_by) > WEAK_LP
+
+
+def _solved_from(program: TwoStageProgram, held: Incumbent | None, budget: Budget) -> ExactResult:
+    # On a large model, HiGHS may not finish even its first LP.
+    bound = lp_bound(program, budget.part(BOUND_SHARE))
+    return _continued(program, ExactResult(held, bound), budget)
+
+
+def _continued(program: TwoStageProgram, so_far: ExactResult, budget: Budget) -> ExactResult:
+    """HiGHS's search from a decision, if there is one. The better bound is kept."""
+    if so_far.held:
+        so_far.held.pricing.polish(budget.part(POLISH_SHARE))
+    found = exact(program, so_far.held, budget)
+    return replace(found, bound=max(so_far.bound, found.bound))
+
+
+def _tolerance(pricing: SecondStageCosts) -> float:
+    """How near a bound can be expected to come to a cost that is zero, or whose terms cancel."""
+    program = pricing.program
+    unit_costs = [np.abs(program.first.cost)]
+    terms = float(unit_costs[0] @ np.abs(pricing.first))
+    for chance, stage, values in zip(
+        program.probabilities, program.scenarios, pricing.solutions, strict=True
+    ):
+        if values is not None:
+            unit_costs.append(np.abs(stage.cost))
+            terms += chance * float(unit_costs[-1] @ np.abs(values))
+    sizes = np.concatenate(unit_costs)
+    least = float(sizes[sizes > 0].min()) if sizes.any() else 0.0
+    return min(OPTIMAL_GAP * max(terms, least), NEGLIGIBLE_SHARE * least)
+
+
+def _gap(pricing: SecondStageCosts, bound: float) -> float:
+    """`bound` is without the program's constant."""
+    constant = pricing.program.constant
+    gap = relative_gap(pricing.cost + constant, bound + constant)
+    if gap > OPTIMAL_GAP and pricing.cost - bound <= _tolerance(pricing):
+        return 0.0
+    return gap
+
+
+def _with_note(found: ExactResult, note: str | None) -> ExactResult:
+    return replace(found, notes=(*found.notes, note)) if note and found.held else found
+
+
+def _answer(program: TwoStageProgram, method: str, found: ExactResult, budget: Budget) -> Decision:
+    notes = [*program.notes, *found.notes]
+    if found.has_failed:
+        notes.append("HiGHS failed on the extensive form, perhaps for want of memory.")
+    if found.held is None:
+        is_infeasible = found.bound == inf
+        reason = "There is neither a decision nor a proof that none exists. Raise --time-limit."
+        return Decision(
+            method=method,
+            status="infeasible" if is_infeasible else "unknown",
+            reason=why_infeasible(program, budget) if is_infeasible else reason,
+            seconds=budget.elapsed,
+            notes=notes,
+        )
+    pricing = found.held.pricing
+    cost = pricing.cost + program.constant
+    # A bound above a solution that exists shows that HiGHS went wrong.
+    is_sound = found.bound - pricing.cost <= max(OPTIMAL_GAP * abs(cost), _tolerance(pricing))
+    bound = min(found.bound, pricing.cost) if is_sound else -inf
+    gap = _gap(pricing, bound)
+    if bound == -inf:
+        notes.append(
+            "No lower bound was proven, so a much cheaper decision may exist. Raise --time-limit, "
+            "use --method exact, or give every variable finite bounds."
+        )
+    if len(pricing.open) and gap > OPTIMAL_GAP:
+        notes.append(
+            f"The second stage is not proven best in {len(pricing.open)} of "
+            f"{len(program.scenarios)} scenarios, so this decision may cost less than is stated."
+        )
+    first = program.first
+    return Decision(
+        method=method,
+        status="optimal" if gap <= OPTIMAL_GAP else "feasible",
+        decision={
+            name: int(value) if is_whole else float(value)
+            for name, value, is_whole in zip(first.names, pricing.first, first.whole, strict=True)
+        },
+        expected_cost=cost,
+        lower_bound=bound + program.constant if isfinite(bound) else None,
+        gap=gap if isfinite(gap) else None,
+        first_stage_cost=pricing.first_cost + program.constant,
+        scenario_costs=pricing.costs.tolist(),
+        decision_seconds=found.held.since,
+        seconds=budget.elapsed,
+        notes=notes,
+    )

@@ -1,0 +1,113 @@
+"""The extensive form of all scenarios, on HiGHS."""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from l2o.core.model.two_stage import TwoStageProgram
+from l2o.core.runtime.arrays import Floats
+from l2o.core.runtime.budget import Budget
+from l2o.core.runtime.guarded_mip import solve_guarded
+from l2o.core.runtime.program import Program
+from l2o.learning.programs.bound import lp_bound
+from l2o.learning.programs.extensive import Sample, all_of, extensive_form, only
+from l2o.learning.programs.finalists import GRACE_SECONDS, Incumbent, priced, relaxation_of
+from l2o.learning.programs.integer import solve_integer
+from l2o.learning.programs.pricing import CLOSED, unbounded
+
+# HiGHS would take many gigabytes for a larger model.
+MOST_SIZE = 10_000_000
+SOLVER_SHARE = 0.95
+# A solution whose terms are this many times smaller than its start's is solved again at its scale.
+RESCALE_AT = 100
+# A solve with no start gives no bound, so it ends once its solution can set the scale.
+FIRST_GAP = 0.5
+
+
+@dataclass(frozen=True)
+class ExactResult:
+    held: Incumbent | None
+    bound: float = -inf  # infinite if there is no decision at all
+    has_failed: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def exact(program: TwoStageProgram, held: Incumbent | None, budget: Budget) -> ExactResult:
+    """HiGHS starts from `held`. A solve with no start is repeated from its own solution."""
+    size = sum(stage.size for stage in program.scenarios)
+    if size > MOST_SIZE:
+        note = f"The extensive form has {size:,} variables and coefficients: too many for HiGHS."
+        return ExactResult(held, notes=(note,))
+    model = extensive_form(program, all_of(program))
+    columns = model.columns()
+    bound = -inf
+    while True:
+        start = None if held is None else held.values
+        gap = FIRST_GAP if start is None else CLOSED
+        result = solve_integer(model, budget.part(SOLVER_SHARE), gap, start)
+        if start is not None and result.bound < inf:  # the start disproves "infeasible"
+            bound = result.bound
+        if held is None and result.bound == inf:
+            return ExactResult(None, _without_costs(model, budget))
+        if held is None and result.has_failed:
+            relaxation_of(program, budget)  # it raises if the cause is a cost with no floor
+        scale = inf if start is None else np.abs(columns.cost * start).sum()
+        before = held
+        if result.values is not None:
+            held = _better(program, held, result.values, budget)
+        if held is None or held is before:
+            break
+        if RESCALE_AT * np.abs(columns.cost * held.values).sum() >= scale:
+            break
+        if budget.spent:
+            break
+    if not columns.is_whole.any():
+        return ExactResult(held, lp_bound(program, budget, MOST_SIZE), result.has_failed)
+    return ExactResult(held, bound, result.has_failed)
+
+
+def _better(
+    program: TwoStageProgram, held: Incumbent | None, values: Floats, budget: Budget
+) -> Incumbent | None:
+    since = budget.elapsed
+    known = held.pricing.cost if held else inf
+    if held and np.array_equal(values, held.values):
+        return held
+    if (pricing := priced(program, all_of(program), values)) is None:
+        return held
+    pricing.screen(budget, known)
+    if held is None:
+        pricing.complete(Budget(GRACE_SECONDS))
+    if pricing.cost >= known:
+        return held
+    is_same = held is not None and np.array_equal(pricing.first, held.pricing.first)
+    return Incumbent(pricing, held.since if held and is_same else since)
+
+
+def _without_costs(model: Program, budget: Budget) -> float:
+    """HiGHS can say "infeasible or unbounded". With no costs, it tells which."""
+    result = solve_guarded(model, np.zeros(model.width), budget, 0)
+    if result.values is not None:
+        raise unbounded("the program")
+    return inf if result.bound == inf else -inf
+
+
+def why_infeasible(program: TwoStageProgram, budget: Budget) -> str:
+    def is_impossible(model: Program) -> bool:
+        return (
+            not budget.spent and solve_guarded(model, np.zeros(model.width), budget, 0).bound == inf
+        )
+
+    if is_impossible(extensive_form(program, Sample(np.zeros(0, np.int64), np.zeros(0)))):
+        return "The first stage's own constraints have no solution. Check them and its bounds."
+    for scenario, name in enumerate(program.names):
+        if is_impossible(extensive_form(program, only(scenario))):
+            return (
+                f"The scenario '{name}' has no solution, whatever the decision. Correct it, or "
+                "let a variable with a high cost make up what is short."
+            )
+    return (
+        "No one decision leaves every scenario a solution. Let a variable with a high cost make "
+        "up what is short."
+    )

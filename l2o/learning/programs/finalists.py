@@ -1,0 +1,173 @@
+"""From a method's candidates to the one that really costs least, on every scenario."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf, isfinite
+
+import numpy as np
+
+from l2o.core.model.two_stage import TwoStageProgram
+from l2o.core.runtime.arrays import Flags, Floats
+from l2o.core.runtime.budget import Budget
+from l2o.learning.programs.extensive import (
+    Sample,
+    all_of,
+    drawn,
+    extensive_form,
+    scenarios_within,
+    stratified,
+)
+from l2o.learning.programs.integer import solve_integer
+from l2o.learning.programs.pricing import CLOSED, SecondStageCosts, unbounded
+from l2o.learning.programs.relaxation import SampleLp
+from l2o.learning.programs.search import ScoredDecision
+
+# Searches see at most so many scenarios, and a model of at most this size.
+SAMPLE = 50
+SAMPLE_SIZE = 100_000
+# The largest model in which the solver sets the first stage's other variables.
+COMPLETION_SIZE = 1_000_000
+COMPLETION_GAP = 1e-4
+MOST_FINALISTS = 8
+# A sample can be this far off about the difference between two decisions.
+SAMPLING_ERROR = 0.01
+SCENARIOS_ADDED = 5
+SEARCH_SHARE = 0.5
+COMPLETION_SHARE = 0.5
+# A late answer is worth more than none, so the first one may take this long past the limit.
+GRACE_SECONDS = 10
+
+Ranker = Callable[[SampleLp], list[ScoredDecision]]
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    pricing: SecondStageCosts
+    since: float  # the seconds after which the method had this decision
+
+    @property
+    def values(self) -> Floats:
+        """As a solution of the extensive form of all scenarios."""
+        seconds = [each for each in self.pricing.solutions if each is not None]
+        return np.concatenate([self.pricing.first, *seconds])
+
+
+def relaxation_of(program: TwoStageProgram, budget: Budget) -> SampleLp:
+    """On the sample that methods start from. It raises if the program's cost has no floor."""
+    count = min(SAMPLE, scenarios_within(program, SAMPLE_SIZE))
+    for sample in (drawn(program, count), all_of(program)):
+        relaxation = SampleLp(program, sample, budget)
+        if relaxation.free().cost > -inf:
+            return relaxation
+    raise unbounded("the program")
+
+
+def best_of(program: TwoStageProgram, rank: Ranker, budget: Budget) -> Incumbent | None:
+    """`rank` sees a sample. It runs again on a better one, once all scenarios have been heard.
+
+    Scenarios that its best candidate cannot serve join the sample. When it serves all, the sample
+    is drawn again by what they cost.
+    """
+    relaxation = relaxation_of(program, budget.part(SEARCH_SHARE))
+    count = len(relaxation.sample.scenarios)
+    is_final = count == len(program.scenarios)
+    required: list[int] = []
+    finalists = _Finalists(program, budget)
+    while candidates := rank(relaxation):
+        sample = relaxation.sample
+        leader = finalists.entered(candidates[0], sample)
+        impossible = leader.pricing.impossible.tolist() if leader else []
+        if (missed := sorted(set(impossible) - set(sample.scenarios))) and not budget.spent:
+            required += missed[:SCENARIOS_ADDED]
+        elif (
+            is_final or budget.spent or not (leader and np.isfinite(leader.pricing.lp_costs).all())
+        ):
+            break
+        else:
+            sample = stratified(program, leader.pricing.lp_costs, count)
+            is_final = True
+        relaxation = SampleLp(program, sample.requiring(required), budget.part(SEARCH_SHARE))
+    return finalists.cheapest(candidates, relaxation.sample)
+
+
+class _Finalists:
+    """The decisions that have been priced."""
+
+    def __init__(self, program: TwoStageProgram, budget: Budget) -> None:
+        self._program = program
+        self._budget = budget
+        self._entered: dict[bytes, Incumbent | None] = {}
+        self._best: Incumbent | None = None
+
+    def entered(self, candidate: ScoredDecision, sample: Sample) -> Incumbent | None:
+        """With the LP of every scenario."""
+        if (key := candidate.chosen.tobytes()) not in self._entered:
+            self._entered[key] = _completed(self._program, candidate, sample, self._budget)
+        return self._entered[key]
+
+    def cheapest(self, candidates: list[ScoredDecision], sample: Sample) -> Incumbent | None:
+        """Of those entered, and of the runners-up whose LP is below the best real cost."""
+        for held in sorted(filter(None, self._entered.values()), key=lambda h: h.pricing.lp_cost):
+            self._screen(held)
+        leader = self.entered(candidates[0], sample) if candidates else None
+        is_sampled = len(sample.scenarios) < len(self._program.scenarios)
+        doubt = SAMPLING_ERROR if is_sampled else -CLOSED
+        # A sample is off by about as much for all, which the leader shows.
+        offset = leader.pricing.lp_cost - candidates[0].estimate if leader and is_sampled else 0.0
+        for candidate in candidates[1:MOST_FINALISTS]:
+            hope = candidate.estimate - doubt * abs(candidate.estimate)
+            hope += offset if isfinite(offset) else 0
+            if self._budget.spent or (self._best and hope >= self._best.pricing.cost):
+                break
+            is_new = candidate.chosen.tobytes() not in self._entered
+            if is_new and (runner_up := self.entered(candidate, sample)):
+                self._screen(runner_up)
+        return self._best
+
+    def _screen(self, held: Incumbent) -> None:
+        known = self._best.pricing.cost if self._best else inf
+        held.pricing.screen(self._budget, known)
+        if self._best is None:
+            held.pricing.complete(Budget(self._budget.left + GRACE_SECONDS))
+        if held.pricing.cost < known:
+            self._best = Incumbent(held.pricing, self._budget.elapsed) if self._best else held
+
+
+def _completed(
+    program: TwoStageProgram, candidate: ScoredDecision, sample: Sample, budget: Budget
+) -> Incumbent | None:
+    """The solver sets the first stage's other variables, if it has any."""
+    chosen = candidate.chosen
+    if len(chosen) == len(program.first.cost):
+        since = budget.elapsed
+        return Incumbent(SecondStageCosts(program, 1.0 * chosen), since)
+    seen = drawn(program, scenarios_within(program, COMPLETION_SIZE)).requiring(sample.scenarios)
+    for is_whole, allowed in (
+        (True, budget.part(COMPLETION_SHARE)),
+        (False, Budget(GRACE_SECONDS)),
+    ):
+        if (values := _solved(program, seen, chosen, is_whole, allowed)) is not None:
+            since = budget.elapsed
+            pricing = priced(program, seen, values)
+            return Incumbent(pricing, since) if pricing else None
+    return None
+
+
+def _solved(
+    program: TwoStageProgram, sample: Sample, chosen: Flags, is_whole: bool, budget: Budget
+) -> Floats | None:
+    model = extensive_form(program, sample, chosen, is_whole)
+    return solve_integer(model, budget, COMPLETION_GAP).values
+
+
+def priced(program: TwoStageProgram, sample: Sample, values: Floats) -> SecondStageCosts | None:
+    """From a solution of the sample's extensive form, unless it breaks the first stage."""
+    stages = [program.first, *(program.scenarios[each] for each in sample.scenarios)]
+    first, *seconds = np.split(values, np.cumsum([len(each.cost) for each in stages])[:-1])
+    first = program.first.cleaned(first)
+    if not program.first.allows(first):
+        return None
+    pricing = SecondStageCosts(program, first)
+    for scenario, second in zip(sample.scenarios, seconds, strict=True):
+        pricing.offer(scenario, second)
+    return pricing

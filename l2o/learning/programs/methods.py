@@ -1,0 +1,80 @@
+"""The methods that choose by a sample's LP. Each gives its candidates, best first."""
+
+from collections.abc import Callable
+
+from l2o.core.model.registry import Registry
+from l2o.core.runtime.arrays import Floats
+from l2o.learning.programs.decoding import LIKELY, prefixes, tried
+from l2o.learning.programs.features import features, votes
+from l2o.learning.programs.hedging import hedged
+from l2o.learning.programs.relaxation import SampleLp
+from l2o.learning.programs.search import ScoredDecision
+from l2o.learning.saved import Model
+
+Method = Callable[[SampleLp, Model | None], list[ScoredDecision]]
+METHODS: Registry[Method] = Registry("method")
+# Runners-up this near the best are kept, since whole second stages can change the order.
+WINDOW = 0.02
+NEARLY_ZERO = 1e-6
+
+
+def decoded(relaxation: SampleLp, chances: Floats) -> list[ScoredDecision]:
+    return tried(relaxation, chances).ranked[:1]
+
+
+def _chances(relaxation: SampleLp, model: Model | None) -> Floats:
+    assert model
+    return model.chances(features(relaxation))
+
+
+def _searched(relaxation: SampleLp, chances: Floats) -> list[ScoredDecision]:
+    search = tried(relaxation, chances)
+    search.improve(window=WINDOW)
+    return search.ranked
+
+
+@METHODS.register("learned")
+def _learned(relaxation: SampleLp, model: Model | None) -> list[ScoredDecision]:
+    return _searched(relaxation, _chances(relaxation, model))
+
+
+@METHODS.register("classifier")
+def _classifier(relaxation: SampleLp, model: Model | None) -> list[ScoredDecision]:
+    return decoded(relaxation, _chances(relaxation, model))
+
+
+@METHODS.register("hedging")
+def _hedging(relaxation: SampleLp, _: Model | None) -> list[ScoredDecision]:
+    return decoded(relaxation, hedged(relaxation))
+
+
+@METHODS.register("rounding")
+def _rounding(relaxation: SampleLp, _: Model | None) -> list[ScoredDecision]:
+    """The best of the LP rounded to the nearest, rounded up, and rounded so as to keep its sum."""
+    values = relaxation.free().values
+    roundings = [values >= LIKELY, values > NEARLY_ZERO, *prefixes(values)]
+    return tried(relaxation, values, roundings).ranked[:1]
+
+
+# The controls: `classifier` and `learned`, with features in place of the model's chances.
+
+
+@METHODS.register("lp-rule")
+def _lp_rule(relaxation: SampleLp, _: Model | None) -> list[ScoredDecision]:
+    return decoded(relaxation, relaxation.free().values)
+
+
+@METHODS.register("vote-rule")
+def _vote_rule(relaxation: SampleLp, _: Model | None) -> list[ScoredDecision]:
+    return decoded(relaxation, votes(relaxation, relaxation.free().values))
+
+
+@METHODS.register("blend-rule")
+def _blend_rule(relaxation: SampleLp, _: Model | None) -> list[ScoredDecision]:
+    values = relaxation.free().values
+    return decoded(relaxation, (values + votes(relaxation, values)) / 2)
+
+
+@METHODS.register("lp-search")
+def _lp_search(relaxation: SampleLp, _: Model | None) -> list[ScoredDecision]:
+    return _searched(relaxation, relaxation.free().values)

@@ -1,0 +1,1 @@
+"""A planner's work: schedules, daily dispatches, backtests and analyses."""

@@ -1,0 +1,130 @@
+"""Dates that share one booking, and what can be booked on all of them."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from statistics import fmean
+
+from l2o.core.errors import InputError
+from l2o.core.model.instance import Instance, Offer, Scenario
+from l2o.core.model.numbers import Number
+from l2o.core.model.schedule import Commit
+from l2o.operations.scheduling.dated_scenarios import DatedScenarios
+from l2o.operations.scheduling.validation import commitment
+
+# For dates that share a booking, the mean of these is all that counts.
+_OF_THE_BOOKING = {"cost", "discounts", "count", "min_count", "min_if_booked"}
+_IN_NO_COST = {"co2", "class_co2", "attributes"}
+_REMEDY = "Schedule the dates before and after the change apart, or use --commit day."
+
+
+def committed_dates(prospects: DatedScenarios, commit: Commit) -> list[list[date]]:
+    """The groups of dates that share a booking. A date with no prices has none to share."""
+    groups: dict[object, list[date]] = {}
+    for day in prospects.dates:
+        key = day if day in prospects.unpriced else commitment(day, commit)
+        groups.setdefault(key, []).append(day)
+    return list(groups.values())
+
+
+def shared_offers(prospects: DatedScenarios, dates: Sequence[date]) -> tuple[Offer, ...]:
+    """The offers that hold on all these dates, at their mean prices and their tightest limits."""
+    if prospects.period_of(dates[0]) == prospects.period_of(dates[-1]):
+        return prospects.offers_on(dates[0])
+    by_name = _terms_by_name(prospects, dates)
+    shared = []
+    for name, terms in by_name.items():
+        offer = _on_all_dates(terms) if len(terms) == len(dates) else None
+        if offer:
+            shared.append(offer)
+        elif any(each.fewest for each in terms):
+            raise InputError(
+                f"No booking of '{name}' meets its contracts on all dates from {dates[0]} to "
+                f"{dates[-1]}, which --commit ties together. {_REMEDY}"
+            )
+    before = {offer.name for offer in prospects.offers_on(dates[0])}
+    after = {offer.name for offer in prospects.offers_on(dates[-1])}
+    if before - after and after - before:
+        raise InputError(
+            f"The contract for '{min(before - after)}' ends and that for '{min(after - before)}' "
+            f"begins between {dates[0]} and {dates[-1]}, which --commit ties together. {_REMEDY}"
+        )
+    return tuple(shared)
+
+
+def unshared_offers(prospects: DatedScenarios, commit: Commit) -> list[str]:
+    """The names of the offers that a commitment rules out, since they hold on only some dates."""
+    names: dict[str, None] = {}
+    for dates in committed_dates(prospects, commit):
+        shared = {offer.name for offer in shared_offers(prospects, dates)}
+        names |= dict.fromkeys(n for n in _terms_by_name(prospects, dates) if n not in shared)
+    return list(names)
+
+
+def mean_prices_are_exact(prospects: DatedScenarios, dates: Sequence[date]) -> bool:
+    """Whether `shared_offers` cost over these dates just what each date's own offers do."""
+    ignored = _OF_THE_BOOKING | _IN_NO_COST
+    return all(
+        offer.model_dump(exclude=ignored) == terms[0].model_dump(exclude=ignored)
+        for terms in _terms_by_name(prospects, dates).values()
+        for offer in terms
+    )
+
+
+def with_losses_of(rules: Instance, day: Scenario) -> Scenario:
+    """The day, with lost capacity only of the offers that `rules` has."""
+    capacity = {offer.name: offer.capacity for offer in rules.offers}
+    delivered = {
+        name: tuple(min(each, capacity[name]) for each in units)
+        for name, units in day.delivered.items()
+        if name in capacity
+    }
+    return day if delivered == day.delivered else day.model_copy(update={"delivered": delivered})
+
+
+def _terms_by_name(prospects: DatedScenarios, dates: Sequence[date]) -> dict[str, list[Offer]]:
+    """For each name, its offer on each of the dates that has one."""
+    terms: dict[str, list[Offer]] = {}
+    for day in dates:
+        for offer in prospects.offers_on(day):
+            terms.setdefault(offer.name, []).append(offer)
+    return terms
+
+
+def _on_all_dates(terms: list[Offer]) -> Offer | None:
+    """None if no number of units above zero is allowed on all of them."""
+    count = min((each.count for each in terms if each.count is not None), default=None)
+    min_count = max(each.min_count for each in terms)
+    min_if_booked = max(each.min_if_booked for each in terms)
+    if count is not None and max(min_count, min_if_booked) > count:
+        return None
+    steps = sorted({units for each in terms for units, _ in each.discounts or ()})
+    discounts = [(units, fmean(each.unit_price(units) for each in terms)) for units in steps]
+    limits = {
+        name: _least((each.limits or {}).get(name) for each in terms)
+        for name in dict.fromkeys(name for each in terms for name in each.limits or ())
+    }
+    accepted = [set(each.accepts) for each in terms if each.accepts is not None]
+    update = {
+        "count": count,
+        "min_count": min_count,
+        "min_if_booked": min_if_booked,
+        "cost": fmean(each.cost for each in terms),
+        "discounts": tuple(discounts) or None,
+        "use_cost": fmean(each.use_cost for each in terms),
+        "loss_cost": fmean(each.loss_cost for each in terms),
+        "class_costs": _mean_class_costs(terms) or None,
+        "capacity": _least(each.capacity for each in terms),
+        "max_weight": _least(each.max_weight for each in terms),
+        "limits": limits or None,
+        "accepts": tuple(sorted(set.intersection(*accepted))) if accepted else None,
+    }
+    return terms[0].model_copy(update=update)
+
+
+def _mean_class_costs(terms: list[Offer]) -> dict[str, float]:
+    names = dict.fromkeys(name for each in terms for name in each.class_costs or ())
+    return {name: fmean((each.class_costs or {}).get(name, 0) for each in terms) for name in names}
+
+
+def _least(limits: Iterable[Number | None]) -> Number | None:
+    return min((limit for limit in limits if limit is not None), default=None)

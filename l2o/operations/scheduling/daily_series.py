@@ -1,0 +1,129 @@
+"""A history, its holidays and the user's own figures, as the series that forecasts read."""
+
+from collections.abc import Mapping
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+
+from l2o.core.runtime.arrays import Floats
+from l2o.formats.calendars import OwnFigures
+from l2o.learning.forecasting.series import WEEK, Series
+from l2o.learning.forecasting.trend import LONGEST_PAST, MOST_ORIGINS
+from l2o.operations.scheduling.order_book import book_of
+from l2o.operations.scheduling.past import DAY, Past
+from l2o.operations.scheduling.remarks import Remarks, named_date, named_dates
+
+# A column is an amount, such as a sales forecast, if it is above zero on this share of the open
+# days that it spans. Other columns mark special days, and are zero on dates that they leave out.
+AMOUNT_SHARE = 0.8
+FEWEST_AMOUNTS = 10
+# A coming figure is far outside the past ones if it is this many times as far out as any.
+FAR_OUT = 2
+
+
+def daily_series(
+    past: Past,
+    dates: list[date],
+    holidays: Mapping[date, str],
+    own: OwnFigures | None,
+    remarks: Remarks,
+) -> Series:
+    """The series ends with the history's last date, and its calendar after the last of `dates`."""
+    weeks = min(-(-((past.last - past.first).days + 1) // WEEK), LONGEST_PAST + MOST_ORIGINS)
+    first = past.last - (WEEK * weeks - 1) * DAY
+    all_weeks = (dates[-1] - first).days // WEEK + 2
+    calendar = [first + number * DAY for number in range(WEEK * all_weeks)]
+    known = set(past.known_dates)
+    demand = [past.totals.get(day, 0.0) if day in known else np.nan for day in calendar]
+    names = np.array([holidays.get(day, "") for day in calendar], object)
+    columns = {}
+    for name, figures in own.columns.items() if own else ():
+        assert own
+        column = _Column(f"{own.source}, column '{name}'", figures, past)
+        column.tame(dates, remarks)
+        values = column.values(calendar)
+        columns[name] = values.reshape(-1, WEEK)
+        column.remark(values[: WEEK * weeks], dates, remarks)
+    remarks.notes += _on_unseen_holidays(past, dates, holidays)
+    past_weeks = np.array(demand[: WEEK * weeks]).reshape(-1, WEEK)
+    offsets = len(calendar) - WEEK * (weeks - 1)
+    book = (
+        book_of(past.days | past.in_hand, calendar, offsets, past.pause) if past.has_book else None
+    )
+    return Series(first, past_weeks, names.reshape(-1, WEEK), columns, book)
+
+
+def _on_unseen_holidays(past: Past, dates: list[date], holidays: Mapping[date, str]) -> list[str]:
+    """One that fell on a closed weekday has shown nothing. With none seen, all are closed."""
+    open_weekdays = {day.weekday() for day in past.open_days}
+    seen = {
+        holidays[day]
+        for day in past.known_dates
+        if day in holidays and day.weekday() in open_weekdays
+    }
+    unseen = [day for day in dates if day in holidays and holidays[day] not in seen]
+    if not (seen and unseen):
+        return []
+    names = ", ".join(f"{holidays[day]} ({named_date(day)})" for day in unseen)
+    return [f"The history has never seen {names}, so it is forecast like the other holidays."]
+
+
+class _Column:
+    def __init__(self, place: str, figures: Mapping[date, float], past: Past) -> None:
+        self.place = place
+        self.figures = dict(figures)
+        first = min(figures, default=date.max)
+        last = max(figures, default=date.min)
+        spanned = [figures.get(day, 0) for day in past.open_days if first <= day <= last]
+        amounts = [figure for figure in spanned if figure > 0]
+        is_dense = len(amounts) >= max(FEWEST_AMOUNTS, AMOUNT_SHARE * len(spanned))
+        self.is_amount = is_dense and len(set(amounts)) > 2
+        self._seen = amounts if self.is_amount else [figures.get(d, 0) for d in past.open_days]
+        self._open_weekdays = {day.weekday() for day in past.open_days[-4 * WEEK :]}
+
+    def tame(self, dates: list[date], remarks: Remarks) -> None:
+        """A mark's effect grows without bound, so one far outside its past is not followed."""
+        least = min(self._seen)
+        most = max(self._seen)
+        reach = (FAR_OUT - 1) * (most - least or abs(most))
+        low, high = (
+            (least / FAR_OUT, most * FAR_OUT) if self.is_amount else (least - reach, most + reach)
+        )
+        far = [
+            day for day in dates if self.figures.get(day) and not low <= self.figures[day] <= high
+        ]
+        if not (far and reach):
+            return
+        effect = "the forecast follows it" if self.is_amount else "the nearest of those stands in"
+        remarks.warnings.append(
+            f"{self.place}: {self.figures[far[0]]:,g} on {named_dates(far)} is far outside the "
+            f"past values, {least:,g} to {most:,g}, and {effect}. Check it."
+        )
+        if not self.is_amount:
+            self.figures |= {day: min(max(self.figures[day], least), most) for day in far}
+
+    def values(self, calendar: list[date]) -> Floats:
+        """An amount acts by its logarithm. Where it is missing, that of a week before stands."""
+        given = np.array([self.figures.get(day, 0.0) for day in calendar])
+        if not self.is_amount:
+            return given
+        weeks = np.log(np.where(given > 0, given, np.nan)).reshape(-1, WEEK)
+        for order in (weeks, weeks[::-1]):
+            for before, week in pairwise(order):
+                week[np.isnan(week)] = before[np.isnan(week)]
+        return np.nan_to_num(weeks.ravel())
+
+    def remark(self, past_values: Floats, dates: list[date], remarks: Remarks) -> None:
+        weeks = past_values.reshape(-1, WEEK)
+        if (weeks == weeks[0]).all():
+            remarks.notes.append(
+                f"{self.place} is the same in every week of the history, so its effect cannot be "
+                "learnt. Give its past values too."
+            )
+        wanted = [day for day in dates if day.weekday() in self._open_weekdays]
+        if self.is_amount and (missing := [day for day in wanted if day not in self.figures]):
+            remarks.warnings.append(
+                f"{self.place} has no figure for {len(missing)} of the coming dates, from "
+                f"{missing[0]} on, so the last one for that weekday stands in. Add them."
+            )

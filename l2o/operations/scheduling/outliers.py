@@ -1,0 +1,150 @@
+"""The past as a sensible planner would read it: at today's level, and without its odd days."""
+
+from collections import defaultdict
+from collections.abc import Container
+from datetime import date
+
+import numpy as np
+
+from l2o.core.model.dimensions import dimensions_of
+from l2o.core.model.timing import total_of, total_size
+from l2o.core.runtime.arrays import Flags, Floats
+from l2o.learning.forecasting.breaks import LevelShift, OddDay, find_odd_days, find_steps
+from l2o.learning.forecasting.calendars import holiday_calendar
+from l2o.learning.forecasting.decomposition import decompose
+from l2o.learning.forecasting.forecast import RECENT_WEEKS
+from l2o.learning.forecasting.series import WEEK, Series
+from l2o.learning.forecasting.trend import LONGEST_PAST
+from l2o.operations.scheduling.forecast_days import resized
+from l2o.operations.scheduling.past import Past
+from l2o.operations.scheduling.remarks import Remarks, named_date
+
+# A special day that is seen once explains no more than this factor. Beyond it lies a typing error.
+MOST_SPECIAL = 5
+# The lull around the turn of the year ends by itself, so it is no step.
+YEAR_END = ((12, 20), (1, 3))
+FEWEST_OF_A_WEEKDAY = 3
+LEAST_OPENING = 0.25  # of a usual day; less on a closed weekday changes no booking
+DAYS_NAMED = 6
+KEEP = "--keep-odd-days"
+
+
+def steadied(past: Past, series: Series, only_peaks: bool, remarks: Remarks) -> Past:
+    """`series` is that of `past`. What is changed is said in `remarks`.
+
+    A forecast that replays real days needs `only_peaks` taken out, since no quiet day widens it.
+    """
+    logs = _explained(series)
+    is_holiday = series.holidays[: series.weeks] != ""
+    steps = find_steps(np.where(is_holiday | _is_year_end(series), np.nan, logs))
+    for step in steps:
+        logs.ravel()[: step.day] += np.log(step.factor)
+    odd = {
+        series.date_of(each.day): f"{_times(each.ratio)} the usual {name.replace('size', 'total')}"
+        for name, shift in reversed(_other_measures(past, series).items())
+        for each in find_odd_days(logs + shift)
+        if _counts(each, name == "size" and not only_peaks, is_holiday)
+    }
+    holidays = {series.date_of(day) for day in np.flatnonzero(is_holiday).tolist()}
+    if only_peaks:
+        steps = []
+    else:
+        odd = _lone_exception(past, holidays) | odd
+    if odd:
+        remarks.warnings.append(_on_odd_days(odd))
+    remarks.notes += [_on_step(series.date_of(step.day), step.factor) for step in steps]
+    return _at_the_last_level(past, series, steps).without(odd)
+
+
+def _explained(series: Series) -> Floats:
+    """The logarithms of demand, less what holidays and the user's own figures account for."""
+    calendar = np.dstack([holiday_calendar(series).values, *series.columns.values()])
+    calendar = calendar[: series.weeks]
+    effects = decompose(series.logs[-LONGEST_PAST:], calendar[-LONGEST_PAST:]).effects
+    explained = calendar @ effects
+    return series.logs - np.minimum(explained, np.median(explained) + np.log(MOST_SPECIAL))
+
+
+def _is_year_end(series: Series) -> Flags:
+    dates = map(series.date_of, range(series.demand.size))
+    first, last = YEAR_END
+    is_within = [not last < (day.month, day.day) < first for day in dates]
+    return np.array(is_within).reshape(-1, WEEK)
+
+
+def _other_measures(past: Past, series: Series) -> dict[str, Floats]:
+    """By dimension, size first: the logarithm of each day's total over its total size."""
+    dates = list(map(series.date_of, range(series.demand.size)))
+    days = [past.days[day] for day in dates if past.totals.get(day)]
+    is_open = np.array([bool(past.totals.get(day)) for day in dates])
+    measures: dict[str, Floats] = {"size": np.zeros(series.demand.shape)}
+    for dimension in dimensions_of(past.instance(days))[1:] if days else ():
+        totals = np.zeros(len(dates))
+        totals[is_open] = [total_of(day, dimension) for day in days]
+        totals[totals == 0] = np.nan
+        measures[dimension.name] = np.log(totals).reshape(-1, WEEK) - series.logs
+    return measures
+
+
+def _counts(odd: OddDay, if_low: bool, is_holiday: Flags) -> bool:
+    """A holiday is expected to differ, and a light day forces no booking."""
+    if is_holiday.ravel()[odd.day]:
+        return odd.ratio >= MOST_SPECIAL
+    return if_low or odd.ratio > 1
+
+
+def _lone_exception(past: Past, holidays: Container[date]) -> dict[date, str]:
+    """The one recent date, if it is the only one, that broke the pattern of open weekdays."""
+    alike = defaultdict(list)
+    for day in past.known_dates[-RECENT_WEEKS * WEEK :]:
+        if day not in holidays:
+            alike[day.weekday()].append(day)
+    exceptions = []
+    for days in alike.values():
+        busy = [day for day in days if past.totals.get(day)]
+        closed = [day for day in days if day not in busy]
+        if len(days) >= FEWEST_OF_A_WEEKDAY:
+            exceptions += busy if len(busy) < len(closed) else closed
+    # Dates after the last order have a note of their own.
+    if len(exceptions := [day for day in exceptions if day <= past.last]) != 1:
+        return {}
+    (day,) = exceptions
+    if not (total := past.totals.get(day)):
+        return {day: f"no orders, unlike other {day:%A}s"}
+    usual = np.median([past.totals[each] for each in past.open_days[-RECENT_WEEKS * WEEK :]])
+    return {day: f"orders, unlike other {day:%A}s"} if total >= LEAST_OPENING * usual else {}
+
+
+def _at_the_last_level(past: Past, series: Series, steps: list[LevelShift]) -> Past:
+    days = {}
+    for day, scenario in past.days.items():
+        later = [step.factor for step in steps if day < series.date_of(step.day)]
+        if later and total_size(scaled := resized(scenario, float(np.prod(later)))):
+            days[day] = scaled
+    return past.with_days(days)
+
+
+def _times(ratio: float) -> str:
+    if ratio < 1:
+        return f"{ratio:.0%} of" if ratio >= 0.01 else "under 1% of"
+    return f"{ratio:,.0f} times" if ratio >= 10 else f"{ratio:.1f} times"
+
+
+def _on_odd_days(odd: dict[date, str]) -> str:
+    latest = sorted(odd)[-DAYS_NAMED:]
+    listed = "; ".join(f"{named_date(day)} had {odd[day]}" for day in latest)
+    if len(odd) == 1:
+        return f"{listed}, so the forecast sets it aside. If such days recur, add {KEEP}."
+    earlier = ", ".join(map(str, sorted(odd)[:-DAYS_NAMED]))
+    return (
+        f"The forecast sets {len(odd)} odd days aside: {listed}"
+        + f"; and before those, {earlier}" * bool(earlier)
+        + f". If such days recur, add {KEEP}."
+    )
+
+
+def _on_step(day: date, factor: float) -> str:
+    return (
+        f"From {named_date(day)} on, demand has been {_times(factor)} what it was, so earlier "
+        f"days are scaled to that level. To use them as they were, add {KEEP}."
+    )

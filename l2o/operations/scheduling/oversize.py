@@ -1,0 +1,66 @@
+"""Orders that no vehicle takes on any date on which they may leave. Waiting cannot help them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from l2o.core.model.instance import Origin
+from l2o.operations.waiting.ahead import MOST_DAYS_AHEAD, DayOffers
+from l2o.operations.waiting.orders import OpenOrder, Windows, as_scenario
+from l2o.operations.waiting.values import overflow_prices, room_prices
+from l2o.solver.planning.results.diagnosis import OVERSIZE_MEND
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """The orders that become open on one date."""
+
+    carriable: list[OpenOrder]
+    oversize: list[OpenOrder]
+
+
+def sorted_out(
+    orders: list[OpenOrder],
+    today: date,
+    terms: DayOffers,
+    terms_on: Callable[[date], DayOffers | None],
+    windows: Windows,
+) -> Arrivals:
+    """`terms` are today's, and `terms_on` gives those of later dates."""
+    oversize = _not_taken(orders, terms)
+    for days in range(1, MOST_DAYS_AHEAD + 1):
+        day = today + timedelta(days)
+        waiting = [order for order in oversize if order.due >= day]
+        if not waiting:
+            break
+        if not windows.is_closed(day) and (later := terms_on(day)):
+            oversize = [order for order in oversize if order.due < day] + _not_taken(waiting, later)
+    too_large = {order.key for order in oversize}
+    return Arrivals([order for order in orders if order.key not in too_large], oversize)
+
+
+def why_oversize(order: OpenOrder, origin: Origin) -> str:
+    """A sentence that names the item, and one with the remedy."""
+    day = order.day
+    size = day.sizes[order.place]
+    item = f"the item of {size} {origin.unit}" if origin.unit else f"the item of size {size}"
+    if day.weights:
+        item += f" and weight {day.weights[order.place]}"
+    remedy = OVERSIZE_MEND
+    if day.classes and day.classes[order.place]:
+        item += f" in the class '{day.classes[order.place]}'"
+        remedy = f"Check which {origin.bin}s accept that class. {remedy}"
+    return (
+        f"Among the orders for {order.ready}, {item} fits no {origin.bin} on any date on which it "
+        f"may leave. {remedy}"
+    )
+
+
+def _not_taken(orders: list[OpenOrder], terms: DayOffers) -> list[OpenOrder]:
+    if not orders:
+        return []
+    listed = as_scenario(orders, terms.market)
+    fits = np.fmin(room_prices(terms.rules, listed), overflow_prices(listed)) < np.inf
+    return [order for order, is_taken in zip(orders, fits, strict=True) if not is_taken]

@@ -1,0 +1,192 @@
+"""The options of `schedule`."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from l2o.core.model.instance import Instance
+from l2o.core.model.numbers import Count
+from l2o.core.model.schedule import Commit
+from l2o.core.options import About, IsoDate, Request
+from l2o.formats.bookings import BookingTable, DatedBookings
+from l2o.formats.files.access import PathLike
+from l2o.learning.forecasting.learned import ForecastModel
+from l2o.learning.forecasting.own import OwnForecaster
+from l2o.operations.waiting.options import Closed, HoldCost, Wait
+
+AUTO = "auto"
+MOST_DAYS = 366
+MOST_DAYS_SERVED = 92
+LONGEST_SECONDS_SERVED = 600
+FORECAST = "The forecast"
+BOOKED = "Bookings already made"
+SEARCH = "The search"
+
+Holidays = Annotated[
+    str | None,
+    About(
+        "The country whose public holidays count, such as DE, or a region such as DE-BY.",
+        label="Public holidays",
+        metavar="COUNTRY",
+        group=FORECAST,
+        is_common=True,
+        in_api=Annotated[str, Field(pattern=r"^[A-Za-z]{2,3}([-_/][\w ]{1,30})?$")] | None,
+    ),
+]
+OwnCalendar = Annotated[
+    Any,
+    About(
+        "A table of your own figures by date, past and future, such as a promotion.",
+        details="It is a path or a DataFrame.",
+        group=FORECAST,
+        on_command_line=Path | None,
+    ),
+]
+
+
+@dataclass(frozen=True)
+class ScheduleRequest(Request):
+    """What to schedule, and how."""
+
+    start: Annotated[
+        Annotated[IsoDate, Field(lt=datetime.date(9000, 1, 1))] | None,
+        About(
+            "The first date to book. By default, the one after the last order was placed.",
+            label="First date",
+            flag="from",
+            is_common=True,
+        ),
+    ] = None
+    days: Annotated[
+        int,
+        Field(ge=1, le=MOST_DAYS),
+        About(
+            "How many dates to book.",
+            label="Number of dates",
+            is_common=True,
+            in_api=Annotated[int, Field(ge=1, le=MOST_DAYS_SERVED)],
+        ),
+    ] = 7
+    commit: Annotated[
+        Commit,
+        About(
+            "Book each day on its own, one pattern by weekday, or one booking for the period.",
+            label="Bookings",
+            is_common=True,
+        ),
+    ] = "day"
+    forecast: Annotated[
+        str | OwnForecaster,
+        About(
+            "history, recent, trend, learned, book or learned-book. auto chooses by what each "
+            "would have cost on the history's last weeks.",
+            details="It can also be a forecaster of your own.",
+            metavar="NAME",
+            group=FORECAST,
+            on_command_line=str,
+            in_api=str,
+        ),
+    ] = AUTO
+    _: KW_ONLY
+    known: Annotated[
+        Instance | PathLike | None,
+        About(
+            "Orders that are already in hand for the coming dates.",
+            details="They are scenarios named by date. Where one has `spot` or `delivered`, that "
+            "holds on its date. If orders may wait, earlier ones are the backlog.",
+            group=FORECAST,
+            on_command_line=Path | None,
+        ),
+    ] = None
+    holidays: Holidays = None
+    calendar: OwnCalendar = None
+    model: Annotated[
+        ForecastModel | PathLike | None,
+        About(
+            "A folder made by the forecast stage. By default, the model that ships.",
+            group=FORECAST,
+            on_command_line=Path | None,
+        ),
+    ] = None
+    time_limit: Annotated[
+        Annotated[float, Field(gt=0)] | None,
+        About(
+            "Seconds of search for each date; by default 5.",
+            metavar="SECONDS",
+            group=SEARCH,
+            in_api=Annotated[float, Field(gt=0, le=LONGEST_SECONDS_SERVED)] | None,
+        ),
+    ] = None
+    gap: Annotated[
+        Annotated[float, Field(ge=0, lt=1)] | None,
+        About(
+            "How close to the best on the forecast days a booking must be; by default 0.002.",
+            metavar="SHARE",
+            group=SEARCH,
+        ),
+    ] = None
+    seed: Annotated[int, Field(ge=0), About("The seed of the random choices.", group=SEARCH)] = 0
+    service: Annotated[
+        float,
+        Field(gt=0, le=1),
+        About(
+            "The share of each date's forecast that must be served, such as 0.95.",
+            details="The rest shows as `chance_not_served` and `shortfall`.",
+            label="Service level",
+            metavar="SHARE",
+            group=FORECAST,
+        ),
+    ] = 1.0
+    keep_odd_days: Annotated[
+        bool,
+        About(
+            "Use the history as it stands. By default, outliers are set aside, and the days "
+            "before a step in demand are scaled to the new level.",
+            group=FORECAST,
+        ),
+    ] = False
+    forecasters: Annotated[
+        Sequence[OwnForecaster],
+        About(
+            "Forecasters of your own, for auto to try too.",
+            details="Each has a `name`, and a method `forecast(totals, in_hand)`. It gets the "
+            "sizes of earlier dates and those in hand for the coming ones, both by date. For each "
+            "coming date it returns equally likely totals.",
+        ),
+    ] = ()
+    wait: Wait = None
+    hold_cost: HoldCost = 0.0
+    closed: Closed = None
+    booked: Annotated[
+        DatedBookings | BookingTable | None,
+        About(
+            "Bookings that are already made. Only the changes are then shown.",
+            details="They are a schedule, its file, or units by offer by date.",
+            group=BOOKED,
+            on_command_line=Path | None,
+        ),
+    ] = None
+    release_fee: Annotated[
+        float | str,
+        About(
+            "The fee for giving up a booked unit: a price, or a share of its price such as 25%.",
+            metavar="PRICE",
+            group=BOOKED,
+            on_command_line=str | None,
+            in_api=False,
+        ),
+    ] = 0.0
+    fixed: Annotated[
+        DatedBookings | BookingTable | None,
+        About(
+            "Bookings for some dates that are only priced, and never changed.",
+            details="They are given like `booked`.",
+            group=BOOKED,
+            on_command_line=Path | None,
+            in_api=dict[datetime.date, dict[Annotated[str, Field(max_length=300)], Count]] | None,
+        ),
+    ] = None

@@ -1,0 +1,51 @@
+"""Quick bookings under freight rules, for the hundreds of past dates that validate a forecast.
+
+A total size says little of what lanes, further limits or overflow will cost. So a few real days
+stand for all totals, and a few bookings are priced on them with real loads.
+"""
+
+import numpy as np
+
+from l2o.core.runtime.arrays import Floats
+from l2o.core.runtime.control import pass_on_interrupt
+from l2o.learning.methods.api import plan
+from l2o.learning.methods.last_resort import with_last_resort
+from l2o.operations.scheduling.past import Past
+from l2o.operations.scheduling.payment import daily_costs
+
+SAMPLE_DAYS = 24
+RECENT_DAYS = 364
+# Each candidate is the booking for so many sample days of like totals. It need only be good.
+DAYS_A_CANDIDATE = 3
+SECONDS_A_CANDIDATE = 1.0
+GAP = 0.02
+
+
+class SampleBooker:
+    """A booking's cost at a total is interpolated between the sample days."""
+
+    def __init__(self, past: Past) -> None:
+        by_total = sorted(past.open_days[-RECENT_DAYS:], key=past.totals.__getitem__)
+        ranks = np.unique(np.linspace(0, len(by_total) - 1, SAMPLE_DAYS).round().astype(int))
+        dates = [by_total[rank] for rank in ranks]
+        days = [past.days[day].model_copy(update={"probability": None}) for day in dates]
+        sample = past.instance(days)
+        if sample.unserved_cost is None:
+            sample = with_last_resort(sample)
+        least = {offer.name: offer.fewest for offer in sample.offers if offer.fewest}
+        self._bookings = [least]
+        for end in range(len(days), 0, 1 - DAYS_A_CANDIDATE):
+            alike = sample.with_scenarios(days[max(end - DAYS_A_CANDIDATE, 0) : end])
+            found = plan(alike, "rounding", time_limit=SECONDS_A_CANDIDATE, gap=GAP, loads=False)
+            pass_on_interrupt(found.stopped_by)
+            if found.expected_cost is not None and found.booked not in self._bookings:
+                self._bookings.append(found.booked)
+        empty = days[0].model_copy(update={"counts": (0,) * len(days[0].sizes)})
+        policies = [[booked] * (1 + len(days)) for booked in self._bookings]
+        self._costs = daily_costs(sample.with_scenarios([empty, *days]), policies, is_quick=True)
+        self._totals = np.array([0, *(past.totals[day] for day in dates)])
+
+    def book(self, totals: Floats, chances: Floats) -> dict[str, int]:
+        """The candidate with the least expected cost over these totals."""
+        expected = [chances @ np.interp(totals, self._totals, costs) for costs in self._costs]
+        return self._bookings[int(np.argmin(expected))]

@@ -1,0 +1,50 @@
+"""A booking that need only serve a share of its forecast."""
+
+from math import inf
+
+from l2o.core.model.instance import Offer, Scenario, Spot
+from l2o.operations.scheduling.forecast_days import ForecastDay
+
+ROUNDING = 1e-9
+
+
+def within_service(
+    outcomes: list[ForecastDay], offers: tuple[Offer, ...], share: float
+) -> list[ForecastDay]:
+    """The easiest outcomes that together have at least this chance."""
+    ranked = sorted(outcomes, key=lambda outcome: _room_to_book(outcome, offers))
+    spared = 0.0
+    while len(ranked) > 1 and spared + ranked[-1].chance <= 1 - share + ROUNDING:
+        spared += ranked.pop().chance
+    return ranked
+
+
+def _room_to_book(outcome: ForecastDay, offers: tuple[Offer, ...]) -> tuple[float, float]:
+    day = outcome.scenario
+    hired = sum(
+        inf if kind.count is None else float(kind.capacity) * kind.count for kind in day.spot
+    )
+    lost = sum(
+        float(offer.capacity) - float(delivered)
+        for offer in offers
+        for delivered in day.delivered.get(offer.name, ())
+    )
+    return outcome.total + lost - hired, outcome.total
+
+
+def with_endless_spot(day: Scenario, offers: tuple[Offer, ...]) -> Scenario:
+    """The day as if more could always be hired at its dearest rate.
+
+    Such a day forces no booking, and still rewards one. Its cost is never stated.
+    """
+    rate = max((kind.cost / float(kind.capacity) for kind in day.spot), default=0)
+    prices = [offer.cost + offer.use_cost for offer in offers] + [kind.cost for kind in day.spot]
+    further = [
+        Spot(
+            **{field: getattr(kind, field) for field in Spot.model_fields}
+            | {"name": f"further {number} {kind.name}", "count": None}
+            | {"cost": max(price, rate * float(kind.capacity))}
+        )
+        for number, (kind, price) in enumerate(zip((*offers, *day.spot), prices, strict=True))
+    ]
+    return day.model_copy(update={"spot": (*day.spot, *further)})

@@ -1,0 +1,126 @@
+"""Where one date's open orders went, and what that cost."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from itertools import groupby
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from l2o.core.model.dispatch import Dispatch, Held, Trip
+from l2o.core.model.emissions import has_co2, trip_co2
+from l2o.core.model.instance import Instance, Scenario, Spot
+from l2o.core.model.plan import DayPlan, Load
+from l2o.core.runtime.arrays import Flags
+from l2o.operations.waiting.orders import OpenOrder, OrderKey
+
+
+class Filled(NamedTuple):
+    load: Load
+    orders: list[OpenOrder]
+
+
+class Consignment(NamedTuple):
+    orders: list[OpenOrder]
+    price: float
+
+
+@dataclass(frozen=True)
+class DayOutcome:
+    bins: list[Filled]
+    overflow: list[OpenOrder]  # each at its own price
+    unserved: list[OpenOrder]
+    held: list[OpenOrder]
+    consignments: Sequence[Consignment] = ()
+    cost: float = 0.0  # with the booking
+    co2: float | None = None
+    without_room: Sequence[OpenOrder] = ()  # held or coming, and in no known vehicle of their dates
+
+    def without_unserved(self) -> list[OpenOrder]:
+        """The orders that leave or are held, each with all such copies."""
+        loaded = [order for each in self.bins for order in each.orders]
+        joined = [order for each in self.consignments for order in each.orders]
+        return merged([*loaded, *joined, *self.overflow, *self.held])
+
+    @property
+    def hired(self) -> dict[str, int]:
+        return dict(Counter(each.load.offer for each in self.bins if each.load.stage == "spot"))
+
+    def with_cost(
+        self, rules: Instance, market: Scenario, booked: Mapping[str, int]
+    ) -> "DayOutcome":
+        offers = {offer.name: offer for offer in rules.offers}
+        spot = {kind.name: kind for kind in market.spot}
+        cost = co2 = 0.0
+        for name, units in booked.items():
+            offer = offers[name]
+            delivered = market.delivered.get(name, ())[:units]
+            lost = sum(float(offer.capacity) - float(each) for each in delivered)
+            cost += units * offer.unit_price(units) + offer.loss_cost * lost
+        for load, orders in self.bins:
+            is_hired = load.stage == "spot"
+            kind: Spot = spot[load.offer] if is_hired else offers[load.offer]
+            classes = {each.day.classes[each.place] for each in orders if each.day.classes}
+            by_class = kind.class_costs or {}
+            cost += kind.cost if is_hired else offers[load.offer].use_cost
+            cost += max((by_class.get(name or "", 0) for name in classes), default=0)
+            co2 += trip_co2(kind, classes)
+        cost += own_prices(self.overflow) + sum(each.price for each in self.consignments)
+        cost += (rules.unserved_cost or 0) * sum(each.size for each in self.unserved)
+        return replace(self, cost=cost, co2=co2 if has_co2(rules) else None)
+
+    def as_dispatch(self, today: date, booked: Mapping[str, int], **more: Any) -> Dispatch:
+        joined = [items_of(each.orders) for each in self.consignments]
+        by_due = groupby(sorted(self.held, key=attrgetter("due")), attrgetter("due"))
+        return Dispatch(
+            date=today,
+            booked=dict(booked),
+            cost=self.cost,
+            bins=[
+                Trip(offer=load.offer, stage=load.stage, unit=load.unit, items=items_of(orders))
+                for load, orders in self.bins
+            ],
+            overflow=items_of(self.overflow) + [item for each in joined for item in each],
+            unserved=items_of(self.unserved),
+            consignments=joined or None,
+            hired=self.hired,
+            held=[Held(until=due, items=items_of(list(orders))) for due, orders in by_due],
+            co2=self.co2,
+            **more,
+        )
+
+
+def items_of(orders: Sequence[OpenOrder]) -> list[Any]:
+    return [order.item for order in merged(orders)]
+
+
+def merged(orders: Sequence[OpenOrder]) -> list[OpenOrder]:
+    """One entry for each order, where its copies have been parted."""
+    whole: dict[OrderKey, OpenOrder] = {}
+    for order in orders:
+        earlier = whole.get(order.key)
+        whole[order.key] = (
+            order._replace(copies=order.copies + earlier.copies) if earlier else order
+        )
+    return list(whole.values())
+
+
+def own_prices(orders: Sequence[OpenOrder]) -> float:
+    """Of sending each copy alone as overflow."""
+    return sum((order.overflow_price or 0) * order.copies for order in orders)
+
+
+def outcome_of(orders: list[OpenOrder], may_stay: Flags, plan: DayPlan) -> DayOutcome:
+    """The plan's items are `orders`. Those that may stay, and are in no bin, are held."""
+
+    def picked(pairs: Sequence[tuple[int, int]]) -> list[OpenOrder]:
+        return [orders[place]._replace(copies=copies) for place, copies in pairs]
+
+    outside = [*plan.overflow, *plan.unserved]
+    return DayOutcome(
+        bins=[Filled(load, picked(load.items)) for load in plan.bins],
+        overflow=picked([pair for pair in plan.overflow if not may_stay[pair[0]]]),
+        unserved=picked([pair for pair in plan.unserved if not may_stay[pair[0]]]),
+        held=picked(sorted(pair for pair in outside if may_stay[pair[0]])),
+    )

@@ -1,0 +1,66 @@
+"""What it is worth to send an order before it is due: the price of its room on a later day."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from l2o.core.model.dimensions import dimensions_of
+from l2o.core.model.instance import Instance, Offer, Scenario, Spot
+from l2o.core.runtime.arrays import Floats, Ints
+
+# Free room goes to the orders that are due first, and then to the large ones.
+FADING_A_DAY = 0.9
+LEAST_SHARE = 0.3
+SIZE_BONUS = 0.05
+LEAST_PRICE = 1e-6
+
+
+def room_prices(rules: Instance, orders: Scenario) -> Floats:
+    """Per entry, a copy's share of the bin that carries it most cheaply when full.
+
+    It is infinite for an entry that no bin takes.
+    """
+    prices = np.full(len(orders.sizes), np.inf)
+    for kind, shares in _shares(rules, orders, (*rules.offers, *orders.spot)):
+        price = kind.cost + (kind.use_cost if isinstance(kind, Offer) else 0)
+        by_class = kind.class_costs or {}
+        trip = price + np.array([by_class.get(name or "", 0) for name in orders.classes or [None]])
+        own = np.maximum(trip, LEAST_PRICE) * shares * (1 + SIZE_BONUS * shares)
+        prices = np.minimum(prices, own)
+    return prices
+
+
+def always_hirable(rules: Instance, orders: Scenario, market: Scenario) -> np.ndarray:
+    """Per entry, whether `market` can carry it however much else there is."""
+    endless = [kind for kind in market.spot if kind.count is None]
+    is_safe = np.full(len(orders.sizes), rules.unserved_cost is not None)
+    for _, shares in _shares(rules, orders, endless):
+        is_safe |= shares < np.inf
+    return is_safe | ~np.isnan(overflow_prices(orders))
+
+
+def overflow_prices(orders: Scenario) -> Floats:
+    """NaN where there is none."""
+    return np.array(orders.overflow_costs or (None,) * len(orders.sizes), float)
+
+
+def by_due_date(days_left: Ints) -> Floats:
+    fading = FADING_A_DAY ** np.maximum(days_left - 1, 0)
+    return LEAST_SHARE + (1 - LEAST_SHARE) * fading
+
+
+def _shares(rules: Instance, orders: Scenario, kinds: Sequence[Spot]) -> list[tuple[Spot, Floats]]:
+    """For each kind that can be had, the part of it that a copy takes, or infinity."""
+    dimensions = dimensions_of(rules.model_copy(update={"scenarios": (orders,)}))
+    amounts = np.array([each.all_amounts([orders]) for each in dimensions], float)
+    found = []
+    for kind in (kind for kind in kinds if kind.count != 0):
+        limits = np.array([each.limit(kind) for each in dimensions], float)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            shares = np.fmax.reduce(amounts / limits[:, None])
+        is_taken = shares <= 1
+        if kind.accepts is not None and orders.classes:
+            accepted = {None, *kind.accepts}
+            is_taken &= np.array([name in accepted for name in orders.classes])
+        found.append((kind, np.where(is_taken, shares, np.inf)))
+    return found

@@ -1,0 +1,61 @@
+"""What every stage is given."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from l2o.core.errors import InputError
+from l2o.core.runtime.executors import Workers
+from l2o.learning.classifiers import Classifier
+from l2o.pipeline.params import Params, Profile
+from l2o.pipeline.problems.staging import Staging
+from l2o.pipeline.provenance import Provenance
+from l2o.pipeline.tracking import Tracker
+
+# Seeds of test instances start here, beyond any that training can reach.
+TEST_SEEDS = 10**15
+SEEDS_A_RUN = 10**6
+
+
+@dataclass(frozen=True)
+class Context:
+    provenance: Provenance
+    workers: Workers
+    tracker: Tracker
+    is_brief: bool = False  # whether later stages follow, whose results make this one's tables moot
+
+    @property
+    def params(self) -> Params:
+        return self.provenance.params
+
+    @property
+    def staging(self) -> Staging:
+        return self.provenance.staging
+
+    @property
+    def classifiers(self) -> dict[str, Classifier]:
+        """All that are to be trained, by name."""
+        train = self.settings.train
+        estimators = self.provenance.estimators
+        return {
+            name: Classifier(name, train.settings.get(name, {}), estimators.get(name))
+            for name in (*train.classifiers, *estimators)
+        }
+
+    @property
+    def settings(self) -> Profile:
+        return self.params.settings
+
+    @property
+    def folder(self) -> Path:
+        return self.params.folder
+
+    def seeds(self, count: int, for_test: bool = False) -> range:
+        first = TEST_SEEDS * for_test + SEEDS_A_RUN * (1 + self.params.seed)
+        return range(first, first + count)
+
+    def made_by(self, stage: str, name: str) -> Path:
+        if not (path := self.folder / name).exists():
+            raise InputError(
+                f"{path} is missing. Run `l2o stage {stage} --profile {self.params.profile}` first."
+            )
+        return path

@@ -1,0 +1,103 @@
+"""Ranking the features of each model by SHAP."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from l2o.core.runtime.executors import Workers
+from l2o.formats.files.access import write_atomically
+from l2o.learning.classifiers import Examples
+from l2o.learning.explanation import Explanation, correlated_groups, explain
+from l2o.learning.saved import Model
+from l2o.pipeline.context import Context
+from l2o.pipeline.jobs import run_jobs
+from l2o.pipeline.training import Trainer, examples
+from l2o.report import learning_plots
+from l2o.report.figures import TALL, render, save_plot
+from l2o.report.study import GROUP_JOINER
+
+SCATTERS = (("unit_cost", "reduced_cost"), ("relative_cost_sum", "relative_capacity_sum"))
+RANKS = "explain/ranks.csv"
+
+
+class ShapRanking:
+    """One model's SHAP values. Correlated features form a group, which has one rank."""
+
+    def __init__(self, shap: Explanation, features: list[str], groups: list[list[int]]) -> None:
+        self.by_feature = pd.Series(shap.importance, features)
+        names = [GROUP_JOINER.join(features[column] for column in group) for group in groups]
+        self.by_group = pd.Series([shap.importance_of(group) for group in groups], names)
+        self._groups = dict(zip(names, groups, strict=True))
+
+    def top(self, count: int) -> list[str]:
+        """The leading feature of each of the best groups."""
+        best = self.by_group.nlargest(count).index
+        return [str(self.by_feature.iloc[self._groups[name]].idxmax()) for name in best]
+
+
+@dataclass(frozen=True)
+class _RankingJob:
+    model: Model
+    examples: Examples
+    rows: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class _Explained:
+    shap: Explanation
+    beeswarm: bytes  # drawn by the worker, since shap is slow to import
+
+
+def _explain(job: _RankingJob) -> _Explained:
+    manifest = job.model.manifest
+    shap = explain(job.model.predictor, job.examples, job.rows, job.seed)
+    shown = (shap, manifest.features, manifest.classifier)
+    return _Explained(shap, render(learning_plots.shap_beeswarm, *shown, kind="png", size=TALL))
+
+
+def rank_features(
+    context: Context, trainer: Trainer, models: Mapping[str, Model]
+) -> dict[str, ShapRanking]:
+    """It writes and tracks the tables and plots too."""
+    folder = context.folder / "explain"
+    rows = examples(trainer.training, trainer.features)
+    groups = correlated_groups(rows.features[rows.sampled])
+    jobs = {
+        name: _RankingJob(model, rows, context.settings.explain.rows, context.params.seed)
+        for name, model in models.items()
+    }
+    found = dict(run_jobs(_explain, jobs, Workers(context.workers.processes), "explain"))
+    rankings = {name: ShapRanking(found[name].shap, trainer.features, groups) for name in models}
+    for name, ranking in rankings.items():
+        bars = folder / f"{name}-shap-bar.png"
+        swarm = folder / f"{name}-shap-beeswarm.png"
+        save_plot(bars, learning_plots.importance_bar, ranking.by_group.to_dict(), name, tall=True)
+        write_atomically(swarm, found[name].beeswarm)
+        with context.tracker.child(name, is_new=False):
+            context.tracker.log_files(bars, swarm)
+    _write_rankings(context, rankings)
+    _draw_scatters(context, trainer.training)
+    return rankings
+
+
+def _write_rankings(context: Context, rankings: Mapping[str, ShapRanking]) -> None:
+    folder = context.folder / "explain"
+    single = pd.DataFrame({name: each.by_feature for name, each in rankings.items()})
+    single = single.loc[single.mean(axis=1).sort_values(ascending=False, kind="stable").index]
+    write_atomically(folder / "importance.csv", single.to_csv(index_label="feature"))
+    groups = pd.DataFrame({name: each.by_group for name, each in rankings.items()})
+    groups["mean"] = groups.mean(axis=1)
+    groups = groups.sort_values("mean", ascending=False, kind="stable")
+    groups.insert(0, "rank", range(1, len(groups) + 1))
+    write_atomically(context.folder / RANKS, groups.to_csv(index_label="features"))
+    context.tracker.log_files(folder / "importance.csv", context.folder / RANKS)
+
+
+def _draw_scatters(context: Context, table: pd.DataFrame) -> None:
+    for across, up in SCATTERS:
+        if {across, up} <= set(table):
+            path = context.folder / f"explain/scatter-{up}.png"
+            save_plot(path, learning_plots.feature_scatter, table, across, up)
+            context.tracker.log_files(path)

@@ -1,0 +1,143 @@
+"""The waste stage: label random bookings, fit the waste model, and race it against no model."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+
+from l2o.core.generators.families import generate
+from l2o.core.generators.tight import MIXED
+from l2o.core.model.tables import Row
+from l2o.formats.files.access import print_note, write_atomically
+from l2o.learning.saved import WASTE, Manifest, Model
+from l2o.learning.waste import training
+from l2o.learning.waste.labels import Example, PackedBooking, example_of, packed_bookings
+from l2o.learning.waste.measures import FEATURES
+from l2o.learning.waste.steering import TrialLoadRule, by_model
+from l2o.operations.analysis.race import Racer, race
+from l2o.pipeline.context import Context
+from l2o.pipeline.jobs import digest, read_stored, stored_jobs
+from l2o.pipeline.provenance import solver_digest
+from l2o.pipeline.race_results import MODEL, RULE, summary
+from l2o.report.model_card import waste_card
+from l2o.report.terminal import print_table
+from l2o.solver.planning.warm_up import warm_up_all
+
+# One labelled instance in so many is kept from training, to measure the errors on.
+HELD_OUT_EVERY = 10
+
+
+@dataclass(frozen=True)
+class LabelJob:
+    seed: int
+    bookings: int
+
+
+@dataclass(frozen=True)
+class RaceJob:
+    family: str
+    seed: int
+    seconds: float
+    racers: list[Racer]
+
+
+def _label(job: LabelJob) -> list[Row]:
+    packed = packed_bookings(generate(MIXED, job.seed), job.bookings, job.seed)
+    return [asdict(each) for each in packed]
+
+
+def _examples(context: Context, folder: Path) -> list[Example]:
+    settings = context.settings.waste
+    jobs = {
+        f"{seed}-{settings.bookings}": LabelJob(seed, settings.bookings)
+        for seed in context.seeds(settings.instances)
+    }
+    paths = stored_jobs(_label, jobs, folder / "labels", context.workers, "label")
+    return [
+        example_of(
+            generate(MIXED, job.seed),
+            [PackedBooking(row["booked"], float(row["spot_cost"])) for row in read_stored(path)],
+        )
+        for job, path in zip(jobs.values(), paths, strict=True)
+    ]
+
+
+def _trained(context: Context, taught: list[Example], unseen: list[Example], seed: int) -> Model:
+    settings = context.settings.waste
+    predictor = training.fit(taught, settings.units, settings.epochs, seed)
+    manifest = Manifest(
+        problem=WASTE,
+        classifier="waste network",
+        kind=predictor.kind,
+        features=list(FEATURES),
+        families={MIXED: len(taught)},
+        settings=settings.model_dump(include={"bookings", "units", "epochs"}) | {"seed": seed},
+        scores={"error": float(training.errors(by_model(predictor), unseen).mean())},
+        libraries={name: version(name) for name in ("l2o", "numpy", "torch")},
+        data_digest=digest(b"".join(each.spot_costs.tobytes() for each in taught)),
+    )
+    return Model(manifest, predictor)
+
+
+def _race(job: RaceJob) -> list[Row]:
+    about = {"family": job.family, "seed": job.seed, "time_limit": job.seconds}
+    return [about | row for row in race(generate(job.family, job.seed), job.racers, job.seconds)]
+
+
+def _raced(
+    context: Context, folder: Path, models: list[Model], rule: TrialLoadRule
+) -> pd.DataFrame:
+    """A row for each test instance, time limit, racer and training seed."""
+    settings = context.settings.waste
+    racers = [Racer(RULE, rule)] + [
+        Racer(MODEL, by_model(model.predictor), model.manifest.settings["seed"]) for model in models
+    ]
+    weights = [model.predictor.arrays["weights0"].tolist() for model in models]
+    key = digest([weights, asdict(rule), solver_digest()])
+    jobs = {
+        f"{family}-{seed}-{seconds:g}-{key}": RaceJob(family, seed, seconds, racers)
+        for seconds in settings.time_limits
+        for family, count in settings.families.items()
+        for seed in context.seeds(count, for_test=True)
+    }
+    paths = stored_jobs(_race, jobs, folder / "races", context.workers, "race")
+    return pd.DataFrame([row for path in paths for row in read_stored(path)])
+
+
+def _metrics(scores: Mapping[str, float], rows: list[Row]) -> dict[str, float]:
+    return dict(scores) | {
+        f"above_control:{row['family']}:{row['time limit']:g}": row[f"{MODEL} %"] for row in rows
+    }
+
+
+def run(context: Context) -> None:
+    settings = context.settings.waste
+    folder = context.folder / WASTE
+    warm_up_all()
+    examples = _examples(context, folder)
+    unseen = examples[::HELD_OUT_EVERY]
+    taught = [each for number, each in enumerate(examples) if number % HELD_OUT_EVERY]
+    first_seed = context.params.seed
+    seeds = range(first_seed, first_seed + settings.training_seeds)
+    models = [_trained(context, taught, unseen, seed) for seed in seeds]
+    rule = training.tuned_rule(taught)
+    scores = models[0].manifest.scores
+    scores["error_of_rule"] = float(training.errors(rule, unseen).mean())
+    models[0].save(folder / MODEL)
+    card = waste_card(models[0].manifest, context.params.profile)
+    write_atomically(folder / MODEL / "README.md", card)
+    print_note(
+        f"On {len(unseen)} unseen days, the predicted spot cost is off by {scores['error']:.2f}% "
+        f"of the day's cost, and the best rule's by {scores['error_of_rule']:.2f}%."
+    )
+
+    table = _raced(context, folder, models, rule)
+    rows = summary(table) if len(table) else []
+    write_atomically(folder / "results.csv", table.to_csv(index=False))
+    write_atomically(folder / "summary.csv", pd.DataFrame(rows).to_csv(index=False))
+    context.tracker.log_metrics(_metrics(scores, rows))
+    context.tracker.log_files(folder / "summary.csv", *(folder / MODEL).iterdir())
+    print_table("Cost at the time limit, in % above that of the same search with no model", rows)
+    print_note(f"Wrote {folder / MODEL}. Use it with `l2o plan --model`.")

@@ -1,0 +1,1 @@
+"""The papers' experiments, the neighbouring problems and the benchmarks."""

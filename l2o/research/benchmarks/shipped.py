@@ -1,0 +1,55 @@
+"""The shipped classifier on unseen synthetic instances, as the `full` profile compares."""
+
+import pandas as pd
+
+from l2o.core.model.tables import Findings
+from l2o.core.runtime.executors import Workers
+from l2o.core.runtime.packaged import packaged
+from l2o.learning.saved import load_model
+from l2o.operations.analysis.comparison import EXACT, RULES
+from l2o.pipeline import evidence
+from l2o.pipeline.compare import ComparisonJob, Contestant, compared, without_failures
+from l2o.pipeline.jobs import run_jobs
+from l2o.pipeline.params import read_params
+from l2o.pipeline.problems.booking import BookingStaging
+from l2o.pipeline.problems.records import InstanceSource
+from l2o.report.study_page import PAPERS_FAMILY
+from l2o.report.terms import WINNER
+from l2o.research.benchmarks.request import FIRST_SEED, BenchmarkRequest
+from l2o.solver.planning.warm_up import warm_up_all
+
+INSTANCES = 30
+# Only the paper's family is measured at every length of history.
+SHORT_AND_LONG = (10, 150)
+COLUMNS = (
+    *("family", "days", "method", "gap %", "±95%", "worst gap %", "overruled %", "booking ms"),
+    *("above exact %", "±95% of exact", "above best rule %", "±95% of best rule", "unserved days"),
+)
+
+
+def shipped(request: BenchmarkRequest) -> Findings:
+    """Gaps are against the exact booking from all of an instance's days."""
+    profile = read_params(packaged("params.yaml"), "full").settings
+    settings = profile.compare
+    if request.time_limit:
+        settings = settings.model_copy(update={"time_limit": request.time_limit})
+    model = load_model()
+    contestants = [Contestant(method, method, model) for method in (WINNER, EXACT, *RULES)]
+    jobs = {}
+    staging = BookingStaging(profile, {})
+    counts = staging.counts(settings.families)
+    for family in request.families or counts:
+        count = request.instances or counts.get(family, INSTANCES)
+        lengths = settings.sample_lengths if family == PAPERS_FAMILY else SHORT_AND_LONG
+        of_family = settings.model_copy(update={"sample_lengths": list(lengths)})
+        for seed in range(FIRST_SEED, FIRST_SEED + count):
+            source = InstanceSource(family, seed, profile.label.scenarios)
+            jobs[f"{family} {seed}"] = ComparisonJob(source, contestants, of_family, staging)
+    warm_up_all()
+    found = dict(run_jobs(compared, jobs, Workers(cluster=request.cluster), "shipped"))
+    table = without_failures(pd.DataFrame([row for name in jobs for row in found[name]]))
+    return {
+        "the shipped classifier": [
+            {name: row.get(name) for name in COLUMNS} for row in evidence.summary(table)
+        ]
+    }

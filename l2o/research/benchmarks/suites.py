@@ -1,0 +1,47 @@
+"""The table of benchmark suites."""
+
+from l2o.core.errors import InputError, suggest
+from l2o.core.model.tables import Findings
+from l2o.research.benchmarks import (
+    ablation,
+    histories,
+    order_books,
+    prediction,
+    programs,
+    public,
+    scale,
+    shipped,
+    short_histories,
+    solvers,
+    tight,
+)
+from l2o.research.benchmarks.request import BenchmarkRequest
+
+SUITES = {
+    "solvers": solvers.solvers,
+    "tight": tight.tight,
+    "ablation": ablation.ablation,
+    "predict": prediction.prediction,
+    "shipped": shipped.shipped,
+    "short": short_histories.short_histories,
+    "lp": solvers.lp,
+    "scaling": scale.scaling,
+    "startup": scale.startup,
+    "orders": scale.orders,
+    "public": public.public,
+    "schedule": histories.histories,
+    "book": order_books.order_books,
+    "slack": order_books.slack,
+    "programs": programs.programs,
+    "parallel": scale.parallel,
+}
+
+
+def run(suite: str, request: BenchmarkRequest) -> Findings:
+    if suite not in SUITES:
+        raise InputError(
+            f"There is no suite '{suite}'. {suggest(suite, SUITES)} A family goes after --family."
+        )
+    if request.plot and (suite != "tight" or request.plot.suffix.lower() != ".png"):
+        raise InputError("--plot is for the 'tight' suite, and its file must end in .png.")
+    return SUITES[suite](request)

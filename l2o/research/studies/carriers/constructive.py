@@ -1,0 +1,206 @@
+"""Best Fit Decreasing, Best Profitable and Best Assignment, with their post-optimization."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from l2o.core.runtime.arrays import Floats, Ints
+from l2o.core.runtime.compiled import inner, kernel
+from l2o.research.studies.carriers.arrays import CarrierVehicle, TenderArrays
+
+BEST_FIT = 0
+BEST_PROFITABLE = 1
+BEST_ASSIGNMENT = 2
+# One pass weighs profit and room alike, and looks this many parcels ahead.
+ALPHA = 0.5
+WINDOW = 3
+# Best Assignment goes by profit, and by this much of the cost to break ties.
+TIE_BREAK = 1e-6
+LEAST_GAIN = 1e-9
+
+
+class Construction(NamedTuple):
+    cost: float  # net of profits
+    home: Ints  # the vehicle of each parcel, or -1
+    carrier: Ints  # of each vehicle
+
+
+@inner
+def _may_open(arrays: TenderArrays, used: Ints, carrier: int) -> bool:
+    committed = 0
+    for other in range(len(used)):
+        committed += max(used[other] + (other == carrier), arrays.fewest[other])
+    return bool(used[carrier] < arrays.most[carrier] and committed <= arrays.most_in_all)
+
+
+@inner
+def _new_carrier(arrays: TenderArrays, used: Ints, order: Ints, place: int, rule: int) -> int:
+    """The carrier of a new vehicle for the parcel at `place`, or -1 to leave it."""
+    parcel = order[place]
+    best = -1
+    least = np.inf
+    for carrier in range(len(used)):
+        if arrays.size[parcel] > arrays.room[carrier] or not _may_open(arrays, used, carrier):
+            continue
+        cost = 0.0 if used[carrier] < arrays.fewest[carrier] else arrays.cost[carrier]
+        if rule == BEST_PROFITABLE:
+            room = arrays.room[carrier]
+            for follower in order[place:]:
+                if arrays.size[follower] <= room:
+                    room -= arrays.size[follower]
+                    cost -= arrays.profit[follower, carrier]
+            if cost >= 0 and not arrays.compulsory[parcel]:
+                continue
+            # A loss is judged by what it carries, or the smallest vehicle would always win.
+            cost /= arrays.room[carrier] - room if cost > 0 else 1
+        else:
+            cost /= arrays.room[carrier]
+            cost = cost if rule == BEST_FIT else TIE_BREAK * cost - arrays.profit[parcel, carrier]
+        if cost < least:
+            best = carrier
+            least = cost
+    return best
+
+
+@inner
+def _post_optimise(
+    arrays: TenderArrays, home: Ints, carrier: Ints, used: Ints, vehicles: int
+) -> None:
+    """Move each load to its best carrier, then drop the vehicles that lose money and may go."""
+    gain = np.zeros((vehicles, len(used)))
+    load = np.zeros(vehicles, np.int64)
+    is_needed = np.zeros(vehicles, np.int64)
+    for parcel in range(len(home)):
+        if home[parcel] >= 0:
+            load[home[parcel]] += arrays.size[parcel]
+            is_needed[home[parcel]] += arrays.compulsory[parcel]
+            for other in range(len(used)):
+                gain[home[parcel], other] += arrays.profit[parcel, other]
+    for vehicle in range(vehicles):
+        used[carrier[vehicle]] -= 1
+        best = -1
+        least = np.inf if is_needed[vehicle] else 0.0
+        for other in range(len(used)):
+            cost = (used[other] >= arrays.fewest[other]) * arrays.cost[other] - gain[vehicle, other]
+            if (
+                cost < least
+                and load[vehicle] <= arrays.room[other]
+                and _may_open(arrays, used, other)
+            ):
+                best = other
+                least = cost
+        carrier[vehicle] = best
+        if best >= 0:
+            used[best] += 1
+    for parcel in range(len(home)):
+        if home[parcel] >= 0 and carrier[home[parcel]] < 0:
+            home[parcel] = -1
+
+
+@kernel
+def construct(
+    arrays: TenderArrays, order: Ints, rule: int, alpha: float, window: int
+) -> Construction:
+    """`alpha` weighs profit against room. The next `window` parcels compete for each place."""
+    parcels = len(order)
+    order = order.copy()
+    home = np.full(parcels, -1, np.int64)
+    carrier = np.empty(parcels, np.int64)
+    room = np.empty(parcels, np.int64)
+    used = np.zeros(len(arrays.room), np.int64)
+    vehicles = 0
+    for place in range(parcels):
+        chosen = place
+        target = -1
+        merit = -np.inf
+        for ahead in range(place, min(place + window, parcels)):
+            parcel = order[ahead]
+            if ahead > place and (
+                target < 0 or arrays.compulsory[parcel] != arrays.compulsory[order[place]]
+            ):
+                break
+            for vehicle in range(vehicles):
+                profit = arrays.profit[parcel, carrier[vehicle]]
+                spare = room[vehicle] - arrays.size[parcel]
+                is_wanted = spare >= 0 and (profit >= 0 or arrays.compulsory[parcel])
+                if is_wanted and alpha * profit - (1 - alpha) * spare > merit:
+                    chosen = ahead
+                    target = vehicle
+                    merit = alpha * profit - (1 - alpha) * spare
+        order[place], order[chosen] = order[chosen], order[place]
+        opened = _new_carrier(arrays, used, order, place, rule) if target < 0 else -1
+        if opened >= 0:
+            target = vehicles
+            carrier[vehicles] = opened
+            room[vehicles] = arrays.room[opened]
+            used[opened] += 1
+            vehicles += 1
+        if target >= 0:
+            home[order[place]] = target
+            room[target] -= arrays.size[order[place]]
+    _post_optimise(arrays, home, carrier, used, vehicles)
+    cost = 0.0
+    for each in range(len(used)):
+        cost += arrays.cost[each] * max(used[each], arrays.fewest[each])
+    for parcel in range(parcels):
+        if home[parcel] >= 0:
+            cost -= arrays.profit[parcel, carrier[home[parcel]]]
+        elif arrays.compulsory[parcel]:
+            cost = np.inf
+    return Construction(cost, home, carrier)
+
+
+@kernel
+def swap(arrays: TenderArrays, home: Ints, carrier: Ints) -> None:
+    """Steepest descent: trade a loaded optional parcel for an unloaded one that earns more."""
+    load = np.zeros(len(carrier), np.int64)
+    for parcel in range(len(home)):
+        if home[parcel] >= 0:
+            load[home[parcel]] += arrays.size[parcel]
+    while True:
+        best = LEAST_GAIN
+        leaving = -1
+        entering = -1
+        for outside in range(len(home)):
+            for inside in range(len(home) if home[outside] < 0 else 0):
+                if home[inside] >= 0 and not arrays.compulsory[inside]:
+                    which = carrier[home[inside]]
+                    fits = (
+                        load[home[inside]] + arrays.size[outside] - arrays.size[inside]
+                        <= arrays.room[which]
+                    )
+                    gain = arrays.profit[outside, which] - arrays.profit[inside, which]
+                    if fits and gain > best:
+                        best = gain
+                        leaving = inside
+                        entering = outside
+        if leaving < 0:
+            return
+        load[home[leaving]] += arrays.size[entering] - arrays.size[leaving]
+        home[entering] = home[leaving]
+        home[leaving] = -1
+
+
+def as_vehicles(made: Construction) -> list[CarrierVehicle]:
+    loads = defaultdict(list)
+    for parcel, vehicle in enumerate(made.home.tolist()):
+        loads[vehicle].append(parcel)
+    return [
+        CarrierVehicle(int(made.carrier[vehicle]), tuple(load))
+        for vehicle, load in loads.items()
+        if vehicle >= 0
+    ]
+
+
+def ordered(arrays: TenderArrays, score: Floats | None = None) -> Ints:
+    """Compulsory parcels by size, then the others by profit per size; or each kind by `score`."""
+    if score is None:
+        score = np.where(arrays.compulsory, arrays.size, arrays.profit.mean(axis=1) / arrays.size)
+    return np.lexsort((-arrays.size, -score, ~arrays.compulsory))
+
+
+def one_pass(arrays: TenderArrays, rule: int) -> list[CarrierVehicle]:
+    if rule == BEST_FIT:
+        return as_vehicles(construct(arrays, ordered(arrays, 1.0 * arrays.size), rule, 0.0, 1))
+    return as_vehicles(construct(arrays, ordered(arrays), rule, ALPHA, WINDOW))

@@ -1,0 +1,1 @@
+"""Choosing a booking, and packing each day into it, with proven bounds."""

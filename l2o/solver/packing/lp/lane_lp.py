@@ -1,0 +1,225 @@
+"""The LP that shares a day's bins among its lanes, by column generation.
+
+A column is a *fleet* for one lane: whole bins of each kind, with the least that the lane's cuts say
+its items then cost outside the bins. At any price for each kind of bin, each lane has a cheapest
+fleet, which is a cover. The sum of those is the least that all lanes could pay at those prices.
+That is a covering cut which knows that every lane needs whole bins.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from l2o.core.runtime.arrays import Floats, Ints
+from l2o.core.runtime.compiled import inner, kernel, non_literal, owning
+from l2o.core.runtime.rounding import error_share
+from l2o.solver.packing.bounds.cover import Cover, cheapest_cover
+from l2o.solver.packing.bounds.cuts import TOLERANCE, CoveringCuts
+from l2o.solver.packing.costs import bin_price
+from l2o.solver.packing.day import Day, in_market
+from l2o.solver.packing.lp.lp_costs import PENALTY, LpCosts, lp_costs
+from l2o.solver.packing.lp.master import (
+    Master,
+    Room,
+    new_master,
+    optimise,
+    price_of,
+    use_the_basis,
+    with_every_kind,
+)
+from l2o.solver.packing.lp.simplex import PRICE_TOLERANCE, add_entry, begin_column
+
+MOST_ROUNDS = 60
+PIVOTS_A_ROW = 50
+COVER_WORK = 20_000
+LEAST_GAIN = 20 * PRICE_TOLERANCE
+LEAST_WEIGHT = 1e-6
+# A cover is proven only to within a few times the tolerance of the cuts.
+COVER_MARGIN = 1 - 20 * TOLERANCE
+
+
+class LaneCuts(NamedTuple):
+    """The cuts of all lanes, end to end. Lane l has those from edge l up to edge l + 1."""
+
+    edges: Ints
+    rhs: Floats
+    coefficients: Floats
+    shortfall_cost: Floats
+    surcharge: Floats  # [lane, kind]: the class cost of one bin
+
+
+class FleetRange(NamedTuple):
+    """The bins that each lane may have of each kind."""
+
+    fewest: Ints
+    most: Ints
+
+
+class LaneFleets(NamedTuple):
+    lane: Ints
+    bins: Ints  # [fleet, kind]
+
+
+class LaneSolution(NamedTuple):
+    bound: float  # on the day's cost, with fleets in the range
+    # The cut, which holds for the whole day only if the range leaves no fleet out.
+    rhs: float
+    prices: Floats
+    fleets: LaneFleets  # all that the LP has looked at
+    weight: Floats  # per fleet. A lane whose weights fall short of one has found none that serves.
+
+
+@kernel
+def solve_lane_lp(
+    day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange, hints: LaneFleets, gap: float
+) -> LaneSolution:
+    """It ends once further fleets could save no more than the share `gap` of all bins' worth."""
+    lanes, kinds = allowed.most.shape
+    costs = lp_costs(day)
+    master = _first_master(day, booked, cuts, allowed, costs, len(hints.lane))
+    most = len(hints.lane) + MOST_ROUNDS * lanes
+    fleets = LaneFleets(np.empty(most, np.int64), np.empty((most, kinds), np.int64))
+    tableau = master.tableau
+    first_fleet = columns = master.first_load
+    for hint, lane in enumerate(hints.lane):
+        bins = hints.bins[hint]
+        is_allowed = True
+        for kind in range(kinds):
+            is_allowed &= allowed.fewest[lane, kind] <= bins[kind] <= allowed.most[lane, kind]
+        cost = _cost_of(day, cuts, lane, bins)
+        if is_allowed and cost < np.inf:
+            _add_fleet(master, fleets, columns, lane, bins, cost / costs.unit)
+            columns += 1
+
+    prices = np.empty(kinds)
+    best_prices = np.zeros(kinds)
+    best_bound = -np.inf
+    best_rhs = 0.0
+    for _ in range(MOST_ROUNDS):
+        optimise(master, columns, PIVOTS_A_ROW * (lanes + kinds))
+        for kind in range(kinds):
+            prices[kind] = max(price_of(day, master, kind) * costs.unit, bin_price(day, kind))
+        known = columns
+        rhs = saving = 0.0
+        for lane in range(lanes):
+            cover = _cheapest_fleet(day, cuts, lane, prices, allowed)
+            rhs += cover.bound * COVER_MARGIN
+            cost = _cost_of(day, cuts, lane, cover.bins) / costs.unit
+            reduced_cost = cost - tableau.dual[lane]
+            for kind in range(kinds):
+                reduced_cost -= cover.bins[kind] * tableau.dual[lanes + kind]
+            if reduced_cost < -LEAST_GAIN * (1 + abs(tableau.dual[lane])):
+                _add_fleet(master, fleets, columns, lane, cover.bins, cost)
+                columns += 1
+                saving -= reduced_cost * costs.unit
+        bound = _lagrangian(day, booked, prices, rhs)
+        if bound > best_bound:
+            best_bound = bound
+            best_rhs = rhs
+            best_prices = prices.copy()
+        if columns == known or bound == np.inf or saving < gap * rhs:
+            break
+
+    count = columns - first_fleet
+    fleets = LaneFleets(fleets.lane[:count].copy(), fleets.bins[:count].copy())
+    use_the_basis(master)
+    weight = master.uses[first_fleet:columns].copy()
+    for fleet in range(count):
+        weight[fleet] *= weight[fleet] > LEAST_WEIGHT
+    return LaneSolution(best_bound, best_rhs, best_prices, fleets, weight)
+
+
+@inner
+def _add_fleet(
+    master: Master, fleets: LaneFleets, column: int, lane: int, bins: Ints, cost: float
+) -> None:
+    tableau = master.tableau
+    fleet = column - master.first_load
+    fleets.lane[fleet] = lane
+    lanes = len(tableau.basis) - len(bins)
+    begin_column(tableau, column, cost, np.inf)
+    add_entry(tableau, column, lane, 1.0)
+    for kind in range(len(bins)):
+        fleets.bins[fleet, kind] = bins[kind]
+        if bins[kind] > 0:
+            add_entry(tableau, column, lanes + kind, float(bins[kind]))
+
+
+@inner
+def _first_master(
+    day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange, costs: LpCosts, hints: int
+) -> Master:
+    """A row for each lane, which at first has no fleet at a ruinous cost, and one for each kind."""
+    lanes, kinds = allowed.most.shape
+    unit = costs.unit
+    dearest = 1.0
+    for offer in range(len(day.spot_kind)):
+        dearest = max(dearest, day.spot_cost[offer] * (day.spot_units[offer] > 0) / unit)
+    for kind in range(kinds):
+        dearest = max(dearest, bin_price(day, kind) / unit)
+    for lane in range(lanes):
+        for kind in range(kinds):
+            dearest = max(dearest, cuts.surcharge[lane, kind] / unit)
+    ruin = PENALTY * dearest
+    for item in range(len(day.copies)):
+        ruin += day.copies[item] * costs.unserved[item]
+    cost = np.empty(lanes)
+    for lane in range(lanes):
+        cost[lane] = ruin
+        for kind in range(kinds):
+            cost[lane] += 3 * dearest * allowed.fewest[lane, kind]
+    room = Room(0, hints + MOST_ROUNDS * lanes, kinds, 0)
+    return new_master(day, with_every_kind(booked), np.ones(lanes), cost, unit, room)
+
+
+@owning
+def _cheapest_fleet(
+    day: Day, cuts: LaneCuts, lane: int, prices: Floats, allowed: FleetRange
+) -> Cover:
+    """The lane hires every kind at its price. The cover reads only the market of this day."""
+    fewest = allowed.fewest[lane]
+    kinds = np.empty(len(fewest), np.int64)
+    units = np.empty(len(fewest), np.int64)
+    own_prices = np.empty(len(fewest))
+    paid = 0.0
+    for kind in range(len(fewest)):
+        kinds[kind] = kind
+        own_prices[kind] = prices[kind] + cuts.surcharge[lane, kind]
+        units[kind] = allowed.most[lane, kind] - fewest[kind]
+        paid += own_prices[kind] * fewest[kind]
+    market = in_market(day, kinds, own_prices, units, day.use_cost)
+    own = slice(cuts.edges[lane], cuts.edges[lane + 1])
+    its_cuts = CoveringCuts(cuts.rhs[own], cuts.coefficients[own], cuts.shortfall_cost[own], lane)
+    cover = cheapest_cover(market, fewest, its_cuts, non_literal(COVER_WORK))
+    return Cover(paid + cover.bound, cover.bins)
+
+
+@inner
+def _cost_of(day: Day, cuts: LaneCuts, lane: int, bins: Ints) -> float:
+    """The cost of using a fleet, and the least that the lane's other items then cost."""
+    cost = 0.0
+    for cut in range(cuts.edges[lane], cuts.edges[lane + 1]):
+        short = cuts.rhs[cut] * COVER_MARGIN
+        for kind in range(len(bins)):
+            short -= cuts.coefficients[cut, kind] * bins[kind]
+        if short > 0:
+            cost = max(cost, short * cuts.shortfall_cost[cut])
+    for kind in range(len(bins)):
+        cost += bins[kind] * (bin_price(day, kind) + cuts.surcharge[lane, kind])
+    return cost
+
+
+@inner
+def _lagrangian(day: Day, booked: Floats, prices: Floats, rhs: float) -> float:
+    """The lanes pay `rhs` at these prices. The day earns at most this back by selling them bins."""
+    earned = turnover = 0.0
+    for kind in range(len(booked)):
+        earned += booked[kind] * (prices[kind] - bin_price(day, kind))
+        turnover += booked[kind] * prices[kind]
+    for offer in range(len(day.spot_kind)):
+        price = prices[day.spot_kind[offer]]
+        margin = price - bin_price(day, day.spot_kind[offer]) - day.spot_cost[offer]
+        if margin > -error_share(0) * price:
+            earned += day.spot_units[offer] * max(margin, 0.0)
+            turnover += day.spot_units[offer] * price
+    return rhs - earned - error_share(len(booked) + len(day.spot_kind)) * turnover

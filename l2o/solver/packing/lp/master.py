@@ -1,0 +1,266 @@
+"""The restricted master under every LP of a day, with Devex pricing (approximate steepest edge).
+
+It has a row for each group of items, then one for each kind of bin that can be had, and then any
+further rows of one LP's own. Those are at most zero.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from l2o.core.runtime.arrays import Floats, Ints
+from l2o.core.runtime.compiled import inlined, inner
+from l2o.core.runtime.sorting import ascending
+from l2o.solver.packing.costs import bin_price
+from l2o.solver.packing.day import Day
+from l2o.solver.packing.loads import Loads, blank_loads, trimmed
+from l2o.solver.packing.lp.simplex import (
+    AT_UPPER,
+    AT_ZERO,
+    BASIC,
+    NONE,
+    PRICE_TOLERANCE,
+    Tableau,
+    add_entry,
+    begin_column,
+    new_tableau,
+    nudge,
+    pivot,
+)
+
+COLUMNS_A_ROW = 12
+# So many bins give a kind its row, for an LP that must price every kind.
+A_TRACE = 1e-12
+# Once there are so many columns for each row, the worse half of them is dropped.
+KEPT_A_ROW = 5
+# Reduced costs are updated and not recomputed, so they carry more error.
+LEAST_GAIN = 10 * PRICE_TOLERANCE
+
+
+class Room(NamedTuple):
+    """What one LP adds to the master."""
+
+    columns_a_row: int
+    spare_columns: int
+    entries_a_column: int
+    further_rows: int
+
+
+class Master(NamedTuple):
+    """The first columns leave a group out, the next load it too often, and the next hire."""
+
+    tableau: Tableau
+    kinds: Ints  # that have a row
+    row_of_kind: Ints
+    least_price: Floats  # per kind: that of its cheapest spot bin, if none is booked
+    first_load: int  # the first column that is a load
+    unit: float  # of money
+    reduced_cost: Floats
+    weight: Floats  # Devex's estimate of each column's length
+    pivot_row: Floats
+    uses: Floats  # per column; kept by `scaling`
+
+
+@inner
+def new_master(
+    day: Day, booked: Floats, copies: Floats, cost: Floats, unit: float, room: Room
+) -> Master:
+    """Each group has so many `copies`, which at first are left out at this `cost` each."""
+    groups = len(copies)
+    available = booked.copy()
+    least_price = np.zeros(len(booked))
+    for offer in range(len(day.spot_kind)):
+        kind = day.spot_kind[offer]
+        if available[kind] == 0:
+            least_price[kind] = day.spot_cost[offer] / unit
+        available[kind] += day.spot_units[offer]
+    kinds = np.empty(len(booked), np.int64)
+    row_of_kind = np.zeros(len(booked), np.int64)
+    right_side = np.zeros(groups + len(booked) + room.further_rows)
+    first_costs = np.zeros(len(right_side))
+    for group in range(groups):
+        right_side[group] = copies[group] - nudge(group)
+        first_costs[group] = cost[group]
+    height = groups
+    for kind in range(len(booked)):
+        if available[kind] > 0:
+            kinds[height - groups] = kind
+            row_of_kind[kind] = height
+            right_side[height] = booked[kind] + nudge(height)
+            height += 1
+    kinds = kinds[: height - groups]
+    for _ in range(room.further_rows):
+        right_side[height] = nudge(height)
+        height += 1
+    first_load = height + groups + len(day.spot_kind)
+    columns = first_load + room.columns_a_row * height + room.spare_columns
+    entries = first_load + (columns - first_load) * (room.entries_a_column + 1)
+    tableau = new_tableau(right_side[:height], first_costs[:height], columns, entries)
+    for group in range(groups):
+        begin_column(tableau, height + group, 0.0, np.inf)
+        add_entry(tableau, height + group, group, -1.0)
+    for offer in range(len(day.spot_kind)):
+        column = height + groups + offer
+        units = float(day.spot_units[offer])
+        begin_column(tableau, column, day.spot_cost[offer] / unit, units)
+        add_entry(tableau, column, row_of_kind[day.spot_kind[offer]], -1.0 * (units > 0))
+    return Master(
+        tableau,
+        kinds,
+        row_of_kind,
+        least_price,
+        first_load,
+        unit,
+        np.zeros(columns),
+        np.zeros(columns),
+        np.zeros(height),
+        np.zeros(columns),
+    )
+
+
+@inner
+def with_every_kind(booked: Floats) -> Floats:
+    more = booked.copy()
+    for kind in range(len(more)):
+        more[kind] += A_TRACE
+    return more
+
+
+@inlined
+def price_of(day: Day, master: Master, kind: int) -> float:
+    """What a load must be worth to pay for a bin of this kind."""
+    dual = master.tableau.dual[master.row_of_kind[kind]]
+    return bin_price(day, kind) / master.unit + max(-dual, master.least_price[kind])
+
+
+@inlined
+def begin_load(day: Day, master: Master, column: int, kind: int) -> None:
+    begin_column(master.tableau, column, bin_price(day, kind) / master.unit, np.inf)
+    add_entry(master.tableau, column, master.row_of_kind[kind], 1.0)
+    master.tableau.state[column] = AT_ZERO
+    master.uses[column] = 0.0
+
+
+@inner
+def optimise(master: Master, columns: int, most_pivots: int) -> int:
+    """Pivot until none of the first `columns` improves the cost. Returns the pivots made."""
+    tableau = master.tableau
+    rows = len(tableau.basis)
+    # The duals are found afresh, since costs may have changed and errors add up.
+    for row in range(rows):
+        master.pivot_row[row] = tableau.cost[tableau.basis[row]]
+    for row in range(rows):
+        dual = 0.0
+        for other in range(rows):
+            dual += tableau.inverse[row, other] * master.pivot_row[other]
+        tableau.dual[row] = dual
+    for column in range(columns):
+        master.reduced_cost[column] = tableau.cost[column]
+        master.weight[column] = 1.0
+    entering = _next_column(master, columns, tableau.dual, 1.0, 0.0)
+    for pivots in range(most_pivots):
+        if entering == NONE or not pivot(tableau, entering, master.reduced_cost[entering]):
+            return pivots
+        for row in range(rows):
+            master.pivot_row[row] = 0.0
+        for leaving in range(rows):
+            if tableau.basis[leaving] == entering:
+                for row in range(rows):
+                    master.pivot_row[row] = tableau.inverse[row, leaving]
+        step = master.reduced_cost[entering]
+        weight = master.weight[entering]
+        master.reduced_cost[entering] *= tableau.state[entering] != BASIC
+        master.weight[entering] = 1.0
+        entering = _next_column(master, columns, master.pivot_row, step, weight)
+    return most_pivots
+
+
+@inner
+def _next_column(master: Master, columns: int, line: Floats, step: float, weight: float) -> int:
+    """Move the duals by `step` times `line`. Choose the column that gains most for its length."""
+    tableau = master.tableau
+    entering = NONE
+    steepest = 0.0
+    for column in range(columns):
+        state = tableau.state[column]
+        if state == BASIC:
+            master.reduced_cost[column] = 0.0
+            continue
+        product = 0.0
+        for entry in range(np.uint64(tableau.start[column]), np.uint64(tableau.start[column + 1])):
+            product += tableau.coefficient[entry] * line[np.uint64(tableau.row[entry])]
+        price = master.reduced_cost[column] - step * product
+        length = max(master.weight[column], product * product * weight)
+        master.reduced_cost[column] = price
+        master.weight[column] = length
+        gain = price if state == AT_UPPER else -price
+        if gain * abs(gain) > steepest * length and gain > LEAST_GAIN:
+            entering = column
+            steepest = gain * gain / length
+    return entering
+
+
+@inner
+def thinned(master: Master, columns: int) -> int:
+    """Drop the loads that are furthest from paying, if there are many. Returns the columns left."""
+    tableau = master.tableau
+    rows = len(tableau.basis)
+    first = master.first_load
+    if columns - first < KEPT_A_ROW * rows:
+        return columns
+    costs = master.reduced_cost[first:columns].copy()
+    worst = costs[ascending(costs)[len(costs) // 2]]
+    moved_to = np.empty(columns, np.int64)
+    kept = first
+    begin = tableau.start[first]
+    for column in range(first, columns):
+        end = tableau.start[column + 1]
+        if tableau.state[column] == BASIC or master.reduced_cost[column] < worst:
+            moved_to[column] = kept
+            tableau.state[kept] = tableau.state[column]
+            master.uses[kept] = master.uses[column]
+            begin_column(tableau, kept, tableau.cost[column], np.inf)
+            for entry in range(begin, end):
+                add_entry(tableau, kept, tableau.row[entry], tableau.coefficient[entry])
+            kept += 1
+        begin = end
+    for row in range(rows):
+        if tableau.basis[row] >= first:
+            tableau.basis[row] = moved_to[tableau.basis[row]]
+    return kept
+
+
+@inner
+def use_the_basis(master: Master) -> None:
+    """Set `uses` to the simplex's solution."""
+    tableau = master.tableau
+    for column in range(len(master.uses)):
+        master.uses[column] = 0.0
+    for row, column in enumerate(tableau.basis):
+        master.uses[column] = tableau.level[row]
+
+
+class Patterns(NamedTuple):
+    loads: Loads
+    uses: Floats
+
+
+@inner
+def patterns_in_use(master: Master, columns: int, types: int, least_use: float) -> Patterns:
+    """For a master whose groups are the day's item types."""
+    tableau = master.tableau
+    loads = blank_loads(columns, tableau.start[columns])
+    uses = np.empty(columns)
+    count = entries = 0
+    for column in range(master.first_load, columns):
+        if master.uses[column] > least_use:
+            first = tableau.start[column]
+            for entry in range(first + 1, tableau.start[column + 1]):
+                loads.item[entries] = tableau.row[entry]
+                loads.copies[entries] = int(tableau.coefficient[entry])
+                entries += 1
+            loads.kind[count] = master.kinds[tableau.row[first] - types]
+            uses[count] = master.uses[column]
+            count += 1
+            loads.start[count] = entries
+    return Patterns(trimmed(loads, count), uses[:count].copy())

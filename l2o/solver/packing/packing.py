@@ -1,0 +1,73 @@
+"""What a packer knows of one day and booking, and one effort to know more."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from l2o.core.runtime.arrays import Ints
+from l2o.core.runtime.budget import Budget
+from l2o.solver.packing.costs import CLOSED, BookedDay
+from l2o.solver.packing.day import Day
+from l2o.solver.packing.loads import Loads
+from l2o.solver.packing.lp.pattern_lp import PatternSolution
+from l2o.solver.packing.params import DEEP_SEARCH, SEEDS, Effort
+
+
+@dataclass
+class Packing:
+    """The best loads found for one day and booking, and a bound on any others."""
+
+    bound: float
+    cost: float
+    loads: Loads
+    effort: int = Effort.GREEDY
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the loads are proven optimal, or the day is proven impossible."""
+        return self.cost <= self.bound * CLOSED
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = min(max(self.bound, bound), self.cost)
+
+    def merge(self, other: "Packing") -> None:
+        """Keep the better loads and the better bound of the two."""
+        if other.cost <= self.cost:
+            self.cost = other.cost
+            self.loads = other.loads
+        self.raise_bound(other.bound)
+
+
+@dataclass
+class Attempt:
+    """One effort at one packing."""
+
+    day: Day  # in which booked bins are free to use
+    booked: Ints
+    as_given: Ints  # the booking, with the bins that have a cost of use
+    packing: Packing
+    random: np.random.Generator
+    budget: Budget
+    # A step that suits the day better sets this. The general ones then wait for a later effort.
+    is_taken: bool = False
+    solution: PatternSolution | None = None  # of the latest pattern LP of the true items
+
+    @property
+    def market(self) -> BookedDay:
+        return BookedDay(self.day, self.booked)
+
+    @property
+    def is_deep(self) -> bool:
+        """Whether the general steps that search for long are due."""
+        return not self.is_taken and self.packing.effort >= Effort.SEARCH
+
+    @property
+    def doublings(self) -> int:
+        return min(self.packing.effort - Effort.SEARCH, DEEP_SEARCH.most_doublings)
+
+    @property
+    def is_over(self) -> bool:
+        return self.packing.is_closed or self.budget.spent
+
+    def new_seed(self) -> int:
+        return int(self.random.integers(SEEDS))

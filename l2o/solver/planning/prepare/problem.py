@@ -1,0 +1,158 @@
+"""An instance as the solvers see it. Each part is made when it is first needed."""
+
+from collections.abc import Mapping, Sequence
+from copy import copy
+from functools import cached_property
+from math import inf
+
+import numpy as np
+
+from l2o.core.model.dimensions import dimensions_of
+from l2o.core.model.instance import Instance
+from l2o.core.runtime.arrays import Floats, Ints
+from l2o.solver.packing.day import Day
+from l2o.solver.packing.packer import Packer
+from l2o.solver.packing.steps.order import Traits
+from l2o.solver.planning.prepare.bins import (
+    SpotTable,
+    limits_of,
+    require_few_enough_bins,
+    useful_units,
+)
+from l2o.solver.planning.prepare.classes import Classes
+from l2o.solver.planning.prepare.days import (
+    DayTable,
+    ItemTypes,
+    day_table,
+    days_of,
+    item_types,
+    spot_order,
+)
+from l2o.solver.planning.prepare.items import ItemTable
+from l2o.solver.planning.prepare.kinds import Kinds, kinds_of
+from l2o.solver.planning.prepare.tiers import canonical, cut_into_tiers
+from l2o.solver.planning.prepare.tightness import is_tight
+
+
+class Problem:
+    """The tables of items, spot bins and offers, and a packer for each day.
+
+    An offer ends at the units that could be of use, or at those `booked` if they are more.
+    """
+
+    def __init__(
+        self, instance: Instance, seed: int = 0, booked: Mapping[str, int] | None = None
+    ) -> None:
+        self.instance = instance
+        self.seed = seed
+        self.is_rounded_down = False
+        self.dimensions = dimensions_of(instance)
+        self.classes = Classes(instance)
+        self.items = ItemTable(instance, self.dimensions, self.classes)
+        self.spot = SpotTable(instance, self.dimensions, self.items, self.classes)
+
+        offers = canonical(instance.offers)
+        limits = limits_of(offers, self.dimensions)
+        every_day = np.arange(len(instance.scenarios))
+        useful = useful_units(limits[:, None], every_day, self.items, self.classes).max(axis=1)
+        wanted = [(booked or {}).get(offer.name, 0) for offer in offers]
+        self.tiers = cut_into_tiers(instance, offers, limits, np.maximum(useful, wanted))
+        self.probability = self.tiers.probability
+        require_few_enough_bins(self.items, limits, self.spot)
+
+    @property
+    def day_count(self) -> int:
+        return len(self.probability)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether every amount is a whole number of its dimension's steps."""
+        return all(grid.is_exact for grid in self.items.grids)
+
+    @cached_property
+    def has_use_costs(self) -> bool:
+        return any(offer.use_cost for offer in self.tiers.offers)
+
+    @cached_property
+    def rules_matter(self) -> bool:
+        """Whether the instance's freight rules bind. Classes that all bins take alike do not."""
+        return self.classes.matter or self.has_use_costs or bool(self.items.overflows.any())
+
+    @cached_property
+    def has_large_items(self) -> bool:
+        """Whether a bin holds so few items that the days need the steps for that."""
+        return is_tight(self.instance, self.dimensions)
+
+    @cached_property
+    def is_tight(self) -> bool:
+        """Whether the bookings need the search for that."""
+        has_other_rules = self.classes.matter and not self.classes.one_a_bin
+        return not (has_other_rules or self.items.overflows.any()) and self.has_large_items
+
+    def rounded_down(self) -> "Problem":
+        """This problem with inexact amounts rounded down. Its bounds hold; its loads may not."""
+        relaxed = copy(self)
+        relaxed.is_rounded_down = True
+        for derived in ("item_types", "day_table", "days", "packers"):
+            vars(relaxed).pop(derived, None)
+        return relaxed
+
+    def at_prices(self, prices: Floats) -> "Problem":
+        """With one price for each offer in place of its discounts. It shares the packers."""
+        other = copy(self)
+        other.packers = self.packers
+        other.tiers = self.tiers.at_prices(prices)
+        return other
+
+    @cached_property
+    def item_types(self) -> ItemTypes:
+        return item_types(self.items, self.is_rounded_down)
+
+    @cached_property
+    def kinds(self) -> Kinds:
+        return kinds_of(self.tiers, self.spot, self.dimensions, self.items.grids, self.classes)
+
+    @cached_property
+    def spot_order(self) -> Ints:
+        """The rows of `spot` in the order in which the days list them."""
+        return spot_order(self.spot)
+
+    @cached_property
+    def day_table(self) -> DayTable:
+        return day_table(self.items, self.item_types, self.kinds, self.spot, self.spot_order)
+
+    @cached_property
+    def days(self) -> list[Day]:
+        return days_of(self.day_table, self.kinds, self.classes)
+
+    @cached_property
+    def packers(self) -> list[Packer]:
+        traits = Traits(
+            is_tight=self.has_large_items,
+            has_rules=self.rules_matter,
+            has_prices=bool(self.items.overflows.any()),
+        )
+        return [Packer(day, self.seed, traits) for day in self.days]
+
+    def bins(self, booking: Ints) -> list[Ints]:
+        """Per day, the booked bins of each kind."""
+        bins = self.kinds.bins(self.tiers.taken(booking)).astype(np.int64)
+        return [bins[kinds] for kinds in self.kinds.by_day]
+
+    def fractional_bins(self, taken: Floats | Ints) -> list[Floats]:
+        """The same, given the units taken of each tier."""
+        bins = self.kinds.bins(taken)
+        return [bins[kinds] for kinds in self.kinds.by_day]
+
+    def by_name(self, booking: Ints) -> dict[str, int]:
+        """The booking in the instance's order, without the offers that are not booked."""
+        offers = zip(self.tiers.offers, booking.tolist(), strict=True)
+        units = {offer.name: int(count) for offer, count in offers if count}
+        return {
+            offer.name: units[offer.name] for offer in self.instance.offers if offer.name in units
+        }
+
+    def expected(self, day_costs: Sequence[float] | Floats) -> float:
+        """The mean over days. An impossible day counts even if its probability is zero."""
+        costs = np.asarray(day_costs)
+        return inf if np.isinf(costs).any() else float(self.probability @ costs)

@@ -1,0 +1,186 @@
+"""Why a day cannot be served, in the user's terms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from l2o.core.model.dimensions import BY_SIZE, BY_WEIGHT
+from l2o.core.runtime.arrays import Flags, Floats, Ints
+from l2o.solver.packing.day import NO_CLASS, SIZE
+from l2o.solver.planning.prepare.problem import Problem
+
+OVERSIZE_MEND = (
+    "Split such orders over several vehicles with --split-oversize, or let them stay behind at a "
+    "price with --unserved-cost."
+)
+MOST_CLASSES_NAMED = 6
+# A quotient that should be whole may come out a little more.
+ROUND_DOWN = 1 - 1e-9
+
+
+@dataclass(frozen=True)
+class _Shortage:
+    """One day's items that must be loaded, and the bins that can be had."""
+
+    problem: Problem
+    day: int
+    rows: Ints  # of the item table
+    limits: Floats  # [bin, dimension]
+    units: Ints
+    accepts: Flags  # [bin, class]
+    bins: str  # what the message calls them
+
+    def totals(self, rows: Ints) -> Floats:
+        return self.problem.items.copies[rows] @ self.problem.items.amounts[rows]
+
+    def of_class(self, item_class: int) -> Ints:
+        return self.rows[self.problem.items.item_class[self.rows] == item_class]
+
+    @property
+    def classes(self) -> list[int]:
+        present = np.unique(self.problem.items.item_class[self.rows]).tolist()
+        return [each for each in present if each != NO_CLASS]
+
+    def named(self, classes: list[int]) -> str:
+        names = [f"'{self.problem.classes.names[each]}'" for each in classes]
+        return ", ".join(names[:MOST_CLASSES_NAMED]) + ", ..." * (len(names) > MOST_CLASSES_NAMED)
+
+
+def why_infeasible(problem: Problem, days: tuple[int, ...], booking: Ints | None = None) -> str:
+    """Explain the first of `days`, all proven unpackable with `booking` or with all on offer."""
+    instance = problem.instance
+    if instance.origin.oversize:
+        return f"{instance.origin.oversize}. {OVERSIZE_MEND}"
+    shortage = _shortage(problem, days[0], booking)
+    fault = (
+        _homeless_item(shortage)
+        or _too_little_room(shortage)
+        or _too_few_bins_to_keep_apart(shortage)
+        or _no_packing(shortage)
+    )
+    others = f" In all, {len(days)} of {problem.day_count} days cannot be served." * (len(days) > 1)
+    mend = f"{'Offer' if booking is None else 'Book'} more or larger {instance.origin.bin}s"
+    allow = "use --unserved-cost" if instance.origin.is_from_tables else "set unserved_cost"
+    day = instance.day_name(days[0])
+    return f"On {day}, {fault}.{others} {mend}, or {allow} to leave items behind."
+
+
+def _shortage(problem: Problem, day: int, booking: Ints | None) -> _Shortage:
+    tiers = problem.tiers
+    spot = problem.spot
+    items = problem.items
+    classes = problem.classes
+    today = np.flatnonzero(spot.day == day)
+    units = np.append(tiers.taken(tiers.most if booking is None else booking), spot.units[today])
+    accepts = np.ones((len(units), 1), bool)
+    if classes.matter:
+        kinds = [tiers.offers[offer] for offer in tiers.offer] + [spot.bins[row] for row in today]
+        accepts = classes.accepts[classes.acceptances(kinds)]
+    must_be_loaded = (items.day == day) & (items.copies > 0) & np.isinf(items.unserved_cost)
+    word = problem.instance.origin.bin
+    bins = f"all {word}s on offer" if booking is None else f"the booked {word}s"
+    return _Shortage(
+        problem=problem,
+        day=day,
+        rows=np.flatnonzero(must_be_loaded),
+        limits=np.vstack([tiers.limits_on(day), spot.limits[today]])[units > 0],
+        units=units[units > 0],
+        accepts=accepts[units > 0],
+        bins=f"{bins} and the spot market",
+    )
+
+
+def _homeless_item(shortage: _Shortage) -> str | None:
+    problem = shortage.problem
+    items = problem.items
+    amounts = items.amounts[shortage.rows]
+    classes = items.item_class[shortage.rows]
+    is_homeless = np.full(len(amounts), len(shortage.units) > 0)
+    for kind in np.unique(np.c_[shortage.limits, shortage.accepts], axis=0, return_index=True)[1]:
+        is_homeless &= (amounts > shortage.limits[kind]).any(axis=1) | ~shortage.accepts[
+            kind, classes
+        ]
+    if not is_homeless.any():
+        return None
+    first = int(np.argmax(is_homeless))
+    item_class = int(classes[first])
+    accepting = shortage.limits[shortage.accepts[:, item_class]]
+    if not len(accepting):
+        return f"none of {shortage.bins} accepts the class {shortage.named([item_class])}"
+
+    number = int(shortage.rows[first] - np.searchsorted(items.day, shortage.day))
+    origin = problem.instance.origin
+    size = problem.instance.scenarios[shortage.day].sizes[number]
+    item = f"the item of {size} {origin.unit}" if origin.unit else f"the item of size {size}"
+    largest = f"the largest holds {accepting[:, SIZE].max():.12g}"
+    for index, dimension in enumerate(problem.dimensions[1:], 1):
+        item += f" and {dimension.name} {amounts[first, index]:.12g}"
+        if (most := accepting[:, index].max()) < np.inf:
+            best = (
+                "strongest carries"
+                if dimension is BY_WEIGHT
+                else f"highest {dimension.limit_name} is"
+            )
+            largest += f" and the {best} {most:.12g}"
+    place = "" if origin.is_from_tables else f" (sizes[{number}])"
+    is_restricted = len(accepting) < len(shortage.limits)
+    which = f" that accepts its class {shortage.named([item_class])}" * is_restricted
+    return f"{item}{place} fits no {origin.bin}{which}; {largest}"
+
+
+def _too_little_room(shortage: _Shortage) -> str | None:
+    """For all items, and then for the classes that only the bins accepting one class can take."""
+    problem = shortage.problem
+    for item_class in [NO_CLASS, *shortage.classes]:
+        bins = shortage.accepts[:, item_class]
+        confined = shortage.accepts[~bins].sum(axis=0) == 0
+        rows = shortage.rows[confined[problem.items.item_class[shortage.rows]]]
+        rooms = shortage.units[bins] @ shortage.limits[bins]
+        totals = shortage.totals(rows)
+        for dimension, total, room in zip(problem.dimensions, totals, rooms, strict=True):
+            if total <= room:
+                continue
+            whose = "its items'"
+            holders = shortage.bins
+            if not bins.all():
+                classes = [each for each in shortage.classes if confined[each]]
+                whose = f"for the class{'es' * (len(classes) > 1)} {shortage.named(classes)}, the"
+                holders = f"those of {shortage.bins} that accept them"
+            unit = f" {problem.instance.origin.unit}".rstrip() * (dimension is BY_SIZE)
+            return (
+                f"{whose} total {dimension.name} is {total:.12g}{unit}, and {holders} hold "
+                f"{room:.12g}: a shortfall of {total - room:.12g}"
+            )
+    return None
+
+
+def _too_few_bins_to_keep_apart(shortage: _Shortage) -> str | None:
+    if not shortage.problem.classes.one_a_bin:
+        return None
+    needed = 0
+    for item_class in shortage.classes:
+        totals = shortage.totals(shortage.of_class(item_class))
+        largest = shortage.limits[shortage.accepts[:, item_class]].max(axis=0)
+        needed += int(np.ceil((totals[totals > 0] / largest[totals > 0]).max() * ROUND_DOWN))
+    if needed <= shortage.units.sum():
+        return None
+    return (
+        f"its {len(shortage.classes)} classes ({shortage.named(shortage.classes)}) travel apart "
+        f"and need at least {needed} {shortage.problem.instance.origin.bin}s, and {shortage.bins} "
+        f"come to {shortage.units.sum()}"
+    )
+
+
+def _no_packing(shortage: _Shortage) -> str:
+    problem = shortage.problem
+    fault = f"its items cannot be packed whole into {shortage.bins}"
+    if len(problem.dimensions) > 1:
+        fault += ", within their limits on " + ", ".join(each.name for each in problem.dimensions)
+    if shortage.classes:
+        rule = (
+            "kept apart as asked"
+            if problem.classes.travel_apart
+            else "only where they are accepted"
+        )
+        fault += f", with the classes {shortage.named(shortage.classes)} {rule}"
+    return fault

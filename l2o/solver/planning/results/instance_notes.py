@@ -1,0 +1,109 @@
+"""Notes on an instance: units that look wrong, and rules that cannot be applied."""
+
+from itertools import chain
+
+import numpy as np
+
+from l2o.core.errors import suggest
+from l2o.core.model.dimensions import all_bins
+from l2o.core.model.instance import Instance
+from l2o.solver.planning.prepare.problem import Problem
+
+# Items look far too small if the smallest bin holds so many of the busiest days and so many of a
+# typical item.
+DAYS_A_BIN = 20
+ITEMS_A_BIN = 1000
+MOST_NAMES_NOTED = 5
+
+
+def doubts(problem: Problem) -> list[str]:
+    instance = problem.instance
+    notes = []
+    if instance.origin.oversize and instance.unserved_cost is not None:
+        notes.append(
+            f"{instance.origin.oversize}. Such orders stay behind without --split-oversize."
+        )
+    return notes + _odd_units(problem) + _missing_weights(instance) + _unmatched_names(problem)
+
+
+def _odd_units(problem: Problem) -> list[str]:
+    notes = []
+    origin = problem.instance.origin
+    every_limit = np.vstack([problem.tiers.limits, problem.spot.limits])
+    for dimension, amounts, totals, limits in zip(
+        problem.dimensions,
+        problem.items.amounts.T,
+        problem.items.totals.T,
+        every_limit.T,
+        strict=True,
+    ):
+        if not (amounts.any() and np.isfinite(limits).any()):
+            continue
+        typical = float(np.median(amounts[amounts > 0]))
+        is_big = typical > limits.max()
+        is_small = totals.max() < limits.min() / DAYS_A_BIN and typical < limits.min() / ITEMS_A_BIN
+        has_flag = origin.is_from_tables and not dimension.is_keyed
+        if is_big or is_small:
+            notes.append(
+                f"Items look far too {'big' if is_big else 'small'}: their typical "
+                f"{dimension.name} is {typical:.6g}, and {origin.bin}s take "
+                f"{limits.max() if is_big else limits.min():.6g}. Are both in the same units?"
+                + f" Name the orders' with --{dimension.name}-unit."
+                * has_flag
+            )
+    return notes
+
+
+def _missing_weights(instance: Instance) -> list[str]:
+    days = [day for day in instance.scenarios if day.sizes and day.weights is None]
+    bins = chain(instance.offers, *(day.spot for day in days))
+    if not (days and any(kind.max_weight for kind in bins)):
+        return []
+    return [
+        f"max_weight is not applied on {len(days)} of {len(instance.scenarios)} days, "
+        "whose items have no weights. Give weights, or name their column with --weight-column."
+    ]
+
+
+def _unmatched_names(problem: Problem) -> list[str]:
+    """A misspelt name would switch its rule off without a word."""
+    instance = problem.instance
+    amounts = {name for day in instance.scenarios for name in day.amounts or ()}
+    classes = {name for day in instance.scenarios for name in day.classes or () if name}
+    # Markets can be very long, and the first day's nearly always shows a misspelt name too.
+    bins = (
+        all_bins(instance)
+        if amounts or classes
+        else chain(instance.offers, instance.scenarios[0].spot)
+    )
+    ruled = [kind for kind in bins if kind.limits or kind.accepts or kind.class_costs]
+    limits = {name for kind in ruled for name in kind.limits or ()}
+    named = {name for kind in ruled for name in kind.accepts or ()}
+    priced = {name for kind in ruled for name in kind.class_costs or ()}
+    if not instance.origin.is_from_tables:  # a card lists lanes that these orders do not use
+        named |= priced
+    if isinstance(instance.apart, tuple):
+        named.update(*instance.apart)
+
+    def hint(name: str, known: set[str]) -> str:
+        guess = suggest(name, sorted(known))
+        return f" {guess}" if guess.startswith("Did you mean") else ""
+
+    notes = [
+        f"The limit on '{name}' is not applied, since no item has that amount.{hint(name, amounts)}"
+        for name in sorted(limits - amounts)
+    ]
+    word = instance.origin.bin
+    notes += [f"No {word} has a limit on the items' '{name}'." for name in sorted(amounts - limits)]
+    if not classes and (named or instance.apart):
+        notes.append("No item has a class, so the rules on classes are not applied.")
+    else:
+        notes += [
+            f"A rule names the class '{name}', which no item has.{hint(name, classes - named)}"
+            for name in sorted(named - classes)[:MOST_NAMES_NOTED]
+        ]
+    if priced and (free := sorted(classes - priced)):
+        notes.append(f"No class_costs name the class '{free[0]}', so carrying it adds nothing.")
+    if len(classes) > 1 and not problem.classes.matter:
+        notes.append(f"The items have classes, but no rule keeps them apart or out of any {word}.")
+    return notes

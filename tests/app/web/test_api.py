@@ -1,0 +1,78 @@
+import io
+import shlex
+import shutil
+
+import openpyxl
+import pytest
+
+from tests.app.web.serving import CARD, awkward_export
+
+BY_HAND = {"2026-07-06": {"large van": 2}}
+RUNS = {
+    "plan": ("parcels", {"kind": "plan", "scale_demand": 1.2, "prices": {"large van": 150}}),
+    "priced": ("parcels", {"kind": "plan", "booking": {"large van": 1}}),
+    "schedule": (
+        "parcels",
+        {"kind": "schedule", "start": "2026-07-06", "days": 2, "fixed": BY_HAND},
+    ),
+    "dispatch": ("book", {"kind": "dispatch", "start": "2026-09-28", "booking": {"box truck": 1}}),
+}
+
+
+@pytest.mark.parametrize("name", RUNS)
+def test_the_command_repeats_the_run(server, cli, tmp_path, name):
+    example, request = RUNS[name]
+    setup = server.example(example)
+    run = server.run(setup, **request)
+    assert run["status"] == "done", run["error"]
+    shutil.copytree(server.folder / "setups" / setup, tmp_path, dirs_exist_ok=True)
+    for file in run["downloads"]:
+        content = server.request("GET", f"/api/runs/{run['id']}/downloads/{file}").body
+        (tmp_path / file).write_bytes(content)
+    command = server.get(f"/runs/{run['id']}/view")["command"]
+    repeated = cli(*shlex.split(command)[1:], "--json").json
+    answer = server.get(f"/runs/{run['id']}/answer")
+    cost = "cost" if name == "dispatch" else "expected_cost"
+    assert answer["format"] == repeated["format"]
+    assert answer.get("booked") == repeated.get("booked")
+    assert answer[cost] == pytest.approx(repeated[cost])
+
+
+def test_a_date_that_is_booked_by_hand_stays_so_and_costs_more(server):
+    setup = server.example("parcels")
+    request = RUNS["schedule"][1]
+    fixed = server.get(f"/runs/{server.run(setup, **request)['id']}/answer")
+    free = server.get(f"/runs/{server.run(setup, **request | {'fixed': None})['id']}/answer")
+    assert fixed["days"][0]["booked"] == {"large van": 2}
+    assert fixed["days"][0]["expected_cost"] > free["days"][0]["expected_cost"]
+
+
+def test_a_run_keeps_the_files_that_it_began_with(server):
+    setup = server.setup_with({"orders.csv": awkward_export(4), "rates.csv": CARD})
+    run = server.start_run(setup, kind="plan")
+    server.call("PUT", f"/setups/{setup}/card", {"rows": [["name", "capacity"], ["bike", "1"]]})
+    assert server.ended(run)["status"] == "done"
+    book = server.request("GET", f"/api/runs/{run}/downloads/bookings.xlsx").body
+    rows = list(openpyxl.load_workbook(io.BytesIO(book)).active.values)
+    assert {row[0]: row[1] for row in rows[1:] if row[1]} == server.get(f"/runs/{run}/answer")[
+        "booked"
+    ]
+
+
+def test_a_field_that_a_run_would_ignore_is_refused(server):
+    runs = f"/api/setups/{server.example('parcels')}/runs"
+    reply = server.request("POST", runs, {"kind": "plan", "wait": 1})
+    assert reply.status == 400
+    assert "wait" in reply.json["detail"]
+
+
+def test_a_bad_cell_is_named_in_the_pages_words(server):
+    orders = "date,volume (m3)\n2026-03-02,4\n2026-03-03,lots\n2026-03-04,5\n"
+    setup = server.setup_with({"export.csv": orders, "rates.csv": CARD})
+    check = server.get(f"/setups/{setup}/check")
+    assert not check["is_ready"]
+    assert check["tables"]["orders"]["rows"][1] == ["2026-03-03", "lots"]
+    for text in (check["questions"][0]["finding"], server.run(setup, kind="plan")["error"]):
+        assert "lots" in text
+        assert "--" not in text
+        assert str(server.folder) not in text

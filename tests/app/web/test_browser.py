@@ -1,0 +1,279 @@
+"""A planner's way through the page, in Chromium."""
+
+import os
+import re
+import shutil
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.app.web.serving import CARD, Server, awkward_export, hard_files
+
+PATIENCE = 120_000  # in milliseconds
+STEP_NUMBER = r"\d\. "
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+UNNAMED = """() => [...document.querySelectorAll("input, select, button")]
+    .filter((each) => !each.labels.length && !each.ariaLabel && !each.matches("button:not(:empty)"))
+    .map((each) => each.outerHTML)"""
+expect.set_options(timeout=PATIENCE)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    program = next(found, None)
+    if not program and not os.environ.get("CI"):
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=OFFLINE)
+
+
+@pytest.fixture
+def page(browser, server):
+    """No script may fail, no dialog may open, and nothing may be asked of another machine."""
+    context = browser.new_context(viewport={"width": 820, "height": 1000})
+    context.set_default_timeout(PATIENCE)
+    opened = context.new_page()
+    faults, asked = [], []
+    opened.on("pageerror", lambda error: faults.append(error))
+    opened.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    opened.on("request", lambda request: asked.append(request.url))
+    opened.goto(server.address)
+    yield opened
+    context.close()
+    assert not faults
+    assert all(url.startswith("http://127.0.0.1:") for url in asked)
+
+
+def click(page, name, role="button"):
+    """By the start of its name, since other tests leave set-ups with buttons "Delete NAME"."""
+    start = re.compile(rf"^({STEP_NUMBER})?{re.escape(name)}")
+    page.get_by_role(role, name=start).first.click()
+
+
+def arrive(page, title):
+    """Every screen must fit a tablet, and name each of its controls."""
+    expect(page.locator("h1")).to_contain_text(title)
+    assert page.evaluate(UNNAMED) == []
+    assert page.evaluate("() => document.documentElement.scrollWidth <= innerWidth")
+
+
+def shows(page, text):
+    expect(page.locator("main")).to_contain_text(text)
+
+
+def choose_files(page, files):
+    given = [
+        {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+        for name, text in files.items()
+    ]
+    page.locator("input[type=file]").first.set_input_files(given)
+
+
+def downloaded(page, name, folder):
+    with page.expect_download() as download:
+        click(page, name, "link")
+    download.value.save_as(folder / "taken.xlsx")
+    return list(openpyxl.load_workbook(folder / "taken.xlsx").active.values)
+
+
+def start_a_long_search(page):
+    choose_files(page, hard_files())
+    click(page, "Next: decide", "link")
+    page.get_by_label("A standing booking").check()
+    page.get_by_label("Search for at most").fill("600")
+    click(page, "Find the standing booking")
+    shows(page, "The best so far costs")
+
+
+def test_the_example_is_planned_explored_and_taken_away(page, tmp_path):
+    arrive(page, "What should you book")
+    assert "token" not in page.url
+    page.get_by_role("button", name="Half a year of orders").press("Enter")
+    arrive(page, "Book 1 x cargo bike, 1 x small van")
+    page.get_by_label("choose a date").select_option("2026-01-06")
+    shows(page, re.compile(r"Loads on Tue.* Jan"))
+    assert len(downloaded(page, "Load lists", tmp_path)) > 1000
+    with page.expect_popup() as report:
+        click(page, "Report", "link")
+    expect(report.value.locator("body")).to_contain_text("small van")
+    page.get_by_label("large van", exact=True).first.fill("1")
+    page.keyboard.press("Enter")
+    arrive(page, "1 x large van")
+    shows(page, "The run before: 227.74")
+    page.get_by_label("More demand").fill("50")
+    click(page, "Try it")
+    shows(page, "Example: parcels · Standing booking, +50% demand")
+    click(page, "Saved runs", "link")
+    arrive(page, "Saved runs")
+    side_by_side = page.get_by_role("group", name="Side by side").last
+    expect(side_by_side).to_contain_text("changed by hand")
+    expect(side_by_side).to_contain_text("227.74")
+
+
+def test_an_awkward_export_is_asked_about_once(page, tmp_path):
+    choose_files(page, {"export.csv": awkward_export(10)})
+    arrive(page, "Check what was read")
+    shows(page, "<img src=x")
+    page.get_by_label("Title of column 2").fill("capacity (m3)")
+    vehicle = {"name": "van", "capacity": "10", "cost": "100", "spot cost": "180"}
+    for title, text in vehicle.items():
+        page.get_by_label(f"{title} of vehicle 1", exact=True).fill(text)
+    click(page, "Save the rate card")
+    click(page, "Leave them out")
+    shows(page, "No open questions")
+    expect(page.get_by_role("group", name="Rows left out").last).to_contain_text("34")
+    choose_files(page, {"next week.csv": awkward_export(11)})
+    shows(page, "next week.csv")
+    shows(page, "No open questions")
+    click(page, "Next: decide", "link")
+    arrive(page, "What do you want to decide")
+    page.get_by_label("First date").fill("2026-05-18")
+    click(page, "Book the coming dates")
+    arrive(page, "from 2026-05-18 to 2026-05-24")
+    assert len(downloaded(page, "Bookings", tmp_path)) == 1 + 7
+    page.get_by_label("van on Mon").fill("9")
+    click(page, "Price my changes")
+    shows(page, "changed by hand")
+    shows(page, "900.00")
+    page.get_by_label("van", exact=True).fill("5")
+    click(page, "Run a backtest")
+    shows(page, "The rules")
+    shows(page, "current")
+
+
+def test_a_column_is_changed_in_place(page):
+    orders = "date,volume (m3),other\n2026-03-02,4,7000\n2026-03-03,5,8000\n"
+    choose_files(page, {"orders.csv": orders, "rates.csv": CARD})
+    page.get_by_label("Use of the column other").select_option("size")
+    page.get_by_label("Unit of the column other").fill("l")
+    page.keyboard.press("Tab")
+    shows(page, "No open questions")
+    expect(page.get_by_label("Use of the column volume")).to_have_value("")
+
+
+def open_the_dispatch(page):
+    click(page, "Decide", "link")
+    page.get_by_label("Today's dispatch").check()
+
+
+def test_a_dispatch_follows_what_is_marked(page, server, tmp_path):
+    click(page, "Pallets with an order book")
+    arrive(page, "What to book from 2026-09-28")
+    booked = page.get_by_label("semi-trailer on Mon").input_value()
+    schedule = page.url
+    open_the_dispatch(page)
+    shows(page, "No run is marked as booked")
+    page.goto(schedule)
+    click(page, "Mark as booked")
+    shows(page, "Marked as booked")
+    page.get_by_label("semi-trailer on Mon").fill("7")
+    click(page, "Price my changes")
+    shows(page, "changed by hand")
+    page.get_by_label("Days of slack").fill("3")
+    page.get_by_role("button", name="Try it").dblclick()
+    shows(page, "3 days of slack")
+    assert len(server.get(f"/setups/{schedule.split('/')[-3]}/runs")) == 3
+    open_the_dispatch(page)
+    expect(page.get_by_label("semi-trailer")).to_have_value(booked)
+    expect(page.get_by_label("Days of slack")).to_have_value("")
+    page.get_by_role("button", name="Dispatch", exact=True).click()
+    shows(page, "Loads on Mon")
+    arrive(page, "2026-09-28")
+    assert any("semi-trailer" in str(row) for row in downloaded(page, "Load lists", tmp_path))
+    expect(page.get_by_label("More demand")).to_have_count(0)
+    open_the_dispatch(page)
+    page.get_by_label("Date", exact=True).fill("2026-09-29")
+    shows(page, "Was an earlier dispatch sent?")
+    click(page, "Mark as sent")
+    shows(page, "It starts from what was held")
+    expect(page.get_by_label("Date", exact=True)).to_have_value("2026-09-29")
+    page.get_by_role("button", name="Dispatch", exact=True).click()
+    arrive(page, "2026-09-29")
+
+
+def test_a_replaced_file_comes_back_and_a_half_typed_card_is_kept(page):
+    choose_files(page, {"export.csv": awkward_export(2), "rates.csv": CARD, "offer.pdf": "%PDF-1"})
+    expect(page.locator("#alert")).to_contain_text("offer.pdf: this is a PDF")
+    shows(page, "The orders cover Mon 2 Mar 2026 to Fri 13 Mar 2026")
+    click(page, "Edit the rate card")
+    page.get_by_label("cost of vehicle 1", exact=True).fill("77")
+    choose_files(page, {"next.csv": awkward_export(3)})
+    shows(page, "It replaces export.csv")
+    arrive(page, "Check what was read")
+    click(page, "Undo")
+    shows(page, "The orders cover Mon 2 Mar 2026 to Fri 13 Mar 2026")
+    page.reload()
+    expect(page.get_by_label("cost of vehicle 1", exact=True)).to_have_value("77")
+    click(page, "Save the rate card")
+    shows(page, "It replaces rates.csv")
+    expect(page.get_by_role("group", name="First rows of the rates")).to_contain_text("77")
+
+
+def test_stop_keeps_the_best_so_far_after_a_refresh(page):
+    start_a_long_search(page)
+    page.reload()
+    shows(page, "The best so far costs")
+    click(page, "Stop, and keep")
+    shows(page, "Stopped early")
+    arrive(page, "Book ")
+
+
+def test_runs_survive_a_kill_and_a_restart(page, tmp_path):
+    own = Server(tmp_path)
+    try:
+        done = own.run(own.example("parcels"), kind="plan")
+        page.goto(own.address)
+        start_a_long_search(page)
+        place = page.url.partition("#")[2]
+        own.kill()
+        shows(page, "This cannot be shown")
+        own.start()
+        page.goto(f"{own.address}#{place}")
+        shows(page, "The best so far costs")
+        page.goto(f"{own.address}#/{done['setup']}/run/{done['id']}")
+        arrive(page, "Book 1 x cargo bike")
+    finally:
+        own.kill()
+
+
+def test_without_the_token_a_browser_gets_nothing(page, server):
+    page.context.clear_cookies()
+    assert page.reload().status == 401
+
+
+def test_the_policy_keeps_an_inline_script_from_running(page):
+    arrive(page, "What should you book")
+    with page.expect_console_message(lambda message: "Content Security Policy" in message.text):
+        page.evaluate("""() => document.body.append(
+            Object.assign(document.createElement("script"), {textContent: "window.ran = true"}))""")
+    assert page.evaluate("() => window.ran") is None
+
+
+def test_another_page_in_the_same_browser_is_refused(page, server, tmp_path):
+    target = f"http://{server.host}/api/setups"
+    (tmp_path / "index.html").write_text(
+        f'<a href="{target}">read</a><form method="post" action="{target}"><button>write</button>'
+    )
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as other:
+        Thread(target=other.serve_forever, daemon=True).start()
+        for text in ("read", "write"):
+            page.goto(f"http://127.0.0.1:{other.server_port}/")
+            with page.expect_response(target) as answer:
+                page.get_by_text(text).click()
+            assert answer.value.status == 403
+        other.shutdown()
+
+
+def test_a_refused_upload_says_why_and_leaves_nothing(page, server, tmp_path):
+    before = server.get("/setups")
+    with (tmp_path / "orders.csv").open("wb") as file:
+        file.truncate(101 * 2**20)
+    page.locator("input[type=file]").set_input_files(tmp_path / "orders.csv")
+    expect(page.locator("#alert")).to_contain_text("100 MB")
+    assert server.get("/setups") == before

@@ -1,0 +1,33 @@
+import subprocess
+
+import numpy as np
+import pytest
+
+from l2o.core.runtime import guarded_mip
+from l2o.core.runtime.budget import Budget
+from l2o.core.runtime.mip import solve_mip
+from l2o.core.runtime.program import Program
+
+
+@pytest.fixture
+def program(monkeypatch):
+    monkeypatch.setattr(guarded_mip, "MOST_NONZEROS_IN_PROCESS", 0)
+    cover = Program()
+    cover.put(cover.add_rows([10]), cover.add_columns([3, 4]), [4, 7])
+    return cover
+
+
+def test_a_child_process_returns_the_optimum(program):
+    found = solve_mip(program, Budget())
+    assert (np.rint(found.values).tolist(), found.has_failed) == ([1, 1], False)
+    assert 7 - 1e-7 < found.bound < 7
+
+
+def test_a_solver_that_ignores_its_limit_is_killed(program, monkeypatch):
+    children, start = [], subprocess.Popen
+    monkeypatch.setattr(guarded_mip, "_CHILD", "import time; time.sleep(600)")
+    monkeypatch.setattr(
+        subprocess, "Popen", lambda *a, **k: children.append(start(*a, **k)) or children[0]
+    )
+    assert solve_mip(program, Budget(0.2)) == guarded_mip.MipResult(None, -np.inf, has_failed=False)
+    assert children[0].returncode < 0

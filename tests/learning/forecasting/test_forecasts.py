@@ -1,0 +1,129 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import l2o
+from l2o.core.runtime.mlflow_store import connect
+from l2o.learning.forecasting import training
+from l2o.learning.forecasting.features import FEATURES
+from l2o.learning.forecasting.forecast import FORECASTS
+from l2o.learning.forecasting.forecaster import Forecaster
+from l2o.learning.forecasting.learned import load_forecast_model
+from l2o.learning.forecasting.series import Series
+from l2o.pipeline.forecast_jobs import synthetic_series
+from tests.histories import MONDAY, booked_ahead, history_of, on, units, weekly
+from tests.processes import write_params
+
+
+def series_of(totals):
+    weeks = np.reshape(totals, (-1, 7))
+    return Series(MONDAY, weeks, np.full((len(weeks) + 6, 7), "", object), {})
+
+
+@pytest.mark.parametrize("forecast", FORECASTS)
+def test_a_forecast_from_an_earlier_origin_sees_no_later_week(forecast):
+    series = synthetic_series(3)
+    series = replace(series, demand=series.demand[:70])
+    whole = Forecaster(series, load_forecast_model())
+    early = Forecaster(replace(series, demand=series.demand[:60]), load_forecast_model())
+    for ahead in (0, 2):
+        then, only_then = whole.outlook(forecast, ahead)[59], early.outlook(forecast, ahead)[-1]
+        assert then.totals == pytest.approx(only_then.totals)
+        assert then.chances == pytest.approx(only_then.chances)
+
+
+def test_on_unseen_histories_each_forecast_beats_the_simpler_ones_and_ranges_hold():
+    costs, covered = [], []
+    for seed in range(10**15, 10**15 + 12):
+        series = synthetic_series(seed)
+        series = replace(series, demand=series.demand[:50])
+        forecaster, demand = Forecaster(series, load_forecast_model()), series.demand[8:]
+        outlooks = [forecaster.outlook(name, 0)[7:-1] for name in FORECASTS]
+        costs.append([training.cost_by_volume(each, demand) / demand.mean() for each in outlooks])
+        covered.append([training.coverage(each, demand) for each in outlooks[2:]])
+    history, recent, trend, learned = np.mean(costs, axis=0)
+    assert learned < trend < 0.995 * recent < 0.95 * history
+    assert np.mean(covered, axis=0) == pytest.approx([0.8, 0.8], abs=0.05)
+
+
+def test_last_years_peak_is_expected_again():
+    totals = weekly(160, noise=0.03).reshape(-1, 7)
+    totals[[3, 55, 107, 159]] *= 1.6
+    forecaster = Forecaster(series_of(totals[:159]), None)
+    peak, after = (forecaster.outlook("trend", ahead)[-1].quantile(0.5)[2] for ahead in (0, 2))
+    assert (peak > 120, after) == (True, pytest.approx(100, rel=0.06))
+
+
+def test_the_stored_trees_predict_as_lightgbm_does(monkeypatch):
+    import lightgbm
+
+    boosters, train = [], lightgbm.train
+    monkeypatch.setattr(lightgbm, "train", lambda *a: boosters.append(train(*a)) or boosters[-1])
+    examples = training.split_by_time(series_of(weekly(40, 0.2)), 30, 0).examples
+    model = training.fit(examples, training.Boosting(10, 8, 5, 0.2), 0)
+    ours = model.corrections(examples.features.astype(float), training.QUANTILES)
+    assert pytest.approx(np.array([each.predict(examples.features) for each in boosters])) == ours.T
+    assert ours.std() > 0.05
+
+
+def test_training_rows_come_from_before_the_cut():
+    totals = weekly(40, 0.2)
+    altered = np.append(totals[:210], 5 * totals[210:][::-1])
+    before, after = (training.split_by_time(series_of(each), 30, 0) for each in (totals, altered))
+    assert before.examples.features.shape[1] == len(FEATURES)
+    assert before.examples.features == pytest.approx(after.examples.features)
+    assert before.examples.misses == pytest.approx(after.examples.misses)
+    assert before.trials[0].demand.tolist() == totals[210:].tolist()
+
+
+def test_the_stage_trains_scores_and_tracks_a_model_that_schedule_can_use(tmp_path):
+    l2o.write(history_of(weekly(30)), tmp_path / "own/north.json")
+    settings = {"histories": 3, "unseen_histories": 1, "trees": 5, "folder": str(tmp_path / "own")}
+    folder = l2o.run_stage("forecast", write_params(tmp_path, forecast=settings), workers=1)
+    scores = pd.read_csv(folder / "forecast/scores.csv")
+    own = scores[scores["histories"] == "own, later dates"].groupby("forecast")["% above recent"]
+    assert own.mean()["history"] > 20 > abs(own.mean()["learned"])
+    assert "one model a history" in set(scores["forecast"])
+    client = connect(folder.parent)
+    run = client.search_runs([client.get_experiment_by_name("l2o").experiment_id])[0].data
+    assert (run.params["forecast.trees"], run.metrics["own later dates/1/recent"]) == ("5", 0)
+    model = folder / "forecast/model"
+    assert sorted(path.name for path in model.iterdir()) == ["book", "manifest.json", "weights.npz"]
+    assert {"book", "learned-book"} <= set(scores["forecast"])
+    own, usual = (
+        l2o.schedule(booked_ahead(9), on(56), model=m, forecast="learned-book")
+        for m in (model, None)
+    )
+    assert units(own) == pytest.approx(units(usual), rel=0.05)
+    assert own.days[0].demand != usual.days[0].demand
+    history = history_of(weekly(20))
+    ours, shipped = (
+        l2o.schedule(history, on(140), model=m, forecast="learned") for m in (model, None)
+    )
+    assert units(ours) == pytest.approx(units(shipped), rel=0.05)
+    assert ours.days[0].demand != shipped.days[0].demand
+    (model / "weights.npz").write_bytes(b"")
+    with pytest.raises(l2o.InputError, match="damaged"):
+        l2o.schedule(history, model=model)
+
+
+def test_the_shipped_model_learnt_from_synthetic_histories_only():
+    assert load_forecast_model().manifest.histories["own"] == 0
+
+
+@pytest.mark.parametrize(
+    ("totals", "words"),
+    [(weekly(8), "a Saturday brings 8"), (np.linspace(100, 300, 120), "four weeks are 39% above")],
+)
+def test_plan_points_to_schedule_when_days_are_not_alike(totals, words):
+    (note,) = l2o.plan(history_of(totals)).notes
+    assert words in note
+    assert "l2o schedule" in note
+
+
+def test_plan_says_nothing_of_days_that_are_only_noisy():
+    for seed in range(30):
+        totals = np.random.default_rng(seed).lognormal(4, 0.5, 30 + 10 * seed)
+        assert l2o.plan(history_of(totals), "rounding").notes == [], seed

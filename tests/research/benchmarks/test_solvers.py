@@ -1,0 +1,72 @@
+from pathlib import Path
+
+import pytest
+
+import l2o
+from l2o.research.benchmarks import tasks
+from l2o.research.benchmarks.ablation import AblationGroup
+from l2o.research.benchmarks.cp_sat import solve_cp_sat
+from l2o.solver.planning.prepare.problem import Problem
+
+
+def test_cp_sat_is_given_the_same_problem():
+    problem = l2o.generate("benchmark", 0, 2, max_items=12, known_items=6, bins=4, spot_bins=2)
+    assert solve_cp_sat(Problem(problem), 0, 60)["cost"] == pytest.approx(
+        l2o.plan(problem, "exact").expected_cost
+    )
+
+
+def test_no_rival_beats_our_bound(cli, monkeypatch):
+    """The instance is so small that both rivals must find its optimum."""
+    tiny = {"scenarios": 2, "max_items": 12, "known_items": 6, "bins": 4, "spot_bins": 2}
+    monkeypatch.setattr(tasks, "drawn_options", lambda *_: tiny)
+    monkeypatch.setattr(
+        "l2o.research.benchmarks.solvers.isolated",
+        lambda task, **arguments: getattr(tasks, task)(**arguments) | {"peak_mb": 1},
+    )
+    flags = ("--family", "benchmark", "--instances", 1, "--json")
+    ours, *rivals = cli("benchmark", *flags).json["beside other solvers"]
+    assert [row["solver"] for row in rivals] == ["HiGHS", "CP-SAT"]
+    assert [row["cost"] for row in rivals] == pytest.approx([ours["bound"]] * 2, rel=1e-5)
+
+
+def test_the_ablation_shows_what_lanes_earn(cli, monkeypatch):
+    group = AblationGroup(("freight",), ("lanes",), {"scenarios": 10, "lanes": 5})
+    monkeypatch.setattr("l2o.research.benchmarks.ablation.GROUPS", {"freight": group})
+    flags = ("--instances", 1, "--time-limit", 0.5, "--json")
+    whole, lamed = cli("benchmark", "ablation", *flags).json["ablation"]
+    assert (whole["without"], lamed["without"]) == ("nothing", "lanes")
+    assert whole["mean gap %"] < lamed["mean gap %"]
+
+
+def test_the_public_suite_notices_a_wrong_known_cost(cli, tmp_path):
+    (tmp_path / "a_1.txt").write_text("3\n10\n6\n6\n6\n")
+    (tmp_path / "known.csv").write_text("file,bins\na_1.txt,2\n")
+    row = cli("benchmark", "public", "--data", tmp_path, "--json").json["public instances"][0]
+    assert (row["mean above known %"], row["bounds above known"]) == (50, 1)
+
+
+def test_the_tight_suite_draws_its_plot_and_says_if_its_rival_is_missing(cli, monkeypatch):
+    monkeypatch.setattr("l2o.research.benchmarks.packing_solver.is_installed", lambda: False)
+    flags = ("--family", "opposed-one-day", "--instances", 1, "--time-limit", 1, "--plot", "a.png")
+    run = cli("benchmark", "tight", *flags, "--json")
+    assert run.json["tight days"][0]["worst gap %"] < 50
+    assert "PackingSolver is left out" in run.err
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_public_suite_reads_folders_of_vector_instances(cli, tmp_path):
+    (tmp_path / "set").mkdir()
+    (tmp_path / "set/a.vbp").write_text("2\n10 10\n2\n1 6 1\n1 6 1\n")
+    (tmp_path / "known.csv").write_text("file,optimum,heuristic\nset/a.vbp,2,1\n")
+    row = cli("benchmark", "public", "--data", tmp_path, "--json").json["public instances"][0]
+    assert (row["set"], row["at or below known"], row["above the heuristic"]) == ("set", 1, 1)
+
+
+def test_the_shipped_model_is_set_beside_exact_and_the_rules(cli):
+    run = cli("benchmark", "shipped", "--family", "benchmark", "--instances", 2, "--json")
+    rows = {(row["days"], row["method"]): row for row in run.json["the shipped classifier"]}
+    model, exact = rows[10, "classifier"], rows[10, "exact"]
+    assert model["above exact %"] == pytest.approx(model["gap %"] - exact["gap %"])
+    assert model["worst gap %"] >= model["gap %"]
+    assert (150, "rounding") in rows
