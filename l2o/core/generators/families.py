@@ -22,11 +22,18 @@ from l2o.core.generators.streams import Streams
 from l2o.core.model.instance import Instance
 from l2o.core.model.validation import Record, validate
 
-FAMILIES: dict[str, ModuleType] = {
-    family: module
-    for module in (bruni, crainic, gobbato, capacity_loss, weighted, parcels, depot, freight, tight)
-    for family in module.FAMILIES
+_OPTIONS: dict[ModuleType, type[Record]] = {
+    bruni: bruni.BruniOptions,
+    crainic: crainic.CrainicOptions,
+    gobbato: gobbato.GobbatoOptions,
+    capacity_loss: capacity_loss.CapacityLossOptions,
+    weighted: weighted.WeightedOptions,
+    parcels: parcels.ParcelOptions,
+    depot: depot.DepotOptions,
+    freight: freight.FreightOptions,
+    tight: tight.TightOptions,
 }
+FAMILIES = {family: module for module in _OPTIONS for family in module.FAMILIES}
 
 
 class _Request(Record):
@@ -66,7 +73,7 @@ def generate(
     content = module.generate(
         Streams(family, request.seed, request.sample),
         request.scenarios or module.SCENARIOS,
-        validate(module.Options, lowered, f"options of {family}"),
+        validate(_OPTIONS[module], lowered, f"options of {family}"),
     )
     name = f"synthetic {family}, seed {seed}" + (f", sample {sample}" if sample else "")
     return validate(Instance, content | {"name": name}, family)
