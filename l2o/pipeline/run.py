@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import option
+from l2o.core.options import takes
 from l2o.core.runtime.executors import Workers, kept_processes
 from l2o.core.runtime.extras import require
 from l2o.core.runtime.mlflow_store import URI_VARIABLE, users_uri
-from l2o.formats.files.access import PathLike, print_note
+from l2o.formats.files.access import print_note
 from l2o.learning.classifiers import CLASSIFIERS
 from l2o.learning.features import UserFeature, import_features, import_named
 from l2o.learning.problem import TwoStageProblem
@@ -20,53 +22,40 @@ from l2o.pipeline.context import Context
 from l2o.pipeline.params import NAME_PATTERN, Params, read_params
 from l2o.pipeline.problems.catalogue import as_problem, staging_for
 from l2o.pipeline.provenance import APART, STAGES, Provenance
+from l2o.pipeline.request import StageRequest
 from l2o.pipeline.tracking import Tracker
 
 
-def run_stage(
-    stage: str = "all",
-    params: PathLike | Mapping[str, Any] | None = None,
-    profile: str | None = None,
-    *,
-    features: Mapping[str, UserFeature] | None = None,
-    estimators: Mapping[str, Any] | None = None,
-    workers: int | None = None,
-    cluster: str | None = None,
-    signals: PathLike | None = None,
-    problem: TwoStageProblem | type[TwoStageProblem] | None = None,
-) -> Path:
+@takes(StageRequest)
+def run_stage(request: StageRequest) -> Path:
     """Run a stage of the learning pipeline, and return the folder of the run.
 
     Args:
-        stage: "label", "features", "train", "explain" or "compare"; "all" for those five;
-            "forecast"; "waste"; or "status", which only says what is out of date.
-        params: The path of a params.yaml, or its content. By default it is ./params.yaml, or the
-            one that ships.
-        profile: Which of that file's profiles to run. By default it is the one that it names.
-        features: Features of your own by name, each a `function(instance, offer, copy)`.
-        estimators: Unfitted scikit-learn classifiers by name, to train beside the profile's.
-        workers: The number of local processes. By default there is one for each core.
-        cluster: The address of a Dask scheduler to run on instead.
-        signals: For "status", a folder in which a stage's file changes when it must be run.
-        problem: A problem of your own, in place of booking. Its name is then the default profile.
     """
+    return run_stages(request)
+
+
+def run_stages(request: StageRequest) -> Path:
+    """`run_stage`, for a caller that has a request."""
+    stage = request.stage
     if stage not in (names := (*STAGES, "all", *APART, status.STATUS)):
         raise InputError(f"There is no stage '{stage}'. {suggest(stage, names)}")
-    if signals and stage != status.STATUS:
-        raise InputError(f"--signals is for `l2o stage {status.STATUS}`. Remove it.")
+    if request.signals and stage != status.STATUS:
+        raise InputError(f"{option('signals')} is for the stage '{status.STATUS}'. Remove it.")
     require("train", "The pipeline")
-    passed = None if problem is None else as_problem(problem)
-    settings = read_params(params, profile, passed.name if passed else None)
-    own = own_code(settings, features or {}, estimators or {}, passed)
+    passed = None if request.problem is None else as_problem(request.problem)
+    settings = read_params(request.params, request.profile, passed.name if passed else None)
+    own = own_code(settings, request.features or {}, request.estimators or {}, passed)
     if stage == status.STATUS:
-        status.show(own, Path(signals) if signals else None)
+        status.show(own, Path(request.signals) if request.signals else None)
         return settings.folder
 
     stages = STAGES if stage == "all" else (stage,)
     own.require_inputs(stages[0])
     is_apart = stage in APART
     tracker = Tracker(settings.output, settings.folder / stage if is_apart else settings.folder)
-    context = Context(own, Workers(workers, cluster), tracker, is_brief=len(stages) > 1)
+    workers = Workers(request.workers, request.cluster)
+    context = Context(own, workers, tracker, is_brief=len(stages) > 1)
     before = () if is_apart else STAGES[: STAGES.index(stages[0])]
     title = f"{stage if is_apart else 'pipeline'} {settings.profile}"
     with tracker.parent(title, {name: own.digest_of(name) for name in before}), kept_processes():

@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 from math import inf, isfinite
-from numbers import Real
 
 import numpy as np
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Remedy, option
 from l2o.core.model.decision import Decision
 from l2o.core.model.plan import OPTIMAL_GAP
 from l2o.core.model.two_stage import TwoStageProgram
+from l2o.core.options import takes
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.ratios import relative_gap
 from l2o.formats.files.access import PathLike
@@ -19,6 +20,7 @@ from l2o.learning.programs.exact import ExactResult, exact, why_infeasible
 from l2o.learning.programs.finalists import Incumbent, best_of
 from l2o.learning.programs.methods import METHODS
 from l2o.learning.programs.pricing import SecondStageCosts
+from l2o.learning.programs.request import DecideRequest
 from l2o.learning.programs.tiny_coefficients import require_harmless_coefficients
 from l2o.learning.programs.wider_reading import under_both_readings
 from l2o.learning.saved import PROGRAM, Model, load_model, shipped_program_model
@@ -35,7 +37,6 @@ SMALL_SIZE = 5_000
 SMALL_SECONDS = 5.0
 # A gap is put down to the solver's tolerance only below this share of the least cost of a unit.
 NEGLIGIBLE_SHARE = 1e-3
-DEFAULT_SECONDS = 60.0
 # Of the time left: for the method, and then for the LP bound.
 METHOD_SHARE = 0.8
 BOUND_SHARE = 0.8
@@ -43,36 +44,25 @@ POLISH_SHARE = 0.2  # for the second stages of the decision that `exact` starts 
 READING_SHARE = 0.7  # for the first of two readings of a file
 
 
-def decide(
-    program: TwoStageProgram | PathLike,
-    method: str = "learned",
-    *,
-    model: Model | PathLike | None = None,
-    time_limit: float = DEFAULT_SECONDS,
-) -> Decision:
+@takes(DecideRequest)
+def decide(program: TwoStageProgram | PathLike, request: DecideRequest) -> Decision:
     """Choose the first stage of a two-stage program, and price it on every scenario.
 
     Args:
         program: A program, or the path of an SMPS core file.
-        method: "learned", "classifier", "exact", "hedging" or "rounding"; or one of the untrained
-            controls "lp-search", "lp-rule", "vote-rule" and "blend-rule".
-        model: For the first two, a model or its folder. By default it is the one that ships.
-        time_limit: Seconds, for the decision, its pricing and the bound. It is overrun only to
-            give each scenario a first solution.
     """
+    return make_decision(program, request)
+
+
+def make_decision(program: TwoStageProgram | PathLike, request: DecideRequest) -> Decision:
+    """`decide`, for a caller that has a request."""
+    method = request.method
     if method != EXACT and method not in METHODS:
         raise InputError(f"There is no method '{method}'. {suggest(method, [EXACT, *METHODS])}")
-    if not (isinstance(time_limit, Real) and 0 < time_limit < inf):
-        raise InputError(f"The time limit is {time_limit!r}. Give a number of seconds above 0.")
-    if model is not None and method not in WITH_A_MODEL:
-        raise InputError(f"The method '{method}' uses no model. Remove it, or use 'learned'.")
-    if model is not None:
-        model = model if isinstance(model, Model) else load_model(model)
-        model.require_for(PROGRAM)
-    elif method in WITH_A_MODEL:
-        model = shipped_program_model()  # before the clock starts, since it may compile
-    program = program if isinstance(program, TwoStageProgram) else read_smps(program)
-    with Budget(time_limit).running() as budget:
+    model = _model_for(request)  # before the clock starts, since it may compile
+    if not isinstance(program, TwoStageProgram):
+        program = read_smps(program, unbounded_integers=request.unbounded_integers)
+    with Budget(request.time_limit).running() as budget:
         wider = program.wider_reading
         allowed = budget.part(READING_SHARE) if wider else budget
         found = run(program, method, model, allowed)
@@ -82,6 +72,19 @@ def decide(
             found = under_both_readings(program, wider, found, budget)
         require_harmless_coefficients(wider.program if wider else program, found, budget)
         return _answer(program, method, found, budget)
+
+
+def _model_for(request: DecideRequest) -> Model | None:
+    if request.model is None:
+        return shipped_program_model() if request.method in WITH_A_MODEL else None
+    if request.method not in WITH_A_MODEL:
+        raise InputError(
+            f"The method '{request.method}' uses no model.",
+            Remedy("Remove {}, or use {}.", option("model"), option("method", "learned")),
+        )
+    model = request.model if isinstance(request.model, Model) else load_model(request.model)
+    model.require_for(PROGRAM)
+    return model
 
 
 def run(program: TwoStageProgram, method: str, model: Model | None, budget: Budget) -> ExactResult:

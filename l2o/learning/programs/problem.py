@@ -12,11 +12,12 @@ from l2o.core.model.two_stage import TwoStageProgram
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.budget import Budget
 from l2o.learning.problem import Solved, TwoStageProblem
-from l2o.learning.programs.api import DEFAULT_SECONDS, EXACT, decide
+from l2o.learning.programs.api import EXACT, decide
 from l2o.learning.programs.features import features
 from l2o.learning.programs.finalists import best_of, relaxation_of
 from l2o.learning.programs.methods import decoded
 from l2o.learning.programs.pricing import SecondStageCosts
+from l2o.learning.programs.request import DEFAULT_SECONDS
 from l2o.learning.saved import PROGRAM, Model
 
 POLISH_SECONDS = 2.0
