@@ -1,14 +1,16 @@
 """What the files can leave open about orders that an earlier dispatch knew."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import ConfigDict, Field
 
 from l2o.core.errors import InputError
 from l2o.core.model.validation import Record
 from l2o.formats.questions import Choice
-from l2o.operations.backlog.listings import OrderIdentity
+
+if TYPE_CHECKING:  # slow to import
+    from l2o.operations.backlog.listings import OrderIdentity
 
 ORDERS_NAMED = 8
 Topic = Literal["redated", "changed", "quantities", "unlisted", "backdated"]
@@ -61,10 +63,10 @@ class Answers(Record):
     is_one_by_one: bool = False
     """Whether to ask about each order on its own."""
 
-    def on(self, topic: Topic, key: OrderIdentity) -> Reply | None:
+    def on(self, topic: Topic, key: "OrderIdentity") -> Reply | None:
         return self.replies.get(topic, {}).get(str(key))
 
-    def require(self, topic: Topic, names: Mapping[OrderIdentity, str]) -> None:
+    def require(self, topic: Topic, names: Mapping["OrderIdentity", str]) -> None:
         """Raises a `BacklogQuestion` about those of the orders that have no answer yet."""
         if not (keys := sorted((k for k in names if not self.on(topic, k)), key=str)):
             return

@@ -4,19 +4,23 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
-from l2o.core.model.instance import Instance
 from l2o.core.model.numbers import Count
 from l2o.core.model.schedule import Commit
 from l2o.core.options import About, IsoDate, Request
-from l2o.formats.bookings import BookingTable, DatedBookings
 from l2o.formats.files.access import PathLike
-from l2o.learning.forecasting.learned import ForecastModel
-from l2o.learning.forecasting.own import OwnForecaster
-from l2o.operations.waiting.options import Closed, HoldCost, Wait
+from l2o.operations.waiting.options import Closed, HoldCost, Holidays, Wait
+
+if TYPE_CHECKING:
+    from l2o.core.model.instance import Instance
+    from l2o.formats.bookings import BookingTable, DatedBookings
+    from l2o.learning.forecasting.learned import ForecastModel
+    from l2o.learning.forecasting.own import OwnForecaster
+else:  # slow to import, and no front end needs these types
+    Instance = BookingTable = DatedBookings = ForecastModel = OwnForecaster = Any
 
 AUTO = "auto"
 MOST_DAYS = 366
@@ -26,17 +30,6 @@ FORECAST = "The forecast"
 BOOKED = "Bookings already made"
 SEARCH = "The search"
 
-Holidays = Annotated[
-    str | None,
-    About(
-        "The country whose public holidays count, such as DE, or a region such as DE-BY.",
-        label="Public holidays",
-        metavar="COUNTRY",
-        group=FORECAST,
-        is_common=True,
-        in_api=Annotated[str, Field(pattern=r"^[A-Za-z]{2,3}([-_/][\w ]{1,30})?$")] | None,
-    ),
-]
 OwnCalendar = Annotated[
     Any,
     About(

@@ -1,7 +1,7 @@
 """`dispatch`: what leaves today, what is hired for it, and what waits."""
 
 import datetime
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 from itertools import chain
@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from l2o.core.errors import InputError
-from l2o.core.model.dates import iso_date
 from l2o.core.model.dispatch import Dispatch
 from l2o.core.model.instance import Instance, Scenario
 from l2o.core.model.prices import dated_warnings, priced_on, quoted_on
 from l2o.core.model.timing import by_date, dated, last_placed, total_size
-from l2o.formats.bookings import BookingTable, DatedBookings, read_bookings
+from l2o.core.options import as_date, takes
+from l2o.formats.bookings import BookingTable, checked_booking, read_bookings
 from l2o.formats.files.access import PathLike
 from l2o.formats.files.json_files import as_instance
 from l2o.formats.options import NONE
@@ -26,6 +26,7 @@ from l2o.operations.waiting.closures import Closures
 from l2o.operations.waiting.due_dates import with_last_chances
 from l2o.operations.waiting.orders import OpenOrder, as_scenario, open_orders, windows_of
 from l2o.operations.waiting.policy import DayOrders, Policy
+from l2o.operations.waiting.request import DispatchRequest
 from l2o.operations.waiting.values import overflow_prices, room_prices
 from l2o.solver.packing.params import Effort
 from l2o.solver.planning.warm_up import warm_up_for
@@ -35,73 +36,45 @@ OPEN_ORDERS = "the open orders"
 NO_DATE = "There are no open orders to tell the date by. Name today with --date."
 
 
-def dispatch(
-    orders: Instance | PathLike,
-    schedule: DatedBookings | None = None,
-    date: str | datetime.date | None = None,
-    *,
-    wait: int | None = None,
-    hold_cost: float = 0.0,
-    closed: str | Iterable[str] | None = None,
-    holidays: str | None = None,
-    calendar: Any = None,
-) -> Dispatch:
+@takes(DispatchRequest)
+def dispatch(orders: Instance | PathLike, request: DispatchRequest) -> Dispatch:
     """One date's loads. What is due leaves, and so does what could not leave in time later.
 
     Args:
         orders: Those that have not left yet, as scenarios named by the date on which they are
             ready. Later ones are not loaded, but where vehicles are scarce, room is kept for them.
-        schedule: The bookings: a schedule, its file, or units by offer by date. By default only
-            a contract's minimum is booked.
-        date: Today. By default it is the date of the orders, or the schedule's first if that is
-            later. It is needed if the orders are ready on several dates that could be today.
-        wait: The calendar days for which an order may wait, unless it has a due date. By default
-            it is as in a `schedule`, or none.
-        hold_cost: The cost of holding one item for one day.
-        closed: Weekdays that no order waits until, as in "sat,sun", or "none". By default they
-            are the schedule's, or else Saturday and Sunday unless those have orders or bookings.
-        holidays: A country such as "DE", or a part of one such as "DE-BY", whose public holidays
-            are closed.
-        calendar: A table by date with a column `closed` or `open`: a path or a DataFrame.
     """
     instance = as_instance(orders)
-    bookings = None if schedule is None else read_bookings(schedule, vehicle_names(instance))
-    if not (today := usual_date(instance, bookings) if date is None else iso_date(str(date))):
-        raise InputError(f"date is '{date}'. Write it as in 2026-07-06.")
-    return dispatch_on(
-        today,
-        instance,
-        bookings,
-        wait=wait,
-        hold_cost=hold_cost,
-        closed=closed,
-        holidays=holidays,
-        calendar=calendar,
-    )
+    bookings = None
+    if request.schedule is not None:
+        bookings = read_bookings(request.schedule, vehicle_names(instance))
+    today = as_date(request.date) or usual_date(instance, bookings)
+    return make_dispatch(today, instance, bookings, request)
 
 
 def dispatch_on(
-    today: datetime.date,
-    orders: Instance,
-    bookings: BookingTable | None,
-    *,
-    wait: int | None = None,
-    hold_cost: float = 0.0,
-    closed: str | Iterable[str] | None = None,
-    holidays: str | None = None,
-    calendar: Any = None,
+    today: datetime.date, orders: Instance, bookings: BookingTable | None, **options: Any
 ) -> Dispatch:
-    """`dispatch`, once its date is known and its bookings have been read."""
+    return make_dispatch(today, orders, bookings, DispatchRequest(**options))
+
+
+def make_dispatch(
+    today: datetime.date, orders: Instance, bookings: BookingTable | None, request: DispatchRequest
+) -> Dispatch:
+    """`dispatch`, once the request's date is settled and its schedule has been read."""
     instance = priced_on(orders, today)
-    if wait is None and bookings:
-        wait = bookings.wait
-    windows = windows_of(wait, hold_cost, closed)
+    if request.booking is not None:
+        bookings = bookings or BookingTable("the booking", {})
+        units = {**bookings.units, today: checked_booking(request.booking, instance)}
+        bookings = replace(bookings, units=units)
+    wait = bookings.wait if bookings and request.wait is None else request.wait
+    windows = windows_of(wait, request.hold_cost, request.closed)
     _require_real_orders(instance, may_wait=windows.wait > 0)
     booked = _booked_on(today, bookings, instance)
     days = by_date(dated(instance, OPEN_ORDERS), OPEN_ORDERS)
     known = {day: _as_known(each, (day - today).days) for day, each in days.items()}
     closures = Closures(today, known, bookings, contract_minimum(instance))
-    windows = closures.applied(windows, holidays, calendar)
+    windows = closures.applied(windows, request.holidays, request.calendar)
 
     terms_on = cache(partial(_terms_on, orders))
     market = market_on(today, instance)

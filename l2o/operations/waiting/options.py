@@ -43,3 +43,13 @@ Closed = Annotated[
         in_api=str | None,
     ),
 ]
+Holidays = Annotated[
+    str | None,
+    About(
+        "The country whose public holidays count, such as DE, or a region such as DE-BY.",
+        label="Public holidays",
+        metavar="COUNTRY",
+        is_common=True,
+        in_api=Annotated[str, Field(pattern=r"^[A-Za-z]{2,3}([-_/][\w ]{1,30})?$")] | None,
+    ),
+]

@@ -4,25 +4,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache
-from typing import Annotated, NamedTuple
-
-from pydantic import Field
+from typing import NamedTuple
 
 from l2o.core.errors import InputError
 from l2o.core.model.dates import WEEKDAYS
 from l2o.core.model.dispatch import Item
 from l2o.core.model.entries import Entry, made_of
 from l2o.core.model.instance import Instance, Scenario
-from l2o.core.model.numbers import Amount
-from l2o.core.model.validation import Record, validate
 from l2o.operations.waiting.options import LONGEST_WAIT
 
 NO_WEEKDAY = "none"
-
-
-class _Given(Record):
-    wait: Annotated[int, Field(ge=0, le=LONGEST_WAIT)]
-    hold_cost: Amount
 
 
 @dataclass(frozen=True)
@@ -71,9 +62,8 @@ class Windows:
 
 
 def windows_of(wait: int | None, hold_cost: float, closed: str | Iterable[str] | None) -> Windows:
-    given = validate(_Given, {"wait": wait or 0, "hold_cost": hold_cost}, "options")
     weekdays = None if closed is None else named_weekdays(closed)
-    return Windows(given.wait, given.hold_cost, weekdays)
+    return Windows(wait or 0, hold_cost, weekdays)
 
 
 def named_weekdays(closed: str | Iterable[str]) -> frozenset[int]:
