@@ -2,101 +2,86 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field
-
-from l2o.core.errors import InputError
+from l2o.core.errors import InputError, suggest
 from l2o.core.model.book import complete_days
 from l2o.core.model.instance import Instance
 from l2o.core.model.registry import Registry
 from l2o.core.model.tables import Findings
-from l2o.core.model.validation import Record, validate
+from l2o.core.options import declared
 from l2o.core.runtime.budget import Budget
 from l2o.operations.analysis import sensitivity
+from l2o.operations.analysis.request import OFFSETS, REPLICATIONS, SIZES, AnalysisRequest
 from l2o.operations.analysis.simulation import simulate
 from l2o.operations.analysis.solving import CUT_SHORT, FINISHED_GAP, NoPlan, PricedBooking, Solver
 from l2o.operations.analysis.stability import optimality_gap, resampler, stability
 from l2o.operations.analysis.structure import structure
 from l2o.operations.analysis.value import value
 from l2o.solver.planning.heuristics.hedging import bundle_hedging, hedging
-from l2o.solver.planning.heuristics.mean_day import MeanRule
 
 
-class AnalysisOptions(Record):
-    time_limit: float = Field(2, gt=0)
-    gap: float = Field(1e-4, ge=0, lt=1)
-    seed: int = Field(0, ge=0, lt=2**30)
-    mean_rule: MeanRule = "average"
-    sizes: list[Annotated[int, Field(ge=1, le=100_000)]] = Field(
-        default=[10, 25, 50, 100, 150], min_length=1
-    )
-    replications: int = Field(10, ge=2, le=10_000)
-    offsets: list[Annotated[float, Field(ge=0, le=1)]] = Field(
-        default=[0.1, 0.3, 0.5], min_length=1
-    )
-
-    @property
-    def solver(self) -> Solver:
-        return Solver(self.time_limit, self.gap, self.seed)
+def _solver(request: AnalysisRequest) -> Solver:
+    gap = Solver.gap if request.gap is None else request.gap
+    return Solver(request.time_limit or Solver.time_limit, gap, request.seed)
 
 
-ANALYSES: Registry[Callable[[Instance, PricedBooking, AnalysisOptions], Findings]] = Registry(
+ANALYSES: Registry[Callable[[Instance, PricedBooking, AnalysisRequest], Findings]] = Registry(
     "analysis"
 )
 
 
 @ANALYSES.register("value")
-def _value(instance: Instance, best: PricedBooking, options: AnalysisOptions) -> Findings:
-    found = value(instance, options.solver, options.mean_rule, best=best)
+def _value(instance: Instance, best: PricedBooking, request: AnalysisRequest) -> Findings:
+    found = value(instance, _solver(request), request.mean_rule or "average", best=best)
     row = asdict(found)
     if best.is_cut_short:
         row |= {"evpi": None, "vss": None, "status": CUT_SHORT}
-    elif found.ws_bound < found.ws * (1 - max(FINISHED_GAP, options.gap)):
+    elif found.ws_bound < found.ws * (1 - max(FINISHED_GAP, _solver(request).gap)):
         row |= {"evpi": None, "status": CUT_SHORT}
     return {"value": [row]}
 
 
 @ANALYSES.register("stability")
-def _stability(instance: Instance, best: PricedBooking, options: AnalysisOptions) -> Findings:
-    sample = resampler(instance, options.seed)
-    sizes = stability(sample, instance, options.sizes, options.replications, options.solver)
-    gap = optimality_gap(
-        best.booked, sample, max(options.sizes), options.replications, options.solver
-    )
-    return {"stability": list(map(asdict, sizes)), "optimality_gap": [asdict(gap)]}
+def _stability(instance: Instance, best: PricedBooking, request: AnalysisRequest) -> Findings:
+    sample = resampler(instance, request.seed)
+    sizes = request.sizes or SIZES
+    replications = request.replications or REPLICATIONS
+    rows = stability(sample, instance, sizes, replications, _solver(request))
+    gap = optimality_gap(best.booked, sample, max(sizes), replications, _solver(request))
+    return {"stability": list(map(asdict, rows)), "optimality_gap": [asdict(gap)]}
 
 
 @ANALYSES.register("structure")
-def _structure(_instance: Instance, best: PricedBooking, _options: AnalysisOptions) -> Findings:
+def _structure(_instance: Instance, best: PricedBooking, _request: AnalysisRequest) -> Findings:
     return {"structure": [{"booked": best.booked, **asdict(structure(best.bill))}]}
 
 
 @ANALYSES.register("policies")
-def _policies(instance: Instance, best: PricedBooking, options: AnalysisOptions) -> Findings:
+def _policies(instance: Instance, best: PricedBooking, request: AnalysisRequest) -> Findings:
     which = sensitivity.POLICIES + sensitivity.STRICT_POLICIES
-    return {"policies": sensitivity.policies(instance, best, options.solver, which)}
+    return {"policies": sensitivity.policies(instance, best, _solver(request), which)}
 
 
 @ANALYSES.register("loss")
-def _loss(instance: Instance, best: PricedBooking, options: AnalysisOptions) -> Findings:
-    return {"loss": sensitivity.losses(instance, best, options.solver)}
+def _loss(instance: Instance, best: PricedBooking, request: AnalysisRequest) -> Findings:
+    return {"loss": sensitivity.losses(instance, best, _solver(request))}
 
 
 @ANALYSES.register("simulation")
-def _simulation(instance: Instance, best: PricedBooking, options: AnalysisOptions) -> Findings:
-    years = simulate(instance, best.booked, options.offsets, options.seed)
+def _simulation(instance: Instance, best: PricedBooking, request: AnalysisRequest) -> Findings:
+    years = simulate(instance, best.booked, request.offsets or OFFSETS, request.seed)
     return {"simulation": list(map(asdict, years))}
 
 
 @ANALYSES.register("convergence")
-def _convergence(_instance: Instance, best: PricedBooking, options: AnalysisOptions) -> Findings:
+def _convergence(_instance: Instance, best: PricedBooking, request: AnalysisRequest) -> Findings:
     problem = best.bill.recourse.problem
     rows = [
         {"method": name, "round": number, "disagreement": disagreement}
         for name, method in (("hedging", hedging), ("hedging-bundle", bundle_hedging))
         for number, disagreement in enumerate(
-            method(problem, Budget(10 * options.time_limit)).disagreement, 1
+            method(problem, Budget(10 * _solver(request).time_limit)).disagreement, 1
         )
     ]
     return {"convergence": rows}
@@ -119,14 +104,21 @@ def analyse(name: str, instance: Instance, **options: Any) -> Findings:
     Args:
         name: "value", "stability", "structure", "policies", "loss", "simulation" or "convergence".
         instance: The instance to plan.
-        **options: The flags of `l2o analyse`, as in `time_limit=5`.
+        **options: `time_limit` and `gap` for each solve, and `seed`. "value" also takes
+            `mean_rule`, "stability" `sizes` and `replications`, and "simulation" `offsets`.
     """
+    known = declared(AnalysisRequest)
+    for unknown in options.keys() - known.keys():
+        raise InputError(f"There is no option '{unknown}'. {suggest(unknown, known)}")
+    return run_analysis(name, instance, AnalysisRequest(**options))
+
+
+def run_analysis(name: str, instance: Instance, request: AnalysisRequest) -> Findings:
     analysis = ANALYSES.named(name)
-    settings = validate(AnalysisOptions, options, "options")
     instance = complete_days(instance)
     try:
-        best = settings.solver.solve(instance)
-        findings = analysis(instance, best, settings)
+        best = _solver(request).solve(instance)
+        findings = analysis(instance, best, request)
     except NoPlan as failure:
         raise Unplannable(failure.plan.status, failure.plan.reason) from None
     if best.is_cut_short:

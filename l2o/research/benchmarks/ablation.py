@@ -66,7 +66,7 @@ def ablation(request: BenchmarkRequest) -> Findings:
     if request.data:
         files = [read_file(path) for path in instance_files(request.data)[: request.instances]]
         return {"ablation": _rows("public", files, GENERAL + TIGHT, seconds)}
-    for name in set(request.families) - set(GROUPS):
+    for name in set(request.families or ()) - set(GROUPS):
         raise InputError(f"There is no group of days '{name}'. {suggest(name, GROUPS)}")
     rows = []
     for name in request.families or GROUPS:

@@ -20,7 +20,7 @@ from l2o.formats.tables import Tables
 from l2o.learning.forecasting.forecast import FORECASTS, HISTORY, RECENT
 from l2o.learning.forecasting.series import WEEK
 from l2o.operations.analysis.paired import percent_above
-from l2o.operations.analysis.policies import Booker
+from l2o.operations.backtests.policies import Booker
 from l2o.operations.scheduling.booking import DEFAULT_SECONDS
 from l2o.operations.scheduling.past import DAY, Past
 from l2o.operations.scheduling.payment import daily_costs
@@ -58,7 +58,7 @@ def read_histories(folder: Path | None, with_book: bool = False) -> dict[str, In
 
 
 def histories(request: BenchmarkRequest) -> Findings:
-    for name in set(request.families) - set(SETTINGS):
+    for name in set(request.families or ()) - set(SETTINGS):
         raise InputError(f"--family is '{name}'. Use one of: {', '.join(SETTINGS)}.")
     series = read_histories(request.data)
     wanted = request.families or list(SETTINGS)

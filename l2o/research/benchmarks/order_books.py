@@ -11,9 +11,9 @@ from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.executors import Workers
 from l2o.learning.forecasting.forecast import BOOK, LEARNED_BOOK, RECENT
 from l2o.learning.forecasting.series import WEEK
-from l2o.operations.analysis.backtesting import backtest
 from l2o.operations.analysis.paired import percent_above
-from l2o.operations.analysis.policies import Booker
+from l2o.operations.backtests.api import backtest
+from l2o.operations.backtests.policies import Booker
 from l2o.operations.scheduling.booking import DEFAULT_SECONDS
 from l2o.operations.scheduling.past import DAY, Past
 from l2o.operations.scheduling.payment import daily_costs

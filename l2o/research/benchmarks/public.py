@@ -52,7 +52,7 @@ def public(request: BenchmarkRequest) -> Findings:
         raise InputError(NO_DATA)
     paths = instance_files(folder)
     known = _known_costs(folder)
-    has_rival = _has_rival(request.rivals)
+    has_rival = _has_rival(request.rivals or [])
     seconds = request.time_limit or DEFAULT_SECONDS
     groups: dict[tuple[str, str], list[PublicResult]] = defaultdict(list)
     with progress_bar() as bar:

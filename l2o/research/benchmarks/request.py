@@ -3,22 +3,65 @@
 import json
 import subprocess
 import sys
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from l2o.core.options import About, Request
 
 # Apart from the seeds of training, comparison and the experiments.
 FIRST_SEED = 3 * 10**15
 
 
-class BenchmarkRequest(NamedTuple):
-    families: list[str]
-    instances: int | None
-    rivals: list[str]
-    rival_instances: int
-    time_limit: float | None
-    data: Path | None
-    cluster: str | None
-    plot: Path | None = None
+@dataclass(frozen=True)
+class BenchmarkRequest(Request):
+    """What a suite is to measure. Each suite reads the options that apply to it."""
+
+    families: Annotated[
+        list[str] | None,
+        About(
+            "solvers, tight, predict, shipped, scaling: only this family. schedule: week, month "
+            "or shuffled. ablation: plain, freight, zones, tight or tight-lanes. programs: only "
+            "this file. Repeatable.",
+            flag="family",
+            is_common=True,
+        ),
+    ] = None
+    instances: Annotated[
+        Annotated[int, Field(ge=1)] | None,
+        About("Instances for each row; each suite has its own default.", is_common=True),
+    ] = None
+    rivals: Annotated[
+        list[str] | None,
+        About("solvers: only HiGHS or only CP-SAT. public: PackingSolver too.", flag="rival"),
+    ] = None
+    rival_instances: Annotated[
+        int, Field(ge=0), About("solvers, tight: how many instances the rivals also get.")
+    ] = 1
+    time_limit: Annotated[
+        Annotated[float, Field(ge=0.01)] | None,
+        About("Seconds for each solve, in place of the suite's limits.", metavar="SECONDS"),
+    ] = None
+    data: Annotated[
+        Path | None,
+        About(
+            "public, ablation: a folder of benchmark files and their optima. schedule, short, "
+            "book, slack: a folder of histories. programs: a folder of SMPS files and optima.csv.",
+            is_common=True,
+            on_command_line=Path | None,
+        ),
+    ] = None
+    cluster: Annotated[
+        str | None, About("Run on the Dask scheduler at this address.", metavar="ADDRESS")
+    ] = None
+    plot: Annotated[
+        Path | None,
+        About(
+            "tight: draw cost and bound against time in this PNG file.", on_command_line=Path | None
+        ),
+    ] = None
 
 
 def isolated(task: str, **arguments: Any) -> dict[str, Any]:

@@ -58,8 +58,8 @@ def _rivals(wishes: list[str]) -> list[str]:
 
 
 def solvers(request: BenchmarkRequest) -> Findings:
-    rivals = _rivals(request.rivals)
-    for family in set(request.families) - set(TARGETS):
+    rivals = _rivals(request.rivals or [])
+    for family in set(request.families or ()) - set(TARGETS):
         raise InputError(f"There is no family '{family}'. {suggest(family, TARGETS)}")
     targets = []
     beside = []

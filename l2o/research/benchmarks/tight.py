@@ -17,7 +17,7 @@ SHORT_SHARE = 0.1  # of the time limit
 
 
 def tight(request: BenchmarkRequest) -> Findings:
-    for family in set(request.families) - set(SHAPES):
+    for family in set(request.families or ()) - set(SHAPES):
         raise InputError(f"There is no tight family '{family}'. {suggest(family, SHAPES)}")
     seconds = request.time_limit or DEFAULT_SECONDS
     seeds = [FIRST_SEED + number for number in range(request.instances or SEEDS)]

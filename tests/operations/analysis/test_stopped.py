@@ -11,9 +11,10 @@ from l2o.app.service.planning import checked, with_risk
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.control import Control
 from l2o.formats.tables import History
-from l2o.operations.analysis import policies, solving
+from l2o.operations.analysis import solving
 from l2o.operations.analysis.break_even import price_ranges
 from l2o.operations.analysis.risk import assess
+from l2o.operations.backtests import policies
 from l2o.report import backtest_text, summary
 from l2o.report.page import page
 from l2o.report.schedule_page import backtest_page

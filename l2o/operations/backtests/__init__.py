@@ -1,0 +1,1 @@
+"""Backtests: what each way of booking would have paid on a history."""
