@@ -8,29 +8,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pkgutil import resolve_name
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
+from l2o.solver.packing.day import Day
 from l2o.solver.packing.steps.step import Step
+from l2o.solver.packing.traits import Traits as Traits
 
-
-class Traits(NamedTuple):
-    """What kind of day it is. They choose the steps, and never change what is proven."""
-
-    is_tight: bool = False  # a bin holds only a few items, of many different sizes
-    has_rules: bool = False  # classes, costs of use or overflow prices
-    has_prices: bool = False  # items have overflow prices of their own
-    has_classes: bool = False
-    has_lanes: bool = False
-    mixes_class_costs: bool = False  # classes of different costs may share a bin
-
-    @property
-    def suits_swaps(self) -> bool:
-        """Swaps know nothing of classes, and load every item."""
-        return self.is_tight and not (self.has_classes or self.has_prices)
-
-    @property
-    def suits_fluid(self) -> bool:
-        return self.has_rules and not self.suits_swaps
+if TYPE_CHECKING:
+    from l2o.solver.packing.packer import Packer
 
 
 @dataclass(frozen=True)
@@ -61,3 +46,10 @@ ORDER = {
 def steps_for(traits: Traits, off: frozenset[str]) -> tuple[type[Step], ...]:
     entries = (entry for name, entry in ORDER.items() if name not in off and entry.supports(traits))
     return tuple(resolve_name(f"{__package__}.{entry.source}") for entry in entries)
+
+
+def new_packer(day: Day, seed: int, instance_traits: Traits) -> "Packer":
+    """A packer with the steps that suit the day."""
+    from l2o.solver.packing.packer import Packer
+
+    return Packer(day, seed, instance_traits)
