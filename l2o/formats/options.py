@@ -1,15 +1,20 @@
-"""How to turn tables into an instance. Each field is a flag, and an argument of `l2o.read`."""
+"""The options of `l2o.read`: the tables, and how to turn them into an instance."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date
-from typing import Any, Literal
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
 from l2o.core.errors import InputError
+from l2o.core.messages import table_option
 from l2o.core.model.dates import WEEKDAYS
 from l2o.core.model.numbers import Amount, NonNegative, Positive
-from l2o.formats.cells.table import Dialect
+from l2o.core.model.validation import Record, validate_options
+from l2o.core.options import About, Declared, declared
 
 NONE = "none"  # in place of a column's title: there is no such column
 DEPOT = "depot"
@@ -20,9 +25,18 @@ ORDER_ROLES = ("date", "size", "weight", "quantity", "depot", "id", "overflow", 
 _ADDED_UP = ("where", "rates_where", "tariff_where", "ignore_columns")
 Per = Literal["piece", "line"]
 
+FILES = "Tables"
+COLUMNS = "Columns and units"
+FREIGHT = "Freight rules"
+PRICES = "Prices"
+TIMING = "Order book and waiting"
+READING = "Reading tables"
+SCENARIOS = "Making scenarios"
+GROUPS = (FILES, COLUMNS, FREIGHT, PRICES, TIMING, READING, SCENARIOS)
+
 
 def merged(options: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """`options` with `changes`. Filters add up, and the card's columns change one by one."""
+    """`options` with `changes`. Filters add up, and the rate card's columns change one by one."""
     result = {**options, **changes}
     if all(isinstance(each.get("rates_columns"), Mapping) for each in (options, changes)):
         result["rates_columns"] = {**options["rates_columns"], **changes["rates_columns"]}
@@ -41,52 +55,233 @@ def texts_of(value: Any) -> Any:
         sign = "" if str(title).endswith(("=", "<", ">")) else "="
         several = wanted if isinstance(wanted, list | tuple | set) else [wanted]
         if not several:
-            raise InputError(f"where: no value is given for '{title}'. Give one, or remove it.")
+            raise InputError(f"The condition on '{title}' has no value. Give one, or remove it.")
         texts += [f"{title}{sign}{each}" for each in several]
     return texts
 
 
-class ReadingOptions(Dialect):
-    """Which column is which. These hold from one export to the next."""
+def _file(text: str, group: str = FILES, **more: Any) -> About:
+    return About(text, group=group, on_command_line=Path | None, **more)
 
-    sheet: str | None = None
-    rates_sheet: str | None = None
-    spot_sheet: str | None = None
-    delivered_sheet: str | None = None
-    tariff_sheet: str | None = None
-    lane_rates_sheet: str | None = None
-    products_sheet: str | None = None
-    product_column: str | None = None
-    zone_column: str | None = None
-    tariff_columns: dict[str, str] = Field(default_factory=dict)
-    tariff_bands: str | None = None
-    tariff_prices: Literal["total", "each"] | None = None
-    date_column: str | None = None
-    size_column: str | None = None
-    weight_column: str | None = None
-    quantity_column: str | None = None
-    depot_column: str | None = None
-    id_column: str | None = None
-    overflow_column: str | None = None
-    placed_column: str | None = None
-    cancelled_column: str | None = None
-    due_column: str | None = None
-    consignee_column: str | None = None
-    class_columns: tuple[str, ...] = ()
-    limits: dict[str, str] = Field(default_factory=dict)  # the card's title by the orders', or ""
-    apart: tuple[str, ...] = ()
-    keep_together: bool = False
-    dimension_columns: tuple[str, str, str] | None = None
-    rates_columns: dict[str, str] = Field(default_factory=dict)
-    size_unit: str | None = None
-    weight_unit: str | None = None
-    capacity_unit: str | None = None
-    max_weight_unit: str | None = None
-    size_per: Per | None = None
-    weight_per: Per | None = None
-    line_totals: bool = False
-    per_order: tuple[str, ...] = ()
-    overlap: Literal["once", "latest", "keep"] | None = None
+
+def _column(text: str, group: str = COLUMNS, **more: Any) -> About:
+    return About(text, metavar="TITLE", group=group, **more)
+
+
+def _sheet(of: str) -> About:
+    return About(f"The workbook's sheet of {of}.", metavar="NAME", group=READING)
+
+
+def _unit(text: str) -> About:
+    return About(text, metavar="UNIT", group=COLUMNS)
+
+
+@dataclass(frozen=True)
+class TableFiles:
+    """The files that are read. In Python a table can also be a DataFrame."""
+
+    orders: Annotated[
+        Any,
+        About(
+            "The orders, with a row for each item or order line: CSV, a workbook or Parquet.",
+            details="It may be a list of tables, a folder or a pattern.",
+            group=FILES,
+            is_common=True,
+            on_command_line=list[Path],
+        ),
+    ] = None
+    rates: Annotated[
+        Any,
+        _file(
+            "The rate card: each vehicle's name, capacity and cost, and perhaps its count, "
+            "spot_cost and max_weight.",
+            details="It is not needed if it is a sheet of the orders' workbook.",
+            is_common=True,
+        ),
+    ] = None
+    spot: Annotated[Any, _file("Spot prices and availability by date.")] = None
+    delivered: Annotated[Any, _file("The capacity that booked vehicles delivered, by date.")] = None
+    tariff: Annotated[
+        Any, _file("A parcel or groupage carrier's prices by zone and band, for overflow.")
+    ] = None
+    lane_rates: Annotated[
+        Any, _file("The price of a trip by vehicle and lane, for one shared fleet.")
+    ] = None
+    products: Annotated[Any, _file("Sizes and weights by SKU.")] = None
+    mapping: Annotated[Any, _file("Read the tables as this saved file says.", COLUMNS)] = None
+    save_mapping: Annotated[
+        Any,
+        _file(
+            "Save how the tables were read, for next time.",
+            COLUMNS,
+            is_output=True,
+            in_python=False,
+        ),
+    ] = None
+
+
+DecimalMark = Annotated[
+    Literal["point", "comma", ".", ","] | None,
+    About(
+        "The decimal mark, where 1,234 could be read either way.",
+        metavar="point|comma",
+        group=READING,
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    About(
+        "The encoding of text that is not Unicode, such as cp1250.", metavar="NAME", group=READING
+    ),
+]
+
+
+class Dialect(Record):
+    """How to read the cells of any table."""
+
+    decimal: DecimalMark = None
+    date_order: Annotated[
+        Literal["dmy", "mdy", "ymd"] | None,
+        About("The order within a date, where 03/04/2026 could be read either way.", group=READING),
+    ] = None
+    encoding: Encoding = None
+    ignore_columns: Annotated[
+        tuple[str, ...],
+        _column("Columns to leave unused, with no question about them.", flag="ignore-column"),
+    ] = ()
+
+
+class ReadingOptions(Dialect):
+    """Which column is which. These hold from one export to the next, so a mapping keeps them."""
+
+    sheet: Annotated[str | None, _sheet("orders")] = None
+    rates_sheet: Annotated[str | None, _sheet("rates")] = None
+    spot_sheet: Annotated[str | None, _sheet("spot prices")] = None
+    delivered_sheet: Annotated[str | None, _sheet("delivered capacity")] = None
+    tariff_sheet: Annotated[str | None, _sheet("the tariff")] = None
+    lane_rates_sheet: Annotated[str | None, _sheet("lane rates")] = None
+    products_sheet: Annotated[str | None, _sheet("products")] = None
+    product_column: Annotated[str | None, _column("The column of SKUs.")] = None
+    zone_column: Annotated[
+        str | None, _column("The orders' column that the tariff or the lane rates go by.", PRICES)
+    ] = None
+    tariff_columns: Annotated[
+        dict[str, str],
+        About(
+            "Columns of the tariff, as in price=Tarif.",
+            flag="tariff-column",
+            metavar="FIELD=TITLE",
+            group=PRICES,
+        ),
+    ] = Field(default_factory=dict)
+    tariff_bands: Annotated[
+        str | None,
+        About("What the tariff's bands measure.", metavar="weight|size|NAME", group=PRICES),
+    ] = None
+    tariff_prices: Annotated[
+        Literal["total", "each"] | None,
+        About("Whether a tariff's price is for a whole consignment or each unit.", group=PRICES),
+    ] = None
+    date_column: Annotated[str | None, _column("The orders' column of dates.")] = None
+    size_column: Annotated[str | None, _column("The column of sizes.")] = None
+    weight_column: Annotated[str | None, _column("The column of weights, or none.")] = None
+    quantity_column: Annotated[
+        str | None, _column("The column that says how many pieces a row is for, or none.")
+    ] = None
+    depot_column: Annotated[str | None, _column("The column of depots.")] = None
+    id_column: Annotated[
+        str | None, _column("The column that names each order in load lists, or none.")
+    ] = None
+    overflow_column: Annotated[
+        str | None, _column("The column of each order's price as overflow, or none.", FREIGHT)
+    ] = None
+    placed_column: Annotated[
+        str | None, _column("The column of dates on which orders became known.", TIMING)
+    ] = None
+    cancelled_column: Annotated[
+        str | None, _column("The column of dates on which orders were cancelled.", TIMING)
+    ] = None
+    due_column: Annotated[
+        str | None, _column("The column of last dates on which orders may leave.", TIMING)
+    ] = None
+    consignee_column: Annotated[
+        str | None,
+        _column("Orders with one value in this column can share a tariff's consignment.", TIMING),
+    ] = None
+    class_columns: Annotated[
+        tuple[str, ...],
+        _column("Columns of classes, such as a lane.", FREIGHT, flag="class-column"),
+    ] = ()
+    limits: Annotated[
+        dict[str, str],
+        About(
+            "Further limits: the orders' column and the rate card's, as in pallets='Max pallets', "
+            "or none.",
+            details='In Python that is {"pallets": "Max pallets"}.',
+            flag="limit",
+            metavar="TITLE[=TITLE]",
+            group=FREIGHT,
+        ),
+    ] = Field(default_factory=dict)
+    apart: Annotated[
+        tuple[str, ...],
+        About(
+            "What may not share a vehicle: all, the values of a column, or classes as in "
+            "food,hazard.",
+            metavar="RULE",
+            group=FREIGHT,
+        ),
+    ] = ()
+    keep_together: Annotated[
+        bool, About("Keep the rows of one order in one vehicle.", group=FREIGHT)
+    ] = False
+    dimension_columns: Annotated[
+        tuple[str, str, str] | None,
+        About(
+            "Three columns whose product is the size.",
+            metavar="L,W,H",
+            group=COLUMNS,
+            on_command_line=str | None,
+        ),
+    ] = None
+    rates_columns: Annotated[
+        dict[str, str],
+        About(
+            "Columns of the rate card, as in cost='Day rate'.",
+            details='In Python that is {"cost": "Day rate"}.',
+            flag="rates-column",
+            metavar="FIELD=TITLE",
+            group=COLUMNS,
+        ),
+    ] = Field(default_factory=dict)
+    size_unit: Annotated[
+        str | None, _unit("The orders' unit of size, such as m3, l, ft3 or cm.")
+    ] = None
+    weight_unit: Annotated[
+        str | None, _unit("The orders' unit of weight, such as kg, g or lb.")
+    ] = None
+    capacity_unit: Annotated[str | None, _unit("The rate card's unit of capacity.")] = None
+    max_weight_unit: Annotated[str | None, _unit("The rate card's unit of weight.")] = None
+    size_per: Annotated[
+        Per | None, About("Whether a size is for one piece or the whole line.", group=COLUMNS)
+    ] = None
+    weight_per: Annotated[
+        Per | None, About("Whether a weight is for one piece or the whole line.", group=COLUMNS)
+    ] = None
+    line_totals: Annotated[
+        bool, About("Sizes and weights are for the whole line, not for one piece.", group=COLUMNS)
+    ] = False
+    per_order: Annotated[
+        tuple[str, ...], _column("Columns whose figure is for the whole order, or none.")
+    ] = ()
+    overlap: Annotated[
+        Literal["once", "latest", "keep"] | None,
+        About(
+            "Of orders in two files: count them once, keep only what the latest file has for its "
+            "dates, or keep all.",
+            group=READING,
+        ),
+    ] = None
 
     @field_validator("class_columns", "apart", "ignore_columns", "per_order", mode="before")
     @classmethod
@@ -125,32 +320,104 @@ class ReadingOptions(Dialect):
         ]
 
 
+def _conditions(text: str) -> About:
+    return About(text, metavar="CONDITION", group=SCENARIOS)
+
+
 class TableOptions(ReadingOptions):
-    strict: bool = False
-    split_oversize: bool = False
-    skip_bad_rows: bool = False
-    fill_size: Positive | None = None
-    fill_weight: NonNegative | None = None
-    period: Literal["day", "week", "month"] = "day"
-    count_empty_days: bool = False
-    start: date | None = None
-    end: date | None = None
-    weekday: str | None = None
-    depot: str | None = None
-    where: tuple[str, ...] = ()
-    rates_where: tuple[str, ...] = ()
-    tariff_where: tuple[str, ...] = ()
-    prices_on: date | None = None
-    vehicle_cost: Amount | None = None
-    prices: dict[str, Amount] = Field(default_factory=dict)  # by vehicle, in place of the card's
-    spot_prices: dict[str, Amount] = Field(default_factory=dict)
-    carbon_price: Amount | None = None
-    scale_demand: float = Field(1, gt=0, le=1000)
-    unserved_cost: Amount | None = None
+    """How to turn tables into an instance."""
+
+    strict: Annotated[
+        bool, About("Stop at any open question that could change the booking.", group=COLUMNS)
+    ] = False
+    split_oversize: Annotated[
+        bool, About("Split orders that no vehicle can take whole.", group=READING)
+    ] = False
+    skip_bad_rows: Annotated[
+        bool, About("Leave out rows with a bad size, weight, quantity or date.", group=READING)
+    ] = False
+    fill_size: Annotated[
+        Positive | None, About("Give this size to rows with a bad one.", group=READING)
+    ] = None
+    fill_weight: Annotated[
+        NonNegative | None, About("Give this weight to rows with a bad one.", group=READING)
+    ] = None
+    period: Annotated[
+        Literal["day", "week", "month"],
+        About("What one scenario covers; by default, a day.", group=SCENARIOS),
+    ] = "day"
+    count_empty_days: Annotated[
+        bool, About("Count dates with no orders as empty days.", group=SCENARIOS)
+    ] = False
+    start: Annotated[
+        date | None,
+        About("The first date to use, as in 2026-03-01.", label="Use dates from", group=SCENARIOS),
+    ] = None
+    end: Annotated[
+        date | None, About("The last date to use.", label="Use dates until", group=SCENARIOS)
+    ] = None
+    weekday: Annotated[
+        str | None, About("Use this weekday only.", metavar="NAME", group=SCENARIOS)
+    ] = None
+    depot: Annotated[str | None, About("Use this depot only.", metavar="NAME", group=SCENARIOS)] = (
+        None
+    )
+    where: Annotated[
+        tuple[str, ...],
+        _conditions("Use only these orders, as in mode=road, 'status!=Void' or 'kg<30'."),
+    ] = ()
+    rates_where: Annotated[
+        tuple[str, ...], _conditions("Use only these rows of the rate card.")
+    ] = ()
+    tariff_where: Annotated[tuple[str, ...], _conditions("Use only these rows of the tariff.")] = ()
+    prices_on: Annotated[
+        date | None, About("Use the prices that are valid on this date.", group=PRICES)
+    ] = None
+    vehicle_cost: Annotated[
+        Amount | None,
+        About("The price of a day for each vehicle that has none.", metavar="PRICE", group=PRICES),
+    ] = None
+    prices: Annotated[
+        dict[str, Amount],
+        About(
+            "Contract prices to try in place of the rate card's, as in van=90.",
+            flag="price",
+            metavar="NAME=PRICE",
+            group=PRICES,
+        ),
+    ] = Field(default_factory=dict)
+    spot_prices: Annotated[
+        dict[str, Amount],
+        About(
+            "Spot prices to try in place of the rate card's, as in van=150.",
+            flag="spot-price",
+            metavar="NAME=PRICE",
+            group=PRICES,
+        ),
+    ] = Field(default_factory=dict)
+    carbon_price: Annotated[
+        Amount | None,
+        About("Add this price for each tonne of CO2 to the cost.", metavar="PRICE", group=PRICES),
+    ] = None
+    scale_demand: Annotated[
+        float,
+        Field(gt=0, le=1000),
+        About(
+            "Multiply the number of orders: 1.2 is 20% growth.", metavar="FACTOR", group=SCENARIOS
+        ),
+    ] = 1
+    unserved_cost: Annotated[
+        Amount | None,
+        About(
+            "Allow items to stay unserved, at this cost for each unit of size.",
+            metavar="COST",
+            group=SCENARIOS,
+        ),
+    ] = None
 
     @field_validator("where", "rates_where", "tariff_where", mode="before")
     @classmethod
-    def _conditions(cls, value: object) -> object:
+    def _as_texts(cls, value: object) -> object:
         return texts_of(value)
 
     @field_validator("weekday")
@@ -160,3 +427,16 @@ class TableOptions(ReadingOptions):
         if value is not None and len(names) != 1:
             raise ValueError(f"'{value}' is not a weekday. Use one of: {', '.join(WEEKDAYS)}.")
         return names[0] if names else None
+
+
+@cache
+def read_options() -> dict[str, Declared]:
+    """All that a `table_option` can name, the files and the other options, group by group."""
+    options = [*declared(TableFiles).values(), *declared(TableOptions).values()]
+    options.sort(key=lambda each: GROUPS.index(each.about.group))
+    return {each.name: each for each in options}
+
+
+def checked_options(given: Mapping[str, Any]) -> TableOptions:
+    """Or an InputError that names the bad options as their user set them."""
+    return validate_options(TableOptions, given, table_option)

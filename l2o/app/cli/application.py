@@ -10,9 +10,8 @@ import typer
 
 import l2o
 from l2o.app.cli.help import PlainCommand, PlainGroup
-from l2o.app.service.command_line import CommandLine
+from l2o.app.cli.parameters import for_typer
 from l2o.core.errors import InputError, VerificationError, WorkerLostError
-from l2o.core.messages import worded_for
 
 # Each panel of the help page, and the module that lists its commands.
 PANELS = {
@@ -37,13 +36,13 @@ def application(wanted: str = "") -> typer.Typer:
     for panel, module in PANELS.items():
         for command in import_module(module).COMMANDS:
             if command.__name__ == wanted:
-                app.command(cls=PlainCommand)(command)
+                app.command(cls=PlainCommand)(for_typer(command))
                 return app
             commands[command] = panel
     for command, panel in commands.items():
-        app.command(cls=PlainCommand, rich_help_panel=panel)(command)
+        app.command(cls=PlainCommand, rich_help_panel=panel)(for_typer(command))
         if command.__name__ == "analyse":
-            app.command("analyze", cls=PlainCommand, hidden=True)(command)
+            app.command("analyze", cls=PlainCommand, hidden=True)(for_typer(command))
     return app
 
 
@@ -75,8 +74,7 @@ def run(arguments: list[str]) -> None:
             reconfigure(errors="replace")  # a terminal may lack some letters of a name
     try:
         try:
-            with worded_for(CommandLine()):
-                application(arguments[0] if arguments else "")(arguments, prog_name="l2o")
+            application(arguments[0] if arguments else "")(arguments, prog_name="l2o")
         finally:
             if sys.stdout:
                 sys.stdout.flush()

@@ -1,20 +1,20 @@
 """`l2o backtest`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from l2o.app.cli import flags, inputs
 from l2o.app.cli.output import EXIT_STATUS, deliver, show_remarks
+from l2o.app.cli.parameters import TableArguments
 from l2o.app.cli.reading import read
 from l2o.formats.files.access import write_atomically
 from l2o.report.terminal import note, print_table
 
 
-@flags.with_tables
 def backtest(
-    tables: dict[str, Any],
+    tables: TableArguments,
     instance: flags.InstanceFile = None,
     current: flags.Current = None,
     first: Annotated[

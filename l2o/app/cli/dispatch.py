@@ -9,6 +9,7 @@ import typer
 
 from l2o.app.cli import flags, inputs
 from l2o.app.cli.output import EXIT_STATUS, deliver, show_lines, show_remarks
+from l2o.app.cli.parameters import TableArguments
 from l2o.app.cli.reading import read
 from l2o.app.service.reading import Reading
 from l2o.core.errors import InputError
@@ -16,9 +17,8 @@ from l2o.report.load_lists import bin_rows, require_load_list_path, write_load_l
 from l2o.report.terminal import note, print_table, say
 
 
-@flags.with_tables
 def dispatch(
-    tables: dict[str, Any],
+    tables: TableArguments,
     instance: flags.InstanceFile = None,
     schedule: Annotated[
         Path | None, typer.Option(help="The bookings by date, as `l2o schedule -o` wrote them.")

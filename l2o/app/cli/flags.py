@@ -1,19 +1,27 @@
 """Flags that several commands share."""
 
-import functools
-import inspect
-from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from l2o.app.service.settings import FILES, TABLE_FLAGS
+from l2o.core.options import About
+
+OUTPUT = "Output"
+
+
+def writes(text: str, is_common: bool = False) -> About:
+    """For a flag that names a file to write."""
+    return About(
+        text, group=OUTPUT, is_common=is_common, is_output=True, on_command_line=Path | None
+    )
+
 
 Json = Annotated[
-    bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")
+    bool,
+    About("Print JSON, and nothing else, on standard output.", flag="json", is_common=True),
 ]
-Output = Annotated[Path | None, typer.Option("--output", "-o", help="Write the JSON to this file.")]
+Output = Annotated[Path | None, writes("Write the JSON to this file.", is_common=True)]
 Seed = Annotated[int, typer.Option(help="Seed of the random choices.", min=0)]
 TimeLimit = Annotated[
     float | None,
@@ -86,54 +94,3 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="A parameter; may be repeated."),
 ]
-
-
-@functools.cache
-def _table_parameters() -> list[inspect.Parameter]:
-    return [
-        inspect.Parameter(
-            name,
-            inspect.Parameter.KEYWORD_ONLY,
-            default=False if flag.kind is bool else None,
-            annotation=Annotated[
-                flag.kind if flag.kind is bool else flag.kind | None,
-                typer.Option(
-                    f"--{name.replace('_', '-')}",
-                    help=flag.help,
-                    metavar=flag.metavar,
-                    rich_help_panel=panel,
-                ),
-            ],
-        )
-        for panel, flags in TABLE_FLAGS.items()
-        for name, flag in flags.items()
-    ]
-
-
-def with_tables(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the table flags.
-
-    Those that the user sets reach it in its `tables` argument.
-    """
-    added = _table_parameters()
-
-    @functools.wraps(command)
-    def run(**arguments: Any) -> None:
-        given = {flag.name: arguments.pop(flag.name) for flag in added}
-        command(
-            {
-                name: value
-                for name, value in given.items()
-                if value is not None and value is not False and value != []
-            },
-            **arguments,
-        )
-
-    own = [
-        parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
-        for parameter in list(inspect.signature(command).parameters.values())[1:]
-    ]
-    parameters = [*added[: len(FILES)], *own, *added[len(FILES) :]]
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run

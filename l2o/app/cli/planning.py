@@ -11,6 +11,7 @@ from l2o.app.cli import flags, inputs
 from l2o.app.cli.backtest import backtest
 from l2o.app.cli.dispatch import dispatch
 from l2o.app.cli.output import FAULT, bounds_display, deliver, show_remarks
+from l2o.app.cli.parameters import TableArguments
 from l2o.app.cli.reading import read
 from l2o.app.cli.schedule import schedule
 from l2o.app.cli.serve import serve
@@ -23,9 +24,8 @@ from l2o.report.load_lists import require_load_list_path
 from l2o.report.terminal import note, say
 
 
-@flags.with_tables
 def plan(
-    tables: dict[str, Any],
+    tables: TableArguments,
     instance: flags.InstanceFile = None,
     method: flags.Method = "auto",
     model: flags.Model = None,
@@ -81,9 +81,8 @@ def plan(
     finish(answers, as_json, loads, output, load_list, currency)
 
 
-@flags.with_tables
 def evaluate(
-    tables: dict[str, Any],
+    tables: TableArguments,
     booking: Annotated[
         str, typer.Argument(metavar="PLAN", help="A plan file, or a booking such as van=2,bike=1.")
     ],
@@ -123,9 +122,8 @@ def evaluate(
     )
 
 
-@flags.with_tables
 def pack(
-    tables: dict[str, Any],
+    tables: TableArguments,
     instance: Annotated[
         Path | None,
         typer.Argument(metavar="[INSTANCE]", help="An instance file, or a public benchmark file."),
@@ -183,9 +181,8 @@ def pack(
     )
 
 
-@flags.with_tables
 def convert(
-    tables: dict[str, Any],
+    tables: TableArguments,
     instance: flags.InstanceFile = None,
     output: Annotated[
         Path | None,
@@ -211,9 +208,8 @@ def convert(
     show_remarks("", notes, converted.origin.warnings)
 
 
-@flags.with_tables
 def verify(
-    tables: dict[str, Any],
+    tables: TableArguments,
     plan: Annotated[
         Path, typer.Argument(metavar="PLAN", help="A plan written with --loads, or a ledger.")
     ],

@@ -3,18 +3,18 @@
 import sys
 from datetime import date
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import typer
 
 from l2o.app.service.reading import Reading, TableSource
-from l2o.app.service.settings import FILES, LISTS, PAIRS
 from l2o.core.errors import InputError
 from l2o.formats.files.access import OnNote, silent
 from l2o.formats.files.several import expanded
 from l2o.formats.layout.reading import ReadingNeeds
 from l2o.formats.mapping import save_mapping
 from l2o.formats.questions import OpenQuestionsError, Question
+from l2o.formats.workbook_roles import ROLES
 from l2o.report.terminal import note, say
 from l2o.report.text import printable
 
@@ -32,7 +32,7 @@ def read(
 ) -> Reading:
     groups = [name.strip() for name in by.split(",")] if by else []
     needs = ReadingNeeds(needs_dates, groups, before, is_priced_by_date, prices_of, may_be_empty)
-    source = TableSource(path, _parsed(flags), needs)
+    source = TableSource(path, flags, needs)
     # Some flags are about reading tables in general, and do no harm beside an instance file.
     if path is not None and (for_tables := [*flags.keys() - {"strict"}, *["by"] * bool(by)]):
         flag = min(for_tables, key=[*flags, "by"].index).replace("_", "-")
@@ -55,66 +55,13 @@ def read(
     return Reading(source, tables)
 
 
-def _parsed(flags: dict[str, Any]) -> dict[str, Any]:
-    """Flags of the form NAME=VALUE, which may be repeated, as the options that they stand for."""
-    parsed = dict(flags)
-    examples = {"rates_column": "cost='Day rate'", "tariff_column": "price=Tarif"}
-    for name in PAIRS.keys() - {"limit"}:
-        if pairs := parsed.pop(name, None):
-            flag = f"--{name.replace('_', '-')}"
-            settings = [_pair(flag, text, examples.get(name, "van=90")) for text in pairs]
-            parsed[PAIRS[name]] = _each_once(flag, settings)
-    for name in ("price", "spot_price"):
-        if prices := parsed.get(PAIRS[name]):
-            parsed[PAIRS[name]] = {vehicle: _price(name, text) for vehicle, text in prices.items()}
-    for name, option in LISTS.items():
-        if titles := parsed.pop(name, None):
-            parsed[option] = titles
-    if limits := parsed.pop("limit", None):
-        sides = (text.partition("=") for text in limits)
-        parsed["limits"] = _each_once(
-            "--limit", [_Setting(a.strip(), b.strip()) for a, _, b in sides]
-        )
-    return parsed
-
-
-def _price(flag: str, text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        shown = flag.replace("_", "-")
-        raise InputError(f"--{shown}: '{text}' is no number. Write it as in van=90.50.") from None
-
-
-def _each_once(flag: str, settings: list["_Setting"]) -> dict[str, str]:
-    values = dict(settings)
-    for name, value in settings:
-        if values[name] != value:
-            raise InputError(
-                f"{flag} gives '{name}' as '{value}' and as '{values[name]}'. Keep one."
-            )
-    return values
-
-
-class _Setting(NamedTuple):
-    name: str
-    value: str
-
-
-def _pair(flag: str, text: str, example: str) -> _Setting:
-    name, has_value, value = text.partition("=")
-    if not has_value:
-        raise InputError(f"{flag} is '{text}'. Write it as in {flag} {example}.")
-    return _Setting(name.strip(), value.strip())
-
-
 def _settled_by_asking(source: TableSource) -> TableSource:
     from l2o.formats.layout.reading import lay_out
     from l2o.formats.side_tables import SideTables
 
     asked: set[str] = set()
     while source.flags.get("orders") and source.flags.get("rates"):
-        others = [source.flags.get(role) for role in FILES if role != "orders"]
+        others = [source.flags.get(role) for role in ROLES if role != "orders"]
         tables = expanded(source.flags["orders"], others), source.flags["rates"]
         try:
             sides = SideTables(source.flags, source.options, silent)

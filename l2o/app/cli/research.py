@@ -1,12 +1,13 @@
 """A researcher's commands."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from l2o.app.cli import flags, inputs
 from l2o.app.cli.output import deliver, show_findings, show_remarks
+from l2o.app.cli.parameters import TableArguments
 from l2o.app.cli.program import program
 from l2o.app.cli.reading import read
 from l2o.core.errors import InputError
@@ -119,9 +120,8 @@ def predict(
     note("Nothing was packed, so no booking is known to serve every day. `l2o evaluate` tells.")
 
 
-@flags.with_tables
 def analyse(
-    tables: dict[str, Any],
+    tables: TableArguments,
     name: Annotated[
         str,
         typer.Argument(

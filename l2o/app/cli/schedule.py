@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
 from l2o.app.cli import flags, inputs
 from l2o.app.cli.output import BAD_INPUT, EXIT_STATUS, deliver, show_lines, show_remarks
+from l2o.app.cli.parameters import TableArguments
 from l2o.app.cli.reading import read
 from l2o.core.errors import InputError
 from l2o.core.model.schedule import Commit, Schedule
@@ -25,9 +26,8 @@ if TYPE_CHECKING:
 FEW_GROUPS = 8
 
 
-@flags.with_tables
 def schedule(
-    tables: dict[str, Any],
+    tables: TableArguments,
     instance: flags.InstanceFile = None,
     first: Annotated[
         str | None,

@@ -6,7 +6,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from l2o.app.service.settings import FILES
 from l2o.core.errors import InputError
 from l2o.core.model.book import complete_days, incomplete_day_notes
 from l2o.core.model.instance import Instance
@@ -19,6 +18,7 @@ from l2o.formats.options import TableOptions, merged
 from l2o.formats.questions import MOST_IN_A_WARNING, OpenQuestionsError
 from l2o.formats.rates.card import no_cost
 from l2o.formats.tables import History, Tables
+from l2o.formats.workbook_roles import ROLES
 
 # Each other reading is solved, so their number is limited. So is that of the groups they are for.
 MOST_READINGS_TRIED = 4
@@ -36,7 +36,7 @@ class TableSource:
 
     @property
     def options(self) -> TableOptions:
-        skipped = (*FILES, "save_mapping")
+        skipped = (*ROLES, "save_mapping")
         return table_options({k: v for k, v in self.flags.items() if k not in skipped})
 
     def tables(self, note: OnNote = silent) -> Tables:

@@ -1,8 +1,8 @@
-"""Pydantic's findings, reworded to name the place and the mend."""
+"""Pydantic's findings, reworded to say where the fault is and how to correct it."""
 
 import re
 import reprlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from inspect import cleandoc
 from typing import Any, TypeVar, get_args
 
@@ -62,6 +62,15 @@ R = TypeVar("R", bound=BaseModel)
 
 def validate(kind: type[R], data: object, source: str) -> R:
     """`data` as a `kind`, or an InputError that lists what is wrong in `source`."""
+    return _validated(kind, data, f"{source}: ", str)
+
+
+def validate_options(kind: type[R], given: object, named: Callable[[str], object]) -> R:
+    """As `validate`, for options that a user set. `named` is `option` or `table_option`."""
+    return _validated(kind, given, "", named)
+
+
+def _validated(kind: type[R], data: object, prefix: str, named: Callable[[str], object]) -> R:
     try:
         return kind.model_validate(data)
     except ValidationError as error:
@@ -70,16 +79,18 @@ def validate(kind: type[R], data: object, source: str) -> R:
     faults = [fault for fault in faults if fault["type"] != "too_short" or not fault["input"]]
     # A misspelt field is the cause of the missing one, so it goes first.
     faults.sort(key=lambda fault: fault["type"] != "extra_forbidden")
-    lines = [f"{source}: {_describe(kind, fault)}" for fault in faults[:MOST_FAULTS_SHOWN]]
+    lines = [prefix + _describe(kind, fault, named) for fault in faults[:MOST_FAULTS_SHOWN]]
     if len(faults) > MOST_FAULTS_SHOWN:
         lines.append(f"... and {len(faults) - MOST_FAULTS_SHOWN} more.")
     raise InputError("\n".join(lines))
 
 
-def _describe(kind: type[BaseModel], fault: ErrorDetails) -> str:
+def _describe(kind: type[BaseModel], fault: ErrorDetails, named: Callable[[str], object]) -> str:
     path = fault["loc"]
-    place = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)
-    place = place.lstrip(".")
+    steps = [f"[{step}]" if isinstance(step, int) else f".{step}" for step in path]
+    if path and path[0] in kind.model_fields:
+        steps[0] = str(named(str(path[0])))
+    place = "".join(steps).lstrip(".")
     if fault["type"] == "extra_forbidden":
         return f"{place} is not a known field. {suggest(str(path[-1]), _fields(kind, path[:-1]))}"
     if fault["type"] == "missing":

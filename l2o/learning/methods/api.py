@@ -6,20 +6,20 @@ from math import inf
 
 from l2o.core.model.instance import Instance
 from l2o.core.model.plan import Plan
-from l2o.core.model.validation import validate
+from l2o.core.options import takes
 from l2o.core.runtime.budget import Budget
 from l2o.formats.bookings import checked_booking
 from l2o.formats.files.access import PathLike
 from l2o.formats.files.json_files import as_instance
 from l2o.learning.methods.catalogue import METHODS, SEARCHES, USES_MODEL, MethodRun
-from l2o.learning.methods.running import Limits, MethodTask, run_task
+from l2o.learning.methods.request import EvaluateRequest, OnProgress, PlanRequest
+from l2o.learning.methods.running import MethodTask, run_task
 from l2o.learning.saved import BOOKING, WASTE, Model, load_model
 from l2o.solver.planning.bounds.relaxation import quick_bound
 from l2o.solver.planning.heuristics.repair import Infeasible, OutOfTime
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.recourse import Recourse
 from l2o.solver.planning.results.answer import Solution
-from l2o.solver.planning.search.branch_and_bound import Progress
 from l2o.solver.planning.search.choice import new_search
 from l2o.solver.planning.warm_up import warm_up_for
 
@@ -29,17 +29,8 @@ EXACT_GAP = 1e-7
 EXACT_SECONDS = 60.0
 
 
-def plan(
-    instance: Instance | PathLike,
-    method: str = "auto",
-    *,
-    model: Model | PathLike | None = None,
-    time_limit: float | None = None,
-    gap: float | None = None,
-    seed: int = 0,
-    loads: bool = True,
-    progress: Progress | None = None,
-) -> Plan:
+@takes(PlanRequest)
+def plan(instance: Instance | PathLike, request: PlanRequest) -> Plan:
     """Choose a booking. An infeasible instance gives a plan with that status and a reason.
 
     On Ctrl-C, the best plan so far is returned. Of an order book, the dates after its export are
@@ -47,52 +38,15 @@ def plan(
 
     Args:
         instance: An instance, or the path of its file.
-        method: "auto", "exact", "classifier", "learned", "hedging", "hedging-bundle", "rounding",
-            "mean" or "extensive".
-        model: A model or its folder, for the first, third and fourth of those. By default it is
-            the model that ships. "auto" also takes a waste model, for tight days.
-        time_limit: Seconds of solving. By default 10, and 60 for "exact".
-        gap: Stop once the cost is proven within this share of the optimum. By default 1e-4, and
-            1e-7 for "exact".
-        seed: Of the packer's random choices.
-        loads: Whether the plan keeps each day's loads.
-        progress: A function that is called with the best cost and the bound so far.
     """
-    run_method = METHODS.named(method)
-    usual = (EXACT_SECONDS, EXACT_GAP) if method == "exact" else (DEFAULT_SECONDS, DEFAULT_GAP)
-    limits = _limits(time_limit, gap, seed, *usual)
-    instance = as_instance(instance)
-    warm_up_for(instance)
-    is_model_unused = model is not None and method not in USES_MODEL
-    if not isinstance(model, Model) and (model is not None or method in USES_MODEL):
-        model = load_model(model)
-    if model and model.manifest.problem != WASTE:
-        model.require_for(BOOKING)
-
-    def solve(problem: Problem, budget: Budget) -> Solution:
-        report = _sound_progress(progress, problem)
-        return run_method(MethodRun(problem, limits.gap, budget, model, report))
-
-    def bound(problem: Problem, budget: Budget) -> float:
-        if method in SEARCHES:
-            return new_search(problem, limits.gap, budget).run().bound
-        return quick_bound(problem, budget)
-
-    result = run_task(instance, MethodTask(method, solve, bound), limits, loads)
-    if is_model_unused:
-        return replace(result, notes=[*result.notes, f"The method '{method}' uses no model."])
-    return result
+    return choose_booking(as_instance(instance), request)
 
 
+@takes(EvaluateRequest)
 def evaluate(
     plan: Plan | Mapping[str, int] | PathLike,
     instance: Instance | PathLike,
-    *,
-    time_limit: float | None = None,
-    gap: float | None = None,
-    seed: int = 0,
-    loads: bool = True,
-    progress: Progress | None = None,
+    request: EvaluateRequest,
 ) -> Plan:
     """The cost of a given booking on the days of an instance.
 
@@ -102,26 +56,59 @@ def evaluate(
     Args:
         plan: A plan, the path of its file, or units by offer, as in {"van": 2}.
         instance: An instance, or the path of its file.
-        time_limit: Seconds of solving. By default 10.
-        gap: Stop once the cost is proven within this share of the best loads'. By default 1e-7.
-        seed: Of the packer's random choices.
-        loads: Whether the result keeps each day's loads.
-        progress: A function that is called with the best cost and the bound so far.
     """
-    limits = _limits(time_limit, gap, seed, DEFAULT_SECONDS, EXACT_GAP)
-    instance = as_instance(instance)
-    booked = checked_booking(plan, instance)
+    return price_booking(plan, as_instance(instance), request)
+
+
+def choose_booking(instance: Instance, request: PlanRequest) -> Plan:
+    """`plan`, for a request that is already made."""
+    method, model = request.method, request.model
+    run_method = METHODS.named(method)
+    seconds, gap = (
+        (EXACT_SECONDS, EXACT_GAP) if method == "exact" else (DEFAULT_SECONDS, DEFAULT_GAP)
+    )
+    if request.gap is not None:
+        gap = request.gap
+    warm_up_for(instance)
+    is_model_unused = model is not None and method not in USES_MODEL
+    if not isinstance(model, Model) and (model is not None or method in USES_MODEL):
+        model = load_model(model)
+    if model and model.manifest.problem != WASTE:
+        model.require_for(BOOKING)
+
+    def solve(problem: Problem, budget: Budget) -> Solution:
+        report = _sound_progress(request.progress, problem)
+        return run_method(MethodRun(problem, gap, budget, model, report))
+
+    def bound(problem: Problem, budget: Budget) -> float:
+        if method in SEARCHES:
+            return new_search(problem, gap, budget).run().bound
+        return quick_bound(problem, budget)
+
+    task = MethodTask(method, solve, bound, request.time_limit or seconds, gap)
+    result = run_task(instance, task, request)
+    if is_model_unused:
+        return replace(result, notes=[*result.notes, f"The method '{method}' uses no model."])
+    return result
+
+
+def price_booking(
+    booking: Plan | Mapping[str, int] | PathLike, instance: Instance, request: EvaluateRequest
+) -> Plan:
+    """`evaluate`, for a request that is already made."""
+    gap = EXACT_GAP if request.gap is None else request.gap
+    booked = checked_booking(booking, instance)
     warm_up_for(instance)
 
     def solve(problem: Problem, budget: Budget) -> Solution:
         recourse = Recourse(problem, problem.tiers.counts(booked), budget)
 
         def is_open() -> bool:
-            return recourse.bound < recourse.cost * (1 - limits.gap) and bool(recourse.open_days)
+            return recourse.bound < recourse.cost * (1 - gap) and bool(recourse.open_days)
 
         while is_open() and not budget.spent:
             recourse.step(budget)
-            if report := _sound_progress(progress, problem):
+            if report := _sound_progress(request.progress, problem):
                 report(recourse.cost, recourse.bound)
         if impossible := [day for day in recourse.unpacked_days if recourse.days[day].is_closed]:
             raise Infeasible(*impossible)
@@ -132,24 +119,14 @@ def evaluate(
     def bound(problem: Problem, budget: Budget) -> float:
         return solve(problem, budget).bound
 
-    return run_task(instance, MethodTask("evaluate", solve, bound, booked), limits, loads)
+    task = MethodTask("evaluate", solve, bound, request.time_limit or DEFAULT_SECONDS, gap, booked)
+    return run_task(instance, task, request)
 
 
-def _sound_progress(progress: Progress | None, problem: Problem) -> Progress | None:
+def _sound_progress(progress: OnProgress | None, problem: Problem) -> OnProgress | None:
     """With sizes rounded, a search's cost and bound are not both true, so no bound is shown."""
     if problem.instance.origin.relaxation is not None and progress:
         return lambda cost, _: progress(cost, 0.0)
     if progress is None or problem.is_exact:
         return progress
     return None if problem.is_rounded_down else lambda cost, _: progress(cost, 0.0)
-
-
-def _limits(
-    time_limit: float | None, gap: float | None, seed: int, usual_seconds: float, usual_gap: float
-) -> Limits:
-    given = {
-        "time_limit": usual_seconds if time_limit is None else time_limit,
-        "gap": usual_gap if gap is None else gap,
-        "seed": seed,
-    }
-    return validate(Limits, given, "options")

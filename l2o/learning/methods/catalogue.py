@@ -1,4 +1,4 @@
-"""Every method, by the name that `--method` takes. Each gives real loads and a proven bound."""
+"""Every method of `plan`, by its name. Each gives real loads and a proven bound."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -90,15 +90,17 @@ def _from_the_classifier(run: MethodRun, model: Model) -> Solution:
     def learned_booking() -> Ints:
         budget = run.budget.part(SHARES.warm_start)
         prediction = predict(run.problem, model, budget)
-        # The search mends a poor guess, so only those who chose a model need to hear of one.
+        # The search corrects a poor guess, so only those who chose a model need to hear of one.
         notes.extend(() if model.predictor is load_model().predictor else prediction.notes)
         return search(prediction, budget)[0].booking
 
     problem = run.problem
-    is_dear = len(problem.dimensions) > 1 and problem.items.count.sum() > (
+    are_features_slow = len(problem.dimensions) > 1 and problem.items.count.sum() > (
         MOST_ITEMS_FOR_WARM_START * problem.day_count
     )
-    return replace(_searched(run, None if is_dear else learned_booking), notes=tuple(notes))
+    return replace(
+        _searched(run, None if are_features_slow else learned_booking), notes=tuple(notes)
+    )
 
 
 @METHODS.register("classifier")

@@ -7,11 +7,13 @@ from warnings import warn
 from l2o.core.errors import InputError
 from l2o.core.model.book import complete_days
 from l2o.core.model.instance import Instance
+from l2o.core.options import takes
 from l2o.core.runtime.budget import Budget
 from l2o.formats.files.access import PathLike
 from l2o.formats.files.json_files import as_instance
 from l2o.learning import decoding
 from l2o.learning.features import CHEAP
+from l2o.learning.methods.request import PredictRequest
 from l2o.learning.saved import Model, load_model
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.warm_up import warm_up
@@ -24,8 +26,9 @@ class Predicted(NamedTuple):
     notes: tuple[str, ...]  # on why the model may not suit the instance
 
 
+@takes(PredictRequest)
 def predict(
-    instances: Iterable[Instance | PathLike], model: Model | PathLike | None = None
+    instances: Iterable[Instance | PathLike], request: PredictRequest
 ) -> list[dict[str, int]]:
     """The model's booking for each instance, as units by offer.
 
@@ -35,14 +38,13 @@ def predict(
 
     Args:
         instances: Instances, or the paths of their files.
-        model: A model, its folder or its `models:/` URI. By default it is the model that ships.
     """
     if isinstance(instances, Instance | str) or not isinstance(instances, Iterable):
         raise InputError("predict takes a list of instances. For one, write predict([instance]).")
     bookings = []
-    for number, each in enumerate(predictions(instances, model)):
+    for number, each in enumerate(predictions(instances, request.model)):
         for note in each.notes:
-            warn(f"instances[{number}]: {note}", stacklevel=2)
+            warn(f"instances[{number}]: {note}", stacklevel=3)  # the caller of `takes`' wrapper
         bookings.append(each.booked)
     return bookings
 

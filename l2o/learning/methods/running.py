@@ -1,20 +1,17 @@
-"""Running a method on the clock, and turning whatever comes of it into a plan."""
+"""Run a method within its time limit, and turn its result or its failure into a plan."""
 
-import shlex
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Annotated
 
-from pydantic import Field
-
+from l2o.core.messages import Message, Remedy, option, table_option
 from l2o.core.model.book import complete_days, incomplete_day_notes
 from l2o.core.model.instance import Instance
 from l2o.core.model.plan import OPTIMAL_GAP, Plan
-from l2o.core.model.validation import Record
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.control import current
 from l2o.learning.forecasting.patterns import pattern_notes
+from l2o.learning.methods.request import EvaluateRequest, PlanRequest
 from l2o.solver.packing.params import SEEDS
 from l2o.solver.planning.heuristics.repair import Infeasible, OutOfTime
 from l2o.solver.planning.prepare.problem import Problem
@@ -27,28 +24,26 @@ from l2o.solver.planning.results.peaks import lone_peak
 SHARE_FOR_LOADS = 0.6
 
 
-class Limits(Record):
-    time_limit: Annotated[float, Field(gt=0)]
-    gap: Annotated[float, Field(ge=0, lt=1)]
-    seed: Annotated[int, Field(ge=0, lt=2**63)]
-
-
 @dataclass(frozen=True)
 class MethodTask:
+    """A method with its limits: those of the request, or else the method's own."""
+
     method: str
     solve: Callable[[Problem, Budget], Solution]
     bound: Callable[[Problem, Budget], float]  # the same bound, where no loads are wanted
+    seconds: float
+    gap: float
     booked: dict[str, int] | None = None  # if the booking is given
 
 
-def run_task(instance: Instance, task: MethodTask, limits: Limits, loads: bool) -> Plan:
+def run_task(instance: Instance, task: MethodTask, request: PlanRequest | EvaluateRequest) -> Plan:
     left_out = incomplete_day_notes(instance)
     instance = complete_days(instance)
-    with Budget(limits.time_limit).running() as budget:
-        problem = Problem(instance, limits.seed % SEEDS, booked=task.booked)
+    with Budget(task.seconds).running() as budget:
+        problem = Problem(instance, request.seed % SEEDS, booked=task.booked)
         notes = left_out + doubts(problem)
         try:
-            plan = _plan(problem, task, limits, budget, loads)
+            plan = _plan(problem, task, budget, request.loads)
         except Infeasible as failure:
             booking = None if task.booked is None else problem.tiers.counts(task.booked)
             plan = Plan(
@@ -71,18 +66,18 @@ def run_task(instance: Instance, task: MethodTask, limits: Limits, loads: bool) 
     warnings = list(instance.origin.warnings)
     is_chosen = task.booked is None and plan.expected_cost is not None
     if is_chosen and (peak := lone_peak(problem, plan.booked)):
-        warnings.append(f"{peak.finding} {_how_to_leave_out(instance, peak.day)}")
+        warnings.append(Message(peak.finding, *_how_to_leave_out(instance, peak.day)))
     return replace(plan, notes=notes + plan.notes, warnings=warnings)
 
 
-def _how_to_leave_out(instance: Instance, day: int) -> str:
+def _how_to_leave_out(instance: Instance, day: int) -> list[Remedy]:
     if not (title := instance.origin.date_column):
-        return "Check its items, and take it out if it will not recur."
-    condition = shlex.quote(f"{title}!={instance.scenarios[day].name}")
-    return f"Check its orders. If it will not recur, add --where {condition}."
+        return [Remedy("Check its items, and take it out if it will not recur.")]
+    others = table_option("where", [f"{title}!={instance.scenarios[day].name}"])
+    return [Remedy("Check its orders."), Remedy("If it will not recur, set {}.", others)]
 
 
-def _plan(problem: Problem, task: MethodTask, limits: Limits, budget: Budget, loads: bool) -> Plan:
+def _plan(problem: Problem, task: MethodTask, budget: Budget, loads: bool) -> Plan:
     if problem.is_exact and problem.instance.origin.relaxation is None:
         solution = task.solve(problem, budget)
     else:
@@ -93,7 +88,7 @@ def _plan(problem: Problem, task: MethodTask, limits: Limits, budget: Budget, lo
         solution = replace(solution, notes=(*patterns, *solution.notes))
     plan = as_plan(solution, task.method, budget.elapsed, loads)
     # A search can end with its own gap closed, and the proven one still open.
-    if plan.stopped_by == "gap" and (plan.gap or 0) > limits.gap + OPTIMAL_GAP:
+    if plan.stopped_by == "gap" and (plan.gap or 0) > task.gap + OPTIMAL_GAP:
         return replace(plan, stopped_by=budget.cause if budget.spent else "completed")
     return plan
 
@@ -119,11 +114,10 @@ def _solved_twice(problem: Problem, task: MethodTask, budget: Budget) -> Solutio
     return replace(solution, bound=bound, notes=(*solution.notes, note))
 
 
-def _why_unknown(problem: Problem) -> str:
-    reason = "The search ended with neither a plan nor a proof that there is none."
-    if problem.is_exact:
-        return f"{reason} Raise --time-limit."
-    return (
-        f"{reason} Raise --time-limit. If that does not help, round the sizes and weights to 12 "
-        "digits."
+def _why_unknown(problem: Problem) -> Message:
+    remedies = [Remedy("Raise {}.", option("time_limit"))]
+    if not problem.is_exact:
+        remedies.append(Remedy("It may also help to round the sizes and weights to 12 digits."))
+    return Message(
+        "The search ended with neither a plan nor a proof that there is none.", *remedies
     )

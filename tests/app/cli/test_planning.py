@@ -75,7 +75,7 @@ def test_exit_statuses(cli, monkeypatch):
         (["plan"], "--orders FILE --rates FILE"),
         (["plan", *TABLES[:2]], "rates table is missing"),
         (["plan", *TABLES, "--method", "exat"], "Did you mean 'exact'"),
-        (["plan", *TABLES, "--time-limit", "0"], "time_limit"),
+        (["plan", *TABLES, "--time-limit", "0"], "--time-limit should be greater than 0"),
         (["plan", *TABLES, "--model", "nowhere"], "manifest.json"),
         (["plan", "a.json", "-o", "a.json"], "also an input"),
         (["plan", "a.json", "--period", "week"], "--period is for tables"),

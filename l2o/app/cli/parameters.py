@@ -1,0 +1,206 @@
+"""From a command's requests to its flags, and from the flags back to the requests.
+
+A command is a function, and each of its parameters is one of these:
+
+- a `Request`, whose options each become a flag;
+- `TableArguments`, which adds the flags of `l2o.read` and receives those that the user set;
+- a single option with an `About`, as in `flags.py`;
+- a positional `typer.Argument`.
+
+While the command runs, messages name its flags. Before it runs, every output file is checked.
+"""
+
+import datetime
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from types import NoneType
+from typing import Annotated, Any, Literal, NewType, get_args, get_origin
+
+import typer
+
+from l2o.app.cli.inputs import require_outputs
+from l2o.app.service.command_line import CommandLine, Flag, FlagForm, flags_of
+from l2o.core.errors import InputError
+from l2o.core.messages import worded_for
+from l2o.core.options import Declared, Request, about_in, declared, leaves, outer_type
+from l2o.formats.options import read_options
+
+TableArguments = NewType("TableArguments", dict[str, Any])
+# A command with no more flags than this shows them all in its short help.
+FEW_FLAGS = 10
+OTHER_OPTIONS = "More options"
+_FURTHER_SPELLINGS = {"--output": ("-o",)}
+
+
+@dataclass(frozen=True)
+class _Source:
+    """The options that fill one parameter of a command."""
+
+    parameter: inspect.Parameter
+    options: list[Declared]
+
+    @property
+    def is_tables(self) -> bool:
+        return self.parameter.annotation is TableArguments
+
+    def key(self, option: Declared) -> str:
+        """A name for typer that is unique, although two requests may both have a `start`."""
+        return f"{self.parameter.name}__{option.name}"
+
+    def given(self, arguments: Mapping[str, Any]) -> dict[str, Any]:
+        """By option. Of the tables' options, one that is left at its default is not given."""
+        values = {}
+        for option in self.options:
+            value = arguments[self.key(option)]
+            if value is not None and value != [] and not (self.is_tables and value is False):
+                values[option.name] = _parsed(option, value)
+        return values
+
+    def argument(self, given: dict[str, Any]) -> Any:
+        if self.is_tables:
+            return given
+        if _is_request(self.parameter.annotation):
+            return self.parameter.annotation(**given)
+        return given.get(self.parameter.name, self.parameter.default)
+
+
+def _is_request(annotation: Any) -> bool:
+    return inspect.isclass(annotation) and issubclass(annotation, Request)
+
+
+def _source_of(parameter: inspect.Parameter) -> _Source | None:
+    """None for a parameter that typer fills itself."""
+    annotation = parameter.annotation
+    options: Iterable[Declared]
+    if annotation is TableArguments:
+        options = read_options().values()
+    elif _is_request(annotation):
+        options = declared(annotation).values()
+    elif about := about_in(annotation):
+        options = [Declared(parameter.name, annotation, parameter.default, about)]
+    else:
+        return None
+    return _Source(parameter, [each for each in options if each.command_line_type is not None])
+
+
+def for_typer(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as typer needs it, with a parameter for each flag."""
+    sources, plain = [], []
+    for parameter in inspect.signature(command).parameters.values():
+        if source := _source_of(parameter):
+            sources.append(source)
+        else:
+            plain.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
+    own = [option for source in sources if not source.is_tables for option in source.options]
+    of_tables = [option for source in sources if source.is_tables for option in source.options]
+    spelt_by_typer = {each.name: Flag(f"--{each.name.replace('_', '-')}") for each in plain}
+    front_end = CommandLine(spelt_by_typer | flags_of(own), flags_of(of_tables))
+
+    def run(**arguments: Any) -> None:
+        with worded_for(front_end):
+            given = [(source, source.given(arguments)) for source in sources]
+            passed = {each.name: arguments[each.name] for each in plain}
+            _check_outputs(given, passed.values())
+            passed |= {source.parameter.name: source.argument(each) for source, each in given}
+            command(**passed)
+
+    has_few = len(own) + len(of_tables) <= FEW_FLAGS
+    flags = [
+        _parameter(source, option, is_shown=has_few or option.about.is_common)
+        for source in sources
+        for option in source.options
+    ]
+    parameters = [*plain, *flags]
+    run.__name__, run.__doc__ = command.__name__, command.__doc__
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
+
+
+def _check_outputs(given: list[tuple[_Source, dict[str, Any]]], others: Iterable[Any]) -> None:
+    inputs, outputs, tables = list(others), [], {}
+    for source, values in given:
+        if source.is_tables:
+            tables = values
+            continue
+        for option in source.options:
+            (outputs if option.about.is_output else inputs).append(values.get(option.name))
+    require_outputs(outputs, inputs, tables)
+
+
+def _parameter(source: _Source, option: Declared, is_shown: bool) -> inspect.Parameter:
+    flag = Flag.of(option)
+    kind: Any = _value_type(option.command_line_type)
+    help_text = option.about.help
+    # A saved mapping can only stand in for table options of which it is known that none was given.
+    may_be_absent = source.is_tables or NoneType in leaves(option.command_line_type)
+    default = None if may_be_absent else option.default
+    if flag.form is FlagForm.SWITCH:
+        default = option.default
+    elif flag.form is not FlagForm.VALUE:
+        kind = list[str] if flag.form is FlagForm.PAIRS else list[kind]
+        default = None
+        help_text += " May be repeated."
+    settings = typer.Option(
+        flag.spelling,
+        *_FURTHER_SPELLINGS.get(flag.spelling, ()),
+        help=help_text,
+        metavar=_metavar(option),
+        show_default=bool(default),
+        rich_help_panel=None if is_shown else option.about.group or OTHER_OPTIONS,
+    )
+    return inspect.Parameter(
+        source.key(option),
+        inspect.Parameter.KEYWORD_ONLY,
+        default=default,
+        annotation=Annotated[kind | None if default is None else kind, settings],
+    )
+
+
+def _value_type(annotation: Any) -> type:
+    """What typer makes of a value's text. The request checks the rest, as it does in Python."""
+    kinds = set(leaves(annotation))
+    return next((kind for kind in (Path, str, float, int, bool) if kind in kinds), str)
+
+
+def _metavar(option: Declared) -> str | None:
+    kind = outer_type(option.command_line_type)
+    if option.about.metavar:
+        return option.about.metavar
+    if get_origin(kind) is Literal:
+        return "|".join(map(str, get_args(kind)))
+    if get_origin(kind) is dict:
+        return "NAME=VALUE"
+    return "DATE" if datetime.date in leaves(kind) else None
+
+
+def _parsed(option: Declared, value: Any) -> Any:
+    if Flag.of(option).form is FlagForm.PAIRS:
+        value = _pairs(option, value)
+    return option.about.parse(value) if option.about.parse else value
+
+
+def _pairs(option: Declared, texts: list[str]) -> dict[str, Any]:
+    shape = _metavar(option) or ""
+    holds_numbers = _value_type(get_args(outer_type(option.command_line_type))[1]) is float
+    pairs: dict[str, Any] = {}
+    for text in texts:
+        name, sign, value = (part.strip() for part in text.partition("="))
+        if not sign and "[=" not in shape:
+            raise InputError(f"{option.flag} is '{text}'. Write it as {shape}.")
+        if pairs.setdefault(name, value) != value:
+            raise InputError(
+                f"{option.flag} gives '{name}' as '{pairs[name]}' and as '{value}'. Keep one."
+            )
+    if holds_numbers:
+        return {name: _number(option, value) for name, value in pairs.items()}
+    return pairs
+
+
+def _number(option: Declared, text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{option.flag}: '{text}' is no number. Write it as in 90.50.") from None
