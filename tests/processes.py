@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
+import psutil
 import yaml
 
 ENVIRONMENT = os.environ | {
@@ -56,10 +57,18 @@ def wait_for(condition, seconds=180):
     raise TimeoutError
 
 
+def has_ended(process_id):
+    """An orphan that no one has buried counts too."""
+    try:
+        return psutil.Process(process_id).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 @contextmanager
-def running(*command, cwd=None, **environment):
+def running(*command, cwd=None, stderr=None, **environment):
     process = subprocess.Popen(
-        list(map(str, command)), cwd=cwd, env=ENVIRONMENT | environment, start_new_session=True
+        list(map(str, command)), cwd=cwd, stderr=stderr, env=ENVIRONMENT | environment, start_new_session=True
     )
     try:
         yield process

@@ -1,5 +1,4 @@
 import os
-import sys
 import time
 from contextlib import ExitStack
 
@@ -76,7 +75,7 @@ def test_a_problem_of_ones_own_runs_on_workers_that_lack_its_module(tmp_path):
 
 
 def test_an_unreachable_scheduler(monkeypatch):
-    monkeypatch.setattr(executors, "CONNECT_SECONDS", 1)
+    monkeypatch.setattr("l2o.core.runtime.cluster.CONNECT_SECONDS", 1)
     nowhere = executors.Workers(cluster=f"tcp://127.0.0.1:{free_port()}")
     with (
         pytest.raises(l2o.InputError, match="No Dask scheduler answers"),
@@ -101,7 +100,7 @@ def test_a_local_worker_that_dies_loses_no_saved_result(tmp_path):
 )
 def test_a_lost_cluster_ends_in_a_message(tmp_path, monkeypatch, victim, words):
     with dask_cluster(tmp_path) as cluster:
-        monkeypatch.setattr(executors, "CONNECT_SECONDS", 1)
+        monkeypatch.setattr("l2o.core.runtime.cluster.CONNECT_SECONDS", 1)
 
         def kill(process):
             os.kill(process, 9)
@@ -110,28 +109,3 @@ def test_a_lost_cluster_ends_in_a_message(tmp_path, monkeypatch, victim, words):
         jobs = {"0": {"scheduler": cluster.scheduler, "worker": cluster.workers[0]}[victim].pid}
         with pytest.raises(WorkerLostError, match=words):
             stored_jobs(kill, jobs, tmp_path, executors.Workers(cluster=cluster.address), "test")
-
-
-ORPHAN = """
-import fcntl, os, time
-from l2o.core.runtime.executors import Workers, executor
-
-def hold():
-    os.getppid = lambda parent=os.getppid(): parent  # as on Windows
-    with open("lock", "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        open("held", "w").close()
-        time.sleep(600)
-
-with executor(Workers(2)) as pool:
-    pool.executor.submit(hold).result()
-"""
-
-
-def test_workers_end_with_their_parent(tmp_path):
-    fcntl = pytest.importorskip("fcntl")
-    with running(sys.executable, "-c", ORPHAN, cwd=tmp_path) as parent:
-        wait_for((tmp_path / "held").exists)
-        parent.kill()
-        with open(tmp_path / "lock") as lock:
-            assert wait_for(lambda: not fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB), 30)

@@ -56,7 +56,7 @@ def test_a_false_claim_of_infeasibility_is_not_believed(monkeypatch):
 
 
 def test_a_killed_child_is_reported_as_a_failure(monkeypatch, cli):
-    monkeypatch.setattr(guarded_mip, "_CHILD", "import os; os.kill(os.getpid(), 9)")
+    monkeypatch.setattr("l2o.core.runtime.child._START", "import os; os.kill(os.getpid(), 9)")
     monkeypatch.setattr(guarded_mip, "MOST_NONZEROS_IN_PROCESS", 0)
     l2o.write(l2o.generate("benchmark", 0, 10), "i.json")
     run = cli("plan", "i.json", "--method", "extensive", "-o", "plan.json")

@@ -1,24 +1,22 @@
 """Processes that read and solve, so that the server always answers."""
 
 import logging
-import multiprocessing
-import os
-import signal
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from multiprocessing.connection import Connection
-from pkgutil import resolve_name
+from functools import partial
 from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 from l2o.app.web.records import AnswerButton
+from l2o.core import messages
+from l2o.core.errors import WorkerLostError
+from l2o.core.runtime.child import Child, call_by_name, send
 from l2o.core.runtime.control import Control
 
 # A worker that has been told to stop is killed after so long.
 SECONDS_TO_STOP = 20
-STOP = "stop"
 LOST = "The worker ended unexpectedly, perhaps for want of memory. Try again, or with fewer orders."
 Send = Callable[[str, Any], None]
 _log = logging.getLogger(__name__)
@@ -33,20 +31,38 @@ class Failure:
 
 
 class WorkerMessage(NamedTuple):
-    kind: str  # "started", "answered", "failed", "ended", or whatever the work sends
+    kind: str  # "started", "progress", "answered", "failed", "ended", or whatever the work sends
     content: Any = None
 
 
 @dataclass
 class WorkerTask:
-    """`work` names a function of `arguments` and a `Send`. `listener` gets its messages."""
+    """`work` names a function of `arguments` and a `Send`. `listener` gets its messages.
+
+    Both run under `front_end`, by default the one that is in use where the task is made.
+    """
 
     work: str
     arguments: Any
     listener: Callable[[WorkerMessage], None]
-    is_stopped: bool = False
+    front_end: messages.FrontEnd = field(default_factory=messages.front_end)
     has_answer: bool = False
     worker: "_Worker | None" = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        self.control = Control(lambda progress: self.tell(WorkerMessage("progress", progress)))
+
+    @property
+    def is_stopped(self) -> bool:
+        return self.control.is_stopped
+
+    def tell(self, message: WorkerMessage) -> None:
+        """Whatever goes wrong in the listener, the worker must go on."""
+        self.has_answer |= message.kind == "answered"
+        try:
+            self.listener(message)
+        except Exception:
+            _log.exception("The message '%s' of a worker was not handled.", message.kind)
 
 
 class WorkerPool:
@@ -63,9 +79,16 @@ class WorkerPool:
 
     def stop(self, task: WorkerTask) -> None:
         with self.lock:
-            task.is_stopped = True
+            task.control.stop()
             if task.worker:
-                task.worker.stop(task)
+                timer = threading.Timer(SECONDS_TO_STOP, self._kill_unless_answered, [task])
+                timer.daemon = True
+                timer.start()
+
+    def _kill_unless_answered(self, task: WorkerTask) -> None:
+        with self.lock:
+            if task.worker and not task.has_answer:
+                task.worker.kill()
 
     def close(self) -> None:
         with self.lock:
@@ -76,115 +99,70 @@ class WorkerPool:
 
 
 class _Worker:
-    """One process, and the thread of the server that looks after it."""
+    """One child process, and the thread of the server that looks after it."""
 
     def __init__(self, pool: WorkerPool) -> None:
         self._pool = pool
-        self._process: Any = None
-        self._pipe: Any = None
+        self._child: Child | None = None
         threading.Thread(target=self._serve, daemon=True).start()
 
-    def stop(self, task: WorkerTask) -> None:
-        with suppress(OSError):
-            self._pipe.send(STOP)
-        timer = threading.Timer(SECONDS_TO_STOP, self._kill_unless_answered, [task])
-        timer.daemon = True
-        timer.start()
-
-    def _kill_unless_answered(self, task: WorkerTask) -> None:
-        if task.worker and not task.has_answer:
-            self.kill()
-
     def kill(self) -> None:
-        if self._process:
-            self._process.kill()
+        if self._child:
+            self._child.kill()
 
-    def _start(self) -> None:
-        context = multiprocessing.get_context("spawn")
+    def _serve(self) -> None:
+        with suppress(Exception):  # it is tried again for the first task, which then fails
+            self._prepared_child()
+        while not self._pool.is_closed and (task := self._pool.queue.get()):
+            with messages.worded_for(task.front_end):
+                failure = self._run(task)
+                if self._pool.is_closed:
+                    break
+                if failure:
+                    task.tell(WorkerMessage("failed", failure))
+                task.tell(WorkerMessage("ended"))
+        if self._child:
+            self._child.close()
+
+    def _prepared_child(self) -> Child:
+        """One that has died is replaced."""
+        if self._child and self._child.is_alive:
+            return self._child
+        if self._child:
+            self._child.close()
         with self._pool.turn:
             with self._pool.lock:
                 if self._pool.is_closed:
-                    return
-                self._pipe, theirs = context.Pipe()
-                process = context.Process(target=_work, args=(theirs, self._pool.prepare))
-                process.start()
-                self._process = process
-            theirs.close()
-            with suppress(EOFError, OSError):
-                self._pipe.recv()
-                self._pool.is_ready = True
+                    raise WorkerLostError("The server is closing.")
+                self._child = Child()
+            try:
+                self._child.call(partial(call_by_name, self._pool.prepare))
+            except Exception:
+                self._child.close()
+                raise
+        self._pool.is_ready = True
+        return self._child
 
-    def _serve(self) -> None:
-        with suppress(OSError):  # it is tried again for the first task, which then fails
-            self._start()
-        while not self._pool.is_closed and (task := self._pool.queue.get()):
-            self._run(task)
-
-    def _run(self, task: WorkerTask) -> None:
+    def _run(self, task: WorkerTask) -> Failure | None:
         try:
-            if not (self._process and self._process.is_alive()):
-                self._start()
+            child = self._prepared_child()
             with self._pool.lock:
                 if task.is_stopped or self._pool.is_closed:
-                    return
+                    return None
                 task.worker = self
-                self._pipe.send((task.work, task.arguments))
-            _tell(task, WorkerMessage("started"))
-            while (message := self._pipe.recv()).kind != "ended":
-                task.has_answer |= message.kind == "answered"
-                _tell(task, message)
-        except (EOFError, OSError):
-            self.kill()
-            if self._process:
-                self._process.join()
-            if not self._pool.is_closed:
-                _tell(task, WorkerMessage("failed", Failure(LOST)))
+            task.tell(WorkerMessage("started"))
+            work = partial(call_by_name, task.work, task.arguments, _send)
+            child.call(work, task.tell, task.control)
+        except WorkerLostError:
+            return Failure(LOST)
+        except BaseException as error:  # even the work's SystemExit must not end this thread
+            _log.exception("A worker failed.")
+            return Failure(f"This is a fault in l2o: please report it. {error!r}")
         finally:
             with self._pool.lock:
                 task.worker = None
-            if not self._pool.is_closed:
-                _tell(task, WorkerMessage("ended"))
+        return None
 
 
-def _tell(task: WorkerTask, message: WorkerMessage) -> None:
-    """Whatever goes wrong in the listener, the worker must go on."""
-    try:
-        task.listener(message)
-    except Exception:
-        _log.exception("The message '%s' of a worker was not handled.", message.kind)
-
-
-def _work(pipe: Connection, prepare: str) -> None:
-    """The process. It ends with the server, however that ends."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.dup2(2, 1)  # the server's standard output holds only its address
-    tasks = SimpleQueue[tuple[str, Any, Control]]()
-    sending = threading.Lock()
-
-    def send(kind: str, content: Any = None) -> None:
-        with sending:
-            pipe.send(WorkerMessage(kind, content))
-
-    def listen() -> None:
-        control = Control()
-        with suppress(EOFError, OSError):
-            while True:
-                if (received := pipe.recv()) == STOP:
-                    control.stop()
-                else:
-                    control = Control(lambda progress: send("progress", progress))
-                    tasks.put((received[0], received[1], control))
-        os._exit(0)
-
-    threading.Thread(target=listen, daemon=True).start()
-    resolve_name(prepare)()
-    send("ready")
-    while True:
-        work, arguments, control = tasks.get()
-        try:
-            with control.in_force():
-                resolve_name(work)(arguments, send)
-        except Exception as error:
-            _log.exception("A worker failed.")
-            send("failed", Failure(f"This is a fault in l2o: please report it. {error!r}"))
-        send("ended")
+def _send(kind: str, content: Any = None) -> None:
+    send(WorkerMessage(kind, content))

@@ -1,30 +1,25 @@
-"""An executor for many independent solves: local processes, or a Dask cluster."""
+"""An executor for many independent solves: a thread, child processes, or a Dask cluster."""
 
-import logging
-import os
-import signal
-import threading
+import operator
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from multiprocessing import Pipe
-from multiprocessing.connection import Connection
-from pkgutil import resolve_name
+from functools import partial
+from queue import LifoQueue
 from typing import Any, NamedTuple
 
-from l2o.core.errors import InputError, WorkerLostError
-from l2o.core.runtime.extras import require
-from l2o.core.runtime.parallel import cores
+from l2o.core.errors import WorkerLostError
+from l2o.core.messages import Message, Remedy, option
+from l2o.core.runtime.child import Child, call_by_name
+from l2o.core.runtime.cluster import RESUME, connected
+from l2o.core.runtime.parallel import cores, with_front_end
 
-CONNECT_SECONDS = 10
-_RESUME = "Results that were saved are kept, so run the same command again to go on."
 ONE_CORE = dict.fromkeys(("L2O_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 # Threads that an estimator starts all the same must not spin while other workers need the cores.
 NO_SPINNING = {"OMP_WAIT_POLICY": "passive"}
-# Loky takes a worker that grows by 300 MB for a leak, and a large instance is no leak.
-NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": str(2**50)}
+_USE_FEWER = Remedy("To need less memory, lower {}.", option("workers"))
 
 
 class Workers(NamedTuple):
@@ -40,8 +35,20 @@ class Pool:
 
     executor: Executor
     width: int
-    # Raises `WorkLost` if waiting for a result has become pointless.
+    # Raises `WorkerLostError` if waiting for a result has become pointless.
     require_alive: Callable[[], None] = lambda: None
+
+
+class _Threads(ThreadPoolExecutor):
+    """Each task is passed to `run`, in a thread that has the caller's front end."""
+
+    def __init__(self, count: int, run: Callable[[Callable[[], Any]], Any]) -> None:
+        super().__init__(count)
+        self._run = run
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Future:
+        task = partial(function, *arguments, **options)
+        return super().submit(with_front_end(partial(self._run, task)))
 
 
 @dataclass(frozen=True)
@@ -57,19 +64,11 @@ _kept: ContextVar[_Kept | None] = ContextVar("kept", default=None)
 def executor(workers: Workers) -> Iterator[Pool]:
     """A pool for the block. The loss of its workers or scheduler is raised as `WorkerLostError`."""
     if workers.cluster:
-        with _dask(workers.cluster) as cluster:
-            yield cluster
+        with connected(workers.cluster) as cluster:
+            yield Pool(cluster, cluster.width, cluster.require_alive)
     elif (count := workers.processes or cores()) == 1:
-        thread = ThreadPoolExecutor(1)
-        try:
+        with _one_thread() as thread:
             yield Pool(thread, 1)
-        except KeyboardInterrupt:
-            thread.shutdown(wait=False, cancel_futures=True)
-            raise
-        except BaseException:
-            thread.shutdown(cancel_futures=True)
-            raise
-        thread.shutdown()
     elif kept := _kept.get():
         if count not in kept.pools:
             kept.pools[count] = kept.stack.enter_context(_processes(count))
@@ -94,109 +93,50 @@ def in_own_process(function: str, *arguments: Any, **options: Any) -> Any:
     macOS when one process has both.
     """
     with _processes(1) as process:
-        return process.submit(_call, function, *arguments, **options).result()
+        return process.submit(call_by_name, function, *arguments, **options).result()
 
 
-def _call(function: str, *arguments: Any, **options: Any) -> Any:
-    return resolve_name(function)(*arguments, **options)
+@contextmanager
+def _one_thread() -> Iterator[Executor]:
+    thread = _Threads(1, operator.call)
+    try:
+        yield thread
+    except BaseException as error:
+        thread.shutdown(wait=not isinstance(error, KeyboardInterrupt), cancel_futures=True)
+        raise
+    thread.shutdown()
 
 
 @contextmanager
 def _processes(count: int) -> Iterator[Executor]:
-    # Loky starts fresh processes, as HiGHS needs, and takes functions defined in notebooks.
-    from loky import ProcessPoolExecutor
+    # The child that was last at work goes first, since it has done its imports.
+    idle = LifoQueue[Child]()
 
-    lifeline, held = Pipe(duplex=False)
-    with lifeline, held:
-        pool = ProcessPoolExecutor(
-            count,
-            initializer=_start_worker,
-            initargs=(lifeline,),
-            env=ONE_CORE | NO_SPINNING | NO_RESTARTS,
-        )
+    def run(task: Callable[[], Any]) -> Any:
+        child = idle.get()
         try:
-            yield pool
-        except BaseException as error:
-            pool.shutdown(kill_workers=True)
-            if isinstance(error, BrokenExecutor):
-                raise WorkerLostError(
-                    f"A worker process died, perhaps for want of memory. {_RESUME} Fewer "
-                    "--workers need less memory."
-                ) from None
-            raise
-        pool.shutdown()
+            return child.call(task)
+        except WorkerLostError as error:
+            # A child that is alive has passed on the loss of a child of its own.
+            if child.is_alive:
+                raise
+            raise WorkerLostError(Message(str(error), RESUME, _USE_FEWER)) from None
+        finally:
+            idle.put(child)
 
-
-def _start_worker(lifeline: Connection) -> None:
-    """Only the parent holds the other end of `lifeline`. Every system closes it when that dies."""
-
-    def exit_with_parent() -> None:
-        with suppress(EOFError, OSError):
-            lifeline.recv_bytes()
-        os._exit(1)
-
-    # Ctrl-C is the parent's to handle: a worker must not hand back a half-solved result.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=exit_with_parent, daemon=True).start()
-
-
-@contextmanager
-def _dask(address: str) -> Iterator[Pool]:
-    require("cluster", "--cluster")
-    from distributed import Client, KilledWorker
-    from distributed.comm import CommClosedError
-
-    from l2o.core.runtime.own_code import WithOwnCode
-
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    children = []
+    threads = _Threads(count, run)
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Check that `dask scheduler` is "
-            "running there, or leave out --cluster to run on this machine."
-        ) from None
-    with client:
-        try:
-            _wait_for_a_worker(client)
-        except TimeoutError:
-            raise InputError(
-                f"The scheduler at {address} has no workers. Start one with `dask worker "
-                f"{address}`."
-            ) from None
-        scheduler_lost = WorkerLostError(f"The scheduler at {address} stopped answering. {_RESUME}")
-
-        def require_alive() -> None:
-            if client.status != "running":
-                raise scheduler_lost
-            try:
-                _wait_for_a_worker(client)
-            except TimeoutError:
-                raise WorkerLostError(
-                    f"The scheduler at {address} has lost all its workers. Start one with "
-                    f"`dask worker {address}`. {_RESUME}"
-                ) from None
-
-        try:
-            width = sum(client.nthreads().values())
-            yield Pool(WithOwnCode(client.get_executor(pure=False)), width, require_alive)
-        except ModuleNotFoundError as error:
-            raise InputError(
-                f"A worker at {address} lacks the module '{error.name}'. Install it there. If it "
-                "is a file of your own, import it at the top of your module, and it is sent along."
-            ) from None
-        except KilledWorker:
-            raise WorkerLostError(
-                f"Several workers at {address} died on one task, perhaps for want of memory. "
-                f"{_RESUME}"
-            ) from None
-        except Exception as error:
-            # Dask reports a lost scheduler in many ways, some of them a plain Exception.
-            is_cut_off = isinstance(error, CancelledError | ConnectionError | CommClosedError)
-            if is_cut_off or client.status != "running":
-                raise scheduler_lost from None
-            raise
-
-
-def _wait_for_a_worker(client: Any) -> None:
-    client.wait_for_workers(1, timeout=3 * CONNECT_SECONDS)
+        for _ in range(count):
+            children.append(Child(ONE_CORE | NO_SPINNING))
+            idle.put(children[-1])
+        yield threads
+        threads.shutdown()
+    except BaseException:
+        for child in children:
+            child.kill()
+        threads.shutdown(cancel_futures=True)
+        raise
+    finally:
+        with ThreadPoolExecutor(count) as closing:  # each takes a moment to end
+            closing.map(Child.close, children)

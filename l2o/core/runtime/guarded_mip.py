@@ -4,27 +4,25 @@ HiGHS can overrun its own limit by many seconds on a large model. Such a model i
 child process, which streams its results and is killed at the deadline.
 """
 
-import pickle
-import subprocess
-import sys
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from math import inf
-from pathlib import Path
 from typing import Any
 
 import highspy
 import numpy as np
 
+from l2o.core.errors import WorkerLostError
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.budget import Budget
+from l2o.core.runtime.child import Child, send
 from l2o.core.runtime.program import SHORTEST_SECONDS, Program, check, is_infeasible, is_optimal
 
 MOST_NONZEROS_IN_PROCESS = 10_000
 POLL_SECONDS = 0.02
-_CHILD = f"import sys; sys.path.append(sys.argv[1]); from {__name__} import serve; serve()"
 
 
 @dataclass(frozen=True)
@@ -46,14 +44,6 @@ class _MipJob:
     options: Mapping[str, Any]
 
 
-@dataclass(frozen=True)
-class _Report:
-    """What the child has so far."""
-
-    result: MipResult
-    is_final: bool = False
-
-
 def solve_guarded(
     program: Program,
     cost: Floats,
@@ -62,12 +52,12 @@ def solve_guarded(
     start: Floats | None = None,
     options: Mapping[str, Any] | None = None,
 ) -> MipResult:
-    """HiGHS's own word on `program` at these costs. `solve_mip` makes a bound of it."""
+    """What HiGHS reports for `program` at these costs. `solve_mip` makes a safe bound of it."""
     job = _MipJob(program, cost, budget.left, gap, start, options or {})
     if program.nonzeros > MOST_NONZEROS_IN_PROCESS:
         try:
             return _solve_in_child(job, budget)
-        except OSError:  # no process could be started
+        except WorkerLostError:  # no process could be started
             return MipResult(None, -inf, has_failed=True)
 
     def watch(highs: Any) -> None:
@@ -107,64 +97,46 @@ def _solve(job: _MipJob, watch: Callable[[Any], None]) -> MipResult:
 
 
 def _solve_in_child(job: _MipJob, budget: Budget) -> MipResult:
-    best = _Report(MipResult(None, -inf))
-    child: Any = subprocess.Popen(
-        [sys.executable, "-P", "-c", _CHILD, str(Path(__file__).parents[3])],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,  # Ctrl-C is for the parent to handle
-    )
+    best = MipResult(None, -inf)
+    has_ended = False
 
-    def converse() -> None:
+    def merge(new: MipResult) -> None:
         nonlocal best
-        with suppress(EOFError, OSError, pickle.UnpicklingError):  # the child ended or was killed
-            pickle.dump(job, child.stdin)
-            child.stdin.flush()
-            while not best.is_final:
-                report = pickle.load(child.stdout)
-                new = report.result
-                old = best.result
-                values = old.values if new.values is None else new.values
-                merged = MipResult(values, max(old.bound, new.bound), new.has_failed)
-                best = _Report(merged, report.is_final)
+        values = best.values if new.values is None else new.values
+        best = MipResult(values, max(best.bound, new.bound), new.has_failed)
 
-    listener = threading.Thread(target=converse, daemon=True)
-    listener.start()
-    try:
-        while listener.is_alive() and not budget.spent:
-            listener.join(POLL_SECONDS)
-        has_died = not listener.is_alive() and not best.is_final
-    finally:
-        child.kill()
-        listener.join()
-        with suppress(BrokenPipeError):
-            child.stdin.close()
-        child.stdout.close()
-        child.wait()
-    return replace(best.result, has_failed=True) if has_died else best.result
+    def follow() -> None:
+        nonlocal has_ended
+        with suppress(Exception):  # whatever befalls the child, the caller keeps what it had
+            merge(child.call(partial(_solve, job, _stream_results), merge))
+            has_ended = True
+
+    # This thread does not have the caller's front end, so the child need not import it.
+    follower = threading.Thread(target=follow, daemon=True)
+    with Child(is_quiet=True) as child:
+        follower.start()
+        try:
+            while follower.is_alive() and not budget.spent:
+                follower.join(POLL_SECONDS)
+            has_died = not follower.is_alive() and not has_ended
+        finally:
+            child.kill()
+            follower.join()
+    return replace(best, has_failed=True) if has_died else best
 
 
-def serve() -> None:
-    """The child's side: read a job, write each better point or bound."""
-    job = pickle.load(sys.stdin.buffer)
+def _stream_results(highs: Any) -> None:
+    """In the child: send each better point or bound."""
     bound_sent = -inf
-
-    def send(report: _Report) -> None:
-        pickle.dump(report, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
 
     def send_bound(event: Any) -> None:
         nonlocal bound_sent
         if bound_sent < event.data_out.mip_dual_bound < inf:
             bound_sent = event.data_out.mip_dual_bound
-            send(_Report(MipResult(None, bound_sent)))
+            send(MipResult(None, bound_sent))
 
     def send_point(event: Any) -> None:
-        send(_Report(MipResult(np.array(event.data_out.mip_solution), -inf)))
+        send(MipResult(np.array(event.data_out.mip_solution), -inf))
 
-    def watch(highs: Any) -> None:
-        highs.cbMipInterrupt.subscribe(send_bound)
-        highs.cbMipImprovingSolution.subscribe(send_point)
-
-    send(_Report(_solve(job, watch), is_final=True))
+    highs.cbMipInterrupt.subscribe(send_bound)
+    highs.cbMipImprovingSolution.subscribe(send_point)

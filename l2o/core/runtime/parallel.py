@@ -7,6 +7,7 @@ from functools import cache
 from typing import TypeVar
 
 from l2o.core.errors import InputError
+from l2o.core.messages import front_end, worded_for
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -19,6 +20,17 @@ def cores() -> int:
             raise InputError(f"L2O_THREADS is '{wish}'. Set it to a whole number from 1 up.")
         return int(wish)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def with_front_end(function: Callable[[], U]) -> Callable[[], U]:
+    """For another thread, which would otherwise word its messages for Python."""
+    callers = front_end()
+
+    def worded() -> U:
+        with worded_for(callers):
+            return function()
+
+    return worded
 
 
 @cache
@@ -39,7 +51,7 @@ def thread_map(function: Callable[[T], U], tasks: Sequence[T]) -> list[U]:
         for index in pending:
             results[index] = function(tasks[index])
 
-    running = [_threads(cores(), os.getpid()).submit(work) for _ in range(helpers)]
+    running = [_threads(cores(), os.getpid()).submit(with_front_end(work)) for _ in range(helpers)]
     work()
     for helper in running:
         helper.result()

@@ -25,9 +25,18 @@ def test_a_child_process_returns_the_optimum(program):
 
 def test_a_solver_that_ignores_its_limit_is_killed(program, monkeypatch):
     children, start = [], subprocess.Popen
-    monkeypatch.setattr(guarded_mip, "_CHILD", "import time; time.sleep(600)")
+    monkeypatch.setattr("l2o.core.runtime.child._START", "import time; time.sleep(600)")
     monkeypatch.setattr(
         subprocess, "Popen", lambda *a, **k: children.append(start(*a, **k)) or children[0]
     )
     assert solve_mip(program, Budget(0.2)) == guarded_mip.MipResult(None, -np.inf, has_failed=False)
     assert children[0].returncode < 0
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("sys.executable", "no such program"), ("l2o.core.runtime.child._START", "raise SystemExit")],
+)
+def test_a_child_that_cannot_start_or_dies_is_a_failure(program, monkeypatch, name, value):
+    monkeypatch.setattr(name, value)
+    assert solve_mip(program, Budget()) == guarded_mip.MipResult(None, -np.inf, has_failed=True)
