@@ -11,15 +11,11 @@ from l2o.learning.forecasting.features import FEATURES
 from l2o.learning.forecasting.forecast import FORECASTS
 from l2o.learning.forecasting.forecaster import Forecaster
 from l2o.learning.forecasting.learned import load_forecast_model
-from l2o.learning.forecasting.series import Series
+from l2o.learning.forecasting.series import Distribution
 from l2o.pipeline.forecast_jobs import synthetic_series
-from tests.histories import MONDAY, booked_ahead, history_of, on, units, weekly
+from tests.histories import booked_ahead, history_of, on, units, weekly
+from tests.learning.forecasting.known_series import series_of
 from tests.processes import write_params
-
-
-def series_of(totals):
-    weeks = np.reshape(totals, (-1, 7))
-    return Series(MONDAY, weeks, np.full((len(weeks) + 6, 7), "", object), {})
 
 
 @pytest.mark.parametrize("forecast", FORECASTS)
@@ -66,6 +62,28 @@ def test_the_stored_trees_predict_as_lightgbm_does(monkeypatch):
     ours = model.corrections(examples.features.astype(float), training.QUANTILES)
     assert pytest.approx(np.array([each.predict(examples.features) for each in boosters])) == ours.T
     assert ours.std() > 0.05
+
+
+def test_scores_are_the_cost_of_the_critical_quantile_and_the_share_in_range():
+    forecast = Distribution(np.tile(np.arange(1.0, 11), (4, 1)), np.full((4, 10), 0.1))
+    demand = np.array([0, 3, 9, 15])
+    # At a spot premium of 1.8, four ninths of the days are covered: 5 are booked.
+    assert training.cost_by_volume(forecast, demand) == pytest.approx(5 + 1.8 * (4 + 10) / 4)
+    assert training.coverage(forecast, demand) == pytest.approx(2 / 3)
+
+
+def test_training_learns_each_quantile_of_the_misses():
+    random = np.random.default_rng(0)
+    rows = np.zeros((4000, len(FEATURES)))
+    rows[2000:, 0] = 1
+    errors = 2 * rows[:, :1] + random.uniform(size=(4000, 1))
+    examples = training.ForecastExamples(rows, np.tile(errors, len(training.QUANTILES)))
+    model = training.fit(examples, training.Boosting(20, 2, 50, 0.5), 0)
+    learnt = model.corrections(rows[[0, -1]], training.QUANTILES)
+    assert learnt == pytest.approx(np.add.outer([0, 2], training.QUANTILES), abs=0.05)
+    shares = {cause: value[0] for cause, value in model.shapley_values(rows[-1:]).items()}
+    assert shares.pop(FEATURES["last_day"]) == pytest.approx(2, abs=0.05)
+    assert set(shares.values()) == {0}
 
 
 def test_training_rows_come_from_before_the_cut():
