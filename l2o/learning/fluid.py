@@ -9,6 +9,8 @@ from math import sqrt
 
 import numpy as np
 
+from l2o.core.model.cost_model import CostModel
+from l2o.core.model.rules import CLASS_RULES, Rule
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.ratios import ratio
 from l2o.learning.gains import CostCurve, Gains, Lineup, gains_by, shortfall_curve
@@ -38,6 +40,30 @@ ITEMS_LOOKED_AT = 1000
 ZERO = np.zeros(1)
 LOGISTIC_SCALE = 3**0.5 / np.pi  # for a standard deviation of one
 
+FLUID = CostModel(
+    "The fluid model",
+    prices=(
+        Rule.MIN_COUNT,
+        Rule.LIMITED_OFFERS,
+        Rule.USE_COST,
+        Rule.CAPACITY_LOSS,
+        Rule.LOSS_COST,
+        Rule.LIMITED_SPOT,
+        Rule.OVERFLOW,
+        Rule.UNSERVED_COST,
+        Rule.WEIGHT,
+        Rule.FURTHER_LIMITS,
+    ),
+    ignores={
+        "It only gives features, and saved models were trained on them as they are.": (
+            Rule.DISCOUNTS,
+            Rule.MIN_IF_BOOKED,
+            Rule.CONSIGNMENTS,
+            *CLASS_RULES,
+        ),
+    },
+)
+
 
 @dataclass(frozen=True)
 class OwnOffer:
@@ -51,6 +77,7 @@ class Fluid:
     """Rows are those of `lots`. The *order* is by cost for the size that a bin can use."""
 
     def __init__(self, problem: Problem, lots: Lots, chance: Floats, market: SpotColumns) -> None:
+        FLUID.require(problem.rules)
         self._problem = problem
         self._market = market
         self._chance = chance
@@ -66,8 +93,8 @@ class Fluid:
         least = LEAST_SHARE_HELD * tiers.full_capacity[tiers.offer]
         self.holds = np.maximum(self._usable(limits), least)[lots.tier] * lots.units
         self.cost = tiers.cost[lots.tier] * lots.units
-        use_cost = np.array([offer.use_cost for offer in tiers.offers], float)
-        self.full_cost = self.cost + use_cost[lots.offer] * lots.units
+        trip_cost = np.array([offer.trip_cost for offer in tiers.offers], float)
+        self.full_cost = self.cost + trip_cost[lots.offer] * lots.units
         self._offer = lots.offer
         self._first_of_offer = lots.offer.searchsorted(lots.offer)
         # With capacity loss an offer's units differ, and must still come in their own order.

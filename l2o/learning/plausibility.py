@@ -11,7 +11,7 @@ import numpy as np
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.learning.bins import Bins
 from l2o.learning.neighbours import neighbours
-from l2o.solver.planning.bounds.volume import VolumeBound
+from l2o.solver.planning.bounds.volume import VOLUME_BOUND, VolumeBound
 
 # The days rule out a booking that costs more than another by this share, over the root of their
 # number: 13% for 10 days, and 3% for 150. Within that, the model knows the long run better.
@@ -24,8 +24,8 @@ def plausible(bins: Bins, chances: Floats, booking: Ints) -> Ints:
     """`booking`, or if the days rule it out, the likeliest one near it that they do not."""
     problem = bins.problem
     fluid = bins.fluid
-    # The volume bound knows only sizes, and would drop bins that are needed for other reasons.
-    if len(problem.dimensions) > 1 or not problem.tiers.is_uniform or problem.rules_matter:
+    # The bound would drop bins that are only needed for a rule that it leaves out.
+    if VOLUME_BOUND.unpriced(problem.rules):
         return booking
     tolerance = 1 + MARGIN / sqrt(fluid.days)
     # The fluid's costs are rough, but at hand. Where a sure model agrees, they spare the bound.

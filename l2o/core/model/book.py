@@ -29,9 +29,9 @@ def complete_days(instance: Instance) -> Instance:
         return instance
     total = sum(each.probability or 0 for each in kept)
     if kept[0].probability is not None:
-        chances = ((each.probability or 0) / total if total else None for each in kept)
-        pairs = zip(kept, chances, strict=True)
-        kept = [each.model_copy(update={"probability": chance}) for each, chance in pairs]
+        probabilities = ((each.probability or 0) / total if total else None for each in kept)
+        pairs = zip(kept, probabilities, strict=True)
+        kept = [each.model_copy(update={"probability": share}) for each, share in pairs]
     return instance.with_scenarios(kept)
 
 

@@ -5,6 +5,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from l2o.core.model.notes import Note
+
 LEDGER_FORMAT = "l2o-ledger/1"
 # The date of an order's scenario, its index into that scenario's sizes, and a number of copies.
 Item = tuple[datetime.date, int, int]
@@ -115,8 +117,8 @@ class Dispatch(Departures):
     orders: list[DispatchedOrder] = Field(default_factory=list)
     holding_cost: float = 0.0
     co2: float | None = None
-    notes: list[str] = Field(default_factory=list)
-    warnings: list[str] = Field(default_factory=list)
+    notes: list[Note] = Field(default_factory=list)
+    warnings: list[Note] = Field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of its file."""

@@ -5,7 +5,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from l2o.core.model.dimensions import by_name
-from l2o.core.model.instance import LISTS_BY_SIZE, Scenario
+from l2o.core.model.scenario import LISTS_BY_SIZE, Scenario
 
 
 class Entry(NamedTuple):

@@ -51,6 +51,6 @@ def without_quotes(instance: Instance) -> Instance:
 
 
 def dated_warnings(instance: Instance) -> list[str]:
-    """The doubts about its tables that remain when each date pays its own prices."""
+    """The warnings about its tables that remain when each date pays its own prices."""
     origin = instance.origin
     return [warning for warning in origin.warnings if warning not in origin.one_date_warnings]

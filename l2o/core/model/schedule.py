@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from l2o.core.model.dates import WEEKDAYS
+from l2o.core.model.notes import Note
 
 SCHEDULE_FORMAT = "l2o-schedule/1"
 Commit = Literal["day", "weekday", "period"]
@@ -159,8 +160,8 @@ class Schedule(_SchedulePart):
     set_aside: list[datetime.date] | None = None
     validation: list[Validation] = Field(default_factory=list)
     seconds: float = 0.0
-    notes: list[str] = Field(default_factory=list)
-    warnings: list[str] = Field(default_factory=list)
+    notes: list[Note] = Field(default_factory=list)
+    warnings: list[Note] = Field(default_factory=list)
 
     @property
     def dates(self) -> list[datetime.date]:

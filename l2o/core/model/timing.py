@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.core.model.dates import iso_date
 from l2o.core.model.dimensions import BY_SIZE, Dimension
 from l2o.core.model.entries import Entry, made_of
@@ -18,7 +19,8 @@ def dated(instance: Instance, what: str) -> list[tuple[date, Scenario]]:
         if (day := iso_date(scenario.name)) is None:
             raise InputError(
                 f"In {what}, {instance.day_name(index)} is not named by a date. Name each "
-                "scenario as in 2026-07-06, or give --orders with a column of dates."
+                "scenario as in 2026-07-06.",
+                Remedy("Or give {} with a column of dates.", table_option("orders")),
             )
         days.append((day, scenario))
     return days

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from l2o.core.model.cost_model import CostModel
+from l2o.core.model.rules import FREIGHT_RULES, Rule
 from l2o.solver.packing.day import NO_LIMIT
 from l2o.solver.planning.prepare.problem import Problem
 
@@ -12,10 +14,32 @@ MOST_DAYS = 80
 FEWEST_ITEMS_A_DAY = 200
 MOST_ITEMS_A_BIN = 2.7
 
+WASTE_MODEL = CostModel(
+    "The waste model",
+    prices=(
+        Rule.MIN_COUNT,
+        Rule.MIN_IF_BOOKED,
+        Rule.LIMITED_OFFERS,
+        Rule.CAPACITY_LOSS,
+        Rule.LOSS_COST,
+        Rule.WEIGHT,
+        Rule.FURTHER_LIMITS,
+    ),
+    ignores={
+        "It only proposes a booking, which the search prices by real loads.": (
+            Rule.DISCOUNTS,
+            Rule.UNSERVED_COST,
+            Rule.CONSIGNMENTS,
+        ),
+        "`can_steer` asks for a spot bin without a limit on every day.": (Rule.LIMITED_SPOT,),
+    },
+    refuses={"It has learnt what bins hold where any item may go in any bin.": FREIGHT_RULES},
+)
+
 
 def can_steer(problem: Problem) -> bool:
     """The model takes the spot market to be as deep as any day needs."""
-    if problem.rules_matter or not (problem.is_tight and len(problem.tiers)):
+    if not (WASTE_MODEL.supports(problem.rules) and problem.is_tight and len(problem.tiers)):
         return False
     spot = problem.spot
     has_deep_market = np.bincount(spot.day, spot.offered == NO_LIMIT, problem.day_count) > 0

@@ -16,6 +16,7 @@ from l2o.core.runtime.linear import LinearProgram
 from l2o.core.runtime.program import Program
 from l2o.learning.predictor import Predictor
 from l2o.learning.waste.measures import MeasuredDays, measured
+from l2o.learning.waste.scope import WASTE_MODEL
 from l2o.solver.planning.bounds.aggregate_lp import add_tier_order
 from l2o.solver.planning.bounds.closed_form import closed_form
 from l2o.solver.planning.heuristics.rounding import whole_units
@@ -72,6 +73,7 @@ def steered_booking(problem: Problem, holds_of: Holds, budget: Budget) -> Ints:
 
     If the LP is not solved in time, the booking by size alone stands in.
     """
+    WASTE_MODEL.require(problem.rules)
     sample = sampled(problem, SAMPLE_DAYS) if problem.day_count > SAMPLE_DAYS else problem
     units = _best_units(sample, holds_of, budget) if sample.items.count.any() else None
     if units is None:

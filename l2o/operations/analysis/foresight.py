@@ -5,8 +5,10 @@ from datetime import date
 
 import numpy as np
 
+from l2o.core.model.cost_model import CostModel
 from l2o.core.model.dimensions import Dimension, all_bins, dimensions_of
 from l2o.core.model.instance import Instance, Offer, Scenario, Spot
+from l2o.core.model.rules import CLASS_RULES, Rule, Rules
 from l2o.core.model.timing import total_of
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.mip import solve_mip
@@ -19,6 +21,33 @@ GAP = 0.002
 # Overflow is counted in whole steps of this share of the largest bin. One a day is free.
 STEP = 1e-3
 
+FORESIGHT_BOUND = CostModel(
+    "The bound with foresight",
+    prices=(
+        Rule.LIMITED_OFFERS,
+        Rule.USE_COST,
+        Rule.LIMITED_SPOT,
+        Rule.UNSERVED_COST,
+        Rule.WEIGHT,
+        Rule.FURTHER_LIMITS,
+    ),
+    ignores={
+        "Leaving out a limit or a charge only lowers the cost.": (
+            Rule.MIN_COUNT,
+            Rule.MIN_IF_BOOKED,
+            Rule.CAPACITY_LOSS,
+            Rule.LOSS_COST,
+            *CLASS_RULES,
+        ),
+        "The lowest price stands for all, which only lowers the cost.": (
+            Rule.DISCOUNTS,
+            Rule.OVERFLOW,
+        ),
+    },
+    refuses={"A consignment can cost less than any item's own rate.": (Rule.CONSIGNMENTS,)},
+    is_lower_bound=True,
+)
+
 
 def foresight_bound(
     rules_on: Mapping[date, Instance], days: Mapping[date, Scenario], windows: Windows
@@ -27,13 +56,13 @@ def foresight_bound(
 
     `rules_on` has, for each date, the history under that date's prices. The search has a time
     limit, and its result is a true bound however early it ends. It is None where some order cannot
-    travel, or consignments could make overflow cheaper.
+    travel, or the instance has a rule that `FORESIGHT_BOUND` refuses.
     """
     periods = list({id(rules): rules for rules in rules_on.values()}.values())
     offers = tuple(offer for rules in periods for offer in rules.offers)
     instance = periods[0].model_copy(update={"offers": offers, "scenarios": tuple(days.values())})
     kinds = list({id(kind): kind for kind in all_bins(instance)}.values())
-    if instance.origin.consignment_price or not kinds:
+    if not (kinds and FORESIGHT_BOUND.supports(Rules(instance))):
         return None
     scales = {
         each: max(limits)
@@ -74,9 +103,8 @@ def foresight_bound(
 
 
 def _least_price(kind: Spot) -> float:
-    if not isinstance(kind, Offer):
-        return kind.cost
-    return min([kind.cost, *(price for _, price in kind.discounts or ())]) + kind.use_cost
+    discounts = kind.discounts if isinstance(kind, Offer) else None
+    return min([kind.price_in_use(), *(kind.price_in_use(units) for units, _ in discounts or ())])
 
 
 def _least_rate_outside(instance: Instance, names: set[str | None], dimension: Dimension) -> float:

@@ -1,8 +1,9 @@
 """Dates that share one booking, and what can be booked on all of them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from statistics import fmean
+from typing import Any
 
 from l2o.core.errors import InputError
 from l2o.core.model.instance import Instance, Offer, Scenario
@@ -90,41 +91,50 @@ def _terms_by_name(prospects: DatedScenarios, dates: Sequence[date]) -> dict[str
     return terms
 
 
-def _on_all_dates(terms: list[Offer]) -> Offer | None:
+def _on_all_dates(offers: list[Offer]) -> Offer | None:
     """None if no number of units above zero is allowed on all of them."""
-    count = min((each.count for each in terms if each.count is not None), default=None)
-    min_count = max(each.min_count for each in terms)
-    min_if_booked = max(each.min_if_booked for each in terms)
-    if count is not None and max(min_count, min_if_booked) > count:
-        return None
-    steps = sorted({units for each in terms for units, _ in each.discounts or ()})
-    discounts = [(units, fmean(each.unit_price(units) for each in terms)) for units in steps]
-    limits = {
-        name: _least((each.limits or {}).get(name) for each in terms)
-        for name in dict.fromkeys(name for each in terms for name in each.limits or ())
-    }
-    accepted = [set(each.accepts) for each in terms if each.accepts is not None]
     update = {
-        "count": count,
-        "min_count": min_count,
-        "min_if_booked": min_if_booked,
-        "cost": fmean(each.cost for each in terms),
-        "discounts": tuple(discounts) or None,
-        "use_cost": fmean(each.use_cost for each in terms),
-        "loss_cost": fmean(each.loss_cost for each in terms),
-        "class_costs": _mean_class_costs(terms) or None,
-        "capacity": _least(each.capacity for each in terms),
-        "max_weight": _least(each.max_weight for each in terms),
-        "limits": limits or None,
-        "accepts": tuple(sorted(set.intersection(*accepted))) if accepted else None,
+        name: merge([getattr(offer, name) for offer in offers]) for name, merge in _MERGED.items()
     }
-    return terms[0].model_copy(update=update)
+    steps = sorted({units for each in offers for units, _ in each.discounts or ()})
+    discounts = [(units, fmean(each.unit_price(units) for each in offers)) for units in steps]
+    merged = offers[0].model_copy(update=update | {"discounts": tuple(discounts) or None})
+    fewest = max(merged.min_count, merged.min_if_booked)
+    return merged if merged.count is None or fewest <= merged.count else None
 
 
-def _mean_class_costs(terms: list[Offer]) -> dict[str, float]:
-    names = dict.fromkeys(name for each in terms for name in each.class_costs or ())
-    return {name: fmean((each.class_costs or {}).get(name, 0) for each in terms) for name in names}
+def _mean_costs(costs: list[dict[str, float] | None]) -> dict[str, float] | None:
+    names = dict.fromkeys(name for each in costs for name in each or ())
+    return {name: fmean((each or {}).get(name, 0) for each in costs) for name in names} or None
+
+
+def _least_limits(limits: list[dict[str, Number] | None]) -> dict[str, Number | None] | None:
+    names = dict.fromkeys(name for each in limits for name in each or ())
+    return {name: _least((each or {}).get(name) for each in limits) for name in names} or None
+
+
+def _accepted_by_all(lists: list[tuple[str, ...] | None]) -> tuple[str, ...] | None:
+    accepted = [set(each) for each in lists if each is not None]
+    return tuple(sorted(set.intersection(*accepted))) if accepted else None
 
 
 def _least(limits: Iterable[Number | None]) -> Number | None:
     return min((limit for limit in limits if limit is not None), default=None)
+
+
+# How the values that an offer has on several dates become one, for a booking that they share.
+_MERGED: dict[str, Callable[[Any], Any]] = {
+    "count": _least,
+    "min_count": max,
+    "min_if_booked": max,
+    "cost": fmean,
+    "use_cost": fmean,
+    "loss_cost": fmean,
+    "class_costs": _mean_costs,
+    "capacity": _least,
+    "max_weight": _least,
+    "limits": _least_limits,
+    "accepts": _accepted_by_all,
+}
+# A field of an offer that is not among these would keep the first date's value.
+KNOWN_FIELDS = {"name", "discounts", *_MERGED, *_IN_NO_COST}

@@ -86,13 +86,7 @@ def _reserve(past: Past, quoted: tuple[Spot, ...] = ()) -> float | None:
 
 
 def _is_allowed(booked: Mapping[str, int], offers: Sequence[Offer]) -> bool:
-    for offer in offers:
-        units = booked.get(offer.name, 0)
-        if units < offer.fewest or 0 < units < offer.min_if_booked:
-            return False
-        if offer.count is not None and units > offer.count:
-            return False
-    return True
+    return all(offer.allows(booked.get(offer.name, 0)) for offer in offers)
 
 
 def _release_costs(

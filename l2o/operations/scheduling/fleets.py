@@ -8,10 +8,12 @@ from typing import TypeVar
 
 import numpy as np
 
+from l2o.core.model.cost_model import CostModel
 from l2o.core.model.dimensions import dimensions_of
 from l2o.core.model.entries import entries_of, made_of
 from l2o.core.model.instance import Offer, Scenario, Spot
 from l2o.core.model.numbers import MOST_UNITS
+from l2o.core.model.rules import FREIGHT_RULES, Rule
 from l2o.core.model.timing import total_of, total_size
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.operations.scheduling.past import Past
@@ -27,6 +29,39 @@ SHORTAGE = 100
 # A kind that accepts less than this share of what another does would mostly run part empty.
 FEW_CLASSES = 0.5
 Kind = TypeVar("Kind", bound=Spot)
+
+FLEETS_BY_SIZE = CostModel(
+    "The estimate by total size",
+    prices=(
+        Rule.DISCOUNTS,
+        Rule.MIN_COUNT,
+        Rule.MIN_IF_BOOKED,
+        Rule.LIMITED_OFFERS,
+        Rule.USE_COST,
+        Rule.CAPACITY_LOSS,
+        Rule.LOSS_COST,
+        Rule.LIMITED_SPOT,
+        Rule.OVERFLOW,
+        Rule.UNSERVED_COST,
+        Rule.WEIGHT,
+        Rule.FURTHER_LIMITS,
+        Rule.CLASSES,
+        Rule.CLASS_COSTS,
+        Rule.ACCEPTED_CLASSES,
+    ),
+    ignores={
+        "It only proposes bookings, which real loads then price.": (
+            Rule.CLASSES_APART,
+            Rule.CONSIGNMENTS,
+        )
+    },
+)
+# Where the estimate alone chooses a booking, and no search by real loads goes on from that.
+CHOICE_BY_SIZE = FLEETS_BY_SIZE.refusing(
+    "A choice by total size",
+    "Its averages over the mix of goods are too rough to choose by.",
+    (Rule.DISCOUNTS, Rule.FURTHER_LIMITS, *FREIGHT_RULES),
+)
 
 
 @dataclass(frozen=True)
@@ -62,6 +97,7 @@ class FleetMarket:
         spot: Sequence[Spot] = (),
     ) -> None:
         """No fleet need hold more than `top`. By default, `offers` and `spot` are as in `past`."""
+        FLEETS_BY_SIZE.require(past.rules)
         days = [past.days[day] for day in past.open_days[-RECENT_DAYS:]]
         size = sum(map(total_size, days))
         self._densities = {
@@ -137,12 +173,8 @@ class FleetMarket:
         return float(self._cost(kind, np.ones(1, np.int64))[0]) / self._holds(kind)
 
     def _cost(self, kind: Spot, counts: Ints) -> Floats:
-        costs = kind.class_costs or {}
-        by_class = sum(share * costs.get(name, 0) for name, share in self._mix.items())
-        if not isinstance(kind, Offer):
-            return counts * float(kind.cost + by_class)
-        prices = np.array(list(map(kind.unit_price, counts.tolist())), float)
-        return counts * (prices + kind.use_cost + by_class)
+        by_class = sum(share * kind.class_cost([name]) for name, share in self._mix.items())
+        return counts * (np.array(list(map(kind.price_in_use, counts.tolist())), float) + by_class)
 
     @staticmethod
     def _as_delivered(offer: Offer, days: list[Scenario]) -> Offer:

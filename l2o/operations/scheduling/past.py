@@ -12,6 +12,7 @@ import numpy as np
 
 from l2o.core.errors import InputError
 from l2o.core.model.instance import Instance, Scenario
+from l2o.core.model.rules import FREIGHT_RULES, Rule, Rules
 from l2o.core.model.timing import as_known, by_date, dated, last_placed, total_size
 from l2o.learning.forecasting.forecast import HISTORY, RECENT, RECENT_WEEKS
 from l2o.learning.forecasting.series import WEEK
@@ -87,7 +88,7 @@ class Past:
         self.offers = history.offers
         self.unserved_cost = history.unserved_cost
         self.origin = history.origin
-        self._rules = history.with_scenarios([Scenario(sizes=())])
+        self._template = history.with_scenarios([Scenario(sizes=())])
         self.pause = (self.start - self.last).days - 1
         if self.pause > OUTDATED_AFTER:
             raise InputError(
@@ -114,14 +115,16 @@ class Past:
 
     def instance(self, scenarios: list[Scenario]) -> Instance:
         """The history's offers on other days."""
-        return self._rules.with_scenarios(scenarios)
+        return self._template.with_scenarios(scenarios)
+
+    @property
+    def rules(self) -> Rules:
+        """Those of the offers, and of the orders before `start`."""
+        return Rules(self._template.model_copy(update={"scenarios": tuple(self.days.values())}))
 
     @property
     def needs_loads(self) -> bool:
-        """Whether more than its size and weight decides what a day costs."""
-        seen = self._rules.model_copy(update={"scenarios": tuple(self.days.values())})
-        has_discounts = any(offer.discounts for offer in seen.offers)
-        return has_discounts or seen.has_freight_rules or any(day.amounts for day in seen.scenarios)
+        return self.rules.has_any((Rule.DISCOUNTS, Rule.FURTHER_LIMITS, *FREIGHT_RULES))
 
     @cached_property
     def holes(self) -> list[tuple[date, date]]:

@@ -1,7 +1,6 @@
-"""Quick bookings under freight rules, for the hundreds of past dates that validate a forecast.
+"""Quick bookings, for the hundreds of past dates that validate a forecast.
 
-A total size says little of what lanes, further limits or overflow will cost. So a few real days
-stand for all totals, and a few bookings are priced on them with real loads.
+They are only ever priced by real loads, and no schedule books by them.
 """
 
 import numpy as np
@@ -10,8 +9,10 @@ from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.control import pass_on_interrupt
 from l2o.learning.methods.api import plan
 from l2o.learning.methods.last_resort import with_last_resort
+from l2o.operations.scheduling.fleets import CHOICE_BY_SIZE, FleetMarket
 from l2o.operations.scheduling.past import Past
 from l2o.operations.scheduling.payment import daily_costs
+from l2o.operations.waiting.ahead import contract_minimum
 
 SAMPLE_DAYS = 24
 RECENT_DAYS = 364
@@ -21,8 +22,28 @@ SECONDS_A_CANDIDATE = 1.0
 GAP = 0.02
 
 
+class SizeBooker:
+    """It books by total size alone."""
+
+    def __init__(self, past: Past) -> None:
+        CHOICE_BY_SIZE.require(past.rules)
+        self._market = FleetMarket(past, 2 * max(past.totals[day] for day in past.open_days))
+
+    def book(self, totals: Floats, chances: Floats) -> dict[str, int]:
+        """The fleet with the least expected cost over these totals."""
+        booked = self._market.booked
+        fleets = min(int(np.searchsorted(booked.capacity, totals.max())) + 1, len(booked.cost))
+        short = np.maximum(totals - booked.capacity[:fleets, None], 0)
+        expected = booked.cost[:fleets] + self._market.on_the_day(short).cost @ chances
+        return self._market.booking(booked.units[np.argmin(expected)])
+
+
 class SampleBooker:
-    """A booking's cost at a total is interpolated between the sample days."""
+    """For rules whose cost a total size says little of, such as lanes or overflow.
+
+    A few real days stand for all totals, and the solver prices a few bookings on them by real
+    loads. A booking's cost at another total is interpolated.
+    """
 
     def __init__(self, past: Past) -> None:
         by_total = sorted(past.open_days[-RECENT_DAYS:], key=past.totals.__getitem__)
@@ -32,8 +53,7 @@ class SampleBooker:
         sample = past.instance(days)
         if sample.unserved_cost is None:
             sample = with_last_resort(sample)
-        least = {offer.name: offer.fewest for offer in sample.offers if offer.fewest}
-        self._bookings = [least]
+        self._bookings = [contract_minimum(sample)]
         for end in range(len(days), 0, 1 - DAYS_A_CANDIDATE):
             alike = sample.with_scenarios(days[max(end - DAYS_A_CANDIDATE, 0) : end])
             found = plan(alike, "rounding", time_limit=SECONDS_A_CANDIDATE, gap=GAP, loads=False)
@@ -49,3 +69,8 @@ class SampleBooker:
         """The candidate with the least expected cost over these totals."""
         expected = [chances @ np.interp(totals, self._totals, costs) for costs in self._costs]
         return self._bookings[int(np.argmin(expected))]
+
+
+def booker_for(past: Past) -> SizeBooker | SampleBooker:
+    """The quicker one where it can be used."""
+    return SizeBooker(past) if CHOICE_BY_SIZE.supports(past.rules) else SampleBooker(past)

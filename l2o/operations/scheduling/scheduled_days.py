@@ -41,7 +41,7 @@ def scheduled_days(
             date=day,
             booked=booked,
             expected_cost=costs.expected_cost + fees + still_waiting,
-            booking_cost=sum(count * offer.unit_price(count) for offer, count in units),
+            booking_cost=sum(offer.contract_cost(count) for offer, count in units),
             capacity=sum(count * float(offer.capacity) for offer, count in units),
             expected_co2=costs.expected_co2,
             demand=demand_range(outcomes, is_whole),

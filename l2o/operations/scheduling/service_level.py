@@ -2,7 +2,7 @@
 
 from math import inf
 
-from l2o.core.model.instance import Offer, Scenario, Spot
+from l2o.core.model.instance import Offer, Scenario
 from l2o.operations.scheduling.forecast_days import ForecastDay
 
 ROUNDING = 1e-9
@@ -24,11 +24,7 @@ def _room_to_book(outcome: ForecastDay, offers: tuple[Offer, ...]) -> tuple[floa
     hired = sum(
         inf if kind.count is None else float(kind.capacity) * kind.count for kind in day.spot
     )
-    lost = sum(
-        float(offer.capacity) - float(delivered)
-        for offer in offers
-        for delivered in day.delivered.get(offer.name, ())
-    )
+    lost = sum(offer.lost_capacity(day.delivered.get(offer.name, ())) for offer in offers)
     return outcome.total + lost - hired, outcome.total
 
 
@@ -38,13 +34,12 @@ def with_endless_spot(day: Scenario, offers: tuple[Offer, ...]) -> Scenario:
     Such a day forces no booking, and still rewards one. Its cost is never stated.
     """
     rate = max((kind.cost / float(kind.capacity) for kind in day.spot), default=0)
-    prices = [offer.cost + offer.use_cost for offer in offers] + [kind.cost for kind in day.spot]
     further = [
-        Spot(
-            **{field: getattr(kind, field) for field in Spot.model_fields}
-            | {"name": f"further {number} {kind.name}", "count": None}
-            | {"cost": max(price, rate * float(kind.capacity))}
+        kind.as_spot(
+            name=f"further {number} {kind.name}",
+            count=None,
+            cost=max(kind.price_in_use(), rate * float(kind.capacity)),
         )
-        for number, (kind, price) in enumerate(zip((*offers, *day.spot), prices, strict=True))
+        for number, kind in enumerate((*offers, *day.spot))
     ]
     return day.model_copy(update={"spot": (*day.spot, *further)})

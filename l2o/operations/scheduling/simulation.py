@@ -17,7 +17,7 @@ from l2o.operations.scheduling.forecast_days import Mixes, busiest_day
 from l2o.operations.scheduling.likely_loads import LoadedDay, likeliest, loaded_day
 from l2o.operations.scheduling.oversize import Arrivals, sorted_out, why_oversize
 from l2o.operations.scheduling.paths import paths_of
-from l2o.operations.scheduling.still_waiting import room_value, sent_orders, still_waiting_cost
+from l2o.operations.scheduling.still_waiting import room_value, still_waiting_cost
 from l2o.operations.waiting.ahead import Ahead, DayOffers
 from l2o.operations.waiting.orders import OpenOrder, Windows, open_orders, total_size
 from l2o.operations.waiting.outcome import DayOutcome
@@ -155,7 +155,7 @@ class Simulation:
             rules = prospects.rules_on(day)
             for case, outcome in zip(each.cases, each.outcomes, strict=True):
                 paid += outcome.cost
-                value += room_value(rules, sent_orders(outcome), case.market)
+                value += room_value(rules, outcome.sent, case.market)
         following = self.windows.next_open(last)
         market = Mixes(prospects.on(following).past).latest
         held = self._repriced(held, last, following)

@@ -10,12 +10,38 @@ from math import inf
 
 import numpy as np
 
-from l2o.core.model.instance import Instance, Scenario, Spot
+from l2o.core.model.cost_model import CostModel
+from l2o.core.model.instance import Instance, Scenario
+from l2o.core.model.rules import CLASS_RULES, Rule, Rules
 from l2o.operations.waiting.loading import loads_for
 from l2o.operations.waiting.orders import OpenOrder, as_scenario
-from l2o.operations.waiting.outcome import DayOutcome, outcome_of
-from l2o.operations.waiting.values import overflow_prices, room_prices
+from l2o.operations.waiting.outcome import outcome_of
+from l2o.operations.waiting.values import least_prices
 from l2o.solver.packing.params import Effort
+
+STILL_WAITING = CostModel(
+    "The cost of orders that still wait",
+    prices=(
+        Rule.LIMITED_OFFERS,
+        Rule.USE_COST,
+        Rule.OVERFLOW,
+        Rule.UNSERVED_COST,
+        Rule.WEIGHT,
+        Rule.FURTHER_LIMITS,
+        Rule.LIMITED_SPOT,
+        *CLASS_RULES,
+    ),
+    ignores={
+        "It depends on later bookings and orders. The markup has what it did on earlier dates.": (
+            Rule.DISCOUNTS,
+            Rule.MIN_COUNT,
+            Rule.MIN_IF_BOOKED,
+            Rule.CAPACITY_LOSS,
+            Rule.LOSS_COST,
+            Rule.CONSIGNMENTS,
+        ),
+    },
+)
 
 
 def room_value(rules: Instance, orders: Sequence[OpenOrder], market: Scenario) -> float:
@@ -23,14 +49,8 @@ def room_value(rules: Instance, orders: Sequence[OpenOrder], market: Scenario) -
     if not orders:
         return 0.0
     day = as_scenario(orders, market)
-    prices = np.fmin(room_prices(rules, day), overflow_prices(day))
+    prices = least_prices(rules, day)
     return float(np.where(prices < inf, prices, 0) @ np.array(day.copies))
-
-
-def sent_orders(outcome: DayOutcome) -> list[OpenOrder]:
-    loaded = [order for each in outcome.bins for order in each.orders]
-    joined = [order for each in outcome.consignments for order in each.orders]
-    return [*loaded, *outcome.overflow, *joined]
 
 
 def still_waiting_cost(
@@ -38,6 +58,8 @@ def still_waiting_cost(
 ) -> float:
     """The mean over the paths of `held`. `markup` is what was paid for each unit of room value."""
     waiting = [orders for orders in held if orders]
+    days = tuple(as_scenario(orders, market) for orders in waiting)
+    STILL_WAITING.require(Rules(rules.model_copy(update={"scenarios": days})))
     alone = _in_vehicles_of_their_own(rules, market, waiting)
     values = [room_value(rules, orders, market) for orders in waiting]
     costs = [
@@ -52,10 +74,7 @@ def _in_vehicles_of_their_own(
 ) -> list[float]:
     """By real loads. There is still time to book, so each offer is to be had as spot bins are."""
     bookable = [
-        Spot(
-            **{name: getattr(offer, name) for name in Spot.model_fields}
-            | {"name": f"{offer.name}, still to be booked", "cost": offer.cost + offer.use_cost}
-        )
+        offer.as_spot(name=f"{offer.name}, still to be booked", cost=offer.price_in_use())
         for offer in rules.offers
     ]
     market = market.model_copy(update={"spot": (*market.spot, *bookable), "delivered": {}})

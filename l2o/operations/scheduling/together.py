@@ -12,6 +12,7 @@ from l2o.operations.scheduling.closed_days import schedule_windows
 from l2o.operations.scheduling.commitments import committed_dates, shared_offers
 from l2o.operations.scheduling.dated_scenarios import DatedScenarios, as_dated
 from l2o.operations.scheduling.existing_bookings import ExistingBookings
+from l2o.operations.scheduling.fleets import CHOICE_BY_SIZE
 from l2o.operations.scheduling.forecast_days import busiest_day
 from l2o.operations.scheduling.scenarios import ForecastScenarios
 from l2o.operations.scheduling.simulation import Bookings, Costs, Simulation
@@ -63,7 +64,7 @@ class Together:
         tuned = tuning.best() | fixed
         start = self._cheaper(tuned, tuned | dict(without_waiting) | fixed)
         periods = (prospects.first, *prospects.later.values())
-        if start is tuned and not any(each.past.needs_loads for each in periods):
+        if start is tuned and all(CHOICE_BY_SIZE.supports(each.past.rules) for each in periods):
             return tuned
         free = [dates for dates in groups if dates[0] not in fixed]
         return self._cheaper(self._by_real_loads(start, free, tuning.end_rate), start)
@@ -138,6 +139,6 @@ def _changed(booked: dict[str, int], offer: Offer, step: int) -> dict[str, int]:
     units = max(booked.get(offer.name, 0) + step, offer.fewest)
     if 0 < units < offer.min_if_booked:
         units = offer.min_if_booked if step > 0 else 0
-    if offer.count is not None and units > offer.count:
+    if not offer.allows(units):
         return booked
     return {name: count for name, count in (booked | {offer.name: units}).items() if count}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from l2o.core.model.instance import Instance, Offer, Scenario, Spot
+from l2o.core.model.instance import Instance, Scenario, Spot
 from l2o.operations.waiting.orders import OpenOrder, Windows
 
 MOST_DAYS_AHEAD = 31
@@ -32,9 +32,9 @@ class DayFleet:
             units = self.booked.get(offer.name, 0)
             delivered = self.terms.market.delivered.get(offer.name, ())[:units]
             for capacity in filter(None, delivered):
-                yield _as_spot(offer).model_copy(update={"capacity": capacity, "count": 1})
+                yield offer.as_spot(cost=offer.trip_cost, capacity=capacity, count=1)
             if units > len(delivered):
-                yield _as_spot(offer).model_copy(update={"count": units - len(delivered)})
+                yield offer.as_spot(cost=offer.trip_cost, count=units - len(delivered))
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,3 @@ class Ahead:
 
 def contract_minimum(rules: Instance) -> dict[str, int]:
     return {offer.name: offer.fewest for offer in rules.offers if offer.fewest}
-
-
-def _as_spot(offer: Offer) -> Spot:
-    shared = {name: getattr(offer, name) for name in Spot.model_fields}
-    return Spot.model_validate(shared | {"cost": offer.use_cost})

@@ -8,12 +8,38 @@ from itertools import groupby
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from l2o.core.model.cost_model import CostModel
 from l2o.core.model.dispatch import Dispatch, Held, Trip
 from l2o.core.model.emissions import has_co2, trip_co2
 from l2o.core.model.instance import Instance, Scenario, Spot
 from l2o.core.model.plan import DayPlan, Load
+from l2o.core.model.rules import CLASS_RULES, Rule
 from l2o.core.runtime.arrays import Flags
 from l2o.operations.waiting.orders import OpenOrder, OrderKey
+
+DISPATCH_COST = CostModel(
+    "The cost of a dispatch",
+    prices=(
+        Rule.DISCOUNTS,
+        Rule.USE_COST,
+        Rule.CAPACITY_LOSS,
+        Rule.LOSS_COST,
+        Rule.LIMITED_SPOT,
+        Rule.OVERFLOW,
+        Rule.CONSIGNMENTS,
+        Rule.UNSERVED_COST,
+        Rule.WEIGHT,
+        Rule.FURTHER_LIMITS,
+        *CLASS_RULES,
+    ),
+    ignores={
+        "Its booking is given, and was checked against the contracts.": (
+            Rule.MIN_COUNT,
+            Rule.MIN_IF_BOOKED,
+            Rule.LIMITED_OFFERS,
+        )
+    },
+)
 
 
 class Filled(NamedTuple):
@@ -37,6 +63,13 @@ class DayOutcome:
     co2: float | None = None
     without_room: Sequence[OpenOrder] = ()  # held or coming, and in no known vehicle of their dates
 
+    @property
+    def sent(self) -> list[OpenOrder]:
+        """The orders that leave, in a bin or as overflow."""
+        loaded = [order for each in self.bins for order in each.orders]
+        joined = [order for each in self.consignments for order in each.orders]
+        return [*loaded, *self.overflow, *joined]
+
     def without_unserved(self) -> list[OpenOrder]:
         """The orders that leave or are held, each with all such copies."""
         loaded = [order for each in self.bins for order in each.orders]
@@ -55,16 +88,13 @@ class DayOutcome:
         cost = co2 = 0.0
         for name, units in booked.items():
             offer = offers[name]
-            delivered = market.delivered.get(name, ())[:units]
-            lost = sum(float(offer.capacity) - float(each) for each in delivered)
-            cost += units * offer.unit_price(units) + offer.loss_cost * lost
+            lost = offer.lost_capacity(market.delivered.get(name, ())[:units])
+            cost += offer.contract_cost(units) + offer.loss_cost * lost
         for load, orders in self.bins:
-            is_hired = load.stage == "spot"
-            kind: Spot = spot[load.offer] if is_hired else offers[load.offer]
+            kind: Spot = spot[load.offer] if load.stage == "spot" else offers[load.offer]
             classes = {each.day.classes[each.place] for each in orders if each.day.classes}
-            by_class = kind.class_costs or {}
-            cost += kind.cost if is_hired else offers[load.offer].use_cost
-            cost += max((by_class.get(name or "", 0) for name in classes), default=0)
+            cost += kind.trip_cost
+            cost += kind.class_cost(classes)
             co2 += trip_co2(kind, classes)
         cost += own_prices(self.overflow) + sum(each.price for each in self.consignments)
         cost += (rules.unserved_cost or 0) * sum(each.size for each in self.unserved)

@@ -16,6 +16,7 @@ from functools import partial
 import numpy as np
 
 from l2o.core.model.instance import Instance, Scenario
+from l2o.core.model.rules import Rules
 from l2o.core.runtime.arrays import Floats
 from l2o.operations.waiting import consignments
 from l2o.operations.waiting.ahead import Ahead, DayFleet, DayOffers
@@ -29,7 +30,7 @@ from l2o.operations.waiting.due_dates import (
 )
 from l2o.operations.waiting.loading import loads_for
 from l2o.operations.waiting.orders import OpenOrder, Windows, as_scenario, total_size
-from l2o.operations.waiting.outcome import DayOutcome, outcome_of
+from l2o.operations.waiting.outcome import DISPATCH_COST, DayOutcome, outcome_of
 from l2o.operations.waiting.price_rises import PriceRises
 from l2o.operations.waiting.values import always_hirable, by_due_date, overflow_prices, room_prices
 from l2o.solver.packing.params import Effort
@@ -59,6 +60,9 @@ class Policy:
         self, today: date, cases: Sequence[DayOrders], booked: Mapping[str, int], ahead: Ahead
     ) -> list[DayOutcome]:
         """`rules` and the cases' markets are those of `today`."""
+        days = {id(order.day): order.day for case in cases for order in case.orders}
+        scenarios = (*days.values(), *(case.market for case in cases))
+        DISPATCH_COST.require(Rules(self.rules.model_copy(update={"scenarios": scenarios})))
         is_closed = self.windows.is_closed(today)
         # Only an order that cannot wait for an open day makes anything leave on a closed one.
         working = {

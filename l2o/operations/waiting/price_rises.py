@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from l2o.core.model.instance import Offer, Spot
+from l2o.core.model.instance import Spot
 from l2o.core.model.timing import total_size as size_of_day
 from l2o.operations.waiting.ahead import Ahead, DayFleet, DayOffers
 from l2o.operations.waiting.orders import OpenOrder, OrderKey, as_scenario, total_size
@@ -110,5 +110,4 @@ def _any_dearer(later: Sequence[Spot], now: Sequence[Spot]) -> bool:
 
 
 def _trip(kind: Spot, class_name: str) -> float:
-    use = kind.use_cost if isinstance(kind, Offer) else 0
-    return kind.cost + use + (kind.class_costs or {}).get(class_name, 0)
+    return kind.price_in_use() + kind.class_cost([class_name])

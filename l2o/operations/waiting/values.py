@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from l2o.core.model.cost_model import CostModel
 from l2o.core.model.dimensions import dimensions_of
-from l2o.core.model.instance import Instance, Offer, Scenario, Spot
+from l2o.core.model.instance import Instance, Scenario, Spot
+from l2o.core.model.rules import Rule, Rules
 from l2o.core.runtime.arrays import Floats, Ints
 
 # Free room goes to the orders that are due first, and then to the large ones.
@@ -14,6 +16,35 @@ LEAST_SHARE = 0.3
 SIZE_BONUS = 0.05
 LEAST_PRICE = 1e-6
 
+ROOM_PRICES = CostModel(
+    "The price of room",
+    prices=(
+        Rule.USE_COST,
+        Rule.OVERFLOW,
+        Rule.WEIGHT,
+        Rule.FURTHER_LIMITS,
+        Rule.CLASSES,
+        Rule.CLASS_COSTS,
+        Rule.ACCEPTED_CLASSES,
+    ),
+    ignores={
+        "It compares orders for one bin's room, before the number of bins is known.": (
+            Rule.DISCOUNTS,
+            Rule.MIN_COUNT,
+            Rule.MIN_IF_BOOKED,
+            Rule.LIMITED_OFFERS,
+            Rule.LIMITED_SPOT,
+            Rule.CAPACITY_LOSS,
+            Rule.LOSS_COST,
+        ),
+        "It only steers which orders wait. Real loads price those that leave.": (
+            Rule.UNSERVED_COST,
+            Rule.CLASSES_APART,
+            Rule.CONSIGNMENTS,
+        ),
+    },
+)
+
 
 def room_prices(rules: Instance, orders: Scenario) -> Floats:
     """Per entry, a copy's share of the bin that carries it most cheaply when full.
@@ -21,13 +52,18 @@ def room_prices(rules: Instance, orders: Scenario) -> Floats:
     It is infinite for an entry that no bin takes.
     """
     prices = np.full(len(orders.sizes), np.inf)
+    classes = orders.classes or (None,)
     for kind, shares in _shares(rules, orders, (*rules.offers, *orders.spot)):
-        price = kind.cost + (kind.use_cost if isinstance(kind, Offer) else 0)
-        by_class = kind.class_costs or {}
-        trip = price + np.array([by_class.get(name or "", 0) for name in orders.classes or [None]])
+        by_class = {name: kind.class_cost([name]) for name in set(classes)}
+        trip = kind.price_in_use() + np.array([by_class[name] for name in classes])
         own = np.maximum(trip, LEAST_PRICE) * shares * (1 + SIZE_BONUS * shares)
         prices = np.minimum(prices, own)
     return prices
+
+
+def least_prices(rules: Instance, orders: Scenario) -> Floats:
+    """Per entry, the price of a copy's room or of its overflow, whichever is less."""
+    return np.fmin(room_prices(rules, orders), overflow_prices(orders))
 
 
 def always_hirable(rules: Instance, orders: Scenario, market: Scenario) -> np.ndarray:
@@ -51,7 +87,9 @@ def by_due_date(days_left: Ints) -> Floats:
 
 def _shares(rules: Instance, orders: Scenario, kinds: Sequence[Spot]) -> list[tuple[Spot, Floats]]:
     """For each kind that can be had, the part of it that a copy takes, or infinity."""
-    dimensions = dimensions_of(rules.model_copy(update={"scenarios": (orders,)}))
+    instance = rules.model_copy(update={"scenarios": (orders,)})
+    ROOM_PRICES.require(Rules(instance))
+    dimensions = dimensions_of(instance)
     amounts = np.array([each.all_amounts([orders]) for each in dimensions], float)
     found = []
     for kind in (kind for kind in kinds if kind.count != 0):

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from l2o.core.model.cost_model import CostModel
+from l2o.core.model.rules import FREIGHT_RULES, Rule
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.compiled import kernel
@@ -18,6 +20,30 @@ from l2o.solver.packing.lp.knapsack import best_loads
 from l2o.solver.planning.bounds.volume import choose_levels, spot_curve
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.recourse import over_days
+
+# What a `BookingBound` leaves out, whichever way it bounds a day.
+IGNORED_BY_BOOKING_BOUNDS = {
+    "It costs the bookings that it is given.": (
+        Rule.MIN_COUNT,
+        Rule.MIN_IF_BOOKED,
+        Rule.LIMITED_OFFERS,
+    ),
+    "Each unit has its offer's lowest price. It only steers.": (Rule.DISCOUNTS,),
+    "It steers plans, which price each item alone.": (Rule.CONSIGNMENTS,),
+}
+COVER_BOUND = CostModel(
+    "The cover bound",
+    prices=(
+        Rule.CAPACITY_LOSS,
+        Rule.LOSS_COST,
+        Rule.LIMITED_SPOT,
+        Rule.UNSERVED_COST,
+        Rule.WEIGHT,
+        Rule.FURTHER_LIMITS,
+    ),
+    ignores=IGNORED_BY_BOOKING_BOUNDS,
+    refuses={"Its cuts take a booked bin to be free, and open to any item.": FREIGHT_RULES},
+)
 
 
 @dataclass(frozen=True)
@@ -60,8 +86,8 @@ class BookingBound(ABC):
         affordable = BOOKING_BOUND.most_day_tiers // max(len(problem.tiers), 1)
         most_days = max(BOOKING_BOUND.fewest_days, min(BOOKING_BOUND.most_days, affordable))
         self._days: list[int] = self._by_demand[:: -(-problem.day_count // most_days)].tolist()
-        chance = problem.probability[self._days] + BOOKING_BOUND.least_chance
-        self._chance = chance / chance.sum()
+        weights = problem.probability[self._days] + BOOKING_BOUND.least_chance
+        self._chance = weights / weights.sum()
         dearest = max(problem.tiers.cost.max(initial=0), problem.spot.cost.max(initial=0))
         self._ruin = BOOKING_BOUND.ruin * dearest
 
@@ -105,6 +131,7 @@ class CoverBound(BookingBound):
     """
 
     def __init__(self, problem: Problem, around: Floats, budget: Budget) -> None:
+        COVER_BOUND.require(problem.rules)
         super().__init__(problem)
         source = self._item_values(around, budget)
         cells_a_day = BOOKING_BOUND.most_curve_cells / len(self._days)

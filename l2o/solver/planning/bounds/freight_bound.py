@@ -2,16 +2,30 @@
 
 import numpy as np
 
+from l2o.core.model.cost_model import CostModel
+from l2o.core.model.rules import FREIGHT_RULES
 from l2o.core.runtime.arrays import Floats
+from l2o.core.runtime.budget import Budget
 from l2o.solver.packing.bounds.benders_cut import strongest_benders_cut
 from l2o.solver.packing.day import SIZE
-from l2o.solver.planning.bounds.booking_bound import BookingBound
+from l2o.solver.planning.bounds.booking_bound import (
+    COVER_BOUND,
+    IGNORED_BY_BOOKING_BOUNDS,
+    BookingBound,
+    CoverBound,
+)
 from l2o.solver.planning.prepare.problem import Problem
 
 # Cuts are taken at these multiples of the relaxation's booking, and one unit to either side of it
 # in so many of the tiers that it books most of.
 SCALES = (0.0, 0.5, 1.0, 1.5)
 MOST_TIERS_MOVED = 5
+
+FREIGHT_BOUND = CostModel(
+    "The freight bound",
+    prices=(*COVER_BOUND.prices, *FREIGHT_RULES),
+    ignores=IGNORED_BY_BOOKING_BOUNDS,
+)
 
 
 class FreightBound(BookingBound):
@@ -21,6 +35,7 @@ class FreightBound(BookingBound):
     """
 
     def __init__(self, problem: Problem, around: Floats) -> None:
+        FREIGHT_BOUND.require(problem.rules)
         super().__init__(problem)
         tiers = problem.tiers
         steps = np.eye(len(tiers))[np.argsort(-around, kind="stable")[:MOST_TIERS_MOVED]]
@@ -55,3 +70,10 @@ class FreightBound(BookingBound):
         saving = self._chance @ self.adds[:, SCALES.index(1.0)]
         efficiency = saving / np.where(shares[SIZE] > 0, shares[SIZE], np.inf)
         return np.vstack([shares, shares[SIZE] * efficiency / (efficiency.max(initial=0) or 1)])
+
+
+def booking_bound_for(problem: Problem, around: Floats, budget: Budget) -> BookingBound:
+    """The cover bound where it can be used. Either is best near `around` units of each tier."""
+    if COVER_BOUND.supports(problem.rules):
+        return CoverBound(problem, around, budget)
+    return FreightBound(problem, around)

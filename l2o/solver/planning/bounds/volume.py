@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from l2o.core.model.cost_model import CostModel
+from l2o.core.model.rules import CLASS_RULES, Rule
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import kernel
 from l2o.core.runtime.parallel import thread_map
@@ -18,6 +20,32 @@ from l2o.solver.packing.day import SIZE, Day, least_unserved_rate, total_demand
 from l2o.solver.packing.fitting import is_too_small
 from l2o.solver.planning.prepare.days import DayTable, part_of
 from l2o.solver.planning.prepare.problem import Problem
+
+VOLUME_BOUND = CostModel(
+    "The volume bound",
+    prices=(
+        Rule.DISCOUNTS,
+        Rule.MIN_COUNT,
+        Rule.MIN_IF_BOOKED,
+        Rule.LIMITED_OFFERS,
+        Rule.LIMITED_SPOT,
+        Rule.UNSERVED_COST,
+    ),
+    ignores={
+        "Leaving out a limit or a charge only lowers the cost.": (
+            Rule.WEIGHT,
+            Rule.FURTHER_LIMITS,
+            Rule.USE_COST,
+            *CLASS_RULES,
+        ),
+        "All overflow gets the day's lowest rate, which only lowers the cost.": (Rule.OVERFLOW,),
+        "It bounds plans, which price each item alone.": (Rule.CONSIGNMENTS,),
+    },
+    refuses={
+        "One total must describe a booking on every day.": (Rule.CAPACITY_LOSS, Rule.LOSS_COST)
+    },
+    is_lower_bound=True,
+)
 
 
 @dataclass(frozen=True)
@@ -166,12 +194,11 @@ def _expected_curve(
 
 
 class VolumeBound:
-    """For problems with uniform tiers, where one total describes a booking."""
+    """Lower bounds on bookings, for a problem that `VOLUME_BOUND` supports."""
 
     def __init__(self, problem: Problem) -> None:
+        VOLUME_BOUND.require(problem.rules)
         self._tiers = tiers = problem.tiers
-        if not tiers.is_uniform:
-            raise ValueError("The volume bound needs offers whose units are all alike.")
         table = problem.day_table
         days = problem.day_count
         offers = len(tiers.offers)

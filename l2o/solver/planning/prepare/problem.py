@@ -7,12 +7,15 @@ from math import inf
 
 import numpy as np
 
-from l2o.core.model.dimensions import dimensions_of
+from l2o.core.model.cost_model import CostModel
+from l2o.core.model.dimensions import BY_WEIGHT, dimensions_of
 from l2o.core.model.instance import Instance
+from l2o.core.model.rules import CLASS_RULES, FREIGHT_RULES, Rule, Rules
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.solver.packing.day import Day
 from l2o.solver.packing.packer import Packer
-from l2o.solver.packing.steps.order import Traits
+from l2o.solver.packing.steps.order import new_packer
+from l2o.solver.packing.traits import Traits
 from l2o.solver.planning.prepare.bins import (
     SpotTable,
     limits_of,
@@ -33,6 +36,26 @@ from l2o.solver.planning.prepare.kinds import Kinds, kinds_of
 from l2o.solver.planning.prepare.tiers import canonical, cut_into_tiers
 from l2o.solver.planning.prepare.tightness import is_tight
 
+REAL_LOADS = CostModel(
+    "The solver",
+    prices=(
+        Rule.DISCOUNTS,
+        Rule.MIN_COUNT,
+        Rule.MIN_IF_BOOKED,
+        Rule.LIMITED_OFFERS,
+        Rule.USE_COST,
+        Rule.CAPACITY_LOSS,
+        Rule.LOSS_COST,
+        Rule.LIMITED_SPOT,
+        Rule.OVERFLOW,
+        Rule.UNSERVED_COST,
+        Rule.WEIGHT,
+        Rule.FURTHER_LIMITS,
+        *CLASS_RULES,
+    ),
+    ignores={"A plan prices each item alone; a dispatch joins them.": (Rule.CONSIGNMENTS,)},
+)
+
 
 class Problem:
     """The tables of items, spot bins and offers, and a packer for each day.
@@ -43,6 +66,7 @@ class Problem:
     def __init__(
         self, instance: Instance, seed: int = 0, booked: Mapping[str, int] | None = None
     ) -> None:
+        REAL_LOADS.require(Rules(instance))
         self.instance = instance
         self.seed = seed
         self.is_rounded_down = False
@@ -71,12 +95,26 @@ class Problem:
 
     @cached_property
     def has_use_costs(self) -> bool:
-        return any(offer.use_cost for offer in self.tiers.offers)
+        return Rule.USE_COST in self.rules
+
+    @cached_property
+    def rules(self) -> Rules:
+        """The instance's rules, without those that the tables show to change nothing."""
+        binds = {
+            Rule.CAPACITY_LOSS: not self.tiers.is_uniform,
+            Rule.LOSS_COST: self.tiers.has_loss,
+            Rule.OVERFLOW: bool(self.items.overflows.any()),
+            Rule.CONSIGNMENTS: False,
+            Rule.WEIGHT: BY_WEIGHT in self.dimensions,
+            Rule.FURTHER_LIMITS: any(each.is_keyed for each in self.dimensions),
+            **dict.fromkeys(CLASS_RULES, self.classes.matter),
+        }
+        return Rules(self.instance, idle=[rule for rule, does in binds.items() if not does])
 
     @cached_property
     def rules_matter(self) -> bool:
         """Whether the instance's freight rules bind. Classes that all bins take alike do not."""
-        return self.classes.matter or self.has_use_costs or bool(self.items.overflows.any())
+        return self.rules.has_any(FREIGHT_RULES)
 
     @cached_property
     def has_large_items(self) -> bool:
@@ -132,7 +170,7 @@ class Problem:
             has_rules=self.rules_matter,
             has_prices=bool(self.items.overflows.any()),
         )
-        return [Packer(day, self.seed, traits) for day in self.days]
+        return [new_packer(day, self.seed, traits) for day in self.days]
 
     def bins(self, booking: Ints) -> list[Ints]:
         """Per day, the booked bins of each kind."""
