@@ -3,6 +3,7 @@
 The names in `__all__` are the public API. They load on first use, so importing l2o is quick.
 """
 
+import logging
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -27,11 +28,14 @@ if TYPE_CHECKING:
     from l2o.learning.programs.problem import ProgramProblem
     from l2o.learning.saved import load_model
     from l2o.operations.analysis.analyses import analyse
-    from l2o.operations.analysis.backtesting import backtest
+    from l2o.operations.backtests.api import backtest
     from l2o.operations.scheduling.scheduler import schedule
     from l2o.operations.waiting.api import dispatch
     from l2o.pipeline.run import run_stage
     from l2o.pipeline.serving import predict_json
+
+# The library's log is silent until the program that uses it adds a handler.
+logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 __version__ = "0.2.0"
 __all__ = [
@@ -90,7 +94,7 @@ _HOMES = {
     "learning.programs.problem": ("ProgramProblem",),
     "learning.saved": ("load_model",),
     "operations.analysis.analyses": ("analyse",),
-    "operations.analysis.backtesting": ("backtest",),
+    "operations.backtests.api": ("backtest",),
     "operations.scheduling.scheduler": ("schedule",),
     "operations.waiting.api": ("dispatch",),
     "pipeline.run": ("run_stage",),

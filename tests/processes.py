@@ -68,7 +68,11 @@ def has_ended(process_id):
 @contextmanager
 def running(*command, cwd=None, stderr=None, **environment):
     process = subprocess.Popen(
-        list(map(str, command)), cwd=cwd, stderr=stderr, env=ENVIRONMENT | environment, start_new_session=True
+        list(map(str, command)),
+        cwd=cwd,
+        stderr=stderr,
+        env=ENVIRONMENT | environment,
+        start_new_session=True,
     )
     try:
         yield process

@@ -15,6 +15,7 @@ import datetime
 import inspect
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import MISSING, dataclass, field, fields
 from decimal import Decimal
 from functools import cache, update_wrapper
@@ -82,6 +83,7 @@ class About:
         choices: For a `Literal`, what the page calls each value.
         example: A value that the page shows in the empty field.
         flag: The flag, if it is not the option's name with dashes.
+        other_flags: Further spellings, with their dashes.
         metavar: What stands for the value in `--help`. NAME[=VALUE] makes a pair's value optional.
         group: The heading under which the full help and the page list it.
         is_common: Whether most users need it, so that it is shown before the rest.
@@ -98,6 +100,7 @@ class About:
     choices: Mapping[str, str] = field(default_factory=dict, hash=False)
     example: str = ""
     flag: str = ""
+    other_flags: tuple[str, ...] = ()
     metavar: str = ""
     group: str = ""
     is_common: bool = False
@@ -233,6 +236,16 @@ class _PythonFunction(FrontEnd):
         return option.is_of_tables or option.name in self.parameters
 
 
+def in_python(parameters: Iterable[str] = ()) -> AbstractContextManager[None]:
+    """Word messages for the caller of a public function that has these parameters.
+
+    Where the function is a step of another command, they stay worded for that command's user.
+    """
+    if front_end() is PYTHON:
+        return worded_for(_PythonFunction(frozenset(parameters)))
+    return nullcontext()
+
+
 Options = ParamSpec("Options")
 First = TypeVar("First")
 Second = TypeVar("Second")
@@ -273,7 +286,6 @@ def takes(kind: Callable[Options, Asked_co]) -> _Decorator[Options, Asked_co]:
             if name in options
         ]
         signature = own.replace(parameters=[*leading, *added])
-        in_python = _PythonFunction(frozenset(signature.parameters))
 
         def public(*arguments: Any, **keywords: Any) -> Any:
             try:
@@ -281,8 +293,7 @@ def takes(kind: Callable[Options, Asked_co]) -> _Decorator[Options, Asked_co]:
             except TypeError as error:
                 raise TypeError(f"{function.__name__}() {error}") from None
             subjects = [given.pop(each.name) for each in leading]
-            # As a step of another command, its messages are for that command's user.
-            with worded_for(in_python if front_end() is PYTHON else front_end()):
+            with in_python(signature.parameters):
                 return function(*subjects, kind(**given))  # type: ignore[call-arg]
 
         update_wrapper(public, function)

@@ -83,8 +83,9 @@ class TableFiles:
     orders: Annotated[
         Any,
         About(
-            "The orders, with a row for each item or order line: CSV, a workbook or Parquet.",
-            details="It may be a list of tables, a folder or a pattern.",
+            "The orders, as CSV, a workbook or Parquet.",
+            details="There is a row for each item or order line. It may be a list of tables, a "
+            "folder or a pattern.",
             group=FILES,
             is_common=True,
             on_command_line=list[Path],
@@ -93,9 +94,9 @@ class TableFiles:
     rates: Annotated[
         Any,
         _file(
-            "The rate card: each vehicle's name, capacity and cost, and perhaps its count, "
-            "spot_cost and max_weight.",
-            details="It is not needed if it is a sheet of the orders' workbook.",
+            "The rate card: each vehicle's name, capacity and cost.",
+            details="It may also have count, spot_cost and max_weight. It is not needed if it is a "
+            "sheet of the orders' workbook.",
             is_common=True,
         ),
     ] = None

@@ -1,4 +1,4 @@
-"""The `l2o` command, and its exit statuses."""
+"""The `l2o` command: its subcommands, and the exit status of each kind of error."""
 
 import errno
 import sys
@@ -10,20 +10,38 @@ import typer
 
 import l2o
 from l2o.app.cli.help import PlainCommand, PlainGroup
+from l2o.app.cli.output import BAD_INPUT, FAULT, WORK_LOST, exit_status_of, show_error
 from l2o.app.cli.parameters import for_typer
 from l2o.core.errors import InputError, VerificationError, WorkerLostError
 
-# Each panel of the help page, and the module that lists its commands.
-PANELS = {
-    "Planning": "l2o.app.cli.planning",
-    "Research": "l2o.app.cli.research",
-    "Neighbouring problems": "l2o.app.cli.studies",
+# By panel of the help page: each command, and the module in which it is a function of that name.
+COMMANDS = {
+    "Planning": {
+        "serve": "serve",
+        "plan": "planning",
+        "schedule": "operations",
+        "dispatch": "operations",
+        "evaluate": "planning",
+        "pack": "planning",
+        "verify": "tools",
+        "backtest": "operations",
+        "convert": "tools",
+        "template": "tools",
+        "compile": "tools",
+    },
+    "Research": dict.fromkeys(
+        ("program", "generate", "stage", "predict", "analyse", "reproduce", "benchmark"), "research"
+    ),
+    "Neighbouring problems": {
+        name: f"studies.{name}" for name in ("carriers", "city", "knapsack", "tour")
+    },
 }
+OTHER_SPELLINGS = {"analyse": "analyze"}
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-def application(wanted: str = "") -> typer.Typer:
-    """All commands, or just the `wanted` one if it exists, which is quicker."""
+def application(first_word: str = "") -> typer.Typer:
+    """With all commands, or only the one that `first_word` names, which starts sooner."""
     app = typer.Typer(
         cls=PlainGroup,
         no_args_is_help=True,
@@ -32,17 +50,15 @@ def application(wanted: str = "") -> typer.Typer:
         rich_markup_mode="markdown",
     )
     app.callback()(_root)
-    commands = {}
-    for panel, module in PANELS.items():
-        for command in import_module(module).COMMANDS:
-            if command.__name__ == wanted:
-                app.command(cls=PlainCommand)(for_typer(command))
-                return app
-            commands[command] = panel
-    for command, panel in commands.items():
-        app.command(cls=PlainCommand, rich_help_panel=panel)(for_typer(command))
-        if command.__name__ == "analyse":
-            app.command("analyze", cls=PlainCommand, hidden=True)(for_typer(command))
+    panels = {name: panel for panel, commands in COMMANDS.items() for name in commands}
+    if first_word == "--version":
+        return app
+    for name in [first_word] if first_word in panels else panels:
+        module = import_module(f"l2o.app.cli.{COMMANDS[panels[name]][name]}")
+        command = for_typer(getattr(module, name))
+        app.command(name, cls=PlainCommand, rich_help_panel=panels[name])(command)
+        if name in OTHER_SPELLINGS:
+            app.command(OTHER_SPELLINGS[name], cls=PlainCommand, hidden=True)(command)
     return app
 
 
@@ -66,9 +82,6 @@ def _root(
 
 def run(arguments: list[str]) -> None:
     """Ends in SystemExit."""
-    from l2o.app.cli.output import BAD_INPUT, EXIT_STATUS, FAULT, WORK_LOST
-    from l2o.report.terminal import say
-
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="replace")  # a terminal may lack some letters of a name
@@ -85,17 +98,17 @@ def run(arguments: list[str]) -> None:
         sys.stdout = None
         place = error.filename or "The output"
         with suppress(OSError):
-            say(
-                f"Error: {place} cannot be written ({error.strerror}). Free some room.", "red", True
-            )
+            show_error(f"Error: {place} cannot be written ({error.strerror}). Free some room.")
         sys.exit(BAD_INPUT)
     except InputError as error:
-        say(f"Error: {error}", "red", stderr=True)
-        sys.exit(EXIT_STATUS.get(getattr(error, "status", ""), BAD_INPUT))
+        show_error(f"Error: {error}")
+        sys.exit(exit_status_of(error))
     except WorkerLostError as error:
-        say(f"Error: {error}", "red", stderr=True)
+        show_error(f"Error: {error}")
         sys.exit(WORK_LOST)
     except VerificationError as fault:
-        message = f"Error: l2o's answer failed its own check, so it is not shown. {fault}"
-        say(f"{message} This is a fault in l2o: please report it.", "red", stderr=True)
+        show_error(
+            f"Error: l2o's answer failed its own check, so it is not shown. {fault} This is a "
+            "fault in l2o: please report it."
+        )
         sys.exit(FAULT)

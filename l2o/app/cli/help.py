@@ -1,14 +1,16 @@
-"""Commands whose help shows no programmer's types, and which drop no repeated flag unseen."""
+"""Commands with a short and a full help, which drop no repeated flag in silence."""
 
 from collections import defaultdict
 from itertools import takewhile
 from typing import Any
 
+import typer
 from typer.core import TyperCommand, TyperGroup, TyperOption
 
 from l2o.core.errors import InputError
 from l2o.report.terminal import say
 
+ALL_HELP = "--help-all"
 # A second value of these was meant to add to the first, so the answer without that would be wrong.
 _FILES = (
     "--rates",
@@ -39,7 +41,8 @@ def _check_repeats(parameters: list[Any], arguments: list[str]) -> None:
         flag, has_value, value = word.partition("=")
         if option := by_flag.get(flag):
             value = value if has_value else next(words, "")
-            given[option.opts[0]] |= {} if option.multiple else {value: None}
+            if not option.multiple:
+                given[option.opts[0]][value] = None
     for flag, values in given.items():
         if len(values) > 1:
             finding = (
@@ -50,7 +53,15 @@ def _check_repeats(parameters: list[Any], arguments: list[str]) -> None:
             say(f"Warning: {finding} The last one given is used.", "bold red", stderr=True)
 
 
+def show_all_help(context: typer.Context, is_wanted: bool) -> None:
+    if is_wanted:
+        context.meta[ALL_HELP] = True
+        typer.echo(context.get_help())
+        raise typer.Exit
+
+
 def _plain(parameters: list[Any]) -> list[Any]:
+    """With no programmer's types in the help."""
     for parameter in parameters:
         if isinstance(parameter, TyperOption) and parameter.metavar is None:
             kind = str(getattr(parameter, "bare_type", str)()).lower()
@@ -59,6 +70,15 @@ def _plain(parameters: list[Any]) -> list[Any]:
 
 
 class PlainCommand(TyperCommand):
+    """Its short help leaves out the options that are listed under a topic."""
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        if not ctx.meta.get(ALL_HELP):
+            for each in self.params:
+                if isinstance(each, TyperOption) and each.rich_help_panel:
+                    each.hidden = True
+        super().format_help(ctx, formatter)
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         _check_repeats(self.get_params(ctx), args)
         return super().parse_args(ctx, args)

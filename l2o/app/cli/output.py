@@ -1,15 +1,16 @@
-"""What commands print."""
+"""What commands print and write, and their exit statuses."""
 
+import logging
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from math import inf
 from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from l2o.formats.files.access import write_atomically
-from l2o.formats.files.json_files import dump_json
+from l2o.core.errors import InputError
+from l2o.formats.files.access import PathLike, require_writable, write_atomically
 from l2o.report.terminal import note, print_table, say
 from l2o.report.text import Rows, money, percent
 
@@ -18,16 +19,49 @@ BAD_INPUT = 2
 WORK_LOST = 5
 LABEL_WIDTH = 14
 EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
+# The bounds of a search are first shown after so many seconds, and then again and again.
+FIRST_BOUNDS_SECONDS = 0.5
+TERMINAL_BOUNDS_SECONDS = 0.1
+LOGGED_BOUNDS_SECONDS = 3
+_CLEAR_LINE = "\r\x1b[K"
+
+
+def exit_status_of(error: InputError) -> int:
+    """An error about a search that found no answer has that search's `status`."""
+    return EXIT_STATUS.get(getattr(error, "status", ""), BAD_INPUT)
+
+
+def show_error(text: object) -> None:
+    say(text, "red", stderr=True)
+
+
+def wrote(path: PathLike) -> None:
+    note(f"Wrote {path}")
+
+
+def require_outputs(outputs: Iterable[Path | None], inputs: Iterable[Any]) -> None:
+    """Outputs can be written, and overwrite neither an input nor each other."""
+    taken = {path.resolve() for path in inputs if isinstance(path, Path)}
+    for output in filter(None, outputs):
+        require_writable(output)
+        if output.resolve() in taken:
+            raise InputError(
+                f"{output}: this file is also an input or another output. Choose another name."
+            )
+        taken.add(output.resolve())
 
 
 def deliver(content: Any, as_json: bool, output: Path | None, is_long: bool = False) -> None:
+    """Print the JSON, or write it, or both. A long one is not indented."""
+    from l2o.formats.files.json_files import dump_json
+
     if as_json or output:
         text = dump_json(content, None if is_long else 1)
         if as_json:
             sys.stdout.write(text)
         if output:
             write_atomically(output, text)
-            note(f"Wrote {output}")
+            wrote(output)
 
 
 def show_findings(findings: Mapping[str, Rows], as_json: bool, output: Path | None) -> None:
@@ -63,25 +97,47 @@ def show_remarks(group: str, notes: Sequence[str], warnings: Sequence[str] = ())
 
 @contextmanager
 def bounds_display() -> Iterator[Callable[[float, float], None]]:
-    """Both bounds on standard error: one changing line in a terminal, a line now and then in a
-    log."""
+    """Show a search's bounds: as one changing line in a terminal, or now and then in a log."""
     is_live = sys.stderr.isatty()
     due = None
     is_shown = False
 
     def show(cost: float, bound: float) -> None:
         nonlocal due, is_shown
-        due = due or perf_counter() + 0.5
+        due = due or perf_counter() + FIRST_BOUNDS_SECONDS
         if perf_counter() >= due and 0 < cost < inf:
-            due = perf_counter() + (0.1 if is_live else 3)
+            due = perf_counter() + (TERMINAL_BOUNDS_SECONDS if is_live else LOGGED_BOUNDS_SECONDS)
             is_shown = True
             line = (
                 f"best {money(cost)}, bound {money(bound)}, gap {percent(1 - bound / cost)} "
                 "(Ctrl-C keeps the best)"
             )
-            sys.stderr.write(f"\r{line}\x1b[K" if is_live else f"{line}\n")
+            sys.stderr.write(f"{_CLEAR_LINE}{line}" if is_live else f"{line}\n")
 
     try:
         yield show
     finally:
-        sys.stderr.write("\r\x1b[K" * (is_live and is_shown))
+        if is_live and is_shown:
+            sys.stderr.write(_CLEAR_LINE)
+
+
+class _NoteHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        text = self.format(record)
+        note(f"{record.name}: {text}" if record.levelno < logging.INFO else text)
+
+
+@contextmanager
+def library_log(is_verbose: bool) -> Iterator[None]:
+    """Show the library's log as notes on standard error."""
+    logger, handler = logging.getLogger("l2o"), _NoteHandler()
+    level, propagates = logger.level, logger.propagate
+    logger.addHandler(handler)
+    logger.setLevel(logging.DEBUG if is_verbose else logging.INFO)
+    logger.propagate = False  # another package's handler on the root would repeat each line
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+        logger.propagate = propagates

@@ -7,7 +7,8 @@ A command is a function, and each of its parameters is one of these:
 - a single option with an `About`, as in `flags.py`;
 - a positional `typer.Argument`.
 
-While the command runs, messages name its flags. Before it runs, every output file is checked.
+Before the command runs, its output files are checked. While it runs, messages name its flags, and
+the library's log is shown.
 """
 
 import datetime
@@ -20,7 +21,8 @@ from typing import Annotated, Any, Literal, NewType, get_args, get_origin
 
 import typer
 
-from l2o.app.cli.inputs import require_outputs
+from l2o.app.cli.help import ALL_HELP, show_all_help
+from l2o.app.cli.output import library_log, require_outputs
 from l2o.app.service.command_line import CommandLine, Flag, FlagForm, flags_of
 from l2o.core.errors import InputError
 from l2o.core.messages import worded_for
@@ -31,7 +33,7 @@ TableArguments = NewType("TableArguments", dict[str, Any])
 # A command with no more flags than this shows them all in its short help.
 FEW_FLAGS = 10
 OTHER_OPTIONS = "More options"
-_FURTHER_SPELLINGS = {"--output": ("-o",)}
+_METAVARS = {Path: "FILE", datetime.date: "DATE", int: "NUMBER", float: "NUMBER", bool: " "}
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,7 @@ def for_typer(command: Callable[..., None]) -> Callable[..., None]:
     front_end = CommandLine(spelt_by_typer | flags_of(own), flags_of(of_tables))
 
     def run(**arguments: Any) -> None:
-        with worded_for(front_end):
+        with worded_for(front_end), library_log(arguments["verbose"]):
             given = [(source, source.given(arguments)) for source in sources]
             passed = {each.name: arguments[each.name] for each in plain}
             _check_outputs(given, passed.values())
@@ -112,22 +114,61 @@ def for_typer(command: Callable[..., None]) -> Callable[..., None]:
         for source in sources
         for option in source.options
     ]
-    parameters = [*plain, *flags]
+    parameters = [*plain, *flags, *_general_parameters(has_few)]
     run.__name__, run.__doc__ = command.__name__, command.__doc__
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {each.name: each.annotation for each in parameters}
     return run
 
 
+def _general_parameters(has_few: bool) -> list[inspect.Parameter]:
+    """The flags that every command has."""
+    settings = {
+        "verbose": typer.Option(
+            "--verbose",
+            help="Log each step, for a report of a fault.",
+            rich_help_panel=None if has_few else OTHER_OPTIONS,
+        ),
+        "help_all": typer.Option(
+            ALL_HELP,
+            help="Show all options, by topic.",
+            callback=show_all_help,
+            is_eager=True,
+            hidden=has_few,
+        ),
+    }
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    return [
+        inspect.Parameter(name, keyword, default=False, annotation=Annotated[bool, each])
+        for name, each in settings.items()
+    ]
+
+
 def _check_outputs(given: list[tuple[_Source, dict[str, Any]]], others: Iterable[Any]) -> None:
-    inputs, outputs, tables = list(others), [], {}
+    inputs, outputs = list(others), []
     for source, values in given:
         if source.is_tables:
-            tables = values
-            continue
+            values = _with_tables_listed(values)
         for option in source.options:
-            (outputs if option.about.is_output else inputs).append(values.get(option.name))
-    require_outputs(outputs, inputs, tables)
+            value = values.get(option.name)
+            if option.about.is_output:
+                outputs.append(value)
+            else:
+                inputs += value if isinstance(value, list) else [value]
+    require_outputs(outputs, inputs)
+
+
+def _with_tables_listed(tables: dict[str, Any]) -> dict[str, Any]:
+    """With each file of a folder or pattern of orders, and no mapping that is being updated."""
+    from l2o.formats.files.several import expanded
+
+    listed = dict(tables)
+    saved = tables.get("save_mapping")
+    if listed.get("mapping") == saved:
+        listed.pop("mapping", None)
+    if orders := listed.pop("orders", None):
+        listed["orders"] = expanded(orders, [each for each in listed.values() if each is not saved])
+    return listed
 
 
 def _parameter(source: _Source, option: Declared, is_shown: bool) -> inspect.Parameter:
@@ -143,12 +184,14 @@ def _parameter(source: _Source, option: Declared, is_shown: bool) -> inspect.Par
         kind = list[str] if flag.form is FlagForm.PAIRS else list[kind]
         default = None
         help_text += " May be repeated."
+    elif default and "default" not in help_text:
+        help_text += f" Default: {default}."
     settings = typer.Option(
         flag.spelling,
-        *_FURTHER_SPELLINGS.get(flag.spelling, ()),
+        *option.about.other_flags,
         help=help_text,
         metavar=_metavar(option),
-        show_default=bool(default),
+        show_default=False,
         rich_help_panel=None if is_shown else option.about.group or OTHER_OPTIONS,
     )
     return inspect.Parameter(
@@ -165,7 +208,7 @@ def _value_type(annotation: Any) -> type:
     return next((kind for kind in (Path, str, float, int, bool) if kind in kinds), str)
 
 
-def _metavar(option: Declared) -> str | None:
+def _metavar(option: Declared) -> str:
     kind = outer_type(option.command_line_type)
     if option.about.metavar:
         return option.about.metavar
@@ -173,7 +216,8 @@ def _metavar(option: Declared) -> str | None:
         return "|".join(map(str, get_args(kind)))
     if get_origin(kind) is dict:
         return "NAME=VALUE"
-    return "DATE" if datetime.date in leaves(kind) else None
+    kinds = set(leaves(kind))
+    return next((name for each, name in _METAVARS.items() if each in kinds), "TEXT")
 
 
 def _parsed(option: Declared, value: Any) -> Any:
@@ -183,7 +227,7 @@ def _parsed(option: Declared, value: Any) -> Any:
 
 
 def _pairs(option: Declared, texts: list[str]) -> dict[str, Any]:
-    shape = _metavar(option) or ""
+    shape = _metavar(option)
     holds_numbers = _value_type(get_args(outer_type(option.command_line_type))[1]) is float
     pairs: dict[str, Any] = {}
     for text in texts:

@@ -1,7 +1,7 @@
-"""From a command's flags to its histories, with every doubt asked about or warned of."""
+"""From a command's flags to its tables, with each open question asked or warned of."""
 
 import sys
-from datetime import date
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +9,9 @@ import typer
 
 from l2o.app.service.reading import Reading, TableSource
 from l2o.core.errors import InputError
+from l2o.core.messages import option, table_option
 from l2o.formats.files.access import OnNote, silent
 from l2o.formats.files.several import expanded
-from l2o.formats.layout.reading import ReadingNeeds
 from l2o.formats.mapping import save_mapping
 from l2o.formats.questions import OpenQuestionsError, Question
 from l2o.formats.workbook_roles import ROLES
@@ -19,40 +19,37 @@ from l2o.report.terminal import note, say
 from l2o.report.text import printable
 
 
-def read(
-    path: Path | None,
-    flags: dict[str, Any],
-    by: str | None = None,
-    needs_dates: bool = True,
-    before: date | None = None,
-    is_priced_by_date: bool = False,
-    prices_of: date | None = None,
-    may_be_empty: bool = False,
-    on_note: OnNote = note,
-) -> Reading:
-    groups = [name.strip() for name in by.split(",")] if by else []
-    needs = ReadingNeeds(needs_dates, groups, before, is_priced_by_date, prices_of, may_be_empty)
-    source = TableSource(path, flags, needs)
-    # Some flags are about reading tables in general, and do no harm beside an instance file.
-    if path is not None and (for_tables := [*flags.keys() - {"strict"}, *["by"] * bool(by)]):
-        flag = min(for_tables, key=[*flags, "by"].index).replace("_", "-")
-        raise InputError(
-            f"--{flag} is for tables, and {path} is given as an instance file. Give either that "
-            "file, or --orders FILE --rates FILE. Put quotes around a pattern for several files."
-        )
-    if path is not None:
-        return Reading(source, None)
-    if not flags:
+def source_of(path: Path | None, tables: dict[str, Any], by: Sequence[str] = ()) -> TableSource:
+    """The instance file or the tables, whichever is given."""
+    if path is None and not tables:
         raise InputError(
             "There is nothing to read. Give an instance file, or --orders FILE --rates FILE."
         )
+    # An instance file raises no questions, so `strict` does no harm beside it.
+    for_tables = [table_option(name) for name in tables if name != "strict"]
+    if by:
+        for_tables.append(option("by"))
+    if path is not None and for_tables:
+        raise InputError(
+            f"{for_tables[0]} is for tables, and {path} is given as an instance file. Give either "
+            "that file, or --orders FILE --rates FILE. Put quotes around a pattern for several "
+            "files."
+        )
+    return TableSource(path, tables).needing(groups=list(by))
+
+
+def read(source: TableSource, on_note: OnNote = note) -> Reading:
+    """In a terminal, the user is first asked the open questions."""
+    if source.path is not None:
+        return Reading(source, None)
+    flags = source.flags
     if sys.stdin and sys.stdin.isatty() and sys.stderr.isatty() and not flags.get("strict"):
         source = _settled_by_asking(source)
     tables = source.tables(on_note)
     if target := flags.get("save_mapping"):
         save_mapping(tables, target)
         note(f"Wrote {target}. Next time, add --mapping {target}.")
-    return Reading(source, tables)
+    return Reading(source, tables, tries_other_readings=True)
 
 
 def _settled_by_asking(source: TableSource) -> TableSource:

@@ -1,28 +1,66 @@
 """A researcher's commands."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from l2o.app.cli import flags, inputs
-from l2o.app.cli.output import deliver, show_findings, show_remarks
+from l2o.app.cli.output import (
+    EXIT_STATUS,
+    deliver,
+    require_outputs,
+    show_error,
+    show_findings,
+    show_remarks,
+    wrote,
+)
 from l2o.app.cli.parameters import TableArguments
-from l2o.app.cli.program import program
-from l2o.app.cli.reading import read
 from l2o.core.errors import InputError
-from l2o.formats.files.json_files import instance_content
+from l2o.core.options import About
+from l2o.learning.methods.request import PredictRequest
+from l2o.learning.programs.request import DecideRequest
+from l2o.operations.analysis.request import AnalysisRequest
+from l2o.pipeline.request import ParamsFile, StageRequest
 from l2o.report.terminal import note, say
 from l2o.report.text import cell
+from l2o.research.benchmarks.request import BenchmarkRequest
 
-Params = Annotated[
-    Path | None, typer.Option(help="Settings; by default ./params.yaml, or the ones that ship.")
-]
+# For each analysis that has a plot: the columns of its x and y axes, and the one that makes lines.
 PLOTS = {
     "stability": ("scenarios", "mean_difference_percent"),
     "simulation": ("offset_percent", "spot_bin_share", "demand"),
     "convergence": ("round", "disagreement", "method"),
 }
+
+
+def program(
+    core: Annotated[
+        Path, typer.Argument(help="An SMPS core file, with its .tim and .sto files beside it.")
+    ],
+    request: DecideRequest,
+    as_json: flags.Json = False,
+    output: flags.Output = None,
+) -> None:
+    """Choose the first stage of any two-stage mixed-integer program.
+
+    Example: `l2o program examples/program/depots.cor`
+    """
+    from l2o.app.cli.program import _show
+    from l2o.formats.smps.program import program_in, read_files
+    from l2o.learning.programs.api import make_decision
+
+    files = read_files(core)
+    require_outputs([output], [Path(each.source) for each in vars(files).values()])
+    answer = make_decision(program_in(files, request.unbounded_integers), request)
+    deliver(answer.to_dict(), as_json, output)
+    if answer.reason:
+        show_error(f"No decision: {answer.reason}")
+    elif not as_json:
+        _show(answer)
+    show_remarks("", answer.notes)
+    raise typer.Exit(EXIT_STATUS[answer.status])
 
 
 def generate(
@@ -51,6 +89,7 @@ def generate(
 ) -> None:
     """Make a synthetic instance from one of the papers' families."""
     from l2o.core.generators import families
+    from l2o.formats.files.json_files import instance_content
 
     named = {"spread": spread, "availability": availability, "cost_law": cost_law}
     options = {name: value for name, value in named.items() if value} | inputs.settings(settings)
@@ -72,34 +111,30 @@ def stage(
             "waste, or status, which says what is out of date."
         ),
     ],
-    params: Params = None,
-    profile: Annotated[
-        str | None, typer.Option(help="quick, paper, full, program, or one of your own.")
-    ] = None,
-    workers: flags.Workers = None,
-    cluster: flags.Cluster = None,
-    signals: Annotated[
-        Path | None,
-        typer.Option(help="status: a folder with a file for each stage, for DVC to watch."),
-    ] = None,
+    request: StageRequest,
 ) -> None:
-    """Run a stage of the learning pipeline, tracked in MLflow."""
-    from l2o.pipeline.run import run_stage
+    """Run a stage of the learning pipeline, tracked in MLflow.
 
-    run_stage(name, params, profile, workers=workers, cluster=cluster, signals=signals)
+    Example: `l2o stage all --profile quick`
+    """
+    from l2o.pipeline.run import run_stages
+
+    run_stages(replace(request, stage=name))
 
 
 def predict(
     instances: Annotated[list[Path], typer.Argument(help="Instance files, or folders of them.")],
-    model: flags.Model = None,
-    feature: flags.Features = None,
+    request: PredictRequest,
     as_json: flags.Json = False,
     output: flags.Output = None,
 ) -> None:
-    """A saved model's booking for each of many instances, with no loads and no cost."""
+    """A saved model's booking for each of many instances, with no loads and no cost.
+
+    Example: `l2o predict instances/ --json`
+    """
     from l2o.learning.features import import_features
     from l2o.learning.methods import prediction
-    from l2o.learning.saved import load_model
+    from l2o.learning.saved import Model, load_model
 
     paths = []
     for path in instances:
@@ -107,16 +142,18 @@ def predict(
         if not found:
             raise InputError(f"{path} holds no .json instance files. Check the path.")
         paths += found
-    inputs.require_outputs([output], paths)
-    loaded = load_model(model, import_features(feature or ()))
+    require_outputs([output], paths)
+    assert not isinstance(request.model, Model)
+    model = load_model(request.model, import_features(request.features))
     bookings = {}
-    for path, predicted in zip(paths, prediction.predictions(paths, loaded), strict=True):
+    for path, predicted in zip(paths, prediction.predictions(paths, model), strict=True):
         bookings[str(path)] = predicted.booked
-        for doubt in predicted.notes:
-            note(f"{path}: {doubt}")
+        for text in predicted.notes:
+            note(f"{path}: {text}")
     deliver(bookings, as_json, output)
-    for name, booked in () if as_json else bookings.items():
-        say(f"{name}: {cell(booked)}")
+    if not as_json:
+        for name, booked in bookings.items():
+            say(f"{name}: {cell(booked)}")
     note("Nothing was packed, so no booking is known to serve every day. `l2o evaluate` tells.")
 
 
@@ -128,60 +165,42 @@ def analyse(
             help="value, stability, structure, policies, loss, simulation or convergence."
         ),
     ],
+    request: AnalysisRequest,
     instance: flags.InstanceFile = None,
-    time_limit: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="For each solve (default 2).")
-    ] = None,
-    gap: flags.Gap = None,
-    seed: flags.Seed = 0,
-    mean_rule: Annotated[
-        str | None, typer.Option(help="value: average, majority or categories.")
-    ] = None,
-    sizes: Annotated[
-        str | None, typer.Option(help="stability: numbers of scenarios, as 10,50,150.")
-    ] = None,
-    replications: Annotated[
-        int | None, typer.Option(help="stability: samples of each size.")
-    ] = None,
-    offsets: Annotated[
-        str | None, typer.Option(help="simulation: shifts in demand, as 0.1,0.3,0.5.")
-    ] = None,
     plot: Annotated[
-        Path | None, typer.Option(help="stability, simulation, convergence: write a PNG.")
+        Path | None,
+        About(
+            "For stability, simulation and convergence: draw the result in this PNG file.",
+            is_common=True,
+            is_output=True,
+            on_command_line=Path | None,
+        ),
     ] = None,
     as_json: flags.Json = False,
     output: flags.Output = None,
 ) -> None:
-    """EVPI and VSS, stability, structure, sensitivity, a simulated year, or hedging's
-    convergence."""
-    from l2o.operations.analysis import analyses
+    """EVPI and VSS, stability, structure, sensitivity, a simulated year, or hedging's convergence.
+
+    Example: `l2o analyse value instance.json`
+    """
+    from l2o.app.cli.reading import read, source_of
+    from l2o.operations.analysis.analyses import run_analysis
     from l2o.report.figures import save_plot
     from l2o.report.plan_plots import lines
 
-    inputs.require_outputs([output, plot], [instance], tables)
     if plot and name not in PLOTS:
         raise InputError(f"Only {', '.join(PLOTS)} have a plot. Remove --plot.")
-    options = {
-        "time_limit": time_limit,
-        "gap": gap,
-        "seed": seed,
-        "mean_rule": mean_rule,
-        "replications": replications,
-        "sizes": sizes and sizes.split(","),
-        "offsets": offsets and offsets.split(","),
-    }
-    given = {option: value for option, value in options.items() if value is not None}
-    analysed = read(instance, tables).histories()[""].instance
-    findings = analyses.analyse(name, analysed, **given)
+    analysed = read(source_of(instance, tables)).histories()[""].instance
+    findings = run_analysis(name, analysed, request)
     show_findings(findings, as_json, output)
     show_remarks("", [], analysed.origin.warnings)
     if plot:
-        note(f"Wrote {save_plot(plot, lines, findings[name], *PLOTS[name])}")
+        wrote(save_plot(plot, lines, findings[name], *PLOTS[name]))
 
 
 def reproduce(
     name: Annotated[str, typer.Argument(help="An experiment such as bruni-table-3, or `list`.")],
-    params: Params = None,
+    params: ParamsFile = None,
     settings: flags.Settings = None,
     workers: flags.Workers = None,
     cluster: flags.Cluster = None,
@@ -201,6 +220,7 @@ def reproduce(
 
 
 def benchmark(
+    request: BenchmarkRequest,
     suite: Annotated[
         str,
         typer.Argument(
@@ -208,62 +228,13 @@ def benchmark(
             "public, schedule, book, slack, programs or parallel."
         ),
     ] = "solvers",
-    family: Annotated[
-        list[str] | None,
-        typer.Option(
-            help="solvers, tight, predict, shipped: only this family. schedule: week, month or "
-            "shuffled. ablation: plain, freight, tight or tight-lanes. Repeatable."
-        ),
-    ] = None,
-    instances: Annotated[
-        int | None, typer.Option(min=1, help="Instances a row; each suite has its own default.")
-    ] = None,
-    rival: Annotated[
-        list[str] | None,
-        typer.Option(help="solvers: HiGHS or CP-SAT only. public: PackingSolver too."),
-    ] = None,
-    rival_instances: Annotated[
-        int, typer.Option(min=0, help="solvers, tight: those that the rivals also get.")
-    ] = 1,
-    time_limit: Annotated[
-        float | None, typer.Option(min=0.01, help="For each solve, in place of the suite's limits.")
-    ] = None,
-    data: Annotated[
-        Path | None,
-        typer.Option(
-            help="public, ablation: a folder of benchmark files and their optima. schedule, "
-            "short, book, slack: one of histories. programs: one of SMPS files and optima.csv."
-        ),
-    ] = None,
-    cluster: flags.Cluster = None,
     as_json: flags.Json = False,
     output: flags.Output = None,
-    plot: Annotated[
-        Path | None, typer.Option(help="tight: draw cost and bound against time in this PNG file.")
-    ] = None,
 ) -> None:
-    """Measure time, memory, cost and bound, beside HiGHS, CP-SAT and PackingSolver."""
-    from l2o.research.benchmarks.request import BenchmarkRequest
+    """Measure time, memory, cost and bound, beside HiGHS, CP-SAT and PackingSolver.
+
+    Example: `l2o benchmark solvers --family benchmark --instances 3`
+    """
     from l2o.research.benchmarks.suites import run
 
-    inputs.require_outputs([output, plot], [])
-    show_findings(
-        run(
-            suite,
-            BenchmarkRequest(
-                family or [],
-                instances,
-                rival or [],
-                rival_instances,
-                time_limit,
-                data,
-                cluster,
-                plot,
-            ),
-        ),
-        as_json,
-        output,
-    )
-
-
-COMMANDS = (program, generate, stage, predict, analyse, reproduce, benchmark)
+    show_findings(run(suite, request), as_json, output)

@@ -1,1 +1,1 @@
-"""What the command line and the page share. It returns data, and each puts that in words."""
+"""What the command line and the page share: the way from tables and a request to an answer."""

@@ -1,6 +1,6 @@
 """One date's dispatch, from the tables of the open orders."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
@@ -10,12 +10,12 @@ from l2o.app.service.reading import Reading
 from l2o.core.errors import InputError
 from l2o.core.model.dispatch import Dispatch
 from l2o.core.model.instance import Scenario
-from l2o.core.model.prices import priced_on
-from l2o.formats.bookings import BookingTable, DatedBookings, checked_booking, read_bookings
+from l2o.core.options import as_date
+from l2o.formats.bookings import BookingTable, DatedBookings, read_bookings
 from l2o.formats.dated_prices import with_other_prices
-from l2o.formats.files.access import PathLike
 from l2o.formats.tables import History, Tables
 from l2o.operations.waiting import api
+from l2o.operations.waiting.request import DispatchRequest
 
 
 @dataclass(frozen=True)
@@ -25,31 +25,25 @@ class Dispatched:
     market: Scenario
 
 
-def dispatched(
+def dispatch_orders(
     reading: Reading,
-    today: date | None,
-    schedule: DatedBookings | None,
-    booking: Mapping[str, int] | PathLike | None,
-    wait: int | None,
+    request: DispatchRequest,
     still_open: Callable[[Tables], Tables] = lambda tables: tables,
-    **windows: Any,
 ) -> Dispatched:
     """What leaves today, with the orders as a load list needs them.
 
     Args:
-        reading: The open orders and the prices.
-        today: By default the orders must leave no doubt about it.
-        schedule: The bookings by date.
-        booking: Today's. It takes the place of the schedule's entry for today.
-        wait: As for `l2o.dispatch`.
+        reading: The open orders and the prices, read `for_dispatch`.
+        request: Without a date, the orders must leave no doubt about it.
         still_open: Gives the tables with the orders that are really open. It is a function since
             the files are read again for each date that has other prices.
-        **windows: `hold_cost`, `closed`, `holidays` and `calendar`, as for `l2o.dispatch`.
     """
+    request = replace(request, calendar=reading.calendar(request.calendar))
     open_tables = cache(still_open)
     tables = reading.tables
-    history, bookings = _orders_and_bookings(reading, today, schedule, open_tables)
-    today = today or api.usual_date(history.instance, bookings)
+    given = as_date(request.date)
+    history, bookings = _orders_and_bookings(reading, given, request.schedule, open_tables)
+    today = given or api.usual_date(history.instance, bookings)
     orders = history.instance
     if tables:
         history = _open_orders(open_tables(tables.priced_on(today)), today)
@@ -57,16 +51,25 @@ def dispatched(
             _open_orders(open_tables(tables), today).instance,
             cache(lambda day: _open_orders(open_tables(tables.priced_on(day)), today).instance),
         )
-    if booking is not None:
-        bookings = bookings or BookingTable("the booking", {})
-        booked = checked_booking(booking, priced_on(orders, today))
-        bookings = replace(bookings, units={**bookings.units, today: booked})
-    result = api.dispatch_on(today, orders, bookings, wait=wait, **windows)
+    result = api.make_dispatch(today, orders, bookings, request)
     return Dispatched(result, history, api.market_on(today, history.instance))
 
 
+def dispatched(
+    reading: Reading,
+    today: date | None,
+    schedule: DatedBookings | None,
+    booking: Any,
+    wait: int | None,
+    still_open: Callable[[Tables], Tables],
+    **windows: Any,
+) -> Dispatched:
+    request = DispatchRequest(schedule, today, booking=booking, wait=wait, **windows)
+    return dispatch_orders(reading, request, still_open)
+
+
 def usual_date(reading: Reading, schedule: DatedBookings | None) -> date:
-    """The date that `dispatched` takes for today if it is given none."""
+    """The date that `dispatch_orders` takes for today if it is given none."""
     history, bookings = _orders_and_bookings(reading, None, schedule, lambda tables: tables)
     return api.usual_date(history.instance, bookings)
 

@@ -1,20 +1,33 @@
-"""A plan that has been checked, with its risks and the doubts about its tables."""
+"""From tables and a request to plans that have been checked, with their risks and warnings."""
 
+import logging
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
 
-from l2o.app.service.reading import Reading
+from l2o.app.service.reading import Outcomes, Reading
 from l2o.core.errors import VerificationError
+from l2o.core.model.instance import Instance
 from l2o.core.model.plan import Plan
 from l2o.core.runtime.budget import Budget
+from l2o.formats.bookings import checked_booking
 from l2o.formats.files.verify import verify
 from l2o.formats.tables import History, Tables
+from l2o.learning.methods.api import DEFAULT_SECONDS, choose_booking, price_booking
+from l2o.learning.methods.request import EvaluateRequest, PlanRequest
 from l2o.operations.analysis.risk import Risk, assess, history_warning
+from l2o.report.summary import outcome as plan_outcome
 from l2o.solver.planning.results.answer import recourse_of
 
+log = logging.getLogger(__name__)
+
 RISK_SECONDS = 3.0
+LEAST_RISK_SECONDS = 0.1
 OTHER_READING_SECONDS = 2.0
+
+Booking = Mapping[str, int] | Path  # units by offer, or a plan file
+Asked = TypeVar("Asked", PlanRequest, EvaluateRequest)
 
 
 class CheckedPlan(NamedTuple):
@@ -23,7 +36,63 @@ class CheckedPlan(NamedTuple):
     risk: Risk | None = None
 
     def content(self, loads: bool) -> dict[str, Any]:
+        """As JSON."""
         return self.plan.to_dict(loads) | ({"risk": asdict(self.risk)} if self.risk else {})
+
+
+Plans = dict[str, CheckedPlan]  # by group. Without groups, the only key is "".
+
+
+def plan_groups(reading: Reading, request: PlanRequest) -> Plans:
+    """The best standing booking for each group."""
+    reading.require_contract_prices()
+    if reading.source.flags.keys() & {"due_column", "consignee_column"}:
+        log.info(
+            "A plan loads each day's orders on their own. Due dates and consignees count in a "
+            "schedule."
+        )
+    answers = {}
+    for name, history in reading.complete_histories().items():
+        current = None
+        if request.current is not None:
+            current = checked_booking(request.current, history.instance)
+        answer = checked(history, choose_booking(history.instance, request))
+        answers[name] = with_risk(answer, request.time_limit, current)
+    return _with_other_readings(answers, reading, choose_booking, request)
+
+
+def evaluate_booking(reading: Reading, booking: Booking, request: EvaluateRequest) -> Plans:
+    """The cost of a given standing booking."""
+
+    def solve(instance: Instance, asked: EvaluateRequest) -> Plan:
+        return price_booking(booking, instance, asked)
+
+    history = reading.complete_histories()[""]
+    answer = with_risk(checked(history, solve(history.instance, request)), request.time_limit)
+    return _with_other_readings({"": answer}, reading, solve, request)
+
+
+def pack_orders(reading: Reading, booking: Booking | None, request: EvaluateRequest) -> Plans:
+    """Loads for the orders in hand. By default only the contracts' minimum is booked."""
+    history = reading.histories()[""]
+    must_book = booking is None and not any(day.spot for day in history.instance.scenarios)
+    if must_book:
+        log.info(
+            "There is no booking and no spot market, so %ss are chosen at contract prices.",
+            history.instance.origin.bin,
+        )
+
+    def solve(today: Instance, asked: EvaluateRequest) -> Plan:
+        if today.origin.exported_on:  # orders in hand are loaded, even if more may come
+            today = today.with_scenarios(today.scenarios)
+        if must_book:
+            return choose_booking(today, PlanRequest("exact", **vars(asked)))
+        least = {offer.name: offer.fewest for offer in today.offers}
+        return price_booking(least if booking is None else booking, today, asked)
+
+    request = replace(request, time_limit=request.time_limit or DEFAULT_SECONDS)
+    answer = checked(history, replace(solve(history.instance, request), method="pack"))
+    return _with_other_readings({"": answer}, reading, solve, request, only_complete=False)
 
 
 def checked(history: History, plan: Plan) -> CheckedPlan:
@@ -33,57 +102,52 @@ def checked(history: History, plan: Plan) -> CheckedPlan:
     return CheckedPlan(history, replace(plan, notes=[*history.notes, *plan.notes]))
 
 
-def with_warnings(
-    answers: dict[str, CheckedPlan],
+def with_risk(
+    answer: CheckedPlan, time_limit: float | None, current: Mapping[str, int] | None = None
+) -> CheckedPlan:
+    """Add the risk figures. Pricing other bookings counts towards a limit that the user set."""
+    history, plan = answer.history, answer.plan
+    if plan.expected_cost is None:
+        return answer
+    seconds = RISK_SECONDS + plan.seconds
+    if time_limit is not None:
+        seconds = min(seconds, time_limit - plan.seconds)
+    budget = Budget(0 if plan.stopped_by == "interrupt" else max(seconds, LEAST_RISK_SECONDS))
+    with budget.running():
+        risk = assess(recourse_of(plan), budget, RISK_SECONDS, current)
+    notes = plan.notes + history_warning(len(history.instance.scenarios))
+    return CheckedPlan(history, replace(plan, notes=notes), risk)
+
+
+def _with_other_readings(
+    answers: Plans,
     reading: Reading,
-    solve: Callable[..., Plan],
-    seconds: float | None,
-    outcome: Callable[[Plan], str],
+    solve: Callable[[Instance, Asked], Plan],
+    request: Asked,
     only_complete: bool = True,
-) -> dict[str, CheckedPlan]:
-    """Each doubt about the tables, with what its other readings would come to.
+) -> Plans:
+    """Say in the warning about each open question what its other readings would book.
 
     `only_complete` is as for `Tables.histories`.
     """
+    if not reading.tables:
+        return answers
+    seconds = min(request.time_limit or OTHER_READING_SECONDS, OTHER_READING_SECONDS)
+    quick = replace(request, time_limit=seconds, loads=False, progress=None)
 
-    def outcomes(tables: Tables) -> dict[str, str]:
+    def outcomes(tables: Tables) -> Outcomes:
         if any(answer.plan.stopped_by == "interrupt" for answer in answers.values()):
             return {}
-        limit = min(seconds or OTHER_READING_SECONDS, OTHER_READING_SECONDS)
         return {
-            name: outcome(solve(history.instance, time_limit=limit, loads=False))
+            name: plan_outcome(solve(history.instance, quick))
             for name, history in tables.histories(only_complete)
         }
 
-    if not reading.tables:
-        return answers
     warnings = reading.warnings(list(answers), outcomes)
     for name, answer in answers.items():
+        # A plan's warnings begin with the tables', which these replace.
         warnings[name] += answer.plan.warnings[len(answer.history.instance.origin.warnings) :]
     return {
         name: answer._replace(plan=replace(answer.plan, warnings=warnings[name]))
         for name, answer in answers.items()
     }
-
-
-def with_risk(
-    answer: CheckedPlan, time_limit: float | None, current: Mapping[str, int] | None = None
-) -> CheckedPlan:
-    """Pricing the alternatives counts towards a time limit that the user set."""
-    history = answer.history
-    plan = answer.plan
-    if plan.expected_cost is None:
-        return answer
-    seconds = (
-        RISK_SECONDS + plan.seconds
-        if time_limit is None
-        else min(RISK_SECONDS + plan.seconds, time_limit - plan.seconds)
-    )
-    budget = Budget(0 if plan.stopped_by == "interrupt" else max(seconds, 0.1))
-    with budget.running():
-        risk = assess(recourse_of(plan), budget, RISK_SECONDS, current)
-    return CheckedPlan(
-        history,
-        replace(plan, notes=plan.notes + history_warning(len(history.instance.scenarios))),
-        risk,
-    )

@@ -1,24 +1,29 @@
-"""Tables as they were read, with the doubts about them and what other readings come to."""
+"""What a command reads: an instance file or tables, and the questions that the tables raise."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+import logging
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from l2o.core.errors import InputError
 from l2o.core.model.book import complete_days, incomplete_day_notes
 from l2o.core.model.instance import Instance
+from l2o.formats.calendars import OwnFigures, read_calendar
 from l2o.formats.dated_prices import with_other_prices
 from l2o.formats.files.access import OnNote, silent
 from l2o.formats.history import read_file
 from l2o.formats.layout.reading import ReadingNeeds
 from l2o.formats.mapping import table_options
 from l2o.formats.options import TableOptions, merged
-from l2o.formats.questions import MOST_IN_A_WARNING, OpenQuestionsError
+from l2o.formats.questions import MOST_IN_A_WARNING, OpenQuestionsError, Question
 from l2o.formats.rates.card import no_cost
 from l2o.formats.tables import History, Tables
 from l2o.formats.workbook_roles import ROLES
+
+log = logging.getLogger(__name__)
 
 # Each other reading is solved, so their number is limited. So is that of the groups they are for.
 MOST_READINGS_TRIED = 4
@@ -28,11 +33,17 @@ Outcomes = dict[str, str]  # by group: what a reading comes to, as in "would boo
 
 @dataclass(frozen=True)
 class TableSource:
-    """An instance file, or the table flags that the user set."""
+    """What to read.
+
+    Attributes:
+        path: An instance file, or None for tables.
+        flags: The arguments of `l2o.read` that the user set, the tables among them.
+        needs: What the command needs of the tables. The defaults suit a plan.
+    """
 
     path: Path | None
     flags: dict[str, Any]
-    needs: ReadingNeeds
+    needs: ReadingNeeds = field(default_factory=ReadingNeeds)
 
     @property
     def options(self) -> TableOptions:
@@ -42,16 +53,48 @@ class TableSource:
     def tables(self, note: OnNote = silent) -> Tables:
         return Tables(self.flags, self.options, self.needs, note)
 
-    def changed(self, options: Any) -> "TableSource":
+    def changed(self, options: Mapping[str, Any]) -> Self:
         return replace(self, flags=merged(self.flags, options))
+
+    def needing(self, **needs: Any) -> Self:
+        """With these fields of `ReadingNeeds` changed."""
+        return replace(self, needs=replace(self.needs, **needs))
+
+    def for_schedule(self, start: date | None) -> Self:
+        return self.needing(before=start, is_priced_by_date=True)
+
+    def for_dispatch(self, today: date | None) -> Self:
+        return self.needing(prices_of=today, is_priced_by_date=True)
+
+    def for_backtest(self, replays_dispatch: bool) -> Self:
+        """Where the daily dispatch is replayed, orders can leave on dates that had none."""
+        source = self.needing(is_priced_by_date=True)
+        if self.path is None and (replays_dispatch or "due_column" in self.flags):
+            return source.changed({"count_empty_days": True})
+        return source
 
 
 @dataclass(frozen=True)
 class Reading:
-    """`tables` is None where the input is an instance file."""
+    """A source that has been read.
+
+    Attributes:
+        tables: None for an instance file.
+        tries_other_readings: Whether the warning about an open question says what its other
+            readings would come to, which takes a solve for each.
+    """
 
     source: TableSource
     tables: Tables | None
+    tries_other_readings: bool = False
+
+    @property
+    def questions(self) -> list[Question]:
+        return self.tables.doubts if self.tables else []
+
+    def calendar(self, path: Any) -> OwnFigures | None:
+        """The user's own calendar, if there is one, read in the dialect of the tables."""
+        return None if path is None else read_calendar(path, self.source.options, log.info)
 
     def histories(self) -> dict[str, History]:
         """With every date, also those after an order book's export."""
@@ -94,10 +137,12 @@ class Reading:
     def warnings(
         self, groups: list[str], solve: Callable[[Tables], Outcomes]
     ) -> dict[str, list[str]]:
-        """For each group, the doubts, with what `solve` makes of their other readings."""
-        doubts = self.tables.doubts if self.tables else []
+        """For each group, the open questions, with what `solve` makes of their other readings."""
+        doubts = self.questions
         others = {c.flags: c for doubt in doubts for c in doubt.others[:MOST_IN_A_WARNING]}
-        tried = list(others)[: MOST_READINGS_TRIED * (len(groups) <= MOST_GROUPS_TRIED)]
+        tried = []
+        if self.tries_other_readings and len(groups) <= MOST_GROUPS_TRIED:
+            tried = list(others)[:MOST_READINGS_TRIED]
         outcomes: dict[str, Outcomes] = {}
         for flags in tried:
             source = self.source.changed(others[flags].options)

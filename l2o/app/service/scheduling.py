@@ -1,29 +1,69 @@
-"""From tables to what a schedule is made of, for each group."""
+"""From tables and a request to a schedule for each group."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
-from l2o.app.service.reading import Reading
+from l2o.app.service.reading import Outcomes, Reading
+from l2o.core.errors import InputError
+from l2o.core.messages import FrontEnd, front_end, worded_for
 from l2o.core.model.instance import Instance
+from l2o.core.model.schedule import Schedule
+from l2o.core.runtime.executors import Workers
 from l2o.formats.bookings import BookingTable, read_bookings
-from l2o.formats.cells.table import Dialect
 from l2o.formats.dated_prices import AlreadyRead, tables_between, with_other_prices
 from l2o.formats.dated_tables import DatedTables
 from l2o.formats.history import read_file
+from l2o.formats.options import Dialect
 from l2o.formats.orders.lines import Orders
 from l2o.formats.reading_summary import ReadingSummary, card_rows
 from l2o.formats.tables import Tables
+from l2o.learning.forecasting.learned import load_forecast_model
+from l2o.operations.scheduling.build import Scheduled, make_schedule
 from l2o.operations.scheduling.request import ScheduleRequest
+from l2o.report.schedule_text import outcome as schedule_outcome
+from l2o.solver.planning.warm_up import warm_up_for
 
 # Orders that still wait at the end pay the prices of the next open date, which is this near.
 DAYS_AFTERWARDS = 7
+# Up to this many groups are quicker in one process than the start of several would be.
+FEW_GROUPS = 8
+
+# Orders in hand: a file that is laid out as the history is, or a function of the history's tables.
+KnownOrders = Path | Callable[[Tables], Orders] | None
+
+
+@dataclass(frozen=True)
+class Schedules:
+    """The answer, by group. Without groups, the only key is "".
+
+    Attributes:
+        by: The columns that make the groups.
+        failures: Why a group has no schedule.
+        solved: What the schedule was made from, if there are no groups and no workers.
+    """
+
+    by: Sequence[str]
+    schedules: dict[str, Schedule]
+    failures: dict[str, InputError]
+    histories: dict[str, Instance]
+    basis: ReadingSummary
+    solved: Scheduled | None
+
+    def content(self) -> dict[str, Any]:
+        """As JSON."""
+        contents = {name: each.to_dict() for name, each in self.schedules.items()}
+        return {"format": "l2o-schedules/1", "schedules": contents} if self.by else contents[""]
 
 
 @dataclass(frozen=True)
 class ScheduleJob:
+    """One group's work, which can travel to another process."""
+
     history: Instance
     request: ScheduleRequest
+    front_end: FrontEnd = field(default_factory=front_end)
 
 
 @dataclass(frozen=True)
@@ -32,12 +72,73 @@ class Jobs:
     basis: ReadingSummary
 
 
-def schedule_jobs(
+def schedule_groups(
     reading: Reading,
     request: ScheduleRequest,
-    known: Path | Callable[[Tables], Orders] | None = None,
-) -> Jobs:
-    """`known` is laid out as the history is. Tables of bookings are read in its dialect."""
+    known: KnownOrders = None,
+    workers: Workers | None = None,
+) -> Schedules:
+    """The tables must have been read `for_schedule`. `known` replaces the request's own.
+
+    Raises:
+        InputError: If no group has a schedule.
+    """
+    reading.require_contract_prices()
+    if known is None and isinstance(request.known, Path):
+        known = request.known
+    request = replace(request, calendar=reading.calendar(request.calendar))
+    if isinstance(request.model, Path):
+        request = replace(request, model=load_forecast_model(request.model))
+    found = schedule_jobs(reading, request, known)
+    jobs = found.by_group
+    workers = workers or Workers()
+    by = reading.source.needs.groups
+    solved = None
+    results: Mapping[str, Schedule | InputError]
+    if not by and not any(workers):
+        solved = make_schedule(jobs[""].history, jobs[""].request)
+        results = {"": solved.schedule}
+    else:
+        results = _run(jobs, workers)
+    schedules = {name: each for name, each in results.items() if isinstance(each, Schedule)}
+    failures = {name: each for name, each in results.items() if isinstance(each, InputError)}
+    if not schedules:
+        raise next(iter(failures.values()))
+
+    def outcomes(other: Tables) -> Outcomes:
+        others = schedule_jobs(replace(reading, tables=other), request, known).by_group
+        return {name: schedule_outcome(_work(job)) for name, job in others.items()}
+
+    of_tables = {question.warning() for question in reading.questions}
+    for name, warnings in reading.warnings(list(schedules), outcomes).items():
+        own = [warning for warning in schedules[name].warnings if warning not in of_tables]
+        schedules[name] = schedules[name].model_copy(update={"warnings": warnings + own})
+    histories = {name: job.history for name, job in jobs.items()}
+    return Schedules(by, schedules, failures, histories, found.basis, solved)
+
+
+def _work(job: ScheduleJob) -> Schedule | InputError:
+    """One depot's bad input must not cost the others their schedules."""
+    try:
+        with worded_for(job.front_end):
+            return make_schedule(job.history, job.request).schedule
+    except InputError as error:
+        return error
+
+
+def _run(jobs: dict[str, ScheduleJob], workers: Workers) -> dict[str, Schedule | InputError]:
+    if len(jobs) <= FEW_GROUPS and not any(workers):
+        return {name: _work(job) for name, job in jobs.items()}
+    from l2o.pipeline.jobs import run_jobs
+
+    for job in jobs.values():
+        warm_up_for(job.history)  # once, before the workers need it
+    results = dict(run_jobs(_work, jobs, workers, "schedule"))
+    return {name: results[name] for name in jobs}
+
+
+def schedule_jobs(reading: Reading, request: ScheduleRequest, known: KnownOrders = None) -> Jobs:
+    """Tables of bookings are read in the history's dialect."""
     dialect = reading.source.options
     if not (tables := reading.tables):
         assert not callable(known)

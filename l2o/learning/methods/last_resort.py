@@ -2,21 +2,21 @@
 
 from l2o.core.model.instance import Instance, Spot
 
-# A last resort costs this many times the dearest other way.
+# A last resort costs this many times as much as the most expensive other way.
 DEAR = 1000
 LEAST_PRICE = 1e-9
 
 
 def dear(instance: Instance) -> float:
     """A price that no plan pays if it can help it."""
-    spot = (kind.cost + _dearest_class(kind) for day in instance.scenarios for kind in day.spot)
-    booked = (offer.cost + offer.use_cost + _dearest_class(offer) for offer in instance.offers)
+    spot = (_highest_price(kind) for day in instance.scenarios for kind in day.spot)
+    booked = map(_highest_price, instance.offers)
     overflow = (price or 0 for day in instance.scenarios for price in day.overflow_costs or ())
     return DEAR * max([LEAST_PRICE, *booked, *spot, *overflow])
 
 
-def _dearest_class(kind: Spot) -> float:
-    return max(kind.class_costs.values()) if kind.class_costs else 0
+def _highest_price(kind: Spot) -> float:
+    return kind.price_in_use() + kind.class_cost(kind.class_costs or ())
 
 
 def with_last_resort(instance: Instance) -> Instance:

@@ -39,7 +39,7 @@ def booking_in(text: str) -> dict[str, int] | Path:
     return {name: int(units) for name, units in pairs}
 
 
-def about_booking(text: str, label: str, in_python: bool = True) -> About:
+def about_booking(text: str, label: str = "", in_python: bool = True) -> About:
     """For an option that takes units by offer, or a plan file."""
     return About(
         text,

@@ -11,6 +11,7 @@ from pydantic import Field
 from l2o.core.model.numbers import Count
 from l2o.core.options import About, IsoDate, Request
 from l2o.formats.files.access import PathLike
+from l2o.learning.methods.request import booking_in
 from l2o.operations.backlog.questions import Answers
 from l2o.operations.waiting.options import WAITING, Closed, HoldCost, Holidays, Wait
 
@@ -59,7 +60,9 @@ class DispatchRequest(Request):
             label="Booked today",
             group=BOOKED,
             is_common=True,
+            metavar="BOOKING",
             on_command_line=str | None,
+            parse=booking_in,
             in_api=dict[Annotated[str, Field(max_length=300)], Count] | None,
             in_python=False,
         ),

@@ -164,8 +164,8 @@ def test_a_full_disk_is_one_line(command):
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a signal")
 def test_ctrl_c_does_not_wait_for_one_workers_task():
     script = (
-        "import pathlib, time, l2o.app.cli.main, l2o.app.cli.schedule;"
-        "l2o.app.cli.schedule._work = lambda _: (pathlib.Path('busy').touch(), time.sleep(600));"
+        "import pathlib, time, l2o.app.cli.main, l2o.app.service.scheduling as service;"
+        "service._work = lambda _: (pathlib.Path('busy').touch(), time.sleep(600));"
         "l2o.app.cli.main.main()"
     )
     with running(sys.executable, "-c", script, "schedule", *TABLES, "--workers", 1) as process:

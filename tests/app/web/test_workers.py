@@ -64,7 +64,9 @@ def still_works(pool):
     return Followed(pool, "echo", 7).until("ended") == {"started": None, "read": 7, "ended": None}
 
 
-@pytest.mark.parametrize(("work", "cause"), [("fail", "KeyError('van')"), ("send_a_lock", "pickle")])
+@pytest.mark.parametrize(
+    ("work", "cause"), [("fail", "KeyError('van')"), ("send_a_lock", "pickle")]
+)
 def test_a_fault_is_reported(pool, work, cause):
     reason = Followed(pool, work).until("ended")["failed"].reason
     assert "fault in l2o" in reason

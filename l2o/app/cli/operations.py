@@ -1,0 +1,224 @@
+"""The commands that work date by date: `schedule`, `dispatch` and `backtest`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from l2o.app.cli import flags
+from l2o.app.cli.output import (
+    EXIT_STATUS,
+    deliver,
+    exit_status_of,
+    show_error,
+    show_lines,
+    show_remarks,
+    wrote,
+)
+from l2o.app.cli.parameters import TableArguments
+from l2o.app.service.display import DisplayRequest
+from l2o.core.errors import InputError
+from l2o.core.options import as_date
+from l2o.formats.files.access import write_atomically
+from l2o.learning.methods.request import booking_in
+from l2o.operations.backtests.request import BacktestRequest
+from l2o.operations.scheduling.request import ScheduleRequest
+from l2o.operations.waiting.request import DispatchRequest
+from l2o.pipeline.request import ClusterAddress, WorkerCount
+from l2o.report.terminal import note, print_table, say
+
+if TYPE_CHECKING:
+    from l2o.app.service.reading import Reading, TableSource
+    from l2o.app.service.scheduling import Schedules
+
+
+def schedule(
+    tables: TableArguments,
+    request: ScheduleRequest,
+    display: DisplayRequest,
+    instance: flags.InstanceFile = None,
+    by: Annotated[
+        tuple[str, ...],
+        replace(
+            flags.BY, help="Make a schedule for each depot, or by any columns.", is_common=False
+        ),
+    ] = (),
+    report: flags.Report = None,
+    as_json: flags.Json = False,
+    output: Annotated[
+        Path | None, replace(flags.OUTPUT_FILE, help="Write a .json, .csv or .xlsx file.")
+    ] = None,
+    workers: WorkerCount = None,
+    cluster: ClusterAddress = None,
+) -> None:
+    """Forecast the coming dates from an order history, and choose what to book on each.
+
+    Example: `l2o schedule --orders orders.csv --rates rates.csv --days 7 --report week.html`
+    """
+    from l2o.app.cli.reading import read, source_of
+    from l2o.app.service.scheduling import schedule_groups
+    from l2o.core.runtime.executors import Workers
+    from l2o.report import schedule_text
+    from l2o.report.exports import is_table_path
+
+    if "weekday" in by:
+        raise InputError("A schedule already tells weekdays apart. Use --commit weekday.")
+    if tables.get("period", "day") != "day":
+        raise InputError(
+            "A schedule books dates. Remove --period; --commit period books them as one."
+        )
+    if by and (request.booked or request.fixed):
+        raise InputError("Bookings are for one schedule. Choose its depot with --depot, not --by.")
+    reading = read(source_of(instance, tables, by).for_schedule(as_date(request.start)))
+    found = schedule_groups(reading, request, workers=Workers(workers, cluster))
+    currency = display.currency
+    if report:
+        from l2o.report.schedule_page import schedule_page
+
+        write_atomically(
+            report, schedule_page(found.schedules, found.histories, found.basis, currency)
+        )
+        wrote(report)
+    if output and is_table_path(output):
+        schedule_text.write_schedules(output, found.schedules, ",".join(by) or None)
+        wrote(output)
+        output = None
+    deliver(found.content(), as_json, output)
+    for name, each in found.schedules.items():
+        if not as_json:
+            if name:
+                say(f"\n== {name} ==", "bold")
+            if rows := schedule_text.day_rows(each, currency):
+                print_table(schedule_text.headline(each), rows)
+            else:
+                say(schedule_text.headline(each), "bold")
+            show_lines(schedule_text.summary_lines(each, currency))
+            if each.validation:
+                print_table(
+                    schedule_text.validation_title(each),
+                    schedule_text.validation_rows(each, currency),
+                )
+            if remark := schedule_text.validation_remark(each):
+                say(remark)
+        for reason in dict.fromkeys(day.reason for day in each.days if day.reason):
+            show_error(f"{f'{name}: ' * bool(name)}Not every order can be served. {reason}")
+        show_remarks(name, each.notes, each.warnings)
+    for name, error in found.failures.items():
+        show_error(f"{name}: No schedule. {error}")
+    raise typer.Exit(_exit_status(found))
+
+
+def _exit_status(found: "Schedules") -> int:
+    schedules = found.schedules.values()
+    if any(day.reason for each in schedules for day in each.days):
+        return EXIT_STATUS["infeasible"]
+    if found.failures:
+        return exit_status_of(next(iter(found.failures.values())))
+    return EXIT_STATUS["unknown"] if any(each.unsolved for each in schedules) else 0
+
+
+def dispatch(
+    tables: TableArguments,
+    request: DispatchRequest,
+    display: DisplayRequest,
+    instance: flags.InstanceFile = None,
+    load_list: flags.LoadList = None,
+    as_json: flags.Json = False,
+    output: flags.Output = None,
+) -> None:
+    """From the open orders, choose today's loads, the spot vehicles, and which orders wait.
+
+    Example: `l2o dispatch --orders open.csv --rates rates.csv --schedule week.json --wait 1`
+    """
+    from l2o.app.cli.reading import source_of
+    from l2o.app.service.dispatching import dispatch_orders
+    from l2o.report import dispatch_text
+    from l2o.report.load_lists import bin_rows, write_load_list
+
+    if tables.get("period", "day") != "day":
+        raise InputError("A dispatch is for one date. Remove --period.")
+    found = dispatch_orders(_read_for_today(source_of(instance, tables), request), request)
+    result = found.dispatch
+    deliver(result.to_dict(), as_json, output, is_long=True)
+    loads = dispatch_text.day_loads(result, found.orders, found.market)
+    if not as_json:
+        say(dispatch_text.headline(result), "bold")
+        if rows := bin_rows(loads.plan, loads.history, 0, loads.held):
+            print_table("Loads", rows)
+        show_lines(dispatch_text.summary_lines(result, display.currency))
+    if load_list:
+        write_load_list([(loads.plan, loads.history)], load_list, loads.held)
+        note(f"Wrote {load_list}")
+    show_remarks("", result.notes, result.warnings)
+    if result.unserved and found.orders.instance.unserved_cost is None:
+        show_error(dispatch_text.on_unserved(result))
+        raise typer.Exit(EXIT_STATUS["infeasible"])
+
+
+def _read_for_today(source: "TableSource", request: DispatchRequest) -> "Reading":
+    """The notes quote prices, so they wait until it is known which date's prices are paid."""
+    from l2o.app.cli.reading import read
+    from l2o.app.service.dispatching import usual_date
+
+    today = as_date(request.date)
+    notes: list[str] = []
+    try:
+        reading = read(source.for_dispatch(today).needing(may_be_empty=True), notes.append)
+        if today or not (reading.tables and reading.tables.price_changes):
+            return reading
+        source = reading.source.for_dispatch(usual_date(reading, request.schedule))
+        notes.clear()
+        return replace(reading, source=source, tables=source.tables(notes.append))
+    finally:
+        for text in notes:
+            note(text)
+
+
+def backtest(
+    tables: TableArguments,
+    request: BacktestRequest,
+    instance: flags.InstanceFile = None,
+    report: flags.Report = None,
+    as_json: flags.Json = False,
+    output: flags.Output = None,
+) -> None:
+    """Plan on the past and pay on what followed, beside simpler rules and hindsight.
+
+    Example: `l2o backtest --orders orders.csv --rates rates.csv --current van=2`
+    """
+    from l2o.app.cli.reading import read, source_of
+    from l2o.app.service.backtesting import backtested
+    from l2o.pipeline.jobs import progress_bar
+    from l2o.report.backtest_text import backtest_notes, backtest_tables, backtest_warnings
+
+    if isinstance(request.current, str):
+        request = replace(request, current=booking_in(request.current))
+    replays_dispatch = request.wait is not None or request.ledger is not None
+    reading = read(source_of(instance, tables).for_backtest(replays_dispatch))
+    with progress_bar() as bar:
+        task = bar.add_task("backtest")
+
+        def progress(done: int, total: int) -> None:
+            bar.update(task, completed=done, total=total)
+
+        found = backtested(reading, replace(request, progress=progress))
+    findings, history = found.findings, found.history
+    notes = history.notes + backtest_notes(findings, history.instance)
+    warnings = list(
+        dict.fromkeys([*found.warnings, *backtest_warnings(findings, history.instance)])
+    )
+    if request.ledger:
+        wrote(request.ledger)
+    if report:
+        from l2o.report.schedule_page import backtest_page
+
+        write_atomically(report, backtest_page(findings, history, notes, warnings))
+        wrote(report)
+    deliver(findings, as_json, output)
+    if not as_json:
+        for title, rows in backtest_tables(findings).items():
+            print_table(title, rows)
+    show_remarks("", notes, warnings)
+    if all(row["days_not_served"] and row["worst_cost"] is None for row in findings["summary"]):
+        raise typer.Exit(EXIT_STATUS["infeasible"])
