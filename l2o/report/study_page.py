@@ -7,7 +7,7 @@ from l2o.core.model.tables import Row
 from l2o.learning.features import PAPER
 from l2o.learning.saved import BOOKING
 from l2o.report import study_plots
-from l2o.report.html import fill, picture
+from l2o.report.media.html import fill, picture
 from l2o.report.paper_tables import PUBLISHED_TOP_FIVE, published_table
 from l2o.report.study import GROUP_JOINER, Study
 from l2o.report.study_text import (

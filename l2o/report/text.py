@@ -14,6 +14,7 @@ ENDINGS = {
     SOLVER_FAILURE: ", stopped by a failure of the solver",
 }
 Rows = Sequence[Mapping[str, Any]]
+MOST_LISTED = 8
 _CONTROLS = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
@@ -41,29 +42,41 @@ def percent(share: float) -> str:
     return f"{100 * share:.1f}%" if share == 0 or abs(share) >= 0.01 else f"{100 * share:.2g}%"
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 item" or "1,200 items"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def booking_text(booked: Mapping[str, float]) -> str:
+    return printable(", ".join(f"{units} x {name}" for name, units in booked.items()) or "nothing")
+
+
+def listed(values: Sequence[Any]) -> str:
+    """The first few values, and how many there are."""
+    text = ", ".join(map(cell, values[:MOST_LISTED])) or "none"
+    return f"{text}, ... ({len(values)} in all)" if len(values) > MOST_LISTED else text
+
+
 def cell(value: Any) -> str:
-    """A table cell, with about three significant digits and never fewer than the whole part."""
+    """Any value. A number has about three significant digits, and at least its whole part."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, Mapping):
-        return printable(
-            ", ".join(f"{units} x {name}" for name, units in value.items()) or "nothing"
-        )
+        return booking_text(value)
     if isinstance(value, list | tuple):
-        return (
-            ", ".join(map(cell, value[:8])) + f", ... ({len(value)} in all)" * (len(value) > 8)
-            or "none"
-        )
+        return listed(value)
     if isinstance(value, float) and isfinite(value):
-        digits = (
-            max(2 - floor(log10(abs(value))), 2 if abs(value) < 1e5 else 0)
-            if abs(value) > 1e-9
-            else 0
-        )
-        return f"{round(value, digits) + 0:,.{digits}f}"
+        digits = _decimals(abs(value))
+        return f"{round(value, digits) + 0:,.{digits}f}"  # adding 0 turns -0.0 into 0.0
     if value is None or isinstance(value, float):
         return "-"
     return f"{value:,}" if isinstance(value, int) else printable(value)
+
+
+def _decimals(magnitude: float) -> int:
+    if magnitude <= 1e-9 or magnitude >= 1e5:
+        return 0
+    return max(2 - floor(log10(magnitude)), 2)
 
 
 def columns_of(rows: Rows) -> list[str]:

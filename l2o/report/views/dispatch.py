@@ -1,0 +1,164 @@
+"""The view of one date's dispatch."""
+
+from typing import Any
+
+from l2o.core.model.dates import iso_date
+from l2o.core.model.dispatch import Dispatch, DispatchedOrder, Item
+from l2o.core.model.entries import Entry, made_of
+from l2o.core.model.instance import Scenario
+from l2o.core.model.plan import DayPlan, Load
+from l2o.formats.tables import History
+from l2o.operations.waiting.account import named_orders
+from l2o.report.text import amount, booking_text, counted, money
+from l2o.report.views.inputs import measure_names, size_unit
+from l2o.report.views.loads import LoadedDay, LoadGroup, load_groups, load_list
+from l2o.report.views.sections import AMOUNT, NUMBER, Column, Lines, Table, TableRole
+from l2o.report.views.view import LOADS, GroupView, KeyFigure, View
+
+MOST_ORDERS_SHOWN = 200
+
+
+def dispatch_view(
+    dispatch: Dispatch, orders: History, market: Scenario, currency: str = ""
+) -> View:
+    """`market` has the date's spot vehicles, and the capacity that the booked ones deliver."""
+    loads = _loaded_day(dispatch, orders, market)
+    instance = orders.instance
+    failures = []
+    warnings = list(dispatch.warnings)
+    if dispatch.unserved and instance.unserved_cost is None:
+        failures.append(_no_room(dispatch))
+    elif dispatch.unserved:  # leaving orders behind has a price, and is allowed
+        warnings.append(_no_room(dispatch))
+    group = GroupView(
+        headline=_headline(dispatch),
+        subject=instance.name or "",
+        figures={
+            "Booking": KeyFigure(booking_text(dispatch.booked)),
+            "Hire": KeyFigure(booking_text(dispatch.hired)),
+            "Cost": KeyFigure(money(dispatch.cost, currency), dispatch.cost),
+        },
+        sections=[
+            loads.table(""),
+            Lines("", _lines(dispatch, currency)),
+            _orders_table(dispatch, loads),
+        ],
+        failures=failures,
+        warnings=warnings,
+        notes=dispatch.notes,
+        data=lambda: {
+            "offers": [offer.name for offer in instance.offers],
+            "unit": instance.origin.unit,
+            "booking": dispatch.booked,
+            "date": str(dispatch.date),
+        },
+        fills=lambda: {str(dispatch.date): loads.fills()},
+    )
+    sheets = {LOADS: lambda: load_list([loads.history.instance], iter([loads]))}
+    return View("Dispatch", {"": group}, sheets, has_report=False)
+
+
+def _loaded_day(dispatch: Dispatch, orders: History, market: Scenario) -> LoadedDay:
+    """All open orders as one scenario, in which each has kept its row and its identifier."""
+    scenarios = orders.instance.scenarios
+    number_of = {iso_date(day.name): number for number, day in enumerate(scenarios)}
+    listed: list[Item] = []
+
+    def added(items: list[Item]) -> list[tuple[int, int]]:
+        first = len(listed)
+        listed.extend(items)
+        return [(index, copies) for index, (_, _, copies) in enumerate(items, first)]
+
+    def of_listed(by_day: list[list[Any]]) -> list[list[Any]]:
+        return [[by_day[number_of[ready]][at] for ready, at, _ in listed]] if by_day else []
+
+    bins = [
+        Load(offer=trip.offer, stage=trip.stage, unit=trip.unit, items=added(trip.items))
+        for trip in dispatch.bins
+    ]
+    overflow = added(dispatch.overflow)
+    unserved = added(dispatch.unserved)
+    groups = load_groups(DayPlan(cost=0, bins=bins, overflow=overflow, unserved=unserved))
+    for held in dispatch.held:
+        groups.append(LoadGroup("held", f"until {held.until}", None, added(held.items)))
+    entries = [Entry(scenarios[number_of[ready]], at, copies) for ready, at, copies in listed]
+    history = History(
+        instance=orders.instance.with_scenarios([made_of(entries, market)]),
+        rows=of_listed(orders.rows),
+        identifiers=of_listed(orders.identifiers),
+        basis=orders.basis,
+        carriers=of_listed(orders.carriers),
+    )
+    return LoadedDay(history, 0, groups, measure_names(history.instance))
+
+
+def _headline(dispatch: Dispatch) -> str:
+    day = f"{dispatch.date:%a %Y-%m-%d}"
+    leaving = sum(_copies(trip.items) for trip in dispatch.bins) + _copies(dispatch.overflow)
+    held = sum(_copies(each.items) for each in dispatch.held)
+    sent = counted(leaving, "item")
+    if dispatch.unserved:
+        return f"{day}: send {sent}, and hold {held:,}. No room for {_copies(dispatch.unserved):,}"
+    if not (leaving or held):
+        return f"{day}: nothing is to be sent, since no open order is ready"
+    return f"{day}: send {sent}, and hold {held:,}"
+
+
+def _lines(dispatch: Dispatch, currency: str) -> dict[str, str]:
+    lines = {
+        "Booked": booking_text(dispatch.booked),
+        "Spot": f"hire {booking_text(dispatch.hired)}",
+    }
+    if dispatch.overflow:
+        lines["Overflow"] = f"send {_items(dispatch.overflow)} by the carrier's tariff"
+        if dispatch.consignments:
+            lines["Overflow"] += (
+                f", with {counted(len(dispatch.consignments), 'joint consignment')}"
+            )
+    holds = [f"{_items(each.items)} until {each.until:%a %Y-%m-%d}" for each in dispatch.held]
+    lines["Held"] = "; ".join(holds) or "nothing"
+    lines["Cost"] = f"{money(dispatch.cost, currency)}, including the booked vehicles"
+    if dispatch.holding_cost:
+        lines["Cost"] += f", plus {money(dispatch.holding_cost, currency)} for holding orders"
+    if dispatch.co2 is not None:
+        lines["CO2"] = f"{amount(dispatch.co2)} kg, by your factors"
+    lines["Rule"] = (
+        "orders go today if they are due, would find no room later, or would clearly cost more "
+        "later. Other orders fill the free room. This is not proven optimal"
+    )
+    return lines
+
+
+def _orders_table(dispatch: Dispatch, loads: LoadedDay) -> Table[DispatchedOrder]:
+    """Orders that stay come first, since the next dispatch starts from them."""
+    lines = sorted(dispatch.orders, key=lambda line: line.sent == line.pieces)
+    unit = size_unit(loads.history.instance.origin.unit)
+    columns: list[Column[DispatchedOrder]] = [
+        Column("order", lambda line: line.name),
+        Column("ready", lambda line: line.ready),
+        Column("due", lambda line: line.due),
+        Column(f"{loads.measures['size']} of an item", lambda line: line.size, AMOUNT, unit),
+        Column("items sent", lambda line: line.sent, NUMBER),
+        Column("held", lambda line: line.held, NUMBER),
+    ]
+    if dispatch.unserved:
+        columns.append(Column("unserved", lambda line: line.unserved, NUMBER))
+    is_cut = len(lines) > MOST_ORDERS_SHOWN
+    title = f"The first {MOST_ORDERS_SHOWN} orders" if is_cut else "Each order"
+    return Table(title, lines[:MOST_ORDERS_SHOWN], columns, role=TableRole.LISTING)
+
+
+def _no_room(dispatch: Dispatch) -> str:
+    names = named_orders(order for order in dispatch.orders if order.unserved)
+    return (
+        f"There is no room for {_items(dispatch.unserved)} in any booked or spot vehicle: "
+        f"{names or 'see the load list'}."
+    )
+
+
+def _copies(items: list[Item]) -> int:
+    return sum(copies for _, _, copies in items)
+
+
+def _items(items: list[Item]) -> str:
+    return counted(_copies(items), "item")

@@ -1,0 +1,43 @@
+"""How a view speaks of its input: the names of the measures, and what was read."""
+
+from l2o.core.model.dimensions import BY_SIZE, possible_dimensions
+from l2o.core.model.instance import PALLETS, Instance
+from l2o.formats.cells.units import unit_named
+from l2o.formats.reading_summary import ReadingSummary
+from l2o.report.views.sections import Lines, Paragraphs, Section, table_of_rows
+
+
+def size_name(unit: str | None) -> str:
+    """What sizes in this unit measure, such as "volume" for litres."""
+    if unit == PALLETS:
+        return PALLETS
+    known = unit_named(unit) if unit else None
+    return known.kind.value if known else BY_SIZE.name
+
+
+def size_unit(unit: str | None) -> str:
+    """The unit to put after `size_name`. Pallets need none."""
+    return "" if unit == PALLETS else unit or ""
+
+
+def measure_names(instance: Instance) -> dict[str, str]:
+    """What planners call each dimension that the orders have. No two have the same name."""
+    others = {
+        dimension.name: dimension.name
+        for dimension in possible_dimensions(instance)
+        if any(map(dimension.given, instance.scenarios))
+    }
+    size = size_name(instance.origin.unit)
+    return {BY_SIZE.name: BY_SIZE.name if size in others else size} | others
+
+
+def basis_sections(summary: ReadingSummary) -> list[Section]:
+    if not summary.facts:
+        return []
+    sections: list[Section] = [
+        Lines("What this answer is based on", summary.facts),
+        Paragraphs("", summary.notes),
+    ]
+    if summary.card:
+        sections.append(table_of_rows("The rate card", summary.card))
+    return sections

@@ -1,0 +1,370 @@
+"""The view of a schedule."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from l2o.core.errors import InputError
+from l2o.core.model.instance import PALLETS, Instance
+from l2o.core.model.schedule import DemandRange, Schedule, ScheduledDay, Validation
+from l2o.formats.reading_summary import ReadingSummary
+from l2o.formats.tables import History
+from l2o.learning.forecasting.forecaster import BUILT_IN
+from l2o.learning.forecasting.own import OwnForecast
+from l2o.operations.scheduling.past import Past
+from l2o.operations.scheduling.remarks import named_date, named_dates
+from l2o.report.text import amount, booking_text, counted, money, percent
+from l2o.report.views.inputs import basis_sections, measure_names, size_name, size_unit
+from l2o.report.views.loads import LoadedDay, LoadGroup, load_groups
+from l2o.report.views.schedule_sheets import bookings_sheet
+from l2o.report.views.sections import (
+    AMOUNT,
+    BOOKING,
+    CHANCE,
+    DATE,
+    DIFFERENCE,
+    FULL_WIDTH,
+    MONEY,
+    NUMBER,
+    Chart,
+    Column,
+    Difference,
+    Format,
+    Lines,
+    Section,
+    Table,
+    TableRole,
+)
+from l2o.report.views.view import BOOKINGS, GroupView, KeyFigure, VehicleFill, View
+
+if TYPE_CHECKING:
+    from l2o.operations.scheduling.build import Scheduled
+
+ROUNDING_ERROR = 1e-9  # as a share of a sum of costs
+DAYS_ON_THE_PAGE = 42  # of history, in its chart
+DAYS_IN_THE_REPORT = 56  # or twice the schedule's length, if that is more
+_COMMITMENTS = {
+    "day": "each date has its own booking",
+    "weekday": "dates of the same weekday share one booking",
+    "period": "all dates share one booking",
+}
+
+
+def schedule_view(
+    schedules: Mapping[str, Schedule],
+    histories: Mapping[str, Instance],
+    basis: ReadingSummary,
+    currency: str = "",
+    *,
+    by: str | None = None,
+    solved: "Scheduled | None" = None,
+) -> View:
+    """The view of each group's schedule.
+
+    Args:
+        schedules: By group.
+        histories: By group, the orders that the schedule was forecast from.
+        basis: How the tables were read.
+        currency: Of all costs.
+        by: The columns that the orders were grouped by.
+        solved: The search behind a single schedule. It adds the vehicles and the likely loads.
+    """
+    groups = {
+        name: replace(_group(each, histories[name], currency, solved), left_out=basis.left_out)
+        for name, each in schedules.items()
+    }
+    sheets = {BOOKINGS: partial(bookings_sheet, schedules, by)}
+    return View("Schedule", groups, sheets, basis_sections(basis))
+
+
+def schedule_outcome(result: Schedule | InputError) -> str:
+    """What another reading of the tables comes to."""
+    if isinstance(result, InputError):
+        raise result
+    if result.unsolved:
+        return "was not solved within the time limit"
+    return f"would book {_units_booked(result)} over these dates, at {money(result.expected_cost)}"
+
+
+def _group(
+    schedule: Schedule, history: Instance, currency: str, solved: "Scheduled | None"
+) -> GroupView:
+    sections: list[Section] = [
+        dates_table(schedule, currency),
+        Lines("", schedule_lines(schedule, currency)),
+    ]
+    if schedule.validation:
+        sections.append(_forecasts_table(schedule, currency))
+    reasons = dict.fromkeys(day.reason for day in schedule.days if day.reason)
+    return GroupView(
+        headline=_headline(schedule),
+        subject=history.name or "",
+        figures=schedule_figures(schedule, currency),
+        sections=sections,
+        failures=[f"Not every order can be served. {reason}" for reason in reasons],
+        warnings=schedule.warnings,
+        notes=schedule.notes,
+        appendix=partial(_charts, schedule, history),
+        data=partial(_data, schedule, history, solved),
+        fills=partial(likely_fills, solved) if solved else dict,
+    )
+
+
+def _headline(schedule: Schedule) -> str:
+    if schedule.days[0].change is None:
+        action = "What to book"
+    elif any(day.change for day in schedule.days):
+        action = "What to change"
+    else:
+        action = "Nothing to change"
+    if schedule.unsolved:
+        return f"Unfinished: {action.lower()} on {_solved_dates(schedule)}"
+    first, last = schedule.dates[0], schedule.dates[-1]
+    return f"{action} on {first}" if first == last else f"{action} from {first} to {last}"
+
+
+def _solved_dates(schedule: Schedule) -> str:
+    return f"{len(schedule.days)} of the {len(schedule.dates)} dates"
+
+
+def _units_booked(schedule: Schedule) -> str:
+    return booking_text(sum((Counter(day.booked) for day in schedule.days), Counter[str]()))
+
+
+def schedule_figures(schedule: Schedule, currency: str = "") -> dict[str, KeyFigure]:
+    """A schedule with unsolved dates has no cost to compare."""
+    units = _units_booked(schedule)
+    if schedule.unsolved:
+        return {"Booking": KeyFigure(units), "Solved": KeyFigure(_solved_dates(schedule))}
+    open_days = schedule.open_days
+    figures = {"Booking": KeyFigure(f"{units} in {counted(len(open_days), 'open day')}")}
+    if (cost := schedule.cost_per_open_day) is not None:
+        figures["Cost an open day"] = KeyFigure(money(cost, currency), cost)
+    total = schedule.expected_cost
+    figures["Cost in all"] = KeyFigure(money(total, currency), total)
+    if open_days:
+        share = sum(day.chance_of_spot or 0 for day in open_days) / len(open_days)
+        figures["Spot needed"] = KeyFigure(f"{percent(share)} of open days", share)
+    return figures
+
+
+def _roughly(size: float, unit: str | None) -> str:
+    """A mean size. Pallets are whole, and no amount is rounded to nothing."""
+    if unit != PALLETS:
+        return f"about {amount(size)}"
+    return f"about {round(size):,}" if size >= 1 else "under 1"
+
+
+def _range(demand: DemandRange) -> str:
+    return f"{amount(demand.low)} to {amount(demand.high)}"
+
+
+def _changed(day: ScheduledDay, sign: int) -> dict[str, int] | None:
+    """The units to add if the sign is 1, and those to release if it is -1."""
+    changes = (day.change or {}).items()
+    return {name: sign * units for name, units in changes if sign * units > 0} or None
+
+
+def dates_table(schedule: Schedule, currency: str = "") -> Table[ScheduledDay]:
+    """Against bookings that are already made, only the dates that change."""
+
+    def if_any(title: str, field: str, shown: Format) -> Column[ScheduledDay]:
+        return Column(title, lambda day: getattr(day, field) or None, shown, is_optional=True)
+
+    size = size_name(schedule.unit)
+    rough = Format(partial(_roughly, unit=schedule.unit))
+    shows_changes = schedule.days[0].change is not None
+    columns: list[Column[ScheduledDay]] = [Column("date", lambda day: day.date, DATE)]
+    if shows_changes:
+        columns.append(Column("add", partial(_changed, sign=1), BOOKING))
+        columns.append(Column("release", partial(_changed, sign=-1), BOOKING))
+    columns += [
+        Column("then booked" if shows_changes else "book", lambda day: day.booked, BOOKING),
+        Column(
+            f"likely {size}",
+            lambda day: day.demand and day.demand.median,
+            AMOUNT,
+            size_unit(schedule.unit),
+        ),
+        Column("80% range", lambda day: day.demand, Format(_range)),
+        if_any("in hand", "known", AMOUNT),
+        if_any("held", "held", rough),
+        Column("cost", lambda day: day.expected_cost, MONEY, currency),
+        Column("spot chance", lambda day: day.chance_of_spot or 0, CHANCE),
+        if_any("unserved chance", "chance_not_served", CHANCE),
+        if_any("then unserved", "shortfall", rough),
+        if_any("kg of CO2", "expected_co2", AMOUNT),
+        if_any("search cut short", "gap", Format(lambda gap: f"within {percent(gap)}")),
+        Column("holiday", lambda day: day.holiday or None, is_optional=True),
+    ]
+    days = [day for day in schedule.days if day.change != {}]
+    caption = (
+        "A date's orders should be within the 80% range eight times in ten. Spot chance is the "
+        "chance that you hire more vehicles on the day."
+    )
+    return Table("", days, columns, caption=caption if days else "", role=TableRole.ANSWER)
+
+
+def schedule_lines(schedule: Schedule, currency: str = "") -> dict[str, str]:
+    forecast = BUILT_IN.get(schedule.forecast, OwnForecast)
+    name = f"'{schedule.forecast}'"
+    if schedule.validation:
+        name += ", chosen by a trial on your history"
+    lines = _cost_lines(schedule, currency)
+    lines["Forecast"] = f"{forecast.meaning} ({name})"
+    if any(day.known for day in schedule.days) and not forecast.reads_book:
+        lines["In hand"] = "these orders are part of a date's total, and only the rest is forecast"
+    lines["Commitment"] = _COMMITMENTS[schedule.commit]
+    if schedule.wait is not None:
+        lines["Waiting"] = (
+            "held is how much waits for a later date, on average. Run the dispatch each day to "
+            "choose those orders. Bookings with waiting are not proven optimal"
+        )
+    for day in schedule.days:
+        if day.still_waiting_cost:
+            lines["Still waiting"] = _still_waiting(schedule, day)
+    if any(day.shortfall for day in schedule.days):
+        lines["Unserved"] = (
+            "some orders may find no room. The table gives the chance of that, and how much then "
+            "stays behind on average"
+        )
+    if schedule.service:
+        lines["Service level"] = (
+            f"at least {100 * schedule.service:g}% of each date's forecast is served in full. "
+            "Unserved orders are not included in the cost"
+        )
+    if schedule.forecast_bound is not None and not schedule.unsolved:
+        lines["Quality"] = (
+            f"for this forecast, no bookings cost less than "
+            f"{money(schedule.forecast_bound, currency)}. That does not hold for the real days, "
+            "which will differ"
+        )
+    return lines
+
+
+def _cost_lines(schedule: Schedule, currency: str) -> dict[str, str]:
+    total = schedule.expected_cost
+    booked = sum(day.booking_cost or 0 for day in schedule.days)
+    still_waiting = sum(day.still_waiting_cost or 0 for day in schedule.days)
+    other = total - booked - still_waiting
+    if other < ROUNDING_ERROR * total:
+        other = 0
+    parts = {"booked vehicles": booked, "spot vehicles and other costs": other}
+    if still_waiting:
+        parts["orders that still wait at the end"] = still_waiting
+    split = " + ".join(f"{money(cost, currency)} for {name}" for name, cost in parts.items())
+    scope = "for the solved dates only" if schedule.unsolved else "in all"
+    lines = {"Expected cost": f"{money(total, currency)} {scope} = {split}"}
+    if schedule.unsolved:
+        lines["Not solved"] = named_dates(schedule.unsolved)
+    if (cost := schedule.cost_per_open_day) is not None:
+        dates = f"{len(schedule.open_days)} of {counted(len(schedule.days), 'date')}"
+        lines["Per open day"] = f"{money(cost, currency)}, with {dates} open"
+    if fees := sum(day.release_fee or 0 for day in schedule.days):
+        lines["Release fees"] = f"{money(fees, currency)}, which are among the other costs"
+    return lines
+
+
+def _still_waiting(schedule: Schedule, paying: ScheduledDay) -> str:
+    last = schedule.days[-1]
+    size = f"{_roughly(last.held or 0, schedule.unit)} {schedule.unit or 'in size'}"
+    return (
+        f"{size} will leave after {named_date(last.date)}. An estimate for sending them is "
+        f"included in the cost of {named_date(paying.date)}, so this schedule pays for the same "
+        "orders as one without waiting"
+    )
+
+
+def _forecasts_table(schedule: Schedule, currency: str) -> Table[Validation]:
+    def against_chosen(each: Validation) -> Difference | str | None:
+        if each.forecast == schedule.forecast:
+            return "chosen"
+        above = each.percent_above_chosen
+        return None if above is None else Difference(above, each.margin_percent)
+
+    columns: list[Column[Validation]] = [
+        Column("forecast", lambda each: each.forecast),
+        Column("cost a calendar day", lambda each: each.mean_cost, MONEY, currency),
+        Column("against the chosen", against_chosen, DIFFERENCE),
+        Column(
+            "days unserved", lambda each: each.days_not_served or None, NUMBER, is_optional=True
+        ),
+        Column("method", lambda each: BUILT_IN.get(each.forecast, OwnForecast).meaning),
+    ]
+    title = f"What each forecast would have cost on {schedule.validation[0].days} past days"
+    caption = (
+        "Each week was booked from the weeks before it. A difference that is smaller than its ± "
+        f"could be chance. {_why_not_the_cheapest(schedule)}"
+    )
+    return Table(title, schedule.validation, columns, caption=caption.rstrip())
+
+
+def _why_not_the_cheapest(schedule: Schedule) -> str:
+    cheaper = [each for each in schedule.validation if (each.percent_above_chosen or 0) < 0]
+    if not cheaper:
+        return ""
+    chosen = next(each for each in schedule.validation if each.forecast == schedule.forecast)
+    if all(each.days_not_served > chosen.days_not_served for each in cheaper):
+        return f"'{schedule.forecast}' is kept because the cheaper forecast served fewer days."
+    return f"'{schedule.forecast}' is kept because the cheaper forecast's lead could be chance."
+
+
+def _charts(schedule: Schedule, history: Instance) -> list[Section]:
+    from l2o.report.plots import schedule as plots  # Matplotlib is slow to import
+
+    past = Past(history, schedule.dates[0])
+    shown = max(DAYS_IN_THE_REPORT, 2 * len(schedule.dates))
+    totals = {day: total for day, total in past.totals.items() if (past.last - day).days < shown}
+    label = ", ".join(filter(None, (f"Total {size_name(schedule.unit)}", size_unit(schedule.unit))))
+    charts: list[Section] = [
+        Chart(
+            "The last weeks, and the forecast",
+            partial(plots.forecast, past=totals, schedule=schedule, label=label),
+            caption=f"The whole history has {counted(len(past.open_days), 'day')} with orders, "
+            f"from {past.first} to {past.last}.",
+        )
+    ]
+    if causes := len(plots.driver_effects(schedule)):
+        usual = f"{_roughly(schedule.usual_demand or 0, schedule.unit)} {schedule.unit or ''}"
+        caption = (
+            f"A usual open day brings {usual.rstrip()}. Each figure is how much one cause raises "
+            "or lowers that on a date (its SHAP value). Multiplied together, they give the likely "
+            "total if the date has orders."
+        )
+        draw = partial(plots.drivers, schedule=schedule)
+        size = (FULL_WIDTH[0], plots.AXIS_HEIGHT + plots.ROW_HEIGHT * causes)
+        charts.append(Chart("What drove the forecast", draw, size, caption=caption))
+    return charts
+
+
+def _data(schedule: Schedule, history: Instance, solved: "Scheduled | None") -> dict[str, Any]:
+    past = Past(history, schedule.dates[0])
+    data: dict[str, Any] = {
+        "unit": schedule.unit or "",
+        "past": [
+            {"date": str(day), "total": total}
+            for day, total in past.totals.items()
+            if (past.start - day).days <= DAYS_ON_THE_PAGE
+        ],
+        "days": [
+            day.model_dump(mode="json") | {"capacity": day.capacity or 0.0} for day in schedule.days
+        ],
+    }
+    if solved:
+        data["offers"] = list(solved.vehicles)
+    return data
+
+
+def likely_fills(solved: "Scheduled") -> dict[str, list[VehicleFill]]:
+    """By date, the loads of one likely outcome among those that the date's figures come from."""
+    by_date = {}
+    for day, costs in solved.answer.costs.items():
+        likely = costs.likely_loads()
+        instance = solved.dated.rules_on(day).model_copy(update={"scenarios": (likely.scenario,)})
+        groups = load_groups(likely.loads)
+        if likely.held:
+            groups.append(LoadGroup("held", "", None, list(likely.held)))
+        by_date[str(day)] = LoadedDay(History(instance), 0, groups, measure_names(instance)).fills()
+    return by_date
