@@ -6,6 +6,7 @@ import pytest
 
 from l2o.app.cli.main import main
 from l2o.solver.planning.warm_up import warm_up_all
+from tests.options import in_pythons_words
 
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ |= {"MLFLOW_DISABLE_TELEMETRY": "true", "DVC_NO_ANALYTICS": "1"}
@@ -35,6 +36,8 @@ def cli(capsys, tmp_path, monkeypatch):
         capsys.readouterr()
         with pytest.raises(SystemExit) as ended:
             main([str(argument) for argument in arguments])
-        return Run(ended.value.code or 0, *capsys.readouterr())
+        result = Run(ended.value.code or 0, *capsys.readouterr())
+        assert in_pythons_words(result.out + result.err) == [], "a message was worded for Python"
+        return result
 
     return run

@@ -2,6 +2,7 @@
 
 import errno
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from typing import Annotated
@@ -36,8 +37,19 @@ COMMANDS = {
         name: f"studies.{name}" for name in ("carriers", "city", "knapsack", "tour")
     },
 }
+_PANELS = {name: panel for panel, commands in COMMANDS.items() for name in commands}
 OTHER_SPELLINGS = {"analyse": "analyze"}
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def _command(name: str) -> Callable[..., None]:
+    module = import_module(f"l2o.app.cli.{COMMANDS[_PANELS[name]][name]}")
+    command: Callable[..., None] = getattr(module, name)
+    return command
+
+
+def all_commands() -> list[Callable[..., None]]:
+    return list(map(_command, _PANELS))
 
 
 def application(first_word: str = "") -> typer.Typer:
@@ -50,13 +62,11 @@ def application(first_word: str = "") -> typer.Typer:
         rich_markup_mode="markdown",
     )
     app.callback()(_root)
-    panels = {name: panel for panel, commands in COMMANDS.items() for name in commands}
     if first_word == "--version":
         return app
-    for name in [first_word] if first_word in panels else panels:
-        module = import_module(f"l2o.app.cli.{COMMANDS[panels[name]][name]}")
-        command = for_typer(getattr(module, name))
-        app.command(name, cls=PlainCommand, rich_help_panel=panels[name])(command)
+    for name in [first_word] if first_word in _PANELS else _PANELS:
+        command = for_typer(_command(name))
+        app.command(name, cls=PlainCommand, rich_help_panel=_PANELS[name])(command)
         if name in OTHER_SPELLINGS:
             app.command(OTHER_SPELLINGS[name], cls=PlainCommand, hidden=True)(command)
     return app
