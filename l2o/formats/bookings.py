@@ -13,9 +13,10 @@ from l2o.core.model.plan import Plan
 from l2o.core.model.schedule import ClosedDays, Schedule
 from l2o.formats.calendars import NO
 from l2o.formats.cells import columns
-from l2o.formats.cells.table import Dialect, Table
+from l2o.formats.cells.table import Table
 from l2o.formats.files.access import PathLike, silent
 from l2o.formats.files.json_files import plan_from, read_plan, read_schedule
+from l2o.formats.options import Dialect
 
 DatedBookings = Schedule | Mapping[Any, Mapping[str, int]] | PathLike
 BOOK = "book "  # before a vehicle's name, in the table that a schedule writes
@@ -85,8 +86,8 @@ class BookingTable:
         try:
             return checked_booking(self.units[day], instance)
         except InputError as error:
-            place = f"{self.source}, {day}"
-            raise InputError(str(error).replace("the booking", place, 1)) from None
+            finding = error.message.finding.replace("the booking", f"{self.source}, {day}", 1)
+            raise InputError(finding, *error.message.remedies) from None
 
 
 def read_bookings(
@@ -133,7 +134,7 @@ def _read_table(path: PathLike, offered: Iterable[str], dialect: Dialect) -> Boo
     dates: list[Any] = table.dates()
     if bad := [at for at, day in enumerate(dates) if day is None]:
         raise InputError(
-            f"{table.place('date')}: not a date in {table.listed(bad, 'date')}. Mend it there."
+            f"{table.place('date')}: not a date in {table.listed(bad, 'date')}. Correct it there."
         )
     bookings: dict[Any, dict[str, int]] = {day: {} for day in dates}
     for field, own in (vehicles or ({"count": ""} if is_long else {})).items():
@@ -146,8 +147,7 @@ def _read_table(path: PathLike, offered: Iterable[str], dialect: Dialect) -> Boo
             if name in bookings[day]:
                 raise InputError(
                     f"{table.source}: {table.listed([at])} repeats '{name}' on {day}. Keep one "
-                    "row, "
-                    "and one depot."
+                    "row, and one depot."
                 )
             bookings[day][name] = int(units)
     idle = frozenset(dates[at] for at in _idle_rows(table))

@@ -10,8 +10,9 @@ from l2o.core.model.dates import WEEKDAYS
 from l2o.core.model.numbers import LARGEST
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_blank
-from l2o.formats.cells.table import Dialect, Table
+from l2o.formats.cells.table import Table
 from l2o.formats.files.access import OnNote
+from l2o.formats.options import Dialect
 
 MOST_COLUMNS = 30
 MOST_CATEGORIES = 12
@@ -68,12 +69,12 @@ def read_calendar(source: Any, dialect: Dialect, note: OnNote) -> OwnFigures:
             f"as 'promotion'. This has {len(titles)}."
         )
     for title in titles:
-        table.find(f"own {title}", title)
+        table.claim(f"own {title}", table.column(title))
     table.load()
     dates = table.dates()
     if bad := [at for at, day in enumerate(dates) if day is None]:
         raise InputError(
-            f"{table.place('date')}: not a date in {table.listed(bad, 'date')}. Mend it there."
+            f"{table.place('date')}: not a date in {table.listed(bad, 'date')}. Correct it there."
         )
     first_row = {day: at for at, day in reversed(list(enumerate(dates)))}
     if repeats := [at for at, day in enumerate(dates) if first_row[day] != at]:
@@ -99,7 +100,8 @@ def _figures(table: Table, title: str, note: OnNote) -> dict[str, list[float | N
             at for at, number in enumerate(numbers) if not -LARGEST < (number or 0) < LARGEST
         ]:
             raise InputError(
-                f"{table.place(field)}: not a number in {table.listed(bad, field)}. Mend it there."
+                f"{table.place(field)}: not a number in {table.listed(bad, field)}. "
+                "Correct it there."
             )
         cells = zip(table.cells[field], numbers, words, strict=True)
         return {

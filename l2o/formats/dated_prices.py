@@ -6,6 +6,7 @@ from datetime import date
 from math import isclose
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.core.model.instance import Instance
 from l2o.core.model.prices import has_prices_for
 from l2o.core.model.timing import total_size
@@ -59,8 +60,10 @@ class _Repricing:
         if not has_same_days or instance.offers != self.as_read.offers:
             raise InputError(
                 f"Other prices hold on {day}, and cannot be applied, since the instance was "
-                "changed after it was read. Make the change in the tables, or read them with "
-                "prices_on to use one date's prices for all dates."
+                "changed after it was read. Make the change in the tables.",
+                Remedy(
+                    "To use one date's prices for all dates, set {}.", table_option("prices_on")
+                ),
             )
         other = self.read_on(day)
         repriced = {scenario.name: scenario for scenario in other.scenarios}

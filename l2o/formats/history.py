@@ -1,4 +1,4 @@
-"""`read`: an instance from its file, or from orders and rates."""
+"""`l2o.read`: an instance from its file, or from orders and rates."""
 
 from dataclasses import replace
 from datetime import date
@@ -7,14 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message
 from l2o.core.model.instance import Instance
+from l2o.core.options import documents, in_python
 from l2o.formats.dated_prices import with_other_prices
 from l2o.formats.files.access import OnNote, PathLike, print_note, read_text, silent
 from l2o.formats.files.json_files import read_instance
 from l2o.formats.files.public import read_public, read_vector_packing
 from l2o.formats.layout.reading import ReadingNeeds
 from l2o.formats.mapping import table_options
-from l2o.formats.options import TableOptions
+from l2o.formats.options import TableOptions, read_options
 from l2o.formats.tables import Tables
 
 
@@ -26,6 +28,7 @@ def read_file(path: PathLike) -> Instance:
     return read_public(path) if is_public else read_instance(path)
 
 
+@documents(read_options().values())
 def read(
     path: Any = None,
     rates: Any = None,
@@ -41,29 +44,20 @@ def read(
 ) -> Instance:
     """An instance from its file, or from an order history and a rate card.
 
-    Doubts that could change the booking go to `note`, and into the `warnings` of plans for this
+    Guesses that could change the booking go to `note`, and into the `warnings` of plans for this
     instance. With `strict=True` they raise an `InputError`.
+
+    Each table is a path or a DataFrame. The orders may also be a list of tables, a folder or a
+    pattern. The rate card can be left out if it is a sheet of the orders' workbook.
 
     Where prices hold only between dates, the instance has those of the day after the last order.
     `schedule` and `dispatch` read the tables again for dates that have other prices.
 
     Args:
-        path: An instance file or a public benchmark file. Beside `rates`, it is the orders.
-        rates: The rate card, unless it is a sheet of the orders' workbook. Each table is a path or
-            a DataFrame.
-        orders: The order history, with a row for each item or order line. It may be a list of
-            tables, a folder or a pattern.
-        spot: Spot prices and availability by date.
-        delivered: The capacity that booked vehicles delivered, by date.
-        tariff: A parcel or groupage carrier's prices, for orders that go as overflow.
-        lane_rates: The price of a trip by vehicle and lane.
-        products: Sizes and weights by SKU.
+        path: An instance file or a public benchmark file. With `rates`, it is the orders.
         note: A function that receives what was assumed or left out. By default that goes to
             standard error.
-        **options: The table flags of `l2o plan`, as in `size_column="volume"`,
-            `rates_columns={"cost": "Day rate"}`, `where=["mode=road", "kg<30"]`,
-            `ignore_columns=["Toll"]`, `apart=["lane"]`, `class_columns=["goods"]` or
-            `limits={"Goods value": "Insured for"}`.
+        **options: Those below that are no tables.
     """
     if path is not None and orders is not None:
         raise InputError("Give an instance file or orders, not both.")
@@ -84,16 +78,22 @@ def read(
         "lane_rates": lane_rates,
         "products": products,
     }
-    tables = Tables(sources, table_options(options), ReadingNeeds(), note)
+    with in_python():
+        return _read_tables(sources, table_options(options), note)
+
+
+def _read_tables(sources: dict[str, Any], options: TableOptions, note: OnNote) -> Instance:
+    tables = Tables(sources, options, ReadingNeeds(), note)
     instance = dict(tables.histories())[""].instance
     for warning in instance.origin.warnings:
-        note(f"Warning: {warning}")
+        message = Message(warning)
+        note(Message(f"Warning: {message.finding}", *message.remedies))
     if not tables.price_changes:
         return instance
     one_date = tuple(
-        doubt.warning()
-        for doubt in tables.doubts
-        if any("prices_on" in choice.options for choice in doubt.choices)
+        question.warning()
+        for question in tables.questions
+        if any("prices_on" in choice.options for choice in question.choices)
     )
     instance.set_origin(replace(instance.origin, one_date_warnings=one_date))
     return with_other_prices(instance, partial(_read_again, tables.sources, tables.options))

@@ -7,7 +7,7 @@ from l2o.core.model.validation import validate
 from l2o.formats.cells.units import Kind
 from l2o.formats.files.access import PathLike, read_text, write_atomically
 from l2o.formats.files.json_files import dump_json, parse_json, require_format
-from l2o.formats.options import ReadingOptions, TableOptions, merged
+from l2o.formats.options import ReadingOptions, TableOptions, checked_options, merged
 from l2o.formats.tables import Tables
 
 FORMAT = "l2o-mapping/1"
@@ -27,14 +27,14 @@ def table_options(given: Mapping[str, Any]) -> TableOptions:
                 k: v for k, v in saved.items() if k not in ("size_column", "dimension_columns")
             }
         options = merged(saved, options)
-    return validate(TableOptions, options, "options")
+    return checked_options(options)
 
 
 def save_mapping(tables: Tables, path: PathLike) -> None:
     """The columns in use and the reading options. What is still in doubt is left open."""
     found = tables.layout.settled_options()
-    for doubt in tables.doubts:
-        for name, value in doubt.kept.options.items() if doubt.kept else ():
+    for question in tables.questions:
+        for name, value in question.kept.options.items() if question.kept else ():
             if name == "rates_columns":
                 found[name] = {
                     role: title for role, title in found[name].items() if role not in value

@@ -1,22 +1,23 @@
 """A planner's tables, read once: the rate card, and the orders as the items that they become."""
 
+from collections.abc import Mapping
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Any, TypeVar
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.dimensions import BY_SIZE, Dimension, by_name
 from l2o.core.model.emissions import with_carbon_in_price
 from l2o.core.model.instance import Apart, Offer, Spot
 from l2o.core.model.numbers import Number
-from l2o.core.model.validation import validate
 from l2o.formats import reading_summary
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.units import Kind
 from l2o.formats.files.access import OnNote, silent
 from l2o.formats.files.several import expanded
 from l2o.formats.layout.reading import Layout, ReadingNeeds, lay_out
-from l2o.formats.options import TableOptions, merged
+from l2o.formats.options import TableOptions, checked_options, merged
 from l2o.formats.orders import oversize
 from l2o.formats.orders.classes import TableClasses
 from l2o.formats.orders.lines import Orders, read_orders
@@ -31,7 +32,7 @@ from l2o.formats.rates.validity import PriceDate
 from l2o.formats.side_tables import SideTables
 from l2o.formats.tariffs.consignments import Consignments
 from l2o.formats.tariffs.overflow import priced
-from l2o.formats.workbook_roles import in_one_workbook
+from l2o.formats.workbook_roles import ROLES, in_one_workbook
 
 Vehicle = TypeVar("Vehicle", bound=Spot)
 MOST_ROUNDS = 5
@@ -62,14 +63,17 @@ class ParsedTables:
         for role in ("orders", "rates"):
             if sources.get(role) is None:
                 raise InputError(
-                    f"The {role} table is missing. Give both --orders FILE and --rates FILE."
+                    f"The {role} table is missing.",
+                    Remedy("Give both {} and {}.", table_option("orders"), table_option("rates")),
                 )
         spot = sources.get("spot")
         delivered = sources.get("delivered")
         if options.period != "day" and (spot is not None or delivered is not None):
             raise InputError(
-                "Tables by date need a scenario to be a day. Remove --period, or --spot and "
-                "--delivered."
+                "Spot prices and delivered capacity by date need a scenario to be a day.",
+                Remedy(
+                    "Remove {}, or {} and {}.", *map(table_option, ("period", "spot", "delivered"))
+                ),
             )
         others = [source for role, source in sources.items() if role != "orders"]
         self.options = options
@@ -77,32 +81,36 @@ class ParsedTables:
         self.say = note
         self._rounds = rounds
         self.notes: list[str] = []
-        self.doubts: list[Question] = []
+        self.questions: list[Question] = []
         try:
             self._read(needs)
         except OpenQuestionsError as error:
-            further = self._further_questions(error.doubts[0], needs) if rounds else []
-            raise OpenQuestionsError(*error.doubts, *further) from None
+            further = self._further_questions(error.questions[0], needs) if rounds else []
+            raise OpenQuestionsError(*error.questions, *further) from None
         self._require_settled()
 
-    def _further_questions(self, doubt: Question, needs: ReadingNeeds) -> list[Question]:
+    @property
+    def doubts(self) -> list[Question]:
+        return self.questions
+
+    def _further_questions(self, question: Question, needs: ReadingNeeds) -> list[Question]:
         """Those that would come up next, had the user given the likeliest answer to this one."""
-        if not doubt.choices:
+        if not question.choices:
             return []
-        given = merged(self.options.model_dump(exclude_unset=True), doubt.choices[0].options)
+        given = merged(self.options.model_dump(exclude_unset=True), question.choices[0].options)
         try:
-            options = validate(TableOptions, given | {"strict": False}, "options")
-            found = ParsedTables(self.sources, options, needs, silent, self._rounds - 1).doubts
+            options = checked_options(given | {"strict": False})
+            found = ParsedTables(self.sources, options, needs, silent, self._rounds - 1).questions
         except OpenQuestionsError as error:
-            found = list(error.doubts)
+            found = list(error.questions)
         except InputError:  # it may be owed to the answer that was assumed
             found = []
-        return [each for each in found if each.finding != doubt.finding]
+        return [each for each in found if each.finding != question.finding]
 
     def _require_settled(self) -> None:
-        self.doubts = gravest_first(self.doubts)
-        if self.options.strict and self.doubts:
-            raise OpenQuestionsError(*self.doubts)
+        self.questions = gravest_first(self.questions)
+        if self.options.strict and self.questions:
+            raise OpenQuestionsError(*self.questions)
 
     def _read(self, needs: ReadingNeeds) -> None:
         options = self.options
@@ -125,10 +133,10 @@ class ParsedTables:
             day.note_lapsed_rows(self.note)
         if not (options.prices_on or needs.is_priced_by_date):
             day.question_early_changes(self.note)
-        self.doubts += [doubt for table in sides.tables for doubt in table.doubts]
+        self.questions += [question for table in sides.tables for question in table.questions]
         self._spot = {}
         if spot is not None:
-            self._spot = read_spot(spot, self.card, options, self.note, self.doubts)
+            self._spot = read_spot(spot, self.card, options, self.note, self.questions)
         self._delivered = {}
         if delivered is not None:
             size = self.layout.size
@@ -142,13 +150,15 @@ class ParsedTables:
         listed = [name for vehicle in self._vehicles for name in vehicle.accepts or ()]
         priced = sides.tariff.classes if sides.tariff else ()
         # A lane sheet lists many lanes that no order has, and so its rules are no misspellings.
-        self.classes.note_unknown([*listed * (not self.layout.contract_lanes), *priced], self.note)
+        if self.layout.contract_lanes:
+            listed = []
+        self.classes.note_unknown([*listed, *priced], self.note)
         self._trips = Trips(self.layout, self.card, self.classes, lanes)
-        self.doubts += self._trips.doubts() + self._carbon_doubts()
+        self.questions += self._trips.questions() + self._carbon_doubts()
         self._note_dates_without_orders()
         for vehicle in self._vehicles:
             self.classes.accepts(vehicle.accepts)
-        self.doubts += self.classes.doubts()
+        self.questions += self.classes.questions()
 
     def _day_of_prices(self) -> date:
         """The first date that is booked for. By default that follows the last order."""
@@ -157,7 +167,10 @@ class ParsedTables:
         table = self.layout.orders
         dates = list(filter(None, table.dates())) if "date" in table.place_of else []
         if not dates:
-            raise InputError("Some prices hold only between dates. Name one with --prices-on.")
+            raise InputError(
+                "Some prices hold only between dates, and the orders have none.",
+                Remedy("Name one with {}.", table_option("prices_on")),
+            )
         last = min(self.layout.exported_on or max(dates), self.options.end or date.max)
         if not self.needs.dates or last == date.max:
             return last
@@ -176,8 +189,9 @@ class ParsedTables:
         price = self.options.carbon_price
         if price and len(lacking) == len(card.kinds):
             raise InputError(
-                f"--carbon-price needs your own factors. Give {self.layout.rates.source} a column "
-                "co2 (kg a trip), or co2 per km beside a distance."
+                f"{table_option('carbon_price')} needs your own factors. Give "
+                f"{self.layout.rates.source} a column co2 (kg a trip), or co2 per km and a "
+                "distance."
             )
         if len(lacking) == len(card.kinds):
             return []
@@ -195,7 +209,8 @@ class ParsedTables:
         for title in self.options.ignore_columns:
             if plain(title) not in map(plain, titles) and not is_elsewhere:
                 raise InputError(
-                    f"--ignore-column: no table has a column '{title}'. {suggest(title, titles)}"
+                    f"{table_option('ignore_columns')}: no table has a column '{title}'. "
+                    f"{suggest(title, titles)}"
                 )
 
     def note(self, text: str) -> None:
@@ -224,7 +239,7 @@ class ParsedTables:
                     f"{table.listed(merged)}, so each of them counts that {role} again. If it is "
                     "for all those rows together, keep only the first of them."
                 )
-                table.doubt(finding)
+                table.add_question(finding)
         return layout
 
     def _orders(self, layout: Layout, options: TableOptions, dates: Dates | None) -> Orders:
@@ -235,10 +250,12 @@ class ParsedTables:
         except InputError as error:
             if not unmatched or isinstance(error, OpenQuestionsError):
                 raise
-            raise InputError(f"{unmatched}\n{error}") from None
+            raise InputError(
+                f"{unmatched}\n{error.message.finding}", *error.message.remedies
+            ) from None
         if unmatched:
             self.note(unmatched)
-        self.doubts += layout.doubts
+        self.questions += layout.questions
         layout.orders.cells.clear()  # the text of a million rows outweighs their numbers
         if options.keep_together:
             orders = kept_together(orders, self.classes, self.note)
@@ -252,15 +269,25 @@ class ParsedTables:
                 orders = vehicles.split(found, _in_pallets(layout))
         for limit in (limit for limit in layout.limits if limit.pair is None):
             orders.amounts[limit.name] = [1] * len(orders.row)
-            each = "order" if options.keep_together else "piece"
-            hint = "" if options.keep_together else " To count orders, add --keep-together."
-            self.note(f"{layout.rates.place(limit.limit_field)}: each {each} counts as one.{hint}")
+            place = layout.rates.place(limit.limit_field)
+            if options.keep_together:
+                self.note(f"{place}: each order counts as one.")
+            else:
+                remedy = Remedy(
+                    "To count orders, use {}.",
+                    table_option("keep_together", True),
+                    label="Count whole orders",
+                )
+                self.note(Message(f"{place}: each piece counts as one.", remedy))
         if self._tariff:
             orders = priced(
                 orders, self._tariff, layout, self.classes, self.note, self.consignments
             )
         elif orders.consignee:
-            raise InputError("--consignee-column joins orders for a tariff. Give --tariff too.")
+            raise InputError(
+                f"{table_option('consignee_column')} joins orders for a tariff, and there is none.",
+                Remedy("Give {} too.", table_option("tariff")),
+            )
         orders.withdraw_cancelled()
         return orders
 
@@ -273,7 +300,7 @@ class ParsedTables:
         changes = {"sheet": None, "rates_columns": settled["rates_columns"]} | changes
         options = self.options.model_copy(update=changes | {"class_columns": self.layout.classes})
         layout = self._laid_out(source, options)
-        layout.rates.doubts.clear()  # they have been raised with the history
+        layout.rates.questions.clear()  # they have been raised with the history
         ours = self.layout.pairs
         for name, pair in layout.pairs.items():
             if name in ours and pair.factor(pair.limit.unit) != ours[name].factor(
@@ -337,6 +364,19 @@ class ParsedTables:
         vehicle = self._trips.priced(vehicle)
         price = self.options.carbon_price
         return with_carbon_in_price(vehicle, price) if price else vehicle
+
+
+def first_questions(
+    sources: Mapping[str, Any], options: TableOptions, needs: ReadingNeeds
+) -> list[Question]:
+    """Those about the columns of the orders and the rate card, mostly from their first rows."""
+    others = [sources.get(role) for role in ROLES if role != "orders"]
+    orders = expanded(sources["orders"], others)
+    try:
+        sides = SideTables(sources, options, silent)
+        return lay_out(orders, sources["rates"], options, needs, sides, silent, False).questions
+    except OpenQuestionsError as error:
+        return list(error.questions)
 
 
 def _in_pallets(layout: Layout) -> Dimension | None:

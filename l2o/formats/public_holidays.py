@@ -7,7 +7,9 @@ from datetime import date
 from functools import cache
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Message, Remedy, option
 from l2o.formats.cells.columns import plain
+from l2o.formats.phrases import first_few
 
 # Names are compared across years, so they must not depend on the user's locale.
 LANGUAGE = "en_US"
@@ -26,16 +28,17 @@ class RegionalHoliday:
 
     day: date
     name: str
-    parts: list[str]  # as `--holidays` takes them, such as GB-ENG
+    parts: list[str]  # as regions, such as GB-ENG
     share: float  # of all the country's parts
 
-    def question(self) -> str:
-        named = ", ".join(self.parts[:MOST_PARTS_NAMED])
-        if len(self.parts) > MOST_PARTS_NAMED:
-            named += f" and {len(self.parts) - MOST_PARTS_NAMED} more parts"
-        return (
-            f"{self.name} ({self.day:%a %Y-%m-%d}) is a holiday only in {named}. Name your "
-            f"depot's part of the country, as in --holidays {self.parts[0]}."
+    def question(self) -> Message:
+        named = first_few(self.parts, MOST_PARTS_NAMED, " and {} more parts")
+        return Message(
+            f"{self.name} ({self.day:%a %Y-%m-%d}) is a holiday only in {named}.",
+            Remedy(
+                "Name your depot's part of the country, as in {}.",
+                option("holidays", self.parts[0]),
+            ),
         )
 
 
@@ -78,7 +81,8 @@ def _country_and_part(region: str) -> tuple[str, str | None]:
     parts = _parts_by_country().get(country)
     if parts is None:
         raise InputError(
-            f"--holidays: there is no country '{region}'. Use its ISO code, such as DE, GB or BR."
+            f"{option('holidays')}: there is no country '{region}'. Use its ISO code, such as DE, "
+            "GB or BR."
         )
     if not part:
         return country, None
@@ -90,7 +94,7 @@ def _country_and_part(region: str) -> tuple[str, str | None]:
         _holidays(country, part, range(0))  # the package knows some parts by other codes too
     except NotImplementedError:
         raise InputError(
-            f"--holidays: {country} has no part '{part}'. {suggest(part, parts)}"
+            f"{option('holidays')}: {country} has no part '{part}'. {suggest(part, parts)}"
         ) from None
     return country, part
 

@@ -1,4 +1,4 @@
-"""A guess that could change the booking, put to the user."""
+"""Questions to the user about guesses that could change the booking, and their answers."""
 
 import shlex
 from collections.abc import Iterable, Mapping
@@ -7,6 +7,7 @@ from enum import IntEnum
 from typing import Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message, Option, Remedy, table_option
 
 MOST_CHOICES = 8
 MOST_IN_A_WARNING = 3
@@ -25,7 +26,7 @@ _PAIRS |= {"prices": "price", "spot_prices": "spot-price"}
 
 
 class Stakes(IntEnum):
-    """What a wrong guess would spoil, the gravest first."""
+    """What a wrong guess would spoil, the most serious first."""
 
     SCALE = 0  # every size, many times over
     ROWS = 1  # which orders or vehicles there are
@@ -35,14 +36,34 @@ class Stakes(IntEnum):
 
 @dataclass(frozen=True)
 class Choice:
-    """One reading, and the options that ask for it."""
+    """One answer to a question: a way to read the tables, and the options that select it."""
 
     label: str
     options: Mapping[str, Any]
 
     @property
-    def flags(self) -> str:
-        return flags_for(self.options)
+    def key(self) -> str:
+        """The same for all choices that set the same options, in any front end."""
+        return repr(sorted(self.options.items()))
+
+    @property
+    def table_options(self) -> list[Option]:
+        return [table_option(name, value) for name, value in self.options.items()]
+
+    @property
+    def words(self) -> str:
+        """Its options, as the front end in use writes them."""
+        return " ".join(map(str, self.table_options))
+
+    flags = words
+
+    def remedy(self, purpose: str, outcome: str = "") -> Remedy:
+        """As in "PURPOSE, use OPTIONS, which OUTCOME."."""
+        options = self.table_options
+        template = "{}, use " + " ".join("{}" for _ in options) + "{}."
+        ending = f", which {outcome}" if outcome else ""
+        label = self.label[:1].upper() + self.label[1:]
+        return Remedy(template, purpose, *options, ending, label=label)
 
 
 def flags_for(options: Mapping[str, Any]) -> str:
@@ -67,7 +88,14 @@ def flags_for(options: Mapping[str, Any]) -> str:
 
 @dataclass(frozen=True)
 class Question:
-    """`kept` is the reading that stands until the user says otherwise, if there is one."""
+    """A guess that could change the booking.
+
+    Attributes:
+        finding: What is unclear. It is a `Message` if it has remedies beside the choices.
+        others: The answers that would change the reading.
+        kept: The answer that is assumed until the user gives one, if any is.
+        stakes: What a wrong guess would spoil.
+    """
 
     finding: str
     others: list[Choice]
@@ -78,37 +106,43 @@ class Question:
     def choices(self) -> list[Choice]:
         return [*filter(None, [self.kept]), *self.others[:MOST_CHOICES]]
 
-    def warning(self, outcomes: Mapping[str, str] | None = None) -> str:
-        """`outcomes` says, by their flags, what other readings come to."""
-        sentences = [self.finding]
-        for choice in self.others[:MOST_IN_A_WARNING]:
-            outcome = (outcomes or {}).get(choice.flags)
-            result = f", which {outcome}" if outcome else ""
-            sentences.append(f"To {choice.label}, add {choice.flags}{result}.")
+    @property
+    def message(self) -> Message:
+        """The finding with its own remedies, and without the choices."""
+        return Message(self.finding)
+
+    def warning(self, outcomes: Mapping[str, str] | None = None) -> Message:
+        """For a run that goes on. `outcomes` says, by their keys, what other choices lead to."""
+        remedies = [
+            choice.remedy(f"To {choice.label}", (outcomes or {}).get(choice.key, ""))
+            for choice in self.others[:MOST_IN_A_WARNING]
+        ]
         if self.kept:
-            sentences.append(f"If it is right as it is, add {self.kept.flags}.")
-        return " ".join(sentences)
+            remedies.append(self.kept.remedy("If it is right as it is"))
+        return Message(self.finding, *remedies)
 
-    def question(self) -> str:
-        lines = [f"  to {choice.label}: {choice.flags}" for choice in self.choices]
-        return "\n".join([f"{self.finding} Add one of these:" if lines else self.finding, *lines])
+    def with_choices(self) -> str:
+        """For a run that stops: the finding, and a line for each choice."""
+        lines = [f"  to {choice.label}: {choice.words}" for choice in self.choices]
+        return "\n".join([f"{self.finding} Use one of these:" if lines else self.finding, *lines])
 
 
-def gravest_first(doubts: Iterable[Question]) -> list[Question]:
-    distinct = {doubt.finding: doubt for doubt in doubts}
-    return sorted(distinct.values(), key=lambda doubt: doubt.stakes)
+def gravest_first(questions: Iterable[Question]) -> list[Question]:
+    distinct = {question.finding: question for question in questions}
+    return sorted(distinct.values(), key=lambda question: question.stakes)
 
 
 class OpenQuestionsError(InputError):
-    """Doubts without which there is no answer, or which `strict` does not let pass."""
+    """Questions without whose answers there is no reading, or which `strict` does not let pass."""
 
-    def __init__(self, *doubts: Question) -> None:
-        questions = [doubt.question() for doubt in doubts]
-        if len(questions) > 1:
-            numbered = (f"{number}. {text}" for number, text in enumerate(questions, 1))
-            questions = [f"The tables leave {len(doubts)} questions open.", *numbered]
-        super().__init__("\n".join(questions))
-        self.doubts = doubts
+    def __init__(self, *questions: Question) -> None:
+        texts = [question.with_choices() for question in questions]
+        if len(texts) > 1:
+            numbered = (f"{number}. {text}" for number, text in enumerate(texts, 1))
+            texts = [f"The tables leave {len(questions)} questions open.", *numbered]
+        super().__init__("\n".join(texts))
+        self.questions = questions
+        self.doubts = questions
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), self.doubts
+        return type(self), self.questions

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from l2o.core.messages import table_option
 from l2o.core.model.instance import PALLETS, Instance, Offer, Spot
 from l2o.core.model.tables import Row
 from l2o.formats.cells import columns
@@ -19,8 +20,13 @@ from l2o.formats.orders.row_choice import UNSELECTED
 from l2o.formats.rates.card import RateCard
 
 MOST_KINDS_SHOWN = 30
-_FILTERS = ("start", "end", "weekday", "depot", "unserved_cost", "fill_size", "fill_weight")
-_PRICES = ("prices_on", "vehicle_cost", "carbon_price", "tariff_bands", "tariff_prices")
+# The options that change which orders or prices a plan rests on.
+_OPTIONS_SHOWN = (
+    *("start", "end", "weekday", "depot", "unserved_cost", "fill_size", "fill_weight"),
+    *("prices_on", "vehicle_cost", "carbon_price", "tariff_bands", "tariff_prices"),
+    *("where", "rates_where", "tariff_where", "prices", "spot_prices", "scale_demand", "apart"),
+    *("skip_bad_rows", "count_empty_days", "split_oversize", "keep_together"),
+)
 
 
 @dataclass(frozen=True)
@@ -45,7 +51,7 @@ def unit_name(pair: Pair | None) -> str:
 def size_unit(layout: Layout) -> str:
     """Pallet places have no unit beside their name."""
     kinds = {layout.size.amount.kind, layout.size.limit.kind} - {None}
-    return unit_name(layout.size) or PALLETS * (kinds == {Kind.PALLETS})
+    return unit_name(layout.size) or (PALLETS if kinds == {Kind.PALLETS} else "")
 
 
 def units_used(layout: Layout) -> dict[str, str]:
@@ -119,22 +125,10 @@ def _conversion(pair: Pair, unit: Any) -> str:
     return f", converted from {unit.name} to {unit_name(pair)}" if is_converted else ""
 
 
-def filters_used(options: TableOptions) -> str:
-    flags = [
-        f"--{name.replace('_', '-')} {value}"
-        for name in (*_FILTERS, *_PRICES)
-        if (value := getattr(options, name)) is not None
-    ]
-    flags += [f"--where {text}" for text in options.where]
-    flags += [f"--rates-where {text}" for text in options.rates_where]
-    flags += [f"--tariff-where {text}" for text in options.tariff_where]
-    flags += [f"--price {name}={price:g}" for name, price in options.prices.items()]
-    flags += [f"--spot-price {name}={price:g}" for name, price in options.spot_prices.items()]
-    flags += [f"--scale-demand {options.scale_demand:g}"] * (options.scale_demand != 1)
-    flags += [f"--apart {rule}" for rule in options.apart]
-    switches = ("skip_bad_rows", "count_empty_days", "split_oversize", "keep_together")
-    flags += [f"--{name.replace('_', '-')}" for name in switches if getattr(options, name)]
-    return ", ".join(flags) or "none"
+def options_used(options: TableOptions) -> str:
+    given = options.model_dump(mode="json", exclude_defaults=True)
+    shown = (table_option(name, given[name]) for name in _OPTIONS_SHOWN if name in given)
+    return ", ".join(map(str, shown)) or "none"
 
 
 def _reasons(left_out: Mapping[str, int]) -> str:
@@ -178,15 +172,14 @@ def orders_seen(
         totals[dimension.name] = np.bincount(day_of, items * np.array(values, float)[positions])
     units = units_used(layout)
 
+    def amount(role: str, value: Any) -> str:
+        if role == "items":
+            return figure(value, "item" if value == 1 else role)
+        text = figure(value, units.get(role, ""))
+        return text if role == "size" and units[role] == PALLETS else f"{role} {text}"
+
     def amounts(figures: Mapping[str, Any]) -> str:
-        return ", ".join(
-            figure(value, "item" if value == 1 else role)
-            if role == "items"
-            else f"{role} {figure(value, units.get(role, ''))}".removeprefix(
-                "size " * (units["size"] == PALLETS)
-            )
-            for role, value in figures.items()
-        )
+        return ", ".join(amount(role, value) for role, value in figures.items())
 
     largest = max(card.kinds.values(), key=lambda kind: kind.capacity)
     limits = {each.name: limit for each in columns if (limit := each.limit(largest))}

@@ -1,5 +1,6 @@
 """The tables beside the orders and the rate card that say something about the orders' columns."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from l2o.formats.cells.table import Table
@@ -16,7 +17,7 @@ from l2o.formats.tariffs.zoning import ZonedTariff
 class SideTables:
     """The products, the tariff and the lane rates. Each is None unless it is given."""
 
-    def __init__(self, sources: dict[str, Any], options: TableOptions, note: OnNote) -> None:
+    def __init__(self, sources: Mapping[str, Any], options: TableOptions, note: OnNote) -> None:
         tariff = sources.get("tariff")
         lanes = sources.get("lane_rates")
         self._products = sources.get("products")

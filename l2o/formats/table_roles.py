@@ -10,13 +10,14 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.columns import candidates, plain
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import SAMPLE_ROWS, Dialect, Table
+from l2o.formats.cells.table import SAMPLE_ROWS, Table
 from l2o.formats.cells.units import Kind
 from l2o.formats.files.access import silent
 from l2o.formats.files.headers import HeaderFinder
 from l2o.formats.files.sheets import Sheet, open_sheets
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.measures import kind_of
+from l2o.formats.options import Dialect
 from l2o.formats.rates.terms import TERMS, is_distance
 from l2o.formats.tariffs.matrix import find_matrix
 

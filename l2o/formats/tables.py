@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.book import left_out_note
 from l2o.core.model.dates import WEEKDAYS
 from l2o.core.model.instance import Instance, Origin, Quotes, Scenario
@@ -21,6 +22,7 @@ from l2o.formats.orders import oversize
 from l2o.formats.orders.lines import Orders
 from l2o.formats.orders.periods import period_start, periods_between, scaled_quantities
 from l2o.formats.parsed_tables import ParsedTables
+from l2o.formats.phrases import counted
 from l2o.formats.questions import gravest_first
 from l2o.formats.reading_summary import ReadingSummary
 
@@ -49,7 +51,7 @@ class Tables(ParsedTables):
     def price_changes(self) -> list[date]:
         """The dates on which a price of the card, the tariff or the lane rates begins or lapses.
 
-        There are none with `--prices-on`, which asks for one date's prices throughout.
+        There are none with `prices_on`, which asks for one date's prices throughout.
         """
         return [] if self.options.prices_on else self._price_date.changes
 
@@ -64,7 +66,7 @@ class Tables(ParsedTables):
         }
 
     def priced_on(self, day: date) -> "Tables":
-        """The same orders under the prices of this date. Their doubts are added to `doubts`.
+        """The same orders under the prices of this date. Their doubts are added to `questions`.
 
         Dates between the same two `price_changes` get the same object.
 
@@ -79,7 +81,7 @@ class Tables(ParsedTables):
             needs = replace(self.needs, is_priced_by_date=True, prices_of=day)
             other = Tables(self.sources, self.options, needs, silent, rounds=0)
             self._by_price_period[period] = other
-            self.doubts = gravest_first([*self.doubts, *other.doubts])
+            self.questions = gravest_first([*self.questions, *other.questions])
         return self._by_price_period[period]
 
     @cached_property
@@ -147,7 +149,7 @@ class Tables(ParsedTables):
         if min(self.orders.date) > complete:
             raise InputError(
                 f"{self.orders.source}: no order was placed after {last}, so all these dates have "
-                "more orders to come. Give earlier orders too, or book them with l2o schedule."
+                "more orders to come. Give earlier orders too, or book them with a schedule."
             )
         return complete
 
@@ -182,19 +184,23 @@ class Tables(ParsedTables):
         if empty and options.count_empty_days:
             members.update({period: [] for period in empty})
         elif empty:
-            self.say(
-                f"{label}: {len(empty):,} {options.period}{'s' * (len(empty) > 1)} with no orders "
-                f"left out, of {len(empty) + len(members):,}. If you pay for bookings then too, "
-                "use --count-empty-days."
+            finding = (
+                f"{label}: {counted(len(empty), options.period)} with no orders left out, of "
+                f"{len(empty) + len(members):,}."
             )
+            remedy = Remedy(
+                "If you pay for bookings then too, use {}.",
+                table_option("count_empty_days", True),
+                label="Count them as empty",
+            )
+            self.say(Message(finding, remedy))
         if options.period != "day" and (
             period_start(first, options.period) != first
             or period_start(last + timedelta(1), options.period) <= last
         ):
-            self.note(
-                f"{label}: the first or last {options.period} may be incomplete. Trim it with "
-                "--start and --end."
-            )
+            finding = f"{label}: the first or last {options.period} may be incomplete."
+            remedy = Remedy("Trim it with {} and {}.", table_option("start"), table_option("end"))
+            self.note(Message(finding, remedy))
         return members
 
     def describe(
@@ -214,7 +220,7 @@ class Tables(ParsedTables):
             ),
             "Order columns": reading_summary.columns_used(self.layout),
             "Rate columns": reading_summary.card_columns_used(self.layout),
-            "Options": reading_summary.filters_used(self.options),
+            "Options": reading_summary.options_used(self.options),
         }
         units = reading_summary.units_used(self.layout)
         card = reading_summary.card_rows(self.card, units)
@@ -253,7 +259,7 @@ class Tables(ParsedTables):
         instance.set_origin(
             Origin(
                 is_from_tables=True,
-                warnings=tuple(doubt.warning() for doubt in self.doubts),
+                warnings=tuple(question.warning() for question in self.questions),
                 unit=reading_summary.size_unit(self.layout),
                 date_column=self.layout.orders.titles.get("date")
                 if options.period == "day"

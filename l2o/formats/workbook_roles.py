@@ -3,15 +3,11 @@
 from typing import Any
 
 from l2o.formats.files.sheets import SomeSheets, sheet_names
+from l2o.formats.files.sheets import sheet_option as sheet_option
 from l2o.formats.options import TableOptions
 from l2o.formats.table_roles import roles_named_by, sheet_roles
 
 ROLES = ("orders", "rates", "tariff", "lane_rates", "products", "spot", "delivered")
-
-
-def sheet_option(role: str) -> str:
-    """The option that names the sheet of this table."""
-    return "sheet" if role == "orders" else f"{role}_sheet"
 
 
 def in_one_workbook(sources: dict[str, Any], options: TableOptions) -> dict[str, Any]:

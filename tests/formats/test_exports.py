@@ -130,7 +130,7 @@ def test_pallets_against_a_volume_keep_their_answer_with_a_warning():
     rates = {"name": ["truck"], "volume": 33, "max_weight": 9000, "cost": 1}
     instance = read(orders, rates)
     assert (instance.scenarios[0].sizes, instance.offers[0].capacity) == ((5, 5), 33)
-    assert "--size-unit pallets --capacity-unit pallets" in instance.origin.warnings[0]
+    assert "`size_unit='pallets'` `capacity_unit='pallets'`" in instance.origin.warnings[0]
     settled = read(orders, rates, strict=True, size_unit="pallets", capacity_unit="pallets")
     assert settled.scenarios == instance.scenarios
 
@@ -234,10 +234,14 @@ def test_line_totals_by_flag_or_by_header():
             {"name": ["a"], "Capacity (kg)": 9, "cost": 1},
             "limits weight",
         ),
-        ({"date": DAYS, "Foo": [7]}, BARE, r"'Foo' \(7\)(.|\n)*--size-column Foo"),
-        ({"A": DAYS, "B": DAYS[::-1], "size": [1]}, BARE, "--date-column A"),
+        ({"date": DAYS, "Foo": [7]}, BARE, r"'Foo' \(7\)(.|\n)*`size_column='Foo'`"),
+        ({"A": DAYS, "B": DAYS[::-1], "size": [1]}, BARE, "`date_column='A'`"),
         (ORDERS, {"Kind": ["Container"], "Foo": 66, "cost": 1}, "among: Kind, Foo, cost"),
-        (ORDERS, {"name": ["van"], "capacity": 12, "Diaria": 9}, "--rates-column cost=Diaria"),
+        (
+            ORDERS,
+            {"name": ["van"], "capacity": 12, "Diaria": 9},
+            "`rates_columns={'cost': 'Diaria'}`",
+        ),
     ],
 )
 def test_with_no_answer_the_candidates_and_their_flags_are_shown(orders, rates, words):

@@ -50,7 +50,7 @@ def test_the_trades_spellings_of_units(title, share):
     ],
 )
 def test_a_unit_that_is_not_known_stops_until_it_is_given(columns):
-    with pytest.raises(l2o.InputError, match=r"(?s)is not known.*--weight-unit"):
+    with pytest.raises(l2o.InputError, match=r"(?s)is not known.*`weight_unit="):
         read({"date": DAYS} | columns, BY_WEIGHT)
     assert sizes(read({"date": DAYS} | columns, BY_WEIGHT, weight_unit="15 kg")) == [30] * 4
 
@@ -63,7 +63,7 @@ def test_one_unknown_cell_does_not_hide_a_column_of_units():
 
 def test_sides_with_no_unit_are_asked_about():
     orders = {"date": DAYS, "length": 200, "width": 100, "height": 100}
-    with pytest.raises(l2o.InputError, match="--size-unit cm"):
+    with pytest.raises(l2o.InputError, match="`size_unit='cm'`"):
         read(orders, BY_VOLUME)
     spanish = {"date": DAYS, "Alto (cm)": 200, "Ancho (cm)": 100, "Profundidad (cm)": 100}
     assert sizes(read(spanish, BY_VOLUME, strict=True)) == [2] * 4
@@ -184,7 +184,7 @@ def test_all_questions_come_in_one_run_and_offer_no_identifier():
         read(orders, CARD | {"Toll": 5})
     text = str(raised.value)
     places = [
-        text.index(flag) for flag in ("--size-column Ladung", "--date-order", "!=Void", "Toll")
+        text.index(flag) for flag in ("`size_column='Ladung'`", "`date_order=", "!=Void", "Toll")
     ]
     assert places == sorted(places)
     assert "column 'Client no'" not in text

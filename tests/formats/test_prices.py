@@ -96,7 +96,7 @@ def test_a_surcharge_between_the_two_prices_is_questioned(read):
     assert prices_of(read(rates=rates, strict=False)) == (130, 120)
     with pytest.raises(OpenQuestionsError, match="left out of the spot price") as raised:
         read(rates=rates)
-    answers = [read(rates=rates, **each.options) for each in raised.value.doubts[0].choices]
+    answers = [read(rates=rates, **each.options) for each in raised.value.questions[0].choices]
     assert list(map(prices_of, answers)) == [(130, 120), (130, 156)]
 
 
@@ -240,7 +240,7 @@ def test_sheets_may_title_their_zones_differently(read, tmp_path):
     orders = "date,country,postcode,weight_kg{}|2026-04-06,AT,1100,40{}|2026-04-06,DE,20100,90{}"
     by_goods = read(orders.format(",goods", ",dry", ",cool"), **given)
     assert by_goods.scenarios[0].overflow_costs == (30, 66)
-    with pytest.raises(OpenQuestionsError, match="--tariff-sheet dry"):
+    with pytest.raises(OpenQuestionsError, match="`tariff_sheet='dry'`"):
         read(orders.format("", "", ""), **given)
     chosen = read(orders.format("", "", ""), tariff_sheet="dry", **given)
     assert chosen.scenarios[0].overflow_costs == (30, 46)
@@ -309,7 +309,7 @@ def test_the_tables_can_be_had_under_the_prices_of_any_date(files):
 
 
 def test_a_standing_plan_is_questioned_if_a_contract_ends_soon(read):
-    with pytest.raises(OpenQuestionsError, match="--prices-on 2026-04-01"):
+    with pytest.raises(OpenQuestionsError, match="`prices_on='2026-04-01'`"):
         read(rates=DATED_CARD)
     assert l2o.plan(read(rates=DATED_CARD, prices_on="2026-03-03")).booked == {"t": 1}
     assert l2o.plan(read(rates=DATED_CARD, prices_on="2026-04-01")).booked == {"u": 1}

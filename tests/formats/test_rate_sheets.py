@@ -76,7 +76,7 @@ def test_prices_that_fall_are_for_each_pallet_and_a_flag_settles_it(read):
         "rates": VAN,
         "tariff": "AREA,1,2,3|North,40,35,30|South,50,45,41",
     }
-    with pytest.raises(InputError, match="--tariff-prices each"):
+    with pytest.raises(InputError, match="`tariff_prices='each'`"):
         read(**given)
     assert prices(read(strict=False, **given)) == [70, 123, None]
     assert prices(read(tariff_prices="total", **given)) == [35, 41, None]
@@ -135,7 +135,7 @@ def test_a_long_tariff_with_carriers_gaps_and_a_lane_in_two_columns(read):
 
 
 def test_a_zone_that_the_orders_lack_stops_the_run(read):
-    with pytest.raises(InputError, match="--zone-column"):
+    with pytest.raises(InputError, match="`zone_column`"):
         read(orders=BY_WEIGHT, rates=VAN, tariff="area,50 kg,100 kg|East,20,30|West,25,45")
 
 
@@ -211,7 +211,7 @@ def test_part_and_full_loads_in_one_row(read):
     )
     given = orders("origin,destination,pallets", "Leeds,York,1", "Leeds,Hull,15")
     rates = "name,max_pallets,cost|truck,26,10"
-    with pytest.raises(InputError, match="as --lane-rates too"):
+    with pytest.raises(InputError, match="as `lane_rates` too"):
         read(orders=given, rates=rates, tariff=both)
     instance = read(orders=given, rates=rates, tariff=both, lane_rates=both)
     assert prices(instance) == [60, 780]

@@ -1,7 +1,7 @@
 import pytest
 
 import l2o
-from l2o.formats.cells.table import Dialect
+from l2o.formats.options import Dialect
 from l2o.formats.table_roles import sheet_roles
 from tests.app.web.serving import workbook_of
 

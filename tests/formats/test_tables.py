@@ -89,35 +89,35 @@ def test_dataframes_parquet_and_workbooks(read, tmp_path):
         == days(read(tmp_path / "o.xlsx", sheet="march"))
         == DAYS
     )
-    with pytest.raises(l2o.InputError, match=r"'March', 'April'.*--sheet"):
+    with pytest.raises(l2o.InputError, match=r"'March', 'April'.*`sheet`"):
         read(tmp_path / "o.xlsx")
 
 
 @pytest.mark.parametrize(
     ("content", "flag", "options", "expected"),
     [
-        ("date,size\n03/04/2026,5\n", "--date-order", {"date_order": "dmy"}, {"2026-04-03": (5,)}),
+        ("date,size\n03/04/2026,5\n", "`date_order=", {"date_order": "dmy"}, {"2026-04-03": (5,)}),
         (
             'date,size\n2026-03-04,"1,234"\n',
-            "--decimal",
+            "`decimal=",
             {"decimal": "point"},
             {"2026-03-04": (1234,)},
         ),
         (
             "date;size\n2026-03-04;1,234\n",
-            "--decimal",
+            "`decimal=",
             {"decimal": "comma"},
             {"2026-03-04": (1.234,)},
         ),
         (
             "date;size\n2026-03-04;1.234\n",
-            "--decimal",
+            "`decimal=",
             {"decimal": "comma"},
             {"2026-03-04": (1234,)},
         ),
         (
             "date,volume_l,volume_m3\n2026-03-04,5,1\n",
-            "--size-column",
+            "`size_column=",
             {"size_column": "VOLUME_L"},
             {"2026-03-04": (5,)},
         ),
@@ -132,7 +132,7 @@ def test_ambiguity_names_the_flag_that_settles_it(read, content, flag, options, 
 def test_bad_rows_stop_the_run_unless_skipped_or_filled(read):
     content = CLEAN + "2026-03-13,\n2026-03-13,0\n2026-03-13,-4\n2026-03-13,big\n"
     with pytest.raises(
-        l2o.InputError, match=r"4 rows \(row 5: '', row 6: '0'.*--skip-bad-rows.*--fill-size"
+        l2o.InputError, match=r"4 rows \(row 5: '', row 6: '0'.*`skip_bad_rows=True`.*`fill_size`"
     ):
         read(content)
     assert days(read(content, skip_bad_rows=True)) == DAYS

@@ -55,7 +55,7 @@ def test_a_limit_with_unlike_titles_is_named(read):
 
 def test_a_limit_with_no_amounts_is_not_dropped_in_silence(read):
     assert read(rates=card(max_value="3")).offers[0].limits is None
-    assert any("--limit 'TITLE=max_value'" in note for note in read.notes)
+    assert any("`limits={'TITLE': 'max_value'}`" in note for note in read.notes)
 
 
 def test_stops_count_orders_when_their_rows_are_kept_together(read):
@@ -71,7 +71,7 @@ def test_rows_of_one_order_that_must_travel_apart_are_not_joined(read):
 
 def test_lanes_that_are_pooled_get_a_note(read):
     assert read().apart is None
-    assert any("--apart 'lane'" in note for note in read.notes)
+    assert any("`apart=['lane']`" in note for note in read.notes)
 
 
 def test_each_value_of_a_column_travels_apart(read):
@@ -135,11 +135,11 @@ def test_tariffs(read, tariff, expected):
         ({"tariff": "up_to,price\n5,1\n9,\n"}, "row 3: there is neither a price"),
         ({"tariff": "price,divisor\n1,139\n"}, "in³ per lb"),
         ({"tariff": "price,fuel\n1,2\n"}, "the column 'fuel' is not known"),
-        ({"tariff": "price\n1\n", "orders": "date,size\n2026-03-02,1\n"}, "--weight-column"),
+        ({"tariff": "price\n1\n", "orders": "date,size\n2026-03-02,1\n"}, "`weight_column`"),
         ({"apart": "lame"}, "Did you mean 'lane'"),
-        ({"apart": "all"}, "--class-column"),
+        ({"apart": "all"}, "`class_columns`"),
         ({"limits": "pallets"}, "which column limits 'pallets'"),
-        ({"keep_together": True, "orders": "date,size\n2026-03-02,1\n"}, "--id-column"),
+        ({"keep_together": True, "orders": "date,size\n2026-03-02,1\n"}, "`id_column`"),
         ({"rates": card(max_pallets="3"), "orders": ORDERS.replace("20,1", "20,x")}, "row 5"),
     ],
 )

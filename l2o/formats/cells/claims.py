@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 
-from l2o.core.errors import InputError
-from l2o.formats.cells.columns import Vocabulary, candidates, named_column
+from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Option
+from l2o.formats.cells.columns import Vocabulary, candidates, plain
 from l2o.formats.cells.profile import Column
+from l2o.formats.phrases import first_few
 
 TITLES_SHOWN = 40
 
@@ -34,8 +36,18 @@ class Claims:
         found = candidates([column.title for column in free], self.vocabulary[field], loosely)
         return [free[place] for place in found]
 
-    def column(self, title: str, flag: str) -> Column:
-        return self.columns[named_column(self.source, self.header, title, flag)]
+    def column(self, title: str, named_by: Option | None = None) -> Column:
+        """The column with this title, which the user may have given in an option."""
+        header = list(enumerate(self.header))
+        found = [index for index, each in header if each == title]
+        found = found or [index for index, each in header if plain(each) == plain(title)]
+        if len(found) > 1:
+            raise InputError(f"{self.source}: two columns are called '{title}'. Rename one.")
+        if not found:
+            origin = f" ({named_by})" if named_by else ""
+            nearest = suggest(title, filter(None, self.header))
+            raise InputError(f"{self.source}: there is no column '{title}'{origin}. {nearest}")
+        return self.columns[found[0]]
 
     def claim(self, field: str, column: Column) -> None:
         self.place_of[field] = column.index
@@ -45,32 +57,26 @@ class Claims:
         columns = [column for column in self.columns if column.title]
         if len(columns) > TITLES_SHOWN:
             columns.sort(key=lambda column: not (column.is_numeric or column.is_dates))
-        more = len(columns) - TITLES_SHOWN
-        shown = ", ".join(column.title[:60] for column in columns[:TITLES_SHOWN])
-        return shown + f", and {more} more" * (more > 0)
+        return first_few([column.title[:60] for column in columns], TITLES_SHOWN, ", and {} more")
 
-    def find(self, field: str, name: str | None = None, flag: str | None = None) -> bool:
-        """Claim the column called `name`, or else the field's usual one.
-
-        Only flagged fields match loosely.
-        """
-        if name is not None:
-            self.place_of[field] = named_column(self.source, self.header, name, flag or field)
-            return True
-        found = [column.index for column in self.usual(field, loosely=flag is not None)]
+    def find(self, field: str) -> bool:
+        """Claim the column that has one of the field's usual names, if there is one."""
+        found = self.usual(field)
         if len(found) > 1:
-            titles = " or ".join(f"'{self.header[column]}'" for column in found[:6])
-            mend = f"Choose one with {flag}." if flag else "Rename or remove one."
-            raise InputError(f"{self.source}: the {field} could be in column {titles}. {mend}")
+            titles = " or ".join(f"'{column.title}'" for column in found[:6])
+            raise InputError(
+                f"{self.source}: the {field} could be in column {titles}. Rename or remove one."
+            )
         if found:
-            self.place_of[field] = found[0]
+            self.claim(field, found[0])
         return bool(found)
 
-    def require(self, field: str, name: str | None = None, flag: str | None = None) -> None:
-        if not self.find(field, name, flag):
-            mend = f"Name it with {flag}." if flag else f"Add one called '{field}'."
-            listed = self.listed_titles()
-            raise InputError(f"{self.source}: there is no {field} column among: {listed}. {mend}")
+    def require(self, field: str) -> None:
+        if not self.find(field):
+            raise InputError(
+                f"{self.source}: there is no {field} column among: {self.listed_titles()}. "
+                f"Add one called '{field}'."
+            )
 
     @property
     def titles(self) -> Mapping[str, str]:

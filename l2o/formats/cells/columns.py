@@ -5,8 +5,6 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
-from l2o.core.errors import InputError, suggest
-
 Vocabulary = Mapping[str, Sequence[str]]  # field: its names, the surest first
 
 _UNITS = re.compile(
@@ -218,15 +216,3 @@ def candidates(header: Sequence[str], names: Sequence[str], loosely: bool) -> li
         for index, title in enumerate(bare)
         if any(name in f" {title} " for name in long_names) and not _MISLEADING & set(title.split())
     ]
-
-
-def named_column(source: str, header: Sequence[str], name: str, flag: str) -> int:
-    found = [index for index, title in enumerate(header) if title == name]
-    found = found or [index for index, title in enumerate(header) if plain(title) == plain(name)]
-    if len(found) > 1:
-        raise InputError(f"{source}: two columns are called '{name}'. Rename one.")
-    if not found:
-        raise InputError(
-            f"{source}: there is no column '{name}' ({flag}). {suggest(name, filter(None, header))}"
-        )
-    return found[0]

@@ -13,6 +13,7 @@ from l2o.formats.cells import figures
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.dates import could_be_date
 from l2o.formats.cells.units import Unit, subject_of, unit_in, unit_named
+from l2o.formats.phrases import first_few
 
 # A column is of a kind if this share of its filled cells are.
 MOST = 0.6
@@ -121,5 +122,4 @@ class Column:
     def __str__(self) -> str:
         """Its title, and a few of its values."""
         values = list(dict.fromkeys(str(cell).strip()[:19] for cell in self.filled))
-        more = ", ..." * (len(values) > VALUES_SHOWN)
-        return f"'{self.title[:60]}' ({', '.join(values[:VALUES_SHOWN]) or 'empty'}{more})"
+        return f"'{self.title[:60]}' ({first_few(values, VALUES_SHOWN, ', ...') or 'empty'})"

@@ -1,4 +1,4 @@
-"""Which rows count: the conditions of --where and --rates-where."""
+"""Which rows of a table count, by conditions such as mode=road."""
 
 import operator
 import re
@@ -9,6 +9,7 @@ from difflib import SequenceMatcher
 from typing import Any
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Option, Remedy, table_option
 from l2o.core.model.dates import iso_date
 from l2o.formats.cells import figures
 from l2o.formats.cells.columns import label_key, plain
@@ -31,7 +32,11 @@ _STRAY = tuple("!~^$*%&|")
 _DENIALS = ("un", "in", "de", "dis", "no", "non", "not", "nicht")
 _DIGITS = re.compile("[0-9]+")
 SHORTEST_WORD = 3  # shorter values are codes, such as DE and DK
-STEM = 4  # words that share this many first letters may be two slips apart
+STEM = 4  # words that share this many first letters may be two typos apart
+CORRECT_ROWS = Remedy("Correct them.")
+SKIP_BAD_ROWS = Remedy(
+    "To leave them out, use {}.", table_option("skip_bad_rows", True), label="Leave those rows out"
+)
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,7 @@ class Condition:
     value: str
 
 
-def condition(text: str, header: Sequence[str], flag: str) -> Condition:
+def condition(text: str, header: Sequence[str], option: Option) -> Condition:
     """A title may itself hold a sign, as in "Over > 30 kg=yes"."""
     for title in sorted(filter(None, header), key=len, reverse=True):
         rest = text.removeprefix(title).lstrip()
@@ -51,8 +56,8 @@ def condition(text: str, header: Sequence[str], flag: str) -> Condition:
     title = text[: sign.start()].strip() if sign else ""
     if not (sign and title) or title.endswith(_STRAY):
         raise InputError(
-            f"{flag} is '{text}'. Write a column, one of = != < <= > >=, and a value, in quotes, "
-            f"as in {flag} 'mode=road' or {flag} 'status!=Cancelled'."
+            f"{option} is '{text}'. Write a column, one of = != < <= > >=, and a value, in quotes, "
+            "as in 'mode=road' or 'status!=Cancelled'."
         )
     return Condition(title, _SAME.get(sign[0], sign[0]), text[sign.end() :].strip())
 
@@ -60,14 +65,14 @@ def condition(text: str, header: Sequence[str], flag: str) -> Condition:
 class Selection:
     """Several values for one column are alternatives. All other conditions must hold together."""
 
-    def __init__(self, table: Table, flag: str) -> None:
+    def __init__(self, table: Table, option: Option) -> None:
         self._table = table
-        self._flag = flag
+        self._option = option  # that gives the conditions
         self._conditions: dict[str, list[Condition]] = defaultdict(list)  # by field
 
     def add(self, wanted: Condition, column: Column | None = None) -> None:
         """Before the table is loaded."""
-        column = column or self._table.column(wanted.title, self._flag)
+        column = column or self._table.column(wanted.title, self._option)
         field = f"label where {column.index}"
         self._table.claim(field, column)
         self._conditions[field].append(wanted)
@@ -112,12 +117,11 @@ class Selection:
         for field, positions in undecided.items():
             if bad := sorted(positions - ignored):
                 finding = (
-                    f"{table.place(field)}: {self._flag} cannot compare {table.listed(bad, field)}."
+                    f"{table.place(field)}: {self._option} cannot compare "
+                    f"{table.listed(bad, field)}."
                 )
                 if not skips_bad:
-                    raise InputError(
-                        f"{finding} Mend them, or leave them out with --skip-bad-rows."
-                    )
+                    raise InputError(finding, CORRECT_ROWS, SKIP_BAD_ROWS)
                 if note:
                     note(f"{finding} Skipped.")
                 rejected.update(bad)
@@ -128,8 +132,8 @@ class Selection:
             return self._table.dates(field), day
         if (number := figures.number(wanted.value, ".")) is None or "," in wanted.value:
             raise InputError(
-                f"{self._flag}: '{wanted.title}' is compared with '{wanted.value}'. Give a number "
-                "such as 1200.5, or a date such as 2026-03-01."
+                f"{self._option}: '{wanted.title}' is compared with '{wanted.value}'. Give a "
+                "number such as 1200.5, or a date such as 2026-03-01."
             )
         values = self._table.numbers(field)
         return [None if value is None else float(value) for value in values], float(number)
@@ -160,15 +164,15 @@ class Selection:
             hint = f"Did you mean '{meant}'?" if meant else suggest(wanted.value, unnamed)
             raise InputError(f"{finding}. {hint}")
         if any(plain(part) in map(plain, known) for part in re.split("[,;|]", wanted.value)[1:]):
-            raise InputError(f"{finding}. Give {self._flag} once for each value.")
+            raise InputError(f"{finding}. Give {self._option} once for each value.")
         # A filter is kept from one export to the next, and not every week has such a row.
         if wanted.sign == IS:
-            note(f"{finding}, so {self._flag} keeps only the other values that it names.")
+            note(f"{finding}, so {self._option} keeps only the other values that it names.")
         elif meant:
-            finding += f", so {self._flag} leaves nothing out. Did you mean '{meant}'?"
-            table.doubt(finding, Stakes.ROWS)
+            finding += f", so {self._option} leaves nothing out. Did you mean '{meant}'?"
+            table.add_question(finding, Stakes.ROWS)
         else:
-            note(f"{finding}, so {self._flag} leaves nothing out.")
+            note(f"{finding}, so {self._option} leaves nothing out.")
         return found
 
 

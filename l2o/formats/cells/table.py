@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from functools import partial
 from itertools import chain, islice, pairwise, starmap
-from typing import Any, Literal
+from typing import Any
 from unicodedata import normalize
 
 from l2o.core.errors import InputError
 from l2o.core.model.numbers import LARGEST, Number
-from l2o.core.model.validation import Record
 from l2o.formats.cells import figures
 from l2o.formats.cells.claims import Claims
 from l2o.formats.cells.columns import Vocabulary, label_key, plain
@@ -24,21 +23,15 @@ from l2o.formats.files.headers import Header, HeaderFinder, units_row
 from l2o.formats.files.several import STRIDE, joined
 from l2o.formats.files.sheets import open_sheets
 from l2o.formats.files.workbooks import Marks
+from l2o.formats.options import Dialect as Dialect
+from l2o.formats.phrases import counted, first_few
 from l2o.formats.questions import Question, Stakes
 
 SAMPLE_ROWS = 400
 TITLES_NOTED = 6
+ROWS_LISTED = 5
 HINT_ROWS = 2000
 STATUS_FIELD = "label status "
-
-
-class Dialect(Record):
-    """What settles a table's doubts."""
-
-    decimal: Literal["point", "comma", ".", ","] | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    encoding: str | None = None
-    ignore_columns: tuple[str, ...] = ()
 
 
 class Table(Claims):
@@ -55,7 +48,7 @@ class Table(Claims):
         named: Iterable[str] = (),
         hints: re.Pattern[str] | None = None,
     ) -> None:
-        """The header is known by `vocabulary`, by the titles that flags have `named`, and by
+        """The header is known by `vocabulary`, by the titles that options have `named`, and by
         `hints` at further ones. A list of sources is read as one table."""
         self._dialect = dialect
         self.note = note
@@ -81,21 +74,20 @@ class Table(Claims):
         columns = self._profiled(chosen.source, header.titles)
         super().__init__(chosen.source, header.titles, columns, vocabulary)
         self.ignored = {column.index for column in columns if plain(column.title) in ignored}
-        self.doubts: list[Question] = []
+        self.questions: list[Question] = []
         self.fingerprints: list[int] = []  # of each row's texts, where there are several files
         self.rows: list[int] = []
         self.cells: dict[str, list[Any]] = {}
         self._marks: dict[int, set[str]] = {}  # by each file's first position
         self.says_total: set[int] = set()  # positions in `rows`
 
-    def doubt(self, finding: str, stakes: Stakes = Stakes.COLUMNS) -> None:
+    def add_question(self, finding: str, stakes: Stakes = Stakes.COLUMNS) -> None:
         """One that only a change to the file settles."""
-        self.doubts.append(Question(finding, [], stakes=stakes))
+        self.questions.append(Question(finding, [], stakes=stakes))
 
     def note_unused(self) -> None:
         if titles := [f"'{title[:60]}'" for title in self.unused_titles()]:
-            more = len(titles) - TITLES_NOTED
-            listed = ", ".join(titles[:TITLES_NOTED]) + f" and {more} more" * (more > 0)
+            listed = first_few(titles, TITLES_NOTED)
             columns = f"columns {listed} are" if len(titles) > 1 else f"column {listed} is"
             self.note(f"{self.source}: the {columns} not used.")
 
@@ -157,8 +149,7 @@ class Table(Claims):
                 if self._separator and not all(map(figures.is_blank, row[width:])):
                     raise InputError(
                         f"{self.source}: row {number} has {len(row)} cells and the header has "
-                        f"{width}. "
-                        f"Put quotes around cells that hold {self._separator!r}."
+                        f"{width}. Put quotes around cells that hold {self._separator!r}."
                     )
                 row = [*row, *[None] * (width - len(row))]
             text = CELL_BREAK.join(
@@ -184,9 +175,9 @@ class Table(Claims):
     def _check_marks(self) -> None:
         for field, column in self.cells.items() if self.marks.uncalculated else ():
             if places := [cell for cell in column if isinstance(cell, figures.Uncalculated)]:
-                more = f", and {len(places) - 1:,} more," * (len(places) > 1)
+                cells = first_few(places, 1, ", and {:,} more,")
                 raise InputError(
-                    f"{self.place(field)}: the formula in cell {places[0]}{more} was saved without "
+                    f"{self.place(field)}: the formula in cell {cells} was saved without "
                     "its result. Open the workbook in a spreadsheet program, and save it again."
                 )
         rows = enumerate(self.rows) if self.marks.hidden_rows else ()
@@ -284,7 +275,7 @@ class Table(Claims):
             if value is None or not -LARGEST <= value <= LARGEST or not is_good(value)
         ]:
             raise InputError(
-                f"{self.place(field)}: not {wish} in {self.listed(bad, field)}. Mend it there."
+                f"{self.place(field)}: not {wish} in {self.listed(bad, field)}. Correct it there."
             )
         return values
 
@@ -321,19 +312,19 @@ class Table(Claims):
         column = self.cells[field]
         errors = {cell for cell in set(column) if figures.is_error(cell)}
         if errors and (bad := [at for at in positions if column[at] in errors]):
-            self.doubt(
+            self.add_question(
                 f"{self.place(field)}: an error is read as a name in {self.listed(bad, field)}. "
-                "Mend it there."
+                "Correct it there."
             )
 
     def listed(self, positions: Sequence[int], field: str | None = None) -> str:
         """Such as "2 rows (4: 'n/a', 9: '')"."""
         shown = [
             str(self.rows[at]) + (f": {self.text_at(field, at)[:24]!r}" if field else "")
-            for at in positions[:5]
+            for at in positions[:ROWS_LISTED]
         ]
-        count = f"{len(positions):,} rows" if len(positions) > 1 else "1 row"
-        return f"{count} (row {', row '.join(shown)}{', ...' * (len(positions) > 5)})"
+        ending = ", ..." if len(positions) > ROWS_LISTED else ""
+        return f"{counted(len(positions), 'row')} (row {', row '.join(shown)}{ending})"
 
     def text_at(self, field: str, position: int) -> str:
         cell = self.cells[field][position]

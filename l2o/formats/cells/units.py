@@ -8,6 +8,7 @@ from enum import StrEnum
 from functools import cache, lru_cache
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Option
 from l2o.core.model.numbers import Number, parse_decimal
 from l2o.formats.cells.columns import plain
 
@@ -166,11 +167,11 @@ def unit_in(title: str) -> Unit | None:
     return unit_named(first) if len(first) > 2 or first in ("kg", "m3") else None
 
 
-def given_unit(text: str, flag: str, kind: Kind | None = None) -> Unit:
+def given_unit(text: str, option: Option, kind: Kind | None = None) -> Unit:
     if not (unit := unit_named(text, kind) or _multiple(text, kind)):
         raise InputError(
-            f"{flag} is '{text}'. Use a unit such as m3, l, ft3, cm, kg, lb or t, or a multiple "
-            "such as '15 kg'."
+            f"{option} is '{text}'. Use a unit such as m3, l, ft3, cm, kg, lb or t, or a "
+            "multiple such as '15 kg'."
         )
     return unit
 

@@ -1,6 +1,6 @@
-"""Bytes and text in, whole files out."""
+"""Reading a file's bytes or text, and writing a file whole or not at all."""
 
-import codecs
+import logging
 import os
 import sys
 import uuid
@@ -8,21 +8,17 @@ from collections.abc import Callable
 from pathlib import Path
 
 from l2o.core.errors import InputError
+from l2o.formats.files.encodings import decode
 
 PathLike = str | os.PathLike[str]
 OnNote = Callable[[str], None]
 MOST_BYTES = 500 * 2**20
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+logger = logging.getLogger(__name__)
 
 
 def print_note(note: str) -> None:
+    """Where `l2o.read` sends its notes unless it is told otherwise."""
     print(note, file=sys.stderr)
 
 
@@ -50,35 +46,8 @@ def read_bytes(path: PathLike) -> bytes:
     return content
 
 
-def decode(
-    content: bytes, source: str, encoding: str | None = None, note: OnNote = print_note
-) -> str:
-    """Text from bytes. `encoding` is for files that are neither marked nor valid UTF-8."""
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    head = content[:2000]
-    if not marked and head.count(0) > len(head) // 4:
-        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        return content.decode(marked or "utf-8").lstrip("\ufeff")
-    except UnicodeDecodeError:
-        if marked:
-            raise InputError(
-                f"{source}: the file is damaged, or is not text. Save it as UTF-8."
-            ) from None
-    try:
-        text = content.decode(encoding or "cp1252")
-    except (UnicodeError, LookupError):
-        raise InputError(
-            f"{source}: the text is neither UTF-8 nor {encoding or 'Windows-1252'}. "
-            "Save it as UTF-8, or for a table name its encoding with --encoding."
-        ) from None
-    if not encoding:
-        note(f"{source}: not UTF-8, so read as Windows-1252. If names look wrong, use --encoding.")
-    return text
-
-
 def read_text(path: PathLike) -> str:
-    text = decode(read_bytes(path), str(path))
+    text = decode(read_bytes(path), str(path), None, logger.warning)
     if not text.strip():
         raise InputError(f"{path}: the file is empty. Check that it was saved.")
     return text

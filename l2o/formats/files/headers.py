@@ -7,11 +7,13 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells import figures
 from l2o.formats.cells.columns import Vocabulary, candidates, plain
 from l2o.formats.cells.dates import could_be_date
 from l2o.formats.cells.units import unit_named
-from l2o.formats.files.sheets import Row, Sheet
+from l2o.formats.files.sheets import Row, Sheet, sheet_option
+from l2o.formats.options import TableOptions
 
 HEADER_WITHIN = 50
 _UNIT_LIKE = re.compile(r"[(\[].{0,20}[)\]]|[^\d]{1,12}")
@@ -53,12 +55,11 @@ class HeaderFinder:
         highest = max(header.score for header in found)
         best = [header for header in found if header.score == highest]
         if len(best) > 1:
-            flag = "--sheet" if role == "orders" else f"--{role}-sheet"
             names = ", ".join(each.sheet.source.rpartition(", sheet ")[2] for each in best)
-            raise InputError(
-                f"{source}: the {role} could be on several sheets ({names}). Choose one with "
-                f"{flag}."
-            )
+            remedy = Remedy("Keep only one of them.")
+            if (name := sheet_option(role.replace("-", "_"))) in TableOptions.model_fields:
+                remedy = Remedy("Choose one with {}.", table_option(name))
+            raise InputError(f"{source}: the {role} could be on several sheets ({names}).", remedy)
         return best[0]
 
     def _in_sheet(self, sheet: Sheet) -> Header | None:

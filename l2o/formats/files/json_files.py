@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import BaseModel, Field, create_model
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.core.model.book import with_export_date
 from l2o.core.model.decision import Decision
 from l2o.core.model.dispatch import LEDGER_FORMAT, Dispatch, Ledger
@@ -43,7 +44,12 @@ def parse_json(text: str, source: str) -> Any:
     except json.JSONDecodeError as error:
         raise InputError(
             f"{source}: line {error.lineno}, column {error.colno} is not valid JSON ({error.msg}). "
-            "Mend it there. A table of orders goes after --orders, with --rates."
+            "Correct it there.",
+            Remedy(
+                "Give a table of orders as {}, with {}.",
+                table_option("orders"),
+                table_option("rates"),
+            ),
         ) from None
     except RecursionError:
         raise InputError(
@@ -70,8 +76,10 @@ def require_format(content: Any, expected: str, source: str) -> None:
     found = content.get("format", expected) if isinstance(content, dict) else expected
     if found != expected:
         is_newer = re.fullmatch(re.escape(expected.split("/")[0]) + r"/([2-9]|\d\d+)", str(found))
-        mend = "It needs a newer l2o: upgrade." if is_newer else "Check that it is the right file."
-        raise InputError(f"{source}: format is {found!r}, where '{expected}' is needed. {mend}")
+        advice = (
+            "It needs a newer l2o: upgrade." if is_newer else "Check that it is the right file."
+        )
+        raise InputError(f"{source}: format is {found!r}, where '{expected}' is needed. {advice}")
 
 
 def instance_from(content: Any, source: str) -> Instance:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.core.model.instance import Instance, Origin
 from l2o.core.model.numbers import exact, parse_decimal
 from l2o.core.model.validation import validate
@@ -34,8 +35,12 @@ class _Lines:
                 self.negative_lines.append(number)
             if bad := next((word for word in others if not _NUMBER.fullmatch(word)), None):
                 raise InputError(
-                    f"{path}: line {number} holds {bad[:30]!r}, which is not a number. "
-                    "For a table of items, give --orders and --rates."
+                    f"{path}: line {number} holds {bad[:30]!r}, which is not a number.",
+                    Remedy(
+                        "Give a table of items as {}, with {}.",
+                        table_option("orders"),
+                        table_option("rates"),
+                    ),
                 )
             if words:
                 values = [parse_decimal(word) if "." in word else int(word) for word in words]
@@ -53,7 +58,7 @@ class _Lines:
         for line in part:
             if len(line.values) not in widths:
                 raise InputError(
-                    f"{self.path}: line {line.number} should hold {what}. Mend it there."
+                    f"{self.path}: line {line.number} should hold {what}. Correct it there."
                 )
         return [line.values for line in part]
 
@@ -63,8 +68,8 @@ class _Lines:
     def require_end(self, items: int) -> None:
         if self.left:
             raise InputError(
-                f"{self.path}: line {self.left[0].number} is past the {items} sizes declared. Mend "
-                "the count."
+                f"{self.path}: line {self.left[0].number} is past the {items} sizes declared. "
+                "Correct the count."
             )
 
 

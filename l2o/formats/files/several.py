@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.columns import plain
 from l2o.formats.files.headers import Header, units_row
 from l2o.formats.files.sheets import MOST_ROWS, Row, Sheet, chosen_sheets
 from l2o.formats.files.workbooks import Marks, Merge
+from l2o.formats.phrases import counted
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 # Each file's rows are numbered from a multiple of this, so that no two rows are equal.
@@ -68,9 +70,9 @@ def joined(headers: Sequence[Header], ignored: set[str]) -> Header:
     marks = Marks(date_shift=(first.sheet.marks or Marks()).date_shift)
     orders = [_column_order(header, first, ignored) for header in headers]
     separators = {header.sheet.separator for header in headers}
-    more = len(headers) - 1
+
     sheet = Sheet(
-        source=f"{first.sheet.source} and {more} more file{'s' * (more > 1)}",
+        source=f"{first.sheet.source} and {counted(len(headers) - 1, 'more file')}",
         rows=iter(()),
         separator=";" if ";" in separators else None,
         marks=marks,
@@ -90,8 +92,8 @@ def _column_order(header: Header, first: Header, ignored: set[str]) -> list[int]
     if differing or not is_clear:
         raise InputError(
             f"{header.sheet.source} and {first.sheet.source} differ in their columns "
-            f"({', '.join(differing[:6]) or 'a title stands twice'}). Export all files alike, or "
-            "leave a column out with --ignore-column."
+            f"({', '.join(differing[:6]) or 'a title stands twice'}). Export all files alike.",
+            Remedy("To leave a column out, use {}.", table_option("ignore_columns")),
         )
     return [theirs.index(title) if title in theirs else len(theirs) for title in ours]
 

@@ -13,7 +13,8 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from l2o.core.errors import InputError, suggest
-from l2o.formats.files.access import OnNote, PathLike, decode, read_bytes
+from l2o.formats.files.access import OnNote, PathLike, read_bytes
+from l2o.formats.files.encodings import decode
 from l2o.formats.files.workbooks import (
     Marks,
     Worksheet,
@@ -83,6 +84,11 @@ def open_sheets(
     text = decode(content, source, encoding, note).rstrip("\x1a")
     separator = _separator(text)
     return [_limited(source, _text_rows(source, text, separator))._replace(separator=separator)]
+
+
+def sheet_option(role: str) -> str:
+    """The option that names the sheet of this table."""
+    return "sheet" if role == "orders" else f"{role}_sheet"
 
 
 def chosen_sheets(table: Any) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """`verify`: the independent check of a plan or a ledger, which may be given as a file."""
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, option
 from l2o.core.model.instance import Instance
 from l2o.core.model.plan import Plan
 from l2o.core.verification.verdict import Verdict, check_ledger, check_plan
@@ -26,5 +27,8 @@ def verify(plan: Plan | PathLike, instance: Instance | PathLike) -> Verdict:
     if plan.status in ("infeasible", "unknown"):
         raise InputError(f"{source} has the status '{plan.status}', so it has no loads to check.")
     if plan.scenarios is None:
-        raise InputError(f"{source} has no loads to check. Make it again with --loads.")
+        raise InputError(
+            f"{source} has no loads to check.",
+            Remedy("Make it again with {}.", option("loads", True)),
+        )
     return check_plan(plan, instance)

@@ -74,7 +74,7 @@ def xlsx_sheets(content: bytes) -> dict[str, Worksheet]:
 
     with warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    shift = DAYS_FROM_1900_TO_1904 * (book.epoch.year == 1904)
+    shift = DAYS_FROM_1900_TO_1904 if book.epoch.year == 1904 else 0
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         settings = (
             archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""

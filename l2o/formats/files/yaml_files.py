@@ -16,7 +16,7 @@ def read_yaml(path: PathLike) -> Any:
         content = yaml.safe_load(text)
     except (yaml.YAMLError, RecursionError, ValueError) as error:
         raise InputError(
-            f"{path}: not valid YAML. Mend it here: {' '.join(str(error).split())[:300]}"
+            f"{path}: not valid YAML. Correct it here: {' '.join(str(error).split())[:300]}"
         ) from None
     # Aliases let a few lines stand for billions of values.
     nodes = [content]

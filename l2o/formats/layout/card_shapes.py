@@ -42,7 +42,7 @@ class Distance:
         if value is None or value < 0:
             raise InputError(
                 f"The orders' column '{self.column.title}' holds '{text[:40]}', which is no "
-                "distance. Mend it there."
+                "distance. Correct it there."
             )
         return float(value) * (KM_A_MILE if "mi" in self.column.name.replace("kilom", "") else 1)
 

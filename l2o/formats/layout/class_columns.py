@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.instance import ALL_APART
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.profile import Column
@@ -23,8 +24,8 @@ def claim_class_columns(
     tariff_classes: Iterable[str],
     priced_by: list[Column],
 ) -> list[str]:
-    """Their titles. Without --class-column, they are those that hold the values that rules name."""
-    found = [orders.column(title, "--class-column") for title in options.class_columns]
+    """Their titles. Unless the user names them, they hold the values that rules name."""
+    found = [orders.column(title, table_option("class_columns")) for title in options.class_columns]
     found += priced_by
     values = list(tariff_classes)
     for rule in options.apart:
@@ -34,8 +35,9 @@ def claim_class_columns(
             values += parts
         elif rule.lower() not in (ALL_APART, NONE):
             raise InputError(
-                f"--apart is '{rule}', which is neither all, nor a column of {orders.source}, nor "
-                f"classes with commas between them. {suggest(rule, filter(None, orders.header))}"
+                f"{table_option('apart')} is '{rule}', which is neither all, nor a column of "
+                f"{orders.source}, nor classes with commas between them. "
+                f"{suggest(rule, filter(None, orders.header))}"
             )
     if "accepts" in card.place_of:
         cells = card.columns[card.place_of["accepts"]].filled
@@ -55,17 +57,19 @@ def note_unused_classes(orders: Table, options: TableOptions, note: OnNote) -> N
     """Pooling two lanes in one vehicle should never happen without a word."""
     found = [c for c in orders.free if c.says(words.CLASS) and c.is_text and len(c.values) > 1]
     for column in found[:MOST_NOTED] if not options.apart else ():
-        note(
-            f"{orders.source}: orders with different {column} share vehicles. If they cannot, "
-            f"add --apart '{column.title}'."
+        remedy = Remedy(
+            "If they cannot, use {}.",
+            table_option("apart", [column.title]),
+            label=f"Keep them apart by '{column.title}'",
         )
+        note(Message(f"{orders.source}: orders with different {column} share vehicles.", remedy))
 
 
 def _titled(orders: Table, title: str) -> Column | None:
     is_there = title.lower() != ALL_APART and plain(title) in map(
         plain, filter(None, orders.header)
     )
-    return orders.column(title, "--apart") if is_there else None
+    return orders.column(title, table_option("apart")) if is_there else None
 
 
 def _holding(orders: Table, values: list[str], known: list[Column]) -> list[Column]:
@@ -93,9 +97,10 @@ def _awaiting(orders: Table, values: list[str], known: list[Column]) -> list[Col
 
 def _which_column(orders: Table) -> OpenQuestionsError:
     texts = sorted((c for c in orders.free if c.is_text), key=lambda c: not c.says(words.CLASS))
-    finding = (
+    finding = Message(
         f"{orders.source}: some rules are about classes, and it is not clear which column holds "
-        "them. Name it with --class-column."
+        "them.",
+        Remedy("Name it with {}.", table_option("class_columns")),
     )
     choices = [Choice(f"read the class from {c}", {"class_columns": [c.title]}) for c in texts]
     return OpenQuestionsError(Question(finding, choices))

@@ -6,10 +6,12 @@ from contextlib import contextmanager
 from datetime import date
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message, table_option
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.table import Table
 from l2o.formats.layout.order_columns import OrderColumns
 from l2o.formats.options import NONE
+from l2o.formats.questions import Choice
 
 PLACED = "placed"
 # An export shows that it is an order book if it has at least so many dates after the last order
@@ -45,17 +47,19 @@ def watching_for_a_book(columns: OrderColumns) -> Iterator[None]:
         yield
         return
     title = choice.options["placed_column"]
-    table.claim(PLACED, table.column(title, "--placed-column"))
+    table.claim(PLACED, table.column(title, table_option("placed_column")))
     yield
     if not _is_order_book(table):
         del table.place_of[PLACED], table.cells[PLACED]
         return
     columns.suggestions.remove(choice)
-    columns.notes = [text for text in columns.notes if choice.flags not in text]
-    columns.notes.append(
+    columns.notes.remove(columns.suggestion_note(choice))
+    finding = (
         f"{table.source} is read as an order book, since by '{title}' its last dates lie after "
-        f"its export and have few orders. If they are complete, add --placed-column {NONE}."
+        "its export and have few orders."
     )
+    complete = Choice("read all dates as complete", {"placed_column": NONE})
+    columns.notes.append(Message(finding, complete.remedy("If they are complete")))
 
 
 def _is_order_book(table: Table) -> bool:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
@@ -35,7 +36,7 @@ class FurtherLimit:
 
 
 def claim_named_limits(orders: Table, card: Table, options: TableOptions) -> list[FurtherLimit]:
-    """Those that --limit names. Without a title for the card, its column is sought."""
+    """Those that the user names. Without a title for the card, its column is sought."""
     limits: list[FurtherLimit] = []
     for title, card_title in options.limits.items():
         if title.lower() == NONE:
@@ -43,15 +44,16 @@ def claim_named_limits(orders: Table, card: Table, options: TableOptions) -> lis
         is_counted = words.COUNTED.fullmatch(plain(title)) and not any(
             subject_in(column) == plain(title) for column in orders.free
         )
-        amount = None if is_counted else orders.column(title, "--limit")
+        amount = None if is_counted else orders.column(title, table_option("limits"))
         subject = plain(title) if amount is None else subject_in(amount)
         found = [column for column in card.free if subject_in(column) == subject]
         if card_title:
-            found = [card.column(card_title, "--limit")]
+            found = [card.column(card_title, table_option("limits"))]
         if len(found) != 1:
             raise InputError(
                 f"{card.source}: it is not clear which column limits '{title}', among: "
-                f"{card.listed_titles()}. Name it, as in --limit '{title}=Max {title}'."
+                f"{card.listed_titles()}.",
+                Remedy("Name it, as in {}.", table_option("limits", {title: f"Max {title}"})),
             )
         limits.append(_claimed(orders, card, amount, found[0], limits))
     return limits
@@ -82,10 +84,11 @@ def claim_evident_limits(
         elif is_called_a_limit and not found and words.COUNTED.fullmatch(subject_in(limit)):
             limits.append(_claimed(orders, card, None, limit, limits))
         elif is_called_a_limit and not limit.says(words.AVAILABLE) and not limit.says(words.SPOT):
-            note(
-                f"{card.source}: no single column of the orders goes with '{limit.title}'. If one "
-                f"should, add --limit 'TITLE={limit.title}'."
+            finding = f"{card.source}: no single column of the orders goes with '{limit.title}'."
+            remedy = Remedy(
+                "If one should, name it as in {}.", table_option("limits", {"TITLE": limit.title})
             )
+            note(Message(finding, remedy))
     return limits
 
 
@@ -129,7 +132,7 @@ def _require_like_units(orders: Table, pair: Pair) -> None:
     ]
     is_unknown = not (amount.unit and limit.unit) and Kind.PALLETS not in (amount.kind, limit.kind)
     if is_unknown and all(stated) and len(set(map(plain, stated))) > 1:
-        orders.doubt(
+        orders.add_question(
             f"{orders.source}: '{amount.column.title}' is in {stated[0]}, and its limit "
             f"'{limit.column.title}' in {stated[1]}, and neither is converted. Give both in one "
             "unit."

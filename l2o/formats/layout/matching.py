@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.units import Kind
 from l2o.formats.layout.measures import Measure, Pair
 from l2o.formats.layout.order_columns import OrderColumns
@@ -13,12 +14,15 @@ from l2o.formats.layout.signs import could_be_measure, is_same
 from l2o.formats.layout.unit_checks import unit_doubts
 from l2o.formats.questions import Choice, Question
 
+_NAME_THREE_SIDES = Remedy("Three sides can be named with {}.", table_option("dimension_columns"))
+_GIVE_PRODUCTS = Remedy("A table of sizes by SKU can be given as {}.", table_option("products"))
+
 
 @dataclass
 class Match:
     size: Pair
     weight: Pair | None
-    doubts: list[Question] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
 
 
 def match(orders: OrderColumns, rates: RateColumns, has_quantity: bool) -> Match:
@@ -39,15 +43,15 @@ def match(orders: OrderColumns, rates: RateColumns, has_quantity: bool) -> Match
         pairs += [Pair(size, payload) for size in sizes if size.kind == Kind.MASS]
         if any(pair.is_sure for pair in pairs if pair.amount.kind == Kind.MASS):
             pairs = [pair for pair in pairs if pair.is_sure]
-    doubts: list[Question] = []
+    questions: list[Question] = []
     if pairs:
         size = _best_pair(orders, rates, pairs, usual_sizes, usual_spaces)
-        doubts += _rivals(orders, rates, size, pairs, has_quantity)
+        questions += _rivals(orders, rates, size, pairs, has_quantity)
     elif clash := _clash(orders, usual_sizes, usual_spaces):
-        size, doubt = clash
-        doubts.append(doubt)
+        size, question = clash
+        questions.append(question)
     else:
-        size = _by_weight(orders, rates, sizes, spaces, weights, payload, doubts)
+        size = _by_weight(orders, rates, sizes, spaces, weights, payload, questions)
     weight = None
     if payload and weights and payload.column is not size.limit.column:
         if len(weights) > 1:
@@ -56,8 +60,8 @@ def match(orders: OrderColumns, rates: RateColumns, has_quantity: bool) -> Match
     for pair in filter(None, (size, weight)):
         option = "weight_unit" if pair.amount in weights else "size_unit"
         limit_option = "max_weight_unit" if pair.limit == payload else "capacity_unit"
-        doubts += unit_doubts(orders.table, rates.table, pair, option, limit_option)
-    return Match(size, weight, doubts)
+        questions += unit_doubts(orders.table, rates.table, pair, option, limit_option)
+    return Match(size, weight, questions)
 
 
 def _best_pair(
@@ -116,7 +120,7 @@ def _rivals(
         and (pair.is_sure or not chosen.is_sure)
         and not is_same(pair.limit, space)
     ]
-    doubts = []
+    questions = []
     for table, role, used, others in (
         (orders.table, "size", size, list(dict.fromkeys(other_sizes))),
         (rates.table, "capacity", space, other_spaces),
@@ -125,15 +129,15 @@ def _rivals(
             is_rates = table is rates.table
             finding = f"the {role} is read from {used.column}, and could be {listed(others)}."
             kept = choices(role, [used.column], is_rates)[0]
-            doubts.append(
+            questions.append(
                 Question(f"{table.source}: {finding}", choices(role, others, is_rates), kept)
             )
-    return doubts
+    return questions
 
 
 class _Clash(NamedTuple):
     pair: Pair
-    doubt: Question
+    question: Question
 
 
 def _clash(orders: OrderColumns, sizes: list[Measure], spaces: list[Measure]) -> _Clash | None:
@@ -161,11 +165,11 @@ def _by_weight(
     spaces: list[Measure],
     weights: list[Measure],
     payload: Measure | None,
-    doubts: list[Question],
+    questions: list[Question],
 ) -> Pair:
     """No size meets a capacity of its kind, so weight is the only limit, if there is any."""
     source = orders.table.source
-    is_flagged = not orders.is_open("size") or bool(orders.options.dimension_columns)
+    is_named = not orders.is_open("size") or bool(orders.options.dimension_columns)
     unnamed = [space for space in spaces if space.kind in (None, Kind.MASS)]
     limit = payload or (unnamed[0] if len(unnamed) == 1 else None)
     if not (spaces or payload):
@@ -175,22 +179,23 @@ def _by_weight(
         if not spaces:
             raise missing(rates.table, "capacity", [limit.column], is_rates=True)
         return Pair(plain[0], limit)
-    if not (limit and weights) or (is_flagged and sizes[0].kind):
+    if not (limit and weights) or (is_named and sizes[0].kind):
         if not sizes:
             possible = list(filter(could_be_measure, orders.table.free))
-            more = (
-                " Three sides can be named with --dimension-columns, and a table of sizes by SKU "
-                "with --products."
-            )
-            raise missing(orders.table, "size", possible, more=more)
+            raise missing(orders.table, "size", possible, _NAME_THREE_SIDES, _GIVE_PRODUCTS)
         have = spaces[0] if spaces else payload
         assert have
         raise InputError(
             f"{source} gives the size as {sizes[0].kind} in {sizes[0].title}, and "
             f"{rates.table.source} limits {have.kind} in {have.title}. Give both the same "
-            "measure, or say what they are with --size-unit and --capacity-unit."
+            "measure.",
+            Remedy(
+                "If they have it already, set {} and {}.",
+                table_option("size_unit"),
+                table_option("capacity_unit"),
+            ),
         )
-    if is_flagged:
+    if is_named:
         return Pair(sizes[0], limit)
     if len(weights) > 1:
         raise which(orders.table, "size", [each.column for each in weights])
@@ -201,14 +206,14 @@ def _by_weight(
             f"{source}: {plain[0].column} is set against {limit.title} of the rate card, which is "
             f"a weight. The orders' weight is in {weight.column}."
         )
-        doubts.append(Question(finding, [as_size], choices("size", [plain[0].column])[0]))
+        questions.append(Question(finding, [as_size], choices("size", [plain[0].column])[0]))
         return Pair(plain[0], limit)
     if limit.kind is None:
         finding = (
             f"{source}: the orders have no size, so their weight in {weight.column} is set "
             f"against {limit.column} of the rate card, which does not say that it is a weight."
         )
-        doubts.append(Question(finding, [], replace(as_size, label="plan by weight")))
+        questions.append(Question(finding, [], replace(as_size, label="plan by weight")))
     elif sizes or [space for space in spaces if space.kind != Kind.MASS]:
         unused = (sizes or [space for space in spaces if space.kind != Kind.MASS])[0]
         orders.notes.append(

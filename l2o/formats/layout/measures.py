@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from l2o.core.messages import Option
 from l2o.formats.cells.profile import MOST, Column
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import (
@@ -55,11 +56,11 @@ class Measure:
         """Whether the two could be of one kind."""
         return None in (self.kind, other.kind) or self.kind == other.kind
 
-    def in_unit(self, text: str | None, flag: str) -> "Measure":
+    def in_unit(self, text: str | None, option: Option) -> "Measure":
         """With the unit that the user gave, if any. For three sides, that may be a length."""
         if text is None:
             return self
-        unit = given_unit(text, flag, Kind.LENGTH if self.is_box else self.kind)
+        unit = given_unit(text, option, Kind.LENGTH if self.is_box else self.kind)
         if self.is_box and unit.kind == Kind.LENGTH:
             unit = box_unit([unit] * len(SIDES))
         return replace(self, kind=unit.kind, unit=unit, unit_column=None)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from l2o.core.messages import Message, table_option
 from l2o.formats.cells.dates import date_keys
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
@@ -33,7 +34,7 @@ class OrderColumns:
 
     table: Table
     options: TableOptions
-    doubts: list[Question] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     suggestions: list[Choice] = field(default_factory=list)
 
@@ -41,10 +42,12 @@ class OrderColumns:
         self.named: dict[str, Column] = {}
         for role in ORDER_ROLES:
             if (title := getattr(self.options, f"{role}_column")) and title.lower() != NONE:
-                self.named[role] = self.table.column(title, f"--{role}-column")
+                self.named[role] = self.table.column(title, table_option(f"{role}_column"))
                 self.table.claim(role, self.named[role])
         titles = (title for title in self.options.per_order if title.lower() != NONE)
-        self.per_order = {self.table.column(title, "--per-order").index for title in titles}
+        self.per_order = {
+            self.table.column(title, table_option("per_order")).index for title in titles
+        }
 
     def is_open(self, role: str) -> bool:
         """Whether the user has left this column to us."""
@@ -89,7 +92,7 @@ class OrderColumns:
                     for column in rivals
                     if column.says(words.DUE)
                 ]
-            self.doubts.append(Question(finding, readings, choices("date", [chosen])[0]))
+            self.questions.append(Question(finding, readings, choices("date", [chosen])[0]))
         elif others:
             self.notes.append(f"{table.source}: the dates in {listed(others)} are not used.")
 
@@ -105,9 +108,12 @@ class OrderColumns:
             if found and self.is_open(role) and "date" in self.table.place_of:
                 choice = Choice(use, {f"{role}_column": found[0].title})
                 self.suggestions.append(choice)
-                self.notes.append(
-                    f"{self.table.source}: with {choice.flags}, a schedule could {use}."
-                )
+                self.notes.append(self.suggestion_note(choice))
+
+    def suggestion_note(self, choice: Choice) -> Message:
+        (title,) = choice.options.values()
+        remedy = choice.remedy(f"For a schedule to {choice.label}")
+        return Message(f"{self.table.source}: '{title}' is not used.", remedy)
 
     def claim_overflow(self) -> None:
         found = self.table.usual("overflow") if self.is_open("overflow") else []
@@ -127,10 +133,10 @@ class OrderColumns:
             self.table.claim("depot", found[0])
 
     def usual_sizes(self) -> list[Measure]:
-        """What a flag names, or else the columns with the first of the usual names."""
+        """What the user names, or else the columns with the first of the usual names."""
         table = self.table
         if sides := self.options.dimension_columns:
-            sizes = [box([table.column(side, "--dimension-columns") for side in sides])]
+            sizes = [box([table.column(side, table_option("dimension_columns")) for side in sides])]
         elif "size" in self.named:
             sizes = [single(self.named["size"], table)]
         else:
@@ -138,7 +144,7 @@ class OrderColumns:
             # A size of S, M or L is a label.
             if not any(len(size.column.numbers) for size in sizes) and self.other_sizes([]):
                 sizes = []
-        return [size.in_unit(self.options.size_unit, "--size-unit") for size in sizes]
+        return [size.in_unit(self.options.size_unit, table_option("size_unit")) for size in sizes]
 
     def other_sizes(self, usual: list[Measure]) -> list[Measure]:
         """Other amounts that could be the size, and last the product of three sides."""
@@ -151,7 +157,7 @@ class OrderColumns:
             if column not in taken and column.is_amount and signs.is_size(column)
         ]
         sizes += filter(None, [found_box(self.table)])
-        return [size.in_unit(self.options.size_unit, "--size-unit") for size in sizes]
+        return [size.in_unit(self.options.size_unit, table_option("size_unit")) for size in sizes]
 
     def weights(self) -> list[Measure]:
         """The columns that are the weight by the same right. Doubts about others are added."""
@@ -163,7 +169,9 @@ class OrderColumns:
             usual = table.usual("weight", loosely=True)
             found = usual if len(usual) == 1 else signs.best_weights(usual or masses)
         measures = [single(column, table) for column in found]
-        return [each.in_unit(self.options.weight_unit, "--weight-unit") for each in measures]
+        return [
+            each.in_unit(self.options.weight_unit, table_option("weight_unit")) for each in measures
+        ]
 
     def _masses(self) -> list[Column]:
         return [
@@ -184,7 +192,7 @@ class OrderColumns:
                     f"weight. It could be {listed(possible)}."
                 )
                 kept = Choice("plan without weights", {"weight_column": NONE})
-                self.doubts.append(Question(finding, choices("weight", possible), kept))
+                self.questions.append(Question(finding, choices("weight", possible), kept))
             return
         rivals = [
             column
@@ -198,7 +206,7 @@ class OrderColumns:
                 f"{source}: the weight is read from {weight.column}, and could be {listed(rivals)}."
             )
             kept = choices("weight", [weight.column])[0]
-            self.doubts.append(Question(finding, choices("weight", rivals), kept))
+            self.questions.append(Question(finding, choices("weight", rivals), kept))
 
     def claim_quantity(self) -> Column | None:
         table = self.table
@@ -282,7 +290,7 @@ class OrderColumns:
                 Choice(label, {f"{role}_per": per for role in unsure})
                 for label, per in (("read totals", "line"), ("multiply", "piece"))
             )
-            self.doubts.append(Question(finding, [by_line], by_piece, Stakes.SCALE))
+            self.questions.append(Question(finding, [by_line], by_piece, Stakes.SCALE))
         return totals
 
     def _are_lines_huge(self, size: Pair, quantity: Column) -> bool:

@@ -1,5 +1,6 @@
 """Orders that give only a number of pieces, beside vehicles that take so many."""
 
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.measures import kind_of
 from l2o.formats.layout.order_columns import OrderColumns
@@ -29,7 +30,10 @@ def count_pieces(orders: OrderColumns, rates: RateColumns) -> None:
     orders.named["size"] = table.columns[-1]
     rates.named["capacity"] = limits[0]
     if not limits[0].says(words.COUNT):
-        card.doubt(
+        finding = (
             f"{table.source} has only numbers of pieces, so {limits[0]} of the rate card is read "
-            "as pieces too. If so, say it in its title. If not, give the sizes with --products."
+            "as pieces too. If so, say it in its title."
+        )
+        card.add_question(
+            Message(finding, Remedy("If not, give the sizes as {}.", table_option("products")))
         )

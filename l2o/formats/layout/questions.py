@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable
 
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
 from l2o.formats.layout import words
+from l2o.formats.phrases import first_few
 from l2o.formats.questions import MOST_IN_A_WARNING, Choice, OpenQuestionsError, Question
 
 
 def listed(columns: Iterable[Column]) -> str:
-    every = list(columns)
-    more = len(every) - MOST_IN_A_WARNING
-    return " or ".join(map(str, every[:MOST_IN_A_WARNING])) + f" or {more} more" * (more > 0)
+    return first_few(list(map(str, columns)), MOST_IN_A_WARNING, " or {} more", " or ")
 
 
 def ignoring(*columns: Column) -> Choice:
@@ -39,25 +39,42 @@ def which(
 
 
 def missing(
-    table: Table, role: str, possible: list[Column], is_rates: bool = False, more: str = ""
+    table: Table,
+    role: str,
+    possible: list[Column],
+    *remedies: Remedy,
+    is_rates: bool = False,
+    more: str = "",
 ) -> OpenQuestionsError:
     """No column is plainly that of `role`. Those whose values would do are shown first."""
     finding = f"{table.source}: there is no {role} column among: {table.listed_titles()}.{more}"
     if possible:
         finding += f" It could be {listed(possible)}."
     else:
-        flag = f"--rates-column {role}=TITLE" if is_rates else f"--{role}-column"
-        finding += f" Add one, or name it with {flag}."
-    return OpenQuestionsError(Question(finding, choices(role, possible, is_rates)))
+        named_by = (
+            table_option("rates_columns", {role: "TITLE"})
+            if is_rates
+            else table_option(f"{role}_column")
+        )
+        finding += " Add one."
+        remedies = (Remedy("If it is there, name it with {}.", named_by), *remedies)
+    return OpenQuestionsError(
+        Question(Message(finding, *remedies), choices(role, possible, is_rates))
+    )
 
 
 def unmatched_zone(prices: Table, title: str, orders: Table) -> OpenQuestionsError:
     finding = (
         f"{prices.source} goes by '{title}', and no column of {orders.source} holds its values. "
-        "Check that they are spelt alike, or name the column with --zone-column."
+        "Check that they are spelt alike."
     )
+    remedies = [Remedy("If they are, name the column with {}.", table_option("zone_column"))]
     if title == "sheet":
-        finding += " To use one sheet for all orders, name it with --tariff-sheet."
+        remedies.append(
+            Remedy(
+                "To use one sheet for all orders, name it with {}.", table_option("tariff_sheet")
+            )
+        )
     places = [c for c in orders.free if c.is_text or c.says(words.PLACE)]
     others = [Choice(f"read the zone from {c}", {"zone_column": c.title}) for c in places]
-    return OpenQuestionsError(Question(finding, others))
+    return OpenQuestionsError(Question(Message(finding, *remedies), others))

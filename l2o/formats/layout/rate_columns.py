@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import table_option
 from l2o.formats.cells import columns
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
@@ -31,17 +32,18 @@ class RateColumns:
 
     table: Table
     options: TableOptions
-    doubts: list[Question] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         table = self.table
         self.named: dict[str, Column] = {}
         for role, title in self.options.rates_columns.items():
             if role not in (roles := [*columns.RATES, *TERMS]):
-                raise InputError(f"--rates-column names '{role}'. {suggest(role, roles)}")
-            column = (
-                None if title.lower() == NONE else table.column(title, f"--rates-column {role}")
-            )
+                raise InputError(
+                    f"{table_option('rates_columns')} names '{role}'. {suggest(role, roles)}"
+                )
+            named_by = table_option("rates_columns", {role: title})
+            column = None if title.lower() == NONE else table.column(title, named_by)
             if column and term_field(column) not in table.place_of:
                 self.named[role] = column
                 table.claim(role, column)
@@ -79,7 +81,7 @@ class RateColumns:
         table.claim("name", found[0])
 
     def usual_spaces(self) -> list[Measure]:
-        """What a flag names as the capacity, or else the columns with its first usual name."""
+        """What the user names as the capacity, or else the columns with its first usual name."""
         found = [self.named["capacity"]] if "capacity" in self.named else self._usual["capacity"]
         found = [c for c in found if c in self.table.free or "capacity" in self.named]
         return [self._space(single(column)) for column in found]
@@ -95,7 +97,7 @@ class RateColumns:
         return [self._space(each) for each in (*found, *filter(None, [found_box(self.table)]))]
 
     def _space(self, measure: Measure) -> Measure:
-        return measure.in_unit(self.options.capacity_unit, "--capacity-unit")
+        return measure.in_unit(self.options.capacity_unit, table_option("capacity_unit"))
 
     def payload(self) -> Measure | None:
         """The limit on weight. A capacity in kg is one, whatever its name."""
@@ -110,7 +112,7 @@ class RateColumns:
         if not found:
             return None
         measure = Measure((found[0],), Kind.MASS, found[0].unit)
-        return measure.in_unit(self.options.max_weight_unit, "--max-weight-unit")
+        return measure.in_unit(self.options.max_weight_unit, table_option("max_weight_unit"))
 
     def doubt_the_rest(self, has_weights: bool) -> None:
         """Each unused column that could be a price, a count or a limit. Limits must be claimed."""
@@ -128,9 +130,9 @@ class RateColumns:
                 continue
             unused = [column for column in unused if column not in possible]
             if is_used:
-                self.doubts.append(self._rivals(role, possible))
+                self.questions.append(self._rivals(role, possible))
             else:
-                self.doubts.append(self._unused([role] if named else roles, role, possible))
+                self.questions.append(self._unused([role] if named else roles, role, possible))
 
     def _doubt_retainer(self) -> None:
         """Beside a retainer, a day rate is likely to be paid only on the days of use."""
@@ -149,7 +151,7 @@ class RateColumns:
             {"rates_columns": {"cost": retainer, "use_cost": rate}},
         )
         kept = Choice("plan with no cost of use", {"rates_columns": {"use_cost": NONE}})
-        self.doubts.append(Question(finding, [by_use], kept))
+        self.questions.append(Question(finding, [by_use], kept))
 
     def _rivals(self, role: str, possible: list[Column]) -> Question:
         table = self.table

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import option, table_option
 from l2o.formats.cells import columns
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.selection import IS, Condition, Selection, condition
@@ -83,8 +84,12 @@ class Layout:
     exported_on: date | None  # of an order book; later dates have more orders to come
 
     @property
+    def questions(self) -> list[Question]:
+        return gravest_first([*self.orders.questions, *self.rates.questions])
+
+    @property
     def doubts(self) -> list[Question]:
-        return gravest_first([*self.orders.doubts, *self.rates.doubts])
+        return self.questions
 
     @property
     def pairs(self) -> dict[str, Pair]:
@@ -209,16 +214,16 @@ def lay_out(
     labels = _claim_labels(order_columns, needs.groups)
     labels |= {each.field: each.field for each in beside.zones}
     selection = _selection(order_columns, options)
-    rates_selection = Selection(card, "--rates-where")
+    rates_selection = Selection(card, table_option("rates_where"))
     for text in options.rates_where:
-        rates_selection.add(condition(text, card.header, "--rates-where"))
+        rates_selection.add(condition(text, card.header, table_option("rates_where")))
     classes = claim_class_columns(table, card, options, beside.classes, priced_by)
     note_unused_classes(table, options, note)
     possible = order_columns.possible_quantities(quantity, matched.size.amount)
     order_columns.claim_identifier()
     rate_columns.doubt_the_rest(has_weights=bool(weights))
-    table.doubts += [*matched.doubts, *order_columns.doubts]
-    card.doubts += [*rate_columns.doubts, *unused_doubts(table, card, matched.size, options)]
+    table.questions += [*matched.questions, *order_columns.questions]
+    card.questions += [*rate_columns.questions, *unused_doubts(table, card, matched.size, options)]
     for each, filters in ((table, selection), (card, rates_selection)):
         for column in filter(could_mark_void, [*each.free, *filters.excluding_columns]):
             each.claim(f"{STATUS_FIELD}{column.index}", column)
@@ -228,7 +233,7 @@ def lay_out(
         with watching_for_a_book(order_columns):
             possible = _load_watching(table, possible, has_quantity=quantity is not None)
     if possible:
-        table.doubts.insert(0, order_columns.quantity_doubt(quantity, possible))
+        table.questions.insert(0, order_columns.quantity_doubt(quantity, possible))
     if distance and is_loaded:
         distance = distance.with_mark_of(table, class_field(distance.column.title))
     for text in order_columns.notes:
@@ -267,19 +272,19 @@ def _terms(card: Table, options: TableOptions, has_distance: bool) -> PriceTerms
             named[f"{role}_per_km"] = named.pop(role)
     if idle := sorted(role for role in named.keys() & set(BY_KM) - roles if named[role] != NONE):
         raise InputError(
-            f"--rates-column names the {idle[0]}, and no table has distances. Give the orders or "
-            "the lane rates a column called distance (km)."
+            f"{table_option('rates_columns')} names the {idle[0]}, and no table has distances. "
+            "Give the orders or the lane rates a column called distance (km)."
         )
     roles -= set() if has_rates or named.keys() & set(TERMS) else {"distance"}
-    return PriceTerms(card, roles, named, "--rates-column")
+    return PriceTerms(card, roles, table_option("rates_columns", named))
 
 
 def _weigh_rivals(columns: OrderColumns, used: Measure, other: Measure, has_quantity: bool) -> None:
     """Weight is the only limit, and the orders have a second column of it."""
-    doubts = len(columns.doubts)
+    questions = len(columns.questions)
     if columns.is_open("size"):
         columns.doubt_weight(used, has_quantity)
-    if len(columns.doubts) == doubts:
+    if len(columns.questions) == questions:
         columns.notes.append(
             f"{columns.table.source}: the weight is read from {used.title}, though {other.title} "
             "could be the weight too."
@@ -288,11 +293,14 @@ def _weigh_rivals(columns: OrderColumns, used: Measure, other: Measure, has_quan
 
 def _selection(order_columns: OrderColumns, options: TableOptions) -> Selection:
     table = order_columns.table
-    selection = Selection(table, "--where")
-    conditions = [condition(text, table.header, "--where") for text in options.where]
+    selection = Selection(table, table_option("where"))
+    conditions = [condition(text, table.header, table_option("where")) for text in options.where]
     if options.depot is not None:
         if any(each.title == DEPOT and each.sign == IS for each in conditions):
-            raise InputError("--depot and --where both choose a depot. Give only one of them.")
+            raise InputError(
+                f"{table_option('depot')} and {table_option('where')} both choose a depot. Give "
+                "only one of them."
+            )
         conditions.append(Condition(DEPOT, IS, options.depot))
     for each in conditions:
         if each.title == DEPOT and DEPOT not in table.place_of:
@@ -351,7 +359,7 @@ def _claim_labels(order_columns: OrderColumns, names: Sequence[str]) -> dict[str
             labels[name] = DEPOT
         elif name != WEEKDAY:
             labels[name] = f"label {name}"
-            table.claim(labels[name], table.column(name, "--by"))
+            table.claim(labels[name], table.column(name, option("by")))
     return labels
 
 

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
@@ -33,7 +34,7 @@ def unknown_unit(column: Column) -> str | None:
 
 
 def require_known_unit(table: Table, column: Column) -> None:
-    """For a table whose units no flag names."""
+    """For a table whose units no option sets."""
     if (text := unknown_unit(column)) and len(plain(text).split()) == 1:
         raise InputError(
             f"{table.source}: the unit '{text}' of '{column.title}' is not known. Give the figures "
@@ -59,18 +60,18 @@ def unit_doubts(
             f"{limit.title} is in {limit.unit.name}. Name columns of one kind."
         )
         raise OpenQuestionsError(Question(finding, []))
-    doubts = []
+    questions = []
     for table, side, other, option in (
         (orders, amount, limit, amount_option),
         (card, limit, amount, limit_option),
     ):
         if side.unit in MEANINGS and other.unit and other.unit != side.unit:
-            doubts.append(_by_country(side, option))
+            questions.append(_by_country(side, option))
         elif not side.unit and side.kind != Kind.PALLETS:
-            doubts += _unknown(table, side, other, option)
+            questions += _unknown(table, side, other, option)
     if amount.is_box and limit.unit and not amount.unit:
-        doubts += _bare_sides(orders, pair)
-    return doubts
+        questions += _bare_sides(orders, pair)
+    return questions
 
 
 def _by_country(side: Measure, option: str) -> Question:
@@ -98,13 +99,13 @@ def _unknown(table: Table, side: Measure, other: Measure, option: str) -> list[Q
     others = [Choice(f"read {name}", {option: name}) for name in usual]
     finding = f"{table.source}: the unit '{text}' of {side.title} is not known"
     if other.unit and not (stated and len(plain(stated).split()) == 1) and not _has_digit(text):
-        # It may be no unit at all, so the answer that scripts have had stands.
+        # It may be no unit at all, so the run goes on.
         kept = Choice(f"read {theirs}", {option: theirs})
         others = [choice for choice in others if choice.options[option] != plain(theirs)]
         return [Question(f"{finding}, so it is read as {theirs}.", others, kept, Stakes.SCALE)]
-    flag = option.replace("_", "-")
-    finding += f", and the other table has {theirs}. Any unit can be given as in --{flag} '15 kg'."
-    raise OpenQuestionsError(Question(finding, others))
+    finding += f", and the other table has {theirs}."
+    any_unit = Remedy("Any unit can be given, as in {}.", table_option(option, "15 kg"))
+    raise OpenQuestionsError(Question(Message(finding, any_unit), others))
 
 
 def _has_digit(text: str) -> bool:

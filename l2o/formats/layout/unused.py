@@ -97,8 +97,7 @@ def _extra_charges(orders: Table, card: Table) -> Iterator[Question]:
     if extras := [column for column in extras if has_distance or not column.says(words.DISTANCE)]:
         finding = (
             f"{card.source}: {listed(extras)} is in no cost, since only a vehicle's price for a "
-            "day "
-            "is read. If it is paid on top, add it to the prices."
+            "day is read. If it is paid on top, add it to the prices."
         )
         yield Question(finding, [], ignoring(*extras), Stakes.PRICES)
     for role in ("cost", "spot_cost"):
@@ -122,7 +121,9 @@ def _other_sizes(orders: Table, card: Table, size: Pair) -> Iterator[Question]:
     dimensions = [c for c in orders.free if c.is_amount and c.says(words.DIMENSIONS)]
     named = found_box(orders)
     is_wanted = bool(spaces or found_box(card))
-    triples = [list(named.columns) if named else [], lengths, dimensions, unexplained * is_wanted]
+    triples = [list(named.columns) if named else [], lengths, dimensions]
+    if is_wanted:
+        triples.append(unexplained)
     texts = [c for c in orders.free if c.values and all(map(_THREE_SIDES.fullmatch, c.values))]
     only = f"{orders.source}: only {size.amount.title} limits a load"
     if sides := next((each for each in triples if len(each) == len(SIDES)), None):
@@ -130,8 +131,9 @@ def _other_sizes(orders: Table, card: Table, size: Pair) -> Iterator[Question]:
         finding = f"{only}, though {', '.join(map(repr, titles))} may be three sides."
         others = [Choice("plan by their volume", {"dimension_columns": ",".join(titles)})]
         if not is_wanted:
+            others = []
             finding += " To use them, give the vehicles' volumes."
-        yield Question(finding, others * is_wanted, ignoring(*sides), Stakes.ROWS)
+        yield Question(finding, others, ignoring(*sides), Stakes.ROWS)
     elif is_wanted and texts:
         finding = f"{only}, though {texts[0]} may be three sides. Put each in a column of its own."
         yield Question(finding, [], ignoring(texts[0]), Stakes.ROWS)
@@ -145,5 +147,5 @@ def _errors(table: Table) -> Iterator[Question]:
     for column in table.free:
         is_figure = kind_of(column) or any(map(column.says, (*_FIGURE_WORDS, words.SPOT)))
         if is_figure and not column.is_numeric and any(map(is_error, column.filled)):
-            finding = f"{table.source}: {column} holds errors, so it is not used. Mend them."
+            finding = f"{table.source}: {column} holds errors, so it is not used. Correct them."
             yield Question(finding, [], ignoring(column))

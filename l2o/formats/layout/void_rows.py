@@ -33,7 +33,7 @@ def doubt_void_rows(table: Table, used: Sequence[int], option: str) -> None:
     for field in [field for field in table.place_of if field.startswith(STATUS_FIELD)]:
         texts = table.text(field)
         column = table.columns[table.place_of.pop(field)]
-        table.doubts += _void_rows(table, column, [texts[at] for at in used], option)
+        table.questions += _void_rows(table, column, [texts[at] for at in used], option)
         del table.cells[field]
 
 

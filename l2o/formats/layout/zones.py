@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from statistics import median_high
 from typing import Any
 
+from l2o.core.messages import table_option
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
@@ -125,7 +126,8 @@ def key_of(title: str, cells: Iterable[str], wished: str | None = None) -> ZoneK
 
 def matched(keys: Sequence[ZoneKey], orders: Table) -> list[Keyed]:
     """Those of the keys that some column holds. No column holds two."""
-    found = [Keyed(key, orders.column(key.wished, "--zone-column")) for key in keys if key.wished]
+    named_by = table_option("zone_column")
+    found = [Keyed(key, orders.column(key.wished, named_by)) for key in keys if key.wished]
     pairs = [Keyed(key, column) for key in keys for column in orders.columns if column.title]
     pairs = [pair for pair in pairs if pair.column.index not in orders.ignored]
     for pair in sorted(filter(_is_possible, pairs), key=_likeness, reverse=True):

@@ -5,14 +5,20 @@ from dataclasses import dataclass
 from typing import Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.core.model.instance import MOST_ITEMS_A_DAY
 from l2o.core.model.numbers import LARGEST, SMALLEST, Number
+from l2o.formats.cells.selection import CORRECT_ROWS, SKIP_BAD_ROWS
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.reading import Layout
-from l2o.formats.options import TableOptions
+from l2o.formats.options import NONE, TableOptions
 
 NO_PRICE: Any = object()  # an empty cell, as against one that is not a number
-NO_LIMITS = ", or plan without further limits with --limit none"
+_NO_LIMITS = Remedy(
+    "To plan without further limits, use {}.",
+    table_option("limits", {NONE: ""}),
+    label="Plan without further limits",
+)
 
 
 def is_positive(value: Number | None) -> bool:
@@ -38,39 +44,48 @@ class _Check:
     field: str
     fault: str
     is_good: Callable[[Any], bool]
-    mend: str = ""  # beside correcting or skipping the row
+    remedies: tuple[Remedy, ...] = ()  # other than correcting or skipping the row
     fill: Number | None = None
 
 
 def _checks(layout: Layout, options: TableOptions) -> list[_Check]:
-    def ignore(role: str) -> str:
-        return f", or ignore the column with --{role}-column none"
+    def ignore(role: str) -> Remedy:
+        return Remedy(
+            "To ignore the column, use {}.",
+            table_option(f"{role}_column", NONE),
+            label=f"Ignore the {role} column",
+        )
+
+    def fill(role: str) -> Remedy:
+        return Remedy("To fill them, set {}.", table_option(f"fill_{role}"))
 
     return [
         _Check(
             "size",
             "size is missing, zero, negative or not a number",
             is_positive,
-            ", or fill them with --fill-size VALUE",
+            (fill("size"),),
             options.fill_size,
         ),
         _Check(
             "weight",
             "weight is missing, negative or not a number",
             _is_amount,
-            ", or fill them with --fill-weight VALUE" + ignore("weight"),
+            (fill("weight"), ignore("weight")),
             options.fill_weight,
         ),
         _Check(
             "quantity",
             f"quantity is not a whole number from 0 to {MOST_ITEMS_A_DAY:,}",
             is_count,
-            ignore("quantity"),
+            (ignore("quantity"),),
         ),
         _Check("date", "date is missing or not a date", bool),
-        _Check("overflow", "price is negative or not a number", _is_price, ignore("overflow")),
+        _Check("overflow", "price is negative or not a number", _is_price, (ignore("overflow"),)),
         *(
-            _Check(limit.amount_field, "amount is negative or not a number", _is_amount, NO_LIMITS)
+            _Check(
+                limit.amount_field, "amount is negative or not a number", _is_amount, (_NO_LIMITS,)
+            )
             for limit in layout.limits
         ),
     ]
@@ -86,6 +101,7 @@ def drop_bad_rows(
     """Each bad cell is filled, or its row is added to `dropped`, or the run stops."""
     table = layout.orders
     faults = []
+    remedies = [CORRECT_ROWS, SKIP_BAD_ROWS]
     for check in _checks(layout, options):
         column = values.get(check.field, [])
         bad = [
@@ -104,8 +120,7 @@ def drop_bad_rows(
             dropped.update(bad)
             note(f"{finding} Skipped.")
         else:
-            faults.append(
-                f"{finding} Mend them, or leave them out with --skip-bad-rows{check.mend}."
-            )
+            faults.append(finding)
+            remedies += check.remedies
     if faults:
-        raise InputError("\n".join(faults))
+        raise InputError("\n".join(faults), *dict.fromkeys(remedies))

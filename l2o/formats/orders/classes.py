@@ -11,6 +11,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.core.model.instance import ALL_APART, Apart
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.files.access import OnNote
@@ -40,7 +41,7 @@ def class_field(title: str) -> str:
 
 
 def listed_values(text: str) -> list[str]:
-    """The classes in a cell or a flag. None are listed if it says that all are meant."""
+    """The classes in a cell or an option. None are listed if it says that all are meant."""
     values = [part.strip() for part in _SEPARATORS.split(text) if part.strip()]
     return [] if text.strip().lower() in _EVERYTHING else values
 
@@ -127,7 +128,7 @@ class TableClasses:
             self.unplaced[value] = [self.titles[column] for column in sorted(others)]
         return others
 
-    def doubts(self) -> list[Question]:
+    def questions(self) -> list[Question]:
         return [
             Question(
                 f"No order has the class '{value}', so it is taken for a value of "
@@ -171,8 +172,9 @@ class TableClasses:
         if self._rules and len(classes) > MOST_CLASSES_IN_PAIRS:
             raise InputError(
                 f"The columns {', '.join(self.titles)} make {len(classes):,} classes. With over "
-                f"{MOST_CLASSES_IN_PAIRS:,}, each must travel apart: use --apart all, and fill "
-                "every cell of those columns."
+                f"{MOST_CLASSES_IN_PAIRS:,}, each must travel apart from all others. Fill every "
+                "cell of those columns.",
+                Remedy("Then use {}.", table_option("apart", [ALL_APART])),
             )
         pairs = combinations(classes if self._rules else (), 2)
         names = [tuple(map(self.name, pair)) for pair in pairs if self.must_travel_apart(*pair)]

@@ -9,6 +9,7 @@ from functools import cache, reduce
 from typing import Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Option, Remedy, table_option
 from l2o.core.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
 from l2o.core.model.numbers import Number, parse_decimal
 from l2o.formats.cells.columns import label_key
@@ -84,6 +85,14 @@ class Orders:
             amounts={name: pick(column) for name, column in self.amounts.items()},
             **{name: pick(getattr(self, name)) for name in columns},
         )
+
+    def required_identifiers(self, needed_by: Option) -> list[str]:
+        if self.identifier is None:
+            raise InputError(
+                f"{self.source}: {needed_by} needs a column that says which rows are one order.",
+                Remedy("Name it with {}.", table_option("id_column")),
+            )
+        return self.identifier
 
     @property
     def last_placed(self) -> Date:
@@ -212,7 +221,7 @@ def read_orders(
 def _note_zeros(table: Table, field: str, kept: list[int], note: OnNote) -> None:
     cells = table.cells[field]
     if worded := [at for at in kept if says_no_figure(cells[at])]:
-        table.doubt(
+        table.add_question(
             f"{table.place(field)}: no figure in {table.listed(worded, field)}, so read as 0. Give "
             "one."
         )
@@ -227,9 +236,8 @@ def _to_pieces(orders: Orders, layout: Layout, options: TableOptions) -> None:
     figures = {amounts[name].column: lists[name] for name in amounts if name in lists}
     if unread := layout.per_order - {column.index for column in figures}:
         raise InputError(
-            f"--per-order names '{layout.orders.header[min(unread)]}', which is not read as a "
-            "size, "
-            "a weight or a further amount. Name it as one first."
+            f"{table_option('per_order')} names '{layout.orders.header[min(unread)]}', which is "
+            "not read as a size, a weight or a further amount. Name it as one first."
         )
     if not options.per_order:
         doubt_figures_of_orders(layout.orders, orders, figures)
@@ -256,8 +264,8 @@ def _in_common_unit(
     if bad := [at for at, name in enumerate(names) if not factors.get(name) and at not in dropped]:
         raise InputError(
             f"{table.place(f'unit of {role}')}: no unit that converts to {pair.unit.name} in "
-            f"{table.listed(bad, f'unit of {role}')}. Mend it there, or give all rows one with "
-            f"--{role}-unit."
+            f"{table.listed(bad, f'unit of {role}')}. Correct it there.",
+            Remedy("To give all rows one unit, set {}.", table_option(f"{role}_unit")),
         )
     convert = cache(lambda value, name: converted([value], factors.get(name))[0])
     return list(map(convert, values, names))
@@ -274,7 +282,7 @@ def _labels(table: Table, label: str, later: set[int], note: OnNote) -> list[str
         usual.setdefault(label_key(text), " ".join(text.split()))
     spelling_of = {text: usual[label_key(text)] for text in spellings}
     if odd := [text for text, spelling in spelling_of.items() if text != spelling]:
-        more = f", and {len(odd) - 1} other spellings likewise" * (len(odd) > 1)
+        more = f", and {len(odd) - 1} other spellings likewise" if len(odd) > 1 else ""
         note(f"{table.place(label)}: '{odd[0]}' is read as '{spelling_of[odd[0]]}'{more}.")
     return list(map(spelling_of.__getitem__, texts))
 

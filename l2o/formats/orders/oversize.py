@@ -17,6 +17,7 @@ from l2o.core.model.numbers import Number, exact
 from l2o.formats.cells.units import EXACT, number_of, share_of
 from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.orders.lines import Orders
+from l2o.formats.phrases import first_few
 
 ROWS_SHOWN = 12
 # An amount below this share of a limit is within it, whatever floating point has done to either.
@@ -126,8 +127,8 @@ def _share(amounts: Amounts, limits: Limits) -> Fraction:
 
 
 def described(orders: Orders, positions: Sequence[int]) -> str:
-    rows = [str(orders.row[at]) for at in positions[:ROWS_SHOWN]]
-    listed = ", ".join(rows) + ", ..." * (len(positions) > ROWS_SHOWN)
+    rows = [str(orders.row[at]) for at in positions]
+    listed = first_few(rows, ROWS_SHOWN, ", ...")
     count = f"1 row ({listed}) is" if len(rows) == 1 else f"{len(positions):,} rows ({listed}) are"
     vehicle = "vehicle that accepts its class" if orders.tags else "vehicle"
     limits = " or by ".join(["size", "weight", *orders.amounts])

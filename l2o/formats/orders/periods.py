@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.core.model.dates import WEEKDAYS
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.lines import Orders
@@ -20,8 +21,8 @@ def period_start(day: date, period: str) -> date:
 def periods_between(first: date, last: date, options: TableOptions) -> set[date]:
     if (last - first).days > MOST_PERIODS:
         raise InputError(
-            f"The dates run from {first} to {last}, over {MOST_PERIODS:,} days. Narrow them with "
-            "--start and --end."
+            f"The dates run from {first} to {last}, over {MOST_PERIODS:,} days. Check them.",
+            Remedy("To use fewer, set {} and {}.", table_option("start"), table_option("end")),
         )
     days = (first + timedelta(offset) for offset in range((last - first).days + 1))
     return {

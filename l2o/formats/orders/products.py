@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells import columns
 from l2o.formats.cells.columns import plain, unpadded
 from l2o.formats.cells.figures import is_blank, is_nothing, number
@@ -15,6 +16,7 @@ from l2o.formats.layout import signs, words
 from l2o.formats.layout.measures import kind_of
 from l2o.formats.layout.zones import LEAST_SHARE, zone_key
 from l2o.formats.options import TableOptions
+from l2o.formats.phrases import counted, first_few
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 
 MOST_LISTED = 10
@@ -52,8 +54,12 @@ class Products:
         wanted = [column for column in wanted if column is not ours]
         if not wanted:
             raise InputError(
-                f"{self.source}: there is no size or weight among: {table.listed_titles()}. "
-                "Name its column with --size-column or --weight-column."
+                f"{self.source}: there is no size or weight among: {table.listed_titles()}.",
+                Remedy(
+                    "Name its column with {} or {}.",
+                    table_option("size_column"),
+                    table_option("weight_column"),
+                ),
             )
         by_sku = self._by_sku(table, skus[ours], wanted)
         nothing = [None] * len(wanted)
@@ -82,7 +88,7 @@ class Products:
     ) -> tuple[Column, Column]:
         """The products' column of SKUs, and the orders'."""
         named = options.product_column
-        possible = [orders.column(named, "--product-column")] if named else orders.free
+        possible = [orders.column(named, table_option("product_column"))] if named else orders.free
         known = {column: set(values) for column, values in skus.items() if column not in wanted}
 
         def likeness(pair: tuple[Column, Column]) -> tuple[float, ...]:
@@ -100,8 +106,8 @@ class Products:
         finding = f"{orders.source}: no column holds the SKUs of {self.source}."
         choices = [
             Choice(f"read the SKU from {column}", {"product_column": column.title})
-            for column in possible * (not named)
-            if column.is_text or signs.is_code(column)
+            for column in possible
+            if not named and (column.is_text or signs.is_code(column))
         ]
         raise OpenQuestionsError(Question(f"{finding} Check that they are spelt alike.", choices))
 
@@ -133,13 +139,9 @@ class Products:
         if not self.unmatched:
             places = "; ".join(list(self._met.values())[:MOST_LISTED])
             return f"{self.source} has no figure in {places}." if places else None
-        listed = ", ".join(f"'{sku[:40]}'" for sku, _ in self.unmatched.most_common(MOST_LISTED))
-        more = len(self.unmatched) - MOST_LISTED
-        lines = self.unmatched.total()
-        return (
-            f"{self.source} has no row for {listed}{f' and {more:,} more' * (more > 0)}, on "
-            f"{lines:,} order line{'s' * (lines > 1)}."
-        )
+        skus = [f"'{sku[:40]}'" for sku, _ in self.unmatched.most_common()]
+        lines = counted(self.unmatched.total(), "order line")
+        return f"{self.source} has no row for {first_few(skus, MOST_LISTED)}, on {lines}."
 
 
 def _field(column: Column, is_figure: bool) -> str:

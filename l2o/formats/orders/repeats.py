@@ -7,6 +7,7 @@ from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.columns import label_key, unpadded
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
@@ -62,7 +63,8 @@ def repeated_rows(
             found = []
             for at, key in keys.items():
                 left[key] -= 1
-                found += [at] * (left[key] >= 0)
+                if left[key] >= 0:
+                    found.append(at)
             if has_names or len(found) >= OVERLAP_SHARE * min(len(members), later.total()):
                 repeated.update(found)
             later.update(key for at, key in keys.items() if at not in repeated)
@@ -79,8 +81,8 @@ def repeated_rows(
             if has_names and trusts_latest:  # it may correct just a few orders
                 corrected = {identities[at] for at in newer if names[at]}
                 repeated.update(at for at in earlier if identities[at] in corrected)
-    if shared and (doubt := _on_overlap(table, shared, sorted(repeated))):
-        table.doubts.append(doubt)
+    if shared and (question := _on_overlap(table, shared, sorted(repeated))):
+        table.questions.append(question)
     return repeated
 
 
@@ -149,22 +151,19 @@ def doubt_figures_of_orders(
         )
         once = Choice("count it once for the order", {"per_order": [c.title for c in suspects]})
         kept = Choice("count it for each line", {"per_order": [NONE]})
-        table.doubts.append(Question(finding, [once], kept, Stakes.SCALE))
+        table.questions.append(Question(finding, [once], kept, Stakes.SCALE))
 
 
 def share_among_pieces(orders: "Orders", column: Column, values: list[Any]) -> None:
     """In place. An order's figure may stand on each of its lines, or on one of them."""
-    if orders.identifier is None:
-        raise InputError(
-            f"{orders.source}: --per-order needs to know which rows are one order. Name that "
-            "column with --id-column."
-        )
+    identifiers = orders.required_identifiers(table_option("per_order"))
     for lines in _lines_by_order(orders):
         totals = {values[at] for at in lines} - {0}
         if len(totals) > 1:
             raise InputError(
                 f"{orders.source}: '{column.title}' differs between the lines of order "
-                f"'{orders.identifier[lines[0]]}', so it is not that order's. Remove --per-order."
+                f"'{identifiers[lines[0]]}', so it is not that order's.",
+                Remedy("Remove {}.", table_option("per_order")),
             )
         pieces = max(sum(orders.quantity[at] for at in lines), 1)
         share = share_of(max(totals, default=0), 1, pieces)

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message, Remedy, option, table_option
 from l2o.core.model.dates import WEEKDAYS
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.selection import Selection
@@ -15,10 +16,12 @@ from l2o.formats.files.access import OnNote
 from l2o.formats.layout.measures import SIDES
 from l2o.formats.orders.checks import is_count, is_positive
 from l2o.formats.orders.repeats import repeated_rows
+from l2o.formats.phrases import counted
 from l2o.formats.questions import Stakes
 
 FIGURES = ("size", "weight", "quantity", *SIDES)
 UNSELECTED = "outside this selection"
+_GIVE_KNOWN = Remedy("Give orders that are already in hand as {}.", option("known"))
 
 
 @dataclass(frozen=True)
@@ -82,12 +85,14 @@ class RowChoice:
         if totals:
             self._note(f"{table.source}: left out {table.listed(sorted(totals))} of totals.")
         if totals - table.says_total and totals - table.says_total <= unsure:
-            table.doubt(
+            finding = (
                 f"{table.source}: {table.listed(sorted(unsure & totals))} with no date are left "
-                "out as totals of the row above. If they are orders, give their dates, or name "
-                "the orders' column with --id-column.",
-                Stakes.ROWS,
+                "out as totals of the row above. If they are orders, give their dates."
             )
+            remedy = Remedy(
+                "Or name the column of order numbers with {}.", table_option("id_column")
+            )
+            table.add_question(Message(finding, remedy), Stakes.ROWS)
         if stays := sorted(table.says_total - totals):
             self._note(
                 f"{table.source}: {table.listed(stays)} may say total but sum nothing, so they "
@@ -132,22 +137,21 @@ class RowChoice:
         if wanted and self.left_out[UNSELECTED] and not self.kept:
             span = f" The orders run from {min(listed)} to {max(listed)}." if listed else ""
             raise InputError(
-                f"{table.source}: no order matches all of --start, --end and the filters.{span}"
+                f"{table.source}: no order matches all the chosen dates and filters.{span}",
+                Remedy("Check {}, {} and {}.", *map(table_option, ("start", "end", "where"))),
             )
         if unused := len(self.later - self.dropped):
             self.leave(self.later, f"{how} {limits.before} or later")
             if not self.kept:
                 raise InputError(
-                    f"{table.source}: no order is {how} before {limits.before}. Choose a later "
-                    "--from."
+                    f"{table.source}: no order is {how} before {limits.before}. ",
+                    Remedy("Choose a later {}.", option("start")),
                 )
-            self._note(
-                f"{table.source}: {unused:,} row{'s' * (unused > 1)} {how} {limits.before} or "
-                "later "
+            finding = (
+                f"{table.source}: {counted(unused, 'row')} {how} {limits.before} or later "
                 f"{'are' if unused > 1 else 'is'} not used."
-                + " Give orders that are already in hand with --known."
-                * (not has_book)
             )
+            self._note(finding if has_book else Message(finding, _GIVE_KNOWN))
 
     def _on(self, days: set[date]) -> set[int]:
         return {at for at, day in enumerate(self._dates) if day in days} if days else set()
@@ -155,14 +159,14 @@ class RowChoice:
     def leave_repeats(self, values: dict[str, list[Any]], overlap: str | None) -> None:
         table = self._table
         if len(table.files) > 1 and overlap != "keep":
-            doubts = len(table.doubts)
+            questions = len(table.questions)
             figures = list(values.values())
             is_latest = overlap == "latest"
             repeated = repeated_rows(table, self._dates, figures, self.kept, is_latest)
             why = "that a later file replaces" if is_latest else "that are in two files"
             self.leave(repeated, why)
             if overlap:
-                del table.doubts[doubts:]
+                del table.questions[questions:]
 
 
 def _totals(

@@ -4,12 +4,15 @@ from dataclasses import dataclass
 from datetime import date
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.table import Table
 from l2o.formats.files.access import OnNote
 
 Days = list[int | None]
-_MENDS = {"cancelled": " If it only marks such rows, leave them out with --where."}
+_FILTER_INSTEAD = Remedy(
+    "If it only marks such rows, leave them out with {}.", table_option("where")
+)
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,8 @@ class Timing:
             if bad := [at for at in undated if not is_nothing(cells[at])]:
                 finding = f"{self.table.place(role)}: not a date in {self.table.listed(bad, role)}"
                 if not skips_bad:
-                    raise InputError(f"{finding}. Mend it there.{_MENDS.get(role, '')}")
+                    remedies = [_FILTER_INSTEAD] if role == "cancelled" else []
+                    raise InputError(f"{finding}. Correct it there.", *remedies)
                 note(f"{finding}, so left out.")
                 found.update(bad)
         return found
@@ -51,8 +55,10 @@ class Timing:
             note(f"{place}: empty in {self.table.listed(empty)}, so known only on the day.")
         if 2 * len(late := [at for at in kept if (before[at] or 0) < 0]) > len(kept):
             raise InputError(
-                f"{place}: {len(late):,} of {len(kept):,} orders are placed after they travel. "
-                "Check --placed-column and --date-column."
+                f"{place}: {len(late):,} of {len(kept):,} orders are placed after they travel.",
+                Remedy(
+                    "Check {} and {}.", table_option("placed_column"), table_option("date_column")
+                ),
             )
         return [each or 0 for each in before]
 
@@ -67,7 +73,7 @@ class Timing:
         if (before := self._days_before("due", days)) is None:
             return None
         if early := [at for at in kept if (before[at] or 0) > 0]:
-            self.table.doubt(
+            self.table.add_question(
                 f"{self.table.place('due')}: due before the order's date in "
                 f"{self.table.listed(early, 'due')}, so due on that date. Check both."
             )
@@ -78,8 +84,9 @@ class Timing:
             return None
         if "date" not in self.table.place_of:
             raise InputError(
-                f"{self.table.source}: --{role}-column needs the date on which each order is "
-                "ready too. Name that column with --date-column."
+                f"{self.table.source}: {table_option(f'{role}_column')} needs the date on which "
+                "each order is ready too.",
+                Remedy("Name that column with {}.", table_option("date_column")),
             )
         pairs = zip(days, self.dates[role], strict=True)
         return [(day - when).days if day and when else None for day, when in pairs]

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from decimal import Decimal
 
-from l2o.core.errors import InputError
+from l2o.core.messages import table_option
 from l2o.core.model.numbers import Number
 from l2o.formats.cells.units import EXACT, number_of
 from l2o.formats.files.access import OnNote
@@ -14,21 +14,17 @@ from l2o.formats.orders.lines import Orders
 
 def kept_together(orders: Orders, classes: TableClasses, note: OnNote) -> Orders:
     """Rows are joined if they have one identifier, date and group, and may share a vehicle."""
-    if orders.identifier is None:
-        raise InputError(
-            f"{orders.source}: --keep-together needs to know which rows are one order. Name that "
-            "column with --id-column."
-        )
+    identifiers = orders.required_identifiers(table_option("keep_together"))
     by_order: dict[Hashable, list[int]] = defaultdict(list)
     timing = filter(None, (orders.notice, orders.cancelled, orders.slack))
-    keys = zip(orders.identifier, orders.date, *orders.labels.values(), *timing, strict=True)
+    keys = zip(identifiers, orders.date, *orders.labels.values(), *timing, strict=True)
     for at, key in enumerate(keys):
         if orders.quantity[at]:
-            by_order[key if orders.identifier[at] else at].append(at)
+            by_order[key if identifiers[at] else at].append(at)
     parts = [_compatible_parts(orders, classes, rows) for rows in by_order.values()]
     if parted := [each[0][0] for each in parts if len(each) > 1]:
         note(
-            f"{orders.source}: {len(parted):,} orders, such as '{orders.identifier[parted[0]]}', "
+            f"{orders.source}: {len(parted):,} orders, such as '{identifiers[parted[0]]}', "
             "have rows that must travel apart. Each is kept together as far as it can be."
         )
     groups = [rows for each in parts for rows in each]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Remedy, table_option
 from l2o.core.model.instance import Offer, Spot
 from l2o.core.model.validation import validate
 from l2o.formats.cells.table import Table
@@ -17,7 +18,7 @@ from l2o.formats.options import TableOptions
 from l2o.formats.orders.lines import volume_of
 from l2o.formats.questions import OpenQuestionsError
 from l2o.formats.rates.records import FilledCells, claimed_records
-from l2o.formats.rates.rows import split_by_validity, vehicle_rows
+from l2o.formats.rates.rows import ONE_PRICE_FOR_ALL, split_by_validity, vehicle_rows
 from l2o.formats.rates.terms import BY_KM
 from l2o.formats.rates.validity import PriceDate
 
@@ -79,8 +80,8 @@ def read_rates(
     for place, row in rows:
         if row["name"] in card.kinds:
             raise InputError(
-                f"{place}: the name '{row['name']}' is used twice. Give each row its own, or "
-                "choose among them with --rates-where."
+                f"{place}: the name '{row['name']}' is used twice. Give each row its own.",
+                Remedy("To choose among the rows, use {}.", table_option("rates_where")),
             )
         if any(rates := [row.pop(role, 0.0) for role in BY_KM]):
             card.by_km[row["name"]] = ByKm(*rates)
@@ -128,5 +129,5 @@ def _try_other_prices(
 def no_cost(table: Table, more: str = "") -> OpenQuestionsError:
     if any(is_extra_charge(column) for column in table.free):
         more += " A price by distance or time is not that of a vehicle's day."
-    more += " To give all vehicles one price, add --vehicle-cost."
-    return missing(table, "cost", list(filter(could_be_day_price, table.free)), True, more)
+    possible = list(filter(could_be_day_price, table.free))
+    return missing(table, "cost", possible, ONE_PRICE_FOR_ALL, is_rates=True, more=more)

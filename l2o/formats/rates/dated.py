@@ -37,12 +37,12 @@ def _known(place: str, name: str, names: list[str]) -> str:
 
 
 def read_spot(
-    source: Any, card: RateCard, options: TableOptions, note: OnNote, doubts: list[Question]
+    source: Any, card: RateCard, options: TableOptions, note: OnNote, questions: list[Question]
 ) -> dict[date, dict[str, Spot]]:
     """What differs from the rate card on each date. An empty cell keeps the card's figure."""
     table = Table(source, "spot", columns.SPOT_BY_DATE, options, note, options.spot_sheet)
     market: dict[date, dict[str, Spot]] = defaultdict(dict)
-    for place, row in records(table, ("date", "name"), note, doubts):
+    for place, row in records(table, ("date", "name"), note, questions):
         name = _known(place, row["name"], [*card.kinds, *card.lapsed])
         if name in card.lapsed:
             continue
@@ -105,7 +105,7 @@ def read_delivered(
         if unit in units or unit >= MOST_LISTED_UNITS:
             raise InputError(
                 f"{place}: unit {unit} of '{name}' is listed twice, or is past "
-                f"{MOST_LISTED_UNITS:,}. Mend it."
+                f"{MOST_LISTED_UNITS:,}. Correct it."
             )
         if exact(row["delivered"]) > exact(capacity):
             raise InputError(

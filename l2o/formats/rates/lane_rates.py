@@ -7,6 +7,7 @@ from itertools import product
 from typing import Any
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells import columns
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.figures import says_on_request
@@ -62,7 +63,7 @@ class LaneRates:
         table = Table(source, "lane-rates", columns.LANE_RATES, options, note, sheet, (), words.ANY)
         self.table = table
         self._note = note
-        self.terms = PriceTerms(table, (*DATED, "spot_surcharge", "surcharge", "distance"), {}, "")
+        self.terms = PriceTerms(table, (*DATED, "spot_surcharge", "surcharge", "distance"))
         for column in [
             each for each in table.usual("name") if not each.is_amount or each.cell_unit
         ][:1]:
@@ -70,11 +71,12 @@ class LaneRates:
         part_loads = [column for column in table.free if column.says(words.PART_LOAD)]
         table.ignored.update(column.index for column in part_loads)
         if part_loads and not has_tariff:
-            finding = (
+            finding = Message(
                 f"{table.source}: the prices for part loads, such as {part_loads[0]}, are not "
-                "used. To use them, give this file as --tariff too."
+                "used.",
+                Remedy("To use them, give this file as {} too.", table_option("tariff")),
             )
-            table.doubts.append(Question(finding, [], ignoring(*part_loads), Stakes.PRICES))
+            table.questions.append(Question(finding, [], ignoring(*part_loads), Stakes.PRICES))
         self._lanes = [c for c in table.free if _names_a_lane(c)]
         self._prices = [c for c in table.free if _holds_prices(c) and c not in self._lanes]
         for column in (*self._lanes, *self._prices):
@@ -156,7 +158,7 @@ class LaneRates:
             return [known] * len(table.rows)
         names = table.text("name")
         for name in sorted({name for name in names if name and label_key(name) not in known}):
-            table.doubt(
+            table.add_question(
                 f"{table.place('name')}: '{name}' is not on the rate card, so its prices are not "
                 f"used. {suggest(name, vehicles)}",
                 Stakes.PRICES,
@@ -169,7 +171,7 @@ class LaneRates:
         if column.says(words.UNRELATED) and not signs.is_price(column):
             self._note(finding)
         else:
-            table.doubts.append(Question(finding, [], ignoring(column), Stakes.PRICES))
+            table.questions.append(Question(finding, [], ignoring(column), Stakes.PRICES))
 
 
 def _field(column: Column) -> str:

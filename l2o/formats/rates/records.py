@@ -1,11 +1,11 @@
 """The rows of a small table of rates, in which every cell must be what its column needs."""
 
-import shlex
 from collections.abc import Callable, Container
 from difflib import get_close_matches
 from typing import Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.core.model.numbers import LARGEST, MOST_UNITS
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_nothing, says_no_figure, says_no_limit
@@ -19,7 +19,7 @@ from l2o.formats.layout.rate_columns import is_extra_charge
 from l2o.formats.layout.void_rows import doubt_void_rows
 from l2o.formats.options import NONE
 from l2o.formats.orders.classes import listed_values
-from l2o.formats.questions import Question
+from l2o.formats.questions import Choice, Question
 
 # An unknown column stops the run if its name is this like that of a field that is missing. Cards
 # have long had columns such as "fuel cost", so the fields for freight rules need a closer match.
@@ -32,12 +32,12 @@ FilledCells = dict[str, Any]  # of one row, by field
 
 
 def records(
-    table: Table, required: tuple[str, ...], note: OnNote, doubts: list[Question] | None = None
+    table: Table, required: tuple[str, ...], note: OnNote, questions: list[Question] | None = None
 ) -> list[tuple[str, FilledCells]]:
     """Each row's place and filled cells.
 
     Anything that is not what its column needs stops the run.
-    Without a list for `doubts`, they are notes.
+    Without a list for `questions`, they are notes.
     """
     for field in required:
         table.require(field)
@@ -47,11 +47,11 @@ def records(
     found = claimed_records(table, required, note)
     for _, record in found:
         del record[POSITION]
-    for doubt in table.doubts:
-        if doubts is None:
-            note(doubt.finding)
+    for question in table.questions:
+        if questions is None:
+            note(question.finding)
         else:
-            doubts.append(doubt)
+            questions.append(question)
     return found
 
 
@@ -74,7 +74,8 @@ def claimed_records(
         if near:
             raise InputError(
                 f"{table.source}: the column '{title}' is not known. Did you mean '{near[0]}'? "
-                f"Rename it{_flag_for(table, near[0], title)}."
+                "Rename it.",
+                *_naming_remedies(table, near[0], title),
             )
     table.load()
     kept = _rows_that_count(table, required, selection, note)
@@ -117,19 +118,22 @@ def claimed_records(
                 continue
             if wish := _fault(field, value):
                 raise InputError(
-                    f"{table.place(field)}, row {row}: {text[:40]!r} is not {wish}. Mend it there"
-                    f"{_or_leave_out(table, field, text)}."
+                    f"{table.place(field)}, row {row}: {text[:40]!r} is not {wish}. "
+                    "Correct it there.",
+                    *_filter_remedies(table, field, text),
                 )
             record[field] = _typed(field, value)
         found.append((f"{table.source}, row {row}", record))
     return found
 
 
-def _or_leave_out(table: Table, field: str, text: str) -> str:
+def _filter_remedies(table: Table, field: str, text: str) -> list[Remedy]:
     if table.vocabulary is not columns.RATES or field not in ("capacity", "max_weight"):
-        return ""
-    condition = shlex.quote(f"{table.titles[field]}!={text[:40]}")
-    return f", or leave such rows out with --rates-where {condition}"
+        return []
+    leave_out = Choice(
+        "leave such rows out", {"rates_where": [f"{table.titles[field]}!={text[:40]}"]}
+    )
+    return [leave_out.remedy("To leave such rows out")]
 
 
 def _yes_or_no(text: str) -> int | None:
@@ -149,7 +153,10 @@ def _rows_that_count(
         note(f"{table.source}: left out {table.listed(bare)} with no name, capacity or price.")
     left_out = set(bare) | (selection.rejected(bare, False, note) if selection else set())
     if not (kept := [at for at in positions if at not in left_out]):
-        raise InputError(f"{table.source}: no row is left. Check the table, and --rates-where.")
+        raise InputError(
+            f"{table.source}: no row is left. Check the table.",
+            Remedy("Check {} too.", table_option("rates_where")),
+        )
     doubt_void_rows(table, kept, "rates_where")
     return kept
 
@@ -160,7 +167,7 @@ def _without_figure(table: Table, field: str, at: int, note: OnNote) -> FilledCe
         return {}
     place = f"{table.place(field)}, row {table.rows[at]}: {text!r} is read as"
     if table.vocabulary is columns.SPOT_BY_DATE and says_no_figure(text):
-        table.doubt(
+        table.add_question(
             f"{place} none to be had on that date. To keep the rate card's figure, empty the cell."
         )
         return {NOT_OFFERED: True}
@@ -168,7 +175,9 @@ def _without_figure(table: Table, field: str, at: int, note: OnNote) -> FilledCe
         note(f"{place} not offered.")
     elif says_no_figure(text) and field not in ("min_count", "min_if_booked", "unit"):
         meaning = "free of charge" if field.endswith("cost") else "no limit"
-        table.doubt(f"{place} {meaning}. If so, empty the cell, and otherwise give a figure.")
+        table.add_question(
+            f"{place} {meaning}. If so, empty the cell, and otherwise give a figure."
+        )
     else:
         note(f"{place} an empty cell.")
     return {}
@@ -186,12 +195,12 @@ def _typed(field: str, value: Any) -> Any:
     )
 
 
-def _flag_for(table: Table, field: str, title: str) -> str:
+def _naming_remedies(table: Table, field: str, title: str) -> list[Remedy]:
     if table.vocabulary is not columns.RATES:
-        return ""
-    return (
-        f", or add --rates-column {field}={shlex.quote(title)}, or {field}=none to leave it unused"
-    )
+        return []
+    used = Choice(f"read the {field} from '{title}'", {"rates_columns": {field: title}})
+    unused = Choice(f"leave '{title}' unused", {"rates_columns": {field: NONE}})
+    return [used.remedy("To read it as that"), unused.remedy("To leave it unused")]
 
 
 def _fault(field: str, value: Any) -> str | None:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.columns import label_key
 from l2o.formats.layout.card_shapes import PLATE_FIELD, lane_field
 from l2o.formats.layout.reading import Layout
@@ -15,6 +16,7 @@ from l2o.formats.rates.terms import BY_KM, DECIMALS
 from l2o.formats.rates.validity import PriceDate
 
 Rows = list[tuple[str, FilledCells]]  # each with its place
+ONE_PRICE_FOR_ALL = Remedy("To give all vehicles one price, set {}.", table_option("vehicle_cost"))
 _PRICES = ("cost", "use_cost", "spot_cost", "cost_per_km", "spot_cost_per_km")
 # What a figure by km becomes on a row that has a distance of its own.
 _FOR_A_TRIP = {"cost_per_km": "use_cost", "spot_cost_per_km": "spot_cost", "co2_per_km": "co2"}
@@ -51,11 +53,11 @@ def _price_the_fleet(rows: Rows, layout: Layout, options: TableOptions) -> bool:
         price = 0
     elif price is None and is_fleet and not is_priced:
         price = 1
-        table.doubt(
+        finding = (
             f"{table.source} has no prices, so each vehicle counts as 1, and the cost is the "
-            "number of vehicles. To give them all one price, add --vehicle-cost.",
-            Stakes.PRICES,
+            "number of vehicles."
         )
+        table.add_question(Message(finding, ONE_PRICE_FOR_ALL), Stakes.PRICES)
     for _, row in rows if price is not None else ():
         row.setdefault("cost", price)
     return is_fleet
@@ -111,11 +113,14 @@ def _number_rival_prices(rows: Rows, layout: Layout) -> None:
     rivals = [row for _, row in rows if names[label_key(row["name"])] > 1]
     table = layout.rates
     if rivals:
-        table.doubt(
+        finding = (
             f"{table.source}: '{rivals[0]['name']}' and others have several rows, and any of them "
-            "may be booked. If they are for different goods, choose with --rates-where.",
-            Stakes.ROWS,
+            "may be booked."
         )
+        remedy = Remedy(
+            "If they are for different goods, choose with {}.", table_option("rates_where")
+        )
+        table.add_question(Message(finding, remedy), Stakes.ROWS)
     for row in rivals:
         row["name"] += f", row {table.rows[row[POSITION]]}"
 

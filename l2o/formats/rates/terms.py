@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from math import inf
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Option
 from l2o.core.model.numbers import LARGEST
 from l2o.formats.cells import figures
 from l2o.formats.cells.profile import Column
@@ -134,13 +135,16 @@ class PriceTerms:
     """Claims a table's columns for these `roles`. Once it is loaded, they can be read."""
 
     def __init__(
-        self, table: Table, roles: Collection[str], named: Mapping[str, str], flag: str
+        self, table: Table, roles: Collection[str], named_by: Option | None = None
     ) -> None:
+        """The value of `named_by` has the titles that the user gave, by role."""
+        named: Mapping[str, str] = named_by.value if named_by else {}
         self.table = table
         self._named = named
         self._columns: dict[str, list[Column]] = {}
         for role in (role for role in TERMS if role in roles and named.get(role, NONE) != NONE):
-            self._claim(role, [table.column(named[role], f"{flag} {role}")])
+            given = named_by and replace(named_by, value={role: named[role]})
+            self._claim(role, [table.column(named[role], given)])
         taken = {title.casefold() for title in named.values()}
         for role in (role for role in TERMS if role in roles and role not in named):
             found = [c for c in table.free if TERMS[role](c) and c.title.casefold() not in taken]
@@ -203,7 +207,7 @@ class PriceTerms:
         if not places.get("cost", inf) < column.index < places.get("spot_cost", -1):
             return True
         both = {"surcharge": column.title, "spot_surcharge": column.title}
-        table.doubts.append(
+        table.questions.append(
             Question(
                 f"{table.source}: {column} stands between the contract price and the spot price, "
                 "so this surcharge is left out of the spot price.",
@@ -228,7 +232,7 @@ class PriceTerms:
         are_shares = 0 < max(bare, default=0) < 1
         if are_shares:  # a spreadsheet that is saved as text can lose its percent format
             finding = f"{table.source}: {column} is read as a share, so 0.1 adds 10%."
-            table.doubt(f"{finding} To be sure, write 10%.", Stakes.PRICES)
+            table.add_question(f"{finding} To be sure, write 10%.", Stakes.PRICES)
         return [
             value if are_shares and not has_sign else value / 100
             for value, has_sign in zip(values, is_signed, strict=True)
@@ -274,7 +278,7 @@ class PriceTerms:
         is_open = [figures.is_nothing(cell) or "9999" in str(cell) for cell in cells]
         if bad := [at for at, day in enumerate(dates) if day is None and not is_open[at]]:
             raise InputError(
-                f"{table.place(field)}: not a date in {table.listed(bad, field)}. Mend it there."
+                f"{table.place(field)}: not a date in {table.listed(bad, field)}. Correct it there."
             )
         return [day or if_empty for day in dates]
 

@@ -6,11 +6,13 @@ from itertools import product
 from typing import TypeVar
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.instance import Offer, Spot
 from l2o.formats.cells.columns import label_key
 from l2o.formats.layout.reading import Layout
 from l2o.formats.layout.zones import ANY_ZONE
 from l2o.formats.orders.classes import TableClasses, Tags
+from l2o.formats.phrases import first_few
 from l2o.formats.questions import Question, Stakes
 from l2o.formats.rates.card import ByKm, RateCard
 from l2o.formats.rates.lane_rates import LanePrices, Quote, Zones
@@ -97,16 +99,18 @@ class Trips:
         found = self._by_lane(quotes, tags)
         return all(each and (each.cost, each.spot_cost) != (None, None) for each in found)
 
-    def doubts(self) -> list[Question]:
+    def questions(self) -> list[Question]:
         """Where a trip would be free, or could not be made, for want of a price."""
-        findings = []
+        findings: list[str] = []
         quotes = self.lanes.quotes
         unnamed = [name for name in self.card.kinds if label_key(name) not in quotes]
         if unused := [name for name in unnamed if self._quotes_of(name) is not None]:
-            findings.append(
+            finding = (
                 f"The lane rates have no price for {_listed(unused)}, so it goes to no lane. Add "
-                "its prices, which may be 0, or leave it out with --rates-where."
+                "its prices, which may be 0."
             )
+            remedy = Remedy("To leave it out, use {}.", table_option("rates_where"))
+            findings.append(Message(finding, remedy))
         if unpriced := [
             str(self.classes.name(tags))
             for tags in self.classes.seen
@@ -125,5 +129,4 @@ class Trips:
 
 
 def _listed(names: list[str]) -> str:
-    more = len(names) - MOST_NAMED
-    return ", ".join(map(repr, names[:MOST_NAMED])) + f" and {more:,} more" * (more > 0)
+    return first_few(list(map(repr, names)), MOST_NAMED)

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from functools import cached_property
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.table import Table
 from l2o.formats.files.access import OnNote
 from l2o.formats.questions import Choice, Question, Stakes
@@ -13,6 +14,7 @@ from l2o.formats.rates.terms import PriceTerms, Validity
 
 # A standing booking is kept for weeks, so it matters if prices change within this many days.
 NOTICE_DAYS = 62
+_OTHER_DATE = Remedy("To use another date's prices, set {}.", table_option("prices_on"))
 
 
 class NoPriceError(InputError):
@@ -61,18 +63,19 @@ class PriceDate:
         valid = rows.valid_on(self.day)
         if not valid:
             raise NoPriceError(
-                f"{rows.table.source}: no price is valid on {self.day}. Add the new prices, or "
-                "name another date with --prices-on."
+                f"{rows.table.source}: no price is valid on {self.day}. Add the new prices.",
+                _OTHER_DATE,
             )
         return rows.by_position.keys() - valid
 
     def note_lapsed_rows(self, note: OnNote) -> None:
         for rows in self._tables:
             if lapsed := sorted(rows.by_position.keys() - rows.valid_on(self.day)):
-                note(
+                finding = (
                     f"{rows.table.source}: the prices of {self.day} are used, which leaves out "
-                    f"{rows.table.listed(lapsed)}. --prices-on names another date."
+                    f"{rows.table.listed(lapsed)}."
                 )
+                note(Message(finding, _OTHER_DATE))
 
     def question_early_changes(self, note: OnNote) -> None:
         """For an answer that has one set of prices, when these will soon no longer hold."""
@@ -84,7 +87,7 @@ class PriceDate:
             if not rows.valid_on(change):
                 note(f"{source}: its prices end on {change - timedelta(1)}.")
                 continue
-            rows.table.doubts.append(
+            rows.table.questions.append(
                 Question(
                     f"{source}: the prices of {self.day} are used for all dates, but others hold "
                     f"from {change} on. A schedule gives each date its own.",

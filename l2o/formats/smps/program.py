@@ -12,7 +12,8 @@ from l2o.core.errors import InputError
 from l2o.core.model.matrix import Matrix, is_tiny, is_usable, unusable
 from l2o.core.model.two_stage import Stage, TwoStageProgram, WiderReading
 from l2o.core.runtime.arrays import Flags, Floats
-from l2o.formats.files.access import PathLike, decode, read_bytes, silent
+from l2o.formats.files.access import PathLike, read_bytes, silent
+from l2o.formats.files.encodings import decode
 from l2o.formats.smps.core import FREE, Core, read_core
 from l2o.formats.smps.lines import Text
 from l2o.formats.smps.periods import Periods, read_periods
@@ -105,11 +106,11 @@ def _program(files: Files, core: Core) -> TwoStageProgram:
         try:
             scenarios.append(stages.second(outcome.values))
         except InputError as error:
-            raise InputError(f"{files.stoch.source}, scenario '{outcome.name}': {error}") from None
+            raise _located(f"{files.stoch.source}, scenario '{outcome.name}'", error) from None
     try:
         first = stages.first(outcomes)
     except InputError as error:
-        raise InputError(f"{files.core.source}, the first stage: {error}") from None
+        raise _located(f"{files.core.source}, the first stage", error) from None
     # A right-hand side of the objective is a constant, with the opposite sign.
     side = _mean(outcomes, Place("side", core.objective), core.sides.get(core.objective, 0.0))
     program = TwoStageProgram(
@@ -123,6 +124,10 @@ def _program(files: Files, core: Core) -> TwoStageProgram:
     if core.is_maximised:
         program.notes.append("The core maximises, so costs here are its objective, negated.")
     return program
+
+
+def _located(place: str, error: InputError) -> InputError:
+    return InputError(f"{place}: {error.message.finding}", *error.message.remedies)
 
 
 def _mean(outcomes: list[Realisation], place: Place, usual: float) -> float:

@@ -6,6 +6,7 @@ from math import inf, nan
 from statistics import median
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_nothing, says_no_figure
 from l2o.formats.cells.profile import Column
@@ -44,7 +45,7 @@ def claim_bands(table: Table, named: Mapping[str, str], is_matrix: bool) -> None
 
     for field, title in named.items():
         if field in columns.TARIFF and title.lower() != NONE:
-            table.claim(field, table.column(title, f"--tariff-column {field}"))
+            table.claim(field, table.column(title, table_option("tariff_columns", {field: title})))
     for column in (c for c in table.free if c.says(_BY_DISTANCE) and c.says(_PER)):
         raise InputError(
             f"{table.source}: '{column.title}' is a price by distance, which a tariff cannot hold. "
@@ -52,7 +53,8 @@ def claim_bands(table: Table, named: Mapping[str, str], is_matrix: bool) -> None
         )
     claim("divisor", [column for column in table.free if column.says(_DIVISOR)])
     figures = [column for column in table.free if not column.is_text]
-    claim("from", [column for column in figures if column.says(_LOWEST)] * (not is_matrix))
+    if not is_matrix:
+        claim("from", [column for column in figures if column.says(_LOWEST)])
     claim("minimum", table.usual("minimum"))
     claim("minimum", [c for c in table.free if c.says(words.MINIMUM) and _is_charge(c)])
     if is_matrix:
@@ -69,11 +71,12 @@ def claim_bands(table: Table, named: Mapping[str, str], is_matrix: bool) -> None
     claim("price", [column for column in table.free if column.says(_BASE) and column.is_numeric])
     if not {"price", "per_kg"} & table.place_of.keys():
         prices = [c for c in table.free if signs.is_price(c) and c.is_numeric]
-        claim("price", prices * (len(prices) == 1))
+        if len(prices) == 1:
+            claim("price", prices)
     if not {"price", "per_kg"} & table.place_of.keys():
         raise InputError(
-            f"{table.source}: there is no price column among: {table.listed_titles()}. Name it "
-            "with --tariff-column price=TITLE."
+            f"{table.source}: there is no price column among: {table.listed_titles()}. ",
+            Remedy("Name it with {}.", table_option("tariff_columns", {"price": "TITLE"})),
         )
 
 
@@ -166,7 +169,7 @@ def _doubt_prices(table: Table, is_each: bool, why: str) -> None:
     meaning = "one unit of a consignment" if is_each else "a whole consignment"
     finding = f"{table.source}: the prices {why}, and each is read as that of {meaning}."
     kept, other = (each, total) if is_each else (total, each)
-    table.doubts.append(Question(finding, [other], kept, Stakes.PRICES))
+    table.questions.append(Question(finding, [other], kept, Stakes.PRICES))
 
 
 def band_field(column: int) -> str:
@@ -180,13 +183,13 @@ def matrix_bands(
     factor = float(unit.factor) if unit else 1.0
     ends = tops(list(matrix.edges.values()))
     first = next(iter(matrix.edges.values()))
-    bottom = first.figure * factor * first.is_start
+    bottom = first.figure * factor if first.is_start else 0.0
     cells = list(
         zip(*(quoted_prices(table, band_field(column)) for column in matrix.edges), strict=True)
     )
     if zeros := [at for at, prices in enumerate(cells) if 0 in prices]:
         finding = f"{table.source}: a price of 0 is read as not offered, in {table.listed(zeros)}."
-        table.doubt(f"{finding} Empty those cells, or give a price.", Stakes.PRICES)
+        table.add_question(f"{finding} Empty those cells, or give a price.", Stakes.PRICES)
     per = _per(matrix.caption[found.end() :]) if (found := _PER.search(matrix.caption)) else None
     is_each = _is_each(table, options, cells, is_said=bool(per))
     for prices, minimum, divisor in zip(
@@ -222,9 +225,9 @@ def _is_each(
 def _not_offered(table: Table) -> set[int]:
     """The positions of the rows with no price. Any word or dash for a figure is doubted."""
 
-    def doubt(field: str, positions: list[int], meaning: str) -> None:
+    def question(field: str, positions: list[int], meaning: str) -> None:
         if positions:
-            table.doubt(
+            table.add_question(
                 f"{table.place(field)}: no figure in {table.listed(positions, field)}, so "
                 f"{meaning}."
             )
@@ -232,7 +235,7 @@ def _not_offered(table: Table) -> set[int]:
     edge_field = "up_to" if "up_to" in table.place_of else "from"
     if edge_field in table.place_of:
         endless = [at for at, text in enumerate(table.text(edge_field)) if says_no_figure(text)]
-        doubt(edge_field, endless, "those bands have no end. If so, empty the cells")
+        question(edge_field, endless, "those bands have no end. If so, empty the cells")
     parts = {field: table.text(field) for field in ("price", "per_kg") if field in table.place_of}
     withdrawn = {
         at
@@ -241,12 +244,14 @@ def _not_offered(table: Table) -> set[int]:
     }
     for field, texts in parts.items():
         worded = {at for at, text in enumerate(texts) if text and is_nothing(text)}
-        doubt(
+        question(
             field,
             sorted(worded & withdrawn),
             "those bands are not offered. If that part is free, write 0",
         )
-        doubt(field, sorted(worded - withdrawn), "that part of the price is free. If so, write 0")
+        question(
+            field, sorted(worded - withdrawn), "that part of the price is free. If so, write 0"
+        )
     return withdrawn
 
 

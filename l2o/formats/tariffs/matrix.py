@@ -110,7 +110,8 @@ def _across(sheet: Sheet, rows: list[Row], at: int, edges: dict[int, Edge]) -> T
     for column, cell in enumerate(other[: min(edges)]):
         if is_second_header or not titles[column]:
             titles[column] = _text(cell) or titles[column]
-    titles[0] = titles[0] or "zone" * (min(edges) == 1)
+    if not titles[0] and min(edges) == 1:
+        titles[0] = "zone"
     body = iter(rows[at + 1 + is_second_header :])
     return TariffMatrix(Header(sheet, titles, body, (0, 0)), edges, plain(" ".join(caption)[:200]))
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
 from l2o.core.model.numbers import Number
 from l2o.core.runtime.arrays import Floats, Ints
@@ -118,12 +119,13 @@ def _note_samples(
     for at in np.unique(by_price[np.linspace(0, len(by_price) - 1, SAMPLES).astype(int)]).tolist():
         zones = [orders.labels[each.field][at] for each in layout.zones]
         what = ", ".join([*filter(None, zones), f"{quoted.amount[at]:g} {unit}"])
-        by = f" by {quoted.carriers[at]}" * bool(quoted.carriers[at])
+        by = f" by {quoted.carriers[at]}" if quoted.carriers[at] else ""
         samples.append(f"row {orders.row[at]} ({what}) costs {quoted.prices[at]:,.2f}{by}")
     note(f"{tariff.source}, to check against an invoice: {'; '.join(samples)}.")
     if len(counts := Counter(filter(None, quoted.carriers))) > 1:
         listed = ", ".join(f"{name} for {n:,}" for name, n in counts.most_common(CARRIERS_NOTED))
-        note(f"{tariff.source}: the cheapest is {listed} orders. --tariff-where restricts them.")
+        remedy = Remedy("To choose among them, use {}.", table_option("tariff_where"))
+        note(Message(f"{tariff.source}: the cheapest is {listed} orders.", remedy))
 
 
 def _members(keys: Iterable[Hashable]) -> dict[Any, Ints]:
@@ -167,9 +169,10 @@ def _by_class(orders: Orders, tariff: Tariff, classes: TableClasses) -> Iterator
         }
         columns = {tag.column for tag in named}
         is_priced = bool(named) and all(tag in named for tag in tags if tag.column in columns)
-        yield _Group(
-            positions, [*named.values(), *others * (not is_priced)] if is_priced or others else []
-        )
+        if is_priced:
+            yield _Group(positions, list(named.values()))
+        else:
+            yield _Group(positions, [*named.values(), *others] if others else [])
 
 
 def _amounts(orders: Orders, tariff: Tariff, layout: Layout, note: OnNote) -> Floats:
@@ -199,8 +202,9 @@ def _weights(orders: Orders, tariff: Tariff, layout: Layout, note: OnNote) -> Fl
         return np.zeros(len(orders.size))
     else:
         raise InputError(
-            f"{tariff.source} goes by weight, and {orders.source} has none. Name the column with "
-            "--weight-column, or give each order's price with --overflow-column."
+            f"{tariff.source} goes by weight, and {orders.source} has none. ",
+            Remedy("Name the column with {}.", table_option("weight_column")),
+            Remedy("Or give each order's price with {}.", table_option("overflow_column")),
         )
     if pair.unit is None:
         note(f"{orders.source}: the weights have no unit, so {tariff.source} takes them for kg.")
@@ -214,6 +218,7 @@ def _volumes(orders: Orders, tariff: Tariff, layout: Layout) -> Floats:
     if unit is None or unit.kind != Kind.VOLUME:
         raise InputError(
             f"{tariff.source} has a volumetric divisor, so the sizes in {orders.source} must be "
-            "volumes in a known unit. Name it with --size-unit, or remove the divisor."
+            "volumes in a known unit. Give it in their title, or remove the divisor.",
+            Remedy("The unit can also be set with {}.", table_option("size_unit")),
         )
     return _in_base_unit(orders.size, layout.size)

@@ -1,13 +1,13 @@
 """A tariff's sheets: which columns name zones and carriers, and the bands that each row gives."""
 
 import re
-import shlex
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
@@ -53,7 +53,9 @@ class TariffSheet:
     ) -> None:
         named = options.tariff_columns
         for role in named.keys() - set(ROLES):
-            raise InputError(f"--tariff-column names '{role}'. {suggest(role, ROLES)}")
+            raise InputError(
+                f"{table_option('tariff_columns')} names '{role}'. {suggest(role, ROLES)}"
+            )
         given = matrix.header if matrix else source
         table = Table(
             given,
@@ -71,16 +73,16 @@ class TariffSheet:
         self._note = note
         for index in matrix.edges if matrix else ():
             table.claim(bands.band_field(index), table.columns[index])
-        self.terms = PriceTerms(table, ("surcharge", *DATED), named, "--tariff-column")
+        self.terms = PriceTerms(table, ("surcharge", *DATED), table_option("tariff_columns", named))
         self._set_full_loads_aside(has_lanes)
         bands.claim_bands(table, named, is_matrix=bool(matrix))
         states = [column for column in table.free if column.is_text and could_mark_void(column)]
         for column in states:
             table.claim(f"{STATUS_FIELD}{column.index}", column)
         labelled = self._claim_labels()
-        self._selection = Selection(table, "--tariff-where")
+        self._selection = Selection(table, table_option("tariff_where"))
         for text in options.tariff_where:
-            self._selection.add(condition(text, table.header, "--tariff-where"))
+            self._selection.add(condition(text, table.header, table_option("tariff_where")))
         self._require_known_figures()
         table.load()
         for field in [f"label {column.index}" for column in labelled] if matrix else ():
@@ -103,11 +105,11 @@ class TariffSheet:
         ]
         table.ignored.update(column.index for column in full)
         if full and not has_lanes:
-            finding = (
-                f"{table.source}: {full[0]} is the price of a full load, and is not used. To use "
-                "it, give this file as --lane-rates too."
+            finding = Message(
+                f"{table.source}: {full[0]} is the price of a full load, and is not used.",
+                Remedy("To use it, give this file as {} too.", table_option("lane_rates")),
             )
-            table.doubts.append(Question(finding, [], ignoring(*full), Stakes.PRICES))
+            table.questions.append(Question(finding, [], ignoring(*full), Stakes.PRICES))
 
     def _claim_labels(self) -> list[Column]:
         table = self.table
@@ -115,7 +117,11 @@ class TariffSheet:
         if "class" not in named:
             table.find("class")
         zone = [table.columns[table.place_of.pop("class")]] if "class" in table.place_of else []
-        carrier = [table.column(named["carrier"], "--tariff-column")] if "carrier" in named else []
+        carrier = (
+            [table.column(named["carrier"], table_option("tariff_columns"))]
+            if "carrier" in named
+            else []
+        )
         others = [
             c for c in table.free if c.is_text or c.says(words.PLACE) or c.says(words.CARRIER)
         ]
@@ -145,8 +151,12 @@ class TariffSheet:
             if column.is_numeric and not (is_harmless and not column.says(words.MONEY)):
                 raise InputError(
                     f"{table.source}: the column '{column.title}' is not known. A tariff has "
-                    f"{', '.join(ROLES)}. Add --tariff-column FIELD={shlex.quote(column.title)}, "
-                    f"or --ignore-column {shlex.quote(column.title)}."
+                    f"{', '.join(ROLES)}. ",
+                    Remedy(
+                        "Say which it is, as in {}.",
+                        table_option("tariff_columns", {"FIELD": column.title}),
+                    ),
+                    ignoring(column).remedy("To leave it unused"),
                 )
         table.note_unused()
         for column in filter(is_extra_charge, table.free):
@@ -154,7 +164,7 @@ class TariffSheet:
                 f"{table.source}: {column} is in no price. If it is paid on top, add it to the "
                 "prices."
             )
-            table.doubts.append(Question(finding, [], ignoring(column), Stakes.PRICES))
+            table.questions.append(Question(finding, [], ignoring(column), Stakes.PRICES))
 
     def lines(self, day: PriceDate, unit: Unit | None) -> Iterator[TariffRow]:
         """The rows that count. The figures of their bands are in `unit`."""

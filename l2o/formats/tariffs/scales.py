@@ -1,6 +1,5 @@
 """From a tariff's rows to each zone's and carrier's bands, in order."""
 
-import shlex
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,9 +7,11 @@ from itertools import pairwise, product
 from math import inf
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.table import Table
 from l2o.formats.layout.zones import zones_in
+from l2o.formats.questions import Choice
 from l2o.formats.tariffs import bands
 from l2o.formats.tariffs.tariff import Band, Scale, Zones
 
@@ -60,17 +61,15 @@ def _scales(carrier: str, lines: list[TariffRow], table: Table) -> list[Scale]:
 
 def _twice(table: Table, first: TariffRow, second: TariffRow) -> InputError:
     differing = [title for title, text in first.labels.items() if second.labels.get(title) != text]
-    mend = "Keep one, or tell them apart in a column called class."
+    remedies = [Remedy("Keep one, or tell them apart in a column called class.")]
     if differing:
-        choice = shlex.quote(f"{differing[0]}={first.labels[differing[0]]}")
-        mend = (
-            f"Choose with --tariff-where {choice}, or take the cheapest with --tariff-column "
-            f"carrier={shlex.quote(differing[0])}."
-        )
-    return InputError(
-        f"{table.source}: rows {first.place} and {second.place} are for the same weights and "
-        f"class. {mend}"
-    )
+        title = differing[0]
+        value = first.labels[title]
+        one = Choice(f"use only '{value}'", {"tariff_where": [f"{title}={value}"]})
+        cheapest = Choice("take the cheapest", {"tariff_columns": {"carrier": title}})
+        remedies = [one.remedy("To choose one"), cheapest.remedy("To take the cheapest")]
+    finding = f"rows {first.place} and {second.place} are for the same weights and class."
+    return InputError(f"{table.source}: {finding}", *remedies)
 
 
 def _in_order(own: list[Band], by_start: bool) -> list[Band]:

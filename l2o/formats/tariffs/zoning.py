@@ -3,6 +3,7 @@
 from typing import Any
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import KILOGRAM, Kind
@@ -106,7 +107,10 @@ class ZonedTariff:
             line for sheet in self._sheets for line in sheet.lines(day, sheet.unit or measure.unit)
         ]
         if not lines:
-            raise InputError(f"{self.table.source}: no row is left. Check --tariff-where.")
+            raise InputError(
+                f"{self.table.source}: no row is left.",
+                Remedy("Check {}.", table_option("tariff_where")),
+            )
         zoned = {each.key.title: each.is_postcode for each in self.keyed}
         if self._class_title:
             zoned = {self._class_title: False}
@@ -122,7 +126,8 @@ class ZonedTariff:
         if wished := self._options.tariff_bands:
             if wished != WEIGHT and wished not in kinds:
                 raise InputError(
-                    f"--tariff-bands is '{wished}'. {suggest(wished, [WEIGHT, *kinds])}"
+                    f"{table_option('tariff_bands')} is '{wished}'. "
+                    f"{suggest(wished, [WEIGHT, *kinds])}"
                 )
             kind = Kind.MASS if wished == WEIGHT else kinds[wished]
             for sheet in self._sheets:
@@ -137,7 +142,8 @@ class ZonedTariff:
             return BandMeasure(name, unit.kind, unit)
         raise InputError(
             f"{self.table.source} goes by {unit.kind}, which no limit of the vehicles measures. "
-            f"Give both tables a column for it, or add --tariff-bands {'|'.join(kinds)}."
+            "Give both tables a column for it.",
+            Remedy("Or set {} to {}.", table_option("tariff_bands"), " or ".join(kinds)),
         )
 
     def _guessed(self, kinds: dict[str, Kind | None]) -> BandMeasure:
@@ -153,7 +159,7 @@ class ZonedTariff:
         name = WEIGHT if has_weights else "size"
         others = [each for each, kind in kinds.items() if kind != Kind.MASS and each != name]
         meaning = "weights in kg" if has_weights else "the orders' sizes"
-        self.table.doubts.append(
+        self.table.questions.append(
             Question(
                 f"{self.table.source} does not say what its bands measure, and they are read as "
                 f"{meaning}.",
