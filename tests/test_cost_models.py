@@ -19,14 +19,14 @@ from l2o.learning.fluid import FLUID
 from l2o.learning.waste.scope import WASTE_MODEL
 from l2o.learning.waste.steering import TrialLoadRule, steered_booking
 from l2o.operations.analysis.foresight import FORESIGHT_BOUND, foresight_bound
-from l2o.operations.scheduling.commitments import KNOWN_FIELDS
-from l2o.operations.scheduling.fleets import CHOICE_BY_SIZE, FLEETS_BY_SIZE, FleetMarket
+from l2o.operations.scheduling.bookings.commitments import KNOWN_FIELDS
+from l2o.operations.scheduling.estimates.size_model import CHOICE_BY_SIZE, SIZE_MODEL, SizeModel
+from l2o.operations.scheduling.joint.still_waiting import STILL_WAITING, still_waiting_cost
 from l2o.operations.scheduling.past import Past
 from l2o.operations.scheduling.sample_booking import SizeBooker
-from l2o.operations.scheduling.still_waiting import STILL_WAITING, still_waiting_cost
 from l2o.operations.waiting.orders import Windows, open_orders
 from l2o.operations.waiting.outcome import DISPATCH_COST
-from l2o.operations.waiting.values import ROOM_PRICES, least_prices
+from l2o.operations.waiting.room_prices import ROOM_PRICES, least_prices
 from l2o.solver.planning.bounds.booking_bound import COVER_BOUND, CoverBound
 from l2o.solver.planning.bounds.freight_bound import FREIGHT_BOUND, FreightBound
 from l2o.solver.planning.bounds.relaxation import solve_relaxation
@@ -73,7 +73,7 @@ def by_foresight(instance):
 
 
 def by_fleets(instance):
-    market = FleetMarket(Past(instance, None), 40)
+    market = SizeModel(Past(instance, None), 40)
     hired = market.on_the_day(np.maximum(20 - market.booked.capacity, 0))
     return market.booked.cost + hired.cost
 
@@ -106,7 +106,7 @@ FIGURES = {
     FLUID: by_fluid,
     WASTE_MODEL: by_waste,
     FORESIGHT_BOUND: by_foresight,
-    FLEETS_BY_SIZE: by_fleets,
+    SIZE_MODEL: by_fleets,
     CHOICE_BY_SIZE: by_size,
     ROOM_PRICES: by_room,
     STILL_WAITING: as_still_waiting,

@@ -76,20 +76,22 @@ class OwnOffer:
 class Fluid:
     """Rows are those of `lots`. The *order* is by cost for the size that a bin can use."""
 
-    def __init__(self, problem: Problem, lots: Lots, chance: Floats, market: SpotColumns) -> None:
+    def __init__(
+        self, problem: Problem, lots: Lots, probability: Floats, market: SpotColumns
+    ) -> None:
         FLUID.require(problem.rules)
         self._problem = problem
         self._market = market
-        self._chance = chance
+        self._probability = probability
         self.totals = problem.items.total_size
-        self.mean = float(chance @ self.totals)
-        self.days = 1 / float(chance @ chance)
-        self.deviation = float(np.sqrt(chance @ (self.totals - self.mean) ** 2))
+        self.mean = float(probability @ self.totals)
+        self.days = 1 / float(probability @ probability)
+        self.deviation = float(np.sqrt(probability @ (self.totals - self.mean) ** 2))
 
         tiers = problem.tiers
         limits = tiers.limits[tiers.offer]
         if tiers.has_loss:
-            limits[:, SIZE] = chance @ tiers.capacity
+            limits[:, SIZE] = probability @ tiers.capacity
         least = LEAST_SHARE_HELD * tiers.full_capacity[tiers.offer]
         self.holds = np.maximum(self._usable(limits), least)[lots.tier] * lots.units
         self.cost = tiers.cost[lots.tier] * lots.units
@@ -119,7 +121,7 @@ class Fluid:
 
     def _usable(self, limits: Floats) -> Floats:
         """The size of the usual mix of goods that bins with these limits take."""
-        means = self._chance @ self._problem.items.totals
+        means = self._probability @ self._problem.items.totals
         (present,) = means.nonzero()
         if len(present) <= 1:
             return limits[:, SIZE]
@@ -152,7 +154,7 @@ class Fluid:
         ones = np.ones(days)
         parts.append(CapacitySources(np.arange(days), last_resort * ones, np.inf * ones))
         sources = CapacitySources(*map(np.concatenate, zip(*parts, strict=True)))
-        return price_steps(sources, sources.price.argsort(), self._chance, self._grid[-1])
+        return price_steps(sources, sources.price.argsort(), self._probability, self._grid[-1])
 
     def _overflow(self) -> CapacitySources:
         """All of a day's overflow, at its mean price."""
@@ -170,7 +172,7 @@ class Fluid:
 
     @cached_property
     def _beyond(self) -> CostCurve:
-        return _shortfall(self.totals, self._chance)
+        return _shortfall(self.totals, self._probability)
 
     @cached_property
     def _seen_curve(self) -> CostCurve:
@@ -212,7 +214,7 @@ class Fluid:
     def _pooled_rises(self) -> Floats:
         # A day with no orders may list no market, though there was one.
         is_open = self.totals > 0
-        day_weight = ratio(is_open, self._chance @ is_open)
+        day_weight = ratio(is_open, self._probability @ is_open)
         return rises_on_grid(self._steps, day_weight, self._grid[1], GRID_POINTS)
 
     @cached_property
@@ -255,11 +257,11 @@ class Fluid:
         largest = np.zeros(len(self.totals))
         np.maximum.at(largest, items.day, items.size * (items.copies > 0))
         capacity = self._problem.tiers.full_capacity
-        return ((largest <= capacity[:, None]) @ self._chance)[self._offer]
+        return ((largest <= capacity[:, None]) @ self._probability)[self._offer]
 
     def days_needed(self) -> Floats:
         """Per row, the chance of a day that the bins before it in the order cannot carry."""
-        return (self.totals > self.before[:, None] * (1 + SAME)) @ self._chance
+        return (self.totals > self.before[:, None] * (1 + SAME)) @ self._probability
 
     def share_used(self) -> Floats:
         """How full each bin is on a mean day, if those before it in the order are filled first."""

@@ -14,7 +14,7 @@ from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.mip import solve_mip
 from l2o.core.runtime.program import Program
 from l2o.operations.waiting.orders import Windows, open_orders
-from l2o.operations.waiting.values import overflow_prices
+from l2o.operations.waiting.room_prices import overflow_prices
 
 SECONDS = 3.0
 GAP = 0.002

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import date
 
 from l2o.core.model.dispatch import Dispatch
-from l2o.operations.backlog.listings import OrderIdentity, Piece, key_of
+from l2o.operations.backlog.listings import OrderIdentity, Piece, identity_of
 from l2o.operations.backlog.questions import Answers, Reply, Topic
-from l2o.operations.backlog.remainders import Fate
+from l2o.operations.backlog.remainders import OrderStatus
 
 
 @dataclass(frozen=True)
@@ -21,15 +21,17 @@ class SentDay:
 
 
 class SentOrders:
-    """Attributes:
-    fates: By order. One whose date has moved stays under its first date.
-    moves: For each later date of such an order, its key in `fates`.
-    left_last: The orders that the last dispatch sent all of.
+    """The state of each order after the dispatches that were sent.
+
+    Attributes:
+        statuses: By order. One whose date has moved stays under its first date.
+        moves: For each later date of such an order, its key in `statuses`.
+        left_last: The orders that the last dispatch sent all of.
     """
 
     def __init__(self, days: Sequence[SentDay]) -> None:
         self.days = days
-        self.fates: dict[OrderIdentity, Fate] = {}
+        self.statuses: dict[OrderIdentity, OrderStatus] = {}
         self.moves: dict[OrderIdentity, OrderIdentity] = {}
         self.left_last: set[OrderIdentity] = set()
         for day in days:
@@ -38,7 +40,7 @@ class SentOrders:
 
     def by_number(self) -> dict[str, OrderIdentity]:
         """The latest order of each number."""
-        return {key.number: key for key in self.fates if key.number}
+        return {key.number: key for key in self.statuses if key.number}
 
     def follow_moves(self, answers: Answers) -> None:
         replies = answers.replies.get("redated", {})
@@ -47,21 +49,21 @@ class SentOrders:
             ready, _, number = order.partition(" ")
             if reply == "same" and number in known:
                 new = OrderIdentity(number, date.fromisoformat(ready))
-                if new not in self.fates:
+                if new not in self.statuses:
                     self.moves[new] = known[number]
 
     def _enter(self, dispatch: Dispatch) -> None:
-        for key in [key for key, fate in self.fates.items() if fate.held]:
-            self.fates[key].held.clear()
+        for key in [key for key, status in self.statuses.items() if status.held]:
+            self.statuses[key].held.clear()
         keys = set()
         for line in dispatch.orders:
             piece = Piece(line.size, line.weight)
-            key = key_of(line.order, line.ready, piece)
+            key = identity_of(line.order, line.ready, piece)
             keys.add(key := self.moves.get(key, key))
-            fate = self.fates.setdefault(key, Fate(line.name))
-            fate.sent += Counter({piece: line.sent})
-            fate.held += Counter({piece: line.held + line.unserved})
-        self.left_last = {key for key in keys if not self.fates[key].held}
+            status = self.statuses.setdefault(key, OrderStatus(line.name))
+            status.sent += Counter({piece: line.sent})
+            status.held += Counter({piece: line.held + line.unserved})
+        self.left_last = {key for key in keys if not self.statuses[key].held}
 
     def lasting_reply(self, topic: Topic, key: OrderIdentity) -> Reply | None:
         """An earlier answer that sends nothing more, and so can never send anything twice."""

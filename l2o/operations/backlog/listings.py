@@ -26,7 +26,7 @@ class OrderIdentity(NamedTuple):
         return " ".join(filter(None, (str(self.ready), self.number, self.figures)))
 
 
-def key_of(number: str | None, ready: date, piece: Piece) -> OrderIdentity:
+def identity_of(number: str | None, ready: date, piece: Piece) -> OrderIdentity:
     if number:
         return OrderIdentity(number_key(number), ready)
     # Three digits, since the rest of a line's total may have been rounded.
@@ -41,10 +41,12 @@ def total_of(pieces: Counter[Piece]) -> Piece:
 
 
 class Listing:
-    """Attributes:
-    is_export: Whether it is the history, and not a list of open orders.
-    entries: By order, the positions of its entries that are not cancelled.
-    cancelled: The orders that have a row which is cancelled, or which a filter leaves out.
+    """One file's orders, and which of their pieces have been found to be open.
+
+    Attributes:
+        is_export: Whether it is the history, and not a list of open orders.
+        entries: By order, the positions of its entries that are not cancelled.
+        cancelled: The orders that have a row which is cancelled, or which a filter leaves out.
     """
 
     def __init__(self, orders: Orders, is_export: bool = False) -> None:
@@ -55,7 +57,7 @@ class Listing:
         self._open: list[tuple[int, Piece, int]] = []  # an entry, as this piece, so many times
         names = orders.identifier or [""] * len(orders.row)
         for at, (name, ready) in enumerate(zip(names, orders.date, strict=True)):
-            key = key_of(name, ready, self._piece(at))
+            key = identity_of(name, ready, self._piece(at))
             if orders.quantity[at]:
                 self.entries.setdefault(key, []).append(at)
             else:

@@ -12,7 +12,7 @@ from l2o.formats.orders.merging import concatenated
 from l2o.operations.backlog.ledger import SentDay, SentOrders
 from l2o.operations.backlog.listings import Listing, OrderIdentity, Piece, total_of
 from l2o.operations.backlog.questions import Answers, Reply, Topic, named
-from l2o.operations.backlog.remainders import ROUNDING, Fate, Listed, remainder
+from l2o.operations.backlog.remainders import ROUNDING, ListedOrder, OrderStatus, remainder
 
 # An order that turns up with an earlier date than this is history, and no backlog.
 LONGEST_BACKDATING = timedelta(weeks=2)
@@ -23,14 +23,16 @@ DISTINCT_SHARE = 0.8
 
 @dataclass(frozen=True)
 class OrderSources:
-    """Attributes:
-    listed: Today's list of open orders.
-    export: The history, of which only the dates in question count.
-    announced: The lists of earlier dispatches that reach past the last one's date.
-    earlier: All that the earlier dispatches read, the latest first. It is read only as far as it
-        takes to find the waiting orders that today's files lack.
-    last_export: The numbers and dates in the export that the last dispatch read, if it was another.
-    is_regrouped: Whether the rows of an order are joined or split into its pieces.
+    """The files in which open orders can be found.
+
+    Attributes:
+        listed: Today's list of open orders.
+        export: The history, of which only the dates in question count.
+        announced: The lists of earlier dispatches that reach past the last one's date.
+        earlier: All that the earlier dispatches read, the latest first. It is read only as far as
+            it takes to find the waiting orders that today's files lack.
+        last_export: The numbers and dates in the last dispatch's export, if that was another.
+        is_regrouped: Whether the rows of an order are joined or split into its pieces.
     """
 
     listed: Orders | None
@@ -42,10 +44,12 @@ class OrderSources:
 
 
 class Backlog:
-    """Attributes:
-    orders: Those that have not left.
-    notes: What was left out or carried over.
-    warnings: The orders that were waiting, and that today's files take away.
+    """Reconciles today's files with the dispatches that were sent.
+
+    Attributes:
+        orders: Those that have not left.
+        notes: What was left out or carried over.
+        warnings: The orders that were waiting, and that today's files take away.
 
     Raises:
         BacklogQuestion: If the files leave it open whether some goods have left.
@@ -66,7 +70,7 @@ class Backlog:
         self._open_from = open_from
         self._answers = answers
         self._ledger = SentOrders(sent)
-        self._fates = self._ledger.fates
+        self._statuses = self._ledger.statuses
         self._listings = _listings(sources, open_from)
         self._follow_new_dates(self._expect(sources.announced))
         self._take_new_orders(sources.last_export)
@@ -83,11 +87,15 @@ class Backlog:
         for listing in map(Listing, announced):
             since = self._ledger.days[-1].dispatch.date
             current = (k for each in self._listings for k in each.entries if k.ready > since)
-            moved = {k.number for k in (*self._fates, *current) if k not in listing.entries} - {""}
+            moved = {k.number for k in (*self._statuses, *current) if k not in listing.entries} - {
+                ""
+            }
             for key in listing.entries:
                 is_listed = any(key in each.entries for each in self._listings)
                 if since < key.ready <= self._today and not is_listed and key.number not in moved:
-                    self._fates.setdefault(key, Fate(listing.name(key), held=listing.pieces(key)))
+                    self._statuses.setdefault(
+                        key, OrderStatus(listing.name(key), held=listing.pieces(key))
+                    )
             seen.update(listing.entries)
         return seen
 
@@ -99,18 +107,18 @@ class Backlog:
     def _follow_new_dates(self, announced: set[OrderIdentity]) -> None:
         """Some systems move an order's date, and others use a number for several deliveries."""
         known = self._ledger.by_number()
-        settled = {*self._fates, *self._ledger.moves, *announced}
+        settled = {*self._statuses, *self._ledger.moves, *announced}
         asked = {}
         for listing in (each for each in self._listings if not _uses_numbers_again(each)):
             for key in listing.entries.keys() - settled:
                 if not (old := known.get(key.number)) or not self._is_in_question(listing, key):
                     continue
-                fate = self._fates[old]
-                needed = total_of(fate.sent + fate.held).size * (1 - ROUNDING)
+                status = self._statuses[old]
+                needed = total_of(status.sent + status.held).size * (1 - ROUNDING)
                 is_whole = total_of(listing.pieces(old)).size >= needed
                 is_beside = is_whole and bool(listing.files(old) & listing.files(key))
-                if not is_beside and (key.ready <= self._today or fate.held):
-                    asked[key] = fate.name
+                if not is_beside and (key.ready <= self._today or status.held):
+                    asked[key] = status.name
         self._answers.require("redated", asked)
         self._ledger.follow_moves(self._answers)
         for listing in self._listings:
@@ -121,7 +129,7 @@ class Backlog:
         last = max(last_export.values(), default=date.min)
         for listing in self._listings:
             backdated = {}
-            for key in (key for key in listing.entries if key not in self._fates):
+            for key in (key for key in listing.entries if key not in self._statuses):
                 if self._is_in_question(listing, key):
                     listing.take(key, listing.pieces(key))
                 elif key.number and key.number not in last_export and first <= key.ready <= last:
@@ -141,20 +149,20 @@ class Backlog:
         counts_whole = self._ledger.last_said("quantities", "whole")
         missing = {}
         waiting = set()
-        for key, fate in self._fates.items():
+        for key, status in self._statuses.items():
             if not (listing := listing_of.get(key)):
-                missing[key] = fate.held
-            elif fate.held or key in moved or self._is_in_question(listing, key):
+                missing[key] = status.held
+            elif status.held or key in moved or self._is_in_question(listing, key):
                 shows_sent = listing.is_export or self._shows_sent(key, still_listed)
-                listed = Listed(
+                listed = ListedOrder(
                     listing.pieces(key), shows_sent, key in cancelled, is_regrouped, counts_whole
                 )
-                found = remainder(fate, listed, partial(self._reply, listing, key))
+                found = remainder(status, listed, partial(self._reply, listing, key))
                 if found.topic:
-                    asked[found.topic][listing.as_listed(key)] = fate.name
+                    asked[found.topic][listing.as_listed(key)] = status.name
                 missing[key] = found.missing
                 listing.take(key, found.open)
-                if found.open.total() and fate.held:
+                if found.open.total() and status.held:
                     waiting.add(key)
                 elif found.open.total():
                     still_listed.discard(key)
@@ -162,12 +170,12 @@ class Backlog:
             self._answers.require(topic, names)
         missing = {key: pieces for key, pieces in missing.items() if pieces.total()}
         gone = self._gone(missing.keys() - cancelled, listing_of)
-        self._say(self.notes, "Sent already, and left out", still_listed)
-        self._say(self.notes, "Waiting before, and gone as you said", gone)
+        self._report(self.notes, "Sent already, and left out", still_listed)
+        self._report(self.notes, "Waiting before, and gone as you said", gone)
         text = "Your files now cancel or filter out goods that were waiting, so they stay behind"
-        self._say(self.warnings, text, missing.keys() & cancelled)
+        self._report(self.warnings, text, missing.keys() & cancelled)
         missing = {key: each for key, each in missing.items() if key not in gone | cancelled}
-        self._say(self.notes, "Still waiting from before", waiting | missing.keys())
+        self._report(self.notes, "Still waiting from before", waiting | missing.keys())
         return missing
 
     def _reply(self, listing: Listing, key: OrderIdentity, topic: Topic) -> Reply | None:
@@ -185,13 +193,13 @@ class Backlog:
         self, missing: set[OrderIdentity], listing_of: Mapping[OrderIdentity, Listing]
     ) -> set[OrderIdentity]:
         """An export that has an order's companions, or a whole list, should have had it too."""
-        known = [key for key in self._fates if key in listing_of]
+        known = [key for key in self._statuses if key in listing_of]
         covered = {key.ready for key in known}
         has_list = not self._listings[0].is_export
         has_only_new = not known and self._ledger.last_said("unlisted", "waiting")
         is_whole_list = has_list and not has_only_new
         dropped = [key for key in missing if is_whole_list or key.ready in covered]
-        self._answers.require("unlisted", {key: self._fates[key].name for key in dropped})
+        self._answers.require("unlisted", {key: self._statuses[key].name for key in dropped})
         return {key for key in dropped if self._answers.on("unlisted", key) == "gone"}
 
     def _carried_over(
@@ -213,9 +221,9 @@ class Backlog:
         return found
 
     def _named(self, keys: Iterable[OrderIdentity]) -> str:
-        return named(sorted(self._fates[key].name for key in keys))
+        return named(sorted(self._statuses[key].name for key in keys))
 
-    def _say(self, texts: list[str], title: str, keys: set[OrderIdentity]) -> None:
+    def _report(self, texts: list[str], title: str, keys: set[OrderIdentity]) -> None:
         if keys:
             texts.append(f"{title}: {self._named(keys)}.")
 

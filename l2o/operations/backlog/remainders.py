@@ -13,7 +13,7 @@ ROUNDING = 0.002
 
 
 @dataclass
-class Fate:
+class OrderStatus:
     """What has become of an order's pieces."""
 
     name: str
@@ -22,7 +22,7 @@ class Fate:
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListedOrder:
     """An order as today's file has it.
 
     Attributes:
@@ -41,10 +41,12 @@ class Listed:
 
 @dataclass
 class OpenPart:
-    """Attributes:
-    open: The pieces that are to go.
-    missing: The held pieces that are not listed.
-    topic: The question without whose answer neither is known.
+    """The part of an order that has not left.
+
+    Attributes:
+        open: The pieces that are to go.
+        missing: The held pieces that are not listed.
+        topic: The question without whose answer neither is known.
     """
 
     open: Counter[Piece] = field(default_factory=Counter)
@@ -52,8 +54,10 @@ class OpenPart:
     topic: Topic | None = None
 
 
-def remainder(fate: Fate, listed: Listed, reply: Callable[[Topic], Reply | None]) -> OpenPart:
-    sent, held = fate.sent.copy(), fate.held.copy()
+def remainder(
+    status: OrderStatus, listed: ListedOrder, reply: Callable[[Topic], Reply | None]
+) -> OpenPart:
+    sent, held = status.sent.copy(), status.held.copy()
     known = sent + held
     if _sizes(listed.pieces) == _sizes(known):  # at most weighed again
         listed = replace(listed, is_regrouped=False)
@@ -121,7 +125,7 @@ def _nearest(old: list[Piece], new: list[Piece]) -> dict[Piece, Piece]:
 def _by_quantities(
     sent: Counter[Piece],
     held: Counter[Piece],
-    listed: Listed,
+    listed: ListedOrder,
     reply: Callable[[Topic], Reply | None],
 ) -> OpenPart:
     """A quantity may be that of the whole order, or only of its rest."""

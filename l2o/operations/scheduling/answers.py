@@ -1,4 +1,4 @@
-"""Bookings and costs for the coming dates, each by itself or all together."""
+"""Bookings and costs for the coming dates, where no order waits."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -16,23 +16,20 @@ from l2o.operations.scheduling.booking import (
     SearchLimits,
     book,
 )
-from l2o.operations.scheduling.commitments import (
+from l2o.operations.scheduling.bookings.commitments import (
     committed_dates,
     mean_prices_are_exact,
     shared_offers,
 )
-from l2o.operations.scheduling.dated_scenarios import DatedScenarios, as_dated
-from l2o.operations.scheduling.existing_bookings import ExistingBookings
+from l2o.operations.scheduling.existing_bookings import NO_BOOKINGS, ExistingBookings
+from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios, as_dated
+from l2o.operations.scheduling.request import ScheduleRequest
 from l2o.operations.scheduling.scenarios import ForecastScenarios
-from l2o.operations.scheduling.together import Together
-from l2o.operations.waiting.orders import Windows, open_orders
-
-_TOO_MUCH_IS_DUE = "On some paths of the forecast, more is due than can be booked or hired."
 
 
 @dataclass(frozen=True)
 class DatedSolution:
-    """The mappings hold only the dates that were solved.
+    """The bookings and costs of the coming dates. The mappings hold only solved dates.
 
     Attributes:
         reasons: Why some orders cannot be served.
@@ -53,15 +50,15 @@ class DatedSolution:
     still_waiting_cost: float = 0.0
 
 
-def date_by_date(
-    prospects: ForecastScenarios | DatedScenarios,
-    commit: Commit,
-    limits: SearchLimits,
-    made: ExistingBookings,
+def book_each_date(
+    scenarios: ForecastScenarios | DatedScenarios,
+    request: ScheduleRequest,
+    existing: ExistingBookings = NO_BOOKINGS,
 ) -> DatedSolution:
-    prospects = as_dated(prospects)
-    found = _bookings(prospects, commit, limits, made)
-    unsolved = [day for day in prospects.dates if day not in found]
+    """Each date's booking serves that date's own orders."""
+    scenarios = as_dated(scenarios)
+    found = _bookings(scenarios, request, existing)
+    unsolved = [day for day in scenarios.dates if day not in found]
     gaps = {day: each.open_gap for day, each in found.items() if each.open_gap is not None}
     bounds = [each.bound for each in found.values() if each.bound is not None]
     cause = INTERRUPT if current().is_stopped else TIME_LIMIT
@@ -76,82 +73,51 @@ def date_by_date(
     )
 
 
-def all_together(
-    prospects: DatedScenarios,
-    windows: Windows,
-    commit: Commit,
-    made: ExistingBookings,
-    limits: SearchLimits,
-) -> DatedSolution:
-    """`windows` must know all the closed days. `limits` are for the bookings without waiting."""
-    backlog = [
-        order
-        for day, orders in prospects.first.backlog.items()
-        for order in open_orders(day, orders, windows)
-    ]
-    together = Together(prospects, windows, backlog, made, limits.seed)
-    booked = {day: dict(made.fixed[day]) for day in prospects.dates if day in made.fixed}
-    was_stopped = False
-    if len(booked) < len(prospects.dates):
-        without_waiting = date_by_date(prospects, commit, limits, made)
-        booked = together.bookings(commit, without_waiting.booked)
-        was_stopped = together.was_stopped or without_waiting.stopped_by == INTERRUPT
-    simulation = together.simulation
-    reasons = {}
-    if prospects.first.past.unserved_cost is None:
-        reasons = {day: simulation.oversize_reason(day) or _TOO_MUCH_IS_DUE for day in booked}
-    costs = simulation.costs(booked)
-    return DatedSolution(
-        booked,
-        costs.by_date,
-        reasons,
-        stopped_by=INTERRUPT if was_stopped else None,
-        still_waiting_cost=costs.still_waiting,
-    )
-
-
 def _bookings(
-    prospects: DatedScenarios, commit: Commit, limits: SearchLimits, made: ExistingBookings
+    scenarios: DatedScenarios, request: ScheduleRequest, existing: ExistingBookings
 ) -> dict[date, Booking]:
     """For the dates that were solved. Once the work is stopped, no further search begins."""
-    groups = committed_dates(prospects, commit)
-    if not made.is_any:
-        groups = _joined_where_alike(prospects, groups)
+    groups = committed_dates(scenarios, request.commit)
+    if not existing.is_any:
+        groups = _joined_where_alike(scenarios, groups)
     bookings: dict[date, Booking] = {}
     for done, dates in enumerate(groups):
         report(Progress("booking", done, len(groups)))
         if current().is_stopped:
             break
         try:
-            bookings |= dict.fromkeys(dates, _one_booking(prospects, dates, limits, made))
+            bookings |= dict.fromkeys(dates, _one_booking(scenarios, dates, request, existing))
         except NoBooking:
             continue
     return dict(sorted(bookings.items()))
 
 
-def _joined_where_alike(prospects: DatedScenarios, groups: list[list[date]]) -> list[list[date]]:
+def _joined_where_alike(scenarios: DatedScenarios, groups: list[list[date]]) -> list[list[date]]:
     """Dates with the same forecast and prices get the same booking, so it is sought once."""
     joined: dict[object, list[date]] = {}
     for dates in groups:
-        kinds = {(id(prospects.forecast_for(day)), day in prospects.unpriced) for day in dates}
+        kinds = {(id(scenarios.forecast_for(day)), day in scenarios.unpriced) for day in dates}
         joined.setdefault(kinds.pop() if len(kinds) == 1 else dates[0], []).extend(dates)
     return [sorted(dates) for dates in joined.values()]
 
 
 def _one_booking(
-    prospects: DatedScenarios, dates: list[date], limits: SearchLimits, made: ExistingBookings
+    scenarios: DatedScenarios,
+    dates: list[date],
+    request: ScheduleRequest,
+    existing: ExistingBookings,
 ) -> Booking:
     """Where prices change among the dates, it is chosen at their means and paid for at each."""
-    forecasts = {day: prospects.forecast_for(day) for day in dates}
-    offers = shared_offers(prospects, dates)
-    rules = prospects.rules_on(dates[0]).model_copy(update={"offers": offers})
-    chosen = book(rules, forecasts, limits, made)
-    periods = [list(days) for _, days in groupby(dates, prospects.period_of)]
+    forecasts = {day: scenarios.forecast_for(day) for day in dates}
+    offers = shared_offers(scenarios, dates)
+    rules = scenarios.rules_on(dates[0]).model_copy(update={"offers": offers})
+    chosen = book(rules, forecasts, request, existing)
+    periods = [list(days) for _, days in groupby(dates, scenarios.period_of)]
     if len(periods) == 1:
         return chosen
     as_chosen = ExistingBookings(fixed=dict.fromkeys(dates, chosen.booked))
     paid = [
-        book(prospects.rules_on(days[0]), {day: forecasts[day] for day in days}, limits, as_chosen)
+        book(scenarios.rules_on(days[0]), {day: forecasts[day] for day in days}, request, as_chosen)
         for days in periods
     ]
     gaps = [each.open_gap for each in (chosen, *paid) if each.open_gap is not None]
@@ -159,6 +125,15 @@ def _one_booking(
         chosen,
         costs={day: costs for each in paid for day, costs in each.costs.items()},
         reason=next((each.reason for each in paid if each.reason), None),
-        bound=chosen.bound if mean_prices_are_exact(prospects, dates) else None,
+        bound=chosen.bound if mean_prices_are_exact(scenarios, dates) else None,
         open_gap=max(gaps, default=None),
     )
+
+
+def date_by_date(
+    scenarios: ForecastScenarios, commit: Commit, limits: SearchLimits, existing: ExistingBookings
+) -> DatedSolution:
+    request = ScheduleRequest(
+        commit=commit, time_limit=limits.seconds_a_date, gap=limits.gap, seed=limits.seed
+    )
+    return book_each_date(scenarios, request, existing)

@@ -1,7 +1,7 @@
-"""One booking for the forecast days of some dates."""
+"""One booking for some dates, found by the exact search on their forecast days."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 
@@ -11,21 +11,22 @@ from l2o.core.errors import InputError, VerificationError
 from l2o.core.model.emissions import daily_co2, has_co2
 from l2o.core.model.instance import Instance, Offer, Scenario
 from l2o.core.model.load_table import HIRED, LEFT_BEHIND
-from l2o.core.model.plan import LazyDays, Plan
+from l2o.core.model.plan import DayPlan, LazyDays, Plan
 from l2o.core.model.timing import total_size
 from l2o.core.runtime.arrays import Flags, Floats
 from l2o.core.runtime.control import pass_on_interrupt
 from l2o.formats.files.verify import verify
 from l2o.learning.methods.api import evaluate, plan
 from l2o.learning.methods.last_resort import with_last_resort
-from l2o.operations.scheduling.commitments import with_losses_of
+from l2o.operations.scheduling import request as request_module
+from l2o.operations.scheduling.bookings.commitments import with_losses_of
+from l2o.operations.scheduling.bookings.service_level import with_endless_spot, within_service
 from l2o.operations.scheduling.existing_bookings import ExistingBookings
 from l2o.operations.scheduling.forecast_days import ForecastDay
-from l2o.operations.scheduling.likely_loads import LoadedDay, likeliest
-from l2o.operations.scheduling.service_level import with_endless_spot, within_service
+from l2o.operations.scheduling.request import ScheduleRequest
 from l2o.solver.planning.results.answer import day_costs, recourse_of
 
-DEFAULT_SECONDS = 5.0  # for each date
+DEFAULT_SECONDS = request_module.DEFAULT_SECONDS
 INTERRUPT = "interrupt"
 TIME_LIMIT = "time_limit"
 # A search starts from a rough guess. If it is ended early, its booking is only an answer when it
@@ -41,16 +42,28 @@ class NoBooking(InputError):
 
 
 @dataclass(frozen=True)
-class SearchLimits:
-    seconds_a_date: float
-    gap: float
-    seed: int
-    method: str = "exact"
-    service: float = 1.0  # the share of each date's forecast that must be served
+class LoadedDay:
+    """Orders and where they went. `held` has pairs like those of a load."""
+
+    scenario: Scenario
+    loads: DayPlan
+    held: list[tuple[int, int]] = field(default_factory=list)
+
+
+def likeliest(totals: Floats, probabilities: Floats, hires: Flags) -> int:
+    """The outcome nearest to the middle total, among those that hire, or do not, as most do."""
+    order = np.argsort(totals, kind="stable")
+    reached = np.cumsum(probabilities[order])
+    middle = totals[order[np.searchsorted(reached, reached[-1] / 2)]]
+    most_hire = probabilities @ hires > reached[-1] / 2
+    candidates = np.flatnonzero((hires == most_hire) & (probabilities > 0))
+    return int(candidates[np.argmin(np.abs(totals[candidates] - middle))])
 
 
 @dataclass(frozen=True)
 class DateCosts:
+    """What a booking comes to on one date, over its forecast days."""
+
     expected_cost: float
     chance_of_spot: float
     chance_not_served: float
@@ -62,6 +75,8 @@ class DateCosts:
 
 @dataclass(frozen=True)
 class Booking:
+    """Units by offer, and what they cost on each of the dates that share them."""
+
     booked: dict[str, int]
     costs: Mapping[date, DateCosts]
     reason: str | None  # why no booking serves all the days; this one then serves what it can
@@ -70,7 +85,7 @@ class Booking:
 
 
 def book(
-    rules: Instance, forecasts: Forecasts, limits: SearchLimits, made: ExistingBookings
+    rules: Instance, forecasts: Forecasts, request: ScheduleRequest, existing: ExistingBookings
 ) -> Booking:
     """One booking of the offers in `rules`. Each date counts equally.
 
@@ -82,7 +97,7 @@ def book(
     required = {
         packed.number_of[id(outcome.scenario)]
         for outcomes in forecasts.values()
-        for outcome in within_service(outcomes, rules.offers, limits.service)
+        for outcome in within_service(outcomes, rules.offers, request.service)
     }
     spares_some = len(required) < len(instance.scenarios)
     wanted = instance
@@ -93,50 +108,50 @@ def book(
                 for number, day in enumerate(instance.scenarios)
             ]
         )
-    is_made = any(map(made.on, forecasts))
-    if is_made:
-        wanted = wanted.model_copy(update={"offers": _with_fees(rules, forecasts, made)})
-    given = next((dict(made.fixed[day]) for day in forecasts if day in made.fixed), None)
-    first = result = _solved(wanted, limits, len(forecasts), given)
+    has_existing = any(map(existing.on, forecasts))
+    if has_existing:
+        wanted = wanted.model_copy(update={"offers": _with_fees(rules, forecasts, existing)})
+    given = next((dict(existing.fixed[day]) for day in forecasts if day in existing.fixed), None)
+    first = result = _solved(wanted, request, len(forecasts), given)
     reason = result.reason if result.status == "infeasible" else None
     has_last_resort = bool(reason) or spares_some
-    if has_last_resort or is_made:
+    if has_last_resort or has_existing:
         instance = with_last_resort(instance) if has_last_resort else instance
-        result = _solved(instance, limits, len(forecasts), given if reason else result.booked)
+        result = _solved(instance, request, len(forecasts), given if reason else result.booked)
     if not isinstance(result.scenarios, LazyDays):
         raise InputError(f"No booking was found for {next(iter(forecasts))}. {result.reason}")
     if not (verdict := verify(result, instance)):
         raise VerificationError(verdict.fault)
-    costs = _date_costs(result, instance, packed.chances, has_last_resort)
-    is_bounded = not (has_last_resort or is_made) and given is None
+    costs = _date_costs(result, instance, packed.probabilities, has_last_resort)
+    is_bounded = not (has_last_resort or has_existing) and given is None
     return Booking(
         booked=result.booked,
         costs=dict(zip(forecasts, costs, strict=True)),
         reason=reason,
         bound=result.lower_bound if is_bounded else None,
-        open_gap=max((p.gap or 0 for p in (first, result) if is_cut_short(p)), default=None),
+        open_gap=max((p.gap or 0 for p in (first, result) if _is_cut_short(p)), default=None),
     )
 
 
-def is_cut_short(result: Plan) -> bool:
+def _is_cut_short(result: Plan) -> bool:
     return result.stopped_by in (INTERRUPT, TIME_LIMIT)
 
 
 def _solved(
-    instance: Instance, limits: SearchLimits, dates: int, booked: dict[str, int] | None = None
+    instance: Instance, request: ScheduleRequest, dates: int, booked: dict[str, int] | None = None
 ) -> Plan:
     """The best booking, or the loads of one that is given."""
     solve = (
-        partial(plan, instance, limits.method)
-        if booked is None
-        else partial(evaluate, booked, instance)
+        partial(plan, instance, "exact") if booked is None else partial(evaluate, booked, instance)
     )
-    result = solve(time_limit=limits.seconds_a_date * dates, gap=limits.gap, seed=limits.seed)
+    result = solve(
+        time_limit=request.seconds_a_date * dates, gap=request.allowed_gap, seed=request.seed
+    )
     pass_on_interrupt(result.stopped_by)
     # After a search of the usual length, a wide gap is no sign of a guess: the bound may be weak.
-    had_its_time = result.stopped_by == TIME_LIMIT and limits.seconds_a_date >= DEFAULT_SECONDS
-    is_rough = (result.gap or 0) > max(WIDEST_GAP, limits.gap)
-    if result.status == "unknown" or (is_cut_short(result) and is_rough and not had_its_time):
+    had_its_time = result.stopped_by == TIME_LIMIT and request.seconds_a_date >= DEFAULT_SECONDS
+    is_rough = (result.gap or 0) > max(WIDEST_GAP, request.allowed_gap)
+    if result.status == "unknown" or (_is_cut_short(result) and is_rough and not had_its_time):
         raise NoBooking("The search ended before it had a booking.")
     return result
 
@@ -145,7 +160,7 @@ def _solved(
 class _PackedDays:
     instance: Instance
     number_of: dict[int, int]  # each scenario's place in the instance, by its `id` in the forecast
-    chances: Floats  # per date and scenario
+    probabilities: Floats  # per date and scenario
 
 
 def _packed_days(rules: Instance, forecasts: Forecasts) -> _PackedDays:
@@ -159,28 +174,30 @@ def _packed_days(rules: Instance, forecasts: Forecasts) -> _PackedDays:
                 number_of[id(outcome.scenario)] = len(scenarios)
                 like = f", like {outcome.scenario.name}" if outcome.scenario.name else ""
                 scenarios.append((f"forecast for {day}{like}", outcome.scenario))
-            shares.append((row, number_of[id(outcome.scenario)], outcome.chance))
-    chances = np.zeros((len(forecasts), len(scenarios)))
-    for row, column, chance in shares:
-        chances[row, column] += chance
-    weights = chances.mean(axis=0).tolist()
+            shares.append((row, number_of[id(outcome.scenario)], outcome.probability))
+    probabilities = np.zeros((len(forecasts), len(scenarios)))
+    for row, column, probability in shares:
+        probabilities[row, column] += probability
+    weights = probabilities.mean(axis=0).tolist()
     days = [
         with_losses_of(rules, scenario).model_copy(update={"name": name, "probability": weight})
         for (name, scenario), weight in zip(scenarios, weights, strict=True)
     ]
-    return _PackedDays(rules.with_scenarios(days), number_of, chances)
+    return _PackedDays(rules.with_scenarios(days), number_of, probabilities)
 
 
-def _with_fees(rules: Instance, forecasts: Forecasts, made: ExistingBookings) -> tuple[Offer, ...]:
+def _with_fees(
+    rules: Instance, forecasts: Forecasts, existing: ExistingBookings
+) -> tuple[Offer, ...]:
     days = [each.scenario for outcomes in forecasts.values() for each in outcomes]
     pieces = max(sum(day.copies) for day in days)
-    return tuple(made.with_fees(offer, list(forecasts), pieces) for offer in rules.offers)
+    return tuple(existing.with_fees(offer, list(forecasts), pieces) for offer in rules.offers)
 
 
 def _date_costs(
-    result: Plan, instance: Instance, chances: Floats, has_last_resort: bool
+    result: Plan, instance: Instance, probabilities: Floats, has_last_resort: bool
 ) -> list[DateCosts]:
-    """`chances` is per date and forecast day. The price of a last resort is no cost."""
+    """`probabilities` is per date and forecast day. The penalty for unserved orders is left out."""
     loads = result.scenarios
     assert isinstance(loads, LazyDays)
     table = loads.table
@@ -195,19 +212,26 @@ def _date_costs(
         left[day] += float(size) * table.entry_copies[entry]
     co2 = np.array(daily_co2(instance, table)) if has_co2(instance) else None
 
-    def likely_loads(chance: Floats) -> LoadedDay:
+    def likely_loads(probability: Floats) -> LoadedDay:
         totals = np.array([total_size(day) for day in instance.scenarios])
-        number = likeliest(totals, chance, needs_spot)
+        number = likeliest(totals, probability, needs_spot)
         return LoadedDay(instance.scenarios[number], loads[number])
 
     return [
         DateCosts(
-            expected_cost=(result.booking_cost or 0) + float(chance @ daily),
-            chance_of_spot=min(float(chance @ needs_spot), 1.0),
-            chance_not_served=min(float(short := chance @ (left > 0)), 1.0),
-            shortfall=float(chance @ left / short) if short else None,
-            expected_co2=None if co2 is None else float(chance @ co2),
-            likely_loads=partial(likely_loads, chance),
+            expected_cost=(result.booking_cost or 0) + float(probability @ daily),
+            chance_of_spot=min(float(probability @ needs_spot), 1.0),
+            chance_not_served=min(float(short := probability @ (left > 0)), 1.0),
+            shortfall=float(probability @ left / short) if short else None,
+            expected_co2=None if co2 is None else float(probability @ co2),
+            likely_loads=partial(likely_loads, probability),
         )
-        for chance in chances
+        for probability in probabilities
     ]
+
+
+@dataclass(frozen=True)
+class SearchLimits:
+    seconds_a_date: float
+    gap: float
+    seed: int

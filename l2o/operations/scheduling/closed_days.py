@@ -10,7 +10,7 @@ from l2o.operations.scheduling.scenarios import ForecastScenarios
 from l2o.operations.waiting.orders import Windows
 
 
-def schedule_windows(prospects: ForecastScenarios, windows: Windows) -> Windows:
+def schedule_windows(forecast: ForecastScenarios, windows: Windows) -> Windows:
     """With the dates that the calendar and the holidays close, and the history's closed weekdays.
 
     Weekdays that the user named take the place of the history's.
@@ -18,15 +18,15 @@ def schedule_windows(prospects: ForecastScenarios, windows: Windows) -> Windows:
     weekdays = windows.closed_weekdays
     return replace(
         windows,
-        closed_weekdays=prospects.past.closed_weekdays if weekdays is None else weekdays,
-        closed_dates=windows.closed_dates | prospects.special.closed,
-        open_dates=windows.open_dates.union(prospects.special.opened),
+        closed_weekdays=forecast.history.closed_weekdays if weekdays is None else weekdays,
+        closed_dates=windows.closed_dates | forecast.special.closed,
+        open_dates=windows.open_dates.union(forecast.special.opened),
     )
 
 
-def closed_days(prospects: ForecastScenarios, windows: Windows) -> ClosedDays:
+def closed_days(forecast: ForecastScenarios, windows: Windows) -> ClosedDays:
     """As a schedule stores them. Empty lists say that the depot is open on every day."""
-    windows = schedule_windows(prospects, windows)
+    windows = schedule_windows(forecast, windows)
     return ClosedDays.model_validate(
         {
             "weekdays": [WEEKDAYS[number] for number in sorted(windows.closed_weekdays or ())],
@@ -36,6 +36,6 @@ def closed_days(prospects: ForecastScenarios, windows: Windows) -> ClosedDays:
     )
 
 
-def usually_closed(history: Instance) -> list[str]:
+def usually_closed(instance: Instance) -> list[str]:
     """The names of the weekdays on which this history ships nothing."""
-    return [WEEKDAYS[number] for number in sorted(Past(history, None).closed_weekdays)]
+    return [WEEKDAYS[number] for number in sorted(Past(instance, None).closed_weekdays)]

@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from l2o.core.model.instance import Scenario
 from l2o.core.runtime.arrays import Floats
 from l2o.formats.calendars import OwnFigures
-from l2o.learning.forecasting.series import WEEK, Series
+from l2o.learning.forecasting.series import WEEK, Book, Series
 from l2o.learning.forecasting.trend import LONGEST_PAST, MOST_ORIGINS
-from l2o.operations.scheduling.order_book import book_of
 from l2o.operations.scheduling.past import DAY, Past
 from l2o.operations.scheduling.remarks import Remarks, named_date, named_dates
 
@@ -23,43 +23,47 @@ FAR_OUT = 2
 
 
 def daily_series(
-    past: Past,
+    history: Past,
     dates: list[date],
     holidays: Mapping[date, str],
     own: OwnFigures | None,
-    remarks: Remarks,
+    diagnostics: Remarks,
 ) -> Series:
     """The series ends with the history's last date, and its calendar after the last of `dates`."""
-    weeks = min(-(-((past.last - past.first).days + 1) // WEEK), LONGEST_PAST + MOST_ORIGINS)
-    first = past.last - (WEEK * weeks - 1) * DAY
+    weeks = min(-(-((history.last - history.first).days + 1) // WEEK), LONGEST_PAST + MOST_ORIGINS)
+    first = history.last - (WEEK * weeks - 1) * DAY
     all_weeks = (dates[-1] - first).days // WEEK + 2
     calendar = [first + number * DAY for number in range(WEEK * all_weeks)]
-    known = set(past.known_dates)
-    demand = [past.totals.get(day, 0.0) if day in known else np.nan for day in calendar]
+    known = set(history.known_dates)
+    demand = [history.totals.get(day, 0.0) if day in known else np.nan for day in calendar]
     names = np.array([holidays.get(day, "") for day in calendar], object)
     columns = {}
     for name, figures in own.columns.items() if own else ():
         assert own
-        column = _Column(f"{own.source}, column '{name}'", figures, past)
-        column.tame(dates, remarks)
+        column = _CalendarColumn(f"{own.source}, column '{name}'", figures, history)
+        column.clip_outliers(dates, diagnostics)
         values = column.values(calendar)
         columns[name] = values.reshape(-1, WEEK)
-        column.remark(values[: WEEK * weeks], dates, remarks)
-    remarks.notes += _on_unseen_holidays(past, dates, holidays)
+        column.report_gaps(values[: WEEK * weeks], dates, diagnostics)
+    diagnostics.notes += _on_unseen_holidays(history, dates, holidays)
     past_weeks = np.array(demand[: WEEK * weeks]).reshape(-1, WEEK)
     offsets = len(calendar) - WEEK * (weeks - 1)
     book = (
-        book_of(past.days | past.in_hand, calendar, offsets, past.pause) if past.has_book else None
+        _order_book(history.days | history.in_hand, calendar, offsets, history.pause)
+        if history.has_book
+        else None
     )
     return Series(first, past_weeks, names.reshape(-1, WEEK), columns, book)
 
 
-def _on_unseen_holidays(past: Past, dates: list[date], holidays: Mapping[date, str]) -> list[str]:
+def _on_unseen_holidays(
+    history: Past, dates: list[date], holidays: Mapping[date, str]
+) -> list[str]:
     """One that fell on a closed weekday has shown nothing. With none seen, all are closed."""
-    open_weekdays = {day.weekday() for day in past.open_days}
+    open_weekdays = {day.weekday() for day in history.open_days}
     seen = {
         holidays[day]
-        for day in past.known_dates
+        for day in history.known_dates
         if day in holidays and day.weekday() in open_weekdays
     }
     unseen = [day for day in dates if day in holidays and holidays[day] not in seen]
@@ -69,20 +73,20 @@ def _on_unseen_holidays(past: Past, dates: list[date], holidays: Mapping[date, s
     return [f"The history has never seen {names}, so it is forecast like the other holidays."]
 
 
-class _Column:
-    def __init__(self, place: str, figures: Mapping[date, float], past: Past) -> None:
+class _CalendarColumn:
+    def __init__(self, place: str, figures: Mapping[date, float], history: Past) -> None:
         self.place = place
         self.figures = dict(figures)
         first = min(figures, default=date.max)
         last = max(figures, default=date.min)
-        spanned = [figures.get(day, 0) for day in past.open_days if first <= day <= last]
+        spanned = [figures.get(day, 0) for day in history.open_days if first <= day <= last]
         amounts = [figure for figure in spanned if figure > 0]
         is_dense = len(amounts) >= max(FEWEST_AMOUNTS, AMOUNT_SHARE * len(spanned))
         self.is_amount = is_dense and len(set(amounts)) > 2
-        self._seen = amounts if self.is_amount else [figures.get(d, 0) for d in past.open_days]
-        self._open_weekdays = {day.weekday() for day in past.open_days[-4 * WEEK :]}
+        self._seen = amounts if self.is_amount else [figures.get(d, 0) for d in history.open_days]
+        self._open_weekdays = {day.weekday() for day in history.open_days[-4 * WEEK :]}
 
-    def tame(self, dates: list[date], remarks: Remarks) -> None:
+    def clip_outliers(self, dates: list[date], diagnostics: Remarks) -> None:
         """A mark's effect grows without bound, so one far outside its past is not followed."""
         least = min(self._seen)
         most = max(self._seen)
@@ -96,7 +100,7 @@ class _Column:
         if not (far and reach):
             return
         effect = "the forecast follows it" if self.is_amount else "the nearest of those stands in"
-        remarks.warnings.append(
+        diagnostics.warnings.append(
             f"{self.place}: {self.figures[far[0]]:,g} on {named_dates(far)} is far outside the "
             f"past values, {least:,g} to {most:,g}, and {effect}. Check it."
         )
@@ -114,16 +118,42 @@ class _Column:
                 week[np.isnan(week)] = before[np.isnan(week)]
         return np.nan_to_num(weeks.ravel())
 
-    def remark(self, past_values: Floats, dates: list[date], remarks: Remarks) -> None:
+    def report_gaps(self, past_values: Floats, dates: list[date], diagnostics: Remarks) -> None:
         weeks = past_values.reshape(-1, WEEK)
         if (weeks == weeks[0]).all():
-            remarks.notes.append(
+            diagnostics.notes.append(
                 f"{self.place} is the same in every week of the history, so its effect cannot be "
                 "learnt. Give its past values too."
             )
         wanted = [day for day in dates if day.weekday() in self._open_weekdays]
         if self.is_amount and (missing := [day for day in wanted if day not in self.figures]):
-            remarks.warnings.append(
+            diagnostics.warnings.append(
                 f"{self.place} has no figure for {len(missing)} of the coming dates, from "
                 f"{missing[0]} on, so the last one for that weekday stands in. Add them."
             )
+
+
+def _order_book(
+    days: Mapping[date, Scenario], calendar: list[date], offsets: int, pause: int
+) -> Book:
+    """The orders in hand at each notice, as known to a schedule `pause` days after an origin."""
+    in_hand = np.zeros((len(calendar), offsets + 1))
+    kept = np.zeros(in_hand.shape)
+    for row, day in enumerate(calendar):
+        if (scenario := days.get(day)) and scenario.notice:
+            sizes = np.array(scenario.sizes, float)
+            # An order is in hand at the offsets below this.
+            ends = np.clip(np.array(scenario.notice) + pause, 0, offsets)
+            kept[row] = _from_the_top(ends, sizes * scenario.copies, offsets)
+            in_hand[row] = kept[row]
+            if scenario.cancelled:
+                before, copies = np.array([each or (0, 0) for each in scenario.cancelled]).T
+                starts = np.clip(before + pause, 0, ends)
+                in_hand[row] += _from_the_top(ends, sizes * copies, offsets)
+                in_hand[row] -= _from_the_top(starts, sizes * copies, offsets)
+    return Book(np.maximum(in_hand[:, 1:], 0), kept[:, 1:])
+
+
+def _from_the_top(ends: np.ndarray, sizes: np.ndarray, offsets: int) -> np.ndarray:
+    """Per offset, the total of the sizes whose end is there or later."""
+    return np.bincount(ends, sizes, offsets + 1)[::-1].cumsum()[::-1]

@@ -8,9 +8,11 @@ from datetime import date
 import numpy as np
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message, Option, Remedy, option
 from l2o.core.model.instance import Offer
 from l2o.formats.bookings import BookingTable, DatedBookings, read_bookings
-from l2o.operations.scheduling.dated_scenarios import DatedScenarios
+from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios
+from l2o.operations.scheduling.request import ScheduleRequest
 
 # Even with no fee, a change must save this share of a unit's price.
 LEAST_FEE = 0.005
@@ -19,10 +21,19 @@ _FEE = re.compile(r"\s*([0-9]{1,15}(?:\.[0-9]+)?)\s*(%?)\s*")
 
 
 @dataclass(frozen=True)
-class ExistingBookings:
-    bookings: Mapping[date, Mapping[str, int]] = field(default_factory=dict)
-    fee: float = 0.0  # for releasing a unit
+class ReleaseFee:
+    """What giving up one booked unit costs."""
+
+    amount: float = 0.0
     is_share: bool = False  # of the unit's price
+
+
+@dataclass(frozen=True)
+class ExistingBookings:
+    """Units by offer by date."""
+
+    bookings: Mapping[date, Mapping[str, int]] = field(default_factory=dict)
+    fee: ReleaseFee = field(default_factory=ReleaseFee)
     fixed: Mapping[date, Mapping[str, int]] = field(default_factory=dict)  # these cannot change
 
     @property
@@ -33,11 +44,11 @@ class ExistingBookings:
         return self.bookings.get(day, {})
 
     def fee_for(self, offer: Offer, day: date) -> float:
-        return self.fee * (
-            offer.unit_price(self.on(day).get(offer.name, 0)) if self.is_share else 1
-        )
+        if not self.fee.is_share:
+            return self.fee.amount
+        return self.fee.amount * offer.unit_price(self.on(day).get(offer.name, 0))
 
-    def reluctance(self, offer: Offer, day: date) -> float:
+    def release_penalty(self, offer: Offer, day: date) -> float:
         """What a search counts for releasing a unit."""
         return max(self.fee_for(offer, day), LEAST_FEE * offer.cost)
 
@@ -55,47 +66,73 @@ class ExistingBookings:
 
         The dates share one booking, of which up to `useful` units could be wanted.
         """
-        made = np.array([self.on(day).get(offer.name, 0) for day in dates])
-        if not made.any():
+        booked = np.array([self.on(day).get(offer.name, 0) for day in dates])
+        if not booked.any():
             return offer
-        fees = np.array([self.reluctance(offer, day) for day in dates])
+        fees = np.array([self.release_penalty(offer, day) for day in dates])
         if (fees >= offer.cost).all():  # keeping a unit is then no dearer than releasing it
-            return offer.model_copy(update={"min_count": max(offer.min_count, int(made.min()))})
-        most = int(made.max()) + useful
+            return offer.model_copy(update={"min_count": max(offer.min_count, int(booked.min()))})
+        most = int(booked.max()) + useful
         spread = np.geomspace(1, most, MOST_BRACKETS).round().astype(int)
-        starts = {*spread.tolist(), *made.tolist(), *(units for units, _ in offer.discounts or ())}
+        starts = {
+            *spread.tolist(),
+            *booked.tolist(),
+            *(units for units, _ in offer.discounts or ()),
+        }
         brackets: list[tuple[int, float]] = []
         for units in sorted((starts | {most + 1}) - {0}):
-            avoided = float(np.mean(fees * np.minimum(units, made))) / units * (units <= most)
+            avoided = 0.0
+            if units <= most:
+                avoided = float(np.mean(fees * np.minimum(units, booked))) / units
             price = round(max(offer.unit_price(units) - avoided, 0), 9)
-            brackets += [(units, price)] * (not brackets or price != brackets[-1][1])
+            if not brackets or price != brackets[-1][1]:
+                brackets.append((units, price))
         return offer.model_copy(update={"cost": brackets[0][1], "discounts": tuple(brackets[1:])})
 
 
-def made_with(bookings: Mapping[date, Mapping[str, int]], fee: float | str) -> ExistingBookings:
-    if not (parts := _FEE.fullmatch(fee if isinstance(fee, str) else f"{fee:f}")):
-        raise InputError(f"--release-fee is '{fee}'. Give a price such as 40, or a share as 25%.")
-    return ExistingBookings(bookings, float(parts[1]) / (100 if parts[2] else 1), bool(parts[2]))
+NO_BOOKINGS = ExistingBookings()
 
 
-def on_these_dates(
-    given: DatedBookings | BookingTable | None, flag: str, prospects: DatedScenarios
+def release_fee(request: ScheduleRequest) -> ReleaseFee:
+    given = request.release_fee
+    if not (parts := _FEE.fullmatch(given if isinstance(given, str) else f"{given:f}")):
+        raise InputError(
+            f"{option('release_fee')} is '{given}'. Give a price such as 40, or a share as 25%."
+        )
+    if parts[2]:
+        return ReleaseFee(float(parts[1]) / 100, is_share=True)
+    return ReleaseFee(float(parts[1]))
+
+
+def existing_bookings(request: ScheduleRequest, scenarios: DatedScenarios) -> ExistingBookings:
+    return ExistingBookings(
+        bookings=_on_these_dates(request.booked, option("booked"), scenarios),
+        fee=release_fee(request),
+        fixed=_on_these_dates(request.fixed, option("fixed"), scenarios),
+    )
+
+
+def _on_these_dates(
+    given: DatedBookings | BookingTable | None, source: Option, scenarios: DatedScenarios
 ) -> dict[date, dict[str, int]]:
     """The bookings for the coming dates, each checked against its own date's contracts."""
     if given is None:
         return {}
-    vehicles = prospects.vehicles
+    vehicles = scenarios.vehicles
     bookings = given if isinstance(given, BookingTable) else read_bookings(given, vehicles)
-    dates = [day for day in prospects.dates if day in bookings.units]
+    dates = [day for day in scenarios.dates if day in bookings.units]
     if not dates:
-        prospects.first.remarks.warnings.append(
-            f"{flag} has nothing for these dates. Check it, and --from."
+        scenarios.first.diagnostics.warnings.append(
+            Message(
+                f"{source} has nothing for these dates.",
+                Remedy("Check it, and {}.", option("start")),
+            )
         )
     for day in dates:
-        lapsed = set(vehicles) - {offer.name for offer in prospects.offers_on(day)}
+        lapsed = set(vehicles) - {offer.name for offer in scenarios.offers_on(day)}
         for name in (name for name in sorted(lapsed) if bookings.units[day].get(name)):
             raise InputError(
                 f"{bookings.source}, {day}: '{name}' is booked, but has no contract price on that "
                 "date. Add one to the rate card, or take the booking out."
             )
-    return {day: bookings.checked_on(day, prospects.rules_on(day)) for day in dates}
+    return {day: bookings.checked_on(day, scenarios.rules_on(day)) for day in dates}

@@ -14,8 +14,8 @@ from l2o.core.model.validation import validate
 from l2o.learning.forecasting.series import WEEK, Distribution
 from l2o.operations.scheduling.past import DAY, Past
 
-# Mixes come from this many of the latest days with orders.
-MOST_MODELS = 84
+# Templates are this many of the latest days with orders.
+MOST_TEMPLATES = 84
 # A day's distance from a wanted total is the logarithm of their ratio, plus these.
 OTHER_WEEKDAY = 0.15
 OLDEST = 0.1
@@ -25,74 +25,84 @@ BUSIEST_AMONG = 28  # open days
 
 @dataclass(frozen=True)
 class ForecastDay:
-    chance: float
+    """One outcome of a date's forecast, with its total size and its orders."""
+
+    probability: float
     total: float
     scenario: Scenario
 
 
-def real_days(past: Past, dates: list[date]) -> list[ForecastDay]:
+def real_days(history: Past, dates: list[date]) -> list[ForecastDay]:
     """These dates as they were, equally likely. Those with no orders become one day."""
-    busy = [day for day in dates if past.totals.get(day)]
-    days = [ForecastDay(1 / len(dates), past.totals[day], past.days[day]) for day in busy]
+    busy = [day for day in dates if history.totals.get(day)]
+    days = [ForecastDay(1 / len(dates), history.totals[day], history.days[day]) for day in busy]
     if len(busy) < len(dates):
         days.append(ForecastDay(1 - len(busy) / len(dates), 0.0, Scenario(sizes=())))
     return days
 
 
-class Mixes:
+class DayTemplates:
     """The latest real days, from which a day of any total is made."""
 
-    def __init__(self, past: Past) -> None:
-        self._past = past
-        self._dates = past.open_days[-MOST_MODELS:]
-        self._totals = np.array([past.totals[day] for day in self._dates])
+    def __init__(self, history: Past) -> None:
+        self._history = history
+        self._dates = history.open_days[-MOST_TEMPLATES:]
+        self._totals = np.array([history.totals[day] for day in self._dates])
         self._weekdays = np.array([day.weekday() for day in self._dates])
 
     @cached_property
     def latest(self) -> Scenario:
-        """The last open day, without the mishaps of its vehicles."""
-        return self._past.days[self._dates[-1]].model_copy(update={"delivered": {}})
+        """The last open day, without any capacity loss."""
+        return self._history.days[self._dates[-1]].model_copy(update={"delivered": {}})
 
     def days(self, day: date, outlook: Distribution) -> list[ForecastDay]:
         """For each total, the nearest real day, with orders repeated or left out to match it."""
         distance = OTHER_WEEKDAY * (self._weekdays != day.weekday())
         distance = distance + np.linspace(OLDEST, 0, len(distance))
         days = []
-        for total, chance in zip(outlook.totals.tolist(), outlook.chances.tolist(), strict=True):
-            if chance and not total:
-                days.append(ForecastDay(chance, 0.0, Scenario(sizes=())))
-            elif chance:
+        for total, probability in zip(
+            outlook.totals.tolist(), outlook.chances.tolist(), strict=True
+        ):
+            if probability and not total:
+                days.append(ForecastDay(probability, 0.0, Scenario(sizes=())))
+            elif probability:
                 nearest = int(np.argmin(distance + np.abs(np.log(total / self._totals))))
                 distance[nearest] += USED_ONCE
-                model = self._moved(self._dates[nearest], day)
+                template = self._moved(self._dates[nearest], day)
                 days.append(
-                    ForecastDay(chance, total, resized(model, total / self._totals[nearest]))
+                    ForecastDay(
+                        probability, total, resized(template, total / self._totals[nearest])
+                    )
                 )
         return days
 
     def _moved(self, source: date, target: date) -> Scenario:
         """Slack counts only the weekdays on which orders fall due, as working days do."""
-        model = self._past.days[source]
-        if not model.slack or source.weekday() == target.weekday():
-            return model
+        template = self._history.days[source]
+        if not template.slack or source.weekday() == target.weekday():
+            return template
         week = "".join(str(int(number in self._due_weekdays)) for number in range(WEEK))
-        slack = np.array([days or 0 for days in model.slack])
+        slack = np.array([days or 0 for days in template.slack])
         working = np.busday_count(source + DAY, np.datetime64(source + DAY) + slack, week)
         due = np.busday_offset(target, working, "backward", week)
         moved = np.maximum((due - np.datetime64(target)).astype(int), 0).tolist()
-        own = (None if days is None else new for days, new in zip(model.slack, moved, strict=True))
-        return model.model_copy(update={"slack": tuple(own)})
+        own = (
+            None if days is None else new for days, new in zip(template.slack, moved, strict=True)
+        )
+        return template.model_copy(update={"slack": tuple(own)})
 
     @cached_property
     def _due_weekdays(self) -> set[int]:
-        slacks = ((day, self._past.days[day].slack or ()) for day in self._dates)
+        slacks = ((day, self._history.days[day].slack or ()) for day in self._dates)
         return {(day.weekday() + (days or 0)) % WEEK for day, own in slacks for days in own}
 
 
-def busiest_day(past: Past) -> Scenario:
+def busiest_day(history: Past) -> Scenario:
     """Of the last weeks, in the latest market. Room is kept for such a day if spot is scarce."""
-    day = max(past.open_days[-BUSIEST_AMONG:], key=past.totals.__getitem__)
-    return past.days[day].model_copy(update={"spot": Mixes(past).latest.spot, "delivered": {}})
+    day = max(history.open_days[-BUSIEST_AMONG:], key=history.totals.__getitem__)
+    return history.days[day].model_copy(
+        update={"spot": DayTemplates(history).latest.spot, "delivered": {}}
+    )
 
 
 def resized(day: Scenario, factor: float) -> Scenario:
@@ -123,9 +133,11 @@ def with_known(
     if in_hand:
         # The date has orders, so it is not closed.
         open_days = [day for day in days if day.total] or [ForecastDay(1.0, 0.0, latest)]
-        chance = sum(day.chance for day in open_days)
+        probability = sum(day.probability for day in open_days)
         days = [
-            _joined(replace(day, chance=day.chance / chance), known, min(floor, in_hand))
+            _joined(
+                replace(day, probability=day.probability / probability), known, min(floor, in_hand)
+            )
             for day in open_days
         ]
     given = {name: getattr(known, name) for name in ("spot", "delivered") if getattr(known, name)}
@@ -138,4 +150,4 @@ def _joined(day: ForecastDay, known: Scenario, floor: float) -> ForecastDay:
     staying = resized(known, total / in_hand) if total < in_hand else known
     rest = resized(day.scenario, 1 - in_hand / total if total > in_hand else 0)
     scenario = made_of(entries_of(staying) + entries_of(rest), rest)
-    return ForecastDay(day.chance, total, validate(Scenario, dict(scenario), f"{known.name}"))
+    return ForecastDay(day.probability, total, validate(Scenario, dict(scenario), f"{known.name}"))

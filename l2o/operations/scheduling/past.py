@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, option
 from l2o.core.model.instance import Instance, Scenario
 from l2o.core.model.rules import FREIGHT_RULES, Rule, Rules
 from l2o.core.model.timing import as_known, by_date, dated, last_placed, total_size
@@ -39,6 +40,8 @@ CLOSED_SHARE = 0.25
 
 @dataclass(frozen=True)
 class Fallback:
+    """A simpler forecast, and why the history allows no better one."""
+
     forecast: str
     why: str
 
@@ -52,14 +55,17 @@ def _up_to(start: date, days: dict[date, Scenario]) -> dict[date, Scenario]:
 
 
 class Past:
-    """Nothing that happened from `start` on gets past the constructor.
+    """The orders by date, as they were known just before `start`.
 
     Attributes:
+        days: The dates that the history lists, from its first order on.
+        open_days: The dates that had orders.
+        pause: The number of days between the last of `days` and `start`.
         in_hand: The order book: for dates from `start` on, the orders placed before it.
     """
 
-    def __init__(self, history: Instance, start: date | None) -> None:
-        listed = dated(history, "the history")
+    def __init__(self, instance: Instance, start: date | None) -> None:
+        listed = dated(instance, "the history")
         self.has_book = any(scenario.notice for _, scenario in listed)
         busy = [pair for pair in listed if pair[1].notice] or listed
         self.start = start or max(last_placed(*pair) for pair in busy) + DAY
@@ -77,29 +83,30 @@ class Past:
         self.open_days = [day for day, total in totals.items() if total > 0]
         if not self.open_days:
             raise InputError(
-                f"The history has no orders before {self.start}. Choose a later --from, or give "
-                "earlier orders."
+                f"The history has no orders before {self.start}. Give earlier orders.",
+                Remedy("Or choose a later {}.", option("start")),
             )
         self.first = self.open_days[0]
         self.last = max(days)
         self.days = {day: scenario for day, scenario in days.items() if day >= self.first}
         self.totals = {day: totals[day] for day in self.days}
         self.set_aside = frozenset[date]()  # dates that are treated as unknown
-        self.offers = history.offers
-        self.unserved_cost = history.unserved_cost
-        self.origin = history.origin
-        self._template = history.with_scenarios([Scenario(sizes=())])
+        self.offers = instance.offers
+        self.unserved_cost = instance.unserved_cost
+        self.origin = instance.origin
+        self._template = instance.with_scenarios([Scenario(sizes=())])
         self.pause = (self.start - self.last).days - 1
         if self.pause > OUTDATED_AFTER:
             raise InputError(
                 f"The history ends on {self.last}, over a year before {self.start}. Give newer "
-                "orders, or check --from."
+                "orders.",
+                Remedy("Or check {}.", option("start")),
             )
         if (self.start - self.first).days > LONGEST_HISTORY:
             raise InputError(f"The history begins on {self.first}. Check that date.")
 
     def without(self, dates: Iterable[date]) -> "Past":
-        """The same past, in which these dates are neither open nor known."""
+        """The same history, in which these dates are neither open nor known."""
         rest = copy(self)
         rest.set_aside = self.set_aside.union(dates)
         rest.open_days = [day for day in self.open_days if day not in rest.set_aside]
@@ -107,7 +114,7 @@ class Past:
         return rest if rest.open_days else self
 
     def with_days(self, days: Mapping[date, Scenario]) -> "Past":
-        """The same past, with other orders on some of its open days."""
+        """The same history, with other orders on some of its open days."""
         other = copy(self)
         other.days = self.days | dict(days)
         other.totals = self.totals | {day: total_size(each) for day, each in days.items()}
@@ -165,7 +172,7 @@ class Past:
         return self.alike_before(day) or self.known_dates
 
     def simpler_forecast(self) -> Fallback | None:
-        """The best forecast that this history can bear, if it cannot bear them all."""
+        """The best forecast that this history allows, if it is too short or too old for some."""
         if len(self.known_dates) < WEEK:
             return Fallback(HISTORY, "The history covers less than a week")
         if self.pause > STALE_AFTER:

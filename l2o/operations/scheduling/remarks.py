@@ -1,4 +1,4 @@
-"""What a schedule has to say beside its bookings."""
+"""The notes and warnings that are gathered while a schedule is made."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -20,4 +20,5 @@ def named_date(day: date) -> str:
 def named_dates(days: Sequence[date]) -> str:
     """The first few, and how many more there are."""
     more = len(days) - DATES_NAMED
-    return ", ".join(map(named_date, days[:DATES_NAMED])) + f" and {more} more" * (more > 0)
+    listed = ", ".join(map(named_date, days[:DATES_NAMED]))
+    return f"{listed} and {more} more" if more > 0 else listed

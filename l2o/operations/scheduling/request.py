@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -19,10 +19,20 @@ if TYPE_CHECKING:
     from l2o.formats.bookings import BookingTable, DatedBookings
     from l2o.learning.forecasting.learned import ForecastModel
     from l2o.learning.forecasting.own import OwnForecaster
-else:  # slow to import, and no front end needs these types
-    Instance = BookingTable = DatedBookings = ForecastModel = OwnForecaster = Any
 
 AUTO = "auto"
+FORECASTS = {
+    AUTO: "Whichever did best lately",
+    "history": "Like any past day",
+    "recent": "Like the same weekday in recent weeks",
+    "trend": "Trend and season",
+    "learned": "Trend, corrected by a model",
+    "book": "From the orders in hand",
+    "learned-book": "From the orders in hand, corrected by a model",
+}
+DEFAULT_SECONDS = 5.0  # for each date
+# A forecast is uncertain by far more than this, so a closer proof would buy nothing.
+DEFAULT_GAP = 0.002
 MOST_DAYS = 366
 MOST_DAYS_SERVED = 92
 LONGEST_SECONDS_SERVED = 600
@@ -69,24 +79,30 @@ class ScheduleRequest(Request):
         About(
             "Book each day on its own, one pattern by weekday, or one booking for the period.",
             label="Bookings",
+            choices={
+                "day": "Each date on its own",
+                "weekday": "One weekly pattern",
+                "period": "One for all dates",
+            },
             is_common=True,
         ),
     ] = "day"
     forecast: Annotated[
-        str | OwnForecaster,
+        "str | OwnForecaster",
         About(
-            "history, recent, trend, learned, book or learned-book. auto chooses by what each "
-            "would have cost on the history's last weeks.",
+            "How demand is forecast: auto, history, recent, trend, learned, book or learned-book. "
+            "auto chooses by what each would have cost on the history's last weeks.",
             details="It can also be a forecaster of your own.",
+            choices=FORECASTS,
             metavar="NAME",
             group=FORECAST,
             on_command_line=str,
-            in_api=str,
+            in_api=Literal[*FORECASTS],
         ),
     ] = AUTO
     _: KW_ONLY
     known: Annotated[
-        Instance | PathLike | None,
+        "Instance | PathLike | None",
         About(
             "Orders that are already in hand for the coming dates.",
             details="They are scenarios named by date. Where one has `spot` or `delivered`, that "
@@ -98,7 +114,7 @@ class ScheduleRequest(Request):
     holidays: Holidays = None
     calendar: OwnCalendar = None
     model: Annotated[
-        ForecastModel | PathLike | None,
+        "ForecastModel | PathLike | None",
         About(
             "A folder made by the forecast stage. By default, the model that ships.",
             group=FORECAST,
@@ -108,7 +124,9 @@ class ScheduleRequest(Request):
     time_limit: Annotated[
         Annotated[float, Field(gt=0)] | None,
         About(
-            "Seconds of search for each date; by default 5.",
+            f"Seconds of search for each date; by default {DEFAULT_SECONDS:g}.",
+            label="Seconds for each date",
+            example="5",
             metavar="SECONDS",
             group=SEARCH,
             in_api=Annotated[float, Field(gt=0, le=LONGEST_SECONDS_SERVED)] | None,
@@ -117,7 +135,9 @@ class ScheduleRequest(Request):
     gap: Annotated[
         Annotated[float, Field(ge=0, lt=1)] | None,
         About(
-            "How close to the best on the forecast days a booking must be; by default 0.002.",
+            "How close to the best on the forecast days a booking must be; by default "
+            f"{DEFAULT_GAP}.",
+            label="Allowed gap",
             metavar="SHARE",
             group=SEARCH,
         ),
@@ -139,11 +159,12 @@ class ScheduleRequest(Request):
         About(
             "Use the history as it stands. By default, outliers are set aside, and the days "
             "before a step in demand are scaled to the new level.",
+            label="Keep outliers",
             group=FORECAST,
         ),
     ] = False
     forecasters: Annotated[
-        Sequence[OwnForecaster],
+        "Sequence[OwnForecaster]",
         About(
             "Forecasters of your own, for auto to try too.",
             details="Each has a `name`, and a method `forecast(totals, in_hand)`. It gets the "
@@ -155,7 +176,7 @@ class ScheduleRequest(Request):
     hold_cost: HoldCost = 0.0
     closed: Closed = None
     booked: Annotated[
-        DatedBookings | BookingTable | None,
+        "DatedBookings | BookingTable | None",
         About(
             "Bookings that are already made. Only the changes are then shown.",
             details="They are a schedule, its file, or units by offer by date.",
@@ -174,12 +195,23 @@ class ScheduleRequest(Request):
         ),
     ] = 0.0
     fixed: Annotated[
-        DatedBookings | BookingTable | None,
+        "DatedBookings | BookingTable | None",
         About(
             "Bookings for some dates that are only priced, and never changed.",
             details="They are given like `booked`.",
+            label="Fixed bookings",
             group=BOOKED,
             on_command_line=Path | None,
             in_api=dict[datetime.date, dict[Annotated[str, Field(max_length=300)], Count]] | None,
         ),
     ] = None
+
+    @property
+    def seconds_a_date(self) -> float:
+        """`time_limit`, with its default filled in."""
+        return self.time_limit or DEFAULT_SECONDS
+
+    @property
+    def allowed_gap(self) -> float:
+        """`gap`, with its default filled in."""
+        return DEFAULT_GAP if self.gap is None else self.gap

@@ -9,7 +9,7 @@ from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.control import pass_on_interrupt
 from l2o.learning.methods.api import plan
 from l2o.learning.methods.last_resort import with_last_resort
-from l2o.operations.scheduling.fleets import CHOICE_BY_SIZE, FleetMarket
+from l2o.operations.scheduling.estimates.size_model import CHOICE_BY_SIZE, SizeModel
 from l2o.operations.scheduling.past import Past
 from l2o.operations.scheduling.payment import daily_costs
 from l2o.operations.waiting.ahead import contract_minimum
@@ -25,16 +25,16 @@ GAP = 0.02
 class SizeBooker:
     """It books by total size alone."""
 
-    def __init__(self, past: Past) -> None:
-        CHOICE_BY_SIZE.require(past.rules)
-        self._market = FleetMarket(past, 2 * max(past.totals[day] for day in past.open_days))
+    def __init__(self, history: Past) -> None:
+        CHOICE_BY_SIZE.require(history.rules)
+        self._market = SizeModel(history, 2 * max(history.totals[day] for day in history.open_days))
 
-    def book(self, totals: Floats, chances: Floats) -> dict[str, int]:
-        """The fleet with the least expected cost over these totals."""
+    def book(self, totals: Floats, probabilities: Floats) -> dict[str, int]:
+        """The booking with the least expected cost over these totals."""
         booked = self._market.booked
-        fleets = min(int(np.searchsorted(booked.capacity, totals.max())) + 1, len(booked.cost))
-        short = np.maximum(totals - booked.capacity[:fleets, None], 0)
-        expected = booked.cost[:fleets] + self._market.on_the_day(short).cost @ chances
+        candidates = min(int(np.searchsorted(booked.capacity, totals.max())) + 1, len(booked.cost))
+        short = np.maximum(totals - booked.capacity[:candidates, None], 0)
+        expected = booked.cost[:candidates] + self._market.on_the_day(short).cost @ probabilities
         return self._market.booking(booked.units[np.argmin(expected)])
 
 
@@ -45,12 +45,12 @@ class SampleBooker:
     loads. A booking's cost at another total is interpolated.
     """
 
-    def __init__(self, past: Past) -> None:
-        by_total = sorted(past.open_days[-RECENT_DAYS:], key=past.totals.__getitem__)
+    def __init__(self, history: Past) -> None:
+        by_total = sorted(history.open_days[-RECENT_DAYS:], key=history.totals.__getitem__)
         ranks = np.unique(np.linspace(0, len(by_total) - 1, SAMPLE_DAYS).round().astype(int))
         dates = [by_total[rank] for rank in ranks]
-        days = [past.days[day].model_copy(update={"probability": None}) for day in dates]
-        sample = past.instance(days)
+        days = [history.days[day].model_copy(update={"probability": None}) for day in dates]
+        sample = history.instance(days)
         if sample.unserved_cost is None:
             sample = with_last_resort(sample)
         self._bookings = [contract_minimum(sample)]
@@ -63,14 +63,14 @@ class SampleBooker:
         empty = days[0].model_copy(update={"counts": (0,) * len(days[0].sizes)})
         policies = [[booked] * (1 + len(days)) for booked in self._bookings]
         self._costs = daily_costs(sample.with_scenarios([empty, *days]), policies, is_quick=True)
-        self._totals = np.array([0, *(past.totals[day] for day in dates)])
+        self._totals = np.array([0, *(history.totals[day] for day in dates)])
 
-    def book(self, totals: Floats, chances: Floats) -> dict[str, int]:
+    def book(self, totals: Floats, probabilities: Floats) -> dict[str, int]:
         """The candidate with the least expected cost over these totals."""
-        expected = [chances @ np.interp(totals, self._totals, costs) for costs in self._costs]
+        expected = [probabilities @ np.interp(totals, self._totals, costs) for costs in self._costs]
         return self._bookings[int(np.argmin(expected))]
 
 
-def booker_for(past: Past) -> SizeBooker | SampleBooker:
+def booker_for(history: Past) -> SizeBooker | SampleBooker:
     """The quicker one where it can be used."""
-    return SizeBooker(past) if CHOICE_BY_SIZE.supports(past.rules) else SampleBooker(past)
+    return SizeBooker(history) if CHOICE_BY_SIZE.supports(history.rules) else SampleBooker(history)

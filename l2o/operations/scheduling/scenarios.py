@@ -1,118 +1,140 @@
 """From a history to the days that each coming date may bring."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from math import inf
-from typing import Any
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Remedy, table_option
 from l2o.core.model.instance import Instance, Scenario
-from l2o.core.model.prices import quoted_on
 from l2o.core.model.schedule import Commit
+from l2o.core.options import as_date
 from l2o.core.runtime.control import Progress, report
 from l2o.formats.calendars import OwnFigures, read_calendar
 from l2o.formats.cells.table import Dialect
+from l2o.formats.files.json_files import as_instance
 from l2o.learning.forecasting.forecaster import BUILT_IN, Forecaster
 from l2o.learning.forecasting.learned import ForecastModel, load_forecast_model
 from l2o.learning.forecasting.own import OwnForecast
 from l2o.learning.forecasting.series import WEEK
 from l2o.operations.scheduling.daily_series import daily_series
-from l2o.operations.scheduling.date_forecasts import forecast_days
-from l2o.operations.scheduling.forecast_days import ForecastDay, Mixes, with_known
-from l2o.operations.scheduling.holiday_closures import depot_holidays
-from l2o.operations.scheduling.known_orders import known_days
-from l2o.operations.scheduling.outliers import steadied
+from l2o.operations.scheduling.forecast.outcomes import forecast_days
+from l2o.operations.scheduling.forecast_days import DayTemplates, ForecastDay, with_known
+from l2o.operations.scheduling.history.holidays import depot_holidays
+from l2o.operations.scheduling.history.known_orders import known_days, orders_in_hand, with_quotes
+from l2o.operations.scheduling.history.special_dates import SpecialDates, special_dates
+from l2o.operations.scheduling.outliers import without_outliers
 from l2o.operations.scheduling.past import DAY, Past
 from l2o.operations.scheduling.remarks import Remarks
 from l2o.operations.scheduling.request import AUTO, ScheduleRequest
-from l2o.operations.scheduling.special_dates import SpecialDates, special_dates
 from l2o.operations.scheduling.validation import ForecastChoice, choose
 from l2o.operations.waiting.orders import named_weekdays
 
 
 @dataclass(frozen=True)
 class ForecastScenarios:
-    past: Past
+    """The days that each coming date may bring, under one set of prices.
+
+    Attributes:
+        history: As the forecast used it, without outliers.
+        days: For each coming date, in order.
+        in_hand: The orders that are known for coming dates, and those dates' quoted markets.
+        holidays: Their names, by date.
+        backlog: Known orders of earlier dates that still wait.
+    """
+
+    history: Past
     forecaster: Forecaster
     choice: ForecastChoice
-    days: dict[date, list[ForecastDay]]  # for each coming date, in order
+    days: dict[date, list[ForecastDay]]
     in_hand: dict[date, Scenario]
     holidays: Mapping[date, str]
     special: SpecialDates
-    remarks: Remarks
+    diagnostics: Remarks
     backlog: dict[date, Scenario] = field(default_factory=dict)
 
+    @property
+    def past(self) -> Past:
+        return self.history
 
-def forecast_scenarios(
-    history: Instance,
-    start: date | None,
-    days: int,
-    how: ScheduleRequest,
-    known: Instance | None = None,
+
+def make_forecast(
+    instance: Instance,
+    request: ScheduleRequest,
     may_wait: bool = False,
     choice: ForecastChoice | None = None,
 ) -> ForecastScenarios:
     """A `choice` that was made before for this history saves validating the forecasts again."""
-    own = _own_forecasts(how)
-    wanted = how.forecast if isinstance(how.forecast, str) else how.forecast.name
+    own = _own_forecasts(request)
+    wanted = request.forecast if isinstance(request.forecast, str) else request.forecast.name
     forecasts = BUILT_IN | {each.name: each for each in own}
     if wanted not in (names := (AUTO, *forecasts)):
         raise InputError(f"There is no forecast '{wanted}'. {suggest(wanted, names)}")
     report(Progress("forecasting"))
-    remarks = Remarks()
-    past = Past(history, start)
-    dates = [past.start + number * DAY for number in range(days)]
-    remarks.notes += past.notes()
-    remarks.warnings += past.origin.warnings
-    given = known_days(known, past, dates, may_wait, remarks) if known else {}
-    given = _with_quotes(given, history, dates)
-    calendar = how.calendar
+    diagnostics = Remarks()
+    history = Past(instance, as_date(request.start))
+    dates = [history.start + number * DAY for number in range(request.days)]
+    diagnostics.notes += history.notes()
+    diagnostics.warnings += history.origin.warnings
+    given = {}
+    if request.known is not None:
+        given = known_days(as_instance(request.known), history, dates, may_wait, diagnostics)
+    given = with_quotes(given, instance, dates)
+    calendar = request.calendar
     if not (calendar is None or isinstance(calendar, OwnFigures)):
-        calendar = read_calendar(calendar, Dialect(), remarks.notes.append)
-    model = how.model if isinstance(how.model, ForecastModel) else load_forecast_model(how.model)
-    special = special_dates(past, dates, calendar, remarks)
-    with_orders = {day for day, each in (given | past.in_hand).items() if any(each.copies)}
-    holidays = depot_holidays(how.holidays, past, dates, special.said_open | with_orders, remarks)
+        calendar = read_calendar(calendar, Dialect(), diagnostics.notes.append)
+    model = request.model
+    if not isinstance(model, ForecastModel):
+        model = load_forecast_model(model)
+
+    special = special_dates(history, dates, calendar, diagnostics)
+    with_orders = {day for day, each in (given | history.in_hand).items() if any(each.copies)}
+    holidays = depot_holidays(
+        request.holidays, history, dates, special.said_open | with_orders, diagnostics
+    )
     special.closed |= holidays.closed
     named = holidays.usual_names
-    past = past.without(special.exceptions)
-    series = daily_series(past, dates, named, special.calendar, remarks)
-    if not how.keep_odd_days:
-        past = steadied(past, series, wanted != AUTO and bool(forecasts[wanted].replays), remarks)
-        series = daily_series(past, dates, named, special.calendar, Remarks())
+    history = history.without(special.exceptions)
+    series = daily_series(history, dates, named, special.calendar, diagnostics)
+    if not request.keep_odd_days:
+        only_peaks = wanted != AUTO and bool(forecasts[wanted].replays)
+        history = without_outliers(history, series, only_peaks, diagnostics)
+        series = daily_series(history, dates, named, special.calendar, Remarks())
     forecaster = Forecaster(series, model, own)
 
-    choice = choice or _choice(past, forecaster, dates, how.commit, wanted, remarks)
+    choice = choice or _choice(history, forecaster, dates, request.commit, wanted, diagnostics)
     chosen = forecasts[choice.forecast]
-    if how.holidays is not None and not chosen.uses_holidays:
-        remarks.notes.append(
-            f"The '{chosen.name}' forecast does not use the holidays, but to close dates."
+    if request.holidays is not None and not chosen.uses_holidays:
+        diagnostics.notes.append(
+            f"The '{chosen.name}' forecast uses the holidays only to close dates."
         )
     if calendar is not None and not chosen.uses_calendar:
-        remarks.notes.append(
-            f"The '{chosen.name}' forecast does not use the calendar, but to close or open dates."
+        diagnostics.notes.append(
+            f"The '{chosen.name}' forecast uses the calendar only to close or open dates."
         )
-    decided = special.forecasts(past)
+
+    decided = special.forecasts(history)
     ordinary = [day for day in dates if day not in decided]
-    closed = past.closed_weekdays if how.closed is None else named_weekdays(how.closed)
-    found = forecast_days(past, forecaster, chosen.name, ordinary, closed, remarks) | decided
-    in_hand = _in_hand(past, given, dates)
+    closed = history.closed_weekdays if request.closed is None else named_weekdays(request.closed)
+    found = forecast_days(history, forecaster, chosen.name, ordinary, closed, diagnostics) | decided
+    in_hand = orders_in_hand(history, given, dates)
     for day, orders in in_hand.items():
-        ahead, place = divmod((day - past.last).days - 1, WEEK)
-        week = forecaster.book_week(ahead) if past.has_book else None
+        ahead, place = divmod((day - history.last).days - 1, WEEK)
+        week = forecaster.book_week(ahead) if history.has_book else None
         floor = week.floor[-1, place] if week and week.share_cancelled[-1, place] else inf
-        found[day] = with_known(found[day], orders, Mixes(past).latest, floor)
-    backlog = {day: orders for day, orders in given.items() if day < past.start}
+        found[day] = with_known(found[day], orders, DayTemplates(history).latest, floor)
+    backlog = {day: orders for day, orders in given.items() if day < history.start}
     by_date = {day: found[day] for day in dates}
     return ForecastScenarios(
-        past, forecaster, choice, by_date, in_hand, holidays.names, special, remarks, backlog
+        history, forecaster, choice, by_date, in_hand, holidays.names, special, diagnostics, backlog
     )
 
 
-def _own_forecasts(how: ScheduleRequest) -> list[OwnForecast]:
-    is_listed = isinstance(how.forecast, str) or how.forecast in how.forecasters
-    given: list[Any] = [*how.forecasters, *[how.forecast] * (not is_listed)]
+def _own_forecasts(request: ScheduleRequest) -> list[OwnForecast]:
+    given = list(request.forecasters)
+    if not (isinstance(request.forecast, str) or request.forecast in given):
+        given.append(request.forecast)
     own = list(map(OwnForecast, given))
     names = [AUTO, *BUILT_IN, *(each.name for each in own)]
     for name in (name for name in names if names.count(name) > 1):
@@ -120,64 +142,43 @@ def _own_forecasts(how: ScheduleRequest) -> list[OwnForecast]:
     return own
 
 
-def _with_quotes(
-    known: dict[date, Scenario], history: Instance, dates: list[date]
-) -> dict[date, Scenario]:
-    """The known orders, with what the history's tables quote for the coming dates."""
-    if not (quotes := history.origin.quotes):
-        return known
-    found = dict(known)
-    for day in dates:
-        quoted = quoted_on(history, day)
-        if own := known.get(day):
-            # Known orders that were read beside the rate card have its market, which is no quote.
-            spot = () if own.spot == quotes.usual_spot else own.spot
-            market = {"spot": spot or quoted.spot, "delivered": own.delivered or quoted.delivered}
-            found[day] = own.model_copy(update=market)
-        elif quoted.spot or quoted.delivered:
-            found[day] = quoted
-    return found
-
-
-def _in_hand(past: Past, given: dict[date, Scenario], dates: list[date]) -> dict[date, Scenario]:
-    """The order book, or else the known orders. Only the latter may fix a date's market."""
-    in_hand = {day: given[day] for day in dates if day in given}
-    if past.has_book and any(each.sizes for each in in_hand.values()):
-        raise InputError(
-            "--known and --placed-column both give the orders in hand. Put them all in the "
-            "export, or remove --placed-column."
-        )
-    for day in (day for day in dates if day in past.in_hand):
-        market = in_hand.get(day, Scenario(sizes=()))
-        quoted = {"spot": market.spot, "delivered": market.delivered}
-        in_hand[day] = past.in_hand[day].model_copy(update=quoted)
-    return in_hand
-
-
 def _choice(
-    past: Past,
+    history: Past,
     forecaster: Forecaster,
     dates: list[date],
     commit: Commit,
     wanted: str,
-    remarks: Remarks,
+    diagnostics: Remarks,
 ) -> ForecastChoice:
     forecasts = forecaster.forecasts
     if wanted != AUTO and wanted not in forecasts:
-        need = "a model that has its book folder" if past.has_book else "--placed-column"
-        raise InputError(f"The forecast '{wanted}' reads the order book, and needs {need}.")
-    if fallback := past.simpler_forecast():
+        finding = f"The forecast '{wanted}' reads the order book, and needs"
+        if history.has_book:
+            raise InputError(f"{finding} a model that has its book folder.")
+        raise InputError(
+            f"{finding} the date on which each order was placed.",
+            Remedy("Name that column in {}.", table_option("placed_column")),
+        )
+    if fallback := history.simpler_forecast():
         simpler = fallback.forecast
         is_own = wanted not in (AUTO, *BUILT_IN)
         if wanted == AUTO or (forecasts[wanted].rank > forecasts[simpler].rank and not is_own):
-            remarks.notes.append(f"{fallback.why}, so the simpler '{simpler}' forecast is used.")
+            diagnostics.notes.append(
+                f"{fallback.why}, so the simpler '{simpler}' forecast is used."
+            )
             return ForecastChoice(simpler, [])
     if wanted != AUTO:
         return ForecastChoice(wanted, [])
-    choice = choose(past, forecaster, dates, commit)
+    choice = choose(history, forecaster, dates, commit)
     if not choice.table:
-        remarks.notes.append(
+        diagnostics.notes.append(
             f"The history is too short to try the forecasts on, so '{choice.forecast}' is used. "
             "It borrows from the synthetic histories that it was trained on."
         )
     return choice
+
+
+def forecast_scenarios(
+    history: Instance, start: date | None, days: int, request: ScheduleRequest
+) -> ForecastScenarios:
+    return make_forecast(history, replace(request, start=start, days=days))

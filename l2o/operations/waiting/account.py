@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.dispatch import DispatchedOrder
 from l2o.core.model.instance import Instance
 from l2o.operations.waiting.orders import OpenOrder, OrderKey, Windows
@@ -15,7 +16,7 @@ MOST_ORDERS_NAMED = 12
 
 
 @dataclass(frozen=True)
-class Account:
+class DispatchSummary:
     """`orders` are all the open ones, also those that are not ready yet."""
 
     today: date
@@ -34,7 +35,7 @@ class Account:
         ]
 
     def notes(self) -> list[str]:
-        notes = []
+        notes: list[str] = []
         if later := [order for order in self.orders if order.ready > self.today]:
             notes.append(f"Not ready by {self.today}, and so not loaded: {self._named(later)}.")
         if self.windows.is_closed(self.today) and self.outcome.held:
@@ -44,11 +45,17 @@ class Account:
                 f"Nothing that is booked or can be hired can take {self._named(early)} on the "
                 "due date, so the hold ends earlier."
             )
-        if self.instance.origin.unread_due_column and not self.windows.wait:
+        if (title := self.instance.origin.unread_due_column) and not self.windows.wait:
             notes.append(
-                f"The column '{self.instance.origin.unread_due_column}' is not read, so every "
-                "order leaves on the date on which it is ready. To let orders wait until then, "
-                "name it with --due-column."
+                Message(
+                    f"The column '{title}' is not read, so every order leaves on the date on "
+                    "which it is ready.",
+                    Remedy(
+                        "To let orders wait until then, use {}.",
+                        table_option("due_column", title),
+                        label=f"Send each order by its '{title}'",
+                    ),
+                )
             )
         return notes
 

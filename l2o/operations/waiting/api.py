@@ -5,11 +5,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 from itertools import chain
-from typing import Any
-
-import numpy as np
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, option, table_option
 from l2o.core.model.dispatch import Dispatch
 from l2o.core.model.instance import Instance, Scenario
 from l2o.core.model.prices import dated_warnings, priced_on, quoted_on
@@ -20,20 +18,21 @@ from l2o.formats.files.access import PathLike
 from l2o.formats.files.json_files import as_instance
 from l2o.formats.options import NONE
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
-from l2o.operations.waiting.account import Account
+from l2o.operations.waiting.account import DispatchSummary
 from l2o.operations.waiting.ahead import MOST_DAYS_AHEAD, Ahead, DayOffers, contract_minimum
-from l2o.operations.waiting.closures import Closures
+from l2o.operations.waiting.closed_days import Closures
 from l2o.operations.waiting.due_dates import with_last_chances
-from l2o.operations.waiting.orders import OpenOrder, as_scenario, open_orders, windows_of
+from l2o.operations.waiting.orders import OpenOrder, open_orders, windows_of
+from l2o.operations.waiting.oversize import not_taken
 from l2o.operations.waiting.policy import DayOrders, Policy
 from l2o.operations.waiting.request import DispatchRequest
-from l2o.operations.waiting.values import overflow_prices, room_prices
 from l2o.solver.packing.params import Effort
 from l2o.solver.planning.warm_up import warm_up_for
 
 EFFORT = Effort.CUTS
 OPEN_ORDERS = "the open orders"
-NO_DATE = "There are no open orders to tell the date by. Name today with --date."
+_NAME_TODAY = Remedy("Name today in {}.", option("date"))
+NO_DATE = "There are no open orders to tell the date by. Give the date of the dispatch."
 
 
 @takes(DispatchRequest)
@@ -50,12 +49,6 @@ def dispatch(orders: Instance | PathLike, request: DispatchRequest) -> Dispatch:
         bookings = read_bookings(request.schedule, vehicle_names(instance))
     today = as_date(request.date) or usual_date(instance, bookings)
     return make_dispatch(today, instance, bookings, request)
-
-
-def dispatch_on(
-    today: datetime.date, orders: Instance, bookings: BookingTable | None, **options: Any
-) -> Dispatch:
-    return make_dispatch(today, orders, bookings, DispatchRequest(**options))
 
 
 def make_dispatch(
@@ -99,14 +92,14 @@ def make_dispatch(
         outcome = replace(outcome, unserved=outcome.unserved + left_behind)
         outcome = outcome.with_cost(instance, market, booked)
     outcome = replace(outcome, held=with_last_chances(outcome.held, today, ahead, windows))
-    account = Account(today, listed, outcome, windows, instance)
+    summary = DispatchSummary(today, listed, outcome, windows, instance)
     return outcome.as_dispatch(
         today,
         booked,
-        orders=account.ready_lines(),
+        orders=summary.ready_lines(),
         holding_cost=windows.hold_cost * sum(order.copies for order in outcome.held),
-        notes=closures.notes + account.notes(),
-        warnings=dated_warnings(instance) + account.warnings(oversize),
+        notes=closures.notes + summary.notes(),
+        warnings=dated_warnings(instance) + summary.warnings(oversize),
     )
 
 
@@ -119,24 +112,29 @@ def vehicle_names(orders: Instance) -> list[str]:
     return list(dict.fromkeys(names))
 
 
+def no_date_error() -> InputError:
+    return InputError("There are no open orders to tell the date by.", _NAME_TODAY)
+
+
 def usual_date(orders: Instance, bookings: BookingTable | None) -> datetime.date:
-    """Today, where the orders and the bookings leave no doubt about it."""
+    """Today, where the orders and the bookings allow only one date."""
     first = min(bookings.units if bookings else (), default=datetime.date.min)
     busy = [(day, each) for day, each in dated(orders, OPEN_ORDERS) if any(each.copies)]
     if not busy:
-        raise InputError(NO_DATE)
+        raise no_date_error()
     possible = sorted({max(last_placed(day, each), first) for day, each in busy})
     # An order book holds no order that was placed after today.
     if len(possible) > 1 and not any(each.notice for _, each in busy):
         raise InputError(
             f"The open orders are ready on several dates, from {possible[0]} to {possible[-1]}, "
-            f"so any of them could be today. Name it with --date, as in --date {possible[0]}."
+            "so any of them could be today.",
+            Remedy("Name today, as in {}.", option("date", str(possible[0]))),
         )
     return possible[-1]
 
 
 def market_on(day: datetime.date, orders: Instance) -> Scenario:
-    """Its own, its quote, or else the spot bins of the nearest date, an earlier one if any.
+    """A date's own spot market, its quote, or else that of the nearest date, earlier if any.
 
     A quote holds only on its own date.
     """
@@ -192,7 +190,8 @@ def _require_real_orders(orders: Instance, may_wait: bool) -> None:
     if origin.demand_scale != 1:
         raise InputError(
             "A dispatch sends real orders, so it cannot scale them: it would copy some order "
-            "numbers or drop others. Remove --scale-demand."
+            "numbers or drop others.",
+            Remedy("Remove {}.", table_option("scale_demand")),
         )
     if may_wait and (title := origin.unread_due_column):
         finding = (
@@ -213,8 +212,8 @@ def _booked_on(
         return contract_minimum(rules)
     if today not in bookings.units:
         raise InputError(
-            f"The schedule has no entry for {today}. Name one of its dates with --date, or give "
-            "one that covers it."
+            f"The schedule has no entry for {today}. Give one that covers it.",
+            Remedy("Or name one of its dates in {}.", option("date")),
         )
     return bookings.checked_on(today, rules)
 
@@ -230,7 +229,5 @@ def _oversize(
     for each in filter(None, chain([terms], later)):
         if not orders:
             break
-        listed = as_scenario(orders, each.market)
-        fits = np.fmin(room_prices(each.rules, listed), overflow_prices(listed)) < np.inf
-        orders = [order for order, is_taken in zip(orders, fits, strict=True) if not is_taken]
+        orders = not_taken(orders, each)
     return orders

@@ -20,7 +20,7 @@ from l2o.learning.methods.last_resort import dear
 from l2o.operations.waiting.ahead import MOST_DAYS_AHEAD, Ahead, DayFleet
 from l2o.operations.waiting.loading import LAST_SECONDS, loads_for
 from l2o.operations.waiting.orders import OpenOrder, OrderKey, Windows, as_scenario
-from l2o.operations.waiting.values import always_hirable, room_prices
+from l2o.operations.waiting.room_prices import always_hirable, room_prices
 from l2o.solver.packing.params import Effort
 
 # Of two equal hires the later one wins, since orders that are not known yet can share it.
@@ -32,7 +32,7 @@ FULL_SEARCH_GAP = 0.5
 
 
 @dataclass(frozen=True)
-class Way:
+class Allocation:
     """One way to send some orders over the coming dates."""
 
     cost: float  # of using and hiring vehicles, of overflow, and a penalty for what is missed
@@ -66,8 +66,8 @@ class ReachableVehicles:
         is_scarce = len(hirable) < len(known)
         self._is_idle = not (is_scarce or saves_hires)
         # An order that can always be hired for may wait for bookings that are not made yet.
-        self._carefree = {order.key for order in hirable if order.due > booked_until}
-        self._carefree.difference_update(dearer_later)
+        self._can_always_wait = {order.key for order in hirable if order.due > booked_until}
+        self._can_always_wait.difference_update(dearer_later)
         self._coming = list(ahead.coming) if is_scarce else []
         self._miss_shares = {
             order.key: LEAST_MISS + self._urgency(order) * (order.due <= booked_until)
@@ -82,7 +82,7 @@ class ReachableVehicles:
         return [
             order
             for order in (*orders, *self._coming)
-            if order.due <= last and order.key not in self._carefree
+            if order.due <= last and order.key not in self._can_always_wait
         ]
 
     def later_overflow_price(self, order: OpenOrder) -> float | None:
@@ -143,29 +143,31 @@ def later_fleets(
 class DueDateProblem:
     """How these orders can leave, from today on or only on later dates."""
 
-    outlook: ReachableVehicles
+    reachable: ReachableVehicles
     orders: list[OpenOrder]
     has_today: bool
 
 
-def ways(rules: Instance, questions: Sequence[DueDateProblem], effort: Effort) -> list[Way]:
+def allocations(
+    rules: Instance, problems: Sequence[DueDateProblem], effort: Effort
+) -> list[Allocation]:
     """The answers are real loads, so where nothing is missed, that is certain.
 
     They are greedy. With more `effort`, the full search runs before an order counts as missed.
     """
     rules = rules.model_copy(update={"offers": ()})
     joined = {
-        number: _JoinedDates(rules, each) for number, each in enumerate(questions) if each.orders
+        number: _JoinedDates(rules, each) for number, each in enumerate(problems) if each.orders
     }
     plans = loads_for(rules, [each.lenient for each in joined.values()], {}, Effort.GREEDY)
-    found = [Way(0.0, [], Counter(), needs_more=False)] * len(questions)
+    found = [Allocation(0.0, [], Counter(), needs_more=False)] * len(problems)
     for (number, each), plan in zip(joined.items(), plans, strict=True):
-        found[number] = each.way_of(plan)
+        found[number] = each.allocation_of(plan)
         if found[number].missed and effort > Effort.GREEDY:
             strict = rules.model_copy(update={"scenarios": (each.strict,)})
             searched = evaluate({}, strict, time_limit=LAST_SECONDS, gap=FULL_SEARCH_GAP)
             if searched.scenarios:
-                found[number] = each.way_of(searched.scenarios[0])
+                found[number] = each.allocation_of(searched.scenarios[0])
     return found
 
 
@@ -188,17 +190,17 @@ def with_last_chances(
     return [order._replace(due=last.get(order.key, order.due)) for order in held]
 
 
-def due_today(orders: Sequence[OpenOrder], way: Way, today: date) -> list[OpenOrder]:
-    """The same orders, in which the pieces that `way` sends today may not wait."""
-    hurried = []
+def due_today(orders: Sequence[OpenOrder], allocation: Allocation, today: date) -> list[OpenOrder]:
+    """The same orders, in which the pieces that `allocation` sends today may not wait."""
+    brought_forward = []
     others = []
     for order in orders:
-        pieces = way.today[order.key] if order.due > today else 0
+        pieces = allocation.today[order.key] if order.due > today else 0
         if pieces:
-            hurried.append(order._replace(due=today, copies=pieces))
+            brought_forward.append(order._replace(due=today, copies=pieces))
         if pieces < order.copies:
             others.append(order._replace(copies=order.copies - pieces))
-    return hurried + others
+    return brought_forward + others
 
 
 @dataclass(frozen=True)
@@ -216,11 +218,11 @@ class _JoinedDates:
         lenient: An order may be missed, at a penalty.
     """
 
-    def __init__(self, rules: Instance, question: DueDateProblem) -> None:
-        outlook = question.outlook
-        self._orders = orders = question.orders
-        self._today = outlook.today.day
-        fleets = [outlook.today, *outlook.later] if question.has_today else outlook.later
+    def __init__(self, rules: Instance, problem: DueDateProblem) -> None:
+        reachable = problem.reachable
+        self._orders = orders = problem.orders
+        self._today = reachable.today.day
+        fleets = [reachable.today, *reachable.later] if problem.has_today else reachable.later
         self._vehicles = [
             vehicle
             for fleet in fleets
@@ -228,7 +230,7 @@ class _JoinedDates:
             for vehicle in _vehicles_of(fleet)
         ]
         barred = {
-            _barrier(day): tuple(int(not self._may_leave(order, day)) for order in orders)
+            _date_dimension(day): tuple(int(not self._may_leave(order, day)) for order in orders)
             for day in sorted({vehicle.day for vehicle in self._vehicles})
         }
         barred = {name: amounts for name, amounts in barred.items() if any(amounts)}
@@ -236,10 +238,10 @@ class _JoinedDates:
         listed = as_scenario(orders, Scenario.model_construct(sizes=(), spot=tuple(spot)))
         amounts = (listed.amounts or {}) | barred
         self._overflows_today = [
-            question.has_today and outlook.is_overflow_cheapest_today(order) for order in orders
+            problem.has_today and reachable.is_overflow_cheapest_today(order) for order in orders
         ]
         self._overflow = tuple(
-            order.overflow_price if is_today else outlook.later_overflow_price(order)
+            order.overflow_price if is_today else reachable.later_overflow_price(order)
             for order, is_today in zip(orders, self._overflows_today, strict=True)
         )
         overflow = self._overflow if listed.overflow_costs or any(self._overflow) else None
@@ -249,10 +251,10 @@ class _JoinedDates:
         self.lenient = self.strict
         self._must_travel = rules.unserved_cost is None
         if self._must_travel:
-            prices = map(outlook.price_outside, orders, self._overflow)
+            prices = map(reachable.price_outside, orders, self._overflow)
             self.lenient = self.strict.model_copy(update={"overflow_costs": tuple(prices)})
 
-    def way_of(self, plan: DayPlan) -> Way:
+    def allocation_of(self, plan: DayPlan) -> Allocation:
         outside = (*plan.overflow, *plan.unserved)
         missed = []
         today = Counter[OrderKey]()
@@ -267,7 +269,7 @@ class _JoinedDates:
             hires |= vehicle.is_hired
             for place, copies in load.items if vehicle.day == self._today else ():
                 today[self._orders[place].key] += copies
-        return Way(plan.cost, missed, today, needs_more=hires or bool(outside))
+        return Allocation(plan.cost, missed, today, needs_more=hires or bool(outside))
 
     def _may_leave(self, order: OpenOrder, day: date) -> bool:
         return order.ready <= day <= max(order.due, self._today)
@@ -276,8 +278,8 @@ class _JoinedDates:
         vehicle = self._vehicles[number]
         kind = vehicle.kind
         limits = dict(kind.limits or {})
-        if _barrier(vehicle.day) in barred:
-            limits[_barrier(vehicle.day)] = 0
+        if _date_dimension(vehicle.day) in barred:
+            limits[_date_dimension(vehicle.day)] = 0
         markup = TODAYS_MARKUP if vehicle.is_hired and vehicle.day == self._today else 1
         return kind.model_copy(
             update={"name": str(number), "cost": kind.cost * markup, "limits": limits or None}
@@ -290,5 +292,5 @@ def _vehicles_of(fleet: DayFleet) -> list[_Vehicle]:
     return booked + [_Vehicle(fleet.day, kind, is_hired=True) for kind in hirable]
 
 
-def _barrier(day: date) -> str:
+def _date_dimension(day: date) -> str:
     return f"cannot leave on {day}"

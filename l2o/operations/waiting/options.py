@@ -37,10 +37,11 @@ Closed = Annotated[
         "Weekdays on which no order can leave, as in sat,sun or none. By default, those on which "
         "the history ships nothing.",
         label="Closed on",
+        example="sat,sun",
         metavar="WEEKDAYS",
         group=WAITING,
         on_command_line=str | None,
-        in_api=str | None,
+        in_api=Annotated[str, Field(max_length=300)] | None,
     ),
 ]
 Holidays = Annotated[
@@ -48,6 +49,7 @@ Holidays = Annotated[
     About(
         "The country whose public holidays count, such as DE, or a region such as DE-BY.",
         label="Public holidays",
+        example="DE",
         metavar="COUNTRY",
         is_common=True,
         in_api=Annotated[str, Field(pattern=r"^[A-Za-z]{2,3}([-_/][\w ]{1,30})?$")] | None,

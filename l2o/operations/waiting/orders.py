@@ -7,6 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, option, table_option
 from l2o.core.model.dates import WEEKDAYS
 from l2o.core.model.dispatch import Item
 from l2o.core.model.entries import Entry, made_of
@@ -18,6 +19,8 @@ NO_WEEKDAY = "none"
 
 @dataclass(frozen=True)
 class Windows:
+    """How long orders may wait, at what cost, and on which dates they can leave."""
+
     wait: int = 0  # for orders that have no slack of their own
     hold_cost: float = 0.0  # of one copy for one day
     closed_weekdays: frozenset[int] | None = None  # None until the user or a history has said
@@ -34,8 +37,10 @@ class Windows:
     def require_use(self, is_used: bool) -> None:
         if not is_used and (self.hold_cost or self.closed_weekdays):
             raise InputError(
-                "--hold-cost and --closed are for orders that may wait. Add --wait or "
-                "--due-column, or remove them."
+                f"{option('hold_cost' if self.hold_cost else 'closed')} is only for orders that "
+                "may wait, and none may. Remove it.",
+                Remedy("Or set {}.", option("wait")),
+                Remedy("Or name the orders' due dates in {}.", table_option("due_column")),
             )
 
     def is_closed(self, day: date) -> bool:
@@ -77,8 +82,9 @@ def named_weekdays(closed: str | Iterable[str]) -> frozenset[int]:
         found = [number for number, day in enumerate(WEEKDAYS) if day.startswith(start)]
         if len(found) != 1:
             raise InputError(
-                f"--closed: '{name}' is not a weekday. Write them as in sat,sun, or write "
-                f"{NO_WEEKDAY}. Single dates go in a --calendar."
+                f"{option('closed')}: '{name}' is not a weekday. Write them as in sat,sun, or "
+                f"write {NO_WEEKDAY}.",
+                Remedy("Single dates go in {}.", option("calendar")),
             )
         weekdays.update(found)
     return frozenset(weekdays)
@@ -90,6 +96,8 @@ class OrderKey(NamedTuple):
 
 
 class OpenOrder(NamedTuple):
+    """Copies of one entry of a date's orders that have not left yet."""
+
     ready: date
     due: date
     day: Scenario
@@ -114,11 +122,11 @@ class OpenOrder(NamedTuple):
         """Of one copy."""
         return self.day.overflow_costs[self.place] if self.day.overflow_costs else None
 
-    def overflow_price_in(self, twin: Scenario | None) -> float | None:
-        """`twin` is its day under other prices. If that is split otherwise, it is not used."""
-        if twin is None or len(twin.sizes) != len(self.day.sizes):
+    def overflow_price_in(self, repriced: Scenario | None) -> float | None:
+        """`repriced` is its day at other prices. If that is split otherwise, it is not used."""
+        if repriced is None or len(repriced.sizes) != len(self.day.sizes):
             return self.overflow_price
-        return self._replace(day=twin).overflow_price
+        return self._replace(day=repriced).overflow_price
 
     @property
     def size(self) -> float:

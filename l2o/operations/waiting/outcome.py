@@ -42,7 +42,7 @@ DISPATCH_COST = CostModel(
 )
 
 
-class Filled(NamedTuple):
+class LoadedBin(NamedTuple):
     load: Load
     orders: list[OpenOrder]
 
@@ -54,7 +54,9 @@ class Consignment(NamedTuple):
 
 @dataclass(frozen=True)
 class DayOutcome:
-    bins: list[Filled]
+    """Each open order is in a bin, in the overflow, in a consignment, unserved or held."""
+
+    bins: list[LoadedBin]
     overflow: list[OpenOrder]  # each at its own price
     unserved: list[OpenOrder]
     held: list[OpenOrder]
@@ -149,7 +151,7 @@ def outcome_of(orders: list[OpenOrder], may_stay: Flags, plan: DayPlan) -> DayOu
 
     outside = [*plan.overflow, *plan.unserved]
     return DayOutcome(
-        bins=[Filled(load, picked(load.items)) for load in plan.bins],
+        bins=[LoadedBin(load, picked(load.items)) for load in plan.bins],
         overflow=picked([pair for pair in plan.overflow if not may_stay[pair[0]]]),
         unserved=picked([pair for pair in plan.unserved if not may_stay[pair[0]]]),
         held=picked(sorted(pair for pair in outside if may_stay[pair[0]])),

@@ -21,18 +21,23 @@ from l2o.core.runtime.arrays import Floats
 from l2o.operations.waiting import consignments
 from l2o.operations.waiting.ahead import Ahead, DayFleet, DayOffers
 from l2o.operations.waiting.due_dates import (
+    Allocation,
     DueDateProblem,
     ReachableVehicles,
-    Way,
+    allocations,
     due_today,
     later_fleets,
-    ways,
 )
 from l2o.operations.waiting.loading import loads_for
 from l2o.operations.waiting.orders import OpenOrder, Windows, as_scenario, total_size
 from l2o.operations.waiting.outcome import DISPATCH_COST, DayOutcome, outcome_of
 from l2o.operations.waiting.price_rises import PriceRises
-from l2o.operations.waiting.values import always_hirable, by_due_date, overflow_prices, room_prices
+from l2o.operations.waiting.room_prices import (
+    always_hirable,
+    by_due_date,
+    overflow_prices,
+    room_prices,
+)
 from l2o.solver.packing.params import Effort
 
 # An order that may find no room later is worth this many times its room, so that bins are hired.
@@ -45,6 +50,8 @@ CLEAR = 1 - 1e-9  # a saving must be more than rounding error
 
 @dataclass(frozen=True)
 class DayOrders:
+    """One case to dispatch: the open orders, and the date's market."""
+
     orders: list[OpenOrder]
     market: Scenario  # today's spot bins and losses
     scarce: DayOffers | None = None  # tomorrow's, if they may leave no room for what is held
@@ -52,6 +59,8 @@ class DayOrders:
 
 @dataclass(frozen=True)
 class Policy:
+    """Dispatches one date. `rules` is an instance with that date's offers and prices."""
+
     rules: Instance
     windows: Windows
     effort: Effort
@@ -106,19 +115,19 @@ class Policy:
         # On a forecast's many paths, seeking later hires to save would take several times as long.
         saves_hires = self.effort > Effort.GREEDY
         fleets = (DayFleet(today, DayOffers(self.rules, case.market), booked) for case in cases)
-        outlooks = [
+        reachables = [
             ReachableVehicles(fleet, case.orders, ahead, later, saves_hires)
             for fleet, case in zip(fleets, cases, strict=True)
         ]
         pieces = max((sum(order.copies for order in case.orders) for case in cases), default=0)
         search = replace(self, effort=Effort.CUTS) if pieces <= FEW_PIECES else self
-        outcomes = search._improved(cases, outlooks, outcomes)
+        outcomes = search._improved(cases, reachables, outcomes)
 
         rises = PriceRises(today, ahead, later)
         rising = {}
         for number, outcome in enumerate(outcomes):
             if dearer := rises.dearer_later(outcome.held):
-                fleet = outlooks[number].today
+                fleet = reachables[number].today
                 rising[number] = ReachableVehicles(
                     fleet, cases[number].orders, ahead, later, True, dearer
                 )
@@ -138,59 +147,77 @@ class Policy:
     def _improved(
         self,
         cases: list[DayOrders],
-        outlooks: list[ReachableVehicles],
+        reachables: list[ReachableVehicles],
         outcomes: list[DayOutcome],
         rises: PriceRises | None = None,
     ) -> list[DayOutcome]:
         """With `rises`, it asks what is clearly cheaper today than at the later prices."""
         if not cases:
             return []
-        today, booked = outlooks[0].today.day, outlooks[0].today.booked
+        today, booked = reachables[0].today.day, reachables[0].today.booked
         outcomes = list(outcomes)
-        rests = self._ways_of_held(outlooks, outcomes)
-        doubtful = [n for n, rest in enumerate(rests) if rest.needs_more or (rises and rest.cost)]
-        questions = [
-            DueDateProblem(outlooks[n], outlooks[n].at_stake(outcomes[n].without_unserved()), True)
-            for n in doubtful
+        remainders = self._allocations_of_held(reachables, outcomes)
+        at_risk = [
+            n
+            for n, remainder in enumerate(remainders)
+            if remainder.needs_more or (rises and remainder.cost)
         ]
-        hurried = {
-            number: replace(cases[number], orders=due_today(cases[number].orders, way, today))
-            for number, way in zip(doubtful, ways(self.rules, questions, self.effort), strict=True)
-            if way.today.keys() & {order.key for order in outcomes[number].held}
+        problems = [
+            DueDateProblem(
+                reachables[n], reachables[n].at_stake(outcomes[n].without_unserved()), True
+            )
+            for n in at_risk
+        ]
+        brought_forward = {
+            number: replace(
+                cases[number], orders=due_today(cases[number].orders, allocation, today)
+            )
+            for number, allocation in zip(
+                at_risk, allocations(self.rules, problems, self.effort), strict=True
+            )
+            if allocation.today.keys() & {order.key for order in outcomes[number].held}
         }
-        rivals = self._outcomes(today, [*hurried.values()], booked)
-        rival_rests = self._ways_of_held([outlooks[number] for number in hurried], rivals)
-        for number, rival, rest in zip(hurried, rivals, rival_rests, strict=True):
+        alternatives = self._outcomes(today, [*brought_forward.values()], booked)
+        alternative_remainders = self._allocations_of_held(
+            [reachables[number] for number in brought_forward], alternatives
+        )
+        for number, alternative, remainder in zip(
+            brought_forward, alternatives, alternative_remainders, strict=True
+        ):
             own = outcomes[number]
-            is_safe = total_size(rival.unserved) <= total_size(own.unserved)
-            if rises and total_size(rest.missed) > total_size(rests[number].missed):
+            is_safe = total_size(alternative.unserved) <= total_size(own.unserved)
+            if rises and total_size(remainder.missed) > total_size(remainders[number].missed):
                 is_safe = False
-            total = partial(self._total, outlooks[number], rises)
-            if is_safe and total(rival, rest) < total(own, rests[number]) * CLEAR:
-                outcomes[number] = rival
-                rests[number] = rest
+            total = partial(self._total, reachables[number], rises)
+            if is_safe and total(alternative, remainder) < total(own, remainders[number]) * CLEAR:
+                outcomes[number] = alternative
+                remainders[number] = remainder
         return [
-            replace(outcome, without_room=rest.missed)
-            for outcome, rest in zip(outcomes, rests, strict=True)
+            replace(outcome, without_room=remainder.missed)
+            for outcome, remainder in zip(outcomes, remainders, strict=True)
         ]
 
-    def _ways_of_held(
-        self, outlooks: list[ReachableVehicles], outcomes: list[DayOutcome]
-    ) -> list[Way]:
-        questions = [
-            DueDateProblem(outlook, outlook.at_stake(outcome.held), has_today=False)
-            for outlook, outcome in zip(outlooks, outcomes, strict=True)
+    def _allocations_of_held(
+        self, reachables: list[ReachableVehicles], outcomes: list[DayOutcome]
+    ) -> list[Allocation]:
+        problems = [
+            DueDateProblem(reachable, reachable.at_stake(outcome.held), has_today=False)
+            for reachable, outcome in zip(reachables, outcomes, strict=True)
         ]
-        return ways(self.rules, questions, self.effort)
+        return allocations(self.rules, problems, self.effort)
 
     def _total(
-        self, outlook: ReachableVehicles, rises: PriceRises | None, outcome: DayOutcome, rest: Way
+        self,
+        reachable: ReachableVehicles,
+        rises: PriceRises | None,
+        outcome: DayOutcome,
+        remainder: Allocation,
     ) -> float:
         holding = self.windows.hold_cost * sum(order.copies for order in outcome.held)
-        later = rest.cost
+        later = remainder.cost
         if rises:
             # Held orders may travel alone or share full vehicles. Half-way errs least either way.
-            later = (later + min(later, rises.shared_cost(outlook.at_stake(outcome.held)))) / 2
+            later = (later + min(later, rises.shared_cost(reachable.at_stake(outcome.held)))) / 2
         return outcome.cost + holding + later
 
     def _outcomes(
@@ -245,13 +272,13 @@ def _crowded_tomorrow(
         for place, copies in enumerate(likely.copies)
         if copies
     ]
-    doubtful = {}
+    at_risk = {}
     for number, outcome in enumerate(outcomes):
         held = outcome.held
         if held and not always_hirable(rules, as_scenario(held, market), market).all():
-            doubtful[number] = as_scenario(held + coming, market)
-    plans = loads_for(rules, [*doubtful.values()], tomorrow.booked, Effort.GREEDY)
-    return [number for number, plan in zip(doubtful, plans, strict=True) if plan.unserved]
+            at_risk[number] = as_scenario(held + coming, market)
+    plans = loads_for(rules, [*at_risk.values()], tomorrow.booked, Effort.GREEDY)
+    return [number for number, plan in zip(at_risk, plans, strict=True) if plan.unserved]
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from l2o.core.model.instance import Spot
 from l2o.core.model.timing import total_size as size_of_day
 from l2o.operations.waiting.ahead import Ahead, DayFleet, DayOffers
 from l2o.operations.waiting.orders import OpenOrder, OrderKey, as_scenario, total_size
-from l2o.operations.waiting.values import room_prices
+from l2o.operations.waiting.room_prices import room_prices
 
 
 class PriceRises:

@@ -17,8 +17,6 @@ from l2o.operations.waiting.options import WAITING, Closed, HoldCost, Holidays, 
 
 if TYPE_CHECKING:
     from l2o.formats.bookings import DatedBookings
-else:  # slow to import, and no front end needs the type
-    DatedBookings = Any
 
 BOOKED = "What is booked"
 BACKLOG = "Orders from earlier dates"
@@ -30,7 +28,7 @@ class DispatchRequest(Request):
     """Which date to dispatch, with what booked, and how long orders may wait."""
 
     schedule: Annotated[
-        DatedBookings | None,
+        "DatedBookings | None",
         About(
             "The bookings by date, as a schedule wrote them. By default, only a contract's "
             "minimum is booked.",
@@ -97,6 +95,7 @@ class DispatchRequest(Request):
             "The export's orders from this date on have not left yet. By default, the day after "
             "the last dispatch that is marked as sent, or else the date of this one.",
             label="New orders from",
+            is_common=True,
             group=BACKLOG,
             on_command_line=False,
             in_python=False,

@@ -151,7 +151,7 @@ def test_bookings_already_made_are_released_at_their_dates_price(wait):
 
 @pytest.mark.parametrize("wait", [None, 1])
 def test_a_date_with_no_prices_is_refused_unless_it_has_no_orders(wait):
-    with pytest.raises(l2o.InputError, match=r"valid on 2026-10-01.*--days 3"):
+    with pytest.raises(l2o.InputError, match=r"valid on 2026-10-01.*`days=3`"):
         schedule(card(A), wait=wait)
     assert booked(schedule(card(A), days=3, wait=wait)) == "AAA"
     friday, monday = ("2026-01-01", "2026-10-02"), ("2026-10-05", "2026-12-31")

@@ -6,7 +6,7 @@ import pytest
 
 import l2o
 from l2o.operations.scheduling.daily_series import daily_series
-from l2o.operations.scheduling.outliers import steadied
+from l2o.operations.scheduling.outliers import without_outliers
 from l2o.operations.scheduling.past import Past
 from l2o.operations.scheduling.remarks import Remarks
 from tests.histories import history_of, on, units
@@ -42,7 +42,7 @@ def test_one_odd_day_is_set_aside_and_named(weeks, day, factor):
     assert_near(schedule, 5)
     assert schedule.set_aside == [on(7 * weeks + day)]
     (warning,) = schedule.warnings
-    assert str(on(7 * weeks + day)) in warning and "--keep-odd-days" in warning
+    assert str(on(7 * weeks + day)) in warning and "`keep_odd_days=True`" in warning
 
 
 @pytest.mark.parametrize("forecast", ["history", "recent", "trend", "learned"])
@@ -86,7 +86,7 @@ def test_the_end_of_a_dip_scales_no_earlier_day():
     totals = weekdays(12, noise=0.01)
     totals[-21:-7] *= np.linspace(0.9, 0.3, 14)
     history = history_of(totals, **VANS)
-    steady = steadied(
+    steady = without_outliers(
         past := Past(history, None),
         daily_series(past, [on(84)], {}, None, Remarks()),
         False,

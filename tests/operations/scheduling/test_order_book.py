@@ -109,7 +109,7 @@ def test_columns_that_look_like_a_book_are_read_as_one_and_bad_cells_are_named()
         l2o.read(orders=orders, rates=RATES, **COLUMNS)
     with pytest.raises(l2o.InputError, match="placed after they travel"):
         l2o.read(orders=ORDERS, rates=RATES, date_column="placed", placed_column="date")
-    with pytest.raises(l2o.InputError, match="needs --placed-column"):
+    with pytest.raises(l2o.InputError, match=r"needs the date.*`placed_column`"):
         l2o.schedule(history_of(weekly(8)), forecast="book")
 
 

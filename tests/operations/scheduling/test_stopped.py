@@ -6,16 +6,12 @@ from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import l2o
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.control import Control, Progress
-from l2o.learning.methods.prediction import Predicted
-from l2o.operations.scheduling.challenge import classifier_saving
-from l2o.operations.scheduling.past import Past
 from l2o.report import schedule_text
 from tests.histories import history_of, on, weekly
 from tests.support import EXAMPLES
@@ -144,22 +140,3 @@ def test_ctrl_c_in_a_search_ends_the_run_and_writes_nothing(cli, monkeypatch):
     tables = ("--orders", EXAMPLE[0], "--rates", EXAMPLE[1], "--forecast=trend")
     run = cli("schedule", *tables, "--time-limit=7", "-o", "week.json")
     assert (run.status, run.out, Path("week.json").exists()) == (130, "", False)
-
-
-@pytest.mark.parametrize("cause", ["time_limit", "interrupt"])
-def test_the_classifiers_saving_never_rests_on_a_search_that_was_cut_short(monkeypatch, cause):
-    past = Past(history_of(np.repeat([200, 100], [56, 42])), on(98))
-    monkeypatch.setattr("l2o.operations.scheduling.challenge.MOST_WEEKS", 6)
-    booking = Predicted({"unit": 100}, notes=())
-    monkeypatch.setattr("l2o.operations.scheduling.challenge.predictions", lambda *_: [booking])
-    assert classifier_saving(past) > 0
-
-    def plan(*arguments, **options):
-        return replace(l2o.plan(*arguments, **options), stopped_by=cause)
-
-    monkeypatch.setattr("l2o.operations.scheduling.challenge.plan", plan)
-    control = Control()
-    if cause == "interrupt":
-        control.stop()
-    with control.in_force():
-        assert classifier_saving(past) is None

@@ -8,8 +8,8 @@ import pytest
 import l2o
 from l2o.core.model.dimensions import BY_SIZE
 from l2o.core.model.instance import Scenario, Spot
-from l2o.operations.scheduling.tuning import Tuning
-from l2o.operations.scheduling.usable_room import Mix
+from l2o.operations.scheduling.estimates.usable_room import OrderMix
+from l2o.operations.scheduling.joint.tuning import BookingTuner
 
 MONDAY = date(2026, 9, 28)
 DATES = pd.bdate_range("2026-08-31", "2026-09-25").strftime("%Y-%m-%d")
@@ -74,7 +74,7 @@ def test_whole_items_leave_room_that_no_booking_counts_on():
     [((2,), 14 / 15), ((8, 8, 9), 9 / 15), ((6, 9), 1), ((2, 20), 14 / 15), ((1, 8, 20), 1)],
 )
 def test_how_full_a_vehicle_can_be(sizes, fill):
-    mix = Mix([Scenario(sizes=sizes)], [BY_SIZE])
+    mix = OrderMix([Scenario(sizes=sizes)], [BY_SIZE])
     assert mix.fills(Spot(name="truck", capacity=15, cost=1)) == [pytest.approx(fill)]
 
 
@@ -100,5 +100,5 @@ def test_poorly_tuned_bookings_give_way_to_those_without_waiting(monkeypatch, co
     past = history(VAN, TRUCK)
     without = schedule(past, 3, commit=commit)
     poor = {day.date: {"van": 9} for day in without.days}
-    monkeypatch.setattr(Tuning, "best", lambda _: poor)
+    monkeypatch.setattr(BookingTuner, "best", lambda _: poor)
     assert schedule(past, 3, commit=commit, wait=1).expected_cost <= without.expected_cost == 330

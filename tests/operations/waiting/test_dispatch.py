@@ -58,7 +58,7 @@ def test_no_order_waits_until_a_closed_day():
     assert l2o.dispatch(friday, closed="none").bins == []
     unsaid = l2o.dispatch(friday)
     assert carried(unsaid) == carried(dispatch)
-    assert "--closed none" in unsaid.notes[0]
+    assert "`closed='none'`" in unsaid.notes[0]
     assert l2o.dispatch(friday, {on(4): {}, on(5): {"van": 1}}).bins == []
 
 

@@ -126,7 +126,7 @@ def test_with_no_open_orders_nothing_is_to_be_sent(cli):
         "dispatch", *TABLES, DUE, "--booking=truck=1", f"--date={MONDAY}", "--load-list=l.csv"
     )
     assert (run.status, "nothing is to be sent" in run.out, "300.00" in run.out) == (0, True, True)
-    assert "Name today with --date" in cli("dispatch", *TABLES, DUE).err
+    assert "Name today in --date" in cli("dispatch", *TABLES, DUE).err
 
 
 def test_a_dispatch_pays_its_own_dates_prices_and_counts_on_the_next_contract(cli):

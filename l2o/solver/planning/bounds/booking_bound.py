@@ -87,7 +87,7 @@ class BookingBound(ABC):
         most_days = max(BOOKING_BOUND.fewest_days, min(BOOKING_BOUND.most_days, affordable))
         self._days: list[int] = self._by_demand[:: -(-problem.day_count // most_days)].tolist()
         weights = problem.probability[self._days] + BOOKING_BOUND.least_chance
-        self._chance = weights / weights.sum()
+        self._probability = weights / weights.sum()
         dearest = max(problem.tiers.cost.max(initial=0), problem.spot.cost.max(initial=0))
         self._ruin = BOOKING_BOUND.ruin * dearest
 
@@ -161,20 +161,20 @@ class CoverBound(BookingBound):
 
     def day_costs(self, sums: Floats) -> Floats:
         expected = np.zeros(sums.shape[2])
-        for index, chance, bounds, rows in zip(
-            self._days, self._chance, self._bounds, sums, strict=True
+        for index, probability, bounds, rows in zip(
+            self._days, self._probability, self._bounds, sums, strict=True
         ):
             day = self.problem.days[index]
             level = np.minimum(rows[0], len(bounds.curve) - 1).astype(np.int64)
-            costs = np.minimum(bounds.curve[level], self._ruin / chance)
+            costs = np.minimum(bounds.curve[level], self._ruin / probability)
             for cut, held in zip(bounds.cuts, rows[1:], strict=True):
                 if cut.rhs == 0:
                     continue
                 if cut.shortfall_cost == np.inf:
-                    ruin = BOOKING_BOUND.ruin * self._ruin / chance
+                    ruin = BOOKING_BOUND.ruin * self._ruin / probability
                     cut = cut._replace(shortfall_cost=ruin / cut.rhs)
                 np.maximum(costs, fractional_costs(day, cut, held.copy()), out=costs)
-            expected += chance * costs
+            expected += probability * costs
         return expected
 
     def _item_values(self, around: Floats, budget: Budget) -> _ItemValues | None:

@@ -49,12 +49,16 @@ class FreightBound(BookingBound):
                 packer = problem.packers[day]
                 cut = strongest_benders_cut(packer.day, bins[day], packer.cuts)
                 need = cut.missing + cut.worth @ bins[day]
-                slope = cut.slope if cut.slope < np.inf else self._ruin / self._chance[place] / need
+                slope = (
+                    cut.slope
+                    if cut.slope < np.inf
+                    else self._ruin / self._probability[place] / need
+                )
                 self._unaided[place, row] = slope * need
                 self.adds[place, row] = slope * cut.worth[problem.kinds.of_tier[day]]
 
     def day_costs(self, sums: Floats) -> Floats:
-        return self._chance @ (self._unaided[..., None] - sums).max(axis=1, initial=0)
+        return self._probability @ (self._unaided[..., None] - sums).max(axis=1, initial=0)
 
     def cover_shares(self) -> Floats:
         """In the last row, a unit holds its share by size, less what it fails to save for that."""
@@ -67,7 +71,7 @@ class FreightBound(BookingBound):
             held += cuts.coefficients[:dimensions, problem.kinds.of_tier[day]]
             totals += cuts.rhs[:dimensions]
         shares = held / np.where(totals > 0, totals, np.inf)[:, None]
-        saving = self._chance @ self.adds[:, SCALES.index(1.0)]
+        saving = self._probability @ self.adds[:, SCALES.index(1.0)]
         efficiency = saving / np.where(shares[SIZE] > 0, shares[SIZE], np.inf)
         return np.vstack([shares, shares[SIZE] * efficiency / (efficiency.max(initial=0) or 1)])
 

@@ -15,8 +15,8 @@ LEAST_LOSS = 0.02
 ROUNDING = 1e-9
 
 
-class Mix:
-    """The orders of some days, as one heap. The first of `dimensions` is the size."""
+class OrderMix:
+    """The orders of some days, taken together. The first of `dimensions` is the size."""
 
     def __init__(self, days: Sequence[Scenario], dimensions: Sequence[Dimension]) -> None:
         self._dimensions = dimensions

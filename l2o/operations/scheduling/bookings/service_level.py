@@ -14,8 +14,8 @@ def within_service(
     """The easiest outcomes that together have at least this chance."""
     ranked = sorted(outcomes, key=lambda outcome: _room_to_book(outcome, offers))
     spared = 0.0
-    while len(ranked) > 1 and spared + ranked[-1].chance <= 1 - share + ROUNDING:
-        spared += ranked.pop().chance
+    while len(ranked) > 1 and spared + ranked[-1].probability <= 1 - share + ROUNDING:
+        spared += ranked.pop().probability
     return ranked
 
 

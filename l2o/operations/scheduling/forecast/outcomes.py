@@ -7,10 +7,9 @@ import numpy as np
 from l2o.core.model.schedule import DemandRange
 from l2o.learning.forecasting.forecaster import Forecaster
 from l2o.learning.forecasting.series import WEEK
-from l2o.operations.scheduling.answer_checks import capped_forecasts
-from l2o.operations.scheduling.forecast_days import ForecastDay, Mixes, real_days
+from l2o.operations.scheduling.forecast_days import DayTemplates, ForecastDay, real_days
 from l2o.operations.scheduling.past import Past
-from l2o.operations.scheduling.remarks import Remarks
+from l2o.operations.scheduling.remarks import Remarks, named_dates
 
 RANGE_SHARES = (0.1, 0.5, 0.9)
 # A forecast is at its cap if this share of it is.
@@ -18,53 +17,61 @@ CAPPED_SHARE = 0.19
 
 
 def forecast_days(
-    past: Past,
+    history: Past,
     forecaster: Forecaster,
     forecast: str,
     dates: list[datetime.date],
     closed_weekdays: frozenset[int],
-    remarks: Remarks,
+    diagnostics: Remarks,
 ) -> dict[datetime.date, list[ForecastDay]]:
     """Dates with the same forecast share one list."""
-    mixes = Mixes(past)
+    templates = DayTemplates(history)
     replays = forecaster.forecasts[forecast].replays
     if replays == "all":
-        forecasts = _any_past_day(past, dates, closed_weekdays)
+        forecasts = _any_past_day(history, dates, closed_weekdays)
     elif replays == "weekday":
         firsts = {day.weekday(): day for day in reversed(dates)}
-        by_weekday = {key: real_days(past, past.recent_dates(day)) for key, day in firsts.items()}
+        by_weekday = {
+            key: real_days(history, history.recent_dates(day)) for key, day in firsts.items()
+        }
         forecasts = {day: by_weekday[day.weekday()] for day in dates}
     else:
         forecasts = {}
         capped = []
         for day in dates:
-            ahead, place = divmod((day - past.last).days - 1, WEEK)
+            ahead, place = divmod((day - history.last).days - 1, WEEK)
             outlook = forecaster.outlook(forecast, ahead)[-1, place]
-            forecasts[day] = mixes.days(day, outlook)
+            forecasts[day] = templates.days(day, outlook)
             # The book and a user's forecaster repeat a total because they are sure of it.
-            is_capped = not forecaster.forecasts[forecast].reads_book
-            capped += [day] * bool(is_capped and outlook.share_at_cap >= CAPPED_SHARE)
-        remarks.warnings += capped_forecasts(capped)
+            has_cap = not forecaster.forecasts[forecast].reads_book
+            if has_cap and outlook.share_at_cap >= CAPPED_SHARE:
+                capped.append(day)
+        if capped:
+            diagnostics.warnings.append(
+                f"The forecast for {named_dates(capped)} reaches its cap, so its range cannot be "
+                "trusted. Check the last days of the history, and any calendar values for those "
+                "dates."
+            )
     return forecasts
 
 
 def _any_past_day(
-    past: Past, dates: list[datetime.date], closed_weekdays: frozenset[int]
+    history: Past, dates: list[datetime.date], closed_weekdays: frozenset[int]
 ) -> dict[datetime.date, list[ForecastDay]]:
     """The open weekdays are all alike. A closed one is only like its own past dates."""
-    known = past.known_dates
+    known = history.known_dates
     open_dates = [day for day in known if day.weekday() not in closed_weekdays]
-    by_weekday = dict.fromkeys(range(WEEK), real_days(past, open_dates or known))
+    by_weekday = dict.fromkeys(range(WEEK), real_days(history, open_dates or known))
     for weekday in closed_weekdays:
         if own := [day for day in known if day.weekday() == weekday]:
-            by_weekday[weekday] = real_days(past, own)
+            by_weekday[weekday] = real_days(history, own)
     return {day: by_weekday[day.weekday()] for day in dates}
 
 
 def drivers_by_date(
-    past: Past, forecaster: Forecaster, forecast: str, dates: list[datetime.date]
+    history: Past, forecaster: Forecaster, forecast: str, dates: list[datetime.date]
 ) -> dict[datetime.date, dict[str, float]]:
-    places = {day: divmod((day - past.last).days - 1, WEEK) for day in dates}
+    places = {day: divmod((day - history.last).days - 1, WEEK) for day in dates}
     weeks = {
         ahead: forecaster.drivers(forecast, ahead) for ahead in {a for a, _ in places.values()}
     }
@@ -79,9 +86,9 @@ def drivers_by_date(
 
 
 def demand_range(outcomes: list[ForecastDay], is_whole: bool) -> DemandRange:
-    totals, chances = np.array(sorted((day.total, day.chance) for day in outcomes)).T
+    totals, probabilities = np.array(sorted((day.total, day.probability) for day in outcomes)).T
     # An outcome stands in the middle of its share, but a closed day fills all of its own.
-    reached = np.cumsum(chances) - chances / 2 * (totals > 0)
+    reached = np.cumsum(probabilities) - probabilities / 2 * (totals > 0)
     sizes = np.interp(RANGE_SHARES, reached, totals)
     low, median, high = (sizes.round() if is_whole else sizes).tolist()
     return DemandRange(low=low, median=median, high=high)

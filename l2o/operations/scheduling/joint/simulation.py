@@ -1,6 +1,6 @@
 """The daily dispatch with real loads along the paths of a forecast, and what it costs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache, partial
@@ -10,26 +10,36 @@ import numpy as np
 
 from l2o.core.errors import InputError
 from l2o.core.model.instance import Scenario
+from l2o.core.model.plan import DayPlan
+from l2o.core.runtime.arrays import Ints
 from l2o.core.runtime.control import Progress, report
-from l2o.operations.scheduling.booking import DateCosts
-from l2o.operations.scheduling.dated_scenarios import DatedScenarios
-from l2o.operations.scheduling.forecast_days import Mixes, busiest_day
-from l2o.operations.scheduling.likely_loads import LoadedDay, likeliest, loaded_day
-from l2o.operations.scheduling.oversize import Arrivals, sorted_out, why_oversize
-from l2o.operations.scheduling.paths import paths_of
-from l2o.operations.scheduling.still_waiting import room_value, still_waiting_cost
+from l2o.learning.forecasting.forecast import TREND
+from l2o.learning.forecasting.series import YEAR_WEEKS
+from l2o.learning.forecasting.trend import MOST_ERROR
+from l2o.operations.scheduling.booking import DateCosts, LoadedDay, likeliest
+from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios
+from l2o.operations.scheduling.forecast_days import DayTemplates, busiest_day
+from l2o.operations.scheduling.joint.still_waiting import room_value, still_waiting_cost
+from l2o.operations.scheduling.scenarios import ForecastScenarios
 from l2o.operations.waiting.ahead import Ahead, DayOffers
-from l2o.operations.waiting.orders import OpenOrder, Windows, open_orders, total_size
+from l2o.operations.waiting.orders import OpenOrder, Windows, as_scenario, open_orders, total_size
 from l2o.operations.waiting.outcome import DayOutcome
+from l2o.operations.waiting.oversize import Arrivals, split_by_fit, why_oversize
 from l2o.operations.waiting.policy import DayOrders, Policy
 from l2o.solver.packing.params import Effort
 
 Bookings = dict[date, dict[str, int]]
 PATHS = 20
+# How far a busy date tends to follow a busy one. The usual value counts as so many days of data.
+USUAL_PERSISTENCE = 0.3
+PRIOR_DAYS = 30
+MOST_PERSISTENCE = 0.9
 
 
 @dataclass(frozen=True)
 class Costs:
+    """What some bookings come to in the simulation."""
+
     by_date: dict[date, DateCosts]
     still_waiting: float  # the price of the orders that still wait after the last date
 
@@ -42,8 +52,10 @@ class _Simulated:
     outcomes: list[DayOutcome]
 
 
-class Simulation:
-    """As in a dispatch, an order that no vehicle takes is unserved at once, and is never held.
+class DispatchSimulation:
+    """Prices bookings by dispatching each date in turn.
+
+    As in a dispatch, an order that no vehicle takes is unserved at once, and is never held.
 
     Attributes:
         arrivals: By date, the orders of each of its forecast days.
@@ -51,15 +63,15 @@ class Simulation:
     """
 
     def __init__(
-        self, prospects: DatedScenarios, windows: Windows, backlog: list[OpenOrder], seed: int
+        self, scenarios: DatedScenarios, windows: Windows, backlog: list[OpenOrder], seed: int
     ) -> None:
-        self._prospects = prospects
+        self._scenarios = scenarios
         self.windows = windows
         self._seed = seed
-        self._terms_on = cache(partial(_terms_on, prospects))
-        self._twins = cache(partial(_twins, prospects))
-        self.arrivals = {day: self._arrivals_on(day) for day in prospects.dates}
-        self.backlog = self._sorted_out(backlog, prospects.dates[0])
+        self._terms_on = cache(partial(_terms_on, scenarios))
+        self._repriced_days = cache(partial(_repriced_days, scenarios))
+        self.arrivals = {day: self._arrivals_on(day) for day in scenarios.dates}
+        self.backlog = self._split_by_fit(backlog, scenarios.dates[0])
         self._known_costs: list[tuple[Bookings, Costs]] = []
 
     def costs(self, bookings: Bookings) -> Costs:
@@ -80,49 +92,49 @@ class Simulation:
     def oversize_reason(self, day: date) -> str | None:
         """Names an order of that date which no vehicle takes, if it has any."""
         arrivals = self.arrivals[day]
-        if day == self._prospects.dates[0]:
+        if day == self._scenarios.dates[0]:
             arrivals = [self.backlog, *arrivals]
         for each in arrivals:
             if each.oversize:
-                return why_oversize(each.oversize[0], self._prospects.on(day).past.origin)
+                return why_oversize(each.oversize[0], self._scenarios.on(day).history.origin)
         return None
 
     def _arrivals_on(self, day: date) -> list[Arrivals]:
         """For each of the date's forecast days."""
-        scenarios = [each.scenario for each in self._prospects.forecast_for(day)]
+        days = [each.scenario for each in self._scenarios.forecast_for(day)]
         return [
-            self._sorted_out(open_orders(day, each, self.windows), day, each) for each in scenarios
+            self._split_by_fit(open_orders(day, each, self.windows), day, each) for each in days
         ]
 
-    def _sorted_out(
+    def _split_by_fit(
         self, orders: list[OpenOrder], day: date, market: Scenario | None = None
     ) -> Arrivals:
-        today = self._terms_on(day) or DayOffers(self._prospects.rules_on(day), Scenario(sizes=()))
+        today = self._terms_on(day) or DayOffers(self._scenarios.rules_on(day), Scenario(sizes=()))
         if market is not None:
             today = DayOffers(today.rules, market)
-        return sorted_out(orders, day, today, self._terms_on, self.windows)
+        return split_by_fit(orders, day, today, self._terms_on, self.windows)
 
     def _simulated(self, bookings: Bookings, count: int) -> dict[date, _Simulated]:
-        """The rule with real loads, on so many paths."""
-        prospects = self._prospects
-        dates = prospects.dates
-        paths = paths_of(prospects.first, count, self._seed)
+        """Each date's dispatch, with real loads, on so many paths."""
+        scenarios = self._scenarios
+        dates = scenarios.dates
+        paths = sample_paths(scenarios.first, count, self._seed)
         held = [self.backlog.carriable] * count
-        ahead = Ahead(bookings, self._terms_on, busiest_day(prospects.first.past))
+        ahead = Ahead(bookings, self._terms_on, busiest_day(scenarios.first.history))
         simulated = {}
         for column, day in enumerate(dates):
             report(Progress("simulating", column, len(dates)))
             held = self._repriced(held, dates[max(column - 1, 0)], day)
-            forecast = prospects.forecast_for(day)
-            latest = Mixes(prospects.on(day).past).latest
+            forecast = scenarios.forecast_for(day)
+            latest = DayTemplates(scenarios.on(day).history).latest
             arrivals = [self.arrivals[day][number] for number in paths[:, column]]
-            markets = [market_of(each.scenario, latest) for each in forecast]
+            markets = [_market_of(each.scenario, latest) for each in forecast]
             cases = [
                 DayOrders(waiting + new.carriable, markets[number])
                 for waiting, new, number in zip(held, arrivals, paths[:, column], strict=True)
             ]
-            policy = Policy(prospects.rules_on(day), self.windows, Effort.GREEDY)
-            if prospects.later:
+            policy = Policy(scenarios.rules_on(day), self.windows, Effort.GREEDY)
+            if scenarios.later:
                 ahead = replace(ahead, overflow_on=partial(self._overflow_on, day))
             outcomes = policy.dispatch(day, cases, bookings[day], ahead)
             for path, (case, new) in enumerate(zip(cases, arrivals, strict=True)):
@@ -137,30 +149,30 @@ class Simulation:
         self, held: list[list[OpenOrder]], before: date, day: date
     ) -> list[list[OpenOrder]]:
         """An order pays the tariff of the date on which it leaves."""
-        if not (twins := self._twins(before, day)):
+        if not (repriced := self._repriced_days(before, day)):
             return held
-        return [[_in_twin(order, twins, day) for order in orders] for orders in held]
+        return [[_at_prices(order, repriced, day) for order in orders] for orders in held]
 
     def _overflow_on(self, today: date, order: OpenOrder, day: date) -> float | None:
-        return order.overflow_price_in(self._twins(today, day).get(id(order.day)))
+        return order.overflow_price_in(self._repriced_days(today, day).get(id(order.day)))
 
     def _still_waiting_cost(self, simulated: Mapping[date, _Simulated]) -> float:
-        prospects = self._prospects
-        last = prospects.dates[-1]
+        scenarios = self._scenarios
+        last = scenarios.dates[-1]
         held = [outcome.held for outcome in simulated[last].outcomes]
         if not any(held):
             return 0.0
         paid = value = 0.0
         for day, each in simulated.items():
-            rules = prospects.rules_on(day)
+            rules = scenarios.rules_on(day)
             for case, outcome in zip(each.cases, each.outcomes, strict=True):
                 paid += outcome.cost
                 value += room_value(rules, outcome.sent, case.market)
         following = self.windows.next_open(last)
-        market = Mixes(prospects.on(following).past).latest
+        market = DayTemplates(scenarios.on(following).history).latest
         held = self._repriced(held, last, following)
         markup = paid / value if value else inf
-        return still_waiting_cost(prospects.rules_on(following), market, held, markup)
+        return still_waiting_cost(scenarios.rules_on(following), market, held, markup)
 
     def _mean(self, simulated: _Simulated) -> DateCosts:
         outcomes = simulated.outcomes
@@ -179,49 +191,93 @@ class Simulation:
         )
 
 
-def market_of(day: Scenario, latest: Scenario) -> Scenario:
+def _market_of(day: Scenario, latest: Scenario) -> Scenario:
     """A date with no orders may have no market of its own, though held orders need one."""
     return day if day.spot or any(day.copies) else day.model_copy(update={"spot": latest.spot})
 
 
-def _terms_on(prospects: DatedScenarios, day: date) -> DayOffers | None:
+def _terms_on(scenarios: DatedScenarios, day: date) -> DayOffers | None:
     """The date's offers, and its quoted spot market or else the latest."""
-    if day in prospects.unpriced:
+    if day in scenarios.unpriced:
         return None
-    priced = prospects.on(day)
+    priced = scenarios.on(day)
     quoted = priced.in_hand.get(day, Scenario(sizes=()))
-    spot = quoted.spot or Mixes(priced.past).latest.spot
+    spot = quoted.spot or DayTemplates(priced.history).latest.spot
     market = Scenario(sizes=(), spot=spot, delivered=quoted.delivered)
-    return DayOffers(prospects.rules_on(day), market)
+    return DayOffers(scenarios.rules_on(day), market)
 
 
 def _likely_loads(simulated: _Simulated) -> LoadedDay:
     totals = np.array([total_size(case.orders) for case in simulated.cases])
     hires = np.array([bool(outcome.hired) for outcome in simulated.outcomes])
     path = likeliest(totals, np.ones(len(totals)), hires)
-    return loaded_day(simulated.outcomes[path], simulated.cases[path].market)
+    return _loaded_day(simulated.outcomes[path], simulated.cases[path].market)
 
 
-def _twins(prospects: DatedScenarios, before: date, day: date) -> dict[int, Scenario]:
-    """As `_in_twin` takes them. There are none if both dates have the same prices."""
-    old, new = prospects.on(before), prospects.on(day)
+def _repriced_days(scenarios: DatedScenarios, before: date, day: date) -> dict[int, Scenario]:
+    """By the `id` of a scenario at the prices of `before`, the same orders at those of `day`."""
+    old, new = scenarios.on(before), scenarios.on(day)
     if old is new:
         return {}
-    twins = {id(orders): new.backlog[ready] for ready, orders in old.backlog.items()}
+    repriced = {id(orders): new.backlog[ready] for ready, orders in old.backlog.items()}
     for ready, outcomes in old.days.items():
         pairs = zip(outcomes, new.days[ready], strict=False)
-        twins |= {id(ours.scenario): theirs.scenario for ours, theirs in pairs}
-    return twins
+        repriced |= {id(ours.scenario): theirs.scenario for ours, theirs in pairs}
+    return repriced
 
 
-def _in_twin(order: OpenOrder, twins: Mapping[int, Scenario], day: date) -> OpenOrder:
-    """`twins` has, by the `id` of a scenario, the same orders under the prices of `day`."""
-    twin = twins.get(id(order.day))
-    if twin and twin.sizes == order.day.sizes:
-        return order._replace(day=twin)
+def _at_prices(order: OpenOrder, repriced: Mapping[int, Scenario], day: date) -> OpenOrder:
+    same_orders = repriced.get(id(order.day))
+    if same_orders and same_orders.sizes == order.day.sizes:
+        return order._replace(day=same_orders)
     if order.day.overflow_costs:
         raise InputError(
             f"Orders are split otherwise for the vehicles of {day}, so those that wait until then "
             "cannot be priced. Schedule the dates before and from that date apart."
         )
     return order
+
+
+def sample_paths(forecast: ForecastScenarios, count: int, seed: int) -> Ints:
+    """Per path and date, the number of a forecast day. Each date's are in their true shares."""
+    random = np.random.default_rng([seed, count])
+    persistence = _persistence(forecast)
+    shock = random.normal(size=count)
+    columns = []
+    for days in forecast.days.values():
+        order = np.argsort([day.total for day in days], kind="stable")
+        reached = np.cumsum([days[number].probability for number in order])
+        shares = (shock.argsort().argsort() + 0.5) / count
+        columns.append(order[np.searchsorted(reached / reached[-1], shares)])
+        shock = persistence * shock + np.sqrt(1 - persistence**2) * random.normal(size=count)
+    return np.array(columns).T
+
+
+def _persistence(forecast: ForecastScenarios) -> float:
+    """How the trend's errors on neighbouring days have gone together."""
+    errors = forecast.forecaster.trend(TREND).week(0).errors[-YEAR_WEEKS:]
+    errors = errors.clip(-MOST_ERROR, MOST_ERROR)
+    products = errors[:, 1:] * errors[:, :-1]
+    squares = (errors[:, 1:] ** 2 + errors[:, :-1] ** 2) / 2
+    seen = np.nansum(products) + PRIOR_DAYS * USUAL_PERSISTENCE
+    return float(np.clip(seen / (np.nansum(squares) + PRIOR_DAYS), 0, MOST_PERSISTENCE))
+
+
+def _loaded_day(outcome: DayOutcome, market: Scenario) -> LoadedDay:
+    """A simulated dispatch, with all its open orders in one scenario."""
+    listed: list[OpenOrder] = []
+
+    def pairs(orders: Sequence[OpenOrder]) -> list[tuple[int, int]]:
+        first = len(listed)
+        listed.extend(orders)
+        return [(first + number, order.copies) for number, order in enumerate(orders)]
+
+    joined = [order for each in outcome.consignments for order in each.orders]
+    loads = DayPlan(
+        cost=outcome.cost,
+        bins=[replace(each.load, items=pairs(each.orders)) for each in outcome.bins],
+        overflow=pairs([*outcome.overflow, *joined]),
+        unserved=pairs(outcome.unserved),
+    )
+    held = pairs(outcome.held)
+    return LoadedDay(as_scenario(listed, market), loads, held)

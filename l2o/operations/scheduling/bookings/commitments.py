@@ -6,32 +6,36 @@ from statistics import fmean
 from typing import Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, option
 from l2o.core.model.instance import Instance, Offer, Scenario
 from l2o.core.model.numbers import Number
 from l2o.core.model.schedule import Commit
-from l2o.operations.scheduling.dated_scenarios import DatedScenarios
+from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios
 from l2o.operations.scheduling.validation import commitment
 
 # For dates that share a booking, the mean of these is all that counts.
 _OF_THE_BOOKING = {"cost", "discounts", "count", "min_count", "min_if_booked"}
 _IN_NO_COST = {"co2", "class_co2", "attributes"}
-_REMEDY = "Schedule the dates before and after the change apart, or use --commit day."
+_REMEDIES = (
+    Remedy("Schedule the dates before and after the change apart."),
+    Remedy("Or use {}.", option("commit", "day"), label="Book each date on its own"),
+)
 
 
-def committed_dates(prospects: DatedScenarios, commit: Commit) -> list[list[date]]:
+def committed_dates(scenarios: DatedScenarios, commit: Commit) -> list[list[date]]:
     """The groups of dates that share a booking. A date with no prices has none to share."""
     groups: dict[object, list[date]] = {}
-    for day in prospects.dates:
-        key = day if day in prospects.unpriced else commitment(day, commit)
+    for day in scenarios.dates:
+        key = day if day in scenarios.unpriced else commitment(day, commit)
         groups.setdefault(key, []).append(day)
     return list(groups.values())
 
 
-def shared_offers(prospects: DatedScenarios, dates: Sequence[date]) -> tuple[Offer, ...]:
+def shared_offers(scenarios: DatedScenarios, dates: Sequence[date]) -> tuple[Offer, ...]:
     """The offers that hold on all these dates, at their mean prices and their tightest limits."""
-    if prospects.period_of(dates[0]) == prospects.period_of(dates[-1]):
-        return prospects.offers_on(dates[0])
-    by_name = _terms_by_name(prospects, dates)
+    if scenarios.period_of(dates[0]) == scenarios.period_of(dates[-1]):
+        return scenarios.offers_on(dates[0])
+    by_name = _terms_by_name(scenarios, dates)
     shared = []
     for name, terms in by_name.items():
         offer = _on_all_dates(terms) if len(terms) == len(dates) else None
@@ -40,33 +44,35 @@ def shared_offers(prospects: DatedScenarios, dates: Sequence[date]) -> tuple[Off
         elif any(each.fewest for each in terms):
             raise InputError(
                 f"No booking of '{name}' meets its contracts on all dates from {dates[0]} to "
-                f"{dates[-1]}, which --commit ties together. {_REMEDY}"
+                f"{dates[-1]}, which share one booking.",
+                *_REMEDIES,
             )
-    before = {offer.name for offer in prospects.offers_on(dates[0])}
-    after = {offer.name for offer in prospects.offers_on(dates[-1])}
+    before = {offer.name for offer in scenarios.offers_on(dates[0])}
+    after = {offer.name for offer in scenarios.offers_on(dates[-1])}
     if before - after and after - before:
         raise InputError(
             f"The contract for '{min(before - after)}' ends and that for '{min(after - before)}' "
-            f"begins between {dates[0]} and {dates[-1]}, which --commit ties together. {_REMEDY}"
+            f"begins between {dates[0]} and {dates[-1]}, which share one booking.",
+            *_REMEDIES,
         )
     return tuple(shared)
 
 
-def unshared_offers(prospects: DatedScenarios, commit: Commit) -> list[str]:
+def unshared_offers(scenarios: DatedScenarios, commit: Commit) -> list[str]:
     """The names of the offers that a commitment rules out, since they hold on only some dates."""
     names: dict[str, None] = {}
-    for dates in committed_dates(prospects, commit):
-        shared = {offer.name for offer in shared_offers(prospects, dates)}
-        names |= dict.fromkeys(n for n in _terms_by_name(prospects, dates) if n not in shared)
+    for dates in committed_dates(scenarios, commit):
+        shared = {offer.name for offer in shared_offers(scenarios, dates)}
+        names |= dict.fromkeys(n for n in _terms_by_name(scenarios, dates) if n not in shared)
     return list(names)
 
 
-def mean_prices_are_exact(prospects: DatedScenarios, dates: Sequence[date]) -> bool:
+def mean_prices_are_exact(scenarios: DatedScenarios, dates: Sequence[date]) -> bool:
     """Whether `shared_offers` cost over these dates just what each date's own offers do."""
     ignored = _OF_THE_BOOKING | _IN_NO_COST
     return all(
         offer.model_dump(exclude=ignored) == terms[0].model_dump(exclude=ignored)
-        for terms in _terms_by_name(prospects, dates).values()
+        for terms in _terms_by_name(scenarios, dates).values()
         for offer in terms
     )
 
@@ -82,11 +88,11 @@ def with_losses_of(rules: Instance, day: Scenario) -> Scenario:
     return day if delivered == day.delivered else day.model_copy(update={"delivered": delivered})
 
 
-def _terms_by_name(prospects: DatedScenarios, dates: Sequence[date]) -> dict[str, list[Offer]]:
+def _terms_by_name(scenarios: DatedScenarios, dates: Sequence[date]) -> dict[str, list[Offer]]:
     """For each name, its offer on each of the dates that has one."""
     terms: dict[str, list[Offer]] = {}
     for day in dates:
-        for offer in prospects.offers_on(day):
+        for offer in scenarios.offers_on(day):
             terms.setdefault(offer.name, []).append(offer)
     return terms
 

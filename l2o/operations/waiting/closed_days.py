@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message, Remedy, option
 from l2o.core.model.dates import WEEKDAYS
 from l2o.core.model.instance import Scenario
 from l2o.formats.bookings import BookingTable
@@ -19,12 +20,14 @@ WEEKEND = frozenset({WEEKDAYS.index("saturday"), WEEKDAYS.index("sunday")})
 
 @dataclass
 class Closures:
-    """Attributes:
-    today: The date of the dispatch.
-    orders: The open ones, by the date on which they are ready.
-    bookings: The schedule, if there is one.
-    minimum: What the contracts book on every date, open or not.
-    notes: What had to be assumed.
+    """Works out the closed days from the options, the schedule and the open orders.
+
+    Attributes:
+        today: The date of the dispatch.
+        orders: The open ones, by the date on which they are ready.
+        bookings: The schedule, if there is one.
+        minimum: What the contracts book on every date, open or not.
+        notes: What had to be assumed.
     """
 
     today: date
@@ -92,8 +95,15 @@ class Closures:
         if self._due_dates(assumed) != self._due_dates(windows):
             names = " or ".join(WEEKDAYS[number].title() for number in sorted(unseen))
             self.notes.append(
-                f"Nothing shows that you ship on {names}, so no order waits until then. If you "
-                f"do, name your closed weekdays with --closed, or add --closed {NO_WEEKDAY}."
+                Message(
+                    f"Nothing shows that you ship on {names}, so no order waits until then.",
+                    Remedy("If you do, name your closed weekdays in {}.", option("closed")),
+                    Remedy(
+                        "If you ship on every day, use {}.",
+                        option("closed", NO_WEEKDAY),
+                        label="We ship on every day",
+                    ),
+                )
             )
         return assumed
 

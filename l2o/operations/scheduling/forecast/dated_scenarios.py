@@ -1,19 +1,22 @@
 """One forecast, under the prices of each coming date."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, option
 from l2o.core.model.instance import Instance, Offer, Scenario
 from l2o.core.model.prices import dated_warnings, has_prices_for, priced_on
+from l2o.core.options import as_date
+from l2o.formats.files.json_files import as_instance
 from l2o.formats.rates.validity import NoPriceError
 from l2o.operations.scheduling.closed_days import schedule_windows
 from l2o.operations.scheduling.forecast_days import ForecastDay
 from l2o.operations.scheduling.past import Past
 from l2o.operations.scheduling.remarks import named_dates
 from l2o.operations.scheduling.request import ScheduleRequest
-from l2o.operations.scheduling.scenarios import ForecastScenarios, forecast_scenarios
+from l2o.operations.scheduling.scenarios import ForecastScenarios, make_forecast
 from l2o.operations.waiting.orders import Windows
 
 
@@ -52,39 +55,38 @@ class DatedScenarios:
         return self.on(day).days[day]
 
     def offers_on(self, day: date) -> tuple[Offer, ...]:
-        return () if day in self.unpriced else self.on(day).past.offers
+        return () if day in self.unpriced else self.on(day).history.offers
 
     def rules_on(self, day: date) -> Instance:
         """The date's offers and freight rules, with no orders."""
-        rules = self.on(day).past.instance([Scenario(sizes=())])
+        rules = self.on(day).history.instance([Scenario(sizes=())])
         return rules.model_copy(update={"offers": self.offers_on(day)})
 
 
-def as_dated(prospects: ForecastScenarios | DatedScenarios) -> DatedScenarios:
-    return prospects if isinstance(prospects, DatedScenarios) else DatedScenarios(prospects)
+def as_dated(scenarios: ForecastScenarios | DatedScenarios) -> DatedScenarios:
+    return scenarios if isinstance(scenarios, DatedScenarios) else DatedScenarios(scenarios)
 
 
 def dated_scenarios(
-    history: Instance,
-    start: date | None,
-    days: int,
-    how: ScheduleRequest,
-    known: Instance | None,
-    windows: Windows,
+    instance: Instance, request: ScheduleRequest, windows: Windows
 ) -> DatedScenarios:
-    """The remarks of `first` are those of all."""
-    if start is None and (history.prices_from or history.prices_until):
-        start = Past(history, None).start
+    """The notes and warnings of `first` are those of all."""
+    start = as_date(request.start)
+    if start is None and (instance.prices_from or instance.prices_until):
+        start = Past(instance, None).start
+    known = None if request.known is None else as_instance(request.known)
 
-    def known_on(day: date | None) -> Instance | None:
-        return priced_on(known, day) if known and day else known
+    def at_prices_of(day: date | None) -> ScheduleRequest:
+        return replace(
+            request, start=start, known=priced_on(known, day) if known and day else known
+        )
 
-    may_wait = windows.apply_to(history)
-    priced = priced_on(history, start) if start else history
-    first = forecast_scenarios(priced, start, days, how, known_on(start), may_wait)
-    remarks = first.remarks
+    may_wait = windows.apply_to(instance)
+    priced = priced_on(instance, start) if start else instance
+    first = make_forecast(priced, at_prices_of(start), may_wait)
+    diagnostics = first.diagnostics
     for warning in priced.origin.one_date_warnings:
-        remarks.warnings.remove(warning)
+        diagnostics.warnings.remove(warning)
     dates = list(first.days)
     if may_wait:
         # What still waits after the last date is priced as on the next open one.
@@ -96,7 +98,7 @@ def dated_scenarios(
         if has_prices_for(priced, day):
             continue
         try:
-            priced = priced_on(history, day)
+            priced = priced_on(instance, day)
         except InputError as error:
             if day not in first.days:
                 continue  # the last date's prices are then the best that is known
@@ -106,17 +108,22 @@ def dated_scenarios(
                 raise _without_prices(day, dates[0]) from None
             unpriced.add(day)
             continue
-        later[day] = forecast_scenarios(
-            priced, start, days, how, known_on(day), may_wait, first.choice
-        )
-        remarks.warnings += [w for w in dated_warnings(priced) if w not in remarks.warnings]
+        later[day] = make_forecast(priced, at_prices_of(day), may_wait, first.choice)
+        diagnostics.warnings += [w for w in dated_warnings(priced) if w not in diagnostics.warnings]
     if changes := [day for day in later if day in first.days]:
-        remarks.notes.append(f"Prices change on {named_dates(changes)}. Each date pays its own.")
+        diagnostics.notes.append(
+            f"Prices change on {named_dates(changes)}. Each date pays its own."
+        )
     return DatedScenarios(first, later, frozenset(unpriced))
 
 
 def _without_prices(day: date, start: date) -> NoPriceError:
     return NoPriceError(
         f"The rate card, the tariff or the lane rates have no price that is valid on {day}. Add "
-        f"the new prices, or book only the dates before it with --days {(day - start).days}."
+        "the new prices.",
+        Remedy(
+            "Or book only the dates before it, with {}.",
+            option("days", (day - start).days),
+            label="Book only the dates that have prices",
+        ),
     )

@@ -1,4 +1,4 @@
-"""Bookings for dates whose orders may wait, tuned by simulating the rule on total sizes.
+"""Bookings for dates whose orders may wait, tuned by simulating the dispatch on total sizes.
 
 A *queue* holds, for each number of days, the size that is due within that many.
 """
@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
-from l2o.operations.scheduling.dated_fleets import fleets_by_date
-from l2o.operations.scheduling.dated_scenarios import DatedScenarios
+from l2o.operations.scheduling.estimates.size_model import SizeModel
 from l2o.operations.scheduling.existing_bookings import ExistingBookings
-from l2o.operations.scheduling.fleets import FleetMarket
-from l2o.operations.scheduling.paths import paths_of
+from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios
+from l2o.operations.scheduling.joint.candidates import candidates_by_date
+from l2o.operations.scheduling.joint.simulation import sample_paths
 from l2o.operations.waiting.orders import OpenOrder, Windows
 
 PATHS = 120
@@ -35,8 +35,8 @@ class _SimulatedPaths(NamedTuple):
     queues: Floats  # per choice and path, after the last date
 
 
-class Tuning:
-    """A choice has the number of a fleet for each date.
+class BookingTuner:
+    """Local search over *choices*, each of which has the number of a candidate for each date.
 
     Attributes:
         end_rate: What a unit of size costs that is still waiting after the last date.
@@ -44,18 +44,18 @@ class Tuning:
 
     def __init__(
         self,
-        prospects: DatedScenarios,
+        scenarios: DatedScenarios,
         groups: Sequence[Sequence[date]],
         windows: Windows,
         orders_by_date: Mapping[date, Sequence[list[OpenOrder]]],
         backlog: list[OpenOrder],
-        made: ExistingBookings,
+        existing: ExistingBookings,
         seed: int,
     ) -> None:
         """`groups` are the dates that share a booking. A date has orders for each forecast day."""
-        self._dates = dates = prospects.dates
+        self._dates = dates = scenarios.dates
         self._groups = [[(day - dates[0]).days for day in group] for group in groups]
-        paths = paths_of(prospects.first, PATHS, seed)
+        paths = sample_paths(scenarios.first, PATHS, seed)
         queues = []
         pieces = size = 0.0
         for column, (day, orders) in enumerate(orders_by_date.items()):
@@ -69,10 +69,10 @@ class Tuning:
         reached = np.pad(arrivals[..., -1].cumsum(axis=0), ((length, 0), (0, 0)))
         self._tops = (reached[length:] - reached[:-length]).max(axis=1)
 
-        top = max(self._tops.max(), prospects.first.forecaster.usual)
-        by_date = fleets_by_date(prospects, groups, made, top)
-        self._fleets = [by_date[day] for day in dates]
-        afterwards = FleetMarket(prospects.on(windows.next_open(dates[-1])).past, top)
+        top = max(self._tops.max(), scenarios.first.forecaster.usual)
+        by_date = candidates_by_date(scenarios, groups, existing, top)
+        self._candidates = [by_date[day] for day in dates]
+        afterwards = SizeModel(scenarios.on(windows.next_open(dates[-1])).history, top)
         self.end_rate = END_RATE * min(afterwards.best_rate, afterwards.shortage)
         self._hold_rate = windows.hold_cost * pieces / (size or 1) + IMPATIENCE * self.end_rate
         for row, day in enumerate(dates):
@@ -90,19 +90,21 @@ class Tuning:
             choice = np.zeros(len(self._dates), np.int64)
             for rows in self._groups:
                 wanted = min(sizes[rows].mean(), self._tops[rows].max())
-                choice[rows] = self._fleets[rows[0]].nearest(np.array(wanted))
+                choice[rows] = self._candidates[rows[0]].nearest(np.array(wanted))
             choices.append(self._descended(choice, self._groups))
         empty = np.zeros(self._arrivals.shape[1:])
         costs = self._simulated(np.array(choices), range(len(self._dates)), empty).costs
-        chosen = zip(self._dates, self._fleets, choices[int(np.argmin(costs))], strict=True)
-        return {day: fleets.booking(number) for day, fleets, number in chosen}
+        chosen = zip(self._dates, self._candidates, choices[int(np.argmin(costs))], strict=True)
+        return {day: candidates.booking(number) for day, candidates, number in chosen}
 
     def _falling_due(self) -> Floats:
-        """Per date, the least fleet's room for what is usually due, if earlier ones left full."""
+        """Per date, the least booked room for what is usually due, if earlier ones left full."""
         queue = np.zeros(self._arrivals.shape[2])
         rooms = []
-        for fleets, arrivals in zip(self._fleets, np.median(self._arrivals, axis=1), strict=True):
-            capacity = fleets.capacity
+        for candidates, arrivals in zip(
+            self._candidates, np.median(self._arrivals, axis=1), strict=True
+        ):
+            capacity = candidates.capacity
             queue = queue + arrivals
             place = np.searchsorted(capacity, queue[0] * (1 - ROUNDING))
             rooms.append(capacity[min(place, len(capacity) - 1)])
@@ -117,37 +119,39 @@ class Tuning:
             for rows, following in zip(groups, [*groups[1:], []], strict=True):
                 first = rows[0]
                 ahead = range(first, min(rows[-1] + LOOK_AHEAD, len(choice)))
-                rivals = self._rivals(choice, rows, following)
-                choice = rivals[np.argmin(self._simulated(rivals, ahead, queue).costs.round(9))]
+                alternatives = self._alternatives(choice, rows, following)
+                choice = alternatives[
+                    np.argmin(self._simulated(alternatives, ahead, queue).costs.round(9))
+                ]
                 queue = self._simulated(choice[None], range(first, first + 1), queue).queues[0]
             if np.array_equal(before, choice):
                 break
         return choice
 
-    def _rivals(self, choice: Ints, rows: list[int], following: list[int]) -> Ints:
-        """The choice itself, other fleets on these dates, and the same with the next making up."""
-        own = self._fleets[rows[0]]
+    def _alternatives(self, choice: Ints, rows: list[int], following: list[int]) -> Ints:
+        """The choice itself, others for these dates, and those with the next dates making up."""
+        own = self._candidates[rows[0]]
         capacity = own.capacity
         most = min(int(np.searchsorted(capacity, self._tops[rows].max())), len(capacity) - 1)
         near = choice[rows[0]] + np.arange(-MOST_CANDIDATES // 4, MOST_CANDIDATES // 4)
         spread = np.linspace(0, most, MOST_CANDIDATES // 2).round().astype(np.int64)
-        fleets = np.unique(np.concatenate([near.clip(0, most), spread, own.made]))
-        alone = np.tile(choice, (len(fleets), 1))
-        alone[:, rows] = fleets[:, None]
+        candidates = np.unique(np.concatenate([near.clip(0, most), spread, own.existing]))
+        alone = np.tile(choice, (len(candidates), 1))
+        alone[:, rows] = candidates[:, None]
         if not (following and self._tops[following].any()):
             return np.vstack([choice, alone])
         shifted = alone.copy()
-        later = self._fleets[following[0]]
+        later = self._candidates[following[0]]
         together = capacity[choice[rows[0]]] + later.capacity[choice[following[0]]]
-        shifted[:, following] = later.nearest(together - capacity[fleets])[:, None]
+        shifted[:, following] = later.nearest(together - capacity[candidates])[:, None]
         return np.vstack([choice, alone, shifted])
 
     def _simulated(self, choices: Ints, rows: range, queue: Floats) -> _SimulatedPaths:
         costs = np.zeros((len(choices), len(queue)))
         for row in rows:
-            today = self._fleets[row]
+            today = self._candidates[row]
             next_row = min(row + 1, len(self._dates) - 1)
-            tomorrow = self._fleets[next_row]
+            tomorrow = self._candidates[next_row]
             queue = queue + self._arrivals[row]
             room = today.capacity[choices[:, row], None]
             leaving = queue[..., self._dearer_days[row]]
@@ -166,7 +170,7 @@ class Tuning:
 
 
 def _dearer_days(
-    today: date, markets: Mapping[date, FleetMarket], afterwards: FleetMarket, windows: Windows
+    today: date, markets: Mapping[date, SizeModel], afterwards: SizeModel, windows: Windows
 ) -> int:
     """What is due within so many days goes today, since no booking or hire by then is as cheap."""
     if windows.is_closed(today):

@@ -24,12 +24,14 @@ DAYS_AFTER = 31
 
 @dataclass
 class SpecialDates:
-    """Attributes:
-    calendar: The columns that are left for the forecast.
-    closed: Coming dates, also those just after the schedule's last.
-    said_open: The dates that a column's title calls open.
-    opened: For each such coming date, the past dates that it is like.
-    exceptions: Past dates that say nothing about an ordinary one of their weekday.
+    """What the calendar does to the weekly pattern.
+
+    Attributes:
+        calendar: The columns that are left for the forecast.
+        closed: Coming dates, also those just after the schedule's last.
+        said_open: The dates that a column's title calls open.
+        opened: For each coming date that it opens, the past dates that it is like.
+        exceptions: Past dates that say nothing about an ordinary one of their weekday.
     """
 
     calendar: OwnFigures | None
@@ -38,19 +40,21 @@ class SpecialDates:
     opened: dict[date, list[date]] = field(default_factory=dict)
     exceptions: set[date] = field(default_factory=set)
 
-    def forecasts(self, past: Past) -> dict[date, list[ForecastDay]]:
-        """`past` must still hold the exceptions' orders."""
+    def forecasts(self, history: Past) -> dict[date, list[ForecastDay]]:
+        """`history` must still hold the exceptions' orders."""
         nothing = [ForecastDay(1.0, 0.0, Scenario(sizes=()))]
-        opened = {day: _at_the_level_of_now(past, like) for day, like in self.opened.items()}
+        opened = {day: _at_the_level_of_now(history, like) for day, like in self.opened.items()}
         return opened | dict.fromkeys(self.closed, nothing)
 
 
 def special_dates(
-    past: Past, dates: list[date], calendar: OwnFigures | None, remarks: Remarks
+    history: Past, dates: list[date], calendar: OwnFigures | None, diagnostics: Remarks
 ) -> SpecialDates:
     found = SpecialDates(calendar)
     marks = marks_of(calendar) if calendar else []
-    was_open = {day: bool(past.totals.get(day)) for day in past.known_dates if day <= past.last}
+    was_open = {
+        day: bool(history.totals.get(day)) for day in history.known_dates if day <= history.last
+    }
     for mark in marks:
         if mark.says_open:
             found.said_open.update(mark.dates)
@@ -68,12 +72,12 @@ def special_dates(
             marked_coming = (day for day in with_days_after(dates) if day in mark.dates)
             coming = [day for day in marked_coming if (day.weekday() in usually_open) != opens]
             if opens:
-                like = (broken or past.open_days)[-RECENT_WEEKS:]
+                like = (broken or history.open_days)[-RECENT_WEEKS:]
                 found.opened |= dict.fromkeys(coming, like)
             else:
                 found.closed.update(coming)
             if scheduled := [day for day in coming if day <= dates[-1]]:
-                remarks.notes.append(_note(mark, opens, scheduled, len(broken), len(marked)))
+                diagnostics.notes.append(_note(mark, opens, scheduled, len(broken), len(marked)))
             if calendar and mark.says_open is opens:
                 columns = {k: v for k, v in calendar.columns.items() if k != mark.column}
                 found.calendar = calendar = replace(calendar, columns=columns)
@@ -95,15 +99,15 @@ def _open_weekdays(was_open: dict[date, bool], mark: Mark) -> set[int]:
     return weekdays
 
 
-def _at_the_level_of_now(past: Past, dates: list[date]) -> list[ForecastDay]:
+def _at_the_level_of_now(history: Past, dates: list[date]) -> list[ForecastDay]:
     def level(day: date) -> float:
-        nearest = sorted(past.open_days, key=lambda other: abs(other - day))[:LEVEL_DAYS]
-        return float(np.median([past.totals[each] for each in nearest]))
+        nearest = sorted(history.open_days, key=lambda other: abs(other - day))[:LEVEL_DAYS]
+        return float(np.median([history.totals[each] for each in nearest]))
 
-    factors = [level(past.last) / level(day) for day in dates]
+    factors = [level(history.last) / level(day) for day in dates]
     return [
-        ForecastDay(each.chance, factor * each.total, resized(each.scenario, factor))
-        for each, factor in zip(real_days(past, dates), factors, strict=True)
+        ForecastDay(each.probability, factor * each.total, resized(each.scenario, factor))
+        for each, factor in zip(real_days(history, dates), factors, strict=True)
     ]
 
 
@@ -111,5 +115,5 @@ def _note(mark: Mark, opens: bool, coming: list[date], broken: int, marked: int)
     does = f"The calendar's '{mark.column}' {'opens' if opens else 'closes'} {named_dates(coming)}"
     if marked:
         return f"{does}: {broken} of {marked} such dates had {'' if opens else 'no '}orders."
-    like = ", so it is taken to be like the last open days" * opens
+    like = ", so it is taken to be like the last open days" if opens else ""
     return f"{does}, going by its title. The history has no such date{like}."

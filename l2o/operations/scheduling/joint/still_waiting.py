@@ -16,7 +16,7 @@ from l2o.core.model.rules import CLASS_RULES, Rule, Rules
 from l2o.operations.waiting.loading import loads_for
 from l2o.operations.waiting.orders import OpenOrder, as_scenario
 from l2o.operations.waiting.outcome import outcome_of
-from l2o.operations.waiting.values import least_prices
+from l2o.operations.waiting.room_prices import least_prices
 from l2o.solver.packing.params import Effort
 
 STILL_WAITING = CostModel(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message, Remedy, option
 from l2o.formats.public_holidays import (
     COMMON_SHARE,
     RegionalHoliday,
@@ -12,9 +13,13 @@ from l2o.formats.public_holidays import (
     regional_holidays,
     usual_name,
 )
+from l2o.operations.scheduling.history.special_dates import (
+    LEAST_SHARE,
+    MOST_CHANCE,
+    with_days_after,
+)
 from l2o.operations.scheduling.past import Past
 from l2o.operations.scheduling.remarks import Remarks, named_date
-from l2o.operations.scheduling.special_dates import LEAST_SHARE, MOST_CHANCE, with_days_after
 
 # A holiday that this share of a country's parts keep is too likely to be passed over.
 LIKELY_SHARE = 0.75
@@ -33,15 +38,19 @@ class DepotHolidays:
 
 
 def depot_holidays(
-    region: str | None, past: Past, dates: list[date], open_dates: Container[date], remarks: Remarks
+    region: str | None,
+    history: Past,
+    dates: list[date],
+    open_dates: Container[date],
+    diagnostics: Remarks,
 ) -> DepotHolidays:
     """`open_dates` are known to be open, whatever holiday falls on them."""
     if region is None:
         return DepotHolidays({}, set())
-    years = range(past.first.year, dates[-1].year + 2)
+    years = range(history.first.year, dates[-1].year + 2)
     names = public_holidays(region, years)
     regional = regional_holidays(region, years)
-    record = _Record(past, names, {day: each.name for day, each in regional.items()})
+    record = _PastHolidays(history, names, {day: each.name for day, each in regional.items()})
     kept = {day: each.name for day, each in regional.items() if record.keeps_regional(each)}
     coming = [day for day in with_days_after(dates) if record.is_workday(day)]
     coming = [day for day in coming if day not in open_dates]
@@ -49,15 +58,20 @@ def depot_holidays(
     assumed = [day for day in dates if day in closed and day in names]
     if assumed and not record.has_holidays:
         listed = ", ".join(f"{names[day]} ({named_date(day)})" for day in assumed)
-        remarks.notes.append(
-            f"The history holds no public holiday to learn from, so the depot counts as closed on "
-            f"{listed}. If you ship then, mark the date in a column 'open' of a --calendar."
+        diagnostics.notes.append(
+            Message(
+                "The history holds no public holiday to learn from, so the depot counts as "
+                f"closed on {listed}.",
+                Remedy(
+                    "If you ship then, mark the date in a column 'open' of {}.", option("calendar")
+                ),
+            )
         )
     for day in dates:
         if day not in regional or day not in coming:
             continue
         if day in kept:
-            remarks.notes.append(
+            diagnostics.notes.append(
                 f"{kept[day]} ({named_date(day)}) is a holiday in only some parts of the country. "
                 "The history has no orders on it, so it counts as closed."
             )
@@ -65,19 +79,21 @@ def depot_holidays(
             finding = f"The history does not show whether the depot closes on {named_date(day)}."
             if regional[day].share >= LIKELY_SHARE:
                 raise InputError(f"{finding} {regional[day].question()}")
-            remarks.warnings.append(f"{finding} It counts as open. {regional[day].question()}")
+            diagnostics.warnings.append(f"{finding} It counts as open. {regional[day].question()}")
     return DepotHolidays(names | kept, closed)
 
 
-class _Record:
+class _PastHolidays:
     """Whether the depot had orders on the past holidays that fell on its working weekdays."""
 
     def __init__(
-        self, past: Past, shared: Mapping[date, str], regional: Mapping[date, str]
+        self, history: Past, shared: Mapping[date, str], regional: Mapping[date, str]
     ) -> None:
-        self._closed_weekdays = past.closed_weekdays
-        workdays = [day for day in past.known_dates if day <= past.last and self.is_workday(day)]
-        was_closed = {day: not past.totals.get(day) for day in workdays}
+        self._closed_weekdays = history.closed_weekdays
+        workdays = [
+            day for day in history.known_dates if day <= history.last and self.is_workday(day)
+        ]
+        was_closed = {day: not history.totals.get(day) for day in workdays}
         self._on_shared = [was_closed[day] for day in workdays if day in shared]
         self._by_name: dict[str, list[bool]] = {}
         for day in workdays:

@@ -1,4 +1,4 @@
-"""Fleets by total size alone. They steer a choice, and never price one."""
+"""Bookings and their costs by total size alone. They steer a choice, and never price one."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -16,10 +16,10 @@ from l2o.core.model.numbers import MOST_UNITS
 from l2o.core.model.rules import FREIGHT_RULES, Rule
 from l2o.core.model.timing import total_of, total_size
 from l2o.core.runtime.arrays import Floats, Ints
+from l2o.operations.scheduling.estimates.usable_room import OrderMix
 from l2o.operations.scheduling.past import Past
-from l2o.operations.scheduling.usable_room import Mix
 
-# Fleets whose capacities differ by less than this share count as one.
+# Bookings whose capacities differ by less than this share count as one.
 RESOLUTION = 0.004
 MOST_KINDS = 24  # the cheapest for their capacity
 MOST_COUNTS = 150  # tried for one kind
@@ -30,7 +30,7 @@ SHORTAGE = 100
 FEW_CLASSES = 0.5
 Kind = TypeVar("Kind", bound=Spot)
 
-FLEETS_BY_SIZE = CostModel(
+SIZE_MODEL = CostModel(
     "The estimate by total size",
     prices=(
         Rule.DISCOUNTS,
@@ -57,7 +57,7 @@ FLEETS_BY_SIZE = CostModel(
     },
 )
 # Where the estimate alone chooses a booking, and no search by real loads goes on from that.
-CHOICE_BY_SIZE = FLEETS_BY_SIZE.refusing(
+CHOICE_BY_SIZE = SIZE_MODEL.refusing(
     "A choice by total size",
     "Its averages over the mix of goods are too rough to choose by.",
     (Rule.DISCOUNTS, Rule.FURTHER_LIMITS, *FREIGHT_RULES),
@@ -65,22 +65,26 @@ CHOICE_BY_SIZE = FLEETS_BY_SIZE.refusing(
 
 
 @dataclass(frozen=True)
-class Fleets:
-    """Fleets by rising capacity, each cheaper than any larger one."""
+class Candidates:
+    """Bookings by rising capacity, each cheaper than any larger one."""
 
     capacity: Floats
     cost: Floats
-    units: Ints  # per fleet and kind
+    units: Ints  # per booking and kind
 
 
 @dataclass(frozen=True)
 class Hired:
+    """What is paid on the day, and the size that this carries."""
+
     cost: Floats
     capacity: Floats
 
 
-class FleetMarket:
-    """A bin holds what it can of the recent mix of goods, at its usual losses and class costs.
+class SizeModel:
+    """A day is one total size.
+
+    A bin holds what it can of the recent mix of goods, at its usual losses and class costs.
 
     Attributes:
         offers: The kinds of `booked`.
@@ -91,24 +95,25 @@ class FleetMarket:
 
     def __init__(
         self,
-        past: Past,
+        history: Past,
         top: float,
         offers: Sequence[Offer] | None = None,
         spot: Sequence[Spot] = (),
     ) -> None:
-        """No fleet need hold more than `top`. By default, `offers` and `spot` are as in `past`."""
-        FLEETS_BY_SIZE.require(past.rules)
-        days = [past.days[day] for day in past.open_days[-RECENT_DAYS:]]
+        """No booking need hold more than `top`. `offers` and `spot` replace the history's."""
+        SIZE_MODEL.require(history.rules)
+        days = [history.days[day] for day in history.open_days[-RECENT_DAYS:]]
         size = sum(map(total_size, days))
         self._densities = {
             dimension: density
-            for dimension in dimensions_of(past.instance(days))
+            for dimension in dimensions_of(history.instance(days))
             if (density := sum(total_of(day, dimension) for day in days) / size)
         }
         self._mix = _class_shares(days)
-        self._orders = Mix(days, list(self._densities))
+        self._orders = OrderMix(days, list(self._densities))
         offers = [
-            self._as_delivered(offer, days) for offer in (past.offers if offers is None else offers)
+            self._as_delivered(offer, days)
+            for offer in (history.offers if offers is None else offers)
         ]
         usual = sorted(days, key=lambda day: sum(kind.cost for kind in day.spot))[len(days) // 2]
         spot = spot or usual.spot
@@ -116,18 +121,20 @@ class FleetMarket:
         self._widest_share = max(map(self._orders.accepted_share, kinds), default=1.0)
         self._sizes_held = {id(kind): self._size_held(kind) for kind in kinds}
         self.offers = self._best(offers)
-        self.booked = self._fleets(self.offers, top)
-        self.hired = self._fleets(self._best(spot), top)
+        self.booked = self._candidates(self.offers, top)
+        self.hired = self._candidates(self._best(spot), top)
         rates = [self._rate(kind) for kind in kinds if self._holds(kind)]
         self.best_rate = min(rates, default=0.0)
         self.shortage = min(
-            SHORTAGE * max(rates, default=1) if past.unserved_cost is None else past.unserved_cost,
+            SHORTAGE * max(rates, default=1)
+            if history.unserved_cost is None
+            else history.unserved_cost,
             _overflow_rate(days) if days[-1].overflow_costs else inf,
         )
         hirable = [self._rate(kind) for kind in spot if kind.count != 0]
         self.rate_on_the_day = min([self.shortage, *hirable])
 
-    def on_the_day(self, short: Floats) -> "Hired":
+    def on_the_day(self, short: Floats) -> Hired:
         """The cheapest way to carry each size that the booked bins leave."""
         hired = self.hired
         enough = np.searchsorted(hired.capacity, short)
@@ -141,7 +148,7 @@ class FleetMarket:
         pairs = zip(self.offers, units.tolist(), strict=True)
         return {offer.name: count for offer, count in pairs if count}
 
-    def with_bookings(self, bookings: Sequence[Mapping[str, int]]) -> Fleets:
+    def with_bookings(self, bookings: Sequence[Mapping[str, int]]) -> Candidates:
         """`booked`, with these among them, however dear they are."""
         units = np.array([[b.get(o.name, 0) for o in self.offers] for b in bookings], np.int64)
         units = units.reshape(len(bookings), len(self.offers))
@@ -149,7 +156,9 @@ class FleetMarket:
         capacity = np.append(self.booked.capacity, units @ list(map(self._holds, self.offers)))
         cost = np.append(self.booked.cost, sum(costs, np.zeros(len(units))))
         order = np.argsort(capacity, kind="stable")
-        return Fleets(capacity[order], cost[order], np.vstack([self.booked.units, units])[order])
+        return Candidates(
+            capacity[order], cost[order], np.vstack([self.booked.units, units])[order]
+        )
 
     def _holds(self, kind: Spot) -> float:
         return self._sizes_held[id(kind)]
@@ -189,22 +198,22 @@ class FleetMarket:
         forced = [kind for kind in ranked[MOST_KINDS:] if isinstance(kind, Offer) and kind.fewest]
         return ranked[:MOST_KINDS] + forced
 
-    def _fleets(self, kinds: Sequence[Spot], top: float) -> Fleets:
-        fleets = Fleets(np.zeros(1), np.zeros(1), np.zeros((1, 0), np.int64))
+    def _candidates(self, kinds: Sequence[Spot], top: float) -> Candidates:
+        candidates = Candidates(np.zeros(1), np.zeros(1), np.zeros((1, 0), np.int64))
         for kind in kinds:
             holds = self._holds(kind)
             counts = _counts(kind, top / holds if holds else 0)
-            capacity = np.minimum(fleets.capacity[:, None] + counts * holds, top).ravel()
-            cost = (fleets.cost[:, None] + self._cost(kind, counts)).ravel()
+            capacity = np.minimum(candidates.capacity[:, None] + counts * holds, top).ravel()
+            cost = (candidates.cost[:, None] + self._cost(kind, counts)).ravel()
             band = np.floor(np.log1p(capacity / top / RESOLUTION) / RESOLUTION)
             order = np.lexsort((cost, -band))
             is_cheaper = cost[order] < np.minimum.accumulate(np.append(inf, cost[order]))[:-1]
             kept = order[is_cheaper][::-1]
             earlier, chosen = np.divmod(kept, len(counts))
-            fleets = Fleets(
-                capacity[kept], cost[kept], np.c_[fleets.units[earlier], counts[chosen]]
+            candidates = Candidates(
+                capacity[kept], cost[kept], np.c_[candidates.units[earlier], counts[chosen]]
             )
-        return fleets
+        return candidates
 
 
 def _counts(kind: Spot, useful: float) -> Ints:

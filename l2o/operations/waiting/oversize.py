@@ -9,7 +9,7 @@ import numpy as np
 from l2o.core.model.instance import Origin
 from l2o.operations.waiting.ahead import MOST_DAYS_AHEAD, DayOffers
 from l2o.operations.waiting.orders import OpenOrder, Windows, as_scenario
-from l2o.operations.waiting.values import overflow_prices, room_prices
+from l2o.operations.waiting.room_prices import least_prices
 from l2o.solver.planning.results.diagnosis import OVERSIZE_MEND
 
 
@@ -21,7 +21,7 @@ class Arrivals:
     oversize: list[OpenOrder]
 
 
-def sorted_out(
+def split_by_fit(
     orders: list[OpenOrder],
     today: date,
     terms: DayOffers,
@@ -29,14 +29,14 @@ def sorted_out(
     windows: Windows,
 ) -> Arrivals:
     """`terms` are today's, and `terms_on` gives those of later dates."""
-    oversize = _not_taken(orders, terms)
+    oversize = not_taken(orders, terms)
     for days in range(1, MOST_DAYS_AHEAD + 1):
         day = today + timedelta(days)
         waiting = [order for order in oversize if order.due >= day]
         if not waiting:
             break
         if not windows.is_closed(day) and (later := terms_on(day)):
-            oversize = [order for order in oversize if order.due < day] + _not_taken(waiting, later)
+            oversize = [order for order in oversize if order.due < day] + not_taken(waiting, later)
     too_large = {order.key for order in oversize}
     return Arrivals([order for order in orders if order.key not in too_large], oversize)
 
@@ -58,9 +58,10 @@ def why_oversize(order: OpenOrder, origin: Origin) -> str:
     )
 
 
-def _not_taken(orders: list[OpenOrder], terms: DayOffers) -> list[OpenOrder]:
+def not_taken(orders: list[OpenOrder], terms: DayOffers) -> list[OpenOrder]:
+    """Those that none of a date's vehicles takes, and that cannot go as overflow."""
     if not orders:
         return []
     listed = as_scenario(orders, terms.market)
-    fits = np.fmin(room_prices(terms.rules, listed), overflow_prices(listed)) < np.inf
+    fits = least_prices(terms.rules, listed) < np.inf
     return [order for order, is_taken in zip(orders, fits, strict=True) if not is_taken]

@@ -1,0 +1,1 @@
+"""From a history to the days that each coming date may bring."""
