@@ -20,7 +20,7 @@ def importance_bar(ax: Axes, importance: Mapping[str, float], title: str) -> Non
     labels = [textwrap.fill(name, LABEL_WIDTH) for name in names]
     ax.barh(labels, [importance[name] for name in names])
     ax.tick_params(axis="y", labelsize=8)
-    ax.set(title=title, xlabel="Mean |SHAP value|, in chance of being chosen")
+    ax.set(title=title, xlabel="Mean |SHAP value|, in probability of being chosen")
 
 
 def shap_beeswarm(ax: Axes, explanation: Explanation, features: Sequence[str], title: str) -> None:
@@ -36,7 +36,7 @@ def shap_beeswarm(ax: Axes, explanation: Explanation, features: Sequence[str], t
     for stray in set(pyplot.get_fignums()) - before:  # shap opens one of its own
         pyplot.close(stray)
     ax.tick_params(labelsize=9)
-    ax.set_xlabel("SHAP value, in chance of being chosen", fontsize=10)
+    ax.set_xlabel("SHAP value, in probability of being chosen", fontsize=10)
     ax.set_title(title)
 
 

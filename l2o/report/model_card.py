@@ -9,7 +9,7 @@ from l2o.report.text import markdown_table
 
 
 @dataclass(frozen=True)
-class _Words:
+class _CardWords:
     """What a classifier's card says of its problem."""
 
     purpose: str
@@ -18,7 +18,7 @@ class _Words:
     limit: str
 
 
-BOOKING_WORDS = _Words(
+BOOKING_WORDS = _CardWords(
     purpose="For each bin on offer, this model gives the chance that the best booking for the long "
     "run takes it.\n`classifier` books by those chances, and `learned` and `auto` start their "
     "searches from them.",
@@ -28,7 +28,7 @@ BOOKING_WORDS = _Words(
     "booking from few days.",
     limit="An instance three times beyond one of the ranges below gets a note.",
 )
-PROBLEM_WORDS = _Words(
+PROBLEM_WORDS = _CardWords(
     purpose="For each first-stage choice of the problem `{problem}`, this model gives the chance "
     "that\nthe best decision makes it.",
     solve="the problem's exact solve",
@@ -41,11 +41,15 @@ NO_CONTRACTS = "Contract minimums and `unserved_cost` are in no generated family
 def model_card(manifest: Manifest, profile: str) -> str:
     is_booking = manifest.problem == BOOKING
     words = BOOKING_WORDS if is_booking else PROBLEM_WORDS
-    has_synthetic = bool(manifest.families.keys() - {OWN})
-    sources = ["synthetic instances"] * has_synthetic
-    sources += ["the trainer's own instances (family `own`)"] * (OWN in manifest.families)
-    limits = [words.limit, *[NO_CONTRACTS] * (is_booking and has_synthetic), *manifest.notes]
-    notes = "".join(f"- {note}\n" for note in limits)
+    sources = []
+    limits = [words.limit]
+    if manifest.families.keys() - {OWN}:
+        sources.append("synthetic instances")
+        if is_booking:
+            limits.append(NO_CONTRACTS)
+    if OWN in manifest.families:
+        sources.append("the trainer's own instances (family `own`)")
+    notes = "".join(f"- {note}\n" for note in (*limits, *manifest.notes))
     ranges = [
         {"Trait": name, "From": low, "To": high} for name, (low, high) in manifest.traits.items()
     ]

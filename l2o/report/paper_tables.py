@@ -1,6 +1,6 @@
 """The figures that the papers print."""
 
-from pathlib import Path
+from importlib.resources import files
 
 import pandas as pd
 
@@ -16,5 +16,8 @@ PUBLISHED_TOP_FIVE = (
 
 def published_table(name: str) -> pd.DataFrame | None:
     """By the name of its experiment, such as bruni-table-4."""
-    path = Path(__file__).with_name("published") / f"{name}.csv"
-    return pd.read_csv(path) if path.exists() else None
+    table = files("l2o.report") / "published" / f"{name}.csv"
+    if not table.is_file():
+        return None
+    with table.open("rb") as file:
+        return pd.read_csv(file)

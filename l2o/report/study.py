@@ -14,6 +14,8 @@ GROUP_JOINER = " + "  # between correlated features that share a rank
 
 @dataclass(frozen=True)
 class Study:
+    """The data, the models and the comparison of one run."""
+
     profile: str
     winner: Manifest
     facts: dict[str, str]  # how the run was set up

@@ -1,4 +1,4 @@
-"""A run of the pipeline as one page."""
+"""A run of the pipeline as one HTML report."""
 
 from itertools import islice
 from typing import Any
@@ -6,7 +6,6 @@ from typing import Any
 from l2o.core.model.tables import Row
 from l2o.learning.features import PAPER
 from l2o.learning.saved import BOOKING
-from l2o.report import study_plots
 from l2o.report.media.html import fill, picture
 from l2o.report.paper_tables import PUBLISHED_TOP_FIVE, published_table
 from l2o.report.study import GROUP_JOINER, Study
@@ -19,6 +18,7 @@ from l2o.report.study_text import (
     length_name,
     method_name,
 )
+from l2o.report.training import plots
 
 PAPERS_FAMILY = "benchmark"
 GROUPS_SHOWN = 12
@@ -32,7 +32,7 @@ def study_page(study: Study) -> str:
         study=study,
         finding=finding(study).replace(" ± ", "\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}"),
         families=[_family(study, family) for family in study.families],
-        shap=_shap(study),
+        shap=_shap_picture(study),
         paper_gaps=_beside_the_paper(study) if is_booking else [],
         paper_ranks=_paper_ranks(study) if is_booking else [],
         groups=len(study.importance.get("mean", ())),
@@ -42,28 +42,28 @@ def study_page(study: Study) -> str:
 
 def _family(study: Study, family: str) -> dict[str, Any]:
     lengths = study.lengths(family)
-    has_lengths = len(lengths) > 1
-    seen_at_all = study.at(family, lengths[0])
-    names = {method_name(study, method) for method in seen_at_all}
+    names = {method_name(study, method) for method in study.at(family, lengths[0])}
+    against_length = None
+    if len(lengths) > 1:
+        against_length = picture(plots.gap_by_length, study, family, size=(9.6, 3.2))
     return {
         "name": family,
         "caption": caption(study, family),
         "longest": length_name(study, lengths[-1]),
-        "against_time": picture(study_plots.gap_against_time, study, family, size=(9.6, 4.0)),
+        "against_time": picture(plots.gap_against_time, study, family, size=(9.6, 4.0)),
         "details": details(study, family),
-        "against_length": has_lengths
-        and picture(study_plots.gap_by_length, study, family, size=(9.6, 3.2)),
+        "against_length": against_length,
         "by_length": [row for row in by_length(study, family) if row["method"] in names],
     }
 
 
-def _shap(study: Study) -> str | None:
+def _shap_picture(study: Study) -> str | None:
     if not study.importance:
         return None
     name = study.winner.classifier
     mean = dict(islice(study.importance["mean"].items(), GROUPS_SHOWN))
     size = (9.6, 1 + 0.4 * len(mean))
-    return picture(study_plots.shap_bars, study.importance[name], mean, name, size=size)
+    return picture(plots.shap_bars, study.importance[name], mean, name, size=size)
 
 
 def _paper_ranks(study: Study) -> list[Row]:

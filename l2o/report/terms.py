@@ -11,6 +11,8 @@ ABLATION = "paper-features"  # the winner, trained on the paper's features alone
 
 @dataclass(frozen=True)
 class ProblemWords:
+    """The nouns and sentences of a study's report that depend on its problem."""
+
     title: str
     introduction: str
     rules: Sequence[str]  # the untrained methods, of which a model must beat the best
@@ -37,7 +39,7 @@ BOOKING_TERMS = ProblemWords(
     "and paid with real loads.",
     rules=tuple(RULES),
     meanings={
-        WINNER: "The winner. Its chances choose the bins, and each day is then packed greedily.",
+        WINNER: "The winner. Its probabilities choose the bins, and each day is packed greedily.",
         ABLATION: "The same classifier, trained on the paper's fifteen features alone.",
         EXACT: "The best booking for the days that it sees, with a proof.",
         HEDGING: "Progressive hedging with an L1 penalty, as in Bruni et al.",
@@ -71,7 +73,7 @@ def general_terms(problem: str, rivals: Sequence[str]) -> ProblemWords:
         "solutions which choices to make. Each method then decided on unseen instances.",
         rules=rivals,
         meanings={
-            WINNER: "The winner. Its chances are repaired into a decision.",
+            WINNER: "The winner. Its probabilities are repaired into a decision.",
             EXACT: "The best decision that the exact method finds for the scenarios that it sees.",
             **dict.fromkeys(rivals, "Untrained. One of the problem's own rivals."),
         },
@@ -83,11 +85,11 @@ def program_terms(rivals: Sequence[str], has_own_solve: bool) -> ProblemWords:
     meanings = {
         WINNER: "The winner. The LP picks one of the few decisions that it finds likeliest.",
         HEDGING: "Progressive hedging with an L1 penalty.",
-        "learned": "A search by flips and swaps, which starts from the winner's chances.",
+        "learned": "A search by flips and swaps, which starts from the winner's probabilities.",
         "lp-search": "Untrained. The search of learned, started from the LP's values.",
         "rounding": "Untrained. The LP rounded to the nearest, up, or by its sum, whichever is "
         "best.",
-        "lp-rule": "Untrained. As classifier, with the LP's values for chances.",
+        "lp-rule": "Untrained. As classifier, with the LP's values for probabilities.",
         "vote-rule": "Untrained. The same, with the share of single scenarios that make each "
         "choice.",
         "blend-rule": "Untrained. The same, with the mean of those two.",

@@ -69,6 +69,7 @@ def demand_against_capacity(ax: Axes, shown: DailyDemand) -> None:
         baseline=None,
         color="black",
         lw=1.4,
+        zorder=3,
         label="booked capacity",
     )
     label_some_ticks(ax, shown.names)

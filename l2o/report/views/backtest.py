@@ -4,7 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from operator import itemgetter
 
+import numpy as np
+
 from l2o.core.model.tables import Findings, Row
+from l2o.core.runtime.statistics import mean_and_margin
 from l2o.formats.tables import History
 from l2o.learning.forecasting.forecast import RECENT
 from l2o.operations.backtests.names import (
@@ -37,6 +40,7 @@ from l2o.report.views.view import GroupView, KeyFigure, View
 
 _WAYS_OF_BOOKING = "What each way of booking would have cost"
 _WAITING = "What waiting would have saved"
+_UNSURE = " (this could be chance)"
 _ON_MARGINS = "A difference that is smaller than its ± could be chance."
 _ON_BARS = "The black lines are 95% intervals. Where one crosses zero, it could be chance."
 
@@ -60,30 +64,48 @@ def backtest_view(
 
 
 def _headline(findings: Findings) -> str:
-    rows = {row["policy"]: row for row in findings["summary"]}
-    text = _saving_by_waiting(rows) if is_of_waiting(findings) else _saving_by_booking(rows)
+    saving = _saving_by_waiting if is_of_waiting(findings) else _saving_by_booking
+    text = saving(findings)
     for stopped in findings.get(STOPPED, ()):
         text += f", in the first {stopped['rounds_finished']} of {stopped['rounds']} rounds"
     return text
 
 
-def _saving_by_booking(rows: dict[str, Row]) -> str:
+def _summary_by_policy(findings: Findings) -> dict[str, Row]:
+    return {row["policy"]: row for row in findings["summary"]}
+
+
+def _saving_by_booking(findings: Findings) -> str:
     """Against today's practice if that was given, and else against the nearest thing to it."""
-    cost = (rows.get(SCHEDULE) or rows[OURS])["mean_cost"]
+    rows = _summary_by_policy(findings)
+    ours = rows.get(SCHEDULE) or rows[OURS]
     rival = rows.get(CURRENT) or rows.get(AVERAGE_DAY)
-    if not (cost and rival and rival["mean_cost"]) or rival.get("rounds_cut_short"):
+    if not (ours["mean_cost"] and rival and rival["mean_cost"]) or rival.get("rounds_cut_short"):
         return _WAYS_OF_BOOKING
+    saving = 100 * (1 - ours["mean_cost"] / rival["mean_cost"])
     own = "A schedule" if SCHEDULE in rows else "A plan"
     other = "today's practice" if CURRENT in rows else "booking for the average day"
-    return f"{own} would have {_saved(100 * (1 - cost / rival['mean_cost']))} against {other}"
+    text = f"{own} would have {_saved(saving)} against {other}"
+    return text if _differ_clearly(findings, ours["policy"], rival["policy"]) else text + _UNSURE
 
 
-def _saving_by_waiting(rows: dict[str, Row]) -> str:
-    ours = rows.get(SCHEDULE)
+def _differ_clearly(findings: Findings, policy: str, other: str) -> bool:
+    """Whether the 95% interval of their difference, paired by round, leaves out zero."""
+    pairs = zip(_rounds_of(findings, policy), _rounds_of(findings, other), strict=True)
+    paid = [(a, b) for a, b in pairs if None not in (a["mean_cost"], b["mean_cost"])]
+    differences = [a["mean_cost"] - b["mean_cost"] for a, b in paid]
+    days = np.array([a["days"] - a["days_not_served"] for a, _ in paid], float)
+    mean, margin = mean_and_margin(differences, days)
+    return margin is not None and margin <= abs(mean)
+
+
+def _saving_by_waiting(findings: Findings) -> str:
+    ours = _summary_by_policy(findings).get(SCHEDULE)
     if ours is None or (saving := ours["saving_percent"]) is None:
         return _WAITING
     text = f"Letting orders wait {_wait_name(ours)} would have {_saved(saving)}"
-    return f"{text}, which could be chance" if (ours["margin_percent"] or 0) > abs(saving) else text
+    margin = ours["margin_percent"]
+    return text if margin is not None and margin <= abs(saving) else text + _UNSURE
 
 
 def _saved(percent: float) -> str:
@@ -97,7 +119,7 @@ def _wait_name(row: Row) -> str:
 
 def _figures(findings: Findings, currency: str) -> dict[str, KeyFigure]:
     """A stopped replay covers other dates than a whole one, so it has no figure to compare."""
-    cost = {row["policy"]: row["mean_cost"] for row in findings["summary"]}.get(SCHEDULE)
+    cost = _summary_by_policy(findings).get(SCHEDULE, {}).get("mean_cost")
     if cost is None or STOPPED in findings:
         return {}
     name = "Cost a calendar day" if is_of_waiting(findings) else "Cost a replayed day"

@@ -21,7 +21,7 @@ MOST_ORDERS_SHOWN = 200
 def dispatch_view(
     dispatch: Dispatch, orders: History, market: Scenario, currency: str = ""
 ) -> View:
-    """`market` has the date's spot vehicles, and the capacity that the booked ones deliver."""
+    """`market` is the scenario that has the date's spot vehicles."""
     loads = _loaded_day(dispatch, orders, market)
     instance = orders.instance
     failures = []

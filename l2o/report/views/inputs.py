@@ -4,6 +4,7 @@ from l2o.core.model.dimensions import BY_SIZE, possible_dimensions
 from l2o.core.model.instance import PALLETS, Instance
 from l2o.formats.cells.units import unit_named
 from l2o.formats.reading_summary import ReadingSummary
+from l2o.report.text import amount
 from l2o.report.views.sections import Lines, Paragraphs, Section, table_of_rows
 
 
@@ -18,6 +19,13 @@ def size_name(unit: str | None) -> str:
 def size_unit(unit: str | None) -> str:
     """The unit to put after `size_name`. Pallets need none."""
     return "" if unit == PALLETS else unit or ""
+
+
+def roughly(size: float, unit: str | None) -> str:
+    """A mean size, without its unit. Pallets are whole, but are never rounded to none."""
+    if unit != PALLETS:
+        return f"about {amount(size)}"
+    return f"about {round(size):,}" if size >= 1 else "under 1"
 
 
 def measure_names(instance: Instance) -> dict[str, str]:

@@ -96,7 +96,7 @@ def _group(answer: PlanAnswer, currency: str, shows_loads: bool) -> GroupView:
         Lines("Risk and fill", lines.of_risks(risk)),
     ]
     if plan.booked:
-        sections.append(_booking_table(plan, history.instance))
+        sections.append(_booking_table(plan, history.instance, currency))
     if risk.changes or risk.changes_not_priced:
         sections.append(_changes_table(plan, risk, history, currency))
     return GroupView(
@@ -134,8 +134,8 @@ def _figures(plan: Plan, risk: Risk, currency: str) -> dict[str, KeyFigure]:
     }
 
 
-def _booking_table(plan: Plan, instance: Instance) -> Table[Offer]:
-    """It is also a spreadsheet, whose titles stay as they are."""
+def _booking_table(plan: Plan, instance: Instance, currency: str = "") -> Table[Offer]:
+    """Without a currency it is also a spreadsheet, whose titles scripts read."""
 
     def units(offer: Offer) -> int:
         return plan.booked.get(offer.name, 0)
@@ -150,7 +150,7 @@ def _booking_table(plan: Plan, instance: Instance) -> Table[Offer]:
         Column("vehicle", lambda offer: offer.name, width=24),
         Column("book", units, NUMBER),
         Column("capacity each", capacity, NUMBER, instance.origin.unit, is_optional=True),
-        Column("cost", cost, MONEY, is_optional=True),
+        Column("cost", cost, MONEY, currency, is_optional=True),
     ]
     offers = list(filter(units, instance.offers))
     return Table("The booking", offers, columns, role=TableRole.ANSWER, is_narrow=True)

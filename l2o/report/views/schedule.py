@@ -7,35 +7,24 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from l2o.core.errors import InputError
-from l2o.core.model.instance import PALLETS, Instance
-from l2o.core.model.schedule import DemandRange, Schedule, ScheduledDay, Validation
+from l2o.core.model.instance import Instance
+from l2o.core.model.schedule import Schedule, ScheduledDay
 from l2o.formats.reading_summary import ReadingSummary
 from l2o.formats.tables import History
 from l2o.learning.forecasting.forecaster import BUILT_IN
 from l2o.learning.forecasting.own import OwnForecast
 from l2o.operations.scheduling.past import Past
 from l2o.operations.scheduling.remarks import named_date, named_dates
-from l2o.report.text import amount, booking_text, counted, money, percent
-from l2o.report.views.inputs import basis_sections, measure_names, size_name, size_unit
+from l2o.report.text import booking_text, counted, money, percent
+from l2o.report.views.inputs import basis_sections, measure_names, roughly, size_name, size_unit
 from l2o.report.views.loads import LoadedDay, LoadGroup, load_groups
 from l2o.report.views.schedule_sheets import bookings_sheet
+from l2o.report.views.schedule_tables import dates_table, forecasts_table
 from l2o.report.views.sections import (
-    AMOUNT,
-    BOOKING,
-    CHANCE,
-    DATE,
-    DIFFERENCE,
     FULL_WIDTH,
-    MONEY,
-    NUMBER,
     Chart,
-    Column,
-    Difference,
-    Format,
     Lines,
     Section,
-    Table,
-    TableRole,
 )
 from l2o.report.views.view import BOOKINGS, GroupView, KeyFigure, VehicleFill, View
 
@@ -96,7 +85,7 @@ def _group(
         Lines("", schedule_lines(schedule, currency)),
     ]
     if schedule.validation:
-        sections.append(_forecasts_table(schedule, currency))
+        sections.append(forecasts_table(schedule, currency))
     reasons = dict.fromkeys(day.reason for day in schedule.days if day.reason)
     return GroupView(
         headline=_headline(schedule),
@@ -148,63 +137,6 @@ def schedule_figures(schedule: Schedule, currency: str = "") -> dict[str, KeyFig
         share = sum(day.chance_of_spot or 0 for day in open_days) / len(open_days)
         figures["Spot needed"] = KeyFigure(f"{percent(share)} of open days", share)
     return figures
-
-
-def _roughly(size: float, unit: str | None) -> str:
-    """A mean size. Pallets are whole, and no amount is rounded to nothing."""
-    if unit != PALLETS:
-        return f"about {amount(size)}"
-    return f"about {round(size):,}" if size >= 1 else "under 1"
-
-
-def _range(demand: DemandRange) -> str:
-    return f"{amount(demand.low)} to {amount(demand.high)}"
-
-
-def _changed(day: ScheduledDay, sign: int) -> dict[str, int] | None:
-    """The units to add if the sign is 1, and those to release if it is -1."""
-    changes = (day.change or {}).items()
-    return {name: sign * units for name, units in changes if sign * units > 0} or None
-
-
-def dates_table(schedule: Schedule, currency: str = "") -> Table[ScheduledDay]:
-    """Against bookings that are already made, only the dates that change."""
-
-    def if_any(title: str, field: str, shown: Format) -> Column[ScheduledDay]:
-        return Column(title, lambda day: getattr(day, field) or None, shown, is_optional=True)
-
-    size = size_name(schedule.unit)
-    rough = Format(partial(_roughly, unit=schedule.unit))
-    shows_changes = schedule.days[0].change is not None
-    columns: list[Column[ScheduledDay]] = [Column("date", lambda day: day.date, DATE)]
-    if shows_changes:
-        columns.append(Column("add", partial(_changed, sign=1), BOOKING))
-        columns.append(Column("release", partial(_changed, sign=-1), BOOKING))
-    columns += [
-        Column("then booked" if shows_changes else "book", lambda day: day.booked, BOOKING),
-        Column(
-            f"likely {size}",
-            lambda day: day.demand and day.demand.median,
-            AMOUNT,
-            size_unit(schedule.unit),
-        ),
-        Column("80% range", lambda day: day.demand, Format(_range)),
-        if_any("in hand", "known", AMOUNT),
-        if_any("held", "held", rough),
-        Column("cost", lambda day: day.expected_cost, MONEY, currency),
-        Column("spot chance", lambda day: day.chance_of_spot or 0, CHANCE),
-        if_any("unserved chance", "chance_not_served", CHANCE),
-        if_any("then unserved", "shortfall", rough),
-        if_any("kg of CO2", "expected_co2", AMOUNT),
-        if_any("search cut short", "gap", Format(lambda gap: f"within {percent(gap)}")),
-        Column("holiday", lambda day: day.holiday or None, is_optional=True),
-    ]
-    days = [day for day in schedule.days if day.change != {}]
-    caption = (
-        "A date's orders should be within the 80% range eight times in ten. Spot chance is the "
-        "chance that you hire more vehicles on the day."
-    )
-    return Table("", days, columns, caption=caption if days else "", role=TableRole.ANSWER)
 
 
 def schedule_lines(schedule: Schedule, currency: str = "") -> dict[str, str]:
@@ -269,46 +201,12 @@ def _cost_lines(schedule: Schedule, currency: str) -> dict[str, str]:
 
 def _still_waiting(schedule: Schedule, paying: ScheduledDay) -> str:
     last = schedule.days[-1]
-    size = f"{_roughly(last.held or 0, schedule.unit)} {schedule.unit or 'in size'}"
+    size = f"{roughly(last.held or 0, schedule.unit)} {schedule.unit or 'in size'}"
     return (
         f"{size} will leave after {named_date(last.date)}. An estimate for sending them is "
         f"included in the cost of {named_date(paying.date)}, so this schedule pays for the same "
         "orders as one without waiting"
     )
-
-
-def _forecasts_table(schedule: Schedule, currency: str) -> Table[Validation]:
-    def against_chosen(each: Validation) -> Difference | str | None:
-        if each.forecast == schedule.forecast:
-            return "chosen"
-        above = each.percent_above_chosen
-        return None if above is None else Difference(above, each.margin_percent)
-
-    columns: list[Column[Validation]] = [
-        Column("forecast", lambda each: each.forecast),
-        Column("cost a calendar day", lambda each: each.mean_cost, MONEY, currency),
-        Column("against the chosen", against_chosen, DIFFERENCE),
-        Column(
-            "days unserved", lambda each: each.days_not_served or None, NUMBER, is_optional=True
-        ),
-        Column("method", lambda each: BUILT_IN.get(each.forecast, OwnForecast).meaning),
-    ]
-    title = f"What each forecast would have cost on {schedule.validation[0].days} past days"
-    caption = (
-        "Each week was booked from the weeks before it. A difference that is smaller than its ± "
-        f"could be chance. {_why_not_the_cheapest(schedule)}"
-    )
-    return Table(title, schedule.validation, columns, caption=caption.rstrip())
-
-
-def _why_not_the_cheapest(schedule: Schedule) -> str:
-    cheaper = [each for each in schedule.validation if (each.percent_above_chosen or 0) < 0]
-    if not cheaper:
-        return ""
-    chosen = next(each for each in schedule.validation if each.forecast == schedule.forecast)
-    if all(each.days_not_served > chosen.days_not_served for each in cheaper):
-        return f"'{schedule.forecast}' is kept because the cheaper forecast served fewer days."
-    return f"'{schedule.forecast}' is kept because the cheaper forecast's lead could be chance."
 
 
 def _charts(schedule: Schedule, history: Instance) -> list[Section]:
@@ -323,11 +221,11 @@ def _charts(schedule: Schedule, history: Instance) -> list[Section]:
             "The last weeks, and the forecast",
             partial(plots.forecast, past=totals, schedule=schedule, label=label),
             caption=f"The whole history has {counted(len(past.open_days), 'day')} with orders, "
-            f"from {past.first} to {past.last}.",
+            f"from {past.first} to {past.open_days[-1]}.",
         )
     ]
     if causes := len(plots.driver_effects(schedule)):
-        usual = f"{_roughly(schedule.usual_demand or 0, schedule.unit)} {schedule.unit or ''}"
+        usual = f"{roughly(schedule.usual_demand or 0, schedule.unit)} {schedule.unit or ''}"
         caption = (
             f"A usual open day brings {usual.rstrip()}. Each figure is how much one cause raises "
             "or lowers that on a date (its SHAP value). Multiplied together, they give the likely "

@@ -45,7 +45,7 @@ def gap_against_time(whole: Axes, study: Study, family: str) -> None:
             "markersize": 8 if is_winner else 6,
             "elinewidth": 0.8,
             "capsize": 2,
-            "zorder": 2 + is_winner,
+            "zorder": 3 if is_winner else 2,
         }
         ax.errorbar(row["booking ms"], row["gap %"], yerr=row["±95%"], **style)
         key.errorbar(row["gap %"], place, xerr=row["±95%"], **style)
@@ -98,5 +98,5 @@ def shap_bars(ax: Axes, winner: Mapping[str, float], mean: Mapping[str, float], 
     labels = [textwrap.fill(group, LABEL_WIDTH) for group in mean]
     ax.set_yticks(places, labels, fontsize=8)
     ax.invert_yaxis()
-    ax.set_xlabel("Mean |SHAP value|, in chance of being chosen")
+    ax.set_xlabel("Mean |SHAP value|, in probability of being chosen")
     ax.legend(loc="lower right")
