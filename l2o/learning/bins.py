@@ -11,8 +11,8 @@ from l2o.core.runtime.ratios import ratio
 from l2o.learning.fluid import Fluid
 from l2o.learning.gains import marginal_rows
 from l2o.learning.markets import SpotColumns, SpotPrices, spot_prices
-from l2o.solver.planning.bounds.booking_bound import BookingBound, CoverBound
-from l2o.solver.planning.bounds.freight_bound import FreightBound
+from l2o.solver.planning.bounds.booking_bound import BookingBound
+from l2o.solver.planning.bounds.freight_bound import booking_bound_for
 from l2o.solver.planning.bounds.relaxation import Relaxation, solve_relaxation
 from l2o.solver.planning.prepare.problem import Problem
 
@@ -48,11 +48,11 @@ class Bins:
         self.capacity: Floats = problem.tiers.full_capacity[self.lots.offer]
         self.cost: Floats = tiers.cost[self.lots.tier]
         self.unit_cost: Floats = self.cost / self.capacity
-        self.chance: Floats = problem.probability / problem.probability.sum()
+        self.probability: Floats = problem.probability / problem.probability.sum()
 
     @cached_property
     def fluid(self) -> Fluid:
-        return Fluid(self.problem, self.lots, self.chance, self._market)
+        return Fluid(self.problem, self.lots, self.probability, self._market)
 
     @cached_property
     def relaxation(self) -> Relaxation:
@@ -82,7 +82,7 @@ class Bins:
     def expected_size(self) -> Floats:
         """Per row of the item table, its part of a mean day."""
         items = self.problem.items
-        return self.chance[items.day] * items.copies * items.size
+        return self.probability[items.day] * items.copies * items.size
 
     @cached_property
     def mean_size(self) -> float:
@@ -102,8 +102,8 @@ class Bins:
         return self.mean_of_busy_days(items.size[order][np.minimum(entry, len(order) - 1)])
 
     def mean_of_busy_days(self, values: Floats) -> float:
-        chance = self.chance * (self.problem.items.count > 0)
-        return float(ratio(chance @ values, chance.sum()))
+        probability = self.probability * (self.problem.items.count > 0)
+        return float(ratio(probability @ values, probability.sum()))
 
     @cached_property
     def _market(self) -> SpotColumns:
@@ -113,7 +113,7 @@ class Bins:
     @cached_property
     def spot_prices(self) -> SpotPrices:
         """With no market, a unit of capacity costs what leaving it behind does."""
-        prices = spot_prices(self._market, self.chance, self.problem.items.count)
+        prices = spot_prices(self._market, self.probability, self.problem.items.count)
         if prices.has_market:
             return prices
         rate = self.problem.instance.unserved_cost or 0.0
@@ -121,9 +121,7 @@ class Bins:
 
     @cached_property
     def booking_bound(self) -> BookingBound:
-        if self.problem.rules_matter:
-            return FreightBound(self.problem, self.relaxation.taken)
-        return CoverBound(self.problem, self.relaxation.taken, self.budget)
+        return booking_bound_for(self.problem, self.relaxation.taken, self.budget)
 
     @cached_property
     def shares(self) -> Floats:
@@ -140,12 +138,12 @@ class Bins:
         return np.where(useful > 0, ratio(cost, useful), np.inf)[lots.offer]
 
     @cached_property
-    def queue(self) -> ValueOrder:
+    def value_order(self) -> ValueOrder:
         lots = self.lots
         bound = self.booking_bound
         forced = lots.share(self.problem.tiers.fewest) > 0
-        dearness = ratio(self.useful_unit_cost, self.useful_unit_cost.min())
-        keys = np.float32(np.minimum(dearness, np.finfo(np.float32).max))
+        relative_cost = ratio(self.useful_unit_cost, self.useful_unit_cost.min())
+        keys = np.float32(np.minimum(relative_cost, np.finfo(np.float32).max))
         order = np.lexsort((keys, ~forced))
         adds = bound.adds[..., lots.tier] * lots.units
         price = self.cost * lots.units

@@ -10,18 +10,17 @@ import numpy as np
 from l2o.core.errors import InputError
 from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.core.runtime.executors import in_own_process
-from l2o.learning.estimators import ESTIMATORS, Sizing
+from l2o.learning.estimators import ESTIMATORS, Sizing, configure, whole_numbers
 from l2o.learning.exporters import EXPORTERS
-from l2o.learning.predictor import LIVE, Arrays, LivePredictor, Predictor, squashed
-from l2o.learning.settings import configure, whole_numbers
+from l2o.learning.predictor import LIVE, Arrays, LivePredictor, Predictor
 
 CLASSIFIERS = ("knn", *ESTIMATORS, "lstm")
 # These grow faster than the data, in time or in size.
 MOST_ROWS = {"gaussian_process": 2500, "rbf_svm": 20_000, "knn": 20_000}
 NEIGHBOURS = 9
-# On so many rows, the saved arrays' chances must be this near the estimator's own.
+# On so many rows, the saved arrays' probabilities must be this near the estimator's own.
 ROWS_CHECKED = 2000
-CHANCE_TOLERANCE = 1e-3
+PROBABILITY_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -86,7 +85,7 @@ def fit(classifier: Classifier, examples: Examples, seed: int) -> Fitted:
 def scaling_of(features: Floats) -> Arrays:
     """The arrays by which a predictor brings these rows to a common scale."""
     with warnings.catch_warnings(action="ignore"):  # a column may be all missing
-        values = squashed(features)
+        values = np.arcsinh(features)
         centre = np.nan_to_num(np.nanmean(values, axis=0))
         spread = np.nanstd(values, axis=0)
     return {"centre": centre, "spread": np.where(spread > 1e-9, spread, 1.0)}
@@ -144,13 +143,15 @@ def _fit_estimator(
 
 
 def _exported(estimator: Any, features: Floats, scaling: Arrays) -> Predictor | None:
-    """The estimator as plain arrays, if those really give its chances."""
+    """The estimator as plain arrays, if those really give its probabilities."""
     features = features[:: -(-len(features) // ROWS_CHECKED)]
     try:
         exported = EXPORTERS[type(estimator).__name__](estimator)
         predictor = _predictor(exported.kind, exported.arrays | scaling)
         predictor.check(features.shape[1])
-        misses = np.abs(predictor.predict(features) - exported.chances(predictor.scaled(features)))
+        errors = np.abs(
+            predictor.predict(features) - exported.probabilities(predictor.scaled(features))
+        )
     except (LookupError, AttributeError, TypeError, ValueError):
         return None
-    return predictor if misses.max() <= CHANCE_TOLERANCE else None
+    return predictor if errors.max() <= PROBABILITY_TOLERANCE else None

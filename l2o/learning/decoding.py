@@ -1,4 +1,4 @@
-"""From a model's chances to a booking."""
+"""From a model's probabilities to a booking."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, option
 from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.ratios import ratio
@@ -29,7 +30,7 @@ class DecodingParams:
     items_an_offer: int = 10
     # An instance gets a note if it is this many times beyond the range seen in training.
     far_outside: int = 3
-    # The control's chances come from the LP's value, and this much from the reduced cost.
+    # The control's probabilities come from the LP's value, and this much from the reduced cost.
     reduced_cost_weight: float = 0.05
 
 
@@ -45,11 +46,13 @@ LEAST_GAIN = 1e-6
 class Candidate:
     booking: Ints
     bound: float = 0.0  # a rough one, on its cost
-    is_overruled: bool = False  # whether the days ruled out what the chances alone booked
+    is_overruled: bool = False  # whether the days ruled out what the probabilities alone booked
 
 
 @dataclass(frozen=True)
 class Prediction:
+    """For each bin on offer, the probability that it should be booked."""
+
     bins: Bins
     chances: Floats
     notes: tuple[str, ...] = ()
@@ -63,7 +66,7 @@ class Prediction:
 
     @cached_property
     def unchecked(self) -> Ints:
-        """What the chances alone book."""
+        """What the probabilities alone book."""
         tiers = self.bins.problem.tiers
         is_booked = self._likeliest() if self.decoding == "capacity" else self.chances >= LIKELY
         booking = self.bins.lots.booking(1.0 * is_booked, len(tiers.most))
@@ -80,21 +83,21 @@ class Prediction:
 def predict(problem: Problem, model: Model, budget: Budget) -> Prediction:
     if model.manifest.problem == WASTE:
         raise InputError(
-            "This is a waste model, which only the method 'auto' can use. Name a classifier's "
-            "model, or none."
+            "This is a waste model, which only the method 'auto' can use.",
+            Remedy("Set {} to a classifier's model, or leave it out.", option("model")),
         )
     model.require_for(BOOKING)
     bins = Bins(problem, budget)
     if not len(bins.capacity):
         return Prediction(bins, np.zeros(0))
     features = feature_matrix(bins, model.manifest.features, model.functions)
-    notes = _doubts(bins, model, features)
+    notes = _caveats(bins, model, features)
     return Prediction(
         bins, model.predictor.predict(features), tuple(notes), model.manifest.decoding
     )
 
 
-def _doubts(bins: Bins, model: Model, features: Floats) -> list[str]:
+def _caveats(bins: Bins, model: Model, features: Floats) -> list[str]:
     names = model.manifest.features
     notes = [
         f"Some offers lack the model's {names[column]}, so its training mean stands in."
@@ -142,7 +145,7 @@ def rule_prediction(problem: Problem, budget: Budget, place: str, gain: str) -> 
 
 
 def search(prediction: Prediction, budget: Budget) -> list[Candidate]:
-    """Descend from the predicted labels, changing only the doubtful bins.
+    """Descend from the predicted labels, changing only the uncertain bins.
 
     Returns the best bookings met, cheapest first.
     """

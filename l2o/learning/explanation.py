@@ -1,4 +1,4 @@
-"""SHAP values for every kind of predictor, on the scale of the chance to be chosen."""
+"""SHAP values for every kind of predictor, on the scale of the probability to be chosen."""
 
 import warnings
 from typing import NamedTuple
@@ -73,7 +73,7 @@ def contributions(predictor: Predictor, features: Floats, row: int, orders: int 
 def correlated_groups(features: Floats) -> list[list[int]]:
     """The columns, grouped so that within a group each two have a strong rank correlation.
 
-    A model can take either of two such features, so SHAP shares their credit out by chance.
+    A model can take either of two such features, so SHAP shares their credit out by probability.
     """
     import pandas as pd
     from scipy.cluster.hierarchy import fcluster, linkage

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
-from l2o.learning.predictor import Arrays, chances_of, sigmoid
+from l2o.learning.predictor import Arrays, probabilities_by, sigmoid
 
-# An SVM has no chances. This gives 0.95 at the edge of its margin.
+# An SVM has no probabilities. This gives 0.95 at the edge of its margin.
 MARGIN_SLOPE = 3
 
 
 class Exported(NamedTuple):
     kind: str
     arrays: Arrays
-    chances: Callable[[Floats], Floats]  # the library's own, which the arrays must reproduce
+    probabilities: Callable[[Floats], Floats]  # the library's own, which the arrays must reproduce
 
 
 @dataclass(frozen=True)
@@ -42,25 +42,27 @@ def _joined(trees: list[_Tree]) -> Arrays:
 
 def _tree(estimator: Any, leaf: Callable[[Floats], Floats]) -> _Tree:
     tree = estimator.tree_
-    chance = tree.value[:, 0, estimator.classes_ == 1].sum(axis=1) / tree.value[:, 0].sum(axis=1)
-    split = np.where(tree.feature < 0, leaf(chance), tree.threshold)
+    probability = tree.value[:, 0, estimator.classes_ == 1].sum(axis=1) / tree.value[:, 0].sum(
+        axis=1
+    )
+    split = np.where(tree.feature < 0, leaf(probability), tree.threshold)
     return _Tree(tree.feature, split, np.c_[tree.children_left, tree.children_right])
 
 
 def _as_it_predicts(model: Any, kind: str, arrays: Arrays) -> Exported:
-    return Exported(kind, arrays, partial(chances_of, model))
+    return Exported(kind, arrays, partial(probabilities_by, model))
 
 
 def forest(model: Any) -> Exported:
     members = getattr(model, "estimators_", [model])
-    trees = [_tree(tree, lambda chance: chance / len(members)) for tree in members]
+    trees = [_tree(tree, lambda probability: probability / len(members)) for tree in members]
     return _as_it_predicts(model, "forest", _joined(trees))
 
 
 def adaboost(model: Any) -> Exported:
     votes = 2 * model.estimator_weights_ / model.estimator_weights_.sum()
     trees = [
-        _tree(tree, lambda chance, vote=vote: np.where(chance > 0.5, vote, -vote))  # type: ignore[misc]
+        _tree(tree, lambda probability, vote=vote: np.where(probability > 0.5, vote, -vote))  # type: ignore[misc]
         for tree, vote in zip(model.estimators_, votes, strict=False)
     ]
     return _as_it_predicts(model, "boosted", _joined(trees))
@@ -102,7 +104,7 @@ def perceptron(model: Any) -> Exported:
 
 
 def support_vectors(model: Any) -> Exported:
-    """The chance is a sigmoid of the margin, unless the SVM was asked for chances of its own."""
+    """The probability is a sigmoid of the margin, unless the SVM was asked for its own."""
     if model.kernel != "rbf":
         raise ValueError("only the radial kernel can be saved")
     arrays = {
@@ -119,7 +121,7 @@ def support_vectors(model: Any) -> Exported:
 
 
 def gaussian_process(model: Any) -> Exported:
-    """The chance is the sigmoid of the latent mean."""
+    """The probability is the sigmoid of the latent mean."""
     fitted = model.base_estimator_
     residuals = fitted.y_train_ - fitted.pi_
     arrays = {

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Remedy, option
 from l2o.core.model.dimensions import BY_WEIGHT, Dimension
 from l2o.core.model.instance import Instance, Offer
 from l2o.core.runtime.arrays import Floats
@@ -45,7 +46,7 @@ PAPER: dict[str, Callable[[Bins], Floats]] = {
     "unit_cost": lambda b: ratio(b.unit_cost, b.unit_cost.max()),
     "continuous_relaxation": lambda b: b.relaxed,
     "reduced_cost": _reduced_cost,
-    "items_placed_avg": lambda b: b.chance @ b.items_placed,
+    "items_placed_avg": lambda b: b.probability @ b.items_placed,
     "items_placed_max": lambda b: b.items_placed.max(axis=0),
     "items_placed_min": lambda b: b.items_placed.min(axis=0),
     "items_capacity": lambda b: ratio(b.capacity, b.mean_size),
@@ -57,38 +58,37 @@ PAPER: dict[str, Callable[[Bins], Floats]] = {
 
 
 def _queue_gain(bins: Bins) -> Floats:
-    place = bins.queue.place
-    costs = bins.queue.costs
+    place = bins.value_order.place
+    costs = bins.value_order.costs
     return np.clip(ratio(costs[place] - costs[place + 1], bins.cost * bins.lots.units), -1, 3)
 
 
 def _as_permille(bins: Bins, other_costs: Floats) -> Floats:
-    """What the best queue booking gains from having each bin, against these costs with it
-    toggled."""
-    place = bins.queue.place
-    costs = bins.queue.costs
-    best = bins.queue.best
+    """What the best booking in value order gains by each bin, given its costs with that toggled."""
+    place = bins.value_order.place
+    costs = bins.value_order.costs
+    best = bins.value_order.best
     regret = np.clip(1000 * ratio(other_costs - costs[best], costs[best]), -300, 300)
     return np.where(place < best, regret, -regret)
 
 
 def _queue_regret(bins: Bins) -> Floats:
-    place = bins.queue.place
-    costs = bins.queue.costs
-    best = bins.queue.best
+    place = bins.value_order.place
+    costs = bins.value_order.costs
+    best = bins.value_order.best
     before = np.minimum.accumulate(costs)
     after = np.minimum.accumulate(costs[::-1])[::-1]
     return _as_permille(bins, np.where(place < best, before[place], after[place + 1]))
 
 
 def _trade_gain(bins: Bins) -> Floats:
-    queue = bins.queue
-    return _as_permille(bins, queue.costs[queue.best] + queue.traded - queue.untouched)
+    order = bins.value_order
+    return _as_permille(bins, order.costs[order.best] + order.traded - order.untouched)
 
 
 def _cost_vs_margin(bins: Bins) -> Floats:
-    place = bins.queue.place
-    best = bins.queue.best
+    place = bins.value_order.place
+    best = bins.value_order.best
     margin = bins.useful_unit_cost[place == max(best - 1, 0)][0]
     return np.where(
         np.isinf(bins.useful_unit_cost), 3, np.minimum(ratio(bins.useful_unit_cost, margin), 3)
@@ -96,9 +96,9 @@ def _cost_vs_margin(bins: Bins) -> Floats:
 
 
 def _lp_surplus(bins: Bins) -> Floats:
-    """How far the best queue booking overshoots the LP's capacity, in bins of this size."""
-    place = bins.queue.place
-    best = bins.queue.best
+    """How far the best booking in value order overshoots the LP's capacity, in such bins."""
+    place = bins.value_order.place
+    best = bins.value_order.best
     surplus = (bins.capacity * bins.lots.units) @ ((place < best) - bins.relaxed)
     return np.clip(surplus / bins.capacity, -20, 20)
 
@@ -114,7 +114,7 @@ def _expected_loss(bins: Bins) -> Floats:
     if not bins.problem.tiers.has_loss:
         return np.zeros(len(bins.cost))
     lost = bins.capacity - bins.problem.tiers.capacity[:, bins.lots.tier]
-    return bins.chance @ lost / bins.capacity
+    return bins.probability @ lost / bins.capacity
 
 
 def _accepted_share(bins: Bins) -> Floats:
@@ -151,7 +151,7 @@ def _bins_past_lanes(bins: Bins) -> Floats:
         return np.zeros(len(bins.cost))
     booking = bins.relaxation.booking(problem)
     units = booking.sum() + bins.lots.first + 1 - booking[bins.lots.offer]
-    return ratio(units, bins.chance @ problem.items.classes_a_day)
+    return ratio(units, bins.probability @ problem.items.classes_a_day)
 
 
 OURS: dict[str, Callable[[Bins], Floats]] = {
@@ -161,10 +161,10 @@ OURS: dict[str, Callable[[Bins], Floats]] = {
     "packing_waste": lambda b: np.round(1 - ratio(b.shares[-1], b.shares[0]), 9),
     "weight_headroom": lambda b: _headroom(b, BY_WEIGHT),
     "expected_loss": _expected_loss,
-    "queue_place": lambda b: b.queue.place + 0.5 - b.queue.best,
+    "queue_place": lambda b: b.value_order.place + 0.5 - b.value_order.best,
     "queue_gain": _queue_gain,
     "queue_regret": _queue_regret,
-    "toggle_gain": lambda b: _as_permille(b, b.queue.flipped),
+    "toggle_gain": lambda b: _as_permille(b, b.value_order.flipped),
     "trade_gain": _trade_gain,
     "cost_vs_margin": _cost_vs_margin,
     "lp_surplus": _lp_surplus,
@@ -248,10 +248,9 @@ def require_known(names: Sequence[str], functions: Mapping[str, UserFeature]) ->
             raise InputError(f"The feature '{name}' is built in. Give your function another name.")
         if name not in BUILT_IN and name not in functions and not name.startswith(ATTRIBUTE):
             raise InputError(
-                f"The feature '{name}' is not built in. If it is your own, supply its function "
-                "with "
-                f"--feature {name}=module:function, or load_model(features=...). "
-                f"{suggest(name, BUILT_IN)}"
+                f"The feature '{name}' is not built in. {suggest(name, BUILT_IN)}",
+                Remedy("If it is your own, pass its function to `l2o.load_model`."),
+                Remedy("Or name it with {}.", option("features", [f"{name}=module:function"])),
             )
 
 
@@ -264,12 +263,12 @@ def _call(name: str, function: UserFeature, instance: Instance, offer: Offer, co
     return float(value)
 
 
-def import_features(wishes: Iterable[str]) -> dict[str, UserFeature]:
+def import_features(pairs: Iterable[str]) -> dict[str, UserFeature]:
     """The functions that `name=module:function` name. Only users name them, never a model file."""
     functions = {}
-    for wish in wishes:
-        name, _, path = wish.partition("=")
-        functions[name] = import_named(path, f"The feature '{wish}'")
+    for pair in pairs:
+        name, _, path = pair.partition("=")
+        functions[name] = import_named(path, f"The feature '{pair}'")
     return functions
 
 
@@ -290,7 +289,7 @@ def traits(bins: Bins) -> dict[str, float]:
     """An instance in a few figures, to tell whether a model has seen its like. Zero is unknown."""
     problem = bins.problem
     return {
-        "items a day": float(bins.chance @ problem.items.count),
+        "items a day": float(bins.probability @ problem.items.count),
         "items a bin": median(ratio(bins.capacity, bins.mean_size).tolist()),
         "spot price over contract price": float(
             ratio(bins.spot_prices.average, median(bins.unit_cost.tolist()))

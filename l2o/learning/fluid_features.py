@@ -24,7 +24,7 @@ class Feature(NamedTuple):
 def _skew(bins: Bins) -> float:
     fluid = bins.fluid
     deviations = ratio(fluid.totals - fluid.mean, fluid.deviation)
-    return round(float(bins.chance @ (deviations * deviations * deviations)), 6)
+    return round(float(bins.probability @ (deviations * deviations * deviations)), 6)
 
 
 def _spot_bin_share(bins: Bins) -> Floats:
@@ -69,7 +69,9 @@ def _spot_depth(bins: Bins) -> float:
 
 def _lanes(bins: Bins) -> float:
     problem = bins.problem
-    return float(bins.chance @ problem.items.classes_a_day) if problem.classes.travel_apart else 1
+    return (
+        float(bins.probability @ problem.items.classes_a_day) if problem.classes.travel_apart else 1
+    )
 
 
 def _permille(share: Floats) -> Floats:

@@ -20,11 +20,6 @@ def sigmoid(score: Floats) -> Floats:
     return 0.5 + 0.5 * np.tanh(score / 2)
 
 
-def squashed(features: Floats) -> Floats:
-    """Counts range over orders of magnitude, and would drown the other features in a distance."""
-    return np.arcsinh(features)
-
-
 @kernel
 def sum_of_trees(rows: Floats, roots: Ints, feature: Ints, split: Floats, children: Ints) -> Floats:
     """A node with no feature is a leaf, and holds its value in `split`."""
@@ -112,27 +107,27 @@ def _neighbours(arrays: Arrays, rows: Floats) -> Floats:
     return _by_distance(arrays["points"], rows, vote)
 
 
-class _Reading(NamedTuple):
-    chances: Floats
+class _LstmOutput(NamedTuple):
+    probabilities: Floats
     memory: Floats
 
 
-def _lstm_step(arrays: Arrays, rows: Floats, memory: Floats) -> _Reading:
+def _lstm_step(arrays: Arrays, rows: Floats, memory: Floats) -> _LstmOutput:
     """`memory` holds the hidden state and the cell, as the bins before left them."""
     gates = rows @ arrays["input"] + memory[0] @ arrays["hidden"] + arrays["bias"]
     input_gate, forget_gate, cell_gate, output_gate = np.split(gates, 4, axis=-1)
     cell = sigmoid(forget_gate) * memory[1] + sigmoid(input_gate) * np.tanh(cell_gate)
     hidden = sigmoid(output_gate) * np.tanh(cell)
-    chances = sigmoid(hidden @ arrays["output"] + arrays["output_bias"])
-    return _Reading(chances, np.array([hidden, cell]))
+    probabilities = sigmoid(hidden @ arrays["output"] + arrays["output_bias"])
+    return _LstmOutput(probabilities, np.array([hidden, cell]))
 
 
-def _lstm(arrays: Arrays, rows: Floats) -> _Reading:
+def _lstm(arrays: Arrays, rows: Floats) -> _LstmOutput:
     memory: Floats = np.zeros((2, len(arrays["output"])))
-    chances = np.empty(len(rows))
+    probabilities = np.empty(len(rows))
     for index, row in enumerate(rows):
-        chances[index], memory = _lstm_step(arrays, row, memory)
-    return _Reading(chances, memory)
+        probabilities[index], memory = _lstm_step(arrays, row, memory)
+    return _LstmOutput(probabilities, memory)
 
 
 KINDS: dict[str, Callable[[Arrays, Floats], Floats]] = {
@@ -142,7 +137,7 @@ KINDS: dict[str, Callable[[Arrays, Floats], Floats]] = {
     "layers": _layers,
     "radial": _radial,
     "neighbours": _neighbours,
-    "lstm": lambda arrays, rows: _lstm(arrays, rows).chances,
+    "lstm": lambda arrays, rows: _lstm(arrays, rows).probabilities,
 }
 
 
@@ -154,13 +149,16 @@ class Predictor:
     arrays: Arrays
 
     def scaled(self, features: Floats) -> Floats:
-        """A missing value becomes the training mean. Rounding makes a change of units harmless."""
-        rows = (squashed(features) - self.arrays["centre"]) / self.arrays["spread"]
+        """A missing value becomes the training mean. Rounding makes a change of units harmless.
+
+        Counts range over orders of magnitude, and without the arcsinh would drown other features.
+        """
+        rows = (np.arcsinh(features) - self.arrays["centre"]) / self.arrays["spread"]
         rows = clamped(np.where(np.isnan(rows), 0, rows), -MOST_DEVIATIONS, MOST_DEVIATIONS)
         return rows.astype(np.float32).astype(float, order="C")
 
     def predict(self, features: Floats) -> Floats:
-        """The chance that each row is chosen. The rows are one instance's, in order."""
+        """The probability that each row is chosen. The rows are one instance's, in order."""
         return clamped(KINDS[self.kind](self.arrays, self.scaled(features)), 0, 1)
 
     def after(self, earlier: Floats) -> Callable[[Floats], Floats]:
@@ -168,7 +166,7 @@ class Predictor:
         if self.kind != "lstm":
             return self.predict
         memory = _lstm(self.arrays, self.scaled(earlier)).memory
-        return lambda features: _lstm_step(self.arrays, self.scaled(features), memory).chances
+        return lambda features: _lstm_step(self.arrays, self.scaled(features), memory).probabilities
 
     @property
     def typical(self) -> Floats:
@@ -191,10 +189,10 @@ class LivePredictor(Predictor):
     estimator: Any
 
     def predict(self, features: Floats) -> Floats:
-        return chances_of(self.estimator, self.scaled(features))
+        return probabilities_by(self.estimator, self.scaled(features))
 
 
-def chances_of(estimator: Any, rows: Floats) -> Floats:
+def probabilities_by(estimator: Any, rows: Floats) -> Floats:
     """By a fitted scikit-learn classifier, in the best way that it has."""
     if hasattr(estimator, "predict_proba"):
         return estimator.predict_proba(rows)[:, 1]

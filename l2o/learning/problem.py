@@ -62,7 +62,7 @@ class TwoStageProblem(ABC):
 
     @abstractmethod
     def repair(self, instance: Any, chances: Floats) -> Any:
-        """A feasible decision, from the chance that each choice should be made."""
+        """A feasible decision, from the probability that each choice should be made."""
 
     @abstractmethod
     def cost(self, instance: Any, decision: Any) -> float:

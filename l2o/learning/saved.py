@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+import l2o
 from l2o.core.errors import InputError
 from l2o.core.model.validation import Record, validate
 from l2o.core.runtime.arrays import Floats
@@ -22,8 +23,8 @@ from l2o.learning.predictor import KINDS, LIVE, Arrays, Predictor
 from l2o.learning.waste.measures import FEATURES as WASTE_FEATURES
 from l2o.learning.weight_files import MANIFEST, read_manifest, read_weights, save_folder
 
-# How chances become a booking: each bin by its own label, or the likeliest bins until they hold the
-# capacity that the chances add up to.
+# How probabilities become a booking: each bin by its own label, or the likeliest bins until they
+# hold the capacity that the probabilities add up to.
 Decoding = Literal["labels", "capacity"]
 # What a model is for: to choose bins, or to say how full they get on tight days.
 BOOKING = "booking"
@@ -62,7 +63,7 @@ class Model:
         return self.predictor.kind in KINDS
 
     def chances(self, features: Mapping[str, ArrayLike]) -> Floats:
-        """The chance of each of an instance's choices, from a problem's `features`."""
+        """The probability of each of an instance's choices, from a problem's `features`."""
         if lacking := [name for name in self.manifest.features if name not in features]:
             raise InputError(
                 f"This model, for the problem '{self.manifest.problem}', needs the features "
@@ -129,6 +130,13 @@ def _from_registry(uri: str) -> Model:
     with tempfile.TemporaryDirectory() as folder:
         download(uri, folder)
         return read_model(next(Path(folder).rglob(MANIFEST), Path(uri, MANIFEST)).parent)
+
+
+def library_versions(*others: str) -> dict[str, str]:
+    """For a manifest: l2o's version and these libraries'. Loading a model checks none of them."""
+    from importlib.metadata import version  # slow, and planning has no need of it
+
+    return {"l2o": l2o.__version__} | {name: version(name) for name in others}
 
 
 def manifest_in(folder: Path) -> Manifest:

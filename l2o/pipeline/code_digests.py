@@ -14,6 +14,20 @@ from l2o.pipeline.jobs import digest
 
 # Values that hold functions, which hold values, are followed this far.
 MOST_DEPTH = 6
+# l2o's own classes and functions count by name, so that an upgrade outdates no labels. Stored
+# stamps know these classes by the digests here.
+_STORED_NAMES = {
+    "InputError": "f6c609ec240f",
+    "Instance": "c4109b3d3c2e",
+    "Offer": "a8a171af8048",
+    "ProgramProblem": "4b64ca0b226b",
+    "Scenario": "ec2601faa06e",
+    "Solved": "691cf742fef1",
+    "Spot": "f478a43614a3",
+    "Stage": "58098fdc98f8",
+    "TwoStageProblem": "db21a2ef6135",
+    "TwoStageProgram": "c68e1c1015ae",
+}
 
 
 def code_digest(function: Callable[..., Any], module: ModuleType | None = None) -> str:
@@ -64,6 +78,11 @@ def _is_installed(code: Any) -> bool:
     return package in ("l2o", *sys.stdlib_module_names) or "site-packages" in Path(path).parts
 
 
+def _is_of_l2o(value: Any) -> bool:
+    is_code = inspect.isclass(value) or inspect.isfunction(value)
+    return is_code and str(value.__module__).partition(".")[0] == "l2o"
+
+
 def _names_in(code: CodeType) -> Iterator[str]:
     yield from code.co_names
     for inner in filter(inspect.iscode, code.co_consts):
@@ -108,6 +127,8 @@ def _described(value: Any, is_whole_file: bool, depth: int) -> Any:
         return sorted(digest(inner(each)) for each in value)
     if isinstance(value, list | tuple):
         return [inner(each) for each in value]
+    if _is_of_l2o(value):
+        return [_STORED_NAMES.get(value.__qualname__, value.__qualname__), []]
     if callable(value):
         return [_source(value, is_whole_file), inner(_bound_values(value))]
     with suppress(pickle.PicklingError, TypeError, AttributeError):

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy
 from l2o.core.runtime.executors import Workers
 from l2o.learning.classifiers import Classifier
 from l2o.pipeline.params import Params, Profile
-from l2o.pipeline.problems.staging import Staging
+from l2o.pipeline.problems.adapter import ProblemAdapter
 from l2o.pipeline.provenance import Provenance
 from l2o.pipeline.tracking import Tracker
 
@@ -21,15 +22,15 @@ class Context:
     provenance: Provenance
     workers: Workers
     tracker: Tracker
-    is_brief: bool = False  # whether later stages follow, whose results make this one's tables moot
+    has_later_stages: bool = False  # then only the last stage shows its tables
 
     @property
     def params(self) -> Params:
         return self.provenance.params
 
     @property
-    def staging(self) -> Staging:
-        return self.provenance.staging
+    def adapter(self) -> ProblemAdapter:
+        return self.provenance.adapter
 
     @property
     def classifiers(self) -> dict[str, Classifier]:
@@ -50,12 +51,16 @@ class Context:
         return self.params.folder
 
     def seeds(self, count: int, for_test: bool = False) -> range:
-        first = TEST_SEEDS * for_test + SEEDS_A_RUN * (1 + self.params.seed)
+        first = SEEDS_A_RUN * (1 + self.params.seed)
+        if for_test:
+            first += TEST_SEEDS
         return range(first, first + count)
 
     def made_by(self, stage: str, name: str) -> Path:
+        """The path of a file that an earlier stage must have written."""
         if not (path := self.folder / name).exists():
-            raise InputError(
-                f"{path} is missing. Run `l2o stage {stage} --profile {self.params.profile}` first."
-            )
+            raise InputError(f"{path} is missing.", self.rerun(stage))
         return path
+
+    def rerun(self, stage: str) -> Remedy:
+        return self.provenance.rerun(stage)

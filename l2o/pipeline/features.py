@@ -1,5 +1,6 @@
 """Stage 2: a table with a row for each choice, in each sample of each labelled instance."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -9,14 +10,14 @@ import pandas as pd
 
 from l2o.core.errors import InputError, suggest
 from l2o.core.runtime.arrays import Flags, Floats
-from l2o.formats.files.access import print_note, write_atomically
+from l2o.formats.files.access import write_atomically
 from l2o.learning.methods.problem import SPARE, TRAIT
 from l2o.pipeline.context import Context
 from l2o.pipeline.jobs import run_jobs
 from l2o.pipeline.label import read_entries
 from l2o.pipeline.params import Features
+from l2o.pipeline.problems.adapter import ProblemAdapter
 from l2o.pipeline.problems.records import TRAIN, VALIDATION, Choices, LabelFile
-from l2o.pipeline.problems.staging import Staging
 
 TABLE = "features/features.parquet"
 BOOKKEEPING = (
@@ -30,6 +31,7 @@ BOOKKEEPING = (
     "label_gap",
     "sampled",
 )
+_log = logging.getLogger(__name__)
 
 
 def feature_columns(table: pd.DataFrame) -> list[str]:
@@ -41,16 +43,16 @@ def feature_columns(table: pd.DataFrame) -> list[str]:
 
 
 def _rows(
-    staging: Staging, settings: Features, wanted: Sequence[str] | None, entry: LabelFile
+    adapter: ProblemAdapter, settings: Features, wanted: Sequence[str] | None, entry: LabelFile
 ) -> pd.DataFrame:
-    problem = staging.problem
-    labelled = staging.labelled(entry)
+    problem = adapter.problem
+    labelled = adapter.labelled(entry)
     tables = []
-    for days, sample in staging.samples(entry, labelled, settings.sample_lengths).items():
+    for days, sample in adapter.samples(entry, labelled, settings.sample_lengths).items():
         if not (features := problem.features(sample)):
             continue
         labels = _checked_labels(problem.labels(sample, labelled.decision))
-        choices = staging.choices(sample, len(labels))
+        choices = adapter.choices(sample, len(labels))
         bookkeeping = {
             "instance": entry.name,
             "sample_days": days,
@@ -106,16 +108,16 @@ def _sampled(choices: Choices, most: int, seed: int) -> Flags:
     Otherwise an instance with a thousand obvious choices would outweigh a hundred small ones.
     """
     priority = np.random.default_rng(seed).random(len(choices.names))
-    if choices.sureness is not None:
-        priority[np.argsort(choices.sureness, kind="stable")[: most // 2]] = -1
+    if choices.confidence is not None:
+        priority[np.argsort(choices.confidence, kind="stable")[: most // 2]] = -1
     return np.argsort(np.argsort(priority)) < most
 
 
 def run(context: Context) -> None:
     settings = context.settings.features
-    staging = context.staging
-    choice = staging.terms.choice
-    work = partial(_rows, staging, settings, staging.wanted(settings.names))
+    adapter = context.adapter
+    choice = adapter.terms.choice
+    work = partial(_rows, adapter, settings, adapter.wanted(settings.names))
     entries = {entry.name: entry for entry in read_entries(context, TRAIN, VALIDATION)}
     parts = dict(run_jobs(work, entries, context.workers, "features"))
     tables = [parts[name] for name in entries if len(parts[name])]
@@ -127,7 +129,7 @@ def run(context: Context) -> None:
     table = pd.concat(tables, ignore_index=True)
     write_atomically(context.folder / TABLE, table.to_parquet())
     context.tracker.log_metrics({f"{choice}s": len(table)})
-    print_note(
+    _log.info(
         f"{len(table):,} {choice}s with {len(feature_columns(table))} features: "
         f"{context.folder / TABLE}"
     )

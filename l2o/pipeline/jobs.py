@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import json
+import logging
 import zlib
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -14,6 +15,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy
 from l2o.core.runtime.executors import Workers, executor
 from l2o.formats.files.access import read_bytes, write_atomically
 from l2o.formats.files.json_files import dump_json, parse_json
@@ -22,6 +24,9 @@ J = TypeVar("J")
 R = TypeVar("R")
 # After this long without a result, the workers are asked whether they are still there.
 QUIET_SECONDS = 2
+# So many jobs are handed out for each worker, so that none waits for its next.
+JOBS_A_WORKER = 3
+_log = logging.getLogger(__name__)
 
 
 def digest(content: Any) -> str:
@@ -56,7 +61,7 @@ def run_jobs(
             waiting = iter(jobs)
             running = dict[Future[R], str]()
             while True:
-                for name in islice(waiting, 3 * pool.width - len(running)):
+                for name in islice(waiting, JOBS_A_WORKER * pool.width - len(running)):
                     running[pool.executor.submit(function, jobs[name])] = name
                 if not running:
                     return
@@ -74,6 +79,7 @@ def stored_jobs(
     """A file of JSON for each job, in their order. Jobs whose file exists are not run again."""
     paths = {name: folder / f"{name}.json.gz" for name in jobs}
     pending = {name: jobs[name] for name in jobs if not paths[name].exists()}
+    _log.debug("%s: %d of %d jobs are not yet in %s.", title, len(pending), len(jobs), folder)
 
     def packed(job: J) -> bytes:
         return gzip.compress(dump_json(function(job)).encode(), 3, mtime=0)
@@ -90,7 +96,7 @@ def unpack(content: bytes, source: str, is_exact: bool = True) -> Any:
         return parse_json(text, source) if is_exact else json.loads(text)
     except (OSError, EOFError, UnicodeError, zlib.error, json.JSONDecodeError):
         raise InputError(
-            f"{source}: the file is damaged. Delete it and run the stage that made it."
+            f"{source}: the file is damaged.", Remedy("Delete it and run the stage that made it.")
         ) from None
 
 

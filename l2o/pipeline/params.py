@@ -219,16 +219,16 @@ def read_params(
     if given is None and Path("params.yaml").exists():
         given = "params.yaml"
     source = "params" if isinstance(given, Mapping) else str(given or "params.yaml")
-    wishes = dict(given) if isinstance(given, Mapping) else (given and read_yaml(given)) or {}
+    changes = dict(given) if isinstance(given, Mapping) else (given and read_yaml(given)) or {}
     if problem:
         profile = profile or problem
         profiles[profile] = _start(quick, {"problem": problem}, profiles.get(profile))
-    if isinstance(wishes, dict) and isinstance(wishes.get("profiles"), dict):
-        for name, own in wishes["profiles"].items():
+    if isinstance(changes, dict) and isinstance(changes.get("profiles"), dict):
+        for name, own in changes["profiles"].items():
             profiles[name] = _start(quick, own, profiles.get(name))
             if _has_own_data(own):
                 profiles[name] = _merged(profiles[name], NO_FAMILIES, 2)
-    params = validate(Params, _merged(content, wishes, depth=4), source)
+    params = validate(Params, _merged(content, changes, depth=4), source)
     if (name := profile or params.profile) not in params.profiles:
         raise InputError(f"There is no profile '{name}'. {suggest(name, params.profiles)}")
     return params.model_copy(update={"profile": name})

@@ -1,5 +1,6 @@
 """What each stage's results were made from, so that stale ones are never used."""
 
+import logging
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from typing import Any, Literal
 
 import l2o
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy
 from l2o.core.model.validation import Record, validate
 from l2o.formats.files.access import read_bytes, read_text, write_atomically
 from l2o.formats.files.json_files import dump_json, parse_json, require_format
@@ -19,12 +21,12 @@ from l2o.learning.saved import BOOKING, WASTE
 from l2o.pipeline.code_digests import code_digest, method_digest
 from l2o.pipeline.jobs import digest
 from l2o.pipeline.params import Params
-from l2o.pipeline.problems.staging import Staging
+from l2o.pipeline.problems.adapter import ProblemAdapter
 
 STAGES = ("label", "features", "train", "explain", "compare")
 FORECAST = "forecast"
-# These need no other stage, and none needs them.
-APART = (FORECAST, WASTE)
+# These need no other stage, and no other needs them.
+STANDALONE = (FORECAST, WASTE)
 FORMAT = "l2o-made-from/1"
 # The last of what each stage writes.
 RESULTS = {
@@ -47,6 +49,7 @@ PROBLEM_METHODS = {
     "compare": ("rivals",),
 }
 DATA_ENDINGS = (".json", *CORE_ENDINGS, *TIME_ENDINGS, *STOCH_ENDINGS)
+_log = logging.getLogger(__name__)
 
 
 class Stamp(Record):
@@ -58,34 +61,42 @@ class Stamp(Record):
 
 
 @dataclass(frozen=True)
-class Stale:
+class Staleness:
     stage: str  # the first that must be run again
-    why: str
+    why: str  # ends the sentence "Its results ..."
 
 
 @dataclass(frozen=True)
 class Provenance:
+    """All that a run's results depend on: the settings, and the user's code."""
+
     params: Params
     functions: Mapping[str, UserFeature]
     estimators: Mapping[str, Any]  # the user's own, unfitted
-    staging: Staging
+    adapter: ProblemAdapter
 
     def require_inputs(self, stage: str) -> None:
         """Refuse to run a stage on results that are missing or stale."""
         if (earlier := _stage_before(stage)) and (stale := self.stale(earlier)):
             raise InputError(
-                f"The results of the stage '{stale.stage}' in {self.params.folder} {stale.why}. "
-                f"Run `l2o stage {stale.stage} --profile {self.params.profile}` first, and then "
-                "the stages after it."
+                f"The results of the stage '{stale.stage}' in {self.params.folder} {stale.why}.",
+                self.rerun(stale.stage),
             )
 
+    def rerun(self, stage: str) -> Remedy:
+        """What to do when a stage's results cannot be used."""
+        template = "Run `l2o stage {} --profile {}` first, and then the stages after it."
+        return Remedy(template, stage, self.params.profile)
+
     @contextmanager
-    def making(self, stage: str) -> Iterator[None]:
+    def stamping(self, stage: str) -> Iterator[None]:
         """Stamp the results that the block writes. Until it ends, `changes` are still known."""
         self.require_inputs(stage)
         inputs = self._inputs(stage)
         before = self._read(stage)
         self._write(stage, Stamp(is_finished=False, inputs=before.inputs if before else inputs))
+        if before and before.inputs != inputs:
+            _log.debug("The inputs of '%s' have changed: %s.", stage, self.changes(stage))
         yield
         self._write(stage, Stamp(is_finished=True, inputs=inputs))
 
@@ -97,8 +108,11 @@ class Provenance:
         names = now.keys() | {name for name in stamp.inputs if not name.startswith(PASSED)}
         return sorted(name for name in names if now.get(name) != stamp.inputs.get(name))
 
-    def stale(self, stage: str, needs_stamps: bool = False) -> Stale | None:
-        """Results from a release that wrote no stamps pass, unless `needs_stamps`."""
+    def stale(self, stage: str, needs_stamps: bool = False) -> Staleness | None:
+        """Why the stage's results, or an earlier stage's, cannot be used; or None if they can.
+
+        Results that have no stamps at all pass, unless `needs_stamps`.
+        """
         earlier = _stage_before(stage)
         exists = (self.params.folder / RESULTS[stage]).exists()
         stamp = self._read(stage)
@@ -106,14 +120,14 @@ class Provenance:
         if earlier and is_followed and (stale := self.stale(earlier, needs_stamps)):
             return stale
         if not exists:
-            return Stale(stage, "are missing")
+            return Staleness(stage, "are missing")
         if stamp is None:
             is_suspect = needs_stamps or (earlier and self._read(earlier))
-            return Stale(stage, "do not say what they were made from") if is_suspect else None
+            return Staleness(stage, "do not say what they were made from") if is_suspect else None
         if not stamp.is_finished:
-            return Stale(stage, "are unfinished")
+            return Staleness(stage, "are unfinished")
         if changed := self.changes(stage):
-            return Stale(stage, f"are older than a change in {', '.join(changed)}")
+            return Staleness(stage, f"are older than a change in {', '.join(changed)}")
         return None
 
     def digest_of(self, stage: str) -> str:
@@ -149,7 +163,7 @@ class Provenance:
     @cached_property
     def _problem_code(self) -> dict[str, dict[str, str]]:
         """Taken once, since a problem may fill caches of its own as it runs."""
-        problem = self.staging.problem
+        problem = self.adapter.problem
         return {
             stage: {f"the problem's {name}": method_digest(problem, name) for name in methods}
             for stage, methods in PROBLEM_METHODS.items()

@@ -3,14 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
 from l2o.core.options import About, Request
 from l2o.formats.files.access import PathLike
-from l2o.learning.features import UserFeature
-from l2o.learning.problem import TwoStageProblem
+from l2o.learning.methods.request import SEARCH
+
+if TYPE_CHECKING:
+    from l2o.learning.features import UserFeature
+    from l2o.learning.problem import TwoStageProblem
 
 ParamsFile = Annotated[
     PathLike | Mapping[str, Any] | None,
@@ -22,11 +25,20 @@ ParamsFile = Annotated[
 ]
 WorkerCount = Annotated[
     Annotated[int, Field(ge=1)] | None,
-    About("The number of local processes. By default there is one for each core."),
+    About(
+        "The number of local processes. By default there is one for each core.",
+        group=SEARCH,
+        in_api=False,
+    ),
 ]
 ClusterAddress = Annotated[
     str | None,
-    About("The address of a Dask scheduler to run on instead.", metavar="ADDRESS"),
+    About(
+        "The address of a Dask scheduler to run on instead.",
+        metavar="ADDRESS",
+        group=SEARCH,
+        in_api=False,
+    ),
 ]
 
 
@@ -53,7 +65,7 @@ class StageRequest(Request):
     ] = None
     _: KW_ONLY
     features: Annotated[
-        Mapping[str, UserFeature] | None,
+        "Mapping[str, UserFeature] | None",
         About("Features of your own by name, each a `function(instance, offer, copy)`."),
     ] = None
     estimators: Annotated[
@@ -71,6 +83,6 @@ class StageRequest(Request):
         ),
     ] = None
     problem: Annotated[
-        TwoStageProblem | type[TwoStageProblem] | None,
+        "TwoStageProblem | type[TwoStageProblem] | None",
         About("A problem of your own, in place of booking. Its name is then the default profile."),
     ] = None

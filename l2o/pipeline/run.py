@@ -1,18 +1,19 @@
 """`run_stage`: one stage, or the classifier's five, under one MLflow run."""
 
+import logging
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from l2o.core.errors import InputError, suggest
-from l2o.core.messages import option
+from l2o.core.messages import Remedy, option
 from l2o.core.options import takes
 from l2o.core.runtime.executors import Workers, kept_processes
 from l2o.core.runtime.extras import require
 from l2o.core.runtime.mlflow_store import URI_VARIABLE, users_uri
-from l2o.formats.files.access import print_note
 from l2o.learning.classifiers import CLASSIFIERS
 from l2o.learning.features import UserFeature, import_features, import_named
 from l2o.learning.problem import TwoStageProblem
@@ -20,57 +21,101 @@ from l2o.operations.analysis.comparison import CONTENDERS
 from l2o.pipeline import status
 from l2o.pipeline.context import Context
 from l2o.pipeline.params import NAME_PATTERN, Params, read_params
-from l2o.pipeline.problems.catalogue import as_problem, staging_for
-from l2o.pipeline.provenance import APART, STAGES, Provenance
+from l2o.pipeline.problems.catalogue import adapter_for, as_problem
+from l2o.pipeline.provenance import STAGES, STANDALONE, Provenance
 from l2o.pipeline.request import StageRequest
 from l2o.pipeline.tracking import Tracker
+
+# Each has a function `run(context)`. They are slow to import, and a run needs only some.
+STAGE_MODULES = {
+    "label": "l2o.pipeline.label",
+    "features": "l2o.pipeline.features",
+    "train": "l2o.pipeline.training",
+    "explain": "l2o.pipeline.explain",
+    "compare": "l2o.pipeline.compare",
+    "forecast": "l2o.pipeline.forecast",
+    "waste": "l2o.pipeline.waste",
+}
+_log = logging.getLogger(__name__)
 
 
 @takes(StageRequest)
 def run_stage(request: StageRequest) -> Path:
     """Run a stage of the learning pipeline, and return the folder of the run.
 
+    It shows a progress bar, its notes and its results. The notes are INFO records of the logger
+    "l2o": set that logger's level to send them elsewhere or to silence them.
+
     Args:
     """
-    return run_stages(request)
+    with _showing_notes():
+        return run_stages(request)
+
+
+@contextmanager
+def _showing_notes() -> Iterator[None]:
+    """On standard error, unless the caller's own logging has a say in them."""
+    logger = logging.getLogger("l2o")
+    if logger.level or logger.isEnabledFor(logging.INFO):
+        yield
+        return
+    handler = logging.StreamHandler()
+    propagates = logger.propagate
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(logging.NOTSET)
+        logger.propagate = propagates
 
 
 def run_stages(request: StageRequest) -> Path:
     """`run_stage`, for a caller that has a request."""
     stage = request.stage
-    if stage not in (names := (*STAGES, "all", *APART, status.STATUS)):
+    if stage not in (names := (*STAGES, "all", *STANDALONE, status.STATUS)):
         raise InputError(f"There is no stage '{stage}'. {suggest(stage, names)}")
     if request.signals and stage != status.STATUS:
-        raise InputError(f"{option('signals')} is for the stage '{status.STATUS}'. Remove it.")
+        raise InputError(
+            f"{option('signals')} is for the stage '{status.STATUS}'.",
+            Remedy("Remove {}.", option("signals")),
+        )
     require("train", "The pipeline")
     passed = None if request.problem is None else as_problem(request.problem)
     settings = read_params(request.params, request.profile, passed.name if passed else None)
-    own = own_code(settings, request.features or {}, request.estimators or {}, passed)
+    provenance = own_code(settings, request.features or {}, request.estimators or {}, passed)
     if stage == status.STATUS:
-        status.show(own, Path(request.signals) if request.signals else None)
+        status.show(provenance, Path(request.signals) if request.signals else None)
         return settings.folder
 
     stages = STAGES if stage == "all" else (stage,)
-    own.require_inputs(stages[0])
-    is_apart = stage in APART
-    tracker = Tracker(settings.output, settings.folder / stage if is_apart else settings.folder)
+    provenance.require_inputs(stages[0])
+    is_standalone = stage in STANDALONE
+    tracker = Tracker(
+        settings.output, settings.folder / stage if is_standalone else settings.folder
+    )
     workers = Workers(request.workers, request.cluster)
-    context = Context(own, workers, tracker, is_brief=len(stages) > 1)
-    before = () if is_apart else STAGES[: STAGES.index(stages[0])]
-    title = f"{stage if is_apart else 'pipeline'} {settings.profile}"
-    with tracker.parent(title, {name: own.digest_of(name) for name in before}), kept_processes():
+    context = Context(provenance, workers, tracker, has_later_stages=len(stages) > 1)
+    before = () if is_standalone else STAGES[: STAGES.index(stages[0])]
+    title = f"{stage if is_standalone else 'pipeline'} {settings.profile}"
+    with (
+        tracker.parent(title, {name: provenance.digest_of(name) for name in before}),
+        kept_processes(),
+    ):
         if not tracker.has_joined:
             tracker.log_settings("run", {"profile": settings.profile, "seed": settings.seed})
             _log_settings(context, [*before, *stages])
         for name in stages:
             run_in(context, name)
-        if tracker.has_joined:  # only now, so that a stage that fails leaves no trace there
+        if tracker.has_joined:  # last, so that a stage that fails leaves no trace there
             _log_settings(context, stages)
     if not tracker.is_lost:
         store = f'"${URI_VARIABLE}"' if users_uri() else tracker.shown_uri
-        print_note(
-            "To browse the runs: MLFLOW_DISABLE_TELEMETRY=true mlflow ui --backend-store-uri "
-            + store
+        _log.info(
+            "To browse the runs: MLFLOW_DISABLE_TELEMETRY=true mlflow ui --backend-store-uri %s",
+            store,
         )
     return context.folder
 
@@ -81,12 +126,14 @@ def _log_settings(context: Context, stages: Sequence[str]) -> None:
 
 
 def run_in(context: Context, stage: str) -> None:
+    """Run one stage, tracked and stamped."""
     provenance = context.provenance
     with (
         context.tracker.stage(stage, lambda: provenance.digest_of(stage)),
-        provenance.making(stage),
+        provenance.stamping(stage),
     ):
-        import_module(f"l2o.pipeline.{stage}").run(context)
+        _log.debug("The stage '%s' begins in %s.", stage, context.folder)
+        import_module(STAGE_MODULES[stage]).run(context)
 
 
 def own_code(
@@ -97,7 +144,9 @@ def own_code(
 ) -> Provenance:
     """The problem, features and estimators that the profile names, with those that were passed."""
     train = params.settings.train
-    wishes = (f"{name}={path}" for name, path in params.settings.features.functions.items())
+    functions_named = (
+        f"{name}={path}" for name, path in params.settings.features.functions.items()
+    )
     named = {
         name: import_named(path, f"The estimator '{name}: {path}'")
         for name, path in train.estimators.items()
@@ -106,8 +155,8 @@ def own_code(
     known = [*CLASSIFIERS, *checked]
     for name in train.settings.keys() - known:
         raise InputError(f"train.settings: there is no classifier '{name}'. {suggest(name, known)}")
-    functions = {**import_features(wishes), **features}
-    return Provenance(params, functions, checked, staging_for(params.settings, functions, problem))
+    functions = {**import_features(functions_named), **features}
+    return Provenance(params, functions, checked, adapter_for(params.settings, functions, problem))
 
 
 def _estimator(name: str, given: Any) -> Any:

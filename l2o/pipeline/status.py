@@ -5,7 +5,8 @@ from pathlib import Path
 
 from l2o.formats.files.access import write_atomically
 from l2o.pipeline.jobs import digest
-from l2o.pipeline.provenance import APART, STAGES, Provenance
+from l2o.pipeline.params import Params
+from l2o.pipeline.provenance import STAGES, STANDALONE, Provenance
 from l2o.report.terminal import print_table
 
 STATUS = "status"
@@ -14,7 +15,7 @@ STATUS = "status"
 def show(provenance: Provenance, signals: Path | None) -> None:
     """The file for a stage in `signals` changes whenever that stage must be run."""
     rows = []
-    for stage in (*STAGES, *APART):
+    for stage in (*STAGES, *STANDALONE):
         stale = provenance.stale(stage, needs_stamps=True)
         if stale is None:
             state = "up to date"
@@ -26,12 +27,16 @@ def show(provenance: Provenance, signals: Path | None) -> None:
         if signals:
             _signal(signals / stage, is_due=stale is not None)
     params = provenance.params
-    for name, settings in params.reproduce.items() if signals else ():
-        assert signals
-        inputs = [settings, params.seed, params.profiles["paper"].model_dump(exclude=set(APART))]
-        write_atomically(signals / f"{name}.settings", digest(inputs))
-        _signal(signals / name, is_due=not (params.output / "reproduce" / name).exists())
+    if signals:
+        _signal_experiments(params, signals)
     print_table(f"The profile '{params.profile}', in {params.folder}", rows)
+
+
+def _signal_experiments(params: Params, signals: Path) -> None:
+    paper = params.profiles["paper"].model_dump(exclude=set(STANDALONE))
+    for name, settings in params.reproduce.items():
+        write_atomically(signals / f"{name}.settings", digest([settings, params.seed, paper]))
+        _signal(signals / name, is_due=not (params.output / "reproduce" / name).exists())
 
 
 def _signal(path: Path, is_due: bool) -> None:
@@ -39,4 +44,4 @@ def _signal(path: Path, is_due: bool) -> None:
     count = 0
     with suppress(OSError, ValueError):
         count = int(path.read_text())
-    write_atomically(path, str(count + is_due))
+    write_atomically(path, str(count + 1 if is_due else count))

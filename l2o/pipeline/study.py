@@ -35,13 +35,13 @@ def read_study(context: Context, summary: list[Row], entered: dict[str, str]) ->
         profile=context.params.profile,
         winner=winner,
         facts=_facts(context, feature_columns(table)),
-        data=_data(table, tested, context.staging.terms),
+        data=_data(table, tested, context.adapter.terms),
         leaderboard=_records(pd.read_csv(folder / LEADERBOARD)),
         importance=_importance(context),
         entered=entered,
         summary=summary,
         notes=notes,
-        terms=context.staging.terms,
+        terms=context.adapter.terms,
         is_fresh=bool(context.settings.compare.fresh_scenarios),
     )
 
@@ -52,7 +52,7 @@ def _records(table: pd.DataFrame) -> list[Row]:
 
 
 def _importance(context: Context) -> dict[str, dict[str, float]]:
-    """The first release ranked no groups of features."""
+    """Empty for a run folder that has no ranks of groups."""
     if not (path := context.folder / RANKS).exists():
         return {}
     ranks = pd.read_csv(path, index_col="features").drop(columns="rank")
@@ -81,7 +81,7 @@ def _data(table: pd.DataFrame, tested: dict[str, int], terms: ProblemWords) -> l
 def _facts(context: Context, features: list[str]) -> dict[str, str]:
     settings = context.settings
     compare = settings.compare
-    terms = context.staging.terms
+    terms = context.adapter.terms
     lengths = ", ".join(map(str, settings.features.sample_lengths)) or "all"
     fresh = f"{compare.fresh_scenarios:,} fresh" if compare.fresh_scenarios else "its own"
     facts = {
@@ -96,7 +96,7 @@ def _facts(context: Context, features: list[str]) -> dict[str, str]:
         "Training seeds": f"{settings.explain.training_seeds}, over which the winner's figures are "
         "means",
     }
-    if context.staging.problem.name == BOOKING:
+    if context.adapter.problem.name == BOOKING:
         facts["Features"] += f". The paper's are {len(set(features) & set(PAPER))} of them"
         facts["Test"] += ", and one of your own on its later days"
         facts["Decoding"] = f"By {settings.train.decoding}, and then greedy loads on each day"

@@ -5,6 +5,7 @@ on without it.
 """
 
 import json
+import logging
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -19,13 +20,14 @@ import l2o
 from l2o.core.errors import InputError
 from l2o.core.runtime import mlflow_store
 from l2o.core.runtime.mlflow_store import ACTIVE, without_password
-from l2o.formats.files.access import print_note, write_atomically
-from l2o.pipeline.journal import Dataset, Journal, Results
+from l2o.formats.files.access import write_atomically
+from l2o.pipeline.run_records import Dataset, StageLog, TrackedRuns
 from l2o.pipeline.serving import save_served_model
 
 P = ParamSpec("P")
 T = TypeVar("T")
 LONGEST_VALUE = 5000
+_log = logging.getLogger(__name__)
 
 
 def _unless_lost(
@@ -39,7 +41,7 @@ def _unless_lost(
             return call(tracker, *arguments, **options)
         except Exception as error:  # each kind of store has its own
             tracker.is_lost = True
-            print_note(
+            _log.warning(
                 f"Warning: MLflow at {tracker.shown_uri} failed, so the rest of this run is not "
                 f"tracked. Its results are still saved. MLflow says: {without_password(error)}"
             )
@@ -49,14 +51,14 @@ def _unless_lost(
 
 
 class Tracker:
-    """Stages that run one by one share a parent, through a journal in `folder`."""
+    """Stages that run one by one share a parent, through a file in `folder`."""
 
     def __init__(self, store: Path, folder: Path) -> None:
         self.is_lost = False
         self.has_joined = False
         self._file = folder / "mlflow-runs.json"
         self._open_runs: list[str] = []
-        self._stage = Results()
+        self._stage = StageLog()
         self.shown_uri = without_password(mlflow_store.tracking_uri(store))
         write_atomically(folder / ".keep", "")
         self._mlflow = mlflow_store.import_mlflow()
@@ -68,7 +70,7 @@ class Tracker:
                 f"MLflow cannot use {self.shown_uri}. Check MLFLOW_TRACKING_URI. It says: "
                 f"{without_password(error)}"
             ) from None
-        self._journal = Journal.read(self._file)
+        self._runs = TrackedRuns.read(self._file)
         self._origin = _origin()
 
     # Runs.
@@ -80,41 +82,43 @@ class Tracker:
         The last parent is joined if it holds those stages and no other. A failure then leaves it
         as it was. Otherwise a new one begins, with a copy of those stages' results.
         """
-        last = self._journal
-        kept = last.still_true(earlier or {})
+        last = self._runs
+        kept = last.up_to_date(earlier or {})
         is_same = bool(earlier) and len(kept) == len(last.stages) == len(earlier or {})
         self.has_joined = is_same and bool(self._is_active(last.parent))
+        _log.debug("Stages kept from the MLflow run '%s': %s.", last.parent, list(kept))
         if not self.has_joined:
             tags = {"continues": last.parent} if kept else {}
-            self._journal = Journal(parent=self._start(name, tags) or "", stages=kept)
-            self._journal.write(self._file)
-        with self._open(self._journal.parent, can_fail=not self.has_joined):
-            for results in () if self.has_joined else kept.values():
-                self.log_metrics(results.metrics)
-                self.log_tags(results.tags)
-                self.log_datasets(results.datasets)
+            self._runs = TrackedRuns(parent=self._start(name, tags) or "", stages=kept)
+            self._runs.write(self._file)
+        with self._open(self._runs.parent, can_fail=not self.has_joined):
+            if not self.has_joined:
+                for results in kept.values():
+                    self.log_metrics(results.metrics)
+                    self.log_tags(results.tags)
+                    self.log_datasets(results.datasets)
             yield
 
     @contextmanager
     def stage(self, name: str, made_from: Callable[[], str]) -> Iterator[None]:
         """Note what the block logs in the parent. `made_from` is asked when it has finished."""
-        self._stage = self._journal.stages[name] = Results()
-        self._journal.write(self._file)
+        self._stage = self._runs.stages[name] = StageLog()
+        self._runs.write(self._file)
         yield
         self._stage.made_from = made_from()
-        self._journal.write(self._file)
+        self._runs.write(self._file)
 
     def has_child(self, name: str) -> bool:
-        return bool(self._is_active(self._journal.children.get(name, "")))
+        return bool(self._is_active(self._runs.children.get(name, "")))
 
     @contextmanager
     def child(self, name: str, is_new: bool) -> Iterator[None]:
         is_new = is_new or not self.has_child(name)
         if is_new:
-            run = self._start(name, {"mlflow.parentRunId": self._journal.parent})
-            self._journal.children[name] = run or ""
-            self._journal.models.pop(name, None)
-        with self._open(self._journal.children[name], can_fail=is_new):
+            run = self._start(name, {"mlflow.parentRunId": self._runs.parent})
+            self._runs.children[name] = run or ""
+            self._runs.models.pop(name, None)
+        with self._open(self._runs.children[name], can_fail=is_new):
             yield
 
     @contextmanager
@@ -152,9 +156,9 @@ class Tracker:
     # What a run holds.
 
     @property
-    def _noted(self) -> Results:
+    def _stage_log(self) -> StageLog:
         """Only what the parent holds is kept for a later one."""
-        return self._stage if len(self._open_runs) == 1 else Results()
+        return self._stage if len(self._open_runs) == 1 else StageLog()
 
     @_unless_lost
     def log_settings(self, prefix: str, settings: Mapping[str, Any]) -> None:
@@ -171,13 +175,13 @@ class Tracker:
             for name, value in figures.items()
         ]
         self._client.log_batch(self._open_runs[-1], metrics=entries)
-        self._noted.metrics |= figures
+        self._stage_log.metrics |= figures
 
     @_unless_lost
     def log_tags(self, tags: Mapping[str, str]) -> None:
         entries = [self._mlflow.entities.RunTag(*pair) for pair in tags.items()]
         self._client.log_batch(self._open_runs[-1], tags=entries)
-        self._noted.tags |= tags
+        self._stage_log.tags |= tags
 
     @_unless_lost
     def log_datasets(self, datasets: Sequence[Dataset]) -> None:
@@ -190,7 +194,7 @@ class Tracker:
             for each in datasets
         ]
         self._client.log_inputs(self._open_runs[-1], inputs)
-        self._noted.datasets = [*self._noted.datasets, *datasets]
+        self._stage_log.datasets = [*self._stage_log.datasets, *datasets]
 
     @_unless_lost
     def log_files(self, *paths: Path) -> None:
@@ -212,13 +216,13 @@ class Tracker:
             client.log_model_artifacts(logged.model_id, str(Path(draft, "model")))
         client.finalize_logged_model(logged.model_id, "READY")
         client.log_outputs(run, [self._mlflow.entities.LoggedModelOutput(logged.model_id, 0)])
-        self._journal.models[name] = logged.model_id
+        self._runs.models[name] = logged.model_id
         return logged.model_id
 
     @_unless_lost
     def has_model(self, name: str) -> bool:
         try:
-            return bool(self._client.get_logged_model(self._journal.models[name]))
+            return bool(self._client.get_logged_model(self._runs.models[name]))
         except (KeyError, self._mlflow.MlflowException):  # never logged, or deleted since
             return False
 
@@ -226,8 +230,8 @@ class Tracker:
     def register(self, name: str, registered_as: str) -> str:
         """Mark a logged model as the winner, and return the URI of its new version."""
         client = self._client
-        model_id = self._journal.models[name]
-        run = self._journal.children[name]
+        model_id = self._runs.models[name]
+        run = self._runs.children[name]
         if not client.search_registered_models(f"name = '{registered_as}'"):
             client.create_registered_model(registered_as)
         with mlflow_store.as_default_store(client.tracking_uri):

@@ -1,10 +1,10 @@
-"""Fitting models to the feature table, and saving and tracking them."""
+"""Stage 3: fit each classifier to the feature table, and save and track the models."""
 
 import io
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.metadata import version
 from pathlib import Path
 from time import perf_counter
 
@@ -12,30 +12,35 @@ import numpy as np
 import pandas as pd
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy
 from l2o.core.runtime.executors import Workers
 from l2o.formats.files.access import read_bytes
 from l2o.learning.classifiers import Classifier, Examples, fit
 from l2o.learning.methods.problem import SPARE, TRAIT
 from l2o.learning.predictor import LIVE
-from l2o.learning.saved import Manifest, Model, manifest_in, read_model
+from l2o.learning.saved import Manifest, Model, library_versions, manifest_in, read_model
 from l2o.pipeline.context import Context
 from l2o.pipeline.features import TABLE, feature_columns
 from l2o.pipeline.jobs import digest, run_jobs
-from l2o.pipeline.journal import Dataset
 from l2o.pipeline.problems.records import TRAIN, VALIDATION
-from l2o.pipeline.scoring import ValidationScores, validate
+from l2o.pipeline.run_records import Dataset
+from l2o.pipeline.selection import ValidationScores, leaderboard, validate
 from l2o.report import learning_plots
 from l2o.report.figures import save_plot
 from l2o.report.study import OWN
+from l2o.report.terminal import print_table
 
-LIBRARIES = ("l2o", "numpy", "scikit-learn", "lightgbm", "torch", "shap")
+LIBRARIES = ("numpy", "scikit-learn", "lightgbm", "torch", "shap")
 # A family in which this share of the bins is booked poses no choice, and would flatter any model.
 ALL_BOOKED = 0.99
 SLOW = ("gaussian_process", "lstm")  # to fit, the slowest last
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Design:
+class ModelSpec:
+    """A model that is to be fitted."""
+
     classifier: str
     features: Sequence[str]
     replica: int = 0  # each has a training seed of its own
@@ -95,7 +100,7 @@ def fitted_model(
         traits={name: (values.min(), values.max()) for name, values in seen.items() if len(values)},
         settings={**fitted.settings, "seed": seed},
         scores={"fit_seconds": perf_counter() - started},
-        libraries={name: version(name) for name in LIBRARIES},
+        libraries=library_versions(*LIBRARIES),
         notes=fitted.notes,
         data_digest=_table_digest(table),
     )
@@ -111,7 +116,7 @@ def _read_table(path: Path) -> pd.DataFrame:
         table = pd.read_parquet(io.BytesIO(read_bytes(path)))
     except (ValueError, OSError) as error:
         raise InputError(f"{path}: damaged ({error}). Run `l2o stage features` again.") from None
-    # An earlier release's table has one sample of each instance, with all its days.
+    # A stored table without this column has one sample of each instance, with all its days.
     return table if "sample_days" in table else table.assign(sample_days=0)
 
 
@@ -132,7 +137,7 @@ class Trainer:
                 "Training needs an instance to learn from and one to validate on. Label more, or "
                 f"change label.validation_share. {' '.join(self._notes)}".strip()
             )
-        self._note_alike_labels()
+        self._note_identical_labels()
 
     def _usable(self, table: pd.DataFrame) -> pd.DataFrame:
         is_loose = table["label_gap"] > self.context.settings.train.most_label_gap
@@ -146,34 +151,34 @@ class Trainer:
         trivial = booked.index[(booked >= ALL_BOOKED) & (booked.index != OWN)]
         if 0 < len(trivial) < len(booked):
             self._notes.append(
-                f"{', '.join(trivial)}: left out, since {self.context.staging.terms.all_made}."
+                f"{', '.join(trivial)}: left out, since {self.context.adapter.terms.all_made}."
             )
             return table[~table["family"].isin(trivial)]
         return table
 
-    def _note_alike_labels(self) -> None:
+    def _note_identical_labels(self) -> None:
         samples = self.training.groupby(["instance", "sample_days"])
         bookings = {tuple(sorted(bins["offer"][bins["label"] == 1])) for _, bins in samples}
         count = self.training["instance"].nunique()
         if count > 1 and len(bookings) == 1:
             self._notes.append(
                 f"All labels are alike: each of the {count} training instances has the same best "
-                f"{self.context.staging.terms.decision}, so a model can learn only to repeat it."
+                f"{self.context.adapter.terms.decision}, so a model can learn only to repeat it."
             )
 
-    def fitted(self, designs: Mapping[str, Design], title: str = "fit") -> dict[str, Model]:
+    def fitted(self, specs: Mapping[str, ModelSpec], title: str = "fit") -> dict[str, Model]:
         """On this machine's cores, since the table is too large to send to a cluster for each."""
         context = self.context
         jobs = {
             name: _TrainingJob(
                 self.training,
-                context.classifiers[design.classifier],
-                design.features,
-                context.params.seed + design.replica,
-                context.staging.trains_for,
+                context.classifiers[spec.classifier],
+                spec.features,
+                context.params.seed + spec.replica,
+                context.adapter.trains_for,
             )
             # The slowest go first, so that no core waits at the end.
-            for name, design in sorted(designs.items(), key=lambda pair: -pair[1].slowness)
+            for name, spec in sorted(specs.items(), key=lambda pair: -pair[1].slowness)
         }
         models = dict(run_jobs(_fit, jobs, Workers(context.workers.processes), title))
         decoding = context.settings.train.decoding
@@ -181,23 +186,23 @@ class Trainer:
             name: models[name].with_manifest(
                 decoding=decoding, notes=[*models[name].manifest.notes, *self._notes]
             )
-            for name in designs
+            for name in specs
         }
 
-    def reopened(self, folder: Path) -> Model:
+    def loaded(self, folder: Path) -> Model:
         """A model that `train` made. One that cannot be saved is fitted again."""
         manifest = manifest_in(folder)
         if manifest.kind != LIVE:
             return read_model(folder)
-        design = Design(manifest.classifier, manifest.features)
-        return Model(manifest, self.fitted({folder.name: design})[folder.name].predictor)
+        spec = ModelSpec(manifest.classifier, manifest.features)
+        return Model(manifest, self.fitted({folder.name: spec})[folder.name].predictor)
 
     @cached_property
     def datasets(self) -> list[Dataset]:
         path = str(self.context.folder / TABLE)
         return [
             Dataset(
-                name=f"{use} {self.context.staging.terms.choice}s",
+                name=f"{use} {self.context.adapter.terms.choice}s",
                 digest=_table_digest(table),
                 path=path,
                 use=use,
@@ -208,8 +213,7 @@ class Trainer:
     def validated(self, models: Mapping[str, Model]) -> ValidationScores:
         return validate(self.context, self.validation, models)
 
-    def keep(self, models: Mapping[str, Model], folder: Path) -> None:
-        """Save and track each."""
+    def save_and_track(self, models: Mapping[str, Model], folder: Path) -> None:
         for name, model in models.items():
             model.save(folder / name)
             self.track(name, model, folder / name)
@@ -232,3 +236,20 @@ class Trainer:
             model_id = tracker.log_model(name, place, settings) if model.can_be_saved else None
             tracker.log_metrics(manifest.scores, model_id)
             tracker.log_files(plot)
+
+
+def run(context: Context) -> None:
+    trainer = Trainer(context)
+    if not context.classifiers:
+        raise InputError(
+            "There is nothing to train.", Remedy("Set train.classifiers in params.yaml.")
+        )
+    specs = {name: ModelSpec(name, trainer.features) for name in context.classifiers}
+    models = trainer.fitted(specs)
+    for note in sorted({note for model in models.values() for note in model.manifest.notes}):
+        _log.info(note)
+    models = trainer.validated(models).scored(models)
+    context.tracker.log_datasets(trainer.datasets)
+    trainer.save_and_track(models, context.folder / "train")
+    if not context.has_later_stages:
+        print_table("Trained on all features", leaderboard(models))

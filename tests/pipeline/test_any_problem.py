@@ -2,6 +2,7 @@
 
 import html
 import json
+import logging
 import re
 import shutil
 
@@ -15,6 +16,8 @@ from l2o.core.generators.locations import facility_location
 from l2o.core.runtime.mlflow_store import embedded_store, import_mlflow
 from tests.pipeline.insurance import SOURCE, imported, settings_for
 from tests.support import EXAMPLES
+
+pytestmark = pytest.mark.usefixtures("copied_store")
 
 
 def text_of(folder):
@@ -195,3 +198,16 @@ def test_programs_from_a_generator_and_from_files(tmp_path, cli):
     stoch.write_text(stoch.read_text().replace(" 110 ", " 120 "))
     with pytest.raises(l2o.InputError, match=r"a change in label\.folder"):
         l2o.run_stage("train", settings, "small", problem=Small)
+
+
+def test_notes_show_by_default_and_follow_the_users_logging(tmp_path, capsys, caplog):
+    def label():
+        l2o.run_stage("label", settings_for(tmp_path), problem=imported(tmp_path), workers=1)
+        return "20 instances" in capsys.readouterr().err, "20 instances" in caplog.text
+
+    caplog.set_level(logging.NOTSET, "l2o")
+    assert label() == (True, False)
+    caplog.set_level(logging.WARNING, "l2o")
+    assert label() == (False, False)
+    caplog.set_level(logging.INFO, "l2o")
+    assert label() == (False, True)

@@ -12,6 +12,8 @@ from l2o.pipeline.jobs import read_stored, stored_jobs
 from tests.pipeline.insurance import imported, settings_for
 from tests.processes import dask_cluster, free_port, running, wait_for, write_params
 
+pytestmark = pytest.mark.usefixtures("copied_store")
+
 LABELS = {"families": {"benchmark": 80}, "scenarios": 100}
 OWN_FEATURE = "from helper import twice\ndef feature(_, __, copy):\n    return twice(copy + 1)\n"
 FUNCTIONS = "\n      functions: {mine: 'mine:feature'}"

@@ -8,11 +8,13 @@ import yaml
 
 import l2o
 from l2o.pipeline.label import read_index
-from l2o.pipeline.own_data import SPLITS, own_data
 from l2o.pipeline.params import read_params
 from l2o.pipeline.problems.booking import BookingStaging, earlier_cuts
+from l2o.pipeline.problems.own_data import SPLITS, own_data
 from l2o.pipeline.problems.records import InstanceSource
 from tests.support import EXAMPLES, instance, van
+
+pytestmark = pytest.mark.usefixtures("copied_store")
 
 FIRST = date(2026, 1, 5)
 
@@ -61,7 +63,8 @@ def test_adding_files_moves_no_other(tmp_path):
 
 
 @pytest.mark.parametrize("is_dated", [True, False])
-def test_overlapping_windows_do_not_leak(tmp_path, is_dated, capsys):
+def test_overlapping_windows_do_not_leak(tmp_path, is_dated, caplog):
+    caplog.set_level("INFO", "l2o")
     for first in range(0, 100, 5):
         write_days(tmp_path / f"own/{first}.json", range(first, first + 15), is_dated)
     settings = profile(tmp_path, folder=str(tmp_path / "own")).label
@@ -69,7 +72,7 @@ def test_overlapping_windows_do_not_leak(tmp_path, is_dated, capsys):
     train, validation, test = days_by_split(data).values()
     assert not train & validation and not (train | validation) & test
     if not is_dated:
-        assert "share days" in capsys.readouterr().err
+        assert "share days" in caplog.text
         return
     assert max(train) < min(validation) <= max(validation) < min(test)
     write_days(tmp_path / "own/later.json", range(110, 200), is_dated)
@@ -80,9 +83,9 @@ def test_an_own_instance_is_booked_on_its_earlier_days_and_paid_on_its_later(tmp
     write_days(tmp_path / "i.json", [3, 0, 4, 1, 5, 2], is_dated=True)
     settings = read_params().settings
     source = InstanceSource("own", own=l2o.read(tmp_path / "i.json"))
-    trial = BookingStaging(settings, {}).trial(source, settings.compare)
-    assert [day.sizes[-1] for day in trial.last(trial.days).scenarios] == [1, 2, 3]
-    assert [day.sizes[-1] for day in trial.fresh.scenarios] == [4, 5, 6]
+    held_out = BookingStaging(settings, {}).held_out(source, settings.compare)
+    assert [day.sizes[-1] for day in held_out.last(held_out.days).scenarios] == [1, 2, 3]
+    assert [day.sizes[-1] for day in held_out.fresh.scenarios] == [4, 5, 6]
 
 
 def test_from_an_order_history_and_a_rate_card_to_a_compared_model(tmp_path):

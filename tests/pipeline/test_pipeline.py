@@ -12,10 +12,12 @@ from l2o.formats.files.json_files import instance_content
 from l2o.learning.features import GROUPS, PAPER
 from l2o.operations.analysis.comparison import RULES
 from l2o.pipeline.jobs import read_stored
-from l2o.pipeline.own_data import SPLITS
 from l2o.pipeline.params import read_params
+from l2o.pipeline.problems.own_data import SPLITS
 from tests.processes import free_port, running, wait_for, write_params
 from tests.support import ROOT
+
+pytestmark = pytest.mark.usefixtures("copied_store")
 
 
 @pytest.fixture(scope="module")
@@ -202,7 +204,7 @@ def test_training_on_a_folder_with_attributes_and_a_function(tmp_path):
     assert pd.read_csv(folder / "compare/results.csv").groupby("family")[
         "seed"
     ].nunique().to_dict() == {"own": 2}
-    with pytest.raises(l2o.InputError, match="--feature name_length="):
+    with pytest.raises(l2o.InputError, match=r"'name_length' is not built in.*load_model"):
         l2o.load_model(folder / "train/lda")
     model = l2o.load_model(folder / "train/lda", features)
     assert any(

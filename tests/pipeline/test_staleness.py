@@ -10,12 +10,14 @@ from sklearn.naive_bayes import GaussianNB
 
 import l2o
 from l2o.core.runtime.executors import Workers
-from l2o.pipeline.code_digests import code_digest
+from l2o.pipeline.code_digests import code_digest, method_digest
 from l2o.pipeline.params import read_params
 from l2o.pipeline.provenance import STAGES, Provenance
 from l2o.pipeline.run import own_code
 from l2o.research.experiments.catalogue import reproduce
 from tests.processes import write_params
+
+pytestmark = pytest.mark.usefixtures("copied_store")
 
 ONE = {"classifiers": ["logistic"]}
 
@@ -69,7 +71,7 @@ def test_an_edit_to_a_feature_made_with_partial_is_noticed(tmp_path, monkeypatch
         sys.modules.pop("scaled", None)
         provenance = own_code(read_params(params), {}, {})
         changes = provenance.changes("features")
-        with provenance.making("features"):
+        with provenance.stamping("features"):
             return changes == ["features['mine']"]
 
     monkeypatch.syspath_prepend(tmp_path)
@@ -94,3 +96,13 @@ def test_the_values_bound_to_a_passed_function_count():
 
     for make in (closure, Scaled, lambda factor: partial(max, {"by": factor})):
         assert code_digest(make(2)) == code_digest(make(2)) != code_digest(make(3))
+
+
+def test_a_class_of_l2o_that_a_problem_names_counts_as_stored_stamps_have_it():
+    class Named(l2o.ProgramProblem):
+        Result = l2o.Solved
+
+        def solve(self, instance, time_limit):
+            return self.Result(None)
+
+    assert method_digest(Named(), "solve") == "c7a50f75ee50"

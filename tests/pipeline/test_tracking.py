@@ -28,6 +28,7 @@ def logged_and_registered(tracker):
     return tracker.register("winner", "l2o-test")
 
 
+@pytest.mark.usefixtures("copied_store")
 def test_a_moved_project_finds_its_models_under_its_output(tmp_path, monkeypatch):
     assert register(tmp_path / "old/out") == "models:/l2o-test/1"
     (tmp_path / "old/params.yaml").write_text("output: out")
@@ -70,7 +71,8 @@ def test_a_run_of_the_users_own_is_left_alone(tmp_path, monkeypatch):
         assert mlflow.active_run().info.run_id == own.info.run_id
 
 
-def test_the_work_goes_on_when_the_server_is_lost(tmp_path, monkeypatch, capsys):
+@pytest.mark.usefixtures("copied_store")
+def test_the_work_goes_on_when_the_server_is_lost(tmp_path, monkeypatch, caplog):
     monkeypatch.setenv("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "0")
     tracker = Tracker(tmp_path, tmp_path)
     nowhere = f"http://127.0.0.1:{free_port()}"
@@ -78,7 +80,7 @@ def test_the_work_goes_on_when_the_server_is_lost(tmp_path, monkeypatch, capsys)
         tracker._client = import_mlflow().MlflowClient(nowhere, nowhere)
         tracker.log_metrics({"gap": 1})
         assert logged_and_registered(tracker) is None
-    assert capsys.readouterr().err.count("is not tracked") == 1
+    assert caplog.text.count("is not tracked") == 1
 
 
 def test_a_password_is_never_shown(tmp_path, monkeypatch):
@@ -90,12 +92,14 @@ def test_a_password_is_never_shown(tmp_path, monkeypatch):
         assert "hunter2" not in str(caught.value)
 
 
+@pytest.mark.usefixtures("copied_store")
 def test_registering_leaves_the_default_store_as_it_was(tmp_path):
     before = import_mlflow().get_tracking_uri()
     register(tmp_path)
     assert (import_mlflow().get_tracking_uri(), os.getenv("MLFLOW_TRACKING_URI")) == (before, None)
 
 
+@pytest.mark.usefixtures("copied_store")
 def test_each_configuration_has_a_whole_parent_and_a_refusal_spoils_none(tmp_path, monkeypatch):
     def run(stage, classifier="logistic", **sections):
         train = {"classifiers": [classifier]}

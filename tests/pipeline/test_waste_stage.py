@@ -2,8 +2,10 @@ import pandas as pd
 import pytest
 
 import l2o
-from l2o.pipeline.race_results import STEERED, summary
+from l2o.pipeline.waste import STEERED, summary
 from tests.processes import write_params
+
+pytestmark = pytest.mark.usefixtures("copied_store")
 
 
 def test_the_stage_learns_races_and_saves_a_model_that_plans(tmp_path):
@@ -30,16 +32,17 @@ def test_the_stage_learns_races_and_saves_a_model_that_plans(tmp_path):
     assert not plan.notes
 
 
-def test_races_are_paired_and_one_with_no_plan_is_left_out_with_a_note(capsys):
+def test_races_are_paired_and_one_with_no_plan_is_left_out_with_a_note(caplog):
     runs = [("control", 0, 100), ("rule", 0, 99), ("model", 0, 96), ("model", 1, 98)]
     table = pd.DataFrame(
         {"seed": size, "racer": racer, "training_seed": seed, "cost": cost * size}
         for racer, seed, cost in runs
         for size in (1, 10, 100)
     ).assign(family="f", time_limit=1, auto_steers=lambda each: each["seed"] == 1)
+    caplog.set_level("INFO", "l2o")
     table.loc[2, "cost"] = None
     family, steered = summary(table)
     assert (family["instances"], steered["instances"], steered["family"]) == (2, 1, STEERED)
     figures = ("model %", "±95% of model", "rule %", "model less rule %", "range over seeds %")
     assert [family[name] for name in figures] == pytest.approx([-3, 0, -1, -2, 2], abs=1e-9)
-    assert "f 100: 'control' had no plan" in capsys.readouterr().err
+    assert "f 100: 'control' had no plan" in caplog.text

@@ -3,6 +3,7 @@
 from importlib.util import find_spec
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy
 
 _MODULES = {
     "train": ("sklearn", "lightgbm", "shap", "torch", "mlflow"),
@@ -19,6 +20,6 @@ def missing(extra: str) -> list[str]:
 def require(extra: str, purpose: str) -> None:
     if absent := missing(extra):
         raise InputError(
-            f"{purpose} needs the '{extra}' extra ({', '.join(absent)} not installed). "
-            f'In the l2o source folder, run: pip install ".[{extra}]"'
+            f"{purpose} needs the '{extra}' extra ({', '.join(absent)} not installed).",
+            Remedy('In the l2o source folder, run: pip install ".[{}]"', extra),
         )

@@ -3,7 +3,6 @@
 import logging
 import os
 import re
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,6 +20,7 @@ SQLITE = "sqlite:///"
 _USER_AND_PASSWORD = re.compile(r"(://[^/:@\s]*:)\S*@")
 _MODEL_FOLDER = re.compile(r"file:.*/(models/m-\w+/artifacts)/?")
 _SECRET_IN_QUERY = re.compile(r"(?i)\b((?:password|passwd|pwd|token|secret)=)[^&;\s]+")
+_log = logging.getLogger(__name__)
 
 
 def embedded_store(folder: Path) -> str:
@@ -103,7 +103,7 @@ def experiment_id(client: Any) -> str:
         # MLflow cannot give an experiment another folder, and new runs must not go to the old one.
         name = f"{EXPERIMENT} before move {experiment.experiment_id}"
         client.rename_experiment(experiment.experiment_id, name)
-        print(f"The store has moved. Its earlier runs are in '{name}'.", file=sys.stderr)
+        _log.info("The store has moved. Its earlier runs are in '%s'.", name)
     return client.create_experiment(EXPERIMENT, artifacts and artifacts.as_uri())
 
 

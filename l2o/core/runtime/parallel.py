@@ -15,10 +15,10 @@ U = TypeVar("U")
 
 def cores() -> int:
     """The cores to use: all that this process may, unless L2O_THREADS says otherwise."""
-    if wish := os.environ.get("L2O_THREADS"):
-        if not wish.isdecimal() or int(wish) < 1:
-            raise InputError(f"L2O_THREADS is '{wish}'. Set it to a whole number from 1 up.")
-        return int(wish)
+    if given := os.environ.get("L2O_THREADS"):
+        if not given.isdecimal() or int(given) < 1:
+            raise InputError(f"L2O_THREADS is '{given}'. Set it to a whole number from 1 up.")
+        return int(given)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

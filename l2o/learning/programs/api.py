@@ -6,7 +6,7 @@ from math import inf, isfinite
 import numpy as np
 
 from l2o.core.errors import InputError, suggest
-from l2o.core.messages import Remedy, option
+from l2o.core.messages import Message, Remedy, option
 from l2o.core.model.decision import Decision
 from l2o.core.model.plan import OPTIMAL_GAP
 from l2o.core.model.two_stage import TwoStageProgram
@@ -42,6 +42,7 @@ METHOD_SHARE = 0.8
 BOUND_SHARE = 0.8
 POLISH_SHARE = 0.2  # for the second stages of the decision that `exact` starts from
 READING_SHARE = 0.7  # for the first of two readings of a file
+MORE_TIME = Remedy("Raise {}.", option("time_limit"))
 
 
 @takes(DecideRequest)
@@ -66,8 +67,8 @@ def make_decision(program: TwoStageProgram | PathLike, request: DecideRequest) -
         wider = program.wider_reading
         allowed = budget.part(READING_SHARE) if wider else budget
         found = run(program, method, model, allowed)
-        if found.held:
-            found.held.pricing.polish(allowed)
+        if found.incumbent:
+            found.incumbent.pricing.polish(allowed)
         if wider:
             found = under_both_readings(program, wider, found, budget)
         require_harmless_coefficients(wider.program if wider else program, found, budget)
@@ -93,32 +94,36 @@ def run(program: TwoStageProgram, method: str, model: Model | None, budget: Budg
         note = "The first stage has no binary variable, so the extensive form was solved."
         return _with_note(_solved_from(program, None, budget), note if method != EXACT else None)
     rank = METHODS["lp-search" if method == EXACT else method]
-    held = best_of(program, lambda relaxation: rank(relaxation, model), budget.part(METHOD_SHARE))
+    incumbent = best_of(
+        program, lambda relaxation: rank(relaxation, model), budget.part(METHOD_SHARE)
+    )
     if method == EXACT:
-        return _solved_from(program, held, budget)
-    if held is None:
+        return _solved_from(program, incumbent, budget)
+    if incumbent is None:
         note = (
             f"'{method}' found no decision that serves every scenario, so HiGHS was asked for one."
         )
         return _with_note(_solved_from(program, None, budget), note)
-    found = ExactResult(held, lp_bound(program, budget.part(BOUND_SHARE)))
-    if _is_misled(held.pricing, found.bound):
+    found = ExactResult(incumbent, lp_bound(program, budget.part(BOUND_SHARE)))
+    if _lp_is_weak(incumbent.pricing, found.bound):
         weakness = f"'{method}' steers by the LP, which is far below this program's real costs"
         if method not in SEARCHES:
             return _with_note(found, f"{weakness}. 'exact' may do much better.")
         note = f"{weakness}. So HiGHS went on from its decision."
         return _with_note(_continued(program, found, budget), note)
     is_small = sum(stage.size for stage in (program.first, *program.scenarios)) <= SMALL_SIZE
-    if method in SEARCHES and is_small and _gap(held.pricing, found.bound) > OPTIMAL_GAP:
+    if method in SEARCHES and is_small and _gap(incumbent.pricing, found.bound) > OPTIMAL_GAP:
         found = _continued(program, found, budget.within(SMALL_SECONDS))
-        if found.held and not np.array_equal(found.held.pricing.first, held.pricing.first):
+        if found.incumbent and not np.array_equal(
+            found.incumbent.pricing.first, incumbent.pricing.first
+        ):
             return _with_note(
                 found, f"HiGHS went on from the decision of '{method}', and changed it."
             )
     return found
 
 
-def _is_misled(pricing: SecondStageCosts, bound: float) -> bool:
+def _lp_is_weak(pricing: SecondStageCosts, bound: float) -> bool:
     """Whether the LP by which a decision was chosen is far below its real cost."""
     program = pricing.program
     # In that LP, the first stage's other variables were free too, as they are in the bound's.
@@ -127,17 +132,19 @@ def _is_misled(pricing: SecondStageCosts, bound: float) -> bool:
     return relative_gap(pricing.floor, steered_by) > WEAK_LP
 
 
-def _solved_from(program: TwoStageProgram, held: Incumbent | None, budget: Budget) -> ExactResult:
+def _solved_from(
+    program: TwoStageProgram, incumbent: Incumbent | None, budget: Budget
+) -> ExactResult:
     # On a large model, HiGHS may not finish even its first LP.
     bound = lp_bound(program, budget.part(BOUND_SHARE))
-    return _continued(program, ExactResult(held, bound), budget)
+    return _continued(program, ExactResult(incumbent, bound), budget)
 
 
 def _continued(program: TwoStageProgram, so_far: ExactResult, budget: Budget) -> ExactResult:
     """HiGHS's search from a decision, if there is one. The better bound is kept."""
-    if so_far.held:
-        so_far.held.pricing.polish(budget.part(POLISH_SHARE))
-    found = exact(program, so_far.held, budget)
+    if so_far.incumbent:
+        so_far.incumbent.pricing.polish(budget.part(POLISH_SHARE))
+    found = exact(program, so_far.incumbent, budget)
     return replace(found, bound=max(so_far.bound, found.bound))
 
 
@@ -146,12 +153,12 @@ def _tolerance(pricing: SecondStageCosts) -> float:
     program = pricing.program
     unit_costs = [np.abs(program.first.cost)]
     terms = float(unit_costs[0] @ np.abs(pricing.first))
-    for chance, stage, values in zip(
+    for probability, stage, values in zip(
         program.probabilities, program.scenarios, pricing.solutions, strict=True
     ):
         if values is not None:
             unit_costs.append(np.abs(stage.cost))
-            terms += chance * float(unit_costs[-1] @ np.abs(values))
+            terms += probability * float(unit_costs[-1] @ np.abs(values))
     sizes = np.concatenate(unit_costs)
     least = float(sizes[sizes > 0].min()) if sizes.any() else 0.0
     return min(OPTIMAL_GAP * max(terms, least), NEGLIGIBLE_SHARE * least)
@@ -167,16 +174,16 @@ def _gap(pricing: SecondStageCosts, bound: float) -> float:
 
 
 def _with_note(found: ExactResult, note: str | None) -> ExactResult:
-    return replace(found, notes=(*found.notes, note)) if note and found.held else found
+    return replace(found, notes=(*found.notes, note)) if note and found.incumbent else found
 
 
 def _answer(program: TwoStageProgram, method: str, found: ExactResult, budget: Budget) -> Decision:
     notes = [*program.notes, *found.notes]
     if found.has_failed:
         notes.append("HiGHS failed on the extensive form, perhaps for want of memory.")
-    if found.held is None:
+    if found.incumbent is None:
         is_infeasible = found.bound == inf
-        reason = "There is neither a decision nor a proof that none exists. Raise --time-limit."
+        reason = Message("There is neither a decision nor a proof that none exists.", MORE_TIME)
         return Decision(
             method=method,
             status="infeasible" if is_infeasible else "unknown",
@@ -184,7 +191,7 @@ def _answer(program: TwoStageProgram, method: str, found: ExactResult, budget: B
             seconds=budget.elapsed,
             notes=notes,
         )
-    pricing = found.held.pricing
+    pricing = found.incumbent.pricing
     cost = pricing.cost + program.constant
     # A bound above a solution that exists shows that HiGHS went wrong.
     is_sound = found.bound - pricing.cost <= max(OPTIMAL_GAP * abs(cost), _tolerance(pricing))
@@ -192,8 +199,12 @@ def _answer(program: TwoStageProgram, method: str, found: ExactResult, budget: B
     gap = _gap(pricing, bound)
     if bound == -inf:
         notes.append(
-            "No lower bound was proven, so a much cheaper decision may exist. Raise --time-limit, "
-            "use --method exact, or give every variable finite bounds."
+            Message(
+                "No lower bound was proven, so a much cheaper decision may exist.",
+                MORE_TIME,
+                Remedy("Or use {}.", option("method", EXACT)),
+                Remedy("It helps to give every variable finite bounds."),
+            )
         )
     if len(pricing.open) and gap > OPTIMAL_GAP:
         notes.append(
@@ -213,7 +224,7 @@ def _answer(program: TwoStageProgram, method: str, found: ExactResult, budget: B
         gap=gap if isfinite(gap) else None,
         first_stage_cost=pricing.first_cost + program.constant,
         scenario_costs=pricing.costs.tolist(),
-        decision_seconds=found.held.since,
+        decision_seconds=found.incumbent.since,
         seconds=budget.elapsed,
         notes=notes,
     )

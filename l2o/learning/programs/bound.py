@@ -35,15 +35,15 @@ def lp_bound(program: TwoStageProgram, budget: Budget, group_size: int = GROUP_S
     count = -(-len(possible) // scenarios_within(program, group_size))
 
     def of_group(scenarios: Ints) -> float:
-        chances = program.probabilities[scenarios]
-        model = extensive_form(program, Sample(scenarios, chances / chances.sum()))
+        probabilities = program.probabilities[scenarios]
+        model = extensive_form(program, Sample(scenarios, probabilities / probabilities.sum()))
         cost = model.columns().cost
         # HiGHS would get larger costs cut down, and its duals would then suit another program.
         money = max(usual_cost(cost), float(np.abs(cost).max()) / LARGEST_COEFFICIENT)
         relaxation = LinearProgram(model, money)
         relaxation.solve(budget)
-        bound = float(chances.sum()) * relaxation.prove_firmly(budget).bound
-        is_rare = chances < RARE * chances.max()
+        bound = float(probabilities.sum()) * relaxation.prove_firmly(budget).bound
+        is_rare = probabilities < RARE * probabilities.max()
         if bound == -inf and is_rare.any():
             parts = [of_group(scenarios[is_rare]), of_group(scenarios[~is_rare])]
             return _sum_of(parts, len(scenarios))

@@ -27,62 +27,62 @@ FIRST_GAP = 0.5
 
 @dataclass(frozen=True)
 class ExactResult:
-    held: Incumbent | None
+    incumbent: Incumbent | None
     bound: float = -inf  # infinite if there is no decision at all
     has_failed: bool = False
     notes: tuple[str, ...] = ()
 
 
-def exact(program: TwoStageProgram, held: Incumbent | None, budget: Budget) -> ExactResult:
-    """HiGHS starts from `held`. A solve with no start is repeated from its own solution."""
+def exact(program: TwoStageProgram, incumbent: Incumbent | None, budget: Budget) -> ExactResult:
+    """HiGHS starts from `incumbent`. A solve with no start is repeated from its own solution."""
     size = sum(stage.size for stage in program.scenarios)
     if size > MOST_SIZE:
         note = f"The extensive form has {size:,} variables and coefficients: too many for HiGHS."
-        return ExactResult(held, notes=(note,))
+        return ExactResult(incumbent, notes=(note,))
     model = extensive_form(program, all_of(program))
     columns = model.columns()
     bound = -inf
     while True:
-        start = None if held is None else held.values
+        start = None if incumbent is None else incumbent.values
         gap = FIRST_GAP if start is None else CLOSED
         result = solve_integer(model, budget.part(SOLVER_SHARE), gap, start)
         if start is not None and result.bound < inf:  # the start disproves "infeasible"
             bound = result.bound
-        if held is None and result.bound == inf:
+        if incumbent is None and result.bound == inf:
             return ExactResult(None, _without_costs(model, budget))
-        if held is None and result.has_failed:
+        if incumbent is None and result.has_failed:
             relaxation_of(program, budget)  # it raises if the cause is a cost with no floor
         scale = inf if start is None else np.abs(columns.cost * start).sum()
-        before = held
+        before = incumbent
         if result.values is not None:
-            held = _better(program, held, result.values, budget)
-        if held is None or held is before:
+            incumbent = _better(program, incumbent, result.values, budget)
+        if incumbent is None or incumbent is before:
             break
-        if RESCALE_AT * np.abs(columns.cost * held.values).sum() >= scale:
+        if RESCALE_AT * np.abs(columns.cost * incumbent.values).sum() >= scale:
             break
         if budget.spent:
             break
     if not columns.is_whole.any():
-        return ExactResult(held, lp_bound(program, budget, MOST_SIZE), result.has_failed)
-    return ExactResult(held, bound, result.has_failed)
+        return ExactResult(incumbent, lp_bound(program, budget, MOST_SIZE), result.has_failed)
+    return ExactResult(incumbent, bound, result.has_failed)
 
 
 def _better(
-    program: TwoStageProgram, held: Incumbent | None, values: Floats, budget: Budget
+    program: TwoStageProgram, incumbent: Incumbent | None, values: Floats, budget: Budget
 ) -> Incumbent | None:
     since = budget.elapsed
-    known = held.pricing.cost if held else inf
-    if held and np.array_equal(values, held.values):
-        return held
+    known = incumbent.pricing.cost if incumbent else inf
+    if incumbent and np.array_equal(values, incumbent.values):
+        return incumbent
     if (pricing := priced(program, all_of(program), values)) is None:
-        return held
+        return incumbent
     pricing.screen(budget, known)
-    if held is None:
+    if incumbent is None:
         pricing.complete(Budget(GRACE_SECONDS))
     if pricing.cost >= known:
-        return held
-    is_same = held is not None and np.array_equal(pricing.first, held.pricing.first)
-    return Incumbent(pricing, held.since if held and is_same else since)
+        return incumbent
+    is_same = incumbent is not None and np.array_equal(pricing.first, incumbent.pricing.first)
+    return Incumbent(pricing, incumbent.since if incumbent and is_same else since)
 
 
 def _without_costs(model: Program, budget: Budget) -> float:

@@ -36,32 +36,32 @@ def only(scenario: int) -> Sample:
 
 
 def drawn(program: TwoStageProgram, count: int) -> Sample:
-    """All scenarios if there are no more, or else a systematic sample by their chances."""
+    """All scenarios if there are no more, or else a systematic sample by probability."""
     if len(program.scenarios) <= count:
         return all_of(program)
     # Files often list scenarios in a pattern, with which even steps could keep pace.
     order = np.random.default_rng(0).permutation(len(program.scenarios))
-    places = np.searchsorted(
+    positions = np.searchsorted(
         np.cumsum(program.probabilities[order]), (np.arange(count) + 0.5) / count
     )
-    scenarios, times = np.unique(order[places], return_counts=True)
+    scenarios, times = np.unique(order[positions], return_counts=True)
     return Sample(scenarios, times / count)
 
 
 def stratified(program: TwoStageProgram, costs: Floats, count: int) -> Sample:
-    """One scenario for each run of scenarios with similar `costs`, with the run's chance.
+    """One scenario for each run of similar `costs`, with the whole run's probability.
 
-    Runs are short among the extreme costs, so a rare dear day counts, and no more than it should.
+    Runs are short among the extreme costs, so a rare costly scenario counts, but not too much.
     """
     order = np.argsort(costs, kind="stable")
     order = order[program.probabilities[order] > 0]
-    chances = program.probabilities[order]
-    excess = chances * np.abs(costs[order] - chances @ costs[order])
-    measure = chances + ratio(excess, excess.sum())
+    probabilities = program.probabilities[order]
+    excess = probabilities * np.abs(costs[order] - probabilities @ costs[order])
+    measure = probabilities + ratio(excess, excess.sum())
     run = (count * (np.cumsum(measure) - measure / 2) / measure.sum()).astype(np.int64)
     starts = np.flatnonzero(np.diff(run, prepend=-1))
     middles = (starts + np.append(starts[1:], len(order))) // 2
-    return Sample(order[middles], np.add.reduceat(chances, starts))
+    return Sample(order[middles], np.add.reduceat(probabilities, starts))
 
 
 def scenarios_within(program: TwoStageProgram, size: int) -> int:

@@ -4,9 +4,9 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.ratios import ratio
-from l2o.learning.programs.decoding import places, prefixes, tried
+from l2o.learning.programs.decoding import prefixes, ranks, search_from
 from l2o.learning.programs.extensive import drawn, only
-from l2o.learning.programs.hedging import alone
+from l2o.learning.programs.hedging import single_scenario_decision
 from l2o.learning.programs.relaxation import SampleLp
 
 VOTERS = 12
@@ -20,18 +20,20 @@ def votes(whole: SampleLp, lp_values: Floats) -> Floats:
     voters = drawn(whole.program, VOTERS)
     budget = whole.budget.part(VOTING_SHARE)
     decisions = [
-        lp_values if budget.spent else alone(SampleLp(whole.program, only(scenario), budget))
+        lp_values
+        if budget.spent
+        else single_scenario_decision(SampleLp(whole.program, only(scenario), budget))
         for scenario in voters.scenarios
     ]
     return (1 - TIE_BREAK) * (voters.weights @ np.array(decisions)) + TIE_BREAK * lp_values
 
 
 def features(relaxation: SampleLp) -> dict[str, Floats]:
-    """A place is a rank less the number of choices that are made, so it is 0 at the margin."""
+    """A `_place` is a rank less the number of choices that are made, so it is 0 at the margin."""
     program = relaxation.program
     cost = program.first.cost[program.choices]
     lp = relaxation.free()
-    rounded = tried(relaxation, lp.values, prefixes(lp.values)).ranked
+    rounded = search_from(relaxation, lp.values, prefixes(lp.values)).ranked
     chosen = rounded[0].chosen if rounded else lp.values > 0
     at_rounded = relaxation.at(chosen)
     shares = votes(relaxation, lp.values)
@@ -43,10 +45,10 @@ def features(relaxation: SampleLp) -> dict[str, Floats]:
     rounding_gap = at_rounded.cost - lp.cost if at_rounded.exists and lp.exists else 0.0
     return {
         "lp_value": lp.values,
-        "lp_place": places(lp.values) + 0.5 - lp.values.sum(),
+        "lp_place": ranks(lp.values) + 0.5 - lp.values.sum(),
         "lp_margin": _margin(lp.values, count),
         "reduced_cost": ratio(lp.slopes, scale),
-        "rounded_place": places(lp.values) + 0.5 - count,
+        "rounded_place": ranks(lp.values) + 0.5 - count,
         "rounded_reduced_cost": ratio(at_rounded.slopes, scale),
         "rounding_gap": np.full(len(cost), ratio(rounding_gap, scale)),
         "cost_share": ratio(cost, np.abs(cost).sum()),
@@ -55,7 +57,7 @@ def features(relaxation: SampleLp) -> dict[str, Floats]:
         "relative_reach": ratio(reach, reach.mean()),
         "relative_unit_cost": ratio(unit_cost, np.abs(unit_cost).mean()),
         "vote_share": shares,
-        "vote_place": places(shares) + 0.5 - count,
+        "vote_place": ranks(shares) + 0.5 - count,
         "vote_margin": _margin(shares, count),
     }
 

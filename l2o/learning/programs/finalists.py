@@ -63,7 +63,7 @@ def relaxation_of(program: TwoStageProgram, budget: Budget) -> SampleLp:
 
 
 def best_of(program: TwoStageProgram, rank: Ranker, budget: Budget) -> Incumbent | None:
-    """`rank` sees a sample. It runs again on a better one, once all scenarios have been heard.
+    """`rank` sees a sample. It runs again on a better one, once every scenario has been priced.
 
     Scenarios that its best candidate cannot serve join the sample. When it serves all, the sample
     is drawn again by what they cost.
@@ -72,10 +72,10 @@ def best_of(program: TwoStageProgram, rank: Ranker, budget: Budget) -> Incumbent
     count = len(relaxation.sample.scenarios)
     is_final = count == len(program.scenarios)
     required: list[int] = []
-    finalists = _Finalists(program, budget)
+    finalists = _PricedDecisions(program, budget)
     while candidates := rank(relaxation):
         sample = relaxation.sample
-        leader = finalists.entered(candidates[0], sample)
+        leader = finalists.price(candidates[0], sample)
         impossible = leader.pricing.impossible.tolist() if leader else []
         if (missed := sorted(set(impossible) - set(sample.scenarios))) and not budget.spent:
             required += missed[:SCENARIOS_ADDED]
@@ -90,47 +90,52 @@ def best_of(program: TwoStageProgram, rank: Ranker, budget: Budget) -> Incumbent
     return finalists.cheapest(candidates, relaxation.sample)
 
 
-class _Finalists:
+class _PricedDecisions:
     """The decisions that have been priced."""
 
     def __init__(self, program: TwoStageProgram, budget: Budget) -> None:
         self._program = program
         self._budget = budget
-        self._entered: dict[bytes, Incumbent | None] = {}
+        self._priced: dict[bytes, Incumbent | None] = {}
         self._best: Incumbent | None = None
 
-    def entered(self, candidate: ScoredDecision, sample: Sample) -> Incumbent | None:
-        """With the LP of every scenario."""
-        if (key := candidate.chosen.tobytes()) not in self._entered:
-            self._entered[key] = _completed(self._program, candidate, sample, self._budget)
-        return self._entered[key]
+    def price(self, candidate: ScoredDecision, sample: Sample) -> Incumbent | None:
+        """The candidate, priced by the LP of every scenario."""
+        if (key := candidate.chosen.tobytes()) not in self._priced:
+            self._priced[key] = _completed(self._program, candidate, sample, self._budget)
+        return self._priced[key]
 
     def cheapest(self, candidates: list[ScoredDecision], sample: Sample) -> Incumbent | None:
-        """Of those entered, and of the runners-up whose LP is below the best real cost."""
-        for held in sorted(filter(None, self._entered.values()), key=lambda h: h.pricing.lp_cost):
-            self._screen(held)
-        leader = self.entered(candidates[0], sample) if candidates else None
+        """Of those priced, and of the runners-up whose LP is below the best real cost."""
+        for incumbent in sorted(
+            filter(None, self._priced.values()), key=lambda h: h.pricing.lp_cost
+        ):
+            self._screen(incumbent)
+        leader = self.price(candidates[0], sample) if candidates else None
         is_sampled = len(sample.scenarios) < len(self._program.scenarios)
-        doubt = SAMPLING_ERROR if is_sampled else -CLOSED
+        tolerance = SAMPLING_ERROR if is_sampled else -CLOSED
         # A sample is off by about as much for all, which the leader shows.
         offset = leader.pricing.lp_cost - candidates[0].estimate if leader and is_sampled else 0.0
         for candidate in candidates[1:MOST_FINALISTS]:
-            hope = candidate.estimate - doubt * abs(candidate.estimate)
-            hope += offset if isfinite(offset) else 0
-            if self._budget.spent or (self._best and hope >= self._best.pricing.cost):
+            best_case = candidate.estimate - tolerance * abs(candidate.estimate)
+            if isfinite(offset):
+                best_case += offset
+            if self._budget.spent or (self._best and best_case >= self._best.pricing.cost):
                 break
-            is_new = candidate.chosen.tobytes() not in self._entered
-            if is_new and (runner_up := self.entered(candidate, sample)):
+            is_new = candidate.chosen.tobytes() not in self._priced
+            if is_new and (runner_up := self.price(candidate, sample)):
                 self._screen(runner_up)
         return self._best
 
-    def _screen(self, held: Incumbent) -> None:
+    def _screen(self, incumbent: Incumbent) -> None:
         known = self._best.pricing.cost if self._best else inf
-        held.pricing.screen(self._budget, known)
+        incumbent.pricing.screen(self._budget, known)
         if self._best is None:
-            held.pricing.complete(Budget(self._budget.left + GRACE_SECONDS))
-        if held.pricing.cost < known:
-            self._best = Incumbent(held.pricing, self._budget.elapsed) if self._best else held
+            incumbent.pricing.complete(Budget(self._budget.left + GRACE_SECONDS))
+        if incumbent.pricing.cost < known:
+            self._best = (
+                Incumbent(incumbent.pricing, self._budget.elapsed) if self._best else incumbent
+            )
 
 
 def _completed(

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from l2o.core.model.registry import Registry
 from l2o.core.runtime.arrays import Floats
-from l2o.learning.programs.decoding import LIKELY, prefixes, tried
+from l2o.learning.programs.decoding import LIKELY, prefixes, search_from
 from l2o.learning.programs.features import features, votes
-from l2o.learning.programs.hedging import hedged
+from l2o.learning.programs.hedging import hedging_shares
 from l2o.learning.programs.relaxation import SampleLp
 from l2o.learning.programs.search import ScoredDecision
 from l2o.learning.saved import Model
@@ -18,8 +18,8 @@ WINDOW = 0.02
 NEARLY_ZERO = 1e-6
 
 
-def decoded(relaxation: SampleLp, chances: Floats) -> list[ScoredDecision]:
-    return tried(relaxation, chances).ranked[:1]
+def decoded(relaxation: SampleLp, probabilities: Floats) -> list[ScoredDecision]:
+    return search_from(relaxation, probabilities).ranked[:1]
 
 
 def _chances(relaxation: SampleLp, model: Model | None) -> Floats:
@@ -27,8 +27,8 @@ def _chances(relaxation: SampleLp, model: Model | None) -> Floats:
     return model.chances(features(relaxation))
 
 
-def _searched(relaxation: SampleLp, chances: Floats) -> list[ScoredDecision]:
-    search = tried(relaxation, chances)
+def _searched(relaxation: SampleLp, probabilities: Floats) -> list[ScoredDecision]:
+    search = search_from(relaxation, probabilities)
     search.improve(window=WINDOW)
     return search.ranked
 
@@ -45,7 +45,7 @@ def _classifier(relaxation: SampleLp, model: Model | None) -> list[ScoredDecisio
 
 @METHODS.register("hedging")
 def _hedging(relaxation: SampleLp, _: Model | None) -> list[ScoredDecision]:
-    return decoded(relaxation, hedged(relaxation))
+    return decoded(relaxation, hedging_shares(relaxation))
 
 
 @METHODS.register("rounding")
@@ -53,10 +53,10 @@ def _rounding(relaxation: SampleLp, _: Model | None) -> list[ScoredDecision]:
     """The best of the LP rounded to the nearest, rounded up, and rounded so as to keep its sum."""
     values = relaxation.free().values
     roundings = [values >= LIKELY, values > NEARLY_ZERO, *prefixes(values)]
-    return tried(relaxation, values, roundings).ranked[:1]
+    return search_from(relaxation, values, roundings).ranked[:1]
 
 
-# The controls: `classifier` and `learned`, with features in place of the model's chances.
+# The controls: `classifier` and `learned`, with features in place of the model's probabilities.
 
 
 @METHODS.register("lp-rule")

@@ -31,7 +31,7 @@ STRICT: dict[str, Any] = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility
 
 
 class SecondStageCosts:
-    """`costs` are of solutions that meet every constraint. `floors` are HiGHS's word, and steer."""
+    """`costs` are of solutions that meet every constraint. `floors` only guide the search."""
 
     def __init__(self, program: TwoStageProgram, first: Floats) -> None:
         self.program = program
@@ -71,8 +71,8 @@ class SecondStageCosts:
     def _expected(self, costs: Floats) -> float:
         if (costs == inf).any():
             return inf
-        chances = self.program.probabilities
-        return self.first_cost + float(chances[chances > 0] @ costs[chances > 0])
+        probabilities = self.program.probabilities
+        return self.first_cost + float(probabilities[probabilities > 0] @ costs[probabilities > 0])
 
     def offer(self, scenario: int, values: Floats) -> bool:
         """Keep a solver's solution if it is the best so far. Returns whether it holds."""
@@ -90,7 +90,8 @@ class SecondStageCosts:
         """Its LP gives a floor, and often a solution."""
         stage = self.program.scenarios[scenario]
         unit = usual_cost(stage.cost)
-        cost = stage.cost / unit * (self.program.probabilities[scenario] > 0)
+        is_possible = self.program.probabilities[scenario] > 0
+        cost = stage.cost / unit if is_possible else np.zeros(len(stage.cost))
         highs = second_stage(stage, self.first).load(relaxed=True, cost=cost)
         highs.setOptionValue("presolve", "off")
         highs.run()

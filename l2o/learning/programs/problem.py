@@ -48,8 +48,8 @@ class ProgramProblem(TwoStageProblem):
         return features(relaxation_of(instance, Budget())) if len(instance.choices) else {}
 
     def repair(self, instance: TwoStageProgram, chances: Floats) -> Floats | None:
-        held = best_of(instance, lambda each: decoded(each, chances), Budget(DEFAULT_SECONDS))
-        return held.pricing.first if held else None
+        incumbent = best_of(instance, lambda each: decoded(each, chances), Budget(DEFAULT_SECONDS))
+        return incumbent.pricing.first if incumbent else None
 
     def cost(self, instance: TwoStageProgram, decision: ArrayLike) -> float:
         first = np.asarray(decision, float)

@@ -1,13 +1,15 @@
 """The options of `decide`."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
 from l2o.core.options import About, Request
 from l2o.formats.files.access import PathLike
-from l2o.learning.saved import Model
+
+if TYPE_CHECKING:
+    from l2o.learning.saved import Model
 
 DEFAULT_SECONDS = 60.0
 
@@ -26,7 +28,7 @@ class DecideRequest(Request):
     ] = "learned"
     _: KW_ONLY
     model: Annotated[
-        Model | PathLike | None,
+        "Model | PathLike | None",
         About(
             "A saved model's folder or MLflow models:/ URI, for learned and classifier. By "
             "default, the model that ships.",

@@ -23,16 +23,16 @@ class ScoredDecision:
 
 
 class DecisionSearch:
-    """Best first, by flips and swaps. Moves that `chances` favour are tried first.
+    """Best first, by flips and swaps. Moves that `probabilities` favour are tried first.
 
     Each LP's reduced costs give a plane below all other decisions' costs, which rules many out.
     """
 
-    def __init__(self, relaxation: SampleLp, chances: Floats) -> None:
+    def __init__(self, relaxation: SampleLp, probabilities: Floats) -> None:
         self.relaxation = relaxation
-        self._chances = chances
+        self._probabilities = probabilities
         self._seen: dict[bytes, ScoredDecision] = {}
-        self._slopes = np.zeros((0, len(chances)))
+        self._slopes = np.zeros((0, len(probabilities)))
         self._constants = np.zeros(0)
         self.best = inf
 
@@ -93,13 +93,15 @@ class DecisionSearch:
 
     def _neighbours(self, centre: Flags) -> Flags:
         """A row for each, with the likeliest flips first, and then the likeliest swaps."""
-        order = np.argsort(self._chances, kind="stable")
+        order = np.argsort(self._probabilities, kind="stable")
         dropped = order[centre[order]][:WIDTH]
         added = order[~centre[order]][::-1][:WIDTH]
         drops, adds = (each[:, None] == np.arange(len(centre)) for each in (dropped, added))
         swaps = (drops[:, None] | adds).reshape(len(drops) * len(adds), len(centre))
         moves = [centre ^ np.vstack([drops, adds]), centre ^ swaps]
-        return np.vstack([m[np.argsort(m @ (0.5 - self._chances), kind="stable")] for m in moves])
+        return np.vstack(
+            [m[np.argsort(m @ (0.5 - self._probabilities), kind="stable")] for m in moves]
+        )
 
     def _meets_first_stage(self, chosen: Flags) -> bool:
         """Where the first stage has other variables, only the LP can tell."""

@@ -27,7 +27,7 @@ def require_harmless_coefficients(
     program: TwoStageProgram, found: ExactResult, budget: Budget
 ) -> None:
     """Raise unless the ignored terms stay within the rows' tolerance in every cheaper solution."""
-    has_answer = found.held is not None or found.bound == inf
+    has_answer = found.incumbent is not None or found.bound == inf
     if not has_answer or not _has_tiny_coefficient(program):
         return
     model = extensive_form(program, all_of(program))
@@ -36,16 +36,16 @@ def require_harmless_coefficients(
     tiny = is_tiny(rows.values)
     sizes = np.zeros(model.width)  # each column's largest tiny coefficient
     np.maximum.at(sizes, rows.columns[tiny], np.abs(rows.values[tiny]))
-    doubtful = np.flatnonzero(sizes)
+    suspect = np.flatnonzero(sizes)
     reach = np.maximum(-columns.lower, columns.upper)
-    doubtful = doubtful[sizes[doubtful] * reach[doubtful] > HARMLESS]
-    if len(doubtful) and found.held:
-        cheaper = _CheaperSolutions(model, found.held.pricing.cost, budget)
-        doubtful = cheaper.first_too_large(doubtful, sizes)
-    if len(doubtful):
+    suspect = suspect[sizes[suspect] * reach[suspect] > HARMLESS]
+    if len(suspect) and found.incumbent:
+        cheaper = _CheaperSolutions(model, found.incumbent.pricing.cost, budget)
+        suspect = cheaper.first_too_large(suspect, sizes)
+    if len(suspect):
         raise InputError(
-            f"The variable {column_name(program, doubtful[0])} has a coefficient of size "
-            f"{sizes[doubtful[0]]:g}. The solver ignores one so small, but this variable may grow "
+            f"The variable {column_name(program, suspect[0])} has a coefficient of size "
+            f"{sizes[suspect[0]]:g}. The solver ignores one so small, but this variable may grow "
             "until it matters. Give the variable bounds or a larger unit, or remove the "
             "coefficient."
         )

@@ -9,6 +9,7 @@ from math import inf
 import numpy as np
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.core.model.plan import OPTIMAL_GAP
 from l2o.core.model.two_stage import TwoStageProgram, WiderReading
 from l2o.core.runtime.budget import Budget
@@ -18,9 +19,11 @@ from l2o.learning.programs.extensive import all_of, column_name
 from l2o.learning.programs.finalists import Incumbent, priced, relaxation_of
 
 BOUND_SHARE = 0.5
-REMEDY = (
-    "Give such columns a BV or a PL bound, or say what they all are with --unbounded-integers "
-    "binary or general."
+REMEDIES = (
+    Remedy("Give such columns a BV or a PL bound."),
+    Remedy(
+        "Or say what they all are: set {} to binary or general.", table_option("unbounded_integers")
+    ),
 )
 
 
@@ -34,31 +37,35 @@ def under_both_readings(
     general = wider.program
     try:
         relaxation_of(general, budget.part(BOUND_SHARE))
-        pricing = priced(general, all_of(general), found.held.values) if found.held else None
+        pricing = (
+            priced(general, all_of(general), found.incumbent.values) if found.incumbent else None
+        )
         bound = lp_bound(general, budget.part(BOUND_SHARE))
         other = exact(general, Incumbent(pricing, 0.0) if pricing else None, budget)
     except InputError:  # the cost has no lower limit
         raise InputError(
             f"{wider.source}: some integer columns have no bound. Unless they are binary, the cost "
-            f"has no lower limit. {REMEDY}"
+            f"has no lower limit.",
+            *REMEDIES,
         ) from None
-    if other.held:
-        _require_no_gain(binary, wider, found.held, other.held)
+    if other.incumbent:
+        _require_no_gain(binary, wider, found.incumbent, other.incumbent)
     return replace(found, bound=max(bound, other.bound))
 
 
 def _require_no_gain(
-    binary: TwoStageProgram, wider: WiderReading, held: Incumbent | None, other: Incumbent
+    binary: TwoStageProgram, wider: WiderReading, incumbent: Incumbent | None, other: Incumbent
 ) -> None:
-    cost = held.pricing.cost + binary.constant if held else inf
+    cost = incumbent.pricing.cost + binary.constant if incumbent else inf
     other_cost = other.pricing.cost + binary.constant
     upper = np.concatenate([stage.upper for stage in (binary.first, *binary.scenarios)])
     beyond = np.flatnonzero(other.values > upper)
     if not len(beyond) or other_cost + OPTIMAL_GAP * abs(other_cost) >= cost:
         return
-    if_binary = f"the cost found is {cost:,.8g}" if held else "no decision was found"
+    if_binary = f"the cost found is {cost:,.8g}" if incumbent else "no decision was found"
     raise InputError(
         f"{wider.source}: the integer column {column_name(wider.program, beyond[0])} has no bound, "
         f"and solvers disagree on whether it is binary then. If it is, {if_binary}. If it may be "
-        f"{other.values[beyond[0]]:g}, the cost is {other_cost:,.8g}. {REMEDY}"
+        f"{other.values[beyond[0]]:g}, the cost is {other_cost:,.8g}.",
+        *REMEDIES,
     )

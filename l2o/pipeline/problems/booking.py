@@ -16,8 +16,9 @@ from l2o.learning.methods.problem import BookingProblem, PreparedInstance
 from l2o.operations.analysis.comparison import CONTENDERS, Entrant, compare
 from l2o.operations.analysis.out_of_sample import with_days
 from l2o.pipeline.jobs import digest
-from l2o.pipeline.own_data import Cuts, in_time_order, own_data
 from l2o.pipeline.params import Compare, Label, Profile
+from l2o.pipeline.problems.adapter import FRESH_SAMPLE, OWN_SAMPLE, ProblemAdapter, lengths_within
+from l2o.pipeline.problems.own_data import SplitDates, in_time_order, own_data
 from l2o.pipeline.problems.records import (
     Choices,
     HeldOutInstance,
@@ -27,7 +28,6 @@ from l2o.pipeline.problems.records import (
     OwnSource,
     OwnSources,
 )
-from l2o.pipeline.problems.staging import FRESH_SAMPLE, OWN_SAMPLE, Staging, lengths_within
 from l2o.report.study import OWN
 from l2o.report.terms import BOOKING_TERMS, ProblemWords
 from l2o.solver.planning.warm_up import warm_up_for
@@ -48,13 +48,13 @@ def stored_label(entry: LabelFile) -> StoredLabel:
     return StoredLabel(instance, plan_from(label["plan"], entry.path), past)
 
 
-def earlier_cuts(index: Mapping[str, Any]) -> Cuts | None:
-    return Cuts(*map(date.fromisoformat, index["cuts"])) if index.get("cuts") else None
+def earlier_cuts(index: Mapping[str, Any]) -> SplitDates | None:
+    return SplitDates(*map(date.fromisoformat, index["cuts"])) if index.get("cuts") else None
 
 
-class BookingStaging(Staging):
+class BookingStaging(ProblemAdapter):
     problem: BookingProblem
-    further = tuple(CONTENDERS)
+    extra_methods = tuple(CONTENDERS)
 
     def __init__(self, settings: Profile, functions: Mapping[str, UserFeature]) -> None:
         names = [name for given in settings.features.names for name in GROUPS.get(given, [given])]
@@ -138,7 +138,7 @@ class BookingStaging(Staging):
         has_later = labelled.source.past or len(labelled.source.own.scenarios) > 1
         return None if has_later else "it has no later day to pay on"
 
-    def trial(self, source: InstanceSource, settings: Compare) -> HeldOutInstance:
+    def held_out(self, source: InstanceSource, settings: Compare) -> HeldOutInstance:
         past = fresh = reference = self.instance(source).instance
         if not source.own:
             if settings.fresh_scenarios:
@@ -161,12 +161,14 @@ class BookingStaging(Staging):
         return HeldOutInstance(days, last, fresh, reference)
 
     def compared(
-        self, trial: HeldOutInstance, entrants: Sequence[Entrant], settings: Compare
+        self, held_out: HeldOutInstance, entrants: Sequence[Entrant], settings: Compare
     ) -> list[Row]:
         """Times count the loads too, and a day that is not served is left out of both costs."""
-        return compare(trial.reference, trial.fresh, entrants, settings.time_limit, settings.gap)
+        return compare(
+            held_out.reference, held_out.fresh, entrants, settings.time_limit, settings.gap
+        )
 
-    def share_chosen(self, trial: HeldOutInstance, row: Row) -> float:
-        offered = [offer.count for offer in trial.reference.offers]
+    def share_chosen(self, held_out: HeldOutInstance, row: Row) -> float:
+        offered = [offer.count for offer in held_out.reference.offers]
         units = 0 if None in offered else sum(filter(None, offered))
         return sum(row.get("booked", {}).values()) / units if units else 0.0

@@ -11,9 +11,9 @@ from l2o.learning.problem import TwoStageProblem
 from l2o.learning.saved import BOOKING, PROGRAM, WASTE
 from l2o.operations.analysis.comparison import EXACT
 from l2o.pipeline.params import NAME_PATTERN, Profile
+from l2o.pipeline.problems.adapter import ProblemAdapter
 from l2o.pipeline.problems.booking import BookingStaging
 from l2o.pipeline.problems.program import ProgramStaging, inherits
-from l2o.pipeline.problems.staging import Staging
 from l2o.report.study import OWN
 from l2o.report.terms import WINNER
 
@@ -48,9 +48,9 @@ def as_problem(given: object) -> TwoStageProblem:
     return problem
 
 
-def staging_for(
+def adapter_for(
     settings: Profile, functions: Mapping[str, UserFeature], problem: TwoStageProblem | None = None
-) -> Staging:
+) -> ProblemAdapter:
     if problem is None and settings.problem == BOOKING:
         return BookingStaging(settings, functions)
     if problem is None:
@@ -65,8 +65,10 @@ def staging_for(
         raise InputError(
             "Features by function are for booking. Add yours to the problem's features."
         )
-    # The methods for programs decide in the ready way, and would pass a subclass's own over.
-    is_ready = all(inherits(problem, name) for name in ("features", "repair", "decide"))
-    staging = ProgramStaging(problem) if is_ready else Staging(problem)
-    staging.check(settings)
-    return staging
+    # The methods for programs would ignore a subclass's own way to decide.
+    uses_built_in_methods = all(
+        inherits(problem, name) for name in ("features", "repair", "decide")
+    )
+    adapter = ProgramStaging(problem) if uses_built_in_methods else ProblemAdapter(problem)
+    adapter.check(settings)
+    return adapter

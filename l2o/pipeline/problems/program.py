@@ -1,12 +1,12 @@
 """What programs add to the stages: a folder of SMPS files, and their own methods."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from l2o.core.errors import InputError
 from l2o.core.model.two_stage import TwoStageProgram
-from l2o.formats.files.access import print_note
 from l2o.formats.smps.lines import Text
 from l2o.formats.smps.program import CORE_ENDINGS, Files, program_in, read_files
 from l2o.learning.problem import TwoStageProblem
@@ -16,8 +16,9 @@ from l2o.learning.programs.problem import ProgramProblem
 from l2o.learning.saved import PROGRAM
 from l2o.operations.analysis.comparison import HEDGING, Entrant, TimedBooking
 from l2o.pipeline.jobs import digest
-from l2o.pipeline.own_data import split_by_name
 from l2o.pipeline.params import Label
+from l2o.pipeline.problems.adapter import OWN_SAMPLE, ProblemAdapter
+from l2o.pipeline.problems.own_data import split_by_name
 from l2o.pipeline.problems.records import (
     SPLITS,
     Choices,
@@ -27,9 +28,10 @@ from l2o.pipeline.problems.records import (
     OwnSource,
     OwnSources,
 )
-from l2o.pipeline.problems.staging import OWN_SAMPLE, Staging
 from l2o.report.study import OWN
 from l2o.report.terms import ProblemWords, program_terms
+
+_log = logging.getLogger(__name__)
 
 
 def inherits(problem: TwoStageProblem, method: str) -> bool:
@@ -37,8 +39,8 @@ def inherits(problem: TwoStageProblem, method: str) -> bool:
     return getattr(type(problem), method) is getattr(ProgramProblem, method)
 
 
-class ProgramStaging(Staging):
-    further: Sequence[str] = ("learned", "lp-search", HEDGING)
+class ProgramStaging(ProblemAdapter):
+    extra_methods: Sequence[str] = ("learned", "lp-search", HEDGING)
     has_files = True
 
     @property
@@ -71,7 +73,7 @@ class ProgramStaging(Staging):
             model = digest(files.core.content.upper().partition("\nROWS")[2] or key)
             if splits.setdefault(model, split) != split:
                 split = splits[model]
-                print_note(f"{path} has the core of an earlier file, and joins it in '{split}'.")
+                _log.info(f"{path} has the core of an earlier file, and joins it in '{split}'.")
             source = InstanceSource(OWN, scenarios=len(program.scenarios), own=files)
             sources.append(OwnSource(source, key, split))
         return OwnSources(sources)
@@ -107,8 +109,8 @@ class ProgramStaging(Staging):
 
     def decided(self, entrant: Entrant, time_limit: float) -> TimedBooking:
         """The time until the decision was held leaves out its pricing."""
-        is_ready_solve = entrant.method == EXACT and inherits(self.problem, "solve")
-        if not (is_ready_solve or entrant.method in METHODS):
+        is_built_in_solve = entrant.method == EXACT and inherits(self.problem, "solve")
+        if not (is_built_in_solve or entrant.method in METHODS):
             return super().decided(entrant, time_limit)
         model = entrant.model if entrant.method in WITH_A_MODEL else None
         found = decide(entrant.seen, entrant.method, model=model, time_limit=time_limit)

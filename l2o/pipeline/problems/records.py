@@ -1,4 +1,4 @@
-"""What the stages and a problem's `Staging` pass to each other."""
+"""What the stages and a problem's `ProblemAdapter` pass to each other."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -58,6 +58,8 @@ class LabelFile(NamedTuple):
 
 @dataclass(frozen=True)
 class Labelled:
+    """An instance, with the best decision that was found for it."""
+
     source: InstanceSource
     instance: Any
     decision: Any
@@ -66,10 +68,10 @@ class Labelled:
 
 
 class Choices(NamedTuple):
-    """Of each choice in an instance."""
+    """The yes-or-no choices of an instance."""
 
     names: list[str]
-    sureness: Floats | None = None  # the least sure are learnt from first
+    confidence: Floats | None = None  # the least confident are learnt from first
 
 
 @dataclass(frozen=True)

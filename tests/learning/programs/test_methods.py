@@ -10,10 +10,10 @@ from l2o.core.generators.locations import facility_location, server_location
 from l2o.core.runtime.budget import Budget
 from l2o.learning.programs import api, finalists
 from l2o.learning.programs.bound import lp_bound
-from l2o.learning.programs.decoding import TRIED, likeliest, prefixes, tried
+from l2o.learning.programs.decoding import TRIED, likeliest, prefixes, search_from
 from l2o.learning.programs.extensive import second_stage, stratified
 from l2o.learning.programs.features import features
-from l2o.learning.programs.hedging import hedged
+from l2o.learning.programs.hedging import hedging_shares
 from l2o.learning.programs.integer import solve_integer
 from l2o.learning.programs.methods import METHODS
 from l2o.learning.programs.pricing import CLOSED, FEW_NODES, QUICK
@@ -52,7 +52,7 @@ def test_the_tiny_programs_are_of_both_kinds():
     assert 3 <= sum(not true_costs(tiny_program(seed)) for seed in range(40)) <= 20
 
 
-def hiring(demands, chances=None, most=inf, whole=False):
+def hiring(demands, probabilities=None, most=inf, whole=False):
     """Three machines make 10, 20 and 30. What they lack is bought, up to `most`."""
     first = l2o.Stage([10, 19, 27], upper=1, whole=True, names=["small", "medium", "large"])
     linking = sparse.csr_array([[10, 20, 30]])
@@ -62,7 +62,7 @@ def hiring(demands, chances=None, most=inf, whole=False):
         )
         for each in demands
     ]
-    return l2o.TwoStageProgram(first, days, chances)
+    return l2o.TwoStageProgram(first, days, probabilities)
 
 
 @pytest.mark.parametrize("method", EVERY_METHOD)
@@ -175,7 +175,7 @@ def test_the_shipped_model_comes_near_the_optimum_of_unseen_programs(search_alon
 def test_the_search_leaves_a_poor_start():
     program = facility_location(1, 5, sites=10, clients=12)
     relaxation = finalists.relaxation_of(program, Budget())
-    start = tried(relaxation, np.ones(10))
+    start = search_from(relaxation, np.ones(10))
     before = start.best
     start.improve()
     assert start.best == pytest.approx(l2o.decide(program, "exact").expected_cost)
@@ -187,11 +187,11 @@ def test_decoding_passes_over_only_decisions_that_cannot_win():
     for seed in range(8):
         program = facility_location(seed, 4, sites=12, clients=10)
         relaxation = finalists.relaxation_of(program, Budget())
-        chances = relaxation.free().values
-        search = tried(relaxation, chances)
-        in_order = [*prefixes(chances), *likeliest(chances)]
+        probabilities = relaxation.free().values
+        search = search_from(relaxation, probabilities)
+        in_order = [*prefixes(probabilities), *likeliest(probabilities)]
         distinct = list({each.tobytes(): each for each in in_order}.values())
-        plain = tried(relaxation, chances, distinct[:TRIED])
+        plain = search_from(relaxation, probabilities, distinct[:TRIED])
         assert len(search.ranked) <= TRIED
         gains.append(plain.best / search.best - 1)
     assert min(gains) > -1e-9
@@ -202,8 +202,8 @@ def test_decoding_spends_no_try_on_a_decision_that_the_first_stage_forbids():
     first = l2o.Stage([1] * 6, [[1] * 6], row_upper=1, upper=1, whole=True)
     day = l2o.Stage([2], [[1]], linking=[[1, 2, 3, 4, 5, 6]], row_lower=9)
     relaxation = finalists.relaxation_of(l2o.TwoStageProgram(first, [day]), Budget())
-    chances = np.linspace(0.9, 0.6, 6)
-    assert tried(relaxation, chances).ranked[0].chosen.tolist() == [False] * 5 + [True]
+    probabilities = np.linspace(0.9, 0.6, 6)
+    assert search_from(relaxation, probabilities).ranked[0].chosen.tolist() == [False] * 5 + [True]
 
 
 def machines_for_a_whole_task():
@@ -238,7 +238,7 @@ def test_other_methods_say_that_the_lp_misleads_them():
 def test_hedging_brings_scenarios_to_agree():
     relaxation = finalists.relaxation_of(l2o.read_smps(DEPOTS), Budget())
     assert 0.1 < features(relaxation)["vote_share"].max() < 0.99
-    assert hedged(relaxation).round(9).tolist() in ([1, 1, 0, 0], [1, 0, 0, 1])
+    assert hedging_shares(relaxation).round(9).tolist() in ([1, 1, 0, 0], [1, 0, 0, 1])
 
 
 def test_features_do_not_depend_on_the_unit_of_money():
@@ -275,7 +275,7 @@ def test_a_sample_keeps_the_first_stage_and_draws_other_scenarios(generate):
         (lambda: hiring([1, 2], [0.5, 0.3]), "add up to 0.8"),
         (lambda: l2o.TwoStageProgram(l2o.Stage([1]), hiring([1]).scenarios), "3 columns"),
         (lambda: l2o.decide(hiring([1]), "lerned"), "Did you mean 'learned'"),
-        (lambda: l2o.decide(hiring([1]), time_limit=0), "above 0"),
+        (lambda: l2o.decide(hiring([1]), time_limit=0), "`time_limit` should be greater than 0"),
         (lambda: l2o.decide(hiring([1]), model=l2o.load_model()), "is for 'booking'"),
     ],
 )

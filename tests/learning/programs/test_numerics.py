@@ -81,7 +81,7 @@ def test_a_row_in_a_tiny_unit_still_binds(unit):
 
 
 def with_rare_scenarios(seed):
-    """Its variables have no upper bounds, and its chances span many orders of magnitude."""
+    """Its variables have no upper bounds, and its probabilities span many orders of magnitude."""
     random = np.random.default_rng(seed)
     first = l2o.Stage(random.integers(50, 200, 4), upper=1, whole=True)
     days = [

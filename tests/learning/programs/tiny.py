@@ -40,9 +40,9 @@ def tiny_program(seed):
                 whole=True,
             )
         )
-    chances = random.random(len(scenarios))
-    chances[1:2] *= seed % 4 != 0
-    return l2o.TwoStageProgram(first, scenarios, chances / chances.sum(), constant=unit)
+    probabilities = random.random(len(scenarios))
+    probabilities[1:2] *= seed % 4 != 0
+    return l2o.TwoStageProgram(first, scenarios, probabilities / probabilities.sum(), constant=unit)
 
 
 def dense(matrix):

@@ -23,6 +23,9 @@ class HedgingRound:
     mean: Floats
     disagreement: float  # the expected l1 distance of a scenario's choices from the mean
 
+    def has_consensus(self) -> bool:
+        return self.disagreement < CONSENSUS
+
 
 def rounds(
     solve: Callable[[int, Floats], Floats],
@@ -32,10 +35,12 @@ def rounds(
     most: int,
     budget: Budget,
     threaded: bool = True,
+    is_over: Callable[[HedgingRound], bool] = HedgingRound.has_consensus,
 ) -> Iterator[HedgingRound]:
     """Let each scenario choose at its own prices, then move the prices, until all agree.
 
-    Scenarios share nothing within a round, so threads give the same result as a plain loop.
+    Scenarios share nothing within a round, so threads give the same result as a plain loop. A
+    round that the budget cuts short is dropped.
     """
     weight = probability / probability.sum()
     for _ in range(most):
@@ -51,7 +56,7 @@ def rounds(
         mean = weight @ choices
         result = HedgingRound(choices, mean, float(weight @ np.abs(choices - mean).sum(axis=1)))
         yield result
-        if result.disagreement < CONSENSUS:
+        if is_over(result):
             return
         prices = reprice(result)
 

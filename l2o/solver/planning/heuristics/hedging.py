@@ -54,6 +54,8 @@ DECIMALS = 6
 
 @dataclass(frozen=True)
 class Hedged:
+    """The booking that hedging ended with, and how the days came to agree."""
+
     booking: Ints
     disagreement: list[float]  # per round
     has_converged: bool = False  # whether the first phase came to its own end
@@ -75,7 +77,7 @@ def hedging(problem: Problem, budget: Budget, rho: float = HEDGING.l1_rho) -> He
     means = {}
     for result in days.rounds(reprice, HEDGING.l1_rounds):
         history.append(result.disagreement)
-        # Fixing is crude, so the vote of the last round before it is heard too.
+        # Fixing is crude, so the vote of the last round before it counts too.
         has_fixed = bool((days.within.low > problem.tiers.fewest).any())
         means[has_fixed] = result.mean
     if not means:

@@ -1,4 +1,4 @@
-"""A problem's way through the stages, by its public methods alone.
+"""What the stages ask of a problem, answered through its public methods alone.
 
 Booking and programs add to it what only they have, such as a user's own files.
 """
@@ -44,11 +44,11 @@ def lengths_within(lengths: Sequence[int], days: int) -> list[int]:
     return sorted({min(length, days) for length in lengths} or {days})
 
 
-class Staging:
-    """It travels to workers with each job."""
+class ProblemAdapter:
+    """Fits any `TwoStageProblem` to the stages. It travels to workers with each job."""
 
     # The methods that `compare.methods` can add.
-    further: Sequence[str] = ()
+    extra_methods: Sequence[str] = ()
     has_files = False  # whether `label.folder` can be read
 
     def __init__(self, problem: TwoStageProblem) -> None:
@@ -73,20 +73,22 @@ class Staging:
             "features.functions": settings.features.functions,
         }
         unused["label.folder"] = label.folder and not self.has_files
-        for name in (name for name, value in unused.items() if value):
-            raise InputError(f"{name} is not for the problem '{self.problem.name}'. Remove it.")
+        for name, value in unused.items():
+            if value:
+                raise InputError(f"{name} is not for the problem '{self.problem.name}'. Remove it.")
         if label.scenarios is None:
             raise InputError("label.scenarios is null. Give the number of scenarios to draw.")
         for place, names, known in (
             ("label.families", self.counts(label.families), self.problem.families),
             ("compare.families", self.counts(compare.families), self.problem.families),
-            ("compare.methods", compare.methods or (), self.further),
+            ("compare.methods", compare.methods or (), self.extra_methods),
         ):
-            for name in (name for name in names if name not in known):
-                raise InputError(
-                    f"{place}: the problem '{self.problem.name}' has no '{name}'. "
-                    f"{suggest(name, known)}"
-                )
+            for name in names:
+                if name not in known:
+                    raise InputError(
+                        f"{place}: the problem '{self.problem.name}' has no '{name}'. "
+                        f"{suggest(name, known)}"
+                    )
 
     def counts(self, families: Mapping[str, int] | int) -> Mapping[str, int]:
         """One number stands for each of the problem's families."""
@@ -106,7 +108,7 @@ class Staging:
         return self.problem.instance(source.family, source.seed, source.scenarios or 0, sample)
 
     def label(self, source: InstanceSource, time_limit: float) -> dict[str, Any]:
-        """The content of its file."""
+        """Solve an instance, and return the content of its label file."""
         solved = self._solved(self.instance(source), time_limit)
         status = "optimal" if solved.gap <= OPTIMAL_GAP else "feasible"
         return {
@@ -129,6 +131,7 @@ class Staging:
         return label["status"]
 
     def labelled(self, entry: LabelFile) -> Labelled:
+        """Read what `label` wrote."""
         label = entry.unpacked(LABEL_FORMAT, is_exact=False)
         source = self._source(entry, label)
         decision = label["decision"]
@@ -169,9 +172,11 @@ class Staging:
     # The comparison.
 
     def why_untestable(self, labelled: Labelled) -> str | None:
+        """Why one of the user's test instances cannot be compared on, if it cannot."""
         return None
 
-    def trial(self, source: InstanceSource, settings: Compare) -> HeldOutInstance:
+    def held_out(self, source: InstanceSource, settings: Compare) -> HeldOutInstance:
+        """A test instance, split into what methods see and what they pay on."""
         instance = fresh = self.instance(source)
         if settings.fresh_scenarios and source.own is None:
             fresh = self.instance(source._replace(scenarios=settings.fresh_scenarios), FRESH_SAMPLE)
@@ -184,11 +189,11 @@ class Staging:
         return HeldOutInstance(days, last, fresh, instance)
 
     def compared(
-        self, trial: HeldOutInstance, entrants: Sequence[Entrant], settings: Compare
+        self, held_out: HeldOutInstance, entrants: Sequence[Entrant], settings: Compare
     ) -> list[Row]:
         """A row for the exact decision, and one for each entrant against it."""
-        first = Entrant(EXACT, EXACT, entrants[0].model, trial.reference, trial.days)
-        costs = CostsOn(self.problem, trial.fresh)
+        first = Entrant(EXACT, EXACT, entrants[0].model, held_out.reference, held_out.days)
+        costs = CachedCosts(self.problem, held_out.fresh)
         rows: list[Row] = []
         for entrant in (first, *entrants):
             found = self.decided(entrant, settings.time_limit)
@@ -197,7 +202,9 @@ class Staging:
                 why = "no exact decision serves the scenarios to pay on"
                 return [first.heading | {"failure": why}]
             made = (
-                None if found.booked is None else self.problem.labels(trial.reference, found.booked)
+                None
+                if found.booked is None
+                else self.problem.labels(held_out.reference, found.booked)
             )
             if entrant is first:
                 base = cost
@@ -231,12 +238,12 @@ class Staging:
         seconds = perf_counter() - started
         return TimedBooking(decision, seconds, seconds, gap)
 
-    def share_chosen(self, trial: HeldOutInstance, row: Row) -> float:
+    def share_chosen(self, held_out: HeldOutInstance, row: Row) -> float:
         """Of all choices, by the exact decision. Near 1, a family is not worth comparing on."""
         return 0.0
 
 
-class CostsOn:
+class CachedCosts:
     """Several models often make one decision, which is then priced once."""
 
     def __init__(self, problem: TwoStageProblem, instance: Any) -> None:

@@ -4,6 +4,7 @@ Days with dates are split by time. Instances without dates are split by a hash o
 name, so that adding a file moves no other.
 """
 
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -14,7 +15,6 @@ from l2o.core.errors import InputError
 from l2o.core.model.book import complete_days
 from l2o.core.model.dates import iso_date
 from l2o.core.model.instance import Instance
-from l2o.formats.files.access import print_note
 from l2o.formats.files.json_files import instance_content, read_instance
 from l2o.formats.history import read
 from l2o.operations.analysis.out_of_sample import with_days
@@ -28,49 +28,52 @@ TRAINING_STEP = 7
 MOST_PAST_DAYS = 150
 FEWEST_PAST_DAYS = 5
 # Two days with this many entries, all equal, are the same day and no coincidence.
-TELLING_ENTRIES = 5
+DISTINCTIVE_ENTRIES = 5
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class OwnInstance:
+class SplitInstance:
     split: str
     instance: Instance
     past: Instance | None = None  # the days before it, which are all that a booking may see
 
 
 @dataclass(frozen=True)
-class Cuts:
+class SplitDates:
     """The first dates of validation and of the test."""
 
     validation: date
     test: date
 
     def split(self, day: date) -> str:
-        return SPLITS[(day >= self.validation) + (day >= self.test)]
+        if day >= self.test:
+            return TEST
+        return VALIDATION if day >= self.validation else TRAIN
 
 
 @dataclass(frozen=True)
 class OwnData:
-    instances: list[OwnInstance]
-    cuts: Cuts | None
+    instances: list[SplitInstance]
+    cuts: SplitDates | None
 
 
-def own_data(settings: Label, earlier: Cuts | None) -> OwnData:
+def own_data(settings: Label, earlier: SplitDates | None) -> OwnData:
     """The `earlier` cuts stand while they still split the data, so that new data moves no day."""
     files = _distinct_files(settings.folder) if settings.folder else {}
-    placed = [OwnInstance(p.parts[0], each) for p, each in files.items() if len(p.parts) > 1]
+    placed = [SplitInstance(p.parts[0], each) for p, each in files.items() if len(p.parts) > 1]
     loose = {path: each for path, each in files.items() if len(path.parts) == 1}
     dated = [each for each in loose.values() if _dates(each)]
     placed += [
-        OwnInstance(split_by_name(path.stem, settings), each)
+        SplitInstance(split_by_name(path.stem, settings), each)
         for path, each in loose.items()
         if not _dates(each)
     ]
     history = _history(settings)
     days = sorted({day for each in (*dated, history) if each for day in _dates(each)})
-    cuts = _cuts(days, settings, earlier) if days else None
+    cuts = _split_dates(days, settings, earlier) if days else None
     if cuts:
-        print_note(
+        _log.info(
             f"Dated days are split by time: validation from {cuts.validation}, and the test from "
             f"{cuts.test}. To move those dates, set label.validation_from and label.test_from."
         )
@@ -92,7 +95,7 @@ def _distinct_files(folder: Path) -> dict[Path, Instance]:
             instances[path.relative_to(folder)] = instance
         seen.add(key)
     if repeats := len(paths) - len(instances):
-        print_note(f"{folder}: {repeats} files repeat others, and are used once.")
+        _log.info(f"{folder}: {repeats} files repeat others, and are used once.")
     return instances
 
 
@@ -127,7 +130,7 @@ def split_by_name(name: str, settings: Label) -> str:
     return VALIDATION if is_validation else TRAIN
 
 
-def _cuts(days: Sequence[date], settings: Label, earlier: Cuts | None) -> Cuts:
+def _split_dates(days: Sequence[date], settings: Label, earlier: SplitDates | None) -> SplitDates:
     if earlier and {earlier.split(day) for day in days} != set(SPLITS):
         earlier = None
 
@@ -144,23 +147,23 @@ def _cuts(days: Sequence[date], settings: Label, earlier: Cuts | None) -> Cuts:
         if earlier and is_kept
         else start_of_last(settings.validation_share, [day for day in days if day < test])
     )
-    return Cuts(min(validation, test), test)
+    return SplitDates(min(validation, test), test)
 
 
-def _runs(instance: Instance, cuts: Cuts) -> dict[str, list[int]]:
+def _runs(instance: Instance, cuts: SplitDates) -> dict[str, list[int]]:
     """The scenarios of each split, in order of time."""
     dates = _dates(instance)
     runs = groupby(in_time_order(instance), lambda day: cuts.split(dates[day]))
     return {split: list(days) for split, days in runs}
 
 
-def _pieces(instance: Instance, cuts: Cuts) -> list[OwnInstance]:
+def _pieces(instance: Instance, cuts: SplitDates) -> list[SplitInstance]:
     """A file that reaches over a cut is divided there."""
     runs = _runs(instance, cuts).items()
-    return [OwnInstance(split, with_days(instance, days)) for split, days in runs]
+    return [SplitInstance(split, with_days(instance, days)) for split, days in runs]
 
 
-def _windows(history: Instance, cuts: Cuts, length: int) -> Iterator[OwnInstance]:
+def _windows(history: Instance, cuts: SplitDates, length: int) -> Iterator[SplitInstance]:
     """A window's label is the best booking for its days. Its features are of the days before."""
     order = in_time_order(history)
     runs = _runs(history, cuts)
@@ -176,29 +179,29 @@ def _windows(history: Instance, cuts: Cuts, length: int) -> Iterator[OwnInstance
             )
         for start in starts:
             past = with_days(history, order[max(start - MOST_PAST_DAYS, 0) : start])
-            yield OwnInstance(split, with_days(history, order[start : start + length]), past)
+            yield SplitInstance(split, with_days(history, order[start : start + length]), past)
 
 
-def _without_shared_days(instances: list[OwnInstance]) -> list[OwnInstance]:
+def _without_shared_days(instances: list[SplitInstance]) -> list[SplitInstance]:
     """An instance that repeats a day of an earlier split would be scored on what was learnt."""
     kept = []
     earlier: set[object] = set()
     for split in SPLITS:
         members = [each for each in instances if each.split == split]
-        clean = [each for each in members if earlier.isdisjoint(_telling_days(each.instance))]
+        clean = [each for each in members if earlier.isdisjoint(_distinctive_days(each.instance))]
         if left_out := len(members) - len(clean):
-            print_note(
+            _log.info(
                 f"{left_out} instances are left out of the split '{split}', since they share days "
                 "with an earlier split. Name scenarios by their ISO dates to split them by time."
             )
-        earlier.update(day for each in clean for day in _telling_days(each.instance))
+        earlier.update(day for each in clean for day in _distinctive_days(each.instance))
         kept += clean
     return kept
 
 
-def _telling_days(instance: Instance) -> list[object]:
+def _distinctive_days(instance: Instance) -> list[object]:
     return [
         (day.sizes, day.copies, day.weights)
         for day in instance.scenarios
-        if len(day.sizes) >= TELLING_ENTRIES
+        if len(day.sizes) >= DISTINCTIVE_ENTRIES
     ]

@@ -16,7 +16,7 @@ class Dataset(BaseModel):
     use: str  # MLflow's "context": training, validation or test
 
 
-class Results(BaseModel):
+class StageLog(BaseModel):
     """What one stage logged in the parent run."""
 
     made_from: str = ""  # a digest, once the stage has finished
@@ -25,15 +25,17 @@ class Results(BaseModel):
     datasets: list[Dataset] = Field(default_factory=list)
 
 
-class Journal(BaseModel):
+class TrackedRuns(BaseModel):
+    """The last parent run of a profile, and what it holds."""
+
     parent: str = ""
-    stages: dict[str, Results] = Field(default_factory=dict)
+    stages: dict[str, StageLog] = Field(default_factory=dict)
     # MLflow's identifiers, by the model's name.
     children: dict[str, str] = Field(default_factory=dict)
     models: dict[str, str] = Field(default_factory=dict)
 
     @classmethod
-    def read(cls, path: Path) -> "Journal":
+    def read(cls, path: Path) -> "TrackedRuns":
         with suppress(OSError, ValueError):  # without it, a new run begins
             return cls.model_validate_json(path.read_bytes())
         return cls()
@@ -41,8 +43,8 @@ class Journal(BaseModel):
     def write(self, path: Path) -> None:
         write_atomically(path, self.model_dump_json())
 
-    def still_true(self, made_from: Mapping[str, str]) -> dict[str, Results]:
-        """The results of those stages that were made from the same inputs as now."""
+    def up_to_date(self, made_from: Mapping[str, str]) -> dict[str, StageLog]:
+        """The results of those stages that were made from inputs that have these digests."""
         return {
             stage: results
             for stage, results in self.stages.items()
