@@ -85,7 +85,7 @@ def foresight_bound(
     has_left = program.add_columns(0 * due, ready.cumsum() + 1e-9, due.cumsum() - 1e-9, whole=False)
     names = {scenario.name for scenario in days.values()}
     rate = unit * min(_least_rate_outside(rules, names, dimension) for rules in periods)
-    leaving = program.add_rows(upper=np.full(len(days), STEP * (rate < np.inf)))
+    leaving = program.add_rows(upper=np.full(len(days), STEP if rate < np.inf else 0.0))
     program.put(leaving, has_left)
     program.put(leaving[1:], has_left[:-1], -1)
     if rate < np.inf:

@@ -42,7 +42,7 @@ class NoBooking(InputError):
 
 
 @dataclass(frozen=True)
-class LoadedDay:
+class LikelyLoads:
     """Orders and where they went. `held` has pairs like those of a load."""
 
     scenario: Scenario
@@ -69,7 +69,7 @@ class DateCosts:
     chance_not_served: float
     shortfall: float | None  # the mean size that stays behind when any does
     expected_co2: float | None
-    likely_loads: Callable[[], LoadedDay]  # of one of the outcomes behind these figures
+    likely_loads: Callable[[], LikelyLoads]  # of one of the outcomes behind these figures
     held: float | None = None  # the mean size that waits for a later date
 
 
@@ -212,10 +212,10 @@ def _date_costs(
         left[day] += float(size) * table.entry_copies[entry]
     co2 = np.array(daily_co2(instance, table)) if has_co2(instance) else None
 
-    def likely_loads(probability: Floats) -> LoadedDay:
+    def likely_loads(probability: Floats) -> LikelyLoads:
         totals = np.array([total_size(day) for day in instance.scenarios])
         number = likeliest(totals, probability, needs_spot)
-        return LoadedDay(instance.scenarios[number], loads[number])
+        return LikelyLoads(instance.scenarios[number], loads[number])
 
     return [
         DateCosts(

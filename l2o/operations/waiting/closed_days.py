@@ -11,7 +11,7 @@ from l2o.core.model.dates import WEEKDAYS
 from l2o.core.model.instance import Scenario
 from l2o.formats.bookings import BookingTable
 from l2o.formats.calendars import OwnFigures, marks_of, read_calendar
-from l2o.formats.cells.table import Dialect
+from l2o.formats.options import Dialect
 from l2o.formats.public_holidays import COMMON_SHARE, public_holidays, regional_holidays
 from l2o.operations.waiting.orders import NO_WEEKDAY, Windows, open_orders
 
@@ -66,7 +66,9 @@ class Closures:
             for day, holiday in regional_holidays(holidays, years).items():
                 matters = day > self.today and day in due and day not in said_open
                 if matters and holiday.share >= COMMON_SHARE:
-                    raise InputError(f"An order could wait until {day}. {holiday.question()}")
+                    question = holiday.question()
+                    finding = f"An order could wait until {day}. {question.finding}"
+                    raise InputError(finding, *question.remedies)
         return windows
 
     def _closed_by_bookings(self) -> set[date]:

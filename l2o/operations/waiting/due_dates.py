@@ -70,7 +70,7 @@ class ReachableVehicles:
         self._can_always_wait.difference_update(dearer_later)
         self._coming = list(ahead.coming) if is_scarce else []
         self._miss_shares = {
-            order.key: LEAST_MISS + self._urgency(order) * (order.due <= booked_until)
+            order.key: LEAST_MISS + (self._urgency(order) if order.due <= booked_until else 0)
             for order in known
         }
 

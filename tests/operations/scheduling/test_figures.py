@@ -9,8 +9,9 @@ import pytest
 import l2o
 from l2o.operations.scheduling.build import make_schedule
 from l2o.operations.scheduling.request import ScheduleRequest
-from l2o.report import schedule_text
-from l2o.report.vehicle_fills import likely_fills
+from l2o.report.media.spreadsheet import write_sheet
+from l2o.report.views.schedule import likely_fills, schedule_figures, schedule_lines
+from l2o.report.views.schedule_sheets import bookings_sheet
 from tests.histories import history_of, on, weekly
 from tests.support import EXAMPLES, van
 
@@ -37,14 +38,14 @@ def test_the_loads_that_are_shown_are_among_those_behind_the_figures(columns):
 def test_the_cost_of_an_open_day_does_not_depend_on_the_closed_ones():
     history = history_of([8, 8, 8, 8, 18, 0, 0] * 4, **TRUCKS)
     week, working = (l2o.schedule(history, on(28), n, forecast="recent") for n in (7, 5))
-    assert schedule_text.figures(week) == schedule_text.figures(working)
-    assert schedule_text.figures(week) == {
+    assert schedule_figures(week) == schedule_figures(working)
+    assert {name: each.text for name, each in schedule_figures(week).items()} == {
         "Booking": "6 x truck in 5 open days",
         "Cost an open day": "120.00",
         "Cost in all": "600.00",
         "Spot needed": "0.0% of open days",
     }
-    assert schedule_text.summary_lines(week)["Per open day"].startswith("120.00")
+    assert schedule_lines(week)["Per open day"].startswith("120.00")
     # What a commitment pays for on a closed day is a cost, and the day is still closed.
     committed = l2o.schedule(history, on(28), commit="period", forecast="recent")
     assert committed.cost_per_open_day == committed.expected_cost / 5 > 120
@@ -70,14 +71,14 @@ def test_a_small_rest_pays_its_share_of_a_truck_and_is_explained():
     )
     assert [day.held for day in found.days] == [2, 4]
     assert found.expected_cost == pytest.approx(240)
-    lines = schedule_text.summary_lines(found)
+    lines = schedule_lines(found)
     assert lines["Expected cost"].endswith("+ 40.00 for orders that still wait at the end")
     assert "pays for the same orders as one without waiting" in lines["Still waiting"]
 
 
 def test_the_table_marks_the_closed_dates(tmp_path):
     found = l2o.schedule(history_of(weekly(8)), on(56), forecast="recent")
-    schedule_text.write_schedules(tmp_path / "week.csv", {"": found}, None)
+    write_sheet(tmp_path / "week.csv", bookings_sheet({"": found}))
     assert pd.read_csv(tmp_path / "week.csv")["closed"].fillna("").tolist() == [""] * 6 + ["yes"]
 
 

@@ -9,8 +9,10 @@ import pytest
 import l2o
 from l2o.core.model.timing import total_size
 from l2o.learning.forecasting.forecast import FORECASTS
+from l2o.learning.forecasting.forecaster import BUILT_IN
 from l2o.operations.scheduling.forecast_days import resized
 from l2o.operations.scheduling.payment import daily_costs
+from l2o.operations.scheduling.request import AUTO, FORECASTS
 from tests.brute_force import booking_optimum
 from tests.histories import MONDAY, WEEKLY, history_of, on, units, weekly
 from tests.support import EXAMPLES, instance, tiny_instance, van
@@ -262,3 +264,7 @@ def test_the_light_install_gives_the_same_answer(tmp_path):
     assert (
         l2o.read_schedule(tmp_path / "s.json").days == l2o.schedule(STEADY, forecast="learned").days
     )
+
+
+def test_the_request_offers_every_built_in_forecast():
+    assert list(FORECASTS) == [AUTO, *BUILT_IN]

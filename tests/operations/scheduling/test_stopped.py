@@ -12,7 +12,7 @@ import pytest
 import l2o
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.control import Control, Progress
-from l2o.report import schedule_text
+from l2o.report.views.schedule import schedule_figures
 from tests.histories import history_of, on, weekly
 from tests.support import EXAMPLES
 
@@ -52,7 +52,7 @@ def test_stop_keeps_the_solved_dates_as_they_are_and_offers_no_others():
     assert (found.unsolved, found.stopped_by) == (DATES[2:], "interrupt")
     assert found.expected_cost == sum(day.expected_cost for day in whole.days[:2])
     assert (whole.is_finished, found.is_finished, found.cost_per_open_day) == (True, False, None)
-    assert schedule_text.figures(found).keys() == {"Booking", "Solved"}
+    assert schedule_figures(found).keys() == {"Booking", "Solved"}
     assert "stopped before it had solved" in found.warnings[-1]
     assert str(found).count("not solved") == 5
     with pytest.raises(l2o.InputError, match="no entry for"):

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import l2o
+from l2o.core.messages import option
 from tests.histories import on
 from tests.support import EXAMPLES, instance, van
 
@@ -59,6 +60,7 @@ def test_no_order_waits_until_a_closed_day():
     unsaid = l2o.dispatch(friday)
     assert carried(unsaid) == carried(dispatch)
     assert "`closed='none'`" in unsaid.notes[0]
+    assert unsaid.notes[0].remedies[-1].options == [option("closed", "none")]
     assert l2o.dispatch(friday, {on(4): {}, on(5): {"van": 1}}).bins == []
 
 

@@ -10,7 +10,9 @@ import pytest
 import l2o
 from l2o.core.model.schedule import ClosedDays
 from l2o.formats.bookings import read_bookings
-from l2o.report.schedule_text import summary_lines, write_schedules
+from l2o.report.media.spreadsheet import write_sheet
+from l2o.report.views.schedule import schedule_lines
+from l2o.report.views.schedule_sheets import bookings_sheet
 
 MON, TUE, WED, THU = (f"2026-10-0{day}" for day in (5, 6, 7, 8))
 CARD = "name,capacity (m3),cost,spot_cost\nvan,10,100,180"
@@ -142,7 +144,7 @@ def stored_schedule(**changes):
     ],
 )
 def test_a_table_keeps_the_closed_days_after_its_last_date(name, closed):
-    write_schedules(name, {"": stored_schedule(closed=closed, wait=2)}, None)
+    write_sheet(name, bookings_sheet({"": stored_schedule(closed=closed, wait=2)}))
     bookings = read_bookings(name, ["van"])
     assert (bookings.closed, bookings.wait) == (closed, 2)
 
@@ -177,8 +179,8 @@ def test_the_history_forecast_books_nothing_on_closed_weekdays():
 def test_rounding_error_is_not_shown_as_a_cost():
     schedule = stored_schedule()
     booked = sum(day.booking_cost or 0 for day in schedule.days)
-    lines = summary_lines(schedule.model_copy(update={"expected_cost": booked * (1 + 1e-15)}))
-    assert "+ 0.00 paid on the day" in lines["Expected cost"]
+    lines = schedule_lines(schedule.model_copy(update={"expected_cost": booked * (1 + 1e-15)}))
+    assert "+ 0.00 for spot vehicles and other costs" in lines["Expected cost"]
 
 
 def test_a_replay_sends_by_the_tariff_before_it_rises():

@@ -77,9 +77,11 @@ def depot_holidays(
             )
         elif record.is_unsure_of(regional[day]):
             finding = f"The history does not show whether the depot closes on {named_date(day)}."
+            question = regional[day].question()
             if regional[day].share >= LIKELY_SHARE:
-                raise InputError(f"{finding} {regional[day].question()}")
-            diagnostics.warnings.append(f"{finding} It counts as open. {regional[day].question()}")
+                raise InputError(f"{finding} {question.finding}", *question.remedies)
+            finding += f" It counts as open. {question.finding}"
+            diagnostics.warnings.append(Message(finding, *question.remedies))
     return DepotHolidays(names | kept, closed)
 
 

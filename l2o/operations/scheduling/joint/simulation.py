@@ -16,7 +16,7 @@ from l2o.core.runtime.control import Progress, report
 from l2o.learning.forecasting.forecast import TREND
 from l2o.learning.forecasting.series import YEAR_WEEKS
 from l2o.learning.forecasting.trend import MOST_ERROR
-from l2o.operations.scheduling.booking import DateCosts, LoadedDay, likeliest
+from l2o.operations.scheduling.booking import DateCosts, LikelyLoads, likeliest
 from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios
 from l2o.operations.scheduling.forecast_days import DayTemplates, busiest_day
 from l2o.operations.scheduling.joint.still_waiting import room_value, still_waiting_cost
@@ -207,7 +207,7 @@ def _terms_on(scenarios: DatedScenarios, day: date) -> DayOffers | None:
     return DayOffers(scenarios.rules_on(day), market)
 
 
-def _likely_loads(simulated: _Simulated) -> LoadedDay:
+def _likely_loads(simulated: _Simulated) -> LikelyLoads:
     totals = np.array([total_size(case.orders) for case in simulated.cases])
     hires = np.array([bool(outcome.hired) for outcome in simulated.outcomes])
     path = likeliest(totals, np.ones(len(totals)), hires)
@@ -263,7 +263,7 @@ def _persistence(forecast: ForecastScenarios) -> float:
     return float(np.clip(seen / (np.nansum(squares) + PRIOR_DAYS), 0, MOST_PERSISTENCE))
 
 
-def _loaded_day(outcome: DayOutcome, market: Scenario) -> LoadedDay:
+def _loaded_day(outcome: DayOutcome, market: Scenario) -> LikelyLoads:
     """A simulated dispatch, with all its open orders in one scenario."""
     listed: list[OpenOrder] = []
 
@@ -280,4 +280,4 @@ def _loaded_day(outcome: DayOutcome, market: Scenario) -> LoadedDay:
         unserved=pairs(outcome.unserved),
     )
     held = pairs(outcome.held)
-    return LoadedDay(as_scenario(listed, market), loads, held)
+    return LikelyLoads(as_scenario(listed, market), loads, held)

@@ -76,7 +76,8 @@ class BookingTuner:
         self.end_rate = END_RATE * min(afterwards.best_rate, afterwards.shortage)
         self._hold_rate = windows.hold_cost * pieces / (size or 1) + IMPATIENCE * self.end_rate
         for row, day in enumerate(dates):
-            self._tops[row] *= not windows.is_closed(day)
+            if windows.is_closed(day):
+                self._tops[row] = 0
         markets = {day: by_date[day].market for day in dates}
         self._dearer_days = [
             min(_dearer_days(day, markets, afterwards, windows), length - 1) for day in dates
