@@ -138,7 +138,7 @@ class Bins:
         return np.where(useful > 0, ratio(cost, useful), np.inf)[lots.offer]
 
     @cached_property
-    def value_order(self) -> ValueOrder:
+    def queue(self) -> ValueOrder:
         lots = self.lots
         bound = self.booking_bound
         forced = lots.share(self.problem.tiers.fewest) > 0

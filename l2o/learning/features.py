@@ -58,37 +58,37 @@ PAPER: dict[str, Callable[[Bins], Floats]] = {
 
 
 def _queue_gain(bins: Bins) -> Floats:
-    place = bins.value_order.place
-    costs = bins.value_order.costs
+    place = bins.queue.place
+    costs = bins.queue.costs
     return np.clip(ratio(costs[place] - costs[place + 1], bins.cost * bins.lots.units), -1, 3)
 
 
 def _as_permille(bins: Bins, other_costs: Floats) -> Floats:
     """What the best booking in value order gains by each bin, given its costs with that toggled."""
-    place = bins.value_order.place
-    costs = bins.value_order.costs
-    best = bins.value_order.best
+    place = bins.queue.place
+    costs = bins.queue.costs
+    best = bins.queue.best
     regret = np.clip(1000 * ratio(other_costs - costs[best], costs[best]), -300, 300)
     return np.where(place < best, regret, -regret)
 
 
 def _queue_regret(bins: Bins) -> Floats:
-    place = bins.value_order.place
-    costs = bins.value_order.costs
-    best = bins.value_order.best
+    place = bins.queue.place
+    costs = bins.queue.costs
+    best = bins.queue.best
     before = np.minimum.accumulate(costs)
     after = np.minimum.accumulate(costs[::-1])[::-1]
     return _as_permille(bins, np.where(place < best, before[place], after[place + 1]))
 
 
 def _trade_gain(bins: Bins) -> Floats:
-    order = bins.value_order
+    order = bins.queue
     return _as_permille(bins, order.costs[order.best] + order.traded - order.untouched)
 
 
 def _cost_vs_margin(bins: Bins) -> Floats:
-    place = bins.value_order.place
-    best = bins.value_order.best
+    place = bins.queue.place
+    best = bins.queue.best
     margin = bins.useful_unit_cost[place == max(best - 1, 0)][0]
     return np.where(
         np.isinf(bins.useful_unit_cost), 3, np.minimum(ratio(bins.useful_unit_cost, margin), 3)
@@ -97,8 +97,8 @@ def _cost_vs_margin(bins: Bins) -> Floats:
 
 def _lp_surplus(bins: Bins) -> Floats:
     """How far the best booking in value order overshoots the LP's capacity, in such bins."""
-    place = bins.value_order.place
-    best = bins.value_order.best
+    place = bins.queue.place
+    best = bins.queue.best
     surplus = (bins.capacity * bins.lots.units) @ ((place < best) - bins.relaxed)
     return np.clip(surplus / bins.capacity, -20, 20)
 
@@ -161,10 +161,10 @@ OURS: dict[str, Callable[[Bins], Floats]] = {
     "packing_waste": lambda b: np.round(1 - ratio(b.shares[-1], b.shares[0]), 9),
     "weight_headroom": lambda b: _headroom(b, BY_WEIGHT),
     "expected_loss": _expected_loss,
-    "queue_place": lambda b: b.value_order.place + 0.5 - b.value_order.best,
+    "queue_place": lambda b: b.queue.place + 0.5 - b.queue.best,
     "queue_gain": _queue_gain,
     "queue_regret": _queue_regret,
-    "toggle_gain": lambda b: _as_permille(b, b.value_order.flipped),
+    "toggle_gain": lambda b: _as_permille(b, b.queue.flipped),
     "trade_gain": _trade_gain,
     "cost_vs_margin": _cost_vs_margin,
     "lp_surplus": _lp_surplus,

@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 
 from l2o.core.errors import InputError
-from l2o.core.messages import Remedy, table_option
+from l2o.core.messages import Remedy, option
 from l2o.core.model.plan import OPTIMAL_GAP
 from l2o.core.model.two_stage import TwoStageProgram, WiderReading
 from l2o.core.runtime.budget import Budget
@@ -21,9 +21,7 @@ from l2o.learning.programs.finalists import Incumbent, priced, relaxation_of
 BOUND_SHARE = 0.5
 REMEDIES = (
     Remedy("Give such columns a BV or a PL bound."),
-    Remedy(
-        "Or say what they all are: set {} to binary or general.", table_option("unbounded_integers")
-    ),
+    Remedy("Or say what they all are: set {} to binary or general.", option("unbounded_integers")),
 )
 
 
