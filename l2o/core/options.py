@@ -36,7 +36,14 @@ from typing import (
     overload,
 )
 
-from pydantic import BaseModel, BeforeValidator, GetPydanticSchema, TypeAdapter, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    GetJsonSchemaHandler,
+    GetPydanticSchema,
+    TypeAdapter,
+    ValidationError,
+)
 
 from l2o.core.errors import InputError
 from l2o.core.messages import PYTHON, FrontEnd, Option, front_end, option, worded_for
@@ -110,6 +117,9 @@ class About:
     in_api: Any = None
     in_python: bool = True
 
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> Any:
+        return {**handler(schema), "description": self.help}
+
 
 @dataclass(frozen=True)
 class Declared:
@@ -179,7 +189,7 @@ def about_in(annotation: Any) -> About | None:
 
 
 @cache
-def declared(kind: type) -> dict[str, Declared]:
+def declared(kind: type[Any]) -> dict[str, Declared]:
     """The options of a request, or of a pydantic model whose fields each have an `About`."""
     if issubclass(kind, BaseModel):
         hints = get_type_hints(kind, include_extras=True)

@@ -24,6 +24,7 @@ TIMING_ROLES = ("placed", "cancelled", "due", "consignee")  # only ever read on 
 ORDER_ROLES = ("date", "size", "weight", "quantity", "depot", "id", "overflow", *TIMING_ROLES)
 _ADDED_UP = ("where", "rates_where", "tariff_where", "ignore_columns")
 Per = Literal["piece", "line"]
+_PER = {"piece": "One piece", "line": "The whole line"}
 
 FILES = "Tables"
 COLUMNS = "Columns and units"
@@ -125,6 +126,7 @@ DecimalMark = Annotated[
     Literal["point", "comma", ".", ","] | None,
     About(
         "The decimal mark, where 1,234 could be read either way.",
+        choices={"point": "A point, as in 1.5", "comma": "A comma, as in 1,5"},
         metavar="point|comma",
         group=READING,
     ),
@@ -143,7 +145,15 @@ class Dialect(Record):
     decimal: DecimalMark = None
     date_order: Annotated[
         Literal["dmy", "mdy", "ymd"] | None,
-        About("The order within a date, where 03/04/2026 could be read either way.", group=READING),
+        About(
+            "The order within a date, where 03/04/2026 could be read either way.",
+            choices={
+                "dmy": "Day, month, year",
+                "mdy": "Month, day, year",
+                "ymd": "Year, month, day",
+            },
+            group=READING,
+        ),
     ] = None
     encoding: Encoding = None
     ignore_columns: Annotated[
@@ -181,7 +191,11 @@ class ReadingOptions(Dialect):
     ] = None
     tariff_prices: Annotated[
         Literal["total", "each"] | None,
-        About("Whether a tariff's price is for a whole consignment or each unit.", group=PRICES),
+        About(
+            "Whether a tariff's price is for a whole consignment or each unit.",
+            choices={"total": "The whole consignment", "each": "Each unit"},
+            group=PRICES,
+        ),
     ] = None
     date_column: Annotated[str | None, _column("The orders' column of dates.")] = None
     size_column: Annotated[str | None, _column("The column of sizes.")] = None
@@ -264,10 +278,12 @@ class ReadingOptions(Dialect):
     capacity_unit: Annotated[str | None, _unit("The rate card's unit of capacity.")] = None
     max_weight_unit: Annotated[str | None, _unit("The rate card's unit of weight.")] = None
     size_per: Annotated[
-        Per | None, About("Whether a size is for one piece or the whole line.", group=COLUMNS)
+        Per | None,
+        About("Whether a size is for one piece or the whole line.", choices=_PER, group=COLUMNS),
     ] = None
     weight_per: Annotated[
-        Per | None, About("Whether a weight is for one piece or the whole line.", group=COLUMNS)
+        Per | None,
+        About("Whether a weight is for one piece or the whole line.", choices=_PER, group=COLUMNS),
     ] = None
     line_totals: Annotated[
         bool, About("Sizes and weights are for the whole line, not for one piece.", group=COLUMNS)
@@ -280,6 +296,7 @@ class ReadingOptions(Dialect):
         About(
             "Of orders in two files: count them once, keep only what the latest file has for its "
             "dates, or keep all.",
+            choices={"once": "Count once", "latest": "Use the latest file", "keep": "Keep all"},
             group=READING,
         ),
     ] = None

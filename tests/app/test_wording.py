@@ -24,7 +24,7 @@ FLAG = re.compile(r"(?<![\w-])--[a-z][\w-]*")
 WHOLE_COMMAND = re.compile(r"`l2o [^`]*`")
 MAY_SPELL_FLAGS = ("l2o/app/cli/", "l2o/app/service/command_line.py")
 # By file, the arguments that it passes to another program.
-OF_OTHER_PROGRAMS = {}
+OF_OTHER_PROGRAMS = {"l2o/pipeline/run.py": ["--backend-store-uri"]}
 SCHEDULE = CommandLine(
     flags_of(declared(ScheduleRequest).values()), flags_of(read_options().values())
 )

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import l2o
-from l2o.app.cli.help import PlainCommand, PlainGroup
+from l2o.app.cli.help import Command
 from l2o.app.cli.output import BAD_INPUT, FAULT, WORK_LOST, exit_status_of, show_error
 from l2o.app.cli.parameters import for_typer
 from l2o.core.errors import InputError, VerificationError, WorkerLostError
@@ -55,7 +55,6 @@ def all_commands() -> list[Callable[..., None]]:
 def application(first_word: str = "") -> typer.Typer:
     """With all commands, or only the one that `first_word` names, which starts sooner."""
     app = typer.Typer(
-        cls=PlainGroup,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -66,9 +65,9 @@ def application(first_word: str = "") -> typer.Typer:
         return app
     for name in [first_word] if first_word in _PANELS else _PANELS:
         command = for_typer(_command(name))
-        app.command(name, cls=PlainCommand, rich_help_panel=_PANELS[name])(command)
+        app.command(name, cls=Command, rich_help_panel=_PANELS[name])(command)
         if name in OTHER_SPELLINGS:
-            app.command(OTHER_SPELLINGS[name], cls=PlainCommand, hidden=True)(command)
+            app.command(OTHER_SPELLINGS[name], cls=Command, hidden=True)(command)
     return app
 
 

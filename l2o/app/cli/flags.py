@@ -17,7 +17,7 @@ def _writes(text: str, **more: Any) -> About:
 
 
 def _load_list_path(path: Path) -> Path:
-    from l2o.report.load_lists import require_load_list_path
+    from l2o.report.media.spreadsheet import require_load_list_path
 
     require_load_list_path(path)
     return path
@@ -52,15 +52,3 @@ LoadList = Annotated[
     Path | None, _writes("Write the loads to this .csv or .xlsx file.", parse=_load_list_path)
 ]
 WithLoads = Annotated[bool, About("Include every day's loads.", group=OUTPUT)]
-Seed = Annotated[int, typer.Option(help="Seed of the random choices.", min=0)]
-Model = Annotated[
-    str | None, typer.Option(help="A saved model's folder, or an MLflow models:/ URI.")
-]
-Workers = Annotated[int | None, typer.Option(min=1, help="Local processes; by default one a core.")]
-Cluster = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")
-]
-Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help="A parameter; may be repeated."),
-]

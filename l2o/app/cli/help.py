@@ -5,7 +5,7 @@ from itertools import takewhile
 from typing import Any
 
 import typer
-from typer.core import TyperCommand, TyperGroup, TyperOption
+from typer.core import TyperCommand, TyperOption
 
 from l2o.core.errors import InputError
 from l2o.report.terminal import say
@@ -28,7 +28,6 @@ _DATA_FLAGS = dict.fromkeys(_FILES, "Join the tables into one.") | {
     "--by": "Put commas between the columns.",
     "--holidays": "Put further dates in a --calendar.",
 }
-_PLAIN = {"path": "FILE", "int": "NUMBER", "float": "NUMBER"}
 
 
 def _check_repeats(parameters: list[Any], arguments: list[str]) -> None:
@@ -60,16 +59,7 @@ def show_all_help(context: typer.Context, is_wanted: bool) -> None:
         raise typer.Exit
 
 
-def _plain(parameters: list[Any]) -> list[Any]:
-    """With no programmer's types in the help."""
-    for parameter in parameters:
-        if isinstance(parameter, TyperOption) and parameter.metavar is None:
-            kind = str(getattr(parameter, "bare_type", str)()).lower()
-            parameter.metavar = " " if parameter.is_flag else _PLAIN.get(kind, "TEXT")
-    return parameters
-
-
-class PlainCommand(TyperCommand):
+class Command(TyperCommand):
     """Its short help leaves out the options that are listed under a topic."""
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
@@ -82,11 +72,3 @@ class PlainCommand(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         _check_repeats(self.get_params(ctx), args)
         return super().parse_args(ctx, args)
-
-    def get_params(self, ctx: Any) -> list[Any]:
-        return _plain(super().get_params(ctx))
-
-
-class PlainGroup(TyperGroup):
-    def get_params(self, ctx: Any) -> list[Any]:
-        return _plain(super().get_params(ctx))

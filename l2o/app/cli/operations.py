@@ -9,24 +9,22 @@ import typer
 from l2o.app.cli import flags
 from l2o.app.cli.output import (
     EXIT_STATUS,
-    deliver,
     exit_status_of,
+    present,
     show_error,
-    show_lines,
-    show_remarks,
     wrote,
 )
 from l2o.app.cli.parameters import TableArguments
 from l2o.app.service.display import DisplayRequest
 from l2o.core.errors import InputError
 from l2o.core.options import as_date
-from l2o.formats.files.access import write_atomically
 from l2o.learning.methods.request import booking_in
 from l2o.operations.backtests.request import BacktestRequest
 from l2o.operations.scheduling.request import ScheduleRequest
 from l2o.operations.waiting.request import DispatchRequest
 from l2o.pipeline.request import ClusterAddress, WorkerCount
-from l2o.report.terminal import note, print_table, say
+from l2o.report.terminal import note
+from l2o.report.views.view import BOOKINGS
 
 if TYPE_CHECKING:
     from l2o.app.service.reading import Reading, TableSource
@@ -59,8 +57,8 @@ def schedule(
     from l2o.app.cli.reading import read, source_of
     from l2o.app.service.scheduling import schedule_groups
     from l2o.core.runtime.executors import Workers
-    from l2o.report import schedule_text
-    from l2o.report.exports import is_table_path
+    from l2o.report.media.spreadsheet import is_table_path, write_sheet
+    from l2o.report.views.schedule import schedule_view
 
     if "weekday" in by:
         raise InputError("A schedule already tells weekdays apart. Use --commit weekday.")
@@ -72,38 +70,14 @@ def schedule(
         raise InputError("Bookings are for one schedule. Choose its depot with --depot, not --by.")
     reading = read(source_of(instance, tables, by).for_schedule(as_date(request.start)))
     found = schedule_groups(reading, request, workers=Workers(workers, cluster))
-    currency = display.currency
-    if report:
-        from l2o.report.schedule_page import schedule_page
-
-        write_atomically(
-            report, schedule_page(found.schedules, found.histories, found.basis, currency)
-        )
-        wrote(report)
+    view = schedule_view(
+        found.schedules, found.histories, found.basis, display.currency, by=",".join(by) or None
+    )
     if output and is_table_path(output):
-        schedule_text.write_schedules(output, found.schedules, ",".join(by) or None)
+        write_sheet(output, view.sheets[BOOKINGS]())
         wrote(output)
         output = None
-    deliver(found.content(), as_json, output)
-    for name, each in found.schedules.items():
-        if not as_json:
-            if name:
-                say(f"\n== {name} ==", "bold")
-            if rows := schedule_text.day_rows(each, currency):
-                print_table(schedule_text.headline(each), rows)
-            else:
-                say(schedule_text.headline(each), "bold")
-            show_lines(schedule_text.summary_lines(each, currency))
-            if each.validation:
-                print_table(
-                    schedule_text.validation_title(each),
-                    schedule_text.validation_rows(each, currency),
-                )
-            if remark := schedule_text.validation_remark(each):
-                say(remark)
-        for reason in dict.fromkeys(day.reason for day in each.days if day.reason):
-            show_error(f"{f'{name}: ' * bool(name)}Not every order can be served. {reason}")
-        show_remarks(name, each.notes, each.warnings)
+    present(view, found.content(), as_json, output, report=report)
     for name, error in found.failures.items():
         show_error(f"{name}: No schedule. {error}")
     raise typer.Exit(_exit_status(found))
@@ -133,26 +107,14 @@ def dispatch(
     """
     from l2o.app.cli.reading import source_of
     from l2o.app.service.dispatching import dispatch_orders
-    from l2o.report import dispatch_text
-    from l2o.report.load_lists import bin_rows, write_load_list
+    from l2o.report.views.dispatch import dispatch_view
 
     if tables.get("period", "day") != "day":
         raise InputError("A dispatch is for one date. Remove --period.")
     found = dispatch_orders(_read_for_today(source_of(instance, tables), request), request)
-    result = found.dispatch
-    deliver(result.to_dict(), as_json, output, is_long=True)
-    loads = dispatch_text.day_loads(result, found.orders, found.market)
-    if not as_json:
-        say(dispatch_text.headline(result), "bold")
-        if rows := bin_rows(loads.plan, loads.history, 0, loads.held):
-            print_table("Loads", rows)
-        show_lines(dispatch_text.summary_lines(result, display.currency))
-    if load_list:
-        write_load_list([(loads.plan, loads.history)], load_list, loads.held)
-        note(f"Wrote {load_list}")
-    show_remarks("", result.notes, result.warnings)
-    if result.unserved and found.orders.instance.unserved_cost is None:
-        show_error(dispatch_text.on_unserved(result))
+    view = dispatch_view(found.dispatch, found.orders, found.market, display.currency)
+    present(view, found.dispatch.to_dict(), as_json, output, load_list=load_list, is_long=True)
+    if view.only_group.failures:
         raise typer.Exit(EXIT_STATUS["infeasible"])
 
 
@@ -178,6 +140,7 @@ def _read_for_today(source: "TableSource", request: DispatchRequest) -> "Reading
 def backtest(
     tables: TableArguments,
     request: BacktestRequest,
+    display: DisplayRequest,
     instance: flags.InstanceFile = None,
     report: flags.Report = None,
     as_json: flags.Json = False,
@@ -190,7 +153,7 @@ def backtest(
     from l2o.app.cli.reading import read, source_of
     from l2o.app.service.backtesting import backtested
     from l2o.pipeline.jobs import progress_bar
-    from l2o.report.backtest_text import backtest_notes, backtest_tables, backtest_warnings
+    from l2o.report.views.backtest import backtest_view
 
     if isinstance(request.current, str):
         request = replace(request, current=booking_in(request.current))
@@ -203,22 +166,10 @@ def backtest(
             bar.update(task, completed=done, total=total)
 
         found = backtested(reading, replace(request, progress=progress))
-    findings, history = found.findings, found.history
-    notes = history.notes + backtest_notes(findings, history.instance)
-    warnings = list(
-        dict.fromkeys([*found.warnings, *backtest_warnings(findings, history.instance)])
-    )
     if request.ledger:
         wrote(request.ledger)
-    if report:
-        from l2o.report.schedule_page import backtest_page
-
-        write_atomically(report, backtest_page(findings, history, notes, warnings))
-        wrote(report)
-    deliver(findings, as_json, output)
-    if not as_json:
-        for title, rows in backtest_tables(findings).items():
-            print_table(title, rows)
-    show_remarks("", notes, warnings)
+    findings = found.findings
+    view = backtest_view(findings, found.history, display.currency, warnings=found.warnings)
+    present(view, findings, as_json, output, report=report)
     if all(row["days_not_served"] and row["worst_cost"] is None for row in findings["summary"]):
         raise typer.Exit(EXIT_STATUS["infeasible"])

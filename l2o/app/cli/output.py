@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from math import inf
 from pathlib import Path
@@ -11,13 +11,13 @@ from typing import Any
 
 from l2o.core.errors import InputError
 from l2o.formats.files.access import PathLike, require_writable, write_atomically
-from l2o.report.terminal import note, print_table, say
+from l2o.report.terminal import note, print_answer, print_remarks, print_table, say
 from l2o.report.text import Rows, money, percent
+from l2o.report.views.view import LOADS, View
 
 FAULT = 1
 BAD_INPUT = 2
 WORK_LOST = 5
-LABEL_WIDTH = 14
 EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
 # The bounds of a search are first shown after so many seconds, and then again and again.
 FIRST_BOUNDS_SECONDS = 0.5
@@ -64,35 +64,42 @@ def deliver(content: Any, as_json: bool, output: Path | None, is_long: bool = Fa
             wrote(output)
 
 
+def present(
+    view: View,
+    content: Any,
+    as_json: bool,
+    output: Path | None,
+    *,
+    report: Path | None = None,
+    load_list: Path | None = None,
+    is_long: bool = False,
+) -> None:
+    """Print an answer, and write it to the files that are asked for. `content` is its JSON."""
+    from l2o.report.media.html import write_report
+    from l2o.report.media.spreadsheet import write_sheet
+
+    if report:
+        write_report(report, view)
+        wrote(report)
+    deliver(content, as_json, output, is_long)
+    if not as_json:
+        print_answer(view)
+    if load_list and LOADS in view.sheets:
+        write_sheet(load_list, view.sheets[LOADS]())
+        wrote(load_list)
+    print_remarks(view)
+
+
 def show_findings(findings: Mapping[str, Rows], as_json: bool, output: Path | None) -> None:
+    """A research command's tables. One with a single row is turned on its side."""
     deliver(findings, as_json, output)
-    for title, rows in () if as_json else findings.items():
+    if as_json:
+        return
+    for title, rows in findings.items():
         if len(rows) == 1:
-            print_table(
-                title,
-                [
-                    {"figure": name.replace("_", " "), "value": value}
-                    for name, value in rows[0].items()
-                ],
-            )
-        else:
-            print_table(title, rows)
-
-
-def show_lines(lines: Mapping[str, str]) -> None:
-    say()
-    width = max([LABEL_WIDTH, *map(len, lines)])
-    for name, text in lines.items():
-        say(f"{name:<{width}} {text}")
-
-
-def show_remarks(group: str, notes: Sequence[str], warnings: Sequence[str] = ()) -> None:
-    """After the answer, where they are seen, and the graver ones last."""
-    prefix = f"{group}: " if group else ""
-    for text in notes:
-        say(f"{prefix}Note: {text}", "yellow", stderr=True)
-    for text in warnings:
-        say(f"{prefix}Warning: {text}", "bold red", stderr=True)
+            figures = rows[0].items()
+            rows = [{"figure": name.replace("_", " "), "value": value} for name, value in figures]
+        print_table(title, rows)
 
 
 @contextmanager

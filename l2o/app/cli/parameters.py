@@ -97,8 +97,7 @@ def for_typer(command: Callable[..., None]) -> Callable[..., None]:
             plain.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
     own = [option for source in sources if not source.is_tables for option in source.options]
     of_tables = [option for source in sources if source.is_tables for option in source.options]
-    spelt_by_typer = {each.name: Flag(f"--{each.name.replace('_', '-')}") for each in plain}
-    front_end = CommandLine(spelt_by_typer | flags_of(own), flags_of(of_tables))
+    front_end = CommandLine(flags_of(own), flags_of(of_tables))
 
     def run(**arguments: Any) -> None:
         with worded_for(front_end), library_log(arguments["verbose"]):

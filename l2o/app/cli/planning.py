@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from l2o.app.cli import flags
-from l2o.app.cli.output import bounds_display, require_outputs
+from l2o.app.cli.output import EXIT_STATUS, bounds_display, present, require_outputs
 from l2o.app.cli.parameters import TableArguments
 from l2o.app.service.display import DisplayRequest
 from l2o.learning.methods.request import (
@@ -16,6 +16,9 @@ from l2o.learning.methods.request import (
     about_booking,
     booking_in,
 )
+
+if TYPE_CHECKING:
+    from l2o.app.service.planning import Plans
 
 
 def plan(
@@ -34,11 +37,11 @@ def plan(
 
     Example: `l2o plan --orders orders.csv --rates rates.csv --report report.html`
     """
-    from l2o.app.cli.answers import finish
     from l2o.app.cli.reading import read, source_of
-    from l2o.app.service.planning import plan_groups
+    from l2o.app.service.planning import plan_groups, plans_content
     from l2o.learning.features import import_features
     from l2o.learning.saved import load_model
+    from l2o.report.views.plan import plan_view
 
     model = None
     if isinstance(request.model, str):
@@ -46,14 +49,10 @@ def plan(
     reading = read(source_of(instance, tables, by))
     with bounds_display() as progress:
         answers = plan_groups(reading, replace(request, model=model, progress=progress))
-    if report:
-        from l2o.formats.files.access import write_atomically
-        from l2o.report.page import page
-        from l2o.report.terminal import note
-
-        write_atomically(report, page(list(answers.values()), model, display.currency))
-        note(f"Wrote {report}")
-    finish(answers, as_json, loads, output, load_list, display.currency)
+    view = plan_view(answers, display.currency, model=model, shows_loads=loads)
+    content = plans_content(answers, loads)
+    present(view, content, as_json, output, report=report, load_list=load_list, is_long=loads)
+    raise typer.Exit(_exit_status(answers))
 
 
 def evaluate(
@@ -73,16 +72,19 @@ def evaluate(
 
     Example: `l2o evaluate "van=2,bike=1" --orders orders.csv --rates rates.csv`
     """
-    from l2o.app.cli.answers import finish
     from l2o.app.cli.reading import read, source_of
-    from l2o.app.service.planning import evaluate_booking
+    from l2o.app.service.planning import evaluate_booking, plans_content
+    from l2o.report.views.plan import plan_view
 
     booked = booking_in(booking)
     require_outputs([output, load_list, tables.get("save_mapping")], [booked])
     reading = read(source_of(instance, tables))
     with bounds_display() as progress:
         answers = evaluate_booking(reading, booked, replace(request, progress=progress))
-    finish(answers, as_json, loads, output, load_list, display.currency)
+    view = plan_view(answers, display.currency, shows_loads=loads)
+    content = plans_content(answers, loads)
+    present(view, content, as_json, output, load_list=load_list, is_long=loads)
+    raise typer.Exit(_exit_status(answers))
 
 
 def pack(
@@ -108,11 +110,18 @@ def pack(
 
     Example: `l2o pack --orders today.csv --rates rates.csv --booking van=2 --load-list loads.xlsx`
     """
-    from l2o.app.cli.answers import finish
     from l2o.app.cli.reading import read, source_of
-    from l2o.app.service.planning import pack_orders
+    from l2o.app.service.planning import pack_orders, plans_content
+    from l2o.report.views.plan import plan_view
 
     reading = read(source_of(instance, tables).needing(dates=False))
     with bounds_display() as progress:
         answers = pack_orders(reading, booking, replace(request, progress=progress))
-    finish(answers, as_json, loads, output, load_list)
+    view = plan_view(answers, shows_loads=loads)
+    content = plans_content(answers, loads)
+    present(view, content, as_json, output, load_list=load_list, is_long=loads)
+    raise typer.Exit(_exit_status(answers))
+
+
+def _exit_status(answers: "Plans") -> int:
+    return max(EXIT_STATUS[answer.plan.status] for answer in answers.values())

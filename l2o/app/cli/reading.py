@@ -10,11 +10,10 @@ import typer
 from l2o.app.service.reading import Reading, TableSource
 from l2o.core.errors import InputError
 from l2o.core.messages import option, table_option
-from l2o.formats.files.access import OnNote, silent
-from l2o.formats.files.several import expanded
+from l2o.formats.files.access import OnNote
 from l2o.formats.mapping import save_mapping
-from l2o.formats.questions import OpenQuestionsError, Question
-from l2o.formats.workbook_roles import ROLES
+from l2o.formats.parsed_tables import first_questions
+from l2o.formats.questions import Choice, Question
 from l2o.report.terminal import note, say
 from l2o.report.text import printable
 
@@ -53,37 +52,26 @@ def read(source: TableSource, on_note: OnNote = note) -> Reading:
 
 
 def _settled_by_asking(source: TableSource) -> TableSource:
-    from l2o.formats.layout.reading import lay_out
-    from l2o.formats.side_tables import SideTables
-
+    """One question at a time, since an answer can settle other questions or raise new ones."""
     asked: set[str] = set()
     while source.flags.get("orders") and source.flags.get("rates"):
-        others = [source.flags.get(role) for role in ROLES if role != "orders"]
-        tables = expanded(source.flags["orders"], others), source.flags["rates"]
-        try:
-            sides = SideTables(source.flags, source.options, silent)
-            doubts = lay_out(*tables, source.options, source.needs, sides, silent, False).doubts
-        except OpenQuestionsError as error:
-            doubts = list(error.doubts)
-        doubt = next((d for d in doubts if d.choices and d.finding not in asked), None)
-        if doubt is None:
+        questions = first_questions(source.flags, source.options, source.needs)
+        question = next((q for q in questions if q.choices and q.finding not in asked), None)
+        if question is None:
             break
-        asked.add(doubt.finding)
-        if choice := _ask(doubt):
-            source = source.changed(doubt.choices[choice - 1].options)
+        asked.add(question.finding)
+        source = source.changed(_ask(question).options)
     return source
 
 
-def _ask(doubt: Question) -> int:
-    """The number of the user's choice."""
-    say(f"\n{doubt.finding}", "bold", stderr=True)
-    for number, choice in enumerate(doubt.choices, 1):
-        say(
-            f"  {number}. {choice.label[0].upper()}{choice.label[1:]} ({choice.flags})", stderr=True
-        )
-    numbers = [str(number) for number in range(1, len(doubt.choices) + 1)]
-    while (
-        answer := printable(typer.prompt("Which? Type its number, or press Ctrl-C", err=True))
-    ) not in numbers:
-        say(f"Type one of {', '.join(numbers)}.", stderr=True)
-    return int(answer)
+def _ask(question: Question) -> Choice:
+    choices = {str(number): choice for number, choice in enumerate(question.choices, 1)}
+    say(f"\n{question.finding}", "bold", stderr=True)
+    for number, choice in choices.items():
+        label = choice.label[0].upper() + choice.label[1:]
+        say(f"  {number}. {label} ({choice.words})", stderr=True)
+    while True:
+        answer = printable(typer.prompt("Which? Type its number, or press Ctrl-C", err=True))
+        if answer in choices:
+            return choices[answer]
+        say(f"Type one of {', '.join(choices)}.", stderr=True)

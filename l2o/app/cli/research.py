@@ -6,26 +6,27 @@ from typing import Annotated
 
 import typer
 
-from l2o.app.cli import flags, inputs
+from l2o.app.cli import flags
 from l2o.app.cli.output import (
     EXIT_STATUS,
     deliver,
+    present,
     require_outputs,
-    show_error,
     show_findings,
-    show_remarks,
     wrote,
 )
 from l2o.app.cli.parameters import TableArguments
 from l2o.core.errors import InputError
+from l2o.core.generators.request import GenerateRequest
 from l2o.core.options import About
 from l2o.learning.methods.request import PredictRequest
 from l2o.learning.programs.request import DecideRequest
 from l2o.operations.analysis.request import AnalysisRequest
-from l2o.pipeline.request import ParamsFile, StageRequest
-from l2o.report.terminal import note, say
+from l2o.pipeline.request import StageRequest
+from l2o.report.terminal import note, say, show_remarks
 from l2o.report.text import cell
 from l2o.research.benchmarks.request import BenchmarkRequest
+from l2o.research.experiments.request import ReproduceRequest
 
 # For each analysis that has a plot: the columns of its x and y axes, and the one that makes lines.
 PLOTS = {
@@ -47,19 +48,14 @@ def program(
 
     Example: `l2o program examples/program/depots.cor`
     """
-    from l2o.app.cli.program import _show
     from l2o.formats.smps.program import program_in, read_files
     from l2o.learning.programs.api import make_decision
+    from l2o.report.views.decision import decision_view
 
     files = read_files(core)
     require_outputs([output], [Path(each.source) for each in vars(files).values()])
     answer = make_decision(program_in(files, request.unbounded_integers), request)
-    deliver(answer.to_dict(), as_json, output)
-    if answer.reason:
-        show_error(f"No decision: {answer.reason}")
-    elif not as_json:
-        _show(answer)
-    show_remarks("", answer.notes)
+    present(decision_view(answer), answer.to_dict(), as_json, output)
     raise typer.Exit(EXIT_STATUS[answer.status])
 
 
@@ -72,35 +68,18 @@ def generate(
             "or a tight family such as opposed-year."
         ),
     ],
-    seed: flags.Seed = 0,
-    scenarios: Annotated[int | None, typer.Option(help="By default, the paper's number.")] = None,
-    sample: Annotated[
-        int, typer.Option(help="Another number keeps the offers and draws fresh days.")
-    ] = 0,
+    request: GenerateRequest,
     output: flags.Output = None,
-    spread: Annotated[
-        str | None, typer.Option(help="sp1 to sp4, for sets T and capacity loss.")
-    ] = None,
-    availability: Annotated[str | None, typer.Option(help="av1 to av3, for capacity loss.")] = None,
-    cost_law: Annotated[
-        str | None, typer.Option(help="square, printed or root, for Bruni's families.")
-    ] = None,
-    settings: flags.Settings = None,
 ) -> None:
-    """Make a synthetic instance from one of the papers' families."""
-    from l2o.core.generators import families
+    """Make a synthetic instance from one of the papers' families.
+
+    Example: `l2o generate benchmark --seed 1 -o instance.json`
+    """
+    from l2o.core.generators.families import generate_instance
     from l2o.formats.files.json_files import instance_content
 
-    named = {"spread": spread, "availability": availability, "cost_law": cost_law}
-    options = {name: value for name, value in named.items() if value} | inputs.settings(settings)
-    if flag := next(
-        (name for name in ("family", "seed", "scenarios", "sample") if name in options), None
-    ):
-        raise InputError(
-            f"{flag} is not an option of the family. Give it as its own argument or flag."
-        )
-    instance = families.generate(family, seed, scenarios, sample, **options)
-    deliver(instance_content(instance), output is None, output, is_long=True)
+    content = instance_content(generate_instance(family, request))
+    deliver(content, output is None, output, is_long=True)
 
 
 def stage(
@@ -200,23 +179,16 @@ def analyse(
 
 def reproduce(
     name: Annotated[str, typer.Argument(help="An experiment such as bruni-table-3, or `list`.")],
-    params: ParamsFile = None,
-    settings: flags.Settings = None,
-    workers: flags.Workers = None,
-    cluster: flags.Cluster = None,
+    request: ReproduceRequest,
     as_json: flags.Json = False,
 ) -> None:
-    """Run one of the papers' experiments, and set it beside the published figures."""
-    from l2o.core.runtime.executors import Workers
-    from l2o.research.experiments import catalogue
+    """Run one of the papers' experiments, and set it beside the published figures.
 
-    if name == "list":
-        findings = {"experiments": catalogue.listing()}
-    else:
-        findings = catalogue.reproduce(
-            name, params, inputs.settings(settings), Workers(workers, cluster)
-        )
-    show_findings(findings, as_json, None)
+    Example: `l2o reproduce bruni-table-3`
+    """
+    from l2o.research.experiments.catalogue import run_experiment
+
+    show_findings(run_experiment(name, request), as_json, None)
 
 
 def benchmark(

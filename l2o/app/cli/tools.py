@@ -7,11 +7,11 @@ from typing import Annotated
 import typer
 
 from l2o.app.cli import flags
-from l2o.app.cli.output import FAULT, deliver, require_outputs, show_error, show_remarks, wrote
+from l2o.app.cli.output import FAULT, deliver, require_outputs, show_error, wrote
 from l2o.app.cli.parameters import TableArguments
 from l2o.core.errors import InputError
 from l2o.formats.files.access import write_atomically
-from l2o.report.terminal import say
+from l2o.report.terminal import say, show_remarks
 
 
 def convert(

@@ -7,7 +7,6 @@ from functools import cache
 from typing import Any
 
 from l2o.app.service.reading import Reading
-from l2o.core.errors import InputError
 from l2o.core.model.dispatch import Dispatch
 from l2o.core.model.instance import Scenario
 from l2o.core.options import as_date
@@ -82,7 +81,7 @@ def _orders_and_bookings(
 ) -> tuple[History, BookingTable | None]:
     tables = reading.tables
     if tables and not today and not open_tables(tables).orders.row:
-        raise InputError(api.NO_DATE)
+        raise api.no_date_error()
     history = _open_orders(open_tables(tables), today) if tables else reading.histories()[""]
     if schedule is None:
         return history, None

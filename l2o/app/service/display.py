@@ -21,6 +21,7 @@ class DisplayRequest(Request):
             example="EUR",
             metavar="SIGN",
             group=OUTPUT,
+            is_common=True,
             in_api=Annotated[str, Field(max_length=8)],
         ),
     ] = ""

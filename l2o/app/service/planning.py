@@ -17,7 +17,7 @@ from l2o.formats.tables import History, Tables
 from l2o.learning.methods.api import DEFAULT_SECONDS, choose_booking, price_booking
 from l2o.learning.methods.request import EvaluateRequest, PlanRequest
 from l2o.operations.analysis.risk import Risk, assess, history_warning
-from l2o.report.summary import outcome as plan_outcome
+from l2o.report.views.plan import plan_outcome
 from l2o.solver.planning.results.answer import recourse_of
 
 log = logging.getLogger(__name__)
@@ -43,6 +43,12 @@ class CheckedPlan(NamedTuple):
 Plans = dict[str, CheckedPlan]  # by group. Without groups, the only key is "".
 
 
+def plans_content(answers: Plans, loads: bool) -> dict[str, Any]:
+    """As JSON."""
+    contents = {name: answer.content(loads) for name, answer in answers.items()}
+    return contents.get("") or {"format": "l2o-plans/1", "plans": contents}
+
+
 def plan_groups(reading: Reading, request: PlanRequest) -> Plans:
     """The best standing booking for each group."""
     reading.require_contract_prices()
@@ -61,14 +67,18 @@ def plan_groups(reading: Reading, request: PlanRequest) -> Plans:
     return _with_other_readings(answers, reading, choose_booking, request)
 
 
-def evaluate_booking(reading: Reading, booking: Booking, request: EvaluateRequest) -> Plans:
-    """The cost of a given standing booking."""
+def evaluate_booking(
+    reading: Reading, booking: Booking, request: EvaluateRequest, current: Booking | None = None
+) -> Plans:
+    """The cost of a given standing booking, perhaps beside that of the `current` one."""
 
     def solve(instance: Instance, asked: EvaluateRequest) -> Plan:
         return price_booking(booking, instance, asked)
 
     history = reading.complete_histories()[""]
-    answer = with_risk(checked(history, solve(history.instance, request)), request.time_limit)
+    compared = None if current is None else checked_booking(current, history.instance)
+    answer = checked(history, solve(history.instance, request))
+    answer = with_risk(answer, request.time_limit, compared)
     return _with_other_readings({"": answer}, reading, solve, request)
 
 

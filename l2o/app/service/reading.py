@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Any, Self
 
@@ -90,7 +91,7 @@ class Reading:
 
     @property
     def questions(self) -> list[Question]:
-        return self.tables.doubts if self.tables else []
+        return self.tables.questions if self.tables else []
 
     def calendar(self, path: Any) -> OwnFigures | None:
         """The user's own calendar, if there is one, read in the dialect of the tables."""
@@ -138,26 +139,28 @@ class Reading:
         self, groups: list[str], solve: Callable[[Tables], Outcomes]
     ) -> dict[str, list[str]]:
         """For each group, the open questions, with what `solve` makes of their other readings."""
-        doubts = self.questions
-        others = {c.flags: c for doubt in doubts for c in doubt.others[:MOST_IN_A_WARNING]}
-        tried = []
+        others = {
+            choice.key: choice
+            for question in self.questions
+            for choice in question.others[:MOST_IN_A_WARNING]
+        }
+        outcomes = {}
         if self.tries_other_readings and len(groups) <= MOST_GROUPS_TRIED:
-            tried = list(others)[:MOST_READINGS_TRIED]
-        outcomes: dict[str, Outcomes] = {}
-        for flags in tried:
-            source = self.source.changed(others[flags].options)
-            try:
-                outcomes[flags] = solve(source.tables())
-            except InputError as error:
-                why = (
-                    error.doubts[0].finding if isinstance(error, OpenQuestionsError) else str(error)
-                )
-                why = why.splitlines()[0].partition(". ")[0]
-                outcomes[flags] = dict.fromkeys(groups, f"would stop the run ({why})")
+            for key, choice in islice(others.items(), MOST_READINGS_TRIED):
+                try:
+                    outcomes[key] = solve(self.source.changed(choice.options).tables())
+                except InputError as error:
+                    outcomes[key] = dict.fromkeys(groups, f"would stop the run ({_cause(error)})")
         return {
             group: [
-                doubt.warning({flags: each.get(group, "") for flags, each in outcomes.items()})
-                for doubt in doubts
+                question.warning({key: each.get(group, "") for key, each in outcomes.items()})
+                for question in self.questions
             ]
             for group in groups
         }
+
+
+def _cause(error: InputError) -> str:
+    """Its first sentence."""
+    text = error.questions[0].finding if isinstance(error, OpenQuestionsError) else str(error)
+    return text.splitlines()[0].partition(". ")[0]

@@ -22,7 +22,7 @@ from l2o.formats.tables import Tables
 from l2o.learning.forecasting.learned import load_forecast_model
 from l2o.operations.scheduling.build import Scheduled, make_schedule
 from l2o.operations.scheduling.request import ScheduleRequest
-from l2o.report.schedule_text import outcome as schedule_outcome
+from l2o.report.views.schedule import schedule_outcome
 from l2o.solver.planning.warm_up import warm_up_for
 
 # Orders that still wait at the end pay the prices of the next open date, which is this near.

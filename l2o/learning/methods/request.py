@@ -56,7 +56,8 @@ def about_booking(text: str, label: str = "", in_python: bool = True) -> About:
 Method = Annotated[
     str,
     About(
-        "auto, exact, classifier, learned, hedging, hedging-bundle, rounding, mean or extensive.",
+        "auto, classifier, learned, hedging, hedging-bundle, rounding, mean or extensive; or "
+        "exact, which by default searches for 60 seconds, to a gap of 1e-7.",
         metavar="NAME",
         group=SEARCH,
         in_api=False,
@@ -106,7 +107,9 @@ class PlanRequest(Request):
     time_limit: Annotated[
         Seconds | None,
         About(
-            "Seconds of search; by default 10, or 60 for the exact method.",
+            "Seconds of search; by default 10.",
+            label="Search for at most, in seconds",
+            example="10",
             metavar="SECONDS",
             group=SEARCH,
             is_common=True,
@@ -116,8 +119,8 @@ class PlanRequest(Request):
     gap: Annotated[
         Share | None,
         About(
-            "Stop once the cost is proven within this share of the optimum; by default 1e-4, or "
-            "1e-7 for the exact method.",
+            "Stop once the cost is proven within this share of the optimum; by default 0.0001.",
+            label="Close enough to the best",
             metavar="SHARE",
             group=SEARCH,
         ),

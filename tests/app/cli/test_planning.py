@@ -28,7 +28,7 @@ def test_the_planners_summary(cli):
     run = cli("plan", *TABLES)
     for words in (
         "Book 1 x cargo bike, 1 x small van",
-        "157.00 booked",
+        "157.00 for booked vehicles",
         "against booking nothing",
         "proven optimal",
         "+1 large van",

@@ -145,7 +145,7 @@ def test_pallets_stay_whole_and_costs_have_their_currency(cli):
     assert schedule.unit == "pallets"
     assert {total % 1 for day in schedule.days for _, total in day.demand} == {0}
     for text in (shown.out.lower(), Path("s.html").read_text().lower()):
-        assert all(words in text for words in ("pallets is the", "cost (eur)", " eur in all"))
+        assert all(words in text for words in ("likely pallets", "cost (eur)", " eur in all"))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs /dev/full and a limit on file sizes")
