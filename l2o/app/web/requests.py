@@ -1,13 +1,24 @@
-"""What the API takes. No field is a path, a model or the name of a module."""
+"""What the API takes. No field is a path, a model or the name of a module.
+
+A run's options are not written out here. They are those that the library's requests serve.
+"""
 
 import datetime
-from typing import Annotated, Literal
+from collections import defaultdict
+from dataclasses import fields, replace
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, create_model
 
-from l2o.core.model.numbers import Amount, Count
-from l2o.formats.options import TableOptions
-from l2o.operations.backlog.questions import Answers
+from l2o.app.service.display import DisplayRequest
+from l2o.core.model.numbers import Amount
+from l2o.core.options import Declared, Request, declared
+from l2o.formats.options import TableOptions, read_options
+from l2o.learning.methods.request import PlanRequest, about_booking
+from l2o.operations.backlog.questions import Answers as Answers
+from l2o.operations.backtests.request import BacktestRequest
+from l2o.operations.scheduling.request import ScheduleRequest
+from l2o.operations.waiting.request import DispatchRequest
 
 Role = Literal["orders", "rates", "tariff", "lane_rates", "products", "spot", "delivered", "open"]
 # How a table stands to the others of its role. An export can be added to the orders or replace
@@ -16,8 +27,8 @@ Joining = Literal["add", "replace", "beside", "alone"]
 Example = Literal["parcels", "book", "freight"]
 Name = Annotated[str, Field(min_length=1, max_length=120)]
 Text = Annotated[str, Field(max_length=300)]
-Booking = dict[Text, Count]
-LONGEST_SECONDS = 600
+Asked = TypeVar("Asked", bound=Request)
+MOST_DEMAND_SCALE = 20
 
 
 class _Body(BaseModel):
@@ -27,7 +38,7 @@ class _Body(BaseModel):
 class NewSetup(_Body):
     name: Name | None = None
     example: Example | None = None
-    """Start from one of the synthetic examples, and not from nothing."""
+    """The synthetic example to start from. By default the set-up is empty."""
 
 
 class SetupChange(_Body):
@@ -72,36 +83,80 @@ class Card(_Body):
     """A row of units under the titles. By default each column keeps the one that it has."""
 
 
-class RunRequest(_Body):
+def _served(kind: type) -> dict[str, Declared]:
+    return {name: each for name, each in declared(kind).items() if each.api_type is not None}
+
+
+def _served_as(option: Declared, api_type: Any) -> Declared:
+    return replace(option, about=replace(option.about, in_api=api_type))
+
+
+# Options of the tables that one run can try, while its set-up stays as it is.
+_PRICES = {
+    name: _served_as(read_options()[name], dict[Text, Amount]) for name in ("prices", "spot_prices")
+}
+_SCALE = Annotated[float, Field(gt=0, le=MOST_DEMAND_SCALE)]
+WHAT_IFS = _PRICES | {"scale_demand": _served_as(read_options()["scale_demand"], _SCALE)}
+
+
+def _options_by_kind() -> dict[str, dict[str, Declared]]:
+    by_hand = about_booking("A booking to price in place of the best one.", "Booking")
+    plan = _served(PlanRequest) | {"booking": Declared("booking", Any, None, by_hand)}
+    dispatch = _served(DispatchRequest)
+    # Both first dates are called `start`, and may be written as a time at midnight.
+    today = _served_as(dispatch.pop("date"), datetime.date | None)
+    dispatch = {"start": today, "open_from": dispatch["open_from"]} | dispatch
+    schedule = _served(ScheduleRequest)
+    schedule["start"] = _served_as(schedule["start"], datetime.date | None)
+    schedule["answers"] = dispatch["answers"]  # it starts with the orders that a dispatch held
+    display = _served(DisplayRequest)
+    return {
+        "plan": plan | display | WHAT_IFS,
+        "schedule": schedule | display | WHAT_IFS,
+        "dispatch": dispatch | display | _PRICES,  # its orders are real, so they are not scaled
+        "backtest": _served(BacktestRequest) | display | WHAT_IFS,
+    }
+
+
+# By kind of run, its options under their names in the API.
+OPTIONS = _options_by_kind()
+
+
+def _api_field(name: str) -> tuple[Any, Any]:
+    """The type and the `Field` of an option, for all the kinds of run that have it."""
+    uses = {kind: options[name] for kind, options in OPTIONS.items() if name in options}
+    kinds_by_help = defaultdict(list)
+    for kind, option in uses.items():
+        kinds_by_help[option.about.help].append(kind)
+    description = " ".join(
+        f"For a {' or a '.join(kinds)}: {text}" for text, kinds in kinds_by_help.items()
+    )
+    first, *others = uses.values()
+    if any(other.default != first.default for other in others):  # null is each kind's own default
+        return first.api_type | None, Field(None, description=description)
+    return first.api_type, Field(first.default, description=description)
+
+
+_FIELDS: dict[str, Any] = {name: _api_field(name) for each in OPTIONS.values() for name in each}
+_RunOptions = create_model("_RunOptions", __base__=_Body, **_FIELDS)
+
+
+class RunRequest(_RunOptions):
+    """A run to start. Each option says which kinds of run take it."""
+
     kind: Literal["plan", "schedule", "dispatch", "backtest"]
     name: Name | None = None
     based_on: Text | None = None
     """The run of which this one is a what-if, and with which it is compared."""
-    start: datetime.date | None = None
-    """A schedule's first date, or the date of a dispatch."""
-    open_from: datetime.date | None = None
-    """For a dispatch from the export: its orders from this date on have not left yet. By default
-    that is the day after the last dispatch that is marked as sent, or else the dispatch's date."""
-    answers: Answers = Answers()
-    """To the questions about orders that a marked dispatch has sent or held."""
-    days: Annotated[int, Field(ge=1, le=92)] = 7
-    commit: Literal["day", "weekday", "period"] = "day"
-    holidays: Annotated[str, Field(pattern=r"^[A-Za-z]{2,3}([-_/][\w ]{1,30})?$")] | None = None
-    wait: Annotated[int, Field(ge=0, le=60)] | None = None
-    hold_cost: Amount = 0.0
-    closed: Text | None = None
-    """Weekdays that no order waits until, as in "sat,sun"."""
-    booking: Booking | None = None
-    """For a plan, a booking to price in place of the best one. For a dispatch, what is booked,
-    which by default is what a marked schedule or standing booking has for the date."""
-    fixed: dict[datetime.date, Booking] | None = None
-    """For a schedule, bookings by date that are priced, and not chosen."""
-    current: Booking | None = None
-    """Today's practice, for a plan or a backtest to be set against."""
-    scale_demand: Annotated[float, Field(gt=0, le=20)] = 1.0
-    prices: dict[Text, Amount] = Field(default_factory=dict)
-    """Contract prices to try, by vehicle."""
-    spot_prices: dict[Text, Amount] = Field(default_factory=dict)
-    time_limit: Annotated[float, Field(gt=0, le=LONGEST_SECONDS)] | None = None
-    gap: Annotated[float, Field(ge=0, lt=1)] | None = None
-    currency: Annotated[str, Field(max_length=8)] = ""
+
+    def given(self) -> dict[str, Any]:
+        """The options that are not at their defaults."""
+        names = self.model_dump(exclude_defaults=True).keys() & _FIELDS.keys()
+        return {name: getattr(self, name) for name in names}
+
+    def to(self, kind: type[Asked], **more: Any) -> Asked:
+        """The library's request, with those of the options that it has."""
+        served = OPTIONS[self.kind]
+        given = {served[name].name: value for name, value in self.given().items()}
+        own = given.keys() & {each.name for each in fields(kind)}
+        return kind(**{name: given[name] for name in own} | more)

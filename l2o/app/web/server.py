@@ -13,24 +13,30 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, HTMLResponse, JSONResponse
 from fastapi.security import HTTPBearer
 from jinja2 import Environment, FileSystemLoader
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 import l2o
-from l2o.app.web import file_routes, run_routes, setups, words
+from l2o.app.web import wording
+from l2o.app.web.forms import form_fields, setting_fields
 from l2o.app.web.guard import Guard
-from l2o.app.web.state import AppState, Busy
-from l2o.app.web.store import Missing
+from l2o.app.web.requests import OPTIONS
+from l2o.app.web.routes import files, runs, setups
+from l2o.app.web.state import AppState, QueueFullError
+from l2o.app.web.storage.store import NotFoundError
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, option, worded_for
 
 USUAL_PORT = 8520
+MOST_FAULTS_NAMED = 5
 _HERE = Path(__file__).parent
 # Windows may know no type for a script, so none is guessed.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _STATIC = {path.name: path for path in (_HERE / "static").iterdir() if path.suffix in _TYPES}
-_REFUSALS = {InputError: 400, Missing: 404, Busy: 429, OSError: 507}
+_REFUSALS = {InputError: 400, NotFoundError: 404, QueueFullError: 429, OSError: 507}
 _ABOUT = "Create a set-up, upload its files, answer its check's questions, and start runs."
 
 
-def application(desk: AppState) -> FastAPI:
+def application(state: AppState) -> FastAPI:
     """It must stand behind the `Guard`. The bearer is named here only to describe it."""
     app = FastAPI(
         title="l2o",
@@ -42,10 +48,10 @@ def application(desk: AppState) -> FastAPI:
         telemetry={"auto_configure": False, "tracing": False, "metrics": False, "logs": False},
         dependencies=[Security(HTTPBearer(auto_error=False))],
     )
-    app.state.desk = desk
+    app.state.l2o = state
     app.include_router(setups.router)
-    app.include_router(file_routes.router)
-    app.include_router(run_routes.router)
+    app.include_router(files.router)
+    app.include_router(runs.router)
     templates = Environment(loader=FileSystemLoader(_HERE / "templates"), autoescape=True)
     page = templates.get_template("page.html").render(version=l2o.__version__)
 
@@ -56,24 +62,37 @@ def application(desk: AppState) -> FastAPI:
     @app.get("/static/{name}", include_in_schema=False)
     def static(name: str) -> FileResponse:
         if name not in _STATIC:
-            raise Missing("There is no such file.")
+            raise NotFoundError("There is no such file.")
         return FileResponse(_STATIC[name], media_type=_TYPES[_STATIC[name].suffix])
 
     @app.get("/api/about", tags=["Server"])
     def about() -> dict[str, Any]:
-        """Whether the solver has been compiled, and the options of reading tables."""
-        is_ready = desk.solvers.is_ready
-        return {"version": l2o.__version__, "is_ready": is_ready, "settings": words.settings()}
+        """Whether the solver has been compiled, and the fields of the settings and of each form."""
+        return {
+            "version": l2o.__version__,
+            "is_ready": state.solvers.is_ready,
+            "settings": setting_fields(),
+            "forms": {kind: form_fields(kind) for kind in OPTIONS},
+        }
 
     for kind, status in _REFUSALS.items():
         app.add_exception_handler(kind, _refusal(status))
     app.add_exception_handler(RequestValidationError, _invalid)
+    app.add_middleware(_in_the_pages_words)
     return app
+
+
+def _in_the_pages_words(app: ASGIApp) -> ASGIApp:
+    async def worded(scope: Scope, receive: Receive, send: Send) -> None:
+        with worded_for(wording.Page()):
+            await app(scope, receive, send)
+
+    return worded
 
 
 def _refusal(status: int) -> Callable[[Request, Exception], JSONResponse]:
     def refuse(_: Request, error: Exception) -> JSONResponse:
-        text = words.on_storage(error) if isinstance(error, OSError) else error
+        text = wording.on_storage(error) if isinstance(error, OSError) else error
         return JSONResponse({"detail": str(text).encode(errors="replace").decode()}, status)
 
     return refuse
@@ -81,8 +100,16 @@ def _refusal(status: int) -> Callable[[Request, Exception], JSONResponse]:
 
 def _invalid(request: Request, error: Exception) -> JSONResponse:
     assert isinstance(error, RequestValidationError)
-    faults = (f"{words.label(str(each['loc'][-1]))}: {each['msg']}." for each in error.errors()[:5])
-    return _refusal(422)(request, ValueError(" ".join(faults)))
+    faults = error.errors()[:MOST_FAULTS_NAMED]
+    texts = (f"{_label(error.body, str(each['loc'][-1]))}: {each['msg']}." for each in faults)
+    return _refusal(422)(request, ValueError(" ".join(texts)))
+
+
+def _label(body: Any, name: str) -> str:
+    """What the page calls a field of this body."""
+    kind = body.get("kind") if isinstance(body, dict) else None
+    option = OPTIONS.get(str(kind), {}).get(name)
+    return option.label if option else wording.label_of(name)
 
 
 def serve(
@@ -91,8 +118,12 @@ def serve(
     """`names` are further values of `Host` to answer to. `announce` gets the address."""
     if not (_is_loopback(host) or names):
         raise InputError(
-            f"--host {host} would let other machines in. If it is for one trusted team behind a "
-            "proxy, name the address that they use with --public-name."
+            f"{option('host', host)} would let other machines in.",
+            Remedy(
+                "If it is for one trusted team behind a proxy, name the address that they use "
+                "with {}.",
+                option("public_name"),
+            ),
         )
     with _listening(host, port) as listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each reply waits 40 ms
@@ -100,10 +131,10 @@ def serve(
         shown = f"[{host}]" if ":" in host else host
         own = [f"{name}:{port}" for name in (shown, "localhost", "127.0.0.1")]
         token = secrets.token_urlsafe(32)
-        desk = AppState(folder)
+        state = AppState(folder)
         try:
             guarded = Guard(
-                application(desk), token, with_usual_ports([*own, *names]), f"l2o-{port}"
+                application(state), token, with_usual_ports([*own, *names]), f"l2o-{port}"
             )
             # The access log would hold the token.
             config = uvicorn.Config(
@@ -118,7 +149,7 @@ def serve(
             announce(f"http://{own[0] if _is_loopback(host) else names[0]}/?token={token}")
             uvicorn.Server(config).run([listener])
         finally:
-            desk.close()
+            state.close()
 
 
 def with_usual_ports(hosts: Sequence[str]) -> list[str]:
@@ -142,5 +173,6 @@ def _listening(host: str, port: int | None) -> socket.socket:
         if port is None:
             return _listening(host, 0)
         raise InputError(
-            f"{host}:{port} cannot be listened on ({error.strerror}). Choose another --port."
+            f"{host}:{port} cannot be listened on ({error.strerror}).",
+            Remedy("Choose another {}.", option("port")),
         ) from None

@@ -5,37 +5,39 @@ import hashlib
 import json
 from concurrent.futures import Future
 from dataclasses import asdict, replace
+from functools import partial
 from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from l2o.app.web import marks
-from l2o.app.web.jobs import RunJob
 from l2o.app.web.records import Run, Setup, StoredTable, newest_files
 from l2o.app.web.requests import RunRequest
-from l2o.app.web.store import RESULTS, Missing, Store, content_of
-from l2o.app.web.work import Answered, CheckWork, Download
+from l2o.app.web.solving.job import RunJob
+from l2o.app.web.storage import marks
+from l2o.app.web.storage.store import RESULTS, NotFoundError, Store, content_of
+from l2o.app.web.tasks import Answered, CheckWork, Download
+from l2o.app.web.wording import Page
 from l2o.app.web.workers import Failure, WorkerMessage, WorkerPool, WorkerTask
 from l2o.core.errors import InputError
 
 SOLVERS = 2
 MOST_UNFINISHED = 10
 MOST_STARTS = 2  # a run that the server died in is tried once more
-_WORK = "l2o.app.web.work"
+_TASKS = "l2o.app.web.tasks"
 _NO_ANSWER = "The run was stopped before it had an answer."
 _CUT_SHORT = "The server or its worker ended before this file was written."
 
 
-class Busy(RuntimeError):
+class QueueFullError(RuntimeError):
     """The queue is full."""
 
 
 class AppState:
     def __init__(self, folder: Path) -> None:
         self.store = Store(folder)
-        self.filing = asyncio.Lock()  # each change of tables starts from the one before
-        self._reader = WorkerPool(1, f"{_WORK}:prepare_reader")
-        self.solvers = WorkerPool(SOLVERS, f"{_WORK}:prepare_solver")
+        self.selecting = asyncio.Lock()  # each change of tables starts from the one before
+        self._reader = WorkerPool(1, f"{_TASKS}:prepare_reader")
+        self.solvers = WorkerPool(SOLVERS, f"{_TASKS}:prepare_solver")
         self._tasks: dict[str, WorkerTask] = {}
         self._progress: dict[str, dict[str, Any]] = {}
         self._checks: dict[str, tuple[int, Future[dict[str, Any]]]] = {}  # with their revisions
@@ -51,9 +53,9 @@ class AppState:
         self.store.close()
 
     def read(self, function: str, work: object) -> Future[Any]:
-        """What this function of `l2o.app.web.work` makes of the work, in the process that reads."""
+        """The result of this function of `tasks`, which runs in the process that reads."""
         if self._reader.queue.qsize() >= MOST_UNFINISHED:
-            raise Busy("Too many tables are waiting to be read. Try again in a moment.")
+            raise QueueFullError("Too many tables are waiting to be read. Try again in a moment.")
         future = Future[Any]()
 
         def listener(message: WorkerMessage) -> None:
@@ -63,7 +65,7 @@ class AppState:
                 future.set_exception(InputError(message.content.reason))
 
         future.set_running_or_notify_cancel()  # so that no caller who leaves can cancel it
-        self._reader.queue.put(WorkerTask(f"{_WORK}:{function}", work, listener))
+        self._reader.queue.put(WorkerTask(f"{_TASKS}:{function}", work, listener, Page()))
         return future
 
     def check(self, setup: Setup) -> Future[dict[str, Any]]:
@@ -79,13 +81,15 @@ class AppState:
     def start(self, setup: Setup, request: RunRequest) -> Run:
         with self.store.lock:
             if sum(not task.is_stopped for task in self._tasks.values()) >= MOST_UNFINISHED:
-                raise Busy(f"{MOST_UNFINISHED} runs are under way. Wait for one, or stop one.")
+                raise QueueFullError(
+                    f"{MOST_UNFINISHED} runs are under way. Wait for one, or stop one."
+                )
             setup = self.store.get(Setup, setup.id)
             for question in setup.questions:
                 raise InputError(f"Answer the question about your files first. {question.finding}")
             if request.kind == "dispatch":
                 sent = marks.sent_dispatches(self.store.runs_of(setup.id))
-                marks.require_later(request.start, sent)
+                marks.require_later(request.given().get("start"), sent)
             content = request.model_dump(mode="json", exclude_defaults=True)
             return self._queue(self.store.save(Run(setup.id, content, setup.used, setup.options)))
 
@@ -120,8 +124,8 @@ class AppState:
         progress = self._progress.get(run.id) if run.status == "running" else None
         if run.status == "queued":
             progress = {"stage": "waiting" if self.solvers.is_ready else "compiling"}
-        data = _data(run.kind, run.tables, run.options)
-        is_outdated = data != _data(run.kind, setup.used, setup.options)
+        data = _data_digest(run.kind, run.tables, run.options)
+        is_outdated = data != _data_digest(run.kind, setup.used, setup.options)
         if run.kind == "dispatch" and not (run.mark or is_outdated):
             basis = marks.basis_of(self.store, run, runs)
             is_outdated = any(getattr(run, name) != each for name, each in basis.items())
@@ -138,7 +142,7 @@ class AppState:
     def file_of(self, run: Run, name: str) -> Path:
         """`name` is one of ours."""
         if not (path := self.store.folder_of(run) / RESULTS / name).is_file():
-            raise Missing("This run has no such result.")
+            raise NotFoundError("This run has no such result.")
         return path
 
     def _queue(self, run: Run) -> Run:
@@ -148,15 +152,15 @@ class AppState:
         job = RunJob(folder, results, run.tables, run.options, RunRequest(**run.request))
         if run.kind in ("dispatch", "schedule"):
             runs = store.runs_of(run.setup)
-            sent = [marks.Marked.of(store, each) for each in marks.sent_dispatches(runs)]
+            sent = [marks.MarkedRun.of(store, each) for each in marks.sent_dispatches(runs)]
             job = replace(job, bookings=marks.MarkedBookings.of(store, runs), sent=sent)
             run = store.report(run, **marks.basis_of(store, run, runs))
-        task = WorkerTask(f"{_WORK}:run", job, lambda message: self._hear(run, message))
+        task = WorkerTask(f"{_TASKS}:run", job, partial(self._on_message, run), Page(run.kind))
         self._tasks[run.id] = task
         self.solvers.queue.put(task)
         return run
 
-    def _hear(self, run: Run, message: WorkerMessage) -> None:
+    def _on_message(self, run: Run, message: WorkerMessage) -> None:
         kind, content = message
         if kind == "progress":
             known = asdict(content).items()
@@ -169,7 +173,7 @@ class AppState:
         with self.store.lock:
             try:
                 run = self.store.get(Run, run.id)
-            except Missing:  # it has been deleted
+            except NotFoundError:  # it has been deleted
                 if kind == "ended":
                     self._tasks.pop(run.id, None)
                     self.store.delete(run)
@@ -222,7 +226,7 @@ def _with_reason(unwritten: dict[str, str], reason: str) -> dict[str, str]:
     return {name: known or reason for name, known in unwritten.items()}
 
 
-def _data(kind: str, tables: list[StoredTable], options: dict[str, Any]) -> str:
+def _data_digest(kind: str, tables: list[StoredTable], options: dict[str, Any]) -> str:
     """The same for two runs of this kind exactly if they read the same."""
     read = [table for table in tables if table.role != "open" or kind == "dispatch"]
     in_order = sorted(read, key=lambda table: table.role or "")

@@ -4,6 +4,7 @@ import http.client
 import io
 import json
 import random
+import re
 import subprocess
 import sys
 from datetime import date, timedelta
@@ -15,6 +16,8 @@ import openpyxl
 from tests.processes import wait_for
 
 CARD = "name,capacity (m3),cost,spot cost\nvan,10,100,180\ntruck,30,220,400\n"
+# An option as the command line or Python would word it.
+FOREIGN_OPTION = re.compile(r"(?<![\w-])--[a-z][a-z-]+|`[a-z_]+(=[^`]*)?`")
 
 
 class Reply(NamedTuple):
@@ -25,6 +28,20 @@ class Reply(NamedTuple):
     @property
     def json(self):
         return json.loads(self.body)
+
+
+def require_the_pages_words(reply):
+    """Only the command that repeats a run may have flags."""
+    media_type = reply.headers.get_content_type()
+    if media_type == "text/html":
+        text = re.sub(r"<style>.*?</style>|data:[^\"]+", "", reply.body.decode(), flags=re.DOTALL)
+    elif media_type == "application/json" and reply.body:
+        content = reply.json
+        text = str(content | {"command": None} if isinstance(content, dict) else content)
+    else:
+        return
+    found = FOREIGN_OPTION.search(text)
+    assert not found, text[max(found.start() - 200, 0) : found.end() + 100]
 
 
 class Server:
@@ -55,10 +72,13 @@ class Server:
         connection = http.client.HTTPConnection(self.host, timeout=180)
         try:
             connection.request(method, path, body, headers)
-            reply = connection.getresponse()
-            return Reply(reply.status, reply.headers, reply.read())
+            response = connection.getresponse()
+            reply = Reply(response.status, response.headers, response.read())
         finally:
             connection.close()
+        if path.startswith("/api/"):
+            require_the_pages_words(reply)
+        return reply
 
     def call(self, method, path, body=None):
         reply = self.request(method, f"/api{path}", body)
@@ -91,10 +111,13 @@ class Server:
         return self.call("POST", f"/setups/{setup}/answers", {"options": options})
 
     def answer(self, setup, **request):
-        """It does not wait for the downloads."""
+        """The run is then deleted, which spares its worker the downloads."""
         run = self.answered(setup, **request)
         assert run["status"] == "done", run["error"]
-        return self.get(f"/runs/{run['id']}/answer")
+        answer = self.get(f"/runs/{run['id']}/answer")
+        self.get(f"/runs/{run['id']}/view")  # for the check of its words
+        self.call("DELETE", f"/runs/{run['id']}")
+        return answer
 
     def answered(self, setup, **request):
         run = self.start_run(setup, **request)

@@ -15,6 +15,16 @@ RUNS = {
         "parcels",
         {"kind": "schedule", "start": "2026-07-06", "days": 2, "fixed": BY_HAND},
     ),
+    "options": (
+        "parcels",
+        {
+            "kind": "schedule",
+            "days": 1,
+            "forecast": "history",
+            "service": 0.9,
+            "keep_odd_days": True,
+        },
+    ),
     "dispatch": ("book", {"kind": "dispatch", "start": "2026-09-28", "booking": {"box truck": 1}}),
 }
 
@@ -23,12 +33,13 @@ RUNS = {
 def test_the_command_repeats_the_run(server, cli, tmp_path, name):
     example, request = RUNS[name]
     setup = server.example(example)
-    run = server.run(setup, **request)
-    assert run["status"] == "done", run["error"]
+    run = server.answered(setup, **request)
+    assert (run["status"], run["request"]) == ("done", request), run["error"]
     shutil.copytree(server.folder / "setups" / setup, tmp_path, dirs_exist_ok=True)
-    for file in run["downloads"]:
-        content = server.request("GET", f"/api/runs/{run['id']}/downloads/{file}").body
-        (tmp_path / file).write_bytes(content)
+    if "fixed" in request:
+        for file in server.ended(run["id"])["downloads"]:
+            content = server.request("GET", f"/api/runs/{run['id']}/downloads/{file}").body
+            (tmp_path / file).write_bytes(content)
     command = server.get(f"/runs/{run['id']}/view")["command"]
     repeated = cli(*shlex.split(command)[1:], "--json").json
     answer = server.get(f"/runs/{run['id']}/answer")
@@ -41,8 +52,8 @@ def test_the_command_repeats_the_run(server, cli, tmp_path, name):
 def test_a_date_that_is_booked_by_hand_stays_so_and_costs_more(server):
     setup = server.example("parcels")
     request = RUNS["schedule"][1]
-    fixed = server.get(f"/runs/{server.run(setup, **request)['id']}/answer")
-    free = server.get(f"/runs/{server.run(setup, **request | {'fixed': None})['id']}/answer")
+    fixed = server.answer(setup, **request)
+    free = server.answer(setup, **request | {"fixed": None})
     assert fixed["days"][0]["booked"] == {"large van": 2}
     assert fixed["days"][0]["expected_cost"] > free["days"][0]["expected_cost"]
 
@@ -64,6 +75,20 @@ def test_a_field_that_a_run_would_ignore_is_refused(server):
     reply = server.request("POST", runs, {"kind": "plan", "wait": 1})
     assert reply.status == 400
     assert "wait" in reply.json["detail"]
+    defaults = {"kind": "dispatch", "days": 7, "fixed": None, "time_limit": None}
+    assert server.request("POST", runs, defaults).json["request"] == {"kind": "dispatch"}
+
+
+def test_a_value_beyond_its_limit_is_named_by_its_label(server):
+    runs = f"/api/setups/{server.example('parcels')}/runs"
+    reply = server.request("POST", runs, {"kind": "schedule", "days": 93})
+    assert (reply.status, reply.json["detail"][:16]) == (422, "Number of dates:")
+
+
+def test_todays_practice_is_priced_beside_a_booking_by_hand(server):
+    setup = server.setup_with({"orders.csv": awkward_export(2), "rates.csv": CARD})
+    answer = server.answer(setup, kind="plan", booking={"truck": 1}, current={"truck": 9})
+    assert answer["risk"]["current"]["expected_cost"] == 9 * 220
 
 
 def test_a_bad_cell_is_named_in_the_pages_words(server):
@@ -74,5 +99,9 @@ def test_a_bad_cell_is_named_in_the_pages_words(server):
     assert check["tables"]["orders"]["rows"][1] == ["2026-03-03", "lots"]
     for text in (check["questions"][0]["finding"], server.run(setup, kind="plan")["error"]):
         assert "lots" in text
-        assert "--" not in text
+        assert "“Skip bad rows”" in text
         assert str(server.folder) not in text
+    failed = server.run(setup, kind="plan")
+    assert [each["options"] for each in failed["choices"]] == [{"setup": {"skip_bad_rows": True}}]
+    server.choose(setup, failed["choices"][0]["label"])
+    assert server.check(setup)["demand"] == {"2026-03-02": 4, "2026-03-04": 5}

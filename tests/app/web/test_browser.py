@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.app.web.serving import CARD, Server, awkward_export, hard_files
+from tests.app.web.serving import CARD, FOREIGN_OPTION, awkward_export, hard_files
 
 PATIENCE = 120_000  # in milliseconds
 STEP_NUMBER = r"\d\. "
@@ -19,6 +19,8 @@ OFFLINE = ["--disable-background-networking", "--disable-component-update", "--d
 UNNAMED = """() => [...document.querySelectorAll("input, select, button")]
     .filter((each) => !each.labels.length && !each.ariaLabel && !each.matches("button:not(:empty)"))
     .map((each) => each.outerHTML)"""
+WITHOUT_THE_COMMAND = """() => document.body.textContent
+    .replace(document.querySelector("code")?.textContent, "")"""
 expect.set_options(timeout=PATIENCE)
 
 
@@ -50,15 +52,16 @@ def page(browser, server):
 
 
 def click(page, name, role="button"):
-    """By the start of its name, since other tests leave set-ups with buttons "Delete NAME"."""
+    """By the start of its name, since a set-up also has a button "Delete NAME"."""
     start = re.compile(rf"^({STEP_NUMBER})?{re.escape(name)}")
     page.get_by_role(role, name=start).first.click()
 
 
 def arrive(page, title):
-    """Every screen must fit a tablet, and name each of its controls."""
+    """Every screen must fit a tablet, name each of its controls, and be in the page's words."""
     expect(page.locator("h1")).to_contain_text(title)
     assert page.evaluate(UNNAMED) == []
+    assert not FOREIGN_OPTION.search(page.evaluate(WITHOUT_THE_COMMAND))
     assert page.evaluate("() => document.documentElement.scrollWidth <= innerWidth")
 
 
@@ -133,8 +136,14 @@ def test_an_awkward_export_is_asked_about_once(page, tmp_path):
     click(page, "Next: decide", "link")
     arrive(page, "What do you want to decide")
     page.get_by_label("First date").fill("2026-05-18")
+    expect(page.get_by_label("Service level")).to_be_hidden()
+    page.get_by_text("More options").click()
+    page.get_by_label("Forecast", exact=True).select_option(label="Like any past day")
+    page.get_by_label("Keep outliers").check()
+    page.get_by_label("Cost of holding").fill("0.5")
     click(page, "Book the coming dates")
     arrive(page, "from 2026-05-18 to 2026-05-24")
+    shows(page, "--forecast history --keep-odd-days --hold-cost 0.5")
     assert len(downloaded(page, "Bookings", tmp_path)) == 1 + 7
     page.get_by_label("van on Mon").fill("9")
     click(page, "Price my changes")
@@ -142,7 +151,7 @@ def test_an_awkward_export_is_asked_about_once(page, tmp_path):
     shows(page, "900.00")
     page.get_by_label("van", exact=True).fill("5")
     click(page, "Run a backtest")
-    shows(page, "The rules")
+    shows(page, "The ways of booking")
     shows(page, "current")
 
 
@@ -154,6 +163,11 @@ def test_a_column_is_changed_in_place(page):
     page.keyboard.press("Tab")
     shows(page, "No open questions")
     expect(page.get_by_label("Use of the column volume")).to_have_value("")
+    page.get_by_text("All settings (2 set)").click()
+    page.get_by_label("Use dates until").fill("2026-03-02")
+    page.get_by_label("Ignore columns").fill("volume (m3)")
+    click(page, "Save the settings")
+    shows(page, "All settings (4 set)")
 
 
 def open_the_dispatch(page):
@@ -174,13 +188,13 @@ def test_a_dispatch_follows_what_is_marked(page, server, tmp_path):
     page.get_by_label("semi-trailer on Mon").fill("7")
     click(page, "Price my changes")
     shows(page, "changed by hand")
-    page.get_by_label("Days of slack").fill("3")
+    page.get_by_label("Days an order may wait").first.fill("3")
     page.get_by_role("button", name="Try it").dblclick()
-    shows(page, "3 days of slack")
+    shows(page, "orders may wait 3 days")
     assert len(server.get(f"/setups/{schedule.split('/')[-3]}/runs")) == 3
     open_the_dispatch(page)
     expect(page.get_by_label("semi-trailer")).to_have_value(booked)
-    expect(page.get_by_label("Days of slack")).to_have_value("")
+    expect(page.get_by_label("Days an order may wait")).to_have_value("")
     page.get_by_role("button", name="Dispatch", exact=True).click()
     shows(page, "Loads on Mon")
     arrive(page, "2026-09-28")
@@ -214,31 +228,22 @@ def test_a_replaced_file_comes_back_and_a_half_typed_card_is_kept(page):
     expect(page.get_by_role("group", name="First rows of the rates")).to_contain_text("77")
 
 
-def test_stop_keeps_the_best_so_far_after_a_refresh(page):
+def test_a_search_survives_a_refresh_and_a_kill_and_stop_keeps_its_best(page, server):
+    done = server.answered(server.example("parcels"), kind="plan")
     start_a_long_search(page)
     page.reload()
+    shows(page, "The best so far costs")
+    place = page.url.partition("#")[2]
+    server.kill()
+    shows(page, "This cannot be shown")
+    server.start()
+    page.goto(f"{server.address}#{place}")
     shows(page, "The best so far costs")
     click(page, "Stop, and keep")
     shows(page, "Stopped early")
     arrive(page, "Book ")
-
-
-def test_runs_survive_a_kill_and_a_restart(page, tmp_path):
-    own = Server(tmp_path)
-    try:
-        done = own.run(own.example("parcels"), kind="plan")
-        page.goto(own.address)
-        start_a_long_search(page)
-        place = page.url.partition("#")[2]
-        own.kill()
-        shows(page, "This cannot be shown")
-        own.start()
-        page.goto(f"{own.address}#{place}")
-        shows(page, "The best so far costs")
-        page.goto(f"{own.address}#/{done['setup']}/run/{done['id']}")
-        arrive(page, "Book 1 x cargo bike")
-    finally:
-        own.kill()
+    page.goto(f"{server.address}#/{done['setup']}/run/{done['id']}")
+    arrive(page, "Book 1 x cargo bike")
 
 
 def test_without_the_token_a_browser_gets_nothing(page, server):

@@ -51,6 +51,10 @@ def test_no_request_names_a_path_a_model_or_a_module(server, tmp_path):
         assert server.request("PATCH", setup, {"options": named}).status == 422
         assert server.request("POST", f"{setup}/answers", {"options": named}).status == 400
         assert server.request("POST", f"{setup}/runs", {"kind": "plan"} | named).status == 422
+    for name in ("forecast", "forecasters", "method", "features", "known", "calendar", "ledger"):
+        for kind in ("schedule", "backtest"):
+            body = {"kind": kind, name: "own_module:forecast"}
+            assert server.request("POST", f"{setup}/runs", body).status == 422
 
 
 def test_a_file_stays_in_its_set_up_whatever_its_name(server):
@@ -85,7 +89,7 @@ def test_a_full_queue_is_refused_and_the_server_still_answers(server):
     assert server.get(f"/setups/{server.example('parcels')}/check")["is_ready"]
     assert server.call("POST", f"/runs/{runs[SOLVERS]}/stop")["status"] == "failed"
     server.call("DELETE", f"/setups/{setup}")
-    assert server.run(server.example("parcels"), kind="plan")["status"] == "done"
+    assert server.answer(server.example("parcels"), kind="plan")["booked"]
 
 
 def test_another_host_needs_its_flag(cli):

@@ -7,38 +7,28 @@ import stat
 import pytest
 
 from l2o.app.web.server import with_usual_ports
-from tests.app.web.serving import CARD, Server, awkward_export, hard_files
+from tests.app.web.serving import CARD, awkward_export, hard_files
 from tests.processes import wait_for
-
-
-@pytest.fixture(scope="module")
-def own(tmp_path_factory):
-    """A server in a folder that was there before it, and that all can read."""
-    folder = tmp_path_factory.mktemp("shared")
-    folder.chmod(0o755)
-    started = Server(folder)
-    yield started
-    started.kill()
 
 
 def is_private(path):
     return not stat.S_IMODE(os.stat(path).st_mode) & 0o077
 
 
-def test_no_one_else_can_read_the_orders(own):
-    run = own.answered(own.example("parcels"), kind="plan")
+def test_no_one_else_can_read_the_orders(server):
+    run = server.answered(server.example("parcels"), kind="plan")
     kept = ("l2o.sqlite", f"setups/{run['setup']}", f"runs/{run['id']}")
-    assert all(is_private(own.folder / name) for name in kept)
+    assert all(is_private(server.folder / name) for name in kept)
 
 
-def test_a_kill_leaves_no_draft_and_says_which_files_are_missing(own):
-    setup = own.setup_with(hard_files())
-    draft = own.folder / "setups" / setup / ".0123456789abcdef"
+def test_a_kill_leaves_no_draft_and_says_which_files_are_missing(server):
+    setup = server.setup_with(hard_files())
+    draft = server.folder / "setups" / setup / ".0123456789abcdef"
     draft.write_text("order,da")
-    run = own.answered(setup, kind="plan", time_limit=0.5)
-    own.kill()
-    own.start()
-    after = own.get(f"/runs/{run['id']}")
+    run = server.answered(setup, kind="plan", time_limit=0.5)
+    server.kill()
+    server.start()
+    after = server.get(f"/runs/{run['id']}")
     assert (after["status"], after["is_final"]) == ("done", True)
     assert "ended before" in after["unwritten"]["report.html"]
     assert "report.html" not in after["downloads"]
@@ -46,23 +36,23 @@ def test_a_kill_leaves_no_draft_and_says_which_files_are_missing(own):
 
 
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="It limits another process's files")
-def test_the_workers_outlive_a_full_disk(own):
-    setup = own.setup_with(hard_files())
-    runs = [own.start_run(setup, kind="plan", time_limit=600, gap=0) for _ in range(2)]
-    wait_for(lambda: all((own.get(f"/runs/{r}")["progress"] or {}).get("cost") for r in runs))
-    usual = resource.prlimit(own.process.pid, resource.RLIMIT_FSIZE)
-    resource.prlimit(own.process.pid, resource.RLIMIT_FSIZE, (0, usual[1]))
+def test_the_workers_outlive_a_full_disk(server):
+    setup = server.setup_with(hard_files())
+    runs = [server.start_run(setup, kind="plan", time_limit=600, gap=0) for _ in range(2)]
+    wait_for(lambda: all((server.get(f"/runs/{r}")["progress"] or {}).get("cost") for r in runs))
+    usual = resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (0, usual[1]))
     try:
         for path, body in (("runs", {"kind": "plan"}), ("files?name=a.csv", CARD)):
-            refused = own.request("POST", f"/api/setups/{setup}/{path}", body)
+            refused = server.request("POST", f"/api/setups/{setup}/{path}", body)
             assert (refused.status, "disk is full" in refused.json["detail"]) == (507, True)
         for run in runs:
-            own.call("POST", f"/runs/{run}/stop")
-        wait_for(lambda: all(own.get(f"/runs/{run}")["status"] == "stopped" for run in runs))
+            server.call("POST", f"/runs/{run}/stop")
+        wait_for(lambda: all(server.get(f"/runs/{run}")["status"] == "stopped" for run in runs))
     finally:
-        resource.prlimit(own.process.pid, resource.RLIMIT_FSIZE, usual)
-    small = own.setup_with({"orders.csv": awkward_export(2), "rates.csv": CARD})
-    assert own.answer(small, kind="plan")["booked"]
+        resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, usual)
+    small = server.setup_with({"orders.csv": awkward_export(2), "rates.csv": CARD})
+    assert server.answer(small, kind="plan")["booked"]
 
 
 def test_a_browser_names_no_usual_port():

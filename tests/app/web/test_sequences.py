@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from tests.app.web.serving import Server, csv_of, workbook_of
+from tests.app.web.serving import csv_of, workbook_of
 
 MONDAY = date(2026, 3, 2)
 ORDER_TITLES = ("order", "date", "volume (m3)")
@@ -119,22 +119,18 @@ class Planner:
         assert own["expected_cost"] == pytest.approx(fresh["expected_cost"])
 
 
-def test_no_file_is_lost_and_the_answer_is_that_of_a_new_setup(tmp_path):
-    server = Server(tmp_path)
-    try:
-        planners = [Planner(server, seed) for seed in range(3)]
-        for step in range(1, STEPS + 1):
-            for each in planners:
-                drops = (each.new_week, each.rolling_export, each.corrected_export, each.workbook)
-                others = (each.new_card, each.edit_card, each.no_table, each.undo, each.stopped_run)
-                each.draw.choice(drops + others)()
-            if step == STEPS // 2:
-                server.kill()
-                server.start()
-            for each in planners:
-                each.require_all_files()
-                each.require_the_demand()
-                if step % 8 == 0:
-                    each.require_the_answer_of_a_new_setup()
-    finally:
-        server.kill()
+def test_no_file_is_lost_and_the_answer_is_that_of_a_new_setup(server):
+    planners = [Planner(server, seed) for seed in range(3)]
+    for step in range(1, STEPS + 1):
+        for each in planners:
+            drops = (each.new_week, each.rolling_export, each.corrected_export, each.workbook)
+            others = (each.new_card, each.edit_card, each.no_table, each.undo, each.stopped_run)
+            each.draw.choice(drops + others)()
+        if step == STEPS // 2:
+            server.kill()
+            server.start()
+        for each in planners:
+            each.require_all_files()
+            each.require_the_demand()
+            if step % 8 == 0:
+                each.require_the_answer_of_a_new_setup()

@@ -1,63 +1,117 @@
 // What to ask for: the coming dates, a standing booking, or today's dispatch.
 
 import { get, go, startRun } from "./api.js";
-import { busy } from "./check.js";
-import { dispatchFields } from "./dispatch.js";
-import { card, field, fill, form, h, heading, quiet, remark, select } from "./dom.js";
-import { bookingFields, currencyField, grid, input, lastRequest, waitingFields } from "./fields.js";
-import { gaps } from "./files.js";
-import { hasUnsavedCard } from "./tables.js";
+import { dispatchForm } from "./dispatch.js";
+import { block, busy, card, fill, form, h, heading, link, remark, submit } from "./dom.js";
+import { bookingFields, OptionFields } from "./fields.js";
+import { gapRemarks } from "./files.js";
+import { counted } from "./format.js";
+import { hasUnsavedCard } from "./rate_card.js";
+import { lastMeant, takenOver } from "./runs.js";
 
-const KINDS = {
-  schedule: ["The coming dates", "A booking for each date, from a forecast.", "Book the coming dates"],
-  plan: ["A standing booking", "One booking for every day, with a proven bound.", "Find the standing booking"],
-  dispatch: ["Today's dispatch", "What leaves, what to hire, and what waits.", "Dispatch"],
-};
-const COMMITS = { day: "Each date on its own", weekday: "One weekly pattern", period: "One for all dates" };
-const FIELDS = { schedule: scheduleFields, plan: planFields, dispatch: dispatchFields };
-let chosenKind = "schedule";
+/**
+ * @typedef {object} Decision
+ * @property {RunKind} kind
+ * @property {string} title
+ * @property {string} text
+ * @property {string} action
+ * @property {(visit: SetupVisit, check: Check, values: Options) => FormPart} makeForm
+ */
 
-function typed(element) {
-  const inputs = [...element.elements].filter((each) => each.name && each.name !== "kind" && each.value.trim());
-  return Object.fromEntries(inputs.map((each) => [each.name, each.type === "number" ? Number(each.value) : each.value.trim()]));
-}
+/** @type {Decision[]} */
+const DECISIONS = [
+  {
+    kind: "schedule",
+    title: "The coming dates",
+    text: "A booking for each date, from a forecast.",
+    action: "Book the coming dates",
+    makeForm: scheduleForm,
+  },
+  {
+    kind: "plan",
+    title: "A standing booking",
+    text: "One booking for every day, with a proven bound.",
+    action: "Find the standing booking",
+    makeForm: planForm,
+  },
+  {
+    kind: "dispatch",
+    title: "Today's dispatch",
+    text: "What leaves, what to hire, and what waits.",
+    action: "Dispatch",
+    makeForm: dispatchForm,
+  },
+];
+let chosen = DECISIONS[0];
 
-function planFields({ runs }, check) {
+/** @type {Decision["makeForm"]} */
+function planForm({ about }, check, values) {
+  const fields = new OptionFields(about.forms.plan, values);
   const today = bookingFields("What you book today, to compare (optional)", check.offers);
-  const seconds = field("Search for at most, in seconds", input("time_limit", "number", { min: 1, max: 600, placeholder: 10 }));
-  return { content: [grid(currencyField(runs), seconds), today.element], more: () => ({ current: today.read() }) };
-}
-
-function scheduleFields({ runs }, check) {
-  const first = field("First date", input("start", "date", { required: true, value: check.next_date }));
-  const days = field("Number of dates", input("days", "number", { min: 1, max: 92, value: 7 }));
-  const commit = field("Bookings", select(COMMITS, "day", { name: "commit" }));
-  return { content: grid(first, days, commit, waitingFields(lastRequest(runs, "schedule")), currencyField(runs)) };
-}
-
-export async function decideScreen(screen) {
-  const { setup } = screen;
-  if (!screen.isRedraw) screen.show(busy("Reading your files"));
-  const check = await get(`/setups/${setup.id}/check`).catch(() => ({ is_ready: false }));
-  if (!check.is_ready) return screen.isShown() && go(`/${setup.id}/check`);
-  const place = h("div");
-  const choose = (kind) => {
-    chosenKind = kind;
-    const { content, more } = FIELDS[kind](screen, check);
-    const start = (element) => startRun(setup.id, { kind, ...typed(element), ...more?.() });
-    fill(place, card(KINDS[kind][0], form(start, content, h("button", { class: "primary" }, KINDS[kind][2]))));
+  return {
+    content: fields.commonFirst(today.element),
+    read: () => ({ ...fields.read(), current: today.read() }),
   };
-  const tiles = Object.entries(KINDS).map(([kind, [title, text]]) => {
-    const radio = input("kind", "radio", { checked: kind === chosenKind, onchange: () => choose(kind) });
-    return h("label", { class: "tile" }, h("span", { class: "row" }, radio, h("b", {}, title)), h("span", { class: "quiet" }, text));
-  });
-  choose(chosenKind);
+}
+
+/** @type {Decision["makeForm"]} */
+function scheduleForm({ about }, check, values) {
+  const fields = new OptionFields(about.forms.schedule, { ...values, start: check.next_date });
+  fields.input("start").required = true;
+  return { content: fields.commonFirst(), read: () => fields.read() };
+}
+
+/** @param {SetupVisit} visit @param {Check} check @param {Decision} decision */
+function formCard(visit, check, { kind, title, action, makeForm }) {
+  const { about, runs, setup } = visit;
+  const currency = lastMeant(runs, "plan", "schedule", "dispatch")?.request.currency;
+  const values = { ...takenOver(about, lastMeant(runs, kind), kind), currency };
+  const { content, read } = makeForm(visit, check, values);
+  const start = () => startRun(setup.id, { kind, ...read() });
+  return card(title, form(start, content, submit(action, true)));
+}
+
+/** @param {Setup} setup @param {Check} check */
+function reminders(setup, check) {
+  const address = `#/${setup.id}/check`;
   const open = check.questions.length;
-  return screen.show(
+  const onQuestions = ["The answer could depend on that. ", link("Check the files", address)];
+  const onCard = ["A run would use the card as it was. ", link("Save or cancel them", address)];
+  return [
+    open > 0 && remark("warn", `${counted(open, "open question")}.`, onQuestions),
+    gapRemarks(setup),
+    hasUnsavedCard(setup) && remark("warn", "Your changes to the rate card are not saved.", onCard),
+  ];
+}
+
+/** @param {SetupVisit} visit */
+export async function decideScreen(visit) {
+  const { setup } = visit;
+  if (!visit.isRedraw) visit.show(busy("Reading your files"));
+  /** @type {Check | null} */
+  const check = await get(`/setups/${setup.id}/check`).catch(() => null);
+  if (!check?.is_ready) {
+    if (visit.isShown()) await go(`/${setup.id}/check`);
+    return;
+  }
+  const place = block(formCard(visit, check, chosen));
+  const tiles = DECISIONS.map((decision) => {
+    const onchange = () => {
+      chosen = decision;
+      fill(place, formCard(visit, check, chosen));
+    };
+    const radio = h("input", {
+      type: "radio",
+      name: "kind",
+      checked: decision === chosen,
+      onchange,
+    });
+    const title = h("span", { class: "row" }, radio, h("b", {}, decision.title));
+    return h("label", { class: "tile" }, title, h("span", { class: "quiet" }, decision.text));
+  });
+  visit.show(
     heading("What do you want to decide?", setup.name),
-    open > 0 && remark("", `${open} open question${open > 1 ? "s" : ""}.`, "The answer could depend on that. ", h("a", { href: `#/${setup.id}/check` }, "Check the files")),
-    gaps(setup),
-    hasUnsavedCard(setup) && remark("", "Your changes to the rate card are not saved.", "A run would use the card as it was. ", h("a", { href: `#/${setup.id}/check` }, "Save or cancel them")),
+    reminders(setup, check),
     h("div", { class: "three", role: "radiogroup", "aria-label": "What to decide" }, tiles),
     place,
   );

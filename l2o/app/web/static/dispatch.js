@@ -1,88 +1,160 @@
 // The form of the daily dispatch, which starts from what is marked as booked and as sent.
 
-import { call, get, redraw } from "./api.js";
-import { runName } from "./compare.js";
-import { button, dayName, field, fill, guarded, h, quiet, remark, timeName } from "./dom.js";
-import { bookingFields, currencyField, grid, input, lastRequest, waitingFields } from "./fields.js";
+import { change, get } from "./api.js";
+import {
+  aside,
+  block,
+  button,
+  fill,
+  guarded,
+  h,
+  paragraph,
+  quiet,
+  remark,
+  row,
+  tiles,
+} from "./dom.js";
+import { bookingFields, OptionFields } from "./fields.js";
 import { dropZone, lastChange, takeFiles } from "./files.js";
+import { dayAfter, dayName, timeName } from "./format.js";
+import { lastMarked, lastMeant, runLink, runName, takenOver } from "./runs.js";
 
-const DAY = 864e5;
 const WEEK = 7;
 const WORKDAYS = [1, 2, 3, 4, 5];
 const THIN_SHARE = 0.3;
 const TRIALS_SHOWN = 4;
-const dayAfter = (day) => new Date(Date.parse(day) + DAY).toISOString().slice(0, 10);
-const lastMarked = (runs, ...kinds) => runs.filter((run) => run.mark && kinds.includes(run.request.kind)).sort((one, other) => other.mark - one.mark)[0];
-const link = (run) => h("a", { href: `#/${run.setup}/run/${run.id}` }, runName(run));
 
-function usualDate(setup, check, sent) {
-  const weekday = (day) => new Date(day).getUTCDay();
-  const totals = Object.values(check.demand).sort((one, other) => one - other);
-  // A date with only an order or two, known ahead, is not the one that is meant.
-  const busy = Object.keys(check.demand).filter((day) => check.demand[day] >= THIN_SHARE * totals[totals.length >> 1]);
-  if (sent) {
-    const shipping = new Set(busy.length > WEEK ? busy.map(weekday) : WORKDAYS);
-    let day = dayAfter(sent.dates[1]);
-    while (!shipping.has(weekday(day)) && !(day in check.demand)) day = dayAfter(day);
-    return day;
+/** @param {IsoDate} day */
+const weekday = (day) => new Date(day).getUTCDay();
+
+/** @param {Run | undefined} dispatch */
+const dateOf = (dispatch) => dispatch?.dates?.[1];
+
+/** Leaves out dates with only an order or two, which are known ahead. @param {Check} check */
+function busyDates({ demand }) {
+  const totals = Object.values(demand).sort((one, other) => one - other);
+  const median = totals[Math.floor(totals.length / 2)];
+  return Object.keys(demand).filter((day) => demand[day] >= THIN_SHARE * median);
+}
+
+/** @param {Check} check @param {IsoDate} after */
+function nextShippingDate(check, after) {
+  const dates = busyDates(check);
+  const shipping = new Set(dates.length > WEEK ? dates.map(weekday) : WORKDAYS);
+  let day = dayAfter(after);
+  while (!shipping.has(weekday(day)) && !(day in check.demand)) day = dayAfter(day);
+  return day;
+}
+
+/** The likeliest date while no dispatch has been sent. @param {Setup} setup @param {Check} check */
+function firstDate(setup, check) {
+  const today = new Date().toLocaleDateString("sv"); // Sweden writes ISO dates
+  const open = setup.tables.find((table) => table.is_used && table.role === "open");
+  const { first, last } = open ?? {};
+  if (first && last) {
+    return [today, check.next_date].find((day) => first <= day && day <= last) ?? last;
   }
-  const today = new Date().toLocaleDateString("sv");
-  const open = setup.tables.find((table) => table.is_used && table.role === "open" && table.last);
-  if (!open) return today in check.demand ? today : (busy.findLast((day) => day <= check.next_date) ?? check.next_date);
-  return [today, check.next_date].find((day) => open.first <= day && day <= open.last) ?? open.last;
+  if (today in check.demand) return today;
+  return busyDates(check).findLast((day) => day <= check.next_date) ?? check.next_date;
 }
 
-/** Dispatches of earlier dates that are not marked. The planner may just have forgotten to. */
-function unmarkedBefore(runs, date, sent) {
-  const isCandidate = (run) => run.request.kind === "dispatch" && run.dates && !run.mark && run.follows === (sent?.id ?? null);
-  return runs.filter((run) => isCandidate(run) && run.dates[1] < date);
+/**
+ * Dispatches of earlier dates that are not marked. The planner may just have forgotten to.
+ * @param {Run[]} runs @param {IsoDate} day @param {Run} [sent]
+ */
+function unmarkedBefore(runs, day, sent) {
+  return runs.filter(({ request, dates, mark, follows }) => {
+    const isCandidate = request.kind === "dispatch" && !mark && follows === (sent?.id ?? null);
+    return isCandidate && dates && dates[1] < day;
+  });
 }
 
+/** @param {Run[]} trials @param {Action} ontick */
 function askAboutTrials(trials, ontick) {
-  const mark = (run) => button("Mark as sent", () => call("PUT", `/runs/${run.id}/mark`).then(redraw), { "aria-label": `Mark as sent: ${runName(run)}` });
-  const rows = trials.slice(0, TRIALS_SHOWN).map((run) => h("div", { class: "row" }, link(run), h("span", { class: "quiet small" }, timeName(run.made)), mark(run)));
+  const rows = trials.slice(0, TRIALS_SHOWN).map((run) => {
+    const mark = button("Mark as sent", () => change("PUT", `/runs/${run.id}/mark`), {
+      "aria-label": `Mark as sent: ${runName(run)}`,
+    });
+    return row(runLink(run), aside(timeName(run.made)), mark);
+  });
   const tick = h("input", { type: "checkbox", required: true, onchange: ontick });
-  return remark("", "Was an earlier dispatch sent?", "Until one is marked, none counts.", rows, h("label", { class: "row" }, tick, "No, that was only a trial"));
+  const no = h("label", { class: "row" }, tick, "No, that was only a trial");
+  const why = "Until one is marked, none counts.";
+  return remark("warn", "Was an earlier dispatch sent?", why, rows, no);
 }
 
-export function dispatchFields({ setup, runs }, check) {
-  const sent = lastMarked(runs, "dispatch");
-  const date = input("start", "date", { required: true, value: usualDate(setup, check, sent), min: sent && dayAfter(sent.dates[1]) });
-  const openFrom = input("open_from", "date");
-  const [trialsPlace, bookingPlace] = [h("div"), h("div")];
-  let readBooking = () => null;
+/**
+ * What is marked as booked for the date. `read` gives null unless the planner has changed it.
+ * @param {SetupVisit} visit @param {Check} check @param {IsoDate} day
+ */
+async function bookedFields({ setup, runs }, check, day) {
+  /** @type {{run: string | null, booking: Booking | null}} */
+  const marked = await get(`/setups/${setup.id}/booked/${day}`);
+  const vehicles = [...new Set([...check.offers, ...Object.keys(marked.booking ?? {})])];
+  const { element, read } = bookingFields(`Booked for ${dayName(day)}`, vehicles, marked.booking);
+  const run = runs.find((each) => each.id === marked.run);
+  const source = run
+    ? ["As you marked it: ", runLink(run), "."]
+    : "No run is marked as booked for this date. Enter what you have booked.";
+  element.append(quiet(source));
+  const given = JSON.stringify(read());
+  return { element, read: () => (JSON.stringify(read()) === given ? null : read()) };
+}
 
-  async function follow() {
+/** @param {Setup} setup */
+function todaysFiles(setup) {
+  const onList = setup.files.open
+    ? `The list of open orders is ${setup.files.open}.`
+    : "Or bring a list of all orders that have not left.";
+  return tiles(
+    dropZone(takeFiles(setup), "Choose today's export", quiet(setup.coverage.text)),
+    dropZone(takeFiles(setup, "open"), "Choose the open orders", quiet(onList)),
+  );
+}
+
+/** @param {SetupVisit} visit @param {Check} check @param {Options} values @returns {FormPart} */
+export function dispatchForm(visit, check, { currency }) {
+  const { about, runs, setup } = visit;
+  const sent = lastMarked(runs, "dispatch");
+  const sentOn = dateOf(sent);
+  const last = lastMarked(runs, "dispatch", "schedule") ?? lastMeant(runs, "dispatch", "schedule");
+  const fields = new OptionFields(about.forms.dispatch, {
+    ...takenOver(about, last, "dispatch"),
+    currency,
+    start: sentOn ? nextShippingDate(check, sentOn) : firstDate(setup, check),
+  });
+  const [date, openFrom] = [fields.input("start"), fields.input("open_from")];
+  date.required = true;
+  if (sentOn) date.min = dayAfter(sentOn);
+  const [trialsPlace, bookingPlace] = [block(), block()];
+  /** @type {Awaited<ReturnType<typeof bookedFields>> | undefined} */
+  let booked;
+
+  const followDate = guarded(async () => {
     const day = date.value;
     if (!day) return;
+    openFrom.value = sentOn ? dayAfter(sentOn) : day;
     const trials = unmarkedBefore(runs, day, sent);
-    openFrom.value = sent ? dayAfter(sent.dates[1]) : day;
-    fill(trialsPlace, trials.length > 0 && askAboutTrials(trials, () => sent || (openFrom.value = trials[0].dates[1])));
-    readBooking = () => null;
-    const marked = await get(`/setups/${setup.id}/booked/${day}`);
+    const reopenTrial = () => {
+      if (!sent) openFrom.value = dateOf(trials[0]) ?? day;
+    };
+    fill(trialsPlace, trials.length > 0 && askAboutTrials(trials, reopenTrial));
+    booked = undefined;
+    const found = await bookedFields(visit, check, day);
     if (day !== date.value) return;
-    const offers = [...new Set([...check.offers, ...Object.keys(marked.booking ?? {})])];
-    const booked = bookingFields(`Booked for ${dayName(day)}`, offers, marked.booking);
-    const given = JSON.stringify(booked.read());
-    readBooking = () => (JSON.stringify(booked.read()) === given ? null : booked.read());
-    const run = runs.find((each) => each.id === marked.run);
-    booked.element.append(run ? quiet("As you marked it: ", link(run), ".") : quiet("No run is marked as booked for this date. Enter what you have booked."));
-    fill(bookingPlace, booked.element);
-  }
-  date.addEventListener("change", guarded(follow));
-  guarded(follow)(new Event("change"));
+    booked = found;
+    fill(bookingPlace, found.element);
+  });
+  date.addEventListener("change", followDate);
+  followDate(new Event("change"));
 
-  const last = lastMarked(runs, "dispatch", "schedule")?.request ?? lastRequest(runs, "dispatch", "schedule");
-  const content = [
-    sent && h("p", {}, "It starts from what was held by the last one that you marked as sent: ", link(sent), "."),
-    trialsPlace,
-    grid(field("Date", date), field("New orders from", openFrom, "Earlier ones in your export have left, unless they were held."), waitingFields(last), currencyField(runs)),
-    bookingPlace,
-    lastChange(setup),
-    h("div", { class: "three" },
-      dropZone(takeFiles(setup), "Choose today's export", true, quiet(setup.coverage.text)),
-      dropZone(takeFiles(setup, "open"), "Choose the open orders", true, quiet(setup.files.open ? `The list of open orders is ${setup.files.open}.` : "Or bring a list of all orders that have not left.")),
-    ),
-  ];
-  return { content, more: () => ({ booking: readBooking() }) };
+  const basis = "It starts from what was held by the last one that you marked as sent: ";
+  return {
+    content: [
+      sent && paragraph(basis, runLink(sent), "."),
+      trialsPlace,
+      fields.commonFirst([bookingPlace, lastChange(setup), todaysFiles(setup)]),
+    ],
+    read: () => ({ ...fields.read(), booking: booked?.read() }),
+  };
 }

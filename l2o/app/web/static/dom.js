@@ -2,86 +2,204 @@
 
 const SVG = "http://www.w3.org/2000/svg";
 const FIGURE = /^[-+−]?[\d,.]+(%.*| to .*)?$|^-$/;
-let fields = 0;
+let fieldsMade = 0;
 
-function filled(element, attributes, children) {
-  for (const [name, value] of Object.entries(attributes ?? {})) {
-    if (name.startsWith("on")) element.addEventListener(name.slice(2), guarded(value));
+/** @param {Content} content @returns {(Node | string)[]} */
+function nodesOf(content) {
+  if (!content) return [];
+  return typeof content === "string" || content instanceof Node
+    ? [content]
+    : content.flatMap(nodesOf);
+}
+
+/**
+ * @template {Element} Made
+ * @param {Made} element
+ * @param {Attributes} attributes A function under a name such as `onclick` is a listener.
+ * @param {Content} content
+ */
+function filled(element, attributes, content) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") element.addEventListener(name.slice(2), guarded(value));
     else if (value === true) element.setAttribute(name, "");
-    else if (value !== false && value != null) element.setAttribute(name, value);
+    else if (value !== false && value != null) element.setAttribute(name, String(value));
   }
-  element.append(...present(children));
+  element.append(...nodesOf(content));
   return element;
 }
 
-const present = (children) => children.flat(Infinity).filter((each) => each != null && each !== false && each !== "");
-export const h = (tag, attributes, ...children) => filled(document.createElement(tag), attributes, children);
-export const svg = (tag, attributes, ...children) => filled(document.createElementNS(SVG, tag), attributes, children);
-export const fill = (element, ...children) => element.replaceChildren(...present(children));
+/**
+ * An HTML element.
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag @param {Attributes} attributes @param {Content[]} content
+ */
+export const h = (tag, attributes = {}, ...content) =>
+  filled(document.createElement(tag), attributes, content);
 
-/** An action whose failure is shown, and never lost. A click waits for the one before it to end. */
+/**
+ * @param {keyof SVGElementTagNameMap} tag
+ * @param {Attributes} attributes @param {Content[]} content
+ */
+export const svg = (tag, attributes, ...content) =>
+  filled(document.createElementNS(SVG, tag), attributes, content);
+
+/** @param {Element} element @param {Content[]} content */
+export const fill = (element, ...content) => element.replaceChildren(...nodesOf(content));
+
+/** @param {"main" | "steps" | "alert"} id */
+export const partOfPage = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+
+/** @param {unknown} error */
+export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
+
+/**
+ * An action whose failure is shown, and never lost. A click waits for the one before it to end.
+ * @param {Action} action @returns {Action}
+ */
 export function guarded(action) {
   let isBusy = false;
   return async (event) => {
-    if (isBusy) return event.preventDefault();
+    if (isBusy) {
+      event.preventDefault();
+      return;
+    }
     isBusy = ["click", "submit"].includes(event.type);
     try {
       await action(event);
     } catch (error) {
-      const bar = document.getElementById("alert");
-      fill(bar, h("span", {}, h("b", {}, "That did not work. "), error.message), button("Close", () => fill(bar)));
+      const bar = partOfPage("alert");
+      const close = button("Close", () => fill(bar));
+      fill(bar, h("span", {}, h("b", {}, "That did not work. "), messageOf(error)), close);
     } finally {
       isBusy = false;
     }
   };
 }
 
-export const button = (text, onclick, more) => h("button", { type: "button", onclick, ...more }, text);
-export const card = (title, ...children) => h("section", { class: "card" }, title && h("h2", {}, title), children);
-export const quiet = (...text) => h("p", { class: "quiet small" }, text);
-export const remark = (kind, word, ...text) => h("div", { class: `remark ${kind}` }, h("b", {}, `${word} `), text);
-export const facts = (lines) => h("dl", {}, Object.entries(lines).map(([name, text]) => [h("dt", {}, name), h("dd", {}, text)]));
-export const list = (texts) => h("ul", { class: "plain" }, texts.map((text) => h("li", {}, text)));
-export const folded = (title, ...children) => h("details", { class: "card" }, h("summary", {}, title), children);
-export const scrolling = (label, child) => h("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": label }, child);
+/**
+ * @param {keyof HTMLElementTagNameMap} tag @param {string} [classes]
+ * @returns {(...content: Content[]) => HTMLElement}
+ */
+const styled =
+  (tag, classes) =>
+  (...content) =>
+    h(tag, { class: classes }, content);
 
+export const block = styled("div");
+export const row = styled("div", "row");
+export const stack = styled("div", "stack");
+export const tiles = styled("div", "three");
+export const grid = styled("div", "fields");
+export const paragraph = styled("p");
+export const quiet = styled("p", "quiet small");
+export const aside = styled("span", "quiet small");
+export const forScreenReaders = styled("span", "hidden");
+
+/** @param {Content} text @param {string} href @param {Attributes} [more] */
+export const link = (text, href, more) => h("a", { href, ...more }, text);
+
+/** @param {Content} text @param {Action} onclick @param {Attributes} [more] */
+export const button = (text, onclick, more) =>
+  h("button", { type: "button", onclick, ...more }, text);
+
+/**
+ * A button that looks like a link. `subject` tells screen readers what it acts on.
+ * @param {string} text @param {Action} onclick @param {string} [subject]
+ */
+export const linkButton = (text, onclick, subject) =>
+  button(text, onclick, { class: "link", "aria-label": subject && `${text} ${subject}` });
+
+/** @param {string} text */
+export const submit = (text, isPrimary = false) =>
+  h("button", { class: isPrimary && "primary" }, text);
+
+/** @param {string} title @param {Content[]} content */
+export const card = (title, ...content) =>
+  h("section", { class: "card" }, title && h("h2", {}, title), content);
+
+/** @param {string} classes @param {string} title @param {Content[]} content */
+export const folded = (classes, title, ...content) =>
+  h("details", { class: classes }, h("summary", {}, title), content);
+
+/** @param {string} legend @param {Content[]} content */
+export const fieldset = (legend, ...content) => h("fieldset", {}, h("legend", {}, legend), content);
+
+/** @param {"warn" | "bad" | "good" | "idea"} tone @param {string} lead @param {Content[]} text */
+export const remark = (tone, lead, ...text) =>
+  h("div", { class: `remark ${tone}` }, h("b", {}, `${lead} `), text);
+
+/** @param {Record<string, string>} lines */
+export function facts(lines) {
+  const pairs = Object.entries(lines).map(([name, text]) => [h("dt", {}, name), h("dd", {}, text)]);
+  return h("dl", {}, pairs);
+}
+
+/** @param {string[]} texts */
+export function list(texts) {
+  const items = texts.map((text) => h("li", {}, text));
+  return h("ul", { class: "plain" }, items);
+}
+
+/** @param {string} label @param {Content} content */
+export const scrolling = (label, content) =>
+  h("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": label }, content);
+
+/** @param {string} title @param {string} below @param {Content[]} actions */
 export function heading(title, below, ...actions) {
-  const text = h("div", {}, h("h1", {}, title), h("p", { class: "quiet" }, below));
-  return h("div", { class: "heading" }, text, h("div", { class: "row" }, actions));
+  const text = block(h("h1", {}, title), h("p", { class: "quiet" }, below));
+  return h("div", { class: "heading" }, text, row(actions));
 }
 
-export function form(onsubmit, ...children) {
-  const submitted = (event) => {
+/** @param {string} text */
+export function busy(text) {
+  const bar = h("progress", { "aria-label": text });
+  return h("div", { class: "busy", role: "status" }, h("h1", {}, text), bar);
+}
+
+/** @param {() => unknown} action @param {Content[]} content */
+export function form(action, ...content) {
+  /** @type {Action} */
+  const onsubmit = (event) => {
     event.preventDefault();
-    return onsubmit(event.target);
+    return action();
   };
-  return h("form", { onsubmit: submitted }, children);
+  return h("form", { onsubmit }, content);
 }
 
+/** @param {string} label @param {HTMLElement} control @param {string} [help] */
 export function field(label, control, help) {
-  control.id ||= `field-${++fields}`;
-  if (help) control.setAttribute("aria-describedby", `${control.id}-help`);
-  const below = help && h("span", { class: "quiet small", id: `${control.id}-help` }, help);
+  control.id ||= `field-${++fieldsMade}`;
+  const helpId = `${control.id}-help`;
+  if (help) control.setAttribute("aria-describedby", helpId);
+  const below = help && h("span", { class: "quiet small", id: helpId }, help);
   return h("div", { class: "field" }, h("label", { for: control.id }, label), control, below);
 }
 
+/** @param {Event} event The change of an input or a select. */
+export const typedIn = (event) => /** @type {HTMLInputElement} */ (event.target).value;
+
+/** @param {Record<string, string>} labels @param {string} chosen @param {Attributes} [more] */
 export function select(labels, chosen, more) {
-  const options = Object.entries(labels).map(([value, text]) => h("option", { value, selected: value === chosen }, text));
+  const options = Object.entries(labels).map(([value, text]) =>
+    h("option", { value, selected: value === chosen }, text),
+  );
   return h("select", more, options);
 }
 
-/** Columns of figures, and those listed in `right`, are set to the right. */
+/**
+ * Columns of figures, and those listed in `right`, are set to the right.
+ * @param {TextTable & {right?: number[]}} content
+ */
 export function table({ title, columns, rows, right = [] }) {
-  const isFigure = columns.map((_, at) => right.includes(at) || rows.every((row) => FIGURE.test(row[at])));
-  const cell = (tag, more) => (content, at) => h(tag, { class: isFigure[at] && "figure", ...more }, content);
-  const head = h("thead", {}, h("tr", {}, columns.map(cell("th", { scope: "col" }))));
-  const body = h("tbody", {}, rows.map((row) => h("tr", {}, row.map(cell("td")))));
-  return scrolling(title || "Table", h("table", {}, head, body));
+  const classes = columns.map((_, at) => {
+    const isFigure = right.includes(at) || rows.every((cells) => FIGURE.test(String(cells[at])));
+    return isFigure && "figure";
+  });
+  const titles = columns.map((text, at) => h("th", { class: classes[at], scope: "col" }, text));
+  const lines = rows.map((cells) => {
+    const shown = cells.map((cell, at) => h("td", { class: classes[at] }, cell));
+    return h("tr", {}, shown);
+  });
+  const head = h("thead", {}, h("tr", {}, titles));
+  return scrolling(title || "Table", h("table", {}, head, h("tbody", {}, lines)));
 }
-
-const number = (value, options) => value.toLocaleString("en-GB", options);
-export const amount = (value) => number(value, Math.abs(value) < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
-export const money = (value) => number(value, { minimumFractionDigits: 2, maximumFractionDigits: 2 });
-export const percent = (share) => `${Math.round(100 * share)}%`;
-export const dayName = (day, more) => new Date(day).toLocaleDateString("en-GB", { timeZone: "UTC", weekday: "short", day: "numeric", month: "short", ...more });
-export const timeName = (time) => new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });

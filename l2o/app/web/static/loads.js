@@ -1,25 +1,54 @@
 // How each vehicle of one date is filled.
 
 import { get } from "./api.js";
-import { amount, dayName, fill, h, percent, quiet, table } from "./dom.js";
+import { fill, h, paragraph, quiet, table } from "./dom.js";
+import { amount, fullDateName, percent } from "./format.js";
 
-const STAGES = { booked: "Booked", spot: "Hired", overflow: "By the tariff", unserved: "No room", held: "Held" };
+const STAGES = {
+  booked: "Booked",
+  spot: "Spot",
+  overflow: "Overflow",
+  unserved: "Unserved",
+  held: "Held",
+};
+const MOST_ORDERS_NAMED = 12; // the server names no more
 
-function loadRow(load, hasOrders) {
-  const filled = load.share != null && [h("meter", { value: load.share, "aria-hidden": "true" }), `${percent(load.share)} by ${load.limit}`];
-  const orders = load.orders.join(", ") + (load.orders.length === 12 ? ", …" : "");
-  return [STAGES[load.stage], h("span", { class: "unbroken" }, load.vehicle), h("span", { class: "figure" }, filled), amount(load.items), amount(load.size), ...(hasOrders ? [orders] : [])];
+/** @param {Load} load @param {boolean} hasOrders */
+function loadRow({ stage, vehicle, share, limit, items, size, orders }, hasOrders) {
+  const meter = h("meter", { value: share, "aria-hidden": "true" });
+  const cells = [
+    STAGES[stage],
+    h("span", { class: "unbroken" }, vehicle),
+    h("span", { class: "figure" }, share != null && [meter, `${percent(share)} by ${limit}`]),
+    amount(items),
+    amount(size),
+  ];
+  if (hasOrders) cells.push(orders.join(", ") + (orders.length === MOST_ORDERS_NAMED ? ", …" : ""));
+  return cells;
 }
 
+/** @param {string} [unit] */
+function sizeTitle(unit) {
+  if (unit === "pallets") return "Pallets";
+  return unit ? `Size (${unit})` : "Size";
+}
+
+/** @param {HTMLElement} place @param {Run} run @param {View} view @param {IsoDate} date */
 export async function showLoads(place, run, view, date) {
+  /** @type {Load[]} */
   const loads = await get(`/runs/${run.id}/loads/${date}`);
+  const title = `Loads on ${fullDateName(date)}`;
   const hasOrders = loads.some((load) => load.orders.length);
-  const columns = ["How", "Vehicle", "Fill", "Items", view.unit === "pallets" ? "Pallets" : `Size${view.unit ? ` (${view.unit})` : ""}`, ...(hasOrders ? ["Orders"] : [])];
-  const title = `Loads on ${dayName(date, { year: "numeric" })}`;
-  fill(place,
+  const columns = ["How", "Vehicle", "Fill", "Items", sizeTitle(view.unit)];
+  if (hasOrders) columns.push("Orders");
+  const rows = loads.map((load) => loadRow(load, hasOrders));
+  fill(
+    place,
     h("h2", {}, title),
     view.days && quiet("On a forecast day of the likely size."),
-    loads.length ? table({ title, columns, rows: loads.map((load) => loadRow(load, hasOrders)) }) : h("p", {}, "Nothing is carried on this date."),
+    rows.length ? table({ title, columns, rows }) : paragraph("Nothing is carried on this date."),
   );
-  for (const each of document.querySelectorAll("[data-date]")) each.classList.toggle("chosen", each.dataset.date === date);
+  for (const each of document.querySelectorAll("[data-date]")) {
+    each.classList.toggle("chosen", each.getAttribute("data-date") === date);
+  }
 }

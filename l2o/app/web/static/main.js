@@ -4,51 +4,102 @@ import { get } from "./api.js";
 import { checkScreen } from "./check.js";
 import { compareScreen } from "./compare.js";
 import { decideScreen } from "./decide.js";
-import { card, fill, h } from "./dom.js";
+import { card, fill, h, link, messageOf, partOfPage } from "./dom.js";
 import { runScreen } from "./run.js";
 import { startScreen } from "./start.js";
 
+/** @type {Record<string, (visit: SetupVisit) => unknown>} */
 const SCREENS = { check: checkScreen, decide: decideScreen, run: runScreen, runs: compareScreen };
-const TITLES = { "": "Start", check: "Check", decide: "Decide", run: "Explore", runs: "Saved runs" };
-const main = document.getElementById("main");
+/** @type {Record<string, string>} */
+const TITLES = {
+  "": "Start",
+  check: "Check",
+  decide: "Decide",
+  run: "Explore",
+  runs: "Saved runs",
+};
+const main = partOfPage("main");
 let visits = 0;
+/** @type {About | undefined} */
+let about;
 
-function showSteps(setup, runs, current) {
-  const latest = runs[0] && `run/${runs[0].id}`;
-  const targets = { "": "", check: "check", decide: "decide", run: latest, runs: latest && "runs" };
+/** @param {string} current @param {Setup} [setup] @param {Run} [latest] */
+function showSteps(current, setup, latest) {
+  /** @type {Record<string, string | undefined>} */
+  const addresses = {
+    "": "#/",
+    check: setup && `#/${setup.id}/check`,
+    decide: setup && `#/${setup.id}/decide`,
+    run: latest && `#/${latest.setup}/run/${latest.id}`,
+    runs: latest && `#/${latest.setup}/runs`,
+  };
   const steps = Object.entries(TITLES).map(([name, title], at) => {
-    const href = name ? setup && targets[name] && `#/${setup.id}/${targets[name]}` : "#/";
-    return h("li", {}, h(href ? "a" : "span", { href, "aria-current": name === current && "step" }, `${at + 1}. ${title}`));
+    const href = addresses[name];
+    const attributes = { href, "aria-current": name === current && "step" };
+    return h("li", {}, h(href ? "a" : "span", attributes, `${at + 1}. ${title}`));
   });
-  fill(document.getElementById("steps"), h("ol", {}, steps));
+  fill(partOfPage("steps"), h("ol", {}, steps));
 }
 
-/** A redraw keeps the place and the focus, and a new screen takes both from the top. */
-async function draw(isRedraw) {
-  const visit = ++visits;
-  const [setupId, name = "", runId] = location.hash.split("/").slice(1).map(encodeURIComponent);
-  const focused = isRedraw && document.activeElement.id;
-  const screen = {
-    runId,
+/**
+ * A redraw keeps the place and the focus, and a new screen takes both from the top.
+ * @param {boolean} isRedraw @returns {Visit}
+ */
+function newVisit(isRedraw) {
+  const number = ++visits;
+  const focused = isRedraw && document.activeElement?.id;
+  const isShown = () => number === visits;
+  return {
     isRedraw,
-    isShown: () => visit === visits,
+    isShown,
     show(...content) {
-      if (!screen.isShown()) return;
+      if (!isShown()) return;
       fill(main, content);
-      (document.getElementById(focused) ?? main).focus({ preventScroll: true });
+      ((focused && document.getElementById(focused)) || main).focus({ preventScroll: true });
       if (!isRedraw) window.scrollTo(0, 0);
       window.dispatchEvent(new Event("shown"));
     },
   };
+}
+
+/** @param {unknown} error */
+function failure(error) {
+  const why = h("p", { role: "alert" }, messageOf(error));
+  const back = link("Back to the start", "#/", { class: "button" });
+  return h("div", { class: "busy" }, card("", h("h1", {}, "This cannot be shown"), why, back));
+}
+
+/** @param {boolean} isRedraw */
+async function draw(isRedraw) {
+  const visit = newVisit(isRedraw);
+  const [setupId, name = "", runId] = location.hash.split("/").slice(1).map(encodeURIComponent);
   document.title = `${TITLES[name] ?? "l2o"} · l2o`;
-  fill(document.getElementById("alert"));
+  fill(partOfPage("alert"));
   try {
-    if (setupId) [screen.setup, screen.runs] = await Promise.all([get(`/setups/${setupId}`), get(`/setups/${setupId}/runs`)]);
-    showSteps(screen.setup, screen.runs ?? [], name);
-    await (setupId ? (SCREENS[name] ?? checkScreen) : startScreen)(screen);
+    if (!setupId) {
+      showSteps(name);
+      await startScreen(visit);
+      return;
+    }
+    const path = `/setups/${setupId}`;
+    const [setup, runs] = await Promise.all([get(path), get(`${path}/runs`)]);
+    about ??= /** @type {About} */ (await get("/about"));
+    showSteps(name, setup, runs[0]);
+    await (SCREENS[name] ?? checkScreen)({ ...visit, setup, runs, runId, about });
   } catch (error) {
-    const back = h("a", { class: "button", href: "#/" }, "Back to the start");
-    screen.show(h("div", { class: "busy" }, card("", h("h1", {}, "This cannot be shown"), h("p", { role: "alert" }, error.message), back)));
+    visit.show(failure(error));
+  }
+}
+
+/**
+ * The second half of a double click would press whatever the first has put in that place.
+ * @param {MouseEvent} event
+ */
+function ignoreSecondClick(event) {
+  const { detail, target } = event;
+  if (detail > 1 && target instanceof Element && target.closest("button:not([data-repeats])")) {
+    event.preventDefault();
+    event.stopPropagation();
   }
 }
 
@@ -56,12 +107,8 @@ async function draw(isRedraw) {
 history.replaceState(null, "", `/${location.hash}`);
 window.addEventListener("hashchange", () => draw(false));
 window.addEventListener("redraw", () => draw(true));
-// The second half of a double click would press whatever the first has put in that place.
-window.addEventListener("click", (event) => {
-  if (event.detail > 1 && event.target.closest("button:not([data-repeats])")) {
-    event.preventDefault();
-    event.stopPropagation();
-  }
-}, { capture: true });
-for (const name of ["dragover", "drop"]) window.addEventListener(name, (event) => event.preventDefault());
+window.addEventListener("click", ignoreSecondClick, { capture: true });
+for (const name of ["dragover", "drop"]) {
+  window.addEventListener(name, (event) => event.preventDefault());
+}
 draw(false);

@@ -1,158 +1,252 @@
-// One run: its progress, and then its answer.
+// One run: its answer, or why it has none.
 
-import { call, get, redraw, startRun } from "./api.js";
+import { change, get, startRun } from "./api.js";
 import { demandChart } from "./chart.js";
-import { markName, runName } from "./compare.js";
-import { button, card, dayName, facts, field, fill, folded, h, heading, list, money, quiet, remark, select, table } from "./dom.js";
-import { DOWNLOADS, backtestCard, bookingCard, commandCard, datesCard, downloads, whatIfCard } from "./explore.js";
+import {
+  aside,
+  block,
+  button,
+  card,
+  facts,
+  field,
+  fill,
+  folded,
+  h,
+  heading,
+  link,
+  linkButton,
+  list,
+  quiet,
+  remark,
+  row,
+  select,
+  table,
+  typedIn,
+} from "./dom.js";
+import { backtestCard, bookingCard, datesCard, whatIfCard } from "./explore.js";
+import { fullDateName } from "./format.js";
 import { showLoads } from "./loads.js";
+import { awaitAnswer, follow, isUnderWay } from "./progress.js";
+import { choiceButtons, markName, runName } from "./runs.js";
 
-const STAGES = {
-  compiling: "Preparing the solver. After an install, this takes a minute or two, once.",
-  waiting: "Waiting for another run to finish.",
-  reading: "Reading your files.",
-  forecasting: "Forecasting the coming dates.",
-  searching: "Searching for the best booking.",
-  booking: "Booking each date.",
-  simulating: "Simulating the coming dates.",
-  replaying: "Replaying your history.",
+/** @type {Record<string, string>} */
+const DOWNLOADS = {
+  "bookings.xlsx": "Bookings (xlsx)",
+  "loads.xlsx": "Load lists (xlsx)",
+  "report.html": "Report",
+  "fixed.csv": "Your bookings, for the command",
 };
-const [FIRST_PAUSE, LONGEST_PAUSE] = [40, 500]; // in milliseconds
-const isUnderWay = (run) => ["queued", "running"].includes(run.status);
+const MARKS = {
+  sent: {
+    before:
+      "Once these loads have left, mark them, so that the next dispatch does not send them again.",
+    after: "The next dispatch starts from what this one holds. ",
+  },
+  booked: {
+    before: "Once you have booked this, mark it, so that the daily dispatch loads these vehicles.",
+    after: "The daily dispatch loads these vehicles. ",
+  },
+};
+const WHERE_TO_RUN =
+  "Run it in a folder that holds your files under these names. " +
+  "The list of files has them to download.";
 
-/** Asks for the run again, ever less often, for as long as `isWanted`. */
-async function follow(screen, run, isWanted, show) {
-  for (let pause = FIRST_PAUSE; isWanted(run) && screen.isShown(); pause = Math.min(1.15 * pause, LONGEST_PAUSE)) {
-    await new Promise((resolve) => setTimeout(resolve, pause));
-    run = await get(`/runs/${run.id}`);
-    show(run);
-  }
-  return run;
-}
-
-function awaitAnswer(screen, run) {
-  const [stage, best, bar] = [h("p", { role: "status" }), h("p", { class: "quiet" }), h("progress", { "aria-label": "Progress" })];
-  function show({ progress }) {
-    const text = STAGES[progress?.stage] ?? STAGES.reading;
-    if (stage.textContent !== text) fill(stage, text);
-    if (progress?.total) Object.assign(bar, { max: progress.total, value: progress.done });
-    else bar.removeAttribute("value");
-    fill(best, progress?.cost != null && `The best so far costs ${money(progress.cost)} a day. None can cost less than ${money(progress.bound ?? 0)}.`);
-  }
-  async function stop(event) {
-    Object.assign(event.target, { disabled: true, textContent: "Stopping…" });
-    await call("POST", `/runs/${run.id}/stop`);
-  }
-  show(run);
-  screen.show(h("div", { class: "busy" }, card("", h("h1", {}, runName(run)), stage, bar, best, button("Stop, and keep the best so far", stop), h("p", {}), quiet("You can leave this page. The run goes on."))));
-  return follow(screen, run, isUnderWay, show);
-}
-
-function question(run) {
-  const answer = async ({ options }) => {
-    const { setup, ...changes } = options;
-    if (setup) await call("POST", `/setups/${run.setup}/answers`, { options: setup });
-    await startRun(run.setup, { ...run.request, ...changes });
-    await call("DELETE", `/runs/${run.id}`);
-  };
-  const choices = run.choices.map((choice) => button(choice.label, () => answer(choice)));
-  return [heading("One question first", runName(run)), remark("", "Question.", run.error, h("div", { class: "row" }, choices))];
-}
-
+/** @param {Run} run */
 function failure(run) {
-  const actions = [button("Run it again", () => startRun(run.setup, run.request)), h("a", { class: "button", href: `#/${run.setup}/decide` }, "Change the request"), h("a", { class: "button", href: `#/${run.setup}/check` }, "Check the files")];
-  return [heading("There is no answer", runName(run)), remark("bad", "Why:", run.error), h("div", { class: "row" }, actions)];
-}
-
-function figures(run, runs) {
-  // With other data, or a search that was stopped, a difference would not be owed to the change.
-  const isAlike = (each) => each.data === run.data && each.follows === run.follows && each.status === "done" && run.status === "done";
-  const before = runs.find((each) => each.id === run.request.based_on && isAlike(each));
-  const tile = ([name, text]) => {
-    const was = before?.figures[name];
-    return h("dl", { class: "card tile" }, h("dt", {}, name), h("dd", {}, text, was && was !== text && h("div", { class: "quiet small" }, `The run before: ${was}`)));
-  };
-  return h("div", { class: "figures" }, Object.entries(run.figures).filter(([name]) => name !== "Booking").map(tile));
-}
-
-/** Only a marked run counts as booked, or as sent. */
-function marking(run) {
-  const change = (method) => () => call(method, `/runs/${run.id}/mark`).then(redraw);
-  const what = markName(run);
-  if (run.request.kind === "backtest") return null;
-  if (run.mark) {
-    const effect = what === "sent" ? "The next dispatch starts from what this one holds." : "The daily dispatch loads these vehicles.";
-    return remark("good", `Marked as ${what}.`, `${effect} `, button("Take the mark back", change("DELETE"), { class: "link" }));
+  const waysBack = [
+    link("Change the request", `#/${run.setup}/decide`, { class: "button" }),
+    link("Check the files", `#/${run.setup}/check`, { class: "button" }),
+  ];
+  if (run.choices.length) {
+    const question = remark("warn", "Question.", run.error, choiceButtons(run, run.choices));
+    return [heading("One question first", runName(run)), question, row(waysBack)];
   }
-  const text = what === "sent" ? "Once these loads have left, mark them, so that the next dispatch does not send them again." : "Once you have booked this, mark it, so that the daily dispatch loads these vehicles.";
-  return remark("idea", `Not marked as ${what}.`, text, h("div", { class: "row" }, button(`Mark as ${what}`, change("PUT"), { class: "primary" })));
+  const again = button("Run it again", () => startRun(run.setup, run.request));
+  const why = remark("bad", "Why:", run.error);
+  return [heading("There is no answer", runName(run)), why, row(again, waysBack)];
 }
 
-const runAgain = (run) => h("div", { class: "row" }, button("Run it again", () => startRun(run.setup, { ...run.request, answers: {} })));
+/**
+ * The main figures, beside those of the run that it changed.
+ * @param {Run} run @param {Run[]} runs
+ */
+function figureTiles(run, runs) {
+  const basis = runs.find((each) => each.id === run.request.based_on);
+  // With other data, or a search that was stopped, a difference would not be owed to the change.
+  const hasSameData = basis?.data === run.data && basis.follows === run.follows;
+  const before =
+    hasSameData && basis.status === "done" && run.status === "done" ? basis.figures : {};
+  const figures = Object.entries(run.figures).filter(([name]) => name !== "Booking");
+  const shown = figures.map(([name, text]) => {
+    const hasChanged = name in before && before[name] !== text;
+    const was = hasChanged && h("div", { class: "quiet small" }, `The run before: ${before[name]}`);
+    return h("dl", { class: "card tile" }, h("dt", {}, name), h("dd", {}, text, was));
+  });
+  return h("div", { class: "figures" }, shown);
+}
 
+/** Only a marked run counts as booked, or as sent. @param {Run} run */
+function marking(run) {
+  const path = `/runs/${run.id}/mark`;
+  const what = markName(run);
+  if (run.mark) {
+    const unmark = linkButton("Take the mark back", () => change("DELETE", path));
+    return remark("good", `Marked as ${what}.`, MARKS[what].after, unmark);
+  }
+  const mark = button(`Mark as ${what}`, () => change("PUT", path), { class: "primary" });
+  return remark("idea", `Not marked as ${what}.`, MARKS[what].before, row(mark));
+}
+
+/** @param {Run} run */
+const runAgain = (run) =>
+  row(button("Run it again", () => startRun(run.setup, { ...run.request, answers: {} })));
+
+/** @param {Run} run */
 function outdated(run) {
-  const names = [...new Set(run.tables.map((table) => table.file))].join(", ");
-  const isHistory = run.mark > 0 && run.request.kind === "dispatch";
-  const what = run.request.kind === "dispatch" ? "files, settings or marks" : "files or settings";
-  return run.is_outdated && remark(isHistory ? "idea" : "bad", "This answer is from earlier data.", `Your ${what} have changed since it was made from ${names}.`, !isHistory && runAgain(run));
+  const isDispatch = run.request.kind === "dispatch";
+  const what = isDispatch ? "files, settings or marks" : "files or settings";
+  const files = [...new Set(run.tables.map((each) => each.file))].join(", ");
+  const lead = "This answer is from earlier data.";
+  const text = `Your ${what} have changed since it was made from ${files}.`;
+  const hasLeft = isDispatch && run.mark > 0;
+  return hasLeft ? remark("idea", lead, text) : remark("bad", lead, text, runAgain(run));
 }
 
-function unwritten(run) {
-  const lost = Object.entries(run.unwritten).filter(([, why]) => why);
-  return lost.length > 0 && remark("bad", "Some files are missing.", list(lost.map(([name, why]) => `${DOWNLOADS[name]}: ${why}`)), !run.mark && runAgain(run));
+/** @param {Run} run */
+function downloads(run) {
+  const links = run.downloads.map((name) =>
+    link(DOWNLOADS[name], `/api/runs/${run.id}/downloads/${name}`, {
+      class: "button",
+      target: name.endsWith(".html") && "_blank",
+    }),
+  );
+  return [links, !run.is_final && aside("Writing the files…")];
 }
 
+/** @param {Run} run */
+function missingDownloads(run) {
+  const missing = Object.entries(run.unwritten).filter(([, why]) => why);
+  if (!missing.length) return null;
+  const reasons = list(missing.map(([name, why]) => `${DOWNLOADS[name]}: ${why}`));
+  return remark("bad", "Some files are missing.", reasons, !run.mark && runAgain(run));
+}
+
+/** @param {Run} run @param {View} view */
 function warnings(run, view) {
-  const check = h("a", { href: `#/${run.setup}/check` }, "Answer it");
+  const stopped = "Only what had been worked out by then is shown.";
   return [
-    run.status === "stopped" && remark("idea", "Stopped early.", "Only what had been worked out by then is shown."),
-    view.questions.map((text) => remark("", "Open question.", `${text} `, check.cloneNode(true))),
-    view.warnings.map((text) => remark("bad", "Warning.", text)),
+    run.status === "stopped" && remark("idea", "Stopped early.", stopped),
+    view.questions.map((text) =>
+      remark("warn", "Open question.", `${text} `, link("Answer it", `#/${run.setup}/check`)),
+    ),
+    view.warnings.map((text) =>
+      remark("bad", "Warning.", text, choiceButtons(run, view.remedies?.[text] ?? [])),
+    ),
   ];
 }
 
-function daysCards(run, view) {
-  const place = h("section", { class: "card", "aria-live": "polite" });
-  const dates = view.past && !view.days && select(Object.fromEntries(view.past.map((day) => [day.date, dayName(day.date, { year: "numeric" })])), "", { onchange: (event) => pick(event.target.value) });
-  function pick(date) {
-    if (dates) dates.value = date;
-    return showLoads(place, run, view, date);
-  }
-  const busiest = view.past?.reduce((most, day) => (day.total > most.total ? day : most), view.past[0]);
-  const first = view.date ?? (view.days ? (view.days.find((day) => day.demand.median) ?? view.days[0]).date : busiest?.date);
-  const chart = view.past && card(view.days ? "The last weeks, and the forecast" : "Your history against this booking", demandChart(view, pick), dates && field("Click a bar, or choose a date, to see its loads", dates));
-  return { cards: [view.days && datesCard(run, view, pick), chart, first && place], begin: () => first && pick(first) };
+/** The date whose loads are shown at first. @param {View} view */
+function firstShown({ date, days, past = [] }) {
+  if (date) return date;
+  if (days) return (days.find((day) => day.demand.median) ?? days[0]).date;
+  return past.toSorted((one, other) => other.total - one.total).at(0)?.date;
 }
 
-export async function runScreen(screen) {
-  let run = await get(`/runs/${screen.runId}`);
-  if (isUnderWay(run)) run = await awaitAnswer(screen, run);
-  if (!screen.isShown()) return;
-  if (run.status === "failed") return screen.show(run.choices.length ? question(run) : failure(run));
-  const view = await get(`/runs/${run.id}/view`);
-  const { kind } = run.request;
-  const files = h("div", { class: "row", role: "group", "aria-label": "Take away" }, downloads(run));
-  const lost = h("div", {}, unwritten(run));
-  const days = daysCards(run, view);
-  const tables = view.tables.filter((each) => each.rows.length).map((each) => card(each.title, table(each)));
-  const lines = Object.keys(view.lines).length > 0 && card(kind === "backtest" ? "The rules" : "In detail", facts(view.lines));
-  screen.show(
-    heading(view.headline, `${screen.setup.name} · ${runName(run)}`, files),
-    outdated(run),
-    lost,
-    warnings(run, view),
-    figures(run, screen.runs),
-    marking(run),
-    h("div", { class: kind !== "backtest" && "columns" },
-      h("div", {}, days.cards, kind === "backtest" ? [tables, lines] : [lines, tables], view.notes.length > 0 && folded(`Notes (${view.notes.length})`, list(view.notes)), commandCard(view)),
-      kind !== "backtest" && h("div", {}, view.booking && bookingCard(run, view), whatIfCard(run, view), kind !== "dispatch" && backtestCard(run, view)),
-    ),
-  );
-  await days.begin();
-  let shown = run.downloads.length;
-  await follow(screen, run, (each) => !each.is_final, (each) => {
-    if (each.is_final || each.downloads.length !== shown) fill(files, downloads(each));
-    if (each.is_final) fill(lost, unwritten(each));
-    shown = each.downloads.length;
+/** The cards on which a date can be picked, and its loads. @param {Run} run @param {View} view */
+function dateCards(run, view) {
+  const loads = h("section", { class: "card", "aria-live": "polite" });
+  const { past, days } = view;
+  const names = Object.fromEntries((past ?? []).map(({ date }) => [date, fullDateName(date)]));
+  const chooser = select(names, "", { onchange: (event) => pick(typedIn(event)) });
+  /** @param {IsoDate} date */
+  function pick(date) {
+    chooser.value = date;
+    return showLoads(loads, run, view, date);
+  }
+  const title = days ? "The last weeks, and the forecast" : "Your history against this booking";
+  const below = !days && field("Click a bar, or choose a date, to see its loads", chooser);
+  const first = firstShown(view);
+  return {
+    cards: [
+      days && datesCard(run, view, pick),
+      past && card(title, demandChart(view, pick), below),
+      first && loads,
+    ],
+    showFirst: () => first && pick(first),
+  };
+}
+
+/** @param {string} command */
+function commandCard(command) {
+  const copy = button("Copy the command", async () => {
+    await navigator.clipboard.writeText(command);
+    copy.textContent = "Copied";
   });
+  const title = "The command that repeats this run";
+  return card(title, quiet(WHERE_TO_RUN), h("code", {}, command), copy);
+}
+
+/** @param {About} about @param {Run} run @param {View} view @param {Content} dates */
+function details(about, run, view, dates) {
+  const { kind } = run.request;
+  const { lines, notes, command } = view;
+  const filled = view.tables.filter((each) => each.rows.length);
+  const tables = filled.map((each) =>
+    card(each.title, table(each), each.caption && quiet(each.caption)),
+  );
+  const hasLines = Object.keys(lines).length > 0;
+  const closing = [
+    notes.length > 0 && folded("card", `Notes (${notes.length})`, list(notes)),
+    command && commandCard(command),
+  ];
+  if (kind === "backtest")
+    return [tables, hasLines && card("The ways of booking", facts(lines)), closing];
+  const wide = block(dates, hasLines && card("In detail", facts(lines)), tables, closing);
+  const narrow = block(
+    view.booking && bookingCard(run, view),
+    whatIfCard(about, run, view),
+    kind !== "dispatch" && backtestCard(about, run, view),
+  );
+  return [marking(run), h("div", { class: "columns" }, wide, narrow)];
+}
+
+/** @param {SetupVisit} visit @param {Run} run */
+async function showAnswer(visit, run) {
+  /** @type {View} */
+  const view = await get(`/runs/${run.id}/view`);
+  const files = h(
+    "div",
+    { class: "row", role: "group", "aria-label": "Take away" },
+    downloads(run),
+  );
+  const missing = block(missingDownloads(run));
+  const dates = dateCards(run, view);
+  visit.show(
+    heading(view.headline, `${visit.setup.name} · ${runName(run)}`, files),
+    run.is_outdated && outdated(run),
+    missing,
+    warnings(run, view),
+    figureTiles(run, visit.runs),
+    details(visit.about, run, view, dates.cards),
+  );
+  await dates.showFirst();
+
+  let shown = run.downloads.length;
+  /** @param {Run} latest */
+  function showDownloads(latest) {
+    if (latest.is_final || latest.downloads.length !== shown) fill(files, downloads(latest));
+    if (latest.is_final) fill(missing, missingDownloads(latest));
+    shown = latest.downloads.length;
+  }
+  await follow(visit, run, (latest) => !latest.is_final, showDownloads);
+}
+
+/** @param {SetupVisit} visit */
+export async function runScreen(visit) {
+  /** @type {Run} */
+  let run = await get(`/runs/${visit.runId}`);
+  if (isUnderWay(run)) run = await awaitAnswer(visit, run);
+  if (!visit.isShown()) return;
+  if (run.status === "failed") visit.show(failure(run));
+  else await showAnswer(visit, run);
 }

@@ -1,53 +1,96 @@
 // The first screen: new files, an example, or a saved set-up.
 
-import { call, get, go, redraw, startRun } from "./api.js";
-import { button, card, h, quiet, table, timeName } from "./dom.js";
+import { call, change, get, go, startRun } from "./api.js";
+import { button, card, forScreenReaders, h, link, linkButton, quiet, table, tiles } from "./dom.js";
 import { dropZone, showRefusals, upload } from "./files.js";
+import { timeName } from "./format.js";
 
+const LONGEST_NAME = 120;
+const PITCH =
+  "Too few vehicles means expensive spot capacity, and too many means paying for air. " +
+  "Bring your past orders and your rate card.";
+const FILE_TYPES =
+  "CSV, Excel or Parquet, as they come. " +
+  "One workbook with both will do, and a rate card can be typed in.";
+/** @type {{example: string, kind: RunKind, title: string, text: string}[]} */
 const EXAMPLES = [
-  ["parcels", "plan", "Parcels", "Half a year of orders and three vehicles. Gives a standing booking."],
-  ["book", "schedule", "Pallets with an order book", "Orders placed ahead, with due dates. Gives next week's bookings."],
-  ["freight", "plan", "Lanes and a tariff", "Chilled goods, four lanes and groupage. Gives a standing booking."],
+  {
+    example: "parcels",
+    kind: "plan",
+    title: "Parcels",
+    text: "Half a year of orders and three vehicles. Gives a standing booking.",
+  },
+  {
+    example: "book",
+    kind: "schedule",
+    title: "Pallets with an order book",
+    text: "Orders placed ahead, with due dates. Gives next week's bookings.",
+  },
+  {
+    example: "freight",
+    kind: "plan",
+    title: "Lanes and a tariff",
+    text: "Chilled goods, four lanes and a carrier's tariff. Gives a standing booking.",
+  },
 ];
 
-async function begin(files) {
+/** @param {File[]} files */
+async function startWith(files) {
   const { id } = await call("POST", "/setups", {});
   const refusals = await upload(id, files);
-  if (refusals.length === files.length) await call("DELETE", `/setups/${id}`);
-  else {
-    const named = (await get(`/setups/${id}`)).files.orders ?? files[0].name;
-    await call("PATCH", `/setups/${id}`, { name: named.replace(/\.\w+$/, "").slice(0, 120) || "Orders" });
+  if (refusals.length === files.length) {
+    await call("DELETE", `/setups/${id}`);
+  } else {
+    /** @type {Setup} */
+    const setup = await get(`/setups/${id}`);
+    const stem = (setup.files.orders ?? files[0].name).replace(/\.\w+$/, "");
+    await call("PATCH", `/setups/${id}`, { name: stem.slice(0, LONGEST_NAME) || "Orders" });
     await go(`/${id}/check`);
   }
   showRefusals(refusals);
 }
 
-function exampleTile([example, kind, title, text]) {
-  const tryIt = async () => startRun((await call("POST", "/setups", { example })).id, { kind });
-  return button([h("b", {}, title), h("span", { class: "quiet" }, text)], tryIt, { class: "tile" });
-}
-
-function savedRow(setup) {
-  async function remove() {
-    if (!confirm(`Delete “${setup.name}”, with its files and runs?`)) return;
-    await call("DELETE", `/setups/${setup.id}`);
-    redraw();
+/** @param {(typeof EXAMPLES)[number]} example */
+function exampleTile({ example, kind, title, text }) {
+  async function tryIt() {
+    const { id } = await call("POST", "/setups", { example });
+    await startRun(id, { kind });
   }
-  const removal = button("Delete", remove, { class: "link", "aria-label": `Delete ${setup.name}` });
-  return [h("a", { href: `#/${setup.id}/check` }, setup.name), [...new Set(Object.values(setup.files))].join(", "), timeName(setup.made), removal];
+  const content = [h("b", {}, title), h("span", { class: "quiet" }, text)];
+  return button(content, tryIt, { class: "tile" });
 }
 
-export async function startScreen(screen) {
+/** @param {Setup} setup */
+function savedRow(setup) {
+  const remove = () =>
+    confirm(`Delete “${setup.name}”, with its files and runs?`) &&
+    change("DELETE", `/setups/${setup.id}`);
+  return [
+    link(setup.name, `#/${setup.id}/check`),
+    [...new Set(Object.values(setup.files))].join(", "),
+    timeName(setup.made),
+    linkButton("Delete", remove, setup.name),
+  ];
+}
+
+/** @param {Setup[]} setups */
+function savedCard(setups) {
+  const title = "Saved set-ups";
+  const columns = ["Set-up", "Files", "Made", forScreenReaders("Delete")];
+  return card(title, table({ title, columns, rows: setups.map(savedRow), right: [3] }));
+}
+
+/** @param {Visit} visit */
+export async function startScreen(visit) {
+  /** @type {Setup[]} */
   const setups = await get("/setups");
-  const columns = ["Set-up", "Files", "Made", h("span", { class: "hidden" }, "Delete")];
-  screen.show(
-    h("div", { class: "hero" },
-      h("h1", {}, "What should you book, before you know the orders?"),
-      h("p", { class: "quiet" }, "Too few vehicles means dear spot capacity, and too many means paying for air. Bring your past orders and your rate card."),
-    ),
-    dropZone(begin, "Choose files", false, h("h2", {}, "Drop your order export and rate card here"), quiet("CSV, Excel or Parquet, as they come. One workbook with both will do, and a rate card can be typed in.")),
-    setups.length > 0 && card("Saved set-ups", table({ title: "Saved set-ups", columns, rows: setups.map(savedRow), right: [3] })),
+  const title = h("h1", {}, "What should you book, before you know the orders?");
+  const invitation = [h("h2", {}, "Drop your order export and rate card here"), quiet(FILE_TYPES)];
+  visit.show(
+    h("div", { class: "hero" }, title, h("p", { class: "quiet" }, PITCH)),
+    dropZone(startWith, "Choose files", invitation, { isLarge: true }),
+    setups.length > 0 && savedCard(setups),
     h("h2", {}, "Or try a synthetic example"),
-    h("div", { class: "three" }, EXAMPLES.map(exampleTile)),
+    tiles(EXAMPLES.map(exampleTile)),
   );
 }

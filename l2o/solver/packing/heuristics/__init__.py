@@ -1,1 +1,1 @@
-"""Primal heuristics for one day."""
+"""Quick loads for one day."""

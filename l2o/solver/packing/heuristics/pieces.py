@@ -1,4 +1,4 @@
-"""Converting between loads and an assignment of each piece to a bin."""
+"""Between loads, and the bin of each piece. A piece is one copy of an item."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from l2o.core.runtime.arrays import Ints
 from l2o.core.runtime.compiled import inner
 from l2o.solver.packing.day import Day
-from l2o.solver.packing.loads import Loads, blank_loads, trim_loads
+from l2o.solver.packing.loads import Loads, blank_loads, trimmed
 
 NONE = -1  # in place of a piece, a bin or a slot
 
@@ -30,8 +30,8 @@ def pieces_of(day: Day) -> Pieces:
 
 
 @inner
-def assign_pieces(pieces: Pieces, loads: Loads, kinds: Ints) -> Ints:
-    """Each piece's bin. A load goes to a bin of its own kind, or any free one, or NONE."""
+def homes_from(pieces: Pieces, loads: Loads, kinds: Ints) -> Ints:
+    """Each load goes to a bin of its own kind, or else to any that is left, or else to NONE."""
     place_of = np.empty(len(loads.kind), np.int64)
     is_taken = np.zeros(len(kinds), np.bool_)
     for any_kind in range(2):
@@ -47,30 +47,30 @@ def assign_pieces(pieces: Pieces, loads: Loads, kinds: Ints) -> Ints:
                     is_taken[place] = True
                     place_of[load] = place
                     break
-    bin_of = np.empty(len(pieces.item), np.int64)
-    for piece in range(len(bin_of)):
-        bin_of[piece] = NONE
+    home = np.empty(len(pieces.item), np.int64)
+    for piece in range(len(home)):
+        home[piece] = NONE
     following = pieces.first.copy()
     for load in range(len(loads.kind)):
         for entry in range(loads.start[load], loads.start[load + 1]):
             item = loads.item[entry]
             for _ in range(min(loads.copies[entry], pieces.first[item + 1] - following[item])):
-                bin_of[following[item]] = place_of[load]
+                home[following[item]] = place_of[load]
                 following[item] += 1
-    return bin_of
+    return home
 
 
 @inner
-def loads_from(pieces: Pieces, bin_of: Ints, kinds: Ints) -> Loads:
-    """Every piece must have a bin."""
-    loads = blank_loads(len(kinds), len(bin_of))
+def loads_from(pieces: Pieces, home: Ints, kinds: Ints) -> Loads:
+    """Every piece must have a home."""
+    loads = blank_loads(len(kinds), len(home))
     head = np.empty(len(kinds), np.int64)
-    following = np.empty(len(bin_of), np.int64)
+    following = np.empty(len(home), np.int64)
     for place in range(len(kinds)):
         head[place] = NONE
-    for piece in range(len(bin_of) - 1, -1, -1):
-        following[piece] = head[bin_of[piece]]
-        head[bin_of[piece]] = piece
+    for piece in range(len(home) - 1, -1, -1):
+        following[piece] = head[home[piece]]
+        head[home[piece]] = piece
     entries = 0
     for place in range(len(kinds)):
         piece = head[place]
@@ -83,4 +83,4 @@ def loads_from(pieces: Pieces, bin_of: Ints, kinds: Ints) -> Loads:
             piece = following[piece]
         loads.kind[place] = kinds[place]
         loads.start[place + 1] = entries
-    return trim_loads(loads, len(kinds))
+    return trimmed(loads, len(kinds))

@@ -13,8 +13,9 @@ from l2o.solver.packing.costs import cost_of_loads
 from l2o.solver.packing.day import SIZE
 from l2o.solver.packing.params import Effort
 from l2o.solver.planning.heuristics.scenario_subproblem import PricedUnits, solve_scenario
+from l2o.solver.planning.params import RECOURSE
 from l2o.solver.planning.prepare.problem import Problem
-from l2o.solver.planning.recourse import RECOURSE, Recourse
+from l2o.solver.planning.recourse import Recourse
 
 
 class Infeasible(Exception):
@@ -60,10 +61,8 @@ def _extended(recourse: Recourse, day: int, budget: Budget) -> Recourse:
     tiers = problem.tiers
     taken = tiers.taken(recourse.booking)
     unfilled = np.flatnonzero(taken < tiers.length)
-    probability = max(problem.probability[day], RECOURSE.min_probability_in_repair)
-    offered = PricedUnits(
-        unfilled, tiers.cost[unfilled] / probability, (tiers.length - taken)[unfilled]
-    )
+    chance = max(problem.probability[day], RECOURSE.least_chance_in_repair)
+    offered = PricedUnits(unfilled, tiers.cost[unfilled] / chance, (tiers.length - taken)[unfilled])
     choice = solve_scenario(problem, day, recourse.bins[day], offered, budget)
     if choice.packing.cost == inf:
         raise Infeasible(day) if choice.packing.is_closed else OutOfTime

@@ -1,7 +1,4 @@
-"""Branching on bookings. A *box* is a range of units for each offer.
-
-The children of a box always cover every booking in it.
-"""
+"""Boxes of bookings, and how to split one. The parts always cover every booking in the box."""
 
 from dataclasses import dataclass
 

@@ -1,0 +1,108 @@
+"""What the dispatches that are marked as sent hand on to the next run."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, timedelta
+from typing import Any
+
+from l2o.app.web.files.exports import read_export
+from l2o.app.web.records import Run, StoredTable, with_role
+from l2o.app.web.solving.job import RunJob, read_arguments
+from l2o.core.messages import table_option
+from l2o.core.model.dispatch import Dispatch
+from l2o.formats.cells.columns import plain
+from l2o.formats.cells.selection import condition
+from l2o.formats.options import ORDER_ROLES, TableOptions
+from l2o.formats.orders.lines import Orders
+from l2o.formats.tables import Tables
+from l2o.operations.backlog.ledger import SentDay
+from l2o.operations.backlog.open_orders import LONGEST_BACKDATING, Backlog, OrderSources
+from l2o.operations.backlog.questions import Answers
+
+_COLUMNS = tuple(f"{role}_column" for role in ORDER_ROLES)
+_OF_A_TABLE = (*_COLUMNS, "size_unit", "weight_unit", "where", "overlap", "sheet")
+_NEVER_GUESSED = ("due_column", "consignee_column")
+
+
+def table_options(tables: list[StoredTable], options: dict[str, Any], role: str) -> dict[str, Any]:
+    """The options that say how the "orders" or the "open" orders among these tables are read.
+
+    They were set for the history. A list of open orders need not have all of its columns.
+    """
+    given = read_arguments(tables, options)
+    valid = TableOptions(**{name: given[name] for name in _OF_A_TABLE if name in given})
+    found = {name: getattr(valid, name) for name in _OF_A_TABLE}
+    if role == "orders":
+        return found
+    own = with_role(tables, role)[0].titles
+    titles = {"none", *map(plain, own)}
+    absent = [n for n in _COLUMNS if plain(found[n]) not in titles and n not in _NEVER_GUESSED]
+    conditions = {text: condition(text, own, table_option("where")) for text in valid.where}
+    where = tuple(text for text, each in conditions.items() if plain(each.title) in titles)
+    return found | dict.fromkeys([*absent, "sheet", "overlap"]) | {"where": where}
+
+
+def backlog_on(
+    today: date, open_from: date, job: RunJob, tables: Tables, own: OrderSources
+) -> Backlog:
+    """`own` has today's files. Those of earlier dispatches are read against these `tables`."""
+    sent = []
+    for each in job.sent:
+        assert each.run.dates
+        answers = Answers(**each.run.request.get("answers", {}))
+        sent.append(SentDay(Dispatch.model_validate(each.answer), each.run.dates[0], answers))
+    runs = [each.run for each in reversed(job.sent)]
+    since = sent[-1].dispatch.date if sent else today
+    sources = replace(
+        own,
+        announced=_orders_of(runs, ("open",), since, tables),
+        earlier=_orders_of(runs, ("open", "orders"), date.min, tables),
+        last_export=_last_export(job, today) if own.listed is None else {},
+        is_regrouped=tables.options.keep_together or tables.options.split_oversize,
+    )
+    return Backlog(today, open_from, sent, sources, job.request.given().get("answers", Answers()))
+
+
+def _orders_of(
+    runs: list[Run], roles: tuple[str, ...], after: date, tables: Tables
+) -> Iterator[Orders]:
+    """What these runs read, each file as it was read then, if it reaches past that date."""
+    seen = set()
+    for run in runs:
+        for role in roles:
+            found = [t for t in with_role(run.tables, role) if t.last and t.last > after]
+            if found and (ids := tuple(table.id for table in found)) not in seen:
+                seen.add(ids)
+                options = table_options(run.tables, run.options, role)
+                yield tables.read_more_orders([table.source for table in found], **options)
+
+
+def _last_export(job: RunJob, today: date) -> dict[str, date]:
+    if not job.sent:
+        return {}
+    run = job.sent[-1].run
+    exports = with_role(run.tables, "orders")
+    if exports == with_role(job.tables, "orders"):
+        return {}
+    recent = (table for table in exports if table.last and table.last >= today - LONGEST_BACKDATING)
+    rows = (row for t in recent for row in read_export(t.source, TableOptions(**run.options)).rows)
+    return {row.number: row.day for row in rows if row.number}
+
+
+def hands_on_orders(job: RunJob, first: date, tables: Tables) -> bool:
+    """Whether the last dispatch holds orders, and `first` is the next day of shipping."""
+    if not job.sent:
+        return False
+    dispatch = Dispatch.model_validate(job.sent[-1].answer)
+    between = (dispatch.date + timedelta(n) for n in range(1, (first - dispatch.date).days))
+    weekdays = {day.weekday() for day in tables.orders.listed_dates}
+    is_next = dispatch.date < first and all(day.weekday() not in weekdays for day in between)
+    return is_next and any(line.sent < line.pieces for line in dispatch.orders)
+
+
+def held_before(first: date, job: RunJob, tables: Tables) -> Orders:
+    """The backlog with which a schedule begins on this date."""
+    orders = backlog_on(
+        first - timedelta(1), first, job, tables, OrderSources(None, tables.orders)
+    ).orders
+    return orders.picked([at for at, ready in enumerate(orders.date) if ready < first])

@@ -1,0 +1,1 @@
+"""The workspace: a folder that keeps set-ups and runs."""

@@ -1,1 +1,0 @@
-"""Linear and integer programs: models, solvers, and bounds that survive rounding."""
