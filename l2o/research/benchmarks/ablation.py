@@ -1,21 +1,22 @@
 """What each part of the day solver earns: the same instances, with one part off at a time."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import mean
 from typing import Any
 
-from l2o.core.errors import InputError, suggest
 from l2o.core.model.instance import Instance
 from l2o.core.model.plan import OPTIMAL_GAP
 from l2o.core.model.tables import Findings, Row
 from l2o.core.runtime.ablation import without
-from l2o.formats.files.access import print_note
 from l2o.formats.history import read_file
 from l2o.learning.methods.api import plan
 from l2o.research.benchmarks.public import instance_files
 from l2o.research.benchmarks.request import FIRST_SEED, BenchmarkRequest
 from l2o.research.benchmarks.tasks import instance_of
+
+_log = logging.getLogger(__name__)
 
 SEEDS = 2
 SECONDS = 2.0
@@ -66,10 +67,8 @@ def ablation(request: BenchmarkRequest) -> Findings:
     if request.data:
         files = [read_file(path) for path in instance_files(request.data)[: request.instances]]
         return {"ablation": _rows("public", files, GENERAL + TIGHT, seconds)}
-    for name in set(request.families or ()) - set(GROUPS):
-        raise InputError(f"There is no group of days '{name}'. {suggest(name, GROUPS)}")
     rows = []
-    for name in request.families or GROUPS:
+    for name in request.families_among(GROUPS, "group of days"):
         group = GROUPS[name]
         instances = [
             instance_of(family, FIRST_SEED + number, **group.options)
@@ -94,7 +93,7 @@ def _zoned(instance: Instance) -> Instance:
 def _rows(name: str, instances: list[Instance], parts: Sequence[str], seconds: float) -> list[Row]:
     rows = []
     for part in ("nothing", *parts):
-        print_note(f"Measuring {name} days without {part}")
+        _log.info("Measuring %s days without %s", name, part)
         with without(part):
             rows.append({"days": name, "without": part} | _measured(instances, seconds))
     return rows

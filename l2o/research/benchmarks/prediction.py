@@ -9,7 +9,7 @@ from l2o.core.generators.families import generate
 from l2o.core.model.tables import Findings
 from l2o.learning.methods.api import plan
 from l2o.learning.methods.prediction import predict
-from l2o.research.benchmarks.request import FIRST_SEED, BenchmarkRequest
+from l2o.research.benchmarks.request import BenchmarkRequest
 
 INSTANCES = 100
 REPEATS = 3
@@ -24,8 +24,8 @@ def prediction(request: BenchmarkRequest) -> Findings:
     """Each time is from an instance in memory. Ratios are medians of each instance's own."""
     rows = []
     for family in request.families or ["benchmark"]:
-        seeds = range(FIRST_SEED, FIRST_SEED + (request.instances or INSTANCES))
-        instances = [generate(family, seed) for seed in seeds]
+        seeds = request.seeds(INSTANCES)
+        instances = [generate(family, seed, request.scenarios) for seed in seeds]
         solve = partial(plan, time_limit=request.time_limit)
         solve(instances[0], "classifier")
         alone, loaded, exact = zip(

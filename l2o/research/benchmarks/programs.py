@@ -1,6 +1,8 @@
 """The methods for programs on SMPS files with known optima, beside HiGHS by itself."""
 
+import logging
 from math import inf
+from pathlib import Path
 from time import perf_counter
 from typing import Any
 
@@ -9,12 +11,14 @@ import numpy as np
 from l2o.core.errors import InputError
 from l2o.core.model.tables import Findings, Row
 from l2o.core.model.two_stage import TwoStageProgram
-from l2o.formats.files.access import print_note, read_text
+from l2o.formats.files.access import read_text
 from l2o.formats.smps.program import read_smps
 from l2o.learning.programs.api import decide
 from l2o.learning.programs.extensive import all_of, extensive_form
 from l2o.learning.programs.problem import ProgramProblem
-from l2o.research.benchmarks.request import BenchmarkRequest
+from l2o.research.benchmarks.request import SET_DATA, BenchmarkRequest
+
+_log = logging.getLogger(__name__)
 
 METHODS = ("exact", "learned", "lp-search", "classifier", "lp-rule", "rounding", "hedging")
 SECONDS = 100.0
@@ -23,16 +27,14 @@ CLOSE = 1.0  # percent
 
 def programs(request: BenchmarkRequest) -> Findings:
     if request.data is None:
-        raise InputError("This suite needs --data, a folder of SMPS files with an optima.csv.")
+        raise InputError("This suite needs a folder of SMPS files with an optima.csv.", SET_DATA)
     seconds = request.time_limit or SECONDS
     rows: list[Row] = []
-    for line in read_text(request.data / "optima.csv").split()[1:]:
-        name, _, figure = line.partition(",")
-        if request.families and name not in request.families:
-            continue
-        print_note(f"Measuring {name}")
+    optima = _optima(request.data / "optima.csv")
+    for name in request.families_among(optima, "file"):
+        _log.info("Measuring %s", name)
         program = read_smps(request.data / f"{name}.cor")
-        optimum = float(figure)
+        optimum = optima[name]
         for method in METHODS:
             found = decide(program, method, time_limit=seconds)
             rows.append(
@@ -49,8 +51,26 @@ def programs(request: BenchmarkRequest) -> Findings:
     return {"programs": rows}
 
 
+def _optima(path: Path) -> dict[str, float]:
+    """By file name. The first line holds the titles."""
+    optima = {}
+    for line in read_text(path).split()[1:]:
+        name, _, figure = line.partition(",")
+        try:
+            optima[name] = float(figure)
+        except ValueError:
+            raise InputError(
+                f"{path}: '{line}' is not a row of name,optimum. Correct it."
+            ) from None
+        if not optima[name]:
+            raise InputError(f"{path}: the optimum of '{name}' is 0, so it has no gap in percent.")
+    return optima
+
+
 def _gap(cost: float | None, optimum: float) -> float | None:
-    return None if cost is None else round(100 * (cost - optimum) / abs(optimum), 4) + 0
+    if cost is None:
+        return None
+    return round(100 * (cost - optimum) / abs(optimum), 4) + 0  # a rounded -0.0 becomes 0.0
 
 
 def _highs(program: TwoStageProgram, optimum: float, seconds: float) -> list[Row]:

@@ -1,29 +1,33 @@
 """Public bin packing instances against their known optima or best known costs."""
 
 import csv
+import logging
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from statistics import mean
 
 from l2o.core.errors import InputError
 from l2o.core.model.plan import OPTIMAL_GAP
 from l2o.core.model.tables import Findings, Row
-from l2o.formats.files.access import print_note, read_text
+from l2o.formats.files.access import read_text
 from l2o.formats.history import read_file
 from l2o.learning.methods.api import DEFAULT_SECONDS, plan
 from l2o.pipeline.jobs import progress_bar
-from l2o.research.benchmarks import packing_solver
-from l2o.research.benchmarks.request import BenchmarkRequest, isolated
+from l2o.research.benchmarks import packing_solver, tasks
+from l2o.research.benchmarks.request import SET_DATA, BenchmarkRequest
+
+_log = logging.getLogger(__name__)
 
 SUFFIXES = (".txt", ".vbp")
-NO_DATA = "This suite needs --data, a folder of .txt or .vbp instances."
+NO_DATA = "This suite needs a folder of .txt or .vbp instances."
 ROUNDING = 1 + 1e-9
 
 
 @dataclass(frozen=True)
-class Known:
+class KnownCost:
     cost: float
     by_heuristic: float | None
 
@@ -33,7 +37,7 @@ class PublicResult:
     cost: float | None
     bound: float
     seconds: float
-    known: Known | None
+    known: KnownCost | None
 
     @property
     def gap(self) -> float:
@@ -42,14 +46,14 @@ class PublicResult:
 
 def instance_files(folder: Path) -> list[Path]:
     if not (paths := sorted(path for path in folder.rglob("*") if path.suffix in SUFFIXES)):
-        raise InputError(NO_DATA)
+        raise InputError(NO_DATA, SET_DATA)
     return paths
 
 
 def public(request: BenchmarkRequest) -> Findings:
     """The folder holds instances, and CSV files of `file,cost` or `file,cost,heuristic` rows."""
     if not (folder := request.data):
-        raise InputError(NO_DATA)
+        raise InputError(NO_DATA, SET_DATA)
     paths = instance_files(folder)
     known = _known_costs(folder)
     has_rival = _has_rival(request.rivals or [])
@@ -66,7 +70,7 @@ def public(request: BenchmarkRequest) -> Findings:
                 PublicResult(ours.expected_cost, ours.lower_bound or 0, ours.seconds, best)
             )
             if has_rival:
-                theirs = isolated("packer", path=str(path), time_limit=seconds)
+                theirs = tasks.isolated(partial(tasks.pack_with_rival, seconds, path))
                 groups[group, packing_solver.NAME].append(
                     PublicResult(theirs["cost"], theirs["bound"], theirs["seconds"], best)
                 )
@@ -86,21 +90,21 @@ def _set_name(path: Path) -> str:
 def _has_rival(wishes: list[str]) -> bool:
     for wish in wishes:
         if wish.lower() != packing_solver.NAME.lower():
-            raise InputError(f"--rival is '{wish}'. This suite has only {packing_solver.NAME}.")
+            raise InputError(f"This suite has no rival '{wish}'. Use {packing_solver.NAME}.")
     if wishes and not packing_solver.is_installed():
-        print_note(packing_solver.NOT_INSTALLED)
+        _log.info(packing_solver.NOT_INSTALLED)
         return False
     return bool(wishes)
 
 
-def _known_costs(folder: Path) -> dict[str, Known]:
+def _known_costs(folder: Path) -> dict[str, KnownCost]:
     known = {}
     for table in sorted(folder.glob("*.csv")):
         header, *rows = list(csv.reader(read_text(table).splitlines())) or [[]]
         has_heuristic = len(header) > 2 and "heuristic" in header[2]
         try:
             for row in filter(None, rows):
-                known[row[0]] = Known(float(row[1]), float(row[2]) if has_heuristic else None)
+                known[row[0]] = KnownCost(float(row[1]), float(row[2]) if has_heuristic else None)
         except (IndexError, ValueError):
             raise InputError(f"{table} is not a table of file,cost. Correct or move it.") from None
     return known

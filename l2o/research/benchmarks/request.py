@@ -1,18 +1,19 @@
-"""What a suite is asked for, and running one measurement in a process of its own."""
+"""The options of `benchmark`."""
 
-import json
-import subprocess
-import sys
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
+from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Remedy, option
 from l2o.core.options import About, Request
 
 # Apart from the seeds of training, comparison and the experiments.
 FIRST_SEED = 3 * 10**15
+SET_DATA = Remedy("Set {} to such a folder.", option("data"))
 
 
 @dataclass(frozen=True)
@@ -59,16 +60,26 @@ class BenchmarkRequest(Request):
     plot: Annotated[
         Path | None,
         About(
-            "tight: draw cost and bound against time in this PNG file.", on_command_line=Path | None
+            "tight: draw cost and bound against time in this PNG file.",
+            on_command_line=Path | None,
+            is_output=True,
+        ),
+    ] = None
+    scenarios: Annotated[
+        Annotated[int, Field(ge=1)] | None,
+        About(
+            "solvers, predict, lp, scaling, startup, parallel: the scenarios of each instance, "
+            "for a quick trial. By default, those of the family's paper."
         ),
     ] = None
 
+    def seeds(self, default_count: int) -> range:
+        """One for each instance of a row."""
+        return range(FIRST_SEED, FIRST_SEED + (self.instances or default_count))
 
-def isolated(task: str, **arguments: Any) -> dict[str, Any]:
-    """Run a task of `l2o.research.benchmarks.tasks`, so that its peak memory is its own."""
-    command = [sys.executable, "-m", "l2o.research.benchmarks.tasks", task, json.dumps(arguments)]
-    return json.loads(
-        subprocess.run(command, stdout=subprocess.PIPE, check=True, text=True).stdout.splitlines()[
-            -1
-        ]
-    )
+    def families_among(self, known: Collection[str], what: str = "family") -> list[str]:
+        """Those that were asked for, or else all."""
+        for name in self.families or ():
+            if name not in known:
+                raise InputError(f"This suite has no {what} '{name}'. {suggest(name, known)}")
+        return list(self.families or known)

@@ -3,163 +3,170 @@
 import json
 import tempfile
 from concurrent.futures import wait
+from functools import partial
 from pathlib import Path
 from statistics import median
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from l2o.core.generators.families import generate
-from l2o.core.model.tables import Findings
+from l2o.core.generators.families import FAMILIES, generate
+from l2o.core.model.tables import Findings, Row
 from l2o.core.runtime.executors import Workers, executor
 from l2o.core.runtime.parallel import cores
 from l2o.formats.files.json_files import write
-from l2o.research.benchmarks.request import FIRST_SEED, BenchmarkRequest, isolated
-from l2o.research.benchmarks.tasks import label
+from l2o.research.benchmarks import tasks
+from l2o.research.benchmarks.request import FIRST_SEED, BenchmarkRequest
 from l2o.solver.planning.warm_up import warm_up
 
-_LARGER: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
-    "medium": ({"max_items": 20_000, "known_items": 10_000}, {"scenarios": 1500}),
-    "small": ({"max_items": 10_000, "known_items": 5000}, {"scenarios": 1500}),
-    "t10": ({"scale": 10}, {"scenarios": 1000}),
-    "r2": ({"scale": 10}, {"scenarios": 1000}),
+TEN_TIMES_THE_ITEMS: dict[str, dict[str, Any]] = {
+    "medium": {"max_items": 20_000, "known_items": 10_000},
+    "small": {"max_items": 10_000, "known_items": 5000},
+    "t10": {"scale": 10},
+    "r2": {"scale": 10},
 }
+ANY_PLAN = 0.99  # a gap so wide that the first plan closes it
+FIRST_PLAN_SECONDS = 600
+ORDERS = 1_000_000
+RATE_CARD = {
+    "name": ["bike", "van", "truck"],
+    "capacity": [350, 3400, 11_500],
+    "cost": [28, 135, 390],
+    "spot_cost": [50, 240, 700],
+}
+MAX_WEIGHTS = [80, 650, 2400]
+SWEEP_SCENARIOS = 60
+EMPTY_TASKS = 1000
+
+
+class ExportShape(NamedTuple):
+    days: int
+    decimals: int
+    weights: bool
+
+
+EXPORTS = (
+    ExportShape(days=1000, decimals=3, weights=False),
+    ExportShape(days=30, decimals=17, weights=False),
+    ExportShape(days=1000, decimals=3, weights=True),
+)
 
 
 def scaling(request: BenchmarkRequest) -> Findings:
-    """A first plan is `exact` with a gap so wide that any plan closes it."""
-    rows = []
-    seeds = [FIRST_SEED + number for number in range(request.instances or 3)]
-    for family, larger in _LARGER.items():
-        runs = [
-            isolated(
-                "ours",
-                family=family,
-                seeds=seeds,
-                method="exact",
-                gap=0.99,
-                time_limit=600,
-                **options,
-            )
-            for options in ({}, *larger)
-        ]
-        seconds = [median(run["seconds"] for run in result["runs"]) for result in runs]
-        for size, time, result in zip(
-            ("usual", "10 x items", "10 x scenarios"), seconds, runs, strict=True
-        ):
-            memory = {
-                "peak MB": round(result["peak_mb"]),
-                "memory ratio": result["peak_mb"] / (runs[0]["peak_mb"] or 1),
-            }
-            rows.append(
-                {"family": family, "size": size, "seconds": time, "time ratio": time / seconds[0]}
-                | memory
-            )
-    return {"first plan": rows}
+    """The time and memory of a first plan, at ten times the items or the scenarios."""
+    families = request.families_among(TEN_TIMES_THE_ITEMS)
+    return {"first plan": [row for family in families for row in _growth(family, request)]}
+
+
+def _growth(family: str, request: BenchmarkRequest) -> list[Row]:
+    scenarios = request.scenarios or FAMILIES[family].SCENARIOS
+    sizes = {
+        "usual": {"scenarios": scenarios},
+        "10 x items": {"scenarios": scenarios} | TEN_TIMES_THE_ITEMS[family],
+        "10 x scenarios": {"scenarios": 10 * scenarios},
+    }
+    first_plan = partial(
+        tasks.solve_with_l2o, family, request.seeds(3), "exact", ANY_PLAN, FIRST_PLAN_SECONDS
+    )
+    found = {size: tasks.isolated(partial(first_plan, **each)) for size, each in sizes.items()}
+    seconds = {size: median(run["seconds"] for run in found[size]["runs"]) for size in sizes}
+    return [
+        {
+            "family": family,
+            "size": size,
+            "seconds": seconds[size],
+            "time ratio": seconds[size] / seconds["usual"],
+            "peak MB": round(found[size]["peak_mb"]),
+            "memory ratio": found[size]["peak_mb"] / (found["usual"]["peak_mb"] or 1),
+        }
+        for size in sizes
+    ]
 
 
 def startup(request: BenchmarkRequest) -> Findings:
+    """A whole `l2o plan`, beside the imports that it cannot do without."""
     with tempfile.TemporaryDirectory() as folder:
-        write(generate("benchmark", FIRST_SEED), path := Path(folder, "instance.json"))
-        commands = {
-            "imports": ["-c", "import numba, pandas, highspy"],
-            "l2o plan": ["-m", "l2o", "plan", str(path)],
-        }
+        path = Path(folder, "instance.json")
+        write(generate("benchmark", FIRST_SEED, request.scenarios), path)
+        commands = [("-c", "import numba, pandas, highspy"), ("-m", "l2o", "plan", str(path))]
         runs = [
-            [isolated("command", arguments=each)["seconds"] for each in commands.values()]
+            [tasks.run_python(*command)["seconds"] for command in commands]
             for _ in range(1 + (request.instances or 5))
         ]
+    # The first run only fills the caches.
     imports, ours = map(median, zip(*runs[1:], strict=True))
-    return {
-        "start-up": [
-            {
-                "importing numba, pandas and highspy, s": imports,
-                "l2o plan, s": ours,
-                "ratio": ours / imports,
-            }
-        ]
+    row = {
+        "importing numba, pandas and highspy, s": imports,
+        "l2o plan, s": ours,
+        "ratio": ours / imports,
     }
+    return {"start-up": [row]}
 
 
 def orders(request: BenchmarkRequest) -> Findings:
     """Synthetic orders with real-valued sizes, through the whole command."""
     random = np.random.default_rng(0)
-    count = request.instances or 1_000_000
+    count = request.instances or ORDERS
     rows = []
-    for days, decimals, weighed in ((1000, 3, False), (30, 17, False), (1000, 3, True)):
-        busy = random.gamma(9, size=days)
-        dates = pd.Timestamp("2023-01-02") + pd.to_timedelta(
-            random.choice(days, count, p=busy / busy.sum()), "D"
-        )
-        size = np.clip(random.lognormal(2.5, 1, count), 0.1, 900)
-        table = pd.DataFrame(
-            {
-                "date": dates,
-                "size": size.round(decimals),
-                "weight": (size * random.uniform(0.05, 0.35, count)).round(3),
-            }
-        )
-        rates = pd.DataFrame(
-            {
-                "name": ["bike", "van", "truck"],
-                "capacity": [350, 3400, 11_500],
-                "cost": [28, 135, 390],
-                "spot_cost": [50, 240, 700],
-            }
-        )
+    for shape in EXPORTS:
+        rates = pd.DataFrame(RATE_CARD)
+        if shape.weights:
+            rates["max_weight"] = MAX_WEIGHTS
         with tempfile.TemporaryDirectory() as folder:
-            table.to_csv(first := f"{folder}/orders.csv", index=False)
-            (rates.assign(max_weight=[80, 650, 2400]) if weighed else rates).to_csv(
-                second := f"{folder}/rates.csv", index=False
-            )
-            result = isolated(
-                "command",
-                arguments=["-m", "l2o", "plan", "--orders", first, "--rates", second, "--json"],
-            )
-        shape = {"rows": count, "days": days, "decimals": decimals, "weights": weighed}
+            _synthetic_orders(shape, count, random).to_csv(f"{folder}/orders.csv", index=False)
+            rates.to_csv(f"{folder}/rates.csv", index=False)
+            files = ("--orders", f"{folder}/orders.csv", "--rates", f"{folder}/rates.csv")
+            found = tasks.isolated(partial(tasks.run_python, "-m", "l2o", "plan", *files, "--json"))
         rows.append(
-            shape
-            | {
-                "seconds": result["seconds"],
-                "peak MB": round(result["peak_mb"]),
-                "gap %": 100 * json.loads(result["output"])["gap"],
+            {
+                "rows": count,
+                **shape._asdict(),
+                "seconds": found["seconds"],
+                "peak MB": round(found["peak_mb"]),
+                "gap %": 100 * json.loads(found["output"])["gap"],
             }
         )
     return {"order histories": rows}
 
 
+def _synthetic_orders(shape: ExportShape, count: int, random: np.random.Generator) -> pd.DataFrame:
+    busy = random.gamma(9, size=shape.days)
+    days = random.choice(shape.days, count, p=busy / busy.sum())
+    sizes = np.clip(random.lognormal(2.5, 1, count), 0.1, 900)
+    return pd.DataFrame(
+        {
+            "date": pd.Timestamp("2023-01-02") + pd.to_timedelta(days, "D"),
+            "size": sizes.round(shape.decimals),
+            "weight": (sizes * random.uniform(0.05, 0.35, count)).round(3),
+        }
+    )
+
+
 def parallel(request: BenchmarkRequest) -> Findings:
     """One single-core worker against all of them, and the cost of a task that does nothing."""
-    seeds = range(FIRST_SEED, FIRST_SEED + (request.instances or 100))
+    seeds = request.seeds(100)
+    scenarios = request.scenarios or SWEEP_SCENARIOS
+    label = partial(tasks.label, scenarios)
     warm_up()
-    alone = isolated("one_core", seeds=list(seeds))["seconds"]
-    with executor(Workers(max(cores(), 2), request.cluster)) as opened:
-        pool = opened.executor
-        width = opened.width
-        list(pool.map(label, range(4 * width)))  # workers load their kernels off the clock
+    alone = tasks.isolated(partial(tasks.label_in_turn, scenarios, seeds), threads=1)["seconds"]
+    with executor(Workers(max(cores(), 2), request.cluster)) as pool:
+        list(pool.executor.map(label, range(4 * pool.width)))  # kernels are loaded off the clock
         started = perf_counter()
-        list(pool.map(label, seeds))
+        list(pool.executor.map(label, seeds))
         together = perf_counter() - started
         started = perf_counter()
-        wait([pool.submit(abs, number) for number in range(1000)])
-        overhead = (perf_counter() - started) / 1000
+        wait([pool.executor.submit(abs, number) for number in range(EMPTY_TASKS)])
+        overhead = (perf_counter() - started) / EMPTY_TASKS
     task = alone / len(seeds)
+    efficiency = min(alone / together / pool.width, 1)
     row = {
-        "workers": width,
+        "workers": pool.width,
         "task s": task,
         "speed-up": alone / together,
         "overhead ms a task": 1000 * overhead,
+        # Tasks are handed out one by one, which caps the rate.
+        "estimated speed-up of 100 workers": min(100 * efficiency, task / overhead),
     }
-    # Dispatch is serial, so it caps the rate; otherwise workers keep the efficiency seen here.
-    return {
-        "parallel": [
-            row
-            | {
-                "estimated speed-up of 100 workers": min(
-                    100 * min(alone / together / width, 1), task / overhead
-                )
-            }
-        ]
-    }
+    return {"parallel": [row]}

@@ -15,7 +15,7 @@ from l2o.pipeline.problems.booking import BookingStaging
 from l2o.pipeline.problems.records import InstanceSource
 from l2o.report.study_page import PAPERS_FAMILY
 from l2o.report.terms import WINNER
-from l2o.research.benchmarks.request import FIRST_SEED, BenchmarkRequest
+from l2o.research.benchmarks.request import BenchmarkRequest
 from l2o.solver.planning.warm_up import warm_up_all
 
 INSTANCES = 30
@@ -39,10 +39,9 @@ def shipped(request: BenchmarkRequest) -> Findings:
     staging = BookingStaging(profile, {})
     counts = staging.counts(settings.families)
     for family in request.families or counts:
-        count = request.instances or counts.get(family, INSTANCES)
         lengths = settings.sample_lengths if family == PAPERS_FAMILY else SHORT_AND_LONG
         of_family = settings.model_copy(update={"sample_lengths": list(lengths)})
-        for seed in range(FIRST_SEED, FIRST_SEED + count):
+        for seed in request.seeds(counts.get(family, INSTANCES)):
             source = InstanceSource(family, seed, profile.label.scenarios)
             jobs[f"{family} {seed}"] = ComparisonJob(source, contestants, of_family, staging)
     warm_up_all()

@@ -1,5 +1,7 @@
 """The exact method beside HiGHS and CP-SAT, and the closed-form LP beside HiGHS."""
 
+import logging
+from functools import partial
 from statistics import median
 from time import perf_counter
 from typing import Any
@@ -9,12 +11,14 @@ from l2o.core.generators.families import generate
 from l2o.core.model.tables import Findings
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.extras import missing
-from l2o.formats.files.access import print_note
 from l2o.learning.bins import Bins
 from l2o.learning.features import PAPER, feature_matrix
-from l2o.research.benchmarks.request import FIRST_SEED, BenchmarkRequest, isolated
+from l2o.research.benchmarks import tasks
+from l2o.research.benchmarks.request import BenchmarkRequest
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.search.extensive import full_model
+
+_log = logging.getLogger(__name__)
 
 # Per family: the gap to prove, and the seconds allowed.
 TARGETS = {
@@ -26,6 +30,7 @@ TARGETS = {
         (2e-3, 60),
     ),
 }
+LP_REPEATS = 9
 
 
 def beside_row(family: str, solver: str, run: dict[str, Any]) -> dict[str, Any]:
@@ -52,33 +57,33 @@ def _rivals(wishes: list[str]) -> list[str]:
         raise InputError(f"There is no rival '{wish}'. {suggest(wish, known)}")
     rivals = [known[wish.lower()] for wish in wishes or known]
     if "CP-SAT" in rivals and missing("benchmark"):
-        print_note('CP-SAT is left out. In the l2o source folder, run: pip install ".[benchmark]"')
+        _log.info('CP-SAT is left out. In the l2o source folder, run: pip install ".[benchmark]"')
         rivals.remove("CP-SAT")
     return rivals
 
 
 def solvers(request: BenchmarkRequest) -> Findings:
     rivals = _rivals(request.rivals or [])
-    for family in set(request.families or ()) - set(TARGETS):
-        raise InputError(f"There is no family '{family}'. {suggest(family, TARGETS)}")
     targets = []
     beside = []
-    for family in request.families or TARGETS:
-        print_note(f"Measuring {family}")
+    for family in request.families_among(TARGETS):
+        _log.info("Measuring %s", family)
         gap, seconds = TARGETS[family]
-        limits = {"family": family, "gap": gap, "time_limit": request.time_limit or seconds}
-        seeds = [
-            FIRST_SEED + number
-            for number in range(request.instances or (100 if family == "benchmark" else 10))
-        ]
-        result = isolated("ours", seeds=seeds, method="exact", **limits)
+        seconds = request.time_limit or seconds
+        options: dict[str, Any] = {
+            "gap": gap,
+            "time_limit": seconds,
+            "scenarios": request.scenarios,
+        }
+        seeds = request.seeds(100 if family == "benchmark" else 10)
+        result = tasks.isolated(partial(tasks.solve_with_l2o, family, seeds, "exact", **options))
         runs = result["runs"]
         times = [run["seconds"] for run in runs]
         gaps = [1 if run["gap"] is None else run["gap"] for run in runs]
         targets.append(
             {
                 "family": family,
-                "target": f"{100 * gap:g}% in {limits['time_limit']:g} s",
+                "target": f"{100 * gap:g}% in {seconds:g} s",
                 "met": f"{sum(each <= gap * (1 + 1e-9) for each in gaps)} of {len(runs)}",
                 "median s": median(times),
                 "worst s": max(times),
@@ -88,10 +93,9 @@ def solvers(request: BenchmarkRequest) -> Findings:
         )
         for seed, run in list(zip(seeds, runs, strict=True))[: request.rival_instances]:
             beside.append(beside_row(family, "l2o", run | {"peak_mb": result["peak_mb"]}))
-            beside += [
-                beside_row(family, solver, isolated("rival", solver=solver, seed=seed, **limits))
-                for solver in rivals
-            ]
+            for solver in rivals:
+                task = partial(tasks.solve_with_rival, solver, family, seed, **options)
+                beside.append(beside_row(family, solver, tasks.isolated(task)))
     return {"targets": targets, "beside other solvers": beside}
 
 
@@ -101,10 +105,10 @@ def lp(request: BenchmarkRequest) -> Findings:
     HiGHS's is the solve alone, of a built model.
     """
     rows = []
-    for number in range(request.instances or 5):
-        instance = generate("benchmark", FIRST_SEED + number)
+    for seed in request.seeds(5):
+        instance = generate("benchmark", seed, request.scenarios)
         times = []
-        for _ in range(9):
+        for _ in range(LP_REPEATS):
             started = perf_counter()
             problem = Problem(instance)
             built = perf_counter()

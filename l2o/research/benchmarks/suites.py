@@ -1,6 +1,7 @@
 """The table of benchmark suites."""
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Remedy, option
 from l2o.core.model.tables import Findings
 from l2o.research.benchmarks import (
     ablation,
@@ -40,8 +41,11 @@ SUITES = {
 def run(suite: str, request: BenchmarkRequest) -> Findings:
     if suite not in SUITES:
         raise InputError(
-            f"There is no suite '{suite}'. {suggest(suite, SUITES)} A family goes after --family."
+            f"There is no suite '{suite}'. {suggest(suite, SUITES)}",
+            Remedy("To measure one family, use {}.", option("families")),
         )
     if request.plot and (suite != "tight" or request.plot.suffix.lower() != ".png"):
-        raise InputError("--plot is for the 'tight' suite, and its file must end in .png.")
+        raise InputError(
+            f"{option('plot')} is for the 'tight' suite, and its file must end in .png."
+        )
     return SUITES[suite](request)

@@ -1,9 +1,9 @@
-"""Single measurements. Each runs in a fresh process and prints JSON."""
+"""Single measurements, each of which `isolated` runs in a fresh process."""
 
-import json
-import os
 import subprocess
 import sys
+from collections.abc import Callable, Sequence
+from functools import partial
 from math import isfinite
 from pathlib import Path
 from time import perf_counter
@@ -12,6 +12,7 @@ from typing import Any
 from l2o.core.generators.families import drawn_options, generate
 from l2o.core.model.instance import Instance
 from l2o.core.runtime.budget import Budget
+from l2o.core.runtime.child import Child
 from l2o.core.runtime.guarded_mip import solve_guarded
 from l2o.formats.history import read_file
 from l2o.learning.methods.api import plan
@@ -21,21 +22,34 @@ from l2o.solver.planning.search.extensive import columns_needed, full_model
 from l2o.solver.planning.warm_up import warm_up_for
 
 MOST_RIVAL_COLUMNS = 1_000_000
+Figures = dict[str, Any]
+
+
+def isolated(task: Callable[[], Figures], threads: int | None = None) -> Figures:
+    """The task's figures and its `peak_mb`, from a process whose memory is the task's alone."""
+    with Child({"L2O_THREADS": str(threads)} if threads else None) as child:
+        return child.call(partial(with_peak_memory, task))
+
+
+def with_peak_memory(task: Callable[[], Figures]) -> Figures:
+    return task() | {"peak_mb": _peak_megabytes()}
 
 
 def instance_of(family: str, seed: int, **options: Any) -> Instance:
-    return generate(family, seed, **drawn_options(family, seed) | options)
+    """An option that is None keeps its default."""
+    given = {name: value for name, value in options.items() if value is not None}
+    return generate(family, seed, **drawn_options(family, seed) | given)
 
 
-def ours(
-    family: str, seeds: list[int], method: str, gap: float, time_limit: float, **options: Any
-) -> dict[str, Any]:
+def solve_with_l2o(
+    family: str, seeds: Sequence[int], method: str, gap: float, time_limit: float, **options: Any
+) -> Figures:
     plan(generate("sp1", scenarios=5), method)  # so that no solve pays for first imports
     runs = [_run(instance_of(family, seed, **options), method, gap, time_limit) for seed in seeds]
     return {"runs": runs}
 
 
-def _run(instance: Instance, method: str, gap: float, time_limit: float) -> dict[str, Any]:
+def _run(instance: Instance, method: str, gap: float, time_limit: float) -> Figures:
     """Its progress is the time, the cost and the bound, whenever one of those two changes."""
     warm_up_for(instance)
     steps: list[tuple[float, float, float]] = []
@@ -57,15 +71,19 @@ def _run(instance: Instance, method: str, gap: float, time_limit: float) -> dict
     }
 
 
-def packer(time_limit: float, path: str = "", family: str = "", seed: int = 0) -> dict[str, Any]:
-    instance = read_file(Path(path)) if path else instance_of(family, seed)
+def pack_with_rival(
+    time_limit: float, path: Path | None = None, family: str = "", seed: int = 0
+) -> Figures:
+    instance = read_file(path) if path else instance_of(family, seed)
     return solve_with_packing_solver(instance, time_limit)
 
 
-def rival(solver: str, family: str, seed: int, gap: float, time_limit: float) -> dict[str, Any]:
+def solve_with_rival(
+    solver: str, family: str, seed: int, gap: float, time_limit: float, **options: Any
+) -> Figures:
     """Building the model is not on the clock, and equal items share variables: both favour the
     rival."""
-    problem = Problem(instance_of(family, seed))
+    problem = Problem(instance_of(family, seed, **options))
     if (columns := columns_needed(problem)) > MOST_RIVAL_COLUMNS:
         return {"skipped": f"{columns:,} variables"}
     if solver == "CP-SAT":
@@ -84,26 +102,24 @@ def rival(solver: str, family: str, seed: int, gap: float, time_limit: float) ->
     }
 
 
-def label(seed: int) -> float | None:
+def label(scenarios: int, seed: int) -> float | None:
     """A typical task of a sweep."""
-    return plan(
-        generate("medium", seed, scenarios=60), "exact", gap=1e-3, loads=False
-    ).expected_cost
+    return plan(generate("medium", seed, scenarios), "exact", gap=1e-3, loads=False).expected_cost
 
 
-def one_core(seeds: list[int]) -> dict[str, Any]:
-    os.environ["L2O_THREADS"] = "1"
-    label(0)
+def label_in_turn(scenarios: int, seeds: Sequence[int]) -> Figures:
+    label(scenarios, 0)  # the kernels are loaded off the clock
     started = perf_counter()
-    return {"costs": list(map(label, seeds)), "seconds": perf_counter() - started}
+    for seed in seeds:
+        label(scenarios, seed)
+    return {"seconds": perf_counter() - started}
 
 
-def command(arguments: list[str]) -> dict[str, Any]:
+def run_python(*arguments: str) -> Figures:
+    """A whole command as a user runs it, from the start of the interpreter."""
     started = perf_counter()
-    output = subprocess.run(
-        [sys.executable, *arguments], capture_output=True, check=True, text=True
-    ).stdout
-    return {"seconds": perf_counter() - started, "output": output}
+    done = subprocess.run([sys.executable, *arguments], capture_output=True, check=True, text=True)
+    return {"seconds": perf_counter() - started, "output": done.stdout}
 
 
 def _peak_megabytes() -> float:
@@ -117,16 +133,3 @@ def _peak_megabytes() -> float:
         for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
     )
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
-
-
-if __name__ == "__main__":
-    tasks: dict[str, Any] = {
-        "ours": ours,
-        "rival": rival,
-        "packer": packer,
-        "one_core": one_core,
-        "command": command,
-    }
-    print(
-        json.dumps(tasks[sys.argv[1]](**json.loads(sys.argv[2])) | {"peak_mb": _peak_megabytes()})
-    )

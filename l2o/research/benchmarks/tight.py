@@ -1,34 +1,35 @@
 """The tight families: the gap that is proven in the default time, and the first second's plan."""
 
+import logging
+from collections.abc import Sequence
+from functools import partial
 from statistics import median
 from typing import Any
 
-from l2o.core.errors import InputError, suggest
 from l2o.core.generators.tight import SHAPES
 from l2o.core.model.tables import Findings, Row
-from l2o.formats.files.access import print_note
 from l2o.learning.methods.api import DEFAULT_GAP, DEFAULT_SECONDS
-from l2o.research.benchmarks import packing_solver
-from l2o.research.benchmarks.request import FIRST_SEED, BenchmarkRequest, isolated
+from l2o.research.benchmarks import packing_solver, tasks
+from l2o.research.benchmarks.request import BenchmarkRequest
 from l2o.research.benchmarks.solvers import beside_row
+
+_log = logging.getLogger(__name__)
 
 SEEDS = 5
 SHORT_SHARE = 0.1  # of the time limit
 
 
 def tight(request: BenchmarkRequest) -> Findings:
-    for family in set(request.families or ()) - set(SHAPES):
-        raise InputError(f"There is no tight family '{family}'. {suggest(family, SHAPES)}")
     seconds = request.time_limit or DEFAULT_SECONDS
-    seeds = [FIRST_SEED + number for number in range(request.instances or SEEDS)]
+    seeds = request.seeds(SEEDS)
     rows = []
     beside: list[Row] = []
     runs = {}
-    for family in request.families or SHAPES:
-        print_note(f"Measuring {family}")
-        task = {"family": family, "seeds": seeds, "method": "auto", "gap": DEFAULT_GAP}
-        whole = isolated("ours", time_limit=seconds, **task)
-        short = isolated("ours", time_limit=SHORT_SHARE * seconds, **task)
+    for family in request.families_among(SHAPES):
+        _log.info("Measuring %s", family)
+        solve = partial(tasks.solve_with_l2o, family, seeds, "auto", DEFAULT_GAP)
+        whole = tasks.isolated(partial(solve, seconds))
+        short = tasks.isolated(partial(solve, SHORT_SHARE * seconds))
         runs[family] = whole["runs"]
         rows.append({"family": family} | _summary(whole, short))
         if SHAPES[family].days == 1 and request.rival_instances:
@@ -37,7 +38,7 @@ def tight(request: BenchmarkRequest) -> Findings:
         from l2o.report.benchmark_plots import save_progress
 
         save_progress(request.plot, runs)
-        print_note(f"Wrote {request.plot}")
+        _log.info("Wrote %s", request.plot)
     return {"tight days": rows, "beside other solvers": beside}
 
 
@@ -54,13 +55,13 @@ def _summary(whole: dict[str, Any], short: dict[str, Any]) -> Row:
     }
 
 
-def _beside(family: str, ours: dict[str, Any], seeds: list[int], seconds: float) -> list[Row]:
+def _beside(family: str, ours: dict[str, Any], seeds: Sequence[int], seconds: float) -> list[Row]:
     if not packing_solver.is_installed():
-        print_note(packing_solver.NOT_INSTALLED)
+        _log.info(packing_solver.NOT_INSTALLED)
         return []
     rows = []
     for seed, run in zip(seeds, ours["runs"], strict=False):
-        theirs = isolated("packer", family=family, seed=seed, time_limit=seconds)
+        theirs = tasks.isolated(partial(tasks.pack_with_rival, seconds, family=family, seed=seed))
         rows.append(beside_row(family, "l2o", run | {"peak_mb": ours["peak_mb"]}))
         rows.append(beside_row(family, packing_solver.NAME, theirs))
     return rows

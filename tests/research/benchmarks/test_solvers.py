@@ -16,14 +16,11 @@ def test_cp_sat_is_given_the_same_problem():
     )
 
 
+@pytest.mark.usefixtures("in_this_process")
 def test_no_rival_beats_our_bound(cli, monkeypatch):
     """The instance is so small that both rivals must find its optimum."""
     tiny = {"scenarios": 2, "max_items": 12, "known_items": 6, "bins": 4, "spot_bins": 2}
     monkeypatch.setattr(tasks, "drawn_options", lambda *_: tiny)
-    monkeypatch.setattr(
-        "l2o.research.benchmarks.solvers.isolated",
-        lambda task, **arguments: getattr(tasks, task)(**arguments) | {"peak_mb": 1},
-    )
     flags = ("--family", "benchmark", "--instances", 1, "--json")
     ours, *rivals = cli("benchmark", *flags).json["beside other solvers"]
     assert [row["solver"] for row in rivals] == ["HiGHS", "CP-SAT"]
@@ -34,9 +31,9 @@ def test_the_ablation_shows_what_lanes_earn(cli, monkeypatch):
     group = AblationGroup(("freight",), ("lanes",), {"scenarios": 10, "lanes": 5})
     monkeypatch.setattr("l2o.research.benchmarks.ablation.GROUPS", {"freight": group})
     flags = ("--instances", 1, "--time-limit", 0.5, "--json")
-    whole, lamed = cli("benchmark", "ablation", *flags).json["ablation"]
-    assert (whole["without"], lamed["without"]) == ("nothing", "lanes")
-    assert whole["mean gap %"] < lamed["mean gap %"]
+    whole, ablated = cli("benchmark", "ablation", *flags).json["ablation"]
+    assert (whole["without"], ablated["without"]) == ("nothing", "lanes")
+    assert whole["mean gap %"] < ablated["mean gap %"]
 
 
 def test_the_public_suite_notices_a_wrong_known_cost(cli, tmp_path):
@@ -46,6 +43,7 @@ def test_the_public_suite_notices_a_wrong_known_cost(cli, tmp_path):
     assert (row["mean above known %"], row["bounds above known"]) == (50, 1)
 
 
+@pytest.mark.usefixtures("in_this_process")
 def test_the_tight_suite_draws_its_plot_and_says_if_its_rival_is_missing(cli, monkeypatch):
     monkeypatch.setattr("l2o.research.benchmarks.packing_solver.is_installed", lambda: False)
     flags = ("--family", "opposed-one-day", "--instances", 1, "--time-limit", 1, "--plot", "a.png")
@@ -63,6 +61,7 @@ def test_the_public_suite_reads_folders_of_vector_instances(cli, tmp_path):
     assert (row["set"], row["at or below known"], row["above the heuristic"]) == ("set", 1, 1)
 
 
+@pytest.mark.usefixtures("in_this_process")
 def test_the_shipped_model_is_set_beside_exact_and_the_rules(cli):
     run = cli("benchmark", "shipped", "--family", "benchmark", "--instances", 2, "--json")
     rows = {(row["days"], row["method"]): row for row in run.json["the shipped classifier"]}
