@@ -1,8 +1,13 @@
 """The forecast stage: train one model on many histories, and score it on their later dates."""
 
-from dataclasses import asdict, astuple, dataclass, replace
+import logging
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, replace
+from functools import partial
 from importlib.metadata import version
 from shutil import rmtree
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,101 +15,139 @@ import pandas as pd
 from l2o.core.errors import InputError
 from l2o.core.model.tables import Row
 from l2o.core.runtime.statistics import mean_and_margin
-from l2o.formats.files.access import print_note, write_atomically
-from l2o.learning.forecasting import book_training, training
+from l2o.formats.files.access import write_atomically
+from l2o.learning.forecasting import training
 from l2o.learning.forecasting.book_features import BOOK_FEATURES
-from l2o.learning.forecasting.book_training import BookScore
-from l2o.learning.forecasting.forecast import LEARNED, RECENT
+from l2o.learning.forecasting.features import FEATURES
+from l2o.learning.forecasting.forecast import LEARNED
 from l2o.learning.forecasting.learned import BOOK_FOLDER, ForecastModel
 from l2o.learning.forecasting.series import Distribution
-from l2o.learning.forecasting.training import Boosting, ForecastExamples, HeldOutDates, Split
+from l2o.learning.forecasting.training import Boosting, ForecastExamples, HeldOutDates, TimeSplit
+from l2o.operations.replay.paired import percent_above
 from l2o.pipeline.context import Context
 from l2o.pipeline.forecast_jobs import ForecastJob, own_jobs
 from l2o.pipeline.jobs import digest, run_jobs
 from l2o.report.study import OWN
 from l2o.report.terminal import print_table
 
+_log = logging.getLogger(__name__)
+
 SYNTHETIC = "synthetic"
-TAUGHT = f"{SYNTHETIC}, later dates"
+SYNTHETIC_LATER = f"{SYNTHETIC}, later dates"
+OWN_LATER = f"{OWN}, later dates"
 ALONE = "one model a history"
 # The rival that learns from one history only. Each table row gets the best of these, in hindsight.
 ALONE_SETTINGS = (Boosting(10, 4, 60, 0.05), Boosting(30, 4, 40, 0.05), Boosting(60, 8, 20, 0.05))
 FEWEST_ROWS = 10
+Jobs = dict[str, ForecastJob]
 
 
-@dataclass(frozen=True)
-class BookJob:
-    job: ForecastJob
-    model: ForecastModel
+class ForecastScore(NamedTuple):
+    """Of one forecast, on one history's later dates."""
 
-
-def _split(job: ForecastJob) -> Split:
-    job = job.with_series()
-    assert job.series
-    return training.split_by_time(job.series, job.cut, job.seed)
-
-
-def _book_examples(each: BookJob) -> ForecastExamples:
-    job = each.job.with_series()
-    assert job.series
-    return book_training.book_examples(job.series, each.model, job.cut, job.seed)
-
-
-def _book_scores(each: BookJob) -> dict[str, BookScore]:
-    job = each.job.with_series()
-    assert job.series
-    return book_training.book_scores(job.series, each.model, job.cut)
+    percent_above_recent: float
+    percent_covered: float
 
 
 def run(context: Context) -> None:
-    settings = context.settings.forecast
-    folder = context.folder / "forecast"
-    share = settings.test_share
-    groups = {
-        TAUGHT: {f"{seed}": ForecastJob(seed, share) for seed in context.seeds(settings.histories)},
-        f"{OWN}, later dates": own_jobs(settings.folder, share) if settings.folder else {},
-    }
-    taught = [name for jobs in groups.values() for name in jobs]
-    counts = dict(zip((SYNTHETIC, OWN), map(len, groups.values()), strict=True))
-    unseen = context.seeds(settings.unseen_histories, for_test=True)
-    groups[f"{SYNTHETIC}, unseen"] = {f"{seed}": ForecastJob(seed, share) for seed in unseen}
-    groups[f"{SYNTHETIC}, unseen and short"] = {
-        f"{seed} short": ForecastJob(seed, share, is_short=True) for seed in unseen
-    }
+    groups = _groups(context)
     jobs = {name: job for group in groups.values() for name, job in group.items()}
+    training_jobs = groups[SYNTHETIC_LATER] | groups[OWN_LATER]
     splits = dict(run_jobs(_split, jobs, context.workers, "forecast"))
-    if sum(len(splits[name].examples.misses) for name in taught) < FEWEST_ROWS:
+    model = _trained(
+        training_jobs, {name: splits[name].examples for name in training_jobs}, FEATURES, context
+    )
+    if model is None:
         raise InputError(
             "There is too little to learn a forecast from. Raise forecast.histories, or put "
             "longer histories in forecast.folder."
         )
-    examples = ForecastExamples.joined([splits[name].examples for name in taught])
-    model = training.fit(examples, _boosting(context), context.params.seed)
-
     scores = [
         row
         for title, group in groups.items()
-        for row in _scores(title, [splits[name] for name in group], model, title != TAUGHT)
+        for row in _rows(title, [splits[name] for name in group], model)
     ]
-    model = _described(model, examples, scores, counts, context)
-    jobs = {name: job for name, job in jobs.items() if not job.series or job.series.book}
-    model = _with_book(model, {name: jobs[name] for name in taught if name in jobs}, context)
-    of_book = _scores_of_book(model, groups, jobs, context) if model.for_book else []
-    if book := model.for_book:
-        scored = book.manifest.model_copy(update={"scores": _metrics(of_book)})
-        model = replace(model, for_book=replace(book, manifest=scored))
+    model = _with_scores(model, scores)
+
+    # The book's model corrects a blend with the first one, so it is trained second.
+    training_jobs = _having_a_book(training_jobs)
+    examples = run_jobs(
+        partial(_book_examples, model), training_jobs, context.workers, "order book"
+    )
+    if for_book := _trained(training_jobs, dict(examples), BOOK_FEATURES, context):
+        of_book = _rows_of_book(groups, replace(model, for_book=for_book), context)
+        model = replace(model, for_book=_with_scores(for_book, of_book))
+        scores += of_book
+
+    folder = context.folder / "forecast"
     rmtree(folder / "model" / BOOK_FOLDER, ignore_errors=True)
     model.save(folder / "model")
-    scores += of_book
     write_atomically(folder / "scores.csv", pd.DataFrame(scores).to_csv(index=False))
     context.tracker.log_metrics(_metrics(scores))
     context.tracker.log_files(folder / "scores.csv", *(folder / "model").iterdir())
     print_table("Cost by volume, on dates that training did not see", scores)
-    print_note(f"Wrote {folder / 'model'}. Use it with `l2o schedule --model`.")
+    _log.info("Wrote %s. Give this folder to a schedule as its model.", folder / "model")
 
 
-def _boosting(context: Context) -> Boosting:
-    return Boosting(**context.settings.forecast.model_dump(include=set(Boosting.__annotations__)))
+def _groups(context: Context) -> dict[str, Jobs]:
+    """The histories, by the title under which they are scored."""
+    settings = context.settings.forecast
+    share = settings.test_share
+    unseen = context.seeds(settings.unseen_histories, for_test=True)
+    return {
+        SYNTHETIC_LATER: {
+            f"{seed}": ForecastJob(seed, share) for seed in context.seeds(settings.histories)
+        },
+        OWN_LATER: own_jobs(settings.folder, share) if settings.folder else {},
+        f"{SYNTHETIC}, unseen": {f"{seed}": ForecastJob(seed, share) for seed in unseen},
+        f"{SYNTHETIC}, unseen and short": {
+            f"{seed} short": ForecastJob(seed, share, is_short=True) for seed in unseen
+        },
+    }
+
+
+def _having_a_book(jobs: Jobs) -> Jobs:
+    return {name: job for name, job in jobs.items() if job.own is None or job.own.series.book}
+
+
+def _split(job: ForecastJob) -> TimeSplit:
+    series, cut = job.cut_series()
+    return training.split_by_time(series, cut, job.seed)
+
+
+def _book_examples(model: ForecastModel, job: ForecastJob) -> ForecastExamples:
+    series, cut = job.cut_series()
+    return training.book_examples(series, model, cut, job.seed)
+
+
+def _book_scores(model: ForecastModel, job: ForecastJob) -> dict[str, ForecastScore]:
+    series, cut = job.cut_series()
+    dates = training.held_out_with_book(series, model, cut)
+    return {name: _score(each, dates) for name, each in dates.forecasts.items()} if dates else {}
+
+
+def _trained(
+    jobs: Jobs, found: Mapping[str, ForecastExamples], features: Iterable[str], context: Context
+) -> ForecastModel | None:
+    """None if there are too few rows. They are joined in the jobs' order, not as they finished."""
+    if sum(len(each.misses) for each in found.values()) < FEWEST_ROWS:
+        return None
+    examples = ForecastExamples.joined([found[name] for name in jobs])
+    settings = context.settings.forecast.model_dump(include=set(Boosting.__annotations__))
+    boosting = Boosting(**settings)
+    model = training.fit(examples, boosting, context.params.seed, features)
+    own = sum(job.own is not None for job in jobs.values())
+    described = {
+        "histories": {SYNTHETIC: len(jobs) - own, OWN: own},
+        "settings": asdict(boosting) | {"rows": len(examples.misses), "seed": context.params.seed},
+        "libraries": {name: version(name) for name in ("l2o", "numpy", "lightgbm")},
+        "data_digest": digest(examples.features.tobytes() + examples.misses.tobytes()),
+    }
+    return replace(model, manifest=model.manifest.model_copy(update=described))
+
+
+def _with_scores(model: ForecastModel, scores: list[Row]) -> ForecastModel:
+    return replace(model, manifest=model.manifest.model_copy(update={"scores": _metrics(scores)}))
 
 
 def _metrics(scores: list[Row]) -> dict[str, float]:
@@ -113,96 +156,58 @@ def _metrics(scores: list[Row]) -> dict[str, float]:
     return {name.replace(",", ""): row["% above recent"] for name, row in pairs}
 
 
-def _described(
-    model: ForecastModel,
-    examples: ForecastExamples,
-    scores: list[Row],
-    counts: dict[str, int],
-    context: Context,
-) -> ForecastModel:
-    sizes = {"rows": len(examples.misses), "seed": context.params.seed}
-    described = {
-        "histories": counts,
-        "settings": asdict(_boosting(context)) | sizes,
-        "scores": _metrics(scores),
-        "libraries": {name: version(name) for name in ("l2o", "numpy", "lightgbm")},
-        "data_digest": digest(examples.features.tobytes() + examples.misses.tobytes()),
-    }
-    return replace(model, manifest=model.manifest.model_copy(update=described))
+def _score(forecast: Distribution, dates: HeldOutDates) -> ForecastScore:
+    """The later dates are one round, since each history is one independent draw."""
+    own, recent = (
+        training.costs_by_volume(each, dates.demand) for each in (forecast, dates.recent)
+    )
+    above = percent_above([own], [recent]).above
+    assert above is not None, "some held-out date has orders, and every day is served"
+    return ForecastScore(above, 100 * training.coverage(forecast, dates.demand))
 
 
-def _with_book(
-    model: ForecastModel, jobs: dict[str, ForecastJob], context: Context
-) -> ForecastModel:
-    """The book's model corrects a blend with this one, so it is trained second."""
-    tasks = {name: BookJob(job, model) for name, job in jobs.items()}
-    found = dict(run_jobs(_book_examples, tasks, context.workers, "order book"))
-    if sum(len(each.misses) for each in found.values()) < FEWEST_ROWS:
-        return model
-    examples = ForecastExamples.joined([found[name] for name in jobs])
-    book = training.fit(examples, _boosting(context), context.params.seed, BOOK_FEATURES)
-    own = sum(bool(job.series) for job in jobs.values())
-    counts = {SYNTHETIC: len(jobs) - own, OWN: own}
-    return replace(model, for_book=_described(book, examples, [], counts, context))
+def _rows(title: str, splits: list[TimeSplit], model: ForecastModel) -> list[Row]:
+    """Histories other than the synthetic training ones also get a model of their own."""
+    alone_settings = () if title == SYNTHETIC_LATER else ALONE_SETTINGS
+    scores: dict[tuple[int, str, Boosting | None], list[ForecastScore]] = defaultdict(list)
+    for split in splits:
+        if alone_settings and len(split.examples.misses) < FEWEST_ROWS:
+            continue
+        alone = {each: training.fit(split.examples, each, 0) for each in alone_settings}
+        for trend in split.held_out:
+            dates = trend.dates
+            for name, forecast in (dates.forecasts | {LEARNED: trend.corrected_by(model)}).items():
+                scores[dates.ahead, name, None].append(_score(forecast, dates))
+            for boosting, own in alone.items():
+                scores[dates.ahead, ALONE, boosting].append(_score(trend.corrected_by(own), dates))
+    variants: dict[tuple[int, str], list[Row]] = defaultdict(list)
+    for (ahead, name, _), found in sorted(scores.items(), key=lambda item: item[0][0]):
+        variants[ahead, name].append(_row(title, ahead, name, found))
+    return [min(rows, key=lambda row: row["% above recent"]) for rows in variants.values()]
 
 
-def _scores_of_book(
-    model: ForecastModel,
-    groups: dict[str, dict[str, ForecastJob]],
-    jobs: dict[str, ForecastJob],
-    context: Context,
-) -> list[Row]:
-    tasks = {name: BookJob(job, model) for name, job in jobs.items() if name not in groups[TAUGHT]}
-    found = dict(run_jobs(_book_scores, tasks, context.workers, "order book's scores"))
+def _rows_of_book(groups: dict[str, Jobs], model: ForecastModel, context: Context) -> list[Row]:
+    groups = {title: group for title, group in groups.items() if title != SYNTHETIC_LATER}
+    jobs = _having_a_book({name: job for group in groups.values() for name, job in group.items()})
+    found = dict(
+        run_jobs(partial(_book_scores, model), jobs, context.workers, "order book's scores")
+    )
     rows = []
     for title, group in groups.items():
-        scored = [found[name] for name in group if found.get(name)]
-        for forecast in scored[0] if scored else ():
-            pairs = [astuple(each[forecast]) for each in scored]
-            rows.append(_row(title, 0, forecast, pairs))
+        if scored := [found[name] for name in group if found.get(name)]:
+            rows += [_row(title, 0, name, [each[name] for each in scored]) for name in scored[0]]
     return rows
 
 
-def _row(title: str, ahead: int, forecast: str, pairs: list[tuple[float, float]]) -> Row:
-    excesses, covered = np.array(pairs).T
-    excess, margin = mean_and_margin(excesses)
+def _row(title: str, ahead: int, forecast: str, scores: list[ForecastScore]) -> Row:
+    """Each history counts once."""
+    above, margin = mean_and_margin([each.percent_above_recent for each in scores])
     return {
         "histories": title,
-        "scored": len(pairs),
+        "scored": len(scores),
         "weeks ahead": ahead + 1,
         "forecast": forecast,
-        "% above recent": excess,
+        "% above recent": above,
         "±95%": margin,
-        "% in the 80% range": float(covered.mean()),
+        "% in the 80% range": float(np.mean([each.percent_covered for each in scores])),
     }
-
-
-def _scores(title: str, splits: list[Split], model: ForecastModel, with_alone: bool) -> list[Row]:
-    """Each history counts once, by its cost over that of `recent`."""
-    figures: dict[tuple[int, str, object], list[tuple[float, float]]] = {}
-
-    def score(
-        trial: HeldOutDates, forecast: str, outlook: Distribution, variant: object = None
-    ) -> None:
-        recent = training.cost_by_volume(trial.rivals[RECENT], trial.demand)
-        excess = 100 * (training.cost_by_volume(outlook, trial.demand) / recent - 1)
-        covered = 100 * training.coverage(outlook, trial.demand)
-        figures.setdefault((trial.ahead, forecast, variant), []).append((excess, covered))
-
-    for split in splits:
-        if with_alone and len(split.examples.misses) < FEWEST_ROWS:
-            continue
-        alone = {
-            each: training.fit(split.examples, each, 0) for each in ALONE_SETTINGS * with_alone
-        }
-        for trial in split.trials:
-            for name, outlook in (trial.rivals | {LEARNED: trial.outlook(model)}).items():
-                score(trial, name, outlook)
-            for boosting, own_model in alone.items():
-                score(trial, ALONE, trial.outlook(own_model), boosting)
-    rows: dict[tuple[int, str], Row] = {}
-    for (ahead, forecast, _), pairs in sorted(figures.items(), key=lambda item: item[0][0]):
-        row = _row(title, ahead, forecast, pairs)
-        if row["% above recent"] < rows.get((ahead, forecast), {}).get("% above recent", np.inf):
-            rows[ahead, forecast] = row
-    return list(rows.values())

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,25 +24,27 @@ SHORT_WEEKS = 8
 WEEKS_OF_CALENDAR = max(training.FURTHER_AHEAD) + 2
 
 
+class CutSeries(NamedTuple):
+    series: Series
+    cut: int  # the origin before which a model learns, and from which it is scored
+
+
 @dataclass(frozen=True)
 class ForecastJob:
-    """A synthetic history's seed, or a series of the user's own with the week to cut it at."""
+    """A history of the user's `own`, or else the seed of a synthetic one that a worker makes."""
 
     seed: int
     test_share: float
-    series: Series | None = None
-    cut: int = 0
+    own: CutSeries | None = None
     is_short: bool = False
 
-    def with_series(self) -> "ForecastJob":
-        """The same job, with its synthetic series made and its cut set."""
-        if self.series:
-            return self
+    def cut_series(self) -> CutSeries:
+        if self.own:
+            return self.own
         series = synthetic_series(self.seed)
         if self.is_short:
-            series = replace(series, demand=series.demand[:SHORT_WEEKS])
-            return replace(self, series=series, cut=SHORT_WEEKS // 2)
-        return replace(self, series=series, cut=round(series.weeks * (1 - self.test_share)))
+            return CutSeries(replace(series, demand=series.demand[:SHORT_WEEKS]), SHORT_WEEKS // 2)
+        return CutSeries(series, round(series.weeks * (1 - self.test_share)))
 
 
 def synthetic_series(seed: int) -> Series:
@@ -71,7 +74,7 @@ def own_jobs(folder: Path, test_share: float) -> dict[str, ForecastJob]:
         try:
             pasts[path.stem] = Past(history, None)
         except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+            raise InputError(f"{path}: {error.message.finding}", *error.message.remedies) from None
     days = [day.toordinal() for past in pasts.values() for day in past.open_days]
     cut = date.fromordinal(int(np.quantile(days, 1 - test_share)))
     jobs = {}
@@ -79,6 +82,6 @@ def own_jobs(folder: Path, test_share: float) -> dict[str, ForecastJob]:
         series = daily_series(
             past, [past.last + WEEK * WEEKS_OF_CALENDAR * DAY], {}, None, Remarks()
         )
-        weeks = (cut - series.first).days // WEEK
-        jobs[f"{OWN} {name}"] = ForecastJob(int(digest(name), 16), test_share, series, weeks)
+        own = CutSeries(series, (cut - series.first).days // WEEK)
+        jobs[f"{OWN} {name}"] = ForecastJob(int(digest(name), 16), test_share, own)
     return jobs

@@ -3,11 +3,10 @@
 import numpy as np
 
 from l2o.core.runtime.arrays import Floats
-from l2o.learning.forecasting.book import BookWeek
 from l2o.learning.forecasting.features import CONTEXT, PAST_ERRORS
-from l2o.learning.forecasting.pickup import Pickup
+from l2o.learning.forecasting.pickup import BookWeek, Pickup
 from l2o.learning.forecasting.series import OUTCOMES, WEEK
-from l2o.learning.forecasting.weights import TINY, memory
+from l2o.learning.forecasting.weights import TINY, outcome_weights
 
 IN_HAND = "orders in hand"
 PACE = "pace of new orders"
@@ -64,7 +63,7 @@ def book_table(week: BookWeek, pickup: Pickup) -> Floats:
     errors = ((pickup.actual - median) / spread).clip(-MOST_SPREADS, MOST_SPREADS)
 
     def remembered(values: Floats, half_life: float) -> Floats:
-        known = memory(len(values), week.ahead, half_life)
+        known = outcome_weights(len(values), week.ahead, half_life)
         days = known @ (~np.isnan(values)).sum(axis=1)
         return (known @ np.nansum(values, axis=1) / (days + 2))[:, None]
 

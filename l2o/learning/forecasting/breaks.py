@@ -1,4 +1,4 @@
-"""Steps in the level of demand, and days that are unlike all others.
+"""Finding level shifts (steps) and outliers in daily demand.
 
 Everything is in logarithms, per week and day, with NaN where a day had no orders. Medians are used
 throughout, so that what is sought does not hide itself.
@@ -26,15 +26,15 @@ LEAST_STEP = np.log(1.25)
 STEP_SPREADS = 2
 STEP_ERRORS = 4.5  # standard errors
 MOST_STEPS = 4
-# Older steps have faded from the forecasts, and so have older odd days that are not gross.
-LATELY = 13 * WEEK
-GROSS_ODDITY = np.log(8)
+# Older steps have faded from the forecasts, and so have older outliers that are not gross.
+RECENT_DAYS = 13 * WEEK
+GROSS_OUTLIER = np.log(8)
 
 NEIGHBOURS = 5  # open days on each side that give a day's level
-LEAST_ODDITY = np.log(1.6)
-ODD_SPREADS = 4.5
-TOWERING = np.log(2)  # over every other day; fewer spreads will then do
-TOWERING_SPREADS = 3
+LEAST_OUTLIER = np.log(1.6)
+OUTLIER_SPREADS = 4.5
+RECORD_HIGH = np.log(2)  # over every other day; fewer spreads will then do
+RECORD_HIGH_SPREADS = 3
 CUT_SHORT_SPREADS = 3  # for the first and last days, which exports often cut
 MOST_CUT_SHORT = 2
 # A day is one of a heavy tail if, within so many days, others stray this share as far.
@@ -59,12 +59,12 @@ class OddDay:
 
 def find_steps(logs: Floats) -> list[LevelShift]:
     """In the order of their days."""
-    days, plain = _without_weekdays(logs)
-    level = plain.copy()
+    days, adjusted = _without_weekdays(logs)
+    level = adjusted.copy()
     places: list[int] = []
     while len(days) >= FEWEST_DAYS and len(places) < MOST_STEPS:
         shifts, errors = _clear_shifts(level)
-        shifts = shifts * (days >= logs.size - LATELY) * ~_is_yearly(shifts, days)
+        shifts = shifts * (days >= logs.size - RECENT_DAYS) * ~_is_yearly(shifts, days)
         if not shifts.any():
             break
         places.append(int(np.abs(shifts / errors).argmax()))
@@ -72,7 +72,7 @@ def find_steps(logs: Floats) -> list[LevelShift]:
     if not (places := sorted(set(places))):
         return []
     # Each stretch has one level, so that a fall and its recovery cancel out.
-    first, *between, last = np.split(plain, places)
+    first, *between, last = np.split(adjusted, places)
     stretches = first[-LEVEL_WINDOW:], *between, last[:LEVEL_WINDOW]
     factors = np.exp(np.diff([np.median(each) for each in stretches])).tolist()
     return [
@@ -89,25 +89,27 @@ def _is_yearly(shifts: Floats, days: Ints) -> Flags:
     return is_yearly
 
 
-def _clear_shifts(plain: Floats) -> tuple[Floats, Floats]:
+def _clear_shifts(adjusted: Floats) -> tuple[Floats, Floats]:
     """Per open day: the clear change of level that begins on it, if any, and its standard error."""
-    before, after = _sides(plain, STEP_WINDOW, gap=0)
+    before, after = _sides(adjusted, STEP_WINDOW, gap=0)
     old = median_of(before, axis=1)
     new = median_of(after, axis=1)
     shift = new - old
     old_days = (~np.isnan(before)).sum(axis=1)
     new_days = (~np.isnan(after)).sum(axis=1)
-    # Each side may hold one odd day, which is the largest miss.
+    # Each side may hold one outlier, which is the largest miss.
     misses = np.sort(np.nan_to_num(np.c_[before - old[:, None], after - new[:, None]]) ** 2)
     scatter = np.sqrt(misses[:, :-1].sum(axis=1) / np.maximum(old_days + new_days - 3, 1))
-    spread = np.maximum(scatter, _spread(np.diff(plain)) / np.sqrt(2))
+    spread = np.maximum(scatter, _spread(np.diff(adjusted)) / np.sqrt(2))
     error = spread * np.sqrt(1 / np.maximum(old_days, 1) + 1 / np.maximum(new_days, 1))
-    way = np.sign(shift)[:, None]
+    direction = np.sign(shift)[:, None]
     middle = (old + shift / 2)[:, None]
-    is_sharp = _are_beyond((middle - before[:, ::-1]) * way) & _are_beyond((after - middle) * way)
+    is_sharp = _are_beyond((middle - before[:, ::-1]) * direction) & _are_beyond(
+        (after - middle) * direction
+    )
     # The start or the end of a dip is no step, since the level around it is the same.
     long_before, long_after = (
-        median_of(side, axis=1) for side in _sides(plain, LONG_WINDOW, gap=0)
+        median_of(side, axis=1) for side in _sides(adjusted, LONG_WINDOW, gap=0)
     )
     is_sharp &= ((middle[:, 0] - long_before) * shift > 0) & (
         (long_after - middle[:, 0]) * shift > 0
@@ -125,38 +127,42 @@ def _are_beyond(distances: Floats) -> Flags:
 
 def find_odd_days(logs: Floats) -> list[OddDay]:
     """In the order of their days. Steps must have been taken out."""
-    days, plain = _without_weekdays(logs)
+    days, adjusted = _without_weekdays(logs)
     if len(days) < FEWEST_DAYS:
         return []
-    spread = _spreads_by_weekday(plain - _level(plain), days)
-    excess = _excess(plain)
-    is_odd = _is_material(excess, logs.ravel()[days]) & (np.abs(excess) >= ODD_SPREADS * spread)
-    for place in np.flatnonzero(is_odd).tolist():
-        is_odd[place] = not _has_peers(place, excess / spread, days)
+    spread = _spreads_by_weekday(adjusted - _level(adjusted), days)
+    excess = _excess(adjusted)
+    is_outlier = _is_material(excess, logs.ravel()[days]) & (
+        np.abs(excess) >= OUTLIER_SPREADS * spread
+    )
+    for place in np.flatnonzero(is_outlier).tolist():
+        is_outlier[place] = not _has_peers(place, excess / spread, days)
     heights = logs.ravel()[days]
-    for place in np.flatnonzero(excess >= np.maximum(TOWERING, TOWERING_SPREADS * spread)).tolist():
+    for place in np.flatnonzero(
+        excess >= np.maximum(RECORD_HIGH, RECORD_HIGH_SPREADS * spread)
+    ).tolist():
         is_other = (days != days[place]) & (days[place] - days <= (YEAR_WEEKS + 2) * WEEK)
-        is_odd[place] |= heights[place] - heights[is_other].max() >= TOWERING
-    for place, shortfall in _cut_short(plain, spread).items():
+        is_outlier[place] |= heights[place] - heights[is_other].max() >= RECORD_HIGH
+    for place, shortfall in _cut_short(adjusted, spread).items():
         excess[place] = shortfall
-        is_odd[place] = True
-    is_odd &= (days >= logs.size - LATELY) | (excess >= GROSS_ODDITY)
-    return [OddDay(int(days[at]), float(np.exp(excess[at]))) for at in np.flatnonzero(is_odd)]
+        is_outlier[place] = True
+    is_outlier &= (days >= logs.size - RECENT_DAYS) | (excess >= GROSS_OUTLIER)
+    return [OddDay(int(days[at]), float(np.exp(excess[at]))) for at in np.flatnonzero(is_outlier)]
 
 
-def _excess(plain: Floats) -> Floats:
+def _excess(adjusted: Floats) -> Floats:
     """How far each day lies beyond both the days before it and those after it."""
-    before, after = _sides(plain, NEIGHBOURS, gap=1)
+    before, after = _sides(adjusted, NEIGHBOURS, gap=1)
     earlier = median_of(before, axis=1)
     later = median_of(after, axis=1)
-    later[-1] = max(earlier[-1], plain[-2])  # two busy days at the end may begin a rise
-    return plain - np.clip(plain, np.fmin(earlier, later), np.fmax(earlier, later))
+    later[-1] = max(earlier[-1], adjusted[-2])  # two busy days at the end may begin a rise
+    return adjusted - np.clip(adjusted, np.fmin(earlier, later), np.fmax(earlier, later))
 
 
 def _is_material(excess: Floats, logs: Floats) -> Flags:
     difference = np.abs(np.exp(logs) - np.exp(logs - excess))
     ordinary = np.exp(_level(logs))
-    return (np.abs(excess) >= LEAST_ODDITY) & (difference >= LEAST_SHARE_OF_A_DAY * ordinary)
+    return (np.abs(excess) >= LEAST_OUTLIER) & (difference >= LEAST_SHARE_OF_A_DAY * ordinary)
 
 
 def _has_peers(place: int, scores: Floats, days: Ints) -> bool:
@@ -167,16 +173,16 @@ def _has_peers(place: int, scores: Floats, days: Ints) -> bool:
     return bool(is_yearly.any() or peers > (len(days) >= DAYS_A_PEER))
 
 
-def _cut_short(plain: Floats, spread: Floats) -> dict[int, float]:
+def _cut_short(adjusted: Floats, spread: Floats) -> dict[int, float]:
     """The days at either end that are far below those next to them, and by how much."""
     found = {}
-    places = np.arange(len(plain))
+    places = np.arange(len(adjusted))
     for inwards, most in ((places, 1), (places[::-1], MOST_CUT_SHORT)):
-        level = np.median(plain[inwards[most : most + NEIGHBOURS]])
+        level = np.median(adjusted[inwards[most : most + NEIGHBOURS]])
         for place in inwards[:most].tolist():
-            if level - plain[place] < max(LEAST_ODDITY, CUT_SHORT_SPREADS * spread[place]):
+            if level - adjusted[place] < max(LEAST_OUTLIER, CUT_SHORT_SPREADS * spread[place]):
                 break
-            found[place] = float(plain[place] - level)
+            found[place] = float(adjusted[place] - level)
     return found
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats
 from l2o.learning.forecasting.series import WEEK, YEAR_WEEKS
-from l2o.learning.forecasting.weights import TINY, fading, mean_of
+from l2o.learning.forecasting.weights import TINY, decay_weights, mean_of
 
 # The level is measured with each of these memories, in days. Past errors say which to believe.
 HALF_LIVES = np.array([1.5, 3, 6, 12, 24, 60, 1e4])
@@ -34,7 +34,7 @@ class Decomposition:
     noise: Floats  # the same: a standard deviation
     levels: Floats  # per half-life
     growth: float  # a week
-    plain: Floats  # per week and day: the past without its effects and weekday factors
+    adjusted: Floats  # per week and day: the past without its effects and weekday factors
 
 
 def decompose(logs: Floats, calendar: Floats) -> Decomposition:
@@ -48,30 +48,32 @@ def _decompose(log_bytes: bytes, calendar_bytes: bytes, weeks: int) -> Decomposi
     logs = np.frombuffer(log_bytes).reshape(weeks, WEEK)
     calendar = np.frombuffer(calendar_bytes).reshape(weeks, WEEK, -1)
     effects = _effects(logs, calendar)
-    adjusted = logs - calendar @ effects
-    recency = fading(len(logs), WEEKDAY_HALF_LIFE)[:, None]
+    without_effects = logs - calendar @ effects
+    recency = decay_weights(len(logs), WEEKDAY_HALF_LIFE)[:, None]
     is_known = ~np.isnan(logs)
     seen = (recency * is_known).sum(axis=0)
-    weekday = np.where(seen > 0, mean_of(adjusted - mean_of(adjusted, recency), recency, 0), 0)
+    weekday = np.where(
+        seen > 0, mean_of(without_effects - mean_of(without_effects, recency), recency, 0), 0
+    )
     variance = np.full(WEEK, USUAL_NOISE**2)
     for is_first in (True, False):
-        weekly = mean_of(adjusted - weekday, 1 / variance, axis=1)[:, None]
-        deviation = adjusted - weekly
+        weekly = mean_of(without_effects - weekday, 1 / variance, axis=1)[:, None]
+        deviation = without_effects - weekly
         reach = np.inf if is_first else OUTLIER * np.sqrt(variance)
         weekday += mean_of(np.clip(deviation - weekday, -reach, reach), recency, axis=0)
         variance = _variance(deviation - weekday, recency, seen)
-    weekday = _believable(weekday, variance / np.maximum(seen, TINY))
+    weekday = _shrunk(weekday, variance / np.maximum(seen, TINY))
 
-    plain = adjusted - weekday
+    adjusted = without_effects - weekday
     reach = OUTLIER * np.sqrt(variance)
-    tamed = weekly + np.clip(plain - weekly, -reach, reach)
+    clipped = weekly + np.clip(adjusted - weekly, -reach, reach)
     precision = (is_known / variance).ravel()
     # Age is counted in open days, so that a closure does not wipe out what came before it.
     days = np.flatnonzero(precision)
-    weights = fading(len(days), HALF_LIVES) * precision[days]
-    levels = weights @ tamed.ravel()[days] / np.maximum(weights.sum(axis=1), TINY)
+    weights = decay_weights(len(days), HALF_LIVES) * precision[days]
+    levels = weights @ clipped.ravel()[days] / np.maximum(weights.sum(axis=1), TINY)
     growth = _growth(np.where(is_known.any(axis=1), weekly[:, 0], np.nan))
-    return Decomposition(effects, weekday, np.sqrt(variance), levels, growth, plain)
+    return Decomposition(effects, weekday, np.sqrt(variance), levels, growth, adjusted)
 
 
 def _effects(logs: Floats, calendar: Floats) -> Floats:
@@ -94,8 +96,8 @@ def _effects(logs: Floats, calendar: Floats) -> Floats:
         effects = np.linalg.solve(gram, (causes.T * weight) @ change)
         residual = change - causes @ effects
     # An effect that chance could explain is mostly dropped.
-    doubt = np.diag(np.linalg.inv(gram))
-    return effects * effects**2 / (effects**2 + doubt) / span
+    uncertainty = np.diag(np.linalg.inv(gram))
+    return effects * effects**2 / (effects**2 + uncertainty) / span
 
 
 def _variance(residual: Floats, recency: Floats, seen: Floats) -> Floats:
@@ -108,18 +110,18 @@ def _variance(residual: Floats, recency: Floats, seen: Floats) -> Floats:
     return np.maximum(spread, LEAST_NOISE) ** 2
 
 
-def _believable(weekday: Floats, doubt: Floats) -> Floats:
-    """Weekday factors, drawn together as far as noise could explain their differences."""
-    is_seen = doubt < 1 / np.sqrt(TINY)
-    centre = mean_of(weekday, 1 / doubt)
-    excess = ((weekday - centre) ** 2 - doubt)[is_seen]
+def _shrunk(weekday: Floats, uncertainty: Floats) -> Floats:
+    """Weekday factors, shrunk to their mean as far as noise could explain their differences."""
+    is_seen = uncertainty < 1 / np.sqrt(TINY)
+    centre = mean_of(weekday, 1 / uncertainty)
+    excess = ((weekday - centre) ** 2 - uncertainty)[is_seen]
     real = max(float(excess.mean()), 0.0) if is_seen.any() else 0.0
-    return (weekday - centre) * real / (real + doubt)
+    return (weekday - centre) * real / (real + uncertainty)
 
 
 def _growth(weekly: Floats) -> float:
     recent = weekly[-YEAR_WEEKS:]
-    weights = fading(len(recent), GROWTH_HALF_LIFE)
+    weights = decay_weights(len(recent), GROWTH_HALF_LIFE)
     week = np.where(np.isnan(recent), np.nan, np.arange(len(recent)))
     week -= mean_of(week, weights)
     # The added variance keeps a few weeks from making a steep line.

@@ -15,7 +15,7 @@ from l2o.learning.forecasting.calendars import (
 )
 from l2o.learning.forecasting.series import WEEK
 from l2o.learning.forecasting.trend import Trend, TrendWeek
-from l2o.learning.forecasting.weights import mean_of, median_of, memory
+from l2o.learning.forecasting.weights import mean_of, median_of, outcome_weights
 
 LAGGED_WEEKS = 8
 LAST_DAYS = "the last few days"
@@ -68,15 +68,15 @@ def feature_table(trend: Trend, week: TrendWeek) -> Floats:
     origins = len(trend.origins)
     spread = week.spread
     lags = np.full((origins, LAGGED_WEEKS, WEEK), np.nan)
-    for row, past in enumerate(trend.pasts):
-        lags[row, -len(past.plain) :] = past.plain[-LAGGED_WEEKS:]
+    for row, past in enumerate(trend.decompositions):
+        lags[row, -len(past.adjusted) :] = past.adjusted[-LAGGED_WEEKS:]
     lags -= week.level[:, :1, None]
-    levels = np.array([past.levels for past in trend.pasts]) - week.level[:, :1]
-    noise = np.array([past.noise for past in trend.pasts])
+    levels = np.array([past.levels for past in trend.decompositions]) - week.level[:, :1]
+    noise = np.array([past.noise for past in trend.decompositions])
     in_order = lags.reshape(origins, -1)
     last_open = in_order.shape[1] - 1 - np.argmax(~np.isnan(in_order[:, ::-1]), axis=1)
     within_week = lags - mean_of(lags, 1 / noise[:, None] ** 2, axis=2)[..., None]
-    known = memory(origins, week.ahead, 3)
+    known = outcome_weights(origins, week.ahead, 3)
     is_known = ~np.isnan(week.errors)
     bias = known @ np.nansum(week.errors.clip(-3, 3), axis=1) / (known @ is_known.sum(axis=1) + 5)
     low, median, high = week.error_quantiles(np.array([0.1, 0.5, 0.9])).T

@@ -2,17 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Protocol, runtime_checkable
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from l2o.core.errors import InputError
 from l2o.core.model.numbers import LARGEST
-from l2o.learning.forecasting.forecast import Forecast
+from l2o.learning.forecasting.base import Forecast, ForecastSet
 from l2o.learning.forecasting.series import SHARES, WEEK, Distribution
-
-if TYPE_CHECKING:
-    from l2o.learning.forecasting.forecaster import Forecaster
 
 
 @runtime_checkable
@@ -44,7 +41,7 @@ class OwnForecast(Forecast):
         self.name = own.name
         self._own = own
 
-    def outlook(self, forecaster: "Forecaster", ahead: int) -> Distribution:
+    def distribution(self, forecaster: ForecastSet, ahead: int) -> Distribution:
         series = forecaster.series
         demand = enumerate(series.demand.ravel().tolist())
         known = {series.date_of(day): total for day, total in demand if not np.isnan(total)}

@@ -8,7 +8,7 @@ from l2o.core.model.dates import WEEKDAYS, iso_date
 from l2o.core.runtime.arrays import Floats
 from l2o.learning.forecasting.series import WEEK
 
-LATELY = 28  # days
+LAST_DAYS = 28
 # A difference counts if it is this share of a mean day, and this many standard errors.
 LEAST_SHARE = 0.15
 LEAST_ERRORS = 4.0
@@ -58,7 +58,7 @@ def _weekly(weekday: np.ndarray, demand: Floats) -> str | None:
 
 
 def _drift(days: np.ndarray, weekday: np.ndarray, demand: Floats) -> str | None:
-    is_late = days > days.max() - LATELY
+    is_late = days > days.max() - LAST_DAYS
     if min(is_late.sum(), (~is_late).sum()) < 4:
         return None
     residual = demand - _weekday_means(weekday, demand)[weekday]

@@ -1,7 +1,7 @@
-"""The *pickup*: what is still to come for a date, regressed on what is in hand for it.
+"""The order book as each origin saw it, and its *pickup*: what is still to come for a date.
 
-There is a regression for each notice. It is blended with the forecast from totals alone, by how
-much is usually known and by how each has done.
+The pickup is regressed on what is in hand, once for each notice. That is blended with the forecast
+from totals alone, by how much is usually known and by how well each has done.
 """
 
 from dataclasses import dataclass
@@ -9,18 +9,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from l2o.core.runtime.arrays import Flags, Floats
-from l2o.learning.forecasting.book import BookWeek
-from l2o.learning.forecasting.series import SHARES, WEEK, Distribution, Series
+from l2o.learning.forecasting.series import SHARES, WEEK, Book, Distribution, Series
 from l2o.learning.forecasting.trend import origins_of
-from l2o.learning.forecasting.weights import TINY, favouring_the_best, memory
+from l2o.learning.forecasting.weights import TINY, decay_weights, outcome_weights, weights_by_loss
 
+PAST_WEEKS = 26
+HALF_LIFE = 4 * WEEK
+# A floor allows for this many times the usual share of cancellations.
+FLOOR_MARGIN = 3
 # In days of evidence: how firmly a weekday is like the others, and the book says nothing further.
 WEEKDAY_PRIOR = 0.5
 SLOPE_PRIOR = 2.0
 # Errors grow with this power of the pickup that is expected.
 SPREAD_POWER = 0.5
 ERROR_MEMORY = 0.5  # the power of the regression's weights: errors are remembered for longer
-# With less than this share usually in hand, the book is only a floor.
+# If less than this share of a day is usually in hand, no forecast is made from it.
 LEAST_KNOWN = 0.08
 BLENDS = np.linspace(0, 1, 6)
 BLEND_HALF_LIFE = 26
@@ -29,6 +32,63 @@ BLEND_PRIOR_WIDTH = 0.3
 FULLY_TRUSTED = 0.6  # the share in hand from which the regression is at first taken alone
 # The notices of one week learn from each other, the more the nearer they are.
 _NEARNESS = 0.5 ** np.abs(np.subtract.outer(np.arange(WEEK), np.arange(WEEK)))
+
+
+@dataclass(frozen=True)
+class BookWeek:
+    """Arrays are per origin and day of the week `ahead`, and then perhaps per earlier day.
+
+    An earlier day's book is as it stood at the same notice as that of the coming day.
+    """
+
+    ahead: int
+    in_hand: Floats
+    fresh: Floats  # the part of it that came in the last week
+    earlier_in_hand: Floats
+    earlier_fresh: Floats
+    earlier_totals: Floats  # per origin and earlier day; zero where it is not known
+    weights: Floats  # the same; zero where it is not known
+    share_known: Floats  # what part of a day's total has usually been in hand, and stayed
+    share_cancelled: Floats  # of what was in hand
+
+    @property
+    def floor(self) -> Floats:
+        return self.in_hand * np.maximum(1 - FLOOR_MARGIN * self.share_cancelled, 0)
+
+
+def book_week(series: Series, ahead: int) -> BookWeek:
+    origins = origins_of(series)
+    offsets = WEEK * ahead + np.arange(WEEK)
+    empty = np.zeros((series.holidays.size, 1))
+    book = series.book or Book(empty, empty)
+    coming = WEEK * origins[:, None] + offsets
+    earlier = WEEK * origins[:, None] + np.arange(-WEEK * PAST_WEEKS, 0)
+    totals = np.where(earlier >= 0, series.demand.ravel()[earlier.clip(0)], np.nan)
+    weights = decay_weights(earlier.shape[1], HALF_LIFE) * ~np.isnan(totals)
+    totals = np.nan_to_num(totals)
+
+    def at(sizes: Floats, days: np.ndarray, offset: np.ndarray) -> Floats:
+        return sizes[days.clip(0, len(sizes) - 1), offset.clip(0, sizes.shape[1] - 1)]
+
+    def weighted_sum(values: Floats) -> Floats:
+        return (values * weights[:, None]).sum(axis=2)
+
+    before = earlier[:, None], offsets[:, None]
+    in_hand = at(book.in_hand, coming, offsets)
+    earlier_in_hand = at(book.in_hand, *before)
+    kept = weighted_sum(at(book.kept, *before))
+    held = weighted_sum(earlier_in_hand)
+    return BookWeek(
+        ahead=ahead,
+        in_hand=in_hand,
+        fresh=in_hand - at(book.in_hand, coming, offsets + WEEK),
+        earlier_in_hand=earlier_in_hand,
+        earlier_fresh=earlier_in_hand - at(book.in_hand, before[0], before[1] + WEEK),
+        earlier_totals=totals,
+        weights=weights,
+        share_known=kept / np.maximum(weighted_sum(totals[:, None]), TINY),
+        share_cancelled=(held - kept) / np.maximum(held, TINY),
+    )
 
 
 @dataclass(frozen=True)
@@ -118,9 +178,9 @@ def _trust(week: BookWeek, by_regression: Floats, by_totals: Floats, actual: Flo
     losses = np.nan_to_num(np.maximum(SHARES[:, None] * misses, (SHARES[:, None] - 1) * misses))
     losses = losses.mean(axis=2)
     losses /= losses.mean(axis=(1, 2), keepdims=True) + TINY
-    known = memory(len(actual), week.ahead, BLEND_HALF_LIFE)
+    known = outcome_weights(len(actual), week.ahead, BLEND_HALF_LIFE)
     seen = _NEARNESS @ np.tensordot(known, losses, 1)
     weeks = known @ ~np.isnan(actual)
     at_first = np.minimum(week.share_known / FULLY_TRUSTED, 1)
     prior = np.exp(-0.5 * ((BLENDS - at_first[..., None]) / BLEND_PRIOR_WIDTH) ** 2)
-    return favouring_the_best(seen, EVIDENCE_A_WEEK * weeks, prior) @ BLENDS
+    return weights_by_loss(seen, EVIDENCE_A_WEEK * weeks, prior) @ BLENDS

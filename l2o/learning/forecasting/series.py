@@ -61,48 +61,54 @@ class Series:
 
 @dataclass(frozen=True)
 class Distribution:
-    """Possible totals and their chances, along the last axis."""
+    """Possible totals and their probabilities, along the last axis."""
 
     totals: Floats
-    chances: Floats
+    probabilities: Floats
+
+    @property
+    def chances(self) -> Floats:
+        return self.probabilities
 
     def __getitem__(self, index: Any) -> "Distribution":
-        return Distribution(self.totals[index], self.chances[index])
+        return Distribution(self.totals[index], self.probabilities[index])
 
     @property
     def share_at_cap(self) -> Floats:
-        """The chance of the highest total, which only a cap gives to several outcomes."""
+        """The probability of the highest total, which only a cap gives to several outcomes."""
         is_highest = (self.totals == self.totals.max(axis=-1, keepdims=True)) & (self.totals > 0)
-        return (self.chances * is_highest).sum(axis=-1)
+        return (self.probabilities * is_highest).sum(axis=-1)
 
     @property
     def mean(self) -> Floats:
-        return (self.totals * self.chances).sum(axis=-1)
+        return (self.totals * self.probabilities).sum(axis=-1)
 
     def at_least(self, floor: Floats) -> "Distribution":
         """For days with orders in hand, which are therefore not closed."""
         is_ruled_out = (self.totals == 0) & (floor[..., None] > 0)
-        chances = np.where(is_ruled_out, TINY * self.chances, self.chances)
-        chances = chances / np.maximum(chances.sum(axis=-1, keepdims=True), TINY**2)
-        return Distribution(np.maximum(self.totals, floor[..., None]), chances)
+        probabilities = np.where(is_ruled_out, TINY * self.probabilities, self.probabilities)
+        probabilities = probabilities / np.maximum(
+            probabilities.sum(axis=-1, keepdims=True), TINY**2
+        )
+        return Distribution(np.maximum(self.totals, floor[..., None]), probabilities)
 
     def quantiles(self, shares: Floats) -> Floats:
         """Along the last axis."""
         return np.stack([self.quantile(share) for share in shares], axis=-1)
 
     def quantile(self, share: float) -> Floats:
-        """The least total that is not exceeded with this chance."""
+        """The least total that is not exceeded with this probability."""
         order = np.argsort(self.totals, axis=-1, kind="stable")
-        reached = np.cumsum(np.take_along_axis(self.chances, order, -1), axis=-1)
+        reached = np.cumsum(np.take_along_axis(self.probabilities, order, -1), axis=-1)
         place = np.take_along_axis(order, np.argmax(reached >= share - 1e-9, -1)[..., None], -1)
         return np.take_along_axis(self.totals, place, -1)[..., 0]
 
 
 def with_closures(totals: Floats, closed: Floats) -> Distribution:
-    """Equally likely `totals` for an open day, and a chance that the day has no orders."""
+    """Equally likely `totals` for an open day, and a probability that the day has no orders."""
     nothing = np.zeros((*closed.shape, 1))
     each = np.broadcast_to((1 - closed[..., None]) / totals.shape[-1], totals.shape)
     return Distribution(
         totals=np.concatenate([nothing, totals], axis=-1),
-        chances=np.concatenate([closed[..., None], each], axis=-1),
+        probabilities=np.concatenate([closed[..., None], each], axis=-1),
     )

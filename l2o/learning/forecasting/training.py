@@ -1,65 +1,79 @@
-"""Rows to learn from, the fit by LightGBM, and scores on later dates."""
+"""Rows to learn from, the fit by LightGBM, and what forecasts cost on later dates.
+
+A series is cut at an origin. Models learn from forecasts whose week had passed by then, and are
+scored on those that are made from then on.
+"""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
 from l2o.core.runtime.arrays import Flags, Floats
 from l2o.learning.exporters import booster_trees
-from l2o.learning.forecasting.closures import closure_chances
+from l2o.learning.forecasting.book_features import MOST_SPREADS, book_table, spread_of
+from l2o.learning.forecasting.calendars import closure_probabilities
 from l2o.learning.forecasting.features import FEATURES, feature_table
-from l2o.learning.forecasting.forecast import HISTORY, LEARNED, RECENT, TREND
+from l2o.learning.forecasting.forecast import BOOK, HISTORY, LEARNED, LEARNED_BOOK, RECENT, TREND
 from l2o.learning.forecasting.forecaster import Forecaster
 from l2o.learning.forecasting.learned import ForecastManifest, ForecastModel
 from l2o.learning.forecasting.series import SHARES, Distribution, Series, with_closures
 
 QUANTILES = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
-# Each history teaches the next week, and one of these weeks further ahead.
+# Each history gives rows for the next week, and for one of these weeks further ahead.
 FURTHER_AHEAD = (1, 1, 2, 3, 3, 5, 8)
+FURTHER_AHEAD_OF_BOOK = (1, 1, 2, 3)
 SCORED_AHEAD = (0, 3)
 FIRST_ORIGIN = 2
 # Scores book a divisible capacity, and pay this many times its price for what is missing.
 SPOT_PREMIUM = 1.8
+FLOOR = "learned, with the book as a floor"
 
 
 @dataclass(frozen=True)
 class ForecastExamples:
     features: Floats
-    misses: Floats  # per quantile: the day's error less the trend's own quantile of its errors
+    misses: Floats  # per quantile: the day's error less the uncorrected forecast's quantile of it
 
     @staticmethod
     def joined(parts: Sequence["ForecastExamples"]) -> "ForecastExamples":
-        columns = (
-            [getattr(part, each.name) for part in parts] for each in fields(ForecastExamples)
+        return ForecastExamples(
+            np.concatenate([part.features for part in parts]),
+            np.concatenate([part.misses for part in parts]),
         )
-        return ForecastExamples(*map(np.concatenate, columns))
 
 
 @dataclass(frozen=True)
 class HeldOutDates:
-    """Later dates of one history, with all that is needed to score a model on them."""
+    """The later dates of one history, and what was forecast for them so many weeks `ahead`."""
 
     ahead: int
     demand: Floats
-    rivals: dict[str, Distribution]
+    recent: Distribution  # the baseline
+    forecasts: dict[str, Distribution]
+
+
+@dataclass(frozen=True)
+class UncorrectedTrend:
+    """The trend on held-out dates, with all that any model needs to correct it."""
+
+    dates: HeldOutDates
     features: Floats
     centre: Floats
     spread: Floats
     errors: Floats  # per share
     closed: Floats
 
-    def outlook(self, model: ForecastModel) -> Distribution:
+    def corrected_by(self, model: ForecastModel) -> Distribution:
         errors = np.sort(self.errors + model.corrections(self.features), axis=1)
-        return with_closures(
-            np.exp(self.centre[:, None] + self.spread[:, None] * errors), self.closed
-        )
+        totals = np.exp(self.centre[:, None] + self.spread[:, None] * errors)
+        return with_closures(totals, self.closed)
 
 
 @dataclass(frozen=True)
-class Split:
+class TimeSplit:
     examples: ForecastExamples
-    trials: list[HeldOutDates]
+    held_out: list[UncorrectedTrend]
 
 
 @dataclass(frozen=True)
@@ -70,39 +84,74 @@ class Boosting:
     learning_rate: float
 
 
-def split_by_time(series: Series, cut: int, seed: int) -> Split:
-    """Examples are days of the weeks before `cut`. Trials are booked from `cut` on."""
+def _is_before(cut: int, forecaster: Forecaster, ahead: int) -> Flags:
+    """Per origin, with an axis for the days: whether a model may learn from that forecast."""
+    origins = forecaster.origins[:, None]
+    return (origins >= FIRST_ORIGIN) & (origins + ahead < cut)
+
+
+def _held_out_demand(cut: int, forecaster: Forecaster, ahead: int) -> tuple[Flags, Floats]:
+    """Which days are scored, per origin and day, and their demand."""
+    demand = forecaster.series.week_at(forecaster.origins + ahead)
+    is_held_out = ~np.isnan(demand) & (forecaster.origins[:, None] >= cut)
+    return is_held_out, demand[is_held_out]
+
+
+def split_by_time(series: Series, cut: int, seed: int) -> TimeSplit:
+    """For the model that corrects the trend."""
     forecaster = Forecaster(series, None)
     trend = forecaster.trend(LEARNED)
-    origins = forecaster.origins[:, None]
     further = int(np.random.default_rng(seed).choice(FURTHER_AHEAD))
     examples = []
-    trials = []
+    held_out = []
     for ahead in sorted({further, *SCORED_AHEAD}):
         week = trend.week(ahead)
         table = feature_table(trend, week)
         if ahead in (0, further):
-            is_taught = ~np.isnan(week.errors) & (origins >= FIRST_ORIGIN) & (origins + ahead < cut)
+            rows = ~np.isnan(week.errors) & _is_before(cut, forecaster, ahead)
             misses = week.errors[..., None] - week.error_quantiles(QUANTILES)[:, None]
-            examples.append(
-                ForecastExamples(table[is_taught].astype(np.float32), misses[is_taught])
+            examples.append(ForecastExamples(table[rows].astype(np.float32), misses[rows]))
+        days, demand = _held_out_demand(cut, forecaster, ahead)
+        if ahead in SCORED_AHEAD and demand.any():
+            names = (HISTORY, RECENT, TREND)
+            forecasts = {name: forecaster.distribution(name, ahead)[days] for name in names}
+            uncorrected = UncorrectedTrend(
+                dates=HeldOutDates(ahead, demand, forecasts[RECENT], forecasts),
+                features=table[days],
+                centre=week.centre[days],
+                spread=week.spread[days],
+                errors=week.error_quantiles(SHARES)[np.nonzero(days)[0]],
+                closed=closure_probabilities(series, ahead)[days],
             )
-        demand = series.week_at(origins[:, 0] + ahead)
-        is_tried: Flags = ~np.isnan(demand) & (origins >= cut)
-        if ahead in SCORED_AHEAD and (demand[is_tried] > 0).any():
-            rivals = (HISTORY, RECENT, TREND)
-            trial = HeldOutDates(
-                ahead=ahead,
-                demand=demand[is_tried],
-                rivals={name: forecaster.outlook(name, ahead)[is_tried] for name in rivals},
-                features=table[is_tried],
-                centre=week.centre[is_tried],
-                spread=week.spread[is_tried],
-                errors=week.error_quantiles(SHARES)[np.nonzero(is_tried)[0]],
-                closed=closure_chances(series, ahead)[is_tried],
-            )
-            trials.append(trial)
-    return Split(ForecastExamples.joined(examples), trials)
+            held_out.append(uncorrected)
+    return TimeSplit(ForecastExamples.joined(examples), held_out)
+
+
+def book_examples(series: Series, model: ForecastModel, cut: int, seed: int) -> ForecastExamples:
+    """For the model that corrects the forecast from the order book, which builds on `model`."""
+    forecaster = Forecaster(series, model)
+    to_quantiles = np.array([np.interp(QUANTILES, SHARES, unit) for unit in np.eye(len(SHARES))])
+    parts = []
+    for ahead in (0, int(np.random.default_rng(seed).choice(FURTHER_AHEAD_OF_BOOK))):
+        pickup = forecaster.pickup(ahead)
+        rows = pickup.is_used & ~np.isnan(pickup.actual) & (pickup.totals[..., -1] > 0)
+        rows &= _is_before(cut, forecaster, ahead)
+        misses = pickup.actual[..., None] - pickup.totals @ to_quantiles
+        misses = (misses / spread_of(pickup)[..., None]).clip(-MOST_SPREADS, MOST_SPREADS)
+        table = book_table(forecaster.book_week(ahead), pickup).astype(np.float32)
+        parts.append(ForecastExamples(table[rows], misses[rows]))
+    return ForecastExamples.joined(parts)
+
+
+def held_out_with_book(series: Series, model: ForecastModel, cut: int) -> HeldOutDates | None:
+    """The forecasts that know the order book, a week ahead. None if no later date has orders."""
+    forecaster = Forecaster(series, model)
+    days, demand = _held_out_demand(cut, forecaster, 0)
+    if not demand.any():
+        return None
+    names = {FLOOR: LEARNED, BOOK: BOOK, LEARNED_BOOK: LEARNED_BOOK}
+    forecasts = {title: forecaster.floored(name, 0)[days] for title, name in names.items()}
+    return HeldOutDates(0, demand, forecaster.distribution(RECENT, 0)[days], forecasts)
 
 
 def fit(
@@ -132,13 +181,13 @@ def fit(
     )
 
 
-def cost_by_volume(outlook: Distribution, demand: Floats) -> float:
-    """The mean cost of booking each day's critical quantile."""
-    booked = outlook.quantile(1 - 1 / SPOT_PREMIUM)
-    return float(np.mean(booked + SPOT_PREMIUM * np.maximum(demand - booked, 0)))
+def costs_by_volume(forecast: Distribution, demand: Floats) -> Floats:
+    """Per day, the cost of booking its critical quantile."""
+    booked = forecast.quantile(1 - 1 / SPOT_PREMIUM)
+    return booked + SPOT_PREMIUM * np.maximum(demand - booked, 0)
 
 
-def coverage(outlook: Distribution, demand: Floats) -> float:
+def coverage(forecast: Distribution, demand: Floats) -> float:
     """The share of the days with orders that are within the 80% range."""
-    is_within = (outlook.quantile(0.1) <= demand) & (demand <= outlook.quantile(0.9))
+    is_within = (forecast.quantile(0.1) <= demand) & (demand <= forecast.quantile(0.9))
     return float(is_within[demand > 0].mean())

@@ -11,7 +11,12 @@ import numpy as np
 from l2o.core.runtime.arrays import Floats
 from l2o.learning.forecasting.decomposition import HALF_LIVES, Decomposition, decompose
 from l2o.learning.forecasting.series import WEEK, YEAR_WEEKS, Series
-from l2o.learning.forecasting.weights import TINY, favouring_the_best, memory, weighted_quantiles
+from l2o.learning.forecasting.weights import (
+    TINY,
+    outcome_weights,
+    weighted_quantiles,
+    weights_by_loss,
+)
 
 MOST_ORIGINS = 2 * YEAR_WEEKS
 LONGEST_PAST = 2 * YEAR_WEEKS + 8  # weeks that one origin looks back
@@ -58,7 +63,7 @@ class TrendWeek:
         """Per origin and share, from the errors that were known there."""
         origins = len(self.errors)
         is_known = ~np.isnan(self.errors.ravel())
-        weights = np.repeat(memory(origins, self.ahead, SHAPE_HALF_LIFE), WEEK, axis=1)
+        weights = np.repeat(outcome_weights(origins, self.ahead, SHAPE_HALF_LIFE), WEEK, axis=1)
         prior = np.full((origins, len(_NORMAL)), SHAPE_PRIOR_DAYS / len(_NORMAL))
         errors = np.append(self.errors.ravel()[is_known], _NORMAL)
         return weighted_quantiles(errors, np.hstack([weights[:, is_known], prior]), shares)
@@ -76,35 +81,38 @@ class Trend:
         self.series = series
         self.calendar = calendar
         self.origins = origins_of(series)
-        self.pasts = [self._past(origin) for origin in self.origins.tolist()]
+        self.decompositions = [self._decomposed(origin) for origin in self.origins.tolist()]
 
-    def _past(self, origin: int) -> Decomposition:
+    def _decomposed(self, origin: int) -> Decomposition:
         weeks = slice(max(0, origin - LONGEST_PAST), origin)
         return decompose(self.series.logs[weeks], self.calendar[weeks])
 
     def week(self, ahead: int) -> TrendWeek:
         targets = self.origins + ahead
         demand = self.series.week_at(targets)
-        has_past = np.array([not np.isnan(past.plain).all() for past in self.pasts])
+        has_past = np.array([not np.isnan(past.adjusted).all() for past in self.decompositions])
         actual = np.log(np.where((demand > 0) & has_past[:, None], demand, np.nan))
-        weekday = np.array([past.weekday for past in self.pasts])
-        noise = np.array([past.noise for past in self.pasts])
-        sizes = np.array([past.effects for past in self.pasts])
+        weekday = np.array([past.weekday for past in self.decompositions])
+        noise = np.array([past.noise for past in self.decompositions])
+        sizes = np.array([past.effects for past in self.decompositions])
         effects = self.calendar[targets] * sizes[:, None]
-        plain = actual - weekday - effects.sum(axis=2)
+        adjusted = actual - weekday - effects.sum(axis=2)
 
-        levels = np.array([past.levels for past in self.pasts])
-        choice = _choice(plain, levels, noise, ahead)
-        level = (choice * levels).sum(axis=1, keepdims=True)
+        levels = np.array([past.levels for past in self.decompositions])
+        level_weights = _level_weights(adjusted, levels, noise, ahead)
+        level = (level_weights * levels).sum(axis=1, keepdims=True)
         signals = np.array(
-            [_signals(*pair, ahead) for pair in zip(self.pasts, choice, strict=True)]
+            [
+                _signals(*pair, ahead)
+                for pair in zip(self.decompositions, level_weights, strict=True)
+            ]
         )
-        parts = signals * _signal_weights(plain - level, signals, noise, ahead)[:, None]
-        error = plain - level - parts.sum(axis=2)
+        parts = signals * _signal_weights(adjusted - level, signals, noise, ahead)[:, None]
+        error = adjusted - level - parts.sum(axis=2)
         spread = _spread(error, noise, ahead)
         return TrendWeek(
             ahead=ahead,
-            level=np.broadcast_to(level, plain.shape),
+            level=np.broadcast_to(level, adjusted.shape),
             weekday=weekday,
             effects=effects,
             growth=parts[..., 0],
@@ -120,29 +128,27 @@ def origins_of(series: Series) -> np.ndarray:
     return np.arange(max(1, series.weeks - MOST_ORIGINS), series.weeks + 1)
 
 
-def _choice(plain: Floats, levels: Floats, noise: Floats, ahead: int) -> Floats:
+def _level_weights(adjusted: Floats, levels: Floats, noise: Floats, ahead: int) -> Floats:
     """Per origin, a weight for each half-life, by how its level has done."""
-    misses = np.abs(plain[..., None] - levels[:, None]) / noise[..., None]
-    is_known = ~np.isnan(plain)
-    known = memory(len(plain), ahead, CHOICE_HALF_LIFE)
+    misses = np.abs(adjusted[..., None] - levels[:, None]) / noise[..., None]
+    is_known = ~np.isnan(adjusted)
+    known = outcome_weights(len(adjusted), ahead, CHOICE_HALF_LIFE)
     days = known @ is_known.sum(axis=1)
     losses = known @ np.nansum(misses, axis=1) / np.maximum(days, TINY)[:, None]
-    return favouring_the_best(
-        losses, EVIDENCE_A_WEEK * days / WEEK / (1 + ahead) ** 0.5, LEVEL_PRIOR
-    )
+    return weights_by_loss(losses, EVIDENCE_A_WEEK * days / WEEK / (1 + ahead) ** 0.5, LEVEL_PRIOR)
 
 
-def _signals(past: Decomposition, choice: Floats, ahead: int) -> Floats:
+def _signals(past: Decomposition, level_weights: Floats, ahead: int) -> Floats:
     """Per day: what growth would add, and how last year's week and day stood to its level."""
     signals = np.zeros((WEEK, len(SIGNAL_PRIOR)))
-    lag = float(choice @ np.minimum(HALF_LIVES / np.log(2), LONGEST_LAG))
+    lag = float(level_weights @ np.minimum(HALF_LIVES / np.log(2), LONGEST_LAG))
     weeks = (lag + WEEK * ahead + np.arange(WEEK) + 1) / WEEK
     signals[:, 0] = past.growth * (1 - GROWTH_DAMPING**weeks) / (1 - GROWTH_DAMPING)
-    then = len(past.plain) - YEAR_WEEKS
+    then = len(past.adjusted) - YEAR_WEEKS
     if then >= 2 and ahead < YEAR_WEEKS - 1:
-        before = past.plain[max(0, then - 8) : then].ravel()
+        before = past.adjusted[max(0, then - 8) : then].ravel()
         weights = 0.5 ** (np.arange(len(before))[::-1] / max(lag * np.log(2), 3))
-        days = past.plain[then + ahead - 1 : then + ahead + 2]
+        days = past.adjusted[then + ahead - 1 : then + ahead + 2]
         precision = np.tile(1 / past.noise**2, 3) * ~np.isnan(days.ravel())
         weights = weights * np.resize(1 / past.noise**2, len(before)) * ~np.isnan(before)
         if weights.any() and precision.any():
@@ -160,7 +166,7 @@ def _signal_weights(residual: Floats, signals: Floats, noise: Floats, ahead: int
     scaled = signals / noise[..., None] * is_known[..., None]
     target = np.nan_to_num(residual / noise)
     weight = EVIDENCE_A_WEEK / WEEK / np.maximum(1, np.abs(target) / MOST_ERROR)
-    known = memory(len(residual), ahead, YEAR_WEEKS)
+    known = outcome_weights(len(residual), ahead, YEAR_WEEKS)
     gram = np.tensordot(known, np.einsum("od,odi,odj->oij", weight, scaled, scaled), 1)
     moment = known @ np.einsum("od,odi,od->oi", weight, scaled, target)
     gram += SIGNAL_PRIOR_WEIGHT * np.eye(len(SIGNAL_PRIOR))
@@ -172,7 +178,7 @@ def _spread(error: Floats, noise: Floats, ahead: int) -> Floats:
     """Per origin and day: that weekday's noise, widened by as much as forecasts have missed."""
     is_known = ~np.isnan(error)
     misses = np.nan_to_num(np.abs(error / noise)) * np.sqrt(np.pi / 2)
-    known = memory(len(error), ahead, SPREAD_HALF_LIFE)
+    known = outcome_weights(len(error), ahead, SPREAD_HALF_LIFE)
     at_first = 1.3 * (1 + ahead) ** 0.2
     total = known @ misses.sum(axis=1) + SPREAD_PRIOR_DAYS * at_first
     widening = total / (known @ is_known.sum(axis=1) + SPREAD_PRIOR_DAYS)

@@ -8,12 +8,12 @@ from l2o.core.runtime.arrays import Floats
 TINY = 1e-12
 
 
-def fading(length: int, half_life: ArrayLike) -> Floats:
+def decay_weights(length: int, half_life: ArrayLike) -> Floats:
     """A weight for each of the last `length` steps, with 1 for the latest."""
     return 0.5 ** (np.arange(length - 1, -1, -1) / np.asarray(half_life)[..., None])
 
 
-def memory(origins: int, ahead: int, half_life: float) -> Floats:
+def outcome_weights(origins: int, ahead: int, half_life: float) -> Floats:
     """Per origin and earlier origin: how much that forecast counts, once its week has passed.
 
     This is the only way in which a forecast learns from outcomes, so none can see its future.
@@ -48,8 +48,8 @@ def weighted_quantiles(values: Floats, weights: Floats, shares: Floats) -> Float
     return np.array(quantiles)
 
 
-def favouring_the_best(losses: Floats, evidence: Floats, prior: Floats) -> Floats:
-    """Weights for rival forecasts, as if each one's mean loss were its errors' true scale."""
+def weights_by_loss(losses: Floats, evidence: Floats, prior: Floats) -> Floats:
+    """Bayesian weights for several forecasts, taking each one's mean loss as its error scale."""
     score = np.log(prior) - evidence[..., None] * np.log(np.maximum(losses, TINY))
     weights = np.exp(score - score.max(axis=-1, keepdims=True))
     return weights / weights.sum(axis=-1, keepdims=True)

@@ -22,7 +22,7 @@ from l2o.learning.decoding import (
 from l2o.learning.features import warm_up_features
 from l2o.learning.saved import Model
 from l2o.operations.analysis.out_of_sample import bills, excess
-from l2o.solver.planning.bounds.volume import VolumeBound
+from l2o.solver.planning.bounds.volume import VOLUME_BOUND, VolumeBound
 from l2o.solver.planning.heuristics.hedging import bundle_hedging, hedging
 from l2o.solver.planning.heuristics.mean_day import mean_booking
 from l2o.solver.planning.heuristics.repair import Infeasible, OutOfTime
@@ -47,7 +47,7 @@ def _rule(place: str, gain: str) -> Contender:
 def _by_volume(problem: Problem, _: Model, budget: Budget) -> Ints:
     """The volume bound knows nothing of capacity loss, so there the LP stands in."""
     tiers = problem.tiers
-    if not tiers.is_uniform:
+    if not VOLUME_BOUND.supports(problem.rules):
         return lp_prediction(problem, budget).booking
     return VolumeBound(problem).best(tiers.fewest, tiers.most).booking
 

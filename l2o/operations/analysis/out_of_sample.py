@@ -1,6 +1,6 @@
 """What bookings really cost on days that played no part in choosing them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from l2o.core.model.instance import Instance
 from l2o.core.runtime.arrays import Flags, Floats
 from l2o.core.runtime.budget import Budget
+from l2o.operations.replay.rounds import with_days as with_days
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.recourse import Recourse
 
@@ -72,17 +73,3 @@ def excess(bill: Bill, reference: Bill) -> float:
     cost = bill.mean(days)
     base = reference.mean(days)
     return 100 * (cost / base - 1) if 0 < base < inf else 0.0
-
-
-def with_days(instance: Instance, indices: Iterable[int]) -> Instance:
-    """The same offers on some of the days, keeping their relative probabilities."""
-    days = [instance.scenarios[index] for index in indices]
-    total = sum(day.probability or 0 for day in days)
-    if days[0].probability is not None:
-        days = [
-            day.model_copy(
-                update={"probability": (day.probability or 0) / total if total else None}
-            )
-            for day in days
-        ]
-    return instance.model_copy(update={"scenarios": tuple(days)})

@@ -1,12 +1,11 @@
 """The options of `analyse`."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
 from l2o.core.options import About, Request
-from l2o.solver.planning.heuristics.mean_day import MeanRule
 
 SIZES = (10, 25, 50, 100, 150)
 REPLICATIONS = 10
@@ -28,7 +27,7 @@ class AnalysisRequest(Request):
     ] = None
     seed: Annotated[int, Field(ge=0, lt=2**30), About("The seed of the random choices.")] = 0
     mean_rule: Annotated[
-        MeanRule | None,
+        Literal["average", "majority", "categories"] | None,
         About("For value: how the mean day is made. By default, as the average."),
     ] = None
     sizes: Annotated[

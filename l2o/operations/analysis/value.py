@@ -6,8 +6,9 @@ import numpy as np
 
 from l2o.core.model.instance import Instance
 from l2o.core.runtime.budget import Budget
-from l2o.operations.analysis.out_of_sample import bills, excess, with_days
+from l2o.operations.analysis.out_of_sample import bills, excess
 from l2o.operations.analysis.solving import PricedBooking, Solver
+from l2o.operations.replay.rounds import with_days
 from l2o.solver.planning.heuristics.mean_day import MeanRule, mean_booking
 from l2o.solver.planning.prepare.problem import Problem
 

@@ -23,6 +23,8 @@ MEANINGS = {
     FLOOR: "a schedule that makes room for the orders in hand, but does not forecast from them",
     FORESIGHT: "the best booking for each day, had its orders been known",
 }
+# These make one booking for a whole round.
+STANDING = (OURS, NOTHING, CURRENT, AVERAGE_DAY, PEAK_DAY, HINDSIGHT)
 
 # The tables beside `summary` and `periods`. Each is left out if it has no rows.
 NOTICE = "notice"

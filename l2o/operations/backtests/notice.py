@@ -2,44 +2,56 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
 from l2o.core.model.instance import Instance
 from l2o.core.model.tables import Row
-from l2o.core.model.timing import by_date, dated
+from l2o.core.model.timing import dated
 from l2o.core.runtime.arrays import Floats
+from l2o.learning.forecasting.forecast import LEARNED
 from l2o.learning.forecasting.series import WEEK
-from l2o.operations.analysis.paired import percent_above
-from l2o.operations.scheduling.past import DAY, Past
+from l2o.operations.backtests.prices import PricePeriod
+from l2o.operations.backtests.request import BacktestRequest
+from l2o.operations.replay.paired import percent_above
+from l2o.operations.replay.rounds import Round, Stopped, require_running, rolling_rounds
+from l2o.operations.scheduling.past import Past
 from l2o.operations.scheduling.payment import daily_costs
 from l2o.operations.scheduling.request import ScheduleRequest
-from l2o.operations.scheduling.scenarios import forecast_scenarios
-from l2o.operations.scheduling.validation import FIRST_ORIGIN, booker_for, usual_among
+from l2o.operations.scheduling.sample_booking import booker_for
+from l2o.operations.scheduling.scenarios import make_forecast
+from l2o.operations.scheduling.validation import FIRST_ORIGIN, default_forecast, pooled
 
-NOTICES = (1, 2, 3, 5, 7, 14)
+NOTICES = (1, 2, 3, 5, 7, 14)  # in days; 1 is the evening before
 
 
 def cost_by_notice(
-    periods: Sequence[tuple[Instance, list[date]]], how: ScheduleRequest
+    periods: Sequence[PricePeriod], dates: Sequence[date], request: BacktestRequest
 ) -> list[Row]:
-    """A notice of 1 is the evening before. Bookings are the quick ones that validate a forecast.
+    """There are no rows if the run is stopped. `dates` are those of all the scenarios.
 
-    Each of the `periods` is the history under one set of prices, with the dates that pay them.
+    The bookings are the quick ones that validate a forecast.
     """
-    costs = np.hstack([_daily_costs(instance, dates, how) for instance, dates in periods])
-    if not costs.size:
+    try:
+        costs = np.hstack(
+            [_costs(each.instance, [dates[day] for day in each.days], request) for each in periods]
+        )
+        require_running()
+    except Stopped:
         return []
-    weeks = [np.split(each, range(WEEK, len(each), WEEK)) for each in costs]
+    if not (weeks := rolling_rounds(range(costs.shape[1]), WEEK)):
+        return []
+    by_notice = dict(zip(NOTICES, costs, strict=True))
+    by_week = {notice: [by_notice[notice][each.coming] for each in weeks] for notice in NOTICES}
     rows = []
-    for notice, own in zip(NOTICES, weeks, strict=True):
-        above, margin = percent_above(own, weeks[NOTICES.index(WEEK)])
+    for notice, daily in by_notice.items():
+        above, margin = percent_above(by_week[notice], by_week[WEEK])
         rows.append(
             {
                 "days_of_notice": notice,
-                "days": costs.shape[1],
-                "mean_cost": float(np.concatenate(own).mean()),
+                "days": len(daily),
+                "mean_cost": float(daily.mean()),
                 "percent_above_a_week": above,
                 "margin_percent": margin,
             }
@@ -47,35 +59,46 @@ def cost_by_notice(
     return rows
 
 
-def _daily_costs(instance: Instance, dates: list[date], how: ScheduleRequest) -> Floats:
-    """By notice and date, of the dates that every notice serves.
-
-    A forecaster's origins are a week apart, so seven of them reach every cut-off.
-    """
-    no_dates = np.zeros((len(NOTICES), 0))
-    days = by_date(dated(instance, "the history"), "the history")
-    before = Past(instance, dates[0])
-    if before.simpler_forecast():
-        return no_dates
-    booker = booker_for(before)
-    how = replace(how, forecast="learned", keep_odd_days=True)
-    booked: dict[int, dict[date, dict[str, int]]] = {notice: {} for notice in NOTICES}
-    for shift in range(WEEK):
-        start = dates[-1] - shift * DAY
-        if start < dates[0]:
-            continue
-        forecaster = forecast_scenarios(instance, start, max(NOTICES), how).forecaster
-        name = usual_among(forecaster.forecasts)
-        for row, origin in enumerate(forecaster.origins.tolist()):
-            for notice in NOTICES if origin >= FIRST_ORIGIN else ():
-                ahead, place = divmod(notice - 1, WEEK)
-                day = forecaster.series.date_of(WEEK * origin + notice - 1)
-                if day in days and day >= dates[0]:
-                    outlook = forecaster.floored(name, ahead)[row, place]
-                    booked[notice][day] = booker.book(outlook.totals, outlook.chances)
-    if not (common := [day for day in dates if all(day in each for each in booked.values())]):
-        return no_dates
+def _costs(history: Instance, dates: list[date], request: BacktestRequest) -> Floats:
+    """By notice and date, for those of the `dates` that every notice books and serves."""
+    booked = _bookings(history, dates, request)
+    common = [day for day in dates if all(day in each for each in booked.values())]
+    if not common:
+        return np.zeros((len(NOTICES), 0))
+    days = dict(dated(history, "the history"))
     came = [days[day].model_copy(update={"probability": None}) for day in common]
     policies = [[booked[notice][day] for day in common] for notice in NOTICES]
-    costs = daily_costs(instance.with_scenarios(came), policies, is_quick=True)
+    costs = daily_costs(history.with_scenarios(came), policies, is_quick=True)
     return costs[:, np.isfinite(costs).all(axis=0)]
+
+
+def _bookings(
+    history: Instance, dates: list[date], request: BacktestRequest
+) -> dict[int, dict[date, dict[str, int]]]:
+    """By notice and date. A forecaster's origins are a week apart, so seven reach every cut-off."""
+    require_running()
+    booked: dict[int, dict[date, dict[str, int]]] = {notice: {} for notice in NOTICES}
+    before = Past(history, dates[0])
+    if before.simpler_forecast():
+        return booked
+    booker = booker_for(before)
+    forecasting = ScheduleRequest(
+        days=max(NOTICES),
+        forecast=LEARNED,
+        holidays=request.holidays,
+        calendar=request.calendar,
+        keep_odd_days=True,
+    )
+    wanted = set(dates)
+    for shift in range(min(WEEK, (dates[-1] - dates[0]).days + 1)):
+        require_running()
+        shifted = replace(forecasting, start=dates[-1] - timedelta(shift))
+        forecaster = make_forecast(history, shifted).forecaster
+        name = default_forecast(forecaster.forecasts)
+        for week in forecaster.origins[forecaster.origins >= FIRST_ORIGIN].tolist():
+            for notice in NOTICES:
+                each = Round.at(WEEK * week, horizon=1, lead=notice - 1)
+                if (day := forecaster.series.date_of(each.coming[0])) in wanted:
+                    demand = pooled(forecaster, name, each, each.coming)
+                    booked[notice][day] = booker.book(demand.totals, demand.probabilities)
+    return booked

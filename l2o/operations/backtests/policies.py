@@ -1,47 +1,34 @@
-"""One round of a backtest: what each policy books from the past, and then pays."""
+"""The ways of booking that a backtest compares.
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import date
-from math import inf
+A policy is a function from a history that is cut at an origin, and the request, to its bookings
+for the coming days. To add one, list it in `policies_for`, and give it a meaning in `names`.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from l2o.core.errors import InputError
 from l2o.core.model.instance import Instance
 from l2o.core.model.plan import Plan
-from l2o.core.model.tables import Row
-from l2o.core.model.timing import as_known, dated
-from l2o.core.runtime.arrays import Flags, Floats
-from l2o.core.runtime.control import current, pass_on_interrupt
+from l2o.core.model.schedule import Schedule
+from l2o.core.runtime.arrays import Floats
+from l2o.core.runtime.control import pass_on_interrupt
 from l2o.learning.forecasting.forecast import LEARNED, RECENT
 from l2o.learning.methods.api import plan
 from l2o.learning.methods.last_resort import dear, with_last_resort
-from l2o.learning.saved import Model
-from l2o.operations.analysis.out_of_sample import with_days
 from l2o.operations.analysis.solving import FINISHED_GAP, is_cut_short
-from l2o.operations.backtests.names import (
-    AVERAGE_DAY,
-    CURRENT,
-    FLOOR,
-    FORESIGHT,
-    HINDSIGHT,
-    NOTHING,
-    OURS,
-    PEAK_DAY,
-    SCHEDULE,
-)
-from l2o.operations.scheduling.build import DEFAULT_GAP
+from l2o.operations.backtests import names
+from l2o.operations.backtests.prices import within_contracts
+from l2o.operations.backtests.request import BacktestRequest
+from l2o.operations.replay.rounds import Cut, require_running, with_days
+from l2o.operations.scheduling.build import make_schedule
 from l2o.operations.scheduling.payment import Bookings, daily_costs
-from l2o.operations.scheduling.request import AUTO, ScheduleRequest
-from l2o.operations.scheduling.scheduler import schedule
+from l2o.operations.scheduling.request import AUTO, DEFAULT_GAP, ScheduleRequest
+from l2o.operations.waiting.ahead import contract_minimum
 from l2o.solver.planning.prepare.problem import Problem
-
-STANDING = (OURS, NOTHING, CURRENT, AVERAGE_DAY, PEAK_DAY, HINDSIGHT)  # one booking for a round
-
-
-class Stopped(Exception):
-    """The run was stopped during a round. Its searches were hasty, so none of it counts."""
 
 
 @dataclass(frozen=True)
@@ -49,212 +36,161 @@ class Booked:
     """What a policy books on each day of a round."""
 
     by_day: Bookings
-    is_cut_short: bool = False
+    is_cut_short: bool = False  # whether the time limit ended its search far from the bound
+
+
+# It gives None if the time limit came before it had a booking.
+BookingPolicy = Callable[[Cut, BacktestRequest], Booked | None]
 
 
 @dataclass(frozen=True)
 class PaidRound:
-    """Attributes:
-    booked: By policy, its booking, or its mean one.
-    costs: By policy, the cost of each day that some policy serves.
-    not_served: The other days, each with its reason.
-    cut_short: The policies whose search the time limit ended far from its bound.
-    unsolved: The policies that it left without a booking. They have no costs.
-    """
+    """By policy. One that is `unsolved` has neither bookings nor costs."""
 
-    label: str
-    days: int
-    booked: dict[str, Mapping[str, float]]
-    costs: dict[str, Floats]
-    not_served: list[Row]
-    cut_short: set[str]
+    booked: dict[str, Booked]
+    costs: dict[str, Floats]  # of each day; infinite where it is not served
     unsolved: list[str]
 
 
-@dataclass(frozen=True)
-class Booker:
-    """Each way of booking gives None if the time limit came before it had a booking."""
-
-    time_limit: float
-    seed: int = 0
-    method: str = "auto"  # of our own standing booking
-    model: Model | None = None
-    forecasting: ScheduleRequest = field(default_factory=ScheduleRequest)
-    window: int | None = None  # how many past scenarios it sees
-
-    def standing(
-        self, seen: Instance, days: int, method: str = "exact", gap: float | None = None
-    ) -> Booked | None:
-        """If no booking serves all these days, the one that serves as much as can be served."""
-        result = self._plan(seen, method, gap)
-        if result.expected_cost is None:
-            result = self._plan(with_last_resort(seen), method, gap)
-        if result.expected_cost is None:
-            return None
-        return Booked([result.booked] * days, is_cut_short(result))
-
-    def _plan(self, seen: Instance, method: str, gap: float | None) -> Plan:
-        _require_running()
-        result = plan(
-            seen,
-            method,
-            model=self.model,
-            loads=False,
-            time_limit=self.time_limit,
-            gap=gap,
-            seed=self.seed,
-        )
-        pass_on_interrupt(result.stopped_by)
-        _require_running()
-        return result
-
-    def with_foresight(self, future: Instance) -> Booked | None:
-        days = [with_days(future, [day]) for day in range(len(future.scenarios))]
-        found = [booked for day in days if (booked := self.standing(day, 1, gap=DEFAULT_GAP))]
-        if len(found) < len(days):
-            return None
-        return Booked([each.by_day[0] for each in found], any(each.is_cut_short for each in found))
-
-    def by_date(self, seen: Instance, dates: list[date], forecast: str) -> Booked | None:
-        if not any(sum(day.copies) for day in seen.scenarios if str(day.name) < str(dates[0])):
-            return Booked([_least(seen)] * len(dates))
-        how = ScheduleRequest() if forecast == RECENT else self.forecasting
-        try:
-            scheduled = schedule(
-                seen,
-                dates[0],
-                (dates[-1] - dates[0]).days + 1,
-                forecast=forecast,
-                time_limit=self.time_limit,
-                seed=self.seed,
-                holidays=how.holidays,
-                calendar=how.calendar,
-            )
-        except InputError:
-            _require_running()  # a schedule that is stopped early may have nothing to give
-            raise
-        pass_on_interrupt(scheduled.stopped_by)
-        _require_running()
-        solved = {day.date: day for day in scheduled.days}
-        if not solved.keys() >= set(dates):
-            return None
-        is_hasty = any((solved[day].gap or 0) > FINISHED_GAP for day in dates)
-        return Booked([solved[day].booked for day in dates], is_hasty)
-
-
-def _require_running() -> None:
-    if current().is_stopped:
-        raise Stopped
-
-
-def _least(instance: Instance) -> dict[str, int]:
-    return {offer.name: offer.fewest for offer in instance.offers if offer.fewest}
-
-
-def paid_round(
-    instance: Instance,
-    coming: range,
-    dates: list[date],
-    booker: Booker,
-    today: Mapping[str, int] | None,
+def book_and_pay(
+    cut: Cut, policies: Mapping[str, BookingPolicy], request: BacktestRequest
 ) -> PaidRound:
-    """`coming` has the positions of its scenarios. `dates` has all scenarios' dates, or is empty.
-
-    Raises:
-        Stopped: If the run is stopped before the round is paid.
-    """
-    future = with_days(instance, coming)
-    label = future.scenarios[0].name or f"scenarios[{coming.start}]"
-    tried = _bookings(instance, coming, dates, booker, today)
-    policies = {name: booked for name, booked in tried.items() if booked}
-    if OURS not in policies:
-        raise InputError(
-            f"The time limit came before any booking was found for the days from {label}. Raise "
-            "--time-limit."
-        )
-    bookings = {name: list(booked.by_day) for name, booked in policies.items()}
-    costs = dict(zip(bookings, daily_costs(future, list(bookings.values())), strict=True))
-    # A day that no policy serves says nothing about any of them.
-    is_possible = np.min(list(costs.values()), axis=0) < inf
-    _keep_the_best_known(bookings, costs, is_possible)
-    impossible = [_why_not_served(future, int(day), booker) for day in np.flatnonzero(~is_possible)]
-    _require_running()
-    return PaidRound(
-        label=label,
-        days=len(coming),
-        booked={name: own[0] if name in STANDING else _mean(own) for name, own in bookings.items()},
-        costs={name: daily[is_possible] for name, daily in costs.items()},
-        not_served=impossible,
-        cut_short={name for name, booked in policies.items() if booked.is_cut_short},
-        unsolved=[name for name in tried if name not in policies],
-    )
+    """Every policy books, and then pays for real loads on the days that came."""
+    tried = {name: policy(cut, request) for name, policy in policies.items()}
+    booked = {name: each for name, each in tried.items() if each}
+    costs = daily_costs(cut.future, [each.by_day for each in booked.values()])
+    unsolved = [name for name in tried if name not in booked]
+    return PaidRound(booked, dict(zip(booked, costs, strict=True)), unsolved)
 
 
-def _bookings(
-    instance: Instance,
-    coming: range,
-    dates: list[date],
-    booker: Booker,
-    today: Mapping[str, int] | None,
-) -> dict[str, Booked | None]:
-    days = len(coming)
-    earliest = max(0, coming.start - (booker.window or coming.start))
-    past = with_days(instance, range(earliest, coming.start))
-    past = _as_known(past, dates[coming.start]) if dates else past
-    future = with_days(instance, coming)
-    policies = {OURS: booker.standing(past, days, booker.method)}
-    policies[NOTHING] = Booked([_least(instance)] * days)
-    if today is not None:
-        policies[CURRENT] = Booked([today] * days)
-    policies[AVERAGE_DAY] = booker.standing(past, days, "mean")
-    policies[PEAK_DAY] = booker.standing(_peak_day(past), days)
-    policies[HINDSIGHT] = booker.standing(future, days)
-    if not (own_dates := dates[coming.start : coming.stop]):
-        return policies
-    if any(day.notice for day in instance.scenarios):
-        # A schedule sees only those of the coming orders that were placed before it.
-        seen = with_days(instance, range(earliest, coming.stop))
-        policies[SCHEDULE] = booker.by_date(seen, own_dates, AUTO)
-        policies[FLOOR] = booker.by_date(seen, own_dates, LEARNED)
-    else:
-        policies[SCHEDULE] = booker.by_date(past, own_dates, AUTO)
-    policies[RECENT] = booker.by_date(past, own_dates, RECENT)
-    policies[FORESIGHT] = booker.with_foresight(future)
+def policies_for(cut: Cut, current: Mapping[str, int] | None) -> dict[str, BookingPolicy]:
+    """Those that this history allows, in the order of the table."""
+    policies: dict[str, BookingPolicy] = {names.OURS: _planned, names.NOTHING: _nothing}
+    if current is not None:
+        policies[names.CURRENT] = partial(_kept, current)
+    policies[names.AVERAGE_DAY] = _for_average_day
+    policies[names.PEAK_DAY] = _for_peak_day
+    policies[names.HINDSIGHT] = _with_hindsight
+    if cut.dates:
+        has_book = any(day.notice for day in cut.history.scenarios)
+        policies[names.SCHEDULE] = partial(_scheduled, AUTO, has_book)
+        if has_book:
+            policies[names.FLOOR] = partial(_scheduled, LEARNED, has_book)
+        policies[RECENT] = partial(_scheduled, RECENT, False)
+        policies[names.FORESIGHT] = with_foresight
     return policies
 
 
-def _keep_the_best_known(
-    bookings: dict[str, list[Mapping[str, int]]], costs: dict[str, Floats], is_possible: Flags
-) -> None:
-    """Whoever knows the days could copy any other policy, so is never dearer than one."""
-    if HINDSIGHT in costs:
-        rivals = [HINDSIGHT, *(name for name in STANDING if name in costs)]
-        best = min(rivals, key=lambda name: costs[name][is_possible].sum())
-        bookings[HINDSIGHT], costs[HINDSIGHT] = bookings[best], costs[best]
-    for day in np.flatnonzero(is_possible) if FORESIGHT in costs else ():
-        _, best = min((daily[day], name) for name, daily in costs.items())
-        if costs[best][day] < costs[FORESIGHT][day]:
-            bookings[FORESIGHT][day], costs[FORESIGHT][day] = bookings[best][day], costs[best][day]
+def _planned(cut: Cut, request: BacktestRequest) -> Booked | None:
+    return _standing(cut.past, cut.days, request, request.method)
 
 
-def _as_known(past: Instance, cutoff: date) -> Instance:
-    days = dated(past, "the history")
-    return past.with_scenarios([as_known(each, (day - cutoff).days) for day, each in days])
+def _nothing(cut: Cut, _request: BacktestRequest) -> Booked:
+    return Booked([contract_minimum(cut.history)] * cut.days)
 
 
-def _why_not_served(future: Instance, day: int, booker: Booker) -> Row:
-    alone = plan(with_days(future, [day]), "rounding", time_limit=booker.time_limit, loads=False)
-    reason = alone.reason or "Some booking serves this day, but none of these policies chose one."
-    return {"day": future.scenarios[day].name, "reason": reason}
+def _kept(current: Mapping[str, int], cut: Cut, _request: BacktestRequest) -> Booked:
+    return Booked([within_contracts(current, cut.history)] * cut.days)
 
 
-def _mean(bookings: Bookings) -> dict[str, float]:
-    names = dict.fromkeys(name for booked in bookings for name in booked)
-    return {name: round(float(np.mean([b.get(name, 0) for b in bookings])), 2) for name in names}
+def _for_average_day(cut: Cut, request: BacktestRequest) -> Booked | None:
+    return _standing(cut.past, cut.days, request, "mean")
+
+
+def _for_peak_day(cut: Cut, request: BacktestRequest) -> Booked | None:
+    return _standing(_peak_day(cut.past), cut.days, request)
+
+
+def _with_hindsight(cut: Cut, request: BacktestRequest) -> Booked | None:
+    return _standing(cut.future, cut.days, request)
+
+
+def with_foresight(cut: Cut, request: BacktestRequest) -> Booked | None:
+    days = [with_days(cut.future, [day]) for day in range(cut.days)]
+    found = [booked for day in days if (booked := _standing(day, 1, request, gap=DEFAULT_GAP))]
+    if len(found) < len(days):
+        return None
+    return Booked([each.by_day[0] for each in found], any(each.is_cut_short for each in found))
+
+
+def schedule_request(cut: Cut, request: BacktestRequest) -> ScheduleRequest:
+    """For the schedule of a round's dates."""
+    first, last = cut.dates[0], cut.dates[-1]
+    return ScheduleRequest(
+        start=first,
+        days=(last - first).days + 1,
+        holidays=request.holidays,
+        calendar=request.calendar,
+        time_limit=request.time_limit,
+        seed=request.seed,
+    )
+
+
+def has_orders_before(cut: Cut, seen: Instance) -> bool:
+    """Whether a schedule has anything to forecast from. `seen` begins with the round's past."""
+    return any(any(day.copies) for day in seen.scenarios[: len(cut.round.past)])
+
+
+def _scheduled(forecast: str, sees_book: bool, cut: Cut, request: BacktestRequest) -> Booked | None:
+    seen = cut.with_order_book if sees_book else cut.past
+    if not has_orders_before(cut, seen):
+        return _nothing(cut, request)
+    wanted = replace(schedule_request(cut, request), forecast=forecast)
+    if forecast == RECENT:  # it stands for a planner's rule of thumb, which knows no calendar
+        wanted = replace(wanted, holidays=None, calendar=None)
+    try:
+        made = make_schedule(seen, wanted).schedule
+    except InputError:
+        require_running()  # a schedule that is stopped early may have nothing to give
+        raise
+    pass_on_interrupt(made.stopped_by)
+    require_running()
+    return as_booked(made, cut)
+
+
+def as_booked(made: Schedule, cut: Cut) -> Booked | None:
+    """What a schedule books on the round's dates, if it has them all."""
+    solved = {day.date: day for day in made.days}
+    if not solved.keys() >= set(cut.dates):
+        return None
+    days = [solved[day] for day in cut.dates]
+    return Booked([day.booked for day in days], any((day.gap or 0) > FINISHED_GAP for day in days))
+
+
+def _standing(
+    seen: Instance,
+    days: int,
+    request: BacktestRequest,
+    method: str = "exact",
+    gap: float | None = None,
+) -> Booked | None:
+    """One booking for all the days. If none serves all that are seen, it serves what it can."""
+
+    def planned(instance: Instance) -> Plan:
+        require_running()
+        result = plan(
+            instance,
+            method,
+            model=request.model,
+            loads=False,
+            time_limit=request.time_limit,
+            gap=gap,
+            seed=request.seed,
+        )
+        pass_on_interrupt(result.stopped_by)
+        require_running()
+        return result
+
+    result = planned(seen)
+    if result.expected_cost is None:
+        result = planned(with_last_resort(seen))
+    if result.expected_cost is None:
+        return None
+    return Booked([result.booked] * days, is_cut_short(result))
 
 
 def _peak_day(instance: Instance) -> Instance:
-    """The day with the most to carry, with spot bins and overflow as the last resort."""
+    """The day with the most to carry, with spot vehicles and overflow as the last resort."""
     peak = with_days(instance, [int(np.argmax(Problem(instance).items.total_size))])
     day = peak.scenarios[0]
     price = dear(instance)

@@ -3,12 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
+from l2o.core.errors import InputError
 from l2o.core.model.dates import iso_date
-from l2o.core.model.instance import Instance
+from l2o.core.model.instance import Instance, Scenario
 from l2o.core.model.prices import has_prices_for, priced_on
 from l2o.core.model.tables import Row
 from l2o.formats.rates.validity import NoPriceError
+from l2o.operations.replay.rounds import every_date
 
 
 @dataclass(frozen=True)
@@ -29,20 +32,25 @@ class PricePeriod:
     def is_dated(self) -> bool:
         return bool(self.priced.prices_from or self.priced.prices_until)
 
-    @property
+    @cached_property
     def instance(self) -> Instance:
         """With no dates on its prices, so that nothing within a round looks for others."""
         return self.priced.model_copy(update={"prices_from": None, "prices_until": None})
 
-    def row(self) -> Row:
-        priced = self.priced
-        return {
-            "from": priced.scenarios[self.days[0]].name,
-            "days": len(self.days),
-            "prices_from": priced.prices_from and str(priced.prices_from),
-            "prices_until": priced.prices_until and str(priced.prices_until),
-            "are_own": self.are_own,
+
+def price_rows(periods: Sequence[PricePeriod]) -> list[Row]:
+    """The table of prices. It has no rows if the prices have no dates."""
+    return [
+        {
+            "from": each.priced.scenarios[each.days[0]].name,
+            "days": len(each.days),
+            "prices_from": each.priced.prices_from and str(each.priced.prices_from),
+            "prices_until": each.priced.prices_until and str(each.priced.prices_until),
+            "are_own": each.are_own,
         }
+        for each in periods
+        if each.is_dated
+    ]
 
 
 def price_periods(instance: Instance, first: int) -> list[PricePeriod]:
@@ -85,6 +93,48 @@ def as_replayed(instance: Instance, dates: Sequence[date]) -> Instance:
     if first == len(instance.scenarios):
         return instance
     return priced_throughout(instance, price_periods(instance, first))
+
+
+class PricedHistory:
+    """The whole history under one set of prices, with a scenario for every calendar date."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self._others: dict[date, PricedHistory] = {}
+
+    @cached_property
+    def days(self) -> dict[date, Scenario]:
+        return every_date(self.instance)
+
+    def rules_on(self, day: date) -> Instance:
+        """The offers and rules, with that date as the only scenario."""
+        return self.instance.with_scenarios([self.days[day]])
+
+    def priced_on(self, day: date) -> "PricedHistory":
+        """The same history under that date's prices. A date without prices keeps these."""
+        if day not in self._others:
+            known = (self, *self._others.values())
+            priced = next((each for each in known if has_prices_for(each.instance, day)), None)
+            try:
+                self._others[day] = priced or PricedHistory(priced_on(self.instance, day))
+            except InputError:
+                self._others[day] = self
+        return self._others[day]
+
+
+def prices_by_date(instance: Instance, first: date) -> dict[date, PricedHistory]:
+    """For each date from `first` on. One with neither orders nor prices keeps the last prices."""
+    priced = PricedHistory(priced_on(instance, first))
+    found = {}
+    for day in [day for day in priced.days if day >= first]:
+        if not has_prices_for(priced.instance, day):
+            try:
+                priced = PricedHistory(priced_on(instance, day))
+            except InputError:
+                if any(priced.days[day].copies):
+                    raise
+        found[day] = priced
+    return found
 
 
 def within_contracts(booked: Mapping[str, int], instance: Instance) -> dict[str, int]:

@@ -1,25 +1,28 @@
 """The options of `backtest`."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
-from l2o.core.model.numbers import Count
-from l2o.core.model.plan import Plan
 from l2o.core.options import About, Request
 from l2o.formats.files.access import PathLike
-from l2o.learning.saved import Model
-from l2o.operations.scheduling.request import (
-    AUTO,
-    LONGEST_SECONDS_SERVED,
+from l2o.learning.methods.request import (
     SEARCH,
-    Holidays,
-    OwnCalendar,
+    BookingModel,
+    Method,
+    OwnFeatures,
+    Seed,
+    ServedSeconds,
+    about_booking,
 )
-from l2o.operations.waiting.options import WAITING, Closed, HoldCost, Wait
+from l2o.operations.scheduling.request import OwnCalendar
+from l2o.operations.waiting.options import WAITING, Closed, HoldCost, Holidays, Wait
+
+if TYPE_CHECKING:
+    from l2o.core.model.plan import Plan
 
 ROUNDS = "The rounds"
 Days = Annotated[int, Field(ge=1)] | None
@@ -59,52 +62,26 @@ class BacktestRequest(Request):
         ),
     ] = None
     current: Annotated[
-        Plan | Mapping[str, int] | PathLike | None,
-        About(
-            "Today's booking, to compare with.",
-            details="It is a plan, its file, or units by offer.",
-            label="Today's booking",
-            metavar="BOOKING",
-            is_common=True,
-            on_command_line=str | None,
-            in_api=dict[Annotated[str, Field(max_length=300)], Count] | None,
+        "Plan | Mapping[str, int] | PathLike | None",
+        about_booking(
+            "What you book today, to compare with, as in van=2,bike=1.", "Current booking"
         ),
     ] = None
-    method: Annotated[
-        str,
-        About(
-            "How l2o makes its standing booking: any method of a plan.", group=SEARCH, in_api=False
-        ),
-    ] = AUTO
-    model: Annotated[
-        Model | PathLike | None,
-        About(
-            "A saved model's folder, or an MLflow models:/ URI. By default, the model that ships.",
-            group=SEARCH,
-            on_command_line=str | None,
-        ),
-    ] = None
-    features: Annotated[
-        Sequence[str] | None,
-        About(
-            "name=module:function, for a model's own feature.",
-            flag="feature",
-            group=SEARCH,
-            on_command_line=list[str] | None,
-            in_python=False,
-        ),
-    ] = None
+    method: Method = "auto"
+    model: BookingModel = None
+    features: OwnFeatures = ()
     time_limit: Annotated[
         float,
         Field(gt=0),
         About(
             "Seconds of search for each booking.",
+            label="Seconds for each booking",
             metavar="SECONDS",
             group=SEARCH,
-            in_api=Annotated[float, Field(gt=0, le=LONGEST_SECONDS_SERVED)],
+            in_api=ServedSeconds,
         ),
     ] = 2.0
-    seed: Annotated[int, Field(ge=0), About("The seed of the random choices.", group=SEARCH)] = 0
+    seed: Seed = 0
     progress: Annotated[
         Callable[[int, int], None] | None,
         About("A function that is called with the rounds done and the rounds in all."),
@@ -120,5 +97,6 @@ class BacktestRequest(Request):
             "Replay the daily dispatch too, and write every load to this JSON file.",
             group=WAITING,
             on_command_line=Path | None,
+            is_output=True,
         ),
     ] = None

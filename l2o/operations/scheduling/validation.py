@@ -1,23 +1,24 @@
 """Choosing a forecast by what its bookings would have cost on the history's own last weeks."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
-from math import inf
+from math import ceil, inf
 
 import numpy as np
 
 from l2o.core.model.instance import Scenario
 from l2o.core.model.schedule import Commit, Validation
 from l2o.core.runtime.arrays import Floats
-from l2o.core.runtime.statistics import Estimate, mean_and_margin
+from l2o.core.runtime.statistics import Estimate
 from l2o.learning.forecasting.forecast import BOOK, LEARNED, LEARNED_BOOK
 from l2o.learning.forecasting.forecaster import Forecaster
-from l2o.learning.forecasting.series import WEEK
+from l2o.learning.forecasting.series import WEEK, Distribution, Series
+from l2o.operations.replay.paired import daily_difference
+from l2o.operations.replay.rounds import Round
 from l2o.operations.scheduling.past import Past
 from l2o.operations.scheduling.payment import daily_costs
-from l2o.operations.scheduling.quick_booking import QuickBooker
-from l2o.operations.scheduling.sample_booking import SampleBooker
+from l2o.operations.scheduling.sample_booking import booker_for
 
 # Weeks of history before the first validated booking.
 FIRST_ORIGIN = 3
@@ -28,10 +29,10 @@ MOST_ORDERS = 50_000
 FEWEST_ROUNDS = 3
 # A few months of costs are noisy. So the forecast that does best over many histories stays,
 # unless another is cheaper by this share of the 95% margin: about one standard error.
-USUAL = (LEARNED_BOOK, BOOK, LEARNED)  # the first that there is
+DEFAULTS = (LEARNED_BOOK, BOOK, LEARNED)  # the first that there is
 SWITCH_MARGIN = 0.5
 # A day that one forecast fails to serve, and another serves, counts this many times its cost.
-FAILURE = 10
+FAILURE_PENALTY = 10
 
 
 @dataclass(frozen=True)
@@ -45,47 +46,43 @@ def commitment(day: date, commit: Commit) -> object:
     return {"day": day, "weekday": day.weekday(), "period": None}[commit]
 
 
-def usual_among(names: Collection[str]) -> str:
-    return next(name for name in USUAL if name in names)
+def default_forecast(names: Collection[str]) -> str:
+    return next(name for name in DEFAULTS if name in names)
 
 
-def booker_for(past: Past) -> SampleBooker | QuickBooker:
-    return SampleBooker(past) if past.needs_loads else QuickBooker(past)
+def pooled(
+    forecaster: Forecaster, name: str, seen_from: Round, days: Sequence[int]
+) -> Distribution:
+    """The demand on any one of these days of the series, as forecast at the round's origin."""
+    forecasts = [forecaster.for_day(name, seen_from.origin, day) for day in days]
+    totals = np.concatenate([each.totals for each in forecasts])
+    probabilities = np.concatenate([each.probabilities for each in forecasts])
+    return Distribution(totals, probabilities / len(days))
 
 
 def choose(past: Past, forecaster: Forecaster, dates: list[date], commit: Commit) -> ForecastChoice:
     """Each round books as far ahead, and for as long, as the schedule itself does."""
     series = forecaster.series
-    lead = (dates[0] - past.last).days - 1
-    offsets = range(lead, lead + max(len(dates), WEEK))
-    rounds = _rounds(past, forecaster, offsets)
     names = list(forecaster.forecasts)
+    rounds = _rounds(past, forecaster, max(len(dates), WEEK), (dates[0] - past.last).days - 1)
     if len(rounds) < FEWEST_ROUNDS:
-        return ForecastChoice(usual_among(names), [])
+        return ForecastChoice(default_forecast(names), [])
     booker = booker_for(past)
-    scenarios = []
-    round_of = []
-    policies: list[list[dict[str, int]]] = [[] for _ in names]
-    for row in rounds:
-        groups: dict[object, list[int]] = {}
-        for offset in offsets:
-            day = series.date_of(WEEK * int(forecaster.origins[row]) + offset)
-            if day in past.set_aside:
-                continue
-            # A short period is validated as several such periods in a week.
-            period = (offset - lead) // len(dates)
-            groups.setdefault((period, commitment(day, commit)), []).append(offset)
-        for members in groups.values():
-            days = [series.date_of(WEEK * int(forecaster.origins[row]) + n) for n in members]
-            scenarios += [as_it_was(past, day) for day in days]
-            round_of += [row] * len(days)
-            for forecast, policy in zip(names, policies, strict=True):
-                outlooks = [forecaster.floored(forecast, n // WEEK)[row, n % WEEK] for n in members]
-                totals = np.concatenate([outlook.totals for outlook in outlooks])
-                chances = np.concatenate([outlook.chances for outlook in outlooks])
-                policy += [booker.book(totals, chances / len(members))] * len(members)
-    costs = daily_costs(past.instance(scenarios), policies, is_quick=True)
-    return _judged(names, costs, np.unique(round_of, return_inverse=True)[1])
+    came: list[Scenario] = []
+    columns = []
+    bookings: dict[str, list[dict[str, int]]] = {name: [] for name in names}
+    for each in rounds:
+        first = len(came)
+        for days in _sharing_a_booking(each, series, past, len(dates), commit):
+            came += [as_it_was(past, series.date_of(day)) for day in days]
+            for name in names:
+                demand = pooled(forecaster, name, each, days)
+                bookings[name] += [booker.book(demand.totals, demand.probabilities)] * len(days)
+        if len(came) > first:
+            columns.append(slice(first, len(came)))
+    # All rounds are paid at once, since preparing an instance costs more than packing a day.
+    costs = daily_costs(past.instance(came), list(bookings.values()), is_quick=True)
+    return _cheapest(names, costs, columns[::-1])
 
 
 def as_it_was(past: Past, day: date) -> Scenario:
@@ -93,50 +90,59 @@ def as_it_was(past: Past, day: date) -> Scenario:
     return scenario.model_copy(update={"probability": None})
 
 
-def _rounds(past: Past, forecaster: Forecaster, offsets: range) -> list[int]:
-    """The rows of the origins to book from, latest first. Their dates do not overlap."""
+def _rounds(past: Past, forecaster: Forecaster, horizon: int, lead: int) -> list[Round]:
+    """In days of the series, latest first. They do not overlap."""
     series = forecaster.series
-    rounds = list[int]()
-    orders = 0
     unknown = np.flatnonzero(np.isnan(series.demand)).tolist()
     holes = {day for day in unknown if series.date_of(day) not in past.set_aside}
-    latest = len(forecaster.origins) - 1 - -(-offsets.stop // WEEK)
-    for row in range(latest, -1, -len(offsets) // WEEK):
-        origin = int(forecaster.origins[row])
-        validated = len(rounds) * len(offsets)
-        is_enough = validated >= (MOST_DAYS if orders < MOST_ORDERS else ALWAYS_DAYS)
-        if origin < FIRST_ORIGIN or (is_enough and len(rounds) >= FEWEST_ROUNDS):
+    latest = series.weeks - ceil((lead + horizon) / WEEK)
+    earliest = max(int(forecaster.origins[0]), FIRST_ORIGIN)
+    rounds: list[Round] = []
+    orders = 0
+    for week in range(latest, earliest - 1, -ceil(horizon / WEEK)):
+        is_enough = len(rounds) * horizon >= (MOST_DAYS if orders < MOST_ORDERS else ALWAYS_DAYS)
+        if is_enough and len(rounds) >= FEWEST_ROUNDS:
             break
-        days = range(WEEK * origin + offsets.start, WEEK * origin + offsets.stop)
-        # A hole can neither be paid for nor booked from.
-        if holes.isdisjoint(range(WEEK * (origin - 1), days.stop)):
-            rounds.append(row)
-            orders += sum(len(as_it_was(past, series.date_of(day)).sizes) for day in days)
+        each = Round.at(WEEK * week, horizon, lead=lead)
+        # A hole in the export can neither be paid for nor booked from.
+        if holes.isdisjoint(range(each.origin - WEEK, each.coming.stop)):
+            rounds.append(each)
+            orders += sum(len(as_it_was(past, series.date_of(day)).sizes) for day in each.coming)
     return rounds
 
 
-def _judged(names: list[str], costs: Floats, round_of: np.ndarray) -> ForecastChoice:
-    """`costs` is per forecast and day."""
+def _sharing_a_booking(
+    each: Round, series: Series, past: Past, length: int, commit: Commit
+) -> list[list[int]]:
+    """The round's days, in groups. A short schedule is validated as several in a week."""
+    groups: dict[object, list[int]] = {}
+    for number, day in enumerate(each.coming):
+        if (on := series.date_of(day)) not in past.set_aside:
+            groups.setdefault((number // length, commitment(on, commit)), []).append(day)
+    return list(groups.values())
+
+
+def _cheapest(names: list[str], costs: Floats, rounds: list[slice]) -> ForecastChoice:
+    """`costs` is per forecast and day, and `rounds` has the days of each round."""
+
+    def difference(daily: Floats, row: int, reference: int) -> Estimate:
+        own, base = ([daily[each, days] for days in rounds] for each in (row, reference))
+        return daily_difference(own, base)
+
     is_served = costs < inf
     dearest = np.where(is_served, costs, 0).max(axis=0)
-    penalised = np.where(is_served, costs, FAILURE * dearest)
-
-    def excess(daily: Floats, row: int, reference: int) -> Estimate:
-        """Days of one round err together, so the rounds are the independent draws."""
-        difference = np.bincount(round_of, daily[row] - daily[reference]) / np.bincount(round_of)
-        return mean_and_margin(difference)
-
-    usual = names.index(usual_among(names))
-    rivals = [excess(penalised, row, usual) for row in range(len(names))]
+    penalised = np.where(is_served, costs, FAILURE_PENALTY * dearest)
+    default = names.index(default_forecast(names))
+    rivals = [difference(penalised, row, default) for row in range(len(names))]
     scores = [rival.mean + SWITCH_MARGIN * (rival.margin or 0) for rival in rivals]
-    chosen = int(np.argmin(scores)) if min(scores) < 0 else usual
+    chosen = int(np.argmin(scores)) if min(scores) < 0 else default
 
     is_common = is_served.all(axis=0)
     common = np.where(is_common, costs, 0)
     base = common[chosen].mean()
     table = []
     for row, forecast in enumerate(names):
-        mean, margin = excess(common, row, chosen)
+        mean, margin = difference(common, row, chosen)
         is_compared = base > 0 and row != chosen
         table.append(
             Validation(

@@ -25,7 +25,7 @@ class BenchmarkRequest(Request):
         About(
             "solvers, tight, predict, shipped, scaling: only this family. schedule: week, month "
             "or shuffled. ablation: plain, freight, zones, tight or tight-lanes. programs: only "
-            "this file. Repeatable.",
+            "this file.",
             flag="family",
             is_common=True,
         ),

@@ -6,7 +6,6 @@ from l2o.core.model.tables import Findings
 from l2o.research.benchmarks import (
     ablation,
     histories,
-    order_books,
     prediction,
     programs,
     public,
@@ -30,9 +29,9 @@ SUITES = {
     "startup": scale.startup,
     "orders": scale.orders,
     "public": public.public,
-    "schedule": histories.histories,
-    "book": order_books.order_books,
-    "slack": order_books.slack,
+    "schedule": histories.schedules,
+    "book": histories.order_books,
+    "slack": histories.waiting,
     "programs": programs.programs,
     "parallel": scale.parallel,
 }

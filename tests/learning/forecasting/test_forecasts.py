@@ -25,9 +25,12 @@ def test_a_forecast_from_an_earlier_origin_sees_no_later_week(forecast):
     whole = Forecaster(series, load_forecast_model())
     early = Forecaster(replace(series, demand=series.demand[:60]), load_forecast_model())
     for ahead in (0, 2):
-        then, only_then = whole.outlook(forecast, ahead)[59], early.outlook(forecast, ahead)[-1]
+        then, only_then = (
+            whole.distribution(forecast, ahead)[59],
+            early.distribution(forecast, ahead)[-1],
+        )
         assert then.totals == pytest.approx(only_then.totals)
-        assert then.chances == pytest.approx(only_then.chances)
+        assert then.probabilities == pytest.approx(only_then.probabilities)
 
 
 def test_on_unseen_histories_each_forecast_beats_the_simpler_ones_and_ranges_hold():
@@ -36,9 +39,11 @@ def test_on_unseen_histories_each_forecast_beats_the_simpler_ones_and_ranges_hol
         series = synthetic_series(seed)
         series = replace(series, demand=series.demand[:50])
         forecaster, demand = Forecaster(series, load_forecast_model()), series.demand[8:]
-        outlooks = [forecaster.outlook(name, 0)[7:-1] for name in FORECASTS]
-        costs.append([training.cost_by_volume(each, demand) / demand.mean() for each in outlooks])
-        covered.append([training.coverage(each, demand) for each in outlooks[2:]])
+        forecasts = [forecaster.distribution(name, 0)[7:-1] for name in FORECASTS]
+        costs.append(
+            [training.costs_by_volume(each, demand).mean() / demand.mean() for each in forecasts]
+        )
+        covered.append([training.coverage(each, demand) for each in forecasts[2:]])
     history, recent, trend, learned = np.mean(costs, axis=0)
     assert learned < trend < 0.995 * recent < 0.95 * history
     assert np.mean(covered, axis=0) == pytest.approx([0.8, 0.8], abs=0.05)
@@ -48,7 +53,7 @@ def test_last_years_peak_is_expected_again():
     totals = weekly(160, noise=0.03).reshape(-1, 7)
     totals[[3, 55, 107, 159]] *= 1.6
     forecaster = Forecaster(series_of(totals[:159]), None)
-    peak, after = (forecaster.outlook("trend", ahead)[-1].quantile(0.5)[2] for ahead in (0, 2))
+    peak, after = (forecaster.distribution("trend", ahead)[-1].quantile(0.5)[2] for ahead in (0, 2))
     assert (peak > 120, after) == (True, pytest.approx(100, rel=0.06))
 
 
@@ -68,7 +73,9 @@ def test_scores_are_the_cost_of_the_critical_quantile_and_the_share_in_range():
     forecast = Distribution(np.tile(np.arange(1.0, 11), (4, 1)), np.full((4, 10), 0.1))
     demand = np.array([0, 3, 9, 15])
     # At a spot premium of 1.8, four ninths of the days are covered: 5 are booked.
-    assert training.cost_by_volume(forecast, demand) == pytest.approx(5 + 1.8 * (4 + 10) / 4)
+    assert training.costs_by_volume(forecast, demand) == pytest.approx(
+        [5, 5, 5 + 1.8 * 4, 5 + 1.8 * 10]
+    )
     assert training.coverage(forecast, demand) == pytest.approx(2 / 3)
 
 
@@ -93,7 +100,7 @@ def test_training_rows_come_from_before_the_cut():
     assert before.examples.features.shape[1] == len(FEATURES)
     assert before.examples.features == pytest.approx(after.examples.features)
     assert before.examples.misses == pytest.approx(after.examples.misses)
-    assert before.trials[0].demand.tolist() == totals[210:].tolist()
+    assert before.held_out[0].dates.demand.tolist() == totals[210:].tolist()
 
 
 def test_the_stage_trains_scores_and_tracks_a_model_that_schedule_can_use(tmp_path):

@@ -5,10 +5,10 @@ import pytest
 
 from l2o.learning.forecasting import features
 from l2o.learning.forecasting.breaks import find_odd_days, find_steps
-from l2o.learning.forecasting.closures import closure_chances
+from l2o.learning.forecasting.calendars import closure_probabilities
 from l2o.learning.forecasting.decomposition import decompose
 from l2o.learning.forecasting.series import Distribution, with_closures
-from l2o.learning.forecasting.weights import mean_of, median_of, memory
+from l2o.learning.forecasting.weights import mean_of, median_of, outcome_weights
 from tests.histories import WEEKLY, weekly
 from tests.learning.forecasting.known_series import COMING_WEEKS, forecaster_of, medians, series_of
 
@@ -31,8 +31,8 @@ def test_averages_pass_over_what_is_missing():
 
 
 def test_a_forecast_counts_only_once_its_week_has_passed():
-    assert memory(4, ahead=0, half_life=1)[3].tolist() == [0.25, 0.5, 1, 0]
-    assert memory(4, ahead=2, half_life=1)[3].tolist() == [1, 0, 0, 0]
+    assert outcome_weights(4, ahead=0, half_life=1)[3].tolist() == [0.25, 0.5, 1, 0]
+    assert outcome_weights(4, ahead=2, half_life=1)[3].tolist() == [1, 0, 0, 0]
 
 
 def test_history_takes_every_known_day_as_equally_likely():
@@ -164,7 +164,7 @@ def test_noise_and_growth_are_neither_shifts_nor_outliers(seed):
 
 
 def closed_next_week(totals, **more):
-    return closure_chances(series_of(totals, **more), 0)[-1]
+    return closure_probabilities(series_of(totals, **more), 0)[-1]
 
 
 def test_a_weekday_is_closed_as_often_as_it_has_been():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import l2o
-from l2o.learning.forecasting import book_training
+from l2o.learning.forecasting import training
 from l2o.learning.forecasting.forecaster import Forecaster
 from l2o.learning.forecasting.learned import load_forecast_model
 from l2o.learning.forecasting.own import OwnForecast
@@ -90,22 +90,27 @@ def test_the_books_model_learns_from_before_the_cut_and_is_scored_after_it():
         for each in (totals, np.r_[totals[:84], 3 * totals[84:]])
     )
     model = load_forecast_model()
-    rows, same = (book_training.book_examples(each, model, 12, 0) for each in (series, altered))
+    rows, same = (training.book_examples(each, model, 12, 0) for each in (series, altered))
     assert len(rows.misses) >= 7 * 10
     assert (same.features, same.misses) == (
         pytest.approx(rows.features),
         pytest.approx(rows.misses),
     )
 
-    # Perfect knowledge pays the mean. The recent rule books the fourth lowest of eight.
+    dates = training.held_out_with_book(series, model, 12)
+    assert dates.demand.tolist() == totals[84:].tolist()
+    # The recent rule books the fourth lowest of eight, and perfect knowledge pays the demand.
     weeks = totals.reshape(-1, 7)
     booked = np.array([np.sort(weeks[week - 8 : week], axis=0)[3] for week in range(12, WEEKS)])
-    recent = np.mean(booked + 1.8 * np.maximum(weeks[12:] - booked, 0))
-    best = 100 * (weeks[12:].mean() / recent - 1)
-    floor, book, learned = book_training.book_scores(series, model, 12).values()
-    assert best < book.percent_above_recent < min(best + 2.5, floor.percent_above_recent)
-    assert learned.percent_above_recent == pytest.approx(book.percent_above_recent, abs=0.5)
-    assert book.percent_covered == pytest.approx(80, abs=15)
+    recent = booked + 1.8 * np.maximum(weeks[12:] - booked, 0)
+    assert training.costs_by_volume(dates.recent, dates.demand) == pytest.approx(recent.ravel())
+    floor, book, learned = (
+        training.costs_by_volume(each, dates.demand).sum() / dates.demand.sum()
+        for each in dates.forecasts.values()
+    )
+    assert 1 < book < min(1.03, floor)
+    assert learned == pytest.approx(book, abs=0.006)
+    assert training.coverage(dates.forecasts["book"], dates.demand) == pytest.approx(0.8, abs=0.15)
 
 
 class LastWeek:

@@ -11,7 +11,7 @@ import pytest
 
 import l2o
 from l2o.core.runtime.control import Control
-from l2o.operations.scheduling.answers import date_by_date
+from l2o.operations.scheduling.answers import book_each_date
 from tests.histories import history_of, on, units
 from tests.support import EXAMPLES, van
 
@@ -49,7 +49,7 @@ def test_nothing_is_booked_for_a_closed_day():
     assert unsaid.days[4].held == 0
     opened = l2o.schedule(history, on(42), wait=1, closed="none")
     assert opened.days[4].held > 0
-    assert any("add sat to --closed" in note for note in opened.notes)
+    assert any("Add sat to `closed`" in note for note in opened.notes)
 
 
 def test_due_dates_in_working_days_never_fall_on_a_forecast_weekend():
@@ -142,12 +142,12 @@ def test_a_stopped_replay_is_that_of_its_finished_rounds(tmp_path):
 @pytest.mark.parametrize("is_unsolved", [False, True])
 def test_no_saving_rests_on_a_baseline_that_the_time_limit_ended(monkeypatch, is_unsolved):
     def out_of_time(*arguments):
-        answer = date_by_date(*arguments)
+        answer = book_each_date(*arguments)
         if is_unsolved:
             return replace(answer, booked={}, unsolved=list(answer.booked))
         return replace(answer, open_gaps=dict.fromkeys(answer.booked, 0.2))
 
-    monkeypatch.setattr("l2o.operations.analysis.slack_rounds.date_by_date", out_of_time)
+    monkeypatch.setattr("l2o.operations.backtests.waiting_runs.book_each_date", out_of_time)
     findings = l2o.backtest(history_of(NOISY[:42], **VANS), first=35, wait=1)
     rows = findings["summary"]
     assert [row["slack_days"] for row in rows] == ([1, 2] if is_unsolved else [0, 1, 2])

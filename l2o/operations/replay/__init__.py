@@ -1,0 +1,1 @@
+"""The rolling-origin replay: book from the past alone, pay on what followed, and roll forward."""
