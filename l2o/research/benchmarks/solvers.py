@@ -68,8 +68,8 @@ def solvers(request: BenchmarkRequest) -> Findings:
     beside = []
     for family in request.families_among(TARGETS):
         _log.info("Measuring %s", family)
-        gap, seconds = TARGETS[family]
-        seconds = request.time_limit or seconds
+        gap, allowed = TARGETS[family]
+        seconds = request.time_limit or allowed
         options: dict[str, Any] = {
             "gap": gap,
             "time_limit": seconds,

@@ -83,6 +83,14 @@ def test_more_scenarios_are_more_stable():
     ) == pytest.approx((30, 0), abs=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("options", "words"), [({"size": [2]}, "Did you mean 'sizes'"), ({"sizes": "2,0"}, "`sizes`")]
+)
+def test_a_bad_option_is_named(options, words):
+    with pytest.raises(l2o.InputError, match=words):
+        l2o.analyse("stability", newsvendor(), **options)
+
+
 def test_a_simulated_year_follows_its_trend():
     cost = {
         row["demand"]: row["mean_cost"]

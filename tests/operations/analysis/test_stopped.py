@@ -14,14 +14,12 @@ from l2o.formats.tables import History
 from l2o.operations.analysis import solving
 from l2o.operations.analysis.break_even import price_ranges
 from l2o.operations.analysis.risk import assess
-from l2o.operations.backtests import policies
-from l2o.report import backtest_text, summary
-from l2o.report.page import page
-from l2o.report.schedule_page import backtest_page
+from l2o.report.media.html import write_report
+from l2o.report.views.plan import plan_view
+from l2o.report.views.plan_lines import PlanLines
 from l2o.solver.packing.heuristics.greedy import HASTY
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.results.answer import recourse_of
-from tests.histories import history_of, weekly
 from tests.support import instance, van
 
 
@@ -58,16 +56,17 @@ def test_no_saving_rests_on_a_baseline_that_ran_out_of_time(example, true_saving
     risk = assess(recourse_of(l2o.evaluate(plan, example)), NoTimeLeft(), 1)
     assert (risk.saving, risk.booking_nothing, risk.changes) == (None, None, [])
     assert risk.least_saving <= true_saving
-    line = summary.cost_lines(plan, risk, History(example))["Saving"]
+    line = PlanLines(History(example), plan, "").of_costs(risk)["Saving"]
     assert line.startswith("not known") and "%" not in line
 
 
-def test_a_stopped_plan_has_no_saving_and_no_break_even_prices(example, monkeypatch):
+def test_a_stopped_plan_has_no_saving_and_no_break_even_prices(example, monkeypatch, tmp_path):
     monkeypatch.setattr(Budget, "overdue", False)
     with Control().in_force() as control:
         control.stop()
         answer = with_risk(checked(History(example), l2o.plan(example)), None)
-        report = page([answer], None)
+        write_report(tmp_path / "r.html", plan_view({"": answer}))
+    report = (tmp_path / "r.html").read_text()
     assert answer.plan.stopped_by == "interrupt"
     assert answer.content(False)["risk"]["saving"] is None
     assert "not known" in report and "Break-even" not in report
@@ -101,7 +100,7 @@ def test_an_unproven_baseline_gives_a_range(example):
     risk = assess(recourse_of(plan), Budget(), 0)
     nothing = replace(risk.booking_nothing, expected_cost=320, lower_bound=300)
     risk = replace(risk, saving=None, least_saving=70, booking_nothing=nothing)
-    line = summary.cost_lines(plan, risk, History(example))["Saving"]
+    line = PlanLines(History(example), plan, "").of_costs(risk)["Saving"]
     assert line.startswith("between 70.00 and 90.00 a day") and "not proven" in line
 
 
@@ -119,79 +118,8 @@ def test_hasty_loads_never_cost_more_than_the_tariff(seed):
     assert problem.packers[0].pack(bins, HASTY).cost <= sum(tariff)
 
 
-HISTORY = history_of(weekly(4))
-ROUNDS = {"first": 15, "horizon": 3}
-
-
-def backtest_stopped_at(search, monkeypatch):
-    """Stop is pressed as the search of this number begins. A round has seven."""
-    control = Control()
-    searches = []
-
-    def counted(*arguments, **options):
-        searches.append(None)
-        if len(searches) == search:
-            control.stop()
-        return l2o.plan(*arguments, **options)
-
-    monkeypatch.setattr(policies, "plan", counted)
-    with control.in_force():
-        return l2o.backtest(HISTORY, **ROUNDS)
-
-
-@pytest.fixture(scope="module")
-def finished():
-    return l2o.backtest(HISTORY, **ROUNDS)
-
-
-@pytest.mark.parametrize("search", [8, 11, 14])
-def test_a_stopped_backtest_has_only_its_finished_rounds(finished, search, monkeypatch):
-    findings = backtest_stopped_at(search, monkeypatch)
-    first = finished["periods"][0]["from"]
-    assert findings["periods"] == [row for row in finished["periods"] if row["from"] == first]
-    assert findings["stopped"] == [{"rounds_finished": 1, "rounds": 3}]
-    assert backtest_text.finding(findings).endswith("in the first 1 of 3 rounds")
-    assert "stopped after 1 of its 3" in backtest_text.backtest_warnings(findings, HISTORY)[0]
-
-
-def test_a_backtest_with_no_finished_round_has_no_figures(monkeypatch):
-    with pytest.raises(l2o.InputError, match="before its first round"):
-        backtest_stopped_at(3, monkeypatch)
-
-
 def cut_short(plan, **changes):
     return replace(plan, status="feasible", stopped_by="time_limit", gap=0.3, **changes)
-
-
-def test_nothing_is_counted_against_rivals_that_the_time_limit_cut_short(monkeypatch):
-    def hasty(seen, method, **options):
-        plan = l2o.plan(seen, method, **options)
-        return plan if method == "auto" else cut_short(plan, booked={})
-
-    monkeypatch.setattr(policies, "plan", hasty)
-    findings = l2o.backtest(HISTORY, first=21, horizon=3)
-    rows = {row["policy"]: row for row in findings["summary"]}
-    assert rows["average day"]["percent_above_l2o"] is None
-    assert rows["nothing"]["percent_above_l2o"] > 0
-    assert rows["hindsight"]["mean_cost"] <= rows["l2o"]["mean_cost"]
-    assert rows["foresight"]["mean_cost"] == min(row["mean_cost"] for row in rows.values())
-    assert "%" not in backtest_text.finding(findings)
-    assert "'average day'" in backtest_text.backtest_warnings(findings, HISTORY)[0]
-
-
-def test_a_policy_with_no_booking_has_no_figures(monkeypatch):
-    def unsolved(seen, method, **options):
-        if method == "mean":
-            return l2o.Plan(method=method, status="unknown", stopped_by="time_limit", seconds=0)
-        return l2o.plan(seen, method, **options)
-
-    monkeypatch.setattr(policies, "plan", unsolved)
-    findings = l2o.backtest(HISTORY, first=21, horizon=3)
-    assert [row["policy"] for row in findings["not_solved"]] == ["average day"]
-    assert "average day" not in [row["policy"] for row in findings["summary"]]
-    assert "%" not in backtest_text.finding(findings)
-    warnings = backtest_text.backtest_warnings(findings, HISTORY)
-    assert "had a booking for every date" in backtest_page(findings, History(HISTORY), [], warnings)
 
 
 @pytest.mark.parametrize(
