@@ -29,10 +29,14 @@ class Forecast(ABC):
     # A history that is too poor for a forecast gets one of a lower rank.
     rank = 2
     # Which real days it takes as its scenarios, if it does not make days from totals.
-    replays: Literal["all", "weekday"] | None = None
+    resamples: Literal["all", "weekday"] | None = None
     uses_holidays = False
     uses_calendar = False
     reads_book = False  # if not, the orders in hand are only a floor
+
+    @property
+    def replays(self) -> str | None:
+        return self.resamples
 
     def calendar(self, series: Series) -> Calendar:
         return full_calendar(series) if self.uses_calendar else holiday_calendar(series)
@@ -70,7 +74,7 @@ class ForecastSet:
     def distribution(self, name: str, ahead: int) -> Distribution:
         """As the forecast gives it, which may be below the orders in hand."""
         forecast = self.forecasts[name]
-        key = name, 0 if forecast.replays else ahead
+        key = name, 0 if forecast.resamples else ahead
         if key not in self._distributions:
             self._distributions[key] = forecast.distribution(self, ahead)
         return self._distributions[key]

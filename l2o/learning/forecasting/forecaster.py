@@ -46,7 +46,7 @@ class HistoryForecast(Forecast):
     name = HISTORY
     meaning = "every past day is equally likely"
     rank = 0
-    replays = "all"
+    resamples = "all"
 
     def distribution(self, forecaster: ForecastSet, ahead: int) -> Distribution:
         shares = (np.arange(HISTORY_OUTCOMES) + 0.5) / HISTORY_OUTCOMES
@@ -62,7 +62,7 @@ class RecentForecast(Forecast):
     name = RECENT
     meaning = "the last eight of each weekday"
     rank = 1
-    replays = "weekday"
+    resamples = "weekday"
 
     def distribution(self, forecaster: ForecastSet, ahead: int) -> Distribution:
         totals = np.full((len(forecaster.origins), WEEK, RECENT_WEEKS), np.nan)

@@ -1,1 +1,1 @@
-"""Questions about a plan: its risk, its cost on other days, and the value of planning at all."""
+"""Analyses of one plan: its risk, its cost on other days, and the value of planning at all."""

@@ -17,6 +17,8 @@ LEAST_SAVING = 0.005  # as a share of the CO2
 
 @dataclass(frozen=True)
 class Abatement:
+    """A plan that emits less than the chosen one."""
+
     booked: dict[str, int]
     kg_less: float  # a day
     cost_a_tonne: float
@@ -25,7 +27,7 @@ class Abatement:
 def abatement(instance: Instance, chosen: Plan, budget: Budget) -> Abatement | None:
     """The first plan that emits less as carbon gets dearer. Its loads may differ too.
 
-    Only finished searches are compared, since hasty loads would pass for the price of the CO2.
+    Only finished searches are compared, or poor loads would pass for the price of the CO2.
     """
     if not (chosen.expected_co2 and chosen.expected_cost) or is_cut_short(chosen):
         return None

@@ -96,15 +96,15 @@ class _PriceSearch:
         limit = None
         offer = self._offer
         for _ in range(MOST_STEPS):
-            rival = self._solved_at(price)
-            units = rival.booked.get(offer.name, 0)
-            if rival.expected_cost is None or (units - self._units) * direction <= 0:
+            other = self._solved_at(price)
+            units = other.booked.get(offer.name, 0)
+            if other.expected_cost is None or (units - self._units) * direction <= 0:
                 return limit
-            cost_today = rival.expected_cost - (price - offer.cost) * units
+            cost_today = other.expected_cost - (price - offer.cost) * units
             crossing = offer.cost - max(cost_today - self._cost, 0) / (units - self._units)
             if (crossing - price) * direction <= 1e-9 * max(price, crossing):
                 return limit
-            limit = Limit(crossing, rival.booked)
+            limit = Limit(crossing, other.booked)
             price = crossing
         self.is_sure = False
         return limit

@@ -33,19 +33,19 @@ from l2o.solver.planning.warm_up import warm_up_for
 
 EXACT = "exact"
 HEDGING = "hedging"
-Contender = Callable[[Problem, Model, Budget], list[Candidate]]
+BookingMethod = Callable[[Problem, Model, Budget], list[Candidate]]
 
 
-def _only(choose: Callable[[Problem, Model, Budget], Ints]) -> Contender:
+def _only(choose: Callable[[Problem, Model, Budget], Ints]) -> BookingMethod:
     return lambda problem, model, budget: [Candidate(choose(problem, model, budget))]
 
 
-def _rule(place: str, gain: str) -> Contender:
+def _rule(place: str, gain: str) -> BookingMethod:
     return _only(lambda problem, _, budget: rule_prediction(problem, budget, place, gain).booking)
 
 
 def _by_volume(problem: Problem, _: Model, budget: Budget) -> Ints:
-    """The volume bound knows nothing of capacity loss, so there the LP stands in."""
+    """Where the volume bound does not support the rules, the LP stands in."""
     tiers = problem.tiers
     if not VOLUME_BOUND.supports(problem.rules):
         return lp_prediction(problem, budget).booking
@@ -59,7 +59,7 @@ def _by_classifier(problem: Problem, model: Model, budget: Budget) -> list[Candi
 
 
 # These learn nothing and prove nothing. A model earns its place only by beating the best of them.
-RULES: dict[str, Contender] = {
+RULES: dict[str, BookingMethod] = {
     "rounding": _only(lambda problem, _, budget: rounding(problem, budget)),
     "volume-rule": _only(_by_volume),
     "trade-rule": _rule("queue_place", "trade_gain"),
@@ -67,7 +67,7 @@ RULES: dict[str, Contender] = {
     "smoothed-rule": _rule("smoothed_place", "smoothed_trade"),
     "lp-search": lambda problem, _, budget: search(lp_prediction(problem, budget), budget),
 }
-CONTENDERS: dict[str, Contender] = RULES | {
+CONTENDERS: dict[str, BookingMethod] = RULES | {
     "classifier": _by_classifier,
     "learned": lambda problem, model, budget: search(predict(problem, model, budget), budget),
     HEDGING: _only(lambda problem, _, budget: hedging(problem, budget).booking),
@@ -103,31 +103,33 @@ class Entrant:
 
 
 def compare(
-    reference: Instance, fresh: Instance, entrants: Sequence[Entrant], time_limit: float, gap: float
+    reference: Instance, fresh: Instance, trials: Sequence[Entrant], time_limit: float, gap: float
 ) -> list[Row]:
-    """A row for the exact booking for `reference`, and one for each entrant against it."""
+    """A row for the exact booking for `reference`, and one for each trial against it."""
     warm_up_for(reference)
     warm_up_features()
-    first = Entrant(EXACT, EXACT, entrants[0].model, reference, len(reference.scenarios))
+    first = Entrant(EXACT, EXACT, trials[0].model, reference, len(reference.scenarios))
     rows: list[Row] = []
     failures: list[Row] = []
-    for entrant in (first, *entrants):
+    for trial in (first, *trials):
         try:
-            found = book(entrant.seen, entrant.method, entrant.model, time_limit, gap)
-            rows.append(entrant.heading | asdict(found) | {"is_reference": entrant is first})
+            found = book(trial.seen, trial.method, trial.model, time_limit, gap)
+            rows.append(trial.heading | asdict(found) | {"is_reference": trial is first})
         except (OutOfTime, Infeasible) as error:
             why = "no booking serves its days" if isinstance(error, Infeasible) else "out of time"
-            failures.append(entrant.heading | {"failure": why})
-            if entrant is first:
+            failures.append(trial.heading | {"failure": why})
+            if trial is first:
                 return failures
     paid = bills(fresh, [row["booked"] for row in rows], gap=gap)
-    for row, bill in zip(rows, paid, strict=True):
-        first_stage = bill.booking_cost / paid[0].booking_cost - 1 if paid[0].booking_cost else None
-        row["gap"] = excess(bill, paid[0])
+    for row, evaluation in zip(rows, paid, strict=True):
+        first_stage = (
+            evaluation.booking_cost / paid[0].booking_cost - 1 if paid[0].booking_cost else None
+        )
+        row["gap"] = excess(evaluation, paid[0])
         row["first_stage_gap"] = first_stage and 100 * first_stage
         row["l1_distance"] = l1_distance(row["booked"], rows[0]["booked"])
-        row["unserved_days"] = int((~bill.served).sum())
-        row["pricing_gap"] = bill.gap
+        row["unserved_days"] = int((~evaluation.served).sum())
+        row["pricing_gap"] = evaluation.gap
     return rows + failures
 
 

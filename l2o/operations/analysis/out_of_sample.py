@@ -15,6 +15,8 @@ from l2o.solver.planning.recourse import Recourse
 
 
 class Bill(NamedTuple):
+    """What one booking costs on each day of an instance, by real loads."""
+
     booking_cost: float
     daily: Floats  # the booking included; infinite on a day that could not be packed
     bounds: Floats
@@ -33,8 +35,10 @@ class Bill(NamedTuple):
     def mean(self, days: Flags | None = None) -> float:
         """Over `days`, or the days served. Callers report how many those leave out."""
         days = self.served if days is None else days
-        chance = self.recourse.problem.probability[days]
-        return float(chance @ self.daily[days] / chance.sum()) if chance.any() else inf
+        probability = self.recourse.problem.probability[days]
+        return (
+            float(probability @ self.daily[days] / probability.sum()) if probability.any() else inf
+        )
 
 
 def bill_of(recourse: Recourse) -> Bill:
@@ -67,9 +71,9 @@ def bills(
     return [known[problem.tiers.counts(booked).tobytes()] for booked in bookings]
 
 
-def excess(bill: Bill, reference: Bill) -> float:
+def excess(evaluation: Bill, reference: Bill) -> float:
     """How much dearer, in percent, over the days that both serve."""
-    days = bill.served & reference.served
-    cost = bill.mean(days)
+    days = evaluation.served & reference.served
+    cost = evaluation.mean(days)
     base = reference.mean(days)
     return 100 * (cost / base - 1) if 0 < base < inf else 0.0

@@ -1,4 +1,4 @@
-"""One search on one instance for one time, steered in different ways."""
+"""One search on one instance with one time limit, steered in different ways."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,27 +21,29 @@ CONTROL = "control"
 
 @dataclass(frozen=True)
 class Racer:
+    """One way to steer the search."""
+
     name: str
     holds: Holds | None = None  # with none, the search has only its own LPs
     training_seed: int = 0
 
 
-def race(instance: Instance, racers: Sequence[Racer], seconds: float) -> list[Row]:
-    """A row for the control and for each racer. Steering is on the clock."""
+def race(instance: Instance, variants: Sequence[Racer], seconds: float) -> list[Row]:
+    """A row for the control and for each variant. Steering is on the clock."""
     warm_up_for(instance)
     about = {"auto_steers": is_worth_steering(Problem(instance))}
-    return [about | _run(instance, racer, seconds) for racer in (Racer(CONTROL), *racers)]
+    return [about | _run(instance, variant, seconds) for variant in (Racer(CONTROL), *variants)]
 
 
-def _run(instance: Instance, racer: Racer, seconds: float) -> Row:
-    row: Row = {"racer": racer.name, "training_seed": racer.training_seed, "cost": None}
+def _run(instance: Instance, variant: Racer, seconds: float) -> Row:
+    row: Row = {"racer": variant.name, "training_seed": variant.training_seed, "cost": None}
     with Budget(seconds).running() as budget:
         problem = Problem(instance)
-        start = partial(steered_booking, problem, racer.holds, budget) if racer.holds else None
+        start = partial(steered_booking, problem, variant.holds, budget) if variant.holds else None
         try:
             search = new_search(problem, DEFAULT_GAP, budget).run(start)
         except OutOfTime:
             return row
         finally:
-            pass_on_interrupt(budget.cause)  # a racer that Ctrl-C cut short must not be scored
+            pass_on_interrupt(budget.cause)  # a run that Ctrl-C cut short must not be scored
         return row | {"cost": search.cost, "bound": search.bound, "seconds": budget.elapsed}

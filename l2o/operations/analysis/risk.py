@@ -75,7 +75,7 @@ class Risk:
     overflow_item_share: float
 
 
-def price(problem: Problem, booking: Ints, budget: Budget) -> Alternative | None:
+def _price(problem: Problem, booking: Ints, budget: Budget) -> Alternative | None:
     """None if the time ran out first."""
     recourse = _loaded(problem, booking, budget)
     return _as_alternative(recourse) if _is_finished(recourse, budget) else None
@@ -98,7 +98,7 @@ def _is_proven(recourse: Recourse) -> bool:
 
 
 def _is_finished(recourse: Recourse, budget: Budget) -> bool:
-    """Hasty loads make a booking look dearer than it is, or impossible."""
+    """Loads that were cut short make a booking look dearer than it is, or impossible."""
     return not budget.spent or _is_proven(recourse)
 
 
@@ -189,27 +189,29 @@ def assess(
     neighbours = _neighbours(recourse)
     changes = _priced(problem, neighbours, budget.within(seconds_for_changes))
 
-    bill = bill_of(recourse)
-    used = usage(bill)
+    evaluation = bill_of(recourse)
+    used = usage(evaluation)
     limits = limit_use(recourse)
     fills = {each.name: fill for each, fill in zip(problem.dimensions, limits.fills, strict=True)}
     by_weight = (
         fills[BY_WEIGHT.name] if BY_WEIGHT in problem.dimensions else Utilisation(None, None)
     )
-    chance = problem.probability
-    worst = int(np.argmax(bill.daily))
-    mean, margin = mean_and_margin(bill.daily, chance)
+    probability = problem.probability
+    worst = int(np.argmax(evaluation.daily))
+    mean, margin = mean_and_margin(evaluation.daily, probability)
     return Risk(
-        spot_day_share=float(chance @ (used.spot_bins > 0)),
-        cost_p95=float(np.quantile(bill.daily, 0.95, weights=chance, method="inverted_cdf")),
+        spot_day_share=float(probability @ (used.spot_bins > 0)),
+        cost_p95=float(
+            np.quantile(evaluation.daily, 0.95, weights=probability, method="inverted_cdf")
+        ),
         worst_day=problem.instance.scenarios[worst].name or f"scenarios[{worst}]",
-        worst_day_cost=float(bill.daily[worst]),
+        worst_day_cost=float(evaluation.daily[worst]),
         booked_fill=limits.fills[SIZE].booked,
         spot_fill=limits.fills[SIZE].spot,
         days_not_served=int(np.count_nonzero(used.items_left)),
         cost_interval=None
         if margin is None
-        else (max(mean - margin, bill.booking_cost), mean + margin),
+        else (max(mean - margin, evaluation.booking_cost), mean + margin),
         saving=nothing.saving,
         least_saving=nothing.least_saving,
         booking_nothing=nothing.priced,
@@ -220,9 +222,9 @@ def assess(
         spot_weight_fill=by_weight.spot,
         current=today,
         fills=fills,
-        overflow_day_share=float(chance @ (used.items_overflowing > 0)),
+        overflow_day_share=float(probability @ (used.items_overflowing > 0)),
         overflow_item_share=float(
-            ratio(chance @ used.items_overflowing, chance @ problem.items.count)
+            ratio(probability @ used.items_overflowing, probability @ problem.items.count)
         ),
     )
 
@@ -235,7 +237,7 @@ def _priced(problem: Problem, neighbours: list[_Neighbour], budget: Budget) -> l
         wider = problem
         if (neighbour.booking > problem.tiers.most).any():
             wider = Problem(problem.instance, booked=problem.by_name(neighbour.booking))
-        if priced := price(wider, neighbour.booking, budget):
+        if priced := _price(wider, neighbour.booking, budget):
             changes.append(UnitChange(**vars(priced), offer=neighbour.offer, units=neighbour.units))
     return changes
 

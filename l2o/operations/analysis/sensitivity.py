@@ -12,8 +12,10 @@ from l2o.core.runtime.ratios import ratio
 from l2o.operations.analysis.out_of_sample import bills
 from l2o.operations.analysis.solving import CUT_SHORT, NoPlan, PricedBooking, Solver
 
+# Each is a kind of contract policy, and its share of an offer's units.
 POLICIES = (("P1", 0.1), ("P1", 0.2), ("P1", 0.3), ("P2", 0.5), ("P2", 0.75), ("P2", 0.9))
 STRICT_POLICIES = (("P1 strict", 0.1), ("P1 strict", 0.2), ("P1 strict", 0.3))
+LOST_SHARES = (0.2, 0.4, 0.6)
 
 
 def _available(offer: Offer, base: PricedBooking) -> int:
@@ -63,17 +65,12 @@ def policies(
             return offer
         return offer.model_copy(update={field: max(ceil(units), getattr(offer, field))})
 
-    return [
-        {"policy": policy, "share_percent": round(100 * share)}
-        | _replanned(
-            instance.model_copy(
-                update={"offers": tuple(changed(o, policy, share) for o in instance.offers)}
-            ),
-            base,
-            solver,
-        )
-        for policy, share in which
-    ]
+    rows = []
+    for policy, share in which:
+        offers = tuple(changed(offer, policy, share) for offer in instance.offers)
+        replanned = _replanned(instance.model_copy(update={"offers": offers}), base, solver)
+        rows.append({"policy": policy, "share_percent": round(100 * share)} | replanned)
+    return rows
 
 
 def losses(instance: Instance, base: PricedBooking, solver: Solver) -> list[Row]:
@@ -85,14 +82,14 @@ def losses(instance: Instance, base: PricedBooking, solver: Solver) -> list[Row]
     ]
     rows = []
     for family in capacity_loss.FAMILIES:
-        for share in (0.2, 0.4, 0.6):
+        for share in LOST_SHARES:
             options = capacity_loss.CapacityLossOptions(bl=share)
             random = np.random.default_rng(solver.seed)
             days = [
-                d.model_copy(
+                day.model_copy(
                     update={"delivered": capacity_loss.draw_losses(offers, family, options, random)}
                 )
-                for d in instance.scenarios
+                for day in instance.scenarios
             ]
             lossy = instance.model_copy(update={"scenarios": tuple(days)})
             unchanged = bills(lossy, [base.booked], gap=solver.gap)[0]

@@ -60,18 +60,20 @@ def simulate(
                 _scaled(day, factor, random)
                 for day, factor in zip(year.scenarios, factors, strict=True)
             )
-            bill = bills(year.model_copy(update={"scenarios": days}), [booked], gap=PRICING_GAP)[0]
-            shares = structure(bill)
+            evaluation = bills(
+                year.model_copy(update={"scenarios": days}), [booked], gap=PRICING_GAP
+            )[0]
+            shares = structure(evaluation)
             rows.append(
                 Year(
                     demand=trend,
                     offset_percent=round(100 * offset),
-                    mean_cost=bill.mean() if bill.served.any() else None,
+                    mean_cost=evaluation.mean() if evaluation.served.any() else None,
                     booked_bins_used=shares.booked_bins_used,
                     spot_bin_share=shares.spot_bin_share,
                     booked_cost_share=shares.booked_cost_share,
                     booked_fill=shares.booked_fill,
-                    days_not_served=int((~bill.served).sum()),
+                    days_not_served=int((~evaluation.served).sum()),
                 )
             )
     return rows

@@ -42,12 +42,12 @@ class OptimalityGap:
 def resampler(instance: Instance, seed: int) -> Sampler:
     """Draws days from the instance's own, with replacement: they stand for the true
     distribution."""
-    chance = np.array(instance.probabilities)
+    probability = np.array(instance.probabilities)
     days = [day.model_copy(update={"probability": None}) for day in instance.scenarios]
 
     def sample(count: int, number: int) -> Instance:
         drawn = np.random.default_rng([seed, count, number]).choice(
-            len(days), count, p=chance / chance.sum()
+            len(days), count, p=probability / probability.sum()
         )
         return instance.model_copy(update={"scenarios": tuple(days[index] for index in drawn)})
 
@@ -63,7 +63,7 @@ def stability(
         solved = [solver.solve(sample(size, number)) for number in range(replications)]
         paid = bills(truth, [each.booked for each in solved], gap=solver.gap)
         inside = np.array([each.cost for each in solved])
-        outside = np.array([bill.mean() for bill in paid])
+        outside = np.array([evaluation.mean() for evaluation in paid])
         rows.append(
             Stability(
                 scenarios=size,
@@ -74,7 +74,7 @@ def stability(
                 mean_difference_percent=100
                 * float(np.mean(np.abs(inside - outside) / np.maximum(outside, 1e-300))),
                 distinct_bookings=len({str(each.booked) for each in solved}),
-                days_not_served=sum(int((~bill.served).sum()) for bill in paid),
+                days_not_served=sum(int((~evaluation.served).sum()) for evaluation in paid),
                 solves_cut_short=sum(each.is_cut_short for each in solved),
             )
         )
@@ -92,10 +92,10 @@ def optimality_gap(
     unserved = 0
     for number in range(replications, 2 * replications):
         days = sample(size, number)
-        bill = bills(days, [booked], gap=solver.gap)[0]
-        unserved += int((~bill.served).sum())
-        if bill.served.all():
-            gaps.append(max(bill.mean() - solver.solve(days).bound, 0.0))
+        evaluation = bills(days, [booked], gap=solver.gap)[0]
+        unserved += int((~evaluation.served).sum())
+        if evaluation.served.all():
+            gaps.append(max(evaluation.mean() - solver.solve(days).bound, 0.0))
     mean, margin = mean_and_margin(gaps) if gaps and not unserved else (None, None)
     upper = None if mean is None or margin is None else mean + margin
     return OptimalityGap(

@@ -30,8 +30,8 @@ class Usage:
     overflow: Floats  # per day and dimension, what those items come to
 
 
-def usage(bill: Bill) -> Usage:
-    recourse = bill.recourse
+def usage(evaluation: Bill) -> Usage:
+    recourse = evaluation.recourse
     problem = recourse.problem
     bins = real_bins(recourse)
     room = bins.limits[:, SIZE]
@@ -81,16 +81,16 @@ def limit_use(recourse: Recourse) -> LimitUse:
     tiers = problem.tiers
     bins = real_bins(recourse)
     loads = _bin_loads(recourse)
-    chance = problem.probability[bins.day]
+    probability = problem.probability[bins.day]
     is_hired = bins.unit == HIRED
     is_limited = np.isfinite(bins.limits)
 
     units = recourse.booking * problem.probability.sum()
     booked_room: Floats = units @ np.where(np.isfinite(tiers.limits), tiers.limits, 0)
     booked_room[SIZE] = problem.probability @ tiers.capacity @ tiers.taken(recourse.booking)
-    booked_load = (chance * ~is_hired) @ (loads * is_limited)
-    spot_room = (chance * is_hired) @ np.where(is_limited, bins.limits, 0)
-    spot_load = (chance * is_hired) @ (loads * is_limited)
+    booked_load = (probability * ~is_hired) @ (loads * is_limited)
+    spot_room = (probability * is_hired) @ np.where(is_limited, bins.limits, 0)
+    spot_load = (probability * is_hired) @ (loads * is_limited)
 
     def shares(load: Floats, room: Floats) -> list[float | None]:
         pairs = zip(load.tolist(), room.tolist(), strict=True)
@@ -100,7 +100,7 @@ def limit_use(recourse: Recourse) -> LimitUse:
         fills=list(
             map(Utilisation, shares(booked_load, booked_room), shares(spot_load, spot_room))
         ),
-        binding=int(np.argmax(chance @ ratio(loads, bins.limits))),
+        binding=int(np.argmax(probability @ ratio(loads, bins.limits))),
     )
 
 
@@ -131,22 +131,22 @@ class Structure:
     overflow_item_share: float
 
 
-def structure(bill: Bill) -> Structure:
-    chance = bill.recourse.problem.probability * bill.served
-    used = usage(bill)
-    bins = int(bill.recourse.booking.sum())
+def structure(evaluation: Bill) -> Structure:
+    probability = evaluation.recourse.problem.probability * evaluation.served
+    used = usage(evaluation)
+    bins = int(evaluation.recourse.booking.sum())
 
     def share(part: Floats, whole: Floats) -> float:
-        return 100 * float(ratio(chance @ part, chance @ whole))
+        return 100 * float(ratio(probability @ part, probability @ whole))
 
     return Structure(
-        types_booked=int(np.count_nonzero(bill.recourse.booking)),
+        types_booked=int(np.count_nonzero(evaluation.recourse.booking)),
         bins_booked=bins,
-        booked_cost_share=100 * float(ratio(bill.booking_cost, bill.mean())),
+        booked_cost_share=100 * float(ratio(evaluation.booking_cost, evaluation.mean())),
         booked_capacity_share=share(used.booked_room, used.booked_room + used.spot_room),
-        booked_bins_used=share(used.booked_bins_used, np.full(len(chance), float(bins))),
+        booked_bins_used=share(used.booked_bins_used, np.full(len(probability), float(bins))),
         spot_bin_share=share(used.spot_bins, used.spot_bins + used.booked_bins_used),
         booked_fill=share(used.booked_load, used.booked_room_used),
         spot_fill=share(used.spot_load, used.spot_room),
-        overflow_item_share=share(used.items_overflowing, bill.recourse.problem.items.count),
+        overflow_item_share=share(used.items_overflowing, evaluation.recourse.problem.items.count),
     )

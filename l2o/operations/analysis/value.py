@@ -54,10 +54,12 @@ def value(
     alone = [
         solver.solve(with_days(days, [int(day)]), share_of_time=2 / len(served)) for day in served
     ]
-    chance = stochastic.recourse.problem.probability[served]
+    probability = stochastic.recourse.problem.probability[served]
     # The stochastic plan's own loads are open to someone who knows the day, too.
     wait_and_see = float(
-        chance @ np.minimum([day.cost for day in alone], stochastic.daily[served]) / chance.sum()
+        probability
+        @ np.minimum([day.cost for day in alone], stochastic.daily[served])
+        / probability.sum()
     )
     recourse_problem = stochastic.mean()
     failed = np.flatnonzero(~expected_value.served)
@@ -65,7 +67,7 @@ def value(
         rp=recourse_problem,
         rp_gap=best.gap,
         ws=wait_and_see,
-        ws_bound=float(chance @ [day.bound for day in alone] / chance.sum()),
+        ws_bound=float(probability @ [day.bound for day in alone] / probability.sum()),
         eev=expected_value.mean() if len(failed) < len(days.scenarios) else None,
         evpi=100 * (1 - wait_and_see / recourse_problem) if recourse_problem else 0.0,
         vss=excess(expected_value, stochastic),

@@ -23,7 +23,7 @@ from l2o.operations.analysis.solving import FINISHED_GAP, is_cut_short
 from l2o.operations.backtests import names
 from l2o.operations.backtests.prices import within_contracts
 from l2o.operations.backtests.request import BacktestRequest
-from l2o.operations.replay.rounds import Cut, require_running, with_days
+from l2o.operations.replay.rounds import HistoryCut, require_running, with_days
 from l2o.operations.scheduling.build import make_schedule
 from l2o.operations.scheduling.payment import Bookings, daily_costs
 from l2o.operations.scheduling.request import AUTO, DEFAULT_GAP, ScheduleRequest
@@ -40,7 +40,7 @@ class Booked:
 
 
 # It gives None if the time limit came before it had a booking.
-BookingPolicy = Callable[[Cut, BacktestRequest], Booked | None]
+BookingPolicy = Callable[[HistoryCut, BacktestRequest], Booked | None]
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class PaidRound:
 
 
 def book_and_pay(
-    cut: Cut, policies: Mapping[str, BookingPolicy], request: BacktestRequest
+    cut: HistoryCut, policies: Mapping[str, BookingPolicy], request: BacktestRequest
 ) -> PaidRound:
     """Every policy books, and then pays for real loads on the days that came."""
     tried = {name: policy(cut, request) for name, policy in policies.items()}
@@ -63,7 +63,7 @@ def book_and_pay(
     return PaidRound(booked, dict(zip(booked, costs, strict=True)), unsolved)
 
 
-def policies_for(cut: Cut, current: Mapping[str, int] | None) -> dict[str, BookingPolicy]:
+def policies_for(cut: HistoryCut, current: Mapping[str, int] | None) -> dict[str, BookingPolicy]:
     """Those that this history allows, in the order of the table."""
     policies: dict[str, BookingPolicy] = {names.OURS: _planned, names.NOTHING: _nothing}
     if current is not None:
@@ -81,31 +81,31 @@ def policies_for(cut: Cut, current: Mapping[str, int] | None) -> dict[str, Booki
     return policies
 
 
-def _planned(cut: Cut, request: BacktestRequest) -> Booked | None:
+def _planned(cut: HistoryCut, request: BacktestRequest) -> Booked | None:
     return _standing(cut.past, cut.days, request, request.method)
 
 
-def _nothing(cut: Cut, _request: BacktestRequest) -> Booked:
+def _nothing(cut: HistoryCut, _request: BacktestRequest) -> Booked:
     return Booked([contract_minimum(cut.history)] * cut.days)
 
 
-def _kept(current: Mapping[str, int], cut: Cut, _request: BacktestRequest) -> Booked:
+def _kept(current: Mapping[str, int], cut: HistoryCut, _request: BacktestRequest) -> Booked:
     return Booked([within_contracts(current, cut.history)] * cut.days)
 
 
-def _for_average_day(cut: Cut, request: BacktestRequest) -> Booked | None:
+def _for_average_day(cut: HistoryCut, request: BacktestRequest) -> Booked | None:
     return _standing(cut.past, cut.days, request, "mean")
 
 
-def _for_peak_day(cut: Cut, request: BacktestRequest) -> Booked | None:
+def _for_peak_day(cut: HistoryCut, request: BacktestRequest) -> Booked | None:
     return _standing(_peak_day(cut.past), cut.days, request)
 
 
-def _with_hindsight(cut: Cut, request: BacktestRequest) -> Booked | None:
+def _with_hindsight(cut: HistoryCut, request: BacktestRequest) -> Booked | None:
     return _standing(cut.future, cut.days, request)
 
 
-def with_foresight(cut: Cut, request: BacktestRequest) -> Booked | None:
+def with_foresight(cut: HistoryCut, request: BacktestRequest) -> Booked | None:
     days = [with_days(cut.future, [day]) for day in range(cut.days)]
     found = [booked for day in days if (booked := _standing(day, 1, request, gap=DEFAULT_GAP))]
     if len(found) < len(days):
@@ -113,7 +113,7 @@ def with_foresight(cut: Cut, request: BacktestRequest) -> Booked | None:
     return Booked([each.by_day[0] for each in found], any(each.is_cut_short for each in found))
 
 
-def schedule_request(cut: Cut, request: BacktestRequest) -> ScheduleRequest:
+def schedule_request(cut: HistoryCut, request: BacktestRequest) -> ScheduleRequest:
     """For the schedule of a round's dates."""
     first, last = cut.dates[0], cut.dates[-1]
     return ScheduleRequest(
@@ -126,12 +126,14 @@ def schedule_request(cut: Cut, request: BacktestRequest) -> ScheduleRequest:
     )
 
 
-def has_orders_before(cut: Cut, seen: Instance) -> bool:
+def has_orders_before(cut: HistoryCut, seen: Instance) -> bool:
     """Whether a schedule has anything to forecast from. `seen` begins with the round's past."""
     return any(any(day.copies) for day in seen.scenarios[: len(cut.round.past)])
 
 
-def _scheduled(forecast: str, sees_book: bool, cut: Cut, request: BacktestRequest) -> Booked | None:
+def _scheduled(
+    forecast: str, sees_book: bool, cut: HistoryCut, request: BacktestRequest
+) -> Booked | None:
     seen = cut.with_order_book if sees_book else cut.past
     if not has_orders_before(cut, seen):
         return _nothing(cut, request)
@@ -148,7 +150,7 @@ def _scheduled(forecast: str, sees_book: bool, cut: Cut, request: BacktestReques
     return as_booked(made, cut)
 
 
-def as_booked(made: Schedule, cut: Cut) -> Booked | None:
+def as_booked(made: Schedule, cut: HistoryCut) -> Booked | None:
     """What a schedule books on the round's dates, if it has them all."""
     solved = {day.date: day for day in made.days}
     if not solved.keys() >= set(cut.dates):

@@ -17,7 +17,7 @@ from l2o.operations.analysis.solving import FINISHED_GAP
 from l2o.operations.backtests.policies import has_orders_before, schedule_request
 from l2o.operations.backtests.prices import PricedHistory
 from l2o.operations.backtests.request import BacktestRequest
-from l2o.operations.replay.rounds import Cut
+from l2o.operations.replay.rounds import HistoryCut
 from l2o.operations.scheduling.answers import DatedSolution, book_each_date
 from l2o.operations.scheduling.forecast_days import busiest_day
 from l2o.operations.scheduling.request import ScheduleRequest
@@ -36,7 +36,7 @@ class WaitingRound:
     """Dates that are scheduled together, and the work that all runs share. They pay one price."""
 
     history: PricedHistory
-    cut: Cut
+    cut: HistoryCut
     request: BacktestRequest
 
     @property

@@ -28,7 +28,7 @@ from l2o.operations.backtests.prices import (
 from l2o.operations.backtests.request import BacktestRequest
 from l2o.operations.backtests.waiting_runs import WaitingRound, WaitingRun
 from l2o.operations.replay.paired import Excess, percent_above
-from l2o.operations.replay.rounds import Cut, replay, require_running, rolling_rounds
+from l2o.operations.replay.rounds import HistoryCut, replay, require_running, rolling_rounds
 from l2o.operations.scheduling.request import MOST_DAYS
 from l2o.operations.waiting.orders import Windows
 from l2o.solver.planning.warm_up import warm_up_for
@@ -105,7 +105,7 @@ def _rounds(instance: Instance, first: date, request: BacktestRequest) -> list[W
         calendar = history.instance.with_scenarios(list(history.days.values()))
         days = range(dates.index(period[0]), dates.index(period[-1]) + 1)
         for each in rolling_rounds(days, request.horizon or WEEK, request.window):
-            rounds.append(WaitingRound(history, Cut(calendar, each, dates), request))
+            rounds.append(WaitingRound(history, HistoryCut(calendar, each, dates), request))
     return rounds
 
 

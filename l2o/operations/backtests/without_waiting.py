@@ -26,7 +26,7 @@ from l2o.operations.backtests.policies import book_and_pay, policies_for
 from l2o.operations.backtests.prices import PricePeriod, price_rows
 from l2o.operations.backtests.request import BacktestRequest
 from l2o.operations.replay.paired import Excess, RoundCosts, by_policy, percent_above
-from l2o.operations.replay.rounds import Cut, replay, rolling_rounds, with_days
+from l2o.operations.replay.rounds import HistoryCut, replay, rolling_rounds, with_days
 from l2o.operations.scheduling.payment import Bookings
 from l2o.operations.scheduling.request import MOST_DAYS
 
@@ -70,7 +70,7 @@ def backtest_without_waiting(
     horizon = request.horizon or max(1, min(LONGEST_DEFAULT_HORIZON, share))
     dates = _schedulable_dates(instance, horizon)
     cuts = [
-        Cut(period.instance, each, dates)
+        HistoryCut(period.instance, each, dates)
         for period in periods
         for each in rolling_rounds(period.days, horizon, request.window)
     ]
@@ -96,7 +96,9 @@ def _schedulable_dates(instance: Instance, horizon: int) -> list[date]:
     return dates if len(dates) == len(instance.scenarios) and is_in_order and is_in_reach else []
 
 
-def _play(cut: Cut, current: Mapping[str, int] | None, request: BacktestRequest) -> RoundResult:
+def _play(
+    cut: HistoryCut, current: Mapping[str, int] | None, request: BacktestRequest
+) -> RoundResult:
     paid = book_and_pay(cut, policies_for(cut, current), request)
     label = cut.future.scenarios[0].name or f"scenarios[{cut.round.origin}]"
     if OURS in paid.unsolved:

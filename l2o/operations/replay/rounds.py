@@ -54,7 +54,7 @@ def whole_rounds(
 
 
 @dataclass(frozen=True)
-class Cut:
+class HistoryCut:
     """A history, cut at a round's origin.
 
     Attributes:

@@ -35,7 +35,7 @@ from l2o.operations.backtests.policies import (
 )
 from l2o.operations.backtests.request import BacktestRequest
 from l2o.operations.replay.paired import by_policy, percent_above
-from l2o.operations.replay.rounds import Cut, every_date, replay, whole_rounds
+from l2o.operations.replay.rounds import HistoryCut, every_date, replay, whole_rounds
 from l2o.operations.scheduling.past import DAY, Past
 from l2o.operations.scheduling.request import AUTO, DEFAULT_SECONDS
 from l2o.operations.scheduling.scheduler import schedule
@@ -220,13 +220,13 @@ def _compared(
     request = BacktestRequest(time_limit=DEFAULT_SECONDS)
     is_in_range: dict[str, list[bool]] = defaultdict(list)
 
-    def follow(name: str, made: Schedule, cut: Cut, _: BacktestRequest) -> Booked | None:
+    def follow(name: str, made: Schedule, cut: HistoryCut, _: BacktestRequest) -> Booked | None:
         for day, came in zip(made.days, cut.future.scenarios, strict=True):
             if day.demand:
                 is_in_range[name].append(day.demand.low <= total_size(came) <= day.demand.high)
         return as_booked(made, cut)
 
-    def play(cut: Cut) -> dict[str, Floats]:
+    def play(cut: HistoryCut) -> dict[str, Floats]:
         policies: dict[str, BookingPolicy] = {
             name: partial(follow, name, made) for name, made in scheduler(cut.dates[0]).items()
         }
@@ -234,7 +234,7 @@ def _compared(
 
     if not (rounds := whole_rounds(range(FIRST_DAY, len(dates)), horizon)):
         return []
-    costs = by_policy(replay([Cut(calendar, each, dates) for each in rounds], play).finished)
+    costs = by_policy(replay([HistoryCut(calendar, each, dates) for each in rounds], play).finished)
     rows = []
     for name, paid in costs.items():
         row: Row = {"forecast": name, "cost a day": float(np.mean(paid))}

@@ -9,7 +9,7 @@ from l2o.core.model.tables import Findings, Row
 from l2o.core.runtime.executors import Workers
 from l2o.learning.saved import load_model
 from l2o.operations.analysis.comparison import EXACT, RULES, Entrant, compare
-from l2o.operations.replay.rounds import Cut, Round, whole_rounds, with_days
+from l2o.operations.replay.rounds import HistoryCut, Round, whole_rounds, with_days
 from l2o.pipeline import evidence
 from l2o.pipeline.jobs import run_jobs
 from l2o.report.terms import WINNER
@@ -26,16 +26,16 @@ SECONDS = 1.0
 SHOWN = ("days", "instances", "gap %", "above exact %", "±95% of exact", "best rule")
 
 
-def _compare(seconds: float, cut: Cut) -> list[Row]:
+def _compare(seconds: float, cut: HistoryCut) -> list[Row]:
     model = load_model()
     origin = cut.round.origin
     seen = {length: with_days(cut.history, range(origin - length, origin)) for length in LENGTHS}
-    entrants = [
+    trials = [
         Entrant(method, method, model, past, length)
         for length, past in seen.items()
         for method in (WINNER, EXACT, *RULES)
     ]
-    rows = compare(cut.future, cut.future, entrants, seconds, GAP)
+    rows = compare(cut.future, cut.future, trials, seconds, GAP)
     for row in rows:
         if "failure" in row:
             start = cut.future.scenarios[0].name
@@ -56,7 +56,7 @@ def short_histories(request: BenchmarkRequest) -> Findings:
         for each in rounds[-(request.instances or 0) :]:
             # A job travels to its worker, so it takes only the days that it needs.
             days = with_days(history, range(each.past.start, each.coming.stop))
-            jobs[f"{name} {each.origin}"] = Cut(days, Round.at(longest, HORIZON))
+            jobs[f"{name} {each.origin}"] = HistoryCut(days, Round.at(longest, HORIZON))
             places[f"{name} {each.origin}"] = {"family": name, "seed": each.origin}
     warm_up()
     task = partial(_compare, request.time_limit or SECONDS)

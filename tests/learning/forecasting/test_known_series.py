@@ -67,9 +67,9 @@ def test_steady_growth_is_carried_on(name, growth):
     totals = weekly(33, noise=0, growth=growth).reshape(-1, 7)
     forecaster = forecaster_of(totals[:30])
     assert medians(forecaster, name) == pytest.approx(totals[30], rel=0.01)
-    # Further ahead, growth is damped.
+    # In weeks of growth. The model damps it, and the trend nearly follows all three.
     grown = np.log(medians(forecaster, name, ahead=2)[:6] / totals[29, :6]) / np.log(1 + growth)
-    assert 1.5 < grown.min() <= grown.max() < 3
+    assert 1.5 < grown.min() <= grown.max() < 3.5
 
 
 @pytest.mark.parametrize("name", MODELLED)

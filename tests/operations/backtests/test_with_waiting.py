@@ -11,6 +11,7 @@ import pytest
 
 import l2o
 from l2o.core.runtime.control import Control
+from l2o.operations.backtests import with_waiting
 from l2o.operations.scheduling.answers import book_each_date
 from tests.histories import history_of, on, units
 from tests.support import EXAMPLES, van
@@ -49,7 +50,7 @@ def test_nothing_is_booked_for_a_closed_day():
     assert unsaid.days[4].held == 0
     opened = l2o.schedule(history, on(42), wait=1, closed="none")
     assert opened.days[4].held > 0
-    assert any("Add sat to `closed`" in note for note in opened.notes)
+    assert any("add sat to `closed`" in note for note in opened.notes)
 
 
 def test_due_dates_in_working_days_never_fall_on_a_forecast_weekend():
@@ -78,6 +79,17 @@ def replay(tmp_path_factory):
     return history, rows, json.loads(path.read_text())
 
 
+@pytest.fixture
+def no_bound(monkeypatch):
+    """The bound with foresight takes seconds, and most tests do not read it."""
+    monkeypatch.setattr(with_waiting, "foresight_bound", lambda *_: None)
+
+
+@pytest.fixture
+def only_the_ledger(monkeypatch, no_bound):
+    monkeypatch.setattr(with_waiting, "WAITS", {})
+
+
 def test_slack_saves_and_no_replay_beats_foresight(replay):
     _, rows, ledger = replay
     assert [row["slack_days"] for row in rows] == [0, 1, 2]
@@ -90,6 +102,7 @@ def test_slack_saves_and_no_replay_beats_foresight(replay):
     assert rows[1]["mean_delay_days"] == pytest.approx(waited[1] / waited.total())
 
 
+@pytest.mark.usefixtures("no_bound")
 def test_slack_fails_no_day_and_costs_no_more_where_spot_is_scarce():
     history = history_of(NOISY, [van(10, 10)], [van(10, 17, count=3)])
     none, one, two = l2o.backtest(history, first=42, wait=1)["summary"]
@@ -97,6 +110,7 @@ def test_slack_fails_no_day_and_costs_no_more_where_spot_is_scarce():
     assert max(one["mean_cost"], two["mean_cost"]) <= none["mean_cost"]
 
 
+@pytest.mark.usefixtures("only_the_ledger")
 def test_no_later_order_changes_an_earlier_date_of_the_ledger(replay, tmp_path):
     path = tmp_path / "other.json"
     other = history_of(np.r_[NOISY[:52], 3 * NOISY[52:]], **VANS)
@@ -106,6 +120,7 @@ def test_no_later_order_changes_an_earlier_date_of_the_ledger(replay, tmp_path):
     assert days[17] != replay[2]["days"][17]
 
 
+@pytest.mark.usefixtures("only_the_ledger")
 def test_a_replay_ships_nothing_on_weekdays_that_the_history_never_used(tmp_path):
     history = history_of(NOISY[:47] * np.resize([1, 1, 1, 1, 1, 0, 0], 47), **VANS)
     l2o.backtest(history, first=25, wait=1, ledger=tmp_path / "ledger.json")
@@ -128,10 +143,11 @@ def stopped_replay(history, rounds, ledger):
         return l2o.backtest(history, first=35, wait=2, ledger=ledger)
 
 
-def test_a_stopped_replay_is_that_of_its_finished_rounds(tmp_path):
+def test_a_stopped_replay_is_that_of_its_finished_rounds(tmp_path, monkeypatch):
     history = history_of(NOISY, **VANS)
     stopped = stopped_replay(history, 2, tmp_path / "ledger.json")
     assert stopped["stopped"] == [{"rounds_finished": 2, "rounds": 4}]
+    monkeypatch.setattr(with_waiting, "foresight_bound", lambda *_: 0.0)
     shorter = l2o.backtest(history_of(NOISY[:49], **VANS), first=35, wait=2)
     assert stopped["summary"] == [row | {"foresight_bound": None} for row in shorter["summary"]]
     assert l2o.verify(tmp_path / "ledger.json", history).valid
@@ -140,6 +156,7 @@ def test_a_stopped_replay_is_that_of_its_finished_rounds(tmp_path):
 
 
 @pytest.mark.parametrize("is_unsolved", [False, True])
+@pytest.mark.usefixtures("no_bound")
 def test_no_saving_rests_on_a_baseline_that_the_time_limit_ended(monkeypatch, is_unsolved):
     def out_of_time(*arguments):
         answer = book_each_date(*arguments)

@@ -9,7 +9,7 @@ import l2o
 from l2o.core.runtime.control import Control
 from l2o.operations.replay.paired import by_policy, daily_difference, percent_above
 from l2o.operations.replay.rounds import (
-    Cut,
+    HistoryCut,
     Round,
     every_date,
     replay,
@@ -37,7 +37,7 @@ def test_a_cut_hides_what_was_entered_or_cancelled_after_its_origin():
     """On each date, one order is entered two days late, and three of another are cancelled then."""
     orders = {"sizes": [1, 2], "counts": [1, 1], "notice": [-2, 5], "cancelled": [None, [-2, 3]]}
     history = instance(offers=[], scenarios=[{"name": str(on(n))} | orders for n in range(5)])
-    cut = Cut(history, Round.at(3, 2), [on(n) for n in range(5)])
+    cut = HistoryCut(history, Round.at(3, 2), [on(n) for n in range(5)])
     known = [dict(zip(day.sizes, day.copies, strict=True)) for day in cut.past.scenarios]
     assert known == [{1: 1, 2: 1}, {2: 4}, {2: 4}]
     assert (cut.dates, cut.future.scenarios) == ([on(3), on(4)], history.scenarios[3:])
