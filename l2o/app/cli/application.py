@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import l2o
-from l2o.app.cli.help import Command
+from l2o.app.cli.help import Command, CommandGroup
 from l2o.app.cli.output import BAD_INPUT, FAULT, WORK_LOST, exit_status_of, show_error
 from l2o.app.cli.parameters import for_typer
 from l2o.core.errors import InputError, VerificationError, WorkerLostError
@@ -55,6 +55,7 @@ def all_commands() -> list[Callable[..., None]]:
 def application(first_word: str = "") -> typer.Typer:
     """With all commands, or only the one that `first_word` names, which starts sooner."""
     app = typer.Typer(
+        cls=CommandGroup,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,

@@ -5,7 +5,7 @@ from itertools import takewhile
 from typing import Any
 
 import typer
-from typer.core import TyperCommand, TyperOption
+from typer.core import TyperCommand, TyperGroup, TyperOption
 
 from l2o.core.errors import InputError
 from l2o.report.terminal import say
@@ -59,8 +59,24 @@ def show_all_help(context: typer.Context, is_wanted: bool) -> None:
         raise typer.Exit
 
 
+def _without_type_names(parameters: list[Any]) -> list[Any]:
+    """Typer would show <bool> beside each switch."""
+    for each in parameters:
+        if isinstance(each, TyperOption) and each.is_flag:
+            each.metavar = " "
+    return parameters
+
+
+class CommandGroup(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_type_names(super().get_params(ctx))
+
+
 class Command(TyperCommand):
     """Its short help leaves out the options that are listed under a topic."""
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_type_names(super().get_params(ctx))
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         if not ctx.meta.get(ALL_HELP):

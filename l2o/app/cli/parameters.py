@@ -33,7 +33,7 @@ TableArguments = NewType("TableArguments", dict[str, Any])
 # A command with no more flags than this shows them all in its short help.
 FEW_FLAGS = 10
 OTHER_OPTIONS = "More options"
-_METAVARS = {Path: "FILE", datetime.date: "DATE", int: "NUMBER", float: "NUMBER", bool: " "}
+_METAVARS = {Path: "FILE", datetime.date: "DATE", int: "NUMBER", float: "NUMBER"}
 
 
 @dataclass(frozen=True)
@@ -108,10 +108,12 @@ def for_typer(command: Callable[..., None]) -> Callable[..., None]:
             command(**passed)
 
     has_few = len(own) + len(of_tables) <= FEW_FLAGS
+    listed = [(source, option) for source in sources for option in source.options]
+    # The command's own topics come before those of the tables, which all commands share.
+    listed.sort(key=lambda pair: pair[0].is_tables and not pair[1].about.is_common)
     flags = [
         _parameter(source, option, is_shown=has_few or option.about.is_common)
-        for source in sources
-        for option in source.options
+        for source, option in listed
     ]
     parameters = [*plain, *flags, *_general_parameters(has_few)]
     run.__name__, run.__doc__ = command.__name__, command.__doc__

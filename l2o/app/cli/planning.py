@@ -33,7 +33,7 @@ def plan(
     output: flags.Output = None,
     loads: flags.WithLoads = False,
 ) -> None:
-    """Choose what to book for every day alike, from orders and rates or from an instance file.
+    """Choose one booking for all days, from orders and rates or from an instance file.
 
     Example: `l2o plan --orders orders.csv --rates rates.csv --report report.html`
     """
