@@ -220,7 +220,7 @@ def _wait(table: Table) -> int | None:
 
 
 def _idle_rows(table: Table) -> list[int]:
-    """A table from an earlier release has no column for closed dates, but it has the forecast."""
+    """Without a column for closed dates, they are those for which no orders were forecast."""
     if CLOSED in table.place_of:
         return [at for at, mark in enumerate(table.text(CLOSED)) if mark.casefold() not in NO]
     if MOST_DEMAND in table.place_of:

@@ -29,7 +29,7 @@ _SAYS_WHETHER_OPEN = re.compile(f"(?:(?:is|depot|site|warehouse) )?(?:{_OPEN})")
 
 @dataclass(frozen=True)
 class OwnFigures:
-    """By column, a figure for each date that has one. A category is a column of ones."""
+    """A user's calendar: by column, a figure for each date. A category is a column of ones."""
 
     source: str
     columns: dict[str, dict[date, float]]

@@ -66,7 +66,9 @@ class DatedTables:
             if orders and (members := groups.get(name)):
                 scenarios = [self._known_day(orders, day, members[day]) for day in sorted(members)]
                 known[name] = Instance(
-                    offers=tuple(tables.offers), scenarios=tuple(scenarios), **tables.price_window
+                    offers=tuple(tables.market.offers),
+                    scenarios=tuple(scenarios),
+                    **tables.price_window,
                 )
         return known
 
@@ -74,4 +76,4 @@ class DatedTables:
         tables = self._tables
         scenario = tables.scenario(orders, day, members, orders.quantity)
         # Without a quote, the market is as uncertain as it was in the history.
-        return scenario if tables.has_spot_quote(day) else scenario.model_copy(update={"spot": ()})
+        return scenario if day in tables.market.spot else scenario.model_copy(update={"spot": ()})

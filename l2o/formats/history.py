@@ -12,8 +12,8 @@ from l2o.core.model.instance import Instance
 from l2o.core.options import documents, in_python
 from l2o.formats.dated_prices import with_other_prices
 from l2o.formats.files.access import OnNote, PathLike, print_note, read_text, silent
+from l2o.formats.files.benchmarks import read_public, read_vector_packing
 from l2o.formats.files.json_files import read_instance
-from l2o.formats.files.public import read_public, read_vector_packing
 from l2o.formats.layout.reading import ReadingNeeds
 from l2o.formats.mapping import table_options
 from l2o.formats.options import TableOptions, read_options
@@ -57,7 +57,7 @@ def read(
         path: An instance file or a public benchmark file. With `rates`, it is the orders.
         note: A function that receives what was assumed or left out. By default that goes to
             standard error.
-        **options: Those below that are no tables.
+        **options: Any of those below, other than the tables.
     """
     if path is not None and orders is not None:
         raise InputError("Give an instance file or orders, not both.")

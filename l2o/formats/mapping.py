@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from l2o.core.model.validation import validate
-from l2o.formats.cells.units import Kind
+from l2o.formats.cells.units import UnitKind
 from l2o.formats.files.access import PathLike, read_text, write_atomically
 from l2o.formats.files.json_files import dump_json, parse_json, require_format
 from l2o.formats.options import ReadingOptions, TableOptions, checked_options, merged
@@ -31,8 +31,8 @@ def table_options(given: Mapping[str, Any]) -> TableOptions:
 
 
 def save_mapping(tables: Tables, path: PathLike) -> None:
-    """The columns in use and the reading options. What is still in doubt is left open."""
-    found = tables.layout.settled_options()
+    """The columns in use and the reading options. Guesses that are in question are left out."""
+    found = tables.layout.explicit_options()
     for question in tables.questions:
         for name, value in question.kept.options.items() if question.kept else ():
             if name == "rates_columns":
@@ -42,7 +42,7 @@ def save_mapping(tables: Tables, path: PathLike) -> None:
             elif name != "ignore_columns":
                 found.pop(name, None)
     options = tables.options
-    if tables.layout.weight is None and tables.layout.size.amount.kind == Kind.MASS:
+    if tables.layout.weight is None and tables.layout.size.amount.kind == UnitKind.MASS:
         # The weight is saved as the size, and its units go with it.
         units = {"size_unit": options.weight_unit, "capacity_unit": options.max_weight_unit}
         found |= {name: unit for name, unit in units.items() if unit}

@@ -57,13 +57,13 @@ class Choice:
 
     flags = words
 
-    def remedy(self, purpose: str, outcome: str = "") -> Remedy:
-        """As in "PURPOSE, use OPTIONS, which OUTCOME."."""
+    def remedy(self, purpose: str = "", outcome: str = "") -> Remedy:
+        """As in "To LABEL, use OPTIONS, which OUTCOME". A `purpose` replaces "To LABEL"."""
         options = self.table_options
         template = "{}, use " + " ".join("{}" for _ in options) + "{}."
         ending = f", which {outcome}" if outcome else ""
         label = self.label[:1].upper() + self.label[1:]
-        return Remedy(template, purpose, *options, ending, label=label)
+        return Remedy(template, purpose or f"To {self.label}", *options, ending, label=label)
 
 
 def flags_for(options: Mapping[str, Any]) -> str:
@@ -114,7 +114,7 @@ class Question:
     def warning(self, outcomes: Mapping[str, str] | None = None) -> Message:
         """For a run that goes on. `outcomes` says, by their keys, what other choices lead to."""
         remedies = [
-            choice.remedy(f"To {choice.label}", (outcomes or {}).get(choice.key, ""))
+            choice.remedy(outcome=(outcomes or {}).get(choice.key, ""))
             for choice in self.others[:MOST_IN_A_WARNING]
         ]
         if self.kept:
@@ -127,7 +127,7 @@ class Question:
         return "\n".join([f"{self.finding} Use one of these:" if lines else self.finding, *lines])
 
 
-def gravest_first(questions: Iterable[Question]) -> list[Question]:
+def most_serious_first(questions: Iterable[Question]) -> list[Question]:
     distinct = {question.finding: question for question in questions}
     return sorted(distinct.values(), key=lambda question: question.stakes)
 

@@ -1,4 +1,4 @@
-"""What a plan rests on: how the tables were understood, in a planner's words."""
+"""A summary of how the tables were read, for a planner to check."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,12 +11,12 @@ from l2o.core.messages import table_option
 from l2o.core.model.instance import PALLETS, Instance, Offer, Spot
 from l2o.core.model.tables import Row
 from l2o.formats.cells import columns
-from l2o.formats.cells.units import Kind
+from l2o.formats.cells.units import UnitKind
 from l2o.formats.layout.measures import Pair
 from l2o.formats.layout.reading import Layout
 from l2o.formats.options import TIMING_ROLES, TableOptions
 from l2o.formats.orders.lines import Orders
-from l2o.formats.orders.row_choice import UNSELECTED
+from l2o.formats.orders.row_filter import UNSELECTED
 from l2o.formats.rates.card import RateCard
 
 MOST_KINDS_SHOWN = 30
@@ -51,7 +51,7 @@ def unit_name(pair: Pair | None) -> str:
 def size_unit(layout: Layout) -> str:
     """Pallet places have no unit beside their name."""
     kinds = {layout.size.amount.kind, layout.size.limit.kind} - {None}
-    return unit_name(layout.size) or (PALLETS if kinds == {Kind.PALLETS} else "")
+    return unit_name(layout.size) or (PALLETS if kinds == {UnitKind.PALLETS} else "")
 
 
 def units_used(layout: Layout) -> dict[str, str]:
@@ -196,7 +196,7 @@ def orders_seen(
 
 
 def basis_of(instance: Instance) -> ReadingSummary:
-    """For an instance file, which needs no understanding. The spot prices are the first day's."""
+    """For an instance file, where nothing is guessed. The spot prices are the first day's."""
     spot = {kind.name: kind for kind in instance.scenarios[0].spot[:MOST_KINDS_SHOWN]}
     offers = list(instance.offers[:MOST_KINDS_SHOWN])
     kinds: dict[str, Spot] = spot | {offer.name: offer for offer in offers}

@@ -1,16 +1,16 @@
-"""The tables beside the orders and the rate card that say something about the orders' columns."""
+"""The optional tables that depend on the orders' columns: products, tariff and lane rates."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from l2o.formats.cells.table import Table
 from l2o.formats.files.access import OnNote
-from l2o.formats.layout.reading import Beside
-from l2o.formats.layout.zones import matched
+from l2o.formats.layout.reading import SideTableNeeds
+from l2o.formats.layout.terms import PriceTerms
+from l2o.formats.layout.zones import match_zones
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.products import Products
 from l2o.formats.rates.lane_rates import LaneRates
-from l2o.formats.rates.terms import PriceTerms
 from l2o.formats.tariffs.zoning import ZonedTariff
 
 
@@ -46,21 +46,21 @@ class SideTables:
             *([self.lanes.terms] if self.lanes else ()),
         ]
 
-    def __call__(self, orders: Table) -> Beside:
+    def __call__(self, orders: Table) -> SideTableNeeds:
         """Join the products to these orders, and find the columns that prices go by."""
         if not orders.has_rows:  # there is nothing to measure or to price
             self._products = self.tariff = self.lanes = None
         if self._products is not None:
             self.products = Products(self._products, orders, self._options, self._note)
-        lanes = matched(self.lanes.keys, orders) if self.lanes else []
+        lanes = match_zones(self.lanes.keys, orders) if self.lanes else []
         if self.lanes:
             self.lanes.require_lanes(lanes, orders)
         if self.tariff:
             self.tariff.match(orders)
-        return Beside(
+        return SideTableNeeds(
             has_tariff=self.tariff is not None,
             classes=self.tariff.classes if self.tariff else [],
-            zones=self.tariff.keyed if self.tariff else [],
+            zones=self.tariff.zone_matches if self.tariff else [],
             lanes=lanes,
             has_lane_prices=bool(self.lanes and self.lanes.has_prices),
             has_distances=bool(self.lanes and "distance" in self.lanes.terms),

@@ -10,15 +10,16 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.columns import candidates, plain
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import SAMPLE_ROWS, Table
-from l2o.formats.cells.units import Kind
+from l2o.formats.cells.table import Table
+from l2o.formats.cells.units import UnitKind
 from l2o.formats.files.access import silent
-from l2o.formats.files.headers import HeaderFinder
 from l2o.formats.files.sheets import Sheet, open_sheets
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.measures import kind_of
+from l2o.formats.layout.terms import TERMS, is_distance
 from l2o.formats.options import Dialect
-from l2o.formats.rates.terms import TERMS, is_distance
+from l2o.formats.sheets.headers import HeaderFinder
+from l2o.formats.sheets.rows import SAMPLE_ROWS
 from l2o.formats.tariffs.matrix import find_matrix
 
 # The words of a name that hint at each kind of table. A name only decides between the kinds that
@@ -186,7 +187,7 @@ def _undated_roles(found: _FilledColumns) -> tuple[str | None, list[str]]:
         possible = ["lane_rates"] if found.places else []
         return ("rates", possible) if is_sure else (None, ["rates", "products"])
     if found.prices and sizes:
-        is_by_weight = all(kind_of(c) == Kind.MASS for c in sizes)
+        is_by_weight = all(kind_of(c) == UnitKind.MASS for c in sizes)
         is_card = any(c.says(words.CAPACITY) or c.says(words.PAYLOAD) for c in found.limits)
         is_card = is_card or any(c.says(words.SPOT) for c in found.prices)
         if is_card:

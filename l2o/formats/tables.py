@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -10,25 +10,28 @@ from pathlib import Path
 from typing import Any
 
 from l2o.core.errors import InputError
-from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.book import left_out_note
 from l2o.core.model.dates import WEEKDAYS
-from l2o.core.model.instance import Instance, Origin, Quotes, Scenario
+from l2o.core.model.instance import Instance, Origin, Scenario
 from l2o.core.model.validation import validate
 from l2o.formats import reading_summary
 from l2o.formats.files.access import silent
 from l2o.formats.options import WEEKDAY
 from l2o.formats.orders import oversize
 from l2o.formats.orders.lines import Orders
-from l2o.formats.orders.periods import period_start, periods_between, scaled_quantities
+from l2o.formats.orders.periods import (
+    Members,
+    PeriodSpan,
+    period_name,
+    period_start,
+    scaled_quantities,
+)
 from l2o.formats.parsed_tables import ParsedTables
-from l2o.formats.phrases import counted
-from l2o.formats.questions import gravest_first
+from l2o.formats.questions import most_serious_first
 from l2o.formats.reading_summary import ReadingSummary
 
 # With more groups than this, what was understood is said of all of them together.
 MOST_GROUPS_DESCRIBED = 8
-Members = Mapping[date, list[int]]  # positions of orders, by the first date of their period
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ class History:
 
 
 class Tables(ParsedTables):
-    """Makes a scenario of each period."""
+    """Parsed tables that make histories: a scenario for each day, week or month."""
 
     @property
     def price_changes(self) -> list[date]:
@@ -66,7 +69,7 @@ class Tables(ParsedTables):
         }
 
     def priced_on(self, day: date) -> "Tables":
-        """The same orders under the prices of this date. Their doubts are added to `questions`.
+        """The same orders under the prices of this date. New questions are added to `questions`.
 
         Dates between the same two `price_changes` get the same object.
 
@@ -81,25 +84,12 @@ class Tables(ParsedTables):
             needs = replace(self.needs, is_priced_by_date=True, prices_of=day)
             other = Tables(self.sources, self.options, needs, silent, rounds=0)
             self._by_price_period[period] = other
-            self.questions = gravest_first([*self.questions, *other.questions])
+            self.questions = most_serious_first([*self.questions, *other.questions])
         return self._by_price_period[period]
 
     @cached_property
     def _by_price_period(self) -> dict[int, "Tables"]:
         return {}
-
-    @cached_property
-    def _quotes(self) -> Quotes | None:
-        if all(self.sources.get(role) is None for role in ("spot", "delivered")):
-            return None
-        return Quotes(
-            tuple(self._usual_spot.values()),
-            {day: tuple(self.spot_on(day)) for day in self._spot},
-            {
-                day: {name: tuple(units) for name, units in by_name.items()}
-                for day, by_name in self._delivered.items()
-            },
-        )
 
     def group_of(self, orders: Orders, at: int) -> str:
         """The name of an order's group, which is "" if there are no groups."""
@@ -133,12 +123,12 @@ class Tables(ParsedTables):
             self.describe(self._by_period(chosen), "")
         for name, positions in [(name, groups[name]) for name in names] or [("", chosen)]:
             members = self._by_period(positions)
-            understood = self.describe(members, name, len(names) <= MOST_GROUPS_DESCRIBED)
+            summary = self.describe(members, name, len(names) <= MOST_GROUPS_DESCRIBED)
             history = self.assembled(self._with_empty_periods(members, name, last), name)
             instance = history.instance
             instance.set_origin(replace(instance.origin, exported_on=exported_on))
-            understood = replace(understood, notes=[*self.notes])
-            yield name, replace(history, basis=understood, notes=notes)
+            summary = replace(summary, notes=[*self.notes])
+            yield name, replace(history, basis=summary, notes=notes)
 
     def _last_complete_date(self) -> date | None:
         """None unless some orders are for dates after the export."""
@@ -155,15 +145,13 @@ class Tables(ParsedTables):
 
     def _by_period(self, positions: list[int]) -> dict[date, list[int]]:
         dates = self.orders.date
-        period_of = {day: period_start(day, self.options.period) for day in self._dates}
+        period_of = {
+            day: period_start(day, self.options.period) for day in self.orders.listed_dates
+        }
         members: dict[date, list[int]] = defaultdict(list)
         for at in positions:
             members[period_of[dates[at]]].append(at)
         return members
-
-    @property
-    def _dates(self) -> set[date]:
-        return self.orders.listed_dates
 
     def _label(self, group: str) -> str:
         options = self.options
@@ -171,36 +159,18 @@ class Tables(ParsedTables):
         return " ".join(dict.fromkeys(filter(None, parts)))
 
     def _with_empty_periods(
-        self, members: dict[date, list[int]], group: str, last_complete: date | None
+        self, members: Members, group: str, last_complete: date | None
     ) -> Members:
         options = self.options
-        label = self._label(group)
+        listed = self.orders.listed_dates
         if WEEKDAY in self.needs.groups:
             weekday = self.orders.date[next(iter(members.values()))[0]].weekday()
             options = options.model_copy(update={"weekday": WEEKDAYS[weekday]})
-        first = options.start or min(self._dates)
-        last = min(options.end or max(self._dates), last_complete or date.max)
-        empty = sorted(periods_between(first, last, options) - set(members))
-        if empty and options.count_empty_days:
-            members.update({period: [] for period in empty})
-        elif empty:
-            finding = (
-                f"{label}: {counted(len(empty), options.period)} with no orders left out, of "
-                f"{len(empty) + len(members):,}."
-            )
-            remedy = Remedy(
-                "If you pay for bookings then too, use {}.",
-                table_option("count_empty_days", True),
-                label="Count them as empty",
-            )
-            self.say(Message(finding, remedy))
-        if options.period != "day" and (
-            period_start(first, options.period) != first
-            or period_start(last + timedelta(1), options.period) <= last
-        ):
-            finding = f"{label}: the first or last {options.period} may be incomplete."
-            remedy = Remedy("Trim it with {} and {}.", table_option("start"), table_option("end"))
-            self.note(Message(finding, remedy))
+        first = options.start or min(listed)
+        last = min(options.end or max(listed), last_complete or date.max)
+        span = PeriodSpan(first, last, options, self._label(group))
+        members = span.with_empty_periods(members, self.on_note)
+        span.note_incomplete_ends(self.note)
         return members
 
     def describe(
@@ -212,7 +182,7 @@ class Tables(ParsedTables):
         )
         if is_said:
             lines = (f"  {title + ':':<17}{text}" for title, text in seen.items())
-            self.say("\n".join([f"{self._label(group)}, as understood:", *lines]))
+            self.on_note("\n".join([f"{self._label(group)}, as understood:", *lines]))
         counts_empty = counts_empty or self.options.count_empty_days
         facts = reading_summary.sources_used(self.sources, self.layout) | {
             "Period": reading_summary.period_used(
@@ -239,7 +209,7 @@ class Tables(ParsedTables):
         scenarios = [self.scenario(orders, period, members[period], quantity) for period in periods]
         content = {
             "name": self._label(group),
-            "offers": self.offers,
+            "offers": self.market.offers,
             "apart": self.apart,
             "unserved_cost": self._unserved_cost(),
             "scenarios": scenarios,
@@ -255,6 +225,7 @@ class Tables(ParsedTables):
         names = [scenario.name or "" for scenario in scenarios]
         rows = by_period(orders.row)
         identifiers = by_period(orders.identifier) if orders.identifier else []
+        has_dated_table = any(self.sources.get(role) is not None for role in ("spot", "delivered"))
         unread_due = (choice.options.get("due_column") for choice in self.layout.suggestions)
         instance.set_origin(
             Origin(
@@ -268,7 +239,7 @@ class Tables(ParsedTables):
                 classes=frozenset(filter(None, map(self.classes.name, self.classes.seen))),
                 consignment_price=self.consignments if orders.consignee else None,
                 oversize=oversize.described(orders, found) if found else None,
-                quotes=self._quotes,
+                quotes=self.market.quotes if has_dated_table else None,
                 demand_scale=options.scale_demand,
                 unread_due_column=next(filter(None, unread_due), None),
                 order_names=dict(zip(names, identifiers, strict=False)),
@@ -278,40 +249,23 @@ class Tables(ParsedTables):
         carriers = by_period(orders.carrier) if orders.carrier else []
         return History(instance, rows, options.period, identifiers, carriers=carriers)
 
+    def scenario(
+        self, orders: Orders, start: date, members: list[int], quantity: Sequence[int]
+    ) -> Scenario:
+        """The period from `start` on, with the orders at these positions."""
+        name = period_name(start, self.options.period)
+        content = orders.scenario_fields(members, quantity, self.classes) | {
+            "name": name if orders.is_dated else None,
+            "spot": self.market.spot_on(start),
+            "delivered": self.market.delivered.get(start, {}),
+        }
+        return validate(Scenario, content, f"{orders.source}, {name}")
+
     def _unserved_cost(self) -> float | None:
         """It is given for the rate card's unit, which need not be the instance's."""
         cost = self.options.unserved_cost
         size = self.layout.size
         return None if cost is None else cost / float(size.factor(size.limit.unit) or 1)
-
-    def scenario(
-        self, orders: Orders, start: date, members: list[int], quantity: Sequence[int]
-    ) -> Scenario:
-        period = self.options.period
-        name = start.strftime({"day": "%Y-%m-%d", "week": "%G-W%V", "month": "%Y-%m"}[period])
-
-        def of_members(column: Sequence[Any] | None) -> list[Any] | None:
-            return None if column is None else [column[at] for at in members]
-
-        counts = [quantity[at] for at in members]
-        tags = of_members(orders.tags)
-        names = {each: self.classes.name(each) for each in set(tags or ())}
-        content = {
-            "name": name if orders.is_dated else None,
-            "sizes": of_members(orders.size),
-            "counts": counts if set(counts) - {1} else None,
-            "weights": of_members(orders.weight),
-            "amounts": {key: of_members(each) for key, each in orders.amounts.items()} or None,
-            "classes": tags and [names[each] for each in tags],
-            "overflow_costs": of_members(orders.overflow),
-            "notice": of_members(orders.notice),
-            "cancelled": of_members(orders.cancelled),
-            "slack": of_members(orders.slack),
-            "consignees": [each or None for each in of_members(orders.consignee) or ()] or None,
-            "spot": self.spot_on(start),
-            "delivered": self.delivered_on(start),
-        }
-        return validate(Scenario, content, f"{orders.source}, {name}")
 
 
 def _in_order(parts: list[str]) -> list[tuple[int, str]]:

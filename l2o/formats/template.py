@@ -46,7 +46,7 @@ _SHEETS = {
             "max weight (kg)": "Optional. Its payload.",
             "cost": "The price of a booked vehicle for a day, whether it is used or not.",
             "count": "Optional. How many can be booked. Empty means no limit.",
-            "spot cost": "Optional. The price of one that is hired on the day.",
+            "spot cost": "Optional. The price of a spot vehicle, hired on the day.",
             "discounts": "Optional. From so many vehicles on, each costs this, as in 3: 95; 6: 90.",
         },
         [("van", 6, 1400, 150, None, 260, "3: 135"), ("truck", 15, 7000, 290, 2, 480, None)],
@@ -70,10 +70,10 @@ def write_template(path: PathLike) -> None:
 
     if not str(path).lower().endswith(".xlsx"):
         raise InputError(f"{path}: the template is a workbook. End its name in .xlsx.")
-    book = Workbook()
-    book.remove(book.active)
+    workbook = Workbook()
+    workbook.remove(workbook.active)
     for name, content in _SHEETS.items():
-        sheet = book.create_sheet(name)
+        sheet = workbook.create_sheet(name)
         for row in (list(content.notes), *content.rows):
             sheet.append(row)
         for cell, note in zip(sheet[1], content.notes.values(), strict=True):
@@ -81,5 +81,5 @@ def write_template(path: PathLike) -> None:
             cell.comment = Comment(note, "l2o", width=NOTE_SIZE[0], height=NOTE_SIZE[1])
             sheet.column_dimensions[cell.column_letter].width = 17
         sheet.freeze_panes = "A2"
-    book.save(content_file := io.BytesIO())
+    workbook.save(content_file := io.BytesIO())
     write_atomically(path, content_file.getvalue())

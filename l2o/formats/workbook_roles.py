@@ -13,13 +13,13 @@ ROLES = ("orders", "rates", "tariff", "lane_rates", "products", "spot", "deliver
 def in_one_workbook(sources: dict[str, Any], options: TableOptions) -> dict[str, Any]:
     """With no rate card given, each sheet of the orders' workbook is used for what it holds."""
     orders = sources.get("orders")
-    book: Any = orders[0] if isinstance(orders, list | tuple) and len(orders) == 1 else orders
-    if sources.get("rates") is not None or len(sheet_names(book)) < 2:
+    workbook: Any = orders[0] if isinstance(orders, list | tuple) and len(orders) == 1 else orders
+    if sources.get("rates") is not None or len(sheet_names(workbook)) < 2:
         return sources
     chosen = {role: name for role in ROLES if (name := getattr(options, sheet_option(role)))}
     taken = {name.casefold() for name in chosen.values()}
     sheets: dict[str | None, list[str]] = {}
-    for sheet in sheet_roles(book, options):
+    for sheet in sheet_roles(workbook, options):
         if sheet.name and sheet.name.casefold() not in taken:
             # A sheet that is called Rates and cannot be read must fail, and not be passed over.
             role = sheet.role or next(iter(roles_named_by(sheet.name)), None)
@@ -28,6 +28,6 @@ def in_one_workbook(sources: dict[str, Any], options: TableOptions) -> dict[str,
     for needed in ("orders", "rates"):
         if needed not in sheets and None in sheets:
             sheets[needed] = sheets[None]
-    found = {role: SomeSheets(book, tuple(names)) for role, names in sheets.items() if role}
+    found = {role: SomeSheets(workbook, tuple(names)) for role, names in sheets.items() if role}
     given = {role: each for role, each in sources.items() if each is not None and role != "orders"}
-    return sources | found | dict.fromkeys(chosen, book) | given
+    return sources | found | dict.fromkeys(chosen, workbook) | given

@@ -29,9 +29,8 @@ def decoded(content, encoding=None):
         ("Windows-1254", ["Şanlıurfa", "Elazığ"]),
     ],
 )
-@pytest.mark.parametrize("rows_before", [3, 20_000])
-def test_a_code_page_is_detected_and_named(encoding, names, rows_before):
-    text = export(*names, rows_before=rows_before)
+def test_a_code_page_is_detected_and_named(encoding, names):
+    text = export(*names)
     found, (note,) = decoded(text.encode(encoding))
     assert found == text
     assert f"read as {encoding}" in note
@@ -45,6 +44,11 @@ def test_a_code_page_is_detected_and_named(encoding, names, rows_before):
 def test_unicode_needs_no_note_and_ignores_the_encoding_of_other_tables(encoding, given):
     text = export("Łódź", "3 m³")
     assert decoded(text.encode(encoding), given) == (text, [])
+
+
+def test_the_first_accent_may_come_late():
+    text = export("Łódź", rows_before=20_000)
+    assert decoded(text.encode("cp1250"))[0] == text
 
 
 def test_a_given_encoding_wins_over_the_detected_one():

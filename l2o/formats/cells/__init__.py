@@ -1,1 +1,1 @@
-"""What the cells and columns of a table say."""
+"""Numbers, dates, units and titles as people type them."""

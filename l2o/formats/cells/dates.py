@@ -128,16 +128,16 @@ def _dates_of(
     keys: list[Any], rows: Sequence[int], place: str, order: str | None
 ) -> list[date | None]:
     readings = {key: _readings(key) for key in set(keys)}
-    doubtful = {key: reading for key, reading in readings.items() if "" not in reading}
-    if doubtful and not order:
+    ambiguous = {key: reading for key, reading in readings.items() if "" not in reading}
+    if ambiguous and not order:
         possible = [
             o
             for o in ORDERS[:2]
-            if all(r[o] or not (r["dmy"] or r["mdy"]) for r in doubtful.values())
+            if all(r[o] or not (r["dmy"] or r["mdy"]) for r in ambiguous.values())
         ]
-        if len(possible) == 2 and all("dotted" in reading for reading in doubtful.values()):
+        if len(possible) == 2 and all("dotted" in reading for reading in ambiguous.values()):
             possible = ["dmy"]
-        clashing = {key for key, reading in doubtful.items() if reading["dmy"] != reading["mdy"]}
+        clashing = {key for key, reading in ambiguous.items() if reading["dmy"] != reading["mdy"]}
         if len(possible) != 1 and clashing:
             row, key = next(pair for pair in zip(rows, keys, strict=True) if pair[1] in clashing)
             fault = (

@@ -11,7 +11,7 @@ from l2o.core.model.numbers import Number, parse_decimal
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹]|EUR|USD|GBP|CHF|BRL|R\$|PLN|SEK|NOK|DKK|CAD|AUD|kr\.?|zł)"
-_DRESSED = re.compile(
+_WITH_CURRENCY = re.compile(
     rf"'?([-+]?)\s*{_CURRENCY}?\s*([-+]?[0-9.,][0-9.,'’ \u00a0\u202f\u2009]*?)"
     rf"([eE][-+]?[0-9]{{1,3}})?\s*{_CURRENCY}?"
 )
@@ -73,12 +73,12 @@ class _Figure(NamedTuple):
     exponent: str
 
 
-def _undressed(cell: str) -> _Figure | None:
+def strip_currency(cell: str) -> _Figure | None:
     """The number in a cell, without currency signs."""
     if _PLAIN.fullmatch(cell):
         return _Figure(cell, "")
     match = (
-        _DRESSED.fullmatch(cell.translate(_NARROW).strip().replace("−", "-"))
+        _WITH_CURRENCY.fullmatch(cell.translate(_NARROW).strip().replace("−", "-"))
         if len(cell) < 100
         else None
     )
@@ -105,7 +105,7 @@ def decimal_marks(cells: Iterable[Any]) -> set[str]:
         if (
             isinstance(cell, str)
             and (("," in cell) or ("." in cell and "." not in marks))
-            and (parts := _undressed(cell))
+            and (parts := strip_currency(cell))
         ):
             readable = [mark for mark in ".," if _read(*parts, mark) is not None]
             marks.update(readable if len(readable) == 1 else ())
@@ -115,30 +115,30 @@ def decimal_marks(cells: Iterable[Any]) -> set[str]:
 def decimal_mark(
     cells: Sequence[Any], rows: Sequence[int], place: str, hint: str | None, usual: str | None
 ) -> str:
-    """The mark that a column uses. `hint` settles a doubt; `usual` is a weaker presumption."""
+    """The column's decimal mark. If its cells allow both, `hint` decides, or else `usual` may."""
     distinct = {cell for cell in cells if isinstance(cell, str)}
     marks = decimal_marks(distinct)
     if len(marks) == 1:
         return marks.pop()
-    digits = {cell: parts.digits for cell in distinct if (parts := _undressed(cell))}
-    doubtful = {cell for cell, text in digits.items() if _EITHER.fullmatch(text)}
-    if hint or not doubtful:
+    digits = {cell: parts.digits for cell in distinct if (parts := strip_currency(cell))}
+    ambiguous = {cell for cell, text in digits.items() if _EITHER.fullmatch(text)}
+    if hint or not ambiguous:
         return hint or "."
     # Beside 928, the number 155.200 has a zero that no writer of decimals would leave.
-    looks_grouped = any(digits[cell].endswith("0") for cell in doubtful) and any(
+    looks_grouped = any(digits[cell].endswith("0") for cell in ambiguous) and any(
         map(str.isdigit, digits.values())
     )
     if (
         usual
         and not marks
         and not looks_grouped
-        and all(usual in digits[cell] for cell in doubtful)
+        and all(usual in digits[cell] for cell in ambiguous)
     ):
         return usual
     row, cell = next(
         pair
         for pair in zip(rows, cells, strict=True)
-        if isinstance(pair[1], str) and pair[1] in doubtful
+        if isinstance(pair[1], str) and pair[1] in ambiguous
     )
     finding = (
         f"{place}, row {row}: '{cell}' is ambiguous, as the mark could set off thousands or "
@@ -164,7 +164,7 @@ def number(cell: Any, mark: str) -> Number | None:
     if isinstance(cell, str):
         if mark == "." and _PLAIN.fullmatch(cell):
             return parse_decimal(cell) if "." in cell else int(cell)
-        if not (parts := _undressed(cell)):
+        if not (parts := strip_currency(cell)):
             return None
         value = _read(*parts, mark)
         # A cell that can be read only one way is read that way.

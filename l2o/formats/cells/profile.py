@@ -80,7 +80,7 @@ class Column:
 
     @cached_property
     def numbers(self) -> Floats:
-        """Roughly: a doubtful decimal mark is not settled here."""
+        """Roughly: an ambiguous decimal mark is not settled here."""
         cells = map(self.without_words, self.filled) if self.has_words else self.filled
         bare = [without_unit(cell).figure for cell in cells]
         mark = "," if figures.decimal_marks(bare) == {","} else "."

@@ -93,7 +93,7 @@ class Selection:
         ]
 
     def rejected(self, exempt: Iterable[int], skips_bad: bool, note: OnNote | None) -> set[int]:
-        """The positions of the rows that fail, beside `exempt` ones.
+        """The positions of the rows that fail, except `exempt` ones.
 
         With a `note`, the values that conditions name are expected to be in the table.
         """
@@ -177,7 +177,7 @@ class Selection:
 
 
 def _is_misspelt(typed: str, present: str) -> bool:
-    """Whether `typed` is a slip for `present`, or its beginning, and not another word."""
+    """Whether `typed` is a typo for `present`, or its beginning, and not another word."""
     typed, present = plain(typed), plain(present)
     if typed == present:
         return True
@@ -189,7 +189,7 @@ def _is_misspelt(typed: str, present: str) -> bool:
     if present.startswith(typed):
         return True
     edits = SequenceMatcher(None, typed, present).get_opcodes()
-    slips = sum(max(b - a, d - c) for kind, a, b, c, d in edits if kind != "equal")
+    typos = sum(max(b - a, d - c) for kind, a, b, c, d in edits if kind != "equal")
     has_same_letters = sorted(typed) == sorted(present)
     has_same_stem = typed[:STEM] == present[:STEM]
-    return slips <= (2 if has_same_letters or has_same_stem else 1)
+    return typos <= (2 if has_same_letters or has_same_stem else 1)

@@ -33,7 +33,7 @@ def is_name_of_totals(name: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Figures:
+class SummedColumn:
     """One column of a table that may hold totals. Each list has an entry for each row."""
 
     amounts: Sequence[float]  # zero where there is none
@@ -41,7 +41,9 @@ class Figures:
     groups: Sequence[Hashable] | None = None  # such as dates, which may have totals of their own
 
 
-def totals_among(figures: Figures, suspects: Set[int], certain: Set[int] = frozenset()) -> set[int]:
+def totals_among(
+    figures: SummedColumn, suspects: Set[int], certain: Set[int] = frozenset()
+) -> set[int]:
     """The `certain` rows, and the `suspects` whose amount is a sum of other rows.
 
     It may sum all rows, all those above it, those since the last total, or those of its group.

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import ROUND_DOWN, Context, Decimal, Inexact
 from enum import StrEnum
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
+from typing import Any
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Option
-from l2o.core.model.numbers import Number, parse_decimal
+from l2o.core.model.numbers import LARGEST, SMALLEST, Number, parse_decimal
 from l2o.formats.cells.columns import plain
 
 EXACT = Context(prec=250)
@@ -17,7 +18,7 @@ EXACT = Context(prec=250)
 _PIECE = Context(prec=9, rounding=ROUND_DOWN)
 
 
-class Kind(StrEnum):
+class UnitKind(StrEnum):
     VOLUME = "volume"
     MASS = "weight"
     LENGTH = "length"
@@ -29,25 +30,25 @@ class Kind(StrEnum):
 @dataclass(frozen=True)
 class Unit:
     name: str
-    kind: Kind
+    kind: UnitKind
     factor: Decimal  # in litres, kilograms, metres or square metres
 
 
 def _cubic(name: str, metres: str) -> Unit:
-    return Unit(name, Kind.VOLUME, 1000 * Decimal(metres) ** 3)
+    return Unit(name, UnitKind.VOLUME, 1000 * Decimal(metres) ** 3)
 
 
-LITRE = Unit("l", Kind.VOLUME, Decimal(1))
-KILOGRAM = Unit("kg", Kind.MASS, Decimal(1))
-METRE = Unit("m", Kind.LENGTH, Decimal(1))
-SQUARE_METRE = Unit("m²", Kind.AREA, Decimal(1))
-KILOMETRE = Unit("km", Kind.LENGTH, Decimal(1000))
+LITRE = Unit("l", UnitKind.VOLUME, Decimal(1))
+KILOGRAM = Unit("kg", UnitKind.MASS, Decimal(1))
+METRE = Unit("m", UnitKind.LENGTH, Decimal(1))
+SQUARE_METRE = Unit("m²", UnitKind.AREA, Decimal(1))
+KILOMETRE = Unit("km", UnitKind.LENGTH, Decimal(1000))
 # A ton is a tonne in much of the world, and 907 or 1,016 kg in the rest.
-TON = Unit("tons", Kind.MASS, Decimal(1000))
-TONNE = Unit("t", Kind.MASS, Decimal(1000))
-SHORT_TON = Unit("short tons", Kind.MASS, Decimal("907.18474"))
-HUNDREDWEIGHT = Unit("cwt", Kind.MASS, Decimal("45.359237"))
-GALLON = Unit("gal", Kind.VOLUME, Decimal("3.785411784"))
+TON = Unit("tons", UnitKind.MASS, Decimal(1000))
+TONNE = Unit("t", UnitKind.MASS, Decimal(1000))
+SHORT_TON = Unit("short tons", UnitKind.MASS, Decimal("907.18474"))
+HUNDREDWEIGHT = Unit("cwt", UnitKind.MASS, Decimal("45.359237"))
+GALLON = Unit("gal", UnitKind.VOLUME, Decimal("3.785411784"))
 # For each unit that differs between countries: how it is read, and what else it could be.
 MEANINGS = {
     TON: {"t": "tonnes of 1,000 kg", "short tons": "US tons of 907 kg"},
@@ -65,56 +66,65 @@ _SPELLINGS = {
     _cubic("ft³", "0.3048"): "ft ?3|cu ?ft|cft|cbf|cbft|ftq|cu feet|cubic (?:feet|foot|ft)",
     _cubic("in³", "0.0254"): "in ?3|inq|cu ?in|cubic (?:inch(?:es)?|in)",
     _cubic("yd³", "0.9144"): "yd ?3|cu ?yd|cubic yards?",
-    Unit("ml", Kind.VOLUME, Decimal("0.001")): "ml|mlt|millilit(?:er|re)s?",
-    Unit("hl", Kind.VOLUME, Decimal(100)): "hl|hlt|he[ck]tolit(?:er|re|ro)s?",
+    Unit("ml", UnitKind.VOLUME, Decimal("0.001")): "ml|mlt|millilit(?:er|re)s?",
+    Unit("hl", UnitKind.VOLUME, Decimal(100)): "hl|hlt|he[ck]tolit(?:er|re|ro)s?",
     GALLON: "gals?|gallons?",
-    Unit("US gal", Kind.VOLUME, GALLON.factor): "us gal(?:lon)?s?|gll",
-    Unit("UK gal", Kind.VOLUME, Decimal("4.54609")): "(?:uk|imp|imperial) gal(?:lon)?s?|gli",
+    Unit("US gal", UnitKind.VOLUME, GALLON.factor): "us gal(?:lon)?s?|gll",
+    Unit("UK gal", UnitKind.VOLUME, Decimal("4.54609")): "(?:uk|imp|imperial) gal(?:lon)?s?|gli",
     LITRE: "l|ltrs?|lts?|lit(?:er|re|ro)s?",
     SQUARE_METRE: f"m ?2|sq ?m|qm|square {_METRES}",
-    Unit("ft²", Kind.AREA, Decimal("0.3048") ** 2): "ft ?2|sq ?ft|square feet",
-    Unit("ldm", Kind.LOADING_METRES, Decimal(1)): f"ldm|lademeter|loading {_METRES}",
+    Unit("ft²", UnitKind.AREA, Decimal("0.3048") ** 2): "ft ?2|sq ?ft|square feet",
+    Unit("ldm", UnitKind.LOADING_METRES, Decimal(1)): f"ldm|lademeter|loading {_METRES}",
     KILOGRAM: "kgs?|kgm|kgr|[kq]u?ilos?|kilogramm?e?s?|kilogramos?|quilogramas?",
-    Unit("g", Kind.MASS, Decimal("0.001")): "g|grs?|gms?|grms?|gramm?e?s?|gramos?|gramas?|grammi",
-    Unit("mg", Kind.MASS, Decimal("0.000001")): "mg|milligramm?e?s?",
+    Unit(
+        "g", UnitKind.MASS, Decimal("0.001")
+    ): "g|grs?|gms?|grms?|gramm?e?s?|gramos?|gramas?|grammi",
+    Unit("mg", UnitKind.MASS, Decimal("0.000001")): "mg|milligramm?e?s?",
     SHORT_TON: "(?:short|us) tons?",
-    Unit("long tons", Kind.MASS, Decimal("1016.0469088")): "(?:long|uk|imperial) tons?",
+    Unit("long tons", UnitKind.MASS, Decimal("1016.0469088")): "(?:long|uk|imperial) tons?",
     TONNE: "t|tne|tonnes?|tonnen|toneladas?|tonnellate|metric tons?",
-    Unit("US cwt", Kind.MASS, HUNDREDWEIGHT.factor): "us cwt",
-    Unit("UK cwt", Kind.MASS, Decimal("50.80234544")): "uk cwt",
+    Unit("US cwt", UnitKind.MASS, HUNDREDWEIGHT.factor): "us cwt",
+    Unit("UK cwt", UnitKind.MASS, Decimal("50.80234544")): "uk cwt",
     HUNDREDWEIGHT: "cwt|hundredweights?",
     TON: "tons?",
-    Unit("lb", Kind.MASS, Decimal("0.45359237")): "lbs?|lbr|pounds",
-    Unit("oz", Kind.MASS, Decimal("0.028349523125")): "oz|ozs|onz|ounces?",
+    Unit("lb", UnitKind.MASS, Decimal("0.45359237")): "lbs?|lbr|pounds",
+    Unit("oz", UnitKind.MASS, Decimal("0.028349523125")): "oz|ozs|onz|ounces?",
     METRE: f"m|{_METRES}",
-    Unit("cm", Kind.LENGTH, Decimal("0.01")): f"cms?|cmt|centi{_METRES}|zentimeter",
-    Unit("mm", Kind.LENGTH, Decimal("0.001")): f"mm|mmt|milli{_METRES}",
-    Unit("ft", Kind.LENGTH, Decimal("0.3048")): "ft|feet",
-    Unit("in", Kind.LENGTH, Decimal("0.0254")): "in|inch(?:es)?",
-    Unit("pallets", Kind.PALLETS, Decimal(1)): "pallets?|plts?|paletten|palettes|palets|paletes",
+    Unit("cm", UnitKind.LENGTH, Decimal("0.01")): f"cms?|cmt|centi{_METRES}|zentimeter",
+    Unit("mm", UnitKind.LENGTH, Decimal("0.001")): f"mm|mmt|milli{_METRES}",
+    Unit("ft", UnitKind.LENGTH, Decimal("0.3048")): "ft|feet",
+    Unit("in", UnitKind.LENGTH, Decimal("0.0254")): "in|inch(?:es)?",
+    Unit(
+        "pallets", UnitKind.PALLETS, Decimal(1)
+    ): "pallets?|plts?|paletten|palettes|palets|paletes",
 }
 # Codes that are units only beside a figure of their kind. Elsewhere "to" is a word, and MT Malta.
 _CODES = {
-    Kind.MASS: {"mt": "t", "mts": "t", "to": "t", "tn": "tons", "pound": "lb"},
-    Kind.VOLUME: {"cf": "ft3", "ci": "in3", "cum": "m3", "mc": "m3", "cy": "yd3"},
-    Kind.LENGTH: {"mt": "m", "mts": "m", "mtr": "m", "mtrs": "m", "ins": "in"},
+    UnitKind.MASS: {"mt": "t", "mts": "t", "to": "t", "tn": "tons", "pound": "lb"},
+    UnitKind.VOLUME: {"cf": "ft3", "ci": "in3", "cum": "m3", "mc": "m3", "cy": "yd3"},
+    UnitKind.LENGTH: {"mt": "m", "mts": "m", "mtr": "m", "mtrs": "m", "ins": "in"},
 }
 _SUBJECTS = {
-    Kind.MASS: "weight|wgt|wt|gewicht|poids|peso|mass|payload|nutzlast",
-    Kind.VOLUME: "volumen|volume|vol|cube|cubage",
-    Kind.LENGTH: "length|width|height|depth|largo|ancho|alto",
+    UnitKind.MASS: "weight|wgt|wt|gewicht|poids|peso|mass|payload|nutzlast",
+    UnitKind.VOLUME: "volumen|volume|vol|cube|cubage",
+    UnitKind.LENGTH: "length|width|height|depth|largo|ancho|alto",
 }
 _GLUED = re.compile(f"({'|'.join(_SUBJECTS.values())}|capacity)(\\w{{1,6}})$")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _MULTIPLE = re.compile(r"x? ?([0-9]{1,6}(?:\.[0-9]{1,9})?) ?([^\W\d].*)")
-_BASES = {Kind.VOLUME: LITRE, Kind.MASS: KILOGRAM, Kind.LENGTH: METRE, Kind.AREA: SQUARE_METRE}
+_BASES = {
+    UnitKind.VOLUME: LITRE,
+    UnitKind.MASS: KILOGRAM,
+    UnitKind.LENGTH: METRE,
+    UnitKind.AREA: SQUARE_METRE,
+}
 _AFTER_A_UNIT = re.compile(
     "(?= (?:per |pro |par |por )?(?:piece|pc|item|unit|each|ea|line|total|stuck|stk)$)"
 )
 
 
 @lru_cache(maxsize=4096)
-def unit_named(text: str, kind: Kind | None = None) -> Unit | None:
+def unit_named(text: str, kind: UnitKind | None = None) -> Unit | None:
     """The unit that all of `text` spells, in any brackets, beside a figure of this kind."""
     name = plain(text).removeprefix("in ")
     name = _CODES.get(kind, {}).get(name, name) if kind else name
@@ -125,13 +135,13 @@ def bracketed(title: str) -> list[str]:
     return _BRACKETED.findall(title[:200])
 
 
-def subject_of(title: str) -> Kind | None:
+def subject_of(title: str) -> UnitKind | None:
     """What a header says that it measures, whatever its unit."""
     name = plain(title)
     return next((k for k, words in _SUBJECTS.items() if re.search(rf"(?:{words})\b", name)), None)
 
 
-def _multiple(text: str, kind: Kind | None) -> Unit | None:
+def _multiple(text: str, kind: UnitKind | None) -> Unit | None:
     """Such as "100 kg"."""
     match = _MULTIPLE.fullmatch(text.strip())
     if match and (unit := unit_named(match[2], kind)) and Decimal(match[1]):
@@ -167,7 +177,7 @@ def unit_in(title: str) -> Unit | None:
     return unit_named(first) if len(first) > 2 or first in ("kg", "m3") else None
 
 
-def given_unit(text: str, option: Option, kind: Kind | None = None) -> Unit:
+def given_unit(text: str, option: Option, kind: UnitKind | None = None) -> Unit:
     if not (unit := unit_named(text, kind) or _multiple(text, kind)):
         raise InputError(
             f"{option} is '{text}'. Use a unit such as m3, l, ft3, cm, kg, lb or t, or a "
@@ -181,7 +191,7 @@ def box_unit(sides: Sequence[Unit]) -> Unit:
     factor = 1000 * sides[0].factor * sides[1].factor * sides[2].factor
     names = {side.name for side in sides}
     name = f"{names.pop()}³" if len(names) == 1 else " x ".join(side.name for side in sides)
-    return Unit(name, Kind.VOLUME, factor)
+    return Unit(name, UnitKind.VOLUME, factor)
 
 
 def ratio(source: Unit, target: Unit) -> Decimal | None:
@@ -223,3 +233,15 @@ def share_of(total: Number, part: Number, whole: Number) -> Number:
 def number_of(digits: Decimal) -> Number:
     is_whole = digits == digits.to_integral_value() and abs(digits) < 10**40
     return int(digits) if is_whole else parse_decimal(str(digits.normalize(EXACT)))
+
+
+def volume_of(*sides: Any) -> Number | None:
+    if not all(map(is_positive, sides)):
+        return None
+    if all(isinstance(side, int) for side in sides):
+        return int(sides[0] * sides[1] * sides[2])
+    return parse_decimal(str(reduce(EXACT.multiply, (Decimal(str(side)) for side in sides))))
+
+
+def is_positive(value: Number | None) -> bool:
+    return value is not None and SMALLEST <= value <= LARGEST

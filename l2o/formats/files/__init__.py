@@ -1,1 +1,1 @@
-"""Files and workbooks, as rows of cells or as JSON."""
+"""Bytes and text, and our JSON and YAML files."""

@@ -10,10 +10,10 @@ from typing import Any
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.columns import plain
-from l2o.formats.files.headers import Header, units_row
 from l2o.formats.files.sheets import MOST_ROWS, Row, Sheet, chosen_sheets
-from l2o.formats.files.workbooks import Marks, Merge
 from l2o.formats.phrases import counted
+from l2o.formats.sheets.headers import Header, units_row
+from l2o.formats.sheets.workbooks import Merge, SheetDetails
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 # Each file's rows are numbered from a multiple of this, so that no two rows are equal.
@@ -62,12 +62,12 @@ def _row_type(source: str) -> type[int]:
     )
 
 
-def joined(headers: Sequence[Header], ignored: set[str]) -> Header:
+def join_files(headers: Sequence[Header], ignored: set[str]) -> Header:
     """The files must have the same columns in any order, but for the `ignored` plain titles."""
     first = headers[0]
     if len(headers) == 1:
         return first
-    marks = Marks(date_shift=(first.sheet.marks or Marks()).date_shift)
+    details = SheetDetails(date_shift=(first.sheet.details or SheetDetails()).date_shift)
     orders = [_column_order(header, first, ignored) for header in headers]
     separators = {header.sheet.separator for header in headers}
 
@@ -75,9 +75,9 @@ def joined(headers: Sequence[Header], ignored: set[str]) -> Header:
         source=f"{first.sheet.source} and {counted(len(headers) - 1, 'more file')}",
         rows=iter(()),
         separator=";" if ";" in separators else None,
-        marks=marks,
+        details=details,
     )
-    return replace(first, sheet=sheet, body=_bodies(headers, orders, marks))
+    return replace(first, sheet=sheet, body=_bodies(headers, orders, details))
 
 
 def _column_order(header: Header, first: Header, ignored: set[str]) -> list[int]:
@@ -98,7 +98,9 @@ def _column_order(header: Header, first: Header, ignored: set[str]) -> list[int]
     return [theirs.index(title) if title in theirs else len(theirs) for title in ours]
 
 
-def _bodies(headers: Sequence[Header], orders: list[list[int]], marks: Marks) -> Iterator[Row]:
+def _bodies(
+    headers: Sequence[Header], orders: list[list[int]], details: SheetDetails
+) -> Iterator[Row]:
     units = None
     count = 0
     for place, (header, order) in enumerate(zip(headers, orders, strict=True)):
@@ -127,18 +129,18 @@ def _bodies(headers: Sequence[Header], orders: list[list[int]], marks: Marks) ->
                     f"{source}: the files have over {MOST_ROWS:,} rows in all. Give fewer."
                 )
             yield numbered(place * STRIDE + number), row
-        _add_marks(marks, header, order, place * STRIDE)
+        _add_details(details, header, order, place * STRIDE)
 
 
-def _add_marks(marks: Marks, header: Header, order: list[int], offset: int) -> None:
-    own = header.sheet.marks or Marks()
-    if own.date_shift != marks.date_shift:
+def _add_details(details: SheetDetails, header: Header, order: list[int], offset: int) -> None:
+    own = header.sheet.details or SheetDetails()
+    if own.date_shift != details.date_shift:
         raise InputError(
             f"{header.sheet.source}: only some files count dates from 1904. Save all alike."
         )
-    marks.hidden_rows.update(row + offset for row in own.hidden_rows)
-    marks.uncalculated |= {row + offset: cells for row, cells in own.uncalculated.items()}
-    marks.merges += [
+    details.hidden_rows.update(row + offset for row in own.hidden_rows)
+    details.uncalculated |= {row + offset: cells for row, cells in own.uncalculated.items()}
+    details.merges += [
         Merge(merge.top + offset, column, merge.bottom + offset, column)
         for merge in own.merges
         for column, theirs in enumerate(order)

@@ -15,12 +15,12 @@ from typing import Any, NamedTuple
 from l2o.core.errors import InputError, suggest
 from l2o.formats.files.access import OnNote, PathLike, read_bytes
 from l2o.formats.files.encodings import decode
-from l2o.formats.files.workbooks import (
-    Marks,
+from l2o.formats.sheets.workbooks import (
+    SheetDetails,
     Worksheet,
     calamine_sheets,
-    ods_marks,
-    xls_marks,
+    ods_details,
+    xls_details,
     xlsx_sheets,
 )
 
@@ -39,7 +39,7 @@ class Sheet(NamedTuple):
     source: str
     rows: Iterator[Row]  # numbered as the user's editor shows them
     separator: str | None = None
-    marks: Marks | None = None
+    details: SheetDetails | None = None
     name: str | None = None  # in its workbook
 
 
@@ -198,7 +198,7 @@ def _worksheets(source: str, content: bytes) -> dict[str, Worksheet]:
     if content.startswith(OLD_WORKBOOK):
         if "EncryptedPackage".encode("utf-16-le") in content:
             raise InputError(f"{source}: the workbook has a password. Save it without one.")
-        return calamine_sheets(content, xls_marks(content))
+        return calamine_sheets(content, xls_details(content))
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         unpacked = sum(entry.file_size for entry in archive.infolist())
         is_ods = "content.xml" in archive.namelist()
@@ -209,10 +209,12 @@ def _worksheets(source: str, content: bytes) -> dict[str, Worksheet]:
         )
     if not is_ods:
         return xlsx_sheets(content)
-    marks_of = ods_marks(content)
-    for marks in marks_of.values():
-        _require_within_limits(source, marks.height, marks.width, marks.height * marks.width)
-    return calamine_sheets(content, marks_of)
+    details_by_sheet = ods_details(content)
+    for details in details_by_sheet.values():
+        _require_within_limits(
+            source, details.height, details.width, details.height * details.width
+        )
+    return calamine_sheets(content, details_by_sheet)
 
 
 def _workbook(source: str, content: bytes, wanted: str | None, among: Sequence[str]) -> list[Sheet]:
@@ -232,7 +234,7 @@ def _workbook(source: str, content: bytes, wanted: str | None, among: Sequence[s
         _limited(
             f"{source}, sheet '{name}'",
             _guarded(source, "workbook", enumerate(sheets[name].rows, 1)),
-        )._replace(marks=sheets[name].marks, name=name)
+        )._replace(details=sheets[name].details, name=name)
         for name in names
     ]
 

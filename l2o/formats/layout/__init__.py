@@ -1,1 +1,1 @@
-"""Which column of a planner's tables is which, and where that is in doubt."""
+"""Guessing which column of a planner's tables is which, with questions where that is unsure."""

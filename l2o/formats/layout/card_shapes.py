@@ -10,17 +10,17 @@ from l2o.core.errors import InputError
 from l2o.formats.cells import figures
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
-from l2o.formats.cells.units import Kind, unit_named
+from l2o.formats.cells.units import UnitKind, unit_named
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.measures import kind_of
-from l2o.formats.layout.zones import Keyed, key_of, matched
+from l2o.formats.layout.terms import KM_A_MILE, is_distance
+from l2o.formats.layout.zones import ZoneMatch, key_of, match_zones
 from l2o.formats.options import NONE, TableOptions
-from l2o.formats.rates.terms import KM_A_MILE, is_distance
 
 PLATE_FIELD = "label plate"
 _AMOUNT = re.compile(r"(?<![\w.,])([0-9]+(?:[.,][0-9]+)?) ?-?([^\W\d_]+[3³]?)")
-_LIMITS = {Kind.MASS: "payload", Kind.VOLUME: "capacity", Kind.PALLETS: "max pallets"}
+_LIMITS = {UnitKind.MASS: "payload", UnitKind.VOLUME: "capacity", UnitKind.PALLETS: "max pallets"}
 
 
 @dataclass(frozen=True)
@@ -55,11 +55,13 @@ def distance_of(orders: Table) -> Distance | None:
     return next((Distance(column) for column in orders.free if is_distance(column)), None)
 
 
-def lane_field(keyed: Keyed) -> str:
-    return f"label lane {keyed.key.title}"
+def lane_field(zone_match: ZoneMatch) -> str:
+    return f"label lane {zone_match.key.title}"
 
 
-def claim_lanes(card: Table, orders: Table, options: TableOptions, note: OnNote) -> list[Keyed]:
+def assign_lanes(
+    card: Table, orders: Table, options: TableOptions, note: OnNote
+) -> list[ZoneMatch]:
     """A card whose rows name the orders' lanes holds contracts lane by lane."""
     if card.usual("accepts") or "accepts" in options.rates_columns:
         return []
@@ -69,19 +71,19 @@ def claim_lanes(card: Table, orders: Table, options: TableOptions, note: OnNote)
     places = [c for c in places if c.is_text or c.says(words.CLASS)]
     keys = [key_of(column.title, map(str, column.filled)) for column in places]
     found = [
-        keyed
-        for keyed in matched(keys, orders)
-        if len(keyed.key.zones | keyed.column.values) > 1 and not keyed.is_postcode
+        zone_match
+        for zone_match in match_zones(keys, orders)
+        if len(zone_match.key.zones | zone_match.column.values) > 1 and not zone_match.is_postcode
     ]
-    for keyed in found:
-        card.claim(lane_field(keyed), places[keys.index(keyed.key)])
-        note(f"{card.source}: each vehicle keeps to its '{keyed.key.title}'.")
+    for zone_match in found:
+        card.claim(lane_field(zone_match), places[keys.index(zone_match.key)])
+        note(f"{card.source}: each vehicle keeps to its '{zone_match.key.title}'.")
     if found and "name" not in options.rates_columns:
-        _claim_vehicle(card, places)
+        _assign_vehicle(card, places)
     return found
 
 
-def _claim_vehicle(card: Table, places: list[Column]) -> None:
+def _assign_vehicle(card: Table, places: list[Column]) -> None:
     """On a lane sheet, the vehicle may be known only by its size."""
     others = [column for column in card.free if column not in places]
     names = [c for c in others if c.is_text and c.says(words.VEHICLE)]
@@ -93,7 +95,7 @@ def _claim_vehicle(card: Table, places: list[Column]) -> None:
     card.claim("name", card.columns[-1])
 
 
-def claim_plates(card: Table) -> None:
+def assign_plates(card: Table) -> None:
     """A row with a plate is one vehicle. The plate is its name if it has no other."""
     plates = [column for column in card.free if column.says(words.PLATE)]
     has_count = any(column.is_numeric for column in card.usual("count"))
@@ -119,20 +121,20 @@ def derive_limits(card: Table, options: TableOptions, note: OnNote) -> None:
             return
 
 
-def _derive(card: Table, column: Column, kinds: list[Kind]) -> None:
+def _derive(card: Table, column: Column, kinds: list[UnitKind]) -> None:
     def limits(row: Sequence[Any]) -> list[Any]:
         stated = _limits_in(row[column.index])
         return [stated.get(kind) for kind in kinds]
 
-    units = {Kind.MASS: " (kg)", Kind.VOLUME: " (l)"}
+    units = {UnitKind.MASS: " (kg)", UnitKind.VOLUME: " (l)"}
     card.derive([_LIMITS[kind] + units.get(kind, "") for kind in kinds], limits)
 
 
-def _limits_in(name: Any) -> dict[Kind, Any]:
+def _limits_in(name: Any) -> dict[UnitKind, Any]:
     """In kg, litres and pallets."""
-    limits: dict[Kind, Any] = {}
+    limits: dict[UnitKind, Any] = {}
     for figure, word in _AMOUNT.findall(str(name or "")):
-        unit = unit_named(word, Kind.MASS)
+        unit = unit_named(word, UnitKind.MASS)
         value = figures.number(figure, "," if re.search(r",[0-9]{1,2}$", figure) else ".")
         if unit and value:
             limits.setdefault(unit.kind, Decimal(str(value)) * unit.factor)

@@ -10,14 +10,14 @@ from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout import words
+from l2o.formats.layout.class_values import class_field, is_about_goods, listed_values, value_of
 from l2o.formats.options import NONE, TableOptions
-from l2o.formats.orders.classes import class_field, is_about_goods, listed_values, value_of
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 
 MOST_NOTED = 2
 
 
-def claim_class_columns(
+def assign_class_columns(
     orders: Table,
     card: Table,
     options: TableOptions,
@@ -44,7 +44,7 @@ def claim_class_columns(
         values += [value for cell in cells for value in listed_values(str(cell))]
     if not options.class_columns:
         found += _holding(orders, values, found)
-        found += _awaiting(orders, values, found)
+        found += _likely_to_hold(orders, values, found)
     if orders.has_rows and not found and (values or ALL_APART in map(str.lower, options.apart)):
         raise _which_column(orders)
     titles = list(dict.fromkeys(column.title for column in found))
@@ -57,11 +57,7 @@ def note_unused_classes(orders: Table, options: TableOptions, note: OnNote) -> N
     """Pooling two lanes in one vehicle should never happen without a word."""
     found = [c for c in orders.free if c.says(words.CLASS) and c.is_text and len(c.values) > 1]
     for column in found[:MOST_NOTED] if not options.apart else ():
-        remedy = Remedy(
-            "If they cannot, use {}.",
-            table_option("apart", [column.title]),
-            label=f"Keep them apart by '{column.title}'",
-        )
+        remedy = Choice("keep them apart", {"apart": [column.title]}).remedy("If they cannot")
         note(Message(f"{orders.source}: orders with different {column} share vehicles.", remedy))
 
 
@@ -84,7 +80,7 @@ def _holding(orders: Table, values: list[str], known: list[Column]) -> list[Colu
     return sorted(set(found), key=lambda column: column.index)
 
 
-def _awaiting(orders: Table, values: list[str], known: list[Column]) -> list[Column]:
+def _likely_to_hold(orders: Table, values: list[str], known: list[Column]) -> list[Column]:
     """Columns for values that the first rows lack, and that are unlike those of `known` ones."""
     kinds = {is_about_goods(column.values) for column in known}
     held = set().union(*(column.values for column in known))

@@ -39,8 +39,8 @@ def _last_placed(days: Sequence[date | None], placed: Sequence[date | None]) -> 
 
 
 @contextmanager
-def watching_for_a_book(columns: OrderColumns) -> Iterator[None]:
-    """Around loading. Dates of placing are read unasked if they show that this is an order book."""
+def detecting_order_book(columns: OrderColumns) -> Iterator[None]:
+    """Load the table within this. A column of order dates is used if it shows an order book."""
     table = columns.table
     choice = next((each for each in columns.suggestions if "placed_column" in each.options), None)
     if choice is None:

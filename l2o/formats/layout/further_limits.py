@@ -1,4 +1,4 @@
-"""Limits beside size and weight: a column of the rate card, and its amounts in the orders."""
+"""Limits other than size and weight: a column of the rate card, and its amounts in the orders."""
 
 import re
 from dataclasses import dataclass
@@ -8,15 +8,15 @@ from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
-from l2o.formats.cells.units import Kind
+from l2o.formats.cells.units import UnitKind
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout import signs, words
-from l2o.formats.layout.measures import Pair, kind_of, single
+from l2o.formats.layout.measures import Pair, kind_of, measure_of
 from l2o.formats.layout.unit_checks import unknown_unit
 from l2o.formats.options import NONE, TableOptions
 
 # Amounts of these kinds add up in a vehicle, whatever their columns are called.
-_ADDITIVE = (Kind.PALLETS, Kind.LOADING_METRES, Kind.AREA)
+_ADDITIVE = (UnitKind.PALLETS, UnitKind.LOADING_METRES, UnitKind.AREA)
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
 
 
@@ -35,7 +35,7 @@ class FurtherLimit:
         return f"limit on {self.name}"
 
 
-def claim_named_limits(orders: Table, card: Table, options: TableOptions) -> list[FurtherLimit]:
+def assign_named_limits(orders: Table, card: Table, options: TableOptions) -> list[FurtherLimit]:
     """Those that the user names. Without a title for the card, its column is sought."""
     limits: list[FurtherLimit] = []
     for title, card_title in options.limits.items():
@@ -55,11 +55,11 @@ def claim_named_limits(orders: Table, card: Table, options: TableOptions) -> lis
                 f"{card.listed_titles()}.",
                 Remedy("Name it, as in {}.", table_option("limits", {title: f"Max {title}"})),
             )
-        limits.append(_claimed(orders, card, amount, found[0], limits))
+        limits.append(_assigned(orders, card, amount, found[0], limits))
     return limits
 
 
-def claim_evident_limits(
+def assign_evident_limits(
     orders: Table, card: Table, options: TableOptions, named: list[FurtherLimit], note: OnNote
 ) -> list[FurtherLimit]:
     """`named`, and the free columns that are plainly a limit and its amounts."""
@@ -80,9 +80,9 @@ def claim_evident_limits(
             ]
         is_evident = is_called_a_limit or kind_of(limit) in _ADDITIVE or signs.is_unexplained(limit)
         if len(found) == 1 and is_evident and (is_called_a_limit or not signs.is_price(limit)):
-            limits.append(_claimed(orders, card, found[0], limit, limits))
+            limits.append(_assigned(orders, card, found[0], limit, limits))
         elif is_called_a_limit and not found and words.COUNTED.fullmatch(subject_in(limit)):
-            limits.append(_claimed(orders, card, None, limit, limits))
+            limits.append(_assigned(orders, card, None, limit, limits))
         elif is_called_a_limit and not limit.says(words.AVAILABLE) and not limit.says(words.SPOT):
             finding = f"{card.source}: no single column of the orders goes with '{limit.title}'."
             remedy = Remedy(
@@ -108,13 +108,13 @@ def subject_in(column: Column) -> str:
     return " ".join(bare.split()) or name or plain(column.title)
 
 
-def _claimed(
+def _assigned(
     orders: Table, card: Table, amount: Column | None, limit: Column, others: list[FurtherLimit]
 ) -> FurtherLimit:
     name = subject_in(amount or limit) or f"limit {len(others) + 1}"
     while name in {"size", "weight", *(other.name for other in others)}:
         name = f"further {name}"
-    pair = None if amount is None else Pair(single(amount), single(limit))
+    pair = None if amount is None else Pair(measure_of(amount), measure_of(limit))
     if pair:
         _require_like_units(orders, pair)
     further = FurtherLimit(name, limit, pair)
@@ -130,7 +130,10 @@ def _require_like_units(orders: Table, pair: Pair) -> None:
     stated = [
         each.unit.name if each.unit else unknown_unit(each.column) for each in (amount, limit)
     ]
-    is_unknown = not (amount.unit and limit.unit) and Kind.PALLETS not in (amount.kind, limit.kind)
+    is_unknown = not (amount.unit and limit.unit) and UnitKind.PALLETS not in (
+        amount.kind,
+        limit.kind,
+    )
     if is_unknown and all(stated) and len(set(map(plain, stated))) > 1:
         orders.add_question(
             f"{orders.source}: '{amount.column.title}' is in {stated[0]}, and its limit "
@@ -140,7 +143,7 @@ def _require_like_units(orders: Table, pair: Pair) -> None:
     if not (amount.unit and limit.unit) or amount.fits(limit):
         return
     # Loading metres are often headed with a plain "m".
-    if {amount.kind, limit.kind} != {Kind.LENGTH, Kind.LOADING_METRES}:
+    if {amount.kind, limit.kind} != {UnitKind.LENGTH, UnitKind.LOADING_METRES}:
         raise InputError(
             f"{orders.source}: '{amount.column.title}' is in {amount.unit.name}, and its limit "
             f"'{limit.column.title}' in {limit.unit.name}. Give both in one kind of unit."

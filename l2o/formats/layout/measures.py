@@ -7,8 +7,8 @@ from l2o.core.messages import Option
 from l2o.formats.cells.profile import MOST, Column
 from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import (
-    Kind,
     Unit,
+    UnitKind,
     base_unit,
     box_unit,
     common_unit,
@@ -19,10 +19,14 @@ from l2o.formats.cells.units import (
 from l2o.formats.layout import words
 
 SIDES = ("length", "width", "height")
-_KINDS = ((words.WEIGHT, Kind.MASS), (words.PALLETS, Kind.PALLETS), (words.VOLUME, Kind.VOLUME))
+_KINDS = (
+    (words.WEIGHT, UnitKind.MASS),
+    (words.PALLETS, UnitKind.PALLETS),
+    (words.VOLUME, UnitKind.VOLUME),
+)
 
 
-def kind_of(column: Column) -> Kind | None:
+def kind_of(column: Column) -> UnitKind | None:
     """By its unit, or failing that by its name."""
     if column.unit:
         return column.unit.kind
@@ -32,7 +36,7 @@ def kind_of(column: Column) -> Kind | None:
 @dataclass(frozen=True)
 class Measure:
     columns: tuple[Column, ...]
-    kind: Kind | None
+    kind: UnitKind | None
     unit: Unit | None
     unit_column: Column | None = None  # where each row names its own unit
 
@@ -60,8 +64,8 @@ class Measure:
         """With the unit that the user gave, if any. For three sides, that may be a length."""
         if text is None:
             return self
-        unit = given_unit(text, option, Kind.LENGTH if self.is_box else self.kind)
-        if self.is_box and unit.kind == Kind.LENGTH:
+        unit = given_unit(text, option, UnitKind.LENGTH if self.is_box else self.kind)
+        if self.is_box and unit.kind == UnitKind.LENGTH:
             unit = box_unit([unit] * len(SIDES))
         return replace(self, kind=unit.kind, unit=unit, unit_column=None)
 
@@ -91,7 +95,7 @@ class Pair:
         return self.amount.kind is not None and self.amount.kind == self.limit.kind
 
 
-def single(column: Column, table: Table | None = None) -> Measure:
+def measure_of(column: Column, table: Table | None = None) -> Measure:
     """In `table`, a column of units of its kind gives each row's unit."""
     kind = kind_of(column)
     for other in table.free if table and not column.unit else ():
@@ -115,21 +119,23 @@ def _subject(column: Column) -> set[str]:
     return {hint.pattern for hint in hints if column.says(hint)}
 
 
-def box(sides: list[Column]) -> Measure:
-    units = [side.unit for side in sides if side.unit and side.unit.kind == Kind.LENGTH]
+def box_measure(sides: list[Column]) -> Measure:
+    units = [side.unit for side in sides if side.unit and side.unit.kind == UnitKind.LENGTH]
     if len(set(units)) == 1:  # often only the last header says it
         units = units[:1] * len(SIDES)
-    return Measure(tuple(sides), Kind.VOLUME, box_unit(units) if len(units) == len(SIDES) else None)
+    return Measure(
+        tuple(sides), UnitKind.VOLUME, box_unit(units) if len(units) == len(SIDES) else None
+    )
 
 
-def found_box(table: Table) -> Measure | None:
+def find_box(table: Table) -> Measure | None:
     hints = (words.LENGTH, words.WIDTH, words.HEIGHT)
     found = []
     for side, hint in zip(SIDES, hints, strict=True):
         usual = table.usual(side, loosely=True) if side in table.vocabulary else []
         found.append(usual or [each for each in table.free if each.says(hint) and each.is_numeric])
     if all(len(each) == 1 for each in found):
-        return box([each[0] for each in found])
+        return box_measure([each[0] for each in found])
     # A depth is the length in some tables, and the height in others.
     sides = [each for each in table.free if each.is_numeric and any(map(each.says, hints))]
-    return box(sides) if len(sides) == len(SIDES) and sum(map(bool, found)) > 1 else None
+    return box_measure(sides) if len(sides) == len(SIDES) and sum(map(bool, found)) > 1 else None

@@ -9,17 +9,22 @@ from l2o.core.messages import table_option
 from l2o.formats.cells import columns
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
-from l2o.formats.cells.units import Kind
+from l2o.formats.cells.units import UnitKind
 from l2o.formats.layout import words
-from l2o.formats.layout.measures import Measure, found_box, kind_of, single
-from l2o.formats.layout.questions import choices, listed, missing, which
+from l2o.formats.layout.column_questions import (
+    ambiguous_column,
+    column_choices,
+    listed,
+    missing_column,
+)
+from l2o.formats.layout.measures import Measure, find_box, kind_of, measure_of
 from l2o.formats.layout.signs import is_code, is_price
+from l2o.formats.layout.terms import TERMS, term_field
 from l2o.formats.options import NONE, TableOptions
 from l2o.formats.questions import Choice, Question
-from l2o.formats.rates.terms import TERMS, term_field
 
 LIMITS = ("capacity", "max_weight")
-DOUBTED = ("cost", "spot_cost", "max_weight", "count", "spot_count", "min_count")
+QUESTIONED_ROLES = ("cost", "spot_cost", "max_weight", "count", "spot_count", "min_count")
 # A column with no telling name could be a count up to this, or a spot price up to this many times
 # the contract price.
 LARGEST_COUNT = 200
@@ -28,7 +33,7 @@ LARGEST_PREMIUM = 5
 
 @dataclass
 class RateColumns:
-    """Claims the columns that do not depend on the orders, and lists the limits."""
+    """Assigns the columns that do not depend on the orders, and lists the limits."""
 
     table: Table
     options: TableOptions
@@ -50,11 +55,11 @@ class RateColumns:
         self._usual = {role: table.usual(role) if self.is_open(role) else [] for role in LIMITS}
         for role in columns.RATES:
             if role not in LIMITS and self._is_wanted(role):
-                self._claim(role, table.usual(role))
-        self._claim_name()
+                self._assign(role, table.usual(role))
+        self._assign_name()
         for role in ("spot_count", "spot_cost", "cost", "count"):
             if self._is_wanted(role):
-                self._claim(role, [column for column in table.free if _role(column) == role])
+                self._assign(role, [column for column in table.free if _role(column) == role])
 
     def is_open(self, role: str) -> bool:
         return role not in self.options.rates_columns
@@ -62,13 +67,13 @@ class RateColumns:
     def _is_wanted(self, role: str) -> bool:
         return self.is_open(role) and role not in self.table.place_of
 
-    def _claim(self, role: str, found: list[Column]) -> None:
+    def _assign(self, role: str, found: list[Column]) -> None:
         if len(found) == 1:
             self.table.claim(role, found[0])
         elif found and (role in ("name", "cost") or found == self.table.usual(role)):
-            raise which(self.table, role, found, is_rates=True)
+            raise ambiguous_column(self.table, role, found, is_rates=True)
 
-    def _claim_name(self) -> None:
+    def _assign_name(self) -> None:
         table = self.table
         if "name" in table.place_of:
             return
@@ -77,26 +82,26 @@ class RateColumns:
         # A name changes no booking, so the likeliest will do.
         found = [column for column in distinct if column.says(words.VEHICLE)] or distinct
         if not (found and self.is_open("name")):
-            raise missing(table, "name", table.free, is_rates=True)
+            raise missing_column(table, "name", table.free, is_rates=True)
         table.claim("name", found[0])
 
-    def usual_spaces(self) -> list[Measure]:
+    def usual_capacities(self) -> list[Measure]:
         """What the user names as the capacity, or else the columns with its first usual name."""
         found = [self.named["capacity"]] if "capacity" in self.named else self._usual["capacity"]
         found = [c for c in found if c in self.table.free or "capacity" in self.named]
-        return [self._space(single(column)) for column in found]
+        return [self._capacity(measure_of(column)) for column in found]
 
-    def other_spaces(self) -> list[Measure]:
+    def other_capacities(self) -> list[Measure]:
         if not self.is_open("capacity"):
             return []
         found = [
-            single(column)
+            measure_of(column)
             for column in self.table.free
             if column not in self._usual["capacity"] and _role(column) == "capacity"
         ]
-        return [self._space(each) for each in (*found, *filter(None, [found_box(self.table)]))]
+        return [self._capacity(each) for each in (*found, *filter(None, [find_box(self.table)]))]
 
-    def _space(self, measure: Measure) -> Measure:
+    def _capacity(self, measure: Measure) -> Measure:
         return measure.in_unit(self.options.capacity_unit, table_option("capacity_unit"))
 
     def payload(self) -> Measure | None:
@@ -105,23 +110,25 @@ class RateColumns:
             found = [self.named["max_weight"]] if "max_weight" in self.named else []
         else:
             # A column such as 'Max load (m3)' has a usual name, and is no weight.
-            usual = [c for c in self._usual["max_weight"] if kind_of(c) in (None, Kind.MASS)]
+            usual = [c for c in self._usual["max_weight"] if kind_of(c) in (None, UnitKind.MASS)]
             found = usual or [column for column in self.table.free if _role(column) == "max_weight"]
         if len(found) > 1:
-            raise which(self.table, "max_weight", found, is_rates=True)
+            raise ambiguous_column(self.table, "max_weight", found, is_rates=True)
         if not found:
             return None
-        measure = Measure((found[0],), Kind.MASS, found[0].unit)
+        measure = Measure((found[0],), UnitKind.MASS, found[0].unit)
         return measure.in_unit(self.options.max_weight_unit, table_option("max_weight_unit"))
 
-    def doubt_the_rest(self, has_weights: bool) -> None:
-        """Each unused column that could be a price, a count or a limit. Limits must be claimed."""
+    def question_unused_columns(self, has_weights: bool) -> None:
+        """Asks about each that could be a price, a count or a limit. Assign the limits first."""
         table = self.table
-        self._doubt_retainer()
+        self._question_retainer()
         has_cost = "cost" in table.place_of
         unused = [c for c in table.free if not (has_cost and c.says(words.RETAINER))]
         unused = [column for column in unused if not is_extra_charge(column)]
-        roles = [r for r in DOUBTED if self.is_open(r) and (r != "max_weight" or has_weights)]
+        roles = [
+            r for r in QUESTIONED_ROLES if self.is_open(r) and (r != "max_weight" or has_weights)
+        ]
         for role in roles:
             named = [column for column in unused if _role(column) == role]
             is_used = role in table.place_of
@@ -130,11 +137,11 @@ class RateColumns:
                 continue
             unused = [column for column in unused if column not in possible]
             if is_used:
-                self.questions.append(self._rivals(role, possible))
+                self.questions.append(self._alternatives(role, possible))
             else:
                 self.questions.append(self._unused([role] if named else roles, role, possible))
 
-    def _doubt_retainer(self) -> None:
+    def _question_retainer(self) -> None:
         """Beside a retainer, a day rate is likely to be paid only on the days of use."""
         table = self.table
         retainers = [c for c in table.free if c.says(words.RETAINER) and c.is_amount]
@@ -153,14 +160,14 @@ class RateColumns:
         kept = Choice("plan with no cost of use", {"rates_columns": {"use_cost": NONE}})
         self.questions.append(Question(finding, [by_use], kept))
 
-    def _rivals(self, role: str, possible: list[Column]) -> Question:
+    def _alternatives(self, role: str, possible: list[Column]) -> Question:
         table = self.table
         used = table.columns[table.place_of[role]]
         finding = (
             f"{table.source}: the {role} is read from {used}, and could be {listed(possible)}."
         )
-        kept = choices(role, [used], is_rates=True)[0]
-        return Question(finding, choices(role, possible, is_rates=True), kept)
+        kept = column_choices(role, [used], is_rates=True)[0]
+        return Question(finding, column_choices(role, possible, is_rates=True), kept)
 
     def _unused(self, roles: list[str], likeliest: str, possible: list[Column]) -> Question:
         """One question for all that these columns could be, so that one answer settles them."""
@@ -171,13 +178,15 @@ class RateColumns:
                 fitting.setdefault(role, found)
         names = " or ".join(fitting)
         finding = f"the column {listed(possible)} is not used, and could be the {names}."
-        others = [c for role, found in fitting.items() for c in choices(role, found, is_rates=True)]
+        others = [
+            c for role, found in fitting.items() for c in column_choices(role, found, is_rates=True)
+        ]
         kept = Choice(f"plan with no {names}", {"rates_columns": dict.fromkeys(fitting, NONE)})
         return Question(f"{self.table.source}: {finding}", others, kept)
 
     def _could_be(self, column: Column, role: str) -> bool:
         """By its values, where its name does not say."""
-        if role == "max_weight" and kind_of(column) == Kind.MASS:
+        if role == "max_weight" and kind_of(column) == UnitKind.MASS:
             return column.is_amount and not column.says(words.MONEY)
         is_cost = _role(column) == "cost"
         if not column.is_amount or not (is_cost or _is_unexplained(column)):
@@ -198,16 +207,16 @@ def _role(column: Column) -> str | None:
         return None
     kind = kind_of(column)
     is_spot = column.says(words.SPOT)
-    is_payload = column.says(words.PAYLOAD) and kind in (None, Kind.MASS)
+    is_payload = column.says(words.PAYLOAD) and kind in (None, UnitKind.MASS)
     has_sign = any(sign in column.title + column.under_title for sign in "€$£")
     if (column.says(words.MONEY) and not is_payload) or has_sign:
         if any(map(column.says, (words.PER_SOMETHING_ELSE, words.MINIMUM, words.SURCHARGE))):
             return None
         return "spot_cost" if is_spot else "cost"
-    if is_payload or kind == Kind.MASS:
+    if is_payload or kind == UnitKind.MASS:
         return None if column.says(words.VEHICLE_WEIGHT) else "max_weight"
     is_capacity = column.says(words.CAPACITY) and not column.says(words.FLEET)
-    if (kind and kind != Kind.LENGTH) or (not kind and is_capacity):
+    if (kind and kind != UnitKind.LENGTH) or (not kind and is_capacity):
         return "capacity"
     if column.is_whole and column.says(words.MINIMUM):
         return "min_count"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.units import Kind
+from l2o.formats.cells.units import UnitKind
 from l2o.formats.layout import words
 from l2o.formats.layout.measures import Measure, kind_of
 
@@ -14,8 +14,8 @@ CODE_DIGITS = 5
 PAPERWORK, UNCLEAR, LEAVING = range(3)
 
 
-def nearness(column: Column) -> int:
-    """How near a date is likely to be to the day on which the vehicle is needed."""
+def date_rank(column: Column) -> int:
+    """The higher, the likelier that this is the day on which the vehicle is needed."""
     if column.says(words.LEAVING):
         return LEAVING
     return PAPERWORK if column.says(words.PAPERWORK) else UNCLEAR
@@ -27,7 +27,9 @@ def is_price(column: Column) -> bool:
 
 def is_size(column: Column) -> bool:
     kind = kind_of(column)
-    is_named = column.says(words.SIZE) if kind is None else kind not in (Kind.MASS, Kind.LENGTH)
+    is_named = (
+        column.says(words.SIZE) if kind is None else kind not in (UnitKind.MASS, UnitKind.LENGTH)
+    )
     return is_named and not is_price(column) and not (is_label(column) and not column.unit)
 
 

@@ -9,12 +9,12 @@ from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
-from l2o.formats.cells.units import LITRE, MEANINGS, Kind, bracketed
+from l2o.formats.cells.units import LITRE, MEANINGS, UnitKind, bracketed
 from l2o.formats.layout import words
 from l2o.formats.layout.measures import Measure, Pair
 from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
 
-_USUAL = {Kind.MASS: ("kg", "g", "lb", "t"), Kind.VOLUME: ("m3", "l", "ft3")}
+_USUAL = {UnitKind.MASS: ("kg", "g", "lb", "t"), UnitKind.VOLUME: ("m3", "l", "ft3")}
 _SIDE_UNITS = ("cm", "mm", "in", "m")
 _AFTER_IN = re.compile(r"\bin (\w+)$")
 _SHORT_ENDING = re.compile(r" ([^\W\d]{2,3})$")
@@ -48,7 +48,7 @@ def _could_be_unit(text: str) -> bool:
     return bool(name) and not is_footnote and not any(hint.search(name) for hint in _HINTS)
 
 
-def unit_doubts(
+def unit_questions(
     orders: Table, card: Table, pair: Pair, amount_option: str, limit_option: str
 ) -> list[Question]:
     """Raises those that leave no reading to stand. The options are those that name each unit."""
@@ -67,7 +67,7 @@ def unit_doubts(
     ):
         if side.unit in MEANINGS and other.unit and other.unit != side.unit:
             questions.append(_by_country(side, option))
-        elif not side.unit and side.kind != Kind.PALLETS:
+        elif not side.unit and side.kind != UnitKind.PALLETS:
             questions += _unknown(table, side, other, option)
     if amount.is_box and limit.unit and not amount.unit:
         questions += _bare_sides(orders, pair)

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from l2o.formats.cells.figures import is_error
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
-from l2o.formats.cells.units import Kind
+from l2o.formats.cells.units import UnitKind
 from l2o.formats.layout import signs, words
+from l2o.formats.layout.column_questions import column_choices, ignoring, listed
 from l2o.formats.layout.further_limits import subject_in
-from l2o.formats.layout.measures import SIDES, Pair, found_box, kind_of
-from l2o.formats.layout.questions import choices, ignoring, listed
+from l2o.formats.layout.measures import SIDES, Pair, find_box, kind_of
 from l2o.formats.layout.rate_columns import is_extra_charge
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question, Stakes
@@ -20,7 +20,9 @@ _SIDE_WORDS = (words.LENGTH, words.WIDTH, words.HEIGHT)
 _FIGURE_WORDS = (words.WEIGHT, words.VOLUME, words.PAYLOAD, words.LIMIT, words.MONEY, words.COUNT)
 
 
-def unused_doubts(orders: Table, card: Table, size: Pair, options: TableOptions) -> list[Question]:
+def unused_column_questions(
+    orders: Table, card: Table, size: Pair, options: TableOptions
+) -> list[Question]:
     return [
         *_in_both_tables(orders, card),
         *_extra_charges(orders, card),
@@ -34,59 +36,75 @@ def _in_both_tables(orders: Table, card: Table) -> Iterator[Question]:
     # A column that only chooses or groups the orders sets no rule on the vehicles.
     labels = [orders.columns[at] for field, at in orders.place_of.items() if "label" in field]
     ruled = {at for field, at in orders.place_of.items() if field.startswith("label class")}
-    for ours in card.free:
-        for theirs in (*orders.free, *(each for each in labels if each.index not in ruled)):
+    for card_column in card.free:
+        for order_column in (*orders.free, *(each for each in labels if each.index not in ruled)):
             finding = (
-                f"{orders.source} has {theirs}, and {card.source} has {ours}, but neither is used"
+                f"{orders.source} has {order_column}, and {card.source} has {card_column}, but "
+                "neither is used"
             )
-            if _are_classes(theirs, ours) and "accepts" not in card.place_of:
+            if _are_classes(order_column, card_column) and "accepts" not in card.place_of:
                 options = {
-                    "rates_columns": {"accepts": ours.title},
-                    "class_columns": [theirs.title],
+                    "rates_columns": {"accepts": card_column.title},
+                    "class_columns": [order_column.title],
                 }
                 choice = Choice("keep each vehicle to its own", options)
                 yield Question(
                     f"{finding}, so any vehicle takes any order.",
                     [choice],
-                    ignoring(ours),
+                    ignoring(card_column),
                     Stakes.ROWS,
                 )
                 break
-            if _are_amounts(theirs, ours):
-                choice = Choice("make it a limit", {"limits": {theirs.title: ours.title}})
-                yield Question(f"{finding}.", [choice], ignoring(ours), Stakes.ROWS)
+            if _are_amounts(order_column, card_column):
+                choice = Choice(
+                    "make it a limit", {"limits": {order_column.title: card_column.title}}
+                )
+                yield Question(f"{finding}.", [choice], ignoring(card_column), Stakes.ROWS)
                 break
-            if _sticks_out(theirs, ours):
+            if _is_longer(order_column, card_column):
                 yield Question(
-                    f"{finding}. Some items are longer than some vehicles.", [], ignoring(ours)
+                    f"{finding}. Some items are longer than some vehicles.",
+                    [],
+                    ignoring(card_column),
                 )
                 break
 
 
-def _are_classes(theirs: Column, ours: Column) -> bool:
+def _are_classes(order_column: Column, card_column: Column) -> bool:
     """Whether the card's values part the orders' ones."""
-    is_namesake = subject_in(theirs) == subject_in(ours)
-    is_label = ours.is_text or (is_namesake and ours.says(words.CLASS))
-    is_switch = all(words.YES.match(each) or words.NO.match(each) for each in ours.values)
-    is_shared = bool(theirs.values & ours.values) and len(theirs.values | ours.values) > 1
-    is_unrelated = ours.says(words.STATUS) or (is_switch and not is_namesake)
+    is_namesake = subject_in(order_column) == subject_in(card_column)
+    is_label = card_column.is_text or (is_namesake and card_column.says(words.CLASS))
+    is_switch = all(words.YES.match(each) or words.NO.match(each) for each in card_column.values)
+    is_shared = (
+        bool(order_column.values & card_column.values)
+        and len(order_column.values | card_column.values) > 1
+    )
+    is_unrelated = card_column.says(words.STATUS) or (is_switch and not is_namesake)
     return is_label and is_shared and not is_unrelated
 
 
-def _are_amounts(theirs: Column, ours: Column) -> bool:
+def _are_amounts(order_column: Column, card_column: Column) -> bool:
     hints = (words.IDENTIFIER, words.DATE, words.CLASS, words.UNRELATED, *_SIDE_WORDS)
-    is_other = signs.is_price(ours) or kind_of(ours) == Kind.LENGTH or signs.is_code(ours)
-    is_other = is_other or any(hint.search(ours.name.replace("area", "")) for hint in hints)
-    is_namesake = subject_in(theirs) == subject_in(ours)
-    return is_namesake and theirs.is_amount and ours.is_amount and not is_other
+    is_other = (
+        signs.is_price(card_column)
+        or kind_of(card_column) == UnitKind.LENGTH
+        or signs.is_code(card_column)
+    )
+    is_other = is_other or any(hint.search(card_column.name.replace("area", "")) for hint in hints)
+    is_namesake = subject_in(order_column) == subject_in(card_column)
+    return is_namesake and order_column.is_amount and card_column.is_amount and not is_other
 
 
-def _sticks_out(theirs: Column, ours: Column) -> bool:
-    is_one_side = any(theirs.says(side) and ours.says(side) for side in _SIDE_WORDS)
-    if not (is_one_side and theirs.is_amount and ours.is_amount):
+def _is_longer(order_column: Column, card_column: Column) -> bool:
+    is_one_side = any(order_column.says(side) and card_column.says(side) for side in _SIDE_WORDS)
+    if not (is_one_side and order_column.is_amount and card_column.is_amount):
         return False
-    factor = float(theirs.unit.factor / ours.unit.factor) if theirs.unit and ours.unit else 1
-    return bool(theirs.numbers.max() * factor > ours.numbers.min())
+    factor = (
+        float(order_column.unit.factor / card_column.unit.factor)
+        if order_column.unit and card_column.unit
+        else 1
+    )
+    return bool(order_column.numbers.max() * factor > card_column.numbers.min())
 
 
 def _extra_charges(orders: Table, card: Table) -> Iterator[Question]:
@@ -113,14 +131,14 @@ def _extra_charges(orders: Table, card: Table) -> Iterator[Question]:
 
 def _other_sizes(orders: Table, card: Table, size: Pair) -> Iterator[Question]:
     """Where no volume limits a load, though the tables may hold all that is needed for one."""
-    if size.amount.kind in (None, Kind.VOLUME):
+    if size.amount.kind in (None, UnitKind.VOLUME):
         return
-    spaces = [c for c in card.free if kind_of(c) == Kind.VOLUME or c.says(words.CAPACITY)]
-    lengths = [c for c in orders.free if c.is_amount and kind_of(c) == Kind.LENGTH]
+    capacities = [c for c in card.free if kind_of(c) == UnitKind.VOLUME or c.says(words.CAPACITY)]
+    lengths = [c for c in orders.free if c.is_amount and kind_of(c) == UnitKind.LENGTH]
     unexplained = list(filter(signs.is_unexplained, orders.free))
     dimensions = [c for c in orders.free if c.is_amount and c.says(words.DIMENSIONS)]
-    named = found_box(orders)
-    is_wanted = bool(spaces or found_box(card))
+    named = find_box(orders)
+    is_wanted = bool(capacities or find_box(card))
     triples = [list(named.columns) if named else [], lengths, dimensions]
     if is_wanted:
         triples.append(unexplained)
@@ -139,11 +157,11 @@ def _other_sizes(orders: Table, card: Table, size: Pair) -> Iterator[Question]:
         yield Question(finding, [], ignoring(texts[0]), Stakes.ROWS)
     elif is_wanted and unexplained:
         finding = f"{only}, though {listed(unexplained)} could be the size."
-        yield Question(finding, choices("size", unexplained), ignoring(*unexplained))
+        yield Question(finding, column_choices("size", unexplained), ignoring(*unexplained))
 
 
 def _errors(table: Table) -> Iterator[Question]:
-    """A column that is mostly errors looks like text, so nothing has claimed it."""
+    """A column that is mostly errors looks like text, so it is assigned to no field."""
     for column in table.free:
         is_figure = kind_of(column) or any(map(column.says, (*_FIGURE_WORDS, words.SPOT)))
         if is_figure and not column.is_numeric and any(map(is_error, column.filled)):

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import STATUS_FIELD, Table
+from l2o.formats.cells.table import Table
 from l2o.formats.layout import words
-from l2o.formats.layout.questions import ignoring
+from l2o.formats.layout.column_questions import ignoring
 from l2o.formats.questions import MOST_CHOICES, Choice, Question, Stakes
+from l2o.formats.sheets.rows import STATUS_FIELD
 
 MOST_WORDS = 3  # in a status; more are a remark
 MOST_STATES = 25
@@ -28,7 +29,7 @@ def _is_void(value: str) -> bool:
     return bool(words.VOID.search(value)) and len(value.split()) <= MOST_WORDS and not is_denied
 
 
-def doubt_void_rows(table: Table, used: Sequence[int], option: str) -> None:
+def question_void_rows(table: Table, used: Sequence[int], option: str) -> None:
     """`used` are the positions of the rows that count, and `option` is the table's filter."""
     for field in [field for field in table.place_of if field.startswith(STATUS_FIELD)]:
         texts = table.text(field)

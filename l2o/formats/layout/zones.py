@@ -12,8 +12,8 @@ from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
 from l2o.formats.layout import signs, words
+from l2o.formats.layout.class_values import listed_values
 from l2o.formats.layout.measures import kind_of
-from l2o.formats.orders.classes import listed_values
 
 ANY_ZONE = ""
 MOST_IN_A_RANGE = 100_000
@@ -65,7 +65,7 @@ class ZoneKey:
 
     title: str
     zones: frozenset[str]
-    wished: str | None = None  # the title of the orders' column, if the user has named it
+    named_title: str | None = None  # the title of the orders' column, if the user has named it
 
     @cached_property
     def name(self) -> str:
@@ -73,7 +73,7 @@ class ZoneKey:
 
 
 @dataclass(frozen=True)
-class Keyed:
+class ZoneMatch:
     """A key, and the orders' column that holds its values."""
 
     key: ZoneKey
@@ -117,18 +117,20 @@ class Keyed:
         return sum(found) / max(len(found), 1)
 
 
-def key_of(title: str, cells: Iterable[str], wished: str | None = None) -> ZoneKey:
+def key_of(title: str, cells: Iterable[str], named_title: str | None = None) -> ZoneKey:
     """Ranges are spelt out beside the cell itself, since it may be a name such as 10-20."""
     distinct = set(cells)
     zones = (zones_in(cell, is_postcode) for cell in distinct for is_postcode in (False, True))
-    return ZoneKey(title, frozenset().union(*zones), wished)
+    return ZoneKey(title, frozenset().union(*zones), named_title)
 
 
-def matched(keys: Sequence[ZoneKey], orders: Table) -> list[Keyed]:
+def match_zones(keys: Sequence[ZoneKey], orders: Table) -> list[ZoneMatch]:
     """Those of the keys that some column holds. No column holds two."""
     named_by = table_option("zone_column")
-    found = [Keyed(key, orders.column(key.wished, named_by)) for key in keys if key.wished]
-    pairs = [Keyed(key, column) for key in keys for column in orders.columns if column.title]
+    found = [
+        ZoneMatch(key, orders.column(key.named_title, named_by)) for key in keys if key.named_title
+    ]
+    pairs = [ZoneMatch(key, column) for key in keys for column in orders.columns if column.title]
     pairs = [pair for pair in pairs if pair.column.index not in orders.ignored]
     for pair in sorted(filter(_is_possible, pairs), key=_likeness, reverse=True):
         if not any(pair.key is each.key or pair.column is each.column for each in found):
@@ -141,7 +143,7 @@ def _end(name: str) -> int:
     return bool(words.DESTINATION.search(name)) - bool(words.ORIGIN.search(name))
 
 
-def _is_possible(pair: Keyed) -> bool:
+def _is_possible(pair: ZoneMatch) -> bool:
     column = pair.column
     if column.is_dates or _end(column.name) * _end(pair.key.name) < 0:
         return False
@@ -152,7 +154,7 @@ def _is_possible(pair: Keyed) -> bool:
     return (is_place and pair.share > 0) or (column.is_text and pair.share >= LEAST_SHARE)
 
 
-def _likeness(pair: Keyed) -> tuple[float, ...]:
+def _likeness(pair: ZoneMatch) -> tuple[float, ...]:
     """A zone is that of the destination, unless its title says otherwise."""
     column = pair.column
     end = _end(column.name) * (_end(pair.key.name) or 1)

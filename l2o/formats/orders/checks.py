@@ -7,22 +7,16 @@ from typing import Any
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
 from l2o.core.model.instance import MOST_ITEMS_A_DAY
-from l2o.core.model.numbers import LARGEST, SMALLEST, Number
+from l2o.core.model.numbers import Number
 from l2o.formats.cells.selection import CORRECT_ROWS, SKIP_BAD_ROWS
+from l2o.formats.cells.units import is_positive
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.reading import Layout
 from l2o.formats.options import NONE, TableOptions
+from l2o.formats.questions import Choice
 
 NO_PRICE: Any = object()  # an empty cell, as against one that is not a number
-_NO_LIMITS = Remedy(
-    "To plan without further limits, use {}.",
-    table_option("limits", {NONE: ""}),
-    label="Plan without further limits",
-)
-
-
-def is_positive(value: Number | None) -> bool:
-    return value is not None and SMALLEST <= value <= LARGEST
+_NO_LIMITS = Choice("plan without further limits", {"limits": {NONE: ""}}).remedy()
 
 
 def _is_amount(value: Number | None) -> bool:
@@ -50,11 +44,7 @@ class _Check:
 
 def _checks(layout: Layout, options: TableOptions) -> list[_Check]:
     def ignore(role: str) -> Remedy:
-        return Remedy(
-            "To ignore the column, use {}.",
-            table_option(f"{role}_column", NONE),
-            label=f"Ignore the {role} column",
-        )
+        return Choice(f"ignore the {role} column", {f"{role}_column": NONE}).remedy()
 
     def fill(role: str) -> Remedy:
         return Remedy("To fill them, set {}.", table_option(f"fill_{role}"))
@@ -124,3 +114,16 @@ def drop_bad_rows(
             remedies += check.remedies
     if faults:
         raise InputError("\n".join(faults), *dict.fromkeys(remedies))
+
+
+def question_merged_cells(layout: Layout) -> None:
+    table = layout.orders
+    roles = ["size", "weight", "overflow", *(limit.amount_field for limit in layout.limits)]
+    for role in roles:
+        if role in table.place_of and (merged := table.merged_rows(role)):
+            finding = (
+                f"{table.place(role)}: the cell is merged with the one above in "
+                f"{table.listed(merged)}, so each of them counts that {role} again. If it is "
+                "for all those rows together, keep only the first of them."
+            )
+            table.add_question(finding)

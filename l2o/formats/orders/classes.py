@@ -4,7 +4,6 @@ An item has a *tag* for each value that it has in a class column, such as lane E
 chilled. Each set of tags is one class of the instance.
 """
 
-import re
 from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import combinations
@@ -15,17 +14,11 @@ from l2o.core.messages import Remedy, table_option
 from l2o.core.model.instance import ALL_APART, Apart
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.files.access import OnNote
+from l2o.formats.layout.class_values import is_about_goods, listed_values
 from l2o.formats.questions import Question
 
 # Pairs are listed one by one, unless every class travels apart.
 MOST_CLASSES_IN_PAIRS = 1000
-_SEPARATORS = re.compile(r"[,;|\n]")
-_EVERYTHING = ("all", "any", "*")
-_GOODS = re.compile(
-    r"\b(?:dry|ambient|chill\w*|cool\w*|cold|fresh|frozen|freez\w*|reefer|refriger\w*|heated|"
-    r"general|food|nonfood|hazard\w*|hazmat|adr|dangerous|fragile|bulky?|liquids?|pharma\w*|tk|"
-    r"trocken|frisch|\w*kuhl\w*|gefahrgut|sec|frais|surgele|sec[oa]|fri[oa]|congelad[oa])\b"
-)
 
 
 class Tag(NamedTuple):
@@ -36,28 +29,8 @@ class Tag(NamedTuple):
 Tags = frozenset[Tag]
 
 
-def class_field(title: str) -> str:
-    return f"label class {title}"
-
-
-def listed_values(text: str) -> list[str]:
-    """The classes in a cell or an option. None are listed if it says that all are meant."""
-    values = [part.strip() for part in _SEPARATORS.split(text) if part.strip()]
-    return [] if text.strip().lower() in _EVERYTHING else values
-
-
-def is_about_goods(values: Iterable[str]) -> bool:
-    """Whether these name kinds of goods, as against places or customers."""
-    return any(_GOODS.search(plain(value)) for value in values)
-
-
 def _style(text: str) -> tuple[bool, ...]:
     return text.isupper(), text.islower(), any(map(str.isdigit, text))
-
-
-def value_of(text: str) -> str:
-    """A value may name its column too, as in temperature=frozen."""
-    return text.rpartition("=")[2]
 
 
 class TableClasses:

@@ -32,8 +32,8 @@ class _SplitPart:
     copies: int
 
 
-class Vehicles:
-    """The limits of the vehicles that accept each class, beside the amounts of the orders."""
+class VehicleLimits:
+    """The limits of the vehicles that accept each class, against the amounts of the orders."""
 
     def __init__(self, orders: Orders, vehicles: Sequence[Spot], classes: TableClasses) -> None:
         self.orders = orders

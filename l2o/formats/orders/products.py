@@ -50,8 +50,8 @@ class Products:
             table.claim(_field(column, column in wanted), column)
         table.load()
         skus = {c: list(map(_sku, table.cells[_field(c, c in wanted)])) for c in every}
-        ours, theirs = self._keys(orders, skus, wanted, options)
-        wanted = [column for column in wanted if column is not ours]
+        product_column, order_column = self._keys(orders, skus, wanted, options)
+        wanted = [column for column in wanted if column is not product_column]
         if not wanted:
             raise InputError(
                 f"{self.source}: there is no size or weight among: {table.listed_titles()}.",
@@ -61,23 +61,23 @@ class Products:
                     table_option("weight_column"),
                 ),
             )
-        by_sku = self._by_sku(table, skus[ours], wanted)
+        by_sku = self._by_sku(table, skus[product_column], wanted)
         nothing = [None] * len(wanted)
 
         def look_up(row: Sequence[Any]) -> Sequence[Any]:
-            sku = _sku(row[theirs.index])
+            sku = _sku(row[order_column.index])
             found = by_sku.get(sku)
             if sku in self._unreadable:
                 self._met[sku] = self._unreadable[sku]
-            if found is None and not is_blank(row[theirs.index]):
-                self.unmatched[str(row[theirs.index])] += 1
+            if found is None and not is_blank(row[order_column.index]):
+                self.unmatched[str(row[order_column.index])] += 1
             return found or nothing
 
         orders.derive([_title(column) for column in wanted], look_up)
         self.unmatched.clear()  # of the first rows, which are looked up again
-        orders.claim("label product", orders.columns[theirs.index])
+        orders.claim("label product", orders.columns[order_column.index])
         titles = ", ".join(f"'{column.title}'" for column in wanted)
-        note(f"{self.source}: {titles} joined to the orders by '{theirs.title}'.")
+        note(f"{self.source}: {titles} joined to the orders by '{order_column.title}'.")
 
     def _keys(
         self,
@@ -92,13 +92,17 @@ class Products:
         known = {column: set(values) for column, values in skus.items() if column not in wanted}
 
         def likeness(pair: tuple[Column, Column]) -> tuple[float, ...]:
-            ours, theirs = pair
-            found = [_sku(cell) in known[ours] for cell in theirs.filled]
+            product_column, order_column = pair
+            found = [_sku(cell) in known[product_column] for cell in order_column.filled]
             share = sum(found) / max(len(found), 1)
-            is_named = theirs.says(words.PRODUCT) or theirs.name == ours.name or bool(named)
-            is_key = len(known[ours]) >= LEAST_SHARE * len(skus[ours])
-            is_likely = share > 0 if is_named else theirs.is_text and share >= LEAST_SHARE
-            return is_likely and is_key, is_named, share, theirs.name == ours.name
+            is_named = (
+                order_column.says(words.PRODUCT)
+                or order_column.name == product_column.name
+                or bool(named)
+            )
+            is_key = len(known[product_column]) >= LEAST_SHARE * len(skus[product_column])
+            is_likely = share > 0 if is_named else order_column.is_text and share >= LEAST_SHARE
+            return is_likely and is_key, is_named, share, order_column.name == product_column.name
 
         best = max(((a, b) for a in known for b in possible), key=likeness, default=None)
         if best and likeness(best)[0]:

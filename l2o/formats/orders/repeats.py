@@ -1,24 +1,15 @@
-"""What an export says more than once: rows in two files, and an order's figure on all its lines."""
+"""Rows that stand in two files, where exports overlap."""
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from datetime import date
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from l2o.core.errors import InputError
-from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.columns import label_key, unpadded
-from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
-from l2o.formats.cells.units import share_of
 from l2o.formats.files.several import file_of
-from l2o.formats.layout import words
-from l2o.formats.options import NONE
 from l2o.formats.questions import Choice, Question, Stakes
-
-if TYPE_CHECKING:
-    from l2o.formats.orders.lines import Orders
 
 # Without an identifier, equal rows may be different orders. A date is taken to be in two files if
 # this share of its rows in one of them is in the other too.
@@ -26,9 +17,6 @@ OVERLAP_SHARE = 0.8
 # A later file is an update of an earlier one if it repeats this share of the earlier one's rows on
 # the dates that it covers.
 UPDATE_SHARE = 0.5
-# A figure is taken for its order's if it is the same on all lines of this share of the orders.
-REPEATED_SHARE = 0.98
-FEWEST_ORDERS = 3
 
 
 def number_key(text: str) -> str:
@@ -43,7 +31,7 @@ def repeated_rows(
     positions: list[int],
     trusts_latest: bool,
 ) -> set[int]:
-    """Those of the positions that a later file has too. Any overlap leaves a doubt.
+    """Those of the positions that a later file has too. Any overlap raises a question.
 
     The later file's row stands, since its status may be newer. If it `trusts_latest`, a later file
     that updates an earlier one stands for all the dates that it covers.
@@ -120,52 +108,3 @@ def _on_overlap(
         "orders, take them out of one file."
     )
     return Question(finding, [], every_row, Stakes.ROWS)
-
-
-def _lines_by_order(orders: "Orders") -> list[list[int]]:
-    lines: dict[Hashable, list[int]] = defaultdict(list)
-    for at, key in enumerate(zip(orders.identifier or (), orders.date, strict=False)):
-        lines[key if key[0] else at].append(at)
-    return list(lines.values())
-
-
-def doubt_figures_of_orders(
-    table: Table, orders: "Orders", figures: dict[Column, list[Any]]
-) -> None:
-    """`figures` are the amounts as the columns give them."""
-    several = [lines for lines in _lines_by_order(orders) if len(lines) > 1]
-    suspects = []
-    for column, values in figures.items() if several else ():
-        same = [values[lines[0]] for lines in several if len({values[at] for at in lines}) == 1]
-        is_named = column.says(words.ORDER) or (
-            column.says(words.GROSS) and column.says(words.LINE)
-        )
-        # Where all pieces are alike, as pallets are, a repeat says nothing.
-        is_telling = len(set(same)) >= FEWEST_ORDERS and not column.says(words.PIECE)
-        if len(same) >= REPEATED_SHARE * len(several) and any(same) and (is_named or is_telling):
-            suspects.append(column)
-    if suspects:
-        finding = (
-            f"{table.source}: {' and '.join(map(str, suspects))} is the same on all lines of an "
-            "order, and is counted for each line."
-        )
-        once = Choice("count it once for the order", {"per_order": [c.title for c in suspects]})
-        kept = Choice("count it for each line", {"per_order": [NONE]})
-        table.questions.append(Question(finding, [once], kept, Stakes.SCALE))
-
-
-def share_among_pieces(orders: "Orders", column: Column, values: list[Any]) -> None:
-    """In place. An order's figure may stand on each of its lines, or on one of them."""
-    identifiers = orders.required_identifiers(table_option("per_order"))
-    for lines in _lines_by_order(orders):
-        totals = {values[at] for at in lines} - {0}
-        if len(totals) > 1:
-            raise InputError(
-                f"{orders.source}: '{column.title}' differs between the lines of order "
-                f"'{identifiers[lines[0]]}', so it is not that order's.",
-                Remedy("Remove {}.", table_option("per_order")),
-            )
-        pieces = max(sum(orders.quantity[at] for at in lines), 1)
-        share = share_of(max(totals, default=0), 1, pieces)
-        for at in lines:
-            values[at] = share

@@ -7,19 +7,18 @@ from l2o.core.messages import Remedy, table_option
 from l2o.core.model.instance import Offer, Spot
 from l2o.core.model.validation import validate
 from l2o.formats.cells.table import Table
-from l2o.formats.cells.units import converted
+from l2o.formats.cells.units import converted, volume_of
 from l2o.formats.files.access import OnNote
+from l2o.formats.layout.column_questions import missing_column
 from l2o.formats.layout.measures import SIDES
-from l2o.formats.layout.questions import missing
 from l2o.formats.layout.rate_columns import is_extra_charge
 from l2o.formats.layout.reading import Layout
 from l2o.formats.layout.signs import could_be_day_price
+from l2o.formats.layout.terms import BY_KM
 from l2o.formats.options import TableOptions
-from l2o.formats.orders.lines import volume_of
 from l2o.formats.questions import OpenQuestionsError
-from l2o.formats.rates.records import FilledCells, claimed_records
+from l2o.formats.rates.records import FilledCells, assigned_records
 from l2o.formats.rates.rows import ONE_PRICE_FOR_ALL, split_by_validity, vehicle_rows
-from l2o.formats.rates.terms import BY_KM
 from l2o.formats.rates.validity import PriceDate
 
 MOST_KINDS = 10_000
@@ -61,7 +60,7 @@ def read_rates(
     table = layout.rates
     is_box = layout.size.limit.is_box
     required = ("name", *(SIDES if is_box else ["capacity"]))
-    rows = claimed_records(
+    rows = assigned_records(
         table, required, note, {"capacity", *options.rates_columns}, layout.rates_selection
     )
     if len(rows) > MOST_KINDS:
@@ -130,4 +129,4 @@ def no_cost(table: Table, more: str = "") -> OpenQuestionsError:
     if any(is_extra_charge(column) for column in table.free):
         more += " A price by distance or time is not that of a vehicle's day."
     possible = list(filter(could_be_day_price, table.free))
-    return missing(table, "cost", possible, ONE_PRICE_FOR_ALL, is_rates=True, more=more)
+    return missing_column(table, "cost", possible, ONE_PRICE_FOR_ALL, is_rates=True, more=more)

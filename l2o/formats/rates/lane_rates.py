@@ -15,12 +15,14 @@ from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout import signs, words
-from l2o.formats.layout.questions import ignoring, unmatched_zone
+from l2o.formats.layout.column_questions import ignoring, unmatched_zone
 from l2o.formats.layout.rate_columns import is_extra_charge
-from l2o.formats.layout.zones import Keyed, key_of, zones_in
+from l2o.formats.layout.terms import DATED, PriceTerms
+from l2o.formats.layout.zones import ZoneMatch, key_of, zones_in
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Question, Stakes
-from l2o.formats.rates.terms import DATED, DECIMALS, PriceTerms, quoted_prices
+from l2o.formats.rates.surcharges import row_surcharges
+from l2o.formats.rates.terms import DECIMALS, quoted_prices, term_figures
 from l2o.formats.rates.validity import PriceDate
 
 EVERY_VEHICLE = ""
@@ -82,16 +84,18 @@ class LaneRates:
         for column in (*self._lanes, *self._prices):
             table.claim(_field(column), column)
         table.load()
-        wished = options.zone_column if len(self._lanes) == 1 else None
-        self.keys = [key_of(c.title, table.text(_field(c)), wished) for c in self._lanes]
+        named_title = options.zone_column if len(self._lanes) == 1 else None
+        self.keys = [key_of(c.title, table.text(_field(c)), named_title) for c in self._lanes]
 
-    def read(self, keyed: Sequence[Keyed], vehicles: Sequence[str], day: PriceDate) -> LanePrices:
-        """`keyed` are those of the keys that the orders hold."""
+    def read(
+        self, zone_matches: Sequence[ZoneMatch], vehicles: Sequence[str], day: PriceDate
+    ) -> LanePrices:
+        """`zone_matches` are those of the keys that the orders hold."""
         table = self.table
         expired = day.lapsed(self.terms, range(len(table.rows)))
-        lanes = [self._zones(each) for each in keyed]
+        lanes = [self._zones(each) for each in zone_matches]
         found = LanePrices()
-        for at, km in enumerate(self.terms.figures("distance")):
+        for at, km in enumerate(term_figures(self.terms, "distance")):
             for zones in product(*(lane[at] for lane in lanes)):
                 if km is not None and at not in expired:
                     found.km[zones] = km
@@ -116,20 +120,20 @@ class LaneRates:
     def has_prices(self) -> bool:
         return bool(self._prices)
 
-    def require_lanes(self, keyed: Sequence[Keyed], orders: Table) -> None:
+    def require_lanes(self, zone_matches: Sequence[ZoneMatch], orders: Table) -> None:
         if not self.keys:
             raise InputError(f"{self.table.source}: no column names the lanes. Call it lane.")
-        if not keyed:
+        if not zone_matches:
             raise unmatched_zone(self.table, self.keys[0].title, orders)
 
-    def _zones(self, keyed: Keyed) -> list[list[str]]:
-        column = self._lanes[self.keys.index(keyed.key)]
-        return [zones_in(text, keyed.is_postcode) for text in self.table.text(_field(column))]
+    def _zones(self, zone_match: ZoneMatch) -> list[list[str]]:
+        column = self._lanes[self.keys.index(zone_match.key)]
+        return [zones_in(text, zone_match.is_postcode) for text in self.table.text(_field(column))]
 
     def _quotes(self, vehicles: Sequence[str]) -> Iterator[tuple[str, Quote, int]]:
         """Each with its vehicle, and the position of its row."""
         table = self.table
-        surcharges = self.terms.surcharges()
+        surcharges = row_surcharges(self.terms)
         names = self._vehicle_of_rows(vehicles)
         by_vehicle: dict[str, dict[bool, list[float | None]]] = defaultdict(dict)
         for column in self._prices:
@@ -140,7 +144,7 @@ class LaneRates:
             if (vehicle or is_price) and not (is_second or is_extra_charge(column)):
                 by_vehicle[vehicle or EVERY_VEHICLE][is_spot] = quoted_prices(table, _field(column))
             else:
-                self._doubt_unused(column)
+                self._question_unused(column)
         for vehicle, prices in by_vehicle.items():
             if len(prices) == 1 and vehicle == next(iter(by_vehicle)):
                 self._note(f"{table.source}: a trip costs the same in a booked or a spot vehicle.")
@@ -165,7 +169,7 @@ class LaneRates:
             )
         return [[label_key(name)] if name else known for name in names]
 
-    def _doubt_unused(self, column: Column) -> None:
+    def _question_unused(self, column: Column) -> None:
         table = self.table
         finding = f"{table.source}: {column} is in no price."
         if column.says(words.UNRELATED) and not signs.is_price(column):

@@ -14,15 +14,15 @@ from l2o.formats.cells.table import Table
 from l2o.formats.cells.totals import is_name_of_totals
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout import words
+from l2o.formats.layout.class_values import listed_values
 from l2o.formats.layout.measures import SIDES
 from l2o.formats.layout.rate_columns import is_extra_charge
-from l2o.formats.layout.void_rows import doubt_void_rows
+from l2o.formats.layout.void_rows import question_void_rows
 from l2o.formats.options import NONE
-from l2o.formats.orders.classes import listed_values
 from l2o.formats.questions import Choice, Question
 
 # An unknown column stops the run if its name is this like that of a field that is missing. Cards
-# have long had columns such as "fuel cost", so the fields for freight rules need a closer match.
+# often have columns such as "fuel cost", so the fields for freight rules need a closer match.
 LIKENESS = 0.72
 FREIGHT_LIKENESS = 0.86
 _WHOLE = ("count", "spot_count", "min_count", "min_if_booked", "unit")
@@ -44,7 +44,7 @@ def records(
     for field in table.vocabulary:
         if field not in required:
             table.find(field)
-    found = claimed_records(table, required, note)
+    found = assigned_records(table, required, note)
     for _, record in found:
         del record[POSITION]
     for question in table.questions:
@@ -55,7 +55,7 @@ def records(
     return found
 
 
-def claimed_records(
+def assigned_records(
     table: Table,
     required: tuple[str, ...],
     note: OnNote,
@@ -81,7 +81,7 @@ def claimed_records(
     kept = _rows_that_count(table, required, selection, note)
     table.note_unused()
     for field in {"name", "accepts"} & table.place_of.keys():
-        table.doubt_errors(field, kept)
+        table.question_error_cells(field, kept)
     readers: dict[str, Callable[[], list[Any]]] = {
         "name": lambda: table.text("name"),
         "accepts": lambda: table.text("accepts"),
@@ -116,9 +116,9 @@ def claimed_records(
             ):
                 record |= _without_figure(table, field, at, note)
                 continue
-            if wish := _fault(field, value):
+            if expected := _expected_value(field, value):
                 raise InputError(
-                    f"{table.place(field)}, row {row}: {text[:40]!r} is not {wish}. "
+                    f"{table.place(field)}, row {row}: {text[:40]!r} is not {expected}. "
                     "Correct it there.",
                     *_filter_remedies(table, field, text),
                 )
@@ -133,7 +133,7 @@ def _filter_remedies(table: Table, field: str, text: str) -> list[Remedy]:
     leave_out = Choice(
         "leave such rows out", {"rates_where": [f"{table.titles[field]}!={text[:40]}"]}
     )
-    return [leave_out.remedy("To leave such rows out")]
+    return [leave_out.remedy()]
 
 
 def _yes_or_no(text: str) -> int | None:
@@ -157,7 +157,7 @@ def _rows_that_count(
             f"{table.source}: no row is left. Check the table.",
             Remedy("Check {} too.", table_option("rates_where")),
         )
-    doubt_void_rows(table, kept, "rates_where")
+    question_void_rows(table, kept, "rates_where")
     return kept
 
 
@@ -203,7 +203,7 @@ def _naming_remedies(table: Table, field: str, title: str) -> list[Remedy]:
     return [used.remedy("To read it as that"), unused.remedy("To leave it unused")]
 
 
-def _fault(field: str, value: Any) -> str | None:
+def _expected_value(field: str, value: Any) -> str | None:
     """What the field's value should be, if it is not."""
     if field in ("name", "date", "accepts"):
         return None if value else f"a {field}"

@@ -6,13 +6,15 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.columns import label_key
 from l2o.formats.layout.card_shapes import PLATE_FIELD, lane_field
+from l2o.formats.layout.class_values import listed_values
 from l2o.formats.layout.reading import Layout
+from l2o.formats.layout.terms import BY_KM
 from l2o.formats.layout.zones import zone_key
 from l2o.formats.options import TableOptions
-from l2o.formats.orders.classes import listed_values
 from l2o.formats.questions import Stakes
 from l2o.formats.rates.records import POSITION, FilledCells
-from l2o.formats.rates.terms import BY_KM, DECIMALS
+from l2o.formats.rates.surcharges import row_surcharges
+from l2o.formats.rates.terms import DECIMALS, row_discounts, term_figures
 from l2o.formats.rates.validity import PriceDate
 
 Rows = list[tuple[str, FilledCells]]  # each with its place
@@ -35,7 +37,7 @@ def vehicle_rows(rows: Rows, layout: Layout, options: TableOptions) -> Rows:
     _add_terms(rows, layout)
     rows = _with_discount_rows(rows)
     if layout.contract_lanes:
-        _number_rival_prices(rows, layout)
+        _number_repeated_names(rows, layout)
     for _, row in rows:
         del row[POSITION]
     return _counted(rows) if is_fleet else rows
@@ -65,8 +67,10 @@ def _price_the_fleet(rows: Rows, layout: Layout, options: TableOptions) -> bool:
 
 def _add_terms(rows: Rows, layout: Layout) -> None:
     terms = layout.terms
-    surcharges = terms.surcharges()
-    figures = {role: terms.figures(role) for role in (*BY_KM, "co2", "distance", "from_units")}
+    surcharges = row_surcharges(terms)
+    figures = {
+        role: term_figures(terms, role) for role in (*BY_KM, "co2", "distance", "from_units")
+    }
     for _, row in rows:
         at = row[POSITION]
         given = {role: value for role in figures if (value := figures[role][at]) is not None}
@@ -80,7 +84,7 @@ def _add_terms(rows: Rows, layout: Layout) -> None:
             row.setdefault("spot_cost", 0.0)
         row |= given
         surcharge = surcharges[at]
-        if steps := terms.discounts(at, row.get("cost", 0)):
+        if steps := row_discounts(terms, at, row.get("cost", 0)):
             row["discounts"] = [
                 (n, round(price * surcharge.booked, DECIMALS)) for n, price in steps
             ]
@@ -93,35 +97,35 @@ def _keep_to_lanes(rows: Rows, layout: Layout) -> None:
     """A name that several lanes share gets its lane added."""
     table = layout.rates
     lanes_of = defaultdict(set)
-    texts = [table.text(lane_field(keyed)) for keyed in layout.contract_lanes]
+    texts = [table.text(lane_field(zone_match)) for zone_match in layout.contract_lanes]
     for _, row in rows:
         lanes_of[row["name"]].add(tuple(label_key(each[row[POSITION]]) for each in texts))
     for _, row in rows if texts else ():
         lane = [each[row[POSITION]] for each in texts]
         row["accepts"] = [
-            f"{keyed.column.title}={value}"
-            for keyed, text in zip(layout.contract_lanes, lane, strict=True)
+            f"{zone_match.column.title}={value}"
+            for zone_match, text in zip(layout.contract_lanes, lane, strict=True)
             for value in _spellings(text)
         ] or None
         if len(lanes_of[row["name"]]) > 1:
             row["name"] = f"{row['name']} {' to '.join(filter(None, lane))}".strip()
 
 
-def _number_rival_prices(rows: Rows, layout: Layout) -> None:
+def _number_repeated_names(rows: Rows, layout: Layout) -> None:
     """A lane sheet may price one vehicle and lane several times, as for different goods."""
     names = Counter(label_key(row["name"]) for _, row in rows)
-    rivals = [row for _, row in rows if names[label_key(row["name"])] > 1]
+    repeated = [row for _, row in rows if names[label_key(row["name"])] > 1]
     table = layout.rates
-    if rivals:
+    if repeated:
         finding = (
-            f"{table.source}: '{rivals[0]['name']}' and others have several rows, and any of them "
-            "may be booked."
+            f"{table.source}: '{repeated[0]['name']}' and others have several rows, and any of "
+            "them may be booked."
         )
         remedy = Remedy(
             "If they are for different goods, choose with {}.", table_option("rates_where")
         )
         table.add_question(Message(finding, remedy), Stakes.ROWS)
-    for row in rivals:
+    for row in repeated:
         row["name"] += f", row {table.rows[row[POSITION]]}"
 
 

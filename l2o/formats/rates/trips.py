@@ -25,7 +25,7 @@ MOST_NAMED = 5
 
 @dataclass(frozen=True)
 class Trips:
-    """A class that has several lanes, as an order that is kept together can, pays the dearest."""
+    """An order that is kept together can have several lanes, and pays the highest price."""
 
     layout: Layout
     card: RateCard
@@ -77,10 +77,12 @@ class Trips:
 
     def _by_lane(self, by_zones: dict[Zones, T], tags: Tags) -> Iterator[T | None]:
         """For each of the class's lanes, the entry of the narrowest zone that holds it."""
-        keyed = self.layout.lanes
-        values = (self._values(tags, each.column.title) or [ANY_ZONE] for each in keyed)
+        zone_matches = self.layout.lanes
+        values = (self._values(tags, each.column.title) or [ANY_ZONE] for each in zone_matches)
         for lane in product(*values):
-            zones = (each.zones_of(value, lane) for each, value in zip(keyed, lane, strict=True))
+            zones = (
+                each.zones_of(value, lane) for each, value in zip(zone_matches, lane, strict=True)
+            )
             yield next((by_zones[key] for key in product(*zones) if key in by_zones), None)
 
     def _km(self, tags: Tags) -> float:

@@ -1,16 +1,19 @@
 """Prices that hold only between dates: which rows hold on a date, and when that changes."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Message, Remedy, table_option
+from l2o.formats.cells import figures
 from l2o.formats.cells.table import Table
 from l2o.formats.files.access import OnNote
+from l2o.formats.layout.reading import Layout, ReadingNeeds
+from l2o.formats.layout.terms import DATED, PriceTerms, term_field
+from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question, Stakes
-from l2o.formats.rates.terms import PriceTerms, Validity
 
 # A standing booking is kept for weeks, so it matters if prices change within this many days.
 NOTICE_DAYS = 62
@@ -19,6 +22,17 @@ _OTHER_DATE = Remedy("To use another date's prices, set {}.", table_option("pric
 
 class NoPriceError(InputError):
     """A table of prices has none that is valid on the date."""
+
+
+@dataclass(frozen=True)
+class Validity:
+    """The dates between which a price holds, both included."""
+
+    first: date
+    last: date
+
+    def holds_on(self, day: date) -> bool:
+        return self.first <= day <= self.last
 
 
 @dataclass(frozen=True)
@@ -55,7 +69,7 @@ class PriceDate:
 
     def lapsed(self, terms: PriceTerms, positions: Iterable[int]) -> set[int]:
         """The positions of those rows whose price does not hold on the date."""
-        spans = terms.validity()
+        spans = row_validity(terms)
         rows = _DatedRows(terms.table, {at: spans[at] for at in positions} if spans else {})
         if not rows.changes:
             return set()
@@ -96,3 +110,57 @@ class PriceDate:
                     Stakes.PRICES,
                 )
             )
+
+
+def row_validity(terms: PriceTerms) -> list[Validity] | None:
+    """Per row, when its price holds. It is None if the table has no such dates."""
+    if not any(role in terms for role in DATED):
+        return None
+    first = _dates(terms, "valid_from", date.min)
+    last = _dates(terms, "valid_to", date.max)
+    return list(map(Validity, first, last))
+
+
+def has_price_on(terms: PriceTerms, day: date) -> bool:
+    spans = row_validity(terms)
+    return spans is None or any(span.holds_on(day) for span in spans)
+
+
+def _dates(terms: PriceTerms, role: str, if_empty: date) -> list[date]:
+    table = terms.table
+    if role not in terms:
+        return [if_empty] * len(table.rows)
+    field = term_field(terms.columns[role][0])
+    dates = table.dates(field)
+    cells = table.cells[field]
+    is_open = [figures.is_nothing(cell) or "9999" in str(cell) for cell in cells]
+    if bad := [at for at, day in enumerate(dates) if day is None and not is_open[at]]:
+        raise InputError(
+            f"{table.place(field)}: not a date in {table.listed(bad, field)}. Correct it there."
+        )
+    return [day or if_empty for day in dates]
+
+
+def day_of_prices(
+    layout: Layout, other_terms: Sequence[PriceTerms], options: TableOptions, needs: ReadingNeeds
+) -> date:
+    """The first date that is booked for. By default that follows the last order."""
+    if day := options.prices_on or needs.prices_of or needs.before:
+        return day
+    table = layout.orders
+    dates = list(filter(None, table.dates())) if "date" in table.place_of else []
+    if not dates:
+        raise InputError(
+            "Some prices hold only between dates, and the orders have none.",
+            Remedy("Name one with {}.", table_option("prices_on")),
+        )
+    last = min(layout.exported_on or max(dates), options.end or date.max)
+    if not needs.dates or last == date.max:
+        return last
+    following = last + timedelta(1)
+    if not needs.is_priced_by_date:
+        return following
+    # Each date gets its own prices later, so any date that has some will do.
+    terms = [layout.terms, *other_terms]
+    possible = (following, last, min(dates))
+    return next((day for day in possible if all(has_price_on(t, day) for t in terms)), following)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from math import inf
 
 from l2o.core.errors import InputError
-from l2o.formats.smps.lines import SENSES, Line, Section, Text, pairs, sections
+from l2o.formats.smps.lines import SENSES, Line, MpsSection, Text, pairs, sections
 
 KNOWN = ("NAME", "OBJSENSE", "ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS")
 REFUSED = {
@@ -100,19 +100,19 @@ def read_core(text: Text) -> Core:
     return core
 
 
-def _name(_: Core, section: Section) -> None:
+def _name(_: Core, section: MpsSection) -> None:
     for line in section.lines:
         raise line.fault("this is in no section. Put ROWS before it, at the start of a line.")
 
 
-def _sense(core: Core, section: Section) -> None:
+def _sense(core: Core, section: MpsSection) -> None:
     words = section.options + [word.upper() for line in section.lines for word in line.words]
     if len(words) != 1 or words[0] not in SENSES:
         raise section.head.fault("OBJSENSE should be MIN or MAX.")
     core.senses.add("MAX" if words[0].startswith("MAX") else "MIN")
 
 
-def _rows(core: Core, section: Section) -> None:
+def _rows(core: Core, section: MpsSection) -> None:
     for line in section.lines:
         if line.words[0].upper() == FREE and len(line.words) == WORDS_OF_A_RANKED_OBJECTIVE:
             raise line.fault("objectives with priorities and weights are not supported. Keep one.")
@@ -126,7 +126,7 @@ def _rows(core: Core, section: Section) -> None:
         core.types.append(kind.upper())
 
 
-def _columns(core: Core, section: Section) -> None:
+def _columns(core: Core, section: MpsSection) -> None:
     is_whole = False
     for line in section.lines:
         line.require_words([3, 5], "COLUMN ROW VALUE, with at most one more ROW VALUE")
@@ -149,7 +149,7 @@ def _columns(core: Core, section: Section) -> None:
             core.entries[row, column] = core.value(line, row, word)
 
 
-def _sides(core: Core, section: Section) -> None:
+def _sides(core: Core, section: MpsSection) -> None:
     """Right-hand sides, or ranges. The vector's name may be left out."""
     values = core.sides if section.name == "RHS" else core.ranges
     for line in section.lines:
@@ -164,7 +164,7 @@ def _sides(core: Core, section: Section) -> None:
                 raise line.fault(f"the row '{name}' has a second, different value here. Keep one.")
 
 
-def _bounds(core: Core, section: Section) -> None:
+def _bounds(core: Core, section: MpsSection) -> None:
     for line in section.lines:
         line.require_words([2, 3, 4], "TYPE NAME COLUMN VALUE")
         kind = line.words[0].upper()
@@ -208,7 +208,7 @@ def limits_of(kind: str, value: float) -> tuple[float | None, float | None]:
     return lower.get(kind), upper.get(kind)
 
 
-def _require_one_set(core: Core, section: Section, line: Line, name: str) -> None:
+def _require_one_set(core: Core, section: MpsSection, line: Line, name: str) -> None:
     if (first := core.sets.setdefault(section.name, name)) != name:
         raise line.fault(
             f"a second {section.name} vector, '{name}' after '{first}', is not supported. Keep one."

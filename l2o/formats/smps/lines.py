@@ -63,7 +63,7 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Section:
+class MpsSection:
     head: Line
     lines: list[Line] = field(default_factory=list)
 
@@ -78,13 +78,13 @@ class Section:
 
 def sections(
     text: Text, known: Collection[str], refused: dict[str, str], names: Iterable[str] = ()
-) -> list[Section]:
+) -> list[MpsSection]:
     """`refused` says what each section is that belongs to the format, and is not supported.
 
     `names` are those of the rows and columns that another file has declared.
     """
     declared = set(names)
-    found: list[Section] = []
+    found: list[MpsSection] = []
     has_ended = False
     for number, raw in enumerate(re.split(r"\r\n|\r|\n", text.content), 1):
         words = raw.replace("\x1a", " ").split()
@@ -114,7 +114,7 @@ def sections(
                     f"this line begins the section {word}, and has more on it. Put {word} on a "
                     "line of its own, and indent the lines that hold data."
                 )
-            found.append(Section(line))
+            found.append(MpsSection(line))
         else:
             raise line.fault(
                 f"there is no section '{word[:LONGEST_SHOWN]}'. Use one of {', '.join(known)}, "

@@ -7,7 +7,7 @@ import numpy as np
 from l2o.core.errors import InputError
 from l2o.core.runtime.arrays import Flags
 from l2o.formats.smps.core import FREE, Core
-from l2o.formats.smps.lines import Line, Section, Text, sections
+from l2o.formats.smps.lines import Line, MpsSection, Text, sections
 
 KNOWN = ("TIME", "NAME", "PERIODS", "ROWS", "COLUMNS")
 
@@ -54,13 +54,10 @@ def _implicit(core: Core, listed: list[Line]) -> Periods:
             "the first stage should begin at the core's first column, "
             f"'{next(iter(core.columns))}'."
         )
-    return Periods(
-        np.arange(len(core.rows)) >= rows[1],
-        np.arange(len(core.columns)) >= columns[1],
-    )
+    return Periods(np.arange(len(core.rows)) >= rows[1], np.arange(len(core.columns)) >= columns[1])
 
 
-def _explicit(text: Text, core: Core, found: list[Section], listed: list[Line]) -> Periods:
+def _explicit(text: Text, core: Core, found: list[MpsSection], listed: list[Line]) -> Periods:
     """Each row and each column is listed with its stage."""
     names = [line.words[-1] for line in listed]
 

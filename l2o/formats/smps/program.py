@@ -17,7 +17,7 @@ from l2o.formats.files.encodings import decode
 from l2o.formats.smps.core import FREE, Core, read_core
 from l2o.formats.smps.lines import Text
 from l2o.formats.smps.periods import Periods, read_periods
-from l2o.formats.smps.stoch import Place, Realisation, read_outcomes
+from l2o.formats.smps.stoch import Place, Realisation, read_realisations
 
 CORE_ENDINGS = (".cor", ".core", ".mps")
 TIME_ENDINGS = (".tim", ".time")
@@ -52,7 +52,7 @@ def read_files(core: Path) -> Files:
     if core.suffix.lower() in (*TIME_ENDINGS, *STOCH_ENDINGS):
         raise InputError(f"{core}: this is not the core file. Name the one that ends in .cor.")
     return Files(
-        _text(core), _text(_beside(core, TIME_ENDINGS)), _text(_beside(core, STOCH_ENDINGS))
+        _text(core), _text(_sibling(core, TIME_ENDINGS)), _text(_sibling(core, STOCH_ENDINGS))
     )
 
 
@@ -61,7 +61,7 @@ def _text(path: Path) -> Text:
     return Text(str(path), decode(read_bytes(path), str(path), "latin-1", silent))
 
 
-def _beside(core: Path, endings: tuple[str, ...]) -> Path:
+def _sibling(core: Path, endings: tuple[str, ...]) -> Path:
     for ending in (*endings, *map(str.upper, endings)):
         if os.path.isfile(path := core.with_suffix(ending)):
             return path
@@ -94,31 +94,31 @@ def program_in(files: Files, unbounded_integers: str | None = None) -> TwoStageP
 
 def _program(files: Files, core: Core) -> TwoStageProgram:
     periods = read_periods(files.time, core)
-    outcomes = read_outcomes(files.stoch, core, periods)
+    realisations = read_realisations(files.stoch, core, periods)
     stages = _Stages(core, periods)
-    if len(outcomes) * stages.later_size > MOST_SIZE:
+    if len(realisations) * stages.later_size > MOST_SIZE:
         raise InputError(
-            f"{files.stoch.source}: {len(outcomes):,} scenarios of this size are too many to hold. "
-            "Draw a sample of them."
+            f"{files.stoch.source}: {len(realisations):,} scenarios of this size are too many to "
+            "hold. Draw a sample of them."
         )
     scenarios = []
-    for outcome in outcomes:
+    for realisation in realisations:
         try:
-            scenarios.append(stages.second(outcome.values))
+            scenarios.append(stages.second(realisation.values))
         except InputError as error:
-            raise _located(f"{files.stoch.source}, scenario '{outcome.name}'", error) from None
+            raise _located(f"{files.stoch.source}, scenario '{realisation.name}'", error) from None
     try:
-        first = stages.first(outcomes)
+        first = stages.first(realisations)
     except InputError as error:
         raise _located(f"{files.core.source}, the first stage", error) from None
     # A right-hand side of the objective is a constant, with the opposite sign.
-    side = _mean(outcomes, Place("side", core.objective), core.sides.get(core.objective, 0.0))
+    side = _mean(realisations, Place("side", core.objective), core.sides.get(core.objective, 0.0))
     program = TwoStageProgram(
         first,
         scenarios,
-        [outcome.chance for outcome in outcomes],
+        [realisation.probability for realisation in realisations],
         constant=-stages.sign * side,
-        names=[outcome.name for outcome in outcomes],
+        names=[realisation.name for realisation in realisations],
     )
     program.notes += core.notes
     if core.is_maximised:
@@ -130,8 +130,10 @@ def _located(place: str, error: InputError) -> InputError:
     return InputError(f"{place}: {error.message.finding}", *error.message.remedies)
 
 
-def _mean(outcomes: list[Realisation], place: Place, usual: float) -> float:
-    return usual + sum(each.chance * (each.values.get(place, usual) - usual) for each in outcomes)
+def _mean(realisations: list[Realisation], place: Place, usual: float) -> float:
+    return usual + sum(
+        each.probability * (each.values.get(place, usual) - usual) for each in realisations
+    )
 
 
 class _Stages:
@@ -162,11 +164,11 @@ class _Stages:
         self._shared = self._matrices({})
         self.later_size = int(self._later.sum()) + sum(len(each.values) for each in self._shared)
 
-    def first(self, outcomes: list[Realisation]) -> Stage:
+    def first(self, realisations: list[Realisation]) -> Stage:
         cost = self._vectors["cost"].copy()
-        for place in {place for outcome in outcomes for place in outcome.values}:
+        for place in {place for realisation in realisations for place in realisation.values}:
             if place.kind == "entry" and place.row == self._objective:
-                cost[place.column] = _mean(outcomes, place, cost[place.column])
+                cost[place.column] = _mean(realisations, place, cost[place.column])
         matrix = _part(self._places, self._values, self._first_rows, ~self._later)
         names = np.array(list(self._core.columns))[~self._later].tolist()
         vectors = self._vectors | {"cost": cost}

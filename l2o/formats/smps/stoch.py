@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from l2o.core.errors import InputError
 from l2o.core.model.two_stage import CHANCE_TOLERANCE
 from l2o.formats.smps.core import FREE, Core, limits_of
-from l2o.formats.smps.lines import Line, Section, Text, pairs, sections
+from l2o.formats.smps.lines import Line, MpsSection, Text, pairs, sections
 from l2o.formats.smps.periods import Periods
 
 KNOWN = ("STOCH", "NAME", "SCENARIOS", "INDEP", "BLOCKS")
@@ -23,7 +23,7 @@ REFUSED = {
 MOST_SCENARIOS = 100_000
 ROOT = "ROOT"
 RANDOM_BOUNDS = ("UP", "LO", "FX", "UI", "LI")
-# The chances may be off by this much without a note.
+# The probabilities may be off by this much without a note.
 ROUNDING = 1e-4
 
 
@@ -38,7 +38,7 @@ class Place(NamedTuple):
 @dataclass(frozen=True)
 class Realisation:
     name: str
-    chance: float
+    probability: float
     values: dict[Place, float] = field(default_factory=dict)
 
 
@@ -47,10 +47,10 @@ class _Draw:
     """Outcomes of which one comes true, whatever the other draws do."""
 
     line: Line
-    outcomes: list[Realisation] = field(default_factory=list)
+    realisations: list[Realisation] = field(default_factory=list)
 
 
-def read_outcomes(text: Text, core: Core, periods: Periods) -> list[Realisation]:
+def read_realisations(text: Text, core: Core, periods: Periods) -> list[Realisation]:
     """One for each scenario."""
     reader = _Reader(core, periods)
     for section in sections(text, KNOWN, REFUSED, [*core.rows, *core.columns]):
@@ -60,32 +60,35 @@ def read_outcomes(text: Text, core: Core, periods: Periods) -> list[Realisation]
         raise InputError(f"{text.source}: it has no scenario. Add SCENARIOS, INDEP or BLOCKS.")
     taken: set[Place] = set()
     for title, draw in draws.items():
-        places = {place for outcome in draw.outcomes for place in outcome.values}
+        places = {place for realisation in draw.realisations for place in realisation.values}
         if places & taken:
             raise draw.line.fault(f"{title} sets a value that is random already. Keep one.")
         taken |= places
-        total = fsum(outcome.chance for outcome in draw.outcomes)
+        total = fsum(realisation.probability for realisation in draw.realisations)
         if abs(total - 1) > CHANCE_TOLERANCE:
-            raise draw.line.fault(f"the chances of {title} add up to {total:g}. Make that 1.")
+            raise draw.line.fault(f"the probabilities of {title} add up to {total:g}. Make that 1.")
         if abs(total - 1) > ROUNDING:
             core.notes.append(
-                f"{text.source}: the chances of {title} add up to {total:g}, and are scaled to 1."
+                f"{text.source}: the probabilities of {title} add up to {total:g}, and are "
+                "scaled to 1."
             )
-        draw.outcomes[:] = [Realisation(o.name, o.chance / total, o.values) for o in draw.outcomes]
-    if prod(len(draw.outcomes) for draw in draws.values()) > MOST_SCENARIOS:
+        draw.realisations[:] = [
+            Realisation(o.name, o.probability / total, o.values) for o in draw.realisations
+        ]
+    if prod(len(draw.realisations) for draw in draws.values()) > MOST_SCENARIOS:
         raise InputError(
             f"{text.source}: more than {MOST_SCENARIOS:,} scenarios are not supported. Draw a "
             "sample of them, and list it under SCENARIOS."
         )
     if len(draws) == 1:
-        return next(iter(draws.values())).outcomes
+        return next(iter(draws.values())).realisations
     return [
         Realisation(
             str(number),
-            prod(part.chance for part in parts),
+            prod(part.probability for part in parts),
             {place: value for part in parts for place, value in part.values.items()},
         )
-        for number, parts in enumerate(product(*(draw.outcomes for draw in draws.values())), 1)
+        for number, parts in enumerate(product(*(draw.realisations for draw in draws.values())), 1)
     ]
 
 
@@ -97,7 +100,7 @@ class _Reader:
         self._scenarios: dict[str, Realisation] = {}
         self.draws: dict[str, _Draw] = {}  # by what messages call them
 
-    def read(self, section: Section) -> None:
+    def read(self, section: MpsSection) -> None:
         if section.name in ("STOCH", "NAME"):
             for line in section.lines:
                 raise line.fault("this is in no section. Put SCENARIOS, INDEP or BLOCKS before it.")
@@ -115,21 +118,23 @@ class _Reader:
         else:
             self._grouped(section)
 
-    def _independent(self, section: Section) -> None:
+    def _independent(self, section: MpsSection) -> None:
         for line in section.lines:
             words = line.words
             has_bound = self._is_bound(words)
-            line.require_words([4 + has_bound, 5 + has_bound], "COLUMN ROW VALUE STAGE CHANCE")
+            line.require_words([4 + has_bound, 5 + has_bound], "COLUMN ROW VALUE STAGE PROBABILITY")
             given = Line(line.source, line.number, words[: 3 + has_bound])
             title = f"'{' '.join(given.words[:-1])}'"
-            outcomes = self.draws.setdefault(title, _Draw(line)).outcomes
+            realisations = self.draws.setdefault(title, _Draw(line)).realisations
             values = dict(self._values(given))
-            outcomes.append(Realisation(str(len(outcomes) + 1), _chance(line, words[-1]), values))
+            realisations.append(
+                Realisation(str(len(realisations) + 1), _probability(line, words[-1]), values)
+            )
 
-    def _grouped(self, section: Section) -> None:
+    def _grouped(self, section: MpsSection) -> None:
         """Scenarios or blocks: a line that opens an outcome, and then its values."""
         opener = "SC" if section.name == "SCENARIOS" else "BL"
-        outcome = None
+        realisation = None
         own: set[Place] = set()
         for line in section.lines:
             is_column = (
@@ -138,43 +143,47 @@ class _Reader:
                 and (line.words[1] in self._core.rows)
             )
             if line.words[0].upper() == opener and not is_column:
-                outcome = self._scenario(line) if opener == "SC" else self._block(line)
+                realisation = self._scenario(line) if opener == "SC" else self._block(line)
                 own = set()
                 continue
-            if outcome is None:
+            if realisation is None:
                 raise line.fault(
                     f"this value is in no outcome. Put a line with {opener} before it."
                 )
             for place, value in self._values(line):
-                if place in own and outcome.values[place] != value:
+                if place in own and realisation.values[place] != value:
                     raise line.fault("this outcome sets that value twice. Keep one.")
                 own.add(place)
-                outcome.values[place] = value
+                realisation.values[place] = value
 
     def _scenario(self, line: Line) -> Realisation:
         """It has its parent's values, where it gives none."""
-        line.require_words([4, 5], "SC NAME PARENT CHANCE STAGE")
+        line.require_words([4, 5], "SC NAME PARENT PROBABILITY STAGE")
         name, parent = (word.strip("'") for word in line.words[1:3])
         if name in self._scenarios:
             raise line.fault(f"the scenario '{name}' is named twice. Give each its own name.")
         if parent.upper() != ROOT and parent not in self._scenarios:
             raise line.fault(f"no scenario '{parent}' came before. Name one that did, or {ROOT}.")
         inherited = self._scenarios[parent].values if parent in self._scenarios else {}
-        outcome = self._scenarios[name] = Realisation(
-            name, _chance(line, line.words[3]), {**inherited}
+        realisation = self._scenarios[name] = Realisation(
+            name, _probability(line, line.words[3]), {**inherited}
         )
-        self.draws.setdefault("the scenarios", _Draw(line)).outcomes.append(outcome)
-        return outcome
+        self.draws.setdefault("the scenarios", _Draw(line)).realisations.append(realisation)
+        return realisation
 
     def _block(self, line: Line) -> Realisation:
         """It has the values of its block's first outcome, where it gives none."""
-        line.require_words([3, 4], "BL NAME STAGE CHANCE")
-        outcomes = self.draws.setdefault(f"the block '{line.words[1]}'", _Draw(line)).outcomes
-        inherited = outcomes[0].values if outcomes else {}
-        outcomes.append(
-            Realisation(str(len(outcomes) + 1), _chance(line, line.words[-1]), {**inherited})
+        line.require_words([3, 4], "BL NAME STAGE PROBABILITY")
+        realisations = self.draws.setdefault(
+            f"the block '{line.words[1]}'", _Draw(line)
+        ).realisations
+        inherited = realisations[0].values if realisations else {}
+        realisations.append(
+            Realisation(
+                str(len(realisations) + 1), _probability(line, line.words[-1]), {**inherited}
+            )
         )
-        return outcomes[-1]
+        return realisations[-1]
 
     def _is_bound(self, words: list[str]) -> bool:
         return words[0].upper() in RANDOM_BOUNDS and words[0] not in self._core.columns
@@ -208,7 +217,7 @@ class _Reader:
             not is_column and name.upper() in ("RHS", sides.upper())
         ):
             meanings["the RHS vector"] = Place("side", row)
-        # JuMP calls both vectors `rhs`. Only a row that has a range leaves a doubt then.
+        # JuMP calls both vectors `rhs`. Only a row that has a range is ambiguous then.
         if name == core.sets.get("RANGES") and (row in core.ranges or not meanings):
             meanings["the RANGES vector"] = Place("range", row)
         if len(meanings) > 1:
@@ -268,7 +277,7 @@ class _Reader:
             )
 
 
-def _chance(line: Line, word: str) -> float:
-    if not 0 <= (chance := line.figure(word)) <= 1:
-        raise line.fault(f"the chance {word} is not between 0 and 1. Correct it.")
-    return chance
+def _probability(line: Line, word: str) -> float:
+    if not 0 <= (probability := line.figure(word)) <= 1:
+        raise line.fault(f"the probability {word} is not between 0 and 1. Correct it.")
+    return probability

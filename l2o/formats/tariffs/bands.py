@@ -11,7 +11,7 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_nothing, says_no_figure
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.table import Table
-from l2o.formats.cells.units import KILOGRAM, Kind, Unit, unit_in, unit_named
+from l2o.formats.cells.units import KILOGRAM, Unit, UnitKind, unit_in, unit_named
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.unit_checks import require_known_unit
 from l2o.formats.options import NONE, TableOptions
@@ -38,8 +38,8 @@ CUBIC_INCHES_A_POUND = 16.387064 / 0.45359237  # in cm³ per kg
 NO_MINIMUM = -1.0
 
 
-def claim_bands(table: Table, named: Mapping[str, str], is_matrix: bool) -> None:
-    def claim(field: str, found: list[Column]) -> None:
+def assign_bands(table: Table, named: Mapping[str, str], is_matrix: bool) -> None:
+    def assign_first(field: str, found: list[Column]) -> None:
         if found and field not in named and field not in table.place_of:
             table.claim(field, found[0])
 
@@ -51,28 +51,32 @@ def claim_bands(table: Table, named: Mapping[str, str], is_matrix: bool) -> None
             f"{table.source}: '{column.title}' is a price by distance, which a tariff cannot hold. "
             "Multiply it by each lane's distance, and give that as a price per kg."
         )
-    claim("divisor", [column for column in table.free if column.says(_DIVISOR)])
+    assign_first("divisor", [column for column in table.free if column.says(_DIVISOR)])
     figures = [column for column in table.free if not column.is_text]
     if not is_matrix:
-        claim("from", [column for column in figures if column.says(_LOWEST)])
-    claim("minimum", table.usual("minimum"))
-    claim("minimum", [c for c in table.free if c.says(words.MINIMUM) and _is_charge(c)])
+        assign_first("from", [column for column in figures if column.says(_LOWEST)])
+    assign_first("minimum", table.usual("minimum"))
+    assign_first("minimum", [c for c in table.free if c.says(words.MINIMUM) and _is_charge(c)])
     if is_matrix:
         return
     # "Price per kg" would otherwise pass for a price in some unit.
-    claim("per_kg", list(filter(_is_per_unit, table.free)))
+    assign_first("per_kg", list(filter(_is_per_unit, table.free)))
     for field in ("up_to", "from", "price"):
         # Beside names of places, From and To are no weights.
         if field not in named and field not in table.place_of:
-            claim(field, [c for c in table.usual(field) if field == "price" or not c.is_text])
-    claim(
+            assign_first(
+                field, [c for c in table.usual(field) if field == "price" or not c.is_text]
+            )
+    assign_first(
         "up_to", [column for column in table.free if column.says(_HIGHEST) and not column.is_text]
     )
-    claim("price", [column for column in table.free if column.says(_BASE) and column.is_numeric])
+    assign_first(
+        "price", [column for column in table.free if column.says(_BASE) and column.is_numeric]
+    )
     if not {"price", "per_kg"} & table.place_of.keys():
         prices = [c for c in table.free if signs.is_price(c) and c.is_numeric]
         if len(prices) == 1:
-            claim("price", prices)
+            assign_first("price", prices)
     if not {"price", "per_kg"} & table.place_of.keys():
         raise InputError(
             f"{table.source}: there is no price column among: {table.listed_titles()}. ",
@@ -111,7 +115,7 @@ def unit_of_bands(table: Table, matrix: TariffMatrix | None) -> Unit | None:
         if unit := table.unit_of(field) or unit_in(table.titles[field]):
             return unit
     if "per_kg" in table.place_of and (per := _per(table.columns[table.place_of["per_kg"]].name)):
-        return per[0] if per[0].kind != Kind.MASS else KILOGRAM
+        return per[0] if per[0].kind != UnitKind.MASS else KILOGRAM
     return KILOGRAM
 
 
@@ -122,7 +126,7 @@ def _figures(table: Table, field: str) -> list[float | None]:
 def listed_bands(table: Table, options: TableOptions, unit: Unit | None) -> Iterator[list[Band]]:
     """Per row. A band that is known only by its start has that as its bottom, and no top yet."""
     factor = float(unit.factor) if unit else 1.0
-    withdrawn = _not_offered(table)
+    not_offered_rows = _not_offered(table)
     prices = _figures(table, "price")
     rates = _figures(table, "per_kg")
     minimums = _figures(table, "minimum")
@@ -132,7 +136,7 @@ def listed_bands(table: Table, options: TableOptions, unit: Unit | None) -> Iter
     for at, (low, high, divisor) in enumerate(
         zip(_figures(table, "from"), _figures(table, "up_to"), _divisors(table), strict=True)
     ):
-        if at not in withdrawn and prices[at] is None and rates[at] is None:
+        if at not in not_offered_rows and prices[at] is None and rates[at] is None:
             raise InputError(
                 f"{table.source}, row {table.rows[at]}: there is neither a price nor a price per "
                 "kg. Give one."
@@ -142,7 +146,7 @@ def listed_bands(table: Table, options: TableOptions, unit: Unit | None) -> Iter
             Band(
                 top=inf if high is None else round(high * factor, DECIMALS),
                 holds_top=True,
-                price=nan if at in withdrawn else prices[at] or 0.0,
+                price=nan if at in not_offered_rows else prices[at] or 0.0,
                 each=(rates[at] or 0.0) / (per[1] if per else factor),
                 minimum=NO_MINIMUM if minimum is None else minimum,
                 divisor=divisor or 0.0,
@@ -159,11 +163,11 @@ def _is_rate(
         return options.tariff_prices == "each"
     below = [a < b for a, b in zip(prices, minimums, strict=True) if a and b]
     if is_rate := 2 * sum(below) > len(prices):
-        _doubt_prices(table, is_each=True, why="are mostly below the minimum")
+        _question_prices(table, is_each=True, why="are mostly below the minimum")
     return is_rate
 
 
-def _doubt_prices(table: Table, is_each: bool, why: str) -> None:
+def _question_prices(table: Table, is_each: bool, why: str) -> None:
     each = Choice("read each as that of one unit", {"tariff_prices": "each"})
     total = Choice("read each as that of the consignment", {"tariff_prices": "total"})
     meaning = "one unit of a consignment" if is_each else "a whole consignment"
@@ -218,12 +222,12 @@ def _is_each(
     rows = [row for each in cells if len(row := list(filter(None, each))) > 1]
     trend = median(row[-1] / row[0] for row in rows) if rows else 1
     if trend <= 1:
-        _doubt_prices(table, trend < 1, "fall as the bands rise" if trend < 1 else "do not rise")
+        _question_prices(table, trend < 1, "fall as the bands rise" if trend < 1 else "do not rise")
     return trend < 1
 
 
 def _not_offered(table: Table) -> set[int]:
-    """The positions of the rows with no price. Any word or dash for a figure is doubted."""
+    """The positions of the rows with no price. A word or dash for a figure is questioned."""
 
     def question(field: str, positions: list[int], meaning: str) -> None:
         if positions:
@@ -237,7 +241,7 @@ def _not_offered(table: Table) -> set[int]:
         endless = [at for at, text in enumerate(table.text(edge_field)) if says_no_figure(text)]
         question(edge_field, endless, "those bands have no end. If so, empty the cells")
     parts = {field: table.text(field) for field in ("price", "per_kg") if field in table.place_of}
-    withdrawn = {
+    not_offered_rows = {
         at
         for at, texts in enumerate(zip(*parts.values(), strict=True))
         if any(map(says_no_figure, texts)) or (any(texts) and all(map(is_nothing, texts)))
@@ -246,13 +250,15 @@ def _not_offered(table: Table) -> set[int]:
         worded = {at for at, text in enumerate(texts) if text and is_nothing(text)}
         question(
             field,
-            sorted(worded & withdrawn),
+            sorted(worded & not_offered_rows),
             "those bands are not offered. If that part is free, write 0",
         )
         question(
-            field, sorted(worded - withdrawn), "that part of the price is free. If so, write 0"
+            field,
+            sorted(worded - not_offered_rows),
+            "that part of the price is free. If so, write 0",
         )
-    return withdrawn
+    return not_offered_rows
 
 
 def _divisors(table: Table) -> list[float | None]:

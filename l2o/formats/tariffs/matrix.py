@@ -9,10 +9,10 @@ from typing import Any
 
 from l2o.formats.cells import columns, figures
 from l2o.formats.cells.columns import candidates, plain
-from l2o.formats.cells.units import Kind, Unit, unit_in, unit_named
-from l2o.formats.files.headers import HEADER_WITHIN, Header
+from l2o.formats.cells.units import Unit, UnitKind, unit_in, unit_named
 from l2o.formats.files.sheets import Row, Sheet
 from l2o.formats.layout import words
+from l2o.formats.sheets.headers import HEADER_WITHIN, Header
 
 _FIGURE = r"([0-9]+(?:[.,][0-9]+)*)"
 _UNIT = r"([^\W\d_]+[3³]?)?"
@@ -48,7 +48,7 @@ def edge_in(cell: Any) -> Edge | None:
     if not (band := _BAND.fullmatch(text[:40])):
         return None
     named = [word for word in (band["word"], band["unit"]) if word]
-    units = [unit_named(word, Kind.MASS) for word in named]
+    units = [unit_named(word, UnitKind.MASS) for word in named]
     if any(
         unit is None and not words.WEIGHT.search(w) for unit, w in zip(units, named, strict=True)
     ):
@@ -142,7 +142,7 @@ def _turned(sheet: Sheet, rows: list[Row], at: int) -> TariffMatrix | None:
     source = f"{sheet.source}, with its columns as rows"
     turned = [(number, list(cells)) for number, cells in enumerate(by_zone, side + 2) if cells[0]]
     header = Header(
-        sheet._replace(source=source, marks=None),
+        sheet._replace(source=source, details=None),
         ["zone", *map(_text, bands)],
         iter(turned),
         (0, 0),

@@ -13,7 +13,7 @@ from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
 from l2o.core.model.numbers import Number
 from l2o.core.runtime.arrays import Floats, Ints
-from l2o.formats.cells.units import Kind, base_unit
+from l2o.formats.cells.units import UnitKind, base_unit
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.measures import Pair
 from l2o.formats.layout.reading import Layout
@@ -21,8 +21,7 @@ from l2o.formats.layout.zones import zone_key
 from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.orders.lines import Orders
 from l2o.formats.rates.terms import DECIMALS
-from l2o.formats.tariffs.consignments import Consignments, Scales
-from l2o.formats.tariffs.tariff import Scale, Tariff, Zones
+from l2o.formats.tariffs.tariff import Consignments, Scale, Scales, Tariff, Zones
 
 SAMPLES = 3
 CARRIERS_NOTED = 5
@@ -36,7 +35,7 @@ class _Group:
     scales: Scales
 
 
-def priced(
+def with_tariff_prices(
     orders: Orders,
     tariff: Tariff,
     layout: Layout,
@@ -93,7 +92,7 @@ def priced(
 
 def _dimension(orders: Orders, tariff: Tariff, layout: Layout) -> Dimension:
     """The one that the bands measure."""
-    if tariff.measure.kind == Kind.MASS:
+    if tariff.measure.kind == UnitKind.MASS:
         return BY_WEIGHT if orders.weight and layout.weight else BY_SIZE
     return BY_SIZE if tariff.measure.name == "size" else by_name(tariff.measure.name)
 
@@ -108,7 +107,7 @@ class Quoted:
 def _note_samples(
     orders: Orders, tariff: Tariff, layout: Layout, quoted: Quoted, note: OnNote
 ) -> None:
-    """The cheapest order, a middling one and the dearest, to check against an invoice."""
+    """The cheapest order, a middling one and the most expensive, to check against an invoice."""
     by_price = np.argsort(quoted.prices)[: np.count_nonzero(~np.isnan(quoted.prices))]
     if not len(by_price):
         return
@@ -137,11 +136,11 @@ def _members(keys: Iterable[Hashable]) -> dict[Any, Ints]:
 
 def _by_zone(orders: Orders, tariff: Tariff, layout: Layout) -> Iterator[_Group]:
     """Each carrier quotes for the narrowest of its zones that holds an order."""
-    keyed = layout.zones
+    zone_matches = layout.zones
     by_zones: dict[tuple[Zones, ...], list[Ints]] = defaultdict(list)
-    values = zip(*(orders.labels[each.field] for each in keyed), strict=True)
+    values = zip(*(orders.labels[each.field] for each in zone_matches), strict=True)
     for texts, positions in _members(values).items():
-        pairs = zip(keyed, texts, strict=True)
+        pairs = zip(zone_matches, texts, strict=True)
         possible = product(*(each.zones_of(text, texts) for each, text in pairs))
         by_zones[tuple(zones for zones in possible if zones in tariff.scales)].append(positions)
     for found, parts in by_zones.items():
@@ -153,7 +152,7 @@ def _by_zone(orders: Orders, tariff: Tariff, layout: Layout) -> Iterator[_Group]
 
 
 def _by_class(orders: Orders, tariff: Tariff, classes: TableClasses) -> Iterator[_Group]:
-    """The classes of which the dearest counts: those that name a tag, or else the rows with none.
+    """The highest price counts, of the classes that name a tag or else of the rows with none.
 
     An order that was kept together has several tags in a column, and each of them needs a price.
     """
@@ -178,7 +177,7 @@ def _by_class(orders: Orders, tariff: Tariff, classes: TableClasses) -> Iterator
 def _amounts(orders: Orders, tariff: Tariff, layout: Layout, note: OnNote) -> Floats:
     """In what the bands measure: in its base unit, or in the orders' own if the tariff has none."""
     measure = tariff.measure
-    if measure.kind == Kind.MASS:
+    if measure.kind == UnitKind.MASS:
         return _weights(orders, tariff, layout, note)
     pair = layout.pairs[measure.name]
     values = orders.size if measure.name == "size" else orders.amounts[measure.name]
@@ -195,7 +194,7 @@ def _in_base_unit(values: list[Number], pair: Pair) -> Floats:
 def _weights(orders: Orders, tariff: Tariff, layout: Layout, note: OnNote) -> Floats:
     if orders.weight and layout.weight:
         values, pair = orders.weight, layout.weight
-    elif Kind.MASS in (layout.size.amount.kind, layout.size.limit.kind):
+    elif UnitKind.MASS in (layout.size.amount.kind, layout.size.limit.kind):
         values, pair = orders.size, layout.size
     elif tariff.has_divisor:
         note(f"{orders.source} has no weights, so {tariff.source} goes by volumetric weight alone.")
@@ -215,7 +214,7 @@ def _volumes(orders: Orders, tariff: Tariff, layout: Layout) -> Floats:
     if not tariff.has_divisor:
         return np.zeros(len(orders.size))
     unit = layout.size.unit
-    if unit is None or unit.kind != Kind.VOLUME:
+    if unit is None or unit.kind != UnitKind.VOLUME:
         raise InputError(
             f"{tariff.source} has a volumetric divisor, so the sizes in {orders.source} must be "
             "volumes in a known unit. Give it in their title, or remove the divisor.",

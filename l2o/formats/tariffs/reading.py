@@ -12,19 +12,21 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.selection import Selection, condition
-from l2o.formats.cells.table import STATUS_FIELD, Table
+from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import Unit
 from l2o.formats.files.access import OnNote
 from l2o.formats.files.sheets import open_sheets
 from l2o.formats.layout import words
-from l2o.formats.layout.questions import ignoring
+from l2o.formats.layout.column_questions import ignoring
 from l2o.formats.layout.rate_columns import is_extra_charge
-from l2o.formats.layout.void_rows import could_mark_void, doubt_void_rows
+from l2o.formats.layout.terms import DATED, PriceTerms
+from l2o.formats.layout.void_rows import could_mark_void, question_void_rows
 from l2o.formats.layout.zones import ZoneKey, key_of
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
-from l2o.formats.rates.terms import DATED, PriceTerms
+from l2o.formats.rates.surcharges import row_surcharges
 from l2o.formats.rates.validity import PriceDate
+from l2o.formats.sheets.rows import STATUS_FIELD
 from l2o.formats.tariffs import bands
 from l2o.formats.tariffs.matrix import TariffMatrix, find_matrix
 from l2o.formats.tariffs.scales import TariffRow
@@ -75,11 +77,11 @@ class TariffSheet:
             table.claim(bands.band_field(index), table.columns[index])
         self.terms = PriceTerms(table, ("surcharge", *DATED), table_option("tariff_columns", named))
         self._set_full_loads_aside(has_lanes)
-        bands.claim_bands(table, named, is_matrix=bool(matrix))
+        bands.assign_bands(table, named, is_matrix=bool(matrix))
         states = [column for column in table.free if column.is_text and could_mark_void(column)]
         for column in states:
             table.claim(f"{STATUS_FIELD}{column.index}", column)
-        labelled = self._claim_labels()
+        labelled = self._assign_labels()
         self._selection = Selection(table, table_option("tariff_where"))
         for text in options.tariff_where:
             self._selection.add(condition(text, table.header, table_option("tariff_where")))
@@ -111,7 +113,7 @@ class TariffSheet:
             )
             table.questions.append(Question(finding, [], ignoring(*full), Stakes.PRICES))
 
-    def _claim_labels(self) -> list[Column]:
+    def _assign_labels(self) -> list[Column]:
         table = self.table
         named = self._options.tariff_columns
         if "class" not in named:
@@ -172,14 +174,14 @@ class TariffSheet:
         selected = [at for at in range(len(table.rows)) if at not in self.left_out]
         left_out = self.left_out | day.lapsed(self.terms, selected)
         kept = [at for at in range(len(table.rows)) if at not in left_out]
-        doubt_void_rows(table, kept, "tariff_where")
+        question_void_rows(table, kept, "tariff_where")
         if self.matrix:
             rows = bands.matrix_bands(table, self.matrix, self._options, unit)
         else:
             rows = bands.listed_bands(table, self._options, unit)
             used = [f"{f} from '{t}'" for f, t in table.titles.items() if f in columns.TARIFF]
             self._note(f"{table.source}: {'; '.join(used)}.")
-        for at, (own, surcharge) in enumerate(zip(rows, self.terms.surcharges(), strict=True)):
+        for at, (own, surcharge) in enumerate(zip(rows, row_surcharges(self.terms), strict=True)):
             factor = surcharge.booked
             if at not in left_out:
                 labels = {title: texts[at] for title, texts in self.labels.items()}
@@ -251,8 +253,8 @@ def split_joint_keys(sheets: Sequence[TariffSheet], title: str) -> bool:
     return True
 
 
-def keys_of(sheets: Sequence[TariffSheet], wished: str | None) -> list[ZoneKey]:
-    """A column that the user wishes for goes with the last of those that name a zone."""
+def keys_of(sheets: Sequence[TariffSheet], named_title: str | None) -> list[ZoneKey]:
+    """The orders' column that the user names goes with the last of those that name a zone."""
     texts: dict[str, set[str]] = defaultdict(set)
     for sheet in sheets:
         for title, cells in sheet.labels.items():
@@ -261,6 +263,6 @@ def keys_of(sheets: Sequence[TariffSheet], wished: str | None) -> list[ZoneKey]:
                 texts[title].update(t for at, t in enumerate(cells) if at not in sheet.left_out)
     zones = [title for title in texts if title in sheets[0].zone_titles - {SHEET}] or list(texts)
     return [
-        key_of(title, cells, wished if title in zones[-1:] else None)
+        key_of(title, cells, named_title if title in zones[-1:] else None)
         for title, cells in texts.items()
     ]

@@ -67,7 +67,7 @@ def _twice(table: Table, first: TariffRow, second: TariffRow) -> InputError:
         value = first.labels[title]
         one = Choice(f"use only '{value}'", {"tariff_where": [f"{title}={value}"]})
         cheapest = Choice("take the cheapest", {"tariff_columns": {"carrier": title}})
-        remedies = [one.remedy("To choose one"), cheapest.remedy("To take the cheapest")]
+        remedies = [one.remedy("To choose one"), cheapest.remedy()]
     finding = f"rows {first.place} and {second.place} are for the same weights and class."
     return InputError(f"{table.source}: {finding}", *remedies)
 

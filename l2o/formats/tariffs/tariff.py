@@ -1,14 +1,16 @@
 """A parcel or groupage carrier's tariff, and what it charges for a consignment."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from l2o.core.model.dimensions import BY_SIZE, Dimension
+from l2o.core.model.instance import Scenario
 from l2o.core.runtime.arrays import Floats
-from l2o.formats.cells.units import Kind, Unit
+from l2o.formats.cells.units import Unit, UnitKind
 from l2o.formats.rates.terms import DECIMALS
 
 Zones = tuple[str, ...]  # one for each column that says which orders a row is for
@@ -67,7 +69,7 @@ class BandMeasure:
     """What a tariff's bands measure. Without a kind it is the dimension of this name."""
 
     name: str
-    kind: Kind | None = None
+    kind: UnitKind | None = None
     unit: Unit | None = None
 
 
@@ -81,3 +83,42 @@ class Tariff:
     def has_divisor(self) -> bool:
         scales = (scale for each in self.scales.values() for scale in each)
         return any(band.divisor for scale in scales for band in scale.bands)
+
+
+Scales = list[list[Scale]]  # the price is the highest of each list's lowest
+
+
+@dataclass
+class Consignments:
+    """What a tariff charges for several orders of one consignee that leave together.
+
+    A consignee whose orders are in several zones gets a name for each.
+    """
+
+    scales: dict[str, Scales] = field(default_factory=dict)
+    dimension: Dimension = BY_SIZE  # that the bands measure
+    factor: float = 0.0  # from its unit to the tariff's
+    litres: float = 0.0  # in a unit of size
+
+    def name_for(self, consignee: str, scales: Scales) -> str:
+        name = consignee
+        number = 1
+        while self.scales.setdefault(name, scales) != scales:
+            number += 1
+            name = f"{consignee} ({number})"
+        return name
+
+    def __call__(self, orders: Scenario) -> float | None:
+        """None if no band takes them together."""
+        names = set(orders.consignees or ())
+        scales = self.scales.get(names.pop() or "") if len(names) == 1 else None
+        if not scales:
+            return None
+        copies = np.array(orders.copies, float)
+        amount = np.array([self.dimension.all_amounts([orders])], float) @ copies * self.factor
+        litres = np.array([orders.sizes], float) @ copies * self.litres
+        quotes = [
+            [each.prices(amount.round(9), litres)[0] for each in carriers] for carriers in scales
+        ]
+        price = float(np.max([np.fmin.reduce(each) for each in quotes]))
+        return None if np.isnan(price) else price

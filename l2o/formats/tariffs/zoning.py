@@ -1,4 +1,4 @@
-"""A tariff beside the orders: where they hold its zones, and what its bands measure."""
+"""A tariff matched to the orders: where they hold its zones, and what its bands measure."""
 
 from typing import Any
 
@@ -6,23 +6,17 @@ from l2o.core.errors import InputError, suggest
 from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.table import Table
-from l2o.formats.cells.units import KILOGRAM, Kind
+from l2o.formats.cells.units import KILOGRAM, UnitKind
 from l2o.formats.files.access import OnNote
-from l2o.formats.layout.questions import unmatched_zone
+from l2o.formats.layout.class_values import listed_values
+from l2o.formats.layout.column_questions import unmatched_zone
 from l2o.formats.layout.reading import Layout
-from l2o.formats.layout.zones import ANY_ZONE, Keyed, ZoneKey, matched
+from l2o.formats.layout.terms import PriceTerms
+from l2o.formats.layout.zones import ANY_ZONE, ZoneKey, ZoneMatch, match_zones
 from l2o.formats.options import TableOptions
-from l2o.formats.orders.classes import listed_values
 from l2o.formats.questions import Choice, Question, Stakes
-from l2o.formats.rates.terms import PriceTerms
 from l2o.formats.rates.validity import PriceDate
-from l2o.formats.tariffs.reading import (
-    SHEET,
-    keys_of,
-    split_joint_keys,
-    tariff_sheets,
-    which_sheet,
-)
+from l2o.formats.tariffs.reading import SHEET, keys_of, split_joint_keys, tariff_sheets, which_sheet
 from l2o.formats.tariffs.scales import scales_of
 from l2o.formats.tariffs.tariff import BandMeasure, Tariff
 
@@ -42,7 +36,7 @@ class ZonedTariff:
         self._note = note
         self.table = self._sheets[0].table
         self.classes: list[str] = []
-        self.keyed: list[Keyed] = []
+        self.zone_matches: list[ZoneMatch] = []
         self._class_title: str | None = None
 
     @property
@@ -54,20 +48,20 @@ class ZonedTariff:
         return [sheet.terms for sheet in self._sheets]
 
     def match(self, orders: Table) -> None:
-        """Before the orders' other columns are claimed."""
-        wished = self._options.zone_column
-        keys = keys_of(self._sheets, wished)
-        self.keyed = matched(keys, orders)
+        """Before the orders' other columns are assigned."""
+        given = self._options.zone_column
+        keys = keys_of(self._sheets, given)
+        self.zone_matches = match_zones(keys, orders)
         if self._goes_by_class(keys):
             return
-        held = {each.key.title for each in self.keyed if each.share}
+        held = {each.key.title for each in self.zone_matches if each.share}
         zones = self._sheets[0].zone_titles
         joint = [split_joint_keys(self._sheets, title) for title in sorted(zones - held)]
         if any(joint):
-            keys = keys_of(self._sheets, wished)
-            self.keyed = matched(keys, orders)
+            keys = keys_of(self._sheets, given)
+            self.zone_matches = match_zones(keys, orders)
         self._require_zones(keys, orders)
-        for each in self.keyed:
+        for each in self.zone_matches:
             column = each.column.title
             self._note(f"{self.table.source}: '{each.key.title}' goes by the orders' '{column}'.")
 
@@ -79,20 +73,20 @@ class ZonedTariff:
         )
         is_by_name = all(
             each.key in zones and each.column.is_text and not each.is_postcode
-            for each in self.keyed
+            for each in self.zone_matches
         )
         if not (is_plain and is_by_name and len(zones) == 1):
             return False
         self._class_title = zones[0].title
         texts = dict.fromkeys(first.labels[self._class_title])
         self.classes = [each for t in texts if not is_nothing(t) for each in listed_values(t)]
-        self.keyed = []
+        self.zone_matches = []
         return True
 
     def _require_zones(self, keys: list[ZoneKey], orders: Table) -> None:
         """A column with one value is for all orders. Any other zone must be in the orders."""
         first = self._sheets[0]
-        held = [each.key for each in self.keyed]
+        held = [each.key for each in self.zone_matches]
         for key in keys:
             is_zone = key.title in first.zone_titles
             is_open = key not in held and key.title not in first.carriers
@@ -111,7 +105,7 @@ class ZonedTariff:
                 f"{self.table.source}: no row is left.",
                 Remedy("Check {}.", table_option("tariff_where")),
             )
-        zoned = {each.key.title: each.is_postcode for each in self.keyed}
+        zoned = {each.key.title: each.is_postcode for each in self.zone_matches}
         if self._class_title:
             zoned = {self._class_title: False}
         titles = dict.fromkeys(title for sheet in self._sheets for title in sheet.labels)
@@ -123,21 +117,21 @@ class ZonedTariff:
     def _measure(self, layout: Layout) -> BandMeasure:
         unit = self._sheets[0].unit
         kinds = {name: pair.amount.kind or pair.limit.kind for name, pair in layout.pairs.items()}
-        if wished := self._options.tariff_bands:
-            if wished != WEIGHT and wished not in kinds:
+        if given := self._options.tariff_bands:
+            if given != WEIGHT and given not in kinds:
                 raise InputError(
-                    f"{table_option('tariff_bands')} is '{wished}'. "
-                    f"{suggest(wished, [WEIGHT, *kinds])}"
+                    f"{table_option('tariff_bands')} is '{given}'. "
+                    f"{suggest(given, [WEIGHT, *kinds])}"
                 )
-            kind = Kind.MASS if wished == WEIGHT else kinds[wished]
+            kind = UnitKind.MASS if given == WEIGHT else kinds[given]
             for sheet in self._sheets:
                 sheet.unit = sheet.unit if sheet.unit and sheet.unit.kind == kind else None
             stated = self._sheets[0].unit
-            return BandMeasure(wished, kind, stated or (KILOGRAM if wished == WEIGHT else None))
+            return BandMeasure(given, kind, stated or (KILOGRAM if given == WEIGHT else None))
         if unit is None:
             return self._guessed(kinds)
-        if unit.kind == Kind.MASS:
-            return BandMeasure(WEIGHT, Kind.MASS, unit)
+        if unit.kind == UnitKind.MASS:
+            return BandMeasure(WEIGHT, UnitKind.MASS, unit)
         for name in (name for name, kind in kinds.items() if kind == unit.kind):
             return BandMeasure(name, unit.kind, unit)
         raise InputError(
@@ -146,18 +140,18 @@ class ZonedTariff:
             Remedy("Or set {} to {}.", table_option("tariff_bands"), " or ".join(kinds)),
         )
 
-    def _guessed(self, kinds: dict[str, Kind | None]) -> BandMeasure:
+    def _guessed(self, kinds: dict[str, UnitKind | None]) -> BandMeasure:
         """Bands that count 1, 2, 3 are pallets if the orders have those. Others are kg."""
         matrix = self._sheets[0].matrix
         edges = [edge.figure for edge in matrix.edges.values()] if matrix else []
-        pallets = [name for name, kind in kinds.items() if kind == Kind.PALLETS]
+        pallets = [name for name, kind in kinds.items() if kind == UnitKind.PALLETS]
         is_counting = edges[:3] == [1, 2, 3][: len(edges)]
         if is_counting and pallets:
             self._note(f"{self.table.source}: the bands are read as pallets.")
-            return BandMeasure(pallets[0], Kind.PALLETS)
-        has_weights = Kind.MASS in kinds.values()
+            return BandMeasure(pallets[0], UnitKind.PALLETS)
+        has_weights = UnitKind.MASS in kinds.values()
         name = WEIGHT if has_weights else "size"
-        others = [each for each, kind in kinds.items() if kind != Kind.MASS and each != name]
+        others = [each for each, kind in kinds.items() if kind != UnitKind.MASS and each != name]
         meaning = "weights in kg" if has_weights else "the orders' sizes"
         self.table.questions.append(
             Question(
@@ -168,4 +162,4 @@ class ZonedTariff:
                 Stakes.PRICES,
             )
         )
-        return BandMeasure(name, Kind.MASS, KILOGRAM) if has_weights else BandMeasure(name)
+        return BandMeasure(name, UnitKind.MASS, KILOGRAM) if has_weights else BandMeasure(name)

@@ -11,8 +11,8 @@ from l2o.formats.phrases import first_few
 TITLES_SHOWN = 40
 
 
-class Claims:
-    """Each field claims one column, by a title that the user gives or by its usual names."""
+class ColumnAssignment:
+    """Each field is assigned one column, by a title that the user gives or by its usual names."""
 
     def __init__(
         self, source: str, header: list[str], columns: list[Column], vocabulary: Vocabulary
@@ -26,7 +26,7 @@ class Claims:
 
     @property
     def free(self) -> list[Column]:
-        """The titled columns that no field has claimed."""
+        """The titled columns that are assigned to no field."""
         taken = self.ignored.union(self.place_of.values())
         return [column for column in self.columns if column.title and column.index not in taken]
 
@@ -60,7 +60,7 @@ class Claims:
         return first_few([column.title[:60] for column in columns], TITLES_SHOWN, ", and {} more")
 
     def find(self, field: str) -> bool:
-        """Claim the column that has one of the field's usual names, if there is one."""
+        """Assign the column that has one of the field's usual names, if there is one."""
         found = self.usual(field)
         if len(found) > 1:
             titles = " or ".join(f"'{column.title}'" for column in found[:6])

@@ -11,10 +11,11 @@ from l2o.core.model.dates import WEEKDAYS
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.selection import Selection
 from l2o.formats.cells.table import Table
-from l2o.formats.cells.totals import Figures, totals_among
+from l2o.formats.cells.totals import SummedColumn, totals_among
+from l2o.formats.cells.units import is_positive
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.measures import SIDES
-from l2o.formats.orders.checks import is_count, is_positive
+from l2o.formats.orders.checks import is_count
 from l2o.formats.orders.repeats import repeated_rows
 from l2o.formats.phrases import counted
 from l2o.formats.questions import Stakes
@@ -25,7 +26,7 @@ _GIVE_KNOWN = Remedy("Give orders that are already in hand as {}.", option("know
 
 
 @dataclass(frozen=True)
-class Dates:
+class DateRange:
     """Which dates count. Orders in hand have none of these limits."""
 
     first: date = date.min
@@ -37,7 +38,7 @@ class Dates:
         return self.first <= day <= self.last and self.weekday in (None, WEEKDAYS[day.weekday()])
 
 
-class RowChoice:
+class RowFilter:
     """Attributes:
     dropped: The positions of the rows that do not count.
     left_out: How many they are, by reason.
@@ -115,13 +116,13 @@ class RowChoice:
     def select(
         self,
         selection: Selection,
-        wanted: Dates | None,
+        wanted: DateRange | None,
         skips_bad: bool,
         known_from: list[date | None],
     ) -> None:
         """`known_from` has each row's date, or the date on which it was placed."""
         table = self._table
-        limits = wanted or Dates()
+        limits = wanted or DateRange()
         before = set(self.dropped)
         listed = set(filter(None, self._dates))
         later = {day for day in listed if limits.before and day >= limits.before}
@@ -129,8 +130,8 @@ class RowChoice:
         self.leave(self._on({day for day in listed if not limits.keeps(day)}), UNSELECTED)
         if cutoff := limits.before:
             self.later = {at for at, day in enumerate(known_from) if day and day >= cutoff}
-        has_book = "placed" in table.place_of
-        how = "placed" if has_book else "dated"
+        is_order_book = "placed" in table.place_of
+        how = "placed" if is_order_book else "dated"
         note = self._note if wanted else None
         self.leave(selection.rejected(self.dropped, skips_bad, note), UNSELECTED)
         self.unselected = self.dropped - before
@@ -151,7 +152,7 @@ class RowChoice:
                 f"{table.source}: {counted(unused, 'row')} {how} {limits.before} or later "
                 f"{'are' if unused > 1 else 'is'} not used."
             )
-            self._note(finding if has_book else Message(finding, _GIVE_KNOWN))
+            self._note(finding if is_order_book else Message(finding, _GIVE_KNOWN))
 
     def _on(self, days: set[date]) -> set[int]:
         return {at for at, day in enumerate(self._dates) if day in days} if days else set()
@@ -185,7 +186,7 @@ def _totals(
     suspects = table.says_total.union(at for at in undated if is_blank(table.cells["date"][at]))
     if not suspects - certain:
         return certain
-    figures = Figures(
+    figures = SummedColumn(
         amounts=[float(size) if is_positive(size) else 0.0 for size in sizes],
         quantities=quantities and [float(n) if is_count(n) else 0.0 for n in quantities],
         groups=dates,

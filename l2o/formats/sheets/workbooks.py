@@ -48,7 +48,7 @@ class Merge:
 
 
 @dataclass
-class Marks:
+class SheetDetails:
     """What a sheet shows beyond its cells' values. It is filled in once the rows are read."""
 
     merges: list[Merge] = field(default_factory=list)
@@ -66,15 +66,15 @@ class Marks:
 class Worksheet:
     is_visible: bool
     rows: Iterator[Sequence[Any]]
-    marks: Marks
+    details: SheetDetails
 
 
 def xlsx_sheets(content: bytes) -> dict[str, Worksheet]:
     import openpyxl
 
     with warnings.catch_warnings(action="ignore"):
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    shift = DAYS_FROM_1900_TO_1904 if book.epoch.year == 1904 else 0
+        workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    shift = DAYS_FROM_1900_TO_1904 if workbook.epoch.year == 1904 else 0
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         settings = (
             archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
@@ -84,27 +84,31 @@ def xlsx_sheets(content: bytes) -> dict[str, Worksheet]:
     # Programs that write formulas without working them out store zeros, and ask for this.
     is_stale = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', settings))
 
-    def rows(sheet: Any, marks: Marks) -> Iterator[Sequence[Any]]:
+    def rows(sheet: Any, details: SheetDetails) -> Iterator[Sequence[Any]]:
         with sheet._get_source() as source:
-            _mark_xlsx(source.read(), marks, is_stale)
+            _add_xlsx_details(source.read(), details, is_stale)
         sheet.reset_dimensions()  # some exporters state too few rows
         # Reading each cell's format takes longer, and few workbooks need it.
-        values = _with_percents(sheet, marks) if has_percents else sheet.iter_rows(values_only=True)
-        yield from _as_shown(_quietly(values), marks)
+        values = (
+            _with_percents(sheet, details) if has_percents else sheet.iter_rows(values_only=True)
+        )
+        yield from _as_shown(_quietly(values), details)
 
     sheets = {}
-    for sheet in book.worksheets:
-        marks = Marks(date_shift=shift)
-        sheets[sheet.title] = Worksheet(sheet.sheet_state == "visible", rows(sheet, marks), marks)
+    for sheet in workbook.worksheets:
+        details = SheetDetails(date_shift=shift)
+        sheets[sheet.title] = Worksheet(
+            sheet.sheet_state == "visible", rows(sheet, details), details
+        )
     return sheets
 
 
-def _with_percents(sheet: Any, marks: Marks) -> Iterator[Sequence[Any]]:
+def _with_percents(sheet: Any, details: SheetDetails) -> Iterator[Sequence[Any]]:
     """An xlsx sheet's values. Each row's percentages are marked before it is given."""
     for number, cells in enumerate(sheet.iter_rows()):
         for column, cell in enumerate(cells):
             if isinstance(cell.value, int | float) and (whole := _whole(cell.number_format)):
-                marks.percents.setdefault(number, {})[column] = whole
+                details.percents.setdefault(number, {})[column] = whole
         yield [cell.value for cell in cells]
 
 
@@ -120,15 +124,15 @@ def _whole(number_format: str) -> int | None:
     return PERCENTAGE if any(each.strip('"\\ \u00a0') == "%" for each in printed) else None
 
 
-def _mark_xlsx(xml: bytes, marks: Marks, is_stale: bool) -> None:
+def _add_xlsx_details(xml: bytes, details: SheetDetails, is_stale: bool) -> None:
     """openpyxl streams a sheet without its merges, its hidden rows or its formulas."""
     from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
     for reference in _MERGED.findall(xml) if b"mergeCell" in xml else ():
         left, top, right, bottom = (edge - 1 for edge in range_boundaries(reference.decode()))
-        marks.merges.append(Merge(top, left, bottom, right))
+        details.merges.append(Merge(top, left, bottom, right))
     for row in _HIDDEN_ROW.findall(xml) if b"hidden" in xml else ():
-        marks.hidden_rows.update(map(int, re.findall(rb'\br="([0-9]+)"', row)))
+        details.hidden_rows.update(map(int, re.findall(rb'\br="([0-9]+)"', row)))
     for attributes, value, is_inline in (
         _FORMULA.findall(xml) if re.search(rb"[<:]f[ >]", xml) else ()
     ):
@@ -136,7 +140,7 @@ def _mark_xlsx(xml: bytes, marks: Marks, is_stale: bool) -> None:
         is_missing = not (value or is_inline or is_empty_text) or (is_stale and value == b"0")
         if is_missing and (place := re.search(rb'\br="([A-Z]+[0-9]+)"', attributes)):
             row, column = coordinate_to_tuple(place[1].decode())
-            marks.uncalculated.setdefault(row - 1, []).append(column - 1)
+            details.uncalculated.setdefault(row - 1, []).append(column - 1)
 
 
 def _quietly(rows: Iterator[Sequence[Any]]) -> Iterator[Sequence[Any]]:
@@ -149,75 +153,77 @@ def _quietly(rows: Iterator[Sequence[Any]]) -> Iterator[Sequence[Any]]:
         yield from batch
 
 
-def calamine_sheets(content: bytes, marks_of: dict[str, Marks]) -> dict[str, Worksheet]:
+def calamine_sheets(
+    content: bytes, details_by_sheet: dict[str, SheetDetails]
+) -> dict[str, Worksheet]:
     """An xls or ods workbook."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
 
-    def rows(name: str, marks: Marks) -> Iterator[Sequence[Any]]:
-        sheet = book.get_sheet_by_name(name)
-        marks.merges += [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
-        yield from _as_shown(sheet.to_python(skip_empty_area=False), marks)
+    def rows(name: str, details: SheetDetails) -> Iterator[Sequence[Any]]:
+        sheet = workbook.get_sheet_by_name(name)
+        details.merges += [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or ()]
+        yield from _as_shown(sheet.to_python(skip_empty_area=False), details)
 
     sheets = {}
-    for each in book.sheets_metadata:
-        marks = marks_of.get(each.name, Marks())
+    for each in workbook.sheets_metadata:
+        details = details_by_sheet.get(each.name, SheetDetails())
         is_visible = each.visible == SheetVisibleEnum.Visible
-        sheets[each.name] = Worksheet(is_visible, rows(each.name, marks), marks)
+        sheets[each.name] = Worksheet(is_visible, rows(each.name, details), details)
     return sheets
 
 
-def xls_marks(content: bytes) -> dict[str, Marks]:
+def xls_details(content: bytes) -> dict[str, SheetDetails]:
     """By sheet. Calamine gives a cell that holds an error as an empty one, and has no formats."""
     import xlrd
 
-    book = xlrd.open_workbook(
+    workbook = xlrd.open_workbook(
         file_contents=content, logfile=io.StringIO(), ragged_rows=True, formatting_info=True
     )
-    formats = (book.format_map.get(style.format_key) for style in book.xf_list)
+    formats = (workbook.format_map.get(style.format_key) for style in workbook.xf_list)
     wholes = {at: _whole(each.format_str or "") for at, each in enumerate(formats) if each}
-    marks_of = {}
-    for sheet in book.sheets():
-        marks = marks_of[sheet.name] = Marks()
+    details_by_sheet = {}
+    for sheet in workbook.sheets():
+        details = details_by_sheet[sheet.name] = SheetDetails()
         for row in range(sheet.nrows):
             for column, kind in enumerate(sheet.row_types(row)):
                 if kind == xlrd.XL_CELL_ERROR:
                     text = xlrd.error_text_from_code.get(int(sheet.cell_value(row, column)))
-                    marks.errors.setdefault(row, {})[column] = text or UNNAMED_ERROR
+                    details.errors.setdefault(row, {})[column] = text or UNNAMED_ERROR
                 elif kind == xlrd.XL_CELL_NUMBER and (
                     whole := wholes.get(sheet.cell_xf_index(row, column))
                 ):
-                    marks.percents.setdefault(row, {})[column] = whole
-    return marks_of
+                    details.percents.setdefault(row, {})[column] = whole
+    return details_by_sheet
 
 
-def ods_marks(content: bytes) -> dict[str, Marks]:
+def ods_details(content: bytes) -> dict[str, SheetDetails]:
     """By sheet. A few bytes can repeat a row a million times, so its extent is measured too."""
-    marks_of = {}
-    marks = Marks()
+    details_by_sheet = {}
+    details = SheetDetails()
     row = 0
     with zipfile.ZipFile(io.BytesIO(content)) as archive, archive.open("content.xml") as xml:
         for _, element in ElementTree.iterparse(xml):
             if element.tag == f"{_TABLE}table-row":
                 repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
-                if _mark_ods_row(element, row, marks):
-                    marks.height = row + repeats
-                    if row in marks.percents:
+                if _add_ods_row(element, row, details):
+                    details.height = row + repeats
+                    if row in details.percents:
                         repeated = range(row, row + min(repeats, 10**6))
-                        marks.percents.update(dict.fromkeys(repeated, marks.percents[row]))
+                        details.percents.update(dict.fromkeys(repeated, details.percents[row]))
                     if element.get(f"{_TABLE}visibility") in ("collapse", "filter"):
-                        marks.hidden_rows.update(range(row + 1, row + 1 + min(repeats, 10**6)))
+                        details.hidden_rows.update(range(row + 1, row + 1 + min(repeats, 10**6)))
                 row += repeats
                 element.clear()
             elif element.tag == f"{_TABLE}table":
-                marks_of[element.get(f"{_TABLE}name", "")] = marks
-                marks = Marks()
+                details_by_sheet[element.get(f"{_TABLE}name", "")] = details
+                details = SheetDetails()
                 row = 0
-    return marks_of
+    return details_by_sheet
 
 
-def _mark_ods_row(element: ElementTree.Element, row: int, marks: Marks) -> bool:
+def _add_ods_row(element: ElementTree.Element, row: int, details: SheetDetails) -> bool:
     """Returns whether the row holds anything."""
     column = 0
     is_filled = False
@@ -226,39 +232,39 @@ def _mark_ods_row(element: ElementTree.Element, row: int, marks: Marks) -> bool:
             int(cell.get(f"{_TABLE}number-{a}-spanned", 1)) for a in ("rows", "columns")
         )
         if down * across > 1:
-            marks.merges.append(Merge(row, column, row + down - 1, column + across - 1))
+            details.merges.append(Merge(row, column, row + down - 1, column + across - 1))
         has_value = cell.get(_VALUE_TYPE) is not None or len(cell) > 0
         if cell.get(f"{_TABLE}formula") and not has_value:
-            marks.uncalculated.setdefault(row, []).append(column)
+            details.uncalculated.setdefault(row, []).append(column)
         text = "".join(cell.itertext()).strip()
         if is_error(text) or cell.get(_CALC_TYPE) == "error":
-            marks.errors.setdefault(row, {})[column] = text if is_error(text) else UNNAMED_ERROR
+            details.errors.setdefault(row, {})[column] = text if is_error(text) else UNNAMED_ERROR
         repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
         is_share = cell.get(_VALUE_TYPE) == "percentage"
         if is_share or (cell.get(_VALUE_TYPE) == "float" and _PERCENT_TEXT.fullmatch(text)):
             repeated = range(column, column + min(repeats, 10**4))
             whole = SHARE if is_share else PERCENTAGE
-            marks.percents.setdefault(row, {}).update(dict.fromkeys(repeated, whole))
+            details.percents.setdefault(row, {}).update(dict.fromkeys(repeated, whole))
         column += repeats
         if has_value:
             is_filled = True
-            marks.width = max(marks.width, column)
+            details.width = max(details.width, column)
     return is_filled
 
 
-def _as_shown(rows: Iterable[Sequence[Any]], marks: Marks) -> Iterator[list[Any]]:
+def _as_shown(rows: Iterable[Sequence[Any]], details: SheetDetails) -> Iterator[list[Any]]:
     starting: dict[int, list[Merge]] = {}
-    for merge in marks.merges:
+    for merge in details.merges:
         starting.setdefault(merge.top, []).append(merge)
     spanning: dict[Merge, Any] = {}
     for number, stored in enumerate(rows):
         row = [_shown(cell) for cell in stored]
-        for column, whole in marks.percents.get(number, {}).items():
+        for column, whole in details.percents.get(number, {}).items():
             if column < len(row) and isinstance(row[column], int | float):
                 row[column] = Percent(row[column] / whole)
-        for column in marks.uncalculated.get(number, ()):
+        for column in details.uncalculated.get(number, ()):
             _put(row, column, Uncalculated(f"{_letters(column)}{number + 1}"))
-        for column, text in marks.errors.get(number, {}).items():
+        for column, text in details.errors.get(number, {}).items():
             _put(row, column, text)
         for merge in starting.get(number, ()):
             spanning[merge] = row[merge.left] if merge.left < len(row) else None

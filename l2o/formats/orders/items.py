@@ -1,18 +1,61 @@
-"""Joining the rows of each order into one item, which then travels in one vehicle."""
+"""From rows to the items that are loaded: each row as it is, a whole order, or a part of one."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from decimal import Decimal
 
-from l2o.core.messages import table_option
+from l2o.core.messages import Message, table_option
+from l2o.core.model.dimensions import BY_SIZE, Dimension, by_name
+from l2o.core.model.instance import Spot
 from l2o.core.model.numbers import Number
-from l2o.formats.cells.units import EXACT, number_of
+from l2o.formats.cells.units import EXACT, UnitKind, number_of
 from l2o.formats.files.access import OnNote
+from l2o.formats.layout.reading import Layout
+from l2o.formats.options import TableOptions
+from l2o.formats.orders import oversize
 from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.orders.lines import Orders
+from l2o.formats.questions import Choice
 
 
-def kept_together(orders: Orders, classes: TableClasses, note: OnNote) -> Orders:
+def as_items(
+    orders: Orders,
+    layout: Layout,
+    options: TableOptions,
+    vehicles: Sequence[Spot],
+    classes: TableClasses,
+    note: OnNote,
+) -> Orders:
+    """Joined or split as the options say, and with an amount of one for each limit that counts."""
+    if options.keep_together:
+        orders = _kept_together(orders, classes, note)
+    classes.seen.update(orders.tags or ())
+    if options.split_oversize:
+        limits = oversize.VehicleLimits(orders, vehicles, classes)
+        if found := limits.oversize_orders():
+            note(f"{oversize.described(orders, found)}, and split into full loads and a rest.")
+            orders = limits.split(found, _in_pallets(layout))
+    for limit in (limit for limit in layout.limits if limit.pair is None):
+        orders.amounts[limit.name] = [1] * len(orders.row)
+        place = layout.rates.place(limit.limit_field)
+        if options.keep_together:
+            note(f"{place}: each order counts as one.")
+        else:
+            remedy = Choice("count orders", {"keep_together": True}).remedy()
+            note(Message(f"{place}: each piece counts as one.", remedy))
+    return orders
+
+
+def _in_pallets(layout: Layout) -> Dimension | None:
+    if layout.size.amount.kind == UnitKind.PALLETS:
+        return BY_SIZE
+    pallets = (
+        each for each in layout.limits if each.pair and each.pair.amount.kind == UnitKind.PALLETS
+    )
+    return next((by_name(each.name) for each in pallets), None)
+
+
+def _kept_together(orders: Orders, classes: TableClasses, note: OnNote) -> Orders:
     """Rows are joined if they have one identifier, date and group, and may share a vehicle."""
     identifiers = orders.required_identifiers(table_option("keep_together"))
     by_order: dict[Hashable, list[int]] = defaultdict(list)

@@ -18,7 +18,7 @@ def ignoring(*columns: Column) -> Choice:
     return Choice("go on as it is", {"ignore_columns": [column.title for column in columns]})
 
 
-def choices(role: str, columns: Iterable[Column], is_rates: bool = False) -> list[Choice]:
+def column_choices(role: str, columns: Iterable[Column], is_rates: bool = False) -> list[Choice]:
     """Each column as that of `role`."""
     return [
         Choice(
@@ -31,14 +31,14 @@ def choices(role: str, columns: Iterable[Column], is_rates: bool = False) -> lis
     ]
 
 
-def which(
+def ambiguous_column(
     table: Table, role: str, columns: list[Column], is_rates: bool = False
 ) -> OpenQuestionsError:
     finding = f"{table.source}: the {role} could be in column {listed(columns)}."
-    return OpenQuestionsError(Question(finding, choices(role, columns, is_rates)))
+    return OpenQuestionsError(Question(finding, column_choices(role, columns, is_rates)))
 
 
-def missing(
+def missing_column(
     table: Table,
     role: str,
     possible: list[Column],
@@ -59,7 +59,7 @@ def missing(
         finding += " Add one."
         remedies = (Remedy("If it is there, name it with {}.", named_by), *remedies)
     return OpenQuestionsError(
-        Question(Message(finding, *remedies), choices(role, possible, is_rates))
+        Question(Message(finding, *remedies), column_choices(role, possible, is_rates))
     )
 
 

@@ -21,7 +21,7 @@ _UNIT_LIKE = re.compile(r"[(\[].{0,20}[)\]]|[^\d]{1,12}")
 _OTHER_UNIT = re.compile(r"[(\[]?([€$£%]|EUR|USD|GBP|CHF|km|min|pcs)[)\]]?")
 
 
-class Likeness(NamedTuple):
+class HeaderScore(NamedTuple):
     """How much a row looks like a header, with the weightiest sign first."""
 
     is_words: bool
@@ -70,14 +70,14 @@ class HeaderFinder:
             return None
         rows = [_texts(row) for _, row in head]
         widest = max(sum(map(bool, row)) for row in rows)
-        likenesses = [self._likeness(row, widest) for row in rows]
-        best = max(likenesses)
-        index = likenesses.index(best)
+        scores = [self._score(row, widest) for row in rows]
+        best = max(scores)
+        index = scores.index(best)
         return Header(
             sheet, rows[index], chain(head[index + 1 :], filled), (best.known, best.hinted)
         )
 
-    def _likeness(self, row: list[str], widest: int) -> Likeness:
+    def _score(self, row: list[str], widest: int) -> HeaderScore:
         has_values = any(
             figures.number(each, ".") is not None or could_be_date(each) for each in row
         )
@@ -88,7 +88,9 @@ class HeaderFinder:
         hinted = sum(bool(self.hints and self.hints.search(plain(title))) for title in row)
         # A title such as "Date: March" is narrower than the table, and its rows hold numbers.
         is_wide = 2 * sum(map(bool, row)) > widest
-        return Likeness(known > 1 or not has_values, known > 1 or is_wide, known, hinted, is_wide)
+        return HeaderScore(
+            known > 1 or not has_values, known > 1 or is_wide, known, hinted, is_wide
+        )
 
 
 def units_row(row: Sequence[Any], titles: list[str]) -> list[str] | None:

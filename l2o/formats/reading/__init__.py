@@ -1,0 +1,1 @@
+"""All of a planner's tables together, made into histories."""

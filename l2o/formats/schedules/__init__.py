@@ -1,0 +1,1 @@
+"""What a schedule reads beside the history: bookings, calendars and public holidays."""

@@ -1,0 +1,1 @@
+"""Files and workbooks, as tables with a header and rows."""
