@@ -1,3 +1,5 @@
+"""The HTML report of a plan."""
+
 import html
 import os
 import re
@@ -5,10 +7,12 @@ import shutil
 import subprocess
 from base64 import b64decode
 from pathlib import Path
+from urllib.parse import unquote
 
 import pytest
 
 import l2o
+from l2o.app.cli.main import main
 from l2o.report.figures import CRIMSON
 from tests.support import instance, van
 
@@ -22,26 +26,28 @@ onload = () => {
 };</script>"""
 
 
-@pytest.fixture
-def page(cli):
+@pytest.fixture(scope="module")
+def page(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
     days = [
         {"name": NAME, "sizes": [4], "counts": [count], "spot": [van(cost=30)]}
         for count in (1, 2, 2, 5)
     ]
-    l2o.write(instance(name=NAME, offers=[van(name=NAME)], scenarios=days), "i.json")
-    assert cli("plan", "i.json", "--method", "learned", "--report", "report.html").status == 0
-    return Path("report.html")
+    l2o.write(instance(name=NAME, offers=[van(name=NAME)], scenarios=days), folder / "i.json")
+    report = folder / "report.html"
+    with pytest.raises(SystemExit) as ended:
+        main(["plan", str(folder / "i.json"), "--method", "learned", "--report", str(report)])
+    assert not ended.value.code
+    return report
 
 
-def test_the_page_is_self_contained(page):
+def test_the_report_is_self_contained(page):
     text = page.read_text()
     assert "<script" not in text
     assert {source[:10] for source in re.findall(r'(?:src|href)="([^"]*)"', text)} == {"data:image"}
 
 
 def test_chromium_shows_every_chart_and_names_as_text(page, tmp_path):
-    from urllib.parse import unquote
-
     browser = (
         shutil.which("chromium")
         or shutil.which("chromium-browser")
@@ -49,23 +55,23 @@ def test_chromium_shows_every_chart_and_names_as_text(page, tmp_path):
     )
     if not browser and not os.environ.get("CI"):
         pytest.skip("Chromium is not installed")
-    (tmp_path / "probe.html").write_text(PROBE)
+    probe = page.with_name("probe.html")
+    probe.write_text(PROBE)
     flags = [
         "--headless",
         "--disable-gpu",
         "--disable-quic",
         "--no-first-run",
         "--disable-background-networking",
-    ]
-    flags += [
         "--disable-component-update",
         "--disable-sync",
         "--allow-file-access-from-files",
         f"--user-data-dir={tmp_path / 'profile'}",
     ]
-    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags.append("--no-sandbox")
     shown = subprocess.run(
-        [browser, *flags, "--dump-dom", (tmp_path / "probe.html").as_uri()],
+        [browser, *flags, "--dump-dom", probe.as_uri()],
         capture_output=True,
         text=True,
         timeout=120,
@@ -86,7 +92,7 @@ def report_of(cli, orders, *flags):
     return " ".join(re.sub(r"<[^>]*>", " ", page).split()), charts
 
 
-def test_the_report_says_what_it_rests_on(cli):
+def test_the_report_says_what_it_is_based_on(cli):
     rows = "2026-03-02,5,road,3\n2026-03-02,?,road,1\n2026-03-03,6,road,1\n2026-03-03,6,air,1\n"
     flags = "--skip-bad-rows", "--where", "mode=road", "--current", "van=3", "--currency", "EUR"
     text, charts = report_of(cli, "date,Volume (m3),mode,Cartons\n" + rows, *flags)
@@ -99,16 +105,16 @@ def test_the_report_says_what_it_rests_on(cli):
         "van 12 m³ 1,200 kg 100.00 180.00",
         "saves 200.00 EUR a day (66.7%), or 400.00 EUR over these 2 days",
         "Warning. o.csv: each row is read as one item, but the column 'Cartons'",
-        "above 180.00 EUR (+80.0%): nothing",
+        "above 180.00 EUR (+80.0%), book nothing",
     ):
         assert words in text
     assert ("the model" in text, len(charts)) == (False, 3)
 
 
-def test_the_chart_is_by_the_limit_that_binds_and_marks_days_that_leave_items(cli):
+def test_the_chart_is_by_the_limit_that_fills_first_and_marks_unserved_days(cli):
     rows = "2026-03-02,1,600,4\n2026-03-03,1,600,4\n2026-03-04,1,1300,1\n"
     text, charts = report_of(cli, "date,volume,weight,quantity\n" + rows, "--unserved-cost", 500)
-    assert "weight binds" in text
-    assert "Fill by weight booked vehicles 66.7%" in text
+    assert "vehicles fill up by weight first" in text
+    assert "Fill by weight booked vehicles are 66.7% full" in text
     assert "Total weight, kg" in charts[0]
-    assert ("items left behind" in charts[0], CRIMSON in charts[0]) == (True, True)
+    assert ("items unserved" in charts[0], CRIMSON in charts[0]) == (True, True)
