@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.text import Text
 
 from l2o.report.text import Rows, printable
-from l2o.report.views.sections import Lines, Table, TableRole, table_of_rows
+from l2o.report.views.sections import Lines, TableRole, ViewTable, table_of_rows
 from l2o.report.views.view import View
 
 LABEL_WIDTH = 14
@@ -43,7 +43,7 @@ def print_answer(view: View) -> None:
         for section in group.sections:
             if isinstance(section, Lines):
                 show_lines(section.by_label, section.title)
-            elif isinstance(section, Table) and section.role is not TableRole.LISTING:
+            elif isinstance(section, ViewTable) and section.role is not TableRole.LISTING:
                 _show_table(section)
 
 
@@ -81,7 +81,7 @@ def _show_title(title: str) -> None:
         say(title, "bold")
 
 
-def _show_table(table: Table[Any]) -> None:
+def _show_table(table: ViewTable[Any]) -> None:
     rows = table.texts()
     shown = rows[: table.rows_in_terminal]
     if rows or table.caption:

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from l2o.report.views.sections import Lines, Table, TableRole
+from l2o.report.views.sections import Lines, TableRole, ViewTable
 from l2o.report.views.view import View
 
 
@@ -14,7 +14,7 @@ def view_content(view: View) -> dict[str, Any]:
     for section in group.sections:
         if isinstance(section, Lines):
             lines |= section.by_label
-        elif isinstance(section, Table) and section.role is not TableRole.ANSWER:
+        elif isinstance(section, ViewTable) and section.role is not TableRole.ANSWER:
             tables.append(table_content(section))
     return {
         "headline": group.headline,
@@ -26,7 +26,7 @@ def view_content(view: View) -> dict[str, Any]:
     }
 
 
-def table_content(table: Table[Any]) -> dict[str, Any]:
+def table_content(table: ViewTable[Any]) -> dict[str, Any]:
     return {
         "title": table.title,
         "columns": table.headings,

@@ -12,7 +12,7 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Remedy
 from l2o.formats.files.access import PathLike, require_writable, write_atomically
 from l2o.report.text import printable
-from l2o.report.views.sections import Table
+from l2o.report.views.sections import ViewTable
 
 SUFFIXES = (".csv", ".xlsx")
 SHEET_ROWS = 1_048_575  # Excel's limit, less the titles
@@ -31,7 +31,7 @@ def require_load_list_path(path: PathLike | None) -> None:
     require_writable(path)
 
 
-def write_sheet(path: PathLike, table: Table[Any]) -> None:
+def write_sheet(path: PathLike, table: ViewTable[Any]) -> None:
     write = _xlsx if Path(path).suffix.lower() == ".xlsx" else _csv
     try:
         content = write(table)
@@ -50,7 +50,7 @@ def _csv_text(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def _csv(table: Table[Any]) -> bytes:
+def _csv(table: ViewTable[Any]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_csv_text, table.headings))
@@ -59,7 +59,7 @@ def _csv(table: Table[Any]) -> bytes:
     return text.getvalue().encode("utf-8-sig")  # the mark tells Excel that it is UTF-8
 
 
-def _xlsx(table: Table[Any]) -> bytes:
+def _xlsx(table: ViewTable[Any]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter

@@ -29,12 +29,12 @@ from l2o.report.views.sections import (
     MONEY,
     NUMBER,
     Chart,
-    Column,
     Difference,
     Format,
     Lines,
-    Section,
-    Table,
+    ViewColumn,
+    ViewSection,
+    ViewTable,
 )
 from l2o.report.views.view import GroupView, KeyFigure, View
 
@@ -150,82 +150,85 @@ def _difference(percent: str, margin: str) -> Callable[[Row], Difference | None]
     return read
 
 
-def _unserved(rows: list[Row]) -> list[Column[Row]]:
+def _unserved(rows: list[Row]) -> list[ViewColumn[Row]]:
     if not any(row["days_not_served"] for row in rows):
         return []
-    return [Column("days unserved", itemgetter("days_not_served"), NUMBER)]
+    return [ViewColumn("days unserved", itemgetter("days_not_served"), NUMBER)]
 
 
-def _booking_sections(findings: Findings, currency: str) -> list[Section]:
+def _booking_sections(findings: Findings, currency: str) -> list[ViewSection]:
     summary = findings["summary"]
     rounds = _rounds_of(findings, OURS)
-    costs: list[Column[Row]] = [
-        Column("cost a day", itemgetter("mean_cost"), MONEY, currency),
-        Column("cost in all", itemgetter("total_cost"), MONEY, currency),
-        Column("worst day", itemgetter("worst_cost"), MONEY, currency),
+    costs: list[ViewColumn[Row]] = [
+        ViewColumn("cost a day", itemgetter("mean_cost"), MONEY, currency),
+        ViewColumn("cost in all", itemgetter("total_cost"), MONEY, currency),
+        ViewColumn("worst day", itemgetter("worst_cost"), MONEY, currency),
     ]
     against_ours = _difference("percent_above_l2o", "margin_percent")
     against_recent = _difference("percent_above_recent", "margin_to_recent_percent")
-    compared: list[Column[Row]] = [
-        Column("way of booking", itemgetter("policy")),
+    compared: list[ViewColumn[Row]] = [
+        ViewColumn("way of booking", itemgetter("policy")),
         *costs,
-        Column(f"against '{OURS}'", against_ours, DIFFERENCE),
-        Column(f"against '{RECENT}'", against_recent, DIFFERENCE, is_optional=True),
+        ViewColumn(f"against '{OURS}'", against_ours, DIFFERENCE),
+        ViewColumn(f"against '{RECENT}'", against_recent, DIFFERENCE, is_optional=True),
         *_unserved(summary),
     ]
-    by_round: list[Column[Row]] = [
-        Column("from", itemgetter("from")),
-        Column("days", itemgetter("days"), NUMBER),
-        Column("booked", itemgetter("booked"), BOOKING),
+    by_round: list[ViewColumn[Row]] = [
+        ViewColumn("from", itemgetter("from")),
+        ViewColumn("days", itemgetter("days"), NUMBER),
+        ViewColumn("booked", itemgetter("booked"), BOOKING),
         *costs,
         *_unserved(rounds),
     ]
-    sections: list[Section] = [
-        Table(_WAYS_OF_BOOKING, summary, compared, caption=_what_was_replayed(findings)),
+    sections: list[ViewSection] = [
+        ViewTable(_WAYS_OF_BOOKING, summary, compared, caption=_what_was_replayed(findings)),
         Lines("The ways of booking", {row["policy"]: MEANINGS[row["policy"]] for row in summary}),
     ]
     if notice := findings.get(NOTICE):
         sections.append(_notice_table(notice, currency))
-    return [*sections, Table(f"What '{OURS}' would have booked in each round", rounds, by_round)]
+    return [
+        *sections,
+        ViewTable(f"What '{OURS}' would have booked in each round", rounds, by_round),
+    ]
 
 
-def _notice_table(notice: list[Row], currency: str) -> Table[Row]:
+def _notice_table(notice: list[Row], currency: str) -> ViewTable[Row]:
     against_a_week = _difference("percent_above_a_week", "margin_percent")
-    columns: list[Column[Row]] = [
-        Column("days ahead", itemgetter("days_of_notice"), NUMBER),
-        Column("cost a day", itemgetter("mean_cost"), MONEY, currency),
-        Column("against 7 days", against_a_week, DIFFERENCE),
+    columns: list[ViewColumn[Row]] = [
+        ViewColumn("days ahead", itemgetter("days_of_notice"), NUMBER),
+        ViewColumn("cost a day", itemgetter("mean_cost"), MONEY, currency),
+        ViewColumn("against 7 days", against_a_week, DIFFERENCE),
     ]
     caption = (
         "Each date is booked so many days ahead, from the orders in hand by then. One day is the "
         "evening before. These bookings are chosen by a quick rule."
     )
-    return Table("What booking later would save", notice, columns, caption=caption)
+    return ViewTable("What booking later would save", notice, columns, caption=caption)
 
 
-def _waiting_sections(findings: Findings, currency: str) -> list[Section]:
+def _waiting_sections(findings: Findings, currency: str) -> list[ViewSection]:
     summary = findings["summary"]
     saving = Format(lambda difference: str(difference).removeprefix("+"))
-    columns: list[Column[Row]] = [
-        Column("orders may wait", _wait_name),
-        Column("cost a calendar day", itemgetter("mean_cost"), MONEY, currency),
-        Column("saving", _difference("saving_percent", "margin_percent"), saving),
-        Column("mean delay", itemgetter("mean_delay_days"), Format("{:.2f}".format), "days"),
-        Column("least possible cost", itemgetter("foresight_bound"), MONEY, currency),
+    columns: list[ViewColumn[Row]] = [
+        ViewColumn("orders may wait", _wait_name),
+        ViewColumn("cost a calendar day", itemgetter("mean_cost"), MONEY, currency),
+        ViewColumn("saving", _difference("saving_percent", "margin_percent"), saving),
+        ViewColumn("mean delay", itemgetter("mean_delay_days"), Format("{:.2f}".format), "days"),
+        ViewColumn("least possible cost", itemgetter("foresight_bound"), MONEY, currency),
         *_unserved(summary),
     ]
     caption = (
         f"{_what_was_replayed(findings)} Savings are against no waiting. The least possible cost "
         "assumes that all orders were known ahead, and could be split."
     )
-    return [Table(_WAITING, summary, columns, caption=caption)]
+    return [ViewTable(_WAITING, summary, columns, caption=caption)]
 
 
-def _charts(findings: Findings) -> list[Section]:
+def _charts(findings: Findings) -> list[ViewSection]:
     from l2o.report.plots import backtest as plots  # Matplotlib is slow to import
 
     summary = findings["summary"]
-    charts: list[Section] = []
+    charts: list[ViewSection] = []
     if is_of_waiting(findings):
         names = {row["policy"]: _wait_name(row) for row in summary}
         draw = partial(plots.cost_by_wait, summary=summary, names=list(names.values()))

@@ -4,7 +4,7 @@ from operator import itemgetter
 
 from l2o.core.model.decision import Decision
 from l2o.report.text import cell, counted, percent
-from l2o.report.views.sections import Column, Format, Lines, Table
+from l2o.report.views.sections import Format, Lines, ViewColumn, ViewTable
 from l2o.report.views.view import GroupView, KeyFigure, View
 
 VARIABLES_IN_TERMINAL = 40
@@ -24,9 +24,9 @@ def _group(decision: Decision) -> GroupView:
         )
     values = decision.decision or {}
     chosen = [(name, value) for name, value in values.items() if value]
-    columns: list[Column[tuple[str, float]]] = [
-        Column("variable", itemgetter(0)),
-        Column("value", itemgetter(1), Format(cell)),
+    columns: list[ViewColumn[tuple[str, float]]] = [
+        ViewColumn("variable", itemgetter(0)),
+        ViewColumn("value", itemgetter(1), Format(cell)),
     ]
     cost = f"{decision.expected_cost:,.8g}"
     scenarios = counted(len(decision.scenario_costs), "scenario")
@@ -40,7 +40,7 @@ def _group(decision: Decision) -> GroupView:
         headline=f"{len(chosen)} of {len(values)} first-stage variables are not zero",
         figures={"Expected cost": KeyFigure(cost, decision.expected_cost)},
         sections=[
-            Table("", chosen, columns, rows_in_terminal=VARIABLES_IN_TERMINAL),
+            ViewTable("", chosen, columns, rows_in_terminal=VARIABLES_IN_TERMINAL),
             Lines("", lines),
         ],
         notes=decision.notes,

@@ -12,7 +12,7 @@ from l2o.operations.waiting.account import named_orders
 from l2o.report.text import amount, booking_text, counted, money
 from l2o.report.views.inputs import measure_names, size_unit
 from l2o.report.views.loads import LoadedDay, LoadGroup, load_groups, load_list
-from l2o.report.views.sections import AMOUNT, NUMBER, Column, Lines, Table, TableRole
+from l2o.report.views.sections import AMOUNT, NUMBER, Lines, TableRole, ViewColumn, ViewTable
 from l2o.report.views.view import LOADS, GroupView, KeyFigure, View
 
 MOST_ORDERS_SHOWN = 200
@@ -129,23 +129,23 @@ def _lines(dispatch: Dispatch, currency: str) -> dict[str, str]:
     return lines
 
 
-def _orders_table(dispatch: Dispatch, loads: LoadedDay) -> Table[DispatchedOrder]:
+def _orders_table(dispatch: Dispatch, loads: LoadedDay) -> ViewTable[DispatchedOrder]:
     """Orders that stay come first, since the next dispatch starts from them."""
     lines = sorted(dispatch.orders, key=lambda line: line.sent == line.pieces)
     unit = size_unit(loads.history.instance.origin.unit)
-    columns: list[Column[DispatchedOrder]] = [
-        Column("order", lambda line: line.name),
-        Column("ready", lambda line: line.ready),
-        Column("due", lambda line: line.due),
-        Column(f"{loads.measures['size']} of an item", lambda line: line.size, AMOUNT, unit),
-        Column("items sent", lambda line: line.sent, NUMBER),
-        Column("held", lambda line: line.held, NUMBER),
+    columns: list[ViewColumn[DispatchedOrder]] = [
+        ViewColumn("order", lambda line: line.name),
+        ViewColumn("ready", lambda line: line.ready),
+        ViewColumn("due", lambda line: line.due),
+        ViewColumn(f"{loads.measures['size']} of an item", lambda line: line.size, AMOUNT, unit),
+        ViewColumn("items sent", lambda line: line.sent, NUMBER),
+        ViewColumn("held", lambda line: line.held, NUMBER),
     ]
     if dispatch.unserved:
-        columns.append(Column("unserved", lambda line: line.unserved, NUMBER))
+        columns.append(ViewColumn("unserved", lambda line: line.unserved, NUMBER))
     is_cut = len(lines) > MOST_ORDERS_SHOWN
     title = f"The first {MOST_ORDERS_SHOWN} orders" if is_cut else "Each order"
-    return Table(title, lines[:MOST_ORDERS_SHOWN], columns, role=TableRole.LISTING)
+    return ViewTable(title, lines[:MOST_ORDERS_SHOWN], columns, role=TableRole.LISTING)
 
 
 def _no_room(dispatch: Dispatch) -> str:

@@ -5,7 +5,7 @@ from l2o.core.model.instance import PALLETS, Instance
 from l2o.formats.cells.units import unit_named
 from l2o.formats.reading_summary import ReadingSummary
 from l2o.report.text import amount
-from l2o.report.views.sections import Lines, Paragraphs, Section, table_of_rows
+from l2o.report.views.sections import Lines, Paragraphs, ViewSection, table_of_rows
 
 
 def size_name(unit: str | None) -> str:
@@ -39,10 +39,10 @@ def measure_names(instance: Instance) -> dict[str, str]:
     return {BY_SIZE.name: BY_SIZE.name if size in others else size} | others
 
 
-def basis_sections(summary: ReadingSummary) -> list[Section]:
+def basis_sections(summary: ReadingSummary) -> list[ViewSection]:
     if not summary.facts:
         return []
-    sections: list[Section] = [
+    sections: list[ViewSection] = [
         Lines("What this answer is based on", summary.facts),
         Paragraphs("", summary.notes),
     ]

@@ -17,7 +17,7 @@ from l2o.core.model.plan import DayPlan, Plan
 from l2o.core.runtime.arrays import Floats
 from l2o.formats.tables import History
 from l2o.report.views.inputs import measure_names, size_unit
-from l2o.report.views.sections import NUMBER, Column, Format, Table, TableRole
+from l2o.report.views.sections import NUMBER, Format, TableRole, ViewColumn, ViewTable
 from l2o.report.views.view import VehicleFill
 
 LOAD_LIST_COLUMNS = (
@@ -76,22 +76,22 @@ class LoadedDay:
     def fills(self) -> list[VehicleFill]:
         return [self._fill(group) for group in self.groups]
 
-    def table(self, title: str) -> Table[LoadGroup]:
-        columns: list[Column[LoadGroup]] = [
-            Column("how", attrgetter("stage")),
-            Column("vehicle", lambda group: f"{group.vehicle} {group.number or ''}".strip()),
-            Column("fill", lambda group: self._fill(group) if group.number else None, _FILL),
+    def table(self, title: str) -> ViewTable[LoadGroup]:
+        columns: list[ViewColumn[LoadGroup]] = [
+            ViewColumn("how", attrgetter("stage")),
+            ViewColumn("vehicle", lambda group: f"{group.vehicle} {group.number or ''}".strip()),
+            ViewColumn("fill", lambda group: self._fill(group) if group.number else None, _FILL),
         ]
         units = {**self.history.basis.units}
         units[BY_SIZE.name] = size_unit(self.history.instance.origin.unit)
         for dimension in self._amounts:
             name = dimension.name
             total = partial(self._total, dimension)
-            columns.append(Column(self.measures[name], total, NUMBER, units.get(name, "")))
+            columns.append(ViewColumn(self.measures[name], total, NUMBER, units.get(name, "")))
         if self.scenario.classes:
-            columns.append(Column("class", self._classes))
+            columns.append(ViewColumn("class", self._classes))
         columns.append(self._contents())
-        return Table(title, self.groups, columns, role=TableRole.ANSWER)
+        return ViewTable(title, self.groups, columns, role=TableRole.ANSWER)
 
     def vehicle_of(self, group: LoadGroup) -> Spot | None:
         return self._vehicles.get((group.stage, group.vehicle))
@@ -139,7 +139,7 @@ class LoadedDay:
         classes = self.scenario.classes or ()
         return ", ".join(sorted(filter(None, {classes[item] for item, _ in group.items})))
 
-    def _contents(self) -> Column[LoadGroup]:
+    def _contents(self) -> ViewColumn[LoadGroup]:
         """The items by the best names that they have."""
         labels: Sequence[object]
         if self.history.identifiers:
@@ -158,7 +158,7 @@ class LoadedDay:
                 names.append("...")
             return ", ".join(names)
 
-        return Column(title, named)
+        return ViewColumn(title, named)
 
 
 def loaded_days(history: History, plan: Plan) -> Iterator[LoadedDay]:
@@ -167,7 +167,7 @@ def loaded_days(history: History, plan: Plan) -> Iterator[LoadedDay]:
         yield LoadedDay(history, number, load_groups(day), measures)
 
 
-def load_list(instances: Sequence[Instance], days: Iterator[LoadedDay]) -> Table[list[Any]]:
+def load_list(instances: Sequence[Instance], days: Iterator[LoadedDay]) -> ViewTable[list[Any]]:
     """A row for each order line in each vehicle. Scripts read its titles.
 
     There may be millions of rows, so they are made as they are written, and can be read only once.
@@ -177,11 +177,11 @@ def load_list(instances: Sequence[Instance], days: Iterator[LoadedDay]) -> Table
     rows = chain.from_iterable(
         _rows(day, [*of_items.values()], [*of_trips.values()]) for day in days
     )
-    columns: list[Column[list[Any]]] = [
-        Column(title, itemgetter(place), width=WIDTHS.get(title))
+    columns: list[ViewColumn[list[Any]]] = [
+        ViewColumn(title, itemgetter(place), width=WIDTHS.get(title))
         for place, title in enumerate((*LOAD_LIST_COLUMNS, *of_items, *of_trips))
     ]
-    return Table("loads", rows, columns)
+    return ViewTable("loads", rows, columns)
 
 
 def _item_columns(instances: Sequence[Instance]) -> dict[str, ItemValues]:

@@ -16,7 +16,15 @@ from l2o.operations.analysis.solving import is_cut_short
 from l2o.report.text import booking_text, counted, money, percent
 from l2o.report.views.loads import load_list, loaded_days
 from l2o.report.views.plan_lines import PlanLines
-from l2o.report.views.sections import MONEY, NUMBER, Column, Lines, Section, Table, TableRole
+from l2o.report.views.sections import (
+    MONEY,
+    NUMBER,
+    Lines,
+    TableRole,
+    ViewColumn,
+    ViewSection,
+    ViewTable,
+)
 from l2o.report.views.view import BOOKINGS, LOADS, GroupView, KeyFigure, View
 
 if TYPE_CHECKING:
@@ -47,7 +55,7 @@ def plan_view(
 ) -> View:
     """`model` is the one that was planned with, if it was not the one that ships."""
 
-    def appendix(answer: PlanAnswer) -> list[Section]:
+    def appendix(answer: PlanAnswer) -> list[ViewSection]:
         from l2o.report.views.plan_appendix import plan_appendix  # Matplotlib is slow to import
 
         seconds = PRICE_SECONDS / len(answers)
@@ -91,7 +99,7 @@ def _group(answer: PlanAnswer, currency: str, shows_loads: bool) -> GroupView:
     if risk is None:
         costs = Lines("", lines.of_packed_days())
         return GroupView(headline=_packing_headline(plan), sections=[*loads, costs])
-    sections: list[Section] = [
+    sections: list[ViewSection] = [
         Lines("", lines.of_costs(risk)),
         Lines("Risk and fill", lines.of_risks(risk)),
     ]
@@ -134,7 +142,7 @@ def _figures(plan: Plan, risk: Risk, currency: str) -> dict[str, KeyFigure]:
     }
 
 
-def _booking_table(plan: Plan, instance: Instance, currency: str = "") -> Table[Offer]:
+def _booking_table(plan: Plan, instance: Instance, currency: str = "") -> ViewTable[Offer]:
     """Without a currency it is also a spreadsheet, whose titles scripts read."""
 
     def units(offer: Offer) -> int:
@@ -146,17 +154,19 @@ def _booking_table(plan: Plan, instance: Instance, currency: str = "") -> Table[
     def cost(offer: Offer) -> float:
         return units(offer) * float(offer.unit_price(units(offer)))
 
-    columns: list[Column[Offer]] = [
-        Column("vehicle", lambda offer: offer.name, width=24),
-        Column("book", units, NUMBER),
-        Column("capacity each", capacity, NUMBER, instance.origin.unit, is_optional=True),
-        Column("cost", cost, MONEY, currency, is_optional=True),
+    columns: list[ViewColumn[Offer]] = [
+        ViewColumn("vehicle", lambda offer: offer.name, width=24),
+        ViewColumn("book", units, NUMBER),
+        ViewColumn("capacity each", capacity, NUMBER, instance.origin.unit, is_optional=True),
+        ViewColumn("cost", cost, MONEY, currency, is_optional=True),
     ]
     offers = list(filter(units, instance.offers))
-    return Table("The booking", offers, columns, role=TableRole.ANSWER, is_narrow=True)
+    return ViewTable("The booking", offers, columns, role=TableRole.ANSWER, is_narrow=True)
 
 
-def _changes_table(plan: Plan, risk: Risk, history: History, currency: str) -> Table[UnitChange]:
+def _changes_table(
+    plan: Plan, risk: Risk, history: History, currency: str
+) -> ViewTable[UnitChange]:
     def name(change: UnitChange) -> str:
         return f"{change.units - plan.booked.get(change.offer, 0):+} {change.offer}"
 
@@ -164,11 +174,11 @@ def _changes_table(plan: Plan, risk: Risk, history: History, currency: str) -> T
         cost = change.expected_cost
         return None if cost is None else cost - (plan.expected_cost or 0)
 
-    columns: list[Column[UnitChange]] = [
-        Column("change", name),
-        Column("expected cost", lambda change: change.expected_cost, MONEY, currency),
-        Column("extra cost", extra, MONEY, currency),
-        Column(
+    columns: list[ViewColumn[UnitChange]] = [
+        ViewColumn("change", name),
+        ViewColumn("expected cost", lambda change: change.expected_cost, MONEY, currency),
+        ViewColumn("extra cost", extra, MONEY, currency),
+        ViewColumn(
             f"{history.period}s unserved",
             lambda change: change.days_not_served or None,
             NUMBER,
@@ -179,7 +189,7 @@ def _changes_table(plan: Plan, risk: Risk, history: History, currency: str) -> T
     if risk.changes_not_priced:
         unpriced = counted(risk.changes_not_priced, "other change")
         caption = f"The run ended before it had priced {unpriced}."
-    return Table(
+    return ViewTable(
         "If you book one more or one fewer",
         risk.changes,
         columns,
@@ -189,8 +199,8 @@ def _changes_table(plan: Plan, risk: Risk, history: History, currency: str) -> T
     )
 
 
-def _load_tables(history: History, plan: Plan) -> list[Section]:
-    tables: list[Section] = []
+def _load_tables(history: History, plan: Plan) -> list[ViewSection]:
+    tables: list[ViewSection] = []
     for day in loaded_days(history, plan):
         vehicles = sum(group.number is not None for group in day.groups)
         name = day.scenario.name or f"Day {day.number}"
@@ -212,8 +222,8 @@ def _data(plan: Plan, instance: Instance) -> dict[str, Any]:
     return {"booking": plan.booked, "unit": unit, "capacity": capacity, "past": past}
 
 
-def _sheets(planned: Sequence[PlanAnswer]) -> dict[str, Callable[[], Table[Any]]]:
-    sheets: dict[str, Callable[[], Table[Any]]] = {}
+def _sheets(planned: Sequence[PlanAnswer]) -> dict[str, Callable[[], ViewTable[Any]]]:
+    sheets: dict[str, Callable[[], ViewTable[Any]]] = {}
     instances = [answer.history.instance for answer in planned]
     if len(planned) == 1:
         booking = _booking_table(planned[0].plan, instances[0])

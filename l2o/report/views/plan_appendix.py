@@ -28,11 +28,11 @@ from l2o.report.views.sections import (
     MONEY,
     NUMBER,
     Chart,
-    Column,
     Lines,
     Paragraphs,
-    Section,
-    Table,
+    ViewColumn,
+    ViewSection,
+    ViewTable,
 )
 from l2o.solver.packing.day import SIZE
 from l2o.solver.planning.recourse import Recourse
@@ -54,7 +54,7 @@ def plan_appendix(
     currency: str,
     model: Model | None,
     seconds: float,
-) -> list[Section]:
+) -> list[ViewSection]:
     """The break-even prices and the price of less CO2 may each take so many `seconds`."""
     instance = history.instance
     basis = basis_sections(history.basis if history.basis.facts else basis_of(instance))
@@ -73,7 +73,7 @@ def plan_appendix(
     return [*sections, *basis]
 
 
-def _charts(history: History, plan: Plan, risk: Risk) -> list[Section]:
+def _charts(history: History, plan: Plan, risk: Risk) -> list[ViewSection]:
     recourse = recourse_of(plan)
     problem = recourse.problem
     bill = bill_of(recourse)
@@ -161,7 +161,7 @@ def _other_bookings(
 
 def _price_table(
     ranges: list[PriceRange], plan: Plan, offers: int, currency: str
-) -> Table[PriceRange]:
+) -> ViewTable[PriceRange]:
     def beyond(word: str, limit: Limit | None, each: PriceRange) -> str:
         if limit is None:
             return "no change" if each.is_sure else "no change found"
@@ -172,12 +172,12 @@ def _price_table(
             price += f" ({limit.price / each.offer.cost - 1:+.1%})"
         return f"{word} {price}, book {booking_text(limit.booked)}"
 
-    columns: list[Column[PriceRange]] = [
-        Column("vehicle", lambda each: each.offer.name),
-        Column("booked", lambda each: plan.booked.get(each.offer.name, 0), NUMBER),
-        Column("price", lambda each: each.offer.cost, MONEY, currency),
-        Column("if its price falls", lambda each: beyond("below", each.lowest, each)),
-        Column("if its price rises", lambda each: beyond("above", each.highest, each)),
+    columns: list[ViewColumn[PriceRange]] = [
+        ViewColumn("vehicle", lambda each: each.offer.name),
+        ViewColumn("booked", lambda each: plan.booked.get(each.offer.name, 0), NUMBER),
+        ViewColumn("price", lambda each: each.offer.cost, MONEY, currency),
+        ViewColumn("if its price falls", lambda each: beyond("below", each.lowest, each)),
+        ViewColumn("if its price rises", lambda each: beyond("above", each.highest, each)),
     ]
     caption = (
         "How far each contract price can move, with the others as they are, before another "
@@ -185,7 +185,7 @@ def _price_table(
     )
     if offers > len(ranges):
         caption += f" This leaves out {counted(offers - len(ranges), 'other vehicle')}."
-    return Table("Break-even prices", ranges, columns, caption=caption)
+    return ViewTable("Break-even prices", ranges, columns, caption=caption)
 
 
 def _abatement_text(found: Abatement | None, plan: Plan, period: str, currency: str) -> str:
@@ -198,7 +198,7 @@ def _abatement_text(found: Abatement | None, plan: Plan, period: str, currency: 
     return f"costs {price}: {how} would save {found.kg_less:,.1f} kg a {period}"
 
 
-def _model_sections(plan: Plan, model: Model, period: str) -> list[Section]:
+def _model_sections(plan: Plan, model: Model, period: str) -> list[ViewSection]:
     """With a chart for the least likely vehicle that is booked, and the likeliest that is not."""
     recourse = recourse_of(plan)
     problem = recourse.problem
@@ -213,7 +213,7 @@ def _model_sections(plan: Plan, model: Model, period: str) -> list[Section]:
         "bar is a feature's effect against an average vehicle in the model's training data.",
         *(note for note in prediction.notes if note not in plan.notes),
     ]
-    sections: list[Section] = [Paragraphs("Which features drove the model's choice", texts)]
+    sections: list[ViewSection] = [Paragraphs("Which features drove the model's choice", texts)]
     is_booked = bins.lots.share(recourse.booking) > 0
     for rows, pick, verdict in (
         (is_booked, np.argmin, "booked"),

@@ -24,7 +24,7 @@ from l2o.report.views.sections import (
     FULL_WIDTH,
     Chart,
     Lines,
-    Section,
+    ViewSection,
 )
 from l2o.report.views.view import BOOKINGS, GroupView, KeyFigure, VehicleFill, View
 
@@ -80,7 +80,7 @@ def schedule_outcome(result: Schedule | InputError) -> str:
 def _group(
     schedule: Schedule, history: Instance, currency: str, solved: "Scheduled | None"
 ) -> GroupView:
-    sections: list[Section] = [
+    sections: list[ViewSection] = [
         dates_table(schedule, currency),
         Lines("", schedule_lines(schedule, currency)),
     ]
@@ -209,14 +209,14 @@ def _still_waiting(schedule: Schedule, paying: ScheduledDay) -> str:
     )
 
 
-def _charts(schedule: Schedule, history: Instance) -> list[Section]:
+def _charts(schedule: Schedule, history: Instance) -> list[ViewSection]:
     from l2o.report.plots import schedule as plots  # Matplotlib is slow to import
 
     past = Past(history, schedule.dates[0])
     shown = max(DAYS_IN_THE_REPORT, 2 * len(schedule.dates))
     totals = {day: total for day, total in past.totals.items() if (past.last - day).days < shown}
     label = ", ".join(filter(None, (f"Total {size_name(schedule.unit)}", size_unit(schedule.unit))))
-    charts: list[Section] = [
+    charts: list[ViewSection] = [
         Chart(
             "The last weeks, and the forecast",
             partial(plots.forecast, past=totals, schedule=schedule, label=label),

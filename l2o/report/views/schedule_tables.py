@@ -15,11 +15,11 @@ from l2o.report.views.sections import (
     DIFFERENCE,
     MONEY,
     NUMBER,
-    Column,
     Difference,
     Format,
-    Table,
     TableRole,
+    ViewColumn,
+    ViewTable,
 )
 
 
@@ -33,68 +33,68 @@ def _changed(day: ScheduledDay, sign: int) -> dict[str, int] | None:
     return {name: sign * units for name, units in changes if sign * units > 0} or None
 
 
-def dates_table(schedule: Schedule, currency: str = "") -> Table[ScheduledDay]:
+def dates_table(schedule: Schedule, currency: str = "") -> ViewTable[ScheduledDay]:
     """Against bookings that are already made, only the dates that change."""
 
-    def if_any(title: str, field: str, shown: Format) -> Column[ScheduledDay]:
-        return Column(title, lambda day: getattr(day, field) or None, shown, is_optional=True)
+    def if_any(title: str, field: str, shown: Format) -> ViewColumn[ScheduledDay]:
+        return ViewColumn(title, lambda day: getattr(day, field) or None, shown, is_optional=True)
 
     size = size_name(schedule.unit)
     rough = Format(partial(roughly, unit=schedule.unit))
     shows_changes = schedule.days[0].change is not None
-    columns: list[Column[ScheduledDay]] = [Column("date", lambda day: day.date, DATE)]
+    columns: list[ViewColumn[ScheduledDay]] = [ViewColumn("date", lambda day: day.date, DATE)]
     if shows_changes:
-        columns.append(Column("add", partial(_changed, sign=1), BOOKING))
-        columns.append(Column("release", partial(_changed, sign=-1), BOOKING))
+        columns.append(ViewColumn("add", partial(_changed, sign=1), BOOKING))
+        columns.append(ViewColumn("release", partial(_changed, sign=-1), BOOKING))
     columns += [
-        Column("then booked" if shows_changes else "book", lambda day: day.booked, BOOKING),
-        Column(
+        ViewColumn("then booked" if shows_changes else "book", lambda day: day.booked, BOOKING),
+        ViewColumn(
             f"likely {size}",
             lambda day: day.demand and day.demand.median,
             AMOUNT,
             size_unit(schedule.unit),
         ),
-        Column("80% range", lambda day: day.demand, Format(_range)),
+        ViewColumn("80% range", lambda day: day.demand, Format(_range)),
         if_any("in hand", "known", AMOUNT),
         if_any("held", "held", rough),
-        Column("cost", lambda day: day.expected_cost, MONEY, currency),
-        Column("spot chance", lambda day: day.chance_of_spot or 0, CHANCE),
+        ViewColumn("cost", lambda day: day.expected_cost, MONEY, currency),
+        ViewColumn("spot chance", lambda day: day.chance_of_spot or 0, CHANCE),
         if_any("unserved chance", "chance_not_served", CHANCE),
         if_any("then unserved", "shortfall", rough),
         if_any("kg of CO2", "expected_co2", AMOUNT),
         if_any("search cut short", "gap", Format(lambda gap: f"within {percent(gap)}")),
-        Column("holiday", lambda day: day.holiday or None, is_optional=True),
+        ViewColumn("holiday", lambda day: day.holiday or None, is_optional=True),
     ]
     days = [day for day in schedule.days if day.change != {}]
     caption = (
         "A date's orders should be within the 80% range eight times in ten. Spot chance is the "
         "chance that you hire more vehicles on the day."
     )
-    return Table("", days, columns, caption=caption if days else "", role=TableRole.ANSWER)
+    return ViewTable("", days, columns, caption=caption if days else "", role=TableRole.ANSWER)
 
 
-def forecasts_table(schedule: Schedule, currency: str) -> Table[Validation]:
+def forecasts_table(schedule: Schedule, currency: str) -> ViewTable[Validation]:
     def against_chosen(each: Validation) -> Difference | str | None:
         if each.forecast == schedule.forecast:
             return "chosen"
         above = each.percent_above_chosen
         return None if above is None else Difference(above, each.margin_percent)
 
-    columns: list[Column[Validation]] = [
-        Column("forecast", lambda each: each.forecast),
-        Column("cost a calendar day", lambda each: each.mean_cost, MONEY, currency),
-        Column("against the chosen", against_chosen, DIFFERENCE),
-        Column(
+    columns: list[ViewColumn[Validation]] = [
+        ViewColumn("forecast", lambda each: each.forecast),
+        ViewColumn("cost a calendar day", lambda each: each.mean_cost, MONEY, currency),
+        ViewColumn("against the chosen", against_chosen, DIFFERENCE),
+        ViewColumn(
             "days unserved", lambda each: each.days_not_served or None, NUMBER, is_optional=True
         ),
-        Column("method", lambda each: BUILT_IN.get(each.forecast, OwnForecast).meaning),
+        ViewColumn("method", lambda each: BUILT_IN.get(each.forecast, OwnForecast).meaning),
     ]
     title = f"What each forecast would have cost on {schedule.validation[0].days} past days"
     caption = (
         "Each week was booked from the weeks before it. A difference that is smaller than its ± "
         f"could be chance. {_why_not_the_cheapest(schedule)}"
     )
-    return Table(title, schedule.validation, columns, caption=caption.rstrip())
+    return ViewTable(title, schedule.validation, columns, caption=caption.rstrip())
 
 
 def _why_not_the_cheapest(schedule: Schedule) -> str:

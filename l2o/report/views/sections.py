@@ -53,7 +53,7 @@ DIFFERENCE = Format(str)
 
 
 @dataclass(frozen=True)
-class Column(Generic[Record]):
+class ViewColumn(Generic[Record]):
     """One column of a table.
 
     Attributes:
@@ -83,7 +83,7 @@ class Column(Generic[Record]):
 
 
 @dataclass(frozen=True)
-class Section:
+class ViewSection:
     """What all sections have. A narrow one may stand beside another in a report."""
 
     title: str
@@ -93,17 +93,17 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Lines(Section):
+class Lines(ViewSection):
     by_label: Mapping[str, str]
 
 
 @dataclass(frozen=True)
-class Paragraphs(Section):
+class Paragraphs(ViewSection):
     texts: Sequence[str]
 
 
 @dataclass(frozen=True)
-class Chart(Section):
+class Chart(ViewSection):
     """`draw` takes Matplotlib's axes. Only the report shows charts."""
 
     draw: Callable[[Any], None]
@@ -119,17 +119,17 @@ class TableRole(Enum):
 
 
 @dataclass(frozen=True)
-class Table(Section, Generic[Record]):
+class ViewTable(ViewSection, Generic[Record]):
     """A row for each record. The terminal shows at most `rows_in_terminal`."""
 
     records: Iterable[Record]
-    all_columns: Sequence[Column[Record]]
+    all_columns: Sequence[ViewColumn[Record]]
     _: KW_ONLY
     role: TableRole = TableRole.EXPLANATION
     rows_in_terminal: int | None = None
 
     @cached_property
-    def columns(self) -> list[Column[Record]]:
+    def columns(self) -> list[ViewColumn[Record]]:
         """Without the optional columns that are empty."""
         return [
             column
@@ -150,12 +150,14 @@ class Table(Section, Generic[Record]):
         return [[column.text(record) for column in self.columns] for record in self.records]
 
 
-def table_of_rows(title: str, rows: Rows) -> Table[Mapping[str, Any]]:
+def table_of_rows(title: str, rows: Rows) -> ViewTable[Mapping[str, Any]]:
     """For rows that are not typed, such as a study's. Their values decide the formats."""
 
-    def column(name: str) -> Column[Mapping[str, Any]]:
+    def column(name: str) -> ViewColumn[Mapping[str, Any]]:
         values = [row.get(name) for row in rows]
         is_figure = any(isinstance(v, Real) or _FIGURE_AS_TEXT.fullmatch(str(v)) for v in values)
-        return Column(name.replace("_", " "), methodcaller("get", name), Format(cell, is_figure))
+        return ViewColumn(
+            name.replace("_", " "), methodcaller("get", name), Format(cell, is_figure)
+        )
 
-    return Table(title, rows, [column(name) for name in columns_of(rows)])
+    return ViewTable(title, rows, [column(name) for name in columns_of(rows)])

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from l2o.report.views.sections import Section, Table
+from l2o.report.views.sections import ViewSection, ViewTable
 
 # The names of the spreadsheets.
 BOOKINGS = "bookings"
@@ -57,12 +57,12 @@ class GroupView:
     has_answer: bool = True
     subject: str = ""
     figures: Mapping[str, KeyFigure] = field(default_factory=dict)
-    sections: Sequence[Section] = ()
+    sections: Sequence[ViewSection] = ()
     failures: Sequence[str] = ()
     warnings: Sequence[str] = ()
     notes: Sequence[str] = ()
     left_out: str = ""
-    appendix: Callable[[], Sequence[Section]] = tuple
+    appendix: Callable[[], Sequence[ViewSection]] = tuple
     data: Callable[[], Mapping[str, Any]] = dict
     fills: Callable[[], Mapping[str, list[VehicleFill]]] = dict
 
@@ -81,8 +81,8 @@ class View:
 
     kind: str
     groups: Mapping[str, GroupView]
-    sheets: Mapping[str, Callable[[], Table[Any]]] = field(default_factory=dict)
-    basis: Sequence[Section] = ()
+    sheets: Mapping[str, Callable[[], ViewTable[Any]]] = field(default_factory=dict)
+    basis: Sequence[ViewSection] = ()
     has_report: bool = True
 
     @property
