@@ -27,7 +27,10 @@ from l2o.operations.scheduling.sample_booking import SizeBooker
 from l2o.operations.waiting.orders import Windows, open_orders
 from l2o.operations.waiting.outcome import DISPATCH_COST
 from l2o.operations.waiting.room_prices import ROOM_PRICES, least_prices
+from l2o.solver.planning.bounds.aggregate_lp import AGGREGATE_LP, solve_aggregate_lp
+from l2o.solver.planning.bounds.benders_relaxation import BENDERS_RELAXATION, solve_by_benders
 from l2o.solver.planning.bounds.booking_bound import COVER_BOUND, CoverBound
+from l2o.solver.planning.bounds.closed_form import CLOSED_FORM, closed_form
 from l2o.solver.planning.bounds.freight_bound import FREIGHT_BOUND, FreightBound
 from l2o.solver.planning.bounds.relaxation import solve_relaxation
 from l2o.solver.planning.bounds.volume import VOLUME_BOUND, VolumeBound
@@ -45,6 +48,18 @@ def by_real_loads(instance):
 def by_volume(instance):
     problem = Problem(instance)
     return VolumeBound(problem).best(problem.tiers.fewest, problem.tiers.most).bound
+
+
+def by_closed_form(instance):
+    return closed_form(Problem(instance)).objective
+
+
+def by_aggregate_lp(instance):
+    return solve_aggregate_lp(Problem(instance), Budget()).objective
+
+
+def by_benders(instance):
+    return solve_by_benders(Problem(instance), Budget()).objective
 
 
 def by_cover(instance):
@@ -72,7 +87,7 @@ def by_foresight(instance):
     return bound / len(DAYS)
 
 
-def by_fleets(instance):
+def by_size_model(instance):
     market = SizeModel(Past(instance, None), 40)
     hired = market.on_the_day(np.maximum(20 - market.booked.capacity, 0))
     return market.booked.cost + hired.cost
@@ -101,12 +116,15 @@ def as_dispatched(instance):
 FIGURES = {
     REAL_LOADS: by_real_loads,
     VOLUME_BOUND: by_volume,
+    CLOSED_FORM: by_closed_form,
+    AGGREGATE_LP: by_aggregate_lp,
+    BENDERS_RELAXATION: by_benders,
     COVER_BOUND: by_cover,
     FREIGHT_BOUND: by_freight_cuts,
     FLUID: by_fluid,
     WASTE_MODEL: by_waste,
     FORESIGHT_BOUND: by_foresight,
-    SIZE_MODEL: by_fleets,
+    SIZE_MODEL: by_size_model,
     CHOICE_BY_SIZE: by_size,
     ROOM_PRICES: by_room,
     STILL_WAITING: as_still_waiting,

@@ -44,7 +44,7 @@ class CostModel:
 
     def unpriced(self, rules: Container[Rule]) -> list[Rule]:
         """Those of these rules that its figure does not follow."""
-        return [rule for rule in Rule if rule not in self.prices and rule in rules]
+        return [rule for rule in self._unpriced if rule in rules]
 
     def refusing(self, name: str, reason: str, rules: Collection[Rule]) -> "CostModel":
         """The same model, for a use that cannot bear these rules."""
@@ -59,6 +59,10 @@ class CostModel:
             ignores={why: without(listed) for why, listed in self.ignores.items()},
             refuses={**self.refuses, reason: rules},
         )
+
+    @cached_property
+    def _unpriced(self) -> list[Rule]:
+        return [rule for rule in Rule if rule not in self.prices]
 
     @cached_property
     def _unsupported(self) -> list[Rule]:

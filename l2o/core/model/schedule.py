@@ -95,7 +95,7 @@ class ScheduledDay(_SchedulePart):
     still_waiting_cost: float | None = None
     gap: float | None = None
     drivers: dict[str, float] = Field(default_factory=dict)
-    reason: str | None = None
+    reason: Note | None = None
 
 
 class Validation(_SchedulePart):

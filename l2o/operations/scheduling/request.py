@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from l2o.learning.forecasting.own import OwnForecaster
 
 AUTO = "auto"
-FORECASTS = {
+FORECAST_LABELS = {
     AUTO: "Whichever did best lately",
     "history": "Like any past day",
     "recent": "Like the same weekday in recent weeks",
@@ -93,11 +93,11 @@ class ScheduleRequest(Request):
             "How demand is forecast: auto, history, recent, trend, learned, book or learned-book. "
             "auto chooses by what each would have cost on the history's last weeks.",
             details="It can also be a forecaster of your own.",
-            choices=FORECASTS,
+            choices=FORECAST_LABELS,
             metavar="NAME",
             group=FORECAST,
             on_command_line=str,
-            in_api=Literal[*FORECASTS],
+            in_api=Literal[*FORECAST_LABELS],
         ),
     ] = AUTO
     _: KW_ONLY

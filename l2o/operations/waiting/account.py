@@ -10,7 +10,7 @@ from l2o.core.model.dispatch import DispatchedOrder
 from l2o.core.model.instance import Instance
 from l2o.operations.waiting.orders import OpenOrder, OrderKey, Windows
 from l2o.operations.waiting.outcome import DayOutcome
-from l2o.solver.planning.results.diagnosis import OVERSIZE_MEND
+from l2o.solver.planning.results.diagnosis import OVERSIZE_REMEDIES
 
 MOST_ORDERS_NAMED = 12
 
@@ -60,11 +60,14 @@ class DispatchSummary:
         return notes
 
     def warnings(self, oversize: list[OpenOrder]) -> list[str]:
-        warnings = []
+        warnings: list[str] = []
         if oversize:
             bin_name = self.instance.origin.bin
             warnings.append(
-                f"No {bin_name} can take {self._named(oversize)}, on any date. {OVERSIZE_MEND}"
+                Message(
+                    f"No {bin_name} can take {self._named(oversize)}, on any date.",
+                    *OVERSIZE_REMEDIES,
+                )
             )
         if without_room := self.outcome.without_room:
             first = min(order.due for order in without_room)

@@ -6,11 +6,12 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from l2o.core.messages import Message, Remedy
 from l2o.core.model.instance import Origin
 from l2o.operations.waiting.ahead import MOST_DAYS_AHEAD, DayOffers
 from l2o.operations.waiting.orders import OpenOrder, Windows, as_scenario
 from l2o.operations.waiting.room_prices import least_prices
-from l2o.solver.planning.results.diagnosis import OVERSIZE_MEND
+from l2o.solver.planning.results.diagnosis import OVERSIZE_REMEDIES
 
 
 @dataclass(frozen=True)
@@ -41,20 +42,21 @@ def split_by_fit(
     return Arrivals([order for order in orders if order.key not in too_large], oversize)
 
 
-def why_oversize(order: OpenOrder, origin: Origin) -> str:
-    """A sentence that names the item, and one with the remedy."""
+def why_oversize(order: OpenOrder, origin: Origin) -> Message:
+    """It names the item."""
     day = order.day
     size = day.sizes[order.place]
     item = f"the item of {size} {origin.unit}" if origin.unit else f"the item of size {size}"
     if day.weights:
         item += f" and weight {day.weights[order.place]}"
-    remedy = OVERSIZE_MEND
+    remedies = list(OVERSIZE_REMEDIES)
     if day.classes and day.classes[order.place]:
         item += f" in the class '{day.classes[order.place]}'"
-        remedy = f"Check which {origin.bin}s accept that class. {remedy}"
-    return (
+        remedies.insert(0, Remedy("Check which {}s accept that class.", origin.bin))
+    return Message(
         f"Among the orders for {order.ready}, {item} fits no {origin.bin} on any date on which it "
-        f"may leave. {remedy}"
+        "may leave.",
+        *remedies,
     )
 
 

@@ -12,7 +12,7 @@ from l2o.learning.forecasting.forecast import FORECASTS
 from l2o.learning.forecasting.forecaster import BUILT_IN
 from l2o.operations.scheduling.forecast_days import resized
 from l2o.operations.scheduling.payment import daily_costs
-from l2o.operations.scheduling.request import AUTO, FORECASTS
+from l2o.operations.scheduling.request import AUTO, FORECAST_LABELS
 from tests.brute_force import booking_optimum
 from tests.histories import MONDAY, WEEKLY, history_of, on, units, weekly
 from tests.support import EXAMPLES, instance, tiny_instance, van
@@ -267,4 +267,4 @@ def test_the_light_install_gives_the_same_answer(tmp_path):
 
 
 def test_the_request_offers_every_built_in_forecast():
-    assert list(FORECASTS) == [AUTO, *BUILT_IN]
+    assert list(FORECAST_LABELS) == [AUTO, *BUILT_IN]

@@ -5,22 +5,38 @@ from math import inf
 
 import numpy as np
 
+from l2o.core.model.cost_model import CostModel
+from l2o.core.model.rules import FREIGHT_RULES, Rule
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.linear import LinearProgram
 from l2o.core.runtime.program import Program
 from l2o.core.runtime.rounding import error_share
 from l2o.solver.packing.day import SIZE
-from l2o.solver.planning.bounds.closed_form import Relaxation, closed_form
+from l2o.solver.planning.bounds.closed_form import (
+    CLOSED_FORM,
+    IGNORED_BY_RELAXATIONS,
+    Relaxation,
+    closed_form,
+)
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.prepare.tiers import Tiers
 
 # Bins are whole, so one that holds more days than this may count as holding just so many.
 MOST_DAYS_A_BIN = 1e6
 
+AGGREGATE_LP = CostModel(
+    "The aggregate LP",
+    prices=(*CLOSED_FORM.prices, Rule.CAPACITY_LOSS, Rule.WEIGHT, Rule.FURTHER_LIMITS),
+    ignores=IGNORED_BY_RELAXATIONS,
+    refuses={"Its rows hold a day's totals, and know no single item or bin.": FREIGHT_RULES},
+    is_lower_bound=True,
+)
+
 
 def solve_aggregate_lp(problem: Problem, budget: Budget) -> Relaxation:
-    """For instances without freight rules. Each row is scaled so that its day's total is one."""
+    """Each row is scaled so that its day's total is one."""
+    AGGREGATE_LP.require(problem.rules)
     tiers = problem.tiers
     spot = problem.spot
     items = problem.items

@@ -9,9 +9,12 @@ from math import inf
 
 import numpy as np
 
+from l2o.core.model.cost_model import CostModel
+from l2o.core.model.rules import FREIGHT_RULES
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.budget import Budget
-from l2o.solver.planning.bounds.closed_form import Relaxation, closed_form
+from l2o.solver.planning.bounds.aggregate_lp import AGGREGATE_LP
+from l2o.solver.planning.bounds.closed_form import IGNORED_BY_RELAXATIONS, Relaxation, closed_form
 from l2o.solver.planning.bounds.master import BendersMaster
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.prepare.sample import sampled
@@ -25,8 +28,16 @@ MASTER_ROUNDS = 50
 # The rounds end once one raises the bound by less than this share of itself.
 LEAST_GAIN = 2e-4
 
+BENDERS_RELAXATION = CostModel(
+    "The Benders relaxation",
+    prices=(*AGGREGATE_LP.prices, *FREIGHT_RULES),
+    ignores=IGNORED_BY_RELAXATIONS,
+    is_lower_bound=True,
+)
+
 
 def solve_by_benders(problem: Problem, budget: Budget) -> Relaxation:
+    BENDERS_RELAXATION.require(problem.rules)
     tiers = problem.tiers
     by_size = closed_form(problem)
     if by_size.objective == inf or not len(tiers):

@@ -13,6 +13,8 @@ from math import inf
 
 import numpy as np
 
+from l2o.core.model.cost_model import CostModel
+from l2o.core.model.rules import FREIGHT_RULES, Rule
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.rounding import error_share
 from l2o.solver.planning.prepare.problem import Problem
@@ -21,6 +23,35 @@ from l2o.solver.planning.prepare.tiers import UNIT_COST_DIGITS
 # Capacities and units that differ by less than this count as equal, in choosing the dual.
 SAME = 1e-12
 TIED = 10.0 ** (1 - UNIT_COST_DIGITS)
+
+# What every LP relaxation leaves out.
+IGNORED_BY_RELAXATIONS = {
+    "Any number of units has the lowest price, which only lowers the cost.": (
+        Rule.DISCOUNTS,
+        Rule.MIN_IF_BOOKED,
+    ),
+    "It bounds plans, which price each item alone.": (Rule.CONSIGNMENTS,),
+}
+CLOSED_FORM = CostModel(
+    "The closed form",
+    prices=(
+        Rule.MIN_COUNT,
+        Rule.LIMITED_OFFERS,
+        Rule.LOSS_COST,
+        Rule.LIMITED_SPOT,
+        Rule.UNSERVED_COST,
+    ),
+    ignores={
+        **IGNORED_BY_RELAXATIONS,
+        "It takes each bin at its best, and each item by size, which only lowers the cost.": (
+            Rule.CAPACITY_LOSS,
+            Rule.WEIGHT,
+            Rule.FURTHER_LIMITS,
+            *FREIGHT_RULES,
+        ),
+    },
+    is_lower_bound=True,
+)
 
 
 @dataclass(frozen=True)
@@ -71,6 +102,7 @@ def _sources(problem: Problem) -> _Sources:
 
 
 def closed_form(problem: Problem) -> Relaxation:
+    CLOSED_FORM.require(problem.rules)
     tiers = problem.tiers
     demand = problem.items.total_size
     sources = _sources(problem)

@@ -2,11 +2,12 @@
 
 from weakref import WeakKeyDictionary
 
+from l2o.core.model.cost_model import best_model
 from l2o.core.runtime.budget import Budget
-from l2o.solver.planning.bounds.aggregate_lp import solve_aggregate_lp
-from l2o.solver.planning.bounds.benders_relaxation import solve_by_benders
-from l2o.solver.planning.bounds.closed_form import Relaxation, closed_form
-from l2o.solver.planning.bounds.volume import VolumeBound
+from l2o.solver.planning.bounds.aggregate_lp import AGGREGATE_LP, solve_aggregate_lp
+from l2o.solver.planning.bounds.benders_relaxation import BENDERS_RELAXATION, solve_by_benders
+from l2o.solver.planning.bounds.closed_form import CLOSED_FORM, Relaxation, closed_form
+from l2o.solver.planning.bounds.volume import VOLUME_BOUND, VolumeBound
 from l2o.solver.planning.prepare.problem import Problem
 
 __all__ = ["SHARE_OF_TIME", "Relaxation", "quick_bound", "solve_relaxation"]
@@ -20,12 +21,13 @@ _solved: WeakKeyDictionary[Problem, Relaxation] = WeakKeyDictionary()
 
 def solve_relaxation(problem: Problem, budget: Budget) -> Relaxation:
     """Where the LP is not solved in time, the closed form stands in, with a weaker bound."""
-    if len(problem.dimensions) == 1 and not (problem.tiers.has_loss or problem.rules_matter):
+    model = best_model((CLOSED_FORM, AGGREGATE_LP, BENDERS_RELAXATION), problem.rules)
+    if model is CLOSED_FORM:
         return closed_form(problem)
     if problem not in _solved:
         is_late = budget.spent
         share = budget.part(SHARE_OF_TIME)
-        solve = solve_by_benders if problem.rules_matter else solve_aggregate_lp
+        solve = solve_aggregate_lp if model is AGGREGATE_LP else solve_by_benders
         _solved[problem] = closed_form(problem) if is_late else solve(problem, share)
     return _solved[problem]
 
@@ -34,6 +36,6 @@ def quick_bound(problem: Problem, budget: Budget) -> float:
     """The better of the LP relaxation and the volume bound. It holds for every booking."""
     tiers = problem.tiers
     bound = solve_relaxation(problem, budget).objective
-    if tiers.is_uniform and not budget.overdue:
+    if VOLUME_BOUND.supports(problem.rules) and not budget.overdue:
         bound = max(bound, VolumeBound(problem).best(tiers.fewest, tiers.most).bound)
     return bound if bound < float("inf") else 0.0
