@@ -6,7 +6,7 @@ from itertools import combinations
 
 from tests.support import instance, van
 
-MOST_ITEMS = 8
+MAX_ITEMS = 8
 LOWEST_PRICE, HIGHEST_PRICE = 1e-6, 1e12
 
 
@@ -27,8 +27,8 @@ class Draws(random.Random):
 
     def amount(self, low, high):
         """In large units, amounts differ from round figures in their last digit."""
-        nudge = self.randint(-1, 1) if self.unit >= 10**6 else 0
-        return self.randint(low, high) * self.unit + nudge
+        perturbation = self.randint(-1, 1) if self.unit >= 10**6 else 0
+        return self.randint(low, high) * self.unit + perturbation
 
     def price(self, usual):
         if self.chance(self.odd_prices):
@@ -62,7 +62,7 @@ class Draws(random.Random):
 
     def day(self, offers):
         counts = [self.choice([1, 1, 2, 2, 3]) for _ in range(self.choice([0, 1, 2, 3, 4, 4, 5]))]
-        while sum(counts) > MOST_ITEMS:
+        while sum(counts) > MAX_ITEMS:
             counts.pop()
         spot_counts = self.choice([[0, 1, 1, 2], [1, 2, None]])
         return {

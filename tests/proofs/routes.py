@@ -7,11 +7,11 @@ from unittest.mock import patch
 from l2o.solver.packing.steps.params import TIGHT_LP
 from l2o.solver.planning.search.params import TIGHT_SEARCH
 
-AS_IF_LARGE = replace(TIGHT_LP, small=0, most_table_cells=0)
+AS_IF_LARGE = replace(TIGHT_LP, small=0, max_table_cells=0)
 TIGHT_ROUTES = {
     "small": TIGHT_LP,
     "simplex": AS_IF_LARGE,
-    "scaling": replace(AS_IF_LARGE, large=0, middling=0),
+    "scaling": replace(AS_IF_LARGE, large=0, medium=0),
 }
 
 

@@ -10,7 +10,7 @@ from l2o.core.runtime.budget import Budget
 
 LIMIT = 1000.0
 # No tiny case needs this many steps, so a search that reaches it has stalled.
-MOST_STEPS = 20_000
+MAX_STEPS = 20_000
 # Costs and bounds are floats. The manual promises this much.
 PRECISION = 2e-9
 
@@ -47,7 +47,7 @@ class Run:
     bounds_shown: list[float]
 
 
-def stopped(solve, steps=MOST_STEPS, is_overdue=False):
+def stopped(solve, steps=MAX_STEPS, is_overdue=False):
     """`solve(time_limit=, progress=)` on one thread, stopped after `steps`."""
     clock, bounds = StepClock(steps, is_overdue), []
     with (

@@ -14,12 +14,12 @@ from l2o.solver.planning.warm_up import warm_up_all
 from tests.brute_force import booking_optimum, optimum
 from tests.proofs.cases import hard_case
 from tests.proofs.routes import TIGHT_ROUTES, routed
-from tests.proofs.stopping import MOST_STEPS, assert_sound, stopped
+from tests.proofs.stopping import MAX_STEPS, assert_sound, stopped
 
 WAYS = (*METHODS, "evaluate")
 GAPS = (0, 1e-4, 0.02, 0.1, 0.3, 0.6)
 ROUTES = [route for tight in TIGHT_ROUTES for route in ("ordinary", tight)]
-RUNS_A_CASE = 2 * len(WAYS)
+RUNS_PER_CASE = 2 * len(WAYS)
 model = cache(l2o.load_model)
 
 
@@ -58,7 +58,7 @@ def tally(seed):
             counts["failed"] += 1
             continue
         counts.update(run.plan.status for run in runs)
-        if runs[0].steps > MOST_STEPS:
+        if runs[0].steps > MAX_STEPS:
             print(f"seed {seed}, {way}: stalled at a gap of {runs[0].plan.gap}", flush=True)
             counts["stalled"] += 1
     return counts
@@ -66,10 +66,10 @@ def tally(seed):
 
 def main(runs=100_000, first_seed=1000):
     warm_up_all()
-    seeds = range(first_seed, first_seed + runs // RUNS_A_CASE)
+    seeds = range(first_seed, first_seed + runs // RUNS_PER_CASE)
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         counts = sum(pool.map(tally, seeds, chunksize=10), Counter())
-    print(f"{len(seeds) * RUNS_A_CASE:,} runs on {len(seeds):,} cases: {dict(counts)}")
+    print(f"{len(seeds) * RUNS_PER_CASE:,} runs on {len(seeds):,} cases: {dict(counts)}")
     return counts["failed"] + counts["stalled"]
 
 

@@ -16,7 +16,7 @@ from l2o.solver.planning.search.boxes import Range
 from l2o.solver.planning.search.branch_and_bound import BranchAndBound
 from tests.brute_force import booking_optimum, day_optimum, optimum
 from tests.proofs.cases import hard_case
-from tests.proofs.stopping import MOST_STEPS, PRECISION, assert_sound, stopped
+from tests.proofs.stopping import MAX_STEPS, PRECISION, assert_sound, stopped
 from tests.proofs.sweep import WAYS, check_case
 from tests.support import loss
 
@@ -33,7 +33,7 @@ def test_at_loose_gaps_and_early_stops(way):
     statuses = set()
     for seed in range(300 if way == "exact" else 60):
         whole, cut_short = check_case(seed, way, best_of(seed))
-        assert whole.steps < MOST_STEPS, seed
+        assert whole.steps < MAX_STEPS, seed
         statuses |= {whole.plan.status, cut_short.plan.status}
     assert statuses == {"optimal", "feasible", "infeasible", "unknown"}
 

@@ -1,4 +1,4 @@
-"""Switching off one part of the solver at a time, to measure what it earns."""
+"""Switching off one part of the solver at a time, to measure what it contributes."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,10 +8,6 @@ _off: set[str] = set()
 
 def is_on(part: str) -> bool:
     return part not in _off
-
-
-def parts_off() -> frozenset[str]:
-    return frozenset(_off)
 
 
 @contextmanager

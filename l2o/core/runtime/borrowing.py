@@ -1,8 +1,11 @@
-"""Calls between compiled functions that lend their arrays, and so count no references.
+"""Passing arrays between compiled functions without reference counting.
 
-Numba counts a reference, atomically, to every array that a function is passed. Our records hold a
-dozen arrays each, so the counting would take several times as long as the inner loops. A caller
-holds its arguments until the call returns, so only an array in the result needs counting.
+Numba increments a reference count, atomically, for every array that a function is passed. Our
+records hold a dozen arrays each, so the counting would take several times as long as the inner
+loops. A caller holds its arguments until the call returns, so it can *lend* them uncounted. Only an
+array in the result needs counting.
+
+This depends on how Numba lays out and counts arrays, so Numba's version is capped.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,8 @@
-"""Numba compilation, cached on disk."""
+"""Decorators that compile functions with Numba.
+
+A *kernel* is called from Python, and its machine code is cached on disk. The other decorators are
+for functions that only compiled code calls.
+"""
 
 import atexit
 from collections.abc import Callable
@@ -41,7 +45,10 @@ def inner(function: F) -> F:
 
 
 def owning(function: F) -> F:
-    """An inner function that replaces a record it was passed, or hands one on to a kernel."""
+    """An inner function whose arrays are reference-counted as usual.
+
+    It is needed where a function rebinds a record that it was passed, or passes one to a kernel.
+    """
     return _callee(function, lend=False, forceinline=False)
 
 

@@ -17,12 +17,12 @@ from typing import NamedTuple
 from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
 
 CHECKSUM = ".sha256"
-LEAST_FREE_BYTES = 100 * 2**20  # Numba fails if it cannot save what it has compiled
+MIN_FREE_BYTES = 100 * 2**20  # Numba fails if it cannot save what it has compiled
 NAME_DIGITS = 12
 _folders: set[Path] = set()  # that this process uses
 
 
-class _Source(NamedTuple):
+class _SourceFile(NamedTuple):
     digest: str
     imports: list[Path]  # from its own package
 
@@ -32,11 +32,11 @@ def _digest(content: bytes) -> str:
 
 
 @cache
-def _source(path: Path, root: Path, package: str) -> _Source:
+def _source(path: Path, root: Path, package: str) -> _SourceFile:
     text = path.read_text(encoding="utf-8")
     names = re.findall(rf"\nfrom ({package}\.[\w.]+) import", "\n" + text)
     paths = [root / f"{name.replace('.', '/')}.py" for name in names]
-    return _Source(_digest(text.encode()), list(filter(Path.is_file, paths)))
+    return _SourceFile(_digest(text.encode()), list(filter(Path.is_file, paths)))
 
 
 def _source_digest(source: Path, module: str) -> str:
@@ -94,7 +94,7 @@ def _replace_older(folder: Path, name: str) -> None:
         if older != folder:
             shutil.rmtree(older, ignore_errors=True)
     folder.parent.mkdir(parents=True, exist_ok=True)
-    if shutil.disk_usage(folder.parent).free >= LEAST_FREE_BYTES:
+    if shutil.disk_usage(folder.parent).free >= MIN_FREE_BYTES:
         folder.mkdir(exist_ok=True)
 
 

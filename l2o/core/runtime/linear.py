@@ -35,15 +35,15 @@ COST_SHIFTS = (0.0, 1e-9, 1e-9, 1e-8, 1e-8, 1e-7, 1e-7, 1e-6)
 
 @dataclass(frozen=True)
 class DualBound:
-    """A bound on every point within the columns' limits."""
+    """A lower bound on the LP, with the duals that prove it."""
 
     bound: float
-    # Per column. Moving a limit inwards by one raises the bound by this cost's magnitude, if it
-    # is the lower limit of a positive cost or the upper limit of a negative one.
+    # Per column. Moving a column one unit off its cheaper limit raises the bound by the
+    # magnitude of its reduced cost.
     reduced_cost: Floats
     duals: Floats  # per row
     # With no bound: 1 or -1 for each column whose reduced cost pulls it up or down without limit.
-    runaway: Floats | None = None
+    unbounded_direction: Floats | None = None
 
 
 class LinearProgram:
@@ -71,16 +71,16 @@ class LinearProgram:
     def set_limits(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._lower[columns] = lower
         self._upper[columns] = upper
-        self._tell("changeColsBounds", len(columns), columns.astype(np.int32), lower, upper)
+        self._call_highs("changeColsBounds", len(columns), columns.astype(np.int32), lower, upper)
 
     def set_costs(self, columns: Ints, cost: Floats) -> None:
         self._cost[columns] = cost
-        told = digestible(cost / self._money)
-        self._tell("changeColsCost", len(columns), columns.astype(np.int32), told)
+        scaled_cost = digestible(cost / self._money)
+        self._call_highs("changeColsCost", len(columns), columns.astype(np.int32), scaled_cost)
 
     def add_rows(self, rows: Rows) -> None:
         self._rows = self._rows.joined(rows)
-        self._tell(
+        self._call_highs(
             "addRows",
             len(rows.lower),
             rows.lower,
@@ -91,7 +91,7 @@ class LinearProgram:
             digestible(rows.values),
         )
 
-    def _tell(self, change: str, *arguments: Any) -> None:
+    def _call_highs(self, change: str, *arguments: Any) -> None:
         try:
             check(getattr(self._highs, change)(*arguments))
         except Exception:  # HiGHS now holds another program than ours
@@ -146,11 +146,11 @@ class LinearProgram:
         shifted = digestible(self._cost / self._money)
         columns = np.arange(len(shifted), dtype=np.int32)
         for shift in COST_SHIFTS:
-            if proof.runaway is None or budget.spent:
+            if proof.unbounded_direction is None or budget.spent:
                 break
-            shifted -= shift * proof.runaway
-            self._tell("setOptionValue", "dual_feasibility_tolerance", FINEST_TOLERANCE)
-            self._tell("changeColsCost", len(columns), columns, shifted)
+            shifted -= shift * proof.unbounded_direction
+            self._call_highs("setOptionValue", "dual_feasibility_tolerance", FINEST_TOLERANCE)
+            self._call_highs("changeColsCost", len(columns), columns, shifted)
             self.solve(budget)
             proof = self.prove()
         self.set_costs(columns.astype(np.int64), self._cost)
@@ -178,7 +178,7 @@ class LinearProgram:
         at_limits = (reduced_cost + 2 * error * (cheapest < 0)) * cheapest
         terms = np.append(duals[active] * sides[active], at_limits)
         if not np.isfinite(terms).all():
-            runaway = np.where(np.isinf(cheapest), np.sign(cheapest), 0.0)
-            return DualBound(-inf, np.zeros(width), duals, runaway)
+            unbounded_direction = np.where(np.isinf(cheapest), np.sign(cheapest), 0.0)
+            return DualBound(-inf, np.zeros(width), duals, unbounded_direction)
         bound = fsum(terms.tolist()) - error_share(0) * float(np.abs(terms).sum())
         return DualBound(bound, reduced_cost, duals)

@@ -1,8 +1,8 @@
-"""Integer programs on HiGHS, put so that its tolerances cannot turn into a false bound.
+"""Solving MIPs on HiGHS, scaled so that its tolerances cannot give a false bound.
 
-A branch-and-cut tree has no duals from which to recompute its bound. So no cost that HiGHS sees is
-far above the best known solution, that solution's cost is a million units, and the bound gives
-away a thousand times what HiGHS's tolerances allow.
+A branch-and-cut tree has no duals from which to recompute its bound. So costs are capped near the
+best known solution's, that cost is scaled to a million, and the bound is lowered by a thousand
+times what HiGHS's tolerances allow.
 """
 
 from math import inf, isfinite
@@ -22,7 +22,7 @@ CAP = 2.0
 # A solution this many times cheaper than the scale was chosen for is solved again at its own.
 RESCALE_AT = 4.0
 # In a bin of more steps than this, HiGHS cannot tell a full load from one that is a step over.
-MOST_EXACT_STEPS = 2**16
+MAX_EXACT_STEPS = 2**16
 
 
 def fill_shares(amount: Ints, room: Ints) -> Floats:
@@ -31,7 +31,7 @@ def fill_shares(amount: Ints, room: Ints) -> Floats:
     Fine-grained bins get a little more room. Loads that really fit then do so by far more than the
     solver's tolerance, and the caller must check the loads that it gets back.
     """
-    slack = np.where(room > MOST_EXACT_STEPS, 1 / MOST_EXACT_STEPS, 0)
+    slack = np.where(room > MAX_EXACT_STEPS, 1 / MAX_EXACT_STEPS, 0)
     return amount / np.maximum(room, 1) * (1 - slack)
 
 
@@ -44,14 +44,14 @@ def solve_mip(program: Program, budget: Budget, known: float = inf, gap: float =
     columns = program.columns()
     cost = columns.cost
     # No point costs less than every column at its cheaper limit.
-    gains = float(-cost[cost < 0] @ columns.upper[cost < 0])
-    reach = known + gains if known < inf else float(np.abs(cost).max(initial=0))
+    negative_part = float(-cost[cost < 0] @ columns.upper[cost < 0])
+    cost_range = known + negative_part if known < inf else float(np.abs(cost).max(initial=0))
     best = MipResult(None, -inf)
     while True:
         # Lowering a cost can only lower the optimum, so the cap keeps any bound valid.
-        capped = np.minimum(cost, CAP * reach) if reach > 0 else cost
+        capped = np.minimum(cost, CAP * cost_range) if cost_range > 0 else cost
         largest = float(np.abs(capped).max(initial=0))
-        unit = max(largest / CAP, abs(reach - gains) if known < inf else 0) or 1.0
+        unit = max(largest / CAP, abs(cost_range - negative_part) if known < inf else 0) or 1.0
         found = solve_guarded(program, capped / unit * SCALE, budget, gap)
         bound = found.bound / SCALE * unit
         if isfinite(bound):
@@ -61,6 +61,6 @@ def solve_mip(program: Program, budget: Budget, known: float = inf, gap: float =
         if found.values is None or budget.spent:
             return best
         known = float(cost @ np.maximum(np.rint(found.values), columns.lower))
-        if not 0 < RESCALE_AT * (known + gains) < reach:
+        if not 0 < RESCALE_AT * (known + negative_part) < cost_range:
             return best
-        reach = known + gains
+        cost_range = known + negative_part

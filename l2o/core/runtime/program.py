@@ -1,4 +1,4 @@
-"""Linear and integer programs as plain arrays, and their way into HiGHS."""
+"""Linear and integer programs as plain arrays, and loading them into HiGHS."""
 
 from dataclasses import dataclass, field
 from math import inf
@@ -111,7 +111,7 @@ class Program:
             rows.starts[:-1].astype(np.int32),
             rows.columns.astype(np.int32),
             digestible(rows.values),
-            (columns.is_whole * (not relaxed)).astype(np.int32),
+            np.zeros(self.width, np.int32) if relaxed else columns.is_whole.astype(np.int32),
         )
         check(status)
         return highs

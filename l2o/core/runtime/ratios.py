@@ -1,4 +1,4 @@
-"""Quotients that are finite on any instance, and values within limits."""
+"""Division that never gives infinity or NaN, clipping, and relative gaps."""
 
 from math import inf, isfinite
 from typing import TypeVar
@@ -12,18 +12,18 @@ from l2o.core.runtime.arrays import Floats, Ints
 Numbers = TypeVar("Numbers", Floats, Ints)
 
 
-def ratio(above: ArrayLike, below: ArrayLike) -> Floats:
+def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
     """A quotient that is zero where it has no finite value."""
-    if isinstance(above, float) and isinstance(below, float):
+    if isinstance(numerator, float) and isinstance(denominator, float):
         # For two numbers, NumPy takes ten times as long.
-        quotient = float(above) / float(below) if below else 0.0
+        quotient = float(numerator) / float(denominator) if denominator else 0.0
         return np.array(quotient if isfinite(quotient) else 0.0)
-    return _ratios(above, below)
+    return _ratios(numerator, denominator)
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def _ratios(above: ArrayLike, below: ArrayLike) -> Floats:
-    quotient = np.divide(above, below)
+def _ratios(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
+    quotient = np.divide(numerator, denominator)
     return np.where(np.isfinite(quotient), quotient, 0.0)
 
 

@@ -1,8 +1,8 @@
 """What a day's loads cost under a booking.
 
-The bins of each kind are the booked ones first, and then hired ones, cheapest first. The day pays
-for the hired bins, for using any bin that has a cost of use, for the dearest class in each bin,
-and for the items in no bin.
+Of each kind, the booked bins are used first, and then spot bins, cheapest first. The day pays for
+the spot bins, the cost of use of each loaded bin, the most expensive class in each bin, and the
+items that are left out.
 """
 
 from typing import NamedTuple
@@ -11,15 +11,15 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inlined, kernel
-from l2o.core.runtime.sorting import ascending
-from l2o.solver.packing.day import Day, in_market
+from l2o.core.runtime.kernels.sorting import argsort
+from l2o.solver.packing.day import Day, with_market
 from l2o.solver.packing.loads import Loads, not_loaded
 
 # A cost within this factor of its bound is optimal, up to floating-point error.
 CLOSED = 1 + 1e-8
 
 
-class Hire(NamedTuple):
+class SpotBins(NamedTuple):
     units: Ints  # per spot offer
     is_enough: bool  # if not, the loads need more bins than there are
 
@@ -37,7 +37,7 @@ class BookedDay(NamedTuple):
 
 
 class Remainder(NamedTuple):
-    """What some loads leave of a day and its booking."""
+    """The subproblem that is left once some loads are fixed."""
 
     day: Day
     booked: Ints
@@ -52,16 +52,17 @@ def bin_price(day: Day, kind: int) -> float:
 
 @inlined
 def class_price(day: Day, loads: Loads, place: int) -> float:
-    """What one bin costs beyond that, for the dearest class that it carries."""
+    """What one bin costs beyond that, for the most expensive class that it carries."""
     price = 0.0
-    for entry in range(loads.start[place], loads.start[place + 1] if day.class_cost.size else 0):
-        price = max(price, day.class_cost[loads.kind[place], day.item_class[loads.item[entry]]])
+    if day.class_cost.size:
+        for entry in range(loads.start[place], loads.start[place + 1]):
+            price = max(price, day.class_cost[loads.kind[place], day.item_class[loads.item[entry]]])
     return price
 
 
 @kernel
 def class_prices(day: Day, loads: Loads) -> Floats:
-    """Per bin."""
+    """The class cost of each bin."""
     prices = np.empty(len(loads.kind))
     for place in range(len(prices)):
         prices[place] = class_price(day, loads, place)
@@ -69,8 +70,8 @@ def class_prices(day: Day, loads: Loads) -> Floats:
 
 
 @kernel
-def hired(day: Day, booked: Ints, kinds: Ints) -> Hire:
-    """What must be hired to have one bin of each of `kinds`."""
+def hired(day: Day, booked: Ints, kinds: Ints) -> SpotBins:
+    """The spot bins that are needed, beyond the booked ones, to have a bin of each of `kinds`."""
     needed = np.zeros(len(booked), np.int64)
     missing = 0
     for kind in kinds:
@@ -82,7 +83,7 @@ def hired(day: Day, booked: Ints, kinds: Ints) -> Hire:
         units[offer] = max(0, min(needed[kind] - booked[kind], day.spot_units[offer]))
         needed[kind] -= units[offer]
         missing -= units[offer]
-    return Hire(units, missing == 0)
+    return SpotBins(units, missing == 0)
 
 
 @kernel
@@ -127,18 +128,18 @@ def without_use_costs(day: Day, booked: Ints) -> BookedDay:
         cost[count] = day.spot_cost[offer] + bin_price(day, kind)
         units[count] = day.spot_units[offer]
         count += 1
-    market = in_market(
+    converted = with_market(
         day,
         np.empty(count, np.int64),
         np.empty(count),
         np.empty(count, np.int64),
         np.zeros(len(booked)),
     )
-    for place, offer in enumerate(ascending(cost[:count])):
-        market.spot_kind[place] = kinds[offer]
-        market.spot_cost[place] = cost[offer]
-        market.spot_units[place] = units[offer]
-    return BookedDay(market, free)
+    for place, offer in enumerate(argsort(cost[:count])):
+        converted.spot_kind[place] = kinds[offer]
+        converted.spot_cost[place] = cost[offer]
+        converted.spot_units[place] = units[offer]
+    return BookedDay(converted, free)
 
 
 def remainder(day: Day, booked: Ints, loads: Loads) -> Remainder:

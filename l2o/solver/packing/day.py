@@ -1,8 +1,15 @@
-"""One day's items and bins, in whole numbers.
+"""One day's packing problem, in integers.
 
-Items that are alike in every way are one *item type*. Bins that are alike in every way are one
-*kind*, whether they are booked or hired. A *dimension* is anything of which a bin takes only so
-much, and size is always the first.
+The terms that the whole package uses:
+
+- An *item type* is a set of identical items, and its *copies* are their number. A *piece* is one
+  copy.
+- A *kind* is a bin type: a set of identical bins, whether booked or spot.
+- A *fleet* is a number of bins of each kind.
+- A *dimension* is a resource that limits a bin, such as weight. Size is always the first.
+- An item is *compulsory* if it must be loaded, and *optional* if it can be left out at a cost, as
+  overflow or unserved.
+- A day is *tight* if a bin holds only a few items, of many different sizes.
 """
 
 from typing import NamedTuple
@@ -21,7 +28,7 @@ NO_CLASS_COSTS: Floats = np.zeros((0, 0))
 
 
 class Day(NamedTuple):
-    """What there is to pack, and what it can be packed in. The booking is not part of it."""
+    """The items, the kinds of bin and the spot market. The booking is not part of it."""
 
     # Per item type, largest first.
     demand: Ints  # [item, dimension]
@@ -32,14 +39,14 @@ class Day(NamedTuple):
     capacity: Ints  # [kind, dimension]
     use_cost: Floats  # of one bin that carries something
     accepts: Flags  # [kind, class]
-    class_cost: Floats  # [kind, class]; a bin pays that of the dearest class in it
+    class_cost: Floats  # [kind, class]; a bin pays that of the most expensive class in it
     # Per spot offer, cheapest first.
     spot_kind: Ints
     spot_cost: Floats
     spot_units: Ints
     # Which classes may not share a bin.
     apart: Flags  # [class, class]
-    one_class_a_bin: bool
+    one_class_per_bin: bool
 
     @property
     def size(self) -> Ints:
@@ -59,7 +66,7 @@ class Day(NamedTuple):
         return self.class_cost.size > 0
 
     def with_items(self, items: Ints, copies: Ints) -> "Day":
-        """This day with so many copies of these item types, and no others."""
+        """This day with this many copies of these item types, and no others."""
         return self._replace(
             demand=self.demand[items],
             copies=copies,
@@ -68,7 +75,7 @@ class Day(NamedTuple):
         )
 
     def without_a_market(self) -> "Day":
-        """Nothing can be hired, and every bin is free to use: a test of given bins."""
+        """This day with no spot bins and no costs of use, for testing a given fleet."""
         return self._replace(
             spot_units=np.zeros_like(self.spot_units),
             use_cost=np.zeros(self.kinds),
@@ -82,7 +89,7 @@ class Day(NamedTuple):
 
 
 def plain_day(sizes: Ints, capacities: Ints) -> Day:
-    """One item of each size, which must be loaded, and kinds of bin that none can be hired of."""
+    """A day with one compulsory item of each size, these kinds of bin, and no spot market."""
     no_offers = np.zeros(0, np.int64)
     return Day(
         demand=sizes.reshape(-1, 1).copy(),
@@ -97,12 +104,12 @@ def plain_day(sizes: Ints, capacities: Ints) -> Day:
         spot_cost=np.zeros(0),
         spot_units=no_offers,
         apart=NO_RULE,
-        one_class_a_bin=False,
+        one_class_per_bin=False,
     )
 
 
 @inner
-def in_market(day: Day, kind: Ints, cost: Floats, units: Ints, use_cost: Floats) -> Day:
+def with_market(day: Day, kind: Ints, cost: Floats, units: Ints, use_cost: Floats) -> Day:
     """For kernels: the day with other spot offers, in this order, and other costs of use."""
     return Day(
         demand=day.demand,
@@ -117,13 +124,13 @@ def in_market(day: Day, kind: Ints, cost: Floats, units: Ints, use_cost: Floats)
         spot_cost=cost,
         spot_units=units,
         apart=day.apart,
-        one_class_a_bin=day.one_class_a_bin,
+        one_class_per_bin=day.one_class_per_bin,
     )
 
 
 @inner
 def total_demand(day: Day, copies: Ints, dimension: int) -> int:
-    """What so many copies of each item type take in one dimension."""
+    """What this many copies of each item type take in one dimension."""
     total = 0
     for item in range(len(copies)):
         total += day.demand[item, dimension] * copies[item]
@@ -140,7 +147,7 @@ def all_must_be_loaded(day: Day) -> bool:
 
 @inner
 def least_unserved_rate(day: Day, dimension: int) -> float:
-    """The least that it costs to keep one unit of this dimension out of the bins."""
+    """The lowest cost of leaving out one unit of demand in this dimension."""
     rate = np.inf
     for item in range(len(day.copies)):
         if day.demand[item, dimension] > 0:

@@ -1,7 +1,7 @@
-"""Whether items may share a bin. Every heuristic and every search asks here.
+"""The feasibility rules for one bin, which every heuristic and search uses.
 
-They may if the bin accepts their classes, no two of those classes must travel apart, and in each
-dimension their total is within the bin's capacity.
+Items may share a bin if it accepts their classes, no two of those classes must travel apart, and in
+each dimension their total is within its capacity.
 """
 
 from typing import NamedTuple
@@ -11,11 +11,11 @@ import numpy as np
 from l2o.core.runtime.arrays import Flags, Ints
 from l2o.core.runtime.compiled import inlined, inner, kernel
 from l2o.solver.packing.day import NO_CLASS, SIZE, Day
-from l2o.solver.packing.loads import Loads, blank_loads, trimmed
+from l2o.solver.packing.loads import Loads, blank_loads, trim_loads
 
 
 class Space(NamedTuple):
-    """What one bin can still take."""
+    """The residual capacity of one bin, and the classes that it can no longer take."""
 
     room: Ints  # per dimension
     barred: Ints  # per class: how many reasons there are to keep it out
@@ -74,7 +74,7 @@ def put_in(day: Day, space: Space, item: int, copies: int) -> None:
     for dimension in range(len(space.room)):
         space.room[dimension] -= copies * day.demand[item, dimension]
     if has_classes(day):
-        _bar_others(space.barred, day.apart, day.one_class_a_bin, day.item_class[item], copies)
+        _bar_others(space.barred, day.apart, day.one_class_per_bin, day.item_class[item], copies)
 
 
 @inlined
@@ -113,8 +113,8 @@ def is_too_small(day: Day, kind: int) -> bool:
 
 @inlined
 def classes_to_separate(day: Day) -> int:
-    """Into how many sets the items at worst fall, within each of which any may share a bin."""
-    return class_count(day) if day.one_class_a_bin or len(day.apart) else 1
+    """An upper bound on the number of groups of items that must be kept apart."""
+    return class_count(day) if day.one_class_per_bin or len(day.apart) else 1
 
 
 def fits_alone(day: Day) -> Flags:
@@ -124,7 +124,7 @@ def fits_alone(day: Day) -> Flags:
 
 
 @kernel
-def admitted(day: Day, booked: Ints, loads: Loads) -> Loads:
+def feasible_part(day: Day, booked: Ints, loads: Loads) -> Loads:
     """`loads` without the items and bins that do not exist or do not fit."""
     left = day.copies.copy()
     available = booked.copy()
@@ -152,4 +152,4 @@ def admitted(day: Day, booked: Ints, loads: Loads) -> Loads:
             kept.kind[bins] = kind
             bins += 1
             kept.start[bins] = entries
-    return trimmed(kept, bins)
+    return trim_loads(kept, bins)

@@ -1,4 +1,4 @@
-"""Splitting a day into lanes. Items of different lanes never share a bin."""
+"""Splitting a day into *lanes*: groups of classes whose items never share a bin."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ FLOATING = -1  # in place of a lane, for the classes that may join any
 
 @dataclass(frozen=True)
 class Lane:
-    """Class costs are paid with a lane's fleet, and so its own packer need not know of them."""
+    """One lane as a day of its own. Its class costs are moved into a surcharge on each bin."""
 
     items: Ints  # per item type of its day: the number in the whole day
     day: Day
@@ -48,7 +48,7 @@ def _lane(day: Day, items: Ints) -> Lane:
         spot_kind=no_offers,
         spot_cost=day.spot_cost[:0],
         spot_units=no_offers,
-        one_class_a_bin=day.one_class_a_bin and not is_one_class,
+        one_class_per_bin=day.one_class_per_bin and not is_one_class,
     )
     if is_one_class and day.accepts[:, classes[0]].all():
         part = part._replace(
@@ -63,7 +63,7 @@ def _lane_of_class(day: Day) -> Ints:
     """Classes that may share a bin, directly or through others, are one lane."""
     classes = day.accepts.shape[1]
     lane = np.full(max(classes, 1), FLOATING)
-    if day.one_class_a_bin:
+    if day.one_class_per_bin:
         lane[1:] = np.arange(1, classes)
     elif day.apart.size:
         is_open: Flags = day.apart.sum(axis=1) > 0

@@ -14,7 +14,7 @@ from l2o.solver.packing.day import Day
 
 
 class Loads(NamedTuple):
-    """An entry is some copies of one item type in one bin."""
+    """Bins and their items in compressed sparse rows. An *entry* is copies of one item type."""
 
     kind: Ints  # per bin
     start: Ints  # bin b holds the entries from start[b] up to start[b + 1]
@@ -55,18 +55,18 @@ def no_loads() -> Loads:
 
 
 @inner
-def blank_loads(most_bins: int, most_entries: int) -> Loads:
-    """Arrays to write loads into. `trimmed` then cuts them to length."""
+def blank_loads(max_bins: int, max_entries: int) -> Loads:
+    """Arrays to write loads into. `trim_loads` then cuts them to length."""
     return Loads(
-        np.empty(most_bins, np.int64),
-        np.zeros(most_bins + 1, np.int64),
-        np.empty(most_entries, np.int64),
-        np.empty(most_entries, np.int64),
+        np.empty(max_bins, np.int64),
+        np.zeros(max_bins + 1, np.int64),
+        np.empty(max_entries, np.int64),
+        np.empty(max_entries, np.int64),
     )
 
 
 @inner
-def trimmed(loads: Loads, bins: int) -> Loads:
+def trim_loads(loads: Loads, bins: int) -> Loads:
     """The first `bins` of `loads`."""
     entries = loads.start[bins]
     return Loads(

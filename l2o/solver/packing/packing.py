@@ -1,4 +1,4 @@
-"""What a packer knows of one day and booking, and one effort to know more."""
+"""A day's best loads and bound, and one round of improving them."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ from l2o.solver.packing.params import DEEP_SEARCH, SEEDS, Effort
 
 @dataclass
 class Packing:
-    """The best loads found for one day and booking, and a bound on any others."""
+    """The incumbent loads for one day and booking, and a lower bound on their cost."""
 
     bound: float
     cost: float
@@ -40,30 +40,31 @@ class Packing:
 
 @dataclass
 class Attempt:
-    """One effort at one packing."""
+    """The state of one round of improvement, which the packer's steps share."""
 
     day: Day  # in which booked bins are free to use
     booked: Ints
-    as_given: Ints  # the booking, with the bins that have a cost of use
+    original_booked: Ints  # the booking, with the bins that have a cost of use
     packing: Packing
     random: np.random.Generator
     budget: Budget
-    # A step that suits the day better sets this. The general ones then wait for a later effort.
-    is_taken: bool = False
+    # A specialised step sets this, to postpone the general steps to a later round.
+    is_handled: bool = False
     solution: PatternSolution | None = None  # of the latest pattern LP of the true items
 
     @property
-    def market(self) -> BookedDay:
+    def booked_day(self) -> BookedDay:
         return BookedDay(self.day, self.booked)
 
     @property
     def is_deep(self) -> bool:
-        """Whether the general steps that search for long are due."""
-        return not self.is_taken and self.packing.effort >= Effort.SEARCH
+        """Whether the general steps should run their long searches in this round."""
+        return not self.is_handled and self.packing.effort >= Effort.SEARCH
 
     @property
     def doublings(self) -> int:
-        return min(self.packing.effort - Effort.SEARCH, DEEP_SEARCH.most_doublings)
+        """How often the long searches' limits have doubled."""
+        return min(self.packing.effort - Effort.SEARCH, DEEP_SEARCH.max_doublings)
 
     @property
     def is_over(self) -> bool:

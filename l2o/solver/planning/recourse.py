@@ -1,6 +1,7 @@
-"""What a fixed booking costs: real loads for every day, and a bound beside them."""
+"""The recourse cost of a fixed booking: loads and a lower bound for every day."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from math import inf
 from typing import TypeVar
 
@@ -13,19 +14,39 @@ from l2o.solver.packing.heuristics.greedy import HASTY
 from l2o.solver.packing.loads import no_loads
 from l2o.solver.packing.packing import Packing
 from l2o.solver.packing.params import PACKER, Effort
-from l2o.solver.planning.params import RECOURSE
 from l2o.solver.planning.prepare.problem import Problem
 
 T = TypeVar("T")
 
 
+@dataclass(frozen=True)
+class RecourseParams:
+    # Packing hurries once the time left is below this share of what the remaining days are due.
+    pace: float = 0.9
+    # Light work on a day goes by its spot offers, and this many items count as one of them.
+    items_per_offer: int = 8
+    # Below this many offers a day, Python outweighs the compiled work, and threads only slow it.
+    min_offers_for_threads: int = 25
+    # With more spot offers a day, a cover is close to its LP, and cuts on it gain little.
+    max_offers_for_cuts: int = 20
+    # One step improves one in this many days, so that the search can turn to another booking.
+    days_per_step_divisor: int = 16
+    min_cheap_days: int = 16
+    min_expensive_days: int = 4
+    # A day of probability zero is still improved, in the order of its own gap.
+    min_probability: float = 1e-300
+    # A repair charges a day for units as if it had at least this probability, to keep prices
+    # finite.
+    min_probability_in_repair: float = 1e-3
+
+
+RECOURSE = RecourseParams()
+
+
 def over_days(problem: Problem, function: Callable[[int], T], days: Sequence[int]) -> list[T]:
     """Light work on many days. Threads pay off only when the days are large."""
-    work = len(problem.spot) + problem.items.count.sum() / RECOURSE.items_an_offer
-    if (
-        not problem.has_large_items
-        and work < RECOURSE.fewest_offers_for_threads * problem.day_count
-    ):
+    work = len(problem.spot) + problem.items.count.sum() / RECOURSE.items_per_offer
+    if not problem.has_large_items and work < RECOURSE.min_offers_for_threads * problem.day_count:
         return [function(day) for day in days]
     return thread_map(function, days)
 
@@ -40,7 +61,7 @@ def cover_bound(problem: Problem, booking: Ints) -> float:
 
 def affordable_effort(problem: Problem) -> Effort:
     """What a heuristic can spend on each day."""
-    has_few_offers = len(problem.spot) <= RECOURSE.most_offers_for_cuts * problem.day_count
+    has_few_offers = len(problem.spot) <= RECOURSE.max_offers_for_cuts * problem.day_count
     return Effort.CUTS if has_few_offers else Effort.LP
 
 
@@ -91,7 +112,7 @@ class Recourse:
         return min((self.days[day].effort for day in self.open_days), default=inf)
 
     def improve(self, days: Sequence[int], budget: Budget) -> None:
-        """Spend the next effort on each of these days."""
+        """Run the next round of improvement on each of these days."""
         packers = self.problem.packers
         thread_map(lambda day: packers[day].improve(self.bins[day], self.days[day], budget), days)
 
@@ -101,13 +122,13 @@ class Recourse:
             day.effort = max(day.effort, int(effort) - 1)
 
     def step(self, budget: Budget) -> int:
-        """Try harder on a few of the least-tried open days, widest gap first. Returns how many."""
+        """Improve a few of the least-tried open days, widest gap first. Returns how many."""
         effort = self.effort
         days = [day for day in self.open_days if self.days[day].effort == effort]
-        chance = np.maximum(self.problem.probability, RECOURSE.least_chance)
-        days.sort(key=lambda day: chance[day] * (self.days[day].bound - self.days[day].cost))
-        fewest = RECOURSE.fewest_cheap_days if effort < Effort.CUTS else RECOURSE.fewest_dear_days
-        days = days[: max(len(self.days) // RECOURSE.days_a_step_divisor, fewest, cores())]
+        probability = np.maximum(self.problem.probability, RECOURSE.min_probability)
+        days.sort(key=lambda day: probability[day] * (self.days[day].bound - self.days[day].cost))
+        fewest = RECOURSE.min_cheap_days if effort < Effort.CUTS else RECOURSE.min_expensive_days
+        days = days[: max(len(self.days) // RECOURSE.days_per_step_divisor, fewest, cores())]
         self.improve(days, budget)
         return len(days)
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.dual_simplex import SimplexMatrix
-from l2o.core.runtime.small_mip import Goal, seek_point
+from l2o.core.runtime.optimisation.dual_simplex import SimplexMatrix
+from l2o.core.runtime.optimisation.small_mip import Target, solve_small_mip
 
 ROWS, COLUMNS, UPPER = 4, 7, 2
 
@@ -16,14 +16,14 @@ def covering_program(seed):
     return table, random.integers(2, 8, ROWS), random.integers(10, 30, COLUMNS) / 20
 
 
-def seek(table, needs, cost, goal):
+def seek(table, needs, cost, target):
     whole = np.c_[-np.eye(ROWS), table]
     columns, rows = np.nonzero(whole.T)
     start = np.searchsorted(columns, np.arange(ROWS + COLUMNS + 1))
     costs = np.r_[np.zeros(ROWS), cost]
     matrix = SimplexMatrix(needs.astype(float), costs, start, rows.copy(), whole[rows, columns])
     upper = np.r_[np.full(ROWS, 100.0), np.full(COLUMNS, UPPER)]
-    return seek_point(matrix, upper, Goal(goal, 10**8, 0), Budget().stop)
+    return solve_small_mip(matrix, upper, Target(target, 10**8, 0), Budget().stop)
 
 
 @pytest.mark.parametrize("seed", range(40))

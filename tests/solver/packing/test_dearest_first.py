@@ -8,10 +8,10 @@ import pytest
 from l2o.core.runtime.ablation import without
 from l2o.core.runtime.budget import Budget
 from l2o.solver.packing.bounds.cover import cheapest_cover
-from l2o.solver.packing.dearest_first.beam import Beam, beam_search
-from l2o.solver.packing.dearest_first.ranking import ranking_of
+from l2o.solver.packing.class_costs.beam import Beam, beam_search
+from l2o.solver.packing.class_costs.ranking import ranking_of
 from l2o.solver.packing.exact.finish import finish
-from l2o.solver.packing.packer import Packer
+from l2o.solver.packing.steps.order import new_packer
 from l2o.solver.planning.prepare.problem import Problem
 from tests.support import instance, van
 
@@ -65,7 +65,7 @@ def test_a_beam_of_any_width_bounds_the_optimum_closely(seed):
 def test_cuts_learnt_at_other_bookings_hold_and_know_the_class_costs(seed, overflow):
     packer, booked, optimum = zoned_day(seed, overflow)
     with without("dearest-first"):
-        blind = Packer(packer.day, 0, packer.instance_traits)
+        blind = new_packer(packer.day, 0, packer.instance_traits)
     for other in ([0.0, 0.0], [1.5, 0.5], [4.0, 4.0], booked):
         packer.learn_cuts(np.array(other, float))
         blind.learn_cuts(np.array(other, float))

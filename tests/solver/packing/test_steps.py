@@ -1,5 +1,6 @@
 """Each step closes a day that greedy loads alone leave open."""
 
+from itertools import product
 from math import inf
 
 import numpy as np
@@ -8,11 +9,14 @@ import pytest
 from l2o.core.runtime.ablation import without
 from l2o.core.runtime.budget import Budget
 from l2o.solver.packing.costs import cost_of_loads
-from l2o.solver.packing.steps.order import ORDER, Traits, steps_for
+from l2o.solver.packing.steps.order import steps_for
+from l2o.solver.packing.traits import Traits
 from l2o.solver.planning.prepare.problem import Problem
 from tests.planted import PRICE, ROOM, pieces, planted_day
 from tests.support import instance, van
 
+EVERY_KIND_OF_DAY = [Traits(*flags) for flags in product([False, True], repeat=len(Traits._fields))]
+STEPS = {step.name for traits in EVERY_KIND_OF_DAY for step in steps_for(traits)}
 EFFORT = 7
 SPOT = 2 * PRICE
 
@@ -89,7 +93,7 @@ NEEDS = {"fluid-lp": {"by-price"}, "pool": {"tight-lps"}}
 def solved(source, steps):
     """Only the day's own packer is cut down. Its lanes and parts keep all their steps."""
     problem = Problem(source)
-    with without(*set(ORDER) - steps - {"greedy"}):
+    with without(*STEPS - steps - {"greedy"}):
         (packer,) = problem.packers
     booked = np.zeros(packer.day.kinds, np.int64)
     packing = packer.solve(booked, Budget(), EFFORT)
@@ -99,7 +103,7 @@ def solved(source, steps):
 
 
 def test_every_step_has_a_case():
-    assert set(CASES) == set(ORDER) - {"greedy"}
+    assert set(CASES) == STEPS - {"greedy"}
 
 
 @pytest.mark.parametrize("step", CASES)
@@ -112,5 +116,5 @@ def test_a_step_closes_its_day(step):
 
 
 def test_a_cost_of_use_leaves_a_tight_day_its_steps():
-    plain = steps_for(Traits(is_tight=True), frozenset())
-    assert steps_for(Traits(is_tight=True, has_rules=True), frozenset()) == plain
+    plain = steps_for(Traits(is_tight=True))
+    assert steps_for(Traits(is_tight=True, has_rules=True)) == plain

@@ -7,13 +7,13 @@ import pytest
 
 import l2o
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.small_mip import Goal
+from l2o.core.runtime.optimisation.small_mip import Target
 from l2o.solver.packing.exact.enumeration import useful_patterns
 from l2o.solver.packing.exact.pool import search_pool
-from l2o.solver.packing.heuristics.swaps import STYLES, fit_into
+from l2o.solver.packing.heuristics.swaps import WEIGHT_SCHEDULES, fit_into
 from l2o.solver.packing.loads import no_loads, not_loaded
+from l2o.solver.packing.lp.cardinality_lp import solve_cardinality_lp
 from l2o.solver.packing.lp.clusters import clusters_of
-from l2o.solver.packing.lp.counting_lp import solve_counting_lp
 from l2o.solver.packing.lp.stabilised_lp import StabilisedStart, solve_stabilised_lp
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.prepare.tightness import is_tight
@@ -51,7 +51,9 @@ def test_pallet_freight_is_tight_and_parcels_of_a_few_sizes_are_not():
 
 def test_swaps_find_perfect_loads():
     day = Problem(triplets(8, 0)).days[0]
-    found = fit_into(day, np.zeros(8, np.int64), no_loads(), 10**6, 0, Budget().stop, STYLES[1])
+    found = fit_into(
+        day, np.zeros(8, np.int64), no_loads(), 10**6, 0, Budget().stop, WEIGHT_SCHEDULES[1]
+    )
     assert found.fits
     assert not not_loaded(day, found.loads).any()
     held = np.add.reduceat(day.demand[found.loads.item], found.loads.start[:-1])
@@ -61,7 +63,7 @@ def test_swaps_find_perfect_loads():
 def test_the_counting_lp_knows_that_a_bin_with_room_for_nearly_three_holds_two():
     sizes = list(range(340, 380))
     day = Problem(one_day(sizes, sizes[::-1])).days[0]
-    cut = solve_counting_lp(day, np.zeros(1), clusters_of(day)).cut
+    cut = solve_cardinality_lp(day, np.zeros(1), clusters_of(day)).cut
     assert cut.rhs / cut.coefficients[0] == pytest.approx(20)
 
 
@@ -73,7 +75,7 @@ def test_no_load_is_worth_more_than_the_boxed_lp_says(seed, by_scaling):
     day, booked = problem.days[0], np.zeros(1)
     clusters = clusters_of(day)
     start = StabilisedStart(
-        solve_counting_lp(day, booked, clusters).values, no_loads(), by_scaling, 10**7
+        solve_cardinality_lp(day, booked, clusters).values, no_loads(), by_scaling, 10**7
     )
     found = solve_stabilised_lp(day, booked, clusters, start, Budget().stop)
     loads = [list(each) for count in range(1, 5) for each in combinations(range(22), count)]
@@ -121,7 +123,7 @@ def test_the_pool_meets_the_optimum_and_rules_out_one_bin_fewer():
     solution = problem.packers[0].solve_pattern_lp(booked.astype(float), Budget())
     patterns = useful_patterns(day, booked, solution, 6.01)
     met, missed = (
-        search_pool(day, booked, patterns, Goal(cost, 10**8, 0), Budget().stop)
+        search_pool(day, booked, patterns, Target(cost, 10**8, 0), Budget().stop)
         for cost in (6.01, 5.01)
     )
     assert (met.is_impossible, missed.is_impossible) == (False, True)

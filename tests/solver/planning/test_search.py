@@ -90,7 +90,7 @@ def test_no_time_at_all_is_unknown_and_not_infeasible(monkeypatch):
 def test_hedging_gives_the_same_on_one_thread_and_on_three(method, monkeypatch):
     monkeypatch.setattr(
         "l2o.solver.planning.heuristics.subproblems.SUBPROBLEMS",
-        SubproblemParams(fewest_offers_for_threads=0),
+        SubproblemParams(min_offers_for_threads=0),
     )
     results = []
     for threads in ("1", "3"):

@@ -1,4 +1,4 @@
-"""A linear bound on a day's cost that holds under every booking."""
+"""Benders cuts: linear bounds on a day's cost that hold under every booking."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,8 @@ CLEAR_SHORTFALL = 1e-6
 class BendersCut(NamedTuple):
     """At any booking, the day costs at least `slope * (missing - worth @ bins added)`.
 
-    An infinite slope says that the day cannot be packed until what is missing has been added.
+    With an infinite slope it is a feasibility cut: the day cannot be packed until the missing value
+    has been added.
     """
 
     missing: float
@@ -36,10 +37,10 @@ class _Offers(NamedTuple):
 
 @kernel
 def strongest_benders_cut(day: Day, booked: Floats, cuts: CoveringCuts) -> BendersCut:
-    """Cover each cut with fractions of bins, cheapest first, and keep the dearest cover.
+    """Satisfy each covering cut with fractional bins, cheapest first, and keep the costliest.
 
-    The last unit of value that is covered has some price, the slope. Buying and selling value at
-    that price is a Lagrangian relaxation of the cut, so the bound holds at every other booking.
+    The slope is the dual price of that cut. Relaxing the cut at that price is a Lagrangian
+    relaxation, so the bound holds at every other booking.
     """
     offers = _paid_offers(day, booked)
     best_cost = best_slope = 0.0
@@ -55,11 +56,11 @@ def strongest_benders_cut(day: Day, booked: Floats, cuts: CoveringCuts) -> Bende
             continue
         cost = slope = 0.0
         for offer in by_unit_cost(offers.kind, offers.cost, coefficients):
-            held = coefficients[offers.kind[offer]]
-            if short <= 0 or held <= 0 or offers.cost[offer] >= held * shortfall_cost:
+            coefficient = coefficients[offers.kind[offer]]
+            if short <= 0 or coefficient <= 0 or offers.cost[offer] >= coefficient * shortfall_cost:
                 break
-            slope = offers.cost[offer] / held
-            covered = min(short, held * offers.units[offer])
+            slope = offers.cost[offer] / coefficient
+            covered = min(short, coefficient * offers.units[offer])
             cost += slope * covered
             short -= covered
         if short > 0 and shortfall_cost < np.inf:

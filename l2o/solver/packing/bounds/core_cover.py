@@ -1,6 +1,7 @@
-"""The covering knapsack of one row, by Pareto lists that grow outwards from the LP solution.
+"""The covering knapsack of one row, by dynamic programming over an expanding core.
 
-Depth-first search stalls when hundreds of offers have nearly the same unit cost. This does not.
+Pareto-optimal states grow outwards from the LP's split item, as in Pisinger's minknap. Depth-first
+search stalls when hundreds of offers have nearly the same unit cost, and this does not.
 """
 
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from l2o.solver.packing.bounds.cuts import TOLERANCE
 
 # In place of a cost, when the states ran out.
 UNSOLVED = -1.0
-MOST_PIECES_AN_OFFER = 32
+MAX_PIECES_PER_OFFER = 32
 
 
 class CoreCover(NamedTuple):
@@ -23,7 +24,7 @@ class CoreCover(NamedTuple):
 
 
 class _Pieces(NamedTuple):
-    """Each offer's useful units, split into powers of two that are taken whole or not at all."""
+    """The binary expansion of each offer's useful units, as 0-1 items."""
 
     offer: Ints
     units: Ints
@@ -32,7 +33,7 @@ class _Pieces(NamedTuple):
 class _PartialCovers(NamedTuple):
     """Partial covers. Each is an earlier one with one piece added or dropped."""
 
-    held: Floats
+    coverage: Floats
     cost: Floats
     parent: Ints
     piece: Ints
@@ -41,14 +42,14 @@ class _PartialCovers(NamedTuple):
 @inner
 def _pieces(problem: CoverProblem, row: int) -> _Pieces:
     offers = len(problem.cost)
-    offer_of = np.empty(MOST_PIECES_AN_OFFER * offers, np.int64)
-    units_of = np.empty(MOST_PIECES_AN_OFFER * offers, np.int64)
+    offer_of = np.empty(MAX_PIECES_PER_OFFER * offers, np.int64)
+    units_of = np.empty(MAX_PIECES_PER_OFFER * offers, np.int64)
     count = 0
     for offer in range(offers):
-        held = problem.held[row, offer]
-        if held <= 0 or problem.cost[offer] >= problem.shortfall_cost[row] * held:
+        coverage = problem.coverage[row, offer]
+        if coverage <= 0 or problem.cost[offer] >= problem.shortfall_cost[row] * coverage:
             continue
-        left = int(min(problem.units[offer], problem.short[row] / held + 1))
+        left = int(min(problem.units[offer], problem.shortfall[row] / coverage + 1))
         units = 1
         while left > 0:
             offer_of[count] = offer
@@ -60,39 +61,39 @@ def _pieces(problem: CoverProblem, row: int) -> _Pieces:
 
 
 @inner
-def core_cover(problem: CoverProblem, row: int, most_states: int) -> CoreCover:
+def core_cover(problem: CoverProblem, row: int, max_states: int) -> CoreCover:
     """The cheapest cover of one row, whose order the offers must be in."""
-    short = problem.short[row]
+    shortfall = problem.shortfall[row]
     shortfall_cost = problem.shortfall_cost[row]
-    held = problem.held[row]
+    coverage = problem.coverage[row]
     cost = problem.cost
     pieces = _pieces(problem, row)
     piece_count = len(pieces.offer)
     states = _PartialCovers(
-        held=np.empty(most_states),
-        cost=np.empty(most_states),
-        parent=np.empty(most_states, np.int64),
-        piece=np.empty(most_states, np.int64),
+        coverage=np.empty(max_states),
+        cost=np.empty(max_states),
+        parent=np.empty(max_states, np.int64),
+        piece=np.empty(max_states, np.int64),
     )
 
     # The first state takes the pieces that the LP takes whole: those before `split`.
     taken = np.zeros(len(cost), np.int64)
-    states.held[0] = states.cost[0] = 0.0
+    states.coverage[0] = states.cost[0] = 0.0
     split = 0
     while split < piece_count:
         offer = pieces.offer[split]
         units = pieces.units[split]
-        if states.held[0] + units * held[offer] >= short:
+        if states.coverage[0] + units * coverage[offer] >= shortfall:
             break
-        states.held[0] += units * held[offer]
+        states.coverage[0] += units * coverage[offer]
         states.cost[0] += units * cost[offer]
         taken[offer] += units
         split += 1
-    best = states.cost[0] + shortfall_cost * (short - states.held[0])
+    best = states.cost[0] + shortfall_cost * (shortfall - states.coverage[0])
     best_state = 0
 
-    front = np.empty(most_states, np.int64)
-    merged = np.empty(most_states, np.int64)
+    front = np.empty(max_states, np.int64)
+    merged = np.empty(max_states, np.int64)
     front[0] = 0
     length = stored = 1
     to_add = split
@@ -106,15 +107,16 @@ def core_cover(problem: CoverProblem, row: int, most_states: int) -> CoreCover:
             piece = to_drop
             units = -pieces.units[piece]
             to_drop -= 1
-        more_held = units * held[pieces.offer[piece]]
-        more_cost = units * cost[pieces.offer[piece]]
-        # Pieces still to come are no cheaper to add than `buy`, and no dearer to drop than `sell`.
+        added_cover = units * coverage[pieces.offer[piece]]
+        added_cost = units * cost[pieces.offer[piece]]
+        # Pieces still to come are no cheaper to add than `buy`, and no more expensive to drop than
+        # `sell`.
         buy = shortfall_cost
         if to_add < piece_count:
-            buy = cost[pieces.offer[to_add]] / held[pieces.offer[to_add]]
+            buy = cost[pieces.offer[to_add]] / coverage[pieces.offer[to_add]]
         sell = 0.0
         if to_drop >= 0:
-            sell = cost[pieces.offer[to_drop]] / held[pieces.offer[to_drop]]
+            sell = cost[pieces.offer[to_drop]] / coverage[pieces.offer[to_drop]]
 
         # Merge the front with its shifted copy, most held first, keeping what is cheaper still.
         plain = shifted = kept = 0
@@ -122,24 +124,24 @@ def core_cover(problem: CoverProblem, row: int, most_states: int) -> CoreCover:
         while plain < length or shifted < length:
             is_new = plain == length or (
                 shifted < length
-                and states.held[front[shifted]] + more_held > states.held[front[plain]]
+                and states.coverage[front[shifted]] + added_cover > states.coverage[front[plain]]
             )
             state = front[shifted] if is_new else front[plain]
             shifted += is_new
             plain += not is_new
-            has = states.held[state] + is_new * more_held
-            paid = states.cost[state] + is_new * more_cost
+            covered = states.coverage[state] + is_new * added_cover
+            paid = states.cost[state] + is_new * added_cost
             if paid >= cheapest:
                 continue
             cheapest = paid
-            value = paid if has >= short else paid + shortfall_cost * (short - has)
-            hope = paid + (short - has) * (sell if has >= short else buy)
-            if min(value, hope) >= best * (1 - TOLERANCE):
+            value = paid if covered >= shortfall else paid + shortfall_cost * (shortfall - covered)
+            lower_bound = paid + (shortfall - covered) * (sell if covered >= shortfall else buy)
+            if min(value, lower_bound) >= best * (1 - TOLERANCE):
                 continue
             if is_new:
-                if stored == most_states:
+                if stored == max_states:
                     return CoreCover(UNSOLVED, taken)
-                states.held[stored] = has
+                states.coverage[stored] = covered
                 states.cost[stored] = paid
                 states.parent[stored] = state
                 states.piece[stored] = piece

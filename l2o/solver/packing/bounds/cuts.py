@@ -14,8 +14,8 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inlined, inner, kernel
+from l2o.core.runtime.kernels.sorting import argsort
 from l2o.core.runtime.rounding import error_share
-from l2o.core.runtime.sorting import ascending
 from l2o.solver.packing.day import Day, all_must_be_loaded, least_unserved_rate, total_demand
 from l2o.solver.packing.fitting import class_count, has_classes, is_too_small
 
@@ -24,7 +24,7 @@ TOLERANCE = 1e-10
 # Cuts whose coefficients differ by less than this share of the right-hand side count as equal.
 SAME_CUT = 1e-9
 # Each cut slows every later search for a cover.
-MOST_CUTS = 32
+MAX_CUTS = 32
 
 
 class Cut(NamedTuple):
@@ -34,7 +34,7 @@ class Cut(NamedTuple):
     shortfall_cost: float
 
     def shortfall(self, bins: Ints | Floats) -> float:
-        """The value that so many bins of each kind cannot hold."""
+        """The value that this many bins of each kind cannot hold."""
         return float(self.rhs - self.coefficients @ bins)
 
 
@@ -44,7 +44,7 @@ class CoveringCuts(NamedTuple):
     rhs: Floats
     coefficients: Floats  # [cut, kind]
     shortfall_cost: Floats
-    permanent: int  # so many of the first cuts never make way for new ones
+    permanent: int  # this many of the first cuts never make way for new ones
 
     def cut(self, number: int) -> Cut:
         return Cut(self.rhs[number], self.coefficients[number], self.shortfall_cost[number])
@@ -53,7 +53,7 @@ class CoveringCuts(NamedTuple):
 @kernel
 def with_cut(cuts: CoveringCuts, cut: Cut) -> CoveringCuts:
     """If there are too many, the oldest that is not permanent makes way."""
-    is_full = len(cuts.rhs) >= max(MOST_CUTS, 2 * cuts.permanent)
+    is_full = len(cuts.rhs) >= max(MAX_CUTS, 2 * cuts.permanent)
     count = len(cuts.rhs) + (not is_full)
     kinds = len(cut.coefficients)
     more = CoveringCuts(np.empty(count), np.empty((count, kinds)), np.empty(count), cuts.permanent)
@@ -71,15 +71,16 @@ def with_cut(cuts: CoveringCuts, cut: Cut) -> CoveringCuts:
 
 @kernel
 def is_implied(cuts: CoveringCuts, cut: Cut) -> bool:
-    """Whether, by one of `cuts`, each bin holds no greater share of a day that is no cheaper."""
+    """Whether one of `cuts` dominates this cut, once both are divided by their right-hand sides."""
     if cut.rhs <= 0:
         return True
     for row in range(len(cuts.rhs)):
         rhs = cuts.rhs[row]
         is_stronger = rhs > 0 and cuts.shortfall_cost[row] * rhs >= cut.shortfall_cost * cut.rhs
-        for kind in range(len(cut.coefficients) if is_stronger else 0):
-            share = cut.coefficients[kind] / cut.rhs
-            is_stronger &= cuts.coefficients[row, kind] / rhs <= share + SAME_CUT
+        if is_stronger:
+            for kind in range(len(cut.coefficients)):
+                share = cut.coefficients[kind] / cut.rhs
+                is_stronger &= cuts.coefficients[row, kind] / rhs <= share + SAME_CUT
         if is_stronger:
             return True
     return False
@@ -87,7 +88,7 @@ def is_implied(cuts: CoveringCuts, cut: Cut) -> bool:
 
 @kernel
 def unserved_bound(cuts: CoveringCuts, bins: Ints) -> float:
-    """The least cost of the items that these bins cannot hold, by the cuts that allow any."""
+    """A lower bound on the cost of the items that these bins cannot hold."""
     bound = 0.0
     for row in range(len(cuts.rhs)):
         shortfall = cuts.rhs[row]
@@ -106,7 +107,8 @@ def dimension_cuts(day: Day) -> CoveringCuts:
     is_mixed = False
     if not all_must_be_loaded(day):
         for item in range(len(compulsory)):
-            compulsory[item] *= day.unserved_cost[item] == np.inf
+            if day.unserved_cost[item] < np.inf:
+                compulsory[item] = 0
             is_mixed = is_mixed or compulsory[item] > 0
     count = 2 * dimensions if is_mixed else dimensions
     cuts = CoveringCuts(
@@ -141,7 +143,7 @@ def _accepted_demand(day: Day, copies: Ints, dimension: int) -> Ints:
 
 @kernel
 def cut_from(day: Day, values: Floats, coefficients: Floats) -> Cut:
-    """The cut of these item values. No load of any kind may be worth over its coefficient."""
+    """The cut for these item values. Each coefficient must bound the value of its kind's loads."""
     rhs = 0.0
     shortfall_cost = np.inf
     for item in range(len(values)):
@@ -163,9 +165,9 @@ def safe_rhs(day: Day, rhs: float) -> float:
 
 @inner
 def by_unit_cost(kind: Ints, cost: Floats, coefficients: Floats) -> Ints:
-    """Offers of these kinds and costs, from the cheapest for what it holds to the dearest."""
+    """The order of these offers by cost per unit of value, cheapest first."""
     unit_cost = np.empty(len(kind))
     for offer in range(len(kind)):
-        held = coefficients[kind[offer]]
-        unit_cost[offer] = cost[offer] / held if held > 0 else np.inf
-    return ascending(unit_cost)
+        coefficient = coefficients[kind[offer]]
+        unit_cost[offer] = cost[offer] / coefficient if coefficient > 0 else np.inf
+    return argsort(unit_cost)

@@ -1,6 +1,6 @@
-"""The textbook model of a day: how many of each item go in each bin.
+"""The assignment MIP of a day: how many copies of each item type go in each bin.
 
-Its rows state the rules of `fitting` for HiGHS. The loads that come back are checked there.
+Its rows restate the rules of `fitting` for HiGHS, and `fitting` checks the loads that return.
 """
 
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.mip import fill_shares
 from l2o.core.runtime.program import Program
 from l2o.solver.packing.day import NO_CLASS, Day
-from l2o.solver.packing.fitting import admitted, fits_alone
+from l2o.solver.packing.fitting import feasible_part, fits_alone
 from l2o.solver.packing.loads import Loads
 
 
@@ -26,7 +26,9 @@ class Assignment:
         copies = np.rint(values[self.columns]).astype(np.int64)
         bins, items = np.nonzero(copies)
         start = np.searchsorted(bins, np.arange(len(self.kinds) + 1))
-        return admitted(day, booked, Loads(self.kinds, start, items.copy(), copies[bins, items]))
+        return feasible_part(
+            day, booked, Loads(self.kinds, start, items.copy(), copies[bins, items])
+        )
 
 
 def add_day(
@@ -34,7 +36,7 @@ def add_day(
     day: Day,
     kinds: Ints,
     is_booked: Ints,
-    chance: float,
+    probability: float,
     is_literal: bool = False,
 ) -> Assignment:
     """Add a day whose bins on offer have these kinds and these 0-1 columns.
@@ -42,15 +44,15 @@ def add_day(
     Loads are shares of a bin, which suit HiGHS. If `is_literal`, they are in the day's own steps.
     """
     offers = np.repeat(np.arange(len(day.spot_kind)), day.spot_units)
-    is_hired = program.add_columns(chance * day.spot_cost[offers], upper=1)
+    is_hired = program.add_columns(probability * day.spot_cost[offers], upper=1)
     kinds = np.append(kinds, day.spot_kind[offers])
-    is_used = _add_use(program, np.append(is_booked, is_hired), chance * day.use_cost[kinds])
+    is_used = _add_use(program, np.append(is_booked, is_hired), probability * day.use_cost[kinds])
 
     fits = fits_alone(day)[kinds]
     placed = program.add_columns(np.zeros(fits.shape), upper=day.copies * fits)
     item_rows = program.add_rows(day.copies, day.copies)
     program.put(item_rows, placed)
-    add_unserved(program, day, item_rows, chance)
+    add_unserved(program, day, item_rows, probability)
     for demand, capacity in zip(day.demand.T, day.capacity[kinds].T, strict=True):
         if demand.any():
             rows = program.add_rows(upper=np.zeros(len(kinds)))
@@ -63,29 +65,29 @@ def add_day(
             else:
                 program.put(rows[:, None], placed, fill_shares(demand * fits, capacity[:, None]))
                 program.put(rows, is_used, -1)
-    if day.one_class_a_bin or day.apart.any() or day.has_class_costs:
+    if day.one_class_per_bin or day.apart.any() or day.has_class_costs:
         carries = _add_classes(program, day, placed)
         _keep_apart(program, day, carries)
         if day.has_class_costs:
-            _pay_for_classes(program, chance * day.class_cost[kinds], carries)
+            _pay_for_classes(program, probability * day.class_cost[kinds], carries)
     return Assignment(kinds, placed)
 
 
-def add_unserved(program: Program, day: Day, item_rows: Ints, chance: float) -> None:
+def add_unserved(program: Program, day: Day, item_rows: Ints, probability: float) -> None:
     """A column for the copies in no bin, of each item type that need not be loaded."""
     optional = np.flatnonzero(day.unserved_cost < np.inf)
-    columns = program.add_columns(chance * day.unserved_cost[optional], day.copies[optional])
+    columns = program.add_columns(probability * day.unserved_cost[optional], day.copies[optional])
     program.put(item_rows[optional], columns)
 
 
-def _add_use(program: Program, is_there: Ints, use_cost: Floats) -> Ints:
+def _add_use(program: Program, is_available: Ints, use_cost: Floats) -> Ints:
     """Per bin, the column that must be one for it to carry anything."""
     paid = np.flatnonzero(use_cost)
-    is_used = is_there.copy()
+    is_used = is_available.copy()
     is_used[paid] = program.add_columns(use_cost[paid], upper=1)
     rows = program.add_rows(upper=np.zeros(len(paid)))
     program.put(rows, is_used[paid])
-    program.put(rows, is_there[paid], -1)
+    program.put(rows, is_available[paid], -1)
     return is_used
 
 
@@ -101,7 +103,7 @@ def _add_classes(program: Program, day: Day, placed: Ints) -> Ints:
 
 
 def _pay_for_classes(program: Program, cost: Floats, carries: Ints) -> None:
-    """A bin pays each rise in price up to its dearest class."""
+    """A bin pays each rise in price up to its most expensive class."""
     order = np.argsort(cost, axis=1, kind="stable")
     rises = np.diff(np.take_along_axis(cost, order, axis=1), axis=1, prepend=0)
     reaches = program.add_columns(rises, upper=1)
@@ -116,7 +118,7 @@ def _pay_for_classes(program: Program, cost: Floats, carries: Ints) -> None:
 
 def _keep_apart(program: Program, day: Day, carries: Ints) -> None:
     bins = len(carries)
-    if day.one_class_a_bin:
+    if day.one_class_per_bin:
         program.put(program.add_rows(upper=np.ones(bins))[:, None], carries)
         return
     for pair in np.argwhere(np.triu(day.apart)):

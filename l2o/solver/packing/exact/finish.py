@@ -16,13 +16,13 @@ from l2o.core.runtime.program import Program
 from l2o.solver.packing.day import Day
 from l2o.solver.packing.exact.assignment import add_day, add_unserved
 from l2o.solver.packing.exact.enumeration import useful_patterns
-from l2o.solver.packing.fitting import admitted
-from l2o.solver.packing.heuristics.bins_to_fill import line_up
+from l2o.solver.packing.fitting import feasible_part
+from l2o.solver.packing.heuristics.bins_to_fill import bins_in_fill_order
 from l2o.solver.packing.loads import Loads, no_loads
 from l2o.solver.packing.lp.pattern_lp import PatternSolution
 
 # HiGHS does not get past the root of a larger model in the time that a day is given.
-MOST_ASSIGNMENT_COLUMNS = 100_000
+MAX_ASSIGNMENT_COLUMNS = 100_000
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,9 @@ class FinishResult:
 def finish(
     day: Day, booked: Ints, solution: PatternSolution | None, known: float, budget: Budget
 ) -> FinishResult:
-    """Some loads cost `known`, so only cheaper ones are sought, and the bound is at most that."""
+    """Search for loads that cost less than `known`. The bound is at most `known`."""
     day = day._replace(spot_units=day.spot_units * (day.spot_cost <= known))
-    # Only full patterns are listed, and with class costs a fuller one may be dearer.
+    # Only full patterns are listed, and with class costs a fuller one may be more expensive.
     patterns = None
     if solution and not day.has_class_costs:
         patterns = useful_patterns(day, booked, solution, known)
@@ -57,26 +57,26 @@ def _solve_patterns(
     program.put(item_rows[patterns.item], np.repeat(uses, np.diff(patterns.start)), patterns.copies)
     program.put(kind_rows[patterns.kind], uses)
     program.put(kind_rows[day.spot_kind], program.add_columns(day.spot_cost, day.spot_units), -1)
-    add_unserved(program, day, item_rows, chance=1.0)
+    add_unserved(program, day, item_rows, probability=1.0)
     found = solve_mip(program, budget, known)
     if found.values is None:
         return FinishResult(found.bound, no_loads())
     # Patterns are free, so HiGHS may repeat one far beyond the items that there are.
     repeats = np.minimum(np.rint(found.values[uses]), day.copies.sum()).astype(np.int64)
     return FinishResult(
-        found.bound, admitted(day, booked, patterns.selected(np.repeat(uses, repeats)))
+        found.bound, feasible_part(day, booked, patterns.selected(np.repeat(uses, repeats)))
     )
 
 
 def _solve_assignment(day: Day, booked: Ints, known: float, budget: Budget) -> FinishResult:
-    kinds = line_up(day, booked)
-    if (len(kinds) + day.spot_units.sum()) * day.item_types > MOST_ASSIGNMENT_COLUMNS:
+    kinds = bins_in_fill_order(day, booked)
+    if (len(kinds) + day.spot_units.sum()) * day.item_types > MAX_ASSIGNMENT_COLUMNS:
         return FinishResult(0.0, no_loads())
     program = Program()
     is_booked = program.add_columns(np.zeros(len(kinds)), upper=1, lower=1)
     # No bin needs more room than the whole day, and smaller rooms give HiGHS better numbers.
-    snug = day._replace(capacity=np.minimum(day.capacity, day.copies @ day.demand))
-    assignment = add_day(program, snug, kinds, is_booked, chance=1.0)
+    tightened = day._replace(capacity=np.minimum(day.capacity, day.copies @ day.demand))
+    assignment = add_day(program, tightened, kinds, is_booked, probability=1.0)
     found = solve_mip(program, budget, known)
     if found.values is None:
         return FinishResult(found.bound, no_loads())

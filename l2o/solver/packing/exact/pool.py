@@ -1,7 +1,7 @@
-"""Loads at or below a goal, from all the patterns that could be part of them.
+"""The set-covering MIP over a *pool* of enumerated patterns, on our own branch and bound.
 
-Where the goal is barely above the pattern LP, those are a few hundred. Booked bins count as free
-to use here.
+Where the target cost is barely above the pattern LP, the pool has only a few hundred patterns.
+Booked bins count as free to use here.
 """
 
 from typing import NamedTuple
@@ -9,19 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.core.runtime.arrays import Flags, Floats, Ints
-from l2o.core.runtime.dual_simplex import SimplexMatrix
-from l2o.core.runtime.small_mip import Goal, seek_point
+from l2o.core.runtime.optimisation.dual_simplex import SimplexMatrix
+from l2o.core.runtime.optimisation.small_mip import Target, solve_small_mip
 from l2o.solver.packing.day import Day
-from l2o.solver.packing.fitting import admitted
+from l2o.solver.packing.fitting import feasible_part
 from l2o.solver.packing.loads import Loads
 
-# A price that is capped at this many goals still never pays, so the cap changes no answer.
+# A price that is capped at this many targets still never pays, so the cap changes no answer.
 CAP = 2.0
 
 
 class PoolResult(NamedTuple):
     loads: Loads | None
-    is_impossible: bool  # proven: no loads of these patterns meet the goal
+    is_impossible: bool  # proven: no loads of these patterns meet the target
     work: int
 
 
@@ -33,14 +33,14 @@ class _PatternColumns(NamedTuple):
     coefficient: Floats | Ints
 
 
-def search_pool(day: Day, booked: Ints, patterns: Loads, goal: Goal, stop: Flags) -> PoolResult:
+def search_pool(day: Day, booked: Ints, patterns: Loads, target: Target, stop: Flags) -> PoolResult:
     """Each item type is loaded or paid for, and each kind's bins are booked or hired."""
     types = day.item_types
     pieces = int(day.copies.sum())
     booked = np.minimum(booked, pieces)
     right_side = np.concatenate([day.copies, -booked]).astype(float)
     rows = np.arange(len(right_side))
-    cap = CAP * goal.cost or 1.0
+    cap = CAP * target.cost or 1.0
     optional = np.flatnonzero(day.unserved_cost < np.inf)
     unserved = np.minimum(day.unserved_cost[optional], cap)
     loaded = _pattern_columns(day, patterns)
@@ -56,18 +56,18 @@ def search_pool(day: Day, booked: Ints, patterns: Loads, goal: Goal, stop: Flags
         _singles(optional, 1, unserved, day.copies[optional]),
     ]
     columns = _PatternColumns(*map(np.concatenate, zip(*parts, strict=True)))
-    unit = goal.cost / max(pieces / 3, 1) or 1.0
+    unit = target.cost / max(pieces / 3, 1) or 1.0
     start = np.concatenate([[0], np.cumsum(columns.entries)])
     matrix = SimplexMatrix(
         right_side, columns.cost / unit, start, columns.row, 1.0 * columns.coefficient
     )
-    scaled = goal._replace(cost=goal.cost / unit)
-    outcome = seek_point(matrix, columns.upper.astype(float), scaled, stop)
+    scaled = target._replace(cost=target.cost / unit)
+    outcome = solve_small_mip(matrix, columns.upper.astype(float), scaled, stop)
     if not len(outcome.values):
         return PoolResult(None, outcome.is_impossible, outcome.work)
     uses = outcome.values[len(rows) : len(rows) + patterns.bins].astype(np.int64)
     loads = patterns.selected(np.repeat(np.arange(patterns.bins), uses))
-    return PoolResult(admitted(day, booked, loads), False, outcome.work)
+    return PoolResult(feasible_part(day, booked, loads), False, outcome.work)
 
 
 def _singles(rows: Ints, sign: int, cost: Floats, upper: Floats | Ints) -> _PatternColumns:

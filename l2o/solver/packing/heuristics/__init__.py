@@ -1,1 +1,1 @@
-"""Quick loads for one day."""
+"""Primal heuristics for one day."""

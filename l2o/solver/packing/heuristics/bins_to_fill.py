@@ -1,4 +1,4 @@
-"""Which bins the heuristics fill, in which order, and what they count as full."""
+"""Which bins the heuristics fill, in which order, and how they measure fullness."""
 
 from typing import NamedTuple
 
@@ -6,26 +6,26 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inner, kernel
-from l2o.core.runtime.sorting import ascending
+from l2o.core.runtime.kernels.sorting import argsort
 from l2o.solver.packing.day import SIZE, Day, all_must_be_loaded, total_demand
 from l2o.solver.packing.fitting import classes_to_separate, has_classes, is_too_small
 from l2o.solver.packing.heuristics.params import FILL
 
 
-class Bulk(NamedTuple):
-    """One figure for all dimensions together, in units of size."""
+class SurrogateSizes(NamedTuple):
+    """Surrogate sizes: a weighted sum of all dimensions, in units of size."""
 
     of_item: Floats
     of_kind: Floats  # that of a bin which is full in every dimension
 
 
 @inner
-def weighted_bulk(day: Day, kinds: Ints) -> Bulk:
-    """Each dimension counts by how scarce it is in bins of these kinds.
+def surrogate_sizes(day: Day, kinds: Ints) -> SurrogateSizes:
+    """Weight each dimension by how scarce it is in bins of these kinds.
 
-    Where items may stay behind, size alone counts, since they are then paid for by size.
+    If some items are optional, size alone counts, since leaving them out is paid for by size.
     """
-    bulk = Bulk(np.zeros(len(day.copies)), np.zeros(len(day.capacity)))
+    surrogate = SurrogateSizes(np.zeros(len(day.copies)), np.zeros(len(day.capacity)))
     dimensions = day.demand.shape[1] if all_must_be_loaded(day) else 1
     total_size = scarcity_of_size = 0.0
     for dimension in range(dimensions):
@@ -41,16 +41,16 @@ def weighted_bulk(day: Day, kinds: Ints) -> Bulk:
             scarcity_of_size = total / room
         else:
             factor = (total / room / scarcity_of_size) ** FILL.scarcity_power * total_size / total
-        for item in range(len(bulk.of_item)):
-            bulk.of_item[item] += factor * day.demand[item, dimension]
-        for kind in range(len(bulk.of_kind)):
-            bulk.of_kind[kind] += factor * min(day.capacity[kind, dimension], total)
-    return bulk
+        for item in range(len(surrogate.of_item)):
+            surrogate.of_item[item] += factor * day.demand[item, dimension]
+        for kind in range(len(surrogate.of_kind)):
+            surrogate.of_kind[kind] += factor * min(day.capacity[kind, dimension], total)
+    return surrogate
 
 
 @kernel
-def line_up(day: Day, bins: Ints) -> Ints:
-    """The kind of each of `bins`, given per kind, without those that no best loads need.
+def bins_in_fill_order(day: Day, bins: Ints) -> Ints:
+    """Expand a fleet into the kind of each bin, without bins that no optimal loads need.
 
     Small bins come first. So do those that accept few items, or others would take their items.
     """
@@ -72,11 +72,12 @@ def line_up(day: Day, bins: Ints) -> Ints:
             useful += 2.0 * totals[dimension] / max(day.capacity[kind, dimension], 1)
         usable[kind] = min(bins[kind], int(min(useful, items)))
         count += usable[kind]
-        for item in range(len(day.copies) if has_classes(day) else 0):
-            accepted[kind] += day.accepts[kind, day.item_class[item]]
+        if has_classes(day):
+            for item in range(len(day.copies)):
+                accepted[kind] += day.accepts[kind, day.item_class[item]]
     kinds = np.empty(count, np.int64)
     place = 0
-    for kind in ascending(accepted):
+    for kind in argsort(accepted):
         for _ in range(usable[kind]):
             kinds[place] = kind
             place += 1
@@ -84,8 +85,8 @@ def line_up(day: Day, bins: Ints) -> Ints:
 
 
 @inner
-def most_entries(day: Day, bins: int) -> int:
-    """A limit on the entries of any loads in so many bins."""
+def max_entries(day: Day, bins: int) -> int:
+    """An upper bound on the entries of any loads in this many bins."""
     entries = 0
     for copies in day.copies:
         entries += min(copies, bins)

@@ -1,4 +1,4 @@
-"""Whole loads from the pattern LP: fix some patterns, solve the rest again, and repeat."""
+"""Diving: fix some patterns of the LP's solution, solve the rest again, and repeat."""
 
 from math import inf
 
@@ -9,7 +9,7 @@ from l2o.core.runtime.budget import Budget
 from l2o.solver.packing.bounds.cuts import dimension_cuts, with_cut
 from l2o.solver.packing.costs import CLOSED, PricedLoads, cost_of_loads, remainder
 from l2o.solver.packing.day import Day
-from l2o.solver.packing.fitting import admitted
+from l2o.solver.packing.fitting import feasible_part
 from l2o.solver.packing.heuristics.greedy import pack_greedily
 from l2o.solver.packing.loads import Loads, no_loads
 from l2o.solver.packing.lp.pattern_lp import PatternSolution, solve_pattern_lp
@@ -20,16 +20,16 @@ def dive(
     day: Day,
     booked: Ints,
     solution: PatternSolution,
-    goal: float,
+    target: float,
     random: np.random.Generator,
     budget: Budget,
 ) -> Loads:
-    """The best loads met on one descent from the LP's `solution`. A cost of `goal` ends it."""
+    """The best loads met on one descent from the LP's `solution`. A cost of `target` ends it."""
     best = PricedLoads(inf, no_loads())
     fixed = no_loads()
     rest = remainder(day, booked, fixed)
-    for _ in range(DIVE.most_steps):
-        chosen = admitted(rest.day, rest.booked, _patterns_to_fix(solution, random))
+    for _ in range(DIVE.max_steps):
+        chosen = feasible_part(rest.day, rest.booked, _patterns_to_fix(solution, random))
         if not chosen.bins or budget.spent:
             break
         patterns = solution.patterns.renumbered(rest.items)
@@ -38,9 +38,9 @@ def dive(
         if not len(rest.items):
             return fixed if cost_of_loads(day, booked, fixed) <= best.cost else best.loads
 
-        hints = _within(patterns, rest.items)
+        warm_start = _within(patterns, rest.items)
         solution = solve_pattern_lp(
-            rest.day, rest.booked.astype(float), hints, PACKER.knapsack_nodes, budget.stop
+            rest.day, rest.booked.astype(float), warm_start, PACKER.knapsack_nodes, budget.stop
         )
         cuts = with_cut(dimension_cuts(rest.day), solution.cut)
         seed = int(random.integers(SEEDS))
@@ -50,7 +50,7 @@ def dive(
         if cost <= best.cost:
             best = PricedLoads(cost, loads)
         reachable = cost - greedy.cost + greedy.bound if greedy.cost < inf else greedy.bound
-        if best.cost <= max(goal, reachable) * CLOSED:
+        if best.cost <= max(target, reachable) * CLOSED:
             break
     return best.loads
 
@@ -58,9 +58,9 @@ def dive(
 def _patterns_to_fix(solution: PatternSolution, random: np.random.Generator) -> Loads:
     times = np.floor(solution.uses + DIVE.whole_tolerance).astype(np.int64)
     if not times.any():
-        count = max(1, int(solution.uses.sum() / DIVE.bins_a_fixed_one))
-        appeal = solution.uses * random.uniform(DIVE.least_noise_factor, 1, len(times))
-        times[np.argsort(-appeal)[:count]] = 1
+        count = max(1, int(solution.uses.sum() / DIVE.bins_per_fixed_one))
+        score = solution.uses * random.uniform(DIVE.min_noise_factor, 1, len(times))
+        times[np.argsort(-score)[:count]] = 1
     return solution.patterns.selected(np.repeat(np.arange(len(times)), times))
 
 

@@ -1,4 +1,4 @@
-"""The fast path for one day: choose bins by the bound, fill them, and hire more if need be.
+"""The fast path for one day: fill the cover's bins, and add spot bins for what is left.
 
 Booked bins count as free to use here.
 """
@@ -13,12 +13,11 @@ from l2o.solver.packing.bounds.cover import cheapest_cover
 from l2o.solver.packing.bounds.cuts import CoveringCuts, dimension_cuts
 from l2o.solver.packing.costs import CLOSED, PricedLoads, cost_of_loads
 from l2o.solver.packing.day import SIZE, Day, total_demand
-from l2o.solver.packing.heuristics.best_fit import best_fit
-from l2o.solver.packing.heuristics.bins_to_fill import line_up, weighted_bulk
-from l2o.solver.packing.heuristics.fill import subset_fill
-from l2o.solver.packing.heuristics.hiring import hire_for_leftovers, tidied
+from l2o.solver.packing.heuristics.bins_to_fill import bins_in_fill_order, surrogate_sizes
+from l2o.solver.packing.heuristics.constructive import best_fit, subset_fill
+from l2o.solver.packing.heuristics.hiring import hire_for_leftovers, tidy_loads
 from l2o.solver.packing.heuristics.params import FILL
-from l2o.solver.packing.heuristics.reshuffle import reshuffle
+from l2o.solver.packing.heuristics.ruin_recreate import ruin_and_recreate
 from l2o.solver.packing.loads import Loads, not_loaded
 
 # In place of a number of moves: time is up, and any loads will do.
@@ -40,25 +39,25 @@ def pack_greedily(
     cover = cheapest_cover(day, booked, cuts if cuts.permanent else dimension_cuts(day), cover_work)
     if cover.bound == np.inf:
         moves = min(moves, 0)
-    best = completed(day, booked, fill_bins(day, cover.bins, moves, seed), cover.bound)
+    best = complete_loads(day, booked, fill_bins(day, cover.bins, moves, seed), cover.bound)
     if best.cost > cover.bound * CLOSED and cover.bound > 0 and moves != HASTY:
         # The bound may have chosen bins that pack badly, so also hire one by one.
-        in_booked = fill_bins(day, booked, moves // FILL.second_opinion_divisor, seed)
-        other = completed(day, booked, in_booked, cover.bound)
+        in_booked = fill_bins(day, booked, moves // FILL.fallback_divisor, seed)
+        other = complete_loads(day, booked, in_booked, cover.bound)
         if other.cost < best.cost:
             best = other
     return GreedyLoads(min(cover.bound, best.cost), best.cost, best.loads)
 
 
 @kernel
-def completed(day: Day, booked: Ints, loads: Loads, bound: float) -> PricedLoads:
-    """Loads that place all that they must, in the cheapest bins that greed can find."""
-    best = tidied(day, booked, loads, False)
+def complete_loads(day: Day, booked: Ints, loads: Loads, bound: float) -> PricedLoads:
+    """Place the remaining items in greedily chosen spot bins, unless the cost is at `bound`."""
+    best = tidy_loads(day, booked, loads, False)
     cost = cost_of_loads(day, booked, best)
     if cost > bound * CLOSED:
-        bulk = weighted_bulk(day, loads.kind if len(loads.kind) else day.spot_kind)
-        extended = hire_for_leftovers(day, booked, best, bulk)
-        for candidate in (extended, tidied(day, booked, extended, True)):
+        surrogate = surrogate_sizes(day, loads.kind if len(loads.kind) else day.spot_kind)
+        extended = hire_for_leftovers(day, booked, best, surrogate)
+        for candidate in (extended, tidy_loads(day, booked, extended, True)):
             candidate_cost = cost_of_loads(day, booked, candidate)
             if candidate_cost <= cost:
                 cost = candidate_cost
@@ -69,26 +68,26 @@ def completed(day: Day, booked: Ints, loads: Loads, bound: float) -> PricedLoads
 @kernel
 def fill_bins(day: Day, bins: Ints, moves: int, seed: int) -> Loads:
     """Put as much as possible in `bins`, given per kind. `moves` limits the local search."""
-    kinds = line_up(day, bins)
-    bulk = weighted_bulk(day, kinds)
+    kinds = bins_in_fill_order(day, bins)
+    surrogate = surrogate_sizes(day, kinds)
     if moves == HASTY:
-        return subset_fill(day, kinds, bulk, 0.0, 1)
-    best = subset_fill(day, kinds, bulk, 0.0, FILL.nodes)
+        return subset_fill(day, kinds, surrogate, 0.0, 1)
+    best = subset_fill(day, kinds, surrogate, 0.0, FILL.nodes)
     least = _size_left(day, best)
     work = len(kinds) * len(day.copies)
-    if least > 0 and work < FILL.most_quadratic_work:
-        mixed = subset_fill(day, kinds, bulk, FILL.cross_section, FILL.nodes)
+    if least > 0 and work < FILL.max_quadratic_work:
+        mixed = subset_fill(day, kinds, surrogate, FILL.sample_share, FILL.nodes)
         left = _size_left(day, mixed)
         if left < least:
             least = left
             best = mixed
-    if least > 0 and work + len(kinds) * len(kinds) < FILL.most_quadratic_work:
+    if least > 0 and work + len(kinds) * len(kinds) < FILL.max_quadratic_work:
         fitted = best_fit(day, kinds)
         left = _size_left(day, fitted)
         if left < least:
             least = left
             best = fitted
-    return reshuffle(day, best, bulk, moves, seed) if least > 0 and moves > 0 else best
+    return ruin_and_recreate(day, best, surrogate, moves, seed) if least > 0 and moves > 0 else best
 
 
 @owning

@@ -1,4 +1,4 @@
-"""Greedy use of the spot market: bins for what is left over, and the cheapest bin for each load.
+"""Greedy use of the spot market: bins for leftover items, and the cheapest bin for each load.
 
 Booked bins count as free to use here.
 """
@@ -9,14 +9,14 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inlined, inner, owning
-from l2o.core.runtime.sorting import ascending
+from l2o.core.runtime.kernels.sorting import argsort
 from l2o.solver.packing.costs import hired
 from l2o.solver.packing.day import SIZE, Day, least_unserved_rate, total_demand
 from l2o.solver.packing.fitting import new_space, open_bin, takes_load
-from l2o.solver.packing.heuristics.bins_to_fill import Bulk
+from l2o.solver.packing.heuristics.bins_to_fill import SurrogateSizes
 from l2o.solver.packing.heuristics.params import FILL
-from l2o.solver.packing.heuristics.subset import fullest, new_pool
-from l2o.solver.packing.loads import Loads, blank_loads, not_loaded, trimmed
+from l2o.solver.packing.heuristics.subset_sum import best_fill, new_pool
+from l2o.solver.packing.loads import Loads, blank_loads, not_loaded, trim_loads
 
 NONE = -1  # in place of an offer or a kind
 
@@ -25,7 +25,7 @@ class _Stock(NamedTuple):
     """The spot offers that have units left, as a list for each kind, cheapest first."""
 
     units: Ints  # per offer
-    following: Ints  # per offer
+    next_offer: Ints  # per offer
     cheapest: Ints  # per kind
 
 
@@ -36,7 +36,7 @@ def _stock(day: Day, units: Ints) -> _Stock:
         stock.cheapest[kind] = NONE
     for offer in range(len(units) - 1, -1, -1):
         if units[offer] > 0:
-            stock.following[offer] = stock.cheapest[day.spot_kind[offer]]
+            stock.next_offer[offer] = stock.cheapest[day.spot_kind[offer]]
             stock.cheapest[day.spot_kind[offer]] = offer
     return stock
 
@@ -46,7 +46,7 @@ def _hire(stock: _Stock, kind: int) -> None:
     offer = stock.cheapest[kind]
     stock.units[offer] -= 1
     if stock.units[offer] == 0:
-        stock.cheapest[kind] = stock.following[offer]
+        stock.cheapest[kind] = stock.next_offer[offer]
 
 
 @owning
@@ -66,7 +66,7 @@ def _with_room(loads: Loads, bins: int, more_entries: int) -> Loads:
 
 
 @inner
-def _best_buy(day: Day, stock: _Stock, carries: Floats, highest_rate: float) -> int:
+def _most_efficient_kind(day: Day, stock: _Stock, carries: Floats, highest_rate: float) -> int:
     """The kind with the lowest price for what it carries, if that is below `highest_rate`."""
     best = NONE
     for kind in range(len(carries)):
@@ -78,7 +78,7 @@ def _best_buy(day: Day, stock: _Stock, carries: Floats, highest_rate: float) -> 
 
 
 @owning
-def hire_for_leftovers(day: Day, booked: Ints, loads: Loads, bulk: Bulk) -> Loads:
+def hire_for_leftovers(day: Day, booked: Ints, loads: Loads, surrogate: SurrogateSizes) -> Loads:
     """Keep hiring the spot bin with the lowest cost for what it would really carry.
 
     If some leftovers must be loaded, bins are hired for those alone.
@@ -89,29 +89,31 @@ def hire_for_leftovers(day: Day, booked: Ints, loads: Loads, bulk: Bulk) -> Load
     for item in range(types):
         if left[item] > 0 and day.unserved_cost[item] == np.inf:
             highest_rate = np.inf
-    for item in range(types if highest_rate == np.inf else 0):
-        left[item] *= day.unserved_cost[item] == np.inf
-    pool = new_pool(day, bulk.of_item, left)
-    waiting = total_demand(day, left, SIZE)
+    if highest_rate == np.inf:
+        for item in range(types):
+            if day.unserved_cost[item] < np.inf:
+                left[item] = 0
+    pool = new_pool(day, surrogate.of_item, left)
+    size_left = total_demand(day, left, SIZE)
 
     for_hire = hired(day, booked, loads.kind).units
     for offer in range(len(for_hire)):
         for_hire[offer] = day.spot_units[offer] - for_hire[offer]
     stock = _stock(day, for_hire)
     # What a kind can carry only shrinks, so an old figure is enough to rule it out.
-    carries = bulk.of_kind.copy()
+    carries = surrogate.of_kind.copy()
     space = new_space(day)
     bins = len(loads.kind)
     last_tried = NONE
     new_entries = 0
-    while waiting > 0:
-        kind = _best_buy(day, stock, carries, highest_rate)
+    while size_left > 0:
+        kind = _most_efficient_kind(day, stock, carries, highest_rate)
         if kind == NONE:
             break
         if kind != last_tried:
             open_bin(day, space, kind)
-            keep_largest = kind != NONE  # always; a constant would compile `fullest` again
-            fill = fullest(day, pool, types, space, carries[kind], FILL.nodes, keep_largest)
+            keep_largest = kind != NONE  # always; a constant would compile `best_fill` again
+            fill = best_fill(day, pool, types, space, carries[kind], FILL.nodes, keep_largest)
             new_entries = fill.entries
             last_tried = kind
             if fill.value < carries[kind]:
@@ -125,13 +127,13 @@ def hire_for_leftovers(day: Day, booked: Ints, loads: Loads, bulk: Bulk) -> Load
             loads.item[first + level] = item
             loads.copies[first + level] = copies
             pool.left[item] -= copies
-            waiting -= copies * day.demand[item, SIZE]
+            size_left -= copies * day.demand[item, SIZE]
         loads.kind[bins] = kind
         bins += 1
         loads.start[bins] = first + new_entries
         _hire(stock, kind)
         last_tried = NONE
-    return trimmed(loads, bins)
+    return trim_loads(loads, bins)
 
 
 class _Contents(NamedTuple):
@@ -142,8 +144,8 @@ class _Contents(NamedTuple):
 
 
 @inner
-def tidied(day: Day, booked: Ints, loads: Loads, rehouse: bool) -> Loads:
-    """Drop empty bins. With `rehouse`, give each load, largest first, the cheapest bin for it.
+def tidy_loads(day: Day, booked: Ints, loads: Loads, reassign: bool) -> Loads:
+    """Drop empty bins. With `reassign`, give each load, largest first, the cheapest bin for it.
 
     A load that finds no bin, or none that costs less than its items do in no bin, is dropped.
     """
@@ -164,11 +166,11 @@ def tidied(day: Day, booked: Ints, loads: Loads, rehouse: bool) -> Loads:
     stock = _stock(day, day.spot_units.copy())
     kept = blank_loads(bins, len(loads.item))
     count = entries = 0
-    for place in ascending(keys):
+    for place in argsort(keys):
         if contents.total[place, SIZE] == 0:
             continue
         kind = loads.kind[place]
-        if rehouse:
+        if reassign:
             kind = _take_cheapest_bin(day, free, stock, loads, place, contents)
         if kind == NONE:
             continue
@@ -179,7 +181,7 @@ def tidied(day: Day, booked: Ints, loads: Loads, rehouse: bool) -> Loads:
         kept.kind[count] = kind
         count += 1
         kept.start[count] = entries
-    return trimmed(kept, count)
+    return trim_loads(kept, count)
 
 
 @inner

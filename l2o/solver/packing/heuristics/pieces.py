@@ -1,4 +1,4 @@
-"""Between loads, and the bin of each piece. A piece is one copy of an item."""
+"""Converting between loads and an assignment of each piece to a bin."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from l2o.core.runtime.arrays import Ints
 from l2o.core.runtime.compiled import inner
 from l2o.solver.packing.day import Day
-from l2o.solver.packing.loads import Loads, blank_loads, trimmed
+from l2o.solver.packing.loads import Loads, blank_loads, trim_loads
 
 NONE = -1  # in place of a piece, a bin or a slot
 
@@ -30,8 +30,8 @@ def pieces_of(day: Day) -> Pieces:
 
 
 @inner
-def homes_from(pieces: Pieces, loads: Loads, kinds: Ints) -> Ints:
-    """Each load goes to a bin of its own kind, or else to any that is left, or else to NONE."""
+def assign_pieces(pieces: Pieces, loads: Loads, kinds: Ints) -> Ints:
+    """Each piece's bin. A load goes to a bin of its own kind, or any free one, or NONE."""
     place_of = np.empty(len(loads.kind), np.int64)
     is_taken = np.zeros(len(kinds), np.bool_)
     for any_kind in range(2):
@@ -47,30 +47,30 @@ def homes_from(pieces: Pieces, loads: Loads, kinds: Ints) -> Ints:
                     is_taken[place] = True
                     place_of[load] = place
                     break
-    home = np.empty(len(pieces.item), np.int64)
-    for piece in range(len(home)):
-        home[piece] = NONE
+    bin_of = np.empty(len(pieces.item), np.int64)
+    for piece in range(len(bin_of)):
+        bin_of[piece] = NONE
     following = pieces.first.copy()
     for load in range(len(loads.kind)):
         for entry in range(loads.start[load], loads.start[load + 1]):
             item = loads.item[entry]
             for _ in range(min(loads.copies[entry], pieces.first[item + 1] - following[item])):
-                home[following[item]] = place_of[load]
+                bin_of[following[item]] = place_of[load]
                 following[item] += 1
-    return home
+    return bin_of
 
 
 @inner
-def loads_from(pieces: Pieces, home: Ints, kinds: Ints) -> Loads:
-    """Every piece must have a home."""
-    loads = blank_loads(len(kinds), len(home))
+def loads_from(pieces: Pieces, bin_of: Ints, kinds: Ints) -> Loads:
+    """Every piece must have a bin."""
+    loads = blank_loads(len(kinds), len(bin_of))
     head = np.empty(len(kinds), np.int64)
-    following = np.empty(len(home), np.int64)
+    following = np.empty(len(bin_of), np.int64)
     for place in range(len(kinds)):
         head[place] = NONE
-    for piece in range(len(home) - 1, -1, -1):
-        following[piece] = head[home[piece]]
-        head[home[piece]] = piece
+    for piece in range(len(bin_of) - 1, -1, -1):
+        following[piece] = head[bin_of[piece]]
+        head[bin_of[piece]] = piece
     entries = 0
     for place in range(len(kinds)):
         piece = head[place]
@@ -83,4 +83,4 @@ def loads_from(pieces: Pieces, home: Ints, kinds: Ints) -> Loads:
             piece = following[piece]
         loads.kind[place] = kinds[place]
         loads.start[place + 1] = entries
-    return trimmed(loads, len(kinds))
+    return trim_loads(loads, len(kinds))

@@ -1,25 +1,25 @@
-"""Giving each bin the best-paid load that its own items and those in no bin allow."""
+"""Refilling each bin by a knapsack over its own items and the unloaded ones."""
 
 import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import kernel, owning
-from l2o.core.runtime.sorting import ascending
+from l2o.core.runtime.kernels.sorting import argsort
 from l2o.solver.packing.bounds.cuts import Cut, cut_from
 from l2o.solver.packing.day import SIZE, Day
 from l2o.solver.packing.fitting import copies_that_fit, new_space, open_bin
-from l2o.solver.packing.loads import Loads, blank_loads, not_loaded, trimmed
+from l2o.solver.packing.loads import Loads, blank_loads, not_loaded, trim_loads
 from l2o.solver.packing.lp.knapsack import best_loads
 
-# A bin chooses among so many of the leftover item types, best-paid for their size first.
-MOST_CANDIDATES = 200
+# A bin chooses among this many of the leftover item types, highest value per size first.
+MAX_CANDIDATES = 200
 # A new load must be worth this factor more, or rounding would pass for a gain.
 BETTER = 1 + 1e-12
 
 
 @kernel
 def priorities(day: Day) -> Floats:
-    """What it saves to load each item. One that must be loaded comes before all that need not."""
+    """What loading each item saves. A compulsory item is worth more than all optional ones."""
     all_optional = 0.0
     smallest_compulsory = 1
     for item in range(len(day.copies)):
@@ -45,16 +45,16 @@ def price_cut(day: Day, value: Floats, nodes: int) -> Cut:
 
 
 @kernel
-def refilled(day: Day, loads: Loads, value: Floats, nodes: int) -> Loads:
+def refill_bins(day: Day, loads: Loads, value: Floats, nodes: int) -> Loads:
     """Loads in the same bins, in the same order, that are worth at least as much."""
     types = len(value)
     left = not_loaded(day, loads)
     keys = np.empty(types)
     for item in range(types):
         keys[item] = -value[item] / day.demand[item, SIZE]
-    best_paid = ascending(keys)
+    by_density = argsort(keys)
     result = blank_loads(
-        len(loads.kind), len(loads.item) + len(loads.kind) * min(types, MOST_CANDIDATES)
+        len(loads.kind), len(loads.item) + len(loads.kind) * min(types, MAX_CANDIDATES)
     )
     candidates = np.empty(types, np.int64)
     listed_for = np.zeros(types, np.int64)  # the last bin, counted from one
@@ -73,8 +73,8 @@ def refilled(day: Day, loads: Loads, value: Floats, nodes: int) -> Loads:
         count = own
         has_choice = False
         open_bin(day, space, kind)
-        for item in best_paid:
-            if count == own + MOST_CANDIDATES or value[item] <= 0:
+        for item in by_density:
+            if count == own + MAX_CANDIDATES or value[item] <= 0:
                 break
             if left[item] > 0 and copies_that_fit(day, space, item, 1) > 0:
                 has_choice = True
@@ -98,7 +98,7 @@ def refilled(day: Day, loads: Loads, value: Floats, nodes: int) -> Loads:
                 entries += 1
         result.kind[place] = kind
         result.start[place + 1] = entries
-    return trimmed(result, len(loads.kind))
+    return trim_loads(result, len(loads.kind))
 
 
 @owning
@@ -135,7 +135,7 @@ def _best_load(
         spot_cost=day.spot_cost,
         spot_units=day.spot_units,
         apart=day.apart,
-        one_class_a_bin=day.one_class_a_bin,
+        one_class_per_bin=day.one_class_per_bin,
     )
     kinds = np.empty(1, np.int64)
     kinds[0] = kind

@@ -1,7 +1,7 @@
 """Guided local search: put every piece in some bin, and swap pieces until no bin is overfull.
 
-Where no swap helps an overfull bin, its excess counts for more from then on. That pushes the
-excess on to other bins, until it meets one with room.
+When no swap helps an overfull bin, the penalty weight on its excess grows. That pushes the excess
+on to other bins, until it reaches one with room.
 """
 
 from typing import NamedTuple
@@ -10,49 +10,53 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.core.runtime.compiled import inlined, inner, kernel
-from l2o.core.runtime.draws import draw, new_stream
+from l2o.core.runtime.kernels.random_numbers import draw, new_stream
 from l2o.solver.packing.day import Day, total_demand
-from l2o.solver.packing.heuristics.handfuls import (
-    HandfulBins,
-    Handfuls,
+from l2o.solver.packing.heuristics.pieces import NONE, assign_pieces, loads_from, pieces_of
+from l2o.solver.packing.heuristics.swap_neighbourhood import (
+    BinSubsets,
     Swap,
+    SwapBins,
     best_swap,
     copy_weights,
-    list_handfuls,
-    new_handfuls,
+    list_subsets,
+    new_subsets,
     padded,
     penalty,
 )
-from l2o.solver.packing.heuristics.pieces import NONE, homes_from, loads_from, pieces_of
 from l2o.solver.packing.loads import Loads
 
 
 class SwapParams(NamedTuple):
-    # Enough for every handful of five pieces.
+    # Enough for every subset of five pieces.
     slots: int = 16
-    # A step looks at so many handfuls of other bins at most.
-    most_slots: int = 1536
+    # A step looks at this many subsets of other bins at most.
+    max_slots: int = 1536
     # Single precision cannot tell a smaller share of the penalty from nothing.
-    least_gain: float = 1e-4
-    heaviest: float = 1e6
+    min_gain: float = 1e-4
+    max_weight: float = 1e6
     # A bin has places for this many times the mean number of pieces.
-    places_a_piece: int = 8
+    places_per_piece: int = 8
 
 
-class Style(NamedTuple):
+class WeightSchedule(NamedTuple):
     """How the weights change."""
 
     growth: float  # of a weight, where no swap helps
-    decay: float  # of all weights, after so many have grown
-    growths_a_decay: int
+    decay: float  # of all weights, after this many have grown
+    growths_per_decay: int
 
 
 SWAPS = SwapParams()
 # A short memory is quickest on easy fleets, and longer ones load more of the hard ones.
-STYLES = (Style(3.0, 0.7, 6), Style(4.0, 0.9, 20), Style(1.5, 0.9, 20))
+WEIGHT_SCHEDULES = (
+    WeightSchedule(3.0, 0.7, 6),
+    WeightSchedule(4.0, 0.9, 20),
+    WeightSchedule(1.5, 0.9, 20),
+)
 
 
-class Fitting(NamedTuple):
+class SwapResult(NamedTuple):
     loads: Loads  # of all items; some bins are overfull unless it `fits`
     fits: bool
     steps: int  # that were made
@@ -60,9 +64,15 @@ class Fitting(NamedTuple):
 
 @kernel
 def fit_into(
-    day: Day, kinds: Ints, start: Loads, steps: int, seed: int, stop: Flags, style: Style
-) -> Fitting:
-    """Seek loads of the whole day in bins of these kinds. It knows nothing of classes."""
+    day: Day,
+    kinds: Ints,
+    start: Loads,
+    steps: int,
+    seed: int,
+    stop: Flags,
+    schedule: WeightSchedule,
+) -> SwapResult:
+    """Try to pack the whole day into bins of these kinds. Classes are ignored."""
     pieces = pieces_of(day)
     dimensions = day.demand.shape[1]
     count = len(kinds)
@@ -76,8 +86,8 @@ def fit_into(
             demand[piece, dimension] = day.demand[item, dimension]
         for place, kind in enumerate(kinds):
             room[place, dimension] = min(day.capacity[kind, dimension], total)
-    places = min(len(demand), SWAPS.places_a_piece * (len(demand) // count + 2))
-    bins = HandfulBins(
+    places = min(len(demand), SWAPS.places_per_piece * (len(demand) // count + 2))
+    bins = SwapBins(
         demand,
         np.empty((count, places), np.int64),
         np.zeros(count, np.int64),
@@ -85,90 +95,90 @@ def fit_into(
         np.empty((count, dimensions)),
         new_stream(seed),
     )
-    handfuls = new_handfuls(bins, SWAPS.slots)
-    home = homes_from(pieces, start, kinds)
-    left = _search(bins, handfuls, home, unit, np.empty(count, np.int64), steps, stop, style)
-    return Fitting(loads_from(pieces, home, kinds), left != NONE, steps - left)
+    subsets = new_subsets(bins, SWAPS.slots)
+    bin_of = assign_pieces(pieces, start, kinds)
+    left = _search(bins, subsets, bin_of, unit, np.empty(count, np.int64), steps, stop, schedule)
+    return SwapResult(loads_from(pieces, bin_of, kinds), left != NONE, steps - left)
 
 
 @inner
 def _search(
-    bins: HandfulBins,
-    handfuls: Handfuls,
-    home: Ints,
+    bins: SwapBins,
+    subsets: BinSubsets,
+    bin_of: Ints,
     unit: Floats,
     overfull: Ints,
     steps: int,
     stop: Flags,
-    style: Style,
+    schedule: WeightSchedule,
 ) -> int:
     """Returns the steps that are left once all bins fit, or NONE. `unit` is each weight's least."""
     count, dimensions = bins.room.shape
-    for piece in range(len(home)):
-        if home[piece] != NONE and not _is_crowded(bins, home[piece]):
-            _put(bins, home, piece, home[piece])
+    for piece in range(len(bin_of)):
+        if bin_of[piece] != NONE and not _is_out_of_places(bins, bin_of[piece]):
+            _put(bins, bin_of, piece, bin_of[piece])
         else:
-            home[piece] = NONE
-    for piece in range(len(home)):
-        if home[piece] == NONE:
-            _put(bins, home, piece, _roomiest(bins, piece, unit))
+            bin_of[piece] = NONE
+    for piece in range(len(bin_of)):
+        if bin_of[piece] == NONE:
+            _put(bins, bin_of, piece, _emptiest_bin(bins, piece, unit))
     for place in range(count):
         for dimension in range(dimensions):
             bins.weight[place, dimension] = unit[dimension]
-        list_handfuls(bins, handfuls, place)
+        list_subsets(bins, subsets, place)
 
-    window = min(count, SWAPS.most_slots // handfuls.slots)
-    waiting = growths = 0
+    window = min(count, SWAPS.max_slots // subsets.slots)
+    queued = growths = 0
     while steps >= 0 and not stop[0]:
-        if waiting == 0:
+        if queued == 0:
             for place in range(count):
-                overfull[waiting] = place
-                waiting += penalty(bins, place) > 0
-            if waiting == 0:
+                overfull[queued] = place
+                queued += penalty(bins, place) > 0
+            if queued == 0:
                 return steps
-        turn = draw(bins.random, waiting)
-        place = overfull[turn]
-        waiting -= 1
-        overfull[turn] = overfull[waiting]
-        now = penalty(bins, place)
-        if now == 0:
+        position = draw(bins.random, queued)
+        place = overfull[position]
+        queued -= 1
+        overfull[position] = overfull[queued]
+        current = penalty(bins, place)
+        if current == 0:
             continue
         steps -= 1
         first = min(max(draw(bins.random, count + window) - window, 0), count - window)
-        first *= handfuls.slots
-        end = min(first + padded(window * handfuls.slots), len(handfuls.start))
-        swap = best_swap(handfuls, place, first, end, now * (1 - SWAPS.least_gain))
-        if swap.ours != NONE and _apply(bins, handfuls, home, swap):
-            list_handfuls(bins, handfuls, swap.theirs // handfuls.slots)
+        first *= subsets.slots
+        end = min(first + padded(window * subsets.slots), len(subsets.start))
+        swap = best_swap(subsets, place, first, end, current * (1 - SWAPS.min_gain))
+        if swap.ours != NONE and _apply(bins, subsets, bin_of, swap):
+            list_subsets(bins, subsets, swap.theirs // subsets.slots)
         else:
             growths += 1
             for dimension in range(dimensions):
                 if bins.room[place, dimension] < 0:
-                    grown = bins.weight[place, dimension] * style.growth
-                    bins.weight[place, dimension] = min(grown, SWAPS.heaviest * unit[dimension])
-            if growths % style.growths_a_decay == 0:
-                _forget(bins, handfuls, unit, style.decay)
-        list_handfuls(bins, handfuls, place)
+                    grown = bins.weight[place, dimension] * schedule.growth
+                    bins.weight[place, dimension] = min(grown, SWAPS.max_weight * unit[dimension])
+            if growths % schedule.growths_per_decay == 0:
+                _decay_weights(bins, subsets, unit, schedule.decay)
+        list_subsets(bins, subsets, place)
     return NONE
 
 
 @inner
-def _forget(bins: HandfulBins, handfuls: Handfuls, unit: Floats, decay: float) -> None:
+def _decay_weights(bins: SwapBins, subsets: BinSubsets, unit: Floats, decay: float) -> None:
     for place in range(len(bins.pieces)):
         for dimension in range(len(unit)):
             bins.weight[place, dimension] = max(
                 unit[dimension], decay * bins.weight[place, dimension]
             )
-        copy_weights(bins, handfuls, place)
+        copy_weights(bins, subsets, place)
 
 
 @inlined
-def _is_crowded(bins: HandfulBins, place: int) -> bool:
+def _is_out_of_places(bins: SwapBins, place: int) -> bool:
     return bins.pieces[place] + 2 > bins.members.shape[1] < len(bins.demand)
 
 
 @inner
-def _roomiest(bins: HandfulBins, piece: int, unit: Floats) -> int:
+def _emptiest_bin(bins: SwapBins, piece: int, unit: Floats) -> int:
     """The bin that has the most room left with this piece, in its tightest dimension."""
     best = 0
     most = -np.inf
@@ -177,15 +187,15 @@ def _roomiest(bins: HandfulBins, piece: int, unit: Floats) -> int:
         for dimension in range(len(unit)):
             room = bins.room[place, dimension] - bins.demand[piece, dimension]
             left = min(left, room * unit[dimension])
-        if left > most and not _is_crowded(bins, place):
+        if left > most and not _is_out_of_places(bins, place):
             best = place
             most = left
     return best
 
 
 @inner
-def _put(bins: HandfulBins, home: Ints, piece: int, place: int) -> None:
-    home[piece] = place
+def _put(bins: SwapBins, bin_of: Ints, piece: int, place: int) -> None:
+    bin_of[piece] = place
     bins.members[place, bins.pieces[place]] = piece
     bins.pieces[place] += 1
     for dimension in range(bins.room.shape[1]):
@@ -193,7 +203,7 @@ def _put(bins: HandfulBins, home: Ints, piece: int, place: int) -> None:
 
 
 @inner
-def _take(bins: HandfulBins, piece: int, place: int) -> None:
+def _take(bins: SwapBins, piece: int, place: int) -> None:
     index = 0
     while bins.members[place, index] != piece:
         index += 1
@@ -204,22 +214,22 @@ def _take(bins: HandfulBins, piece: int, place: int) -> None:
 
 
 @inner
-def _apply(bins: HandfulBins, handfuls: Handfuls, home: Ints, swap: Swap) -> bool:
+def _apply(bins: SwapBins, subsets: BinSubsets, bin_of: Ints, swap: Swap) -> bool:
     """False if a bin has no places left for more pieces."""
-    here = swap.ours // handfuls.slots
-    there = swap.theirs // handfuls.slots
-    if _is_crowded(bins, there) or (
-        _is_crowded(bins, here) and handfuls.pieces[swap.theirs, 1] != NONE
+    here = swap.ours // subsets.slots
+    there = swap.theirs // subsets.slots
+    if _is_out_of_places(bins, there) or (
+        _is_out_of_places(bins, here) and subsets.pieces[swap.theirs, 1] != NONE
     ):
         return False
     for slot in swap:
         for side in range(2):
-            piece = handfuls.pieces[slot, side]
+            piece = subsets.pieces[slot, side]
             if piece != NONE:
-                _take(bins, piece, home[piece])
+                _take(bins, piece, bin_of[piece])
     for slot in swap:
         for side in range(2):
-            piece = handfuls.pieces[slot, side]
+            piece = subsets.pieces[slot, side]
             if piece != NONE:
-                _put(bins, home, piece, here + there - home[piece])
+                _put(bins, bin_of, piece, here + there - bin_of[piece])
     return True

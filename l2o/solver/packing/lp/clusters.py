@@ -1,4 +1,4 @@
-"""A few clusters that stand for a day's items in the counting LP."""
+"""Clustering a day's items, so that the cardinality LP has few rows."""
 
 from typing import NamedTuple
 
@@ -6,22 +6,22 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inner, kernel
-from l2o.core.runtime.draws import draw, new_stream
-from l2o.core.runtime.sorting import ascending
+from l2o.core.runtime.kernels.random_numbers import draw, new_stream
+from l2o.core.runtime.kernels.sorting import argsort
 from l2o.solver.packing.day import SIZE, Day, total_demand
 
-# Items are ranked by their bulk into bands, and each band by the items' shapes into cells.
+# Items are banded by their total demand, and each band is cut into cells by the share of size.
 BANDS = 5
-CELLS_A_BAND = 3
-CELLS = BANDS * CELLS_A_BAND
-# The least item in each of so many random directions is a cluster of its own. Those items decide
+CELLS_PER_BAND = 3
+CELLS = BANDS * CELLS_PER_BAND
+# The least item in each of this many random directions is a cluster of its own. Those items decide
 # how many a bin can hold at all.
 DIRECTIONS = 48
 SLOPES = 100
 
 
 class Clusters(NamedTuple):
-    """Amounts are in mean items."""
+    """Demands and capacities are in units of the mean item."""
 
     demand: Floats  # [item type, dimension]
     capacity: Floats  # [kind, dimension]
@@ -71,21 +71,21 @@ def clusters_of(day: Day) -> Clusters:
 
 @inner
 def _cells(demand: Floats) -> Ints:
-    """A number for each item type. One that is alone has CELLS plus its own."""
+    """A cell number for each item type. One that is a cluster of its own has CELLS + its index."""
     types, dimensions = demand.shape
     cell = np.empty(types, np.int64)
-    bulk = np.zeros(types)
+    summed_demand = np.zeros(types)
     for item in range(types):
         cell[item] = CELLS + item
         for dimension in range(dimensions):
-            bulk[item] += demand[item, dimension]
+            summed_demand[item] += demand[item, dimension]
     if types <= 2 * CELLS:
         return cell
     keys = np.empty(types)
-    for rank, item in enumerate(ascending(bulk)):
-        shape = demand[item, SIZE] / bulk[item]
+    for rank, item in enumerate(argsort(summed_demand)):
+        shape = demand[item, SIZE] / summed_demand[item]
         keys[item] = 2 * (rank * BANDS // types) + shape
-    for rank, item in enumerate(ascending(keys)):
+    for rank, item in enumerate(argsort(keys)):
         cell[item] = rank * CELLS // types
     random = new_stream(0)
     for direction in range(dimensions + DIRECTIONS):

@@ -1,4 +1,4 @@
-"""A day with fewer item types, for the bounds of days that have too many."""
+"""Relaxing a day to fewer item types, to bound days that have too many for the pattern LP."""
 
 import numpy as np
 
@@ -8,10 +8,10 @@ COARSE_TYPES = 100
 
 
 def coarsened(day: Day) -> Day:
-    """Neighbouring item types are merged, by rank and by size, into the least of each figure.
+    """Merge neighbouring item types, and give each group its lowest demands and costs.
 
-    No item takes more room than it did, is barred from more bins or costs more to leave out. Any
-    loads for the true day are therefore loads for this one, and its bounds hold.
+    No item takes more room than before, is barred from more bins or costs more to leave out. Any
+    loads for the true day are therefore feasible for this one, and its bounds hold.
     """
     by_rank = np.arange(0, day.item_types, max(1, 2 * day.item_types // COARSE_TYPES))
     sizes = np.linspace(day.size[0], day.size[-1], COARSE_TYPES // 2)

@@ -1,4 +1,4 @@
-"""The LP that mixes whole fleets for a day, to price its bins at a fractional booking."""
+"""The master LP over whole fleets, whose duals price a day's bins at a fractional booking."""
 
 from typing import NamedTuple
 
@@ -9,15 +9,15 @@ from l2o.core.runtime.compiled import kernel
 from l2o.solver.packing.costs import bin_price
 from l2o.solver.packing.day import Day
 from l2o.solver.packing.lp.lp_costs import PENALTY, lp_costs
-from l2o.solver.packing.lp.master import Room, new_master, optimise, price_of, with_every_kind
+from l2o.solver.packing.lp.master import MasterSize, new_master, optimise, price_of, with_every_kind
 from l2o.solver.packing.lp.simplex import add_entry, begin_column
 
-PIVOTS_A_ROW = 50
+PIVOTS_PER_ROW = 50
 
 
 class FleetPrices(NamedTuple):
     prices: Floats  # per kind
-    worth: float  # a fleet would lower the LP's cost if it came to less at these prices
+    worth: float  # the convexity dual: a fleet that costs less at these prices improves the LP
 
 
 @kernel
@@ -26,16 +26,16 @@ def solve_fleet_lp(day: Day, booked: Floats, bins: Ints, class_costs: Floats) ->
     fleets, kinds = bins.shape
     unit = lp_costs(day).unit
     costs = np.empty(fleets)
-    ruin = np.full(1, PENALTY)
+    big_m = np.full(1, PENALTY)
     for fleet in range(fleets):
         costs[fleet] = class_costs[fleet] / unit
         count = 0
         for kind in range(kinds):
             costs[fleet] += bins[fleet, kind] * bin_price(day, kind) / unit
             count += bins[fleet, kind]
-        ruin[0] = max(ruin[0], PENALTY * (costs[fleet] + count))
-    room = Room(0, fleets, kinds, 0)
-    master = new_master(day, with_every_kind(booked), np.ones(1), ruin, unit, room)
+        big_m[0] = max(big_m[0], PENALTY * (costs[fleet] + count))
+    room = MasterSize(0, fleets, kinds, 0)
+    master = new_master(day, with_every_kind(booked), np.ones(1), big_m, unit, room)
     for fleet in range(fleets):
         column = master.first_load + fleet
         begin_column(master.tableau, column, costs[fleet], np.inf)
@@ -43,7 +43,7 @@ def solve_fleet_lp(day: Day, booked: Floats, bins: Ints, class_costs: Floats) ->
         for kind in range(kinds):
             if bins[fleet, kind] > 0:
                 add_entry(master.tableau, column, 1 + kind, float(bins[fleet, kind]))
-    optimise(master, master.first_load + fleets, PIVOTS_A_ROW * (1 + kinds))
+    optimise(master, master.first_load + fleets, PIVOTS_PER_ROW * (1 + kinds))
     prices = np.empty(kinds)
     for kind in range(kinds):
         prices[kind] = max(price_of(day, master, kind) * unit, bin_price(day, kind))

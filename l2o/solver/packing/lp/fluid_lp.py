@@ -1,8 +1,8 @@
 """The fluid LP of one day: items can be split, but go only in the kinds of bin that take them.
 
-Where a bin holds many items, it is nearly as strong as the pattern LP and far quicker. Items that
-the same kinds take form a *group*. The LP chooses which of each group's items to load, by column
-generation, and lets each dimension of their total flow to those kinds.
+Where a bin holds many items, it is nearly as strong as the pattern LP and far faster. Items that
+the same kinds take form a *group*. Column generation chooses which of each group's items to load,
+and each dimension of their total flows to those kinds.
 """
 
 from typing import NamedTuple
@@ -17,8 +17,8 @@ from l2o.solver.packing.day import Day
 from l2o.solver.packing.fitting import copies_that_fit, new_space, open_bin
 from l2o.solver.packing.lp.lp_costs import LpCosts, lp_costs
 from l2o.solver.packing.lp.master import (
-    Master,
-    Room,
+    MasterSize,
+    RestrictedMaster,
     begin_load,
     new_master,
     optimise,
@@ -27,10 +27,10 @@ from l2o.solver.packing.lp.master import (
 from l2o.solver.packing.lp.simplex import PRICE_TOLERANCE, add_entry, begin_column
 
 # Further groups are merged into the last, which then goes wherever any of its items does.
-MOST_GROUPS = 12
-MOST_ROUNDS = 120
-PIVOTS_A_ROW = 50
-LEAST_GAIN = 20 * PRICE_TOLERANCE
+MAX_GROUPS = 12
+MAX_ROUNDS = 120
+PIVOTS_PER_ROW = 50
+MIN_GAIN = 20 * PRICE_TOLERANCE
 
 
 class FluidSolution(NamedTuple):
@@ -58,7 +58,7 @@ def solve_fluid_lp(day: Day, booked: Floats) -> FluidSolution:
     count, dimensions = groups.total.shape
     kinds = len(booked)
     rows = _Rows(count + kinds, count + kinds + count * dimensions)
-    # Each dimension is measured in days.
+    # Each dimension is scaled by the day's total demand.
     scale = np.ones(dimensions)
     for group in range(count):
         for dimension in range(dimensions):
@@ -81,8 +81,8 @@ def solve_fluid_lp(day: Day, booked: Floats) -> FluidSolution:
     prices = np.zeros((count, dimensions))
     loaded = np.empty((count, dimensions))
     unserved = np.empty(count)
-    for _ in range(MOST_ROUNDS):
-        optimise(master, columns, PIVOTS_A_ROW * len(tableau.basis))
+    for _ in range(MAX_ROUNDS):
+        optimise(master, columns, PIVOTS_PER_ROW * len(tableau.basis))
         for group in range(count):
             for dimension in range(dimensions):
                 dual = tableau.dual[rows.load + group * dimensions + dimension]
@@ -93,7 +93,7 @@ def solve_fluid_lp(day: Day, booked: Floats) -> FluidSolution:
             reduced_cost = unserved[group] - tableau.dual[group]
             for dimension in range(dimensions):
                 reduced_cost += prices[group, dimension] * loaded[group, dimension]
-            if reduced_cost < -LEAST_GAIN * (1 + abs(tableau.dual[group])):
+            if reduced_cost < -MIN_GAIN * (1 + abs(tableau.dual[group])):
                 begin_column(tableau, columns, unserved[group], np.inf)
                 add_entry(tableau, columns, group, 1.0)
                 for dimension in range(dimensions):
@@ -109,8 +109,8 @@ def solve_fluid_lp(day: Day, booked: Floats) -> FluidSolution:
 def _groups(day: Day) -> _Groups:
     kinds, dimensions = day.capacity.shape
     of_item = np.empty(len(day.copies), np.int64)
-    takes = np.zeros((MOST_GROUPS, kinds), np.bool_)
-    total = np.zeros((MOST_GROUPS, dimensions))
+    takes = np.zeros((MAX_GROUPS, kinds), np.bool_)
+    total = np.zeros((MAX_GROUPS, dimensions))
     takes_item = np.zeros(kinds, np.bool_)
     space = new_space(day)
     count = 0
@@ -121,7 +121,7 @@ def _groups(day: Day) -> _Groups:
         group = 0
         while group < count and not _is_same(takes[group], takes_item):
             group += 1
-        group = min(group, MOST_GROUPS - 1)
+        group = min(group, MAX_GROUPS - 1)
         count = max(count, group + 1)
         of_item[item] = group
         for kind in range(kinds):
@@ -140,21 +140,26 @@ def _is_same(first: Flags, second: Flags) -> bool:
 
 
 @inner
-def _first_master(day: Day, booked: Floats, groups: _Groups, costs: LpCosts) -> Master:
+def _first_master(day: Day, booked: Floats, groups: _Groups, costs: LpCosts) -> RestrictedMaster:
     """At first no item is loaded."""
     count, dimensions = groups.total.shape
     kinds = len(booked)
     cost = np.zeros(count)
     for item in range(len(day.copies)):
         cost[groups.of_item[item]] += day.copies[item] * costs.unserved[item]
-    columns = kinds + count * (kinds * dimensions + MOST_ROUNDS)
-    room = Room(0, columns, dimensions + 1, (count + kinds) * dimensions)
+    columns = kinds + count * (kinds * dimensions + MAX_ROUNDS)
+    room = MasterSize(0, columns, dimensions + 1, (count + kinds) * dimensions)
     return new_master(day, with_every_kind(booked), np.ones(count), cost, costs.unit, room)
 
 
 @inner
 def _add_bins_and_flows(
-    day: Day, master: Master, groups: _Groups, rows: _Rows, capacity: Floats, scale: Floats
+    day: Day,
+    master: RestrictedMaster,
+    groups: _Groups,
+    rows: _Rows,
+    capacity: Floats,
+    scale: Floats,
 ) -> int:
     """Returns the number of columns."""
     count, dimensions = groups.total.shape
@@ -172,11 +177,12 @@ def _add_bins_and_flows(
             )
         column += 1
         for group in range(count):
-            for dimension in range(dimensions if groups.takes[group, kind] else 0):
-                begin_column(tableau, column, 0.0, np.inf)
-                add_entry(tableau, column, rows.load + group * dimensions + dimension, -1.0)
-                add_entry(tableau, column, first_room + dimension, 1.0)
-                column += 1
+            if groups.takes[group, kind]:
+                for dimension in range(dimensions):
+                    begin_column(tableau, column, 0.0, np.inf)
+                    add_entry(tableau, column, rows.load + group * dimensions + dimension, -1.0)
+                    add_entry(tableau, column, first_room + dimension, 1.0)
+                    column += 1
     return column
 
 

@@ -1,4 +1,4 @@
-"""The most valuable load for each kind of bin, and a proven limit on its value."""
+"""The pricing knapsack: the most valuable load for each kind of bin, and a bound on its value."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inlined, inner, kernel
+from l2o.core.runtime.kernels.sorting import argsort
 from l2o.core.runtime.rounding import error_share
-from l2o.core.runtime.sorting import ascending
 from l2o.solver.packing.day import SIZE, Day, total_demand
 from l2o.solver.packing.fitting import (
     Space,
@@ -20,14 +20,14 @@ from l2o.solver.packing.fitting import (
     take_out,
 )
 
-MOST_TABLE_CELLS = 3_000_000
+MAX_TABLE_CELLS = 3_000_000
 # A search for one kind takes about as long as this many cells of the table for each item type.
-CELLS_A_SEARCH = 3000.0
-MOST_PIECES_AN_ITEM = 64
+CELLS_PER_SEARCH = 3000.0
+MAX_PIECES_PER_ITEM = 64
 # Each further dimension is blended into the surrogate constraint in this many steps.
 BLENDS = 4
-# So much of the blend so far always stays, which gives every item some bulk.
-LEAST_BLEND = 0.001
+# So much of the blend so far always stays, so that every item has a positive size.
+MIN_BLEND = 0.001
 # The search passes over loads within this factor of the best, and its limit makes up for that.
 NO_BETTER = 1 + 1e-12
 SEARCH_MARGIN = 1 + 1e-11
@@ -50,24 +50,24 @@ def best_loads(day: Day, value: Floats, kinds: Ints, nodes: int, loads: Ints) ->
             only_size_binds = only_size_binds and day.capacity[kind, dimension] >= totals[dimension]
         for item in range(len(value)):
             loads[kind, item] = 0
-    most_cells = min(MOST_TABLE_CELLS, CELLS_A_SEARCH * len(value) * len(kinds))
-    if only_size_binds and float(top) * len(value) < most_cells:
-        return _by_table(day, value, kinds, top, loads)
+    max_cells = min(MAX_TABLE_CELLS, CELLS_PER_SEARCH * len(value) * len(kinds))
+    if only_size_binds and float(top) * len(value) < max_cells:
+        return _by_dynamic_programming(day, value, kinds, top, loads)
     limits = np.zeros(len(day.capacity))
     space = new_space(day)
     for kind in kinds:
         open_bin(day, space, kind)
         for dimension in range(len(totals)):
             space.room[dimension] = min(space.room[dimension], totals[dimension])
-        limits[kind] = _by_search(day, value, space, nodes, loads[kind])
+        limits[kind] = _by_branch_and_bound(day, value, space, nodes, loads[kind])
     return limits
 
 
 @inner
-def _by_table(day: Day, value: Floats, kinds: Ints, top: int, loads: Ints) -> Floats:
+def _by_dynamic_programming(day: Day, value: Floats, kinds: Ints, top: int, loads: Ints) -> Floats:
     """Dynamic programming over room up to `top`, with the copies split into powers of two."""
-    piece_item = np.empty(MOST_PIECES_AN_ITEM * len(value), np.int64)
-    piece_copies = np.empty(MOST_PIECES_AN_ITEM * len(value), np.int64)
+    piece_item = np.empty(MAX_PIECES_PER_ITEM * len(value), np.int64)
+    piece_copies = np.empty(MAX_PIECES_PER_ITEM * len(value), np.int64)
     pieces = 0
     for item in range(len(value)):
         left = min(day.copies[item], top // day.demand[item, SIZE]) if value[item] > 0 else 0
@@ -104,27 +104,27 @@ def _by_table(day: Day, value: Floats, kinds: Ints, top: int, loads: Ints) -> Fl
 
 
 class _Surrogate(NamedTuple):
-    """A weighted sum of the dimensions. Every load that fits also fits in this one constraint."""
+    """A surrogate constraint: a weighted sum of the dimensions, which every feasible load meets."""
 
     factor: Floats  # per dimension
-    bulk: Floats  # per item type
-    order: Ints  # the item types, by falling value for their bulk
+    size: Floats  # per item type
+    order: Ints  # the item types, by falling value per surrogate size
 
 
 @inner
 def _surrogate(day: Day, value: Floats, factor: Floats) -> _Surrogate:
-    bulk = np.zeros(len(value))
+    size = np.zeros(len(value))
     keys = np.empty(len(value))
     for item in range(len(value)):
         for dimension in range(len(factor)):
-            bulk[item] += factor[dimension] * day.demand[item, dimension]
-        keys[item] = -value[item] / bulk[item]
-    return _Surrogate(factor, bulk, ascending(keys))
+            size[item] += factor[dimension] * day.demand[item, dimension]
+        keys[item] = -value[item] / size[item]
+    return _Surrogate(factor, size, argsort(keys))
 
 
 @inlined
 def _fractional_gain(
-    day: Day, value: Floats, most: Ints, space: Space, surrogate: _Surrogate, first: int
+    day: Day, value: Floats, max_copies: Ints, space: Space, surrogate: _Surrogate, first: int
 ) -> float:
     """The most that fractions of the items from rank `first` on could add to the bin."""
     room = gain = 0.0
@@ -134,46 +134,47 @@ def _fractional_gain(
         item = surrogate.order[rank]
         if is_barred(day, space, item):
             continue
-        if surrogate.bulk[item] * most[item] > room:
-            return gain + value[item] * room / surrogate.bulk[item]
-        gain += value[item] * most[item]
-        room -= surrogate.bulk[item] * most[item]
+        if surrogate.size[item] * max_copies[item] > room:
+            return gain + value[item] * room / surrogate.size[item]
+        gain += value[item] * max_copies[item]
+        room -= surrogate.size[item] * max_copies[item]
     return gain
 
 
 @inner
-def _by_search(day: Day, value: Floats, space: Space, nodes: int, load: Ints) -> float:
+def _by_branch_and_bound(day: Day, value: Floats, space: Space, nodes: int, load: Ints) -> float:
     """Branch and bound, under the surrogate constraint that gives the lowest limit."""
-    most = np.zeros(len(value), np.int64)
+    max_copies = np.zeros(len(value), np.int64)
     for item in range(len(value)):
         if value[item] > 0:
-            most[item] = copies_that_fit(day, space, item, day.copies[item])
+            max_copies[item] = copies_that_fit(day, space, item, day.copies[item])
     dimensions = len(space.room)
     factor = np.zeros(dimensions)
     factor[SIZE] = 1 / max(space.room[SIZE], 1)
     best = _surrogate(day, value, factor)
-    limit = _fractional_gain(day, value, most, space, best, 0)
+    limit = _fractional_gain(day, value, max_copies, space, best, 0)
     for dimension in range(1, dimensions):
         so_far = best.factor
-        for step in range(1, BLENDS + 1 if space.room[dimension] > 0 else 0):
-            factor = np.empty(dimensions)
-            for other in range(dimensions):
-                factor[other] = so_far[other] * (1 + LEAST_BLEND - step / BLENDS)
-            factor[dimension] = step / BLENDS / space.room[dimension]
-            surrogate = _surrogate(day, value, factor)
-            gain = _fractional_gain(day, value, most, space, surrogate, 0)
-            if gain < limit:
-                limit = gain
-                best = surrogate
+        if space.room[dimension] > 0:
+            for step in range(1, BLENDS + 1):
+                factor = np.empty(dimensions)
+                for other in range(dimensions):
+                    factor[other] = so_far[other] * (1 + MIN_BLEND - step / BLENDS)
+                factor[dimension] = step / BLENDS / space.room[dimension]
+                surrogate = _surrogate(day, value, factor)
+                gain = _fractional_gain(day, value, max_copies, space, surrogate, 0)
+                if gain < limit:
+                    limit = gain
+                    best = surrogate
     taken = np.zeros(len(value), np.int64)
-    return _branch(day, value, most, space, best, taken, nodes, load, limit) * SEARCH_MARGIN
+    return _branch(day, value, max_copies, space, best, taken, nodes, load, limit) * SEARCH_MARGIN
 
 
 @inner
 def _branch(
     day: Day,
     value: Floats,
-    most: Ints,
+    max_copies: Ints,
     space: Space,
     surrogate: _Surrogate,
     taken: Ints,
@@ -183,19 +184,22 @@ def _branch(
 ) -> float:
     """The best value, or `limit` if the nodes run out. `taken` has the copies at each rank."""
     types = len(value)
-    best = held = 0.0
+    best = load_value = 0.0
     depth = 0
     for _ in range(nodes):
-        if held + _fractional_gain(day, value, most, space, surrogate, depth) > best * NO_BETTER:
+        if (
+            load_value + _fractional_gain(day, value, max_copies, space, surrogate, depth)
+            > best * NO_BETTER
+        ):
             while depth < types:
                 item = surrogate.order[depth]
-                taken[depth] = copies_that_fit(day, space, item, most[item])
+                taken[depth] = copies_that_fit(day, space, item, max_copies[item])
                 if taken[depth] > 0:
                     put_in(day, space, item, taken[depth])
-                    held += taken[depth] * value[item]
+                    load_value += taken[depth] * value[item]
                 depth += 1
-        if held > best:
-            best = held
+        if load_value > best:
+            best = load_value
             for rank in range(types):
                 load[surrogate.order[rank]] = taken[rank] if rank < depth else 0
         depth -= 1
@@ -206,6 +210,6 @@ def _branch(
         item = surrogate.order[depth]
         taken[depth] -= 1
         take_out(day, space, item, 1)
-        held -= value[item]
+        load_value -= value[item]
         depth += 1
     return limit

@@ -1,9 +1,8 @@
-"""The LP that shares a day's bins among its lanes, by column generation.
+"""The LP that shares a day's bins among its lanes, by Dantzig-Wolfe decomposition.
 
-A column is a *fleet* for one lane: whole bins of each kind, with the least that the lane's cuts say
-its items then cost outside the bins. At any price for each kind of bin, each lane has a cheapest
-fleet, which is a cover. The sum of those is the least that all lanes could pay at those prices.
-That is a covering cut which knows that every lane needs whole bins.
+A column is a fleet for one lane. Its cost includes a lower bound, from the lane's cuts, on the
+items that it leaves out. The pricing problem of a lane is its cover at the dual prices of the bins.
+The sum of the lanes' covers gives a cut which knows that every lane needs whole bins.
 """
 
 from typing import NamedTuple
@@ -16,24 +15,24 @@ from l2o.core.runtime.rounding import error_share
 from l2o.solver.packing.bounds.cover import Cover, cheapest_cover
 from l2o.solver.packing.bounds.cuts import TOLERANCE, CoveringCuts
 from l2o.solver.packing.costs import bin_price
-from l2o.solver.packing.day import Day, in_market
+from l2o.solver.packing.day import Day, with_market
 from l2o.solver.packing.lp.lp_costs import PENALTY, LpCosts, lp_costs
 from l2o.solver.packing.lp.master import (
-    Master,
-    Room,
+    MasterSize,
+    RestrictedMaster,
     new_master,
     optimise,
     price_of,
-    use_the_basis,
+    read_solution,
     with_every_kind,
 )
 from l2o.solver.packing.lp.simplex import PRICE_TOLERANCE, add_entry, begin_column
 
-MOST_ROUNDS = 60
-PIVOTS_A_ROW = 50
+MAX_ROUNDS = 60
+PIVOTS_PER_ROW = 50
 COVER_WORK = 20_000
-LEAST_GAIN = 20 * PRICE_TOLERANCE
-LEAST_WEIGHT = 1e-6
+MIN_GAIN = 20 * PRICE_TOLERANCE
+MIN_WEIGHT = 1e-6
 # A cover is proven only to within a few times the tolerance of the cuts.
 COVER_MARGIN = 1 - 20 * TOLERANCE
 
@@ -71,18 +70,23 @@ class LaneSolution(NamedTuple):
 
 @kernel
 def solve_lane_lp(
-    day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange, hints: LaneFleets, gap: float
+    day: Day,
+    booked: Floats,
+    cuts: LaneCuts,
+    allowed: FleetRange,
+    warm_start: LaneFleets,
+    gap: float,
 ) -> LaneSolution:
     """It ends once further fleets could save no more than the share `gap` of all bins' worth."""
     lanes, kinds = allowed.most.shape
     costs = lp_costs(day)
-    master = _first_master(day, booked, cuts, allowed, costs, len(hints.lane))
-    most = len(hints.lane) + MOST_ROUNDS * lanes
+    master = _first_master(day, booked, cuts, allowed, costs, len(warm_start.lane))
+    most = len(warm_start.lane) + MAX_ROUNDS * lanes
     fleets = LaneFleets(np.empty(most, np.int64), np.empty((most, kinds), np.int64))
     tableau = master.tableau
     first_fleet = columns = master.first_load
-    for hint, lane in enumerate(hints.lane):
-        bins = hints.bins[hint]
+    for hint, lane in enumerate(warm_start.lane):
+        bins = warm_start.bins[hint]
         is_allowed = True
         for kind in range(kinds):
             is_allowed &= allowed.fewest[lane, kind] <= bins[kind] <= allowed.most[lane, kind]
@@ -95,8 +99,8 @@ def solve_lane_lp(
     best_prices = np.zeros(kinds)
     best_bound = -np.inf
     best_rhs = 0.0
-    for _ in range(MOST_ROUNDS):
-        optimise(master, columns, PIVOTS_A_ROW * (lanes + kinds))
+    for _ in range(MAX_ROUNDS):
+        optimise(master, columns, PIVOTS_PER_ROW * (lanes + kinds))
         for kind in range(kinds):
             prices[kind] = max(price_of(day, master, kind) * costs.unit, bin_price(day, kind))
         known = columns
@@ -108,7 +112,7 @@ def solve_lane_lp(
             reduced_cost = cost - tableau.dual[lane]
             for kind in range(kinds):
                 reduced_cost -= cover.bins[kind] * tableau.dual[lanes + kind]
-            if reduced_cost < -LEAST_GAIN * (1 + abs(tableau.dual[lane])):
+            if reduced_cost < -MIN_GAIN * (1 + abs(tableau.dual[lane])):
                 _add_fleet(master, fleets, columns, lane, cover.bins, cost)
                 columns += 1
                 saving -= reduced_cost * costs.unit
@@ -122,16 +126,17 @@ def solve_lane_lp(
 
     count = columns - first_fleet
     fleets = LaneFleets(fleets.lane[:count].copy(), fleets.bins[:count].copy())
-    use_the_basis(master)
+    read_solution(master)
     weight = master.uses[first_fleet:columns].copy()
     for fleet in range(count):
-        weight[fleet] *= weight[fleet] > LEAST_WEIGHT
+        if weight[fleet] <= MIN_WEIGHT:
+            weight[fleet] = 0.0
     return LaneSolution(best_bound, best_rhs, best_prices, fleets, weight)
 
 
 @inner
 def _add_fleet(
-    master: Master, fleets: LaneFleets, column: int, lane: int, bins: Ints, cost: float
+    master: RestrictedMaster, fleets: LaneFleets, column: int, lane: int, bins: Ints, cost: float
 ) -> None:
     tableau = master.tableau
     fleet = column - master.first_load
@@ -147,28 +152,28 @@ def _add_fleet(
 
 @inner
 def _first_master(
-    day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange, costs: LpCosts, hints: int
-) -> Master:
-    """A row for each lane, which at first has no fleet at a ruinous cost, and one for each kind."""
+    day: Day, booked: Floats, cuts: LaneCuts, allowed: FleetRange, costs: LpCosts, warm_start: int
+) -> RestrictedMaster:
+    """A row for each lane, with an artificial column at a big-M cost, and a row for each kind."""
     lanes, kinds = allowed.most.shape
     unit = costs.unit
-    dearest = 1.0
+    highest_cost = 1.0
     for offer in range(len(day.spot_kind)):
-        dearest = max(dearest, day.spot_cost[offer] * (day.spot_units[offer] > 0) / unit)
+        highest_cost = max(highest_cost, day.spot_cost[offer] * (day.spot_units[offer] > 0) / unit)
     for kind in range(kinds):
-        dearest = max(dearest, bin_price(day, kind) / unit)
+        highest_cost = max(highest_cost, bin_price(day, kind) / unit)
     for lane in range(lanes):
         for kind in range(kinds):
-            dearest = max(dearest, cuts.surcharge[lane, kind] / unit)
-    ruin = PENALTY * dearest
+            highest_cost = max(highest_cost, cuts.surcharge[lane, kind] / unit)
+    big_m = PENALTY * highest_cost
     for item in range(len(day.copies)):
-        ruin += day.copies[item] * costs.unserved[item]
+        big_m += day.copies[item] * costs.unserved[item]
     cost = np.empty(lanes)
     for lane in range(lanes):
-        cost[lane] = ruin
+        cost[lane] = big_m
         for kind in range(kinds):
-            cost[lane] += 3 * dearest * allowed.fewest[lane, kind]
-    room = Room(0, hints + MOST_ROUNDS * lanes, kinds, 0)
+            cost[lane] += 3 * highest_cost * allowed.fewest[lane, kind]
+    room = MasterSize(0, warm_start + MAX_ROUNDS * lanes, kinds, 0)
     return new_master(day, with_every_kind(booked), np.ones(lanes), cost, unit, room)
 
 
@@ -187,7 +192,7 @@ def _cheapest_fleet(
         own_prices[kind] = prices[kind] + cuts.surcharge[lane, kind]
         units[kind] = allowed.most[lane, kind] - fewest[kind]
         paid += own_prices[kind] * fewest[kind]
-    market = in_market(day, kinds, own_prices, units, day.use_cost)
+    market = with_market(day, kinds, own_prices, units, day.use_cost)
     own = slice(cuts.edges[lane], cuts.edges[lane + 1])
     its_cuts = CoveringCuts(cuts.rhs[own], cuts.coefficients[own], cuts.shortfall_cost[own], lane)
     cover = cheapest_cover(market, fewest, its_cuts, non_literal(COVER_WORK))
@@ -196,7 +201,7 @@ def _cheapest_fleet(
 
 @inner
 def _cost_of(day: Day, cuts: LaneCuts, lane: int, bins: Ints) -> float:
-    """The cost of using a fleet, and the least that the lane's other items then cost."""
+    """The cost of using a fleet, plus a lower bound on the items that it leaves out."""
     cost = 0.0
     for cut in range(cuts.edges[lane], cuts.edges[lane + 1]):
         short = cuts.rhs[cut] * COVER_MARGIN
@@ -211,7 +216,7 @@ def _cost_of(day: Day, cuts: LaneCuts, lane: int, bins: Ints) -> float:
 
 @inner
 def _lagrangian(day: Day, booked: Floats, prices: Floats, rhs: float) -> float:
-    """The lanes pay `rhs` at these prices. The day earns at most this back by selling them bins."""
+    """The Lagrangian bound: what the lanes pay at these prices, less the profit on the bins."""
     earned = turnover = 0.0
     for kind in range(len(booked)):
         earned += booked[kind] * (prices[kind] - bin_price(day, kind))

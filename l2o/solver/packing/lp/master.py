@@ -1,7 +1,7 @@
-"""The restricted master under every LP of a day, with Devex pricing (approximate steepest edge).
+"""The restricted master of every LP of a day, with Devex pricing.
 
-It has a row for each group of items, then one for each kind of bin that can be had, and then any
-further rows of one LP's own. Those are at most zero.
+It has a row for each group of items, then one for each available kind of bin, and then any further
+rows that a particular LP adds. Those have a right-hand side of zero.
 """
 
 from typing import NamedTuple
@@ -10,10 +10,10 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inlined, inner
-from l2o.core.runtime.sorting import ascending
+from l2o.core.runtime.kernels.sorting import argsort
 from l2o.solver.packing.costs import bin_price
 from l2o.solver.packing.day import Day
-from l2o.solver.packing.loads import Loads, blank_loads, trimmed
+from l2o.solver.packing.loads import Loads, blank_loads, trim_loads
 from l2o.solver.packing.lp.simplex import (
     AT_UPPER,
     AT_ZERO,
@@ -24,35 +24,35 @@ from l2o.solver.packing.lp.simplex import (
     add_entry,
     begin_column,
     new_tableau,
-    nudge,
+    perturbation,
     pivot,
 )
 
-COLUMNS_A_ROW = 12
-# So many bins give a kind its row, for an LP that must price every kind.
-A_TRACE = 1e-12
-# Once there are so many columns for each row, the worse half of them is dropped.
-KEPT_A_ROW = 5
+COLUMNS_PER_ROW = 12
+# This tiny supply gives a kind its row, for an LP that must price every kind.
+TINY_SUPPLY = 1e-12
+# Once there are this many columns for each row, the worse half of them is dropped.
+KEPT_PER_ROW = 5
 # Reduced costs are updated and not recomputed, so they carry more error.
-LEAST_GAIN = 10 * PRICE_TOLERANCE
+MIN_GAIN = 10 * PRICE_TOLERANCE
 
 
-class Room(NamedTuple):
-    """What one LP adds to the master."""
+class MasterSize(NamedTuple):
+    """How much space to allocate for the columns and rows that one LP adds."""
 
-    columns_a_row: int
+    columns_per_row: int
     spare_columns: int
-    entries_a_column: int
+    entries_per_column: int
     further_rows: int
 
 
-class Master(NamedTuple):
-    """The first columns leave a group out, the next load it too often, and the next hire."""
+class RestrictedMaster(NamedTuple):
+    """The columns are in order: slacks, surpluses of the groups, spot offers, and loads."""
 
     tableau: Tableau
     kinds: Ints  # that have a row
     row_of_kind: Ints
-    least_price: Floats  # per kind: that of its cheapest spot bin, if none is booked
+    min_price: Floats  # per kind: that of its cheapest spot bin, if none is booked
     first_load: int  # the first column that is a load
     unit: float  # of money
     reduced_cost: Floats
@@ -63,38 +63,38 @@ class Master(NamedTuple):
 
 @inner
 def new_master(
-    day: Day, booked: Floats, copies: Floats, cost: Floats, unit: float, room: Room
-) -> Master:
-    """Each group has so many `copies`, which at first are left out at this `cost` each."""
+    day: Day, booked: Floats, copies: Floats, cost: Floats, unit: float, room: MasterSize
+) -> RestrictedMaster:
+    """Each group has this many `copies`, which at first are left out at this `cost` each."""
     groups = len(copies)
     available = booked.copy()
-    least_price = np.zeros(len(booked))
+    min_price = np.zeros(len(booked))
     for offer in range(len(day.spot_kind)):
         kind = day.spot_kind[offer]
         if available[kind] == 0:
-            least_price[kind] = day.spot_cost[offer] / unit
+            min_price[kind] = day.spot_cost[offer] / unit
         available[kind] += day.spot_units[offer]
     kinds = np.empty(len(booked), np.int64)
     row_of_kind = np.zeros(len(booked), np.int64)
     right_side = np.zeros(groups + len(booked) + room.further_rows)
     first_costs = np.zeros(len(right_side))
     for group in range(groups):
-        right_side[group] = copies[group] - nudge(group)
+        right_side[group] = copies[group] - perturbation(group)
         first_costs[group] = cost[group]
     height = groups
     for kind in range(len(booked)):
         if available[kind] > 0:
             kinds[height - groups] = kind
             row_of_kind[kind] = height
-            right_side[height] = booked[kind] + nudge(height)
+            right_side[height] = booked[kind] + perturbation(height)
             height += 1
     kinds = kinds[: height - groups]
     for _ in range(room.further_rows):
-        right_side[height] = nudge(height)
+        right_side[height] = perturbation(height)
         height += 1
     first_load = height + groups + len(day.spot_kind)
-    columns = first_load + room.columns_a_row * height + room.spare_columns
-    entries = first_load + (columns - first_load) * (room.entries_a_column + 1)
+    columns = first_load + room.columns_per_row * height + room.spare_columns
+    entries = first_load + (columns - first_load) * (room.entries_per_column + 1)
     tableau = new_tableau(right_side[:height], first_costs[:height], columns, entries)
     for group in range(groups):
         begin_column(tableau, height + group, 0.0, np.inf)
@@ -104,11 +104,11 @@ def new_master(
         units = float(day.spot_units[offer])
         begin_column(tableau, column, day.spot_cost[offer] / unit, units)
         add_entry(tableau, column, row_of_kind[day.spot_kind[offer]], -1.0 * (units > 0))
-    return Master(
+    return RestrictedMaster(
         tableau,
         kinds,
         row_of_kind,
-        least_price,
+        min_price,
         first_load,
         unit,
         np.zeros(columns),
@@ -122,19 +122,19 @@ def new_master(
 def with_every_kind(booked: Floats) -> Floats:
     more = booked.copy()
     for kind in range(len(more)):
-        more[kind] += A_TRACE
+        more[kind] += TINY_SUPPLY
     return more
 
 
 @inlined
-def price_of(day: Day, master: Master, kind: int) -> float:
+def price_of(day: Day, master: RestrictedMaster, kind: int) -> float:
     """What a load must be worth to pay for a bin of this kind."""
     dual = master.tableau.dual[master.row_of_kind[kind]]
-    return bin_price(day, kind) / master.unit + max(-dual, master.least_price[kind])
+    return bin_price(day, kind) / master.unit + max(-dual, master.min_price[kind])
 
 
 @inlined
-def begin_load(day: Day, master: Master, column: int, kind: int) -> None:
+def begin_load(day: Day, master: RestrictedMaster, column: int, kind: int) -> None:
     begin_column(master.tableau, column, bin_price(day, kind) / master.unit, np.inf)
     add_entry(master.tableau, column, master.row_of_kind[kind], 1.0)
     master.tableau.state[column] = AT_ZERO
@@ -142,7 +142,7 @@ def begin_load(day: Day, master: Master, column: int, kind: int) -> None:
 
 
 @inner
-def optimise(master: Master, columns: int, most_pivots: int) -> int:
+def optimise(master: RestrictedMaster, columns: int, max_pivots: int) -> int:
     """Pivot until none of the first `columns` improves the cost. Returns the pivots made."""
     tableau = master.tableau
     rows = len(tableau.basis)
@@ -158,7 +158,7 @@ def optimise(master: Master, columns: int, most_pivots: int) -> int:
         master.reduced_cost[column] = tableau.cost[column]
         master.weight[column] = 1.0
     entering = _next_column(master, columns, tableau.dual, 1.0, 0.0)
-    for pivots in range(most_pivots):
+    for pivots in range(max_pivots):
         if entering == NONE or not pivot(tableau, entering, master.reduced_cost[entering]):
             return pivots
         for row in range(rows):
@@ -172,12 +172,14 @@ def optimise(master: Master, columns: int, most_pivots: int) -> int:
         master.reduced_cost[entering] *= tableau.state[entering] != BASIC
         master.weight[entering] = 1.0
         entering = _next_column(master, columns, master.pivot_row, step, weight)
-    return most_pivots
+    return max_pivots
 
 
 @inner
-def _next_column(master: Master, columns: int, line: Floats, step: float, weight: float) -> int:
-    """Move the duals by `step` times `line`. Choose the column that gains most for its length."""
+def _next_column(
+    master: RestrictedMaster, columns: int, line: Floats, step: float, weight: float
+) -> int:
+    """Update the reduced costs by `step` times `line`, and choose the entering column."""
     tableau = master.tableau
     entering = NONE
     steepest = 0.0
@@ -194,22 +196,22 @@ def _next_column(master: Master, columns: int, line: Floats, step: float, weight
         master.reduced_cost[column] = price
         master.weight[column] = length
         gain = price if state == AT_UPPER else -price
-        if gain * abs(gain) > steepest * length and gain > LEAST_GAIN:
+        if gain * abs(gain) > steepest * length and gain > MIN_GAIN:
             entering = column
             steepest = gain * gain / length
     return entering
 
 
 @inner
-def thinned(master: Master, columns: int) -> int:
-    """Drop the loads that are furthest from paying, if there are many. Returns the columns left."""
+def drop_worst_columns(master: RestrictedMaster, columns: int) -> int:
+    """If there are many loads, drop the worse half by reduced cost. Returns the columns left."""
     tableau = master.tableau
     rows = len(tableau.basis)
     first = master.first_load
-    if columns - first < KEPT_A_ROW * rows:
+    if columns - first < KEPT_PER_ROW * rows:
         return columns
     costs = master.reduced_cost[first:columns].copy()
-    worst = costs[ascending(costs)[len(costs) // 2]]
+    worst = costs[argsort(costs)[len(costs) // 2]]
     moved_to = np.empty(columns, np.int64)
     kept = first
     begin = tableau.start[first]
@@ -231,7 +233,7 @@ def thinned(master: Master, columns: int) -> int:
 
 
 @inner
-def use_the_basis(master: Master) -> None:
+def read_solution(master: RestrictedMaster) -> None:
     """Set `uses` to the simplex's solution."""
     tableau = master.tableau
     for column in range(len(master.uses)):
@@ -246,14 +248,14 @@ class Patterns(NamedTuple):
 
 
 @inner
-def patterns_in_use(master: Master, columns: int, types: int, least_use: float) -> Patterns:
+def patterns_in_use(master: RestrictedMaster, columns: int, types: int, min_use: float) -> Patterns:
     """For a master whose groups are the day's item types."""
     tableau = master.tableau
     loads = blank_loads(columns, tableau.start[columns])
     uses = np.empty(columns)
     count = entries = 0
     for column in range(master.first_load, columns):
-        if master.uses[column] > least_use:
+        if master.uses[column] > min_use:
             first = tableau.start[column]
             for entry in range(first + 1, tableau.start[column + 1]):
                 loads.item[entries] = tableau.row[entry]
@@ -263,4 +265,4 @@ def patterns_in_use(master: Master, columns: int, types: int, least_use: float) 
             uses[count] = master.uses[column]
             count += 1
             loads.start[count] = entries
-    return Patterns(trimmed(loads, count), uses[:count].copy())
+    return Patterns(trim_loads(loads, count), uses[:count].copy())

@@ -1,8 +1,8 @@
-"""The most valuable loads of a few items, by a search for each number of items.
+"""Exact pricing for loads of a few items, by a depth-first search for each number of items.
 
-Under a plane from `envelope`, a load is worth the plane's limit, less what each item falls short
-of its price and less the price of the room left over. Both losses are at least zero, so the search
-turns back once they use up the lead that the limit has over the best load.
+Under the duals of `cardinality_knapsack`, a load's value is the dual bound, less each item's
+reduced cost and less the price of the unused room. Both losses are non-negative, so the search
+backtracks once they exceed the gap between the bound and the best load.
 """
 
 from typing import NamedTuple
@@ -11,18 +11,18 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inner
+from l2o.core.runtime.kernels.sorting import argsort
 from l2o.core.runtime.rounding import error_share
-from l2o.core.runtime.sorting import ascending
 from l2o.solver.packing.day import SIZE, Day
 
-MOST_ITEMS_A_LOAD = 16
+MAX_ITEMS_PER_LOAD = 16
 BUCKETS = 1024
 # Prices of room are rounded, so they rule a load out only if it exceeds them by this share.
 TOLERANCE = 1e-9
 
 
 class Pricer(NamedTuple):
-    least: Ints  # [items, dimension]: the least that so many items need together
+    least: Ints  # [items, dimension]: the least that this many items need together
     bucket_width: int
     first_of_bucket: Ints  # the first item type whose size may be within that bucket or below
     spent: Ints  # one entry: the work of all searches so far
@@ -45,7 +45,7 @@ class Pricer(NamedTuple):
 @inner
 def new_pricer(day: Day) -> Pricer:
     types, dimensions = day.demand.shape
-    depths = MOST_ITEMS_A_LOAD + 2
+    depths = MAX_ITEMS_PER_LOAD + 2
     least = np.zeros((depths, dimensions), np.int64)
     keys = np.empty(types)
     for dimension in range(dimensions):
@@ -56,7 +56,7 @@ def new_pricer(day: Day) -> Pricer:
         for item in range(types):
             is_ordered &= day.demand[item, dimension] < 2**53
         count = 1
-        for item in ascending(keys):
+        for item in argsort(keys):
             for _ in range(min(day.copies[item], depths - count)):
                 amount = day.demand[item, dimension] * is_ordered
                 least[count, dimension] = least[count - 1, dimension] + amount
@@ -86,29 +86,29 @@ def new_pricer(day: Day) -> Pricer:
         np.zeros(types),
         np.zeros(types, np.int64),
         np.zeros(types, np.int64),
-        np.zeros((types, MOST_ITEMS_A_LOAD), np.int64),
+        np.zeros((types, MAX_ITEMS_PER_LOAD), np.int64),
     )
 
 
-class Wanted(NamedTuple):
-    """Loads of exactly so many `items` for one kind, which are worth more than `price`."""
+class LoadQuery(NamedTuple):
+    """Search for loads of exactly this many `items` for one kind, worth more than `price`."""
 
     kind: int
     items: int
     price: float
     only_the_best: bool  # if not, the best for each largest item
-    work: int  # for each largest item, unless only the best is wanted
+    work: int  # the limit for each largest item, or in all with `only_the_best`
 
 
 @inner
-def search_loads(day: Day, pricer: Pricer, values: Floats, room: Ints, wanted: Wanted) -> bool:
+def search_loads(day: Day, pricer: Pricer, values: Floats, room: Ints, query: LoadQuery) -> bool:
     """Keep the loads that raise `pricer.gain`. Returns whether the search was complete.
 
     `pricer.price` may be any prices from zero up. Items of no value are left out.
     """
     types, dimensions = day.demand.shape
-    count = wanted.items
-    an_item = -np.inf
+    count = query.items
+    item_dual = -np.inf
     cheapest = np.inf
     for item in range(types):
         cost = 0.0
@@ -116,33 +116,34 @@ def search_loads(day: Day, pricer: Pricer, values: Floats, room: Ints, wanted: W
             cost += pricer.price[dimension] * day.demand[item, dimension]
         pricer.cost[item] = cost
         if values[item] > 0:
-            an_item = max(an_item, values[item] - cost)
+            item_dual = max(item_dual, values[item] - cost)
             cheapest = min(cheapest, cost)
     if cheapest == np.inf:
         return True
     for item in range(types):
         pricer.loss[item] = (
-            an_item + pricer.cost[item] - values[item] if values[item] > 0 else np.inf
+            item_dual + pricer.cost[item] - values[item] if values[item] > 0 else np.inf
         )
     spare = 0.0
     for dimension in range(dimensions):
         pricer.room[0, dimension] = room[dimension]
         spare += pricer.price[dimension] * room[dimension]
     pricer.spare[0] = spare
-    lead = spare + count * an_item - wanted.price
+    gap = spare + count * item_dual - query.price
     # Rounding can then only make a load seem better than it is.
-    lead += error_share(4 * count * dimensions) * (spare + count * abs(an_item) + wanted.price)
+    gap += error_share(4 * count * dimensions) * (spare + count * abs(item_dual) + query.price)
 
     best = 0.0
-    for item in range(types if wanted.only_the_best else 0):
-        best = max(best, pricer.gain[item])
+    if query.only_the_best:
+        for item in range(types):
+            best = max(best, pricer.gain[item])
     work = 0
     is_complete = True
     for largest in range(types):
-        gain = best if wanted.only_the_best else pricer.gain[largest]
-        if pricer.loss[largest] < lead - gain:
-            allowance = wanted.work - work * wanted.only_the_best
-            done = _search_from(day, pricer, wanted, largest, lead, gain, cheapest, allowance)
+        gain = best if query.only_the_best else pricer.gain[largest]
+        if pricer.loss[largest] < gap - gain:
+            allowance = query.work - work if query.only_the_best else query.work
+            done = _search_from(day, pricer, query, largest, gap, gain, cheapest, allowance)
             is_complete &= done < allowance
             work += done
             best = max(best, pricer.gain[largest])
@@ -154,9 +155,9 @@ def search_loads(day: Day, pricer: Pricer, values: Floats, room: Ints, wanted: W
 def _search_from(
     day: Day,
     pricer: Pricer,
-    wanted: Wanted,
+    query: LoadQuery,
     largest: int,
-    lead: float,
+    gap: float,
     gain: float,
     cheapest: float,
     allowance: int,
@@ -171,12 +172,12 @@ def _search_from(
     item = np.uint64(largest)
     work = 0
     while work < allowance:
-        left = wanted.items - np.int64(depth)
-        budget = lead - gain - pricer.lost[depth]
+        left = query.items - np.int64(depth)
+        budget = gap - gain - pricer.lost[depth]
         room = pricer.room[depth]
         least = pricer.least[left - 1]
         spare = pricer.spare[depth]
-        dearest = spare - (left - 1) * cheapest + TOLERANCE * pricer.spare[0]
+        max_cost = spare - (left - 1) * cheapest + TOLERANCE * pricer.spare[0]
         end = np.uint64(types if depth else largest + 1)
         descends = False
         while item < end:
@@ -188,7 +189,7 @@ def _search_from(
             loss = pricer.loss[item]
             cost = pricer.cost[item]
             unused = spare - cost if left == 1 else max(unfilled, 0.0)
-            fits = (loss + unused < budget) & (cost <= dearest)
+            fits = (loss + unused < budget) & (cost <= max_cost)
             if fits:
                 for dimension in range(dimensions):
                     fits &= demand[item, dimension] + least[dimension] <= room[dimension]
@@ -201,7 +202,7 @@ def _search_from(
                     break
                 gain += budget - loss - unused
                 budget = loss + unused
-                _keep(pricer, wanted, largest, gain)
+                _keep(pricer, query, largest, gain)
             item += one
         if descends:
             for dimension in range(dimensions):
@@ -222,9 +223,9 @@ def _search_from(
 
 
 @inner
-def _keep(pricer: Pricer, wanted: Wanted, largest: int, gain: float) -> None:
+def _keep(pricer: Pricer, query: LoadQuery, largest: int, gain: float) -> None:
     pricer.gain[largest] = gain
-    pricer.kind[largest] = wanted.kind
-    pricer.items[largest] = wanted.items
-    for place in range(wanted.items):
+    pricer.kind[largest] = query.kind
+    pricer.items[largest] = query.items
+    for place in range(query.items):
         pricer.load[largest, place] = pricer.item[place]

@@ -1,9 +1,9 @@
-"""Near-optimal duals for a large master LP, by scaling one row at a time as Sinkhorn does.
+"""Near-optimal duals for a large master LP, by Sinkhorn scaling of one row at a time.
 
-Each load is used exp(gain / temperature) times, where its gain is its items' value less its bin's
-price. An item's value is moved until it is loaded as often as it should be, and a price until its
-bins are used as often as they can be had. The bound then falls short of the LP's by about the
-temperature for each bin. A sweep costs far less than one pivot on a dense basis of 400 rows.
+The LP is smoothed by entropy: each load is used exp(gain / temperature) times, where its gain is
+its items' value less its bin's price. Each dual is moved until its row is satisfied. The bound
+falls short of the LP's by about the temperature for each bin. A sweep costs far less than one pivot
+on a dense basis of 400 rows.
 """
 
 from typing import NamedTuple
@@ -13,11 +13,11 @@ import numpy as np
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inlined, inner
 from l2o.solver.packing.day import Day
-from l2o.solver.packing.lp.master import Master
+from l2o.solver.packing.lp.master import RestrictedMaster
 
-# Each move goes this much further than its own row asks, which speeds up the whole.
-OVERSHOOT = 1.6
-NEAR = 0.3  # longer moves could then swing ever wider
+# Over-relaxation: each move goes this much further than its own row asks.
+OVER_RELAXATION = 1.6
+MAX_OVER_RELAXED_MOVE = 0.3  # longer moves could then swing ever wider
 # In temperatures: the longest move, and the range of the gains that count.
 LONGEST_MOVE = 3.0
 HIGHEST_GAIN = 60.0
@@ -32,7 +32,12 @@ class _ByRow(NamedTuple):
 
 @inner
 def scale(
-    day: Day, booked: Floats, master: Master, columns: int, temperature: float, sweeps: int
+    day: Day,
+    booked: Floats,
+    master: RestrictedMaster,
+    columns: int,
+    temperature: float,
+    sweeps: int,
 ) -> None:
     """Move the pool's duals, and set its `uses` and reduced costs to match."""
     tableau = master.tableau
@@ -56,7 +61,7 @@ def scale(
 
 
 @inner
-def _set_uses(master: Master, columns: int, temperature: float) -> None:
+def _set_uses(master: RestrictedMaster, columns: int, temperature: float) -> None:
     tableau = master.tableau
     for column in range(master.first_load, columns):
         price = tableau.cost[column]
@@ -68,7 +73,12 @@ def _set_uses(master: Master, columns: int, temperature: float) -> None:
 
 @inner
 def _sweep(
-    day: Day, booked: Floats, master: Master, by_row: _ByRow, temperature: float, sweeps: int
+    day: Day,
+    booked: Floats,
+    master: RestrictedMaster,
+    by_row: _ByRow,
+    temperature: float,
+    sweeps: int,
 ) -> None:
     dual = master.tableau.dual
     cost = master.tableau.cost
@@ -81,7 +91,7 @@ def _sweep(
                 used += master.uses[np.uint64(column)]
             if row < types:
                 move = np.log(day.copies[row] / used) / min(day.copies[row], 2)
-                move *= OVERSHOOT if abs(move) < NEAR else 1.0
+                move *= OVER_RELAXATION if abs(move) < MAX_OVER_RELAXED_MOVE else 1.0
                 move = temperature * max(min(move, LONGEST_MOVE), -LONGEST_MOVE)
                 # The box of the value is in the costs of the row's first two columns.
                 moved = max(min(dual[row] + move, cost[row]), -cost[len(dual) + row])
@@ -97,14 +107,20 @@ def _sweep(
 
 @inlined
 def _price(
-    day: Day, booked: Floats, unit: float, kind: int, now: float, used: float, temperature: float
+    day: Day,
+    booked: Floats,
+    unit: float,
+    kind: int,
+    current: float,
+    used: float,
+    temperature: float,
 ) -> float:
     """The price at which the bins that would be used are those that can be had at it."""
     supply = booked[kind] + TINY
-    price = max(now + temperature * np.log(used / supply), 0.0)
+    price = max(current + temperature * np.log(used / supply), 0.0)
     for offer in range(len(day.spot_kind)):
         if day.spot_kind[offer] == kind and day.spot_cost[offer] / unit < price:
             supply += day.spot_units[offer]
-            price = max(now + temperature * np.log(used / supply), day.spot_cost[offer] / unit)
+            price = max(current + temperature * np.log(used / supply), day.spot_cost[offer] / unit)
     reach = HIGHEST_GAIN * temperature
-    return max(min(price, now + reach), now - reach)
+    return max(min(price, current + reach), current - reach)

@@ -2,7 +2,7 @@
 
 Column generation solves again hundreds of times per day and booking, and a call into HiGHS costs
 more than the pivots. No proof rests on this code: bounds are recomputed from its duals by exact
-knapsacks, and loads are checked in whole numbers.
+knapsacks, and loads are checked in integers.
 """
 
 from typing import NamedTuple
@@ -24,8 +24,8 @@ PIVOT_TOLERANCE = 1e-7
 STEP_TOLERANCE = 1e-12
 # An entry of the inverse below this is rounding error.
 NEGLIGIBLE = 1e-14
-# Right-hand sides are moved by about this much, each differently, against cycling.
-NUDGE = 1e-8
+# Right-hand sides are perturbed by about this much, each differently, against cycling.
+PERTURBATION = 1e-8
 GOLDEN_RATIO = 0.618
 
 
@@ -49,21 +49,21 @@ class Tableau(NamedTuple):
 
 
 @inlined
-def nudge(row: int) -> float:
-    return NUDGE * (1 + (row * GOLDEN_RATIO) % 1)
+def perturbation(row: int) -> float:
+    return PERTURBATION * (1 + (row * GOLDEN_RATIO) % 1)
 
 
 @inner
-def new_tableau(right_side: Floats, cost: Floats, most_columns: int, most_entries: int) -> Tableau:
+def new_tableau(right_side: Floats, cost: Floats, max_columns: int, max_entries: int) -> Tableau:
     """A tableau whose first columns, with the given costs, are the identity and the basis."""
     rows = len(right_side)
     tableau = Tableau(
-        cost=np.zeros(most_columns),
-        upper=np.zeros(most_columns),
-        state=np.zeros(most_columns, np.int64),
-        start=np.zeros(most_columns + 1, np.int64),
-        row=np.empty(most_entries, np.int64),
-        coefficient=np.empty(most_entries),
+        cost=np.zeros(max_columns),
+        upper=np.zeros(max_columns),
+        state=np.zeros(max_columns, np.int64),
+        start=np.zeros(max_columns + 1, np.int64),
+        row=np.empty(max_entries, np.int64),
+        coefficient=np.empty(max_entries),
         basis=np.empty(rows, np.int64),
         level=right_side.copy(),
         dual=cost.copy(),

@@ -1,6 +1,6 @@
 """The pattern LP for bins of a few items, with dual stabilisation (boxstep).
 
-Each item's value is kept within a box around that of the counting LP. The box grows while it
+Each item's value is kept within a box around that of the cardinality LP. The box grows while it
 binds. The master is solved by the simplex, or if it is large, nearly so by Sinkhorn scaling.
 """
 
@@ -20,24 +20,24 @@ from l2o.solver.packing.lp.load_search import (
     LoadSearch,
     best_gain,
     best_value,
-    find_paying_loads,
+    find_improving_loads,
     fluid_value,
     new_search,
 )
 from l2o.solver.packing.lp.lp_costs import lp_costs
 from l2o.solver.packing.lp.master import (
-    COLUMNS_A_ROW,
-    Master,
-    Room,
+    COLUMNS_PER_ROW,
+    MasterSize,
+    RestrictedMaster,
     begin_load,
+    drop_worst_columns,
     new_master,
     optimise,
     patterns_in_use,
-    thinned,
-    use_the_basis,
+    read_solution,
 )
 from l2o.solver.packing.lp.pattern_lp import PatternSolution
-from l2o.solver.packing.lp.pricing import MOST_ITEMS_A_LOAD, Pricer
+from l2o.solver.packing.lp.pricing import MAX_ITEMS_PER_LOAD, Pricer
 from l2o.solver.packing.lp.scaling import scale
 from l2o.solver.packing.lp.simplex import add_entry
 
@@ -47,14 +47,14 @@ class StabilisedLpParams(NamedTuple):
     first_box: float = 0.05
     scaling_box: float = 30.0
     box_growth: float = 3.0
-    most_boxes: int = 12
-    most_rounds: int = 200
-    pivots_a_row: int = 10
-    hints_a_row: int = 3
+    max_boxes: int = 12
+    max_rounds: int = 200
+    pivots_per_row: int = 10
+    warm_start_per_row: int = 3
     # Loads are sought briefly for each item, and this many times longer whenever that finds none.
     quick_work: int = 300
     work_growth: int = 8
-    # The rounds end after the work of so many of the longest searches.
+    # The rounds end after the work of this many of the longest searches.
     searches: int = 5
     # As shares of a bin's value. The bound is lower than the LP's by about three times the last.
     first_temperature: float = 0.02
@@ -64,9 +64,9 @@ class StabilisedLpParams(NamedTuple):
     # It cools once no new load gains more temperatures than the first, and ends at the second.
     gain_to_cool: float = 5.0
     gain_to_end: float = 2.0
-    # Longer searches are dear, so the gain that ends it grows by this power of their length.
+    # Longer searches are expensive, so the gain that ends it grows by this power of their length.
     patience: float = 0.25
-    least_use: float = 1e-3
+    min_use: float = 1e-3
 
 
 STABILISED = StabilisedLpParams()
@@ -74,7 +74,7 @@ STABILISED = StabilisedLpParams()
 
 class StabilisedStart(NamedTuple):
     values: Floats  # per item type, in money
-    hints: Loads
+    warm_start: Loads
     by_scaling: bool
     work: int  # for the longest search of one kind's loads
 
@@ -94,40 +94,36 @@ def solve_stabilised_lp(
         centre[item] = min(start.values[item] / costs.unit, costs.unserved[item])
         mean += centre[item] / types
     search = new_search(day, clusters, centre.copy())
-    room = Room(COLUMNS_A_ROW, 0, MOST_ITEMS_A_LOAD, 0)
+    room = MasterSize(COLUMNS_PER_ROW, 0, MAX_ITEMS_PER_LOAD, 0)
     master = new_master(day, booked, copies, centre, costs.unit, room)
-    columns = _add_hints(day, master, start.hints)
+    columns = _add_warm_start(day, master, start.warm_start)
     box = (STABILISED.scaling_box if start.by_scaling else STABILISED.first_box) * (
         mean if mean > 0 else 1
     )
     _set_box(master, centre, box, costs.unserved)
-    a_bin = _start_scaling(day, master, search) if start.by_scaling else 0.0
-    temperature = STABILISED.first_temperature * a_bin
-    coldest = STABILISED.last_temperature * a_bin
-    boxes_left = 0 if start.by_scaling else STABILISED.most_boxes
+    bin_value = _start_scaling(day, master, search) if start.by_scaling else 0.0
+    temperature = STABILISED.first_temperature * bin_value
+    final_temperature = STABILISED.last_temperature * bin_value
+    boxes_left = 0 if start.by_scaling else STABILISED.max_boxes
     work = STABILISED.quick_work
-    for _ in range(STABILISED.most_rounds):
+    for _ in range(STABILISED.max_rounds):
         if start.by_scaling:
             scale(day, booked, master, columns, temperature, STABILISED.sweeps)
         else:
-            optimise(master, columns, STABILISED.pivots_a_row * len(master.tableau.basis))
-        columns = thinned(master, columns)
+            optimise(master, columns, STABILISED.pivots_per_row * len(master.tableau.basis))
+        columns = drop_worst_columns(master, columns)
         for item in range(types):
             search.values[item] = max(0.0, min(master.tableau.dual[item], costs.unserved[item]))
-        is_complete = find_paying_loads(day, master, search, work)
+        is_complete = find_improving_loads(day, master, search, work)
         columns = _add_loads(day, master, columns, search.pricer)
         gain = best_gain(search.pricer)
         if stop[0] or search.pricer.spent[0] > STABILISED.searches * start.work:
             break
-        if temperature > coldest:
+        patience = (work / STABILISED.quick_work) ** STABILISED.patience
+        if temperature > final_temperature:
             if gain < STABILISED.gain_to_cool * temperature:
-                temperature = max(temperature * STABILISED.cooling, coldest)
-        elif (
-            gain
-            > STABILISED.gain_to_end
-            * temperature
-            * (work / STABILISED.quick_work) ** STABILISED.patience
-        ):
+                temperature = max(temperature * STABILISED.cooling, final_temperature)
+        elif gain > STABILISED.gain_to_end * temperature * patience:
             continue
         elif boxes_left > 0 and _box_binds(master, costs.unserved):
             boxes_left -= 1
@@ -140,19 +136,19 @@ def solve_stabilised_lp(
 
     coefficients = np.empty(len(booked))
     for kind in range(len(booked)):
-        limit = best_value(day, search, kind, start.work * (not stop[0]))
-        coefficients[kind] = limit * costs.unit * (1 + error_share(MOST_ITEMS_A_LOAD))
+        limit = best_value(day, search, kind, 0 if stop[0] else start.work)
+        coefficients[kind] = limit * costs.unit * (1 + error_share(MAX_ITEMS_PER_LOAD))
     for item in range(types):
         search.values[item] *= costs.unit
     if not start.by_scaling:
-        use_the_basis(master)
-    used = patterns_in_use(master, columns, types, STABILISED.least_use)
+        read_solution(master)
+    used = patterns_in_use(master, columns, types, STABILISED.min_use)
     cut = cut_from(day, search.values, coefficients)
     return PatternSolution(search.values, cut, used.loads, used.uses)
 
 
 @inner
-def _start_scaling(day: Day, master: Master, search: LoadSearch) -> float:
+def _start_scaling(day: Day, master: RestrictedMaster, search: LoadSearch) -> float:
     """At first each bin's price is what it could hold. Returns the highest."""
     for item, value in enumerate(search.values):
         master.tableau.dual[item] = value
@@ -167,7 +163,7 @@ def _start_scaling(day: Day, master: Master, search: LoadSearch) -> float:
 
 
 @inner
-def _set_box(master: Master, centre: Floats, box: float, unserved: Floats) -> None:
+def _set_box(master: RestrictedMaster, centre: Floats, box: float, unserved: Floats) -> None:
     """Leaving an item out costs its highest value, and loading it twice earns its lowest."""
     height = len(master.tableau.basis)
     for item in range(len(centre)):
@@ -176,12 +172,12 @@ def _set_box(master: Master, centre: Floats, box: float, unserved: Floats) -> No
 
 
 @inner
-def _box_binds(master: Master, unserved: Floats) -> bool:
+def _box_binds(master: RestrictedMaster, unserved: Floats) -> bool:
     tableau = master.tableau
     height = len(tableau.basis)
     binds = False
     for row, column in enumerate(tableau.basis):
-        if tableau.level[row] > STABILISED.least_use:
+        if tableau.level[row] > STABILISED.min_use:
             if column < len(unserved):
                 binds |= tableau.cost[column] < unserved[column]
             elif height <= column < height + len(unserved):
@@ -190,24 +186,26 @@ def _box_binds(master: Master, unserved: Floats) -> bool:
 
 
 @inner
-def _add_hints(day: Day, master: Master, hints: Loads) -> int:
+def _add_warm_start(day: Day, master: RestrictedMaster, warm_start: Loads) -> int:
     """Returns the number of columns."""
     columns = master.first_load
-    for hint in range(min(len(hints.kind), STABILISED.hints_a_row * len(master.tableau.basis))):
-        first = hints.start[hint]
-        end = hints.start[hint + 1]
-        if master.row_of_kind[hints.kind[hint]] > 0 and end - first <= MOST_ITEMS_A_LOAD:
-            begin_load(day, master, columns, hints.kind[hint])
+    for hint in range(
+        min(len(warm_start.kind), STABILISED.warm_start_per_row * len(master.tableau.basis))
+    ):
+        first = warm_start.start[hint]
+        end = warm_start.start[hint + 1]
+        if master.row_of_kind[warm_start.kind[hint]] > 0 and end - first <= MAX_ITEMS_PER_LOAD:
+            begin_load(day, master, columns, warm_start.kind[hint])
             for entry in range(first, end):
-                item = hints.item[entry]
-                copies = min(hints.copies[entry], day.copies[item])
+                item = warm_start.item[entry]
+                copies = min(warm_start.copies[entry], day.copies[item])
                 add_entry(master.tableau, columns, item, float(copies))
             columns += 1
     return columns
 
 
 @inner
-def _add_loads(day: Day, master: Master, columns: int, pricer: Pricer) -> int:
+def _add_loads(day: Day, master: RestrictedMaster, columns: int, pricer: Pricer) -> int:
     """Returns the number of columns."""
     for largest in range(len(pricer.gain)):
         if pricer.gain[largest] > 0:

@@ -1,1 +1,1 @@
-"""The steps that a packer runs. `order.py` lists them."""
+"""The packer's steps. `order` says which days get which."""

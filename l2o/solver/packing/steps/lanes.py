@@ -1,4 +1,4 @@
-"""The step for a day that falls into lanes. It gives each lane a fleet, and packs each alone."""
+"""The step for a day with lanes. It gives each lane a fleet, and packs each lane alone."""
 
 from dataclasses import dataclass
 from functools import cache, partial
@@ -12,17 +12,15 @@ from l2o.core.runtime.budget import Budget
 from l2o.solver.packing.bounds.cuts import Cut
 from l2o.solver.packing.costs import CLOSED
 from l2o.solver.packing.day import Day
-from l2o.solver.packing.heuristics.greedy import HASTY, completed
+from l2o.solver.packing.heuristics.greedy import HASTY, complete_loads
 from l2o.solver.packing.lanes import FLOATING, lane_of_items
 from l2o.solver.packing.loads import no_loads
 from l2o.solver.packing.lp.lane_lp import FleetRange, LaneSolution
-from l2o.solver.packing.packer import Packer
+from l2o.solver.packing.packer import Packer, Step
 from l2o.solver.packing.packing import Attempt, Packing
 from l2o.solver.packing.params import Effort
-from l2o.solver.packing.steps.lane_by_lane import Turns
-from l2o.solver.packing.steps.lane_packings import LanePackings
+from l2o.solver.packing.steps.lane_packings import LanePackings, LaneSequence
 from l2o.solver.packing.steps.params import FREIGHT, LANES
-from l2o.solver.packing.steps.step import Step
 
 
 @dataclass(frozen=True)
@@ -32,33 +30,49 @@ class _Node:
 
 
 class LaneSharing(Step):
-    """Items that are in no lane are left out of the lanes' bound, and fill up their bins.
+    """Branch and price over the lanes' fleets.
 
+    Items that are in no lane are left out of the bound, and fill up the lanes' bins afterwards.
     Class costs are paid with a lane's fleet, so this step prices them too.
     """
+
+    name = "lanes"
 
     def first_cuts(self, packer: Packer) -> None:
         lanes = lane_of_items(packer.day)
         self._has_floating_items = bool((lanes == FLOATING).any())
         traits = packer.traits
-        self._goes_in_turn = traits.is_tight and not (traits.has_prices or self._has_floating_items)
-        self._goes_in_turn &= is_on("lane-by-lane") and not traits.mixes_class_costs
-        self._time = 0.0  # of the lanes, as far as the packer has been told
+        self._goes_lane_by_lane = traits.is_tight and not (
+            traits.has_prices or self._has_floating_items
+        )
+        self._goes_lane_by_lane &= is_on("lane-by-lane") and not traits.mixes_class_costs
+        self._time = 0.0  # the lanes' time that has been charged to the packer
         # They take a while to set up, and a plan in haste does without. All markets share them.
-        self._lanes = cache(partial(LanePackings, packer.day, packer.seed, packer.instance_traits))
+        self._lanes = cache(
+            partial(
+                LanePackings, packer.day, packer.new_packer, packer.seed, packer.instance_traits
+            )
+        )
 
     def construct(self, packer: Packer, booked: Ints, moves: int, packing: Packing) -> bool:
         if moves == HASTY:
             return False
-        if self._goes_in_turn:
-            self._in_turn(packer, booked, packing, Budget(), None)
+        if self._goes_lane_by_lane:
+            self._pack_lane_by_lane(packer, booked, packing, Budget(), None)
         if (packing.cost == inf or packer.traits.mixes_class_costs) and not packing.is_closed:
-            packing.merge(self._share_bins(packer, booked, LANES.nodes, Effort.GREEDY, Budget()))
+            packing.merge(
+                self._branch_and_price(packer, booked, LANES.nodes, Effort.GREEDY, Budget())
+            )
         return packing.is_closed or not (self._has_floating_items or packing.cost == inf)
 
     def learn(self, packer: Packer, booked: Floats, budget: Budget | None) -> bool:
         self._solve(
-            packer, packer.day, booked, self._lanes().any_fleet, LANES.rounds, self._goes_in_turn
+            packer,
+            packer.day,
+            booked,
+            self._lanes().any_fleet,
+            LANES.rounds,
+            self._goes_lane_by_lane,
         )
         return not self._has_floating_items
 
@@ -66,21 +80,26 @@ class LaneSharing(Step):
         packing = attempt.packing
         lanes = self._lanes()
         effort = packing.effort
-        if self._goes_in_turn:
-            self._in_turn(packer, attempt.as_given, packing, attempt.budget, attempt.random)
-            effort -= LANES.efforts_in_turn
-        nodes = LANES.nodes * FREIGHT.growth ** min(effort, FREIGHT.highest_effort)
-        for _ in range(LANES.rounds if effort >= 0 and not attempt.is_over else 0):
-            known = lanes.cuts
-            packing.merge(
-                self._share_bins(packer, attempt.as_given, nodes, packing.effort, attempt.budget)
+        if self._goes_lane_by_lane:
+            self._pack_lane_by_lane(
+                packer, attempt.original_booked, packing, attempt.budget, attempt.random
             )
-            # Harder packing may have shown that some lane's fleet is too small.
-            if attempt.is_over or lanes.cuts is known:
-                break
-        attempt.is_taken = not self._has_floating_items and effort < Effort.SEARCH
+            effort -= LANES.lane_by_lane_efforts
+        nodes = LANES.nodes * FREIGHT.growth ** min(effort, FREIGHT.highest_effort)
+        if effort >= 0 and (not attempt.is_over):
+            for _ in range(LANES.rounds):
+                known = lanes.cuts
+                packing.merge(
+                    self._branch_and_price(
+                        packer, attempt.original_booked, nodes, packing.effort, attempt.budget
+                    )
+                )
+                # Harder packing may have shown that some lane's fleet is too small.
+                if attempt.is_over or lanes.cuts is known:
+                    break
+        attempt.is_handled = not self._has_floating_items and effort < Effort.SEARCH
 
-    def _in_turn(
+    def _pack_lane_by_lane(
         self,
         packer: Packer,
         booked: Ints,
@@ -88,9 +107,9 @@ class LaneSharing(Step):
         budget: Budget,
         random: np.random.Generator | None,
     ) -> None:
-        """First loads go by the LP's prices as they are, and later ones at random around them."""
+        """Pack lane by lane: first at the LP's prices, and later in random orders with noise."""
         lanes = self._lanes()
-        market = day, free = packer.free_to_use(booked)
+        booked_day = day, free = packer.free_to_use(booked)
         rounds = LANES.rounds if random else 0
         solution = self._solve(
             packer, day, free.astype(float), lanes.any_fleet, rounds, is_rough=True
@@ -102,13 +121,16 @@ class LaneSharing(Step):
                 break
             noise = random.lognormal(0, LANES.price_noise, day.kinds) if random else 1
             order = random.permutation(count) if random else np.arange(count)
-            effort = min(packing.effort, LANES.highest_effort_in_turn)
+            effort = min(packing.effort, LANES.max_lane_by_lane_effort)
             packing.merge(
-                lanes.one_by_one(market, Turns(order, solution.prices * noise, effort, budget))
+                lanes.one_by_one(
+                    booked_day, LaneSequence(order, solution.prices * noise, effort, budget)
+                )
             )
         self._charge(packer)
 
     def _charge(self, packer: Packer) -> None:
+        """Add the lanes' nominal time to the packer's."""
         time = self._lanes().time
         packer.time += time - self._time
         self._time = time
@@ -124,7 +146,9 @@ class LaneSharing(Step):
     ) -> LaneSolution:
         """The lane LP. Its cut is kept if it holds for the whole day."""
         lanes = self._lanes()
-        solution = lanes.solve_lp(day, booked, allowed, rounds, LANES.rough_gap * is_rough)
+        solution = lanes.solve_lp(
+            day, booked, allowed, rounds, LANES.rough_gap if is_rough else 0.0
+        )
         self._charge(packer)
         if allowed is lanes.any_fleet and solution.rhs == inf:
             packer.keep(Cut(1.0, np.zeros(day.kinds), inf))  # some item fits no bin
@@ -134,7 +158,7 @@ class LaneSharing(Step):
             packer.keep(Cut(solution.rhs, solution.prices, 1.0 if has_other_costs else inf))
         return solution
 
-    def _share_bins(
+    def _branch_and_price(
         self, packer: Packer, booked: Ints, nodes: int, effort: int, budget: Budget
     ) -> Packing:
         """Depth-first branch and bound over the lanes' fleets.
@@ -142,10 +166,10 @@ class LaneSharing(Step):
         The nodes that are left and those that were closed cover every way to share the bins, so
         the least of their bounds holds.
         """
-        market = day, free = packer.free_to_use(booked)
+        booked_day = day, free = packer.free_to_use(booked)
         fractional = free.astype(float)
         best = Packing(0.0, inf, no_loads())
-        least_closed = inf
+        min_closed = inf
         stack = [_Node(self._lanes().any_fleet, 0.0)]
         is_first_descent = True
         while stack and (is_first_descent or (nodes > 0 and not budget.spent)):
@@ -156,25 +180,25 @@ class LaneSharing(Step):
             )
             bound = max(node.bound, solution.bound)
             is_promising = bound * CLOSED < best.cost
-            if is_promising and (children := _split(node.allowed, solution)):
+            if is_promising and (children := _branch(node.allowed, solution)):
                 stack += [_Node(allowed, bound) for allowed in children]
                 continue
             is_first_descent = False
-            least_closed = min(least_closed, bound)
+            min_closed = min(min_closed, bound)
             if is_promising:
                 loads = self._lanes().loads(solution, effort, budget)
                 if self._has_floating_items:
-                    found = packer.completed(market, loads, bound)
+                    found = packer.complete_loads(booked_day, loads, bound)
                 else:
-                    found = completed(day, free, loads, bound)
+                    found = complete_loads(day, free, loads, bound)
                 best.merge(Packing(0.0, found.cost, found.loads))
-        best.raise_bound(min([least_closed, *(node.bound for node in stack)]))
+        best.raise_bound(min([min_closed, *(node.bound for node in stack)]))
         best.raise_bound(packer.bound(booked))
         return best
 
 
-def _split(allowed: FleetRange, solution: LaneSolution) -> list[FleetRange]:
-    """Two ranges that part the fleets of some lane, the likelier last. None if each has one."""
+def _branch(allowed: FleetRange, solution: LaneSolution) -> list[FleetRange]:
+    """Branch on a lane with a fractional fleet. The likelier child is last; empty if none."""
     lanes = solution.fleets.lane
     is_used = solution.weight > 0
     mixed = np.flatnonzero(np.bincount(lanes[is_used]) > 1)

@@ -1,55 +1,59 @@
-"""Every step of the packer in its order, with the days that it supports.
+"""Which steps a day gets, in the order in which they run.
 
-A new rule needs a trait here, and a step for the days that have it. Steps are imported only when
-some day needs them, which keeps start-up short.
+A new rule needs a field in `Traits`, and a step here for the days that have it.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import cache
-from pkgutil import resolve_name
-from typing import TYPE_CHECKING
 
+from l2o.core.runtime.ablation import is_on
 from l2o.solver.packing.day import Day
-from l2o.solver.packing.steps.step import Step
-from l2o.solver.packing.traits import Traits as Traits
-
-if TYPE_CHECKING:
-    from l2o.solver.packing.packer import Packer
+from l2o.solver.packing.packer import Packer, Step
+from l2o.solver.packing.traits import Traits
 
 
-@dataclass(frozen=True)
-class ListedStep:
-    source: str
-    supports: Callable[[Traits], bool] = lambda _: True
+def new_packer(day: Day, seed: int, instance_traits: Traits) -> Packer:
+    """A packer with the steps that suit the day."""
+    return Packer(day, seed, instance_traits, _new_steps)
 
 
-ORDER = {
-    "dearest-first": ListedStep("dearest_first:DearestFirst", lambda day: day.mixes_class_costs),
-    "lanes": ListedStep("lanes:LaneSharing", lambda day: day.has_lanes),
-    "fluid-lp": ListedStep("prices:FluidLp", lambda day: day.suits_fluid),
-    "compulsory-items": ListedStep("prices:CompulsoryItems", lambda day: day.suits_fluid),
-    "by-price": ListedStep("prices:ByPrice", lambda day: day.suits_fluid),
-    "tight-lps": ListedStep("tight_lps:TightLps", lambda day: day.suits_swaps),
-    "swaps": ListedStep("swaps:Swaps", lambda day: day.suits_swaps),
-    "pool": ListedStep("pool:PatternPoolSearch", lambda day: day.suits_swaps),
-    "greedy": ListedStep("general:Greedy"),
-    "local-search": ListedStep("general:LocalSearch"),
-    "parts": ListedStep("general:Parts"),
-    "cover-test": ListedStep("general:CoverTest"),
-    "dive": ListedStep("general:Dive"),
-    "finish": ListedStep("general:ExactFinish"),
-}
+def _new_steps(traits: Traits) -> list[Step]:
+    return [step() for step in steps_for(traits) if is_on(step.name)]
 
 
 @cache
-def steps_for(traits: Traits, off: frozenset[str]) -> tuple[type[Step], ...]:
-    entries = (entry for name, entry in ORDER.items() if name not in off and entry.supports(traits))
-    return tuple(resolve_name(f"{__package__}.{entry.source}") for entry in entries)
+def steps_for(traits: Traits) -> tuple[type[Step], ...]:
+    return tuple(_steps_in_order(traits))
 
 
-def new_packer(day: Day, seed: int, instance_traits: Traits) -> "Packer":
-    """A packer with the steps that suit the day."""
-    from l2o.solver.packing.packer import Packer
+def _steps_in_order(traits: Traits) -> Iterator[type[Step]]:
+    """A step is imported only when a day needs it, which keeps start-up short."""
+    if traits.mixes_class_costs:
+        from l2o.solver.packing.steps.class_costs import ClassCostSearch
 
-    return Packer(day, seed, instance_traits)
+        yield ClassCostSearch
+    if traits.has_lanes:
+        from l2o.solver.packing.steps.lanes import LaneSharing
+
+        yield LaneSharing
+    if traits.suits_fluid:
+        from l2o.solver.packing.steps.prices import CompulsoryItems, FluidLp, KnapsackFill
+
+        yield from (FluidLp, CompulsoryItems, KnapsackFill)
+    if traits.suits_swaps:
+        from l2o.solver.packing.steps.pool import PatternPoolSearch
+        from l2o.solver.packing.steps.swaps import Swaps
+        from l2o.solver.packing.steps.tight_lps import TightLps
+
+        yield from (TightLps, Swaps, PatternPoolSearch)
+
+    from l2o.solver.packing.steps.general import (
+        CoverTest,
+        Dive,
+        ExactFinish,
+        Greedy,
+        LargeNeighbourhoodSearch,
+        LocalSearch,
+    )
+
+    yield from (Greedy, LocalSearch, LargeNeighbourhoodSearch, CoverTest, Dive, ExactFinish)

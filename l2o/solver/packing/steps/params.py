@@ -1,4 +1,4 @@
-"""How much effort the steps for tight days and for freight rules spend."""
+"""The limits of the steps for tight days and for freight rules."""
 
 from dataclasses import dataclass
 
@@ -8,15 +8,15 @@ from l2o.solver.packing.params import Effort
 @dataclass(frozen=True)
 class TightParams:
     # A day with more pieces or kinds of bin goes to the ordinary packer.
-    most_pieces: int = 20_000
-    most_kinds: int = 120
+    max_pieces: int = 20_000
+    max_kinds: int = 120
     # With more pieces, even a few swaps for each bin are too slow once the time is up.
-    most_pieces_in_haste: int = 1000
+    max_pieces_in_haste: int = 1000
     # A cover's bins are tested by an LP so often, before the last of them are loaded.
     first_tests: int = 2
     tests: int = 8
-    dear_tests: int = 2
-    most_fleets_known: int = 512
+    expensive_tests: int = 2
+    max_fleets_known: int = 512
 
     # A fleet is tried that exceeds the cuts by a margin. It is raised until the items fit.
     first_margin: float = 0.004
@@ -24,13 +24,13 @@ class TightParams:
     margin_growth: float = 2.5
     highest_margin: float = 0.12
     # Later efforts halve it until they do not, and below this go straight to none.
-    least_margin: float = 2e-4
+    min_margin: float = 2e-4
     # With many dimensions the cuts can be far too weak, so a wider margin shrinks by this factor.
     wide_margin_step: float = 0.95
 
-    # Swaps for one fleet. Each further effort gets this many times more.
-    steps_a_bin: int = 3
-    fewest_steps: int = 40
+    # Swaps for one fleet. Each further round gets this many times more.
+    steps_per_bin: int = 3
+    min_steps: int = 40
     step_growth: int = 3
     highest_effort: int = 9
 
@@ -39,60 +39,61 @@ class TightParams:
 class TightLpParams:
     """Which LP a day gets, by its number of item types, and at which effort."""
 
-    # Up to here the pattern LP is about as quick as the counting LP, and tests every fleet.
+    # Up to here the pattern LP is about as quick as the cardinality LP, and tests every fleet.
     small: int = 24
     # Up to here it takes some milliseconds, and tests fleets once the swaps have failed.
-    middling: int = 70
+    medium: int = 70
     # Above this, scaling is quicker than the simplex, which is kept for later efforts.
     large: int = 200
-    most_for_simplex: int = 700
-    most_for_scaling: int = 3000
+    max_for_simplex: int = 700
+    max_for_scaling: int = 3000
     # With more items in a bin and many types, it is slow and hardly stronger, so it comes later.
-    most_items_a_bin: float = 3.6
+    max_items_per_bin: float = 3.6
     early_effort: int = Effort.CUTS
     late_effort: int = Effort.SEARCH + 1
-    # The ordinary packer's exact search begins so many efforts after the first pattern LP.
+    # The ordinary packer's exact search begins this many efforts after the first pattern LP.
     efforts_to_exact: int = 2
     efforts_to_exact_if_large: int = 5
     # For the longest search of one kind's loads. Each further LP of a day gets twice as much.
-    least_work: int = 4_000_000
-    work_a_pair_of_types: int = 200
-    most_work: int = 2_000_000_000
-    # With one dimension, the ordinary LP is better if its table of loads has at most so many cells.
-    most_table_cells: int = 300_000
+    min_work: int = 4_000_000
+    work_per_pair_of_types: int = 200
+    max_work: int = 2_000_000_000
+    # With one dimension, the ordinary LP is better if its table of loads has at most this many
+    # cells.
+    max_table_cells: int = 300_000
 
 
 @dataclass(frozen=True)
 class PoolParams:
-    """The search of all patterns that could meet a goal. Each further effort doubles its limits."""
+    """The search of all patterns that could meet a target. Each round doubles its limits."""
 
-    most_item_types: int = 400
+    max_item_types: int = 400
     patterns: int = 5000
-    most_patterns: int = 40_000
+    max_patterns: int = 40_000
     work: int = 20_000_000
-    most_doublings: int = 12
-    # It starts with the first LP if the goal is within this share of a bin's value above that.
+    max_doublings: int = 12
+    # It starts with the first LP if the target is within this share of a bin's value above that.
     near: float = 0.05
-    # Otherwise the pool is seldom small, and it waits for so many efforts.
+    # Otherwise the pool is seldom small, and it waits for this many efforts.
     wait: int = 2
 
 
 @dataclass(frozen=True)
 class NominalTimes:
-    """In milliseconds. The search shares out its effort by these, so that runs repeat."""
+    """Estimated milliseconds. The search divides its work by these, so that runs repeat."""
 
-    counting_lp: float = 0.5
-    counting_lp_a_kind: float = 0.08
+    cardinality_lp: float = 0.5
+    cardinality_lp_per_kind: float = 0.08
     simplex_power: float = 2.4
     simplex_factor: float = 2e-3
-    lane_lp_a_kind: float = 0.05
-    scaling_a_type: float = 1.0
+    lane_lp_per_kind: float = 0.05
+    scaling_per_type: float = 1.0
     fitting: float = 0.3
-    step_a_bin: float = 2e-4
-    most_bins_a_step: int = 96
+    step_per_bin: float = 2e-4
+    max_bins_per_step: int = 96
     # The ordinary packer's first search. Each later one takes twice as long.
     search: float = 50.0
-    listing_a_pattern: float = 2e-3
+    listing_per_pattern: float = 2e-3
     ms_per_pool_work: float = 1e-5
 
 
@@ -101,12 +102,12 @@ class FreightParams:
     # A cover's bins are tested by the fluid LP so often, before the last of them are loaded.
     fluid_rounds: int = 8
     # The fluid LP has rows for each kind, and its simplex is dense.
-    most_kinds_for_fluid_lp: int = 60
-    # A day forgets its fluid solutions once it has so many.
-    most_fleets_known: int = 64
+    max_kinds_for_fluid_lp: int = 60
+    # A day forgets its fluid solutions once it has this many.
+    max_fleets_known: int = 64
     # With more items in a bin, the pattern LP is very slow and hardly stronger than the fluid one.
-    most_items_a_bin_for_patterns: int = 12
-    # For the best-paid load of one bin. Each further effort gets this many times more.
+    max_items_per_bin_for_patterns: int = 12
+    # For the most valuable load of one bin. Each further round gets this many times more.
     knapsack_nodes: int = 150
     growth: int = 5
     # The first limit on such a load needs only be near, since most bins hold many items.
@@ -118,24 +119,24 @@ class FreightParams:
 
 @dataclass(frozen=True)
 class LaneParams:
-    # Nodes of the search for the lanes' fleets. Each further effort gets `growth` times more.
+    # Nodes of the search for the lanes' fleets. Each further round gets `growth` times more.
     nodes: int = 6
     # The lanes test the LP's fleets so often at one node, before it counts as solved.
     rounds: int = 10
     # Fleets that are kept, to start the next LP from.
-    hints_a_lane: int = 12
+    warm_start_per_lane: int = 12
     # The LP over lanes has a row for each, and its simplex is dense.
-    most_lanes: int = 300
-    # When lanes buy in turn, a booked bin costs this share of its dual price, and so goes first.
+    max_lanes: int = 300
+    # When packing lane by lane, a booked bin costs this share of its dual price, and so goes first.
     discount: float = 0.9
-    least_price: float = 1e-3  # as a share of the dearest spot bin
-    # Each further effort tries so many more orders of the lanes, at prices with this much noise.
+    min_price: float = 1e-3  # as a share of the most expensive spot bin
+    # Each further round tries this many more orders of the lanes, at prices with this much noise.
     orders: int = 2
     # Prices for that need only be near, and the last rounds of their LP are most of its time.
     rough_gap: float = 2e-3
-    highest_effort_in_turn: int = 1
-    # The branch and bound over the fleets waits for so many efforts.
-    efforts_in_turn: int = 2
+    max_lane_by_lane_effort: int = 1
+    # The branch and bound over the fleets waits for this many efforts.
+    lane_by_lane_efforts: int = 2
     price_noise: float = 0.03
 
 
@@ -143,7 +144,7 @@ class LaneParams:
 class BeamParams:
     states: int = 8
     states_for_bound: int = 256
-    # Each further effort has this many times the states for the bound, and tries for loads.
+    # Each further round has this many times the states for the bound, and tries for loads.
     growth: int = 3
     highest_effort: int = 4
     size_noise: float = 0.5
@@ -153,14 +154,14 @@ class BeamParams:
     # First loads are tried with each of these shares.
     filler_shares: tuple[float, ...] = (0.9, 0.5, 1.4, 2.0, 3.0)
     # On a day with more item types, the general steps wait for this effort.
-    most_types_for_early_search: int = 40
+    max_types_for_early_search: int = 40
     late_search: int = Effort.SEARCH + 3
     # The search keeps a number for each state after each bin, and may need a bin for each piece.
-    most_history: int = 5_000_000
+    max_history: int = 5_000_000
     # The LP over fleets.
     rounds: int = 20
-    least_gain: float = 1e-4
-    most_fleets: int = 40
+    min_gain: float = 1e-4
+    max_fleets: int = 40
 
 
 BEAM = BeamParams()

@@ -10,20 +10,21 @@ from l2o.solver.packing.bounds.cover import cheapest_cover
 from l2o.solver.packing.bounds.cuts import unserved_bound, with_cut
 from l2o.solver.packing.costs import BookedDay, PricedLoads
 from l2o.solver.packing.day import NO_CLASS_COSTS
-from l2o.solver.packing.heuristics.bins_to_fill import line_up
-from l2o.solver.packing.heuristics.greedy import HASTY, completed, fill_bins, pack_greedily
-from l2o.solver.packing.heuristics.refill import price_cut, priorities, refilled
+from l2o.solver.packing.heuristics.bins_to_fill import bins_in_fill_order
+from l2o.solver.packing.heuristics.greedy import HASTY, complete_loads, fill_bins, pack_greedily
+from l2o.solver.packing.heuristics.refill import price_cut, priorities, refill_bins
 from l2o.solver.packing.loads import Loads, empty_bins
 from l2o.solver.packing.lp.fluid_lp import FluidSolution, solve_fluid_lp
-from l2o.solver.packing.packer import Packer
+from l2o.solver.packing.packer import FleetTest, Packer, Step
 from l2o.solver.packing.packing import Attempt, Packing
 from l2o.solver.packing.params import PACKER, Effort
 from l2o.solver.packing.steps.params import FREIGHT
-from l2o.solver.packing.steps.step import FleetTest, Step
 
 
 class FluidLp(Step):
     """Cuts from the LP in which items can be split."""
+
+    name = "fluid-lp"
 
     def __init__(self) -> None:
         self.solutions: dict[bytes, FluidSolution] = {}  # by fleet
@@ -34,11 +35,11 @@ class FluidLp(Step):
 
     def test_fleet(self, packer: Packer, bins: Ints, test: FleetTest) -> bool:
         if (key := bins.tobytes()) not in self.solutions:
-            if len(self.solutions) >= FREIGHT.most_fleets_known:
+            if len(self.solutions) >= FREIGHT.max_fleets_known:
                 self.solutions.clear()
             self.solutions[key] = solve_fluid_lp(packer.day.without_a_market(), bins.astype(float))
         cut = self.solutions[key].cut
-        shortfall = cut.shortfall(bins) - PACKER.least_violation * cut.rhs
+        shortfall = cut.shortfall(bins) - PACKER.min_violation * cut.rhs
         if shortfall <= 0 or shortfall * cut.shortfall_cost <= unserved_bound(packer.cuts, bins):
             return False
         packer.cuts = with_cut(packer.cuts, cut)
@@ -46,27 +47,31 @@ class FluidLp(Step):
 
 
 class CompulsoryItems(Step):
-    """Whether the day can be served at all depends on the items that must be loaded alone."""
+    """Pack the compulsory items alone, since they decide whether the day is feasible."""
+
+    name = "compulsory-items"
 
     def improve(self, packer: Packer, attempt: Attempt) -> None:
         day = attempt.day
         packing = attempt.packing
         has_prices = packer.has_optional_items or day.has_class_costs
-        if packing.cost < inf or not has_prices or attempt.is_taken:
+        if packing.cost < inf or not has_prices or attempt.is_handled:
             return
         if not len(items := np.flatnonzero(day.unserved_cost == inf)):
             return
         bare = day.with_items(items, day.copies[items])._replace(class_cost=NO_CLASS_COSTS)
-        own = Packer(bare, attempt.new_seed(), packer.instance_traits)
+        own = packer.new_packer(bare, attempt.new_seed(), packer.instance_traits)
         part = own.solve(attempt.booked, attempt.budget, packing.effort)
-        packer.try_loads(attempt.as_given, packing, part.loads.renumbered(items))
+        packer.try_loads(attempt.original_booked, packing, part.loads.renumbered(items))
         packing.raise_bound(part.bound)
         for number in range(own.cuts.permanent, len(own.cuts.rhs)):
             packer.keep(own.cuts.cut(number))
 
 
-class ByPrice(Step):
-    """Test each cover with the fluid LP, and choose the items of each bin by their prices."""
+class KnapsackFill(Step):
+    """Test each cover with the fluid LP, and fill its bins by knapsacks over the items' prices."""
+
+    name = "by-price"
 
     def first_cuts(self, packer: Packer) -> None:
         self._priorities = priorities(packer.day)
@@ -84,7 +89,7 @@ class ByPrice(Step):
 
     def improve(self, packer: Packer, attempt: Attempt) -> None:
         packing = attempt.packing
-        if attempt.is_taken:
+        if attempt.is_handled:
             return
         moves = PACKER.greedy_moves * packing.effort
         nodes = FREIGHT.knapsack_nodes * FREIGHT.growth ** min(
@@ -92,11 +97,13 @@ class ByPrice(Step):
         )
         if self._has_optional_items and packing.loads.bins == 1:
             packer.keep(price_cut(packer.day, self._priorities, nodes))
-        packing.merge(self._packing(packer, attempt.as_given, moves, nodes, attempt.new_seed()))
-        attempt.is_taken = packing.effort < Effort.SEARCH and not packer.has_large_items
+        packing.merge(
+            self._packing(packer, attempt.original_booked, moves, nodes, attempt.new_seed())
+        )
+        attempt.is_handled = packing.effort < Effort.SEARCH and not packer.has_large_items
 
     def _packing(self, packer: Packer, booked: Ints, moves: int, nodes: int, seed: int) -> Packing:
-        market = day, free = packer.free_to_use(booked)
+        booked_day = day, free = packer.free_to_use(booked)
         for _ in range(FREIGHT.fluid_rounds):
             cover = cheapest_cover(day, free, packer.cuts, PACKER.cover_work)
             if cover.bound == inf or not packer.test_fleet(
@@ -107,7 +114,7 @@ class ByPrice(Step):
             return Packing(
                 *pack_greedily(day, free, packer.cuts, PACKER.cover_work, moves, packer.seed)
             )
-        loads = empty_bins(line_up(day, cover.bins))
+        loads = empty_bins(bins_in_fill_order(day, cover.bins))
         tested = next((step.solutions for step in packer.steps if isinstance(step, FluidLp)), {})
         if loads.bins > 1 and (fluid := tested.get(cover.bins.tobytes())):
             # Large items go first among those that the LP loads. The knapsacks top them up.
@@ -115,21 +122,21 @@ class ByPrice(Step):
             chosen = day.with_items(items, day.copies[items])
             chosen = chosen._replace(unserved_cost=np.full(len(items), inf))
             loads = fill_bins(chosen, cover.bins, moves, seed).renumbered(items)
-        found = self.complete(market, loads, cover.bound, nodes)
+        found = self.complete(booked_day, loads, cover.bound, nodes)
         return Packing(min(cover.bound, found.cost), found.cost, found.loads)
 
     def complete(
-        self, market: BookedDay, loads: Loads, bound: float, nodes: int = FREIGHT.knapsack_nodes
+        self, booked_day: BookedDay, loads: Loads, bound: float, nodes: int = FREIGHT.knapsack_nodes
     ) -> PricedLoads:
-        day, booked = market
+        day, booked = booked_day
         unused = np.maximum(booked - np.bincount(loads.kind, minlength=day.kinds), 0)
         if unused.any():
-            loads = loads.followed_by(empty_bins(line_up(day, unused)))
-        loads = refilled(day, loads, self._priorities, nodes)
-        found = completed(day, booked, loads, bound)
+            loads = loads.followed_by(empty_bins(bins_in_fill_order(day, unused)))
+        loads = refill_bins(day, loads, self._priorities, nodes)
+        found = complete_loads(day, booked, loads, bound)
         has_new_bins = not np.array_equal(np.sort(found.loads.kind), np.sort(loads.kind))
         if self._has_optional_items and has_new_bins:  # they may have room for more
-            return completed(
-                day, booked, refilled(day, found.loads, self._priorities, nodes), bound
+            return complete_loads(
+                day, booked, refill_bins(day, found.loads, self._priorities, nodes), bound
             )
         return found

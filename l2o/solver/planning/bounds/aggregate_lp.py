@@ -22,8 +22,8 @@ from l2o.solver.planning.bounds.closed_form import (
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.prepare.tiers import Tiers
 
-# Bins are whole, so one that holds more days than this may count as holding just so many.
-MOST_DAYS_A_BIN = 1e6
+# Bins are whole, so one that holds more days than this may count as holding just this many.
+MAX_DAYS_PER_BIN = 1e6
 
 AGGREGATE_LP = CostModel(
     "The aggregate LP",
@@ -48,13 +48,13 @@ def solve_aggregate_lp(problem: Problem, budget: Budget) -> Relaxation:
     if (rate := problem.instance.unserved_cost) is not None:
         share_left_behind = program.add_columns(problem.probability * items.total_size * rate, 1)
     # A day's totals are sums in floating point, and may be a little too high.
-    surely = 1 - error_share(2 * np.bincount(items.day, minlength=problem.day_count))
+    safe_share = 1 - error_share(2 * np.bincount(items.day, minlength=problem.day_count))
 
     rows_of = []
     shares_of = []
     for dimension, total in enumerate(items.totals.T):
         unit = np.where(total > 0, total, 1)
-        rows = program.add_rows(lower=surely * total / unit)
+        rows = program.add_rows(lower=safe_share * total / unit)
         booked = tiers.capacity if dimension == SIZE else tiers.limits[tiers.offer, dimension]
         shares = _share_of_day(booked, unit[:, None]) * (tiers.capacity > 0)
         program.put(rows[:, None], taken, shares)
@@ -81,7 +81,7 @@ def solve_aggregate_lp(problem: Problem, budget: Budget) -> Relaxation:
 
 
 def _share_of_day(limit: Floats, total: Floats) -> Floats:
-    return np.where(np.isinf(limit), 1, np.minimum(limit / total, MOST_DAYS_A_BIN))
+    return np.where(np.isinf(limit), 1, np.minimum(limit / total, MAX_DAYS_PER_BIN))
 
 
 def add_tier_order(program: Program, tiers: Tiers, taken: Ints) -> None:

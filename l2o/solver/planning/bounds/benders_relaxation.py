@@ -22,11 +22,11 @@ from l2o.solver.planning.recourse import cover_bound, over_days
 
 # A long history starts from the booking for a sample of its days, which saves most rounds.
 SAMPLE_DAYS = 24
-FEWEST_DAYS_TO_SAMPLE = 80
-MOST_ROUNDS = 25
+MIN_DAYS_TO_SAMPLE = 80
+MAX_ROUNDS = 25
 MASTER_ROUNDS = 50
 # The rounds end once one raises the bound by less than this share of itself.
-LEAST_GAIN = 2e-4
+MIN_GAIN = 2e-4
 
 BENDERS_RELAXATION = CostModel(
     "The Benders relaxation",
@@ -59,11 +59,11 @@ def solve_by_benders(problem: Problem, budget: Budget) -> Relaxation:
 
     master = BendersMaster(problem, scale)
     previous = -inf
-    for _ in range(MOST_ROUNDS):
+    for _ in range(MAX_ROUNDS):
         lp = master.solve(tiers.fewest, tiers.most, budget, MASTER_ROUNDS, inf)
         if lp.is_solved:
             taken = lp.taken
-        if budget.spent or lp.bound - previous <= LEAST_GAIN * abs(lp.bound):
+        if budget.spent or lp.bound - previous <= MIN_GAIN * abs(lp.bound):
             break
         previous = lp.bound
         _learn_cuts(problem, lp.taken, budget)
@@ -73,7 +73,7 @@ def solve_by_benders(problem: Problem, budget: Budget) -> Relaxation:
 
 def first_guess(problem: Problem, budget: Budget) -> Floats:
     """Units per offer: the relaxation's for a sample of a long history, or else those by size."""
-    if problem.day_count < FEWEST_DAYS_TO_SAMPLE:
+    if problem.day_count < MIN_DAYS_TO_SAMPLE:
         return closed_form(problem).booking(problem)
     sample = sampled(problem, SAMPLE_DAYS)
     units = solve_by_benders(sample, budget).booking(sample)

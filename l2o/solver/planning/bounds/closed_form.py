@@ -1,11 +1,11 @@
-"""The LP relaxation by size alone, without a solver.
+"""The LP relaxation by size alone, solved in closed form like a newsvendor problem.
 
-With split items, only the total capacity that is booked matters. A day covers the rest from its
-cheapest sources first, so the expected cost of that is convex and piecewise linear in the total.
-The best booking buys the cheapest capacity until its price meets that slope.
+With split items, only the total booked capacity matters. A day covers the rest from its cheapest
+sources first, so the expected recourse cost is convex and piecewise linear in that total. The best
+booking buys the cheapest capacity until its price meets that slope.
 
-It leaves out every other limit and rule, and takes each bin at its best. That only lowers the
-cost, so it is a bound for any instance.
+Every other limit and rule is dropped, and each bin is taken at its best. That only lowers the cost,
+so it is a bound for any instance.
 """
 
 from dataclasses import dataclass
@@ -106,14 +106,17 @@ def closed_form(problem: Problem) -> Relaxation:
     tiers = problem.tiers
     demand = problem.items.total_size
     sources = _sources(problem)
-    chance = problem.probability[sources.day]
+    probability = problem.probability[sources.day]
 
-    # Below a booked capacity of `kink`, its day pays this source's rise in unit cost as well.
+    # Below a booked capacity of `breakpoints`, its day pays this source's rise in unit cost as
+    # well.
     is_first = np.diff(sources.day, prepend=-1) > 0
-    rise = chance * np.where(is_first, sources.unit_cost, np.diff(sources.unit_cost, prepend=0))
-    kink = demand[sources.day] - sources.before
-    order = np.argsort(-kink, kind="stable")
-    kink = np.append(kink[order], -inf)
+    rise = probability * np.where(
+        is_first, sources.unit_cost, np.diff(sources.unit_cost, prepend=0)
+    )
+    breakpoints = demand[sources.day] - sources.before
+    order = np.argsort(-breakpoints, kind="stable")
+    breakpoints = np.append(breakpoints[order], -inf)
     slope = np.cumsum(rise[order])
     needed = (demand - np.bincount(sources.day, sources.capacity, len(demand))).max()
 
@@ -130,20 +133,20 @@ def closed_form(problem: Problem) -> Relaxation:
     reach = np.minimum(optional, 2 * demand.max())[by_price]
     start = np.empty(len(price))
     start[by_price] = size @ forced + np.cumsum(reach) - reach
-    worthwhile = np.maximum(kink[np.searchsorted(slope, price, side="right")], needed)
+    worthwhile = np.maximum(breakpoints[np.searchsorted(slope, price, side="right")], needed)
     taken = forced + np.clip(worthwhile - start, 0, optional) / size
     booked = float(size @ taken)
 
-    # Rounding can move the best capacity by `blur`. Paying for that much less, and covering the
+    # Rounding can move the best capacity by `error`. Paying for that much less, and covering the
     # days with that much more, costs no more than the true optimum.
     terms = np.bincount(problem.items.day).max(initial=0) + np.bincount(sources.day).max(initial=0)
-    blur = error_share(terms + len(price)) * (sources.capacity.sum() + demand.max())
-    surely_taken = forced + np.clip(worthwhile - start - blur, 0, optional) / size
-    bought = np.clip(demand[sources.day] - booked - sources.before - 2 * blur, 0, sources.capacity)
-    objective = float(tiers.cost @ surely_taken + (chance * sources.unit_cost) @ bought)
+    error = error_share(terms + len(price)) * (sources.capacity.sum() + demand.max())
+    surely_taken = forced + np.clip(worthwhile - start - error, 0, optional) / size
+    bought = np.clip(demand[sources.day] - booked - sources.before - 2 * error, 0, sources.capacity)
+    objective = float(tiers.cost @ surely_taken + (probability * sources.unit_cost) @ bought)
 
     # Any price between these limits is an optimal dual. The lowest is taken.
-    saving = float(rise[order][kink[:-1] > booked * (1 + SAME)].sum())
+    saving = float(rise[order][breakpoints[:-1] > booked * (1 + SAME)].sum())
     dual = max(saving, float(price[taken > forced + SAME].max(initial=0)))
-    is_feasible = booked >= needed - 2 * blur
+    is_feasible = booked >= needed - 2 * error
     return Relaxation(objective if is_feasible else inf, taken, tiers.cost - dual * size)

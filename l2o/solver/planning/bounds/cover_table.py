@@ -27,7 +27,7 @@ class _CutTable(NamedTuple):
 
 
 class CoverTable:
-    """It follows the cuts that the days learn."""
+    """Bounds a booking by all days' covers. It picks up new cuts as the days find them."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem

@@ -1,4 +1,4 @@
-"""The Benders master: an LP over the booking, with each day's cost held up by its cuts."""
+"""The Benders master: an LP over the booking, with each day's cost bounded below by its cuts."""
 
 from dataclasses import dataclass
 from math import inf
@@ -22,7 +22,7 @@ SCALE = 1000.0
 # No cost in the LP is above this many times that plan's.
 CAP = 2.0
 # A cut that a point misses by less than this, in the LP's units, is not worth a row.
-LEAST_VIOLATION = 1e-4
+MIN_VIOLATION = 1e-4
 
 
 @dataclass(frozen=True)
@@ -45,10 +45,11 @@ class _Supply:
 
 
 class BendersMaster:
-    """`known` is the cost of some plan. Bounds above it are of no use, and are not sought.
+    """The master LP, scaled by `known`, the cost of some plan.
 
-    That keeps the LP's numbers in one range, however large a price is. Every step only lowers
-    a cost or weakens a cut, so the bounds stay valid.
+    Bounds above that cost are of no use, so larger costs are capped. That keeps the LP's numbers in
+    one range, however large a price is. Capping only lowers a cost or weakens a cut, so the bounds
+    stay valid.
     """
 
     def __init__(self, problem: Problem, known: float) -> None:
@@ -59,8 +60,8 @@ class BendersMaster:
         program = Program()
         self._taken = program.add_columns(np.minimum(tiers.cost, CAP * known), tiers.length)
         # A day's column is its part of the expected cost, times the number of days.
-        self._most_a_day = CAP * SCALE * days
-        self._day_cost = program.add_columns(np.full(days, known / SCALE / days), self._most_a_day)
+        self._max_per_day = CAP * SCALE * days
+        self._day_cost = program.add_columns(np.full(days, known / SCALE / days), self._max_per_day)
         add_tier_order(program, tiers, self._taken)
         self._sums: dict[bytes, int] = {}
         self._booking = self._sums_by(program, tiers.offer, len(tiers.offers))
@@ -119,7 +120,7 @@ class BendersMaster:
             if not self.add_cuts(taken, values[self._day_cost]):
                 break
         proof = self._lp.prove()
-        # The LP leaves out only bookings under which one day alone is dearer than the cap.
+        # The LP leaves out only bookings under which one day alone is more expensive than the cap.
         bound = min(proof.bound, CAP * self.known)
         return MasterSolution(bound, booking, taken, proof.reduced_cost[self._booking], is_solved)
 
@@ -144,7 +145,7 @@ class BendersMaster:
                 supply.kinds,
                 in_lp_units,
                 cost,
-                self._most_a_day,
+                self._max_per_day,
                 row,
             )
             if side > 0:
@@ -170,7 +171,7 @@ def _violated_row(
     kinds: Ints,
     in_lp_units: float,
     assumed: float,
-    most_a_day: float,
+    max_per_day: float,
     row: Floats,
 ) -> float:
     """Write a row that holds for all whole bookings, and return its lower side.
@@ -178,7 +179,7 @@ def _violated_row(
     That is zero if the day, with these `bins`, costs no more than the LP has `assumed`.
     """
     cut = strongest_benders_cut(day, bins, cuts)
-    if cut.slope < np.inf and cut.slope * cut.missing * in_lp_units <= assumed + LEAST_VIOLATION:
+    if cut.slope < np.inf and cut.slope * cut.missing * in_lp_units <= assumed + MIN_VIOLATION:
         return 0.0
     # The row is: worth booked + day's cost / slope >= need. With an infinite slope, the day
     # cannot be packed below that need at any cost.
@@ -189,9 +190,9 @@ def _violated_row(
     side = SCALE
     row[-1] = 0.0
     if cut.slope < np.inf:
-        unaided = need * cut.slope * in_lp_units  # the day's cost with nothing booked
-        side = min(unaided, most_a_day)
-        row[-1] = side / unaided
+        cost_unbooked = need * cut.slope * in_lp_units  # the day's cost with nothing booked
+        side = min(cost_unbooked, max_per_day)
+        row[-1] = side / cost_unbooked
     for column, kind in enumerate(kinds):
         # Bins are whole, so one that meets the need alone may count as meeting it exactly.
         row[column] = side * (min(cut.worth[kind], need) / need)

@@ -20,7 +20,7 @@ from l2o.solver.planning.search.choice import new_search
 MeanRule = Literal["average", "majority", "categories"]
 # Where the papers' small, medium and big items meet.
 CATEGORY_EDGES = (12.5, 22.5)
-# Means are cut to so many digits, which keeps their sums exact.
+# Means are cut to this many digits, which keeps their sums exact.
 DIGITS = 9
 MAJORITY = 0.5
 
@@ -47,31 +47,31 @@ def mean_instance(problem: Problem, rule: MeanRule) -> Instance:
     return problem.instance.with_scenarios([day])
 
 
-def _short(number: float) -> float:
+def _rounded(number: float) -> float:
     return float(f"{number:.{DIGITS}g}")
 
 
 def _mean_spot(problem: Problem, rule: MeanRule) -> tuple[Spot, ...]:
     spot = problem.spot
-    chance = problem.probability[spot.day]
+    probability = problem.probability[spot.day]
     unlimited = len(problem.items.size) + problem.items.count.max()
     counts = np.array(
         [unlimited if kind.count is None else kind.count for kind in spot.bins], float
     )
     listings = defaultdict(list)
-    for row in np.flatnonzero(chance).tolist():
+    for row in np.flatnonzero(probability).tolist():
         listings[spot.bins[row].name, spot.bins[row].accepts].append(row)
     bins: dict[str, Spot] = {}
     for (name, accepts), rows in listings.items():
-        presence = chance[rows].sum()
-        weights = chance[rows] / presence
+        presence = probability[rows].sum()
+        weights = probability[rows] / presence
         share = presence > MAJORITY if rule == "majority" else presence
-        limits = [_short(limit) for limit in weights @ spot.limits[rows]]
+        limits = [_rounded(limit) for limit in weights @ spot.limits[rows]]
         distinct = f"{name} {len(bins)}" if name in bins else name
         bins[distinct] = Spot(
             name=distinct,
-            cost=_short(weights @ spot.cost[rows]),
-            count=round(_short(weights @ counts[rows]) * share),
+            cost=_rounded(weights @ spot.cost[rows]),
+            count=round(_rounded(weights @ counts[rows]) * share),
             accepts=accepts,
             class_costs=_mean_class_costs([spot.bins[row] for row in rows], weights),
             **bin_fields(problem.dimensions, limits),
@@ -84,7 +84,7 @@ def _mean_class_costs(listings: Sequence[Spot], weights: Floats) -> dict[str, fl
     for listing, weight in zip(listings, weights.tolist(), strict=True):
         for name, cost in (listing.class_costs or {}).items():
             costs[name] += weight * cost
-    return {name: _short(cost) for name, cost in costs.items()} or None
+    return {name: _rounded(cost) for name, cost in costs.items()} or None
 
 
 def _mean_delivered(problem: Problem) -> dict[str, tuple[float, ...]]:
@@ -94,7 +94,7 @@ def _mean_delivered(problem: Problem) -> dict[str, tuple[float, ...]]:
     mean = problem.probability @ tiers.capacity / problem.probability.sum()
     return {
         offer.name: tuple(
-            min(_short(mean[tier]), offer.capacity)  # type: ignore[misc]
+            min(_rounded(mean[tier]), offer.capacity)  # type: ignore[misc]
             for tier in np.flatnonzero(tiers.offer == number)
             for _ in range(tiers.length[tier])
         )
@@ -139,5 +139,5 @@ def _day(
         counts=counts.astype(np.int64).tolist(),
         classes=tuple(problem.classes.names[each] for each in classes) if classes.any() else None,
         overflow_costs=prices if problem.items.overflows.any() else None,
-        **item_fields(problem.dimensions, [list(map(_short, each)) for each in amounts]),
+        **item_fields(problem.dimensions, [list(map(_rounded, each)) for each in amounts]),
     )

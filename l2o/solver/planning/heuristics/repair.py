@@ -13,9 +13,8 @@ from l2o.solver.packing.costs import cost_of_loads
 from l2o.solver.packing.day import SIZE
 from l2o.solver.packing.params import Effort
 from l2o.solver.planning.heuristics.scenario_subproblem import PricedUnits, solve_scenario
-from l2o.solver.planning.params import RECOURSE
 from l2o.solver.planning.prepare.problem import Problem
-from l2o.solver.planning.recourse import Recourse
+from l2o.solver.planning.recourse import RECOURSE, Recourse
 
 
 class Infeasible(Exception):
@@ -61,8 +60,10 @@ def _extended(recourse: Recourse, day: int, budget: Budget) -> Recourse:
     tiers = problem.tiers
     taken = tiers.taken(recourse.booking)
     unfilled = np.flatnonzero(taken < tiers.length)
-    chance = max(problem.probability[day], RECOURSE.least_chance_in_repair)
-    offered = PricedUnits(unfilled, tiers.cost[unfilled] / chance, (tiers.length - taken)[unfilled])
+    probability = max(problem.probability[day], RECOURSE.min_probability_in_repair)
+    offered = PricedUnits(
+        unfilled, tiers.cost[unfilled] / probability, (tiers.length - taken)[unfilled]
+    )
     choice = solve_scenario(problem, day, recourse.bins[day], offered, budget)
     if choice.packing.cost == inf:
         raise Infeasible(day) if choice.packing.is_closed else OutOfTime

@@ -9,7 +9,7 @@ from l2o.core.runtime.budget import Budget
 from l2o.solver.planning.heuristics.repair import cheapest
 from l2o.solver.planning.prepare.problem import Problem
 
-MOST_RUNS = 5
+MAX_RUNS = 5
 Rule = Callable[[Problem, Budget], Ints]
 
 
@@ -24,9 +24,9 @@ def repriced(problem: Problem, book: Rule, budget: Budget) -> Ints:
     waiting = [tiers.lowest_prices(tiers.fewest, tiers.most), tiers.unit_prices(tiers.fewest)]
     bookings: list[Ints] = []
     for run, prices in enumerate(waiting):
-        if run == MOST_RUNS or (bookings and budget.spent):
+        if run == MAX_RUNS or (bookings and budget.spent):
             break
-        share = budget.part(1 / (MOST_RUNS - run))
+        share = budget.part(1 / (MAX_RUNS - run))
         bookings.append(tiers.allowed(book(problem.at_prices(prices), share)))
         paid = np.where(bookings[-1] > 0, tiers.unit_prices(bookings[-1]), prices)
         if not any(np.array_equal(paid, tried) for tried in waiting):

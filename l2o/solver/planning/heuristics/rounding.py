@@ -10,7 +10,7 @@ from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.prepare.tiers import Tiers
 from l2o.solver.planning.search.params import SEARCH
 
-# Units this little above a whole number are rounding error in the LP.
+# Units this little above an integer are rounding error in the LP.
 WHOLE_TOLERANCE = 1e-7
 
 

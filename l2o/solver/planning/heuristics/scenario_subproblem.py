@@ -1,4 +1,4 @@
-"""One day on its own, free to take offered units at given prices."""
+"""The scenario subproblem: one day on its own, which may also book units at given prices."""
 
 from dataclasses import dataclass
 from math import inf
@@ -63,7 +63,7 @@ def solve_scenario(
         cost=cost,
         units=np.append(offered.units, day.spot_units),
     )
-    packer = problem.packers[index].in_market(market)
+    packer = problem.packers[index].with_market(market)
     packing = packer.pack(booked)
     while not (packing.is_closed or budget.spent or _is_enough(packing, quality)):
         packer.improve(booked, packing, budget)

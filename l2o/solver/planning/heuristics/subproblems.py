@@ -1,4 +1,4 @@
-"""The days of progressive hedging, each choosing its own booking at its own prices."""
+"""The subproblems of progressive hedging: each day chooses its own booking at its own prices."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -11,9 +11,9 @@ from l2o.core.runtime.budget import Budget
 from l2o.solver.packing.params import Effort
 from l2o.solver.planning.heuristics.consensus import HedgingRound, rounds
 from l2o.solver.planning.heuristics.scenario_subproblem import PricedUnits, Quality, solve_scenario
-from l2o.solver.planning.params import RECOURSE
+from l2o.solver.planning.prepare.flat_arrays import run_starts
 from l2o.solver.planning.prepare.problem import Problem
-from l2o.solver.planning.prepare.runs import run_starts
+from l2o.solver.planning.recourse import RECOURSE
 from l2o.solver.planning.search.boxes import Range
 
 # A change of prices must move a day's choice more than the packer's own errors do.
@@ -22,9 +22,9 @@ CAREFUL = Quality(gap=0.005, effort=Effort.LP)
 
 @dataclass(frozen=True)
 class SubproblemParams:
-    most_lots_a_tier: int = 300
+    max_lots_per_tier: int = 300
     # With fewer spot offers a day, Python outweighs the compiled work and threads only slow it.
-    fewest_offers_for_threads: int = 40
+    min_offers_for_threads: int = 40
 
 
 SUBPROBLEMS = SubproblemParams()
@@ -40,7 +40,7 @@ class Subproblems:
         tiers = problem.tiers
         self.problem = problem
         self.budget = budget
-        self.lots = tiers.lots(SUBPROBLEMS.most_lots_a_tier)
+        self.lots = tiers.lots(SUBPROBLEMS.max_lots_per_tier)
         self.offers = len(tiers.offers)
         self.within = Range(tiers.fewest, tiers.most)
         # One price per offer: a day would otherwise skip to whichever unit loses least.
@@ -52,7 +52,7 @@ class Subproblems:
         self, reprice: Callable[[HedgingRound], Floats], most: int
     ) -> Iterator[HedgingRound]:
         problem = self.problem
-        threaded = len(problem.spot) >= SUBPROBLEMS.fewest_offers_for_threads * problem.day_count
+        threaded = len(problem.spot) >= SUBPROBLEMS.min_offers_for_threads * problem.day_count
         return rounds(
             self.solve, self.first_prices, reprice, problem.probability, most, self.budget, threaded
         )
@@ -107,7 +107,7 @@ class Subproblems:
 
         Such a day cannot do without them, and its multipliers alone would never move the rest.
         """
-        chance = np.maximum(self.problem.probability, RECOURSE.least_chance_in_repair)
+        chance = np.maximum(self.problem.probability, RECOURSE.min_probability_in_repair)
         is_open = self.lots.share(self.within.low) < 1
         paid = chance[:, None] * prices * (result.choices > 0) * (result.mean < MAJORITY)
         is_needed = is_open & (paid > self.cost)
@@ -132,10 +132,10 @@ class _LotRun(NamedTuple):
 
 
 def rising_prices(price: Floats, units: Ints) -> Floats:
-    """One offer's prices, with each fall levelled out against the lots before it.
+    """One offer's prices made non-decreasing, by pooling adjacent violators.
 
     A booking takes an offer's first units, but a packer takes the cheapest. Once the prices rise,
-    those are the same, and a whole run that was levelled costs what it did before.
+    those are the same, and each pooled run costs what it did before.
     """
     runs: list[_LotRun] = []
     for each, count in zip(price.tolist(), units.tolist(), strict=True):

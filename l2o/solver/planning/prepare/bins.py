@@ -13,10 +13,10 @@ from l2o.core.model.instance import Instance, Spot
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.solver.packing.day import NO_LIMIT, SIZE
 from l2o.solver.planning.prepare.classes import Classes
+from l2o.solver.planning.prepare.flat_arrays import as_floats, as_ints, end_to_end, list_numbers
 from l2o.solver.planning.prepare.items import ItemTable
-from l2o.solver.planning.prepare.lists import as_floats, as_ints, end_to_end, list_numbers
 
-MOST_BINS = 2 * 10**7
+MAX_BINS = 2 * 10**7
 # A quotient that should be whole may come out a little less.
 ROUND_UP = 1 + 1e-9
 
@@ -85,15 +85,15 @@ def useful_units(limits: Floats, days: Ints, items: ItemTable, classes: Classes)
 
 def require_few_enough_bins(items: ItemTable, offers: Floats, spot: SpotTable) -> None:
     """`offers` are their limits. The smallest bin in each dimension is what counts."""
-    if items.count.sum() <= MOST_BINS:
+    if items.count.sum() <= MAX_BINS:
         return
     limits = np.vstack([offers, spot.limits])
     smallest = np.where(limits > 0, limits, inf).min(axis=0, initial=inf)
     with np.errstate(divide="ignore"):
-        copies_a_bin = np.floor(ROUND_UP / (items.amounts / smallest).max(axis=1))
-    bins = (items.copies / np.maximum(copies_a_bin, 1)).sum()
-    if bins > MOST_BINS:
+        copies_per_bin = np.floor(ROUND_UP / (items.amounts / smallest).max(axis=1))
+    bins = (items.copies / np.maximum(copies_per_bin, 1)).sum()
+    if bins > MAX_BINS:
         raise InputError(
             f"The scenarios could fill {bins:,.0f} bins in all, above the limit of "
-            f"{MOST_BINS:,}. Check the units of the sizes and weights, or use fewer scenarios."
+            f"{MAX_BINS:,}. Check the units of the sizes and weights, or use fewer scenarios."
         )

@@ -10,9 +10,9 @@ from l2o.core.runtime.arrays import Ints
 from l2o.solver.packing.day import NO_CLASS, NO_CLASS_COSTS, NO_RULE, SIZE, Day
 from l2o.solver.planning.prepare.bins import SpotTable
 from l2o.solver.planning.prepare.classes import Classes
+from l2o.solver.planning.prepare.flat_arrays import Key, day_edges, run_starts, slices
 from l2o.solver.planning.prepare.items import ItemTable
 from l2o.solver.planning.prepare.kinds import Kinds
-from l2o.solver.planning.prepare.runs import Key, day_edges, run_starts, slices
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def day_table(
         spot_cost=spot.cost[order],
         spot_units=spot.units[order],
         apart=NO_RULE,
-        one_class_a_bin=False,
+        one_class_per_bin=False,
     )
     item_edges = day_edges(items.day[types.first], days)
     return DayTable(joined, item_edges, kinds.edges, day_edges(spot.day, days))
@@ -103,7 +103,7 @@ def part_of(joined: Day, items: slice, kinds: slice, offers: slice) -> Day:
         spot_cost=joined.spot_cost[offers],
         spot_units=joined.spot_units[offers],
         apart=joined.apart,
-        one_class_a_bin=joined.one_class_a_bin,
+        one_class_per_bin=joined.one_class_per_bin,
     )
 
 
@@ -129,5 +129,5 @@ def _with_class_rules(day: Day, acceptance: Ints, classes: Classes) -> Day:
         item_class=np.searchsorted(present, day.item_class),
         accepts=classes.accepts[np.ix_(acceptance, present)],
         apart=classes.apart_among(present),
-        one_class_a_bin=classes.one_a_bin and len(present) > 2,
+        one_class_per_bin=classes.one_a_bin and len(present) > 2,
     )

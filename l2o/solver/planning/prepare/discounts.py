@@ -28,7 +28,7 @@ def lowest_price(offer: Offer, low: int, high: int) -> float:
 
 
 def cheapest_from(offer: Offer, units: int, most: int) -> int:
-    """So many units, or more if they cost less in all. The further ones may stay empty."""
+    """This many units, or more if they cost less in all. The further ones may stay empty."""
     starts = [each.first for each in brackets(offer, units, most)] if units else [0]
     return min(starts or [units], key=lambda count: count * offer.unit_price(count))
 
@@ -36,7 +36,7 @@ def cheapest_from(offer: Offer, units: int, most: int) -> int:
 def units_worth_booking(offer: Offer, useful: int) -> int:
     """No more than `useful` units carry anything, but more may reach a discount."""
     paid = (each.last * each.price for each in brackets(offer, 1, useful))
-    dearest = max(paid, default=0.0)
-    cheaper = (units for units, price in offer.discounts or () if units * price < dearest)
+    highest_cost = max(paid, default=0.0)
+    cheaper = (units for units, price in offer.discounts or () if units * price < highest_cost)
     reachable = (units for units in cheaper if offer.count is None or units <= offer.count)
     return max([useful, *reachable])

@@ -1,4 +1,4 @@
-"""Decimal sizes as whole numbers, exactly whenever 62 bits allow."""
+"""Decimal sizes as integers, exactly whenever 62 bits allow."""
 
 from collections.abc import Sequence
 from decimal import Decimal

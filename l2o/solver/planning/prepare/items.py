@@ -12,8 +12,8 @@ from l2o.core.model.instance import Instance
 from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.solver.packing.day import NO_CLASS, SIZE
 from l2o.solver.planning.prepare.classes import Classes
+from l2o.solver.planning.prepare.flat_arrays import as_floats, as_ints, end_to_end, list_numbers
 from l2o.solver.planning.prepare.grid import Grid, on_grid
-from l2o.solver.planning.prepare.lists import as_floats, as_ints, end_to_end, list_numbers
 
 
 class ItemTable:
@@ -78,7 +78,7 @@ class ItemTable:
 
     @cached_property
     def grids(self) -> list[Grid]:
-        """Per dimension, the amounts as whole numbers."""
+        """Per dimension, the amounts as integers."""
         return [on_grid(amounts, self.copies, self.day) for amounts in self._written]
 
     @cached_property

@@ -12,8 +12,8 @@ from l2o.core.runtime.arrays import Floats, Ints
 from l2o.solver.packing.day import SIZE
 from l2o.solver.planning.prepare.bins import SpotTable
 from l2o.solver.planning.prepare.classes import Classes
+from l2o.solver.planning.prepare.flat_arrays import Key, day_edges, run_starts, slices
 from l2o.solver.planning.prepare.grid import Grid
-from l2o.solver.planning.prepare.runs import Key, day_edges, run_starts, slices
 from l2o.solver.planning.prepare.tiers import Tiers
 
 
@@ -33,14 +33,14 @@ class Kinds:
         return slices(self.edges)
 
     def bins(self, taken: Floats | Ints) -> Floats:
-        """Per row, the bins that so many units of each tier come to."""
+        """Per row, the bins that this many units of each tier come to."""
         tiers = np.flatnonzero(taken)
         rows = (self.of_tier[:, tiers] + self.edges[:-1, None]).ravel()
         units = np.tile(taken[tiers], len(self.of_tier))
         return np.bincount(rows, units, self.edges[-1]).astype(float)
 
     def bins_on(self, day: int, tiers: Ints, units: Ints) -> Ints:
-        """Per kind of one day, the bins that so many units of these tiers come to."""
+        """Per kind of one day, the bins that this many units of these tiers come to."""
         kinds = self.edges[day + 1] - self.edges[day]
         return np.bincount(self.of_tier[day, tiers], units, kinds).astype(np.int64)
 

@@ -6,7 +6,7 @@ from l2o.solver.planning.prepare.problem import Problem
 
 
 def sampled(problem: Problem, days: int) -> Problem:
-    """About so many days, evenly spaced by their chances from the quietest to the busiest."""
+    """About this many days, at even quantiles from the quietest to the busiest."""
     by_demand = np.argsort(problem.items.total_size, kind="stable")
     reached = np.cumsum(problem.probability[by_demand])
     ranks = np.searchsorted(reached, (np.arange(days) + 0.5) / days * reached[-1])

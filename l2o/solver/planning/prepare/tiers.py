@@ -21,11 +21,11 @@ from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.ratios import clamped
 from l2o.solver.packing.day import SIZE
 from l2o.solver.planning.prepare.discounts import cheapest_from, lowest_price, units_worth_booking
-from l2o.solver.planning.prepare.lists import as_floats
+from l2o.solver.planning.prepare.flat_arrays import as_floats
 
 # As a share of a bin's capacity.
 SMALL_LOSS = 1e-4
-# Unit costs that agree to so many digits are tied, whatever the units of size and money.
+# Unit costs that agree to this many digits are tied, whatever the units of size and money.
 UNIT_COST_DIGITS = 12
 
 
@@ -101,17 +101,19 @@ class Tiers:
         booking = np.where(booking > 0, np.maximum(booking, self.threshold), 0)
         for number in self.discounted:
             offer = self.offers[number]
-            for row in () if offer.loss_cost else np.atleast_2d(booking):
+            if offer.loss_cost:
+                continue
+            for row in np.atleast_2d(booking):
                 row[number] = cheapest_from(offer, int(row[number]), int(self.most[number]))
         return booking
 
     def counts(self, booked: Mapping[str, int]) -> Ints:
-        """The booking of so many units by name."""
+        """The booking of this many units by name."""
         return np.array([booked.get(offer.name, 0) for offer in self.offers], np.int64)
 
-    def lots(self, most_a_tier: float = np.inf) -> Lots:
-        """Every unit on offer, one by one. A longer tier is cut into `most_a_tier` equal lots."""
-        units = np.maximum(np.ceil(self.length / most_a_tier), 1).astype(np.int64)
+    def lots(self, max_per_tier: float = np.inf) -> Lots:
+        """Every unit on offer, one by one. A longer tier is cut into `max_per_tier` equal lots."""
+        units = np.maximum(np.ceil(self.length / max_per_tier), 1).astype(np.int64)
         count = -(-self.length // units)
         tier = np.arange(len(self)).repeat(count)
         within = (np.arange(len(tier)) - (count.cumsum() - count)[tier]) * units[tier]

@@ -1,4 +1,4 @@
-"""Whether an instance's bins hold only a few items each, of many different sizes."""
+"""Whether an instance is *tight*: its bins hold only a few items, of many different sizes."""
 
 from collections.abc import Sequence
 from itertools import chain
@@ -9,19 +9,19 @@ import numpy as np
 from l2o.core.model.dimensions import BY_SIZE, Dimension, all_bins, dimensions_of
 from l2o.core.model.instance import Instance, Scenario
 from l2o.core.model.numbers import Number
-from l2o.solver.packing.lp.pattern_lp import MOST_ITEM_TYPES
+from l2o.solver.packing.lp.pattern_lp import MAX_ITEM_TYPES
 
 DAYS_LOOKED_AT = 5
 ITEMS_LOOKED_AT = 300  # on those days together
-MOST_ITEMS_A_BIN = 8
+MAX_ITEMS_PER_BIN = 8
 # With one dimension, small items fill the gaps, and over several days little is left to prove. So
 # the item at this quantile must not fit more often than this.
 SMALL_QUANTILE = 0.1
-MOST_SMALL_ITEMS_A_BIN = 11
+MAX_SMALL_ITEMS_PER_BIN = 11
 # With fewer on all days together, the ordinary search is done at once.
-FEWEST_ITEMS = 20
+MIN_ITEMS = 20
 # With fewer distinct items than this share, the ordinary pattern LP is small and quick.
-LEAST_DISTINCT_SHARE = 0.5
+MIN_DISTINCT_SHARE = 0.5
 
 
 class _Sample(NamedTuple):
@@ -36,14 +36,14 @@ def is_tight(instance: Instance, dimensions: list[Dimension] | None = None) -> b
     """A few days decide. It chooses only how the days are packed, never what is proven."""
     days = instance.scenarios
     chosen = [day for day in days[:: -(-len(days) // DAYS_LOOKED_AT)] if any(day.copies)]
-    if sum(len(day.sizes) for day in chosen) * len(days) < FEWEST_ITEMS * max(len(chosen), 1):
+    if sum(len(day.sizes) for day in chosen) * len(days) < MIN_ITEMS * max(len(chosen), 1):
         return False
     dimensions = dimensions or dimensions_of(instance)
     if len(dimensions) == 1 and _needs_a_mix_of_bins(instance):
         return False
     samples = [_sample(day, dimensions, ITEMS_LOOKED_AT // len(chosen)) for day in chosen]
     distinct = {item for each in samples for item in zip(*each.amounts.values(), strict=True)}
-    if len(distinct) <= LEAST_DISTINCT_SHARE * sum(sum(each.copies) for each in samples):
+    if len(distinct) <= MIN_DISTINCT_SHARE * sum(sum(each.copies) for each in samples):
         return False
     return 2 * sum(_fills_every_bin_soon(instance, each) for each in samples) > len(samples)
 
@@ -57,7 +57,7 @@ def _needs_a_mix_of_bins(instance: Instance) -> bool:
     if len(days) > DAYS_LOOKED_AT:
         return False
     capacities = {kind.capacity for kind in all_bins(instance)}
-    return len(capacities) > 1 and all(len(set(day.sizes)) <= MOST_ITEM_TYPES for day in days)
+    return len(capacities) > 1 and all(len(set(day.sizes)) <= MAX_ITEM_TYPES for day in days)
 
 
 def _sample(day: Scenario, dimensions: list[Dimension], most: int) -> _Sample:
@@ -70,11 +70,11 @@ def _fills_every_bin_soon(instance: Instance, sample: _Sample) -> bool:
     if not (items := sum(sample.copies)):
         return False
     totals = np.array(list(sample.amounts.values()), float) @ sample.copies
-    full = (MOST_ITEMS_A_BIN * totals / items).tolist()
+    full = (MAX_ITEMS_PER_BIN * totals / items).tolist()
     if len(full) == 1 and len(instance.scenarios) > DAYS_LOOKED_AT:
         sizes = sorted(sample.amounts[BY_SIZE])
         small = float(sizes[int(SMALL_QUANTILE * len(sizes))])
-        full = [min(full[0], MOST_SMALL_ITEMS_A_BIN * small)]
+        full = [min(full[0], MAX_SMALL_ITEMS_PER_BIN * small)]
     readers = [(each.limit, most) for each, most in zip(sample.amounts, full, strict=True)]
     return all(
         any((limit := limit_of(kind)) is not None and limit <= most for limit_of, most in readers)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.dimensions import BY_SIZE, BY_WEIGHT
 from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.solver.packing.day import NO_CLASS, SIZE
@@ -13,7 +14,17 @@ OVERSIZE_MEND = (
     "Split such orders over several vehicles with --split-oversize, or let them stay behind at a "
     "price with --unserved-cost."
 )
-MOST_CLASSES_NAMED = 6
+SPLIT_OVERSIZE = Remedy(
+    "Use {} to split such orders over several vehicles.",
+    table_option("split_oversize", True),
+    label="Split large orders",
+)
+OVERSIZE_REMEDIES = (
+    Remedy("Check their sizes, or offer a larger vehicle."),
+    SPLIT_OVERSIZE,
+    Remedy("Set {} to leave such orders unserved at a price.", table_option("unserved_cost")),
+)
+MAX_CLASSES_NAMED = 6
 # A quotient that should be whole may come out a little more.
 ROUND_DOWN = 1 - 1e-9
 
@@ -43,26 +54,33 @@ class _Shortage:
 
     def named(self, classes: list[int]) -> str:
         names = [f"'{self.problem.classes.names[each]}'" for each in classes]
-        return ", ".join(names[:MOST_CLASSES_NAMED]) + ", ..." * (len(names) > MOST_CLASSES_NAMED)
+        if len(names) > MAX_CLASSES_NAMED:
+            names[MAX_CLASSES_NAMED:] = ["..."]
+        return ", ".join(names)
 
 
-def why_infeasible(problem: Problem, days: tuple[int, ...], booking: Ints | None = None) -> str:
+def why_infeasible(problem: Problem, days: tuple[int, ...], booking: Ints | None = None) -> Message:
     """Explain the first of `days`, all proven unpackable with `booking` or with all on offer."""
     instance = problem.instance
     if instance.origin.oversize:
-        return f"{instance.origin.oversize}. {OVERSIZE_MEND}"
+        return Message(f"{instance.origin.oversize}.", *OVERSIZE_REMEDIES)
     shortage = _shortage(problem, days[0], booking)
     fault = (
-        _homeless_item(shortage)
+        _item_that_fits_nowhere(shortage)
         or _too_little_room(shortage)
         or _too_few_bins_to_keep_apart(shortage)
         or _no_packing(shortage)
     )
-    others = f" In all, {len(days)} of {problem.day_count} days cannot be served." * (len(days) > 1)
-    mend = f"{'Offer' if booking is None else 'Book'} more or larger {instance.origin.bin}s"
-    allow = "use --unserved-cost" if instance.origin.is_from_tables else "set unserved_cost"
-    day = instance.day_name(days[0])
-    return f"On {day}, {fault}.{others} {mend}, or {allow} to leave items behind."
+    finding = f"On {instance.day_name(days[0])}, {fault}."
+    if len(days) > 1:
+        finding += f" In all, {len(days)} of {problem.day_count} days cannot be served."
+    verb = "Offer" if booking is None else "Book"
+    price = table_option("unserved_cost") if instance.origin.is_from_tables else "unserved_cost"
+    return Message(
+        finding,
+        Remedy("{} more or larger {}s.", verb, instance.origin.bin),
+        Remedy("Or set {} to leave items unserved at a price.", price),
+    )
 
 
 def _shortage(problem: Problem, day: int, booking: Ints | None) -> _Shortage:
@@ -90,19 +108,18 @@ def _shortage(problem: Problem, day: int, booking: Ints | None) -> _Shortage:
     )
 
 
-def _homeless_item(shortage: _Shortage) -> str | None:
+def _item_that_fits_nowhere(shortage: _Shortage) -> str | None:
     problem = shortage.problem
     items = problem.items
     amounts = items.amounts[shortage.rows]
     classes = items.item_class[shortage.rows]
-    is_homeless = np.full(len(amounts), len(shortage.units) > 0)
+    fits_nowhere = np.full(len(amounts), len(shortage.units) > 0)
     for kind in np.unique(np.c_[shortage.limits, shortage.accepts], axis=0, return_index=True)[1]:
-        is_homeless &= (amounts > shortage.limits[kind]).any(axis=1) | ~shortage.accepts[
-            kind, classes
-        ]
-    if not is_homeless.any():
+        is_too_large = (amounts > shortage.limits[kind]).any(axis=1)
+        fits_nowhere &= is_too_large | ~shortage.accepts[kind, classes]
+    if not fits_nowhere.any():
         return None
-    first = int(np.argmax(is_homeless))
+    first = int(np.argmax(fits_nowhere))
     item_class = int(classes[first])
     accepting = shortage.limits[shortage.accepts[:, item_class]]
     if not len(accepting):
@@ -123,8 +140,9 @@ def _homeless_item(shortage: _Shortage) -> str | None:
             )
             largest += f" and the {best} {most:.12g}"
     place = "" if origin.is_from_tables else f" (sizes[{number}])"
-    is_restricted = len(accepting) < len(shortage.limits)
-    which = f" that accepts its class {shortage.named([item_class])}" * is_restricted
+    which = ""
+    if len(accepting) < len(shortage.limits):
+        which = f" that accepts its class {shortage.named([item_class])}"
     return f"{item}{place} fits no {origin.bin}{which}; {largest}"
 
 
@@ -144,9 +162,10 @@ def _too_little_room(shortage: _Shortage) -> str | None:
             holders = shortage.bins
             if not bins.all():
                 classes = [each for each in shortage.classes if confined[each]]
-                whose = f"for the class{'es' * (len(classes) > 1)} {shortage.named(classes)}, the"
+                noun = "classes" if len(classes) > 1 else "class"
+                whose = f"for the {noun} {shortage.named(classes)}, the"
                 holders = f"those of {shortage.bins} that accept them"
-            unit = f" {problem.instance.origin.unit}".rstrip() * (dimension is BY_SIZE)
+            unit = f" {problem.instance.origin.unit}".rstrip() if dimension is BY_SIZE else ""
             return (
                 f"{whose} total {dimension.name} is {total:.12g}{unit}, and {holders} hold "
                 f"{room:.12g}: a shortfall of {total - room:.12g}"

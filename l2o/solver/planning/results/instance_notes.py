@@ -5,29 +5,30 @@ from itertools import chain
 import numpy as np
 
 from l2o.core.errors import suggest
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.dimensions import all_bins
 from l2o.core.model.instance import Instance
 from l2o.solver.planning.prepare.problem import Problem
+from l2o.solver.planning.results.diagnosis import SPLIT_OVERSIZE
 
-# Items look far too small if the smallest bin holds so many of the busiest days and so many of a
-# typical item.
-DAYS_A_BIN = 20
-ITEMS_A_BIN = 1000
-MOST_NAMES_NOTED = 5
+# Items look far too small if the smallest bin holds this many of the busiest days and this many of
+# a typical item.
+DAYS_PER_BIN = 20
+ITEMS_PER_BIN = 1000
+MAX_NAMES_NOTED = 5
 
 
 def doubts(problem: Problem) -> list[str]:
     instance = problem.instance
-    notes = []
+    notes: list[str] = []
     if instance.origin.oversize and instance.unserved_cost is not None:
-        notes.append(
-            f"{instance.origin.oversize}. Such orders stay behind without --split-oversize."
-        )
+        finding = f"{instance.origin.oversize}. Such orders are left unserved."
+        notes.append(Message(finding, SPLIT_OVERSIZE))
     return notes + _odd_units(problem) + _missing_weights(instance) + _unmatched_names(problem)
 
 
 def _odd_units(problem: Problem) -> list[str]:
-    notes = []
+    notes: list[str] = []
     origin = problem.instance.origin
     every_limit = np.vstack([problem.tiers.limits, problem.spot.limits])
     for dimension, amounts, totals, limits in zip(
@@ -41,16 +42,20 @@ def _odd_units(problem: Problem) -> list[str]:
             continue
         typical = float(np.median(amounts[amounts > 0]))
         is_big = typical > limits.max()
-        is_small = totals.max() < limits.min() / DAYS_A_BIN and typical < limits.min() / ITEMS_A_BIN
-        has_flag = origin.is_from_tables and not dimension.is_keyed
-        if is_big or is_small:
-            notes.append(
-                f"Items look far too {'big' if is_big else 'small'}: their typical "
-                f"{dimension.name} is {typical:.6g}, and {origin.bin}s take "
-                f"{limits.max() if is_big else limits.min():.6g}. Are both in the same units?"
-                + f" Name the orders' with --{dimension.name}-unit."
-                * has_flag
-            )
+        is_small = (
+            totals.max() < limits.min() / DAYS_PER_BIN and typical < limits.min() / ITEMS_PER_BIN
+        )
+        if not (is_big or is_small):
+            continue
+        note = (
+            f"Items look far too {'big' if is_big else 'small'}: their typical "
+            f"{dimension.name} is {typical:.6g}, and {origin.bin}s take "
+            f"{limits.max() if is_big else limits.min():.6g}. Are both in the same units?"
+        )
+        if origin.is_from_tables and not dimension.is_keyed:
+            unit = table_option(f"{dimension.name}_unit")
+            note = Message(note, Remedy("Set {} to the unit of the orders.", unit))
+        notes.append(note)
     return notes
 
 
@@ -60,8 +65,14 @@ def _missing_weights(instance: Instance) -> list[str]:
     if not (days and any(kind.max_weight for kind in bins)):
         return []
     return [
-        f"max_weight is not applied on {len(days)} of {len(instance.scenarios)} days, "
-        "whose items have no weights. Give weights, or name their column with --weight-column."
+        Message(
+            f"max_weight is not applied on {len(days)} of {len(instance.scenarios)} days, "
+            "whose items have no weights.",
+            Remedy("Give each item a weight."),
+            Remedy(
+                "If the orders have weights, set {} to their column.", table_option("weight_column")
+            ),
+        )
     ]
 
 
@@ -100,7 +111,7 @@ def _unmatched_names(problem: Problem) -> list[str]:
     else:
         notes += [
             f"A rule names the class '{name}', which no item has.{hint(name, classes - named)}"
-            for name in sorted(named - classes)[:MOST_NAMES_NOTED]
+            for name in sorted(named - classes)[:MAX_NAMES_NOTED]
         ]
     if priced and (free := sorted(classes - priced)):
         notes.append(f"No class_costs name the class '{free[0]}', so carrying it adds nothing.")

@@ -9,12 +9,12 @@ import numpy as np
 
 from l2o.core.errors import InputError
 from l2o.core.model.instance import Instance
-from l2o.core.runtime.mip import MOST_EXACT_STEPS
+from l2o.core.runtime.mip import MAX_EXACT_STEPS
 from l2o.core.runtime.program import check
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.search.extensive import FullModel, columns_needed, full_model
 
-MOST_COLUMNS = 5_000_000
+MAX_COLUMNS = 5_000_000
 LONGEST_NAME = 40
 
 
@@ -27,9 +27,9 @@ class Mps:
 def as_mps(instance: Instance) -> Mps:
     """Its optimum is the instance's least expected cost."""
     problem = Problem(instance)
-    if (columns := columns_needed(problem)) > MOST_COLUMNS:
+    if (columns := columns_needed(problem)) > MAX_COLUMNS:
         raise InputError(
-            f"The full model would have {columns:,} variables, and the limit is {MOST_COLUMNS:,}. "
+            f"The full model would have {columns:,} variables, and the limit is {MAX_COLUMNS:,}. "
             "Convert fewer days, or give the offers and the spot bins a count."
         )
     model = full_model(problem, is_literal=True)
@@ -41,7 +41,7 @@ def as_mps(instance: Instance) -> Mps:
         check(highs.writeModel(f"{folder}/model.mps"))
         text = Path(folder, "model.mps").read_bytes()
     notes = []
-    if steps > MOST_EXACT_STEPS:
+    if steps > MAX_EXACT_STEPS:
         notes.append(
             "The sizes are fine enough that a solver's tolerance may let a bin be slightly "
             "overfull."

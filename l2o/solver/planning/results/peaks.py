@@ -8,13 +8,13 @@ import numpy as np
 from l2o.core.runtime.arrays import Floats
 from l2o.solver.planning.prepare.problem import Problem
 
-# A booking is far above a day that leaves this share of its room, and so many units, empty.
+# A booking is far above a day that leaves this share of its room, and this many units, empty.
 IDLE_SHARE = 0.3
 IDLE_UNITS = 2
 # A day that is this many times the next busiest is named if it forces the booking, or anyway.
 FORCING = 1.4
 ABSURD = 5
-FEWEST_DAYS = 5
+MIN_DAYS = 5
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def is_far_above(problem: Problem, booked: Mapping[str, int], fill: float) -> bo
 
 def lone_peak(problem: Problem, booked: Mapping[str, int]) -> Peak | None:
     """A day that alone decides the booking or its cost."""
-    if problem.day_count < FEWEST_DAYS:
+    if problem.day_count < MIN_DAYS:
         return None
     totals = problem.items.totals
     next_busiest, busiest = np.sort(totals, axis=0)[-2:]

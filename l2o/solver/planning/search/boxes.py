@@ -1,4 +1,7 @@
-"""Boxes of bookings, and how to split one. The parts always cover every booking in the box."""
+"""Branching on bookings. A *box* is a range of units for each offer.
+
+The children of a box always cover every booking in it.
+"""
 
 from dataclasses import dataclass
 

@@ -1,7 +1,7 @@
 """The anytime exact method: branch and bound over boxes of bookings.
 
 A box is bounded by the volume bound and by the Benders master. A single booking is bounded by
-its days' whole-bin covers, then packed with growing effort until it wins or is ruled out.
+its days' covers, then packed in ever longer rounds until it is the incumbent or is pruned.
 """
 
 from collections.abc import Callable
@@ -13,11 +13,11 @@ from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.parallel import thread_map
 from l2o.solver.packing.params import Effort
-from l2o.solver.planning.bounds.benders_relaxation import FEWEST_DAYS_TO_SAMPLE, first_guess
+from l2o.solver.planning.bounds.benders_relaxation import MIN_DAYS_TO_SAMPLE, first_guess
 from l2o.solver.planning.bounds.closed_form import closed_form
 from l2o.solver.planning.bounds.master import BendersMaster
 from l2o.solver.planning.bounds.relaxation import SHARE_OF_TIME, solve_relaxation
-from l2o.solver.planning.bounds.volume import BestBooking, VolumeBound
+from l2o.solver.planning.bounds.volume import VOLUME_BOUND, BestBooking, VolumeBound
 from l2o.solver.planning.heuristics.repair import repaired
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.recourse import Recourse, cover_bound
@@ -63,13 +63,13 @@ class BranchAndBound:
         self._frontier = Frontier(root=None)
         self._work = dict.fromkeys(Queue, 0.0)
         self._seen: set[bytes] = set()
-        self._volume = VolumeBound(problem) if problem.tiers.is_uniform else None
+        self._volume = VolumeBound(problem) if VOLUME_BOUND.supports(problem.rules) else None
         self._last_master: BendersMaster | None = None
 
     @property
     def cutoff(self) -> float:
-        """A booking that costs at least this is not worth finding."""
-        return self.cost * (1 - max(self.gap * SEARCH.share_of_gap, SEARCH.least_gap))
+        """A node whose bound reaches this is pruned."""
+        return self.cost * (1 - max(self.gap * SEARCH.share_of_gap, SEARCH.min_gap))
 
     @property
     def bound(self) -> float:
@@ -108,10 +108,10 @@ class BranchAndBound:
 
     def _first_bound(self) -> BestBooking:
         problem = self.problem
-        only_size_counts = len(problem.dimensions) == 1 and not problem.rules_matter
+        only_size_counts = not VOLUME_BOUND.unpriced(problem.rules)
         if self._volume and self._volume.is_exact and only_size_counts:
             return self._volume.best(self._root.low, self._root.high)
-        if problem.rules_matter and problem.day_count >= FEWEST_DAYS_TO_SAMPLE:
+        if problem.rules_matter and problem.day_count >= MIN_DAYS_TO_SAMPLE:
             # Packing the guess teaches the days as much as the relaxation would, and gives a plan.
             guess = first_guess(problem, self.budget.part(SHARE_OF_TIME))
             return BestBooking(closed_form(problem).objective, np.rint(guess).astype(np.int64))
@@ -129,7 +129,7 @@ class BranchAndBound:
     def _step(self, queue: Queue) -> None:
         floor = self._frontier.bound
         with self._frontier.replacing(queue) as node:
-            expand = self._branch if queue == Queue.BOXES else self._price
+            expand = self._branch if queue == Queue.BOXES else self._evaluate
             self._work[queue] += expand(max(node.bound, floor), node.content)
 
     def _push(self, queue: Queue, bound: float, entry: Box | Recourse | Ints | None) -> None:
@@ -145,7 +145,7 @@ class BranchAndBound:
     def _consider(self, recourse: Recourse, bound: float = 0.0) -> None:
         self._seen.add(recourse.booking.tobytes())
         self._keep_if_best(recourse)
-        queue = Queue.STUBBORN if recourse.effort >= Effort.CUTS else Queue.BOOKINGS
+        queue = Queue.HARD_BOOKINGS if recourse.effort >= Effort.CUTS else Queue.BOOKINGS
         self._push(queue, max(bound, recourse.bound), recourse)
 
     def _try(self, booking: Ints, effort: Effort) -> None:
@@ -167,7 +167,7 @@ class BranchAndBound:
             for index, day in enumerate(self.best.days)
             if day.effort > Effort.GREEDY or not day.is_closed or problem.rules_matter
         ]
-        least_gain = max(self.gap * SEARCH.least_gain_of_gap, SEARCH.least_gain_of_cost)
+        min_gain = max(self.gap * SEARCH.min_gain_of_gap, SEARCH.min_gain_of_cost)
         previous = -inf
         for _ in range(SEARCH.root_rounds):
             if self.is_done:
@@ -176,7 +176,7 @@ class BranchAndBound:
                 self._root.low, self._root.high, self.budget, SEARCH.root_cut_rounds, self.cutoff
             )
             self._frontier.raise_floor(lp.bound)
-            if lp.bound - previous < least_gain * self.cost:
+            if lp.bound - previous < min_gain * self.cost:
                 break
             previous = lp.bound
             self._learn_cuts(wasteful_days, problem.fractional_bins(lp.taken))
@@ -231,7 +231,7 @@ class BranchAndBound:
             self._seen.add(booking.tobytes())
             self._push(Queue.BOOKINGS, max(bound, cover_bound(self.problem, booking)), booking)
 
-    def _price(self, bound: float, entry: Recourse | Ints) -> float:
+    def _evaluate(self, bound: float, entry: Recourse | Ints) -> float:
         """Take one more step towards the true cost of a booking. Returns the work done."""
         if isinstance(entry, Recourse):
             effort = entry.effort

@@ -20,7 +20,7 @@ from l2o.solver.planning.recourse import Recourse
 from l2o.solver.planning.results.answer import Solution
 
 # HiGHS finds no plan for a larger model, and takes gigabytes to try.
-MOST_COLUMNS = 400_000
+MAX_COLUMNS = 400_000
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def extensive(problem: Problem, gap: float, budget: Budget) -> Solution:
     """HiGHS's plan. If it finds none as good, the rounded LP, and a note saying so."""
     fallback = repaired(problem, rounded_up(problem, budget), budget)
     bound = quick_bound(problem, budget)
-    if (columns := columns_needed(problem)) > MOST_COLUMNS:
+    if (columns := columns_needed(problem)) > MAX_COLUMNS:
         note = f"The full model would have {columns:,} variables, too many for HiGHS"
         return Solution(fallback, bound, "size", (f"{note}: this is the rounded LP.",))
     model = full_model(problem)

@@ -1,4 +1,4 @@
-"""What a search has left to do, kept so that its bound is valid at every moment."""
+"""The nodes of the branch and bound, kept so that its bound is valid at every moment."""
 
 import heapq
 from collections.abc import Iterator
@@ -11,11 +11,11 @@ from typing import Any
 
 
 class Queue(IntEnum):
-    """Kinds of work, which take turns so that none starves the others."""
+    """The kinds of node. The search alternates among them, so that none is starved."""
 
     BOXES = 0
     BOOKINGS = 1
-    STUBBORN = 2  # bookings whose days have resisted the cheap efforts
+    HARD_BOOKINGS = 2  # bookings whose days are still open after the cheap rounds
 
 
 @dataclass(frozen=True, order=True)
@@ -23,7 +23,7 @@ class Node:
     """A set of bookings, none of which costs less than `bound`."""
 
     bound: float
-    ticket: int
+    serial: int
     queue: Queue = field(compare=False)
     content: Any = field(compare=False)
 
@@ -37,16 +37,16 @@ class Frontier:
 
     def __init__(self, root: Any) -> None:
         self._open: list[list[Node]] = [[] for _ in Queue]
-        self._tickets = count()
+        self._serials = count()
         self._floor = 0.0
-        self._least_closed = inf
-        self._in_hand = inf
+        self._min_closed = inf
+        self._being_expanded = inf
         self.add(Queue.BOXES, 0.0, root, cutoff=inf)
 
     @property
     def bound(self) -> float:
-        least_open = min((nodes[0].bound for nodes in self._open if nodes), default=inf)
-        return max(self._floor, min(least_open, self._in_hand, self._least_closed))
+        min_open = min((nodes[0].bound for nodes in self._open if nodes), default=inf)
+        return max(self._floor, min(min_open, self._being_expanded, self._min_closed))
 
     def raise_floor(self, bound: float) -> None:
         """Take in a bound that holds for all bookings."""
@@ -55,9 +55,9 @@ class Frontier:
     def add(self, queue: Queue, bound: float, content: Any, cutoff: float) -> None:
         """Add a node. It is closed at once if its bound reaches `cutoff`."""
         if bound >= cutoff:
-            self._least_closed = min(self._least_closed, bound)
+            self._min_closed = min(self._min_closed, bound)
         else:
-            heapq.heappush(self._open[queue], Node(bound, next(self._tickets), queue, content))
+            heapq.heappush(self._open[queue], Node(bound, next(self._serials), queue, content))
 
     def promising(self, cutoff: float) -> list[Queue]:
         """The queues that hold a node with a bound below `cutoff`."""
@@ -71,6 +71,6 @@ class Frontier:
     def replacing(self, queue: Queue) -> Iterator[Node]:
         """The queue's best node. It counts until the block has added nodes that cover it."""
         node = heapq.heappop(self._open[queue])
-        self._in_hand = node.bound
+        self._being_expanded = node.bound
         yield node
-        self._in_hand = inf
+        self._being_expanded = inf

@@ -8,7 +8,7 @@ from l2o.solver.packing.params import Effort
 @dataclass(frozen=True)
 class SearchParams:
     # A smaller gap would be lost in the margins that the bounds give away.
-    least_gap: float = 2e-8
+    min_gap: float = 2e-8
     # A bound can land on the cutoff itself, and rounding must not then show too wide a gap.
     share_of_gap: float = 1 - 1e-7
     # The master is built again once the best plan is this many times cheaper than its scale.
@@ -17,11 +17,11 @@ class SearchParams:
     root_rounds: int = 12
     root_cut_rounds: int = 50
     # Those rounds end once one gains less than this share of the wanted gap, or of the cost.
-    least_gain_of_gap: float = 0.1
-    least_gain_of_cost: float = 2e-5
+    min_gain_of_gap: float = 0.1
+    min_gain_of_cost: float = 2e-5
     # A box inherits nearly all the cuts that it needs.
     box_cut_rounds: int = 2
-    # An LP value this close to a whole number counts as whole.
+    # An LP value this close to an integer counts as whole.
     whole_tolerance: float = 1e-6
     # A booking goes back in the queue if new cuts raise its bound by this factor.
     raised_bound: float = 1 + 1e-9
@@ -29,7 +29,7 @@ class SearchParams:
 
 @dataclass(frozen=True)
 class WorkParams:
-    """The queues take turns by these nominal costs, and not by the clock, so that runs repeat."""
+    """Nominal costs by which the queues alternate. The clock is not used, so that runs repeat."""
 
     look: int = 1
     master_solve: int = 2
@@ -50,28 +50,28 @@ class TightSearchParams:
 
     # The best booking's loads get their share of the gap as their share of the time, and this more.
     bonus: float = 0.2
-    most_share: float = 0.9
+    max_share: float = 0.9
     # They get none while they account for less than this share of the gap that is wanted.
-    least_share_of_gap: float = 0.3
+    min_share_of_gap: float = 0.3
     # On a few days, bookings are tried that have these shares of the gap to spare.
-    most_days_for_margins: int = 8
+    max_days_for_margins: int = 8
     margins: tuple[float, ...] = (0.6, 0.4, 0.25, 0.15, 0.08, 0.04)
     # While the best booking's own bound is this share of the cost above the search's, bookings are
     # packed at the LP's lowest point.
     gap_to_probe: float = 0.003
     # Such a booking must differ from the earlier ones by this share of its units.
-    least_distance: float = 0.08
+    min_distance: float = 0.08
     # On more days, a round of pattern LPs takes too long.
-    most_days_for_deep_probes: int = 60
+    max_days_for_deep_probes: int = 60
     ms_per_day: float = 0.4
     ms_per_cover: float = 0.03
 
 
 @dataclass(frozen=True)
-class SiftingParams:
+class EnumerationParams:
     # With more units on offer, boxes are split as in the ordinary search.
-    most_units: int = 20_000
-    # The sieve is made again once this share of the days have new cuts.
+    max_units: int = 20_000
+    # The enumerator is rebuilt once this share of the days have new cuts.
     stale_share: float = 0.05
     # No day counts for more than this many times the best plan.
     cap: float = 2.0
@@ -79,17 +79,18 @@ class SiftingParams:
     first_share: float = 0.25
     # Each later one goes further by a factor that should make it this many times the work.
     work_growth: int = 3
-    most_reach_growth: float = 1.5
-    least_rise: float = 1.5
+    max_reach_growth: float = 1.5
+    min_rise: float = 1.5
     min_work_to_adapt: int = 50_000
-    # A pass is given up after so much work, or so many times that of the last.
-    least_work: int = 1_000_000
-    most_work_growth: int = 9
-    # A pass lists so many new bookings, if they are within this share of that way above its floor.
+    # A pass is given up after so much work, or this many times that of the last.
+    min_work: int = 1_000_000
+    max_work_growth: int = 9
+    # A pass lists this many new bookings, if they are within this share of that way above its
+    # floor.
     bookings: int = 200
     kept_share: float = 0.2
-    # A booking with a margin is sought up to so many margins above the LP.
-    reach_a_margin: float = 1.5
+    # A booking with a margin is sought up to this many margins above the LP.
+    reach_per_margin: float = 1.5
     # Nominal milliseconds.
     ms_to_build: float = 5.0
     ms_per_day: float = 0.3
@@ -97,6 +98,6 @@ class SiftingParams:
 
 
 TIGHT_SEARCH = TightSearchParams()
-SIFTING = SiftingParams()
+ENUMERATION = EnumerationParams()
 SEARCH = SearchParams()
 WORK = WorkParams()

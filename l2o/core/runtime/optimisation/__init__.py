@@ -1,0 +1,1 @@
+"""Linear and integer programs: models, solvers, and bounds that survive rounding."""
