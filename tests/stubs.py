@@ -167,7 +167,7 @@ STUBS = {
         "l2o.solver.packing.steps.swaps.Swaps._descend", nothing(), f"{TIGHT} -k cheaper_fleet"
     ),
     "pool-proof": Stub(
-        "l2o.solver.packing.exact.pool.seek_point", never_possible, f"{TIGHT} -k pool"
+        "l2o.solver.packing.exact.pool.solve_small_mip", never_possible, f"{TIGHT} -k pool"
     ),
     "classifier": Stub(
         "l2o.learning.predictor.sum_of_trees", no_opinion, "tests/learning/test_prediction.py"
@@ -189,7 +189,7 @@ STUBS = {
         "tests/solver/planning/test_hedging.py -k minority",
     ),
     "verify": Stub(
-        "l2o.core.verification.rules.first_excess", nothing(), "tests/core/verification"
+        "l2o.core.verification.rules.first_overload", nothing(), "tests/core/verification"
     ),
 }
 TESTS_FAILED = 1  # pytest's exit status

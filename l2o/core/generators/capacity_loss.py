@@ -13,7 +13,7 @@ from l2o.core.model.validation import Record
 
 FAMILIES = ("loss-uniform", "loss-localized")
 SCENARIOS = 100
-_LEAST_SPOT_SHARE = {"av1": 0.0, "av2": 0.5, "av3": 1.0}
+_MIN_SPOT_SHARE = {"av1": 0.0, "av2": 0.5, "av3": 1.0}
 GRID = {
     "types": ("t3", "t5"),
     "spread": ("sp1", "sp2", "sp3", "sp4"),
@@ -44,7 +44,7 @@ def generate(streams: Streams, scenarios: int, options: CapacityLossOptions) -> 
         offer | {"loss_cost": round(options.premium * offer["cost"] / offer["capacity"], 6)}
         for offer in bin_types(capacities, costs, counts)
     ]
-    least_spot = np.ceil(counts * _LEAST_SPOT_SHARE[options.availability]).astype(np.int64)
+    least_spot = np.ceil(counts * _MIN_SPOT_SHARE[options.availability]).astype(np.int64)
     days = []
     for number in range(scenarios):
         random = streams.day(number)

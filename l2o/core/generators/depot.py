@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from l2o.core.generators.streams import Content, Streams
-from l2o.core.model.validation import Record
+from l2o.core.generators.streams import Content, NoOptions, Streams
 
 FAMILIES = ("depot",)
 SCENARIOS = 100
@@ -12,22 +11,18 @@ SIZES = (1, 2, 5)
 # Ranges, from which each instance draws evenly on a logarithmic scale.
 SMALLEST_VEHICLE = (5, 60)
 STEP_UP = (1.6, 12)
-LARGEST_VEHICLES_A_DAY = (0.7, 40)
+LARGEST_VEHICLES_PER_DAY = (0.7, 40)
 DAY_SPREAD = (0.02, 0.6)  # of the logarithm of a day's demand
 SPOT_PREMIUM = (1.2, 3)
 CHANCE_OF_CLOSED_DAYS = 0.15
 CHANCE_OF_CONTRACT_ONLY = 0.25
 
 
-class DepotOptions(Record):
-    pass
-
-
 def _drawn(random: np.random.Generator, limits: tuple[float, float]) -> float:
     return float(np.exp(random.uniform(*np.log(limits))))
 
 
-def generate(streams: Streams, scenarios: int, options: DepotOptions) -> Content:
+def generate(streams: Streams, scenarios: int, options: NoOptions) -> Content:
     random = streams.offers()
     capacity = _drawn(random, SMALLEST_VEHICLE)
     economy_of_scale = random.uniform(0.7, 1)
@@ -43,7 +38,7 @@ def generate(streams: Streams, scenarios: int, options: DepotOptions) -> Content
             spot.append(vehicle | {"cost": round(price * premium * random.uniform(0.95, 1.05), 2)})
 
     mix = random.dirichlet(np.ones(len(SIZES)))
-    items = capacity * _drawn(random, LARGEST_VEHICLES_A_DAY) / float(mix @ SIZES)
+    items = capacity * _drawn(random, LARGEST_VEHICLES_PER_DAY) / float(mix @ SIZES)
     spread = _drawn(random, DAY_SPREAD)
     closed_share = (random.random() < CHANCE_OF_CLOSED_DAYS) * random.uniform(0.05, 0.3)
     days = []

@@ -1,10 +1,13 @@
-"""The table of families, and `generate`."""
+"""The table of families, and `generate`.
+
+A generator is a module with `FAMILIES` (their names), `SCENARIOS` (the default number of days),
+`GRID` (the options that its paper varies) and `generate(streams, scenarios, options)`.
+"""
 
 from types import ModuleType
 from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from l2o.core.errors import InputError, suggest
 from l2o.core.generators import (
@@ -18,7 +21,9 @@ from l2o.core.generators import (
     tight,
     weighted,
 )
-from l2o.core.generators.streams import Streams
+from l2o.core.generators.request import GenerateRequest
+from l2o.core.generators.streams import NoOptions, Streams
+from l2o.core.messages import Remedy, option
 from l2o.core.model.instance import Instance
 from l2o.core.model.validation import Record, validate
 
@@ -27,19 +32,13 @@ _OPTIONS: dict[ModuleType, type[Record]] = {
     crainic: crainic.CrainicOptions,
     gobbato: gobbato.GobbatoOptions,
     capacity_loss: capacity_loss.CapacityLossOptions,
-    weighted: weighted.WeightedOptions,
-    parcels: parcels.ParcelOptions,
-    depot: depot.DepotOptions,
+    weighted: NoOptions,
+    parcels: NoOptions,
+    depot: NoOptions,
     freight: freight.FreightOptions,
     tight: tight.TightOptions,
 }
 FAMILIES = {family: module for module in _OPTIONS for family in module.FAMILIES}
-
-
-class _Request(Record):
-    seed: int = Field(ge=0)
-    scenarios: int | None = Field(ge=1, le=100_000)
-    sample: int = Field(ge=0)
 
 
 def drawn_options(family: str, seed: int) -> dict[str, Any]:
@@ -62,11 +61,21 @@ def generate(
         sample: Another sample has the same offers and fresh days.
         **options: The family's own, as in `spread="sp3"`.
     """
+    request = GenerateRequest(seed=seed, scenarios=scenarios, sample=sample, settings=options)
+    return generate_instance(family, request)
+
+
+def generate_instance(family: str, request: GenerateRequest) -> Instance:
+    """`generate`, for a caller that has a request."""
     family = family.lower()
     if family not in FAMILIES:
         raise InputError(f"There is no family '{family}'. {suggest(family, FAMILIES)}")
     module = FAMILIES[family]
-    request = validate(_Request, {"seed": seed, "scenarios": scenarios, "sample": sample}, family)
+    options = request.family_options
+    for name in options.keys() & {"seed", "scenarios", "sample"}:
+        raise InputError(
+            f"{name} is not a parameter of the family.", Remedy("Use {} instead.", option(name))
+        )
     lowered = {
         name: value.lower() if isinstance(value, str) else value for name, value in options.items()
     }
@@ -75,5 +84,7 @@ def generate(
         request.scenarios or module.SCENARIOS,
         validate(_OPTIONS[module], lowered, f"options of {family}"),
     )
-    name = f"synthetic {family}, seed {seed}" + (f", sample {sample}" if sample else "")
+    name = f"synthetic {family}, seed {request.seed}"
+    if request.sample:
+        name += f", sample {request.sample}"
     return validate(Instance, content | {"name": name}, family)

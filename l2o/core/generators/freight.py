@@ -17,8 +17,8 @@ GRID: dict[str, tuple[object, ...]] = {
     "overflow": (False, True),
 }
 PALLET_PLACES = (6, 15, 33)
-CUBIC_METRES_A_PLACE = 2.2
-KG_A_PLACE = 700
+CUBIC_METRES_PER_PLACE = 2.2
+KG_PER_PLACE = 700
 COLD_PREMIUM = 1.25
 
 
@@ -37,8 +37,8 @@ def generate(streams: Streams, scenarios: int, options: FreightOptions) -> Conte
     for places in PALLET_PLACES:
         vehicle = {
             "name": f"{places} pallets",
-            "capacity": round(CUBIC_METRES_A_PLACE * places * random.uniform(0.85, 1.1), 1),
-            "max_weight": int(round(KG_A_PLACE * places * random.uniform(0.7, 1.1), -1)),
+            "capacity": round(CUBIC_METRES_PER_PLACE * places * random.uniform(0.85, 1.1), 1),
+            "max_weight": int(round(KG_PER_PLACE * places * random.uniform(0.7, 1.1), -1)),
             "limits": {"pallets": places},
         }
         price = 70 * places**0.7 * random.uniform(0.9, 1.1)
@@ -74,7 +74,7 @@ def generate(streams: Streams, scenarios: int, options: FreightOptions) -> Conte
             "weights": np.rint(pallets * random.uniform(150, 800, count)).astype(int).tolist(),
             "amounts": {"pallets": pallets.tolist()},
             "classes": [
-                lanes[lane] + ", cold" * cold
+                f"{lanes[lane]}, cold" if cold else lanes[lane]
                 for lane, cold in zip(
                     random.choice(len(lanes), count, p=lane_shares), is_cold, strict=True
                 )
@@ -87,6 +87,6 @@ def generate(streams: Streams, scenarios: int, options: FreightOptions) -> Conte
                 None if cold else price for price, cold in zip(groupage, is_cold, strict=True)
             ]
         days.append(day)
-    by_lane = [[lane, f"{lane}, cold"][: 1 + options.cold] for lane in lanes]
+    by_lane = [[lane, f"{lane}, cold"] if options.cold else [lane] for lane in lanes]
     pairs = [pair for two in combinations(by_lane, 2) for pair in product(*two)]
     return {"offers": offers, "apart": pairs if options.cold else "all", "scenarios": days}

@@ -9,7 +9,7 @@ from l2o.core.runtime.arrays import Floats
 
 SHORTEST = 170
 LONGEST = 1100  # days
-HOLIDAYS_A_YEAR = 8
+HOLIDAYS_PER_YEAR = 8
 
 
 @dataclass(frozen=True)
@@ -50,15 +50,17 @@ def synthetic_history(seed: int) -> SyntheticHistory:
     if random.random() < 0.2:
         orders = _log_uniform(random, 2, 100) / demand.mean()
         demand = random.poisson(demand * orders) / orders
-    is_told = random.random() < 0.4
-    return SyntheticHistory(first, demand * is_open, holidays if is_told else {}, calendar)
+    are_holidays_known = random.random() < 0.4
+    return SyntheticHistory(
+        first, demand * is_open, holidays if are_holidays_known else {}, calendar
+    )
 
 
 def _log_uniform(random: np.random.Generator, low: float, high: float) -> float:
     return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
 
-def _lingering(impulses: Floats, half_life: float) -> Floats:
+def _decaying(impulses: Floats, half_life: float) -> Floats:
     """Each impulse fades away over the days that follow it."""
     return np.convolve(impulses, 0.5 ** (np.arange(len(impulses)) / half_life))[: len(impulses)]
 
@@ -73,12 +75,12 @@ def _level(random: np.random.Generator, days: int, noise: float) -> Floats:
         level -= random.uniform(0.5, 2) * np.exp(-age / random.uniform(0.1, 0.8))
     level += np.cumsum(random.normal(0, noise * _log_uniform(random, 0.01, 0.4), days)).clip(-2, 2)
     swings = random.normal(0, noise * _log_uniform(random, 0.03, 0.6), days)
-    level += _lingering(swings, _log_uniform(random, 1, 15))
+    level += _decaying(swings, _log_uniform(random, 1, 15))
     is_shift = random.random(days) < _log_uniform(random, 0.001, 0.02)
     level += np.cumsum(is_shift * random.normal(0, min(3 * noise, 0.3), days))
     is_peak = random.random(days) < _log_uniform(random, 0.001, 0.03)
     heights = random.exponential(min(3 * noise, 0.5), days) * random.choice([1, 1, -1], days)
-    return level + _lingering(is_peak * heights, _log_uniform(random, 0.5, 5))
+    return level + _decaying(is_peak * heights, _log_uniform(random, 0.5, 5))
 
 
 def _season(random: np.random.Generator, dates: list[date], noise: float) -> Floats:
@@ -114,7 +116,7 @@ def _closing_days(random: np.random.Generator) -> list[int]:
 
 
 def _holidays(random: np.random.Generator, dates: list[date]) -> dict[date, str]:
-    chosen = random.choice(365, HOLIDAYS_A_YEAR, replace=False).tolist()
+    chosen = random.choice(365, HOLIDAYS_PER_YEAR, replace=False).tolist()
     named = ((day, day.timetuple().tm_yday) for day in dates)
     return {day: f"holiday {number}" for day, number in named if number in chosen}
 
@@ -123,5 +125,5 @@ def _shocks(random: np.random.Generator, days: int) -> Floats:
     """Each day's own luck: skewed or heavy-tailed, and calmer in some months than in others."""
     shocks = random.standard_t(random.choice([3, 5, 30]), days).clip(-6, 6)
     shocks += random.normal(0, 0.2) * (random.exponential(size=days) - 1)
-    mood = _lingering(random.normal(0, random.uniform(0, 0.1), days), 20)
-    return shocks * np.exp(mood)
+    volatility = _decaying(random.normal(0, random.uniform(0, 0.1), days), 20)
+    return shocks * np.exp(volatility)

@@ -15,9 +15,9 @@ CLIENTS = (20, 50)
 SCENARIOS = 20
 
 # Ntaimo and Sen 2005.
-CLIENTS_A_SERVER = (3, 5)
+CLIENTS_PER_SERVER = (3, 5)
 SERVER_COSTS = (40, 80)
-MOST_DEMAND = 25
+MAX_DEMAND = 25
 OVERFLOW_COST = 1000
 CHANCE_OF_PRESENCE = 0.5
 # All servers' capacity over the most that all clients can ask. The paper has 1.5.
@@ -27,8 +27,8 @@ SERVER_RATIOS = (1.0, 2.0)
 DEMANDS = (5, 35)
 CAPACITIES = (10, 160)
 BASE_COSTS = (0, 90)
-COSTS_A_ROOT_OF_CAPACITY = (100, 110)
-COST_A_DISTANCE = 10
+COSTS_PER_ROOT_OF_CAPACITY = (100, 110)
+COST_PER_DISTANCE = 10
 FACILITY_RATIOS = (1.5, 4.0)
 # Their problem has one known demand, so the rest is our assumption: demand varies lognormally, for
 # all clients together and for each, and what is not met has a price.
@@ -48,10 +48,10 @@ def server_location(
     """Place servers, and then give each client that turns up to one, for its revenue."""
     random = np.random.default_rng([seed, 0])
     sites = sites or int(random.integers(*SERVERS, endpoint=True))
-    clients = clients or min(round(sites * random.uniform(*CLIENTS_A_SERVER)), CLIENTS[1])
+    clients = clients or min(round(sites * random.uniform(*CLIENTS_PER_SERVER)), CLIENTS[1])
     cost = random.integers(*SERVER_COSTS, sites, endpoint=True)
-    demand = random.integers(0, MOST_DEMAND, (clients, sites), endpoint=True)
-    capacity = round(random.uniform(*SERVER_RATIOS) * MOST_DEMAND * clients / sites)
+    demand = random.integers(0, MAX_DEMAND, (clients, sites), endpoint=True)
+    capacity = round(random.uniform(*SERVER_RATIOS) * MAX_DEMAND * clients / sites)
     overflow = np.vstack([-np.eye(sites), np.zeros((clients, sites))])
     matrix = as_matrix(np.hstack([_assignment(1.0 * demand), overflow]), "matrix")
     linking = _opening(np.full(sites, capacity), clients)
@@ -88,7 +88,7 @@ def facility_location(
     demand = random.uniform(*DEMANDS, clients)
     capacity = random.uniform(*CAPACITIES, sites)
     cost = random.uniform(*BASE_COSTS, sites)
-    cost += random.uniform(*COSTS_A_ROOT_OF_CAPACITY, sites) * np.sqrt(capacity)
+    cost += random.uniform(*COSTS_PER_ROOT_OF_CAPACITY, sites) * np.sqrt(capacity)
     capacity *= random.uniform(*FACILITY_RATIOS) * demand.sum() / capacity.sum()
     spread = random.uniform(*COMMON_SPREADS)
     shortage_cost = random.uniform(*SHORTAGE_COSTS) * cost.sum() / capacity.sum()
@@ -98,7 +98,7 @@ def facility_location(
     draws = np.random.default_rng([seed, 3, sample]).normal(size=(scenarios, 1 + clients))
     days = [
         Stage(
-            np.append(COST_A_DISTANCE * distance, np.full(clients, shortage_cost)),
+            np.append(COST_PER_DISTANCE * distance, np.full(clients, shortage_cost)),
             matrix,
             linking=linking,
             row_lower=np.append(np.full(sites, -inf), wanted),

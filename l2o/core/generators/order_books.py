@@ -25,8 +25,8 @@ def synthetic_book(demand: Floats, seed: int) -> SyntheticBook:
     notices = np.arange(LONGEST_NOTICE + 1)
     usual = np.exp(random.uniform(np.log(0.7), np.log(50)))
     # Customers order earlier in some months, on some weekdays, and for some dates by chance.
-    mood = np.convolve(random.normal(size=days), 0.5 ** (np.arange(days) / 20))[:days]
-    shift = random.uniform(0, 0.08) * mood + random.normal(0, random.uniform(0, 0.5), days)
+    drift = np.convolve(random.normal(size=days), 0.5 ** (np.arange(days) / 20))[:days]
+    shift = random.uniform(0, 0.08) * drift + random.normal(0, random.uniform(0, 0.5), days)
     shift += np.resize(random.normal(0, random.uniform(0, 0.3), WEEK), days)
     logs = np.log(np.maximum(demand, 1e-3 * demand.mean()) / demand.mean())
     shift += random.normal(0, 0.3) * (logs - np.convolve(logs, np.ones(29) / 29, "same")).clip(
@@ -48,10 +48,10 @@ def synthetic_book(demand: Floats, seed: int) -> SyntheticBook:
     kept = _later_sums(placed)
     if random.random() < 0.6:
         return SyntheticBook(kept, kept)
-    doomed = random.gamma(shares * random.uniform(0.03, 0.8) + 1e-9)
-    doomed *= (demand / np.maximum(orders, 1e-9))[:, None]
+    cancelled = random.gamma(shares * random.uniform(0.03, 0.8) + 1e-9)
+    cancelled *= (demand / np.maximum(orders, 1e-9))[:, None]
     still_there = 1 - np.exp(-(notices[:-1] + 0.5) / (usual * random.uniform(0.1, 1)))
-    return SyntheticBook(kept + _later_sums(doomed) * still_there, kept)
+    return SyntheticBook(kept + _later_sums(cancelled) * still_there, kept)
 
 
 def _later_sums(placed: Floats) -> Floats:

@@ -1,10 +1,8 @@
-"""A family of our own, shaped like a planner's files: a short rate card, and few, uneven
-parcels."""
+"""A family of our own, like a planner's files: a short rate card, and few, uneven parcels."""
 
 import numpy as np
 
-from l2o.core.generators.streams import Content, Streams
-from l2o.core.model.validation import Record
+from l2o.core.generators.streams import Content, NoOptions, Streams
 
 FAMILIES = ("parcels",)
 SCENARIOS = 100
@@ -12,11 +10,7 @@ GRID: dict[str, tuple[object, ...]] = {}
 SMALLEST_VEHICLE = 300
 
 
-class ParcelOptions(Record):
-    pass
-
-
-def generate(streams: Streams, scenarios: int, _options: ParcelOptions) -> Content:
+def generate(streams: Streams, scenarios: int, _options: NoOptions) -> Content:
     random = streams.offers()
     steps = np.cumprod(np.append(1, random.uniform(1.6, 3.5, random.integers(1, 4))))
     capacities = 50 * np.rint(SMALLEST_VEHICLE * steps / 50)

@@ -6,9 +6,14 @@ from zlib import crc32
 
 import numpy as np
 
+from l2o.core.model.validation import Record
 from l2o.core.runtime.arrays import Ints
 
-Content = dict[str, Any]
+Content = dict[str, Any]  # a part of an instance, as in its JSON file
+
+
+class NoOptions(Record):
+    """The options of a family that has none."""
 
 
 @dataclass(frozen=True)

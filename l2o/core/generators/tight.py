@@ -48,7 +48,7 @@ MIXED = "tight-mixed"
 FAMILIES = (*SHAPES, MIXED)
 SCENARIOS = 0  # each family has its own number
 GRID: dict[str, tuple[object, ...]] = {}
-KG_A_SIZE = 215
+KG_PER_SIZE = 215
 ECONOMY_OF_SCALE = 0.8
 # The largest vehicle takes such an item at any weight that it may be given.
 LARGEST_MIXED_ITEM = 12
@@ -118,7 +118,7 @@ def _day(
             heaviness = mirrored * random.uniform(0.8, 1.2, count)
         else:
             heaviness = _sizes(random, shape, count)
-        day["weights"] = np.rint(KG_A_SIZE * heaviness).astype(int).tolist()
+        day["weights"] = np.rint(KG_PER_SIZE * heaviness).astype(int).tolist()
     if shape.units and shape.chance_of_loss:
         is_short = random.random((len(offers), shape.units)) < shape.chance_of_loss
         shares = np.where(is_short, random.uniform(0.5, 1, is_short.shape), 1)

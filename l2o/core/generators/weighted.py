@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from l2o.core.generators.streams import Content, Streams
+from l2o.core.generators.streams import Content, NoOptions, Streams
 from l2o.core.generators.typed_bins import bin_types, mixed_items, units_for_busiest_day
-from l2o.core.model.validation import Record
 from l2o.core.runtime.arrays import Ints
 
 FAMILIES = ("weighted",)
@@ -14,15 +13,11 @@ _DENSITIES = (0.5, 1.0, 2.0)
 GRID: dict[str, tuple[object, ...]] = {}
 
 
-class WeightedOptions(Record):
-    pass
-
-
 def _items(random: np.random.Generator) -> Ints:
     return 5 * np.ceil(mixed_items(random, (25, 100), "sp4") / 5).astype(np.int64)
 
 
-def generate(streams: Streams, scenarios: int, _options: WeightedOptions) -> Content:
+def generate(streams: Streams, scenarios: int, _options: NoOptions) -> Content:
     random = streams.offers()
     max_weights = np.rint(CAPACITIES * random.uniform(0.8, 1.6, len(CAPACITIES))).astype(np.int64)
     costs = (max_weights * CAPACITIES) ** 0.45 * random.uniform(0.8, 1.2, len(CAPACITIES))

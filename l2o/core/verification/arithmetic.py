@@ -41,30 +41,30 @@ def require_cost(stated: float | None, true: Decimal, what: str, of: Decimal | N
         raise VerificationError(f"{what} is given as {stated}, and should be {float(true):.12g}.")
 
 
-def first_excess(
+def first_overload(
     amounts: Sequence[Number],
     item: Ints,
     copies: Ints,
-    home: Ints,
+    bin_of: Ints,
     limits: Sequence[Number | None],
     limit_of: Ints,
 ) -> Overload | None:
     """The first bin whose load is above its limit.
 
-    Each entry puts `copies` of `amounts[item]` in the bin `home`. Bin b may hold
+    Each entry puts `copies` of `amounts[item]` in the bin `bin_of`. Bin b may hold
     `limits[limit_of[b]]`.
     """
     bins = len(limit_of)
     rough_limit = np.array([np.inf if each is None else each for each in limits], float)[limit_of]
-    rough_load = np.bincount(home, np.array(amounts, float)[item] * copies, bins)
+    rough_load = np.bincount(bin_of, np.array(amounts, float)[item] * copies, bins)
     # Floats settle the bins that have more room to spare than rounding could hide.
-    error = EPSILON * (np.bincount(home, minlength=bins) + 4)
+    error = EPSILON * (np.bincount(bin_of, minlength=bins) + 4)
     is_close = rough_load * (1 + error) > rough_limit
-    entries = np.flatnonzero(is_close[home])
+    entries = np.flatnonzero(is_close[bin_of])
     if not len(entries):
         return None
-    entries = entries[np.argsort(home[entries], kind="stable")]
-    close, starts = np.unique(home[entries], return_index=True)
+    entries = entries[np.argsort(bin_of[entries], kind="stable")]
+    close, starts = np.unique(bin_of[entries], return_index=True)
     held = _exactly(amounts, item[entries])
     is_several = copies[entries] != 1
     held[is_several] *= copies[entries][is_several].astype(object)

@@ -41,24 +41,26 @@ def checked_booking_cost(instance: Instance, booked: Mapping[str, int]) -> Decim
 
 
 def cost_parts(
-    instance: Instance, booking: Mapping[str, int], table: LoadTable, fleet: UsedBins
+    instance: Instance, booking: Mapping[str, int], table: LoadTable, used_bins: UsedBins
 ) -> dict[str, list[Decimal]]:
     """Each day's true costs beyond the booking, under the names of a plan's means."""
-    hired, booked = (_class_costs(instance, table, fleet, is_hired) for is_hired in (True, False))
+    hired, booked = (
+        _class_costs(instance, table, used_bins, is_hired) for is_hired in (True, False)
+    )
     return {
-        "expected_spot_cost": list(map(add, _spot_costs(instance, fleet), hired)),
+        "expected_spot_cost": list(map(add, _spot_costs(instance, used_bins), hired)),
         "expected_loss_cost": _loss_costs(instance, booking),
         "expected_unserved_cost": _unserved_costs(instance, table),
-        "expected_use_cost": list(map(add, _use_costs(instance, table, fleet), booked)),
+        "expected_use_cost": list(map(add, _use_costs(instance, table, used_bins), booked)),
         "expected_overflow_cost": _overflow_costs(instance, table),
     }
 
 
 def checked_cost(
-    instance: Instance, plan: Plan, booking_cost: Decimal, table: LoadTable, fleet: UsedBins
+    instance: Instance, plan: Plan, booking_cost: Decimal, table: LoadTable, used_bins: UsedBins
 ) -> Decimal:
     """The true expected cost, once each figure of the plan agrees with it."""
-    parts = cost_parts(instance, plan.booked, table, fleet)
+    parts = cost_parts(instance, plan.booked, table, used_bins)
     daily = [sum(costs, ZERO) for costs in zip(*parts.values(), strict=True)]
     for day, (stated, true) in enumerate(zip(table.day_cost, daily, strict=True)):
         require_cost(stated, true, f"The cost of {instance.day_name(day)}")
@@ -93,15 +95,17 @@ def _check_claims(plan: Plan, cost: float) -> None:
 def _expected(instance: Instance, costs: list[Decimal]) -> Decimal:
     if instance.scenarios[0].probability is None:
         return _MANY_DIGITS.divide(sum(costs, ZERO), len(costs))
-    chances = map(as_written, instance.probabilities)
-    return sum((chance * cost for chance, cost in zip(chances, costs, strict=True)), ZERO)
+    probabilities = map(as_written, instance.probabilities)
+    return sum(
+        (probability * cost for probability, cost in zip(probabilities, costs, strict=True)), ZERO
+    )
 
 
-def _spot_costs(instance: Instance, fleet: UsedBins) -> list[Decimal]:
+def _spot_costs(instance: Instance, used_bins: UsedBins) -> list[Decimal]:
     costs = [ZERO] * len(instance.scenarios)
-    for group, kind in enumerate(fleet.kind):
-        if fleet.is_hired[group]:
-            costs[fleet.day[group]] += as_written(kind.cost) * fleet.bins[group]
+    for group, kind in enumerate(used_bins.kind):
+        if used_bins.is_hired[group]:
+            costs[used_bins.day[group]] += as_written(kind.cost) * used_bins.bins[group]
     return costs
 
 
@@ -143,37 +147,39 @@ def _overflow_costs(instance: Instance, table: LoadTable) -> list[Decimal]:
     return costs
 
 
-def _entries(table: LoadTable, home: int) -> Iterator[list[int]]:
+def _entries(table: LoadTable, marker: int) -> Iterator[list[int]]:
     """The day, item and copies of each entry that has this in place of a bin."""
     columns = np.c_[table.entry_day, table.entry_item, table.entry_copies]
-    return iter(columns[table.entry_bin == home].tolist())
+    return iter(columns[table.entry_bin == marker].tolist())
 
 
-def _use_costs(instance: Instance, table: LoadTable, fleet: UsedBins) -> list[Decimal]:
+def _use_costs(instance: Instance, table: LoadTable, used_bins: UsedBins) -> list[Decimal]:
     """A booked unit that is listed with no items is not used."""
     costs = [ZERO] * len(instance.scenarios)
     if any(offer.use_cost for offer in instance.offers):
         loaded = np.unique(table.entry_bin[table.entry_bin >= 0])
-        for group, used in enumerate(np.bincount(fleet.group_of[loaded]).tolist()):
-            if not fleet.is_hired[group] and isinstance(offer := fleet.kind[group], Offer):
-                costs[fleet.day[group]] += as_written(offer.use_cost) * used
+        for group, used in enumerate(np.bincount(used_bins.group_of[loaded]).tolist()):
+            if not used_bins.is_hired[group] and isinstance(offer := used_bins.kind[group], Offer):
+                costs[used_bins.day[group]] += as_written(offer.use_cost) * used
     return costs
 
 
 def _class_costs(
-    instance: Instance, table: LoadTable, fleet: UsedBins, is_hired: bool
+    instance: Instance, table: LoadTable, used_bins: UsedBins, is_hired: bool
 ) -> list[Decimal]:
-    """Each hired bin, or each booked one, pays for the dearest class on board."""
+    """Each hired bin, or each booked one, pays for the most expensive class on board."""
     costs = [ZERO] * len(instance.scenarios)
-    if not any(kind.class_costs for kind in fleet.kind):
+    if not any(kind.class_costs for kind in used_bins.kind):
         return costs
-    groups = fleet.group_of.tolist()
-    dearest: dict[int, float] = {}
+    groups = used_bins.group_of.tolist()
+    highest_price: dict[int, float] = {}
     for day, place, item in np.c_[table.entry_day, table.entry_bin, table.entry_item].tolist():
         classes = instance.scenarios[day].classes
-        if place >= 0 and classes and fleet.is_hired[groups[place]] == is_hired:
-            prices = fleet.kind[groups[place]].class_costs or {}
-            dearest[place] = max(dearest.get(place, 0), prices.get(classes[item] or "", 0))
-    for place, price in dearest.items():
-        costs[fleet.day[groups[place]]] += as_written(price)
+        if place >= 0 and classes and used_bins.is_hired[groups[place]] == is_hired:
+            prices = used_bins.kind[groups[place]].class_costs or {}
+            highest_price[place] = max(
+                highest_price.get(place, 0), prices.get(classes[item] or "", 0)
+            )
+    for place, price in highest_price.items():
+        costs[used_bins.day[groups[place]]] += as_written(price)
     return costs

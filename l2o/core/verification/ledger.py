@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from math import fsum, isclose
 
 from l2o.core.errors import InputError, VerificationError
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.dispatch import Departures, Item, Ledger
 from l2o.core.model.entries import Entry, made_of
 from l2o.core.model.instance import Instance, Scenario
@@ -13,7 +14,7 @@ from l2o.core.model.plan import DayPlan, Load
 from l2o.core.model.prices import has_prices_for, priced_on
 from l2o.core.model.timing import by_date, dated
 from l2o.core.verification.costs import checked_booking_cost, cost_parts
-from l2o.core.verification.loads import as_table, check_items, checked_fleet
+from l2o.core.verification.loads import as_table, check_items, checked_bins
 from l2o.core.verification.rules import check_rules
 
 TOLERANCE = 1e-8
@@ -105,10 +106,12 @@ def _check_day(entry: Departures, days: Days, instance: Instance) -> None:
     one_day = instance.with_scenarios([scenario_of(_leaving(entry))])
     cost = float(checked_booking_cost(one_day, entry.booked))
     table = as_table(one_day, [loads])
-    fleet = checked_fleet(one_day, entry.booked, table)
+    used_bins = checked_bins(one_day, entry.booked, table)
     check_items(one_day, table)
-    check_rules(one_day, table, fleet)
-    cost += float(sum(each[0] for each in cost_parts(one_day, entry.booked, table, fleet).values()))
+    check_rules(one_day, table, used_bins)
+    cost += float(
+        sum(each[0] for each in cost_parts(one_day, entry.booked, table, used_bins).values())
+    )
     joined = Counter(item for each in entry.consignments or () for item in each)
     if joined - Counter(entry.overflow):
         raise VerificationError("A consignment holds an item that does not go as overflow.")
@@ -116,9 +119,10 @@ def _check_day(entry: Departures, days: Days, instance: Instance) -> None:
         orders = scenario_of(items)
         price = instance.origin.consignment_price and instance.origin.consignment_price(orders)
         if price is None:
-            raise VerificationError(
-                "No tariff prices this consignment. Give --tariff and --consignee-column."
+            remedy = Remedy(
+                "Set {} and {}.", table_option("tariff"), table_option("consignee_column")
             )
+            raise VerificationError(Message("No tariff prices this consignment.", remedy))
         pairs = zip(orders.overflow_costs or (), orders.copies, strict=True)
         cost += price - fsum((alone or 0) * copies for alone, copies in pairs)
     if not isclose(cost, entry.cost, rel_tol=TOLERANCE, abs_tol=TOLERANCE):

@@ -56,7 +56,7 @@ def as_table(instance: Instance, days: Sequence[DayPlan]) -> LoadTable:
     )
 
 
-def checked_fleet(instance: Instance, booked: Mapping[str, int], table: LoadTable) -> UsedBins:
+def checked_bins(instance: Instance, booked: Mapping[str, int], table: LoadTable) -> UsedBins:
     """Each bin is a booked unit that is loaded once, or is for hire on its day."""
     is_hired = table.bin_unit == HIRED
     key = (table.bin_day * 2 + is_hired) * len(table.names) + table.bin_name

@@ -11,7 +11,7 @@ from l2o.core.model.dimensions import BY_SIZE, Dimension, possible_dimensions
 from l2o.core.model.instance import ALL_APART, Instance
 from l2o.core.model.load_table import HIRED, LoadTable
 from l2o.core.model.numbers import Number
-from l2o.core.verification.arithmetic import Ints, first_excess
+from l2o.core.verification.arithmetic import Ints, first_overload
 from l2o.core.verification.loads import UsedBins, bin_name, item_rows
 
 
@@ -23,58 +23,60 @@ class _Limits:
     of_bin: Ints  # an index into `values`
 
 
-def check_rules(instance: Instance, table: LoadTable, fleet: UsedBins) -> None:
+def check_rules(instance: Instance, table: LoadTable, used_bins: UsedBins) -> None:
     days = instance.scenarios
     is_loaded = table.entry_bin >= 0
     item = item_rows(instance, table)[is_loaded]
-    home = table.entry_bin[is_loaded]
+    bin_of = table.entry_bin[is_loaded]
     copies = table.entry_copies[is_loaded]
     for dimension in (BY_SIZE, *possible_dimensions(instance)):
         if not any(map(dimension.given, days)):
             continue
         amounts = dimension.all_amounts(days)
-        limits = _limits(instance, table, fleet, dimension)
-        if excess := first_excess(amounts, item, copies, home, limits.values, limits.of_bin):
-            amount = f"a {dimension.name} of {excess.load}"
+        limits = _limits(instance, table, used_bins, dimension)
+        if overload := first_overload(amounts, item, copies, bin_of, limits.values, limits.of_bin):
+            amount = f"a {dimension.name} of {overload.load}"
             if dimension.is_keyed:
-                amount = f"{excess.load} of {dimension.name}"
+                amount = f"{overload.load} of {dimension.name}"
             raise VerificationError(
-                f"{bin_name(instance, table, excess.bin)} holds {amount}, above its "
-                f"{dimension.limit_name} of {limits.values[limits.of_bin[excess.bin]]}."
+                f"{bin_name(instance, table, overload.bin)} holds {amount}, above its "
+                f"{dimension.limit_name} of {limits.values[limits.of_bin[overload.bin]]}."
             )
     if any(day.classes for day in days):
-        _check_classes(instance, table, fleet, item, home)
+        _check_classes(instance, table, used_bins, item, bin_of)
 
 
-def _limits(instance: Instance, table: LoadTable, fleet: UsedBins, dimension: Dimension) -> _Limits:
+def _limits(
+    instance: Instance, table: LoadTable, used_bins: UsedBins, dimension: Dimension
+) -> _Limits:
     """A booked unit has the capacity that was delivered."""
-    values = list(map(dimension.limit, fleet.kind))
+    values = list(map(dimension.limit, used_bins.kind))
     first_listed = np.zeros(len(values), np.int64)
     listed = np.zeros(len(values), np.int64)
-    for group, kind in enumerate(fleet.kind if dimension is BY_SIZE else ()):
-        if not fleet.is_hired[group]:
-            delivered = instance.scenarios[fleet.day[group]].delivered.get(kind.name, ())
+    for group, kind in enumerate(used_bins.kind if dimension is BY_SIZE else ()):
+        if not used_bins.is_hired[group]:
+            delivered = instance.scenarios[used_bins.day[group]].delivered.get(kind.name, ())
             first_listed[group] = len(values)
             listed[group] = len(delivered)
             values += delivered
-    group_of = fleet.group_of
+    group_of = used_bins.group_of
     is_listed = (table.bin_unit != HIRED) & (table.bin_unit < listed[group_of])
     return _Limits(values, np.where(is_listed, first_listed[group_of] + table.bin_unit, group_of))
 
 
 def _check_classes(
-    instance: Instance, table: LoadTable, fleet: UsedBins, item: Ints, home: Ints
+    instance: Instance, table: LoadTable, used_bins: UsedBins, item: Ints, bin_of: Ints
 ) -> None:
-    """Each entry puts its `item` in the bin `home`."""
+    """Each entry puts its `item` in the bin `bin_of`."""
     days = instance.scenarios
     classes = list(chain.from_iterable(day.classes or [None] * len(day.sizes) for day in days))
     aboard: dict[int, set[str]] = defaultdict(set)
-    for row, place in zip(item.tolist(), home.tolist(), strict=True):
+    for row, place in zip(item.tolist(), bin_of.tolist(), strict=True):
         if (name := classes[row]) is not None:
             aboard[place].add(name)
     pairs = () if isinstance(instance.apart, str | None) else instance.apart
     for place, names in sorted(aboard.items()):
-        accepts = fleet.kind[fleet.group_of[place]].accepts
+        accepts = used_bins.kind[used_bins.group_of[place]].accepts
         if accepts is not None and (refused := names.difference(accepts)):
             where = bin_name(instance, table, place)
             raise VerificationError(

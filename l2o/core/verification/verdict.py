@@ -11,7 +11,7 @@ from l2o.core.model.plan import LazyDays, Plan
 from l2o.core.verification.arithmetic import UNROUNDED
 from l2o.core.verification.costs import checked_booking_cost, checked_cost
 from l2o.core.verification.ledger import checked_ledger
-from l2o.core.verification.loads import as_table, check_items, checked_fleet
+from l2o.core.verification.loads import as_table, check_items, checked_bins
 from l2o.core.verification.rules import check_rules
 
 
@@ -59,10 +59,10 @@ def check_plan(plan: Plan, instance: Instance) -> Verdict:
                 table = days.table
             else:
                 table = as_table(instance, days)
-            fleet = checked_fleet(instance, plan.booked, table)
+            used_bins = checked_bins(instance, plan.booked, table)
             check_items(instance, table)
-            check_rules(instance, table, fleet)
-            cost = checked_cost(instance, plan, booking_cost, table, fleet)
+            check_rules(instance, table, used_bins)
+            cost = checked_cost(instance, plan, booking_cost, table, used_bins)
     except VerificationError as fault:
         return Verdict(valid=False, fault=str(fault))
     return Verdict(valid=True, expected_cost=float(cost))

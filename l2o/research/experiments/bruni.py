@@ -24,14 +24,14 @@ from l2o.report import learning_plots, plan_plots
 from l2o.report.figures import save_plot
 from l2o.report.paper_tables import PUBLISHED_TOP_FIVE
 from l2o.report.study import GROUP_JOINER
-from l2o.research.experiments.lab import Cell, Experiment, Lab, Settings, means
+from l2o.research.experiments.experiment import Cell, Experiment, ExperimentRun, Settings, means
 
 LARGE_FAMILIES = ("small", "medium", "large")
 
 
-def _trained(lab: Lab) -> Context:
+def _trained(run: ExperimentRun) -> Context:
     """The `paper` profile, with whatever is missing or out of date made now."""
-    context = lab.context
+    context = run.context
     for stage in STAGES[:-1]:
         if context.provenance.stale(stage, needs_stamps=True):
             with redirect_stdout(sys.stderr):  # standard output is for the experiment's own table
@@ -51,30 +51,30 @@ def _exact_study(cell: Cell, settings: Settings) -> Cell:
     )
 
 
-def _table_3(lab: Lab) -> pd.DataFrame:
+def _table_3(run: ExperimentRun) -> pd.DataFrame:
     return means(
-        lab.measure(_exact_study), list(lab.grid), "seconds", "booked_cost_share", "evpi", "vss"
+        run.measure(_exact_study), list(run.grid), "seconds", "booked_cost_share", "evpi", "vss"
     )
 
 
-def _compared(lab: Lab) -> pd.DataFrame:
-    context = _trained(lab)
+def _compared(run: ExperimentRun) -> pd.DataFrame:
+    context = _trained(run)
     limits = {
-        "fresh_scenarios": lab.settings.fresh_scenarios,
-        "time_limit": lab.settings.time_limit,
+        "fresh_scenarios": run.settings.fresh_scenarios,
+        "time_limit": run.settings.time_limit,
     }
     profile = context.settings.model_copy(
         update={"compare": context.settings.compare.model_copy(update=limits)}
     )
     params = context.params.model_copy(update={"profiles": {context.params.profile: profile}})
     context = replace(context, provenance=replace(context.provenance, params=params))
-    lab.instances_run = lab.settings.instances * len(lab.grid["family"])
-    table = compare.results(context, dict.fromkeys(lab.grid["family"], lab.settings.instances))
+    run.instances_run = run.settings.instances * len(run.grid["family"])
+    table = compare.results(context, dict.fromkeys(run.grid["family"], run.settings.instances))
     return table[table["method"].isin(["exact", "hedging", "rounding", *context.classifiers])]
 
 
-def _table_6(lab: Lab) -> pd.DataFrame:
-    table = _compared(lab)
+def _table_6(run: ExperimentRun) -> pd.DataFrame:
+    table = _compared(run)
     table = table.merge(
         table[table["method"] == "hedging"], on=["family", "seed"], suffixes=("", "_hedging")
     )
@@ -112,31 +112,31 @@ def _marginal_gain(
     ]
 
 
-def _curve(lab: Lab, method: str | None = None) -> pd.DataFrame:
-    """One instance serves every number of scenarios, so that the curve is not noise between
-    instances."""
-    sizes = list(lab.grid["scenarios"])
+def _curve(run: ExperimentRun, method: str | None = None) -> pd.DataFrame:
+    """One instance serves every number of scenarios, so that the curve is not sampling noise."""
+    sizes = list(run.grid["scenarios"])
     cells = replace(
-        lab, grid={axis: values for axis, values in lab.grid.items() if axis != "scenarios"}
+        run, grid={axis: values for axis, values in run.grid.items() if axis != "scenarios"}
     ).cells()
     if method is None:
         table = means(
-            lab.measure(_stability, cells, sizes, key=str(sizes)),
+            run.measure(_stability, cells, sizes, key=str(sizes)),
             ["scenarios"],
             "difference_percent",
         )
     else:
         model = (
-            read_model(_trained(lab).folder / "model") if method == "classifier" else load_model()
+            read_model(_trained(run).folder / "model") if method == "classifier" else load_model()
         )
-        key = str([sizes, method, model.manifest.weights_sha256 * (method == "classifier")])
+        weights = model.manifest.weights_sha256 if method == "classifier" else ""
+        key = str([sizes, method, weights])
         table = means(
-            lab.measure(_marginal_gain, cells, sizes, method, model, key=key),
+            run.measure(_marginal_gain, cells, sizes, method, model, key=key),
             ["family", "scenarios"],
             "gain_percent",
         )
     save_plot(
-        lab.folder / "figure.png",
+        run.folder / "figure.png",
         plan_plots.lines,
         table.to_dict("records"),
         "scenarios",
@@ -146,27 +146,27 @@ def _curve(lab: Lab, method: str | None = None) -> pd.DataFrame:
     return table
 
 
-def _training_table(lab: Lab) -> pd.DataFrame:
-    table = pd.read_parquet(_trained(lab).folder / TABLE)
-    lab.instances_run = table["instance"].nunique()
+def _training_table(run: ExperimentRun) -> pd.DataFrame:
+    table = pd.read_parquet(_trained(run).folder / TABLE)
+    run.instances_run = table["instance"].nunique()
     return table
 
 
-def _figure_5(lab: Lab) -> pd.DataFrame:
-    table = _training_table(lab)
+def _figure_5(run: ExperimentRun) -> pd.DataFrame:
+    table = _training_table(run)
     for panel, (across, up) in zip("ab", SCATTERS, strict=True):
         save_plot(
-            lab.folder / f"figure-{panel}.png", learning_plots.feature_scatter, table, across, up
+            run.folder / f"figure-{panel}.png", learning_plots.feature_scatter, table, across, up
         )
     return means(table, ["label"], *(name for pair in SCATTERS for name in pair))
 
 
-def _figure_6(lab: Lab) -> pd.DataFrame:
-    _training_table(lab)
-    ranks = pd.read_csv(lab.context.folder / "explain/ranks.csv", index_col="features")
+def _figure_6(run: ExperimentRun) -> pd.DataFrame:
+    _training_table(run)
+    ranks = pd.read_csv(run.context.folder / "explain/ranks.csv", index_col="features")
     importance = ranks["mean"]
     save_plot(
-        lab.folder / "figure.png",
+        run.folder / "figure.png",
         learning_plots.importance_bar,
         importance.to_dict(),
         "Mean over the classifiers",
@@ -194,14 +194,14 @@ EXPERIMENTS = {
     ),
     "bruni-table-4": Experiment(
         "Classifiers and hedging against the exact booking",
-        lambda lab: means(_compared(lab), ["method"], "seconds", "gap", "first_stage_gap"),
+        lambda run: means(_compared(run), ["method"], "seconds", "gap", "first_stage_gap"),
         500,
         _BENCHMARK,
         settings=_UNSEEN,
     ),
     "bruni-table-5": Experiment(
         "Distance to the exact booking",
-        lambda lab: means(_compared(lab), ["method"], "l1_distance"),
+        lambda run: means(_compared(run), ["method"], "l1_distance"),
         500,
         _BENCHMARK,
         settings=_UNSEEN,

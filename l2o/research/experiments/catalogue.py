@@ -1,6 +1,7 @@
 """`reproduce`: the table of experiments, each run under MLflow."""
 
 import json
+import logging
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,13 +12,16 @@ from l2o.core.model.tables import Findings, Row
 from l2o.core.model.validation import validate
 from l2o.core.runtime.executors import Workers
 from l2o.core.runtime.extras import require
-from l2o.formats.files.access import PathLike, print_note, write_atomically
+from l2o.formats.files.access import PathLike, write_atomically
 from l2o.pipeline.context import Context
 from l2o.pipeline.params import read_params
 from l2o.pipeline.run import own_code
 from l2o.pipeline.tracking import Tracker
 from l2o.research.experiments import bruni, crainic_2014, crainic_2020, thesis, tuning
-from l2o.research.experiments.lab import Axes, Lab, Settings, beside_published
+from l2o.research.experiments.experiment import Axes, ExperimentRun, Settings, beside_published
+from l2o.research.experiments.request import ReproduceRequest
+
+logger = logging.getLogger(__name__)
 
 EXPERIMENTS = {
     name: experiment
@@ -33,11 +37,11 @@ def listing() -> list[Row]:
     ]
 
 
-def _narrowed(axes: Axes, wishes: dict[str, Any]) -> Axes:
-    """`axes` with the values in `wishes`, which loses those entries."""
+def _narrowed(axes: Axes, overrides: dict[str, Any]) -> Axes:
+    """`axes` with the values in `overrides`. Those entries are removed from `overrides`."""
     narrowed = {}
     for axis, usual in axes.items():
-        given = wishes.pop(axis, usual)
+        given = overrides.pop(axis, usual)
         try:
             narrowed[axis] = [
                 type(usual[0])(value)
@@ -67,9 +71,18 @@ def _overview(table: pd.DataFrame) -> list[Row]:
 
 
 def reproduce(
-    name: str, params_file: PathLike | None, wishes: Mapping[str, Any], workers: Workers
+    name: str, params_file: PathLike | None, overrides: Mapping[str, Any], workers: Workers
 ) -> Findings:
-    """`wishes` set sample sizes and axes, over those under `reproduce` in params.yaml."""
+    request = ReproduceRequest(
+        params=params_file, settings=overrides, workers=workers.processes, cluster=workers.cluster
+    )
+    return run_experiment(name, request)
+
+
+def run_experiment(name: str, request: ReproduceRequest) -> Findings:
+    """The experiment's table beside the published one. The name `list` lists them all."""
+    if name == "list":
+        return {"experiments": listing()}
     name = name.replace("table-4-", "table-4.")  # a key in params.yaml can have no dot
     if name not in EXPERIMENTS:
         raise InputError(
@@ -78,9 +91,9 @@ def reproduce(
         )
     require("train", "l2o reproduce")
     experiment = EXPERIMENTS[name]
-    params = read_params(params_file, "paper")
+    params = read_params(request.params, "paper")
     key = name.replace(".", "-")
-    given = {**experiment.settings, **params.reproduce.get(key, {}), **wishes}
+    given = {**experiment.settings, **params.reproduce.get(key, {}), **request.settings}
     grid = _narrowed(experiment.grid, given)
     drawn = _narrowed(experiment.drawn, given)
     settings = validate(Settings, given, name)
@@ -88,13 +101,14 @@ def reproduce(
     tracker = Tracker(params.output, folder)
     with tracker.parent(f"reproduce {name}"):
         tracker.log_settings("reproduce", {**settings.model_dump(), **grid, **drawn})
+        workers = Workers(request.workers, request.cluster)
         context = Context(own_code(params, {}, {}), workers, tracker)
-        lab = Lab(context, settings, grid, drawn, folder)
-        table = beside_published(name, experiment.run(lab))
+        run = ExperimentRun(context, settings, grid, drawn, folder)
+        table = beside_published(name, experiment.run(run))
         sample = {
-            "instances": lab.instances_run,
+            "instances": run.instances_run,
             "instances_in_paper": experiment.paper_instances or None,
-            "sampled": lab.instances_run < experiment.paper_instances
+            "sampled": run.instances_run < experiment.paper_instances
             or bool(drawn and not settings.full_grid),
         }
         overview = _overview(table)
@@ -104,9 +118,11 @@ def reproduce(
         )
         tracker.log_files(*folder.glob("*.png"), folder / "table.csv", folder / "sample.json")
         tracker.log_metrics(
-            {"instances": lab.instances_run} | {row["figure"]: row["ours"] for row in overview}
+            {"instances": run.instances_run} | {row["figure"]: row["ours"] for row in overview}
         )
-    print_note(f"Wrote {folder}. Published times are from other machines: context, not a ratio.")
+    logger.info(
+        "Wrote %s. Published times are from other machines, so do not compare them.", folder
+    )
     return {
         name: json.loads(table.to_json(orient="records")),
         "means": overview,

@@ -9,7 +9,7 @@ from l2o.core.generators.families import generate
 from l2o.operations.analysis.out_of_sample import bills, excess
 from l2o.operations.analysis.structure import structure
 from l2o.operations.analysis.value import expected_value_booking
-from l2o.research.experiments.lab import Cell, Experiment, Lab, Settings, means
+from l2o.research.experiments.experiment import Cell, Experiment, ExperimentRun, Settings, means
 
 GRID = {"family": crainic.FAMILIES, **crainic.GRID, "scenarios": (25, 50, 100)}
 
@@ -24,18 +24,18 @@ def _both_plans(cell: Cell, settings: Settings) -> list[Cell]:
     ]
 
 
-def _table(lab: Lab, plan: str, *columns: str) -> pd.DataFrame:
-    table = lab.measure(_both_plans)
+def _table(run: ExperimentRun, plan: str, *columns: str) -> pd.DataFrame:
+    table = run.measure(_both_plans)
     return means(table[table["plan"] == plan], list(GRID), *columns)
 
 
 _SHAPE = ("gap", "booked_cost_share", "booked_fill", "spot_fill")
 EXPERIMENTS = {
-    "crainic-2014-table-1": Experiment("VSS", lambda lab: _table(lab, "mean", "vss"), 360, GRID),
+    "crainic-2014-table-1": Experiment("VSS", lambda run: _table(run, "mean", "vss"), 360, GRID),
     "crainic-2014-table-2": Experiment(
-        "The stochastic plan", lambda lab: _table(lab, "stochastic", *_SHAPE), 360, GRID
+        "The stochastic plan", lambda run: _table(run, "stochastic", *_SHAPE), 360, GRID
     ),
     "crainic-2014-table-3": Experiment(
-        "The expected-value plan", lambda lab: _table(lab, "mean", *_SHAPE), 360, GRID
+        "The expected-value plan", lambda run: _table(run, "mean", *_SHAPE), 360, GRID
     ),
 }

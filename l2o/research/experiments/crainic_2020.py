@@ -11,7 +11,7 @@ from l2o.core.generators.families import generate
 from l2o.operations.analysis.out_of_sample import bills
 from l2o.operations.analysis.structure import structure
 from l2o.operations.analysis.value import expected_value_booking, value
-from l2o.research.experiments.lab import Cell, Experiment, Lab, Settings, means
+from l2o.research.experiments.experiment import Cell, Experiment, ExperimentRun, Settings, means
 
 NO_LOSS = "no-loss"
 PAPER_INSTANCES = 51_840
@@ -29,8 +29,8 @@ def _study(cell: Cell, settings: Settings) -> Cell:
     return asdict(value(instance, settings.solver, best=best)) | asdict(structure(best.bill))
 
 
-def _table(by: Sequence[str], columns: Sequence[str], lab: Lab) -> pd.DataFrame:
-    table = lab.measure(_study)
+def _table(by: Sequence[str], columns: Sequence[str], run: ExperimentRun) -> pd.DataFrame:
+    table = run.measure(_study)
     table["market"] = table["availability"].where(table["availability"] == "av1", "av2+av3")
     return means(table, ("family", "types", *by), *columns)
 
@@ -41,8 +41,8 @@ def _mean_plan_fails(cell: Cell, settings: Settings) -> Cell:
     return {"infeasible_percent": 100 * (not bill.served.all())}
 
 
-def _table_4(lab: Lab) -> pd.DataFrame:
-    table = lab.measure(_mean_plan_fails)
+def _table_4(run: ExperimentRun) -> pd.DataFrame:
+    table = run.measure(_mean_plan_fails)
     for axis, bands in _BANDS.items():
         table[f"{axis}_band"] = [bands.get(share, f"{100 * share:g}") for share in table[axis]]
     return means(table, ("types", "premium", "sl_band", "tl", "bl_band"), "infeasible_percent")
@@ -52,12 +52,12 @@ def _experiment(
     title: str, by: Sequence[str], columns: Sequence[str], control: bool = False
 ) -> Experiment:
     shown = ("types", "availability", "premium")
+    families = (*capacity_loss.FAMILIES, NO_LOSS) if control else capacity_loss.FAMILIES
     return Experiment(
         title,
         partial(_table, by, columns),
         PAPER_INSTANCES,
-        {"family": (*capacity_loss.FAMILIES, *[NO_LOSS] * control)}
-        | {axis: _AXES[axis] for axis in shown},
+        {"family": families} | {axis: _AXES[axis] for axis in shown},
         {axis: values for axis, values in _AXES.items() if axis not in shown},
         {"instances": 2, "gap": 2e-3},
     )

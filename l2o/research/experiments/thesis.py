@@ -17,7 +17,7 @@ from l2o.operations.analysis.out_of_sample import bills, excess
 from l2o.operations.analysis.sensitivity import policies
 from l2o.operations.analysis.structure import structure
 from l2o.operations.analysis.value import value
-from l2o.research.experiments.lab import Cell, Experiment, Lab, Settings, means
+from l2o.research.experiments.experiment import Cell, Experiment, ExperimentRun, Settings, means
 from l2o.solver.planning.bounds.volume import VolumeBound
 from l2o.solver.planning.heuristics.hedging import bundle_hedging
 from l2o.solver.planning.prepare.problem import Problem
@@ -28,12 +28,12 @@ NO_SPREAD = "-"
 _BY = ("family", "spread")
 
 
-def _cells(lab: Lab) -> list[Cell]:
+def _cells(run: ExperimentRun) -> list[Cell]:
     """Sets R have no spreads, so they get one row."""
-    first = lab.grid["spread"][0]
+    first = run.grid["spread"][0]
     return [
         cell if cell["family"][0] == "t" else cell | {"spread": NO_SPREAD}
-        for cell in lab.cells()
+        for cell in run.cells()
         if cell["family"][0] == "t" or cell["spread"] == first
     ]
 
@@ -78,13 +78,13 @@ def _timing(cell: Cell, _settings: Settings) -> Cell:
     seconds = {}
     for threads, column in (("1", "seconds_1_thread"), ("2", "seconds_2_threads")):
         with patch.dict(os.environ, L2O_THREADS=threads):
-            seconds[column] = _hedged(instance)[1]
+            seconds[column] = _hedged(instance).seconds
     return seconds
 
 
-def _table_3(lab: Lab) -> pd.DataFrame:
-    lab.context = replace(lab.context, workers=Workers(1))  # one at a time, for the cores' sake
-    return means(lab.measure(_timing, _cells(lab)), _BY, "seconds_1_thread", "seconds_2_threads")
+def _table_3(run: ExperimentRun) -> pd.DataFrame:
+    run.context = replace(run.context, workers=Workers(1))  # one at a time, for the cores' sake
+    return means(run.measure(_timing, _cells(run)), _BY, "seconds_1_thread", "seconds_2_threads")
 
 
 def _uncertainty(cell: Cell, settings: Settings) -> Cell:
@@ -103,8 +103,8 @@ def _policies(cell: Cell, settings: Settings) -> list[Cell]:
     return policies(instance, settings.solver.solve(instance), settings.solver)
 
 
-def _policy_table(lab: Lab) -> pd.DataFrame:
-    table = lab.measure(_policies, _cells(lab))
+def _policy_table(run: ExperimentRun) -> pd.DataFrame:
+    table = run.measure(_policies, _cells(run))
     table["without_plan_percent"] = 100 * table["types_booked"].isna()
     return means(
         table,
@@ -122,8 +122,8 @@ def _sets(*families: str) -> dict:
 EXPERIMENTS = {
     "thesis-table-4.1": Experiment(
         "The exact method and bundle hedging",
-        lambda lab: means(
-            lab.measure(_validation, _cells(lab)),
+        lambda run: means(
+            run.measure(_validation, _cells(run)),
             _BY,
             "solver_gap",
             "solver_seconds",
@@ -135,8 +135,8 @@ EXPERIMENTS = {
     ),
     "thesis-table-4.2": Experiment(
         "Bundle hedging and the volume bound",
-        lambda lab: means(
-            lab.measure(_validation, _cells(lab)),
+        lambda run: means(
+            run.measure(_validation, _cells(run)),
             _BY,
             *("hedging_above_bound", "bound_booking_extra", "bound_booking_extra_max"),
             *("bound_booking_days_not_served", "hedging_above_solver"),
@@ -149,8 +149,8 @@ EXPERIMENTS = {
     ),
     "thesis-table-4.4": Experiment(
         "EVPI and VSS",
-        lambda lab: means(
-            lab.measure(_uncertainty, _cells(lab)),
+        lambda run: means(
+            run.measure(_uncertainty, _cells(run)),
             _BY,
             "evpi",
             "evpi_max",
@@ -163,8 +163,8 @@ EXPERIMENTS = {
     ),
     "thesis-table-4.5": Experiment(
         "The structure of the plans",
-        lambda lab: means(
-            lab.measure(_uncertainty, _cells(lab)),
+        lambda run: means(
+            run.measure(_uncertainty, _cells(run)),
             _BY,
             "types_booked",
             "booked_cost_share",

@@ -7,7 +7,7 @@ import pandas as pd
 from l2o.core.generators.families import drawn_options, generate
 from l2o.core.runtime.budget import Budget
 from l2o.operations.analysis.out_of_sample import bills, excess
-from l2o.research.experiments.lab import Cell, Experiment, Lab, Settings, means
+from l2o.research.experiments.experiment import Cell, Experiment, ExperimentRun, Settings, means
 from l2o.solver.planning.heuristics.hedging import bundle_hedging, hedging
 from l2o.solver.planning.prepare.problem import Problem
 
@@ -40,9 +40,9 @@ def _gaps(cell: Cell, settings: Settings) -> list[Cell]:
     return [row | {"gap": excess(bill, exact)} for row, bill in zip(rows, others, strict=True)]
 
 
-def _tune(lab: Lab) -> pd.DataFrame:
+def _tune(run: ExperimentRun) -> pd.DataFrame:
     figures = ("gap", "gap_max", "converged", "rounds", "seconds")
-    return means(lab.measure(_gaps), ("method", "family", "rho"), *figures)
+    return means(run.measure(_gaps), ("method", "family", "rho"), *figures)
 
 
 EXPERIMENTS = {

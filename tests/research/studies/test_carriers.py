@@ -8,9 +8,10 @@ import pytest
 from l2o.core.errors import VerificationError
 from l2o.core.runtime.budget import Budget
 from l2o.research.studies.carriers import mip
-from l2o.research.studies.carriers.arrays import Best, as_arrays
-from l2o.research.studies.carriers.check import check
-from l2o.research.studies.carriers.solve import METHODS, solve
+from l2o.research.studies.carriers.answer import check
+from l2o.research.studies.carriers.arrays import TenderIncumbent, as_arrays
+from l2o.research.studies.carriers.request import CarriersRequest
+from l2o.research.studies.carriers.solve import METHODS, solve_tender
 from l2o.research.studies.carriers.tender import Tender, TenderOptions, generate
 from tests.support import EXAMPLES
 
@@ -47,19 +48,22 @@ def tiny(seed, prices=(1,)):
         *[range(4 if parcel.compulsory else 5) for parcel in tender.parcels]
     ):
         placed = [
-            (parcel, home) for parcel, home in zip(tender.parcels, homes, strict=True) if home < 4
+            (parcel, vehicle_of)
+            for parcel, vehicle_of in zip(tender.parcels, homes, strict=True)
+            if vehicle_of < 4
         ]
         used = [
-            max(c.min_count, len({home for _, home in placed if home // 2 == n}))
+            max(c.min_count, len({vehicle_of for _, vehicle_of in placed if vehicle_of // 2 == n}))
             for n, c in enumerate(tender.carriers)
         ]
         fits = all(
-            sum(p.size for p, home in placed if home == v) <= tender.carriers[v // 2].capacity
+            sum(p.size for p, vehicle_of in placed if vehicle_of == v)
+            <= tender.carriers[v // 2].capacity
             for v in range(4)
         )
         if fits and sum(used) <= (tender.max_vehicles or 4):
             paid = sum(c.cost * n for c, n in zip(tender.carriers, used, strict=True))
-            best = min(best, paid - sum(p.profits[home // 2] for p, home in placed))
+            best = min(best, paid - sum(p.profits[vehicle_of // 2] for p, vehicle_of in placed))
     return tender, best
 
 
@@ -87,6 +91,10 @@ def test_generated_classes_close_their_gap(kind):
     answer.vehicles[0].parcels.pop()
     with pytest.raises(VerificationError, match="lost"):
         check(tender, answer)
+
+
+def solve(instance, method="auto", **options):
+    return solve_tender(instance, CarriersRequest(method=method, **options))
 
 
 def test_tables_in_and_an_assignment_out(cli):
@@ -168,7 +176,7 @@ def test_gasp_beats_every_single_pass(kind):
 
 def test_the_matheuristic_improves_on_its_start_until_it_reaches_its_goal():
     tender = generate(TenderOptions(kind="1", parcels=10), 0)
-    best, optimum = Best(as_arrays(tender)), solve(tender, "mip", gap=0).cost
+    best, optimum = TenderIncumbent(as_arrays(tender)), solve(tender, "mip", gap=0).cost
     best.offer([])
     mip.matheuristic(best, 0, Budget(20), goal=optimum)
     assert best.cost == optimum < 0

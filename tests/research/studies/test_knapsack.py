@@ -6,11 +6,16 @@ import pytest
 
 import l2o
 from l2o.core.errors import VerificationError
+from l2o.research.studies.knapsack.answer import check
 from l2o.research.studies.knapsack.cargo import CargoOptions, Profits, generate
-from l2o.research.studies.knapsack.check import check
 from l2o.research.studies.knapsack.models import beta, logit
-from l2o.research.studies.knapsack.solve import solve
+from l2o.research.studies.knapsack.request import KnapsackRequest
+from l2o.research.studies.knapsack.solve import solve_cargo
 from tests.support import EXAMPLES
+
+
+def solve(instance, method="two-stage", **options):
+    return solve_cargo(instance, KnapsackRequest(method=method, time_limit=60, **options))
 
 
 def brute_force(cargo):
@@ -40,7 +45,7 @@ def test_against_brute_force(seed):
     )
     best = brute_force(cargo)
     for method in ("approximation", "rule", "mean", "two-stage"):
-        answer = solve(cargo, method, with_value=True)
+        answer = solve(cargo, method, value=True)
         check(cargo, answer)
         assert answer.expected_profit - 1e-6 <= best <= answer.upper_bound + 1e-4
     assert (answer.status, answer.expected_profit) == ("optimal", pytest.approx(best))
@@ -94,7 +99,7 @@ def test_evpi_and_vss_are_about_the_optimum_whatever_the_method():
     best, mean = brute_force(cargo), solve(cargo, "mean").expected_profit
     assert mean < 0.995 * best
     for method in ("approximation", "mean", "two-stage"):
-        answer = solve(cargo, method, with_value=True)
+        answer = solve(cargo, method, value=True)
         assert answer.vss == pytest.approx(100 * (1 - mean / best))
         assert answer.value_error_at_most < 1e-4
 

@@ -6,13 +6,18 @@ import pytest
 import l2o
 from l2o.core.errors import VerificationError
 from l2o.core.runtime.budget import Budget
-from l2o.research.studies.tour.check import check
+from l2o.research.studies.tour.answer import check
 from l2o.research.studies.tour.hedging import hedging
 from l2o.research.studies.tour.local_search import length
 from l2o.research.studies.tour.network import Network, NetworkOptions, generate
-from l2o.research.studies.tour.solve import METHODS, solve
+from l2o.research.studies.tour.request import TourRequest
+from l2o.research.studies.tour.solve import METHODS, solve_tour
 from l2o.research.studies.tour.tsplib import read_tsplib
 from tests.support import EXAMPLES
+
+
+def solve(instance, method="exact", **options):
+    return solve_tour(instance, TourRequest(method=method, **options))
 
 
 def shortest(cost):
@@ -41,7 +46,7 @@ def test_against_every_tour_with_one_way_times_too(method):
 
 def test_evpi_and_vss():
     network = generate(NetworkOptions(nodes=7, scenarios=5), 1)
-    answer = solve(network, with_value=True)
+    answer = solve(network, value=True)
     assert answer.evpi == pytest.approx(
         100 * (1 - np.mean([shortest(day) for day in network.quickest]) / answer.cost)
     )
@@ -121,7 +126,7 @@ def test_hedging_brings_the_scenarios_to_better_tours_than_the_mean_does():
 
 def test_evpi_and_vss_do_not_depend_on_the_method():
     network = generate(NetworkOptions(kind="d4", nodes=14, scenarios=6), 0)
-    exact, mean = (solve(network, method, with_value=True) for method in ("exact", "mean"))
+    exact, mean = (solve(network, method, value=True) for method in ("exact", "mean"))
     assert (mean.evpi, mean.vss) == pytest.approx((exact.evpi, exact.vss))
     assert mean.vss > 1
 

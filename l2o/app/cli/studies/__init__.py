@@ -1,5 +1,1 @@
-"""The neighbouring problems' commands."""
-
-from l2o.app.cli.studies import carriers, city, knapsack, tour
-
-COMMANDS = (carriers.carriers, city.city, knapsack.knapsack, tour.tour)
+"""The commands of the four studies."""

@@ -9,7 +9,7 @@ import numpy as np
 from l2o.core.errors import InputError
 from l2o.core.model.numbers import MOST_UNITS
 from l2o.core.runtime.arrays import Flags, Floats, Ints
-from l2o.core.runtime.price_step import next_step, price_step
+from l2o.core.runtime.optimisation.price_step import next_step, price_step
 from l2o.research.studies.carriers.tender import Tender
 from l2o.solver.planning.prepare.grid import on_grid
 
@@ -25,9 +25,9 @@ class TenderArrays(NamedTuple):
     profit: Floats  # per parcel and carrier
     room: Ints
     cost: Floats
-    fewest: Ints
-    most: Ints
-    most_in_all: int
+    min_count: Ints
+    max_count: Ints
+    max_vehicles: int
 
 
 def as_arrays(tender: Tender) -> TenderArrays:
@@ -40,20 +40,22 @@ def as_arrays(tender: Tender) -> TenderArrays:
             "The parcels' sizes have too many digits to add up exactly. Round them to 12 digits."
         )
     room = np.minimum(grid.rooms([carrier.capacity for carrier in carriers]), grid.up.sum())
-    fewest = np.array([carrier.min_count for carrier in carriers])
+    min_count = np.array([carrier.min_count for carrier in carriers])
     useful = np.minimum(2 * grid.up.sum() // np.maximum(room, 1) + 1, len(parcels))
     offered = [MOST_UNITS if carrier.count is None else carrier.count for carrier in carriers]
-    most = np.minimum(offered, np.maximum(useful, fewest))
+    max_count = np.minimum(offered, np.maximum(useful, min_count))
     return TenderArrays(
         size=grid.up,
         compulsory=np.array([parcel.compulsory for parcel in parcels]),
         profit=np.array([parcel.profits for parcel in parcels], float),
         room=room,
         cost=np.array([carrier.cost for carrier in carriers], float),
-        fewest=fewest,
-        most=most,
-        most_in_all=int(
-            most.sum() if tender.max_vehicles is None else min(tender.max_vehicles, most.sum())
+        min_count=min_count,
+        max_count=max_count,
+        max_vehicles=int(
+            max_count.sum()
+            if tender.max_vehicles is None
+            else min(tender.max_vehicles, max_count.sum())
         ),
     )
 
@@ -63,9 +65,11 @@ def counts(arrays: TenderArrays, vehicles: Sequence[CarrierVehicle]) -> Ints:
 
 
 def net_cost(arrays: TenderArrays, vehicles: Sequence[CarrierVehicle]) -> float:
-    """Vehicles less profits, with empty vehicles paid for up to each minimum; infinite if not
-    allowed."""
-    used = np.maximum(counts(arrays, vehicles), arrays.fewest)
+    """Vehicle costs less profits, or infinity if the vehicles are infeasible.
+
+    Empty vehicles are paid for up to each carrier's minimum.
+    """
+    used = np.maximum(counts(arrays, vehicles), arrays.min_count)
     parcel = np.array([each for _, load in vehicles for each in load], np.int64)
     vehicle = np.repeat(np.arange(len(vehicles)), [len(load) for _, load in vehicles])
     carrier = np.array([each for each, _ in vehicles], np.int64)
@@ -73,8 +77,8 @@ def net_cost(arrays: TenderArrays, vehicles: Sequence[CarrierVehicle]) -> float:
     filled = np.zeros(len(vehicles), np.int64)
     np.add.at(filled, vehicle, arrays.size[parcel])
     is_allowed = (
-        (used <= arrays.most).all()
-        and used.sum() <= arrays.most_in_all
+        (used <= arrays.max_count).all()
+        and used.sum() <= arrays.max_vehicles
         and ((arrays.compulsory <= times) & (times <= 1)).all()
         and (filled <= arrays.room[carrier]).all()
     )
@@ -90,8 +94,8 @@ class Subtender(NamedTuple):
     numbers: Ints  # of its parcels, in the whole tender
 
 
-def without(arrays: TenderArrays, fixed: Sequence[CarrierVehicle]) -> Subtender:
-    """What is left to decide beside `fixed`."""
+def remaining_tender(arrays: TenderArrays, fixed: Sequence[CarrierVehicle]) -> Subtender:
+    """The subproblem that is left once the `fixed` vehicles are loaded."""
     left = np.setdiff1d(
         np.arange(len(arrays.size)), [each for _, load in fixed for each in load]
     ).astype(np.int64)
@@ -100,9 +104,9 @@ def without(arrays: TenderArrays, fixed: Sequence[CarrierVehicle]) -> Subtender:
         size=arrays.size[left],
         compulsory=arrays.compulsory[left],
         profit=arrays.profit[left],
-        fewest=np.maximum(arrays.fewest - used, 0),
-        most=arrays.most - used,
-        most_in_all=arrays.most_in_all - len(fixed),
+        min_count=np.maximum(arrays.min_count - used, 0),
+        max_count=arrays.max_count - used,
+        max_vehicles=arrays.max_vehicles - len(fixed),
     )
     return Subtender(rest, left)
 
@@ -113,7 +117,7 @@ def renumbered(vehicles: Sequence[CarrierVehicle], numbers: Ints) -> list[Carrie
     ]
 
 
-class Best:
+class TenderIncumbent:
     """The cheapest solution offered so far."""
 
     def __init__(self, arrays: TenderArrays) -> None:

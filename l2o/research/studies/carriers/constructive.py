@@ -17,12 +17,12 @@ ALPHA = 0.5
 WINDOW = 3
 # Best Assignment goes by profit, and by this much of the cost to break ties.
 TIE_BREAK = 1e-6
-LEAST_GAIN = 1e-9
+MIN_GAIN = 1e-9
 
 
 class Construction(NamedTuple):
     cost: float  # net of profits
-    home: Ints  # the vehicle of each parcel, or -1
+    vehicle_of: Ints  # the vehicle of each parcel, or -1
     carrier: Ints  # of each vehicle
 
 
@@ -30,8 +30,8 @@ class Construction(NamedTuple):
 def _may_open(arrays: TenderArrays, used: Ints, carrier: int) -> bool:
     committed = 0
     for other in range(len(used)):
-        committed += max(used[other] + (other == carrier), arrays.fewest[other])
-    return bool(used[carrier] < arrays.most[carrier] and committed <= arrays.most_in_all)
+        committed += max(used[other] + (other == carrier), arrays.min_count[other])
+    return bool(used[carrier] < arrays.max_count[carrier] and committed <= arrays.max_vehicles)
 
 
 @inner
@@ -39,11 +39,11 @@ def _new_carrier(arrays: TenderArrays, used: Ints, order: Ints, place: int, rule
     """The carrier of a new vehicle for the parcel at `place`, or -1 to leave it."""
     parcel = order[place]
     best = -1
-    least = np.inf
+    lowest_cost = np.inf
     for carrier in range(len(used)):
         if arrays.size[parcel] > arrays.room[carrier] or not _may_open(arrays, used, carrier):
             continue
-        cost = 0.0 if used[carrier] < arrays.fewest[carrier] else arrays.cost[carrier]
+        cost = 0.0 if used[carrier] < arrays.min_count[carrier] else arrays.cost[carrier]
         if rule == BEST_PROFITABLE:
             room = arrays.room[carrier]
             for follower in order[place:]:
@@ -57,45 +57,47 @@ def _new_carrier(arrays: TenderArrays, used: Ints, order: Ints, place: int, rule
         else:
             cost /= arrays.room[carrier]
             cost = cost if rule == BEST_FIT else TIE_BREAK * cost - arrays.profit[parcel, carrier]
-        if cost < least:
+        if cost < lowest_cost:
             best = carrier
-            least = cost
+            lowest_cost = cost
     return best
 
 
 @inner
 def _post_optimise(
-    arrays: TenderArrays, home: Ints, carrier: Ints, used: Ints, vehicles: int
+    arrays: TenderArrays, vehicle_of: Ints, carrier: Ints, used: Ints, vehicles: int
 ) -> None:
     """Move each load to its best carrier, then drop the vehicles that lose money and may go."""
     gain = np.zeros((vehicles, len(used)))
     load = np.zeros(vehicles, np.int64)
     is_needed = np.zeros(vehicles, np.int64)
-    for parcel in range(len(home)):
-        if home[parcel] >= 0:
-            load[home[parcel]] += arrays.size[parcel]
-            is_needed[home[parcel]] += arrays.compulsory[parcel]
+    for parcel in range(len(vehicle_of)):
+        if vehicle_of[parcel] >= 0:
+            load[vehicle_of[parcel]] += arrays.size[parcel]
+            is_needed[vehicle_of[parcel]] += arrays.compulsory[parcel]
             for other in range(len(used)):
-                gain[home[parcel], other] += arrays.profit[parcel, other]
+                gain[vehicle_of[parcel], other] += arrays.profit[parcel, other]
     for vehicle in range(vehicles):
         used[carrier[vehicle]] -= 1
         best = -1
-        least = np.inf if is_needed[vehicle] else 0.0
+        lowest_cost = np.inf if is_needed[vehicle] else 0.0
         for other in range(len(used)):
-            cost = (used[other] >= arrays.fewest[other]) * arrays.cost[other] - gain[vehicle, other]
+            cost = (used[other] >= arrays.min_count[other]) * arrays.cost[other] - gain[
+                vehicle, other
+            ]
             if (
-                cost < least
+                cost < lowest_cost
                 and load[vehicle] <= arrays.room[other]
                 and _may_open(arrays, used, other)
             ):
                 best = other
-                least = cost
+                lowest_cost = cost
         carrier[vehicle] = best
         if best >= 0:
             used[best] += 1
-    for parcel in range(len(home)):
-        if home[parcel] >= 0 and carrier[home[parcel]] < 0:
-            home[parcel] = -1
+    for parcel in range(len(vehicle_of)):
+        if vehicle_of[parcel] >= 0 and carrier[vehicle_of[parcel]] < 0:
+            vehicle_of[parcel] = -1
 
 
 @kernel
@@ -105,7 +107,7 @@ def construct(
     """`alpha` weighs profit against room. The next `window` parcels compete for each place."""
     parcels = len(order)
     order = order.copy()
-    home = np.full(parcels, -1, np.int64)
+    vehicle_of = np.full(parcels, -1, np.int64)
     carrier = np.empty(parcels, np.int64)
     room = np.empty(parcels, np.int64)
     used = np.zeros(len(arrays.room), np.int64)
@@ -123,8 +125,8 @@ def construct(
             for vehicle in range(vehicles):
                 profit = arrays.profit[parcel, carrier[vehicle]]
                 spare = room[vehicle] - arrays.size[parcel]
-                is_wanted = spare >= 0 and (profit >= 0 or arrays.compulsory[parcel])
-                if is_wanted and alpha * profit - (1 - alpha) * spare > merit:
+                is_allowed = spare >= 0 and (profit >= 0 or arrays.compulsory[parcel])
+                if is_allowed and alpha * profit - (1 - alpha) * spare > merit:
                     chosen = ahead
                     target = vehicle
                     merit = alpha * profit - (1 - alpha) * spare
@@ -137,57 +139,58 @@ def construct(
             used[opened] += 1
             vehicles += 1
         if target >= 0:
-            home[order[place]] = target
+            vehicle_of[order[place]] = target
             room[target] -= arrays.size[order[place]]
-    _post_optimise(arrays, home, carrier, used, vehicles)
+    _post_optimise(arrays, vehicle_of, carrier, used, vehicles)
     cost = 0.0
     for each in range(len(used)):
-        cost += arrays.cost[each] * max(used[each], arrays.fewest[each])
+        cost += arrays.cost[each] * max(used[each], arrays.min_count[each])
     for parcel in range(parcels):
-        if home[parcel] >= 0:
-            cost -= arrays.profit[parcel, carrier[home[parcel]]]
+        if vehicle_of[parcel] >= 0:
+            cost -= arrays.profit[parcel, carrier[vehicle_of[parcel]]]
         elif arrays.compulsory[parcel]:
             cost = np.inf
-    return Construction(cost, home, carrier)
+    return Construction(cost, vehicle_of, carrier)
 
 
 @kernel
-def swap(arrays: TenderArrays, home: Ints, carrier: Ints) -> None:
+def swap(arrays: TenderArrays, vehicle_of: Ints, carrier: Ints) -> None:
     """Steepest descent: trade a loaded optional parcel for an unloaded one that earns more."""
     load = np.zeros(len(carrier), np.int64)
-    for parcel in range(len(home)):
-        if home[parcel] >= 0:
-            load[home[parcel]] += arrays.size[parcel]
+    for parcel in range(len(vehicle_of)):
+        if vehicle_of[parcel] >= 0:
+            load[vehicle_of[parcel]] += arrays.size[parcel]
     while True:
-        best = LEAST_GAIN
+        best = MIN_GAIN
         leaving = -1
         entering = -1
-        for outside in range(len(home)):
-            for inside in range(len(home) if home[outside] < 0 else 0):
-                if home[inside] >= 0 and not arrays.compulsory[inside]:
-                    which = carrier[home[inside]]
-                    fits = (
-                        load[home[inside]] + arrays.size[outside] - arrays.size[inside]
-                        <= arrays.room[which]
-                    )
-                    gain = arrays.profit[outside, which] - arrays.profit[inside, which]
-                    if fits and gain > best:
-                        best = gain
-                        leaving = inside
-                        entering = outside
+        for outside in range(len(vehicle_of)):
+            if vehicle_of[outside] < 0:
+                for inside in range(len(vehicle_of)):
+                    if vehicle_of[inside] >= 0 and not arrays.compulsory[inside]:
+                        which = carrier[vehicle_of[inside]]
+                        fits = (
+                            load[vehicle_of[inside]] + arrays.size[outside] - arrays.size[inside]
+                            <= arrays.room[which]
+                        )
+                        gain = arrays.profit[outside, which] - arrays.profit[inside, which]
+                        if fits and gain > best:
+                            best = gain
+                            leaving = inside
+                            entering = outside
         if leaving < 0:
             return
-        load[home[leaving]] += arrays.size[entering] - arrays.size[leaving]
-        home[entering] = home[leaving]
-        home[leaving] = -1
+        load[vehicle_of[leaving]] += arrays.size[entering] - arrays.size[leaving]
+        vehicle_of[entering] = vehicle_of[leaving]
+        vehicle_of[leaving] = -1
 
 
-def as_vehicles(made: Construction) -> list[CarrierVehicle]:
+def as_vehicles(construction: Construction) -> list[CarrierVehicle]:
     loads = defaultdict(list)
-    for parcel, vehicle in enumerate(made.home.tolist()):
+    for parcel, vehicle in enumerate(construction.vehicle_of.tolist()):
         loads[vehicle].append(parcel)
     return [
-        CarrierVehicle(int(made.carrier[vehicle]), tuple(load))
+        CarrierVehicle(int(construction.carrier[vehicle]), tuple(load))
         for vehicle, load in loads.items()
         if vehicle >= 0
     ]

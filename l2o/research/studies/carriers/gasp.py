@@ -6,7 +6,7 @@ import numpy as np
 
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.parallel import cores, thread_map
-from l2o.research.studies.carriers.arrays import Best, CarrierVehicle, TenderArrays
+from l2o.research.studies.carriers.arrays import CarrierVehicle, TenderArrays, TenderIncumbent
 from l2o.research.studies.carriers.constructive import (
     ALPHA,
     BEST_ASSIGNMENT,
@@ -18,7 +18,7 @@ from l2o.research.studies.carriers.constructive import (
 )
 
 ITERATIONS = 2000
-MOST_WITHOUT_GAIN = 200
+MAX_WITHOUT_GAIN = 200
 WINDOWS = range(1, 9)
 
 
@@ -48,17 +48,17 @@ def _search(
         if found.cost < best.cost:
             best = found
             stalled = 0
-            swap(arrays, best.home, best.carrier)
-        if stalled == MOST_WITHOUT_GAIN:
+            swap(arrays, best.vehicle_of, best.carrier)
+        if stalled == MAX_WITHOUT_GAIN:
             alpha = random.random()
             window = int(random.choice(WINDOWS))
             stalled = 0
     if best.cost < inf:
-        swap(arrays, best.home, best.carrier)
+        swap(arrays, best.vehicle_of, best.carrier)
     return as_vehicles(best)
 
 
-def gasp(best: Best, seed: int, budget: Budget, iterations: int = ITERATIONS) -> None:
+def gasp(best: TenderIncumbent, seed: int, budget: Budget, iterations: int = ITERATIONS) -> None:
     for vehicles in thread_map(
         lambda thread: _search(best.arrays, [seed, thread], budget, iterations),
         range(max(2, cores())),

@@ -10,32 +10,32 @@ from l2o.core.runtime.mip import fill_shares, solve_mip
 from l2o.core.runtime.parallel import cores, thread_map
 from l2o.core.runtime.program import Program
 from l2o.research.studies.carriers.arrays import (
-    Best,
     CarrierVehicle,
     Subtender,
     TenderArrays,
+    TenderIncumbent,
     counts,
+    remaining_tender,
     renumbered,
-    without,
 )
 
-MOST_COLUMNS = 1_200_000
-SECONDS_A_SUBPROBLEM = 1.0
-VEHICLES_A_SUBPROBLEM = 4
+MAX_COLUMNS = 1_200_000
+SECONDS_PER_SUBPROBLEM = 1.0
+VEHICLES_PER_SUBPROBLEM = 4
 SPARE_VEHICLES = 3
-MOST_UNLOADED = 40
+MAX_UNLOADED = 40
 
 
 def columns_needed(arrays: TenderArrays) -> int:
-    return int(arrays.most.sum() * len(arrays.size))
+    return int(arrays.max_count.sum() * len(arrays.size))
 
 
-def solve_assignment(best: Best, budget: Budget, gap: float = 0) -> None:
+def solve_assignment(best: TenderIncumbent, budget: Budget, gap: float = 0) -> None:
     """Offer `best` the vehicles that HiGHS finds, and its bound."""
     arrays = best.arrays
-    if columns_needed(arrays) > MOST_COLUMNS:
+    if columns_needed(arrays) > MAX_COLUMNS:
         return
-    carrier = np.repeat(np.arange(len(arrays.room)), arrays.most)
+    carrier = np.repeat(np.arange(len(arrays.room)), arrays.max_count)
     program = Program()
     used = program.add_columns(arrays.cost[carrier], upper=1)
     fits = arrays.size <= arrays.room[carrier, None]
@@ -45,8 +45,8 @@ def solve_assignment(best: Best, budget: Budget, gap: float = 0) -> None:
     program.put(capacity[:, None], loaded, shares)
     program.put(capacity, used, -1)
     program.put(program.add_rows(1.0 * arrays.compulsory, 1), loaded)
-    program.put(program.add_rows(lower=arrays.fewest)[carrier], used)
-    program.put(program.add_rows(upper=[arrays.most_in_all]), used)
+    program.put(program.add_rows(lower=arrays.min_count)[carrier], used)
+    program.put(program.add_rows(upper=[arrays.max_vehicles]), used)
     later = np.flatnonzero(np.diff(carrier) == 0)
     program.put(
         program.add_rows(lower=np.zeros(len(later)))[:, None],
@@ -64,9 +64,9 @@ def solve_assignment(best: Best, budget: Budget, gap: float = 0) -> None:
         best.raise_bound(found.bound)
 
 
-def subproblem(best: Best, freed: Ints, random: np.random.Generator) -> Subtender:
+def subproblem(best: TenderIncumbent, freed: Ints, random: np.random.Generator) -> Subtender:
     """The parcels of the `freed` vehicles and some unloaded ones, with a few spare vehicles."""
-    rest, numbers = without(
+    rest, numbers = remaining_tender(
         best.arrays, [v for index, v in enumerate(best.vehicles) if index not in freed]
     )
     is_loaded = np.isin(
@@ -75,32 +75,32 @@ def subproblem(best: Best, freed: Ints, random: np.random.Generator) -> Subtende
     keep = np.sort(
         np.append(
             np.flatnonzero(is_loaded),
-            random.permutation(np.flatnonzero(~is_loaded))[:MOST_UNLOADED],
+            random.permutation(np.flatnonzero(~is_loaded))[:MAX_UNLOADED],
         )
     )
     limit = np.maximum(
-        counts(rest, [best.vehicles[index] for index in freed]) + SPARE_VEHICLES, rest.fewest
+        counts(rest, [best.vehicles[index] for index in freed]) + SPARE_VEHICLES, rest.min_count
     )
     part = rest._replace(
         size=rest.size[keep],
         compulsory=rest.compulsory[keep],
         profit=rest.profit[keep],
-        most=np.minimum(rest.most, limit),
+        max_count=np.minimum(rest.max_count, limit),
     )
     return Subtender(part, numbers[keep])
 
 
 def _solve_part(part: TenderArrays, numbers: Ints, budget: Budget) -> list[CarrierVehicle]:
-    best = Best(part)
-    solve_assignment(best, budget.within(SECONDS_A_SUBPROBLEM))
+    best = TenderIncumbent(part)
+    solve_assignment(best, budget.within(SECONDS_PER_SUBPROBLEM))
     return renumbered(best.vehicles, numbers)
 
 
-def matheuristic(best: Best, seed: int, budget: Budget, goal: float) -> None:
+def matheuristic(best: TenderIncumbent, seed: int, budget: Budget, goal: float) -> None:
     """Each thread frees other vehicles; the results are merged where they do not clash."""
     random = np.random.default_rng(seed)
     while goal < best.cost < inf and not budget.spent:
-        size = max(1, min(VEHICLES_A_SUBPROBLEM, len(best.vehicles) - 1))
+        size = max(1, min(VEHICLES_PER_SUBPROBLEM, len(best.vehicles) - 1))
         order = random.permutation(len(best.vehicles))
         before = best.vehicles
         groups = [order[start : start + size] for start in range(0, max(len(order), 1), size)][

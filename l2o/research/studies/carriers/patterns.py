@@ -12,12 +12,12 @@ from l2o.core.runtime.linear import LinearProgram
 from l2o.core.runtime.program import Program, check, is_optimal
 from l2o.core.runtime.rounding import error_share
 from l2o.research.studies.carriers.arrays import (
-    Best,
     CarrierVehicle,
     TenderArrays,
+    TenderIncumbent,
     counts,
+    remaining_tender,
     renumbered,
-    without,
 )
 from l2o.research.studies.carriers.constructive import BEST_PROFITABLE, one_pass
 from l2o.solver.packing.day import plain_day
@@ -25,16 +25,17 @@ from l2o.solver.packing.lp.knapsack import best_loads
 
 SMOOTHING = 0.7
 KNAPSACK_NODES = 2000
-COLUMNS_A_CARRIER = 15
-# In the LP's units, in which the dearest vehicle or parcel is worth 100.
+COLUMNS_PER_CARRIER = 15
+# In the LP's units, in which the most expensive vehicle or parcel is worth 100.
 TOLERANCE = 1e-6
-RUINOUS = 1e4
+BIG_M = 1e4
 # A dive's LPs only choose the next vehicles, so they need not be solved to the end.
 DIVE_GAP = 2e-4
-# Each step fixes the whole vehicles, and at least one in so many, with noise so that dives differ.
+# Each step fixes the whole vehicles, and at least one in this many, with noise so that dives
+# differ.
 NEARLY_WHOLE = 0.999
-VEHICLES_A_FIXED_ONE = 8
-LEAST_NOISE_FACTOR = 0.9
+VEHICLES_PER_FIXED_ONE = 8
+MIN_NOISE_FACTOR = 0.9
 
 
 @dataclass(frozen=True)
@@ -52,14 +53,14 @@ def _knapsack(arrays: TenderArrays, carrier: int, value: Floats) -> _BestLoad:
 
 
 def lagrangian(arrays: TenderArrays, prices: Floats) -> float:
-    """A bound from any prices on the parcels, those of optional ones being zero or less."""
+    """The Lagrangian bound for any prices on the parcels. Optional ones' must not be positive."""
     value = arrays.profit + prices[:, None]
     worth = np.array([_knapsack(arrays, c, value[:, c]).limit for c in range(len(arrays.room))])
     net = arrays.cost - worth
-    vehicles = arrays.fewest.copy()
+    vehicles = arrays.min_count.copy()
     for carrier in np.argsort(net)[: np.count_nonzero(net < 0)]:
         vehicles[carrier] = min(
-            arrays.most[carrier], vehicles[carrier] + arrays.most_in_all - vehicles.sum()
+            arrays.max_count[carrier], vehicles[carrier] + arrays.max_vehicles - vehicles.sum()
         )
     magnitude = np.abs(prices).sum() + (arrays.cost + worth) @ vehicles
     error = error_share(len(prices) + len(net)) * magnitude
@@ -69,7 +70,7 @@ def lagrangian(arrays: TenderArrays, prices: Floats) -> float:
 def fluid_prices(arrays: TenderArrays, budget: Budget) -> Floats:
     """Good first prices: the duals when parcels may be split between a carrier's vehicles."""
     program = Program()
-    vehicles = program.add_columns(arrays.cost, arrays.most, arrays.fewest)
+    vehicles = program.add_columns(arrays.cost, arrays.max_count, arrays.min_count)
     loaded = program.add_columns(
         -arrays.profit, upper=np.where(arrays.size[:, None] <= arrays.room, 2, 0)
     )
@@ -78,7 +79,7 @@ def fluid_prices(arrays: TenderArrays, budget: Budget) -> Floats:
     program.put(once[:, None], loaded)
     program.put(capacity, loaded, arrays.size[:, None] / np.maximum(arrays.room, 1))
     program.put(capacity, vehicles, -1)
-    program.put(program.add_rows(upper=[arrays.most_in_all]), vehicles)
+    program.put(program.add_rows(upper=[arrays.max_vehicles]), vehicles)
     costs = arrays.cost[arrays.cost > 0]
     lp = LinearProgram(program, money=float(np.median(costs)) / 100 if len(costs) else 1.0)
     is_solved = lp.solve(budget.part(0.5)) is not None
@@ -86,7 +87,7 @@ def fluid_prices(arrays: TenderArrays, budget: Budget) -> Floats:
     return np.where(arrays.compulsory, prices, np.minimum(prices, 0))
 
 
-class RestrictedMaster:
+class PatternMaster:
     """Rows: each parcel once at most, each carrier's vehicles, all vehicles."""
 
     def __init__(self, arrays: TenderArrays, budget: Budget) -> None:
@@ -95,13 +96,13 @@ class RestrictedMaster:
         self._money = max(arrays.cost.max(), np.abs(arrays.profit).max(initial=0)) / 100 or 1.0
         program = Program()
         rows = program.add_rows(np.where(arrays.compulsory, 1, -inf), 1)
-        program.add_rows(np.append(arrays.fewest, 0), np.append(arrays.most, arrays.most_in_all))
-        # Compulsory parcels may stay behind at a ruinous price, so that there is always a solution.
+        program.add_rows(
+            np.append(arrays.min_count, 0), np.append(arrays.max_count, arrays.max_vehicles)
+        )
+        # Compulsory parcels may stay behind at a big-M cost, so that there is always a solution.
         program.put(
             rows,
-            program.add_columns(
-                np.full(parcels, RUINOUS), upper=np.where(arrays.compulsory, inf, 0)
-            ),
+            program.add_columns(np.full(parcels, BIG_M), upper=np.where(arrays.compulsory, inf, 0)),
         )
         self._highs = program.load(relaxed=True)
         self._highs.setOptionValue("presolve", "off")
@@ -172,7 +173,7 @@ class RestrictedMaster:
                     [
                         v
                         for carrier in range(len(fee))
-                        for v in self._gainful(carrier, trial, prices, fee[carrier])
+                        for v in self._improving_columns(carrier, trial, prices, fee[carrier])
                     ]
                 )
                 if len(self.columns) > known:
@@ -180,14 +181,14 @@ class RestrictedMaster:
             else:
                 return
 
-    def _gainful(
+    def _improving_columns(
         self, carrier: int, trial: Floats, prices: Floats, fee: float
     ) -> list[CarrierVehicle]:
         """Loads that share no parcel, best first, while they improve the LP."""
         profit = self.arrays.profit[:, carrier]
         found = []
         value = profit + trial
-        for _ in range(COLUMNS_A_CARRIER):
+        for _ in range(COLUMNS_PER_CARRIER):
             load = list(_knapsack(self.arrays, carrier, value).parcels)
             if not load or (profit + prices)[load].sum() <= fee + TOLERANCE * self._money:
                 break
@@ -196,20 +197,21 @@ class RestrictedMaster:
         return found
 
 
-def dive(best: Best, root: RestrictedMaster, budget: Budget, random: np.random.Generator) -> None:
-    """Fix the LP's surest vehicles, solve the rest again, and offer a greedy completion each
-    time."""
+def dive(
+    best: TenderIncumbent, root: PatternMaster, budget: Budget, random: np.random.Generator
+) -> None:
+    """Fix some of the LP's vehicles, solve the rest again, and complete greedily each time."""
     arrays = best.arrays
     master = root
     numbers = np.arange(len(best.arrays.size))
     fixed: list[CarrierVehicle] = []
     while not budget.overdue:
         columns = list(master.columns)
-        chosen = _surest(master.arrays, columns, master.uses, random)
+        chosen = _columns_to_fix(master.arrays, columns, master.uses, random)
         if not chosen:
             return
         fixed += renumbered(chosen, numbers)
-        rest, left = without(arrays, fixed)
+        rest, left = remaining_tender(arrays, fixed)
         best.offer(fixed + (renumbered(one_pass(rest, BEST_PROFITABLE), left) if len(left) else []))
         if not len(left) or budget.spent:
             return
@@ -217,7 +219,7 @@ def dive(best: Best, root: RestrictedMaster, budget: Budget, random: np.random.G
         place[kept := np.flatnonzero(np.isin(numbers, left))] = np.arange(len(left))
         position = place.tolist()
         previous = master
-        master = RestrictedMaster(rest, budget)
+        master = PatternMaster(rest, budget)
         numbers = left
         loads = (
             CarrierVehicle(carrier, tuple(position[p] for p in load)) for carrier, load in columns
@@ -227,22 +229,22 @@ def dive(best: Best, root: RestrictedMaster, budget: Budget, random: np.random.G
         master.solve(budget, DIVE_GAP)
 
 
-def _surest(
+def _columns_to_fix(
     arrays: TenderArrays, columns: list[CarrierVehicle], uses: Floats, random: np.random.Generator
 ) -> list[CarrierVehicle]:
     chosen: list[CarrierVehicle] = []
     taken: set[int] = set()
-    wanted = max(1, int(uses.sum() / VEHICLES_A_FIXED_ONE))
-    for index in np.argsort(-uses * random.uniform(LEAST_NOISE_FACTOR, 1, len(uses))):
-        if uses[index] < TOLERANCE or (len(chosen) >= wanted and uses[index] < NEARLY_WHOLE):
+    count_to_fix = max(1, int(uses.sum() / VEHICLES_PER_FIXED_ONE))
+    for index in np.argsort(-uses * random.uniform(MIN_NOISE_FACTOR, 1, len(uses))):
+        if uses[index] < TOLERANCE or (len(chosen) >= count_to_fix and uses[index] < NEARLY_WHOLE):
             break
         vehicle = columns[index]
-        used = np.maximum(counts(arrays, [*chosen, vehicle]), arrays.fewest)
+        used = np.maximum(counts(arrays, [*chosen, vehicle]), arrays.min_count)
         if (
             vehicle.parcels
             and taken.isdisjoint(vehicle.parcels)
-            and (used <= arrays.most).all()
-            and used.sum() <= arrays.most_in_all
+            and (used <= arrays.max_count).all()
+            and used.sum() <= arrays.max_vehicles
         ):
             chosen.append(vehicle)
             taken.update(vehicle.parcels)

@@ -11,13 +11,13 @@ from l2o.core.model.registry import Registry
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.ratios import relative_gap
 from l2o.learning.methods.api import plan
-from l2o.research.studies.answers import Attained, head
+from l2o.research.studies.answers import StudyOutcome
 from l2o.research.studies.carriers import constructive
 from l2o.research.studies.carriers.answer import CarriersAnswer, LoadedVehicle
 from l2o.research.studies.carriers.arrays import (
-    Best,
     CarrierVehicle,
     TenderArrays,
+    TenderIncumbent,
     as_arrays,
     counts,
     renumbered,
@@ -29,7 +29,8 @@ from l2o.research.studies.carriers.mip import (
     solve_assignment,
     subproblem,
 )
-from l2o.research.studies.carriers.patterns import RestrictedMaster, dive, fluid_prices, lagrangian
+from l2o.research.studies.carriers.patterns import PatternMaster, dive, fluid_prices, lagrangian
+from l2o.research.studies.carriers.request import CarriersRequest
 from l2o.research.studies.carriers.tender import Tender, TenderOptions, generate
 from l2o.solver.planning.warm_up import warm_up
 
@@ -58,26 +59,17 @@ class CarriersParams:
 CARRIERS = CarriersParams()
 
 
-@dataclass(frozen=True)
-class CarriersRun:
-    """A method offers its vehicles and its bounds to `best`."""
-
-    best: Best
-    budget: Budget
-    gap: float
-    seed: int
+# A method offers its vehicles and its bounds to the incumbent.
+METHODS: Registry[Callable[[TenderIncumbent, CarriersRequest, Budget], None]] = Registry("method")
 
 
-METHODS: Registry[Callable[[CarriersRun], None]] = Registry("method")
-
-
-def _by_core_packer(best: Best, budget: Budget, gap: float, seed: int) -> None:
+def _by_core_packer(best: TenderIncumbent, budget: Budget, gap: float, seed: int) -> None:
     """With only compulsory parcels, and one profit for each, this is the core's problem."""
     arrays = best.arrays
     spot = tuple(
-        Spot(name=str(number), capacity=int(room), cost=cost, count=int(most))
-        for number, (room, cost, most) in enumerate(
-            zip(arrays.room, arrays.cost, arrays.most, strict=True)
+        Spot(name=str(number), capacity=int(room), cost=cost, count=int(max_count))
+        for number, (room, cost, max_count) in enumerate(
+            zip(arrays.room, arrays.cost, arrays.max_count, strict=True)
         )
         if room
     )
@@ -97,8 +89,10 @@ def _by_core_packer(best: Best, budget: Budget, gap: float, seed: int) -> None:
         best.bound = inf
 
 
-def _by_patterns(best: Best, budget: Budget, gap: float, random: np.random.Generator) -> None:
-    master = RestrictedMaster(best.arrays, budget)
+def _by_patterns(
+    best: TenderIncumbent, budget: Budget, gap: float, random: np.random.Generator
+) -> None:
+    master = PatternMaster(best.arrays, budget)
     master.add(best.vehicles)
     lp_gap = max(gap * CARRIERS.lp_gap_share, CARRIERS.least_lp_gap)
     master.solve(budget.part(CARRIERS.share_for_lp), lp_gap, best.cost)
@@ -108,21 +102,21 @@ def _by_patterns(best: Best, budget: Budget, gap: float, random: np.random.Gener
 
 
 @METHODS.register("auto")
-def _auto(run: CarriersRun) -> None:
-    best = run.best
-    budget = run.budget
+def _auto(best: TenderIncumbent, request: CarriersRequest, budget: Budget) -> None:
     arrays = best.arrays
-    gap = max(run.gap, CARRIERS.least_gap)
-    random = np.random.default_rng(run.seed)
+    gap = max(request.gap, CARRIERS.least_gap)
+    random = np.random.default_rng(request.seed)
 
     def is_open() -> bool:
         return best.bound < inf and relative_gap(best.cost, best.bound) > gap and not budget.spent
 
-    if arrays.compulsory.all() and not (np.ptp(arrays.profit, axis=1).any() or arrays.fewest.any()):
-        share = 1 if arrays.most_in_all == arrays.most.sum() else CARRIERS.share_for_core
-        _by_core_packer(best, budget.part(share), gap, run.seed)
+    if arrays.compulsory.all() and not (
+        np.ptp(arrays.profit, axis=1).any() or arrays.min_count.any()
+    ):
+        share = 1 if arrays.max_vehicles == arrays.max_count.sum() else CARRIERS.share_for_core
+        _by_core_packer(best, budget.part(share), gap, request.seed)
     if is_open():
-        gasp(best, run.seed, budget.part(CARRIERS.share_for_start), CARRIERS.start_iterations)
+        gasp(best, request.seed, budget.part(CARRIERS.share_for_start), CARRIERS.start_iterations)
         _by_patterns(best, budget, gap, random)
     columns = columns_needed(arrays)
     if is_open() and (columns < CARRIERS.small_model or best.cost == inf):
@@ -133,11 +127,11 @@ def _auto(run: CarriersRun) -> None:
         _solve_a_part(best, budget, random)
 
 
-def _solve_a_part(best: Best, budget: Budget, random: np.random.Generator) -> None:
+def _solve_a_part(best: TenderIncumbent, budget: Budget, random: np.random.Generator) -> None:
     order = random.permutation(len(best.vehicles))
     freed = order[: random.integers(CARRIERS.fewest_freed, CARRIERS.most_freed)]
     part = subproblem(best, freed, random)
-    again = Best(part.arrays)
+    again = TenderIncumbent(part.arrays)
     again.offer(
         [
             CarrierVehicle(
@@ -152,73 +146,69 @@ def _solve_a_part(best: Best, budget: Budget, random: np.random.Generator) -> No
 
 
 @METHODS.register("mip")
-def _mip(run: CarriersRun) -> None:
-    run.best.offer([])  # declining everything, where that is allowed
-    solve_assignment(run.best, run.budget, run.gap)
+def _mip(best: TenderIncumbent, request: CarriersRequest, budget: Budget) -> None:
+    best.offer([])  # declining everything, where that is allowed
+    solve_assignment(best, budget, request.gap)
 
 
 @METHODS.register("bfd")
-def _best_fit_decreasing(run: CarriersRun) -> None:
-    run.best.offer(constructive.one_pass(run.best.arrays, constructive.BEST_FIT))
+def _best_fit_decreasing(best: TenderIncumbent, request: CarriersRequest, budget: Budget) -> None:
+    best.offer(constructive.one_pass(best.arrays, constructive.BEST_FIT))
 
 
 @METHODS.register("bp")
-def _best_profitable(run: CarriersRun) -> None:
-    run.best.offer(constructive.one_pass(run.best.arrays, constructive.BEST_PROFITABLE))
+def _best_profitable(best: TenderIncumbent, request: CarriersRequest, budget: Budget) -> None:
+    best.offer(constructive.one_pass(best.arrays, constructive.BEST_PROFITABLE))
 
 
 @METHODS.register("ba")
-def _best_assignment(run: CarriersRun) -> None:
-    run.best.offer(constructive.one_pass(run.best.arrays, constructive.BEST_ASSIGNMENT))
+def _best_assignment(best: TenderIncumbent, request: CarriersRequest, budget: Budget) -> None:
+    best.offer(constructive.one_pass(best.arrays, constructive.BEST_ASSIGNMENT))
 
 
 @METHODS.register("gasp")
-def _gasp(run: CarriersRun) -> None:
-    gasp(run.best, run.seed, run.budget)
+def _gasp(best: TenderIncumbent, request: CarriersRequest, budget: Budget) -> None:
+    gasp(best, request.seed, budget)
 
 
 @METHODS.register("mbm")
-def _model_based(run: CarriersRun) -> None:
-    best = run.best
-    gasp(best, run.seed, run.budget.part(CARRIERS.share_before_matheuristic))
-    matheuristic(best, run.seed, run.budget, best.bound + run.gap * abs(best.bound))
+def _model_based(best: TenderIncumbent, request: CarriersRequest, budget: Budget) -> None:
+    gasp(best, request.seed, budget.part(CARRIERS.share_before_matheuristic))
+    matheuristic(best, request.seed, budget, best.bound + request.gap * abs(best.bound))
 
 
-def _obstacle(tender: Tender, arrays: TenderArrays) -> str | None:
-    if arrays.fewest.sum() > arrays.most_in_all:
+def _why_infeasible(tender: Tender, arrays: TenderArrays) -> str | None:
+    if arrays.min_count.sum() > arrays.max_vehicles:
         return (
-            f"The carriers' minimums add up to {arrays.fewest.sum()} vehicles, above the limit of "
-            f"{arrays.most_in_all}."
+            f"The carriers' minimums add up to {arrays.min_count.sum()} vehicles, above the limit "
+            f"of {arrays.max_vehicles}."
         )
-    largest = arrays.room[arrays.most > 0].max(initial=0)
+    largest = arrays.room[arrays.max_count > 0].max(initial=0)
     for parcel in np.flatnonzero(arrays.compulsory & (arrays.size > largest))[:1]:
         return (
             f"The compulsory parcel '{tender.parcels[parcel].name}', of size "
             f"{tender.parcels[parcel].size}, fits no vehicle."
         )
-    rooms = np.sort(np.repeat(arrays.room, arrays.most))[::-1][: arrays.most_in_all]
+    rooms = np.sort(np.repeat(arrays.room, arrays.max_count))[::-1][: arrays.max_vehicles]
     if arrays.size @ arrays.compulsory > sum(rooms.tolist()):
         return "The compulsory parcels are larger, in all, than the vehicles allowed."
     return None
 
 
-def solve(
-    tender: Tender, method: str = "auto", time_limit: float = 60, gap: float = 1e-4, seed: int = 0
-) -> CarriersAnswer:
-    run_method = METHODS.named(method)
+def solve_tender(tender: Tender, request: CarriersRequest) -> CarriersAnswer:
+    run_method = METHODS.named(request.method)
+    # Compile before the clock starts.
     warm_up()
-    gasp(
-        Best(as_arrays(generate(TenderOptions(parcels=3), 0))), 0, Budget(), 0
-    )  # compiles off the clock
-    with Budget(time_limit).running() as budget:
+    gasp(TenderIncumbent(as_arrays(generate(TenderOptions(parcels=3), 0))), 0, Budget(), 0)
+    with Budget(request.time_limit).running() as budget:
         arrays = as_arrays(tender)
-        best = Best(arrays)
-        reason = _obstacle(tender, arrays)
+        best = TenderIncumbent(arrays)
+        reason = _why_infeasible(tender, arrays)
         best.raise_bound(inf if reason else lagrangian(arrays, fluid_prices(arrays, budget)))
         if not reason:
-            run_method(CarriersRun(best, budget, gap, seed))
-        attained = Attained(best.cost, best.bound, best.has_failed)
-        answer = CarriersAnswer(**head("carriers", method, budget, attained, gap).to_dict())
+            run_method(best, request, budget)
+        outcome = StudyOutcome(best.cost, best.bound, best.has_failed)
+        answer = CarriersAnswer.of(outcome, request, budget)
     if best.cost == inf == best.bound:
         reason = (
             reason or "The compulsory parcels cannot be packed whole into the vehicles allowed."
@@ -228,9 +218,9 @@ def solve(
     return answer if best.cost == inf else _with_vehicles(answer, tender, best)
 
 
-def _with_vehicles(answer: CarriersAnswer, tender: Tender, best: Best) -> CarriersAnswer:
+def _with_vehicles(answer: CarriersAnswer, tender: Tender, best: TenderIncumbent) -> CarriersAnswer:
     """Vehicles that are paid for only to meet a minimum are listed, empty."""
-    idle = np.maximum(best.arrays.fewest - counts(best.arrays, best.vehicles), 0)
+    idle = np.maximum(best.arrays.min_count - counts(best.arrays, best.vehicles), 0)
     empty = [
         CarrierVehicle(carrier, ()) for carrier, units in enumerate(idle) for _ in range(units)
     ]

@@ -1,11 +1,13 @@
 """Parcels, carriers, and their tables."""
 
+from math import inf
 from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, FiniteFloat, model_validator
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import option
 from l2o.core.model.numbers import Amount, Count, Positive
 from l2o.core.model.validation import Record, validate
 from l2o.formats.cells import columns
@@ -13,7 +15,9 @@ from l2o.formats.cells.table import Dialect, Table
 from l2o.formats.cells.units import base_unit
 from l2o.formats.files.access import OnNote
 from l2o.formats.rates.records import records
+from l2o.research.studies.carriers.request import CarriersRequest
 
+MAX_MIN_COUNT = 100_000
 _YES = ("1", "1.0", "yes", "y", "true", "x")
 _NO = ("0", "0.0", "no", "n", "false", "")
 _CARRIERS = {field: columns.RATES[field] for field in ("capacity", "cost", "count", "min_count")}
@@ -45,13 +49,25 @@ class Tender(Record):
             if len({each.name for each in named}) < len(named):
                 raise ValueError(f"two {what} have the same name. Give each its own.")
         for carrier in self.carriers:
-            if carrier.min_count > (
-                100_000 if carrier.count is None else min(carrier.count, 100_000)
-            ):
+            limit = min(MAX_MIN_COUNT, inf if carrier.count is None else carrier.count)
+            if carrier.min_count > limit:
                 raise ValueError(
-                    f"the min_count of '{carrier.name}' is above its count, or 100,000. Lower it."
+                    f"the min_count of '{carrier.name}' is above its count, or {MAX_MIN_COUNT:,}. "
+                    "Lower it."
                 )
         return self
+
+
+def load_tender(request: CarriersRequest, note: OnNote) -> Tender:
+    """From the request's tables, or generated."""
+    has_files = bool(request.parcels and request.carriers)
+    request.require_one_source(has_files, f"{option('parcels')} and {option('carriers')}")
+    if has_files:
+        return read_tender(
+            request.parcels, request.carriers, request.max_vehicles, request.dialect, note
+        )
+    tender = generate(request.generator_options(TenderOptions), request.seed)
+    return tender.model_copy(update={"max_vehicles": request.max_vehicles})
 
 
 def read_tender(
@@ -102,7 +118,7 @@ def read_tender(
     if bad := [at for at, mark in enumerate(marks) if mark not in _YES + _NO]:
         raise InputError(
             f"{table.place('compulsory')}: neither yes nor no in "
-            f"{table.listed(bad, 'compulsory')}. Mend it there."
+            f"{table.listed(bad, 'compulsory')}. Correct it there."
         )
     names = table.text("name") if "name" in table.place_of else [f"row {row}" for row in table.rows]
     listed = [
@@ -128,32 +144,31 @@ class TenderOptions(Record):
     compulsory: float = Field(0.5, ge=0, le=1)  # class 3 and the tender
 
 
-def generate(recipe: TenderOptions, seed: int) -> Tender:
-    """The paper's classes 0 to 3, or a tender of 1,000 parcels and 10 carriers with 100 trucks
-    each."""
+def generate(options: TenderOptions, seed: int) -> Tender:
+    """The paper's classes 0 to 3, or a tender of 1,000 parcels and 10 carriers of 100 trucks."""
     random = np.random.default_rng(seed)
-    is_tender = recipe.kind == "tender"
-    count = recipe.parcels or (1000 if is_tender else 500)
-    size = random.integers({"i1": 1, "i2": 20, "i3": 50}[recipe.sizes], 100, count, endpoint=True)
-    capacity = np.array({"a": (100, 120, 150), "b": (60, 80, 100, 120, 150)}[recipe.types])
+    is_tender = options.kind == "tender"
+    count = options.parcels or (1000 if is_tender else 500)
+    size = random.integers({"i1": 1, "i2": 20, "i3": 50}[options.sizes], 100, count, endpoint=True)
+    capacity = np.array({"a": (100, 120, 150), "b": (60, 80, 100, 120, 150)}[options.types])
     cost = capacity
     available = np.ceil(size.sum() / capacity).astype(int)
     if is_tender:
         capacity = 10 * random.integers(15, 40, 10, endpoint=True)
         cost = np.rint(capacity * random.uniform(0.85, 1.15, 10))
         available = np.full(10, 100)
-    markup = 4 if recipe.kind == "2" or (recipe.kind != "1" and random.random() < 0.5) else 3
+    markup = 4 if options.kind == "2" or (options.kind != "1" and random.random() < 0.5) else 3
     shape = count, len(capacity)
     # The Gumbel law is cut where the thesis cuts it, and scaled to the unit interval.
     noise = (
         random.random(shape)
-        if recipe.profits == "uniform"
+        if options.profits == "uniform"
         else (np.clip(random.gumbel(size=shape), -1.76, 6.08) + 1.76) / 7.84
     )
     profit = np.ceil(random.uniform(0.5, markup, count) * size)[:, None] + np.rint(
         0.4 * cost.min() * cost.max() / capacity * noise
     )
-    share = {"0": 1, "1": 0, "2": 0}.get(recipe.kind, recipe.compulsory)
+    share = {"0": 1, "1": 0, "2": 0}.get(options.kind, options.compulsory)
     compulsory = random.permutation(count) < share * count
     return Tender(
         carriers=tuple(
@@ -167,7 +182,7 @@ def generate(recipe: TenderOptions, seed: int) -> Tender:
                 name=f"parcel {n + 1}",
                 size=int(size[n]),
                 compulsory=bool(compulsory[n]),
-                profits=(profit[n] * (recipe.kind != "0")).tolist(),
+                profits=(profit[n] * (options.kind != "0")).tolist(),
             )
             for n in range(count)
         ),

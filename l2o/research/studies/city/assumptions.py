@@ -1,10 +1,12 @@
 """Every figure of the study. Only those marked "Bruni" have a source; the rest are assumptions."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import option
 from l2o.core.model.validation import Record, validate
 
 Above0 = Annotated[float, Field(gt=0, le=1e7)]
@@ -99,7 +101,7 @@ class Assumptions(Record):
         }
 
 
-def assume(changes: dict[str, Any]) -> Assumptions:
+def assume(changes: Mapping[str, Any]) -> Assumptions:
     """The defaults with `changes`, in which `cargo_bike.day_cost` names a vehicle's figure."""
     content = Assumptions().model_dump()
     for name, value in changes.items():
@@ -117,4 +119,4 @@ def assume(changes: dict[str, Any]) -> Assumptions:
                 if isinstance(content.get(name), list) and not isinstance(value, list)
                 else value
             )
-    return validate(Assumptions, content, "--set")
+    return validate(Assumptions, content, str(option("settings")))

@@ -13,8 +13,8 @@ from l2o.formats.cells.units import KILOMETRE, LITRE
 from l2o.formats.files.access import OnNote
 from l2o.research.studies.city.assumptions import Assumptions
 
-KM_A_DEGREE = 111.2
-MOST_DELIVERIES = 3000
+KM_PER_DEGREE = 111.2
+MAX_DELIVERIES = 3000
 _COLUMNS = {
     "x": ("x", "x km"),
     "y": ("y", "y km"),
@@ -42,10 +42,10 @@ def read_stops(source: Any, dialect: Dialect, note: OnNote) -> Stops:
     sizes = table.checked_numbers("size", "a size in litres above 0", lambda size: 0 < size < 1e7)
     litres = np.array(table.in_unit("size", sizes, LITRE), float)
     if axes[0] == "longitude":
-        points *= KM_A_DEGREE * np.array([np.cos(np.radians(points[:, 1].mean())), 1])
-    if len(litres) > MOST_DELIVERIES or np.ptp(points, axis=0).max() > 200:
+        points *= KM_PER_DEGREE * np.array([np.cos(np.radians(points[:, 1].mean())), 1])
+    if len(litres) > MAX_DELIVERIES or np.ptp(points, axis=0).max() > 200:
         raise InputError(
-            f"{table.source}: a city has {MOST_DELIVERIES:,} stops at most, within 200 km. Are x "
+            f"{table.source}: a city has {MAX_DELIVERIES:,} stops at most, within 200 km. Are x "
             "and y in km?"
         )
     if (litres % 1).any():
@@ -81,8 +81,7 @@ class Demand:
     seed: int
 
     def day(self, purpose: int, number: int) -> Deliveries:
-        """Days drawn for different purposes are independent, so nothing is tested on what chose
-        it."""
+        """Days for different purposes are independent, so no choice is tested on its own data."""
         assumed = self.assumed
         usual = len(self.stops.litres)
         order = np.random.default_rng([self.seed, 1]).permutation(usual)

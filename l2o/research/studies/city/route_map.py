@@ -5,12 +5,12 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from l2o.research.studies.city import policies
-from l2o.research.studies.city.study import CityDay
+from l2o.research.studies.city.study import CityCase
 
 _STYLES = {"cargo bike": ":", "electric van": "-", "light van": "--"}
 
 
-def route_map(ax: Axes, case: CityDay, is_synthetic: bool) -> None:
+def route_map(ax: Axes, case: CityCase, is_synthetic: bool) -> None:
     day = case.demand.day(policies.TESTING, 0)
     routes = case.ours[0].routes
     for number, (kind, stops) in enumerate(routes):

@@ -8,21 +8,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, option
 from l2o.core.model.plan import Plan
 from l2o.core.model.tables import Findings, Row
 from l2o.core.runtime.executors import Workers
 from l2o.core.runtime.parallel import cores
 from l2o.core.runtime.statistics import mean_and_margin
-from l2o.learning.saved import Model
+from l2o.learning.saved import Model, load_model
 from l2o.pipeline.jobs import run_jobs
 from l2o.research.studies.city import policies
 from l2o.research.studies.city.assumptions import Assumptions
 from l2o.research.studies.city.check import check
 from l2o.research.studies.city.demand import Demand, Stops
 from l2o.research.studies.city.policies import Performance
+from l2o.research.studies.city.request import CityRequest
 from l2o.solver.planning.warm_up import warm_up
 
 TUNING_DAYS = 3
+SHARE_FOR_ROUTING = 0.6  # of the time limit
 PUBLISHED_DELIVERIES = 500
 # Bruni et al. 2023, by same-day share: Tables 8 and 9, then 11 (CO2 and parcels an hour).
 PUBLISHED_GAIN = {0.1: 3.5, 0.3: 23.2, 0.5: 31.7, 0.7: 50.2, 1.0: 67.6}
@@ -34,7 +37,9 @@ PUBLISHED_SUSTAINABILITY = {
 }
 
 
-class CityDay(NamedTuple):
+class CityCase(NamedTuple):
+    """One share of same-day orders in one market, simulated under both policies."""
+
     demand: Demand
     booking: Plan
     vans: int
@@ -45,16 +50,16 @@ class CityDay(NamedTuple):
 
 class CityStudy(NamedTuple):
     findings: Findings
-    typical: CityDay  # in the middle of the same-day shares, for the map
+    typical: CityCase  # in the middle of the same-day shares, for the map
 
 
-def _case(job: tuple[Demand, Model | None, float]) -> CityDay:
+def _simulate(job: tuple[Demand, Model | None, float]) -> CityCase:
     demand, model, seconds = job
     assumed = demand.assumed
     a_day = seconds / (3 * assumed.days + TUNING_DAYS)
     booking = policies.book(demand, model)
     vans = policies.fleet_size(demand, min(TUNING_DAYS, assumed.days), a_day)
-    case = CityDay(demand, booking, vans, [], [], [])
+    case = CityCase(demand, booking, vans, [], [], [])
     for day in (demand.day(policies.TESTING, number) for number in range(assumed.days)):
         ours = policies.consolidated(demand, day, booking.booked, a_day)
         baseline = policies.single_echelon(
@@ -89,7 +94,7 @@ def _mean(outcomes: list[Performance], figure: str) -> float:
     return float(np.mean([getattr(outcome, figure) for outcome in outcomes]))
 
 
-def _cost_row(case: CityDay) -> Row:
+def _cost_row(case: CityCase) -> Row:
     baseline = _mean(case.baseline, "cost")
     saving, margin = mean_and_margin(
         [theirs.cost - ours.cost for ours, theirs in zip(case.ours, case.baseline, strict=True)]
@@ -106,7 +111,7 @@ def _cost_row(case: CityDay) -> Row:
     }
 
 
-def _information_row(case: CityDay) -> Row:
+def _information_row(case: CityCase) -> Row:
     extra = [ours.cost - cost for ours, cost in zip(case.ours, case.informed, strict=True)]
     increase, margin = mean_and_margin(extra)
     scale = 100 / (float(np.mean(case.informed)) or 1)
@@ -129,7 +134,7 @@ def caveats(stops: Stops, assumed: Assumptions) -> list[str]:
     ]
 
 
-def _mix_row(case: CityDay) -> Row:
+def _mix_row(case: CityCase) -> Row:
     hired = {
         kind: mean
         for kind in case.ours[0].hired
@@ -142,7 +147,7 @@ def _mix_row(case: CityDay) -> Row:
     }
 
 
-def _sustainability_row(case: CityDay, market: str) -> Row:
+def _sustainability_row(case: CityCase, market: str) -> Row:
     ours, theirs = (_mean(outcomes, "kg_co2") for outcomes in (case.ours, case.baseline))
     published = PUBLISHED_SUSTAINABILITY[market].get(case.demand.same_day, (None, None))
     return {
@@ -156,18 +161,13 @@ def _sustainability_row(case: CityDay, market: str) -> Row:
     }
 
 
-def run_study(
-    stops: Stops,
-    assumed: Assumptions,
-    model: Model | None,
-    time_limit: float,
-    seed: int,
-    workers: Workers,
-) -> CityStudy:
+def run_study(stops: Stops, assumed: Assumptions, request: CityRequest) -> CityStudy:
+    model = request.model if isinstance(request.model, Model) else load_model(request.model)
+    workers = Workers(request.workers, request.cluster)
     if stops.litres.max() > assumed.light_van.litres:
         raise InputError(
-            f"A parcel of {stops.litres.max()} litres fits no light van. Check the units, or "
-            "--set light_van.litres."
+            f"A parcel of {stops.litres.max()} litres fits no light van. Check the units.",
+            Remedy("Or raise light_van.litres with {}.", option("settings")),
         )
     started = perf_counter()
     markets = {"current": 1.0, "downturn": assumed.downturn, "growth": assumed.growth}
@@ -178,13 +178,15 @@ def run_study(
         )
     )
     wanted = wanted or [(0.0, "current")]  # for the map
-    seconds = 0.6 * time_limit / ceil(len(wanted) / (workers.processes or cores()))
+    seconds = (
+        SHARE_FOR_ROUTING * request.time_limit / ceil(len(wanted) / (workers.processes or cores()))
+    )
     jobs = {
-        str(key): (Demand(stops, assumed, key[0], markets[key[1]], seed), model, seconds)
+        str(key): (Demand(stops, assumed, key[0], markets[key[1]], request.seed), model, seconds)
         for key in wanted
     }
     warm_up()
-    results = dict(run_jobs(_case, jobs, workers, "city"))
+    results = dict(run_jobs(_simulate, jobs, workers, "city"))
     cases = {key: results[str(key)] for key in wanted}
     current = {share: cases[share, "current"] for share in assumed.same_day_shares}
 

@@ -12,6 +12,7 @@ from l2o.core.model.validation import Record, validate
 from l2o.core.runtime.arrays import Floats
 from l2o.formats.files.access import PathLike, read_text
 from l2o.formats.files.json_files import parse_json, require_format
+from l2o.research.studies.knapsack.request import KnapsackRequest
 from l2o.solver.planning.prepare.grid import on_grid
 
 RANGE = 1000
@@ -53,6 +54,14 @@ class Cargo(Record):
                 "items times scenarios times handlers is above 20 million. Use fewer scenarios."
             )
         return self
+
+
+def load_cargo(file: PathLike | None, request: KnapsackRequest) -> Cargo:
+    """From a cargo file, or generated."""
+    request.require_one_source(file is not None, "a file")
+    if file is None:
+        return generate(request.generator_options(CargoOptions), request.seed)
+    return read_cargo(file)
 
 
 def read_cargo(path: PathLike) -> Cargo:
@@ -112,28 +121,28 @@ class CargoOptions(Record):
     change_cost: float = Field(0.2, ge=0, le=100)  # at most this share of the largest oscillation
 
 
-def generate(recipe: CargoOptions, seed: int, sample: int | None = None) -> Cargo:
+def generate(options: CargoOptions, seed: int, sample: int | None = None) -> Cargo:
     """With a `sample`, the items do not depend on the scenarios, which it draws afresh."""
     random = np.random.default_rng(seed)
-    size = random.integers(1, RANGE, recipe.items, endpoint=True)
-    shape = recipe.items, 1 + recipe.handlers
+    size = random.integers(1, RANGE, options.items, endpoint=True)
+    shape = options.items, 1 + options.handlers
     profits = {
         "uc": random.integers(1, RANGE, shape, endpoint=True),
         "sc": np.broadcast_to(size[:, None] + RANGE // 10, shape),
         "pc": np.round(size[:, None] * random.uniform(1, 5, shape), 2),
-    }[recipe.kind]
-    span = recipe.oscillation * (profits[:, 0].mean() + profits[:, 1:].mean())
-    draws = recipe.scenarios, recipe.handlers
+    }[options.kind]
+    span = options.oscillation * (profits[:, 0].mean() + profits[:, 1:].mean())
+    draws = options.scenarios, options.handlers
     later = random if sample is None else np.random.default_rng([seed, 2, sample])
     unit = (
         later.random(draws)
-        if recipe.law == "uniform"
+        if options.law == "uniform"
         else np.clip(0.5 + (later.gumbel(size=draws) - np.euler_gamma) / 7.84, 0, 1)
     )
-    fees = (span * random.uniform(0, recipe.change_cost, recipe.items)).round(2)
+    fees = (span * random.uniform(0, options.change_cost, options.items)).round(2)
     content = {
-        "capacity": max(1, int(recipe.capacity_share * size.sum())),
-        "handlers": [f"handler {number + 1}" for number in range(recipe.handlers)],
+        "capacity": max(1, int(options.capacity_share * size.sum())),
+        "handlers": [f"handler {number + 1}" for number in range(options.handlers)],
         "items": [
             {
                 "name": f"item {number + 1}",
@@ -148,4 +157,4 @@ def generate(recipe: CargoOptions, seed: int, sample: int | None = None) -> Carg
         ],
         "oscillations": (span * unit).round(2).tolist(),
     }
-    return validate(Cargo, content, "the recipe")
+    return validate(Cargo, content, "the synthetic instance")

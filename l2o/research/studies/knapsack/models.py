@@ -64,7 +64,7 @@ def knapsack(profits: Profits, value: Floats) -> BestLoad:
     return BestLoad(chosen, float(value[useful].sum() - left_out.bound))
 
 
-def priced(profits: Profits, loaded: Flags) -> Loading:
+def evaluate_loading(profits: Profits, loaded: Flags) -> Loading:
     """Load these early, and make the best changes in each scenario."""
     values = np.where(loaded, profits.early + profits.fee, profits.late)
     final = np.array([knapsack(profits, value).chosen for value in values])
@@ -112,9 +112,9 @@ def logit(profits: Profits) -> Logit:
     return Logit(value, weight / accessibility[:, None])
 
 
-def repaired(profits: Profits, chances: Floats) -> Flags:
+def round_to_fit(profits: Profits, probabilities: Floats) -> Flags:
     """The likely items, less the least likely of them until they fit."""
-    order = np.argsort(-chances, kind="stable")
+    order = np.argsort(-probabilities, kind="stable")
     loaded = np.zeros(len(order), bool)
-    loaded[order] = (chances[order] >= 0.5) & (np.cumsum(profits.size[order]) <= profits.room)
+    loaded[order] = (probabilities[order] >= 0.5) & (np.cumsum(profits.size[order]) <= profits.room)
     return loaded

@@ -13,8 +13,9 @@ from l2o.core.runtime.ratios import relative_gap
 from l2o.learning.problem import Solved, TwoStageProblem
 from l2o.research.studies.knapsack.cargo import CargoOptions, Profits, generate
 from l2o.research.studies.knapsack.features import features
-from l2o.research.studies.knapsack.models import priced, repaired, wait_and_see
-from l2o.research.studies.knapsack.solve import METHODS, PROBLEM, KnapsackRun
+from l2o.research.studies.knapsack.models import evaluate_loading, round_to_fit, wait_and_see
+from l2o.research.studies.knapsack.request import KnapsackRequest
+from l2o.research.studies.knapsack.solve import METHODS, PROBLEM
 from l2o.solver.planning.warm_up import warm_up
 
 ITEMS = 30
@@ -30,7 +31,7 @@ AXES: dict[str, tuple[Any, ...]] = {
 
 @dataclass(frozen=True)
 class KnapsackProblem(TwoStageProblem):
-    """A choice is to load an item now. What `given` leaves open of a recipe is drawn."""
+    """A choice is to load an item now. What `given` leaves open of the options is drawn."""
 
     given: Mapping[str, Any] = field(default_factory=dict)
 
@@ -41,11 +42,11 @@ class KnapsackProblem(TwoStageProblem):
         warm_up()
         random = np.random.default_rng([seed, 1])
         drawn = {axis: values[random.integers(len(values))] for axis, values in AXES.items()}
-        recipe = CargoOptions(**{"items": ITEMS, **drawn, **self.given, "scenarios": scenarios})
-        return Profits(generate(recipe, seed, sample))
+        options = CargoOptions(**{"items": ITEMS, **drawn, **self.given, "scenarios": scenarios})
+        return Profits(generate(options, seed, sample))
 
     def solve(self, instance: Profits, time_limit: float) -> Solved:
-        best = METHODS["two-stage"](KnapsackRun(instance, Budget(time_limit)))
+        best = METHODS["two-stage"](instance, KnapsackRequest(), Budget(time_limit))
         bound = min(best.bound, wait_and_see(instance))
         return Solved(best.loaded, relative_gap(-best.profit, -bound))
 
@@ -53,14 +54,14 @@ class KnapsackProblem(TwoStageProblem):
         return features(instance)
 
     def repair(self, instance: Profits, chances: Floats) -> Flags:
-        return repaired(instance, chances)
+        return round_to_fit(instance, chances)
 
     def cost(self, instance: Profits, decision: Flags) -> float:
-        return -priced(instance, decision).profit
+        return -evaluate_loading(instance, decision).profit
 
     def rivals(self) -> dict[str, Callable[[Profits], Flags]]:
         return {name: partial(_loaded_by, name) for name in RIVALS}
 
 
 def _loaded_by(method: str, profits: Profits) -> Flags:
-    return METHODS[method](KnapsackRun(profits, Budget())).loaded
+    return METHODS[method](profits, KnapsackRequest(), Budget()).loaded

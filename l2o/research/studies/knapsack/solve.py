@@ -1,91 +1,96 @@
 """The methods. Whichever chooses the first stage, the two-stage recourse prices it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import inf
 from operator import attrgetter
+from pathlib import Path
 
 import numpy as np
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, option
 from l2o.core.model.registry import Registry
 from l2o.core.runtime.arrays import Flags, Ints
 from l2o.core.runtime.budget import Budget
-from l2o.learning.saved import Model
-from l2o.research.studies.answers import Attained, head
+from l2o.learning.saved import Model, read_model
+from l2o.research.studies.answers import StudyOutcome
 from l2o.research.studies.knapsack.answer import Approximation, Changes, KnapsackAnswer
 from l2o.research.studies.knapsack.cargo import Cargo, Profits
 from l2o.research.studies.knapsack.features import features
 from l2o.research.studies.knapsack.models import (
     Loading,
     beta,
+    evaluate_loading,
     knapsack,
     logit,
-    priced,
-    repaired,
+    round_to_fit,
     two_stage,
     wait_and_see,
 )
+from l2o.research.studies.knapsack.request import KnapsackRequest
 from l2o.solver.planning.warm_up import warm_up
 
-PROBLEM = "knapsack"
-DEFAULT_GAP = 1e-7
+PROBLEM = KnapsackAnswer.study
 # The rest of the time is for pricing HiGHS's answer.
 SHARE_OF_TIME = 0.9
 # The rule's chance for an item that gains nothing from being loaded early: just not likely.
 NO_GAIN = 0.499999
 
 
-@dataclass(frozen=True)
-class KnapsackRun:
-    profits: Profits
-    budget: Budget
-    gap: float = DEFAULT_GAP
-    model: Model | None = None
+def _two_stage(profits: Profits, request: KnapsackRequest, budget: Budget) -> Loading:
+    return _best_loading(profits, request.gap, budget, [])
 
 
-METHODS: Registry[Callable[[KnapsackRun], Loading]] = Registry("method")
+def _by_approximation(profits: Profits) -> Loading:
+    return evaluate_loading(profits, knapsack(profits, logit(profits).value).chosen)
 
 
-@METHODS.register("two-stage")
-def _two_stage(run: KnapsackRun) -> Loading:
-    return _best_loading(run, [])
-
-
-@METHODS.register("approximation")
-def _by_approximation(run: KnapsackRun) -> Loading:
-    return priced(run.profits, knapsack(run.profits, logit(run.profits).value).chosen)
-
-
-@METHODS.register("learned")
-def _learned(run: KnapsackRun) -> Loading:
-    columns = features(run.profits)
-    if run.model is None or not set(run.model.manifest.features) <= set(columns):
+def _learned(profits: Profits, request: KnapsackRequest, _: Budget) -> Loading:
+    columns = features(profits)
+    model = request.model
+    if not (isinstance(model, Model) and set(model.manifest.features) <= set(columns)):
         raise InputError(
-            "The method 'learned' needs --model, a folder made by `l2o knapsack --train FOLDER`."
+            "The method 'learned' needs a model that was trained on this problem.",
+            Remedy("Set {} to a folder made with {}.", option("model"), option("train")),
         )
-    return priced(run.profits, repaired(run.profits, run.model.chances(columns)))
+    return evaluate_loading(profits, round_to_fit(profits, model.chances(columns)))
 
 
-@METHODS.register("rule")
-def _rule(run: KnapsackRun) -> Loading:
-    """The control: the sign of one feature, in place of a model."""
-    chances = NO_GAIN + np.arctan(features(run.profits)["gain_over_waiting"]) / np.pi
-    return priced(run.profits, repaired(run.profits, chances))
+def _rule(profits: Profits) -> Loading:
+    """The control for `learned`: the sign of one feature, in place of a model."""
+    probabilities = NO_GAIN + np.arctan(features(profits)["gain_over_waiting"]) / np.pi
+    return evaluate_loading(profits, round_to_fit(profits, probabilities))
 
 
-@METHODS.register("mean")
-def _mean(run: KnapsackRun) -> Loading:
-    return priced(run.profits, knapsack(run.profits, run.profits.early.mean(axis=0)).chosen)
+def _mean(profits: Profits) -> Loading:
+    return evaluate_loading(profits, knapsack(profits, profits.early.mean(axis=0)).chosen)
 
 
-def _best_loading(run: KnapsackRun, known: list[Loading]) -> Loading:
+METHODS: Registry[Callable[[Profits, KnapsackRequest, Budget], Loading]] = Registry("method")
+METHODS.update(
+    {
+        "two-stage": _two_stage,
+        "approximation": lambda profits, *_: _by_approximation(profits),
+        "learned": _learned,
+        "rule": lambda profits, *_: _rule(profits),
+        "mean": lambda profits, *_: _mean(profits),
+    }
+)
+
+
+def _best_loading(profits: Profits, gap: float, budget: Budget, known: list[Loading]) -> Loading:
     """The two-stage model's answer, or the best heuristic one if that earns more."""
-    profits = run.profits
-    best = max(_rule(run), _mean(run), _by_approximation(run), *known, key=attrgetter("profit"))
-    found = two_stage(profits, best.profit, run.budget, run.gap)
+    best = max(
+        _rule(profits), _mean(profits), _by_approximation(profits), *known, key=attrgetter("profit")
+    )
+    found = two_stage(profits, best.profit, budget, gap)
     if found.values is not None:
-        best = max(priced(profits, repaired(profits, found.values)), best, key=attrgetter("profit"))
+        best = max(
+            evaluate_loading(profits, round_to_fit(profits, found.values)),
+            best,
+            key=attrgetter("profit"),
+        )
     # A limit below a profit that exists shows that HiGHS went wrong.
     is_sound = found.bound >= best.profit
     bound = found.bound if is_sound else inf
@@ -93,15 +98,15 @@ def _best_loading(run: KnapsackRun, known: list[Loading]) -> Loading:
 
 
 def _with_value(
-    answer: KnapsackAnswer, run: KnapsackRun, best: Loading, informed: float
+    answer: KnapsackAnswer, profits: Profits, best: Loading, informed: float
 ) -> KnapsackAnswer:
     scale = 100 / (best.profit or 1)
-    approximate = _by_approximation(run)
-    objective = float(logit(run.profits).value @ approximate.loaded)
+    approximate = _by_approximation(profits)
+    objective = float(logit(profits).value @ approximate.loaded)
     travels = best.final[:, approximate.loaded]
     return answer.with_fields(
         evpi=scale * (informed - best.profit),
-        vss=scale * (best.profit - _mean(run).profit),
+        vss=scale * (best.profit - _mean(profits).profit),
         value_error_at_most=scale * max(min(best.bound, informed) - best.profit, 0),
         approximation_gap=scale * (best.profit - approximate.profit),
         approximation_objective_gap=scale * (best.profit - objective),
@@ -109,10 +114,10 @@ def _with_value(
     )
 
 
-def _approximation(cargo: Cargo, run: KnapsackRun) -> Approximation:
-    loaded = _by_approximation(run).loaded
-    model = logit(run.profits)
-    sharpness = beta(run.profits)
+def _approximation(cargo: Cargo, profits: Profits) -> Approximation:
+    loaded = _by_approximation(profits).loaded
+    model = logit(profits)
+    sharpness = beta(profits)
     return Approximation(
         beta=sharpness if sharpness < inf else None,
         objective=float(model.value @ loaded),
@@ -143,27 +148,22 @@ def _with_loads(
     return answer.with_fields(loaded=handled(ours.loaded, profits.handler), scenarios=scenarios)
 
 
-def solve(
-    cargo: Cargo,
-    method: str = "two-stage",
-    time_limit: float = 60,
-    gap: float = DEFAULT_GAP,
-    model: Model | None = None,
-    with_value: bool = False,
-) -> KnapsackAnswer:
-    run_method = METHODS.named(method)
+def solve_cargo(cargo: Cargo, request: KnapsackRequest) -> KnapsackAnswer:
+    if isinstance(request.model, Path):
+        request = replace(request, model=read_model(request.model, PROBLEM))
+    run_method = METHODS.named(request.method)
     warm_up()
-    with Budget(time_limit).running() as budget:
+    with Budget(request.time_limit).running() as whole:
         profits = Profits(cargo)
         informed = wait_and_see(profits)
-        run = KnapsackRun(profits, budget.part(SHARE_OF_TIME), gap, model)
-        ours = run_method(run)
-        attained = Attained(-ours.profit, -min(informed, ours.bound), ours.has_failed)
-        shared = head(PROBLEM, method, run.budget, attained, gap, maximise=True)
-        answer = KnapsackAnswer(**shared.to_dict()).with_fields(seconds=budget.elapsed)
-        if with_value or method == "approximation":
-            answer = answer.with_fields(approximation=_approximation(cargo, run))
-        if with_value:
-            best = ours if method == "two-stage" else _best_loading(run, [ours])
-            answer = _with_value(answer, run, best, informed)
+        budget = whole.part(SHARE_OF_TIME)
+        ours = run_method(profits, request, budget)
+        outcome = StudyOutcome(-ours.profit, -min(informed, ours.bound), ours.has_failed)
+        answer = KnapsackAnswer.of(outcome, request, budget).with_fields(seconds=whole.elapsed)
+        if request.value or request.method == "approximation":
+            answer = answer.with_fields(approximation=_approximation(cargo, profits))
+        if request.value:
+            is_exact = request.method == "two-stage"
+            best = ours if is_exact else _best_loading(profits, request.gap, budget, [ours])
+            answer = _with_value(answer, profits, best, informed)
     return _with_loads(answer, cargo, profits, ours)

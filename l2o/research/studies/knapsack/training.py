@@ -1,24 +1,24 @@
-"""`l2o knapsack --train`: the pipeline on the knapsack, with its results in a few tables."""
+"""The learning pipeline on the knapsack, with its results in a few tables."""
 
 import json
 import shutil
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from l2o.core.model.plan import OPTIMAL_GAP
 from l2o.core.model.tables import Findings
-from l2o.core.runtime.executors import Workers
 from l2o.learning.saved import manifest_in
 from l2o.pipeline.explain import LEADERBOARD
 from l2o.pipeline.features import TABLE
 from l2o.pipeline.run import run_stage
 from l2o.pipeline.selection import WINS
 from l2o.report.terms import WINNER
+from l2o.research.studies.knapsack.cargo import CargoOptions
 from l2o.research.studies.knapsack.problem import RIVALS, KnapsackProblem
+from l2o.research.studies.knapsack.request import KnapsackRequest
 from l2o.research.studies.knapsack.solve import PROBLEM
 
 SCENARIOS = 10
@@ -26,34 +26,28 @@ SCENARIOS = 10
 PARTS = 5
 
 
-def train(
-    folder: Path,
-    instances: int,
-    given: dict[str, Any],
-    time_limit: float,
-    seed: int,
-    workers: Workers,
-) -> Findings:
+def train(folder: Path, request: KnapsackRequest) -> Findings:
     """The winner goes in `folder` itself, and the whole run in its subfolder."""
-    tested = instances // PARTS
+    given = request.generator_options(CargoOptions).model_dump(exclude_unset=True)
+    tested = request.instances // PARTS
     profile = {
         "label": {
-            "families": instances - tested,
+            "families": request.instances - tested,
             "scenarios": given.get("scenarios", SCENARIOS),
             "validation_share": 1 / (PARTS - 1),
-            "time_limit": time_limit,
+            "time_limit": request.time_limit,
         },
         "train": {"classifiers": ["all"], "most_label_gap": 1},
         "explain": {"training_seeds": 1},
-        "compare": {"families": tested, "fresh_scenarios": None, "time_limit": time_limit},
+        "compare": {"families": tested, "fresh_scenarios": None, "time_limit": request.time_limit},
     }
-    params = {"output": folder, "seed": seed, "profiles": {PROBLEM: profile}}
+    params = {"output": folder, "seed": request.seed, "profiles": {PROBLEM: profile}}
     with redirect_stdout(sys.stderr):
         run = run_stage(
             params=params,
             problem=KnapsackProblem(given),
-            workers=workers.processes,
-            cluster=workers.cluster,
+            workers=request.workers,
+            cluster=request.cluster,
         )
     shutil.copytree(run / "model", folder, dirs_exist_ok=True)
     classifier = manifest_in(folder).classifier

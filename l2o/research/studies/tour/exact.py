@@ -10,20 +10,20 @@ from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.linear import DualBound, LinearProgram
 from l2o.core.runtime.mip import CAP, RESCALE_AT, solve_mip
 from l2o.core.runtime.program import Program, Rows
-from l2o.research.studies.tour.local_search import follow, length
-from l2o.research.studies.tour.one_way import searched
-from l2o.research.studies.tour.subtours import weak_cuts
+from l2o.research.studies.tour.local_search import greedy_tour, length, local_search
 
-KICKS_A_STOP = 30
-MENDING_KICKS_A_STOP = 5
+KICKS_PER_STOP = 30
+REPAIR_KICKS_PER_STOP = 5
 # What the best known tour costs in the LP's units.
 LP_SCALE = 1e5
 # Bounds are rounded down, so no smaller gap can be proven.
-LEAST_GAP = 1e-8
+MIN_GAP = 1e-8
+# A tour crosses every cut at least twice.
+VIOLATED_BELOW = 2 - 1e-6
 
 
 @dataclass(frozen=True)
-class Bounded:
+class BoundedTour:
     """A tour, and a bound on all tours."""
 
     tour: Ints
@@ -47,7 +47,7 @@ class _Graph:
         return _Graph(self.nodes, start, end, self.cost[kept], self.is_fixed[kept])
 
     def subtours(self, use: Floats) -> list[Flags]:
-        return weak_cuts(self.nodes, self.start, self.end, use)
+        return _violated_subtours(self.nodes, self.start, self.end, use)
 
     def inside(self, cut: Flags) -> Ints:
         return np.flatnonzero(cut[self.start] & cut[self.end])
@@ -66,24 +66,25 @@ def _graph(cost: Floats) -> _Graph:
 
 def best_tour(
     cost: Floats, budget: Budget, gap: float, random: np.random.Generator, start: Ints | None = None
-) -> Bounded:
+) -> BoundedTour:
     """For costs from zero up, however far apart."""
-    tour = follow(-cost) if start is None else start
+    tour = greedy_tour(-cost) if start is None else start
     bound = simple_bound(cost)
     while True:
-        # No tour as short as this one has a dearer leg, and lower costs keep any bound valid.
+        # No tour as short as this one has a more expensive leg, and lower costs keep any bound
+        # valid.
         known = length(cost, tour)
         capped = np.minimum(cost, CAP * known)
-        tour = searched(capped, tour, KICKS_A_STOP * len(cost), random)
+        tour = local_search(capped, tour, KICKS_PER_STOP * len(cost), random)
         if RESCALE_AT * length(cost, tour) < known:
             continue
         if not length(cost, tour):
-            return Bounded(tour, 0.0)
-        found = _prove(capped, tour, budget, max(gap, LEAST_GAP), random)
+            return BoundedTour(tour, 0.0)
+        found = _prove(capped, tour, budget, max(gap, MIN_GAP), random)
         tour = found.tour
         bound = max(bound, found.bound)
         if RESCALE_AT * length(cost, tour) >= known or budget.spent:
-            return Bounded(tour, bound, found.has_failed)
+            return BoundedTour(tour, bound, found.has_failed)
 
 
 def simple_bound(cost: Floats) -> float:
@@ -120,7 +121,7 @@ def _subtour_lp(graph: _Graph, known: float, budget: Budget, cuts: list[Flags]) 
 
 def _prove(
     cost: Floats, tour: Ints, budget: Budget, gap: float, random: np.random.Generator
-) -> Bounded:
+) -> BoundedTour:
     """Cut the LP, drop the legs that its reduced costs rule out, then cut the integer program."""
     stops = len(cost)
     graph = _graph(cost)
@@ -133,7 +134,7 @@ def _prove(
         useful = graph.only(graph.is_fixed | (root.bound + root.reduced_cost <= known * (1 + gap)))
         found = solve_mip(_degree_model(useful, cuts), budget, known)
         if found.has_failed or found.bound > known:  # the known tour is among those edges
-            return Bounded(tour, bound, has_failed=True)
+            return BoundedTour(tour, bound, has_failed=True)
         bound = max(bound, found.bound)
         if found.values is None:
             break
@@ -144,15 +145,17 @@ def _prove(
         preference[useful.start % stops, useful.end] += 3 * use
         if graph.nodes == stops:
             preference[useful.end, useful.start] += 3 * use
-        mended = searched(cost, follow(preference), MENDING_KICKS_A_STOP * stops, random)
-        tour = min(tour, mended, key=lambda each: length(cost, each))
+        repaired = local_search(
+            cost, greedy_tour(preference), REPAIR_KICKS_PER_STOP * stops, random
+        )
+        tour = min(tour, repaired, key=lambda each: length(cost, each))
         known = length(cost, tour)
         if not subtours:
             break
-    return Bounded(tour, bound)
+    return BoundedTour(tour, bound)
 
 
-def flow_model(cost: Floats, budget: Budget, gap: float) -> Bounded:
+def flow_model(cost: Floats, budget: Budget, gap: float) -> BoundedTour:
     """(6.8) to (6.17), with the choice of paths solved out: it is the quickest, leg by leg.
 
     If HiGHS finds no shorter tour, the answer goes to the nearest stop each time.
@@ -169,12 +172,46 @@ def flow_model(cost: Floats, budget: Budget, gap: float) -> Bounded:
     link = program.add_rows(upper=np.zeros(len(start)))
     program.put(balance[[end, start]], flow, [[1], [-1]])
     program.put(link, np.array([flow, legs]), [[1], [1 - stops]])
-    tour = follow(-cost)
+    tour = greedy_tour(-cost)
     found = solve_mip(program, budget, length(cost, tour), gap)
     if found.values is not None:
         preference = np.zeros((stops, stops))
         preference[start, end] = found.values[legs]
-        tour = min(follow(preference), tour, key=lambda each: length(cost, each))
+        tour = min(greedy_tour(preference), tour, key=lambda each: length(cost, each))
     if found.bound > length(cost, tour):  # HiGHS went wrong
-        return Bounded(tour, simple_bound(cost), has_failed=True)
-    return Bounded(tour, max(found.bound, simple_bound(cost)), found.has_failed)
+        return BoundedTour(tour, simple_bound(cost), has_failed=True)
+    return BoundedTour(tour, max(found.bound, simple_bound(cost)), found.has_failed)
+
+
+def _violated_subtours(stops: int, start: Ints, end: Ints, use: Floats) -> list[Flags]:
+    """Sets of stops that the solution crosses less than twice, by Stoer and Wagner's method."""
+    weight = np.zeros((stops, stops))
+    weight[start, end] = weight[end, start] = use
+    members = np.eye(stops, dtype=bool)
+    cuts = []
+    alive = list(range(stops))
+    while len(alive) > 1:
+        part = weight[np.ix_(alive, alive)]
+        before, last = divmod(int(np.argmax(part)), len(part))
+        if part[before, last] < 1 - 1e-9:  # a leg in full use can be contracted at once
+            pull = part[0].copy()
+            before = 0
+            last = 0
+            for _ in range(len(alive) - 1):
+                pull[last] = -inf
+                before = last
+                last = int(np.argmax(pull))
+                pull += part[last]
+        kept = alive[before]
+        merged = alive.pop(last)
+        if weight[merged].sum() < VIOLATED_BELOW:
+            cuts.append(members[merged].copy())
+        members[kept] |= members[merged]
+        weight[kept] += weight[merged]
+        weight[merged] = weight[kept, kept] = 0
+        weight[:, kept] = weight[kept]
+        weight[:, merged] = 0
+        if len(alive) > 1 and weight[kept].sum() < VIOLATED_BELOW:
+            cuts.append(members[kept].copy())
+    smaller_sides = (cut if 2 * cut.sum() <= stops else ~cut for cut in cuts)
+    return list({cut.tobytes(): cut for cut in smaller_sides}.values())

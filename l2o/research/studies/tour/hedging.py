@@ -7,17 +7,16 @@ import numpy as np
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.budget import Budget
 from l2o.research.studies.tour.exact import best_tour
-from l2o.research.studies.tour.local_search import follow, length
+from l2o.research.studies.tour.local_search import greedy_tour, length, local_search
 from l2o.research.studies.tour.network import Network
-from l2o.research.studies.tour.one_way import searched
 from l2o.solver.planning.heuristics.consensus import CONSENSUS, HedgingRound, Multipliers, rounds
 
 RHO = 0.5
 RHO_GROWTH = 1.03
-MOST_ROUNDS = 200
+MAX_ROUNDS = 200
 CLOSE_TO_CONSENSUS = 0.75
 FIRST_PHASE_SHARE = 0.8
-KICKS_A_STOP = 2
+KICKS_PER_STOP = 2
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ def hedging(network: Network, budget: Budget, seed: int, rho: float = RHO) -> He
     is_one_way = (network.quickest != network.quickest.transpose(0, 2, 1)).any()
     start, end = np.nonzero(~np.eye(stops, dtype=bool)) if is_one_way else np.triu_indices(stops, 1)
     randoms = [np.random.default_rng([seed, scenario]) for scenario in range(scenarios)]
-    best = follow(-network.average)
+    best = greedy_tour(-network.average)
     tours = [best] * scenarios
 
     def matrix(values: Floats) -> Floats:
@@ -47,8 +46,8 @@ def hedging(network: Network, budget: Budget, seed: int, rho: float = RHO) -> He
         return (used if is_one_way else used + used.T)[start, end]
 
     def solve(scenario: int, prices: Floats) -> Floats:
-        tours[scenario] = searched(
-            matrix(prices), tours[scenario], KICKS_A_STOP * stops, randoms[scenario]
+        tours[scenario] = local_search(
+            matrix(prices), tours[scenario], KICKS_PER_STOP * stops, randoms[scenario]
         )
         return legs(tours[scenario])
 
@@ -57,17 +56,17 @@ def hedging(network: Network, budget: Budget, seed: int, rho: float = RHO) -> He
 
     def reprice(result: HedgingRound) -> Floats:
         is_close = (result.mean > 1 - CONSENSUS).sum() >= CLOSE_TO_CONSENSUS * stops
-        reference = legs(follow(matrix(result.mean))) if is_close else result.mean
+        reference = legs(greedy_tour(matrix(result.mean))) if is_close else result.mean
         return times + multipliers.surcharge(result, reference)
 
     history = []
     mean = None
     for result in rounds(
-        solve, times, reprice, network.chances, MOST_ROUNDS, budget.part(FIRST_PHASE_SHARE)
+        solve, times, reprice, network.probabilities, MAX_ROUNDS, budget.part(FIRST_PHASE_SHARE)
     ):
         history.append(result.disagreement)
         mean = result.mean
-        best = min(best, follow(matrix(mean)), key=lambda tour: length(expected, tour))
+        best = min(best, greedy_tour(matrix(mean)), key=lambda tour: length(expected, tour))
     if mean is not None and history[-1] > CONSENSUS:
         # Phase 2: the legs in consensus are fixed, in or out, by a price that outweighs any tour.
         fixed = matrix(1.0 * (mean < CONSENSUS) + (mean <= 1 - CONSENSUS)) * length(expected, best)

@@ -31,7 +31,7 @@ def _exchange(tour: Ints, place: Ints, a: int, b: int, c: int, d: int) -> None:
 
 @inner
 def _improve_at(
-    cost: Floats, near: Ints, tour: Ints, place: Ints, is_awake: Ints, a: int, tiny: float
+    cost: Floats, near: Ints, tour: Ints, place: Ints, is_active: Ints, a: int, tiny: float
 ) -> float:
     """Make the first gainful move at stop `a`, and return its gain."""
     stops = len(tour)
@@ -42,7 +42,7 @@ def _improve_at(
             gain = cost[a, b] + cost[c, d] - cost[a, c] - cost[b, d]
             if gain > tiny and d != a:
                 _exchange(tour, place, a, b, c, d)
-                is_awake[b] = is_awake[c] = is_awake[d] = 1
+                is_active[b] = is_active[c] = is_active[d] = 1
                 return gain
         before = tour[(place[a] - way) % stops]
         for extent in range(3):  # move the run from a to `end` between c and d
@@ -62,9 +62,8 @@ def _improve_at(
                         _exchange(tour, place, before, c, after, end)
                         if not is_turned:
                             _exchange(tour, place, c, end, a, d)
-                        is_awake[before] = is_awake[after] = is_awake[end] = is_awake[c] = is_awake[
-                            d
-                        ] = 1
+                        is_active[before] = is_active[after] = is_active[end] = 1
+                        is_active[c] = is_active[d] = 1
                         return gain
     return 0.0
 
@@ -75,7 +74,7 @@ def _iterate(cost: Floats, near: Ints, start: Ints, kicks: Ints, tiny: float) ->
     best = start.copy()
     tour = start.copy()
     place = np.empty(stops, np.int64)
-    is_awake = np.ones(stops, np.int64)
+    is_active = np.ones(stops, np.int64)
     for kick in range(len(kicks) + 1):
         change = 0.0
         if kick > 0:  # two neighbouring runs trade places
@@ -89,7 +88,7 @@ def _iterate(cost: Floats, near: Ints, start: Ints, kicks: Ints, tiny: float) ->
                 tour[step] = best[(origin + source) % stops]
             for seam in (0, right, left + right):
                 change += cost[tour[seam - 1], tour[seam]]
-                is_awake[tour[seam - 1]] = is_awake[tour[seam]] = 1
+                is_active[tour[seam - 1]] = is_active[tour[seam]] = 1
             for seam in (0, left, left + right):
                 change -= cost[best[(origin + seam - 1) % stops], best[(origin + seam) % stops]]
         for step in range(stops):
@@ -98,17 +97,17 @@ def _iterate(cost: Floats, near: Ints, start: Ints, kicks: Ints, tiny: float) ->
         while is_moving:
             is_moving = False
             for stop in range(stops):
-                if is_awake[stop]:
-                    gain = _improve_at(cost, near, tour, place, is_awake, stop, tiny)
+                if is_active[stop]:
+                    gain = _improve_at(cost, near, tour, place, is_active, stop, tiny)
                     change -= gain
-                    is_awake[stop] = gain > 0
+                    is_active[stop] = gain > 0
                     is_moving = is_moving or gain > 0
         if change <= tiny:
             best, tour = tour, best
     return best
 
 
-def improved(cost: Floats, tour: Ints, kicks: int, random: np.random.Generator) -> Ints:
+def _symmetric_search(cost: Floats, tour: Ints, kicks: int, random: np.random.Generator) -> Ints:
     """For symmetric costs, which may be negative. Never worse than `tour`."""
     stops = len(tour)
     if stops < 4:
@@ -127,11 +126,39 @@ def improved(cost: Floats, tour: Ints, kicks: int, random: np.random.Generator) 
     )
 
 
-def follow(preference: Floats) -> Ints:
-    """From the most preferred leg on, always go to the most preferred stop not yet visited."""
+def greedy_tour(preference: Floats) -> Ints:
+    """Nearest neighbour by preference, starting from the most preferred leg."""
     scores = preference - np.diag(np.full(len(preference), np.inf))
     tour = [int(np.argmax(scores.max(axis=1)))]
     for _ in range(len(scores) - 1):
         scores[:, tour[-1]] = -np.inf
         tour.append(int(np.argmax(scores[tour[-1]])))
     return np.array(tour)
+
+
+def _as_symmetric(cost: Floats) -> Floats:
+    """Each stop gets an arrival and a departure, with a leg between that no good tour skips."""
+    stops = len(cost)
+    toll = float(np.abs(cost).max(axis=1).sum()) * 2
+    doubled = np.full((2 * stops, 2 * stops), 3 * toll)
+    doubled[stops:, :stops] = (cost + toll) * (1 - np.eye(stops))
+    doubled[:stops, stops:] = doubled[stops:, :stops].T
+    return doubled
+
+
+def _doubled(tour: Ints) -> Ints:
+    return np.c_[tour, tour + len(tour)].ravel()
+
+
+def _halved(cost: Floats, doubled: Ints, fallback: Ints) -> Ints:
+    tour = doubled[doubled < len(cost)]
+    return min([fallback, tour, tour[::-1].copy()], key=lambda each: length(cost, each))
+
+
+def local_search(cost: Floats, start: Ints, kicks: int, random: np.random.Generator) -> Ints:
+    """Local search for any costs, one-way ones too."""
+    if (cost == cost.T).all():
+        return _symmetric_search(cost, start, kicks, random)
+    return _halved(
+        cost, _symmetric_search(_as_symmetric(cost), _doubled(start), kicks, random), start
+    )

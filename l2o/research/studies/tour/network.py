@@ -14,8 +14,8 @@ from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.table import Dialect, Table
 from l2o.formats.files.access import OnNote
 
-MOST_CELLS = 60_000_000
-MOST_STOPS = 1000
+MAX_CELLS = 60_000_000
+MAX_STOPS = 1000
 PROBABILITY_TOLERANCE = 0.002  # thirds may be written as 0.333
 SIDE_KM = 14.0
 PATHS = 3
@@ -42,7 +42,7 @@ class Network:
     probability: Floats | None = None  # per scenario; by default they are equally likely
 
     @property
-    def chances(self) -> Floats:
+    def probabilities(self) -> Floats:
         equal = np.full(len(self.times), 1 / len(self.times))
         return equal if self.probability is None else self.probability
 
@@ -53,20 +53,22 @@ class Network:
 
     @cached_property
     def expected(self) -> Floats:
-        return np.tensordot(self.chances, self.quickest, 1)
+        return np.tensordot(self.probabilities, self.quickest, 1)
 
     @cached_property
     def average(self) -> Floats:
         """What the expected-value problem sees: each leg's mean over paths and scenarios."""
         exists = np.isfinite(self.times)
-        total = np.tensordot(self.chances, self.times.sum(axis=3, where=exists, dtype=float), 1)
-        return total / np.tensordot(self.chances, exists.sum(axis=3), 1)
+        total = np.tensordot(
+            self.probabilities, self.times.sum(axis=3, where=exists, dtype=float), 1
+        )
+        return total / np.tensordot(self.probabilities, exists.sum(axis=3), 1)
 
 
 def require_size(source: str, stops: int, cells: int) -> None:
-    if not 3 <= stops <= MOST_STOPS or cells > MOST_CELLS:
+    if not 3 <= stops <= MAX_STOPS or cells > MAX_CELLS:
         raise InputError(
-            f"{source}: a tour needs 3 to {MOST_STOPS:,} stops, and at most {MOST_CELLS:,} times "
+            f"{source}: a tour needs 3 to {MAX_STOPS:,} stops, and at most {MAX_CELLS:,} times "
             f"in all. This has {stops:,} and {cells:,}."
         )
 
@@ -112,7 +114,7 @@ def read_times(source: Any, dialect: Dialect, note: OnNote) -> Network:
     times = np.where(np.isinf(times).all(axis=3, keepdims=True), times.transpose(0, 2, 1, 3), times)
     times[:, range(len(stops)), range(len(stops))] = 0
     for scenario, start, end in np.argwhere(np.isinf(times).all(axis=3))[:1]:
-        when = f" in scenario '{axes[0][scenario]}'" * ("scenario" in table.place_of)
+        when = f" in scenario '{axes[0][scenario]}'" if "scenario" in table.place_of else ""
         raise InputError(
             f"{table.source}: there is no time from '{stops[start]}' to '{stops[end]}'{when}. Add "
             "a row for it."
@@ -138,30 +140,31 @@ def _probabilities(table: Table, scenarios: list[str]) -> Floats:
         found[name] = float(probability)
     for name in (name for name, probability in found.items() if probability is None):
         raise InputError(f"{table.place('probability')}: scenario '{name}' has none. Add it.")
-    chances = np.array(list(found.values()), float)
-    if abs(chances.sum() - 1) > PROBABILITY_TOLERANCE:
+    probabilities = np.array(list(found.values()), float)
+    if abs(probabilities.sum() - 1) > PROBABILITY_TOLERANCE:
         raise InputError(
-            f"{table.place('probability')}: the scenarios' values add up to {chances.sum():.9g}. "
-            "Make them add up to 1, or remove the column for equal chances."
+            f"{table.place('probability')}: the scenarios' values add up to "
+            f"{probabilities.sum():.9g}. Make them add up to 1, or remove the column for equally "
+            "likely scenarios."
         )
-    return chances / chances.sum()
+    return probabilities / probabilities.sum()
 
 
 class NetworkOptions(Record):
     kind: Literal["d1", "d2", "d3", "d4"] = "d3"
-    nodes: int = Field(50, ge=3, le=MOST_STOPS)
+    nodes: int = Field(50, ge=3, le=MAX_STOPS)
     scenarios: int = Field(100, ge=1)
     hour: Literal["8", "12", "16"] = "8"
 
 
-def generate(recipe: NetworkOptions, seed: int) -> Network:
+def generate(options: NetworkOptions, seed: int) -> Network:
     """Minutes in a 14 km square whose centre is its inscribed circle."""
     random = np.random.default_rng(seed)
-    nodes = recipe.nodes
-    require_size("the recipe", nodes, recipe.scenarios * nodes**2 * PATHS)
+    nodes = options.nodes
+    require_size("the synthetic instance", nodes, options.scenarios * nodes**2 * PATHS)
     points = random.uniform(-SIDE_KM / 2, SIDE_KM / 2, (50 * nodes + 500, 2))
     is_inside = np.hypot(*points.T) <= SIDE_KM / 2
-    central = round(nodes * {"d1": 1, "d2": 0, "d3": 0.75, "d4": 0.5}[recipe.kind])
+    central = round(nodes * {"d1": 1, "d2": 0, "d3": 0.75, "d4": 0.5}[options.kind])
     points = np.vstack([points[is_inside][:central], points[~is_inside][: nodes - central]])
     start, end = np.triu_indices(nodes, 1)
     # Between two central stops all paths are central; between a central and a suburban one, a
@@ -169,12 +172,12 @@ def generate(recipe: NetworkOptions, seed: int) -> Network:
     central_paths = np.array([0, 1, PATHS])[(start < central).astype(int) + (end < central)]
     median = np.where(
         np.arange(PATHS) < central_paths[:, None],
-        CENTRAL_SPEED[recipe.hour],
-        SUBURBAN_SPEED[recipe.hour],
+        CENTRAL_SPEED[options.hour],
+        SUBURBAN_SPEED[options.hour],
     )
     usual = 60 * np.hypot(*(points[start] - points[end]).T)[:, None] / median
     volatility = random.uniform(0.1, 0.7, usual.shape)
-    times = np.zeros((recipe.scenarios, nodes, nodes, PATHS), np.float32)
+    times = np.zeros((options.scenarios, nodes, nodes, PATHS), np.float32)
     for day in times:
         day[start, end] = day[end, start] = usual * random.lognormal(0, volatility)
     return Network([f"stop {number + 1}" for number in range(nodes)], times)

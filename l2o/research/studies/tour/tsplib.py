@@ -93,6 +93,6 @@ def read_tsplib(path: PathLike) -> Network:
             raise ValueError("one is negative")
     except ValueError as error:
         raise InputError(
-            f"{path}: {name} does not hold the numbers for {nodes} nodes ({error}). Mend it."
+            f"{path}: {name} does not hold the numbers for {nodes} nodes ({error}). Correct it."
         ) from None
     return Network(names, times[None, :, :, None])

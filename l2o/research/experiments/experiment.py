@@ -1,5 +1,6 @@
 """What an experiment runs on: a grid of instances, stored results, and the published tables."""
 
+import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
@@ -11,7 +12,6 @@ import pandas as pd
 from pydantic import Field
 
 from l2o.core.model.validation import Record
-from l2o.formats.files.access import print_note
 from l2o.operations.analysis.solving import NoPlan, Solver
 from l2o.pipeline.context import Context
 from l2o.pipeline.jobs import digest, read_stored, stored_jobs
@@ -19,24 +19,30 @@ from l2o.pipeline.provenance import solver_digest
 from l2o.report.paper_tables import published_table
 from l2o.solver.planning.warm_up import warm_up
 
-Cell = dict[str, Any]
+logger = logging.getLogger(__name__)
+
+Cell = dict[str, Any]  # a point of the grid, with or without the figures measured there
 Axes = Mapping[str, Sequence[Any]]
 # Beyond the seeds of training, and apart from those of the compare stage.
 FIRST_SEED = 2 * 10**15
 # The columns that name a row of a published table.
 KEYS = {
-    *(
-        "family",
-        "method",
-        "max_items",
-        "bins",
-        "spot_bins",
-        "premium",
-        "scenarios",
-        "spread",
-        "policy",
-    ),
-    *("share_percent", "types", "availability", "market", "sl_band", "tl", "bl_band"),
+    "family",
+    "method",
+    "max_items",
+    "bins",
+    "spot_bins",
+    "premium",
+    "scenarios",
+    "spread",
+    "policy",
+    "share_percent",
+    "types",
+    "availability",
+    "market",
+    "sl_band",
+    "tl",
+    "bl_band",
 }
 
 
@@ -55,7 +61,7 @@ class Settings(Record):
 @dataclass(frozen=True)
 class Experiment:
     title: str
-    run: Callable[["Lab"], pd.DataFrame]
+    run: Callable[["ExperimentRun"], pd.DataFrame]
     paper_instances: int
     grid: Axes = field(default_factory=dict)
     drawn: Axes = field(default_factory=dict)  # axes that are sampled, unless `full_grid` is set
@@ -63,7 +69,9 @@ class Experiment:
 
 
 @dataclass
-class Lab:
+class ExperimentRun:
+    """One run of an experiment, with its settings and its grid."""
+
     context: Context
     settings: Settings
     grid: Axes
@@ -124,10 +132,8 @@ class Lab:
         self.instances_run = len(jobs)
         if "failure" in table:
             failed = table["failure"].notna()
-            print_note(
-                "Left out of the means, for want of a plan: "
-                f"{table['failure'].value_counts().to_dict()}"
-            )
+            counts = table["failure"].value_counts().to_dict()
+            logger.info("Left out of the means, since they have no plan: %s", counts)
             return table[~failed].drop(columns="failure")
         return table
 
