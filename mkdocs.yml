@@ -32,32 +32,32 @@ plugins:
 nav:
   - Start: index.md
   - For planners:
-      - The page: serve.md
-      - Tables: tables.md
-      - Freight rules: freight.md
-      - Prices: prices.md
-      - Planning: planning.md
-      - Schedule: schedule.md
-      - Order book and waiting: book.md
+      - The page: guides/page.md
+      - Tables: guides/tables.md
+      - Freight rules: guides/freight.md
+      - Prices: guides/prices.md
+      - Planning: guides/planning.md
+      - Schedule: guides/schedule.md
+      - Order book and waiting: guides/order-book.md
   - For researchers:
-      - Your own problem: problems.md
-      - Pipeline: pipeline.md
-      - Learning: learning.md
-      - Waste: waste.md
-      - Model: model.md
-      - Families: families.md
-      - Algorithms: algorithms.md
-      - Performance: performance.md
-      - Analyses: analyses.md
-      - Reproduction: reproduction.md
-      - Readings: readings.md
+      - Your own problem: research/problems.md
+      - Pipeline: research/pipeline.md
+      - Learning: research/learning.md
+      - Waste: research/waste.md
+      - Model: research/model.md
+      - Families: reference/families.md
+      - Algorithms: research/algorithms.md
+      - Performance: measurements/solver.md
+      - Analyses: research/analyses.md
+      - Reproduction: measurements/reproduction.md
+      - Readings: research/sources.md
   - Neighbouring problems:
       - Carriers: studies/carriers.md
       - City: studies/city.md
       - Knapsack: studies/knapsack.md
       - Tour: studies/tour.md
   - Reference:
-      - Commands: reference.md
-      - Python API: api.md
-      - Formats: formats.md
+      - Commands: reference/commands.md
+      - Python API: reference/python.md
+      - Formats: reference/formats.md
       - Development: development.md

@@ -14,7 +14,7 @@ import l2o
 ROOT = Path(__file__).parents[2]
 # Where the site keeps files from outside docs.
 OUTSIDE = "project"
-API = "api.md"
+API = "reference/python.md"
 # What public functions return, and users do not make themselves.
 PARTS = (
     "l2o.learning.saved.Model",

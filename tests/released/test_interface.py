@@ -33,7 +33,7 @@ def test_what_is_new_is_on_record():
 def test_every_public_name_is_documented_with_its_parameters_or_fields(name):
     text = getattr(l2o, name).__doc__
     assert text and text.split("\n")[0].endswith(".")
-    assert f"`{name}" in (ROOT / "docs/reference.md").read_text()
+    assert f"`{name}" in (ROOT / "docs/reference/commands.md").read_text()
     parts = [re.fullmatch(rf"{name}[.(](\w+)\)?", each) for each in interface()]
     if inspect.isfunction(thing := getattr(l2o, name)):
         parts = [[None, each] for each in inspect.signature(thing).parameters]

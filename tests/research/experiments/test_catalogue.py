@@ -35,7 +35,9 @@ def test_every_experiment_is_wired_into_dvc_and_the_docs():
     keys = yaml.safe_load((ROOT / "params.yaml").read_text())["reproduce"]
     assert list(keys) == [name.replace(".", "-") for name in EXPERIMENTS]
     assert [
-        name for name in EXPERIMENTS if name not in (ROOT / "docs/reproduction.md").read_text()
+        name
+        for name in EXPERIMENTS
+        if name not in (ROOT / "docs/measurements/reproduction.md").read_text()
     ] == []
 
 

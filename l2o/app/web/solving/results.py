@@ -33,7 +33,7 @@ from l2o.report.views.dispatch import dispatch_view
 from l2o.report.views.plan import plan_view
 from l2o.report.views.schedule import schedule_view
 from l2o.report.views.schedule_sheets import fixed_sheet
-from l2o.report.views.sections import Table
+from l2o.report.views.sections import ViewTable
 from l2o.report.views.view import View
 
 REPORT = "report.html"
@@ -62,7 +62,7 @@ class RunResult:
     warnings: list[str] = field(default_factory=list)
     basis: dict[str, str] = field(default_factory=dict)
     wait: int | None = None
-    command_files: dict[str, Table[Any]] = field(default_factory=dict)
+    command_files: dict[str, ViewTable[Any]] = field(default_factory=dict)
 
     @property
     def figures(self) -> dict[str, str]:
@@ -103,7 +103,7 @@ class RunResult:
         return writers
 
 
-def _write_sheet(make_table: Callable[[], Table[Any]], path: Path) -> None:
+def _write_sheet(make_table: Callable[[], ViewTable[Any]], path: Path) -> None:
     write_sheet(path, make_table())
 
 
