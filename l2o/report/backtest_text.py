@@ -8,9 +8,18 @@ from l2o.core.model.instance import Instance
 from l2o.core.model.prices import dated_warnings
 from l2o.core.model.tables import Findings, Row
 from l2o.learning.forecasting.forecast import RECENT
-from l2o.operations.analysis.backtesting import NOT_SERVED, NOT_SOLVED, NOTICE, PRICES, STOPPED
-from l2o.operations.analysis.policies import AVERAGE_DAY, CURRENT, MEANINGS, OURS
-from l2o.operations.analysis.slack import SCHEDULE
+from l2o.operations.backtests.names import (
+    AVERAGE_DAY,
+    CURRENT,
+    MEANINGS,
+    NOT_SERVED,
+    NOT_SOLVED,
+    NOTICE,
+    OURS,
+    PRICES,
+    SCHEDULE,
+    STOPPED,
+)
 from l2o.report.text import Rows, cell
 from l2o.solver.planning.results.diagnosis import OVERSIZE_MEND
 

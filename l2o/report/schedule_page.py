@@ -9,8 +9,7 @@ from l2o.core.model.tables import Findings
 from l2o.formats.reading_summary import ReadingSummary
 from l2o.formats.tables import History
 from l2o.learning.forecasting.forecast import RECENT
-from l2o.operations.analysis import backtesting, policies
-from l2o.operations.analysis.slack import SCHEDULE
+from l2o.operations.backtests.names import FORESIGHT, NOTICE, OURS, SCHEDULE
 from l2o.operations.scheduling.past import Past
 from l2o.report import schedule_plots, schedule_text
 from l2o.report.backtest_text import (
@@ -73,10 +72,10 @@ def backtest_page(
     periods = findings["periods"]
     if is_of_slack(findings):
         return _slack_page(findings, history, notes, warnings)
-    notice = findings.get(backtesting.NOTICE, [])
-    ours = policies.OURS
+    notice = findings.get(NOTICE, [])
+    ours = OURS
     own = [row for row in periods if row["policy"] == ours]
-    lines = (ours, SCHEDULE, RECENT, policies.FORESIGHT)
+    lines = (ours, SCHEDULE, RECENT, FORESIGHT)
     return fill(
         "backtest.html",
         name=history.instance.name,
