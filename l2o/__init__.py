@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from l2o.core.verification.verdict import Verdict
     from l2o.formats.files.json_files import read_plan, read_schedule, write
     from l2o.formats.files.verify import verify
-    from l2o.formats.history import read
+    from l2o.formats.reading.api import read
     from l2o.formats.smps.program import read_smps
     from l2o.learning.methods.api import evaluate, plan
     from l2o.learning.methods.prediction import predict
@@ -85,7 +85,7 @@ _HOMES = {
     "core.verification.verdict": ("Verdict",),
     "formats.files.json_files": ("read_plan", "read_schedule", "write"),
     "formats.files.verify": ("verify",),
-    "formats.history": ("read",),
+    "formats.reading.api": ("read",),
     "formats.smps.program": ("read_smps",),
     "learning.methods.api": ("evaluate", "plan"),
     "learning.methods.prediction": ("predict",),

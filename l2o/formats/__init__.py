@@ -2,14 +2,15 @@
 
 reading     `l2o.read`: all the tables together, made into histories
 schedules   What a schedule reads beside the history: bookings, calendars and holidays
-tariffs     Carriers' prices for overflow
+tariffs     Carriers' prices for single consignments
 rates       The rate card, and prices by lane and by date
 orders      The orders' rows, as items
 layout      Guessing which column is which
-sheets      Files and workbooks, as tables with a header and rows
+sheets      CSV files, workbooks and DataFrames, as tables with a header and rows
 smps        Two-stage programs
 cells       Numbers, dates and units as people type them
 files       Bytes and text, and our JSON and YAML files
 
-`options` declares how the user says what a table means, and `questions` how a guess is put to them.
+They all share `options`, with which the user says what a table means, `questions`, which puts a
+guess to the user, and `phrases`.
 """

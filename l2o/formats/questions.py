@@ -1,6 +1,5 @@
 """Questions to the user about guesses that could change the booking, and their answers."""
 
-import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
@@ -11,18 +10,6 @@ from l2o.core.messages import Message, Option, Remedy, table_option
 
 MOST_CHOICES = 8
 MOST_IN_A_WARNING = 3
-# Options that hold several values, and the flag that gives one of them.
-_REPEATED = {
-    "class_columns": "class-column",
-    "ignore_columns": "ignore-column",
-    "per_order": "per-order",
-    "where": "where",
-    "rates_where": "rates-where",
-    "tariff_where": "tariff-where",
-    "apart": "apart",
-}
-_PAIRS = {"rates_columns": "rates-column", "limits": "limit", "tariff_columns": "tariff-column"}
-_PAIRS |= {"prices": "price", "spot_prices": "spot-price"}
 
 
 class Stakes(IntEnum):
@@ -55,8 +42,6 @@ class Choice:
         """Its options, as the front end in use writes them."""
         return " ".join(map(str, self.table_options))
 
-    flags = words
-
     def remedy(self, purpose: str = "", outcome: str = "") -> Remedy:
         """As in "To LABEL, use OPTIONS, which OUTCOME". A `purpose` replaces "To LABEL"."""
         options = self.table_options
@@ -64,26 +49,6 @@ class Choice:
         ending = f", which {outcome}" if outcome else ""
         label = self.label[:1].upper() + self.label[1:]
         return Remedy(template, purpose or f"To {self.label}", *options, ending, label=label)
-
-
-def flags_for(options: Mapping[str, Any]) -> str:
-    """The options of `l2o.read`, as a shell would take them."""
-    flags = []
-    for name, value in options.items():
-        flag = f"--{name.replace('_', '-')}"
-        if name in _PAIRS:
-            pairs = (
-                (shlex.quote(str(side)) for side in pair if side != "") for pair in value.items()
-            )
-            flags += [f"--{_PAIRS[name]} {'='.join(pair)}" for pair in pairs]
-        elif name in _REPEATED:
-            flags += [f"--{_REPEATED[name]} {shlex.quote(each)}" for each in value]
-        elif isinstance(value, bool):
-            flags += [flag] * value
-        else:
-            text = ",".join(value) if isinstance(value, list | tuple) else str(value)
-            flags.append(f"{flag} {shlex.quote(text)}")
-    return " ".join(flags)
 
 
 @dataclass(frozen=True)
@@ -142,7 +107,6 @@ class OpenQuestionsError(InputError):
             texts = [f"The tables leave {len(questions)} questions open.", *numbered]
         super().__init__("\n".join(texts))
         self.questions = questions
-        self.doubts = questions
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self.questions

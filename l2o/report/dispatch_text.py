@@ -8,7 +8,7 @@ from l2o.core.model.dispatch import Dispatch, Item
 from l2o.core.model.entries import Entry, made_of
 from l2o.core.model.instance import Scenario
 from l2o.core.model.plan import DayPlan, Load, Plan
-from l2o.formats.tables import History
+from l2o.formats.reading.tables import History
 from l2o.operations.waiting.account import named_orders
 from l2o.report.load_lists import LoadGroup
 from l2o.report.text import amount, cell, money

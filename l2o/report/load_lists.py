@@ -15,7 +15,7 @@ from l2o.core.model.numbers import Number
 from l2o.core.model.plan import DayPlan, Plan
 from l2o.core.model.tables import Row
 from l2o.formats.files.access import PathLike, require_writable
-from l2o.formats.tables import History
+from l2o.formats.reading.tables import History
 from l2o.report.exports import SheetLayout, is_table_path, write_table
 from l2o.report.text import printable
 

@@ -8,8 +8,8 @@ import numpy as np
 from l2o.core.model.plan import Plan
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.budget import Budget
-from l2o.formats.reading_summary import basis_of
-from l2o.formats.tables import History
+from l2o.formats.reading.summary import basis_of
+from l2o.formats.reading.tables import History
 from l2o.learning.bins import Bins
 from l2o.learning.decoding import Prediction, predict
 from l2o.learning.explanation import contributions

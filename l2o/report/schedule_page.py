@@ -6,8 +6,8 @@ from typing import Any
 from l2o.core.model.instance import PALLETS, Instance
 from l2o.core.model.schedule import Schedule
 from l2o.core.model.tables import Findings
-from l2o.formats.reading_summary import ReadingSummary
-from l2o.formats.tables import History
+from l2o.formats.reading.summary import ReadingSummary
+from l2o.formats.reading.tables import History
 from l2o.learning.forecasting.forecast import RECENT
 from l2o.operations.backtests.names import FORESIGHT, NOTICE, OURS, SCHEDULE
 from l2o.operations.scheduling.past import Past

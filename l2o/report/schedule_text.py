@@ -7,8 +7,8 @@ from l2o.core.errors import InputError
 from l2o.core.model.instance import PALLETS
 from l2o.core.model.schedule import Schedule, ScheduledDay
 from l2o.core.model.tables import Row
-from l2o.formats.bookings import ALL_CLOSED, CLOSED, WAIT, closed_days_text
 from l2o.formats.files.access import PathLike
+from l2o.formats.schedules.bookings import ALL_CLOSED, CLOSED, WAIT, closed_days_text
 from l2o.learning.forecasting.forecaster import BUILT_IN
 from l2o.learning.forecasting.own import OwnForecast
 from l2o.operations.scheduling.remarks import named_date, named_dates

@@ -4,7 +4,7 @@ from l2o.core.model.dimensions import BY_SIZE
 from l2o.core.model.instance import Instance, Origin
 from l2o.core.model.plan import Plan
 from l2o.core.model.tables import Row
-from l2o.formats.tables import History
+from l2o.formats.reading.tables import History
 from l2o.operations.analysis.abatement import Abatement
 from l2o.operations.analysis.break_even import Limit, PriceRange
 from l2o.operations.analysis.risk import Alternative, Current, Risk

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import l2o
-from l2o.formats.calendars import read_calendar
 from l2o.formats.options import Dialect
+from l2o.formats.schedules.calendars import read_calendar
 from l2o.pipeline.params import read_params
 from l2o.research.studies.carriers.tender import read_tender
 from l2o.research.studies.city.demand import read_stops

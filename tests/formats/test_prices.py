@@ -13,7 +13,7 @@ from l2o.formats.layout.reading import ReadingNeeds
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import OpenQuestionsError
 from l2o.formats.rates.validity import NoPriceError
-from l2o.formats.tables import Tables
+from l2o.formats.reading.tables import Tables
 
 ONE_LOAD = "date,pallets,lane|2026-03-02,10,North"
 TWO_TRUCKS = "name,max_pallets,cost,spot_cost|t,10,300,900|u,10,300,900"

@@ -2,7 +2,7 @@ import pytest
 
 import l2o
 from l2o.formats.options import Dialect
-from l2o.formats.table_roles import sheet_roles
+from l2o.formats.reading.roles import sheet_roles
 from tests.app.web.serving import workbook_of
 
 TABLES = {

@@ -14,8 +14,8 @@ import l2o
 from l2o.core.messages import FrontEnd, worded_for
 from l2o.core.model.decision import Decision
 from l2o.core.runtime.budget import Budget
-from l2o.formats.reading_summary import ReadingSummary
-from l2o.formats.tables import History
+from l2o.formats.reading.summary import ReadingSummary
+from l2o.formats.reading.tables import History
 from l2o.operations.analysis.risk import assess
 from l2o.report.media.html import write_report
 from l2o.report.media.page import figures_content, loads_content, view_content

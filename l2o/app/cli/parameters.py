@@ -161,7 +161,7 @@ def _check_outputs(given: list[tuple[_Source, dict[str, Any]]], others: Iterable
 
 def _with_tables_listed(tables: dict[str, Any]) -> dict[str, Any]:
     """With each file of a folder or pattern of orders, and no mapping that is being updated."""
-    from l2o.formats.files.several import expanded
+    from l2o.formats.sheets.several_files import expanded
 
     listed = dict(tables)
     saved = tables.get("save_mapping")

@@ -11,9 +11,9 @@ from l2o.app.service.reading import Reading, TableSource
 from l2o.core.errors import InputError
 from l2o.core.messages import option, table_option
 from l2o.formats.files.access import OnNote
-from l2o.formats.mapping import save_mapping
-from l2o.formats.parsed_tables import first_questions
 from l2o.formats.questions import Choice, Question
+from l2o.formats.reading.mapping import save_mapping
+from l2o.formats.reading.parsed_tables import first_questions
 from l2o.report.terminal import note, say
 from l2o.report.text import printable
 

@@ -82,7 +82,7 @@ def template(
 
     Example: `l2o template depot.xlsx`
     """
-    from l2o.formats.template import write_template
+    from l2o.formats.reading.template import write_template
 
     if path.exists():
         raise InputError(f"{path} exists, and may hold your own rows. Choose another name.")

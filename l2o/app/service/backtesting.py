@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from l2o.app.service.reading import Reading
 from l2o.core.model.tables import Findings
-from l2o.formats.tables import History
+from l2o.formats.reading.tables import History
 from l2o.operations.backtests.api import run_backtest
 from l2o.operations.backtests.request import BacktestRequest
 

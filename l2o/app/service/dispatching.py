@@ -10,9 +10,9 @@ from l2o.app.service.reading import Reading
 from l2o.core.model.dispatch import Dispatch
 from l2o.core.model.instance import Scenario
 from l2o.core.options import as_date
-from l2o.formats.bookings import BookingTable, DatedBookings, read_bookings
-from l2o.formats.dated_prices import with_other_prices
-from l2o.formats.tables import History, Tables
+from l2o.formats.reading.dated_prices import with_other_prices
+from l2o.formats.reading.tables import History, Tables
+from l2o.formats.schedules.bookings import BookingTable, DatedBookings, read_bookings
 from l2o.operations.waiting import api
 from l2o.operations.waiting.request import DispatchRequest
 

@@ -11,9 +11,9 @@ from l2o.core.errors import VerificationError
 from l2o.core.model.instance import Instance
 from l2o.core.model.plan import Plan
 from l2o.core.runtime.budget import Budget
-from l2o.formats.bookings import checked_booking
 from l2o.formats.files.verify import verify
-from l2o.formats.tables import History, Tables
+from l2o.formats.reading.tables import History, Tables
+from l2o.formats.schedules.bookings import checked_booking
 from l2o.learning.methods.api import DEFAULT_SECONDS, choose_booking, price_booking
 from l2o.learning.methods.request import EvaluateRequest, PlanRequest
 from l2o.operations.analysis.risk import Risk, assess, history_warning

@@ -12,17 +12,17 @@ from typing import Any, Self
 from l2o.core.errors import InputError
 from l2o.core.model.book import complete_days, incomplete_day_notes
 from l2o.core.model.instance import Instance
-from l2o.formats.calendars import OwnFigures, read_calendar
-from l2o.formats.dated_prices import with_other_prices
 from l2o.formats.files.access import OnNote, silent
-from l2o.formats.history import read_file
 from l2o.formats.layout.reading import ReadingNeeds
-from l2o.formats.mapping import table_options
 from l2o.formats.options import TableOptions, merged
 from l2o.formats.questions import MOST_IN_A_WARNING, OpenQuestionsError, Question
 from l2o.formats.rates.card import no_cost
-from l2o.formats.tables import History, Tables
-from l2o.formats.workbook_roles import ROLES
+from l2o.formats.reading.api import read_file
+from l2o.formats.reading.dated_prices import with_other_prices
+from l2o.formats.reading.mapping import table_options
+from l2o.formats.reading.roles import ROLES
+from l2o.formats.reading.tables import History, Tables
+from l2o.formats.schedules.calendars import OwnFigures, read_calendar
 
 log = logging.getLogger(__name__)
 

@@ -11,14 +11,14 @@ from l2o.core.messages import FrontEnd, front_end, worded_for
 from l2o.core.model.instance import Instance
 from l2o.core.model.schedule import Schedule
 from l2o.core.runtime.executors import Workers
-from l2o.formats.bookings import BookingTable, read_bookings
-from l2o.formats.dated_prices import AlreadyRead, tables_between, with_other_prices
-from l2o.formats.dated_tables import DatedTables
-from l2o.formats.history import read_file
 from l2o.formats.options import Dialect
 from l2o.formats.orders.lines import Orders
-from l2o.formats.reading_summary import ReadingSummary, card_rows
-from l2o.formats.tables import Tables
+from l2o.formats.reading.api import read_file
+from l2o.formats.reading.dated_prices import AlreadyRead, tables_between, with_other_prices
+from l2o.formats.reading.dated_tables import DatedTables
+from l2o.formats.reading.summary import ReadingSummary, card_rows
+from l2o.formats.reading.tables import Tables
+from l2o.formats.schedules.bookings import BookingTable, read_bookings
 from l2o.learning.forecasting.learned import load_forecast_model
 from l2o.operations.scheduling.build import Scheduled, make_schedule
 from l2o.operations.scheduling.request import ScheduleRequest

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from typing import Any
 
-from l2o.formats.files.sheets import SomeSheets
+from l2o.formats.sheets.opening import SomeSheets
 
 
 def now() -> str:

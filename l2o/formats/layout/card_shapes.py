@@ -9,7 +9,6 @@ from typing import Any
 from l2o.core.errors import InputError
 from l2o.formats.cells import figures
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import UnitKind, unit_named
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout import signs, words
@@ -17,6 +16,7 @@ from l2o.formats.layout.measures import kind_of
 from l2o.formats.layout.terms import KM_A_MILE, is_distance
 from l2o.formats.layout.zones import ZoneMatch, key_of, match_zones
 from l2o.formats.options import NONE, TableOptions
+from l2o.formats.sheets.table import Table
 
 PLATE_FIELD = "label plate"
 _AMOUNT = re.compile(r"(?<![\w.,])([0-9]+(?:[.,][0-9]+)?) ?-?([^\W\d_]+[3³]?)")

@@ -7,12 +7,12 @@ from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.instance import ALL_APART
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout import words
 from l2o.formats.layout.class_values import class_field, is_about_goods, listed_values, value_of
 from l2o.formats.options import NONE, TableOptions
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
+from l2o.formats.sheets.table import Table
 
 MOST_NOTED = 2
 

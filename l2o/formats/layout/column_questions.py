@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.layout import words
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import MOST_IN_A_WARNING, Choice, OpenQuestionsError, Question
+from l2o.formats.sheets.table import Table
 
 
 def listed(columns: Iterable[Column]) -> str:

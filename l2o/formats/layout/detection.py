@@ -7,8 +7,6 @@ from typing import Any
 from l2o.core.errors import InputError
 from l2o.core.messages import option, table_option
 from l2o.formats.cells import columns
-from l2o.formats.cells.selection import IS, Condition, Selection, condition
-from l2o.formats.cells.table import Table
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout import words
 from l2o.formats.layout.card_shapes import assign_lanes, assign_plates, derive_limits, distance_of
@@ -39,6 +37,8 @@ from l2o.formats.layout.unused import unused_column_questions
 from l2o.formats.layout.void_rows import could_mark_void
 from l2o.formats.options import DEPOT, WEEKDAY, TableOptions
 from l2o.formats.sheets.rows import STATUS_FIELD
+from l2o.formats.sheets.selection import IS, Condition, Selection, condition
+from l2o.formats.sheets.table import Table
 
 
 def detect_layout(

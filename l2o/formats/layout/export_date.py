@@ -8,10 +8,10 @@ from datetime import date
 from l2o.core.errors import InputError
 from l2o.core.messages import Message, table_option
 from l2o.formats.cells.figures import is_nothing
-from l2o.formats.cells.table import Table
 from l2o.formats.layout.order_columns import OrderColumns
 from l2o.formats.options import NONE
 from l2o.formats.questions import Choice
+from l2o.formats.sheets.table import Table
 
 PLACED = "placed"
 # An export shows that it is an order book if it has at least so many dates after the last order

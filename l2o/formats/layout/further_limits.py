@@ -7,13 +7,13 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.measures import Pair, kind_of, measure_of
 from l2o.formats.layout.unit_checks import unknown_unit
 from l2o.formats.options import NONE, TableOptions
+from l2o.formats.sheets.table import Table
 
 # Amounts of these kinds add up in a vehicle, whatever their columns are called.
 _ADDITIVE = (UnitKind.PALLETS, UnitKind.LOADING_METRES, UnitKind.AREA)

@@ -5,7 +5,6 @@ from decimal import Decimal
 
 from l2o.core.messages import Option
 from l2o.formats.cells.profile import MOST, Column
-from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import (
     Unit,
     UnitKind,
@@ -17,6 +16,7 @@ from l2o.formats.cells.units import (
     unit_named,
 )
 from l2o.formats.layout import words
+from l2o.formats.sheets.table import Table
 
 SIDES = ("length", "width", "height")
 _KINDS = (

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from l2o.core.messages import Message, table_option
 from l2o.formats.cells.dates import date_keys
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.column_questions import (
@@ -21,6 +20,7 @@ from l2o.formats.layout.column_questions import (
 from l2o.formats.layout.measures import Measure, box_measure, find_box, kind_of, measure_of
 from l2o.formats.options import NONE, ORDER_ROLES, TableOptions
 from l2o.formats.questions import Choice, Question
+from l2o.formats.sheets.table import Table
 
 
 @dataclass

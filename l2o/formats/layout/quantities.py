@@ -5,7 +5,6 @@ import numpy as np
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.dates import date_keys
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.column_questions import ambiguous_column, column_choices, listed
 from l2o.formats.layout.further_limits import FurtherLimit
@@ -14,6 +13,7 @@ from l2o.formats.layout.order_columns import OrderColumns
 from l2o.formats.layout.rate_columns import RateColumns
 from l2o.formats.options import NONE
 from l2o.formats.questions import Choice, Question, Stakes
+from l2o.formats.sheets.table import Table
 
 ONE_A_PIECE = "size of a piece"
 # A column with no telling name could be a quantity if its usual value is at most this.

@@ -8,7 +8,6 @@ from l2o.core.errors import InputError, suggest
 from l2o.core.messages import table_option
 from l2o.formats.cells import columns
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.layout import words
 from l2o.formats.layout.column_questions import (
@@ -22,6 +21,7 @@ from l2o.formats.layout.signs import is_code, is_price
 from l2o.formats.layout.terms import TERMS, term_field
 from l2o.formats.options import NONE, TableOptions
 from l2o.formats.questions import Choice, Question
+from l2o.formats.sheets.table import Table
 
 LIMITS = ("capacity", "max_weight")
 QUESTIONED_ROLES = ("cost", "spot_cost", "max_weight", "count", "spot_count", "min_count")

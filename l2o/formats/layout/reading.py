@@ -7,8 +7,6 @@ from typing import Any
 
 from l2o.core.errors import InputError
 from l2o.formats.cells import columns
-from l2o.formats.cells.selection import Selection
-from l2o.formats.cells.table import Table
 from l2o.formats.layout.card_shapes import Distance
 from l2o.formats.layout.further_limits import FurtherLimit
 from l2o.formats.layout.measures import SIDES, Pair
@@ -17,6 +15,8 @@ from l2o.formats.layout.terms import PriceTerms
 from l2o.formats.layout.zones import ZoneMatch
 from l2o.formats.options import ORDER_ROLES
 from l2o.formats.questions import Choice, Question, most_serious_first
+from l2o.formats.sheets.selection import Selection
+from l2o.formats.sheets.table import Table
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Option, table_option
 from l2o.formats.cells import columns
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.layout import signs, words
 from l2o.formats.options import NONE, TableOptions
+from l2o.formats.sheets.table import Table
 
 KM_A_MILE = 1.609344
 _CO2 = re.compile(r"co ?2|emission|carbon")

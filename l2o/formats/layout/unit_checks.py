@@ -8,11 +8,11 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import LITRE, MEANINGS, UnitKind, bracketed
 from l2o.formats.layout import words
 from l2o.formats.layout.measures import Measure, Pair
 from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
+from l2o.formats.sheets.table import Table
 
 _USUAL = {UnitKind.MASS: ("kg", "g", "lb", "t"), UnitKind.VOLUME: ("m3", "l", "ft3")}
 _SIDE_UNITS = ("cm", "mm", "in", "m")

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from l2o.formats.cells.figures import is_error
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.column_questions import column_choices, ignoring, listed
@@ -14,6 +13,7 @@ from l2o.formats.layout.measures import SIDES, Pair, find_box, kind_of
 from l2o.formats.layout.rate_columns import is_extra_charge
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question, Stakes
+from l2o.formats.sheets.table import Table
 
 _THREE_SIDES = re.compile(r"[0-9.,]+ ?[x×*] ?[0-9.,]+ ?[x×*] ?[0-9.,]+.{0,5}")
 _SIDE_WORDS = (words.LENGTH, words.WIDTH, words.HEIGHT)

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.layout import words
 from l2o.formats.layout.column_questions import ignoring
 from l2o.formats.questions import MOST_CHOICES, Choice, Question, Stakes
 from l2o.formats.sheets.rows import STATUS_FIELD
+from l2o.formats.sheets.table import Table
 
 MOST_WORDS = 3  # in a status; more are a remark
 MOST_STATES = 25

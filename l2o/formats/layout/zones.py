@@ -10,10 +10,10 @@ from typing import Any
 from l2o.core.messages import table_option
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.class_values import listed_values
 from l2o.formats.layout.measures import kind_of
+from l2o.formats.sheets.table import Table
 
 ANY_ZONE = ""
 MOST_IN_A_RANGE = 100_000

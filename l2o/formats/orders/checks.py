@@ -8,12 +8,12 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
 from l2o.core.model.instance import MOST_ITEMS_A_DAY
 from l2o.core.model.numbers import Number
-from l2o.formats.cells.selection import CORRECT_ROWS, SKIP_BAD_ROWS
 from l2o.formats.cells.units import is_positive
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.reading import Layout
 from l2o.formats.options import NONE, TableOptions
 from l2o.formats.questions import Choice
+from l2o.formats.sheets.selection import CORRECT_ROWS, SKIP_BAD_ROWS
 
 NO_PRICE: Any = object()  # an empty cell, as against one that is not a number
 _NO_LIMITS = Choice("plan without further limits", {"limits": {NONE: ""}}).remedy()

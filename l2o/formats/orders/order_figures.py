@@ -8,13 +8,13 @@ from typing import Any
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import share_of
 from l2o.formats.layout import words
 from l2o.formats.layout.reading import Layout
 from l2o.formats.options import NONE, TableOptions
 from l2o.formats.orders.lines import Orders
 from l2o.formats.questions import Choice, Question, Stakes
+from l2o.formats.sheets.table import Table
 
 # A figure is taken for its order's if it is the same on all lines of this share of the orders.
 REPEATED_SHARE = 0.98

@@ -10,7 +10,6 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.columns import plain, unpadded
 from l2o.formats.cells.figures import is_blank, is_nothing, number
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.measures import kind_of
@@ -18,6 +17,7 @@ from l2o.formats.layout.zones import LEAST_SHARE, zone_key
 from l2o.formats.options import TableOptions
 from l2o.formats.phrases import counted, first_few
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
+from l2o.formats.sheets.table import Table
 
 MOST_LISTED = 10
 _ABOUT_GOODS = (words.SIZE, words.LENGTH, words.WIDTH, words.HEIGHT, words.UNIT, words.CLASS)

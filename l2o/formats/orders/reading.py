@@ -8,7 +8,6 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.columns import label_key
 from l2o.formats.cells.figures import is_nothing, says_no_figure
-from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import converted, ratio, unit_named, volume_of
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.class_values import class_field
@@ -22,6 +21,7 @@ from l2o.formats.orders.lines import UNDATED, Orders
 from l2o.formats.orders.order_figures import to_pieces
 from l2o.formats.orders.row_filter import FIGURES, DateRange, RowFilter
 from l2o.formats.orders.timing import Timing
+from l2o.formats.sheets.table import Table
 
 
 def _optional_figures(table: Table, field: str, if_empty: object) -> list[Any]:

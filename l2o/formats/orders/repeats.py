@@ -7,9 +7,9 @@ from itertools import combinations
 from typing import Any
 
 from l2o.formats.cells.columns import label_key, unpadded
-from l2o.formats.cells.table import Table
-from l2o.formats.files.several import file_of
 from l2o.formats.questions import Choice, Question, Stakes
+from l2o.formats.sheets.several_files import file_of
+from l2o.formats.sheets.table import Table
 
 # Without an identifier, equal rows may be different orders. A date is taken to be in two files if
 # this share of its rows in one of them is in the other too.

@@ -9,8 +9,6 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Message, Remedy, option, table_option
 from l2o.core.model.dates import WEEKDAYS
 from l2o.formats.cells.figures import is_blank
-from l2o.formats.cells.selection import Selection
-from l2o.formats.cells.table import Table
 from l2o.formats.cells.totals import SummedColumn, totals_among
 from l2o.formats.cells.units import is_positive
 from l2o.formats.files.access import OnNote
@@ -19,6 +17,8 @@ from l2o.formats.orders.checks import is_count
 from l2o.formats.orders.repeats import repeated_rows
 from l2o.formats.phrases import counted
 from l2o.formats.questions import Stakes
+from l2o.formats.sheets.selection import Selection
+from l2o.formats.sheets.table import Table
 
 FIGURES = ("size", "weight", "quantity", *SIDES)
 UNSELECTED = "outside this selection"

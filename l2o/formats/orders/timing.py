@@ -6,8 +6,8 @@ from datetime import date
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.figures import is_nothing
-from l2o.formats.cells.table import Table
 from l2o.formats.files.access import OnNote
+from l2o.formats.sheets.table import Table
 
 Days = list[int | None]
 _FILTER_INSTEAD = Remedy(

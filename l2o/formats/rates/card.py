@@ -6,7 +6,6 @@ from l2o.core.errors import InputError, suggest
 from l2o.core.messages import Remedy, table_option
 from l2o.core.model.instance import Offer, Spot
 from l2o.core.model.validation import validate
-from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import converted, volume_of
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.column_questions import missing_column
@@ -20,6 +19,7 @@ from l2o.formats.questions import OpenQuestionsError
 from l2o.formats.rates.records import FilledCells, assigned_records
 from l2o.formats.rates.rows import ONE_PRICE_FOR_ALL, split_by_validity, vehicle_rows
 from l2o.formats.rates.validity import PriceDate
+from l2o.formats.sheets.table import Table
 
 MOST_KINDS = 10_000
 _OF_A_KIND = ("name", "capacity", "max_weight", "limits", "accepts", "co2")

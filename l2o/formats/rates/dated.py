@@ -10,7 +10,6 @@ from l2o.core.model.instance import Spot
 from l2o.core.model.numbers import Number, exact
 from l2o.core.model.validation import validate
 from l2o.formats.cells import columns
-from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import converted
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.measures import Pair
@@ -19,6 +18,7 @@ from l2o.formats.options import TableOptions
 from l2o.formats.questions import Question
 from l2o.formats.rates.card import RateCard
 from l2o.formats.rates.records import NOT_OFFERED, records
+from l2o.formats.sheets.table import Table
 
 MOST_LISTED_UNITS = 10_000
 

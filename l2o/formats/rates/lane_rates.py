@@ -12,7 +12,6 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.figures import says_on_request
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.column_questions import ignoring, unmatched_zone
@@ -24,6 +23,7 @@ from l2o.formats.questions import Question, Stakes
 from l2o.formats.rates.surcharges import row_surcharges
 from l2o.formats.rates.terms import DECIMALS, quoted_prices, term_figures
 from l2o.formats.rates.validity import PriceDate
+from l2o.formats.sheets.table import Table
 
 EVERY_VEHICLE = ""
 Zones = tuple[str, ...]  # one for each column that names the lane

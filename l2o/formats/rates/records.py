@@ -9,8 +9,6 @@ from l2o.core.messages import Remedy, table_option
 from l2o.core.model.numbers import LARGEST, MOST_UNITS
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_nothing, says_no_figure, says_no_limit
-from l2o.formats.cells.selection import Selection
-from l2o.formats.cells.table import Table
 from l2o.formats.cells.totals import is_name_of_totals
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout import words
@@ -20,6 +18,8 @@ from l2o.formats.layout.rate_columns import is_extra_charge
 from l2o.formats.layout.void_rows import question_void_rows
 from l2o.formats.options import NONE
 from l2o.formats.questions import Choice, Question
+from l2o.formats.sheets.selection import Selection
+from l2o.formats.sheets.table import Table
 
 # An unknown column stops the run if its name is this like that of a field that is missing. Cards
 # often have columns such as "fuel cost", so the fields for freight rules need a closer match.

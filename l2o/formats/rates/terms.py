@@ -5,8 +5,8 @@ import re
 from l2o.core.errors import InputError
 from l2o.core.model.numbers import LARGEST
 from l2o.formats.cells import figures
-from l2o.formats.cells.table import Table
 from l2o.formats.layout.terms import DISCOUNT_STEP, KM_A_MILE, PriceTerms, term_field
+from l2o.formats.sheets.table import Table
 
 DECIMALS = 9  # of a price that is computed, which undoes floating-point error
 _MILES = re.compile(r"\b(?:miles?|mi)\b")

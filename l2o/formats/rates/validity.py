@@ -8,12 +8,12 @@ from functools import cached_property
 from l2o.core.errors import InputError
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells import figures
-from l2o.formats.cells.table import Table
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.reading import Layout, ReadingNeeds
 from l2o.formats.layout.terms import DATED, PriceTerms, term_field
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question, Stakes
+from l2o.formats.sheets.table import Table
 
 # A standing booking is kept for weeks, so it matters if prices change within this many days.
 NOTICE_DAYS = 62

@@ -12,8 +12,8 @@ from l2o.formats.cells import figures
 from l2o.formats.cells.columns import Vocabulary, candidates, plain
 from l2o.formats.cells.dates import could_be_date
 from l2o.formats.cells.units import unit_named
-from l2o.formats.files.sheets import Row, Sheet, sheet_option
 from l2o.formats.options import TableOptions
+from l2o.formats.sheets.opening import Row, Sheet, sheet_option
 
 HEADER_WITHIN = 50
 _UNIT_LIKE = re.compile(r"[(\[].{0,20}[)\]]|[^\d]{1,12}")

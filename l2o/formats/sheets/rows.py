@@ -11,13 +11,13 @@ from l2o.formats.cells.columns import Vocabulary, label_key, plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.totals import CELL_BREAK, says_total
 from l2o.formats.files.access import OnNote
-from l2o.formats.files.several import join_files
-from l2o.formats.files.sheets import open_sheets
 from l2o.formats.options import Dialect
 from l2o.formats.phrases import counted, first_few
 from l2o.formats.questions import Question, Stakes
 from l2o.formats.sheets.assignment import ColumnAssignment
 from l2o.formats.sheets.headers import Header, HeaderFinder, units_row
+from l2o.formats.sheets.opening import open_sheets
+from l2o.formats.sheets.several_files import join_files
 from l2o.formats.sheets.workbooks import SheetDetails
 
 SAMPLE_ROWS = 400

@@ -11,11 +11,8 @@ from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.selection import Selection, condition
-from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import Unit
 from l2o.formats.files.access import OnNote
-from l2o.formats.files.sheets import open_sheets
 from l2o.formats.layout import words
 from l2o.formats.layout.column_questions import ignoring
 from l2o.formats.layout.rate_columns import is_extra_charge
@@ -26,7 +23,10 @@ from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
 from l2o.formats.rates.surcharges import row_surcharges
 from l2o.formats.rates.validity import PriceDate
+from l2o.formats.sheets.opening import open_sheets
 from l2o.formats.sheets.rows import STATUS_FIELD
+from l2o.formats.sheets.selection import Selection, condition
+from l2o.formats.sheets.table import Table
 from l2o.formats.tariffs import bands
 from l2o.formats.tariffs.matrix import TariffMatrix, find_matrix
 from l2o.formats.tariffs.scales import TariffRow

@@ -9,9 +9,9 @@ from math import inf
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy
 from l2o.formats.cells.figures import is_nothing
-from l2o.formats.cells.table import Table
 from l2o.formats.layout.zones import zones_in
 from l2o.formats.questions import Choice
+from l2o.formats.sheets.table import Table
 from l2o.formats.tariffs import bands
 from l2o.formats.tariffs.tariff import Band, Scale, Zones
 

@@ -5,7 +5,6 @@ from typing import Any
 from l2o.core.errors import InputError, suggest
 from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.figures import is_nothing
-from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import KILOGRAM, UnitKind
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.class_values import listed_values
@@ -16,6 +15,7 @@ from l2o.formats.layout.zones import ANY_ZONE, ZoneKey, ZoneMatch, match_zones
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question, Stakes
 from l2o.formats.rates.validity import PriceDate
+from l2o.formats.sheets.table import Table
 from l2o.formats.tariffs.reading import SHEET, keys_of, split_joint_keys, tariff_sheets, which_sheet
 from l2o.formats.tariffs.scales import scales_of
 from l2o.formats.tariffs.tariff import BandMeasure, Tariff

@@ -8,9 +8,9 @@ from l2o.core.model.instance import Instance
 from l2o.core.model.plan import Plan
 from l2o.core.options import takes
 from l2o.core.runtime.budget import Budget
-from l2o.formats.bookings import checked_booking
 from l2o.formats.files.access import PathLike
 from l2o.formats.files.json_files import as_instance
+from l2o.formats.schedules.bookings import checked_booking
 from l2o.learning.methods.catalogue import METHODS, SEARCHES, USES_MODEL, MethodRun
 from l2o.learning.methods.request import EvaluateRequest, OnProgress, PlanRequest
 from l2o.learning.methods.running import MethodTask, run_task

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
 
-from l2o.formats.files.several import file_of
 from l2o.formats.orders.lines import Orders
 from l2o.formats.orders.repeats import number_key
+from l2o.formats.sheets.several_files import file_of
 
 
 class Piece(NamedTuple):

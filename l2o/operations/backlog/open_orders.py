@@ -7,8 +7,7 @@ from datetime import date, timedelta
 from functools import partial
 
 from l2o.core.errors import InputError
-from l2o.formats.orders.lines import Orders
-from l2o.formats.orders.merging import concatenated
+from l2o.formats.orders.lines import Orders, concatenated
 from l2o.operations.backlog.ledger import SentDay, SentOrders
 from l2o.operations.backlog.listings import Listing, OrderIdentity, Piece, total_of
 from l2o.operations.backlog.questions import Answers, Reply, Topic, named

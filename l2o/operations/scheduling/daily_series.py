@@ -8,7 +8,7 @@ import numpy as np
 
 from l2o.core.model.instance import Scenario
 from l2o.core.runtime.arrays import Floats
-from l2o.formats.calendars import OwnFigures
+from l2o.formats.schedules.calendars import OwnFigures
 from l2o.learning.forecasting.series import WEEK, Book, Series
 from l2o.learning.forecasting.trend import LONGEST_PAST, MOST_ORIGINS
 from l2o.operations.scheduling.past import DAY, Past

@@ -10,7 +10,7 @@ import numpy as np
 from l2o.core.errors import InputError
 from l2o.core.messages import Message, Option, Remedy, option
 from l2o.core.model.instance import Offer
-from l2o.formats.bookings import BookingTable, DatedBookings, read_bookings
+from l2o.formats.schedules.bookings import BookingTable, DatedBookings, read_bookings
 from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios
 from l2o.operations.scheduling.request import ScheduleRequest
 

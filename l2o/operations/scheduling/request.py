@@ -16,7 +16,7 @@ from l2o.operations.waiting.options import Closed, HoldCost, Holidays, Wait
 
 if TYPE_CHECKING:
     from l2o.core.model.instance import Instance
-    from l2o.formats.bookings import BookingTable, DatedBookings
+    from l2o.formats.schedules.bookings import BookingTable, DatedBookings
     from l2o.learning.forecasting.learned import ForecastModel
     from l2o.learning.forecasting.own import OwnForecaster
 

@@ -11,9 +11,9 @@ from l2o.core.model.instance import Instance, Scenario
 from l2o.core.model.schedule import Commit
 from l2o.core.options import as_date
 from l2o.core.runtime.control import Progress, report
-from l2o.formats.calendars import OwnFigures, read_calendar
 from l2o.formats.files.json_files import as_instance
 from l2o.formats.options import Dialect
+from l2o.formats.schedules.calendars import OwnFigures, read_calendar
 from l2o.learning.forecasting.forecaster import BUILT_IN, Forecaster
 from l2o.learning.forecasting.learned import ForecastModel, load_forecast_model
 from l2o.learning.forecasting.own import OwnForecast

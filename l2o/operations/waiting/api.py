@@ -13,11 +13,11 @@ from l2o.core.model.instance import Instance, Scenario
 from l2o.core.model.prices import dated_warnings, priced_on, quoted_on
 from l2o.core.model.timing import by_date, dated, last_placed, total_size
 from l2o.core.options import as_date, takes
-from l2o.formats.bookings import BookingTable, checked_booking, read_bookings
 from l2o.formats.files.access import PathLike
 from l2o.formats.files.json_files import as_instance
 from l2o.formats.options import NONE
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
+from l2o.formats.schedules.bookings import BookingTable, checked_booking, read_bookings
 from l2o.operations.waiting.account import DispatchSummary
 from l2o.operations.waiting.ahead import MOST_DAYS_AHEAD, Ahead, DayOffers, contract_minimum
 from l2o.operations.waiting.closed_days import Closures

@@ -9,10 +9,10 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Message, Remedy, option
 from l2o.core.model.dates import WEEKDAYS
 from l2o.core.model.instance import Scenario
-from l2o.formats.bookings import BookingTable
-from l2o.formats.calendars import OwnFigures, marks_of, read_calendar
 from l2o.formats.options import Dialect
-from l2o.formats.public_holidays import COMMON_SHARE, public_holidays, regional_holidays
+from l2o.formats.schedules.bookings import BookingTable
+from l2o.formats.schedules.calendars import OwnFigures, marks_of, read_calendar
+from l2o.formats.schedules.public_holidays import COMMON_SHARE, public_holidays, regional_holidays
 from l2o.operations.waiting.orders import NO_WEEKDAY, Windows, open_orders
 
 WEEKEND = frozenset({WEEKDAYS.index("saturday"), WEEKDAYS.index("sunday")})

@@ -16,7 +16,7 @@ from l2o.operations.backlog.questions import Answers
 from l2o.operations.waiting.options import WAITING, Closed, HoldCost, Holidays, Wait
 
 if TYPE_CHECKING:
-    from l2o.formats.bookings import DatedBookings
+    from l2o.formats.schedules.bookings import DatedBookings
 
 BOOKED = "What is booked"
 BACKLOG = "Orders from earlier dates"

@@ -7,7 +7,7 @@ from l2o.core.model.dispatch import Dispatch, DispatchedOrder, Item
 from l2o.core.model.entries import Entry, made_of
 from l2o.core.model.instance import Scenario
 from l2o.core.model.plan import DayPlan, Load
-from l2o.formats.tables import History
+from l2o.formats.reading.tables import History
 from l2o.operations.waiting.account import named_orders
 from l2o.report.text import amount, booking_text, counted, money
 from l2o.report.views.inputs import measure_names, size_unit

@@ -3,7 +3,7 @@
 from l2o.core.model.dimensions import BY_SIZE, possible_dimensions
 from l2o.core.model.instance import PALLETS, Instance
 from l2o.formats.cells.units import unit_named
-from l2o.formats.reading_summary import ReadingSummary
+from l2o.formats.reading.summary import ReadingSummary
 from l2o.report.text import amount
 from l2o.report.views.sections import Lines, Paragraphs, ViewSection, table_of_rows
 

@@ -15,7 +15,7 @@ from l2o.core.model.emissions import DECIMALS, has_co2, trip_co2
 from l2o.core.model.instance import Instance, Scenario, Spot
 from l2o.core.model.plan import DayPlan, Plan
 from l2o.core.runtime.arrays import Floats
-from l2o.formats.tables import History
+from l2o.formats.reading.tables import History
 from l2o.report.views.inputs import measure_names, size_unit
 from l2o.report.views.sections import NUMBER, Format, TableRole, ViewColumn, ViewTable
 from l2o.report.views.view import VehicleFill

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from l2o.core.model.instance import Instance, Offer
 from l2o.core.model.plan import Plan
 from l2o.core.model.timing import total_size
-from l2o.formats.tables import History
+from l2o.formats.reading.tables import History
 from l2o.operations.analysis.risk import Risk, UnitChange
 from l2o.operations.analysis.solving import is_cut_short
 from l2o.report.text import booking_text, counted, money, percent

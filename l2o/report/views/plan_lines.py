@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from l2o.core.model.dimensions import BY_SIZE
 from l2o.core.model.plan import Plan
-from l2o.formats.tables import History
+from l2o.formats.reading.tables import History
 from l2o.operations.analysis.risk import Alternative, Current, Risk
 from l2o.operations.analysis.solving import is_cut_short
 from l2o.operations.analysis.structure import Utilisation

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from l2o.core.errors import InputError
 from l2o.core.model.instance import Instance
 from l2o.core.model.schedule import Schedule, ScheduledDay
-from l2o.formats.reading_summary import ReadingSummary
-from l2o.formats.tables import History
+from l2o.formats.reading.summary import ReadingSummary
+from l2o.formats.reading.tables import History
 from l2o.learning.forecasting.forecaster import BUILT_IN
 from l2o.learning.forecasting.own import OwnForecast
 from l2o.operations.scheduling.past import Past

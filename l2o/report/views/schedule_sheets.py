@@ -1,4 +1,4 @@
-"""Schedules as spreadsheets. `formats.bookings` reads them back, so their titles are a format."""
+"""Schedules as spreadsheets. `formats.schedules.bookings` reads them back, so their titles are a format."""
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from l2o.core.model.schedule import Schedule, ScheduledDay
-from l2o.formats.bookings import ALL_CLOSED, CLOSED, WAIT, closed_days_text
+from l2o.formats.schedules.bookings import ALL_CLOSED, CLOSED, WAIT, closed_days_text
 from l2o.report.views.sections import ViewColumn, ViewTable
 
 _FIGURES = ("booking_cost", "expected_cost", "chance_of_spot", "chance_not_served", "known")

@@ -10,7 +10,7 @@ from l2o.core.model.instance import Instance
 from l2o.core.model.plan import OPTIMAL_GAP
 from l2o.core.model.tables import Findings, Row
 from l2o.core.runtime.ablation import without
-from l2o.formats.history import read_file
+from l2o.formats.reading.api import read_file
 from l2o.learning.methods.api import plan
 from l2o.research.benchmarks.public import instance_files
 from l2o.research.benchmarks.request import FIRST_SEED, BenchmarkRequest

@@ -13,7 +13,7 @@ from l2o.core.errors import InputError
 from l2o.core.model.plan import OPTIMAL_GAP
 from l2o.core.model.tables import Findings, Row
 from l2o.formats.files.access import read_text
-from l2o.formats.history import read_file
+from l2o.formats.reading.api import read_file
 from l2o.learning.methods.api import DEFAULT_SECONDS, plan
 from l2o.pipeline.jobs import progress_bar
 from l2o.research.benchmarks import packing_solver, tasks

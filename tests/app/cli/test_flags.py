@@ -82,7 +82,7 @@ def test_the_librarys_log_is_shown_as_notes(cli, monkeypatch):
         logging.getLogger("l2o.formats").info("A note.")
         logging.getLogger("l2o.formats").debug("A detail.")
 
-    monkeypatch.setattr("l2o.formats.template.write_template", write_template)
+    monkeypatch.setattr("l2o.formats.reading.template.write_template", write_template)
     assert cli("template").err == "A note.\n"
     assert cli("template", "--verbose").err == "A note.\nl2o.formats: A detail.\n"
     assert list(map(type, logging.getLogger("l2o").handlers)) == [logging.NullHandler]

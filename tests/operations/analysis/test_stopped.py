@@ -10,7 +10,7 @@ import l2o
 from l2o.app.service.planning import checked, with_risk
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.control import Control
-from l2o.formats.tables import History
+from l2o.formats.reading.tables import History
 from l2o.operations.analysis import solving
 from l2o.operations.analysis.break_even import price_ranges
 from l2o.operations.analysis.risk import assess

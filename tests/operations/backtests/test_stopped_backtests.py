@@ -6,7 +6,7 @@ import pytest
 
 import l2o
 from l2o.core.runtime.control import Control
-from l2o.formats.tables import History
+from l2o.formats.reading.tables import History
 from l2o.operations.backtests import policies
 from l2o.report.media.html import write_report
 from l2o.report.views.backtest import backtest_view

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import l2o
-from l2o.formats.public_holidays import public_holidays
+from l2o.formats.schedules.public_holidays import public_holidays
 from l2o.operations.scheduling.closed_days import usually_closed
 from tests.histories import units
 from tests.support import instance, van

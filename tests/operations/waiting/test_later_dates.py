@@ -9,7 +9,7 @@ import pytest
 
 import l2o
 from l2o.core.model.schedule import ClosedDays
-from l2o.formats.bookings import read_bookings
+from l2o.formats.schedules.bookings import read_bookings
 from l2o.report.media.spreadsheet import write_sheet
 from l2o.report.views.schedule import schedule_lines
 from l2o.report.views.schedule_sheets import bookings_sheet

@@ -11,10 +11,8 @@ import numpy as np
 from l2o.app.service.reading import Reading, TableSource
 from l2o.app.web.wording import Page, capitalized
 from l2o.core.errors import InputError
-from l2o.formats import reading_summary
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import Percent
-from l2o.formats.cells.table import Table
 from l2o.formats.files.access import silent
 from l2o.formats.layout import words
 from l2o.formats.layout.measures import SIDES
@@ -22,7 +20,9 @@ from l2o.formats.layout.reading import Layout
 from l2o.formats.options import ORDER_ROLES, TableOptions
 from l2o.formats.orders import oversize
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
-from l2o.formats.workbook_roles import in_one_workbook
+from l2o.formats.reading import summary
+from l2o.formats.reading.roles import in_one_workbook
+from l2o.formats.sheets.table import Table
 from l2o.report.media.page import table_content
 from l2o.report.views.sections import table_of_rows
 
@@ -75,16 +75,16 @@ def check(source: TableSource) -> dict[str, Any]:
         split = Choice("split them into full loads", {"split_oversize": True})
         finding = f"{oversize.described(orders, sorted(tables.oversize))}."
         questions.append(Question(finding, [split]))
-    card = reading_summary.card_rows(tables.card, reading_summary.units_used(layout))
+    card = summary.card_rows(tables.card, summary.units_used(layout))
     next_date = date.fromordinal(min(orders.last_placed.toordinal() + 1, date.max.toordinal()))
     return {
         "is_ready": True,
         "questions": list(map(_question_content, questions)),
         "suggestions": list(map(_choice_content, layout.suggestions)),
         "tables": _previews(source, layout),
-        "facts": reading_summary.orders_seen(orders, members, layout, tables.card, "day"),
+        "facts": summary.orders_seen(orders, members, layout, tables.card, "day"),
         "demand": {str(day): float(sizes[members[day]].sum()) for day in sorted(members)},
-        "unit": reading_summary.size_unit(layout),
+        "unit": summary.size_unit(layout),
         "left_out": {why: rows for why, rows in orders.left_out.items() if rows},
         "notes": [note for note in tables.notes if not _is_suggestion(note, layout.suggestions)],
         "card": table_content(table_of_rows("", card)),
@@ -177,7 +177,7 @@ def _preview(name: str, table: Table, options: TableOptions, layout: Layout | No
         unit = given or (column.unit.name if column.unit else "")
         uses.append(ColumnUse(column.title, role, unit, column.under_title))
     rows = list(zip(*(column.sample for column in table.columns), strict=True))
-    shown = rows[: ROWS_SHOWN if name == "orders" else reading_summary.MOST_KINDS_SHOWN]
+    shown = rows[: ROWS_SHOWN if name == "orders" else summary.MOST_KINDS_SHOWN]
     return Preview(
         columns=uses,
         rows=[list(map(shown_text, row)) for row in shown],

@@ -11,14 +11,14 @@ from typing import Any
 from l2o.core.errors import InputError
 from l2o.formats.cells import columns
 from l2o.formats.cells.columns import plain
-from l2o.formats.cells.table import Table
 from l2o.formats.files.access import silent
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.order_columns import OrderColumns
 from l2o.formats.layout.void_rows import could_mark_void
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.repeats import OVERLAP_SHARE, UPDATE_SHARE, number_key
-from l2o.formats.table_roles import is_measure
+from l2o.formats.reading.roles import is_measure
+from l2o.formats.sheets.table import Table
 
 # Two exports are of about the same length if the later has this share of the earlier's dates.
 SAME_LENGTH = 0.8

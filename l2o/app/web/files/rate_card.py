@@ -11,11 +11,11 @@ from l2o.core.errors import InputError
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import Percent
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.files.access import silent
-from l2o.formats.files.sheets import open_sheets
 from l2o.formats.layout import words
 from l2o.formats.options import TableOptions
+from l2o.formats.sheets.opening import open_sheets
+from l2o.formats.sheets.table import Table
 
 NAME = "typed rates"
 

@@ -15,9 +15,9 @@ from l2o.app.web.records import FileQuestion, StoredTable, with_role
 from l2o.app.web.requests import Joining
 from l2o.core.errors import InputError
 from l2o.formats.cells.columns import plain
-from l2o.formats.files.sheets import sheet_option
 from l2o.formats.options import ORDER_ROLES, TableOptions, merged
-from l2o.formats.table_roles import sheet_roles
+from l2o.formats.reading.roles import sheet_roles
+from l2o.formats.sheets.opening import sheet_option
 
 
 @dataclass

@@ -13,8 +13,8 @@ from l2o.app.web.requests import WHAT_IFS, RunRequest
 from l2o.app.web.storage.marks import MarkedBookings, MarkedRun
 from l2o.app.web.wording import IGNORED_SETTINGS
 from l2o.core.options import Request
-from l2o.formats.files.sheets import chosen_sheets, sheet_option
-from l2o.formats.workbook_roles import ROLES
+from l2o.formats.reading.roles import ROLES
+from l2o.formats.sheets.opening import chosen_sheets, sheet_option
 
 
 @dataclass(frozen=True)

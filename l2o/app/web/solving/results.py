@@ -21,7 +21,7 @@ from l2o.core.options import as_date
 from l2o.core.runtime.control import Progress, report
 from l2o.formats.files.access import write_atomically
 from l2o.formats.files.json_files import dump_json
-from l2o.formats.tables import Tables
+from l2o.formats.reading.tables import Tables
 from l2o.learning.methods.request import EvaluateRequest, PlanRequest
 from l2o.operations.backtests.request import BacktestRequest
 from l2o.operations.scheduling.request import ScheduleRequest

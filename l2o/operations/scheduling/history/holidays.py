@@ -6,7 +6,7 @@ from datetime import date
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Message, Remedy, option
-from l2o.formats.public_holidays import (
+from l2o.formats.schedules.public_holidays import (
     COMMON_SHARE,
     RegionalHoliday,
     public_holidays,

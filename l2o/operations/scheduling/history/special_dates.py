@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from l2o.core.model.instance import Scenario
-from l2o.formats.calendars import Mark, OwnFigures, marks_of
+from l2o.formats.schedules.calendars import Mark, OwnFigures, marks_of
 from l2o.learning.forecasting.forecast import RECENT_WEEKS
 from l2o.learning.forecasting.series import WEEK
 from l2o.operations.scheduling.forecast_days import ForecastDay, real_days, resized

@@ -11,10 +11,10 @@ from l2o.core.messages import option
 from l2o.core.model.numbers import Amount, Count, Positive
 from l2o.core.model.validation import Record, validate
 from l2o.formats.cells import columns
-from l2o.formats.cells.table import Dialect, Table
 from l2o.formats.cells.units import base_unit
 from l2o.formats.files.access import OnNote
 from l2o.formats.rates.records import records
+from l2o.formats.sheets.table import Dialect, Table
 from l2o.research.studies.carriers.request import CarriersRequest
 
 MAX_MIN_COUNT = 100_000

@@ -8,9 +8,9 @@ import numpy as np
 from l2o.core.errors import InputError
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.formats.cells import columns
-from l2o.formats.cells.table import Dialect, Table
 from l2o.formats.cells.units import KILOMETRE, LITRE
 from l2o.formats.files.access import OnNote
+from l2o.formats.sheets.table import Dialect, Table
 from l2o.research.studies.city.assumptions import Assumptions
 
 KM_PER_DEGREE = 111.2

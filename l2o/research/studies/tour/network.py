@@ -11,8 +11,8 @@ from l2o.core.errors import InputError
 from l2o.core.model.validation import Record
 from l2o.core.runtime.arrays import Floats
 from l2o.formats.cells.figures import is_blank
-from l2o.formats.cells.table import Dialect, Table
 from l2o.formats.files.access import OnNote
+from l2o.formats.sheets.table import Dialect, Table
 
 MAX_CELLS = 60_000_000
 MAX_STOPS = 1000

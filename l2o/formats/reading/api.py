@@ -10,14 +10,14 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Message
 from l2o.core.model.instance import Instance
 from l2o.core.options import documents, in_python
-from l2o.formats.dated_prices import with_other_prices
 from l2o.formats.files.access import OnNote, PathLike, print_note, read_text, silent
 from l2o.formats.files.benchmarks import read_public, read_vector_packing
 from l2o.formats.files.json_files import read_instance
 from l2o.formats.layout.reading import ReadingNeeds
-from l2o.formats.mapping import table_options
 from l2o.formats.options import TableOptions, read_options
-from l2o.formats.tables import Tables
+from l2o.formats.reading.dated_prices import with_other_prices
+from l2o.formats.reading.mapping import table_options
+from l2o.formats.reading.tables import Tables
 
 
 def read_file(path: PathLike) -> Instance:

@@ -8,7 +8,7 @@ from l2o.formats.cells.units import UnitKind
 from l2o.formats.files.access import PathLike, read_text, write_atomically
 from l2o.formats.files.json_files import dump_json, parse_json, require_format
 from l2o.formats.options import ReadingOptions, TableOptions, checked_options, merged
-from l2o.formats.tables import Tables
+from l2o.formats.reading.tables import Tables
 
 FORMAT = "l2o-mapping/1"
 

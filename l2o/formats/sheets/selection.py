@@ -14,9 +14,9 @@ from l2o.core.model.dates import iso_date
 from l2o.formats.cells import figures
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.files.access import OnNote
 from l2o.formats.questions import Stakes
+from l2o.formats.sheets.table import Table
 
 IS = "="
 IS_NOT = "!="

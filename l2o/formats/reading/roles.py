@@ -10,18 +10,19 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.columns import candidates, plain
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.table import Table
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.files.access import silent
-from l2o.formats.files.sheets import Sheet, open_sheets
 from l2o.formats.layout import signs, words
 from l2o.formats.layout.measures import kind_of
 from l2o.formats.layout.terms import TERMS, is_distance
-from l2o.formats.options import Dialect
+from l2o.formats.options import Dialect, TableOptions
 from l2o.formats.sheets.headers import HeaderFinder
+from l2o.formats.sheets.opening import Sheet, SomeSheets, open_sheets, sheet_names, sheet_option
 from l2o.formats.sheets.rows import SAMPLE_ROWS
+from l2o.formats.sheets.table import Table
 from l2o.formats.tariffs.matrix import find_matrix
 
+ROLES = ("orders", "rates", "tariff", "lane_rates", "products", "spot", "delivered")
 # The words of a name that hint at each kind of table. A name only decides between the kinds that
 # the content allows.
 _NAMES = {
@@ -60,6 +61,29 @@ class SheetRole:
     role: str | None = None
     possible: tuple[str, ...] = ()
     titles: tuple[str, ...] = ()
+
+
+def in_one_workbook(sources: dict[str, Any], options: TableOptions) -> dict[str, Any]:
+    """With no rate card given, each sheet of the orders' workbook is used for what it holds."""
+    orders = sources.get("orders")
+    workbook: Any = orders[0] if isinstance(orders, list | tuple) and len(orders) == 1 else orders
+    if sources.get("rates") is not None or len(sheet_names(workbook)) < 2:
+        return sources
+    chosen = {role: name for role in ROLES if (name := getattr(options, sheet_option(role)))}
+    taken = {name.casefold() for name in chosen.values()}
+    sheets: dict[str | None, list[str]] = {}
+    for sheet in sheet_roles(workbook, options):
+        if sheet.name and sheet.name.casefold() not in taken:
+            # A sheet that is called Rates and cannot be read must fail, and not be passed over.
+            role = sheet.role or next(iter(roles_named_by(sheet.name)), None)
+            if role or sheet.is_table:
+                sheets.setdefault(role, []).append(sheet.name)
+    for needed in ("orders", "rates"):
+        if needed not in sheets and None in sheets:
+            sheets[needed] = sheets[None]
+    found = {role: SomeSheets(workbook, tuple(names)) for role, names in sheets.items() if role}
+    given = {role: each for role, each in sources.items() if each is not None and role != "orders"}
+    return sources | found | dict.fromkeys(chosen, workbook) | given
 
 
 def roles_named_by(name: str) -> list[str]:

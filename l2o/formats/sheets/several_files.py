@@ -10,9 +10,9 @@ from typing import Any
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.columns import plain
-from l2o.formats.files.sheets import MOST_ROWS, Row, Sheet, chosen_sheets
 from l2o.formats.phrases import counted
 from l2o.formats.sheets.headers import Header, units_row
+from l2o.formats.sheets.opening import MOST_ROWS, Row, Sheet, chosen_sheets
 from l2o.formats.sheets.workbooks import Merge, SheetDetails
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")

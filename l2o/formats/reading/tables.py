@@ -14,7 +14,6 @@ from l2o.core.model.book import left_out_note
 from l2o.core.model.dates import WEEKDAYS
 from l2o.core.model.instance import Instance, Origin, Scenario
 from l2o.core.model.validation import validate
-from l2o.formats import reading_summary
 from l2o.formats.files.access import silent
 from l2o.formats.options import WEEKDAY
 from l2o.formats.orders import oversize
@@ -26,9 +25,10 @@ from l2o.formats.orders.periods import (
     period_start,
     scaled_quantities,
 )
-from l2o.formats.parsed_tables import ParsedTables
 from l2o.formats.questions import most_serious_first
-from l2o.formats.reading_summary import ReadingSummary
+from l2o.formats.reading import summary
+from l2o.formats.reading.parsed_tables import ParsedTables
+from l2o.formats.reading.summary import ReadingSummary
 
 # With more groups than this, what was understood is said of all of them together.
 MOST_GROUPS_DESCRIBED = 8
@@ -123,12 +123,12 @@ class Tables(ParsedTables):
             self.describe(self._by_period(chosen), "")
         for name, positions in [(name, groups[name]) for name in names] or [("", chosen)]:
             members = self._by_period(positions)
-            summary = self.describe(members, name, len(names) <= MOST_GROUPS_DESCRIBED)
+            basis = self.describe(members, name, len(names) <= MOST_GROUPS_DESCRIBED)
             history = self.assembled(self._with_empty_periods(members, name, last), name)
             instance = history.instance
             instance.set_origin(replace(instance.origin, exported_on=exported_on))
-            summary = replace(summary, notes=[*self.notes])
-            yield name, replace(history, basis=summary, notes=notes)
+            basis = replace(basis, notes=[*self.notes])
+            yield name, replace(history, basis=basis, notes=notes)
 
     def _last_complete_date(self) -> date | None:
         """None unless some orders are for dates after the export."""
@@ -177,25 +177,23 @@ class Tables(ParsedTables):
         self, members: Members, group: str, is_said: bool = True, counts_empty: bool = False
     ) -> ReadingSummary:
         """What was understood of these orders."""
-        seen = reading_summary.orders_seen(
+        seen = summary.orders_seen(
             self.orders, members, self.layout, self.card, self.options.period
         )
         if is_said:
             lines = (f"  {title + ':':<17}{text}" for title, text in seen.items())
             self.on_note("\n".join([f"{self._label(group)}, as understood:", *lines]))
         counts_empty = counts_empty or self.options.count_empty_days
-        facts = reading_summary.sources_used(self.sources, self.layout) | {
-            "Period": reading_summary.period_used(
-                members, self.orders, self.options.period, counts_empty
-            ),
-            "Order columns": reading_summary.columns_used(self.layout),
-            "Rate columns": reading_summary.card_columns_used(self.layout),
-            "Options": reading_summary.options_used(self.options),
+        facts = summary.sources_used(self.sources, self.layout) | {
+            "Period": summary.period_used(members, self.orders, self.options.period, counts_empty),
+            "Order columns": summary.columns_used(self.layout),
+            "Rate columns": summary.card_columns_used(self.layout),
+            "Options": summary.options_used(self.options),
         }
-        units = reading_summary.units_used(self.layout)
-        card = reading_summary.card_rows(self.card, units)
+        units = summary.units_used(self.layout)
+        card = summary.card_rows(self.card, units)
         return ReadingSummary(
-            facts | seen, card, [*self.notes], units, reading_summary.rows_left_out(self.orders)
+            facts | seen, card, [*self.notes], units, summary.rows_left_out(self.orders)
         )
 
     def assembled(self, members: Members, group: str) -> History:
@@ -231,7 +229,7 @@ class Tables(ParsedTables):
             Origin(
                 is_from_tables=True,
                 warnings=tuple(question.warning() for question in self.questions),
-                unit=reading_summary.size_unit(self.layout),
+                unit=summary.size_unit(self.layout),
                 date_column=self.layout.orders.titles.get("date")
                 if options.period == "day"
                 else None,

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from l2o.formats.cells.table import Table
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.reading import SideTableNeeds
 from l2o.formats.layout.terms import PriceTerms
@@ -11,6 +10,7 @@ from l2o.formats.layout.zones import match_zones
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.products import Products
 from l2o.formats.rates.lane_rates import LaneRates
+from l2o.formats.sheets.table import Table
 from l2o.formats.tariffs.zoning import ZonedTariff
 
 

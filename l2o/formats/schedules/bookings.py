@@ -11,12 +11,12 @@ from l2o.core.model.dates import WEEKDAYS, iso_date
 from l2o.core.model.instance import Instance
 from l2o.core.model.plan import Plan
 from l2o.core.model.schedule import ClosedDays, Schedule
-from l2o.formats.calendars import NO
 from l2o.formats.cells import columns
-from l2o.formats.cells.table import Table
 from l2o.formats.files.access import PathLike, silent
 from l2o.formats.files.json_files import plan_from, read_plan, read_schedule
 from l2o.formats.options import Dialect
+from l2o.formats.schedules.calendars import NO
+from l2o.formats.sheets.table import Table
 
 DatedBookings = Schedule | Mapping[Any, Mapping[str, int]] | PathLike
 BOOK = "book "  # before a vehicle's name, in the table that a schedule writes

@@ -7,7 +7,7 @@ from typing import Any
 from l2o.core.errors import InputError
 from l2o.core.model.instance import Instance, Scenario
 from l2o.formats.orders.lines import Orders
-from l2o.formats.tables import Tables
+from l2o.formats.reading.tables import Tables
 
 Positions = dict[date, list[int]]  # of orders, by their date
 

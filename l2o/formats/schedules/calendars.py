@@ -10,9 +10,9 @@ from l2o.core.model.dates import WEEKDAYS
 from l2o.core.model.numbers import LARGEST
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_blank
-from l2o.formats.cells.table import Table
 from l2o.formats.files.access import OnNote
 from l2o.formats.options import Dialect
+from l2o.formats.sheets.table import Table
 
 MOST_COLUMNS = 30
 MOST_CATEGORIES = 12

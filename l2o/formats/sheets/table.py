@@ -16,9 +16,9 @@ from l2o.formats.cells.profile import without_unit
 from l2o.formats.cells.totals import SummedColumn, totals_among
 from l2o.formats.cells.units import Unit, converted, ratio
 from l2o.formats.files.access import OnNote
-from l2o.formats.files.several import STRIDE
 from l2o.formats.options import Dialect as Dialect
 from l2o.formats.sheets.rows import TableRows
+from l2o.formats.sheets.several_files import STRIDE
 
 HINT_ROWS = 2000
 

@@ -11,7 +11,7 @@ from l2o.core.model.instance import Instance
 from l2o.core.model.prices import has_prices_for
 from l2o.core.model.timing import total_size
 from l2o.formats.rates.validity import NoPriceError
-from l2o.formats.tables import Tables
+from l2o.formats.reading.tables import Tables
 
 ReadOn = Callable[[date], Instance]  # the same orders under the prices of a date
 

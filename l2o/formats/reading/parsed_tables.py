@@ -8,10 +8,8 @@ from typing import Any
 from l2o.core.errors import InputError, suggest
 from l2o.core.messages import Remedy, table_option
 from l2o.core.model.instance import Apart
-from l2o.formats import reading_summary
 from l2o.formats.cells.columns import plain
 from l2o.formats.files.access import OnNote, silent
-from l2o.formats.files.several import expanded
 from l2o.formats.layout.detection import detect_layout
 from l2o.formats.layout.reading import Layout, ReadingNeeds
 from l2o.formats.options import TableOptions, checked_options, merged
@@ -29,10 +27,12 @@ from l2o.formats.rates.lane_rates import LanePrices
 from l2o.formats.rates.market import VehicleMarket
 from l2o.formats.rates.trips import Trips
 from l2o.formats.rates.validity import PriceDate, day_of_prices
-from l2o.formats.side_tables import SideTables
+from l2o.formats.reading import summary
+from l2o.formats.reading.roles import ROLES, in_one_workbook
+from l2o.formats.reading.side_tables import SideTables
+from l2o.formats.sheets.several_files import expanded
 from l2o.formats.tariffs.overflow import with_tariff_prices
 from l2o.formats.tariffs.tariff import Consignments
-from l2o.formats.workbook_roles import ROLES, in_one_workbook
 
 MOST_ROUNDS = 5
 
@@ -89,10 +89,6 @@ class ParsedTables:
             further = self._further_questions(error.questions[0]) if rounds else []
             raise OpenQuestionsError(*error.questions, *further) from None
         self._require_no_questions()
-
-    @property
-    def doubts(self) -> list[Question]:
-        return self.questions
 
     def _further_questions(self, question: Question) -> list[Question]:
         """Those that would come up next, had the user given the likeliest answer to this one."""
@@ -162,7 +158,7 @@ class ParsedTables:
             self.market.delivered = read_delivered(
                 delivered, self.card, layout.size, options, self.note
             )
-        self.on_note(f"{layout.rates.source}: {reading_summary.card_columns_used(layout)}.")
+        self.on_note(f"{layout.rates.source}: {summary.card_columns_used(layout)}.")
 
     def _note_unknown_classes(self) -> None:
         named: list[str] = []
@@ -198,7 +194,7 @@ class ParsedTables:
         return layout
 
     def _orders(self, layout: Layout, options: TableOptions, dates: DateRange | None) -> Orders:
-        self.on_note(f"{layout.orders.source}: {reading_summary.columns_used(layout)}.")
+        self.on_note(f"{layout.orders.source}: {summary.columns_used(layout)}.")
         unmatched = self._side_tables.products and self._side_tables.products.finding()
         try:
             orders = read_orders(layout, options, self.classes, dates, self.note)
