@@ -20,6 +20,8 @@ plugins:
         python:
           options:
             docstring_section_style: list
+            docstring_options: {warn_missing_types: false}
+            extensions: [docs/site/declared_options.py]
             # These methods of public classes are for l2o itself.
             filters: ["!^_", "!^(allows|can_be_saved|cleaned|origin|require_for|set_origin|size|with_manifest)$"]
             merge_init_into_class: true
@@ -31,26 +33,28 @@ plugins:
 
 nav:
   - Start: index.md
+  - Concepts: concepts.md
   - For planners:
+      - Quick start: guides/quick-start.md
       - The page: guides/page.md
-      - Tables: guides/tables.md
-      - Freight rules: guides/freight.md
+      - Orders and rate cards: guides/tables.md
       - Prices: guides/prices.md
-      - Planning: guides/planning.md
-      - Schedule: guides/schedule.md
-      - Order book and waiting: guides/order-book.md
+      - Freight rules: guides/freight.md
+      - A standing booking: guides/planning.md
+      - A booking for each date: guides/schedule.md
+      - The order book: guides/order-book.md
+      - Waiting and dispatch: guides/dispatch.md
+      - Backtests: guides/backtest.md
   - For researchers:
-      - Your own problem: research/problems.md
-      - Pipeline: research/pipeline.md
+      - The model: research/model.md
       - Learning: research/learning.md
-      - Waste: research/waste.md
-      - Model: research/model.md
-      - Families: reference/families.md
+      - The pipeline: research/pipeline.md
+      - Your own problem: research/problems.md
       - Algorithms: research/algorithms.md
-      - Performance: measurements/solver.md
+      - The waste model: research/waste.md
+      - Forecasts and schedules: research/scheduling.md
       - Analyses: research/analyses.md
-      - Reproduction: measurements/reproduction.md
-      - Readings: research/sources.md
+      - Sources: research/sources.md
   - Neighbouring problems:
       - Carriers: studies/carriers.md
       - City: studies/city.md
@@ -58,6 +62,16 @@ nav:
       - Tour: studies/tour.md
   - Reference:
       - Commands: reference/commands.md
+      - Tables: reference/tables.md
       - Python API: reference/python.md
-      - Formats: reference/formats.md
-      - Development: development.md
+      - HTTP API: reference/http-api.md
+      - File formats: reference/formats.md
+      - Synthetic families: reference/families.md
+  - Measurements:
+      - The solver: measurements/solver.md
+      - Learning: measurements/learning.md
+      - Schedules: measurements/schedules.md
+      - Programs: measurements/programs.md
+      - Neighbouring problems: measurements/studies.md
+      - Beside the papers: measurements/reproduction.md
+  - Development: development.md
