@@ -1,4 +1,4 @@
-"""Schedules as spreadsheets. `formats.schedules.bookings` reads them back, so their titles are a format."""
+"""Schedules as spreadsheets. They are read back as bookings, so their titles are a format."""
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
