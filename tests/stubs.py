@@ -13,7 +13,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from l2o.core.runtime.guarded_mip import solve_guarded
+from l2o.core.runtime.optimisation.guarded_mip import solve_guarded
 from l2o.research.studies.tour.hedging import HedgedTour
 
 
@@ -158,11 +158,15 @@ STUBS = {
     "root-box": Stub(
         "l2o.solver.planning.search.frontier.Frontier.add", without_root, "tests/proofs -k early"
     ),
-    "lp-objective": Stub("l2o.core.runtime.linear.LinearProgram.prove", trusting, "tests/proofs"),
+    "lp-objective": Stub(
+        "l2o.core.runtime.optimisation.linear.LinearProgram.prove", trusting, "tests/proofs"
+    ),
     "mip-scale": Stub(
         "l2o.solver.planning.search.extensive.solve_mip", by_dearest, "tests/proofs -k odd_number"
     ),
-    "mip-margin": Stub("l2o.core.runtime.mip.MARGIN", lambda _: -1.0, "tests/proofs -k finish"),
+    "mip-margin": Stub(
+        "l2o.core.runtime.optimisation.mip.MARGIN", lambda _: -1.0, "tests/proofs -k finish"
+    ),
     "swaps": Stub(
         "l2o.solver.packing.steps.swaps.Swaps._descend", nothing(), f"{TIGHT} -k cheaper_fleet"
     ),

@@ -35,6 +35,7 @@ from l2o.solver.planning.bounds.freight_bound import FREIGHT_BOUND, FreightBound
 from l2o.solver.planning.bounds.relaxation import solve_relaxation
 from l2o.solver.planning.bounds.volume import VOLUME_BOUND, VolumeBound
 from l2o.solver.planning.prepare.problem import REAL_LOADS, Problem
+from l2o.solver.planning.search.extensive import FULL_MODEL
 from tests.rule_examples import DATES, with_rule, without_rule
 
 DAYS = list(map(date.fromisoformat, DATES))
@@ -43,6 +44,10 @@ BOOKINGS = np.arange(3)[:, None]
 
 def by_real_loads(instance):
     return l2o.plan(instance, "exact", loads=False).expected_cost
+
+
+def by_full_model(instance):
+    return l2o.plan(instance, "extensive", loads=False).lower_bound
 
 
 def by_volume(instance):
@@ -115,6 +120,7 @@ def as_dispatched(instance):
 # What each model makes of an instance: its costs, or else the booking that they lead it to.
 FIGURES = {
     REAL_LOADS: by_real_loads,
+    FULL_MODEL: by_full_model,
     VOLUME_BOUND: by_volume,
     CLOSED_FORM: by_closed_form,
     AGGREGATE_LP: by_aggregate_lp,

@@ -12,8 +12,9 @@ from l2o.learning.fluid import Fluid
 from l2o.learning.gains import marginal_rows
 from l2o.learning.markets import SpotColumns, SpotPrices, spot_prices
 from l2o.solver.planning.bounds.booking_bound import BookingBound
+from l2o.solver.planning.bounds.closed_form import Relaxation
 from l2o.solver.planning.bounds.freight_bound import booking_bound_for
-from l2o.solver.planning.bounds.relaxation import Relaxation, solve_relaxation
+from l2o.solver.planning.bounds.relaxation import solve_relaxation
 from l2o.solver.planning.prepare.problem import Problem
 
 # Beyond this, a row stands for several identical bins.

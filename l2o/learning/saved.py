@@ -16,7 +16,7 @@ import l2o
 from l2o.core.errors import InputError
 from l2o.core.model.validation import Record, validate
 from l2o.core.runtime.arrays import Floats
-from l2o.core.runtime.packaged import packaged
+from l2o.core.runtime.installation import packaged
 from l2o.formats.files.access import PathLike
 from l2o.learning.features import UserFeature, require_known, warm_up_features
 from l2o.learning.predictor import KINDS, LIVE, Arrays, Predictor

@@ -11,7 +11,7 @@ from l2o.core.errors import InputError, suggest
 from l2o.core.generators import tight
 from l2o.core.generators.families import FAMILIES
 from l2o.core.model.validation import Record, validate
-from l2o.core.runtime.packaged import packaged
+from l2o.core.runtime.installation import packaged
 from l2o.formats.files.access import PathLike
 from l2o.formats.files.yaml_files import read_yaml
 from l2o.learning.classifiers import CLASSIFIERS

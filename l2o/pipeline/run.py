@@ -12,7 +12,7 @@ from l2o.core.errors import InputError, suggest
 from l2o.core.messages import Remedy, option
 from l2o.core.options import takes
 from l2o.core.runtime.executors import Workers, kept_processes
-from l2o.core.runtime.extras import require
+from l2o.core.runtime.installation import require
 from l2o.core.runtime.mlflow_store import URI_VARIABLE, users_uri
 from l2o.learning.classifiers import CLASSIFIERS
 from l2o.learning.features import UserFeature, import_features, import_named

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from l2o.core.messages import Message
 from l2o.core.model.dates import iso_date
 from l2o.core.model.instance import Instance
 from l2o.core.model.prices import dated_warnings
@@ -21,7 +22,7 @@ from l2o.operations.backtests.names import (
     STOPPED,
 )
 from l2o.report.text import Rows, cell
-from l2o.solver.planning.results.diagnosis import OVERSIZE_MEND
+from l2o.solver.planning.results.diagnosis import OVERSIZE_REMEDIES
 
 
 def is_of_slack(findings: Findings) -> bool:
@@ -162,7 +163,7 @@ def backtest_warnings(findings: Findings, instance: Instance) -> list[str]:
             f"costs. {days[0]['reason']}"
         )
     elif instance.origin.oversize:
-        warnings.append(f"{instance.origin.oversize}. {OVERSIZE_MEND}")
+        warnings.append(Message(f"{instance.origin.oversize}.", *OVERSIZE_REMEDIES))
     if failing := [
         row["policy"] for row in findings["summary"] if row["days_not_served"] > len(days)
     ]:

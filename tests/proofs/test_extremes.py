@@ -121,7 +121,8 @@ def test_the_lp_gets_only_a_share_of_the_time_left(monkeypatch):
     allowed, source = [], l2o.generate("weighted", 0, 20)
     solved = relaxation.solve_relaxation(Problem(source), Budget())
     monkeypatch.setattr(
-        "l2o.core.runtime.linear.LinearProgram.solve", lambda _, budget: allowed.append(budget.left)
+        "l2o.core.runtime.optimisation.linear.LinearProgram.solve",
+        lambda _, budget: allowed.append(budget.left),
     )
     cut_short = relaxation.solve_relaxation(Problem(source), Budget(1000))
     assert 0 < allowed[0] < 500

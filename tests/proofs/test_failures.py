@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import l2o
-from l2o.core.runtime import guarded_mip
+from l2o.core.runtime.optimisation import guarded_mip
 from tests.brute_force import optimum
 from tests.proofs.cases import hard_case
 from tests.proofs.stopping import assert_sound, stopped

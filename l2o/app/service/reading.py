@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from l2o.core.errors import InputError
-from l2o.core.model.book import complete_days, incomplete_day_notes
 from l2o.core.model.instance import Instance
+from l2o.core.model.timing import complete_days, incomplete_day_notes
 from l2o.formats.files.access import OnNote, silent
 from l2o.formats.layout.reading import ReadingNeeds
 from l2o.formats.options import TableOptions, merged

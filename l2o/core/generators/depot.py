@@ -40,11 +40,14 @@ def generate(streams: Streams, scenarios: int, options: NoOptions) -> Content:
     mix = random.dirichlet(np.ones(len(SIZES)))
     items = capacity * _drawn(random, LARGEST_VEHICLES_PER_DAY) / float(mix @ SIZES)
     spread = _drawn(random, DAY_SPREAD)
-    closed_share = (random.random() < CHANCE_OF_CLOSED_DAYS) * random.uniform(0.05, 0.3)
+    has_closed_days = random.random() < CHANCE_OF_CLOSED_DAYS
+    closed_share = random.uniform(0.05, 0.3)
     days = []
     for number in range(scenarios):
         random = streams.day(number)
-        count = round(items * random.lognormal(0, spread)) * (random.random() >= closed_share)
+        count = round(items * random.lognormal(0, spread))
+        if random.random() < closed_share and has_closed_days:
+            count = 0
         counts = random.multinomial(count, mix).tolist()
         days.append({"sizes": SIZES, "counts": counts, "spot": spot})
     return {"offers": offers, "scenarios": days}

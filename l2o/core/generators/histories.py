@@ -36,7 +36,9 @@ def synthetic_history(seed: int) -> SyntheticHistory:
     if random.random() < 0.4:
         is_open &= ~is_holiday
     logs += is_holiday * -random.exponential(2 * noise)
-    logs += np.roll(is_holiday, 1) * random.exponential(noise) * (random.random() < 0.5)
+    catching_up = np.roll(is_holiday, 1) * random.exponential(noise)
+    if random.random() < 0.5:
+        logs += catching_up
     calendar = {}
     if random.random() < 0.25:
         starts = random.random(days) < _log_uniform(random, 0.01, 0.08)

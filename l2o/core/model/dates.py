@@ -1,4 +1,4 @@
-"""Scenarios that are named by their date."""
+"""The names of weekdays and of dates."""
 
 import re
 from contextlib import suppress

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from l2o.core.model.notes import Note
+from l2o.core.model.validation import Note
 
 LEDGER_FORMAT = "l2o-ledger/1"
 # The date of an order's scenario, its index into that scenario's sizes, and a number of copies.
@@ -50,7 +50,7 @@ class DispatchedOrder(_DispatchPart):
         size: Of one piece.
         weight: Of one piece, if the orders have weights.
         pieces: How many it has.
-        sent: How many of them leave, in a bin or as overflow.
+        sent: How many of them leave, in a bin or by tariff.
         held: How many wait.
         unserved: How many should leave and cannot.
     """
@@ -98,9 +98,9 @@ class Dispatch(Departures):
         booked: The units that were booked for it, by offer.
         cost: The booking, and all that is paid on the day. Holding is not in it.
         bins: Each has `offer`, `stage`, `unit` if it is booked, and `items`.
-        overflow: The items that go by a parcel or groupage carrier.
+        overflow: The items that are sent by tariff.
         unserved: The items that are due and cannot be carried, and those that fit no bin at all.
-        consignments: Groups of the overflow that are priced as one consignment.
+        consignments: Groups of those items that are priced as one consignment.
         hired: Spot bins by name.
         held: Each has the `items` that wait, and the date `until` which they can.
         orders: Each order line that was ready, with how many of its pieces are sent and held.

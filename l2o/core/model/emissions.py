@@ -1,4 +1,4 @@
-"""CO2 by the user's own factors. Overflow and empty vehicles emit none that is counted."""
+"""CO2 by the user's own factors. None is counted for the tariff or for empty vehicles."""
 
 from collections.abc import Iterable
 from typing import TypeVar
@@ -7,7 +7,7 @@ import numpy as np
 
 from l2o.core.model.dimensions import all_bins
 from l2o.core.model.instance import Instance, Offer, Spot
-from l2o.core.model.load_table import HIRED, LoadTable
+from l2o.core.model.plan import HIRED, LoadTable
 
 KG_A_TONNE = 1000
 DECIMALS = 9

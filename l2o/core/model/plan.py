@@ -3,10 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from l2o.core.model.load_table import HIRED, LEFT_BEHIND, OVERFLOW, LoadTable
 from l2o.core.model.numbers import Count
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 OPTIMAL_GAP = 1e-6
@@ -14,6 +17,29 @@ OPTIMAL_GAP = 1e-6
 ROUNDING_GAP = 1e-12
 PLAN_FORMAT = "l2o-plan/1"
 SOLVER_FAILURE = "solver_failure"
+
+HIRED = -1  # in place of a unit
+# In place of a bin.
+LEFT_BEHIND = -1
+OVERFLOW = -2
+
+
+@dataclass(frozen=True)
+class LoadTable:
+    """Every day's loads as flat columns, which are quick to make and to check however many.
+
+    Bins are in order of day. An entry is some copies of one item, in one bin.
+    """
+
+    day_cost: list[float]
+    names: list[str]  # of offers and of spot bins
+    bin_day: "NDArray[np.int64]"
+    bin_name: "NDArray[np.int64]"  # an index into `names`
+    bin_unit: "NDArray[np.int64]"  # which booked unit it is, or HIRED
+    entry_day: "NDArray[np.int64]"
+    entry_bin: "NDArray[np.int64]"  # an index into the bins, LEFT_BEHIND or OVERFLOW
+    entry_item: "NDArray[np.int64]"  # an index into its day's `sizes`
+    entry_copies: "NDArray[np.int64]"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +66,7 @@ class DayPlan:
     Attributes:
         cost: All that the day costs beyond the booking.
         unserved: The items that are left behind, as pairs like a load's.
-        overflow: The items that go by a parcel or groupage carrier, likewise.
+        overflow: The items that are sent by tariff, likewise.
         bins: The bins that carry something.
     """
 
@@ -127,7 +153,7 @@ class Plan:
         expected_unserved_cost: The cost of the items left behind.
         expected_use_cost: The cost of using booked units, with their class costs. None if there
             are neither.
-        expected_overflow_cost: The cost of items sent as overflow. None if none can be.
+        expected_overflow_cost: The cost of items sent by tariff. None if none can be.
         expected_cost: The sum of the costs above, from real loads.
         expected_co2: The kg of CO2 of the bins that carry something. None if no bin has a factor.
         lower_bound: What no booking can beat. From `evaluate`, it is about that booking alone.

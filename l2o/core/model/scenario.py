@@ -34,13 +34,13 @@ class Scenario(DocumentedRecord):
         amounts: Further needs of one copy of each size, by name, such as {"pallets": [1, 0, 2]}.
             Bins cap them by their `limits`.
         classes: The class of each size, such as a lane or a temperature, or null for none.
-        overflow_costs: For each size, the price of sending one copy by a parcel or groupage
-            carrier instead of in a bin, or null if it cannot go that way.
+        overflow_costs: For each size, the price of sending one copy by tariff, with a parcel or
+            pallet carrier, or null if it cannot go that way.
         notice: For each size, how many days before this date the order was placed.
         cancelled: For each size, null, or how many days before this date the order was cancelled
             and how many copies it had. Those copies are not in `counts`.
         slack: For each size, how many days it may wait, or null for a schedule's `wait`.
-        consignees: For each size, a name or null. Orders of one name that go as overflow together
+        consignees: For each size, a name or null. Orders of one name that go by tariff together
             are one consignment, if the instance was read with a tariff.
         spot: The bins that can be hired on this day.
         delivered: By offer, the capacity that its units 0, 1, 2 and so on really have on this

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from l2o.core.model.dates import WEEKDAYS
-from l2o.core.model.notes import Note
+from l2o.core.model.validation import Note
 
 SCHEDULE_FORMAT = "l2o-schedule/1"
 Commit = Literal["day", "weekday", "period"]

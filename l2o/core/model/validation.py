@@ -1,15 +1,23 @@
-"""Pydantic's findings, reworded to say where the fault is and how to correct it."""
+"""The base records, and Pydantic's findings reworded to say where a fault is and how to fix it."""
 
 import re
 import reprlib
 from collections.abc import Callable, Sequence
 from inspect import cleandoc
-from typing import Any, TypeVar, get_args
+from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, GetJsonSchemaHandler, ValidationError
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    GetJsonSchemaHandler,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
 from pydantic_core import ErrorDetails
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Message
 
 MOST_FAULTS_SHOWN = 5
 ATTRIBUTES = "Attributes:\n"
@@ -102,8 +110,8 @@ def describe_value(place: str, fault: ErrorDetails) -> str:
     """What is wrong with the value at `place`."""
     if fault["type"] == "value_error":
         return f"{place}{': ' if place else ''}{fault['ctx']['error']}"
-    wish = _WORDING.get(fault["type"], fault["msg"].removeprefix("Input "))
-    return f"{place or 'the content'} {wish}, but is {reprlib.repr(fault['input'])}."
+    expected = _WORDING.get(fault["type"], fault["msg"].removeprefix("Input "))
+    return f"{place or 'the content'} {expected}, but is {reprlib.repr(fault['input'])}."
 
 
 def _fields(kind: type[BaseModel], path: Sequence[int | str]) -> list[str]:
@@ -118,3 +126,11 @@ def _record_within(annotation: Any) -> type[BaseModel] | None:
         return next(filter(None, map(_record_within, arguments)), None)
     is_record = isinstance(annotation, type) and issubclass(annotation, BaseModel)
     return annotation if is_record else None
+
+
+def _with_its_remedies(text: object, validate: ValidatorFunctionWrapHandler) -> object:
+    return text if isinstance(text, Message) else validate(text)
+
+
+# A note or a warning in an answer. Pydantic would turn a `Message` into a plain `str`.
+Note = Annotated[str, WrapValidator(_with_its_remedies)]

@@ -18,7 +18,7 @@ import cloudpickle
 import l2o
 from l2o.core.errors import InputError, WorkerLostError
 from l2o.core.messages import Message, Remedy, front_end, option, worded_for
-from l2o.core.runtime.extras import require
+from l2o.core.runtime.installation import require
 from l2o.core.runtime.tasks import pack_task, result_of, run_task
 
 CONNECT_SECONDS = 10

@@ -56,10 +56,10 @@ def _processor() -> str:
     features = ""
     with suppress(RuntimeError):  # LLVM cannot list them on every system
         features = get_host_cpu_features().flatten()
-    wishes = (
+    settings = (
         os.environ.get(f"NUMBA_{name}", "") for name in ("CPU_NAME", "CPU_FEATURES", "BOUNDSCHECK")
     )
-    return " ".join([get_host_cpu_name(), features, *wishes])
+    return " ".join([get_host_cpu_name(), features, *settings])
 
 
 @cache
@@ -85,8 +85,8 @@ def cache_folder(source: Path, module: str) -> Path | None:
 
 def _roots(source: Path) -> list[Path]:
     own = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    wished = [Path(folder) for folder in [os.environ.get("NUMBA_CACHE_DIR")] if folder]
-    return [*wished, source.parent / "__pycache__", Path(own, "l2o")]
+    chosen = [Path(folder) for folder in [os.environ.get("NUMBA_CACHE_DIR")] if folder]
+    return [*chosen, source.parent / "__pycache__", Path(own, "l2o")]
 
 
 def _replace_older(folder: Path, name: str) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from l2o.core.runtime.extras import require
+from l2o.core.runtime.installation import require
 
 EXPERIMENT = "l2o"
 URI_VARIABLE = "MLFLOW_TRACKING_URI"

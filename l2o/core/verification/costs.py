@@ -9,8 +9,7 @@ import numpy as np
 from l2o.core.errors import VerificationError
 from l2o.core.model.emissions import daily_co2
 from l2o.core.model.instance import Instance, Offer
-from l2o.core.model.load_table import LEFT_BEHIND, OVERFLOW, LoadTable
-from l2o.core.model.plan import OPTIMAL_GAP, Plan
+from l2o.core.model.plan import LEFT_BEHIND, OPTIMAL_GAP, OVERFLOW, LoadTable, Plan
 from l2o.core.verification.arithmetic import COST_TOLERANCE, as_written, require_cost
 from l2o.core.verification.loads import UsedBins
 
@@ -140,7 +139,7 @@ def _overflow_costs(instance: Instance, table: LoadTable) -> list[Decimal]:
         prices = instance.scenarios[day].overflow_costs
         if prices is None or (price := prices[item]) is None:
             raise VerificationError(
-                f"On {instance.day_name(day)}, sizes[{item}] goes as overflow, and has no "
+                f"On {instance.day_name(day)}, sizes[{item}] is sent by tariff, and has no "
                 "overflow cost."
             )
         costs[day] += as_written(price) * copies

@@ -114,7 +114,7 @@ def _check_day(entry: Departures, days: Days, instance: Instance) -> None:
     )
     joined = Counter(item for each in entry.consignments or () for item in each)
     if joined - Counter(entry.overflow):
-        raise VerificationError("A consignment holds an item that does not go as overflow.")
+        raise VerificationError("A consignment holds an item that is not sent by tariff.")
     for items in entry.consignments or ():
         orders = scenario_of(items)
         price = instance.origin.consignment_price and instance.origin.consignment_price(orders)

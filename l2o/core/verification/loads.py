@@ -8,9 +8,8 @@ import numpy as np
 
 from l2o.core.errors import VerificationError
 from l2o.core.model.instance import Instance, Spot
-from l2o.core.model.load_table import HIRED, LEFT_BEHIND, OVERFLOW, LoadTable
 from l2o.core.model.numbers import MOST_UNITS
-from l2o.core.model.plan import DayPlan
+from l2o.core.model.plan import HIRED, LEFT_BEHIND, OVERFLOW, DayPlan, LoadTable
 from l2o.core.verification.arithmetic import Ints
 
 

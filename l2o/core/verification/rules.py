@@ -9,8 +9,8 @@ import numpy as np
 from l2o.core.errors import VerificationError
 from l2o.core.model.dimensions import BY_SIZE, Dimension, possible_dimensions
 from l2o.core.model.instance import ALL_APART, Instance
-from l2o.core.model.load_table import HIRED, LoadTable
 from l2o.core.model.numbers import Number
+from l2o.core.model.plan import HIRED, LoadTable
 from l2o.core.verification.arithmetic import Ints, first_overload
 from l2o.core.verification.loads import UsedBins, bin_name, item_rows
 

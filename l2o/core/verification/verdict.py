@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from decimal import localcontext
 
 from l2o.core.errors import VerificationError
-from l2o.core.model.book import complete_days
 from l2o.core.model.dispatch import Ledger
 from l2o.core.model.instance import Instance
 from l2o.core.model.plan import LazyDays, Plan
+from l2o.core.model.timing import complete_days
 from l2o.core.verification.arithmetic import UNROUNDED
 from l2o.core.verification.costs import checked_booking_cost, checked_cost
 from l2o.core.verification.ledger import checked_ledger

@@ -12,13 +12,13 @@ from pydantic import BaseModel, Field, create_model
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
-from l2o.core.model.book import with_export_date
 from l2o.core.model.decision import Decision
 from l2o.core.model.dispatch import LEDGER_FORMAT, Dispatch, Ledger
 from l2o.core.model.instance import Instance
 from l2o.core.model.numbers import parse_decimal
 from l2o.core.model.plan import PLAN_FORMAT, Plan
 from l2o.core.model.schedule import SCHEDULE_FORMAT, Schedule
+from l2o.core.model.timing import with_export_date
 from l2o.core.model.validation import validate
 from l2o.formats.files.access import PathLike, read_text, write_atomically
 

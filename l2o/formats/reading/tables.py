@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from l2o.core.errors import InputError
-from l2o.core.model.book import left_out_note
 from l2o.core.model.dates import WEEKDAYS
 from l2o.core.model.instance import Instance, Origin, Scenario
+from l2o.core.model.timing import left_out_note
 from l2o.core.model.validation import validate
 from l2o.formats.files.access import silent
 from l2o.formats.options import WEEKDAY
@@ -106,7 +106,7 @@ class Tables(ParsedTables):
         """A history for each group, or one under the name "".
 
         With `only_complete`, it has none of the dates after an order book's export. Otherwise its
-        instance knows that date, for `model.book.complete_days`.
+        instance knows that date, for `complete_days`.
         """
         orders = self.orders
         # Weeks and months have no use as an order book, and are not named by a date.

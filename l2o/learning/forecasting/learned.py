@@ -18,7 +18,7 @@ from pydantic import Field
 from l2o.core.errors import InputError
 from l2o.core.model.validation import Record, validate
 from l2o.core.runtime.arrays import Floats
-from l2o.core.runtime.packaged import packaged
+from l2o.core.runtime.installation import packaged
 from l2o.formats.files.access import PathLike
 from l2o.learning.forecasting.book_features import BOOK_FEATURES
 from l2o.learning.forecasting.features import CONTEXT, FEATURES

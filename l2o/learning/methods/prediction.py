@@ -5,8 +5,8 @@ from typing import NamedTuple
 from warnings import warn
 
 from l2o.core.errors import InputError
-from l2o.core.model.book import complete_days
 from l2o.core.model.instance import Instance
+from l2o.core.model.timing import complete_days
 from l2o.core.options import takes
 from l2o.core.runtime.budget import Budget
 from l2o.formats.files.access import PathLike

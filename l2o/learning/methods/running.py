@@ -5,9 +5,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from l2o.core.messages import Message, Remedy, option, table_option
-from l2o.core.model.book import complete_days, incomplete_day_notes
 from l2o.core.model.instance import Instance
 from l2o.core.model.plan import OPTIMAL_GAP, Plan
+from l2o.core.model.timing import complete_days, incomplete_day_notes
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.control import current
 from l2o.learning.forecasting.patterns import pattern_notes

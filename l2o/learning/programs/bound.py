@@ -8,9 +8,9 @@ from l2o.core.model.matrix import LARGEST_COEFFICIENT
 from l2o.core.model.two_stage import TwoStageProgram
 from l2o.core.runtime.arrays import Ints
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.linear import LinearProgram
+from l2o.core.runtime.optimisation.linear import LinearProgram
+from l2o.core.runtime.optimisation.rounding import error_share
 from l2o.core.runtime.parallel import thread_map
-from l2o.core.runtime.rounding import error_share
 from l2o.learning.programs.extensive import Sample, extensive_form, scenarios_within, usual_cost
 
 # An LP's time grows much faster than its size.
@@ -42,7 +42,7 @@ def lp_bound(program: TwoStageProgram, budget: Budget, group_size: int = GROUP_S
         money = max(usual_cost(cost), float(np.abs(cost).max()) / LARGEST_COEFFICIENT)
         relaxation = LinearProgram(model, money)
         relaxation.solve(budget)
-        bound = float(probabilities.sum()) * relaxation.prove_firmly(budget).bound
+        bound = float(probabilities.sum()) * relaxation.prove_with_free_columns(budget).bound
         is_rare = probabilities < RARE * probabilities.max()
         if bound == -inf and is_rare.any():
             parts = [of_group(scenarios[is_rare]), of_group(scenarios[~is_rare])]

@@ -8,7 +8,7 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.guarded_mip import solve_guarded
+from l2o.core.runtime.optimisation.guarded_mip import solve_guarded
 from l2o.learning.programs.extensive import extensive_form
 from l2o.learning.programs.relaxation import LEAST_SECONDS, SampleLp
 from l2o.learning.programs.search import DecisionSearch

@@ -8,8 +8,8 @@ import numpy as np
 from l2o.core.model.two_stage import TwoStageProgram
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.guarded_mip import solve_guarded
-from l2o.core.runtime.program import Program
+from l2o.core.runtime.optimisation.guarded_mip import solve_guarded
+from l2o.core.runtime.optimisation.program import Program
 from l2o.learning.programs.bound import lp_bound
 from l2o.learning.programs.extensive import Sample, all_of, extensive_form, only
 from l2o.learning.programs.finalists import GRACE_SECONDS, Incumbent, priced, relaxation_of

@@ -7,7 +7,7 @@ import numpy as np
 
 from l2o.core.model.two_stage import Stage, TwoStageProgram
 from l2o.core.runtime.arrays import Flags, Floats, Ints
-from l2o.core.runtime.program import Program
+from l2o.core.runtime.optimisation.program import Program
 from l2o.core.runtime.ratios import ratio
 
 # No cost reaches HiGHS as more than this many units.

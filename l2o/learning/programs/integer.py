@@ -1,7 +1,7 @@
 """Integer programs with any costs and limits, on HiGHS.
 
-As in `runtime.mip`, a known solution sets the scale, no cost is far above it, and the bound gives
-away far more than HiGHS's tolerances allow.
+As in `optimisation.mip`, a known solution sets the scale, no cost is far above it, and the bound
+gives away far more than HiGHS's tolerances allow.
 """
 
 from collections.abc import Mapping
@@ -12,8 +12,8 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.guarded_mip import MipResult, solve_guarded
-from l2o.core.runtime.program import Program
+from l2o.core.runtime.optimisation.guarded_mip import MipResult, solve_guarded
+from l2o.core.runtime.optimisation.program import Program
 from l2o.learning.programs.extensive import usual_cost
 
 # The sum of the known solution's terms becomes 1 to 10 times this. At a million, rounding errors

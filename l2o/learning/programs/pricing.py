@@ -10,8 +10,8 @@ from l2o.core.errors import InputError
 from l2o.core.model.two_stage import TwoStageProgram
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.budget import Budget
+from l2o.core.runtime.optimisation.program import is_infeasible, is_optimal
 from l2o.core.runtime.parallel import cores, thread_map
-from l2o.core.runtime.program import is_infeasible, is_optimal
 from l2o.learning.programs.extensive import second_stage, usual_cost
 from l2o.learning.programs.integer import solve_integer
 

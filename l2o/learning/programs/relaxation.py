@@ -9,7 +9,7 @@ import numpy as np
 from l2o.core.model.two_stage import TwoStageProgram
 from l2o.core.runtime.arrays import Flags, Floats
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.program import is_optimal
+from l2o.core.runtime.optimisation.program import is_optimal
 from l2o.learning.programs.extensive import Sample, extensive_form, usual_cost
 
 # An LP gets this long even after the time limit, so that a method has some decision to give.

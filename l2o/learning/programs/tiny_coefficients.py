@@ -14,7 +14,12 @@ from l2o.core.model.matrix import is_tiny
 from l2o.core.model.two_stage import ROW_TOLERANCE, TwoStageProgram
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.program import SHORTEST_SECONDS, Program, digestible, is_optimal
+from l2o.core.runtime.optimisation.program import (
+    SHORTEST_SECONDS,
+    Program,
+    clip_coefficients,
+    is_optimal,
+)
 from l2o.learning.programs.exact import ExactResult
 from l2o.learning.programs.extensive import all_of, column_name, extensive_form, usual_cost
 from l2o.learning.programs.finalists import GRACE_SECONDS
@@ -77,7 +82,9 @@ class _CheaperSolutions:
         cost = self._columns.cost
         unit = usual_cost(cost)
         paid = np.flatnonzero(cost).astype(np.int32)
-        self._highs.addRow(-inf, known / unit, len(paid), paid, digestible(cost[paid] / unit))
+        self._highs.addRow(
+            -inf, known / unit, len(paid), paid, clip_coefficients(cost[paid] / unit)
+        )
 
     def first_too_large(self, columns: Ints, sizes: Floats) -> Ints:
         """The first of these columns whose ignored terms may matter, or none."""

@@ -12,8 +12,8 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.linear import LinearProgram
-from l2o.core.runtime.program import Program
+from l2o.core.runtime.optimisation.linear import LinearProgram
+from l2o.core.runtime.optimisation.program import Program
 from l2o.learning.predictor import Predictor
 from l2o.learning.waste.measures import MeasuredDays, measured
 from l2o.learning.waste.scope import WASTE_MODEL
@@ -102,7 +102,7 @@ def _best_units(problem: Problem, holds_of: Holds, budget: Budget) -> Floats | N
     rows = program.add_rows(lower=unbooked).reshape(unbooked.shape)
     program.put(rows, paid[:, None])
     program.put(rows[..., None], taken, price[..., None] * held / money)
-    values = LinearProgram(program, money=1.0, presolve=False).solve(budget)
+    values = LinearProgram(program, cost_unit=1.0, presolve=False).solve(budget)
     if values is None:
         return None
     return np.bincount(tiers.offer, values[taken], len(tiers.offers)).astype(float)

@@ -5,10 +5,10 @@ from dataclasses import asdict
 from typing import Any
 
 from l2o.core.errors import InputError, suggest
-from l2o.core.model.book import complete_days
 from l2o.core.model.instance import Instance
 from l2o.core.model.registry import Registry
 from l2o.core.model.tables import Findings
+from l2o.core.model.timing import complete_days
 from l2o.core.options import declared
 from l2o.core.runtime.budget import Budget
 from l2o.operations.analysis import sensitivity

@@ -11,8 +11,8 @@ from l2o.core.model.instance import Instance, Offer, Scenario, Spot
 from l2o.core.model.rules import CLASS_RULES, Rule, Rules
 from l2o.core.model.timing import total_of
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.mip import solve_mip
-from l2o.core.runtime.program import Program
+from l2o.core.runtime.optimisation.mip import solve_mip
+from l2o.core.runtime.optimisation.program import Program
 from l2o.operations.waiting.orders import Windows, open_orders
 from l2o.operations.waiting.room_prices import overflow_prices
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from l2o.core.model.load_table import HIRED
+from l2o.core.model.plan import HIRED
 from l2o.core.runtime.arrays import Flags, Floats
 from l2o.core.runtime.ratios import ratio
 from l2o.operations.analysis.out_of_sample import Bill

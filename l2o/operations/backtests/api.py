@@ -4,11 +4,11 @@ from datetime import date
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, option
-from l2o.core.model.book import complete_days, with_export_date
 from l2o.core.model.dates import iso_date
 from l2o.core.model.instance import Instance
 from l2o.core.model.prices import without_quotes
 from l2o.core.model.tables import Findings
+from l2o.core.model.timing import complete_days, with_export_date
 from l2o.core.options import takes
 from l2o.operations.backtests.prices import price_periods
 from l2o.operations.backtests.request import BacktestRequest

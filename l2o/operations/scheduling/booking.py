@@ -10,8 +10,7 @@ import numpy as np
 from l2o.core.errors import InputError, VerificationError
 from l2o.core.model.emissions import daily_co2, has_co2
 from l2o.core.model.instance import Instance, Offer, Scenario
-from l2o.core.model.load_table import HIRED, LEFT_BEHIND
-from l2o.core.model.plan import DayPlan, LazyDays, Plan
+from l2o.core.model.plan import HIRED, LEFT_BEHIND, DayPlan, LazyDays, Plan
 from l2o.core.model.timing import total_size
 from l2o.core.runtime.arrays import Flags, Floats
 from l2o.core.runtime.control import pass_on_interrupt

@@ -12,9 +12,9 @@ from itertools import groupby
 from pathlib import Path
 
 from l2o.core.errors import InputError
-from l2o.core.model.book import complete_days
 from l2o.core.model.dates import iso_date
 from l2o.core.model.instance import Instance
+from l2o.core.model.timing import complete_days
 from l2o.formats.files.json_files import instance_content, read_instance
 from l2o.formats.reading.api import read
 from l2o.operations.analysis.out_of_sample import with_days

@@ -4,7 +4,7 @@ import pandas as pd
 
 from l2o.core.model.tables import Findings
 from l2o.core.runtime.executors import Workers
-from l2o.core.runtime.packaged import packaged
+from l2o.core.runtime.installation import packaged
 from l2o.learning.saved import load_model
 from l2o.operations.analysis.comparison import EXACT, RULES
 from l2o.pipeline import evidence

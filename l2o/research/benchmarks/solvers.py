@@ -10,7 +10,7 @@ from l2o.core.errors import InputError, suggest
 from l2o.core.generators.families import generate
 from l2o.core.model.tables import Findings
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.extras import missing
+from l2o.core.runtime.installation import missing
 from l2o.learning.bins import Bins
 from l2o.learning.features import PAPER, feature_matrix
 from l2o.research.benchmarks import tasks

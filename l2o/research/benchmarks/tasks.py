@@ -13,7 +13,7 @@ from l2o.core.generators.families import drawn_options, generate
 from l2o.core.model.instance import Instance
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.child import Child
-from l2o.core.runtime.guarded_mip import solve_guarded
+from l2o.core.runtime.optimisation.guarded_mip import solve_guarded
 from l2o.formats.reading.api import read_file
 from l2o.learning.methods.api import plan
 from l2o.research.benchmarks.packing_solver import solve_with_packing_solver

@@ -11,7 +11,7 @@ from l2o.core.errors import InputError, suggest
 from l2o.core.model.tables import Findings, Row
 from l2o.core.model.validation import validate
 from l2o.core.runtime.executors import Workers
-from l2o.core.runtime.extras import require
+from l2o.core.runtime.installation import require
 from l2o.formats.files.access import PathLike, write_atomically
 from l2o.pipeline.context import Context
 from l2o.pipeline.params import read_params

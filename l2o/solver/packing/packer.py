@@ -16,7 +16,7 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.optimisation.price_step import next_step, price_step
+from l2o.core.runtime.optimisation.rounding import next_step, price_step
 from l2o.solver.packing.bounds.cover import cheapest_cover
 from l2o.solver.packing.bounds.cuts import CoveringCuts, Cut, dimension_cuts, is_implied, with_cut
 from l2o.solver.packing.costs import BookedDay, PricedLoads, without_use_costs

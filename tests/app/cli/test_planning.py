@@ -90,7 +90,7 @@ def test_bad_input_is_status_2(cli, arguments, words):
 
 
 def test_a_missing_extra_gives_the_install_command(cli, monkeypatch):
-    monkeypatch.setattr("l2o.core.runtime.extras.find_spec", lambda _: None)
+    monkeypatch.setattr("l2o.core.runtime.installation.find_spec", lambda _: None)
     run = cli("stage", "all")
     assert (run.status, 'pip install ".[train]"' in run.err) == (2, True)
 

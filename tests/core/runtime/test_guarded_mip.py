@@ -3,10 +3,10 @@ import subprocess
 import numpy as np
 import pytest
 
-from l2o.core.runtime import guarded_mip
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.mip import solve_mip
-from l2o.core.runtime.program import Program
+from l2o.core.runtime.optimisation import guarded_mip
+from l2o.core.runtime.optimisation.mip import solve_mip
+from l2o.core.runtime.optimisation.program import Program
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 
 import l2o
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.guarded_mip import MipResult
+from l2o.core.runtime.optimisation.guarded_mip import MipResult
 from l2o.learning.programs import api, exact
 from l2o.learning.programs.bound import lp_bound
 from l2o.learning.programs.extensive import all_of, extensive_form

@@ -6,8 +6,8 @@ import pytest
 
 import l2o
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.mip import solve_mip
-from l2o.core.runtime.program import Program
+from l2o.core.runtime.optimisation.mip import solve_mip
+from l2o.core.runtime.optimisation.program import Program
 from l2o.solver.packing.costs import cost_of_loads
 from l2o.solver.packing.day import NO_LIMIT, plain_day
 from l2o.solver.packing.exact.finish import finish

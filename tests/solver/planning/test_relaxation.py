@@ -3,7 +3,7 @@ import pytest
 
 import l2o
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.program import Program
+from l2o.core.runtime.optimisation.program import Program
 from l2o.solver.planning.bounds.relaxation import solve_relaxation
 from l2o.solver.planning.prepare.problem import Problem
 from tests.support import instance, van

@@ -2,7 +2,7 @@
 
 from l2o.app.cli import flags
 from l2o.app.cli.output import show_findings
-from l2o.core.runtime.extras import require
+from l2o.core.runtime.installation import require
 from l2o.report.terminal import note, say
 from l2o.research.studies.city.request import CityRequest
 

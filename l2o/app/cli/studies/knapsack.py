@@ -9,7 +9,7 @@ import typer
 from l2o.app.cli import flags
 from l2o.app.cli.output import show_findings
 from l2o.app.cli.studies.common import check_file, deliver_checked, show_answer
-from l2o.core.runtime.extras import require
+from l2o.core.runtime.installation import require
 from l2o.research.studies.knapsack.request import KnapsackRequest
 
 

@@ -15,7 +15,7 @@ from l2o.app.web.routes.table_changes import with_file
 from l2o.app.web.state import AppState
 from l2o.app.web.storage.store import content_of
 from l2o.core.model.validation import validate
-from l2o.core.runtime.packaged import packaged
+from l2o.core.runtime.installation import packaged
 from l2o.formats.options import TableOptions
 
 router = APIRouter(prefix="/api/setups", tags=["Set-ups"])

@@ -12,6 +12,7 @@ from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.core.runtime.compiled import inner, kernel
 from l2o.core.runtime.kernels.random_numbers import draw
 from l2o.core.runtime.optimisation.dual_simplex import NONE, Basis, SimplexMatrix, optimise, reset
+from l2o.core.runtime.optimisation.rounding import error_share
 from l2o.core.runtime.optimisation.small_mip_tree import (
     CHANGES,
     FREE,
@@ -22,7 +23,6 @@ from l2o.core.runtime.optimisation.small_mip_tree import (
     set_limits,
     undo,
 )
-from l2o.core.runtime.rounding import error_share
 
 
 class SmallMipParams(NamedTuple):
@@ -77,7 +77,8 @@ def solve_small_mip(
     tree = new_tree(len(matrix.right_side), len(upper), changes, target.seed)
     for column in range(len(upper)):
         noise = 1 + draw(tree.random, SMALL_MIP.noise_steps) / SMALL_MIP.noise_steps
-        basis.cost[column] += SMALL_MIP.perturbation * noise * (column >= len(basis.column))
+        if column >= len(basis.column):
+            basis.cost[column] += SMALL_MIP.perturbation * noise
     nodes = float(SMALL_MIP.first_nodes)
     end = GIVEN_UP
     while end == GIVEN_UP and tree.counts[WORK] < target.work and not stop[0]:

@@ -9,7 +9,7 @@ import numpy as np
 from l2o.core.errors import InputError
 from l2o.core.model.numbers import MOST_UNITS
 from l2o.core.runtime.arrays import Flags, Floats, Ints
-from l2o.core.runtime.optimisation.price_step import next_step, price_step
+from l2o.core.runtime.optimisation.rounding import next_step, price_step
 from l2o.research.studies.carriers.tender import Tender
 from l2o.solver.planning.prepare.grid import on_grid
 

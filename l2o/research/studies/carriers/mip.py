@@ -6,9 +6,9 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Ints
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.mip import fill_shares, solve_mip
+from l2o.core.runtime.optimisation.mip import fill_shares, solve_mip
+from l2o.core.runtime.optimisation.program import Program
 from l2o.core.runtime.parallel import cores, thread_map
-from l2o.core.runtime.program import Program
 from l2o.research.studies.carriers.arrays import (
     CarrierVehicle,
     Subtender,

@@ -8,9 +8,9 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.linear import LinearProgram
-from l2o.core.runtime.program import Program, check, is_optimal
-from l2o.core.runtime.rounding import error_share
+from l2o.core.runtime.optimisation.linear import LinearProgram
+from l2o.core.runtime.optimisation.program import Program, check, is_optimal
+from l2o.core.runtime.optimisation.rounding import error_share
 from l2o.research.studies.carriers.arrays import (
     CarrierVehicle,
     TenderArrays,
@@ -81,7 +81,7 @@ def fluid_prices(arrays: TenderArrays, budget: Budget) -> Floats:
     program.put(capacity, vehicles, -1)
     program.put(program.add_rows(upper=[arrays.max_vehicles]), vehicles)
     costs = arrays.cost[arrays.cost > 0]
-    lp = LinearProgram(program, money=float(np.median(costs)) / 100 if len(costs) else 1.0)
+    lp = LinearProgram(program, cost_unit=float(np.median(costs)) / 100 if len(costs) else 1.0)
     is_solved = lp.solve(budget.part(0.5)) is not None
     prices = lp.prove().duals[once] if is_solved else np.zeros(len(once))
     return np.where(arrays.compulsory, prices, np.minimum(prices, 0))

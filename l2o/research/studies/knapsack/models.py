@@ -7,9 +7,9 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Flags, Floats
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.guarded_mip import MipResult
-from l2o.core.runtime.mip import fill_shares, solve_mip
-from l2o.core.runtime.program import Program
+from l2o.core.runtime.optimisation.guarded_mip import MipResult
+from l2o.core.runtime.optimisation.mip import fill_shares, solve_mip
+from l2o.core.runtime.optimisation.program import Program
 from l2o.research.studies.knapsack.cargo import Profits
 from l2o.solver.packing.bounds.cover import cheapest_cover
 from l2o.solver.packing.bounds.cuts import CoveringCuts

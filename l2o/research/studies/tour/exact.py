@@ -7,9 +7,9 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.linear import DualBound, LinearProgram
-from l2o.core.runtime.mip import CAP, RESCALE_AT, solve_mip
-from l2o.core.runtime.program import Program, Rows
+from l2o.core.runtime.optimisation.linear import DualBound, LinearProgram
+from l2o.core.runtime.optimisation.mip import CAP, RESCALE_AT, solve_mip
+from l2o.core.runtime.optimisation.program import Program, Rows
 from l2o.research.studies.tour.local_search import greedy_tour, length, local_search
 
 KICKS_PER_STOP = 30
@@ -104,7 +104,7 @@ def _degree_model(graph: _Graph, cuts: list[Flags]) -> Program:
 
 def _subtour_lp(graph: _Graph, known: float, budget: Budget, cuts: list[Flags]) -> DualBound:
     """The LP's bound, once it has no subtours or no more time. Its cuts are added to `cuts`."""
-    lp = LinearProgram(_degree_model(graph, []), money=known / LP_SCALE)
+    lp = LinearProgram(_degree_model(graph, []), cost_unit=known / LP_SCALE)
     best = lp.prove()
     while (use := lp.solve(budget)) is not None:
         best = max(lp.prove(), best, key=lambda proof: proof.bound)

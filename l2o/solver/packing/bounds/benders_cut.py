@@ -6,7 +6,7 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inner, kernel
-from l2o.core.runtime.rounding import error_share
+from l2o.core.runtime.optimisation.rounding import error_share
 from l2o.solver.packing.bounds.cuts import CoveringCuts, by_unit_cost, safe_rhs
 from l2o.solver.packing.costs import bin_price
 from l2o.solver.packing.day import Day

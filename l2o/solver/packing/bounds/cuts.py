@@ -15,7 +15,7 @@ import numpy as np
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inlined, inner, kernel
 from l2o.core.runtime.kernels.sorting import argsort
-from l2o.core.runtime.rounding import error_share
+from l2o.core.runtime.optimisation.rounding import error_share
 from l2o.solver.packing.day import Day, all_must_be_loaded, least_unserved_rate, total_demand
 from l2o.solver.packing.fitting import class_count, has_classes, is_too_small
 

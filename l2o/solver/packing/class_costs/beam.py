@@ -11,7 +11,7 @@ import numpy as np
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inner, kernel
 from l2o.core.runtime.kernels.sorting import argsort
-from l2o.core.runtime.rounding import error_share
+from l2o.core.runtime.optimisation.rounding import error_share
 from l2o.solver.packing.class_costs.cost_to_go import HIGH, new_cost_to_go, next_price
 from l2o.solver.packing.class_costs.moves import (
     add_room,

@@ -13,7 +13,7 @@ import numpy as np
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inner, kernel
 from l2o.core.runtime.kernels.sorting import argsort
-from l2o.core.runtime.rounding import error_share
+from l2o.core.runtime.optimisation.rounding import error_share
 from l2o.solver.packing.bounds.cuts import Cut
 from l2o.solver.packing.class_costs.ranking import RankedItems
 from l2o.solver.packing.day import Day

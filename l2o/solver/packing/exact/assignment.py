@@ -9,8 +9,8 @@ import numpy as np
 
 from l2o.core.model.matrix import LARGEST_COEFFICIENT
 from l2o.core.runtime.arrays import Floats, Ints
-from l2o.core.runtime.mip import fill_shares
-from l2o.core.runtime.program import Program
+from l2o.core.runtime.optimisation.mip import fill_shares
+from l2o.core.runtime.optimisation.program import Program
 from l2o.solver.packing.day import NO_CLASS, Day
 from l2o.solver.packing.fitting import feasible_part, fits_alone
 from l2o.solver.packing.loads import Loads

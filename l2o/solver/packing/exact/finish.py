@@ -11,8 +11,8 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Ints
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.mip import solve_mip
-from l2o.core.runtime.program import Program
+from l2o.core.runtime.optimisation.mip import solve_mip
+from l2o.core.runtime.optimisation.program import Program
 from l2o.solver.packing.day import Day
 from l2o.solver.packing.exact.assignment import add_day, add_unserved
 from l2o.solver.packing.exact.enumeration import useful_patterns

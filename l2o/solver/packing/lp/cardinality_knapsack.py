@@ -15,7 +15,7 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inner
-from l2o.core.runtime.rounding import error_share
+from l2o.core.runtime.optimisation.rounding import error_share
 
 # A missing item costs this many times the most valuable one. It keeps each LP feasible.
 MISSING_COST = 1000.0

@@ -11,7 +11,7 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inner, kernel
-from l2o.core.runtime.rounding import error_share
+from l2o.core.runtime.optimisation.rounding import error_share
 from l2o.solver.packing.bounds.cuts import Cut, cut_from
 from l2o.solver.packing.day import Day
 from l2o.solver.packing.lp.cardinality_knapsack import (

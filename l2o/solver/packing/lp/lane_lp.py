@@ -11,7 +11,7 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inner, kernel, non_literal, owning
-from l2o.core.runtime.rounding import error_share
+from l2o.core.runtime.optimisation.rounding import error_share
 from l2o.solver.packing.bounds.cover import Cover, cheapest_cover
 from l2o.solver.packing.bounds.cuts import TOLERANCE, CoveringCuts
 from l2o.solver.packing.costs import bin_price

@@ -12,7 +12,7 @@ import numpy as np
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inner
 from l2o.core.runtime.kernels.sorting import argsort
-from l2o.core.runtime.rounding import error_share
+from l2o.core.runtime.optimisation.rounding import error_share
 from l2o.solver.packing.day import SIZE, Day
 
 MAX_ITEMS_PER_LOAD = 16

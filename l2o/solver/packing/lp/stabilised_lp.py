@@ -10,7 +10,7 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Flags, Floats
 from l2o.core.runtime.compiled import inner, kernel
-from l2o.core.runtime.rounding import error_share
+from l2o.core.runtime.optimisation.rounding import error_share
 from l2o.solver.packing.bounds.cuts import cut_from
 from l2o.solver.packing.costs import bin_price
 from l2o.solver.packing.day import Day

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from l2o.core.runtime.optimisation.price_step import next_step
+from l2o.core.runtime.optimisation.rounding import next_step
 from l2o.core.runtime.optimisation.small_mip import Target
 from l2o.solver.packing.costs import CLOSED, cost_of_loads
 from l2o.solver.packing.exact.enumeration import lagrangian_bound, useful_patterns

@@ -9,9 +9,9 @@ from l2o.core.model.cost_model import CostModel
 from l2o.core.model.rules import FREIGHT_RULES, Rule
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.linear import LinearProgram
-from l2o.core.runtime.program import Program
-from l2o.core.runtime.rounding import error_share
+from l2o.core.runtime.optimisation.linear import LinearProgram
+from l2o.core.runtime.optimisation.program import Program
+from l2o.core.runtime.optimisation.rounding import error_share
 from l2o.solver.packing.day import SIZE
 from l2o.solver.planning.bounds.closed_form import (
     CLOSED_FORM,
@@ -68,7 +68,9 @@ def solve_aggregate_lp(problem: Problem, budget: Budget) -> Relaxation:
         shares_of.append(shares)
 
     costs = np.append(tiers.cost, spot.cost)
-    lp = LinearProgram(program, money=float(np.median(costs[costs > 0])) if costs.any() else 1.0)
+    lp = LinearProgram(
+        program, cost_unit=float(np.median(costs[costs > 0])) if costs.any() else 1.0
+    )
     values = lp.solve(budget)
     proof = lp.prove()
     if proof.bound == inf:

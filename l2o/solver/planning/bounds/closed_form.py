@@ -16,7 +16,7 @@ import numpy as np
 from l2o.core.model.cost_model import CostModel
 from l2o.core.model.rules import FREIGHT_RULES, Rule
 from l2o.core.runtime.arrays import Floats, Ints
-from l2o.core.runtime.rounding import error_share
+from l2o.core.runtime.optimisation.rounding import error_share
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.prepare.tiers import UNIT_COST_DIGITS
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.linear import LinearProgram
-from l2o.core.runtime.program import Program, Rows
+from l2o.core.runtime.optimisation.linear import LinearProgram
+from l2o.core.runtime.optimisation.program import Program, Rows
 from l2o.solver.planning.bounds.aggregate_lp import add_tier_order
 from l2o.solver.planning.bounds.step_bounds import MARGIN, StepBounds
 from l2o.solver.planning.prepare.tiers import Tiers
@@ -48,7 +48,7 @@ def cutting_planes(
     taken = program.add_columns(np.zeros(len(tiers)), upper=high, lower=low)
     total = program.add_columns([1.0], upper=inf if known == inf else 1000 * SCALE)
     add_tier_order(program, tiers, taken)
-    lp = LinearProgram(program, money=1.0, presolve=False)
+    lp = LinearProgram(program, cost_unit=1.0, presolve=False)
     columns = np.append(taken, total)
     found: list[Floats] = []
     best = start

@@ -8,9 +8,9 @@ import numpy as np
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.compiled import kernel
-from l2o.core.runtime.linear import LinearProgram
-from l2o.core.runtime.program import Program, Rows
-from l2o.core.runtime.rounding import error_share
+from l2o.core.runtime.optimisation.linear import LinearProgram
+from l2o.core.runtime.optimisation.program import Program, Rows
+from l2o.core.runtime.optimisation.rounding import error_share
 from l2o.solver.packing.bounds.benders_cut import strongest_benders_cut
 from l2o.solver.packing.bounds.cuts import CoveringCuts
 from l2o.solver.packing.day import Day
@@ -74,7 +74,7 @@ class BendersMaster:
                 layouts[key] = self._sums_by(program, group, len(kinds))
             self._supply.append(_Supply(kinds, np.append(layouts[key], day_cost)))
         self._in_lp_units = (problem.probability * days * SCALE / known).tolist()
-        self._lp = LinearProgram(program, money=known / SCALE, presolve=False)
+        self._lp = LinearProgram(program, cost_unit=known / SCALE, presolve=False)
 
     def _sums_by(self, program: Program, group_of_tier: Ints, groups: int) -> Ints:
         """For each group of tiers, a column that holds their units together."""

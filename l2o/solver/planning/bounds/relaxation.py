@@ -10,8 +10,6 @@ from l2o.solver.planning.bounds.closed_form import CLOSED_FORM, Relaxation, clos
 from l2o.solver.planning.bounds.volume import VOLUME_BOUND, VolumeBound
 from l2o.solver.planning.prepare.problem import Problem
 
-__all__ = ["SHARE_OF_TIME", "Relaxation", "quick_bound", "solve_relaxation"]
-
 # The LP may take this share of the time left, so that there is some for a first plan.
 SHARE_OF_TIME = 0.3
 

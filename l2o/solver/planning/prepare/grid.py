@@ -10,7 +10,7 @@ import numpy as np
 
 from l2o.core.model.numbers import Number, exact
 from l2o.core.runtime.arrays import Floats, Ints
-from l2o.core.runtime.rounding import error_share
+from l2o.core.runtime.optimisation.rounding import error_share
 from l2o.solver.packing.day import NO_LIMIT
 
 LARGEST_TOTAL = 2**61

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from l2o.core.model.emissions import daily_co2, has_co2
-from l2o.core.model.load_table import LoadTable
-from l2o.core.model.plan import OPTIMAL_GAP, ROUNDING_GAP, LazyDays, Plan
+from l2o.core.model.plan import OPTIMAL_GAP, ROUNDING_GAP, LazyDays, LoadTable, Plan
 from l2o.core.runtime.arrays import Floats
 from l2o.solver.packing.costs import class_prices, hired
 from l2o.solver.packing.loads import not_loaded

@@ -10,10 +10,6 @@ from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.solver.packing.day import NO_CLASS, SIZE
 from l2o.solver.planning.prepare.problem import Problem
 
-OVERSIZE_MEND = (
-    "Split such orders over several vehicles with --split-oversize, or let them stay behind at a "
-    "price with --unserved-cost."
-)
 SPLIT_OVERSIZE = Remedy(
     "Use {} to split such orders over several vehicles.",
     table_option("split_oversize", True),

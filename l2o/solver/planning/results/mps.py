@@ -9,8 +9,8 @@ import numpy as np
 
 from l2o.core.errors import InputError
 from l2o.core.model.instance import Instance
-from l2o.core.runtime.mip import MAX_EXACT_STEPS
-from l2o.core.runtime.program import check
+from l2o.core.runtime.optimisation.mip import MAX_EXACT_STEPS
+from l2o.core.runtime.optimisation.program import check
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.search.extensive import FullModel, columns_needed, full_model
 

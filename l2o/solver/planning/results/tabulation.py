@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from l2o.core.model.load_table import HIRED, LEFT_BEHIND, OVERFLOW, LoadTable
+from l2o.core.model.plan import HIRED, LEFT_BEHIND, OVERFLOW, LoadTable
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.solver.packing.day import SIZE
 from l2o.solver.planning.recourse import Recourse

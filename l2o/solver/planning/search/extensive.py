@@ -5,22 +5,25 @@ from operator import attrgetter
 
 import numpy as np
 
+from l2o.core.model.cost_model import CostModel
 from l2o.core.model.plan import SOLVER_FAILURE
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.mip import solve_mip
-from l2o.core.runtime.program import Program
+from l2o.core.runtime.optimisation.mip import solve_mip
+from l2o.core.runtime.optimisation.program import Program
 from l2o.solver.packing.day import Day
 from l2o.solver.packing.exact.assignment import Assignment, add_day
 from l2o.solver.planning.bounds.relaxation import quick_bound
 from l2o.solver.planning.heuristics.repair import repaired
 from l2o.solver.planning.heuristics.rounding import rounded_up
-from l2o.solver.planning.prepare.problem import Problem
+from l2o.solver.planning.prepare.problem import REAL_LOADS, Problem
 from l2o.solver.planning.recourse import Recourse
 from l2o.solver.planning.results.answer import Solution
 
 # HiGHS finds no plan for a larger model, and takes gigabytes to try.
 MAX_COLUMNS = 400_000
+
+FULL_MODEL = CostModel("The full model", prices=REAL_LOADS.prices, ignores=REAL_LOADS.ignores)
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ def columns_needed(problem: Problem, item_by_item: bool = False) -> int:
 
 def full_model(problem: Problem, item_by_item: bool = False, is_literal: bool = False) -> FullModel:
     """Equal items share columns, unless `item_by_item`."""
+    FULL_MODEL.require(problem.rules)
     tiers = problem.tiers
     units = tiers.lots()
     program = Program()
@@ -99,7 +103,7 @@ def extensive(problem: Problem, gap: float, budget: Budget) -> Solution:
 
 
 def _recourse(problem: Problem, model: FullModel, values: Floats, budget: Budget) -> Recourse:
-    """The solver's booking and loads, mended where they lean on its tolerance."""
+    """The solver's booking and loads, repaired where they lean on its tolerance."""
     tiers = problem.tiers
     booking = tiers.lots().booking(values[model.is_booked], len(tiers.offers))
     recourse = Recourse(problem, booking, budget, moves=0)

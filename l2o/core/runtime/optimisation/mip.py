@@ -11,8 +11,8 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.guarded_mip import MipResult, solve_guarded
-from l2o.core.runtime.program import Program
+from l2o.core.runtime.optimisation.guarded_mip import MipResult, solve_guarded
+from l2o.core.runtime.optimisation.program import Program
 
 # What the best known solution costs in HiGHS's units, and how many of them the bound gives away.
 SCALE = 1e6

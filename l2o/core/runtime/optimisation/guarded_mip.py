@@ -19,7 +19,13 @@ from l2o.core.errors import WorkerLostError
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.child import Child, send
-from l2o.core.runtime.program import SHORTEST_SECONDS, Program, check, is_infeasible, is_optimal
+from l2o.core.runtime.optimisation.program import (
+    SHORTEST_SECONDS,
+    Program,
+    check,
+    is_infeasible,
+    is_optimal,
+)
 
 MOST_NONZEROS_IN_PROCESS = 10_000
 POLL_SECONDS = 0.02

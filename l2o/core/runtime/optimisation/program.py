@@ -110,7 +110,7 @@ class Program:
             rows.upper,
             rows.starts[:-1].astype(np.int32),
             rows.columns.astype(np.int32),
-            digestible(rows.values),
+            clip_coefficients(rows.values),
             np.zeros(self.width, np.int32) if relaxed else columns.is_whole.astype(np.int32),
         )
         check(status)
@@ -125,7 +125,7 @@ def _joined(blocks: list[tuple[Any, ...]], parts: int) -> list[Floats]:
     return [np.concatenate([np.zeros(0), *(b[part] for b in blocks)]) for part in range(parts)]
 
 
-def digestible(values: Floats) -> Floats:
+def clip_coefficients(values: Floats) -> Floats:
     """Coefficients that HiGHS accepts. It drops the tiny ones by itself."""
     return np.clip(values, -LARGEST_COEFFICIENT, LARGEST_COEFFICIENT)
 

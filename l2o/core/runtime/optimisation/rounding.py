@@ -1,10 +1,27 @@
-"""Rounding bounds up: if all prices are multiples of one step, so is every feasible cost."""
+"""Rounding lower bounds, so that they stay valid.
+
+A bound subtracts what its floating-point sums may be off by. If all prices are multiples of one
+step, so is every feasible cost, and the bound can be raised to the next one.
+"""
 
 from math import ceil, isfinite
+from typing import Any
 
 import numpy as np
+from numba.extending import register_jitable
 
 from l2o.core.runtime.arrays import Floats
+
+EPSILON = 2.0**-52
+# For the few products and conversions that go into each term of a sum.
+OPERATIONS_PER_TERM = 8
+
+
+@register_jitable  # type: ignore[untyped-decorator]
+def error_share(terms: Any) -> Any:
+    """The most that a sum of this many terms is off, as a share of their absolute sum."""
+    return (terms + OPERATIONS_PER_TERM) * EPSILON
+
 
 MAX_CENTS = 1e15
 # What a bound may be too high by, as a share of itself and of a step, and still round safely.

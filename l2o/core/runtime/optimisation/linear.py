@@ -13,19 +13,19 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.budget import Budget
-from l2o.core.runtime.program import (
+from l2o.core.runtime.optimisation.program import (
     SHORTEST_SECONDS,
     Program,
     Rows,
     check,
-    digestible,
+    clip_coefficients,
     is_infeasible,
     is_optimal,
 )
-from l2o.core.runtime.rounding import error_share
+from l2o.core.runtime.optimisation.rounding import error_share
 
 # Towards a side with no limit, only a reduced cost of zero leaves a bound. Floating point cannot
-# show that, so there it may be this share of its terms. Duals this small are noise, in `money`.
+# show that, so there it may be this share of its terms. Smaller duals are noise, in `cost_unit`.
 NEARLY_ZERO = 1e-9
 NOISE = 1e-11
 # HiGHS's least tolerance for a reduced cost, and the growing shifts of cost that outweigh it.
@@ -49,12 +49,12 @@ class DualBound:
 class LinearProgram:
     """The relaxation of a program.
 
-    Costs and bounds are in the program's own unit. HiGHS works in multiples of `money`. If it
+    Costs and bounds are in the program's own unit. HiGHS works in multiples of `cost_unit`. If it
     fails in any way, `solve` finds no point and `prove` gives a weak bound.
     """
 
-    def __init__(self, program: Program, money: float, presolve: bool = True) -> None:
-        self._money = money
+    def __init__(self, program: Program, cost_unit: float, presolve: bool = True) -> None:
+        self._cost_unit = cost_unit
         columns = program.columns()
         self._cost = columns.cost
         self._lower = columns.lower
@@ -63,7 +63,9 @@ class LinearProgram:
         self._highs: Any = None
         try:
             with np.errstate(over="ignore"):
-                self._highs = program.load(relaxed=True, cost=digestible(self._cost / money))
+                self._highs = program.load(
+                    relaxed=True, cost=clip_coefficients(self._cost / cost_unit)
+                )
             self._highs.setOptionValue("presolve", "choose" if presolve else "off")
         except Exception:  # whatever HiGHS does, the caller goes on without it
             self._highs = None
@@ -75,7 +77,7 @@ class LinearProgram:
 
     def set_costs(self, columns: Ints, cost: Floats) -> None:
         self._cost[columns] = cost
-        scaled_cost = digestible(cost / self._money)
+        scaled_cost = clip_coefficients(cost / self._cost_unit)
         self._call_highs("changeColsCost", len(columns), columns.astype(np.int32), scaled_cost)
 
     def add_rows(self, rows: Rows) -> None:
@@ -88,7 +90,7 @@ class LinearProgram:
             len(rows.values),
             rows.starts[:-1].astype(np.int32),
             rows.columns.astype(np.int32),
-            digestible(rows.values),
+            clip_coefficients(rows.values),
         )
 
     def _call_highs(self, change: str, *arguments: Any) -> None:
@@ -128,22 +130,22 @@ class LinearProgram:
                 if self._lagrangian(0 * self._cost, ray).bound > 0:
                     return DualBound(inf, 0 * self._cost, duals)
             elif (solution := self._highs.getSolution()).dual_valid:
-                suggested = np.array(solution.row_dual) * self._money
+                suggested = np.array(solution.row_dual) * self._cost_unit
                 if not np.isfinite(self._upper - self._lower).all():
-                    suggested[np.abs(suggested) < NOISE * self._money] = 0
+                    suggested[np.abs(suggested) < NOISE * self._cost_unit] = 0
                 return self._lagrangian(self._cost, suggested)
         except Exception:
             self._highs = None
         return self._lagrangian(self._cost, duals)
 
-    def prove_firmly(self, budget: Budget) -> DualBound:
+    def prove_with_free_columns(self, budget: Budget) -> DualBound:
         """As `prove`, for a program in which some columns lack a limit.
 
         One reduced cost that is wrong within HiGHS's tolerance leaves no bound there. So HiGHS
         solves again with such columns' costs shifted, until its duals suit the true costs.
         """
         proof = self.prove()
-        shifted = digestible(self._cost / self._money)
+        shifted = clip_coefficients(self._cost / self._cost_unit)
         columns = np.arange(len(shifted), dtype=np.int32)
         for shift in COST_SHIFTS:
             if proof.unbounded_direction is None or budget.spent:
