@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from l2o.learning.saved import load_model
     from l2o.operations.analysis.analyses import analyse
     from l2o.operations.backtests.api import backtest
-    from l2o.operations.scheduling.scheduler import schedule
+    from l2o.operations.scheduling.api import schedule
     from l2o.operations.waiting.api import dispatch
     from l2o.pipeline.run import run_stage
     from l2o.pipeline.serving import predict_json
@@ -95,7 +95,7 @@ _HOMES = {
     "learning.saved": ("load_model",),
     "operations.analysis.analyses": ("analyse",),
     "operations.backtests.api": ("backtest",),
-    "operations.scheduling.scheduler": ("schedule",),
+    "operations.scheduling.api": ("schedule",),
     "operations.waiting.api": ("dispatch",),
     "pipeline.run": ("run_stage",),
     "pipeline.serving": ("predict_json",),

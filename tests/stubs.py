@@ -180,9 +180,11 @@ STUBS = {
         "l2o.learning.decoding.plausible", unchecked, "tests/learning/test_prediction.py"
     ),
     "odd-days": Stub(
-        "l2o.operations.scheduling.outliers.find_odd_days", nothing([]), ODD_HISTORIES
+        "l2o.operations.scheduling.history.outliers.find_odd_days", nothing([]), ODD_HISTORIES
     ),
-    "steps": Stub("l2o.operations.scheduling.outliers.find_steps", nothing([]), ODD_HISTORIES),
+    "steps": Stub(
+        "l2o.operations.scheduling.history.outliers.find_steps", nothing([]), ODD_HISTORIES
+    ),
     "ceiling": Stub("l2o.learning.forecasting.modelled._ceiling", nothing(np.nan), ODD_HISTORIES),
     "waste": Stub(
         "l2o.learning.waste.steering._best_units", nothing(), "tests/learning/test_waste.py"

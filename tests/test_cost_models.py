@@ -20,10 +20,10 @@ from l2o.learning.waste.scope import WASTE_MODEL
 from l2o.learning.waste.steering import TrialLoadRule, steered_booking
 from l2o.operations.analysis.foresight import FORESIGHT_BOUND, foresight_bound
 from l2o.operations.scheduling.bookings.commitments import KNOWN_FIELDS
+from l2o.operations.scheduling.estimates.quick_booking import SizeBooker
 from l2o.operations.scheduling.estimates.size_model import CHOICE_BY_SIZE, SIZE_MODEL, SizeModel
+from l2o.operations.scheduling.history.past import Past
 from l2o.operations.scheduling.joint.still_waiting import STILL_WAITING, still_waiting_cost
-from l2o.operations.scheduling.past import Past
-from l2o.operations.scheduling.sample_booking import SizeBooker
 from l2o.operations.waiting.orders import Windows, open_orders
 from l2o.operations.waiting.outcome import DISPATCH_COST
 from l2o.operations.waiting.room_prices import ROOM_PRICES, least_prices

@@ -13,9 +13,9 @@ from l2o.core.generators.order_books import synthetic_book
 from l2o.formats.files.json_files import read_instance
 from l2o.learning.forecasting import training
 from l2o.learning.forecasting.series import WEEK, Book, Series
-from l2o.operations.scheduling.daily_series import daily_series
-from l2o.operations.scheduling.past import DAY, Past
-from l2o.operations.scheduling.remarks import Remarks
+from l2o.operations.scheduling.diagnostics import Diagnostics
+from l2o.operations.scheduling.history.daily_series import daily_series
+from l2o.operations.scheduling.history.past import DAY, Past
 from l2o.pipeline.jobs import digest
 from l2o.report.study import OWN
 
@@ -80,7 +80,7 @@ def own_jobs(folder: Path, test_share: float) -> dict[str, ForecastJob]:
     jobs = {}
     for name, past in pasts.items():
         series = daily_series(
-            past, [past.last + WEEK * WEEKS_OF_CALENDAR * DAY], {}, None, Remarks()
+            past, [past.last + WEEK * WEEKS_OF_CALENDAR * DAY], {}, None, Diagnostics()
         )
         own = CutSeries(series, (cut - series.first).days // WEEK)
         jobs[f"{OWN} {name}"] = ForecastJob(int(digest(name), 16), test_share, own)

@@ -11,7 +11,7 @@ from l2o.formats.files.access import PathLike
 from l2o.formats.schedules.bookings import ALL_CLOSED, CLOSED, WAIT, closed_days_text
 from l2o.learning.forecasting.forecaster import BUILT_IN
 from l2o.learning.forecasting.own import OwnForecast
-from l2o.operations.scheduling.remarks import named_date, named_dates
+from l2o.operations.scheduling.diagnostics import named_date, named_dates
 from l2o.report.exports import SheetLayout, write_table
 from l2o.report.text import amount, cell, money, percent, printable
 

@@ -9,7 +9,7 @@ from l2o.core.model.dimensions import Dimension, dimensions_of
 from l2o.core.model.instance import Spot
 from l2o.core.model.plan import DayPlan
 from l2o.formats.reading.tables import History
-from l2o.operations.scheduling.build import Scheduled
+from l2o.operations.scheduling.api import Scheduled
 
 ORDERS_NAMED = 12
 

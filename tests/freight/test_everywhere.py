@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import l2o
-from l2o.operations.scheduling.past import Past
-from l2o.operations.scheduling.sample_booking import SampleBooker
+from l2o.operations.scheduling.estimates.quick_booking import SampleBooker
+from l2o.operations.scheduling.history.past import Past
 from tests.histories import history_of, on, units
 from tests.support import EXAMPLES, instance, van
 

@@ -6,7 +6,8 @@ from l2o.core.runtime.budget import Budget
 from l2o.learning.bins import Bins
 from l2o.learning.decoding import Prediction, predict
 from l2o.operations.analysis.comparison import book
-from l2o.operations.analysis.out_of_sample import bills, excess, with_days
+from l2o.operations.analysis.out_of_sample import bills, excess
+from l2o.operations.replay.rounds import with_days
 from l2o.solver.planning.prepare.problem import Problem
 from tests.support import EXAMPLES, instance, van
 

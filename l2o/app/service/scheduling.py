@@ -20,7 +20,7 @@ from l2o.formats.reading.summary import ReadingSummary, card_rows
 from l2o.formats.reading.tables import Tables
 from l2o.formats.schedules.bookings import BookingTable, read_bookings
 from l2o.learning.forecasting.learned import load_forecast_model
-from l2o.operations.scheduling.build import Scheduled, make_schedule
+from l2o.operations.scheduling.api import Scheduled, make_schedule
 from l2o.operations.scheduling.request import ScheduleRequest
 from l2o.report.views.schedule import schedule_outcome
 from l2o.solver.planning.warm_up import warm_up_for

@@ -9,7 +9,6 @@ import numpy as np
 from l2o.core.model.instance import Instance
 from l2o.core.runtime.arrays import Flags, Floats
 from l2o.core.runtime.budget import Budget
-from l2o.operations.replay.rounds import with_days as with_days
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.recourse import Recourse
 

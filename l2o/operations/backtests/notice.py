@@ -15,13 +15,13 @@ from l2o.learning.forecasting.series import WEEK
 from l2o.operations.backtests.prices import PricePeriod
 from l2o.operations.backtests.request import BacktestRequest
 from l2o.operations.replay.paired import percent_above
+from l2o.operations.replay.payment import daily_costs
 from l2o.operations.replay.rounds import Round, Stopped, require_running, rolling_rounds
-from l2o.operations.scheduling.past import Past
-from l2o.operations.scheduling.payment import daily_costs
+from l2o.operations.scheduling.estimates.quick_booking import booker_for
+from l2o.operations.scheduling.forecast.scenarios import make_forecast
+from l2o.operations.scheduling.forecast.validation import FIRST_ORIGIN, default_forecast, pooled
+from l2o.operations.scheduling.history.past import Past
 from l2o.operations.scheduling.request import ScheduleRequest
-from l2o.operations.scheduling.sample_booking import booker_for
-from l2o.operations.scheduling.scenarios import make_forecast
-from l2o.operations.scheduling.validation import FIRST_ORIGIN, default_forecast, pooled
 
 NOTICES = (1, 2, 3, 5, 7, 14)  # in days; 1 is the evening before
 

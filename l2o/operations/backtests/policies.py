@@ -23,9 +23,9 @@ from l2o.operations.analysis.solving import FINISHED_GAP, is_cut_short
 from l2o.operations.backtests import names
 from l2o.operations.backtests.prices import within_contracts
 from l2o.operations.backtests.request import BacktestRequest
+from l2o.operations.replay.payment import Bookings, daily_costs
 from l2o.operations.replay.rounds import HistoryCut, require_running, with_days
-from l2o.operations.scheduling.build import make_schedule
-from l2o.operations.scheduling.payment import Bookings, daily_costs
+from l2o.operations.scheduling.api import make_schedule
 from l2o.operations.scheduling.request import AUTO, DEFAULT_GAP, ScheduleRequest
 from l2o.operations.waiting.ahead import contract_minimum
 from l2o.solver.planning.prepare.problem import Problem

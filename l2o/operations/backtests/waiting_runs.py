@@ -18,11 +18,11 @@ from l2o.operations.backtests.policies import has_orders_before, schedule_reques
 from l2o.operations.backtests.prices import PricedHistory
 from l2o.operations.backtests.request import BacktestRequest
 from l2o.operations.replay.rounds import HistoryCut
-from l2o.operations.scheduling.answers import DatedSolution, book_each_date
-from l2o.operations.scheduling.forecast_days import busiest_day
+from l2o.operations.scheduling.bookings.each_date import DatedSolution, book_each_date
+from l2o.operations.scheduling.forecast.scenarios import ForecastScenarios, make_forecast
+from l2o.operations.scheduling.history.day_templates import busiest_day
+from l2o.operations.scheduling.joint.booking import JointBooking
 from l2o.operations.scheduling.request import ScheduleRequest
-from l2o.operations.scheduling.scenarios import ForecastScenarios, make_forecast
-from l2o.operations.scheduling.together import JointBooking
 from l2o.operations.waiting.ahead import Ahead, DayOffers, contract_minimum
 from l2o.operations.waiting.api import EFFORT
 from l2o.operations.waiting.orders import OpenOrder, Windows, open_orders

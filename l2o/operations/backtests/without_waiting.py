@@ -26,8 +26,8 @@ from l2o.operations.backtests.policies import book_and_pay, policies_for
 from l2o.operations.backtests.prices import PricePeriod, price_rows
 from l2o.operations.backtests.request import BacktestRequest
 from l2o.operations.replay.paired import Excess, RoundCosts, by_policy, percent_above
+from l2o.operations.replay.payment import Bookings
 from l2o.operations.replay.rounds import HistoryCut, replay, rolling_rounds, with_days
-from l2o.operations.scheduling.payment import Bookings
 from l2o.operations.scheduling.request import MOST_DAYS
 
 LONGEST_DEFAULT_HORIZON = 30

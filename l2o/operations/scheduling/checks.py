@@ -8,13 +8,13 @@ from l2o.core.messages import Message, Remedy, option
 from l2o.core.model.schedule import Commit, ScheduledDay
 from l2o.learning.forecasting.forecast import RECENT_WEEKS
 from l2o.learning.forecasting.series import WEEK
-from l2o.operations.scheduling.answers import DatedSolution
-from l2o.operations.scheduling.booking import INTERRUPT
 from l2o.operations.scheduling.bookings.commitments import unshared_offers
+from l2o.operations.scheduling.bookings.each_date import DatedSolution
+from l2o.operations.scheduling.bookings.search import INTERRUPT
+from l2o.operations.scheduling.diagnostics import Diagnostics, named_dates
 from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios
-from l2o.operations.scheduling.forecast_days import ForecastDay
-from l2o.operations.scheduling.past import Past
-from l2o.operations.scheduling.remarks import Remarks, named_dates
+from l2o.operations.scheduling.history.day_templates import ForecastDay
+from l2o.operations.scheduling.history.past import Past
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.results.peaks import FORCING, fills, is_far_above, lone_peak
 
@@ -137,7 +137,7 @@ def unshared_offer_warnings(scenarios: DatedScenarios, commit: Commit) -> list[s
     ]
 
 
-def report_early_stop(answer: DatedSolution, diagnostics: Remarks) -> None:
+def report_early_stop(answer: DatedSolution, diagnostics: Diagnostics) -> None:
     """Say what a stop or the time limit has left undone."""
     if answer.stopped_by == INTERRUPT:
         cause, remedy = "The run was stopped", Remedy("Run it again, and let it finish.")

@@ -32,7 +32,6 @@ from l2o.solver.planning.warm_up import warm_up_for
 EFFORT = Effort.CUTS
 OPEN_ORDERS = "the open orders"
 _NAME_TODAY = Remedy("Name today in {}.", option("date"))
-NO_DATE = "There are no open orders to tell the date by. Give the date of the dispatch."
 
 
 @takes(DispatchRequest)

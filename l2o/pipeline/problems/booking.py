@@ -14,7 +14,7 @@ from l2o.formats.files.json_files import instance_content, instance_from, plan_f
 from l2o.learning.features import GROUPS, UserFeature, require_known
 from l2o.learning.methods.problem import BookingProblem, PreparedInstance
 from l2o.operations.analysis.comparison import CONTENDERS, Entrant, compare
-from l2o.operations.analysis.out_of_sample import with_days
+from l2o.operations.replay.rounds import with_days
 from l2o.pipeline.jobs import digest
 from l2o.pipeline.params import Compare, Label, Profile
 from l2o.pipeline.problems.adapter import FRESH_SAMPLE, OWN_SAMPLE, ProblemAdapter, lengths_within

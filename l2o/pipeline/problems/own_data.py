@@ -17,7 +17,7 @@ from l2o.core.model.instance import Instance
 from l2o.core.model.timing import complete_days
 from l2o.formats.files.json_files import instance_content, read_instance
 from l2o.formats.reading.api import read
-from l2o.operations.analysis.out_of_sample import with_days
+from l2o.operations.replay.rounds import with_days
 from l2o.pipeline.jobs import digest
 from l2o.pipeline.params import Label
 from l2o.pipeline.problems.records import SPLITS, TEST, TRAIN, VALIDATION

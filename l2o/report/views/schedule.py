@@ -13,8 +13,8 @@ from l2o.formats.reading.summary import ReadingSummary
 from l2o.formats.reading.tables import History
 from l2o.learning.forecasting.forecaster import BUILT_IN
 from l2o.learning.forecasting.own import OwnForecast
-from l2o.operations.scheduling.past import Past
-from l2o.operations.scheduling.remarks import named_date, named_dates
+from l2o.operations.scheduling.diagnostics import named_date, named_dates
+from l2o.operations.scheduling.history.past import Past
 from l2o.report.text import booking_text, counted, money, percent
 from l2o.report.views.inputs import basis_sections, measure_names, roughly, size_name, size_unit
 from l2o.report.views.loads import LoadedDay, LoadGroup, load_groups
@@ -29,7 +29,7 @@ from l2o.report.views.sections import (
 from l2o.report.views.view import BOOKINGS, GroupView, KeyFigure, VehicleFill, View
 
 if TYPE_CHECKING:
-    from l2o.operations.scheduling.build import Scheduled
+    from l2o.operations.scheduling.api import Scheduled
 
 ROUNDING_ERROR = 1e-9  # as a share of a sum of costs
 DAYS_ON_THE_PAGE = 42  # of history, in its chart

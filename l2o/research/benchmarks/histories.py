@@ -36,9 +36,9 @@ from l2o.operations.backtests.policies import (
 from l2o.operations.backtests.request import BacktestRequest
 from l2o.operations.replay.paired import by_policy, percent_above
 from l2o.operations.replay.rounds import HistoryCut, every_date, replay, whole_rounds
-from l2o.operations.scheduling.past import DAY, Past
+from l2o.operations.scheduling.api import schedule
+from l2o.operations.scheduling.history.past import DAY, Past
 from l2o.operations.scheduling.request import AUTO, DEFAULT_SECONDS
-from l2o.operations.scheduling.scheduler import schedule
 from l2o.operations.waiting.orders import NO_WEEKDAY
 from l2o.pipeline.jobs import run_jobs
 from l2o.research.benchmarks.request import SET_DATA, BenchmarkRequest

@@ -11,9 +11,10 @@ import pandas as pd
 from l2o.core.generators.families import generate
 from l2o.learning.saved import Model, load_model, read_model
 from l2o.operations.analysis.comparison import book, l1_distance
-from l2o.operations.analysis.out_of_sample import bills, excess, with_days
+from l2o.operations.analysis.out_of_sample import bills, excess
 from l2o.operations.analysis.structure import structure
 from l2o.operations.analysis.value import value
+from l2o.operations.replay.rounds import with_days
 from l2o.pipeline import compare
 from l2o.pipeline.context import Context
 from l2o.pipeline.features import TABLE

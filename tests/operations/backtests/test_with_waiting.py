@@ -12,7 +12,7 @@ import pytest
 import l2o
 from l2o.core.runtime.control import Control
 from l2o.operations.backtests import with_waiting
-from l2o.operations.scheduling.answers import book_each_date
+from l2o.operations.scheduling.bookings.each_date import book_each_date
 from tests.histories import history_of, on, units
 from tests.support import EXAMPLES, van
 

@@ -7,7 +7,7 @@ import pytest
 
 import l2o
 from l2o.formats.schedules.public_holidays import public_holidays
-from l2o.operations.scheduling.closed_days import usually_closed
+from l2o.operations.scheduling.forecast.scenarios import usually_closed
 from tests.histories import units
 from tests.support import instance, van
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import l2o
-from l2o.operations.scheduling.build import make_schedule
+from l2o.operations.scheduling.api import make_schedule
 from l2o.operations.scheduling.request import ScheduleRequest
 from l2o.report.media.spreadsheet import write_sheet
 from l2o.report.views.schedule import likely_fills, schedule_figures, schedule_lines

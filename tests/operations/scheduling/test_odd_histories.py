@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import l2o
-from l2o.operations.scheduling.daily_series import daily_series
-from l2o.operations.scheduling.outliers import without_outliers
-from l2o.operations.scheduling.past import Past
-from l2o.operations.scheduling.remarks import Remarks
+from l2o.operations.scheduling.diagnostics import Diagnostics
+from l2o.operations.scheduling.history.daily_series import daily_series
+from l2o.operations.scheduling.history.outliers import without_outliers
+from l2o.operations.scheduling.history.past import Past
 from tests.histories import history_of, on, units
 from tests.support import instance, van
 
@@ -88,9 +88,9 @@ def test_the_end_of_a_dip_scales_no_earlier_day():
     history = history_of(totals, **VANS)
     steady = without_outliers(
         past := Past(history, None),
-        daily_series(past, [on(84)], {}, None, Remarks()),
+        daily_series(past, [on(84)], {}, None, Diagnostics()),
         False,
-        Remarks(),
+        Diagnostics(),
     )
     assert steady.totals[on(0)] == pytest.approx(4500, rel=0.05)
     assert max(units(booked(totals))) == 5

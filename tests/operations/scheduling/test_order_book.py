@@ -10,9 +10,9 @@ import l2o
 from l2o.core.model.timing import total_size
 from l2o.learning.forecasting.forecaster import Forecaster
 from l2o.learning.forecasting.learned import load_forecast_model
-from l2o.operations.scheduling.daily_series import daily_series
-from l2o.operations.scheduling.past import Past
-from l2o.operations.scheduling.remarks import Remarks
+from l2o.operations.scheduling.diagnostics import Diagnostics
+from l2o.operations.scheduling.history.daily_series import daily_series
+from l2o.operations.scheduling.history.past import Past
 from tests.histories import booked_ahead, history_of, on, units, weekly
 from tests.support import EXAMPLES, van
 
@@ -58,7 +58,7 @@ def test_a_book_that_says_nothing_changes_nothing():
 def test_no_origin_sees_the_orders_after_it(forecast):
     def outlook(start):
         past = Past(booked_ahead(20, cancelled=0.2), start)
-        series = daily_series(past, [on(150)], {}, None, Remarks())
+        series = daily_series(past, [on(150)], {}, None, Diagnostics())
         return Forecaster(series, load_forecast_model()).floored(forecast, 0).totals
 
     early = outlook(on(70))

@@ -10,8 +10,8 @@ import l2o
 from l2o.core.model.timing import total_size
 from l2o.learning.forecasting.forecast import FORECASTS
 from l2o.learning.forecasting.forecaster import BUILT_IN
-from l2o.operations.scheduling.forecast_days import resized
-from l2o.operations.scheduling.payment import daily_costs
+from l2o.operations.replay.payment import daily_costs
+from l2o.operations.scheduling.history.day_templates import resized
 from l2o.operations.scheduling.request import AUTO, FORECAST_LABELS
 from tests.brute_force import booking_optimum
 from tests.histories import MONDAY, WEEKLY, history_of, on, units, weekly

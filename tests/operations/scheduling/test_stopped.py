@@ -40,7 +40,7 @@ def cut_short(monkeypatch):
             gap = next((gaps[d] for d in gaps if f"for {d}" in instance.scenarios[0].name), None)
             return found if gap is None else replace(found, stopped_by="time_limit", gap=gap)
 
-        monkeypatch.setattr("l2o.operations.scheduling.booking.plan", plan)
+        monkeypatch.setattr("l2o.operations.scheduling.bookings.search.plan", plan)
 
     return cut
 
@@ -67,7 +67,7 @@ def test_a_stop_within_a_search_drops_its_first_guess(monkeypatch):
             control.stop()
         return l2o.plan(instance, method, **options)
 
-    monkeypatch.setattr("l2o.operations.scheduling.booking.plan", plan)
+    monkeypatch.setattr("l2o.operations.scheduling.bookings.search.plan", plan)
     with control.in_force():
         found = l2o.schedule(l2o.read(*EXAMPLE), "2026-10-03", 4, forecast="trend")
     assert [str(day) for day in found.unsolved] == ["2026-10-05", "2026-10-06"]

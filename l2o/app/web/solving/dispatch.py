@@ -17,7 +17,7 @@ from l2o.core.options import as_date
 from l2o.formats.questions import OpenQuestionsError
 from l2o.formats.reading.tables import Tables
 from l2o.operations.backlog.open_orders import Backlog, OrderSources
-from l2o.operations.scheduling.closed_days import usually_closed
+from l2o.operations.scheduling.forecast.scenarios import usually_closed
 from l2o.operations.waiting.ahead import MOST_DAYS_AHEAD
 from l2o.operations.waiting.request import DispatchRequest
 

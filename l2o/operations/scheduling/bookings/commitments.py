@@ -11,7 +11,7 @@ from l2o.core.model.instance import Instance, Offer, Scenario
 from l2o.core.model.numbers import Number
 from l2o.core.model.schedule import Commit
 from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios
-from l2o.operations.scheduling.validation import commitment
+from l2o.operations.scheduling.forecast.validation import commitment
 
 # For dates that share a booking, the mean of these is all that counts.
 _OF_THE_BOOKING = {"cost", "discounts", "count", "min_count", "min_if_booked"}

@@ -3,7 +3,7 @@
 from math import inf
 
 from l2o.core.model.instance import Offer, Scenario
-from l2o.operations.scheduling.forecast_days import ForecastDay
+from l2o.operations.scheduling.history.day_templates import ForecastDay
 
 ROUNDING = 1e-9
 

@@ -17,7 +17,7 @@ from l2o.core.model.rules import FREIGHT_RULES, Rule
 from l2o.core.model.timing import total_of, total_size
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.operations.scheduling.estimates.usable_room import OrderMix
-from l2o.operations.scheduling.past import Past
+from l2o.operations.scheduling.history.past import Past
 
 # Bookings whose capacities differ by less than this share count as one.
 RESOLUTION = 0.004

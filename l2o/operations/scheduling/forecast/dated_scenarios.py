@@ -11,12 +11,15 @@ from l2o.core.model.prices import dated_warnings, has_prices_for, priced_on
 from l2o.core.options import as_date
 from l2o.formats.files.json_files import as_instance
 from l2o.formats.rates.validity import NoPriceError
-from l2o.operations.scheduling.closed_days import schedule_windows
-from l2o.operations.scheduling.forecast_days import ForecastDay
-from l2o.operations.scheduling.past import Past
-from l2o.operations.scheduling.remarks import named_dates
+from l2o.operations.scheduling.diagnostics import named_dates
+from l2o.operations.scheduling.forecast.scenarios import (
+    ForecastScenarios,
+    make_forecast,
+    schedule_windows,
+)
+from l2o.operations.scheduling.history.day_templates import ForecastDay
+from l2o.operations.scheduling.history.past import Past
 from l2o.operations.scheduling.request import ScheduleRequest
-from l2o.operations.scheduling.scenarios import ForecastScenarios, make_forecast
 from l2o.operations.waiting.orders import Windows
 
 

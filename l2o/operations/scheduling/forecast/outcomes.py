@@ -7,9 +7,9 @@ import numpy as np
 from l2o.core.model.schedule import DemandRange
 from l2o.learning.forecasting.forecaster import Forecaster
 from l2o.learning.forecasting.series import WEEK
-from l2o.operations.scheduling.forecast_days import DayTemplates, ForecastDay, real_days
-from l2o.operations.scheduling.past import Past
-from l2o.operations.scheduling.remarks import Remarks, named_dates
+from l2o.operations.scheduling.diagnostics import Diagnostics, named_dates
+from l2o.operations.scheduling.history.day_templates import DayTemplates, ForecastDay, real_days
+from l2o.operations.scheduling.history.past import Past
 
 RANGE_SHARES = (0.1, 0.5, 0.9)
 # A forecast is at its cap if this share of it is.
@@ -22,7 +22,7 @@ def forecast_days(
     forecast: str,
     dates: list[datetime.date],
     closed_weekdays: frozenset[int],
-    diagnostics: Remarks,
+    diagnostics: Diagnostics,
 ) -> dict[datetime.date, list[ForecastDay]]:
     """Dates with the same forecast share one list."""
     templates = DayTemplates(history)

@@ -13,13 +13,13 @@ from l2o.formats.schedules.public_holidays import (
     regional_holidays,
     usual_name,
 )
+from l2o.operations.scheduling.diagnostics import Diagnostics, named_date
+from l2o.operations.scheduling.history.past import Past
 from l2o.operations.scheduling.history.special_dates import (
     LEAST_SHARE,
     MOST_CHANCE,
     with_days_after,
 )
-from l2o.operations.scheduling.past import Past
-from l2o.operations.scheduling.remarks import Remarks, named_date
 
 # A holiday that this share of a country's parts keep is too likely to be passed over.
 LIKELY_SHARE = 0.75
@@ -42,7 +42,7 @@ def depot_holidays(
     history: Past,
     dates: list[date],
     open_dates: Container[date],
-    diagnostics: Remarks,
+    diagnostics: Diagnostics,
 ) -> DepotHolidays:
     """`open_dates` are known to be open, whatever holiday falls on them."""
     if region is None:

@@ -11,12 +11,12 @@ from l2o.core.model.dimensions import BY_WEIGHT, all_bins, by_name
 from l2o.core.model.instance import Instance, Scenario
 from l2o.core.model.prices import quoted_on
 from l2o.core.model.timing import by_date, dated
-from l2o.operations.scheduling.past import Past
-from l2o.operations.scheduling.remarks import Remarks
+from l2o.operations.scheduling.diagnostics import Diagnostics
+from l2o.operations.scheduling.history.past import Past
 
 
 def known_days(
-    known: Instance, history: Past, dates: list[date], may_wait: bool, diagnostics: Remarks
+    known: Instance, history: Past, dates: list[date], may_wait: bool, diagnostics: Diagnostics
 ) -> dict[date, Scenario]:
     """If orders may wait, those of earlier dates are the backlog, and are kept."""
     days = by_date(dated(known, "the known orders"), "the known orders")
@@ -41,7 +41,7 @@ def known_days(
     return days
 
 
-def _check_classes(days: dict[date, Scenario], history: Past, diagnostics: Remarks) -> None:
+def _check_classes(days: dict[date, Scenario], history: Past, diagnostics: Diagnostics) -> None:
     """Rules that were worked out from tables list only the classes that those held."""
     rules = history.instance([history.days[history.open_days[-1]]])
     pairs = rules.apart if isinstance(rules.apart, tuple) else ()

@@ -9,9 +9,9 @@ from l2o.core.model.instance import Scenario
 from l2o.formats.schedules.calendars import Mark, OwnFigures, marks_of
 from l2o.learning.forecasting.forecast import RECENT_WEEKS
 from l2o.learning.forecasting.series import WEEK
-from l2o.operations.scheduling.forecast_days import ForecastDay, real_days, resized
-from l2o.operations.scheduling.past import DAY, Past
-from l2o.operations.scheduling.remarks import Remarks, named_dates
+from l2o.operations.scheduling.diagnostics import Diagnostics, named_dates
+from l2o.operations.scheduling.history.day_templates import ForecastDay, real_days, resized
+from l2o.operations.scheduling.history.past import DAY, Past
 
 # A mark decides a date if this share of the marked dates broke the weekly pattern, and if chance
 # would do that less often than so.
@@ -48,7 +48,7 @@ class SpecialDates:
 
 
 def special_dates(
-    history: Past, dates: list[date], calendar: OwnFigures | None, diagnostics: Remarks
+    history: Past, dates: list[date], calendar: OwnFigures | None, diagnostics: Diagnostics
 ) -> SpecialDates:
     found = SpecialDates(calendar)
     marks = marks_of(calendar) if calendar else []

@@ -10,11 +10,11 @@ from l2o.core.model.instance import Offer, Spot
 from l2o.core.model.timing import total_size
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.operations.scheduling.bookings.commitments import shared_offers
+from l2o.operations.scheduling.bookings.existing import ExistingBookings
 from l2o.operations.scheduling.estimates.size_model import Candidates, SizeModel
-from l2o.operations.scheduling.existing_bookings import ExistingBookings
 from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios
-from l2o.operations.scheduling.forecast_days import busiest_day
-from l2o.operations.scheduling.past import Past
+from l2o.operations.scheduling.history.day_templates import busiest_day
+from l2o.operations.scheduling.history.past import Past
 from l2o.operations.waiting.room_prices import always_hirable
 
 

@@ -16,11 +16,11 @@ from l2o.core.runtime.control import Progress, report
 from l2o.learning.forecasting.forecast import TREND
 from l2o.learning.forecasting.series import YEAR_WEEKS
 from l2o.learning.forecasting.trend import MOST_ERROR
-from l2o.operations.scheduling.booking import DateCosts, LikelyLoads, likeliest
+from l2o.operations.scheduling.bookings.search import DateCosts, LikelyLoads, likeliest
 from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios
-from l2o.operations.scheduling.forecast_days import DayTemplates, busiest_day
+from l2o.operations.scheduling.forecast.scenarios import ForecastScenarios
+from l2o.operations.scheduling.history.day_templates import DayTemplates, busiest_day
 from l2o.operations.scheduling.joint.still_waiting import room_value, still_waiting_cost
-from l2o.operations.scheduling.scenarios import ForecastScenarios
 from l2o.operations.waiting.ahead import Ahead, DayOffers
 from l2o.operations.waiting.orders import OpenOrder, Windows, as_scenario, open_orders, total_size
 from l2o.operations.waiting.outcome import DayOutcome

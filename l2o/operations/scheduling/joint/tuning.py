@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
+from l2o.operations.scheduling.bookings.existing import ExistingBookings
 from l2o.operations.scheduling.estimates.size_model import SizeModel
-from l2o.operations.scheduling.existing_bookings import ExistingBookings
 from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios
 from l2o.operations.scheduling.joint.candidates import candidates_by_date
 from l2o.operations.scheduling.joint.simulation import sample_paths

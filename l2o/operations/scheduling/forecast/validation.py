@@ -15,10 +15,10 @@ from l2o.learning.forecasting.forecast import BOOK, LEARNED, LEARNED_BOOK
 from l2o.learning.forecasting.forecaster import Forecaster
 from l2o.learning.forecasting.series import WEEK, Distribution, Series
 from l2o.operations.replay.paired import daily_difference
+from l2o.operations.replay.payment import daily_costs
 from l2o.operations.replay.rounds import Round
-from l2o.operations.scheduling.past import Past
-from l2o.operations.scheduling.payment import daily_costs
-from l2o.operations.scheduling.sample_booking import booker_for
+from l2o.operations.scheduling.estimates.quick_booking import booker_for
+from l2o.operations.scheduling.history.past import Past
 
 # Weeks of history before the first validated booking.
 FIRST_ORIGIN = 3

@@ -5,21 +5,19 @@ from datetime import date
 from functools import cached_property
 
 from l2o.core.model.instance import Offer
-from l2o.core.model.schedule import Commit
 from l2o.core.runtime.control import current
 from l2o.learning.methods.last_resort import with_last_resort
-from l2o.operations.scheduling.answers import DatedSolution, book_each_date
-from l2o.operations.scheduling.booking import INTERRUPT
 from l2o.operations.scheduling.bookings.commitments import committed_dates, shared_offers
-from l2o.operations.scheduling.closed_days import schedule_windows
+from l2o.operations.scheduling.bookings.each_date import DatedSolution, book_each_date
+from l2o.operations.scheduling.bookings.existing import NO_BOOKINGS, ExistingBookings
+from l2o.operations.scheduling.bookings.search import INTERRUPT
 from l2o.operations.scheduling.estimates.size_model import CHOICE_BY_SIZE
-from l2o.operations.scheduling.existing_bookings import NO_BOOKINGS, ExistingBookings
 from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios, as_dated
-from l2o.operations.scheduling.forecast_days import busiest_day
+from l2o.operations.scheduling.forecast.scenarios import ForecastScenarios, schedule_windows
+from l2o.operations.scheduling.history.day_templates import busiest_day
 from l2o.operations.scheduling.joint.simulation import Bookings, Costs, DispatchSimulation
 from l2o.operations.scheduling.joint.tuning import BookingTuner
 from l2o.operations.scheduling.request import ScheduleRequest
-from l2o.operations.scheduling.scenarios import ForecastScenarios
 from l2o.operations.waiting.orders import OpenOrder, Windows, open_orders
 
 PATHS_TO_SEARCH = 8
@@ -182,21 +180,3 @@ def book_with_waiting(
         stopped_by=INTERRUPT if was_stopped else None,
         still_waiting_cost=costs.still_waiting,
     )
-
-
-class Together:
-    def __init__(
-        self,
-        scenarios: ForecastScenarios,
-        windows: Windows,
-        backlog: list[OpenOrder],
-        existing: ExistingBookings,
-        seed: int,
-    ) -> None:
-        self._joint = JointBooking(
-            scenarios, windows, backlog, ScheduleRequest(seed=seed), existing
-        )
-        self.windows = self._joint.windows
-
-    def bookings(self, commit: Commit, without_waiting: Mapping[date, dict[str, int]]) -> Bookings:
-        return self._joint.bookings(without_waiting)

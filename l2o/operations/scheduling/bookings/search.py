@@ -17,15 +17,13 @@ from l2o.core.runtime.control import pass_on_interrupt
 from l2o.formats.files.verify import verify
 from l2o.learning.methods.api import evaluate, plan
 from l2o.learning.methods.last_resort import with_last_resort
-from l2o.operations.scheduling import request as request_module
 from l2o.operations.scheduling.bookings.commitments import with_losses_of
+from l2o.operations.scheduling.bookings.existing import ExistingBookings
 from l2o.operations.scheduling.bookings.service_level import with_endless_spot, within_service
-from l2o.operations.scheduling.existing_bookings import ExistingBookings
-from l2o.operations.scheduling.forecast_days import ForecastDay
-from l2o.operations.scheduling.request import ScheduleRequest
+from l2o.operations.scheduling.history.day_templates import ForecastDay
+from l2o.operations.scheduling.request import DEFAULT_SECONDS, ScheduleRequest
 from l2o.solver.planning.results.answer import day_costs, recourse_of
 
-DEFAULT_SECONDS = request_module.DEFAULT_SECONDS
 INTERRUPT = "interrupt"
 TIME_LIMIT = "time_limit"
 # A search starts from a rough guess. If it is ended early, its booking is only an answer when it
@@ -227,10 +225,3 @@ def _date_costs(
         )
         for probability in probabilities
     ]
-
-
-@dataclass(frozen=True)
-class SearchLimits:
-    seconds_a_date: float
-    gap: float
-    seed: int

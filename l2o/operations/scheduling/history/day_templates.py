@@ -12,7 +12,7 @@ from l2o.core.model.instance import Scenario
 from l2o.core.model.timing import total_size
 from l2o.core.model.validation import validate
 from l2o.learning.forecasting.series import WEEK, Distribution
-from l2o.operations.scheduling.past import DAY, Past
+from l2o.operations.scheduling.history.past import DAY, Past
 
 # Templates are this many of the latest days with orders.
 MOST_TEMPLATES = 84

@@ -13,7 +13,7 @@ import numpy as np
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, option
 from l2o.core.model.instance import Instance, Scenario
-from l2o.core.model.rules import FREIGHT_RULES, Rule, Rules
+from l2o.core.model.rules import Rules
 from l2o.core.model.timing import as_known, by_date, dated, last_placed, total_size
 from l2o.learning.forecasting.forecast import HISTORY, RECENT, RECENT_WEEKS
 from l2o.learning.forecasting.series import WEEK
@@ -128,10 +128,6 @@ class Past:
     def rules(self) -> Rules:
         """Those of the offers, and of the orders before `start`."""
         return Rules(self._template.model_copy(update={"scenarios": tuple(self.days.values())}))
-
-    @property
-    def needs_loads(self) -> bool:
-        return self.rules.has_any((Rule.DISCOUNTS, Rule.FURTHER_LIMITS, *FREIGHT_RULES))
 
     @cached_property
     def holes(self) -> list[tuple[date, date]]:

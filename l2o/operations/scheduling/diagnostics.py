@@ -8,7 +8,7 @@ DATES_NAMED = 3
 
 
 @dataclass
-class Remarks:
+class Diagnostics:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

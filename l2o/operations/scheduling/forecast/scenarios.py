@@ -7,8 +7,9 @@ from math import inf
 
 from l2o.core.errors import InputError, suggest
 from l2o.core.messages import Remedy, table_option
+from l2o.core.model.dates import WEEKDAYS
 from l2o.core.model.instance import Instance, Scenario
-from l2o.core.model.schedule import Commit
+from l2o.core.model.schedule import ClosedDays, Commit
 from l2o.core.options import as_date
 from l2o.core.runtime.control import Progress, report
 from l2o.formats.files.json_files import as_instance
@@ -18,18 +19,18 @@ from l2o.learning.forecasting.forecaster import BUILT_IN, Forecaster
 from l2o.learning.forecasting.learned import ForecastModel, load_forecast_model
 from l2o.learning.forecasting.own import OwnForecast
 from l2o.learning.forecasting.series import WEEK
-from l2o.operations.scheduling.daily_series import daily_series
+from l2o.operations.scheduling.diagnostics import Diagnostics
 from l2o.operations.scheduling.forecast.outcomes import forecast_days
-from l2o.operations.scheduling.forecast_days import DayTemplates, ForecastDay, with_known
+from l2o.operations.scheduling.forecast.validation import ForecastChoice, choose
+from l2o.operations.scheduling.history.daily_series import daily_series
+from l2o.operations.scheduling.history.day_templates import DayTemplates, ForecastDay, with_known
 from l2o.operations.scheduling.history.holidays import depot_holidays
 from l2o.operations.scheduling.history.known_orders import known_days, orders_in_hand, with_quotes
+from l2o.operations.scheduling.history.outliers import without_outliers
+from l2o.operations.scheduling.history.past import DAY, Past
 from l2o.operations.scheduling.history.special_dates import SpecialDates, special_dates
-from l2o.operations.scheduling.outliers import without_outliers
-from l2o.operations.scheduling.past import DAY, Past
-from l2o.operations.scheduling.remarks import Remarks
 from l2o.operations.scheduling.request import AUTO, ScheduleRequest
-from l2o.operations.scheduling.validation import ForecastChoice, choose
-from l2o.operations.waiting.orders import named_weekdays
+from l2o.operations.waiting.orders import Windows, named_weekdays
 
 
 @dataclass(frozen=True)
@@ -51,12 +52,8 @@ class ForecastScenarios:
     in_hand: dict[date, Scenario]
     holidays: Mapping[date, str]
     special: SpecialDates
-    diagnostics: Remarks
+    diagnostics: Diagnostics
     backlog: dict[date, Scenario] = field(default_factory=dict)
-
-    @property
-    def past(self) -> Past:
-        return self.history
 
 
 def make_forecast(
@@ -72,7 +69,7 @@ def make_forecast(
     if wanted not in (names := (AUTO, *forecasts)):
         raise InputError(f"There is no forecast '{wanted}'. {suggest(wanted, names)}")
     report(Progress("forecasting"))
-    diagnostics = Remarks()
+    diagnostics = Diagnostics()
     history = Past(instance, as_date(request.start))
     dates = [history.start + number * DAY for number in range(request.days)]
     diagnostics.notes += history.notes()
@@ -100,7 +97,7 @@ def make_forecast(
     if not request.keep_odd_days:
         only_peaks = wanted != AUTO and bool(forecasts[wanted].replays)
         history = without_outliers(history, series, only_peaks, diagnostics)
-        series = daily_series(history, dates, named, special.calendar, Remarks())
+        series = daily_series(history, dates, named, special.calendar, Diagnostics())
     forecaster = Forecaster(series, model, own)
 
     choice = choice or _choice(history, forecaster, dates, request.commit, wanted, diagnostics)
@@ -148,7 +145,7 @@ def _choice(
     dates: list[date],
     commit: Commit,
     wanted: str,
-    diagnostics: Remarks,
+    diagnostics: Diagnostics,
 ) -> ForecastChoice:
     forecasts = forecaster.forecasts
     if wanted != AUTO and wanted not in forecasts:
@@ -178,7 +175,32 @@ def _choice(
     return choice
 
 
-def forecast_scenarios(
-    history: Instance, start: date | None, days: int, request: ScheduleRequest
-) -> ForecastScenarios:
-    return make_forecast(history, replace(request, start=start, days=days))
+def schedule_windows(forecast: ForecastScenarios, windows: Windows) -> Windows:
+    """With the dates that the calendar and the holidays close, and the history's closed weekdays.
+
+    Weekdays that the user named take the place of the history's.
+    """
+    weekdays = windows.closed_weekdays
+    return replace(
+        windows,
+        closed_weekdays=forecast.history.closed_weekdays if weekdays is None else weekdays,
+        closed_dates=windows.closed_dates | forecast.special.closed,
+        open_dates=windows.open_dates.union(forecast.special.opened),
+    )
+
+
+def closed_days(forecast: ForecastScenarios, windows: Windows) -> ClosedDays:
+    """As a schedule stores them. Empty lists say that the depot is open on every day."""
+    windows = schedule_windows(forecast, windows)
+    return ClosedDays.model_validate(
+        {
+            "weekdays": [WEEKDAYS[number] for number in sorted(windows.closed_weekdays or ())],
+            "dates": sorted(windows.closed_dates),
+            "open_dates": sorted(windows.open_dates),
+        }
+    )
+
+
+def usually_closed(instance: Instance) -> list[str]:
+    """The names of the weekdays on which this history ships nothing."""
+    return [WEEKDAYS[number] for number in sorted(Past(instance, None).closed_weekdays)]

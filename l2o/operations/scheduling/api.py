@@ -1,4 +1,4 @@
-"""From a request to its schedule, and to the forecast days that it was made for."""
+"""`schedule`: a forecast for each coming date, and the booking for it."""
 
 import datetime
 from dataclasses import dataclass, replace
@@ -10,9 +10,17 @@ from l2o.core.messages import Remedy, option, table_option
 from l2o.core.model.instance import PALLETS, Instance
 from l2o.core.model.schedule import ClosedDays, Schedule, ScheduledDay
 from l2o.core.model.timing import total_size
+from l2o.core.options import takes
 from l2o.core.runtime.control import current
-from l2o.operations.scheduling.answers import DatedSolution, book_each_date
-from l2o.operations.scheduling.booking import INTERRUPT, NoBooking
+from l2o.formats.files.access import PathLike
+from l2o.formats.files.json_files import as_instance
+from l2o.operations.scheduling.bookings.each_date import DatedSolution, book_each_date
+from l2o.operations.scheduling.bookings.existing import (
+    ExistingBookings,
+    existing_bookings,
+    release_fee,
+)
+from l2o.operations.scheduling.bookings.search import INTERRUPT, NoBooking
 from l2o.operations.scheduling.checks import (
     MORE_TIME,
     idle_booking_notes,
@@ -21,21 +29,18 @@ from l2o.operations.scheduling.checks import (
     report_early_stop,
     unshared_offer_warnings,
 )
-from l2o.operations.scheduling.closed_days import closed_days, schedule_windows
-from l2o.operations.scheduling.existing_bookings import (
-    ExistingBookings,
-    existing_bookings,
-    release_fee,
-)
 from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios, dated_scenarios
 from l2o.operations.scheduling.forecast.outcomes import demand_range, drivers_by_date
+from l2o.operations.scheduling.forecast.scenarios import (
+    ForecastScenarios,
+    closed_days,
+    schedule_windows,
+)
+from l2o.operations.scheduling.joint.booking import book_with_waiting
 from l2o.operations.scheduling.request import ScheduleRequest
-from l2o.operations.scheduling.scenarios import ForecastScenarios
-from l2o.operations.scheduling.together import book_with_waiting
 from l2o.operations.waiting.orders import windows_of
 from l2o.solver.planning.warm_up import warm_up_for
 
-DEFAULT_GAP = 0.002
 _STOPPED_AT_ONCE = "The schedule was stopped before any date was solved. Run it again."
 
 
@@ -53,10 +58,6 @@ class Scheduled:
         return self.dated.first
 
     @property
-    def prospects(self) -> ForecastScenarios:
-        return self.forecast
-
-    @property
     def vehicles(self) -> list[str]:
         """The names of all that can be booked on some date."""
         return self.dated.vehicles
@@ -65,6 +66,20 @@ class Scheduled:
     def capacity(self) -> dict[datetime.date, float]:
         """The total size that each solved date's booking takes."""
         return {day.date: day.capacity or 0.0 for day in self.schedule.days}
+
+
+@takes(ScheduleRequest)
+def schedule(history: Instance | PathLike, request: ScheduleRequest) -> Schedule:
+    """What to book on each coming date.
+
+    If the history was read from tables whose prices have dates, each date pays its own. Dates
+    that the time limit leaves at a first guess are in `unsolved`, and not in `days`.
+
+    Args:
+        history: Scenarios named by ISO date. A date that it lacks had no orders. Nothing that
+            happened from `start` on is used. Later orders that were placed before it are in hand.
+    """
+    return make_schedule(as_instance(history), request).schedule
 
 
 def make_schedule(instance: Instance, request: ScheduleRequest) -> Scheduled:

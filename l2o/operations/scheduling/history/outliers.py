@@ -16,9 +16,9 @@ from l2o.learning.forecasting.decomposition import decompose
 from l2o.learning.forecasting.forecast import RECENT_WEEKS
 from l2o.learning.forecasting.series import WEEK, Series
 from l2o.learning.forecasting.trend import LONGEST_PAST
-from l2o.operations.scheduling.forecast_days import resized
-from l2o.operations.scheduling.past import Past
-from l2o.operations.scheduling.remarks import Remarks, named_date
+from l2o.operations.scheduling.diagnostics import Diagnostics, named_date
+from l2o.operations.scheduling.history.day_templates import resized
+from l2o.operations.scheduling.history.past import Past
 
 # A special day that is seen once explains no more than this factor. Beyond it lies a typing error.
 MOST_SPECIAL = 5
@@ -30,7 +30,9 @@ DAYS_NAMED = 6
 _KEEP = option("keep_odd_days", True)
 
 
-def without_outliers(history: Past, series: Series, only_peaks: bool, diagnostics: Remarks) -> Past:
+def without_outliers(
+    history: Past, series: Series, only_peaks: bool, diagnostics: Diagnostics
+) -> Past:
     """The history at its latest level and without outliers. `series` is that of `history`.
 
     A forecast that replays real days needs `only_peaks` taken out, since no quiet day widens it.

@@ -11,8 +11,8 @@ from l2o.core.runtime.arrays import Floats
 from l2o.formats.schedules.calendars import OwnFigures
 from l2o.learning.forecasting.series import WEEK, Book, Series
 from l2o.learning.forecasting.trend import LONGEST_PAST, MOST_ORIGINS
-from l2o.operations.scheduling.past import DAY, Past
-from l2o.operations.scheduling.remarks import Remarks, named_date, named_dates
+from l2o.operations.scheduling.diagnostics import Diagnostics, named_date, named_dates
+from l2o.operations.scheduling.history.past import DAY, Past
 
 # A column is an amount, such as a sales forecast, if it is above zero on this share of the open
 # days that it spans. Other columns mark special days, and are zero on dates that they leave out.
@@ -27,7 +27,7 @@ def daily_series(
     dates: list[date],
     holidays: Mapping[date, str],
     own: OwnFigures | None,
-    diagnostics: Remarks,
+    diagnostics: Diagnostics,
 ) -> Series:
     """The series ends with the history's last date, and its calendar after the last of `dates`."""
     weeks = min(-(-((history.last - history.first).days + 1) // WEEK), LONGEST_PAST + MOST_ORIGINS)
@@ -86,7 +86,7 @@ class _CalendarColumn:
         self._seen = amounts if self.is_amount else [figures.get(d, 0) for d in history.open_days]
         self._open_weekdays = {day.weekday() for day in history.open_days[-4 * WEEK :]}
 
-    def clip_outliers(self, dates: list[date], diagnostics: Remarks) -> None:
+    def clip_outliers(self, dates: list[date], diagnostics: Diagnostics) -> None:
         """A mark's effect grows without bound, so one far outside its past is not followed."""
         least = min(self._seen)
         most = max(self._seen)
@@ -118,7 +118,7 @@ class _CalendarColumn:
                 week[np.isnan(week)] = before[np.isnan(week)]
         return np.nan_to_num(weeks.ravel())
 
-    def report_gaps(self, past_values: Floats, dates: list[date], diagnostics: Remarks) -> None:
+    def report_gaps(self, past_values: Floats, dates: list[date], diagnostics: Diagnostics) -> None:
         weeks = past_values.reshape(-1, WEEK)
         if (weeks == weeks[0]).all():
             diagnostics.notes.append(

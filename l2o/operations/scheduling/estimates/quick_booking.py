@@ -9,9 +9,9 @@ from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.control import pass_on_interrupt
 from l2o.learning.methods.api import plan
 from l2o.learning.methods.last_resort import with_last_resort
+from l2o.operations.replay.payment import daily_costs
 from l2o.operations.scheduling.estimates.size_model import CHOICE_BY_SIZE, SizeModel
-from l2o.operations.scheduling.past import Past
-from l2o.operations.scheduling.payment import daily_costs
+from l2o.operations.scheduling.history.past import Past
 from l2o.operations.waiting.ahead import contract_minimum
 
 SAMPLE_DAYS = 24

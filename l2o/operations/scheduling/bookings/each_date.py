@@ -5,26 +5,24 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import groupby
 
-from l2o.core.model.schedule import Commit
 from l2o.core.runtime.control import Progress, current, report
-from l2o.operations.scheduling.booking import (
-    INTERRUPT,
-    TIME_LIMIT,
-    Booking,
-    DateCosts,
-    NoBooking,
-    SearchLimits,
-    book,
-)
 from l2o.operations.scheduling.bookings.commitments import (
     committed_dates,
     mean_prices_are_exact,
     shared_offers,
 )
-from l2o.operations.scheduling.existing_bookings import NO_BOOKINGS, ExistingBookings
+from l2o.operations.scheduling.bookings.existing import NO_BOOKINGS, ExistingBookings
+from l2o.operations.scheduling.bookings.search import (
+    INTERRUPT,
+    TIME_LIMIT,
+    Booking,
+    DateCosts,
+    NoBooking,
+    book,
+)
 from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios, as_dated
+from l2o.operations.scheduling.forecast.scenarios import ForecastScenarios
 from l2o.operations.scheduling.request import ScheduleRequest
-from l2o.operations.scheduling.scenarios import ForecastScenarios
 
 
 @dataclass(frozen=True)
@@ -128,12 +126,3 @@ def _one_booking(
         bound=chosen.bound if mean_prices_are_exact(scenarios, dates) else None,
         open_gap=max(gaps, default=None),
     )
-
-
-def date_by_date(
-    scenarios: ForecastScenarios, commit: Commit, limits: SearchLimits, existing: ExistingBookings
-) -> DatedSolution:
-    request = ScheduleRequest(
-        commit=commit, time_limit=limits.seconds_a_date, gap=limits.gap, seed=limits.seed
-    )
-    return book_each_date(scenarios, request, existing)
