@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from l2o.operations.scheduling.api import schedule
     from l2o.operations.waiting.api import dispatch
     from l2o.pipeline.run import run_stage
-    from l2o.pipeline.serving import predict_json
+    from l2o.pipeline.tracking.serving import predict_json
 
 # The library's log is silent until the program that uses it adds a handler.
 logging.getLogger(__name__).addHandler(logging.NullHandler())
@@ -98,7 +98,7 @@ _HOMES = {
     "operations.scheduling.api": ("schedule",),
     "operations.waiting.api": ("dispatch",),
     "pipeline.run": ("run_stage",),
-    "pipeline.serving": ("predict_json",),
+    "pipeline.tracking.serving": ("predict_json",),
 }
 
 

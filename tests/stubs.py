@@ -137,7 +137,7 @@ STUBS = {
     "city-satellite": Stub("l2o.research.studies.city.policies.consolidated", scaled("cost"), CITY),
     "city-vans": Stub("l2o.research.studies.city.policies.single_echelon", scaled("cost"), CITY),
     "knapsack-learning": Stub(
-        "l2o.pipeline.training.fitted_model", untrained, f"{KNAPSACK} -k learning"
+        "l2o.pipeline.stages.train.fitted_model", untrained, f"{KNAPSACK} -k learning"
     ),
     **{
         f"experiments-{module}": Stub(
@@ -174,10 +174,12 @@ STUBS = {
         "l2o.solver.packing.exact.pool.solve_small_mip", never_possible, f"{TIGHT} -k pool"
     ),
     "classifier": Stub(
-        "l2o.learning.predictor.sum_of_trees", no_opinion, "tests/learning/test_prediction.py"
+        "l2o.learning.classifiers.predictor.sum_of_trees",
+        no_opinion,
+        "tests/learning/test_prediction.py",
     ),
     "plausibility": Stub(
-        "l2o.learning.decoding.plausible", unchecked, "tests/learning/test_prediction.py"
+        "l2o.learning.methods.decoding.plausible", unchecked, "tests/learning/test_prediction.py"
     ),
     "odd-days": Stub(
         "l2o.operations.scheduling.history.outliers.find_odd_days", nothing([]), ODD_HISTORIES

@@ -14,8 +14,8 @@ from l2o.core.model.cost_model import CostModel, UnsupportedRuleError
 from l2o.core.model.instance import Offer
 from l2o.core.model.rules import Rule
 from l2o.core.runtime.budget import Budget
-from l2o.learning.bins import Bins
-from l2o.learning.fluid import FLUID
+from l2o.learning.features.bins import Bins
+from l2o.learning.features.fluid import FLUID
 from l2o.learning.waste.scope import WASTE_MODEL
 from l2o.learning.waste.steering import TrialLoadRule, steered_booking
 from l2o.operations.analysis.foresight import FORESIGHT_BOUND, foresight_bound

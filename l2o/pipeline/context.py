@@ -6,11 +6,11 @@ from pathlib import Path
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy
 from l2o.core.runtime.executors import Workers
-from l2o.learning.classifiers import Classifier
+from l2o.learning.classifiers.training import Classifier
 from l2o.pipeline.params import Params, Profile
 from l2o.pipeline.problems.adapter import ProblemAdapter
-from l2o.pipeline.provenance import Provenance
-from l2o.pipeline.tracking import Tracker
+from l2o.pipeline.provenance.stamps import Provenance
+from l2o.pipeline.tracking.tracker import Tracker
 
 # Seeds of test instances start here, beyond any that training can reach.
 TEST_SEEDS = 10**15

@@ -14,7 +14,7 @@ from l2o.core.model.validation import Record, validate
 from l2o.core.runtime.installation import packaged
 from l2o.formats.files.access import PathLike
 from l2o.formats.files.yaml_files import read_yaml
-from l2o.learning.classifiers import CLASSIFIERS
+from l2o.learning.classifiers.training import CLASSIFIERS
 from l2o.learning.saved import BOOKING, Decoding
 from l2o.operations.analysis.comparison import CONTENDERS
 from l2o.report.study import OWN

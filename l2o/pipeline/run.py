@@ -14,27 +14,27 @@ from l2o.core.options import takes
 from l2o.core.runtime.executors import Workers, kept_processes
 from l2o.core.runtime.installation import require
 from l2o.core.runtime.mlflow_store import URI_VARIABLE, users_uri
-from l2o.learning.classifiers import CLASSIFIERS
+from l2o.learning.classifiers.training import CLASSIFIERS
 from l2o.learning.features import UserFeature, import_features, import_named
 from l2o.learning.problem import TwoStageProblem
 from l2o.operations.analysis.comparison import CONTENDERS
-from l2o.pipeline import status
 from l2o.pipeline.context import Context
 from l2o.pipeline.params import NAME_PATTERN, Params, read_params
 from l2o.pipeline.problems.catalogue import adapter_for, as_problem
-from l2o.pipeline.provenance import STAGES, STANDALONE, Provenance
+from l2o.pipeline.provenance import status
+from l2o.pipeline.provenance.stamps import STAGES, STANDALONE, Provenance
 from l2o.pipeline.request import StageRequest
-from l2o.pipeline.tracking import Tracker
+from l2o.pipeline.tracking.tracker import Tracker
 
 # Each has a function `run(context)`. They are slow to import, and a run needs only some.
 STAGE_MODULES = {
-    "label": "l2o.pipeline.label",
-    "features": "l2o.pipeline.features",
-    "train": "l2o.pipeline.training",
-    "explain": "l2o.pipeline.explain",
-    "compare": "l2o.pipeline.compare",
-    "forecast": "l2o.pipeline.forecast",
-    "waste": "l2o.pipeline.waste",
+    "label": "l2o.pipeline.stages.label",
+    "features": "l2o.pipeline.stages.features",
+    "train": "l2o.pipeline.stages.train",
+    "explain": "l2o.pipeline.stages.explain",
+    "compare": "l2o.pipeline.stages.compare",
+    "forecast": "l2o.pipeline.stages.forecast",
+    "waste": "l2o.pipeline.stages.waste",
 }
 _log = logging.getLogger(__name__)
 

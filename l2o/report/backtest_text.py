@@ -8,7 +8,7 @@ from l2o.core.model.dates import iso_date
 from l2o.core.model.instance import Instance
 from l2o.core.model.prices import dated_warnings
 from l2o.core.model.tables import Findings, Row
-from l2o.learning.forecasting.forecast import RECENT
+from l2o.learning.forecasting import RECENT
 from l2o.operations.backtests.names import (
     AVERAGE_DAY,
     CURRENT,

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 from matplotlib.axes import Axes
 
-from l2o.learning.explanation import Explanation
+from l2o.learning.classifiers.explanation import Explanation
 from l2o.report.figures import BLUE, ORANGE
 
 MOST_FEATURES_SHOWN = 15

@@ -10,10 +10,10 @@ from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.budget import Budget
 from l2o.formats.reading.summary import basis_of
 from l2o.formats.reading.tables import History
-from l2o.learning.bins import Bins
-from l2o.learning.decoding import Prediction, predict
-from l2o.learning.explanation import contributions
+from l2o.learning.classifiers.explanation import contributions
 from l2o.learning.features import MEANINGS, feature_matrix
+from l2o.learning.features.bins import Bins
+from l2o.learning.methods.decoding import Prediction, predict
 from l2o.learning.saved import Model, load_model
 from l2o.operations.analysis.abatement import abatement
 from l2o.operations.analysis.break_even import price_ranges

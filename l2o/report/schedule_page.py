@@ -8,7 +8,7 @@ from l2o.core.model.schedule import Schedule
 from l2o.core.model.tables import Findings
 from l2o.formats.reading.summary import ReadingSummary
 from l2o.formats.reading.tables import History
-from l2o.learning.forecasting.forecast import RECENT
+from l2o.learning.forecasting import RECENT
 from l2o.operations.backtests.names import FORESIGHT, NOTICE, OURS, SCHEDULE
 from l2o.operations.scheduling.history.past import Past
 from l2o.report import schedule_plots, schedule_text

@@ -7,9 +7,10 @@ from sklearn.naive_bayes import GaussianNB
 
 from l2o import InputError
 from l2o.core.runtime.executors import in_own_process
-from l2o.learning import classifiers, exporters
-from l2o.learning.classifiers import CLASSIFIERS, Classifier, Examples, fit
-from l2o.learning.explanation import contributions, correlated_groups, explain
+from l2o.learning.classifiers import exporters
+from l2o.learning.classifiers import training as classifiers
+from l2o.learning.classifiers.explanation import contributions, correlated_groups, explain
+from l2o.learning.classifiers.training import CLASSIFIERS, Classifier, Examples, fit
 from l2o.learning.saved import Manifest, Model, read_model
 
 

@@ -3,9 +3,9 @@ import pytest
 
 import l2o
 from l2o.core.runtime.budget import Budget
-from l2o.learning.bins import Bins
 from l2o.learning.features import BUILT_IN, CHEAP, PAPER, feature_matrix
-from l2o.learning.fluid_features import FLUID
+from l2o.learning.features.bins import Bins
+from l2o.learning.features.fluid_features import FLUID
 from l2o.solver.planning.prepare.problem import Problem
 from tests.support import instance, tiny_instance, van
 

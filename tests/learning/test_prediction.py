@@ -3,8 +3,8 @@ import pytest
 
 import l2o
 from l2o.core.runtime.budget import Budget
-from l2o.learning.bins import Bins
-from l2o.learning.decoding import Prediction, predict
+from l2o.learning.features.bins import Bins
+from l2o.learning.methods.decoding import Prediction, predict
 from l2o.operations.analysis.comparison import book
 from l2o.operations.analysis.out_of_sample import bills, excess
 from l2o.operations.replay.rounds import with_days

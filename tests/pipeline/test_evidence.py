@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from l2o.pipeline.evidence import summary
+from l2o.pipeline.stages.evidence import summary
 
 
 def test_differences_are_paired_and_an_instance_counts_once():

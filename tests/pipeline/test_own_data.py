@@ -7,11 +7,11 @@ import pytest
 import yaml
 
 import l2o
-from l2o.pipeline.label import read_index
 from l2o.pipeline.params import read_params
-from l2o.pipeline.problems.booking import BookingStaging, earlier_cuts
+from l2o.pipeline.problems.booking import BookingAdapter, earlier_cuts
 from l2o.pipeline.problems.own_data import SPLITS, own_data
 from l2o.pipeline.problems.records import InstanceSource
+from l2o.pipeline.stages.label import read_index
 from tests.support import EXAMPLES, instance, van
 
 pytestmark = pytest.mark.usefixtures("copied_store")
@@ -83,7 +83,7 @@ def test_an_own_instance_is_booked_on_its_earlier_days_and_paid_on_its_later(tmp
     write_days(tmp_path / "i.json", [3, 0, 4, 1, 5, 2], is_dated=True)
     settings = read_params().settings
     source = InstanceSource("own", own=l2o.read(tmp_path / "i.json"))
-    held_out = BookingStaging(settings, {}).held_out(source, settings.compare)
+    held_out = BookingAdapter(settings, {}).held_out(source, settings.compare)
     assert [day.sizes[-1] for day in held_out.last(held_out.days).scenarios] == [1, 2, 3]
     assert [day.sizes[-1] for day in held_out.fresh.scenarios] == [4, 5, 6]
 

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from l2o.pipeline.selection import ValidationScores, choose
+from l2o.pipeline.stages.selection import ValidationScores, choose
 
 LUCK = np.random.default_rng(0).normal(0.5, 0.5, (2, 48))
 

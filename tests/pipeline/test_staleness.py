@@ -10,9 +10,9 @@ from sklearn.naive_bayes import GaussianNB
 
 import l2o
 from l2o.core.runtime.executors import Workers
-from l2o.pipeline.code_digests import code_digest, method_digest
 from l2o.pipeline.params import read_params
-from l2o.pipeline.provenance import STAGES, Provenance
+from l2o.pipeline.provenance.code_digests import code_digest, method_digest
+from l2o.pipeline.provenance.stamps import STAGES, Provenance
 from l2o.pipeline.run import own_code
 from l2o.research.experiments.catalogue import reproduce
 from tests.processes import write_params

@@ -9,7 +9,7 @@ import pytest
 
 import l2o
 from l2o.core.runtime.mlflow_store import connect, embedded_store, import_mlflow
-from l2o.pipeline.tracking import Tracker
+from l2o.pipeline.tracking.tracker import Tracker
 from tests.processes import free_port, write_params
 from tests.support import ROOT
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import l2o
-from l2o.pipeline.waste import STEERED, summary
+from l2o.pipeline.stages.waste import STEERED, summary
 from tests.processes import write_params
 
 pytestmark = pytest.mark.usefixtures("copied_store")

@@ -49,7 +49,7 @@ def test_another_problems_model_gives_the_chances_that_it_did(tmp_path):
 
 
 def test_the_script_that_is_logged_today_uses_only_public_names():
-    nodes = list(ast.walk(ast.parse((ROOT / "l2o/pipeline/served_model.py").read_text())))
+    nodes = list(ast.walk(ast.parse((ROOT / "l2o/pipeline/tracking/served_model.py").read_text())))
     modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
     modules += [each.name for node in nodes if isinstance(node, ast.Import) for each in node.names]
     assert [module for module in modules if module.startswith("l2o")] == ["l2o"]

@@ -14,14 +14,14 @@ import pytest
 import l2o
 from l2o.core.runtime.budget import Budget
 from l2o.formats.files.json_files import instance_content, plan_from
-from l2o.learning.decoding import predict
+from l2o.learning.methods.decoding import predict
 from l2o.learning.waste.measures import measured
 from l2o.learning.waste.steering import by_model
-from l2o.pipeline.label import read_entries, read_index
 from l2o.pipeline.problems.booking import earlier_cuts, stored_label
-from l2o.pipeline.problems.program import ProgramStaging
+from l2o.pipeline.problems.program import ProgramAdapter
 from l2o.pipeline.problems.records import SPLITS, LabelFile
-from l2o.pipeline.provenance import read_stamp
+from l2o.pipeline.provenance.stamps import read_stamp
+from l2o.pipeline.stages.label import read_entries, read_index
 from l2o.research.studies.carriers.answer import CarriersAnswer
 from l2o.research.studies.knapsack.answer import KnapsackAnswer
 from l2o.research.studies.knapsack.cargo import read_cargo
@@ -195,7 +195,7 @@ def test_a_programs_label_gives_back_its_instance_and_decision(family, cost):
     """A generated one is drawn again from its seed, so the generators must not change."""
     content = (HERE / f"program-1/{family}.json.gz").read_bytes()
     problem = l2o.ProgramProblem()
-    labelled = ProgramStaging(problem).labelled(LabelFile(family, family, "train", content))
+    labelled = ProgramAdapter(problem).labelled(LabelFile(family, family, "train", content))
     assert problem.cost(labelled.instance, labelled.decision) == pytest.approx(cost)
 
 

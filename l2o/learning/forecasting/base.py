@@ -12,8 +12,8 @@ from typing import Literal
 import numpy as np
 
 from l2o.core.runtime.arrays import Floats
+from l2o.learning.forecasting import LEARNED
 from l2o.learning.forecasting.calendars import Calendar, full_calendar, holiday_calendar
-from l2o.learning.forecasting.forecast import LEARNED
 from l2o.learning.forecasting.learned import ForecastModel
 from l2o.learning.forecasting.pickup import BookWeek, Pickup, book_week, pickup_of
 from l2o.learning.forecasting.series import WEEK, YEAR_WEEKS, Distribution, Series

@@ -6,12 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from l2o.core.runtime.arrays import Floats
-from l2o.learning.forecasting import features
-from l2o.learning.forecasting.base import Forecast, ForecastSet
-from l2o.learning.forecasting.book_features import IN_HAND, book_table, median_total, spread_of
-from l2o.learning.forecasting.calendars import closure_probabilities
-from l2o.learning.forecasting.features import PAST_ERRORS
-from l2o.learning.forecasting.forecast import (
+from l2o.learning.forecasting import (
     BOOK,
     HISTORY,
     LEARNED,
@@ -19,7 +14,12 @@ from l2o.learning.forecasting.forecast import (
     RECENT,
     RECENT_WEEKS,
     TREND,
+    features,
 )
+from l2o.learning.forecasting.base import Forecast, ForecastSet
+from l2o.learning.forecasting.book_features import IN_HAND, book_table, median_total, spread_of
+from l2o.learning.forecasting.calendars import closure_probabilities
+from l2o.learning.forecasting.features import PAST_ERRORS
 from l2o.learning.forecasting.learned import ForecastModel
 from l2o.learning.forecasting.series import (
     SHARES,

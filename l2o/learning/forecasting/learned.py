@@ -20,11 +20,11 @@ from l2o.core.model.validation import Record, validate
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.installation import packaged
 from l2o.formats.files.access import PathLike
+from l2o.learning.classifiers.predictor import Arrays, check_trees, trees
 from l2o.learning.forecasting.book_features import BOOK_FEATURES
 from l2o.learning.forecasting.features import CONTEXT, FEATURES
 from l2o.learning.forecasting.series import SHARES
-from l2o.learning.predictor import Arrays, check_trees, trees
-from l2o.learning.weight_files import MANIFEST, read_manifest, read_weights, save_folder
+from l2o.learning.saved.weight_files import MANIFEST, read_manifest, read_weights, save_folder
 
 FORMAT = "l2o-forecaster/1"
 BOOK_FOLDER = "book"

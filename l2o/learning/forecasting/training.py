@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from l2o.core.runtime.arrays import Flags, Floats
-from l2o.learning.exporters import booster_trees
+from l2o.learning.classifiers.exporters import booster_trees
+from l2o.learning.forecasting import BOOK, HISTORY, LEARNED, LEARNED_BOOK, RECENT, TREND
 from l2o.learning.forecasting.book_features import MOST_SPREADS, book_table, spread_of
 from l2o.learning.forecasting.calendars import closure_probabilities
 from l2o.learning.forecasting.features import FEATURES, feature_table
-from l2o.learning.forecasting.forecast import BOOK, HISTORY, LEARNED, LEARNED_BOOK, RECENT, TREND
 from l2o.learning.forecasting.forecaster import Forecaster
 from l2o.learning.forecasting.learned import ForecastManifest, ForecastModel
 from l2o.learning.forecasting.series import SHARES, Distribution, Series, with_closures

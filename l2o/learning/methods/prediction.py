@@ -11,8 +11,8 @@ from l2o.core.options import takes
 from l2o.core.runtime.budget import Budget
 from l2o.formats.files.access import PathLike
 from l2o.formats.files.json_files import as_instance
-from l2o.learning import decoding
 from l2o.learning.features import CHEAP
+from l2o.learning.methods import decoding
 from l2o.learning.methods.request import PredictRequest
 from l2o.learning.saved import Model, load_model
 from l2o.solver.planning.prepare.problem import Problem

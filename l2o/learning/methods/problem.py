@@ -10,10 +10,10 @@ from l2o.core.model.instance import Instance
 from l2o.core.model.plan import OPTIMAL_GAP, Plan
 from l2o.core.runtime.arrays import Flags, Floats
 from l2o.core.runtime.budget import Budget
-from l2o.learning.bins import Bins
-from l2o.learning.decoding import LIKELY, Prediction
 from l2o.learning.features import ATTRIBUTE, PAPER, UserFeature, feature_matrix, traits
+from l2o.learning.features.bins import Bins
 from l2o.learning.methods.api import plan
+from l2o.learning.methods.decoding import LIKELY, Prediction
 from l2o.learning.problem import Solved, TwoStageProblem
 from l2o.learning.saved import BOOKING, Decoding
 from l2o.solver.planning.heuristics.repair import repaired

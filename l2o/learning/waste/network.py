@@ -9,8 +9,8 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from l2o.learning.classifiers import scaling_of
-from l2o.learning.predictor import Arrays, Predictor
+from l2o.learning.classifiers.predictor import Arrays, Predictor
+from l2o.learning.classifiers.training import scaling_of
 from l2o.learning.waste.labels import Example
 from l2o.learning.waste.measures import FEATURES
 from l2o.learning.waste.steering import (

@@ -14,7 +14,7 @@ from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.optimisation.linear import LinearProgram
 from l2o.core.runtime.optimisation.program import Program
-from l2o.learning.predictor import Predictor
+from l2o.learning.classifiers.predictor import Predictor
 from l2o.learning.waste.measures import MeasuredDays, measured
 from l2o.learning.waste.scope import WASTE_MODEL
 from l2o.solver.planning.bounds.aggregate_lp import add_tier_order

@@ -7,7 +7,7 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.executors import in_own_process
-from l2o.learning.predictor import Predictor
+from l2o.learning.classifiers.predictor import Predictor
 from l2o.learning.waste.labels import Example
 from l2o.learning.waste.measures import FULLEST
 from l2o.learning.waste.steering import (

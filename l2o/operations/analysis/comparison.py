@@ -11,7 +11,8 @@ from l2o.core.model.tables import Row
 from l2o.core.runtime.arrays import Ints
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.control import pass_on_interrupt
-from l2o.learning.decoding import (
+from l2o.learning.features import warm_up_features
+from l2o.learning.methods.decoding import (
     Candidate,
     lp_prediction,
     predict,
@@ -19,7 +20,6 @@ from l2o.learning.decoding import (
     search,
     settle,
 )
-from l2o.learning.features import warm_up_features
 from l2o.learning.saved import Model
 from l2o.operations.analysis.out_of_sample import bills, excess
 from l2o.solver.planning.bounds.volume import VOLUME_BOUND, VolumeBound

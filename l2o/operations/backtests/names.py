@@ -1,6 +1,6 @@
 """The names of a backtest's policies and tables, as they appear in its findings."""
 
-from l2o.learning.forecasting.forecast import RECENT
+from l2o.learning.forecasting import RECENT
 
 OURS = "l2o"
 NOTHING = "nothing"

@@ -10,7 +10,7 @@ from l2o.core.model.instance import Instance
 from l2o.core.model.tables import Row
 from l2o.core.model.timing import dated
 from l2o.core.runtime.arrays import Floats
-from l2o.learning.forecasting.forecast import LEARNED
+from l2o.learning.forecasting import LEARNED
 from l2o.learning.forecasting.series import WEEK
 from l2o.operations.backtests.prices import PricePeriod
 from l2o.operations.backtests.request import BacktestRequest

@@ -16,7 +16,7 @@ from l2o.core.model.plan import Plan
 from l2o.core.model.schedule import Schedule
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.control import pass_on_interrupt
-from l2o.learning.forecasting.forecast import LEARNED, RECENT
+from l2o.learning.forecasting import LEARNED, RECENT
 from l2o.learning.methods.api import plan
 from l2o.learning.methods.last_resort import dear, with_last_resort
 from l2o.operations.analysis.solving import FINISHED_GAP, is_cut_short

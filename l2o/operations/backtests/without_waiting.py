@@ -16,7 +16,7 @@ from l2o.core.model.tables import Findings, Row
 from l2o.core.runtime.arrays import Flags, Floats
 from l2o.formats.schedules.bookings import checked_booking
 from l2o.learning.features import import_features
-from l2o.learning.forecasting.forecast import RECENT
+from l2o.learning.forecasting import RECENT
 from l2o.learning.methods.api import plan
 from l2o.learning.saved import Model, load_model
 from l2o.operations.backtests import names

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 from l2o.core.messages import Message, Remedy, option
 from l2o.core.model.schedule import Commit, ScheduledDay
-from l2o.learning.forecasting.forecast import RECENT_WEEKS
+from l2o.learning.forecasting import RECENT_WEEKS
 from l2o.learning.forecasting.series import WEEK
 from l2o.operations.scheduling.bookings.commitments import unshared_offers
 from l2o.operations.scheduling.bookings.each_date import DatedSolution

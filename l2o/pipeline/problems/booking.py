@@ -52,7 +52,7 @@ def earlier_cuts(index: Mapping[str, Any]) -> SplitDates | None:
     return SplitDates(*map(date.fromisoformat, index["cuts"])) if index.get("cuts") else None
 
 
-class BookingStaging(ProblemAdapter):
+class BookingAdapter(ProblemAdapter):
     problem: BookingProblem
     extra_methods = tuple(CONTENDERS)
 

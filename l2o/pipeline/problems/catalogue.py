@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from inspect import isclass
 
 from l2o.core.errors import InputError, suggest
-from l2o.learning.classifiers import CLASSIFIERS
+from l2o.learning.classifiers.training import CLASSIFIERS
 from l2o.learning.features import UserFeature, import_named
 from l2o.learning.problem import TwoStageProblem
 from l2o.learning.saved import BOOKING, PROGRAM, WASTE
 from l2o.operations.analysis.comparison import EXACT
 from l2o.pipeline.params import NAME_PATTERN, Profile
 from l2o.pipeline.problems.adapter import ProblemAdapter
-from l2o.pipeline.problems.booking import BookingStaging
-from l2o.pipeline.problems.program import ProgramStaging, inherits
+from l2o.pipeline.problems.booking import BookingAdapter
+from l2o.pipeline.problems.program import ProgramAdapter, inherits
 from l2o.report.study import OWN
 from l2o.report.terms import WINNER
 
@@ -52,7 +52,7 @@ def adapter_for(
     settings: Profile, functions: Mapping[str, UserFeature], problem: TwoStageProblem | None = None
 ) -> ProblemAdapter:
     if problem is None and settings.problem == BOOKING:
-        return BookingStaging(settings, functions)
+        return BookingAdapter(settings, functions)
     if problem is None:
         path = BUILT_IN.get(settings.problem, settings.problem)
         if ":" not in path:
@@ -69,6 +69,6 @@ def adapter_for(
     uses_built_in_methods = all(
         inherits(problem, name) for name in ("features", "repair", "decide")
     )
-    adapter = ProgramStaging(problem) if uses_built_in_methods else ProblemAdapter(problem)
+    adapter = ProgramAdapter(problem) if uses_built_in_methods else ProblemAdapter(problem)
     adapter.check(settings)
     return adapter

@@ -39,7 +39,7 @@ def inherits(problem: TwoStageProblem, method: str) -> bool:
     return getattr(type(problem), method) is getattr(ProgramProblem, method)
 
 
-class ProgramStaging(ProblemAdapter):
+class ProgramAdapter(ProblemAdapter):
     extra_methods: Sequence[str] = ("learned", "lp-search", HEDGING)
     has_files = True
 

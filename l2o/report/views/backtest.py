@@ -9,7 +9,7 @@ import numpy as np
 from l2o.core.model.tables import Findings, Row
 from l2o.core.runtime.statistics import mean_and_margin
 from l2o.formats.reading.tables import History
-from l2o.learning.forecasting.forecast import RECENT
+from l2o.learning.forecasting import RECENT
 from l2o.operations.backtests.names import (
     AVERAGE_DAY,
     CURRENT,

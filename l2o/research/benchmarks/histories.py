@@ -22,7 +22,7 @@ from l2o.formats.layout.reading import ReadingNeeds
 from l2o.formats.options import DEPOT, TableOptions
 from l2o.formats.reading.dated_tables import DatedTables
 from l2o.formats.reading.tables import Tables
-from l2o.learning.forecasting.forecast import BOOK, FORECASTS, HISTORY, LEARNED_BOOK, RECENT
+from l2o.learning.forecasting import BOOK, FORECASTS, HISTORY, LEARNED_BOOK, RECENT
 from l2o.learning.forecasting.series import WEEK
 from l2o.operations.backtests.api import backtest
 from l2o.operations.backtests.names import FLOOR, FORESIGHT

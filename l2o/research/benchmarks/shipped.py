@@ -7,12 +7,12 @@ from l2o.core.runtime.executors import Workers
 from l2o.core.runtime.installation import packaged
 from l2o.learning.saved import load_model
 from l2o.operations.analysis.comparison import EXACT, RULES
-from l2o.pipeline import evidence
-from l2o.pipeline.compare import ComparisonJob, Contestant, compared, without_failures
 from l2o.pipeline.jobs import run_jobs
 from l2o.pipeline.params import read_params
-from l2o.pipeline.problems.booking import BookingStaging
+from l2o.pipeline.problems.booking import BookingAdapter
 from l2o.pipeline.problems.records import InstanceSource
+from l2o.pipeline.stages import evidence
+from l2o.pipeline.stages.compare import ComparisonJob, Contestant, compared, without_failures
 from l2o.report.study_page import PAPERS_FAMILY
 from l2o.report.terms import WINNER
 from l2o.research.benchmarks.request import BenchmarkRequest
@@ -36,7 +36,7 @@ def shipped(request: BenchmarkRequest) -> Findings:
     model = load_model()
     contestants = [Contestant(method, method, model) for method in (WINNER, EXACT, *RULES)]
     jobs = {}
-    staging = BookingStaging(profile, {})
+    staging = BookingAdapter(profile, {})
     counts = staging.counts(settings.families)
     for family in request.families or counts:
         lengths = settings.sample_lengths if family == PAPERS_FAMILY else SHORT_AND_LONG

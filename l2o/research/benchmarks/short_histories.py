@@ -10,8 +10,8 @@ from l2o.core.runtime.executors import Workers
 from l2o.learning.saved import load_model
 from l2o.operations.analysis.comparison import EXACT, RULES, Entrant, compare
 from l2o.operations.replay.rounds import HistoryCut, Round, whole_rounds, with_days
-from l2o.pipeline import evidence
 from l2o.pipeline.jobs import run_jobs
+from l2o.pipeline.stages import evidence
 from l2o.report.terms import WINNER
 from l2o.research.benchmarks.histories import long_enough, read_histories
 from l2o.research.benchmarks.request import BenchmarkRequest

@@ -11,8 +11,8 @@ from l2o.core.generators.families import generate
 from l2o.core.model.tables import Findings
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.installation import missing
-from l2o.learning.bins import Bins
 from l2o.learning.features import PAPER, feature_matrix
+from l2o.learning.features.bins import Bins
 from l2o.research.benchmarks import tasks
 from l2o.research.benchmarks.request import BenchmarkRequest
 from l2o.solver.planning.prepare.problem import Problem

@@ -15,12 +15,12 @@ from l2o.operations.analysis.out_of_sample import bills, excess
 from l2o.operations.analysis.structure import structure
 from l2o.operations.analysis.value import value
 from l2o.operations.replay.rounds import with_days
-from l2o.pipeline import compare
 from l2o.pipeline.context import Context
-from l2o.pipeline.features import TABLE
-from l2o.pipeline.provenance import STAGES
-from l2o.pipeline.ranking import SCATTERS
+from l2o.pipeline.provenance.stamps import STAGES
 from l2o.pipeline.run import run_in
+from l2o.pipeline.stages import compare
+from l2o.pipeline.stages.explain import SCATTERS
+from l2o.pipeline.stages.features import TABLE
 from l2o.report import learning_plots, plan_plots
 from l2o.report.figures import save_plot
 from l2o.report.paper_tables import PUBLISHED_TOP_FIVE

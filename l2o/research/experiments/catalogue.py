@@ -16,7 +16,7 @@ from l2o.formats.files.access import PathLike, write_atomically
 from l2o.pipeline.context import Context
 from l2o.pipeline.params import read_params
 from l2o.pipeline.run import own_code
-from l2o.pipeline.tracking import Tracker
+from l2o.pipeline.tracking.tracker import Tracker
 from l2o.research.experiments import bruni, crainic_2014, crainic_2020, thesis, tuning
 from l2o.research.experiments.experiment import Axes, ExperimentRun, Settings, beside_published
 from l2o.research.experiments.request import ReproduceRequest

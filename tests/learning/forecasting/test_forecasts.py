@@ -6,13 +6,12 @@ import pytest
 
 import l2o
 from l2o.core.runtime.mlflow_store import connect
-from l2o.learning.forecasting import training
+from l2o.learning.forecasting import FORECASTS, training
 from l2o.learning.forecasting.features import FEATURES
-from l2o.learning.forecasting.forecast import FORECASTS
 from l2o.learning.forecasting.forecaster import Forecaster
 from l2o.learning.forecasting.learned import load_forecast_model
 from l2o.learning.forecasting.series import Distribution
-from l2o.pipeline.forecast_jobs import synthetic_series
+from l2o.pipeline.stages.forecast import synthetic_series
 from tests.histories import booked_ahead, history_of, on, units, weekly
 from tests.learning.forecasting.known_series import series_of
 from tests.processes import write_params

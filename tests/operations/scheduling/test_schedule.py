@@ -8,7 +8,7 @@ import pytest
 
 import l2o
 from l2o.core.model.timing import total_size
-from l2o.learning.forecasting.forecast import FORECASTS
+from l2o.learning.forecasting import FORECASTS
 from l2o.learning.forecasting.forecaster import BUILT_IN
 from l2o.operations.replay.payment import daily_costs
 from l2o.operations.scheduling.history.day_templates import resized

@@ -11,7 +11,7 @@ from l2o.core.model.instance import Scenario
 from l2o.core.model.schedule import Commit, Validation
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.statistics import Estimate
-from l2o.learning.forecasting.forecast import BOOK, LEARNED, LEARNED_BOOK
+from l2o.learning.forecasting import BOOK, LEARNED, LEARNED_BOOK
 from l2o.learning.forecasting.forecaster import Forecaster
 from l2o.learning.forecasting.series import WEEK, Distribution, Series
 from l2o.operations.replay.paired import daily_difference

@@ -10,10 +10,10 @@ from l2o.core.messages import Message, Remedy, option
 from l2o.core.model.dimensions import dimensions_of
 from l2o.core.model.timing import total_of, total_size
 from l2o.core.runtime.arrays import Flags, Floats
+from l2o.learning.forecasting import RECENT_WEEKS
 from l2o.learning.forecasting.breaks import LevelShift, OddDay, find_odd_days, find_steps
 from l2o.learning.forecasting.calendars import holiday_calendar
 from l2o.learning.forecasting.decomposition import decompose
-from l2o.learning.forecasting.forecast import RECENT_WEEKS
 from l2o.learning.forecasting.series import WEEK, Series
 from l2o.learning.forecasting.trend import LONGEST_PAST
 from l2o.operations.scheduling.diagnostics import Diagnostics, named_date

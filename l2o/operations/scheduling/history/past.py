@@ -15,7 +15,7 @@ from l2o.core.messages import Remedy, option
 from l2o.core.model.instance import Instance, Scenario
 from l2o.core.model.rules import Rules
 from l2o.core.model.timing import as_known, by_date, dated, last_placed, total_size
-from l2o.learning.forecasting.forecast import HISTORY, RECENT, RECENT_WEEKS
+from l2o.learning.forecasting import HISTORY, RECENT, RECENT_WEEKS
 from l2o.learning.forecasting.series import WEEK
 
 DAY = timedelta(1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from l2o.core.model.instance import Scenario
 from l2o.formats.schedules.calendars import Mark, OwnFigures, marks_of
-from l2o.learning.forecasting.forecast import RECENT_WEEKS
+from l2o.learning.forecasting import RECENT_WEEKS
 from l2o.learning.forecasting.series import WEEK
 from l2o.operations.scheduling.diagnostics import Diagnostics, named_dates
 from l2o.operations.scheduling.history.day_templates import ForecastDay, real_days, resized

@@ -13,7 +13,7 @@ from l2o.core.model.instance import Scenario
 from l2o.core.model.plan import DayPlan
 from l2o.core.runtime.arrays import Ints
 from l2o.core.runtime.control import Progress, report
-from l2o.learning.forecasting.forecast import TREND
+from l2o.learning.forecasting import TREND
 from l2o.learning.forecasting.series import YEAR_WEEKS
 from l2o.learning.forecasting.trend import MOST_ERROR
 from l2o.operations.scheduling.bookings.search import DateCosts, LikelyLoads, likeliest

@@ -11,10 +11,10 @@ import pandas as pd
 from l2o.core.model.plan import OPTIMAL_GAP
 from l2o.core.model.tables import Findings
 from l2o.learning.saved import manifest_in
-from l2o.pipeline.explain import LEADERBOARD
-from l2o.pipeline.features import TABLE
 from l2o.pipeline.run import run_stage
-from l2o.pipeline.selection import WINS
+from l2o.pipeline.stages.explain import LEADERBOARD
+from l2o.pipeline.stages.features import TABLE
+from l2o.pipeline.stages.selection import WINS
 from l2o.report.terms import WINNER
 from l2o.research.studies.knapsack.cargo import CargoOptions
 from l2o.research.studies.knapsack.problem import RIVALS, KnapsackProblem

@@ -13,7 +13,7 @@ import numpy as np
 from l2o.core.errors import InputError
 from l2o.formats.files.access import PathLike, read_bytes, read_text, write_atomically
 from l2o.formats.files.json_files import dump_json, parse_json, require_format
-from l2o.learning.predictor import Arrays
+from l2o.learning.classifiers.predictor import Arrays
 
 MANIFEST = "manifest.json"
 WEIGHTS = "weights.npz"

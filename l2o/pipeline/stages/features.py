@@ -14,10 +14,10 @@ from l2o.formats.files.access import write_atomically
 from l2o.learning.methods.problem import SPARE, TRAIT
 from l2o.pipeline.context import Context
 from l2o.pipeline.jobs import run_jobs
-from l2o.pipeline.label import read_entries
 from l2o.pipeline.params import Features
 from l2o.pipeline.problems.adapter import ProblemAdapter
 from l2o.pipeline.problems.records import TRAIN, VALIDATION, Choices, LabelFile
+from l2o.pipeline.stages.label import read_entries
 
 TABLE = "features/features.parquet"
 BOOKKEEPING = (

@@ -15,16 +15,16 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Remedy
 from l2o.core.runtime.executors import Workers
 from l2o.formats.files.access import read_bytes
-from l2o.learning.classifiers import Classifier, Examples, fit
+from l2o.learning.classifiers.predictor import LIVE
+from l2o.learning.classifiers.training import Classifier, Examples, fit
 from l2o.learning.methods.problem import SPARE, TRAIT
-from l2o.learning.predictor import LIVE
 from l2o.learning.saved import Manifest, Model, library_versions, manifest_in, read_model
 from l2o.pipeline.context import Context
-from l2o.pipeline.features import TABLE, feature_columns
 from l2o.pipeline.jobs import digest, run_jobs
 from l2o.pipeline.problems.records import TRAIN, VALIDATION
-from l2o.pipeline.run_records import Dataset
-from l2o.pipeline.selection import ValidationScores, leaderboard, validate
+from l2o.pipeline.stages.features import TABLE, feature_columns
+from l2o.pipeline.stages.selection import ValidationScores, leaderboard, validate
+from l2o.pipeline.tracking.run_records import Dataset
 from l2o.report import learning_plots
 from l2o.report.figures import save_plot
 from l2o.report.study import OWN

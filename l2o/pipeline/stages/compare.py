@@ -10,22 +10,22 @@ import pandas as pd
 
 from l2o.core.model.tables import Row
 from l2o.formats.files.access import write_atomically
-from l2o.learning.predictor import LIVE
+from l2o.learning.classifiers.predictor import LIVE
 from l2o.learning.saved import Model, manifest_in, read_model
 from l2o.operations.analysis.comparison import EXACT, Entrant
-from l2o.pipeline import evidence
 from l2o.pipeline.context import Context
-from l2o.pipeline.explain import REPLICAS
 from l2o.pipeline.jobs import digest, read_stored, stored_jobs
-from l2o.pipeline.label import read_entries
 from l2o.pipeline.params import Compare
 from l2o.pipeline.problems.adapter import ProblemAdapter
 from l2o.pipeline.problems.records import TEST, InstanceSource
-from l2o.pipeline.provenance import solver_digest
-from l2o.pipeline.run_records import Dataset
-from l2o.pipeline.selection import SCORE
-from l2o.pipeline.study import read_study
-from l2o.pipeline.training import ALL_BOOKED, Trainer
+from l2o.pipeline.provenance.stamps import solver_digest
+from l2o.pipeline.stages import evidence
+from l2o.pipeline.stages.explain import REPLICAS
+from l2o.pipeline.stages.label import read_entries
+from l2o.pipeline.stages.selection import SCORE
+from l2o.pipeline.stages.study import read_study
+from l2o.pipeline.stages.train import ALL_BOOKED, Trainer
+from l2o.pipeline.tracking.run_records import Dataset
 from l2o.report.study import ALL_DAYS, HINDSIGHT, OWN
 from l2o.report.study_page import study_page
 from l2o.report.study_text import by_length, caption, finding

@@ -5,8 +5,8 @@ import torch
 from torch import nn
 from torch.nn.utils.rnn import pad_sequence
 
-from l2o.learning.classifiers import Examples, Fitted
-from l2o.learning.predictor import Arrays, Predictor
+from l2o.learning.classifiers.predictor import Arrays, Predictor
+from l2o.learning.classifiers.training import Examples, Fitted
 
 BATCH = 16
 UNITS = 50

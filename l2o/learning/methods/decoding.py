@@ -2,20 +2,22 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
+from math import inf, sqrt
 
 import numpy as np
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, option
+from l2o.core.model.numbers import MOST_UNITS
 from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.ratios import ratio
-from l2o.learning.bins import Bins
 from l2o.learning.features import feature_matrix, traits
-from l2o.learning.fluid import running_sums
-from l2o.learning.neighbours import neighbours
-from l2o.learning.plausibility import plausible
+from l2o.learning.features.bins import Bins
+from l2o.learning.features.fluid import running_sums
 from l2o.learning.saved import BOOKING, WASTE, Decoding, Model
+from l2o.solver.planning.bounds.volume import VOLUME_BOUND, VolumeBound
 from l2o.solver.planning.heuristics.repair import cheapest
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.recourse import Recourse
@@ -40,6 +42,16 @@ INCUMBENT = 1 - 1e-9
 LIKELY = 0.5
 # A smaller gain, in thousandths of the cost, is rounding error.
 LEAST_GAIN = 1e-6
+# The days rule out a booking that costs more than another by this share, over the root of their
+# number: 13% for 10 days, and 3% for 150. Within that, the model knows the long run better.
+PLAUSIBLE_MARGIN = 0.4
+# The model is unsure of a bin whose chance is further than this from both 0 and 1.
+UNSURE_BEYOND = 0.15
+# Offers to add to, and as many to drop from. Every setting of them is tried.
+UNCERTAIN_OFFERS = 4
+# In place of a probability, where an offer has no further unit, or none that may be dropped.
+NO_NEXT = -1.0
+NO_LAST = 2.0
 
 
 @dataclass(frozen=True)
@@ -169,3 +181,67 @@ def settle(problem: Problem, ranked: list[Candidate], budget: Budget) -> Recours
     judged = ranked if work < DECODING.most_quick_work else ranked[:1]
     bookings = [candidate.booking for candidate in judged]
     return cheapest(problem, bookings, budget, [candidate.bound for candidate in judged])
+
+
+def neighbours(bins: Bins, probabilities: Floats, booking: Ints) -> Ints:
+    """`booking`, then every setting of its most uncertain bins, then longer steps and trades."""
+    tiers = bins.problem.tiers
+    lots = bins.lots
+    is_booked = lots.share(booking)
+    next_probability = np.full(len(booking), NO_NEXT)
+    last_probability = np.full(len(booking), NO_LAST)
+    np.maximum.at(next_probability, lots.offer[is_booked < 1], probabilities[is_booked < 1])
+    np.minimum.at(last_probability, lots.offer[is_booked > 0], probabilities[is_booked > 0])
+    last_probability[booking <= tiers.fewest] = NO_LAST
+    adds = np.argsort(-next_probability, kind="stable")[:UNCERTAIN_OFFERS]
+    adds = adds[next_probability[adds] != NO_NEXT]
+    drops = np.argsort(last_probability, kind="stable")[:UNCERTAIN_OFFERS]
+    drops = drops[last_probability[drops] != NO_LAST]
+
+    # A move is a change in the units of each uncertain offer.
+    uncertain = np.union1d(adds, drops)
+    one_more = np.eye(len(uncertain), dtype=np.int64)
+    add = one_more[np.searchsorted(uncertain, adds)]
+    drop = -one_more[np.searchsorted(uncertain, drops)]
+    toggles = np.vstack([add, drop])
+    moves = [np.array(list(product((0, 1), repeat=len(toggles))), np.int64) @ toggles]
+    moves += [toggles * 2**power for power in range(1, int(tiers.most.max()).bit_length() + 1)]
+    capacity = tiers.full_capacity[uncertain]
+    for more, fewer in product(add, drop):
+        rate = -(capacity @ fewer) / (capacity @ more)
+        held = -int(booking[uncertain] @ fewer)
+        for units in sorted({min(units, held) for units in (1, 2, 3, held // 2, held)}):
+            gained = int(min(units * rate, MOST_UNITS))
+            moves.append(np.array([units * fewer + (gained + extra) * more for extra in (0, 1)]))
+
+    bookings = np.tile(booking, (sum(map(len, moves)), 1))
+    bookings[:, uncertain] += np.vstack(moves)
+    is_below_minimum = (bookings < booking) & (bookings < tiers.threshold)
+    bookings = tiers.allowed(np.where(is_below_minimum, 0, bookings))
+    _, first = np.unique(bookings[:, uncertain], axis=0, return_index=True)
+    return bookings[np.sort(first)]
+
+
+def plausible(bins: Bins, probabilities: Floats, booking: Ints) -> Ints:
+    """`booking`, or if the days rule it out, the likeliest one near it that they do not."""
+    problem = bins.problem
+    fluid = bins.fluid
+    # The bound would drop bins that are only needed for a rule that it leaves out.
+    if VOLUME_BOUND.unpriced(problem.rules):
+        return booking
+    tolerance = 1 + PLAUSIBLE_MARGIN / sqrt(fluid.days)
+    # The fluid's costs are rough, but at hand. Where a sure model agrees, they spare the bound.
+    is_sure = np.minimum(probabilities, 1 - probabilities).max() <= UNSURE_BEYOND
+    if is_sure and fluid.seen_cost(bins.lots.share(booking)) <= tolerance * fluid.seen.best_cost:
+        return booking
+    bound = VolumeBound(problem)
+    # Where spot bins can run out, a spare bin is insurance against days that were not seen.
+    if bound.costs(0 * booking) == inf:
+        return booking
+    bookings = neighbours(bins, probabilities, booking)
+    costs = bound.costs(bookings)
+    is_plausible = costs <= tolerance * costs.min()
+    if is_plausible[0]:
+        return booking
+    bookings = bookings[is_plausible]
+    return bookings[(np.abs(bins.lots.share(bookings) - probabilities) @ fluid.holds).argmin()]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
-from l2o.learning.predictor import Arrays, probabilities_by, sigmoid
+from l2o.learning.classifiers.predictor import Arrays, probabilities_by, sigmoid
 
 # An SVM has no probabilities. This gives 0.95 at the edge of its margin.
 MARGIN_SLOPE = 3

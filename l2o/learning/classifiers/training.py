@@ -10,9 +10,9 @@ import numpy as np
 from l2o.core.errors import InputError
 from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.core.runtime.executors import in_own_process
-from l2o.learning.estimators import ESTIMATORS, Sizing, configure, whole_numbers
-from l2o.learning.exporters import EXPORTERS
-from l2o.learning.predictor import LIVE, Arrays, LivePredictor, Predictor
+from l2o.learning.classifiers.estimators import ESTIMATORS, Sizing, configure, whole_numbers
+from l2o.learning.classifiers.exporters import EXPORTERS
+from l2o.learning.classifiers.predictor import LIVE, Arrays, LivePredictor, Predictor
 
 CLASSIFIERS = ("knn", *ESTIMATORS, "lstm")
 # These grow faster than the data, in time or in size.
@@ -74,7 +74,7 @@ def fit(classifier: Classifier, examples: Examples, seed: int) -> Fitted:
     elif name == "lstm":
         given = whole_numbers(name, classifier.settings, ["units", "epochs"])
         scaled = examples._replace(features=all_rows)
-        network = in_own_process("l2o.learning.lstm:fit_lstm", scaled, seed, **given)
+        network = in_own_process("l2o.learning.classifiers.lstm:fit_lstm", scaled, seed, **given)
         fitted = replace(network, predictor=_predictor("lstm", network.predictor.arrays | scaling))
     else:
         fitted = _fit_estimator(classifier, examples.features[chosen], labels, scaling, seed)

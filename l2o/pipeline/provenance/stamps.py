@@ -18,10 +18,10 @@ from l2o.formats.files.json_files import dump_json, parse_json, require_format
 from l2o.formats.smps.program import CORE_ENDINGS, STOCH_ENDINGS, TIME_ENDINGS
 from l2o.learning.features import UserFeature
 from l2o.learning.saved import BOOKING, WASTE
-from l2o.pipeline.code_digests import code_digest, method_digest
 from l2o.pipeline.jobs import digest
 from l2o.pipeline.params import Params
 from l2o.pipeline.problems.adapter import ProblemAdapter
+from l2o.pipeline.provenance.code_digests import code_digest, method_digest
 
 STAGES = ("label", "features", "train", "explain", "compare")
 FORECAST = "forecast"

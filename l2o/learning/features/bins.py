@@ -8,9 +8,9 @@ import numpy as np
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.ratios import ratio
-from l2o.learning.fluid import Fluid
-from l2o.learning.gains import marginal_rows
-from l2o.learning.markets import SpotColumns, SpotPrices, spot_prices
+from l2o.learning.features.fluid import Fluid
+from l2o.learning.features.gains import marginal_rows
+from l2o.learning.features.markets import SpotColumns, SpotPrices, spot_prices
 from l2o.solver.planning.bounds.booking_bound import BookingBound
 from l2o.solver.planning.bounds.closed_form import Relaxation
 from l2o.solver.planning.bounds.freight_bound import booking_bound_for

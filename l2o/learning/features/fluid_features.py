@@ -8,7 +8,7 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.ratios import clamped, ratio
-from l2o.learning.bins import Bins
+from l2o.learning.features.bins import Bins
 
 # Gains are in thousandths of the cost. These limits keep the obvious cases from spreading out.
 MOST_PERMILLE = 300

@@ -17,13 +17,13 @@ from l2o.core.messages import Remedy
 from l2o.core.model.tables import Row
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.statistics import mean_and_margin
-from l2o.learning.decoding import LIKELY
+from l2o.learning.methods.decoding import LIKELY
 from l2o.learning.saved import Model
 from l2o.pipeline.context import Context
 from l2o.pipeline.jobs import run_jobs
-from l2o.pipeline.label import read_entries
 from l2o.pipeline.problems.adapter import CachedCosts, ProblemAdapter, percent_above
 from l2o.pipeline.problems.records import VALIDATION, LabelFile
+from l2o.pipeline.stages.label import read_entries
 
 SCORE = "validation_gap"
 ACCURACY = "validation_accuracy"

@@ -21,8 +21,8 @@ from l2o.core.errors import InputError
 from l2o.core.runtime import mlflow_store
 from l2o.core.runtime.mlflow_store import ACTIVE, without_password
 from l2o.formats.files.access import write_atomically
-from l2o.pipeline.run_records import Dataset, StageLog, TrackedRuns
-from l2o.pipeline.serving import save_served_model
+from l2o.pipeline.tracking.run_records import Dataset, StageLog, TrackedRuns
+from l2o.pipeline.tracking.serving import save_served_model
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from l2o.core.runtime.arrays import Floats
-from l2o.learning.classifiers import Examples
-from l2o.learning.predictor import Predictor
+from l2o.learning.classifiers.predictor import Predictor
+from l2o.learning.classifiers.training import Examples
 
 BACKGROUND_ROWS = 12
 STRONG_CORRELATION = 0.9

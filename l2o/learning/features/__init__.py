@@ -22,9 +22,9 @@ from l2o.core.model.instance import Instance, Offer
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.ratios import ratio
-from l2o.learning.bins import Bins
-from l2o.learning.fluid_features import FLUID
-from l2o.learning.gains import marginal_rows
+from l2o.learning.features.bins import Bins
+from l2o.learning.features.fluid_features import FLUID
+from l2o.learning.features.gains import marginal_rows
 from l2o.solver.packing.day import SIZE
 from l2o.solver.planning.warm_up import tiny_problem
 

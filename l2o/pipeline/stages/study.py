@@ -10,10 +10,9 @@ from l2o.core.runtime.parallel import cores
 from l2o.learning.features import PAPER
 from l2o.learning.saved import BOOKING, manifest_in
 from l2o.pipeline.context import Context
-from l2o.pipeline.explain import LEADERBOARD
-from l2o.pipeline.features import TABLE, feature_columns
 from l2o.pipeline.problems.records import TRAIN, VALIDATION
-from l2o.pipeline.ranking import RANKS
+from l2o.pipeline.stages.explain import LEADERBOARD, RANKS
+from l2o.pipeline.stages.features import TABLE, feature_columns
 from l2o.report.study import OWN, Study
 from l2o.report.terms import ProblemWords
 

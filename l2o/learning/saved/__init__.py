@@ -18,10 +18,10 @@ from l2o.core.model.validation import Record, validate
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.installation import packaged
 from l2o.formats.files.access import PathLike
+from l2o.learning.classifiers.predictor import KINDS, LIVE, Arrays, Predictor
 from l2o.learning.features import UserFeature, require_known, warm_up_features
-from l2o.learning.predictor import KINDS, LIVE, Arrays, Predictor
+from l2o.learning.saved.weight_files import MANIFEST, read_manifest, read_weights, save_folder
 from l2o.learning.waste.measures import FEATURES as WASTE_FEATURES
-from l2o.learning.weight_files import MANIFEST, read_manifest, read_weights, save_folder
 
 # How probabilities become a booking: each bin by its own label, or the likeliest bins until they
 # hold the capacity that the probabilities add up to.
@@ -125,7 +125,7 @@ def shipped_program_model() -> Model:
 
 
 def _from_registry(uri: str) -> Model:
-    from l2o.learning.registry import download
+    from l2o.learning.saved.registry import download
 
     with tempfile.TemporaryDirectory() as folder:
         download(uri, folder)

@@ -13,8 +13,8 @@ from l2o.core.model.cost_model import CostModel
 from l2o.core.model.rules import CLASS_RULES, Rule
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.ratios import ratio
-from l2o.learning.gains import CostCurve, Gains, Lineup, gains_by, shortfall_curve
-from l2o.learning.markets import (
+from l2o.learning.features.gains import CostCurve, Gains, Lineup, gains_by, shortfall_curve
+from l2o.learning.features.markets import (
     CapacitySources,
     SpotColumns,
     Steps,

@@ -1,0 +1,1 @@
+"""Fitting classifiers, turning them into plain arrays, and explaining their predictions."""

@@ -1,0 +1,1 @@
+"""Logging runs and models in MLflow, and serving a logged model."""
