@@ -167,7 +167,7 @@ def hard_files():
     """No search proves a booking for these within a test."""
     draw = random.Random(2)
     lines = ["date,volume (l),weight (kg)"]
-    for offset in range(200):
+    for offset in range(50):
         day = date(2025, 1, 1) + timedelta(offset)
         for _ in range(draw.randint(80, 160)):
             size = draw.uniform(100, 600)

@@ -140,10 +140,10 @@ def test_an_awkward_export_is_asked_about_once(page, tmp_path):
     page.get_by_text("More options").click()
     page.get_by_label("Forecast", exact=True).select_option(label="Like any past day")
     page.get_by_label("Keep outliers").check()
-    page.get_by_label("Cost of holding").fill("0.5")
+    page.get_by_label("Allowed gap").fill("0.01")
     click(page, "Book the coming dates")
     arrive(page, "from 2026-05-18 to 2026-05-24")
-    shows(page, "--forecast history --keep-odd-days --hold-cost 0.5")
+    shows(page, "--forecast history --gap 0.01 --keep-odd-days")
     assert len(downloaded(page, "Bookings", tmp_path)) == 1 + 7
     page.get_by_label("van on Mon").fill("9")
     click(page, "Price my changes")

@@ -24,7 +24,8 @@ def test_an_option_has_one_type_in_all_kinds_of_run():
     for options in OPTIONS.values():
         for name, each in options.items():
             assert Path not in leaves(each.api_type), name
-            schema = TypeAdapter(each.api_type | None).json_schema()
+            schema = TypeAdapter(each.api_type).json_schema()
+            schema = schema.get("anyOf", [schema])[0] | {"description": ""}  # without null
             assert schemas.setdefault(name, schema) == schema, name
 
 

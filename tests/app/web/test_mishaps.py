@@ -4,11 +4,16 @@ import os
 import resource
 import stat
 
+import psutil
 import pytest
 
+from l2o.app.web.records import Run
 from l2o.app.web.server import with_usual_ports
+from l2o.app.web.state import MOST_STARTS
+from l2o.app.web.storage.store import Store
+from l2o.app.web.workers import LOST
 from tests.app.web.serving import CARD, awkward_export, hard_files
-from tests.processes import wait_for
+from tests.processes import has_ended, wait_for
 
 
 def is_private(path):
@@ -21,13 +26,30 @@ def test_no_one_else_can_read_the_orders(server):
     assert all(is_private(server.folder / name) for name in kept)
 
 
-def test_a_kill_leaves_no_draft_and_says_which_files_are_missing(server):
+def test_a_run_whose_worker_is_killed_fails_and_the_next_file_is_read(server):
+    run = server.start_run(server.setup_with(hard_files()), kind="plan", time_limit=600, gap=0)
+    wait_for(lambda: (server.get(f"/runs/{run}")["progress"] or {}).get("cost"))
+    children = psutil.Process(server.process.pid).children()
+    workers = [child for child in children if "--multiprocessing-fork" in child.cmdline()]
+    for worker in workers:
+        worker.kill()
+    wait_for(lambda: all(has_ended(worker.pid) for worker in workers))
+    ended = server.ended(run)
+    assert (ended["status"], ended["error"]) == ("failed", LOST)
+    assert server.check(server.example("parcels"))["is_ready"]
+
+
+def test_after_a_kill_drafts_are_gone_and_each_run_says_what_it_lacks(server):
     setup = server.setup_with(hard_files())
     draft = server.folder / "setups" / setup / ".0123456789abcdef"
     draft.write_text("order,da")
     run = server.answered(setup, kind="plan", time_limit=0.5)
     server.kill()
+    store = Store(server.folder)
+    fatal = store.save(Run(setup, {"kind": "plan"}, [], {}, status="running", starts=MOST_STARTS))
+    store.close()
     server.start()
+    assert "ended twice" in server.get(f"/runs/{fatal.id}")["error"]
     after = server.get(f"/runs/{run['id']}")
     assert (after["status"], after["is_final"]) == ("done", True)
     assert "ended before" in after["unwritten"]["report.html"]

@@ -11,7 +11,7 @@ from l2o.app.web.workers import WorkerPool, WorkerTask
 from tests.processes import has_ended, wait_for
 
 WORK = """
-import os, threading, time
+import os, sys, threading, time
 from l2o.core.runtime.control import Progress, current, report
 
 def echo(content, send):
@@ -22,6 +22,13 @@ def fail(_, send):
 
 def send_a_lock(_, send):
     send("read", threading.Lock())
+
+def leave(_, send):
+    sys.exit(3)
+
+def crash(_, send):
+    send("read", "half of it")
+    os._exit(1)
 
 def hang(_, send):
     send("read", os.getpid())
@@ -65,13 +72,33 @@ def still_works(pool):
 
 
 @pytest.mark.parametrize(
-    ("work", "cause"), [("fail", "KeyError('van')"), ("send_a_lock", "pickle")]
+    ("work", "cause"),
+    [("fail", "KeyError('van')"), ("send_a_lock", "pickle"), ("leave", "SystemExit(3)")],
 )
 def test_a_fault_is_reported(pool, work, cause):
     reason = Followed(pool, work).until("ended")["failed"].reason
     assert "fault in l2o" in reason
     assert cause in reason
     assert still_works(pool)
+
+
+def test_a_worker_that_crashes_is_replaced_and_what_it_had_sent_arrives(pool):
+    heard = Followed(pool, "crash").until("ended")
+    assert (heard["read"], heard["failed"].reason) == ("half of it", workers.LOST)
+    assert still_works(pool)
+
+
+def test_a_listener_that_fails_does_not_end_the_worker(pool, caplog):
+    pool.queue.put(WorkerTask("work_for_tests:echo", 1, lambda message: 1 / 0))
+    assert still_works(pool)
+    assert "'read' of a worker was not handled" in caplog.text
+
+
+def test_a_task_that_is_stopped_in_the_queue_never_starts(pool):
+    busy, waiting = Followed(pool, "search"), Followed(pool, "echo")
+    pool.stop(waiting.task)
+    pool.stop(busy.task)
+    assert waiting.until("ended") == {"ended": None}
 
 
 def test_a_stopped_task_gives_its_answer(pool):

@@ -130,7 +130,7 @@ def _plan(job: RunJob) -> RunResult:
         command = job.command("plan", source, planning)
     else:
         pricing = asked.to(EvaluateRequest, progress=progress)
-        plans = evaluate_booking(reading, booking, pricing)
+        plans = evaluate_booking(reading, booking, pricing, asked.given().get("current"))
         command = job.command("evaluate", source, pricing, [booking])
     (checked,) = plans.values()
     if checked.risk is None:

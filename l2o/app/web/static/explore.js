@@ -25,7 +25,7 @@ import { growthOf, takenOver, WHAT_IFS } from "./runs.js";
 /** Columns of a schedule that are shown only if some date has a figure in them. */
 const OPTIONAL_COLUMNS = /** @type {const} */ ([
   { name: "known", title: "In hand", show: amount },
-  { name: "held", title: "Held", show: amount },
+  { name: "held", title: "Waiting", show: amount },
   { name: "chance_not_served", title: "Unserved chance", show: percent },
 ]);
 

@@ -7,7 +7,7 @@ import { amount, fullDateName, percent } from "./format.js";
 const STAGES = {
   booked: "Booked",
   spot: "Spot",
-  overflow: "Overflow",
+  overflow: "Tariff",
   unserved: "Unserved",
   held: "Held",
 };

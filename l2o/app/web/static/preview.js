@@ -11,7 +11,7 @@ const ROLES = {
   quantity: "Quantity",
   depot: "Depot",
   id: "Order number",
-  overflow: "Overflow price",
+  overflow: "Price by tariff",
   placed: "Date placed",
   cancelled: "Date cancelled",
   due: "Date due",
