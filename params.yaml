@@ -49,7 +49,7 @@ profiles:
       # Classifiers of your own, and hyperparameters by classifier.
       estimators: {}
       settings: {}
-      # How chances become a booking: capacity, or labels as in the paper.
+      # How probabilities become a booking: capacity, or labels as in the paper.
       decoding: capacity
       # Labels with a wider proven gap are not used.
       most_label_gap: 0.01

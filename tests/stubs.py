@@ -154,7 +154,7 @@ STUBS = {
         "l2o.learning.programs.pricing.SecondStageCosts.offer", at_the_floor, PROGRAMS
     ),
     "program-bound": Stub("l2o.learning.programs.integer.MARGIN", lambda _: -1e-3, PROGRAMS),
-    "program-model": Stub("l2o.learning.programs.methods._chances", all_alike, PROGRAMS),
+    "program-model": Stub("l2o.learning.programs.methods._probabilities", all_alike, PROGRAMS),
     "root-box": Stub(
         "l2o.solver.planning.search.frontier.Frontier.add", without_root, "tests/proofs -k early"
     ),
@@ -182,10 +182,10 @@ STUBS = {
         "l2o.learning.methods.decoding.plausible", unchecked, "tests/learning/test_prediction.py"
     ),
     "odd-days": Stub(
-        "l2o.operations.scheduling.history.outliers.find_odd_days", nothing([]), ODD_HISTORIES
+        "l2o.operations.scheduling.history.outliers.find_outliers", nothing([]), ODD_HISTORIES
     ),
     "steps": Stub(
-        "l2o.operations.scheduling.history.outliers.find_steps", nothing([]), ODD_HISTORIES
+        "l2o.operations.scheduling.history.outliers.find_level_shifts", nothing([]), ODD_HISTORIES
     ),
     "ceiling": Stub("l2o.learning.forecasting.modelled._ceiling", nothing(np.nan), ODD_HISTORIES),
     "waste": Stub(

@@ -85,7 +85,7 @@ def run_stages(request: StageRequest) -> Path:
     require("train", "The pipeline")
     passed = None if request.problem is None else as_problem(request.problem)
     settings = read_params(request.params, request.profile, passed.name if passed else None)
-    provenance = own_code(settings, request.features or {}, request.estimators or {}, passed)
+    provenance = provenance_of(settings, request.features or {}, request.estimators or {}, passed)
     if stage == status.STATUS:
         status.show(provenance, Path(request.signals) if request.signals else None)
         return settings.folder
@@ -136,7 +136,7 @@ def run_in(context: Context, stage: str) -> None:
         import_module(STAGE_MODULES[stage]).run(context)
 
 
-def own_code(
+def provenance_of(
     params: Params,
     features: Mapping[str, UserFeature],
     estimators: Mapping[str, Any],

@@ -67,7 +67,7 @@ def _drivers(recourse: Recourse, model: Model, prediction: Prediction) -> list[d
     """The two bins at the edge of the booking: the least likely one in it, the likeliest
     outside."""
     bins = prediction.bins
-    chances = prediction.chances
+    chances = prediction.probabilities
     names = model.manifest.features
     is_booked = bins.lots.share(recourse.booking) > 0
     features = feature_matrix(bins, names, model.functions)

@@ -120,5 +120,5 @@ def test_a_waste_model_with_other_features_is_refused(tmp_path):
     path = shutil.copytree(SHIPPED, tmp_path / "model") / "manifest.json"
     manifest = json.loads(path.read_text())
     path.write_text(json.dumps(manifest | {"features": manifest["features"][::-1]}))
-    with pytest.raises(l2o.InputError, match="l2o stage waste"):
+    with pytest.raises(l2o.InputError, match="again with the stage 'waste'"):
         l2o.load_model(path.parent)

@@ -218,5 +218,5 @@ def test_bad_params_and_a_stage_out_of_turn(tmp_path):
         l2o.InputError, match=r"profiles.tiny.train.classifiers.*Did you mean 'lightgbm'"
     ):
         read_params(write_params(tmp_path, train={"classifiers": ["lightgmb"]}))
-    with pytest.raises(l2o.InputError, match="l2o stage label"):
+    with pytest.raises(l2o.InputError, match="Run the stage 'label'"):
         l2o.run_stage("train", write_params(tmp_path))

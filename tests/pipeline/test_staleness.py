@@ -13,7 +13,7 @@ from l2o.core.runtime.executors import Workers
 from l2o.pipeline.params import read_params
 from l2o.pipeline.provenance.code_digests import code_digest, method_digest
 from l2o.pipeline.provenance.stamps import STAGES, Provenance
-from l2o.pipeline.run import own_code
+from l2o.pipeline.run import provenance_of
 from l2o.research.experiments.catalogue import reproduce
 from tests.processes import write_params
 
@@ -25,11 +25,11 @@ ONE = {"classifiers": ["logistic"]}
 def test_a_change_stops_the_later_stages_until_its_own_is_run(tmp_path):
     folder = l2o.run_stage("all", write_params(tmp_path, train=ONE), workers=1)
     params = write_params(tmp_path, train=ONE, features={"names": ["copy", "day_share"]})
-    with pytest.raises(l2o.InputError, match=r"features\.names.*l2o stage features"):
+    with pytest.raises(l2o.InputError, match=r"features\.names.*Run the stage 'features'"):
         l2o.run_stage("compare", params)
     l2o.run_stage("features", params, workers=1)
     for stage in ("explain", "compare"):
-        with pytest.raises(l2o.InputError, match="l2o stage train"):
+        with pytest.raises(l2o.InputError, match="Run the stage 'train'"):
             l2o.run_stage(stage, params)
     for stage in STAGES[2:]:
         l2o.run_stage(stage, params, workers=1)
@@ -69,7 +69,7 @@ def test_an_edit_to_a_feature_made_with_partial_is_noticed(tmp_path, monkeypatch
     def is_stale_after(source):
         (tmp_path / "scaled.py").write_text(source)
         sys.modules.pop("scaled", None)
-        provenance = own_code(read_params(params), {}, {})
+        provenance = provenance_of(read_params(params), {}, {})
         changes = provenance.changes("features")
         with provenance.stamping("features"):
             return changes == ["features['mine']"]

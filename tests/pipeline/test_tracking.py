@@ -118,7 +118,7 @@ def test_each_configuration_has_a_whole_parent_and_a_refusal_spoils_none(tmp_pat
     subprocess.run([*git, "commit", "-q", "--allow-empty", "-m", "first"], check=True)
     for stage in ("label", "features", "train", "explain", "compare"):
         run(stage)
-    with pytest.raises(l2o.InputError, match="l2o stage train"):
+    with pytest.raises(l2o.InputError, match="Run the stage 'train'"):
         run("explain", "lda")
     (first,) = parents()
     assert first.info.status == "FINISHED"

@@ -88,7 +88,7 @@ def test_each_kind_of_model_predicts_as_it_did(name):
         Problem(l2o.read(HERE / "instance-1.json")),
         l2o.load_model(HERE / "models-1" / name),
     )
-    assert predict(problem, model, Budget()).chances == pytest.approx(CHANCES[name], abs=1e-4)
+    assert predict(problem, model, Budget()).probabilities == pytest.approx(CHANCES[name], abs=1e-4)
 
 
 def test_schedules(tmp_path):

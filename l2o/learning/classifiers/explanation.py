@@ -73,7 +73,7 @@ def contributions(predictor: Predictor, features: Floats, row: int, orders: int 
 def correlated_groups(features: Floats) -> list[list[int]]:
     """The columns, grouped so that within a group each two have a strong rank correlation.
 
-    A model can take either of two such features, so SHAP shares their credit out by probability.
+    A model can take either of two such features, so SHAP splits their credit arbitrarily.
     """
     import pandas as pd
     from scipy.cluster.hierarchy import fcluster, linkage

@@ -76,9 +76,8 @@ def check_trees(arrays: Arrays, features: int) -> None:
 
 def _layers(arrays: Arrays, rows: Floats) -> Floats:
     for layer in range(sum(name.startswith("weights") for name in arrays)):
-        rows = (np.maximum(rows, 0) if layer else rows) @ arrays[f"weights{layer}"] + arrays[
-            f"bias{layer}"
-        ]
+        inputs = np.maximum(rows, 0) if layer else rows
+        rows = inputs @ arrays[f"weights{layer}"] + arrays[f"bias{layer}"]
     return sigmoid(rows[:, 0])
 
 

@@ -1,6 +1,7 @@
 """A bin's features: the fifteen of Bruni et al. 2023, Table 1, ours, and the user's.
 
-All built-in features are ratios, so none depends on the units of size or money.
+All built-in features are ratios, so none depends on the units of size or money. Models that
+are logged in MLflow import `import_features` from this path.
 """
 
 import os
@@ -207,7 +208,7 @@ MEANINGS = {name: name.replace("_", " ") for name in BUILT_IN} | {
     "limit_headroom": "room under its tightest limit",
     "accepted_share": "share of the goods that it accepts",
     "use_cost_share": "share of its cost paid only on use",
-    "cost_vs_overflow": "price against overflow",
+    "cost_vs_overflow": "price against the tariff",
     "bins_past_lanes": "bins booked past one a lane",
 }
 MEANINGS |= {name: feature.meaning for name, feature in FLUID.items()}

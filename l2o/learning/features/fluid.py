@@ -13,7 +13,7 @@ from l2o.core.model.cost_model import CostModel
 from l2o.core.model.rules import CLASS_RULES, Rule
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.ratios import ratio
-from l2o.learning.features.gains import CostCurve, Gains, Lineup, gains_by, shortfall_curve
+from l2o.learning.features.gains import BinOrder, CostCurve, Gains, gains_by, shortfall_curve
 from l2o.learning.features.markets import (
     CapacitySources,
     SpotColumns,
@@ -30,7 +30,7 @@ from l2o.solver.planning.prepare.tiers import Lots
 GRID_POINTS = 96
 # The grid reaches this many standard deviations past the busiest day.
 GRID_REACH = 2
-# What no spot bin carries costs this many times the dearest way to carry it.
+# What no spot bin carries costs this many times the most expensive way to carry it.
 SHORTAGE = 3
 # A bin that takes none of the goods still gets a place, at the end of the order.
 LEAST_SHARE_HELD = 1e-6
@@ -104,11 +104,13 @@ class Fluid:
             np.bincount(lots.offer, self.full_cost), np.bincount(lots.offer, self.holds)
         )
         self.unit_cost = by_offer[lots.offer]
-        dearness = np.minimum(ratio(self.unit_cost, self.unit_cost.min()), 1e30).astype(np.float32)
+        relative_cost = np.minimum(ratio(self.unit_cost, self.unit_cost.min()), 1e30).astype(
+            np.float32
+        )
         is_forced = lots.share(tiers.fewest) > 0
-        order = np.lexsort((dearness, ~is_forced))
+        order = np.lexsort((relative_cost, ~is_forced))
         self.place = order.argsort()
-        self._lineup = Lineup(
+        self._order = BinOrder(
             offer=lots.offer,
             place=self.place,
             holds=self.holds,
@@ -117,7 +119,7 @@ class Fluid:
             paid=running_sums(self.full_cost[order]),
             forced=int(np.count_nonzero(is_forced)),
         )
-        self.before = self._lineup.reached[self.place]
+        self.before = self._order.reached[self.place]
 
     def _usable(self, limits: Floats) -> Floats:
         """The size of the usual mix of goods that bins with these limits take."""
@@ -148,8 +150,8 @@ class Fluid:
             parts.append(self._overflow())
         last_resort = problem.instance.unserved_cost
         if last_resort is None:
-            dearest = max(part.price.max(initial=0) for part in parts)
-            last_resort = SHORTAGE * max(dearest, self.unit_cost.max())
+            highest_price = max(part.price.max(initial=0) for part in parts)
+            last_resort = SHORTAGE * max(highest_price, self.unit_cost.max())
         days = problem.day_count
         ones = np.ones(days)
         parts.append(CapacitySources(np.arange(days), last_resort * ones, np.inf * ones))
@@ -182,7 +184,7 @@ class Fluid:
     @cached_property
     def seen(self) -> Gains:
         """Each day as it was: its own total, in its own spot market."""
-        return gains_by(self._seen_curve, self._lineup)
+        return gains_by(self._seen_curve, self._order)
 
     def seen_cost(self, shares: Floats) -> float:
         """What booking these shares of the rows costs, with each day as it was."""
@@ -195,7 +197,7 @@ class Fluid:
     @cached_property
     def pooled(self) -> Gains:
         """Every day's total in every day's spot market."""
-        return gains_by(self._pooled_curve, self._lineup)
+        return gains_by(self._pooled_curve, self._order)
 
     @cached_property
     def smoothed(self) -> Gains:
@@ -203,7 +205,7 @@ class Fluid:
         widening = sqrt((self.days + 1) / max(self.days - 1, 1))
         scale = max(LOGISTIC_SCALE * self.deviation * widening, self._grid[1] / 4)
         shortfall = scale * np.logaddexp(0, (self.mean - self._grid) / scale)
-        return gains_by(self._in_all_markets(shortfall), self._lineup)
+        return gains_by(self._in_all_markets(shortfall), self._order)
 
     def _in_all_markets(self, shortfall: Floats) -> CostCurve:
         """`shortfall` is the expected size beyond each point of the grid."""
@@ -250,7 +252,7 @@ class Fluid:
         return ratio(fits @ sizes, sizes.sum())[self._offer]
 
     def days_that_fit(self) -> Floats:
-        """Per row, the chance of a day on which no item is too large for the bin."""
+        """Per row, the probability of a day on which no item is too large for the bin."""
         if self._all_fits:
             return np.ones(len(self._offer))
         items = self._problem.items
@@ -260,7 +262,7 @@ class Fluid:
         return ((largest <= capacity[:, None]) @ self._probability)[self._offer]
 
     def days_needed(self) -> Floats:
-        """Per row, the chance of a day that the bins before it in the order cannot carry."""
+        """Per row, the probability of a day that the bins before it in the order cannot carry."""
         return (self.totals > self.before[:, None] * (1 + SAME)) @ self._probability
 
     def share_used(self) -> Floats:

@@ -21,7 +21,7 @@ class CostCurve(NamedTuple):
         return np.interp(held, self.held, self.cost)
 
 
-class Lineup(NamedTuple):
+class BinOrder(NamedTuple):
     """Bins in order of their cost for the size that they hold."""
 
     # Per row.
@@ -82,38 +82,38 @@ def marginal_rows(offer: Ints, past_best: Floats) -> Ints:
 
 
 @kernel
-def gains_by(curve: CostCurve, lineup: Lineup) -> Gains:
-    spot_costs = np.empty(len(lineup.reached))
-    best = lineup.forced
+def gains_by(curve: CostCurve, order: BinOrder) -> Gains:
+    spot_costs = np.empty(len(order.reached))
+    best = order.forced
     for stop in range(len(spot_costs)):
-        spot_costs[stop] = _cost_at(curve, lineup.reached[stop])
+        spot_costs[stop] = _cost_at(curve, order.reached[stop])
         if stop > best and (
-            lineup.paid[stop] + spot_costs[stop] < lineup.paid[best] + spot_costs[best]
+            order.paid[stop] + spot_costs[stop] < order.paid[best] + spot_costs[best]
         ):
             best = stop
-    rows = len(lineup.place)
-    total = lineup.paid[best] + spot_costs[best]
+    rows = len(order.place)
+    total = order.paid[best] + spot_costs[best]
     gains = Gains(np.empty(rows), np.empty(rows), np.empty(rows), np.empty(rows), total)
     for row in range(rows):
-        gains.past_best[row] = lineup.place[row] + 0.5 - best
-    marginal = marginal_rows(lineup.offer, gains.past_best)
+        gains.past_best[row] = order.place[row] + 0.5 - best
+    marginal = marginal_rows(order.offer, gains.past_best)
     for row in range(rows):
-        place = lineup.place[row]
+        place = order.place[row]
         sign = 1.0 if place >= best else -1.0
-        more_held = sign * lineup.holds[row]
-        more_cost = sign * lineup.cost[row]
-        kept = _cost_at(curve, lineup.reached[best])
-        changed = more_cost + _cost_at(curve, lineup.reached[best] + more_held)
+        more_held = sign * order.holds[row]
+        more_cost = sign * order.cost[row]
+        kept = _cost_at(curve, order.reached[best])
+        changed = more_cost + _cost_at(curve, order.reached[best] + more_held)
         gains.alone[row] = _share(sign * (kept - changed), total)
         for other in marginal:
             if other != row:
-                side = 1.0 if lineup.place[other] >= best else -1.0
-                held = lineup.reached[best] + side * lineup.holds[other]
-                cost = side * lineup.cost[other]
+                side = 1.0 if order.place[other] >= best else -1.0
+                held = order.reached[best] + side * order.holds[other]
+                cost = side * order.cost[other]
                 kept = min(kept, cost + _cost_at(curve, held))
                 changed = min(changed, more_cost + cost + _cost_at(curve, held + more_held))
         gains.traded[row] = _share(sign * (kept - changed), total)
-        gains.at_place[row] = _share(spot_costs[place] - spot_costs[place + 1], lineup.cost[row])
+        gains.at_place[row] = _share(spot_costs[place] - spot_costs[place + 1], order.cost[row])
     return gains
 
 

@@ -20,7 +20,7 @@ class SpotColumns(NamedTuple):
 class SpotPrices(NamedTuple):
     """Means over the days that have a market. All are zero if none has."""
 
-    # A day's cost for one unit of capacity. Only days with orders count, by their chances.
+    # A day's cost for one unit of capacity. Only days with orders count, by their probabilities.
     average: float
     highest: float
     lowest: float
@@ -42,12 +42,12 @@ class Steps(NamedTuple):
 
     day: Ints
     after: Floats  # the size that the day's cheaper sources hold
-    rise: Floats  # weighted by the day's chance
+    rise: Floats  # weighted by the day's probability
 
 
 @kernel
-def spot_prices(market: SpotColumns, chance: Floats, item_count: Floats) -> SpotPrices:
-    days = len(chance)
+def spot_prices(market: SpotColumns, probability: Floats, item_count: Floats) -> SpotPrices:
+    days = len(probability)
     kinds = np.zeros(days)
     sums = np.zeros(days)
     highest = np.zeros(days)
@@ -70,13 +70,13 @@ def spot_prices(market: SpotColumns, chance: Floats, item_count: Floats) -> Spot
         markets += kinds[day] > 0
         if kinds[day] and item_count[day]:
             busy_markets += 1
-            whole += chance[day]
+            whole += probability[day]
     mean = mean_highest = mean_lowest = mean_cheapest = 0.0
     for day in range(days):
         if kinds[day]:
             mean_cheapest += cheapest_bin[day] / markets
         if kinds[day] and item_count[day] and whole:
-            share = chance[day] / whole
+            share = probability[day] / whole
             mean += share * sums[day] / kinds[day]
             mean_highest += share * highest[day]
             mean_lowest += share * lowest[day]
@@ -101,17 +101,17 @@ def spot_sources(market: SpotColumns, holds: Floats) -> CapacitySources:
 
 @kernel
 def price_steps(
-    sources: CapacitySources, by_price: Ints, chance: Floats, most_size: float
+    sources: CapacitySources, by_price: Ints, probability: Floats, most_size: float
 ) -> Steps:
     """A source carries `most_size` at most, so that every step is at a finite place."""
     rows = len(by_price)
     steps = Steps(sources.day, np.empty(rows), np.empty(rows))
-    held = np.zeros(len(chance))
-    paid = np.zeros(len(chance))
+    held = np.zeros(len(probability))
+    paid = np.zeros(len(probability))
     for row in by_price:
         day = sources.day[row]
         steps.after[row] = held[day]
-        steps.rise[row] = (sources.price[row] - paid[day]) * chance[day]
+        steps.rise[row] = (sources.price[row] - paid[day]) * probability[day]
         held[day] += min(sources.size[row], most_size)
         paid[day] = sources.price[row]
     return steps

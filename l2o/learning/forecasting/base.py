@@ -34,10 +34,6 @@ class Forecast(ABC):
     uses_calendar = False
     reads_book = False  # if not, the orders in hand are only a floor
 
-    @property
-    def replays(self) -> str | None:
-        return self.resamples
-
     def calendar(self, series: Series) -> Calendar:
         return full_calendar(series) if self.uses_calendar else holiday_calendar(series)
 
@@ -78,8 +74,6 @@ class ForecastSet:
         if key not in self._distributions:
             self._distributions[key] = forecast.distribution(self, ahead)
         return self._distributions[key]
-
-    outlook = distribution
 
     def floored(self, name: str, ahead: int) -> Distribution:
         """No total is below what will stay of the orders in hand."""

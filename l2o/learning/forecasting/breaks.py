@@ -52,12 +52,12 @@ class LevelShift:
 
 
 @dataclass(frozen=True)
-class OddDay:
+class Outlier:
     day: int
     ratio: float  # to what was to be expected
 
 
-def find_steps(logs: Floats) -> list[LevelShift]:
+def find_level_shifts(logs: Floats) -> list[LevelShift]:
     """In the order of their days."""
     days, adjusted = _without_weekdays(logs)
     level = adjusted.copy()
@@ -125,7 +125,7 @@ def _are_beyond(distances: Floats) -> Flags:
     return is_beyond[:, 0] & (are_most | is_beyond[:, :FEWEST_A_SIDE].all(axis=1))
 
 
-def find_odd_days(logs: Floats) -> list[OddDay]:
+def find_outliers(logs: Floats) -> list[Outlier]:
     """In the order of their days. Steps must have been taken out."""
     days, adjusted = _without_weekdays(logs)
     if len(days) < FEWEST_DAYS:
@@ -147,7 +147,7 @@ def find_odd_days(logs: Floats) -> list[OddDay]:
         excess[place] = shortfall
         is_outlier[place] = True
     is_outlier &= (days >= logs.size - RECENT_DAYS) | (excess >= GROSS_OUTLIER)
-    return [OddDay(int(days[at]), float(np.exp(excess[at]))) for at in np.flatnonzero(is_outlier)]
+    return [Outlier(int(days[at]), float(np.exp(excess[at]))) for at in np.flatnonzero(is_outlier)]
 
 
 def _excess(adjusted: Floats) -> Floats:

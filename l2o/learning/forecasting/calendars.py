@@ -28,7 +28,7 @@ EVIDENCE_A_WEEK = 1.0
 PRIOR = np.array([1, 2, 2, 0.01])
 # The same holiday in an earlier year says this much more than another holiday does.
 SAME_HOLIDAY = 8
-# A smaller chance of being closed, or open, is taken as none.
+# A smaller probability of being closed, or open, is taken as none.
 NEGLIGIBLE = 0.02
 
 

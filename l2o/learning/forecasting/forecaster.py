@@ -117,7 +117,7 @@ class TrendForecast(Forecast):
         effects = trend.decompositions[-1].effects
         for column, cause in enumerate(self.calendar(forecaster.series).causes):
             is_switch = np.isin(trend.calendar[..., column], (0, 1)).all()
-            usual_effect = lately[:, column] * effects[column] * (not is_switch)
+            usual_effect = np.zeros(WEEK) if is_switch else lately[:, column] * effects[column]
             parts[cause] += week.effects[-1, :, column] - usual_effect
             parts[features.LEVEL] += usual_effect.mean()
             parts[features.WEEKDAY] += usual_effect - usual_effect.mean()

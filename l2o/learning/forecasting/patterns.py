@@ -27,8 +27,8 @@ def pattern_notes(names: Sequence[str | None], demand: Floats) -> list[str]:
     if not (found := " and ".join(findings)):
         return []
     return [
-        f"These days are not alike: {found}. One booking for all of them may be dear in the "
-        "coming weeks. The command 'l2o schedule' books each coming date from a forecast."
+        f"These days are not alike: {found}. One booking for all of them may be costly in the "
+        "coming weeks. A schedule books each coming date from a forecast."
     ]
 
 

@@ -66,10 +66,6 @@ class Distribution:
     totals: Floats
     probabilities: Floats
 
-    @property
-    def chances(self) -> Floats:
-        return self.probabilities
-
     def __getitem__(self, index: Any) -> "Distribution":
         return Distribution(self.totals[index], self.probabilities[index])
 

@@ -7,7 +7,7 @@ from functools import partial
 from l2o.core.model.registry import Registry
 from l2o.core.runtime.arrays import Ints
 from l2o.core.runtime.budget import Budget
-from l2o.learning.methods.decoding import Candidate, predict, search, settle
+from l2o.learning.methods.decoding import Candidate, cheapest_by_loads, predict, search
 from l2o.learning.saved import WASTE, Model, load_model, shipped_waste_model
 from l2o.learning.waste.scope import can_steer, is_worth_steering
 from l2o.learning.waste.steering import by_model, steered_booking
@@ -126,7 +126,7 @@ def _learned(run: MethodRun) -> Solution:
     if run.problem.tiers.discounted:
         booking = repriced(run.problem, partial(_descended, run.model), budget)
         ranked = [Candidate(booking), *ranked]
-    recourse = settle(run.problem, ranked, run.budget)
+    recourse = cheapest_by_loads(run.problem, ranked, run.budget)
     return _bounded(run, _polished(run, recourse), prediction.notes)
 
 

@@ -1,4 +1,4 @@
-"""From a model's probabilities to a booking."""
+"""From a model's probabilities to a booking: round them, check it, and search around it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -45,7 +45,7 @@ LEAST_GAIN = 1e-6
 # The days rule out a booking that costs more than another by this share, over the root of their
 # number: 13% for 10 days, and 3% for 150. Within that, the model knows the long run better.
 PLAUSIBLE_MARGIN = 0.4
-# The model is unsure of a bin whose chance is further than this from both 0 and 1.
+# The model is unsure of a bin whose probability is further than this from both 0 and 1.
 UNSURE_BEYOND = 0.15
 # Offers to add to, and as many to drop from. Every setting of them is tried.
 UNCERTAIN_OFFERS = 4
@@ -66,30 +66,32 @@ class Prediction:
     """For each bin on offer, the probability that it should be booked."""
 
     bins: Bins
-    chances: Floats
+    probabilities: Floats
     notes: tuple[str, ...] = ()
     decoding: Decoding = "labels"
 
     @cached_property
     def booking(self) -> Ints:
-        if self.decoding == "labels" or not len(self.chances):
+        if self.decoding == "labels" or not len(self.probabilities):
             return self.unchecked
-        return plausible(self.bins, self.chances, self.unchecked)
+        return plausible(self.bins, self.probabilities, self.unchecked)
 
     @cached_property
     def unchecked(self) -> Ints:
         """What the probabilities alone book."""
         tiers = self.bins.problem.tiers
-        is_booked = self._likeliest() if self.decoding == "capacity" else self.chances >= LIKELY
+        is_booked = (
+            self._likeliest() if self.decoding == "capacity" else self.probabilities >= LIKELY
+        )
         booking = self.bins.lots.booking(1.0 * is_booked, len(tiers.most))
         return tiers.allowed(booking * (2 * booking >= tiers.threshold))
 
     def _likeliest(self) -> Flags:
         """Where one of several bins is needed, none may be likely, and labels would book none."""
         holds = self.bins.fluid.holds
-        order = (-self.chances).argsort(kind="stable")
+        order = (-self.probabilities).argsort(kind="stable")
         reached = running_sums(holds[order])
-        return order.argsort() < np.abs(reached - self.chances @ holds).argmin()
+        return order.argsort() < np.abs(reached - self.probabilities @ holds).argmin()
 
 
 def predict(problem: Problem, model: Model, budget: Budget) -> Prediction:
@@ -162,10 +164,10 @@ def search(prediction: Prediction, budget: Budget) -> list[Candidate]:
     Returns the best bookings met, cheapest first.
     """
     ranked = [Candidate(prediction.booking)]
-    for _ in range(DECODING.most_rounds if len(prediction.chances) else 0):
+    for _ in range(DECODING.most_rounds if len(prediction.probabilities) else 0):
         if budget.spent:
             break
-        bookings = neighbours(prediction.bins, prediction.chances, ranked[0].booking)
+        bookings = neighbours(prediction.bins, prediction.probabilities, ranked[0].booking)
         costs = prediction.bins.booking_bound.costs(bookings)
         costs[0] *= INCUMBENT
         order = np.argsort(costs, kind="stable")[: 1 + DECODING.runners_up]
@@ -175,7 +177,7 @@ def search(prediction: Prediction, budget: Budget) -> list[Candidate]:
     return ranked
 
 
-def settle(problem: Problem, ranked: list[Candidate], budget: Budget) -> Recourse:
+def cheapest_by_loads(problem: Problem, ranked: list[Candidate], budget: Budget) -> Recourse:
     """Repair the best booking. Where packing is quick, let real loads judge the runners-up too."""
     work = len(problem.spot) + problem.items.count.sum() / DECODING.items_an_offer
     judged = ranked if work < DECODING.most_quick_work else ranked[:1]
@@ -223,7 +225,11 @@ def neighbours(bins: Bins, probabilities: Floats, booking: Ints) -> Ints:
 
 
 def plausible(bins: Bins, probabilities: Floats, booking: Ints) -> Ints:
-    """`booking`, or if the days rule it out, the likeliest one near it that they do not."""
+    """`booking`, or if the days rule it out, the likeliest one near it that they do not.
+
+    A model judges each bin by itself. Of two bins that could stand in for each other, it may find
+    both likely, and book a whole bin too many.
+    """
     problem = bins.problem
     fluid = bins.fluid
     # The bound would drop bins that are only needed for a rule that it leaves out.

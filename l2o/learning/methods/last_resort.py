@@ -3,16 +3,16 @@
 from l2o.core.model.instance import Instance, Spot
 
 # A last resort costs this many times as much as the most expensive other way.
-DEAR = 1000
+LAST_RESORT_FACTOR = 1000
 LEAST_PRICE = 1e-9
 
 
-def dear(instance: Instance) -> float:
+def last_resort_price(instance: Instance) -> float:
     """A price that no plan pays if it can help it."""
     spot = (_highest_price(kind) for day in instance.scenarios for kind in day.spot)
     booked = map(_highest_price, instance.offers)
     overflow = (price or 0 for day in instance.scenarios for price in day.overflow_costs or ())
-    return DEAR * max([LEAST_PRICE, *booked, *spot, *overflow])
+    return LAST_RESORT_FACTOR * max([LEAST_PRICE, *booked, *spot, *overflow])
 
 
 def _highest_price(kind: Spot) -> float:
@@ -22,4 +22,4 @@ def _highest_price(kind: Spot) -> float:
 def with_last_resort(instance: Instance) -> Instance:
     """Items may stay behind as a last resort, so that as much is served as can be."""
     smallest = min((float(size) for day in instance.scenarios for size in day.sizes), default=1.0)
-    return instance.model_copy(update={"unserved_cost": dear(instance) / smallest})
+    return instance.model_copy(update={"unserved_cost": last_resort_price(instance) / smallest})

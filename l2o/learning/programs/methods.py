@@ -22,7 +22,7 @@ def decoded(relaxation: SampleLp, probabilities: Floats) -> list[ScoredDecision]
     return search_from(relaxation, probabilities).ranked[:1]
 
 
-def _chances(relaxation: SampleLp, model: Model | None) -> Floats:
+def _probabilities(relaxation: SampleLp, model: Model | None) -> Floats:
     assert model
     return model.chances(features(relaxation))
 
@@ -35,12 +35,12 @@ def _searched(relaxation: SampleLp, probabilities: Floats) -> list[ScoredDecisio
 
 @METHODS.register("learned")
 def _learned(relaxation: SampleLp, model: Model | None) -> list[ScoredDecision]:
-    return _searched(relaxation, _chances(relaxation, model))
+    return _searched(relaxation, _probabilities(relaxation, model))
 
 
 @METHODS.register("classifier")
 def _classifier(relaxation: SampleLp, model: Model | None) -> list[ScoredDecision]:
-    return decoded(relaxation, _chances(relaxation, model))
+    return decoded(relaxation, _probabilities(relaxation, model))
 
 
 @METHODS.register("hedging")

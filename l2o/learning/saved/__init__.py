@@ -1,4 +1,7 @@
-"""A classifier or a waste model on disk, or in MLflow's registry."""
+"""Saved models: a classifier or a waste model on disk, or in MLflow's registry.
+
+Models that are logged in MLflow import `BOOKING` from this path.
+"""
 
 import os
 import tempfile
@@ -14,6 +17,7 @@ from pydantic import Field
 
 import l2o
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy
 from l2o.core.model.validation import Record, validate
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.installation import packaged
@@ -158,8 +162,8 @@ def read_model(folder: Path, problem: str | None = None) -> Model:
         )
     if manifest.problem == WASTE and manifest.features != list(WASTE_FEATURES):
         raise InputError(
-            f"{path}: these are not the features of a waste model. Train it again with "
-            "`l2o stage waste`."
+            f"{path}: these are not the features of a waste model.",
+            Remedy("Train it again with the stage 'waste'."),
         )
     if manifest.kind not in KINDS:
         raise InputError(

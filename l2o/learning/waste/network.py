@@ -98,9 +98,9 @@ def _spot_costs(network: nn.Module, batch: _Batch) -> Tensor:
     """`steering.spot_costs`, in a form that has gradients."""
     holds = MOST_OVER_USUAL * batch.usual * torch.sigmoid(network(batch.features)[..., 0])
     prices = (batch.spot_cost / holds).amin(dim=1, keepdim=True)
-    dearest = (prices * (batch.demand - batch.bookings @ holds)).amax(dim=2)
+    shortfall_cost = (prices * (batch.demand - batch.bookings @ holds)).amax(dim=2)
     # Below zero the cost is zero, but a prediction there must still learn that it was too low.
-    signed = dearest + LAST_BIN * batch.spot_cost.amin(dim=1)
+    signed = shortfall_cost + LAST_BIN * batch.spot_cost.amin(dim=1)
     return torch.where(batch.paid > 0, signed, signed.relu())
 
 

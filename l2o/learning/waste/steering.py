@@ -64,8 +64,8 @@ def spot_prices(days: MeasuredDays, holds: Floats) -> Floats:
 def spot_costs(days: MeasuredDays, holds: Floats, bookings: Floats) -> Floats:
     """Per day and booking. `bookings` are in units of each kind."""
     shortfall = days.demand[:, None] - bookings @ holds
-    dearest = (spot_prices(days, holds)[:, None] * shortfall).max(axis=2)
-    return np.maximum(dearest + LAST_BIN * days.spot_cost.min(axis=1, keepdims=True), 0)
+    shortfall_cost = (spot_prices(days, holds)[:, None] * shortfall).max(axis=2)
+    return np.maximum(shortfall_cost + LAST_BIN * days.spot_cost.min(axis=1, keepdims=True), 0)
 
 
 def steered_booking(problem: Problem, holds_of: Holds, budget: Budget) -> Ints:

@@ -7,7 +7,7 @@ from l2o.core.model.plan import Plan
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.control import current, pass_on_interrupt
 from l2o.learning.methods.api import DEFAULT_GAP, plan
-from l2o.learning.methods.last_resort import DEAR, dear
+from l2o.learning.methods.last_resort import LAST_RESORT_FACTOR, last_resort_price
 
 MOST_OFFERS = 12
 MOST_STEPS = 8
@@ -86,10 +86,10 @@ class _PriceSearch:
         spot = sum(
             max((kind.cost for kind in day.spot), default=0) for day in instance.scenarios[:50]
         )
-        price = DEAR * (
+        price = LAST_RESORT_FACTOR * (
             self._cost + left_behind + spot + sum(each.cost for each in instance.offers)
         )
-        return self._crossing(max(price, dear(instance)), direction=-1)
+        return self._crossing(max(price, last_resort_price(instance)), direction=-1)
 
     def _crossing(self, price: float, direction: int) -> Limit | None:
         """`direction` is the sign of the change in units that is sought."""

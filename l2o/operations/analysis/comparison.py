@@ -14,11 +14,11 @@ from l2o.core.runtime.control import pass_on_interrupt
 from l2o.learning.features import warm_up_features
 from l2o.learning.methods.decoding import (
     Candidate,
+    cheapest_by_loads,
     lp_prediction,
     predict,
     rule_prediction,
     search,
-    settle,
 )
 from l2o.learning.saved import Model
 from l2o.operations.analysis.out_of_sample import bills, excess
@@ -148,7 +148,7 @@ def book(
         ranked = CONTENDERS[method](problem, model, budget)
         chosen = perf_counter() - started
     pass_on_interrupt(budget.cause)  # a method that Ctrl-C cut short must not be scored
-    booking = settle(problem, ranked, Budget(time_limit)).booking
+    booking = cheapest_by_loads(problem, ranked, Budget(time_limit)).booking
     seconds = perf_counter() - started
     was_final = len(ranked) == 1 and (booking == ranked[0].booking).all()
     return TimedBooking(

@@ -18,7 +18,7 @@ from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.control import pass_on_interrupt
 from l2o.learning.forecasting import LEARNED, RECENT
 from l2o.learning.methods.api import plan
-from l2o.learning.methods.last_resort import dear, with_last_resort
+from l2o.learning.methods.last_resort import last_resort_price, with_last_resort
 from l2o.operations.analysis.solving import FINISHED_GAP, is_cut_short
 from l2o.operations.backtests import names
 from l2o.operations.backtests.prices import within_contracts
@@ -195,7 +195,7 @@ def _peak_day(instance: Instance) -> Instance:
     """The day with the most to carry, with spot vehicles and overflow as the last resort."""
     peak = with_days(instance, [int(np.argmax(Problem(instance).items.total_size))])
     day = peak.scenarios[0]
-    price = dear(instance)
+    price = last_resort_price(instance)
     spot = tuple(kind.model_copy(update={"cost": price + kind.cost}) for kind in day.spot)
     overflow = day.overflow_costs and tuple(
         None if cost is None else price + cost for cost in day.overflow_costs

@@ -16,7 +16,7 @@ import numpy as np
 from l2o.core.model.instance import Instance, Scenario, Spot
 from l2o.core.model.plan import DayPlan
 from l2o.learning.methods.api import evaluate
-from l2o.learning.methods.last_resort import dear
+from l2o.learning.methods.last_resort import last_resort_price
 from l2o.operations.waiting.ahead import MOST_DAYS_AHEAD, Ahead, DayFleet
 from l2o.operations.waiting.loading import LAST_SECONDS, loads_for
 from l2o.operations.waiting.orders import OpenOrder, OrderKey, Windows, as_scenario
@@ -111,7 +111,8 @@ class ReachableVehicles:
     def _last_resort(self) -> float:
         terms = (fleet.terms for fleet in (self.today, *self.later))
         return max(
-            dear(each.rules.model_copy(update={"scenarios": (each.market,)})) for each in terms
+            last_resort_price(each.rules.model_copy(update={"scenarios": (each.market,)}))
+            for each in terms
         )
 
     def _urgency(self, order: OpenOrder) -> float:

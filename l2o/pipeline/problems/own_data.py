@@ -17,7 +17,7 @@ from l2o.core.model.instance import Instance
 from l2o.core.model.timing import complete_days
 from l2o.formats.files.json_files import instance_content, read_instance
 from l2o.formats.reading.api import read
-from l2o.operations.replay.rounds import with_days
+from l2o.operations.replay.rounds import whole_rounds, with_days
 from l2o.pipeline.jobs import digest
 from l2o.pipeline.params import Label
 from l2o.pipeline.problems.records import SPLITS, TEST, TRAIN, VALIDATION
@@ -171,15 +171,17 @@ def _windows(history: Instance, cuts: SplitDates, length: int) -> Iterator[Split
         days = runs.get(split, [])
         offset = order.index(days[0]) if days else 0
         step = min(TRAINING_STEP, length) if split == TRAIN else length
-        starts = range(max(offset, FEWEST_PAST_DAYS), offset + len(days) - length + 1, step)
-        if not starts and split != TEST:
+        usable = range(max(offset, FEWEST_PAST_DAYS), offset + len(days))
+        rounds = whole_rounds(usable, length, MOST_PAST_DAYS, step)
+        if not rounds and split != TEST:
             raise InputError(
                 f"label.orders has {len(days)} days for the split '{split}', which is too few for "
                 f"a window of {length}. Lower label.window, or give a longer history."
             )
-        for start in starts:
-            past = with_days(history, order[max(start - MOST_PAST_DAYS, 0) : start])
-            yield SplitInstance(split, with_days(history, order[start : start + length]), past)
+        for each in rounds:
+            past = with_days(history, (order[day] for day in each.past))
+            coming = with_days(history, (order[day] for day in each.coming))
+            yield SplitInstance(split, coming, past)
 
 
 def _without_shared_days(instances: list[SplitInstance]) -> list[SplitInstance]:

@@ -85,7 +85,7 @@ class Provenance:
 
     def rerun(self, stage: str) -> Remedy:
         """What to do when a stage's results cannot be used."""
-        template = "Run `l2o stage {} --profile {}` first, and then the stages after it."
+        template = "Run the stage '{}' of the profile '{}' first, and then the stages after it."
         return Remedy(template, stage, self.params.profile)
 
     @contextmanager

@@ -166,7 +166,6 @@ def run(context: Context) -> None:
     winner = models[name].with_manifest(notes=[*models[name].manifest.notes, *choice.notes])
     target = context.folder / "model"
     winner.save(target)
-    is_booking = winner.manifest.problem == BOOKING
     write_atomically(target / "README.md", model_card(winner.manifest, context.params.profile))
     _train_replicas(context, trainer, winner)
     if not tracker.has_model(name):
@@ -175,6 +174,5 @@ def run(context: Context) -> None:
     tracker.log_metrics({SCORE: winner.manifest.scores[SCORE]})
     for note in choice.notes:
         _log.info(note)
-    way = "`l2o plan --model {}`" if is_booking else "`l2o.load_model('{}')`"
-    ways = " or ".join(way.format(source) for source in (target, uri) if source)
-    _log.info("The winner is %s. Use it with %s.", name, ways)
+    sources = " or ".join(str(source) for source in (target, uri) if source)
+    _log.info("The winner is %s. To use it, give %s as the model.", name, sources)

@@ -115,7 +115,9 @@ def _read_table(path: Path) -> pd.DataFrame:
     try:
         table = pd.read_parquet(io.BytesIO(read_bytes(path)))
     except (ValueError, OSError) as error:
-        raise InputError(f"{path}: damaged ({error}). Run `l2o stage features` again.") from None
+        raise InputError(
+            f"{path}: the file is damaged ({error}).", Remedy("Run the stage 'features' again.")
+        ) from None
     # A stored table without this column has one sample of each instance, with all its days.
     return table if "sample_days" in table else table.assign(sample_days=0)
 

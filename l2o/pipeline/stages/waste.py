@@ -186,4 +186,4 @@ def run(context: Context) -> None:
     context.tracker.log_metrics(_metrics(scores, rows))
     context.tracker.log_files(folder / "summary.csv", *(folder / MODEL).iterdir())
     print_table("Cost at the time limit, in % above that of the same search with no model", rows)
-    _log.info("Wrote %s. Use it with `l2o plan --model`.", folder / MODEL)
+    _log.info("Wrote %s. To use it, give this folder to a plan as its model.", folder / MODEL)

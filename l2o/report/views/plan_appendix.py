@@ -204,7 +204,7 @@ def _model_sections(plan: Plan, model: Model, period: str) -> list[ViewSection]:
     problem = recourse.problem
     prediction = predict(problem, model, Budget(CURVE_SECONDS))
     bins = prediction.bins
-    probabilities = prediction.chances
+    probabilities = prediction.probabilities
     names = model.manifest.features
     features = feature_matrix(bins, names, model.functions)
     texts = [

@@ -1,4 +1,4 @@
-"""What each part of the day solver earns: the same instances, with one part off at a time."""
+"""An ablation of the day solver: the same instances, with one part switched off at a time."""
 
 import logging
 from collections.abc import Sequence

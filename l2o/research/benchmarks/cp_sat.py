@@ -19,7 +19,7 @@ def solve_cp_sat(problem: Problem, gap: float, time_limit: float) -> dict[str, A
     for (before, after), copy in zip(pairwise(booked), units.first[1:], strict=True):
         if copy:
             model.add_implication(after, before)
-    for day, tier_kind, chance in zip(
+    for day, tier_kind, probability in zip(
         problem.days, problem.kinds.of_tier, problem.probability, strict=True
     ):
         bins = list(zip(booked, tier_kind[units.tier], strict=True))
@@ -29,7 +29,7 @@ def solve_cp_sat(problem: Problem, gap: float, time_limit: float) -> dict[str, A
                 model.add_implication(after, before)
             bins += [(is_open, kind) for is_open in hired]
             chosen += hired
-            prices += [float(chance * cost)] * count
+            prices += [float(probability * cost)] * count
         placed = [[model.new_int_var(0, count, "") for count in day.copies.tolist()] for _ in bins]
         for (is_open, kind), copies in zip(bins, placed, strict=True):
             for dimension, demand in enumerate(day.demand.T.tolist()):

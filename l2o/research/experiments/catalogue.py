@@ -15,7 +15,7 @@ from l2o.core.runtime.installation import require
 from l2o.formats.files.access import PathLike, write_atomically
 from l2o.pipeline.context import Context
 from l2o.pipeline.params import read_params
-from l2o.pipeline.run import own_code
+from l2o.pipeline.run import provenance_of
 from l2o.pipeline.tracking.tracker import Tracker
 from l2o.research.experiments import bruni, crainic_2014, crainic_2020, thesis, tuning
 from l2o.research.experiments.experiment import Axes, ExperimentRun, Settings, beside_published
@@ -102,7 +102,7 @@ def run_experiment(name: str, request: ReproduceRequest) -> Findings:
     with tracker.parent(f"reproduce {name}"):
         tracker.log_settings("reproduce", {**settings.model_dump(), **grid, **drawn})
         workers = Workers(request.workers, request.cluster)
-        context = Context(own_code(params, {}, {}), workers, tracker)
+        context = Context(provenance_of(params, {}, {}), workers, tracker)
         run = ExperimentRun(context, settings, grid, drawn, folder)
         table = beside_published(name, experiment.run(run))
         sample = {

@@ -38,7 +38,7 @@ def _table(by: Sequence[str], columns: Sequence[str], run: ExperimentRun) -> pd.
 def _mean_plan_fails(cell: Cell, settings: Settings) -> Cell:
     instance = generate("loss-uniform", availability="av1", **cell)
     bill = bills(instance, [expected_value_booking(instance, settings.solver)], gap=0.05)[0]
-    return {"infeasible_percent": 100 * (not bill.served.all())}
+    return {"infeasible_percent": 0 if bill.served.all() else 100}
 
 
 def _table_4(run: ExperimentRun) -> pd.DataFrame:

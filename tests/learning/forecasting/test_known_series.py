@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from l2o.learning.forecasting import features
-from l2o.learning.forecasting.breaks import find_odd_days, find_steps
+from l2o.learning.forecasting.breaks import find_level_shifts, find_outliers
 from l2o.learning.forecasting.calendars import closure_probabilities
 from l2o.learning.forecasting.decomposition import decompose
 from l2o.learning.forecasting.series import Distribution, with_closures
@@ -129,16 +129,16 @@ def test_the_drivers_multiply_to_the_forecast(name):
 def test_a_level_shift_is_found_with_its_day_and_its_factor(factor):
     totals = weekly(20)
     totals[115:] *= factor
-    (shift,) = find_steps(series_of(totals).logs)
+    (shift,) = find_level_shifts(series_of(totals).logs)
     assert (shift.day, shift.factor) == (115, pytest.approx(factor, rel=0.06))
 
 
 def test_a_shift_that_came_a_year_before_is_a_season():
     totals = weekly(70)
     totals[462:] *= 1.6
-    assert [shift.day for shift in find_steps(series_of(totals).logs)] == [462]
+    assert [shift.day for shift in find_level_shifts(series_of(totals).logs)] == [462]
     totals[98:180] *= 1.6
-    assert find_steps(series_of(totals).logs) == []
+    assert find_level_shifts(series_of(totals).logs) == []
 
 
 @pytest.mark.parametrize(("day", "ratio"), [(100, 4), (100, 0.2), (138, 0.3), (10, 20)])
@@ -146,21 +146,21 @@ def test_an_outlier_is_found_with_its_ratio(day, ratio):
     totals = weekly(20)
     totals[day] *= ratio
     logs = series_of(totals).logs
-    (outlier,) = find_odd_days(logs)
+    (outlier,) = find_outliers(logs)
     assert (outlier.day, outlier.ratio) == (day, pytest.approx(ratio, rel=0.15))
-    assert find_steps(logs) == []
+    assert find_level_shifts(logs) == []
 
 
 def test_peaks_that_recur_are_no_outliers():
     totals = weekly(20)
     totals[[30, 59, 88, 120]] *= 3
-    assert find_odd_days(series_of(totals).logs) == []
+    assert find_outliers(series_of(totals).logs) == []
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_noise_and_growth_are_neither_shifts_nor_outliers(seed):
     logs = series_of(weekly(20, noise=0.15, growth=0.02, seed=seed)).logs
-    assert (find_steps(logs), find_odd_days(logs)) == ([], [])
+    assert (find_level_shifts(logs), find_outliers(logs)) == ([], [])
 
 
 def closed_next_week(totals, **more):

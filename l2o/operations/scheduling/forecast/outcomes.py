@@ -26,7 +26,7 @@ def forecast_days(
 ) -> dict[datetime.date, list[ForecastDay]]:
     """Dates with the same forecast share one list."""
     templates = DayTemplates(history)
-    replays = forecaster.forecasts[forecast].replays
+    replays = forecaster.forecasts[forecast].resamples
     if replays == "all":
         forecasts = _any_past_day(history, dates, closed_weekdays)
     elif replays == "weekday":
@@ -40,7 +40,7 @@ def forecast_days(
         capped = []
         for day in dates:
             ahead, place = divmod((day - history.last).days - 1, WEEK)
-            outlook = forecaster.outlook(forecast, ahead)[-1, place]
+            outlook = forecaster.distribution(forecast, ahead)[-1, place]
             forecasts[day] = templates.days(day, outlook)
             # The book and a user's forecaster repeat a total because they are sure of it.
             has_cap = not forecaster.forecasts[forecast].reads_book

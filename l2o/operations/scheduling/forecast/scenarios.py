@@ -95,7 +95,7 @@ def make_forecast(
     history = history.without(special.exceptions)
     series = daily_series(history, dates, named, special.calendar, diagnostics)
     if not request.keep_odd_days:
-        only_peaks = wanted != AUTO and bool(forecasts[wanted].replays)
+        only_peaks = wanted != AUTO and bool(forecasts[wanted].resamples)
         history = without_outliers(history, series, only_peaks, diagnostics)
         series = daily_series(history, dates, named, special.calendar, Diagnostics())
     forecaster = Forecaster(series, model, own)

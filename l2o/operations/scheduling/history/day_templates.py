@@ -61,7 +61,7 @@ class DayTemplates:
         distance = distance + np.linspace(OLDEST, 0, len(distance))
         days = []
         for total, probability in zip(
-            outlook.totals.tolist(), outlook.chances.tolist(), strict=True
+            outlook.totals.tolist(), outlook.probabilities.tolist(), strict=True
         ):
             if probability and not total:
                 days.append(ForecastDay(probability, 0.0, Scenario(sizes=())))

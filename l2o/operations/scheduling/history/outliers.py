@@ -11,7 +11,7 @@ from l2o.core.model.dimensions import dimensions_of
 from l2o.core.model.timing import total_of, total_size
 from l2o.core.runtime.arrays import Flags, Floats
 from l2o.learning.forecasting import RECENT_WEEKS
-from l2o.learning.forecasting.breaks import LevelShift, OddDay, find_odd_days, find_steps
+from l2o.learning.forecasting.breaks import LevelShift, Outlier, find_level_shifts, find_outliers
 from l2o.learning.forecasting.calendars import holiday_calendar
 from l2o.learning.forecasting.decomposition import decompose
 from l2o.learning.forecasting.series import WEEK, Series
@@ -39,13 +39,13 @@ def without_outliers(
     """
     logs = _explained(series)
     is_holiday = series.holidays[: series.weeks] != ""
-    steps = find_steps(np.where(is_holiday | _is_year_end(series), np.nan, logs))
+    steps = find_level_shifts(np.where(is_holiday | _is_year_end(series), np.nan, logs))
     for step in steps:
         logs.ravel()[: step.day] += np.log(step.factor)
     outliers = {
         series.date_of(each.day): f"{_times(each.ratio)} the usual {name.replace('size', 'total')}"
         for name, shift in reversed(_other_measures(history, series).items())
-        for each in find_odd_days(logs + shift)
+        for each in find_outliers(logs + shift)
         if _is_outlier(each, name == "size" and not only_peaks, is_holiday)
     }
     holidays = {series.date_of(day) for day in np.flatnonzero(is_holiday).tolist()}
@@ -91,7 +91,7 @@ def _other_measures(history: Past, series: Series) -> dict[str, Floats]:
     return measures
 
 
-def _is_outlier(found: OddDay, if_low: bool, is_holiday: Flags) -> bool:
+def _is_outlier(found: Outlier, if_low: bool, is_holiday: Flags) -> bool:
     """A holiday is expected to differ, and a light day forces no booking."""
     if is_holiday.ravel()[found.day]:
         return found.ratio >= MOST_SPECIAL

@@ -82,9 +82,9 @@ def _post_optimise(
         best = -1
         lowest_cost = np.inf if is_needed[vehicle] else 0.0
         for other in range(len(used)):
-            cost = (used[other] >= arrays.min_count[other]) * arrays.cost[other] - gain[
-                vehicle, other
-            ]
+            cost = -gain[vehicle, other]
+            if used[other] >= arrays.min_count[other]:  # the minimum is paid for anyway
+                cost += arrays.cost[other]
             if (
                 cost < lowest_cost
                 and load[vehicle] <= arrays.room[other]

@@ -182,7 +182,7 @@ def generate(options: TenderOptions, seed: int) -> Tender:
                 name=f"parcel {n + 1}",
                 size=int(size[n]),
                 compulsory=bool(compulsory[n]),
-                profits=(profit[n] * (options.kind != "0")).tolist(),
+                profits=(np.zeros_like(profit[n]) if options.kind == "0" else profit[n]).tolist(),
             )
             for n in range(count)
         ),

@@ -110,11 +110,9 @@ def drive(
     clock = start
     arrivals = list[float]()
     for km in legs.tolist():
-        clock += vehicle.minutes_a_stop / 60 * bool(arrivals)
-        clock += (
-            km
-            / vehicle.km_per_hour
-            * (1 + vehicle.congestion_share * (assumed.congestion[int(clock) % 24] - 1))
-        )
+        if arrivals:
+            clock += vehicle.minutes_a_stop / 60
+        slowdown = 1 + vehicle.congestion_share * (assumed.congestion[int(clock) % 24] - 1)
+        clock += km / vehicle.km_per_hour * slowdown
         arrivals.append(clock)
     return TimedRoute(float(legs.sum()), clock, arrivals[:-1])

@@ -50,8 +50,8 @@ def _improve_at(
             after = tour[(place[a] + way * (extent + 1)) % stops]
             saved = cost[before, a] + cost[end, after] - cost[before, after]
             for neighbour in near[a]:
-                for is_turned in range(2):
-                    c = tour[(place[neighbour] - way * is_turned) % stops]
+                for is_turned in (False, True):
+                    c = tour[(place[neighbour] - way) % stops] if is_turned else neighbour
                     d = tour[(place[c] + way) % stops]
                     if not extent < (way * (place[c] - place[a])) % stops < stops - 2:
                         continue
