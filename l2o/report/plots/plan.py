@@ -61,7 +61,7 @@ def demand_against_capacity(ax: Axes, shown: DailyDemand) -> None:
             )
     if shown.overflow.any():
         ax.vlines(
-            days, in_vehicles, demand, GREY, lw=width, label="overflow", rasterized=rasterized
+            days, in_vehicles, demand, GREY, lw=width, label="sent by tariff", rasterized=rasterized
         )
     ax.stairs(
         np.where(np.isfinite(booked), booked, np.nan),

@@ -110,11 +110,9 @@ def _lines(dispatch: Dispatch, currency: str) -> dict[str, str]:
         "Spot": f"hire {booking_text(dispatch.hired)}",
     }
     if dispatch.overflow:
-        lines["Overflow"] = f"send {_items(dispatch.overflow)} by the carrier's tariff"
+        lines["Tariff"] = f"send {_items(dispatch.overflow)} by tariff"
         if dispatch.consignments:
-            lines["Overflow"] += (
-                f", with {counted(len(dispatch.consignments), 'joint consignment')}"
-            )
+            lines["Tariff"] += f", with {counted(len(dispatch.consignments), 'joint consignment')}"
     holds = [f"{_items(each.items)} until {each.until:%a %Y-%m-%d}" for each in dispatch.held]
     lines["Held"] = "; ".join(holds) or "nothing"
     lines["Cost"] = f"{money(dispatch.cost, currency)}, including the booked vehicles"

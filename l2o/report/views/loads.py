@@ -29,12 +29,13 @@ MOST_ITEMS_SHOWN = 40
 MOST_ORDERS_IN_A_FILL = 12
 ItemValues = Callable[[Scenario], Sequence[Any] | None]  # one for each of a day's sizes
 TripFigure = Callable[[Spot, list[str | None]], float]  # of a vehicle and the classes on board
+_STAGE_NAMES = {"overflow": "tariff"}  # for people, where that is not the stored name
 _FILL = Format(lambda fill: f"{fill.share:.0%} by {fill.limit}", is_figure=False)
 
 
 @dataclass(frozen=True)
 class LoadGroup:
-    """The items of one vehicle, or those that are overflow, unserved or held.
+    """The items of one vehicle, or those that are sent by tariff, unserved or held.
 
     An item is an index into the day's sizes, and a number of copies.
     """
@@ -78,7 +79,7 @@ class LoadedDay:
 
     def table(self, title: str) -> ViewTable[LoadGroup]:
         columns: list[ViewColumn[LoadGroup]] = [
-            ViewColumn("how", attrgetter("stage")),
+            ViewColumn("how", lambda group: _STAGE_NAMES.get(group.stage, group.stage)),
             ViewColumn("vehicle", lambda group: f"{group.vehicle} {group.number or ''}".strip()),
             ViewColumn("fill", lambda group: self._fill(group) if group.number else None, _FILL),
         ]

@@ -50,9 +50,9 @@ class PlanLines:
             **self._fills(risk),
         }
         if risk.overflow_day_share:
-            lines["Overflow"] = (
-                f"{percent(risk.overflow_item_share)} of the items are sent by the carrier's "
-                f"tariff, on {percent(risk.overflow_day_share)} of {periods}"
+            lines["Tariff"] = (
+                f"{percent(risk.overflow_item_share)} of the items are sent by tariff, on "
+                f"{percent(risk.overflow_day_share)} of {periods}"
             )
         lines["Unserved"] = f"nothing stays behind in {self._all_periods}"
         if risk.days_not_served:
@@ -88,15 +88,15 @@ class PlanLines:
     def _parts(self) -> str:
         plan = self.plan
         parts = {
-            f"booked {self._vehicles}": plan.booking_cost,
-            "using them": plan.expected_use_cost,
-            f"spot {self._vehicles}": plan.expected_spot_cost,
-            "overflow": plan.expected_overflow_cost,
-            "lost capacity": plan.expected_loss_cost or None,
-            "unserved items": plan.expected_unserved_cost or None,
+            f"for booked {self._vehicles}": plan.booking_cost,
+            "in day rates": plan.expected_use_cost,
+            f"for spot {self._vehicles}": plan.expected_spot_cost,
+            "by tariff": plan.expected_overflow_cost,
+            "for lost capacity": plan.expected_loss_cost or None,
+            "for unserved items": plan.expected_unserved_cost or None,
         }
         return " + ".join(
-            f"{self._money(cost)} for {name}" for name, cost in parts.items() if cost is not None
+            f"{self._money(cost)} {name}" for name, cost in parts.items() if cost is not None
         )
 
     def _quality(self) -> str:

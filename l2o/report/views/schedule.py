@@ -151,8 +151,8 @@ def schedule_lines(schedule: Schedule, currency: str = "") -> dict[str, str]:
     lines["Commitment"] = _COMMITMENTS[schedule.commit]
     if schedule.wait is not None:
         lines["Waiting"] = (
-            "held is how much waits for a later date, on average. Run the dispatch each day to "
-            "choose those orders. Bookings with waiting are not proven optimal"
+            "the table shows how much of a date's orders waits for a later date, on average. Run "
+            "the dispatch each day to choose those orders. These bookings are not proven optimal"
         )
     for day in schedule.days:
         if day.still_waiting_cost:
@@ -205,7 +205,8 @@ def _still_waiting(schedule: Schedule, paying: ScheduledDay) -> str:
     return (
         f"{size} will leave after {named_date(last.date)}. An estimate for sending them is "
         f"included in the cost of {named_date(paying.date)}, so this schedule pays for the same "
-        "orders as one without waiting"
+        "orders as one without waiting. They are priced like the orders that leave on these "
+        "dates, and at most at the cost of vehicles of their own"
     )
 
 

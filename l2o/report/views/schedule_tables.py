@@ -56,7 +56,7 @@ def dates_table(schedule: Schedule, currency: str = "") -> ViewTable[ScheduledDa
         ),
         ViewColumn("80% range", lambda day: day.demand, Format(_range)),
         if_any("in hand", "known", AMOUNT),
-        if_any("held", "held", rough),
+        if_any("waiting", "held", rough),
         ViewColumn("cost", lambda day: day.expected_cost, MONEY, currency),
         ViewColumn("spot chance", lambda day: day.chance_of_spot or 0, CHANCE),
         if_any("unserved chance", "chance_not_served", CHANCE),
