@@ -17,7 +17,7 @@ from l2o.formats.files.yaml_files import read_yaml
 from l2o.learning.classifiers.training import CLASSIFIERS
 from l2o.learning.saved import BOOKING, Decoding
 from l2o.operations.analysis.comparison import CONTENDERS
-from l2o.report.study import OWN
+from l2o.report.training.study import OWN
 
 NAME_PATTERN = r"^\w[\w-]*$"
 Name = Annotated[str, Field(pattern=NAME_PATTERN)]

@@ -20,7 +20,7 @@ from l2o.operations.analysis.risk import assess
 from l2o.report.media.html import write_report
 from l2o.report.media.page import figures_content, loads_content, view_content
 from l2o.report.media.spreadsheet import write_sheet
-from l2o.report.terminal import print_answer, print_remarks
+from l2o.report.media.terminal import print_answer, print_remarks
 from l2o.report.views.backtest import backtest_view
 from l2o.report.views.decision import decision_view
 from l2o.report.views.dispatch import dispatch_view
@@ -61,7 +61,7 @@ class Shown:
 @pytest.fixture
 def show(capsys, tmp_path, monkeypatch):
     """Takes a view through all media, and checks what must hold for any kind of answer."""
-    monkeypatch.setattr("l2o.report.figures.render", lambda *_, **__: b"")  # charts are slow
+    monkeypatch.setattr("l2o.report.plots.figures.render", lambda *_, **__: b"")  # charts are slow
 
     def sheet_rows(make):
         write_sheet(tmp_path / "t.csv", make())

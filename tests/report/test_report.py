@@ -13,7 +13,7 @@ import pytest
 
 import l2o
 from l2o.app.cli.main import main
-from l2o.report.figures import CRIMSON
+from l2o.report.plots.figures import CRIMSON
 from tests.support import instance, van
 
 NAME = '<script>alert(1)</script> $a$ & "b"'

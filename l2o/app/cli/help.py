@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup, TyperOption
 
 from l2o.core.errors import InputError
-from l2o.report.terminal import say
+from l2o.report.media.terminal import say
 
 ALL_HELP = "--help-all"
 # A second value of these was meant to add to the first, so the answer without that would be wrong.

@@ -23,7 +23,7 @@ from l2o.operations.backtests.request import BacktestRequest
 from l2o.operations.scheduling.request import ScheduleRequest
 from l2o.operations.waiting.request import DispatchRequest
 from l2o.pipeline.request import ClusterAddress, WorkerCount
-from l2o.report.terminal import note
+from l2o.report.media.terminal import note
 from l2o.report.views.view import BOOKINGS
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from typing import Any
 
 from l2o.core.errors import InputError
 from l2o.formats.files.access import PathLike, require_writable, write_atomically
-from l2o.report.terminal import note, print_answer, print_remarks, print_table, say
+from l2o.report.media.terminal import note, print_answer, print_remarks, print_table, say
 from l2o.report.text import Rows, money, percent
 from l2o.report.views.view import LOADS, View
 

@@ -14,7 +14,7 @@ from l2o.formats.files.access import OnNote
 from l2o.formats.questions import Choice, Question
 from l2o.formats.reading.mapping import save_mapping
 from l2o.formats.reading.parsed_tables import first_questions
-from l2o.report.terminal import note, say
+from l2o.report.media.terminal import note, say
 from l2o.report.text import printable
 
 

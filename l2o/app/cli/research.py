@@ -23,7 +23,7 @@ from l2o.learning.methods.request import PredictRequest
 from l2o.learning.programs.request import DecideRequest
 from l2o.operations.analysis.request import AnalysisRequest
 from l2o.pipeline.request import StageRequest
-from l2o.report.terminal import note, say, show_remarks
+from l2o.report.media.terminal import note, say, show_remarks
 from l2o.report.text import cell
 from l2o.research.benchmarks.request import BenchmarkRequest
 from l2o.research.experiments.request import ReproduceRequest
@@ -164,8 +164,8 @@ def analyse(
     """
     from l2o.app.cli.reading import read, source_of
     from l2o.operations.analysis.analyses import run_analysis
-    from l2o.report.figures import save_plot
-    from l2o.report.plan_plots import lines
+    from l2o.report.plots.figures import save_plot
+    from l2o.report.plots.research import lines
 
     if plot and name not in PLOTS:
         raise InputError(f"Only {', '.join(PLOTS)} have a plot. Remove --plot.")

@@ -8,7 +8,7 @@ from typing import Annotated
 from pydantic import Field
 
 from l2o.core.options import About, Request
-from l2o.report.terminal import note
+from l2o.report.media.terminal import note
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from l2o.app.cli.output import FAULT, deliver, require_outputs, show_error, wrot
 from l2o.app.cli.parameters import TableArguments
 from l2o.core.errors import InputError
 from l2o.formats.files.access import write_atomically
-from l2o.report.terminal import say, show_remarks
+from l2o.report.media.terminal import say, show_remarks
 
 
 def convert(

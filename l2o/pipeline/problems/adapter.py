@@ -26,7 +26,7 @@ from l2o.pipeline.problems.records import (
     Labelled,
     OwnSources,
 )
-from l2o.report.terms import ProblemWords, general_terms
+from l2o.report.training.terms import ProblemWords, general_terms
 
 LABEL_FORMAT = "l2o-problem-label/1"
 # The samples of an instance's scenarios: its own, those to pay on, and shorter ones to decide from.

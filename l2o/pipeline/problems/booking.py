@@ -28,8 +28,8 @@ from l2o.pipeline.problems.records import (
     OwnSource,
     OwnSources,
 )
-from l2o.report.study import OWN
-from l2o.report.terms import BOOKING_TERMS, ProblemWords
+from l2o.report.training.study import OWN
+from l2o.report.training.terms import BOOKING_TERMS, ProblemWords
 from l2o.solver.planning.warm_up import warm_up_for
 
 LABEL_FORMAT = "l2o-label/1"

@@ -14,8 +14,8 @@ from l2o.pipeline.params import NAME_PATTERN, Profile
 from l2o.pipeline.problems.adapter import ProblemAdapter
 from l2o.pipeline.problems.booking import BookingAdapter
 from l2o.pipeline.problems.program import ProgramAdapter, inherits
-from l2o.report.study import OWN
-from l2o.report.terms import WINNER
+from l2o.report.training.study import OWN
+from l2o.report.training.terms import WINNER
 
 BUILT_IN = {
     PROGRAM: "l2o.learning.programs.problem:ProgramProblem",

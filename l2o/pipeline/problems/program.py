@@ -28,8 +28,8 @@ from l2o.pipeline.problems.records import (
     OwnSource,
     OwnSources,
 )
-from l2o.report.study import OWN
-from l2o.report.terms import ProblemWords, program_terms
+from l2o.report.training.study import OWN
+from l2o.report.training.terms import ProblemWords, program_terms
 
 _log = logging.getLogger(__name__)
 

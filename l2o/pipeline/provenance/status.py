@@ -7,7 +7,7 @@ from l2o.formats.files.access import write_atomically
 from l2o.pipeline.jobs import digest
 from l2o.pipeline.params import Params
 from l2o.pipeline.provenance.stamps import STAGES, STANDALONE, Provenance
-from l2o.report.terminal import print_table
+from l2o.report.media.terminal import print_table
 
 STATUS = "status"
 

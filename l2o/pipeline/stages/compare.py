@@ -26,11 +26,11 @@ from l2o.pipeline.stages.selection import SCORE
 from l2o.pipeline.stages.study import read_study
 from l2o.pipeline.stages.train import ALL_BOOKED, Trainer
 from l2o.pipeline.tracking.run_records import Dataset
-from l2o.report.study import ALL_DAYS, HINDSIGHT, OWN
-from l2o.report.study_page import study_page
-from l2o.report.study_text import by_length, caption, finding
-from l2o.report.terminal import print_table, say
-from l2o.report.terms import ABLATION, WINNER
+from l2o.report.media.terminal import print_table, say
+from l2o.report.training.report import study_report
+from l2o.report.training.results import by_length, caption, finding
+from l2o.report.training.study import ALL_DAYS, HINDSIGHT, OWN
+from l2o.report.training.terms import ABLATION, WINNER
 
 REPORT = "report.html"
 LINE_WIDTH = 100
@@ -230,7 +230,7 @@ def _report(context: Context, rows: list[Row]) -> None:
         context, rows, {name: each.name for name, each in _best_folders(context).items()}
     )
     path = context.folder / REPORT
-    write_atomically(path, study_page(study))
+    write_atomically(path, study_report(study))
     context.tracker.log_files(path)
     context.tracker.log_tags({"mlflow.note.content": finding(study)})
     for family in study.families:

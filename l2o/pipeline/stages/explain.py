@@ -18,12 +18,12 @@ from l2o.pipeline.context import Context
 from l2o.pipeline.jobs import run_jobs
 from l2o.pipeline.stages.selection import SCORE, choose, leaderboard
 from l2o.pipeline.stages.train import ModelSpec, Trainer, examples
-from l2o.report import learning_plots
-from l2o.report.figures import TALL, render, save_plot
-from l2o.report.model_card import model_card
-from l2o.report.study import GROUP_JOINER
-from l2o.report.terminal import print_table
-from l2o.report.terms import ABLATION, WINNER
+from l2o.report.media.terminal import print_table
+from l2o.report.plots.figures import TALL, render, save_plot
+from l2o.report.training import model_plots
+from l2o.report.training.model_card import model_card
+from l2o.report.training.study import GROUP_JOINER
+from l2o.report.training.terms import ABLATION, WINNER
 
 LEADERBOARD = "explain/leaderboard.csv"
 # The winner trained again with other seeds, and with the paper's features alone.
@@ -66,7 +66,7 @@ def _explain(job: _RankingJob) -> _Explained:
     manifest = job.model.manifest
     shap = explain(job.model.predictor, job.examples, job.rows, job.seed)
     shown = (shap, manifest.features, manifest.classifier)
-    return _Explained(shap, render(learning_plots.shap_beeswarm, *shown, kind="png", size=TALL))
+    return _Explained(shap, render(model_plots.shap_beeswarm, *shown, kind="png", size=TALL))
 
 
 def rank_features(
@@ -85,7 +85,7 @@ def rank_features(
     for name, ranking in rankings.items():
         bars = folder / f"{name}-shap-bar.png"
         swarm = folder / f"{name}-shap-beeswarm.png"
-        save_plot(bars, learning_plots.importance_bar, ranking.by_group.to_dict(), name, tall=True)
+        save_plot(bars, model_plots.importance_bar, ranking.by_group.to_dict(), name, tall=True)
         write_atomically(swarm, found[name].beeswarm)
         with context.tracker.child(name, is_new=False):
             context.tracker.log_files(bars, swarm)
@@ -111,7 +111,7 @@ def _draw_scatters(context: Context, table: pd.DataFrame) -> None:
     for across, up in SCATTERS:
         if {across, up} <= set(table):
             path = context.folder / f"explain/scatter-{up}.png"
-            save_plot(path, learning_plots.feature_scatter, table, across, up)
+            save_plot(path, model_plots.feature_scatter, table, across, up)
             context.tracker.log_files(path)
 
 

@@ -33,8 +33,8 @@ from l2o.operations.scheduling.history.daily_series import daily_series
 from l2o.operations.scheduling.history.past import DAY, Past
 from l2o.pipeline.context import Context
 from l2o.pipeline.jobs import digest, run_jobs
-from l2o.report.study import OWN
-from l2o.report.terminal import print_table
+from l2o.report.media.terminal import print_table
+from l2o.report.training.study import OWN
 
 _log = logging.getLogger(__name__)
 

@@ -13,7 +13,7 @@ from l2o.formats.files.json_files import dump_json, parse_json, require_format
 from l2o.pipeline.context import Context
 from l2o.pipeline.jobs import digest, stored_jobs, unpack
 from l2o.pipeline.problems.records import SPLITS, TRAIN, VALIDATION, InstanceSource, LabelFile
-from l2o.report.study import OWN
+from l2o.report.training.study import OWN
 
 INDEX_FORMAT = "l2o-labels/1"
 INDEX = "labels/index.json"

@@ -13,8 +13,8 @@ from l2o.pipeline.context import Context
 from l2o.pipeline.problems.records import TRAIN, VALIDATION
 from l2o.pipeline.stages.explain import LEADERBOARD, RANKS
 from l2o.pipeline.stages.features import TABLE, feature_columns
-from l2o.report.study import OWN, Study
-from l2o.report.terms import ProblemWords
+from l2o.report.training.study import OWN, Study
+from l2o.report.training.terms import ProblemWords
 
 ENOUGH_INSTANCES = 30
 

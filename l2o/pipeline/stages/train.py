@@ -25,10 +25,10 @@ from l2o.pipeline.problems.records import TRAIN, VALIDATION
 from l2o.pipeline.stages.features import TABLE, feature_columns
 from l2o.pipeline.stages.selection import ValidationScores, leaderboard, validate
 from l2o.pipeline.tracking.run_records import Dataset
-from l2o.report import learning_plots
-from l2o.report.figures import save_plot
-from l2o.report.study import OWN
-from l2o.report.terminal import print_table
+from l2o.report.media.terminal import print_table
+from l2o.report.plots.figures import save_plot
+from l2o.report.training import model_plots
+from l2o.report.training.study import OWN
 
 LIBRARIES = ("numpy", "scikit-learn", "lightgbm", "torch", "shap")
 # A family in which this share of the bins is booked poses no choice, and would flatter any model.
@@ -225,7 +225,7 @@ class Trainer:
         manifest = model.manifest
         tracker = self.context.tracker
         plot = place.with_name(f"{name}-gaps.png")
-        save_plot(plot, learning_plots.gaps_by_family, manifest.scores, name)
+        save_plot(plot, model_plots.gaps_by_family, manifest.scores, name)
         settings = manifest.settings | {
             "classifier": manifest.classifier,
             "features": manifest.features,

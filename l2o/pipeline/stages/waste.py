@@ -21,8 +21,8 @@ from l2o.operations.analysis.race import CONTROL, Racer, race
 from l2o.pipeline.context import Context
 from l2o.pipeline.jobs import digest, read_stored, stored_jobs
 from l2o.pipeline.provenance.stamps import solver_digest
-from l2o.report.model_card import waste_card
-from l2o.report.terminal import print_table
+from l2o.report.media.terminal import print_table
+from l2o.report.training.model_card import waste_card
 from l2o.solver.planning.warm_up import warm_up_all
 
 MODEL = "model"

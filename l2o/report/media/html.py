@@ -17,7 +17,7 @@ def write_report(path: PathLike, view: View) -> None:
 
 def picture(draw: Callable[..., None], *arguments: Any, size: tuple[float, float]) -> str:
     """A plot as an address that holds it."""
-    from l2o.report.figures import render  # Matplotlib is slow to import
+    from l2o.report.plots.figures import render  # Matplotlib is slow to import
 
     content = b64encode(render(draw, *arguments, kind="svg", size=size)).decode()
     return f"data:image/svg+xml;base64,{content}"

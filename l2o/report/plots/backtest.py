@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from l2o.report.figures import BLUE, ORANGE, grouped_digits, label_some_ticks, legend_above
+from l2o.report.plots.figures import BLUE, ORANGE, grouped_digits, label_some_ticks, legend_above
 from l2o.report.text import Rows, printable
 
 

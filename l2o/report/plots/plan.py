@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from l2o.core.runtime.arrays import Flags, Floats
-from l2o.report.figures import (
+from l2o.report.plots.figures import (
     BLUE,
     CRIMSON,
     GREEN,

@@ -10,7 +10,7 @@ from matplotlib.dates import AutoDateLocator, DateFormatter
 
 from l2o.core.model.instance import PALLETS
 from l2o.core.model.schedule import Schedule
-from l2o.report.figures import BLUE, GREEN, GREY, ORANGE, grouped_digits, legend_above
+from l2o.report.plots.figures import BLUE, GREEN, GREY, ORANGE, grouped_digits, legend_above
 from l2o.report.text import printable
 
 # Half a day each side, so that a single date has a width too.

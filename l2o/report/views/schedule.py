@@ -151,8 +151,8 @@ def schedule_lines(schedule: Schedule, currency: str = "") -> dict[str, str]:
     lines["Commitment"] = _COMMITMENTS[schedule.commit]
     if schedule.wait is not None:
         lines["Waiting"] = (
-            "the table shows how much of a date's orders waits for a later date, on average. Run "
-            "the dispatch each day to choose those orders. These bookings are not proven optimal"
+            "the table shows how much waits for a later date, on average. Run the dispatch "
+            "each day to choose those orders. These bookings are not proven optimal"
         )
     for day in schedule.days:
         if day.still_waiting_cost:

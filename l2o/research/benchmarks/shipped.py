@@ -13,8 +13,8 @@ from l2o.pipeline.problems.booking import BookingAdapter
 from l2o.pipeline.problems.records import InstanceSource
 from l2o.pipeline.stages import evidence
 from l2o.pipeline.stages.compare import ComparisonJob, Contestant, compared, without_failures
-from l2o.report.study_page import PAPERS_FAMILY
-from l2o.report.terms import WINNER
+from l2o.report.training.report import PAPERS_FAMILY
+from l2o.report.training.terms import WINNER
 from l2o.research.benchmarks.request import BenchmarkRequest
 from l2o.solver.planning.warm_up import warm_up_all
 

@@ -12,7 +12,7 @@ from l2o.operations.analysis.comparison import EXACT, RULES, Entrant, compare
 from l2o.operations.replay.rounds import HistoryCut, Round, whole_rounds, with_days
 from l2o.pipeline.jobs import run_jobs
 from l2o.pipeline.stages import evidence
-from l2o.report.terms import WINNER
+from l2o.report.training.terms import WINNER
 from l2o.research.benchmarks.histories import long_enough, read_histories
 from l2o.research.benchmarks.request import BenchmarkRequest
 from l2o.solver.planning.warm_up import warm_up

@@ -35,7 +35,7 @@ def tight(request: BenchmarkRequest) -> Findings:
         if SHAPES[family].days == 1 and request.rival_instances:
             beside += _beside(family, whole, seeds[: request.rival_instances], seconds)
     if request.plot:
-        from l2o.report.benchmark_plots import save_progress
+        from l2o.report.plots.research import save_progress
 
         save_progress(request.plot, runs)
         _log.info("Wrote %s", request.plot)

@@ -21,10 +21,11 @@ from l2o.pipeline.run import run_in
 from l2o.pipeline.stages import compare
 from l2o.pipeline.stages.explain import SCATTERS
 from l2o.pipeline.stages.features import TABLE
-from l2o.report import learning_plots, plan_plots
-from l2o.report.figures import save_plot
-from l2o.report.paper_tables import PUBLISHED_TOP_FIVE
-from l2o.report.study import GROUP_JOINER
+from l2o.report.plots.figures import save_plot
+from l2o.report.plots.research import lines
+from l2o.report.published import PUBLISHED_TOP_FIVE
+from l2o.report.training import model_plots
+from l2o.report.training.study import GROUP_JOINER
 from l2o.research.experiments.experiment import Cell, Experiment, ExperimentRun, Settings, means
 
 LARGE_FAMILIES = ("small", "medium", "large")
@@ -138,7 +139,7 @@ def _curve(run: ExperimentRun, method: str | None = None) -> pd.DataFrame:
         )
     save_plot(
         run.folder / "figure.png",
-        plan_plots.lines,
+        lines,
         table.to_dict("records"),
         "scenarios",
         table.columns[-1],
@@ -157,7 +158,7 @@ def _figure_5(run: ExperimentRun) -> pd.DataFrame:
     table = _training_table(run)
     for panel, (across, up) in zip("ab", SCATTERS, strict=True):
         save_plot(
-            run.folder / f"figure-{panel}.png", learning_plots.feature_scatter, table, across, up
+            run.folder / f"figure-{panel}.png", model_plots.feature_scatter, table, across, up
         )
     return means(table, ["label"], *(name for pair in SCATTERS for name in pair))
 
@@ -168,7 +169,7 @@ def _figure_6(run: ExperimentRun) -> pd.DataFrame:
     importance = ranks["mean"]
     save_plot(
         run.folder / "figure.png",
-        learning_plots.importance_bar,
+        model_plots.importance_bar,
         importance.to_dict(),
         "Mean over the classifiers",
         tall=True,

@@ -16,7 +16,7 @@ from l2o.operations.analysis.solving import NoPlan, Solver
 from l2o.pipeline.context import Context
 from l2o.pipeline.jobs import digest, read_stored, stored_jobs
 from l2o.pipeline.provenance.stamps import solver_digest
-from l2o.report.paper_tables import published_table
+from l2o.report.published import published_table
 from l2o.solver.planning.warm_up import warm_up
 
 logger = logging.getLogger(__name__)

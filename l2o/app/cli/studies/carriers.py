@@ -5,7 +5,7 @@ from functools import partial
 
 from l2o.app.cli import flags
 from l2o.app.cli.studies.common import check_file, deliver_checked, show_answer
-from l2o.report.terminal import note
+from l2o.report.media.terminal import note
 from l2o.research.studies.carriers.request import CarriersRequest
 
 MAX_VEHICLES_LISTED = 12

@@ -3,14 +3,14 @@
 from l2o.app.cli import flags
 from l2o.app.cli.output import show_findings
 from l2o.core.runtime.installation import require
-from l2o.report.terminal import note, say
+from l2o.report.media.terminal import note, say
 from l2o.research.studies.city.request import CityRequest
 
 
 def city(request: CityRequest, as_json: flags.Json = False, output: flags.Output = None) -> None:
     """Compare a booked mixed fleet with a fixed fleet of vans, in a city centre."""
     require("city", "l2o city")
-    from l2o.report.figures import save_plot
+    from l2o.report.plots.figures import save_plot
     from l2o.research.studies.city import demand, study
     from l2o.research.studies.city.assumptions import assume
     from l2o.research.studies.city.route_map import route_map

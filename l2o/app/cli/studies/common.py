@@ -11,7 +11,7 @@ from l2o.core.errors import InputError, VerificationError
 from l2o.core.model.validation import validate
 from l2o.formats.files.access import read_text
 from l2o.formats.files.json_files import parse_json
-from l2o.report.terminal import print_table, say
+from l2o.report.media.terminal import print_table, say
 from l2o.report.text import ENDINGS, Rows, money, percent
 from l2o.research.studies.answers import StudyAnswer
 

@@ -8,7 +8,7 @@ import typer
 
 from l2o.app.cli import flags
 from l2o.app.cli.studies.common import check_file, deliver_checked, show_answer
-from l2o.report.terminal import note
+from l2o.report.media.terminal import note
 from l2o.research.studies.tour.request import TourRequest
 
 

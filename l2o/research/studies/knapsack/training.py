@@ -15,7 +15,7 @@ from l2o.pipeline.run import run_stage
 from l2o.pipeline.stages.explain import LEADERBOARD
 from l2o.pipeline.stages.features import TABLE
 from l2o.pipeline.stages.selection import WINS
-from l2o.report.terms import WINNER
+from l2o.report.training.terms import WINNER
 from l2o.research.studies.knapsack.cargo import CargoOptions
 from l2o.research.studies.knapsack.problem import RIVALS, KnapsackProblem
 from l2o.research.studies.knapsack.request import KnapsackRequest

@@ -5,9 +5,9 @@ from math import isnan
 from l2o.core.model.tables import Row
 from l2o.learning.problem import GENERATED
 from l2o.operations.analysis.comparison import EXACT, HEDGING
-from l2o.report.study import ALL_DAYS, OWN, Study
-from l2o.report.terms import WINNER
 from l2o.report.text import amount
+from l2o.report.training.study import ALL_DAYS, OWN, Study
+from l2o.report.training.terms import WINNER
 
 BEST_RULE = "best rule"
 NO_DIFFERENCE = 1e-9

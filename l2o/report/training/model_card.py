@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from l2o.core.model.tables import Row
 from l2o.learning.saved import BOOKING, Manifest
-from l2o.report.study import OWN
 from l2o.report.text import markdown_table
+from l2o.report.training.study import OWN
 
 
 @dataclass(frozen=True)

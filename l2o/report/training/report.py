@@ -7,9 +7,9 @@ from l2o.core.model.tables import Row
 from l2o.learning.features import PAPER
 from l2o.learning.saved import BOOKING
 from l2o.report.media.html import fill, picture
-from l2o.report.paper_tables import PUBLISHED_TOP_FIVE, published_table
-from l2o.report.study import GROUP_JOINER, Study
-from l2o.report.study_text import (
+from l2o.report.published import PUBLISHED_TOP_FIVE, published_table
+from l2o.report.training import comparison_plots as plots
+from l2o.report.training.results import (
     by_length,
     caption,
     details,
@@ -18,13 +18,13 @@ from l2o.report.study_text import (
     length_name,
     method_name,
 )
-from l2o.report.training import plots
+from l2o.report.training.study import GROUP_JOINER, Study
 
 PAPERS_FAMILY = "benchmark"
 GROUPS_SHOWN = 12
 
 
-def study_page(study: Study) -> str:
+def study_report(study: Study) -> str:
     methods = {row["method"] for row in study.summary}
     is_booking = study.winner.problem == BOOKING
     return fill(

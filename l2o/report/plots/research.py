@@ -1,4 +1,4 @@
-"""Cost and bound against time."""
+"""Plots of the analyses, the experiments and the benchmarks."""
 
 from math import ceil
 from pathlib import Path
@@ -7,16 +7,32 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
 from l2o.formats.files.access import write_atomically
-from l2o.report.figures import BLUE, GREY, ORANGE, render
+from l2o.report.plots.figures import BLUE, GREY, ORANGE, render
+from l2o.report.text import Rows
 
 Runs = dict[str, list[dict[str, Any]]]  # by family
 COLUMNS = 3
 PERCENT_SHOWN = 3
 
 
+def lines(ax: Axes, rows: Rows, across: str, up: str, series: str | None = None) -> None:
+    """A line of `up` against `across` for each value of `series`."""
+    groups: dict[Any, list[tuple[float, float]]] = {}
+    for row in rows:
+        groups.setdefault(row[series] if series else None, []).append((row[across], row[up]))
+    for name, points in groups.items():
+        ax.plot(*zip(*points, strict=True), marker="o", ms=3, label=name)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.set(xlabel=across.replace("_", " "), ylabel=up.replace("_", " "))
+    if series:
+        ax.legend()
+
+
 def save_progress(path: Path, runs: Runs) -> None:
+    """Cost and bound against time."""
     size = (3.3 * min(len(runs), COLUMNS) + 0.6, 2.4 * ceil(len(runs) / COLUMNS) + 0.8)
     write_atomically(path, render(_progress, runs, kind="png", size=size))
 
@@ -42,5 +58,5 @@ def _progress(whole: Axes, runs: Runs) -> None:
         ax.remove()
     figure.supxlabel("Seconds")
     figure.supylabel("% from the final cost")
-    lines = [Line2D([], [], color=colour) for colour in (BLUE, ORANGE)]
-    figure.legend(lines, ["Cost", "Proven bound"], loc="outside upper center", ncols=2)
+    keys = [Line2D([], [], color=colour) for colour in (BLUE, ORANGE)]
+    figure.legend(keys, ["Cost", "Proven bound"], loc="outside upper center", ncols=2)

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from l2o.operations.analysis.comparison import EXACT, HEDGING
-from l2o.report.figures import BLUE, GREEN, GREY, ORANGE, grouped_digits
-from l2o.report.study import Study
-from l2o.report.study_text import BEST_RULE, length_name, method_name, paid_on
-from l2o.report.terms import ABLATION, WINNER
+from l2o.report.plots.figures import BLUE, GREEN, GREY, ORANGE, grouped_digits
+from l2o.report.training.results import BEST_RULE, length_name, method_name, paid_on
+from l2o.report.training.study import Study
+from l2o.report.training.terms import ABLATION, WINNER
 
 MARKERS = "os^vD<>pPXh*"
 # Side by side, the intervals at one length of history do not hide each other.

@@ -16,7 +16,7 @@ PUBLISHED_TOP_FIVE = (
 
 def published_table(name: str) -> pd.DataFrame | None:
     """By the name of its experiment, such as bruni-table-4."""
-    table = files("l2o.report") / "published" / f"{name}.csv"
+    table = files(__name__) / f"{name}.csv"
     if not table.is_file():
         return None
     with table.open("rb") as file:

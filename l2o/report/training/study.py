@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from l2o.core.model.tables import Row
 from l2o.learning.saved import Manifest
-from l2o.report.terms import WINNER, ProblemWords
+from l2o.report.training.terms import WINNER, ProblemWords
 
 HINDSIGHT = "hindsight"  # a row of a comparison that is no method
 ALL_DAYS = 0  # in place of a length of history

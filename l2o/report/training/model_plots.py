@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from l2o.learning.classifiers.explanation import Explanation
-from l2o.report.figures import BLUE, ORANGE
+from l2o.report.plots.figures import BLUE, ORANGE
 
 MOST_FEATURES_SHOWN = 15
 LABEL_WIDTH = 48
