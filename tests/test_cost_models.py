@@ -18,7 +18,9 @@ from l2o.learning.features.bins import Bins
 from l2o.learning.features.fluid import FLUID
 from l2o.learning.waste.scope import WASTE_MODEL
 from l2o.learning.waste.steering import TrialLoadRule, steered_booking
-from l2o.operations.analysis.foresight import FORESIGHT_BOUND, foresight_bound
+from l2o.operations.analysis.out_of_sample import bills
+from l2o.operations.backtests.foresight import FORESIGHT_BOUND, foresight_bound
+from l2o.operations.replay.payment import daily_costs
 from l2o.operations.scheduling.bookings.commitments import KNOWN_FIELDS
 from l2o.operations.scheduling.estimates.quick_booking import SizeBooker
 from l2o.operations.scheduling.estimates.size_model import CHOICE_BY_SIZE, SIZE_MODEL, SizeModel
@@ -178,6 +180,20 @@ def test_a_lower_bound_holds_under_each_rule_that_it_supports(rule):
     rules = {rule}.union(each for each in Rule if each in Problem(instance).rules)
     bounds = [model for model in FIGURES if model.is_lower_bound and model.supports(rules)]
     assert max(FIGURES[model](instance) for model in bounds) <= by_real_loads(instance) + 1e-6
+
+
+@pytest.mark.parametrize("rule", Rule)
+def test_every_sum_of_real_loads_agrees_with_the_verifier(rule):
+    instance = with_rule(rule)
+    booked = {"van": next(units for units in (2, 1, 5) if instance.offers[0].allows(units))}
+    plan = l2o.evaluate(booked, instance)
+    assert l2o.verify(plan, instance)
+    cost = pytest.approx(plan.expected_cost)
+    assert bills(instance, [booked])[0].mean() == cost
+    assert daily_costs(instance, [[booked] * len(DAYS)]).mean() == cost
+    if rule is not Rule.CONSIGNMENTS:  # which only a dispatch prices
+        today = instance.with_scenarios(instance.scenarios[:1])
+        assert l2o.dispatch(today, {DAYS[0]: booked}).cost == cost
 
 
 def test_a_booking_for_several_dates_merges_every_field_of_their_offers():

@@ -27,7 +27,7 @@ from l2o.learning.features.bins import Bins
 from l2o.learning.features.fluid_features import FLUID
 from l2o.learning.features.gains import marginal_rows
 from l2o.solver.packing.day import SIZE
-from l2o.solver.planning.warm_up import tiny_problem
+from l2o.solver.planning.compilation.common import tiny_problem
 
 UserFeature = Callable[[Instance, Offer, int], float]
 ATTRIBUTE = "attribute:"

@@ -19,6 +19,7 @@ from l2o.operations.backtests.prices import PricedHistory
 from l2o.operations.backtests.request import BacktestRequest
 from l2o.operations.replay.rounds import HistoryCut
 from l2o.operations.scheduling.bookings.each_date import DatedSolution, book_each_date
+from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios
 from l2o.operations.scheduling.forecast.scenarios import ForecastScenarios, make_forecast
 from l2o.operations.scheduling.history.day_templates import busiest_day
 from l2o.operations.scheduling.joint.booking import JointBooking
@@ -59,7 +60,7 @@ class WaitingRound:
     def without_waiting(self) -> DatedSolution:
         """The bookings if no order may wait."""
         assert self.forecast
-        return book_each_date(self.forecast, self.schedule_request)
+        return book_each_date(DatedScenarios(self.forecast), self.schedule_request)
 
     def ahead_of(self, day: date, bookings: DateBookings) -> Ahead:
         """What the dispatch on `day` knows of later dates, whose spot markets are still to come."""
@@ -128,7 +129,7 @@ class WaitingRun:
         solution = played.without_waiting
         if self.may_wait:
             joint = JointBooking(
-                played.forecast, self.windows, [*run.held], played.schedule_request
+                DatedScenarios(played.forecast), self.windows, [*run.held], played.schedule_request
             )
             bookings = joint.bookings(solution.booked)
             return run._dispatched(played, bookings, joint.windows)

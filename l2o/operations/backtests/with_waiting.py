@@ -17,7 +17,7 @@ from l2o.core.model.timing import dated
 from l2o.core.runtime.control import Control, current
 from l2o.formats.files.json_files import write
 from l2o.learning.forecasting.series import WEEK
-from l2o.operations.analysis.foresight import foresight_bound
+from l2o.operations.backtests.foresight import foresight_bound
 from l2o.operations.backtests.names import NOT_SOLVED, PRICES, SCHEDULE, STOPPED
 from l2o.operations.backtests.prices import (
     PricePeriod,

@@ -5,7 +5,6 @@ The kernels for freight rules and for tight days are imported only for instances
 
 from l2o.core.model.instance import Instance
 from l2o.core.model.rules import FREIGHT_RULES, Rules
-from l2o.solver.planning.compilation.common import tiny_problem as tiny_problem
 from l2o.solver.planning.compilation.general import warm_up_general
 from l2o.solver.planning.prepare.tightness import is_tight
 

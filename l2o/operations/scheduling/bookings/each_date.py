@@ -20,8 +20,7 @@ from l2o.operations.scheduling.bookings.search import (
     NoBooking,
     book,
 )
-from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios, as_dated
-from l2o.operations.scheduling.forecast.scenarios import ForecastScenarios
+from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios
 from l2o.operations.scheduling.request import ScheduleRequest
 
 
@@ -49,12 +48,11 @@ class DatedSolution:
 
 
 def book_each_date(
-    scenarios: ForecastScenarios | DatedScenarios,
+    scenarios: DatedScenarios,
     request: ScheduleRequest,
     existing: ExistingBookings = NO_BOOKINGS,
 ) -> DatedSolution:
     """Each date's booking serves that date's own orders."""
-    scenarios = as_dated(scenarios)
     found = _bookings(scenarios, request, existing)
     unsolved = [day for day in scenarios.dates if day not in found]
     gaps = {day: each.open_gap for day, each in found.items() if each.open_gap is not None}

@@ -66,10 +66,6 @@ class DatedScenarios:
         return rules.model_copy(update={"offers": self.offers_on(day)})
 
 
-def as_dated(scenarios: ForecastScenarios | DatedScenarios) -> DatedScenarios:
-    return scenarios if isinstance(scenarios, DatedScenarios) else DatedScenarios(scenarios)
-
-
 def dated_scenarios(
     instance: Instance, request: ScheduleRequest, windows: Windows
 ) -> DatedScenarios:

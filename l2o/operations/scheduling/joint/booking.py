@@ -12,8 +12,8 @@ from l2o.operations.scheduling.bookings.each_date import DatedSolution, book_eac
 from l2o.operations.scheduling.bookings.existing import NO_BOOKINGS, ExistingBookings
 from l2o.operations.scheduling.bookings.search import INTERRUPT
 from l2o.operations.scheduling.estimates.size_model import CHOICE_BY_SIZE
-from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios, as_dated
-from l2o.operations.scheduling.forecast.scenarios import ForecastScenarios, schedule_windows
+from l2o.operations.scheduling.forecast.dated_scenarios import DatedScenarios
+from l2o.operations.scheduling.forecast.scenarios import schedule_windows
 from l2o.operations.scheduling.history.day_templates import busiest_day
 from l2o.operations.scheduling.joint.simulation import Bookings, Costs, DispatchSimulation
 from l2o.operations.scheduling.joint.tuning import BookingTuner
@@ -37,13 +37,13 @@ class JointBooking:
 
     def __init__(
         self,
-        scenarios: ForecastScenarios | DatedScenarios,
+        scenarios: DatedScenarios,
         windows: Windows,
         backlog: list[OpenOrder],
         request: ScheduleRequest,
         existing: ExistingBookings = NO_BOOKINGS,
     ) -> None:
-        self._scenarios = as_dated(scenarios)
+        self._scenarios = scenarios
         self.windows = schedule_windows(self._scenarios.first, windows)
         self.was_stopped = False
         self._existing = existing
