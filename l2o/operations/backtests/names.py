@@ -12,13 +12,13 @@ SCHEDULE = "schedule"
 FLOOR = "book as a floor"
 FORESIGHT = "foresight"
 MEANINGS = {
-    OURS: "one booking for every day of a round, as l2o plan makes it",
+    OURS: "one booking for every day of a round, planned on the days before it",
     NOTHING: "only a contract's minimum is booked, and the rest goes on spot vehicles",
     CURRENT: "the booking that you gave",
     AVERAGE_DAY: "one booking, for the average day so far",
     PEAK_DAY: "one booking, for the busiest day so far",
     HINDSIGHT: "the best single booking for each round, had its days been known",
-    SCHEDULE: "a booking for each date, as l2o schedule makes it",
+    SCHEDULE: "a booking for each date, from its forecast",
     RECENT: "a booking for each date, from the last eight of its weekday",
     FLOOR: "a schedule that makes room for the orders in hand, but does not forecast from them",
     FORESIGHT: "the best booking for each day, had its orders been known",
