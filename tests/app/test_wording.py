@@ -20,11 +20,13 @@ from l2o.operations.scheduling.request import ScheduleRequest
 from tests.options import option_names
 from tests.support import EXAMPLES, ROOT
 
-FLAG = re.compile(r"(?<![\w-])--[a-z][\w-]*")
-WHOLE_COMMAND = re.compile(r"`l2o [^`]*`")
+FLAG = re.compile(r"(?<![\w-])(?:--[a-z{][\w-]*|-o\b)")
 MAY_SPELL_FLAGS = ("l2o/app/cli/", "l2o/app/service/command_line.py")
-# By file, the arguments that it passes to another program.
-OF_OTHER_PROGRAMS = {"l2o/pipeline/run.py": ["--backend-store-uri"]}
+EXCEPTIONS = {
+    "l2o/core/options.py": ["--{"],  # where an option's name becomes its flag
+    "l2o/pipeline/run.py": ["--backend-store-uri"],  # of MLflow
+    "l2o/report/training/model_card.py": ["--profile"],  # the command that made a model
+}
 SCHEDULE = CommandLine(
     flags_of(declared(ScheduleRequest).values()), flags_of(read_options().values())
 )
@@ -41,19 +43,42 @@ def texts_in(source):
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Constant) and isinstance(node.value, str):
             yield node.value
+        elif isinstance(node, ast.JoinedStr):
+            yield "".join(
+                part.value if isinstance(part, ast.Constant) else "{" for part in node.values
+            )
     for token in tokenize.generate_tokens(iter(source.splitlines(keepends=True)).__next__):
         if token.type == tokenize.COMMENT:
             yield token.string
+
+
+def flags_in(source):
+    if not FLAG.search(source):  # parsing is slow
+        return set()
+    return {flag for text in texts_in(source) for flag in FLAG.findall(text)}
+
+
+@pytest.mark.parametrize(
+    ("source", "flags"),
+    [
+        ('raise InputError("Raise --time-limit.")', {"--time-limit"}),
+        ('log.info(f"Run `l2o plan --orders {path} -o x`.")', {"--orders", "-o"}),
+        ('text = f"Set --{name}."', {"--{"}),
+        ("days = 7  # as by --days", {"--days"}),
+        ('ax.plot(a--b, ls="--")', set()),
+    ],
+)
+def test_a_flag_is_found_however_it_is_written(source, flags):
+    assert flags_in(source) == flags
 
 
 def test_the_library_spells_no_flag():
     spelt = [
         f"{path}: {flag}"
         for path, source in sources().items()
-        if FLAG.search(source) and not path.startswith(MAY_SPELL_FLAGS)
-        for text in texts_in(source)
-        for flag in FLAG.findall(WHOLE_COMMAND.sub("", text))
-        if flag not in OF_OTHER_PROGRAMS.get(path, ())
+        if not path.startswith(MAY_SPELL_FLAGS)
+        for flag in flags_in(source)
+        if flag not in EXCEPTIONS.get(path, ())
     ]
     assert spelt == []
 

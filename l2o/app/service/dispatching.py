@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
-from typing import Any
 
 from l2o.app.service.reading import Reading
 from l2o.core.model.dispatch import Dispatch
@@ -52,19 +51,6 @@ def dispatch_orders(
         )
     result = api.make_dispatch(today, orders, bookings, request)
     return Dispatched(result, history, api.market_on(today, history.instance))
-
-
-def dispatched(
-    reading: Reading,
-    today: date | None,
-    schedule: DatedBookings | None,
-    booking: Any,
-    wait: int | None,
-    still_open: Callable[[Tables], Tables],
-    **windows: Any,
-) -> Dispatched:
-    request = DispatchRequest(schedule, today, booking=booking, wait=wait, **windows)
-    return dispatch_orders(reading, request, still_open)
 
 
 def usual_date(reading: Reading, schedule: DatedBookings | None) -> date:
