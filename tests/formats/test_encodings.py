@@ -1,5 +1,7 @@
 """Exports as Windows programs save them in different countries."""
 
+import re
+
 import pytest
 
 from l2o.core.errors import InputError
@@ -25,15 +27,14 @@ def decoded(content, encoding=None):
         *(("Windows-1252", [sign]) for sign in ("12 €", "3 m³", "ft³", "£40", "5 °C")),
         ("Windows-1250", ["Łódź"]),
         ("Windows-1250", ["Plzeň", "Třebíč"]),
-        ("Windows-1251", ["Москва"]),
-        ("Windows-1254", ["Şanlıurfa", "Elazığ"]),
     ],
 )
 def test_a_code_page_is_detected_and_named(encoding, names):
     text = export(*names)
     found, (note,) = decoded(text.encode(encoding))
     assert found == text
-    assert f"read as {encoding}" in note
+    # Köln has the same bytes in both code pages, so either name is right for it.
+    assert text.encode(re.findall(r"read as (Windows-\d+)", note)[0]) == text.encode(encoding)
     assert [each.name for each in note.remedies[0].options] == ["encoding"]
 
 
@@ -46,9 +47,37 @@ def test_unicode_needs_no_note_and_ignores_the_encoding_of_other_tables(encoding
     assert decoded(text.encode(encoding), given) == (text, [])
 
 
-def test_the_first_accent_may_come_late():
-    text = export("Łódź", rows_before=20_000)
-    assert decoded(text.encode("cp1250"))[0] == text
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,capacity,cost\nvan,10,£90\n",
+        "name,capacity,cost (£)\nvan,10,90\n",
+        "Vehicle,Capacity ft³,Cost\nvan,300,90\n",
+        "name;capacity;cost\nvan;10;90 €\n",
+        "name,capacity,cost\nKühlwagen,10,90\n",
+    ],
+)
+def test_a_short_western_rate_card_keeps_its_one_sign(text):
+    assert decoded(text.encode("cp1252"))[0] == text
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_the_first_accent_may_come_late(encoding):
+    text = export("Besançon", rows_before=20_000)
+    assert decoded(text.encode(encoding))[0] == text
+
+
+@pytest.mark.parametrize(("encoding", "name"), [("cp1251", "Москва"), ("cp1254", "Elazığ")])
+def test_another_code_page_gets_a_remedy_that_works(encoding, name):
+    content = export(name).encode(encoding)
+    _, (note,) = decoded(content)
+    assert [each.name for each in note.remedies[0].options] == ["encoding"]
+    assert decoded(content, encoding) == (export(name), [])
+
+
+@pytest.mark.parametrize("given", [None, "utf-16"])
+def test_ascii_needs_no_note_and_ignores_the_encoding_of_other_tables(given):
+    assert decoded(export("Leeds").encode(), given) == (export("Leeds"), [])
 
 
 def test_a_given_encoding_wins_over_the_detected_one():
@@ -59,11 +88,15 @@ def test_a_given_encoding_wins_over_the_detected_one():
     ("content", "given"),
     [
         (export("Köln").encode("utf-16")[:-1], None),
-        (export("Köln").encode("utf-8-sig") + b"\xff", None),
         (export("Köln").encode("cp1252"), "no such encoding"),
     ],
-    ids=["cut", "mixed", "unknown"],
+    ids=["cut", "unknown"],
 )
 def test_text_that_cannot_be_decoded_is_refused(content, given):
     with pytest.raises(InputError, match="Save it as UTF-8"):
         decoded(content, given)
+
+
+def test_utf_8_with_a_stray_byte_is_not_read_in_silence():
+    _, (note,) = decoded(export("Köln").encode("utf-8-sig") + b"\xff")
+    assert "not UTF-8" in note
