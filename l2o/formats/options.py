@@ -104,7 +104,7 @@ class TableFiles:
     spot: Annotated[Any, _file("Spot prices and availability by date.")] = None
     delivered: Annotated[Any, _file("The capacity that booked vehicles delivered, by date.")] = None
     tariff: Annotated[
-        Any, _file("A parcel or groupage carrier's prices by zone and band, for overflow.")
+        Any, _file("A carrier's prices for single consignments, by zone and band.")
     ] = None
     lane_rates: Annotated[
         Any, _file("The price of a trip by vehicle and lane, for one shared fleet.")
@@ -208,7 +208,7 @@ class ReadingOptions(Dialect):
         str | None, _column("The column that names each order in load lists, or none.")
     ] = None
     overflow_column: Annotated[
-        str | None, _column("The column of each order's price as overflow, or none.", FREIGHT)
+        str | None, _column("The column of each order's tariff price, or none.", FREIGHT)
     ] = None
     placed_column: Annotated[
         str | None, _column("The column of dates on which orders became known.", TIMING)
@@ -393,12 +393,12 @@ class TableOptions(ReadingOptions):
     ] = None
     vehicle_cost: Annotated[
         Amount | None,
-        About("The price of a day for each vehicle that has none.", metavar="PRICE", group=PRICES),
+        About("The day rate of each vehicle that has none.", metavar="PRICE", group=PRICES),
     ] = None
     prices: Annotated[
         dict[str, Amount],
         About(
-            "Contract prices to try in place of the rate card's, as in van=90.",
+            "Day rates to try in place of the rate card's, as in van=90.",
             flag="price",
             metavar="NAME=PRICE",
             group=PRICES,

@@ -172,8 +172,10 @@ def trucks(folder, price=10, days=(5, 8), shortage="y obj 30 need 1"):
     ],
 )
 def test_an_integer_with_no_bound_stops_the_run_if_that_matters(tmp_path, method, change, message):
-    with pytest.raises(l2o.InputError, match=f"{message}.*--unbounded-integers"):
+    with pytest.raises(l2o.InputError, match=f"{message}.*a BV or a PL bound") as raised:
         l2o.decide(trucks(tmp_path, **change), method)
+    named = [option.name for each in raised.value.message.remedies for option in each.options]
+    assert named == ["unbounded_integers"]
 
 
 def test_an_integer_with_no_bound_is_answered_if_both_readings_agree(tmp_path):

@@ -185,7 +185,7 @@ def _plain(text: str) -> str:
 
 
 def label_key(text: str) -> str:
-    """Letter case, letter width, stray spaces and a last full stop make no other depot or lane."""
+    """A key for comparing names that ignores case, width, spaces and a final full stop."""
     words = unicodedata.normalize("NFKC", text).replace("\0", " ").casefold().split()
     return " ".join(words).removesuffix(".") or " ".join(words)
 

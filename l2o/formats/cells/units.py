@@ -195,7 +195,7 @@ def box_unit(sides: Sequence[Unit]) -> Unit:
 
 
 def ratio(source: Unit, target: Unit) -> Decimal | None:
-    """How many of `target` make one `source`, if that is a decimal that ends."""
+    """How many of `target` make one `source`, if that is a finite decimal."""
     context = Context(prec=40)
     quotient = context.divide(source.factor, target.factor)
     return None if context.flags[Inexact] else quotient
@@ -223,7 +223,7 @@ def converted(values: list[Number | None], factor: Decimal | None) -> list[Numbe
 
 
 def share_of(total: Number, part: Number, whole: Number) -> Number:
-    """`total` times `part` over `whole`. If that never ends it is cut, so that parts still fit."""
+    """`total` times `part` over `whole`. It is rounded down, so that the parts still fit."""
     context = Context(prec=30)
     product = EXACT.multiply(Decimal(str(total)), Decimal(str(part)))
     quotient = context.divide(product, Decimal(str(whole)))

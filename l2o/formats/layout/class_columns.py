@@ -24,7 +24,7 @@ def assign_class_columns(
     tariff_classes: Iterable[str],
     priced_by: list[Column],
 ) -> list[str]:
-    """Their titles. Unless the user names them, they hold the values that rules name."""
+    """Assign the named columns, or those with the values in rules. Returns their titles."""
     found = [orders.column(title, table_option("class_columns")) for title in options.class_columns]
     found += priced_by
     values = list(tariff_classes)
@@ -54,7 +54,7 @@ def assign_class_columns(
 
 
 def note_unused_classes(orders: Table, options: TableOptions, note: OnNote) -> None:
-    """Pooling two lanes in one vehicle should never happen without a word."""
+    """Say so if orders of different classes, such as lanes, will share vehicles."""
     found = [c for c in orders.free if c.says(words.CLASS) and c.is_text and len(c.values) > 1]
     for column in found[:MOST_NOTED] if not options.apart else ():
         remedy = Choice("keep them apart", {"apart": [column.title]}).remedy("If they cannot")

@@ -258,7 +258,7 @@ def _with_evident_limits(
     named: list[FurtherLimit],
     note: OnNote,
 ) -> list[FurtherLimit]:
-    """The size's columns are kept out of that search, and stay free for the next match."""
+    """Find further limits without using the size's columns, which stay unassigned."""
     pairs = filter(None, (matched.size, matched.weight))
     held = [side for pair in pairs for side in ((orders, pair.amount), (card, pair.limit))]
     fields = [

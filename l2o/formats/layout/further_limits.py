@@ -36,7 +36,7 @@ class FurtherLimit:
 
 
 def assign_named_limits(orders: Table, card: Table, options: TableOptions) -> list[FurtherLimit]:
-    """Those that the user names. Without a title for the card, its column is sought."""
+    """Assign the limits that the user names, and find any missing rate card column."""
     limits: list[FurtherLimit] = []
     for title, card_title in options.limits.items():
         if title.lower() == NONE:

@@ -52,7 +52,7 @@ def match(orders: OrderColumns, rates: RateColumns, has_quantity: bool) -> Match
     if pairs:
         size = _best_pair(orders, rates, pairs, usual_sizes, usual_capacities)
         questions += _alternatives(orders, rates, size, pairs, has_quantity)
-    elif clash := _clash(orders, usual_sizes, usual_capacities):
+    elif clash := _unit_conflict(orders, usual_sizes, usual_capacities):
         size, question = clash
         questions.append(question)
     else:
@@ -76,7 +76,7 @@ def _best_pair(
     usual_sizes: list[Measure],
     usual_capacities: list[Measure],
 ) -> Pair:
-    """Columns with the usual names stand, unless the other table's unit speaks for another."""
+    """Prefer columns with the usual names, unless the other table's unit suggests another."""
 
     def rank(pair: Pair) -> tuple[bool, ...]:
         is_usual_size = pair.amount in usual_sizes
@@ -142,12 +142,14 @@ def _alternatives(
     return questions
 
 
-class _Clash(NamedTuple):
+class _UnitConflict(NamedTuple):
     pair: Pair
     question: Question
 
 
-def _clash(orders: OrderColumns, sizes: list[Measure], capacities: list[Measure]) -> _Clash | None:
+def _unit_conflict(
+    orders: OrderColumns, sizes: list[Measure], capacities: list[Measure]
+) -> _UnitConflict | None:
     """Usual columns of two kinds, such as pallets and a volume. One may merely be misnamed."""
     if (
         len(sizes) != 1
@@ -167,7 +169,7 @@ def _clash(orders: OrderColumns, sizes: list[Measure], capacities: list[Measure]
         options = {"size_unit": unit.name, "capacity_unit": unit.name}
         kept = Choice(f"read both as {unit.name}", options)
     pair = Pair(*(replace(each, kind=None, unit=None) for each in (size, capacity)))
-    return _Clash(pair, Question(finding, [], kept))
+    return _UnitConflict(pair, Question(finding, [], kept))
 
 
 def _by_weight(

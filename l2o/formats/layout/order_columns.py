@@ -164,7 +164,7 @@ class OrderColumns:
         if not self.is_open("weight"):
             found = [self.named["weight"]] if "weight" in self.named else []
         else:
-            masses = self._masses()
+            masses = self._weight_columns()
             usual = table.usual("weight", loosely=True)
             found = usual if len(usual) == 1 else signs.best_weights(usual or masses)
         measures = [measure_of(column, table) for column in found]
@@ -172,7 +172,7 @@ class OrderColumns:
             each.in_unit(self.options.weight_unit, table_option("weight_unit")) for each in measures
         ]
 
-    def _masses(self) -> list[Column]:
+    def _weight_columns(self) -> list[Column]:
         return [
             column
             for column in self.table.free
@@ -195,7 +195,7 @@ class OrderColumns:
             return
         alternatives = [
             column
-            for column in self._masses()
+            for column in self._weight_columns()
             if signs.weight_rank(column) >= signs.weight_rank(weight.column)
             and not (has_quantity and column.says(words.LINE) != weight.is_line_total)
             and not signs.is_same(measure_of(column), weight)

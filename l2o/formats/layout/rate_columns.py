@@ -26,7 +26,7 @@ from l2o.formats.sheets.table import Table
 LIMITS = ("capacity", "max_weight")
 QUESTIONED_ROLES = ("cost", "spot_cost", "max_weight", "count", "spot_count", "min_count")
 # A column with no telling name could be a count up to this, or a spot price up to this many times
-# the contract price.
+# the day rate.
 LARGEST_COUNT = 200
 LARGEST_PREMIUM = 5
 
@@ -142,7 +142,7 @@ class RateColumns:
                 self.questions.append(self._unused([role] if named else roles, role, possible))
 
     def _question_retainer(self) -> None:
-        """Beside a retainer, a day rate is likely to be paid only on the days of use."""
+        """Beside a retainer, a daily price is probably paid only on the days of use."""
         table = self.table
         retainers = [c for c in table.free if c.says(words.RETAINER) and c.is_amount]
         if not (retainers and self._is_wanted("use_cost") and "cost" in table.place_of):

@@ -70,10 +70,6 @@ class Layout:
         return most_serious_first([*self.orders.questions, *self.rates.questions])
 
     @property
-    def doubts(self) -> list[Question]:
-        return self.questions
-
-    @property
     def pairs(self) -> dict[str, Pair]:
         """By the name of its dimension, each that has amounts in the orders."""
         pairs = {"size": self.size, "weight": self.weight}

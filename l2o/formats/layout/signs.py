@@ -117,7 +117,7 @@ def is_same(first: Measure, second: Measure) -> bool:
 
 
 def rises_with(amount: Column, quantity: Column, is_likely: bool) -> bool:
-    """One piece is no larger for being one of many, and a line's total is."""
+    """Whether the amount grows with the quantity, as a line total does."""
     if len(amount.numbers) != len(quantity.numbers):
         return is_likely
     pairs = np.unique(np.c_[quantity.numbers, amount.numbers], axis=0)

@@ -51,7 +51,7 @@ def _could_be_unit(text: str) -> bool:
 def unit_questions(
     orders: Table, card: Table, pair: Pair, amount_option: str, limit_option: str
 ) -> list[Question]:
-    """Raises those that leave no reading to stand. The options are those that name each unit."""
+    """The questions about units. One that has no safe default is raised as an error."""
     amount = pair.amount
     limit = pair.limit
     if amount.unit and limit.unit and amount.unit.kind != limit.unit.kind:

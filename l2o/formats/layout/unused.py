@@ -71,7 +71,7 @@ def _in_both_tables(orders: Table, card: Table) -> Iterator[Question]:
 
 
 def _are_classes(order_column: Column, card_column: Column) -> bool:
-    """Whether the card's values part the orders' ones."""
+    """Whether the rate card's values divide the orders into classes."""
     is_namesake = subject_in(order_column) == subject_in(card_column)
     is_label = card_column.is_text or (is_namesake and card_column.says(words.CLASS))
     is_switch = all(words.YES.match(each) or words.NO.match(each) for each in card_column.values)

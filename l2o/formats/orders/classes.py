@@ -154,7 +154,7 @@ class TableClasses:
         return tuple((str(first), str(second)) for first, second in names) or None
 
     def note_unknown(self, values: Iterable[str], note: OnNote) -> None:
-        """A misspelt class would switch its rule off without a word."""
+        """A misspelt class would switch its rule off without a warning."""
         in_rules = (listed_values(rule) for rule in self._rules if plain(rule) not in self._columns)
         named = [*values, *(value for listed in in_rules if len(listed) > 1 for value in listed)]
         for value in dict.fromkeys(named):

@@ -26,7 +26,7 @@ def as_items(
     classes: TableClasses,
     note: OnNote,
 ) -> Orders:
-    """Joined or split as the options say, and with an amount of one for each limit that counts."""
+    """The orders as items to load, joined or split as the options say."""
     if options.keep_together:
         orders = _kept_together(orders, classes, note)
     classes.seen.update(orders.tags or ())

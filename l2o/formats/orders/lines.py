@@ -86,7 +86,7 @@ class Orders:
         return date.fromordinal(max(day.toordinal() - max(days or 0, 0) for day, days in pairs))
 
     def withdraw_cancelled(self) -> None:
-        """They stay as entries with no copies, since they were in the book for a while."""
+        """Set their quantity to 0. They keep their entries, as part of the order book."""
         for at, days in enumerate(self.cancelled or ()):
             if days is not None and self.cancelled:
                 self.cancelled[at] = days, self.quantity[at]

@@ -54,7 +54,7 @@ class VehicleLimits:
         return tuple(column[at] for column in self.columns.values())
 
     def oversize_orders(self) -> list[int]:
-        """Their positions. Floats clear most orders, and the rest are judged exactly."""
+        """The positions of orders that fit no vehicle. Close cases are checked exactly."""
         orders = self.orders
         amounts = np.array(list(self.columns.values()), float).T
         ordered = np.flatnonzero(np.array(orders.quantity) > 0)
@@ -74,7 +74,7 @@ class VehicleLimits:
         return sorted(positions)
 
     def split(self, positions: Sequence[int], whole: Dimension | None) -> Orders:
-        """Each becomes full loads of the vehicle that takes most of it, and a rest.
+        """Split each order into full loads of its best vehicle, and a remainder.
 
         The parts' amounts stay whole in the dimension `whole`, as for pallets.
         """

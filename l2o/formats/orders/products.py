@@ -28,7 +28,7 @@ def _sku(cell: Any) -> str:
 
 
 class Products:
-    """Adds the products' columns to `orders`. A figure that a line gives itself stands.
+    """Adds the products' columns to `orders`. A line's own figure takes precedence.
 
     Attributes:
         unmatched: Lines by SKU that the table lacks. It fills up as the orders are loaded.

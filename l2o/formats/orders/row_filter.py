@@ -27,7 +27,7 @@ _GIVE_KNOWN = Remedy("Give orders that are already in hand as {}.", option("know
 
 @dataclass(frozen=True)
 class DateRange:
-    """Which dates count. Orders in hand have none of these limits."""
+    """Which dates count. Known orders have none of these limits."""
 
     first: date = date.min
     last: date = date.max

@@ -1,4 +1,4 @@
-"""The vehicles that can be had on each date, booked or spot, as an instance has them."""
+"""The vehicles that are available on each date, booked or spot, as an instance has them."""
 
 from datetime import date
 from functools import cached_property
@@ -30,7 +30,7 @@ class VehicleMarket:
 
     @cached_property
     def vehicles(self) -> list[Spot]:
-        """Every kind that can be had on some day, as the rate card lists it."""
+        """Every kind that is available on some day, as the rate card lists it."""
         dated = (kind for market in self.spot.values() for kind in market.values())
         kinds = (*self._card.offers, *self._card.spot.values(), *dated)
         return list({kind.name: kind for kind in kinds if kind.count != 0}.values())
@@ -80,7 +80,7 @@ class VehicleMarket:
                 )
             return questions
         if has_overflow:
-            note("The CO2 of overflow is not counted, since no factor is given for it.")
+            note("The CO2 of orders sent by tariff is not counted, since no factor is given.")
         if lacking:
             finding = f"{source}: '{lacking[0]}' has no CO2, so it counts as none. Give it."
             questions.append(Question(finding, [], stakes=Stakes.PRICES))

@@ -1,4 +1,4 @@
-"""A planner's tables, parted at a schedule's first date: the history, and what is known ahead."""
+"""A planner's tables, split at a schedule's first date: the history, and what is known ahead."""
 
 from collections import defaultdict
 from datetime import date, timedelta
@@ -18,7 +18,7 @@ class DatedTables:
     def __init__(self, tables: Tables, known: Any = None) -> None:
         """The schedule begins on the date that the tables were read up to, or after their last.
 
-        `known` is a table of the orders in hand, or a function that gives them for some `Tables`.
+        `known` is a table of known orders, or a function that reads them for some `Tables`.
         """
         self._tables = tables
         orders = tables.orders
@@ -49,7 +49,7 @@ class DatedTables:
         return dict(sorted(groups.items()))
 
     def known(self) -> dict[str, Instance]:
-        """For each group, the orders in hand."""
+        """For each group, the orders that are already known."""
         tables = self._tables
         orders = self._known
         groups: dict[str, Positions] = {}

@@ -91,7 +91,7 @@ class ParsedTables:
         self._require_no_questions()
 
     def _further_questions(self, question: Question) -> list[Question]:
-        """Those that would come up next, had the user given the likeliest answer to this one."""
+        """The questions that would follow if the user gave the likeliest answer to this one."""
         if not question.choices:
             return []
         given = merged(self.options.model_dump(exclude_unset=True), question.choices[0].options)
@@ -102,7 +102,7 @@ class ParsedTables:
             ).questions
         except OpenQuestionsError as error:
             found = list(error.questions)
-        except InputError:  # it may be owed to the answer that was assumed
+        except InputError:  # it may be caused by the answer that was assumed
             found = []
         return [each for each in found if each.finding != question.finding]
 
@@ -243,7 +243,7 @@ class ParsedTables:
 
     @cached_property
     def oversize(self) -> set[int]:
-        """The positions of the orders that fit no vehicle, and cannot go as overflow."""
+        """The positions of the orders that fit no vehicle, and cannot be sent by tariff."""
         prices = self.orders.overflow
         found = oversize.VehicleLimits(
             self.orders, self.market.vehicles, self.classes
@@ -254,7 +254,7 @@ class ParsedTables:
 def first_questions(
     sources: Mapping[str, Any], options: TableOptions, needs: ReadingNeeds
 ) -> list[Question]:
-    """Those about the columns of the orders and the rate card, mostly from their first rows."""
+    """The questions about the columns of the orders and the rate card, from a sample of rows."""
     others = [sources.get(role) for role in ROLES if role != "orders"]
     orders = expanded(sources["orders"], others)
     try:

@@ -99,7 +99,7 @@ def columns_used(layout: Layout) -> str:
         for name, pair in layout.pairs.items()
     ]
     if "overflow" in titles:
-        parts.append(f"overflow price from '{titles['overflow']}'{per('overflow')}")
+        parts.append(f"tariff price from '{titles['overflow']}'{per('overflow')}")
     if layout.classes:
         parts.append("class from " + " and ".join(f"'{title}'" for title in layout.classes))
     roles = [role for role in ("date", "quantity", "depot", "id", *TIMING_ROLES) if role in titles]

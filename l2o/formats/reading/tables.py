@@ -43,7 +43,7 @@ class History:
     period: str = "day"
     identifiers: list[list[str]] = field(default_factory=list)
     basis: ReadingSummary = field(default_factory=ReadingSummary)
-    carriers: list[list[str]] = field(default_factory=list)  # that quote each overflow price
+    carriers: list[list[str]] = field(default_factory=list)  # that quote each tariff price
     notes: list[str] = field(default_factory=list)  # that belong beside the answer
 
 

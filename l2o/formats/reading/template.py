@@ -53,7 +53,7 @@ _SHEETS = {
     ),
     "Tariff": _Sheet(
         {
-            "zone": "A groupage carrier's prices by zone. Delete this sheet if you have none.",
+            "zone": "A carrier's tariff by zone. Delete this sheet if you have none.",
             "1 pallet": "The price of a whole consignment of up to so many pallets.",
             "2 pallets": "Bands may be weights instead, such as to 50 kg.",
             "3 pallets": "An empty cell is not offered. Larger orders must go in a vehicle.",

@@ -170,7 +170,7 @@ def closed_days_text(closed: ClosedDays) -> str:
 
 
 def _closed_days(table: Table, dates: list[date], idle: frozenset[date]) -> ClosedDays | None:
-    """A planner may have edited the table, so each date's own row has the last word."""
+    """A planner may have edited the table, so each date's own row takes precedence."""
     texts = table.text(ALL_CLOSED) if ALL_CLOSED in table.place_of else []
     if not any(texts):
         return None

@@ -22,7 +22,7 @@ _OTHER_UNIT = re.compile(r"[(\[]?([€$£%]|EUR|USD|GBP|CHF|km|min|pcs)[)\]]?")
 
 
 class HeaderScore(NamedTuple):
-    """How much a row looks like a header, with the weightiest sign first."""
+    """How much a row looks like a header, with the strongest evidence first."""
 
     is_words: bool
     is_no_title: bool

@@ -135,7 +135,7 @@ class Table(TableRows):
         )
 
     def text(self, field: str) -> list[str]:
-        """Names that look the same are the same."""
+        """The cells as text, normalised so that names that look alike are equal."""
         return figures.once_for_each_text(_plain_text, self.cells[field])
 
     def question_error_cells(self, field: str, positions: Iterable[int]) -> None:

@@ -43,8 +43,8 @@ class Realisation:
 
 
 @dataclass(frozen=True)
-class _Draw:
-    """Outcomes of which one comes true, whatever the other draws do."""
+class _RandomVariable:
+    """A discrete random variable, independent of the others."""
 
     line: Line
     realisations: list[Realisation] = field(default_factory=list)
@@ -98,7 +98,7 @@ class _Reader:
         self._periods = periods
         self._change = "REPLACE"
         self._scenarios: dict[str, Realisation] = {}
-        self.draws: dict[str, _Draw] = {}  # by what messages call them
+        self.draws: dict[str, _RandomVariable] = {}  # by what messages call them
 
     def read(self, section: MpsSection) -> None:
         if section.name in ("STOCH", "NAME"):
@@ -125,7 +125,7 @@ class _Reader:
             line.require_words([4 + has_bound, 5 + has_bound], "COLUMN ROW VALUE STAGE PROBABILITY")
             given = Line(line.source, line.number, words[: 3 + has_bound])
             title = f"'{' '.join(given.words[:-1])}'"
-            realisations = self.draws.setdefault(title, _Draw(line)).realisations
+            realisations = self.draws.setdefault(title, _RandomVariable(line)).realisations
             values = dict(self._values(given))
             realisations.append(
                 Realisation(str(len(realisations) + 1), _probability(line, words[-1]), values)
@@ -168,14 +168,16 @@ class _Reader:
         realisation = self._scenarios[name] = Realisation(
             name, _probability(line, line.words[3]), {**inherited}
         )
-        self.draws.setdefault("the scenarios", _Draw(line)).realisations.append(realisation)
+        self.draws.setdefault("the scenarios", _RandomVariable(line)).realisations.append(
+            realisation
+        )
         return realisation
 
     def _block(self, line: Line) -> Realisation:
         """It has the values of its block's first outcome, where it gives none."""
         line.require_words([3, 4], "BL NAME STAGE PROBABILITY")
         realisations = self.draws.setdefault(
-            f"the block '{line.words[1]}'", _Draw(line)
+            f"the block '{line.words[1]}'", _RandomVariable(line)
         ).realisations
         inherited = realisations[0].values if realisations else {}
         realisations.append(

@@ -85,7 +85,7 @@ def assign_bands(table: Table, named: Mapping[str, str], is_matrix: bool) -> Non
 
 
 def _is_charge(column: Column) -> bool:
-    """As against a least weight, or the least value of an order."""
+    """Whether a minimum is a charge, and not a minimum weight or order value."""
     is_bare = words.MINIMUM.fullmatch(column.name) or column.says(words.PART_LOAD)
     return not column.is_text and bool(is_bare or column.says(words.MONEY))
 

@@ -87,7 +87,7 @@ def _has_figures(cells: Sequence[Any]) -> bool:
 def find_matrix(sheet: Sheet, rows: list[Row]) -> TariffMatrix | None:
     """`rows` are the sheet's filled ones. A tariff with a row for each band is no matrix."""
     for at, (_, cells) in enumerate(rows[:HEADER_WITHIN]):
-        if turned := _turned(sheet, rows, at):
+        if turned := _transposed(sheet, rows, at):
             return turned
         above = rows[at - 1][1] if at else []
         if edges := _rising(cells):
@@ -116,7 +116,7 @@ def _across(sheet: Sheet, rows: list[Row], at: int, edges: dict[int, Edge]) -> T
     return TariffMatrix(Header(sheet, titles, body, (0, 0)), edges, plain(" ".join(caption)[:200]))
 
 
-def _turned(sheet: Sheet, rows: list[Row], at: int) -> TariffMatrix | None:
+def _transposed(sheet: Sheet, rows: list[Row], at: int) -> TariffMatrix | None:
     """If this row names zones, beside one or two columns of bands."""
     titles = list(map(_text, rows[at][1]))
     sides = [column for column, title in enumerate(titles[:2]) if _names_bands(title)]

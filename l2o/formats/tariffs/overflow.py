@@ -43,7 +43,7 @@ def with_tariff_prices(
     note: OnNote,
     consignments: Consignments,
 ) -> Orders:
-    """Each item is one consignment. A price that the orders give themselves stands."""
+    """Each item is one consignment. A price in the orders takes precedence."""
     amount = _amounts(orders, tariff, layout, note)
     litres = _volumes(orders, tariff, layout)
     prices = np.full(len(amount), np.nan)
@@ -107,7 +107,7 @@ class Quoted:
 def _note_samples(
     orders: Orders, tariff: Tariff, layout: Layout, quoted: Quoted, note: OnNote
 ) -> None:
-    """The cheapest order, a middling one and the most expensive, to check against an invoice."""
+    """The cheapest order, the median one and the most expensive, to check against an invoice."""
     by_price = np.argsort(quoted.prices)[: np.count_nonzero(~np.isnan(quoted.prices))]
     if not len(by_price):
         return

@@ -1,4 +1,4 @@
-"""A parcel or groupage carrier's tariff, and what it charges for a consignment."""
+"""A carrier's tariff, and what it charges for a consignment."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
