@@ -15,7 +15,7 @@ Record = TypeVar("Record")
 FULL_WIDTH = (9.6, 2.8)  # of a chart, in inches
 HALF_WIDTH = (4.7, 3.0)
 NO_VALUE = "-"
-_FIGURE_AS_TEXT = re.compile(r".*%|[\d,.]+( to [\d,.]+)?")
+_FIGURE_AS_TEXT = re.compile(r".*%|[\d,.]+( to [\d,.]+| \S{1,3})?")  # the last is a unit
 
 
 @dataclass(frozen=True)
