@@ -2,10 +2,11 @@
 
 import inspect
 import re
+from dataclasses import fields
 from functools import cache
 
 from l2o.app.cli.application import all_commands
-from l2o.core.options import Request, declared
+from l2o.core.options import Request
 from l2o.formats.options import read_options
 
 
@@ -17,7 +18,7 @@ def _subclasses(kind):
 def option_names():
     """The fields of all requests, and the parameters that commands add to them."""
     names = {name for command in all_commands() for name in inspect.signature(command).parameters}
-    return names | {name for request in _subclasses(Request) for name in declared(request)}
+    return names | {each.name for request in _subclasses(Request) for each in fields(request)}
 
 
 def in_pythons_words(text):

@@ -23,9 +23,10 @@ from tests.support import EXAMPLES, ROOT
 FLAG = re.compile(r"(?<![\w-])(?:--[a-z{][\w-]*|-o\b)")
 MAY_SPELL_FLAGS = ("l2o/app/cli/", "l2o/app/service/command_line.py")
 EXCEPTIONS = {
-    "l2o/core/options.py": ["--{"],  # where an option's name becomes its flag
+    "l2o/core/options.py": ["--{", "--help"],  # where an option's name becomes its flag
     "l2o/pipeline/run.py": ["--backend-store-uri"],  # of MLflow
     "l2o/report/training/model_card.py": ["--profile"],  # the command that made a model
+    "l2o/research/benchmarks/scale.py": ["--orders", "--rates", "--json"],  # it times the command
 }
 SCHEDULE = CommandLine(
     flags_of(declared(ScheduleRequest).values()), flags_of(read_options().values())

@@ -66,7 +66,7 @@ def test_the_mean_day_keeps_its_lanes():
 
 def test_the_example_from_tables_to_checked_loads(cli, tmp_path):
     options = ["--gap=0.02", "--loads", "--load-list=loads.csv", "-o", "plan.json"]
-    assert "use + " in cli("plan", *FIRST_DAYS, *options).out
+    assert "in day rates + " in cli("plan", *FIRST_DAYS, *options).out
     assert cli("convert", *FIRST_DAYS, "-o", "days.json").status == 0
     assert cli("verify", "plan.json", "days.json").status == 0
     with (tmp_path / "loads.csv").open(encoding="utf-8-sig") as file:

@@ -164,7 +164,9 @@ def test_a_full_disk_is_one_line(command):
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a signal")
 def test_ctrl_c_does_not_wait_for_one_workers_task():
     script = (
-        "import pathlib, time, l2o.app.cli.main, l2o.app.service.scheduling as service;"
+        "import pathlib, signal, time, l2o.app.cli.main, l2o.app.service.scheduling as service;"
+        # Tests that run in a shell's background would inherit an ignored Ctrl-C.
+        "signal.signal(signal.SIGINT, signal.default_int_handler);"
         "service._work = lambda _: (pathlib.Path('busy').touch(), time.sleep(600));"
         "l2o.app.cli.main.main()"
     )
