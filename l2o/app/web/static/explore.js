@@ -19,13 +19,13 @@ import {
   typedIn,
 } from "./dom.js";
 import { bookingFields, OptionFields, unitsInput } from "./fields.js";
-import { amount, dayName, money, percent } from "./format.js";
+import { amount, dayName, money, percent, roughly } from "./format.js";
 import { growthOf, takenOver, WHAT_IFS } from "./runs.js";
 
 /** Columns of a schedule that are shown only if some date has a figure in them. */
 const OPTIONAL_COLUMNS = /** @type {const} */ ([
   { name: "known", title: "In hand", show: amount },
-  { name: "held", title: "Waiting", show: amount },
+  { name: "held", title: "Waiting", show: roughly },
   { name: "chance_not_served", title: "Unserved chance", show: percent },
 ]);
 

@@ -29,7 +29,8 @@ function joinPairs(pairs) {
  * @returns {(spec: FormField, value: unknown) => Control}
  */
 const typed = (type, parse, show) => (spec, value) => {
-  const placeholder = spec.example || (spec.default != null && show(spec.default));
+  const byDefault = spec.default != null && show(spec.default);
+  const placeholder = spec.example ? `e.g. ${spec.example}` : byDefault;
   const element = h("input", { type, placeholder, ...spec.limits });
   element.defaultValue = value == null ? "" : show(value);
   return { element, read: () => (element.value.trim() ? parse(element.value.trim()) : null) };

@@ -10,6 +10,10 @@ export function amount(value) {
   return value.toLocaleString(LOCALE, digits);
 }
 
+/** For an average, as in "about 9". @param {number} value */
+export const roughly = (value) =>
+  value ? `about ${amount(value < 1 ? value : Math.round(value))}` : "0";
+
 /** @param {number} value */
 export const money = (value) =>
   value.toLocaleString(LOCALE, { minimumFractionDigits: 2, maximumFractionDigits: 2 });

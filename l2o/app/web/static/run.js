@@ -55,7 +55,7 @@ const WHERE_TO_RUN =
 function failure(run) {
   const waysBack = [
     link("Change the request", `#/${run.setup}/decide`, { class: "button" }),
-    link("Check the files", `#/${run.setup}/check`, { class: "button" }),
+    link("Check the files and settings", `#/${run.setup}/check`, { class: "button" }),
   ];
   if (run.choices.length) {
     const question = remark("warn", "Question.", run.error, choiceButtons(run, run.choices));
