@@ -44,7 +44,8 @@ def on_each_piece(**fields):
 
 PLAIN = Fields()
 LOSS = Fields(day={"delivered": {"van": [4, 4, 4, 4]}})
-SMALL_LOSS = Fields(offer={"capacity": 11}, day={"delivered": {"van": [10] * 12}})
+# Every unit on offer loses some room, so that no relaxation can take only those that lose none.
+SMALL_LOSS = Fields(offer={"capacity": 11, "count": 12}, day={"delivered": {"van": [10] * 12}})
 CHEAP_SPOT = Fields(spot={"cost": 1})
 FAR = on_each_piece(classes="far")
 FAR_COSTS = on_both_bins(class_costs={"far": 7})

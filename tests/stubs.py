@@ -187,7 +187,7 @@ STUBS = {
     "steps": Stub(
         "l2o.operations.scheduling.history.outliers.find_level_shifts", nothing([]), ODD_HISTORIES
     ),
-    "ceiling": Stub("l2o.learning.forecasting.modelled._ceiling", nothing(np.nan), ODD_HISTORIES),
+    "ceiling": Stub("l2o.learning.forecasting.forecaster._ceiling", nothing(np.nan), ODD_HISTORIES),
     "waste": Stub(
         "l2o.learning.waste.steering._best_units", nothing(), "tests/learning/test_waste.py"
     ),

@@ -11,6 +11,7 @@ from l2o.core.runtime.arrays import Flags, Floats
 from l2o.core.runtime.budget import Budget
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.recourse import Recourse
+from l2o.solver.planning.results.answer import fixed_costs
 
 
 class Bill(NamedTuple):
@@ -41,9 +42,8 @@ class Bill(NamedTuple):
 
 
 def bill_of(recourse: Recourse) -> Bill:
-    tiers = recourse.problem.tiers
-    booking_cost = tiers.contract_cost(recourse.booking)
-    fixed = booking_cost + tiers.loss_costs(recourse.booking)
+    booking_cost = recourse.problem.tiers.contract_cost(recourse.booking)
+    fixed = fixed_costs(recourse.problem, recourse.booking)
     costs, bounds = np.array([(day.cost, day.bound) for day in recourse.days]).T
     return Bill(booking_cost, fixed + costs, fixed + bounds, recourse)
 

@@ -10,6 +10,7 @@ from l2o.core.runtime.budget import Budget
 from l2o.solver.packing.params import Effort
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.recourse import affordable_effort, over_days
+from l2o.solver.planning.results.answer import fixed_costs
 
 Bookings = Sequence[Mapping[str, int]]  # one for each day
 
@@ -36,7 +37,7 @@ def daily_costs(instance: Instance, policies: Sequence[Bookings], is_quick: bool
         for booking in bookings:
             if booking.tobytes() not in known:
                 bins = problem.kinds.bins_on(day, every_tier, tiers.taken(booking))
-                fixed = tiers.contract_cost(booking) + float(tiers.loss_costs(booking, day))
+                fixed = float(fixed_costs(problem, booking, day))
                 known[booking.tobytes()] = fixed + packers[day].solve(bins, budget, effort).cost
         return [known[booking.tobytes()] for booking in bookings]
 

@@ -232,4 +232,4 @@ def test_all_freight_rules_and_prices_hold_while_orders_wait(cli):
     assert any(day.get("consignments") for day in json.loads(Path("l.json").read_text())["days"])
     assert cli("verify", "l.json", *tables).status == 0
     assert "No tariff prices" in cli("verify", "l.json", *tables[:-2], tables[-1]).err
-    assert "What slack would have saved" in Path("r.html").read_text()
+    assert "What waiting would have saved" in Path("r.html").read_text()

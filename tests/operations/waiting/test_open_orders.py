@@ -74,7 +74,7 @@ def test_no_order_is_held_past_a_column_of_due_dates_that_is_not_read(cli):
         run = cli("dispatch", *TABLES, *flags)
         assert (run.status, "--due-column due" in run.err) == (2, True)
     assert cli("dispatch", *TABLES, "--wait=1", "--due-column=none", "--json").json["bins"] == []
-    with pytest.raises(l2o.InputError, match="--due-column due"):
+    with pytest.raises(l2o.InputError, match="`due_column='due'`"):
         l2o.dispatch(l2o.read("open.csv", "rates.csv"), wait=1)
 
 

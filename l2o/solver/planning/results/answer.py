@@ -6,7 +6,7 @@ import numpy as np
 
 from l2o.core.model.emissions import daily_co2, has_co2
 from l2o.core.model.plan import OPTIMAL_GAP, ROUNDING_GAP, LazyDays, LoadTable, Plan
-from l2o.core.runtime.arrays import Floats
+from l2o.core.runtime.arrays import Floats, Ints
 from l2o.solver.packing.costs import class_prices, hired
 from l2o.solver.packing.loads import not_loaded
 from l2o.solver.planning.prepare.problem import Problem
@@ -35,6 +35,12 @@ class DayCosts:
     @property
     def total(self) -> Floats:
         return self.spot + self.loss + self.unserved + self.use + self.overflow
+
+
+def fixed_costs(problem: Problem, booking: Ints, days: int | slice = slice(None)) -> Floats:
+    """What each day pays for a booking, however its bins are loaded. Its loads come on top."""
+    tiers = problem.tiers
+    return tiers.contract_cost(booking) + tiers.loss_costs(booking, days)
 
 
 def _pays_for_use(problem: Problem) -> bool:
