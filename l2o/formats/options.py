@@ -393,12 +393,12 @@ class TableOptions(ReadingOptions):
     ] = None
     vehicle_cost: Annotated[
         Amount | None,
-        About("The day rate of each vehicle that has none.", metavar="PRICE", group=PRICES),
+        About("The price of a day for each vehicle that has none.", metavar="PRICE", group=PRICES),
     ] = None
     prices: Annotated[
         dict[str, Amount],
         About(
-            "Day rates to try in place of the rate card's, as in van=90.",
+            "Contract prices to try in place of the rate card's, as in van=90.",
             flag="price",
             metavar="NAME=PRICE",
             group=PRICES,

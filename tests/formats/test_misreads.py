@@ -162,7 +162,7 @@ def test_an_unused_column_that_matters_is_doubted_and_each_flag_settles_it(cli, 
 @pytest.mark.parametrize("extra", [{"Fuel surcharge": 30}, {"Rebate": "8%"}, {"Price per stop": 9}])
 def test_a_surcharge_is_doubted_as_one(extra):
     (warning,) = read(ORDERS, CARD | extra).origin.warnings
-    assert "is in no cost" in warning
+    assert "is not included in the cost" in warning
     assert read(ORDERS, CARD | extra, ignore_columns=list(extra), strict=True) == read()
     with pytest.raises(l2o.InputError, match="no table has a column"):
         read(ignore_columns=list(extra))

@@ -179,7 +179,9 @@ def test_a_surcharge_may_be_negative_but_leaves_a_price(read):
 
 def test_a_remark_in_a_number_format_makes_no_percentage(read, tmp_path):
     xlsx_card(tmp_path / "card.xlsx", 12, style='0" incl. 19% VAT"')
-    with pytest.raises(OpenQuestionsError, match=r"'Fuel surcharge' \(12\) is in no cost"):
+    with pytest.raises(
+        OpenQuestionsError, match=r"'Fuel surcharge' \(12\) is not included in the cost"
+    ):
         read(rates=tmp_path / "card.xlsx")
 
 

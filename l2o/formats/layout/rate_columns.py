@@ -26,7 +26,7 @@ from l2o.formats.sheets.table import Table
 LIMITS = ("capacity", "max_weight")
 QUESTIONED_ROLES = ("cost", "spot_cost", "max_weight", "count", "spot_count", "min_count")
 # A column with no telling name could be a count up to this, or a spot price up to this many times
-# the day rate.
+# the contract price.
 LARGEST_COUNT = 200
 LARGEST_PREMIUM = 5
 

@@ -114,8 +114,8 @@ def _extra_charges(orders: Table, card: Table) -> Iterator[Question]:
     extras = list(filter(is_extra_charge, card.free))
     if extras := [column for column in extras if has_distance or not column.says(words.DISTANCE)]:
         finding = (
-            f"{card.source}: {listed(extras)} is in no cost, since only a vehicle's price for a "
-            "day is read. If it is paid on top, add it to the prices."
+            f"{card.source}: {listed(extras)} is not included in the cost, since only a "
+            "vehicle's price for a day is read. If it is paid on top, add it to the prices."
         )
         yield Question(finding, [], ignoring(*extras), Stakes.PRICES)
     for role in ("cost", "spot_cost"):

@@ -33,7 +33,7 @@ def as_items(
     if options.split_oversize:
         limits = oversize.VehicleLimits(orders, vehicles, classes)
         if found := limits.oversize_orders():
-            note(f"{oversize.described(orders, found)}, and split into full loads and a rest.")
+            note(f"{oversize.described(orders, found)}, and split into full loads and a remainder.")
             orders = limits.split(found, _in_pallets(layout))
     for limit in (limit for limit in layout.limits if limit.pair is None):
         orders.amounts[limit.name] = [1] * len(orders.row)

@@ -22,7 +22,7 @@ from l2o.formats.sheets.table import Table
 
 FIGURES = ("size", "weight", "quantity", *SIDES)
 UNSELECTED = "outside this selection"
-_GIVE_KNOWN = Remedy("Give orders that are already in hand as {}.", option("known"))
+_GIVE_KNOWN = Remedy("Give orders that are already known with {}.", option("known"))
 
 
 @dataclass(frozen=True)

@@ -103,7 +103,7 @@ def read_rates(
             )
         elif term := next(filter(row.get, ("min_count", "use_cost", "discounts")), None):
             raise InputError(
-                f"{place}: '{row['name']}' has a {term} but no cost. Give its contract cost, "
+                f"{place}: '{row['name']}' has a {term} but no cost. Give its contract price, "
                 "which may be 0."
             )
         elif "spot_cost" not in row and not has_spot_table:

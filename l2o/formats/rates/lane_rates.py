@@ -171,7 +171,7 @@ class LaneRates:
 
     def _question_unused(self, column: Column) -> None:
         table = self.table
-        finding = f"{table.source}: {column} is in no price."
+        finding = f"{table.source}: {column} is not included in any price."
         if column.says(words.UNRELATED) and not signs.is_price(column):
             self._note(finding)
         else:

@@ -168,7 +168,7 @@ def _without_figure(table: Table, field: str, at: int, note: OnNote) -> FilledCe
     place = f"{table.place(field)}, row {table.rows[at]}: {text!r} is read as"
     if table.vocabulary is columns.SPOT_BY_DATE and says_no_figure(text):
         table.add_question(
-            f"{place} none to be had on that date. To keep the rate card's figure, empty the cell."
+            f"{place} none available on that date. To keep the rate card's figure, empty the cell."
         )
         return {NOT_OFFERED: True}
     if field in ("cost", "spot_cost"):

@@ -80,7 +80,7 @@ def _is_for_spot_too(terms: PriceTerms, column: Column) -> bool:
     both = {"surcharge": column.title, "spot_surcharge": column.title}
     table.questions.append(
         Question(
-            f"{table.source}: {column} stands between the day rate and the spot price, "
+            f"{table.source}: {column} stands between the contract price and the spot price, "
             "so this surcharge is left out of the spot price.",
             [Choice("add it to both", {"rates_columns": both})],
             Choice("leave it out", {"rates_columns": {"spot_surcharge": NONE}}),

@@ -79,7 +79,7 @@ def assign_bands(table: Table, named: Mapping[str, str], is_matrix: bool) -> Non
             assign_first("price", prices)
     if not {"price", "per_kg"} & table.place_of.keys():
         raise InputError(
-            f"{table.source}: there is no price column among: {table.listed_titles()}. ",
+            f"{table.source}: there is no price column among: {table.listed_titles()}.",
             Remedy("Name it with {}.", table_option("tariff_columns", {"price": "TITLE"})),
         )
 

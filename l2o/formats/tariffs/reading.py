@@ -163,8 +163,8 @@ class TariffSheet:
         table.note_unused()
         for column in filter(is_extra_charge, table.free):
             finding = (
-                f"{table.source}: {column} is in no price. If it is paid on top, add it to the "
-                "prices."
+                f"{table.source}: {column} is not included in any price. If it is paid on top, "
+                "add it to the prices."
             )
             table.questions.append(Question(finding, [], ignoring(column), Stakes.PRICES))
 
