@@ -21,7 +21,7 @@ TINY_PROFILE = {
     "label": {"families": {"benchmark": 15, "sp1": 5}, "scenarios": 10},
     "features": {"sample_lengths": [4, 10]},
     "train": {"classifiers": ["logistic", "decision_tree"]},
-    "explain": {"rows": 5},
+    "explain": {"rows": 5, "training_seeds": 1},
     "compare": {
         "families": {"benchmark": 2},
         "fresh_scenarios": 20,

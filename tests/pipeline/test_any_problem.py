@@ -27,11 +27,12 @@ def text_of(folder):
 
 
 @pytest.fixture(scope="module")
-def project(tmp_path_factory):
+def project(tmp_path_factory, copying_stores):
     folder = tmp_path_factory.mktemp("insurance")
     lengths = {"sample_lengths": [5, 20]}
     settings = settings_for(folder, features=lengths, compare=lengths)
-    l2o.run_stage(params=settings, problem=imported(folder), workers=1)
+    with copying_stores():
+        l2o.run_stage(params=settings, problem=imported(folder), workers=1)
     return folder, settings
 
 

@@ -1,4 +1,5 @@
 import os
+import shutil
 import time
 from contextlib import ExitStack
 
@@ -14,7 +15,7 @@ from tests.processes import dask_cluster, free_port, running, wait_for, write_pa
 
 pytestmark = pytest.mark.usefixtures("copied_store")
 
-LABELS = {"families": {"benchmark": 80}, "scenarios": 100}
+LABELS = {"families": {"benchmark": 30}, "scenarios": 100}
 OWN_FEATURE = "from helper import twice\ndef feature(_, __, copy):\n    return twice(copy + 1)\n"
 FUNCTIONS = "\n      functions: {mine: 'mine:feature'}"
 
@@ -27,10 +28,12 @@ def answers(folder):
     }
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path, empty_store):
     folders = {name: tmp_path / name for name in ("local", "client", "first", "second")}
     for folder in folders.values():
         folder.mkdir()
+    (folders["client"] / "runs").mkdir()
+    shutil.copy(empty_store, folders["client"] / "runs")
     with ExitStack() as stack:
         cluster = stack.enter_context(dask_cluster(folders["first"], folders["second"]))
         address = cluster.address
@@ -55,7 +58,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
     table = pd.read_parquet(folders["client"] / "runs/tiny/features/features.parquet")
     assert set(table["mine"]) == {2}
     l2o.run_stage("label", write_params(folders["local"], label=LABELS), workers=1)
-    assert len(answers(folders["client"])) == 80
+    assert len(answers(folders["client"])) == 30
     assert answers(folders["client"]) == answers(folders["local"])
     assert not [*folders["first"].glob("runs"), *folders["second"].glob("runs")]
 

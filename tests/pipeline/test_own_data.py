@@ -20,7 +20,8 @@ FIRST = date(2026, 1, 5)
 
 
 def profile(tmp_path, **label):
-    own = {"label": label, "train": {"classifiers": ["logistic"]}, "explain": {"rows": 3}}
+    explain = {"rows": 3, "training_seeds": 1}
+    own = {"label": label, "train": {"classifiers": ["logistic"]}, "explain": explain}
     content = {"output": str(tmp_path / "runs"), "profile": "mine", "profiles": {"mine": own}}
     (tmp_path / "params.yaml").write_text(yaml.safe_dump(content))
     return read_params(tmp_path / "params.yaml").settings

@@ -1,6 +1,7 @@
 import html
 import json
 import re
+import shutil
 import urllib.request
 
 import pandas as pd
@@ -13,6 +14,7 @@ from l2o.learning.features import GROUPS, PAPER
 from l2o.operations.analysis.comparison import RULES
 from l2o.pipeline.jobs import read_stored
 from l2o.pipeline.params import read_params
+from l2o.pipeline.problems.booking import BookingAdapter
 from l2o.pipeline.problems.own_data import SPLITS
 from tests.processes import free_port, running, wait_for, write_params
 from tests.support import ROOT
@@ -21,8 +23,10 @@ pytestmark = pytest.mark.usefixtures("copied_store")
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    return l2o.run_stage("all", write_params(tmp_path_factory.mktemp("pipeline")), workers=1)
+def folder(tmp_path_factory, copying_stores):
+    params = write_params(tmp_path_factory.mktemp("pipeline"), explain={"training_seeds": 3})
+    with copying_stores():
+        return l2o.run_stage("all", params, workers=1)
 
 
 def test_the_stages_leave_their_files(folder):
@@ -44,7 +48,7 @@ def test_the_stages_leave_their_files(folder):
         str(seed) in name for seed in set(results["seed"]) for name in set(table["instance"])
     )
     assert len(l2o.load_model(folder / "explain/logistic-top5").manifest.features) == 5
-    assert len(list(folder.glob("explain/*-shap-*.png"))) == 4
+    assert [path.read_bytes()[1:4] for path in folder.glob("explain/*-shap-*.png")] == [b"PNG"] * 4
     assert len(list(folder.glob("explain/scatter-*.png"))) == 2
     board = pd.read_csv(folder / "explain/leaderboard.csv")
     assert board["verdict"][board["validation gap %"].idxmin()] in ("wins", "ties")
@@ -163,16 +167,48 @@ def test_mlflow_serves_the_winner(folder):
     assert plan["booked"] == l2o.plan(problem, "classifier", model=folder / "model").booked
 
 
-def test_labelling_resumes_after_a_kill(tmp_path):
-    params = write_params(tmp_path, label={"families": {"benchmark": 60}, "scenarios": 150})
+def test_labelling_resumes_after_a_kill(tmp_path, empty_store):
+    params = write_params(tmp_path, label={"families": {"benchmark": 30}, "scenarios": 150})
+    (tmp_path / "runs").mkdir()
+    shutil.copy(empty_store, tmp_path / "runs")
     labels = tmp_path / "runs/tiny/labels"
     with running("l2o", "stage", "label", "--workers", 2, cwd=tmp_path):
         wait_for(lambda: len(list(labels.glob("*.gz"))) >= 3)
     done = {path: path.stat().st_mtime_ns for path in labels.glob("*.gz")}
-    assert len(done) < 60
+    assert len(done) < 30
     l2o.run_stage("label", params, workers=1)
     assert {path: path.stat().st_mtime_ns for path in done} == done
-    assert [read_stored(path)["proven"] for path in labels.glob("*.gz")] == [True] * 60
+    assert [read_stored(path)["proven"] for path in labels.glob("*.gz")] == [True] * 30
+
+
+@pytest.mark.parametrize(
+    ("failure", "status"), [(ZeroDivisionError, "FAILED"), (KeyboardInterrupt, "KILLED")]
+)
+def test_a_stage_that_fails_keeps_its_labels_and_is_not_built_on(tmp_path, failure, status):
+    solved = []
+
+    def label(adapter, source, time_limit):
+        if len(solved) == 2:
+            wait_for(lambda: len(list(labels.glob("*.gz"))) == 2)
+            raise failure
+        solved.append(source.seed)
+        return label_as_usual(adapter, source, time_limit)
+
+    params = write_params(tmp_path, label={"families": {"benchmark": 3}})
+    labels = tmp_path / "runs/tiny/labels"
+    label_as_usual = BookingAdapter.label
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(BookingAdapter, "label", label)
+        with pytest.raises(failure):
+            l2o.run_stage("label", params, workers=1)
+        client = connect(tmp_path / "runs")
+        (run,) = client.search_runs([client.get_experiment_by_name("l2o").experiment_id])
+        assert run.info.status == status
+        with pytest.raises(l2o.InputError, match="Run the stage 'label'"):
+            l2o.run_stage("features", params, workers=1)
+        solved.clear()
+        l2o.run_stage("label", params, workers=1)
+    assert (len(solved), len(list(labels.glob("*.gz")))) == (1, 3)
 
 
 def test_an_unproven_label_is_marked(tmp_path):

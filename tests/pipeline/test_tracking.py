@@ -62,7 +62,8 @@ def test_a_folders_name_is_never_read_as_part_of_a_uri(tmp_path, monkeypatch):
     assert l2o.load_model("models:/l2o-test/1").manifest == l2o.load_model().manifest
 
 
-def test_a_run_of_the_users_own_is_left_alone(tmp_path, monkeypatch):
+def test_a_run_of_the_users_own_is_left_alone(tmp_path, monkeypatch, empty_store):
+    shutil.copy(empty_store, tmp_path)
     mlflow = import_mlflow()
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MLFLOW_TRACKING_URI", embedded_store(tmp_path))
@@ -103,7 +104,7 @@ def test_registering_leaves_the_default_store_as_it_was(tmp_path):
 def test_each_configuration_has_a_whole_parent_and_a_refusal_spoils_none(tmp_path, monkeypatch):
     def run(stage, classifier="logistic", **sections):
         train = {"classifiers": [classifier]}
-        explain = {"rows": 2, "training_seeds": 1}
+        explain = {"rows": 2}
         params = write_params(tmp_path, train=train, explain=explain, **sections)
         l2o.run_stage(stage, params, workers=1)
 
