@@ -54,7 +54,7 @@ def run_stage(request: StageRequest) -> Path:
 
 @contextmanager
 def _showing_notes() -> Iterator[None]:
-    """On standard error, unless the caller's own logging has a say in them."""
+    """Show the notes on standard error, unless the caller has set up logging for them."""
     logger = logging.getLogger("l2o")
     if logger.level or logger.isEnabledFor(logging.INFO):
         yield

@@ -65,7 +65,7 @@ def _queue_gain(bins: Bins) -> Floats:
 
 
 def _as_permille(bins: Bins, other_costs: Floats) -> Floats:
-    """What the best booking in value order gains by each bin, given its costs with that toggled."""
+    """Each bin's gain in thousandths of the best cost. `other_costs` have that bin toggled."""
     place = bins.queue.place
     costs = bins.queue.costs
     best = bins.queue.best
@@ -119,7 +119,7 @@ def _expected_loss(bins: Bins) -> Floats:
 
 
 def _accepted_share(bins: Bins) -> Floats:
-    """Of the expected size."""
+    """The share of a mean day's size that is of classes which the bin accepts."""
     problem = bins.problem
     classes = problem.classes
     if not classes.matter:
@@ -287,7 +287,7 @@ def import_named(path: str, what: str) -> Any:
 
 
 def traits(bins: Bins) -> dict[str, float]:
-    """An instance in a few figures, to tell whether a model has seen its like. Zero is unknown."""
+    """A few figures that tell whether an instance is like the training data. Zero is unknown."""
     problem = bins.problem
     return {
         "items a day": float(bins.probability @ problem.items.count),

@@ -26,7 +26,7 @@ RANK_TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class ValueOrder:
-    """Bins in order of cost per useful capacity, booked one after another."""
+    """The bins in order of cost per useful capacity, and the cost of booking the first few."""
 
     place: Ints  # per row
     costs: Floats  # of booking the first 0, 1, 2, ... of them
@@ -126,7 +126,7 @@ class Bins:
 
     @cached_property
     def shares(self) -> Floats:
-        """Per dimension, then with waste, and per row: the share of a day that one bin holds."""
+        """The share of a day that one bin holds: a row per dimension, and a last with waste."""
         shares = self.booking_bound.cover_shares()[:, self.lots.tier]
         return np.where(shares.any(axis=1, keepdims=True), shares, shares[0])
 

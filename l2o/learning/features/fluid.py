@@ -131,7 +131,7 @@ class Fluid:
 
     @cached_property
     def spot_holds(self) -> Floats:
-        """Per row of the spot table."""
+        """The size that each row of the spot table can carry."""
         return self._usable(self._problem.spot.limits)
 
     @cached_property
@@ -272,7 +272,7 @@ class Fluid:
 
 
 def running_sums(values: Floats) -> Floats:
-    """Of the first 0, 1, 2, ... values."""
+    """The sums of the first 0, 1, 2, ... values."""
     return np.concatenate([ZERO, values.cumsum()])
 
 

@@ -45,7 +45,7 @@ def _price_vs_margin(bins: Bins) -> Floats:
 
 
 def _price_vs_others(bins: Bins) -> Floats:
-    """Against the best of the other offers."""
+    """The bin's unit cost, as a multiple of that of the best other offer."""
     price = bins.fluid.unit_cost
     is_of_best = bins.lots.offer == bins.lots.offer[price.argmin()]
     second = price[~is_of_best].min(initial=MOST_RATIO * price.min())

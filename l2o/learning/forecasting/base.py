@@ -39,7 +39,7 @@ class Forecast(ABC):
 
     @abstractmethod
     def distribution(self, forecaster: "ForecastSet", ahead: int) -> Distribution:
-        """Of the total size, per origin and day."""
+        """The distribution of the total size, per origin and day."""
 
     def drivers(self, forecaster: "ForecastSet", ahead: int) -> dict[str, Floats]:
         """Per cause and day, the logarithm of its factor on a usual day, from the last origin."""
@@ -68,7 +68,7 @@ class ForecastSet:
         return self._model
 
     def distribution(self, name: str, ahead: int) -> Distribution:
-        """As the forecast gives it, which may be below the orders in hand."""
+        """The forecast's own distribution, which may be below the orders in hand."""
         forecast = self.forecasts[name]
         key = name, 0 if forecast.resamples else ahead
         if key not in self._distributions:
@@ -76,7 +76,7 @@ class ForecastSet:
         return self._distributions[key]
 
     def floored(self, name: str, ahead: int) -> Distribution:
-        """No total is below what will stay of the orders in hand."""
+        """The distribution, raised to at least the orders in hand less likely cancellations."""
         if not self.series.book:
             return self.distribution(name, ahead)
         if (name, ahead) not in self._floored:

@@ -58,7 +58,7 @@ class Outlier:
 
 
 def find_level_shifts(logs: Floats) -> list[LevelShift]:
-    """In the order of their days."""
+    """The recent sudden changes of level, in the order of their days."""
     days, adjusted = _without_weekdays(logs)
     level = adjusted.copy()
     places: list[int] = []
@@ -126,7 +126,7 @@ def _are_beyond(distances: Floats) -> Flags:
 
 
 def find_outliers(logs: Floats) -> list[Outlier]:
-    """In the order of their days. Steps must have been taken out."""
+    """The days that are far from their neighbours, in order. Remove level shifts first."""
     days, adjusted = _without_weekdays(logs)
     if len(days) < FEWEST_DAYS:
         return []

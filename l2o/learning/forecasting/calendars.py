@@ -62,7 +62,7 @@ def full_calendar(series: Series) -> Calendar:
 
 
 def closure_probabilities(series: Series, ahead: int) -> Floats:
-    """That a date has no orders at all, per origin and day of the week `ahead` of it."""
+    """The probability of no orders at all, per origin and day of the week `ahead` of it."""
     origins = origins_of(series)
     weeks = series.weeks
     is_ordinary = ~np.isnan(series.demand) & (series.holidays[:weeks] == "")
@@ -91,7 +91,7 @@ def closure_probabilities(series: Series, ahead: int) -> Floats:
 
 
 def _on_holiday(series: Series, origin: int, name: str, usual: Floats, day: int) -> float:
-    """From the earlier holidays that fell on a weekday that is usually open."""
+    """The probability of a closure, from earlier holidays on weekdays that are usually open."""
     names = series.holidays[:origin]
     demand = series.demand[:origin]
     weights = np.where(names == name, SAME_HOLIDAY, names != "") * (usual < 0.5) * (demand >= 0)

@@ -149,7 +149,7 @@ class LearnedForecast(TrendForecast):
 
 
 def _ceiling(trend: Trend, week: TrendWeek) -> Floats:
-    """Per origin and day, or NaN where the last weeks had no orders."""
+    """The highest total to forecast, per origin and day. NaN if the last weeks had no orders."""
     highest = np.full((len(trend.decompositions), 1), np.nan)
     noise = np.zeros((len(trend.decompositions), 1))
     for row, past in enumerate(trend.decompositions):
@@ -185,7 +185,7 @@ class BookForecast(Forecast):
         )
 
     def causes(self, forecaster: ForecastSet, ahead: int) -> dict[str, Floats]:
-        """Further ones, as sizes by which they move the median."""
+        """Causes beside the orders in hand, as the sizes by which they move the median."""
         return {}
 
     def drivers(self, forecaster: ForecastSet, ahead: int) -> dict[str, Floats]:

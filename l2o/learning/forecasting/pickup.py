@@ -163,7 +163,7 @@ def _regression(week: BookWeek) -> _Fit:
 
 
 def _quantiles(values: Floats, weights: Floats) -> Floats:
-    """Along the last axis, at the usual shares."""
+    """Weighted quantiles along the last axis, at `SHARES`."""
     order = np.argsort(values, axis=2, kind="stable")
     ordered = np.take_along_axis(np.broadcast_to(weights, values.shape), order, 2)
     reached = ordered.cumsum(axis=2) / np.maximum(ordered.sum(axis=2, keepdims=True), TINY)
@@ -172,7 +172,7 @@ def _quantiles(values: Floats, weights: Floats) -> Floats:
 
 
 def _trust(week: BookWeek, by_regression: Floats, by_totals: Floats, actual: Floats) -> Floats:
-    """By each blend's pinball loss on the weeks that have passed."""
+    """The regression's weight in the blend, by pinball loss on the weeks that have passed."""
     blends = by_totals[..., None] + BLENDS * (by_regression - by_totals)[..., None]
     misses = actual[..., None, None] - blends
     losses = np.nan_to_num(np.maximum(SHARES[:, None] * misses, (SHARES[:, None] - 1) * misses))

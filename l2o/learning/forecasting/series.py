@@ -80,7 +80,7 @@ class Distribution:
         return (self.totals * self.probabilities).sum(axis=-1)
 
     def at_least(self, floor: Floats) -> "Distribution":
-        """For days with orders in hand, which are therefore not closed."""
+        """With no total below `floor`. A day with orders in hand cannot be closed."""
         is_ruled_out = (self.totals == 0) & (floor[..., None] > 0)
         probabilities = np.where(is_ruled_out, TINY * self.probabilities, self.probabilities)
         probabilities = probabilities / np.maximum(
@@ -89,7 +89,7 @@ class Distribution:
         return Distribution(np.maximum(self.totals, floor[..., None]), probabilities)
 
     def quantiles(self, shares: Floats) -> Floats:
-        """Along the last axis."""
+        """The quantile at each share, along a new last axis."""
         return np.stack([self.quantile(share) for share in shares], axis=-1)
 
     def quantile(self, share: float) -> Floats:

@@ -98,7 +98,7 @@ def _held_out_demand(cut: int, forecaster: Forecaster, ahead: int) -> tuple[Flag
 
 
 def split_by_time(series: Series, cut: int, seed: int) -> TimeSplit:
-    """For the model that corrects the trend."""
+    """Training rows and held-out dates, for the model that corrects the trend."""
     forecaster = Forecaster(series, None)
     trend = forecaster.trend(LEARNED)
     further = int(np.random.default_rng(seed).choice(FURTHER_AHEAD))
@@ -128,7 +128,7 @@ def split_by_time(series: Series, cut: int, seed: int) -> TimeSplit:
 
 
 def book_examples(series: Series, model: ForecastModel, cut: int, seed: int) -> ForecastExamples:
-    """For the model that corrects the forecast from the order book, which builds on `model`."""
+    """Training rows for the model that corrects the book's forecast, which builds on `model`."""
     forecaster = Forecaster(series, model)
     to_quantiles = np.array([np.interp(QUANTILES, SHARES, unit) for unit in np.eye(len(SHARES))])
     parts = []

@@ -24,9 +24,10 @@ RARE = 1e-5
 
 
 def lp_bound(program: TwoStageProgram, budget: Budget, group_size: int = GROUP_SIZE) -> float:
-    """Without the constant. Each group of scenarios may have a first stage of its own.
+    """A lower bound on the cost, without the program's constant.
 
-    That can only lower the bound. An LP that runs out of time gives a weaker one still.
+    Each group of scenarios may have a first stage of its own, which can only lower the bound. An
+    LP that runs out of time gives a weaker one still.
     """
     if budget.left < LEAST_SECONDS:
         budget = Budget(LEAST_SECONDS)

@@ -34,7 +34,7 @@ class ExactResult:
 
 
 def exact(program: TwoStageProgram, incumbent: Incumbent | None, budget: Budget) -> ExactResult:
-    """HiGHS starts from `incumbent`. A solve with no start is repeated from its own solution."""
+    """Solve from `incumbent` on HiGHS. A solve with no start is repeated from its own solution."""
     size = sum(stage.size for stage in program.scenarios)
     if size > MOST_SIZE:
         note = f"The extensive form has {size:,} variables and coefficients: too many for HiGHS."

@@ -22,7 +22,7 @@ class Sample:
     weights: Floats
 
     def requiring(self, scenarios: Iterable[int]) -> "Sample":
-        """With these too, which must have a solution but add no cost."""
+        """This sample and these scenarios, which must have a solution but add no cost."""
         more = np.setdiff1d(np.fromiter(scenarios, np.int64), self.scenarios)
         return Sample(np.append(self.scenarios, more), np.append(self.weights, 0.0 * more))
 
@@ -72,7 +72,7 @@ def scenarios_within(program: TwoStageProgram, size: int) -> int:
 def extensive_form(
     program: TwoStageProgram, sample: Sample, chosen: Flags | None = None, is_whole: bool = True
 ) -> Program:
-    """Its first columns are the first stage's.
+    """The model of a sample of scenarios. Its first columns are the first stage's.
 
     `chosen` fixes the binary ones. Unless `is_whole`, the second stages are relaxed.
     """

@@ -47,13 +47,13 @@ class Incumbent:
 
     @property
     def values(self) -> Floats:
-        """As a solution of the extensive form of all scenarios."""
+        """The decision and its second stages, as a solution of the whole extensive form."""
         seconds = [each for each in self.pricing.solutions if each is not None]
         return np.concatenate([self.pricing.first, *seconds])
 
 
 def relaxation_of(program: TwoStageProgram, budget: Budget) -> SampleLp:
-    """On the sample that methods start from. It raises if the program's cost has no floor."""
+    """The LP of the sample that methods start from. It raises if the program is unbounded."""
     count = min(SAMPLE, scenarios_within(program, SAMPLE_SIZE))
     for sample in (drawn(program, count), all_of(program)):
         relaxation = SampleLp(program, sample, budget)
@@ -63,10 +63,10 @@ def relaxation_of(program: TwoStageProgram, budget: Budget) -> SampleLp:
 
 
 def best_of(program: TwoStageProgram, rank: Ranker, budget: Budget) -> Incumbent | None:
-    """`rank` sees a sample. It runs again on a better one, once every scenario has been priced.
+    """The cheapest of the candidates that `rank` finds on a sample of the scenarios.
 
-    Scenarios that its best candidate cannot serve join the sample. When it serves all, the sample
-    is drawn again by what they cost.
+    Scenarios that its best candidate cannot serve join the sample, and it runs again. When that
+    serves all, it runs once more on a sample that is stratified by what the scenarios cost.
     """
     relaxation = relaxation_of(program, budget.part(SEARCH_SHARE))
     count = len(relaxation.sample.scenarios)
@@ -106,7 +106,7 @@ class _PricedDecisions:
         return self._priced[key]
 
     def cheapest(self, candidates: list[ScoredDecision], sample: Sample) -> Incumbent | None:
-        """Of those priced, and of the runners-up whose LP is below the best real cost."""
+        """The best of those priced, and of the runners-up whose LP is below the best real cost."""
         for incumbent in sorted(
             filter(None, self._priced.values()), key=lambda h: h.pricing.lp_cost
         ):
@@ -166,7 +166,7 @@ def _solved(
 
 
 def priced(program: TwoStageProgram, sample: Sample, values: Floats) -> SecondStageCosts | None:
-    """From a solution of the sample's extensive form, unless it breaks the first stage."""
+    """Price a solution of the sample's extensive form. None if its first stage is infeasible."""
     stages = [program.first, *(program.scenarios[each] for each in sample.scenarios)]
     first, *seconds = np.split(values, np.cumsum([len(each.cost) for each in stages])[:-1])
     first = program.first.cleaned(first)

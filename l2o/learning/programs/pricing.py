@@ -31,7 +31,11 @@ STRICT: dict[str, Any] = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility
 
 
 class SecondStageCosts:
-    """`costs` are of solutions that meet every constraint. `floors` only guide the search."""
+    """What each scenario costs after one first stage.
+
+    `costs` are of solutions that meet every constraint. `floors` are lower bounds on them, which
+    only guide the search.
+    """
 
     def __init__(self, program: TwoStageProgram, first: Floats) -> None:
         self.program = program

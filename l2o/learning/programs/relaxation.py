@@ -30,7 +30,7 @@ class Point:
 
 
 class SampleLp:
-    """Each solve starts from the last one's basis."""
+    """The LP relaxation of a sample. Each solve starts from the last one's basis."""
 
     def __init__(self, program: TwoStageProgram, sample: Sample, budget: Budget) -> None:
         self.program = program
@@ -43,7 +43,7 @@ class SampleLp:
         self._highs = model.load(relaxed=True, cost=cost / self._unit)
 
     def set_costs(self, cost: Floats) -> None:
-        """Of the choices."""
+        """Change the costs of the first stage's binary choices."""
         self._highs.changeColsCost(len(cost), self._choices, cost / self._unit)
 
     def free(self) -> Point:

@@ -37,7 +37,7 @@ class DecisionSearch:
         self.best = inf
 
     def estimate(self, chosen: Flags) -> float:
-        """Infinite if the sample has no solution."""
+        """The decision's cost in the sample's LP, or infinity if that has no solution."""
         if (key := chosen.tobytes()) not in self._seen:
             point = self.relaxation.at(chosen)
             cost = point.cost if point.exists else inf
@@ -55,7 +55,7 @@ class DecisionSearch:
         return sorted(found, key=lambda each: each.estimate)
 
     def improve(self, patience: int = PATIENCE, window: float = 0.0) -> None:
-        """From the decisions that have been estimated.
+        """Search on from the decisions that have been estimated.
 
         Runners-up are looked for too, within the share `window` of the best.
         """

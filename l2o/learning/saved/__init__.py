@@ -148,7 +148,7 @@ def manifest_in(folder: Path) -> Manifest:
 
 
 def read_model(folder: Path, problem: str | None = None) -> Model:
-    """With a `problem`, a model for any other is refused."""
+    """The model in a folder. With a `problem`, a model for any other is refused."""
     path = folder / MANIFEST
     manifest = manifest_in(folder)
     if manifest.kind == LIVE:

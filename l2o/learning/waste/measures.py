@@ -80,7 +80,7 @@ class _Trials(NamedTuple):
 
 
 def measured(problem: Problem) -> MeasuredDays:
-    """The problem must have some items."""
+    """The problem's days and bins by each measure. It must have some items."""
     items = problem.items
     share = items.copies / items.copies.sum()
     mean_item = share @ items.amounts

@@ -38,7 +38,7 @@ class _Batch(NamedTuple):
 
 
 def fit(examples: Sequence[Example], units: Sequence[int], epochs: int, seed: int) -> Predictor:
-    """It sees the days' costs, and no bin's waste."""
+    """Fit the network to the days' spot costs. It never sees what a single bin holds."""
     rows = np.vstack([each.day.features.reshape(-1, len(FEATURES)) for each in examples])
     scaling = scaling_of(rows)
     groups = _by_shape(examples, Predictor("constant", scaling))

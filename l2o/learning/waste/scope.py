@@ -38,7 +38,7 @@ WASTE_MODEL = CostModel(
 
 
 def can_steer(problem: Problem) -> bool:
-    """The model takes the spot market to be as deep as any day needs."""
+    """Whether a waste model applies. It assumes that spot bins never run out."""
     if not (WASTE_MODEL.supports(problem.rules) and problem.is_tight and len(problem.tiers)):
         return False
     spot = problem.spot
@@ -49,7 +49,7 @@ def can_steer(problem: Problem) -> bool:
 
 
 def is_worth_steering(problem: Problem) -> bool:
-    """Elsewhere the days' own LPs book as well, and packing a second booking only takes time."""
+    """Whether `auto` uses the model. Elsewhere the days' LPs book as well, and in less time."""
     items = problem.items
     is_of_the_kind = (
         len(problem.dimensions) > 1

@@ -239,7 +239,7 @@ class ProblemAdapter:
         return TimedBooking(decision, seconds, seconds, gap)
 
     def share_chosen(self, held_out: HeldOutInstance, row: Row) -> float:
-        """Of all choices, by the exact decision. Near 1, a family is not worth comparing on."""
+        """The share of choices that the exact decision makes. Near 1, a family is trivial."""
         return 0.0
 
 

@@ -31,9 +31,10 @@ _STORED_NAMES = {
 
 
 def code_digest(function: Callable[..., Any], module: ModuleType | None = None) -> str:
-    """Of its code and the values bound to it. All of a `module` that names it counts too.
+    """A digest of a function's code and of the values bound to it.
 
-    That is because it may call helpers there, or be made there from another module's function.
+    All of a `module` that names it counts too, because the function may call helpers there, or be
+    made there from another module's function.
     """
     parts = [_source(function, is_whole_file=module is not None)]
     if module and (text := _source(module, is_whole_file=True)) not in parts:
@@ -44,7 +45,7 @@ def code_digest(function: Callable[..., Any], module: ModuleType | None = None) 
 
 
 def method_digest(owner: Any, name: str) -> str:
-    """Of a method, and of the attributes, helpers and constants of its own that it names.
+    """A digest of a method, and of the user's attributes, helpers and constants that it names.
 
     Changing another method then costs no new labels. The code of l2o itself does not count.
     """

@@ -131,7 +131,7 @@ class Provenance:
         return None
 
     def digest_of(self, stage: str) -> str:
-        """Of all that a stage's results were made from, back to the labels."""
+        """A digest of all that a stage's results were made from, back to the labels."""
         stamp = self._read(stage)
         return digest(stamp and stamp.inputs)
 
@@ -192,7 +192,7 @@ def _stage_before(stage: str) -> str | None:
 
 
 def _data_digest(path: Path) -> str:
-    """By content and not by place, so that a project can be moved."""
+    """A digest of the content and not of the path, so that a project can be moved."""
     if path.is_dir():
         files = sorted(file for file in path.rglob("*") if file.suffix.lower() in DATA_ENDINGS)
         return digest([(file.relative_to(path).as_posix(), _data_digest(file)) for file in files])

@@ -72,7 +72,7 @@ def _explain(job: _RankingJob) -> _Explained:
 def rank_features(
     context: Context, trainer: Trainer, models: Mapping[str, Model]
 ) -> dict[str, ShapRanking]:
-    """It writes and tracks the tables and plots too."""
+    """Rank each model's features by SHAP, and write and track the tables and plots."""
     folder = context.folder / "explain"
     rows = examples(trainer.training, trainer.features)
     groups = correlated_groups(rows.features[rows.sampled])

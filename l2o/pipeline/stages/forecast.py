@@ -92,7 +92,7 @@ def synthetic_series(seed: int) -> Series:
 
 
 def own_jobs(folder: Path, test_share: float) -> dict[str, ForecastJob]:
-    """All are cut at one date, since histories of one firm share their peaks."""
+    """A job for each of the user's histories. All are cut at one date, as they share peaks."""
     if not (paths := sorted(folder.glob("*.json"))):
         raise InputError(
             f"forecast.folder: {folder} holds no .json instance files. Check the path."

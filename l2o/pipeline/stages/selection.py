@@ -141,9 +141,9 @@ def choose(validation: ValidationScores, eligible: Mapping[str, Model]) -> Model
 
 
 def _as_good_as_the_cheapest(validation: ValidationScores, names: Collection[str]) -> list[str]:
-    """By the paired 95% interval, or by the cheapest's own if that is narrower.
+    """The models that tie with the cheapest, by the paired 95% interval.
 
-    Otherwise a model could tie by being erratic.
+    The cheapest's own interval is used if it is narrower, or a model could tie by being erratic.
     """
     gaps = validation.gaps[list(names)]
     cheapest = gaps[gaps.mean().idxmin()].to_numpy()
@@ -157,7 +157,7 @@ def _as_good_as_the_cheapest(validation: ValidationScores, names: Collection[str
 
 
 def leaderboard(models: Mapping[str, Model], choice: ModelChoice | None = None) -> list[Row]:
-    """Cheapest first."""
+    """A row for each model, with the cheapest first."""
     verdicts = dict.fromkeys(choice.ties, TIES) | {choice.winner: WINS} if choice else {}
     rows = []
     for name, model in sorted(models.items(), key=lambda pair: pair[1].manifest.scores[SCORE]):

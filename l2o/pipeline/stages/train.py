@@ -169,7 +169,7 @@ class Trainer:
             )
 
     def fitted(self, specs: Mapping[str, ModelSpec], title: str = "fit") -> dict[str, Model]:
-        """On this machine's cores, since the table is too large to send to a cluster for each."""
+        """Fit the models locally, since the table is too large to send to a cluster for each."""
         context = self.context
         jobs = {
             name: _TrainingJob(

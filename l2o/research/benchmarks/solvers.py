@@ -100,7 +100,7 @@ def solvers(request: BenchmarkRequest) -> Findings:
 
 
 def lp(request: BenchmarkRequest) -> Findings:
-    """Ours is from the instance to all 15 features.
+    """The closed-form LP beside HiGHS. Our time runs from the instance to all 15 features.
 
     HiGHS's is the solve alone, of a built model.
     """

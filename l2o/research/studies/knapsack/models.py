@@ -44,7 +44,7 @@ class Logit:
 
 
 def knapsack(profits: Profits, value: Floats) -> BestLoad:
-    """What stays out is a cover, which the core solves."""
+    """Solve a 0-1 knapsack. The items left out form a covering problem, which the core solves."""
     useful = np.flatnonzero((value > 0) & (profits.size <= profits.room))
     size = profits.size[useful]
     ones = np.ones(len(useful), np.int64)

@@ -67,7 +67,7 @@ def _graph(cost: Floats) -> _Graph:
 def best_tour(
     cost: Floats, budget: Budget, gap: float, random: np.random.Generator, start: Ints | None = None
 ) -> BoundedTour:
-    """For costs from zero up, however far apart."""
+    """The shortest tour and a bound, for costs from zero up, however far apart."""
     tour = greedy_tour(-cost) if start is None else start
     bound = simple_bound(cost)
     while True:

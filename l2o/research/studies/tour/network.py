@@ -35,7 +35,7 @@ _COLUMNS = {
 
 @dataclass(frozen=True)
 class Network:
-    """A path that does not exist takes for ever."""
+    """Travel times between stops. A path that does not exist has an infinite time."""
 
     stops: list[str]
     times: Floats  # per scenario, origin, destination and path
