@@ -29,6 +29,7 @@ def verify(plan: Plan | PathLike, instance: Instance | PathLike) -> Verdict:
     if plan.scenarios is None:
         raise InputError(
             f"{source} has no loads to check.",
-            Remedy("Make it again with {}.", option("loads", True)),
+            # As text, since the option is one of `plan`, and `verify` would drop the remedy.
+            Remedy("Make it again with {}.", str(option("loads", True))),
         )
     return check_plan(plan, instance)
