@@ -10,9 +10,8 @@ export function amount(value) {
   return value.toLocaleString(LOCALE, digits);
 }
 
-/** For an average, as in "about 9". @param {number} value */
-export const roughly = (value) =>
-  value ? `about ${amount(value < 1 ? value : Math.round(value))}` : "0";
+/** For an average, whose decimals say nothing. @param {number} value */
+export const roughly = (value) => amount(value < 1 ? value : Math.round(value));
 
 /** @param {number} value */
 export const money = (value) =>
