@@ -29,8 +29,7 @@ def test_no_one_else_can_read_the_orders(server):
 def test_a_run_whose_worker_is_killed_fails_and_the_next_file_is_read(server):
     run = server.start_run(server.setup_with(hard_files()), kind="plan", time_limit=600, gap=0)
     wait_for(lambda: (server.get(f"/runs/{run}")["progress"] or {}).get("cost"))
-    children = psutil.Process(server.process.pid).children()
-    workers = [child for child in children if "--multiprocessing-fork" in child.cmdline()]
+    workers = psutil.Process(server.process.pid).children()
     for worker in workers:
         worker.kill()
     wait_for(lambda: all(has_ended(worker.pid) for worker in workers))
