@@ -25,6 +25,7 @@ def decoded(content, encoding=None):
     [
         *(("Windows-1252", [name]) for name in ("Köln", "Besançon", "A Coruña", "Guimarães")),
         *(("Windows-1252", [sign]) for sign in ("12 €", "3 m³", "ft³", "£40", "5 °C")),
+        ("Windows-1252", ["Muñoz SL", "Málaga", "León", "Cádiz"]),
         ("Windows-1250", ["Łódź"]),
         ("Windows-1250", ["Plzeň", "Třebíč"]),
     ],
@@ -89,14 +90,10 @@ def test_a_given_encoding_wins_over_the_detected_one():
     [
         (export("Köln").encode("utf-16")[:-1], None),
         (export("Köln").encode("cp1252"), "no such encoding"),
+        (export("Köln").encode("utf-8-sig") + b"\xff", None),
     ],
-    ids=["cut", "unknown"],
+    ids=["cut", "unknown", "stray byte"],
 )
 def test_text_that_cannot_be_decoded_is_refused(content, given):
     with pytest.raises(InputError, match="Save it as UTF-8"):
         decoded(content, given)
-
-
-def test_utf_8_with_a_stray_byte_is_not_read_in_silence():
-    _, (note,) = decoded(export("Köln").encode("utf-8-sig") + b"\xff")
-    assert "not UTF-8" in note
