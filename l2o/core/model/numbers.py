@@ -34,7 +34,8 @@ def parse_decimal(text: str) -> float | Decimal:
 def _one_of(choices: list[Any], message: str) -> GetPydanticSchema:
     union = core_schema.union_schema(choices)
     schema = core_schema.custom_error_schema(union, "number", custom_error_message=message)
-    return GetPydanticSchema(lambda _source, _handler: schema)
+    # Pydantic writes each field's description into the schema that it is given.
+    return GetPydanticSchema(lambda _source, _handler: schema.copy())
 
 
 def _number(least: float, message: str) -> GetPydanticSchema:
