@@ -30,6 +30,6 @@ def verify(plan: Plan | PathLike, instance: Instance | PathLike) -> Verdict:
         raise InputError(
             f"{source} has no loads to check.",
             # As text, since the option is one of `plan`, and `verify` would drop the remedy.
-            Remedy("Make it again with {}.", str(option("loads", True))),
+            Remedy("Make it again with {}.", str(option("loads"))),
         )
     return check_plan(plan, instance)

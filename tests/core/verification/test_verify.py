@@ -136,7 +136,7 @@ def test_the_command(cli):
     assert (run.status, "scenarios[3]" in run.err) == (1, True)
     cli("plan", "i.json", "-o", "bare.json")
     run = cli("verify", "bare.json", "i.json")
-    assert (run.status, "--loads" in run.err) == (2, True)
+    assert (run.status, "with --loads." in run.err) == (2, True)
 
 
 @pytest.mark.parametrize("command", [["plan", "--report", "out"], ["evaluate", "van=2"], ["pack"]])
