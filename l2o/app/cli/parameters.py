@@ -176,6 +176,8 @@ def _parameter(source: _Source, option: Declared, is_shown: bool) -> inspect.Par
     flag = Flag.of(option)
     kind: Any = _value_type(option.command_line_type)
     help_text = option.about.help
+    if option.about.choices and option.command_line_type is str:
+        help_text += f" It is one of {', '.join(option.about.choices)}."
     # A saved mapping can only stand in for table options of which it is known that none was given.
     may_be_absent = source.is_tables or NoneType in leaves(option.command_line_type)
     default = None if may_be_absent else option.default

@@ -145,7 +145,7 @@ class RowFilter:
             self.leave(self.later, f"{how} {limits.before} or later")
             if not self.kept:
                 raise InputError(
-                    f"{table.source}: no order is {how} before {limits.before}. ",
+                    f"{table.source}: no order is {how} before {limits.before}.",
                     Remedy("Choose a later {}.", option("start")),
                 )
             finding = (

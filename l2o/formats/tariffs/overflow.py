@@ -201,7 +201,7 @@ def _weights(orders: Orders, tariff: Tariff, layout: Layout, note: OnNote) -> Fl
         return np.zeros(len(orders.size))
     else:
         raise InputError(
-            f"{tariff.source} goes by weight, and {orders.source} has none. ",
+            f"{tariff.source} goes by weight, and {orders.source} has none.",
             Remedy("Name the column with {}.", table_option("weight_column")),
             Remedy("Or give each order's price with {}.", table_option("overflow_column")),
         )

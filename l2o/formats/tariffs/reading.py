@@ -153,7 +153,7 @@ class TariffSheet:
             if column.is_numeric and not (is_harmless and not column.says(words.MONEY)):
                 raise InputError(
                     f"{table.source}: the column '{column.title}' is not known. A tariff has "
-                    f"{', '.join(ROLES)}. ",
+                    f"{', '.join(ROLES)}.",
                     Remedy(
                         "Say which it is, as in {}.",
                         table_option("tariff_columns", {"FIELD": column.title}),

@@ -90,9 +90,9 @@ class ScheduleRequest(Request):
     forecast: Annotated[
         "str | OwnForecaster",
         About(
-            "How demand is forecast: auto, history, recent, trend, learned, book or learned-book. "
-            "auto chooses by what each would have cost on the history's last weeks.",
-            details="It can also be a forecaster of your own.",
+            "How demand is forecast. By default, l2o chooses by what each forecast would have cost "
+            "on the history's last weeks.",
+            details=f"It is one of {', '.join(FORECAST_LABELS)}, or a forecaster of your own.",
             choices=FORECAST_LABELS,
             metavar="NAME",
             group=FORECAST,

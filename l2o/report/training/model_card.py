@@ -57,7 +57,7 @@ def model_card(manifest: Manifest, profile: str) -> str:
     return f"""# Model card: {manifest.classifier}
 
 {words.purpose.format(problem=manifest.problem)}
-Costs and bounds never depend on the model.
+A poor prediction can give a more expensive answer, but never a wrong cost or bound.
 
 Made by `l2o stage all --profile {profile}`, which chose it by validation cost gap.
 

@@ -17,7 +17,7 @@ SCATTER_POINTS = 200
 
 def importance_bar(ax: Axes, importance: Mapping[str, float], title: str) -> None:
     names = sorted(importance, key=importance.__getitem__)[-MOST_FEATURES_SHOWN:]
-    labels = [textwrap.fill(name, LABEL_WIDTH) for name in names]
+    labels = [textwrap.fill(name, LABEL_WIDTH, max_lines=2, placeholder=" ...") for name in names]
     ax.barh(labels, [importance[name] for name in names])
     ax.tick_params(axis="y", labelsize=8)
     ax.set(title=title, xlabel="Mean |SHAP value|, in probability of being chosen")
