@@ -172,7 +172,7 @@ def trucks(folder, price=10, days=(5, 8), shortage="y obj 30 need 1"):
     ],
 )
 def test_an_integer_with_no_bound_stops_the_run_if_that_matters(tmp_path, method, change, message):
-    with pytest.raises(l2o.InputError, match=f"{message}.*a BV or a PL bound") as raised:
+    with pytest.raises(l2o.InputError, match=f"{message}.*a BV or a PL bound.*read_smps") as raised:
         l2o.decide(trucks(tmp_path, **change), method)
     named = [option.name for each in raised.value.message.remedies for option in each.options]
     assert named == ["unbounded_integers"]

@@ -17,7 +17,7 @@ from l2o.core.runtime.mlflow_store import embedded_store, import_mlflow
 from tests.pipeline.insurance import SOURCE, imported, settings_for
 from tests.support import EXAMPLES
 
-pytestmark = pytest.mark.usefixtures("copied_store")
+pytestmark = pytest.mark.usefixtures("copied_store", "empty_pictures")
 
 
 def text_of(folder):

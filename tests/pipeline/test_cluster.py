@@ -13,7 +13,7 @@ from l2o.pipeline.jobs import read_stored, stored_jobs
 from tests.pipeline.insurance import imported, settings_for
 from tests.processes import dask_cluster, free_port, running, wait_for, write_params
 
-pytestmark = pytest.mark.usefixtures("copied_store")
+pytestmark = pytest.mark.usefixtures("copied_store", "empty_pictures")
 
 LABELS = {"families": {"benchmark": 30}, "scenarios": 100}
 OWN_FEATURE = "from helper import twice\ndef feature(_, __, copy):\n    return twice(copy + 1)\n"

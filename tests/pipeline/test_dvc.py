@@ -10,7 +10,7 @@ from tests.pipeline.insurance import QUICK, SOURCE
 from tests.processes import ENVIRONMENT, TINY_PROFILE
 from tests.support import ROOT
 
-pytestmark = pytest.mark.usefixtures("copied_store")
+pytestmark = pytest.mark.usefixtures("copied_store", "empty_pictures")
 
 MAIN = "pipelines/dvc.yaml"
 EVERY_STAGE = ["status", "label", "features", "train", "explain", "compare"]

@@ -14,7 +14,7 @@ from l2o.pipeline.problems.records import InstanceSource
 from l2o.pipeline.stages.label import read_index
 from tests.support import EXAMPLES, instance, van
 
-pytestmark = pytest.mark.usefixtures("copied_store")
+pytestmark = pytest.mark.usefixtures("copied_store", "empty_pictures")
 
 FIRST = date(2026, 1, 5)
 

@@ -19,7 +19,7 @@ from l2o.pipeline.problems.own_data import SPLITS
 from tests.processes import free_port, running, wait_for, write_params
 from tests.support import ROOT
 
-pytestmark = pytest.mark.usefixtures("copied_store")
+pytestmark = pytest.mark.usefixtures("copied_store", "empty_pictures")
 
 
 @pytest.fixture(scope="module")

@@ -17,7 +17,7 @@ from l2o.pipeline.run import provenance_of
 from l2o.research.experiments.catalogue import reproduce
 from tests.processes import write_params
 
-pytestmark = pytest.mark.usefixtures("copied_store")
+pytestmark = pytest.mark.usefixtures("copied_store", "empty_pictures")
 
 ONE = {"classifiers": ["logistic"]}
 

@@ -100,7 +100,7 @@ def test_registering_leaves_the_default_store_as_it_was(tmp_path):
     assert (import_mlflow().get_tracking_uri(), os.getenv("MLFLOW_TRACKING_URI")) == (before, None)
 
 
-@pytest.mark.usefixtures("copied_store")
+@pytest.mark.usefixtures("copied_store", "empty_pictures")
 def test_each_configuration_has_a_whole_parent_and_a_refusal_spoils_none(tmp_path, monkeypatch):
     def run(stage, classifier="logistic", **sections):
         train = {"classifiers": [classifier]}

@@ -5,7 +5,7 @@ import l2o
 from l2o.pipeline.stages.waste import STEERED, summary
 from tests.processes import write_params
 
-pytestmark = pytest.mark.usefixtures("copied_store")
+pytestmark = pytest.mark.usefixtures("copied_store", "empty_pictures")
 
 
 def test_the_stage_learns_races_and_saves_a_model_that_plans(tmp_path):

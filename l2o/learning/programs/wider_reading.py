@@ -22,6 +22,7 @@ BOUND_SHARE = 0.5
 REMEDIES = (
     Remedy("Give such columns a BV or a PL bound."),
     Remedy("Or say what they all are: set {} to binary or general.", option("unbounded_integers")),
+    Remedy("In Python, `l2o.read_smps` takes unbounded_integers, to say what they all are."),
 )
 
 

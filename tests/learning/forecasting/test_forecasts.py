@@ -102,6 +102,7 @@ def test_training_rows_come_from_before_the_cut():
     assert before.held_out[0].dates.demand.tolist() == totals[210:].tolist()
 
 
+@pytest.mark.usefixtures("copied_store")
 def test_the_stage_trains_scores_and_tracks_a_model_that_schedule_can_use(tmp_path):
     l2o.write(history_of(weekly(30)), tmp_path / "own/north.json")
     settings = {"histories": 3, "unseen_histories": 1, "trees": 5, "folder": str(tmp_path / "own")}

@@ -6,6 +6,8 @@ import yaml
 from l2o.research.experiments.catalogue import EXPERIMENTS
 from tests.support import ROOT
 
+pytestmark = pytest.mark.usefixtures("copied_store")
+
 SMALL_GRIDS = {
     "bruni-table-3": "bins=5 spot_bins=5 max_items=75 fresh_scenarios=10",
     "crainic-2014-table-1": "family=sp1 premium=0.2 scenarios=25",

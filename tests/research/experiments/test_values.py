@@ -5,6 +5,8 @@ import pytest
 from tests.brute_force import booking_optimum, optimum
 from tests.support import instance, van
 
+pytestmark = pytest.mark.usefixtures("copied_store")
+
 # One van is best: 10 + 0.2 * 3 * 15 = 19. The mean day has 1.6 items, and books two: 26.
 # With the day known, 0.8 * 10 + 0.2 * 40 = 16.
 DAYS = [{"sizes": [8], "counts": [items], "spot": [van(cost=15)]} for items in (1, 1, 1, 1, 4)]

@@ -62,6 +62,7 @@ def test_the_logit_formulas_match_a_simulation_of_gumbel_profits():
     assert model.shares == pytest.approx(np.eye(4)[draws.argmax(axis=2)].mean(axis=0), abs=0.01)
 
 
+@pytest.mark.usefixtures("copied_store", "empty_pictures")
 def test_the_learning_code_carries_over(cli):
     findings = cli(
         "knapsack",
