@@ -21,9 +21,9 @@ def test_notebook_runs(name, tmp_path, monkeypatch):
     (tmp_path / "examples").symlink_to(EXAMPLES)
     (tmp_path / "notebooks").mkdir()
     notebook = nbformat.read(ROOT / f"notebooks/{name}.ipynb", as_version=4)
-    stored = [cell.outputs for cell in notebook.cells if cell.cell_type == "code"]
-    assert stored[-1], "a git host shows only the outputs that are stored"
+    last = [cell for cell in notebook.cells if cell.cell_type == "code"][-1]
+    assert last.outputs, "a git host shows only the outputs that are stored"
     NotebookClient(
         notebook, timeout=300, resources={"metadata": {"path": tmp_path / "notebooks"}}
     ).execute()
-    assert notebook.cells[-1].outputs
+    assert last.outputs
