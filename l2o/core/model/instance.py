@@ -142,10 +142,6 @@ class Origin:
         """What this user calls a dimension: a size that counts pallets is pallets."""
         return PALLETS if dimension == "size" and self.unit == PALLETS else dimension
 
-    def with_unit(self, title: str) -> str:
-        """A heading over sizes."""
-        return f"{title} ({self.unit})" if self.unit else title
-
 
 class Instance(DocumentedRecord):
     """A booking problem: offers to choose from now, and scenarios for the days to come.
