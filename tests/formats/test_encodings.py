@@ -89,11 +89,23 @@ def test_a_given_encoding_wins_over_the_detected_one():
     ("content", "given"),
     [
         (export("Köln").encode("utf-16")[:-1], None),
-        (export("Köln").encode("cp1252"), "no such encoding"),
         (export("Köln").encode("utf-8-sig") + b"\xff", None),
     ],
-    ids=["cut", "unknown", "stray byte"],
+    ids=["cut", "stray byte"],
 )
 def test_text_that_cannot_be_decoded_is_refused(content, given):
     with pytest.raises(InputError, match="Save it as UTF-8"):
         decoded(content, given)
+
+
+def test_an_unknown_encoding_is_blamed_and_not_the_file():
+    with pytest.raises(InputError, match="no encoding 'polish'"):
+        decoded(export("Łódź").encode("cp1250"), "polish")
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+@pytest.mark.parametrize("rows_before", [0, 3, 300])
+def test_figures_and_line_ends_do_not_sway_the_choice(line_end, rows_before):
+    rows = ("ZŁ-1;Łódź", "ZŁ-2;Łódź", "ZŁ-3;Gdańsk", "ZŁ-4;Poznań")
+    text = export(*rows, rows_before=rows_before).replace("\r\n", line_end)
+    assert decoded(text.encode("cp1250"))[0] == text
