@@ -13,8 +13,8 @@ class InputError(ValueError):
     each with the `options` that it names, are in `message`.
     """
 
-    def __init__(self, finding: str, *remedies: Remedy) -> None:
-        self.message = Message(finding, *remedies)
+    def __init__(self, finding: object = "", *remedies: Remedy) -> None:
+        self.message = Message(finding if isinstance(finding, str) else str(finding), *remedies)
         super().__init__(self.message)
 
 

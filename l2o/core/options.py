@@ -13,6 +13,7 @@ heavy module has its whole type in quotes, as in `Annotated["Model | None", Abou
 
 import datetime
 import inspect
+import re
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
@@ -51,15 +52,16 @@ from l2o.core.model.dates import iso_date
 from l2o.core.model.validation import describe_value
 
 DOCSTRING_WIDTH = 92
+_MIDNIGHT = re.compile(r"[T ]00:00(:00(\.0+)?)?(Z|[+-]\d\d:\d\d)?$")
 _PLAIN = (bool, int, float, Decimal, str, datetime.date, NoneType, Ellipsis)
 _CONTAINERS = (Union, UnionType, dict, list, tuple)
 
 
 def _only_iso(value: object) -> object:
-    """Pydantic would also read digits as seconds since 1970."""
-    if isinstance(value, str) and iso_date(value) is None:
+    """A date, or a timestamp at midnight. Pydantic would read digits as seconds since 1970."""
+    if (day := iso_date(_MIDNIGHT.sub("", str(value)))) is None:
         raise ValueError(f"'{value}' is no date. Write it as in 2026-07-06.")
-    return value
+    return day
 
 
 # A date, or its ISO text. A request that has been made holds the date; `as_date` says so to mypy.
@@ -245,6 +247,10 @@ class _PythonFunction(FrontEnd):
     def has(self, option: Option) -> bool:
         return option.is_of_tables or option.name in self.parameters
 
+    def words(self, option: Option) -> str:
+        is_elsewhere = option.is_of_tables and bool(self.parameters)
+        return super().words(option) + (" in `l2o.read`" if is_elsewhere else "")
+
 
 def in_python(parameters: Iterable[str] = ()) -> AbstractContextManager[None]:
     """Word messages for the caller of a public function that has these parameters.
@@ -308,10 +314,11 @@ def takes(kind: Callable[Options, Asked_co]) -> _Decorator[Options, Asked_co]:
 
         update_wrapper(public, function)
         public.__signature__ = signature  # type: ignore[attr-defined]
+        # A type in quotes is not imported, so `get_type_hints` could not look it up.
         public.__annotations__ = {
-            **{name: each.annotation for name, each in signature.parameters.items()},
-            "return": own.return_annotation,
-        }
+            name: Any if isinstance(each.annotation, str) else each.annotation
+            for name, each in signature.parameters.items()
+        } | {"return": own.return_annotation}
         return documents(options.values())(public)
 
     return decorate
@@ -339,4 +346,10 @@ def documents(options: Iterable[Declared]) -> Callable[[Function], Function]:
 
 def _described(each: Declared) -> str:
     text = f"{each.name}: {each.about.help} {each.about.details}"
-    return textwrap.fill(text, DOCSTRING_WIDTH, initial_indent=" " * 4, subsequent_indent=" " * 8)
+    return textwrap.fill(
+        text,
+        DOCSTRING_WIDTH,
+        initial_indent=" " * 4,
+        subsequent_indent=" " * 8,
+        break_on_hyphens=False,
+    )

@@ -194,6 +194,12 @@ class Instance(DocumentedRecord):
         """For readers. It words the messages, and its `relaxation`, if any, gives the bound."""
         self._origin = origin
 
+    @property
+    def has_freight_rules(self) -> bool:
+        """Whether any item has a class or an overflow cost, or any offer a cost of use."""
+        has_item_rules = any(day.classes or day.overflow_costs for day in self.scenarios)
+        return has_item_rules or any(offer.use_cost for offer in self.offers)
+
     def with_scenarios(self, scenarios: Sequence[Scenario]) -> "Instance":
         """The same offers and rules on other days."""
         instance = Instance(**dict(self) | {"scenarios": tuple(scenarios)})

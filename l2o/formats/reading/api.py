@@ -79,7 +79,7 @@ def read(
         "products": products,
     }
     with in_python():
-        return _read_tables(sources, table_options(options), note)
+        return _read_tables(sources, table_options(options), lambda text: note(str(text)))
 
 
 def _read_tables(sources: dict[str, Any], options: TableOptions, note: OnNote) -> Instance:

@@ -1,5 +1,6 @@
 """Orders and rates, made into scenarios."""
 
+import logging
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -29,6 +30,8 @@ from l2o.formats.questions import most_serious_first
 from l2o.formats.reading import summary
 from l2o.formats.reading.parsed_tables import ParsedTables
 from l2o.formats.reading.summary import ReadingSummary
+
+_log = logging.getLogger(__name__)
 
 # With more groups than this, what was understood is said of all of them together.
 MOST_GROUPS_DESCRIBED = 8
@@ -126,6 +129,7 @@ class Tables(ParsedTables):
             basis = self.describe(members, name, len(names) <= MOST_GROUPS_DESCRIBED)
             history = self.assembled(self._with_empty_periods(members, name, last), name)
             instance = history.instance
+            _log.debug("Read %d order rows as %d periods.", len(positions), len(instance.scenarios))
             instance.set_origin(replace(instance.origin, exported_on=exported_on))
             basis = replace(basis, notes=[*self.notes])
             yield name, replace(history, basis=basis, notes=notes)

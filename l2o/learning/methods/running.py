@@ -1,5 +1,6 @@
 """Run a method within its time limit, and turn its result or its failure into a plan."""
 
+import logging
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -20,6 +21,8 @@ from l2o.solver.planning.results.diagnosis import why_infeasible
 from l2o.solver.planning.results.instance_notes import doubts
 from l2o.solver.planning.results.peaks import lone_peak
 
+_log = logging.getLogger(__name__)
+
 # Where amounts had to be rounded, this share of the time goes to loads and the rest to the bound.
 SHARE_FOR_LOADS = 0.6
 
@@ -39,6 +42,14 @@ class MethodTask:
 def run_task(instance: Instance, task: MethodTask, request: PlanRequest | EvaluateRequest) -> Plan:
     left_out = incomplete_day_notes(instance)
     instance = complete_days(instance)
+    _log.debug(
+        "Running '%s' on %d scenarios and %d offers, for up to %g s or to a gap of %g.",
+        task.method,
+        len(instance.scenarios),
+        len(instance.offers),
+        task.seconds,
+        task.gap,
+    )
     with Budget(task.seconds).running() as budget:
         problem = Problem(instance, request.seed % SEEDS, booked=task.booked)
         notes = left_out + doubts(problem)
@@ -63,6 +74,14 @@ def run_task(instance: Instance, task: MethodTask, request: PlanRequest | Evalua
             )
     if budget.interrupted and plan.stopped_by == "gap" and not current().is_stopped:
         plan = replace(plan, stopped_by=budget.cause)  # work of many solves must hear of Ctrl-C
+    _log.debug(
+        "The plan is %s after %.2f s, with the cost %s and the bound %s. Stopped by: %s.",
+        plan.status,
+        plan.seconds,
+        plan.expected_cost,
+        plan.lower_bound,
+        plan.stopped_by,
+    )
     warnings = list(instance.origin.warnings)
     is_chosen = task.booked is None and plan.expected_cost is not None
     if is_chosen and (peak := lone_peak(problem, plan.booked)):

@@ -1,5 +1,6 @@
 """`decide`: a method's first stage for a program, with its real cost and a bound."""
 
+import logging
 from dataclasses import replace
 from math import inf, isfinite
 
@@ -24,6 +25,8 @@ from l2o.learning.programs.request import DecideRequest
 from l2o.learning.programs.tiny_coefficients import require_harmless_coefficients
 from l2o.learning.programs.wider_reading import under_both_readings
 from l2o.learning.saved import PROGRAM, Model, load_model, shipped_program_model
+
+_log = logging.getLogger(__name__)
 
 EXACT = "exact"
 WITH_A_MODEL = ("learned", "classifier")
@@ -67,6 +70,7 @@ def make_decision(program: TwoStageProgram | PathLike, request: DecideRequest) -
         wider = program.wider_reading
         allowed = budget.part(READING_SHARE) if wider else budget
         found = run(program, method, model, allowed)
+        _log.debug("The method '%s' has run for %.2f s.", method, budget.elapsed)
         if found.incumbent:
             found.incumbent.pricing.polish(allowed)
         if wider:

@@ -4,6 +4,7 @@ A *round* books at its *origin*, from the days before it, and pays on the days t
 are counted by their positions in the history.
 """
 
+import logging
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -15,6 +16,8 @@ from l2o.core.model.instance import Instance, Scenario
 from l2o.core.model.tables import Row
 from l2o.core.model.timing import as_known, by_date, dated
 from l2o.core.runtime.control import current
+
+_log = logging.getLogger(__name__)
 
 Planned = TypeVar("Planned")
 Played = TypeVar("Played")
@@ -177,6 +180,7 @@ def replay(
                 "figures."
             ) from None
         finished.append(played)
+        _log.debug("Replayed round %d of %d.", len(finished), len(rounds))
         if progress:
             progress(len(finished), len(rounds))
     return Replayed(finished, len(rounds))

@@ -1,6 +1,7 @@
 """`schedule`: a forecast for each coming date, and the booking for it."""
 
 import datetime
+import logging
 from dataclasses import dataclass, replace
 from math import ceil
 from time import perf_counter
@@ -40,6 +41,8 @@ from l2o.operations.scheduling.joint.booking import book_with_waiting
 from l2o.operations.scheduling.request import ScheduleRequest
 from l2o.operations.waiting.orders import windows_of
 from l2o.solver.planning.warm_up import warm_up_for
+
+_log = logging.getLogger(__name__)
 
 _STOPPED_AT_ONCE = "The schedule was stopped before any date was solved. Run it again."
 
@@ -99,6 +102,7 @@ def make_schedule(instance: Instance, request: ScheduleRequest) -> Scheduled:
     if current().is_stopped:  # the forecast may have been chosen on searches that were cut short
         raise NoBooking(_STOPPED_AT_ONCE)
     forecast = scenarios.first
+    _log.debug("Chose the forecast '%s'. Orders may wait: %s.", forecast.choice.forecast, may_wait)
     history = forecast.history
     diagnostics = forecast.diagnostics
     windows = replace(windows, closed_dates=windows.closed_dates | scenarios.unpriced)
@@ -110,6 +114,7 @@ def make_schedule(instance: Instance, request: ScheduleRequest) -> Scheduled:
         )
     else:
         answer = book_each_date(scenarios, request, existing)
+    _log.debug("Booked in %.2f s. Unsolved dates: %s.", perf_counter() - started, answer.unsolved)
     _require_a_solved_date(answer, scenarios)
     closed = closed_days(forecast, windows)
     days = _scheduled_days(

@@ -1,6 +1,7 @@
 """`dispatch`: what leaves today, what is hired for it, and what waits."""
 
 import datetime
+import logging
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
@@ -28,6 +29,8 @@ from l2o.operations.waiting.policy import DayOrders, Policy
 from l2o.operations.waiting.request import DispatchRequest
 from l2o.solver.packing.params import Effort
 from l2o.solver.planning.warm_up import warm_up_for
+
+_log = logging.getLogger(__name__)
 
 EFFORT = Effort.CUTS
 OPEN_ORDERS = "the open orders"
@@ -84,6 +87,14 @@ def make_dispatch(
     overflow_on = _Tariffs(terms_on).price if instance.prices_until else None
     ahead = Ahead(later, terms_on, likely, coming, overflow_on)
 
+    _log.debug(
+        "Loading %s on %s. Of the order lines, %d are ready, %d come later and %d fit no vehicle.",
+        booked,
+        today,
+        len(waiting),
+        len(coming),
+        len(oversize),
+    )
     warm_up_for(instance, may_wait=True)
     policy = Policy(instance.with_scenarios([market]), windows, EFFORT)
     (outcome,) = policy.dispatch(today, [DayOrders(waiting, market)], booked, ahead)

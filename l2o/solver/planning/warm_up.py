@@ -4,7 +4,6 @@ The kernels for freight rules and for tight days are imported only for instances
 """
 
 from l2o.core.model.instance import Instance
-from l2o.core.model.rules import FREIGHT_RULES, Rules
 from l2o.solver.planning.compilation.general import warm_up_general
 from l2o.solver.planning.prepare.tightness import is_tight
 
@@ -17,7 +16,7 @@ def warm_up() -> None:
 def warm_up_for(instance: Instance, may_wait: bool = False) -> None:
     """The kernels for freight rules or for tight days too, if this instance may need them."""
     warm_up()
-    if may_wait or Rules(instance).has_any(FREIGHT_RULES):
+    if may_wait or instance.has_freight_rules:
         from l2o.solver.planning.compilation.freight import warm_up_freight
 
         warm_up_freight()
