@@ -35,7 +35,7 @@ from l2o.formats.layout.reading import Layout, ReadingNeeds, SideTableNeeds
 from l2o.formats.layout.terms import BY_KM, card_terms
 from l2o.formats.layout.unused import unused_column_questions
 from l2o.formats.layout.void_rows import could_mark_void
-from l2o.formats.options import DEPOT, WEEKDAY, TableOptions
+from l2o.formats.options import DEPOT, NONE, WEEKDAY, TableOptions
 from l2o.formats.sheets.rows import STATUS_FIELD
 from l2o.formats.sheets.selection import IS, Condition, Selection, condition
 from l2o.formats.sheets.table import Table
@@ -68,6 +68,10 @@ def detect_layout(
         options.order_titles,
         words.ANY,
     )
+    # A schedule's due dates may be in its known orders alone, which are read after the history.
+    absent_due_column = _absent_due_column(table, options) if needs.is_priced_by_date else None
+    if absent_due_column:
+        options = options.model_copy(update={"due_column": None})
 
     # Columns that prices go by: zones, lanes and distances.
     side_needs = side_tables(table)
@@ -148,6 +152,7 @@ def detect_layout(
         note(text)
     return Layout(
         orders=table,
+        absent_due_column=absent_due_column,
         rates=card,
         size=matched.size,
         weight=weights.pair,
@@ -290,3 +295,9 @@ def _assign_labels(order_columns: OrderColumns, names: Sequence[str]) -> dict[st
             labels[name] = f"label {name}"
             table.claim(labels[name], table.column(name, option("by")))
     return labels
+
+
+def _absent_due_column(table: Table, options: TableOptions) -> str | None:
+    title = options.due_column
+    titles = {NONE, *map(columns.plain, table.header)}
+    return title if title and columns.plain(title) not in titles else None

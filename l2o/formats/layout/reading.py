@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import table_option
 from l2o.formats.cells import columns
 from l2o.formats.layout.card_shapes import Distance
 from l2o.formats.layout.further_limits import FurtherLimit
@@ -64,6 +65,7 @@ class Layout:
     has_trip_prices: bool  # by lane or by distance
     suggestions: list[Choice]  # unused columns that could save money
     exported_on: date | None  # of an order book; later dates have more orders to come
+    absent_due_column: str | None  # a title that was named, and that these orders do not have
 
     @property
     def questions(self) -> list[Question]:
@@ -75,6 +77,11 @@ class Layout:
         pairs = {"size": self.size, "weight": self.weight}
         pairs |= {limit.name: limit.pair for limit in self.limits}
         return {name: pair for name, pair in pairs.items() if pair}
+
+    def require_due_column(self) -> None:
+        """Raise the usual error about a missing column, if the due dates are not here."""
+        if self.absent_due_column:
+            self.orders.column(self.absent_due_column, table_option("due_column"))
 
     def require_like(self, history: "Layout") -> None:
         """Further orders must have the history's limits, in the same units."""

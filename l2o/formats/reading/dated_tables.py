@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import option
 from l2o.core.model.instance import Instance, Scenario
 from l2o.formats.orders.lines import Orders
 from l2o.formats.reading.tables import Tables
@@ -24,10 +25,17 @@ class DatedTables:
         orders = tables.orders
         options = tables.options
         self.start = tables.needs.before or orders.last_placed + timedelta(1)
+        if known is None or callable(known):  # there is no other table for the column to be in
+            tables.layout.require_due_column()
         if callable(known):
             self._known = known(tables)
         else:
             self._known = None if known is None else tables.read_more_orders(known)
+        if title := tables.layout.absent_due_column:
+            tables.note(
+                f"{orders.source} has no column '{title}', so only the known orders have due "
+                f"dates. They wait until then only if {option('wait')} is 1 or more."
+            )
         earlier = list(range(len(orders.row)))
         # A date on which another depot has orders is in the export, so this depot had none.
         end = min(self.start, (options.end or date.max - timedelta(1)) + timedelta(1))
@@ -40,7 +48,7 @@ class DatedTables:
         for name, days in self._grouped(orders, earlier).items():
             first = min(days)
             members = {day: days.get(day, []) for day in covered | days.keys() if day >= first}
-            self.histories[name] = tables.assembled(members, name).instance
+            self.histories[name] = tables.assembled(members, name, known is not None).instance
 
     def _grouped(self, orders: Orders, positions: list[int]) -> dict[str, Positions]:
         groups: dict[str, Positions] = defaultdict(lambda: defaultdict(list))

@@ -231,6 +231,7 @@ class ParsedTables:
         options = self.options.model_copy(update=changes | {"class_columns": self.layout.classes})
         layout = self._detect_layout(source, options)
         layout.rates.questions.clear()  # they have been raised with the history
+        layout.require_due_column()
         layout.require_like(self.layout)
         orders = self._orders(layout, options, None)
         self._require_no_questions()

@@ -200,8 +200,13 @@ class Tables(ParsedTables):
             facts | seen, card, [*self.notes], units, summary.rows_left_out(self.orders)
         )
 
-    def assembled(self, members: Members, group: str) -> History:
-        """A scenario for each period, from the orders at these positions."""
+    def assembled(self, members: Members, group: str, has_known_orders: bool = False) -> History:
+        """A scenario for each period, from the orders at these positions.
+
+        With `has_known_orders`, the column of due dates may be in their table alone.
+        """
+        if not has_known_orders:
+            self.layout.require_due_column()
         orders = self.orders
         options = self.options
         periods = sorted(members)

@@ -174,3 +174,28 @@ def test_ctrl_c_does_not_wait_for_one_workers_task():
         wait_for(Path("busy").exists)
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130
+
+
+def test_a_due_column_that_only_the_known_orders_have_is_theirs_alone(cli):
+    def schedule(due):
+        rows = f"{on(70)},1,205,{due}\n{on(71)},1,205,{on(71)}\n"
+        Path("k.csv").write_text("date,size,quantity,due\n" + rows)
+        flags = ("--days", 2, "--forecast", "history", "--wait", 1, "--json")
+        return cli("schedule", *TABLES, *FROM, *flags, "--known", "k.csv", "--due-column", "due")
+
+    at_once, later = schedule(on(70)), schedule(on(71))
+    assert "only the known orders have due dates" in at_once.err
+    assert (sum(vans(at_once.json)), sum(vans(later.json))) == (42, 41)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ("schedule",),
+        ("schedule", "--known", "o.csv"),
+        ("backtest",),
+        ("dispatch", "--date", on(70)),
+    ],
+)
+def test_a_due_column_that_no_orders_have_is_refused(cli, command):
+    assert "there is no column 'due'" in cli(*command, *TABLES, "--due-column", "due").err

@@ -352,3 +352,27 @@ def test_only_a_marked_run_is_booked(server):
 def test_a_dispatch_invents_no_orders(server):
     request = {"kind": "dispatch", "start": str(MONDAY), "scale_demand": 1.5}
     assert server.request("POST", f"/api/setups/{new_setup(server)}/runs", request).status == 400
+
+
+def test_a_due_column_that_only_the_open_orders_have_is_theirs_alone(server):
+    def without_due(rows):
+        return csv_of(row[:-1] for row in (TITLES, *rows))
+
+    setup = server.setup_with({"history.csv": without_due(PAST), "card.csv": CARD})
+    server.drop(setup, "list.csv", csv_of([TITLES, *FIRST_DAY]), role="open")
+    server.call("POST", f"/setups/{setup}/answers", {"options": {"due_column": "due"}})
+    assert server.check(setup)["is_ready"]
+    monday = dispatch(server, setup, MONDAY, booking={"truck": 1})
+    assert pieces(server, monday, "held") == {"B": 1, "C": 1}
+    assert mark(server, monday).status == 200
+    server.answer(setup, kind="schedule", start=str(TUESDAY), days=1, forecast="history")
+
+    server.drop(setup, "today.csv", without_due([NEW]))
+    tuesday = dispatch(server, setup, TUESDAY, booking={"truck": 1}, wait=2)
+    orders = server.get(f"/runs/{tuesday['id']}/answer")["orders"]
+    due = {each["order"]: each["due"] for each in orders}
+    assert due == {"B": str(TUESDAY), "C": str(TUESDAY), "D": str(TUESDAY + timedelta(2))}
+    assert "has no column 'due'" in str(server.get(f"/runs/{tuesday['id']}/view")["warnings"])
+
+    server.call("POST", f"/setups/{setup}/answers", {"options": {"due_column": "latest"}})
+    assert "there is no column 'latest'" in server.check(setup)["questions"][0]["finding"]

@@ -34,6 +34,7 @@ def table_options(tables: list[StoredTable], options: dict[str, Any], role: str)
     found = {name: getattr(valid, name) for name in _OF_A_TABLE}
     if role == "orders":
         return found
+    found["due_column"] = options.get("due_column")  # which the history may lack
     own = with_role(tables, role)[0].titles
     titles = {"none", *map(plain, own)}
     absent = [n for n in _COLUMNS if plain(found[n]) not in titles and n not in _NEVER_GUESSED]

@@ -8,7 +8,7 @@ from l2o.app.service.dispatching import Dispatched, dispatch_orders
 from l2o.app.service.reading import Reading, TableSource
 from l2o.app.web.records import StoredTable, with_role
 from l2o.app.web.solving.carry_over import backlog_on, table_options
-from l2o.app.web.solving.job import RunJob
+from l2o.app.web.solving.job import RunJob, only_open_orders_have
 from l2o.app.web.storage import marks
 from l2o.app.web.wording import day_name
 from l2o.core.errors import InputError
@@ -84,6 +84,12 @@ def daily_dispatch(job: RunJob) -> DailyDispatch:
     )
     warnings = _on_old_files(job, today, None if listed else tables.layout.exported_on)
     warnings += backlogs[0].warnings
+    due_column = job.options.get("due_column")
+    if (adds_export or not listed) and only_open_orders_have(due_column, job.tables):
+        warnings.append(
+            f"Your export has no column '{due_column}', so the new orders that are taken from it "
+            "have no due dates of their own."
+        )
     if request.booking is None and bookings is None:
         warnings.append(f"No run is marked as booked for {day_name(today)}, and none was entered.")
     notes = backlogs[0].notes

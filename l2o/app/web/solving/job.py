@@ -13,6 +13,7 @@ from l2o.app.web.requests import WHAT_IFS, RunRequest
 from l2o.app.web.storage.marks import MarkedBookings, MarkedRun
 from l2o.app.web.wording import IGNORED_SETTINGS
 from l2o.core.options import Request
+from l2o.formats.cells.columns import plain
 from l2o.formats.reading.roles import ROLES
 from l2o.formats.sheets.opening import chosen_sheets, sheet_option
 
@@ -72,4 +73,17 @@ def read_arguments(tables: Sequence[StoredTable], options: dict[str, Any]) -> di
     if len(sources["orders"]) > 1:
         # How they overlap was settled when each was dropped.
         arguments |= {"orders": sources["orders"], "overlap": "once"}
-    return arguments | options
+    arguments |= options
+    if only_open_orders_have(options.get("due_column"), tables):
+        del arguments["due_column"]
+    return arguments
+
+
+def only_open_orders_have(title: str | None, tables: Sequence[StoredTable]) -> bool:
+    """Whether the list of open orders has this column, and the history does not."""
+
+    def has(role: str) -> bool:
+        titles = (each for table in with_role(tables, role) for each in table.titles)
+        return plain(title) in map(plain, titles)
+
+    return bool(title) and has("open") and not has("orders")
