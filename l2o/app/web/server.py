@@ -3,7 +3,7 @@
 import ipaddress
 import secrets
 import socket
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +25,11 @@ from l2o.app.web.state import AppState, QueueFullError
 from l2o.app.web.storage.store import NotFoundError
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, option, worded_for
+from l2o.formats.schedules.public_holidays import no_such_country
 
 USUAL_PORT = 8520
 MOST_FAULTS_NAMED = 5
+LONGEST_QUOTE = 60
 _HERE = Path(__file__).parent
 # Windows may know no type for a script, so none is guessed.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
@@ -101,8 +103,18 @@ def _refusal(status: int) -> Callable[[Request, Exception], JSONResponse]:
 def _invalid(request: Request, error: Exception) -> JSONResponse:
     assert isinstance(error, RequestValidationError)
     faults = error.errors()[:MOST_FAULTS_NAMED]
-    texts = (f"{_label(error.body, str(each['loc'][-1]))}: {each['msg']}." for each in faults)
+    texts = (f"{_label(error.body, str(each['loc'][-1]))}: {_fault(each)}" for each in faults)
     return _refusal(422)(request, ValueError(" ".join(texts)))
+
+
+def _fault(found: Mapping[str, Any]) -> str:
+    """Pydantic would quote a regular expression, which tells a planner nothing."""
+    if found["type"] != "string_pattern_mismatch":
+        return f"{found['msg']}."
+    typed = found["input"][:LONGEST_QUOTE]
+    if found["loc"][-1] == "holidays":
+        return no_such_country(typed)
+    return f"'{typed}' is not written as expected."
 
 
 def _label(body: Any, name: str) -> str:

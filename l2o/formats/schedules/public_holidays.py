@@ -76,14 +76,15 @@ def usual_name(name: str) -> str:
     return "; ".join(sorted({_STAND_IN.sub("", each) for each in name.split("; ")}))
 
 
+def no_such_country(region: str) -> str:
+    return f"there is no country '{region}'. Use its ISO code, such as DE, GB or BR."
+
+
 def _country_and_part(region: str) -> tuple[str, str | None]:
     country, part = (*re.split("[-_/]", region.strip().upper(), maxsplit=1), "")[:2]
     parts = _parts_by_country().get(country)
     if parts is None:
-        raise InputError(
-            f"{option('holidays')}: there is no country '{region}'. Use its ISO code, such as DE, "
-            "GB or BR."
-        )
+        raise InputError(f"{option('holidays')}: {no_such_country(region)}")
     if not part:
         return country, None
     # Most parts have codes, and some have names in mixed case.
