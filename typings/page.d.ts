@@ -175,10 +175,13 @@ interface ChartData {
   days?: ScheduledDay[];
   capacity?: number;
   unit?: string;
+  measure?: string;
 }
 
 /** Views are stored with their runs, so a field that earlier releases lack must be optional. */
 interface View extends ChartData {
+  /** What to draw where vehicles fill up by another measure than size. */
+  chart?: ChartData | null;
   headline: string;
   lines: Record<string, string>;
   tables: TextTable[];

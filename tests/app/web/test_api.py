@@ -105,3 +105,27 @@ def test_a_bad_cell_is_named_in_the_pages_words(server):
     assert [each["options"] for each in failed["choices"]] == [{"setup": {"skip_bad_rows": True}}]
     server.choose(setup, failed["choices"][0]["label"])
     assert server.check(setup)["demand"] == {"2026-03-02": 4, "2026-03-04": 5}
+
+
+def test_a_country_by_its_name_is_refused_in_plain_words(server):
+    runs = f"/api/setups/{server.example('parcels')}/runs"
+    reply = server.request("POST", runs, {"kind": "schedule", "holidays": "Poland"})
+    assert reply.status == 422
+    assert reply.json["detail"] == (
+        "Public holidays: there is no country 'Poland'. Use its ISO code, such as DE, GB or BR."
+    )
+
+
+def test_the_chart_is_of_the_limit_that_binds(server):
+    rows = [f"2026-03-0{day},1,600\n" * count for day, count in enumerate((2, 2, 2, 3), 2)]
+    files = {
+        "orders.csv": "date,volume (m3),weight (kg)\n" + "".join(rows),
+        "rates.csv": "name,capacity (m3),max weight (kg),cost,spot cost\nvan,10,1300,100,180\n",
+    }
+    run = server.answered(server.setup_with(files), kind="plan")
+    view = server.get(f"/runs/{run['id']}/view")
+    chart = view["chart"]
+    assert (chart["measure"], chart["unit"], chart["capacity"]) == ("weight", "kg", 1300)
+    days = [(day["total"], day["is_hired"]) for day in chart["past"]]
+    assert days == [(1200, False)] * 3 + [(1800, True)]
+    assert view["unit"] == "m³"  # of the sizes in the loads

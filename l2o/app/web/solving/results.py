@@ -17,6 +17,8 @@ from l2o.app.web.solving.dispatch import daily_dispatch
 from l2o.app.web.solving.job import RunJob
 from l2o.app.web.wording import Page
 from l2o.core.errors import InputError
+from l2o.core.model.dimensions import BY_SIZE, possible_dimensions
+from l2o.core.model.timing import total_of
 from l2o.core.options import as_date
 from l2o.core.runtime.control import Progress, report
 from l2o.formats.files.access import write_atomically
@@ -30,7 +32,7 @@ from l2o.report.media.page import figures_content, loads_content, view_content
 from l2o.report.media.spreadsheet import write_sheet
 from l2o.report.views.backtest import backtest_view
 from l2o.report.views.dispatch import dispatch_view
-from l2o.report.views.plan import plan_view
+from l2o.report.views.plan import PlanAnswer, plan_view
 from l2o.report.views.schedule import schedule_view
 from l2o.report.views.schedule_sheets import fixed_sheet
 from l2o.report.views.sections import ViewTable
@@ -52,6 +54,7 @@ class RunResult:
         basis: By label, what it took over from marked runs. It follows the view's lines.
         wait: The days for which a dispatch let orders wait.
         command_files: By name, further tables that the command reads.
+        chart: What the page draws in place of the view's sizes, where another limit binds.
     """
 
     answer: Mapping[str, Any]
@@ -63,6 +66,7 @@ class RunResult:
     basis: dict[str, str] = field(default_factory=dict)
     wait: int | None = None
     command_files: dict[str, ViewTable[Any]] = field(default_factory=dict)
+    chart: dict[str, Any] | None = None
 
     @property
     def figures(self) -> dict[str, str]:
@@ -89,6 +93,7 @@ class RunResult:
             "remedies": {text: list(map(asdict, page.buttons(text))) for text in warnings},
             "command": self.command,
             "wait": self.wait,
+            "chart": self.chart,
         }
 
     def downloads(self) -> dict[str, Callable[[Path], None]]:
@@ -135,7 +140,31 @@ def _plan(job: RunJob) -> RunResult:
     (checked,) = plans.values()
     if checked.risk is None:
         raise InputError(checked.plan.reason or "")
-    return RunResult(checked.content(False), plan_view(plans, job.currency), tables, command)
+    view = plan_view(plans, job.currency)
+    chart = _chart_of_limit(checked.risk.binding_limit, checked, view)
+    return RunResult(checked.content(False), view, tables, command, chart=chart)
+
+
+def _chart_of_limit(name: str, answer: PlanAnswer, view: View) -> dict[str, Any] | None:
+    """The history and the booked capacity in this dimension. None for size, which the view has."""
+    if name == BY_SIZE.name:
+        return None
+    instance = answer.history.instance
+    dimension = next(each for each in possible_dimensions(instance) if each.name == name)
+    booked = [
+        (dimension.limit(offer), count)
+        for offer in instance.offers
+        if (count := answer.plan.booked.get(offer.name))
+    ]
+    limits = [float(limit) * count for limit, count in booked if limit is not None]
+    days = zip(view.only_group.data()["past"], instance.scenarios, strict=True)
+    return {
+        "measure": name,
+        "unit": answer.history.basis.units.get(name, ""),
+        # If a booked vehicle has no such limit, there is no line to draw.
+        "capacity": sum(limits) if len(limits) == len(booked) else 0,
+        "past": [shown | {"total": total_of(day, dimension)} for shown, day in days],
+    }
 
 
 def _schedule(job: RunJob) -> RunResult:

@@ -108,7 +108,7 @@ function legend({ past = [], days = [], capacity }) {
 
 /** @param {ChartData} data @param {(date: IsoDate) => unknown} [onpick] */
 export function demandChart(data, onpick) {
-  const { past = [], days = [], capacity = 0, unit } = data;
+  const { past = [], days = [], capacity = 0, unit, measure = "size" } = data;
   const sizes = [
     capacity,
     ...past.map((day) => day.total),
@@ -118,7 +118,7 @@ export function demandChart(data, onpick) {
   const dates = [...past, ...days].map((day) => day.date);
   const plot = new Plot(dates, highest);
   const coming = days.map(({ date, demand }) => ({ date, total: demand.median }));
-  const title = `Total size of each day's orders${unit ? `, in ${unit}` : ""}`;
+  const title = `Total ${measure} of each day's orders${unit ? `, in ${unit}` : ""}`;
   const label = `${title}. The highest is ${amount(highest)}.`;
   const chart = svg(
     "svg",

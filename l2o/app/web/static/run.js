@@ -169,7 +169,7 @@ function dateCards(run, view) {
   return {
     cards: [
       days && datesCard(run, view, pick),
-      past && card(title, demandChart(view, pick), below),
+      past && card(title, demandChart(view.chart ?? view, pick), below),
       first && loads,
     ],
     showFirst: () => first && pick(first),
