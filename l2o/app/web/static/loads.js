@@ -23,7 +23,8 @@ function loadRow({ stage, vehicle, share, limit, items, size, orders }, hasOrder
     amount(items),
     amount(size),
   ];
-  if (hasOrders) cells.push(orders.join(", ") + (orders.length === MOST_ORDERS_NAMED ? ", …" : ""));
+  const named = orders.join(", ") + (orders.length === MOST_ORDERS_NAMED ? ", …" : "");
+  if (hasOrders) cells.push(h("div", { class: "orders" }, named));
   return cells;
 }
 
