@@ -6,6 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from l2o.app.service.display import OUTPUT
+from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, option
 from l2o.core.options import About
 from l2o.formats.options import SCENARIOS
 
@@ -23,14 +25,26 @@ def _load_list_path(path: Path) -> Path:
     return path
 
 
+def _json_path(path: Path) -> Path:
+    from l2o.report.media.spreadsheet import is_table_path
+
+    if is_table_path(path):
+        raise InputError(
+            f"{path}: {option('output')} writes JSON, which a spreadsheet cannot open.",
+            Remedy("End its name in .json."),
+            Remedy("For a table of the loads, use {}.", option("load_list", path)),
+        )
+    return path
+
+
 def _titles(text: str) -> tuple[str, ...]:
     return tuple(title.strip() for title in text.split(",")) if text else ()
 
 
 # A command that needs other words for one of these takes `dataclasses.replace(BY, help=...)`.
-OUTPUT_FILE = _writes("Write the JSON to this file.", other_flags=("-o",))
+OUTPUT_FILE = _writes("Write the JSON to this file.", other_flags=("-o",), parse=_json_path)
 BY = About(
-    "Plan apart by weekday, depot or any columns, as in lane,mode.",
+    "Make a plan for each weekday or depot, or by any columns, as in lane,mode.",
     metavar="COLUMNS",
     group=SCENARIOS,
     is_common=True,

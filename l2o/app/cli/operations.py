@@ -45,7 +45,8 @@ def schedule(
     report: flags.Report = None,
     as_json: flags.Json = False,
     output: Annotated[
-        Path | None, replace(flags.OUTPUT_FILE, help="Write a .json, .csv or .xlsx file.")
+        Path | None,
+        replace(flags.OUTPUT_FILE, help="Write a .json, .csv or .xlsx file.", parse=None),
     ] = None,
     workers: WorkerCount = None,
     cluster: ClusterAddress = None,
@@ -102,6 +103,8 @@ def dispatch(
     output: flags.Output = None,
 ) -> None:
     """From the open orders, choose today's loads, the spot vehicles, and which orders wait.
+
+    If the orders have their own due dates, name that column with `--due-column`.
 
     Example: `l2o dispatch --orders open.csv --rates rates.csv --schedule week.json --wait 1`
     """

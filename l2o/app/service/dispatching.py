@@ -10,6 +10,7 @@ from l2o.core.model.dispatch import Dispatch
 from l2o.core.model.instance import Scenario
 from l2o.core.options import as_date
 from l2o.formats.reading.dated_prices import with_other_prices
+from l2o.formats.reading.summary import ReadingSummary, units_used
 from l2o.formats.reading.tables import History, Tables
 from l2o.formats.schedules.bookings import BookingTable, DatedBookings, read_bookings
 from l2o.operations.waiting import api
@@ -82,4 +83,5 @@ def _open_orders(tables: Tables, today: date | None) -> History:
     members: dict[date, list[int]] = {today: []} if today else {}
     for at, ready in enumerate(tables.orders.date):
         members.setdefault(ready, []).append(at)
-    return tables.assembled(members, "")
+    basis = ReadingSummary(units=units_used(tables.layout))
+    return replace(tables.assembled(members, ""), basis=basis)

@@ -16,7 +16,7 @@ from l2o.formats.orders.lines import Orders
 from l2o.formats.reading.api import read_file
 from l2o.formats.reading.dated_prices import AlreadyRead, tables_between, with_other_prices
 from l2o.formats.reading.dated_tables import DatedTables
-from l2o.formats.reading.summary import ReadingSummary, card_rows
+from l2o.formats.reading.summary import ReadingSummary, card_rows, with_options_of
 from l2o.formats.reading.tables import Tables
 from l2o.formats.schedules.bookings import BookingTable, read_bookings
 from l2o.learning.forecasting.learned import load_forecast_model
@@ -84,6 +84,7 @@ def schedule_groups(
         InputError: If no group has a schedule.
     """
     reading.require_contract_prices()
+    given = request
     if known is None and isinstance(request.known, Path):
         known = request.known
     request = replace(request, calendar=reading.calendar(request.calendar))
@@ -114,7 +115,8 @@ def schedule_groups(
         own = [warning for warning in schedules[name].warnings if warning not in of_tables]
         schedules[name] = schedules[name].model_copy(update={"warnings": warnings + own})
     histories = {name: job.history for name, job in jobs.items()}
-    return Schedules(by, schedules, failures, histories, found.basis, solved)
+    basis = with_options_of(given, found.basis)
+    return Schedules(by, schedules, failures, histories, basis, solved)
 
 
 def _work(job: ScheduleJob) -> Schedule | InputError:

@@ -139,9 +139,14 @@ def read_schedule(path: PathLike) -> Schedule:
     return validate(Schedule, content, str(path))
 
 
-def is_ledger(path: PathLike) -> bool:
+def format_of(path: PathLike) -> str:
+    """The format that a JSON file states, or "" if it states none."""
     content = parse_json(read_text(path), str(path))
-    return isinstance(content, dict) and str(content.get("format")).startswith("l2o-ledger/")
+    return str(content.get("format", "")) if isinstance(content, dict) else ""
+
+
+def is_ledger(path: PathLike) -> bool:
+    return format_of(path).startswith("l2o-ledger/")
 
 
 def read_ledger(path: PathLike) -> Ledger:

@@ -22,6 +22,7 @@ from l2o.formats.sheets.table import Table
 
 FIGURES = ("size", "weight", "quantity", *SIDES)
 UNSELECTED = "outside this selection"
+_BOOK_FROM = "{} only chooses the past orders. To book from that date on, use {} instead."
 _GIVE_KNOWN = Remedy("Give orders that are already known with {}.", option("known"))
 
 
@@ -137,9 +138,15 @@ class RowFilter:
         self.unselected = self.dropped - before
         if wanted and self.left_out[UNSELECTED] and not self.kept:
             span = f" The orders run from {min(listed)} to {max(listed)}." if listed else ""
+            remedies = [
+                Remedy("Check {}, {} and {}.", *map(table_option, ("start", "end", "where")))
+            ]
+            if listed and limits.first > max(listed):
+                first = option("start", str(limits.first))
+                remedies.append(Remedy(_BOOK_FROM, table_option("start"), first))
             raise InputError(
                 f"{table.source}: no order matches all the chosen dates and filters.{span}",
-                Remedy("Check {}, {} and {}.", *map(table_option, ("start", "end", "where"))),
+                *remedies,
             )
         if unused := len(self.later - self.dropped):
             self.leave(self.later, f"{how} {limits.before} or later")

@@ -1,15 +1,16 @@
 """A summary of how the tables were read, for a planner to check."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
 import numpy as np
 
-from l2o.core.messages import table_option
+from l2o.core.messages import option, table_option
 from l2o.core.model.instance import PALLETS, Instance, Offer, Spot
 from l2o.core.model.tables import Row
+from l2o.core.options import Request, declared
 from l2o.formats.cells import columns
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.layout.measures import Pair
@@ -20,6 +21,8 @@ from l2o.formats.orders.row_filter import UNSELECTED
 from l2o.formats.rates.card import RateCard
 
 MOST_KINDS_SHOWN = 30
+OPTIONS = "Options"
+_NO_OPTIONS = "none"
 # The options that change which orders or prices a plan rests on.
 _OPTIONS_SHOWN = (
     *("start", "end", "weekday", "depot", "unserved_cost", "fill_size", "fill_weight"),
@@ -128,7 +131,25 @@ def _conversion(pair: Pair, unit: Any) -> str:
 def options_used(options: TableOptions) -> str:
     given = options.model_dump(mode="json", exclude_defaults=True)
     shown = (table_option(name, given[name]) for name in _OPTIONS_SHOWN if name in given)
-    return ", ".join(map(str, shown)) or "none"
+    return ", ".join(map(str, shown)) or _NO_OPTIONS
+
+
+def with_options_of(request: Request, summary: ReadingSummary) -> ReadingSummary:
+    """With the options that the user gave a command, before those of the tables."""
+    if OPTIONS not in summary.facts:
+        return summary
+    kind: type = type(request)
+    shown = []
+    for name, each in declared(kind).items():
+        value = getattr(request, name)
+        is_input = each.command_line_type is not None and not each.about.is_output
+        if is_input and value is not None and value != each.default:
+            # Bookings by date are too long to spell out.
+            is_by_date = isinstance(value, Mapping) and any(isinstance(key, date) for key in value)
+            shown.append(str(option(name, None if is_by_date else value)))
+    if summary.facts[OPTIONS] != _NO_OPTIONS:
+        shown.append(summary.facts[OPTIONS])
+    return replace(summary, facts=summary.facts | {OPTIONS: ", ".join(shown) or _NO_OPTIONS})
 
 
 def _reasons(left_out: Mapping[str, int]) -> str:

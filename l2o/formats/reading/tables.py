@@ -192,7 +192,7 @@ class Tables(ParsedTables):
             "Period": summary.period_used(members, self.orders, self.options.period, counts_empty),
             "Order columns": summary.columns_used(self.layout),
             "Rate columns": summary.card_columns_used(self.layout),
-            "Options": summary.options_used(self.options),
+            summary.OPTIONS: summary.options_used(self.options),
         }
         units = summary.units_used(self.layout)
         card = summary.card_rows(self.card, units)

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Remedy, option
 from l2o.core.model.dates import WEEKDAYS, iso_date
 from l2o.core.model.instance import Instance
-from l2o.core.model.plan import Plan
+from l2o.core.model.plan import PLAN_FORMAT, Plan
 from l2o.core.model.schedule import ClosedDays, Schedule
 from l2o.formats.cells import columns
 from l2o.formats.files.access import PathLike, silent
-from l2o.formats.files.json_files import plan_from, read_plan, read_schedule
+from l2o.formats.files.json_files import format_of, plan_from, read_plan, read_schedule
 from l2o.formats.options import Dialect
 from l2o.formats.schedules.calendars import NO
 from l2o.formats.sheets.table import Table
@@ -45,20 +46,18 @@ def checked_booking(
         )
     offers = {offer.name: offer for offer in instance.offers}
     for name in (name for name, units in plan.booked.items() if units and name not in offers):
-        raise InputError(
-            f"{source}: booked names '{name}', which is not on offer. {suggest(name, offers)}"
-        )
+        raise InputError(f"{source} names '{name}', which is not on offer. {suggest(name, offers)}")
     for name, offer in offers.items():
         units = plan.booked.get(name, 0)
-        place = f"{source}: booked.{name}"
+        place = f"{source} has {units} x {name}"
         if offer.count is not None and units > offer.count:
             raise InputError(
-                f"{place} is {units}, above the offer's count. Book {offer.count} at most."
+                f"{place}, which is more than is on offer. Book {offer.count} at most."
             )
         if units < (least := max(offer.min_count, offer.min_if_booked if units else 0)):
-            field = "min_count" if units < offer.min_count else "min_if_booked"
+            or_none = "" if offer.min_count else ", or none"
             raise InputError(
-                f"{place} is {units}, below the offer's {field}. Book {least} at least."
+                f"{place}, which is below the contract's minimum. Book {least} at least{or_none}."
             )
     return {name: units for name, units in plan.booked.items() if units}
 
@@ -86,7 +85,8 @@ class BookingTable:
         try:
             return checked_booking(self.units[day], instance)
         except InputError as error:
-            finding = error.message.finding.replace("the booking", f"{self.source}, {day}", 1)
+            place = f"{self.source}, {day}: the booking"
+            finding = error.message.finding.replace("the booking", place, 1)
             raise InputError(finding, *error.message.remedies) from None
 
 
@@ -98,6 +98,11 @@ def read_bookings(
     if not isinstance(given, Schedule | Mapping):
         if Path(given).suffix.lower() != ".json":
             return _read_table(given, vehicles, dialect or Dialect())
+        if format_of(given) == PLAN_FORMAT:
+            raise InputError(
+                f"{source} is a plan, with one booking for all dates, and not a schedule.",
+                Remedy("Give it as {}.", option("booking", source)),
+            )
         given = read_schedule(given)
     if isinstance(given, Schedule):
         scheduled = {day.date: day.booked for day in given.days}

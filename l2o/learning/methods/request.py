@@ -29,12 +29,14 @@ Share = Annotated[float, Field(ge=0, lt=1)]
 
 def booking_in(text: str) -> dict[str, int] | Path:
     """A plan file, or units by name as in `van=2,cargo bike=1`."""
-    if "=" not in text or Path(text[:_LONGEST_FILE_NAME]).exists():
+    is_file_name = "=" not in text and Path(text).suffix[1:].isalpha()
+    if is_file_name or Path(text[:_LONGEST_FILE_NAME]).exists():
         return Path(text)
     pairs = re.findall(r"\s*(.+?)\s*=\s*([0-9]{1,12})\s*(?:,|$)", text)
-    if len(pairs) != text.count("=") or len(dict(pairs)) < len(pairs):
+    if not pairs or len(pairs) != text.count("=") or len(dict(pairs)) < len(pairs):
         raise InputError(
-            f"'{text}' is not a booking. Write it as van=2,bike=1, or name a plan file."
+            f"'{text}' is not a booking. Write each vehicle's name and number, as in van=2,bike=1, "
+            "or name a plan file."
         )
     return {name: int(units) for name, units in pairs}
 

@@ -58,7 +58,8 @@ class ScheduleRequest(Request):
     start: Annotated[
         Annotated[IsoDate, Field(lt=datetime.date(9000, 1, 1))] | None,
         About(
-            "The first date to book. By default, the one after the last order was placed.",
+            "The first date to book. By default, the day after the history ends. An order book "
+            "ends on the day on which its last order was placed.",
             label="First date",
             flag="from",
             is_common=True,

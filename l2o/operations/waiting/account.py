@@ -10,7 +10,7 @@ from l2o.core.model.dispatch import DispatchedOrder
 from l2o.core.model.instance import Instance
 from l2o.operations.waiting.orders import OpenOrder, OrderKey, Windows
 from l2o.operations.waiting.outcome import DayOutcome
-from l2o.solver.planning.results.diagnosis import OVERSIZE_REMEDIES
+from l2o.solver.planning.results.diagnosis import oversize_remedies
 
 MOST_ORDERS_NAMED = 12
 
@@ -38,8 +38,8 @@ class DispatchSummary:
         notes: list[str] = []
         if later := [order for order in self.orders if order.ready > self.today]:
             notes.append(f"Not ready by {self.today}, and so not loaded: {self._named(later)}.")
-        if self.windows.is_closed(self.today) and self.outcome.held:
-            notes.append(f"{self.today:%a %Y-%m-%d} is closed, so what can wait is held.")
+        if self.windows.is_closed(self.today):
+            notes.append(self._on_closed_day())
         if early := [order for order in self.outcome.held if order.due < self._last_open(order)]:
             notes.append(
                 f"Nothing that is booked or can be hired can take {self._named(early)} on the "
@@ -66,7 +66,7 @@ class DispatchSummary:
             warnings.append(
                 Message(
                     f"No {bin_name} can take {self._named(oversize)}, on any date.",
-                    *OVERSIZE_REMEDIES,
+                    *oversize_remedies(self.instance),
                 )
             )
         if without_room := self.outcome.without_room:
@@ -83,6 +83,15 @@ class DispatchSummary:
                 f"{self._named(late)}. If they have left already, take them out of the open orders."
             )
         return warnings
+
+    def _on_closed_day(self) -> str:
+        closed = f"{self.today:%a %Y-%m-%d} is closed"
+        if self.outcome.sent:
+            return (
+                f"{closed}, but some orders are overdue or cannot wait for an open day. They "
+                "leave today, and other orders may fill the free room."
+            )
+        return f"{closed}, so what can wait is held." if self.outcome.held else f"{closed}."
 
     def _line(self, order: OpenOrder, held: int = 0, unserved: int = 0) -> DispatchedOrder:
         origin = self.instance.origin

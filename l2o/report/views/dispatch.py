@@ -40,7 +40,7 @@ def dispatch_view(
         },
         sections=[
             loads.table(""),
-            Lines("", _lines(dispatch, currency)),
+            Lines("", _lines(dispatch, instance.unserved_cost, currency)),
             _orders_table(dispatch, loads),
         ],
         failures=failures,
@@ -104,7 +104,7 @@ def _headline(dispatch: Dispatch) -> str:
     return f"{day}: send {sent}, and hold {held:,}"
 
 
-def _lines(dispatch: Dispatch, currency: str) -> dict[str, str]:
+def _lines(dispatch: Dispatch, unserved_cost: float | None, currency: str) -> dict[str, str]:
     lines = {
         "Booked": booking_text(dispatch.booked),
         "Spot": f"hire {booking_text(dispatch.hired)}",
@@ -116,6 +116,9 @@ def _lines(dispatch: Dispatch, currency: str) -> dict[str, str]:
     holds = [f"{_items(each.items)} until {each.until:%a %Y-%m-%d}" for each in dispatch.held]
     lines["Held"] = "; ".join(holds) or "nothing"
     lines["Cost"] = f"{money(dispatch.cost, currency)}, including the booked vehicles"
+    if dispatch.unserved and unserved_cost:
+        penalty = unserved_cost * sum(order.size * order.unserved for order in dispatch.orders)
+        lines["Cost"] += f" and a penalty of {money(penalty, currency)} for unserved orders"
     if dispatch.holding_cost:
         lines["Cost"] += f", plus {money(dispatch.holding_cost, currency)} for holding orders"
     if dispatch.co2 is not None:

@@ -17,7 +17,7 @@ from l2o.core.model.plan import DayPlan, Plan
 from l2o.core.runtime.arrays import Floats
 from l2o.formats.reading.tables import History
 from l2o.report.views.inputs import measure_names, size_unit
-from l2o.report.views.sections import NUMBER, Format, TableRole, ViewColumn, ViewTable
+from l2o.report.views.sections import Format, TableRole, ViewColumn, ViewTable
 from l2o.report.views.view import VehicleFill
 
 LOAD_LIST_COLUMNS = (
@@ -31,6 +31,8 @@ ItemValues = Callable[[Scenario], Sequence[Any] | None]  # one for each of a day
 TripFigure = Callable[[Spot, list[str | None]], float]  # of a vehicle and the classes on board
 _STAGE_NAMES = {"overflow": "tariff"}  # for people, where that is not the stored name
 _FILL = Format(lambda fill: f"{fill.share:.0%} by {fill.limit}", is_figure=False)
+# The parts of a split order can have weights with endless decimals.
+_TOTAL = Format(lambda total: f"{round(total, 1):,.10g}" if total >= 100 else f"{total:.4g}")
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,7 @@ class LoadedDay:
         for dimension in self._amounts:
             name = dimension.name
             total = partial(self._total, dimension)
-            columns.append(ViewColumn(self.measures[name], total, NUMBER, units.get(name, "")))
+            columns.append(ViewColumn(self.measures[name], total, _TOTAL, units.get(name, "")))
         if self.scenario.classes:
             columns.append(ViewColumn("class", self._classes))
         columns.append(self._contents())

@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message, Remedy, option
 from l2o.core.model.instance import Instance
 from l2o.core.model.schedule import Schedule, ScheduledDay
 from l2o.formats.reading.summary import ReadingSummary
@@ -86,19 +87,34 @@ def _group(
     ]
     if schedule.validation:
         sections.append(forecasts_table(schedule, currency))
-    reasons = dict.fromkeys(day.reason for day in schedule.days if day.reason)
     return GroupView(
         headline=_headline(schedule),
         subject=history.name or "",
         figures=schedule_figures(schedule, currency),
         sections=sections,
-        failures=[f"Not every order can be served. {reason}" for reason in reasons],
+        failures=_failures(schedule),
         warnings=schedule.warnings,
         notes=schedule.notes,
         appendix=partial(_charts, schedule, history),
         data=partial(_data, schedule, history, solved),
         fills=partial(likely_fills, solved) if solved else dict,
     )
+
+
+def _failures(schedule: Schedule) -> list[str]:
+    """The dates' reasons are much alike, so only that of the date most at risk is given."""
+    short = [day for day in schedule.days if day.reason]
+    if not short:
+        return []
+    worst = max(short, key=lambda day: day.chance_not_served or 0)
+    dates = named_dates([day.date for day in short])
+    finding = f"Not every order can be served on {dates}. {worst.reason}"
+    if schedule.wait is not None:
+        return [finding]
+    accept = Remedy(
+        "Or lower {} to accept that a busy day is not served in full.", option("service")
+    )
+    return [Message(finding, accept)]
 
 
 def _headline(schedule: Schedule) -> str:

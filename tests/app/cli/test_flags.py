@@ -50,6 +50,10 @@ def test_the_help_does_not_load_the_solver():
         (["--price", "van=1", "--price", "van=2"], "--price gives 'van' as '1' and as '2'"),
         (["--size-per", "box"], "--size-per should be 'piece' or 'line'"),
         (["--current", "van=two"], "'van=two' is not a booking"),
+        (["--current", "2"], "as in van=2"),
+        (["--current", "absent.json"], "no such file"),
+        (["--current", "van=2"], "the booking names 'van', which is not on offer"),
+        (["--current", "small van=999"], "the booking has 999 x small van, which is more than"),
         (["--load-list", "loads.txt"], ".csv"),
         (["--current", "p.json", "--report", "p.json"], "also an input"),
         (["--report", "a", "--save-mapping", "a"], "also an input or another output"),
@@ -64,8 +68,8 @@ def test_a_bad_value_is_named_as_it_was_typed(cli, flags, words):
 @pytest.mark.parametrize(
     "command",
     [
-        ["plan", "--orders", "exports", "-o", "exports/a.csv"],
-        ["evaluate", "exports/a.csv", *TABLES, "-o", "exports/a.csv"],
+        ["plan", "--orders", "exports", "--load-list", "exports/a.csv"],
+        ["evaluate", "exports/a.csv", *TABLES, "--load-list", "exports/a.csv"],
         ["backtest", "exports/a.csv", "--ledger", "exports/a.csv"],
         ["dispatch", *TABLES, "--booking", "exports/a.csv", "--load-list", "exports/a.csv"],
     ],
@@ -75,6 +79,22 @@ def test_no_output_overwrites_an_input(cli, command):
     Path("exports/a.csv").write_text("kept")
     assert "also an input" in cli(*command).err
     assert Path("exports/a.csv").read_text() == "kept"
+
+
+@pytest.mark.parametrize(
+    ("command", "has_loads"),
+    [("plan", True), ("dispatch", True), ("backtest", False), ("convert", False)],
+)
+@pytest.mark.parametrize("name", ["x.xlsx", "x.CSV"])
+def test_json_is_not_written_under_a_spreadsheets_name(cli, command, has_loads, name):
+    run = cli(command, *TABLES, "-o", name)
+    assert (run.status, "writes JSON" in run.err, Path(name).exists()) == (2, True, False)
+    assert (f"--load-list {name}" in run.err) == has_loads
+
+
+def test_only_a_schedule_suggests_its_first_date_for_a_late_start(cli):
+    assert "use --from 2030-01-07" in cli("schedule", *TABLES, "--start", "2030-01-07").err
+    assert cli("plan", *TABLES, "--start", "2030-01-07").err.endswith("--end and --where.\n")
 
 
 def test_the_librarys_log_is_shown_as_notes(cli, monkeypatch):

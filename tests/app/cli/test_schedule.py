@@ -51,6 +51,7 @@ def test_the_terminal_the_tables_and_the_page(cli):
         assert "would have cost on" in text
         assert "proven" not in text
     assert page.count("<img") == 2
+    assert f"<dd>--from {on(70)}</dd>" in page
     rows = list(csv.DictReader(Path("s.csv").read_text("utf-8-sig").splitlines()))
     cells = list(openpyxl.load_workbook("s.xlsx").active.values)
     assert [int(row["book =van"]) for row in rows] == [row[2] for row in cells[1:]]
@@ -91,7 +92,7 @@ def test_an_infeasible_date_is_status_3_and_still_an_answer(cli):
     Path("r.csv").write_text("name,capacity,cost,count\nvan,10,10,26\n")
     run = cli("schedule", *TABLES, *FROM)
     assert (run.status, "26 x van" in run.out) == (3, True)
-    assert "Not every order can be served" in run.err
+    assert run.err.count("Not every order can be served") == run.err.count("--service") == 1
 
 
 @pytest.mark.parametrize(
@@ -132,7 +133,9 @@ def test_the_backtest_sets_the_schedule_beside_the_rules(cli):
             100 * (row["total_cost"] / rows["l2o"]["total_cost"] - 1)
         )
         assert 0 < row["margin_percent"] < 5 < -row["percent_above_l2o"]
-    assert Path("b.html").read_text().count("<img") == 2
+    page = Path("b.html").read_text()
+    assert page.count("<img") == 2
+    assert "<dd>--first 42, --horizon 7, --count-empty-days</dd>" in page
 
 
 def test_pallets_stay_whole_and_costs_have_their_currency(cli):

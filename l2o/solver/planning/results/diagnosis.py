@@ -6,6 +6,7 @@ import numpy as np
 
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.dimensions import BY_SIZE, BY_WEIGHT
+from l2o.core.model.instance import Instance
 from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.solver.packing.day import NO_CLASS, SIZE
 from l2o.solver.planning.prepare.problem import Problem
@@ -15,9 +16,9 @@ SPLIT_OVERSIZE = Remedy(
     table_option("split_oversize", True),
     label="Split large orders",
 )
+_MAKE_FIT = (Remedy("Check their sizes, or offer a larger vehicle."), SPLIT_OVERSIZE)
 OVERSIZE_REMEDIES = (
-    Remedy("Check their sizes, or offer a larger vehicle."),
-    SPLIT_OVERSIZE,
+    *_MAKE_FIT,
     Remedy("Set {} to leave such orders unserved at a price.", table_option("unserved_cost")),
 )
 MAX_CLASSES_NAMED = 6
@@ -53,6 +54,11 @@ class _Shortage:
         if len(names) > MAX_CLASSES_NAMED:
             names[MAX_CLASSES_NAMED:] = ["..."]
         return ", ".join(names)
+
+
+def oversize_remedies(instance: Instance) -> tuple[Remedy, ...]:
+    """Without the advice to price unserved orders, if they have a price."""
+    return OVERSIZE_REMEDIES if instance.unserved_cost is None else _MAKE_FIT
 
 
 def why_infeasible(problem: Problem, days: tuple[int, ...], booking: Ints | None = None) -> Message:
