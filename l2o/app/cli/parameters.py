@@ -153,10 +153,14 @@ def _check_outputs(given: list[tuple[_Source, dict[str, Any]]], others: Iterable
         for option in source.options:
             value = values.get(option.name)
             if option.about.is_output:
-                outputs.append(value)
+                outputs.append((option, value))
             else:
                 inputs += value if isinstance(value, list) else [value]
-    require_outputs(outputs, inputs)
+    require_outputs([path for _, path in outputs], inputs)
+    # Overwriting an input is the worse fault, so the kind of file is only checked afterwards.
+    for option, path in outputs:
+        if path and option.about.parse:
+            option.about.parse(path)
 
 
 def _with_tables_listed(tables: dict[str, Any]) -> dict[str, Any]:
@@ -226,7 +230,9 @@ def _metavar(option: Declared) -> str:
 def _parsed(option: Declared, value: Any) -> Any:
     if Flag.of(option).form is FlagForm.PAIRS:
         value = _pairs(option, value)
-    return option.about.parse(value) if option.about.parse else value
+    if option.about.parse and not option.about.is_output:
+        return option.about.parse(value)
+    return value
 
 
 def _pairs(option: Declared, texts: list[str]) -> dict[str, Any]:

@@ -52,12 +52,14 @@ def checked_booking(
         place = f"{source} has {units} x {name}"
         if offer.count is not None and units > offer.count:
             raise InputError(
-                f"{place}, which is more than is on offer. Book {offer.count} at most."
+                f"{place}, which is more than the count on offer. Book {offer.count} at most."
             )
         if units < (least := max(offer.min_count, offer.min_if_booked if units else 0)):
             or_none = "" if offer.min_count else ", or none"
+            term = "min_count" if least == offer.min_count else "min_if_booked"
             raise InputError(
-                f"{place}, which is below the contract's minimum. Book {least} at least{or_none}."
+                f"{place}, which is below the contract's minimum ({term}). "
+                f"Book {least} at least{or_none}."
             )
     return {name: units for name, units in plan.booked.items() if units}
 

@@ -28,7 +28,7 @@ def pattern_notes(names: Sequence[str | None], demand: Floats) -> list[str]:
         return []
     return [
         f"These days are not alike: {found}. One booking for all of them may be costly in the "
-        "coming weeks. A schedule books each coming date from a forecast instead."
+        "coming weeks. Let l2o schedule each coming date from a forecast instead."
     ]
 
 

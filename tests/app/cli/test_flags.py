@@ -68,8 +68,8 @@ def test_a_bad_value_is_named_as_it_was_typed(cli, flags, words):
 @pytest.mark.parametrize(
     "command",
     [
-        ["plan", "--orders", "exports", "--load-list", "exports/a.csv"],
-        ["evaluate", "exports/a.csv", *TABLES, "--load-list", "exports/a.csv"],
+        ["plan", "--orders", "exports", "-o", "exports/a.csv"],
+        ["evaluate", "exports/a.csv", *TABLES, "-o", "exports/a.csv"],
         ["backtest", "exports/a.csv", "--ledger", "exports/a.csv"],
         ["dispatch", *TABLES, "--booking", "exports/a.csv", "--load-list", "exports/a.csv"],
     ],
