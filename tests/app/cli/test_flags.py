@@ -69,7 +69,7 @@ def test_a_bad_value_is_named_as_it_was_typed(cli, flags, words):
     "command",
     [
         ["plan", "--orders", "exports", "-o", "exports/a.csv"],
-        ["evaluate", "exports/a.csv", *TABLES, "-o", "exports/a.csv"],
+        ["evaluate", "exports/a.csv", *TABLES, "--load-list", "exports/a.csv"],
         ["backtest", "exports/a.csv", "--ledger", "exports/a.csv"],
         ["dispatch", *TABLES, "--booking", "exports/a.csv", "--load-list", "exports/a.csv"],
     ],
