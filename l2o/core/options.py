@@ -99,6 +99,7 @@ class About:
         is_output: Whether it names a file to write, which must not be one of the inputs.
         on_command_line: The type of the flag's value, or False if there is no flag.
         parse: Turns the flag's value into the option's, where they differ.
+        spell: The reverse of `parse`: the texts of a repeated flag that give this value.
         in_api: The type in the API and the page's form, or False if it is not served.
         in_python: False if only the command line or the page has it.
     """
@@ -116,6 +117,7 @@ class About:
     is_output: bool = False
     on_command_line: Any = None
     parse: Callable[[Any], Any] | None = None
+    spell: Callable[[Any], Iterable[str]] | None = None
     in_api: Any = None
     in_python: bool = True
 

@@ -5,24 +5,26 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
-from l2o.core.errors import InputError
 from l2o.core.messages import table_option
 from l2o.core.model.dates import WEEKDAYS
 from l2o.core.model.numbers import Amount, NonNegative, Positive
 from l2o.core.model.validation import Record, validate_options
 from l2o.core.options import About, Declared, declared
+from l2o.formats.edits import merged, texts_of, with_roles_in_options
+from l2o.formats.mapping import (
+    ORDER_ROLES,
+    TableMapping,
+    parse_statements,
+    require_known_names,
+    statements,
+)
 
-NONE = "none"  # in place of a column's title: there is no such column
 DEPOT = "depot"
 WEEKDAY = "weekday"
-TIMING_ROLES = ("placed", "cancelled", "due", "consignee")  # only ever read on request
-# Each is a column of the orders that an option ROLE_column can name.
-ORDER_ROLES = ("date", "size", "weight", "quantity", "depot", "id", "overflow", *TIMING_ROLES)
-_ADDED_UP = ("where", "rates_where", "tariff_where", "ignore_columns")
 Per = Literal["piece", "line"]
 _PER = {"piece": "One piece", "line": "The whole line"}
 
@@ -36,29 +38,14 @@ SCENARIOS = "Making scenarios"
 GROUPS = (FILES, COLUMNS, FREIGHT, PRICES, TIMING, READING, SCENARIOS)
 
 
-def merged(options: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """`options` with `changes`. Filters add up, and the rate card's columns change one by one."""
-    result = {**options, **changes}
-    if all(isinstance(each.get("rates_columns"), Mapping) for each in (options, changes)):
-        result["rates_columns"] = {**options["rates_columns"], **changes["rates_columns"]}
-    for name in _ADDED_UP:
-        if options.get(name) and name in changes:
-            result[name] = [*texts_of(options[name]), *texts_of(changes[name])]
-    return result
+def sheet_option(table: str) -> str:
+    """The option that names the sheet of this table."""
+    return "sheet" if table == "orders" else f"{table}_sheet"
 
 
-def texts_of(value: Any) -> Any:
-    """One text or several. Conditions may also be values by title, as in {"mode": "road"}."""
-    if not isinstance(value, Mapping):
-        return [value] if isinstance(value, str) else value
-    texts = []
-    for title, wanted in value.items():
-        sign = "" if str(title).endswith(("=", "<", ">")) else "="
-        several = wanted if isinstance(wanted, list | tuple | set) else [wanted]
-        if not several:
-            raise InputError(f"The condition on '{title}' has no value. Give one, or remove it.")
-        texts += [f"{title}{sign}{each}" for each in several]
-    return texts
+def where_option(table: str) -> str:
+    """The option with the conditions on this table's rows. Not every table has one."""
+    return "where" if table == "orders" else f"{table}_where"
 
 
 def _file(text: str, group: str = FILES, **more: Any) -> About:
@@ -301,7 +288,52 @@ class ReadingOptions(Dialect):
         ),
     ] = None
 
-    @field_validator("class_columns", "apart", "ignore_columns", "per_order", mode="before")
+    split_oversize: Annotated[
+        bool, About("Split orders that no vehicle can take whole.", group=READING)
+    ] = False
+    vehicle_cost: Annotated[
+        Amount | None,
+        About("The price of a day for each vehicle that has none.", metavar="PRICE", group=PRICES),
+    ] = None
+    tables: Annotated[
+        dict[str, TableMapping],
+        About(
+            "State where a table is or what a column means, as in 'tariff.cells=A5:F20' or "
+            "'rates[Rate].scale=0.01'.",
+            details='In Python that is {"rates": {"columns": {"Rate": {"scale": 0.01}}}}.',
+            label="Cells and columns",
+            flag="set",
+            metavar="STATEMENT",
+            group=COLUMNS,
+            on_command_line=list[str],
+            parse=parse_statements,
+            spell=statements,
+        ),
+    ] = Field(default_factory=dict)
+    accepted: Annotated[
+        tuple[str, ...],
+        About(
+            "Findings that are right as they are, by the names that their questions give.",
+            flag="accept",
+            metavar="NAME",
+            group=COLUMNS,
+        ),
+    ] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _each_role_in_one_place(cls, given: object) -> object:
+        return with_roles_in_options(given) if isinstance(given, Mapping) else given
+
+    @field_validator("tables")
+    @classmethod
+    def _known_names(cls, tables: dict[str, TableMapping]) -> dict[str, TableMapping]:
+        require_known_names(tables)
+        return tables
+
+    @field_validator(
+        "class_columns", "apart", "ignore_columns", "per_order", "accepted", mode="before"
+    )
     @classmethod
     def _one_or_several_texts(cls, value: object) -> object:
         """A pair of classes may be a list of its own."""
@@ -345,11 +377,15 @@ def _conditions(text: str) -> About:
 class TableOptions(ReadingOptions):
     """How to turn tables into an instance."""
 
-    strict: Annotated[
-        bool, About("Stop at any open question that could change the booking.", group=COLUMNS)
+    accept_guesses: Annotated[
+        bool,
+        About("Take the usual reading of each open question, with a warning.", group=COLUMNS),
     ] = False
-    split_oversize: Annotated[
-        bool, About("Split orders that no vehicle can take whole.", group=READING)
+    strict: Annotated[
+        bool,
+        About(
+            "Never ask in a terminal, and stop at a warning about the tables too.", group=COLUMNS
+        ),
     ] = False
     skip_bad_rows: Annotated[
         bool, About("Leave out rows with a bad size, weight, quantity or date.", group=READING)
@@ -390,10 +426,6 @@ class TableOptions(ReadingOptions):
     tariff_where: Annotated[tuple[str, ...], _conditions("Use only these rows of the tariff.")] = ()
     prices_on: Annotated[
         date | None, About("Use the prices that are valid on this date.", group=PRICES)
-    ] = None
-    vehicle_cost: Annotated[
-        Amount | None,
-        About("The price of a day for each vehicle that has none.", metavar="PRICE", group=PRICES),
     ] = None
     prices: Annotated[
         dict[str, Amount],
@@ -445,6 +477,25 @@ class TableOptions(ReadingOptions):
         if value is not None and len(names) != 1:
             raise ValueError(f"'{value}' is not a weekday. Use one of: {', '.join(WEEKDAYS)}.")
         return names[0] if names else None
+
+    @model_validator(mode="after")
+    def _stops_or_goes_on(self) -> Self:
+        if self.strict and self.accept_guesses:
+            raise ValueError(
+                f"{table_option('strict')} stops at a question, and "
+                f"{table_option('accept_guesses')} goes on. Give one of them."
+            )
+        return self
+
+    def changed(self, changes: Mapping[str, Any]) -> "TableOptions":
+        """With an answer, or any other options, laid on top."""
+        return checked_options(merged(self.model_dump(exclude_defaults=True), changes))
+
+    def stated(self, table: str) -> TableMapping:
+        """What the user has stated about a table, with the conditions on its rows."""
+        own = self.tables.get(table, TableMapping())
+        given = getattr(self, where_option(table), ())
+        return own.model_copy(update={"where": (*own.where, *given)}) if given else own
 
 
 @cache

@@ -1,13 +1,16 @@
 """Questions to the user about guesses that could change the booking, and their answers."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Message, Option, Remedy, table_option
+from l2o.formats.edits import merged, with_roles_in_options
 
+LONGEST_NAME = 24
 MOST_CHOICES = 8
 MOST_IN_A_WARNING = 3
 
@@ -19,14 +22,25 @@ class Stakes(IntEnum):
     ROWS = 1  # which orders or vehicles there are
     COLUMNS = 2
     PRICES = 3
+    UNKNOWN = 4  # nothing is known of it, so no list of readings is complete
 
 
 @dataclass(frozen=True)
 class Choice:
-    """One answer to a question: a way to read the tables, and the options that select it."""
+    """One answer to a question: a way to read the tables, and the options that select it.
+
+    Attributes:
+        remembers: Further options, which record what the user has seen. They are not worth typing,
+            so they are set only where the answer is chosen from a list.
+    """
 
     label: str
     options: Mapping[str, Any]
+    remembers: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def all_options(self) -> dict[str, Any]:
+        return merged(self.options, self.remembers)
 
     @property
     def key(self) -> str:
@@ -35,7 +49,9 @@ class Choice:
 
     @property
     def table_options(self) -> list[Option]:
-        return [table_option(name, value) for name, value in self.options.items()]
+        return [
+            table_option(name, value) for name, value in with_roles_in_options(self.options).items()
+        ]
 
     @property
     def words(self) -> str:
@@ -51,6 +67,19 @@ class Choice:
         return Remedy(template, purpose or f"To {self.label}", *options, ending, label=label)
 
 
+def few_names(texts: Iterable[str]) -> str:
+    """A short name for these texts together. It changes if any of them does."""
+    joined = ", ".join(sorted(set(texts)))
+    if len(joined) <= LONGEST_NAME:
+        return joined
+    return f"{joined[:LONGEST_NAME].rstrip()} {zlib.crc32(joined.encode(errors='replace')):08x}"
+
+
+def accepting(name: str, label: str = "go on as it is") -> Choice:
+    """The answer to a finding that no other option settles. `name` is the same in every week."""
+    return Choice(label, {"accepted": [name]})
+
+
 @dataclass(frozen=True)
 class Question:
     """A guess that could change the booking.
@@ -58,14 +87,23 @@ class Question:
     Attributes:
         finding: What is unclear. It is a `Message` if it has remedies beside the choices.
         others: The answers that would change the reading.
-        kept: The answer that is assumed until the user gives one, if any is.
+        kept: The usual reading, which is taken if guesses are accepted. Without one, there is no
+            reading until the user has answered.
         stakes: What a wrong guess would spoil.
+        stops: False for a caution about an answer that is right, which is only a warning.
     """
 
     finding: str
     others: list[Choice]
     kept: Choice | None = None
     stakes: Stakes = Stakes.COLUMNS
+    stops: bool = True
+
+    @property
+    def lists_every_reading(self) -> bool:
+        """Whether the right reading is sure to be among its choices."""
+        is_listed = 0 < len(self.others) <= MOST_CHOICES
+        return is_listed and self.kept is not None and self.stakes != Stakes.UNKNOWN
 
     @property
     def choices(self) -> list[Choice]:
@@ -86,27 +124,42 @@ class Question:
             remedies.append(self.kept.remedy("If it is right as it is"))
         return Message(self.finding, *remedies)
 
-    def with_choices(self) -> str:
+    def with_choices(self, outcomes: Mapping[str, str]) -> str:
         """For a run that stops: the finding, and a line for each choice."""
-        lines = [f"  to {choice.label}: {choice.words}" for choice in self.choices]
-        return "\n".join([f"{self.finding} Use one of these:" if lines else self.finding, *lines])
+        lines = []
+        for choice in self.choices:
+            outcome = f", which {outcomes[choice.key]}" if outcomes.get(choice.key) else ""
+            lines.append(f"  to {choice.label}{outcome}: {choice.words}")
+        lead = " Use one of these:" if len(lines) > 1 else ""
+        return "\n".join([f"{self.finding}{lead}", *lines])
 
 
 def most_serious_first(questions: Iterable[Question]) -> list[Question]:
     distinct = {question.finding: question for question in questions}
-    return sorted(distinct.values(), key=lambda question: question.stakes)
+    return sorted(distinct.values(), key=lambda each: (each.kept is not None, each.stakes))
 
 
 class OpenQuestionsError(InputError):
-    """Questions without whose answers there is no reading, or which `strict` does not let pass."""
+    """Questions that must be answered before the tables are read.
 
-    def __init__(self, *questions: Question) -> None:
-        texts = [question.with_choices() for question in questions]
+    Args:
+        outcomes: By their keys, what choices lead to.
+        remedies: They hold for all the questions, and follow them.
+    """
+
+    def __init__(
+        self,
+        *questions: Question,
+        outcomes: Mapping[str, str] | None = None,
+        remedies: Sequence[Remedy] = (),
+    ) -> None:
+        texts = [question.with_choices(outcomes or {}) for question in questions]
         if len(texts) > 1:
             numbered = (f"{number}. {text}" for number, text in enumerate(texts, 1))
             texts = [f"The tables leave {len(questions)} questions open.", *numbered]
-        super().__init__("\n".join(texts))
+        super().__init__("\n".join(filter(None, [*texts, Message("", *remedies)])))
         self.questions = questions
+        self.outcomes = outcomes or {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self.questions

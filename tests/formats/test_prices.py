@@ -9,7 +9,7 @@ from openpyxl import Workbook
 
 import l2o
 from l2o.formats.files.access import silent
-from l2o.formats.layout.reading import ReadingNeeds
+from l2o.formats.layout.layout import ReadingNeeds
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import OpenQuestionsError
 from l2o.formats.rates.validity import NoPriceError

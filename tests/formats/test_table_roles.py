@@ -1,8 +1,8 @@
 import pytest
 
 import l2o
+from l2o.formats.guessing.roles import sheet_roles
 from l2o.formats.options import Dialect
-from l2o.formats.reading.roles import sheet_roles
 from tests.app.web.serving import workbook_of
 
 TABLES = {

@@ -1,6 +1,7 @@
 """The commands that work date by date: `schedule`, `dispatch` and `backtest`."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -56,7 +57,7 @@ def schedule(
     Example: `l2o schedule --orders orders.csv --rates rates.csv --days 7 --report week.html`
     """
     from l2o.app.cli.reading import read, source_of
-    from l2o.app.service.scheduling import schedule_groups
+    from l2o.app.service.scheduling import schedule_groups, schedule_outcomes
     from l2o.core.runtime.executors import Workers
     from l2o.report.media.spreadsheet import is_table_path, write_sheet
     from l2o.report.views.schedule import schedule_view
@@ -69,7 +70,8 @@ def schedule(
         )
     if by and (request.booked or request.fixed):
         raise InputError("Bookings are for one schedule. Choose its depot with --depot, not --by.")
-    reading = read(source_of(instance, tables, by).for_schedule(as_date(request.start)))
+    source = source_of(instance, tables, by).for_schedule(as_date(request.start))
+    reading = read(source, answering=partial(schedule_outcomes, request))
     found = schedule_groups(reading, request, workers=Workers(workers, cluster))
     view = schedule_view(
         found.schedules, found.histories, found.basis, display.currency, by=",".join(by) or None

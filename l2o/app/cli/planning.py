@@ -1,6 +1,7 @@
 """`plan`, `evaluate` and `pack`. Like all commands, they import the solver only when they run."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -38,7 +39,7 @@ def plan(
     Example: `l2o plan --orders orders.csv --rates rates.csv --report report.html`
     """
     from l2o.app.cli.reading import read, source_of
-    from l2o.app.service.planning import plan_groups, plans_content
+    from l2o.app.service.planning import plan_groups, plan_outcomes, plans_content
     from l2o.learning.features import import_features
     from l2o.learning.saved import load_model
     from l2o.report.views.plan import plan_view
@@ -46,9 +47,10 @@ def plan(
     model = None
     if isinstance(request.model, str):
         model = load_model(request.model, import_features(request.features))
-    reading = read(source_of(instance, tables, by))
+    request = replace(request, model=model)
+    reading = read(source_of(instance, tables, by), answering=partial(plan_outcomes, request))
     with bounds_display() as progress:
-        answers = plan_groups(reading, replace(request, model=model, progress=progress))
+        answers = plan_groups(reading, replace(request, progress=progress))
     view = plan_view(answers, display.currency, model=model, shows_loads=loads)
     content = plans_content(answers, loads)
     present(view, content, as_json, output, report=report, load_list=load_list, is_long=loads)
@@ -73,12 +75,13 @@ def evaluate(
     Example: `l2o evaluate "van=2,bike=1" --orders orders.csv --rates rates.csv`
     """
     from l2o.app.cli.reading import read, source_of
-    from l2o.app.service.planning import evaluate_booking, plans_content
+    from l2o.app.service.planning import evaluate_booking, evaluation_outcomes, plans_content
     from l2o.report.views.plan import plan_view
 
     booked = booking_in(booking)
     require_outputs([output, load_list, tables.get("save_mapping")], [booked])
-    reading = read(source_of(instance, tables))
+    answering = partial(evaluation_outcomes, booked, request)
+    reading = read(source_of(instance, tables), answering=answering)
     with bounds_display() as progress:
         answers = evaluate_booking(reading, booked, replace(request, progress=progress))
     view = plan_view(answers, display.currency, shows_loads=loads)
@@ -111,10 +114,11 @@ def pack(
     Example: `l2o pack --orders today.csv --rates rates.csv --booking van=2 --load-list loads.xlsx`
     """
     from l2o.app.cli.reading import read, source_of
-    from l2o.app.service.planning import pack_orders, plans_content
+    from l2o.app.service.planning import pack_orders, packing_outcomes, plans_content
     from l2o.report.views.plan import plan_view
 
-    reading = read(source_of(instance, tables).needing(dates=False))
+    answering = partial(packing_outcomes, booking, request)
+    reading = read(source_of(instance, tables).needing(dates=False), answering=answering)
     with bounds_display() as progress:
         answers = pack_orders(reading, booking, replace(request, progress=progress))
     view = plan_view(answers, shows_loads=loads)

@@ -24,4 +24,4 @@ def backtested(reading: Reading, request: BacktestRequest) -> Backtested:
     request = replace(request, calendar=reading.calendar(request.calendar))
     findings = run_backtest(history.instance, request)
     # The prices of other dates are read during the replay, and may raise questions of their own.
-    return Backtested(findings, history, [question.warning() for question in reading.questions])
+    return Backtested(findings, history, list(reading.tables.warnings()) if reading.tables else [])

@@ -1,7 +1,7 @@
 """Options as a shell takes them: in messages, and as the command that repeats a run."""
 
 import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, Self, get_origin
@@ -22,6 +22,7 @@ class FlagForm(Enum):
 class Flag:
     spelling: str
     form: FlagForm = FlagForm.VALUE
+    spell: Callable[[Any], Iterable[str]] | None = None
 
     @classmethod
     def of(cls, option: Declared) -> Self:
@@ -32,12 +33,16 @@ class Flag:
             tuple: FlagForm.REPEATED,
             dict: FlagForm.PAIRS,
         }
-        return cls(option.flag, forms.get(get_origin(kind) or kind, FlagForm.VALUE))
+        return cls(
+            option.flag, forms.get(get_origin(kind) or kind, FlagForm.VALUE), option.about.spell
+        )
 
     def set_to(self, value: Any) -> str:
         """What to type for this value. For a switch that is off, that is nothing."""
         if self.form is FlagForm.SWITCH:
             return self.spelling if value else ""
+        if self.spell:
+            value = list(self.spell(value))
         if self.form is FlagForm.PAIRS and isinstance(value, Mapping):
             texts = [_pair(name, each) for name, each in value.items()]
         elif self.form is not FlagForm.VALUE and isinstance(value, list | tuple):

@@ -1,7 +1,7 @@
 """From tables and a request to plans that have been checked, with their risks and warnings."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -12,7 +12,8 @@ from l2o.core.model.instance import Instance
 from l2o.core.model.plan import Plan
 from l2o.core.runtime.budget import Budget
 from l2o.formats.files.verify import verify
-from l2o.formats.reading.tables import History, Tables
+from l2o.formats.reading.open_questions import Outcome
+from l2o.formats.reading.tables import History
 from l2o.formats.schedules.bookings import checked_booking
 from l2o.learning.methods.api import DEFAULT_SECONDS, choose_booking, price_booking
 from l2o.learning.methods.request import EvaluateRequest, PlanRequest
@@ -64,45 +65,43 @@ def plan_groups(reading: Reading, request: PlanRequest) -> Plans:
             current = checked_booking(request.current, history.instance)
         answer = checked(history, choose_booking(history.instance, request))
         answers[name] = with_risk(answer, request.time_limit, current)
-    return _with_other_readings(answers, reading, choose_booking, request)
+    return answers
 
 
 def evaluate_booking(
     reading: Reading, booking: Booking, request: EvaluateRequest, current: Booking | None = None
 ) -> Plans:
     """The cost of a given standing booking, perhaps beside that of the `current` one."""
-
-    def solve(instance: Instance, asked: EvaluateRequest) -> Plan:
-        return price_booking(booking, instance, asked)
-
     history = reading.complete_histories()[""]
     compared = None if current is None else checked_booking(current, history.instance)
-    answer = checked(history, solve(history.instance, request))
-    answer = with_risk(answer, request.time_limit, compared)
-    return _with_other_readings({"": answer}, reading, solve, request)
+    answer = checked(history, price_booking(booking, history.instance, request))
+    return {"": with_risk(answer, request.time_limit, compared)}
 
 
 def pack_orders(reading: Reading, booking: Booking | None, request: EvaluateRequest) -> Plans:
     """Loads for the orders in hand. By default only the contracts' minimum is booked."""
     history = reading.histories()[""]
-    must_book = booking is None and not any(day.spot for day in history.instance.scenarios)
-    if must_book:
+    if _must_book(booking, history.instance):
         log.info(
             "There is no booking and no spot market, so %ss are chosen at contract prices.",
             history.instance.origin.bin,
         )
-
-    def solve(today: Instance, asked: EvaluateRequest) -> Plan:
-        if today.origin.exported_on:  # orders in hand are loaded, even if more may come
-            today = today.with_scenarios(today.scenarios)
-        if must_book:
-            return choose_booking(today, PlanRequest("exact", **vars(asked)))
-        least = {offer.name: offer.fewest for offer in today.offers}
-        return price_booking(least if booking is None else booking, today, asked)
-
     request = replace(request, time_limit=request.time_limit or DEFAULT_SECONDS)
-    answer = checked(history, replace(solve(history.instance, request), method="pack"))
-    return _with_other_readings({"": answer}, reading, solve, request, only_complete=False)
+    plan = _packed(booking, history.instance, request)
+    return {"": checked(history, replace(plan, method="pack"))}
+
+
+def _must_book(booking: Booking | None, today: Instance) -> bool:
+    return booking is None and not any(day.spot for day in today.scenarios)
+
+
+def _packed(booking: Booking | None, today: Instance, request: EvaluateRequest) -> Plan:
+    if today.origin.exported_on:  # orders in hand are loaded, even if more may come
+        today = today.with_scenarios(today.scenarios)
+    if _must_book(booking, today):
+        return choose_booking(today, PlanRequest("exact", **vars(request)))
+    least = {offer.name: offer.fewest for offer in today.offers}
+    return price_booking(least if booking is None else booking, today, request)
 
 
 def checked(history: History, plan: Plan) -> CheckedPlan:
@@ -129,35 +128,37 @@ def with_risk(
     return CheckedPlan(history, replace(plan, notes=notes), risk)
 
 
-def _with_other_readings(
-    answers: Plans,
-    reading: Reading,
-    solve: Callable[[Instance, Asked], Plan],
-    request: Asked,
-    only_complete: bool = True,
-) -> Plans:
-    """Say in the warning about each open question what its other readings would book.
-
-    `only_complete` is as for `Tables.histories`.
-    """
-    if not reading.tables:
-        return answers
-    seconds = min(request.time_limit or OTHER_READING_SECONDS, OTHER_READING_SECONDS)
-    quick = replace(request, time_limit=seconds, loads=False, progress=None)
-
-    def outcomes(tables: Tables) -> Outcomes:
-        if any(answer.plan.stopped_by == "interrupt" for answer in answers.values()):
-            return {}
-        return {
-            name: plan_outcome(solve(history.instance, quick))
-            for name, history in tables.histories(only_complete)
-        }
-
-    warnings = reading.warnings(list(answers), outcomes)
-    for name, answer in answers.items():
-        # A plan's warnings begin with the tables', which these replace.
-        warnings[name] += answer.plan.warnings[len(answer.history.instance.origin.warnings) :]
+def plan_outcomes(request: PlanRequest, reading: Reading) -> Outcomes:
+    """What one reading of the tables would book, by a short search."""
+    reading.require_contract_prices()
     return {
-        name: answer._replace(plan=replace(answer.plan, warnings=warnings[name]))
-        for name, answer in answers.items()
+        name: _outcome(choose_booking(history.instance, _quick(request)))
+        for name, history in reading.complete_histories().items()
     }
+
+
+def evaluation_outcomes(booking: Booking, request: EvaluateRequest, reading: Reading) -> Outcomes:
+    instance = reading.complete_histories()[""].instance
+    return {"": _outcome(price_booking(booking, instance, _quick(request)))}
+
+
+def packing_outcomes(
+    booking: Booking | None, request: EvaluateRequest, reading: Reading
+) -> Outcomes:
+    """The loads are the answer, so equal costs do not make two readings the same."""
+    plan = _packed(booking, reading.histories()[""].instance, _quick(request))
+    return {"": Outcome(_outcome(plan).text)}
+
+
+def _quick(request: Asked) -> Asked:
+    seconds = min(request.time_limit or OTHER_READING_SECONDS, OTHER_READING_SECONDS)
+    return replace(request, time_limit=seconds, loads=False, progress=None)
+
+
+def _outcome(plan: Plan) -> Outcome:
+    if plan.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    if plan.status != "optimal" or plan.expected_cost is None:
+        return Outcome(plan_outcome(plan))
+    booked = frozenset(pair for pair in plan.booked.items() if pair[1])
+    return Outcome(plan_outcome(plan), (booked, f"{plan.expected_cost:.9g}"))

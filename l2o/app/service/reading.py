@@ -5,31 +5,31 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
-from itertools import islice
 from pathlib import Path
 from typing import Any, Self
 
 from l2o.core.errors import InputError
 from l2o.core.model.instance import Instance
 from l2o.core.model.timing import complete_days, incomplete_day_notes
+from l2o.formats.edits import merged
 from l2o.formats.files.access import OnNote, silent
-from l2o.formats.layout.reading import ReadingNeeds
-from l2o.formats.options import TableOptions, merged
-from l2o.formats.questions import MOST_IN_A_WARNING, OpenQuestionsError, Question
-from l2o.formats.rates.card import no_cost
+from l2o.formats.layout.layout import ReadingNeeds
+from l2o.formats.mapping import TABLES
+from l2o.formats.options import TableOptions
+from l2o.formats.questions import Question
 from l2o.formats.reading.api import read_file
 from l2o.formats.reading.dated_prices import with_other_prices
-from l2o.formats.reading.mapping import table_options
-from l2o.formats.reading.roles import ROLES
+from l2o.formats.reading.mapping_file import table_options
+from l2o.formats.reading.open_questions import Outcome
 from l2o.formats.reading.tables import History, Tables
 from l2o.formats.schedules.calendars import OwnFigures, read_calendar
 
 log = logging.getLogger(__name__)
 
-# Each other reading is solved, so their number is limited. So is that of the groups they are for.
-MOST_READINGS_TRIED = 4
+Outcomes = Mapping[str, Outcome]  # by group
+# What a command makes of one reading, so that open questions can say what their choices would do.
+Answering = Callable[["Reading"], Outcomes]
 MOST_GROUPS_TRIED = 8
-Outcomes = dict[str, str]  # by group: what a reading comes to, as in "would book 2 x van"
 
 
 @dataclass(frozen=True)
@@ -48,11 +48,17 @@ class TableSource:
 
     @property
     def options(self) -> TableOptions:
-        skipped = (*ROLES, "save_mapping")
+        skipped = (*TABLES, "save_mapping")
         return table_options({k: v for k, v in self.flags.items() if k not in skipped})
 
-    def tables(self, note: OnNote = silent) -> Tables:
-        return Tables(self.flags, self.options, self.needs, note)
+    def tables(self, note: OnNote = silent, answering: Answering | None = None) -> Tables:
+        def answer(tables: Tables) -> Outcomes:
+            assert answering
+            orders = tables.orders
+            groups = {tables.group_of(orders, at) for at in range(len(orders.row))}
+            return answering(Reading(self, tables)) if len(groups) <= MOST_GROUPS_TRIED else {}
+
+        return Tables(self.flags, self.options, self.needs, note, answer if answering else None)
 
     def changed(self, options: Mapping[str, Any]) -> Self:
         return replace(self, flags=merged(self.flags, options))
@@ -81,13 +87,10 @@ class Reading:
 
     Attributes:
         tables: None for an instance file.
-        tries_other_readings: Whether the warning about an open question says what its other
-            readings would come to, which takes a solve for each.
     """
 
     source: TableSource
     tables: Tables | None
-    tries_other_readings: bool = False
 
     @property
     def questions(self) -> list[Question]:
@@ -133,34 +136,4 @@ class Reading:
                 raise InputError(
                     f"{card.place('cost')} is empty, so nothing can be booked. Fill it."
                 )
-            raise no_cost(card, " Without contract prices nothing can be booked.")
-
-    def warnings(
-        self, groups: list[str], solve: Callable[[Tables], Outcomes]
-    ) -> dict[str, list[str]]:
-        """For each group, the open questions, with what `solve` makes of their other readings."""
-        others = {
-            choice.key: choice
-            for question in self.questions
-            for choice in question.others[:MOST_IN_A_WARNING]
-        }
-        outcomes = {}
-        if self.tries_other_readings and len(groups) <= MOST_GROUPS_TRIED:
-            for key, choice in islice(others.items(), MOST_READINGS_TRIED):
-                try:
-                    outcomes[key] = solve(self.source.changed(choice.options).tables())
-                except InputError as error:
-                    outcomes[key] = dict.fromkeys(groups, f"would stop the run ({_cause(error)})")
-        return {
-            group: [
-                question.warning({key: each.get(group, "") for key, each in outcomes.items()})
-                for question in self.questions
-            ]
-            for group in groups
-        }
-
-
-def _cause(error: InputError) -> str:
-    """Its first sentence."""
-    text = error.questions[0].finding if isinstance(error, OpenQuestionsError) else str(error)
-    return text.splitlines()[0].partition(". ")[0]
+            raise self.tables.proposal.no_cost(" Without contract prices nothing can be booked.")

@@ -16,6 +16,7 @@ from l2o.formats.orders.lines import Orders
 from l2o.formats.reading.api import read_file
 from l2o.formats.reading.dated_prices import AlreadyRead, tables_between, with_other_prices
 from l2o.formats.reading.dated_tables import DatedTables
+from l2o.formats.reading.open_questions import Outcome
 from l2o.formats.reading.summary import ReadingSummary, card_rows, with_options_of
 from l2o.formats.reading.tables import Tables
 from l2o.formats.schedules.bookings import BookingTable, read_bookings
@@ -84,13 +85,7 @@ def schedule_groups(
         InputError: If no group has a schedule.
     """
     reading.require_contract_prices()
-    given = request
-    if known is None and isinstance(request.known, Path):
-        known = request.known
-    request = replace(request, calendar=reading.calendar(request.calendar))
-    if isinstance(request.model, Path):
-        request = replace(request, model=load_forecast_model(request.model))
-    found = schedule_jobs(reading, request, known)
+    found = _prepared_jobs(reading, request, known)
     jobs = found.by_group
     workers = workers or Workers()
     by = reading.source.needs.groups
@@ -105,18 +100,33 @@ def schedule_groups(
     failures = {name: each for name, each in results.items() if isinstance(each, InputError)}
     if not schedules:
         raise next(iter(failures.values()))
-
-    def outcomes(other: Tables) -> Outcomes:
-        others = schedule_jobs(replace(reading, tables=other), request, known).by_group
-        return {name: schedule_outcome(_work(job)) for name, job in others.items()}
-
-    of_tables = {question.warning() for question in reading.questions}
-    for name, warnings in reading.warnings(list(schedules), outcomes).items():
-        own = [warning for warning in schedules[name].warnings if warning not in of_tables]
-        schedules[name] = schedules[name].model_copy(update={"warnings": warnings + own})
     histories = {name: job.history for name, job in jobs.items()}
-    basis = with_options_of(given, found.basis)
+    basis = with_options_of(request, found.basis)
     return Schedules(by, schedules, failures, histories, basis, solved)
+
+
+def _prepared_jobs(reading: Reading, request: ScheduleRequest, known: KnownOrders) -> Jobs:
+    """With the request's files read."""
+    if known is None and isinstance(request.known, Path):
+        known = request.known
+    request = replace(request, calendar=reading.calendar(request.calendar))
+    if isinstance(request.model, Path):
+        request = replace(request, model=load_forecast_model(request.model))
+    return schedule_jobs(reading, request, known)
+
+
+def schedule_outcomes(request: ScheduleRequest, reading: Reading) -> Outcomes:
+    """What one reading of the tables would book."""
+    reading.require_contract_prices()
+    outcomes = {}
+    for name, job in _prepared_jobs(reading, request, None).by_group.items():
+        found = _work(job)
+        if isinstance(found, InputError):
+            raise found
+        days = tuple((day.date, frozenset(day.booked.items())) for day in found.days)
+        answer = None if found.unsolved else (days, f"{found.expected_cost or 0:.9g}")
+        outcomes[name] = Outcome(schedule_outcome(found), answer)
+    return outcomes
 
 
 def _work(job: ScheduleJob) -> Schedule | InputError:

@@ -11,7 +11,7 @@ from l2o.core.options import Declared
 from l2o.formats.options import read_options
 
 # The page always asks its questions, and its answers are by day.
-_NOT_SETTINGS = {"strict", "period", *WHAT_IFS}
+_NOT_SETTINGS = {"strict", "accept_guesses", "period", *WHAT_IFS}
 # The page has editors of its own for these.
 _NOT_FIELDS = {"booking", "current", "fixed", "answers", *WHAT_IFS}
 _CONTROLS = {

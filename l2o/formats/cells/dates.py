@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any
 
 from l2o.formats.cells.columns import plain
-from l2o.formats.cells.figures import once_for_each_text
+from l2o.formats.cells.figures import is_nothing, once_for_each_text
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 
 _MONTHS = (
@@ -37,6 +37,10 @@ _TIME = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _NUMERIC = re.compile(r"([0-9]{1,4}) ?([-/. ]) ?([0-9]{1,2}) ?\2 ?([0-9]{1,4})\.?")
+_NO_END = re.compile(
+    r"\b[2-9]999\b|^(?:open(?: ended)?|ongoing|indefinite\w*|ufn|tfn|until further notice|no end|"
+    r"offen|unbefristet|bis auf weiteres|illimite|indefinid[oa]|indeterminad[oa])$"
+)
 _EXCEL_EPOCH = date(1899, 12, 30)
 ORDERS = ("dmy", "mdy", "ymd")
 
@@ -105,6 +109,11 @@ def read_dates(
             key + shift if isinstance(key, int | float) and key < 80_000 else key for key in keys
         ]
     return _dates_of(keys, rows, place, order)
+
+
+def says_no_end(cell: Any) -> bool:
+    """What stands for the last date of a price that has none, such as "open" or 9999-12-31."""
+    return is_nothing(cell) or bool(_NO_END.search(plain(cell)))
 
 
 def could_be_date(cell: Any) -> bool:

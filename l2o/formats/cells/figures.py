@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from l2o.core.model.numbers import Number, parse_decimal
+from l2o.formats.cells.columns import plain
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹]|EUR|USD|GBP|CHF|BRL|R\$|PLN|SEK|NOK|DKK|CAD|AUD|kr\.?|zł)"
@@ -26,6 +27,8 @@ _NO_FIGURE = ("n/a", "na", "none", "null")
 _NOTHING = ("", *_DASHES, *_NO_LIMIT, *_NO_FIGURE)
 _ERROR = re.compile(r"#(?:N/A|NV|[A-ZÄÖÜ¡¿][A-ZÄÖÜ_/0]{2,12}[!?])|Err:[0-9]{3}")
 _ON_REQUEST = re.compile(r"poa|p\.o\.a\.?|tb[acd]|x|call|quote|on request|auf anfrage|a\. ?a\.")
+_YES = ("yes", "y", "true", "1", "x", "ja", "j", "oui", "si", "sim", "wahr")
+_NO = ("no", "n", "false", "0", "nein", "non", "nao", "falsch")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -57,6 +60,12 @@ def says_no_limit(cell: Any) -> bool:
 def says_on_request(cell: Any) -> bool:
     """Carriers write POA or the like where they quote no price."""
     return isinstance(cell, str) and bool(_ON_REQUEST.fullmatch(cell.strip().lower()))
+
+
+def switch_in(text: str) -> bool | None:
+    """What a word for yes or no says. It is None for any other text."""
+    word = plain(text)
+    return True if word in _YES else False if word in _NO else None
 
 
 def is_error(cell: Any) -> bool:

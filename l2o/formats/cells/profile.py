@@ -1,18 +1,20 @@
 """What a column's header and first values say about it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from l2o.core.messages import table_option
 from l2o.core.runtime.arrays import Floats
 from l2o.formats.cells import figures
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.dates import could_be_date
-from l2o.formats.cells.units import Unit, subject_of, unit_in, unit_named
+from l2o.formats.cells.units import Unit, given_unit, subject_of, unit_in, unit_meant, unit_named
+from l2o.formats.mapping import NONE, ColumnMapping
 from l2o.formats.phrases import first_few
 
 # A column is of a kind if this share of its filled cells are.
@@ -39,13 +41,15 @@ def without_unit(cell: Any) -> Quantity:
 @dataclass(frozen=True, eq=False)
 class Column:
     index: int
-    title: str
+    title: str  # its heading, or a name of its own if that is empty or stands twice
     sample: list[Any]  # its cells in the table's first rows
     under_title: str = ""  # its cell in a row of units
+    heading: str = ""  # as the file has it
+    stated: ColumnMapping = field(default_factory=ColumnMapping)
 
     @cached_property
     def name(self) -> str:
-        return plain(f"{self.title} {self.under_title}")
+        return plain(f"{self.heading} {self.under_title}")
 
     def says(self, words: re.Pattern[str]) -> bool:
         return bool(words.search(self.name))
@@ -61,9 +65,24 @@ class Column:
         return units.pop() if len(units) == 1 else None
 
     @cached_property
+    def written_unit(self) -> Unit | None:
+        """That in its cells, or in a row of units."""
+        under = unit_named(self.under_title, subject_of(self.heading))
+        return self.cell_unit or under or unit_in(f"({self.under_title})")
+
+    def unit_by(self, mapping: ColumnMapping) -> Unit | None:
+        if mapping.unit is None:
+            return self.written_unit
+        if mapping.unit == NONE:
+            return None
+        return given_unit(mapping.unit, table_option("tables"), subject_of(self.heading))
+
+    @cached_property
     def unit(self) -> Unit | None:
-        under = unit_named(self.under_title, subject_of(self.title))
-        return self.cell_unit or under or unit_in(f"({self.under_title})") or unit_in(self.title)
+        """As it is stated, or else as its cells or its heading have it."""
+        if self.stated.unit:
+            return unit_meant(self.stated.unit, subject_of(self.heading))
+        return self.written_unit or unit_in(self.heading)
 
     def without_words(self, cell: Any) -> Any:
         """Without a word that the title holds, as in "4 vCPUs", or one such as "daily"."""
@@ -85,7 +104,9 @@ class Column:
         bare = [without_unit(cell).figure for cell in cells]
         mark = "," if figures.decimal_marks(bare) == {","} else "."
         read = [figures.number(cell, mark) for cell in bare]
-        return np.array([min(max(each, -1e99), 1e99) for each in read if each is not None], float)
+        return np.array(
+            [min(max(each, -1e99), 1e99) for each in read if each is not None], float
+        ) * (self.stated.scale or 1)
 
     @property
     def is_numeric(self) -> bool:
@@ -120,6 +141,9 @@ class Column:
         return bool(self.filled) and not (self.is_numeric or self.is_dates)
 
     def __str__(self) -> str:
-        """Its title, and a few of its values."""
+        return self.with_values(VALUES_SHOWN)
+
+    def with_values(self, most: int) -> str:
+        """Its title, and up to so many of its values."""
         values = list(dict.fromkeys(str(cell).strip()[:19] for cell in self.filled))
-        return f"'{self.title[:60]}' ({first_few(values, VALUES_SHOWN, ', ...') or 'empty'})"
+        return f"'{self.title[:60]}' ({first_few(values, most, ', ...') or 'empty'})"

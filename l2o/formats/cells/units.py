@@ -13,6 +13,7 @@ from l2o.core.messages import Option
 from l2o.core.model.numbers import LARGEST, SMALLEST, Number, parse_decimal
 from l2o.formats.cells.columns import plain
 
+KM_A_MILE = 1.609344
 EXACT = Context(prec=250)
 # Pieces of a line's total keep this many digits, where the division never ends.
 _PIECE = Context(prec=9, rounding=ROUND_DOWN)
@@ -177,13 +178,31 @@ def unit_in(title: str) -> Unit | None:
     return unit_named(first) if len(first) > 2 or first in ("kg", "m3") else None
 
 
+def unit_meant(text: str, kind: UnitKind | None = None) -> Unit | None:
+    """As a user gives it: by its name, or as a multiple."""
+    return unit_named(text, kind) or _multiple(text, kind)
+
+
 def given_unit(text: str, option: Option, kind: UnitKind | None = None) -> Unit:
-    if not (unit := unit_named(text, kind) or _multiple(text, kind)):
+    if not (unit := unit_meant(text, kind)):
         raise InputError(
             f"{option} is '{text}'. Use a unit such as m3, l, ft3, cm, kg, lb or t, or a "
             "multiple such as '15 kg'."
         )
     return unit
+
+
+def spellings_of(unit: Unit) -> str:
+    """A pattern for all the ways to write it in a title."""
+    codes = _CODES.get(unit.kind, {})
+    own = [code for code in codes if unit_named(code, unit.kind) == unit]
+    return "|".join([*own, *filter(None, [_SPELLINGS.get(unit)])])
+
+
+def kilometres_in(text: str) -> float | None:
+    """In a distance such as "km", "mile" or "100 km"."""
+    found = re.fullmatch(r"([1-9][0-9]*)? ?(?:(kms?|kilomet(?:er|re)s?)|mi|miles?)", plain(text))
+    return int(found[1] or 1) * (1 if found[2] else KM_A_MILE) if found else None
 
 
 def box_unit(sides: Sequence[Unit]) -> Unit:

@@ -1,1 +1,1 @@
-"""Guessing which column of a planner's tables is which, with questions where that is unsure."""
+"""The orders and the rate card, with the columns that a mapping gives to each role."""

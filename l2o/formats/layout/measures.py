@@ -1,10 +1,11 @@
 """A size or a weight, as one column gives it or as the product of three."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from l2o.core.messages import Option
-from l2o.formats.cells.profile import MOST, Column
+from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import (
     Unit,
     UnitKind,
@@ -13,24 +14,8 @@ from l2o.formats.cells.units import (
     common_unit,
     given_unit,
     ratio,
-    unit_named,
 )
-from l2o.formats.layout import words
-from l2o.formats.sheets.table import Table
-
-SIDES = ("length", "width", "height")
-_KINDS = (
-    (words.WEIGHT, UnitKind.MASS),
-    (words.PALLETS, UnitKind.PALLETS),
-    (words.VOLUME, UnitKind.VOLUME),
-)
-
-
-def kind_of(column: Column) -> UnitKind | None:
-    """By its unit, or failing that by its name."""
-    if column.unit:
-        return column.unit.kind
-    return next((kind for hint, kind in _KINDS if column.says(hint)), None)
+from l2o.formats.mapping import SIDES
 
 
 @dataclass(frozen=True)
@@ -39,6 +24,7 @@ class Measure:
     kind: UnitKind | None
     unit: Unit | None
     unit_column: Column | None = None  # where each row names its own unit
+    side_units: tuple[Unit, ...] = ()  # of three sides, where each has its own
 
     @property
     def column(self) -> Column:
@@ -47,10 +33,6 @@ class Measure:
     @property
     def is_box(self) -> bool:
         return len(self.columns) == len(SIDES)
-
-    @property
-    def is_line_total(self) -> bool:
-        return not self.is_box and self.column.says(words.LINE)
 
     @property
     def title(self) -> str:
@@ -66,8 +48,8 @@ class Measure:
             return self
         unit = given_unit(text, option, UnitKind.LENGTH if self.is_box else self.kind)
         if self.is_box and unit.kind == UnitKind.LENGTH:
-            unit = box_unit([unit] * len(SIDES))
-        return replace(self, kind=unit.kind, unit=unit, unit_column=None)
+            return box_of(self.columns, [unit] * len(SIDES))
+        return replace(self, kind=unit.kind, unit=unit, unit_column=None, side_units=())
 
 
 @dataclass(frozen=True)
@@ -95,47 +77,28 @@ class Pair:
         return self.amount.kind is not None and self.amount.kind == self.limit.kind
 
 
-def measure_of(column: Column, table: Table | None = None) -> Measure:
-    """In `table`, a column of units of its kind gives each row's unit."""
-    kind = kind_of(column)
-    for other in table.free if table and not column.unit else ():
-        is_its_own = other.says(words.UNIT) and bool(_subject(other) & _subject(column))
-        if not (kind or is_its_own) or not other.filled:
-            continue
-        units = [unit_named(str(cell), kind) for cell in other.filled]
-        known = [unit for unit in units if unit and unit.kind == (kind or unit.kind)]
-        # A column of countries may hold MT, so codes alone make no column of units.
-        is_spelt_out = other.says(words.UNIT) or any(map(unit_named, other.values))
-        if known and is_spelt_out and (is_its_own or len(known) >= MOST * len(units)):
-            unit = min(known, key=lambda each: (each.factor != 1, each.name))
-            return Measure((column,), unit.kind, unit, other)
-        if is_its_own and other.is_text:
-            return Measure((column,), kind, None, other)
-    return Measure((column,), kind, column.unit)
+def box_of(sides: Sequence[Column], units: Sequence[Unit | None]) -> Measure:
+    """`units` are those of the sides. A volume among them is the unit of their product."""
+    known = [unit for unit in units if unit]
+    volume = next((unit for unit in known if unit.kind == UnitKind.VOLUME), None)
+    lengths = tuple(unit for unit in known if unit.kind == UnitKind.LENGTH)
+    if volume or len(lengths) < len(SIDES):
+        return Measure(tuple(sides), UnitKind.VOLUME, volume)
+    return Measure(tuple(sides), UnitKind.VOLUME, box_unit(lengths), side_units=lengths)
 
 
-def _subject(column: Column) -> set[str]:
-    hints = (words.WEIGHT, words.VOLUME, words.SIZE)
-    return {hint.pattern for hint in hints if column.says(hint)}
+@dataclass(frozen=True)
+class FurtherLimit:
+    """A limit other than size and weight: a column of the rate card, and its amounts."""
 
+    name: str  # in the instance
+    limit: Column
+    pair: Pair | None  # None if each item counts as one, as for stops
 
-def box_measure(sides: list[Column]) -> Measure:
-    units = [side.unit for side in sides if side.unit and side.unit.kind == UnitKind.LENGTH]
-    if len(set(units)) == 1:  # often only the last header says it
-        units = units[:1] * len(SIDES)
-    return Measure(
-        tuple(sides), UnitKind.VOLUME, box_unit(units) if len(units) == len(SIDES) else None
-    )
+    @property
+    def amount_field(self) -> str:
+        return f"amount of {self.name}"
 
-
-def find_box(table: Table) -> Measure | None:
-    hints = (words.LENGTH, words.WIDTH, words.HEIGHT)
-    found = []
-    for side, hint in zip(SIDES, hints, strict=True):
-        usual = table.usual(side, loosely=True) if side in table.vocabulary else []
-        found.append(usual or [each for each in table.free if each.says(hint) and each.is_numeric])
-    if all(len(each) == 1 for each in found):
-        return box_measure([each[0] for each in found])
-    # A depth is the length in some tables, and the height in others.
-    sides = [each for each in table.free if each.is_numeric and any(map(each.says, hints))]
-    return box_measure(sides) if len(sides) == len(SIDES) and sum(map(bool, found)) > 1 else None
+    @property
+    def limit_field(self) -> str:
+        return f"limit on {self.name}"

@@ -1,7 +1,7 @@
-"""Which of the orders' columns a table of prices goes by, and which of its zones a value is in."""
+"""Which zones of a table of prices an order's value is in."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from statistics import median_high
@@ -10,20 +10,16 @@ from typing import Any
 from l2o.core.messages import table_option
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.profile import Column
-from l2o.formats.layout import signs, words
 from l2o.formats.layout.class_values import listed_values
-from l2o.formats.layout.measures import kind_of
 from l2o.formats.sheets.table import Table
 
 ANY_ZONE = ""
 MOST_IN_A_RANGE = 100_000
-# Without a telling name, a column holds a table's zones if this share of its values are in one.
-LEAST_SHARE = 0.5
 # Beside other countries' five digits, their postcodes must not be taken to have lost a zero.
 _FOUR_DIGIT_COUNTRIES = {"at", "au", "be", "bg", "ch", "dk", "hu", "lu", "nl", "no", "nz", "si"}
 _WORD_ZONE = re.compile(r"^(?:zone|zona|area) ?(?=\d|\w$)")
 _RANGE = re.compile(r"([a-z]{0,2})([0-9]+) ?[-–] ?\1?([0-9]+)")
-_BRITISH = re.compile(r"(([a-z]{1,2})[0-9][0-9]?)([a-z]?)(?: ?([0-9])[a-z]{2})?")
+BRITISH_POSTCODE = re.compile(r"(([a-z]{1,2})[0-9][0-9]?)([a-z]?)(?: ?([0-9])[a-z]{2})?")
 
 
 def zone_key(cell: Any) -> str:
@@ -49,7 +45,7 @@ def zones_in(cell: str, is_postcode: bool) -> list[str]:
 @lru_cache(maxsize=4096)
 def prefixes(postcode: str) -> tuple[str, ...]:
     """The zones that could hold it, narrowest first. AB12 is in AB, and not in AB1."""
-    if parts := _BRITISH.fullmatch(postcode):
+    if parts := BRITISH_POSTCODE.fullmatch(postcode):
         district, area, letter, sector = parts.groups("")
         outward = district + letter
         return postcode, f"{outward} {sector}", outward, district, area
@@ -78,16 +74,11 @@ class ZoneMatch:
 
     key: ZoneKey
     column: Column
+    is_postcode: bool = False
 
     @property
     def field(self) -> str:
         return f"label zone {self.column.index}"
-
-    @cached_property
-    def is_postcode(self) -> bool:
-        return self.column.says(words.POSTCODE) or all(
-            _BRITISH.fullmatch(value) and " " in value for value in self.column.values
-        )
 
     @cached_property
     def _digits(self) -> int:
@@ -124,38 +115,8 @@ def key_of(title: str, cells: Iterable[str], named_title: str | None = None) -> 
     return ZoneKey(title, frozenset().union(*zones), named_title)
 
 
-def match_zones(keys: Sequence[ZoneKey], orders: Table) -> list[ZoneMatch]:
-    """Those of the keys that some column holds. No column holds two."""
-    named_by = table_option("zone_column")
-    found = [
-        ZoneMatch(key, orders.column(key.named_title, named_by)) for key in keys if key.named_title
-    ]
-    pairs = [ZoneMatch(key, column) for key in keys for column in orders.columns if column.title]
-    pairs = [pair for pair in pairs if pair.column.index not in orders.ignored]
-    for pair in sorted(filter(_is_possible, pairs), key=_likeness, reverse=True):
-        if not any(pair.key is each.key or pair.column is each.column for each in found):
-            found.append(pair)
-    return sorted(found, key=lambda pair: keys.index(pair.key))
-
-
-def _end(name: str) -> int:
-    """1 for where goods go, -1 for where they come from, and 0 if the name does not say."""
-    return bool(words.DESTINATION.search(name)) - bool(words.ORIGIN.search(name))
-
-
-def _is_possible(pair: ZoneMatch) -> bool:
-    column = pair.column
-    if column.is_dates or _end(column.name) * _end(pair.key.name) < 0:
-        return False
-    if column.name == pair.key.name:
-        return pair.share > 0
-    is_amount = kind_of(column) or signs.is_price(column) or column.says(words.COUNT)
-    is_place = column.says(words.PLACE) and not is_amount
-    return (is_place and pair.share > 0) or (column.is_text and pair.share >= LEAST_SHARE)
-
-
-def _likeness(pair: ZoneMatch) -> tuple[float, ...]:
-    """A zone is that of the destination, unless its title says otherwise."""
-    column = pair.column
-    end = _end(column.name) * (_end(pair.key.name) or 1)
-    return column.name == pair.key.name, pair.share >= LEAST_SHARE, end, pair.share
+def mapped_zones(prices: Table, column: Column, cells: Iterable[str], orders: Table) -> ZoneMatch:
+    """A column of a table of prices with these cells, and the orders' column that it `matches`."""
+    mapped = prices.of(column)
+    held_by = orders.column(mapped.matches or column.title, table_option("tables"))
+    return ZoneMatch(key_of(column.title, cells), held_by, mapped.match_by == "postcode")

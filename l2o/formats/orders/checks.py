@@ -10,8 +10,9 @@ from l2o.core.model.instance import MOST_ITEMS_A_DAY
 from l2o.core.model.numbers import Number
 from l2o.formats.cells.units import is_positive
 from l2o.formats.files.access import OnNote
-from l2o.formats.layout.reading import Layout
-from l2o.formats.options import NONE, TableOptions
+from l2o.formats.layout.layout import Layout
+from l2o.formats.mapping import NONE
+from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice
 from l2o.formats.sheets.selection import CORRECT_ROWS, SKIP_BAD_ROWS
 
@@ -126,4 +127,4 @@ def question_merged_cells(layout: Layout) -> None:
                 f"{table.listed(merged)}, so each of them counts that {role} again. If it is "
                 "for all those rows together, keep only the first of them."
             )
-            table.add_question(finding)
+            table.add_question(finding, f"merged cells in {table.titles[role]}")

@@ -15,7 +15,7 @@ from l2o.core.model.instance import ALL_APART, Apart
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.class_values import is_about_goods, listed_values
-from l2o.formats.questions import Question
+from l2o.formats.questions import Question, accepting
 
 # Pairs are listed one by one, unless every class travels apart.
 MOST_CLASSES_IN_PAIRS = 1000
@@ -108,6 +108,7 @@ class TableClasses:
                 f"{' or '.join(map(repr, titles))}, and vehicles that list it are kept to that. To "
                 f"be sure, name its column on the rate card, as in {titles[0]}={value}.",
                 [],
+                accepting(f"rates: class {value}"),
             )
             for value, titles in self.unplaced.items()
         ]

@@ -10,7 +10,7 @@ from l2o.core.model.instance import Spot
 from l2o.core.model.numbers import Number
 from l2o.formats.cells.units import EXACT, UnitKind, number_of
 from l2o.formats.files.access import OnNote
-from l2o.formats.layout.reading import Layout
+from l2o.formats.layout.layout import Layout
 from l2o.formats.options import TableOptions
 from l2o.formats.orders import oversize
 from l2o.formats.orders.classes import TableClasses, Tags

@@ -1,7 +1,6 @@
 """Reading the table of orders: an item for each row, with no row dropped in silence."""
 
-from collections import Counter, defaultdict
-from collections.abc import Hashable
+from collections import Counter
 from functools import cache
 from typing import Any
 
@@ -9,26 +8,19 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.columns import label_key
 from l2o.formats.cells.figures import is_nothing, says_no_figure
-from l2o.formats.cells.profile import Column
-from l2o.formats.cells.units import converted, ratio, share_of, unit_named, volume_of
+from l2o.formats.cells.units import converted, ratio, unit_named, volume_of
 from l2o.formats.files.access import OnNote
-from l2o.formats.layout import words
 from l2o.formats.layout.class_values import class_field
-from l2o.formats.layout.measures import SIDES, Pair
-from l2o.formats.layout.reading import Layout
-from l2o.formats.layout.void_rows import question_void_rows
-from l2o.formats.options import NONE, TableOptions
+from l2o.formats.layout.layout import Layout
+from l2o.formats.layout.measures import Pair
+from l2o.formats.mapping import SIDES
+from l2o.formats.options import TableOptions
 from l2o.formats.orders.checks import NO_PRICE, drop_bad_rows
 from l2o.formats.orders.classes import TableClasses
 from l2o.formats.orders.lines import UNDATED, Orders
 from l2o.formats.orders.row_filter import FIGURES, DateRange, RowFilter
 from l2o.formats.orders.timing import Timing
-from l2o.formats.questions import Choice, Question, Stakes
 from l2o.formats.sheets.table import Table
-
-# A figure is taken for its order's if it is the same on all lines of this share of the orders.
-REPEATED_SHARE = 0.98
-FEWEST_ORDERS = 3
 
 
 def _optional_figures(table: Table, field: str, if_empty: object) -> list[Any]:
@@ -47,7 +39,7 @@ def read_orders(
     wanted: DateRange | None,
     note: OnNote,
 ) -> Orders:
-    """Read the orders. `wanted` is None for known orders, which filters need not match."""
+    """Read the orders, with their figures as written. `wanted` is None for known orders, which filters need not match."""
     table = layout.orders
     blank: list[Any] = [None] * len(table.rows)
     values: dict[str, list[Any]] = {f: table.numbers(f) for f in table.place_of if f in FIGURES}
@@ -60,7 +52,7 @@ def read_orders(
     timing = Timing.of(table)
     rows.select(layout.selection, wanted, options.skip_bad_rows, timing.known_from(dates))
     dropped = rows.dropped
-    question_void_rows(table, rows.kept, "where")
+    table.kept = rows.kept
 
     if "date" in table.place_of:
         values["date"] = dates
@@ -127,13 +119,6 @@ def read_orders(
         orders = orders.picked(rows.kept)
     if "quantity" in values:
         orders.quantity = list(map(int, orders.quantity))
-    to_pieces(orders, layout, options)
-    if orders.overflow:
-        pieces = orders.quantity if "overflow" in layout.line_totals else [1] * len(orders.row)
-        orders.overflow = [
-            None if price is NO_PRICE else float(price or 0) / max(count, 1)
-            for price, count in zip(orders.overflow, pieces, strict=True)
-        ]
     return orders
 
 
@@ -142,7 +127,8 @@ def _note_zeros(table: Table, field: str, kept: list[int], note: OnNote) -> None
     if worded := [at for at in kept if says_no_figure(cells[at])]:
         table.add_question(
             f"{table.place(field)}: no figure in {table.listed(worded, field)}, so read as 0. Give "
-            "one."
+            "one.",
+            f"no figure in {table.titles[field]}",
         )
     if empty := [at for at in kept if is_nothing(cells[at]) and not says_no_figure(cells[at])]:
         note(f"{table.place(field)}: empty in {table.listed(empty)}, so read as 0.")
@@ -184,70 +170,3 @@ def _labels(table: Table, label: str, later: set[int], note: OnNote) -> list[str
         more = f", and {len(odd) - 1} other spellings likewise" if len(odd) > 1 else ""
         note(f"{table.place(label)}: '{odd[0]}' is read as '{spelling_of[odd[0]]}'{more}.")
     return list(map(spelling_of.__getitem__, texts))
-
-
-def _lines_by_order(orders: Orders) -> list[list[int]]:
-    lines: dict[Hashable, list[int]] = defaultdict(list)
-    for at, key in enumerate(zip(orders.identifier or (), orders.date, strict=False)):
-        lines[key if key[0] else at].append(at)
-    return list(lines.values())
-
-
-def _question_order_totals(table: Table, orders: Orders, figures: dict[Column, list[Any]]) -> None:
-    """`figures` are the amounts as the columns give them."""
-    several = [lines for lines in _lines_by_order(orders) if len(lines) > 1]
-    suspects = []
-    for column, values in figures.items() if several else ():
-        same = [values[lines[0]] for lines in several if len({values[at] for at in lines}) == 1]
-        is_named = column.says(words.ORDER) or (
-            column.says(words.GROSS) and column.says(words.LINE)
-        )
-        # Where all pieces are alike, as pallets are, a repeat says nothing.
-        is_telling = len(set(same)) >= FEWEST_ORDERS and not column.says(words.PIECE)
-        if len(same) >= REPEATED_SHARE * len(several) and any(same) and (is_named or is_telling):
-            suspects.append(column)
-    if suspects:
-        finding = (
-            f"{table.source}: {' and '.join(map(str, suspects))} is the same on all lines of an "
-            "order, and is counted for each line."
-        )
-        once = Choice("count it once for the order", {"per_order": [c.title for c in suspects]})
-        kept = Choice("count it for each line", {"per_order": [NONE]})
-        table.questions.append(Question(finding, [once], kept, Stakes.SCALE))
-
-
-def _share_among_pieces(orders: Orders, column: Column, values: list[Any]) -> None:
-    """In place. An order's figure may stand on each of its lines, or on one of them."""
-    identifiers = orders.required_identifiers(table_option("per_order"))
-    for lines in _lines_by_order(orders):
-        totals = {values[at] for at in lines} - {0}
-        if len(totals) > 1:
-            raise InputError(
-                f"{orders.source}: '{column.title}' differs between the lines of order "
-                f"'{identifiers[lines[0]]}', so it is not that order's.",
-                Remedy("Remove {}.", table_option("per_order")),
-            )
-        pieces = max(sum(orders.quantity[at] for at in lines), 1)
-        share = share_of(max(totals, default=0), 1, pieces)
-        for at in lines:
-            values[at] = share
-
-
-def to_pieces(orders: Orders, layout: Layout, options: TableOptions) -> None:
-    """Figures for a line or an order become those of one piece."""
-    amounts = {name: pair.amount for name, pair in layout.pairs.items() if not pair.amount.is_box}
-    lists = {dimension.name: values for dimension, values in orders.by_dimension().items()}
-    figures = {amounts[name].column: lists[name] for name in amounts if name in lists}
-    if unread := layout.per_order - {column.index for column in figures}:
-        raise InputError(
-            f"{table_option('per_order')} names '{layout.orders.header[min(unread)]}', which is "
-            "not read as a size, a weight or a further amount. Name it as one first."
-        )
-    if not options.per_order:
-        _question_order_totals(layout.orders, orders, figures)
-    piece_of = cache(lambda total, pieces: share_of(total, 1, pieces) if pieces > 1 else total)
-    for name, values in lists.items():
-        if name in amounts and amounts[name].column.index in layout.per_order:
-            _share_among_pieces(orders, amounts[name].column, values)
-        elif name in layout.line_totals:
-            values[:] = map(piece_of, values, orders.quantity)

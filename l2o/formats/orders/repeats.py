@@ -97,7 +97,11 @@ def _on_overlap(
             "count once."
         )
         return Question(
-            finding, [every_row], Choice("count them once", {"overlap": "once"}), Stakes.ROWS
+            finding,
+            [every_row],
+            Choice("count them once", {"overlap": "once"}),
+            Stakes.ROWS,
+            stops="id" not in table.place_of,  # equal order numbers leave no doubt
         )
     if None in shared:
         return None

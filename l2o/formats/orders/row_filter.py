@@ -12,7 +12,7 @@ from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.totals import SummedColumn, totals_among
 from l2o.formats.cells.units import is_positive
 from l2o.formats.files.access import OnNote
-from l2o.formats.layout.measures import SIDES
+from l2o.formats.mapping import SIDES
 from l2o.formats.orders.checks import is_count
 from l2o.formats.orders.repeats import repeated_rows
 from l2o.formats.phrases import counted
@@ -94,7 +94,7 @@ class RowFilter:
             remedy = Remedy(
                 "Or name the column of order numbers with {}.", table_option("id_column")
             )
-            table.add_question(Message(finding, remedy), Stakes.ROWS)
+            table.add_question(Message(finding, remedy), "undated totals", Stakes.ROWS)
         if stays := sorted(table.says_total - totals):
             self._note(
                 f"{table.source}: {table.listed(stays)} may say total but sum nothing, so they "

@@ -75,7 +75,8 @@ class Timing:
         if early := [at for at in kept if (before[at] or 0) > 0]:
             self.table.add_question(
                 f"{self.table.place('due')}: due before the order's date in "
-                f"{self.table.listed(early, 'due')}, so due on that date. Check both."
+                f"{self.table.listed(early, 'due')}, so due on that date. Check both.",
+                "due before the date",
             )
         return [None if each is None else max(-each, 0) for each in before]
 

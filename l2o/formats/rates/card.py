@@ -10,23 +10,18 @@ from l2o.core.model.validation import validate
 from l2o.formats.cells.columns import label_key
 from l2o.formats.cells.units import converted, volume_of
 from l2o.formats.files.access import OnNote
-from l2o.formats.layout.card_shapes import PLATE_FIELD, lane_field
 from l2o.formats.layout.class_values import listed_values
-from l2o.formats.layout.column_questions import missing_column
-from l2o.formats.layout.measures import SIDES
-from l2o.formats.layout.rate_columns import is_extra_charge
-from l2o.formats.layout.reading import Layout
-from l2o.formats.layout.signs import could_be_day_price
-from l2o.formats.layout.terms import BY_KM
+from l2o.formats.layout.layout import PLATE, Layout, lane_field
 from l2o.formats.layout.zones import zone_key
+from l2o.formats.mapping import BY_KM, SIDES
 from l2o.formats.options import TableOptions
-from l2o.formats.questions import OpenQuestionsError, Stakes
-from l2o.formats.rates.records import POSITION, FilledCells, assigned_records
+from l2o.formats.questions import Stakes
+from l2o.formats.rates.records import POSITION, FilledCells, records
 from l2o.formats.rates.surcharges import row_surcharges
 from l2o.formats.rates.terms import DECIMALS, row_discounts, term_figures
 from l2o.formats.rates.validity import PriceDate
-from l2o.formats.sheets.table import Table
 
+UNNAMED = "vehicle"  # on a lane sheet that names none
 MOST_KINDS = 10_000
 _OF_A_KIND = ("name", "capacity", "max_weight", "limits", "accepts", "co2")
 Rows = list[tuple[str, FilledCells]]  # each with its place
@@ -34,6 +29,10 @@ ONE_PRICE_FOR_ALL = Remedy("To give all vehicles one price, set {}.", table_opti
 _PRICES = ("cost", "use_cost", "spot_cost", "cost_per_km", "spot_cost_per_km")
 # What a figure by km becomes on a row that has a distance of its own.
 _FOR_A_TRIP = {"cost_per_km": "use_cost", "spot_cost_per_km": "spot_cost", "co2_per_km": "co2"}
+
+
+class NoCostError(InputError):
+    """The vehicles have no price, and no column of prices."""
 
 
 @dataclass(frozen=True)
@@ -71,9 +70,9 @@ def read_rates(
     table = layout.rates
     is_box = layout.size.limit.is_box
     required = ("name", *(SIDES if is_box else ["capacity"]))
-    rows = assigned_records(
-        table, required, note, {"capacity", *options.rates_columns}, layout.rates_selection
-    )
+    rows = records(table, required, note, layout.rates_selection)
+    for _, row in rows:
+        row.setdefault("name", UNNAMED)
     if len(rows) > MOST_KINDS:
         raise InputError(
             f"{table.source}: a rate card may have {MOST_KINDS:,} rows at most. Is this the order "
@@ -108,7 +107,7 @@ def read_rates(
             )
         elif "spot_cost" not in row and not has_spot_table:
             if "cost" not in table.place_of:
-                raise no_cost(table)
+                raise NoCostError(f"{table.source}: no column is given as the cost.")
             raise InputError(
                 f"{place}: '{row['name']}' has neither a cost nor a spot_cost. Give one, or "
                 "remove the row."
@@ -136,17 +135,13 @@ def _try_other_prices(
                 note(f"Every '{name}' costs {price:g}, so the card's discounts do not apply.")
 
 
-def no_cost(table: Table, more: str = "") -> OpenQuestionsError:
-    if any(is_extra_charge(column) for column in table.free):
-        more += " A price by distance or time is not that of a vehicle's day."
-    possible = list(filter(could_be_day_price, table.free))
-    return missing_column(table, "cost", possible, ONE_PRICE_FOR_ALL, is_rates=True, more=more)
-
-
 def split_by_validity(rows: Rows, layout: Layout, day: PriceDate) -> tuple[Rows, set[str]]:
     """The rows whose prices hold on the date, and the names of the vehicles that have none."""
     _keep_to_lanes(rows, layout)  # on all rows, so that a vehicle has one name on every date
-    lapsed = day.lapsed(layout.terms, [row[POSITION] for _, row in rows])
+    units = term_figures(layout.terms, "from_units")
+    plates = layout.rates.text(PLATE) if PLATE in layout.rates.place_of else units
+    subjects = {row[POSITION]: (row["name"], plates[row[POSITION]]) for _, row in rows}
+    lapsed = day.lapsed(layout.terms, subjects)
     valid = [(place, row) for place, row in rows if row[POSITION] not in lapsed]
     return valid, {row["name"] for _, row in rows} - {row["name"] for _, row in valid}
 
@@ -165,7 +160,7 @@ def vehicle_rows(rows: Rows, layout: Layout, options: TableOptions) -> Rows:
 def _price_the_fleet(rows: Rows, layout: Layout, options: TableOptions) -> bool:
     """Give a price to rows that have none. Returns whether each row is one vehicle."""
     table = layout.rates
-    has_plates = PLATE_FIELD in table.place_of
+    has_plates = PLATE in table.place_of
     is_priced = layout.has_trip_prices or {"cost", "spot_cost"} & table.place_of.keys()
     names = [row["name"] for _, row in rows]
     is_fleet = has_plates or (not is_priced and len(set(names)) < len(names))
@@ -178,7 +173,7 @@ def _price_the_fleet(rows: Rows, layout: Layout, options: TableOptions) -> bool:
             f"{table.source} has no prices, so each vehicle counts as 1, and the cost is the "
             "number of vehicles."
         )
-        table.add_question(Message(finding, ONE_PRICE_FOR_ALL), Stakes.PRICES)
+        table.add_question(Message(finding, ONE_PRICE_FOR_ALL), "no prices", Stakes.PRICES)
     for _, row in rows if price is not None else ():
         row.setdefault("cost", price)
     return is_fleet
@@ -243,7 +238,7 @@ def _number_repeated_names(rows: Rows, layout: Layout) -> None:
         remedy = Remedy(
             "If they are for different goods, choose with {}.", table_option("rates_where")
         )
-        table.add_question(Message(finding, remedy), Stakes.ROWS)
+        table.add_question(Message(finding, remedy), "several rows for a lane", Stakes.ROWS)
     for row in repeated:
         row["name"] += f", row {table.rows[row[POSITION]]}"
 

@@ -3,21 +3,21 @@
 from collections import defaultdict
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from l2o.core.errors import InputError, suggest
 from l2o.core.model.instance import Spot
 from l2o.core.model.numbers import Number, exact
 from l2o.core.model.validation import validate
-from l2o.formats.cells import columns
 from l2o.formats.cells.units import converted
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.measures import Pair
-from l2o.formats.layout.unit_checks import require_known_unit
+from l2o.formats.mapping import ROLES, STATUS, UNUSED
 from l2o.formats.options import TableOptions
-from l2o.formats.questions import Question
 from l2o.formats.rates.card import RateCard
-from l2o.formats.rates.records import NOT_OFFERED, records
+from l2o.formats.rates.records import NOT_OFFERED, FilledCells, records
+from l2o.formats.rates.surcharges import table_factor
+from l2o.formats.rates.terms import DECIMALS
+from l2o.formats.sheets.selection import Selection
 from l2o.formats.sheets.table import Table
 
 MOST_LISTED_UNITS = 10_000
@@ -36,19 +36,27 @@ def _known(place: str, name: str, names: list[str]) -> str:
     return matches[0]
 
 
+def _dated_rows(
+    table: Table, required: tuple[str, ...], note: OnNote
+) -> list[tuple[str, FilledCells]]:
+    table.claim_roles(role for role in ROLES[table.name] if role not in (STATUS, UNUSED))
+    return records(table, required, note, Selection(table))
+
+
 def read_spot(
-    source: Any, card: RateCard, options: TableOptions, note: OnNote, questions: list[Question]
+    table: Table, card: RateCard, options: TableOptions, note: OnNote
 ) -> dict[date, dict[str, Spot]]:
     """What differs from the rate card on each date. An empty cell keeps the card's figure."""
-    table = Table(source, "spot", columns.SPOT_BY_DATE, options, note, options.spot_sheet)
     market: dict[date, dict[str, Spot]] = defaultdict(dict)
-    for place, row in records(table, ("date", "name"), note, questions):
+    for place, row in _dated_rows(table, ("date", "name"), note):
         name = _known(place, row["name"], [*card.kinds, *card.lapsed])
         if name in card.lapsed:
             continue
         usual = card.spot.get(name)
         if name in options.spot_prices:
             row.pop("spot_cost", None)  # the price that is tried holds on every date
+        elif "spot_cost" in row:
+            row["spot_cost"] = round(row["spot_cost"] * table_factor(table), DECIMALS)
         if row.get(NOT_OFFERED):
             row["spot_count"] = 0
         cost = row.get(
@@ -69,10 +77,7 @@ def read_spot(
 
 def _delivered_factor(table: Table, size: Pair) -> Decimal | None:
     """Delivered capacity is in the rate card's unit, unless its header names another."""
-    column = table.columns[table.place_of["delivered"]]
-    if size.unit:
-        require_known_unit(table, column)
-    unit = column.unit
+    unit = table.unit_of("delivered")
     if not (unit and size.unit):
         return size.factor(size.limit.unit)
     if unit.kind != size.unit.kind or not (factor := size.factor(unit)):
@@ -84,17 +89,14 @@ def _delivered_factor(table: Table, size: Pair) -> Decimal | None:
 
 
 def read_delivered(
-    source: Any, card: RateCard, size: Pair, options: TableOptions, note: OnNote
+    table: Table, card: RateCard, size: Pair, note: OnNote
 ) -> dict[date, dict[str, list[Number]]]:
     """A row per booked unit and date.
 
     Without a unit column, a name's rows are its units 0, 1, 2.
     """
-    table = Table(
-        source, "delivered", columns.DELIVERED_BY_DATE, options, note, options.delivered_sheet
-    )
     listed: dict[tuple[date, str], dict[int, Number]] = defaultdict(dict)
-    for place, row in records(table, ("date", "name", "delivered"), note):
+    for place, row in _dated_rows(table, ("date", "name", "delivered"), note):
         name = _known(place, row["name"], [*(offer.name for offer in card.offers), *card.lapsed])
         if name in card.lapsed:
             continue

@@ -9,7 +9,7 @@ from l2o.core.model.emissions import with_carbon_in_price
 from l2o.core.model.instance import Offer, Quotes, Spot
 from l2o.core.model.numbers import Number
 from l2o.formats.files.access import OnNote
-from l2o.formats.questions import Question, Stakes
+from l2o.formats.questions import Question, Stakes, accepting
 from l2o.formats.rates.trips import Trips, Vehicle
 
 
@@ -83,7 +83,9 @@ class VehicleMarket:
             note("The CO2 of orders sent by tariff is not counted, since no factor is given.")
         if lacking:
             finding = f"{source}: '{lacking[0]}' has no CO2, so it counts as none. Give it."
-            questions.append(Question(finding, [], stakes=Stakes.PRICES))
+            questions.append(
+                Question(finding, [], accepting(f"rates: no CO2 for {lacking[0]}"), Stakes.PRICES)
+            )
         return questions
 
     def note_dates_without_orders(self, listed: set[date], note: OnNote) -> None:

@@ -1,30 +1,21 @@
 """The rows of a small table of rates, in which every cell must be what its column needs."""
 
-from collections.abc import Callable, Container
-from difflib import get_close_matches
+from collections.abc import Callable
 from typing import Any
 
 from l2o.core.errors import InputError
-from l2o.core.messages import Remedy, table_option
+from l2o.core.messages import Remedy
 from l2o.core.model.numbers import LARGEST, MOST_UNITS
-from l2o.formats.cells import columns
+from l2o.formats.cells import figures
 from l2o.formats.cells.figures import is_nothing, says_no_figure, says_no_limit
 from l2o.formats.cells.totals import is_name_of_totals
 from l2o.formats.files.access import OnNote
-from l2o.formats.layout import words
 from l2o.formats.layout.class_values import listed_values
-from l2o.formats.layout.measures import SIDES
-from l2o.formats.layout.rate_columns import is_extra_charge
-from l2o.formats.layout.void_rows import question_void_rows
-from l2o.formats.options import NONE
-from l2o.formats.questions import Choice, Question
-from l2o.formats.sheets.selection import Selection
+from l2o.formats.mapping import NONE, SIDES, TABLES
+from l2o.formats.questions import Choice
+from l2o.formats.sheets.selection import Selection, keeping, where_named
 from l2o.formats.sheets.table import Table
 
-# An unknown column stops the run if its name is this like that of a field that is missing. Cards
-# often have columns such as "fuel cost", so the fields for freight rules need a closer match.
-LIKENESS = 0.72
-FREIGHT_LIKENESS = 0.86
 _WHOLE = ("count", "spot_count", "min_count", "min_if_booked", "unit")
 POSITION = "position"  # of a record's row in its table
 NOT_OFFERED = "not offered"
@@ -32,54 +23,17 @@ FilledCells = dict[str, Any]  # of one row, by field
 
 
 def records(
-    table: Table, required: tuple[str, ...], note: OnNote, questions: list[Question] | None = None
-) -> list[tuple[str, FilledCells]]:
-    """Each row's place and filled cells.
-
-    Anything that is not what its column needs stops the run.
-    Without a list for `questions`, they are notes.
-    """
-    for field in required:
-        table.require(field)
-    for field in table.vocabulary:
-        if field not in required:
-            table.find(field)
-    found = assigned_records(table, required, note)
-    for _, record in found:
-        del record[POSITION]
-    for question in table.questions:
-        if questions is None:
-            note(question.finding)
-        else:
-            questions.append(question)
-    return found
-
-
-def assigned_records(
     table: Table,
     required: tuple[str, ...],
     note: OnNote,
-    dismissed: Container[str] = (),
     selection: Selection | None = None,
 ) -> list[tuple[str, FilledCells]]:
-    absent = [f for f in table.vocabulary if f not in table.place_of and f not in dismissed]
-    for title in (column.title for column in table.free if not is_extra_charge(column)):
-        spelling = columns.plain(title).replace(" ", "_")
-        near = [
-            field
-            for field in get_close_matches(spelling, absent, len(absent) or 1, LIKENESS)
-            if field not in columns.FREIGHT
-            or get_close_matches(spelling, [field], 1, FREIGHT_LIKENESS)
-        ]
-        if near:
-            raise InputError(
-                f"{table.source}: the column '{title}' is not known. Did you mean '{near[0]}'? "
-                "Rename it.",
-                *_naming_remedies(table, near[0], title),
-            )
+    """Each row's place and the filled cells of the claimed columns.
+
+    Anything that is not what its column needs stops the run.
+    """
     table.load()
-    kept = _rows_that_count(table, required, selection, note)
-    table.note_unused()
+    kept = table.kept = _rows_that_count(table, required, selection, note)
     for field in {"name", "accepts"} & table.place_of.keys():
         table.question_error_cells(field, kept)
     readers: dict[str, Callable[[], list[Any]]] = {
@@ -95,7 +49,9 @@ def assigned_records(
     found = []
     for at in kept:
         row = table.rows[at]
-        if at in table.says_total and is_name_of_totals(values["name"][at]):
+        if at in table.says_total and is_name_of_totals(
+            values["name"][at] if "name" in values else ""
+        ):
             note(f"{table.source}: left out row {row}, of totals.")
             continue
         record: FilledCells = {POSITION: at}
@@ -128,19 +84,16 @@ def assigned_records(
 
 
 def _filter_remedies(table: Table, field: str, text: str) -> list[Remedy]:
-    if table.vocabulary is not columns.RATES or field not in ("capacity", "max_weight"):
+    if table.name not in TABLES or field not in ("capacity", "max_weight", "name"):
         return []
-    leave_out = Choice(
-        "leave such rows out", {"rates_where": [f"{table.titles[field]}!={text[:40]}"]}
-    )
-    return [leave_out.remedy()]
+    condition = f"{table.titles[field]}!={text[:40]}"
+    return [Choice("leave such rows out", keeping(table.name, [condition])).remedy()]
 
 
 def _yes_or_no(text: str) -> int | None:
     """A fleet list says so whether its one vehicle is available."""
-    return (
-        1 if words.YES.match(plain := columns.plain(text)) else 0 if words.NO.match(plain) else None
-    )
+    said = figures.switch_in(text)
+    return None if said is None else int(said)
 
 
 def _rows_that_count(
@@ -155,9 +108,8 @@ def _rows_that_count(
     if not (kept := [at for at in positions if at not in left_out]):
         raise InputError(
             f"{table.source}: no row is left. Check the table.",
-            Remedy("Check {} too.", table_option("rates_where")),
+            Remedy("Check {} too.", where_named(table.name)),
         )
-    question_void_rows(table, kept, "rates_where")
     return kept
 
 
@@ -166,9 +118,10 @@ def _without_figure(table: Table, field: str, at: int, note: OnNote) -> FilledCe
     if not (text := table.text_at(field, at)):
         return {}
     place = f"{table.place(field)}, row {table.rows[at]}: {text!r} is read as"
-    if table.vocabulary is columns.SPOT_BY_DATE and says_no_figure(text):
+    if table.name == "spot" and says_no_figure(text):
         table.add_question(
-            f"{place} none available on that date. To keep the rate card's figure, empty the cell."
+            f"{place} none available on that date. To keep the rate card's figure, empty the cell.",
+            f"{text} in {table.titles[field]}",
         )
         return {NOT_OFFERED: True}
     if field in ("cost", "spot_cost"):
@@ -176,7 +129,8 @@ def _without_figure(table: Table, field: str, at: int, note: OnNote) -> FilledCe
     elif says_no_figure(text) and field not in ("min_count", "min_if_booked", "unit"):
         meaning = "free of charge" if field.endswith("cost") else "no limit"
         table.add_question(
-            f"{place} {meaning}. If so, empty the cell, and otherwise give a figure."
+            f"{place} {meaning}. If so, empty the cell, and otherwise give a figure.",
+            f"{text} in {table.titles[field]}",
         )
     else:
         note(f"{place} an empty cell.")
@@ -193,14 +147,6 @@ def _typed(field: str, value: Any) -> Any:
         if field.endswith("_cost") or field == "cost"
         else value
     )
-
-
-def _naming_remedies(table: Table, field: str, title: str) -> list[Remedy]:
-    if table.vocabulary is not columns.RATES:
-        return []
-    used = Choice(f"read the {field} from '{title}'", {"rates_columns": {field: title}})
-    unused = Choice(f"leave '{title}' unused", {"rates_columns": {field: NONE}})
-    return [used.remedy("To read it as that"), unused.remedy("To leave it unused")]
 
 
 def _expected_value(field: str, value: Any) -> str | None:

@@ -5,13 +5,12 @@ import re
 from l2o.core.errors import InputError
 from l2o.core.model.numbers import LARGEST
 from l2o.formats.cells import figures
-from l2o.formats.layout.terms import DISCOUNT_STEP, KM_A_MILE, PriceTerms, term_field
+from l2o.formats.cells.units import UnitKind
+from l2o.formats.layout.terms import DISCOUNT_STEP, PriceTerms, in_km, term_field
+from l2o.formats.mapping import BY_KM
 from l2o.formats.sheets.table import Table
 
 DECIMALS = 9  # of a price that is computed, which undoes floating-point error
-_MILES = re.compile(r"\b(?:miles?|mi)\b")
-_GRAMS = re.compile(r"\b(?:g|grams?)\b|\bgco")
-_TONNES = re.compile(r"\b(?:t|tonnes?)\b|\btco")
 
 
 def _price_near(text: str, list_price: float) -> float | None:
@@ -51,11 +50,15 @@ def term_figures(terms: PriceTerms, role: str) -> list[float | None]:
     if role not in terms:
         return [None] * len(terms.table.rows)
     (column,) = terms.columns[role]
+    table = terms.table
+    mapped = table.of(column)
     factor = 1.0
-    if column.says(_MILES):
-        factor = KM_A_MILE if role == "distance" else 1 / KM_A_MILE
-    if role.startswith("co2"):
-        factor *= 0.001 if column.says(_GRAMS) else 1000 if column.says(_TONNES) else 1
+    if role == "distance":
+        factor = in_km(table, column, mapped.unit)
+    if role in BY_KM:
+        factor /= in_km(table, column, mapped.per)
+    if role.startswith("co2") and (unit := column.unit_by(mapped)) and unit.kind == UnitKind.MASS:
+        factor *= float(unit.factor)
     return [value and value * factor for value in amounts(terms.table, term_field(column))]
 
 

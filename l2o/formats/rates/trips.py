@@ -9,11 +9,11 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.instance import Offer, Spot
 from l2o.formats.cells.columns import label_key
-from l2o.formats.layout.reading import Layout
+from l2o.formats.layout.layout import Layout
 from l2o.formats.layout.zones import ANY_ZONE
 from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.phrases import first_few
-from l2o.formats.questions import Question, Stakes
+from l2o.formats.questions import Question, Stakes, accepting, few_names
 from l2o.formats.rates.card import ByKm, RateCard
 from l2o.formats.rates.lane_rates import LanePrices, Quote, Zones
 from l2o.formats.rates.terms import DECIMALS
@@ -103,7 +103,7 @@ class Trips:
 
     def questions(self) -> list[Question]:
         """Where a trip would be free, or could not be made, for want of a price."""
-        findings: list[str] = []
+        findings: dict[str, str] = {}  # by the name under which each is accepted
         quotes = self.lanes.quotes
         unnamed = [name for name in self.card.kinds if label_key(name) not in quotes]
         if unused := [name for name in unnamed if self._quotes_of(name) is not None]:
@@ -112,22 +112,25 @@ class Trips:
                 "its prices, which may be 0."
             )
             remedy = Remedy("To leave it out, use {}.", table_option("rates_where"))
-            findings.append(Message(finding, remedy))
+            findings[f"no price for {few_names(unused)}"] = Message(finding, remedy)
         if unpriced := [
             str(self.classes.name(tags))
             for tags in self.classes.seen
             if quotes and tags and not any(self._has_price(q, tags) for q in quotes.values())
         ]:
-            findings.append(
+            findings[f"no price for {few_names(unpriced)}"] = (
                 f"The lane rates have no price for {_listed(sorted(unpriced))}, so their vehicles "
                 "do not go there. Add those lanes, or check their spelling."
             )
         if frozenset() in self.classes.seen and (quotes or self.card.by_km):
-            findings.append(
+            findings["orders with no lane"] = (
                 f"{self.layout.orders.source}: some orders have no lane or distance, and add "
                 "nothing to a trip's price. Fill those cells."
             )
-        return [Question(finding, [], stakes=Stakes.PRICES) for finding in findings]
+        return [
+            Question(finding, [], accepting(f"lanes: {name}"), Stakes.PRICES)
+            for name, finding in findings.items()
+        ]
 
 
 def _listed(names: list[str]) -> str:

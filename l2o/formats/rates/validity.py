@@ -1,16 +1,18 @@
 """Prices that hold only between dates: which rows hold on a date, and when that changes."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Message, Remedy, table_option
-from l2o.formats.cells import figures
+from l2o.formats.cells.dates import says_no_end
 from l2o.formats.files.access import OnNote
-from l2o.formats.layout.reading import Layout, ReadingNeeds
-from l2o.formats.layout.terms import DATED, PriceTerms, term_field
+from l2o.formats.layout.layout import Layout, ReadingNeeds
+from l2o.formats.layout.terms import PriceTerms, term_field
+from l2o.formats.mapping import DATED
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question, Stakes
 from l2o.formats.sheets.table import Table
@@ -67,10 +69,14 @@ class PriceDate:
         """The dates on which a price of any table that was read begins or no longer holds."""
         return sorted({change for rows in self._tables for change in rows.changes})
 
-    def lapsed(self, terms: PriceTerms, positions: Iterable[int]) -> set[int]:
-        """The positions of those rows whose price does not hold on the date."""
+    def lapsed(self, terms: PriceTerms, subjects: Mapping[int, Hashable]) -> set[int]:
+        """The positions of those rows whose price does not hold on the date.
+
+        `subjects` says by position what each row prices. A price with no end of its own holds
+        until the next one for the same subject begins.
+        """
         spans = row_validity(terms)
-        rows = _DatedRows(terms.table, {at: spans[at] for at in positions} if spans else {})
+        rows = _DatedRows(terms.table, _until_replaced(spans, subjects) if spans else {})
         if not rows.changes:
             return set()
         self._tables.append(rows)
@@ -108,8 +114,22 @@ class PriceDate:
                     [Choice(f"plan for the dates from {change}", {"prices_on": str(change)})],
                     Choice(f"plan for the dates before {change}", {"prices_on": str(self.day)}),
                     Stakes.PRICES,
+                    stops=False,
                 )
             )
+
+
+def _until_replaced(spans: list[Validity], subjects: Mapping[int, Hashable]) -> dict[int, Validity]:
+    starts: dict[Hashable, set[date]] = defaultdict(set)
+    for at, subject in subjects.items():
+        if spans[at].last == date.max:
+            starts[subject].add(spans[at].first)
+    ended = {}
+    for at, subject in subjects.items():
+        span = spans[at]
+        later = [day for day in starts[subject] if day > span.first and span.last == date.max]
+        ended[at] = Validity(span.first, min(later) - timedelta(1)) if later else span
+    return ended
 
 
 def row_validity(terms: PriceTerms) -> list[Validity] | None:
@@ -133,7 +153,7 @@ def _dates(terms: PriceTerms, role: str, if_empty: date) -> list[date]:
     field = term_field(terms.columns[role][0])
     dates = table.dates(field)
     cells = table.cells[field]
-    is_open = [figures.is_nothing(cell) or "9999" in str(cell) for cell in cells]
+    is_open = list(map(says_no_end, cells))
     if bad := [at for at, day in enumerate(dates) if day is None and not is_open[at]]:
         raise InputError(
             f"{table.place(field)}: not a date in {table.listed(bad, field)}. Correct it there."

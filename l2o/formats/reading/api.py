@@ -13,10 +13,10 @@ from l2o.core.options import documents, in_python
 from l2o.formats.files.access import OnNote, PathLike, print_note, read_text, silent
 from l2o.formats.files.benchmarks import read_public, read_vector_packing
 from l2o.formats.files.json_files import read_instance
-from l2o.formats.layout.reading import ReadingNeeds
+from l2o.formats.layout.layout import ReadingNeeds
 from l2o.formats.options import TableOptions, read_options
 from l2o.formats.reading.dated_prices import with_other_prices
-from l2o.formats.reading.mapping import table_options
+from l2o.formats.reading.mapping_file import table_options
 from l2o.formats.reading.tables import Tables
 
 
@@ -44,8 +44,9 @@ def read(
 ) -> Instance:
     """An instance from its file, or from an order history and a rate card.
 
-    Guesses that could change the booking go to `note`, and into the `warnings` of plans for this
-    instance. With `strict=True` they raise an `InputError`.
+    Anything that is not understood, and could change the instance, raises an `InputError` with the
+    arguments that settle it. With `accept_guesses=True` the usual reading is taken instead, and the
+    question goes to `note` and into the `warnings` of plans for this instance.
 
     Each table is a path or a DataFrame. The orders may also be a list of tables, a folder or a
     pattern. The rate card can be left out if it is a sheet of the orders' workbook.

@@ -26,12 +26,12 @@ class DatedTables:
         options = tables.options
         self.start = tables.needs.before or orders.last_placed + timedelta(1)
         if known is None or callable(known):  # there is no other table for the column to be in
-            tables.layout.require_due_column()
+            tables.require_due_column()
         if callable(known):
             self._known = known(tables)
         else:
             self._known = None if known is None else tables.read_more_orders(known)
-        if title := tables.layout.absent_due_column:
+        if title := tables.proposal.absent_due_column:
             tables.note(
                 f"{orders.source} has no column '{title}', so only the known orders have due "
                 f"dates. They wait until then only if {option('wait')} is 1 or more."

@@ -1,36 +1,41 @@
 """A planner's tables, read once: the rate card, and the orders as the items that they become."""
 
-from collections.abc import Mapping
 from datetime import date
 from functools import cached_property, partial
 from typing import Any
 
-from l2o.core.errors import InputError, suggest
+from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
 from l2o.core.model.instance import Apart
-from l2o.formats.cells.columns import plain
 from l2o.formats.files.access import OnNote, silent
-from l2o.formats.layout.detection import detect_layout
-from l2o.formats.layout.reading import Layout, ReadingNeeds
-from l2o.formats.options import TableOptions, checked_options, merged
+from l2o.formats.guessing.common_sense import doubts
+from l2o.formats.guessing.proposal import Proposal
+from l2o.formats.guessing.quantities import order_totals_question
+from l2o.formats.guessing.review import load_orders, status_questions
+from l2o.formats.guessing.roles import in_one_workbook
+from l2o.formats.layout.layout import Layout, ReadingNeeds
+from l2o.formats.mapping import CARD_ROLES, TABLES, TableMapping
+from l2o.formats.options import TableOptions
 from l2o.formats.orders import oversize
 from l2o.formats.orders.checks import question_merged_cells
 from l2o.formats.orders.classes import TableClasses
 from l2o.formats.orders.items import as_items
 from l2o.formats.orders.lines import Orders
+from l2o.formats.orders.pieces import to_pieces
 from l2o.formats.orders.reading import read_orders
 from l2o.formats.orders.row_filter import DateRange
-from l2o.formats.questions import OpenQuestionsError, Question, most_serious_first
-from l2o.formats.rates.card import read_rates
+from l2o.formats.questions import Choice, OpenQuestionsError, Question
+from l2o.formats.rates.card import NoCostError, read_rates
 from l2o.formats.rates.dated import read_delivered, read_spot
 from l2o.formats.rates.lane_rates import LanePrices
 from l2o.formats.rates.market import VehicleMarket
 from l2o.formats.rates.trips import Trips
 from l2o.formats.rates.validity import PriceDate, day_of_prices
 from l2o.formats.reading import summary
-from l2o.formats.reading.roles import ROLES, in_one_workbook
-from l2o.formats.reading.side_tables import SideTables
+from l2o.formats.reading.mapped_tables import MappedTables
+from l2o.formats.reading.open_questions import still_open
 from l2o.formats.sheets.several_files import expanded
+from l2o.formats.sheets.sources import Sources
 from l2o.formats.tariffs.overflow import with_tariff_prices
 from l2o.formats.tariffs.tariff import Consignments
 
@@ -41,12 +46,14 @@ class ParsedTables:
     """What every history of these tables is made from.
 
     Attributes:
-        layout: Which column is which.
+        proposal: The guesses that complete what the user has stated.
+        mapping: By table, all that the readers followed.
+        layout: The orders' and the rate card's columns, by their roles.
         card: The rate card. Its vehicles' `accepts` are still as the user listed them.
         market: The vehicles that can be had on each date, with all their prices.
         orders: An entry for each item.
         consignments: What the tariff charges for several orders of one consignee.
-        questions: The guesses that could change the booking.
+        questions: What is open, and could change the answer.
         notes: All that was assumed or left out.
     """
 
@@ -58,7 +65,11 @@ class ParsedTables:
         note: OnNote,
         rounds: int = MOST_ROUNDS,
     ) -> None:
-        """An error asks all open questions at once, which takes up to so many more `rounds`."""
+        """An error asks all open questions at once, which takes up to so many more `rounds`.
+
+        A question that has a usual reading raises none. It is for `Tables` to stop at it.
+        """
+        sources = {name: sources.get(name) for name in TABLES}
         sources = in_one_workbook(sources, options)
         for role in ("orders", "rates"):
             if sources.get(role) is None:
@@ -87,16 +98,15 @@ class ParsedTables:
             self._read()
         except OpenQuestionsError as error:
             further = self._further_questions(error.questions[0]) if rounds else []
-            raise OpenQuestionsError(*error.questions, *further) from None
-        self._require_no_questions()
+            raise OpenQuestionsError(*still_open([*error.questions, *further], options)) from None
+        self.questions = still_open(self.questions, options)
 
     def _further_questions(self, question: Question) -> list[Question]:
         """The questions that would follow if the user gave the likeliest answer to this one."""
         if not question.choices:
             return []
-        given = merged(self.options.model_dump(exclude_unset=True), question.choices[0].options)
         try:
-            options = checked_options(given | {"strict": False})
+            options = self.options.changed(question.choices[0].options)
             found = ParsedTables(
                 self.sources, options, self.needs, silent, self._rounds - 1
             ).questions
@@ -104,59 +114,68 @@ class ParsedTables:
             found = list(error.questions)
         except InputError:  # it may be caused by the answer that was assumed
             found = []
-        return [each for each in found if each.finding != question.finding]
-
-    def _require_no_questions(self) -> None:
-        self.questions = most_serious_first(self.questions)
-        if self.options.strict and self.questions:
-            raise OpenQuestionsError(*self.questions)
+        is_wanted = not self.options.accept_guesses
+        return [each for each in found if (each.stops and is_wanted) or not each.kept]
 
     def _read(self) -> None:
         options = self.options
         self.consignments = Consignments()
-        self._side_tables = SideTables(self.sources, options, self.note)
-        self.layout = self._detect_layout(self.sources["orders"], options)
-        self._require_ignored_columns()
+        sources = Sources(self.sources, options, self.note)
+        self.proposal = Proposal(sources, self.needs)
+        mapped = self._mapped = MappedTables(sources, self.proposal.mapping, self.needs)
+        del sources  # so that a file's text is freed once its rows are loaded
+        self.layout = self._loaded(self.proposal, mapped)
         self.classes = TableClasses(self.layout.classes, options.apart)
-        self._read_prices()
+        try:
+            self._read_prices()
+        except NoCostError:
+            raise self.proposal.no_cost() from None
         dates = DateRange(
             options.start or date.min, options.end or date.max, options.weekday, self.needs.before
         )
-        self.orders = self._orders(self.layout, options, dates)
+        self.orders = self._orders(self.proposal, mapped, self.layout, dates)
         self._note_unknown_classes()
         self.questions += self.market.questions(bool(self.orders.overflow), self.note)
         self.market.note_dates_without_orders(self.orders.listed_dates, self.note)
         for vehicle in self.market.vehicles:
             self.classes.accepts(vehicle.accepts)  # this finds the classes that are in question
         self.questions += self.classes.questions()
+        others = [table for table in mapped.tables if table is not mapped.orders]
+        self.questions += status_questions(self.proposal, others, are_open_orders=False)
+        self.questions += [question for table in others for question in table.questions]
+        self.questions += self.proposal.questions
+        self.mapping: dict[str, TableMapping] = self.proposal.mapping
+
+    def _loaded(self, proposal: Proposal, mapped: MappedTables) -> Layout:
+        load_orders(proposal, mapped.orders, self.needs.may_be_empty)
+        layout = mapped.binding.layout()
+        question_merged_cells(layout)
+        return layout
 
     def _read_prices(self) -> None:
         options = self.options
         layout = self.layout
-        side_tables = self._side_tables
-        spot = self.sources.get("spot")
-        delivered = self.sources.get("delivered")
-        day = PriceDate(partial(day_of_prices, layout, side_tables.terms, options, self.needs))
+        mapped = self._mapped
+        day = PriceDate(partial(day_of_prices, layout, mapped.terms, options, self.needs))
         self._price_date = day
-        self.card = read_rates(layout, options, spot is not None, day, self.note)
-        self._tariff = side_tables.tariff and side_tables.tariff.tariff(layout, day)
+        self.card = read_rates(layout, options, mapped.spot is not None, day, self.note)
+        self._tariff = mapped.tariff and mapped.tariff.tariff(layout, day)
         lanes = LanePrices()
-        if side_tables.lanes:
+        if mapped.lanes:
             vehicles = [*self.card.kinds, *sorted(self.card.lapsed)]
-            lanes = side_tables.lanes.read(layout.lanes, vehicles, day)
+            lanes = mapped.lanes.read(layout.lanes, vehicles, day)
         if options.prices_on or not self.needs.is_priced_by_date:
             day.note_lapsed_rows(self.note)
         if not (options.prices_on or self.needs.is_priced_by_date):
             day.question_early_changes(self.note)
-        self.questions += [question for table in side_tables.tables for question in table.questions]
         self.market = VehicleMarket(
             Trips(layout, self.card, self.classes, lanes), options.carbon_price
         )
-        if spot is not None:
-            self.market.spot = read_spot(spot, self.card, options, self.note, self.questions)
-        if delivered is not None:
+        if mapped.spot:
+            self.market.spot = read_spot(mapped.spot, self.card, options, self.note)
+        if mapped.delivered:
             self.market.delivered = read_delivered(
-                delivered, self.card, layout.size, options, self.note
+                mapped.delivered, self.card, layout.size, self.note
             )
         self.on_note(f"{layout.rates.source}: {summary.card_columns_used(layout)}.")
 
@@ -165,37 +184,27 @@ class ParsedTables:
         # A lane sheet lists many lanes that no order has, and those are no misspellings.
         if not self.layout.contract_lanes:
             named += [name for vehicle in self.market.vehicles for name in vehicle.accepts or ()]
-        if self._side_tables.tariff:
-            named += self._side_tables.tariff.classes
+        if self._mapped.tariff:
+            named += self._mapped.tariff.classes
         self.classes.note_unknown(named, self.note)
 
-    def _require_ignored_columns(self) -> None:
-        tables = [self.layout.orders, self.layout.rates, *self._side_tables.tables]
-        titles = [title for table in tables for title in table.all_titles]
-        titles += self._side_tables.products.titles if self._side_tables.products else []
-        is_elsewhere = any(self.sources.get(role) is not None for role in ("spot", "delivered"))
-        for title in self.options.ignore_columns:
-            if plain(title) not in map(plain, titles) and not is_elsewhere:
-                raise InputError(
-                    f"{table_option('ignore_columns')}: no table has a column '{title}'. "
-                    f"{suggest(title, titles)}"
-                )
+    @property
+    def suggestions(self) -> list[Choice]:
+        """Uses for unused columns that could save money."""
+        return self.proposal.detected.orders.suggestions
 
     def note(self, text: str) -> None:
         """Tell the user, and keep it for the report."""
         self.notes.append(text)
         self.on_note(text)
 
-    def _detect_layout(self, orders: Any, options: TableOptions) -> Layout:
-        layout = detect_layout(
-            orders, self.sources["rates"], options, self.needs, self._side_tables, self.note
-        )
-        question_merged_cells(layout)
-        return layout
-
-    def _orders(self, layout: Layout, options: TableOptions, dates: DateRange | None) -> Orders:
+    def _orders(
+        self, proposal: Proposal, mapped: MappedTables, layout: Layout, dates: DateRange | None
+    ) -> Orders:
+        """`dates` is None for orders that are known ahead."""
+        options = self.options
         self.on_note(f"{layout.orders.source}: {summary.columns_used(layout)}.")
-        unmatched = self._side_tables.products and self._side_tables.products.finding()
+        unmatched = mapped.products and mapped.products.finding()
         try:
             orders = read_orders(layout, options, self.classes, dates, self.note)
         except InputError as error:
@@ -206,7 +215,12 @@ class ParsedTables:
             ) from None
         if unmatched:
             self.note(unmatched)
-        self.questions += layout.questions
+        if not options.per_order:
+            self.questions += filter(None, [order_totals_question(layout, orders)])
+        to_pieces(orders, layout)
+        are_open = self.needs.may_be_empty
+        self.questions += status_questions(proposal, [layout.orders], are_open)
+        self.questions += [*layout.orders.questions, *doubts(layout, self.card, orders)]
         layout.orders.cells.clear()  # the text of a million rows outweighs their numbers
         orders = as_items(orders, layout, options, self.market.vehicles, self.classes, self.note)
         if self._tariff:
@@ -221,20 +235,33 @@ class ParsedTables:
         orders.withdraw_cancelled()
         return orders
 
-    def read_more_orders(self, source: Any, **changes: Any) -> Orders:
-        """Another table of orders, against the same limits and in the same units.
+    def require_due_column(self) -> None:
+        """Raise the usual error about a missing column, if the due dates are not in the orders."""
+        if title := self.proposal.absent_due_column:
+            self.layout.orders.column(title, table_option("due_column"))
 
-        `changes` are options for that table alone.
-        """
-        settled = self.layout.explicit_options()
-        changes = {"sheet": None, "rates_columns": settled["rates_columns"]} | changes
-        options = self.options.model_copy(update=changes | {"class_columns": self.layout.classes})
-        layout = self._detect_layout(source, options)
-        layout.rates.questions.clear()  # they have been raised with the history
-        layout.require_due_column()
+    def _more_orders(self, source: Any) -> Orders:
+        """Another table of orders, against the same limits and in the same units."""
+        card = {role: t for role, t in self.layout.rates.titles.items() if role in CARD_ROLES}
+        card = {role: t for role, t in card.items() if t in self.layout.rates.all_titles}
+        own = self.options.tables.get("orders", TableMapping()).model_copy(update={"cells": ()})
+        options = self.options.model_copy(
+            update={
+                "sheet": None,
+                "rates_columns": self.options.rates_columns | card,
+                "class_columns": self.layout.classes,
+                "tables": self.options.tables | {"orders": own},
+            }
+        )
+        sources = Sources(self.sources | {"orders": [source]}, options, self.note)
+        proposal = Proposal(sources, self.needs)
+        mapped = MappedTables(sources, proposal.mapping, self.needs)
+        layout = self._loaded(proposal, mapped)
+        if title := proposal.absent_due_column:
+            layout.orders.column(title, table_option("due_column"))
         layout.require_like(self.layout)
-        orders = self._orders(layout, options, None)
-        self._require_no_questions()
+        orders = self._orders(proposal, mapped, layout, None)
+        self.questions = still_open([*self.questions, *proposal.questions], self.options)
         return orders
 
     @cached_property
@@ -250,18 +277,3 @@ class ParsedTables:
             self.orders, self.market.vehicles, self.classes
         ).oversize_orders()
         return {at for at in found if not prices or prices[at] is None}
-
-
-def first_questions(
-    sources: Mapping[str, Any], options: TableOptions, needs: ReadingNeeds
-) -> list[Question]:
-    """The questions about the columns of the orders and the rate card, from a sample of rows."""
-    others = [sources.get(role) for role in ROLES if role != "orders"]
-    orders = expanded(sources["orders"], others)
-    try:
-        side_tables = SideTables(sources, options, silent)
-        return detect_layout(
-            orders, sources["rates"], options, needs, side_tables, silent, False
-        ).questions
-    except OpenQuestionsError as error:
-        return list(error.questions)

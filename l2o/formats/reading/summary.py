@@ -11,11 +11,11 @@ from l2o.core.messages import option, table_option
 from l2o.core.model.instance import PALLETS, Instance, Offer, Spot
 from l2o.core.model.tables import Row
 from l2o.core.options import Request, declared
-from l2o.formats.cells import columns
 from l2o.formats.cells.units import UnitKind
+from l2o.formats.layout.layout import Layout
 from l2o.formats.layout.measures import Pair
-from l2o.formats.layout.reading import Layout
-from l2o.formats.options import TIMING_ROLES, TableOptions
+from l2o.formats.mapping import CARD_ROLES, TIMING_ROLES, ColumnMapping
+from l2o.formats.options import TableOptions, where_option
 from l2o.formats.orders.lines import Orders
 from l2o.formats.orders.row_filter import UNSELECTED
 from l2o.formats.rates.card import RateCard
@@ -63,7 +63,7 @@ def units_used(layout: Layout) -> dict[str, str]:
     units = {name: unit_name(pair) for name, pair in layout.pairs.items()}
     units["size"] = size_unit(layout)
     if not layout.weight and "max_weight" in card.place_of:
-        unit = card.columns[card.place_of["max_weight"]].unit
+        unit = card.unit_of("max_weight")
         units["weight"] = unit.name if unit else ""
     # A count of pallets needs no unit beside its name.
     return {name: "" if unit == name else unit for name, unit in units.items()}
@@ -93,7 +93,9 @@ def columns_used(layout: Layout) -> str:
     titles = layout.orders.titles
 
     def per(role: str) -> str:
-        if role in layout.line_totals:
+        if role in layout.per_pallet:
+            return ", for each pallet"
+        if role in layout.line_totals and "quantity" in titles:
             return f", for the whole line of '{titles['quantity']}'"
         return f", multiplied by '{titles['quantity']}'" if "quantity" in titles else ""
 
@@ -114,13 +116,22 @@ def card_columns_used(layout: Layout) -> str:
     limits |= {limit.limit_field: limit.pair for limit in layout.limits}
     titles = {role: f"'{title}'" for role, title in layout.rates.titles.items()}
     titles["capacity"] = layout.size.limit.title
-    titles = {role: titles[role] for role in (*columns.RATES, *limits) if role in titles}
-    titles |= {role: f"'{title}'" for role, title in layout.terms.described().items()}
+    titles = {role: titles[role] for role in (*CARD_ROLES, *limits) if role in titles}
+    card = layout.rates
+    for role in titles.keys() & set(card.place_of):
+        titles[role] += _scale(card.described[card.place_of[role]])
+    for role, found in layout.terms.columns.items():
+        titles[role] = " + ".join(f"'{each.title}'{_scale(card.of(each))}" for each in found)
     return "; ".join(
         f"{role} from {title}"
         + (_conversion(pair, pair.limit.unit) if (pair := limits.get(role)) else "")
         for role, title in titles.items()
     )
+
+
+def _scale(column: ColumnMapping) -> str:
+    per = f", per {column.per}" if column.per not in (None, "km") else ""
+    return per + (f", times {column.scale:.4g}" if column.scale not in (None, 1) else "")
 
 
 def _conversion(pair: Pair, unit: Any) -> str:
@@ -130,6 +141,9 @@ def _conversion(pair: Pair, unit: Any) -> str:
 
 def options_used(options: TableOptions) -> str:
     given = options.model_dump(mode="json", exclude_defaults=True)
+    for table in options.tables:
+        if where_option(table) in _OPTIONS_SHOWN and (where := options.stated(table).where):
+            given[where_option(table)] = list(dict.fromkeys(where))
     shown = (table_option(name, given[name]) for name in _OPTIONS_SHOWN if name in given)
     return ", ".join(map(str, shown)) or _NO_OPTIONS
 

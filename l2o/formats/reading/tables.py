@@ -3,7 +3,7 @@
 import logging
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -11,12 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message
 from l2o.core.model.dates import WEEKDAYS
 from l2o.core.model.instance import Instance, Origin, Scenario
 from l2o.core.model.timing import left_out_note
 from l2o.core.model.validation import validate
-from l2o.formats.files.access import silent
-from l2o.formats.options import WEEKDAY
+from l2o.formats.files.access import OnNote, silent
+from l2o.formats.layout.layout import ReadingNeeds
+from l2o.formats.options import WEEKDAY, TableOptions
 from l2o.formats.orders import oversize
 from l2o.formats.orders.lines import Orders
 from l2o.formats.orders.periods import (
@@ -26,8 +28,9 @@ from l2o.formats.orders.periods import (
     period_start,
     scaled_quantities,
 )
-from l2o.formats.questions import most_serious_first
+from l2o.formats.questions import Question, most_serious_first
 from l2o.formats.reading import summary
+from l2o.formats.reading.open_questions import Outcome, Readings, Trial, stopping_at, texts_for
 from l2o.formats.reading.parsed_tables import ParsedTables
 from l2o.formats.reading.summary import ReadingSummary
 
@@ -35,6 +38,8 @@ _log = logging.getLogger(__name__)
 
 # With more groups than this, what was understood is said of all of them together.
 MOST_GROUPS_DESCRIBED = 8
+# With more rows, the user is asked at once, since each other reading would take seconds.
+MOST_ROWS_READ_AGAIN = 100_000
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,85 @@ class History:
 
 
 class Tables(ParsedTables):
-    """Parsed tables that make histories: a scenario for each day, week or month."""
+    """Parsed tables whose questions are settled, and which make histories.
+
+    A history has a scenario for each day, week or month.
+
+    Args:
+        answer: What the command makes of some tables, by group. Without it, two readings only
+            count as the same if they give the same orders and prices.
+
+    Raises:
+        OpenQuestionsError: Unless guesses are accepted, or every reading gives the same answer.
+    """
+
+    def __init__(
+        self,
+        sources: dict[str, Any],
+        options: TableOptions,
+        needs: ReadingNeeds,
+        note: OnNote,
+        answer: "Callable[[Tables], Mapping[str, Outcome]] | None" = None,
+    ) -> None:
+        super().__init__(sources, options, needs, note)
+        self._answer = answer
+        self._outcomes: dict[str, Mapping[str, Outcome]] = {}
+        self.idle_questions: list[Question] = []  # open, but of no effect on this answer
+        self._settle()
+
+    def _settle(self) -> None:
+        options = self.options
+        stopping = [each for each in self.questions if each.stops or options.strict]
+        stopping = [] if options.accept_guesses else stopping
+        can_try = self.orders.rows_read <= MOST_ROWS_READ_AGAIN
+        readings = Readings(stopping or self.questions, self._trial)
+        if stopping and can_try and readings.all_agree():
+            for question in stopping:
+                self.note(f"{question.message.finding} Every reading gives the same answer.")
+            self.idle_questions = stopping
+            self.questions = [each for each in self.questions if each not in stopping]
+            return
+        if self._answer and can_try:
+            self._outcomes = readings.outcomes(with_usual=bool(stopping))
+        if stopping:
+            raise stopping_at(stopping, texts_for(self._outcomes, ""), options)
+
+    def _trial(self, changes: Mapping[str, Any]) -> Trial:
+        options = self.options.changed({**changes, "accept_guesses": True, "strict": False})
+        other = Tables(self.sources, options, self.needs, silent)
+        outcomes = self._answer(other) if self._answer else {}
+        return Trial(other._content(), outcomes)
+
+    def _content(self) -> object:
+        """All that the solver gets. It is None if more prices are looked up later."""
+        orders = self.orders
+        if orders.consignee or (self.needs.is_priced_by_date and self.price_changes):
+            return None
+        # Orders that are known ahead may pay prices that the history does not.
+        if self.needs.is_priced_by_date and self._answer:
+            return None
+        read = replace(
+            orders, source="", row=[], left_out={}, rows_read=0, unselected=set(), carrier=None
+        )
+        return read, self.market.offers, self.market.quotes, self.apart
+
+    def _require_no_new_questions(self, idle_too: bool = False) -> None:
+        """For questions that came up after the first reading."""
+        idle = set() if idle_too else {question.finding for question in self.idle_questions}
+        self.questions = [each for each in self.questions if each.finding not in idle]
+        stopping = [each for each in self.questions if each.stops or self.options.strict]
+        if stopping and not self.options.accept_guesses:
+            raise stopping_at(stopping, {}, self.options)
+
+    def read_more_orders(self, source: Any) -> Orders:
+        """Another table of orders, against the same limits and in the same units."""
+        orders = self._more_orders(source)
+        self._require_no_new_questions(idle_too=self._answer is None)
+        return orders
+
+    def warnings(self, group: str = "") -> list[Message]:
+        """The questions that the run goes on with, and what their other readings come to."""
+        return [question.warning(texts_for(self._outcomes, group)) for question in self.questions]
 
     @property
     def price_changes(self) -> list[date]:
@@ -85,9 +168,11 @@ class Tables(ParsedTables):
             return self
         if period not in self._by_price_period:
             needs = replace(self.needs, is_priced_by_date=True, prices_of=day)
-            other = Tables(self.sources, self.options, needs, silent, rounds=0)
+            options = self.options.model_copy(update={"accept_guesses": True, "strict": False})
+            other = Tables(self.sources, options, needs, silent)
             self._by_price_period[period] = other
             self.questions = most_serious_first([*self.questions, *other.questions])
+            self._require_no_new_questions()
         return self._by_price_period[period]
 
     @cached_property
@@ -206,7 +291,7 @@ class Tables(ParsedTables):
         With `has_known_orders`, the column of due dates may be in their table alone.
         """
         if not has_known_orders:
-            self.layout.require_due_column()
+            self.require_due_column()
         orders = self.orders
         options = self.options
         periods = sorted(members)
@@ -233,11 +318,11 @@ class Tables(ParsedTables):
         rows = by_period(orders.row)
         identifiers = by_period(orders.identifier) if orders.identifier else []
         has_dated_table = any(self.sources.get(role) is not None for role in ("spot", "delivered"))
-        unread_due = (choice.options.get("due_column") for choice in self.layout.suggestions)
+        unread_due = (choice.options.get("due_column") for choice in self.suggestions)
         instance.set_origin(
             Origin(
                 is_from_tables=True,
-                warnings=tuple(question.warning() for question in self.questions),
+                warnings=tuple(self.warnings(group)),
                 unit=summary.size_unit(self.layout),
                 date_column=self.layout.orders.titles.get("date")
                 if options.period == "day"

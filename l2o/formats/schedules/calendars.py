@@ -11,6 +11,7 @@ from l2o.core.model.numbers import LARGEST
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.files.access import OnNote
+from l2o.formats.guessing.opening import open_table
 from l2o.formats.options import Dialect
 from l2o.formats.sheets.table import Table
 
@@ -60,7 +61,7 @@ def marks_of(calendar: OwnFigures) -> list[Mark]:
 
 def read_calendar(source: Any, dialect: Dialect, note: OnNote) -> OwnFigures:
     """A row per date. Every other column holds numbers, yes and no, or a few kinds of day."""
-    table = Table(source, "calendar", {"date": columns.ORDERS["date"]}, dialect, note)
+    table = open_table(source, "calendar", {"date": columns.ORDERS["date"]}, dialect, note)
     table.require("date")
     titles = table.unused_titles()
     if not 1 <= len(titles) <= MOST_COLUMNS:

@@ -20,6 +20,7 @@ from l2o.formats.sheets.workbooks import (
     Worksheet,
     calamine_sheets,
     ods_details,
+    strict_xlsx_details,
     xls_details,
     xlsx_sheets,
 )
@@ -37,7 +38,7 @@ Row = tuple[int, Sequence[Any]]
 
 class Sheet(NamedTuple):
     source: str
-    rows: Iterator[Row]  # numbered as the user's editor shows them
+    rows: Iterable[Row]  # numbered as the user's editor shows them
     separator: str | None = None
     details: SheetDetails | None = None
     name: str | None = None  # in its workbook
@@ -45,10 +46,15 @@ class Sheet(NamedTuple):
 
 @dataclass(frozen=True)
 class SomeSheets:
-    """The path of a workbook, in which only these sheets are looked at."""
+    """The path of a workbook, in which only the sheets with these `names` are looked at.
+
+    Attributes:
+        unclear: The sheets that l2o found no use for, where it was left to choose.
+    """
 
     path: PathLike
     names: tuple[str, ...]
+    unclear: tuple[str, ...] = ()
 
     def __fspath__(self) -> str:
         return os.fspath(self.path)
@@ -84,11 +90,6 @@ def open_sheets(
     text = decode(content, source, encoding, note).rstrip("\x1a")
     separator = _separator(text)
     return [_limited(source, _text_rows(source, text, separator))._replace(separator=separator)]
-
-
-def sheet_option(role: str) -> str:
-    """The option that names the sheet of this table."""
-    return "sheet" if role == "orders" else f"{role}_sheet"
 
 
 def chosen_sheets(table: Any) -> tuple[str, ...]:
@@ -208,7 +209,8 @@ def _worksheets(source: str, content: bytes) -> dict[str, Worksheet]:
             f"{MOST_UNPACKED_BYTES >> 20} MB or 100 times its size. Save the sheet as CSV."
         )
     if not is_ods:
-        return xlsx_sheets(content)
+        strict = strict_xlsx_details(content)
+        return xlsx_sheets(content) if strict is None else calamine_sheets(content, strict)
     details_by_sheet = ods_details(content)
     for details in details_by_sheet.values():
         _require_within_limits(

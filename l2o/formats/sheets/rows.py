@@ -1,189 +1,200 @@
 """The rows of a table under its header, from one file or several."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
 from l2o.core.errors import InputError, suggest
 from l2o.core.messages import Option
 from l2o.formats.cells import figures
-from l2o.formats.cells.columns import Vocabulary, candidates, label_key, plain
+from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.totals import CELL_BREAK, says_total
 from l2o.formats.files.access import OnNote
+from l2o.formats.mapping import STATUS, TABLES, UNUSED, ColumnMapping, TableMapping, of_table
 from l2o.formats.options import Dialect
 from l2o.formats.phrases import counted, first_few
-from l2o.formats.questions import Question, Stakes
-from l2o.formats.sheets.headers import Header, HeaderFinder, units_row
-from l2o.formats.sheets.opening import open_sheets
+from l2o.formats.questions import Choice, Question, Stakes, accepting
+from l2o.formats.sheets.opening import Row
+from l2o.formats.sheets.parts import Header, distinct_titles, texts_in
 from l2o.formats.sheets.several_files import join_files
 from l2o.formats.sheets.workbooks import SheetDetails
 
 SAMPLE_ROWS = 400
-TITLES_NOTED = 6
 ROWS_LISTED = 5
-STATUS_FIELD = "label status "
+# The other tables are sampled whole, up to a limit, so that no row of prices goes unseen.
+_LONG_TABLES = ("orders", "products")
+MOST_SAMPLED = 20_000
 TITLES_SHOWN = 40
 
 
-class ColumnAssignment:
-    """Each field is assigned one column, by a title that the user gives or by its usual names."""
+def status_field(column: Column) -> str:
+    return f"label status {column.index}"
+
+
+def _add_text(texts: set[Any], cell: Any) -> None:
+    texts.add("" if cell is None else str(cell))
+
+
+class TableRows:
+    """Opening it reads a sample of rows. `load` reads the cells of the columns that are claimed.
+
+    Attributes:
+        name: Which table it is, such as "rates".
+        described: By their indexes, what the mapping says of the columns.
+        place_of: By field, the index of the column that it has claimed.
+        kept: The positions of the rows that count, once a reader has chosen them.
+        seen: The different cells of each column that is watched.
+    """
 
     def __init__(
-        self, source: str, header: list[str], columns: list[Column], vocabulary: Vocabulary
+        self,
+        headers: Sequence[Header],
+        name: str,
+        mapping: TableMapping,
+        dialect: Dialect,
+        note: OnNote,
     ) -> None:
-        self.source = source
-        self.header = header
-        self.columns = columns
-        self.vocabulary = vocabulary
+        """Several parts are read as one table."""
+        self.name = name
+        self.mapping = mapping
+        self._dialect = dialect
+        self.note = note
+        self._headers = headers
+        self._by_title = {plain(title): each for title, each in mapping.columns.items()}
+        unused = [title for title, each in mapping.columns.items() if each.role == UNUSED]
+        header = join_files(headers, set(map(plain, (*dialect.ignore_columns, *unused))))
+        self.all_titles = [title for each in headers for title in each.titles if title]
+        self.files = [each.sheet.source for each in headers]
+        self.source = header.sheet.source
+        self.details = header.sheet.details or SheetDetails()
+        self._body = header.body
+        self._separator = header.sheet.separator
+        self._is_all_text = all(each.sheet.separator for each in headers)
+        self._titles = list(header.titles)  # as the file has them
+        self.described: dict[int, ColumnMapping] = {}
+        self.columns = self._profiled(header)
         self.place_of: dict[str, int] = {}
-        self.ignored: set[int] = set()  # the columns that the user wants left alone
+        self.questions: list[Question] = []
+        self.fingerprints: list[int] = []  # of each row's texts, where there are several files
+        self.rows: list[int] = []
+        self.kept: Sequence[int] = ()
+        self.cells: dict[str, list[Any]] = {}
+        self.seen: dict[int, set[Any]] = {}
+        self.says_total: set[int] = set()  # positions in `rows`
+
+    def _profiled(self, header: Header) -> list[Column]:
+        """The columns with their first cells."""
+        head = list(islice(self._body, SAMPLE_ROWS if self.name in _LONG_TABLES else MOST_SAMPLED))
+        self._body = chain(head, self._body)
+        width = len(header.titles)
+        if not (self._separator and width):  # in text, further cells are a fault of quoting
+            width = max([width, *(len(row) for _, row in head)])
+        rows = [[*row[:width], *[None] * (width - len(row))] for _, row in head]
+        # A row of totals would pass for a very large order.
+        rows = [row for row in rows if not says_total(CELL_BREAK.join(map(str, row)))] or rows
+        headings = [*header.titles, *[""] * (width - len(header.titles))]
+        units = [*header.units, *[""] * width]
+        titles = distinct_titles(headings)
+        return [
+            self._column(at, title, [row[at] for row in rows], units[at], headings[at])
+            for at, title in enumerate(titles)
+        ]
+
+    def _column(self, at: int, title: str, sample: list[Any], under: str, heading: str) -> Column:
+        stated = self.mapping.columns.get(title)
+        if stated is None and not self._is_stated_elsewhere(title):
+            stated = self._by_title.get(plain(title))
+        self.described[at] = stated or ColumnMapping()
+        return Column(at, title, sample, under, heading, self.described[at])
+
+    def _is_stated_elsewhere(self, title: str) -> bool:
+        """Titles that differ only in their signs, as "<30" and ">30" do, are not the same."""
+        return sum(plain(each) == plain(title) for each in self._titles) > 1
 
     @property
-    def free(self) -> list[Column]:
-        """The titled columns that are assigned to no field."""
-        taken = self.ignored.union(self.place_of.values())
-        return [column for column in self.columns if column.title and column.index not in taken]
+    def header(self) -> list[str]:
+        return [column.title for column in self.columns]
 
-    def usual(self, field: str, loosely: bool = False) -> list[Column]:
-        """The free columns that have the surest of the field's usual names."""
-        free = self.free
-        found = candidates([column.title for column in free], self.vocabulary[field], loosely)
-        return [free[place] for place in found]
+    @property
+    def titles(self) -> Mapping[str, str]:
+        return {field: self.columns[at].title for field, at in self.place_of.items()}
+
+    @property
+    def hidden_rows(self) -> list[Row]:
+        """Of those that have been read."""
+        return [row for header in self._headers for row in header.hidden]
+
+    def of(self, column: Column) -> ColumnMapping:
+        return self.described[column.index]
+
+    def with_role(self, role: str) -> list[Column]:
+        """In the order of the mapping."""
+        order = {title: at for at, title in enumerate(self.mapping.columns)}
+        found = [column for column in self.columns if role in self.of(column).roles]
+        return sorted(found, key=lambda column: order.get(column.title, len(order)))
 
     def column(self, title: str, named_by: Option | None = None) -> Column:
         """The column with this title, which the user may have given in an option."""
-        header = list(enumerate(self.header))
-        found = [index for index, each in header if each == title]
-        found = found or [index for index, each in header if plain(each) == plain(title)]
-        if len(found) > 1:
-            raise InputError(f"{self.source}: two columns are called '{title}'. Rename one.")
+        found = [column for column in self.columns if column.title == title]
         if not found:
-            origin = f" ({named_by})" if named_by else ""
-            nearest = suggest(title, filter(None, self.header))
+            found = [c for c in self.columns if plain(title) in (plain(c.title), plain(c.heading))]
+            found = found if plain(title) else []
+        origin = f" ({named_by})" if named_by else ""
+        if len(found) > 1:
+            names = " or ".join(f"'{column.title}'" for column in found)
+            raise InputError(
+                f"{self.source}: two columns are called '{title}'{origin}. Name one as {names}."
+            )
+        if not found:
+            nearest = suggest(title, (column.title for column in self.columns if column.heading))
             raise InputError(f"{self.source}: there is no column '{title}'{origin}. {nearest}")
-        return self.columns[found[0]]
+        return found[0]
 
     def claim(self, field: str, column: Column) -> None:
+        """After `load`, only a column that another field has claimed can be had."""
+        if self.cells:
+            self.cells[field] = next(
+                self.cells[other] for other, at in self.place_of.items() if at == column.index
+            )
         self.place_of[field] = column.index
+
+    def claim_roles(self, roles: Iterable[str]) -> None:
+        """Each role that a column has becomes a field. Statuses are claimed too."""
+        for role in roles:
+            found = self.with_role(role)
+            if len(found) > 1:
+                raise InputError(
+                    f"{self.source}: both '{found[0].title}' and '{found[1].title}' are given as "
+                    f"the {role}. Keep one."
+                )
+            if found:
+                self.claim(role, found[0])
+        for column in self.with_role(STATUS):
+            self.claim(status_field(column), column)
 
     def listed_titles(self) -> str:
         """Whole titles. If there are too many, those of numbers and dates go first."""
-        columns = [column for column in self.columns if column.title]
+        columns = [column for column in self.columns if column.heading or column.filled]
         if len(columns) > TITLES_SHOWN:
             columns.sort(key=lambda column: not (column.is_numeric or column.is_dates))
         return first_few([column.title[:60] for column in columns], TITLES_SHOWN, ", and {} more")
 
-    def find(self, field: str) -> bool:
-        """Assign the column that has one of the field's usual names, if there is one."""
-        found = self.usual(field)
-        if len(found) > 1:
-            titles = " or ".join(f"'{column.title}'" for column in found[:6])
-            raise InputError(
-                f"{self.source}: the {field} could be in column {titles}. Rename or remove one."
-            )
-        if found:
-            self.claim(field, found[0])
-        return bool(found)
+    def add_question(self, finding: str, topic: str, stakes: Stakes = Stakes.COLUMNS) -> None:
+        """For a finding that is either right as it is, or needs a change to the file.
 
-    def require(self, field: str) -> None:
-        if not self.find(field):
-            raise InputError(
-                f"{self.source}: there is no {field} column among: {self.listed_titles()}. "
-                f"Add one called '{field}'."
-            )
-
-    @property
-    def titles(self) -> Mapping[str, str]:
-        return {field: self.header[column] for field, column in self.place_of.items()}
-
-    def unused_titles(self) -> list[str]:
-        return [column.title for column in self.free]
-
-
-class TableRows(ColumnAssignment):
-    """Opening it reads a sample of rows. `load` reads the cells of the assigned columns."""
-
-    def __init__(
-        self,
-        source: Any,
-        role: str,
-        vocabulary: Vocabulary,
-        dialect: Dialect,
-        note: OnNote,
-        sheet: str | None = None,
-        named: Iterable[str] = (),
-        hints: re.Pattern[str] | None = None,
-    ) -> None:
-        """The header is known by `vocabulary`, by the titles that options have `named`, and by
-        `hints` at further ones. A list of sources is read as one table."""
-        self._dialect = dialect
-        self.note = note
-        finder = HeaderFinder(vocabulary, set(map(plain, named)), hints)
-        headers = [
-            each
-            if isinstance(each, Header)
-            else finder.in_likeliest_sheet(
-                open_sheets(each, role, sheet, dialect.encoding, note), str(each), role
-            )
-            for each in (source if isinstance(source, list) else [source])
-        ]
-        ignored = set(map(plain, dialect.ignore_columns))
-        header = join_files(headers, ignored)
-        self.all_titles = [title for each in headers for title in each.titles if title]
-        self.files = [each.sheet.source for each in headers]
-        self._body = header.body
-        chosen = header.sheet
-        self._separator = chosen.separator
-        self._is_all_text = all(each.sheet.separator for each in headers)
-        self._titles = list(header.titles)  # as the file has them
-        self.details = chosen.details or SheetDetails()
-        columns = self._profiled(chosen.source, header.titles)
-        super().__init__(chosen.source, header.titles, columns, vocabulary)
-        self.ignored = {column.index for column in columns if plain(column.title) in ignored}
-        self.questions: list[Question] = []
-        self.fingerprints: list[int] = []  # of each row's texts, where there are several files
-        self.rows: list[int] = []
-        self.cells: dict[str, list[Any]] = {}
-        self.says_total: set[int] = set()  # positions in `rows`
-
-    def add_question(self, finding: str, stakes: Stakes = Stakes.COLUMNS) -> None:
-        """Add a question with no choices, which only a change to the file can answer."""
-        self.questions.append(Question(finding, [], stakes=stakes))
-
-    def note_unused(self) -> None:
-        if titles := [f"'{title[:60]}'" for title in self.unused_titles()]:
-            listed = first_few(titles, TITLES_NOTED)
-            columns = f"columns {listed} are" if len(titles) > 1 else f"column {listed} is"
-            self.note(f"{self.source}: the {columns} not used.")
-
-    def _profiled(self, source: str, titles: list[str]) -> list[Column]:
-        """The columns with their first cells. A row of units under the header is part of it."""
-        width = len(titles)
-        head = list(islice(self._body, SAMPLE_ROWS))
-        rows = [[*row[:width], *[None] * (width - len(row))] for _, row in head]
-        under = [""] * width
-        if rows and (units := units_row(rows[0], titles)):
-            self.note(f"{source}: row {head[0][0]} is read as the columns' units.")
-            under = units
-            head = head[1:]
-            rows = rows[1:]
-        self._body = chain(head, self._body)
-        # A row of totals would pass for a very large order.
-        rows = [row for row in rows if not says_total(CELL_BREAK.join(map(str, row)))] or rows
-        return [
-            Column(index, title, [row[index] for row in rows], under[index])
-            for index, title in enumerate(titles)
-        ]
+        `topic` names it in the user's answer, so it must be the same in next week's file.
+        """
+        self.questions.append(Question(finding, [], accepting(f"{self.name}: {topic}"), stakes))
 
     def derive(self, titles: list[str], cells_of: Callable[[Sequence[Any]], Sequence[Any]]) -> None:
         """Add columns that are computed from each row. One that is there has its blanks filled."""
-        width = len(self.header)
-        known = {plain(title): at for at, title in enumerate(self.header)}
+        width = len(self.columns)
+        known = {plain(column.heading): column.index for column in self.columns if column.heading}
         added = [title for title in titles if plain(title) not in known]
-        self.header = [*self.header, *added]
-        places = [known.get(plain(title)) or self.header.index(title) for title in titles]
+        header = [*self.header, *added]
+        places = [known.get(plain(title)) or header.index(title) for title in titles]
 
         def widened(row: Sequence[Any]) -> list[Any]:
             cells = [*row[:width], *[None] * (width + len(added) - len(row[:width]))]
@@ -192,10 +203,10 @@ class TableRows(ColumnAssignment):
             return cells + list(row[width:])
 
         rows = map(widened, zip(*(column.sample for column in self.columns), strict=True))
-        samples = list(zip(*rows, strict=True)) or [()] * len(self.header)
+        samples = list(zip(*rows, strict=True)) or [()] * len(header)
         for place in sorted(places):
             under = self.columns[place].under_title if place < width else ""
-            column = Column(place, self.header[place], list(samples[place]), under)
+            column = self._column(place, header[place], list(samples[place]), under, header[place])
             self.columns[place : place + 1] = [column]
         self._body = ((number, widened(row)) for number, row in self._body)
         self._is_all_text = False
@@ -206,10 +217,17 @@ class TableRows(ColumnAssignment):
 
     def load(self, may_be_empty: bool = False) -> None:
         self.cells = {field: [] for field in self.place_of}
-        targets = [(self.cells[field].append, column) for field, column in self.place_of.items()]
-        width = len(self.header)
+        targets: list[tuple[Callable[[Any], None], int]] = [
+            (self.cells[field].append, column) for field, column in self.place_of.items()
+        ]
+        if self._is_all_text:
+            targets += [(cells.add, column) for column, cells in self.seen.items()]
+        else:
+            targets += [(partial(_add_text, cells), column) for column, cells in self.seen.items()]
+        width = len(self.columns)
+        first_letter = "".join(self._titles[:1])[:1]
         # A row's status can change from one export to the next.
-        states = [at for name, at in self.place_of.items() if name.startswith(STATUS_FIELD)]
+        states = [column.index for column in self.with_role(STATUS)]
         texts = [c.index for c in self.columns if c.is_text and c.index not in states]
         for number, row in self._body:
             if len(row) != width:
@@ -224,7 +242,11 @@ class TableRows(ColumnAssignment):
                 if self._is_all_text and None not in row
                 else [c for c in row if isinstance(c, str)]
             )
-            if text[:1] == self.header[0][:1] and list(row[: len(self._titles)]) == self._titles:
+            if (
+                text[:1] == first_letter
+                and self._titles
+                and list(row[: len(self._titles)]) == self._titles
+            ):
                 continue  # exports that were pasted together repeat their header
             if says_total(text):
                 self.says_total.add(len(self.rows))
@@ -237,9 +259,11 @@ class TableRows(ColumnAssignment):
             raise InputError(
                 f"{self.source}: there are no rows under the header. Check the export."
             )
-        self._check_sheet_details()
+        self.kept = range(len(self.rows))
+        self._require_results()
+        self._account_for_hidden_rows()
 
-    def _check_sheet_details(self) -> None:
+    def _require_results(self) -> None:
         for field, column in self.cells.items() if self.details.uncalculated else ():
             if places := [cell for cell in column if isinstance(cell, figures.Uncalculated)]:
                 cells = first_few(places, 1, ", and {:,} more,")
@@ -247,11 +271,26 @@ class TableRows(ColumnAssignment):
                     f"{self.place(field)}: the formula in cell {cells} was saved without "
                     "its result. Open the workbook in a spreadsheet program, and save it again."
                 )
-        rows = enumerate(self.rows) if self.details.hidden_rows else ()
-        if hidden := [at for at, row in rows if row in self.details.hidden_rows]:
+
+    def _account_for_hidden_rows(self) -> None:
+        if not (hidden := self.hidden_rows):
+            return
+        starts = [
+            f"row {n}: {', '.join(list(filter(None, texts_in(c)))[:2])[:30]}"
+            for n, c in hidden[:ROWS_LISTED]
+        ]
+        ending = "; ..." if len(hidden) > ROWS_LISTED else ""
+        finding = f"{self.source}: the sheet hides {counted(len(hidden), 'row')} ({'; '.join(starts)}{ending})"
+        if self.mapping.hidden_rows:
+            fate = "Left out" if self.mapping.hidden_rows == "leave" else "Used like the others"
+            self.note(f"{finding}. {fate}.")
+        elif self.name in TABLES:
+            leave = Choice("leave hidden rows out", of_table(self.name, hidden_rows="leave"))
+            count = Choice("use them like the others", of_table(self.name, hidden_rows="count"))
+            self.questions.append(Question(f"{finding}.", [leave], count, Stakes.ROWS))
+        else:
             self.note(
-                f"{self.source}: the sheet hides {self.listed(hidden)}. Hidden rows are used like "
-                "the others, so delete any that should not count."
+                f"{finding}. They are used like the others, so delete any that should not count."
             )
 
     def merged_rows(self, field: str) -> list[int]:

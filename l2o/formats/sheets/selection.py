@@ -13,8 +13,9 @@ from l2o.core.messages import Option, Remedy, table_option
 from l2o.core.model.dates import iso_date
 from l2o.formats.cells import figures
 from l2o.formats.cells.columns import label_key, plain
-from l2o.formats.cells.profile import Column
 from l2o.formats.files.access import OnNote
+from l2o.formats.mapping import of_table
+from l2o.formats.options import DEPOT, TableOptions, where_option
 from l2o.formats.questions import Stakes
 from l2o.formats.sheets.table import Table
 
@@ -62,17 +63,41 @@ def condition(text: str, header: Sequence[str], option: Option) -> Condition:
     return Condition(title, _SAME.get(sign[0], sign[0]), text[sign.end() :].strip())
 
 
+def where_named(table: str) -> Option:
+    """The option that gives conditions on this table's rows."""
+    name = where_option(table)
+    return table_option(name if name in TableOptions.model_fields else "tables")
+
+
+def keeping(table: str, conditions: Sequence[str]) -> dict[str, Any]:
+    """The options with which only the rows that meet these conditions count."""
+    name = where_named(table).name
+    return of_table(table, where=list(conditions)) if name == "tables" else {name: list(conditions)}
+
+
+def conditions_on(table: Table) -> list[Condition]:
+    return [condition(text, table.header, where_named(table.name)) for text in table.mapping.where]
+
+
 class Selection:
-    """Several values for one column are alternatives. All other conditions must hold together."""
+    """Several values for one column are alternatives. All other conditions must hold together.
 
-    def __init__(self, table: Table, option: Option) -> None:
+    Attributes:
+        left_out: How many rows each condition with != has left out.
+    """
+
+    def __init__(self, table: Table) -> None:
+        """It has the conditions of the table's mapping. Make it before the table is loaded."""
         self._table = table
-        self._option = option  # that gives the conditions
+        self._option = where_named(table.name)
         self._conditions: dict[str, list[Condition]] = defaultdict(list)  # by field
+        self.left_out: dict[Condition, int] = {}
+        for each in conditions_on(table):
+            self.add(each)
 
-    def add(self, wanted: Condition, column: Column | None = None) -> None:
-        """Before the table is loaded."""
-        column = column or self._table.column(wanted.title, self._option)
+    def add(self, wanted: Condition) -> None:
+        depots = self._table.with_role(DEPOT) if wanted.title == DEPOT else []
+        column = depots[0] if depots else self._table.column(wanted.title, self._option)
         field = f"label where {column.index}"
         self._table.claim(field, column)
         self._conditions[field].append(wanted)
@@ -80,17 +105,6 @@ class Selection:
     @property
     def fields(self) -> list[str]:
         return list(self._conditions)
-
-    @property
-    def excluding_columns(self) -> list[Column]:
-        """Those of which only some values are left out, so that any new value would count."""
-        table = self._table
-        return [
-            table.columns[table.place_of[field]]
-            for field, conditions in self._conditions.items()
-            if all(each.sign == IS_NOT for each in conditions)
-            and table.place_of[field] not in table.ignored
-        ]
 
     def rejected(self, exempt: Iterable[int], skips_bad: bool, note: OnNote | None) -> set[int]:
         """The positions of the rows that fail, except `exempt` ones.
@@ -112,7 +126,10 @@ class Selection:
                 )
             if wanted := [self._equal(field, each, note) for each in conditions if each.sign == IS]:
                 rejected.update(set(range(len(table.rows))).difference(*wanted))
-            rejected.update(*(self._equal(field, c, note) for c in conditions if c.sign == IS_NOT))
+            for each in (each for each in conditions if each.sign == IS_NOT):
+                found = self._equal(field, each, note)
+                self.left_out[each] = len(found)
+                rejected.update(found)
         ignored = rejected.union(exempt)
         for field, positions in undecided.items():
             if bad := sorted(positions - ignored):
@@ -170,7 +187,7 @@ class Selection:
             note(f"{finding}, so {self._option} keeps only the other values that it names.")
         elif meant:
             finding += f", so {self._option} leaves nothing out. Did you mean '{meant}'?"
-            table.add_question(finding, Stakes.ROWS)
+            table.add_question(finding, f"{meant} counts", Stakes.ROWS)
         else:
             note(f"{finding}, so {self._option} leaves nothing out.")
         return found

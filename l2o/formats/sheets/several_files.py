@@ -11,8 +11,8 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.columns import plain
 from l2o.formats.phrases import counted
-from l2o.formats.sheets.headers import Header, units_row
 from l2o.formats.sheets.opening import MOST_ROWS, Row, Sheet, chosen_sheets
+from l2o.formats.sheets.parts import Header
 from l2o.formats.sheets.workbooks import Merge, SheetDetails
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
@@ -69,10 +69,20 @@ def join_files(headers: Sequence[Header], ignored: set[str]) -> Header:
         return first
     details = SheetDetails(date_shift=(first.sheet.details or SheetDetails()).date_shift)
     orders = [_column_order(header, first, ignored) for header in headers]
+    for header, order in zip(headers, orders, strict=True):
+        if [header.units[at] if at < len(header.units) else "" for at in order] != (
+            first.units or [""] * len(order)
+        ):
+            raise InputError(
+                f"{header.sheet.source}: its row of units is not that of the first file. Export "
+                "all alike."
+            )
     separators = {header.sheet.separator for header in headers}
 
+    files = {header.sheet.source.partition(", sheet '")[0] for header in headers}
+    more = "more file" if len(files) > 1 else "more part"
     sheet = Sheet(
-        source=f"{first.sheet.source} and {counted(len(headers) - 1, 'more file')}",
+        source=f"{first.sheet.source} and {counted(len(headers) - 1, more)}",
         rows=iter(()),
         separator=";" if ";" in separators else None,
         details=details,
@@ -101,29 +111,18 @@ def _column_order(header: Header, first: Header, ignored: set[str]) -> list[int]
 def _bodies(
     headers: Sequence[Header], orders: list[list[int]], details: SheetDetails
 ) -> Iterator[Row]:
-    units = None
     count = 0
     for place, (header, order) in enumerate(zip(headers, orders, strict=True)):
         source = header.sheet.source
         numbered = _row_type(source)
         width = len(header.titles)
-        for at, (number, given) in enumerate(header.body):
+        for number, given in header.body:
             if header.sheet.separator and any(str(cell).strip() for cell in given[width:]):
                 raise InputError(
                     f"{source}: row {number} has {len(given)} cells and the header has {width}. "
                     f"Put quotes around cells that hold {header.sheet.separator!r}."
                 )
             row = [given[column] if column < len(given) else None for column in order]
-            if at == 0:
-                own = units_row(row, headers[0].titles)
-                if place and own != units:
-                    raise InputError(
-                        f"{source}: its row of units is not that of the first file. Export all "
-                        "alike."
-                    )
-                units = own
-                if place and own:
-                    continue
             if (count := count + 1) > MOST_ROWS:
                 raise InputError(
                     f"{source}: the files have over {MOST_ROWS:,} rows in all. Give fewer."
@@ -138,7 +137,6 @@ def _add_details(details: SheetDetails, header: Header, order: list[int], offset
         raise InputError(
             f"{header.sheet.source}: only some files count dates from 1904. Save all alike."
         )
-    details.hidden_rows.update(row + offset for row in own.hidden_rows)
     details.uncalculated |= {row + offset: cells for row, cells in own.uncalculated.items()}
     details.merges += [
         Merge(merge.top + offset, column, merge.bottom + offset, column)

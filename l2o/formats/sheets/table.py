@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from datetime import date
+from decimal import Decimal
 from functools import cached_property, partial
 from itertools import chain, pairwise, starmap
 from typing import Any
@@ -16,11 +17,11 @@ from l2o.formats.cells.profile import without_unit
 from l2o.formats.cells.totals import SummedColumn, totals_among
 from l2o.formats.cells.units import Unit, converted, ratio
 from l2o.formats.files.access import OnNote
-from l2o.formats.options import Dialect as Dialect
 from l2o.formats.sheets.rows import TableRows
 from l2o.formats.sheets.several_files import STRIDE
 
 HINT_ROWS = 2000
+EXACT_DIGITS = 9
 
 
 class Table(TableRows):
@@ -56,7 +57,8 @@ class Table(TableRows):
         for part in starmap(slice, pairwise(starts)):
             mark = self.decimal_mark(field, column, part)
             numbers += figures.once_for_each_text(partial(figures.number, mark=mark), column[part])
-        return numbers
+        scale = self.described[self.place_of[field]].scale
+        return _scaled(numbers, scale) if scale else numbers
 
     def decimal_mark(self, field: str, cells: list[Any], part: slice | None = None) -> str:
         """That of a field's `cells` in this part of the rows, which by default is all of them."""
@@ -111,7 +113,8 @@ class Table(TableRows):
         return values
 
     def unit_of(self, field: str) -> Unit | None:
-        return self.columns[self.place_of[field]].unit
+        column = self.columns[self.place_of[field]]
+        return column.unit_by(self.of(column))
 
     def in_unit(self, field: str, values: list[Any], target: Unit) -> list[Any]:
         """The field's values in a metric `target`, which they are in unless the table says not."""
@@ -145,9 +148,17 @@ class Table(TableRows):
         if errors and (bad := [at for at in positions if column[at] in errors]):
             self.add_question(
                 f"{self.place(field)}: an error is read as a name in {self.listed(bad, field)}. "
-                ""
-                "Correct it there."
+                "Correct it there.",
+                f"errors in {self.titles[field]}",
             )
+
+
+def _scaled(values: list[Number | None], scale: float) -> list[Number | None]:
+    """Exactly, unless the scale is a quotient that never ends, such as 1/21."""
+    factor = Decimal(repr(scale))
+    if len(factor.as_tuple().digits) <= EXACT_DIGITS:
+        return converted(values, factor)
+    return [value and round(float(value) * scale, EXACT_DIGITS) for value in values]
 
 
 def _plain_text(cell: Any) -> str:

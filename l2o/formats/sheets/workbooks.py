@@ -12,6 +12,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from l2o.formats.cells.figures import Percent, Uncalculated, is_error
+from l2o.formats.mapping import letters
 
 ROWS_AT_ONCE = 2000
 # Spreadsheets show and compare this many digits. The rest is noise from their formulas.
@@ -21,6 +22,9 @@ DAYS_FROM_1900_TO_1904 = 1462
 _LONG_DECIMAL = re.compile(r"-?[0-9]{1,15}\.[0-9]{4,25}")
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*?ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row [^>]*?\bhidden="(?:1|true)"[^>]*>')
+_STRICT = b"purl.oclc.org/ooxml/spreadsheetml"
+_REFERENCE = re.compile(rb'\br="([A-Z]+[0-9]+)"')
+_ERROR_CELL = re.compile(rb'<(?:\w+:)?c (?=[^>]*\bt="e")(?=[^>]*\br=")([^>]*)>')
 _FORMULA = re.compile(
     rb"<(?:\w+:)?c ([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</(?:\w+:)?f>)\s*"
     rb"(?:<(?:\w+:)?v>([^<]*)<|<(?:\w+:)?(is)>)?"
@@ -103,6 +107,33 @@ def xlsx_sheets(content: bytes) -> dict[str, Worksheet]:
     return sheets
 
 
+def strict_xlsx_details(content: bytes) -> dict[str, SheetDetails] | None:
+    """By sheet, for a workbook saved as Strict Open XML. It is None for an ordinary one."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        is_there = "xl/workbook.xml" in archive.namelist()
+        if not (is_there and _STRICT in (workbook := archive.read("xl/workbook.xml"))):
+            return None
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        paths = {link.get("Id"): link.get("Target", "").removeprefix("/xl/") for link in links}
+        details_by_sheet = {}
+        for sheet in ElementTree.fromstring(workbook).iterfind(".//{*}sheet"):
+            link = next(value for name, value in sheet.items() if name.endswith("}id"))
+            details = details_by_sheet[sheet.get("name", "")] = SheetDetails()
+            xml = archive.read(f"xl/{paths[link]}")
+            _add_xlsx_details(xml, details, is_stale=False)
+            for row, column in map(_place_of, _ERROR_CELL.findall(xml)):
+                details.errors.setdefault(row, {})[column] = UNNAMED_ERROR
+    return details_by_sheet
+
+
+def _place_of(attributes: bytes) -> tuple[int, int]:
+    """A cell's row and column, from 0."""
+    from openpyxl.utils.cell import coordinate_to_tuple
+
+    row, column = coordinate_to_tuple(_REFERENCE.findall(attributes)[0].decode())
+    return row - 1, column - 1
+
+
 def _with_percents(sheet: Any, details: SheetDetails) -> Iterator[Sequence[Any]]:
     """An xlsx sheet's values. Each row's percentages are marked before it is given."""
     for number, cells in enumerate(sheet.iter_rows()):
@@ -126,7 +157,7 @@ def _whole(number_format: str) -> int | None:
 
 def _add_xlsx_details(xml: bytes, details: SheetDetails, is_stale: bool) -> None:
     """openpyxl streams a sheet without its merges, its hidden rows or its formulas."""
-    from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
+    from openpyxl.utils.cell import range_boundaries
 
     for reference in _MERGED.findall(xml) if b"mergeCell" in xml else ():
         left, top, right, bottom = (edge - 1 for edge in range_boundaries(reference.decode()))
@@ -138,9 +169,9 @@ def _add_xlsx_details(xml: bytes, details: SheetDetails, is_stale: bool) -> None
     ):
         is_empty_text = b't="str"' in attributes and not is_stale
         is_missing = not (value or is_inline or is_empty_text) or (is_stale and value == b"0")
-        if is_missing and (place := re.search(rb'\br="([A-Z]+[0-9]+)"', attributes)):
-            row, column = coordinate_to_tuple(place[1].decode())
-            details.uncalculated.setdefault(row - 1, []).append(column - 1)
+        if is_missing and _REFERENCE.search(attributes):
+            row, column = _place_of(attributes)
+            details.uncalculated.setdefault(row, []).append(column)
 
 
 def _quietly(rows: Iterator[Sequence[Any]]) -> Iterator[Sequence[Any]]:
@@ -156,7 +187,7 @@ def _quietly(rows: Iterator[Sequence[Any]]) -> Iterator[Sequence[Any]]:
 def calamine_sheets(
     content: bytes, details_by_sheet: dict[str, SheetDetails]
 ) -> dict[str, Worksheet]:
-    """An xls or ods workbook."""
+    """An xls or ods workbook, or an xlsx one that openpyxl cannot read."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -186,6 +217,7 @@ def xls_details(content: bytes) -> dict[str, SheetDetails]:
     details_by_sheet = {}
     for sheet in workbook.sheets():
         details = details_by_sheet[sheet.name] = SheetDetails()
+        details.hidden_rows = {row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden}
         for row in range(sheet.nrows):
             for column, kind in enumerate(sheet.row_types(row)):
                 if kind == xlrd.XL_CELL_ERROR:
@@ -263,7 +295,7 @@ def _as_shown(rows: Iterable[Sequence[Any]], details: SheetDetails) -> Iterator[
             if column < len(row) and isinstance(row[column], int | float):
                 row[column] = Percent(row[column] / whole)
         for column in details.uncalculated.get(number, ()):
-            _put(row, column, Uncalculated(f"{_letters(column)}{number + 1}"))
+            _put(row, column, Uncalculated(f"{letters(column)}{number + 1}"))
         for column, text in details.errors.get(number, {}).items():
             _put(row, column, text)
         for merge in starting.get(number, ()):
@@ -290,7 +322,3 @@ def _shown(cell: Any) -> Any:
 def _put(row: list[Any], column: int, value: Any) -> None:
     row += [None] * (column + 1 - len(row))
     row[column] = value
-
-
-def _letters(column: int) -> str:
-    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

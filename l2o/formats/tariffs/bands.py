@@ -11,9 +11,10 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_nothing, says_no_figure
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import KILOGRAM, Unit, UnitKind, unit_in, unit_named
-from l2o.formats.layout import signs, words
-from l2o.formats.layout.unit_checks import require_known_unit
-from l2o.formats.options import NONE, TableOptions
+from l2o.formats.guessing import signs, words
+from l2o.formats.guessing.unit_checks import require_known_unit
+from l2o.formats.mapping import NONE
+from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question, Stakes
 from l2o.formats.rates.terms import DECIMALS, amounts, quoted_prices
 from l2o.formats.sheets.table import Table

@@ -10,9 +10,10 @@ from typing import Any
 from l2o.formats.cells import columns, figures
 from l2o.formats.cells.columns import candidates, plain
 from l2o.formats.cells.units import Unit, UnitKind, unit_in, unit_named
-from l2o.formats.layout import words
-from l2o.formats.sheets.headers import HEADER_WITHIN, Header
+from l2o.formats.guessing import words
+from l2o.formats.guessing.headers import HEADER_WITHIN
 from l2o.formats.sheets.opening import Row, Sheet
+from l2o.formats.sheets.parts import Header
 
 _FIGURE = r"([0-9]+(?:[.,][0-9]+)*)"
 _UNIT = r"([^\W\d_]+[3³]?)?"

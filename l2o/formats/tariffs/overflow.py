@@ -15,8 +15,8 @@ from l2o.core.model.numbers import Number
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.formats.cells.units import UnitKind, base_unit
 from l2o.formats.files.access import OnNote
+from l2o.formats.layout.layout import Layout
 from l2o.formats.layout.measures import Pair
-from l2o.formats.layout.reading import Layout
 from l2o.formats.layout.zones import zone_key
 from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.orders.lines import Orders

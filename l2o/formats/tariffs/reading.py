@@ -13,11 +13,11 @@ from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import Unit
 from l2o.formats.files.access import OnNote
-from l2o.formats.layout import words
-from l2o.formats.layout.column_questions import ignoring
-from l2o.formats.layout.rate_columns import is_extra_charge
-from l2o.formats.layout.terms import DATED, PriceTerms
-from l2o.formats.layout.void_rows import could_mark_void, question_void_rows
+from l2o.formats.guessing import words
+from l2o.formats.guessing.column_questions import ignoring
+from l2o.formats.guessing.rate_columns import is_extra_charge
+from l2o.formats.guessing.statuses import could_mark_void, question_void_rows
+from l2o.formats.guessing.terms import DATED, PriceTerms
 from l2o.formats.layout.zones import ZoneKey, key_of
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes

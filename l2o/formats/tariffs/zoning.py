@@ -7,10 +7,10 @@ from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.units import KILOGRAM, UnitKind
 from l2o.formats.files.access import OnNote
+from l2o.formats.guessing.column_questions import unmatched_zone
+from l2o.formats.guessing.terms import PriceTerms
 from l2o.formats.layout.class_values import listed_values
-from l2o.formats.layout.column_questions import unmatched_zone
-from l2o.formats.layout.reading import Layout
-from l2o.formats.layout.terms import PriceTerms
+from l2o.formats.layout.layout import Layout
 from l2o.formats.layout.zones import ANY_ZONE, ZoneKey, ZoneMatch, match_zones
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question, Stakes

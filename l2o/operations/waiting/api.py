@@ -16,7 +16,7 @@ from l2o.core.model.timing import by_date, dated, last_placed, total_size
 from l2o.core.options import as_date, takes
 from l2o.formats.files.access import PathLike
 from l2o.formats.files.json_files import as_instance
-from l2o.formats.options import NONE
+from l2o.formats.mapping import NONE
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 from l2o.formats.schedules.bookings import BookingTable, checked_booking, read_bookings
 from l2o.operations.waiting.account import DispatchSummary

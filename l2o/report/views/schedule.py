@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from l2o.core.errors import InputError
 from l2o.core.messages import Message, Remedy, option
 from l2o.core.model.instance import Instance
 from l2o.core.model.schedule import Schedule, ScheduledDay
@@ -69,10 +68,8 @@ def schedule_view(
     return View("Schedule", groups, sheets, basis_sections(basis))
 
 
-def schedule_outcome(result: Schedule | InputError) -> str:
+def schedule_outcome(result: Schedule) -> str:
     """What another reading of the tables comes to."""
-    if isinstance(result, InputError):
-        raise result
     if result.unsolved:
         return "was not solved within the time limit"
     return f"would book {_units_booked(result)} over these dates, at {money(result.expected_cost)}"

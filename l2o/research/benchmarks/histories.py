@@ -18,7 +18,7 @@ from l2o.core.model.timing import dated, total_size
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.executors import Workers
 from l2o.formats.files.access import read_text
-from l2o.formats.layout.reading import ReadingNeeds
+from l2o.formats.layout.layout import ReadingNeeds
 from l2o.formats.options import DEPOT, TableOptions
 from l2o.formats.reading.dated_tables import DatedTables
 from l2o.formats.reading.tables import Tables

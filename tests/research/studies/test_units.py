@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import l2o
-from l2o.formats.sheets.table import Dialect
+from l2o.formats.options import Dialect
 from l2o.research.studies.carriers.tender import read_tender
 from l2o.research.studies.city.demand import read_stops
 

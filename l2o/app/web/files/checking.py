@@ -14,15 +14,16 @@ from l2o.core.errors import InputError
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import Percent
 from l2o.formats.files.access import silent
-from l2o.formats.layout import words
-from l2o.formats.layout.measures import SIDES
-from l2o.formats.layout.reading import Layout
-from l2o.formats.options import ORDER_ROLES, TableOptions
+from l2o.formats.guessing import words
+from l2o.formats.guessing.opening import open_table
+from l2o.formats.guessing.roles import in_one_workbook
+from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.layout.layout import Layout
+from l2o.formats.mapping import ORDER_ROLES, SIDES
+from l2o.formats.options import TableOptions
 from l2o.formats.orders import oversize
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 from l2o.formats.reading import summary
-from l2o.formats.reading.roles import in_one_workbook
-from l2o.formats.sheets.table import Table
 from l2o.report.media.page import table_content
 from l2o.report.views.sections import table_of_rows
 
@@ -80,13 +81,13 @@ def check(source: TableSource) -> dict[str, Any]:
     return {
         "is_ready": True,
         "questions": list(map(_question_content, questions)),
-        "suggestions": list(map(_choice_content, layout.suggestions)),
+        "suggestions": list(map(_choice_content, tables.suggestions)),
         "tables": _previews(source, layout),
         "facts": summary.orders_seen(orders, members, layout, tables.card, "day"),
         "demand": {str(day): float(sizes[members[day]].sum()) for day in sorted(members)},
         "unit": summary.size_unit(layout),
         "left_out": {why: rows for why, rows in orders.left_out.items() if rows},
-        "notes": [note for note in tables.notes if not _is_suggestion(note, layout.suggestions)],
+        "notes": [note for note in tables.notes if not _is_suggestion(note, tables.suggestions)],
         "card": table_content(table_of_rows("", card)),
         "offers": [offer.name for offer in tables.card.offers],
         "next_date": str(next_date),
@@ -163,12 +164,16 @@ def _previews(source: TableSource, layout: Layout | None) -> dict[str, Any]:
         for name, (vocabulary, sheet) in wanted.items():
             with suppress(InputError):
                 if given := sources.get(name):
-                    table = Table(given, name, vocabulary, options, silent, sheet, (), words.ANY)
+                    table = open_table(
+                        given, name, vocabulary, options, silent, sheet, (), words.ANY
+                    )
                     previews[name] = asdict(_preview(name, table, options, layout))
     return previews
 
 
-def _preview(name: str, table: Table, options: TableOptions, layout: Layout | None) -> Preview:
+def _preview(
+    name: str, table: GuessedTable, options: TableOptions, layout: Layout | None
+) -> Preview:
     roles = _roles(name, options, layout)
     uses = []
     for column in table.columns:

@@ -12,13 +12,13 @@ from l2o.core.errors import InputError
 from l2o.formats.cells import columns
 from l2o.formats.cells.columns import plain
 from l2o.formats.files.access import silent
-from l2o.formats.layout import signs, words
-from l2o.formats.layout.order_columns import OrderColumns
-from l2o.formats.layout.void_rows import could_mark_void
+from l2o.formats.guessing import signs, words
+from l2o.formats.guessing.opening import open_table
+from l2o.formats.guessing.order_columns import OrderColumns
+from l2o.formats.guessing.roles import is_measure
+from l2o.formats.guessing.statuses import could_mark_void
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.repeats import OVERLAP_SHARE, UPDATE_SHARE, number_key
-from l2o.formats.reading.roles import is_measure
-from l2o.formats.sheets.table import Table
 
 # Two exports are of about the same length if the later has this share of the earlier's dates.
 SAME_LENGTH = 0.8
@@ -73,7 +73,7 @@ class Comparison:
 def read_export(source: Any, options: TableOptions) -> Export:
     """It needs no rate card, and leaves all doubts to the check of the tables."""
     titles = options.order_titles
-    table = Table(source, "orders", columns.ORDERS, options, silent, None, titles, words.ANY)
+    table = open_table(source, "orders", columns.ORDERS, options, silent, None, titles, words.ANY)
     has = set(map(plain, table.all_titles))
     named = {name: getattr(options, name) for name in ("date_column", "id_column")}
     usable = {name: title for name, title in named.items() if plain(title) in has}

@@ -12,10 +12,10 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.figures import Percent
 from l2o.formats.cells.profile import Column
 from l2o.formats.files.access import silent
-from l2o.formats.layout import words
+from l2o.formats.guessing import words
+from l2o.formats.guessing.opening import open_table
 from l2o.formats.options import TableOptions
 from l2o.formats.sheets.opening import open_sheets
-from l2o.formats.sheets.table import Table
 
 NAME = "typed rates"
 
@@ -50,8 +50,8 @@ def _read(original: StoredTable | None, options: TableOptions) -> tuple[str | No
         return ",", []
     source, sheet = original.source, options.rates_sheet
     try:
-        named = options.rates_columns.values()
-        table = Table(source, "rates", columns.RATES, options, silent, sheet, named, words.ANY)
+        named = list(options.rates_columns.values())
+        table = open_table(source, "rates", columns.RATES, options, silent, sheet, named, words.ANY)
     except InputError:  # the page then shows an empty card, so nothing was taken from this one
         return ",", []
     return open_sheets(source, "rates", sheet, options.encoding, silent)[0].separator, table.columns

@@ -15,9 +15,10 @@ from l2o.app.web.records import FileQuestion, StoredTable, with_role
 from l2o.app.web.requests import Joining
 from l2o.core.errors import InputError
 from l2o.formats.cells.columns import plain
-from l2o.formats.options import ORDER_ROLES, TableOptions, merged
-from l2o.formats.reading.roles import sheet_roles
-from l2o.formats.sheets.opening import sheet_option
+from l2o.formats.edits import merged
+from l2o.formats.guessing.roles import sheet_roles
+from l2o.formats.mapping import ORDER_ROLES
+from l2o.formats.options import TableOptions, sheet_option
 
 
 @dataclass

@@ -11,9 +11,9 @@ from l2o.app.web.requests import Joining
 from l2o.core.errors import InputError
 from l2o.formats.cells.columns import plain
 from l2o.formats.files.access import silent
-from l2o.formats.layout import words
+from l2o.formats.guessing import words
+from l2o.formats.guessing.roles import SheetRole, sheet_roles
 from l2o.formats.options import TableOptions
-from l2o.formats.reading.roles import SheetRole, sheet_roles
 from l2o.formats.sheets.opening import open_sheets
 
 # A list of open orders does not reach over more days than this, and a history does.

@@ -16,7 +16,7 @@ from l2o.app.web.routes.table_changes import changed, undone, with_file
 from l2o.app.web.storage.store import NotFoundError
 from l2o.app.web.tasks import CardWork
 from l2o.core.model.validation import validate
-from l2o.formats.options import merged
+from l2o.formats.edits import merged
 
 router = APIRouter(prefix="/api/setups", tags=["Files"])
 TableKey = Annotated[

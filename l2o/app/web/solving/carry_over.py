@@ -11,7 +11,8 @@ from l2o.app.web.solving.job import RunJob, read_arguments
 from l2o.core.messages import table_option
 from l2o.core.model.dispatch import Dispatch
 from l2o.formats.cells.columns import plain
-from l2o.formats.options import ORDER_ROLES, TableOptions
+from l2o.formats.mapping import ORDER_ROLES
+from l2o.formats.options import TableOptions
 from l2o.formats.orders.lines import Orders
 from l2o.formats.reading.tables import Tables
 from l2o.formats.sheets.selection import condition

@@ -14,8 +14,9 @@ from l2o.app.web.storage.marks import MarkedBookings, MarkedRun
 from l2o.app.web.wording import IGNORED_SETTINGS
 from l2o.core.options import Request
 from l2o.formats.cells.columns import plain
-from l2o.formats.reading.roles import ROLES
-from l2o.formats.sheets.opening import chosen_sheets, sheet_option
+from l2o.formats.mapping import TABLES
+from l2o.formats.options import sheet_option
+from l2o.formats.sheets.opening import chosen_sheets
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class RunJob:
         self, name: str, source: TableSource, request: Request, arguments: Sequence[Any] = ()
     ) -> str:
         """The command that repeats the run, in a folder that has its files."""
-        tables = {role: source.flags[role] for role in ROLES if role in source.flags}
+        tables = {role: source.flags[role] for role in TABLES if role in source.flags}
         for role, given in list(tables.items()):
             # One flag names the sheet in all files. Where they differ, the reader finds each.
             files = given if isinstance(given, list) else [given]
@@ -61,14 +62,14 @@ class RunJob:
             tables[role] = list(map(str, files)) if role == "orders" else str(given)
             if len(sheets) == 1:
                 tables[sheet_option(role)] = sheets.pop()
-        tables |= {option: value for option, value in source.flags.items() if option not in ROLES}
+        tables |= {option: value for option, value in source.flags.items() if option not in TABLES}
         display = self.request.to(DisplayRequest)
         return shell_command(name, tables, request, display, arguments=arguments)
 
 
 def read_arguments(tables: Sequence[StoredTable], options: dict[str, Any]) -> dict[str, Any]:
     """The arguments of `l2o.read` for the history and its prices."""
-    sources = {role: [table.source for table in with_role(tables, role)] for role in ROLES}
+    sources = {role: [table.source for table in with_role(tables, role)] for role in TABLES}
     arguments: dict[str, Any] = {role: found[0] for role, found in sources.items() if found}
     if len(sources["orders"]) > 1:
         # How they overlap was settled when each was dropped.

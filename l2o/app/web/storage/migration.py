@@ -13,9 +13,9 @@ from l2o.app.web.files.selection import with_facts
 from l2o.app.web.records import Run, Setup, StoredTable
 from l2o.core.errors import InputError
 from l2o.formats.files.access import silent
-from l2o.formats.options import TableOptions
-from l2o.formats.reading.roles import in_one_workbook
-from l2o.formats.sheets.opening import chosen_sheets, open_sheets, sheet_option
+from l2o.formats.guessing.roles import in_one_workbook
+from l2o.formats.options import TableOptions, sheet_option
+from l2o.formats.sheets.opening import chosen_sheets, open_sheets
 
 FIRST_FORMAT = "l2o-workspace/1"
 Content = dict[str, Any]

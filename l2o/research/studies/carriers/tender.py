@@ -13,8 +13,10 @@ from l2o.core.model.validation import Record, validate
 from l2o.formats.cells import columns
 from l2o.formats.cells.units import base_unit
 from l2o.formats.files.access import OnNote
-from l2o.formats.rates.records import records
-from l2o.formats.sheets.table import Dialect, Table
+from l2o.formats.guessing.dated import assign_usual
+from l2o.formats.guessing.opening import open_table
+from l2o.formats.options import Dialect
+from l2o.formats.rates.records import POSITION, records
 from l2o.research.studies.carriers.request import CarriersRequest
 
 MAX_MIN_COUNT = 100_000
@@ -74,9 +76,17 @@ def read_tender(
     parcels: Any, carriers: Any, max_vehicles: int | None, dialect: Dialect, note: OnNote
 ) -> Tender:
     vocabulary = {"name": (*columns.RATES["name"], "carrier"), **_CARRIERS}
-    card = Table(carriers, "carriers", vocabulary, dialect, note)
-    rows = records(card, ("name", "capacity", "cost"), note)
-    fleet = [validate(Carrier, row, place) for place, row in rows]
+    card = open_table(carriers, "carriers", vocabulary, dialect, note)
+    required = ("name", "capacity", "cost")
+    assign_usual(card, required)
+    fleet = []
+    for place, row in records(card, required, note):
+        del row[POSITION]
+        fleet.append(validate(Carrier, row, place))
+    for title in card.unused_titles():
+        note(f"{card.source}: the column '{title}' is not used.")
+    for question in card.questions:
+        note(question.finding)
     own = {
         f"profit {carrier.name}": (columns.plain(f"profit {carrier.name}"),) for carrier in fleet
     }
@@ -86,7 +96,7 @@ def read_tender(
         "compulsory": ("compulsory",),
         "profit": ("profit",),
     }
-    table = Table(parcels, "parcels", vocabulary | own, dialect, note)
+    table = open_table(parcels, "parcels", vocabulary | own, dialect, note)
     table.require("size")
     for field in ("name", "compulsory", "profit", *own):
         table.find(field)

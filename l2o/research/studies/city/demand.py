@@ -10,7 +10,8 @@ from l2o.core.runtime.arrays import Floats, Ints
 from l2o.formats.cells import columns
 from l2o.formats.cells.units import KILOMETRE, LITRE
 from l2o.formats.files.access import OnNote
-from l2o.formats.sheets.table import Dialect, Table
+from l2o.formats.guessing.opening import open_table
+from l2o.formats.options import Dialect
 from l2o.research.studies.city.assumptions import Assumptions
 
 KM_PER_DEGREE = 111.2
@@ -30,7 +31,7 @@ class Stops(NamedTuple):
 
 
 def read_stops(source: Any, dialect: Dialect, note: OnNote) -> Stops:
-    table = Table(source, "stops", _COLUMNS, dialect, note)
+    table = open_table(source, "stops", _COLUMNS, dialect, note)
     axes = ("longitude", "latitude") if table.find("latitude") else ("x", "y")
     for field in (*axes, "size"):
         if field not in table.place_of:

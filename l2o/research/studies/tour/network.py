@@ -12,7 +12,9 @@ from l2o.core.model.validation import Record
 from l2o.core.runtime.arrays import Floats
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.files.access import OnNote
-from l2o.formats.sheets.table import Dialect, Table
+from l2o.formats.guessing.opening import open_table
+from l2o.formats.options import Dialect
+from l2o.formats.sheets.table import Table
 
 MAX_CELLS = 60_000_000
 MAX_STOPS = 1000
@@ -75,7 +77,7 @@ def require_size(source: str, stops: int, cells: int) -> None:
 
 def read_times(source: Any, dialect: Dialect, note: OnNote) -> Network:
     """A leg that is given in one direction only takes as long in the other."""
-    table = Table(source, "times", _COLUMNS, dialect, note)
+    table = open_table(source, "times", _COLUMNS, dialect, note)
     for field in _COLUMNS:
         (table.find if field in _OPTIONAL else table.require)(field)
     for title in table.unused_titles():

@@ -1,0 +1,229 @@
+"""What was read, set against what vehicles, goods and prices are like."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from l2o.core.messages import Message, Remedy
+from l2o.core.runtime.arrays import Floats
+from l2o.formats.cells.columns import plain
+from l2o.formats.cells.units import UnitKind
+from l2o.formats.guessing import words
+from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.guessing.titles import DOLLARS, currency_in
+from l2o.formats.layout.layout import PLATE, Layout
+from l2o.formats.layout.measures import Pair
+from l2o.formats.mapping import of_column, stating
+from l2o.formats.orders.lines import Orders
+from l2o.formats.phrases import first_few
+from l2o.formats.questions import Choice, Question, Stakes, accepting, few_names
+from l2o.formats.rates.card import RateCard
+from l2o.formats.sheets.selection import keeping
+
+# In pallets, kg and litres: well above the largest of each kind of road vehicle.
+_MOST_IN_A_VAN = {UnitKind.PALLETS: 20, UnitKind.MASS: 8000, UnitKind.VOLUME: 60_000}
+_MOST_ON_A_ROAD = {UnitKind.PALLETS: 140, UnitKind.MASS: 150_000, UnitKind.VOLUME: 400_000}
+# Below these, the figure was given in a larger unit.
+_LEAST_IN_A_LORRY = {UnitKind.MASS: 100, UnitKind.VOLUME: 500}
+_VAN = words.any_of("vans? sprinter transit bike scooter car pickup furgoneta fourgon transporter")
+_LORRY = words.any_of("trucks? lorry trailer semi artic rigid lkw camion sattelzug carreta")
+DENSEST_GOODS = 12.0  # kg a litre, which is above lead
+# One item is only doubted if it is denser than any metal, and too heavy to be a slip of no account.
+DENSEST_ITEM = 25.0
+HEAVY_ITEM = 200.0
+LIGHTEST_GOODS = 0.0005  # kg a litre, which is below air
+HEAVIEST_PALLET = 3000.0
+MOST_TIMES_THE_PRICE = 50  # between a vehicle's contract price and its spot price
+ROWS_SHOWN = 3
+_PARCELS = words.any_of("parcels? packages? pakete?")
+HEAVIEST_PARCEL = 500.0
+
+
+def doubts(layout: Layout, card: RateCard, orders: Orders) -> Iterator[Question]:
+    yield from _listed_twice(layout, card)
+    yield from _limits_out_of_scale(layout, card)
+    yield from _prices_far_apart(layout, card)
+    yield from _goods_out_of_scale(layout, orders)
+
+
+def _listed_twice(layout: Layout, card: RateCard) -> Iterator[Question]:
+    table = layout.rates
+    texts = table.text(PLATE) if PLATE in table.place_of else []
+    names = [texts[at] for at in table.kept if texts[at]] if texts else list(card.kinds)
+    keys = [
+        plain(name).replace(" ", "") + "".join(c for c in name if c in "+<>.,") for name in names
+    ]
+    counts = Counter(keys)
+    is_dated = texts and ("valid_from" in layout.terms or "valid_to" in layout.terms)
+    if is_dated or not (
+        twice := [n for n, key in zip(names, keys, strict=True) if counts[key] > 1]
+    ):
+        return
+    finding = (
+        f"{table.source}: {first_few(list(map(repr, twice)), 2 * ROWS_SHOWN)} look like one vehicle "
+        "that is listed twice. If so, keep one row."
+    )
+    title = table.titles.get(PLATE if texts else "name")
+    others = [
+        Choice(f"leave out '{name}'", keeping("rates", [f"{title}!={name}"]))
+        for name in twice
+        if title and len(set(map(str.casefold, twice))) == len(twice)
+    ]
+    yield Question(
+        finding, others, accepting(f"rates: {few_names(twice)}", "use each row"), Stakes.ROWS
+    )
+
+
+def _kind(pair: Pair) -> UnitKind | None:
+    return pair.amount.kind or pair.limit.kind
+
+
+def _base_units(pair: Pair) -> float | None:
+    """How many pallets, kg or litres one of the instance's units is, if that is known."""
+    if _kind(pair) == UnitKind.PALLETS:
+        return 1.0
+    return float(pair.unit.factor) if pair.unit else None
+
+
+def _limits_out_of_scale(layout: Layout, card: RateCard) -> Iterator[Question]:
+    for name, pair in layout.pairs.items():
+        kind, factor = _kind(pair), _base_units(pair)
+        if factor is None or kind not in _MOST_IN_A_VAN or pair.limit is pair.amount:
+            continue
+        for vehicle in card.kinds.values():
+            limits = {
+                "size": vehicle.capacity,
+                "weight": vehicle.max_weight,
+                **(vehicle.limits or {}),
+            }
+            if not (limit := limits.get(name)):
+                continue
+            amount = float(limit) * factor
+            is_lorry = bool(_LORRY.search(plain(vehicle.name)))
+            is_van = bool(_VAN.search(plain(vehicle.name))) and not is_lorry
+            is_by_road = is_van or is_lorry or kind == UnitKind.PALLETS
+            most = (_MOST_IN_A_VAN if is_van else _MOST_ON_A_ROAD)[kind]
+            is_tiny = is_lorry and amount < _LEAST_IN_A_LORRY.get(kind, 0)
+            if is_tiny or (is_by_road and amount > most):
+                unit = pair.unit.name if pair.unit else kind
+                finding = Message(
+                    f"{layout.rates.source}: by {pair.limit.title}, a '{vehicle.name}' takes "
+                    f"{float(limit):,.6g} {unit}, which is hard to believe. Check its unit.",
+                    Remedy(
+                        "It can be given with {}.",
+                        stating(of_column("rates", pair.limit.column.title, unit="UNIT")),
+                    ),
+                )
+                kept = accepting(f"rates: size of {pair.limit.column.title}")
+                yield Question(finding, [], kept, Stakes.SCALE)
+                break
+
+
+def _prices_far_apart(layout: Layout, card: RateCard) -> Iterator[Question]:
+    if layout.has_trip_prices:
+        return
+    for offer in card.offers:
+        spot = card.spot.get(offer.name)
+        prices = sorted((offer.cost + offer.use_cost, spot.cost if spot else 0))
+        if prices[0] and prices[1] > MOST_TIMES_THE_PRICE * prices[0]:
+            finding = (
+                f"{layout.rates.source}: a booked '{offer.name}' costs {offer.cost + offer.use_cost:,.6g} "
+                f"and a spot one {spot and spot.cost:,.6g}. Check that both are for the same time, and in "
+                "the same money."
+            )
+            yield Question(finding, [], accepting(f"rates: prices of {offer.name}"), Stakes.SCALE)
+            return
+
+
+def _amounts(layout: Layout, orders: Orders, kind: UnitKind) -> tuple[Pair, Floats] | None:
+    """Each piece's, in pallets, kg or litres."""
+    lists = {dimension.name: values for dimension, values in orders.by_dimension().items()}
+    for name, pair in layout.pairs.items():
+        if _kind(pair) == kind and name in lists and (factor := _base_units(pair)):
+            return pair, np.array(lists[name], float) * factor
+    return None
+
+
+def _goods_out_of_scale(layout: Layout, orders: Orders) -> Iterator[Question]:
+    if not orders.row or not (weights := _amounts(layout, orders, UnitKind.MASS)):
+        return
+    pair, kg = weights
+    odd = np.zeros(len(kg), bool)
+    within = ""
+    if volumes := _amounts(layout, orders, UnitKind.VOLUME):
+        litres = volumes[1]
+        density = kg / litres
+        odd = (density > DENSEST_ITEM) & (kg > HEAVY_ITEM)
+        typical = float(np.median(density[kg > 0])) if kg.any() else 1
+        if not LIGHTEST_GOODS <= typical <= DENSEST_GOODS:
+            odd = (density > DENSEST_GOODS) | ((kg > 0) & (density < LIGHTEST_GOODS))
+        within = f" in {litres[odd.argmax()]:,.6g} l"
+    if not odd.any() and (pallets := _amounts(layout, orders, UnitKind.PALLETS)):
+        odd = (kg > HEAVIEST_PALLET * np.maximum(pallets[1], 1)) & (pallets[1] > 0)
+        within = f" on {pallets[1][odd.argmax()]:,.6g} pallets"
+    if not odd.any() and any(_PARCELS.search(plain(t)) for t in _titles_of_pieces(layout)):
+        odd, within = kg > HEAVIEST_PARCEL, " in one parcel"
+    if not odd.any():
+        return
+    rows = [str(orders.row[at]) for at in np.flatnonzero(odd)[: ROWS_SHOWN + 1].tolist()]
+    column = pair.amount.column
+    finding = (
+        f"{orders.source}: row {rows[0]} has {kg[odd.argmax()]:,.6g} kg{within}, which is hard to "
+        f"believe. {odd.sum():,} of {len(odd):,} rows are like that (row {first_few(rows, ROWS_SHOWN, ', ...')}). "
+        f"Check the figures and the unit of '{column.title}'."
+    )
+    is_typical = 2 * odd.sum() > len(odd)
+    units = [
+        name
+        for name in ("g", "kg", "t")
+        if is_typical and not (column.unit and column.unit.name == name)
+    ]
+    others = [
+        Choice(f"read it as {name}", of_column("orders", column.title, unit=name)) for name in units
+    ]
+    name = f"weights in {column.title}" if is_typical else f"{kg[odd].max():g} kg in {column.title}"
+    yield Question(finding, others, accepting(f"orders: {name}"), Stakes.SCALE)
+
+
+def _titles_of_pieces(layout: Layout) -> list[str]:
+    titles = layout.orders.titles
+    return [titles[field] for field in ("quantity", "id", "weight", "size") if field in titles]
+
+
+def currency_question(tables: Sequence[GuessedTable]) -> Question | None:
+    """Prices are added up across the tables, and l2o converts nothing."""
+    found: dict[str, tuple[GuessedTable, str]] = {}
+    for table in tables:
+        for column in table.columns:
+            described = table.of(column)
+            is_price = any(
+                "cost" in r or "price" in r or r in ("overflow", "minimum") for r in described.roles
+            )
+            is_currency = table.harmless.get(column.title) == "names one currency"
+            if (is_price or is_currency) and not (column.stated.scale or table.mapping.scale):
+                texts = (f"{column.heading} {column.under_title}", *column.values)
+                for code in filter(None, map(currency_in, texts)):
+                    found.setdefault(code, (table, column.title))
+    if found.keys() & set(DOLLARS):
+        found.pop("$", None)
+    if len(found) < 2:
+        return None
+    listed = [f"'{title}' of {table.source} is in {code}" for code, (table, title) in found.items()]
+    table, title = list(found.values())[-1]
+    is_column = bool(table.of(table.column(title)).role)
+    converted = (
+        of_column(table.name, title, scale=1.1)
+        if is_column
+        else {"tables": {table.name: {"scale": 1.1}}}
+    )
+    finding = Message(
+        f"The prices are in several currencies: {', and '.join(listed)}.",
+        Remedy("Give a rate of exchange, as in {}.", stating(converted)),
+    )
+    return Question(
+        finding,
+        [],
+        accepting(f"prices in {few_names(found)}", "add them up as they are"),
+        Stakes.SCALE,
+    )

@@ -1,0 +1,146 @@
+"""Which columns of the lane rates name the lane and the vehicle, and which hold prices."""
+
+from collections.abc import Sequence
+
+from l2o.core.errors import InputError
+from l2o.core.messages import Message, Remedy, table_option
+from l2o.formats.cells import columns
+from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.figures import says_on_request
+from l2o.formats.cells.profile import Column
+from l2o.formats.guessing import signs, words
+from l2o.formats.guessing.column_questions import ignoring, unmatched_zone
+from l2o.formats.guessing.opening import find_table
+from l2o.formats.guessing.price_tables import account_for_columns
+from l2o.formats.guessing.rate_columns import is_extra_charge
+from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.guessing.terms import GuessedTerms
+from l2o.formats.guessing.titles import price_title
+from l2o.formats.guessing.understanding import TitleCheck
+from l2o.formats.guessing.zones import describe_zones, match_zones, named_key
+from l2o.formats.layout.zones import ZoneMatch, key_of
+from l2o.formats.mapping import DATED, of_column, stating
+from l2o.formats.questions import Choice, Question, Stakes
+from l2o.formats.sheets.sources import Sources
+
+PRICES = ("cost", "spot_cost")
+
+
+class GuessedLanes:
+    """Attributes:
+    zone_matches: The orders' columns that hold the lanes.
+    """
+
+    def __init__(self, sources: Sources, orders: GuessedTable) -> None:
+        table = self.table = find_table(sources, "lane_rates", columns.LANE_RATES, hints=words.ANY)
+        self.terms = GuessedTerms(table, (*DATED, "spot_surcharge", "surcharge", "distance"))
+        names = [each for each in table.usual("name") if not each.is_amount or each.cell_unit]
+        for column in names[: not table.with_role("name")]:
+            table.describe(column, "name")
+        self._set_part_loads_aside("tariff" in sources)
+        self.zone_matches = self._matched_lanes(orders, sources.options.zone_column)
+
+    @property
+    def has_prices(self) -> bool:
+        return any(map(self.table.with_role, PRICES)) or any(map(_holds_prices, self.table.free))
+
+    def _set_part_loads_aside(self, has_tariff: bool) -> None:
+        table = self.table
+        part_loads = [column for column in table.free if column.says(words.PART_LOAD)]
+        for column in part_loads:
+            table.claim(f"part loads {column.index}", column)
+            table.harmless[column.title] = "prices part loads, as a tariff does"
+        if part_loads and not has_tariff:
+            finding = Message(
+                f"{table.source}: the prices for part loads, such as {part_loads[0]}, are not used.",
+                Remedy("To use them, give this file as {} too.", table_option("tariff")),
+            )
+            table.questions.append(Question(finding, [], ignoring(*part_loads), Stakes.PRICES))
+
+    def _matched_lanes(self, orders: GuessedTable, zone_column: str | None) -> list[ZoneMatch]:
+        table = self.table
+        lanes = table.with_role("lane") + list(filter(_names_a_lane, table.free))
+        if not lanes:
+            raise InputError(
+                f"{table.source}: no column names the lanes. Call it lane.",
+                Remedy("Or name it with {}.", stating(of_column(table.name, "TITLE", role="lane"))),
+            )
+        keys = [key_of(c.title, map(str, c.filled), c.stated.matches) for c in lanes]
+        keys = named_key(keys, zone_column, orders)
+        found = match_zones(keys, orders)
+        for column, key in zip(lanes, keys, strict=True):
+            if own := next((each for each in found if each.key is key), None):
+                describe_zones(table, column, "lane", own)
+            elif not found or "lane" in column.stated.roles:
+                raise unmatched_zone(table, column.title, orders)
+        return sorted(found, key=lambda each: lanes[keys.index(each.key)].index)
+
+    def assign_prices(self, vehicles: Sequence[str]) -> None:
+        """`vehicles` are the names on the rate card."""
+        table = self.table
+        check = TitleCheck(table)
+        stated = [column for role in PRICES for column in table.with_role(role)]
+        priced = set()
+        for column in [*stated, *filter(_holds_prices, table.free)]:
+            vehicle = column.stated.vehicle or _vehicle_in(column, vehicles)
+            role = column.stated.role or ("spot_cost" if column.says(words.SPOT) else "cost")
+            is_price = (
+                signs.is_price(column) or column.says(words.SPOT) or column.says(words.FULL_LOAD)
+            )
+            is_extra = is_extra_charge(column) and not (vehicle and _is_bare(column, vehicle))
+            is_first = (label_key(vehicle or ""), role) not in priced
+            if column in stated or ((vehicle or is_price) and is_first and not is_extra):
+                priced.add((label_key(vehicle or ""), role))
+                table.describe(column, role, vehicle=vehicle)
+                table.claim(role, column)
+                check.require_price(column, [words.SPOT, words.FULL_LOAD], without=vehicle or "")
+        self.terms.describe(check)
+        check.ask()
+        if not (priced or "distance" in self.terms):
+            raise InputError(
+                f"{table.source}: there is no price among: {table.listed_titles()}. Call its "
+                "column cost, or after a vehicle of the rate card.",
+                Remedy(
+                    "Or name it with {}.",
+                    stating(of_column(table.name, "TITLE", role="cost", vehicle="NAME")),
+                ),
+            )
+        unpriced = [name for name in vehicles if (label_key(name), "cost") not in priced]
+        account_for_columns(table, uses_for=lambda column: self._uses_for(column, unpriced))
+
+    def _uses_for(self, column: Column, vehicles: Sequence[str]) -> list[Choice]:
+        table = self.table
+        if table.with_role("name") or not _holds_prices(column) or is_extra_charge(column):
+            return []
+        return [
+            Choice(
+                f"read '{column.title}' as the prices of '{name}'",
+                of_column(table.name, column.title, role="cost", vehicle=name),
+            )
+            for name in vehicles
+        ]
+
+
+def _holds_prices(column: Column) -> bool:
+    """Many of them, or all, may be on request."""
+    on_request = sum(map(says_on_request, column.filled))
+    is_place = column.says(words.PLACE) and not signs.is_price(column)
+    are_figures = column.is_numeric or 0 < on_request == len(column.filled) - len(column.numbers)
+    return are_figures and not is_place
+
+
+def _names_a_lane(column: Column) -> bool:
+    is_text = column.is_text and not _holds_prices(column)
+    return is_text or (column.says(words.PLACE) and not signs.is_price(column))
+
+
+def _is_bare(column: Column, vehicle: str) -> bool:
+    """Whether its title names no amount beyond that in a name such as "7.5 t"."""
+    rest = f" {column.name} ".replace(f" {plain(vehicle)} ", " ")
+    return not (price_title(rest).per or words.SURCHARGE.search(rest))
+
+
+def _vehicle_in(column: Column, vehicles: Sequence[str]) -> str | None:
+    """The one with the longest name that the title holds."""
+    named = [name for name in vehicles if f" {plain(name)} " in f" {column.name} "]
+    return max(named, key=len) if named else None

@@ -1,0 +1,271 @@
+"""What a file holds beside its table: remarks, other blocks and other sheets."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from l2o.formats.cells.columns import plain
+from l2o.formats.cells.dates import could_be_date
+from l2o.formats.cells.totals import CELL_BREAK, says_total
+from l2o.formats.edits import merged
+from l2o.formats.files.access import silent
+from l2o.formats.guessing.headers import HEADER_WITHIN, sheet_choices
+from l2o.formats.guessing.opening import figure_columns, filled_cells, is_another_header
+from l2o.formats.guessing.price_tables import could_change_prices
+from l2o.formats.guessing.titles import price_title
+from l2o.formats.mapping import Area, TableMapping, of_table
+from l2o.formats.options import sheet_option
+from l2o.formats.phrases import first_few
+from l2o.formats.questions import Choice, Question, Stakes, accepting, few_names
+from l2o.formats.sheets.opening import Row, Sheet, SomeSheets, open_sheets, sheet_names
+from l2o.formats.sheets.parts import FilledRows, texts_in
+from l2o.formats.sheets.sources import ORDER_ROWS_KEPT, Sources
+
+GOODS_TABLES = ("orders", "products")  # what else their files hold cannot be a price
+MOST_QUOTED = 4
+LONGEST_QUOTE = 70
+YEARS = range(1990, 2100)
+_PERCENT = re.compile(r"(?<![\d.,])([-+]?[0-9]{1,2}(?:[.,][0-9]+)?) ?%")
+_UNIT_REMARK = re.compile(
+    r"\b(?:weights?|volumes?|sizes?|gewichte?|figures?|quantit\w+) (?:\w+ )?in \w+"
+)
+CHOSEN = "you chose where the table is"
+
+
+def place_of(sheet: Sheet, first: int | None = None, last: int | None = None) -> str:
+    """How a mapping's `harmless` names a sheet, or rows of it."""
+    rows = "" if first is None else f"row {first}" if last is None else f"rows {first} to {last}"
+    return ", ".join(filter(None, (sheet.name and f"sheet '{sheet.name}'", rows)))
+
+
+def _text(row: Row) -> str:
+    return " ".join(filter(None, texts_in(row[1])))
+
+
+def _has_figure(row: Row) -> bool:
+    """Other than a date, a year or a total."""
+    cells = [row[1][at] for at in figure_columns(row)]
+    is_figure = any(not could_be_date(c) and str(c).strip() not in map(str, YEARS) for c in cells)
+    return is_figure and not says_total(CELL_BREAK.join(texts_in(row[1])))
+
+
+def _blocks(rows: Sequence[Row]) -> Iterator[list[Row]]:
+    """The rows in runs. A run of several wide rows, with figures, is a table."""
+    block: list[Row] = []
+    numeric: set[int] = set()
+    for row in rows:
+        is_wide = filled_cells(row) > 1
+        goes_on = block and is_wide and filled_cells(block[-1]) > 1 and row[0] <= block[-1][0] + 1
+        if block and (not goes_on or is_another_header(row, numeric)):
+            yield block
+            block, numeric = [], set()
+        block.append(row)
+        numeric |= figure_columns(row)
+    if block:
+        yield block
+
+
+def _is_table(block: list[Row]) -> bool:
+    return len(block) > 1 and not _has_figure(block[0]) and any(map(_has_figure, block))
+
+
+@dataclass
+class Outside:
+    """All that lies outside one table in its files.
+
+    Attributes:
+        mapping: The table's. Places that are already `harmless` in it have been understood.
+        read_elsewhere: The paths and sheets that other tables are read from.
+    """
+
+    sources: Sources
+    name: str
+    mapping: TableMapping
+    read_elsewhere: set[tuple[Any, str | None]]
+    harmless: dict[str, str] = field(default_factory=dict)
+    questions: list[Question] = field(default_factory=list)
+
+    @property
+    def _stated(self) -> TableMapping:
+        return self.sources.options.stated(self.name)
+
+    def account(self) -> None:
+        remarks: list[tuple[Sheet, Row]] = []
+        for file, sheets in enumerate(self.sources.sheets(self.name)):
+            parts = [part for part in self.mapping.found if part.file == file]
+            used = [s for s in sheets if any(part.area.sheet == s.name for part in parts)]
+            for sheet in used:
+                areas = [part.area for part in parts if part.area.sheet == sheet.name]
+                remarks += [(sheet, row) for row in self._remarks_beside(sheet, areas)]
+            self._account_for_sheets(self.sources.files(self.name)[file], sheets, used)
+        self._ask_about_remarks(remarks)
+
+    def _is_chosen(self, place: str) -> bool:
+        """Whether the user had this before them when they said where the table is."""
+        stated = self._stated
+        is_stated = stated.cells or getattr(self.sources.options, sheet_option(self.name))
+        return bool(is_stated) and (not stated.titles or place in stated.harmless)
+
+    def _remarks_beside(self, sheet: Sheet, areas: list[Area]) -> Iterator[Row]:
+        """Those that could matter. Other blocks are asked about here."""
+        assert isinstance(sheet.rows, FilledRows)
+        rows = [row for row in sheet.rows.first if not any(area.holds(row[0]) for area in areas)]
+        rows = [row for row in rows if place_of(sheet, row[0]) not in self.mapping.harmless]
+        for block in _blocks(rows):
+            place = place_of(sheet, block[0][0], block[-1][0])
+            goes_on = any(area.bottom == block[0][0] - 1 for area in areas) and _has_figure(
+                block[0]
+            )
+            if place in self.mapping.harmless:
+                continue
+            if self.name not in GOODS_TABLES and (_is_table(block) or (goes_on and len(block) > 1)):
+                if self._stated.cells and self._is_chosen(place):
+                    self.harmless[place] = CHOSEN
+                else:
+                    self._ask_about_block(sheet, block, areas)
+                continue
+            for row in block:
+                if self._could_matter(row) and not (
+                    goes_on and self._is_chosen(place_of(sheet, row[0]))
+                ):
+                    yield row
+                else:
+                    self.harmless[place_of(sheet, row[0])] = "says nothing that the reading needs"
+
+    def _could_matter(self, row: Row) -> bool:
+        if self.name not in GOODS_TABLES:
+            return could_change_prices(_text(row)) or (_has_figure(row) and filled_cells(row) > 1)
+        has_bare_amounts = any(
+            {"size", "weight"} & set(column.roles) and not column.unit
+            for column in self.mapping.columns.values()
+        )
+        return has_bare_amounts and bool(_UNIT_REMARK.search(plain(_text(row))))
+
+    def _ask_about_block(self, sheet: Sheet, block: list[Row], areas: list[Area]) -> None:
+        first, last = block[0][0], block[-1][0]
+        assert isinstance(sheet.rows, FilledRows)
+        is_last = last == sheet.rows.first[-1][0]
+        other = str(Area(sheet.name, first, bottom=None if is_last else last))
+        own = list(map(str, areas))
+        others = [Choice("read that one instead", of_table(self.name, cells=[other]))]
+        header = next(row for row in sheet.rows.first if areas[0].holds(row[0]))
+        if _text(header) == _text(block[0]):
+            others.append(
+                Choice("read both as one table", of_table(self.name, cells=[*own, other]))
+            )
+        finding = (
+            f"{sheet.source}: rows {first} to {last} hold another table "
+            f"('{_text(block[0])[:LONGEST_QUOTE]}'), which is not used."
+        )
+        kept = accepting(
+            f"{self.name}: table under {few_names([_text(block[0])])}", "leave it unused"
+        )
+        self._ask(Question(finding, others, kept, Stakes.ROWS), place_of(sheet, first, last))
+
+    def _ask(self, question: Question, *places: str) -> None:
+        assert question.kept
+        if set(question.kept.options["accepted"]) <= set(self.sources.options.accepted):
+            self.harmless |= dict.fromkeys(places, "you left it unused")
+        else:
+            self.questions.append(question)
+
+    def _ask_about_remarks(self, remarks: list[tuple[Sheet, Row]]) -> None:
+        if not remarks:
+            return
+        texts = [_text(row) for _, row in remarks]
+        quotes = [f"row {row[0]} ('{_text(row)[:LONGEST_QUOTE]}')" for _, row in remarks]
+        finding = (
+            f"{remarks[0][0].source}: nothing is read from {first_few(quotes, MOST_QUOTED)}, which "
+            "could change what the table's figures mean."
+        )
+        kept = accepting(f"{self.name}: {few_names(texts)}", "read the figures as they are")
+        changes = {}
+        for percent in _PERCENT.findall(" ".join(texts)) if self.name not in GOODS_TABLES else ():
+            changes[f"add {percent}% to every price"] = {"surcharge": percent.replace(",", ".")}
+        for scale in filter(None, (price_title(text).scale for text in texts)):
+            changes[f"multiply every price by {scale:g}"] = {"scale": scale}
+        others = [
+            Choice(label, merged(of_table(self.name, **fields), kept.options))
+            for label, fields in changes.items()
+        ]
+        places = [place_of(sheet, row[0]) for sheet, row in remarks]
+        self._ask(Question(finding, others, kept, Stakes.UNKNOWN), *places)
+
+    def _account_for_sheets(self, source: Any, opened: list[Sheet], used: list[Sheet]) -> None:
+        if not used[0].name:
+            return
+        names = [sheet.name for sheet in opened]
+        if isinstance(source, SomeSheets):
+            names += source.unclear if self.name == "rates" else ()
+        elif len(opened) == len(used) and self.name not in GOODS_TABLES:
+            names = [*sheet_names(source)]
+        unread = []
+        for name in dict.fromkeys(names):
+            place = f"sheet '{name}'"
+            is_read = name in (sheet.name for sheet in used) or place in self.mapping.harmless
+            if is_read or (os.path.realpath(source), name) in self.read_elsewhere:
+                continue
+            if self._is_chosen(place) and not isinstance(source, SomeSheets):
+                self.harmless[place] = CHOSEN
+                continue
+            sheet = next((each for each in opened if each.name == name), None) or _opened(
+                source, name
+            )
+            if reason := self._why_sheet_is_harmless(sheet):
+                self.harmless[place] = reason
+            else:
+                unread.append(sheet)
+        if unread:
+            self._ask_about_sheets(used, unread)
+
+    def _why_sheet_is_harmless(self, sheet: Sheet) -> str | None:
+        assert isinstance(sheet.rows, FilledRows)
+        rows = sheet.rows.first
+        if self.name in GOODS_TABLES:
+            return None if self._has_its_columns(sheet) else f"lacks the columns of the {self.name}"
+        if any(_has_figure(row) or could_change_prices(_text(row)) for row in rows):
+            return None
+        return "has no figures, and says nothing of prices" if rows else "is empty"
+
+    def _has_its_columns(self, sheet: Sheet) -> bool:
+        assert isinstance(sheet.rows, FilledRows)
+        needed = ("date", "size", "length", "sku", "name", "cost", "capacity", "lane")
+        columns = self.mapping.columns.items()
+        titles = {plain(title) for title, each in columns if set(each.roles) & set(needed)}
+        rows = sheet.rows.first
+        return any(
+            titles <= set(map(plain, cells))
+            for _, cells in rows[: min(HEADER_WITHIN, len(rows) - 1)]
+        )
+
+    def _ask_about_sheets(self, used: list[Sheet], unread: list[Sheet]) -> None:
+        names = [str(sheet.name) for sheet in unread]
+        alike = [str(sheet.name) for sheet in unread if self._has_its_columns(sheet)]
+        quotes = [f"'{s.name}' ('{_text(next(iter(s.rows)))[:LONGEST_QUOTE]}')" for s in unread]
+        sheets, have = ("sheets", "are") if len(unread) > 1 else ("sheet", "is")
+        finding = (
+            f"{used[0].source} is read, and the {sheets} {first_few(quotes, MOST_QUOTED)} {have} "
+            f"not. That could leave out {self.name if self.name in GOODS_TABLES else 'prices'}."
+        )
+        others = sheet_choices(self.name, [str(used[0].name), *alike]) if alike else []
+        others = [each for each in others if used[0].name not in each.options.values()]
+        kept = Choice("leave them unused", {"accepted": [f"sheet {name}" for name in names]})
+        stakes = Stakes.ROWS if alike == names else Stakes.UNKNOWN
+        self._ask(Question(finding, others, kept, stakes), *(f"sheet '{name}'" for name in names))
+
+
+def _opened(source: Any, name: str | None) -> Sheet:
+    sheet = open_sheets(source, "table", name, None, silent)[0]
+    return sheet._replace(rows=FilledRows(sheet.rows, ORDER_ROWS_KEPT))
+
+
+def sheets_read(sources: Sources, mappings: dict[str, TableMapping]) -> set[tuple[Any, str | None]]:
+    """Each sheet that a table is read from, with the real path of its workbook."""
+    return {
+        (os.path.realpath(sources.files(name)[part.file]), part.area.sheet)
+        for name, mapping in mappings.items()
+        for part in mapping.found
+        if part.area.sheet
+    }

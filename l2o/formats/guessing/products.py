@@ -1,0 +1,105 @@
+"""Which columns of the products join them to the orders, and which describe the goods."""
+
+from l2o.core.errors import InputError
+from l2o.core.messages import Message, Remedy, table_option
+from l2o.formats.cells import columns
+from l2o.formats.cells.columns import plain
+from l2o.formats.cells.profile import Column
+from l2o.formats.guessing import signs, words
+from l2o.formats.guessing.measures import kind_of
+from l2o.formats.guessing.opening import find_table
+from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.guessing.zones import LEAST_SHARE
+from l2o.formats.mapping import of_column, stating
+from l2o.formats.options import TableOptions
+from l2o.formats.orders.products import Products, sku_key
+from l2o.formats.questions import Choice, OpenQuestionsError, Question
+from l2o.formats.sheets.sources import Sources
+
+_ABOUT_GOODS = (words.SIZE, words.LENGTH, words.WIDTH, words.HEIGHT, words.UNIT, words.CLASS)
+
+
+def guess_products(sources: Sources, orders: GuessedTable) -> GuessedTable:
+    """The orders gain the products' columns, so that sizes and weights can be found among them."""
+    options = sources.options
+    table = find_table(sources, "products", columns.ORDERS, hints=words.ANY_OF_A_PRODUCT)
+    wanted = [*table.with_role("joined"), *(c for c in table.free if _describes_goods(c, options))]
+    for column in table.columns:
+        table.claim(f"{'cells' if column in wanted else 'label'} {column.index}", column)
+    table.load()
+    key, order_column = _keys(table, orders, wanted, options)
+    if not wanted:
+        raise InputError(
+            f"{table.source}: there is no size or weight among: {table.listed_titles()}.",
+            Remedy(
+                "Name its column with {} or {}.",
+                table_option("size_column"),
+                table_option("weight_column"),
+            ),
+        )
+    table.describe(key, "sku", matches=order_column.title)
+    for column in wanted:
+        kind = None if column.says(words.UNIT) else kind_of(column)
+        table.describe(column, "joined", measures=kind and kind.value)
+    orders.describe(order_column, "sku")
+    Products(table, orders)
+    table.place_of.clear()
+    titles = ", ".join(f"'{column.title}'" for column in wanted)
+    table.note(f"{table.source}: {titles} joined to the orders by '{order_column.title}'.")
+    return table
+
+
+def _keys(
+    table: GuessedTable, orders: GuessedTable, wanted: list[Column], options: TableOptions
+) -> tuple[Column, Column]:
+    """The products' column of SKUs, and the orders'."""
+    stated = table.with_role("sku")
+    named = options.product_column or next((table.of(column).matches for column in stated), None)
+    possible = [orders.column(named, table_option("product_column"))] if named else orders.free
+    if stated and named:
+        return stated[0], possible[0]
+    keys = stated or [column for column in table.columns if column not in wanted]
+    cells = {column: table.cells[f"label {column.index}"] for column in keys}
+    known = {column: set(map(sku_key, each)) for column, each in cells.items()}
+    # Rows that repeat each other's figures count once.
+    figures = [map(str, table.cells[f"cells {column.index}"]) for column in wanted]
+    kinds = len(set(zip(*figures, strict=True)))
+
+    def likeness(pair: tuple[Column, Column]) -> tuple[float, ...]:
+        key, order_column = pair
+        found = [sku_key(cell) in known[key] for cell in order_column.filled]
+        share = sum(found) / max(len(found), 1)
+        is_namesake = order_column.name == key.name
+        is_named = order_column.says(words.PRODUCT) or is_namesake or bool(named)
+        is_key = len(known[key]) >= LEAST_SHARE * kinds
+        is_likely = share > 0 if is_named else order_column.is_text and share >= LEAST_SHARE
+        return is_likely and is_key, is_named, share, len(known[key]), is_namesake
+
+    best = max(((a, b) for a in known for b in possible), key=likeness, default=None)
+    if best and likeness(best)[0]:
+        return best
+    finding = Message(
+        f"{orders.source}: no column holds the SKUs of {table.source}. Check that they are spelt "
+        "alike.",
+        Remedy(
+            "If they are, name both columns with {}.",
+            stating(of_column("products", "TITLE", role="sku", matches=named or "TITLE")),
+        ),
+    )
+    choices = [
+        Choice(f"read the SKU from {column}", {"product_column": column.title})
+        for column in possible
+        if not named and (column.is_text or signs.is_code(column))
+    ]
+    raise OpenQuestionsError(Question(finding, choices))
+
+
+def _describes_goods(column: Column, options: TableOptions) -> bool:
+    """A product's price or its stock would only be taken for something else."""
+    named = (*options.order_titles, *options.limits, *options.apart)
+    is_filtered = any(text.startswith(column.title) for text in options.where)
+    if plain(column.title) in map(plain, named) or is_filtered:
+        return True
+    is_count = column.says(words.COUNT) and column.is_numeric and not kind_of(column)
+    is_other = signs.is_price(column) or is_count or column.says(words.NAME)
+    return not is_other and bool(kind_of(column) or any(map(column.says, _ABOUT_GOODS)))

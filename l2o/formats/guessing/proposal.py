@@ -1,0 +1,183 @@
+"""A whole mapping for the tables, from what the user has stated and what the files show."""
+
+from collections.abc import Iterator
+
+from l2o.core.errors import suggest
+from l2o.core.messages import table_option
+from l2o.formats.cells import columns
+from l2o.formats.cells.columns import plain
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.units import UnitKind
+from l2o.formats.guessing import signs, words
+from l2o.formats.guessing.column_questions import missing_column
+from l2o.formats.guessing.common_sense import currency_question
+from l2o.formats.guessing.dated import guess_delivered, guess_spot, require_no_misspelling
+from l2o.formats.guessing.describing import describe_card, describe_orders
+from l2o.formats.guessing.detection import SideTableNeeds, detect_columns
+from l2o.formats.guessing.lanes import GuessedLanes
+from l2o.formats.guessing.measures import kind_of, measure_of
+from l2o.formats.guessing.opening import find_table
+from l2o.formats.guessing.outside import Outside, sheets_read
+from l2o.formats.guessing.price_tables import account_for_columns
+from l2o.formats.guessing.products import guess_products
+from l2o.formats.guessing.rate_columns import is_extra_charge
+from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.guessing.tariffs.proposal import GuessedTariff
+from l2o.formats.guessing.terms import TERMS
+from l2o.formats.guessing.unread import require_stated_columns
+from l2o.formats.guessing.unread_orders import UnreadOrders
+from l2o.formats.guessing.unused import unused_column_questions
+from l2o.formats.layout.layout import ReadingNeeds
+from l2o.formats.mapping import NONE, TableMapping
+from l2o.formats.questions import OpenQuestionsError, Question
+from l2o.formats.rates.card import ONE_PRICE_FOR_ALL
+from l2o.formats.sheets.sources import Sources
+
+
+class Proposal:
+    """It sees only the orders' first rows. `review` checks its guesses against all of them.
+
+    Attributes:
+        absent_due_column: A title that was named, and that these orders do not have.
+    """
+
+    def __init__(self, sources: Sources, needs: ReadingNeeds) -> None:
+        options = sources.options
+        limits = options.limits
+        named = [*options.rates_columns.values(), *limits.values()]
+        self.card = find_table(sources, "rates", columns.RATES, named, words.ANY)
+        named = [*options.order_titles, *limits]
+        orders = self.orders = find_table(sources, "orders", columns.ORDERS, named, words.ANY)
+        # A schedule's due dates may be in its known orders alone, which are read after the history.
+        due = options.due_column if needs.is_priced_by_date else None
+        is_absent = due and plain(due) not in {NONE, *map(plain, orders.header)}
+        self.absent_due_column = due if is_absent else None
+        if is_absent:
+            options = options.model_copy(update={"due_column": None})
+        self._others: dict[str, GuessedTable] = {}
+        self._tariff: GuessedTariff | None = None
+        self._lanes: GuessedLanes | None = None
+        side_needs = self._match_side_tables(sources)
+        found = self.detected = detect_columns(orders, self.card, options, needs, side_needs)
+        describe_orders(found)
+        describe_card(found)
+        size = found.pairs["size"]
+        if self._lanes:
+            names = [str(cell).strip() for c in self.card.with_role("name") for cell in c.filled]
+            self._lanes.assign_prices(list(dict.fromkeys(names)))
+        if self._tariff:
+            self._tariff.finish(found.pairs)
+        if "spot" in sources:
+            self._others["spot"] = guess_spot(sources)
+        if "delivered" in sources:
+            self._others["delivered"] = guess_delivered(sources, has_unit=size.unit is not None)
+        self._account_for_columns(sources)
+        self._outside = self._account_for_the_rest(sources)
+
+    def _match_side_tables(self, sources: Sources) -> SideTableNeeds:
+        """Join the products to the orders, and find the columns that prices go by."""
+        orders = self.orders
+        if orders.has_rows:  # or else there is nothing to measure or to price
+            if "products" in sources:
+                self._others["products"] = guess_products(sources, orders)
+            if "lane_rates" in sources:
+                self._lanes = GuessedLanes(sources, orders)
+                self._others["lane_rates"] = self._lanes.table
+            if "tariff" in sources:
+                self._tariff = GuessedTariff(sources, orders)
+        return SideTableNeeds(
+            has_tariff=self._tariff is not None,
+            classes=self._tariff.classes if self._tariff else [],
+            zones=self._tariff.zone_matches if self._tariff else [],
+            lanes=self._lanes.zone_matches if self._lanes else [],
+            has_distances=bool(self._lanes and "distance" in self._lanes.terms),
+        )
+
+    def _account_for_columns(self, sources: Sources) -> None:
+        found, card, orders = self.detected, self.card, self.orders
+        options = sources.options
+        require_no_misspelling(card, {"capacity", *options.rates_columns})
+        card.questions += unused_column_questions(orders, card, found.pairs["size"], options)
+        account_for_columns(
+            card, self._why_harmless_on_card, found.rates.uses_for, orders.questions
+        )
+        limited = {pair.amount.kind or pair.limit.kind for pair in found.pairs.values()}
+        if "max_weight" in card.place_of:
+            limited.add(UnitKind.MASS)
+        self.unread_orders = UnreadOrders(found.orders, found.pairs, limited)
+        self.unread_orders.account(card.questions)
+        orders.watched += [each for each in found.possible_quantities if each not in orders.watched]
+        for table in (orders, card, *self._others.values()):
+            require_stated_columns(table)
+        titles = [title for table in self.tables for title in (*table.all_titles, *table.header)]
+        for title in options.ignore_columns:
+            if plain(title) not in map(plain, titles):
+                absent = f"{table_option('ignore_columns')}: no table has a column '{title}'."
+                sources.note(f"{absent} {suggest(title, titles)}")
+
+    def _why_harmless_on_card(self, column: Column) -> str | None:
+        found = self.detected
+        if reason := found.rates.why_harmless(column, found.has_weights):
+            return reason
+        if TERMS["co2_per_km"](column):
+            return "gives CO2 by distance, and no table has distances"
+        if not column.is_amount or signs.is_price(column):
+            return None
+        if column.says(words.VEHICLE_WEIGHT) and "max_weight" in self.card.place_of:
+            return "is the vehicle's own weight, and the payload is given"
+        kind = kind_of(column)
+        if kind == UnitKind.LENGTH or any(
+            map(column.says, (words.LENGTH, words.WIDTH, words.HEIGHT))
+        ):
+            return "gives a side, and no volume is made from it"
+        for pair in found.pairs.values():
+            if kind and kind == pair.limit.kind:
+                is_same = not pair.limit.is_box and signs.is_same(measure_of(column), pair.limit)
+                return f"says the same as {pair.limit.title}" if is_same else None
+        kinds = {kind_of(each) for each in self.orders.free if each.is_amount}
+        return (
+            f"limits {kind}, which the orders do not give" if kind and kind not in kinds else None
+        )
+
+    def _account_for_the_rest(self, sources: Sources) -> dict[str, Outside]:
+        mappings = self._of_columns()
+        read = sheets_read(sources, mappings)
+        found = {name: Outside(sources, name, mapping, read) for name, mapping in mappings.items()}
+        for outside in found.values():
+            outside.account()
+        return found
+
+    @property
+    def tables(self) -> list[GuessedTable]:
+        tariff = self._tariff.tables if self._tariff else ()
+        return [self.orders, self.card, *self._others.values(), *tariff]
+
+    def _of_columns(self) -> dict[str, TableMapping]:
+        tables = {"orders": self.orders, "rates": self.card, **self._others}
+        mappings = {name: table.proposed() for name, table in tables.items()}
+        return mappings | ({"tariff": self._tariff.proposed()} if self._tariff else {})
+
+    @property
+    def mapping(self) -> dict[str, TableMapping]:
+        """By table. It says all that the readers need."""
+        return {
+            name: each.model_copy(update={"harmless": each.harmless | self._outside[name].harmless})
+            for name, each in self._of_columns().items()
+        }
+
+    @property
+    def questions(self) -> Iterator[Question]:
+        for table in self.tables:
+            yield from table.questions
+        for outside in self._outside.values():
+            yield from outside.questions
+        yield from filter(None, [currency_question(self.tables)])
+
+    def no_cost(self, more: str = "") -> OpenQuestionsError:
+        """For a rate card in which no column was found for the contract price."""
+        card = self.card
+        unused = [column for column in card.columns if not card.of(column).role]
+        if any(map(is_extra_charge, unused)):
+            more += " A price by distance or time is not that of a vehicle's day."
+        possible = list(filter(signs.could_be_day_price, unused))
+        return missing_column(card, "cost", possible, ONE_PRICE_FOR_ALL, is_rates=True, more=more)

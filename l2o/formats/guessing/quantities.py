@@ -1,0 +1,219 @@
+"""Which column repeats a row, and whether sizes are for one piece or for the whole line."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from l2o.core.messages import Message, Remedy, table_option
+from l2o.formats.cells.dates import date_keys
+from l2o.formats.cells.profile import Column
+from l2o.formats.guessing import signs, words
+from l2o.formats.guessing.column_questions import ambiguous_column, column_choices, listed
+from l2o.formats.guessing.measures import is_line_total, kind_of
+from l2o.formats.guessing.order_columns import OrderColumns
+from l2o.formats.guessing.rate_columns import RateColumns
+from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.layout.binding import ONE_A_PIECE
+from l2o.formats.layout.layout import Layout
+from l2o.formats.layout.measures import FurtherLimit, Measure, Pair
+from l2o.formats.mapping import NONE
+from l2o.formats.orders.lines import Orders
+from l2o.formats.orders.pieces import figures_by_column, lines_by_order
+from l2o.formats.questions import Choice, Question, Stakes
+
+# A column with no telling name could be a quantity if its usual value is at most this.
+LARGEST_USUAL_COUNT = 200
+# In the largest vehicle's loads: a typical line or day's row that is too large to believe, and the
+# least that could be a line's total.
+HUGE_LINE = 2
+HUGE_DAY = 50
+SMALLEST_TOTAL = 0.02
+# A figure is taken for its order's if it is the same on all lines of this share of the orders.
+REPEATED_SHARE = 0.98
+FEWEST_ORDERS = 3
+_ONES = {"1", "1.0", "1,0", "", None}
+
+
+def assign_quantity(orders: OrderColumns) -> Column | None:
+    table = orders.table
+    if not orders.is_open("quantity"):
+        return orders.named.get("quantity")
+    # A column called Units may hold "kg".
+    found = [c for c in table.usual("quantity", loosely=True) if not c.is_text]
+    found = found or [c for c in table.free if c.says(words.QUANTITY) and c.is_whole]
+    if len(found) > 1:
+        raise ambiguous_column(table, "quantity", found)
+    if found:
+        table.claim("quantity", found[0])
+    return found[0] if found else None
+
+
+def possible_quantities(
+    orders: OrderColumns, quantity: Column | None, size: Measure
+) -> list[Column]:
+    """Unused columns that may repeat a row, if they ever hold anything but one."""
+    if not orders.is_open("quantity") or (is_line_total(size) and not quantity):
+        return []
+    whole = [c for c in orders.table.free if c.is_whole and not c.is_dates]
+    counts = [column for column in whole if signs.is_count(column)]
+    if quantity:
+        return [c for c in counts if c.numbers.tolist() != quantity.numbers.tolist()]
+    return counts or [
+        column
+        for column in whole
+        if signs.is_unexplained(column)
+        and np.median(column.numbers) <= LARGEST_USUAL_COUNT
+        and column.numbers.max() > 1
+        and not signs.is_numbering(column)
+    ]
+
+
+def quantity_question(
+    orders: OrderColumns, quantity: Column | None, possible: list[Column]
+) -> Question:
+    source = orders.table.source
+    others = column_choices("quantity", possible)
+    if quantity:
+        finding = (
+            f"{source}: the quantity is read from {quantity}, and could be {listed(possible)}."
+        )
+        return Question(finding, others, column_choices("quantity", [quantity])[0], Stakes.SCALE)
+    finding = (
+        f"{source}: each row is read as one item, but the column {listed(possible)} could be "
+        "a quantity."
+    )
+    return Question(
+        finding,
+        others,
+        Choice("read each row as one item", {"quantity_column": NONE}),
+        Stakes.SCALE,
+    )
+
+
+def find_line_totals(
+    orders: OrderColumns, measures: dict[str, Measure], quantity: Column | None, size: Pair
+) -> set[str]:
+    """Which of "size" and "weight" are given for the whole line, and not for one piece."""
+    totals = set()
+    unsure = {}
+    for role, measure in measures.items():
+        per = getattr(orders.options, f"{role}_per") or (
+            "line" if orders.options.line_totals else measure.column.stated.per
+        )
+        if measure.column.index in orders.per_order:
+            continue
+        if per == "line" or (per is None and is_line_total(measure)):
+            totals.add(role)
+        elif per is None and not (measure.is_box or measure.column.says(words.PIECE)):
+            unsure[role] = measure.column
+    if not (quantity and (quantity.numbers > 1).any()):
+        return totals if quantity else set()
+    is_shipment = quantity.says(words.PARTS) or any(c.says(words.GROSS) for c in unsure.values())
+    rising = any(signs.rises_with(column, quantity, is_shipment) for column in unsure.values())
+    is_huge = "size" in unsure and _are_lines_huge(orders, size, quantity)
+    if unsure and (totals or rising or is_huge):
+        finding = (
+            f"{orders.table.source}: {' and '.join(map(str, unsure.values()))} "
+            f"{'are' if len(unsure) > 1 else 'is'} multiplied by {quantity}, but may already "
+            "be the total of the line."
+        )
+        by_line, by_piece = (
+            Choice(label, {f"{role}_per": per for role in unsure})
+            for label, per in (("read totals", "line"), ("multiply", "piece"))
+        )
+        orders.questions.append(Question(finding, [by_line], by_piece, Stakes.SCALE))
+    return totals
+
+
+def _are_lines_huge(orders: OrderColumns, size: Pair, quantity: Column) -> bool:
+    """Whether multiplying makes a typical line far larger than any vehicle."""
+    amounts = size.amount.column.numbers * float(size.factor(size.amount.unit) or 1)
+    sides = [column.numbers.max(initial=0) for column in size.limit.columns]
+    room = np.prod(sides) * float(size.factor(size.limit.unit) or 1)
+    if not len(amounts) or np.median(amounts) < SMALLEST_TOTAL * room:
+        return False
+    dates = orders.table.columns[orders.table.place_of.get("date", quantity.index)].filled
+    # A row for each day may well be a day's count of like pieces.
+    is_export = size.amount.unit and len(set(date_keys(dates))) < len(dates)
+    vehicles = np.median(amounts) * np.median(quantity.numbers) / (room or 1)
+    return bool(vehicles > (HUGE_LINE if is_export else HUGE_DAY))
+
+
+def count_pieces(orders: OrderColumns, rates: RateColumns) -> None:
+    """For orders that give only a quantity, and vehicles that take so many: a size of 1 each."""
+    table = orders.table
+    is_open = orders.is_open("size") and not orders.options.dimension_columns
+    if not is_open or orders.weights() or any(map(signs.could_be_measure, table.free)):
+        return
+    if orders.usual_sizes() or orders.other_sizes([]):
+        return
+    card = rates.table
+    limits = [capacity.column for capacity in rates.usual_capacities()] or [
+        column
+        for column in card.free
+        if column.is_amount and (column.says(words.LIMIT) or column.says(words.COUNT))
+    ]
+    limits = [column for column in limits if not (kind_of(column) or signs.is_price(column))]
+    if len(limits) != 1:
+        return
+    table.derive([ONE_A_PIECE], lambda _: [1])
+    orders.named["size"] = table.columns[-1]
+    rates.named["capacity"] = limits[0]
+    if not limits[0].says(words.COUNT):
+        finding = (
+            f"{table.source} has only numbers of pieces, so {limits[0]} of the rate card is read "
+            "as pieces too. If so, say it in its title."
+        )
+        card.add_question(
+            Message(finding, Remedy("If not, give the sizes as {}.", table_option("products"))),
+            f"pieces in {limits[0].title}",
+        )
+
+
+def further_line_totals(
+    orders: GuessedTable, limits: list[FurtherLimit], like_size: bool
+) -> set[str]:
+    """Further amounts and prices are for what the size is for, unless their header says."""
+    columns = {each.name: each.pair.amount.column for each in limits if each.pair}
+    if "overflow" in orders.place_of:
+        columns["overflow"] = orders.columns[orders.place_of["overflow"]]
+    return {
+        name
+        for name, column in columns.items()
+        if not column.stated.per
+        and (column.says(words.LINE) or (like_size and not column.says(words.PIECE)))
+    }
+
+
+def changing_quantities(
+    possible: list[Column], seen: Mapping[int, set[Any]], has_quantity: bool
+) -> list[Column]:
+    """Those of the possible quantities that would change anything, by all their cells."""
+    return [column for column in possible if has_quantity or seen[column.index] - _ONES]
+
+
+def order_totals_question(layout: Layout, orders: Orders) -> Question | None:
+    """Whether figures are for a whole order. They must still be as the columns give them."""
+    figures = figures_by_column(orders, layout)
+    several = [lines for lines in lines_by_order(orders) if len(lines) > 1]
+    suspects = []
+    for column, values in figures.items() if several else ():
+        same = [values[lines[0]] for lines in several if len({values[at] for at in lines}) == 1]
+        is_named = column.says(words.ORDER) or (
+            column.says(words.GROSS) and column.says(words.LINE)
+        )
+        # Where all pieces are alike, as pallets are, a repeat says nothing.
+        is_telling = len(set(same)) >= FEWEST_ORDERS and not column.says(words.PIECE)
+        is_repeated = len(same) >= REPEATED_SHARE * len(several) and any(same)
+        if is_repeated and (is_named or is_telling) and column.index not in layout.per_order:
+            suspects.append(column)
+    if not suspects:
+        return None
+    finding = (
+        f"{orders.source}: {' and '.join(map(str, suspects))} is the same on all lines of an "
+        "order, and is counted for each line."
+    )
+    once = Choice("count it once for the order", {"per_order": [c.title for c in suspects]})
+    kept = Choice("count it for each line", {"per_order": [NONE]})
+    return Question(finding, [once], kept, Stakes.SCALE)

@@ -1,0 +1,254 @@
+"""The rate card's columns, judged by name, unit and values together."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from l2o.core.errors import InputError, suggest
+from l2o.core.messages import table_option
+from l2o.formats.cells import columns
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.units import UnitKind
+from l2o.formats.guessing import words
+from l2o.formats.guessing.column_questions import (
+    ambiguous_column,
+    column_choices,
+    listed,
+    missing_column,
+)
+from l2o.formats.guessing.measures import find_box, kind_of, measure_of, stated_box
+from l2o.formats.guessing.signs import is_code, is_price
+from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.guessing.terms import TERMS, GuessedTerms
+from l2o.formats.layout.measures import Measure
+from l2o.formats.mapping import NONE
+from l2o.formats.options import TableOptions
+from l2o.formats.questions import Choice, Question
+
+LIMITS = ("capacity", "max_weight")
+QUESTIONED_ROLES = ("cost", "spot_cost", "max_weight", "count", "spot_count", "min_count")
+# A column with no telling name could be a count up to this, or a spot price up to this many times
+# the contract price.
+LARGEST_COUNT = 200
+LARGEST_PREMIUM = 5
+
+
+@dataclass
+class RateColumns:
+    """Assigns the columns that do not depend on the orders, and lists the limits."""
+
+    table: GuessedTable
+    options: TableOptions
+    terms: GuessedTerms
+    questions: list[Question] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        table = self.table
+        self.named: dict[str, Column] = {}
+        for role, title in self.options.rates_columns.items():
+            if role not in (roles := [*columns.RATES, *TERMS]):
+                raise InputError(
+                    f"{table_option('rates_columns')} names '{role}'. {suggest(role, roles)}"
+                )
+            named_by = table_option("rates_columns", {role: title})
+            column = None if title.lower() == NONE else table.column(title, named_by)
+            if column and not self.terms.has(column):
+                self.named[role] = column
+                table.claim(role, column)
+        self._usual = {role: table.usual(role) if self.is_open(role) else [] for role in LIMITS}
+        for role in columns.RATES:
+            if role not in LIMITS and self._is_wanted(role):
+                self._assign(role, table.usual(role))
+        self._assign_name()
+        for role in ("spot_count", "spot_cost", "cost", "count"):
+            if self._is_wanted(role):
+                self._assign(role, [column for column in table.free if _role(column) == role])
+
+    def is_open(self, role: str) -> bool:
+        return role not in self.options.rates_columns
+
+    def _is_wanted(self, role: str) -> bool:
+        return self.is_open(role) and role not in self.table.place_of
+
+    def _assign(self, role: str, found: list[Column]) -> None:
+        if len(found) == 1:
+            self.table.claim(role, found[0])
+        elif found and (role in ("name", "cost") or found == self.table.usual(role)):
+            raise ambiguous_column(self.table, role, found, is_rates=True)
+
+    def _assign_name(self) -> None:
+        table = self.table
+        if "name" in table.place_of or table.with_role("lane"):
+            return
+        texts = [column for column in table.free if column.is_text]
+        distinct = [c for c in texts if len(set(map(str, c.filled))) == len(c.filled)] or texts
+        # A name changes no booking, so the likeliest will do.
+        found = [column for column in distinct if column.says(words.VEHICLE)] or distinct
+        if not (found and self.is_open("name")):
+            raise missing_column(table, "name", table.free, is_rates=True)
+        table.claim("name", found[0])
+
+    def usual_capacities(self) -> list[Measure]:
+        """What the user names as the capacity, or else the columns with its first usual name."""
+        if "capacity" not in self.named and (box := stated_box(self.table)):
+            return [self._capacity(box)]
+        found = [self.named["capacity"]] if "capacity" in self.named else self._usual["capacity"]
+        found = [c for c in found if c in self.table.free or "capacity" in self.named]
+        return [self._capacity(measure_of(column)) for column in found]
+
+    def other_capacities(self) -> list[Measure]:
+        if not self.is_open("capacity") or stated_box(self.table):
+            return []
+        found = [
+            measure_of(column)
+            for column in self.table.free
+            if column not in self._usual["capacity"] and _role(column) == "capacity"
+        ]
+        return [self._capacity(each) for each in (*found, *filter(None, [find_box(self.table)]))]
+
+    def _capacity(self, measure: Measure) -> Measure:
+        return measure.in_unit(self.options.capacity_unit, table_option("capacity_unit"))
+
+    def payload(self) -> Measure | None:
+        """The limit on weight. A capacity in kg is one, whatever its name."""
+        if not self.is_open("max_weight"):
+            found = [self.named["max_weight"]] if "max_weight" in self.named else []
+        else:
+            # A column such as 'Max load (m3)' has a usual name, and is no weight.
+            usual = [c for c in self._usual["max_weight"] if kind_of(c) in (None, UnitKind.MASS)]
+            found = usual or [column for column in self.table.free if _role(column) == "max_weight"]
+        if len(found) > 1:
+            raise ambiguous_column(self.table, "max_weight", found, is_rates=True)
+        if not found:
+            return None
+        measure = Measure((found[0],), UnitKind.MASS, found[0].unit)
+        return measure.in_unit(self.options.max_weight_unit, table_option("max_weight_unit"))
+
+    def question_rivals(self, has_weights: bool) -> None:
+        """Ask about unused columns that are named like one in use. Assign the limits first."""
+        table = self.table
+        self._question_retainer()
+        has_cost = "cost" in table.place_of
+        unused = [c for c in table.free if not (has_cost and c.says(words.RETAINER))]
+        unused = [column for column in unused if not is_extra_charge(column)]
+        for role in QUESTIONED_ROLES:
+            rivals = [column for column in unused if _role(column) == role]
+            is_wanted = role != "max_weight" or has_weights
+            if rivals and is_wanted and self.is_open(role) and role in table.place_of:
+                self.questions.append(self._alternatives(role, rivals))
+
+    def why_harmless(self, column: Column, has_weights: bool) -> str | None:
+        """For an unused column that could have had one of the card's own roles."""
+        role = _role(column)
+        if role == "max_weight" and not has_weights:
+            return "limits weight, which the orders do not give"
+        for each, title in (
+            self.options.rates_columns.items() if not self.table.is_new(column) else ()
+        ):
+            is_retainer = each == "use_cost" and column.says(words.RETAINER)
+            if title.lower() == NONE and (
+                is_retainer or role == each or self._could_be(column, each)
+            ):
+                return f"could be the {each}, of which you said that there is none"
+            if role == each and not is_extra_charge(column):
+                return f"you chose '{title}' as the {each}"
+        return None
+
+    def uses_for(self, column: Column) -> list[Choice]:
+        """The roles that no column has, and that this one could have."""
+        wanted = [role for role in QUESTIONED_ROLES if self._is_wanted(role)]
+        roles = [role for role in wanted if _role(column) == role or self._could_be(column, role)]
+        if is_price(column) and column.is_amount and self._is_wanted("use_cost"):
+            roles += (
+                [] if is_extra_charge(column) and not column.says(words.SURCHARGE) else ["use_cost"]
+            )
+        return [
+            choice for role in roles for choice in column_choices(role, [column], is_rates=True)
+        ]
+
+    def _question_retainer(self) -> None:
+        """Beside a retainer, a daily price is probably paid only on the days of use."""
+        table = self.table
+        retainers = [c for c in table.free if c.says(words.RETAINER) and c.is_amount]
+        if not (retainers and self._is_wanted("use_cost") and "cost" in table.place_of):
+            return
+        retainer = retainers[0].title
+        rate = table.titles["cost"]
+        finding = (
+            f"{table.source}: '{rate}' is read as the cost of each day, and '{retainer}' is not "
+            "used."
+        )
+        by_use = Choice(
+            f"pay '{retainer}' each day and '{rate}' on the days of use",
+            {"rates_columns": {"cost": retainer, "use_cost": rate}},
+        )
+        kept = Choice("plan with no cost of use", {"rates_columns": {"use_cost": NONE}})
+        self.questions.append(Question(finding, [by_use], kept))
+
+    def _alternatives(self, role: str, possible: list[Column]) -> Question:
+        table = self.table
+        used = table.columns[table.place_of[role]]
+        finding = (
+            f"{table.source}: the {role} is read from {used}, and could be {listed(possible)}."
+        )
+        kept = column_choices(role, [used], is_rates=True)[0]
+        return Question(finding, column_choices(role, possible, is_rates=True), kept)
+
+    def _could_be(self, column: Column, role: str) -> bool:
+        """By its values, where its name does not say."""
+        if role == "max_weight" and kind_of(column) == UnitKind.MASS:
+            return column.is_amount and not column.says(words.MONEY)
+        is_cost = _role(column) == "cost"
+        if not column.is_amount or not (is_cost or _is_unexplained(column)):
+            return False
+        if role == "spot_cost" and "cost" in self.table.place_of:
+            contract = self.table.columns[self.table.place_of["cost"]].numbers
+            premium = np.median(column.numbers) / (np.median(contract) or 1) if len(contract) else 0
+            return bool(1 < premium <= LARGEST_PREMIUM)
+        if is_cost:
+            return False
+        is_small = column.is_whole and column.numbers.max() <= LARGEST_COUNT
+        if is_extra_charge(column):
+            return False
+        return {"cost": True, "max_weight": not is_small, "count": is_small}.get(role, False)
+
+
+def _role(column: Column) -> str | None:
+    """What its name and unit make a column, if its values agree."""
+    if not column.is_amount:
+        return None
+    kind = kind_of(column)
+    is_spot = column.says(words.SPOT)
+    is_payload = column.says(words.PAYLOAD) and kind in (None, UnitKind.MASS)
+    has_sign = any(sign in column.heading + column.under_title for sign in "€$£")
+    if (column.says(words.MONEY) and not is_payload) or has_sign:
+        if any(map(column.says, (words.PER_SOMETHING_ELSE, words.MINIMUM, words.SURCHARGE))):
+            return None
+        return "spot_cost" if is_spot else "cost"
+    if is_payload or kind == UnitKind.MASS:
+        return None if column.says(words.VEHICLE_WEIGHT) else "max_weight"
+    is_capacity = column.says(words.CAPACITY) and not column.says(words.FLEET)
+    if (kind and kind != UnitKind.LENGTH) or (not kind and is_capacity):
+        return "capacity"
+    if column.is_whole and column.says(words.MINIMUM):
+        return "min_count"
+    if column.is_whole and (column.says(words.AVAILABLE) or column.says(words.FLEET)):
+        return "spot_count" if is_spot else "count"
+    # Beside an unknown word, "spot" could head a count as well as a price.
+    return "spot_cost" if words.SPOT.fullmatch(column.name) else None
+
+
+def is_extra_charge(column: Column) -> bool:
+    """A surcharge, or a price for something other than a vehicle's day."""
+    is_rate = is_price(column) and column.says(words.PER_SOMETHING_ELSE)
+    is_share = "%" in column.heading + column.under_title and column.says(words.PER_SOMETHING_ELSE)
+    has_figures = column.is_amount or any("%" in value for value in column.values)
+    return has_figures and (column.says(words.SURCHARGE) or is_rate or is_share)
+
+
+def _is_unexplained(column: Column) -> bool:
+    hints = (words.UNRELATED, words.MONEY, words.LENGTH, words.WIDTH, words.HEIGHT)
+    is_named = any(column.says(hint) for hint in hints)
+    return not (
+        _role(column) or kind_of(column) or is_named or column.could_be_dates or is_code(column)
+    )

@@ -1,0 +1,76 @@
+"""The guesses of a `Proposal`, checked against all the rows once the readers have loaded them."""
+
+from collections.abc import Iterable, Iterator
+
+from l2o.core.messages import Message, table_option
+from l2o.formats.guessing.order_book import is_order_book
+from l2o.formats.guessing.proposal import Proposal
+from l2o.formats.guessing.quantities import changing_quantities, quantity_question
+from l2o.formats.guessing.statuses import MOST_STATES, StatusCheck
+from l2o.formats.mapping import NONE, STATUS
+from l2o.formats.questions import Choice, Question
+from l2o.formats.sheets.table import Table
+
+_PERHAPS_PLACED = "label perhaps placed"
+
+
+def load_orders(proposal: Proposal, orders: Table, may_be_empty: bool) -> None:
+    """Load them for the reader, with the further columns that the guesses need to see.
+
+    Dates of placing become part of the mapping if they show an order book.
+    """
+    found = proposal.detected
+    suggestions = found.orders.suggestions
+    choice = next((each for each in suggestions if "placed_column" in each.options), None)
+    if choice:
+        orders.claim(
+            _PERHAPS_PLACED,
+            orders.column(choice.options["placed_column"], table_option("placed_column")),
+        )
+    orders.seen = {column.index: set() for column in proposal.orders.watched}
+    orders.load(may_be_empty)
+    if choice and is_order_book(orders, _PERHAPS_PLACED):
+        column = orders.columns[orders.place_of[_PERHAPS_PLACED]]
+        orders.claim("placed", column)
+        proposal.orders.describe(column, "placed")
+        proposal.orders.harmless.pop(column.title, None)
+        suggestions.remove(choice)
+        found.orders.notes.remove(found.orders.suggestion_note(choice))
+        finding = (
+            f"{orders.source} is read as an order book, since by '{column.title}' its last dates "
+            "lie after its export and have few orders."
+        )
+        complete = Choice("read all dates as complete", {"placed_column": NONE})
+        found.orders.notes.append(Message(finding, complete.remedy("If they are complete")))
+    if choice:
+        del orders.place_of[_PERHAPS_PLACED], orders.cells[_PERHAPS_PLACED]
+    for text in found.orders.notes:
+        orders.note(text)
+    if possible := changing_quantities(
+        found.possible_quantities, orders.seen, bool(found.quantity)
+    ):
+        proposal.orders.questions.append(quantity_question(found.orders, found.quantity, possible))
+        for column in possible:
+            proposal.orders.harmless.pop(column.title, None)
+    proposal.unread_orders.ask(orders.seen)
+
+
+def status_questions(
+    proposal: Proposal, tables: Iterable[Table], are_open_orders: bool
+) -> Iterator[Question]:
+    """For tables that have been read. The values that raise none are put in the mapping."""
+    for table in tables:
+        for column in table.with_role(STATUS):
+            guessed = next(
+                t for t in proposal.tables if (t.name, t.source) == (table.name, table.source)
+            )
+            own = guessed.columns[column.index]
+            is_stated = bool(own.stated.role or own.stated.counted)
+            check = StatusCheck(
+                table, column, is_stated, are_open_orders and table.name == "orders"
+            )
+            if question := check.question():
+                yield question
+            elif len(check.values) <= MOST_STATES and not column.could_be_dates:
+                counted = dict.fromkeys([*own.stated.counted, *check.unusual])
+                guessed.describe(own, counted=tuple(counted))

@@ -1,0 +1,136 @@
+"""What the name, unit and values of one of the orders' columns say about its meaning."""
+
+import numpy as np
+
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.units import UnitKind
+from l2o.formats.guessing import words
+from l2o.formats.guessing.measures import kind_of
+from l2o.formats.guessing.titles import price_title
+from l2o.formats.layout.measures import Measure
+
+# Sizes look like line totals if they rise with the quantity at least this steeply and surely.
+TOTALS_SLOPE = 0.5
+TOTALS_ERRORS = 4
+CODE_DIGITS = 5
+PAPERWORK, UNCLEAR, LEAVING = range(3)
+
+
+def date_rank(column: Column) -> int:
+    """The higher, the likelier that this is the day on which the vehicle is needed."""
+    if column.says(words.LEAVING):
+        return LEAVING
+    return PAPERWORK if column.says(words.PAPERWORK) else UNCLEAR
+
+
+def is_price(column: Column) -> bool:
+    return column.says(words.MONEY) or any(sign in column.title for sign in "€$£")
+
+
+def is_size(column: Column) -> bool:
+    kind = kind_of(column)
+    is_named = (
+        column.says(words.SIZE) if kind is None else kind not in (UnitKind.MASS, UnitKind.LENGTH)
+    )
+    return is_named and not is_price(column) and not (is_label(column) and not column.unit)
+
+
+def is_label(column: Column) -> bool:
+    return column.says(words.IDENTIFIER) and not column.says(words.NUMBER_OF)
+
+
+def is_count(column: Column) -> bool:
+    is_named = column.says(words.COUNT) or column.says(words.NUMBER_OF)
+    is_other = kind_of(column) or is_price(column) or is_label(column)
+    return is_named and not is_other and (column.says(words.COUNT) or is_unexplained(column, 2))
+
+
+def is_unexplained(column: Column, from_word: int = 0) -> bool:
+    """An amount of which neither name nor unit says what it is."""
+    name = " ".join(column.name.split()[from_word:])
+    hints = (words.UNRELATED, words.LENGTH, words.WIDTH, words.HEIGHT, words.SIZE, words.DATE)
+    is_explained = kind_of(column) or is_price(column) or any(h.search(name) for h in hints)
+    is_explained = is_explained or column.says(words.ORDER) or len(name) < 2
+    return column.is_amount and not (is_explained or column.says(words.COUNT) or is_code(column))
+
+
+def is_code(column: Column) -> bool:
+    """By its values: whole numbers that count up, are padded with zeros, or are all long alike."""
+    texts = [str(cell).strip() for cell in column.filled]
+    if not (column.is_whole and all(map(str.isdigit, texts))):
+        return False
+    lengths = set(map(len, texts))
+    is_long = (
+        len(lengths) == 1 and min(lengths) >= CODE_DIGITS and bool((column.numbers % 10).any())
+    )
+    return (
+        is_long
+        or is_numbering(column)
+        or any(len(text) > 1 and text.startswith("0") for text in texts)
+    )
+
+
+def could_be_measure(column: Column) -> bool:
+    """Whether it is worth offering as a size or a capacity."""
+    if not column.is_amount or is_price(column):
+        return False
+    is_named = bool(kind_of(column)) or column.says(words.SIZE) or column.says(words.COUNT)
+    is_other = any(map(column.says, (words.UNRELATED, words.ORDER, words.DATE)))
+    return bool(column.unit) or not (
+        is_label(column) or (not is_named and (is_other or is_code(column)))
+    )
+
+
+def could_be_day_price(column: Column) -> bool:
+    is_by_time = price_title(column.name).period is not None
+    is_by_amount = column.says(words.PER_SOMETHING_ELSE) and not is_by_time
+    is_other = is_by_amount or is_label(column) or kind_of(column)
+    return column.is_amount and not is_other and (is_price(column) or could_be_measure(column))
+
+
+def is_numbering(column: Column) -> bool:
+    return len(column.numbers) > 2 and bool((np.diff(column.numbers) == 1).all())
+
+
+def is_identifier(column: Column) -> bool:
+    is_named = column.says(words.ORDER) or column.name in ("id", "no", "nr", "number")
+    is_amount = kind_of(column) or is_price(column) or column.says(words.COUNT)
+    is_varied = column.says(words.IDENTIFIER) or len(column.name.split()) == 1
+    return is_named and is_varied and not (is_amount or column.is_dates or column.says(words.DATE))
+
+
+def weight_rank(column: Column) -> int:
+    return column.says(words.GROSS) - column.says(words.OTHER_WEIGHT)
+
+
+def best_weights(columns: list[Column]) -> list[Column]:
+    """Gross weights before others, and those of a piece before those of a line."""
+    ranks = {column: (weight_rank(column), not column.says(words.LINE)) for column in columns}
+    return [column for column in columns if ranks[column] == max(ranks.values())]
+
+
+def is_same(first: Measure, second: Measure, times: Column | None = None) -> bool:
+    """Whether two columns say the same, perhaps in two units, or the first `times` a third."""
+    scales = [
+        float(each.unit.factor) if first.unit and second.unit and each.unit else 1
+        for each in (first, second)
+    ]
+    one = first.column.numbers * scales[0]
+    other = second.column.numbers * scales[1]
+    if times and len(times.numbers) == len(one):
+        one = one * times.numbers
+    return len(one) == len(other) and bool(np.allclose(one, other, rtol=0.02))
+
+
+def rises_with(amount: Column, quantity: Column, is_likely: bool) -> bool:
+    """Whether the amount grows with the quantity, as a line total does."""
+    if len(amount.numbers) != len(quantity.numbers):
+        return is_likely
+    pairs = np.unique(np.c_[quantity.numbers, amount.numbers], axis=0)
+    counts, amounts = np.log(pairs[(pairs > 0).all(axis=1)]).T
+    if len(counts) < 2 or not np.ptp(counts) or not np.ptp(amounts):
+        return False
+    correlation = float(np.corrcoef(counts, amounts)[0, 1])
+    slope = correlation * amounts.std() / counts.std()
+    errors = correlation * np.sqrt((len(counts) - 2) / max(1 - correlation**2, 0.05))
+    return bool(slope >= TOTALS_SLOPE and (is_likely or errors >= TOTALS_ERRORS))

@@ -1,0 +1,158 @@
+"""Columns that mark rows as cancelled or inactive, or that could, and whose rows count as yet."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.figures import is_nothing, switch_in
+from l2o.formats.cells.profile import Column
+from l2o.formats.guessing import qualifiers, words
+from l2o.formats.guessing.column_questions import ignoring
+from l2o.formats.guessing.titles import unread_words
+from l2o.formats.mapping import STATUS, of_column
+from l2o.formats.phrases import first_few
+from l2o.formats.questions import MOST_CHOICES, Choice, Question, Stakes
+from l2o.formats.sheets.rows import status_field
+from l2o.formats.sheets.selection import conditions_on, keeping
+from l2o.formats.sheets.table import Table
+
+MOST_WORDS = 3  # in a status; more are a remark
+MOST_STATES = 25
+_STATE = words.any_of("state etat estado stato")  # which may as well be a part of a country
+_DENIED = re.compile(r"(?:not|no|non|nicht) (?!available|active)")
+_USUAL = (qualifiers.COUNTS, qualifiers.HAS_LEFT)
+_OF_A_PLACE = (words.PLACE, words.ORIGIN, words.DESTINATION, qualifiers.PARTY, qualifiers.WHERE)
+
+
+def could_mark_void(column: Column) -> bool:
+    """By its title or its first values. All its rows are then looked at."""
+    is_flag = column.says(words.VOID) or column.says(words.IN_FORCE)
+    has_few = column.is_text and len(column.values) <= MOST_STATES
+    has_void = has_few and any(map(is_void, column.values))
+    return (is_flag and not column.says(words.MONEY)) or column.says(words.STATUS) or has_void
+
+
+def is_status(column: Column, others: Iterable[Column]) -> bool:
+    """Whether it could mark rows, and is no state of a country. `others` are its table's columns."""
+    if not could_mark_void(column):
+        return False
+    if not column.says(_STATE) or any(map(is_void, column.values)):
+        return True
+    beside = _STATE.sub("", column.name)
+    is_in_address = not beside.strip() and any(
+        other.says(words.POSTCODE) or re.search(r"\b(?:city|ciudad|cidade|country)\b", other.name)
+        for other in others
+    )
+    are_codes = bool(column.values) and all(
+        re.fullmatch("[a-z]{2}", each) for each in column.values
+    )
+    return not (is_in_address or are_codes or any(each.search(beside) for each in _OF_A_PLACE))
+
+
+def is_void(text: str) -> bool:
+    value = plain(text)
+    is_short = len(value.split()) <= MOST_WORDS
+    return bool(words.VOID.search(value)) and is_short and not _DENIED.match(value)
+
+
+def leaving_out(table: str, column: Column, values: Sequence[str], seen: Iterable[str]) -> Choice:
+    """The choice for these values. It remembers the others that were `seen`, so as to notice new ones."""
+    conditions = [f"{column.title}!={value}" for value in values]
+    named = " or ".join(f"'{value}'" if value else "nothing" for value in values)
+    counted = [value for value in seen if value and value not in values]
+    counted = [value for value in counted if unread_words(plain(value), _USUAL)]
+    return Choice(
+        f"leave out the rows with {named} in '{column.title}'",
+        keeping(table, conditions),
+        of_column(table, column.title, role=STATUS, counted=counted),
+    )
+
+
+class StatusCheck:
+    """The values of a status in the rows that count, once its table has been read.
+
+    `is_stated` says whether the user's mapping has it, so that its values have been seen before.
+    With `is_to_be_loaded`, the rows are open orders, so one that has left does not count either.
+    """
+
+    def __init__(
+        self, table: Table, column: Column, is_stated: bool, is_to_be_loaded: bool
+    ) -> None:
+        self._is_stated = is_stated
+        self._table = table
+        self._column = column
+        self._is_to_be_loaded = is_to_be_loaded
+        texts = table.text(status_field(column))
+        self.counts = Counter(map(texts.__getitem__, table.kept))
+
+    @property
+    def values(self) -> list[str]:
+        return [text for text in self.counts if not is_nothing(text)]
+
+    @property
+    def unusual(self) -> list[str]:
+        """The values that count only because the user has seen them."""
+        return [text for text in self.values if not self._counts(text)]
+
+    def question(self) -> Question | None:
+        table, column = self._table, self._column
+        known = set(map(label_key, table.of(column).counted))
+        unanswered = [text for text in self.values if label_key(text) not in known]
+        if column.says(words.VOID) and column.could_be_dates and unanswered:
+            blank = Choice("leave them out", keeping(table.name, [f"{column.title}="]))
+            return Question(
+                self._finding(unanswered, "a date"), [blank], ignoring(column), Stakes.ROWS
+            )
+        void = list(filter(self._is_void, unanswered))
+        # Whoever has chosen among the values has seen the others, unless those came later.
+        is_chosen = not self._is_stated and any(
+            plain(each.title) == plain(column.title) for each in conditions_on(table)
+        )
+        is_titled = (
+            any(map(column.says, (words.STATUS, words.VOID, words.IN_FORCE))) or self._is_stated
+        )
+        unknown = [text for text in unanswered if text not in void and not self._counts(text)]
+        unknown = unknown if is_titled and not is_chosen else []
+        if not void and not unknown:
+            return None
+        kept = Choice("count them", of_column(table.name, column.title, counted=[*void, *unknown]))
+        if len(void + unknown) > MOST_STATES:
+            kept = ignoring(column)
+        unknown.sort(key=self.counts.__getitem__)
+        groups = [each for each in (void[:MOST_STATES], *([text] for text in unknown)) if each]
+        others = [leaving_out(table.name, column, each, self.values) for each in groups]
+        shown = [f"'{text}'" for text in void]
+        shown += [f"'{text}' ({self.counts[text]:,})" for text in unknown]
+        finding = self._finding(
+            [*void, *unknown], first_few(shown, MOST_CHOICES, " or {} more", " or ")
+        )
+        stakes = Stakes.ROWS if len(groups) == 1 else Stakes.UNKNOWN
+        return Question(finding, others, kept, Stakes.ROWS if void else stakes)
+
+    def _finding(self, values: Sequence[str], shown: str) -> str:
+        rows = sum(map(self.counts.__getitem__, values))
+        return (
+            f"{self._table.source}: {rows:,} of {self.counts.total():,} rows have {shown} in "
+            f"'{self._column.title}', and count like the others."
+        )
+
+    def _meaning_of_yes(self) -> bool | None:
+        """Whether a yes in this column says that the row counts. None if its title does not tell."""
+        column = self._column
+        if column.says(words.VOID):
+            return False
+        return True if column.says(words.IN_FORCE) or not column.is_numeric else None
+
+    def _is_void(self, text: str) -> bool:
+        if (said := switch_in(text)) is not None:
+            return self._meaning_of_yes() == (not said)
+        has_left = self._is_to_be_loaded and not unread_words(plain(text), [qualifiers.HAS_LEFT])
+        return is_void(text) or has_left
+
+    def _counts(self, text: str) -> bool:
+        if (said := switch_in(text)) is not None:
+            return self._meaning_of_yes() == said
+        value = plain(text)
+        is_denied_void = _DENIED.match(value) and words.VOID.search(value)
+        return bool(is_denied_void or (value and not unread_words(value, _USUAL)))

@@ -1,0 +1,150 @@
+"""Whether the title of a column that is read is understood whole, with questions where it is not."""
+
+import re
+from collections.abc import Iterable
+from functools import reduce
+
+from l2o.core.messages import Message, Remedy
+from l2o.formats.cells.columns import plain
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.units import kilometres_in, spellings_of
+from l2o.formats.edits import merged
+from l2o.formats.guessing import qualifiers, words
+from l2o.formats.guessing.column_questions import ignoring
+from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.guessing.titles import Patterns, price_title, unread_words, words_of
+from l2o.formats.mapping import of_column, stating
+from l2o.formats.questions import Choice, Question, Stakes
+
+# How many of each period a price may have to be divided by, or multiplied with, for one day.
+_FOR_A_DAY = {
+    "week": {"5 working days": "1/5", "6 working days": "1/6", "7 days": "1/7"},
+    "month": {"21 working days": "1/21", "26 working days": "1/26", "30 days": "1/30"},
+    "year": {"250 working days": "1/250", "365 days": "1/365"},
+    "hour": {"8 hours a day": "8", "10 hours a day": "10"},
+}
+_FROM_A_DAY = {
+    "week": {"5 working days": "5", "7 days": "7"},
+    "month": {"21 working days": "21", "30 days": "30"},
+}
+PRICE_WORDS = (words.MONEY, words.VEHICLE, qualifiers.OF_A_PRICE)
+
+
+class TitleCheck:
+    """Collects the words that are left over in one table's titles, to ask about them once."""
+
+    def __init__(self, table: GuessedTable) -> None:
+        self._table = table
+        self._unread: dict[Column, list[str]] = {}
+
+    def require_words(self, column: Column, known: Patterns, text: str | None = None) -> None:
+        """`text` is what remains of its title. The user's word for its role explains the rest."""
+        table = self._table
+        if table.is_named(column):
+            return
+        roles = [role for role in table.of(column).roles if role in table.vocabulary]
+        usual = words_of(tuple(name for role in roles for name in table.vocabulary[role]))
+        unit = [re.compile(rf"\b(?:{spellings_of(column.unit)})\b")] if column.unit else []
+        if unread := unread_words(column.name if text is None else text, [*known, usual, *unit]):
+            self._unread[column] = unread
+
+    def require_price(
+        self, column: Column, known: Patterns = (), period: str | None = None, without: str = ""
+    ) -> None:
+        """The price of a vehicle for a `period`, or for a trip. `without` is a name in its title."""
+        table = self._table
+        said = price_title(f" {column.name} ".replace(f" {plain(without)} ", " "))
+        if column.stated.scale is None:
+            table.describe(column, scale=said.scale)
+            if said.period not in (None, period or "day"):
+                table.questions.append(_period_question(table, column, str(said.period), period))
+            elif said.per:
+                table.questions.append(_amount_question(table, column, said.per))
+        self.require_words(column, [*PRICE_WORDS, *known], said.rest)
+
+    def require_price_by_km(self, column: Column, known: Patterns = ()) -> None:
+        said = price_title(column.name)
+        is_distance = said.per is not None and kilometres_in(said.per) is not None
+        per = column.stated.per or (said.per if is_distance else "km")
+        self._table.describe(column, per=per, scale=column.stated.scale or said.scale)
+        others = [said.rest, said.period, None if is_distance else said.per]
+        known = [*PRICE_WORDS, words.DISTANCE, *known]
+        self.require_words(column, known, " ".join(filter(None, others)))
+
+    def ask(self) -> None:
+        """Columns that another question names are left to that."""
+        table = self._table
+        unread = {c: found for c, found in self._unread.items() if not is_in_question(table, c)}
+        if not unread:
+            return
+        findings = [
+            f"{column} is read as the {_role_in_words(table, column)}, but "
+            f"'{' '.join(found)}' in its title is not understood"
+            for column, found in unread.items()
+        ]
+        first = next(iter(unread))
+        finding = Message(
+            f"{table.source}: {'; '.join(findings)}. That could change what the figures mean.",
+            Remedy(
+                "To multiply them, use the like of {}.",
+                stating(of_column(table.name, first.title, role=table.of(first).role, scale=0.01)),
+            ),
+        )
+        as_they_are = reduce(merged, (_confirming(table, column) for column in unread))
+        others = [
+            Choice(f"leave '{column.title}' unused", ignoring(column).options) for column in unread
+        ]
+        kept = Choice("read the figures as they are", as_they_are)
+        table.questions.append(Question(finding, others, kept, Stakes.UNKNOWN))
+
+
+def is_in_question(table: GuessedTable, column: Column, others: Iterable[Question] = ()) -> bool:
+    quoted = f"'{column.title[:60]}'"
+    return any(quoted in question.finding for question in (*table.questions, *others))
+
+
+def _role_in_words(table: GuessedTable, column: Column) -> str:
+    described = table.of(column)
+    role = described.roles[-1]
+    return f"{role} of {described.limit}" if described.limit else role.replace("_", " ")
+
+
+def _confirming(table: GuessedTable, column: Column) -> dict[str, object]:
+    described = table.of(column)
+    fields = {"role": described.role, "limit": described.limit}
+    return of_column(table.name, column.title, **{k: v for k, v in fields.items() if v})
+
+
+def _as_it_is(table: GuessedTable, column: Column, what: str) -> Choice:
+    return Choice(f"read it as the price of {what}", of_column(table.name, column.title, scale=1))
+
+
+def _period_question(
+    table: GuessedTable, column: Column, said: str, needed: str | None
+) -> Question:
+    scales = _FOR_A_DAY.get(said, {}) if needed in (None, "day") else {}
+    scales = _FROM_A_DAY.get(str(needed), {}) if said == "day" else scales
+    others = [
+        Choice(f"reckon with {text}", of_column(table.name, column.title, scale=scale))
+        for text, scale in scales.items()
+    ]
+    what = f"one {needed}" if needed else "one trip"
+    finding = Message(
+        f"{table.source}: {column} is a price by the {said}, and that of {what} is needed.",
+        Remedy(
+            "Any factor can be given, as in {}.",
+            stating(of_column(table.name, column.title, scale="1/22")),
+        ),
+    )
+    return Question(finding, others, _as_it_is(table, column, what), Stakes.SCALE)
+
+
+def _amount_question(table: GuessedTable, column: Column, per: str) -> Question:
+    finding = Message(
+        f"{table.source}: {column} looks like a price per {per}, and that of a whole vehicle is "
+        "needed. Give that instead.",
+        Remedy(
+            "Or multiply it, as in {}.", stating(of_column(table.name, column.title, scale=100))
+        ),
+    )
+    return Question(finding, [], _as_it_is(table, column, "a vehicle"), Stakes.SCALE)

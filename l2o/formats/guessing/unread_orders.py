@@ -1,0 +1,197 @@
+"""In the orders, each column that could change what is counted is used, harmless or asked about."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from l2o.formats.cells.columns import label_key
+from l2o.formats.cells.figures import is_nothing
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.units import UnitKind, unit_named
+from l2o.formats.guessing import qualifiers, signs, words
+from l2o.formats.guessing.column_questions import column_choices
+from l2o.formats.guessing.measures import is_line_total, kind_of, measure_of
+from l2o.formats.guessing.order_columns import OrderColumns
+from l2o.formats.guessing.statuses import MOST_WORDS, is_void
+from l2o.formats.guessing.titles import unread_words
+from l2o.formats.guessing.understanding import is_in_question
+from l2o.formats.guessing.unread import FEW_VALUES, ask_about, assign_statuses, states_in, topic_of
+from l2o.formats.layout.measures import Measure, Pair
+from l2o.formats.mapping import NONE
+from l2o.formats.questions import Choice, Question
+
+DANGER = "be a status, an amount or a unit that changes what is counted"
+_TOPICS = {
+    "names a firm or a person": (qualifiers.PARTY,),
+    "names a place": (words.PLACE, words.DEPOT, qualifiers.WHERE),
+    "describes the goods": (words.PRODUCT, qualifiers.GOODS),
+    "is about money": (words.MONEY, words.any_of("freight frete fracht")),
+    "names a class, which no rule goes by": (words.CLASS, words.SERVICE),
+    "holds remarks": (qualifiers.REMARK,),
+    "gives a side, and no volume is made from it": (words.LENGTH, words.WIDTH, words.HEIGHT),
+    "has no bearing on amounts": (
+        qualifiers.OTHER_TOPIC,
+        words.DATE,
+        words.any_of("vehicles? trucks? trailer cm mm m in inch eur usd gbp lenght qty_photos"),
+    ),
+}
+_ONE_PIECE = words.any_of(
+    "ea each pcs? pce pieces? units? items? st stk stuck un und unidade?s? nos"
+)
+_PACKS = words.any_of(
+    "cs ca cases? ctns? cartons? box boxes bx pal pallets? plt dz doz dozen pk packs?"
+)
+_SAME_THROUGHOUT = "is the same in every row"
+
+
+class UnreadOrders:
+    """The orders' columns that have no role, once all roles are given."""
+
+    def __init__(
+        self, columns: OrderColumns, pairs: Mapping[str, Pair], limited: set[UnitKind | None]
+    ) -> None:
+        """`pairs` are what is read, and `limited` the kinds of amount that a vehicle limits."""
+        self._columns = columns
+        self._table = columns.table
+        self._amounts = [pair.amount for pair in pairs.values()]
+        self._limited = limited
+        self._unread: list[Column] = []
+
+    def account(self, other_questions: Iterable[Question]) -> None:
+        """By the first rows."""
+        table = self._table
+        assign_statuses(table)
+        for column in table.unassigned:
+            if is_in_question(table, column, other_questions):
+                continue
+            if (reason := self._why_harmless(column)) is None:
+                self._unread.append(column)
+            elif column.heading or column.filled:
+                table.harmless[column.title] = reason
+            if reason == _SAME_THROUGHOUT and column.heading:
+                table.watched.append(column)
+
+    def ask(self, seen: Mapping[int, set[Any]]) -> None:
+        """`seen` has the different cells of the watched columns, in all rows."""
+        table = self._table
+        for column in table.watched:
+            if table.harmless.get(column.title) != _SAME_THROUGHOUT:
+                continue
+            cells = sorted(seen[column.index] - {None})[: 10 * FEW_VALUES]
+            whole = Column(column.index, column.title, cells, column.under_title, column.heading)
+            if reason := self._why_harmless(whole):
+                table.harmless[column.title] = reason
+            else:
+                del table.harmless[column.title]
+                self._unread.append(whole)
+        unread = [column for column in self._unread if not is_in_question(table, column)]
+        ask_about(table, unread, DANGER, self._uses_for)
+
+    def _why_harmless(self, column: Column) -> str | None:
+        if self._could_be_a_unit(column):
+            are_pieces = not any(unread_words(value, [_ONE_PIECE]) for value in column.values)
+            return "says that the quantity counts pieces" if are_pieces else None
+        if column.is_amount and not signs.is_price(column) and (kind := kind_of(column)):
+            return self._why_amount_is_harmless(column, kind)
+        if column.is_amount and (reason := self._declined_as(column)):
+            return reason
+        is_count = column.is_amount and signs.is_count(column) and not column.says(words.NAME)
+        if is_count:
+            return "is always 1, or repeats the quantity" if column.is_whole else None
+        if signs.is_identifier(column):
+            return "names an order"
+        if topic := topic_of(column, _TOPICS):
+            return topic
+        return self._why_values_are_harmless(column)
+
+    def _why_values_are_harmless(self, column: Column) -> str | None:
+        """For a column whose title is not understood."""
+        texts = {"" if is_nothing(cell) else label_key(str(cell)) for cell in column.sample}
+        if len(texts) <= 1 and not (column.is_amount and column.numbers.max() != 1):
+            return None if any(map(is_void, texts)) else _SAME_THROUGHOUT
+        if column.is_dates or (column.could_be_dates and column.says(words.DATE)):
+            is_sparse = 2 * len(column.filled) < len(column.sample)
+            return None if is_sparse else "holds other dates"
+        if column.is_numeric:
+            is_code = signs.is_code(column) and (
+                signs.is_numbering(column) or not states_in(column)
+            )
+            is_code = is_code or (signs.is_label(column) and not states_in(column))
+            return "holds codes" if is_code else None
+        is_repeated = len(texts) < len(column.sample)
+        is_wordy = all(len(text.split()) > MOST_WORDS for text in texts)
+        are_codes = not is_repeated and all(any(map(str.isdigit, text)) for text in texts)
+        if len(texts) > FEW_VALUES or are_codes or (is_wordy and not is_repeated):
+            return "has too many different texts to be a status"
+        return None
+
+    def _could_be_a_unit(self, column: Column) -> bool:
+        """Of the quantity, as where some lines count pieces and others cases."""
+        if not column.is_text or len(column.values) > FEW_VALUES:
+            return False
+        is_titled = column.says(words.UNIT) and not unread_words(
+            column.name,
+            [words.UNIT, words.COUNT, qualifiers.OF_GOODS, words.any_of("measure base")],
+        )
+        is_packed = any(_PACKS.fullmatch(each) or unit_named(each) for each in column.values)
+        has_pieces = any(map(_ONE_PIECE.fullmatch, column.values))
+        return is_titled or ("quantity" in self._table.place_of and is_packed and has_pieces)
+
+    def _why_amount_is_harmless(self, column: Column, kind: UnitKind) -> str | None:
+        used = next((each for each in self._amounts if each.kind == kind), None)
+        if kind == UnitKind.LENGTH:
+            return "gives a side, and no volume is made from it"
+        if used is None and kind not in self._limited:
+            return f"gives {kind}, which nothing limits or prices"
+        if used and not used.is_box and self._repeats(column, used):
+            return f"says the same as {used.title}"
+        if (
+            used
+            and kind == UnitKind.MASS
+            and signs.weight_rank(column) < signs.weight_rank(used.column)
+        ):
+            return "is a net or a chargeable weight, and the vehicle carries the real one"
+        return self._declined_as(column)
+
+    def _repeats(self, column: Column, used: Measure) -> bool:
+        """Perhaps in another unit, or as the total of the line."""
+        other = measure_of(column)
+        if signs.is_same(other, used):
+            return True
+        quantities = self._table.with_role("quantity")
+        if not quantities or is_line_total(other) == is_line_total(used):
+            return False
+        piece, line = sorted((other, used), key=is_line_total)
+        return signs.is_same(piece, line, quantities[0])
+
+    def _declined_as(self, column: Column) -> str | None:
+        """The user has seen this column, and given a role that it could have to another or to none."""
+        if self._table.is_new(column):
+            return None
+        options = self._columns.options
+        kind = kind_of(column)
+        is_size = options.size_column or options.dimension_columns
+        is_unexplained = signs.is_unexplained(column)
+        if kind == UnitKind.MASS and (options.weight_column or is_size):
+            return "you chose the weight"
+        if kind not in (None, UnitKind.MASS) and is_size:
+            return "you chose the size"
+        if is_unexplained and (options.weight_column or "").lower() == NONE:
+            return "you said that there is no weight"
+        has_none = (options.quantity_column or "").lower() == NONE
+        if options.quantity_column and (signs.is_count(column) or (has_none and column.is_whole)):
+            return "you chose the quantity"
+        return None
+
+    def _uses_for(self, column: Column) -> list[Choice]:
+        if not column.is_amount:
+            return []
+        kind = kind_of(column)
+        is_by_weight = self._amounts[0].kind == UnitKind.MASS
+        roles = {
+            "quantity": kind is None and column.is_whole and column.numbers.max() > 1,
+            "weight": kind in (None, UnitKind.MASS)
+            and UnitKind.MASS in self._limited
+            and not is_by_weight,
+            "size": kind in (None, self._amounts[0].kind),
+        }
+        return [c for role, fits in roles.items() if fits for c in column_choices(role, [column])]

@@ -1,0 +1,298 @@
+"""A mapping: plain data that says where each table is, and what each of its columns means.
+
+The user states any part of it. `guessing` proposes the rest, and the readers follow the whole.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Option, table_option
+from l2o.core.model.validation import Record
+
+TABLES = ("orders", "rates", "tariff", "lane_rates", "products", "spot", "delivered")
+NONE = "none"  # in place of a column's title or unit: there is none
+UNUSED = "unused"
+STATUS = "status"  # a column that could mark rows which do not count
+
+TIMING_ROLES = ("placed", "cancelled", "due", "consignee")  # only ever read on request
+# Each is a column of the orders that an option ROLE_column can name.
+ORDER_ROLES = ("date", "size", "weight", "quantity", "depot", "id", "overflow", *TIMING_ROLES)
+SIDES = ("length", "width", "height")
+# Each is a column of the rate card, and a field of its vehicles.
+CARD_ROLES = (
+    *("name", "capacity", "cost", "count", "spot_cost", "spot_count", "max_weight"),
+    *("min_count", "min_if_booked", "loss_cost", "use_cost", "accepts"),
+)
+DATED = ("valid_from", "valid_to")
+SURCHARGES = ("surcharge", "contract_surcharge", "spot_surcharge")
+BY_KM = ("cost_per_km", "spot_cost_per_km", "co2_per_km")
+# The columns that qualify a price.
+TERM_ROLES = (*DATED, *SURCHARGES, *BY_KM, "co2", "distance", "discounts", "from_units")
+
+_ROLES = {
+    "orders": (*ORDER_ROLES, *SIDES, "class", "amount", "distance", "unit", "zone", "sku"),
+    "rates": (*CARD_ROLES, *SIDES, *TERM_ROLES, "limit", "lane", "plate", "limits_in_name"),
+    "tariff": (),
+    "lane_rates": ("name", "lane", "cost", "spot_cost", "distance", *DATED, *SURCHARGES),
+    "products": ("sku", "joined"),
+    "spot": ("date", "name", "spot_cost", "spot_count"),
+    "delivered": ("date", "name", "delivered", "unit"),
+}
+# By table, the roles that its columns can have.
+ROLES = {table: (*roles, STATUS, UNUSED) for table, roles in _ROLES.items()}
+
+_ADDRESS = re.compile(
+    r"(?:(?P<sheet>.+)!)?"
+    r"(?:(?P<left>[a-z]{1,3})(?P<top>[0-9]{1,7})(?::(?P<right>[a-z]{0,3})(?P<bottom>[0-9]{0,7}))?)?",
+    re.IGNORECASE,
+)
+_STATEMENT = re.compile(
+    r"(?P<table>[\w-]+)(?:\[(?P<title>.+)\])?\.(?P<field>\w+) *= *(?P<value>.*)", re.DOTALL
+)
+RECORD = ("found", "titles", "harmless")  # the fields of a table that state nothing
+_BETWEEN_VALUES = "|"
+_LISTS = ("cells", "where", "counted")
+
+
+def letters(column: int) -> str:
+    """A spreadsheet's name for a column that is counted from 0."""
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def _column_at(name: str) -> int:
+    return sum(26**at * (ord(c) - ord("A") + 1) for at, c in enumerate(name.upper()[::-1])) - 1
+
+
+@dataclass(frozen=True)
+class Area:
+    """Cells of a sheet, as in `Rates!A3:F20`. `A3` runs to the end, and `Rates!` is a whole sheet.
+
+    Rows are numbered as the user's editor shows them, and columns count from 0.
+    """
+
+    sheet: str | None = None
+    top: int | None = None
+    left: int = 0
+    bottom: int | None = None
+    right: int | None = None
+
+    @classmethod
+    def at(cls, address: str) -> Self:
+        if not (found := _ADDRESS.fullmatch(address.strip())):
+            raise ValueError(f"'{address}' names no cells. Write them as A3, A3:F20 or Sheet1!A3.")
+        area = cls(
+            sheet=found["sheet"] and re.sub("^'(.*)'$", r"\1", found["sheet"]),
+            top=int(found["top"]) if found["top"] else None,
+            left=_column_at(found["left"] or "A"),
+            bottom=int(found["bottom"]) if found["bottom"] else None,
+            right=_column_at(found["right"]) if found["right"] else None,
+        )
+        is_upturned = area.bottom is not None and area.bottom < (area.top or 0)
+        if is_upturned or (area.right is not None and area.right < area.left):
+            raise ValueError(f"'{address}' ends before it starts. Give the top left cell first.")
+        return area
+
+    def holds(self, row: int) -> bool:
+        return row >= (self.top or 0) and (self.bottom is None or row <= self.bottom)
+
+    def __str__(self) -> str:
+        sheet = f"{self.sheet}!" if self.sheet else ""
+        if self.top is None:
+            return sheet
+        end = ("" if self.right is None else letters(self.right)) + str(self.bottom or "")
+        return f"{sheet}{letters(self.left)}{self.top}" + (f":{end}" if end else "")
+
+
+def _address(text: object) -> object:
+    return str(Area.at(text)) if isinstance(text, str) else text
+
+
+def _quotient(value: object) -> object:
+    """A scale may be written as 1/21."""
+    found = re.fullmatch(r"([0-9.]+) ?/ ?([1-9][0-9.]*)", value) if isinstance(value, str) else None
+    return float(found[1]) / float(found[2]) if found else value
+
+
+def _as_list(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+Address = Annotated[str, BeforeValidator(_address)]
+Factor = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(_quotient)]
+Runs = Literal["down", "across"]
+HeaderRows = Annotated[int, Field(ge=0, le=5)]
+
+
+class Part(Record):
+    """One block of a table. A table has several if it is spread over files, sheets or blocks.
+
+    Attributes:
+        file: Its place among the table's files, from 0.
+        cells: Where it is. Its header comes first.
+        runs: "down" if each row is a record, and "across" if each column is one.
+        header_rows: How many rows the titles take. With none, columns go by their letters.
+        has_units_row: Whether the row under the titles gives their units.
+    """
+
+    file: int = 0
+    cells: Address = ""
+    runs: Runs = "down"
+    header_rows: HeaderRows = 1
+    has_units_row: bool = False
+
+    @property
+    def area(self) -> Area:
+        return Area.at(self.cells)
+
+
+class ColumnMapping(Record):
+    """What one column means. A field that is None is not stated, or does not apply.
+
+    Attributes:
+        role: One of its table's `ROLES`, or several with commas between them.
+        unit: That of its figures, unless its cells or a row of units name one.
+        measures: The kind of amount, such as weight, where there is no unit to tell it.
+        per: What one figure is for: a piece, a line, an order or a pallet, or for a price an
+            amount such as "100 km".
+        scale: What its figures are multiplied by, such as 0.01 for cents.
+        matches: The title of the orders' column that holds its values. For a column of units, it
+            is that of the figures.
+        match_by: Whether values match as whole names, or as postcodes by their beginnings.
+        vehicle: The one vehicle that its prices are for.
+        limit: The name of the further limit that it is, or that it has the amounts for.
+        counted: The values of a status whose rows are known to count.
+    """
+
+    role: str | None = None
+    unit: str | None = None
+    measures: (
+        Literal["volume", "weight", "length", "floor area", "pallets", "loading metres"] | None
+    ) = None
+    per: str | None = None
+    scale: Factor | None = None
+    matches: str | None = None
+    match_by: Literal["name", "postcode"] | None = None
+    vehicle: str | None = None
+    limit: str | None = None
+    counted: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
+
+    @property
+    def roles(self) -> list[str]:
+        return roles_in(self.role)
+
+
+def roles_in(text: str | None) -> list[str]:
+    return [role.strip() for role in (text or "").split(",") if role.strip()]
+
+
+class TableMapping(Record):
+    """How one table is read.
+
+    `found`, `titles` and `harmless` are l2o's record of one file. It makes them anew for the next,
+    and only uses the old ones to tell what is new.
+
+    Attributes:
+        cells: Where the user says that the table is.
+        runs: As the user states it for every `Part`.
+        header_rows: Likewise.
+        columns: By title.
+        where: The conditions that a row must meet to count.
+        hidden_rows: Whether the rows that a sheet hides count.
+        surcharge: A percentage on all its prices.
+        scale: What all its prices are multiplied by.
+        found: The blocks that are read.
+        titles: Those of all its columns.
+        harmless: Why each other column, line or sheet cannot change the answer.
+    """
+
+    cells: Annotated[tuple[Address, ...], BeforeValidator(_as_list)] = ()
+    runs: Runs | None = None
+    header_rows: HeaderRows | None = None
+    columns: dict[str, ColumnMapping] = Field(default_factory=dict)
+    where: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
+    hidden_rows: Literal["count", "leave"] | None = None
+    surcharge: Annotated[float, Field(gt=-100, le=1000)] | None = None
+    scale: Factor | None = None
+    found: tuple[Part, ...] = ()
+    titles: tuple[str, ...] = ()
+    harmless: dict[str, str] = Field(default_factory=dict)
+
+    @field_validator("surcharge", mode="before")
+    @classmethod
+    def _without_sign(cls, value: object) -> object:
+        return value.strip("% ") if isinstance(value, str) else value
+
+
+def require_known_names(tables: Mapping[str, TableMapping]) -> None:
+    """Raise a ValueError for a table or a role that does not exist."""
+    for name, table in tables.items():
+        if name not in ROLES:
+            raise ValueError(f"there is no table '{name}'. {suggest(name, TABLES)}")
+        for title, column in table.columns.items():
+            for role in (role for role in column.roles if role not in ROLES[name]):
+                raise ValueError(
+                    f"'{role}', of '{title}', is no role in the table '{name}'. Choose from: "
+                    f"{', '.join(ROLES[name])}."
+                )
+
+
+def of_table(table: str, **fields: Any) -> dict[str, Any]:
+    """The options that state these fields of a `TableMapping`."""
+    return {"tables": {table: fields}}
+
+
+def of_column(table: str, title: str, **fields: Any) -> dict[str, Any]:
+    """The options that state these fields of a `ColumnMapping`."""
+    return of_table(table, columns={title: fields})
+
+
+def stating(options: Mapping[str, Any]) -> Option:
+    """The result of `of_table` or `of_column`, for a remedy."""
+    return table_option("tables", options["tables"])
+
+
+def parse_statements(texts: Iterable[str]) -> dict[str, Any]:
+    """The mappings of tables, from texts such as `tariff.cells=A5` or `rates[Rate].scale=0.01`."""
+    tables: dict[str, Any] = {}
+    for text in texts:
+        if not (found := _STATEMENT.fullmatch(text.strip())):
+            raise InputError(
+                f"{table_option('tables')} is '{text}'. Write it as in 'tariff.cells=A5:F20' or "
+                "'rates[Day rate].role=cost'."
+            )
+        target = tables.setdefault(found["table"].replace("-", "_"), {})
+        if found["title"]:
+            target = target.setdefault("columns", {}).setdefault(found["title"], {})
+        field, value = found["field"], found["value"]
+        if field in _LISTS:
+            values = value.split(_BETWEEN_VALUES) if field == "counted" else [value]
+            target.setdefault(field, []).extend(values)
+        elif target.setdefault(field, value) != value:
+            raise InputError(
+                f"{table_option('tables')} gives the {field} as '{target[field]}' and as "
+                f"'{value}'. Keep one."
+            )
+    return tables
+
+
+def statements(tables: Mapping[str, Any]) -> Iterator[str]:
+    """The texts from which `parse_statements` makes these mappings, without l2o's conclusions."""
+
+    def of_fields(subject: str, fields: Mapping[str, Any]) -> Iterator[str]:
+        for field, value in fields.items():
+            if field in ("columns", *RECORD) or value is None:
+                continue
+            values = value if isinstance(value, list | tuple) else [value]
+            if field == "counted" and values:
+                values = [_BETWEEN_VALUES.join(values)]
+            yield from (f"{subject}.{field}={each}" for each in values)
+
+    for name, table in tables.items():
+        yield from of_fields(name, table)
+        for title, column in table.get("columns", {}).items():
+            yield from of_fields(f"{name}[{title}]", column)
