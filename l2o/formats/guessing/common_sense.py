@@ -61,8 +61,8 @@ def _listed_twice(layout: Layout, card: RateCard) -> Iterator[Question]:
     ):
         return
     finding = (
-        f"{table.source}: {first_few(list(map(repr, twice)), 2 * ROWS_SHOWN)} look like one vehicle "
-        "that is listed twice. If so, keep one row."
+        f"{table.source}: {first_few(list(map(repr, twice)), 2 * ROWS_SHOWN)} look like one "
+        "vehicle that is listed twice. If so, keep one row."
     )
     title = table.titles.get(PLATE if texts else "name")
     others = [
@@ -128,9 +128,10 @@ def _prices_far_apart(layout: Layout, card: RateCard) -> Iterator[Question]:
         prices = sorted((offer.cost + offer.use_cost, spot.cost if spot else 0))
         if prices[0] and prices[1] > MOST_TIMES_THE_PRICE * prices[0]:
             finding = (
-                f"{layout.rates.source}: a booked '{offer.name}' costs {offer.cost + offer.use_cost:,.6g} "
-                f"and a spot one {spot and spot.cost:,.6g}. Check that both are for the same time, and in "
-                "the same money."
+                f"{layout.rates.source}: a booked '{offer.name}' costs "
+                f"{offer.cost + offer.use_cost:,.6g} and a spot one {spot and spot.cost:,.6g}. "
+                "Check that both are for the same "
+                "time, and in the same money."
             )
             yield Question(finding, [], accepting(f"rates: prices of {offer.name}"), Stakes.SCALE)
             return
@@ -170,8 +171,9 @@ def _goods_out_of_scale(layout: Layout, orders: Orders) -> Iterator[Question]:
     column = pair.amount.column
     finding = (
         f"{orders.source}: row {rows[0]} has {kg[odd.argmax()]:,.6g} kg{within}, which is hard to "
-        f"believe. {odd.sum():,} of {len(odd):,} rows are like that (row {first_few(rows, ROWS_SHOWN, ', ...')}). "
-        f"Check the figures and the unit of '{column.title}'."
+        f"believe. {odd.sum():,} of {len(odd):,} rows are like that (row "
+        f"{first_few(rows, ROWS_SHOWN, ', ...')}). Check the figures and the unit of "
+        f"'{column.title}'."
     )
     is_typical = 2 * odd.sum() > len(odd)
     units = [

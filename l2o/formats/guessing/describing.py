@@ -1,4 +1,4 @@
-"""Puts the columns that were detected in the mapping, and checks that their titles are understood."""
+"""Puts the detected columns in the mapping, and checks that their titles are understood."""
 
 import re
 

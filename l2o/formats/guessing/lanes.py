@@ -52,7 +52,8 @@ class GuessedLanes:
             table.harmless[column.title] = "prices part loads, as a tariff does"
         if part_loads and not has_tariff:
             finding = Message(
-                f"{table.source}: the prices for part loads, such as {part_loads[0]}, are not used.",
+                f"{table.source}: the prices for part loads, such as {part_loads[0]}, are not "
+                "used.",
                 Remedy("To use them, give this file as {} too.", table_option("tariff")),
             )
             table.questions.append(Question(finding, [], ignoring(*part_loads), Stakes.PRICES))

@@ -14,7 +14,7 @@ THIN_SHARE = 0.6
 
 
 def is_order_book(table: Table, field: str) -> bool:
-    """Whether the dates of placing in this field show that the last dates have more orders to come."""
+    """Whether the dates of placing in this field show that more orders are to come."""
     try:
         days = table.dates()
         placed = table.dates(field)

@@ -50,7 +50,7 @@ _WITHOUT_TAX = re.compile(
 
 
 def could_change_prices(text: str) -> bool:
-    """Whether a remark speaks of a surcharge, a term, a scale or anything else that a price needs."""
+    """Whether a remark speaks of a surcharge, a term, a scale or the like."""
     name = plain(text)
     bare = _WITHOUT_TAX.sub("", name)
     said = price_title(bare)

@@ -7,13 +7,14 @@ here only if it cannot change what a figure means.
 from l2o.formats.guessing.words import any_of
 
 LINKS = any_of(
-    "of the a an in at on by per each all and de du des d l la le el los las del da do dos em en di "
-    "der die das im pro par por je von is no nr num number numero numbers cd nb"
+    "of the a an in at on by per each all and de du des d l la le el los las del da do dos em en "
+    "di der die das im pro par por je von is no nr num number numero numbers cd nb"
 )
 # Beside an order's size, weight or quantity.
 OF_GOODS = any_of(
-    "orders? ordered items? products? packages? pkgs? pack packed parcels? shipments? consignments? "
-    "cargo loads? loaded goods freight box cases? cartons? sku article material delivery sales "
+    "orders? ordered items? products? packages? pkgs? pack packed parcels? shipments? "
+    "consignments? cargo loads? loaded goods freight box cases? cartons? sku article material "
+    "delivery sales "
     "actual act real reel ist approx ca est estimated planned plan calc calculated measured "
     "declared shipped shipping ship delivered picked booked confirmed required requested final net "
     "gross tot ea pcs? ges brt grs outer external physical value val eur euro std standard "
@@ -88,8 +89,8 @@ OF_A_VEHICLE = any_of(
 # They say nothing alone, as in "Type", and change nothing beside a topic, as in "Customer type".
 GENERIC = any_of(
     "ids? code key ref reference name names type kind group sub first last full short main line "
-    r"order orders item ship shipping shipment delivery pickup method level unique zip prefix state "
-    "total net gross unit sales estimated actual scheduled real planned start end to from "
+    r"order orders item ship shipping shipment delivery pickup method level unique zip prefix "
+    r"state total net gross unit sales estimated actual scheduled real planned start end to from "
     "nummer art typ gruppe nom nombre nome tipo codigo grupo estado"
 )
 

@@ -34,7 +34,7 @@ def could_mark_void(column: Column) -> bool:
 
 
 def is_status(column: Column, others: Iterable[Column]) -> bool:
-    """Whether it could mark rows, and is no state of a country. `others` are its table's columns."""
+    """Whether it could mark rows, and is no state of a country. `others` stand beside it."""
     if not could_mark_void(column):
         return False
     if not column.says(_STATE) or any(map(is_void, column.values)):
@@ -57,7 +57,7 @@ def is_void(text: str) -> bool:
 
 
 def leaving_out(table: str, column: Column, values: Sequence[str], seen: Iterable[str]) -> Choice:
-    """The choice for these values. It remembers the others that were `seen`, so as to notice new ones."""
+    """It remembers the other values that were `seen`, so that a new one is noticed."""
     conditions = [f"{column.title}!={value}" for value in values]
     named = " or ".join(f"'{value}'" if value else "nothing" for value in values)
     counted = [value for value in seen if value and value not in values]
@@ -138,7 +138,7 @@ class StatusCheck:
         )
 
     def _meaning_of_yes(self) -> bool | None:
-        """Whether a yes in this column says that the row counts. None if its title does not tell."""
+        """Whether a yes says that the row counts. It is None if the title does not tell."""
         column = self._column
         if column.says(words.VOID):
             return False

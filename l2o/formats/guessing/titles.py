@@ -44,6 +44,10 @@ _SCALES = {
     CENT: any_of("ct cts cents? pence p centimes? centimos? centavos? rappen eurocents?"),
     THOUSAND: any_of("thousands? tsd tausend k keur teur kusd kgbp 000s? (?:x_?)?1_?000s?"),
 }
+_OTHER_CODES = (
+    *("CHF", "SEK", "NOK", "DKK", "CZK", "HUF", "RON"),
+    *("CAD", "AUD", "NZD", "MXN", "ZAR", "CNY", "JPY"),
+)
 _CURRENCIES = {
     "EUR": "€|eur|euros?|eurocents?|[kt]eur",
     "GBP": "£|gbp|pence|sterling|kgbp",
@@ -52,10 +56,7 @@ _CURRENCIES = {
     "INR": "₹|inr|rs|rupees?",
     "PLN": "zł|pln",
     "$": r"\$|dollars?",
-    **{
-        code: code.lower()
-        for code in "CHF SEK NOK DKK CZK HUF RON CAD AUD NZD MXN ZAR CNY JPY".split()
-    },
+    **{code: code.lower() for code in _OTHER_CODES},
 }
 _CURRENCY = {
     code: re.compile(rf"(?<![^\W\d_])(?:{names})(?![^\W\d_])")

@@ -1,4 +1,4 @@
-"""Whether the title of a column that is read is understood whole, with questions where it is not."""
+"""Whether the title of a column that is read is understood whole."""
 
 import re
 from collections.abc import Iterable
@@ -51,7 +51,7 @@ class TitleCheck:
     def require_price(
         self, column: Column, known: Patterns = (), period: str | None = None, without: str = ""
     ) -> None:
-        """The price of a vehicle for a `period`, or for a trip. `without` is a name in its title."""
+        """The price of a vehicle for a `period`, or for a trip. `without` is its name."""
         table = self._table
         said = price_title(f" {column.name} ".replace(f" {plain(without)} ", " "))
         if column.stated.scale is None:

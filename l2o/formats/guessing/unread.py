@@ -93,7 +93,7 @@ def require_stated_columns(table: GuessedTable) -> None:
             )
         elif stated.scale or set(stated.roles) - {"zone", "sku"}:
             finding = (
-                f"{table.source}: the mapping reads a column '{title}', which is missing. If it has "
-                "a new title, say again what it means."
+                f"{table.source}: the mapping reads a column '{title}', which is missing. If it "
+                "has a new title, say again what it means."
             )
             table.questions.append(Question(finding, [], accepting(f"{table.name}: no {title}")))

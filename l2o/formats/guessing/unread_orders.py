@@ -40,6 +40,7 @@ _ONE_PIECE = words.any_of(
 _PACKS = words.any_of(
     "cs ca cases? ctns? cartons? box boxes bx pal pallets? plt dz doz dozen pk packs?"
 )
+_OF_A_MEASURE = words.any_of("weight volume length dimensions? gewei voleh", "gewicht volumen")
 _SAME_THROUGHOUT = "is the same in every row"
 
 
@@ -88,6 +89,10 @@ class UnreadOrders:
 
     def _why_harmless(self, column: Column) -> str | None:
         if self._could_be_a_unit(column):
+            if column.says(_OF_A_MEASURE) and all(map(unit_named, column.values)):
+                kinds = {unit.kind for each in column.values if (unit := unit_named(each))}
+                if kinds.isdisjoint(amount.kind for amount in self._amounts):
+                    return "gives the unit of an amount that is not read"
             are_pieces = not any(unread_words(value, [_ONE_PIECE]) for value in column.values)
             return "says that the quantity counts pieces" if are_pieces else None
         if column.is_amount and not signs.is_price(column) and (kind := kind_of(column)):
@@ -130,7 +135,13 @@ class UnreadOrders:
             return False
         is_titled = column.says(words.UNIT) and not unread_words(
             column.name,
-            [words.UNIT, words.COUNT, qualifiers.OF_GOODS, words.any_of("measure base")],
+            [
+                words.UNIT,
+                words.COUNT,
+                qualifiers.OF_GOODS,
+                words.any_of("measure base"),
+                _OF_A_MEASURE,
+            ],
         )
         is_packed = any(_PACKS.fullmatch(each) or unit_named(each) for each in column.values)
         has_pieces = any(map(_ONE_PIECE.fullmatch, column.values))
@@ -164,7 +175,7 @@ class UnreadOrders:
         return signs.is_same(piece, line, quantities[0])
 
     def _declined_as(self, column: Column) -> str | None:
-        """The user has seen this column, and given a role that it could have to another or to none."""
+        """For a column whose likely role the user has given to another, or to none."""
         if self._table.is_new(column):
             return None
         options = self._columns.options

@@ -152,12 +152,14 @@ STATUS = any_of(r"status state statut etat estado situacao stato", "status zusta
 # What says that a row should not count: as a value, or as the title over yes and no, or over dates.
 VOID = any_of(
     r"cancel\w* void voided deleted rejected refunded withdrawn inactive retired sold expired "
-    r"discontinued disabled suspended hold blocked draft gesperrt maintenance repair indisponi\w* unavailable not_(?:available|active) out_of_service "
-    r"annul\w* anulad[oa] inactif inactiv[oa] inativ[oa] baja cxl canc",
+    r"discontinued disabled suspended hold blocked draft gesperrt maintenance repair indisponi\w* "
+    r"unavailable not_(?:available|active) out_of_service annul\w* anulad[oa] inactif inactiv[oa] "
+    r"inativ[oa] baja cxl canc",
     "storn geloscht inaktiv stillgelegt",
 )
 IN_FORCE = any_of(
-    r"active enabled availab\w* valid in_service aktiv verfugbar\w* actif activ[oa] ativ[oa] disponi\w*"
+    r"active enabled availab\w* valid in_service aktiv verfugbar\w* actif activ[oa] ativ[oa] "
+    r"disponi\w*"
 )
 SURCHARGE = any_of(
     r"surcharges? tolls? fsc baf caf accessorials? extras? discounts? rebates? maut peages? "

@@ -1,4 +1,4 @@
-"""Gives each role of the mapping its column in the orders and the rate card, and loads the orders."""
+"""Gives each role of the mapping its column in the orders and the rate card."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

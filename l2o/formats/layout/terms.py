@@ -17,7 +17,7 @@ def term_field(column: Column) -> str:
 
 
 def in_km(table: Table, column: Column, text: str | None) -> float:
-    """A distance that the mapping gives for this column, such as its unit. By default it is 1 km."""
+    """A distance that the mapping gives for this column, such as its unit, or else 1 km."""
     if (km := kilometres_in(text or "km")) is None:
         raise InputError(
             f"{table.source}: '{text}' is given for '{column.title}', and is no distance. Write "

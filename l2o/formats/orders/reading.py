@@ -39,7 +39,10 @@ def read_orders(
     wanted: DateRange | None,
     note: OnNote,
 ) -> Orders:
-    """Read the orders, with their figures as written. `wanted` is None for known orders, which filters need not match."""
+    """Read the orders, with their figures as written.
+
+    `wanted` is None for known orders, which filters need not match.
+    """
     table = layout.orders
     blank: list[Any] = [None] * len(table.rows)
     values: dict[str, list[Any]] = {f: table.numbers(f) for f in table.place_of if f in FIGURES}

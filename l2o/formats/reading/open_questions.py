@@ -84,7 +84,7 @@ class Readings:
     def __init__(
         self, questions: Sequence[Question], trial: Callable[[Mapping[str, Any]], Trial]
     ) -> None:
-        """`trial` reads the tables with further options, and takes the usual reading of the rest."""
+        """`trial` reads the tables with further options, and accepts the other guesses."""
         self._questions = questions
         self._trial = trial
         self._tried: dict[tuple[str, ...], Trial] = {}

@@ -280,7 +280,8 @@ class TableRows:
             for n, c in hidden[:ROWS_LISTED]
         ]
         ending = "; ..." if len(hidden) > ROWS_LISTED else ""
-        finding = f"{self.source}: the sheet hides {counted(len(hidden), 'row')} ({'; '.join(starts)}{ending})"
+        shown = "; ".join(starts) + ending
+        finding = f"{self.source}: the sheet hides {counted(len(hidden), 'row')} ({shown})"
         if self.mapping.hidden_rows:
             fate = "Left out" if self.mapping.hidden_rows == "leave" else "Used like the others"
             self.note(f"{finding}. {fate}.")
