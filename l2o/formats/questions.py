@@ -10,6 +10,8 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Message, Option, Remedy, table_option
 from l2o.formats.edits import merged, with_roles_in_options
 
+# Among the accepted findings, this makes a warning of each question about something unknown.
+ALL_UNKNOWN = "all that is unknown"
 LONGEST_NAME = 24
 MOST_CHOICES = 8
 MOST_IN_A_WARNING = 3

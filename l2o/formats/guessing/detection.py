@@ -99,6 +99,7 @@ def detect_columns(
     named_limits = assign_named_limits(table, card, options)
     order_columns.assign_overflow()
     order_columns.claim_date(needs.dates)
+    order_columns.claim_cancellations()
     order_columns.note_timing()
     quantity = assign_quantity(order_columns)
     if quantity:

@@ -19,10 +19,11 @@ from l2o.formats.guessing.column_questions import (
 )
 from l2o.formats.guessing.measures import box_measure, find_box, is_line_total, kind_of, measure_of
 from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.guessing.unread import filtering_columns
 from l2o.formats.layout.measures import Measure
 from l2o.formats.mapping import NONE, ORDER_ROLES
 from l2o.formats.options import TableOptions
-from l2o.formats.questions import Choice, Question
+from l2o.formats.questions import ALL_UNKNOWN, Choice, Question
 
 
 @dataclass
@@ -75,9 +76,7 @@ class OrderColumns:
         table.claim("date", chosen)
         days = date_keys(chosen.sample)
         others = [column for column in dated if date_keys(column.sample) != days]
-        if alternatives := [
-            column for column in others if signs.date_rank(column) >= signs.date_rank(chosen)
-        ]:
+        if alternatives := [column for column in others if signs.could_replace(column, chosen)]:
             finding = (
                 f"{table.source}: the day on which an order travels is read from {chosen}, and "
                 f"could be in {listed(alternatives)}."
@@ -92,6 +91,18 @@ class OrderColumns:
             self.questions.append(Question(finding, readings, column_choices("date", [chosen])[0]))
         elif others:
             self.notes.append(f"{table.source}: the dates in {listed(others)} are not used.")
+
+    def claim_cancellations(self) -> None:
+        """An order with a date of cancellation does not travel."""
+        table = self.table
+        if not self.is_open("cancelled") or "date" not in table.place_of:
+            return
+        if ALL_UNKNOWN in self.options.accepted:  # that mapping's answers must not change unasked
+            return
+        filters = filtering_columns(table)
+        found = [c for c in table.free if signs.is_cancellation(c) and c not in filters]
+        if len(found) == 1:
+            table.claim("cancelled", found[0])
 
     def note_timing(self) -> None:
         """Columns of dates that could serve as an order book, or let orders wait."""

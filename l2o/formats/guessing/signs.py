@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from l2o.formats.cells.dates import could_be_date
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.guessing import words
 from l2o.formats.guessing.measures import kind_of
-from l2o.formats.guessing.titles import price_title
+from l2o.formats.guessing.titles import price_title, unread_words
 from l2o.formats.layout.measures import Measure
 
 # Sizes look like line totals if they rise with the quantity at least this steeply and surely.
@@ -20,7 +21,22 @@ def date_rank(column: Column) -> int:
     """The higher, the likelier that this is the day on which the vehicle is needed."""
     if column.says(words.LEAVING):
         return LEAVING
-    return PAPERWORK if column.says(words.PAPERWORK) else UNCLEAR
+    return PAPERWORK if column.says(words.PAPERWORK) or column.says(words.PLACED) else UNCLEAR
+
+
+def could_replace(column: Column, chosen: Column) -> bool:
+    """As the day on which an order travels. Beside such a day, a deadline is only a deadline."""
+    is_deadline = column.says(words.DUE) and date_rank(column) == date_rank(chosen) == UNCLEAR
+    return date_rank(column) >= date_rank(chosen) and not is_deadline
+
+
+def is_cancellation(column: Column) -> bool:
+    """Whether it has the dates on which some orders were cancelled."""
+    is_sparse = len(column.filled) < len(column.sample)
+    is_named = column.says(words.CANCELLED) and not unread_words(
+        column.name, [words.CANCELLED, words.DATE, words.ORDER]
+    )
+    return is_named and is_sparse and column.is_dates and all(map(could_be_date, column.filled))
 
 
 def is_price(column: Column) -> bool:

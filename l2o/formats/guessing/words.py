@@ -202,3 +202,6 @@ ANY = re.compile(
 ANY_OF_A_PRODUCT = re.compile(f"{ANY.pattern}|{PRODUCT.pattern}")
 PLACED = any_of("placed ordered created booked order_date booking_date entry_date erdat", "bestell")
 DUE = any_of("due deadline latest ship_by deliver_by promised", "spatest fallig")
+
+
+CANCELLED = any_of(r"cancel\w* storn\w* annul\w* anula\w*")

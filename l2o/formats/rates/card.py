@@ -173,7 +173,10 @@ def _price_the_fleet(rows: Rows, layout: Layout, options: TableOptions) -> bool:
             f"{table.source} has no prices, so each vehicle counts as 1, and the cost is the "
             "number of vehicles."
         )
-        table.add_question(Message(finding, ONE_PRICE_FOR_ALL), "no prices", Stakes.PRICES)
+        # The tables allow no other reading, and the fewest vehicles are a fair aim.
+        table.add_question(
+            Message(finding, ONE_PRICE_FOR_ALL), "no prices", Stakes.PRICES, stops=False
+        )
     for _, row in rows if price is not None else ():
         row.setdefault("cost", price)
     return is_fleet

@@ -9,8 +9,7 @@ from l2o.formats.files.access import PathLike, read_text, write_atomically
 from l2o.formats.files.json_files import dump_json, parse_json, require_format
 from l2o.formats.mapping import ORDER_ROLES, SIDES, TABLES, roles_in
 from l2o.formats.options import ReadingOptions, TableOptions, checked_options, where_option
-from l2o.formats.questions import Question
-from l2o.formats.reading.open_questions import ALL_UNKNOWN
+from l2o.formats.questions import ALL_UNKNOWN, Question
 from l2o.formats.reading.tables import Tables
 from l2o.formats.sheets.selection import IS_NOT, condition, where_named
 

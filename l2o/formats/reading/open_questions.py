@@ -11,10 +11,15 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
 from l2o.formats.edits import merged
 from l2o.formats.options import TableOptions
-from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes, most_serious_first
+from l2o.formats.questions import (
+    ALL_UNKNOWN,
+    Choice,
+    OpenQuestionsError,
+    Question,
+    Stakes,
+    most_serious_first,
+)
 
-# Among the accepted findings, this makes a warning of each question about something unknown.
-ALL_UNKNOWN = "all that is unknown"
 MOST_CHOICES_DESCRIBED = 4  # since each takes a solve
 MOST_READINGS_COMPARED = 8
 _GO_ON = Remedy(

@@ -181,12 +181,16 @@ class TableRows:
             columns.sort(key=lambda column: not (column.is_numeric or column.is_dates))
         return first_few([column.title[:60] for column in columns], TITLES_SHOWN, ", and {} more")
 
-    def add_question(self, finding: str, topic: str, stakes: Stakes = Stakes.COLUMNS) -> None:
+    def add_question(
+        self, finding: str, topic: str, stakes: Stakes = Stakes.COLUMNS, stops: bool = True
+    ) -> None:
         """For a finding that is either right as it is, or needs a change to the file.
 
         `topic` names it in the user's answer, so it must be the same in next week's file.
         """
-        self.questions.append(Question(finding, [], accepting(f"{self.name}: {topic}"), stakes))
+        self.questions.append(
+            Question(finding, [], accepting(f"{self.name}: {topic}"), stakes, stops)
+        )
 
     def derive(self, titles: list[str], cells_of: Callable[[Sequence[Any]], Sequence[Any]]) -> None:
         """Add columns that are computed from each row. One that is there has its blanks filled."""
