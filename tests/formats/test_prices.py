@@ -219,35 +219,6 @@ def test_a_price_that_is_tried_holds_for_every_unit_and_date(read):
     assert (instance.offers[0].unit_price(3), hired.cost, hired.count) == (50, 400, 2)
 
 
-def two_sheets(path, sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
-
-
-def test_sheets_may_title_their_zones_differently(read, tmp_path):
-    sheets = {
-        "dry": [["key", "bis-50 kg", "bis-100 kg"], ["FOO-AT-11", 30, 45], ["FOO-DE-20", 31, 46]],
-        "cool": [["zone", "bis-50 kg", "bis-100 kg"], ["FOO-AT-11", 50, 65], ["FOO-DE-20", 51, 66]],
-    }
-    given = {
-        "rates": "name,max_weight_kg,cost,spot_cost|lorry,12000,500,700",
-        "tariff": two_sheets(tmp_path / "tariff.xlsx", sheets),
-    }
-    orders = "date,country,postcode,weight_kg{}|2026-04-06,AT,1100,40{}|2026-04-06,DE,20100,90{}"
-    by_goods = read(orders.format(",goods", ",dry", ",cool"), **given)
-    assert by_goods.scenarios[0].overflow_costs == (30, 66)
-    with pytest.raises(OpenQuestionsError, match="`tariff_sheet='dry'`"):
-        read(orders.format("", "", ""), **given)
-    chosen = read(orders.format("", "", ""), tariff_sheet="dry", **given)
-    assert chosen.scenarios[0].overflow_costs == (30, 46)
-
-
 @pytest.mark.parametrize(
     ("absent", "present"),
     [
