@@ -4,6 +4,10 @@ import numpy as np
 import pandas as pd
 
 import l2o
+from l2o.formats import mapping
+from l2o.formats.layout.layout import ReadingNeeds
+from l2o.formats.reading.mapping_file import table_options
+from l2o.formats.reading.tables import Tables
 
 DAYS = ["2026-03-02", "2026-03-02", "2026-03-03", "2026-03-03"]
 ORDERS = {"date": DAYS, "volume": [1, 2.5], "weight": [50, 70]}
@@ -25,3 +29,9 @@ def read(orders=ORDERS, rates=CARD, **options):
 def save(orders=ORDERS, rates=CARD):
     frame(orders).to_csv("o.csv", index=False)
     frame(rates).to_csv("r.csv", index=False)
+
+
+def read_tables(needs=None, **arguments):
+    """The reading itself, with its mapping and questions. It takes the arguments of `l2o.read`."""
+    sources = {name: arguments.pop(name, None) for name in mapping.TABLES}
+    return Tables(sources, table_options(arguments), needs or ReadingNeeds(), lambda _: None)

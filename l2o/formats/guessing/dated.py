@@ -64,6 +64,8 @@ def guess_spot(sources: Sources) -> GuessedTable:
     check = TitleCheck(table)
     for column in table.with_role("spot_cost"):
         check.require_price(column, [words.SPOT], "day")
+    for column in table.with_role("spot_count"):
+        check.require_words(column, [words.SPOT, words.AVAILABLE, qualifiers.OF_A_COUNT])
     check.ask()
     account_for_columns(table)
     return table

@@ -11,7 +11,7 @@ from l2o.formats.guessing.further_limits import subject_in
 from l2o.formats.guessing.measures import describe_measure
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.terms import describe_distance
-from l2o.formats.guessing.titles import price_title, words_of
+from l2o.formats.guessing.titles import Patterns, price_title, words_of
 from l2o.formats.guessing.understanding import PRICE_WORDS, TitleCheck
 from l2o.formats.layout.binding import ONE_A_PIECE
 from l2o.formats.layout.measures import Measure
@@ -29,6 +29,7 @@ _BY_KIND = {
 _OF_AN_ORDER = (qualifiers.OF_GOODS, words.GROSS, words.LINE, words.PIECE, words.ORDER, words.SIZE)
 _OF_A_VEHICLE = (qualifiers.OF_A_LIMIT, words.LIMIT, words.CAPACITY, words.VEHICLE, words.PAYLOAD)
 _OF_A_COUNT = (qualifiers.OF_A_COUNT, words.AVAILABLE, words.FLEET, words.VEHICLE, words.MINIMUM)
+_A_TRIP = words.any_of("trip day route tour run")
 _PER_PALLET = re.compile(r"\b(?:per|pro|par|por|je) (?:pallet|plt|palette|palet|palete)\b")
 
 
@@ -83,8 +84,17 @@ def _describe_amount(found: Detected, name: str, measure: Measure, check: TitleC
         known.append(_PER_PALLET)
     if found.quantity:  # as in "Weight per case" beside "Cases"
         known.append(words_of((found.quantity.name, found.quantity.name.removesuffix("s"))))
-    for each in measure.columns if not (is_unit_given or column.stated.unit) else ():
-        check.require_words(each, known)
+    _check_measure(check, measure, known, bool(is_unit_given))
+
+
+def _check_measure(
+    check: TitleCheck, measure: Measure, known: Patterns, is_unit_given: bool
+) -> None:
+    for column in measure.columns:
+        if is_unit_given or measure.column.stated.unit:
+            check.excuse(column)
+        else:
+            check.require_words(column, known)
 
 
 def _words_of_kind(measure: Measure) -> tuple[re.Pattern[str], ...]:
@@ -102,12 +112,17 @@ def describe_card(found: Detected) -> None:
         describe_measure(card, role, measure)
         is_mass = measure.kind == UnitKind.MASS
         is_unit_given = getattr(options, f"{role}_unit") or (is_mass and options.max_weight_unit)
-        for column in measure.columns if not (is_unit_given or measure.column.stated.unit) else ():
-            check.require_words(column, [*_OF_A_VEHICLE, *_words_of_kind(measure)])
+        _check_measure(
+            check, measure, [*_OF_A_VEHICLE, *_words_of_kind(measure)], bool(is_unit_given)
+        )
     for further in found.limits:
         if further.pair:
             describe_measure(card, "limit", further.pair.limit)
         card.describe(further.limit, "limit", limit=further.name)
+        own = _words_of_kind(further.pair.limit) if further.pair else ()
+        check.require_words(
+            further.limit, [*_OF_A_VEHICLE, *own, words_of((further.name,)), _A_TRIP]
+        )
     for role in CARD_ROLES:
         if role in card.place_of and role not in limits:
             _describe_field(card, role, card.columns[card.place_of[role]], options.period, check)
@@ -123,7 +138,9 @@ def _describe_field(
     card.describe(column, role)
     spot = [words.SPOT] if role.startswith("spot") else []
     if role == "loss_cost":
-        card.describe(column, scale=column.stated.scale or price_title(column.name).scale)
+        said = price_title(column.name)
+        card.describe(column, scale=column.stated.scale or said.scale)
+        check.require_words(column, PRICE_WORDS, said.rest)
     elif role.endswith("cost"):
         check.require_price(column, spot, period)
     elif role.endswith("count"):

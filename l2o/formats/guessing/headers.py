@@ -37,12 +37,12 @@ class HeaderScore(NamedTuple):
 class FoundHeader:
     """Attributes:
     top: The number of its row, or of the table's first row if that runs across.
-    score: How many titles are known, and how many are hinted at.
+    score: Whether figures follow it, and how many titles are known or hinted at.
     """
 
     sheet: Sheet
     top: int
-    score: tuple[int, int]
+    score: tuple[bool, int, int]
     runs: Runs = "down"
 
 
@@ -74,13 +74,17 @@ class HeaderFinder:
         if not head:
             return None
         at, down = self._best([texts_in(cells) for _, cells in head])
-        found = FoundHeader(sheet, head[at][0], (down.known, down.hinted))
+        cells = (cell for _, row in head[at + 1 :] for cell in row)
+        has_figures = any(figures.number(cell, ".") is not None for cell in cells)
+        found = FoundHeader(sheet, head[at][0], (has_figures, down.known, down.hinted))
         if runs == "down":
             return found
         wide = list(dropwhile(lambda row: sum(map(bool, texts_in(row[1]))) < 2, head)) or head
         across = self._best([texts_in(cells) for _, cells in turned(wide)[:1]])[1]
         if runs == "across" or (across.known > max(down.known, 1) and len(head) < HEADER_WITHIN):
-            return FoundHeader(sheet, wide[0][0], (across.known, across.hinted), "across")
+            return FoundHeader(
+                sheet, wide[0][0], (has_figures, across.known, across.hinted), "across"
+            )
         return found
 
     def _best(self, rows: list[list[str]]) -> tuple[int, HeaderScore]:

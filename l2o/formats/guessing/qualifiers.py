@@ -23,6 +23,13 @@ OF_GOODS = any_of(
     "commande produit colis pedido producto produto envio carga mercancia mercadoria entrega "
     "neto liquido demanda volum"
 )
+# Beside a date, or the dates between which a price holds.
+OF_A_DATE = any_of(
+    r"ready available limit utc local datetime goods issue gi valid\w* effective gultig\w* valable "
+    r"vigencia contract agreement vertrags? laufzeit since starts? begin\w* ab debut inicio desde "
+    r"until till? through thru ends? ende bis au hasta ate fi[mn] expir\w* liefer abhol verlade "
+    r"versand lade livraison [dmy]{2,4} [dmy]{6,8}"
+)
 # Beside a vehicle's limit.
 OF_A_LIMIT = any_of(
     "maximal maximale maxima maxi usable useful util utile nutzbar internal inner inside interior "

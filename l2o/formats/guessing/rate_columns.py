@@ -84,6 +84,8 @@ class RateColumns:
         distinct = [c for c in texts if len(set(map(str, c.filled))) == len(c.filled)] or texts
         # A name changes no booking, so the likeliest will do.
         found = [column for column in distinct if column.says(words.VEHICLE)] or distinct
+        numbered = (c for c in table.free if c.is_whole and len(c.values) == len(c.filled))
+        found = found or [c for c in numbered if c.says(words.VEHICLE) and not _role(c)]
         if not (found and self.is_open("name")):
             raise missing_column(table, "name", table.free, is_rates=True)
         table.claim("name", found[0])

@@ -14,6 +14,7 @@ from l2o.formats.layout.measures import Measure
 TOTALS_SLOPE = 0.5
 TOTALS_ERRORS = 4
 CODE_DIGITS = 5
+LARGEST_USUAL_AMOUNT = 20  # of pieces
 PAPERWORK, UNCLEAR, LEAVING = range(3)
 
 
@@ -56,6 +57,8 @@ def is_label(column: Column) -> bool:
 
 
 def is_count(column: Column) -> bool:
+    if column.name in ("amount", "amt") and column.is_whole:  # of money, or of pieces
+        return bool(np.median(column.numbers) <= LARGEST_USUAL_AMOUNT)
     is_named = column.says(words.COUNT) or column.says(words.NUMBER_OF)
     is_other = kind_of(column) or is_price(column) or is_label(column)
     return is_named and not is_other and (column.says(words.COUNT) or is_unexplained(column, 2))

@@ -27,6 +27,22 @@ _FROM_A_DAY = {
     "week": {"5 working days": "5", "7 days": "7"},
     "month": {"21 working days": "21", "30 days": "30"},
 }
+_OF_A_LABEL = (
+    *(words.DATE, words.LEAVING, words.PAPERWORK, words.PLACED, words.CANCELLED, words.DUE),
+    *(words.VEHICLE, words.PLATE, words.ORDER, words.IDENTIFIER, words.PRODUCT, words.UNIT),
+    *(words.PLACE, words.CLASS, words.DEPOT, words.CARRIER, words.STATUS, words.MONEY),
+    *(qualifiers.GENERIC, qualifiers.OF_GOODS, qualifiers.OF_A_DATE, qualifiers.PARTY),
+    words.any_of("discounts? rebates? rabatt units vehicles trucks count quantity qty anzahl ab"),
+)
+_DECIDED_BY_CELLS = {
+    **dict.fromkeys(("name", "id", "plate", "carrier"), "it only holds names"),
+    **dict.fromkeys(
+        ("lane", "zone", "class", "sku", "depot"), "its values are matched as they are"
+    ),
+    "unit": "its cells name the units",
+    "joined": "it is judged with the orders' columns",
+    "status": "each of its values is looked at",
+}
 PRICE_WORDS = (words.MONEY, words.VEHICLE, qualifiers.OF_A_PRICE)
 
 
@@ -36,10 +52,12 @@ class TitleCheck:
     def __init__(self, table: GuessedTable) -> None:
         self._table = table
         self._unread: dict[Column, list[str]] = {}
+        self._checked: set[int] = set()
 
     def require_words(self, column: Column, known: Patterns, text: str | None = None) -> None:
         """`text` is what remains of its title. The user's word for its role explains the rest."""
         table = self._table
+        self._checked.add(column.index)
         if table.is_named(column):
             return
         roles = [role for role in table.of(column).roles if role in table.vocabulary]
@@ -47,6 +65,10 @@ class TitleCheck:
         unit = [re.compile(rf"\b(?:{spellings_of(column.unit)})\b")] if column.unit else []
         if unread := unread_words(column.name if text is None else text, [*known, usual, *unit]):
             self._unread[column] = unread
+
+    def excuse(self, column: Column) -> None:
+        """For a column whose unit the user has given, which explains its title."""
+        self._checked.add(column.index)
 
     def require_price(
         self, column: Column, known: Patterns = (), period: str | None = None, without: str = ""
@@ -72,8 +94,9 @@ class TitleCheck:
         self.require_words(column, known, " ".join(filter(None, others)))
 
     def ask(self) -> None:
-        """Columns that another question names are left to that."""
+        """Once all roles are given. Columns that another question names are left to that."""
         table = self._table
+        self._check_the_rest()
         unread = {c: found for c, found in self._unread.items() if not is_in_question(table, c)}
         if not unread:
             return
@@ -96,6 +119,21 @@ class TitleCheck:
         ]
         kept = Choice("read the figures as they are", as_they_are)
         table.questions.append(Question(finding, others, kept, Stakes.UNKNOWN))
+
+    def _check_the_rest(self) -> None:
+        """The columns that hold no figures. Where the cells decide, no word can change anything."""
+        table = self._table
+        for column in table.columns:
+            roles = table.of(column).roles
+            if column.index in self._checked or not roles:
+                continue
+            self.require_words(column, _OF_A_LABEL)
+            reason = next(filter(None, map(_DECIDED_BY_CELLS.get, roles)), None)
+            if "date" in roles and sum(each.is_dates for each in table.columns) <= 1:
+                reason = "no other column has dates"
+            if reason and (unread := self._unread.pop(column, None)):
+                words_left = " ".join(unread)
+                table.harmless[column.title] = f"has '{words_left}' in its title, but {reason}"
 
 
 def is_in_question(table: GuessedTable, column: Column, others: Iterable[Question] = ()) -> bool:

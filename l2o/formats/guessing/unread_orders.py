@@ -12,7 +12,7 @@ from l2o.formats.guessing.column_questions import column_choices
 from l2o.formats.guessing.measures import is_line_total, kind_of, measure_of
 from l2o.formats.guessing.order_columns import OrderColumns
 from l2o.formats.guessing.statuses import MOST_WORDS, is_void
-from l2o.formats.guessing.titles import unread_words
+from l2o.formats.guessing.titles import currency_in, unread_words
 from l2o.formats.guessing.understanding import is_in_question
 from l2o.formats.guessing.unread import FEW_VALUES, ask_about, assign_statuses, states_in, topic_of
 from l2o.formats.layout.measures import Measure, Pair
@@ -41,6 +41,7 @@ _PACKS = words.any_of(
     "cs ca cases? ctns? cartons? box boxes bx pal pallets? plt dz doz dozen pk packs?"
 )
 _OF_A_MEASURE = words.any_of("weight volume length dimensions? gewei voleh", "gewicht volumen")
+_PLAINLY_MONEY = words.any_of("prices? costs? revenue prix precio preco custo", "preis kosten")
 _SAME_THROUGHOUT = "is the same in every row"
 
 
@@ -102,6 +103,8 @@ class UnreadOrders:
         is_count = column.is_amount and signs.is_count(column) and not column.says(words.NAME)
         if is_count:
             return "is always 1, or repeats the quantity" if column.is_whole else None
+        if column.is_numeric and (column.says(_PLAINLY_MONEY) or currency_in(column.heading)):
+            return "is about money"
         if signs.is_identifier(column):
             return "names an order"
         if topic := topic_of(column, _TOPICS):
