@@ -93,6 +93,7 @@ class Question:
             reading until the user has answered.
         stakes: What a wrong guess would spoil.
         stops: False for a caution about an answer that is right, which is only a warning.
+        is_open_ended: Whether its choices are only examples of what could be right.
     """
 
     finding: str
@@ -100,11 +101,12 @@ class Question:
     kept: Choice | None = None
     stakes: Stakes = Stakes.COLUMNS
     stops: bool = True
+    is_open_ended: bool = False
 
     @property
     def lists_every_reading(self) -> bool:
         """Whether the right reading is sure to be among its choices."""
-        is_listed = 0 < len(self.others) <= MOST_CHOICES
+        is_listed = 0 < len(self.others) <= MOST_CHOICES and not self.is_open_ended
         return is_listed and self.kept is not None and self.stakes != Stakes.UNKNOWN
 
     @property

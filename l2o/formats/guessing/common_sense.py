@@ -185,7 +185,7 @@ def _goods_out_of_scale(layout: Layout, orders: Orders) -> Iterator[Question]:
         Choice(f"read it as {name}", of_column("orders", column.title, unit=name)) for name in units
     ]
     name = f"weights in {column.title}" if is_typical else f"{kg[odd].max():g} kg in {column.title}"
-    yield Question(finding, others, accepting(f"orders: {name}"), Stakes.SCALE)
+    yield Question(finding, others, accepting(f"orders: {name}"), Stakes.SCALE, is_open_ended=True)
 
 
 def _titles_of_pieces(layout: Layout) -> list[str]:

@@ -174,7 +174,9 @@ def _period_question(
             stating(of_column(table.name, column.title, scale="1/22")),
         ),
     )
-    return Question(finding, others, _as_it_is(table, column, what), Stakes.SCALE)
+    return Question(
+        finding, others, _as_it_is(table, column, what), Stakes.SCALE, is_open_ended=True
+    )
 
 
 def _amount_question(table: GuessedTable, column: Column, per: str) -> Question:

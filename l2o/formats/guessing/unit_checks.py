@@ -101,7 +101,15 @@ def _unknown(table: GuessedTable, side: Measure, other: Measure, option: str) ->
         # It may be no unit at all, so the run goes on.
         kept = Choice(f"read {theirs}", {option: theirs})
         others = [choice for choice in others if choice.options[option] != plain(theirs)]
-        return [Question(f"{finding}, so it is read as {theirs}.", others, kept, Stakes.SCALE)]
+        return [
+            Question(
+                f"{finding}, so it is read as {theirs}.",
+                others,
+                kept,
+                Stakes.SCALE,
+                is_open_ended=True,
+            )
+        ]
     finding += f", and the other table has {theirs}."
     any_unit = Remedy("Any unit can be given, as in {}.", table_option(option, "15 kg"))
     raise OpenQuestionsError(Question(Message(finding, any_unit), others))
@@ -128,4 +136,12 @@ def _bare_sides(orders: GuessedTable, pair: Pair) -> list[Question]:
     if pair.limit.unit.factor != LITRE.factor:
         return []
     kept = Choice("read their product as litres", {"size_unit": "l"})
-    return [Question(f"{finding} Their product is read as litres.", others, kept, Stakes.SCALE)]
+    return [
+        Question(
+            f"{finding} Their product is read as litres.",
+            others,
+            kept,
+            Stakes.SCALE,
+            is_open_ended=True,
+        )
+    ]

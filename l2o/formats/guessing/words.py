@@ -115,7 +115,7 @@ PER_SOMETHING_ELSE = any_of(
     "heure hora",
     "zuschlag",
 )
-DISTANCE = any_of("km kilomet(?:er|re)s? miles? distance distancia", "entfernung")
+DISTANCE = any_of(r"\d*km kilomet(?:er|re)s? miles? distance distancia", "entfernung")
 
 VEHICLE = any_of(
     r"name type vehicles? trucks? lorry van equipment containers? trailer model class kind "
