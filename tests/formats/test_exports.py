@@ -75,7 +75,7 @@ def test_headers_in_other_words_and_languages(orders, rates):
     ],
 )
 def test_clean_files_get_no_warning(extra):
-    card = CARD | {"Cost per km": 0.4, "Axles": 2, "Notes": "diesel"}
+    card = CARD | {"Axles": 2, "Notes": "diesel"}
     assert read(ORDERS | extra, card, strict=True) == read()
 
 
@@ -101,13 +101,13 @@ def test_clean_files_get_no_warning(extra):
         ({"volume": [2.4, 5.5], "Pieces": [12, 20]}, {}, "Pieces", "would book 1 x van"),
     ],
 )
-def test_a_doubt_keeps_the_answer_and_warns_of_the_other_reading(cli, orders, rates, column, other):
+def test_an_accepted_guess_warns_of_the_other_reading(cli, orders, rates, column, other):
     save(*({k: v for k, v in each.items() if v} for each in (ORDERS | orders, BARE | rates)))
-    run = cli("plan", *TABLES, "--json")
+    run = cli("plan", *TABLES, "--json", "--accept-guesses")
     (warning,) = run.json["warnings"]
     assert (f"'{column}'" in warning, other in warning) == (True, True)
     assert run.err.strip().splitlines()[-1] == f"Warning: {warning}"
-    strict = cli("plan", *TABLES, "--strict")
+    strict = cli("convert", *TABLES)
     assert (strict.status, strict.out, f"'{column}'" in strict.err) == (2, "", True)
     offered = [line for line in strict.err.splitlines() if line.startswith("  to ")]
     kept, changed, *_ = (line.partition(": ")[2] for line in offered)
@@ -121,14 +121,14 @@ def test_a_doubt_keeps_the_answer_and_warns_of_the_other_reading(cli, orders, ra
 
 def test_a_quantity_that_is_one_in_the_first_rows_is_still_noticed():
     orders = {"date": DAYS, "volume": [1], "Cartons": [1] * 600 + [4]}
-    plan = l2o.plan(read(orders, BARE))
+    plan = l2o.plan(read(orders, BARE, accept_guesses=True))
     assert "'Cartons'" in plan.warnings[0]
 
 
 def test_pallets_against_a_volume_keep_their_answer_with_a_warning():
     orders = {"date": DAYS, "pallets": [5], "weight": [300]}
     rates = {"name": ["truck"], "volume": 33, "max_weight": 9000, "cost": 1}
-    instance = read(orders, rates)
+    instance = read(orders, rates, accept_guesses=True)
     assert (instance.scenarios[0].sizes, instance.offers[0].capacity) == ((5, 5), 33)
     assert "`size_unit='pallets'` `capacity_unit='pallets'`" in instance.origin.warnings[0]
     settled = read(orders, rates, strict=True, size_unit="pallets", capacity_unit="pallets")
@@ -143,8 +143,10 @@ def test_a_row_of_totals_raises_no_doubt():
 
 def test_a_schedule_carries_the_warnings(cli):
     save(ORDERS | {"Cartons": [30, 36]})
-    (warning,) = cli("schedule", *TABLES, "--days", 1, "--json").json["warnings"]
+    command = ("schedule", *TABLES, "--days", 1, "--json")
+    (warning,) = cli(*command, "--accept-guesses").json["warnings"]
     assert "which would book" in warning
+    assert "to read the quantity from 'Cartons', which would book" in cli(*command).err
 
 
 def test_a_terminal_asks_and_the_answer_is_saved_for_next_week(cli, monkeypatch):
@@ -164,7 +166,7 @@ def test_a_terminal_asks_and_the_answer_is_saved_for_next_week(cli, monkeypatch)
 
 def test_a_saved_mapping_settles_no_doubt_by_itself(cli):
     save(ORDERS | {"Pickup Date": ["2026-03-09"]})
-    cli("convert", *TABLES, "--save-mapping", "m.json")
+    cli("convert", *TABLES, "--save-mapping", "m.json", "--accept-guesses")
     assert json.loads(Path("m.json").read_text())["size_column"] == "volume"
     assert cli("convert", *TABLES, "--mapping", "m.json", "--strict").status == 2
 

@@ -92,7 +92,7 @@ LINES = {
     ],
 )
 def test_where_keeps_the_rows_that_it_says(where, kept):
-    assert sizes(read(LINES, where=where)) == kept
+    assert sizes(read(LINES, where=where, accept_guesses=True)) == kept
 
 
 @pytest.mark.parametrize(
@@ -105,9 +105,10 @@ def test_a_condition_that_is_not_understood_is_refused(where):
 
 
 def test_a_misspelt_exclusion_is_doubted_and_a_bad_row_outside_the_selection_is_not():
-    (warning, *_) = read(LINES, where="status!=Canceled").origin.warnings
+    (warning, *_) = read(LINES, where="status!=Canceled", accept_guesses=True).origin.warnings
     assert "Did you mean 'Cancelled'" in warning
-    assert sizes(read(LINES | {"volume": [1, "?", 3, 4]}, where="status!=Cancelled")) == [1, 3, 4]
+    spoilt = LINES | {"volume": [1, "?", 3, 4]}
+    assert sizes(read(spoilt, where="status!=Cancelled", ignore_columns="km > 9")) == [1, 3, 4]
 
 
 def test_the_rate_card_has_a_filter_too():
@@ -119,7 +120,7 @@ FOUR_ORDERS = {"order": ["A", "A", "B", "B"], "date": DAYS}
 DOUBTS = {
     "status": (ORDERS | {"status": ["Sent", "Cancelled"]}, CARD, 1),
     "flag": (ORDERS | {"is_cancelled": [0, 1]}, CARD, 1),
-    "cancelled on": (ORDERS | {"date": DAYS, "cancelled": ["", "2026-03-01"]}, CARD, 1),
+    "deleted on": (ORDERS | {"date": DAYS, "deleted": ["", "2026-03-01"]}, CARD, 1),
     "inactive": (
         ORDERS,
         CARD | {"name": ["van", "old"], "cost": [100, 1], "Active": ["Yes", "No"]},
@@ -146,8 +147,8 @@ DOUBTS = {
 def test_an_unused_column_that_matters_is_doubted_and_each_flag_settles_it(cli, name):
     orders, card, vans = DOUBTS[name]
     save(orders, card)
-    assert cli("plan", *TABLES, "--json").json["warnings"]
-    asked = cli("plan", *TABLES, "--strict")
+    assert cli("plan", *TABLES, "--json", "--accept-guesses").json["warnings"]
+    asked = cli("convert", *TABLES)
     assert asked.status == 2
     kept, other, *_ = (
         line.partition(": ")[2] for line in asked.err.splitlines() if line[:5] == "  to "
@@ -159,18 +160,21 @@ def test_an_unused_column_that_matters_is_doubted_and_each_flag_settles_it(cli, 
     assert not any(plan.get("warnings") for plan in plans)
 
 
-@pytest.mark.parametrize("extra", [{"Fuel surcharge": 30}, {"Rebate": "8%"}, {"Price per stop": 9}])
-def test_a_surcharge_is_doubted_as_one(extra):
-    (warning,) = read(ORDERS, CARD | extra).origin.warnings
-    assert "is not included in the cost" in warning
+@pytest.mark.parametrize(
+    "extra", [{"Fuel surcharge": 30}, {"Rebate": "8%"}, {"Price per stop": 9}, {"Cost per km": 0.4}]
+)
+def test_a_charge_that_is_not_read_is_asked_about(extra):
+    with pytest.raises(l2o.InputError, match=f"'{next(iter(extra))}'.* could change a price"):
+        read(ORDERS, CARD | extra)
     assert read(ORDERS, CARD | extra, ignore_columns=list(extra), strict=True) == read()
-    with pytest.raises(l2o.InputError, match="no table has a column"):
-        read(ignore_columns=list(extra))
+    notes = []
+    l2o.read(orders=frame(ORDERS), rates=frame(CARD), ignore_columns=list(extra), note=notes.append)
+    assert any("no table has a column" in note for note in notes)
 
 
 def test_a_cancellation_far_down_the_file_is_noticed():
     orders = ORDERS | {"status": ["Sent"] * 999 + ["Cancelled"]}
-    assert "1 of 1,000 rows" in read(orders).origin.warnings[0]
+    assert "1 of 1,000 rows" in read(orders, accept_guesses=True).origin.warnings[0]
 
 
 def test_all_questions_come_in_one_run_and_offer_no_identifier():
@@ -190,10 +194,10 @@ def test_all_questions_come_in_one_run_and_offer_no_identifier():
     assert "column 'Client no'" not in text
 
 
-def test_unused_columns_take_one_line():
+def test_unknown_columns_take_one_line():
     notes = []
     card = frame(CARD | {f"remark {letter}": "text" for letter in "abcdefghijklmnopqrstuv"})
-    l2o.read(orders=frame(ORDERS), rates=card, note=notes.append)
+    l2o.read(orders=frame(ORDERS), rates=card, note=notes.append, accept_guesses=True)
     assert sum("not used" in note for note in notes) == 1
 
 

@@ -93,7 +93,7 @@ def test_a_surcharge_raises_the_prices_that_it_is_for(read, titles, cells, expec
 
 def test_a_surcharge_between_the_two_prices_is_questioned(read):
     rates = "name,max_pallets,cost,Fuel %,spot_cost|t,10,100,30,120"
-    assert prices_of(read(rates=rates, strict=False)) == (130, 120)
+    assert prices_of(read(rates=rates, strict=False, accept_guesses=True)) == (130, 120)
     with pytest.raises(OpenQuestionsError, match="left out of the spot price") as raised:
         read(rates=rates)
     answers = [read(rates=rates, **each.options) for each in raised.value.questions[0].choices]
@@ -179,9 +179,7 @@ def test_a_surcharge_may_be_negative_but_leaves_a_price(read):
 
 def test_a_remark_in_a_number_format_makes_no_percentage(read, tmp_path):
     xlsx_card(tmp_path / "card.xlsx", 12, style='0" incl. 19% VAT"')
-    with pytest.raises(
-        OpenQuestionsError, match=r"'Fuel surcharge' \(12\) is not included in the cost"
-    ):
+    with pytest.raises(OpenQuestionsError, match=r"'Fuel surcharge' \(12\) is not used"):
         read(rates=tmp_path / "card.xlsx")
 
 

@@ -81,7 +81,7 @@ def test_a_lane_with_no_price_is_never_free(read):
     given = {"orders": LANES, "rates": TRUCK, "lane_rates": "lane,price|York,200"}
     with pytest.raises(InputError, match="no price for 'Hull'"):
         read(**given)
-    assert l2o.plan(read(strict=False, **given)).status == "infeasible"
+    assert l2o.plan(read(strict=False, accept_guesses=True, **given)).status == "infeasible"
 
 
 FAR = orders("weight (kg),distance (km)", "900,200")

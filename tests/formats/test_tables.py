@@ -89,7 +89,7 @@ def test_dataframes_parquet_and_workbooks(read, tmp_path):
         == days(read(tmp_path / "o.xlsx", sheet="march"))
         == DAYS
     )
-    with pytest.raises(l2o.InputError, match=r"'March', 'April'.*`sheet`"):
+    with pytest.raises(l2o.InputError, match=r"(?s)'March', 'April'.*`sheet='March'`"):
         read(tmp_path / "o.xlsx")
 
 

@@ -62,7 +62,7 @@ def test_a_merged_cell_counts_in_each_of_its_rows(tmp_path):
     for cells in ("A2:A3", "B2:B3"):
         book.active.merge_cells(cells)
     book.save(tmp_path / "o.xlsx")
-    instance = read(tmp_path / "o.xlsx")
+    instance = read(tmp_path / "o.xlsx", accept_guesses=True)
     assert instance.scenarios[0].sizes == (4, 4)
     assert "merged with the one above" in instance.origin.warnings[0]
 
@@ -82,9 +82,9 @@ def test_dates_of_the_1904_system_and_hidden_rows(tmp_path):
     book.epoch = CALENDAR_MAC_1904
     book.active.row_dimensions[3].hidden = True
     book.save(tmp_path / "o.xlsx")
-    (day,) = read(tmp_path / "o.xlsx").scenarios
+    (day,) = read(tmp_path / "o.xlsx", tables={"orders": {"hidden_rows": "count"}}).scenarios
     assert (day.name, day.sizes) == ("2026-03-02", (1, 2))
-    assert any("hides 1 row (row 3)" in note for note in read.notes)
+    assert any("hides 1 row (row 3: " in note for note in read.notes)
 
 
 def test_no_warning_of_a_library_gets_through(tmp_path):

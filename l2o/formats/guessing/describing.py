@@ -106,8 +106,8 @@ def describe_card(found: Detected) -> None:
     options = found.rates.options
     check = TitleCheck(card)
     limits = {"capacity": found.pairs["size"].limit}
-    if "max_weight" in card.place_of and (payload := found.rates.payload()):
-        limits["max_weight"] = payload
+    if found.payload:
+        limits["max_weight"] = found.payload
     for role, measure in limits.items():
         describe_measure(card, role, measure)
         is_mass = measure.kind == UnitKind.MASS

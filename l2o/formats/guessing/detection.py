@@ -48,6 +48,7 @@ class SideTableNeeds:
 class Detected:
     """Attributes:
     weight: The orders' weight, even if nothing limits it.
+    payload: The card's limit on weight, unless that is its capacity.
     line_totals: The names of the amounts that are for a whole line.
     classes: The titles of the class columns.
     distance: The orders' column, if some figure of the card goes by it.
@@ -59,6 +60,7 @@ class Detected:
     pairs: dict[str, Pair]  # by the name of the dimension
     weight: Measure | None
     has_weights: bool
+    payload: Measure | None
     line_totals: set[str]
     limits: list[FurtherLimit]
     classes: list[str]
@@ -138,6 +140,7 @@ def detect_columns(
         pairs={name: pair for name, pair in pairs.items() if pair},
         weight=weights.amount,
         has_weights=weights.are_in_orders,
+        payload=weights.payload,
         line_totals=line_totals,
         limits=limits,
         classes=classes,
@@ -152,6 +155,7 @@ class _Weights:
     are_in_orders: bool
     amount: Measure | None  # the column that is used, or that the user has named
     pair: Pair | None  # if a limit or a tariff goes by weight
+    payload: Measure | None = None
 
 
 def _assign_measures(
@@ -201,7 +205,7 @@ def _assign_measures(
         orders.table.note(
             f"The rate card has no max_weight, so the weights in {unused.title} limit nothing."
         )
-    return _Weights(bool(weights), amount, pair)
+    return _Weights(bool(weights), amount, pair, payload if has_payload else None)
 
 
 def _two_weights(table: GuessedTable, size: Measure, weight: Measure) -> OpenQuestionsError:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 
 from l2o.formats.cells.columns import plain
+from l2o.formats.cells.figures import Uncalculated
 from l2o.formats.cells.profile import Column
 from l2o.formats.guessing import qualifiers, signs, words
 from l2o.formats.guessing.statuses import is_void
@@ -68,8 +69,8 @@ def could_change_prices(text: str) -> bool:
 
 
 def _why_harmless(table: GuessedTable, column: Column) -> str | None:
-    texts = {str(cell) for cell in column.filled}
-    if not texts:
+    texts = {str(cell) for cell in column.filled if not isinstance(cell, Uncalculated)}
+    if not column.filled:
         return "is empty"
     if len(texts) == 1 and currency_in(min(texts)) and not price_title(min(texts)).rest:
         return (
@@ -79,9 +80,12 @@ def _why_harmless(table: GuessedTable, column: Column) -> str | None:
         )
     if not column.heading:
         return "numbers the rows" if signs.is_numbering(column) else None
-    if column.says(words.PLACE) and not (column.is_amount and signs.is_price(column)):
+    is_place = any(map(column.says, (words.PLACE, words.DEPOT, qualifiers.WHERE)))
+    if is_place and not (column.is_amount and signs.is_price(column)):
         lanes = [c for role in ("lane", "zone") for c in table.with_role(role)]
-        is_explained = topic_of(column, {"": (words.PLACE, qualifiers.WHERE)}) is not None
+        is_explained = (
+            topic_of(column, {"": (words.PLACE, words.DEPOT, qualifiers.WHERE)}) is not None
+        )
         if is_explained and len(column.values) == 1 and not lanes:
             return "names one place"
         return "describes the lane" if is_explained and lanes and _follows(column, lanes) else None

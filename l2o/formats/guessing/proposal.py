@@ -134,6 +134,11 @@ class Proposal:
             if kind and kind == pair.limit.kind:
                 is_same = not pair.limit.is_box and signs.is_same(measure_of(column), pair.limit)
                 return f"says the same as {pair.limit.title}" if is_same else None
+        if (
+            column.name in columns.RATES["capacity"]
+            and found.pairs["size"].limit.kind == UnitKind.MASS
+        ):
+            return "limits a size, and the orders give only their weight"
         kinds = {kind_of(each) for each in self.orders.free if each.is_amount}
         return (
             f"limits {kind}, which the orders do not give" if kind and kind not in kinds else None

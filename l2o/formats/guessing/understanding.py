@@ -62,8 +62,13 @@ class TitleCheck:
             return
         roles = [role for role in table.of(column).roles if role in table.vocabulary]
         usual = words_of(tuple(name for role in roles for name in table.vocabulary[role]))
-        unit = [re.compile(rf"\b(?:{spellings_of(column.unit)})\b")] if column.unit else []
-        if unread := unread_words(column.name if text is None else text, [*known, usual, *unit]):
+        name = column.name if text is None else text
+        unread = unread_words(name, [*known, usual])
+        if column.unit:  # which may be joined to the word before it
+            unit = re.compile(rf"(?:{spellings_of(column.unit)})\b")
+            without_unit = unread_words(unit.sub("", name), [*known, usual])
+            unread = min(unread_words(name, [*known, usual, unit]), without_unit, key=len)
+        if unread:
             self._unread[column] = unread
 
     def excuse(self, column: Column) -> None:

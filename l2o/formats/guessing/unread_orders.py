@@ -90,6 +90,10 @@ class UnreadOrders:
 
     def _why_harmless(self, column: Column) -> str | None:
         if self._could_be_a_unit(column):
+            options = self._columns.options
+            is_of_a_measure = column.says(_OF_A_MEASURE) or "quantity" not in self._table.place_of
+            if is_of_a_measure and (options.size_unit or options.weight_unit):
+                return "names a unit, and you gave one in its place"
             if column.says(_OF_A_MEASURE) and all(map(unit_named, column.values)):
                 kinds = {unit.kind for each in column.values if (unit := unit_named(each))}
                 if kinds.isdisjoint(amount.kind for amount in self._amounts):

@@ -109,6 +109,7 @@ class TableClasses:
                 f"be sure, name its column on the rate card, as in {titles[0]}={value}.",
                 [],
                 accepting(f"rates: class {value}"),
+                stops=len(titles) > 1,  # or else no other column could have it
             )
             for value, titles in self.unplaced.items()
         ]
