@@ -124,6 +124,9 @@ Encoding = Annotated[
         "The encoding of text that is not Unicode, such as cp1250.", metavar="NAME", group=READING
     ),
 ]
+AcceptGuesses = Annotated[
+    bool, About("Take the usual reading of each open question, with a warning.", group=COLUMNS)
+]
 
 
 class Dialect(Record):
@@ -143,6 +146,7 @@ class Dialect(Record):
         ),
     ] = None
     encoding: Encoding = None
+    accept_guesses: AcceptGuesses = False
     ignore_columns: Annotated[
         tuple[str, ...],
         _column("Columns to leave unused, with no question about them.", flag="ignore-column"),
@@ -377,10 +381,6 @@ def _conditions(text: str) -> About:
 class TableOptions(ReadingOptions):
     """How to turn tables into an instance."""
 
-    accept_guesses: Annotated[
-        bool,
-        About("Take the usual reading of each open question, with a warning.", group=COLUMNS),
-    ] = False
     strict: Annotated[
         bool,
         About(

@@ -36,9 +36,9 @@ def rewritten(path, part, old, new):
             )
 
 
-def read(orders=ORDERS, rates=RATES):
+def read(orders=ORDERS, rates=RATES, **options):
     read.notes = []
-    return l2o.read(orders=orders, rates=rates, note=read.notes.append)
+    return l2o.read(orders=orders, rates=rates, note=read.notes.append, **options)
 
 
 @pytest.mark.parametrize("stored", [b"", b"0"])

@@ -68,7 +68,7 @@ def could_change_prices(text: str) -> bool:
     return bool(("%" in text and bare == name) or has_amount or is_named or is_qualified)
 
 
-def _why_harmless(table: GuessedTable, column: Column) -> str | None:
+def why_harmless_beside_prices(table: GuessedTable, column: Column) -> str | None:
     texts = {str(cell) for cell in column.filled if not isinstance(cell, Uncalculated)}
     if not column.filled:
         return "is empty"
@@ -134,7 +134,7 @@ def account_for_columns(
             continue
         if is_in_question(table, column, other_questions):
             continue
-        if reason := why_harmless(column) or _why_harmless(table, column):
+        if reason := why_harmless(column) or why_harmless_beside_prices(table, column):
             table.harmless[column.title] = reason
         else:
             unread.append(column)

@@ -11,7 +11,6 @@ from l2o.formats.cells.units import UnitKind
 from l2o.formats.guessing import signs, words
 from l2o.formats.guessing.column_questions import missing_column
 from l2o.formats.guessing.common_sense import currency_question
-from l2o.formats.guessing.dated import guess_delivered, guess_spot, require_no_misspelling
 from l2o.formats.guessing.describing import describe_card, describe_orders
 from l2o.formats.guessing.detection import SideTableNeeds, detect_columns
 from l2o.formats.guessing.lanes import GuessedLanes
@@ -27,6 +26,7 @@ from l2o.formats.guessing.terms import TERMS
 from l2o.formats.guessing.unread import require_stated_columns
 from l2o.formats.guessing.unread_orders import UnreadOrders
 from l2o.formats.guessing.unused import unused_column_questions
+from l2o.formats.guessing.usual_names import guess_delivered, guess_spot, require_no_misspelling
 from l2o.formats.layout.layout import ReadingNeeds
 from l2o.formats.mapping import NONE, TableMapping
 from l2o.formats.questions import OpenQuestionsError, Question

@@ -67,6 +67,7 @@ def mapping_content(tables: Tables) -> Options:
     stated = options.model_dump(
         mode="json", include=set(ReadingOptions.model_fields), exclude_defaults=True
     )
+    stated.pop("accept_guesses", None)
     # What is stated of a table that this run does not have is kept for the runs that do.
     others = {name: each for name, each in stated.pop("tables", {}).items() if name not in found}
     if accepted := [name for name in stated.pop("accepted", ()) if name != ALL_UNKNOWN]:

@@ -12,7 +12,7 @@ from l2o.core.generators.request import RandomSeed, about_settings
 from l2o.core.messages import Remedy, option
 from l2o.core.model.validation import Record, validate
 from l2o.core.options import About, Request
-from l2o.formats.options import DecimalMark, Dialect, Encoding
+from l2o.formats.options import AcceptGuesses, DecimalMark, Dialect, Encoding
 
 R = TypeVar("R", bound=Record)
 
@@ -53,10 +53,13 @@ class TableDialect(Request):
 
     decimal: DecimalMark = None
     encoding: Encoding = None
+    accept_guesses: AcceptGuesses = False
 
     @property
     def dialect(self) -> Dialect:
-        return Dialect(decimal=self.decimal, encoding=self.encoding)
+        return Dialect(
+            decimal=self.decimal, encoding=self.encoding, accept_guesses=self.accept_guesses
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,8 +13,8 @@ from l2o.core.model.validation import Record, validate
 from l2o.formats.cells import columns
 from l2o.formats.cells.units import base_unit
 from l2o.formats.files.access import OnNote
-from l2o.formats.guessing.dated import assign_usual
 from l2o.formats.guessing.opening import open_table
+from l2o.formats.guessing.usual_names import assign_usual, require_all_read
 from l2o.formats.options import Dialect
 from l2o.formats.rates.records import POSITION, records
 from l2o.research.studies.carriers.request import CarriersRequest
@@ -83,10 +83,7 @@ def read_tender(
     for place, row in records(card, required, note):
         del row[POSITION]
         fleet.append(validate(Carrier, row, place))
-    for title in card.unused_titles():
-        note(f"{card.source}: the column '{title}' is not used.")
-    for question in card.questions:
-        note(question.finding)
+    require_all_read(card, dialect.accept_guesses)
     own = {
         f"profit {carrier.name}": (columns.plain(f"profit {carrier.name}"),) for carrier in fleet
     }
@@ -105,8 +102,8 @@ def read_tender(
             raise InputError(
                 f"{table.source}: the column '{title}' names no carrier. {suggest(title, own)}"
             )
-        note(f"{table.source}: the column '{title}' is not used.")
     table.load()
+    require_all_read(table, dialect.accept_guesses)
     table.drop_totals("size", note)
     count = len(table.rows)
     sizes = table.checked_numbers("size", "a number above 0", lambda size: size > 0)

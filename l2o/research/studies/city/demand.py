@@ -11,6 +11,7 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.units import KILOMETRE, LITRE
 from l2o.formats.files.access import OnNote
 from l2o.formats.guessing.opening import open_table
+from l2o.formats.guessing.usual_names import require_all_read
 from l2o.formats.options import Dialect
 from l2o.research.studies.city.assumptions import Assumptions
 
@@ -37,6 +38,7 @@ def read_stops(source: Any, dialect: Dialect, note: OnNote) -> Stops:
         if field not in table.place_of:
             table.require(field)
     table.load()
+    require_all_read(table, dialect.accept_guesses)
     table.drop_totals("size", note)
     places = [table.in_unit(axis, table.checked_numbers(axis), KILOMETRE) for axis in axes]
     points = np.array(places, float).T

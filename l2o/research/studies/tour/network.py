@@ -13,6 +13,7 @@ from l2o.core.runtime.arrays import Floats
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.files.access import OnNote
 from l2o.formats.guessing.opening import open_table
+from l2o.formats.guessing.usual_names import require_all_read
 from l2o.formats.options import Dialect
 from l2o.formats.sheets.table import Table
 
@@ -80,9 +81,8 @@ def read_times(source: Any, dialect: Dialect, note: OnNote) -> Network:
     table = open_table(source, "times", _COLUMNS, dialect, note)
     for field in _COLUMNS:
         (table.find if field in _OPTIONAL else table.require)(field)
-    for title in table.unused_titles():
-        note(f"{table.source}: the column '{title}' is not used.")
     table.load()
+    require_all_read(table, dialect.accept_guesses)
     table.drop_totals("time", note)
     time = np.array(
         table.checked_numbers("time", "a number from 0 up", lambda value: value >= 0), float

@@ -4,10 +4,11 @@ from collections.abc import Container, Sequence
 from difflib import get_close_matches
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells import columns
-from l2o.formats.guessing import qualifiers, words
+from l2o.formats.guessing import qualifiers, signs, words
 from l2o.formats.guessing.opening import find_table
-from l2o.formats.guessing.price_tables import account_for_columns
+from l2o.formats.guessing.price_tables import account_for_columns, why_harmless_beside_prices
 from l2o.formats.guessing.rate_columns import is_extra_charge
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.understanding import TitleCheck
@@ -56,6 +57,23 @@ def require_no_misspelling(table: GuessedTable, dismissed: Container[str] = ()) 
                 "Rename it.",
                 *(remedies if table.name in TABLES else ()),
             )
+
+
+def require_all_read(table: GuessedTable, accepts_guesses: bool) -> None:
+    """For a loaded table that has no mapping, so that only its file can answer a question."""
+    findings = [question.finding for question in table.questions]
+    for column in table.free:
+        finding = f"{table.source}: the column '{column.title}' is not used."
+        are_names = column.is_text and len(column.values) == len(column.filled) > 2
+        if are_names or signs.is_code(column) or why_harmless_beside_prices(table, column):
+            table.note(finding)
+        else:
+            findings.append(f"{finding} It could change the answer, so rename it or remove it.")
+    if findings and not accepts_guesses:
+        remedy = Remedy("To go on, use {}.", table_option("accept_guesses", True))
+        raise InputError("\n".join(findings), remedy)
+    for finding in findings:
+        table.note(f"Warning: {finding}")
 
 
 def guess_spot(sources: Sources) -> GuessedTable:
