@@ -196,6 +196,8 @@ def changing_quantities(
 def order_totals_question(layout: Layout, orders: Orders) -> Question | None:
     """Whether figures are for a whole order. They must still be as the columns give them."""
     figures = figures_by_column(orders, layout)
+    if len(set(orders.identifier or ())) == len(orders.identifier or ()):
+        return None
     several = [lines for lines in lines_by_order(orders) if len(lines) > 1]
     suspects = []
     for column, values in figures.items() if several else ():

@@ -1,5 +1,6 @@
 """Reading the table of orders: an item for each row, with no row dropped in silence."""
 
+from array import array
 from collections import Counter
 from functools import cache
 from typing import Any
@@ -55,7 +56,8 @@ def read_orders(
     timing = Timing.of(table)
     rows.select(layout.selection, wanted, options.skip_bad_rows, timing.known_from(dates))
     dropped = rows.dropped
-    table.kept = rows.kept
+    if dropped:
+        table.kept = array("q", rows.kept)  # a list would take five times the memory
 
     if "date" in table.place_of:
         values["date"] = dates
