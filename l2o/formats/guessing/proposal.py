@@ -29,7 +29,7 @@ from l2o.formats.guessing.unused import unused_column_questions
 from l2o.formats.guessing.usual_names import guess_delivered, guess_spot, require_no_misspelling
 from l2o.formats.layout.layout import ReadingNeeds
 from l2o.formats.mapping import NONE, TableMapping
-from l2o.formats.questions import OpenQuestionsError, Question
+from l2o.formats.questions import Choice, OpenQuestionsError, Question
 from l2o.formats.rates.card import ONE_PRICE_FOR_ALL
 from l2o.formats.sheets.sources import Sources
 
@@ -98,9 +98,7 @@ class Proposal:
         options = sources.options
         require_no_misspelling(card, {"capacity", *options.rates_columns})
         card.questions += unused_column_questions(orders, card, found.pairs["size"], options)
-        account_for_columns(
-            card, self._why_harmless_on_card, found.rates.uses_for, orders.questions
-        )
+        account_for_columns(card, self._why_harmless_on_card, self._uses_on_card, orders.questions)
         limited = {pair.amount.kind or pair.limit.kind for pair in found.pairs.values()}
         if "max_weight" in card.place_of:
             limited.add(UnitKind.MASS)
@@ -114,6 +112,15 @@ class Proposal:
             if plain(title) not in map(plain, titles):
                 absent = f"{table_option('ignore_columns')}: no table has a column '{title}'."
                 sources.note(f"{absent} {suggest(title, titles)}")
+
+    def _uses_on_card(self, column: Column) -> list[Choice]:
+        is_limit = column.is_amount and column.says(words.LIMIT)
+        amounts = [c for c in self.orders.free if is_limit and c.is_amount and not signs.is_code(c)]
+        limits = [
+            Choice(f"let it limit '{each.title}'", {"limits": {each.title: column.title}})
+            for each in amounts
+        ]
+        return [*self.detected.rates.uses_for(column), *limits]
 
     def _why_harmless_on_card(self, column: Column) -> str | None:
         found = self.detected
