@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 # The library's log is silent until the program that uses it adds a handler.
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Decision",
     "Dispatch",

@@ -2,15 +2,16 @@
 
 reading     `l2o.read`: all the tables together, made into histories
 schedules   What a schedule reads beside the history: bookings, calendars and holidays
+guessing    Proposing a mapping for the tables, and questions. The folders below only follow it
 tariffs     Carriers' prices for single consignments
 rates       The rate card, and prices by lane and by date
 orders      The orders' rows, as items
-layout      Guessing which column is which
+layout      The orders' and the rate card's columns, by their roles
 sheets      CSV files, workbooks and DataFrames, as tables with a header and rows
 smps        Two-stage programs
 cells       Numbers, dates and units as people type them
 files       Bytes and text, and our JSON and YAML files
 
-They all share `options`, with which the user says what a table means, `questions`, which puts a
-guess to the user, and `phrases`.
+They all share the `mapping`, which says what a table means, the `options` and `edits` with which
+the user states it, `questions`, which puts a guess to the user, and `phrases`.
 """

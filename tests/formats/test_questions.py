@@ -94,14 +94,14 @@ def test_co2_for_100_km():
 )
 def test_a_price_for_another_period_is_asked_about_even_if_it_is_named(title, daily):
     card = {"name": ["van"], "capacity": 12, title: 2100}
-    named = {"rates_columns": {"cost": title}}
-    choice = question_of(ORDERS, card, **named).others[0]
-    assert read(ORDERS, card, **named, **choice.options).offers[0].cost == pytest.approx(daily)
+    for named in ({}, {"rates_columns": {"cost": title}}):
+        choice = question_of(ORDERS, card, **named).others[0]
+        assert read(ORDERS, card, **named, **choice.options).offers[0].cost == pytest.approx(daily)
 
 
 def test_a_weekly_price_suits_weekly_scenarios():
     card = {"name": ["van"], "capacity": 12, "cost per week": 500}
-    found = read(ORDERS, card, period="week", rates_columns={"cost": "cost per week"})
+    found = read(ORDERS, card, period="week")
     assert found.offers[0].cost == 500
 
 

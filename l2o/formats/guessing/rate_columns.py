@@ -20,6 +20,8 @@ from l2o.formats.guessing.measures import find_box, kind_of, measure_of, stated_
 from l2o.formats.guessing.signs import is_code, is_price
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.terms import TERMS, GuessedTerms
+from l2o.formats.guessing.titles import price_title, unread_words
+from l2o.formats.guessing.understanding import PRICE_WORDS
 from l2o.formats.layout.measures import Measure
 from l2o.formats.mapping import NONE
 from l2o.formats.options import TableOptions
@@ -63,6 +65,8 @@ class RateColumns:
         for role in ("spot_count", "spot_cost", "cost", "count"):
             if self._is_wanted(role):
                 self._assign(role, [column for column in table.free if _role(column) == role])
+        if self._is_wanted("cost"):  # its period is asked about
+            self._assign("cost", list(filter(_is_price_by_time, table.free)))
 
     def is_open(self, role: str) -> bool:
         return role not in self.options.rates_columns
@@ -238,6 +242,12 @@ def _role(column: Column) -> str | None:
         return "spot_count" if is_spot else "count"
     # Beside an unknown word, "spot" could head a count as well as a price.
     return "spot_cost" if words.SPOT.fullmatch(column.name) else None
+
+
+def _is_price_by_time(column: Column) -> bool:
+    said = price_title(column.name)
+    is_plain = not (said.per or unread_words(said.rest, PRICE_WORDS))
+    return column.is_amount and is_price(column) and said.period is not None and is_plain
 
 
 def is_extra_charge(column: Column) -> bool:

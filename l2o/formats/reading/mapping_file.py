@@ -1,12 +1,13 @@
 """A file that keeps how the tables are read, for next week's export."""
 
+import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from l2o.core.model.validation import validate
 from l2o.formats.edits import Options, merged, texts_of
 from l2o.formats.files.access import PathLike, read_text, write_atomically
-from l2o.formats.files.json_files import dump_json, parse_json, require_format
+from l2o.formats.files.json_files import parse_json, require_format
 from l2o.formats.mapping import ORDER_ROLES, SIDES, TABLES, roles_in
 from l2o.formats.options import ReadingOptions, TableOptions, checked_options, where_option
 from l2o.formats.questions import ALL_UNKNOWN, Question
@@ -78,7 +79,7 @@ def mapping_content(tables: Tables) -> Options:
 
 
 def save_mapping(tables: Tables, path: PathLike) -> None:
-    write_atomically(path, dump_json(mapping_content(tables), indent=1))
+    write_atomically(path, json.dumps(mapping_content(tables), indent=1, ensure_ascii=False) + "\n")
 
 
 def _forget(found: Options, question: Question) -> None:
