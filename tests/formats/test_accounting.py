@@ -1,4 +1,4 @@
-"""Whatever is added to a clean set of tables is harmless for a recorded reason, or is asked about."""
+"""Whatever is added to clean tables is harmless for a recorded reason, or is asked about."""
 
 import random
 from datetime import date, timedelta

@@ -14,7 +14,7 @@ from l2o.formats.guessing.column_questions import ignoring
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.titles import Patterns, price_title, unread_words, words_of
 from l2o.formats.mapping import of_column, stating
-from l2o.formats.questions import Choice, Question, Stakes
+from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
 
 # How many of each period a price may have to be divided by, or multiplied with, for one day.
 _FOR_A_DAY = {
@@ -179,9 +179,10 @@ def _period_question(
             stating(of_column(table.name, column.title, scale="1/22")),
         ),
     )
-    return Question(
-        finding, others, _as_it_is(table, column, what), Stakes.SCALE, is_open_ended=True
-    )
+    as_it_is = _as_it_is(table, column, what)
+    if said != "day" and not table.is_named(column):  # no reading of it is the usual one
+        raise OpenQuestionsError(Question(finding, [*others, as_it_is]))
+    return Question(finding, others, as_it_is, Stakes.SCALE, is_open_ended=True)
 
 
 def _amount_question(table: GuessedTable, column: Column, per: str) -> Question:
