@@ -73,6 +73,7 @@ EXAMPLES = {
         on_both_bins(limits={"pallets": 1}),
         Fields(day={"amounts": {"pallets": [1] * PIECES}}),
     ),
+    Rule.SHAPES: (on_both_bins(inside=[3, 3, 3]), on_each_piece(sides=[2, 2, 2])),
     Rule.CLASSES: (FAR_COSTS, FAR),
     Rule.CLASS_COSTS: (FAR, FAR_COSTS),
     Rule.ACCEPTED_CLASSES: (FAR, Fields(offer={"accepts": ["near"]})),

@@ -12,6 +12,7 @@ from pydantic import (
 )
 
 from l2o.core.model.numbers import Amount, Count, NonNegative, Number, Positive
+from l2o.core.model.shapes import Sides
 from l2o.core.model.validation import DocumentedRecord
 
 Name = Annotated[str, Field(min_length=1)]
@@ -34,6 +35,8 @@ class Spot(DocumentedRecord):
             on top of `cost`. A bin pays the highest of these. A class that is not listed adds 0.
         co2: The kg of CO2 that one bin emits on a day that it carries something. It is in no cost.
         class_co2: By class, the further kg that it emits. The highest on board counts.
+        inside: The length, width and height of the load space. Each piece with `sides` then gets
+            a place in it. By default only sums limit the load.
     """
 
     name: Name
@@ -46,6 +49,7 @@ class Spot(DocumentedRecord):
     class_costs: dict[Name, Amount] | None = None
     co2: Amount | None = None
     class_co2: dict[Name, Amount] | None = None
+    inside: Sides | None = None
 
     @property
     def trip_cost(self) -> float:
@@ -88,6 +92,8 @@ class Offer(Spot):
             adds 0.
         co2: The kg of CO2 that one unit emits on a day that it carries something. It is in no cost.
         class_co2: By class, the further kg that it emits. The highest on board counts.
+        inside: The length, width and height of the load space. Each piece with `sides` then gets
+            a place in it. By default only sums limit the load.
         discounts: Pairs of units and a price, by rising units, such as [[3, 95], [6, 90]]. From
             that many units on, every unit costs that price in place of `cost`.
         min_count: The fewest units that must be booked.

@@ -1,15 +1,29 @@
 """One date's loads where orders may wait, and a ledger of such dates."""
 
 import datetime
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from l2o.core.model.numbers import NonNegative
 from l2o.core.model.validation import Note
 
 LEDGER_FORMAT = "l2o-ledger/1"
 # The date of an order's scenario, its index into that scenario's sizes, and a number of copies.
 Item = tuple[datetime.date, int, int]
+
+
+class DatedPlace(NamedTuple):
+    """A plan's `Place`, after the date of the piece's scenario."""
+
+    ready: datetime.date
+    item: int
+    x: NonNegative
+    y: NonNegative
+    z: NonNegative
+    dx: NonNegative
+    dy: NonNegative
+    dz: NonNegative
 
 
 class _DispatchPart(BaseModel):
@@ -27,6 +41,7 @@ class Trip(_DispatchPart):
     stage: Literal["booked", "spot"]
     unit: int | None = None
     items: list[Item]
+    places: list[DatedPlace] | None = None
 
 
 class Held(_DispatchPart):
@@ -97,7 +112,8 @@ class Dispatch(Departures):
         date: The date.
         booked: The units that were booked for it, by offer.
         cost: The booking, and all that is paid on the day. Holding is not in it.
-        bins: Each has `offer`, `stage`, `unit` if it is booked, and `items`.
+        bins: Each has `offer`, `stage`, `unit` if it is booked, `items`, and `places` if its pieces
+            have any.
         overflow: The items that are sent by tariff.
         unserved: The items that are due and cannot be carried, and those that fit no bin at all.
         consignments: Groups of those items that are priced as one consignment.

@@ -21,6 +21,7 @@ from l2o.core.errors import suggest
 from l2o.core.model.bins import Name, Offer, Spot, require_distinct_names
 from l2o.core.model.numbers import Amount, Number, exact
 from l2o.core.model.scenario import MOST_ITEMS_A_DAY, Scenario
+from l2o.core.model.shapes import DEFAULT_SUPPORT, Share
 from l2o.core.model.validation import DocumentedRecord
 
 # An instance's parts are imported from here too.
@@ -153,6 +154,8 @@ class Instance(DocumentedRecord):
             must travel.
         apart: Pairs of classes that may not share a bin, or "all" for one class to a bin. By
             default any may.
+        support: The share of a piece's base that must rest on pieces directly under it, unless it
+            stands on the floor.
         prices_from: The first date on which the prices hold. By default they always have.
         prices_until: The last date on which they hold. By default they never end. A schedule or
             a dispatch does not use them on other dates.
@@ -164,6 +167,7 @@ class Instance(DocumentedRecord):
     name: str | None = None
     unserved_cost: Amount | None = None
     apart: Apart = None
+    support: Share = DEFAULT_SUPPORT
     prices_from: IsoDate | None = None
     prices_until: IsoDate | None = None
     offers: tuple[Offer, ...] = ()
@@ -199,6 +203,14 @@ class Instance(DocumentedRecord):
         """Whether any item has a class or an overflow cost, or any offer a cost of use."""
         has_item_rules = any(day.classes or day.overflow_costs for day in self.scenarios)
         return has_item_rules or any(offer.use_cost for offer in self.offers)
+
+    @property
+    def has_shapes(self) -> bool:
+        """Whether loads need places: some item has sides, and some bin an inside."""
+        if not any(day.sides and any(day.sides) for day in self.scenarios):
+            return False
+        markets = (self.offers, *(day.spot for day in self.scenarios))
+        return any(kind.inside for market in markets for kind in market)
 
     def with_scenarios(self, scenarios: Sequence[Scenario]) -> "Instance":
         """The same offers and rules on other days."""

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from l2o.core.model.numbers import Count
+from l2o.core.model.shapes import Place
 
 if TYPE_CHECKING:
     import numpy as np
@@ -40,6 +41,7 @@ class LoadTable:
     entry_bin: "NDArray[np.int64]"  # an index into the bins, LEFT_BEHIND or OVERFLOW
     entry_item: "NDArray[np.int64]"  # an index into its day's `sizes`
     entry_copies: "NDArray[np.int64]"
+    places: dict[int, list[Place]] = field(default_factory=dict)  # by bin, for those that have any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,12 +53,15 @@ class Load:
         stage: Whether the bin was booked ahead or hired on the day.
         unit: Which booked unit of its offer it is, from 0.
         items: What it carries, as pairs of an index into the day's sizes and a number of copies.
+        places: Where each piece with sides stands, in the order of loading. It is None if there
+            are no such pieces, or the bin has no `inside`.
     """
 
     offer: str
     stage: Literal["booked", "spot"]
     unit: int | None = None
     items: list[tuple[int, int]]
+    places: list[Place] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,13 +102,15 @@ class LazyDays(Sequence[DayPlan]):
     def _days(self) -> list[DayPlan]:
         table = self.table
         days = [DayPlan(cost=cost, bins=[]) for cost in table.day_cost]
-        bins = []
+        bins: list[list[tuple[int, int]]] = []
         columns = (table.bin_day, table.bin_name, table.bin_unit)
         for day, name, unit in zip(*(column.tolist() for column in columns), strict=True):
+            offer = table.names[name]
+            places = table.places.get(len(bins))
             if unit == HIRED:
-                load = Load(offer=table.names[name], stage="spot", items=[])
+                load = Load(offer=offer, stage="spot", items=[], places=places)
             else:
-                load = Load(offer=table.names[name], stage="booked", unit=unit, items=[])
+                load = Load(offer=offer, stage="booked", unit=unit, items=[], places=places)
             days[day].bins.append(load)
             bins.append(load.items)
         pairs = zip(table.entry_item.tolist(), table.entry_copies.tolist(), strict=True)
@@ -213,6 +220,7 @@ def _day_content(day: DayPlan, may_overflow: bool) -> dict[str, Any]:
         {"offer": load.offer, "stage": load.stage}
         | ({} if load.unit is None else {"unit": load.unit})
         | {"items": [list(pair) for pair in load.items]}
+        | ({"places": [list(place) for place in load.places]} if load.places else {})
         for load in day.bins
     ]
     content = {"cost": day.cost, "unserved": [list(pair) for pair in day.unserved]}

@@ -65,6 +65,10 @@ class Rule(Enum):
     # What a bin takes
     WEIGHT = _Definition("Scenario.weights Spot.max_weight", _some_day_has("weights"))
     FURTHER_LIMITS = _Definition("Scenario.amounts Spot.limits", _some_day_has("amounts"))
+    SHAPES = _Definition(
+        "Scenario.sides Scenario.up Scenario.stackable Spot.inside Instance.support",
+        lambda instance: instance.has_shapes,
+    )
 
     # Items have classes, which the next three rules act on
     CLASSES = _Definition("Scenario.classes", _some_day_has("classes"))

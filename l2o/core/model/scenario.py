@@ -4,16 +4,19 @@ from typing import Annotated, Self
 
 from pydantic import (
     Field,
+    StrictBool,
     model_validator,
 )
 
 from l2o.core.model.bins import Name, Spot, require_distinct_names
 from l2o.core.model.numbers import Amount, Count, NonNegative, Positive
+from l2o.core.model.shapes import UPRIGHT, Sides, SidesUp
 from l2o.core.model.validation import DocumentedRecord
 
 MOST_ITEMS_A_DAY = 10**7
 # The fields of a scenario, beside `amounts`, that have an entry for each size, and its default.
-LISTS_BY_SIZE = {"counts": 1, "weights": 0, "classes": None, "overflow_costs": None}
+LISTS_BY_SIZE: dict[str, object] = {"counts": 1, "weights": 0, "classes": None}
+LISTS_BY_SIZE |= {"overflow_costs": None, "sides": None, "up": UPRIGHT, "stackable": True}
 LISTS_BY_SIZE |= {"notice": 0, "cancelled": None, "slack": None, "consignees": None}
 MOST_DAYS_APART = 40_000
 
@@ -42,6 +45,11 @@ class Scenario(DocumentedRecord):
         slack: For each size, how many days it may wait, or null for a schedule's `wait`.
         consignees: For each size, a name or null. Orders of one name that go by tariff together
             are one consignment, if the instance was read with a tariff.
+        sides: For each size, the length, width and height of one copy, or null if it has no
+            shape. They are in the unit of the bins' `inside`.
+        up: For each size, the sides that may point up, such as [0, 1, 2] for any. By default it is
+            [2], the height. A piece may always be turned on the floor.
+        stackable: For each size, whether anything may be above it. By default it may.
         spot: The bins that can be hired on this day.
         delivered: By offer, the capacity that its units 0, 1, 2 and so on really have on this
             day. A booking of n units takes the first n. Units that are not listed are whole.
@@ -59,6 +67,9 @@ class Scenario(DocumentedRecord):
     cancelled: tuple[tuple[DaysBefore, Count] | None, ...] | None = None
     slack: tuple[DaysAfter | None, ...] | None = None
     consignees: tuple[Name | None, ...] | None = None
+    sides: tuple[Sides | None, ...] | None = None
+    up: tuple[SidesUp, ...] | None = None
+    stackable: tuple[StrictBool, ...] | None = None
     spot: tuple[Spot, ...] = ()
     delivered: dict[str, tuple[NonNegative, ...]] = Field(default_factory=dict)
 

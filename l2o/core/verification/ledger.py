@@ -7,11 +7,12 @@ from math import fsum, isclose
 
 from l2o.core.errors import InputError, VerificationError
 from l2o.core.messages import Message, Remedy, table_option
-from l2o.core.model.dispatch import Departures, Item, Ledger
+from l2o.core.model.dispatch import Departures, Item, Ledger, Trip
 from l2o.core.model.entries import Entry, made_of
 from l2o.core.model.instance import Instance, Scenario
 from l2o.core.model.plan import DayPlan, Load
 from l2o.core.model.prices import has_prices_for, priced_on
+from l2o.core.model.shapes import Place
 from l2o.core.model.timing import by_date, dated
 from l2o.core.verification.costs import checked_booking_cost, cost_parts
 from l2o.core.verification.loads import as_table, check_items, checked_bins
@@ -91,19 +92,26 @@ def _check_day(entry: Departures, days: Days, instance: Instance) -> None:
     def scenario_of(items: list[Item]) -> Scenario:
         return made_of([Entry(days[ready], place, n) for ready, place, n in items], market)
 
-    numbers = iter(range(len(_leaving(entry))))
+    leaving = Counter[tuple[date, int]]()
+    for ready, place, copies in _leaving(entry):
+        leaving[ready, place] += copies
+    numbers = {order: number for number, order in enumerate(leaving)}
 
     def numbered(items: list[Item]) -> list[tuple[int, int]]:
-        return [(next(numbers), copies) for _, _, copies in items]
+        return [(numbers[ready, place], copies) for ready, place, copies in items]
 
-    bins = [
-        Load(offer=trip.offer, stage=trip.stage, unit=trip.unit, items=numbered(trip.items))
-        for trip in entry.bins
-    ]
+    def as_load(trip: Trip) -> Load:
+        for ready, place in {each[:2] for each in trip.places or ()} - numbers.keys():
+            raise VerificationError(f"Item {place} of {ready} has a place, and does not leave.")
+        places = [Place(numbers[each[:2]], *each[2:]) for each in trip.places or ()]
+        items = numbered(trip.items)
+        return Load(offer=trip.offer, stage=trip.stage, unit=trip.unit, items=items, places=places)
+
+    bins = list(map(as_load, entry.bins))
     loads = DayPlan(
         cost=0, bins=bins, overflow=numbered(entry.overflow), unserved=numbered(entry.unserved)
     )
-    one_day = instance.with_scenarios([scenario_of(_leaving(entry))])
+    one_day = instance.with_scenarios([scenario_of([(*order, n) for order, n in leaving.items()])])
     cost = float(checked_booking_cost(one_day, entry.booked))
     table = as_table(one_day, [loads])
     used_bins = checked_bins(one_day, entry.booked, table)

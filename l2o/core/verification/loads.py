@@ -1,7 +1,7 @@
 """The bins exist, and each item is in one place."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
@@ -10,6 +10,7 @@ from l2o.core.errors import VerificationError
 from l2o.core.model.instance import Instance, Spot
 from l2o.core.model.numbers import MOST_UNITS
 from l2o.core.model.plan import HIRED, LEFT_BEHIND, OVERFLOW, DayPlan, LoadTable
+from l2o.core.model.shapes import Place
 from l2o.core.verification.arithmetic import Ints
 
 
@@ -29,6 +30,7 @@ def as_table(instance: Instance, days: Sequence[DayPlan]) -> LoadTable:
     names: dict[str, int] = {}
     bins: list[tuple[int, int, int | None]] = []
     entries: list[tuple[int, ...]] = []
+    places: dict[int, list[Place]] = {}
     for number, day in enumerate(days):
         entries += [(number, LEFT_BEHIND, *pair) for pair in day.unserved]
         entries += [(number, OVERFLOW, *pair) for pair in day.overflow]
@@ -40,6 +42,8 @@ def as_table(instance: Instance, days: Sequence[DayPlan]) -> LoadTable:
                     f"On {place}, '{load.offer}' has unit {unit}, which is not booked."
                 )
             entries += [(number, len(bins), *pair) for pair in load.items]
+            if load.places:
+                places[len(bins)] = load.places
             bins.append((number, names.setdefault(load.offer, len(names)), unit))
     for number, _, item, copies in entries:
         if not (0 <= item < MOST_UNITS and 0 < copies <= MOST_UNITS and copies % 1 == 0):
@@ -47,12 +51,13 @@ def as_table(instance: Instance, days: Sequence[DayPlan]) -> LoadTable:
             raise VerificationError(
                 f"On {place}, [{item}, {copies}] is not some copies of an item."
             )
-    return LoadTable(
+    table = LoadTable(
         [day.cost for day in days],
         list(names),
         *np.array(bins, np.int64).reshape(-1, 3).T,
         *np.array(entries, np.int64).reshape(-1, 4).T,
     )
+    return replace(table, places=places)
 
 
 def checked_bins(instance: Instance, booked: Mapping[str, int], table: LoadTable) -> UsedBins:

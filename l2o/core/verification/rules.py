@@ -1,4 +1,4 @@
-"""No bin is overfull, and each carries only classes that it accepts and that may mix."""
+"""No bin is overfull, its pieces have places, and it carries only classes that it may."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from l2o.core.model.numbers import Number
 from l2o.core.model.plan import HIRED, LoadTable
 from l2o.core.verification.arithmetic import Ints, first_overload
 from l2o.core.verification.loads import UsedBins, bin_name, item_rows
+from l2o.core.verification.places import check_places
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ def check_rules(instance: Instance, table: LoadTable, used_bins: UsedBins) -> No
             )
     if any(day.classes for day in days):
         _check_classes(instance, table, used_bins, item, bin_of)
+    check_places(instance, table, used_bins)
 
 
 def _limits(

@@ -59,6 +59,7 @@ FLUID = CostModel(
             Rule.DISCOUNTS,
             Rule.MIN_IF_BOOKED,
             Rule.CONSIGNMENTS,
+            Rule.SHAPES,
             *CLASS_RULES,
         ),
     },

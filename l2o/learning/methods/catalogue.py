@@ -76,7 +76,8 @@ def _auto(run: MethodRun) -> Solution:
         return replace(solution, notes=(*solution.notes, UNUSED_WASTE_MODEL))
     if is_worth_steering(problem):
         return _steered(run, shipped_waste_model())
-    return _searched(run, None) if problem.is_tight else _from_the_classifier(run, run.model)
+    has_own_start = problem.is_tight or problem.has_shapes
+    return _searched(run, None) if has_own_start else _from_the_classifier(run, run.model)
 
 
 def _steered(run: MethodRun, model: Model) -> Solution:

@@ -33,7 +33,10 @@ WASTE_MODEL = CostModel(
         ),
         "`can_steer` asks for a spot bin without a limit on every day.": (Rule.LIMITED_SPOT,),
     },
-    refuses={"It has learnt what bins hold where any item may go in any bin.": FREIGHT_RULES},
+    refuses={
+        "It has learnt what bins hold where any item may go in any bin.": FREIGHT_RULES,
+        "It has learnt what bins hold by sums.": (Rule.SHAPES,),
+    },
 )
 
 

@@ -37,6 +37,7 @@ FORESIGHT_BOUND = CostModel(
             Rule.MIN_IF_BOOKED,
             Rule.CAPACITY_LOSS,
             Rule.LOSS_COST,
+            Rule.SHAPES,
             *CLASS_RULES,
         ),
         "The lowest price stands for all, which only lowers the cost.": (

@@ -30,6 +30,7 @@ DISPATCH_COST = CostModel(
         Rule.UNSERVED_COST,
         Rule.WEIGHT,
         Rule.FURTHER_LIMITS,
+        Rule.SHAPES,
         *CLASS_RULES,
     ),
     ignores={

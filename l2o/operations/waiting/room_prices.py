@@ -39,6 +39,7 @@ ROOM_PRICES = CostModel(
         ),
         "It only steers which orders wait. Real loads price those that leave.": (
             Rule.UNSERVED_COST,
+            Rule.SHAPES,
             Rule.CLASSES_APART,
             Rule.CONSIGNMENTS,
         ),

@@ -3,6 +3,9 @@
 `Packer.pack` constructs first loads. Each call of `Packer.improve` is one round, in which every
 step may lower the cost or raise the bound. Cuts do not depend on the booking, so the packer keeps
 them from one booking to the next.
+
+On a day with shapes, the steps' usual hooks work on a relaxation, the packing *by sums*. The real
+loads then come only from the hooks `place` and `improve_places`.
 """
 
 from collections.abc import Callable
@@ -19,7 +22,7 @@ from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.optimisation.rounding import next_step, price_step
 from l2o.solver.packing.bounds.cover import cheapest_cover
 from l2o.solver.packing.bounds.cuts import CoveringCuts, Cut, dimension_cuts, is_implied, with_cut
-from l2o.solver.packing.costs import BookedDay, PricedLoads, without_use_costs
+from l2o.solver.packing.costs import CLOSED, BookedDay, PricedLoads, without_use_costs
 from l2o.solver.packing.day import SIZE, Day
 from l2o.solver.packing.heuristics.greedy import NO_CUTS, complete_loads
 from l2o.solver.packing.loads import Loads, no_loads
@@ -32,6 +35,7 @@ from l2o.solver.packing.lp.pattern_lp import (
 )
 from l2o.solver.packing.packing import Attempt, Packing
 from l2o.solver.packing.params import DEEP_SEARCH, PACKER, Effort
+from l2o.solver.packing.placing.shapes import Shapes
 from l2o.solver.packing.steps.params import FREIGHT, NOMINAL
 from l2o.solver.packing.traits import PLAIN, Traits, traits_of
 
@@ -91,6 +95,12 @@ class Step:
     def improve(self, packer: "Packer", attempt: Attempt) -> None:
         """Do this step's work in one round of improvement."""
 
+    def place(self, packer: "Packer", booked: Ints, packing: Packing) -> None:
+        """Merge first loads with places into `packing`."""
+
+    def improve_places(self, packer: "Packer", attempt: Attempt) -> None:
+        """Do this step's work in one round of improving loads with places."""
+
 
 ChooseSteps = Callable[[Traits], list[Step]]
 NewPacker = Callable[[Day, int, Traits], "Packer"]  # from a day, a seed and the instance's traits
@@ -100,18 +110,25 @@ class Packer:
     """Packs one day under any booking. A booking is given as the booked bins of each kind.
 
     Attributes:
+        shapes: The day's shapes, if its loads need places.
         instance_traits: The traits of the whole instance.
         traits: The day's own traits, which decide its steps.
         time: The nominal milliseconds that the steps have spent. They count work and not the clock,
             so that runs repeat.
         hints: Patterns to start the next ordinary LP from.
-        new_packer: Makes a fresh packer for a subproblem of this day.
+        new_packer: Makes a fresh packer for a subproblem of this day, which packs by sums.
     """
 
     def __init__(
-        self, day: Day, seed: int, instance_traits: Traits, choose_steps: ChooseSteps
+        self,
+        day: Day,
+        seed: int,
+        instance_traits: Traits,
+        choose_steps: ChooseSteps,
+        shapes: Shapes | None = None,
     ) -> None:
         self.day = day
+        self.shapes = shapes
         self.seed = seed
         self.instance_traits = instance_traits
         self.time = 0.0
@@ -119,10 +136,12 @@ class Packer:
         self.knapsack_nodes = PACKER.knapsack_nodes
         is_plain = instance_traits == PLAIN
         self.traits = PLAIN if is_plain else traits_of(day, instance_traits)
+        if shapes:
+            self.traits = self.traits._replace(has_shapes=True)
         self._has_use_costs = np.count_nonzero(day.use_cost) > 0
         self.new_packer: NewPacker = partial(Packer, choose_steps=choose_steps)
         self.steps = choose_steps(self.traits)
-        if not is_plain:
+        if shapes or not is_plain:
             for step in self.steps:
                 step.first_cuts(self)
 
@@ -190,6 +209,13 @@ class Packer:
                 break
         if not packing.is_closed and self._cost_with_no_bins < packing.cost:
             packing.merge(Packing(0.0, self._cost_with_no_bins, NO_LOADS))
+        return self._placed(booked, packing) if self.shapes else packing
+
+    def _placed(self, booked: Ints, by_sums: Packing) -> Packing:
+        packing = Packing(0.0, self._cost_with_no_bins, NO_LOADS, by_sums=by_sums)
+        packing.raise_bound(max(by_sums.bound, self.bound(booked)))
+        for step in self.steps:
+            step.place(self, booked, packing)
         return packing
 
     @cached_property
@@ -206,12 +232,30 @@ class Packer:
         packing.effort += 1
         random = np.random.default_rng([self.seed, packing.effort])
         attempt = Attempt(*self.free_to_use(booked), booked, packing, random, budget)
+        if packing.by_sums:
+            self._improve_places(attempt, packing.by_sums)
+        else:
+            self._improve_sums(attempt)
+        packing.raise_bound(next_step(packing.bound, self.cost_step))
+
+    def _improve_sums(self, attempt: Attempt) -> None:
+        packing = attempt.packing
         for step in self.steps:
             if not attempt.is_over:
                 step.improve(self, attempt)
         if not (attempt.is_handled or packing.is_closed):
             self.time += NOMINAL.search * 2.0 ** min(packing.effort - Effort.SEARCH, MAX_DOUBLINGS)
-        packing.raise_bound(next_step(packing.bound, self.cost_step))
+
+    def _improve_places(self, attempt: Attempt, by_sums: Packing) -> None:
+        """The sums get a round too, if they could raise the bound. They search at half pace."""
+        packing = attempt.packing
+        is_due = 2 * by_sums.effort < packing.effort + Effort.CUTS
+        if is_due and by_sums.cost > packing.bound * CLOSED:
+            self.improve(attempt.original_booked, by_sums, attempt.budget)
+            packing.raise_bound(by_sums.bound)
+        for step in self.steps:
+            if not attempt.is_over:
+                step.improve_places(self, attempt)
 
     def solve(self, booked: Ints, budget: Budget, effort: float = inf) -> Packing:
         """Pack, and improve until the packing is closed or has had `effort`."""
@@ -233,6 +277,7 @@ class Packer:
 
     def try_loads(self, booked: Ints, packing: Packing, loads: Loads) -> None:
         """Complete these loads, and keep them in `packing` unless they cost more."""
+        assert not packing.by_sums, "These loads have no places."
         found = self.complete_loads(self.free_to_use(booked), loads, packing.bound)
         packing.merge(Packing(0.0, found.cost, found.loads))
 

@@ -1,6 +1,8 @@
 """A day's best loads and bound, and one round of improving them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +14,9 @@ from l2o.solver.packing.loads import Loads
 from l2o.solver.packing.lp.pattern_lp import PatternSolution
 from l2o.solver.packing.params import DEEP_SEARCH, SEEDS, Effort
 
+if TYPE_CHECKING:
+    from l2o.solver.packing.placing.stowing import Stowage
+
 
 @dataclass
 class Packing:
@@ -21,6 +26,9 @@ class Packing:
     cost: float
     loads: Loads
     effort: int = Effort.GREEDY
+    # On a day with shapes: the same loads with their places, and the packing that ignores shapes.
+    stowages: "Sequence[Stowage]" = ()
+    by_sums: "Packing | None" = None
 
     @property
     def is_closed(self) -> bool:
@@ -35,6 +43,7 @@ class Packing:
         if other.cost <= self.cost:
             self.cost = other.cost
             self.loads = other.loads
+            self.stowages = other.stowages
         self.raise_bound(other.bound)
 
 

@@ -8,7 +8,7 @@ from l2o.solver.packing.steps.params import FREIGHT, LANES, TIGHT
 
 
 class Traits(NamedTuple):
-    """The properties of a day. They choose the steps, and never change what is proven."""
+    """The properties of a day. They choose the steps."""
 
     is_tight: bool = False  # a bin holds only a few items, of many different sizes
     has_rules: bool = False  # classes, costs of use or overflow prices
@@ -16,6 +16,7 @@ class Traits(NamedTuple):
     has_classes: bool = False
     has_lanes: bool = False
     mixes_class_costs: bool = False  # classes of different costs may share a bin
+    has_shapes: bool = False
 
     @property
     def suits_swaps(self) -> bool:

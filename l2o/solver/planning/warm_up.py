@@ -1,6 +1,6 @@
 """Compiling or loading kernels before the clock starts, so that time limits hold.
 
-The kernels for freight rules and for tight days are imported only for instances that need them.
+The kernels for freight rules, shapes and tight days are imported only for instances that need them.
 """
 
 from l2o.core.model.instance import Instance
@@ -14,12 +14,16 @@ def warm_up() -> None:
 
 
 def warm_up_for(instance: Instance, may_wait: bool = False) -> None:
-    """The kernels for freight rules or for tight days too, if this instance may need them."""
+    """The kernels for freight rules, shapes or tight days too, if this instance may need them."""
     warm_up()
     if may_wait or instance.has_freight_rules:
         from l2o.solver.planning.compilation.freight import warm_up_freight
 
         warm_up_freight()
+    if instance.has_shapes:
+        from l2o.solver.planning.compilation.placing import warm_up_placing
+
+        warm_up_placing()
     if is_tight(instance):
         from l2o.solver.planning.compilation.tight import warm_up_tight
 
@@ -29,8 +33,10 @@ def warm_up_for(instance: Instance, may_wait: bool = False) -> None:
 def warm_up_all() -> None:
     """For work on instances of any kind, and for a fresh installation."""
     from l2o.solver.planning.compilation.freight import warm_up_freight
+    from l2o.solver.planning.compilation.placing import warm_up_placing
     from l2o.solver.planning.compilation.tight import warm_up_tight
 
     warm_up()
     warm_up_freight()
+    warm_up_placing()
     warm_up_tight()

@@ -124,6 +124,10 @@ def _accepted_by_all(lists: list[tuple[str, ...] | None]) -> tuple[str, ...] | N
     return tuple(sorted(set.intersection(*accepted))) if accepted else None
 
 
+def _least_inside(insides: list[tuple[Number, ...] | None]) -> tuple[Number | None, ...] | None:
+    return tuple(map(_least, zip(*filter(None, insides), strict=True))) or None
+
+
 def _least(limits: Iterable[Number | None]) -> Number | None:
     return min((limit for limit in limits if limit is not None), default=None)
 
@@ -141,6 +145,7 @@ _MERGED: dict[str, Callable[[Any], Any]] = {
     "max_weight": _least,
     "limits": _least_limits,
     "accepts": _accepted_by_all,
+    "inside": _least_inside,
 }
 # A field of an offer that is not among these would keep the first date's value.
 KNOWN_FIELDS = {"name", "discounts", *_MERGED, *_IN_NO_COST}

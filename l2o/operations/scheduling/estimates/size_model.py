@@ -51,6 +51,7 @@ SIZE_MODEL = CostModel(
     ),
     ignores={
         "It only proposes bookings, which real loads then price.": (
+            Rule.SHAPES,
             Rule.CLASSES_APART,
             Rule.CONSIGNMENTS,
         )
@@ -60,7 +61,7 @@ SIZE_MODEL = CostModel(
 CHOICE_BY_SIZE = SIZE_MODEL.refusing(
     "A choice by total size",
     "Its averages over the mix of goods are too rough to choose by.",
-    (Rule.DISCOUNTS, Rule.FURTHER_LIMITS, *FREIGHT_RULES),
+    (Rule.DISCOUNTS, Rule.FURTHER_LIMITS, Rule.SHAPES, *FREIGHT_RULES),
 )
 
 

@@ -28,6 +28,7 @@ STILL_WAITING = CostModel(
         Rule.UNSERVED_COST,
         Rule.WEIGHT,
         Rule.FURTHER_LIMITS,
+        Rule.SHAPES,
         Rule.LIMITED_SPOT,
         *CLASS_RULES,
     ),

@@ -9,12 +9,15 @@ from functools import cache
 from l2o.core.runtime.ablation import is_on
 from l2o.solver.packing.day import Day
 from l2o.solver.packing.packer import Packer, Step
+from l2o.solver.packing.placing.shapes import Shapes
 from l2o.solver.packing.traits import Traits
 
 
-def new_packer(day: Day, seed: int, instance_traits: Traits) -> Packer:
+def new_packer(
+    day: Day, seed: int, instance_traits: Traits, shapes: Shapes | None = None
+) -> Packer:
     """A packer with the steps that suit the day."""
-    return Packer(day, seed, instance_traits, _new_steps)
+    return Packer(day, seed, instance_traits, _new_steps, shapes)
 
 
 def _new_steps(traits: Traits) -> list[Step]:
@@ -28,6 +31,10 @@ def steps_for(traits: Traits) -> tuple[type[Step], ...]:
 
 def _steps_in_order(traits: Traits) -> Iterator[type[Step]]:
     """A step is imported only when a day needs it, which keeps start-up short."""
+    if traits.has_shapes:
+        from l2o.solver.packing.steps.placing import Placing, ShapeCuts
+
+        yield from (ShapeCuts, Placing)
     if traits.mixes_class_costs:
         from l2o.solver.packing.steps.class_costs import ClassCostSearch
 

@@ -29,6 +29,7 @@ IGNORED_BY_BOOKING_BOUNDS = {
         Rule.LIMITED_OFFERS,
     ),
     "Each unit has its offer's lowest price. It only steers.": (Rule.DISCOUNTS,),
+    "It only steers, and real loads price the bookings that it chooses.": (Rule.SHAPES,),
     "It steers plans, which price each item alone.": (Rule.CONSIGNMENTS,),
 }
 COVER_BOUND = CostModel(

@@ -30,6 +30,7 @@ IGNORED_BY_RELAXATIONS = {
         Rule.DISCOUNTS,
         Rule.MIN_IF_BOOKED,
     ),
+    "Loads by sums include all that have places, which only lowers the cost.": (Rule.SHAPES,),
     "It bounds plans, which price each item alone.": (Rule.CONSIGNMENTS,),
 }
 CLOSED_FORM = CostModel(

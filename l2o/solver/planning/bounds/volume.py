@@ -35,6 +35,7 @@ VOLUME_BOUND = CostModel(
         "Leaving out a limit or a charge only lowers the cost.": (
             Rule.WEIGHT,
             Rule.FURTHER_LIMITS,
+            Rule.SHAPES,
             Rule.USE_COST,
             *CLASS_RULES,
         ),

@@ -74,11 +74,12 @@ def _extended(recourse: Recourse, day: int, budget: Budget) -> Recourse:
     larger = Recourse(problem, tiers.allowed(booking), budget)
     # Loads that fitted a smaller booking still fit, so no day is ever lost again.
     for index, packing in enumerate(larger.days):
-        loads = choice.packing.loads if index == day else recourse.days[index].loads
-        cost = cost_of_loads(problem.days[index], larger.bins[index], loads)
+        known = choice.packing if index == day else recourse.days[index]
+        cost = cost_of_loads(problem.days[index], larger.bins[index], known.loads)
         if cost < packing.cost:
             packing.cost = cost
-            packing.loads = loads
+            packing.loads = known.loads
+            packing.stowages = known.stowages
     return larger
 
 

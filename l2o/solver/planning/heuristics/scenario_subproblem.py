@@ -31,6 +31,8 @@ class Quality(NamedTuple):
 
 
 ANY_LOADS = Quality(gap=1, effort=Effort.GREEDY)
+# With shapes, there may never be loads or a proof. Without a time limit, the search ends here.
+MAX_PLACING_ROUNDS = 8
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,8 @@ def solve_scenario(
     packer = problem.packers[index].with_market(market)
     packing = packer.pack(booked)
     while not (packing.is_closed or budget.spent or _is_enough(packing, quality)):
+        if packer.shapes and budget.left == inf and packing.effort >= MAX_PLACING_ROUNDS:
+            break
         packer.improve(booked, packing, budget)
     taken = np.empty(len(cost), np.int64)
     taken[np.argsort(cost, kind="stable")] = hired(market, booked, packing.loads.kind).units

@@ -49,7 +49,7 @@ class SpotTable:
     @cached_property
     def units(self) -> Ints:
         """Those offered, but no more than could be of use."""
-        useful = useful_units(self.limits, self.day, self._items, self._classes)
+        useful = useful_units(self.bins, self.limits, self.day, self._items, self._classes)
         return np.minimum(self.offered, useful)
 
     @property
@@ -69,18 +69,37 @@ def limits_of(bins: Sequence[Spot], dimensions: Sequence[Dimension]) -> Floats:
     return limits.T
 
 
-def useful_units(limits: Floats, days: Ints, items: ItemTable, classes: Classes) -> Ints:
+def useful_units(
+    bins: Sequence[Spot], limits: Floats, days: Ints, items: ItemTable, classes: Classes
+) -> Ints:
     """The most bins with these limits that the best loads for these days need. Both broadcast.
 
-    Two bins of one kind that are at most half full in every dimension can be merged, if they carry
-    the same class. So the items in bins of one kind can be packed again, class by class, until
-    each class has only one such bin. Each of the others holds over half a bin of some dimension.
+    By sums, two bins of one kind that are at most half full in every dimension can be merged, if
+    they carry the same class. So the items in bins of one kind can be packed again, class by class,
+    until each class has only one such bin. Each of the others holds over half a bin of some
+    dimension.
     """
     with np.errstate(divide="ignore", invalid="ignore"):
         # A bin with a limit of zero takes only items with none of that amount.
         halves = np.where(limits > 0, 2 * items.totals[days] / limits, 0).sum(axis=-1)
     light_bins = items.classes_a_day[days] if classes.travel_apart else 1
-    return np.minimum(np.floor(halves * ROUND_UP) + light_bins, items.count[days]).astype(np.int64)
+    useful = np.floor(halves * ROUND_UP) + light_bins
+    if items.shapes:
+        useful = _with_shapes(useful, items.shapes.insides(bins), days, items)
+    return np.minimum(useful, items.count[days]).astype(np.int64)
+
+
+def _with_shapes(by_sums: Floats, insides: Ints, days: Ints, items: ItemTable) -> Floats:
+    """Each of the loads by sums can be spread over bins with every piece on the floor.
+
+    In rows across the bin by falling length, next fit, the rows are together at most one bin and
+    twice the area long (Coffman et al. 1980). Any two bins in turn hold over one length of rows.
+    """
+    assert items.shapes
+    largest_face = np.sort(items.shapes.sides, axis=1)[:, 1:].prod(axis=1, dtype=float)
+    area = items.per_day(largest_face * items.copies)[days]
+    floor = insides[:, :2].prod(axis=1, dtype=float).reshape(-1, *[1] * (by_sums.ndim - 1))
+    return np.where(floor > 0, 3 * by_sums + np.ceil(4 * area / np.maximum(floor, 1)), by_sums)
 
 
 def require_few_enough_bins(items: ItemTable, offers: Floats, spot: SpotTable) -> None:

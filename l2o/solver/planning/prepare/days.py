@@ -31,6 +31,8 @@ def item_types(items: ItemTable, is_rounded_down: bool) -> ItemTypes:
     keys: list[Key] = [items.day, *(-amounts for amounts in steps)]
     if items.item_class.any():
         keys.append(items.item_class)
+    if items.shapes:
+        keys.append(items.shapes.shape)
     # Otherwise the cost goes by the size.
     if items.overflows.any() or not items.grids[SIZE].is_exact:
         keys += [-items.unserved_cost, items.overflows]

@@ -14,6 +14,7 @@ from l2o.solver.packing.day import NO_CLASS, SIZE
 from l2o.solver.planning.prepare.classes import Classes
 from l2o.solver.planning.prepare.flat_arrays import as_floats, as_ints, end_to_end, list_numbers
 from l2o.solver.planning.prepare.grid import Grid, on_grid
+from l2o.solver.planning.prepare.shapes import ShapeTable
 
 
 class ItemTable:
@@ -29,6 +30,7 @@ class ItemTable:
         overflows: Per row, whether that cheaper way is overflow.
         totals: Per day and dimension.
         count: The number of items on each day.
+        shapes: The rows' shapes, if loads need places.
     """
 
     def __init__(self, instance: Instance, dimensions: Sequence[Dimension], classes: Classes):
@@ -61,6 +63,7 @@ class ItemTable:
             [self.per_day(amount * self.copies) for amount in self.amounts.T]
         ).T
         self.count: Floats = self.per_day(self.copies)
+        self.shapes = ShapeTable(instance) if instance.has_shapes else None
 
     @property
     def size(self) -> Floats:

@@ -14,6 +14,7 @@ from l2o.solver.planning.prepare.bins import SpotTable
 from l2o.solver.planning.prepare.classes import Classes
 from l2o.solver.planning.prepare.flat_arrays import Key, day_edges, run_starts, slices
 from l2o.solver.planning.prepare.grid import Grid
+from l2o.solver.planning.prepare.shapes import ShapeTable
 from l2o.solver.planning.prepare.tiers import Tiers
 
 
@@ -25,6 +26,7 @@ class Kinds:
     capacity: Ints  # [row, dimension], in whole steps
     use_cost: Floats
     acceptance: Ints
+    inside: Ints  # [row, axis], in whole steps; it has no rows if loads need no places
     of_tier: Ints  # [day, tier]
     of_spot: Ints  # per row of the spot table
 
@@ -51,6 +53,7 @@ def kinds_of(
     dimensions: Sequence[Dimension],
     grids: Sequence[Grid],
     classes: Classes,
+    shapes: ShapeTable | None,
 ) -> Kinds:
     days = len(tiers.probability)
 
@@ -73,7 +76,12 @@ def kinds_of(
         on_every_day(classes.acceptances(tiers.offers)), classes.acceptances(spot.bins)
     )
 
-    rules: list[Key] = [acceptance, use_cost]
+    inside = np.zeros((0, 3), np.int64)
+    if shapes:
+        of_tiers = np.tile(shapes.insides(tiers.offers)[tiers.offer], (days, 1))
+        inside = np.vstack([of_tiers, shapes.insides(spot.bins)])
+
+    rules: list[Key] = [acceptance, use_cost, *inside.T]
     keys: list[Key] = [day, *capacities, *(key for key in rules if key.any())]
     order = np.lexsort(keys[::-1])
     is_new = run_starts(keys, order)
@@ -86,6 +94,7 @@ def kinds_of(
         capacity=np.column_stack([capacity[firsts] for capacity in capacities]),
         use_cost=use_cost[firsts],
         acceptance=acceptance[firsts],
+        inside=inside[firsts] if shapes else inside,
         of_tier=kind[: days * len(tiers)].reshape(days, len(tiers)),
         of_spot=kind[days * len(tiers) :],
     )

@@ -14,6 +14,7 @@ from l2o.core.model.rules import CLASS_RULES, FREIGHT_RULES, Rule, Rules
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.solver.packing.day import Day
 from l2o.solver.packing.packer import Packer
+from l2o.solver.packing.placing.shapes import Shapes
 from l2o.solver.packing.steps.order import new_packer
 from l2o.solver.packing.traits import Traits
 from l2o.solver.planning.prepare.bins import (
@@ -31,6 +32,7 @@ from l2o.solver.planning.prepare.days import (
     item_types,
     spot_order,
 )
+from l2o.solver.planning.prepare.flat_arrays import slices
 from l2o.solver.planning.prepare.items import ItemTable
 from l2o.solver.planning.prepare.kinds import Kinds, kinds_of
 from l2o.solver.planning.prepare.tiers import canonical, cut_into_tiers
@@ -51,6 +53,7 @@ REAL_LOADS = CostModel(
         Rule.UNSERVED_COST,
         Rule.WEIGHT,
         Rule.FURTHER_LIMITS,
+        Rule.SHAPES,
         *CLASS_RULES,
     ),
     ignores={"A plan prices each item alone; a dispatch joins them.": (Rule.CONSIGNMENTS,)},
@@ -78,7 +81,9 @@ class Problem:
         offers = canonical(instance.offers)
         limits = limits_of(offers, self.dimensions)
         every_day = np.arange(len(instance.scenarios))
-        useful = useful_units(limits[:, None], every_day, self.items, self.classes).max(axis=1)
+        useful = useful_units(offers, limits[:, None], every_day, self.items, self.classes).max(
+            axis=1
+        )
         wanted = [(booked or {}).get(offer.name, 0) for offer in offers]
         self.tiers = cut_into_tiers(instance, offers, limits, np.maximum(useful, wanted))
         self.probability = self.tiers.probability
@@ -92,6 +97,11 @@ class Problem:
     def is_exact(self) -> bool:
         """Whether every amount is a whole number of its dimension's steps."""
         return all(grid.is_exact for grid in self.items.grids)
+
+    @property
+    def has_shapes(self) -> bool:
+        """Whether loads need places."""
+        return self.items.shapes is not None
 
     @cached_property
     def has_use_costs(self) -> bool:
@@ -107,6 +117,7 @@ class Problem:
             Rule.CONSIGNMENTS: False,
             Rule.WEIGHT: BY_WEIGHT in self.dimensions,
             Rule.FURTHER_LIMITS: any(each.is_keyed for each in self.dimensions),
+            Rule.SHAPES: self.has_shapes,
             **dict.fromkeys(CLASS_RULES, self.classes.matter),
         }
         return Rules(self.instance, idle=[rule for rule, does in binds.items() if not does])
@@ -131,7 +142,7 @@ class Problem:
         """This problem with inexact amounts rounded down. Its bounds hold; its loads may not."""
         relaxed = copy(self)
         relaxed.is_rounded_down = True
-        for derived in ("item_types", "day_table", "days", "packers"):
+        for derived in ("item_types", "day_table", "days", "shapes", "packers"):
             vars(relaxed).pop(derived, None)
         return relaxed
 
@@ -148,7 +159,10 @@ class Problem:
 
     @cached_property
     def kinds(self) -> Kinds:
-        return kinds_of(self.tiers, self.spot, self.dimensions, self.items.grids, self.classes)
+        items = self.items
+        return kinds_of(
+            self.tiers, self.spot, self.dimensions, items.grids, self.classes, items.shapes
+        )
 
     @cached_property
     def spot_order(self) -> Ints:
@@ -164,13 +178,30 @@ class Problem:
         return days_of(self.day_table, self.kinds, self.classes)
 
     @cached_property
+    def shapes(self) -> list[Shapes | None]:
+        """Per day, unless none of its items or none of its bins has a shape."""
+        if not self.items.shapes:
+            return [None] * self.day_count
+        joined = self.items.shapes.shapes(self.item_types.first, self.kinds.inside)
+        days = [
+            joined.with_items(items)._replace(inside=joined.inside[kinds])
+            for items, kinds in zip(
+                slices(self.day_table.item_edges), self.kinds.by_day, strict=True
+            )
+        ]
+        return [day if day.has_sides.any() and day.inside.any() else None for day in days]
+
+    @cached_property
     def packers(self) -> list[Packer]:
         traits = Traits(
             is_tight=self.has_large_items,
             has_rules=self.rules_matter,
             has_prices=bool(self.items.overflows.any()),
         )
-        return [new_packer(day, self.seed, traits) for day in self.days]
+        return [
+            new_packer(day, self.seed, traits, shapes)
+            for day, shapes in zip(self.days, self.shapes, strict=True)
+        ]
 
     def bins(self, booking: Ints) -> list[Ints]:
         """Per day, the booked bins of each kind."""

@@ -38,6 +38,8 @@ def is_tight(instance: Instance, dimensions: list[Dimension] | None = None) -> b
     chosen = [day for day in days[:: -(-len(days) // DAYS_LOOKED_AT)] if any(day.copies)]
     if sum(len(day.sizes) for day in chosen) * len(days) < MIN_ITEMS * max(len(chosen), 1):
         return False
+    if instance.has_shapes:  # there the time goes to places
+        return False
     dimensions = dimensions or dimensions_of(instance)
     if len(dimensions) == 1 and _needs_a_mix_of_bins(instance):
         return False

@@ -26,6 +26,11 @@ class Mps:
 
 def as_mps(instance: Instance) -> Mps:
     """Its optimum is the instance's least expected cost."""
+    if instance.has_shapes:
+        raise InputError(
+            "The full model knows only sums, and these pieces have sides. To convert the sums "
+            "alone, leave the sides out."
+        )
     problem = Problem(instance)
     if (columns := columns_needed(problem)) > MAX_COLUMNS:
         raise InputError(

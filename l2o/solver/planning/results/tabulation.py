@@ -1,6 +1,6 @@
 """From the solver's kinds of bin and types of item, to the instance's own bins and items."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -41,7 +41,7 @@ def tabulate(recourse: Recourse, day_cost: list[float]) -> LoadTable:
     order = np.argsort(entry_bin * len(items.day) + entries.item, kind="stable")
     item = entries.item[order]
     first_item = np.searchsorted(items.day, np.arange(len(day_cost)))
-    return LoadTable(
+    table = LoadTable(
         day_cost=day_cost,
         names=bins.names,
         bin_day=bins.day[bin_order],
@@ -52,6 +52,11 @@ def tabulate(recourse: Recourse, day_cost: list[float]) -> LoadTable:
         entry_item=item - first_item[items.day[item]],
         entry_copies=entries.copies[order],
     )
+    if not recourse.problem.has_shapes:
+        return table
+    from l2o.solver.planning.results.places import real_places
+
+    return replace(table, places=real_places(recourse, table, new_number))
 
 
 def real_bins(recourse: Recourse) -> RealBins:

@@ -14,6 +14,10 @@ def new_search(
     within: Range | None = None,
 ) -> BranchAndBound:
     """A search of all bookings, or of those `within` a range."""
+    if problem.has_shapes:
+        from l2o.solver.planning.search.placing_search import PlacingSearch
+
+        return PlacingSearch(problem, gap, budget, progress, within)
     if problem.is_tight:
         from l2o.solver.planning.search.tight_search import TightSearch
 

@@ -5,8 +5,10 @@ from operator import attrgetter
 
 import numpy as np
 
-from l2o.core.model.cost_model import CostModel
+from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, option
 from l2o.core.model.plan import SOLVER_FAILURE
+from l2o.core.model.rules import Rule
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.optimisation.mip import solve_mip
@@ -23,7 +25,9 @@ from l2o.solver.planning.results.answer import Solution
 # HiGHS finds no plan for a larger model, and takes gigabytes to try.
 MAX_COLUMNS = 400_000
 
-FULL_MODEL = CostModel("The full model", prices=REAL_LOADS.prices, ignores=REAL_LOADS.ignores)
+FULL_MODEL = REAL_LOADS.refusing(
+    "The full model", "It has no variables for places.", (Rule.SHAPES,)
+)
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,11 @@ def _singly(day: Day) -> Day:
 
 def extensive(problem: Problem, gap: float, budget: Budget) -> Solution:
     """HiGHS's plan. If it finds none as good, the rounded LP, and a note saying so."""
+    if problem.has_shapes:
+        raise InputError(
+            "The method 'extensive' knows only sums, and these pieces have sides.",
+            Remedy("Set {} to place them.", option("method", "exact")),
+        )
     fallback = repaired(problem, rounded_up(problem, budget), budget)
     bound = quick_bound(problem, budget)
     if (columns := columns_needed(problem)) > MAX_COLUMNS:

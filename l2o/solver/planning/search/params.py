@@ -68,6 +68,23 @@ class TightSearchParams:
 
 
 @dataclass(frozen=True)
+class PlacingSearchParams:
+    """Times are nominal milliseconds."""
+
+    # Loads get the best booking's share of the gap as their share of the time, and this more.
+    bonus: float = 0.3
+    max_share: float = 0.95
+    # Real loads need more room than sums, so a booking this many times the best is a neighbour.
+    growth: float = 1.15
+    max_neighbours: int = 16
+    # A rival stays this many rounds behind the best booking, and so takes a fraction of its time.
+    lag: int = 2
+    highest_effort: int = 30
+    ms_per_day: float = 0.05
+    ms_per_step: float = 0.5
+
+
+@dataclass(frozen=True)
 class EnumerationParams:
     # With more units on offer, boxes are split as in the ordinary search.
     max_units: int = 20_000
@@ -98,6 +115,7 @@ class EnumerationParams:
 
 
 TIGHT_SEARCH = TightSearchParams()
+PLACING_SEARCH = PlacingSearchParams()
 ENUMERATION = EnumerationParams()
 SEARCH = SearchParams()
 WORK = WorkParams()

@@ -1,0 +1,52 @@
+"""How placing spends its effort. Work counts the kernels' innermost steps, so that runs repeat."""
+
+from dataclasses import dataclass
+
+WORK_PER_MS = 150_000
+
+
+@dataclass(frozen=True)
+class StowParams:
+    # What a call costs beyond its search: in all, and for each block.
+    work_per_call: int = 12_000
+    work_per_block: int = 20
+    work_per_joined_block: int = 500
+    # A quick load has at most this many blocks, or this many for each item type.
+    quick_blocks: int = 500
+    blocks_per_item: int = 12
+    # Blocks are joined once a search has this much work for each, up to the published number.
+    work_for_a_block: int = 3000
+    max_blocks: int = 10_000
+    # Where support is needed, a joined block must be solid.
+    least_fill: float = 0.98
+    # With more item types, a bin chooses among the first that would fill so many bins, and a
+    # sample of the others that would fill so many more.
+    max_items: int = 120
+    leading_bins: float = 1.0
+    sampled_bins: float = 2.5
+    # A compulsory item is worth this many times the most that an optional one of its bulk is.
+    compulsory_worth: float = 4.0
+    # Quick loads that are kept for other bookings.
+    max_remembered: int = 48
+
+
+@dataclass(frozen=True)
+class RefillParams:
+    # The first round's work for each piece. Each later round has twice as much.
+    first_work_per_piece: int = 4000
+    least_first_work: int = 200_000
+    max_doublings: int = 16
+    # A day gets at least this share of a round, however unlikely it is to gain.
+    least_share: float = 0.03
+    max_targets: int = 8
+    max_bins_refilled: int = 3
+    # A fleet's chance falls by a factor of e for each such share of a bin that is left over.
+    shortfall_scale: float = 0.04
+    # An item that is left over gains up to this share of its value, and all gains fade.
+    gain: float = 0.25
+    fading: float = 0.97
+    noise: float = 0.3
+
+
+STOW = StowParams()
+REFILL = RefillParams()

@@ -1,0 +1,152 @@
+"""Trying to get a day's items into a cheaper fleet, by emptying a few bins and loading them again.
+
+Items that keep being left over gain in value until the bins take them first, which is sequential
+value correction (Belov and Scheithauer 2007). What is learnt of a fleet holds under any booking.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import combinations_with_replacement
+from math import exp, inf
+
+import numpy as np
+
+from l2o.core.runtime.arrays import Flags, Floats, Ints
+from l2o.solver.packing.bounds.cuts import TOLERANCE, CoveringCuts
+from l2o.solver.packing.costs import CLOSED, BookedDay
+from l2o.solver.packing.placing.construction import bin_prices
+from l2o.solver.packing.placing.hold import Style
+from l2o.solver.packing.placing.params import REFILL
+from l2o.solver.packing.placing.stowing import Recipe, Stowage, Stower, left_by
+
+# By the number of kinds, how many bins a change of fleet may remove, and how many it may add.
+MAX_KINDS_FOR_THREE = 4
+MAX_KINDS_FOR_TWO = 10
+
+
+class Target:
+    """A fleet, and the best that has been done to load it."""
+
+    def __init__(self, stower: Stower, fleet: Ints, start: Sequence[Stowage]) -> None:
+        """It keeps the most valuable loads of `start` for which the fleet has bins."""
+        self._stower = stower
+        value = stower.quick.value
+        unused = fleet.tolist()
+        self.stowages: list[Stowage] = []
+        for stowage in sorted(start, key=lambda each: -each.worth(value)):
+            if unused[stowage.kind]:
+                unused[stowage.kind] -= 1
+                self.stowages.append(stowage)
+        self.stowages += [Stowage(kind) for kind, bins in enumerate(unused) for _ in range(bins)]
+        self.left = left_by(stower.day, self.stowages)
+        self.work = 0
+        self._is_compulsory = stower.day.unserved_cost == inf
+        self._boost = np.ones(len(value))
+        self._bin_bulk = float(stower.bulk @ stower.day.copies) / max(min(fleet.sum(), 4), 1)
+        self._least_left = inf
+
+    @property
+    def chance(self) -> float:
+        """A rough chance that all compulsory items will go in, by how near it has come."""
+        if not self.work:
+            return 1.0
+        return exp(-min(self._least_left / self._bin_bulk / REFILL.shortfall_scale, 50))
+
+    @property
+    def holds_all_compulsory(self) -> bool:
+        return not self.left[self._is_compulsory].any()
+
+    def refill(self, work: int, random: np.random.Generator, stop: Flags) -> bool:
+        """Load a few bins again, with about this much work. Returns whether that was better."""
+        stower = self._stower
+        before = stower.work
+        chosen = self._choose_bins(random)
+        value = stower.quick.value * self._boost
+        recipe = varied(stower, value, work // max(len(chosen), 1), random, stop)
+        left = self.left.copy()
+        for number in chosen:
+            left[self.stowages[number].items] += self.stowages[number].copies
+        refilled = []
+        for number in chosen:
+            stowage = stower.stow(
+                self.stowages[number].kind, self._within_price(number, left), recipe
+            )
+            left[stowage.items] -= stowage.copies
+            refilled.append(stowage)
+        gain = float(value @ (self.left - left))
+        if gain >= 0:
+            self.left = left
+            for number, stowage in zip(chosen, refilled, strict=True):
+                self.stowages[number] = stowage
+        missing = self.left * self._is_compulsory
+        self._least_left = min(self._least_left, float(stower.bulk @ missing))
+        self._boost **= REFILL.fading
+        self._boost[missing > 0] *= 1 + REFILL.gain * random.random()
+        self.work += stower.work - before + 1
+        return gain > 0
+
+    def _choose_bins(self, random: np.random.Generator) -> list[int]:
+        """The empty ones, and a few others, in a random order."""
+        order = random.permutation(len(self.stowages)).tolist()
+        count = int(random.integers(1, REFILL.max_bins_refilled + 1))
+        empty = [each for each in order[count:] if not len(self.stowages[each].items)]
+        return order[:count] + empty
+
+    def _within_price(self, number: int, left: Ints) -> Ints:
+        """The copies that would not raise the class cost of a loaded bin."""
+        day, stowage = self._stower.day, self.stowages[number]
+        if not (day.has_class_costs and len(stowage.items)):
+            return left
+        return left * (day.class_cost[stowage.kind, day.item_class] <= stowage.class_price(day))
+
+
+def varied(
+    stower: Stower, value: Floats, work: int, random: np.random.Generator, stop: Flags
+) -> Recipe:
+    """A recipe with a random style."""
+    across, upward, noise, crowding, power = random.random(5).tolist()
+    priority = value * np.sqrt(value / stower.bulk)
+    priority *= 1 + REFILL.noise * noise * random.random(len(value))
+    style = Style(
+        across=across,
+        upward=2 * upward,
+        from_all_corners=not stower.shapes.support,
+        contact_power=2 + int(3 * power),
+    )
+    return Recipe(value, priority, style, 0.4 * crowding, work, stop)
+
+
+def cheaper_fleets(
+    booked_day: BookedDay, cuts: CoveringCuts, fleet: Ints, cost: float
+) -> list[tuple[Ints, float]]:
+    """Fleets near this one that might cost less than `cost`, each with the most that it could save.
+
+    Those that would have to be least full come first.
+    """
+    fleets = fleet + _changes(len(fleet))
+    fleets = fleets[(fleets >= 0).all(axis=1)]
+    room = fleets @ cuts.coefficients.T
+    shortfall = np.maximum(cuts.rhs * (1 - TOLERANCE) - room, 0)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        left_out = np.where(shortfall > 0, shortfall * cuts.shortfall_cost, 0).max(axis=1)
+        fill = np.where(cuts.rhs > 0, cuts.rhs / room, 0).max(axis=1)
+    least = bin_prices(booked_day, fleets) + left_out
+    cheaper = np.flatnonzero(least * CLOSED < cost)
+    saving = np.ones(len(cheaper)) if cost == inf else cost - least[cheaper]
+    promise = np.log(saving) - np.minimum(fill[cheaper], 1) / REFILL.shortfall_scale
+    best = np.argsort(-promise, kind="stable")[: REFILL.max_targets]
+    return list(zip(fleets[cheaper[best]], saving[best].tolist(), strict=True))
+
+
+@cache
+def _changes(kinds: int) -> Ints:
+    """The ways to remove a few bins and add a few, of which one is to change nothing."""
+    most = 3 if kinds <= MAX_KINDS_FOR_THREE else 2 if kinds <= MAX_KINDS_FOR_TWO else 1
+    groups = np.array(
+        [
+            np.bincount(np.array(chosen, np.int64), minlength=kinds)
+            for bins in range(most + 1)
+            for chosen in combinations_with_replacement(range(kinds), bins)
+        ]
+    )
+    return np.unique((groups[:, None] - groups).reshape(-1, kinds), axis=0)

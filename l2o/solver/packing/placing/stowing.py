@@ -1,0 +1,162 @@
+"""Loading one bin of a day from the items that are left."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from l2o.core.runtime.arrays import Flags, Floats, Ints
+from l2o.solver.packing.day import Day
+from l2o.solver.packing.fitting import fits_alone
+from l2o.solver.packing.loads import Loads
+from l2o.solver.packing.placing.beam import Search, fill_bin
+from l2o.solver.packing.placing.blocks import make_blocks
+from l2o.solver.packing.placing.catalogue import make_catalogue
+from l2o.solver.packing.placing.hold import Style
+from l2o.solver.packing.placing.params import STOW
+from l2o.solver.packing.placing.shapes import ITEM, PLACE_COLUMNS, Shapes, X, Z
+
+NEVER_STOP: Flags = np.zeros(1, np.bool_)
+NOTHING = np.zeros(0, np.int64)
+NO_PLACES = np.zeros((0, PLACE_COLUMNS), np.int64)
+NOT_JOINED = 2.0  # as a least fill
+LEAST_VALUE = 1e-200
+
+
+class Stowage(NamedTuple):
+    """One bin's load, with its places."""
+
+    kind: int
+    items: Ints = NOTHING
+    copies: Ints = NOTHING
+    places: Ints = NO_PLACES
+
+    def worth(self, value: Floats) -> float:
+        return float(value[self.items] @ self.copies)
+
+    def class_price(self, day: Day) -> float:
+        if not day.has_class_costs:
+            return 0.0
+        return float(day.class_cost[self.kind, day.item_class[self.items]].max(initial=0))
+
+
+def loads_of(stowages: Sequence[Stowage]) -> Loads:
+    return Loads(
+        np.array([each.kind for each in stowages], np.int64),
+        np.cumsum([0, *(len(each.items) for each in stowages)]),
+        np.concatenate([NOTHING, *(each.items for each in stowages)]),
+        np.concatenate([NOTHING, *(each.copies for each in stowages)]),
+    )
+
+
+def left_by(day: Day, stowages: Sequence[Stowage]) -> Ints:
+    """Per item type, the copies that are in none of these."""
+    left = day.copies.copy()
+    for each in stowages:
+        left[each.items] -= each.copies
+    return left
+
+
+class Recipe(NamedTuple):
+    """How to load a bin."""
+
+    value: Floats  # per item type: what the search makes the most of
+    priority: Floats  # per item type: what its greedy loads go by
+    style: Style = Style(across=1.0, upward=1.0, from_all_corners=False, contact_power=4)
+    crowding: float = 0.2  # how much blocks of many pieces are put off
+    work: int = 0
+    stop: Flags = NEVER_STOP
+
+
+class Stower:
+    """Loads the bins of one day. The market plays no part.
+
+    Attributes:
+        share: Per kind and item type, about how much of a bin one copy takes. It is infinite
+            where the bin cannot take it.
+        bulk: Per item type, about how much room one copy takes, on one scale for all kinds.
+        quick: The recipe of a first load.
+        work: All that has been spent.
+    """
+
+    def __init__(self, day: Day, shapes: Shapes) -> None:
+        self.day = day
+        self.shapes = shapes
+        self.work = 0
+        self.share = _shares(day, shapes)
+        self.bulk = _bulk(self.share, day.copies)
+        is_optional = day.unserved_cost < inf
+        rate = (day.unserved_cost / self.bulk)[is_optional].max(initial=0) * STOW.compulsory_worth
+        value = np.where(is_optional, day.unserved_cost, self.bulk * (rate or 1))
+        self.quick = Recipe(value, value * np.sqrt(value / self.bulk))
+        self._remembered: dict[tuple[int, bytes], Stowage] = {}
+
+    def stow(self, kind: int, left: Ints, recipe: Recipe) -> Stowage:
+        """The most valuable load found for one bin of this kind, from these copies."""
+        if recipe is not self.quick or len(left) > STOW.max_items * 4:
+            return self._stow(kind, left, recipe)
+        if (key := (kind, left.tobytes())) not in self._remembered:
+            if len(self._remembered) >= STOW.max_remembered:
+                self._remembered.popitem()
+            self._remembered[key] = self._stow(kind, left, recipe)
+        return self._remembered[key]
+
+    def _stow(self, kind: int, left: Ints, recipe: Recipe) -> Stowage:
+        items = np.flatnonzero((left > 0) & (self.share[kind] < inf))
+        if len(items) > STOW.max_items:
+            items = self._shortlist(kind, items, left, recipe.priority)
+        if not len(items):
+            self.work += STOW.work_per_call
+            return Stowage(kind)
+        day = self.day.with_items(items, left[items])
+        shapes = self.shapes.with_items(items)
+        most = max(STOW.quick_blocks, STOW.blocks_per_item * len(items))
+        least_fill = NOT_JOINED
+        if (affordable := min(recipe.work // STOW.work_for_a_block, STOW.max_blocks)) > most:
+            most = affordable
+            least_fill = 1.0 if shapes.support else STOW.least_fill
+        blocks = make_blocks(day, shapes, kind, most, least_fill)
+        priority = recipe.priority[items]
+        catalogue = make_catalogue(day, shapes, kind, blocks, priority, recipe.crowding)
+        search = Search(recipe.value[items], recipe.style, recipe.work, recipe.stop)
+        copies, places, work = fill_bin(day, shapes, kind, blocks, catalogue, search)
+        per_block = STOW.work_per_block if least_fill > 1 else STOW.work_per_joined_block
+        self.work += work + STOW.work_per_call + per_block * len(blocks.table)
+        places[:, ITEM] = items[places[:, ITEM]]
+        loaded = copies.nonzero()
+        return Stowage(kind, items[loaded], copies[loaded], places)
+
+    def _shortlist(self, kind: int, items: Ints, left: Ints, priority: Floats) -> Ints:
+        """Choosing among a few bins' worth keeps a day's work in step with its pieces."""
+        items = items[np.argsort(-priority[items], kind="stable")]
+        bins = np.cumsum(np.minimum(self.share[kind, items] * left[items], 1))
+        leading = int(np.searchsorted(bins, STOW.leading_bins)) + 1
+        step = min((bins[-1] - STOW.leading_bins) / STOW.sampled_bins, len(items) / STOW.max_items)
+        return np.append(items[:leading], items[leading :: max(int(step), 1)])
+
+
+def _shares(day: Day, shapes: Shapes) -> Floats:
+    share = (day.demand / np.maximum(day.capacity, 1)[:, None]).max(axis=2)
+    volume = shapes.turns[:, 0].prod(axis=1, dtype=float)
+    for kind, inside in enumerate(shapes.inside):
+        if inside[X]:
+            turns = shapes.turns_within(kind)
+            of_volume = volume / max(inside.prod(dtype=float), 1)
+            height = (shapes.turns[:, :, Z] * turns).max(axis=1, initial=1) / max(inside[Z], 1)
+            # What is not stackable wastes the room above it, unless it rides on something.
+            of_volume /= np.where(shapes.stackable, 1, np.sqrt(height))
+            share[kind] = np.where(turns.any(axis=1), np.maximum(share[kind], of_volume), inf)
+    return np.where(fits_alone(day), share, inf)
+
+
+def _bulk(share: Floats, copies: Ints) -> Floats:
+    """The mean share over the kinds, as if all were of one size. Items that few take get more."""
+    enters = share < inf
+    finite = np.where(enters, share, 0)
+    usual = (finite @ copies) / np.maximum(enters @ copies, 1)
+    common = finite[:, enters.all(axis=0)].sum(axis=1)
+    scale = common if common.all() else np.where(usual > 0, usual, 1)
+    kinds = np.maximum(enters.sum(axis=0), 1)
+    mean = (finite / scale[:, None]).sum(axis=0) / kinds
+    return np.maximum(mean * (2 - kinds / len(share)), LEAST_VALUE)

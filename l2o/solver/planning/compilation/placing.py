@@ -1,0 +1,32 @@
+"""Compiling or loading the kernels that only shapes need."""
+
+from functools import cache
+
+import numpy as np
+
+from l2o.solver.packing.placing.beam import fill_bin
+from l2o.solver.packing.placing.cuts import shape_cuts
+from l2o.solver.packing.placing.loading_order import in_loading_order
+from l2o.solver.packing.placing.shapes import Shapes, shapes_of
+from l2o.solver.packing.placing.stowing import NO_PLACES, Stower
+from l2o.solver.planning.compilation.common import run_steps, tiny_day
+
+
+@cache
+def warm_up_placing() -> None:
+    run_steps("Compiling the solver for shapes", (_stow, _cuts), _stow, fill_bin)
+
+
+def _shapes() -> Shapes:
+    cube = np.ones((1, 3), np.int64)
+    return shapes_of(cube, cube > 0, np.ones(1, np.bool_), cube, 0)
+
+
+def _stow() -> None:
+    stower = Stower(tiny_day(), _shapes())
+    stower.stow(0, tiny_day().copies, stower.quick)
+
+
+def _cuts() -> None:
+    list(shape_cuts(tiny_day(), _shapes()))
+    in_loading_order(NO_PLACES)
