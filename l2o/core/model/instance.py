@@ -90,6 +90,7 @@ class Origin:
         is_from_tables: Whether the instance was read from tables, and not from its own format.
         warnings: Doubts about the tables.
         unit: That of sizes, such as kg or pallets.
+        length_unit: That of the sides of pieces and load spaces, such as cm.
         date_column: The column that names the days.
         has_class_rules: Whether rules on classes were worked out from the tables.
         classes: Those of all the orders that were read, which are the ones that such rules cover.
@@ -112,6 +113,7 @@ class Origin:
     is_from_tables: bool = False
     warnings: tuple[str, ...] = ()
     unit: str = ""
+    length_unit: str = ""
     date_column: str | None = None
     has_class_rules: bool = False
     classes: frozenset[str] = frozenset()
