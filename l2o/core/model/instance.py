@@ -21,6 +21,7 @@ from l2o.core.errors import suggest
 from l2o.core.model.bins import Name, Offer, Spot, require_distinct_names
 from l2o.core.model.numbers import Amount, Number, exact
 from l2o.core.model.scenario import MOST_ITEMS_A_DAY, Scenario
+from l2o.core.model.shapes import DEFAULT_SUPPORT, Share
 from l2o.core.model.validation import DocumentedRecord
 
 # An instance's parts are imported from here too.
@@ -89,6 +90,7 @@ class Origin:
         is_from_tables: Whether the instance was read from tables, and not from its own format.
         warnings: Doubts about the tables.
         unit: That of sizes, such as kg or pallets.
+        length_unit: That of the sides of pieces and load spaces, such as cm.
         date_column: The column that names the days.
         has_class_rules: Whether rules on classes were worked out from the tables.
         classes: Those of all the orders that were read, which are the ones that such rules cover.
@@ -111,6 +113,7 @@ class Origin:
     is_from_tables: bool = False
     warnings: tuple[str, ...] = ()
     unit: str = ""
+    length_unit: str = ""
     date_column: str | None = None
     has_class_rules: bool = False
     classes: frozenset[str] = frozenset()
@@ -153,6 +156,8 @@ class Instance(DocumentedRecord):
             must travel.
         apart: Pairs of classes that may not share a bin, or "all" for one class to a bin. By
             default any may.
+        support: The share of a piece's base that must rest on pieces directly under it, unless it
+            stands on the floor.
         prices_from: The first date on which the prices hold. By default they always have.
         prices_until: The last date on which they hold. By default they never end. A schedule or
             a dispatch does not use them on other dates.
@@ -164,6 +169,7 @@ class Instance(DocumentedRecord):
     name: str | None = None
     unserved_cost: Amount | None = None
     apart: Apart = None
+    support: Share = DEFAULT_SUPPORT
     prices_from: IsoDate | None = None
     prices_until: IsoDate | None = None
     offers: tuple[Offer, ...] = ()
@@ -199,6 +205,14 @@ class Instance(DocumentedRecord):
         """Whether any item has a class or an overflow cost, or any offer a cost of use."""
         has_item_rules = any(day.classes or day.overflow_costs for day in self.scenarios)
         return has_item_rules or any(offer.use_cost for offer in self.offers)
+
+    @property
+    def has_shapes(self) -> bool:
+        """Whether loads need places: some item has sides, and some bin an inside."""
+        if not any(day.sides and any(day.sides) for day in self.scenarios):
+            return False
+        markets = (self.offers, *(day.spot for day in self.scenarios))
+        return any(kind.inside for market in markets for kind in market)
 
     def with_scenarios(self, scenarios: Sequence[Scenario]) -> "Instance":
         """The same offers and rules on other days."""
