@@ -122,7 +122,7 @@ def with_roles_in_options(options: Mapping[str, Any]) -> Options:
             result[f"{role}_column"] = title
     if classes := _taken(orders, "class"):
         result["class_columns"] = [*texts_of(result.get("class_columns", ())), *classes]
-    if all(_having(orders, side) for side in SIDES):
+    if all(_having(orders, side) for side in SIDES) and not result.get("size_column"):
         result["dimension_columns"] = [_taken(orders, side)[0] for side in SIDES]
     for role in CARD_ROLES:
         for title in _taken(card, role):

@@ -28,6 +28,9 @@ CARD_ROLES = (
     *("name", "capacity", "cost", "count", "spot_cost", "spot_count", "max_weight"),
     *("min_count", "min_if_booked", "loss_cost", "use_cost", "accepts"),
 )
+# Each says yes or no for an order's pieces.
+HANDLING_ROLES = ("stackable", "not_stackable", "upright", "any_side_up")
+STANDARD = "standard"  # a column that names standard pallets, containers or trailers
 DATED = ("valid_from", "valid_to")
 SURCHARGES = ("surcharge", "contract_surcharge", "spot_surcharge")
 BY_KM = ("cost_per_km", "spot_cost_per_km", "co2_per_km")
@@ -35,8 +38,28 @@ BY_KM = ("cost_per_km", "spot_cost_per_km", "co2_per_km")
 TERM_ROLES = (*DATED, *SURCHARGES, *BY_KM, "co2", "distance", "discounts", "from_units")
 
 _ROLES = {
-    "orders": (*ORDER_ROLES, *SIDES, "class", "amount", "distance", "unit", "zone", "sku"),
-    "rates": (*CARD_ROLES, *SIDES, *TERM_ROLES, "limit", "lane", "plate", "limits_in_name"),
+    "orders": (
+        *ORDER_ROLES,
+        *SIDES,
+        "class",
+        "amount",
+        "distance",
+        "unit",
+        "zone",
+        "sku",
+        *HANDLING_ROLES,
+        STANDARD,
+    ),
+    "rates": (
+        *CARD_ROLES,
+        *SIDES,
+        *TERM_ROLES,
+        "limit",
+        "lane",
+        "plate",
+        "limits_in_name",
+        STANDARD,
+    ),
     "tariff": (),
     "lane_rates": ("name", "lane", "cost", "spot_cost", "distance", *DATED, *SURCHARGES),
     "products": ("sku", "joined"),

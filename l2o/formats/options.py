@@ -12,6 +12,7 @@ from pydantic import Field, field_validator, model_validator
 from l2o.core.messages import table_option
 from l2o.core.model.dates import WEEKDAYS
 from l2o.core.model.numbers import Amount, NonNegative, Positive
+from l2o.core.model.shapes import DEFAULT_SUPPORT
 from l2o.core.model.validation import Record, validate_options
 from l2o.core.options import About, Declared, declared
 from l2o.formats.edits import merged, texts_of, with_roles_in_options
@@ -32,10 +33,11 @@ FILES = "Tables"
 COLUMNS = "Columns and units"
 FREIGHT = "Freight rules"
 PRICES = "Prices"
+SHAPES = "Loads with shapes"
 TIMING = "Order book and waiting"
 READING = "Reading tables"
 SCENARIOS = "Making scenarios"
-GROUPS = (FILES, COLUMNS, FREIGHT, PRICES, TIMING, READING, SCENARIOS)
+GROUPS = (FILES, COLUMNS, FREIGHT, SHAPES, PRICES, TIMING, READING, SCENARIOS)
 
 
 def sheet_option(table: str) -> str:
@@ -292,6 +294,48 @@ class ReadingOptions(Dialect):
         ),
     ] = None
 
+    loading: Annotated[
+        Literal["places", "sums"] | None,
+        About(
+            "Whether each piece gets a place, or only sums limit a load. By default, pieces with "
+            "sides get places.",
+            choices={
+                "places": "Give each piece a place",
+                "sums": "Only add up volumes and weights",
+            },
+            group=SHAPES,
+        ),
+    ] = None
+    inside: Annotated[
+        dict[str, str],
+        About(
+            "Load spaces that the rate card lacks, in cm or another unit, as in van=420x175x190.",
+            label="Load spaces",
+            metavar="NAME=LxWxH",
+            group=SHAPES,
+        ),
+    ] = Field(default_factory=dict)
+    usable_share: Annotated[
+        float | None,
+        Field(gt=0, le=1),
+        About(
+            "The share of its volume that can be filled, in a vehicle whose load is only added up.",
+            metavar="SHARE",
+            group=SHAPES,
+        ),
+    ] = None
+    any_side_up: Annotated[
+        bool, About("Let pieces lie on any side, unless a column says otherwise.", group=SHAPES)
+    ] = False
+    support: Annotated[
+        float,
+        Field(ge=0, le=1),
+        About(
+            "The share of a piece's base that must rest on what is under it.",
+            metavar="SHARE",
+            group=SHAPES,
+        ),
+    ] = DEFAULT_SUPPORT
     split_oversize: Annotated[
         bool, About("Split orders that no vehicle can take whole.", group=READING)
     ] = False

@@ -17,7 +17,6 @@ from l2o.formats.layout.binding import ONE_A_PIECE
 from l2o.formats.layout.measures import Measure
 from l2o.formats.mapping import CARD_ROLES, ORDER_ROLES
 
-_SIDE = (words.LENGTH, words.WIDTH, words.HEIGHT, words.DIMENSIONS, words.any_of("l w h b d"))
 _BY_KIND = {
     UnitKind.MASS: (words.WEIGHT, words.PAYLOAD),
     UnitKind.VOLUME: (words.VOLUME,),
@@ -98,7 +97,7 @@ def _check_measure(
 
 
 def _words_of_kind(measure: Measure) -> tuple[re.Pattern[str], ...]:
-    return _SIDE if measure.is_box else _BY_KIND.get(measure.kind, ())
+    return (*words.SIDES, words.PALLETS) if measure.is_box else _BY_KIND.get(measure.kind, ())
 
 
 def describe_card(found: Detected) -> None:

@@ -20,6 +20,7 @@ from l2o.formats.guessing.quantities import (
     possible_quantities,
 )
 from l2o.formats.guessing.rate_columns import RateColumns
+from l2o.formats.guessing.shapes import GuessedShapes
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.terms import card_terms, is_distance
 from l2o.formats.guessing.unread import FILTERS, filtering_columns
@@ -60,6 +61,7 @@ class Detected:
     pairs: dict[str, Pair]  # by the name of the dimension
     weight: Measure | None
     has_weights: bool
+    has_piece_sides: bool
     payload: Measure | None
     line_totals: set[str]
     limits: list[FurtherLimit]
@@ -81,6 +83,7 @@ def detect_columns(
 
     # Columns that prices go by: zones, lanes and distances.
     derive_limits(card, options, note)
+    shapes = GuessedShapes(table, card, options)
     distances = table.with_role("distance") or list(filter(is_distance, table.free))
     terms = card_terms(card, options, has_distance=bool(distances) or side_needs.has_distances)
     is_by_km = any(role in terms for role in BY_KM) and "distance" not in terms
@@ -103,7 +106,7 @@ def detect_columns(
     order_columns.claim_date(needs.dates)
     order_columns.claim_cancellations()
     order_columns.note_timing()
-    quantity = assign_quantity(order_columns)
+    quantity = assign_quantity(order_columns, shapes.pallet_count())
     if quantity:
         count_pieces(order_columns, rate_columns)
     matched = match(order_columns, rate_columns, quantity is not None)
@@ -114,6 +117,7 @@ def detect_columns(
     weights = _assign_measures(
         order_columns, rate_columns, matched, side_needs.has_tariff, quantity is not None
     )
+    shapes.assign_sides(matched.size)
     measures = {"size": matched.size.amount}
     if weights.amount:
         measures["weight"] = weights.amount
@@ -140,6 +144,7 @@ def detect_columns(
         pairs={name: pair for name, pair in pairs.items() if pair},
         weight=weights.amount,
         has_weights=weights.are_in_orders,
+        has_piece_sides=shapes.has_piece_sides,
         payload=weights.payload,
         line_totals=line_totals,
         limits=limits,

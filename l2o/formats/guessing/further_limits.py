@@ -12,7 +12,7 @@ from l2o.formats.guessing.measures import kind_of, measure_of
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.unit_checks import unknown_unit
 from l2o.formats.layout.measures import FurtherLimit, Pair
-from l2o.formats.mapping import NONE
+from l2o.formats.mapping import NONE, STANDARD
 from l2o.formats.options import TableOptions
 
 # Amounts of these kinds add up in a vehicle, whatever their columns are called.
@@ -28,7 +28,7 @@ def assign_named_limits(
     for title, card_title in options.limits.items():
         if title.lower() == NONE:
             continue
-        is_counted = words.COUNTED.fullmatch(plain(title)) and not any(
+        is_counted = _is_counted(plain(title), orders) and not any(
             subject_in(column) == plain(title) for column in orders.free
         )
         amount = None if is_counted else orders.column(title, table_option("limits"))
@@ -68,9 +68,20 @@ def assign_evident_limits(
         is_evident = is_called_a_limit or kind_of(limit) in _ADDITIVE or signs.is_unexplained(limit)
         if len(found) == 1 and is_evident and (is_called_a_limit or not signs.is_price(limit)):
             limits.append(_assigned(orders, card, found[0], limit, limits))
-        elif is_called_a_limit and not found and words.COUNTED.fullmatch(subject_in(limit)):
+        elif (
+            (is_called_a_limit or kind_of(limit))
+            and not found
+            and _is_counted(subject_in(limit), orders)
+        ):
             limits.append(_assigned(orders, card, None, limit, limits))
     return limits
+
+
+def _is_counted(subject: str, orders: GuessedTable) -> bool:
+    """Whether each piece counts as one towards a limit on this, as for stops."""
+    quantity = [orders.columns[at] for field, at in orders.place_of.items() if field == "quantity"]
+    are_pallets = orders.with_role(STANDARD) or UnitKind.PALLETS in map(kind_of, quantity)
+    return bool(words.COUNTED.fullmatch(subject) or (are_pallets and words.PALLETS.search(subject)))
 
 
 def _could_be_additive(column: Column) -> bool:

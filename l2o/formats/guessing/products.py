@@ -8,8 +8,10 @@ from l2o.formats.cells.profile import Column
 from l2o.formats.guessing import signs, words
 from l2o.formats.guessing.measures import kind_of
 from l2o.formats.guessing.opening import find_table
+from l2o.formats.guessing.shapes import handling_role
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.zones import LEAST_SHARE
+from l2o.formats.layout.standard_sizes import standard_pallet
 from l2o.formats.mapping import of_column, stating
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.products import Products, sku_key
@@ -99,6 +101,8 @@ def _describes_goods(column: Column, options: TableOptions) -> bool:
     named = (*options.order_titles, *options.limits, *options.apart)
     is_filtered = any(text.startswith(column.title) for text in options.where)
     if plain(column.title) in map(plain, named) or is_filtered:
+        return True
+    if handling_role(column) or any(standard_pallet(value, column) for value in column.values):
         return True
     is_count = column.says(words.COUNT) and column.is_numeric and not kind_of(column)
     is_other = signs.is_price(column) or is_count or column.says(words.NAME)

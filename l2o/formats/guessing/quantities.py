@@ -8,6 +8,7 @@ import numpy as np
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.dates import date_keys
 from l2o.formats.cells.profile import Column
+from l2o.formats.cells.units import UnitKind
 from l2o.formats.guessing import signs, words
 from l2o.formats.guessing.column_questions import ambiguous_column, column_choices, listed
 from l2o.formats.guessing.measures import is_line_total, kind_of
@@ -35,13 +36,15 @@ FEWEST_ORDERS = 3
 _ONES = {"1", "1.0", "1,0", "", None}
 
 
-def assign_quantity(orders: OrderColumns) -> Column | None:
+def assign_quantity(orders: OrderColumns, pallets: Column | None) -> Column | None:
+    """`pallets` counts the pieces if no other column does."""
     table = orders.table
     if not orders.is_open("quantity"):
         return orders.named.get("quantity")
     # A column called Units may hold "kg".
     found = [c for c in table.usual("quantity", loosely=True) if not c.is_text]
     found = found or [c for c in table.free if c.says(words.QUANTITY) and c.is_whole]
+    found = found or list(filter(None, [pallets]))
     if len(found) > 1:
         raise ambiguous_column(table, "quantity", found)
     if found:
@@ -96,6 +99,9 @@ def find_line_totals(
 ) -> set[str]:
     """Which of "size" and "weight" are given for the whole line, and not for one piece."""
     totals = set()
+    counts_pallets = (
+        quantity and orders.is_open("quantity") and kind_of(quantity) == UnitKind.PALLETS
+    )
     unsure = {}
     for role, measure in measures.items():
         per = getattr(orders.options, f"{role}_per") or (
@@ -103,7 +109,9 @@ def find_line_totals(
         )
         if measure.column.index in orders.per_order:
             continue
-        if per == "line" or (per is None and is_line_total(measure)):
+        # Beside a number of pallets, a figure is that of them all unless its title says otherwise.
+        is_for_all = counts_pallets and not (measure.is_box or measure.column.says(words.PIECE))
+        if per == "line" or (per is None and (is_line_total(measure) or is_for_all)):
             totals.add(role)
         elif per is None and not (measure.is_box or measure.column.says(words.PIECE)):
             unsure[role] = measure.column

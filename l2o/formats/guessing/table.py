@@ -9,7 +9,15 @@ from l2o.formats.cells.columns import Vocabulary, candidates, plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.named_limits import LIMITS_IN_NAME
-from l2o.formats.mapping import TABLES, UNUSED, ColumnMapping, TableMapping, of_column, stating
+from l2o.formats.mapping import (
+    STANDARD,
+    TABLES,
+    UNUSED,
+    ColumnMapping,
+    TableMapping,
+    of_column,
+    stating,
+)
 from l2o.formats.options import Dialect
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 from l2o.formats.sheets.parts import Header
@@ -58,7 +66,8 @@ class GuessedTable(Table):
         return [
             column
             for column in self.columns
-            if column.index not in taken and self.of(column).role in (None, "", LIMITS_IN_NAME)
+            if column.index not in taken
+            and self.of(column).role in (None, "", LIMITS_IN_NAME, STANDARD)
         ]
 
     @property

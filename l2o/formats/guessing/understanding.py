@@ -13,7 +13,7 @@ from l2o.formats.guessing import qualifiers, words
 from l2o.formats.guessing.column_questions import ignoring
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.titles import Patterns, price_title, unread_words, words_of
-from l2o.formats.mapping import of_column, stating
+from l2o.formats.mapping import HANDLING_ROLES, SIDES, STANDARD, of_column, stating
 from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
 
 # How many of each period a price may have to be divided by, or multiplied with, for one day.
@@ -34,11 +34,13 @@ _OF_A_LABEL = (
     *(qualifiers.GENERIC, qualifiers.OF_GOODS, qualifiers.OF_A_DATE, qualifiers.PARTY),
     words.any_of("discounts? rebates? rabatt units vehicles trucks count quantity qty anzahl ab"),
 )
+_OF_A_SIDE = (*words.SIDES, qualifiers.OF_A_LIMIT, words.LIMIT, words.PIECE, words.PALLETS)
 _DECIDED_BY_CELLS = {
     **dict.fromkeys(("name", "id", "plate", "carrier"), "it only holds names"),
     **dict.fromkeys(
         ("lane", "zone", "class", "sku", "depot"), "its values are matched as they are"
     ),
+    STANDARD: "its values name standard sizes",
     "unit": "its cells name the units",
     "joined": "it is judged with the orders' columns",
     "status": "each of its values is looked at",
@@ -132,7 +134,10 @@ class TitleCheck:
             roles = table.of(column).roles
             if column.index in self._checked or not roles:
                 continue
-            self.require_words(column, _OF_A_LABEL)
+            if not set(roles) & set(HANDLING_ROLES):  # whose whole titles have been matched
+                self.require_words(
+                    column, (*_OF_A_SIDE, *_OF_A_LABEL) if set(roles) & set(SIDES) else _OF_A_LABEL
+                )
             reason = next(filter(None, map(_DECIDED_BY_CELLS.get, roles)), None)
             if "date" in roles and sum(each.is_dates for each in table.columns) <= 1:
                 reason = "no other column has dates"

@@ -63,7 +63,7 @@ class UnreadOrders:
         table = self._table
         assign_statuses(table)
         for column in table.unassigned:
-            if is_in_question(table, column, other_questions):
+            if table.of(column).role or is_in_question(table, column, other_questions):
                 continue
             if (reason := self._why_harmless(column)) is None:
                 self._unread.append(column)

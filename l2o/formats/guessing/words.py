@@ -205,3 +205,6 @@ DUE = any_of("due deadline latest ship_by deliver_by promised", "spatest fallig"
 
 
 CANCELLED = any_of(r"cancel\w* storn\w* annul\w* anula\w*")
+
+
+SIDES = (LENGTH, WIDTH, HEIGHT, DIMENSIONS, any_of("l w h b d"))

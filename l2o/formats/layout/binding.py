@@ -12,10 +12,12 @@ from l2o.formats.layout.export_date import export_date
 from l2o.formats.layout.layout import PLATE, Distance, Layout, ReadingNeeds, lane_field
 from l2o.formats.layout.measures import FurtherLimit, Measure, Pair, box_of
 from l2o.formats.layout.named_limits import LIMITS_IN_NAME, add_named_limits
+from l2o.formats.layout.sides import side_units
+from l2o.formats.layout.standard_sizes import PAYLOAD, add_load_spaces, add_pallet_sides
 from l2o.formats.layout.terms import PriceTerms, in_km
 from l2o.formats.layout.zones import ZoneMatch, mapped_zones
-from l2o.formats.mapping import CARD_ROLES, ORDER_ROLES, SIDES
-from l2o.formats.options import DEPOT, WEEKDAY
+from l2o.formats.mapping import CARD_ROLES, HANDLING_ROLES, ORDER_ROLES, SIDES, STANDARD
+from l2o.formats.options import DEPOT, WEEKDAY, TableOptions
 from l2o.formats.sheets.selection import IS, Condition, Selection, conditions_on
 from l2o.formats.sheets.table import Table
 
@@ -41,15 +43,22 @@ class Binding:
         card: Table,
         priced_by: PricedBy,
         needs: ReadingNeeds,
-        depot: str | None,
+        options: TableOptions,
     ) -> None:
         self._orders = orders
         self._card = card
         self._priced_by = priced_by
         for column in card.with_role(LIMITS_IN_NAME):
             add_named_limits(card, column)
-        orders.claim_roles((*ORDER_ROLES, *SIDES))
+        for column in orders.with_role(STANDARD):
+            add_pallet_sides(orders, column, _sides_of(orders))
+        for column in card.with_role(STANDARD):
+            has_payload = PAYLOAD not in card.mapping.columns or PAYLOAD in card.header
+            add_load_spaces(card, column, _sides_of(card), options.inside, has_payload)
+        orders.claim_roles((*ORDER_ROLES, *SIDES, *HANDLING_ROLES))
         card.claim_roles((*CARD_ROLES, *SIDES))
+        has_sides = all(side in table.place_of for table in (orders, card) for side in SIDES)
+        self._sides = side_units(orders, card) if has_sides and options.loading != "sums" else None
         if not {"size", *SIDES} & orders.place_of.keys():
             orders.derive([ONE_A_PIECE], lambda _: [1])
             orders.claim("size", orders.columns[-1])
@@ -63,7 +72,7 @@ class Binding:
         for column in orders.with_role("class"):
             orders.claim(class_field(column.title), column)
         self._labels = self._claimed_labels(needs.groups)
-        self._selection = _order_selection(orders, depot)
+        self._selection = _order_selection(orders, options.depot)
         self._rates_selection = Selection(card)
 
     def _weight_pair(self) -> Pair | None:
@@ -131,6 +140,7 @@ class Binding:
             per_order={at for at, each in orders.described.items() if each.per == "order"},
             per_pallet={name for name in per if per[name] == "pallet"},
             limits=self._limits,
+            sides=self._sides,
             classes=[column.title for column in orders.with_role("class")],
             terms=self._terms,
             zones=self._priced_by.zones,
@@ -151,6 +161,10 @@ class Binding:
                 )
                 return distance.with_mark_of(orders, class_field(column.title))
         return None
+
+
+def _sides_of(table: Table) -> list[Column | None]:
+    return [next(iter(table.with_role(side)), None) for side in SIDES]
 
 
 def _measure(table: Table, column: Column) -> Measure:

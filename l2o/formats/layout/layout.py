@@ -9,6 +9,7 @@ from l2o.core.errors import InputError
 from l2o.formats.cells import figures
 from l2o.formats.cells.profile import Column
 from l2o.formats.layout.measures import FurtherLimit, Pair
+from l2o.formats.layout.sides import SideUnits
 from l2o.formats.layout.terms import PriceTerms
 from l2o.formats.layout.zones import ZoneMatch
 from l2o.formats.sheets.selection import Selection
@@ -75,6 +76,7 @@ class Layout:
     per_order: set[int]  # the orders' columns whose figures are for a whole order
     per_pallet: set[str]  # of the names in `pairs`
     limits: list[FurtherLimit]
+    sides: SideUnits | None  # if pieces get places
     classes: list[str]  # the titles of the class columns
     terms: PriceTerms  # of the rate card
     zones: list[ZoneMatch]  # that the tariff goes by
@@ -102,6 +104,12 @@ class Layout:
                     f"{self.orders.source}: {pair.amount.title} is not in the unit of the "
                     "history's orders. Export both alike."
                 )
+        units = [each.sides and each.sides.of_card for each in (self, history)]
+        if self.orders.rows and units[0] != units[1]:
+            raise InputError(
+                f"{self.orders.source}: it and the history's orders do not give the same sides in "
+                "the same unit. Export both alike."
+            )
         names = [{limit.name for limit in each.limits} for each in (history, self)]
         if differing := names[0] ^ names[1]:
             raise InputError(

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from decimal import Decimal
 
+from l2o.core.errors import InputError
 from l2o.core.messages import Message, table_option
 from l2o.core.model.dimensions import BY_SIZE, Dimension, by_name
 from l2o.core.model.instance import Spot
@@ -15,6 +16,7 @@ from l2o.formats.options import TableOptions
 from l2o.formats.orders import oversize
 from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.orders.lines import Orders
+from l2o.formats.orders.shapes import USE_SUMS
 from l2o.formats.questions import Choice
 
 
@@ -32,7 +34,10 @@ def as_items(
     classes.seen.update(orders.tags or ())
     if options.split_oversize:
         limits = oversize.VehicleLimits(orders, vehicles, classes)
-        if found := limits.oversize_orders():
+        # A piece with sides cannot be cut.
+        if found := [
+            at for at in limits.oversize_orders() if not (orders.sides and orders.sides[at])
+        ]:
             note(f"{oversize.described(orders, found)}, and split into full loads and a remainder.")
             orders = limits.split(found, _in_pallets(layout))
     for limit in (limit for limit in layout.limits if limit.pair is None):
@@ -73,6 +78,14 @@ def _kept_together(orders: Orders, classes: TableClasses, note: OnNote) -> Order
     groups = [rows for each in parts for rows in each]
     if not groups:
         return orders
+
+    several = [rows for rows in groups if len(rows) > 1 or orders.quantity[rows[0]] > 1]
+    if orders.sides and several:
+        raise InputError(
+            f"{orders.source}: order '{identifiers[several[0][0]]}' has several pieces, and "
+            f"{table_option('keep_together')} cannot hold while each piece gets a place.",
+            USE_SUMS,
+        )
 
     def totals(column: Sequence[Number]) -> list[Number]:
         return [_total(column, orders.quantity, rows) for rows in groups]

@@ -9,6 +9,7 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Option, Remedy, table_option
 from l2o.core.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
 from l2o.core.model.numbers import Number
+from l2o.core.model.shapes import UPRIGHT
 from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.orders.timing import Days
 
@@ -25,6 +26,9 @@ _WHEN_ABSENT: dict[str, Any] = {
     "cancelled": None,
     "slack": None,
     "consignee": "",
+    "sides": None,
+    "up": UPRIGHT,
+    "stackable": True,
 }
 _COLUMNS = ("row", "date", "size", "quantity", "weight", *_WHEN_ABSENT)
 
@@ -53,6 +57,9 @@ class Orders:
     cancelled: list[Any] | None = None  # only the days, until `withdraw_cancelled`
     slack: Days | None = None
     consignee: list[str] | None = None
+    sides: list[tuple[Number, ...] | None] | None = None  # these three are as in a scenario too
+    up: list[tuple[int, ...]] | None = None
+    stackable: list[bool] | None = None
     has_parts: bool = False  # whether a row can have several entries
     joined_rows: dict[int, int] = field(default_factory=dict)  # by its first: an entry's rows
     # The numbers and dates of the orders that a filter left out.
@@ -110,6 +117,9 @@ class Orders:
             "amounts": {key: of_members(each) for key, each in self.amounts.items()} or None,
             "classes": tags and [names[each] for each in tags],
             "overflow_costs": of_members(self.overflow),
+            "sides": of_members(self.sides),
+            "up": of_members(self.up),
+            "stackable": of_members(self.stackable),
             "notice": of_members(self.notice),
             "cancelled": of_members(self.cancelled),
             "slack": of_members(self.slack),

@@ -14,6 +14,7 @@ from l2o.core.errors import InputError
 from l2o.core.model.dimensions import Dimension
 from l2o.core.model.instance import MOST_ITEMS_A_DAY, Spot
 from l2o.core.model.numbers import Number, exact
+from l2o.core.model.shapes import UPRIGHT
 from l2o.formats.cells.units import EXACT, number_of, share_of
 from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.orders.lines import Orders
@@ -46,6 +47,8 @@ class VehicleLimits:
             return list(dict.fromkeys(limits))
 
         self._limits_for = limits_for
+        self._vehicles = vehicles
+        self._classes = classes
 
     def limits(self, at: int) -> list[Limits]:
         return self._limits_for(self.orders.tags[at] if self.orders.tags else frozenset())
@@ -71,7 +74,31 @@ class VehicleLimits:
                 lambda item, limits=limits: any(_share(item, each) >= 1 for each in limits)
             )
             positions += [at for at in members.tolist() if limits and not fits(self.amounts(at))]
-        return sorted(positions)
+        return sorted({*positions, *self._misfits(ordered.tolist())})
+
+    def _misfits(self, positions: list[int]) -> list[int]:
+        """Of the orders with sides, those that enter no vehicle which could carry them."""
+        orders = self.orders
+
+        @cache
+        def insides(sides: Amounts, up: tuple[int, ...], tags: Tags) -> tuple[Spot, ...] | None:
+            """The vehicles that it enters, or None if that is all which accept it."""
+            accepting = [v for v in self._vehicles if self._classes.is_accepted(tags, v.accepts)]
+            entered = [v for v in accepting if v.inside is None or _enters(sides, up, v.inside)]
+            return None if len(entered) == len(accepting) else tuple(entered)
+
+        found = []
+        for at in positions if orders.sides else ():
+            assert orders.sides
+            sides = orders.sides[at]
+            up = orders.up[at] if orders.up else UPRIGHT
+            entered = sides and insides(sides, up, orders.tags[at] if orders.tags else frozenset())
+            limits = (tuple(d.limit(each) for d in self.columns) for each in entered or ())
+            if entered is not None and not any(
+                _share(self.amounts(at), each) >= 1 for each in limits
+            ):
+                found.append(at)
+        return found
 
     def split(self, positions: Sequence[int], whole: Dimension | None) -> Orders:
         """Split each order into full loads of its best vehicle, and a remainder.
@@ -118,6 +145,15 @@ class VehicleLimits:
         return [_SplitPart(full, loads), _SplitPart(rest, 1)]
 
 
+def _enters(sides: Amounts, up: tuple[int, ...], inside: Amounts) -> bool:
+    floor = sorted(map(exact, inside[:2]))
+    for top in up:
+        base = sorted(exact(side) for at, side in enumerate(sides) if at != top)
+        if exact(sides[top]) <= exact(inside[2]) and base[0] <= floor[0] and base[1] <= floor[1]:
+            return True
+    return False
+
+
 def _share(amounts: Amounts, limits: Limits) -> Fraction:
     """How much of such an order one vehicle takes."""
     pairs = zip(amounts, limits, strict=True)
@@ -131,5 +167,7 @@ def described(orders: Orders, positions: Sequence[int]) -> str:
     listed = first_few(rows, ROWS_SHOWN, ", ...")
     count = f"1 row ({listed}) is" if len(rows) == 1 else f"{len(positions):,} rows ({listed}) are"
     vehicle = "vehicle that accepts its class" if orders.tags else "vehicle"
-    limits = " or by ".join(["size", "weight", *orders.amounts])
+    limits = " or by ".join(
+        ["size", "weight", *orders.amounts, *(["its sides"] if orders.sides else ())]
+    )
     return f"{orders.source}: {count} larger than any {vehicle}, by {limits}"

@@ -20,6 +20,7 @@ from l2o.formats.orders.checks import NO_PRICE, drop_bad_rows
 from l2o.formats.orders.classes import TableClasses
 from l2o.formats.orders.lines import UNDATED, Orders
 from l2o.formats.orders.row_filter import FIGURES, DateRange, RowFilter
+from l2o.formats.orders.shapes import add_shapes
 from l2o.formats.orders.timing import Timing
 from l2o.formats.sheets.table import Table
 
@@ -120,6 +121,9 @@ def read_orders(
         classes.seen.update(orders.tags[at] for at in rows.unselected)
     if orders.identifier:
         orders.unselected = {(orders.identifier[at], dates[at]) for at in rows.unselected}
+    if layout.sides:
+        table.kept = array("q", rows.kept)  # without the bad rows too
+        add_shapes(orders, layout, options, values)
     if dropped:
         orders = orders.picked(rows.kept)
     if "quantity" in values:

@@ -2,19 +2,23 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 from l2o.core.errors import InputError, suggest
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.instance import Offer, Spot
+from l2o.core.model.numbers import Number
 from l2o.core.model.validation import validate
 from l2o.formats.cells.columns import label_key
-from l2o.formats.cells.units import converted, volume_of
+from l2o.formats.cells.units import UnitKind, converted, volume_of
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.class_values import listed_values
 from l2o.formats.layout.layout import PLATE, Layout, lane_field
+from l2o.formats.layout.sides import Factors
 from l2o.formats.layout.zones import zone_key
 from l2o.formats.mapping import BY_KM, SIDES
 from l2o.formats.options import TableOptions
+from l2o.formats.orders.shapes import USE_SUMS
 from l2o.formats.questions import Stakes
 from l2o.formats.rates.records import POSITION, FilledCells, records
 from l2o.formats.rates.surcharges import row_surcharges
@@ -23,7 +27,7 @@ from l2o.formats.rates.validity import PriceDate
 
 UNNAMED = "vehicle"  # on a lane sheet that names none
 MOST_KINDS = 10_000
-_OF_A_KIND = ("name", "capacity", "max_weight", "limits", "accepts", "co2")
+_OF_A_KIND = ("name", "capacity", "max_weight", "limits", "accepts", "co2", "inside")
 Rows = list[tuple[str, FilledCells]]  # each with its place
 ONE_PRICE_FOR_ALL = Remedy("To give all vehicles one price, set {}.", table_option("vehicle_cost"))
 _PRICES = ("cost", "use_cost", "spot_cost", "cost_per_km", "spot_cost_per_km")
@@ -80,10 +84,14 @@ def read_rates(
         )
     rows, lapsed = split_by_validity(rows, layout, day)
     rows = vehicle_rows(rows, layout, options)
-    for _, row in rows:
+    for place, row in rows:
+        sides = [row.pop(side, None) for side in SIDES]
         if is_box:
-            row["capacity"] = volume_of(*(row.pop(side) for side in SIDES))
+            row["capacity"] = volume_of(*sides)
         _convert(row, layout)
+        if layout.sides and any(sides):
+            row["inside"] = _inside(sides, layout.sides.of_card, place)
+    _keep_usable_share([row for _, row in rows], layout, options)
     _try_other_prices({row["name"]: row for _, row in rows}, lapsed, options, note)
     card = RateCard([], {}, {}, lapsed=lapsed)
     for place, row in rows:
@@ -117,6 +125,26 @@ def read_rates(
                 Spot, kind | {"cost": row["spot_cost"], "count": row.get("spot_count")}, place
             )
     return card
+
+
+def _inside(sides: list[Number | None], factors: Factors, place: str) -> list[Number | None]:
+    if None in sides:
+        raise InputError(f"{place}: the load space lacks a side. Give all three, or none.")
+    return [converted([side], factor)[0] for side, factor in zip(sides, factors, strict=True)]
+
+
+def _keep_usable_share(rows: list[FilledCells], layout: Layout, options: TableOptions) -> None:
+    if options.usable_share is None:
+        return
+    share = table_option("usable_share")
+    if layout.size.amount.kind not in (None, UnitKind.VOLUME):
+        raise InputError(
+            f"{share} is a share of the volume, and {layout.size.amount.title} is none."
+        )
+    if not (by_sums := [row for row in rows if "inside" not in row]):
+        raise InputError(f"{share} has no effect, since each piece gets a place.", USE_SUMS)
+    for row in by_sums:
+        row["capacity"] = converted([row["capacity"]], Decimal(repr(options.usable_share)))[0]
 
 
 def _try_other_prices(

@@ -76,6 +76,7 @@ class DatedTables:
                 known[name] = Instance(
                     offers=tuple(tables.market.offers),
                     scenarios=tuple(scenarios),
+                    support=tables.options.support,
                     **tables.price_window,
                 )
         return known

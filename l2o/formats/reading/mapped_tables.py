@@ -42,9 +42,7 @@ class MappedTables:
             has_tariff=self.tariff is not None,
             has_lane_prices=bool(self.lanes and self.lanes.has_prices),
         )
-        self.binding = Binding(
-            orders, self._opened["rates"], priced_by, needs, sources.options.depot
-        )
+        self.binding = Binding(orders, self._opened["rates"], priced_by, needs, sources.options)
 
     @property
     def tables(self) -> list[Table]:

@@ -14,13 +14,14 @@ from l2o.core.options import Request, declared
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.layout.layout import Layout
 from l2o.formats.layout.measures import Pair
-from l2o.formats.mapping import CARD_ROLES, TIMING_ROLES, ColumnMapping
+from l2o.formats.mapping import CARD_ROLES, HANDLING_ROLES, SIDES, TIMING_ROLES, ColumnMapping
 from l2o.formats.options import TableOptions, where_option
 from l2o.formats.orders.lines import Orders
 from l2o.formats.orders.row_filter import UNSELECTED
 from l2o.formats.rates.card import RateCard
 
 MOST_KINDS_SHOWN = 30
+INSIDE = "load space"
 OPTIONS = "Options"
 _NO_OPTIONS = "none"
 # The options that change which orders or prices a plan rests on.
@@ -29,6 +30,7 @@ _OPTIONS_SHOWN = (
     *("prices_on", "vehicle_cost", "carbon_price", "tariff_bands", "tariff_prices"),
     *("where", "rates_where", "tariff_where", "prices", "spot_prices", "scale_demand", "apart"),
     *("skip_bad_rows", "count_empty_days", "split_oversize", "keep_together"),
+    *("loading", "inside", "usable_share", "any_side_up", "support"),
 )
 
 
@@ -57,11 +59,17 @@ def size_unit(layout: Layout) -> str:
     return unit_name(layout.size) or (PALLETS if kinds == {UnitKind.PALLETS} else "")
 
 
+def length_unit(layout: Layout) -> str:
+    return layout.sides.unit.name if layout.sides and layout.sides.unit else ""
+
+
 def units_used(layout: Layout) -> dict[str, str]:
     """By dimension. Without weights in the orders, the card's limit stays in its own unit."""
     card = layout.rates
     units = {name: unit_name(pair) for name, pair in layout.pairs.items()}
     units["size"] = size_unit(layout)
+    if layout.sides:
+        units[INSIDE] = length_unit(layout)
     if not layout.weight and "max_weight" in card.place_of:
         unit = card.unit_of("max_weight")
         units["weight"] = unit.name if unit else ""
@@ -103,11 +111,17 @@ def columns_used(layout: Layout) -> str:
         f"{name} from {pair.amount.title}{_conversion(pair, pair.amount.unit)}{per(name)}"
         for name, pair in layout.pairs.items()
     ]
+    if layout.sides and not layout.size.amount.is_box:
+        parts.append("sides from " + " x ".join(f"'{titles[side]}'" for side in SIDES))
     if "overflow" in titles:
         parts.append(f"tariff price from '{titles['overflow']}'{per('overflow')}")
     if layout.classes:
         parts.append("class from " + " and ".join(f"'{title}'" for title in layout.classes))
-    roles = [role for role in ("date", "quantity", "depot", "id", *TIMING_ROLES) if role in titles]
+    roles = [
+        role
+        for role in ("date", "quantity", "depot", "id", *TIMING_ROLES, *HANDLING_ROLES)
+        if role in titles
+    ]
     return "; ".join([*parts, *(f"{role} from '{titles[role]}'" for role in roles)])
 
 
@@ -261,6 +275,8 @@ def card_rows(card: RateCard, units: Mapping[str, str]) -> list[Row]:
         row = {
             "vehicle": name,
             "capacity": figure(kind.capacity, units.get("size", "")),
+            INSIDE: kind.inside
+            and f"{' x '.join(map(figure, kind.inside))} {units.get(INSIDE, '')}".rstrip(),
             "max weight": kind.max_weight and figure(kind.max_weight, units.get("weight", "")),
             **{
                 f"max {each}": figure(kind.limits[each], units.get(each, ""))

@@ -303,6 +303,7 @@ class Tables(ParsedTables):
             "name": self._label(group),
             "offers": self.market.offers,
             "apart": self.apart,
+            "support": options.support,
             "unserved_cost": self._unserved_cost(),
             "scenarios": scenarios,
             **self.price_window,
@@ -324,6 +325,7 @@ class Tables(ParsedTables):
                 is_from_tables=True,
                 warnings=tuple(self.warnings(group)),
                 unit=summary.size_unit(self.layout),
+                length_unit=summary.length_unit(self.layout),
                 date_column=self.layout.orders.titles.get("date")
                 if options.period == "day"
                 else None,

@@ -17,6 +17,7 @@ from l2o.formats.cells.profile import without_unit
 from l2o.formats.cells.totals import SummedColumn, totals_among
 from l2o.formats.cells.units import Unit, converted, ratio
 from l2o.formats.files.access import OnNote
+from l2o.formats.mapping import HANDLING_ROLES
 from l2o.formats.sheets.rows import TableRows
 from l2o.formats.sheets.several_files import STRIDE
 
@@ -74,7 +75,7 @@ class Table(TableRows):
         others = (
             self.cells[other][part.start : min(part.stop, part.start + HINT_ROWS)]
             for other in self.cells
-            if other not in ("date", "name", "depot", "id", "accepts")
+            if other not in ("date", "name", "depot", "id", "accepts", *HANDLING_ROLES)
             and not other.startswith("label ")
         )
         if part.start not in self._decimal_marks:

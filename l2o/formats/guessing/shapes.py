@@ -1,0 +1,235 @@
+"""Whether pieces and vehicles have sides, their own or a standard's, and how pieces are handled."""
+
+import re
+from collections.abc import Iterator
+
+from l2o.core.errors import InputError
+from l2o.core.messages import Message, Remedy, table_option
+from l2o.formats.cells.columns import label_key
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.units import UnitKind
+from l2o.formats.guessing import qualifiers, words
+from l2o.formats.guessing.measures import (
+    describe_measure,
+    find_box,
+    kind_of,
+    stated_box,
+)
+from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.guessing.titles import unread_words
+from l2o.formats.layout import standard_sizes
+from l2o.formats.layout.layout import Layout
+from l2o.formats.layout.measures import Measure, Pair
+from l2o.formats.layout.standard_sizes import standard_pallet, standard_vehicle
+from l2o.formats.mapping import SIDES, STANDARD, of_table
+from l2o.formats.options import TableOptions
+from l2o.formats.phrases import first_few
+from l2o.formats.questions import Choice, Question, Stakes
+from l2o.formats.rates.card import RateCard
+
+MOST_NAMED = 4
+USUAL_SHARES = (0.85, 0.7)
+_SIDE_WORDS = (words.LENGTH, words.WIDTH, words.HEIGHT)
+_SIDE_UNITS = ("cm", "mm", "m", "in")
+_STACK = r"(?:stack(?:able|ing)?|stapelbar|gerbable|apilable|empilhavel|stapelbaar|sovrapponibile)"
+_HANDLING = {
+    "not_stackable": re.compile(
+        rf"\b(?:(?:not|non|no|nicht|do not|nao) ?|un){_STACK}\b|\btop load only\b"
+    ),
+    "stackable": re.compile(rf"\b{_STACK}\b"),
+    "upright": words.any_of("this_(?:side|way)_up upright hochkant aufrecht no_tilt do_not_tip"),
+    "any_side_up": words.any_of(
+        "any_(?:side|way)_up tiltable tippable (?:can|may)_(?:tip|tilt) kippbar"
+    ),
+}
+_OF_HANDLING = (qualifiers.OF_GOODS, words.any_of("keep must be allowed y n yes flag"))
+
+
+def handling_role(column: Column) -> str | None:
+    """Such as "stackable", if its whole title says so."""
+    for role, title in _HANDLING.items():
+        if column.says(title) and not unread_words(title.sub(" ", column.name), _OF_HANDLING):
+            return role
+    return None
+
+
+def pallet_column(table: GuessedTable) -> Column | None:
+    """One that names standard pallets."""
+    texts = (column for column in table.free if column.is_text)
+    named = (c for c in texts if any(standard_pallet(value, c) for value in c.values))
+    return next(iter(table.with_role(STANDARD)), None) or next(named, None)
+
+
+def _sides_in(table: GuessedTable, named: tuple[str, ...] = ()) -> list[Column | None]:
+    """The column of each side, as far as there is one."""
+    titles = set(table.header)
+    if named:
+        return [table.column(title) if title in titles else None for title in named]
+    if box := stated_box(table) or find_box(table):
+        return list(box.columns)
+    hinted = ([c for c in table.free if c.says(hint) and not c.is_text] for hint in _SIDE_WORDS)
+    return [found[0] if len(found) == 1 else None for found in hinted]
+
+
+class GuessedShapes:
+    """Make it before any size is chosen, since standard names add columns of sides.
+
+    Attributes:
+        has_places: Whether both tables have sides, and the user has not asked for sums.
+        has_piece_sides: Whether the orders have them, whatever the vehicles have.
+    """
+
+    def __init__(self, orders: GuessedTable, card: GuessedTable, options: TableOptions) -> None:
+        self._orders, self._card, self._options = orders, card, options
+        pallets = pallet_column(orders)
+        sides = _sides_in(orders, options.dimension_columns or ())
+        self.has_piece_sides = all(sides)
+        has_load_spaces = self._add_load_spaces(self.has_piece_sides or pallets is not None)
+        if pallets and (has_load_spaces or pallets.stated.role):
+            self._add_pallet_sides(pallets, sides)
+            self.has_piece_sides = True
+        self.has_places = self.has_piece_sides and has_load_spaces and options.loading != "sums"
+        if (
+            (options.loading == "places" or options.inside)
+            and not self.has_piece_sides
+            and orders.has_rows
+        ):
+            raise InputError(
+                f"{orders.source}: a piece needs three sides to get a place. Add its length, width "
+                "and height.",
+                Remedy("If they are there, name them with {}.", table_option("dimension_columns")),
+            )
+        for column in orders.free if self.has_piece_sides or pallets else ():
+            role = handling_role(column)
+            if role and self.has_places:
+                orders.describe(column, role)
+            elif role and self.has_piece_sides:
+                orders.claim(f"label {role}", column)
+                orders.harmless[column.title] = "only matters where pieces get places"
+
+    def _add_load_spaces(self, are_wanted: bool) -> bool:
+        """Returns whether any vehicle has one."""
+        card, inside = self._card, self._options.inside
+        sides = _sides_in(card)
+        hints = (words.CAPACITY, words.LIMIT, words.PAYLOAD)
+        limits = [c for c in card.free if c.is_amount and (kind_of(c) or any(map(c.says, hints)))]
+        given = set(map(label_key, inside))
+        texts = [column for column in card.unassigned if column.is_text]
+        named = [c for c in texts if c.values & given]
+        named = named or [c for c in texts if any(map(standard_vehicle, c.filled))]
+        named = card.with_role(STANDARD) or named or texts[: bool(inside)]
+        is_whole = all(side and len(side.filled) == len(side.sample) for side in sides)
+        is_needed = (
+            (are_wanted and not is_whole) or not limits or inside or card.with_role(STANDARD)
+        )
+        if not (named and is_needed):
+            return all(sides)
+        weights = (c for c in limits if kind_of(c) == UnitKind.MASS or c.says(words.PAYLOAD))
+        payload = self._options.rates_columns.get("max_weight", standard_sizes.PAYLOAD)
+        has_payload = any(weights) or payload != standard_sizes.PAYLOAD
+        self._state_units(card, sides)
+        standard_sizes.add_load_spaces(card, named[0], sides, inside, has_payload)
+        card.describe(named[0], STANDARD)
+        for at, cell in enumerate(named[0].sample):
+            has_own = label_key(str(cell)) in given or all(
+                side and side.sample[at] for side in sides
+            )
+            if not has_own and (found := standard_vehicle(cell)):
+                weight = "" if has_payload else f", and a payload of {found.payload:,} kg"
+                card.note(
+                    f"{card.source}: '{cell}' is taken for a standard {found} inside{weight}."
+                )
+        return True
+
+    def _add_pallet_sides(self, column: Column, sides: list[Column | None]) -> None:
+        orders = self._orders
+        self._state_units(orders, sides)
+        standard_sizes.add_pallet_sides(orders, column, sides)
+        orders.describe(column, STANDARD)
+        found = dict.fromkeys(
+            filter(None, (standard_pallet(value, column) for value in sorted(column.values)))
+        )
+        taken = [f"{each.name}, {' x '.join(each.sides[:2])} cm" for each in found]
+        height = f"A pallet with no height is taken to be {standard_sizes.PALLET_HEIGHT} cm high"
+        height += "." if sides[-1] else ", with nothing on top unless a column allows it."
+        orders.note(
+            f"{orders.source}: sides that are not given are those of: {'; '.join(taken)}. {height}"
+        )
+
+    def _state_units(self, table: GuessedTable, sides: list[Column | None]) -> None:
+        """Standard figures are written in the unit of the column that they go in."""
+        for side in filter(None, sides):
+            if side.filled and not side.unit:
+                raise InputError(
+                    f"{table.source}: '{side.title}' has no unit, so standard sizes cannot stand "
+                    "beside it. Put its unit in its title."
+                )
+            table.describe(side, unit=side.unit.name if side.unit else None)
+
+    def pallet_count(self) -> Column | None:
+        """Where sides are those of a pallet, the number of pallets is the quantity."""
+        counts = [c for c in self._orders.free if kind_of(c) == UnitKind.PALLETS and c.is_whole]
+        return counts[0] if self.has_places and len(counts) == 1 else None
+
+    def assign_sides(self, size: Pair) -> None:
+        """Those that are not the size already. Call it once the size is assigned."""
+        if not self.has_places:
+            return
+        boxes = []
+        for table, measure in ((self._orders, size.amount), (self._card, size.limit)):
+            box = measure if measure.is_box else stated_box(table) or find_box(table)
+            if box is None:
+                raise InputError(
+                    f"{table.source}: it is not clear which columns are the three sides. Give each "
+                    f"its role: {', '.join(SIDES)}."
+                )
+            if box is not measure:
+                describe_measure(table, "", box)
+            boxes.append(box)
+        if (boxes[0].unit is None) != (boxes[1].unit is None):
+            at = int(boxes[1].unit is None)
+            table = (self._orders, self._card)[at]
+            table.questions.append(_unit_question(table, boxes[at], boxes[1 - at]))
+
+
+def _unit_question(table: GuessedTable, bare: Measure, other: Measure) -> Question:
+    theirs = other.side_units[0].name if other.side_units else "the same unit"
+
+    def reading(unit: str) -> Choice:
+        columns = {side.title: {"unit": unit} for side in bare.columns}
+        return Choice(f"read them as {unit}", of_table(table.name, columns=columns))
+
+    finding = (
+        f"{table.source}: the sides {bare.title} have no unit, and the other table's are in "
+        f"{theirs}."
+    )
+    others = [reading(unit) for unit in _SIDE_UNITS if unit != theirs]
+    return Question(finding, others, reading(theirs if other.side_units else "cm"), Stakes.SCALE)
+
+
+def load_space_questions(
+    has_piece_sides: bool, layout: Layout, card: RateCard, options: TableOptions
+) -> Iterator[Question]:
+    """Pieces with sides seldom fill a vehicle's whole volume, so sums must be the user's choice."""
+    lacking = [name for name, kind in card.kinds.items() if kind.inside is None]
+    is_by_volume = layout.size.amount.kind in (None, UnitKind.VOLUME)
+    is_answered = options.loading == "sums" or options.usable_share is not None
+    if not (has_piece_sides and lacking) or is_answered or not (is_by_volume or layout.sides):
+        return
+    finding = Message(
+        f"{layout.orders.source} has the sides of each piece, and {layout.rates.source} has no "
+        f"load space for {first_few(list(map(repr, lacking)), MOST_NAMED)}, so a load could fit "
+        "by its "
+        "volume and not in fact. Give each vehicle's inner length, width and height.",
+        Remedy(
+            "They can also be given as in {}.", table_option("inside", {lacking[0]: "420x175x190"})
+        ),
+    )
+    others = [
+        Choice(f"fill at most {share:.0%} of the volume", {"usable_share": share})
+        for share in (USUAL_SHARES if is_by_volume else ())
+    ]
+    kept = Choice(
+        "count on the whole volume", {"usable_share": 1} if is_by_volume else {"loading": "sums"}
+    )
+    yield Question(finding, others, kept, Stakes.UNKNOWN)

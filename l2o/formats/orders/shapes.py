@@ -1,0 +1,122 @@
+"""Each order's sides, and how its pieces may be handled."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
+from l2o.core.model.numbers import Number
+from l2o.core.model.shapes import ANY_SIDE_UP, UPRIGHT
+from l2o.formats.cells.columns import plain
+from l2o.formats.cells.figures import is_nothing, switch_in
+from l2o.formats.cells.units import converted, is_positive
+from l2o.formats.layout.layout import Layout
+from l2o.formats.layout.standard_sizes import SIDE_TITLES
+from l2o.formats.mapping import SIDES, STANDARD, of_column
+from l2o.formats.options import TableOptions
+from l2o.formats.orders.lines import Orders
+from l2o.formats.questions import Choice
+from l2o.formats.sheets.table import Table
+
+USE_SUMS = Remedy(
+    "To add up volumes and give no places, use {}.",
+    table_option("loading", "sums"),
+    label="Only add up volumes",
+)
+_STACKS = {"stackable": True, "stack": True, "stapelbar": True, "gerbable": True, "apilable": True}
+_STACKS |= {
+    f"{no} {word}": False for word in _STACKS for no in ("not", "non", "no", "nicht", "do not")
+}
+_STACKS |= {"unstackable": False, "nonstackable": False}
+
+
+def add_shapes(
+    orders: Orders, layout: Layout, options: TableOptions, values: dict[str, list[Any]]
+) -> None:
+    """`orders` and the sides among the `values` must still have an entry for each row."""
+    table, units = layout.orders, layout.sides
+    if units is None:
+        return
+    if layout.size.amount.is_box and "size" in layout.line_totals:
+        raise InputError(
+            f"{table.source}: the sides are given as those of a whole line, and a piece needs its "
+            "own to get a place.",
+            Remedy(
+                "If only the weight is for the line, use {}.", table_option("weight_per", "line")
+            ),
+            USE_SUMS,
+        )
+    columns = [
+        converted(values[side], factor) for side, factor in zip(SIDES, units.of_orders, strict=True)
+    ]
+    shared = cache(lambda *sides: sides if all(map(is_positive, sides)) else None)
+    orders.sides = list(map(shared, *columns))
+    _require_sides(table, orders.sides)
+    orders.stackable = _stackable(table)
+    is_free = _switches(table, "any_side_up", "upright", options.any_side_up)
+    if is_free is not None or options.any_side_up:
+        orders.up = [
+            ANY_SIDE_UP if free else UPRIGHT for free in is_free or [True] * len(table.rows)
+        ]
+
+
+def _require_sides(table: Table, sides: Sequence[tuple[Number, ...] | None]) -> None:
+    """Where the size is in a column of its own, a row may have none of the three."""
+    lacking = [at for at in table.kept if sides[at] is None]
+    if bad := [at for at in lacking if not all(is_nothing(table.cells[s][at]) for s in SIDES)]:
+        raise InputError(
+            f"{table.source}: a side is missing, zero or not a number in {table.listed(bad)}. "
+            "Correct them.",
+            USE_SUMS,
+        )
+    if lacking:
+        table.add_question(
+            f"{table.source}: {table.listed(lacking)} have no sides, so they get no place, and "
+            "only their size counts.",
+            "rows with no sides",
+        )
+
+
+def _stackable(table: Table) -> list[bool] | None:
+    said = _switches(table, "stackable", "not_stackable", False)
+    has_own_height = (
+        SIDE_TITLES[-1] in table.all_titles or table.titles["height"] != SIDE_TITLES[-1]
+    )
+    if said is None and table.with_role(STANDARD) and not has_own_height:
+        return [False] * len(table.rows)
+    return said
+
+
+def _switches(table: Table, frees: str, restricts: str, if_empty: bool) -> list[bool] | None:
+    """Per row, whether it is free by the columns with these two roles. None if there is neither."""
+    found = [
+        _switch(table, role, role == frees, if_empty)
+        for role in (frees, restricts)
+        if role in table.place_of
+    ]
+    return list(map(all, zip(*found, strict=True))) if found else None
+
+
+def _switch(table: Table, role: str, yes_frees: bool, if_empty: bool) -> list[bool]:
+    texts = table.text(role)
+
+    def is_free(text: str) -> bool | None:
+        if (said := switch_in(text.removesuffix(".0"))) is not None:
+            return said == yes_frees
+        return _STACKS.get(plain(text)) if "stackable" in role else None
+
+    meanings = {text: is_free(text) for text in set(texts) if not is_nothing(text)}
+    if bad := [at for at in table.kept if meanings.get(texts[at], True) is None]:
+        unused = Choice("leave it unused", of_column(table.name, table.titles[role], role="unused"))
+        raise InputError(
+            f"{table.place(role)}: neither yes nor no in {table.listed(bad, role)}. Correct them.",
+            unused.remedy(),
+        )
+    # A mark on some rows says the opposite of the others, but only a yes is such a mark.
+    has_only_marks = set(meanings.values()) == {yes_frees}
+    blank = not yes_frees if has_only_marks else if_empty
+    if empty := [at for at in table.kept if texts[at] not in meanings]:
+        meaning = "yes" if blank == yes_frees else "no"
+        table.note(f"{table.place(role)}: empty in {table.listed(empty)}, so read as {meaning}.")
+    return [bool(meanings.get(text, blank)) for text in texts]
