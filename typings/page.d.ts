@@ -42,6 +42,16 @@ interface Choice {
 interface Question {
   finding: string;
   choices: Choice[];
+  /** Which runs cannot start while it is open. */
+  stops?: "all" | "dispatch" | "none";
+}
+
+interface GivenAnswer {
+  key: string;
+  text: string;
+  detail: string;
+  /** The table in whose preview it is changed. */
+  preview: string | null;
 }
 
 interface StoredTable {
@@ -75,28 +85,69 @@ interface TextTable {
   caption?: string;
 }
 
+/** Something that can be said of a column, from `l2o.app.web.files.column_uses`. */
+interface Detail {
+  field: string;
+  label: string;
+  example: string;
+  choices: Record<string, string>;
+  lists: string;
+}
+
+/** This and the next two are from `l2o.app.web.files.previews`. */
 interface PreviewColumn {
   title: string;
+  place: string;
   role: string;
-  unit: string;
+  use: string;
   under_title: string;
+  values: string[];
+  harmless: string;
+  details: Detail[];
+  said: Record<string, string>;
+  options: Record<string, string>;
+}
+
+interface Block {
+  file: string;
+  sheet: string | null;
+  top: number | null;
+  left: number;
+  bottom: number | null;
+  right: number | null;
+  runs: "down" | "across";
+  header_rows: number;
 }
 
 interface Preview {
+  is_read: boolean;
+  uses: Record<string, string>;
+  details: Record<string, Detail[]>;
+  harmless: Record<string, string>;
+  blocks: Block[];
   columns: PreviewColumn[];
   rows: string[][];
   is_whole: boolean;
-  is_read: boolean;
-  roles: string[];
-  /** By role, the option that holds its unit. */
-  units: Record<string, string>;
+}
+
+/** From `l2o.app.web.files.cells`. */
+interface CellWindow {
+  sheets: string[];
+  sheet: string | null;
+  rows: { number: number; cells: string[]; is_hidden: boolean }[];
+  left: number;
+  width: number;
+  previous: number | null;
+  next: number | null;
+  last: number | null;
 }
 
 interface Check {
   is_ready: boolean;
   questions: Question[];
+  answers: GivenAnswer[];
   suggestions: Choice[];
-  tables: { orders?: Preview; rates?: Preview };
+  tables: Record<string, Preview | undefined>;
   facts: Record<string, string>;
   demand: Record<IsoDate, number>;
   unit: string;
@@ -218,7 +269,8 @@ interface SetupVisit extends Visit {
   setup: Setup;
   /** The latest first. */
   runs: Run[];
-  runId: string;
+  /** The last part of the address: a run's id, or the name of a table. */
+  subject: string;
   about: About;
 }
 

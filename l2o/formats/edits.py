@@ -11,7 +11,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from l2o.core.errors import InputError
-from l2o.formats.mapping import CARD_ROLES, ORDER_ROLES, SIDES, roles_in
+from l2o.formats.mapping import CARD_ROLES, OPEN, ORDER_ROLES, SIDES, of_table, roles_in
 
 Options = dict[str, Any]
 _ADDED_UP = ("where", "rates_where", "tariff_where", "ignore_columns", "accepted", "counted")
@@ -45,6 +45,15 @@ def merged(options: Mapping[str, Any], changes: Mapping[str, Any]) -> Options:
     if changes.get("dimension_columns"):
         result.pop("size_column", None)
     return _overlaid(result, changes)
+
+
+def for_open_orders(options: Mapping[str, Any]) -> Options:
+    """The options of the history, as they hold for a table of open or known orders."""
+    tables = deepcopy(options.get("tables", {}))
+    own = tables.pop(OPEN, {})
+    tables.get("orders", {}).pop("cells", None)
+    shared = {name: value for name, value in options.items() if name != "sheet"}
+    return merged(shared | {"tables": tables}, of_table("orders", **own))
 
 
 def _overlaid(under: Mapping[str, Any], over: Mapping[str, Any], is_top: bool = True) -> Options:

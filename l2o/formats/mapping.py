@@ -15,6 +15,7 @@ from l2o.core.messages import Option, table_option
 from l2o.core.model.validation import Record
 
 TABLES = ("orders", "rates", "tariff", "lane_rates", "products", "spot", "delivered")
+OPEN = "open"  # the open or known orders beside a history, where they differ from it
 NONE = "none"  # in place of a column's title or unit: there is none
 UNUSED = "unused"
 STATUS = "status"  # a column that could mark rows which do not count
@@ -45,6 +46,7 @@ _ROLES = {
 }
 # By table, the roles that its columns can have.
 ROLES = {table: (*roles, STATUS, UNUSED) for table, roles in _ROLES.items()}
+ROLES[OPEN] = ROLES["orders"]
 
 _ADDRESS = re.compile(
     r"(?:(?P<sheet>.+)!)?"

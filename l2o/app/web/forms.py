@@ -12,6 +12,8 @@ from l2o.formats.options import read_options
 
 # The page always asks its questions, and its answers are by day.
 _NOT_SETTINGS = {"strict", "accept_guesses", "period", *WHAT_IFS}
+# The previews and the list of answers show these.
+_NOT_SETTINGS |= {"tables", "accepted"}
 # The page has editors of its own for these.
 _NOT_FIELDS = {"booking", "current", "fixed", "answers", *WHAT_IFS}
 _CONTROLS = {

@@ -13,7 +13,9 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 from l2o.app.service.display import DisplayRequest
 from l2o.core.model.numbers import Amount
 from l2o.core.options import Declared, Request, declared
+from l2o.formats.mapping import Address, HeaderRows, Runs
 from l2o.formats.options import TableOptions, read_options
+from l2o.formats.sheets.opening import MOST_COLUMNS
 from l2o.learning.methods.request import PlanRequest, about_booking
 from l2o.operations.backlog.questions import Answers as Answers
 from l2o.operations.backtests.request import BacktestRequest
@@ -62,10 +64,24 @@ class FileAnswer(BaseModel):
 
 
 class ColumnChange(_Body):
-    table: Literal["orders", "rates"]
-    title: Text
-    role: Text
-    """One of the check's `roles`, "ignored", or "" to leave it to l2o."""
+    """Only the fields that are given change. With "" or null, a field is left to l2o."""
+
+    table: Role
+    title: Text | Annotated[list[Text], Field(max_length=MOST_COLUMNS)]
+    """That of one column, or those of several."""
+    role: Text | None = None
+    """One of the table's `uses` in the check. "ignored" is the same as "unused"."""
+    details: dict[Text, Text | float | None] = Field(default_factory=dict)
+    """Further fields of the column in a mapping, such as `unit` and `scale`."""
+
+
+class Place(_Body):
+    """Where a table is in its files. What is not given is left to l2o."""
+
+    cells: Annotated[list[Address], Field(max_length=200)] = Field(default_factory=list)
+    """Its blocks, as in "Rates!A3:F20". Each begins with its titles."""
+    runs: Runs | None = None
+    header_rows: HeaderRows | None = None
 
 
 class FileMove(_Body):

@@ -10,6 +10,7 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
+from l2o.app.web.files.statements import without
 from l2o.app.web.records import Run, Setup, StoredTable, newest_files
 from l2o.app.web.requests import RunRequest
 from l2o.app.web.solving.job import RunJob
@@ -19,6 +20,7 @@ from l2o.app.web.tasks import Answered, CheckWork, Download
 from l2o.app.web.wording import Page
 from l2o.app.web.workers import Failure, WorkerMessage, WorkerPool, WorkerTask
 from l2o.core.errors import InputError
+from l2o.formats.mapping import RECORD, of_table
 
 SOLVERS = 2
 MOST_UNFINISHED = 10
@@ -230,5 +232,7 @@ def _data_digest(kind: str, tables: list[StoredTable], options: dict[str, Any]) 
     """The same for two runs of this kind exactly if they read the same."""
     read = [table for table in tables if table.role != "open" or kind == "dispatch"]
     in_order = sorted(read, key=lambda table: table.role or "")
+    for role in options.get("tables", ()):  # l2o's record of a file changes no answer
+        options = without(options, of_table(role, **dict.fromkeys(RECORD)))
     content = [[(table.role, table.digest, table.sheets) for table in in_order], options]
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

@@ -8,18 +8,19 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from l2o.app.service.reading import TableSource
-from l2o.app.web.files.checking import check
+from l2o.app.web.files.cells import window
+from l2o.app.web.files.checking import check, saved_mapping
 from l2o.app.web.files.rate_card import card_file
 from l2o.app.web.files.selection import TableSelection
 from l2o.app.web.records import AnswerButton, StoredTable, with_role
 from l2o.app.web.requests import Card
-from l2o.app.web.solving.job import RunJob, read_arguments
+from l2o.app.web.solving.job import RunJob
 from l2o.app.web.wording import Page, capitalized, on_storage
 from l2o.app.web.workers import Failure, Send
 from l2o.core.errors import InputError, VerificationError
 from l2o.core.runtime.control import Progress, current, report
 from l2o.formats.options import TableOptions
+from l2o.formats.phrases import counted
 from l2o.formats.questions import OpenQuestionsError
 from l2o.operations.backlog.questions import BacklogQuestion
 
@@ -36,6 +37,13 @@ class CheckWork:
 @dataclass(frozen=True)
 class CardWork(CheckWork):
     card: Card
+
+
+@dataclass(frozen=True)
+class CellsWork(CheckWork):
+    sheet: str | None
+    top: int
+    left: int
 
 
 @dataclass(frozen=True)
@@ -83,7 +91,21 @@ def prepare_solver() -> None:
 
 def check_tables(work: CheckWork, send: Send) -> None:
     os.chdir(work.folder)
-    send("read", check(TableSource(None, read_arguments(work.tables, work.options))))
+    send("read", check(work.tables, work.options))
+
+
+def make_mapping(work: CheckWork, send: Send) -> None:
+    os.chdir(work.folder)
+    try:
+        send("read", saved_mapping(work.tables, work.options))
+    except OpenQuestionsError as error:
+        send("failed", Failure(f"Answer this question first. {error.questions[0].finding}"))
+
+
+def read_cells(work: CellsWork, send: Send) -> None:
+    os.chdir(work.folder)
+    encoding = work.options.get("encoding")
+    send("read", window(work.tables[-1], work.sheet, work.top, work.left, encoding))
 
 
 def select_tables(work: SelectionWork, send: Send) -> None:
@@ -144,10 +166,12 @@ def _failure(error: InputError, page: Page) -> Failure:
     if isinstance(error, OpenQuestionsError):
         question = error.questions[0]
         buttons = [
-            AnswerButton(capitalized(each.label), {"setup": dict(each.options)})
+            AnswerButton(capitalized(each.label), {"setup": each.all_options})
             for each in question.choices
         ]
-        return Failure(str(question.finding), buttons + page.buttons(question.finding))
+        more = len(error.questions) - 1
+        rest = f"\nThe check of your files has {counted(more, 'more question')}." if more else ""
+        return Failure(f"{question.finding}{rest}", buttons + page.buttons(question.finding))
     return Failure(str(error), page.buttons(error.message))
 
 

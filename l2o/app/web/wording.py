@@ -32,6 +32,8 @@ IGNORED_SETTINGS = {
     "backtest": {"prices_on"},
     "dispatch": {"prices_on", "start", "end", "weekday"},
 }
+# Options of the tables that have no field. Their values are set by buttons, and never typed.
+_WITHOUT_FIELD = {"tables": "the table's preview", "accepted": "your answers"}
 # Options that are entered as a number for each vehicle.
 _BOOKINGS = {"current": "“What you book today”", "booking": "the booked vehicles"}
 
@@ -46,6 +48,8 @@ class Page(FrontEnd):
         if option.is_of_tables:
             if option.name in IGNORED_SETTINGS.get(self.kind, ()):
                 return False
+            if option.name == "tables":
+                return option.value is None
             return option.name in FILES or self.field(option) is not None
         if option.name in _BOOKINGS:
             return option.name in OPTIONS.get(self.kind, ())
@@ -53,7 +57,7 @@ class Page(FrontEnd):
         return field is not None and self._accepts(field, option.value)
 
     def words(self, option: Option) -> str:
-        if name := (FILES if option.is_of_tables else _BOOKINGS).get(option.name):
+        if name := (FILES | _WITHOUT_FIELD if option.is_of_tables else _BOOKINGS).get(option.name):
             return name
         field = self.field(option)
         label = field.label if field else label_of(option.name)
@@ -93,6 +97,9 @@ class Page(FrontEnd):
     def _button(self, remedy: Remedy) -> AnswerButton | None:
         changes: dict[str, Any] = {}
         for option in remedy.options:
+            if option.is_of_tables and option.name in _WITHOUT_FIELD and option.value:
+                changes.setdefault("setup", {})[option.name] = to_jsonable_python(option.value)
+                continue
             field = self.field(option)
             if not field or option.value is None or not self.has(option):
                 return None

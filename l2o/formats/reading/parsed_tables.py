@@ -7,6 +7,7 @@ from typing import Any
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
 from l2o.core.model.instance import Apart
+from l2o.formats.edits import for_open_orders
 from l2o.formats.files.access import OnNote, silent
 from l2o.formats.guessing.common_sense import doubts
 from l2o.formats.guessing.proposal import Proposal
@@ -15,7 +16,7 @@ from l2o.formats.guessing.review import load_orders, status_questions
 from l2o.formats.guessing.roles import in_one_workbook
 from l2o.formats.layout.layout import Layout, ReadingNeeds
 from l2o.formats.mapping import CARD_ROLES, TABLES, TableMapping
-from l2o.formats.options import TableOptions
+from l2o.formats.options import TableOptions, checked_options
 from l2o.formats.orders import oversize
 from l2o.formats.orders.checks import question_merged_cells
 from l2o.formats.orders.classes import TableClasses
@@ -240,20 +241,21 @@ class ParsedTables:
         if title := self.proposal.absent_due_column:
             self.layout.orders.column(title, table_option("due_column"))
 
-    def _more_orders(self, source: Any) -> Orders:
+    def _more_orders(self, source: Any, options: TableOptions | None = None) -> Orders:
         """Another table of orders, against the same limits and in the same units."""
+        if options is None:
+            options = checked_options(
+                for_open_orders(self.options.model_dump(exclude_defaults=True))
+            )
         card = {role: t for role, t in self.layout.rates.titles.items() if role in CARD_ROLES}
         card = {role: t for role, t in card.items() if t in self.layout.rates.all_titles}
-        own = self.options.tables.get("orders", TableMapping()).model_copy(update={"cells": ()})
-        options = self.options.model_copy(
+        options = options.model_copy(
             update={
-                "sheet": None,
-                "rates_columns": self.options.rates_columns | card,
+                "rates_columns": options.rates_columns | card,
                 "class_columns": self.layout.classes,
-                "tables": self.options.tables | {"orders": own},
             }
         )
-        sources = Sources(self.sources | {"orders": [source]}, options, self.note)
+        sources = Sources(self.sources | {"orders": expanded(source)}, options, self.note)
         proposal = Proposal(sources, self.needs)
         mapped = MappedTables(sources, proposal.mapping, self.needs)
         layout = self._loaded(proposal, mapped)

@@ -132,6 +132,13 @@ class Tables(ParsedTables):
         self._require_no_new_questions(idle_too=self._answer is None)
         return orders
 
+    def read_settled_orders(self, source: Any, options: TableOptions) -> Orders:
+        """Like `read_more_orders`, for a table whose questions were settled with these options."""
+        before = list(self.questions)
+        orders = self._more_orders(source, options)
+        self.questions = before
+        return orders
+
     def warnings(self, group: str = "") -> list[Message]:
         """The questions that the run goes on with, and what their other readings come to."""
         return [question.warning(texts_for(self._outcomes, group)) for question in self.questions]

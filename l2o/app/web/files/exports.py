@@ -8,12 +8,10 @@ from datetime import date
 from enum import Enum, auto
 from typing import Any
 
+from l2o.app.web.files.previews import located
 from l2o.core.errors import InputError
-from l2o.formats.cells import columns
 from l2o.formats.cells.columns import plain
-from l2o.formats.files.access import silent
-from l2o.formats.guessing import signs, words
-from l2o.formats.guessing.opening import open_table
+from l2o.formats.guessing import signs
 from l2o.formats.guessing.order_columns import OrderColumns
 from l2o.formats.guessing.roles import is_measure
 from l2o.formats.guessing.statuses import could_mark_void
@@ -70,10 +68,9 @@ class Comparison:
     missing: int = 0  # of the earlier export's rows, from dates that the later one covers
 
 
-def read_export(source: Any, options: TableOptions) -> Export:
+def read_export(source: Any, options: TableOptions, role: str = "orders") -> Export:
     """It needs no rate card, and leaves all doubts to the check of the tables."""
-    titles = options.order_titles
-    table = open_table(source, "orders", columns.ORDERS, options, silent, None, titles, words.ANY)
+    table = located(role, [source], options.model_dump(mode="json", exclude_defaults=True))
     has = set(map(plain, table.all_titles))
     named = {name: getattr(options, name) for name in ("date_column", "id_column")}
     usable = {name: title for name, title in named.items() if plain(title) in has}

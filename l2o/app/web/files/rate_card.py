@@ -4,16 +4,14 @@ import csv
 import io
 from typing import Any
 
-from l2o.app.web.files.checking import shown_text
+from l2o.app.web.files.cells import shown_text
+from l2o.app.web.files.previews import located
 from l2o.app.web.records import StoredTable
 from l2o.app.web.requests import Card
 from l2o.core.errors import InputError
-from l2o.formats.cells import columns
 from l2o.formats.cells.figures import Percent
 from l2o.formats.cells.profile import Column
 from l2o.formats.files.access import silent
-from l2o.formats.guessing import words
-from l2o.formats.guessing.opening import open_table
 from l2o.formats.options import TableOptions
 from l2o.formats.sheets.opening import open_sheets
 
@@ -48,13 +46,13 @@ def _read(original: StoredTable | None, options: TableOptions) -> tuple[str | No
     """Its separator, which a workbook does not have, and its columns."""
     if original is None:
         return ",", []
-    source, sheet = original.source, options.rates_sheet
     try:
-        named = list(options.rates_columns.values())
-        table = open_table(source, "rates", columns.RATES, options, silent, sheet, named, words.ANY)
+        stored = options.model_dump(mode="json", exclude_defaults=True)
+        table = located("rates", [original.source], stored)
     except InputError:  # the page then shows an empty card, so nothing was taken from this one
         return ",", []
-    return open_sheets(source, "rates", sheet, options.encoding, silent)[0].separator, table.columns
+    sheets = open_sheets(original.source, "rates", None, options.encoding, silent)
+    return sheets[0].separator, table.columns
 
 
 def _workbook(rows: list[list[Any]]) -> bytes:

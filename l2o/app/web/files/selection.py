@@ -8,16 +8,17 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from l2o.app.web.files import sentences
-from l2o.app.web.files.checking import UNITS
+from l2o.app.web.files import next_file, sentences
+from l2o.app.web.files.answers import given_answers
 from l2o.app.web.files.exports import Comparison, Export, Relation, compared, read_export
+from l2o.app.web.files.statements import Statement, with_place, without, without_all
 from l2o.app.web.records import FileQuestion, StoredTable, with_role
 from l2o.app.web.requests import Joining
 from l2o.core.errors import InputError
 from l2o.formats.cells.columns import plain
 from l2o.formats.edits import merged
 from l2o.formats.guessing.roles import sheet_roles
-from l2o.formats.mapping import ORDER_ROLES
+from l2o.formats.mapping import RECORD, of_table
 from l2o.formats.options import TableOptions, sheet_option
 
 
@@ -38,9 +39,9 @@ class TableSelection:
 
     def use(self, table: StoredTable, role: str, joining: Joining | None = None) -> None:
         """With `joining`, the planner has said how it stands to the other tables of its role."""
-        options = TableOptions(**self.options)
-        table = with_facts(replace(table, role=role, question=None), Path(), options)
-        current = [each for each in with_role(self.tables, role) if each.id != table.id]
+        table = replace(table, role=role, question=None)
+        table = with_facts(table, Path(), self._options_for(table))
+        current = self._beside(table)
         if role == "orders" and joining not in ("alone", "beside"):
             self._use_export(table, current, joining)
         elif joining is None and (rivals := [t for t in current if t.id in self.came_together]):
@@ -57,6 +58,27 @@ class TableSelection:
 
     def set_options(self, changes: dict[str, Any]) -> None:
         self.options = merged(self.options, changes)
+
+    def set_place(self, role: str, place: dict[str, Any]) -> None:
+        """Say where a table is in its files, which may give them other titles and dates."""
+        self.options = with_place(self.options, role, place)
+        for table in with_role(self.tables, role):
+            self._set(with_facts(table, Path(), TableOptions(**self.options)))
+        self.notices.append(sentences.placed(role, any(place.values())))
+
+    def _beside(self, table: StoredTable) -> list[StoredTable]:
+        return [each for each in with_role(self.tables, table.role or "") if each.id != table.id]
+
+    def _options_for(self, table: StoredTable) -> TableOptions:
+        """Without a place that was stated for another file."""
+        misplaced = [] if table.is_used else self._misplaced(table)
+        return TableOptions(**without_all(self.options, misplaced))
+
+    def _misplaced(self, table: StoredTable) -> list[Statement]:
+        """The file that a place was stated for may have been set aside."""
+        earlier = [each for each in self.tables if each.role == table.role and not each.question]
+        earlier = self._beside(table) or [each for each in earlier if not each.is_used]
+        return next_file.misplaced(self.options, earlier, table)
 
     def _use_export(
         self, table: StoredTable, current: list[StoredTable], joining: Joining | None
@@ -80,7 +102,7 @@ class TableSelection:
 
     def _export(self, table: StoredTable) -> Export:
         try:
-            return read_export(table.source, TableOptions(**self.options))
+            return read_export(table.source, self._options_for(table))
         except InputError:  # the check of the tables says what is wrong with it
             return Export([], [])
 
@@ -119,6 +141,7 @@ class TableSelection:
 
     def _put(self, table: StoredTable, replaced: list[StoredTable]) -> None:
         assert table.role
+        self._carry_answers_over(table, is_alone=replaced == self._beside(table))
         for each in replaced:
             self._set(replace(each, is_used=False))
         kept = [each for each in with_role(self.tables, table.role) if each.id != table.id]
@@ -126,41 +149,37 @@ class TableSelection:
         self.tables.append(replace(table, is_used=True, is_declined=False))
         self.notices.append(sentences.taken(table, replaced, kept))
         self.options.pop(sheet_option(table.role), None)
-        if replaced and not kept:
-            self._forget_columns(
-                table, set().union(*map(plain_titles, replaced)) - plain_titles(table)
-            )
 
     def _set(self, table: StoredTable) -> None:
         if all(each.id != table.id for each in self.tables):
             self.tables.append(table)
         self.tables = [table if each.id == table.id else each for each in self.tables]
 
-    def _forget_columns(self, table: StoredTable, gone: set[str]) -> None:
-        """What was said of the columns of a replaced table must not be applied to other ones."""
-        if not gone or table.role not in UNITS:
-            return
-        before = dict(self.options)
-        options = {k: v for k, v in before.items() if k not in UNITS[table.role].values()}
-        for name in (f"{role}_column" for role in ORDER_ROLES if table.role == "orders"):
-            if plain(options.get(name)) in gone:
-                del options[name]
-        for name in {"rates_columns", "ignore_columns"} & options.keys():
-            given = options[name]
-            if isinstance(given, dict) and table.role == "rates":
-                options[name] = {key: t for key, t in given.items() if plain(t) not in gone}
-            elif isinstance(given, list):
-                options[name] = [title for title in given if plain(title) not in gone]
-        self.options = options
-        if forgotten := [name for name in before if before[name] != options.get(name)]:
-            self.notices.append(sentences.forgotten(table, forgotten))
+    def _carry_answers_over(self, table: StoredTable, is_alone: bool) -> None:
+        """What was said of other cells, or of columns that are gone, must not apply to this one."""
+        assert table.role
+        earlier = self._beside(table)
+        forgotten = self._misplaced(table)
+        before = set().union(*(next_file.titles_of(each, self.options) for each in earlier[-1:]))
+        titles = next_file.titles_of(table, without_all(self.options, forgotten))
+        if is_alone:
+            forgotten += next_file.outdated(self.options, table.role, before - titles)
+        # In a file of quite another kind, every column would be new.
+        is_alike = 2 * len(before & titles) > len(before)
+        record = next_file.record_of(table.role, self.tables, self.options) if is_alike else {}
+        kept = without(self.options, of_table(table.role, **dict.fromkeys(RECORD)))
+        kept = without_all(kept, forgotten)
+        left = {answer.key for answer in given_answers(kept, {})}
+        if lost := [each.text for each in given_answers(self.options, {}) if each.key not in left]:
+            self.notices.append(sentences.forgotten(table, lost))
+        self.options = merged(kept, of_table(table.role, **record)) if record else kept
 
 
 def with_facts(table: StoredTable, folder: Path, options: TableOptions) -> StoredTable:
     """With its titles, and for orders its dates, as far as they can be read."""
     with chdir(folder), suppress(InputError):
         if table.role in ("orders", "open"):
-            export = read_export(table.source, options)
+            export = read_export(table.source, options, table.role)
             facts: dict[str, Any] = {"first": export.first, "last": export.last}
             return replace(table, titles=tuple(export.titles), rows=len(export.rows), **facts)
         if not table.titles and (sheets := sheet_roles(table.source, options)):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from l2o.app.web.files.exports import Comparison, Relation
 from l2o.app.web.records import AnswerButton, FileQuestion, StoredTable, with_role
-from l2o.app.web.wording import FILES, day_name, label_of
+from l2o.app.web.wording import FILES, day_name
 
 # Fewer days than this between two exports may be a long weekend.
 SHORTEST_GAP = 7
@@ -90,9 +90,14 @@ def no_tables(file: StoredTable, sheets: list[str]) -> str:
     return f"In {file.file}, there is no table on {_quoted(sheets)}."
 
 
-def forgotten(table: StoredTable, options: list[str]) -> str:
-    settings = _quoted(list(map(label_of, options)))
-    return f"{table.label} has other columns, so what was set under {settings} no longer applies."
+def forgotten(table: StoredTable, answers: list[str]) -> str:
+    return f"{table.label} is laid out otherwise, so this no longer applies: {'; '.join(answers)}."
+
+
+def placed(role: str, is_stated: bool) -> str:
+    if is_stated:
+        return f"You marked where to read {FILES[role]}."
+    return f"You left it to l2o where to read {FILES[role]}."
 
 
 def missing_rows(table: StoredTable, earlier: StoredTable, count: int, is_left_out: bool) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from l2o.app.web.files import sentences
+from l2o.app.web.files.cells import window
 from l2o.app.web.files.selection import TableSelection, plain_titles, with_facts
 from l2o.app.web.records import StoredTable, with_role
 from l2o.app.web.requests import Joining
@@ -12,6 +13,7 @@ from l2o.core.errors import InputError
 from l2o.formats.cells.columns import plain
 from l2o.formats.files.access import silent
 from l2o.formats.guessing import words
+from l2o.formats.guessing.opening import figure_columns
 from l2o.formats.guessing.roles import SheetRole, sheet_roles
 from l2o.formats.options import TableOptions
 from l2o.formats.sheets.opening import open_sheets
@@ -29,6 +31,8 @@ def drop(
     if _is_empty_list(selection, file, sheets, role):
         selection.use(_stored(selection, file, (), sheets[0].titles), "open")
         return
+    if not any(sheet.is_table for sheet in sheets):
+        sheets = [replace(each, is_table=_has_figures(selection, file, each)) for each in sheets]
     if not (found := [sheet for sheet in sheets if sheet.is_table]):
         raise InputError(
             f"{file.given_name} holds no table, so nothing has changed. A table has a row of "
@@ -64,6 +68,13 @@ def drop(
         else:
             _take_prices(selection, replace(table, role=own), is_doubtful)
         selection.came_together.add(table.id)
+
+
+def _has_figures(selection: TableSelection, file: StoredTable, sheet: SheetRole) -> bool:
+    """Whether the planner could mark a table in it, although l2o sees none."""
+    rows = window(file, sheet.name, 0, 0, selection.options.get("encoding")).rows
+    wide = [(row.number, row.cells) for row in rows if sum(map(bool, row.cells)) > 1]
+    return len(wide) > 1 and any(map(figure_columns, wide))
 
 
 def _as_meant(sheets: list[SheetRole], role: str | None) -> list[SheetRole]:

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+from dataclasses import asdict
 from functools import partial
 from typing import Annotated
 
@@ -14,7 +15,7 @@ from l2o.app.web.records import Setup, StoredTable, with_role
 from l2o.app.web.routes.setups import Content, TheSetup, TheState, described, with_options
 from l2o.app.web.routes.table_changes import changed, undone, with_file
 from l2o.app.web.storage.store import NotFoundError
-from l2o.app.web.tasks import CardWork
+from l2o.app.web.tasks import CardWork, CellsWork
 from l2o.core.model.validation import validate
 from l2o.formats.edits import merged
 
@@ -73,6 +74,30 @@ def download_file(setup: TheSetup, table: TableKey, state: TheState) -> FileResp
     name = _tables(setup, table)[-1].file
     path = state.store.folder_of(setup) / name
     return FileResponse(path, filename=name, media_type="application/octet-stream")
+
+
+@router.get("/{setup_id}/files/{role}/cells")
+async def get_cells(
+    setup: TheSetup,
+    table: TableKey,
+    state: TheState,
+    sheet: Annotated[str | None, Query(max_length=300)] = None,
+    top: Annotated[int, Query(ge=0, description="The first row, counted from 1.")] = 0,
+    left: Annotated[int, Query(ge=0, description="The first column, counted from 0.")] = 0,
+) -> Content:
+    """Some rows of one sheet as they are, even if its table cannot be read."""
+    folder = state.store.folder_of(setup)
+    work = CellsWork(folder, _tables(setup, table), setup.options, sheet, top, left)
+    return asdict(await asyncio.wrap_future(state.read("read_cells", work)))
+
+
+@router.put("/{setup_id}/places/{role}")
+async def place_table(
+    setup: TheSetup, role: requests.Role, body: requests.Place, state: TheState
+) -> Content:
+    """Say where a table is in its files, and which way it runs."""
+    step = partial(TableSelection.set_place, role=role, place=body.model_dump())
+    return described(await changed(state, setup, step))
 
 
 @router.patch("/{setup_id}/files/{role}")

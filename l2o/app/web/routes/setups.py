@@ -5,17 +5,20 @@ import shutil
 from dataclasses import asdict
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Request
+from fastapi import APIRouter, Depends, Request, Response
 
 from l2o.app.web import requests
 from l2o.app.web.files import sentences
-from l2o.app.web.files.checking import with_column
+from l2o.app.web.files.answers import taken_back
+from l2o.app.web.files.statements import with_column
 from l2o.app.web.records import Setup, newest_files
 from l2o.app.web.routes.table_changes import with_file
 from l2o.app.web.state import AppState
-from l2o.app.web.storage.store import content_of
+from l2o.app.web.storage.store import NotFoundError, content_of
+from l2o.app.web.tasks import CheckWork
 from l2o.core.model.validation import validate
 from l2o.core.runtime.installation import packaged
+from l2o.formats.files.json_files import dump_json
 from l2o.formats.options import TableOptions
 
 router = APIRouter(prefix="/api/setups", tags=["Set-ups"])
@@ -107,19 +110,40 @@ def delete_setup(setup: TheSetup, state: TheState) -> None:
 
 @router.get("/{setup_id}/check")
 async def check_setup(setup: TheSetup, state: TheState) -> Content:
-    """What each column was taken for, all open questions with their choices, and demand by day."""
+    """The open questions with their choices, the answers given, the tables, and demand by day."""
     check = await asyncio.wrap_future(state.check(setup))
     if not setup.questions:
         return check
     # Until the files are settled, any other question may be about the wrong ones.
-    return check | {"is_ready": False, "questions": list(map(asdict, setup.questions))}
+    questions = [asdict(question) | {"stops": "all"} for question in setup.questions]
+    return check | {"is_ready": False, "questions": questions}
+
+
+@router.get("/{setup_id}/mapping")
+async def download_mapping(setup: TheSetup, state: TheState) -> Response:
+    """How the tables are read, as a file for the commands. It leaves open questions open."""
+    work = CheckWork(state.store.folder_of(setup), setup.used, setup.options)
+    content = await asyncio.wrap_future(state.read("make_mapping", work))
+    headers = {"Content-Disposition": 'attachment; filename="mapping.json"'}
+    return Response(dump_json(content, indent=1), media_type="application/json", headers=headers)
+
+
+@router.delete("/{setup_id}/answers/{key}")
+def take_answer_back(setup: TheSetup, key: str, state: TheState) -> Content:
+    """`key` is that of one of the check's `answers`. Its question then returns."""
+    if (options := taken_back(setup.options, key)) is None:
+        raise NotFoundError("This set-up has no such answer.")
+    return with_options(state, setup, options)
 
 
 @router.put("/{setup_id}/columns")
 def change_column(setup: TheSetup, body: requests.ColumnChange, state: TheState) -> Content:
-    """Say what one column is for."""
-    options = TableOptions(**setup.options)
-    return with_options(state, setup, with_column(options, body.table, body.title, body.role))
+    """Say what a column is for, or what its figures mean."""
+    options = setup.options
+    changes = body.details | body.model_dump(include={"role"}, exclude_unset=True)
+    for title in [body.title] if isinstance(body.title, str) else body.title:
+        options = with_column(options, body.table, title, changes)
+    return with_options(state, setup, options)
 
 
 def with_options(state: AppState, setup: Setup, options: Content) -> Content:

@@ -6,42 +6,41 @@ from datetime import date, timedelta
 from typing import Any
 
 from l2o.app.web.files.exports import read_export
+from l2o.app.web.files.sources import read_arguments
+from l2o.app.web.files.statements import of_open_list
 from l2o.app.web.records import Run, StoredTable, with_role
-from l2o.app.web.solving.job import RunJob, read_arguments
-from l2o.core.messages import table_option
+from l2o.app.web.solving.job import RunJob
 from l2o.core.model.dispatch import Dispatch
-from l2o.formats.cells.columns import plain
-from l2o.formats.mapping import ORDER_ROLES
+from l2o.formats.mapping import OPEN, ORDER_ROLES, TABLES, TableMapping
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.lines import Orders
 from l2o.formats.reading.tables import Tables
-from l2o.formats.sheets.selection import condition
 from l2o.operations.backlog.ledger import SentDay
 from l2o.operations.backlog.open_orders import LONGEST_BACKDATING, Backlog, OrderSources
 from l2o.operations.backlog.questions import Answers
 
-_COLUMNS = tuple(f"{role}_column" for role in ORDER_ROLES)
-_OF_A_TABLE = (*_COLUMNS, "size_unit", "weight_unit", "where", "overlap", "sheet")
-_NEVER_GUESSED = ("due_column", "consignee_column")
+_OF_A_TABLE = (
+    *(f"{role}_column" for role in ORDER_ROLES),
+    *("size_unit", "weight_unit", "where", "overlap", "sheet"),
+)
 
 
-def table_options(tables: list[StoredTable], options: dict[str, Any], role: str) -> dict[str, Any]:
-    """The options that say how the "orders" or the "open" orders among these tables are read.
+def orders_as_read(
+    files: list[StoredTable], options: dict[str, Any], role: str, tables: Tables, after: date
+) -> Orders:
+    """The "orders" or the "open" orders among these files, as these options read them.
 
-    They were set for the history. A list of open orders need not have all of its columns.
+    Only files that reach past that date are read, and they are priced by today's `tables`.
     """
-    given = read_arguments(tables, options)
-    valid = TableOptions(**{name: given[name] for name in _OF_A_TABLE if name in given})
-    found = {name: getattr(valid, name) for name in _OF_A_TABLE}
-    if role == "orders":
-        return found
-    found["due_column"] = options.get("due_column")  # which the history may lack
-    own = with_role(tables, role)[0].titles
-    titles = {"none", *map(plain, own)}
-    absent = [n for n in _COLUMNS if plain(found[n]) not in titles and n not in _NEVER_GUESSED]
-    conditions = {text: condition(text, own, table_option("where")) for text in valid.where}
-    where = tuple(text for text, each in conditions.items() if plain(each.title) in titles)
-    return found | dict.fromkeys([*absent, "sheet", "overlap"]) | {"where": where}
+    own = with_role(files, role)
+    given = of_open_list(options, own[0].titles) if role == OPEN else read_arguments(files, options)
+    then = TableOptions(**{name: each for name, each in given.items() if name not in TABLES})
+    changes = {name: getattr(then, name) for name in _OF_A_TABLE}
+    changes["tables"] = tables.options.tables | {
+        "orders": then.tables.get("orders", TableMapping())
+    }
+    sources = [table.source for table in own if not table.last or table.last > after]
+    return tables.read_settled_orders(sources, tables.options.model_copy(update=changes))
 
 
 def backlog_on(
@@ -75,8 +74,7 @@ def _orders_of(
             found = [t for t in with_role(run.tables, role) if t.last and t.last > after]
             if found and (ids := tuple(table.id for table in found)) not in seen:
                 seen.add(ids)
-                options = table_options(run.tables, run.options, role)
-                yield tables.read_more_orders([table.source for table in found], **options)
+                yield orders_as_read(run.tables, run.options, role, tables, after)
 
 
 def _last_export(job: RunJob, today: date) -> dict[str, date]:

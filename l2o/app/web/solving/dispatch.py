@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from l2o.app.service.dispatching import Dispatched, dispatch_orders
-from l2o.app.service.reading import Reading, TableSource
+from l2o.app.service.reading import Reading
+from l2o.app.web.files.sources import asking_about_open_list, only_open_orders_have, source_of_list
 from l2o.app.web.records import StoredTable, with_role
-from l2o.app.web.solving.carry_over import backlog_on, table_options
-from l2o.app.web.solving.job import RunJob, only_open_orders_have
+from l2o.app.web.solving.carry_over import backlog_on, orders_as_read
+from l2o.app.web.solving.job import RunJob
 from l2o.app.web.storage import marks
 from l2o.app.web.wording import day_name
 from l2o.core.errors import InputError
 from l2o.core.model.schedule import Schedule
 from l2o.core.options import as_date
-from l2o.formats.questions import OpenQuestionsError
 from l2o.formats.reading.tables import Tables
 from l2o.operations.backlog.open_orders import Backlog, OrderSources
 from l2o.operations.scheduling.forecast.scenarios import usually_closed
@@ -50,22 +50,24 @@ def daily_dispatch(job: RunJob) -> DailyDispatch:
     marks.require_later(today, [each.run for each in job.sent])
     open_from = _open_from(job, listed, today, request.open_from)
     history = job.source.for_dispatch(as_date(request.date))
-    source = _source_of_the_list(job, listed, history) if listed else history
+    source = source_of_list(listed, history, job.options) if listed else history
     adds_export = bool(listed) and "orders" in history.flags and open_from <= today
     backlogs: list[Backlog] = []  # one for each reading, where prices change
 
     def still_open(tables: Tables) -> Tables:
         own = OrderSources(tables.orders, None) if listed else OrderSources(None, tables.orders)
         if adds_export:
-            options = table_options(job.tables, job.options, "orders")
-            own = replace(own, export=tables.read_more_orders(history.flags["orders"], **options))
-        _require_no_cancelled_rows(tables)
+            export = orders_as_read(job.tables, job.options, "orders", tables, date.min)
+            own = replace(own, export=export)
         backlogs.append(backlog_on(today, open_from, job, tables, own))
         changed = copy(tables)
         changed.orders = backlogs[-1].orders
         return changed
 
-    tables = source.tables()
+    # The export's questions come first, since their answers hold for the list too.
+    exported = history.tables() if "orders" in history.flags or not listed else None
+    with asking_about_open_list():
+        tables = exported if exported and not listed else source.tables()
     bookings = _bookings(job, today, {*tables.card.kinds, *tables.card.lapsed})
     request = replace(request, date=today)
     command = None
@@ -76,8 +78,8 @@ def daily_dispatch(job: RunJob) -> DailyDispatch:
     if isinstance(bookings, Schedule):
         if request.wait is None:
             request = replace(request, wait=bookings.wait)
-    elif request.closed is None and _has_a_whole_week(job):
-        past = Reading(history, history.tables() if listed else tables).complete_histories()[""]
+    elif request.closed is None and exported and _has_a_whole_week(job):
+        past = Reading(history, exported).complete_histories()[""]
         request = replace(request, closed=usually_closed(past.instance))
     found = dispatch_orders(
         Reading(source, tables), replace(request, schedule=bookings), still_open
@@ -121,22 +123,6 @@ def _open_from(job: RunJob, listed: StoredTable | None, today: date, given: date
     if with_role(job.tables[job.tables.index(listed) :], "orders"):
         return first
     return max(first, min(listed.last, today) + _DAY)
-
-
-def _source_of_the_list(job: RunJob, listed: StoredTable, history: TableSource) -> TableSource:
-    if "rates" not in history.flags:
-        raise InputError("The rate card is missing. Add its file, or type it in.")
-    options = table_options(job.tables, job.options, "open")
-    flags = {name: each for name, each in history.flags.items() if name not in options}
-    flags |= {name: each for name, each in options.items() if each} | {"orders": listed.source}
-    return replace(history, flags=flags).needing(may_be_empty=True)
-
-
-def _require_no_cancelled_rows(tables: Tables) -> None:
-    """A booking can bear a few cancelled orders, but a truck must not be loaded with one."""
-    for question in tables.questions:
-        if any("where" in choice.options for choice in question.others):
-            raise OpenQuestionsError(question)
 
 
 def _bookings(

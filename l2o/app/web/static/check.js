@@ -1,11 +1,9 @@
 // What the files were taken for, and every open question at once.
 
-import { change, get } from "./api.js";
+import { change } from "./api.js";
 import { demandChart } from "./chart.js";
 import {
   block,
-  busy,
-  button,
   card,
   facts,
   field,
@@ -15,33 +13,21 @@ import {
   link,
   list,
   paragraph,
-  partOfPage,
+  quiet,
   remark,
-  row,
   table,
   typedIn,
 } from "./dom.js";
-import { filesCard, gapRemarks, lastChange } from "./files.js";
-import { amount } from "./format.js";
-import { previewTable } from "./preview.js";
+import { filesCard, gapRemarks, lastChange, TABLES } from "./files.js";
+import { amount, counted } from "./format.js";
+import { firstRows, previewLink } from "./preview.js";
+import { answerButtons, answersCard, questionRemarks, readCheck } from "./questions.js";
 import { rateCard } from "./rate_card.js";
 import { settingsCard } from "./settings.js";
 
-/** @param {Setup} setup @param {Choice[]} choices */
-function answerButtons(setup, choices) {
-  const buttons = choices.map(({ label, options, is_current: isCurrent }) => {
-    const answer = () => change("POST", `/setups/${setup.id}/answers`, { options });
-    return button(isCurrent ? `${label} (as now)` : label, answer);
-  });
-  return buttons.length > 0 && row(buttons);
-}
-
 /** @param {Setup} setup @param {Check} check */
 function questions(setup, check) {
-  const asked = check.questions.map(({ finding, choices }) => {
-    const lead = choices.length ? "Question." : "Problem.";
-    return remark(check.is_ready ? "warn" : "bad", lead, finding, answerButtons(setup, choices));
-  });
+  const asked = questionRemarks(setup, check);
   const open = [...asked, ...gapRemarks(setup)];
   const allClear = remark("good", "No open questions.", "Look over the columns below, and go on.");
   const ideas = answerButtons(setup, check.suggestions);
@@ -66,7 +52,8 @@ function missingFile({ tables, files }) {
 /** @param {Check} check */
 function demandCard(check) {
   const past = Object.entries(check.demand).map(([date, total]) => ({ date, total }));
-  return card("Demand by day", demandChart({ past, unit: check.unit }), facts(check.facts));
+  const caveat = !check.is_ready && quiet("This is under the first choice of each question.");
+  return card("Demand by day", caveat, demandChart({ past, unit: check.unit }), facts(check.facts));
 }
 
 /** @param {Check} check */
@@ -86,46 +73,53 @@ function nameCard(setup) {
   return card("", field("Name of this set-up", input));
 }
 
-/**
- * Whatever goes wrong with the reading, the files and Undo must stay within reach.
- * @param {Setup} setup @returns {Promise<Check>}
- */
-function readCheck(setup) {
-  return get(`/setups/${setup.id}/check`).catch((error) => ({
-    is_ready: false,
-    questions: [{ finding: error.message, choices: [] }],
-    suggestions: [],
-    tables: {},
-    notes: [],
-  }));
+/** @param {Setup} setup @param {Check} check @param {string} name */
+function tableCard(setup, check, name) {
+  const preview = check.tables[name];
+  if (name === "rates") return rateCard(setup, preview && { setup, check, name, preview });
+  if (!preview) return null;
+  const rows = firstRows({ setup, check, name, preview });
+  return card(TABLES[name], rows, paragraph(), previewLink(setup, name));
+}
+
+/** @param {Setup} setup */
+function mappingCard(setup) {
+  const text = "It says how these files are read, so that the commands can read them alike.";
+  const file = link("Download the mapping", `/api/setups/${setup.id}/mapping`, { class: "button" });
+  return card("For the command line", quiet(text), file);
+}
+
+/** @param {Check} check */
+function notYet(check) {
+  const count = check.questions.filter((each) => each.choices.length).length;
+  return count > 0 && h("b", {}, `No run starts until you have answered ${counted(count, "question")}.`);
 }
 
 /** @param {SetupVisit} visit */
 export async function checkScreen(visit) {
   const { setup } = visit;
-  if (visit.isRedraw) partOfPage("main").setAttribute("aria-busy", "true");
-  else visit.show(busy("Reading your files"));
-  const check = await readCheck(setup);
-  partOfPage("main").removeAttribute("aria-busy");
-  const { is_ready: isReady, tables, notes } = check;
+  const check = await readCheck(visit);
+  const { is_ready: isReady, notes } = check;
+  const hasData = Boolean(check.next_date);
   const next = link("Next: decide", `#/${setup.id}/decide`, { class: "button primary" });
   const wide = block(
     lastChange(setup),
     missingFile(setup) ?? questions(setup, check),
-    tables.orders && card("Orders", previewTable(setup, "orders", tables.orders)),
-    rateCard(setup, tables.rates),
-    isReady && demandCard(check),
+    Object.keys(TABLES).map((name) => tableCard(setup, check, name)),
+    hasData && demandCard(check),
   );
   const narrow = block(
+    answersCard(setup, check),
     filesCard(setup),
-    isReady && leftOutCard(check),
+    hasData && leftOutCard(check),
     notes.length > 0 && card("What was assumed", list(notes)),
+    hasData && mappingCard(setup),
     nameCard(setup),
   );
   visit.show(
-    heading("Check what was read", setup.name, isReady && next),
+    heading("Check what was read", setup.name, isReady ? next : notYet(check)),
     h("div", { class: "columns" }, wide, narrow),
-    isReady && folded("card", "The vehicles, as understood", table(check.card)),
+    hasData && folded("card", "The vehicles, as understood", table(check.card)),
     settingsCard(setup, visit.about.settings),
   );
 }

@@ -5,7 +5,6 @@ import { dispatchForm } from "./dispatch.js";
 import { block, busy, card, fill, form, h, heading, link, remark, submit } from "./dom.js";
 import { bookingFields, OptionFields } from "./fields.js";
 import { gapRemarks } from "./files.js";
-import { counted } from "./format.js";
 import { hasUnsavedCard } from "./rate_card.js";
 import { lastMeant, takenOver } from "./runs.js";
 
@@ -74,11 +73,10 @@ function formCard(visit, check, { kind, title, action, makeForm }) {
 /** @param {Setup} setup @param {Check} check */
 function reminders(setup, check) {
   const address = `#/${setup.id}/check`;
-  const open = check.questions.length;
-  const onQuestions = ["The answer could depend on that. ", link("Check the files", address)];
+  const onQuestions = [check.questions[0]?.finding, " ", link("Check the files", address)];
   const onCard = ["A run would use the card as it was. ", link("Save or cancel them", address)];
   return [
-    open > 0 && remark("warn", `${counted(open, "open question")}.`, onQuestions),
+    check.questions.length > 0 && remark("warn", "The check has a question.", onQuestions),
     gapRemarks(setup),
     hasUnsavedCard(setup) && remark("warn", "Your changes to the rate card are not saved.", onCard),
   ];

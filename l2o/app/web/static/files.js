@@ -21,7 +21,8 @@ import {
 } from "./dom.js";
 import { counted, dateName, timeName } from "./format.js";
 
-const ROLES = {
+/** @type {Record<string, string>} */
+export const TABLES = {
   orders: "Orders",
   rates: "Rate card",
   tariff: "Tariff",
@@ -126,7 +127,7 @@ function fileEntry(setup, table) {
   const { id, file, sheets, role, is_used: isUsed } = table;
   const path = `/setups/${setup.id}/files/${id}`;
   const name = sheets.length ? `${file} (${sheets.join(", ")})` : file;
-  const roles = select(isUsed ? ROLES : { "": "Use it as…", ...ROLES }, (isUsed && role) || "", {
+  const roles = select(isUsed ? TABLES : { "": "Use it as…", ...TABLES }, (isUsed && role) || "", {
     id: `file-${id}`,
     "aria-label": `What ${name} is`,
     onchange: (event) => change("PATCH", path, { role: typedIn(event) }),
@@ -148,7 +149,7 @@ function fileEntry(setup, table) {
 export function filesCard(setup) {
   /** @param {StoredTable[]} tables */
   const entries = (tables) => stack(tables.map((table) => fileEntry(setup, table)));
-  const used = Object.keys(ROLES).flatMap((role) =>
+  const used = Object.keys(TABLES).flatMap((role) =>
     setup.tables.filter((table) => table.is_used && table.role === role),
   );
   const older = used.filter((table) => table.role === "orders").slice(0, -EXPORTS_SHOWN);

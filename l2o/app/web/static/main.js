@@ -7,9 +7,10 @@ import { decideScreen } from "./decide.js";
 import { card, fill, h, link, messageOf, partOfPage } from "./dom.js";
 import { runScreen } from "./run.js";
 import { startScreen } from "./start.js";
+import { tableScreen } from "./table.js";
 
 /** @type {Record<string, (visit: SetupVisit) => unknown>} */
-const SCREENS = { check: checkScreen, decide: decideScreen, run: runScreen, runs: compareScreen };
+const SCREENS = { check: checkScreen, decide: decideScreen, run: runScreen, runs: compareScreen, table: tableScreen };
 /** @type {Record<string, string>} */
 const TITLES = {
   "": "Start",
@@ -41,20 +42,32 @@ function showSteps(current, setup, latest) {
   fill(partOfPage("steps"), h("ol", {}, steps));
 }
 
+/** @param {Element} area */
+const scrollKey = (area) => area.id || area.ariaLabel;
+
 /**
  * A redraw keeps the place and the focus, and a new screen takes both from the top.
  * @param {boolean} isRedraw @returns {Visit}
  */
 function newVisit(isRedraw) {
   const number = ++visits;
-  const focused = isRedraw && document.activeElement?.id;
   const isShown = () => number === visits;
   return {
     isRedraw,
     isShown,
     show(...content) {
       if (!isShown()) return;
+      const focused = isRedraw && document.activeElement?.id;
+      const scrolled = [...main.querySelectorAll(".scroll")].map((each) => ({
+        key: scrollKey(each),
+        left: each.scrollLeft,
+        top: each.scrollTop,
+      }));
       fill(main, content);
+      main.removeAttribute("aria-busy");
+      for (const each of isRedraw ? main.querySelectorAll(".scroll") : []) {
+        each.scrollTo(scrolled.find(({ key }) => key === scrollKey(each)) ?? {});
+      }
       ((focused && document.getElementById(focused)) || main).focus({ preventScroll: true });
       if (!isRedraw) window.scrollTo(0, 0);
       window.dispatchEvent(new Event("shown"));
@@ -72,8 +85,9 @@ function failure(error) {
 /** @param {boolean} isRedraw */
 async function draw(isRedraw) {
   const visit = newVisit(isRedraw);
-  const [setupId, name = "", runId] = location.hash.split("/").slice(1).map(encodeURIComponent);
-  document.title = `${TITLES[name] ?? "l2o"} · l2o`;
+  const [setupId, name = "", subject] = location.hash.split("/").slice(1).map(encodeURIComponent);
+  const step = name === "table" ? "check" : name;
+  document.title = `${TITLES[step] ?? "l2o"} · l2o`;
   fill(partOfPage("alert"));
   try {
     if (!setupId) {
@@ -84,8 +98,8 @@ async function draw(isRedraw) {
     const path = `/setups/${setupId}`;
     const [setup, runs] = await Promise.all([get(path), get(`${path}/runs`)]);
     about ??= /** @type {About} */ (await get("/about"));
-    showSteps(name, setup, runs[0]);
-    await (SCREENS[name] ?? checkScreen)({ ...visit, setup, runs, runId, about });
+    showSteps(step, setup, runs[0]);
+    await (SCREENS[name] ?? checkScreen)({ ...visit, setup, runs, subject, about });
   } catch (error) {
     visit.show(failure(error));
   }

@@ -1,86 +1,44 @@
 // The first rows of a table, with what each column was taken for.
 
-import { change } from "./api.js";
-import { h, scrolling, select, typedIn } from "./dom.js";
+import { detailInput, useSelect } from "./columns.js";
+import { h, link, quiet, scrolling } from "./dom.js";
+import { TABLES } from "./files.js";
+import { counted } from "./format.js";
 
-/** @type {Record<string, string>} */
-const ROLES = {
-  date: "Date it travels",
-  size: "Size",
-  weight: "Weight",
-  quantity: "Quantity",
-  depot: "Depot",
-  id: "Order number",
-  overflow: "Price by tariff",
-  placed: "Date placed",
-  cancelled: "Date cancelled",
-  due: "Date due",
-  consignee: "Consignee",
-  apart: "Travels apart",
-  name: "Vehicle",
-  capacity: "Capacity",
-  cost: "Contract price",
-  count: "Most to book",
-  spot_cost: "Spot price",
-  spot_count: "Most to hire",
-  max_weight: "Payload",
-  min_count: "Least to book",
-  min_if_booked: "Least if booked",
-  loss_cost: "Cost of lost room",
-  use_cost: "Cost of use",
-  accepts: "Goods it takes",
-  length: "Length",
-  width: "Width",
-  height: "Height",
-  rule: "A limit, class or price",
-};
-// Stands for a role that l2o found, and that cannot be chosen by hand.
-const AS_READ = "as read";
+/** @typedef {import("./columns.js").Shown} Shown */
 
-/** @param {Preview} preview @param {PreviewColumn} column @param {Attributes} attributes */
-function roleSelect(preview, { role }, attributes) {
-  /** @type {Record<string, string>} */
-  const labels = {
-    "": role || !preview.is_read ? "Let l2o decide" : "Not used",
-    ignored: "Leave out",
-    ...Object.fromEntries(preview.roles.map((each) => [each, ROLES[each]])),
-  };
-  if (role in labels) return select(labels, role, attributes);
-  return select({ ...labels, [AS_READ]: ROLES[role] }, AS_READ, attributes);
+const COLUMNS_SHOWN = 20;
+
+/** @param {Setup} setup @param {string} name */
+export const previewLink = (setup, name) =>
+  link("Open the preview", `#/${setup.id}/table/${name}`, {
+    class: "button",
+    "aria-label": `Open the preview: ${TABLES[name]}`,
+  });
+
+/** @param {Shown} shown @param {number} at */
+function columnHead(shown, at) {
+  const { title, details } = shown.preview.columns[at];
+  const unit = details.find(({ field }) => field === "unit");
+  const controls = [useSelect(shown, at), unit && detailInput(shown, at, unit)];
+  return h("th", { scope: "col" }, h("b", {}, title), controls);
 }
 
-/** @param {Setup} setup @param {string} name @param {Preview} preview @param {number} at */
-function columnHead(setup, name, preview, at) {
-  const column = preview.columns[at];
-  const { title } = column;
-  const path = `/setups/${setup.id}`;
-  const roles = roleSelect(preview, column, {
-    id: `${name}-use-${at}`,
-    "aria-label": `Use of the column ${title}`,
-    onchange: (event) =>
-      change("PUT", `${path}/columns`, { table: name, title, role: typedIn(event) }),
-  });
-  const option = preview.units[column.role];
-  const unit = h("input", {
-    id: `${name}-unit-${at}`,
-    value: column.unit,
-    placeholder: "unit",
-    "aria-label": `Unit of the column ${title}`,
-    onchange: (event) =>
-      change("POST", `${path}/answers`, { options: { [option]: typedIn(event).trim() || null } }),
-  });
-  const shown = h("b", {}, title || "(no title)");
-  return h("th", { scope: "col" }, shown, title && roles, option && unit);
-}
-
-/** @param {Setup} setup @param {"orders" | "rates"} name @param {Preview} preview */
-export function previewTable(setup, name, preview) {
-  const isUsed = preview.columns.map(({ role }) => (role ? role !== "ignored" : !preview.is_read));
-  const titles = preview.columns.map((_, at) => columnHead(setup, name, preview, at));
+/** @param {Shown} shown */
+export function firstRows(shown) {
+  const { name, preview } = shown;
+  const columns = preview.columns.slice(0, Math.min(COLUMNS_SHOWN, preview.rows[0]?.length ?? 0));
+  if (!columns.length) return quiet("No rows were found. Mark the table in its preview.");
+  const isUsed = columns.map(({ role }) => (role ? role !== "unused" : !preview.is_read));
+  const titles = columns.map((_, at) => columnHead(shown, at));
   const rows = preview.rows.map((texts) => {
-    const cells = texts.map((text, at) => h("td", { class: !isUsed[at] && "unused" }, text));
+    const cells = columns.map((_, at) => h("td", { class: !isUsed[at] && "unused" }, texts[at]));
     return h("tr", {}, cells);
   });
   const parts = [h("thead", {}, h("tr", {}, titles)), h("tbody", {}, rows)];
-  return scrolling(`First rows of the ${name}`, h("table", { class: "preview" }, parts));
+  const more = preview.columns.length - columns.length;
+  return [
+    scrolling(`First rows of the ${name}`, h("table", { class: "preview" }, parts)),
+    more > 0 && quiet(`The preview has ${counted(more, "more column")}.`),
+  ];
 }

@@ -2,6 +2,7 @@
 
 import { call, redraw } from "./api.js";
 import {
+  aside,
   block,
   button,
   card,
@@ -16,7 +17,7 @@ import {
   submit,
   typedIn,
 } from "./dom.js";
-import { previewTable } from "./preview.js";
+import { firstRows, previewLink } from "./preview.js";
 
 /**
  * What has been typed. It outlives a redraw and a refresh, until it is saved or cancelled.
@@ -120,16 +121,17 @@ function showEditor(setup, draft, place, focus) {
   if (focus) /** @type {HTMLElement} */ (place.querySelector(focus)).focus();
 }
 
-/** @param {Setup} setup @param {Preview} [preview] */
-export function rateCard(setup, preview) {
+/** @param {Setup} setup @param {import("./columns.js").Shown} [shown] */
+export function rateCard(setup, shown) {
   const place = block();
   const begun = readDraft(setup);
   const original = cardInUse(setup);
-  if (begun || !preview) {
+  if (begun || !shown) {
     showEditor(setup, begun ?? { rows: structuredClone(BLANK_CARD), original }, place);
-    const invitation = !preview && paragraph("Add its file, or type your vehicles here.");
+    const invitation = !shown && paragraph("Add its file, or type your vehicles here.");
     return card("Rate card", invitation, place);
   }
+  const { preview } = shown;
   const edit = () => {
     const units = preview.columns.map((column) => column.under_title);
     const rows = [preview.columns.map((column) => column.title), ...structuredClone(preview.rows)];
@@ -138,7 +140,7 @@ export function rateCard(setup, preview) {
   };
   const below = preview.is_whole
     ? button("Edit the rate card", edit)
-    : quiet("These are its first rows. Edit so long a card in its own file.");
-  fill(place, previewTable(setup, "rates", preview), paragraph(), below);
+    : aside("To change so long a card, edit its file.");
+  fill(place, firstRows(shown), paragraph(), row(previewLink(setup, "rates"), below));
   return card("Rate card", place);
 }

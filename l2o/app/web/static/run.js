@@ -244,7 +244,7 @@ async function showAnswer(visit, run) {
 /** @param {SetupVisit} visit */
 export async function runScreen(visit) {
   /** @type {Run} */
-  let run = await get(`/runs/${visit.runId}`);
+  let run = await get(`/runs/${visit.subject}`);
   if (isUnderWay(run)) run = await awaitAnswer(visit, run);
   if (!visit.isShown()) return;
   if (run.status === "failed") visit.show(failure(run));

@@ -20,6 +20,6 @@ export function settingsCard(setup, settings) {
     fields.groups(settings),
     row(submit("Save the settings", true), forget),
   );
-  const count = Object.keys(setup.options).length;
+  const count = settings.filter(({ option }) => option in setup.options).length;
   return folded("card", `All settings${count ? ` (${count} set)` : ""}`, content);
 }

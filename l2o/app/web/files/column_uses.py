@@ -1,0 +1,129 @@
+"""What a column can be used for, and what can be said of it, in the planner's words."""
+
+from dataclasses import dataclass, field
+
+from l2o.formats.mapping import OPEN, ROLES, SIDES, STATUS, UNUSED, roles_in
+
+APART = "apart"  # the page's own use for a column of the orders, which sets the option `apart`
+
+_USES = {
+    "date": "Date",
+    "size": "Size",
+    "weight": "Weight",
+    "quantity": "Quantity",
+    "depot": "Depot",
+    "id": "Order number",
+    "overflow": "Price by tariff",
+    "placed": "Date placed",
+    "cancelled": "Date cancelled",
+    "due": "Date due",
+    "consignee": "Consignee",
+    "class": "Class of goods",
+    "amount": "Amount for a further limit",
+    "unit": "Unit of another column",
+    "sku": "Product number",
+    "joined": "Size, weight or class",
+    "name": "Vehicle",
+    "cost": "Contract price",
+    "count": "Most to book",
+    "spot_cost": "Spot price",
+    "spot_count": "Most to hire",
+    "max_weight": "Payload",
+    "min_count": "Least to book",
+    "min_if_booked": "Least if booked",
+    "loss_cost": "Cost of lost room",
+    "use_cost": "Cost of use",
+    "accepts": "Goods it takes",
+    "valid_from": "First date of the price",
+    "valid_to": "Last date of the price",
+    "surcharge": "Surcharge in percent",
+    "contract_surcharge": "Surcharge on the contract price",
+    "spot_surcharge": "Surcharge on the spot price",
+    "cost_per_km": "Contract price by distance",
+    "spot_cost_per_km": "Spot price by distance",
+    "co2_per_km": "CO2 by distance",
+    "co2": "CO2 of a trip",
+    "discounts": "Volume discounts",
+    "from_units": "Price holds from so many",
+    "limit": "Further limit",
+    "plate": "Number plate",
+    "limits_in_name": "Limits within the name",
+    "delivered": "Capacity delivered",
+    STATUS: "Status of the row",
+    UNUSED: "Leave out",
+    APART: "Travels apart",
+}
+_USES_IN = {("orders", "date"): "Date it travels", (OPEN, "date"): "Date it travels"}
+
+
+@dataclass(frozen=True)
+class Detail:
+    """One field of a `ColumnMapping`. It is typed in, unless it has `choices` or `lists`.
+
+    Attributes:
+        lists: The table whose titles are its choices, or "own" for the column's own table.
+    """
+
+    field: str
+    label: str
+    example: str = ""
+    choices: dict[str, str] = field(default_factory=dict)
+    lists: str = ""
+
+
+_UNIT = Detail("unit", "Unit", "kg, m3")
+_SCALE = Detail("scale", "Multiply by", "0.01, 1/21")
+_PER_GOODS = Detail(
+    "per",
+    "Is for",
+    choices={
+        "piece": "One piece",
+        "line": "The whole line",
+        "order": "The whole order",
+        "pallet": "One pallet",
+    },
+)
+_PER_DISTANCE = Detail("per", "Is for", "100 km")
+_MATCHES = Detail("matches", "Matches in the orders", lists="orders")
+_MATCH_BY = Detail("match_by", "Matched as", choices={"name": "Names", "postcode": "Postcodes"})
+_LIMIT = Detail("limit", "Name of the limit", "pallets")
+_VEHICLE = Detail("vehicle", "For the vehicle", "van")
+
+_DETAILS = {
+    **dict.fromkeys(("size", "weight"), (_UNIT, _SCALE, _PER_GOODS)),
+    **dict.fromkeys(
+        ("capacity", "max_weight", "distance", "joined", "delivered", *SIDES), (_UNIT, _SCALE)
+    ),
+    **dict.fromkeys(("quantity", "cost", "spot_cost", "loss_cost", "use_cost", "co2"), (_SCALE,)),
+    **dict.fromkeys(("cost_per_km", "spot_cost_per_km", "co2_per_km"), (_SCALE, _PER_DISTANCE)),
+    "overflow": (_SCALE, _PER_GOODS),
+    "amount": (_UNIT, _SCALE, _PER_GOODS, _LIMIT),
+    "limit": (_UNIT, _SCALE, _LIMIT),
+    "unit": (Detail("matches", "Unit of", lists="own"),),
+    "lane": (_MATCHES, _MATCH_BY),
+}
+_DETAILS_IN = {
+    ("products", "sku"): (_MATCHES,),
+    ("tariff", "zone"): (_MATCHES, _MATCH_BY),
+    ("lane_rates", "cost"): (_SCALE, _VEHICLE),
+    ("lane_rates", "spot_cost"): (_SCALE, _VEHICLE),
+}
+
+
+def uses_in(table: str) -> list[str]:
+    """The roles that the planner can give to a column of this table."""
+    return [*ROLES[table], *([APART] if table == "orders" else [])]
+
+
+def use_name(table: str, role: str) -> str:
+    """For one role, or for several with commas between them."""
+    return ", ".join(
+        _USES_IN.get((table, each)) or _USES.get(each) or each.replace("_", " ").capitalize()
+        for each in roles_in(role)
+    )
+
+
+def details_of(table: str, role: str) -> list[Detail]:
+    """What can be said of a column that has this role, or these roles."""
+    found = (_DETAILS_IN.get((table, each)) or _DETAILS.get(each, ()) for each in roles_in(role))
+    return list({detail.field: detail for details in found for detail in details}.values())

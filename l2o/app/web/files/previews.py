@@ -1,0 +1,200 @@
+"""Where each table was found and what its columns were taken for, even if it cannot be read."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any
+
+from l2o.app.web.files.answers import divisor_of
+from l2o.app.web.files.cells import block_of, shown_text
+from l2o.app.web.files.column_uses import APART, Detail, details_of, use_name, uses_in
+from l2o.app.web.files.statements import OF_A_ROLE, statements_in
+from l2o.app.web.records import StoredTable
+from l2o.core.errors import InputError
+from l2o.formats.cells import columns
+from l2o.formats.cells.figures import is_blank
+from l2o.formats.edits import Options, for_open_orders
+from l2o.formats.files.access import silent
+from l2o.formats.guessing import words
+from l2o.formats.guessing.opening import find_table
+from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.mapping import OPEN, ColumnMapping, Part, TableMapping, letters
+from l2o.formats.options import TableOptions
+from l2o.formats.reading.summary import MOST_KINDS_SHOWN
+from l2o.formats.sheets.parts import distinct_titles
+from l2o.formats.sheets.sources import Sources
+
+ROWS_SHOWN = 5
+ROWS_SAMPLED = 50
+VALUES_SHOWN = 3
+_VOCABULARIES = {
+    "rates": columns.RATES,
+    "tariff": columns.TARIFF,
+    "lane_rates": columns.LANE_RATES,
+    "spot": columns.SPOT_BY_DATE,
+    "delivered": columns.DELIVERED_BY_DATE,
+}
+
+
+@dataclass(frozen=True)
+class ColumnUse:
+    """What one column is taken for.
+
+    Attributes:
+        place: Its letter in the sheet. In a table that runs across, that is its place from the top.
+        role: "" if it has none, and `use` is that in the planner's words.
+        is_stated: Whether the planner has given it that role.
+        under_title: Its cell in a row of units.
+        values: A few of its cells.
+        harmless: Why it cannot change the answer, if it is not used.
+        details: What can be said of it, and `said` is what holds of that.
+        options: By field, the option that says so, where one is set.
+    """
+
+    title: str
+    place: str
+    role: str
+    use: str
+    is_stated: bool
+    unit: str
+    under_title: str
+    values: list[str]
+    harmless: str
+    details: list[Detail]
+    said: dict[str, str]
+    options: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Block:
+    """A `Part`, with its rows counted from 1 and its columns from 0. `file` is a table's id."""
+
+    file: str
+    cells: str
+    sheet: str | None
+    top: int | None
+    left: int
+    bottom: int | None
+    right: int | None
+    runs: str
+    header_rows: int
+
+
+@dataclass
+class Preview:
+    """One table of the check.
+
+    Attributes:
+        is_read: Whether l2o has got as far as giving the columns their uses.
+        uses: By role, the planner's words for it, and `details` has what can be said of it.
+        harmless: By place, why other rows and sheets cannot change the answer.
+        rows: The first ones of the first block. With `is_whole`, they are all that the table has.
+    """
+
+    is_read: bool
+    uses: dict[str, str]
+    details: dict[str, list[Detail]]
+    harmless: dict[str, str] = field(default_factory=dict)
+    blocks: list[Block] = field(default_factory=list)
+    columns: list[ColumnUse] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+    is_whole: bool = False
+
+
+def located(name: str, files: list[Any], options: Options) -> GuessedTable:
+    """The table by itself, where the options say or where it seems to be."""
+    if name == OPEN:
+        name, options = "orders", for_open_orders(options)
+    valid = TableOptions(**options)
+    sources = Sources({name: files}, valid, silent)
+    named = [each.title for each in statements_in(options) if each.title and each.table == name]
+    return find_table(sources, name, _VOCABULARIES.get(name, columns.ORDERS), named, words.ANY)
+
+
+def preview(
+    name: str, files: Sequence[StoredTable], options: Options, read: TableMapping | None
+) -> Preview:
+    """`read` is the whole mapping of the table, if there is one."""
+    mapping = read or _unread(name, files, options)
+    uses = {role: use_name(name, role) for role in uses_in(name)}
+    found = Preview(read is not None, uses, {role: details_of(name, role) for role in uses})
+    stated = _stated_roles(name, options)
+    seen: set[str] = set()
+    for part in mapping.found:
+        file, area = files[part.file], part.area
+        edges = (area.top, area.left, area.bottom, area.right)
+        found.blocks.append(
+            Block(file.id, part.cells, area.sheet, *edges, part.runs, part.header_rows)
+        )
+        if name == "orders" and part.file:  # all exports have the same columns
+            continue
+        with suppress(InputError):
+            header = block_of(file, part, options.get("encoding"), mapping.hidden_rows == "leave")
+            rows = [cells for _, cells in islice(header.body, ROWS_SAMPLED + MOST_KINDS_SHOWN)]
+            width = max([len(header.titles), *map(len, rows)])
+            rows = [[*row, *[None] * (width - len(row))] for row in rows]
+            headings = [*header.titles, *[""] * (width - len(header.titles))]
+            units = [*header.units, *[""] * width]
+            places = []
+            for at, title in enumerate(distinct_titles(headings)):
+                cells = [shown_text(row[at]) for row in rows if not is_blank(row[at])]
+                if title not in seen and (headings[at] or cells):
+                    use = _use(name, title, mapping, stated, options)
+                    values = list(dict.fromkeys(cells))[:VALUES_SHOWN]
+                    found.columns.append(
+                        replace(use, place=letters(at), under_title=units[at], values=values)
+                    )
+                    places.append(at)
+                    seen.add(title)
+            if len(found.blocks) == 1:
+                shown = rows[: MOST_KINDS_SHOWN if name == "rates" else ROWS_SHOWN]
+                found.rows = [[shown_text(row[at]) for at in places] for row in shown]
+                found.is_whole = len(shown) == len(rows) and len(mapping.found) == 1
+    found.harmless = {place: why for place, why in mapping.harmless.items() if place not in seen}
+    return found
+
+
+def _unread(name: str, files: Sequence[StoredTable], options: Options) -> TableMapping:
+    try:
+        return located(name, [each.source for each in files], options).mapping
+    except InputError:
+        stated = TableOptions(**options).stated(name)
+    shape = stated.model_dump(include={"runs", "header_rows"}, exclude_none=True)
+    parts = tuple(Part(cells=cells, **shape) for cells in stated.cells or [""])
+    return stated.model_copy(update={"found": parts})
+
+
+def _stated_roles(name: str, options: Options) -> Mapping[str, str]:
+    own = (each for each in statements_in(options) if each.table in (name, None))
+    roles = {each.title: each.value for each in own if each.field == "role" and each.title}
+    return roles | dict.fromkeys(options.get(APART, ()) if name == "orders" else (), APART)
+
+
+def _use(
+    name: str, title: str, mapping: TableMapping, stated: Mapping[str, str], options: Options
+) -> ColumnUse:
+    """Without what only its cells can tell."""
+    column = mapping.columns.get(title, ColumnMapping())
+    role = stated.get(title) or column.role or ""
+    said: dict[str, Any] = column.model_dump(exclude_none=True, exclude={"role", "counted"})
+    if column.scale:
+        divisor = divisor_of(column.scale)
+        said["scale"] = f"1/{divisor}" if divisor else f"{column.scale:g}"
+    in_force = OF_A_ROLE.get((name, role), {})
+    in_force = {field: option for field, option in in_force.items() if option in options}
+    said |= {field: options[option] for field, option in in_force.items()}
+    return ColumnUse(
+        title=title,
+        place="",
+        role=role,
+        use=use_name(name, role),
+        is_stated=title in stated,
+        unit=said.get("unit", ""),
+        under_title="",
+        values=[],
+        harmless=mapping.harmless.get(title, ""),
+        details=details_of(name, f"{role},{column.role or ''}"),
+        said={field: str(value) for field, value in said.items()},
+        options=in_force,
+    )

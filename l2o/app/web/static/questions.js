@@ -1,0 +1,63 @@
+// The open questions about a set-up's tables, and the answers that have been given.
+
+import { change, get } from "./api.js";
+import { aside, block, busy, button, card, folded, h, link, linkButton, partOfPage, quiet, remark, row } from "./dom.js";
+
+const ANSWERS_SHOWN = 12;
+const LEADS = { all: "Question.", dispatch: "Before a dispatch.", none: "Caution." };
+
+/**
+ * Whatever goes wrong with the reading, the files and Undo must stay within reach.
+ * @param {SetupVisit} visit @returns {Promise<Check>}
+ */
+export async function readCheck({ setup, isRedraw, show }) {
+  if (isRedraw) partOfPage("main").setAttribute("aria-busy", "true");
+  else show(busy("Reading your files"));
+  return get(`/setups/${setup.id}/check`).catch((error) => ({
+    is_ready: false,
+    questions: [{ finding: error.message, choices: [], stops: "all" }],
+    answers: [],
+    suggestions: [],
+    tables: {},
+    notes: [],
+  }));
+}
+
+/** @param {Setup} setup @param {Choice[]} choices */
+export function answerButtons(setup, choices) {
+  const buttons = choices.map(({ label, options }) =>
+    button(label, () => change("POST", `/setups/${setup.id}/answers`, { options })),
+  );
+  return buttons.length > 0 && row(buttons);
+}
+
+/** @param {Setup} setup @param {Check} check */
+export const questionRemarks = (setup, check) =>
+  check.questions.map(({ finding, choices, stops = "all" }) => {
+    const isProblem = !choices.length && stops === "all";
+    const lead = isProblem ? "Problem." : LEADS[stops];
+    return remark(isProblem ? "bad" : "warn", lead, finding, answerButtons(setup, choices));
+  });
+
+/** @param {Setup} setup @param {GivenAnswer} answer */
+function answerItem(setup, { key, text, detail, preview }) {
+  const takeBack = () => change("DELETE", `/setups/${setup.id}/answers/${key}`);
+  const action = preview
+    ? link("Change", `#/${setup.id}/table/${preview}`, { "aria-label": `Change ${text}` })
+    : linkButton("Change", takeBack, text);
+  return h("li", {}, block(block(text), detail && aside(detail)), action);
+}
+
+/** @param {Setup} setup @param {Check} check */
+export function answersCard(setup, { answers }) {
+  if (!answers.length) return null;
+  const items = answers.map((answer) => answerItem(setup, answer));
+  const list = (/** @type {Content} */ some) => h("ul", { class: "answers" }, some);
+  const rest = items.slice(ANSWERS_SHOWN);
+  return card(
+    "Your answers",
+    quiet("They hold for next week's files too. Change takes one back."),
+    list(items.slice(0, ANSWERS_SHOWN)),
+    rest.length > 0 && folded("earlier", `${rest.length} more`, list(rest)),
+  );
+}
