@@ -109,14 +109,16 @@ def _of_condition(options: Options, text: str, table: str, tables: Mapping[str, 
 
 
 def without(options: Mapping[str, Any], part: Mapping[str, Any]) -> Options:
-    """The options that remain once this part of them is taken out."""
+    """The options that remain once this part of them is taken out. None stands for any value."""
     result = dict(options)
     for name, value in part.items():
         old = result.pop(name, None)
         if isinstance(old, Mapping) and isinstance(value, Mapping):
             rest: Any = without(old, value)
+        elif isinstance(old, list) and isinstance(value, list):
+            rest = [each for each in old if each not in value]
         else:
-            rest = [each for each in old if each not in value] if isinstance(old, list) else None
+            rest = None
         if rest:
             result[name] = rest
     return result

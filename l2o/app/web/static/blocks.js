@@ -101,11 +101,7 @@ export class Blocks {
         block?.runs === "down" && isNearTop,
         () => this.mark(this.all, { header_rows: titles.length }),
       ],
-      [
-        "Last row",
-        block && at > top,
-        () => block && this.replace(block, { ...block, bottom: at }),
-      ],
+      ["Last row", block && at > top, () => block && this.replace(block, { ...block, bottom: at })],
       ["Another block starts here", number && at !== block?.top, () => this.addAt(at)],
     ];
     return actions.map(([text, isPossible, action], place) =>

@@ -92,7 +92,9 @@ function mappingCard(setup) {
 /** @param {Check} check */
 function notYet(check) {
   const count = check.questions.filter((each) => each.choices.length).length;
-  return count > 0 && h("b", {}, `No run starts until you have answered ${counted(count, "question")}.`);
+  return (
+    count > 0 && h("b", {}, `No run starts until you have answered ${counted(count, "question")}.`)
+  );
 }
 
 /** @param {SetupVisit} visit */

@@ -10,7 +10,13 @@ import { startScreen } from "./start.js";
 import { tableScreen } from "./table.js";
 
 /** @type {Record<string, (visit: SetupVisit) => unknown>} */
-const SCREENS = { check: checkScreen, decide: decideScreen, run: runScreen, runs: compareScreen, table: tableScreen };
+const SCREENS = {
+  check: checkScreen,
+  decide: decideScreen,
+  run: runScreen,
+  runs: compareScreen,
+  table: tableScreen,
+};
 /** @type {Record<string, string>} */
 const TITLES = {
   "": "Start",

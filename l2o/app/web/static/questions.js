@@ -1,7 +1,21 @@
 // The open questions about a set-up's tables, and the answers that have been given.
 
 import { change, get } from "./api.js";
-import { aside, block, busy, button, card, folded, h, link, linkButton, partOfPage, quiet, remark, row } from "./dom.js";
+import {
+  aside,
+  block,
+  busy,
+  button,
+  card,
+  folded,
+  h,
+  link,
+  linkButton,
+  partOfPage,
+  quiet,
+  remark,
+  row,
+} from "./dom.js";
 
 const ANSWERS_SHOWN = 12;
 const LEADS = { all: "Question.", dispatch: "Before a dispatch.", none: "Caution." };

@@ -91,13 +91,20 @@ function cellGrid(shown, blocks, onChoice) {
     const head = h("label", {}, radio, String(number), isHidden && aside("hidden"));
     const texts = places.map((at) => {
       const text = cells[at - left];
-      return h("td", { class: cellClass(blocks, number, at), title: text?.length > 20 && text }, text);
+      return h(
+        "td",
+        { class: cellClass(blocks, number, at), title: text?.length > 20 && text },
+        text,
+      );
     });
     return h("tr", {}, h("th", { scope: "row" }, head), texts);
   });
   const heads = places.map((at) => columnHead(shown, blocks, at));
   const head = h("thead", {}, h("tr", {}, h("th", { scope: "col" }, "Row"), heads));
-  const grid = scrolling("Cells", h("table", { class: "preview sheet" }, head, h("tbody", {}, lines)));
+  const grid = scrolling(
+    "Cells",
+    h("table", { class: "preview sheet" }, head, h("tbody", {}, lines)),
+  );
   grid.id = `cells-${view.file}-${view.top}-${view.left}`;
   return grid;
 }
@@ -171,9 +178,17 @@ export async function sheetEditor(shown) {
   const controls = [choosers(files, cells), blocks.controls(), forget];
   const top = h("div", { class: "row controls" }, controls);
   if (!cells.rows.length) return [top, quiet("This sheet is empty.")];
-  const marks = h("div", { class: "row marks", role: "group", "aria-label": "Mark the chosen row" });
+  const marks = h("div", {
+    class: "row marks",
+    role: "group",
+    "aria-label": "Mark the chosen row",
+  });
   const showMarks = () =>
-    fill(marks, h("b", {}, view.row ? `Row ${view.row}:` : "No row chosen:"), blocks.rowButtons(view.row));
+    fill(
+      marks,
+      h("b", {}, view.row ? `Row ${view.row}:` : "No row chosen:"),
+      blocks.rowButtons(view.row),
+    );
   showMarks();
   const whole = `${cells.sheet}!`;
   const unread = row(

@@ -30,7 +30,11 @@ function rowsCard({ setup, name, preview }) {
     const options = { tables: { [name]: { where } } };
     return change("POST", `/setups/${setup.id}/answers`, { options });
   }
-  const fields = [field("Count a row only if", column), field("Condition", sign), field("Value", value)];
+  const fields = [
+    field("Count a row only if", column),
+    field("Condition", sign),
+    field("Value", value),
+  ];
   const line = h("div", { class: "row controls" }, fields, submit("Add the condition"));
   return card("Which rows count", form(add, line));
 }
@@ -63,7 +67,8 @@ export async function tableScreen(visit) {
     heading(`Preview: ${TABLES[name]}`, `${setup.name} · ${setup.files[name]}`, back),
     asked.length ? asked : remark("good", "No open questions.", "All tables can be read."),
     card("Where the table is", sheet),
-    hasColumns && card("What the columns mean", !preview.is_read && quiet(UNREAD), columnList(shown)),
+    hasColumns &&
+      card("What the columns mean", !preview.is_read && quiet(UNREAD), columnList(shown)),
     hasColumns && rowsCard(shown),
     harmlessCard(preview),
     answersCard(setup, check),
