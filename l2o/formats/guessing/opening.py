@@ -42,7 +42,7 @@ def open_table(
         for each in open_sheets(source, name, sheet, dialect.encoding, note)
     ]
     found = HeaderFinder(vocabulary, set(map(plain, named)), hints).in_likeliest_sheet(sheets, name)
-    part = _with_header(found.sheet, Area(found.sheet.name, found.top), "down", 1, note)
+    part = with_header(found.sheet, Area(found.sheet.name, found.top), "down", 1, note)
     mapping = TableMapping(found=(part,))
     return GuessedTable([header_of(found.sheet, part)], name, mapping, dialect, note, vocabulary)
 
@@ -95,7 +95,7 @@ def _parts(
             if name in _PRICE_TABLES:
                 area = replace(area, bottom=_last_row(sheet, area, found.runs, header_rows))
         area = replace(area, sheet=sheet.name)
-        yield _with_header(sheet, area, found.runs, 1 if header_rows is None else header_rows, note)
+        yield with_header(sheet, area, found.runs, 1 if header_rows is None else header_rows, note)
 
 
 def _with_upper_rows(sheet: Sheet, area: Area, stated: int | None) -> tuple[Area, int]:
@@ -109,7 +109,7 @@ def _with_upper_rows(sheet: Sheet, area: Area, stated: int | None) -> tuple[Area
     return area, 1
 
 
-def _with_header(sheet: Sheet, area: Area, runs: Runs, header_rows: int, note: OnNote) -> Part:
+def with_header(sheet: Sheet, area: Area, runs: Runs, header_rows: int, note: OnNote) -> Part:
     part = Part(cells=str(area), runs=runs, header_rows=header_rows)
     header = header_of(sheet, part)
     for number, cells in islice(header.body, 1):

@@ -15,9 +15,10 @@ from l2o.formats.files.access import silent
 from l2o.formats.guessing import signs, words
 from l2o.formats.guessing.headers import HeaderFinder
 from l2o.formats.guessing.measures import kind_of
+from l2o.formats.guessing.opening import with_header
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.terms import TERMS, is_distance
-from l2o.formats.mapping import TABLES, Area, Part, TableMapping
+from l2o.formats.mapping import TABLES, Area, TableMapping
 from l2o.formats.options import Dialect, TableOptions, sheet_option
 from l2o.formats.sheets.opening import Sheet, SomeSheets, open_sheets, sheet_names
 from l2o.formats.sheets.parts import header_of
@@ -122,7 +123,7 @@ def _judged(sheet: Sheet, dialect: Dialect, file_name: str) -> SheetRole:
     finder = HeaderFinder(_TITLES, set(), words.ANY_OF_A_PRODUCT)
     sheet = sheet._replace(rows=rows)
     header = finder.in_likeliest_sheet([sheet], "table")
-    part = Part(cells=str(Area(top=header.top)))
+    part = with_header(sheet, Area(top=header.top), "down", 1, silent)
     table = GuessedTable([header_of(sheet, part)], "table", TableMapping(), dialect, silent, {})
     titles = tuple(table.all_titles)
     found = _FilledColumns([each for each in table.free if each.filled])

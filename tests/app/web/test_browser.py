@@ -127,7 +127,7 @@ def test_an_awkward_export_is_asked_about_once(page, tmp_path):
     for title, text in vehicle.items():
         page.get_by_label(f"{title} of vehicle 1", exact=True).fill(text)
     click(page, "Save the rate card")
-    click(page, "Leave them out")
+    click(page, "Leave out the rows")
     shows(page, "No open questions")
     expect(page.get_by_role("group", name="Rows left out").last).to_contain_text("34")
     choose_files(page, {"next week.csv": awkward_export(11)})
@@ -163,11 +163,12 @@ def test_a_column_is_changed_in_place(page):
     page.keyboard.press("Tab")
     shows(page, "No open questions")
     expect(page.get_by_label("Use of the column volume")).to_have_value("")
-    page.get_by_text("All settings (2 set)").click()
+    shows(page, "'other' is in l")
+    page.get_by_text("All settings (1 set)").click()
     page.get_by_label("Use dates until").fill("2026-03-02")
     page.get_by_label("Ignore columns").fill("volume (m3)")
     click(page, "Save the settings")
-    shows(page, "All settings (4 set)")
+    shows(page, "All settings (3 set)")
 
 
 def open_the_dispatch(page):

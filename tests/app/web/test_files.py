@@ -118,7 +118,7 @@ def test_a_unit_that_was_set_for_one_export_is_not_put_on_another(server):
     bare = [("order", "date", "size"), *orders(0, size=4000)[1:]]
     setup = server.setup_with({"a.csv": csv_of(bare), "card.csv": CARD})
     server.call("POST", f"/setups/{setup}/answers", {"options": {"size_unit": "l"}})
-    assert server.drop(setup, "b.csv", csv_of(orders(0)))["options"] == {}
+    assert "size_unit" not in server.drop(setup, "b.csv", csv_of(orders(0)))["options"]
     assert server.call("POST", f"/setups/{setup}/undo")["options"] == {"size_unit": "l"}
 
 

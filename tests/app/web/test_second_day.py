@@ -294,7 +294,7 @@ def test_a_cancelled_order_is_not_loaded_while_it_is_in_question(server):
     rows = [(*TITLES, "status"), line(2, due=MONDAY), line(3, status="Cancelled", **B)]
     server.drop(setup, "open.csv", csv_of(rows))
     asked = dispatch(server, setup, MONDAY)
-    (answer,) = (c["options"] for c in asked["choices"] if c["label"] == "Leave them out")
+    (answer,) = (c["options"] for c in asked["choices"] if c["label"].startswith("Leave out"))
     server.call("POST", f"/setups/{setup}/answers", {"options": answer["setup"]})
     assert pieces(server, dispatch(server, setup, MONDAY, closed="sat,sun")) == {"A": 1}
 

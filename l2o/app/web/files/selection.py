@@ -164,15 +164,18 @@ class TableSelection:
         titles = next_file.titles_of(table, without_all(self.options, forgotten))
         if is_alone:
             forgotten += next_file.outdated(self.options, table.role, before - titles)
-        # In a file of quite another kind, every column would be new.
-        is_alike = 2 * len(before & titles) > len(before)
-        record = next_file.record_of(table.role, self.tables, self.options) if is_alike else {}
-        kept = without(self.options, of_table(table.role, **dict.fromkeys(RECORD)))
-        kept = without_all(kept, forgotten)
+        kept = without_all(self.options, forgotten)
+        record = next_file.record_of(table.role, self.tables, self.options) if earlier else {}
+        if table.role == "orders" and 2 * len(before & titles) <= len(before):
+            record = {}  # in an export of quite another kind, every column would be new
+            kept = without(kept, of_table(table.role, **dict.fromkeys(RECORD)))
         left = {answer.key for answer in given_answers(kept, {})}
         if lost := [each.text for each in given_answers(self.options, {}) if each.key not in left]:
             self.notices.append(sentences.forgotten(table, lost))
-        self.options = merged(kept, of_table(table.role, **record)) if record else kept
+        if record:
+            kept = without(kept, of_table(table.role, **dict.fromkeys(RECORD)))
+            kept = merged(kept, of_table(table.role, **record))
+        self.options = kept
 
 
 def with_facts(table: StoredTable, folder: Path, options: TableOptions) -> StoredTable:
