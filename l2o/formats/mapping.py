@@ -35,10 +35,21 @@ BY_KM = ("cost_per_km", "spot_cost_per_km", "co2_per_km")
 # The columns that qualify a price.
 TERM_ROLES = (*DATED, *SURCHARGES, *BY_KM, "co2", "distance", "discounts", "from_units")
 
+TARIFF_ROLES = (
+    *("price", "up_to", "from", "per", "minimum", "divisor", "least_weight", "extra"),
+    *("zone", "zone_to", "class", "carrier", "zone_name", "band_name", "surcharge", *DATED),
+)
+# What a tariff's zone `matches`, where that is no column of the orders.
+CHEAPEST = "cheapest"  # it names a service
+LOOKUP = "lookup"  # another block says which orders are in it
+CONSIGNMENT = "consignment"  # what a tariff's price is `per`, if it is a total
+EACH_UNIT = "unit"  # of those that the bands are in
+MatchBy = Literal["name", "text", "postcode", "number"]
+
 _ROLES = {
     "orders": (*ORDER_ROLES, *SIDES, "class", "amount", "distance", "unit", "zone", "sku"),
     "rates": (*CARD_ROLES, *SIDES, *TERM_ROLES, "limit", "lane", "plate", "limits_in_name"),
-    "tariff": (),
+    "tariff": TARIFF_ROLES,
     "lane_rates": ("name", "lane", "cost", "spot_cost", "distance", *DATED, *SURCHARGES),
     "products": ("sku", "joined"),
     "spot": ("date", "name", "spot_cost", "spot_count"),
@@ -53,12 +64,13 @@ _ADDRESS = re.compile(
     r"(?:(?P<left>[a-z]{1,3})(?P<top>[0-9]{1,7})(?::(?P<right>[a-z]{0,3})(?P<bottom>[0-9]{0,7}))?)?",
     re.IGNORECASE,
 )
+_BLOCK = re.compile(r".+!.*|[A-Z]+[0-9]+:.*")  # cells that cannot be taken for a title
 _STATEMENT = re.compile(
     r"(?P<table>[\w-]+)(?:\[(?P<title>.+)\])?\.(?P<field>\w+) *= *(?P<value>.*)", re.DOTALL
 )
 RECORD = ("found", "titles", "harmless")  # the fields of a table that state nothing
-_BETWEEN_VALUES = "|"
-_LISTS = ("cells", "where", "counted")
+BETWEEN_VALUES = "|"
+_LISTS = ("cells", "where", "counted", "services", "least_weights")
 
 
 def letters(column: int) -> str:
@@ -130,28 +142,6 @@ Runs = Literal["down", "across"]
 HeaderRows = Annotated[int, Field(ge=0, le=5)]
 
 
-class Part(Record):
-    """One block of a table. A table has several if it is spread over files, sheets or blocks.
-
-    Attributes:
-        file: Its place among the table's files, from 0.
-        cells: Where it is. Its header comes first.
-        runs: "down" if each row is a record, and "across" if each column is one.
-        header_rows: How many rows the titles take. With none, columns go by their letters.
-        has_units_row: Whether the row under the titles gives their units.
-    """
-
-    file: int = 0
-    cells: Address = ""
-    runs: Runs = "down"
-    header_rows: HeaderRows = 1
-    has_units_row: bool = False
-
-    @property
-    def area(self) -> Area:
-        return Area.at(self.cells)
-
-
 class ColumnMapping(Record):
     """What one column means. A field that is None is not stated, or does not apply.
 
@@ -163,8 +153,12 @@ class ColumnMapping(Record):
             amount such as "100 km".
         scale: What its figures are multiplied by, such as 0.01 for cents.
         matches: The title of the orders' column that holds its values. For a column of units, it
-            is that of the figures.
-        match_by: Whether values match as whole names, or as postcodes by their beginnings.
+            is that of the figures. A tariff's key such as AT-10 has one for each piece, with
+            bars between them.
+        match_by: Whether a cell lists names, is one text with any commas, lists postcodes by
+            their beginnings, or is a range of numbers such as distances.
+        band: The tariff's band that its prices are for, such as "to 50 kg".
+        label: The zone or the service that its prices are for. It `matches` as a cell does.
         vehicle: The one vehicle that its prices are for.
         limit: The name of the further limit that it is, or that it has the amounts for.
         counted: The values of a status whose rows are known to count.
@@ -178,7 +172,9 @@ class ColumnMapping(Record):
     per: str | None = None
     scale: Factor | None = None
     matches: str | None = None
-    match_by: Literal["name", "postcode"] | None = None
+    match_by: MatchBy | None = None
+    band: str | None = None
+    label: str | None = None
     vehicle: str | None = None
     limit: str | None = None
     counted: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
@@ -188,11 +184,62 @@ class ColumnMapping(Record):
         return roles_in(self.role)
 
 
+class Block(Record):
+    """What can be stated of one block of a tariff, or of all. None states nothing.
+
+    Attributes:
+        runs: As for a `Part`.
+        header_rows: Likewise.
+        label: The zone or the service that all its prices are for, such as its sheet's name.
+        label_matches: As a column's `matches`, for the label.
+        bands: The unit of bands that name none, or else "size" or the name of a limit.
+        prices_per: As a column's `per`, for prices that have none.
+        totals_up_to: Bands up to this figure are priced in total, and only higher ones by
+            `prices_per`.
+        adds: Whether its prices, such as tolls, are added to those of the other blocks.
+        fills_down: Whether an empty zone or service is that of the row above, and not any.
+    """
+
+    runs: Runs | None = None
+    header_rows: HeaderRows | None = None
+    label: str | None = None
+    label_matches: str | None = None
+    bands: str | None = None
+    prices_per: str | None = None
+    totals_up_to: Annotated[float, Field(ge=0, le=1e15)] | None = None
+    adds: bool | None = None
+    fills_down: bool | None = None
+
+
+class Part(Block):
+    """One block of a table. A table has several if it is spread over files, sheets or blocks.
+
+    Attributes:
+        file: Its place among the table's files, from 0.
+        cells: Where it is. Its header comes first.
+        runs: "down" if each row is a record, and "across" if each column is one.
+        header_rows: How many rows the titles take. With none, columns go by their letters.
+        has_units_row: Whether the row under the titles gives their units.
+        columns: Those whose titles mean something else in another part.
+    """
+
+    file: int = 0
+    cells: Address = ""
+    runs: Runs = "down"
+    header_rows: HeaderRows = 1
+    has_units_row: bool = False
+    columns: dict[str, ColumnMapping] = Field(default_factory=dict)
+
+    @property
+    def area(self) -> Area:
+        return Area.at(self.cells)
+
+
 def roles_in(text: str | None) -> list[str]:
     return [role.strip() for role in (text or "").split(",") if role.strip()]
 
 
-class TableMapping(Record):
+class TableMapping(Block):
     """How one table is read.
 
     `found`, `titles` and `harmless` are l2o's record of one file. It makes them anew for the next,
@@ -200,8 +247,9 @@ class TableMapping(Record):
 
     Attributes:
         cells: Where the user says that the table is.
-        runs: As the user states it for every `Part`.
-        header_rows: Likewise.
+        blocks: By their cells, what the user states of single blocks of a tariff.
+        services: Those of a tariff that may be used. By default, all may.
+        least_weights: What a tariff charges for at least, as in "1650 kg per ldm".
         columns: By title.
         where: The conditions that a row must meet to count.
         hidden_rows: Whether the rows that a sheet hides count.
@@ -213,8 +261,9 @@ class TableMapping(Record):
     """
 
     cells: Annotated[tuple[Address, ...], BeforeValidator(_as_list)] = ()
-    runs: Runs | None = None
-    header_rows: HeaderRows | None = None
+    blocks: dict[Address, Block] = Field(default_factory=dict)
+    services: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
+    least_weights: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
     columns: dict[str, ColumnMapping] = Field(default_factory=dict)
     where: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
     hidden_rows: Literal["count", "leave"] | None = None
@@ -268,11 +317,14 @@ def parse_statements(texts: Iterable[str]) -> dict[str, Any]:
                 "'rates[Day rate].role=cost'."
             )
         target = tables.setdefault(found["table"].replace("-", "_"), {})
-        if found["title"]:
-            target = target.setdefault("columns", {}).setdefault(found["title"], {})
         field, value = found["field"], found["value"]
+        if title := found["title"]:
+            is_of_block = field in Block.model_fields and field not in ColumnMapping.model_fields
+            is_of_block |= field == "label" and bool(_BLOCK.fullmatch(title))
+            kind = "blocks" if is_of_block else "columns"
+            target = target.setdefault(kind, {}).setdefault(title, {})
         if field in _LISTS:
-            values = value.split(_BETWEEN_VALUES) if field == "counted" else [value]
+            values = value.split(BETWEEN_VALUES) if field == "counted" else [value]
             target.setdefault(field, []).extend(values)
         elif target.setdefault(field, value) != value:
             raise InputError(
@@ -287,14 +339,14 @@ def statements(tables: Mapping[str, Any]) -> Iterator[str]:
 
     def of_fields(subject: str, fields: Mapping[str, Any]) -> Iterator[str]:
         for field, value in fields.items():
-            if field in ("columns", *RECORD) or value is None:
+            if field in ("columns", "blocks", *RECORD) or value is None:
                 continue
             values = value if isinstance(value, list | tuple) else [value]
             if field == "counted" and values:
-                values = [_BETWEEN_VALUES.join(values)]
+                values = [BETWEEN_VALUES.join(values)]
             yield from (f"{subject}.{field}={each}" for each in values)
 
     for name, table in tables.items():
         yield from of_fields(name, table)
-        for title, column in table.get("columns", {}).items():
+        for title, column in (table.get("blocks", {}) | table.get("columns", {})).items():
             yield from of_fields(f"{name}[{title}]", column)

@@ -9,6 +9,7 @@ import l2o
 from l2o.core.errors import InputError
 from l2o.formats.questions import OpenQuestionsError
 
+UNSERVED = "tariff: some zones are not served"
 VAN = "name,max_weight (kg),max_pallets,cost,spot_cost\nvan,5000,20,1000,1800"
 
 
@@ -80,7 +81,7 @@ def test_prices_that_fall_are_for_each_pallet_and_a_flag_settles_it(read):
     }
     with pytest.raises(InputError, match="`tariff_prices='each'`"):
         read(**given)
-    assert prices(read(strict=False, **given)) == [70, 123, None]
+    assert prices(read(strict=False, accept_guesses=True, **given)) == [70, 123, None]
     assert prices(read(tariff_prices="total", **given)) == [35, 41, None]
 
 
@@ -88,7 +89,9 @@ def test_a_key_joins_carrier_country_and_postcode(read):
     tariff = "key,bis-30,bis-50|ACME-AT-10,41,43|ACME-AT-1,51,53|ACME-DE-01,61,63|BOLT-AT-1,45,49"
     rows = ("AT,1010,20,1", "AT,1200,40,1", "DE,01067,40,1", "DE,10115,9,1")
     given = orders("country,postcode,weight (kg),pallets", *rows)
-    assert prices(read(orders=given, rates=VAN, tariff=tariff, tariff_bands="weight")) == [
+    assert prices(
+        read(orders=given, rates=VAN, tariff=tariff, tariff_bands="weight", accepted=[UNSERVED])
+    ) == [
         41,
         49,
         63,
@@ -106,7 +109,7 @@ def test_the_cheapest_vendor_that_is_allowed_is_taken_and_named(cli, tmp_path):
     rows = ("AB1 2CD,1", "AB12 3EF,2", "AB13 1AA,1", "BA1 1AA,1")
     (tmp_path / "o.csv").write_text(orders("Delivery postcode,pallets", *rows).replace("|", "\n"))
     (tmp_path / "r.csv").write_text("name,max_pallets,cost\nvan,1,1000\n")
-    tables = ("--orders=o.csv", "--rates=r.csv", "--tariff=t.csv", "--strict")
+    tables = ("--orders=o.csv", "--rates=r.csv", "--tariff=t.csv", f"--accept={UNSERVED}")
 
     def carried(*more):
         assert cli("plan", *tables, *more, "--load-list=l.csv").status == 0
@@ -137,7 +140,7 @@ def test_a_long_tariff_with_carriers_gaps_and_a_lane_in_two_columns(read):
 
 
 def test_a_zone_that_the_orders_lack_stops_the_run(read):
-    with pytest.raises(InputError, match="`zone_column`"):
+    with pytest.raises(InputError, match="goes by 'area'.*\\n.*match it with 'zone'"):
         read(orders=BY_WEIGHT, rates=VAN, tariff="area,50 kg,100 kg|East,20,30|West,25,45")
 
 

@@ -134,7 +134,7 @@ def test_tariffs(read, tariff, expected):
         ({"tariff": "up_to,price\n5,1\n5,2\n"}, "rows 2 and 3 are for the same weights"),
         ({"tariff": "up_to,price\n5,1\n9,\n"}, "row 3: there is neither a price"),
         ({"tariff": "price,divisor\n1,139\n"}, "in³ per lb"),
-        ({"tariff": "price,fuel\n1,2\n"}, "the column 'fuel' is not known"),
+        ({"tariff": "price,fuel\n1,2\n"}, "the column 'fuel' .2. is not used"),
         ({"tariff": "price\n1\n", "orders": "date,size\n2026-03-02,1\n"}, "`weight_column`"),
         ({"apart": "lame"}, "Did you mean 'lane'"),
         ({"apart": "all"}, "`class_columns`"),

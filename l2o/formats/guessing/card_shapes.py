@@ -27,7 +27,7 @@ def assign_lanes(
         each
         for each in match_zones(keys, orders)
         if each.key.named_title
-        or (len(each.key.zones | each.column.values) > 1 and not each.is_postcode)
+        or (len(each.key.zones | each.column.values) > 1 and each.match_by != "postcode")
     ]
     for zone_match in found:
         describe_zones(card, places[keys.index(zone_match.key)], "lane", zone_match)

@@ -62,7 +62,9 @@ def status_questions(
     for table in tables:
         for column in table.with_role(STATUS):
             guessed = next(
-                t for t in proposal.tables if (t.name, t.source) == (table.name, table.source)
+                t
+                for t in proposal.tables
+                if t.name == table.name and (t.source, t.header) == (table.source, table.header)
             )
             own = guessed.columns[column.index]
             is_stated = bool(own.stated.role or own.stated.counted)

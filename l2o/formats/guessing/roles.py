@@ -17,13 +17,14 @@ from l2o.formats.guessing.headers import HeaderFinder
 from l2o.formats.guessing.measures import kind_of
 from l2o.formats.guessing.opening import with_header
 from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.guessing.tariffs.areas import blocks_in
+from l2o.formats.guessing.tariffs.columns import GuessedBlock
 from l2o.formats.guessing.terms import TERMS, is_distance
 from l2o.formats.mapping import TABLES, Area, TableMapping
 from l2o.formats.options import Dialect, TableOptions, sheet_option
 from l2o.formats.sheets.opening import Sheet, SomeSheets, open_sheets, sheet_names
 from l2o.formats.sheets.parts import header_of
 from l2o.formats.sheets.rows import SAMPLE_ROWS
-from l2o.formats.tariffs.matrix import find_matrix
 
 # The words of a name that hint at each kind of table. A name only decides between the kinds that
 # the content allows.
@@ -127,7 +128,7 @@ def _judged(sheet: Sheet, dialect: Dialect, file_name: str) -> SheetRole:
     table = GuessedTable([header_of(sheet, part)], "table", TableMapping(), dialect, silent, {})
     titles = tuple(table.all_titles)
     found = _FilledColumns([each for each in table.free if each.filled])
-    if not found.dates and find_matrix(sheet, rows):
+    if not found.dates and _has_matrix(sheet, dialect):
         return SheetRole(sheet.name, True, "tariff", ("tariff",), titles)
     if not found.is_table:
         return SheetRole(sheet.name, is_table=False, titles=titles)
@@ -137,6 +138,23 @@ def _judged(sheet: Sheet, dialect: Dialect, file_name: str) -> SheetRole:
         if named := [role for role in roles_named_by(name) if role in allowed]:
             return SheetRole(sheet.name, True, named[0], tuple(allowed), titles)
     return SheetRole(sheet.name, True, sure, tuple(allowed), titles)
+
+
+def _has_matrix(sheet: Sheet, dialect: Dialect) -> bool:
+    """Whether it has prices by zone and band."""
+    for found in blocks_in(sheet):
+        header = header_of(sheet, found.part)
+        table = GuessedTable([header], "table", TableMapping(), dialect, silent, columns.TARIFF)
+        block = GuessedBlock(found, table, {})
+        sides = block.having("up_to", "from")
+        is_by_side = block.labels and sides and sides[0].index <= found.area.left + 1
+        is_by_side = is_by_side and not any(
+            c.is_text and c.index < sides[0].index for c in table.columns
+        )
+        is_across = sum(bool(table.of(c).band) for c in block.prices) > 1
+        if is_across or (is_by_side and not any(map(_is_limit, block.prices))):
+            return True
+    return False
 
 
 class _FilledColumns:

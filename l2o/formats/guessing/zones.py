@@ -8,19 +8,24 @@ from l2o.formats.cells.profile import Column
 from l2o.formats.guessing import signs, words
 from l2o.formats.guessing.measures import kind_of
 from l2o.formats.guessing.table import GuessedTable
-from l2o.formats.layout.zones import BRITISH_POSTCODE, ZoneKey, ZoneMatch
+from l2o.formats.layout.class_values import listed_values
+from l2o.formats.layout.zones import BRITISH_POSTCODE, ZoneKey, ZoneMatch, zone_key
 
 # Without a telling name, a column holds a table's zones if this share of its values are in one.
 LEAST_SHARE = 0.5
 
 
 def _paired(key: ZoneKey, column: Column) -> ZoneMatch:
+    if any(len(listed_values(each)) > 1 and zone_key(each) in key.zones for each in column.values):
+        return ZoneMatch(key, column, "text")
     is_british = all(BRITISH_POSTCODE.fullmatch(each) and " " in each for each in column.values)
-    return ZoneMatch(key, column, column.says(words.POSTCODE) or is_british)
+    return ZoneMatch(
+        key, column, "postcode" if column.says(words.POSTCODE) or is_british else "name"
+    )
 
 
 def describe_zones(prices: GuessedTable, column: Column, role: str, found: ZoneMatch) -> None:
-    match_by = column.stated.match_by or ("postcode" if found.is_postcode else None)
+    match_by = column.stated.match_by or (None if found.match_by == "name" else found.match_by)
     prices.describe(column, role, matches=found.column.title, match_by=match_by)
 
 
@@ -44,7 +49,8 @@ def match_zones(keys: Sequence[ZoneKey], orders: GuessedTable) -> list[ZoneMatch
     found = [
         _paired(key, orders.column(key.named_title, named_by)) for key in keys if key.named_title
     ]
-    pairs = [_paired(key, column) for key in keys for column in orders.columns if column.heading]
+    unnamed = [key for key in keys if not key.named_title]
+    pairs = [_paired(key, c) for key in unnamed for c in orders.columns if c.heading]
     pairs = [pair for pair in pairs if pair.column.index not in orders.ignored]
     for pair in sorted(filter(_is_possible, pairs), key=_likeness, reverse=True):
         if not any(pair.key is each.key or pair.column is each.column for each in found):

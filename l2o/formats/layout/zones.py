@@ -1,24 +1,36 @@
 """Which zones of a table of prices an order's value is in."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from math import inf, nextafter
 from statistics import median_high
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from l2o.core.messages import table_option
+from l2o.formats.cells.bands import edge_in
 from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.figures import number
 from l2o.formats.cells.profile import Column
 from l2o.formats.layout.class_values import listed_values
+from l2o.formats.mapping import MatchBy
 from l2o.formats.sheets.table import Table
 
 ANY_ZONE = ""
-MOST_IN_A_RANGE = 100_000
+SHORTEST_POSTCODE = 4
 # Beside other countries' five digits, their postcodes must not be taken to have lost a zero.
 _FOUR_DIGIT_COUNTRIES = {"at", "au", "be", "bg", "ch", "dk", "hu", "lu", "nl", "no", "nz", "si"}
-_WORD_ZONE = re.compile(r"^(?:zone|zona|area) ?(?=\d|\w$)")
-_RANGE = re.compile(r"([a-z]{0,2})([0-9]+) ?[-–] ?\1?([0-9]+)")
+_WORD_ZONE = re.compile(r"^(?:zone|zona|area)[ _]?(?=\d|\w$)")
+_RANGE = re.compile(r"([a-z]{0,2})([0-9]{1,9})(?: ?(?:-|–|to|bis) ?\1?([0-9]{1,9})| ?\+)")
+_OTHERS = r"(?:all )?(?:others?|rest|remainder|remaining)"
+_ALL_OTHERS = re.compile(rf"{_OTHERS}|rest of (?:the )?world")
+_REST_OF_AN_AREA = re.compile(rf"(?<=\w)(?: ?\((?:{_OTHERS}|all)\)| {_OTHERS})$|^rest of ")
+_SPACE_IN_A_CODE = re.compile(r"(?:(?<=\b[a-z])|(?<=\b[a-z]{2}))(?<!\bto) (?=[0-9])")
+_RUN_OF_CODES = re.compile(r"(?<=\b[0-9]{2}) (?=[0-9]{2}\b)")  # as in "01 26 38"
 BRITISH_POSTCODE = re.compile(r"(([a-z]{1,2})[0-9][0-9]?)([a-z]?)(?: ?([0-9])[a-z]{2})?")
 
 
@@ -29,17 +41,74 @@ def zone_key(cell: Any) -> str:
     return _WORD_ZONE.sub("", label_key(text.removesuffix(".0")))
 
 
-def zones_in(cell: str, is_postcode: bool) -> list[str]:
-    """A cell may list several zones, or a range of postcodes such as AB10-16."""
+def zones_in(cell: str, match_by: MatchBy) -> list[str]:
+    """A cell may list several zones. A range of postcodes, such as AB10-16, is one."""
+    if not listed_values(cell) or _ALL_OTHERS.fullmatch(plain(cell)):
+        return [ANY_ZONE]
+    if match_by in ("text", "number"):
+        return [zone_key(cell)]
+    if match_by == "name":
+        return list(map(zone_key, listed_values(cell)))
     zones = []
-    for key in map(zone_key, listed_values(cell)):
-        span = _RANGE.fullmatch(key) if is_postcode else None
-        if span and 0 < int(span[3]) - int(span[2]) < MOST_IN_A_RANGE:
-            numbers = range(int(span[2]), int(span[3]) + 1)
-            zones += [f"{span[1]}{number:0{len(span[2])}}" for number in numbers]
-        else:
-            zones.append(key)
-    return zones or [ANY_ZONE]
+    area = ""  # in "KA1-26 & 29", it holds for the numbers that follow
+    for key in map(zone_key, listed_values(re.sub(r"&|/| and ", ",", cell))):
+        key = _SPACE_IN_A_CODE.sub("", _REST_OF_AN_AREA.sub("", key))
+        key = area + key if key[:1].isdigit() else key
+        area = found[0] if (found := re.match("[a-z]{1,2}(?=[0-9])", key)) else ""
+        zones += _RUN_OF_CODES.split(key)
+    return zones
+
+
+class Span(NamedTuple):
+    """A range of postcodes that begin with these letters and have so many digits, or of numbers."""
+
+    zone: str
+    letters: str
+    digits: int
+    low: float
+    high: float
+
+
+class _Spans:
+    def __init__(self, spans: Iterable[Span]) -> None:
+        self._spans = sorted(spans, key=lambda span: (span.high - span.low, span.low))
+        self._lows = np.array([span.low for span in self._spans])
+        self._highs = np.array([span.high for span in self._spans])
+
+    def holding(self, number: float) -> list[str]:
+        """The narrowest first."""
+        found = np.flatnonzero((self._lows <= number) & (number <= self._highs))
+        return [self._spans[at].zone for at in found.tolist()]
+
+
+def _postcode_spans(zones: Iterable[str]) -> Iterator[Span]:
+    found = list(filter(None, map(_RANGE.fullmatch, zones)))
+    longest = max((len(each[3] or each[2]) for each in found), default=0)
+    for each in found:
+        letters, low, high = each.groups("")
+        digits = len(high or low)
+        if digits == longest - 1 >= SHORTEST_POSTCODE - 1:  # a spreadsheet has dropped a zero
+            digits = longest
+        yield Span(each[0], letters, digits, int(low), int(high) if high else inf)
+
+
+def _number_spans(zones: Iterable[str]) -> list[Span]:
+    """Bands such as 0 to 30 and 31 to 50 leave no gap. A lone figure is where a band ends."""
+    edges = {zone: edge for zone in zones if (edge := edge_in(re.sub("km|miles?", "", zone)))}
+    tops = sorted(edge.high for edge in edges.values() if edge.high is not None)
+    starts = sorted(
+        edge.low for edge in edges.values() if edge.high is None and edge.low is not None
+    )
+    spans = []
+    for zone, edge in edges.items():
+        low = edge.low or 0.0
+        below = [top for top in (0.0, *tops) if low - 1 <= top <= low and top != edge.high]
+        if below and below[-1]:
+            low = nextafter(below[-1], inf)
+        following = next((nextafter(start, 0) for start in starts if start > (edge.low or 0)), inf)
+        high = following if edge.high is None else edge.high
+        spans.append(Span(zone, "", 0, 0.0 if below == [0] else low, high))
+    return spans
 
 
 @lru_cache(maxsize=4096)
@@ -74,7 +143,7 @@ class ZoneMatch:
 
     key: ZoneKey
     column: Column
-    is_postcode: bool = False
+    match_by: MatchBy = "name"
 
     @property
     def field(self) -> str:
@@ -85,7 +154,25 @@ class ZoneMatch:
         """The length of a postcode, where a spreadsheet may have dropped a first zero."""
         codes = [key for key in map(zone_key, self.column.filled) if key.isdigit()]
         has_zeros = any(code.startswith("0") for code in codes)
-        return median_high(map(len, codes)) if codes and self.is_postcode and not has_zeros else 0
+        is_postcode = self.match_by == "postcode"
+        return median_high(map(len, codes)) if codes and is_postcode and not has_zeros else 0
+
+    @cached_property
+    def _spans(self) -> dict[tuple[str, int], _Spans]:
+        """By their letters and, where there are none, by how many digits they go."""
+        read = _number_spans if self.match_by == "number" else _postcode_spans
+        found = defaultdict(list)
+        for span in read(self.key.zones):
+            found[span.letters, 0 if span.letters else span.digits].append(span)
+        return {kind: _Spans(spans) for kind, spans in found.items()}
+
+    def _with_ranges(self, postcode: str) -> Iterator[str]:
+        for prefix in prefixes(postcode):
+            yield prefix
+            if self._spans and (parts := re.fullmatch("([a-z]{0,2})([0-9]{1,9})", prefix)):
+                letters, digits = parts.groups()
+                if spans := self._spans.get((letters, 0 if letters else len(digits))):
+                    yield from spans.holding(int(digits))
 
     def zones_of(self, cell: Any, address: Iterable[str] = ()) -> Iterator[str]:
         """Those of the key that hold this value, narrowest first.
@@ -98,7 +185,14 @@ class ZoneMatch:
             digits = 4
         if key.isdigit() and len(key) == digits - 1:
             key = key.zfill(digits)
-        possible = (*(prefixes(key) if self.is_postcode else [key]), ANY_ZONE)
+        possible = [key]
+        if self.match_by == "postcode":
+            possible = list(self._with_ranges(key))
+        elif self.match_by == "number":
+            figure = number(re.sub(" ?(?:km|miles?)$", "", key), ".")
+            spans = self._spans.get(("", 0))
+            possible = spans.holding(float(figure)) if spans and figure is not None else []
+        possible.append(ANY_ZONE)
         return (zone for zone in dict.fromkeys(possible) if zone in self.key.zones)
 
     @cached_property
@@ -109,9 +203,9 @@ class ZoneMatch:
 
 
 def key_of(title: str, cells: Iterable[str], named_title: str | None = None) -> ZoneKey:
-    """Ranges are spelt out beside the cell itself, since it may be a name such as 10-20."""
-    distinct = set(cells)
-    zones = (zones_in(cell, is_postcode) for cell in distinct for is_postcode in (False, True))
+    """It has the zones of every way to match, since that depends on the orders' column."""
+    ways: tuple[MatchBy, ...] = ("name", "text", "postcode")
+    zones = (zones_in(cell, way) for cell in set(cells) for way in ways)
     return ZoneKey(title, frozenset().union(*zones), named_title)
 
 
@@ -119,4 +213,4 @@ def mapped_zones(prices: Table, column: Column, cells: Iterable[str], orders: Ta
     """A column of a table of prices with these cells, and the orders' column that it `matches`."""
     mapped = prices.of(column)
     held_by = orders.column(mapped.matches or column.title, table_option("tables"))
-    return ZoneMatch(key_of(column.title, cells), held_by, mapped.match_by == "postcode")
+    return ZoneMatch(key_of(column.title, cells), held_by, mapped.match_by or "name")

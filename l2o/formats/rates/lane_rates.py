@@ -85,7 +85,7 @@ class LaneRates:
 
         def lanes_of(at: int) -> Iterator[Zones]:
             pairs = zip(texts, zone_matches, strict=True)
-            zones = [zones_in(each[at], found.is_postcode) for each, found in pairs]
+            zones = [zones_in(each[at], found.match_by) for each, found in pairs]
             return product(*zones) if at in valid else iter(())
 
         found = LanePrices()

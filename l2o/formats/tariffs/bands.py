@@ -1,280 +1,329 @@
-"""The bands in each row of a tariff: one in a list of bands, and many in a matrix."""
+"""The bands that a block's cells give: one for each row of a list, and many in a matrix."""
 
-import re
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from math import inf, nan
-from statistics import median
+from typing import NamedTuple
 
 from l2o.core.errors import InputError
-from l2o.core.messages import Remedy, table_option
-from l2o.formats.cells import columns
-from l2o.formats.cells.figures import is_nothing, says_no_figure
+from l2o.core.messages import Remedy
+from l2o.formats.cells import figures
+from l2o.formats.cells.bands import Edge, amount_named, edge_in
+from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.units import KILOGRAM, Unit, UnitKind, unit_in, unit_named
-from l2o.formats.guessing import signs, words
-from l2o.formats.guessing.unit_checks import require_known_unit
-from l2o.formats.mapping import NONE
-from l2o.formats.options import TableOptions
-from l2o.formats.questions import Choice, Question, Stakes
+from l2o.formats.cells.units import Unit, UnitKind
+from l2o.formats.mapping import CONSIGNMENT, EACH_UNIT, of_column, stating
+from l2o.formats.questions import Stakes
+from l2o.formats.rates.surcharges import row_surcharges, table_factor
 from l2o.formats.rates.terms import DECIMALS, amounts, quoted_prices
-from l2o.formats.sheets.table import Table
-from l2o.formats.tariffs.matrix import TariffMatrix, tops
-from l2o.formats.tariffs.tariff import Band
+from l2o.formats.tariffs.blocks import TariffBlock, field_of, label_of
+from l2o.formats.tariffs.tariff import Band, BandMeasure, ByKind
 
-_PER_UNIT = re.compile(
-    r"\b(?:(\d+) ?)?(kgs?|kilo|lbs?|t|tonne|cwt|pallets?|plt|palette|m3|cbm|ldm)\b"
-)
-_PER = re.compile(r"\b(?:per|pro|par|por|je|each)\b")
-_DIVISOR = re.compile(r"divisor|volumetric|dim factor")
-_DENSITY = re.compile(r"\bkg (?:per |pro )?(?:m ?3|cbm)\b")
-_IMPERIAL = re.compile(r"\b(?:in ?3|cu ?in|cubic inch(?:es)?)\b")
-_AMOUNT = "(?:weight|wgh|wgt|wt|kg|pallets)"
-_LOWEST = re.compile(rf"^(?:min\w*|from) {_AMOUNT}|^{_AMOUNT} (?:min\w*|from|and above)\b")
-_HIGHEST = re.compile(rf"^(?:max\w*|up to|to) {_AMOUNT}|^{_AMOUNT} (?:max\w*|to)\b|^pallets$")
-_BY_DISTANCE = re.compile(r"(?:\b|(?<=\d))(?:km|mi|miles?)\b")
-_BASE = re.compile(r"\b(?:base|fixed|flat)\b")
 # Divisors in cm³ per kg are in the thousands. Smaller ones are in some other unit.
 LEAST_METRIC_DIVISOR = 1000
 CUBIC_INCHES_A_POUND = 16.387064 / 0.45359237  # in cm³ per kg
-NO_MINIMUM = -1.0
+_FOR_A_WHOLE = (CONSIGNMENT, "shipment", "total", "flat", "fixed", "sendung", "pauschal")
+NamedEdges = Mapping[tuple[str, str], Edge]  # by service and name
 
 
-def assign_bands(table: Table, named: Mapping[str, str], is_matrix: bool) -> None:
-    def assign_first(field: str, found: list[Column]) -> None:
-        if found and field not in named and field not in table.place_of:
-            table.claim(field, found[0])
+class Cell(NamedTuple):
+    """One band as a row gives it, before the others of its zone are known.
 
-    for field, title in named.items():
-        if field in columns.TARIFF and title.lower() != NONE:
-            table.claim(field, table.column(title, table_option("tariff_columns", {field: title})))
-    for column in (c for c in table.free if c.says(_BY_DISTANCE) and c.says(_PER)):
-        raise InputError(
-            f"{table.source}: '{column.title}' is a price by distance, which a tariff cannot hold. "
-            "Multiply it by each lane's distance, and give that as a price per kg."
-        )
-    assign_first("divisor", [column for column in table.free if column.says(_DIVISOR)])
-    figures = [column for column in table.free if not column.is_text]
-    if not is_matrix:
-        assign_first("from", [column for column in figures if column.says(_LOWEST)])
-    assign_first("minimum", table.usual("minimum"))
-    assign_first("minimum", [c for c in table.free if c.says(words.MINIMUM) and _is_charge(c)])
-    if is_matrix:
-        return
-    # "Price per kg" would otherwise pass for a price in some unit.
-    assign_first("per_kg", list(filter(_is_per_unit, table.free)))
-    for field in ("up_to", "from", "price"):
-        # Beside names of places, From and To are no weights.
-        if field not in named and field not in table.place_of:
-            assign_first(
-                field, [c for c in table.usual(field) if field == "price" or not c.is_text]
-            )
-    assign_first(
-        "up_to", [column for column in table.free if column.says(_HIGHEST) and not column.is_text]
-    )
-    assign_first(
-        "price", [column for column in table.free if column.says(_BASE) and column.is_numeric]
-    )
-    if not {"price", "per_kg"} & table.place_of.keys():
-        prices = [c for c in table.free if signs.is_price(c) and c.is_numeric]
-        if len(prices) == 1:
-            assign_first("price", prices)
-    if not {"price", "per_kg"} & table.place_of.keys():
-        raise InputError(
-            f"{table.source}: there is no price column among: {table.listed_titles()}.",
-            Remedy("Name it with {}.", table_option("tariff_columns", {"price": "TITLE"})),
-        )
+    Attributes:
+        low: Where it starts, if that is said.
+        high: Likewise, where it ends.
+        minimum: None if the row gives none.
+    """
+
+    band: Band
+    low: float | None
+    high: float | None
+    minimum: float | None = None
+    is_minimum: bool = False
 
 
-def _is_charge(column: Column) -> bool:
-    """Whether a minimum is a charge, and not a minimum weight or order value."""
-    is_bare = words.MINIMUM.fullmatch(column.name) or column.says(words.PART_LOAD)
-    return not column.is_text and bool(is_bare or column.says(words.MONEY))
+def is_amount_or_total(text: str) -> bool:
+    name = plain(text).removeprefix("per ")
+    return name in (*_FOR_A_WHOLE, EACH_UNIT) or amount_named(name) is not None
 
 
-def _is_per_unit(column: Column) -> bool:
-    return column.says(_PER_UNIT) and (column.says(_PER) or signs.is_price(column))
+def row_edges(block: TariffBlock) -> list[Edge | None]:
+    """Per row, its band by the columns of bands. It is None where a cell holds something else."""
+    table = block.table
+    edges: list[Edge | None] = [Edge()] * len(table.rows)
+    for role in ("from", "up_to"):
+        for number, column in enumerate(block.columns(role)):
+            field = field_of(column)
+            unit = column.unit_by(table.of(column))
+            for at, figure in enumerate(table.numbers(field)):
+                cell, known = table.cells[field][at], edges[at]
+                if known and not figures.is_nothing(cell):
+                    own = edge_in(cell if figure is None else float(figure))
+                    edges[at] = own and _joined(known, own, own.unit or unit, role, number > 0)
+            if endless := [
+                at for at in table.kept if figures.says_no_figure(table.cells[field][at])
+            ]:
+                finding = f"{table.place(field)}: no figure in {table.listed(endless, field)}, so"
+                table.add_question(
+                    f"{finding} those bands have no end. If so, empty the cells.",
+                    f"open bands in {column.title}",
+                )
+    return edges
 
 
-def _per(name: str) -> tuple[Unit, float] | None:
-    """The unit that a price is for, and how many base units that is, as in "per 100 kg"."""
-    per = _PER_UNIT.search(name)
-    unit = unit_named("pallets" if per[2].startswith("p") else per[2]) if per else None
-    return (unit, float(unit.factor) * (int(per[1] or 1) or 1)) if per and unit else None
+def _joined(known: Edge, own: Edge, unit: Unit | None, role: str, is_further: bool) -> Edge:
+    if is_further:
+        is_top = role == "up_to" and unit and own.high is not None
+        return replace(known, others=(*known.others, (unit, own.high))) if is_top else known  # type: ignore[arg-type]
+    if role == "from" and own.low is None:
+        return replace(own, low=own.high, high=None, unit=unit)
+    return replace(own, low=known.low if own.low is None else own.low, unit=unit or known.unit)
 
 
-def unit_of_bands(table: Table, matrix: TariffMatrix | None) -> Unit | None:
-    """As far as the tariff itself says. A list of bands is in kg unless it says otherwise."""
-    if matrix:
-        stated = (edge.unit for edge in matrix.edges.values())
-        said = _per(matrix.caption)
-        by_name = KILOGRAM if words.WEIGHT.search(matrix.caption) else None
-        return next(filter(None, stated), None) or (said[0] if said else by_name)
-    field = "up_to" if "up_to" in table.place_of else "from"
-    # In "Weight (to)", that is no tonne.
-    if field in table.place_of and "(to)" not in table.titles[field].lower():
-        require_known_unit(table, table.columns[table.place_of[field]])
-        if unit := table.unit_of(field) or unit_in(table.titles[field]):
-            return unit
-    if "per_kg" in table.place_of and (per := _per(table.columns[table.place_of["per_kg"]].name)):
-        return per[0] if per[0].kind != UnitKind.MASS else KILOGRAM
-    return KILOGRAM
+class BlockBands:
+    """The figures of a block that has prices or surcharges."""
 
+    def __init__(
+        self, block: TariffBlock, measure: BandMeasure, unit: Unit | None, named: NamedEdges
+    ) -> None:
+        """`unit` is that of bands that name none."""
+        self.block = block
+        self._table = table = block.table
+        self._measure = measure
+        self._unit = unit
+        self._factors = [each.booked for each in row_surcharges(block.terms)]
+        self._edges = row_edges(block)
+        self._named = named
+        self._band_names = [block.texts(column) for column in block.columns("band_name")]
+        self._units = [block.texts(column) for column in block.columns("per")]
+        priced = [*block.columns("price"), *block.columns("extra")]
+        self._is_quoted = {
+            c: list(map(figures.says_on_request, table.cells[field_of(c)])) for c in priced
+        }
+        self._figures = {column: quoted_prices(table, field_of(column)) for column in priced}
+        self._figures |= {c: amounts(table, field_of(c)) for c in block.columns("minimum")}
+        self._own_edges = {column: self._own_edge(column) for column in priced}
+        self._least = self._least_weights()
+        prices = block.columns("price")
+        self._is_matrix = any(table.of(c).band or table.of(c).label for c in prices)
+        self._question_odd_prices(prices)
 
-def _figures(table: Table, field: str) -> list[float | None]:
-    return amounts(table, field) if field in table.place_of else [None] * len(table.rows)
-
-
-def listed_bands(table: Table, options: TableOptions, unit: Unit | None) -> Iterator[list[Band]]:
-    """Per row. A band that is known only by its start has that as its bottom, and no top yet."""
-    factor = float(unit.factor) if unit else 1.0
-    not_offered_rows = _not_offered(table)
-    prices = _figures(table, "price")
-    rates = _figures(table, "per_kg")
-    minimums = _figures(table, "minimum")
-    per = _per(table.columns[table.place_of["per_kg"]].name) if "per_kg" in table.place_of else None
-    if "per_kg" not in table.place_of and _is_rate(table, options, prices, minimums):
-        prices, rates = rates, prices
-    for at, (low, high, divisor) in enumerate(
-        zip(_figures(table, "from"), _figures(table, "up_to"), _divisors(table), strict=True)
-    ):
-        if at not in not_offered_rows and prices[at] is None and rates[at] is None:
+    def _own_edge(self, column: Column) -> Edge | None:
+        mapped = self._table.of(column)
+        if mapped.band is None:
+            return None
+        if not (edge := edge_in(mapped.band)):
             raise InputError(
-                f"{table.source}, row {table.rows[at]}: there is neither a price nor a price per "
-                "kg. Give one."
+                f"{self._table.source}: '{mapped.band}', of '{column.title}', is no band. Write it "
+                "as in 'to 50 kg', '51-100', 'from 1000' or 'further 0.5 kg'."
             )
-        minimum = minimums[at]
-        yield [
-            Band(
-                top=inf if high is None else round(high * factor, DECIMALS),
-                holds_top=True,
-                price=nan if at in not_offered_rows else prices[at] or 0.0,
-                each=(rates[at] or 0.0) / (per[1] if per else factor),
-                minimum=NO_MINIMUM if minimum is None else minimum,
-                divisor=divisor or 0.0,
-                bottom=round((low or 0.0) * factor, DECIMALS),
+        return edge
+
+    def has_prices(self, at: int) -> bool:
+        """Whether the row is more than a heading between others."""
+        return self._edges[at] is not None or any(f[at] is not None for f in self._figures.values())
+
+    def _question_odd_prices(self, prices: Sequence[Column]) -> None:
+        table = self._table
+        if self._is_matrix:
+            zeros = sorted({at for c in prices for at in table.kept if self._figures[c][at] == 0})
+            if zeros and not self.block.part.adds:
+                table.add_question(
+                    f"{table.source}: a price of 0 is read as not offered, in {table.listed(zeros)}. "
+                    "If it is offered, give its price.",
+                    "0 is not offered",
+                    Stakes.PRICES,
+                )
+            return
+        texts = {column: table.text(field_of(column)) for column in prices}
+        for at in table.kept if prices else ():
+            is_empty = not any(texts[c][at] or self._is_quoted[c][at] for c in prices)
+            if is_empty and self._edges[at] not in (None, Edge()):
+                raise InputError(
+                    f"{table.source}, row {table.rows[at]}: there is neither a price nor a price "
+                    "per kg. Give one."
+                )
+        for column, own in texts.items():
+            if worded := [at for at in table.kept if own[at] and figures.is_nothing(own[at])]:
+                field = field_of(column)
+                is_offered = self._is_offered(worded[0], prices)
+                meaning = (
+                    "that part of the price is free"
+                    if is_offered
+                    else "those bands are not offered"
+                )
+                table.add_question(
+                    f"{table.place(field)}: no figure in {table.listed(worded, field)}, so "
+                    f"{meaning}. For a part that is free, write 0.",
+                    f"no figure in {column.title}",
+                )
+
+    def _is_offered(self, at: int, columns: Sequence[Column]) -> bool:
+        given = [self._figures[column][at] for column in columns]
+        if self._is_matrix and not self.block.part.adds:
+            return any(given)
+        cells = (self._table.cells[field_of(column)][at] for column in columns)
+        is_refused = any(map(figures.says_no_figure, cells))
+        is_refused |= any(self._is_quoted[column][at] for column in columns)
+        return not is_refused and any(each is not None for each in given)
+
+    def _least_weights(self) -> list[ByKind]:
+        table = self._table
+        stated = tuple(map(_least_weight, table.mapping.least_weights))
+        found: list[ByKind] = [stated] * len(table.rows)
+        for column in (*self.block.columns("divisor"), *self.block.columns("least_weight")):
+            given = amounts(table, field_of(column))
+            if column in self.block.columns("divisor"):
+                kind, weights = UnitKind.VOLUME, self._densities(column, given)
+            else:
+                kind, factor = _least_weight(f"1 kg per {table.of(column).per or 'm3'}")
+                weights = [kg and kg * factor for kg in given]
+            pairs = zip(found, weights, strict=True)
+            found = [(*row, (kind, kg)) if kg else row for row, kg in pairs]
+        return found
+
+    def _densities(self, column: Column, divisors: list[float | None]) -> list[float | None]:
+        """In kg per litre."""
+        table, field = self._table, field_of(column)
+        if plain(table.of(column).per) == "lb":
+            divisors = [each and each * CUBIC_INCHES_A_POUND for each in divisors]
+        elif small := [at for at, d in enumerate(divisors) if d and d < LEAST_METRIC_DIVISOR]:
+            density = of_column("tariff", column.title, role="least_weight", per="m3")
+            raise InputError(
+                f"{table.place(field)}: a divisor is in cm³ per kg, such as 5000, and is too small "
+                f"for that in {table.listed(small, field)}.",
+                Remedy("If it is in kg per m³, use {}.", stating(density)),
+                Remedy(
+                    "If it is in in³ per lb, use {}.",
+                    stating(of_column("tariff", column.title, per="lb")),
+                ),
             )
+        return [each and 1000 / each for each in divisors]
+
+    def _row_edge(self, at: int) -> Edge | None:
+        """None if it has a name that the lookup lacks, so that no consignment is in it."""
+        table = self._table
+        for names in self._band_names:
+            name = label_key(names[at])
+            service = label_key(self.block.keys[at].service)
+            return self._named.get((service, name)) or self._named.get(("", name))
+        if (edge := self._edges[at]) is None:
+            field = field_of([*self.block.columns("up_to"), *self.block.columns("from")][0])
+            raise InputError(
+                f"{table.place(field)}: there is no band in {table.listed([at], field)}. Write it "
+                "as in 50, '51-100 kg', '1000+' or 'each further 0.5 kg'.",
+                Remedy(
+                    "To leave the row out, use {}.",
+                    stating(
+                        {
+                            "tables": {
+                                "tariff": {
+                                    "where": [f"{table.titles[field]}!={table.text_at(field, at)}"]
+                                }
+                            }
+                        }
+                    ),
+                ),
+            )
+        return edge
+
+    def cells(self, at: int, columns: Sequence[Column]) -> Iterator[Cell]:
+        """Those of one row in columns that have the same label."""
+        if (row_edge := self._row_edge(at)) is None:
+            return
+        labels = (label_of(self._table.of(columns[0])), (None, None))
+        minimums = [
+            c for c in self.block.columns("minimum") if label_of(self._table.of(c)) in labels
         ]
+        given = [each for c in minimums if (each := self._figures[c][at]) is not None]
+        is_freight = columns[0] in self.block.columns("price")
+        minimum = max(given) * self._factors[at] if given and is_freight else None
+        by_edge: dict[Edge, list[Column]] = defaultdict(list)
+        for column in columns:
+            by_edge[self._own_edges[column] or row_edge].append(column)
+        for edge, own in by_edge.items():
+            cell = self._cell(at, edge, own, is_freight)._replace(minimum=minimum)
+            if not (edge.step or edge.is_minimum) or self._is_offered(at, own):
+                yield cell
 
-
-def _is_rate(
-    table: Table, options: TableOptions, prices: list[float | None], minimums: list[float | None]
-) -> bool:
-    """A price that is mostly below its own minimum can only be that of one unit."""
-    if options.tariff_prices:
-        return options.tariff_prices == "each"
-    below = [a < b for a, b in zip(prices, minimums, strict=True) if a and b]
-    if is_rate := 2 * sum(below) > len(prices):
-        _question_prices(table, is_each=True, why="are mostly below the minimum")
-    return is_rate
-
-
-def _question_prices(table: Table, is_each: bool, why: str) -> None:
-    each = Choice("read each as that of one unit", {"tariff_prices": "each"})
-    total = Choice("read each as that of the consignment", {"tariff_prices": "total"})
-    meaning = "one unit of a consignment" if is_each else "a whole consignment"
-    finding = f"{table.source}: the prices {why}, and each is read as that of {meaning}."
-    kept, other = (each, total) if is_each else (total, each)
-    table.questions.append(Question(finding, [other], kept, Stakes.PRICES))
-
-
-def band_field(column: int) -> str:
-    return f"band {column}"
-
-
-def matrix_bands(
-    table: Table, matrix: TariffMatrix, options: TableOptions, unit: Unit | None
-) -> Iterator[list[Band]]:
-    """Per row. An empty cell is a band that is not offered."""
-    factor = float(unit.factor) if unit else 1.0
-    ends = tops(list(matrix.edges.values()))
-    first = next(iter(matrix.edges.values()))
-    bottom = first.figure * factor if first.is_start else 0.0
-    cells = list(
-        zip(*(quoted_prices(table, band_field(column)) for column in matrix.edges), strict=True)
-    )
-    if zeros := [at for at, prices in enumerate(cells) if 0 in prices]:
-        finding = f"{table.source}: a price of 0 is read as not offered, in {table.listed(zeros)}."
-        table.add_question(f"{finding} Empty those cells, or give a price.", Stakes.PRICES)
-    per = _per(matrix.caption[found.end() :]) if (found := _PER.search(matrix.caption)) else None
-    is_each = _is_each(table, options, cells, is_said=bool(per))
-    for prices, minimum, divisor in zip(
-        cells, _figures(table, "minimum"), _divisors(table), strict=True
-    ):
-        yield [
-            Band(
-                top=round(end.figure * factor, DECIMALS),
-                holds_top=end.is_held,
-                price=nan if not price else 0.0 if is_each else price,
-                each=price / (per[1] if per else factor) if price and is_each else 0.0,
-                minimum=minimum or 0.0,
-                divisor=divisor or 0.0,
-                bottom=bottom,
+    def surcharge(self, at: int) -> Iterator[Cell]:
+        """That of a row in a block with no prices."""
+        if edge := self._row_edge(at):
+            cell = self._cell(at, edge, (), is_freight=False)
+            share = (self._factors[at] - table_factor(self._table)) / (
+                self._table.mapping.scale or 1
             )
-            for end, price in zip(ends, prices, strict=True)
-        ]
+            yield cell._replace(band=cell.band._replace(share=share))
 
+    def _cell(self, at: int, edge: Edge, columns: Sequence[Column], is_freight: bool) -> Cell:
+        kind = self._measure.kind
+        tops = {unit.kind: (unit, top) for unit, top in edge.others}
+        unit, low, high = edge.unit, edge.low, edge.high
+        if kind in tops and unit and high is not None:
+            tops[unit.kind] = (unit, high)
+            (unit, high), low = tops.pop(kind), None
+        unit = unit if unit and unit.kind == kind else self._unit
+        factor = float(unit.factor) if unit else 1.0
+        price = each = 0.0
+        rates = []
+        for column in columns:
+            figure = (self._figures[column][at] or 0.0) * self._factors[at]
+            per = None if edge.is_minimum else self._per(at, column, edge)
+            if edge.step:
+                each += figure
+            elif per is None:
+                price += figure
+            elif per == EACH_UNIT:
+                each += figure / factor
+            elif (amount := amount_named(per)) and kind in (None, amount.kind):
+                each += figure / (float(amount.factor) if kind else factor)
+            elif amount:
+                rates.append((amount.kind, figure / float(amount.factor)))
+        band = Band(
+            top=inf,
+            holds_top=True,
+            price=price if not is_freight or self._is_offered(at, columns) else nan,
+            each=each,
+            step=(edge.step or 0.0) * factor,
+            least_weights=self._least[at] if kind == UnitKind.MASS else (),
+            other_tops=tuple((k, top * float(u.factor)) for k, (u, top) in tops.items()),
+            other_rates=tuple(rates),
+        )
+        ends = [None if end is None else round(end * factor, DECIMALS) for end in (low, high)]
+        return Cell(band, ends[0], ends[1], is_minimum=edge.is_minimum)
 
-def _is_each(
-    table: Table, options: TableOptions, cells: list[tuple[float | None, ...]], is_said: bool
-) -> bool:
-    """A larger consignment never costs less, so prices that fall are those of one unit."""
-    if options.tariff_prices or is_said:
-        return options.tariff_prices != "total"
-    rows = [row for each in cells if len(row := list(filter(None, each))) > 1]
-    trend = median(row[-1] / row[0] for row in rows) if rows else 1
-    if trend <= 1:
-        _question_prices(table, trend < 1, "fall as the bands rise" if trend < 1 else "do not rise")
-    return trend < 1
-
-
-def _not_offered(table: Table) -> set[int]:
-    """The positions of the rows with no price. A word or dash for a figure is questioned."""
-
-    def question(field: str, positions: list[int], meaning: str) -> None:
-        if positions:
-            table.add_question(
-                f"{table.place(field)}: no figure in {table.listed(positions, field)}, so "
-                f"{meaning}."
+    def _per(self, at: int, column: Column, edge: Edge) -> str | None:
+        """What a price is for, unless it is for the whole consignment."""
+        part = self.block.part
+        per = self._table.of(column).per or edge.per or next((t[at] for t in self._units), None)
+        is_low = edge.high is not None and edge.high <= (part.totals_up_to or -1)
+        is_low |= edge.high is None and (inf if edge.low is None else edge.low) < (
+            part.totals_up_to or -1
+        )
+        if not per and not is_low and column in self._prices:
+            per = part.prices_per
+        if per and not is_amount_or_total(per):
+            raise InputError(
+                f"{self._table.source}: the prices in '{column.title}' are given as being per "
+                f"'{per}'. Write consignment, kg, '100 kg', t, pallet, m3 or ldm."
             )
+        name = (per or CONSIGNMENT).casefold().removeprefix("per ").strip("/ ")
+        return None if name in _FOR_A_WHOLE else name
 
-    edge_field = "up_to" if "up_to" in table.place_of else "from"
-    if edge_field in table.place_of:
-        endless = [at for at, text in enumerate(table.text(edge_field)) if says_no_figure(text)]
-        question(edge_field, endless, "those bands have no end. If so, empty the cells")
-    parts = {field: table.text(field) for field in ("price", "per_kg") if field in table.place_of}
-    not_offered_rows = {
-        at
-        for at, texts in enumerate(zip(*parts.values(), strict=True))
-        if any(map(says_no_figure, texts)) or (any(texts) and all(map(is_nothing, texts)))
-    }
-    for field, texts in parts.items():
-        worded = {at for at, text in enumerate(texts) if text and is_nothing(text)}
-        question(
-            field,
-            sorted(worded & not_offered_rows),
-            "those bands are not offered. If that part is free, write 0",
-        )
-        question(
-            field,
-            sorted(worded - not_offered_rows),
-            "that part of the price is free. If so, write 0",
-        )
-    return not_offered_rows
+    @cached_property
+    def _prices(self) -> set[Column]:
+        return set(self.block.columns("price"))
 
 
-def _divisors(table: Table) -> list[float | None]:
-    given = [float(value) if value else None for value in _figures(table, "divisor")]
-    if "divisor" not in table.place_of:
-        return given
-    column = table.columns[table.place_of["divisor"]]
-    if column.says(_DENSITY):
-        return [value and 1e6 / value for value in given]
-    if column.says(_IMPERIAL):
-        return [value and value * CUBIC_INCHES_A_POUND for value in given]
-    if small := [at for at, value in enumerate(given) if value and value < LEAST_METRIC_DIVISOR]:
+def _least_weight(text: str) -> tuple[UnitKind, float]:
+    """From "1650 kg per ldm", the kind and the kg for one of its base units."""
+    weight, _, amount = text.replace("/", " per ").partition(" per ")
+    kg, unit = amount_named(weight.strip()), amount_named(amount.strip())
+    if not (kg and unit and kg.kind == UnitKind.MASS != unit.kind):
         raise InputError(
-            f"{table.place('divisor')}: a divisor is in cm³ per kg, such as 5000, and is too small "
-            f"for that in {table.listed(small, 'divisor')}. If it is in kg per m³ or in in³ per "
-            "lb, say so in its header."
+            f"The tariff's least weight '{text}' is not understood. Write it as in "
+            "'1650 kg per ldm', '400 kg per pallet' or '250 kg per m3'."
         )
-    return given
+    return unit.kind, float(kg.factor / unit.factor)

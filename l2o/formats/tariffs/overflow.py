@@ -1,7 +1,7 @@
 """The orders' prices by a tariff."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, product
 from typing import Any
@@ -13,6 +13,7 @@ from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
 from l2o.core.model.numbers import Number
 from l2o.core.runtime.arrays import Floats, Ints
+from l2o.formats.cells.columns import label_key
 from l2o.formats.cells.units import UnitKind, base_unit
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.layout import Layout
@@ -20,8 +21,17 @@ from l2o.formats.layout.measures import Pair
 from l2o.formats.layout.zones import zone_key
 from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.orders.lines import Orders
+from l2o.formats.phrases import first_few
 from l2o.formats.rates.terms import DECIMALS
-from l2o.formats.tariffs.tariff import Consignments, Scale, Scales, Tariff, Zones
+from l2o.formats.tariffs.tariff import (
+    Amounts,
+    Consignments,
+    PriceList,
+    Scale,
+    Scales,
+    Tariff,
+    Zones,
+)
 
 SAMPLES = 3
 CARRIERS_NOTED = 5
@@ -45,12 +55,14 @@ def with_tariff_prices(
 ) -> Orders:
     """Each item is one consignment. A price in the orders takes precedence."""
     amount = _amounts(orders, tariff, layout, note)
-    litres = _volumes(orders, tariff, layout)
+    others = _other_measures(orders, layout)
+    amounts: Amounts = {None: amount} | {kind: values for kind, (_, values) in others.items()}
     prices = np.full(len(amount), np.nan)
     carriers = np.full(len(amount), "", object)
-    groups = (
+    groups = list(
         _by_zone(orders, tariff, layout) if layout.zones else _by_class(orders, tariff, classes)
     )
+    _require_measures(orders, tariff, groups, amounts)
     consignees = orders.consignee and list(orders.consignee)
     for group in groups:
         own = group.positions
@@ -63,8 +75,9 @@ def with_tariff_prices(
                 consignments.name_for(consignees[at], group.scales) if is_by_tariff else ""
             )
         cheapest = []
+        own_amounts = {kind: values[own] for kind, values in amounts.items()}
         for scales in group.scales:
-            quotes = np.array([scale.prices(amount[own], litres[own]) for scale in scales])
+            quotes = np.array([scale.prices(own_amounts) for scale in scales])
             best = np.where(np.isnan(quotes), np.inf, quotes).argmin(axis=0)
             cheapest.append(quotes[best, np.arange(len(own))])
             carriers[own] = np.array([scale.carrier for scale in scales], object)[best]
@@ -80,12 +93,16 @@ def with_tariff_prices(
             f"{tariff.source} has no price for {len(unpriced):,} of {len(prices):,} orders, such "
             f"as row {orders.row[unpriced[0]]}, so those must go in a vehicle."
         )
+    _question_unpriced(orders, tariff, layout, groups, prices)
     overflow = np.where(np.isnan(prices), None, prices).tolist()  # type: ignore[call-overload]
     if consignees:
-        consignments.dimension = _dimension(orders, tariff, layout)
-        written = np.array(orders.by_dimension()[consignments.dimension], float)
-        consignments.factor = float(amount.sum() / (written.sum() or 1))
-        consignments.litres = float(litres.sum() / np.array(orders.size, float).sum())
+        dimensions = {kind: dimension for kind, (dimension, _) in others.items()}
+        for kind, dimension in ({None: _dimension(orders, tariff, layout)} | dimensions).items():
+            written = np.array(orders.by_dimension()[dimension], float)
+            consignments.measures[kind] = (
+                dimension,
+                float(amounts[kind].sum() / (written.sum() or 1)),
+            )
     named = carriers.tolist() if carriers.any() else None
     return replace(orders, overflow=overflow, carrier=named, consignee=consignees)
 
@@ -95,6 +112,32 @@ def _dimension(orders: Orders, tariff: Tariff, layout: Layout) -> Dimension:
     if tariff.measure.kind == UnitKind.MASS:
         return BY_WEIGHT if orders.weight and layout.weight else BY_SIZE
     return BY_SIZE if tariff.measure.name == "size" else by_name(tariff.measure.name)
+
+
+def _question_unpriced(
+    orders: Orders, tariff: Tariff, layout: Layout, groups: list[_Group], prices: Floats
+) -> None:
+    """A zone that the tariff lacks may be spelt otherwise there. A heavy order is no surprise."""
+    unpriced = np.isnan(prices)
+    outside = [
+        at for g in groups if not g.scales for at in g.positions[unpriced[g.positions]].tolist()
+    ]
+    if layout.zones and outside:
+        fields = [orders.labels[each.field] for each in layout.zones]
+        places = dict.fromkeys(" ".join(texts[at] for texts in fields) for at in sorted(outside))
+        titles = " and ".join(f"'{each.column.title}'" for each in layout.zones)
+        tariff.ask(
+            f"{tariff.source} has no zone for {len(outside):,} of {len(prices):,} orders, with the "
+            f"{titles} {first_few(list(map(repr, places)), SAMPLES)}, so those must go in a "
+            "vehicle. Check that both tables spell them alike.",
+            "some zones are not served",
+        )
+    elif len(prices) and unpriced.all() and any(group.scales for group in groups):
+        tariff.ask(
+            f"{tariff.source} has a price for none of the {len(prices):,} orders. Check that its "
+            "bands are in the unit that they are read in.",
+            "no order has a price",
+        )
 
 
 @dataclass(frozen=True)
@@ -137,18 +180,40 @@ def _members(keys: Iterable[Hashable]) -> dict[Any, Ints]:
 def _by_zone(orders: Orders, tariff: Tariff, layout: Layout) -> Iterator[_Group]:
     """Each carrier quotes for the narrowest of its zones that holds an order."""
     zone_matches = layout.zones
+    lists = [tariff.freight, *tariff.extras]
     by_zones: dict[tuple[Zones, ...], list[Ints]] = defaultdict(list)
     values = zip(*(orders.labels[each.field] for each in zone_matches), strict=True)
+    known = {zones for each in lists for zones in each.zones}
     for texts, positions in _members(values).items():
         pairs = zip(zone_matches, texts, strict=True)
         possible = product(*(each.zones_of(text, texts) for each, text in pairs))
-        by_zones[tuple(zones for zones in possible if zones in tariff.scales)].append(positions)
+        by_zones[tuple(zones for zones in possible if zones in known)].append(positions)
     for found, parts in by_zones.items():
-        scales: list[Scale] = []
-        for zones in found:
-            quoting = {scale.carrier for scale in scales}
-            scales += [scale for scale in tariff.scales[zones] if scale.carrier not in quoting]
+        scales = _with_extras(tariff, found)
         yield _Group(np.concatenate(parts), [scales] if scales else [])
+
+
+def _narrowest(prices: PriceList, possible: Sequence[Zones]) -> list[Scale]:
+    scales: list[Scale] = []
+    for zones in (each for each in possible if each in prices.zones):
+        if not (own := prices.scales(zones)):
+            break
+        quoting = {scale.carrier for scale in scales}
+        scales += [scale for scale in own if scale.carrier not in quoting]
+    return scales
+
+
+def _with_extras(tariff: Tariff, possible: Sequence[Zones]) -> list[Scale]:
+    """The scales of the narrowest of these zones, each with its service's tolls and surcharges."""
+    scales = _narrowest(tariff.freight, possible)
+    for prices in tariff.extras:
+        extras = {label_key(each.carrier): each for each in reversed(_narrowest(prices, possible))}
+        for at, scale in enumerate(scales):
+            name = label_key(scale.carrier)
+            own = [extras[key] for key in extras if key and f" {key} " in f" {name} "]
+            if extra := extras.get(name) or next(iter(own), None) or extras.get(""):
+                scales[at] = replace(scale, extras=(*scale.extras, extra))
+    return scales
 
 
 def _by_class(orders: Orders, tariff: Tariff, classes: TableClasses) -> Iterator[_Group]:
@@ -156,8 +221,11 @@ def _by_class(orders: Orders, tariff: Tariff, classes: TableClasses) -> Iterator
 
     An order that was kept together has several tags in a column, and each of them needs a price.
     """
-    others = [scales for zones, scales in tariff.scales.items() if not any(zones)]
-    by_key = {zones[0]: scales for zones, scales in tariff.scales.items() if any(zones)}
+    general = [zones for zones in tariff.freight.zones if not any(zones)]
+    others = list(filter(None, (_with_extras(tariff, [zones]) for zones in general)))
+    by_key = {
+        zones[0]: _with_extras(tariff, [zones]) for zones in tariff.freight.zones if any(zones)
+    }
     by_tag = {tag: scales for key, scales in by_key.items() for tag in classes.named(key)}
     tags: Tags
     for tags, positions in _members(orders.tags or [frozenset()] * len(orders.row)).items():
@@ -210,14 +278,26 @@ def _weights(orders: Orders, tariff: Tariff, layout: Layout, note: OnNote) -> Fl
     return _in_base_unit(values, pair)
 
 
-def _volumes(orders: Orders, tariff: Tariff, layout: Layout) -> Floats:
-    if not tariff.has_divisor:
-        return np.zeros(len(orders.size))
-    unit = layout.size.unit
-    if unit is None or unit.kind != UnitKind.VOLUME:
-        raise InputError(
-            f"{tariff.source} has a volumetric divisor, so the sizes in {orders.source} must be "
-            "volumes in a known unit. Give it in their title, or remove the divisor.",
-            Remedy("The unit can also be set with {}.", table_option("size_unit")),
+def _other_measures(orders: Orders, layout: Layout) -> dict[UnitKind, tuple[Dimension, Floats]]:
+    """By kind, the amounts that are in a known unit."""
+    found = {}
+    for dimension, values in orders.by_dimension().items():
+        pair = layout.pairs.get(dimension.name)
+        kind = pair and (pair.amount.kind or pair.limit.kind)
+        if pair and kind and kind not in found and (pair.unit or kind != UnitKind.VOLUME):
+            found[kind] = dimension, _in_base_unit(values, pair)
+    return found
+
+
+def _require_measures(
+    orders: Orders, tariff: Tariff, groups: list[_Group], amounts: Amounts
+) -> None:
+    kinds = {kind for g in groups for scales in g.scales for s in scales for kind in s.kinds}
+    lacking = sorted(kinds - amounts.keys())
+    if lacking:
+        tariff.ask(
+            f"{tariff.source} also goes by {' and '.join(lacking)}, which is left out of its "
+            f"prices. To count that, give both {orders.source} and the rate card a column for it, "
+            "with its unit in the title.",
+            f"no {' or '.join(lacking)}",
         )
-    return _in_base_unit(orders.size, layout.size)

@@ -1,91 +1,128 @@
 """From a tariff's rows to each zone's and carrier's bands, in order."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise, product
-from math import inf
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
+from math import inf, isnan
+from typing import NamedTuple
 
-from l2o.core.errors import InputError
-from l2o.core.messages import Remedy
-from l2o.formats.cells.figures import is_nothing
-from l2o.formats.layout.zones import zones_in
-from l2o.formats.questions import Choice
-from l2o.formats.sheets.table import Table
-from l2o.formats.tariffs import bands
-from l2o.formats.tariffs.tariff import Band, Scale, Zones
-
-
-@dataclass(frozen=True)
-class TariffRow:
-    """One row of a tariff."""
-
-    place: str
-    labels: dict[str, str]  # its zone, carrier and the like, by title
-    bands: list[Band]
+from l2o.core.messages import Message, Remedy
+from l2o.formats.cells.profile import Column
+from l2o.formats.mapping import of_column
+from l2o.formats.questions import Choice, OpenQuestionsError, Question
+from l2o.formats.sheets.selection import keeping, where_named
+from l2o.formats.tariffs.bands import BlockBands, Cell
+from l2o.formats.tariffs.tariff import Band, Scale
 
 
-def scales_of(
-    lines: Sequence[TariffRow], zoned: dict[str, bool], carriers: Sequence[str], table: Table
-) -> dict[Zones, list[Scale]]:
-    """`zoned` has the titles that the orders hold, and whether each is read as postcodes."""
-    grouped: dict[Zones, dict[str, list[TariffRow]]] = defaultdict(lambda: defaultdict(list))
+class Line(NamedTuple):
+    """The cells of one row that are for one zone and service. With no columns it is a surcharge."""
+
+    source: BlockBands
+    at: int
+    columns: Sequence[Column]
+    service: str
+
+    @property
+    def cells(self) -> Iterator[Cell]:
+        source = self.source
+        return source.cells(self.at, self.columns) if self.columns else source.surcharge(self.at)
+
+
+def scales_of(lines: Iterable[Line], gap: float) -> list[Scale]:
+    """Those of one zone. A band that starts within `gap` of the one below leaves no gap."""
+    by_service: dict[str, list[Line]] = defaultdict(list)
     for line in lines:
-        carrier = " ".join(filter(None, (line.labels.get(title) for title in carriers)))
-        texts = {title: line.labels.get(title, "") for title in zoned}
-        zones = (zones_in("" if is_nothing(texts[t]) else texts[t], zoned[t]) for t in zoned)
-        for each in product(*zones):
-            grouped[each][carrier].append(line)
-    return {
-        zones: [scale for pair in by_carrier.items() for scale in _scales(*pair, table)]
-        for zones, by_carrier in grouped.items()
-    }
-
-
-def _scales(carrier: str, lines: list[TariffRow], table: Table) -> list[Scale]:
-    """One carrier may quote for the same weights several times, and the cheapest then counts."""
-    if len(lines) == 1 and len(lines[0].bands) > 1:
-        return [Scale(carrier, lines[0].bands)]
-    by_start = "from" in table.place_of and "up_to" not in table.place_of
-    ranked: dict[int, list[Band]] = defaultdict(list)
-    quoted: dict[float, list[TariffRow]] = defaultdict(list)
-    for line in lines:
-        for band in line.bands:
-            earlier = quoted[band.bottom if by_start else band.top]
-            if earlier and not carrier:
-                raise _twice(table, earlier[0], line)
-            ranked[len(earlier)].append(band)
-            earlier.append(line)
-    return [Scale(carrier, _in_order(each, by_start)) for each in ranked.values()]
-
-
-def _twice(table: Table, first: TariffRow, second: TariffRow) -> InputError:
-    differing = [title for title, text in first.labels.items() if second.labels.get(title) != text]
-    remedies = [Remedy("Keep one, or tell them apart in a column called class.")]
-    if differing:
-        title = differing[0]
-        value = first.labels[title]
-        one = Choice(f"use only '{value}'", {"tariff_where": [f"{title}={value}"]})
-        cheapest = Choice("take the cheapest", {"tariff_columns": {"carrier": title}})
-        remedies = [one.remedy("To choose one"), cheapest.remedy()]
-    finding = f"rows {first.place} and {second.place} are for the same weights and class."
-    return InputError(f"{table.source}: {finding}", *remedies)
-
-
-def _in_order(own: list[Band], by_start: bool) -> list[Band]:
-    """A minimum or a divisor that is given once holds for all the bands of its class."""
-    own = sorted(own, key=lambda band: band.bottom if by_start else band.top)
-    if by_start:
-        ends = [heavier.bottom for _, heavier in pairwise(own)] + [inf]
-        own = [
-            b._replace(top=end, holds_top=False, bottom=0) for b, end in zip(own, ends, strict=True)
-        ]
-    minimums = [band.minimum for band in own if band.minimum != bands.NO_MINIMUM]
-    divisors = [band.divisor for band in own if band.divisor]
+        by_service[line.service].append(line)
     return [
-        band._replace(
-            minimum=minimums[0] if len(minimums) == 1 else max(band.minimum, 0),
-            divisor=divisors[0] if len(divisors) == 1 else band.divisor,
-        )
-        for band in own
+        Scale(service, bands)
+        for service, own in by_service.items()
+        for cells in _without_repeats(own)
+        if (bands := _in_order(cells, gap))
     ]
+
+
+def _place(cell: Cell) -> tuple[float, int]:
+    if cell.is_minimum or cell.band.step:
+        return (-inf, 0) if cell.is_minimum else (inf, 1)
+    if cell.high is not None:
+        return cell.high, 0
+    return (inf, 0) if cell.low is None else (cell.low, 1)
+
+
+def _without_repeats(lines: list[Line]) -> list[list[Cell]]:
+    """One carrier may quote for the same weights several times, and the cheapest then counts."""
+    quoted: dict[tuple[float, int], list[tuple[Cell, Line]]] = defaultdict(list)
+    for line in lines:
+        for cell in line.cells:
+            earlier = quoted[_place(cell)]
+            if earlier and isnan(earlier[0][0].band.price):
+                earlier.clear()
+            if earlier and (isnan(cell.band.price) or any(cell == other for other, _ in earlier)):
+                continue
+            if earlier and not line.source.block.columns("carrier"):
+                raise _twice(earlier[0][1], line)
+            earlier.append((cell, line))
+    ranks = zip_longest(*(quoted[place] for place in sorted(quoted)))
+    return [[each[0] for each in rank if each] for rank in ranks]
+
+
+def _twice(first: Line, second: Line) -> OpenQuestionsError:
+    table, other = first.source.block.table, second.source.block.table
+    elsewhere = "" if other.source == table.source else f" of {other.source}"
+    finding = (
+        f"{table.source}: rows {table.rows[first.at]} and {other.rows[second.at]}{elsewhere} are "
+        "for the same weights and zone, and their prices differ. Keep one, or tell them apart in "
+        "a column called service."
+    )
+    choices = []
+    for column in table.columns if other is table else ():
+        texts = [
+            str(cell).strip() for at in (first.at, second.at) for cell in column.sample[at : at + 1]
+        ]
+        is_key = not set(table.of(column).roles) & {"price", "minimum", "extra"}
+        if is_key and len(set(texts)) > 1 and not choices:
+            choices = [
+                Choice(f"use only '{text}'", keeping("tariff", [f"{column.title}={text}"]))
+                for text in texts
+            ]
+            if not table.of(column).role:
+                cheapest = of_column("tariff", column.title, role="carrier")
+                choices.append(Choice("take the cheapest", cheapest))
+    remedy = Remedy("Rows can be chosen with {}.", where_named("tariff"))
+    return OpenQuestionsError(Question(Message(finding, remedy), choices))
+
+
+def _in_order(cells: list[Cell], gap: float) -> list[Band]:
+    """A minimum or a least weight that is given once holds for all the bands of its zone."""
+    floor = max((cell.band.price for cell in cells if cell.is_minimum), default=0.0)
+    cells = [cell for cell in cells if not cell.is_minimum]
+    minimums = [cell.minimum for cell in cells if cell.minimum is not None]
+    weights = [cell.band.least_weights for cell in cells if cell.band.least_weights]
+    bands: list[Band] = []
+    for cell, following in zip_longest(cells, cells[1:]):
+        below = bands[-1].top if bands else 0.0
+        band = cell.band._replace(
+            minimum=max(minimums[0] if len(minimums) == 1 else cell.minimum or 0.0, floor),
+            least_weights=weights[0] if len(weights) == 1 else cell.band.least_weights,
+            bottom=cell.low if cell.low and cell.low > below + gap else 0.0,
+            top=inf if cell.high is None else cell.high,
+        )
+        if band.step:
+            _add_steps(bands, band)
+        elif cell.high is None and following and following.low is not None:
+            bands.append(band._replace(top=following.low, holds_top=False))
+        else:
+            bands.append(band)
+    return bands
+
+
+def _add_steps(bands: list[Band], steps: Band) -> None:
+    """They go on from the last band that is offered. One with no end of its own is one step."""
+    while bands and isnan(bands[-1].price):
+        bands.pop()
+    if bands:
+        if bands[-1].top == inf:
+            bands[-1] = bands[-1]._replace(top=steps.step)
+        last = bands[-1]
+        bands.append(steps._replace(price=last.price + last.each * last.top, bottom=last.top))

@@ -1,25 +1,255 @@
-"""A tariff's tables, as its mapping has them."""
+"""A tariff's tables, as its mapping has them. No word of a title has a say here."""
 
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+from itertools import chain, product
+
+from l2o.core.errors import InputError, suggest
+from l2o.core.messages import Remedy, table_option
+from l2o.formats.cells.bands import Edge, amount_named
+from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.figures import is_nothing
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.units import Unit, UnitKind
+from l2o.formats.layout.class_values import listed_values
 from l2o.formats.layout.layout import Layout
-from l2o.formats.layout.terms import PriceTerms
-from l2o.formats.layout.zones import ZoneMatch
-from l2o.formats.mapping import TableMapping
+from l2o.formats.layout.zones import ZoneKey, ZoneMatch, zone_key, zones_in
+from l2o.formats.mapping import MatchBy, Part, TableMapping, of_table, stating
+from l2o.formats.questions import Stakes
 from l2o.formats.rates.validity import PriceDate
+from l2o.formats.sheets.selection import condition, where_named
 from l2o.formats.sheets.sources import Sources
 from l2o.formats.sheets.table import Table
-from l2o.formats.tariffs.tariff import Tariff
+from l2o.formats.tariffs.bands import BlockBands, NamedEdges, row_edges
+from l2o.formats.tariffs.blocks import CLASS, Key, TariffBlock, field_of
+from l2o.formats.tariffs.scales import Line, scales_of
+from l2o.formats.tariffs.tariff import BandMeasure, PriceList, Tariff, Zones
+
+WEIGHT = "weight"
+
+
+def part_mappings(sources: Sources, mapping: TableMapping) -> list[TableMapping]:
+    """For each part alone. A condition holds in the parts that have its column."""
+    titles = [sources.header("tariff", mapping, part).titles for part in mapping.found]
+    where: list[list[str]] = [[] for _ in titles]
+    for text in mapping.where:
+        title = plain(condition(text, [*chain(*titles)], where_named("tariff")).title)
+        holders = [at for at, own in enumerate(titles) if title in map(plain, own)]
+        for at in holders or [0]:
+            where[at].append(text)
+    return [
+        mapping.model_copy(
+            update={
+                "found": (part,),
+                "columns": mapping.columns | part.columns,
+                "where": tuple(own),
+            }
+        )
+        for part, own in zip(mapping.found, where, strict=True)
+    ]
 
 
 class TariffTables:
-    """They are loaded."""
+    """They are loaded.
 
-    tables: list[Table]
-    terms: list[PriceTerms]
-    classes: list[str]
-    zone_matches: list[ZoneMatch]
+    Attributes:
+        classes: The zones that are classes of the orders, so that an order that is kept together
+            can be in several.
+        zone_matches: Any other zones, with the orders' columns that hold them.
+    """
 
     def __init__(self, sources: Sources, mapping: TableMapping, orders: Table) -> None:
-        raise NotImplementedError
+        self._mapping = mapping
+        self._blocks = [
+            TariffBlock(sources.table("tariff", own), own.found[0])
+            for own in part_mappings(sources, mapping)
+        ]
+        self.tables = [block.table for block in self._blocks]
+        self.terms = [block.terms for block in self._blocks]
+        self._looked_up: dict[str, list[Key]] = defaultdict(list)  # by the name of the zone
+        for block in (each for each in self._blocks if each.is_lookup):
+            for name, key in _zone_entries(block):
+                self._looked_up[name].append(key)
+        keys = [key for entries in self._looked_up.values() for key in entries]
+        for block in (each for each in self._blocks if not each.is_lookup):
+            labels = [*block.by_label("price"), *block.by_label("extra")]
+            keys += [*block.keys.values(), *(Key().with_label(*label) for label in labels)]
+        cells: dict[str, dict[str, None]] = defaultdict(dict)
+        for title, text in (zone for key in keys for zone in key.zones):
+            cells[title][text] = None
+        ways = {title: way for block in self._blocks for title, way in block.ways.items()}
+        self._ways: dict[str, MatchBy] = {title: ways.get(title, "name") for title in cells}
+        if CLASS in cells and len(cells) > 1:
+            raise InputError(
+                f"{self.tables[0].source}: a column of classes cannot be used beside zones. Give "
+                "it the role zone."
+            )
+        self.classes = [each for text in cells.pop(CLASS, ()) for each in listed_values(text)]
+        self.zone_matches = []
+        for title, texts in cells.items():
+            zones = frozenset(z for text in (*texts, "") for z in zones_in(text, self._ways[title]))
+            column = orders.column(title, table_option("tables"))
+            self.zone_matches.append(ZoneMatch(ZoneKey(title, zones), column, self._ways[title]))
 
     def tariff(self, layout: Layout, day: PriceDate) -> Tariff:
-        raise NotImplementedError
+        priced = [block for block in self._blocks if not block.is_lookup]
+        main = [block for block in priced if block.columns("price") and not block.part.adds]
+        if not main:
+            raise InputError(f"{self.tables[0].source}: no column has the role price. Name one.")
+        table = main[0].table
+        measure = _measure(main[0].part, layout, table.source)
+        named = self._named_edges()
+        freight: dict[Key, list[Line]] = defaultdict(list)
+        extras: dict[object, dict[Key, list[Line]]] = defaultdict(lambda: defaultdict(list))
+        for block in priced:
+            own = _measure(block.part, layout, block.table.source) if block.part.bands else measure
+            if own.name != measure.name:
+                raise InputError(
+                    f"{block.table.source}: the bands in {block.part.cells} go by {own.name}, and "
+                    f"those in {main[0].part.cells} by {measure.name}.",
+                    Remedy(
+                        "Choose one, as in {}.",
+                        stating(of_table("tariff", cells=[block.part.cells])),
+                    ),
+                )
+            bands = BlockBands(block, measure, own.unit, named)
+            rows = _valid_rows(bands, day)
+            for label, columns in block.by_label("price").items():
+                _add(freight if block in main else extras[block], bands, rows, label, columns)
+            for label, columns in block.by_label("extra").items():
+                for column in columns:
+                    _add(extras[column.title], bands, rows, label, [column])
+            if not (block.columns("price") or block.columns("extra")):
+                _add(extras[block], bands, rows, (None, None), [])
+        freight = self._of_allowed_services(freight, table)
+        if not freight:
+            raise InputError(
+                f"{table.source}: no row is left.",
+                Remedy("Check {}.", table_option("tariff_where")),
+            )
+        gap = float(measure.unit.factor) if measure.unit and measure.kind != UnitKind.MASS else 1.0
+        return Tariff(
+            table.source,
+            self._price_list(freight, gap, is_freight=True),
+            [self._price_list(lines, gap, is_freight=False) for lines in extras.values()],
+            measure,
+            has_divisor=bool(self._mapping.least_weights)
+            or any(block.columns("divisor") or block.columns("least_weight") for block in main),
+            ask=partial(table.add_question, stakes=Stakes.PRICES),
+        )
+
+    def _of_allowed_services(
+        self, lines: dict[Key, list[Line]], table: Table
+    ) -> dict[Key, list[Line]]:
+        def is_of(key: Key, service: str) -> bool:
+            return f" {plain(service)} " in f" {plain(key.service)} "
+
+        allowed = self._mapping.services
+        if allowed and not any(is_of(key, service) for key in lines for service in allowed):
+            known = dict.fromkeys(key.service for key in lines if key.service)
+            raise InputError(
+                f"{table.source} has no service '{allowed[0]}'. {suggest(allowed[0], known)}"
+            )
+        return {
+            key: own
+            for key, own in lines.items()
+            if not (allowed and key.service) or any(is_of(key, service) for service in allowed)
+        }
+
+    def _named_edges(self) -> NamedEdges:
+        named = {}
+        for block in (each for each in self._blocks if each.is_lookup):
+            edges = row_edges(block)
+            for column in block.columns("band_name"):
+                names = block.texts(column)
+                for at, key in block.keys.items():
+                    if edge := edges[at]:
+                        named[label_key(key.service), label_key(names[at])] = edge
+            for column in block.columns("minimum"):  # it names the row that has the minimum
+                names = block.table.text(field_of(column))
+                for at, key in block.keys.items():
+                    named[label_key(key.service), label_key(names[at])] = Edge(is_minimum=True)
+        return named
+
+    def _zones_of(self, cells: Sequence[tuple[str, str]]) -> Iterator[Zones]:
+        """A title that stands twice must have a zone in both cells."""
+        zones: dict[str, list[str]] = {}
+        for title, text in cells:
+            own = zones_in(text, self._ways[title])
+            zones[title] = [zone for zone in own if zone in zones.get(title, own)]
+        return product(*(zones.get(title, [""]) for title in self._ways))
+
+    def _price_list(self, lines: dict[Key, list[Line]], gap: float, is_freight: bool) -> PriceList:
+        by_zones: dict[Zones, list[Line]] = defaultdict(list)
+        for key, own in lines.items():
+            entries = [Key()]
+            if key.zone_name:
+                names = zones_in(key.zone_name, "name")
+                entries = [entry for name in names for entry in self._looked_up.get(name, ())]
+            found = (
+                zones
+                for entry in entries
+                if label_key(entry.service) in ("", label_key(key.service)) or not key.service
+                for zones in self._zones_of((*key.zones, *entry.zones))
+            )
+            for zones in dict.fromkeys(found):
+                by_zones[zones] += own
+        # A postcode in a zone with no price must not get that of a wider area.
+        for entries in self._looked_up.values() if is_freight else ():
+            for zones in (z for entry in entries for z in self._zones_of(entry.zones)):
+                by_zones.setdefault(zones, [])
+        return PriceList(dict(by_zones), cache(lambda zones: scales_of(by_zones[zones], gap)))
+
+
+def _zone_entries(block: TariffBlock) -> Iterator[tuple[str, Key]]:
+    for column in block.columns("zone_name"):
+        mapped, names = block.table.of(column), block.texts(column)
+        for at, key in block.keys.items():
+            if not is_nothing(names[at]):
+                yield zone_key(names[at]), key.with_label(mapped.label, mapped.matches)
+
+
+def _valid_rows(bands: BlockBands, day: PriceDate) -> list[int]:
+    block = bands.block
+    roles = ("from", "up_to")
+    texts = [block.table.text(field_of(c)) for role in roles for c in block.columns(role)]
+    texts += [block.texts(column) for column in block.columns("band_name")]
+    rows = list(filter(bands.has_prices, block.keys))
+    subjects = {at: (block.keys[at], *(each[at] for each in texts)) for at in rows}
+    lapsed = day.lapsed(block.terms, subjects)
+    return [at for at in rows if at not in lapsed]
+
+
+def _add(
+    lines: dict[Key, list[Line]],
+    bands: BlockBands,
+    rows: list[int],
+    label: tuple[str | None, str | None],
+    columns: list[Column],
+) -> None:
+    labelled = cache(lambda key: key.with_label(*label))
+    for at in rows:
+        key = labelled(bands.block.keys[at])
+        lines[key].append(Line(bands, at, columns, key.service))
+
+
+def _measure(part: Part, layout: Layout, source: str) -> BandMeasure:
+    kinds = {name: pair.amount.kind or pair.limit.kind for name, pair in layout.pairs.items()}
+    given = "kg" if part.bands in (None, WEIGHT) else str(part.bands)
+    unit: Unit | None = amount_named(given)
+    if unit and unit.kind == UnitKind.MASS:
+        return BandMeasure(WEIGHT, unit.kind, unit)
+    for name in (name for name, kind in kinds.items() if unit and kind == unit.kind):
+        return BandMeasure(name, kinds[name], unit)
+    if given in kinds:
+        return BandMeasure(given, None)
+    if not unit:
+        raise InputError(
+            f"{source}: the bands are given as '{given}'. {suggest(given, [WEIGHT, *kinds])}"
+        )
+    raise InputError(
+        f"{source} goes by {unit.kind}, which no limit of the vehicles measures. Give both the "
+        "orders and the rate card a column for it.",
+        Remedy("Or set {} to {}.", table_option("tariff_bands"), " or ".join(kinds)),
+    )

@@ -1,67 +1,131 @@
 """A carrier's tariff, and what it charges for a consignment."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from l2o.core.model.dimensions import BY_SIZE, Dimension
+from l2o.core.model.dimensions import Dimension
 from l2o.core.model.instance import Scenario
 from l2o.core.runtime.arrays import Floats
 from l2o.formats.cells.units import Unit, UnitKind
 from l2o.formats.rates.terms import DECIMALS
 
-Zones = tuple[str, ...]  # one for each column that says which orders a row is for
-# Bands such as 0 to 99 and 100 to 249 leave no gap.
-ROUNDING_GAP = 1.0
+Zones = tuple[str, ...]  # one for each of the orders' columns that prices go by
+# By kind, in kg, litres, pallets or loading metres. Under None is what the bands measure.
+Amounts = Mapping[UnitKind | None, Floats]
+ByKind = tuple[tuple[UnitKind, float], ...]
 
 
 class Band(NamedTuple):
-    """Weights are in kg, and the divisor is in cm³ per kg."""
+    """Amounts are in kg, litres, pallets or loading metres.
+
+    Attributes:
+        price: NaN if the band is not offered.
+        each: The price of each unit, or of each `step` that is begun above the `bottom`.
+        bottom: Nothing below it has this price.
+        share: Of the freight, for a surcharge.
+        least_weights: The kg that are charged at least, for one unit of another measure.
+        other_tops: Its tops in other measures.
+        other_rates: The price of one unit of another measure.
+    """
 
     top: float
     holds_top: bool
-    price: float  # NaN if the band is not offered
-    each: float = 0.0  # the price of each unit
+    price: float
+    each: float = 0.0
     minimum: float = 0.0
-    divisor: float = 0.0  # none if it is zero
-    bottom: float = 0.0  # if there is a gap below it
+    bottom: float = 0.0
+    step: float = 0.0
+    share: float = 0.0
+    least_weights: ByKind = ()
+    other_tops: ByKind = ()
+    other_rates: ByKind = ()
+
+
+_FIGURES = Band._fields.index("least_weights")
 
 
 @dataclass(frozen=True)
 class Scale:
-    """One carrier's bands for one zone, lowest first."""
+    """One carrier's bands for one zone, lowest first, and the tolls and surcharges on them."""
 
     carrier: str
     bands: Sequence[Band]
+    extras: Sequence["Scale"] = ()
 
     @cached_property
     def _columns(self) -> Any:
-        """A band whose every field is an array."""
-        return Band(*np.array(self.bands, float).T)
+        """A band whose figures are arrays."""
+        return Band(*np.array([band[:_FIGURES] for band in self.bands], float).T)
 
-    def prices(self, amount: Floats, litres: Floats) -> Floats:
+    def _by_kind(self, name: str, usual: float) -> dict[UnitKind, Floats]:
+        found: dict[UnitKind, Floats] = {}
+        for at, band in enumerate(self.bands):
+            for kind, figure in getattr(band, name):
+                found.setdefault(kind, np.full(len(self.bands), usual))[at] = figure
+        return found
+
+    @cached_property
+    def _other_tops(self) -> dict[UnitKind, Floats]:
+        return self._by_kind("other_tops", np.inf)
+
+    @cached_property
+    def _other_rates(self) -> dict[UnitKind, Floats]:
+        return self._by_kind("other_rates", 0.0)
+
+    @cached_property
+    def _by_least_weights(self) -> dict[ByKind, list[int]]:
+        found: dict[ByKind, list[int]] = {}
+        for at, band in enumerate(self.bands):
+            found.setdefault(band.least_weights, []).append(at)
+        return found
+
+    @property
+    def kinds(self) -> set[UnitKind]:
+        """The other measures that its prices go by."""
+        own = {kind for weights in self._by_least_weights for kind, _ in weights}
+        return own.union(self._other_tops, self._other_rates, *(e.kinds for e in self.extras))
+
+    def prices(self, amounts: Amounts) -> Floats:
         """It is NaN for a consignment that no band is offered for."""
+        freight = self._prices(amounts, 0.0)
+        return np.round(
+            freight + sum(each._prices(amounts, freight) for each in self.extras), DECIMALS
+        )
+
+    def _prices(self, amounts: Amounts, freight: Floats | float) -> Floats:
         bands = self._columns
-        prices = np.full(len(amount), np.nan)
-        chosen = np.full(len(amount), len(self.bands))
+        count = len(amounts[None])
+        prices = np.full(count, np.nan)
+        chosen = np.full(count, len(self.bands))
         limits = np.where(bands.holds_top, bands.top, np.nextafter(bands.top, 0))
-        for divisor in np.unique(bands.divisor).tolist():
-            volumetric = np.round(1000 * litres / (divisor or np.inf), DECIMALS)
-            chargeable = np.maximum(amount, volumetric)
-            own = np.flatnonzero(bands.divisor == divisor)
-            place = np.searchsorted(limits[own], chargeable)
+        for least_weights, places in self._by_least_weights.items():
+            charged = amounts[None]
+            for kind, kg in least_weights:
+                charged = np.maximum(charged, np.round(kg * amounts.get(kind, 0), DECIMALS))
+            own = np.array(places)
+            place = np.searchsorted(limits[own], charged)
+            is_in_gap = charged < bands.bottom[own[np.minimum(place, len(own) - 1)]]
+            for kind, tops in self._other_tops.items():
+                lowest_tops = np.minimum.accumulate(tops[own][::-1])[::-1]
+                place = np.maximum(place, np.searchsorted(lowest_tops, amounts.get(kind, 0)))
             band = own[np.minimum(place, len(own) - 1)]
+            units = charged
+            if bands.step.any():
+                steps = (charged - bands.bottom[band]) / np.where(bands.step, bands.step, 1)[band]
+                units = np.where(bands.step[band], np.ceil(steps.round(DECIMALS)), charged)
+            price = bands.price[band] + bands.each[band] * units + bands.share[band] * freight
+            for kind, rates in self._other_rates.items():
+                price += np.where(rates[band], rates[band] * amounts.get(kind, np.nan), 0)
+            price = np.where(bands.minimum[band], np.maximum(price, bands.minimum[band]), price)
+            price[is_in_gap] = np.nan
             is_lowest = (place < len(own)) & (band < chosen)
-            price = np.maximum(
-                bands.price[band] + bands.each[band] * chargeable, bands.minimum[band]
-            )
-            price[chargeable < bands.bottom[band] - ROUNDING_GAP] = np.nan
             prices[is_lowest] = price[is_lowest]
             chosen[is_lowest] = band[is_lowest]
-        return np.round(prices, DECIMALS)
+        return prices
 
 
 @dataclass(frozen=True)
@@ -73,16 +137,26 @@ class BandMeasure:
     unit: Unit | None = None
 
 
+class PriceList(NamedTuple):
+    """The `zones` that have prices, and the scales of each, which are made when they are needed."""
+
+    zones: Sequence[Zones] | Mapping[Zones, Any]
+    scales: Callable[[Zones], list[Scale]]
+
+
 @dataclass(frozen=True)
 class Tariff:
-    source: str
-    scales: dict[Zones, list[Scale]]
-    measure: BandMeasure
+    """Attributes:
+    extras: The tolls and surcharges. Each is added to the `freight`.
+    ask: Takes a finding and its topic, for a question that only the orders raise.
+    """
 
-    @cached_property
-    def has_divisor(self) -> bool:
-        scales = (scale for each in self.scales.values() for scale in each)
-        return any(band.divisor for scale in scales for band in scale.bands)
+    source: str
+    freight: PriceList
+    extras: Sequence[PriceList]
+    measure: BandMeasure
+    has_divisor: bool
+    ask: Callable[[str, str], None]
 
 
 Scales = list[list[Scale]]  # the price is the highest of each list's lowest
@@ -93,12 +167,13 @@ class Consignments:
     """What a tariff charges for several orders of one consignee that leave together.
 
     A consignee whose orders are in several zones gets a name for each.
+
+    Attributes:
+        measures: For each of the tariff's `Amounts`, its dimension and the factor from its unit.
     """
 
     scales: dict[str, Scales] = field(default_factory=dict)
-    dimension: Dimension = BY_SIZE  # that the bands measure
-    factor: float = 0.0  # from its unit to the tariff's
-    litres: float = 0.0  # in a unit of size
+    measures: dict[UnitKind | None, tuple[Dimension, float]] = field(default_factory=dict)
 
     def name_for(self, consignee: str, scales: Scales) -> str:
         name = consignee
@@ -115,10 +190,10 @@ class Consignments:
         if not scales:
             return None
         copies = np.array(orders.copies, float)
-        amount = np.array([self.dimension.all_amounts([orders])], float) @ copies * self.factor
-        litres = np.array([orders.sizes], float) @ copies * self.litres
-        quotes = [
-            [each.prices(amount.round(9), litres)[0] for each in carriers] for carriers in scales
-        ]
+        amounts = {
+            kind: (np.array([each.all_amounts([orders])], float) @ copies * factor).round(DECIMALS)
+            for kind, (each, factor) in self.measures.items()
+        }
+        quotes = [[each.prices(amounts)[0] for each in carriers] for carriers in scales]
         price = float(np.max([np.fmin.reduce(each) for each in quotes]))
         return None if np.isnan(price) else price

@@ -1,0 +1,351 @@
+"""What a tariff's bands measure and what its prices are for, by its captions and by common sense."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import inf, log
+from statistics import median
+
+from l2o.formats.cells import figures
+from l2o.formats.cells.bands import Edge, amount_named, edge_in
+from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.units import Unit, UnitKind, unit_named
+from l2o.formats.guessing import words
+from l2o.formats.guessing.price_tables import could_change_prices
+from l2o.formats.guessing.tariffs.columns import GuessedBlock
+from l2o.formats.guessing.tariffs.titles import per_in
+from l2o.formats.mapping import CONSIGNMENT, EACH_UNIT, of_table
+from l2o.formats.options import TableOptions
+from l2o.formats.questions import Choice, Question, Stakes
+from l2o.formats.tariffs.tables import WEIGHT
+
+Series = list[tuple[float, float]]  # one zone's bands, each with its price, lowest first
+SLIGHT_FALL = 0.98  # a price above this share of a lower band's has not fallen
+STEEP_FALL = 0.4  # from a first band in total to a second by the unit
+RISE = 2.0  # no price of one unit grows so many times
+ROWS_SAMPLED = 300
+MOST_PALLETS = 70
+DEAREST_KG = 15.0
+_PER_WEIGHT = ("kg", "100 kg", "t")
+_MEASURE = r"(ldm|lademeter|loading met(?:er|re)|cbm|m3|m³|(?:euro ?)?pal+et+e?)"
+_KG = r"([0-9][0-9.,]*) ?kgs?"
+_LEAST_WEIGHT = re.compile(
+    rf"(?:\b1 ?)?{_MEASURE} ?[=:]? ?(?:min\.? )?{_KG}|{_KG} ?(?:/|per|pro|je) ?{_MEASURE}"
+)
+_FROM_A_FIGURE = re.compile(
+    r"(?:\b(?:from|over|above|ab|[uü]ber|desde|acima de)|>) ?([0-9][0-9.,]* ?[a-z]*)"
+)
+
+
+@dataclass(frozen=True)
+class Remark:
+    """What a line outside the table says of its prices.
+
+    Attributes:
+        above: The amount from which they are by the unit.
+        is_understood: Whether nothing else in it could change a price.
+    """
+
+    per: str | None
+    above: Edge | None
+    unit: Unit | None
+    least_weights: list[str]
+    is_understood: bool
+
+
+def remark_in(text: str) -> Remark:
+    text = " ".join(text.lower().split())
+    weights = []
+    for found in _LEAST_WEIGHT.finditer(text):
+        measure = found[1] or found[4]
+        unit = unit_named(measure) or unit_named("pallets")
+        if (kg := edge_in(found[2] or found[3])) and unit:
+            weights.append(f"{kg.high:g} kg per {unit.name}")
+    rest = _LEAST_WEIGHT.sub(" ", text)
+    if weights:
+        return Remark(None, None, None, weights, not re.search("[0-9]", rest))
+    per, rest = per_in(rest)
+    start = _FROM_A_FIGURE.search(rest) if per else None
+    above = start and (edge_in(start[1].strip()) or edge_in(start[1].split()[0]))
+    rest = rest.replace(start[0], " ") if start and above else rest
+    if could_change_prices(rest):
+        return Remark(None, None, None, [], False)
+    name = plain(rest)
+    units = [unit_named(word) for word in name.split() if len(word) > 1 and word != "in"]
+    named = next((each for each in units if each and each.kind != UnitKind.LENGTH), None)
+    named = named or (unit_named("kg") if words.WEIGHT.search(name) else None)
+    return Remark(per, above or None, named, [], True)
+
+
+def edges_of(block: GuessedBlock, named: Mapping[str, Edge]) -> list[Edge | None]:
+    """For each row of a block whose bands run down the side."""
+    for column in block.having("band_name")[: bool(block.prices)]:
+        return [named.get(label_key(str(cell))) for cell in column.sample]
+    for column in block.having("up_to")[:1]:
+        starts = block.having("from")[:1] or [column]
+        pairs = zip(column.sample, starts[0].sample, strict=True)
+        return [edge_in(top) or _start(start) for top, start in pairs]
+    return [_start(cell) for column in block.having("from")[:1] for cell in column.sample]
+
+
+def _start(cell: object) -> Edge | None:
+    edge = edge_in(cell)
+    return edge and Edge(low=edge.figure, unit=edge.unit)
+
+
+def all_edges(block: GuessedBlock, named: Mapping[str, Edge]) -> list[Edge]:
+    across = [edge_in(block.table.of(column).band) for column in block.prices]
+    return [edge for edge in (*across, *edges_of(block, named)) if edge]
+
+
+def _series(block: GuessedBlock, named: Mapping[str, Edge]) -> list[Series]:
+    """Of the prices that do not say what they are for."""
+    table = block.table
+    bare = [column for column in block.prices if not table.of(column).per]
+    rates = [c for c in block.prices if table.of(c).per and not table.of(c).band]
+    if (rates and not block.is_matrix) or block.having("per"):
+        return []
+    down = edges_of(block, named)
+    keys = block.having("zone", "zone_to", "class", "carrier", "zone_name", "valid_from") + [
+        c for c in table.unassigned if c.is_text and len(c.values) < len(c.filled) / 2
+    ]
+    names: list[tuple[str, ...]] = []
+    for at in range(len(down)):
+        name = tuple(str(c.sample[at] or "") for c in keys)
+        names.append(
+            names[-1] if names and block.fields.get("fills_down") and not any(name) else name
+        )
+    found: dict[object, dict[float, float]] = defaultdict(dict)
+    for column in bare:
+        own = edge_in(table.of(column).band)
+        step = 1 if down else len(column.sample) // ROWS_SAMPLED + 1
+        mark = "," if figures.decimal_marks(column.sample[::step]) == {","} else "."
+        for at in range(0, len(column.sample), step):
+            edge = own or (down[at] if down else None)
+            price = figures.number(column.sample[at], mark)
+            if price and edge and edge.figure is not None and not edge.per:
+                top = edge.figure if edge.high is not None else edge.figure + 1e-6
+                found[block.labels.get(column), at if own else names[at]][top] = float(price)
+    return [sorted(each.items()) for each in found.values() if len(each) > 1]
+
+
+def _peak(series: Series) -> int | None:
+    """The last band that is priced in total, if prices fall after it. -1 if they fall throughout."""
+    prices = [price for _, price in series]
+    for at in range(len(prices) - 1):
+        if (
+            prices[at + 1] < STEEP_FALL * prices[at]
+            and min(prices[at + 2 :], default=0) <= 1.5 * prices[at + 1]
+        ):
+            return at
+    top = max(range(len(prices)), key=lambda at: (prices[at], at))
+    if min(prices[top:]) >= SLIGHT_FALL * prices[top]:
+        return None
+    return -1 if prices[top] <= prices[0] * 1.05 else top
+
+
+class PriceMeaning:
+    """Sets the `bands` and `prices_per` of the blocks that have prices."""
+
+    def __init__(
+        self, options: TableOptions, kinds: Mapping[str, UnitKind | None], named: Mapping[str, Edge]
+    ) -> None:
+        """`kinds` are those of the orders' measures, and `named` are the bands of lookups."""
+        self._options = options
+        self._kinds = kinds
+        self._named = named
+
+    def stated_unit(self, block: GuessedBlock, remarks: Sequence[Remark]) -> Unit | None:
+        table = block.table
+        sides = [amount_named(table.of(c).unit or "") for c in block.having("up_to", "from")]
+        units = [*(edge.unit for edge in all_edges(block, self._named)), *sides]
+        is_weight = any(
+            c.says(words.WEIGHT) for c in (*block.having("up_to", "from"), *block.prices)
+        )
+        units.append(unit_named("kg") if is_weight else None)
+        units += [each.unit for each in remarks]
+        pers = [table.of(c).per for c in block.prices] + [each.per for each in remarks]
+        for unit in filter(None, (amount_named(per or "") for per in pers)):
+            is_pounds = unit.name.endswith(("lb", "cwt"))
+            units.append(
+                unit_named("lb" if is_pounds else "kg") if unit.kind == UnitKind.MASS else unit
+            )
+        return next(filter(None, units), None)
+
+    def settle_bands(self, blocks: Sequence[GuessedBlock], units: Sequence[Unit | None]) -> None:
+        first = next(filter(None, units), None)
+        given = self._options.tariff_bands
+        guessed = None
+        for block, unit in zip(blocks, units, strict=True):
+            unit = unit or first
+            kind = UnitKind.MASS if given == WEIGHT else self._kinds.get(given or "")
+            if given and not (unit and unit.kind == kind):
+                block.fields["bands"] = given
+            elif unit:
+                block.fields["bands"] = unit.name
+            elif not block.found.stated.bands:
+                guessed = guessed or self._guessed_bands(block)
+                block.fields["bands"] = guessed
+
+    def _guessed_bands(self, block: GuessedBlock) -> str:
+        """Bands that count 1, 2, 3 are pallets if the orders have those. Others are kg."""
+        kinds, table = self._kinds, block.table
+        if not block.is_matrix:
+            return WEIGHT
+        tops = sorted({edge.figure for edge in all_edges(block, self._named) if edge.figure})
+        is_counting = len(tops) > 1 and tops[:3] == [1, 2, 3][: len(tops)]
+        if is_counting and UnitKind.PALLETS in kinds.values():
+            table.note(f"{table.source}: the bands are read as pallets.")
+            return "pallets"
+        name = WEIGHT if UnitKind.MASS in kinds.values() else "size"
+        small = (
+            (UnitKind.PALLETS, UnitKind.LOADING_METRES) if tops and tops[-1] > MOST_PALLETS else ()
+        )
+        others = [
+            each
+            for each, kind in kinds.items()
+            if kind not in (UnitKind.MASS, *small) and each != name
+        ]
+        if not tops or (name == WEIGHT and not others and not is_counting):
+            table.note(f"{table.source}: the bands are read as kg.")
+            return WEIGHT
+        meaning = "weights in kg" if name == WEIGHT else "the orders' sizes"
+        table.questions.append(
+            Question(
+                f"{table.source} does not say what its bands ({tops[0]:g} to {tops[-1]:g}) measure, "
+                f"and they are read as {meaning}.",
+                [Choice(f"read them as {each}", {"tariff_bands": each}) for each in others],
+                Choice(f"read them as {name}", {"tariff_bands": name}),
+                Stakes.PRICES if others else Stakes.UNKNOWN,
+            )
+        )
+        return name
+
+    def settle_prices(
+        self, block: GuessedBlock, remarks: Sequence[Remark], is_alone: bool
+    ) -> Question | None:
+        """A larger consignment never costs less, so prices that fall are those of one unit."""
+        given = self._options.tariff_prices
+        said = next((each for each in remarks if each.per), None)
+        if block.found.stated.prices_per:
+            return None
+        if given == "total":
+            return None
+        series = _series(block, self._named)
+        peaks = [(each, at) for each in series if (at := _peak(each)) is not None]
+        falls = 2 * len(peaks) > len(series)
+        ends = Counter(0.0 if at < 0 else each[at][0] for each, at in peaks)
+        end = ends.most_common(1)[0][0] if falls else 0.0
+        if said and said.per != CONSIGNMENT:
+            block.fields["prices_per"] = said.per
+            unit = amount_named(block.fields.get("bands") or "")
+            if said.above and said.above.figure:
+                factor = said.above.unit.factor / unit.factor if said.above.unit and unit else 1
+                block.fields["totals_up_to"] = said.above.figure * float(factor)
+            is_rising = not falls and series and median(s[-1][1] / s[0][1] for s in series) > RISE
+            if given or said.above or not (end or is_rising):
+                return None
+        elif given:
+            has_rates = any(block.table.of(c).per for c in block.prices) and not block.is_matrix
+            block.fields["prices_per"] = None if has_rates else EACH_UNIT
+            return None
+        return self._question(
+            block, series, peaks if falls else [], end, said, is_alone
+        ) or self._some_fall(block, peaks)
+
+    def _question(
+        self,
+        block: GuessedBlock,
+        series: list[Series],
+        peaks: list[tuple[Series, int]],
+        end: float,
+        said: Remark | None,
+        is_alone: bool,
+    ) -> Question | None:
+        unit = amount_named(block.fields.get("bands") or "")
+        is_kg = block.fields.get("bands") == WEIGHT or (unit is not None and unit.name == "kg")
+        pers = (
+            list(_PER_WEIGHT)
+            if is_kg
+            else [EACH_UNIT, *(["100 lb"] if unit and unit.name == "lb" else [])]
+        )
+        total = self._choice(block, CONSIGNMENT, 0, is_alone)
+        if peaks:
+            sample, at = next(
+                ((s, at) for s, at in peaks if end == (0 if at < 0 else s[at][0])), peaks[0]
+            )
+            (low, dear), (high, cheap) = sample[max(at, 0)], sample[-1 if at < 0 else at + 1]
+            why = f"fall as the bands rise, as from {dear:g} at {low:g} to {cheap:g} at {high:g}"
+            if end and is_kg:  # the one by which the price goes on where the totals stop
+                pers.sort(key=lambda per: abs(log(cheap * low / _kg(per) / dear)))
+            elif is_kg and cheap > DEAREST_KG and high > _kg("100 kg"):
+                pers.insert(0, pers.pop(1))
+        elif said and said.per != CONSIGNMENT:
+            why = "rise with the bands as totals do"
+        elif _is_below_minimum(block):
+            why = "are mostly below the minimum"
+        elif block.is_matrix and series and all(s[-1][1] <= s[0][1] for s in series):
+            finding = f"{block.table.source}: the prices do not rise, and each is read as that of a whole consignment."
+            return Question(
+                finding,
+                [self._choice(block, per, 0, is_alone) for per in pers],
+                total,
+                Stakes.PRICES,
+            )
+        else:
+            return None
+        if said and said.per and said.per != CONSIGNMENT:
+            pers = [said.per]
+        block.fields |= {"prices_per": pers[0], "totals_up_to": end or None}
+        kept, *others = (self._choice(block, per, end, is_alone) for per in pers)
+        which = f"those above {end:g} are" if end else "they are"
+        finding = (
+            f"{block.table.source}: the prices {why}, and {which} read as prices per {pers[0]}."
+        )
+        return Question(finding, [*others, total], kept, Stakes.PRICES)
+
+    def _some_fall(self, block: GuessedBlock, peaks: list[tuple[Series, int]]) -> Question | None:
+        """Where most zones have totals, and a few cannot."""
+        for series, _ in peaks:
+            (low, dear), (high, cheap) = max(series, key=lambda pair: pair[1]), series[-1]
+            if cheap < 2 * STEEP_FALL * dear:
+                block.table.add_question(
+                    f"{block.table.source}: most prices rise with the bands and are read as totals, "
+                    f"but some fall, as from {dear:g} at {low:g} to {cheap:g} at {high:g}. Check them.",
+                    "some prices fall",
+                    Stakes.PRICES,
+                )
+                break
+        return None
+
+    @staticmethod
+    def _choice(block: GuessedBlock, per: str, end: float, is_alone: bool) -> Choice:
+        label = "read each as that of the consignment"
+        if per != CONSIGNMENT:
+            label = f"read {f'those above {end:g}' if end else 'them'} as prices per {per}"
+        if is_alone and not end and per in (CONSIGNMENT, EACH_UNIT, "kg"):
+            return Choice(label, {"tariff_prices": "total" if per == CONSIGNMENT else "each"})
+        fields = {"prices_per": per} | ({"totals_up_to": end} if end else {})
+        start = str(block.found.area).partition(":")[0]
+        return Choice(
+            label, of_table("tariff", **(fields if is_alone else {"blocks": {start: fields}}))
+        )
+
+
+def _kg(per: str) -> float:
+    unit = amount_named(per)
+    return float(unit.factor) if unit else inf
+
+
+def _is_below_minimum(block: GuessedBlock) -> bool:
+    """A price that is mostly below its own minimum can only be that of one unit."""
+    prices, minimums = block.prices, block.having("minimum")
+    if not minimums or any(block.table.of(column).per for column in prices):
+        return False
+    pairs = [
+        (figures.number(price, "."), figures.number(minimum, "."))
+        for column in prices
+        for price, minimum in zip(column.sample[:ROWS_SAMPLED], minimums[0].sample, strict=False)
+    ]
+    return 2 * sum(a < b for a, b in pairs if a and b) > len(pairs)

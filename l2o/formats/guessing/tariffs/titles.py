@@ -1,0 +1,110 @@
+"""What the title of a tariff's column says: a band, what its prices are per, and other words."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from l2o.formats.cells.bands import Edge, amount_named, edge_in
+from l2o.formats.cells.columns import plain
+from l2o.formats.guessing import qualifiers, words
+from l2o.formats.guessing.titles import currency_in, unread_words
+from l2o.formats.mapping import CONSIGNMENT
+
+FIRST = words.any_of("first base basic fixed flat erste[rs]? grund primer[oa]? premier")
+FURTHER = words.any_of("additional add addl further next weitere[rs]? adicional excedente")
+_OF_A_PRICE = words.any_of(
+    "delivered consignments? shipments? sendung bands? cluster class groups? tarif staffel up to kg"
+)
+PRICE_WORDS = (
+    words.MONEY,
+    words.PART_LOAD,
+    words.WEIGHT,
+    qualifiers.OF_A_PRICE,
+    FIRST,
+    _OF_A_PRICE,
+)
+SERVICE = words.any_of(
+    r"express economy eco standard premium priority saver overnight ground air road next_day "
+    r"same_day \d+_?(?:h|hrs?|hours?|horas?|std|days?) 24 48 72 urgente?"
+)
+_PER = re.compile(
+    r"(?:(?<![^\W_])(?:per|pro|par|por|je|each)[ _]|/) ?(?P<amount>(?:[0-9][0-9.,]*[ _]?)?[^\W\d_]+[3³]?)",
+    re.IGNORECASE,
+)
+_WHOLE = words.any_of("shipment consignment sendung envio envoi order")
+_NO_BAND_AFTER = words.any_of("per pro par por je each zones? zona area region z service day")
+_TOKEN = re.compile(r"[^\s_()\[\]:]+")
+_TWO_ROWS = re.compile(r"^([0-9.,]+) ([0-9.,]+)$")  # a header with a row of starts and one of ends
+MOST_TOKENS = 16
+
+
+@dataclass(frozen=True)
+class PriceHeading:
+    """Attributes:
+    band: As a mapping states it.
+    label: Its words that say nothing of prices, as they are written.
+    """
+
+    band: str | None
+    per: str | None
+    label: str
+
+    @property
+    def edge(self) -> Edge | None:
+        return edge_in(self.band)
+
+    @property
+    def is_worded(self) -> bool:
+        """Whether its band is more than a figure, which could also be a zone's name."""
+        return bool(self.band) and not re.fullmatch("[0-9.,]+", str(self.band))
+
+
+def per_in(text: str) -> tuple[str | None, str]:
+    """What a price is said to be for, and the rest of the text."""
+    for found in _PER.finditer(text):
+        amount = found["amount"].replace("_", " ").lower()
+        if amount_named(amount) or _WHOLE.fullmatch(amount):
+            per = CONSIGNMENT if _WHOLE.fullmatch(amount) else amount
+            return per, f"{text[: found.start()]} {text[found.end() :]}"
+    return None, text
+
+
+def _band_in(text: str) -> tuple[str | None, str]:
+    """The longest run of words that is a band, and the rest."""
+    tokens = _TOKEN.findall(text)[-MOST_TOKENS:]
+    for length in range(len(tokens), 0, -1):
+        for start in range(len(tokens) - length + 1):
+            band = " ".join(tokens[start : start + length])
+            is_barred = (
+                start and band[0].isdigit() and _NO_BAND_AFTER.fullmatch(plain(tokens[start - 1]))
+            )
+            is_time = start + length < len(tokens) and SERVICE.fullmatch(
+                plain(" ".join(tokens[start : start + length + 1]))
+            )
+            if (edge := edge_in(band)) and not (edge.is_minimum or is_barred or is_time):
+                return band, " ".join([*tokens[:start], *tokens[start + length :]])
+    return None, text
+
+
+@lru_cache(maxsize=4096)
+def price_heading(title: str, has_bands: bool = True) -> PriceHeading:
+    """Without `has_bands`, figures are part of the label. Only a further step is still a band."""
+    text = _TWO_ROWS.sub(r"\1-\2", " ".join(title.split()))
+    band, rest = _band_in(text)
+    edge = edge_in(band)
+    if not has_bands and not (edge and edge.step):
+        band, rest = None, text
+    per, rest = per_in(rest)
+    tokens = _TOKEN.findall(rest)
+    label = " ".join(token for token in tokens if _is_label(token))
+    return PriceHeading(band, per, label)
+
+
+def _is_label(token: str) -> bool:
+    name = plain(token)
+    if len(name) <= 2 and name not in ("kg", "to", "up"):  # such as zone A, or the country DE
+        return bool(name)
+    if SERVICE.fullmatch(name):
+        return True
+    is_currency = currency_in(token) is not None and len(name.split()) == 1
+    return not is_currency and bool(unread_words(name, (*PRICE_WORDS, FURTHER)))

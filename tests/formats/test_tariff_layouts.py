@@ -1,0 +1,308 @@
+"""Tariffs of several tables, ranges, steps and measures, and the questions that they raise."""
+
+import json
+
+import pytest
+from openpyxl import Workbook
+
+import l2o
+from l2o.formats.edits import merged
+from l2o.formats.files.access import silent
+from l2o.formats.layout.layout import ReadingNeeds
+from l2o.formats.mapping import parse_statements
+from l2o.formats.questions import OpenQuestionsError
+from l2o.formats.reading.mapping_file import save_mapping, table_options
+from l2o.formats.reading.tables import Tables
+
+BY_KG = "name,max_weight_kg,cost,spot_cost|lorry,12000,5000,7000"
+BY_PALLETS = "name,max_pallets,cost,spot_cost|lorry,24,5000,7000"
+BY_ALL = "name,max_weight_kg,max_ldm,max_pallets,cost,spot_cost|lorry,12000,13,33,5000,7000"
+REGIONS = "region,weight_kg|North,4|South,9"
+
+
+@pytest.fixture
+def files(tmp_path):
+    """Rows have bars between them. A tariff of several sheets is a dict of such texts."""
+
+    def written(orders, tariff, rates=None):
+        header, *rows = orders.split("|")
+        rates = rates or (BY_ALL if "ldm" in header else BY_KG if "kg" in header else BY_PALLETS)
+        dated = "|".join([f"date,{header}", *(f"2026-03-02,{row}" for row in rows)])
+        paths = {}
+        for role, text in {"orders": dated, "rates": rates, "tariff": tariff}.items():
+            if isinstance(text, str):
+                paths[role] = tmp_path / f"{role}.csv"
+                paths[role].write_text(text.replace("|", "\n"), encoding="utf-8")
+                continue
+            book = Workbook()
+            book.remove(book.active)
+            for name, sheet_text in text.items():
+                sheet = book.create_sheet(name)
+                for row in sheet_text.split("|"):
+                    sheet.append([int(c) if c.isdigit() else c or None for c in row.split(",")])
+            paths[role] = tmp_path / "tariff.xlsx"
+            book.save(paths[role])
+        return paths
+
+    return written
+
+
+def prices(paths, **options):
+    return list(l2o.read(**paths, **options, note=silent).scenarios[0].overflow_costs)
+
+
+def save(paths, target, **options):
+    save_mapping(Tables(paths, table_options(options), ReadingNeeds(), silent), target)
+
+
+def answer(paths, words, **options):
+    """The options after the choice with these words in its label."""
+    with pytest.raises(OpenQuestionsError) as raised:
+        prices(paths, **options)
+    choices = [choice for question in raised.value.questions for choice in question.choices]
+    return merged(options, next(each for each in choices if words in each.label).options)
+
+
+CERTAIN = {
+    "blocks that go on in bands": (
+        REGIONS,
+        "KG,North,South|2,4,5|5,6,7||KG,North,South|10,8,9|20,11,12",
+        [6, 9],
+    ),
+    "blocks that go on in zones": (
+        REGIONS,
+        "region,5 kg,10 kg|North,6,8|region,5 kg,10 kg|South,7,9",
+        [6, 9],
+    ),
+    "side by side": (
+        REGIONS,
+        "kg,North,South,,kg,North,South|2,4,5,,10,8,9|5,6,7,,20,11,12",
+        [6, 9],
+    ),
+    "a caption for each zone": (
+        REGIONS,
+        "Rates North|up to kg,price|5,6|10,8||Rates South|up to kg,price|5,7|10,9",
+        [6, 9],
+    ),
+    "zones written once": (REGIONS, "region,up to kg,price|North,2,4|,5,6|South,5,7|,10,9", [6, 9]),
+    "a price for each zone in a list": (
+        REGIONS,
+        "max weight (kg),Price North,Price South|5,6,7|10,8,9",
+        [6, 9],
+    ),
+    "zones with numbers": ("zone,kg|1,4|2,9", "Weight (kg),1,2,3|5,6,7,8|10,8,9,10", [6, 9]),
+    "lookups of zones and classes": (
+        "postcode,weight_kg|10115,40|20095,90",
+        {
+            "Zones": "Postcode,Zone|10,Z1|20,Z2",
+            "Classes": "From,To,Class|1,50,W1|51,100,W2",
+            "Prices": "Class,Z1,Z2|W1,30,35|W2,45,52",
+        },
+        [30, 52],
+    ),
+    "a lookup with other titles": (
+        "country,weight_kg|AT,4|FR,9",
+        {"Prices": "Area,5 kg,10 kg|1,6,8|2,7,9", "Map": "Land,Zone|AT,1|FR,2|IT,2"},
+        [6, 9],
+    ),
+    "a lookup of ranges above the prices": (
+        "postcode,weight_kg|10115,4|20095,9",
+        "From,To,Zone|10000,19999,A|20000,29999,B||From,To,Zone A,Zone B|0,5,6,7|6,10,8,9",
+        [6, 9],
+    ),
+    "british ranges": (
+        "postcode,pallets|QA3 1ZZ,1|QA17 2ZZ,2|QB29 1ZZ,1|QC9 1ZZ,1|QC2 1ZZ,1",
+        "Postcode,1,2|QA 1-12,40,75|QA 13+,55,100|QB1-26 & 29,45,80|QC 1-2,48,85|QC (rest),60,110",
+        [40, 100, 45, 60, 48],
+    ),
+    "ranges in two columns": (
+        "postcode,weight_kg|70173,10|79999,10|01067,10",
+        "zip from,zip to,up_to_kg,price|70000,79999,100,5|1000,9999,100,9",
+        [5, 5, 9],
+    ),
+    "city and state": (
+        'destination,pallets|"Portland, OR",1|"Portland, ME",2',
+        'Destination,1,2|"Portland, OR",20,36|"Portland, ME",24,42',
+        [20, 42],
+    ),
+    "city and state apart": (
+        "city,state,pallets|Portland,OR,1|Portland,ME,2",
+        'Destination,1,2|"Portland, OR",20,36|"Portland, ME",24,42',
+        [20, 42],
+    ),
+    "the higher of two measures": (
+        "zone,weight_kg,ldm,pallets|A,100,0.8,1|A,900,0.2,1|A,100,0.4,1",
+        "zone,500 kg / 0.4 ldm,1000 kg / 0.8 ldm|A,50,90|B,60,99",
+        [90, 90, 50],
+    ),
+    "two measures in a list": (
+        "weight_kg,ldm,pallets|100,0.8,1|900,0.2,1|100,0.4,1",
+        "up to kg,up to ldm,price|500,0.4,50|1000,0.8,90",
+        [90, 90, 50],
+    ),
+    "least weights in a remark": (
+        "weight_kg,ldm,pallets|100,1,1|100,0.1,2|900,0.1,1",
+        "up to kg,price per kg|5000,0.1||1 ldm = 1650 kg; 1 pallet = 400 kg",
+        [165, 80, 90],
+    ),
+    "top bands that say what they are per": (
+        "zone,weight_kg|A,900|A,2000",
+        "zone,to 500 kg,to 1000 kg,over 1000 kg per 100 kg|A,70,120,11|B,80,130,12",
+        [120, 220],
+    ),
+    "top bands under a caption": (
+        "region,weight_kg|North,4|South,50",
+        "KG,North,South|5,6,7|10,8,9||Rate per kg from 10.1 kg|From,To,North,South|10.1,99,0.7,0.8",
+        [6, 40],
+    ),
+    "two services in a title": (
+        REGIONS,
+        "region,5 (24),5 (48),10 (24),10 (48)|North,7,6,9,8|South,8,7,10,9",
+        [6, 9],
+    ),
+    "two services in a second row": (
+        REGIONS,
+        "region,to 5 kg,,to 10 kg,|,Express,Economy,Express,Economy|North,7,6,9,8|South,8,7,10,9",
+        [6, 9],
+    ),
+    "distances down": (
+        "distance (km),pallets|30,1|30.5,2",
+        "Distance from,Distance to,1,2|0,30,20,35|31,50,25,45",
+        [20, 45],
+    ),
+    "distances across": (
+        "distance (km),weight_kg|30,4|70,9",
+        "kg,up to 50 km,up to 100 km|5,6,7|10,8,9",
+        [6, 9],
+    ),
+    "tolls and fuel on sheets of their own": (
+        REGIONS,
+        {
+            "Freight": "region,5 kg,10 kg|North,60,80|South,70,90",
+            "Toll": "region,5 kg,10 kg|North,1,2|South,3,4",
+            "Diesel": "region,Fuel %|North,10|South,20",
+        },
+        [67, 112],
+    ),
+    "further steps in a column": (
+        "zone,weight_kg|A,0.4|A,1.3",
+        "zone,first 0.5 kg,each additional 0.5 kg|A,30,20|B,35,25",
+        [30, 70],
+    ),
+    "further steps in a row": (
+        REGIONS,
+        "kg,North,South|2,4,5|5,6,7|each further 3 kg,1,2",
+        [6, 11],
+    ),
+    "a column that says what each price is per": (
+        "weight_kg|4|200",
+        "up to kg,price,unit|100,30,per shipment|500,25,per 100 kg",
+        [30, 50],
+    ),
+}
+
+
+@pytest.mark.parametrize(("orders", "tariff", "expected"), CERTAIN.values(), ids=CERTAIN)
+def test_a_layout_is_read_with_no_question(files, orders, tariff, expected):
+    assert prices(files(orders, tariff)) == pytest.approx(expected)
+
+
+STACKED = "KG,North,South|5,6,7|10,8,9|KG,North,South|5,5,10|10,11,12"
+TOP_BANDS = "KG,North,South|500,64,67|1000,120,125|3000,112,117|6000,108,112"
+ASKED = {
+    "one of two tables": (REGIONS, STACKED, ["only 'table at A4'"], [5, 12]),
+    "the cheapest of two tables": (REGIONS, STACKED, ["cheapest"], [5, 9]),
+    "top bands per tonne": (
+        "region,weight_kg|North,900|South,5800",
+        TOP_BANDS,
+        ["per t"],
+        [120, 649.6],
+    ),
+    "a list whose prices fall": (
+        "weight_kg|200|900",
+        "up to kg,price|500,30|1000,25|2000,20",
+        ["per 100 kg"],
+        [60, 225],
+    ),
+    "steps with zones in the titles": (
+        "zone,weight_kg|a,0.4|b,1.3",
+        "fwd_a_fixed,fwd_a_additional,fwd_b_fixed,fwd_b_additional,rto_a_fixed,rto_a_additional|"
+        "29,23,45,44,13,23",
+        ["0.5 kg", "only 'fwd'"],
+        [29, 133],
+    ),
+    "a zone with no price": (
+        REGIONS,
+        "region,5 kg,10 kg|North,6,8|Sud,7,9",
+        ["go on"],
+        [6, None],
+    ),
+    "a toll beside the prices": (
+        REGIONS,
+        "region,5 kg,10 kg,Toll|North,6,8,1|South,7,9,2",
+        ["add 'Toll'"],
+        [7, 11],
+    ),
+    "an origin that the orders lack": (
+        REGIONS,
+        "origin,region,5 kg,10 kg|Leeds,North,6,8|Leeds,South,7,9|York,North,1,2",
+        ["only 'Leeds'"],
+        [6, 9],
+    ),
+    "a word in the bands' titles": (
+        REGIONS,
+        "region,5 kg blorp,10 kg blorp|North,6,8|South,7,9",
+        ["go on"],
+        [6, 9],
+    ),
+}
+
+
+@pytest.mark.parametrize(("orders", "tariff", "answers", "expected"), ASKED.values(), ids=ASKED)
+def test_an_answer_settles_a_layout(files, orders, tariff, answers, expected):
+    paths = files(orders, tariff)
+    options = {}
+    for words in answers:
+        options = answer(paths, words, **options)
+    assert prices(paths, **options) == pytest.approx(expected)
+
+
+SAVED = {name: (*case[:2], [], case[2]) for name, case in CERTAIN.items()} | ASKED
+
+
+@pytest.mark.parametrize(("orders", "tariff", "answers", "expected"), SAVED.values(), ids=SAVED)
+def test_a_saved_mapping_reads_the_same(files, tmp_path, orders, tariff, answers, expected):
+    paths = files(orders, tariff)
+    options = {}
+    for words in answers:
+        options = answer(paths, words, **options)
+    save(paths, tmp_path / "m.json", **options)
+    assert prices(paths, mapping=tmp_path / "m.json") == pytest.approx(expected)
+
+
+def test_a_guess_in_question_is_not_saved_and_an_answer_holds_next_year(files, tmp_path):
+    orders = "region,weight_kg|North,900|South,8000"
+    paths, saved = files(orders, TOP_BANDS), tmp_path / "m.json"
+    save(paths, saved, accept_guesses=True)
+    assert "prices_per" not in json.loads(saved.read_text())["tables"]["tariff"]
+    save(paths, saved, mapping=saved, **answer(paths, "per t", mapping=saved))
+    longer = files(orders, TOP_BANDS + "|9000,100,105")
+    assert prices(longer, mapping=saved) == [120, 840]
+
+
+def test_titles_that_mean_nothing_can_be_stated(files):
+    stated = [
+        *("tariff[q].role=zone", "tariff[q].matches=region", "tariff[x].role=price"),
+        *("tariff[x].band=to 5 kg", "tariff[y].role=price", "tariff[y].band=from 5 kg"),
+        *("tariff[y].per=kg", "tariff[z].role=minimum"),
+    ]
+    paths = files(REGIONS, "q,x,y,z|North,6,2,7|South,7,3,1")
+    assert prices(paths, tables=parse_statements(stated)) == [7, 27]
+
+
+def test_a_lane_sheet_may_name_cities_with_their_states(files, tmp_path):
+    paths = files('destination,pallets|"Portland, ME",2', "price per pallet|9999")
+    (lanes := tmp_path / "lanes.csv").write_text(
+        'destination,price\n"Portland, OR",100\n"Portland, ME",200\n'
+    )
+    assert l2o.plan(l2o.read(**paths, lane_rates=lanes, note=silent)).expected_cost == 5200
