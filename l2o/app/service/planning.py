@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 
 RISK_SECONDS = 3.0
 LEAST_RISK_SECONDS = 0.1
+SHARE_FOR_RISK = 0.15
 OTHER_READING_SECONDS = 2.0
 
 Booking = Mapping[str, int] | Path  # units by offer, or a plan file
@@ -62,7 +63,7 @@ def plan_groups(reading: Reading, request: PlanRequest) -> Plans:
         current = None
         if request.current is not None:
             current = checked_booking(request.current, history.instance)
-        answer = checked(history, choose_booking(history.instance, request))
+        answer = checked(history, choose_booking(history.instance, _for_search(request, history)))
         answers[name] = with_risk(answer, request.time_limit, current)
     return _with_other_readings(answers, reading, choose_booking, request)
 
@@ -77,7 +78,7 @@ def evaluate_booking(
 
     history = reading.complete_histories()[""]
     compared = None if current is None else checked_booking(current, history.instance)
-    answer = checked(history, solve(history.instance, request))
+    answer = checked(history, solve(history.instance, _for_search(request, history)))
     answer = with_risk(answer, request.time_limit, compared)
     return _with_other_readings({"": answer}, reading, solve, request)
 
@@ -103,6 +104,15 @@ def pack_orders(reading: Reading, booking: Booking | None, request: EvaluateRequ
     request = replace(request, time_limit=request.time_limit or DEFAULT_SECONDS)
     answer = checked(history, replace(solve(history.instance, request), method="pack"))
     return _with_other_readings({"": answer}, reading, solve, request, only_complete=False)
+
+
+def _for_search(request: Asked, history: History) -> Asked:
+    """A search for places takes all the time that it gets, so some is kept for the risk figures."""
+    instance, seconds = history.instance, request.time_limit
+    has_choice = any(offer.count != offer.fewest for offer in instance.offers)
+    if not (seconds and has_choice and instance.has_shapes):
+        return request
+    return replace(request, time_limit=seconds - min(SHARE_FOR_RISK * seconds, RISK_SECONDS))
 
 
 def checked(history: History, plan: Plan) -> CheckedPlan:

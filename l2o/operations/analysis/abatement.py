@@ -8,7 +8,7 @@ from l2o.core.model.plan import Plan
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.control import pass_on_interrupt
 from l2o.learning.methods.api import plan
-from l2o.operations.analysis.solving import is_cut_short
+from l2o.operations.analysis.solving import is_far_from_bound
 
 # Carbon is priced at these shares of the plan's own cost for each tonne, until it emits less.
 PRICE_SHARES = (0.03, 0.15, 0.75, 4)
@@ -29,7 +29,7 @@ def abatement(instance: Instance, chosen: Plan, budget: Budget) -> Abatement | N
 
     Only finished searches are compared, or poor loads would pass for the price of the CO2.
     """
-    if not (chosen.expected_co2 and chosen.expected_cost) or is_cut_short(chosen):
+    if not (chosen.expected_co2 and chosen.expected_cost) or is_far_from_bound(chosen):
         return None
     for done, share in enumerate(PRICE_SHARES):
         if budget.spent:
@@ -40,7 +40,7 @@ def abatement(instance: Instance, chosen: Plan, budget: Budget) -> Abatement | N
             at_carbon_price(instance, price), "exact", time_limit=seconds, gap=1e-4, loads=False
         )
         pass_on_interrupt(other.stopped_by)
-        if other.expected_cost is None or other.expected_co2 is None or is_cut_short(other):
+        if other.expected_cost is None or other.expected_co2 is None or is_far_from_bound(other):
             continue
         kg_less = chosen.expected_co2 - other.expected_co2
         if kg_less > LEAST_SAVING * chosen.expected_co2:

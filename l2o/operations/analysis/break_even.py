@@ -8,6 +8,7 @@ from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.control import current, pass_on_interrupt
 from l2o.learning.methods.api import DEFAULT_GAP, plan
 from l2o.learning.methods.last_resort import LAST_RESORT_FACTOR, last_resort_price
+from l2o.operations.analysis.solving import is_far_from_bound
 
 MOST_OFFERS = 12
 MOST_STEPS = 8
@@ -35,9 +36,10 @@ class PriceRange:
 def price_ranges(instance: Instance, chosen: Plan, budget: Budget) -> list[PriceRange]:
     """Booked vehicles first, then the cheapest for their capacity. One price moves at a time.
 
-    There are none for a plan that was stopped, nor for a price whose own search was.
+    There are none for a plan that was stopped, nor for a price whose own search was. Nor are there
+    any for places with a wide gap, where a difference in the loads would pass for one in price.
     """
-    if chosen.stopped_by == "interrupt":
+    if chosen.stopped_by == "interrupt" or (instance.has_shapes and is_far_from_bound(chosen)):
         return []
     offers = sorted(
         instance.offers,

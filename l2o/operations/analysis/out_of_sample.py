@@ -9,6 +9,7 @@ import numpy as np
 from l2o.core.model.instance import Instance
 from l2o.core.runtime.arrays import Flags, Floats
 from l2o.core.runtime.budget import Budget
+from l2o.operations.placing import polished
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.recourse import Recourse
 from l2o.solver.planning.results.answer import fixed_costs
@@ -65,7 +66,7 @@ def bills(
     for booking in map(problem.tiers.counts, bookings):
         if booking.tobytes() not in known:
             known[booking.tobytes()] = bill_of(
-                Recourse(problem, booking, budget).polish(gap, budget)
+                polished(Recourse(problem, booking, budget), gap, budget)
             )
     return [known[problem.tiers.counts(booked).tobytes()] for booked in bookings]
 

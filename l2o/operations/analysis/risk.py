@@ -13,6 +13,7 @@ from l2o.core.runtime.ratios import ratio
 from l2o.core.runtime.statistics import mean_and_margin
 from l2o.operations.analysis.out_of_sample import bill_of
 from l2o.operations.analysis.structure import Utilisation, limit_use, usage
+from l2o.operations.placing import polished
 from l2o.solver.packing.day import SIZE
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.recourse import Recourse
@@ -23,6 +24,8 @@ BASELINE_GAP = 1e-3
 # That proof may take this share of the time left, and at most so many seconds.
 SHARE_FOR_PROOF = 0.4
 PROOF_SECONDS = 2.0
+# Where loads need places, those of a booking to compare with take this share of the time left.
+SHARE_FOR_PLACES = 0.5
 # Other bookings are priced to well within the gap of a plan.
 PRICING_GAP = 1e-5
 
@@ -75,18 +78,19 @@ class Risk:
     overflow_item_share: float
 
 
-def _price(problem: Problem, booking: Ints, budget: Budget) -> Alternative | None:
+def _price(problem: Problem, booking: Ints, budget: Budget, share: float) -> Alternative | None:
     """None if the time ran out first."""
-    recourse = _loaded(problem, booking, budget)
+    recourse = _loaded(problem, booking, budget, budget.part(share))
     return _as_alternative(recourse) if _is_finished(recourse, budget) else None
 
 
-def _loaded(problem: Problem, booking: Ints, budget: Budget) -> Recourse:
+def _loaded(problem: Problem, booking: Ints, budget: Budget, placing: Budget) -> Recourse:
+    """Loads with places can always be improved, so that has a budget of its own."""
     recourse = Recourse(problem, booking, budget)
     if any(recourse.days[day].is_closed for day in recourse.unpacked_days):
         recourse.improve(recourse.unpacked_days, budget)
     else:
-        recourse.polish(PRICING_GAP, budget)
+        polished(recourse, PRICING_GAP, placing if problem.has_shapes else budget)
     return recourse
 
 
@@ -99,7 +103,8 @@ def _is_proven(recourse: Recourse) -> bool:
 
 def _is_finished(recourse: Recourse, budget: Budget) -> bool:
     """Loads that were cut short make a booking look dearer than it is, or impossible."""
-    return not budget.spent or _is_proven(recourse)
+    has_places = recourse.problem.has_shapes and recourse.cost < inf
+    return not budget.spent or _is_proven(recourse) or (has_places and recourse.effort > 0)
 
 
 def _as_alternative(recourse: Recourse) -> Alternative:
@@ -125,9 +130,9 @@ def _baseline(
         if not _is_finished(chosen, budget):
             return _Baseline(None, None, None)
         return _Baseline(Alternative(chosen.cost, chosen.bound, 0), 0.0, 0.0)
-    other = _loaded(problem, booking, budget)
+    other = _loaded(problem, booking, budget, proof.part(SHARE_FOR_PLACES))
     is_finished = _is_finished(other, budget)
-    if other.cost < inf:
+    if other.cost < inf and not problem.has_shapes:
         other.refine(BASELINE_GAP, proof.part(SHARE_FOR_PROOF).within(PROOF_SECONDS))
     has_cost = other.cost < inf and _is_proven(other)
     return _Baseline(
@@ -166,7 +171,10 @@ def _neighbours(recourse: Recourse) -> list[_Neighbour]:
 
 def _current(recourse: Recourse, booked: Mapping[str, int], budget: Budget) -> Current:
     """The user asked for this figure, so it gets its loads however long that takes."""
-    problem = Problem(recourse.problem.instance, booked=booked)
+    problem = recourse.problem
+    # The plan's own problem keeps the loads with places that its search has found.
+    if not problem.has_shapes or (problem.tiers.counts(booked) > problem.tiers.most).any():
+        problem = Problem(problem.instance, booked=booked)
     today = _baseline(recourse, problem, problem.tiers.counts(booked), Budget(), budget)
     assert today.priced
     return Current(
@@ -231,13 +239,13 @@ def assess(
 
 def _priced(problem: Problem, neighbours: list[_Neighbour], budget: Budget) -> list[UnitChange]:
     changes = []
-    for neighbour in neighbours:
+    for done, neighbour in enumerate(neighbours):
         if budget.spent:
             break
         wider = problem
         if (neighbour.booking > problem.tiers.most).any():
             wider = Problem(problem.instance, booked=problem.by_name(neighbour.booking))
-        if priced := _price(wider, neighbour.booking, budget):
+        if priced := _price(wider, neighbour.booking, budget, 1 / (len(neighbours) - done + 1)):
             changes.append(UnitChange(**vars(priced), offer=neighbour.offer, units=neighbour.units))
     return changes
 

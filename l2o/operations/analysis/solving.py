@@ -6,6 +6,7 @@ from l2o.core.model.instance import Instance
 from l2o.core.model.plan import SOLVER_FAILURE, Plan
 from l2o.learning.methods.api import plan
 from l2o.operations.analysis.out_of_sample import Bill, bill_of
+from l2o.operations.placing import has_settled
 from l2o.solver.planning.results.answer import recourse_of
 
 # A search that was stopped this close to its bound has as good as finished.
@@ -14,7 +15,12 @@ CUT_SHORT = "cut short by the time limit"  # the status of a row that lacks a fi
 
 
 def is_cut_short(result: Plan) -> bool:
-    """Whether a stop or the time limit ended the search while its plan could still be far off."""
+    """Whether a stop or the time limit ended the search while it could still gain much."""
+    return is_far_from_bound(result) and not has_settled(result)
+
+
+def is_far_from_bound(result: Plan) -> bool:
+    """Whether a stop or the time limit ended the search with a wide gap."""
     if result.stopped_by not in ("interrupt", "time_limit", SOLVER_FAILURE):
         return False
     return result.gap is None or result.gap > FINISHED_GAP

@@ -49,7 +49,8 @@ def value(
     mean_booked = expected_value_booking(instance, solver, rule)
     days = fresh or instance
     stochastic, expected_value = bills(days, [best.booked, mean_booked], gap=solver.gap)
-    stochastic = stochastic if fresh else best.bill
+    # Loads with places gain much from a longer search, which only the stochastic plan has had.
+    stochastic = stochastic if fresh or instance.has_shapes else best.bill
     served = np.flatnonzero(stochastic.served)
     alone = [
         solver.solve(with_days(days, [int(day)]), share_of_time=2 / len(served)) for day in served

@@ -18,11 +18,13 @@ from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.control import pass_on_interrupt
 from l2o.learning.forecasting import LEARNED, RECENT
 from l2o.learning.methods.api import plan
+from l2o.learning.methods.catalogue import SEARCHES
 from l2o.learning.methods.last_resort import last_resort_price, with_last_resort
 from l2o.operations.analysis.solving import FINISHED_GAP, is_cut_short
 from l2o.operations.backtests import names
 from l2o.operations.backtests.prices import within_contracts
 from l2o.operations.backtests.request import BacktestRequest
+from l2o.operations.placing import plan_by_rounds
 from l2o.operations.replay.payment import Bookings, daily_costs
 from l2o.operations.replay.rounds import HistoryCut, require_running, with_days
 from l2o.operations.scheduling.api import make_schedule
@@ -170,15 +172,10 @@ def _standing(
 
     def planned(instance: Instance) -> Plan:
         require_running()
-        result = plan(
-            instance,
-            method,
-            model=request.model,
-            loads=False,
-            time_limit=request.time_limit,
-            gap=gap,
-            seed=request.seed,
-        )
+        search = partial(plan, instance, method, model=request.model, loads=False, gap=gap)
+        if instance.has_shapes and method in SEARCHES:
+            search = partial(plan_by_rounds, instance, gap=gap or 0.0)
+        result = search(time_limit=request.time_limit, seed=request.seed)
         pass_on_interrupt(result.stopped_by)
         require_running()
         return result

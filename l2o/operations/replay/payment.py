@@ -7,6 +7,7 @@ import numpy as np
 from l2o.core.model.instance import Instance
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.budget import Budget
+from l2o.operations.placing import effort_for
 from l2o.solver.packing.params import Effort
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.recourse import affordable_effort, over_days
@@ -29,16 +30,20 @@ def daily_costs(instance: Instance, policies: Sequence[Bookings], is_quick: bool
     packers = problem.packers
     budget = Budget()
     every_tier = np.arange(len(tiers))
-    effort = Effort.GREEDY if is_quick else affordable_effort(problem)
+    effort = effort_for(problem, Effort.GREEDY if is_quick else affordable_effort(problem))
 
     def pay(day: int) -> list[float]:
-        known: dict[bytes, float] = {}
         bookings = [tiers.counts(policy[day]) for policy in policies]
-        for booking in bookings:
-            if booking.tobytes() not in known:
-                bins = problem.kinds.bins_on(day, every_tier, tiers.taken(booking))
-                fixed = float(fixed_costs(problem, booking, day))
-                known[booking.tobytes()] = fixed + packers[day].solve(bins, budget, effort).cost
-        return [known[booking.tobytes()] for booking in bookings]
+        distinct = {booking.tobytes(): booking for booking in bookings}
+        bins = {
+            key: problem.kinds.bins_on(day, every_tier, tiers.taken(booking))
+            for key, booking in distinct.items()
+        }
+        costs = {key: packers[day].solve(own, budget, effort).cost for key, own in bins.items()}
+        if problem.has_shapes:  # the first policies too may use the loads found for later ones
+            costs = {key: min(costs[key], packers[day].pack(own).cost) for key, own in bins.items()}
+        for key, booking in distinct.items():
+            costs[key] += float(fixed_costs(problem, booking, day))
+        return [costs[booking.tobytes()] for booking in bookings]
 
     return np.array(over_days(problem, pay, range(len(packers)))).T

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from l2o.core.model.instance import Instance, Scenario, Spot
 from l2o.core.model.plan import DayPlan
 from l2o.learning.methods.api import evaluate
 from l2o.learning.methods.last_resort import last_resort_price
+from l2o.operations.placing import plan_by_rounds
 from l2o.operations.waiting.ahead import MOST_DAYS_AHEAD, Ahead, DayFleet
 from l2o.operations.waiting.loading import LAST_SECONDS, loads_for
 from l2o.operations.waiting.orders import OpenOrder, OrderKey, Windows, as_scenario
@@ -166,7 +167,10 @@ def allocations(
         found[number] = each.allocation_of(plan)
         if found[number].missed and effort > Effort.GREEDY:
             strict = rules.model_copy(update={"scenarios": (each.strict,)})
-            searched = evaluate({}, strict, time_limit=LAST_SECONDS, gap=FULL_SEARCH_GAP)
+            search = partial(plan_by_rounds, strict, {})
+            if not strict.has_shapes:
+                search = partial(evaluate, {}, strict)
+            searched = search(time_limit=LAST_SECONDS, gap=FULL_SEARCH_GAP)
             if searched.scenarios:
                 found[number] = each.allocation_of(searched.scenarios[0])
     return found

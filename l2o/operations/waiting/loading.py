@@ -9,6 +9,7 @@ from l2o.core.model.plan import DayPlan
 from l2o.core.runtime.budget import Budget
 from l2o.learning.methods.api import evaluate
 from l2o.learning.methods.last_resort import with_last_resort
+from l2o.operations.placing import effort_for
 from l2o.solver.packing.params import Effort
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.recourse import Recourse
@@ -28,7 +29,7 @@ def loads_for(
     instance = rules.model_copy(update={"scenarios": tuple(days)})
     if (found := _packed(instance, booked, effort)) is not None:
         return found
-    if effort > Effort.GREEDY:
+    if effort > Effort.GREEDY and not instance.has_shapes:  # with shapes it would never end early
         for attempt in (instance, with_last_resort(instance)):
             if (loads := evaluate(booked, attempt, time_limit=LAST_SECONDS).scenarios) is not None:
                 return loads
@@ -42,7 +43,8 @@ def _packed(
 ) -> Sequence[DayPlan] | None:
     problem = Problem(instance, booked=booked)
     budget = Budget()
-    recourse = Recourse(problem, problem.tiers.counts(booked), budget).refine(GAP, budget, effort)
+    recourse = Recourse(problem, problem.tiers.counts(booked), budget)
+    recourse.refine(GAP, budget, effort_for(problem, effort))
     if recourse.cost == inf:
         return None
     return as_plan(Solution(recourse, recourse.bound, "completed"), "dispatch", 0, True).scenarios

@@ -9,7 +9,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from l2o.core.model.cost_model import CostModel
-from l2o.core.model.dispatch import Dispatch, Held, Trip
+from l2o.core.model.dispatch import DatedPlace, Dispatch, Held, Trip
 from l2o.core.model.emissions import has_co2, trip_co2
 from l2o.core.model.instance import Instance, Scenario, Spot
 from l2o.core.model.plan import DayPlan, Load
@@ -44,8 +44,22 @@ DISPATCH_COST = CostModel(
 
 
 class LoadedBin(NamedTuple):
+    """`orders` has an entry for each of the load's items."""
+
     load: Load
     orders: list[OpenOrder]
+
+    def as_trip(self) -> Trip:
+        load = self.load
+        keys = {item: order.key for (item, _), order in zip(load.items, self.orders, strict=True)}
+        places = [DatedPlace(*keys[place.item], *place[1:]) for place in load.places or ()]
+        return Trip(
+            offer=load.offer,
+            stage=load.stage,
+            unit=load.unit,
+            items=items_of(self.orders),
+            places=places or None,
+        )
 
 
 class Consignment(NamedTuple):
@@ -110,10 +124,7 @@ class DayOutcome:
             date=today,
             booked=dict(booked),
             cost=self.cost,
-            bins=[
-                Trip(offer=load.offer, stage=load.stage, unit=load.unit, items=items_of(orders))
-                for load, orders in self.bins
-            ],
+            bins=[each.as_trip() for each in self.bins],
             overflow=items_of(self.overflow) + [item for each in joined for item in each],
             unserved=items_of(self.unserved),
             consignments=joined or None,

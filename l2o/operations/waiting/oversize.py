@@ -47,6 +47,8 @@ def why_oversize(order: OpenOrder, origin: Origin) -> Message:
     day = order.day
     size = day.sizes[order.place]
     item = f"the item of {size} {origin.unit}" if origin.unit else f"the item of size {size}"
+    if sides := day.sides and day.sides[order.place]:
+        item += f" with the sides {' x '.join(map(str, sides))} {origin.length_unit}".rstrip()
     if day.weights:
         item += f" and weight {day.weights[order.place]}"
     remedies = list(OVERSIZE_REMEDIES)

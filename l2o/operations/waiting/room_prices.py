@@ -7,7 +7,9 @@ import numpy as np
 from l2o.core.model.cost_model import CostModel
 from l2o.core.model.dimensions import dimensions_of
 from l2o.core.model.instance import Instance, Scenario, Spot
+from l2o.core.model.numbers import Number
 from l2o.core.model.rules import Rule, Rules
+from l2o.core.model.shapes import UPRIGHT
 from l2o.core.runtime.arrays import Floats, Ints
 
 # Free room goes to the orders that are due first, and then to the large ones.
@@ -23,6 +25,7 @@ ROOM_PRICES = CostModel(
         Rule.OVERFLOW,
         Rule.WEIGHT,
         Rule.FURTHER_LIMITS,
+        Rule.SHAPES,
         Rule.CLASSES,
         Rule.CLASS_COSTS,
         Rule.ACCEPTED_CLASSES,
@@ -39,7 +42,6 @@ ROOM_PRICES = CostModel(
         ),
         "It only steers which orders wait. Real loads price those that leave.": (
             Rule.UNSERVED_COST,
-            Rule.SHAPES,
             Rule.CLASSES_APART,
             Rule.CONSIGNMENTS,
         ),
@@ -86,6 +88,25 @@ def by_due_date(days_left: Ints) -> Floats:
     return LEAST_SHARE + (1 - LEAST_SHARE) * fading
 
 
+def floor_shares(orders: Scenario, inside: Sequence[Number]) -> Floats:
+    """Per entry, the part of the floor that a copy keeps from all others that are not stackable.
+
+    It is zero for one that is stackable, and infinite for one that fits in no allowed position.
+    """
+    length, width, height = map(float, inside)
+    entries = len(orders.sizes)
+    sides = np.array([each or (0, 0, 0) for each in orders.sides or [None] * entries], float)
+    least = np.full(entries, np.inf)
+    for up in range(3):
+        short, long = np.sort(np.delete(sides, up, axis=1), axis=1).T
+        fits = (short <= min(length, width)) & (long <= max(length, width))
+        fits &= sides[:, up] <= height
+        fits &= np.array([up in each for each in orders.up or [UPRIGHT] * entries])
+        least = np.minimum(least, np.where(fits, short * long / (length * width), np.inf))
+    is_stackable = np.array(orders.stackable or [True] * entries)
+    return np.where(is_stackable & (least < np.inf), 0, least)
+
+
 def _shares(rules: Instance, orders: Scenario, kinds: Sequence[Spot]) -> list[tuple[Spot, Floats]]:
     """For each kind that can be had, the part of it that a copy takes, or infinity."""
     instance = rules.model_copy(update={"scenarios": (orders,)})
@@ -97,6 +118,8 @@ def _shares(rules: Instance, orders: Scenario, kinds: Sequence[Spot]) -> list[tu
         limits = np.array([each.limit(kind) for each in dimensions], float)
         with np.errstate(divide="ignore", invalid="ignore"):
             shares = np.fmax.reduce(amounts / limits[:, None])
+        if kind.inside and orders.sides:
+            shares = np.maximum(shares, floor_shares(orders, kind.inside))
         is_taken = shares <= 1
         if kind.accepts is not None and orders.classes:
             accepted = {None, *kind.accepts}

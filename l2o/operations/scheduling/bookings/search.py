@@ -17,6 +17,7 @@ from l2o.core.runtime.control import pass_on_interrupt
 from l2o.formats.files.verify import verify
 from l2o.learning.methods.api import evaluate, plan
 from l2o.learning.methods.last_resort import with_last_resort
+from l2o.operations.placing import plan_by_rounds
 from l2o.operations.scheduling.bookings.commitments import with_losses_of
 from l2o.operations.scheduling.bookings.existing import ExistingBookings
 from l2o.operations.scheduling.bookings.service_level import with_endless_spot, within_service
@@ -29,6 +30,7 @@ TIME_LIMIT = "time_limit"
 # A search starts from a rough guess. If it is ended early, its booking is only an answer when it
 # is proven to be within this share of the best.
 WIDEST_GAP = 0.1
+_NO_PLACES = "On some days of the forecast, no way was found to place all the pieces."
 Forecasts = Mapping[date, list[ForecastDay]]
 
 
@@ -141,6 +143,8 @@ def _solved(
     solve = (
         partial(plan, instance, "exact") if booked is None else partial(evaluate, booked, instance)
     )
+    if instance.has_shapes:
+        solve = partial(plan_by_rounds, instance, booked)
     result = solve(
         time_limit=request.seconds_a_date * dates, gap=request.allowed_gap, seed=request.seed
     )
@@ -148,6 +152,10 @@ def _solved(
     # After a search of the usual length, a wide gap is no sign of a guess: the bound may be weak.
     had_its_time = result.stopped_by == TIME_LIMIT and request.seconds_a_date >= DEFAULT_SECONDS
     is_rough = (result.gap or 0) > max(WIDEST_GAP, request.allowed_gap)
+    # That pieces cannot be placed is seldom proven, so finding no loads must do as a reason.
+    may_leave_some = instance.has_shapes and instance.unserved_cost is None
+    if result.status == "unknown" and may_leave_some and result.stopped_by != INTERRUPT:
+        return replace(result, status="infeasible", reason=_NO_PLACES)
     if result.status == "unknown" or (_is_cut_short(result) and is_rough and not had_its_time):
         raise NoBooking("The search ended before it had a booking.")
     return result

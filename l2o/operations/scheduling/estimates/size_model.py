@@ -16,7 +16,7 @@ from l2o.core.model.numbers import MOST_UNITS
 from l2o.core.model.rules import FREIGHT_RULES, Rule
 from l2o.core.model.timing import total_of, total_size
 from l2o.core.runtime.arrays import Floats, Ints
-from l2o.operations.scheduling.estimates.usable_room import OrderMix
+from l2o.operations.scheduling.estimates.usable_room import OrderMix, placed_size
 from l2o.operations.scheduling.history.past import Past
 
 # Bookings whose capacities differ by less than this share count as one.
@@ -45,13 +45,13 @@ SIZE_MODEL = CostModel(
         Rule.UNSERVED_COST,
         Rule.WEIGHT,
         Rule.FURTHER_LIMITS,
+        Rule.SHAPES,
         Rule.CLASSES,
         Rule.CLASS_COSTS,
         Rule.ACCEPTED_CLASSES,
     ),
     ignores={
         "It only proposes bookings, which real loads then price.": (
-            Rule.SHAPES,
             Rule.CLASSES_APART,
             Rule.CONSIGNMENTS,
         )
@@ -104,10 +104,11 @@ class SizeModel:
         """No booking need hold more than `top`. `offers` and `spot` replace the history's."""
         SIZE_MODEL.require(history.rules)
         days = [history.days[day] for day in history.open_days[-RECENT_DAYS:]]
+        self._recent = history.instance(days)
         size = sum(map(total_size, days))
         self._densities = {
             dimension: density
-            for dimension in dimensions_of(history.instance(days))
+            for dimension in dimensions_of(self._recent)
             if (density := sum(total_of(day, dimension) for day in days) / size)
         }
         self._mix = _class_shares(days)
@@ -172,6 +173,8 @@ class SizeModel:
             for (dimension, density), fill in fills
             if (limit := dimension.limit(kind))
         )
+        if size and kind.inside:
+            size = min(size, placed_size(self._recent, kind))
         share = self._orders.accepted_share(kind)
         if share < FEW_CLASSES * self._widest_share:
             return size * share / self._widest_share

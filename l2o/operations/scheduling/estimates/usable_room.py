@@ -1,18 +1,29 @@
 """How much of a mix of orders one vehicle really holds."""
 
 from collections.abc import Sequence
+from itertools import compress
+from math import inf
 
 import numpy as np
 
 from l2o.core.model.dimensions import Dimension
-from l2o.core.model.instance import Scenario, Spot
+from l2o.core.model.entries import entries_of, made_of
+from l2o.core.model.instance import Instance, Scenario, Spot
+from l2o.core.model.timing import total_size
 from l2o.core.runtime.arrays import Flags, Floats
+from l2o.operations.scheduling.history.day_templates import resized
+from l2o.operations.waiting.loading import loads_for
+from l2o.operations.waiting.room_prices import room_prices
+from l2o.solver.packing.params import Effort
 
 # Room that whole items leave empty is looked for with up to this many of them in a vehicle.
 MOST_ITEMS = 40
 # A smaller loss is within the error of any estimate by total size.
 LEAST_LOSS = 0.02
 ROUNDING = 1e-9
+# What pieces with sides leave empty is measured on a sample that would fill so many by size.
+SAMPLE_VEHICLES = 3
+MOST_SAMPLE_PIECES = 1000
 
 
 class OrderMix:
@@ -43,6 +54,29 @@ class OrderMix:
             return np.ones(len(self._classes), bool)
         accepted = {None, *kind.accepts}
         return np.array([name in accepted for name in self._classes], bool)
+
+
+def placed_size(recent: Instance, kind: Spot) -> float:
+    """The size that real loads put in one vehicle, of those recent pieces that it takes.
+
+    It is infinite if no piece has sides.
+    """
+    if not any(day.sides for day in recent.scenarios):
+        return inf
+    market = Scenario(sizes=(), spot=(kind.as_spot(cost=1, count=None, class_costs=None),))
+    rules = recent.model_copy(update={"offers": (), "unserved_cost": None})
+    entries = [entry for day in recent.scenarios for entry in entries_of(day)]
+    is_taken = room_prices(rules, made_of(entries, market)) < inf
+    taken = made_of(list(compress(entries, is_taken)), market)
+    if not taken.sizes:
+        return 0.0
+    wanted = SAMPLE_VEHICLES * float(kind.capacity) / total_size(taken)
+    factor = min(wanted, MOST_SAMPLE_PIECES / sum(taken.copies))
+    sample = resized(taken, factor).model_copy(update={"overflow_costs": None})
+    (day,) = loads_for(rules, [sample], {}, Effort.GREEDY)
+    sizes = [sum(float(sample.sizes[at]) * n for at, n in load.items) for load in day.bins]
+    # The emptiest has only what was left over.
+    return float(np.mean(sorted(sizes)[1:])) if len(sizes) > 1 else inf
 
 
 def _fill(shares: Floats, copies: Floats) -> float:
