@@ -25,6 +25,15 @@ def _load_list_path(path: Path) -> Path:
     return path
 
 
+def _sheets_path(path: Path) -> Path:
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(
+            f"{path}: load sheets are HTML, which a browser prints or saves as PDF.",
+            Remedy("End its name in .html."),
+        )
+    return path
+
+
 def _json_path(path: Path) -> Path:
     from l2o.report.media.spreadsheet import is_table_path
 
@@ -64,5 +73,9 @@ Output = Annotated[Path | None, OUTPUT_FILE]
 Report = Annotated[Path | None, _writes("Write an HTML report to this file.")]
 LoadList = Annotated[
     Path | None, _writes("Write the loads to this .csv or .xlsx file.", parse=_load_list_path)
+]
+LoadSheets = Annotated[
+    Path | None,
+    _writes("Write a sheet to print for each vehicle to this .html file.", parse=_sheets_path),
 ]
 WithLoads = Annotated[bool, About("Include every day's loads.", group=OUTPUT)]

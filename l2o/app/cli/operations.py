@@ -99,6 +99,7 @@ def dispatch(
     display: DisplayRequest,
     instance: flags.InstanceFile = None,
     load_list: flags.LoadList = None,
+    load_sheets: flags.LoadSheets = None,
     as_json: flags.Json = False,
     output: flags.Output = None,
 ) -> None:
@@ -116,7 +117,15 @@ def dispatch(
         raise InputError("A dispatch is for one date. Remove --period.")
     found = dispatch_orders(_read_for_today(source_of(instance, tables), request), request)
     view = dispatch_view(found.dispatch, found.orders, found.market, display.currency)
-    present(view, found.dispatch.to_dict(), as_json, output, load_list=load_list, is_long=True)
+    present(
+        view,
+        found.dispatch.to_dict(),
+        as_json,
+        output,
+        load_list=load_list,
+        load_sheets=load_sheets,
+        is_long=True,
+    )
     if view.only_group.failures:
         raise typer.Exit(EXIT_STATUS["infeasible"])
 

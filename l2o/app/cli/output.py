@@ -72,10 +72,11 @@ def present(
     *,
     report: Path | None = None,
     load_list: Path | None = None,
+    load_sheets: Path | None = None,
     is_long: bool = False,
 ) -> None:
     """Print an answer, and write it to the files that are asked for. `content` is its JSON."""
-    from l2o.report.media.html import write_report
+    from l2o.report.media.html import write_load_sheets, write_report
     from l2o.report.media.spreadsheet import write_sheet
 
     if report:
@@ -87,6 +88,12 @@ def present(
     if load_list and LOADS in view.sheets:
         write_sheet(load_list, view.sheets[LOADS]())
         wrote(load_list)
+    if load_sheets and view.load_plans:
+        shown = view.load_plans()
+        write_load_sheets(load_sheets, shown)
+        wrote(load_sheets)
+        if shown.caption:
+            note(shown.caption)
     print_remarks(view)
 
 

@@ -29,6 +29,7 @@ def plan(
     by: flags.By = (),
     report: flags.Report = None,
     load_list: flags.LoadList = None,
+    load_sheets: flags.LoadSheets = None,
     as_json: flags.Json = False,
     output: flags.Output = None,
     loads: flags.WithLoads = False,
@@ -51,7 +52,16 @@ def plan(
         answers = plan_groups(reading, replace(request, model=model, progress=progress))
     view = plan_view(answers, display.currency, model=model, shows_loads=loads)
     content = plans_content(answers, loads)
-    present(view, content, as_json, output, report=report, load_list=load_list, is_long=loads)
+    present(
+        view,
+        content,
+        as_json,
+        output,
+        report=report,
+        load_list=load_list,
+        load_sheets=load_sheets,
+        is_long=loads,
+    )
     raise typer.Exit(_exit_status(answers))
 
 
@@ -64,6 +74,7 @@ def evaluate(
     ],
     instance: flags.InstanceFile = None,
     load_list: flags.LoadList = None,
+    load_sheets: flags.LoadSheets = None,
     as_json: flags.Json = False,
     output: flags.Output = None,
     loads: flags.WithLoads = False,
@@ -77,13 +88,15 @@ def evaluate(
     from l2o.report.views.plan import plan_view
 
     booked = booking_in(booking)
-    require_outputs([output, load_list, tables.get("save_mapping")], [booked])
+    require_outputs([output, load_list, load_sheets, tables.get("save_mapping")], [booked])
     reading = read(source_of(instance, tables))
     with bounds_display() as progress:
         answers = evaluate_booking(reading, booked, replace(request, progress=progress))
     view = plan_view(answers, display.currency, shows_loads=loads)
     content = plans_content(answers, loads)
-    present(view, content, as_json, output, load_list=load_list, is_long=loads)
+    present(
+        view, content, as_json, output, load_list=load_list, load_sheets=load_sheets, is_long=loads
+    )
     raise typer.Exit(_exit_status(answers))
 
 
@@ -102,6 +115,7 @@ def pack(
         ),
     ] = None,
     load_list: flags.LoadList = None,
+    load_sheets: flags.LoadSheets = None,
     as_json: flags.Json = False,
     output: flags.Output = None,
     loads: Annotated[bool, typer.Option("--loads", hidden=True)] = True,
@@ -119,7 +133,9 @@ def pack(
         answers = pack_orders(reading, booking, replace(request, progress=progress))
     view = plan_view(answers, shows_loads=loads)
     content = plans_content(answers, loads)
-    present(view, content, as_json, output, load_list=load_list, is_long=loads)
+    present(
+        view, content, as_json, output, load_list=load_list, load_sheets=load_sheets, is_long=loads
+    )
     raise typer.Exit(_exit_status(answers))
 
 

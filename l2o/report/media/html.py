@@ -7,12 +7,18 @@ from typing import Any
 
 from l2o.formats.files.access import PathLike, write_atomically
 from l2o.report.text import printable
+from l2o.report.views.load_plan import LoadPlans
 from l2o.report.views.sections import table_of_rows
 from l2o.report.views.view import View
 
 
 def write_report(path: PathLike, view: View) -> None:
     write_atomically(path, fill("report.html", view=view))
+
+
+def write_load_sheets(path: PathLike, shown: LoadPlans) -> None:
+    """For printing. Each vehicle begins a new page."""
+    write_atomically(path, fill("load_sheets.html", shown=shown))
 
 
 def picture(draw: Callable[..., None], *arguments: Any, size: tuple[float, float]) -> str:

@@ -1,10 +1,9 @@
 """A view as the JSON that the page shows. Runs store it, so keys are only ever added."""
 
-from dataclasses import asdict
 from typing import Any
 
 from l2o.report.views.sections import Lines, TableRole, ViewTable
-from l2o.report.views.view import View
+from l2o.report.views.view import VehicleFill, View
 
 
 def view_content(view: View) -> dict[str, Any]:
@@ -41,4 +40,9 @@ def figures_content(view: View) -> dict[str, str]:
 
 def loads_content(view: View) -> dict[str, list[dict[str, Any]]]:
     """By date."""
-    return {day: list(map(asdict, fills)) for day, fills in view.only_group.fills().items()}
+    return {day: list(map(_fill, fills)) for day, fills in view.only_group.fills().items()}
+
+
+def _fill(fill: VehicleFill) -> dict[str, Any]:
+    content = {name: value for name, value in vars(fill).items() if name != "plan"}
+    return content | {"plan": fill.plan.content()} if fill.plan else content

@@ -3,15 +3,19 @@
 from typing import Any
 
 from l2o.core.model.dates import iso_date
-from l2o.core.model.dispatch import Dispatch, DispatchedOrder, Item
+from l2o.core.model.dispatch import Dispatch, DispatchedOrder, Item, Trip
 from l2o.core.model.entries import Entry, made_of
 from l2o.core.model.instance import Scenario
 from l2o.core.model.plan import DayPlan, Load
+from l2o.core.model.shapes import Place
 from l2o.formats.reading.tables import History
 from l2o.operations.waiting.account import named_orders
 from l2o.report.text import amount, booking_text, counted, money
 from l2o.report.views.inputs import measure_names, size_unit
-from l2o.report.views.loads import LoadedDay, LoadGroup, load_groups, load_list
+from l2o.report.views.load_list import load_list
+from l2o.report.views.load_sheets import load_sheets, lopsided_warnings
+from l2o.report.views.loads import LoadedDay, LoadGroup, load_groups
+from l2o.report.views.plan_lines import PLACES
 from l2o.report.views.sections import AMOUNT, NUMBER, Lines, TableRole, ViewColumn, ViewTable
 from l2o.report.views.view import LOADS, GroupView, KeyFigure, View
 
@@ -25,7 +29,7 @@ def dispatch_view(
     loads = _loaded_day(dispatch, orders, market)
     instance = orders.instance
     failures = []
-    warnings = list(dispatch.warnings)
+    warnings = [*dispatch.warnings, *lopsided_warnings(loads)]
     if dispatch.unserved and instance.unserved_cost is None:
         failures.append(_no_room(dispatch))
     elif dispatch.unserved:  # leaving orders behind has a price, and is allowed
@@ -55,7 +59,9 @@ def dispatch_view(
         fills=lambda: {str(dispatch.date): loads.fills()},
     )
     sheets = {LOADS: lambda: load_list([loads.history.instance], iter([loads]))}
-    return View("Dispatch", {"": group}, sheets, has_report=False)
+    return View(
+        "Dispatch", {"": group}, sheets, has_report=False, load_plans=lambda: load_sheets([loads])
+    )
 
 
 def _loaded_day(dispatch: Dispatch, orders: History, market: Scenario) -> LoadedDay:
@@ -72,10 +78,13 @@ def _loaded_day(dispatch: Dispatch, orders: History, market: Scenario) -> Loaded
     def of_listed(by_day: list[list[Any]]) -> list[list[Any]]:
         return [[by_day[number_of[ready]][at] for ready, at, _ in listed]] if by_day else []
 
-    bins = [
-        Load(offer=trip.offer, stage=trip.stage, unit=trip.unit, items=added(trip.items))
-        for trip in dispatch.bins
-    ]
+    def as_load(trip: Trip) -> Load:
+        items = added(trip.items)
+        numbers = {listed[index][:2]: index for index, _ in items}
+        places = [Place(numbers[each[:2]], *each[2:]) for each in trip.places or ()]
+        return Load(offer=trip.offer, stage=trip.stage, unit=trip.unit, items=items, places=places)
+
+    bins = list(map(as_load, dispatch.bins))
     overflow = added(dispatch.overflow)
     unserved = added(dispatch.unserved)
     groups = load_groups(DayPlan(cost=0, bins=bins, overflow=overflow, unserved=unserved))
@@ -89,7 +98,9 @@ def _loaded_day(dispatch: Dispatch, orders: History, market: Scenario) -> Loaded
         basis=orders.basis,
         carriers=of_listed(orders.carriers),
     )
-    return LoadedDay(history, 0, groups, measure_names(history.instance))
+    names = {(order.ready, order.index): order.name for order in dispatch.orders}
+    item_names = [names[item[:2]] for item in listed] if names else []
+    return LoadedDay(history, 0, groups, measure_names(history.instance), item_names)
 
 
 def _headline(dispatch: Dispatch) -> str:
@@ -123,6 +134,8 @@ def _lines(dispatch: Dispatch, unserved_cost: float | None, currency: str) -> di
         lines["Cost"] += f", plus {money(dispatch.holding_cost, currency)} for holding orders"
     if dispatch.co2 is not None:
         lines["CO2"] = f"{amount(dispatch.co2)} kg, by your factors"
+    if any(trip.places for trip in dispatch.bins):
+        lines["Places"] = PLACES
     lines["Rule"] = (
         "orders go today if they are due, would find no room later, or would clearly cost more "
         "later. Other orders fill the free room. This is not proven optimal"

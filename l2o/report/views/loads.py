@@ -1,34 +1,25 @@
-"""What goes in which vehicle: one day's loads for people, and the load list of all days."""
+"""What goes in which vehicle on one day."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import chain
-from operator import attrgetter, itemgetter
-from typing import Any
 
 import numpy as np
 
 from l2o.core.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
-from l2o.core.model.emissions import DECIMALS, has_co2, trip_co2
-from l2o.core.model.instance import Instance, Scenario, Spot
+from l2o.core.model.instance import Scenario, Spot
 from l2o.core.model.plan import DayPlan, Plan
+from l2o.core.model.shapes import Place
 from l2o.core.runtime.arrays import Floats
 from l2o.formats.reading.tables import History
 from l2o.report.views.inputs import measure_names, size_unit
+from l2o.report.views.load_plan import LoadPlan
 from l2o.report.views.sections import Format, TableRole, ViewColumn, ViewTable
 from l2o.report.views.view import VehicleFill
 
-LOAD_LIST_COLUMNS = (
-    *("plan", "day", "stage", "vehicle", "number", "order_row"),
-    *("item", "size", "weight", "copies", "order"),
-)
-WIDTHS = dict.fromkeys(("plan", "day", "vehicle"), 18)
 MOST_ITEMS_SHOWN = 40
 MOST_ORDERS_IN_A_FILL = 12
-ItemValues = Callable[[Scenario], Sequence[Any] | None]  # one for each of a day's sizes
-TripFigure = Callable[[Spot, list[str | None]], float]  # of a vehicle and the classes on board
 _STAGE_NAMES = {"overflow": "tariff"}  # for people, where that is not the stored name
 _FILL = Format(lambda fill: f"{fill.share:.0%} by {fill.limit}", is_figure=False)
 # The parts of a split order can have weights with endless decimals.
@@ -46,6 +37,7 @@ class LoadGroup:
     vehicle: str
     number: int | None  # among the vehicles of its kind, from 1
     items: list[tuple[int, int]]
+    places: list[Place] | None = None
 
 
 def load_groups(day: DayPlan) -> list[LoadGroup]:
@@ -55,7 +47,7 @@ def load_groups(day: DayPlan) -> list[LoadGroup]:
         if load.stage == "spot":
             hired[load.offer] += 1
         number = hired[load.offer] if load.unit is None else load.unit + 1
-        groups.append(LoadGroup(load.stage, load.offer, number, load.items))
+        groups.append(LoadGroup(load.stage, load.offer, number, load.items, load.places))
     if day.overflow:
         groups.append(LoadGroup("overflow", "", None, day.overflow))
     if day.unserved:
@@ -71,10 +63,15 @@ class LoadedDay:
     number: int
     groups: list[LoadGroup]
     measures: Mapping[str, str]  # as from `measure_names`
+    item_names: Sequence[str] = ()  # for the dock, where the history's own would not do
 
     @property
     def scenario(self) -> Scenario:
         return self.history.instance.scenarios[self.number]
+
+    @property
+    def name(self) -> str:
+        return self.scenario.name or f"Day {self.number}"
 
     def fills(self) -> list[VehicleFill]:
         return [self._fill(group) for group in self.groups]
@@ -93,8 +90,46 @@ class LoadedDay:
             columns.append(ViewColumn(self.measures[name], total, _TOTAL, units.get(name, "")))
         if self.scenario.classes:
             columns.append(ViewColumn("class", self._classes))
+        if plans := self.load_plans():
+            columns.insert(3, ViewColumn(plans[0].length_title, self._length_used))
         columns.append(self._contents())
         return ViewTable(title, self.groups, columns, role=TableRole.ANSWER)
+
+    def load_plans(self) -> list[LoadPlan]:
+        return [plan for plan in map(self.plan_of, self.groups) if plan]
+
+    def plan_of(self, group: LoadGroup) -> LoadPlan | None:
+        if not (group.places and (vehicle := self.vehicle_of(group))):
+            return None
+        instance = self.history.instance
+        return LoadPlan(
+            title=f"{group.vehicle} {group.number} ({group.stage})",
+            subject=", ".join(filter(None, (instance.name, self.name))),
+            vehicle=vehicle,
+            day=self.scenario,
+            items=group.items,
+            places=group.places,
+            names=self._names,
+            length_unit=instance.origin.length_unit,
+            weight_unit=self.history.basis.units.get(BY_WEIGHT.name, ""),
+        )
+
+    def _length_used(self, group: LoadGroup) -> str | None:
+        plan = self.plan_of(group)
+        return plan.length_text if plan else None
+
+    @cached_property
+    def _names(self) -> Sequence[str]:
+        if self.item_names:
+            return self.item_names
+        history = self.history
+        names = [f"item {item}" for item in range(len(self.scenario.sizes))]
+        if history.rows:
+            names = [f"row {row}" for row in history.rows[self.number]]
+        if history.identifiers:
+            pairs = zip(history.identifiers[self.number], names, strict=True)
+            names = [number or name for number, name in pairs]
+        return names
 
     def vehicle_of(self, group: LoadGroup) -> Spot | None:
         return self._vehicles.get((group.stage, group.vehicle))
@@ -136,6 +171,7 @@ class LoadedDay:
             share=shares[nearest] if nearest else None,
             limit=self.measures[nearest] if nearest else None,
             orders=orders[:MOST_ORDERS_IN_A_FILL],
+            plan=self.plan_of(group),
         )
 
     def _classes(self, group: LoadGroup) -> str:
@@ -168,85 +204,3 @@ def loaded_days(history: History, plan: Plan) -> Iterator[LoadedDay]:
     measures = measure_names(history.instance)
     for number, day in enumerate(plan.scenarios or ()):
         yield LoadedDay(history, number, load_groups(day), measures)
-
-
-def load_list(instances: Sequence[Instance], days: Iterator[LoadedDay]) -> ViewTable[list[Any]]:
-    """A row for each order line in each vehicle. Scripts read its titles.
-
-    There may be millions of rows, so they are made as they are written, and can be read only once.
-    """
-    of_items = _item_columns(instances)
-    of_trips = _trip_columns(instances)
-    rows = chain.from_iterable(
-        _rows(day, [*of_items.values()], [*of_trips.values()]) for day in days
-    )
-    columns: list[ViewColumn[list[Any]]] = [
-        ViewColumn(title, itemgetter(place), width=WIDTHS.get(title))
-        for place, title in enumerate((*LOAD_LIST_COLUMNS, *of_items, *of_trips))
-    ]
-    return ViewTable("loads", rows, columns)
-
-
-def _item_columns(instances: Sequence[Instance]) -> dict[str, ItemValues]:
-    """By title, for the freight rules that are in use."""
-    days = [day for instance in instances for day in instance.scenarios]
-    columns: dict[str, ItemValues] = {
-        "class": attrgetter("classes"),
-        "overflow_cost": attrgetter("overflow_costs"),
-    }
-    for name in sorted({name for day in days for name in day.amounts or ()}):
-        is_taken = name in (*LOAD_LIST_COLUMNS, *columns)
-        columns[f"amount of {name}" if is_taken else name] = by_name(name).given
-    return {title: given for title, given in columns.items() if any(map(given, days))}
-
-
-def _trip_columns(instances: Sequence[Instance]) -> dict[str, TripFigure]:
-    """Figures of a whole trip, which stand on its first row so that they can be added up."""
-    kinds = [kind for each in instances for kind in (*each.offers, *each.scenarios[0].spot)]
-    columns: dict[str, TripFigure] = {}
-    if any(kind.class_costs for kind in kinds):
-        columns["lane_cost"] = _lane_cost
-    if any(map(has_co2, instances)):
-        columns["co2_kg"] = lambda kind, classes: round(trip_co2(kind, classes), DECIMALS)
-    return columns
-
-
-def _lane_cost(kind: Spot, classes: list[str | None]) -> float:
-    return max(((kind.class_costs or {}).get(name or "", 0) for name in classes), default=0)
-
-
-def _rows(
-    day: LoadedDay, of_items: list[ItemValues], of_trips: list[TripFigure]
-) -> Iterator[list[Any]]:
-    history, number, scenario = day.history, day.number, day.scenario
-    further = [given(scenario) for given in of_items]
-    carriers = history.carriers[number] if history.carriers else []
-    no_trip: list[float | None] = [None] * len(of_trips)
-    for group in day.groups:
-        is_by_carrier = group.stage == "overflow" and bool(carriers)
-        trip = no_trip
-        if of_trips and (vehicle := day.vehicle_of(group)):
-            classes = [scenario.classes[at] for at, _ in group.items] if scenario.classes else []
-            trip = [figure(vehicle, classes) for figure in of_trips]
-        for item, copies in group.items:
-            yield [
-                history.instance.name or "",
-                scenario.name or str(number),
-                group.stage,
-                carriers[item] if is_by_carrier else group.vehicle,
-                group.number,
-                _row_name(history.rows[number][item]) if history.rows else None,
-                item,
-                scenario.sizes[item],
-                scenario.weights[item] if scenario.weights else None,
-                copies,
-                history.identifiers[number][item] if history.identifiers else None,
-                *(values[item] if values else None for values in further),
-                *trip,
-            ]
-            trip = no_trip
-
-
-def _row_name(row: int) -> int | str:
-    """A row of one of several files names that file too."""
-    return row if type(row) is int else str(row)

@@ -14,7 +14,10 @@ from l2o.formats.reading.tables import History
 from l2o.operations.analysis.risk import Risk, UnitChange
 from l2o.operations.analysis.solving import is_cut_short
 from l2o.report.text import booking_text, counted, money, percent
-from l2o.report.views.loads import load_list, loaded_days
+from l2o.report.views.load_list import load_list
+from l2o.report.views.load_plan import LoadPlans
+from l2o.report.views.load_sheets import load_sheets, lopsided_warnings
+from l2o.report.views.loads import loaded_days
 from l2o.report.views.plan_lines import PlanLines
 from l2o.report.views.sections import (
     MONEY,
@@ -65,14 +68,28 @@ def plan_view(
         name: replace(
             _group(answer, currency, shows_loads),
             subject=answer.history.instance.name or "",
-            warnings=answer.plan.warnings,
+            warnings=[*answer.plan.warnings, *_on_balance(answer)],
             notes=answer.plan.notes,
             left_out=answer.history.basis.left_out,
             appendix=partial(appendix, answer),
         )
         for name, answer in answers.items()
     }
-    return View("Booking", groups, _sheets([a for a in answers.values() if not a.plan.reason]))
+    planned = [answer for answer in answers.values() if not answer.plan.reason]
+
+    def load_plans() -> LoadPlans:
+        return load_sheets([day for a in planned for day in loaded_days(a.history, a.plan)])
+
+    return View("Booking", groups, _sheets(planned), load_plans=load_plans if planned else None)
+
+
+def _on_balance(answer: PlanAnswer) -> list[str]:
+    """Only for one packed day. The loads of a history will never leave."""
+    instance = answer.history.instance
+    if answer.risk or len(instance.scenarios) > 1 or not instance.has_shapes:
+        return []
+    days = loaded_days(answer.history, answer.plan)
+    return [warning for day in days for warning in lopsided_warnings(day)]
 
 
 def plan_outcome(plan: Plan) -> str:
@@ -203,8 +220,7 @@ def _load_tables(history: History, plan: Plan) -> list[ViewSection]:
     tables: list[ViewSection] = []
     for day in loaded_days(history, plan):
         vehicles = sum(group.number is not None for group in day.groups)
-        name = day.scenario.name or f"Day {day.number}"
-        tables.append(day.table(f"{name}: {counted(vehicles, history.instance.origin.bin)}"))
+        tables.append(day.table(f"{day.name}: {counted(vehicles, history.instance.origin.bin)}"))
     return tables
 
 

@@ -18,11 +18,14 @@ from l2o.operations.analysis.abatement import Abatement, abatement
 from l2o.operations.analysis.break_even import Limit, PriceRange, price_ranges
 from l2o.operations.analysis.out_of_sample import Bill, bill_of
 from l2o.operations.analysis.risk import Risk
-from l2o.operations.analysis.solving import is_cut_short
+from l2o.operations.analysis.solving import is_far_from_bound
 from l2o.operations.analysis.structure import usage
+from l2o.operations.placing import polished
 from l2o.report.plots import plan as plots
 from l2o.report.text import booking_text, counted, money
 from l2o.report.views.inputs import basis_sections, measure_names
+from l2o.report.views.load_sheets import busiest_loads
+from l2o.report.views.loads import loaded_days
 from l2o.report.views.sections import (
     HALF_WIDTH,
     MONEY,
@@ -45,6 +48,10 @@ CURVE_GAP = 1e-2
 DRIVERS_SIZE = (4.7, 2.4)  # inches
 # The methods in which the model decides. `auto` only starts from its guess.
 DECIDED_BY_MODEL = ("classifier", "learned")
+_NO_BREAK_EVEN = (
+    "They are not worked out, since these loads are not proven to be the cheapest. To see whether "
+    "another price changes the booking, plan again with that price."
+)
 
 
 def plan_appendix(
@@ -63,6 +70,10 @@ def plan_appendix(
     ranges = price_ranges(instance, plan, Budget(seconds))
     cleaner = abatement(instance, plan, Budget(seconds))
     sections = _charts(history, plan, risk)
+    if instance.has_shapes:
+        sections += busiest_loads(list(loaded_days(history, plan)))
+        if not ranges and is_far_from_bound(plan):
+            sections.append(Paragraphs("Break-even prices", [_NO_BREAK_EVEN]))
     if ranges:
         sections.append(_price_table(ranges, plan, len(instance.offers), currency))
     if plan.expected_co2:
@@ -153,7 +164,7 @@ def _other_bookings(
             booking = tiers.allowed(bins.lots.booking(1.0 * (queue.place < length), len(capacity)))
             if budget.spent or (booking == recourse.booking).all():
                 continue
-            other = Recourse(problem, booking, budget).polish(CURVE_GAP, budget)
+            other = polished(Recourse(problem, booking, budget), CURVE_GAP, budget)
             if not budget.spent:  # hasty loads would make it look dearer than it is
                 points.append((float(capacity @ booking), other.cost))
     return [(booked, cost) for booked, cost in points if cost < np.inf]
@@ -189,7 +200,7 @@ def _price_table(
 
 
 def _abatement_text(found: Abatement | None, plan: Plan, period: str, currency: str) -> str:
-    if is_cut_short(plan) or plan.stopped_by == "interrupt":
+    if is_far_from_bound(plan) or plan.stopped_by == "interrupt":
         return "not priced, since the plan's own search did not finish"
     if found is None:
         return "no plan was found that emits less"

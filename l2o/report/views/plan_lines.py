@@ -11,6 +11,10 @@ from l2o.operations.analysis.structure import Utilisation
 from l2o.report.text import ENDINGS, booking_text, counted, money, percent
 from l2o.report.views.inputs import measure_names
 
+PLACES = "every piece with sides has a place: inside its vehicle, the right way up and supported"
+# A vehicle that is fuller than this in some limit was stopped by that limit, and not by shapes.
+FULL = 0.85
+
 
 @dataclass(frozen=True)
 class PlanLines:
@@ -25,14 +29,14 @@ class PlanLines:
             lines["CO2"] = f"{plan.expected_co2:,.1f} kg a {self._period}, by your factors"
         if risk.current:
             lines["Against today"] = self._against_today(risk.current)
-        return lines | {"Saving": self._saving(risk), "Quality": self._quality()}
+        return lines | {"Saving": self._saving(risk)} | self._quality()
 
     def of_packed_days(self) -> dict[str, str]:
         cost = self._money(self.plan.expected_cost or 0)
         booked = self._money(self.plan.booking_cost or 0)
         return {
             "Cost": f"{cost}, of which {booked} is for booked {self._vehicles}",
-            "Quality": self._quality(),
+            **self._quality(),
         }
 
     def of_risks(self, risk: Risk) -> dict[str, str]:
@@ -72,6 +76,10 @@ class PlanLines:
         return self.history.period
 
     @property
+    def _has_shapes(self) -> bool:
+        return self.history.instance.has_shapes
+
+    @property
     def _all_periods(self) -> str:
         return counted(len(self.history.instance.scenarios), self._period)
 
@@ -99,7 +107,7 @@ class PlanLines:
             f"{self._money(cost)} {name}" for name, cost in parts.items() if cost is not None
         )
 
-    def _quality(self) -> str:
+    def _quality(self) -> dict[str, str]:
         plan = self.plan
         verdict = f"at most {percent(plan.gap or 0)} from optimal"
         if plan.status == "optimal":
@@ -108,11 +116,25 @@ class PlanLines:
         if plan.method in ("evaluate", "pack"):
             rivals = "no loads for this booking cost"
         ending = ENDINGS.get(plan.stopped_by or "", "").removeprefix(", ")
-        text = f"{verdict}: {rivals} less than {self._money(plan.lower_bound or 0)}"
-        return f"{text} ({ending})" if ending else text
+        bound = self._money(plan.lower_bound or 0)
+        lines = {"Quality": f"{verdict}: {rivals} less than {bound}"}
+        if self._has_shapes:
+            if plan.status != "optimal":
+                lines["Quality"] = f"the best found: {rivals} less than {bound}"
+                lines["The gap"] = (
+                    f"that limit is {percent(plan.gap or 0)} below the cost. It allows for little "
+                    "of the room that is lost between real pieces, so it can seldom be reached. "
+                    "A longer search may save a part of it"
+                )
+            lines["Places"] = PLACES
+        if ending:
+            lines["Quality"] += f" ({ending})"
+        return lines
 
     def _against_today(self, today: Current) -> str:
         name = booking_text(today.booked)
+        if today.expected_cost is None and self._has_shapes:
+            return self._without_places(today, name)
         if today.expected_cost is None:
             return f"{name} cannot serve {today.days_not_served} of the {self._all_periods}"
         if self._is_too_early_to_tell(today.saving):
@@ -135,6 +157,8 @@ class PlanLines:
         if baseline is None:
             unknown = f"not known: the run ended before it had priced {name}"
             return self._with_least_saving(unknown, risk.least_saving)
+        if baseline.expected_cost is None and self._has_shapes:
+            return self._without_places(baseline, name)
         if baseline.expected_cost is None:
             return (
                 f"{name} is not possible: even with spot {self._vehicles}, it cannot serve "
@@ -149,6 +173,11 @@ class PlanLines:
             f"{self._each_period(risk.saving)} ({share}) against {name}, which costs "
             f"{self._each_period(baseline.expected_cost)}"
         )
+
+    def _without_places(self, other: Alternative, name: str) -> str:
+        """That pieces cannot be placed is seldom proven."""
+        days = f"{other.days_not_served} of the {self._all_periods}"
+        return f"with {name}, no way was found to load {days}"
 
     def _is_too_early_to_tell(self, saving: float | None) -> bool:
         """The cost of an unfinished plan may yet fall, so it gets no range and no loss."""
@@ -167,6 +196,13 @@ class PlanLines:
         """Against a booking whose loads are not proven to be its cheapest."""
         high, low = other.expected_cost, other.lower_bound
         assert high is not None and low is not None and least is not None
+        if self._has_shapes:
+            saving = least + high - low
+            text = (
+                f"about {self._each_period(saving)} ({percent(saving / high)}) against {name}, "
+                f"for which the best loads found cost {self._each_period(high)}"
+            )
+            return self._with_least_saving(text, least)
         return (
             f"between {self._money(least)} and {self._each_period(least + high - low)} against "
             f"{name}, whose exact cost is not proven ({self._money(low)} to {self._money(high)})"
@@ -179,7 +215,10 @@ class PlanLines:
             for name, fill in risk.fills.items()
             if name == BY_SIZE.name or fill != Utilisation(None, None)
         }
-        if len(lines) > 1:
+        binding = risk.fills[risk.binding_limit]
+        if self._has_shapes and max(binding.booked or 0, binding.spot or 0) < FULL:
+            lines["Limit"] = f"shapes leave gaps, so {self._vehicles} can be full well below 100%"
+        elif len(lines) > 1:
             lines["Limit"] = f"{self._vehicles} fill up by {measures[risk.binding_limit]} first"
         return lines
 

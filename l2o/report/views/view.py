@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from l2o.report.views.sections import ViewSection, ViewTable
+
+if TYPE_CHECKING:
+    from l2o.report.views.load_plan import LoadPlan, LoadPlans
 
 # The names of the spreadsheets.
 BOOKINGS = "bookings"
@@ -30,6 +33,7 @@ class VehicleFill:
     share: float | None  # of the limit that it is nearest to
     limit: str | None
     orders: list[str]  # the first few
+    plan: "LoadPlan | None" = None  # if its pieces have places
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,6 +81,7 @@ class View:
         sheets: By name, what gives each spreadsheet. They hold all the groups.
         basis: What was read, if all the groups share that. It ends the report.
         has_report: Whether it is offered as an HTML report.
+        load_plans: Gives those for the dock's sheets, if the answer has loads.
     """
 
     kind: str
@@ -84,6 +89,7 @@ class View:
     sheets: Mapping[str, Callable[[], ViewTable[Any]]] = field(default_factory=dict)
     basis: Sequence[ViewSection] = ()
     has_report: bool = True
+    load_plans: "Callable[[], LoadPlans] | None" = None
 
     @property
     def only_group(self) -> GroupView:

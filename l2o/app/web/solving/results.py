@@ -27,7 +27,7 @@ from l2o.formats.reading.tables import Tables
 from l2o.learning.methods.request import EvaluateRequest, PlanRequest
 from l2o.operations.backtests.request import BacktestRequest
 from l2o.operations.scheduling.request import ScheduleRequest
-from l2o.report.media.html import write_report
+from l2o.report.media.html import write_load_sheets, write_report
 from l2o.report.media.page import figures_content, loads_content, view_content
 from l2o.report.media.spreadsheet import write_sheet
 from l2o.report.views.backtest import backtest_view
@@ -103,6 +103,8 @@ class RunResult:
         }
         if self.view.has_report:
             writers[REPORT] = partial(write_report, view=self.view)
+        elif self.view.load_plans and (shown := self.view.load_plans()).plans:
+            writers[REPORT] = partial(write_load_sheets, shown=shown)  # a dispatch's only report
         for name, table in self.command_files.items():
             writers[name] = partial(write_sheet, table=table)
         return writers

@@ -1,8 +1,9 @@
 // How each vehicle of one date is filled.
 
 import { get } from "./api.js";
-import { fill, h, paragraph, quiet, table } from "./dom.js";
+import { fill, h, link, paragraph, quiet, table } from "./dom.js";
 import { amount, fullDateName, percent } from "./format.js";
+import { loadPlans } from "./load_plan.js";
 
 const STAGES = {
   booked: "Booked",
@@ -34,6 +35,13 @@ function sizeTitle(unit) {
   return unit ? `Size (${unit})` : "Size";
 }
 
+/** A dispatch's report is its load sheets. @param {Run} run */
+const sheetsLink = (run) =>
+  link("Load sheets to print", `/api/runs/${run.id}/downloads/report.html`, {
+    class: "button",
+    target: "_blank",
+  });
+
 /** @param {HTMLElement} place @param {Run} run @param {View} view @param {IsoDate} date */
 export async function showLoads(place, run, view, date) {
   /** @type {Load[]} */
@@ -43,11 +51,13 @@ export async function showLoads(place, run, view, date) {
   const columns = ["How", "Vehicle", "Fill", "Items", sizeTitle(view.unit)];
   if (hasOrders) columns.push("Orders");
   const rows = loads.map((load) => loadRow(load, hasOrders));
+  const plans = loads.flatMap((load) => load.plan ?? []);
   fill(
     place,
     h("h2", {}, title),
     view.days && quiet("On a forecast day of the likely size."),
     rows.length ? table({ title, columns, rows }) : paragraph("Nothing is carried on this date."),
+    plans.length > 0 && loadPlans(plans, view.date && sheetsLink(run)),
   );
   for (const each of document.querySelectorAll("[data-date]")) {
     each.classList.toggle("chosen", each.getAttribute("data-date") === date);
