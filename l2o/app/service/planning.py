@@ -25,6 +25,7 @@ log = logging.getLogger(__name__)
 
 RISK_SECONDS = 3.0
 LEAST_RISK_SECONDS = 0.1
+SHARE_FOR_RISK = 0.15
 OTHER_READING_SECONDS = 2.0
 
 Booking = Mapping[str, int] | Path  # units by offer, or a plan file
@@ -63,7 +64,7 @@ def plan_groups(reading: Reading, request: PlanRequest) -> Plans:
         current = None
         if request.current is not None:
             current = checked_booking(request.current, history.instance)
-        answer = checked(history, choose_booking(history.instance, request))
+        answer = checked(history, choose_booking(history.instance, _for_search(request, history)))
         answers[name] = with_risk(answer, request.time_limit, current)
     return answers
 
@@ -74,8 +75,8 @@ def evaluate_booking(
     """The cost of a given standing booking, perhaps beside that of the `current` one."""
     history = reading.complete_histories()[""]
     compared = None if current is None else checked_booking(current, history.instance)
-    answer = checked(history, price_booking(booking, history.instance, request))
-    return {"": with_risk(answer, request.time_limit, compared)}
+    plan = price_booking(booking, history.instance, _for_search(request, history))
+    return {"": with_risk(checked(history, plan), request.time_limit, compared)}
 
 
 def pack_orders(reading: Reading, booking: Booking | None, request: EvaluateRequest) -> Plans:
@@ -102,6 +103,15 @@ def _packed(booking: Booking | None, today: Instance, request: EvaluateRequest) 
         return choose_booking(today, PlanRequest("exact", **vars(request)))
     least = {offer.name: offer.fewest for offer in today.offers}
     return price_booking(least if booking is None else booking, today, request)
+
+
+def _for_search(request: Asked, history: History) -> Asked:
+    """A search for places takes all the time that it gets, so some is kept for the risk figures."""
+    instance, seconds = history.instance, request.time_limit
+    has_choice = any(offer.count != offer.fewest for offer in instance.offers)
+    if not (seconds and has_choice and instance.has_shapes):
+        return request
+    return replace(request, time_limit=seconds - min(SHARE_FOR_RISK * seconds, RISK_SECONDS))
 
 
 def checked(history: History, plan: Plan) -> CheckedPlan:
