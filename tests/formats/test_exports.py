@@ -146,7 +146,7 @@ def test_a_schedule_carries_the_warnings(cli):
     command = ("schedule", *TABLES, "--days", 1, "--json")
     (warning,) = cli(*command, "--accept-guesses").json["warnings"]
     assert "which would book" in warning
-    assert "to read the quantity from 'Cartons', which would book" in cli(*command).err
+    assert "from 'Cartons', and multiply by it, which would book" in cli(*command).err
 
 
 def test_a_terminal_asks_and_the_answer_is_saved_for_next_week(cli, monkeypatch):

@@ -73,7 +73,7 @@ def ignore(_note):
 
 
 def orders(path, **tables):
-    return l2o.read(path, **{"rates": RATES} | tables, note=ignore)
+    return l2o.read(path, **{"rates": RATES} | tables, note=ignore, accept_guesses=True)
 
 
 SMPS = {"cor": CORE, "tim": TIME, "sto": INDEP}

@@ -42,11 +42,10 @@ def test_a_saved_mapping_needs_no_word_of_any_title():
     titles = {title: f"zq{chr(97 + at // 26)}{chr(97 + at % 26)}" for at, title in enumerate(every)}
     renamed = {name: each.rename(columns=titles) for name, each in frames().items()}
     arguments = with_titles(arguments_of(tables), titles)
-    # The number of stops has no column in the orders, so it keeps its name.
-    arguments["limits"] = {"stops": titles["Max stops"]}
     again = read_tables(**renamed, **arguments)
     assert not again.questions
-    assert instance_of(again) == instance_of(tables)
+    # A further limit is named after its column.
+    assert str(instance_of(again)).replace(titles["Max stops"], "stops") == str(instance_of(tables))
 
 
 def test_saving_twice_changes_nothing():

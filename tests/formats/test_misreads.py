@@ -105,8 +105,8 @@ def test_a_condition_that_is_not_understood_is_refused(where):
 
 
 def test_a_misspelt_exclusion_is_doubted_and_a_bad_row_outside_the_selection_is_not():
-    (warning, *_) = read(LINES, where="status!=Canceled", accept_guesses=True).origin.warnings
-    assert "Did you mean 'Cancelled'" in warning
+    with pytest.raises(l2o.InputError, match="Did you mean 'Cancelled'"):
+        read(LINES, where="status!=Canceled")
     spoilt = LINES | {"volume": [1, "?", 3, 4]}
     assert sizes(read(spoilt, where="status!=Cancelled", ignore_columns="km > 9")) == [1, 3, 4]
 
@@ -123,7 +123,7 @@ DOUBTS = {
     "deleted on": (ORDERS | {"date": DAYS, "deleted": ["", "2026-03-01"]}, CARD, 1),
     "inactive": (
         ORDERS,
-        CARD | {"name": ["van", "old"], "cost": [100, 1], "Active": ["Yes", "No"]},
+        CARD | {"name": ["van", "old"], "cost": [100, 10], "Active": ["Yes", "No"]},
         1,
     ),
     "area": (ORDERS | {"Area": 6}, CARD | {"Area": 8}, 2),
@@ -251,12 +251,15 @@ def table(text):
 
 def test_no_price_is_neither_free_nor_the_usual_one():
     tariff = table("up_to_kg,price,price_per_kg\n60,10,1\n1000,10,n/a")
-    found = read(tariff=tariff)
+    found = read(tariff=tariff, accept_guesses=True)
     assert found.scenarios[0].overflow_costs == (60, None)
     assert "not offered" in found.origin.warnings[0]
-    found = read(spot=table(f"date,name,spot_cost\n{DAYS[0]},van,n/a"))
+    found = read(spot=table(f"date,name,spot_cost\n{DAYS[0]},van,n/a"), accept_guesses=True)
     assert [day.spot[0].count for day in found.scenarios] == [0, None]
-    assert "'n/a' is read as no limit" in read(ORDERS, CARD | {"count": "n/a"}).origin.warnings[0]
+    assert (
+        "'n/a' is read as no limit"
+        in read(ORDERS, CARD | {"count": "n/a"}, accept_guesses=True).origin.warnings[0]
+    )
 
 
 def test_an_order_of_mixed_goods_needs_a_price_for_each():

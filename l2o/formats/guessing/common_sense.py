@@ -26,8 +26,9 @@ _MOST_IN_A_VAN = {UnitKind.PALLETS: 20, UnitKind.MASS: 8000, UnitKind.VOLUME: 60
 _MOST_ON_A_ROAD = {UnitKind.PALLETS: 140, UnitKind.MASS: 150_000, UnitKind.VOLUME: 400_000}
 # Below these, the figure was given in a larger unit.
 _LEAST_IN_A_LORRY = {UnitKind.MASS: 100, UnitKind.VOLUME: 500}
-_VAN = words.any_of("vans? sprinter transit bike scooter car pickup furgoneta fourgon transporter")
-_LORRY = words.any_of("trucks? lorry trailer semi artic rigid lkw camion sattelzug carreta")
+_VAN = words.any_of("sprinter transit bike scooter car pickup furgoneta")
+# In America, a van is a trailer of 53 ft.
+_LORRY = words.any_of("vans? trucks? lorry trailer semi artic rigid lkw camion sattelzug carreta")
 DENSEST_GOODS = 12.0  # kg a litre, which is above lead
 # One item is only doubted if it is denser than any metal, and too heavy to be a slip of no account.
 DENSEST_ITEM = 25.0

@@ -5,10 +5,13 @@ from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells import columns
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
-from l2o.formats.guessing import signs, words
+from l2o.formats.cells.units import unit_named
+from l2o.formats.guessing import qualifiers, signs, words
 from l2o.formats.guessing.measures import kind_of
 from l2o.formats.guessing.opening import find_table
 from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.guessing.understanding import TitleCheck
+from l2o.formats.guessing.unread import FILTERS, ask_about, filtering_columns, topic_of
 from l2o.formats.guessing.zones import LEAST_SHARE
 from l2o.formats.mapping import of_column, stating
 from l2o.formats.options import TableOptions
@@ -17,6 +20,14 @@ from l2o.formats.questions import Choice, OpenQuestionsError, Question
 from l2o.formats.sheets.sources import Sources
 
 _ABOUT_GOODS = (words.SIZE, words.LENGTH, words.WIDTH, words.HEIGHT, words.UNIT, words.CLASS)
+_NO_SIZES = {
+    "other": (
+        *(words.PRODUCT, qualifiers.GOODS, qualifiers.PARTY, qualifiers.OTHER_TOPIC),
+        words.any_of(
+            "(?:(?:units|qty|quantity)_)?(?:in_stock|on_hand|on_order) stock reorder bestand"
+        ),
+    )
+}
 
 
 def guess_products(sources: Sources, orders: GuessedTable) -> GuessedTable:
@@ -44,9 +55,35 @@ def guess_products(sources: Sources, orders: GuessedTable) -> GuessedTable:
     orders.describe(order_column, "sku")
     Products(table, orders)
     table.place_of.clear()
+    check = TitleCheck(table)
+    for column in wanted:  # they are checked among the orders' columns
+        check.excuse(column)
+    check.ask()
+    _account_for_columns(table)
     titles = ", ".join(f"'{column.title}'" for column in wanted)
     table.note(f"{table.source}: {titles} joined to the orders by '{order_column.title}'.")
     return table
+
+
+def _account_for_columns(table: GuessedTable) -> None:
+    """An amount that is not joined could be a size, or the pieces in a pack."""
+    filters = filtering_columns(table)
+    unread = []
+    for column in (each for each in table.unassigned if each.heading or each.filled):
+        if column in filters:
+            table.harmless[column.title] = FILTERS
+        elif not column.is_amount or column.is_dates or signs.is_code(column):
+            table.harmless[column.title] = "holds no amounts"
+        elif signs.is_price(column) or column.says(words.NAME) or topic_of(column, _NO_SIZES):
+            table.harmless[column.title] = "says nothing of how large a product is"
+        else:
+            unread.append(column)
+
+    def uses_for(column: Column) -> list[Choice]:
+        joined = of_column(table.name, column.title, role="joined")
+        return [Choice(f"add '{column.title}' to the orders", joined)]
+
+    ask_about(table, unread, "be a size, a weight or the pieces in a pack", uses_for)
 
 
 def _keys(
@@ -99,6 +136,8 @@ def _describes_goods(column: Column, options: TableOptions) -> bool:
     named = (*options.order_titles, *options.limits, *options.apart)
     is_filtered = any(text.startswith(column.title) for text in options.where)
     if plain(column.title) in map(plain, named) or is_filtered:
+        return True
+    if column.is_text and all(map(unit_named, column.values)):
         return True
     is_count = column.says(words.COUNT) and column.is_numeric and not kind_of(column)
     is_other = signs.is_price(column) or is_count or column.says(words.NAME)

@@ -79,6 +79,22 @@ def quantity_question(
             f"{source}: the quantity is read from {quantity}, and could be {listed(possible)}."
         )
         return Question(finding, others, column_choices("quantity", [quantity])[0], Stakes.SCALE)
+    # One answer also says what the figures are for, which would be the next question.
+    table = orders.table
+    unsure = [
+        role
+        for role in ("size", "weight")
+        for column in table.with_role(role)
+        if not (table.of(column).per or column.says(words.LINE) or column.says(words.PIECE))
+    ]
+    if unsure and not orders.options.line_totals:
+        others = [
+            Choice(
+                f"{each.label}, {text}", {**each.options, **{f"{role}_per": per for role in unsure}}
+            )
+            for each in others
+            for per, text in (("piece", "and multiply by it"), ("line", "with totals for each row"))
+        ]
     finding = (
         f"{source}: each row is read as one item, but the column {listed(possible)} could be "
         "a quantity."

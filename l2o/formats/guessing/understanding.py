@@ -40,7 +40,6 @@ _DECIDED_BY_CELLS = {
         ("lane", "zone", "class", "sku", "depot"), "its values are matched as they are"
     ),
     "unit": "its cells name the units",
-    "joined": "it is judged with the orders' columns",
     "status": "each of its values is looked at",
 }
 PRICE_WORDS = (words.MONEY, words.VEHICLE, qualifiers.OF_A_PRICE)
@@ -72,7 +71,7 @@ class TitleCheck:
             self._unread[column] = unread
 
     def excuse(self, column: Column) -> None:
-        """For a column whose unit the user has given, which explains its title."""
+        """For a column whose title is explained elsewhere, as by a unit that the user gave."""
         self._checked.add(column.index)
 
     def require_price(

@@ -104,6 +104,8 @@ class UnreadOrders:
             return self._why_amount_is_harmless(column, kind)
         if column.is_amount and (reason := self._declined_as(column)):
             return reason
+        if column.name == "size" and self._amounts[0].unit and not self._table.is_new(column):
+            return f"has no unit, and {self._amounts[0].title} is a size that has one"
         is_count = column.is_amount and signs.is_count(column) and not column.says(words.NAME)
         if is_count:
             return "is always 1, or repeats the quantity" if column.is_whole else None
@@ -191,7 +193,7 @@ class UnreadOrders:
         is_unexplained = signs.is_unexplained(column)
         if kind == UnitKind.MASS and (options.weight_column or is_size):
             return "you chose the weight"
-        if kind not in (None, UnitKind.MASS) and is_size:
+        if kind != UnitKind.MASS and is_size and (kind or column.says(words.SIZE)):
             return "you chose the size"
         if is_unexplained and (options.weight_column or "").lower() == NONE:
             return "you said that there is no weight"
