@@ -129,7 +129,7 @@ DOUBTS = {
     "area": (ORDERS | {"Area": 6}, CARD | {"Area": 8}, 2),
     "brand": (
         ORDERS | {"Brand": ["Far"]},
-        CARD | {"name": ["a", "van"], "cost": [1, 100], "Carries": ["Near", "Far"]},
+        CARD | {"name": ["a", "van"], "cost": [10, 100], "Carries": ["Near", "Far"]},
         1,
     ),
     "line totals": ({"date": DAYS, "Volume (m3)": [4, 5], "Qty": 200}, BY_VOLUME, 1),

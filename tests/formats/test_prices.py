@@ -67,7 +67,9 @@ def test_a_price_beside_one_on_request_counts(read):
 
 
 def test_a_vehicle_that_the_lane_rates_leave_out_does_not_go_and_is_questioned(read):
-    plan = l2o.plan(read(rates=TWO_TRUCKS, lane_rates="lane,u|North,80", strict=False))
+    plan = l2o.plan(
+        read(rates=TWO_TRUCKS, lane_rates="lane,u|North,80", strict=False, accept_guesses=True)
+    )
     assert (plan.booked, plan.expected_cost) == ({"u": 1}, 380)
     assert "no price for 't', so it goes to no lane" in plan.warnings[0]
 

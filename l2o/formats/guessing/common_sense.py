@@ -22,13 +22,13 @@ from l2o.formats.rates.card import RateCard
 from l2o.formats.sheets.selection import keeping
 
 # In pallets, kg and litres: well above the largest of each kind of road vehicle.
-_MOST_IN_A_VAN = {UnitKind.PALLETS: 20, UnitKind.MASS: 8000, UnitKind.VOLUME: 60_000}
+_MOST_IN_A_SMALL_VAN = {UnitKind.PALLETS: 20, UnitKind.MASS: 8000, UnitKind.VOLUME: 60_000}
 _MOST_ON_A_ROAD = {UnitKind.PALLETS: 140, UnitKind.MASS: 150_000, UnitKind.VOLUME: 400_000}
 # Below these, the figure was given in a larger unit.
 _LEAST_IN_A_LORRY = {UnitKind.MASS: 100, UnitKind.VOLUME: 500}
-_VAN = words.any_of("sprinter transit bike scooter car pickup furgoneta")
-# In America, a van is a trailer of 53 ft.
-_LORRY = words.any_of("vans? trucks? lorry trailer semi artic rigid lkw camion sattelzug carreta")
+_SMALL_VAN = words.any_of("sprinter transit bike scooter car pickup furgoneta")
+_ANY_VAN = words.any_of("vans?")  # which in America is a trailer of 53 ft
+_LORRY = words.any_of("trucks? lorry trailer semi artic rigid lkw camion sattelzug carreta")
 DENSEST_GOODS = 12.0  # kg a litre, which is above lead
 # One item is only doubted if it is denser than any metal, and too heavy to be a slip of no account.
 DENSEST_ITEM = 25.0
@@ -90,7 +90,7 @@ def _base_units(pair: Pair) -> float | None:
 def _limits_out_of_scale(layout: Layout, card: RateCard) -> Iterator[Question]:
     for name, pair in layout.pairs.items():
         kind, factor = _kind(pair), _base_units(pair)
-        if factor is None or kind not in _MOST_IN_A_VAN or pair.limit is pair.amount:
+        if factor is None or kind not in _MOST_IN_A_SMALL_VAN or pair.limit is pair.amount:
             continue
         for vehicle in card.kinds.values():
             limits = {
@@ -102,9 +102,10 @@ def _limits_out_of_scale(layout: Layout, card: RateCard) -> Iterator[Question]:
                 continue
             amount = float(limit) * factor
             is_lorry = bool(_LORRY.search(plain(vehicle.name)))
-            is_van = bool(_VAN.search(plain(vehicle.name))) and not is_lorry
-            is_by_road = is_van or is_lorry or kind == UnitKind.PALLETS
-            most = (_MOST_IN_A_VAN if is_van else _MOST_ON_A_ROAD)[kind]
+            is_van = bool(_SMALL_VAN.search(plain(vehicle.name))) and not is_lorry
+            is_by_road = is_van or is_lorry or _ANY_VAN.search(plain(vehicle.name))
+            is_by_road = is_by_road or kind == UnitKind.PALLETS
+            most = (_MOST_IN_A_SMALL_VAN if is_van else _MOST_ON_A_ROAD)[kind]
             is_tiny = is_lorry and amount < _LEAST_IN_A_LORRY.get(kind, 0)
             if is_tiny or (is_by_road and amount > most):
                 unit = pair.unit.name if pair.unit else kind
