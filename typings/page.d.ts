@@ -44,6 +44,8 @@ interface Question {
   choices: Choice[];
   /** Which runs cannot start while it is open. */
   stops?: "all" | "dispatch" | "none";
+  /** Those that it is about. */
+  tables?: string[];
 }
 
 interface GivenAnswer {
@@ -92,6 +94,7 @@ interface Detail {
   example: string;
   choices: Record<string, string>;
   lists: string;
+  is_list: boolean;
 }
 
 /** This and the next two are from `l2o.app.web.files.previews`. */
@@ -110,6 +113,8 @@ interface PreviewColumn {
 
 interface Block {
   file: string;
+  cells: string;
+  said: Record<string, string>;
   sheet: string | null;
   top: number | null;
   left: number;
@@ -123,6 +128,9 @@ interface Preview {
   is_read: boolean;
   uses: Record<string, string>;
   details: Record<string, Detail[]>;
+  of_table: Detail[];
+  of_block: Detail[];
+  said: Record<string, string>;
   harmless: Record<string, string>;
   blocks: Block[];
   columns: PreviewColumn[];

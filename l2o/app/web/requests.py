@@ -75,6 +75,13 @@ class ColumnChange(_Body):
     """Further fields of the column in a mapping, such as `unit` and `scale`."""
 
 
+class DetailChange(_Body):
+    block: Address | None = None
+    """The cells of one block of a tariff. By default the whole table is meant."""
+    details: dict[Text, Text | float | bool | list[Text] | None]
+    """Fields of the table in a mapping, such as `hidden_rows`. An empty one is left to l2o."""
+
+
 class Place(_Body):
     """Where a table is in its files. What is not given is left to l2o."""
 

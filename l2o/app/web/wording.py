@@ -59,13 +59,15 @@ class Page(FrontEnd):
     def words(self, option: Option) -> str:
         if name := (FILES | _WITHOUT_FIELD if option.is_of_tables else _BOOKINGS).get(option.name):
             return name
+        if option.is_of_tables and option.name.endswith("where") and option.value is None:
+            return "“Which rows count” in the table's preview"
         field = self.field(option)
         label = field.label if field else label_of(option.name)
         if option.value is None or option.value is True:
             return f"“{label}”"
         choices = field.choices if field else []
         chosen = next((each.label for each in choices if each.value == option.value), None)
-        return f"“{label}: {chosen or _as_typed(option.value)}”"
+        return f"“{label}: {chosen or as_typed(option.value)}”"
 
     def field(self, option: Option) -> FormField | None:
         if option.is_of_tables:
@@ -114,10 +116,12 @@ def label_of(name: str) -> str:
     return known.label if known else name.replace("_", " ").capitalize()
 
 
-def _as_typed(value: Any) -> str:
+def as_typed(value: Any) -> str:
     """As the page's fields take it."""
     if value is False:
         return "off"
+    if isinstance(value, float):
+        return f"{value:.12g}"
     if isinstance(value, Mapping):
         value = [f"{name}={each}" if each != "" else name for name, each in value.items()]
     return "; ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)

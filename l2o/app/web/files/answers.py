@@ -9,7 +9,7 @@ from typing import Any
 
 from l2o.app.web.files.column_uses import use_name
 from l2o.app.web.files.statements import Statement, statements_in, without_all
-from l2o.app.web.wording import FILES, Page, capitalized
+from l2o.app.web.wording import FILES, Page, as_typed, capitalized
 from l2o.core.messages import table_option
 from l2o.formats.edits import Options
 from l2o.formats.guessing.statuses import is_void
@@ -30,6 +30,19 @@ _OF_A_COLUMN = {
     "vehicle": "has the prices of '{}'",
     "limit": "belongs to the limit '{}'",
     "per": "is per {}",
+    "band": "has the prices of the band '{}'",
+    "label": "has the prices of '{}'",
+}
+_OF_A_TARIFF = {
+    "bands": "The bands go by {}",
+    "prices_per": "Prices are per {}",
+    "totals_up_to": "Prices are totals in the bands up to {}",
+    "label": "All prices are for '{}'",
+    "label_matches": "The zone of these prices matches '{}'",
+    "adds": "These prices are {}added to the others",
+    "fills_down": "An empty zone is {}that of the row above",
+    "services": "Only these services are used: {}",
+    "least_weights": "The least weight charged is {}",
 }
 _SETTINGS = {
     "size_unit": "The orders' sizes are in {}",
@@ -111,6 +124,10 @@ def _worded(statement: Statement, left_out: LeftOut) -> tuple[str, str]:
         return f"No column is read as “{use_name('orders', value)}”", where
     if field == "accepted":
         return _of_accepted(value)
+    if statement.block or field in _OF_A_TARIFF:
+        text = _OF_A_TARIFF.get(field, f"{capitalized(field.replace('_', ' '))}: {{}}")
+        shown = {True: "", False: "not "}[value] if isinstance(value, bool) else as_typed(value)
+        return text.format(shown), f"{where}, at {statement.block}" if statement.block else where
     if table:
         return _of_table(field, value, table), ""
     if field in _SETTINGS:
@@ -152,9 +169,7 @@ def _of_table(field: str, value: Any, table: str) -> str:
         return f"Hidden rows of {table} {'are left out' if value == 'leave' else 'count'}"
     if field == "surcharge":
         return f"{value:g}% is added to every price of {table}"
-    if field == "scale":
-        return f"Every price of {table} is {_scaled(value)}"
-    return f"{capitalized(field.replace('_', ' '))} of {table}: {value}"
+    return f"Every price of {table} is {_scaled(value)}"
 
 
 def _of_place(place: Mapping[str, Any], table: str) -> str:

@@ -98,9 +98,10 @@ def check(files: Sequence[StoredTable], options: Options) -> Content:
         questions = [_question_content(about_open_list(q), "dispatch") for q in listed.stopping]
     asked = {question.finding for question in history.stopping}
     cautions = [each for each in _cautions(tables) if each.finding not in asked] if tables else []
+    questions += [_question_content(each, "none") for each in cautions]
     return {
         "is_ready": not history.stopping,
-        "questions": [*questions, *(_question_content(each, "none") for each in cautions)],
+        "questions": [each | {"tables": _named_in(each["finding"], files)} for each in questions],
         "answers": list(map(asdict, given_answers(options, left_out))),
         "tables": previews,
         **(_understood(tables) if tables else _nothing_understood()),
@@ -111,6 +112,13 @@ def saved_mapping(files: Sequence[StoredTable], options: Options) -> Options:
     """As `--save-mapping` writes it, for a command that is given the set-up's files."""
     flags = with_sheets_stated(read_arguments(files, options))
     return mapping_content(with_guesses(TableSource(None, flags)))
+
+
+def _named_in(finding: str, files: Sequence[StoredTable]) -> list[str]:
+    """The tables whose files it names. A workbook's sheet tells its tables apart."""
+    named = [each for each in files if each.file in finding]
+    by_sheet = [each for each in named if any(f"'{sheet}'" in finding for sheet in each.sheets)]
+    return list(dict.fromkeys(each.role for each in by_sheet or named if each.role))
 
 
 def _cautions(tables: Tables) -> list[Question]:

@@ -1,6 +1,6 @@
 """What a column can be used for, and what can be said of it, in the planner's words."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from l2o.formats.mapping import OPEN, ROLES, SIDES, STATUS, UNUSED, roles_in
 
@@ -49,7 +49,19 @@ _USES = {
     "plate": "Number plate",
     "limits_in_name": "Limits within the name",
     "delivered": "Capacity delivered",
-    STATUS: "Status of the row",
+    "price": "Price",
+    "up_to": "End of the band",
+    "from": "Start of the band",
+    "per": "What the price is for",
+    "minimum": "Minimum charge",
+    "divisor": "Volumetric divisor",
+    "least_weight": "Least weight charged",
+    "extra": "Toll or other extra",
+    "zone_to": "End of a range of zones",
+    "carrier": "Carrier or service",
+    "zone_name": "Zone that is looked up",
+    "band_name": "Band that is looked up",
+    STATUS: "Status",
     UNUSED: "Leave out",
     APART: "Travels apart",
 }
@@ -58,10 +70,11 @@ _USES_IN = {("orders", "date"): "Date it travels", (OPEN, "date"): "Date it trav
 
 @dataclass(frozen=True)
 class Detail:
-    """One field of a `ColumnMapping`. It is typed in, unless it has `choices` or `lists`.
+    """One field of a mapping. It is typed in, unless it has `choices` or `lists`.
 
     Attributes:
         lists: The table whose titles are its choices, or "own" for the column's own table.
+        is_list: Whether it takes several values, with semicolons between them.
     """
 
     field: str
@@ -69,6 +82,7 @@ class Detail:
     example: str = ""
     choices: dict[str, str] = field(default_factory=dict)
     lists: str = ""
+    is_list: bool = False
 
 
 _UNIT = Detail("unit", "Unit", "kg, m3")
@@ -85,7 +99,26 @@ _PER_GOODS = Detail(
 )
 _PER_DISTANCE = Detail("per", "Is for", "100 km")
 _MATCHES = Detail("matches", "Matches in the orders", lists="orders")
-_MATCH_BY = Detail("match_by", "Matched as", choices={"name": "Names", "postcode": "Postcodes"})
+_MATCH_BY = Detail(
+    "match_by",
+    "Matched as",
+    choices={
+        "name": "Names",
+        "text": "The whole text",
+        "postcode": "Postcodes",
+        "number": "Ranges of numbers",
+    },
+)
+_BAND = Detail("band", "For the band", "to 50 kg")
+_LABEL = Detail("label", "For the zone or service", "North")
+_PRICE_PER = Detail("per", "Is a price per", "consignment, 100 kg")
+_ZONE_MATCHES = Detail(
+    "matches",
+    "Its zone matches",
+    choices={"cheapest": "Nothing: it is a service", "lookup": "A block that looks it up"},
+    lists="orders",
+)
+_YES_OR_NO = {"True": "Yes", "False": "No"}
 _LIMIT = Detail("limit", "Name of the limit", "pallets")
 _VEHICLE = Detail("vehicle", "For the vehicle", "van")
 
@@ -104,10 +137,43 @@ _DETAILS = {
 }
 _DETAILS_IN = {
     ("products", "sku"): (_MATCHES,),
-    ("tariff", "zone"): (_MATCHES, _MATCH_BY),
+    ("tariff", "zone"): (replace(_ZONE_MATCHES, label=_MATCHES.label), _MATCH_BY),
+    ("tariff", "price"): (_BAND, _LABEL, _ZONE_MATCHES, _PRICE_PER, _SCALE),
+    ("tariff", "extra"): (_BAND, _LABEL, _ZONE_MATCHES, _PRICE_PER, _SCALE),
+    ("tariff", "minimum"): (_LABEL, _ZONE_MATCHES, _SCALE),
+    ("tariff", "up_to"): (_UNIT,),
+    ("tariff", "from"): (_UNIT,),
+    ("tariff", "least_weight"): (_UNIT, Detail("per", "Is per", "m3, ldm, pallet")),
     ("lane_rates", "cost"): (_SCALE, _VEHICLE),
     ("lane_rates", "spot_cost"): (_SCALE, _VEHICLE),
 }
+
+_HIDDEN = Detail("hidden_rows", "Hidden rows", choices={"count": "Count", "leave": "Leave out"})
+_OF_PRICES = (
+    Detail("surcharge", "Add to every price, in percent", "8"),
+    replace(_SCALE, label="Multiply every price by"),
+)
+# What can be said of one block of a tariff, or of all.
+OF_A_BLOCK = (
+    Detail("bands", "The bands are in", "kg, pallets, m3"),
+    Detail("prices_per", "Prices are per", "consignment, 100 kg"),
+    Detail("totals_up_to", "But are totals up to", "100"),
+    Detail("label", "All prices are for the zone or service", "North"),
+    replace(_ZONE_MATCHES, field="label_matches", label="That zone matches"),
+    Detail("adds", "Is added to the other blocks", choices=_YES_OR_NO),
+    Detail("fills_down", "An empty zone is that of the row above", choices=_YES_OR_NO),
+)
+_OF_A_TARIFF = (
+    Detail("services", "Services that may be used", "Express; Economy", is_list=True),
+    Detail("least_weights", "Least weights charged", "1650 kg per ldm", is_list=True),
+)
+
+
+def details_of_table(table: str) -> list[Detail]:
+    """What can be said of this table as a whole."""
+    own = (*OF_A_BLOCK, *_OF_A_TARIFF) if table == "tariff" else ()
+    has_prices = table in ("rates", "tariff", "lane_rates", "spot")
+    return [*own, *(_OF_PRICES if has_prices else ()), _HIDDEN]
 
 
 def uses_in(table: str) -> list[str]:

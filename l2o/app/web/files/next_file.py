@@ -1,5 +1,6 @@
 """Which of a set-up's answers hold for a file that replaces or joins the one they were about."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -16,6 +17,8 @@ from l2o.formats.mapping import Part
 from l2o.formats.reading.mapping_file import mapping_content
 from l2o.formats.sheets.selection import IS_NOT
 
+_BY_LETTER = re.compile(r"\bcolumn [A-Z]+$")
+
 
 def misplaced(
     options: Options, earlier: Sequence[StoredTable], new: StoredTable
@@ -25,25 +28,27 @@ def misplaced(
     A last row or column that was marked in one file would cut off part of the next.
     """
 
-    def holds(statement: Statement) -> bool:
-        shape = {name: each for name, each in statement.value.items() if name != "cells"}
-        encoding = options.get("encoding")
+    def has_same_titles(part: Part) -> bool:
         try:
-            for part in (
-                Part(cells=cells, **shape) for cells in statement.value.get("cells", [""])
-            ):
-                titles = [block_of(each, part, encoding).titles for each in (earlier[-1], new)]
-                has_end = part.area.bottom is not None or part.area.right is not None
-                if has_end or titles[0] != titles[1] or not any(titles[0]):
-                    return False
+            old, now = (
+                block_of(t, part, options.get("encoding")).titles for t in (earlier[-1], new)
+            )
         except InputError:
             return False
-        return True
+        return old == now and any(old)
+
+    def holds(statement: Statement) -> bool:
+        if statement.block:
+            return has_same_titles(Part(cells=statement.block))
+        shape = {name: each for name, each in statement.value.items() if name != "cells"}
+        parts = [Part(cells=cells, **shape) for cells in statement.value.get("cells", [""])]
+        is_open_ended = all(part.area.bottom is part.area.right is None for part in parts)
+        return is_open_ended and all(map(has_same_titles, parts))
 
     if not earlier or (earlier[-1].digest, earlier[-1].sheets) == (new.digest, new.sheets):
         return []
     own = (each for each in statements_in(options) if each.table == new.role)
-    return [each for each in own if each.field == "cells" and not holds(each)]
+    return [each for each in own if (each.field == "cells" or each.block) and not holds(each)]
 
 
 def titles_of(table: StoredTable, options: Options) -> set[str]:
@@ -68,7 +73,7 @@ def outdated(options: Options, role: str, gone: set[str]) -> list[Statement]:
             return False
         if not each.title or each.table not in (role, None):
             return each.field in units
-        return plain(each.title) in gone or "column " in each.title
+        return plain(each.title) in gone or bool(_BY_LETTER.search(each.title))
 
     return list(filter(is_outdated, statements_in(options))) if gone else []
 

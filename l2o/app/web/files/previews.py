@@ -8,10 +8,20 @@ from typing import Any
 
 from l2o.app.web.files.answers import divisor_of
 from l2o.app.web.files.cells import block_of, shown_text
-from l2o.app.web.files.column_uses import APART, Detail, details_of, use_name, uses_in
+from l2o.app.web.files.column_uses import (
+    APART,
+    OF_A_BLOCK,
+    Detail,
+    details_of,
+    details_of_table,
+    use_name,
+    uses_in,
+)
 from l2o.app.web.files.statements import OF_A_ROLE, statements_in
 from l2o.app.web.records import StoredTable
+from l2o.app.web.wording import as_typed
 from l2o.core.errors import InputError
+from l2o.core.model.validation import Record
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.edits import Options, for_open_orders
@@ -68,7 +78,12 @@ class ColumnUse:
 
 @dataclass(frozen=True)
 class Block:
-    """A `Part`, with its rows counted from 1 and its columns from 0. `file` is a table's id."""
+    """A `Part`, with its rows counted from 1 and its columns from 0.
+
+    Attributes:
+        file: The id of one of the set-up's tables.
+        said: What holds of it, by the fields of its preview's `of_block`.
+    """
 
     file: str
     cells: str
@@ -79,6 +94,7 @@ class Block:
     right: int | None
     runs: str
     header_rows: int
+    said: dict[str, str]
 
 
 @dataclass
@@ -88,6 +104,8 @@ class Preview:
     Attributes:
         is_read: Whether l2o has got as far as giving the columns their uses.
         uses: By role, the planner's words for it, and `details` has what can be said of it.
+        of_table: What can be said of the whole table, and `said` is what holds of that.
+        of_block: What can be said of each block.
         harmless: By place, why other rows and sheets cannot change the answer.
         rows: The first ones of the first block. With `is_whole`, they are all that the table has.
     """
@@ -95,6 +113,9 @@ class Preview:
     is_read: bool
     uses: dict[str, str]
     details: dict[str, list[Detail]]
+    of_table: list[Detail]
+    of_block: list[Detail]
+    said: dict[str, str]
     harmless: dict[str, str] = field(default_factory=dict)
     blocks: list[Block] = field(default_factory=list)
     columns: list[ColumnUse] = field(default_factory=list)
@@ -118,14 +139,29 @@ def preview(
     """`read` is the whole mapping of the table, if there is one."""
     mapping = read or _unread(name, files, options)
     uses = {role: use_name(name, role) for role in uses_in(name)}
-    found = Preview(read is not None, uses, {role: details_of(name, role) for role in uses})
+    found = Preview(
+        is_read=read is not None,
+        uses=uses,
+        details={role: details_of(name, role) for role in uses},
+        of_table=details_of_table(name),
+        of_block=list(OF_A_BLOCK) if name == "tariff" else [],
+        said=_said(mapping, details_of_table(name)),
+    )
     stated = _stated_roles(name, options)
     seen: set[str] = set()
     for part in mapping.found:
         file, area = files[part.file], part.area
         edges = (area.top, area.left, area.bottom, area.right)
         found.blocks.append(
-            Block(file.id, part.cells, area.sheet, *edges, part.runs, part.header_rows)
+            Block(
+                file.id,
+                part.cells,
+                area.sheet,
+                *edges,
+                part.runs,
+                part.header_rows,
+                _said(part, found.of_block),
+            )
         )
         if name == "orders" and part.file:  # all exports have the same columns
             continue
@@ -155,6 +191,17 @@ def preview(
     return found
 
 
+def _said(mapping: Record, details: Sequence[Detail]) -> dict[str, str]:
+    """As the planner would type it."""
+    said = {}
+    for name, value in mapping.model_dump(include={each.field for each in details}).items():
+        if name == "scale" and value and (divisor := divisor_of(value)):
+            said[name] = f"1/{divisor}"
+        elif value is not None:
+            said[name] = str(value) if isinstance(value, bool) else as_typed(value)
+    return said
+
+
 def _unread(name: str, files: Sequence[StoredTable], options: Options) -> TableMapping:
     try:
         return located(name, [each.source for each in files], options).mapping
@@ -177,10 +224,8 @@ def _use(
     """Without what only its cells can tell."""
     column = mapping.columns.get(title, ColumnMapping())
     role = stated.get(title) or column.role or ""
-    said: dict[str, Any] = column.model_dump(exclude_none=True, exclude={"role", "counted"})
-    if column.scale:
-        divisor = divisor_of(column.scale)
-        said["scale"] = f"1/{divisor}" if divisor else f"{column.scale:g}"
+    details = details_of(name, f"{role},{column.role or ''}")
+    said = _said(column, details)
     in_force = OF_A_ROLE.get((name, role), {})
     in_force = {field: option for field, option in in_force.items() if option in options}
     said |= {field: options[option] for field, option in in_force.items()}
@@ -190,11 +235,11 @@ def _use(
         role=role,
         use=use_name(name, role),
         is_stated=title in stated,
-        unit=said.get("unit", ""),
+        unit=said.get("unit") or column.unit or "",
         under_title="",
         values=[],
         harmless=mapping.harmless.get(title, ""),
-        details=details_of(name, f"{role},{column.role or ''}"),
-        said={field: str(value) for field, value in said.items()},
+        details=details,
+        said=said,
         options=in_force,
     )

@@ -47,6 +47,7 @@ class Statement:
         field: That of a table or a column which it sets, or else the option's name.
         table: None if it holds for all of them.
         title: That of the column which it is about, if there is one.
+        block: Likewise, the cells of a tariff's block.
     """
 
     options: Options
@@ -54,6 +55,7 @@ class Statement:
     value: Any
     table: str | None = None
     title: str | None = None
+    block: str | None = None
 
 
 def statements_in(options: Mapping[str, Any]) -> Iterator[Statement]:
@@ -67,8 +69,12 @@ def statements_in(options: Mapping[str, Any]) -> Iterator[Statement]:
             yield Statement(of_table(table, **place), "cells", place, table)
         for text in fields.get("where", ()):
             yield _of_condition(of_table(table, where=[text]), text, table, tables)
-        for field in sorted(fields.keys() - {*PLACE, *RECORD, "where", "columns"}):
+        for field in sorted(fields.keys() - {*PLACE, *RECORD, "where", "columns", "blocks"}):
             yield Statement(of_table(table, **{field: fields[field]}), field, fields[field], table)
+        for cells, block in fields.get("blocks", {}).items():
+            for field, value in block.items():
+                part = of_table(table, blocks={cells: {field: value}})
+                yield Statement(part, field, value, table, block=cells)
         for title, column in fields.get("columns", {}).items():
             for field, value in column.items():
                 yield Statement(
@@ -148,6 +154,19 @@ def with_column(options: Options, table: str, title: str, changes: Mapping[str, 
             options[APART] = [*options.get(APART, ()), *([title] if role == APART else [])]
     stated = {field: value for field, value in changes.items() if value not in (None, "")}
     return merged(options, of_column(table, title, **stated)) if stated else options
+
+
+def with_details(
+    options: Options, table: str, block: str | None, changes: Mapping[str, Any]
+) -> Options:
+    """Like `with_column`, for the whole table or for one of its blocks."""
+
+    def stating(fields: Options) -> Options:
+        return of_table(table, blocks={block: fields}) if block else of_table(table, **fields)
+
+    options = without(options, stating(dict.fromkeys(changes)))
+    stated = {field: value for field, value in changes.items() if value not in (None, "", [])}
+    return merged(options, stating(stated)) if stated else options
 
 
 def with_place(options: Options, table: str, place: Mapping[str, Any]) -> Options:

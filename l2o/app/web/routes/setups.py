@@ -1,6 +1,7 @@
 """The API's routes for set-ups, and for how their tables are read."""
 
 import asyncio
+import json
 import shutil
 from dataclasses import asdict
 from typing import Annotated, Any
@@ -10,7 +11,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from l2o.app.web import requests
 from l2o.app.web.files import sentences
 from l2o.app.web.files.answers import taken_back
-from l2o.app.web.files.statements import with_column
+from l2o.app.web.files.statements import with_column, with_details
 from l2o.app.web.records import Setup, newest_files
 from l2o.app.web.routes.table_changes import with_file
 from l2o.app.web.state import AppState
@@ -125,7 +126,8 @@ async def download_mapping(setup: TheSetup, state: TheState) -> Response:
     work = CheckWork(state.store.folder_of(setup), setup.used, setup.options)
     content = await asyncio.wrap_future(state.read("make_mapping", work))
     headers = {"Content-Disposition": 'attachment; filename="mapping.json"'}
-    return Response(dump_json(content, indent=1), media_type="application/json", headers=headers)
+    text = json.dumps(content, indent=1, ensure_ascii=False)
+    return Response(text.encode(errors="replace"), media_type="application/json", headers=headers)
 
 
 @router.delete("/{setup_id}/answers/{key}")
@@ -144,6 +146,14 @@ def change_column(setup: TheSetup, body: requests.ColumnChange, state: TheState)
     for title in [body.title] if isinstance(body.title, str) else body.title:
         options = with_column(options, body.table, title, changes)
     return with_options(state, setup, options)
+
+
+@router.put("/{setup_id}/details/{role}")
+def change_details(
+    setup: TheSetup, role: requests.Role, body: requests.DetailChange, state: TheState
+) -> Content:
+    """Say what holds for a whole table, such as a surcharge on its prices."""
+    return with_options(state, setup, with_details(setup.options, role, body.block, body.details))
 
 
 def with_options(state: AppState, setup: Setup, options: Content) -> Content:

@@ -1,7 +1,7 @@
 // Where a table is: its blocks of cells, and the controls that mark them.
 
 import { change } from "./api.js";
-import { button, field, h, linkButton, select, typedIn } from "./dom.js";
+import { button, field, h, linkButton, storingSelect, typedIn } from "./dom.js";
 
 /** @typedef {import("./columns.js").Shown} Shown */
 
@@ -129,7 +129,7 @@ export class Blocks {
      */
     const chooser = (name, labels, parse) => {
       const value = this.common(name);
-      return select(value === null ? { ...labels, "": "It varies" } : labels, `${value ?? ""}`, {
+      return storingSelect(value === null ? { ...labels, "": "It varies" } : labels, `${value ?? ""}`, {
         id: name,
         onchange: (event) => this.mark(this.all, { [name]: parse(typedIn(event)) }),
       });

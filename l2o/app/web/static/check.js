@@ -15,6 +15,7 @@ import {
   paragraph,
   quiet,
   remark,
+  row,
   table,
   typedIn,
 } from "./dom.js";
@@ -34,7 +35,7 @@ function questions(setup, check) {
   const why = "Your export has further dates that a schedule can use.";
   return [
     open.length ? open : allClear,
-    ideas && remark("idea", "You could save more.", why, ideas),
+    ideas.length > 0 && remark("idea", "You could save more.", why, row(ideas)),
   ];
 }
 
@@ -84,7 +85,7 @@ function tableCard(setup, check, name) {
 
 /** @param {Setup} setup */
 function mappingCard(setup) {
-  const text = "It says how these files are read, so that the commands can read them alike.";
+  const text = "A mapping says how these files are read, so that the commands read them alike.";
   const file = link("Download the mapping", `/api/setups/${setup.id}/mapping`, { class: "button" });
   return card("For the command line", quiet(text), file);
 }

@@ -11,6 +11,7 @@ import {
   row,
   scrolling,
   select,
+  storingSelect,
   submit,
   typedIn,
 } from "./dom.js";
@@ -35,7 +36,7 @@ export function useSelect(shown, at) {
   const { name, preview } = shown;
   const { title, role, use } = preview.columns[at];
   const labels = { "": role || !preview.is_read ? UNDECIDED : "Not used", ...preview.uses };
-  return select(role in labels ? labels : { ...labels, [role]: use }, role, {
+  return storingSelect(role in labels ? labels : { ...labels, [role]: use }, role, {
     id: useId(name, at),
     "aria-label": `Use of the column ${title}`,
     onchange: (event) => changeColumn(shown, title, { role: typedIn(event) }),
@@ -43,11 +44,12 @@ export function useSelect(shown, at) {
 }
 
 /** @param {Shown} shown @param {Detail} detail @param {string} value @param {Attributes} more */
-function detailControl({ check, preview }, { choices, lists, example }, value, more) {
+export function detailControl({ check, preview }, { choices, lists, example }, value, more) {
   const listed = (lists === "own" ? preview : check.tables[lists])?.columns ?? [];
   const labels = { ...choices, ...Object.fromEntries(listed.map(({ title }) => [title, title])) };
-  if (!Object.keys(labels).length) return h("input", { value, placeholder: example, ...more });
-  return select({ "": UNDECIDED, ...(value && { [value]: value }), ...labels }, value, more);
+  if (!Object.keys(labels).length)
+    return h("input", { value, placeholder: example && `e.g. ${example}`, ...more });
+  return storingSelect({ "": UNDECIDED, ...(value && { [value]: value }), ...labels }, value, more);
 }
 
 /** @param {Shown} shown @param {number} at @param {Detail} detail */
@@ -108,7 +110,8 @@ function severalAtOnce(shown) {
   function apply() {
     const [from, to] = [first.selectedIndex, last.selectedIndex].sort((a, b) => a - b);
     const chosen = columns.slice(from, to + 1).map(({ title }) => title);
-    const details = Object.fromEntries(inputs.map(([name, { value }]) => [name, value.trim()]));
+    const typed = inputs.map(([name, { value }]) => [name, value.trim()]);
+    const details = Object.fromEntries(typed.filter(([, value]) => value));
     return changeColumn(shown, chosen, { role: role.value, details });
   }
   const fields = [field("From the column", first), field("To the column", last)];

@@ -187,6 +187,38 @@ export function select(labels, chosen, more) {
 }
 
 /**
+ * A select whose change is stored. Stepping through it with keys counts once it is left, or on
+ * Enter, since each choice on the way would change the set-up.
+ * @param {Parameters<typeof select>} parts
+ */
+export function storingSelect(...parts) {
+  const element = select(...parts);
+  let isStepping = false;
+  let isPending = false;
+  function commit() {
+    isStepping = false;
+    if (isPending) element.dispatchEvent(new Event("change"));
+  }
+  element.addEventListener("keydown", (event) => {
+    isStepping = !event.altKey && ![" ", "Enter", "Tab", "F4"].includes(event.key);
+    if (event.key !== "Enter" || !isPending) return;
+    event.preventDefault();
+    commit();
+  });
+  /** @param {Event} event */
+  function hold(event) {
+    isPending = isStepping;
+    if (isPending) event.stopImmediatePropagation();
+  }
+  element.addEventListener("change", hold, { capture: true });
+  element.addEventListener("keyup", () => {
+    isStepping = false;
+  });
+  element.addEventListener("blur", commit);
+  return element;
+}
+
+/**
  * Columns of figures, and those listed in `right`, are set to the right.
  * @param {TextTable & {right?: number[]}} content
  */

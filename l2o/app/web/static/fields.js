@@ -5,7 +5,7 @@ import { field, fieldset, folded, grid, h, select } from "./dom.js";
 /** @typedef {{element: HTMLInputElement | HTMLSelectElement, read: () => unknown}} Control */
 
 /** @param {string} text */
-function splitList(text) {
+export function splitList(text) {
   const parts = text.split(";").map((part) => part.trim());
   return parts.filter(Boolean);
 }

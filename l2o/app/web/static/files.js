@@ -15,7 +15,7 @@ import {
   quiet,
   remark,
   row,
-  select,
+  storingSelect,
   stack,
   typedIn,
 } from "./dom.js";
@@ -127,7 +127,7 @@ function fileEntry(setup, table) {
   const { id, file, sheets, role, is_used: isUsed } = table;
   const path = `/setups/${setup.id}/files/${id}`;
   const name = sheets.length ? `${file} (${sheets.join(", ")})` : file;
-  const roles = select(isUsed ? TABLES : { "": "Use it as…", ...TABLES }, (isUsed && role) || "", {
+  const roles = storingSelect(isUsed ? TABLES : { "": "Use it as…", ...TABLES }, (isUsed && role) || "", {
     id: `file-${id}`,
     "aria-label": `What ${name} is`,
     onchange: (event) => change("PATCH", path, { role: typedIn(event) }),

@@ -51,6 +51,32 @@ function showSteps(current, setup, latest) {
 /** @param {Element} area */
 const scrollKey = (area) => area.id || area.ariaLabel;
 
+/** Keeps the focus where it is on the screen, and all that is scrolled or unfolded as it is. */
+function placeKeeper() {
+  const focused = document.activeElement?.id;
+  const height = document.activeElement?.getBoundingClientRect().top ?? 0;
+  const unfolded = [...main.querySelectorAll("details[id][open]")].map(({ id }) => id);
+  const scrolled = [...main.querySelectorAll(".scroll")].map((each) => ({
+    key: scrollKey(each),
+    left: each.scrollLeft,
+    top: each.scrollTop,
+  }));
+  return () => {
+    for (const id of unfolded) document.getElementById(id)?.setAttribute("open", "");
+    for (const each of main.querySelectorAll(".scroll")) {
+      each.scrollTo(scrolled.find(({ key }) => key === scrollKey(each)) ?? {});
+    }
+    const control = focused && focused !== main.id && document.getElementById(focused);
+    (control || main).focus({ preventScroll: true });
+    if (control) window.scrollBy(0, control.getBoundingClientRect().top - height);
+  };
+}
+
+function toTheTop() {
+  main.focus({ preventScroll: true });
+  window.scrollTo(0, 0);
+}
+
 /**
  * A redraw keeps the place and the focus, and a new screen takes both from the top.
  * @param {boolean} isRedraw @returns {Visit}
@@ -63,19 +89,10 @@ function newVisit(isRedraw) {
     isShown,
     show(...content) {
       if (!isShown()) return;
-      const focused = isRedraw && document.activeElement?.id;
-      const scrolled = [...main.querySelectorAll(".scroll")].map((each) => ({
-        key: scrollKey(each),
-        left: each.scrollLeft,
-        top: each.scrollTop,
-      }));
+      const settle = isRedraw ? placeKeeper() : toTheTop;
       fill(main, content);
       main.removeAttribute("aria-busy");
-      for (const each of isRedraw ? main.querySelectorAll(".scroll") : []) {
-        each.scrollTo(scrolled.find(({ key }) => key === scrollKey(each)) ?? {});
-      }
-      ((focused && document.getElementById(focused)) || main).focus({ preventScroll: true });
-      if (!isRedraw) window.scrollTo(0, 0);
+      settle();
       window.dispatchEvent(new Event("shown"));
     },
   };

@@ -16,6 +16,7 @@ import {
   remark,
   row,
 } from "./dom.js";
+import { TABLES } from "./files.js";
 
 const ANSWERS_SHOWN = 12;
 const LEADS = { all: "Question.", dispatch: "Before a dispatch.", none: "Caution." };
@@ -38,19 +39,21 @@ export async function readCheck({ setup, isRedraw, show }) {
 }
 
 /** @param {Setup} setup @param {Choice[]} choices */
-export function answerButtons(setup, choices) {
-  const buttons = choices.map(({ label, options }) =>
+export const answerButtons = (setup, choices) =>
+  choices.map(({ label, options }) =>
     button(label, () => change("POST", `/setups/${setup.id}/answers`, { options })),
   );
-  return buttons.length > 0 && row(buttons);
-}
 
-/** @param {Setup} setup @param {Check} check */
-export const questionRemarks = (setup, check) =>
-  check.questions.map(({ finding, choices, stops = "all" }) => {
+/** @param {Setup} setup @param {Check} check @param {string} [shown] The table on the screen. */
+export const questionRemarks = (setup, check, shown) =>
+  check.questions.map(({ finding, choices, stops = "all", tables = [] }) => {
     const isProblem = !choices.length && stops === "all";
     const lead = isProblem ? "Problem." : LEADS[stops];
-    return remark(isProblem ? "bad" : "warn", lead, finding, answerButtons(setup, choices));
+    const previews = tables
+      .filter((name) => name !== shown)
+      .map((name) => link(`Preview: ${TABLES[name]}`, `#/${setup.id}/table/${name}`));
+    const ways = [...answerButtons(setup, choices), ...previews];
+    return remark(isProblem ? "bad" : "warn", lead, finding, ways.length > 0 && row(ways));
   });
 
 /** @param {Setup} setup @param {GivenAnswer} answer */

@@ -186,7 +186,7 @@ export async function sheetEditor(shown) {
   const showMarks = () =>
     fill(
       marks,
-      h("b", {}, view.row ? `Row ${view.row}:` : "No row chosen:"),
+      h("b", {}, view.row ? `Row ${view.row}:` : "Row:"),
       blocks.rowButtons(view.row),
     );
   showMarks();

@@ -1,8 +1,24 @@
 // The preview of one table: where it is in its file, and what each of its columns means.
 
 import { change, go } from "./api.js";
-import { columnList } from "./columns.js";
-import { card, field, form, h, heading, link, list, quiet, remark, select, submit } from "./dom.js";
+import { columnList, detailControl } from "./columns.js";
+import {
+  card,
+  field,
+  folded,
+  form,
+  grid,
+  h,
+  heading,
+  link,
+  list,
+  quiet,
+  remark,
+  select,
+  submit,
+  typedIn,
+} from "./dom.js";
+import { splitList } from "./fields.js";
 import { TABLES } from "./files.js";
 import { answersCard, questionRemarks, readCheck } from "./questions.js";
 import { lookAtTable, sheetEditor } from "./sheet.js";
@@ -39,6 +55,41 @@ function rowsCard({ setup, name, preview }) {
   return card("Which rows count", form(add, line));
 }
 
+/**
+ * @param {Shown} shown @param {Detail[]} details @param {Record<string, string>} said
+ * @param {string} [block] Its cells, unless the whole table is meant.
+ */
+function detailFields(shown, details, said, block) {
+  const fields = details.map((detail) => {
+    /** @type {Action} */
+    function onchange(event) {
+      const text = typedIn(event).trim();
+      const details = { [detail.field]: detail.is_list ? splitList(text) : text };
+      return change("PUT", `/setups/${shown.setup.id}/details/${shown.name}`, { block, details });
+    }
+    const id = `table-${detail.field}-${block ?? ""}`;
+    return field(
+      detail.label,
+      detailControl(shown, detail, said[detail.field] ?? "", { id, onchange }),
+    );
+  });
+  return grid(fields);
+}
+
+/** @param {Shown} shown */
+function wholeTableCard(shown) {
+  const { blocks, of_table: ofTable, of_block: ofBlock, said } = shown.preview;
+  const isOne = blocks.length === 1;
+  const single = (isOne || !ofBlock.length ? [] : blocks).map((block, at) => {
+    const fields = detailFields(shown, ofBlock, block.said, block.cells);
+    const part = folded("more", `Only for block ${at + 1} (${block.cells})`, fields);
+    part.id = `of-block-${at}`;
+    return part;
+  });
+  const values = { ...(isOne && blocks[0].said), ...said };
+  return card("What holds for the whole table", detailFields(shown, ofTable, values), single);
+}
+
 /** @param {Preview} preview */
 function harmlessCard({ harmless }) {
   const lines = Object.entries(harmless).map(
@@ -61,7 +112,7 @@ export async function tableScreen(visit) {
   if (!visit.isRedraw) lookAtTable(shown);
   const sheet = await sheetEditor(shown);
   const back = link("Back to the check", `#/${setup.id}/check`, { class: "button primary" });
-  const asked = questionRemarks(setup, check);
+  const asked = questionRemarks(setup, check, name);
   const hasColumns = preview.columns.length > 0;
   visit.show(
     heading(`Preview: ${TABLES[name]}`, `${setup.name} · ${setup.files[name]}`, back),
@@ -70,6 +121,7 @@ export async function tableScreen(visit) {
     hasColumns &&
       card("What the columns mean", !preview.is_read && quiet(UNREAD), columnList(shown)),
     hasColumns && rowsCard(shown),
+    wholeTableCard(shown),
     harmlessCard(preview),
     answersCard(setup, check),
   );
