@@ -114,6 +114,7 @@ interface PreviewColumn {
 interface Block {
   file: string;
   cells: string;
+  columns: Record<number, number>;
   said: Record<string, string>;
   sheet: string | null;
   top: number | null;

@@ -103,14 +103,19 @@ def _refusal(status: int) -> Callable[[Request, Exception], JSONResponse]:
 def _invalid(request: Request, error: Exception) -> JSONResponse:
     assert isinstance(error, RequestValidationError)
     faults = error.errors()[:MOST_FAULTS_NAMED]
-    texts = (f"{_label(error.body, str(each['loc'][-1]))}: {_fault(each)}" for each in faults)
+    texts = (f"{_label(error.body, _field_of(each))}: {_fault(each)}" for each in faults)
     return _refusal(422)(request, ValueError(" ".join(texts)))
+
+
+def _field_of(found: Mapping[str, Any]) -> str:
+    """For an entry of a list, that is the list."""
+    return next(name for name in reversed(found["loc"]) if isinstance(name, str))
 
 
 def _fault(found: Mapping[str, Any]) -> str:
     """Pydantic would quote a regular expression, which tells a planner nothing."""
     if found["type"] != "string_pattern_mismatch":
-        return f"{found['msg']}."
+        return f"{found['msg'].removeprefix('Value error, ').rstrip('.')}."
     typed = found["input"][:LONGEST_QUOTE]
     if found["loc"][-1] == "holidays":
         return no_such_country(typed)

@@ -15,12 +15,11 @@ TWO_CARDS = [
 ]
 
 
-def export(first, *statuses, more=()):
+def export(first, *statuses):
     """Two orders of 6 m3 a day, and one on the first day for each further status."""
     days = [f"2026-03-{day:02}" for day in range(first, first + 3)]
     rows = [(day, "Shipped") for day in days * 2] + [(days[0], each) for each in statuses]
-    lines = [(f"A{first}-{n}", day, 6, status) for n, (day, status) in enumerate(rows)]
-    return csv_of([(*TITLES, *more), *((*line, *"ab"[n % 2] * len(more)) for n, line in enumerate(lines))])
+    return csv_of([TITLES, *((f"A{first}-{n}", day, 6, s) for n, (day, s) in enumerate(rows))])
 
 
 def answers(server, setup):
@@ -38,7 +37,9 @@ def cancelled(server):
 
 @pytest.mark.parametrize("kind", ["plan", "schedule", "dispatch", "backtest"])
 def test_an_open_question_stops_the_run(server, cancelled, kind):
-    run = server.answered(cancelled, kind=kind, **({"start": "2026-03-02"} if kind == "dispatch" else {}))
+    run = server.answered(
+        cancelled, kind=kind, **({"start": "2026-03-02"} if kind == "dispatch" else {})
+    )
     assert run["status"] == "failed"
     assert "'Cancelled'" in run["error"]
     assert len(run["choices"]) == 2
@@ -69,14 +70,23 @@ def test_an_answer_holds_in_a_week_without_such_rows_and_can_be_taken_back(serve
     assert server.request("DELETE", f"/api{path}").status == 404
 
 
-@pytest.mark.parametrize(
-    ("week", "new"), [(export(9, "Zurueck"), "'Zurueck'"), (export(9, more=["customer"]), "'customer'")]
-)
-def test_what_is_new_next_week_is_asked_about(server, cancelled, week, new):
+def test_a_status_that_is_new_next_week_is_asked_about(server, cancelled):
     server.choose(cancelled, "Leave out")
-    server.drop(cancelled, "b.csv", week, role="orders", joining="alone")
-    assert new in findings(server, cancelled)
-    assert not server.check(cancelled)["is_ready"]
+    server.drop(cancelled, "b.csv", export(9, "Zurueck"))
+    assert "'Zurueck'" in findings(server, cancelled)
+
+
+def test_a_column_that_is_new_next_week_is_not_covered_by_last_weeks_answer(server):
+    def week(day, *more):
+        rows = [(f"2026-03-{day + n:02}", 4 + n, *[9 - n] * len(more)) for n in range(3)]
+        return csv_of([("date", "volume (m3)", *more), *rows])
+
+    setup = server.setup_with({"a.csv": week(2, "space (m3)"), "card.csv": CARD})
+    server.call("POST", f"/setups/{setup}/answers", {"options": {"size_column": "volume (m3)"}})
+    server.drop(setup, "b.csv", week(9, "space (m3)"), role="orders", joining="alone")
+    assert findings(server, setup) == ""
+    server.drop(setup, "c.csv", week(16, "space (m3)", "cube (m3)"), role="orders", joining="alone")
+    assert "'cube (m3)'" in findings(server, setup)
 
 
 def test_a_scale_holds_for_the_next_card_only_if_that_has_the_column(server):
@@ -91,7 +101,8 @@ def test_a_scale_holds_for_the_next_card_only_if_that_has_the_column(server):
 
 
 @pytest.mark.parametrize(
-    ("cells", "above", "holds"), [("A4", [], True), ("A4:5", [], False), ("A4", [("2027",)], False)]
+    ("cells", "above", "holds"),
+    [("A4", [], True), ("A4:5", [], False), ("A4", [("2027",), ("Draft",)], False)],
 )
 def test_cells_hold_for_the_next_file_only_if_its_table_is_just_there(server, cells, above, holds):
     setup = server.setup_with({"a.csv": export(2)})

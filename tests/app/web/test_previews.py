@@ -35,9 +35,15 @@ def test_the_details_on_offer_are_fields_of_a_mapping(table):
 
 def test_a_card_in_unknown_words_on_its_side_is_stated_by_hand(server):
     setup = server.setup_with({"orders.csv": ORDERS})
-    server.drop(setup, "card.xlsx", workbook_of({"Blad": list(zip(*UNKNOWN, strict=True))}), role="rates")
+    server.drop(
+        setup, "card.xlsx", workbook_of({"Blad": list(zip(*UNKNOWN, strict=True))}), role="rates"
+    )
     server.call("PUT", f"/setups/{setup}/places/rates", {"cells": ["A1"], "runs": "across"})
-    uses = {"aa": ("name", {}), "bb": ("capacity", {"unit": "m3"}), "cc": ("cost", {"scale": "1/4"})}
+    uses = {
+        "aa": ("name", {}),
+        "bb": ("capacity", {"unit": "m3"}),
+        "cc": ("cost", {"scale": "1/4"}),
+    }
     for title, (role, details) in uses.items():
         change = {"table": "rates", "title": title, "role": role, "details": details}
         server.call("PUT", f"/setups/{setup}/columns", change)
@@ -61,15 +67,18 @@ def test_a_long_sheet_comes_a_few_rows_at_a_time(server):
 @pytest.mark.parametrize(
     ("path", "change", "words"),
     [
-        ("places/rates", {"cells": ["F9:A1"]}, "ends before it starts"),
+        ("places/rates", {"cells": ["F9:A1"]}, "Cells: 'F9:A1' ends before it starts."),
         ("columns", {"table": "rates", "title": "cost", "role": "date"}, "no use of a column"),
-        ("columns", {"table": "rates", "title": "cost", "details": {"scale": "much"}}, "number"),
+        (
+            "columns",
+            {"table": "rates", "title": "cost", "details": {"scale": "much"}},
+            "'much' cannot be used as the scale",
+        ),
     ],
 )
 def test_a_bad_statement_is_refused_and_changes_nothing(server, path, change, words):
     setup = server.setup_with({"orders.csv": ORDERS, "card.csv": CARD})
     reply = server.request("PUT", f"/api/setups/{setup}/{path}", change)
-    print(reply.body)
     assert reply.status in (400, 422)
     assert words in reply.json["detail"]
     assert server.get(f"/setups/{setup}")["options"] == {}

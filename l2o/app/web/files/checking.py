@@ -35,6 +35,7 @@ from l2o.report.media.page import table_content
 from l2o.report.views.sections import table_of_rows
 
 Content = dict[str, Any]
+_WITHOUT_PRICE_LISTS = ("orders", "rates", "products")
 
 
 @dataclass
@@ -68,10 +69,17 @@ def _attempt(source: TableSource, require: Callable[[Reading], None] | None = No
     if found.tables:
         found.mapping = found.tables.mapping
     elif {"orders", "rates"} <= source.flags.keys():
-        given = {name: source.flags.get(name) for name in TABLES}
-        with suppress(InputError):
-            found.mapping = Proposal(Sources(given, source.options, silent), source.needs).mapping
+        found.mapping = _proposed(source, TABLES) or _proposed(source, _WITHOUT_PRICE_LISTS)
     return found
+
+
+def _proposed(source: TableSource, names: Sequence[str]) -> Mapping[str, TableMapping]:
+    """For these tables, by their first rows. It is empty if a question or a problem prevents it."""
+    given = {name: source.flags.get(name) for name in names}
+    try:
+        return Proposal(Sources(given, source.options, silent), source.needs).mapping
+    except InputError:
+        return {}
 
 
 def check(files: Sequence[StoredTable], options: Options) -> Content:

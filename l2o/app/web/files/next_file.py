@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from l2o.app.service.reading import TableSource
 from l2o.app.web.files.cells import block_of
-from l2o.app.web.files.previews import located
+from l2o.app.web.files.previews import preview
 from l2o.app.web.files.sources import read_arguments, with_guesses
 from l2o.app.web.files.statements import OF_A_ROLE, Statement, statements_in
 from l2o.app.web.records import StoredTable
@@ -54,10 +54,8 @@ def misplaced(
 def titles_of(table: StoredTable, options: Options) -> set[str]:
     """Those by which statements name its columns, made plain."""
     assert table.role
-    try:
-        return set(map(plain, located(table.role, [table.source], options).header))
-    except InputError:
-        return set(map(plain, table.titles))
+    found = preview(table.role, [table], options, None).columns
+    return set(map(plain, [column.title for column in found] or table.titles))
 
 
 def outdated(options: Options, role: str, gone: set[str]) -> list[Statement]:

@@ -1,8 +1,9 @@
 """Where each table was found and what its columns were taken for, even if it cannot be read."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -29,10 +30,11 @@ from l2o.formats.files.access import silent
 from l2o.formats.guessing import words
 from l2o.formats.guessing.opening import find_table
 from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.guessing.tariffs.areas import find_blocks
 from l2o.formats.mapping import OPEN, ColumnMapping, Part, TableMapping, letters
 from l2o.formats.options import TableOptions
 from l2o.formats.reading.summary import MOST_KINDS_SHOWN
-from l2o.formats.sheets.parts import distinct_titles
+from l2o.formats.sheets.parts import Header, distinct_titles
 from l2o.formats.sheets.sources import Sources
 
 ROWS_SHOWN = 5
@@ -40,7 +42,6 @@ ROWS_SAMPLED = 50
 VALUES_SHOWN = 3
 _VOCABULARIES = {
     "rates": columns.RATES,
-    "tariff": columns.TARIFF,
     "lane_rates": columns.LANE_RATES,
     "spot": columns.SPOT_BY_DATE,
     "delivered": columns.DELIVERED_BY_DATE,
@@ -83,6 +84,7 @@ class Block:
     Attributes:
         file: The id of one of the set-up's tables.
         said: What holds of it, by the fields of its preview's `of_block`.
+        columns: By its place in the sheet, the place of each column in the preview's list.
     """
 
     file: str
@@ -95,6 +97,7 @@ class Block:
     runs: str
     header_rows: int
     said: dict[str, str]
+    columns: dict[int, int] = field(default_factory=dict)
 
 
 @dataclass
@@ -107,7 +110,7 @@ class Preview:
         of_table: What can be said of the whole table, and `said` is what holds of that.
         of_block: What can be said of each block.
         harmless: By place, why other rows and sheets cannot change the answer.
-        rows: The first ones of the first block. With `is_whole`, they are all that the table has.
+        rows: The first ones of the first block. A rate card that `is_whole` has them all.
     """
 
     is_read: bool
@@ -147,48 +150,46 @@ def preview(
         of_block=list(OF_A_BLOCK) if name == "tariff" else [],
         said=_said(mapping, details_of_table(name)),
     )
-    stated = _stated_roles(name, options)
-    seen: set[str] = set()
     for part in mapping.found:
         file, area = files[part.file], part.area
         edges = (area.top, area.left, area.bottom, area.right)
-        found.blocks.append(
-            Block(
-                file.id,
-                part.cells,
-                area.sheet,
-                *edges,
-                part.runs,
-                part.header_rows,
-                _said(part, found.of_block),
-            )
-        )
-        if name == "orders" and part.file:  # all exports have the same columns
-            continue
-        with suppress(InputError):
-            header = block_of(file, part, options.get("encoding"), mapping.hidden_rows == "leave")
-            rows = [cells for _, cells in islice(header.body, ROWS_SAMPLED + MOST_KINDS_SHOWN)]
-            width = max([len(header.titles), *map(len, rows)])
-            rows = [[*row, *[None] * (width - len(row))] for row in rows]
-            headings = [*header.titles, *[""] * (width - len(header.titles))]
-            units = [*header.units, *[""] * width]
-            places = []
-            for at, title in enumerate(distinct_titles(headings)):
-                cells = [shown_text(row[at]) for row in rows if not is_blank(row[at])]
-                if title not in seen and (headings[at] or cells):
-                    use = _use(name, title, mapping, stated, options)
-                    values = list(dict.fromkeys(cells))[:VALUES_SHOWN]
-                    found.columns.append(
-                        replace(use, place=letters(at), under_title=units[at], values=values)
-                    )
-                    places.append(at)
-                    seen.add(title)
-            if len(found.blocks) == 1:
-                shown = rows[: MOST_KINDS_SHOWN if name == "rates" else ROWS_SHOWN]
-                found.rows = [[shown_text(row[at]) for at in places] for row in shown]
-                found.is_whole = len(shown) == len(rows) and len(mapping.found) == 1
-    found.harmless = {place: why for place, why in mapping.harmless.items() if place not in seen}
+        said = _said(part, found.of_block)
+        block = Block(file.id, part.cells, area.sheet, *edges, part.runs, part.header_rows, said)
+        found.blocks.append(block)
+        own = mapping.model_copy(update={"columns": mapping.columns | part.columns})
+        if not part.file:  # all exports have the same columns
+            with suppress(InputError):
+                header = block_of(file, part, options.get("encoding"), own.hidden_rows == "leave")
+                _add_columns(found, header, partial(_use, name, own, options))
+    if name != "rates":  # which can be edited
+        del found.rows[ROWS_SHOWN:]
+    titles = {column.title for column in found.columns}
+    found.harmless = {place: why for place, why in mapping.harmless.items() if place not in titles}
     return found
+
+
+def _add_columns(found: Preview, header: Header, use_of: Callable[[str], ColumnUse]) -> None:
+    """Those of its last block. A title that several blocks have is one column."""
+    rows = [cells for _, cells in islice(header.body, ROWS_SAMPLED + MOST_KINDS_SHOWN)]
+    width = max([len(header.titles), *map(len, rows)])
+    rows = [[*row, *[None] * (width - len(row))] for row in rows]
+    headings = [*header.titles, *[""] * (width - len(header.titles))]
+    units = [*header.units, *[""] * width]
+    known = {column.title: at for at, column in enumerate(found.columns)}
+    places = found.blocks[-1].columns
+    for at, title in enumerate(distinct_titles(headings)):
+        cells = [shown_text(row[at]) for row in rows if not is_blank(row[at])]
+        if not (headings[at] or cells):
+            continue
+        places[at] = known.get(title, len(found.columns))
+        if title not in known:
+            values = list(dict.fromkeys(cells))[:VALUES_SHOWN]
+            use = replace(use_of(title), place=letters(at), under_title=units[at], values=values)
+            found.columns.append(use)
+    is_first = len(found.blocks) == 1
+    if is_first:
+        found.rows = [[shown_text(row[at]) for at in places] for row in rows[:MOST_KINDS_SHOWN]]
+    found.is_whole = is_first and len(rows) <= MOST_KINDS_SHOWN
 
 
 def _said(mapping: Record, details: Sequence[Detail]) -> dict[str, str]:
@@ -203,10 +204,14 @@ def _said(mapping: Record, details: Sequence[Detail]) -> dict[str, str]:
 
 
 def _unread(name: str, files: Sequence[StoredTable], options: Options) -> TableMapping:
-    try:
-        return located(name, [each.source for each in files], options).mapping
-    except InputError:
-        stated = TableOptions(**options).stated(name)
+    valid = TableOptions(**options)
+    stated = valid.stated(name)
+    with suppress(InputError):
+        if name != "tariff":
+            return located(name, [each.source for each in files], options).mapping
+        sheets = Sources({name: files[0].source}, valid, silent).sheets(name)[0]
+        if blocks := find_blocks(sheets, stated):
+            return stated.model_copy(update={"found": tuple(each.part for each in blocks)})
     shape = stated.model_dump(include={"runs", "header_rows"}, exclude_none=True)
     parts = tuple(Part(cells=cells, **shape) for cells in stated.cells or [""])
     return stated.model_copy(update={"found": parts})
@@ -218,11 +223,10 @@ def _stated_roles(name: str, options: Options) -> Mapping[str, str]:
     return roles | dict.fromkeys(options.get(APART, ()) if name == "orders" else (), APART)
 
 
-def _use(
-    name: str, title: str, mapping: TableMapping, stated: Mapping[str, str], options: Options
-) -> ColumnUse:
+def _use(name: str, mapping: TableMapping, options: Options, title: str) -> ColumnUse:
     """Without what only its cells can tell."""
     column = mapping.columns.get(title, ColumnMapping())
+    stated = _stated_roles(name, options)
     role = stated.get(title) or column.role or ""
     details = details_of(name, f"{role},{column.role or ''}")
     said = _said(column, details)

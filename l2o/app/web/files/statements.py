@@ -5,8 +5,11 @@ from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pydantic import ValidationError
+
 from l2o.app.web.files.column_uses import APART, uses_in
 from l2o.core.errors import InputError
+from l2o.core.model.validation import Record
 from l2o.formats.cells.columns import plain
 from l2o.formats.edits import Options, for_open_orders, merged
 from l2o.formats.mapping import (
@@ -17,6 +20,8 @@ from l2o.formats.mapping import (
     ROLES,
     SIDES,
     UNUSED,
+    ColumnMapping,
+    TableMapping,
     of_column,
     of_table,
     roles_in,
@@ -152,7 +157,7 @@ def with_column(options: Options, table: str, title: str, changes: Mapping[str, 
         if table == "orders":
             options = without(options, {APART: [title]})
             options[APART] = [*options.get(APART, ()), *([title] if role == APART else [])]
-    stated = {field: value for field, value in changes.items() if value not in (None, "")}
+    stated = _stated(ColumnMapping, changes)
     return merged(options, of_column(table, title, **stated)) if stated else options
 
 
@@ -165,8 +170,23 @@ def with_details(
         return of_table(table, blocks={block: fields}) if block else of_table(table, **fields)
 
     options = without(options, stating(dict.fromkeys(changes)))
-    stated = {field: value for field, value in changes.items() if value not in (None, "", [])}
+    stated = _stated(TableMapping, changes)
     return merged(options, stating(stated)) if stated else options
+
+
+def _stated(kind: type[Record], changes: Mapping[str, Any]) -> Options:
+    """The changes that are not empty. Each must be a good field of this kind of mapping."""
+    stated = {field: value for field, value in changes.items() if value not in (None, "", [])}
+    try:
+        kind.model_validate(stated)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        field = str(fault["loc"][0])
+        why = fault["msg"].replace("Input", "It").partition(", unable")[0]
+        raise InputError(
+            f"'{stated[field]}' cannot be used as the {field.replace('_', ' ')}. {why}."
+        ) from None
+    return stated
 
 
 def with_place(options: Options, table: str, place: Mapping[str, Any]) -> Options:

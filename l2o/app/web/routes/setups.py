@@ -19,7 +19,6 @@ from l2o.app.web.storage.store import NotFoundError, content_of
 from l2o.app.web.tasks import CheckWork
 from l2o.core.model.validation import validate
 from l2o.core.runtime.installation import packaged
-from l2o.formats.files.json_files import dump_json
 from l2o.formats.options import TableOptions
 
 router = APIRouter(prefix="/api/setups", tags=["Set-ups"])

@@ -129,10 +129,14 @@ export class Blocks {
      */
     const chooser = (name, labels, parse) => {
       const value = this.common(name);
-      return storingSelect(value === null ? { ...labels, "": "It varies" } : labels, `${value ?? ""}`, {
-        id: name,
-        onchange: (event) => this.mark(this.all, { [name]: parse(typedIn(event)) }),
-      });
+      return storingSelect(
+        value === null ? { ...labels, "": "It varies" } : labels,
+        `${value ?? ""}`,
+        {
+          id: name,
+          onchange: (event) => this.mark(this.all, { [name]: parse(typedIn(event)) }),
+        },
+      );
     };
     return [
       field("The table runs", chooser("runs", RUNS, String)),

@@ -15,8 +15,8 @@ import {
   quiet,
   remark,
   row,
-  storingSelect,
   stack,
+  storingSelect,
   typedIn,
 } from "./dom.js";
 import { counted, dateName, timeName } from "./format.js";
@@ -127,11 +127,15 @@ function fileEntry(setup, table) {
   const { id, file, sheets, role, is_used: isUsed } = table;
   const path = `/setups/${setup.id}/files/${id}`;
   const name = sheets.length ? `${file} (${sheets.join(", ")})` : file;
-  const roles = storingSelect(isUsed ? TABLES : { "": "Use it as…", ...TABLES }, (isUsed && role) || "", {
-    id: `file-${id}`,
-    "aria-label": `What ${name} is`,
-    onchange: (event) => change("PATCH", path, { role: typedIn(event) }),
-  });
+  const roles = storingSelect(
+    isUsed ? TABLES : { "": "Use it as…", ...TABLES },
+    (isUsed && role) || "",
+    {
+      id: `file-${id}`,
+      "aria-label": `What ${name} is`,
+      onchange: (event) => change("PATCH", path, { role: typedIn(event) }),
+    },
+  );
   const setAside = () => change("DELETE", path);
   const add = () => change("PATCH", path, { role: "orders", joining: "beside" });
   const actions = row(

@@ -63,8 +63,12 @@ function cellClass(blocks, number, at) {
  * @param {Shown} shown @param {Blocks} blocks @param {number} at
  */
 function columnHead({ name, preview }, blocks, at) {
-  const isFirst = blocks.here.includes(blocks.all[0]) && blocks.all[0].runs === "down";
-  const found = isFirst ? preview.columns.findIndex(({ place }) => place === letters(at)) : -1;
+  const { rows } = blocks.cells;
+  const isShown = (/** @type {Block} */ each) => rows.some(({ number }) => holds(each, number));
+  const block = blocks.here.find(
+    (each) => each.runs === "down" && each.columns[at] >= 0 && isShown(each),
+  );
+  const found = block?.columns[at] ?? -1;
   const column = preview.columns[found];
   const focus = () => document.getElementById(useId(name, found))?.focus();
   const use = column && button(column.use || "Not used", focus, { class: "link", tabindex: -1 });
@@ -184,11 +188,7 @@ export async function sheetEditor(shown) {
     "aria-label": "Mark the chosen row",
   });
   const showMarks = () =>
-    fill(
-      marks,
-      h("b", {}, view.row ? `Row ${view.row}:` : "Row:"),
-      blocks.rowButtons(view.row),
-    );
+    fill(marks, h("b", {}, view.row ? `Row ${view.row}:` : "Row:"), blocks.rowButtons(view.row));
   showMarks();
   const whole = `${cells.sheet}!`;
   const unread = row(
