@@ -42,6 +42,7 @@ class StoredTable:
         sheets: Empty where the whole file is meant.
         role: What it is, or was when it was last in use.
         is_declined: Whether the planner has said not to use it.
+        remarks: The workbook's sheets that hold no table, and yet may speak of its prices.
         question: What the planner must say before any run can start.
         rows: For orders, how many rows have a date. `first` and `last` are the ends of those.
     """
@@ -60,11 +61,12 @@ class StoredTable:
     id: str = field(default_factory=_new_id)
     added: str = field(default_factory=now)
     is_declined: bool = False
+    remarks: tuple[str, ...] = ()
 
     @property
     def source(self) -> str | SomeSheets:
         """As the readers take it, in the set-up's folder."""
-        return SomeSheets(self.file, self.sheets) if self.sheets else self.file
+        return SomeSheets(self.file, self.sheets, self.remarks) if self.sheets else self.file
 
     @property
     def label(self) -> str:

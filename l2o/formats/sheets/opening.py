@@ -8,7 +8,8 @@ import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from l2o.core.errors import InputError, suggest
 from l2o.formats.files.access import OnNote, PathLike, read_bytes
 from l2o.formats.files.encodings import decode
 from l2o.formats.sheets.workbooks import (
+    KeptRows,
     SheetDetails,
     Worksheet,
     calamine_sheets,
@@ -29,6 +31,8 @@ MOST_ROWS = 3_000_000
 MOST_COLUMNS = 2000
 MOST_CELLS = 100_000_000
 MOST_UNPACKED_BYTES = 600 * 2**20
+LARGEST_KEPT_WORKBOOK = 2**20  # in bytes
+WORKBOOKS_KEPT = 4
 SEPARATORS = ",;\t|"
 ZIP = b"PK\x03\x04"
 OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
@@ -196,6 +200,23 @@ def _text_rows(source: str, text: str, separator: str) -> Iterator[Row]:
 
 
 def _worksheets(source: str, content: bytes) -> dict[str, Worksheet]:
+    """Each question and each answer has a workbook read again, so a small one is parsed once."""
+    if len(content) > LARGEST_KEPT_WORKBOOK:
+        return _parsed(source, content)
+    sheets = _kept(source, content)
+    if any(isinstance(each.rows, KeptRows) and each.rows.failure for each in sheets.values()):
+        _kept.cache_clear()
+        return _kept(source, content)
+    return sheets
+
+
+@lru_cache(WORKBOOKS_KEPT)
+def _kept(source: str, content: bytes) -> dict[str, Worksheet]:
+    sheets = _parsed(source, content)
+    return {name: replace(each, rows=KeptRows(each.rows)) for name, each in sheets.items()}
+
+
+def _parsed(source: str, content: bytes) -> dict[str, Worksheet]:
     if content.startswith(OLD_WORKBOOK):
         if "EncryptedPackage".encode("utf-16-le") in content:
             raise InputError(f"{source}: the workbook has a password. Save it without one.")

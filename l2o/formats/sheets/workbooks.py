@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
+from threading import Lock
 from typing import Any
 from xml.etree import ElementTree
 
@@ -69,8 +70,36 @@ class SheetDetails:
 @dataclass(frozen=True)
 class Worksheet:
     is_visible: bool
-    rows: Iterator[Sequence[Any]]
+    rows: Iterable[Sequence[Any]]
     details: SheetDetails
+
+
+class KeptRows:
+    """A sheet's rows, each parsed when it is first wanted. They can be gone through again."""
+
+    def __init__(self, rows: Iterable[Sequence[Any]]) -> None:
+        self._rest = iter(rows)
+        self._parsed: list[Sequence[Any]] = []
+        self._lock = Lock()
+        self.failure: BaseException | None = None
+
+    def __iter__(self) -> Iterator[Sequence[Any]]:
+        at = 0
+        while self._reaches(at):
+            yield self._parsed[at]
+            at += 1
+
+    def _reaches(self, at: int) -> bool:
+        with self._lock:
+            if at == len(self._parsed):
+                if self.failure:  # or the sheet would seem to end here
+                    raise self.failure
+                try:
+                    self._parsed += map(tuple, islice(self._rest, 1))
+                except BaseException as error:
+                    self.failure = error
+                    raise
+            return at < len(self._parsed)
 
 
 def xlsx_sheets(content: bytes) -> dict[str, Worksheet]:

@@ -74,7 +74,7 @@ class Detail:
 
     Attributes:
         lists: The table whose titles are its choices, or "own" for the column's own table.
-        is_list: Whether it takes several values, with semicolons between them.
+        is_list: Whether it takes several values, as a key such as AT-10 matches two columns.
     """
 
     field: str
@@ -98,7 +98,7 @@ _PER_GOODS = Detail(
     },
 )
 _PER_DISTANCE = Detail("per", "Is for", "100 km")
-_MATCHES = Detail("matches", "Matches in the orders", lists="orders")
+_MATCHES = Detail("matches", "Matches", lists="orders")
 _MATCH_BY = Detail(
     "match_by",
     "Matched as",
@@ -110,12 +110,12 @@ _MATCH_BY = Detail(
     },
 )
 _BAND = Detail("band", "For the band", "to 50 kg")
-_LABEL = Detail("label", "For the zone or service", "North")
-_PRICE_PER = Detail("per", "Is a price per", "consignment, 100 kg")
+_LABEL = Detail("label", "For the zone", "North")
+_PRICE_PER = Detail("per", "Is a price per", "100 kg")
 _ZONE_MATCHES = Detail(
     "matches",
     "Its zone matches",
-    choices={"cheapest": "Nothing: it is a service", "lookup": "A block that looks it up"},
+    choices={"cheapest": "Any: it is a service", "lookup": "Looked up in a block"},
     lists="orders",
 )
 _YES_OR_NO = {"True": "Yes", "False": "No"}
@@ -137,7 +137,7 @@ _DETAILS = {
 }
 _DETAILS_IN = {
     ("products", "sku"): (_MATCHES,),
-    ("tariff", "zone"): (replace(_ZONE_MATCHES, label=_MATCHES.label), _MATCH_BY),
+    ("tariff", "zone"): (replace(_ZONE_MATCHES, label=_MATCHES.label, is_list=True), _MATCH_BY),
     ("tariff", "price"): (_BAND, _LABEL, _ZONE_MATCHES, _PRICE_PER, _SCALE),
     ("tariff", "extra"): (_BAND, _LABEL, _ZONE_MATCHES, _PRICE_PER, _SCALE),
     ("tariff", "minimum"): (_LABEL, _ZONE_MATCHES, _SCALE),

@@ -44,6 +44,8 @@ class TableSelection:
         current = self._beside(table)
         if role == "orders" and joining not in ("alone", "beside"):
             self._use_export(table, current, joining)
+        elif role == "tariff" and joining is None and current and current[0].file == table.file:
+            self._add_sheets(table, current[0])
         elif joining is None and (rivals := [t for t in current if t.id in self.came_together]):
             self.ask(table, sentences.which_of_two(table, rivals[0]))
         else:
@@ -79,6 +81,13 @@ class TableSelection:
         earlier = [each for each in self.tables if each.role == table.role and not each.question]
         earlier = self._beside(table) or [each for each in earlier if not each.is_used]
         return next_file.misplaced(self.options, earlier, table)
+
+    def _add_sheets(self, table: StoredTable, tariff: StoredTable) -> None:
+        """A further sheet of the tariff's workbook, such as a list of its zones, is part of it."""
+        sheets = tuple(dict.fromkeys([*tariff.sheets, *table.sheets])) if tariff.sheets else ()
+        self.keep_unused(table)
+        self._set(replace(tariff, sheets=sheets))
+        self.notices.append(sentences.part_of_tariff(table))
 
     def _use_export(
         self, table: StoredTable, current: list[StoredTable], joining: Joining | None

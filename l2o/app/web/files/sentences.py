@@ -74,6 +74,10 @@ def taken(table: StoredTable, replaced: list[StoredTable], kept: list[StoredTabl
     return f"{text}. It replaces {earlier}." if replaced else f"{text}."
 
 
+def part_of_tariff(table: StoredTable) -> str:
+    return f"{table.label} is read as a part of the tariff."
+
+
 def unchanged(table: StoredTable) -> str:
     return f"That is the same as {table.label}, which is in use already. It brings nothing new."
 

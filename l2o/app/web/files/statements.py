@@ -1,7 +1,6 @@
 """What a set-up's options state about each table, and the edits that the page makes to that."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,6 +19,7 @@ from l2o.formats.mapping import (
     ROLES,
     SIDES,
     UNUSED,
+    Area,
     ColumnMapping,
     TableMapping,
     of_column,
@@ -191,12 +191,21 @@ def _stated(kind: type[Record], changes: Mapping[str, Any]) -> Options:
 
 def with_place(options: Options, table: str, place: Mapping[str, Any]) -> Options:
     """With the table in this place. What it does not give is left to l2o."""
-    result = deepcopy(options)
-    fields = result.setdefault("tables", {}).setdefault(table, {})
-    for field in (*PLACE, *RECORD):  # the planner has now seen the whole file
-        fields.pop(field, None)
-    fields |= {field: value for field, value in place.items() if value not in (None, [])}
-    return without(result, {"tables": {}}) if fields else without(result, of_table(table))
+    starts = [Area.at(cells) for cells in place.get("cells", ())]
+
+    def is_gone(statement: Statement) -> bool:
+        if statement.table != table or not statement.block:
+            return False
+        old = Area.at(statement.block)
+        return not any(
+            new.sheet in (None, old.sheet) and new.top in (None, old.top) for new in starts
+        )
+
+    options = without_all(options, list(filter(is_gone, statements_in(options))))
+    # The record goes too, since the planner has now seen the whole file.
+    options = without(options, of_table(table, **dict.fromkeys((*PLACE, *RECORD))))
+    stated = _stated(TableMapping, place)
+    return merged(options, of_table(table, **stated)) if stated else options
 
 
 def of_open_list(options: Options, titles: Collection[str]) -> Options:

@@ -38,8 +38,12 @@ def drop(
             f"{file.given_name} holds no table, so nothing has changed. A table has a row of "
             "titles, and rows with figures under it."
         )
-    if others := [sheet.name or "" for sheet in sheets if not sheet.is_table]:
-        selection.notices.append(sentences.no_tables(file, others))
+    remarks = tuple(sheet.name or "" for sheet in sheets if not sheet.is_table)
+    if _is_one_tariff(found, role):  # its other sheets look zones up, or add charges
+        found = [replace(found[0], role="tariff")]
+        sheets, remarks = found, ()
+    if remarks:
+        selection.notices.append(sentences.no_tables(file, list(remarks)))
     is_open = role == "open"
     if is_open:  # by its content it is a table of orders, and anything else is no such list
         role = "orders" if all(sheet.role is None for sheet in found) else None
@@ -52,6 +56,7 @@ def drop(
             continue
         names = tariff if sheet.role == "tariff" else (sheet.name or "",)
         table = _stored(selection, file, names if len(sheets) > 1 else (), sheet.titles)
+        table = replace(table, remarks=remarks)
         if table.is_used and not joining and (not role or table.role == sheet.role):
             selection.notices.append(sentences.unchanged(table))
         elif not role and _was_declined(selection, table):
@@ -68,6 +73,13 @@ def drop(
         else:
             _take_prices(selection, replace(table, role=own), is_doubtful)
         selection.came_together.add(table.id)
+
+
+def _is_one_tariff(sheets: list[SheetRole], role: str | None) -> bool:
+    """Whether the whole file is a tariff."""
+    roles = {sheet.role for sheet in sheets}
+    is_tariff = role == "tariff" or (role is None and "tariff" in roles)
+    return is_tariff and not roles & {"orders", "rates", "products", "spot", "delivered"}
 
 
 def _has_figures(selection: TableSelection, file: StoredTable, sheet: SheetRole) -> bool:

@@ -139,7 +139,8 @@ export class Blocks {
       );
     };
     return [
-      field("The table runs", chooser("runs", RUNS, String)),
+      // A tariff is never turned. Its columns say whether they are bands or zones.
+      this.shown.name !== "tariff" && field("The table runs", chooser("runs", RUNS, String)),
       field("Rows of titles", chooser("header_rows", HEADER_ROWS, Number)),
       this.all.map((block, at) => this.blockField(block, at)),
     ];

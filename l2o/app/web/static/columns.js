@@ -8,6 +8,7 @@ import {
   folded,
   form,
   h,
+  linkButton,
   row,
   scrolling,
   select,
@@ -22,6 +23,9 @@ import {
  */
 
 const FEW_COLUMNS = 8;
+const MOST_UNFOLDED = 3;
+const BETWEEN_PARTS = "|";
+const NEXT_PART = "Its next part";
 const UNDECIDED = "Let l2o decide";
 
 /** @param {Shown} shown @param {string | string[]} title @param {Options} changes */
@@ -29,7 +33,25 @@ const changeColumn = ({ setup, name }, title, changes) =>
   change("PUT", `/setups/${setup.id}/columns`, { table: name, title, ...changes });
 
 /** @param {string} name @param {number} at */
-export const useId = (name, at) => `${name}-use-${at}`;
+const useId = (name, at) => `${name}-use-${at}`;
+
+/** The long runs of like columns that the planner has opened. */
+const opened = new Set();
+
+/** @param {Element} group */
+function open(group) {
+  opened.add(group.id);
+  group.removeAttribute("hidden");
+  group.nextElementSibling?.remove();
+}
+
+/** @param {string} name @param {number} at */
+export function focusColumn(name, at) {
+  const control = document.getElementById(useId(name, at));
+  const group = control?.closest("tbody[hidden]");
+  if (group) open(group);
+  control?.focus();
+}
 
 /** @param {Shown} shown @param {number} at */
 export function useSelect(shown, at) {
@@ -53,20 +75,44 @@ export function detailControl({ check, preview }, { choices, lists, example }, v
 }
 
 /** @param {Shown} shown @param {number} at @param {Detail} detail */
-export function detailInput(shown, at, detail) {
+export function detailInputs(shown, at, detail) {
   const { title, said, options } = shown.preview.columns[at];
-  /** @type {Action} */
-  function onchange(event) {
-    const value = typedIn(event).trim() || null;
+  const text = said[detail.field] ?? "";
+  const parts = detail.is_list && text ? [...text.split(BETWEEN_PARTS), ""] : [text];
+  function onchange() {
+    const typed = inputs.map((input) => input.value.trim()).filter(Boolean);
+    const value = typed.join(BETWEEN_PARTS) || null;
     const option = options[detail.field];
     if (!option) return changeColumn(shown, title, { details: { [detail.field]: value } });
     return change("POST", `/setups/${shown.setup.id}/answers`, { options: { [option]: value } });
   }
-  return detailControl(shown, detail, said[detail.field] ?? "", {
-    id: `${shown.name}-${detail.field}-${at}`,
-    "aria-label": `${detail.label} of the column ${title}`,
-    onchange,
+  /** @type {(HTMLInputElement | HTMLSelectElement)[]} */
+  const inputs = parts.map((part, place) => {
+    const own = place ? { ...detail, choices: { "": "Nothing more", ...detail.choices } } : detail;
+    return detailControl(shown, own, part, {
+      id: `${shown.name}-${detail.field}-${at}-${place}`,
+      "aria-label": `${place ? NEXT_PART : detail.label} of the column ${title}`,
+      onchange,
+    });
   });
+  return inputs;
+}
+
+/** Many details are folded under what they say. @param {Shown} shown @param {number} at */
+function detailFields(shown, at) {
+  const { details, said } = shown.preview.columns[at];
+  const fields = details.map((detail) =>
+    detailInputs(shown, at, detail).map((each, part) =>
+      field(part ? NEXT_PART : detail.label, each),
+    ),
+  );
+  if (details.length <= MOST_UNFOLDED) return row(fields);
+  const texts = details
+    .filter((each) => said[each.field])
+    .map(({ field: name, label, choices }) => `${label} ${choices[said[name]] ?? said[name]}`);
+  const fold = folded("", texts.join(" · ") || "Say what it is for", row(fields));
+  fold.id = `${shown.name}-details-${at}`;
+  return fold;
 }
 
 /** @param {Preview} preview @param {PreviewColumn} column */
@@ -82,13 +128,16 @@ function columnRow(shown, at) {
   const column = preview.columns[at];
   const isDown = preview.blocks[0].runs === "down";
   const title = block(isDown && aside(`${column.place} `), h("b", {}, column.title));
-  const details = column.details.map((each) => field(each.label, detailInput(shown, at, each)));
   return h(
     "tr",
     {},
     h("th", { scope: "row" }, title, aside(column.values.join(" · ") || "empty")),
     h("td", {}, useSelect(shown, at)),
-    h("td", {}, details.length ? row(details) : aside(whyUnused(preview, column))),
+    h(
+      "td",
+      {},
+      column.details.length ? detailFields(shown, at) : aside(whyUnused(preview, column)),
+    ),
   );
 }
 
@@ -120,14 +169,42 @@ function severalAtOnce(shown) {
   return folded("more", "Change several columns at once", form(apply, line));
 }
 
+/**
+ * Neighbours with the same use. Of many, only the first are shown at once.
+ * @param {Shown} shown @param {number[]} places
+ */
+function likeColumns(shown, places) {
+  const { name, preview } = shown;
+  const rows = places.map((at) => columnRow(shown, at));
+  const id = `${name}-like-${places[0]}`;
+  if (places.length <= FEW_COLUMNS || opened.has(id)) return h("tbody", {}, rows);
+  const rest = places.slice(MOST_UNFOLDED);
+  const [first, last] = [rest[0], rest[rest.length - 1]].map((at) => preview.columns[at].title);
+  const text = `Show ${rest.length} more columns with this use, from “${first}” to “${last}”`;
+  const more = linkButton(text, () => focusColumn(name, rest[0]));
+  return [
+    h("tbody", {}, rows.slice(0, MOST_UNFOLDED)),
+    h("tbody", { id, hidden: true }, rows.slice(MOST_UNFOLDED)),
+    h("tbody", {}, h("tr", {}, h("td", { colspan: 3 }, more))),
+  ];
+}
+
 /** @param {Shown} shown */
 export function columnList(shown) {
   const { columns } = shown.preview;
   const titles = ["Column", "Use", "More about it"].map((text) => h("th", { scope: "col" }, text));
-  const rows = columns.map((_, at) => columnRow(shown, at));
-  const parts = [h("thead", {}, h("tr", {}, titles)), h("tbody", {}, rows)];
+  /** @type {number[][]} */
+  const groups = [];
+  columns.forEach(({ role }, at) => {
+    if (role && role === columns[at - 1]?.role) groups[groups.length - 1].push(at);
+    else groups.push([at]);
+  });
+  const parts = [
+    h("thead", {}, h("tr", {}, titles)),
+    groups.map((each) => likeColumns(shown, each)),
+  ];
   return [
-    columns.length > FEW_COLUMNS && severalAtOnce(shown),
+    columns.length > MOST_UNFOLDED && severalAtOnce(shown),
     scrolling("Columns", h("table", { class: "preview uses" }, parts)),
   ];
 }

@@ -1,6 +1,6 @@
 // The first rows of a table, with what each column was taken for.
 
-import { detailInput, useSelect } from "./columns.js";
+import { detailInputs, useSelect } from "./columns.js";
 import { h, link, quiet, scrolling } from "./dom.js";
 import { TABLES } from "./files.js";
 import { counted } from "./format.js";
@@ -20,7 +20,7 @@ export const previewLink = (setup, name) =>
 function columnHead(shown, at) {
   const { title, details } = shown.preview.columns[at];
   const unit = details.find(({ field }) => field === "unit");
-  const controls = [useSelect(shown, at), unit && detailInput(shown, at, unit)];
+  const controls = [useSelect(shown, at), unit && detailInputs(shown, at, unit)];
   return h("th", { scope: "col" }, h("b", {}, title), controls);
 }
 

@@ -2,7 +2,7 @@
 
 import { get, redraw } from "./api.js";
 import { Blocks, holds, letters } from "./blocks.js";
-import { useId } from "./columns.js";
+import { focusColumn } from "./columns.js";
 import {
   aside,
   button,
@@ -70,7 +70,7 @@ function columnHead({ name, preview }, blocks, at) {
   );
   const found = block?.columns[at] ?? -1;
   const column = preview.columns[found];
-  const focus = () => document.getElementById(useId(name, found))?.focus();
+  const focus = () => focusColumn(name, found);
   const use = column && button(column.use || "Not used", focus, { class: "link", tabindex: -1 });
   return h("th", { scope: "col" }, h("span", {}, letters(at)), use);
 }
