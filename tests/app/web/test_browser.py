@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.app.web.serving import CARD, FOREIGN_OPTION, awkward_export, hard_files
+from tests.app.web.serving import CARD, FOREIGN_OPTION, awkward_export, csv_of, hard_files
 
 PATIENCE = 120_000  # in milliseconds
 STEP_NUMBER = r"\d\. "
@@ -169,6 +169,74 @@ def test_a_column_is_changed_in_place(page):
     page.get_by_label("Ignore columns").fill("volume (m3)")
     click(page, "Save the settings")
     shows(page, "All settings (3 set)")
+
+
+def test_an_answer_is_listed_and_changed(page):
+    choose_files(page, {"export.csv": awkward_export(4), "rates.csv": CARD})
+    shows(page, "No run starts until you have answered 1 question")
+    shows(page, "Busiest day")
+    click(page, "Leave out the rows")
+    click(page, "Change 14 cancelled rows left out")
+    shows(page, "No run starts until")
+    click(page, "Count them")
+    shows(page, "Rows with 'Cancelled' in 'Status' count")
+    with page.expect_download() as download:
+        click(page, "Download the mapping", "link")
+    assert "l2o-mapping/1" in download.value.path().read_text("utf-8")
+
+
+def test_a_card_is_marked_and_named_by_keyboard(page):
+    card = "Offer 7,2026,\naa,bb,cc\nvan,10,100\nold van,10,1\n"
+    choose_files(page, {"orders.csv": "date,volume (m3)\n2026-03-02,4\n", "offer.csv": card})
+    click(page, "The rate card")
+    click(page, "Open the preview: Rate card", "link")
+    arrive(page, "Preview: Rate card")
+    page.get_by_label("Row 1", exact=True).focus()
+    for key in ("ArrowDown", "Tab", "Enter"):  # the first button says that the titles start there
+        page.keyboard.press(key)
+    shows(page, "l2o reads the rate card from A2 on")
+    page.get_by_label("Row 3", exact=True).press("Space")
+    page.get_by_role("button", name="Last row").press("Enter")
+    shows(page, "from A2:3")
+    for title, steps, use in (("aa", 1, "Vehicle"), ("bb", 2, "Capacity"), ("cc", 3, "Contract")):
+        control = page.get_by_label(f"Use of the column {title}")
+        for key in ("Home", *["ArrowDown"] * steps, "Enter"):
+            control.press(key)
+        shows(page, f"'{title}' is read as “{use}")
+        expect(control).to_be_focused()
+    expect(page.locator(".answers li")).to_have_count(4)
+
+
+def test_a_wide_tariff_gets_its_zones_and_bands_by_hand(page, server):
+    bands = [f"g{n}" for n in range(20)]
+    rows = [("wo", *bands), *((zone, *range(20, 40)) for zone in ("North", "South"))]
+    files = {
+        "orders.csv": "date,area,weight (kg)\n2026-03-02,North,40\n",
+        "card.csv": "name,payload (kg),cost\nvan,1000,160\n",
+    }
+    setup = server.setup_with(files)
+    server.drop(setup, "list.csv", csv_of(rows), role="tariff")
+    page.goto(f"{server.address}#/{setup}/table/tariff")
+    arrive(page, "Preview: Tariff")
+    page.get_by_text("Change several columns at once").click()
+    page.get_by_label("From the column").select_option(label="g2")
+    page.get_by_label("Use them as").select_option(label="Leave out")
+    click(page, "Change them all")
+    click(page, "Show 15 more columns")
+    expect(page.get_by_label("Use of the column g19")).to_have_value("unused")
+    page.get_by_label("Use of the column wo").select_option(label="Zone")
+    page.get_by_label("Matches of the column wo").select_option("area")
+    shows(page, "'wo' matches 'area'")
+    for title, band in (("g0", "to 30 kg"), ("g1", "to 50 kg")):
+        page.get_by_label(f"Use of the column {title}", exact=True).select_option(label="Price")
+        shows(page, f"'{title}' is read as “Price”")
+        own = page.get_by_label(f"Use of the column {title}", exact=True)
+        page.get_by_role("row").filter(has=own).locator("summary").click()
+        page.get_by_label(f"For the band of the column {title}", exact=True).fill(band)
+        page.keyboard.press("Enter")
+        shows(page, f"of the band '{band}'")
+    shows(page, "No open questions")
+    assert server.answer(setup, kind="plan")["expected_cost"] == 21
 
 
 def open_the_dispatch(page):

@@ -82,3 +82,24 @@ def test_a_bad_statement_is_refused_and_changes_nothing(server, path, change, wo
     assert reply.status in (400, 422)
     assert words in reply.json["detail"]
     assert server.get(f"/setups/{setup}")["options"] == {}
+
+
+def test_a_remark_on_another_sheet_of_the_cards_workbook_is_asked_about(server):
+    card = [("name", "capacity (m3)", "cost"), ("van", 10, 100)]
+    book = workbook_of({"Terms": [("All prices plus 12% fuel",)], "Rates": card})
+    setup = server.setup_with({"orders.csv": ORDERS, "card.xlsx": book})
+    assert "12% fuel" in server.check(setup)["questions"][0]["finding"]
+
+
+def test_a_tariff_keeps_the_sheet_that_looks_its_zones_up(server):
+    prices = [("Zone", "to 50 kg", "to 100 kg"), ("Z1", 20, 30), ("Z2", 25, 45)]
+    zones = [("Postcode", "Zone"), ("10", "Z1"), ("20", "Z2")]
+    files = {
+        "orders.csv": "date,postcode,weight (kg)\n2026-03-02,20095,40\n",
+        "card.csv": "name,payload (kg),cost\nvan,1000,160\n",
+        "carrier.xlsx": workbook_of({"Prices": prices, "Zones": zones}),
+    }
+    setup = server.setup_with(files)
+    blocks = server.check(setup)["tables"]["tariff"]["blocks"]
+    assert [each["sheet"] for each in blocks] == ["Prices", "Zones"]
+    assert server.answer(setup, kind="plan")["expected_cost"] == 25

@@ -115,7 +115,7 @@ _PRICE_PER = Detail("per", "Is a price per", "100 kg")
 _ZONE_MATCHES = Detail(
     "matches",
     "Its zone matches",
-    choices={"cheapest": "Any: it is a service", "lookup": "Looked up in a block"},
+    choices={"cheapest": "Any service", "lookup": "Is looked up"},
     lists="orders",
 )
 _YES_OR_NO = {"True": "Yes", "False": "No"}

@@ -28,6 +28,8 @@ export class Blocks {
     // Without its name, the place also holds for a file whose sheet has another.
     this.onlySheet = own.length === 1 ? own[0] : null;
     this.here = this.all.filter(({ sheet }) => (sheet ?? own[0] ?? null) === cells.sheet);
+    // A block on a sheet that is not there must stay within reach.
+    this.lost = this.all.filter(({ sheet }) => sheet && !cells.sheets.includes(sheet));
   }
 
   /** @param {Partial<Block>} block */
@@ -142,7 +144,7 @@ export class Blocks {
       // A tariff is never turned. Its columns say whether they are bands or zones.
       this.shown.name !== "tariff" && field("The table runs", chooser("runs", RUNS, String)),
       field("Rows of titles", chooser("header_rows", HEADER_ROWS, Number)),
-      this.all.map((block, at) => this.blockField(block, at)),
+      [...this.here, ...this.lost].map((block) => this.blockField(block, this.all.indexOf(block))),
     ];
   }
 }

@@ -35,6 +35,9 @@ function questions(setup, check) {
   const why = "Your export has further dates that a schedule can use.";
   return [
     open.length ? open : allClear,
+    asked.length > 1 &&
+      !check.next_date &&
+      quiet("Begin at the top: an answer may settle the questions below it."),
     ideas.length > 0 && remark("idea", "You could save more.", why, row(ideas)),
   ];
 }

@@ -145,15 +145,17 @@ function paging({ rows, previous, next, last, left, width }) {
   );
 }
 
-/** @param {StoredTable[]} files @param {CellWindow} cells */
-function choosers(files, { sheets, sheet }) {
+/** @param {StoredTable[]} files @param {Blocks} blocks */
+function choosers(files, { all, cells: { sheets, sheet } }) {
+  /** @param {string} name */
+  const label = (name) => (all.some((each) => each.sheet === name) ? `${name} (read)` : name);
   const start = { top: 0, left: 0 };
   const names = Object.fromEntries(files.map(({ id, file }) => [id, file]));
   const file = select(names, view.file, {
     id: "file",
     onchange: (event) => look({ ...start, file: typedIn(event), sheet: null }),
   });
-  const tabs = select(Object.fromEntries(sheets.map((each) => [each, each])), sheet ?? "", {
+  const tabs = select(Object.fromEntries(sheets.map((each) => [each, label(each)])), sheet ?? "", {
     id: "sheet",
     onchange: (event) => look({ ...start, sheet: typedIn(event) }),
   });
@@ -179,7 +181,7 @@ export async function sheetEditor(shown) {
   const blocks = new Blocks(shown, file, cells);
   const isStated = check.answers.some((each) => each.preview === name);
   const forget = isStated && linkButton("Let l2o find the table", () => blocks.store({}));
-  const controls = [choosers(files, cells), blocks.controls(), forget];
+  const controls = [choosers(files, blocks), blocks.controls(), forget];
   const top = h("div", { class: "row controls" }, controls);
   if (!cells.rows.length) return [top, quiet("This sheet is empty.")];
   const marks = h("div", {

@@ -20,11 +20,13 @@ import {
 } from "./dom.js";
 import { splitList } from "./fields.js";
 import { TABLES } from "./files.js";
+import { counted } from "./format.js";
 import { answersCard, questionRemarks, readCheck } from "./questions.js";
 import { lookAtTable, sheetEditor } from "./sheet.js";
 
 /** @typedef {import("./columns.js").Shown} Shown */
 
+const FEW = 2;
 const SIGNS = {
   "=": "is",
   "!=": "is not",
@@ -34,6 +36,13 @@ const SIGNS = {
   ">=": "is at least",
 };
 const UNREAD = "l2o has not got as far as the columns, so only the uses that you gave are shown.";
+
+/**
+ * It stays open over a redraw.
+ * @param {string} name @param {string} title @param {Content} content
+ */
+const fold = (name, title, content) =>
+  Object.assign(folded("more", title, content), { id: `fold-${name}` });
 
 /** @param {Shown} shown */
 function rowsCard({ setup, name, preview }) {
@@ -82,12 +91,14 @@ function wholeTableCard(shown) {
   const isOne = blocks.length === 1;
   const single = (isOne || !ofBlock.length ? [] : blocks).map((block, at) => {
     const fields = detailFields(shown, ofBlock, block.said, block.cells);
-    const part = folded("more", `Only for block ${at + 1} (${block.cells})`, fields);
-    part.id = `of-block-${at}`;
-    return part;
+    return fold(`block-${at}`, `Only for block ${at + 1} (${block.cells})`, fields);
   });
   const values = { ...(isOne && blocks[0].said), ...said };
-  return card("What holds for the whole table", detailFields(shown, ofTable, values), single);
+  return card(
+    "What holds for the whole table",
+    detailFields(shown, ofTable, values),
+    single.length > FEW ? fold("blocks", "For single blocks", single) : single,
+  );
 }
 
 /** @param {Preview} preview */
@@ -116,7 +127,11 @@ export async function tableScreen(visit) {
   const hasColumns = preview.columns.length > 0;
   visit.show(
     heading(`Preview: ${TABLES[name]}`, `${setup.name} · ${setup.files[name]}`, back),
-    asked.length ? asked : remark("good", "No open questions.", "All tables can be read."),
+    asked.length
+      ? asked.slice(0, FEW)
+      : remark("good", "No open questions.", "All tables can be read."),
+    asked.length > FEW &&
+      fold("questions", counted(asked.length - FEW, "more question"), asked.slice(FEW)),
     card("Where the table is", sheet),
     hasColumns &&
       card("What the columns mean", !preview.is_read && quiet(UNREAD), columnList(shown)),
