@@ -231,6 +231,12 @@ ASKED = {
         ["0.5 kg", "only 'fwd'"],
         [29, 133],
     ),
+    "prices too low for a consignment": (
+        REGIONS,
+        "region,rate|North,0.5|South,1",
+        ["per kg"],
+        [2, 9],
+    ),
     "a zone with no price": (
         REGIONS,
         "region,5 kg,10 kg|North,6,8|Sud,7,9",
@@ -281,13 +287,13 @@ def test_a_saved_mapping_reads_the_same(files, tmp_path, orders, tariff, answers
 
 
 def test_a_guess_in_question_is_not_saved_and_an_answer_holds_next_year(files, tmp_path):
-    orders = "region,weight_kg|North,900|South,8000"
+    orders = "region,weight_kg|North,2000|South,8000"
     paths, saved = files(orders, TOP_BANDS), tmp_path / "m.json"
     save(paths, saved, accept_guesses=True)
     assert "prices_per" not in json.loads(saved.read_text())["tables"]["tariff"]
     save(paths, saved, mapping=saved, **answer(paths, "per t", mapping=saved))
     longer = files(orders, TOP_BANDS + "|9000,100,105")
-    assert prices(longer, mapping=saved) == [120, 840]
+    assert prices(longer, mapping=saved) == [224, 840]
 
 
 def test_titles_that_mean_nothing_can_be_stated(files):

@@ -202,7 +202,8 @@ def currency_question(tables: Sequence[GuessedTable]) -> Question | None:
         for column in table.columns:
             described = table.of(column)
             is_price = any(
-                "cost" in r or "price" in r or r in ("overflow", "minimum") for r in described.roles
+                "cost" in r or "price" in r or r in ("overflow", "minimum", "extra")
+                for r in described.roles
             )
             is_currency = table.harmless.get(column.title) == "names one currency"
             if (is_price or is_currency) and not (column.stated.scale or table.mapping.scale):

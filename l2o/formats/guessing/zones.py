@@ -24,6 +24,12 @@ def _paired(key: ZoneKey, column: Column) -> ZoneMatch:
     )
 
 
+def open_columns(orders: GuessedTable) -> list[Column]:
+    """Those that could hold zones. A saved mapping has given some of them a role."""
+    held = [c for role in ("zone", "class", "distance") for c in orders.with_role(role)]
+    return list(dict.fromkeys([*held, *orders.free]))
+
+
 def describe_zones(prices: GuessedTable, column: Column, role: str, found: ZoneMatch) -> None:
     match_by = column.stated.match_by or (None if found.match_by == "name" else found.match_by)
     prices.describe(column, role, matches=found.column.title, match_by=match_by)

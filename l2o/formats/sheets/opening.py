@@ -92,6 +92,8 @@ def open_sheets(
             _limited(source, _guarded(source, "Parquet", enumerate(_parquet_rows(source, content))))
         ]
     text = decode(content, source, encoding, note).rstrip("\x1a")
+    if text.startswith("//"):  # a comment, whose quotation marks set off no cell
+        text = re.sub(r"(?m)^//.*", lambda line: re.sub('[",;]', " ", line[0]), text)
     separator = _separator(text)
     return [_limited(source, _text_rows(source, text, separator))._replace(separator=separator)]
 

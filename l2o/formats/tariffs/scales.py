@@ -76,7 +76,8 @@ def _twice(first: Line, second: Line) -> OpenQuestionsError:
         "a column called service."
     )
     choices = []
-    for column in table.columns if other is table else ():
+    columns = sorted(table.columns, key=lambda column: (not column.is_text, len(column.values)))
+    for column in columns if other is table else ():
         texts = [
             str(cell).strip() for at in (first.at, second.at) for cell in column.sample[at : at + 1]
         ]

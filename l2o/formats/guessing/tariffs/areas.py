@@ -133,11 +133,9 @@ def _starts_a_block(
     first = _filled(row)[0]
     corner = plain(row[1][first])
     is_apart = row[0] > above[0] + 1 or filled_cells(above) == 1
-    if (
-        first == _filled(header)[0]
-        and corner == plain(header[1][first])
-        and first not in figure_columns(row)
-    ):
+    is_titles = not figure_columns(row) or bool(band_columns(row))
+    is_same_corner = first == _filled(header)[0] and corner == plain(header[1][first])
+    if is_titles and is_same_corner and first not in figure_columns(row):
         return True
     if is_another_header(row, numeric) and (is_apart or figure_columns(following[0])):
         return True

@@ -181,8 +181,11 @@ class GuessedBlock:
         headings = {c: price_heading(c.heading, not has_side) for c in (*figures, *self.prices)}
         banded = [c for c in figures if headings[c].band]
         if len(banded) == 1 and not (headings[banded[0]].is_worded or self.prices):
-            only = banded.pop()
-            headings[only] = price_heading(only.heading, False)
+            headings[banded[0]] = price_heading(banded[0].heading, False)
+            banded = []
+        bare = [float(headings[c].edge.figure or 0) for c in banded if not headings[c].is_worded]
+        if bare != sorted(bare) and not self.prices:
+            return  # a row of data, and no header
         minimums = [c for c in figures if c not in banded and _is_minimum(c)]
         others = [c for c in figures if c not in banded and c not in minimums]
         if banded or self.has_bands_across:

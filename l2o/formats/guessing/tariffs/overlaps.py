@@ -13,9 +13,9 @@ from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.areas import row_text
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
 from l2o.formats.guessing.tariffs.prices import all_edges
-from l2o.formats.guessing.zones import LEAST_SHARE
+from l2o.formats.guessing.zones import LEAST_SHARE, open_columns
 from l2o.formats.layout.zones import zone_key
-from l2o.formats.mapping import CHEAPEST, Area, of_table
+from l2o.formats.mapping import BETWEEN_VALUES, CHEAPEST, Area, of_table
 from l2o.formats.questions import MOST_CHOICES, Choice, OpenQuestionsError, Question
 from l2o.formats.tariffs.blocks import JOINT
 
@@ -73,11 +73,13 @@ def _start(area: Area) -> str:
 
 
 def _held_by(
-    names: Sequence[str], orders: GuessedTable, taken: set[str | None]
+    names: Sequence[str], orders: GuessedTable, taken: set[str]
 ) -> tuple[str, list[str]] | None:
     """The title of the orders' column whose values are in these names, and each name's value."""
     for column in (
-        c for c in orders.free if c.title not in taken and (c.is_text or c.says(words.PLACE))
+        c
+        for c in open_columns(orders)
+        if c.title not in taken and (c.is_text or c.says(words.PLACE))
     ):
         values = {zone_key(cell): plain(cell) for cell in column.filled}
         labels = []
@@ -113,7 +115,8 @@ def tell_apart(
     stated = next(
         (b.found.stated.label_matches for b in blocks if b.found.stated.label_matches), None
     )
-    taken = {block.table.of(column).matches for block in blocks for column in block.table.columns}
+    said = (each.matches or "" for block in blocks for each in block.table.described.values())
+    taken = {title for each in said for title in each.split(BETWEEN_VALUES)}
     held = None if stated else _held_by(names, orders, taken)
     if held or stated or all(block.found.stated.label for block in blocks):
         matches, labels = held or (stated or CHEAPEST, names)

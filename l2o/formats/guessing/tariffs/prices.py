@@ -27,12 +27,14 @@ RISE = 2.0  # no price of one unit grows so many times
 ROWS_SAMPLED = 300
 MOST_PALLETS = 70
 DEAREST_KG = 15.0
+CHEAPEST_CONSIGNMENT = 2.0
 _PER_WEIGHT = ("kg", "100 kg", "t")
 _MEASURE = r"(ldm|lademeter|loading met(?:er|re)|cbm|m3|m³|(?:euro ?)?pal+et+e?)"
 _KG = r"([0-9][0-9.,]*) ?kgs?"
 _LEAST_WEIGHT = re.compile(
     rf"(?:\b1 ?)?{_MEASURE} ?[=:]? ?(?:min\.? )?{_KG}|{_KG} ?(?:/|per|pro|je) ?{_MEASURE}"
 )
+_YEAR = re.compile(r"\b20[0-9]{2}\b")
 _FROM_A_FIGURE = re.compile(
     r"(?:\b(?:from|over|above|ab|[uü]ber|desde|acima de)|>) ?([0-9][0-9.,]* ?[a-z]*)"
 )
@@ -70,7 +72,10 @@ def remark_in(text: str) -> Remark:
     above = start and (edge_in(start[1].strip()) or edge_in(start[1].split()[0]))
     rest = rest.replace(start[0], " ") if start and above else rest
     if could_change_prices(rest):
-        return Remark(None, None, None, [], False)
+        is_a_charge = words.SURCHARGE.search(plain(rest)) or re.search(
+            r"[0-9]", _YEAR.sub("", rest)
+        )
+        return Remark(None if is_a_charge else per, above or None, None, [], False)
     name = plain(rest)
     units = [unit_named(word) for word in name.split() if len(word) > 1 and word != "in"]
     named = next((each for each in units if each and each.kind != UnitKind.LENGTH), None)
@@ -285,6 +290,8 @@ class PriceMeaning:
             why = "rise with the bands as totals do"
         elif _is_below_minimum(block):
             why = "are mostly below the minimum"
+        elif is_kg and (typical := _typical_price(block)) < CHEAPEST_CONSIGNMENT:
+            why = f"are around {typical:g}, which is little for a consignment"
         elif block.is_matrix and series and all(s[-1][1] <= s[0][1] for s in series):
             finding = f"{block.table.source}: the prices do not rise, and each is read as that of a whole consignment."
             return Question(
@@ -336,6 +343,18 @@ class PriceMeaning:
 def _kg(per: str) -> float:
     unit = amount_named(per)
     return float(unit.factor) if unit else inf
+
+
+def _typical_price(block: GuessedBlock) -> float:
+    """It is endless if any price says what it is for."""
+    if (
+        block.fields.get("adds")
+        or block.having("per")
+        or any(block.table.of(c).per for c in block.prices)
+    ):
+        return inf
+    prices = [price for column in block.prices[-1:] for price in column.numbers.tolist() if price]
+    return median(prices) if prices else inf
 
 
 def _is_below_minimum(block: GuessedBlock) -> bool:

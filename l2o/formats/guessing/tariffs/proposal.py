@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 from l2o.core.errors import InputError, suggest
 from l2o.core.messages import Message, Remedy, table_option
@@ -87,6 +88,7 @@ class GuessedTariff:
 
     def __init__(self, sources: Sources, orders: GuessedTable) -> None:
         self._sources = sources
+        self._orders = orders
         options = self._options = sources.options
         self._stated = options.stated("tariff")
         self._harmless: dict[str, str] = {}
@@ -240,11 +242,12 @@ class GuessedTariff:
                     None, [meaning.settle_prices(block, remarks[block], is_alone=False)]
                 )
         seen: set[tuple[str, ...]] = set()
+        places = [c for c in self._orders.free if c.says(words.PLACE)]
         for block in self._blocks:
             table = block.table
             known = len(table.questions)
             block.ask("lane_rates" in self._sources)
-            account_for_columns(table, _why_harmless, lambda column, b=block: _uses_for(b, column))  # type: ignore[misc]
+            account_for_columns(table, _why_harmless, partial(_uses_for, places))
             if tuple(table.header) in seen:  # one answer holds for all blocks with these titles
                 del table.questions[known:]
             seen.update([tuple(table.header)] if table.questions[known:] else ())
@@ -369,10 +372,21 @@ def _why_harmless(column: Column) -> str | None:
     return "is the same in all rows" if is_known and not could_change_prices(text) else None
 
 
-def _uses_for(block: GuessedBlock, column: Column) -> list[Choice]:
+def _uses_for(places: Sequence[Column], column: Column) -> list[Choice]:
     title = column.title
     if column.is_text:
-        return [Choice(f"take the cheapest '{title}'", of_column("tariff", title, role="carrier"))]
+        zones = [
+            Choice(
+                f"match '{title}' with {c}",
+                of_column("tariff", title, role="zone", matches=c.title),
+            )
+            for c in places[:2]
+            if column.says(words.PLACE)
+        ]
+        return [
+            *zones,
+            Choice(f"take the cheapest '{title}'", of_column("tariff", title, role="carrier")),
+        ]
     if not column.is_amount:
         return []
     per = per_in(column.heading)[0] or price_title(column.heading).per

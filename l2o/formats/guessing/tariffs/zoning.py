@@ -15,12 +15,17 @@ from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.columns import LOWER, UPPER, GuessedBlock, is_extra
 from l2o.formats.guessing.tariffs.titles import SERVICE, price_heading
 from l2o.formats.guessing.terms import is_distance
-from l2o.formats.guessing.unread import filtering_columns, states_in
-from l2o.formats.guessing.zones import LEAST_SHARE, describe_zones, match_zones, named_key
+from l2o.formats.guessing.unread import filtering_columns
+from l2o.formats.guessing.zones import (
+    LEAST_SHARE,
+    describe_zones,
+    match_zones,
+    named_key,
+    open_columns,
+)
 from l2o.formats.layout.zones import ZoneKey, ZoneMatch, key_of, zone_key
 from l2o.formats.mapping import BETWEEN_VALUES, CHEAPEST, LOOKUP, NONE, of_column, of_table
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
-from l2o.formats.sheets.selection import keeping
 from l2o.formats.tariffs.blocks import JOINT
 
 _MILES = words.any_of("mi miles?")
@@ -51,7 +56,7 @@ def link_band_names(blocks: Sequence[GuessedBlock]) -> list[GuessedBlock]:
     used = []
     for lookup in (each for each in blocks if each.having("from", "up_to") and not each.prices):
         free = [c for c in lookup.table.free if c.is_text and not _names_a_service(c)]
-        names = lookup.having("band_name") or sorted(free, key=lambda c: -len(c.values))[:1]
+        names = lookup.having("band_name") or sorted(free, key=_repeats)[:1]
         for block in (b for b in blocks if names and not b.having("from", "up_to")):
             known = texts_of(names[0])
             keys = [c for c in block.table.free if 2 * len(texts_of(c) & known) > len(texts_of(c))]
@@ -70,6 +75,11 @@ def link_band_names(blocks: Sequence[GuessedBlock]) -> list[GuessedBlock]:
             block.assign_prices()
             used += [] if lookup in used else [lookup]
     return used
+
+
+def _repeats(column: Column) -> int:
+    """How many of its cells are the same as the one above."""
+    return sum(above == below for above, below in pairwise(column.sample))
 
 
 def _link_zones(block: GuessedBlock, lookup: GuessedBlock) -> bool:
@@ -142,7 +152,7 @@ class Zoning:
 
     def _by_title(self, key: ZoneKey) -> ZoneMatch | None:
         """A column with the same title holds the zones, even if its first rows have none of them."""
-        same = [c for c in self._orders.free if c.name == key.name and c.says(words.PLACE)]
+        same = [c for c in open_columns(self._orders) if c.name == key.name and c.says(words.PLACE)]
         return (
             match_zones([replace(key, named_title=same[0].title)], self._orders)[0]
             if same
@@ -196,7 +206,7 @@ class Zoning:
                     low.stated.matches,
                 )
                 found = match_zones(named_key([key], self._zone_column, orders), orders)
-                postcodes = [c for c in orders.free if c.says(words.POSTCODE)]
+                postcodes = [c for c in open_columns(orders) if c.says(words.POSTCODE)]
                 if not (found or len(postcodes) == 1):
                     raise unmatched_zone(table, low.title, orders)
                 held_by, way = found[0].column if found else postcodes[0], "postcode"
@@ -230,10 +240,12 @@ class Zoning:
     def _distance(self, table: GuessedTable, column: Column) -> Column:
         orders = self._orders
         found = [orders.column(column.stated.matches)] if column.stated.matches else []
-        found = found or orders.with_role("distance") or list(filter(is_distance, orders.free))
+        found = (
+            found or orders.with_role("distance") or list(filter(is_distance, open_columns(orders)))
+        )
         found = found or ([orders.column(self._zone_column)] if self._zone_column else [])
         if not found:
-            figures = [c for c in orders.free if c.is_amount]
+            figures = [c for c in open_columns(orders) if c.is_amount]
             choices = [
                 Choice(f"match it with {c}", of_column("tariff", column.title, matches=c.title))
                 for c in figures
@@ -299,6 +311,7 @@ class Zoning:
             matches, way = str(stated.matches), stated.match_by
             if matches not in (CHEAPEST, LOOKUP, NONE):
                 key = key_of("zone", labels.values(), matches)
+                is_by_distance = is_by_distance or is_distance(self._orders.column(matches))
                 way = way or (
                     "number" if is_by_distance else match_zones([key], self._orders)[0].match_by
                 )
@@ -348,7 +361,7 @@ class Zoning:
                 return split, f"{CHEAPEST}{BETWEEN_VALUES}{found.column.title}"
         first = next(iter(labels))
         places = sorted(
-            (c for c in self._orders.free if c.is_text or _is_place(c)),
+            (c for c in open_columns(self._orders) if c.is_text or _is_place(c)),
             key=lambda c: not _is_place(c),
         )
         choices = [
@@ -397,19 +410,8 @@ class Zoning:
             if not column.stated.role and is_described:
                 table.harmless[column.title] = "describes the zone"
                 table.claim(f"label describes {column.index}", column)
-            elif column.stated.role or not is_settled:
-                error = unmatched_zone(table, column.title, self._orders)
-                (question,) = error.questions
-                only = [
-                    Choice(f"use only '{value}'", keeping("tariff", [f"{column.title}={value}"]))
-                    for value in states_in(column)[::-1][:MOST_ROWS_OFFERED]
-                    if value and keys
-                ]
-                return OpenQuestionsError(
-                    replace(
-                        question, others=[*only, *question.others[:3], *question.others[3:][-1:]]
-                    )
-                )
+            elif column.stated.role or not (is_settled or keys or block.labels):
+                return unmatched_zone(table, column.title, self._orders)
         return None
 
 
