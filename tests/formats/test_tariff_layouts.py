@@ -237,6 +237,13 @@ ASKED = {
         ["per kg"],
         [2, 9],
     ),
+    "postcodes of several countries": (
+        "country,postcode,weight_kg|DE,10115,4|FR,10000,9",
+        "postcode,5 kg,10 kg|10,6,8|20,7,9",
+        ["only for DE", "go on"],
+        [6, None],
+    ),
+    "words among the prices": (REGIONS, "region,2 kg,5 kg,10 kg|North,4,6,closed|South,5,7,closed", ["go on"], [6, None]),
     "a zone with no price": (
         REGIONS,
         "region,5 kg,10 kg|North,6,8|Sud,7,9",
@@ -291,7 +298,7 @@ def test_a_guess_in_question_is_not_saved_and_an_answer_holds_next_year(files, t
     paths, saved = files(orders, TOP_BANDS), tmp_path / "m.json"
     save(paths, saved, accept_guesses=True)
     assert "prices_per" not in json.loads(saved.read_text())["tables"]["tariff"]
-    save(paths, saved, mapping=saved, **answer(paths, "per t", mapping=saved))
+    save(paths, saved, **answer(paths, "per t", mapping=saved))
     longer = files(orders, TOP_BANDS + "|9000,100,105")
     assert prices(longer, mapping=saved) == [224, 840]
 

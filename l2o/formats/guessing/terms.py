@@ -59,7 +59,13 @@ def _is_percent(column: Column) -> bool:
 def _is_surcharge(column: Column) -> bool:
     is_named = column.says(words.SURCHARGE) or column.says(FUEL)
     is_all_in_price = is_included(column) and _STATED_PERCENT.search(column.title)
-    return is_named and _is_percent(column) and not (column.says(_REBATE) or is_all_in_price)
+    has_figures = not column.filled or any(re.search("[0-9]", text) for text in column.values)
+    return (
+        is_named
+        and has_figures
+        and _is_percent(column)
+        and not (column.says(_REBATE) or is_all_in_price)
+    )
 
 
 def is_included(column: Column) -> bool:

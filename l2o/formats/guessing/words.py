@@ -171,6 +171,7 @@ ORIGIN = any_of(
     r"from orig\w* source sender seller shipper consignor pickup von depart", "absender abgang"
 )
 DESTINATION = any_of(r"to dest\w* customer consignee delivery receiver nach", "ziel empfang")
+COUNTRY = any_of("country land pays pais", "zielland")
 POSTCODE = any_of(r"post_?codes? postal zip\w* plz cep cp cap", "postleitzahl")
 # Columns that say where goods go, or where they come from.
 PLACE = any_of(

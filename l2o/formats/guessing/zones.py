@@ -73,6 +73,12 @@ def _is_possible(pair: ZoneMatch) -> bool:
     column = pair.column
     if column.is_dates or _end(column.name) * _end(pair.key.name) < 0:
         return False
+    if (
+        words.POSTCODE.search(pair.key.name)
+        and column.says(words.COUNTRY)
+        and pair.match_by != "postcode"
+    ):
+        return False
     if column.name == pair.key.name:
         return pair.share > 0
     is_amount = kind_of(column) or signs.is_price(column) or column.says(words.COUNT)

@@ -30,6 +30,7 @@ _OTHERS = r"(?:all )?(?:others?|rest|remainder|remaining)"
 _ALL_OTHERS = re.compile(rf"{_OTHERS}|rest of (?:the )?world")
 _REST_OF_AN_AREA = re.compile(rf"(?<=\w)(?: ?\((?:{_OTHERS}|all)\)| {_OTHERS})$|^rest of ")
 _SPACE_IN_A_CODE = re.compile(r"(?:(?<=\b[a-z])|(?<=\b[a-z]{2}))(?<!\bto) (?=[0-9])")
+_CODE_AND_NAME = re.compile(r"([0-9][0-9AB])(?:\s+|\s?- ?)[^\W\d][^\d,;|]{2,}")  # as in "01 Ain"
 _RUN_OF_CODES = re.compile(r"(?<=\b[0-9]{2}) (?=[0-9]{2}\b)")  # as in "01 26 38"
 BRITISH_POSTCODE = re.compile(r"(([a-z]{1,2})[0-9][0-9]?)([a-z]?)(?: ?([0-9])[a-z]{2})?")
 
@@ -47,6 +48,10 @@ def zones_in(cell: str, match_by: MatchBy) -> list[str]:
         return [ANY_ZONE]
     if match_by in ("text", "number"):
         return [zone_key(cell)]
+    if (coded := _CODE_AND_NAME.fullmatch(cell.strip())) and match_by == "postcode":
+        return [coded[1]]
+    if coded:
+        return [zone_key(cell), coded[1]]
     if match_by == "name":
         return list(map(zone_key, listed_values(cell)))
     zones = []

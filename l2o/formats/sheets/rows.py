@@ -232,7 +232,8 @@ class TableRows:
         first_letter = "".join(self._titles[:1])[:1]
         # A row's status can change from one export to the next.
         states = [column.index for column in self.with_role(STATUS)]
-        texts = [c.index for c in self.columns if c.is_text and c.index not in states]
+        compared = self.columns if len(self.files) > 1 else ()
+        texts = [c.index for c in compared if c.is_text and c.index not in states]
         for number, row in self._body:
             if len(row) != width:
                 if self._separator and not all(map(figures.is_blank, row[width:])):

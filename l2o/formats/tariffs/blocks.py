@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy
-from l2o.formats.cells.figures import is_blank, is_nothing
+from l2o.formats.cells.figures import is_error, says_on_request, is_blank, is_nothing
 from l2o.formats.cells.profile import Column
-from l2o.formats.layout.terms import PriceTerms
+from l2o.formats.layout.terms import PriceTerms, term_field
+from l2o.formats.questions import Stakes, few_names
 from l2o.formats.mapping import (
     BETWEEN_VALUES,
     CHEAPEST,
@@ -28,6 +29,8 @@ from l2o.formats.sheets.table import Table
 
 JOINT = re.compile(r" ?[-_/,]+ ?")  # between the pieces of a key such as ACME-AT-10
 CLASS = ""  # in place of the title of the orders' column, for zones that are classes
+_DIGIT = re.compile("[0-9]")
+_FIGURES = ("price", "extra", "minimum", "divisor", "least_weight", "up_to", "from")
 _KEYS = ("zone", "zone_to", "class", "carrier", "zone_name")
 
 
@@ -91,6 +94,7 @@ class TariffBlock:
                 table.cells[field] = _filled_down(table.cells[field])
         left_out = selection.rejected((), False, table.note)
         table.kept = [at for at in range(len(table.rows)) if at not in left_out]
+        self._empty_unused_cells(left_out)
         self.ways: dict[str, MatchBy] = {
             title.strip(): each.match_by
             for each in table.described.values()
@@ -108,6 +112,30 @@ class TariffBlock:
     @property
     def is_lookup(self) -> bool:
         return not (self.columns("price") or self.columns("extra") or self.columns("surcharge"))
+
+    def _empty_unused_cells(self, left_out: set[int]) -> None:
+        """Those of rows that do not count, and words among a matrix's prices or surcharges."""
+        table = self.table
+        for field in map(field_of, (c for role in _FIGURES for c in self.columns(role))):
+            if left_out and not self.is_lookup:
+                table.cells[field] = [None if at in left_out else c for at, c in enumerate(table.cells[field])]
+        titled = [field_of(c) for c in self.columns("price") if table.of(c).band or table.of(c).label]
+        asked: set[str] = set()
+        surcharges = list(map(term_field, self.columns("surcharge")))
+        for fields, meaning in ((titled, "not offered"), (surcharges, "no surcharge")):
+            for field in fields:
+                texts = {cell for cell in table.cells[field] if isinstance(cell, str)}
+                words = set(filter(_is_a_word, texts))
+                rows = [at for at in table.kept if table.cells[field][at] in words] if words else []
+                if rows and not words <= asked:
+                    table.add_question(
+                        f"{table.place(field)}: words are read as {meaning}, in {table.listed(rows, field)}.",
+                        f"{few_names(words)} is {meaning}",
+                        Stakes.PRICES,
+                    )
+                if words:
+                    asked |= words
+                    table.cells[field] = [None if c in words else c for c in table.cells[field]]
 
     def _row_keys(self) -> dict[int, Key]:
         table = self.table
@@ -157,6 +185,11 @@ class TariffBlock:
 
 def label_of(mapped: ColumnMapping) -> tuple[str | None, str | None]:
     return (mapped.label, mapped.matches) if mapped.label else (None, None)
+
+
+def _is_a_word(text: str) -> bool:
+    """Other than one that is known to stand for no price."""
+    return not (_DIGIT.search(text) or is_nothing(text) or says_on_request(text) or is_error(text))
 
 
 def _range(first: str, last: str) -> str:

@@ -1,5 +1,6 @@
 """Where the blocks of a tariff's sheet are: one under another, or side by side."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -17,6 +18,7 @@ from l2o.formats.sheets.opening import Row, Sheet
 from l2o.formats.sheets.parts import rows_within, texts_in
 
 ROWS_SAMPLED = 30
+_REMARK = re.compile(r"#\s|//|\w+ ?:")
 
 
 @dataclass(frozen=True)
@@ -64,9 +66,7 @@ def _is_caption(rows: Sequence[Row], at: int) -> bool:
     following = rows[at + 1 : at + 2]
     if width == 1:
         return widest > 1 or not any(map(figure_columns, following))
-    if row_text(rows[at]).startswith(("#", "//")) or texts_in(rows[at][1])[
-        _filled(rows[at])[0]
-    ].endswith(":"):
+    if _REMARK.match(row_text(rows[at])):
         return True
     if not following or filled_cells(following[0]) == 1:
         return True

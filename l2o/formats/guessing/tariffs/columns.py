@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from l2o.core.messages import Message, Remedy, table_option
@@ -31,10 +32,8 @@ from l2o.formats.mapping import DATED, NONE, of_column, stating
 from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes, few_names
 from l2o.formats.tariffs.bands import is_amount_or_total
 
-LOWER = words.any_of("from min minm minimum von ab start ll lower low over above desde de")
-UPPER = words.any_of("to up max maximum bis end ul upper high until hasta ate jusqu upto")
-_AMOUNT = words.any_of("wgh kgs? kilos? lbs? m3 cbm ldm tonnes? bands? breaks?")
-_AMOUNTS = (words.WEIGHT, words.PALLETS, words.VOLUME, words.LOADING_METRES, _AMOUNT)
+from l2o.formats.guessing.tariffs.signs import LOWER, UPPER, is_extra, is_further, is_other, per_of, holds_prices, is_minimum, has_worded_bands, holds_bands, band_unit, AMOUNTS
+
 _OF_A_BAND = words.any_of(
     "qty quantity chargeable gross billable taxable actual range class bracket slab tier limit "
     "consignments? shipments? count spaces? including incl frachtpfl\\w* a"
@@ -57,6 +56,7 @@ _READ_WHOLE = (
     "zone_name",
     "band_name",
 )
+MOST_BESIDE_A_SURCHARGE = 1  # columns, in a table that has nothing else
 _STEPS = ("0.5 kg", "1 kg", "1 lb")
 # The fields of the option `tariff_columns` whose roles have other names.
 ROLE_OF = {"per_kg": "price", "class": "zone"}
@@ -82,6 +82,14 @@ class GuessedBlock:
             if t == NONE or plain(t) in map(plain, table.header)
         }
         self._barred = {field for field, title in here.items() if title.lower() == NONE}
+        if (
+            not any(c.is_numeric and signs.is_price(c) for c in table.free)
+            and len(table.free) <= MOST_BESIDE_A_SURCHARGE + 1
+        ):
+            shares = [c for c in table.free if is_extra(c) and c.is_amount and c.numbers.max() < 1]
+            here = {
+                "surcharge": column.title for column in shares if not per_in(column.heading)[0]
+            } | here
         self.terms = GuessedTerms(
             table, ("surcharge", *DATED), table_option("tariff_columns", here)
         )
@@ -129,19 +137,19 @@ class GuessedBlock:
         for column in self.having("divisor"):
             table.describe(column, per="lb" if column.says(_IMPERIAL) else None)
         for column in self.having("divisor", "least_weight"):
-            self.check.require_words(column, [_DIVISOR, _OF_A_DIVISOR, LOWER, *_AMOUNTS])
+            self.check.require_words(column, [_DIVISOR, _OF_A_DIVISOR, LOWER, *AMOUNTS])
 
     def _assign_bands(self) -> None:
         """Those that run down the side."""
         table = self.table
         titled = [c for c in table.free if price_heading(c.heading).band]
         is_across = len(titled) > 1 and all(price_heading(c.heading).is_worded for c in titled)
-        found = [c for c in table.unassigned if c not in titled and _holds_bands(c, table.columns)]
+        found = [c for c in table.unassigned if c not in titled and holds_bands(c, table.columns)]
         if len(titled) > 1 and not any(column.index < 2 + self.found.area.left for column in found):
             return
         if (
             is_across
-            and not any(map(_has_worded_bands, found))
+            and not any(map(has_worded_bands, found))
             and any(
                 price_heading(c.heading).edge.unit
                 for c in titled  # type: ignore[union-attr]
@@ -154,30 +162,30 @@ class GuessedBlock:
             self._assign("from", found[:1])
         self._assign(
             "from",
-            (c for c in found if c.says(LOWER) and not c.says(UPPER) and not _has_worded_bands(c)),
+            (c for c in found if c.says(LOWER) and not c.says(UPPER) and not has_worded_bands(c)),
         )
         tops = [
             c
             for c in found
-            if not table.of(c).role and (c.says(UPPER) or not c.says(LOWER) or _has_worded_bands(c))
+            if not table.of(c).role and (c.says(UPPER) or not c.says(LOWER) or has_worded_bands(c))
         ]
         self._assign("up_to", sorted(tops, key=lambda column: not column.says(UPPER)))
         kinds = set()
         for column in dict.fromkeys([*self.having("up_to"), *tops]):
-            unit = _band_unit(column)
+            unit = band_unit(column)
             if column in self.having("up_to") or (unit and kinds and unit.kind not in kinds):
                 kinds.add(unit.kind if unit else UnitKind.MASS)
                 table.describe(column, "up_to")
         for column in self.having("from", "up_to"):
-            unit = _band_unit(column)
+            unit = band_unit(column)
             table.describe(column, unit=column.stated.unit or (unit.name if unit else None))
-            if not _has_worded_bands(column):
-                self.check.require_words(column, [LOWER, UPPER, _OF_A_BAND, *_AMOUNTS, words.PLACE])
+            if not has_worded_bands(column):
+                self.check.require_words(column, [LOWER, UPPER, _OF_A_BAND, *AMOUNTS, words.PLACE])
 
     def assign_prices(self) -> None:
         table = self.table
         has_side = bool(self.having("from", "up_to", "band_name"))
-        figures = [c for c in table.free if _holds_prices(c) and not is_extra(c)]
+        figures = [c for c in table.free if holds_prices(c) and not is_extra(c)]
         headings = {c: price_heading(c.heading, not has_side) for c in (*figures, *self.prices)}
         banded = [c for c in figures if headings[c].band]
         if len(banded) == 1 and not (headings[banded[0]].is_worded or self.prices):
@@ -186,10 +194,10 @@ class GuessedBlock:
         bare = [float(headings[c].edge.figure or 0) for c in banded if not headings[c].is_worded]
         if bare != sorted(bare) and not self.prices:
             return  # a row of data, and no header
-        minimums = [c for c in figures if c not in banded and _is_minimum(c)]
+        minimums = [c for c in figures if c not in banded and is_minimum(c)]
         others = [c for c in figures if c not in banded and c not in minimums]
         if banded or self.has_bands_across:
-            found = [*banded, *(c for c in others if _is_further(c) and not headings[c].label)]
+            found = [*banded, *(c for c in others if is_further(c) and not headings[c].label)]
             is_stepped = all(headings[c].edge.step for c in banded) and not self.has_bands_across  # type: ignore[union-attr]
             found += self._titled_prices(others, headings, has_side) if is_stepped else []
         else:
@@ -213,7 +221,7 @@ class GuessedBlock:
         usual = table.usual("price")
 
         def is_price(column: Column) -> bool:
-            is_named = signs.is_price(column) or column.says(FIRST) or _is_further(column)
+            is_named = signs.is_price(column) or column.says(FIRST) or is_further(column)
             return is_named or column in usual or headings[column].per is not None
 
         named = list(filter(is_price, figures))
@@ -221,7 +229,7 @@ class GuessedBlock:
         if stated := self.prices:
             if any(headings[c].label or c.stated.label for c in stated) and len(figures) > 1:
                 return [
-                    c for c in figures if is_price(c) == is_price(stated[0]) and not _is_other(c)
+                    c for c in figures if is_price(c) == is_price(stated[0]) and not is_other(c)
                 ]
             bare = [
                 c
@@ -229,9 +237,9 @@ class GuessedBlock:
                 if all(self._kind(c, headings) != self._kind(s, headings) for s in stated)
             ]
         elif not bare and (len(named) > 1 or (named and len(figures) == 1)):
-            return [column for column in named if not _is_other(column)] or named[:1]
+            return [column for column in named if not is_other(column)] or named[:1]
         elif not bare and has_side and not named:
-            return [column for column in figures if not _is_other(column)]
+            return [column for column in figures if not is_other(column)]
         elif not bare:
             return named
         bare = [c for c in bare if ("per_kg" if headings[c].per else "price") not in self._barred]
@@ -239,22 +247,28 @@ class GuessedBlock:
         return list({self._kind(c, headings): c for c in reversed(bare)}.values())
 
     def _kind(self, column: Column, headings: Mapping[Column, PriceHeading]) -> object:
-        per = self.table.of(column).per or _per_of(column, headings[column])
-        return _is_further(column), per not in (None, "consignment")
+        per = self.table.of(column).per or per_of(column, headings[column])
+        return is_further(column), per not in (None, "consignment")
 
     def _describe_prices(self, headings: Mapping[Column, PriceHeading]) -> None:
         table = self.table
         for column in self.prices:
             heading, known = headings[column], table.of(column)
             scale = price_title(heading.label).scale if len(heading.label) > 2 else None
-            per = known.per or _per_of(column, heading)
+            per = known.per or per_of(column, heading)
             table.describe(
                 column, band=known.band or heading.band, per=per, scale=known.scale or scale
             )
         bands = Counter((edge_in(table.of(c).band), self._kind(c, headings)) for c in self.prices)
         is_labelled = max(bands.values(), default=0) > 1
         for column in self.prices:
-            if is_labelled or column.stated.label:
+            is_bare = not (
+                signs.is_price(column) or table.of(column).band or table.is_named(column)
+            )
+            is_bare = is_bare and bool(
+                headings[column].label and self.having("up_to", "from", "band_name")
+            )
+            if is_labelled or is_bare or column.stated.label:
                 self.labels[column] = (
                     column.stated.label or headings[column].label or column.heading
                 )
@@ -276,7 +290,7 @@ class GuessedBlock:
     def settle_steps(self) -> None:
         """A price for each further step needs the step's size. One answer holds for all."""
         table = self.table
-        further = list(filter(_is_further, self.prices))
+        further = list(filter(is_further, self.prices))
         steps = [band for column in further if (band := table.of(column).band)]
         for column in (each for each in further if not table.of(each).band):
             per = table.of(column).per
@@ -326,85 +340,3 @@ class GuessedBlock:
             table.questions.append(Question(finding, [], ignoring(*self.full_loads), Stakes.PRICES))
 
 
-def is_extra(column: Column) -> bool:
-    return (column.says(words.SURCHARGE) or column.says(FUEL)) and not _is_further(column)
-
-
-def _is_further(column: Column) -> bool:
-    edge = price_heading(column.heading).edge
-    return bool(edge.step) if edge else column.says(FURTHER) and not column.says(words.SURCHARGE)
-
-
-def _is_other(column: Column) -> bool:
-    """Whether its title says that its figures are no prices."""
-    topics = (qualifiers.OTHER_TOPIC, words.IDENTIFIER, words.POSTCODE, qualifiers.REMARK)
-    is_named = any(map(column.says, (*topics, *_AMOUNTS))) or column.name in columns.TARIFF["class"]
-    has_figure = re.search("[0-9]", column.name) or re.search(r"\b(?:next|same) day\b", column.name)
-    return is_named and not (has_figure or signs.is_price(column) or per_in(column.heading)[0])
-
-
-def _per_of(column: Column, heading: PriceHeading) -> str | None:
-    """A title such as "Price kg" needs no word for per."""
-    if per := heading.per or per_in(column.under_title)[0]:
-        return per
-    if not heading.band and signs.is_price(column):
-        said = price_title(column.heading).per
-        return said if said and amount_named(said) else None
-    return None
-
-
-def _holds_prices(column: Column) -> bool:
-    """Many of them, or all, may be on request."""
-    on_request = sum(map(says_on_request, column.filled))
-    are_figures = len(column.numbers) + on_request >= max(len(column.filled) / 2, 1)
-    is_titled = bool(price_heading(column.heading).band) or signs.is_price(column)
-    is_price = column.name in columns.TARIFF["price"]
-    return is_price or (are_figures and not column.is_dates) or (is_titled and not column.filled)
-
-
-def _is_minimum(column: Column) -> bool:
-    """Whether it is a charge, and not a minimum weight or order value."""
-    is_bare = not unread_words(price_title(column.name).rest, [words.MINIMUM, words.PART_LOAD])
-    is_usual = column.name in columns.TARIFF["minimum"]
-    is_charge = column.says(words.MONEY) and "value" not in column.name
-    return is_usual or (column.says(words.MINIMUM) and (is_bare or is_charge))
-
-
-def _has_worded_bands(column: Column) -> bool:
-    edges = [edge_in(cell) for cell in column.filled[:50]]
-    worded = [e for e in edges if e and (e.unit or e.low is not None)]
-    return column.is_text and 2 * len(worded) > len(edges)
-
-
-def _holds_bands(column: Column, all_columns: list[Column]) -> bool:
-    is_place = column.says(words.POSTCODE) or column.says(words.DISTANCE)
-    is_price = signs.is_price(column) and "value" not in column.name
-    if is_place or is_price or per_in(column.heading)[0] or is_extra(column):
-        return False
-    edges = [edge_in(cell) for cell in column.filled[:50]]
-    if column.is_dates or 2 * sum(map(bool, edges)) <= len(edges) > 0:
-        return False
-    if any(map(column.says, _AMOUNTS)) or (column.unit and column.says(UPPER)):
-        return True
-    if _has_worded_bands(column):
-        return any(edge and edge.unit for edge in edges) or not column.says(words.PLACE)
-    if not column.heading:
-        before = [each for each in all_columns[: column.index] if each.filled]
-        return (
-            bool(edges)
-            and all(_holds_bands(each, all_columns) for each in before)
-            and len(before) < 2
-        )
-    rest = [word for word in column.name.split() if word not in ("value", "a")]
-    is_end = bool(rest) and all(LOWER.fullmatch(word) or UPPER.fullmatch(word) for word in rest)
-    has_pair = any(each.says(UPPER) for each in all_columns[column.index + 1 : column.index + 2])
-    return is_end and (has_pair or not column.says(words.MINIMUM))
-
-
-def _band_unit(column: Column) -> Unit | None:
-    if "(to)" in column.heading.lower():  # in "Weight (to)", that is no tonne
-        return None
-    named = (unit_in(word) for word in column.name.split() if len(word) > 1)
-    return column.unit or next(
-        (unit for unit in named if unit and unit.kind != UnitKind.LENGTH), None
-    )

@@ -19,6 +19,7 @@ from l2o.formats.mapping import CONSIGNMENT, EACH_UNIT, of_table
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question, Stakes
 from l2o.formats.tariffs.tables import WEIGHT
+from l2o.formats.guessing.tariffs.remarks import Remark
 
 Series = list[tuple[float, float]]  # one zone's bands, each with its price, lowest first
 SLIGHT_FALL = 0.98  # a price above this share of a lower band's has not fallen
@@ -29,58 +30,6 @@ MOST_PALLETS = 70
 DEAREST_KG = 15.0
 CHEAPEST_CONSIGNMENT = 2.0
 _PER_WEIGHT = ("kg", "100 kg", "t")
-_MEASURE = r"(ldm|lademeter|loading met(?:er|re)|cbm|m3|m³|(?:euro ?)?pal+et+e?)"
-_KG = r"([0-9][0-9.,]*) ?kgs?"
-_LEAST_WEIGHT = re.compile(
-    rf"(?:\b1 ?)?{_MEASURE} ?[=:]? ?(?:min\.? )?{_KG}|{_KG} ?(?:/|per|pro|je) ?{_MEASURE}"
-)
-_YEAR = re.compile(r"\b20[0-9]{2}\b")
-_FROM_A_FIGURE = re.compile(
-    r"(?:\b(?:from|over|above|ab|[uü]ber|desde|acima de)|>) ?([0-9][0-9.,]* ?[a-z]*)"
-)
-
-
-@dataclass(frozen=True)
-class Remark:
-    """What a line outside the table says of its prices.
-
-    Attributes:
-        above: The amount from which they are by the unit.
-        is_understood: Whether nothing else in it could change a price.
-    """
-
-    per: str | None
-    above: Edge | None
-    unit: Unit | None
-    least_weights: list[str]
-    is_understood: bool
-
-
-def remark_in(text: str) -> Remark:
-    text = " ".join(text.lower().split())
-    weights = []
-    for found in _LEAST_WEIGHT.finditer(text):
-        measure = found[1] or found[4]
-        unit = unit_named(measure) or unit_named("pallets")
-        if (kg := edge_in(found[2] or found[3])) and unit:
-            weights.append(f"{kg.high:g} kg per {unit.name}")
-    rest = _LEAST_WEIGHT.sub(" ", text)
-    if weights:
-        return Remark(None, None, None, weights, not re.search("[0-9]", rest))
-    per, rest = per_in(rest)
-    start = _FROM_A_FIGURE.search(rest) if per else None
-    above = start and (edge_in(start[1].strip()) or edge_in(start[1].split()[0]))
-    rest = rest.replace(start[0], " ") if start and above else rest
-    if could_change_prices(rest):
-        is_a_charge = words.SURCHARGE.search(plain(rest)) or re.search(
-            r"[0-9]", _YEAR.sub("", rest)
-        )
-        return Remark(None if is_a_charge else per, above or None, None, [], False)
-    name = plain(rest)
-    units = [unit_named(word) for word in name.split() if len(word) > 1 and word != "in"]
-    named = next((each for each in units if each and each.kind != UnitKind.LENGTH), None)
-    named = named or (unit_named("kg") if words.WEIGHT.search(name) else None)
-    return Remark(per, above or None, named, [], True)
 
 
 def edges_of(block: GuessedBlock, named: Mapping[str, Edge]) -> list[Edge | None]:
@@ -227,7 +176,28 @@ class PriceMeaning:
         )
         return name
 
-    def settle_prices(
+    def settle_prices(self, remarks: Mapping[GuessedBlock, Sequence[Remark]]) -> list[Question]:
+        """For the blocks that have these remarks. Those that raise the same question ask it once."""
+        asked = {b: q for b, own in remarks.items() if (q := self._settled(b, own, is_alone=True))}
+        ends = {block.fields.get("totals_up_to") for block in asked}
+        silent = [
+            b
+            for b in remarks
+            if b not in asked and (b.fields.get("adds") or _series(b, self._named))
+        ]
+        if (
+            len(ends) == 1
+            and not silent
+            and len({bool(b.fields.get("prices_per")) for b in asked}) == 1
+        ):
+            first = next(iter(asked))
+            usual = {name: first.fields.get(name) for name in ("prices_per", "totals_up_to")}
+            for block in (b for b in remarks if b in asked or not b.fields.get("prices_per")):
+                block.fields |= usual
+            return [asked[first]]
+        return [q for b in asked if (q := self._settled(b, remarks[b], is_alone=False))]
+
+    def _settled(
         self, block: GuessedBlock, remarks: Sequence[Remark], is_alone: bool
     ) -> Question | None:
         """A larger consignment never costs less, so prices that fall are those of one unit."""
@@ -284,7 +254,12 @@ class PriceMeaning:
             why = f"fall as the bands rise, as from {dear:g} at {low:g} to {cheap:g} at {high:g}"
             if end and is_kg:  # the one by which the price goes on where the totals stop
                 pers.sort(key=lambda per: abs(log(cheap * low / _kg(per) / dear)))
-            elif is_kg and cheap > DEAREST_KG and high > _kg("100 kg"):
+            elif (
+                is_kg
+                and dear > DEAREST_KG
+                and cheap > CHEAPEST_CONSIGNMENT
+                and high > _kg("100 kg")
+            ):
                 pers.insert(0, pers.pop(1))
         elif said and said.per != CONSIGNMENT:
             why = "rise with the bands as totals do"

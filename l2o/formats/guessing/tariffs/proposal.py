@@ -1,6 +1,6 @@
 """A whole mapping for a tariff."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
@@ -17,13 +17,17 @@ from l2o.formats.guessing.outside import place_of
 from l2o.formats.guessing.price_tables import account_for_columns, could_change_prices
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.areas import FoundBlock, find_blocks, row_text
-from l2o.formats.guessing.tariffs.columns import GuessedBlock, is_extra
+from l2o.formats.guessing.tariffs.columns import GuessedBlock
+from l2o.formats.guessing.tariffs.signs import LOWER, UPPER, is_extra
 from l2o.formats.guessing.tariffs.overlaps import tell_apart
-from l2o.formats.guessing.tariffs.prices import PriceMeaning, Remark, edges_of, remark_in
+from l2o.formats.guessing.tariffs.prices import PriceMeaning, edges_of
+from l2o.formats.guessing.tariffs.remarks import Remark, remark_in
 from l2o.formats.guessing.tariffs.titles import per_in
-from l2o.formats.guessing.tariffs.zoning import Zoning, link_band_names, link_lookups
+from l2o.formats.guessing.tariffs.zoning import Zoning
+from l2o.formats.guessing.tariffs.lookups import link_band_names, link_lookups
 from l2o.formats.guessing.terms import FUEL
 from l2o.formats.guessing.titles import price_title
+from l2o.formats.guessing.zones import open_columns
 from l2o.formats.layout.class_values import listed_values
 from l2o.formats.layout.measures import Pair
 from l2o.formats.layout.zones import ZoneKey, ZoneMatch
@@ -41,7 +45,14 @@ from l2o.formats.mapping import (
     of_table,
     stating,
 )
-from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes, accepting
+from l2o.formats.questions import (
+    MOST_CHOICES,
+    Choice,
+    OpenQuestionsError,
+    Question,
+    Stakes,
+    accepting,
+)
 from l2o.formats.sheets.opening import Row, Sheet
 from l2o.formats.sheets.sources import Sources
 from l2o.formats.tariffs.tables import part_mappings
@@ -232,27 +243,21 @@ class GuessedTariff:
         meaning.settle_bands(
             self._blocks, [meaning.stated_unit(b, remarks.get(b, ())) for b in self._blocks]
         )
-        asked = {b: q for b in priced if (q := meaning.settle_prices(b, remarks[b], is_alone=True))}
-        is_one = len({question.kept.key for question in asked.values() if question.kept}) == 1
-        if is_one and len(asked) == len(priced):
-            priced[0].table.questions.append(asked[priced[0]])
-        else:
-            for block in asked:
-                block.table.questions += filter(
-                    None, [meaning.settle_prices(block, remarks[block], is_alone=False)]
-                )
-        seen: set[tuple[str, ...]] = set()
+        self.tables[0].questions += meaning.settle_prices(remarks)
+        seen: set[str] = set()
         places = [c for c in self._orders.free if c.says(words.PLACE)]
         for block in self._blocks:
             table = block.table
             known = len(table.questions)
             block.ask("lane_rates" in self._sources)
             account_for_columns(table, _why_harmless, partial(_uses_for, places))
-            if tuple(table.header) in seen:  # one answer holds for all blocks with these titles
-                del table.questions[known:]
-            seen.update([tuple(table.header)] if table.questions[known:] else ())
+            # One answer holds for all blocks with these titles.
+            own = table.questions[known:]
+            table.questions[known:] = [q for q in own if not (q.kept and q.kept.key in seen)]
+            seen.update(question.kept.key for question in own if question.kept)
             _question_headings(block)
         self._question_blocks_beside()
+        self._question_countries()
 
     def _remarks_on(self, block: GuessedBlock) -> list[Remark]:
         """Its own captions, and then the lines that are above or below all blocks of its sheet."""
@@ -286,6 +291,32 @@ class GuessedTariff:
         ):
             self._harmless[place] = "says what the prices are for"
         return remark
+
+    def _question_countries(self) -> None:
+        """Several countries have the same postcodes."""
+        described = [each for table in self.tables for each in table.described.values()]
+        held = [each.column for each in self.zone_matches]
+        countries = [
+            c
+            for c in open_columns(self._orders)
+            if c.says(words.COUNTRY) and not c.says(words.ORIGIN)
+        ]
+        if not any(each.match_by == "postcode" for each in described) or set(countries) & set(held):
+            return
+        for column in [each for each in countries if len(each.values) > 1][:1]:
+            choices = [
+                Choice(
+                    f"use it only for {name}",
+                    of_table("tariff", label=name, label_matches=column.title),
+                )
+                for name, _ in Counter(map(str, column.filled)).most_common(MOST_CHOICES - 1)
+            ]
+            finding = (
+                f"{self.tables[0].source} goes by postcodes and names no country, and the orders "
+                f"have several in {column}."
+            )
+            kept = accepting("tariff: for all countries", "use it for all countries")
+            self.tables[0].questions.append(Question(finding, choices, kept, Stakes.UNKNOWN))
 
     def _question_blocks_beside(self) -> None:
         """What is outside the table is found by rows, which misses a block beside one that is used."""

@@ -1,0 +1,182 @@
+"""What the titles of columns of prices stand for: zones, services or distances."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.figures import is_blank
+from l2o.formats.cells.profile import Column
+from l2o.formats.guessing import qualifiers, signs, words
+from l2o.formats.guessing.column_questions import unmatched_zone
+from l2o.formats.guessing.statuses import is_status
+from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.guessing.tariffs.columns import GuessedBlock
+from l2o.formats.guessing.tariffs.signs import LOWER, UPPER, is_extra
+from l2o.formats.guessing.tariffs.titles import SERVICE, price_heading
+from l2o.formats.guessing.terms import is_distance
+from l2o.formats.guessing.unread import filtering_columns
+from l2o.formats.guessing.zones import (
+    LEAST_SHARE,
+    describe_zones,
+    match_zones,
+    named_key,
+    open_columns,
+)
+from l2o.formats.layout.zones import ZoneKey, ZoneMatch, key_of, zone_key
+from l2o.formats.mapping import BETWEEN_VALUES, CHEAPEST, LOOKUP, NONE, of_column, of_table
+from l2o.formats.questions import MOST_CHOICES, Stakes, accepting, Choice, OpenQuestionsError, Question
+from l2o.formats.tariffs.blocks import JOINT
+
+_MILES = words.any_of("mi miles?")
+_A_DISTANCE = re.compile(r"[0-9] ?(?:km|miles?)\b", re.IGNORECASE)
+_ZONE_WORD = re.compile(r"\b(zone|zona|area) (?=\w)", re.IGNORECASE)
+MOST_ROWS_OFFERED = 4
+
+
+def is_place(column: Column) -> bool:
+    is_named = column.says(words.PLACE) or column.says(qualifiers.WHERE)
+    return is_named and not (column.is_numeric and signs.is_price(column))
+
+
+class Labels:
+    """Matches them with the orders' columns."""
+
+    def __init__(self, orders: GuessedTable, zone_column: str | None) -> None:
+        self._orders = orders
+        self._zone_column = zone_column
+
+    def distance(self, table: GuessedTable, column: Column) -> Column:
+        orders = self._orders
+        found = [orders.column(column.stated.matches)] if column.stated.matches else []
+        found = (
+            found or orders.with_role("distance") or list(filter(is_distance, open_columns(orders)))
+        )
+        found = found or ([orders.column(self._zone_column)] if self._zone_column else [])
+        if not found:
+            figures = [c for c in open_columns(orders) if c.is_amount]
+            choices = [
+                Choice(f"match it with {c}", of_column("tariff", column.title, matches=c.title))
+                for c in figures
+            ]
+            finding = (
+                f"{table.source} goes by distance, in '{column.title}', and {orders.source} has no "
+                "column of distances. Add one."
+            )
+            raise OpenQuestionsError(Question(finding, choices))
+        if column.says(_MILES) != found[0].says(_MILES) and (
+            column.says(_MILES) or "km" in column.name
+        ):
+            table.add_question(
+                f"{table.source}: '{column.title}' and the orders' '{found[0].title}' seem to be in "
+                "different units, and are compared as they are. Give both in km, or both in miles.",
+                "units of distance",
+            )
+        return found[0]
+
+    def match(self, block: GuessedBlock, services: set[str]) -> None:
+        """What is stated of one column of prices holds for the others."""
+        table = block.table
+        labels = {
+            c: label
+            for c, label in block.labels.items()
+            if not (table.of(c).matches and table.of(c).label)
+        }
+        if not labels:
+            return
+        stated = next((c.stated for c in block.labels if c.stated.matches), None)
+        captions = plain(" ".join(str(cell) for row in block.found.captions for cell in row[1]))
+        is_by_distance = all(map(_A_DISTANCE.search, labels.values())) or (
+            words.DISTANCE.search(captions)
+            and all(re.fullmatch("[0-9.,-]+", t) for t in labels.values())
+        )
+        way = None
+        if stated and BETWEEN_VALUES not in str(stated.matches):
+            matches, way = str(stated.matches), stated.match_by
+            if matches not in (CHEAPEST, LOOKUP, NONE):
+                key = key_of("zone", labels.values(), matches)
+                is_by_distance = is_by_distance or is_distance(self._orders.column(matches))
+                way = way or (
+                    "number" if is_by_distance else match_zones([key], self._orders)[0].match_by
+                )
+        elif is_by_distance:
+            matches, way = self.distance(table, next(iter(labels))).title, "number"
+        elif set(map(label_key, labels.values())) & services:
+            matches = CHEAPEST
+        elif found := self._holder(list(labels.values()), block):
+            matches, way = found.column.title, found.match_by
+        elif all(
+            SERVICE.search(plain(label)) for label in labels.values()
+        ) and not self._has_pieces(labels):
+            matches = CHEAPEST
+        else:
+            labels, matches = self._split_labels(block, labels)
+        for column, label in labels.items():
+            table.describe(
+                column, label=label, matches=matches, match_by=None if way == "name" else way
+            )
+
+    @staticmethod
+    def _has_pieces(labels: dict[Column, str]) -> bool:
+        return any(words.PLACE.search(plain(label)) for label in labels.values())
+
+    def _holder(self, labels: Sequence[str], block: GuessedBlock) -> ZoneMatch | None:
+        taken = {block.table.of(column).matches for column in block.having("zone")}
+        key = key_of("zone", labels)
+        is_services = all(SERVICE.search(plain(label)) for label in labels)
+        if self._zone_column and not is_services:
+            named = match_zones(named_key([key], self._zone_column, self._orders), self._orders)[0]
+            if named.column.title not in taken and named.share:
+                return named
+        found = match_zones([key], self._orders)
+        return found[0] if found and found[0].column.title not in taken else None
+
+    def _split_labels(
+        self, block: GuessedBlock, labels: dict[Column, str]
+    ) -> tuple[dict[Column, str], str]:
+        """Titles such as "Express zone A" have a service and a zone."""
+        table = block.table
+        tokens = {c: _ZONE_WORD.sub(r"\1", label).split() for c, label in labels.items()}
+        for at in (-1, 0) if all(len(each) > 1 for each in tokens.values()) else ():
+            if found := self._holder([each[at] for each in tokens.values()], block):
+                rest = {c: " ".join(each[:-1] if at else each[1:]) for c, each in tokens.items()}
+                self._require_choice(table, list(dict.fromkeys(rest.values())))
+                split = {c: f"{rest[c]}{BETWEEN_VALUES}{each[at]}" for c, each in tokens.items()}
+                return split, f"{CHEAPEST}{BETWEEN_VALUES}{found.column.title}"
+        first = next(iter(labels))
+        places = sorted(
+            (c for c in open_columns(self._orders) if c.is_text or is_place(c)),
+            key=lambda c: not is_place(c),
+        )
+        choices = [
+            Choice(f"match them with {c}", of_column("tariff", first.title, matches=c.title))
+            for c in places[:MOST_ROWS_OFFERED]
+        ]
+        cheapest = Choice(
+            "take the cheapest of them", of_column("tariff", first.title, matches=CHEAPEST)
+        )
+        names = ", ".join(map(repr, list(dict.fromkeys(labels.values()))[:MOST_ROWS_OFFERED]))
+        finding = (
+            f"{table.source} has prices for each of {names}, and no column of {self._orders.source} "
+            "holds these names. If they are zones, give the orders such a column, or give the "
+            "tariff a table of postcodes and their zones."
+        )
+        raise OpenQuestionsError(Question(finding, [*choices, cheapest]))
+
+    @staticmethod
+    def _require_choice(table: GuessedTable, services: list[str]) -> None:
+        if (
+            len(services) == 1
+            or table.mapping.services
+            or all(SERVICE.search(plain(s)) for s in services)
+        ):
+            return
+        choices = [
+            Choice(f"use only '{s}'", of_table("tariff", services=[s]))
+            for s in services[:MOST_ROWS_OFFERED]
+        ]
+        cheapest = Choice("take the cheapest", of_table("tariff", services=services))
+        finding = f"{table.source} has prices for each of {', '.join(map(repr, services))}."
+        raise OpenQuestionsError(Question(finding, [*choices, cheapest]))
+
