@@ -63,6 +63,7 @@ nav:
   - Reference:
       - Commands: reference/commands.md
       - Tables: reference/tables.md
+      - Tariffs: reference/tariffs.md
       - Mappings: reference/mapping.md
       - Python API: reference/python.md
       - HTTP API: reference/http-api.md

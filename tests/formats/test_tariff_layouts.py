@@ -243,7 +243,12 @@ ASKED = {
         ["only for DE", "go on"],
         [6, None],
     ),
-    "words among the prices": (REGIONS, "region,2 kg,5 kg,10 kg|North,4,6,closed|South,5,7,closed", ["go on"], [6, None]),
+    "words among the prices": (
+        REGIONS,
+        "region,2 kg,5 kg,10 kg|North,4,6,closed|South,5,7,closed",
+        ["go on"],
+        [6, None],
+    ),
     "a zone with no price": (
         REGIONS,
         "region,5 kg,10 kg|North,6,8|Sud,7,9",

@@ -140,7 +140,7 @@ def test_a_long_tariff_with_carriers_gaps_and_a_lane_in_two_columns(read):
 
 
 def test_a_zone_that_the_orders_lack_stops_the_run(read):
-    with pytest.raises(InputError, match="goes by 'area'.*\\n.*match it with 'zone'"):
+    with pytest.raises(InputError, match=r"goes by 'area'.*\n.*match it with 'zone'"):
         read(orders=BY_WEIGHT, rates=VAN, tariff="area,50 kg,100 kg|East,20,30|West,25,45")
 
 

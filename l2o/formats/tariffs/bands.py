@@ -131,8 +131,8 @@ class BlockBands:
             zeros = sorted({at for c in prices for at in table.kept if self._figures[c][at] == 0})
             if zeros and not self.block.part.adds:
                 table.add_question(
-                    f"{table.source}: a price of 0 is read as not offered, in {table.listed(zeros)}. "
-                    "If it is offered, give its price.",
+                    f"{table.source}: a price of 0 is read as not offered, in "
+                    f"{table.listed(zeros)}. If it is offered, give its price.",
                     "0 is not offered",
                     Stakes.PRICES,
                 )

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy
-from l2o.formats.cells.figures import is_error, says_on_request, is_blank, is_nothing
+from l2o.formats.cells.figures import is_blank, is_error, is_nothing, says_on_request
 from l2o.formats.cells.profile import Column
 from l2o.formats.layout.terms import PriceTerms, term_field
-from l2o.formats.questions import Stakes, few_names
 from l2o.formats.mapping import (
     BETWEEN_VALUES,
     CHEAPEST,
@@ -24,6 +23,7 @@ from l2o.formats.mapping import (
     of_column,
     stating,
 )
+from l2o.formats.questions import Stakes, few_names
 from l2o.formats.sheets.selection import Selection
 from l2o.formats.sheets.table import Table
 
@@ -118,8 +118,12 @@ class TariffBlock:
         table = self.table
         for field in map(field_of, (c for role in _FIGURES for c in self.columns(role))):
             if left_out and not self.is_lookup:
-                table.cells[field] = [None if at in left_out else c for at, c in enumerate(table.cells[field])]
-        titled = [field_of(c) for c in self.columns("price") if table.of(c).band or table.of(c).label]
+                table.cells[field] = [
+                    None if at in left_out else c for at, c in enumerate(table.cells[field])
+                ]
+        titled = [
+            field_of(c) for c in self.columns("price") if table.of(c).band or table.of(c).label
+        ]
         asked: set[str] = set()
         surcharges = list(map(term_field, self.columns("surcharge")))
         for fields, meaning in ((titled, "not offered"), (surcharges, "no surcharge")):
@@ -129,7 +133,8 @@ class TariffBlock:
                 rows = [at for at in table.kept if table.cells[field][at] in words] if words else []
                 if rows and not words <= asked:
                     table.add_question(
-                        f"{table.place(field)}: words are read as {meaning}, in {table.listed(rows, field)}.",
+                        f"{table.place(field)}: words are read as {meaning}, in "
+                        f"{table.listed(rows, field)}.",
                         f"{few_names(words)} is {meaning}",
                         Stakes.PRICES,
                     )

@@ -75,7 +75,7 @@ def _twice(first: Line, second: Line) -> OpenQuestionsError:
         "for the same weights and zone, and their prices differ. Keep one, or tell them apart in "
         "a column called service."
     )
-    choices = []
+    choices: list[Choice] = []
     columns = sorted(table.columns, key=lambda column: (not column.is_text, len(column.values)))
     for column in columns if other is table else ():
         texts = [

@@ -3,36 +3,44 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 from l2o.core.messages import Message, Remedy, table_option
-from l2o.formats.cells import columns
-from l2o.formats.cells.bands import amount_named, edge_in
+from l2o.formats.cells.bands import edge_in
 from l2o.formats.cells.columns import plain
-from l2o.formats.cells.figures import says_on_request
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.units import Unit, UnitKind, unit_in
-from l2o.formats.guessing import qualifiers, signs, words
+from l2o.formats.cells.units import UnitKind
+from l2o.formats.guessing import signs, words
 from l2o.formats.guessing.column_questions import ignoring
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.areas import FoundBlock
+from l2o.formats.guessing.tariffs.signs import (
+    AMOUNTS,
+    LOWER,
+    UPPER,
+    band_unit,
+    has_worded_bands,
+    holds_bands,
+    holds_prices,
+    is_extra,
+    is_further,
+    is_minimum,
+    is_other,
+    per_of,
+)
 from l2o.formats.guessing.tariffs.titles import (
     FIRST,
-    FURTHER,
     PRICE_WORDS,
     PriceHeading,
     per_in,
     price_heading,
 )
-from l2o.formats.guessing.terms import FUEL, GuessedTerms
+from l2o.formats.guessing.terms import GuessedTerms
 from l2o.formats.guessing.titles import price_title, unread_words
 from l2o.formats.guessing.understanding import TitleCheck
 from l2o.formats.mapping import DATED, NONE, of_column, stating
 from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes, few_names
 from l2o.formats.tariffs.bands import is_amount_or_total
-
-from l2o.formats.guessing.tariffs.signs import LOWER, UPPER, is_extra, is_further, is_other, per_of, holds_prices, is_minimum, has_worded_bands, holds_bands, band_unit, AMOUNTS
 
 _OF_A_BAND = words.any_of(
     "qty quantity chargeable gross billable taxable actual range class bracket slab tier limit "
@@ -87,9 +95,8 @@ class GuessedBlock:
             and len(table.free) <= MOST_BESIDE_A_SURCHARGE + 1
         ):
             shares = [c for c in table.free if is_extra(c) and c.is_amount and c.numbers.max() < 1]
-            here = {
-                "surcharge": column.title for column in shares if not per_in(column.heading)[0]
-            } | here
+            for column in (each for each in shares if not per_in(each.heading)[0]):
+                here.setdefault("surcharge", column.title)
         self.terms = GuessedTerms(
             table, ("surcharge", *DATED), table_option("tariff_columns", here)
         )
@@ -150,10 +157,7 @@ class GuessedBlock:
         if (
             is_across
             and not any(map(has_worded_bands, found))
-            and any(
-                price_heading(c.heading).edge.unit
-                for c in titled  # type: ignore[union-attr]
-            )
+            and any(price_heading(c.heading).unit for c in titled)
         ):
             return
         if (len(found) > 1 and not found[0].heading and not found[1].says(LOWER)) or (
@@ -170,7 +174,7 @@ class GuessedBlock:
             if not table.of(c).role and (c.says(UPPER) or not c.says(LOWER) or has_worded_bands(c))
         ]
         self._assign("up_to", sorted(tops, key=lambda column: not column.says(UPPER)))
-        kinds = set()
+        kinds: set[UnitKind] = set()
         for column in dict.fromkeys([*self.having("up_to"), *tops]):
             unit = band_unit(column)
             if column in self.having("up_to") or (unit and kinds and unit.kind not in kinds):
@@ -191,7 +195,7 @@ class GuessedBlock:
         if len(banded) == 1 and not (headings[banded[0]].is_worded or self.prices):
             headings[banded[0]] = price_heading(banded[0].heading, False)
             banded = []
-        bare = [float(headings[c].edge.figure or 0) for c in banded if not headings[c].is_worded]
+        bare = [headings[c].figure for c in banded if not headings[c].is_worded]
         if bare != sorted(bare) and not self.prices:
             return  # a row of data, and no header
         minimums = [c for c in figures if c not in banded and is_minimum(c)]
@@ -334,9 +338,8 @@ class GuessedBlock:
             )
         if self.full_loads and not has_lanes:
             finding = Message(
-                f"{table.source}: {self.full_loads[0]} is the price of a full load, and is not used.",
+                f"{table.source}: {self.full_loads[0]} is the price of a full load, and is "
+                "not used.",
                 Remedy("To use it, give this file as {} too.", table_option("lane_rates")),
             )
             table.questions.append(Question(finding, [], ignoring(*self.full_loads), Stakes.PRICES))
-
-

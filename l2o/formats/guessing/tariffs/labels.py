@@ -2,32 +2,26 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import pairwise
 
 from l2o.formats.cells.columns import label_key, plain
-from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
 from l2o.formats.guessing import qualifiers, signs, words
-from l2o.formats.guessing.column_questions import unmatched_zone
-from l2o.formats.guessing.statuses import is_status
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
-from l2o.formats.guessing.tariffs.signs import LOWER, UPPER, is_extra
-from l2o.formats.guessing.tariffs.titles import SERVICE, price_heading
+from l2o.formats.guessing.tariffs.titles import SERVICE
 from l2o.formats.guessing.terms import is_distance
-from l2o.formats.guessing.unread import filtering_columns
 from l2o.formats.guessing.zones import (
-    LEAST_SHARE,
-    describe_zones,
     match_zones,
     named_key,
     open_columns,
 )
-from l2o.formats.layout.zones import ZoneKey, ZoneMatch, key_of, zone_key
+from l2o.formats.layout.zones import ZoneMatch, key_of
 from l2o.formats.mapping import BETWEEN_VALUES, CHEAPEST, LOOKUP, NONE, of_column, of_table
-from l2o.formats.questions import MOST_CHOICES, Stakes, accepting, Choice, OpenQuestionsError, Question
-from l2o.formats.tariffs.blocks import JOINT
+from l2o.formats.questions import (
+    Choice,
+    OpenQuestionsError,
+    Question,
+)
 
 _MILES = words.any_of("mi miles?")
 _A_DISTANCE = re.compile(r"[0-9] ?(?:km|miles?)\b", re.IGNORECASE)
@@ -69,8 +63,8 @@ class Labels:
             column.says(_MILES) or "km" in column.name
         ):
             table.add_question(
-                f"{table.source}: '{column.title}' and the orders' '{found[0].title}' seem to be in "
-                "different units, and are compared as they are. Give both in km, or both in miles.",
+                f"{table.source}: '{column.title}' and the orders' '{found[0].title}' seem to be "
+                "in different units, and are compared as they are. Give both in the same.",
                 "units of distance",
             )
         return found[0]
@@ -158,9 +152,9 @@ class Labels:
         )
         names = ", ".join(map(repr, list(dict.fromkeys(labels.values()))[:MOST_ROWS_OFFERED]))
         finding = (
-            f"{table.source} has prices for each of {names}, and no column of {self._orders.source} "
-            "holds these names. If they are zones, give the orders such a column, or give the "
-            "tariff a table of postcodes and their zones."
+            f"{table.source} has prices for each of {names}, and no column of "
+            f"{self._orders.source} holds these names. If they are zones, give the orders such a "
+            "column, or give the tariff a table of postcodes and their zones."
         )
         raise OpenQuestionsError(Question(finding, [*choices, cheapest]))
 
@@ -179,4 +173,3 @@ class Labels:
         cheapest = Choice("take the cheapest", of_table("tariff", services=services))
         finding = f"{table.source} has prices for each of {', '.join(map(repr, services))}."
         raise OpenQuestionsError(Question(finding, [*choices, cheapest]))
-

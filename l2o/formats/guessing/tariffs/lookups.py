@@ -2,32 +2,21 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 
-from l2o.formats.cells.columns import label_key, plain
-from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
-from l2o.formats.guessing import qualifiers, signs, words
-from l2o.formats.guessing.column_questions import unmatched_zone
-from l2o.formats.guessing.statuses import is_status
+from l2o.formats.guessing import words
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
-from l2o.formats.guessing.tariffs.signs import LOWER, UPPER, is_extra
-from l2o.formats.guessing.tariffs.titles import SERVICE, price_heading
-from l2o.formats.guessing.terms import is_distance
-from l2o.formats.guessing.unread import filtering_columns
-from l2o.formats.guessing.zones import (
-    LEAST_SHARE,
-    describe_zones,
-    match_zones,
-    named_key,
-    open_columns,
+from l2o.formats.layout.zones import zone_key
+from l2o.formats.mapping import LOOKUP, of_table
+from l2o.formats.questions import (
+    MOST_CHOICES,
+    Choice,
+    Question,
+    Stakes,
+    accepting,
 )
-from l2o.formats.layout.zones import ZoneKey, ZoneMatch, key_of, zone_key
-from l2o.formats.mapping import BETWEEN_VALUES, CHEAPEST, LOOKUP, NONE, of_column, of_table
-from l2o.formats.questions import MOST_CHOICES, Stakes, accepting, Choice, OpenQuestionsError, Question
-from l2o.formats.tariffs.blocks import JOINT
 
 
 def texts_of(column: Column) -> set[str]:
@@ -64,7 +53,9 @@ def link_band_names(blocks: Sequence[GuessedBlock]) -> list[GuessedBlock]:
                 for shared in (c for c in lookup.table.free if c.name == column.name and c.is_text):
                     block.table.describe(column, "carrier")
                     lookup.table.describe(shared, "carrier")
-                    if len(column.values) > 1 and not (names_a_service(column) or block.table.mapping.services):
+                    if len(column.values) > 1 and not (
+                        names_a_service(column) or block.table.mapping.services
+                    ):
                         block.table.questions.append(_cheapest_question(block.table, column))
             block.assign_prices()
             used += [] if lookup in used else [lookup]
@@ -72,7 +63,7 @@ def link_band_names(blocks: Sequence[GuessedBlock]) -> list[GuessedBlock]:
 
 
 def _cheapest_question(table: GuessedTable, column: Column) -> Question:
-    names = list(dict.fromkeys(map(str, column.filled)))[: MOST_CHOICES]
+    names = list(dict.fromkeys(map(str, column.filled)))[:MOST_CHOICES]
     choices = [Choice(f"use only '{name}'", of_table("tariff", services=[name])) for name in names]
     finding = f"{table.source} has prices for each {column}, and the cheapest is taken."
     kept = accepting(f"tariff: cheapest {column.title}", "take the cheapest")
@@ -118,5 +109,3 @@ def _link_zones(block: GuessedBlock, lookup: GuessedBlock, titled: set[str]) -> 
 
 def names_a_service(column: Column) -> bool:
     return column.says(words.CARRIER) and not column.says(words.PLACE)
-
-

@@ -49,7 +49,7 @@ def _extent(block: GuessedBlock, named: Mapping[str, Edge]) -> _Extent:
         table.of(c).matches or table.of(c).role or "" for c in (*columns, *block.prices)
     )
     ends = [
-        inf if edge.step else edge.figure + (edge.high is None) * 1e-6
+        inf if edge.step else (edge.figure or 0) + (edge.high is None) * 1e-6
         for edge in all_edges(block, named)
         if edge.figure is not None or edge.step
     ]

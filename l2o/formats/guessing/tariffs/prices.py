@@ -1,25 +1,21 @@
-"""What a tariff's bands measure and what its prices are for, by its captions and by common sense."""
+"""What a tariff's bands measure and what its prices are for, by captions and common sense."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from math import inf, log
 from statistics import median
 
 from l2o.formats.cells import figures
 from l2o.formats.cells.bands import Edge, amount_named, edge_in
-from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.columns import label_key
 from l2o.formats.cells.units import Unit, UnitKind, unit_named
 from l2o.formats.guessing import words
-from l2o.formats.guessing.price_tables import could_change_prices
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
-from l2o.formats.guessing.tariffs.titles import per_in
+from l2o.formats.guessing.tariffs.remarks import Remark
 from l2o.formats.mapping import CONSIGNMENT, EACH_UNIT, of_table
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question, Stakes
 from l2o.formats.tariffs.tables import WEIGHT
-from l2o.formats.guessing.tariffs.remarks import Remark
 
 Series = list[tuple[float, float]]  # one zone's bands, each with its price, lowest first
 SLIGHT_FALL = 0.98  # a price above this share of a lower band's has not fallen
@@ -85,7 +81,7 @@ def _series(block: GuessedBlock, named: Mapping[str, Edge]) -> list[Series]:
 
 
 def _peak(series: Series) -> int | None:
-    """The last band that is priced in total, if prices fall after it. -1 if they fall throughout."""
+    """The last band that is a total, if prices fall after it. -1 if they fall throughout."""
     prices = [price for _, price in series]
     for at in range(len(prices) - 1):
         if (
@@ -167,8 +163,8 @@ class PriceMeaning:
         meaning = "weights in kg" if name == WEIGHT else "the orders' sizes"
         table.questions.append(
             Question(
-                f"{table.source} does not say what its bands ({tops[0]:g} to {tops[-1]:g}) measure, "
-                f"and they are read as {meaning}.",
+                f"{table.source} does not say what its bands ({tops[0]:g} to {tops[-1]:g}) "
+                f"measure, and they are read as {meaning}.",
                 [Choice(f"read them as {each}", {"tariff_bands": each}) for each in others],
                 Choice(f"read them as {name}", {"tariff_bands": name}),
                 Stakes.PRICES if others else Stakes.UNKNOWN,
@@ -177,7 +173,7 @@ class PriceMeaning:
         return name
 
     def settle_prices(self, remarks: Mapping[GuessedBlock, Sequence[Remark]]) -> list[Question]:
-        """For the blocks that have these remarks. Those that raise the same question ask it once."""
+        """For the blocks with these remarks. Those that raise the same question ask it once."""
         asked = {b: q for b, own in remarks.items() if (q := self._settled(b, own, is_alone=True))}
         ends = {block.fields.get("totals_up_to") for block in asked}
         silent = [
@@ -268,7 +264,7 @@ class PriceMeaning:
         elif is_kg and (typical := _typical_price(block)) < CHEAPEST_CONSIGNMENT:
             why = f"are around {typical:g}, which is little for a consignment"
         elif block.is_matrix and series and all(s[-1][1] <= s[0][1] for s in series):
-            finding = f"{block.table.source}: the prices do not rise, and each is read as that of a whole consignment."
+            finding = f"{block.table.source}: the prices do not rise, and are read as totals."
             return Question(
                 finding,
                 [self._choice(block, per, 0, is_alone) for per in pers],
@@ -293,8 +289,9 @@ class PriceMeaning:
             (low, dear), (high, cheap) = max(series, key=lambda pair: pair[1]), series[-1]
             if cheap < 2 * STEEP_FALL * dear:
                 block.table.add_question(
-                    f"{block.table.source}: most prices rise with the bands and are read as totals, "
-                    f"but some fall, as from {dear:g} at {low:g} to {cheap:g} at {high:g}. Check them.",
+                    f"{block.table.source}: most prices rise with the bands and are read as "
+                    f"totals, but some fall, as from {dear:g} at {low:g} to {cheap:g} at {high:g}. "
+                    "Check them.",
                     "some prices fall",
                     Stakes.PRICES,
                 )

@@ -18,13 +18,13 @@ from l2o.formats.guessing.price_tables import account_for_columns, could_change_
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.areas import FoundBlock, find_blocks, row_text
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
-from l2o.formats.guessing.tariffs.signs import LOWER, UPPER, is_extra
+from l2o.formats.guessing.tariffs.lookups import link_band_names, link_lookups
 from l2o.formats.guessing.tariffs.overlaps import tell_apart
 from l2o.formats.guessing.tariffs.prices import PriceMeaning, edges_of
 from l2o.formats.guessing.tariffs.remarks import Remark, remark_in
+from l2o.formats.guessing.tariffs.signs import is_extra
 from l2o.formats.guessing.tariffs.titles import per_in
 from l2o.formats.guessing.tariffs.zoning import Zoning
-from l2o.formats.guessing.tariffs.lookups import link_band_names, link_lookups
 from l2o.formats.guessing.terms import FUEL
 from l2o.formats.guessing.titles import price_title
 from l2o.formats.guessing.zones import open_columns
@@ -319,12 +319,13 @@ class GuessedTariff:
             self.tables[0].questions.append(Question(finding, choices, kept, Stakes.UNKNOWN))
 
     def _question_blocks_beside(self) -> None:
-        """What is outside the table is found by rows, which misses a block beside one that is used."""
+        """`Outside` goes by rows, so it misses a block beside one that is used."""
         used = [block.found for block in self._blocks]
         for each in (found for found in self._found if found not in used):
             if any(u.sheet is each.sheet and u.area.top == each.area.top for u in used):
                 self.tables[0].add_question(
-                    f"{each.sheet.source}: the cells {each.area} hold another table, which is not used.",
+                    f"{each.sheet.source}: the cells {each.area} hold another table, which is "
+                    "not used.",
                     f"table at {each.area}",
                     Stakes.UNKNOWN,
                 )

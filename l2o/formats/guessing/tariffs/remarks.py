@@ -1,24 +1,14 @@
 """What a caption or a remark says of a tariff's prices."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from math import inf, log
-from statistics import median
 
-from l2o.formats.cells import figures
-from l2o.formats.cells.bands import Edge, amount_named, edge_in
-from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.bands import Edge, edge_in
+from l2o.formats.cells.columns import plain
 from l2o.formats.cells.units import Unit, UnitKind, unit_named
 from l2o.formats.guessing import words
 from l2o.formats.guessing.price_tables import could_change_prices
-from l2o.formats.guessing.tariffs.columns import GuessedBlock
 from l2o.formats.guessing.tariffs.titles import per_in
-from l2o.formats.mapping import CONSIGNMENT, EACH_UNIT, of_table
-from l2o.formats.options import TableOptions
-from l2o.formats.questions import Choice, Question, Stakes
-from l2o.formats.tariffs.tables import WEIGHT
 
 _MEASURE = r"(ldm|lademeter|loading met(?:er|re)|cbm|m3|m³|(?:euro ?)?pal+et+e?)"
 _KG = r"([0-9][0-9.,]*) ?kgs?"
@@ -72,5 +62,3 @@ def remark_in(text: str) -> Remark:
     named = next((each for each in units if each and each.kind != UnitKind.LENGTH), None)
     named = named or (unit_named("kg") if words.WEIGHT.search(name) else None)
     return Remark(per, above or None, named, [], True)
-
-

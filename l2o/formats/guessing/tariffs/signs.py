@@ -1,36 +1,22 @@
 """What one column of a tariff seems to hold, by its title and its cells."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
 
-from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells import columns
 from l2o.formats.cells.bands import amount_named, edge_in
-from l2o.formats.cells.columns import plain
 from l2o.formats.cells.figures import says_on_request
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import Unit, UnitKind, unit_in
 from l2o.formats.guessing import qualifiers, signs, words
-from l2o.formats.guessing.column_questions import ignoring
-from l2o.formats.guessing.table import GuessedTable
-from l2o.formats.guessing.tariffs.areas import FoundBlock
 from l2o.formats.guessing.tariffs.titles import (
-    FIRST,
     FURTHER,
-    PRICE_WORDS,
     PriceHeading,
     per_in,
     price_heading,
 )
-from l2o.formats.guessing.terms import FUEL, GuessedTerms
+from l2o.formats.guessing.terms import FUEL
 from l2o.formats.guessing.titles import price_title, unread_words
-from l2o.formats.guessing.understanding import TitleCheck
-from l2o.formats.mapping import DATED, NONE, of_column, stating
-from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes, few_names
-from l2o.formats.tariffs.bands import is_amount_or_total
 
 LOWER = words.any_of("from min minm minimum von ab start ll lower low over above desde de")
 UPPER = words.any_of("to up max maximum bis end ul upper high until hasta ate jusqu upto")
@@ -73,6 +59,7 @@ def holds_prices(column: Column) -> bool:
     are_figures = len(column.numbers) + on_request >= max(len(column.filled) / 2, 1)
     is_titled = bool(price_heading(column.heading).band) or signs.is_price(column)
     is_price = column.name in columns.TARIFF["price"]
+    is_price |= price_heading(column.heading).unit is not None and not column.says(words.DISTANCE)
     return is_price or (are_figures and not column.is_dates) or (is_titled and not column.filled)
 
 

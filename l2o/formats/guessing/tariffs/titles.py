@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from l2o.formats.cells.bands import Edge, amount_named, edge_in
 from l2o.formats.cells.columns import plain
+from l2o.formats.cells.units import Unit
 from l2o.formats.guessing import qualifiers, words
 from l2o.formats.guessing.titles import currency_in, unread_words
 from l2o.formats.mapping import CONSIGNMENT
@@ -28,7 +29,8 @@ SERVICE = words.any_of(
     r"same_day \d+_?(?:h|hrs?|hours?|horas?|std|days?) 24 48 72 urgente?"
 )
 _PER = re.compile(
-    r"(?:(?<![^\W_])(?:per|pro|par|por|je|each)[ _]|/) ?(?P<amount>(?:[0-9][0-9.,]*[ _]?)?[^\W\d_]+[3³]?)",
+    r"(?:(?<![^\W_])(?:per|pro|par|por|je|each)[ _]|/) ?"
+    r"(?P<amount>(?:[0-9][0-9.,]*[ _]?)?[^\W\d_]+[3³]?)",
     re.IGNORECASE,
 )
 _WHOLE = words.any_of("shipment consignment sendung envio envoi order")
@@ -52,6 +54,14 @@ class PriceHeading:
     @property
     def edge(self) -> Edge | None:
         return edge_in(self.band)
+
+    @property
+    def unit(self) -> Unit | None:
+        return self.edge.unit if self.edge else None
+
+    @property
+    def figure(self) -> float:
+        return (self.edge.figure if self.edge else None) or 0.0
 
     @property
     def is_worded(self) -> bool:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
 from l2o.formats.guessing import qualifiers, signs, words
@@ -13,9 +12,10 @@ from l2o.formats.guessing.column_questions import unmatched_zone
 from l2o.formats.guessing.statuses import is_status
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
+from l2o.formats.guessing.tariffs.labels import Labels, is_place
+from l2o.formats.guessing.tariffs.lookups import names_a_service
 from l2o.formats.guessing.tariffs.signs import LOWER, UPPER, is_extra
-from l2o.formats.guessing.tariffs.titles import SERVICE, price_heading
-from l2o.formats.guessing.terms import is_distance
+from l2o.formats.guessing.tariffs.titles import price_heading
 from l2o.formats.guessing.unread import filtering_columns
 from l2o.formats.guessing.zones import (
     LEAST_SHARE,
@@ -25,12 +25,12 @@ from l2o.formats.guessing.zones import (
     open_columns,
 )
 from l2o.formats.layout.zones import ZoneKey, ZoneMatch, key_of, zone_key
-from l2o.formats.mapping import BETWEEN_VALUES, CHEAPEST, LOOKUP, NONE, of_column, of_table
-from l2o.formats.questions import MOST_CHOICES, Stakes, accepting, Choice, OpenQuestionsError, Question
+from l2o.formats.mapping import BETWEEN_VALUES, CHEAPEST, NONE
+from l2o.formats.questions import (
+    OpenQuestionsError,
+)
 from l2o.formats.tariffs.blocks import JOINT
 
-from l2o.formats.guessing.tariffs.lookups import names_a_service
-from l2o.formats.guessing.tariffs.labels import Labels, is_place
 _CITY_AND_STATE = re.compile(r"[^,]{3,}, ?[a-z]{2}")
 
 
@@ -61,7 +61,9 @@ class Zoning:
                 continue
             if own:
                 describe_zones(table, column, "zone", own)
-            elif column.says(words.CARRIER) or 2 * len(column.values & services) > len(column.values):
+            elif column.says(words.CARRIER) or 2 * len(column.values & services) > len(
+                column.values
+            ):
                 table.describe(column, "carrier")
         for column in table.free:
             if column.says(words.CARRIER) and column.filled and not is_extra(column):
@@ -71,7 +73,7 @@ class Zoning:
             block.fields["fills_down"] = True
 
     def _by_title(self, key: ZoneKey) -> ZoneMatch | None:
-        """A column with the same title holds the zones, even if its first rows have none of them."""
+        """A column with the same title holds the zones, even if its first rows have none."""
         same = [c for c in open_columns(self._orders) if c.name == key.name and c.says(words.PLACE)]
         return (
             match_zones([replace(key, named_title=same[0].title)], self._orders)[0]
