@@ -327,3 +327,8 @@ def test_help_starts_with_an_example_and_the_orders(cli, command):
     assert text.index("Example") < text.index("Options")
     assert next(word for word in options if word.startswith("--")) == "--orders"
     assert "<bool>" not in text
+
+
+def test_three_sides_can_be_those_of_a_whole_line():
+    orders = {"date": DAYS, "length": 2, "width": 2, "height": 2, "quantity": 4}
+    assert read(orders, BARE, line_totals=True, accept_guesses=True).scenarios[0].sizes == (2, 2)

@@ -54,8 +54,8 @@ def test_a_limit_with_unlike_titles_is_named(read):
 
 
 def test_a_limit_with_no_amounts_is_not_dropped_in_silence(read):
-    assert read(rates=card(max_value="3")).offers[0].limits is None
-    assert any("`limits={'TITLE': 'max_value'}`" in note for note in read.notes)
+    with pytest.raises(l2o.InputError, match=r"'max_value' \(3\) is not used"):
+        read(rates=card(max_value="3"))
 
 
 def test_stops_count_orders_when_their_rows_are_kept_together(read):

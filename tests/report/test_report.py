@@ -95,7 +95,9 @@ def report_of(cli, orders, *flags):
 def test_the_report_says_what_it_is_based_on(cli):
     rows = "2026-03-02,5,road,3\n2026-03-02,?,road,1\n2026-03-03,6,road,1\n2026-03-03,6,air,1\n"
     flags = "--skip-bad-rows", "--where", "mode=road", "--current", "van=3", "--currency", "EUR"
-    text, charts = report_of(cli, "date,Volume (m3),mode,Cartons\n" + rows, *flags)
+    text, charts = report_of(
+        cli, "date,Volume (m3),mode,Cartons\n" + rows, *flags, "--accept-guesses"
+    )
     for words in (
         "Orders o.csv Rate card r.csv Period 2026-03-02 to 2026-03-03",
         "size from 'Volume (m3)'",

@@ -147,6 +147,8 @@ def _are_lines_huge(orders: OrderColumns, size: Pair, quantity: Column) -> bool:
     amounts = size.amount.column.numbers * float(size.factor(size.amount.unit) or 1)
     sides = [column.numbers.max(initial=0) for column in size.limit.columns]
     room = np.prod(sides) * float(size.factor(size.limit.unit) or 1)
+    if (size.amount.column.numbers == 1).all():  # the quantity counts those units
+        return False
     if not len(amounts) or np.median(amounts) < SMALLEST_TOTAL * room:
         return False
     dates = orders.table.columns[orders.table.place_of.get("date", quantity.index)].filled

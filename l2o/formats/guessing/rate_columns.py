@@ -228,7 +228,11 @@ def _role(column: Column) -> str | None:
     is_payload = column.says(words.PAYLOAD) and kind in (None, UnitKind.MASS)
     has_sign = any(sign in column.heading + column.under_title for sign in "€$£")
     if (column.says(words.MONEY) and not is_payload) or has_sign:
-        if any(map(column.says, (words.PER_SOMETHING_ELSE, words.MINIMUM, words.SURCHARGE))):
+        if any(
+            map(
+                column.says, (words.PER_SOMETHING_ELSE, words.MINIMUM, words.SURCHARGE, words.LIMIT)
+            )
+        ):
             return None
         return "spot_cost" if is_spot else "cost"
     if is_payload or kind == UnitKind.MASS:

@@ -110,6 +110,8 @@ class Binding:
         orders = self._orders
         fields = {limit.name: limit.amount_field for limit in self._limits}
         fields |= {role: role for role in ("size", "weight", "overflow")}
+        if self._size.amount.is_box:
+            fields["size"] = SIDES[0]
         columns = {name: orders.place_of[f] for name, f in fields.items() if f in orders.place_of}
         per = {name: orders.described[at].per for name, at in columns.items()}
         for name in (

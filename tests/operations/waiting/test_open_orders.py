@@ -70,9 +70,9 @@ def test_today_is_asked_for_if_orders_are_ready_on_several_dates(cli):
 
 def test_no_order_is_held_past_a_column_of_due_dates_that_is_not_read(cli):
     write(("A", MONDAY, 4, MONDAY), ("B", MONDAY, 4, WEDNESDAY))
-    for flags in (["--wait=1"], ["--strict"]):
-        run = cli("dispatch", *TABLES, *flags)
-        assert (run.status, "--due-column due" in run.err) == (2, True)
+    run = cli("dispatch", *TABLES, "--wait=1")
+    assert (run.status, "--due-column due" in run.err) == (2, True)
+    assert not cli("dispatch", *TABLES, "--json").json.get("held")
     assert cli("dispatch", *TABLES, "--wait=1", "--due-column=none", "--json").json["bins"] == []
     with pytest.raises(l2o.InputError, match="`due_column='due'`"):
         l2o.dispatch(l2o.read("open.csv", "rates.csv"), wait=1)
