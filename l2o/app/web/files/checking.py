@@ -35,6 +35,7 @@ from l2o.report.media.page import table_content
 from l2o.report.views.sections import table_of_rows
 
 Content = dict[str, Any]
+_WITHOUT_PRICE_LISTS = ("orders", "rates", "products")
 
 
 @dataclass
@@ -68,10 +69,17 @@ def _attempt(source: TableSource, require: Callable[[Reading], None] | None = No
     if found.tables:
         found.mapping = found.tables.mapping
     elif {"orders", "rates"} <= source.flags.keys():
-        given = {name: source.flags.get(name) for name in TABLES}
-        with suppress(InputError):
-            found.mapping = Proposal(Sources(given, source.options, silent), source.needs).mapping
+        found.mapping = _proposed(source, TABLES) or _proposed(source, _WITHOUT_PRICE_LISTS)
     return found
+
+
+def _proposed(source: TableSource, names: Sequence[str]) -> Mapping[str, TableMapping]:
+    """For these tables, by their first rows. It is empty if a question or a problem prevents it."""
+    given = {name: source.flags.get(name) for name in names}
+    try:
+        return Proposal(Sources(given, source.options, silent), source.needs).mapping
+    except InputError:
+        return {}
 
 
 def check(files: Sequence[StoredTable], options: Options) -> Content:
@@ -98,9 +106,10 @@ def check(files: Sequence[StoredTable], options: Options) -> Content:
         questions = [_question_content(about_open_list(q), "dispatch") for q in listed.stopping]
     asked = {question.finding for question in history.stopping}
     cautions = [each for each in _cautions(tables) if each.finding not in asked] if tables else []
+    questions += [_question_content(each, "none") for each in cautions]
     return {
         "is_ready": not history.stopping,
-        "questions": [*questions, *(_question_content(each, "none") for each in cautions)],
+        "questions": [each | {"tables": _named_in(each["finding"], files)} for each in questions],
         "answers": list(map(asdict, given_answers(options, left_out))),
         "tables": previews,
         **(_understood(tables) if tables else _nothing_understood()),
@@ -111,6 +120,13 @@ def saved_mapping(files: Sequence[StoredTable], options: Options) -> Options:
     """As `--save-mapping` writes it, for a command that is given the set-up's files."""
     flags = with_sheets_stated(read_arguments(files, options))
     return mapping_content(with_guesses(TableSource(None, flags)))
+
+
+def _named_in(finding: str, files: Sequence[StoredTable]) -> list[str]:
+    """The tables whose files it names. A workbook's sheet tells its tables apart."""
+    named = [each for each in files if each.file in finding]
+    by_sheet = [each for each in named if any(f"'{sheet}'" in finding for sheet in each.sheets)]
+    return list(dict.fromkeys(each.role for each in by_sheet or named if each.role))
 
 
 def _cautions(tables: Tables) -> list[Question]:

@@ -1,12 +1,14 @@
 """What a set-up's options state about each table, and the edits that the page makes to that."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Any
 
+from pydantic import ValidationError
+
 from l2o.app.web.files.column_uses import APART, uses_in
 from l2o.core.errors import InputError
+from l2o.core.model.validation import Record
 from l2o.formats.cells.columns import plain
 from l2o.formats.edits import Options, for_open_orders, merged
 from l2o.formats.mapping import (
@@ -17,6 +19,9 @@ from l2o.formats.mapping import (
     ROLES,
     SIDES,
     UNUSED,
+    Area,
+    ColumnMapping,
+    TableMapping,
     of_column,
     of_table,
     roles_in,
@@ -47,6 +52,7 @@ class Statement:
         field: That of a table or a column which it sets, or else the option's name.
         table: None if it holds for all of them.
         title: That of the column which it is about, if there is one.
+        block: Likewise, the cells of a tariff's block.
     """
 
     options: Options
@@ -54,6 +60,7 @@ class Statement:
     value: Any
     table: str | None = None
     title: str | None = None
+    block: str | None = None
 
 
 def statements_in(options: Mapping[str, Any]) -> Iterator[Statement]:
@@ -67,8 +74,12 @@ def statements_in(options: Mapping[str, Any]) -> Iterator[Statement]:
             yield Statement(of_table(table, **place), "cells", place, table)
         for text in fields.get("where", ()):
             yield _of_condition(of_table(table, where=[text]), text, table, tables)
-        for field in sorted(fields.keys() - {*PLACE, *RECORD, "where", "columns"}):
+        for field in sorted(fields.keys() - {*PLACE, *RECORD, "where", "columns", "blocks"}):
             yield Statement(of_table(table, **{field: fields[field]}), field, fields[field], table)
+        for cells, block in fields.get("blocks", {}).items():
+            for field, value in block.items():
+                part = of_table(table, blocks={cells: {field: value}})
+                yield Statement(part, field, value, table, block=cells)
         for title, column in fields.get("columns", {}).items():
             for field, value in column.items():
                 yield Statement(
@@ -146,18 +157,55 @@ def with_column(options: Options, table: str, title: str, changes: Mapping[str, 
         if table == "orders":
             options = without(options, {APART: [title]})
             options[APART] = [*options.get(APART, ()), *([title] if role == APART else [])]
-    stated = {field: value for field, value in changes.items() if value not in (None, "")}
+    stated = _stated(ColumnMapping, changes)
     return merged(options, of_column(table, title, **stated)) if stated else options
+
+
+def with_details(
+    options: Options, table: str, block: str | None, changes: Mapping[str, Any]
+) -> Options:
+    """Like `with_column`, for the whole table or for one of its blocks."""
+
+    def stating(fields: Options) -> Options:
+        return of_table(table, blocks={block: fields}) if block else of_table(table, **fields)
+
+    options = without(options, stating(dict.fromkeys(changes)))
+    stated = _stated(TableMapping, changes)
+    return merged(options, stating(stated)) if stated else options
+
+
+def _stated(kind: type[Record], changes: Mapping[str, Any]) -> Options:
+    """The changes that are not empty. Each must be a good field of this kind of mapping."""
+    stated = {field: value for field, value in changes.items() if value not in (None, "", [])}
+    try:
+        kind.model_validate(stated)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        field = str(fault["loc"][0])
+        why = fault["msg"].replace("Input", "It").partition(", unable")[0]
+        raise InputError(
+            f"'{stated[field]}' cannot be used as the {field.replace('_', ' ')}. {why}."
+        ) from None
+    return stated
 
 
 def with_place(options: Options, table: str, place: Mapping[str, Any]) -> Options:
     """With the table in this place. What it does not give is left to l2o."""
-    result = deepcopy(options)
-    fields = result.setdefault("tables", {}).setdefault(table, {})
-    for field in (*PLACE, *RECORD):  # the planner has now seen the whole file
-        fields.pop(field, None)
-    fields |= {field: value for field, value in place.items() if value not in (None, [])}
-    return without(result, {"tables": {}}) if fields else without(result, of_table(table))
+    starts = [Area.at(cells) for cells in place.get("cells", ())]
+
+    def is_gone(statement: Statement) -> bool:
+        if statement.table != table or not statement.block:
+            return False
+        old = Area.at(statement.block)
+        return not any(
+            new.sheet in (None, old.sheet) and new.top in (None, old.top) for new in starts
+        )
+
+    options = without_all(options, list(filter(is_gone, statements_in(options))))
+    # The record goes too, since the planner has now seen the whole file.
+    options = without(options, of_table(table, **dict.fromkeys((*PLACE, *RECORD))))
+    stated = _stated(TableMapping, place)
+    return merged(options, of_table(table, **stated)) if stated else options
 
 
 def of_open_list(options: Options, titles: Collection[str]) -> Options:

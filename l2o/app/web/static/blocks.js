@@ -1,7 +1,7 @@
 // Where a table is: its blocks of cells, and the controls that mark them.
 
 import { change } from "./api.js";
-import { button, field, h, linkButton, select, typedIn } from "./dom.js";
+import { button, field, h, linkButton, storingSelect, typedIn } from "./dom.js";
 
 /** @typedef {import("./columns.js").Shown} Shown */
 
@@ -28,6 +28,8 @@ export class Blocks {
     // Without its name, the place also holds for a file whose sheet has another.
     this.onlySheet = own.length === 1 ? own[0] : null;
     this.here = this.all.filter(({ sheet }) => (sheet ?? own[0] ?? null) === cells.sheet);
+    // A block on a sheet that is not there must stay within reach.
+    this.lost = this.all.filter(({ sheet }) => sheet && !cells.sheets.includes(sheet));
   }
 
   /** @param {Partial<Block>} block */
@@ -129,15 +131,20 @@ export class Blocks {
      */
     const chooser = (name, labels, parse) => {
       const value = this.common(name);
-      return select(value === null ? { ...labels, "": "It varies" } : labels, `${value ?? ""}`, {
-        id: name,
-        onchange: (event) => this.mark(this.all, { [name]: parse(typedIn(event)) }),
-      });
+      return storingSelect(
+        value === null ? { ...labels, "": "It varies" } : labels,
+        `${value ?? ""}`,
+        {
+          id: name,
+          onchange: (event) => this.mark(this.all, { [name]: parse(typedIn(event)) }),
+        },
+      );
     };
     return [
-      field("The table runs", chooser("runs", RUNS, String)),
+      // A tariff is never turned. Its columns say whether they are bands or zones.
+      this.shown.name !== "tariff" && field("The table runs", chooser("runs", RUNS, String)),
       field("Rows of titles", chooser("header_rows", HEADER_ROWS, Number)),
-      this.all.map((block, at) => this.blockField(block, at)),
+      [...this.here, ...this.lost].map((block) => this.blockField(block, this.all.indexOf(block))),
     ];
   }
 }

@@ -2,7 +2,7 @@
 
 import { get, redraw } from "./api.js";
 import { Blocks, holds, letters } from "./blocks.js";
-import { useId } from "./columns.js";
+import { focusColumn } from "./columns.js";
 import {
   aside,
   button,
@@ -63,10 +63,14 @@ function cellClass(blocks, number, at) {
  * @param {Shown} shown @param {Blocks} blocks @param {number} at
  */
 function columnHead({ name, preview }, blocks, at) {
-  const isFirst = blocks.here.includes(blocks.all[0]) && blocks.all[0].runs === "down";
-  const found = isFirst ? preview.columns.findIndex(({ place }) => place === letters(at)) : -1;
+  const { rows } = blocks.cells;
+  const isShown = (/** @type {Block} */ each) => rows.some(({ number }) => holds(each, number));
+  const block = blocks.here.find(
+    (each) => each.runs === "down" && each.columns[at] >= 0 && isShown(each),
+  );
+  const found = block?.columns[at] ?? -1;
   const column = preview.columns[found];
-  const focus = () => document.getElementById(useId(name, found))?.focus();
+  const focus = () => focusColumn(name, found);
   const use = column && button(column.use || "Not used", focus, { class: "link", tabindex: -1 });
   return h("th", { scope: "col" }, h("span", {}, letters(at)), use);
 }
@@ -141,15 +145,17 @@ function paging({ rows, previous, next, last, left, width }) {
   );
 }
 
-/** @param {StoredTable[]} files @param {CellWindow} cells */
-function choosers(files, { sheets, sheet }) {
+/** @param {StoredTable[]} files @param {Blocks} blocks */
+function choosers(files, { all, cells: { sheets, sheet } }) {
+  /** @param {string} name */
+  const label = (name) => (all.some((each) => each.sheet === name) ? `${name} (read)` : name);
   const start = { top: 0, left: 0 };
   const names = Object.fromEntries(files.map(({ id, file }) => [id, file]));
   const file = select(names, view.file, {
     id: "file",
     onchange: (event) => look({ ...start, file: typedIn(event), sheet: null }),
   });
-  const tabs = select(Object.fromEntries(sheets.map((each) => [each, each])), sheet ?? "", {
+  const tabs = select(Object.fromEntries(sheets.map((each) => [each, label(each)])), sheet ?? "", {
     id: "sheet",
     onchange: (event) => look({ ...start, sheet: typedIn(event) }),
   });
@@ -175,7 +181,7 @@ export async function sheetEditor(shown) {
   const blocks = new Blocks(shown, file, cells);
   const isStated = check.answers.some((each) => each.preview === name);
   const forget = isStated && linkButton("Let l2o find the table", () => blocks.store({}));
-  const controls = [choosers(files, cells), blocks.controls(), forget];
+  const controls = [choosers(files, blocks), blocks.controls(), forget];
   const top = h("div", { class: "row controls" }, controls);
   if (!cells.rows.length) return [top, quiet("This sheet is empty.")];
   const marks = h("div", {
@@ -184,11 +190,7 @@ export async function sheetEditor(shown) {
     "aria-label": "Mark the chosen row",
   });
   const showMarks = () =>
-    fill(
-      marks,
-      h("b", {}, view.row ? `Row ${view.row}:` : "No row chosen:"),
-      blocks.rowButtons(view.row),
-    );
+    fill(marks, h("b", {}, view.row ? `Row ${view.row}:` : "Row:"), blocks.rowButtons(view.row));
   showMarks();
   const whole = `${cells.sheet}!`;
   const unread = row(

@@ -1,5 +1,6 @@
 """Where the blocks of a tariff's sheet are: one under another, or side by side."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -17,6 +18,7 @@ from l2o.formats.sheets.opening import Row, Sheet
 from l2o.formats.sheets.parts import rows_within, texts_in
 
 ROWS_SAMPLED = 30
+_REMARK = re.compile(r"#\s|//|\w+ ?:")
 
 
 @dataclass(frozen=True)
@@ -64,9 +66,7 @@ def _is_caption(rows: Sequence[Row], at: int) -> bool:
     following = rows[at + 1 : at + 2]
     if width == 1:
         return widest > 1 or not any(map(figure_columns, following))
-    if row_text(rows[at]).startswith(("#", "//")) or texts_in(rows[at][1])[
-        _filled(rows[at])[0]
-    ].endswith(":"):
+    if _REMARK.match(row_text(rows[at])):
         return True
     if not following or filled_cells(following[0]) == 1:
         return True
@@ -133,11 +133,9 @@ def _starts_a_block(
     first = _filled(row)[0]
     corner = plain(row[1][first])
     is_apart = row[0] > above[0] + 1 or filled_cells(above) == 1
-    if (
-        first == _filled(header)[0]
-        and corner == plain(header[1][first])
-        and first not in figure_columns(row)
-    ):
+    is_titles = not figure_columns(row) or bool(band_columns(row))
+    is_same_corner = first == _filled(header)[0] and corner == plain(header[1][first])
+    if is_titles and is_same_corner and first not in figure_columns(row):
         return True
     if is_another_header(row, numeric) and (is_apart or figure_columns(following[0])):
         return True

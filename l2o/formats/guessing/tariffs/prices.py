@@ -1,20 +1,17 @@
-"""What a tariff's bands measure and what its prices are for, by its captions and by common sense."""
+"""What a tariff's bands measure and what its prices are for, by captions and common sense."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from math import inf, log
 from statistics import median
 
 from l2o.formats.cells import figures
 from l2o.formats.cells.bands import Edge, amount_named, edge_in
-from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.columns import label_key
 from l2o.formats.cells.units import Unit, UnitKind, unit_named
 from l2o.formats.guessing import words
-from l2o.formats.guessing.price_tables import could_change_prices
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
-from l2o.formats.guessing.tariffs.titles import per_in
+from l2o.formats.guessing.tariffs.remarks import Remark
 from l2o.formats.mapping import CONSIGNMENT, EACH_UNIT, of_table
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question, Stakes
@@ -27,55 +24,8 @@ RISE = 2.0  # no price of one unit grows so many times
 ROWS_SAMPLED = 300
 MOST_PALLETS = 70
 DEAREST_KG = 15.0
+CHEAPEST_CONSIGNMENT = 2.0
 _PER_WEIGHT = ("kg", "100 kg", "t")
-_MEASURE = r"(ldm|lademeter|loading met(?:er|re)|cbm|m3|m³|(?:euro ?)?pal+et+e?)"
-_KG = r"([0-9][0-9.,]*) ?kgs?"
-_LEAST_WEIGHT = re.compile(
-    rf"(?:\b1 ?)?{_MEASURE} ?[=:]? ?(?:min\.? )?{_KG}|{_KG} ?(?:/|per|pro|je) ?{_MEASURE}"
-)
-_FROM_A_FIGURE = re.compile(
-    r"(?:\b(?:from|over|above|ab|[uü]ber|desde|acima de)|>) ?([0-9][0-9.,]* ?[a-z]*)"
-)
-
-
-@dataclass(frozen=True)
-class Remark:
-    """What a line outside the table says of its prices.
-
-    Attributes:
-        above: The amount from which they are by the unit.
-        is_understood: Whether nothing else in it could change a price.
-    """
-
-    per: str | None
-    above: Edge | None
-    unit: Unit | None
-    least_weights: list[str]
-    is_understood: bool
-
-
-def remark_in(text: str) -> Remark:
-    text = " ".join(text.lower().split())
-    weights = []
-    for found in _LEAST_WEIGHT.finditer(text):
-        measure = found[1] or found[4]
-        unit = unit_named(measure) or unit_named("pallets")
-        if (kg := edge_in(found[2] or found[3])) and unit:
-            weights.append(f"{kg.high:g} kg per {unit.name}")
-    rest = _LEAST_WEIGHT.sub(" ", text)
-    if weights:
-        return Remark(None, None, None, weights, not re.search("[0-9]", rest))
-    per, rest = per_in(rest)
-    start = _FROM_A_FIGURE.search(rest) if per else None
-    above = start and (edge_in(start[1].strip()) or edge_in(start[1].split()[0]))
-    rest = rest.replace(start[0], " ") if start and above else rest
-    if could_change_prices(rest):
-        return Remark(None, None, None, [], False)
-    name = plain(rest)
-    units = [unit_named(word) for word in name.split() if len(word) > 1 and word != "in"]
-    named = next((each for each in units if each and each.kind != UnitKind.LENGTH), None)
-    named = named or (unit_named("kg") if words.WEIGHT.search(name) else None)
-    return Remark(per, above or None, named, [], True)
 
 
 def edges_of(block: GuessedBlock, named: Mapping[str, Edge]) -> list[Edge | None]:
@@ -131,7 +81,7 @@ def _series(block: GuessedBlock, named: Mapping[str, Edge]) -> list[Series]:
 
 
 def _peak(series: Series) -> int | None:
-    """The last band that is priced in total, if prices fall after it. -1 if they fall throughout."""
+    """The last band that is a total, if prices fall after it. -1 if they fall throughout."""
     prices = [price for _, price in series]
     for at in range(len(prices) - 1):
         if (
@@ -213,8 +163,8 @@ class PriceMeaning:
         meaning = "weights in kg" if name == WEIGHT else "the orders' sizes"
         table.questions.append(
             Question(
-                f"{table.source} does not say what its bands ({tops[0]:g} to {tops[-1]:g}) measure, "
-                f"and they are read as {meaning}.",
+                f"{table.source} does not say what its bands ({tops[0]:g} to {tops[-1]:g}) "
+                f"measure, and they are read as {meaning}.",
                 [Choice(f"read them as {each}", {"tariff_bands": each}) for each in others],
                 Choice(f"read them as {name}", {"tariff_bands": name}),
                 Stakes.PRICES if others else Stakes.UNKNOWN,
@@ -222,7 +172,28 @@ class PriceMeaning:
         )
         return name
 
-    def settle_prices(
+    def settle_prices(self, remarks: Mapping[GuessedBlock, Sequence[Remark]]) -> list[Question]:
+        """For the blocks with these remarks. Those that raise the same question ask it once."""
+        asked = {b: q for b, own in remarks.items() if (q := self._settled(b, own, is_alone=True))}
+        ends = {block.fields.get("totals_up_to") for block in asked}
+        silent = [
+            b
+            for b in remarks
+            if b not in asked and (b.fields.get("adds") or _series(b, self._named))
+        ]
+        if (
+            len(ends) == 1
+            and not silent
+            and len({bool(b.fields.get("prices_per")) for b in asked}) == 1
+        ):
+            first = next(iter(asked))
+            usual = {name: first.fields.get(name) for name in ("prices_per", "totals_up_to")}
+            for block in (b for b in remarks if b in asked or not b.fields.get("prices_per")):
+                block.fields |= usual
+            return [asked[first]]
+        return [q for b in asked if (q := self._settled(b, remarks[b], is_alone=False))]
+
+    def _settled(
         self, block: GuessedBlock, remarks: Sequence[Remark], is_alone: bool
     ) -> Question | None:
         """A larger consignment never costs less, so prices that fall are those of one unit."""
@@ -279,14 +250,21 @@ class PriceMeaning:
             why = f"fall as the bands rise, as from {dear:g} at {low:g} to {cheap:g} at {high:g}"
             if end and is_kg:  # the one by which the price goes on where the totals stop
                 pers.sort(key=lambda per: abs(log(cheap * low / _kg(per) / dear)))
-            elif is_kg and cheap > DEAREST_KG and high > _kg("100 kg"):
+            elif (
+                is_kg
+                and dear > DEAREST_KG
+                and cheap > CHEAPEST_CONSIGNMENT
+                and high > _kg("100 kg")
+            ):
                 pers.insert(0, pers.pop(1))
         elif said and said.per != CONSIGNMENT:
             why = "rise with the bands as totals do"
         elif _is_below_minimum(block):
             why = "are mostly below the minimum"
+        elif is_kg and (typical := _typical_price(block)) < CHEAPEST_CONSIGNMENT:
+            why = f"are around {typical:g}, which is little for a consignment"
         elif block.is_matrix and series and all(s[-1][1] <= s[0][1] for s in series):
-            finding = f"{block.table.source}: the prices do not rise, and each is read as that of a whole consignment."
+            finding = f"{block.table.source}: the prices do not rise, and are read as totals."
             return Question(
                 finding,
                 [self._choice(block, per, 0, is_alone) for per in pers],
@@ -311,8 +289,9 @@ class PriceMeaning:
             (low, dear), (high, cheap) = max(series, key=lambda pair: pair[1]), series[-1]
             if cheap < 2 * STEEP_FALL * dear:
                 block.table.add_question(
-                    f"{block.table.source}: most prices rise with the bands and are read as totals, "
-                    f"but some fall, as from {dear:g} at {low:g} to {cheap:g} at {high:g}. Check them.",
+                    f"{block.table.source}: most prices rise with the bands and are read as "
+                    f"totals, but some fall, as from {dear:g} at {low:g} to {cheap:g} at {high:g}. "
+                    "Check them.",
                     "some prices fall",
                     Stakes.PRICES,
                 )
@@ -336,6 +315,18 @@ class PriceMeaning:
 def _kg(per: str) -> float:
     unit = amount_named(per)
     return float(unit.factor) if unit else inf
+
+
+def _typical_price(block: GuessedBlock) -> float:
+    """It is endless if any price says what it is for."""
+    if (
+        block.fields.get("adds")
+        or block.having("per")
+        or any(block.table.of(c).per for c in block.prices)
+    ):
+        return inf
+    prices = [price for column in block.prices[-1:] for price in column.numbers.tolist() if price]
+    return median(prices) if prices else inf
 
 
 def _is_below_minimum(block: GuessedBlock) -> bool:
