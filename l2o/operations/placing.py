@@ -25,6 +25,7 @@ QUICK_WORK = 1_000
 FULL_WORK = 12_000
 MOST_QUICK_ROUNDS = 4
 MOST_ROUNDS = 7
+MS_A_DAY = 60  # nominal, and about what so many rounds take for a few bookings
 
 
 def effort_for(problem: Problem, effort: Effort) -> int:
@@ -92,8 +93,13 @@ def plan_by_rounds(
 class _SearchByRounds(PlacingSearch):
     @property
     def is_done(self) -> bool:
-        # Loads that are proven best have an infinite effort, which says nothing of other bookings.
-        return super().is_done or effort_for(self.problem, Effort.SEARCH) <= self.best.effort < inf
+        if super().is_done:
+            return True
+        problem = self.problem
+        if self.best.effort < inf:
+            return self.best.effort >= effort_for(problem, Effort.SEARCH)
+        # The best booking's loads are proven, so all further work goes to cheaper bookings.
+        return sum(packer.time for packer in problem.packers) >= MS_A_DAY * problem.day_count
 
 
 def _loaded(problem: Problem, booked: Mapping[str, int], gap: float, budget: Budget) -> Recourse:

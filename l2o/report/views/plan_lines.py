@@ -12,6 +12,9 @@ from l2o.report.text import ENDINGS, booking_text, counted, money, percent
 from l2o.report.views.inputs import measure_names
 
 PLACES = "every piece with sides has a place: inside its vehicle, the right way up and supported"
+LIMIT_OF_PLACES = (
+    "leaves out most of the room that is lost between real pieces, so it can seldom be reached"
+)
 # A vehicle that is fuller than this in some limit was stopped by that limit, and not by shapes.
 FULL = 0.85
 
@@ -122,9 +125,8 @@ class PlanLines:
             if plan.status != "optimal":
                 lines["Quality"] = f"the best found: {rivals} less than {bound}"
                 lines["The gap"] = (
-                    f"that limit is {percent(plan.gap or 0)} below the cost. It allows for little "
-                    "of the room that is lost between real pieces, so it can seldom be reached. "
-                    "A longer search may save a part of it"
+                    f"that limit is {percent(plan.gap or 0)} below the cost. It "
+                    f"{LIMIT_OF_PLACES}. A longer search may save a part of the difference"
                 )
             lines["Places"] = PLACES
         if ending:

@@ -19,6 +19,7 @@ from l2o.operations.scheduling.history.past import Past
 from l2o.report.text import booking_text, counted, money, percent
 from l2o.report.views.inputs import basis_sections, measure_names, roughly, size_name, size_unit
 from l2o.report.views.loads import LoadedDay, LoadGroup, load_groups
+from l2o.report.views.plan_lines import LIMIT_OF_PLACES
 from l2o.report.views.schedule_sheets import bookings_sheet
 from l2o.report.views.schedule_tables import dates_table, forecasts_table
 from l2o.report.views.sections import (
@@ -81,10 +82,12 @@ def schedule_outcome(result: Schedule | InputError) -> str:
 def _group(
     schedule: Schedule, history: Instance, currency: str, solved: "Scheduled | None"
 ) -> GroupView:
-    sections: list[ViewSection] = [
-        dates_table(schedule, currency),
-        Lines("", schedule_lines(schedule, currency)),
-    ]
+    lines = schedule_lines(schedule, currency)
+    if history.has_shapes:
+        lines["Places"] = "the costs are those of loads in which every piece with sides has a place"
+        if "Quality" in lines:
+            lines["Places"] += f". The limit above {LIMIT_OF_PLACES}"
+    sections: list[ViewSection] = [dates_table(schedule, currency), Lines("", lines)]
     if schedule.validation:
         sections.append(forecasts_table(schedule, currency))
     return GroupView(
