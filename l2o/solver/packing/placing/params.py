@@ -45,8 +45,50 @@ class RefillParams:
     # An item that is left over gains up to this share of its value, and all gains fade.
     gain: float = 0.25
     fading: float = 0.97
+    # Its share of a bin is judged as if the day had at most this many.
+    bins_at_stake: int = 4
+    effort_power: float = 2
+    # On a day of so many bins, this share of a round goes to loading all of them anew.
+    bins_for_restart: int = 4
+    restart_share: float = 0.4
+    # The loads by sums that guide a restart fill their bins' room to between these shares.
+    guide_fill: tuple[float, float] = (0.6, 0.95)
+    work_per_guided_piece: int = 3000
+
+
+@dataclass(frozen=True)
+class StyleParams:
+    """The ranges that styles are drawn from. They were tuned on parcels and on pallets."""
+
+    across: float = 0.6
+    upward: float = 2.0
+    least_power: int = 1
+    least_power_without_support: int = 3
+    powers: int = 3
+    crowding: float = 0.4
     noise: float = 0.3
+
+
+@dataclass(frozen=True)
+class PlacedDiveParams:
+    # A load is of use more than once only where there are few item types for the bins.
+    max_items: int = 60
+    max_items_per_bin: float = 2.0
+    max_loads: int = 600
+    # Rounds of column generation, before any load is fixed and after each step.
+    first_rounds: int = 20
+    later_rounds: int = 4
+    # The last bins are left to the construction.
+    last_bins: float = 1.0
+    filler: float = 0.01
+    min_gain: float = 1 + 1e-6
+    # In the LP, no item costs more to leave out than this many of the dearest bin.
+    penalty: float = 2.0
+    work_per_lp: int = 100_000
+    work_per_load: int = 1500
 
 
 STOW = StowParams()
 REFILL = RefillParams()
+STYLE = StyleParams()
+PLACED_DIVE = PlacedDiveParams()

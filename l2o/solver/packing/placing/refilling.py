@@ -11,13 +11,13 @@ from math import exp, inf
 
 import numpy as np
 
-from l2o.core.runtime.arrays import Flags, Floats, Ints
+from l2o.core.runtime.arrays import Flags, Ints
 from l2o.solver.packing.bounds.cuts import TOLERANCE, CoveringCuts
-from l2o.solver.packing.costs import CLOSED, BookedDay
+from l2o.solver.packing.costs import CLOSED, BookedDay, class_prices
+from l2o.solver.packing.packing import Packing
 from l2o.solver.packing.placing.construction import bin_prices
-from l2o.solver.packing.placing.hold import Style
 from l2o.solver.packing.placing.params import REFILL
-from l2o.solver.packing.placing.stowing import Recipe, Stowage, Stower, left_by
+from l2o.solver.packing.placing.stowing import Stowage, Stower, left_by, varied
 
 # By the number of kinds, how many bins a change of fleet may remove, and how many it may add.
 MAX_KINDS_FOR_THREE = 4
@@ -27,37 +27,42 @@ MAX_KINDS_FOR_TWO = 10
 class Target:
     """A fleet, and the best that has been done to load it."""
 
-    def __init__(self, stower: Stower, fleet: Ints, start: Sequence[Stowage]) -> None:
-        """It keeps the most valuable loads of `start` for which the fleet has bins."""
+    def __init__(self, stower: Stower, fleet: Ints) -> None:
         self._stower = stower
-        value = stower.quick.value
-        unused = fleet.tolist()
-        self.stowages: list[Stowage] = []
-        for stowage in sorted(start, key=lambda each: -each.worth(value)):
-            if unused[stowage.kind]:
-                unused[stowage.kind] -= 1
-                self.stowages.append(stowage)
-        self.stowages += [Stowage(kind) for kind, bins in enumerate(unused) for _ in range(bins)]
-        self.left = left_by(stower.day, self.stowages)
+        self._fleet = fleet
+        self.stowages = _within_fleet(stower, fleet, [])
+        self.left = stower.day.copies
         self.work = 0
         self._is_compulsory = stower.day.unserved_cost == inf
-        self._boost = np.ones(len(value))
-        self._bin_bulk = float(stower.bulk @ stower.day.copies) / max(min(fleet.sum(), 4), 1)
+        self._boost = np.ones(len(self.left))
+        self._bin_bulk = float(stower.bulk @ self.left) / np.clip(
+            fleet.sum(), 1, REFILL.bins_at_stake
+        )
         self._least_left = inf
+
+    def adopt(self, others: Sequence[Stowage]) -> None:
+        """Go on from the most valuable of these that the fleet has bins for, if they leave less."""
+        stowages = _within_fleet(self._stower, self._fleet, others)
+        left = left_by(self._stower.day, stowages)
+        if self._stower.quick.value @ (self.left - left) > 0:
+            self.stowages = stowages
+            self.left = left
 
     @property
     def chance(self) -> float:
-        """A rough chance that all compulsory items will go in, by how near it has come."""
+        """A rough chance that it will still gain, by how near its compulsory items have come."""
         if not self.work:
             return 1.0
-        return exp(-min(self._least_left / self._bin_bulk / REFILL.shortfall_scale, 50))
+        if not self.left.any():
+            return 0.0
+        return exp(-self._least_left / self._bin_bulk / REFILL.shortfall_scale)
 
     @property
     def holds_all_compulsory(self) -> bool:
         return not self.left[self._is_compulsory].any()
 
-    def refill(self, work: int, random: np.random.Generator, stop: Flags) -> bool:
-        """Load a few bins again, with about this much work. Returns whether that was better."""
+    def refill(self, work: int, random: np.random.Generator, stop: Flags) -> None:
+        """Load a few bins again, with about this much work."""
         stower = self._stower
         before = stower.work
         chosen = self._choose_bins(random)
@@ -73,8 +78,7 @@ class Target:
             )
             left[stowage.items] -= stowage.copies
             refilled.append(stowage)
-        gain = float(value @ (self.left - left))
-        if gain >= 0:
+        if value @ (self.left - left) >= 0:
             self.left = left
             for number, stowage in zip(chosen, refilled, strict=True):
                 self.stowages[number] = stowage
@@ -83,7 +87,6 @@ class Target:
         self._boost **= REFILL.fading
         self._boost[missing > 0] *= 1 + REFILL.gain * random.random()
         self.work += stower.work - before + 1
-        return gain > 0
 
     def _choose_bins(self, random: np.random.Generator) -> list[int]:
         """The empty ones, and a few others, in a random order."""
@@ -100,29 +103,26 @@ class Target:
         return left * (day.class_cost[stowage.kind, day.item_class] <= stowage.class_price(day))
 
 
-def varied(
-    stower: Stower, value: Floats, work: int, random: np.random.Generator, stop: Flags
-) -> Recipe:
-    """A recipe with a random style."""
-    across, upward, noise, crowding, power = random.random(5).tolist()
-    priority = value * np.sqrt(value / stower.bulk)
-    priority *= 1 + REFILL.noise * noise * random.random(len(value))
-    style = Style(
-        across=across,
-        upward=2 * upward,
-        from_all_corners=not stower.shapes.support,
-        contact_power=2 + int(3 * power),
-    )
-    return Recipe(value, priority, style, 0.4 * crowding, work, stop)
+def _within_fleet(stower: Stower, fleet: Ints, stowages: Sequence[Stowage]) -> list[Stowage]:
+    """A load for each bin of the fleet: the most valuable of these, and then empty ones."""
+    unused = fleet.tolist()
+    kept = []
+    for stowage in sorted(stowages, key=lambda each: -each.worth(stower.quick.value)):
+        if unused[stowage.kind]:
+            unused[stowage.kind] -= 1
+            kept.append(stowage)
+    return kept + [Stowage(kind) for kind, bins in enumerate(unused) for _ in range(bins)]
 
 
 def cheaper_fleets(
-    booked_day: BookedDay, cuts: CoveringCuts, fleet: Ints, cost: float
+    booked_day: BookedDay, cuts: CoveringCuts, packing: Packing
 ) -> list[tuple[Ints, float]]:
-    """Fleets near this one that might cost less than `cost`, each with the most that it could save.
+    """Fleets near that of these loads that might cost less, each with about what it could save.
 
     Those that would have to be least full come first.
     """
+    day, cost = booked_day.day, packing.cost
+    fleet = np.bincount(packing.loads.kind, minlength=day.kinds)
     fleets = fleet + _changes(len(fleet))
     fleets = fleets[(fleets >= 0).all(axis=1)]
     room = fleets @ cuts.coefficients.T
@@ -131,6 +131,8 @@ def cheaper_fleets(
         left_out = np.where(shortfall > 0, shortfall * cuts.shortfall_cost, 0).max(axis=1)
         fill = np.where(cuts.rhs > 0, cuts.rhs / room, 0).max(axis=1)
     least = bin_prices(booked_day, fleets) + left_out
+    if day.has_class_costs and fleet.any():
+        least += class_prices(day, packing.loads).mean() * fleets.sum(axis=1)
     cheaper = np.flatnonzero(least * CLOSED < cost)
     saving = np.ones(len(cheaper)) if cost == inf else cost - least[cheaper]
     promise = np.log(saving) - np.minimum(fill[cheaper], 1) / REFILL.shortfall_scale

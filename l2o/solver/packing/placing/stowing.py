@@ -14,7 +14,7 @@ from l2o.solver.packing.placing.beam import Search, fill_bin
 from l2o.solver.packing.placing.blocks import make_blocks
 from l2o.solver.packing.placing.catalogue import make_catalogue
 from l2o.solver.packing.placing.hold import Style
-from l2o.solver.packing.placing.params import STOW
+from l2o.solver.packing.placing.params import STOW, STYLE
 from l2o.solver.packing.placing.shapes import ITEM, PLACE_COLUMNS, Shapes, X, Z
 
 NEVER_STOP: Flags = np.zeros(1, np.bool_)
@@ -73,8 +73,9 @@ class Stower:
     """Loads the bins of one day. The market plays no part.
 
     Attributes:
-        share: Per kind and item type, about how much of a bin one copy takes. It is infinite
-            where the bin cannot take it.
+        room: Per kind and item type, about what share of the inside one copy takes. It is
+            infinite where the copy cannot enter.
+        share: The same, or the copy's share of a limit on sums if that is more.
         bulk: Per item type, about how much room one copy takes, on one scale for all kinds.
         quick: The recipe of a first load.
         work: All that has been spent.
@@ -84,7 +85,9 @@ class Stower:
         self.day = day
         self.shapes = shapes
         self.work = 0
-        self.share = _shares(day, shapes)
+        self.room = _room(shapes)
+        by_sums = (day.demand / np.maximum(day.capacity, 1)[:, None]).max(axis=2)
+        self.share = np.where(fits_alone(day), np.maximum(self.room, by_sums), inf)
         self.bulk = _bulk(self.share, day.copies)
         is_optional = day.unserved_cost < inf
         rate = (day.unserved_cost / self.bulk)[is_optional].max(initial=0) * STOW.compulsory_worth
@@ -136,18 +139,35 @@ class Stower:
         return np.append(items[:leading], items[leading :: max(int(step), 1)])
 
 
-def _shares(day: Day, shapes: Shapes) -> Floats:
-    share = (day.demand / np.maximum(day.capacity, 1)[:, None]).max(axis=2)
+def varied(
+    stower: Stower, value: Floats, work: int, random: np.random.Generator, stop: Flags
+) -> Recipe:
+    """A recipe with a random style."""
+    across, upward, noise, crowding, power = random.random(5).tolist()
+    priority = value * np.sqrt(value / stower.bulk)
+    priority *= 1 + STYLE.noise * noise * random.random(len(value))
+    is_free = not stower.shapes.support
+    least_power = STYLE.least_power_without_support if is_free else STYLE.least_power
+    style = Style(
+        across=STYLE.across * across,
+        upward=STYLE.upward * upward,
+        from_all_corners=is_free,
+        contact_power=least_power + int(STYLE.powers * power),
+    )
+    return Recipe(value, priority, style, STYLE.crowding * crowding, work, stop)
+
+
+def _room(shapes: Shapes) -> Floats:
     volume = shapes.turns[:, 0].prod(axis=1, dtype=float)
+    room = np.zeros((len(shapes.inside), len(volume)))
     for kind, inside in enumerate(shapes.inside):
         if inside[X]:
             turns = shapes.turns_within(kind)
-            of_volume = volume / max(inside.prod(dtype=float), 1)
             height = (shapes.turns[:, :, Z] * turns).max(axis=1, initial=1) / max(inside[Z], 1)
             # What is not stackable wastes the room above it, unless it rides on something.
-            of_volume /= np.where(shapes.stackable, 1, np.sqrt(height))
-            share[kind] = np.where(turns.any(axis=1), np.maximum(share[kind], of_volume), inf)
-    return np.where(fits_alone(day), share, inf)
+            usable = max(inside.prod(dtype=float), 1) * np.where(shapes.stackable, 1, height**0.5)
+            room[kind] = np.where(turns.any(axis=1), volume / usable, inf)
+    return room
 
 
 def _bulk(share: Floats, copies: Ints) -> Floats:

@@ -14,9 +14,11 @@ from l2o.solver.packing.packer import Packer, Step
 from l2o.solver.packing.packing import Attempt, Packing
 from l2o.solver.packing.placing.construction import completed, placed
 from l2o.solver.packing.placing.cuts import shape_cuts
-from l2o.solver.packing.placing.params import REFILL, WORK_PER_MS
+from l2o.solver.packing.placing.diving import LoadPool
+from l2o.solver.packing.placing.guide import day_by_room
+from l2o.solver.packing.placing.params import PLACED_DIVE, REFILL, STOW, WORK_PER_MS
 from l2o.solver.packing.placing.refilling import Target, cheaper_fleets
-from l2o.solver.packing.placing.stowing import Stowage, Stower, loads_of
+from l2o.solver.packing.placing.stowing import Recipe, Stowage, Stower, loads_of, varied
 
 # Loads by sums are placed as they are if their pieces take less than this share of their bins.
 LOOSE = 0.75
@@ -55,6 +57,7 @@ class Placing(Step):
         self._stower = Stower(packer.day, packer.shapes)
         self._kept: dict[bytes, _Kept] = {}
         self._targets: dict[bytes, Target] = {}
+        self._pool = LoadPool(self._stower)
 
     def place(self, packer: Packer, booked: Ints, packing: Packing) -> None:
         booked_day = packer.free_to_use(booked)
@@ -74,6 +77,11 @@ class Placing(Step):
         pieces = int(packer.day.copies.sum())
         work = max(REFILL.first_work_per_piece * pieces, REFILL.least_first_work)
         work <<= min(packing.effort - 1, REFILL.max_doublings)
+        is_large = packing.loads.bins >= REFILL.bins_for_restart
+        if is_large or packer.day.has_class_costs or packer.traits.has_prices:
+            share = int(work * REFILL.restart_share)
+            while stower.work - before < share and not attempt.is_over:
+                self._restart(packer, attempt, int(share * attempt.random.random() ** 2))
         self._refill(packer, attempt, work)
         packer.time += (stower.work - before) / WORK_PER_MS
 
@@ -112,32 +120,68 @@ class Placing(Step):
             start = placed(stower, by_sums.loads, stower.quick)
             self._offer(booked_day, packing, completed(stower, booked_day, start, stower.quick))
 
+    def _restart(self, packer: Packer, attempt: Attempt, work: int) -> None:
+        """Load every bin anew, in the way that suits the day."""
+        stower, random, day = self._stower, attempt.random, attempt.day
+        bins = max(attempt.packing.loads.bins, 1)
+        suits_dive = day.item_types <= min(
+            PLACED_DIVE.max_items, PLACED_DIVE.max_items_per_bin * bins
+        )
+        recipe = varied(stower, stower.quick.value, work // bins, random, attempt.budget.stop)
+        start: Sequence[Stowage] = []
+        if suits_dive and not day.has_class_costs:
+            self._pool.add(attempt.packing.stowages)
+            start = self._pool.dive(attempt, work // (bins + 2 * PLACED_DIVE.first_rounds))
+        elif packer.traits.has_rules or day.has_class_costs:
+            start = self._guided(packer, attempt, recipe)
+        stowages = completed(stower, attempt.booked_day, start, recipe)
+        stower.work += STOW.work_per_call
+        self._offer(attempt.booked_day, attempt.packing, stowages)
+        for target in self._targets.values():
+            target.adopt(stowages)
+
+    def _guided(self, packer: Packer, attempt: Attempt, recipe: Recipe) -> Sequence[Stowage]:
+        """Loads by sums with room to spare, placed, and then topped up with what found no place."""
+        stower, random = self._stower, attempt.random
+        day = day_by_room(stower, attempt.day, random.uniform(*REFILL.guide_fill))
+        guide = packer.new_packer(day, attempt.new_seed(), packer.instance_traits)
+        loads = guide.pack(attempt.booked).loads
+        stower.work += REFILL.work_per_guided_piece * int(day.copies.sum())
+        target = Target(stower, np.bincount(loads.kind, minlength=day.kinds))
+        target.adopt(placed(stower, loads, recipe))
+        for _ in range(loads.bins):
+            if target.left.any() and not attempt.is_over:
+                target.refill(0, random, attempt.budget.stop)
+        return [each for each in target.stowages if len(each.items)]
+
     def _refill(self, packer: Packer, attempt: Attempt, work: int) -> None:
+        """Share the work among the cheaper fleets, by what each may save and how near it is."""
         stower, packing, random = self._stower, attempt.packing, attempt.random
         before = stower.work
         aimed_at = None
         while not attempt.is_over:
             if aimed_at is not packing.stowages:
                 aimed_at = packing.stowages
-                targets = self._targets_for(packer, attempt)
-            if not targets:
+                savings = self._aim(packer, attempt)
+            if not savings:
                 return
-            target, _ = max(targets, key=lambda each: each[1] * each[0].chance / (each[0].work + 1))
-            allowance = work * max(max(each.chance for each, _ in targets), REFILL.least_share)
+            target = max(savings, key=lambda each: savings[each] * each.chance / (each.work + 1))
+            allowance = work * max(*(each.chance for each in savings), REFILL.least_share)
             if stower.work - before >= allowance:
                 return
-            effort = int(allowance * random.random() ** 2) if target.work else 0
-            if target.refill(effort, random, attempt.budget.stop) and target.holds_all_compulsory:
+            effort = int(allowance * random.random() ** REFILL.effort_power) if target.work else 0
+            target.refill(effort, random, attempt.budget.stop)
+            if target.holds_all_compulsory:
                 self._offer(attempt.booked_day, packing, target.stowages)
 
-    def _targets_for(self, packer: Packer, attempt: Attempt) -> list[tuple[Target, float]]:
-        packing = attempt.packing
-        fleet = np.bincount(packing.loads.kind, minlength=attempt.day.kinds)
-        targets = []
-        for other, saving in cheaper_fleets(attempt.booked_day, packer.cuts, fleet, packing.cost):
-            target = self._targets.pop(other.tobytes(), None)
-            self._targets[other.tobytes()] = target or Target(self._stower, other, packing.stowages)
-            targets.append((self._targets[other.tobytes()], saving))
+    def _aim(self, packer: Packer, attempt: Attempt) -> dict[Target, float]:
+        """The targets that would be cheaper than the best loads, with what each might save."""
+        savings = {}
+        for fleet, saving in cheaper_fleets(attempt.booked_day, packer.cuts, attempt.packing):
+            target = self._targets.pop(fleet.tobytes(), None) or Target(self._stower, fleet)
+            target.adopt(attempt.packing.stowages)
+            self._targets[fleet.tobytes()] = target
+            savings[target] = saving
         while len(self._targets) > MAX_KEPT:
             del self._targets[next(iter(self._targets))]
-        return targets
+        return savings

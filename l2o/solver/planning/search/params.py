@@ -74,6 +74,8 @@ class PlacingSearchParams:
     # Loads get the best booking's share of the gap as their share of the time, and this more.
     bonus: float = 0.3
     max_share: float = 0.95
+    # Shapes cost little if they add less than this share to the loads by sums.
+    little_cost: float = 0.01
     # Real loads need more room than sums, so a booking this many times the best is a neighbour.
     growth: float = 1.15
     max_neighbours: int = 16

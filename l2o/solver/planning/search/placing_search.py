@@ -49,10 +49,15 @@ class PlacingSearch(BranchAndBound):
         super()._consider(recourse, bound)
 
     def _tighten_root(self) -> None:
-        """The first guess goes by sums, so its neighbours come before any work on the bound."""
+        """The first guess goes by sums, so its neighbours come first.
+
+        The days' LPs go by sums too, and so are only worth their time where shapes cost little.
+        """
         while not self.is_done and self._try_a_neighbour():
             pass
-        super()._tighten_root()
+        by_sums = self.problem.expected([(day.by_sums or day).cost for day in self.best.days])
+        if self.best.booking_cost + by_sums > self.cost * (1 - PLACING_SEARCH.little_cost):
+            super()._tighten_root()
 
     def _advance(self) -> None:
         before = self._time
