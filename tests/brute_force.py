@@ -1,4 +1,7 @@
-"""True optima of tiny instances: every booking, and every subset of the items in every bin."""
+"""True optima of tiny instances: every booking, and every subset of the items in every bin.
+
+With shapes, they are the optima where no support is needed.
+"""
 
 from functools import cache
 from math import inf
@@ -6,6 +9,7 @@ from operator import add, or_
 
 import numpy as np
 
+from tests.exact_places import can_be_placed, piece_of
 from tests.support import dearest_class, is_allowed, loss, price_of, rooms, true
 
 
@@ -45,6 +49,7 @@ class Subsets:
         self.classes = over_subsets(classes, set(), or_)
         self.may_mix = np.array([may_mix(problem, each) for each in self.classes])
         self._fits = {}
+        self.pieces = [piece_of(day, item) for item in items]
         outside = [cost_outside(problem, day, item) for item in items]
         self.unbooked = np.array(over_subsets(outside, 0.0, add))
         for spot in day.spot:
@@ -61,6 +66,9 @@ class Subsets:
                 fits &= [total <= limits[name] for total in totals]
         if kind.accepts is not None:
             fits &= [each <= set(kind.accepts) for each in self.classes]
+        for subset in np.flatnonzero(fits) if kind.inside else ():
+            aboard = [each for bit, each in enumerate(self.pieces) if each and subset >> bit & 1]
+            fits[subset] = can_be_placed(kind.inside, tuple(sorted(aboard)))
         return fits
 
     def with_bin(self, costs, room, kind, price):

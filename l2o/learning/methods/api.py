@@ -11,7 +11,7 @@ from l2o.core.runtime.budget import Budget
 from l2o.formats.files.access import PathLike
 from l2o.formats.files.json_files import as_instance
 from l2o.formats.schedules.bookings import checked_booking
-from l2o.learning.methods.catalogue import METHODS, SEARCHES, USES_MODEL, MethodRun
+from l2o.learning.methods.catalogue import BOOKS_BY_SUMS, METHODS, SEARCHES, USES_MODEL, MethodRun
 from l2o.learning.methods.request import EvaluateRequest, OnProgress, PlanRequest
 from l2o.learning.methods.running import MethodTask, run_task
 from l2o.learning.saved import BOOKING, WASTE, Model, load_model
@@ -87,9 +87,15 @@ def choose_booking(instance: Instance, request: PlanRequest) -> Plan:
 
     task = MethodTask(method, solve, bound, request.time_limit or seconds, gap)
     result = run_task(instance, task, request)
+    notes = list(result.notes)
     if is_model_unused:
-        return replace(result, notes=[*result.notes, f"The method '{method}' uses no model."])
-    return result
+        notes.append(f"The method '{method}' uses no model.")
+    if method in BOOKS_BY_SUMS and instance.has_shapes:
+        notes.append(
+            f"The method '{method}' chooses the booking by sums, and only then places the pieces. "
+            "The default method chooses by loads with places, and may be much cheaper."
+        )
+    return replace(result, notes=notes)
 
 
 def price_booking(

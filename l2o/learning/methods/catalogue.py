@@ -63,6 +63,7 @@ class MethodRun:
 METHODS: Registry[Callable[[MethodRun], Solution]] = Registry("method")
 USES_MODEL = ("auto", "classifier", "learned")
 SEARCHES = ("auto", "exact")
+BOOKS_BY_SUMS = ("classifier", "learned", "rounding")
 
 
 @METHODS.register("auto")

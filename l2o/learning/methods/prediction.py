@@ -35,6 +35,7 @@ def predict(
     Nothing is packed, so a booking has no cost and no bound, and may leave a day unserved.
     `evaluate` prices it, and `plan` with the method "classifier" also repairs it. An instance
     that is far from the model's training data, or lacks one of its attributes, gives a warning.
+    One whose pieces need places is refused.
 
     Args:
         instances: Instances, or the paths of their files.
@@ -58,5 +59,10 @@ def predictions(
         warm_up()
     for instance in instances:
         problem = Problem(complete_days(as_instance(instance)))
+        if problem.has_shapes:
+            raise InputError(
+                "A model books by sums, and these pieces have sides, so its booking may not take "
+                "them. Use plan, which places every piece."
+            )
         prediction = decoding.predict(problem, model, Budget())
         yield Predicted(problem.by_name(prediction.booking), prediction.notes)

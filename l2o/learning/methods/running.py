@@ -25,6 +25,8 @@ _log = logging.getLogger(__name__)
 
 # Where amounts had to be rounded, this share of the time goes to loads and the rest to the bound.
 SHARE_FOR_LOADS = 0.6
+# With shapes, a gap above this gets a note on what it means.
+WIDE_GAP = 0.01
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,8 @@ def _plan(problem: Problem, task: MethodTask, budget: Budget, loads: bool) -> Pl
         patterns = pattern_notes(names, problem.items.total_size)
         solution = replace(solution, notes=(*patterns, *solution.notes))
     plan = as_plan(solution, task.method, budget.elapsed, loads)
+    if problem.has_shapes and (plan.gap or 0) > WIDE_GAP:
+        plan = replace(plan, notes=[*plan.notes, _why_the_gap_is_wide(problem.instance)])
     # A search can end with its own gap closed, and the proven one still open.
     if plan.stopped_by == "gap" and (plan.gap or 0) > task.gap + OPTIMAL_GAP:
         return replace(plan, stopped_by=budget.cause if budget.spent else "completed")
@@ -133,10 +137,21 @@ def _solved_twice(problem: Problem, task: MethodTask, budget: Budget) -> Solutio
     return replace(solution, bound=bound, notes=(*solution.notes, note))
 
 
+def _why_the_gap_is_wide(instance: Instance) -> str:
+    return (
+        "Every piece has a place, so these loads can be carried out at this cost. The lower bound "
+        f"assumes that pieces can fill a {instance.origin.bin} with hardly any room between them, "
+        "which real pieces seldom can. So the gap is the most that better loading could save, and "
+        "the real saving may be far less."
+    )
+
+
 def _why_unknown(problem: Problem) -> Message:
     remedies = [Remedy("Raise {}.", option("time_limit"))]
     if not problem.is_exact:
         remedies.append(Remedy("It may also help to round the sizes and weights to 12 digits."))
-    return Message(
-        "The search ended with neither a plan nor a proof that there is none.", *remedies
-    )
+    finding = "The search ended with neither a plan nor a proof that there is none."
+    if problem.has_shapes:
+        finding += " Pieces can be within a load's volume and weight, and still find no places."
+        remedies.append(Remedy("Or allow more or larger {}s.", problem.instance.origin.bin))
+    return Message(finding, *remedies)

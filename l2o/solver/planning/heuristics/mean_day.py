@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from l2o.core.model.dimensions import bin_fields, item_fields
+from l2o.core.model.entries import Entry, made_of
 from l2o.core.model.instance import Instance, Scenario, Spot
 from l2o.core.model.plan import OPTIMAL_GAP
 from l2o.core.runtime.arrays import Floats, Ints
@@ -40,7 +41,7 @@ def mean_instance(problem: Problem, rule: MeanRule) -> Instance:
 
     `average` (Gobbato) has the mean number of items and of each spot bin. `majority` (Bruni) has
     the items and spot bins that are present on more than half of the days. `categories` (Crainic
-    2014) has the mean number and the mean size of small, medium and big items.
+    2014) has the mean number and the mean size of small, medium and big items, which have no sides.
     """
     market = {"spot": _mean_spot(problem, rule), "delivered": _mean_delivered(problem)}
     day = _mean_items(problem, rule).model_copy(update=market)
@@ -60,9 +61,10 @@ def _mean_spot(problem: Problem, rule: MeanRule) -> tuple[Spot, ...]:
     )
     listings = defaultdict(list)
     for row in np.flatnonzero(probability).tolist():
-        listings[spot.bins[row].name, spot.bins[row].accepts].append(row)
+        kind = spot.bins[row]
+        listings[kind.name, kind.accepts, kind.inside].append(row)
     bins: dict[str, Spot] = {}
-    for (name, accepts), rows in listings.items():
+    for (name, accepts, inside), rows in listings.items():
         presence = probability[rows].sum()
         weights = probability[rows] / presence
         share = presence > MAJORITY if rule == "majority" else presence
@@ -73,6 +75,7 @@ def _mean_spot(problem: Problem, rule: MeanRule) -> tuple[Spot, ...]:
             cost=_rounded(weights @ spot.cost[rows]),
             count=round(_rounded(weights @ counts[rows]) * share),
             accepts=accepts,
+            inside=inside,
             class_costs=_mean_class_costs([spot.bins[row] for row in rows], weights),
             **bin_fields(problem.dimensions, limits),
         )
@@ -127,7 +130,18 @@ def _mean_items(problem: Problem, rule: MeanRule) -> Scenario:
     counts = np.diff(np.rint(np.cumsum(mass[order]) / mass.sum() * np.rint(number)), prepend=0)
     rows = order[counts > 0]
     amounts = list(items.amounts[rows].T)
-    return _day(problem, amounts, counts[counts > 0], items.item_class[rows], overflow[rows])
+    day = _day(problem, amounts, counts[counts > 0], items.item_class[rows], overflow[rows])
+    return day.model_copy(update=_shapes_of(problem, rows)) if problem.has_shapes else day
+
+
+def _shapes_of(problem: Problem, rows: Ints) -> dict[str, object]:
+    """The fields that give a scenario the shapes of these rows of the item table."""
+    days = problem.instance.scenarios
+    day_of = problem.items.day[rows]
+    places = rows - np.searchsorted(problem.items.day, day_of)
+    pairs = zip(day_of.tolist(), places.tolist(), strict=True)
+    joined = made_of([Entry(days[day], place, 1) for day, place in pairs], days[0])
+    return {"sides": joined.sides, "up": joined.up, "stackable": joined.stackable}
 
 
 def _day(

@@ -1,12 +1,15 @@
 """Why a day cannot be served, in the user's terms."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.dimensions import BY_SIZE, BY_WEIGHT
-from l2o.core.model.instance import Instance
+from l2o.core.model.instance import Instance, Spot
+from l2o.core.model.numbers import Number
 from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.solver.packing.day import NO_CLASS, SIZE
 from l2o.solver.planning.prepare.problem import Problem
@@ -35,6 +38,7 @@ class _Shortage:
     rows: Ints  # of the item table
     limits: Floats  # [bin, dimension]
     units: Ints
+    kinds: list[Spot]  # per bin
     accepts: Flags  # [bin, class]
     bins: str  # what the message calls them
 
@@ -69,6 +73,7 @@ def why_infeasible(problem: Problem, days: tuple[int, ...], booking: Ints | None
     shortage = _shortage(problem, days[0], booking)
     fault = (
         _item_that_fits_nowhere(shortage)
+        or _piece_that_enters_nothing(shortage)
         or _too_little_room(shortage)
         or _too_few_bins_to_keep_apart(shortage)
         or _no_packing(shortage)
@@ -93,8 +98,8 @@ def _shortage(problem: Problem, day: int, booking: Ints | None) -> _Shortage:
     today = np.flatnonzero(spot.day == day)
     units = np.append(tiers.taken(tiers.most if booking is None else booking), spot.units[today])
     accepts = np.ones((len(units), 1), bool)
+    kinds = [tiers.offers[offer] for offer in tiers.offer] + [spot.bins[row] for row in today]
     if classes.matter:
-        kinds = [tiers.offers[offer] for offer in tiers.offer] + [spot.bins[row] for row in today]
         accepts = classes.accepts[classes.acceptances(kinds)]
     must_be_loaded = (items.day == day) & (items.copies > 0) & np.isinf(items.unserved_cost)
     word = problem.instance.origin.bin
@@ -105,6 +110,7 @@ def _shortage(problem: Problem, day: int, booking: Ints | None) -> _Shortage:
         rows=np.flatnonzero(must_be_loaded),
         limits=np.vstack([tiers.limits_on(day), spot.limits[today]])[units > 0],
         units=units[units > 0],
+        kinds=list(compress(kinds, units > 0)),
         accepts=accepts[units > 0],
         bins=f"{bins} and the spot market",
     )
@@ -146,6 +152,31 @@ def _item_that_fits_nowhere(shortage: _Shortage) -> str | None:
     if len(accepting) < len(shortage.limits):
         which = f" that accepts its class {shortage.named([item_class])}"
     return f"{item}{place} fits no {origin.bin}{which}; {largest}"
+
+
+def _piece_that_enters_nothing(shortage: _Shortage) -> str | None:
+    problem = shortage.problem
+    table = problem.items.shapes
+    if not (table and shortage.kinds):
+        return None
+    shapes = table.shapes(shortage.rows, table.insides(shortage.kinds))
+    enters = [shapes.turns_within(kind).any(axis=1) for kind in range(len(shortage.kinds))]
+    if np.any(enters, axis=0).all():
+        return None
+    row = shortage.rows[np.argmin(np.any(enters, axis=0))]
+    number = int(row - np.searchsorted(problem.items.day, shortage.day))
+    origin = problem.instance.origin
+    sides = problem.instance.scenarios[shortage.day].sides or ()
+    place = "" if origin.is_from_tables else f" (sizes[{number}])"
+    longest = max(shortage.kinds, key=lambda kind: kind.inside or ())
+    return (
+        f"the piece of {_measures(sides[number])}{place} fits no {origin.bin} in any position that "
+        f"it may have; the longest, '{longest.name}', is {_measures(longest.inside)} inside"
+    )
+
+
+def _measures(sides: Sequence[Number] | None) -> str:
+    return " x ".join(f"{float(side):.12g}" for side in sides or ())
 
 
 def _too_little_room(shortage: _Shortage) -> str | None:
@@ -197,6 +228,8 @@ def _no_packing(shortage: _Shortage) -> str:
     fault = f"its items cannot be packed whole into {shortage.bins}"
     if len(problem.dimensions) > 1:
         fault += ", within their limits on " + ", ".join(each.name for each in problem.dimensions)
+    if problem.has_shapes:
+        fault += ", with a place for every piece"
     if shortage.classes:
         rule = (
             "kept apart as asked"

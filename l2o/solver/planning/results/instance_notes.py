@@ -1,6 +1,6 @@
 """Notes on an instance: units that look wrong, and rules that cannot be applied."""
 
-from itertools import chain
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -24,7 +24,8 @@ def doubts(problem: Problem) -> list[str]:
     if instance.origin.oversize and instance.unserved_cost is not None:
         finding = f"{instance.origin.oversize}. Such orders are left unserved."
         notes.append(Message(finding, SPLIT_OVERSIZE))
-    return notes + _odd_units(problem) + _missing_weights(instance) + _unmatched_names(problem)
+    notes += _odd_units(problem) + _missing_weights(instance) + _missing_shapes(instance)
+    return notes + _unmatched_names(problem)
 
 
 def _odd_units(problem: Problem) -> list[str]:
@@ -74,6 +75,36 @@ def _missing_weights(instance: Instance) -> list[str]:
             ),
         )
     ]
+
+
+def _missing_shapes(instance: Instance) -> list[str]:
+    """A piece gets a place only if it has sides and its bin has an inside."""
+    days = instance.scenarios
+    word = instance.origin.bin
+    if not any(day.sides and any(day.sides) for day in days):
+        if any(day.up or day.stackable for day in days):
+            return ["No item has sides, so `up` and `stackable` are not applied."]
+        return []
+    notes = []
+    if names := sorted({kind.name for kind in all_bins(instance) if not kind.inside}):
+        listed = ", ".join(f"'{name}'" for name in names[:MAX_NAMES_NOTED])
+        listed += ", ..." if len(names) > MAX_NAMES_NOTED else ""
+        notes.append(
+            f"No inside is given for {listed}, so pieces go in such a {word} by sums alone, and "
+            "may not really fit."
+        )
+    shapeless = sum(
+        copies
+        for day in days
+        for copies, sides in zip(day.copies, day.sides or repeat(None), strict=False)
+        if not sides
+    )
+    if shapeless:
+        notes.append(
+            f"Pieces with no sides ({shapeless:,} in all) get no place. They count only towards "
+            f"a {word}'s limits on sums."
+        )
+    return notes
 
 
 def _unmatched_names(problem: Problem) -> list[str]:
