@@ -247,9 +247,12 @@ class Packer:
             self.time += NOMINAL.search * 2.0 ** min(packing.effort - Effort.SEARCH, MAX_DOUBLINGS)
 
     def _improve_places(self, attempt: Attempt, by_sums: Packing) -> None:
-        """The sums get a round too, if they could raise the bound. They search at half pace."""
+        """The sums get a round too, if they could raise the bound.
+
+        Where shapes add to the cost, the sums search at half the pace.
+        """
         packing = attempt.packing
-        is_due = 2 * by_sums.effort < packing.effort + Effort.CUTS
+        is_due = 2 * by_sums.effort < packing.effort + Effort.CUTS or packing.cost <= by_sums.cost
         if is_due and by_sums.cost > packing.bound * CLOSED:
             self.improve(attempt.original_booked, by_sums, attempt.budget)
             packing.raise_bound(by_sums.bound)

@@ -79,6 +79,7 @@ def fill_bin(
         catalogue=catalogue,
         value=search.value,
         style=search.style,
+        stop=search.stop,
         work=np.zeros(1, np.int64),
         boxes=np.empty((most_blocks + 400, BOX_COLUMNS), np.int64),
         near=np.empty(MAX_SPACES, np.int64),
@@ -98,7 +99,7 @@ def fill_bin(
 
 @inner
 def _finish_greedily(job: Job, hold: Hold, one: Moves) -> None:
-    while find_moves(job, hold, one, 1):
+    while not job.stop[0] and find_moves(job, hold, one, 1):
         make_move(job, hold, one.move[0])
 
 

@@ -19,6 +19,8 @@ LENGTH_LEVELS = 128
 COPY_LEVELS = 32
 # Lengths that pieces can add up to are known to this many steps along an axis.
 REACH_STEPS = 1024
+# The sets by copies grow with the square of the item types, and are left out beyond this size.
+MAX_COPY_WORDS = 500_000
 BLOCK = 3  # the column of `Catalogue.ranked` after the extents
 STACKS = 4
 
@@ -55,10 +57,12 @@ def make_catalogue(
     items = len(day.copies)
     first_row = np.zeros(items + 1, np.int64)
     copy_shift = np.zeros(items, np.int64)
+    words = (count + WORD - 1) // WORD
     for item in range(items):
         copy_shift[item] = _shift_below(day.copies[item], COPY_LEVELS)
         first_row[item + 1] = first_row[item] + (day.copies[item] >> copy_shift[item]) + 1
-    words = (count + WORD - 1) // WORD
+    if first_row[items] * words > MAX_COPY_WORDS:
+        first_row[:] = 0
     catalogue = Catalogue(
         ranked=np.empty((count, STACKS + 1), np.int64),
         promise=np.empty(count),
@@ -80,7 +84,8 @@ def make_catalogue(
     for axis in range(3):
         _index_lengths(catalogue, axis, shapes.inside[kind, axis])
         _find_reach(catalogue, blocks, axis, shapes.inside[kind, axis])
-    _index_copies(catalogue, blocks)
+    if len(catalogue.few_enough):
+        _index_copies(catalogue, blocks)
     return catalogue
 
 

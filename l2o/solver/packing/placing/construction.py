@@ -9,7 +9,8 @@ from l2o.core.runtime.arrays import Floats, Ints
 from l2o.solver.packing.costs import BookedDay
 from l2o.solver.packing.day import Day
 from l2o.solver.packing.loads import Loads
-from l2o.solver.packing.placing.stowing import Recipe, Stowage, Stower, left_by
+from l2o.solver.packing.placing.params import RESTART
+from l2o.solver.packing.placing.stowing import LEAST_VALUE, Recipe, Stowage, Stower, left_by
 
 # Of the kinds that might carry most for their price, only so many are tried for one bin.
 MAX_KINDS_TRIED = 3
@@ -69,7 +70,7 @@ def completed(
     left = left_by(day, start)
     best_cost = paid + _cost_of_leaving(day, left)
     best: tuple[int, list[Stowage]] = (len(stowages), [])
-    while left.any() and paid < best_cost:
+    while left.any() and paid < best_cost and not recipe.stop[0]:
         prices = supply.prices()
         options = _next_bins(stower, prices, left, recipe, best_cost - paid)
         if not options:
@@ -123,6 +124,30 @@ def _next_bins(
                 if stowage.copies.sum() == left.sum():
                     allowance = min(allowance, price)
     return [stowage for *_, stowage in found]
+
+
+def corrected(stower: Stower, value: Floats, stowages: Sequence[Stowage]) -> Floats:
+    """Values for the next construction. They rise for the items of bins that carried little.
+
+    This is sequential value correction (Belov and Scheithauer 2007). Optional items keep their cost.
+    """
+    enters = stower.share < inf
+    bulk_of_bin = (enters @ stower.bulk) / np.maximum(
+        np.where(enters, stower.share, 0).sum(axis=1), LEAST_VALUE
+    )
+    copies = np.zeros(len(value))
+    room_per_value = np.zeros(len(value))
+    for each in stowages:
+        copies[each.items] += each.copies
+        room_per_value[each.items] += each.copies * bulk_of_bin[each.kind] / each.worth(value)
+    is_corrected = (copies > 0) & (stower.day.unserved_cost == inf)
+    if not is_corrected.any():
+        return value
+    rate = room_per_value[is_corrected] / copies[is_corrected]
+    factor = np.clip(rate / np.median(rate), 1 / RESTART.max_factor, RESTART.max_factor)
+    value = value.copy()
+    value[is_corrected] *= factor**RESTART.correction
+    return value
 
 
 def placed(stower: Stower, loads: Loads, recipe: Recipe) -> list[Stowage]:

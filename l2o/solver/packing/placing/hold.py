@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from l2o.core.runtime.arrays import Floats, Ints
+from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.core.runtime.compiled import inlined, inner
 from l2o.solver.packing.day import Day
 from l2o.solver.packing.fitting import Space, new_space, open_bin, put_in
@@ -49,6 +49,7 @@ class Job(NamedTuple):
     catalogue: Catalogue
     value: Floats  # per item type
     style: Style
+    stop: Flags
     work: Ints  # one count of the innermost steps
     # Room to work in.
     boxes: Ints
@@ -171,10 +172,11 @@ def make_move(job: Job, hold: Hold, move: Ints) -> None:
         put_in(job.day, hold.sums, item, copies)
         hold.left[item] -= copies
         hold.value[0] += job.value[item] * copies
-        level = hold.left[item] >> catalogue.copy_shift[item]
-        few_enough = catalogue.few_enough[catalogue.first_row[item] + level]
-        for word in range(len(few_enough)):
-            hold.usable[word] &= few_enough[word]
+        if len(catalogue.few_enough):
+            level = hold.left[item] >> catalogue.copy_shift[item]
+            few_enough = catalogue.few_enough[catalogue.first_row[item] + level]
+            for word in range(len(few_enough)):
+                hold.usable[word] &= few_enough[word]
     if ranked[X]:
         _cut_spaces(job, hold, box)
 

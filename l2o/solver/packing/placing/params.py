@@ -26,6 +26,8 @@ class StowParams:
     sampled_bins: float = 2.5
     # A compulsory item is worth this many times the most that an optional one of its bulk is.
     compulsory_worth: float = 4.0
+    # The floor counts by the square of its scarcity, up to this.
+    max_scarcity: float = 1.5
     # Quick loads that are kept for other bookings.
     max_remembered: int = 48
 
@@ -47,11 +49,28 @@ class RefillParams:
     fading: float = 0.97
     # Its share of a bin is judged as if the day had at most this many.
     bins_at_stake: int = 4
+    # A refill gets the round's work times a random share to this power. With one bin and no
+    # compulsory item, there are no values to correct, and few wide searches do best.
     effort_power: float = 2
-    # On a day of so many bins, this share of a round goes to loading all of them anew.
-    bins_for_restart: int = 4
-    restart_share: float = 0.4
+    effort_power_for_knapsack: float = 0.3
+
+
+@dataclass(frozen=True)
+class RestartParams:
+    # On a day of so many bins, part of each round goes to loading all of them anew.
+    least_bins: int = 4
+    # That part grows with the bins, since refills change only a few at a time.
+    share_per_bin: float = 1 / 16
+    shares: tuple[float, float] = (0.4, 0.85)
+    # Values need several passes to settle, so a round makes at least this many on a large day.
+    least_passes: int = 3
+    bins_for_passes: int = 8
+    effort_power: float = 4
+    # A pass changes a value by at most this factor, to this power.
+    max_factor: float = 1.5
+    correction: float = 0.8
     # The loads by sums that guide a restart fill their bins' room to between these shares.
+    guided_share: float = 0.5
     guide_fill: tuple[float, float] = (0.6, 0.95)
     work_per_guided_piece: int = 3000
 
@@ -61,7 +80,7 @@ class StyleParams:
     """The ranges that styles are drawn from. They were tuned on parcels and on pallets."""
 
     across: float = 0.6
-    upward: float = 2.0
+    upward: float = 1.5
     least_power: int = 1
     least_power_without_support: int = 3
     powers: int = 3
@@ -90,5 +109,6 @@ class PlacedDiveParams:
 
 STOW = StowParams()
 REFILL = RefillParams()
+RESTART = RestartParams()
 STYLE = StyleParams()
 PLACED_DIVE = PlacedDiveParams()

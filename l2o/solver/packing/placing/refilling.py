@@ -58,6 +58,10 @@ class Target:
         return exp(-self._least_left / self._bin_bulk / REFILL.shortfall_scale)
 
     @property
+    def is_knapsack(self) -> bool:
+        return len(self.stowages) == 1 and not self._is_compulsory.any()
+
+    @property
     def holds_all_compulsory(self) -> bool:
         return not self.left[self._is_compulsory].any()
 

@@ -63,8 +63,8 @@ class Recipe(NamedTuple):
 
     value: Floats  # per item type: what the search makes the most of
     priority: Floats  # per item type: what its greedy loads go by
-    style: Style = Style(across=1.0, upward=1.0, from_all_corners=False, contact_power=4)
-    crowding: float = 0.2  # how much blocks of many pieces are put off
+    style: Style = Style(across=1.0, upward=0.3, from_all_corners=False, contact_power=1)
+    crowding: float = 0.5  # how much blocks of many pieces are put off
     work: int = 0
     stop: Flags = NEVER_STOP
 
@@ -88,12 +88,16 @@ class Stower:
         self.room = _room(shapes)
         by_sums = (day.demand / np.maximum(day.capacity, 1)[:, None]).max(axis=2)
         self.share = np.where(fits_alone(day), np.maximum(self.room, by_sums), inf)
-        self.bulk = _bulk(self.share, day.copies)
+        self.bulk = _bulk(self.share + _floor_share(shapes, self.share, day.copies), day.copies)
         is_optional = day.unserved_cost < inf
         rate = (day.unserved_cost / self.bulk)[is_optional].max(initial=0) * STOW.compulsory_worth
         value = np.where(is_optional, day.unserved_cost, self.bulk * (rate or 1))
-        self.quick = Recipe(value, value * np.sqrt(value / self.bulk))
+        self.quick = self.plain_recipe(value)
         self._remembered: dict[tuple[int, bytes], Stowage] = {}
+
+    def plain_recipe(self, value: Floats) -> Recipe:
+        """Of two blocks of one value, the smaller goes first."""
+        return Recipe(value, value * np.sqrt(value / self.bulk))
 
     def stow(self, kind: int, left: Ints, recipe: Recipe) -> Stowage:
         """The most valuable load found for one bin of this kind, from these copies."""
@@ -144,7 +148,7 @@ def varied(
 ) -> Recipe:
     """A recipe with a random style."""
     across, upward, noise, crowding, power = random.random(5).tolist()
-    priority = value * np.sqrt(value / stower.bulk)
+    priority = stower.plain_recipe(value).priority
     priority *= 1 + STYLE.noise * noise * random.random(len(value))
     is_free = not stower.shapes.support
     least_power = STYLE.least_power_without_support if is_free else STYLE.least_power
@@ -168,6 +172,22 @@ def _room(shapes: Shapes) -> Floats:
             usable = max(inside.prod(dtype=float), 1) * np.where(shapes.stackable, 1, height**0.5)
             room[kind] = np.where(turns.any(axis=1), volume / usable, inf)
     return room
+
+
+def _floor_share(shapes: Shapes, share: Floats, copies: Ints) -> Floats:
+    """Pieces that are not stackable each need floor of their own. Where that is scarce, it counts.
+
+    Otherwise the first bins take the stackable pieces, and the last have only a floor full.
+    """
+    if shapes.stackable.all():
+        return np.zeros(share.shape)
+    bases = shapes.turns[:, :, :Z].prod(axis=2, dtype=float)
+    base = np.where(shapes.may_turn, bases, inf).min(axis=1) * ~shapes.stackable
+    floor = shapes.inside[:, :Z].prod(axis=1, dtype=float)[:, None]
+    of_floor = np.divide(base, floor, out=np.zeros(share.shape), where=(floor > 0) & (share < inf))
+    bins = np.where(share < inf, share, 0) @ copies
+    scarcity = np.minimum(of_floor @ copies / np.maximum(bins, LEAST_VALUE), STOW.max_scarcity)
+    return of_floor * scarcity[:, None] ** 2
 
 
 def _bulk(share: Floats, copies: Ints) -> Floats:

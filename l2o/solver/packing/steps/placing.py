@@ -12,11 +12,11 @@ from l2o.solver.packing.costs import BookedDay, cost_of_loads
 from l2o.solver.packing.loads import Loads
 from l2o.solver.packing.packer import Packer, Step
 from l2o.solver.packing.packing import Attempt, Packing
-from l2o.solver.packing.placing.construction import completed, placed
+from l2o.solver.packing.placing.construction import completed, corrected, placed
 from l2o.solver.packing.placing.cuts import shape_cuts
 from l2o.solver.packing.placing.diving import LoadPool
 from l2o.solver.packing.placing.guide import day_by_room
-from l2o.solver.packing.placing.params import PLACED_DIVE, REFILL, STOW, WORK_PER_MS
+from l2o.solver.packing.placing.params import PLACED_DIVE, REFILL, RESTART, STOW, WORK_PER_MS
 from l2o.solver.packing.placing.refilling import Target, cheaper_fleets
 from l2o.solver.packing.placing.stowing import Recipe, Stowage, Stower, loads_of, varied
 
@@ -58,6 +58,8 @@ class Placing(Step):
         self._kept: dict[bytes, _Kept] = {}
         self._targets: dict[bytes, Target] = {}
         self._pool = LoadPool(self._stower)
+        self._followed: Loads | None = None
+        self._recipe = self._stower.quick  # with the values as they have been corrected
 
     def place(self, packer: Packer, booked: Ints, packing: Packing) -> None:
         booked_day = packer.free_to_use(booked)
@@ -65,7 +67,7 @@ class Placing(Step):
         before = stower.work
         self._recall(booked_day, packing)
         if not packing.is_closed:
-            self._offer(booked_day, packing, completed(stower, booked_day, [], stower.quick))
+            self._offer(booked_day, packing, completed(stower, booked_day, [], self._recipe))
         if not packing.is_closed:
             self._follow_sums(packer, booked_day, packing)
         packer.time += (stower.work - before) / WORK_PER_MS
@@ -74,16 +76,30 @@ class Placing(Step):
         stower, packing = self._stower, attempt.packing
         before = stower.work
         self._recall(attempt.booked_day, packing)
+        self._follow_sums(packer, attempt.booked_day, packing)
+        assert packing.by_sums
+        # Until the sums are cheaper than the real loads, their own search is the better one.
+        if packing.by_sums.cost < packing.cost or packing.cost == inf:
+            self._search(packer, attempt)
+        packer.time += (stower.work - before) / WORK_PER_MS
+
+    def _search(self, packer: Packer, attempt: Attempt) -> None:
+        stower, packing = self._stower, attempt.packing
         pieces = int(packer.day.copies.sum())
         work = max(REFILL.first_work_per_piece * pieces, REFILL.least_first_work)
         work <<= min(packing.effort - 1, REFILL.max_doublings)
-        is_large = packing.loads.bins >= REFILL.bins_for_restart
-        if is_large or packer.day.has_class_costs or packer.traits.has_prices:
-            share = int(work * REFILL.restart_share)
-            while stower.work - before < share and not attempt.is_over:
-                self._restart(packer, attempt, int(share * attempt.random.random() ** 2))
+        bins = packing.loads.bins
+        if bins >= RESTART.least_bins or packer.day.has_class_costs or packer.traits.has_prices:
+            share = int(work * np.clip(bins * RESTART.share_per_bin, *RESTART.shares))
+            work -= share
+            end = stower.work + share
+            passes = RESTART.least_passes if bins >= RESTART.bins_for_passes else 1
+            while (passes > 0 or stower.work < end) and not attempt.is_over:
+                self._restart(
+                    packer, attempt, int(share * attempt.random.random() ** RESTART.effort_power)
+                )
+                passes -= 1
         self._refill(packer, attempt, work)
-        packer.time += (stower.work - before) / WORK_PER_MS
 
     def _recall(self, booked_day: BookedDay, packing: Packing) -> None:
         for kept in self._kept.values():
@@ -111,8 +127,9 @@ class Placing(Step):
     def _follow_sums(self, packer: Packer, booked_day: BookedDay, packing: Packing) -> None:
         stower, by_sums = self._stower, packing.by_sums
         assert by_sums
-        if by_sums.cost >= packing.cost or not by_sums.loads.bins:
+        if by_sums.cost >= packing.cost or by_sums.loads is self._followed:
             return
+        self._followed = by_sums.loads
         volume = stower.shapes.turns[:, 0].prod(axis=1, dtype=float)
         room = stower.shapes.inside[by_sums.loads.kind].prod(axis=1, dtype=float)
         is_loose = volume[by_sums.loads.item] @ by_sums.loads.copies < LOOSE * room.sum()
@@ -127,15 +144,17 @@ class Placing(Step):
         suits_dive = day.item_types <= min(
             PLACED_DIVE.max_items, PLACED_DIVE.max_items_per_bin * bins
         )
-        recipe = varied(stower, stower.quick.value, work // bins, random, attempt.budget.stop)
+        recipe = varied(stower, self._recipe.value, work // bins, random, attempt.budget.stop)
         start: Sequence[Stowage] = []
         if suits_dive and not day.has_class_costs:
             self._pool.add(attempt.packing.stowages)
             start = self._pool.dive(attempt, work // (bins + 2 * PLACED_DIVE.first_rounds))
-        elif packer.traits.has_rules or day.has_class_costs:
+        elif packer.traits.has_rules and random.random() < RESTART.guided_share:
             start = self._guided(packer, attempt, recipe)
         stowages = completed(stower, attempt.booked_day, start, recipe)
         stower.work += STOW.work_per_call
+        if not start:
+            self._recipe = stower.plain_recipe(corrected(stower, recipe.value, stowages))
         self._offer(attempt.booked_day, attempt.packing, stowages)
         for target in self._targets.values():
             target.adopt(stowages)
@@ -143,10 +162,10 @@ class Placing(Step):
     def _guided(self, packer: Packer, attempt: Attempt, recipe: Recipe) -> Sequence[Stowage]:
         """Loads by sums with room to spare, placed, and then topped up with what found no place."""
         stower, random = self._stower, attempt.random
-        day = day_by_room(stower, attempt.day, random.uniform(*REFILL.guide_fill))
+        day = day_by_room(stower, attempt.day, random.uniform(*RESTART.guide_fill))
         guide = packer.new_packer(day, attempt.new_seed(), packer.instance_traits)
         loads = guide.pack(attempt.booked).loads
-        stower.work += REFILL.work_per_guided_piece * int(day.copies.sum())
+        stower.work += RESTART.work_per_guided_piece * int(day.copies.sum())
         target = Target(stower, np.bincount(loads.kind, minlength=day.kinds))
         target.adopt(placed(stower, loads, recipe))
         for _ in range(loads.bins):
@@ -169,7 +188,8 @@ class Placing(Step):
             allowance = work * max(*(each.chance for each in savings), REFILL.least_share)
             if stower.work - before >= allowance:
                 return
-            effort = int(allowance * random.random() ** REFILL.effort_power) if target.work else 0
+            power = REFILL.effort_power_for_knapsack if target.is_knapsack else REFILL.effort_power
+            effort = int(allowance * random.random() ** power) if target.work else 0
             target.refill(effort, random, attempt.budget.stop)
             if target.holds_all_compulsory:
                 self._offer(attempt.booked_day, packing, target.stowages)
