@@ -58,6 +58,17 @@ def test_an_instance_a_plan_and_a_mapping_with_freight_rules():
     assert (again.scenarios, again.offers) == (instance.scenarios, instance.offers)
 
 
+def test_an_instance_and_a_plan_with_shapes():
+    instance = l2o.read(HERE / "shaped-instance-1.json")
+    stored = json.loads((HERE / "shaped-instance-1.json").read_text())
+    assert json.loads(json.dumps(instance_content(instance))) == stored
+    assert {"sides", "up", "stackable"} <= stored["scenarios"][0].keys()
+    plan = l2o.read_plan(HERE / "shaped-plan-1.json")
+    assert plan.scenarios[0].bins[0].places[0].dz > 0
+    assert plan.to_dict() == json.loads((HERE / "shaped-plan-1.json").read_text())
+    assert l2o.verify(plan, instance)
+
+
 def test_an_instance_and_a_plan_with_lane_prices_discounts_and_co2():
     instance = l2o.read(HERE / "priced-instance-1.json")
     stored = json.loads((HERE / "priced-instance-1.json").read_text())

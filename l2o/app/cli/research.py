@@ -197,7 +197,7 @@ def benchmark(
         str,
         typer.Argument(
             help="solvers, tight, ablation, predict, shipped, short, lp, scaling, startup, orders, "
-            "public, schedule, book, slack, programs or parallel."
+            "public, shapes, schedule, book, slack, programs or parallel."
         ),
     ] = "solvers",
     as_json: flags.Json = False,

@@ -1,7 +1,7 @@
-"""The text formats of public bin packing benchmarks, as instances with one day and no offers."""
+"""The text formats of public bin packing benchmarks, as instances of one day."""
 
 import re
-from math import ceil
+from math import ceil, prod
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -138,3 +138,34 @@ def _vector_instance(
     spot = {"name": "bin", "capacity": capacity, "cost": 1, "limits": limits or None}
     day = {"sizes": sizes, "counts": counts, "amounts": amounts or None, "spot": [spot]}
     return validate(Instance, {"name": Path(path).stem, "scenarios": [day]}, str(path))
+
+
+def read_container_problems(path: PathLike) -> list[Instance]:
+    """A container loading set in the layout of OR-Library. No support is needed.
+
+    A problem whose first line has a seed has one container, and costs the volume that it leaves.
+    The others cost their number of containers.
+    """
+    lines = _Lines(path)
+    problems = []
+    for _ in range(int(lines.take_number("the number of problems"))):
+        number, *seed = lines.take(1, (1, 2), "a problem's number")[0]
+        inside = lines.take(1, (3,), "the container's three sides")[0]
+        count = lines.take_number("the number of box types")
+        boxes = lines.take(count, (8,), "a number, three sides with their flags, and a count")
+        day = {
+            "sizes": [prod(row[1:7:2]) for row in boxes],
+            "sides": [row[1:7:2] for row in boxes],
+            "up": [[side for side, flag in enumerate(row[2:7:2]) if flag] for row in boxes],
+            "counts": [row[7] for row in boxes],
+        }
+        container = {"name": "container", "inside": inside, "capacity": prod(inside)}
+        content = {"name": f"{Path(path).stem} {number}", "support": 0, "scenarios": [day]}
+        if seed:
+            content["offers"] = [container | {"cost": 0, "count": 1, "min_count": 1}]
+            content["unserved_cost"] = 1
+        else:
+            day["spot"] = [container | {"cost": 1}]
+        problems.append(validate(Instance, content, str(path)))
+    lines.require_end(len(problems))
+    return problems

@@ -2,6 +2,7 @@
 
 from importlib import import_module
 from importlib.util import find_spec
+from math import inf
 from time import perf_counter
 from typing import Any
 
@@ -20,7 +21,7 @@ def solve_with_packing_solver(instance: Instance, time_limit: float) -> dict[str
     """It gets the sizes in whole steps, and its first limit after size as the weight."""
     problem = Problem(instance)
     is_plain = not (problem.rules_matter or problem.tiers.has_loss or instance.unserved_cost)
-    if problem.day_count > 1 or not is_plain:
+    if problem.day_count > 1 or problem.has_shapes or not is_plain:
         return {"skipped": "not a plain day"}
     library = import_module("packingsolver.onedimensional")
     day = problem.days[0]
@@ -66,3 +67,25 @@ def solve_with_packing_solver(instance: Instance, time_limit: float) -> dict[str
         price * output.bin_packing_bound if is_uniform else output.variable_sized_bin_packing_bound
     )
     return {"seconds": seconds, "cost": cost if solution.full() else None, "bound": bound}
+
+
+def load_boxes(problem: Instance, time_limit: float) -> float:
+    """A container loading problem with no support: one container's fill in %, or how many."""
+    library = import_module("packingsolver.box")
+    day = problem.scenarios[0]
+    container = (*problem.offers, *day.spot)[0]
+    assert container.inside and day.sides and day.up
+    builder = library.InstanceBuilder()
+    objectives = library.Objective
+    builder.set_objective(objectives.Knapsack if problem.offers else objectives.BinPacking)
+    builder.add_bin_type(*container.inside, copies=container.count or sum(day.copies))
+    for sides, up, copies in zip(day.sides, day.up, day.copies, strict=True):
+        rotations = [each for each in library.Rotation if "XYZ".index(each.name[-1]) in up]
+        builder.add_item_type(*sides or (), rotations=rotations, copies=copies)
+    parameters = library.OptimizeParameters()
+    parameters.time_limit = time_limit
+    parameters.verbosity_level = 0
+    solution = library.optimize(builder.build(), parameters).solution
+    if problem.offers:
+        return 100 * float(solution.item_volume()) / float(container.capacity)
+    return float(solution.number_of_bins()) if solution.full() else inf

@@ -56,7 +56,7 @@ def public(request: BenchmarkRequest) -> Findings:
         raise InputError(NO_DATA, SET_DATA)
     paths = instance_files(folder)
     known = _known_costs(folder)
-    has_rival = _has_rival(request.rivals or [])
+    is_raced = has_rival(request.rivals or [])
     seconds = request.time_limit or DEFAULT_SECONDS
     groups: dict[tuple[str, str], list[PublicResult]] = defaultdict(list)
     with progress_bar() as bar:
@@ -69,7 +69,7 @@ def public(request: BenchmarkRequest) -> Findings:
             groups[group, "l2o"].append(
                 PublicResult(ours.expected_cost, ours.lower_bound or 0, ours.seconds, best)
             )
-            if has_rival:
+            if is_raced:
                 theirs = tasks.isolated(partial(tasks.pack_with_rival, seconds, path))
                 groups[group, packing_solver.NAME].append(
                     PublicResult(theirs["cost"], theirs["bound"], theirs["seconds"], best)
@@ -87,7 +87,7 @@ def _set_name(path: Path) -> str:
     return re.split(r"_?\d\d|_\d|\d$", path.stem)[0]
 
 
-def _has_rival(wishes: list[str]) -> bool:
+def has_rival(wishes: list[str]) -> bool:
     for wish in wishes:
         if wish.lower() != packing_solver.NAME.lower():
             raise InputError(f"This suite has no rival '{wish}'. Use {packing_solver.NAME}.")

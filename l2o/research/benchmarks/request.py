@@ -25,7 +25,7 @@ class BenchmarkRequest(Request):
         About(
             "solvers, tight, predict, shipped, scaling: only this family. schedule: week, month "
             "or shuffled. ablation: plain, freight, zones, tight or tight-lanes. programs: only "
-            "this file.",
+            "this file. shapes: bookings, days or containers.",
             flag="family",
             is_common=True,
         ),
@@ -36,7 +36,9 @@ class BenchmarkRequest(Request):
     ] = None
     rivals: Annotated[
         list[str] | None,
-        About("solvers: only HiGHS or only CP-SAT. public: PackingSolver too.", flag="rival"),
+        About(
+            "solvers: only HiGHS or only CP-SAT. public, shapes: PackingSolver too.", flag="rival"
+        ),
     ] = None
     rival_instances: Annotated[
         int, Field(ge=0), About("solvers, tight: how many instances the rivals also get.")
@@ -49,7 +51,8 @@ class BenchmarkRequest(Request):
         Path | None,
         About(
             "public, ablation: a folder of benchmark files and their optima. schedule, short, "
-            "book, slack: a folder of histories. programs: a folder of SMPS files and optima.csv.",
+            "book, slack: a folder of histories. programs: a folder of SMPS files and optima.csv. "
+            "shapes: a folder of container loading sets and instance files.",
             is_common=True,
             on_command_line=Path | None,
         ),
@@ -68,8 +71,8 @@ class BenchmarkRequest(Request):
     scenarios: Annotated[
         Annotated[int, Field(ge=1)] | None,
         About(
-            "solvers, predict, lp, scaling, startup, parallel: the scenarios of each instance, "
-            "for a quick trial. By default, those of the family's paper."
+            "solvers, predict, lp, scaling, startup, parallel, shapes: the scenarios of each "
+            "instance, for a quick trial. By default, those of the family's paper."
         ),
     ] = None
 

@@ -68,7 +68,15 @@ def zoned():
     return day_of(day | {"spot": [van(100, 5, class_costs=costs)]})
 
 
+def pallets(size, stackable):
+    """Three stand on a van's floor, and another layer has room above them."""
+    day = {"sizes": [size], "counts": [8], "sides": [[120, 80, 90]], "stackable": [stackable]}
+    return day_of(day | {"spot": [van(ROOM, SPOT, inside=[250, 130, 190])]})
+
+
 CASES = {
+    "placing": (pallets(ROOM // 6, stackable=True), 2 * SPOT),
+    "shape-cuts": (pallets(1, stackable=False), 3 * SPOT),
     "dearest-first": (zoned(), 10 * 5 + 10 + 2 * 3 + 7),
     "lanes": (
         day_of(planted_day(0, 4, lanes=4) | {"counts": [1, 1, 0] * 4}, apart="all"),
@@ -87,7 +95,7 @@ CASES = {
     "finish": (halves(5), 5 * SPOT),
 }
 # What a step works through.
-NEEDS = {"fluid-lp": {"by-price"}, "pool": {"tight-lps"}}
+NEEDS = {"fluid-lp": {"by-price"}, "pool": {"tight-lps"}, "shape-cuts": {"placing"}}
 
 
 def solved(source, steps):

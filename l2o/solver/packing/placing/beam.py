@@ -31,7 +31,7 @@ from l2o.solver.packing.placing.shapes import PLACE_COLUMNS, Shapes
 
 MAX_WIDTH = 400
 # A beam of width w takes about this share of w * w greedy loads for each block of the first.
-BEAM_WORK = 0.25
+BEAM_WORK = 0.5
 # A search is cut off once it has taken this many times its work.
 MAX_OVERRUN = 3
 # Values that differ by less than this share are taken to come from the same load.

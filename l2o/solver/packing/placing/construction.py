@@ -129,7 +129,7 @@ def _next_bins(
 def corrected(stower: Stower, value: Floats, stowages: Sequence[Stowage]) -> Floats:
     """Values for the next construction. They rise for the items of bins that carried little.
 
-    This is sequential value correction (Belov and Scheithauer 2007). Optional items keep their cost.
+    This is sequential value correction (Belov and Scheithauer 2007), for compulsory items.
     """
     enters = stower.share < inf
     bulk_of_bin = (enters @ stower.bulk) / np.maximum(

@@ -133,7 +133,7 @@ def _moves_for(job: Job, hold: Hold, space: Ints, moves: Moves, wanted: int) -> 
                 score *= (block[Z] + above) / room
                 score *= block[X] + _reach(job, X, length - block[X])
                 score *= block[Y] + _reach(job, Y, width - block[Y])
-                if score <= to_beat:
+                if score * _power(job, _most_contact(block, length, width, height)) <= to_beat:
                     continue
             if not _is_usable(job, hold, block[BLOCK]):
                 hold.usable[word] &= ~(1 << (rank % WORD))
@@ -141,12 +141,13 @@ def _moves_for(job: Job, hold: Hold, space: Ints, moves: Moves, wanted: int) -> 
             scored += 1
             for corner in range(1 + 2 * min(around.carriers, MAX_CARRIERS_TRIED)):
                 box = job.boxes[TRIED]
+                job.work[0] += 3
                 if not _set_at_corner(job, space, block, corner):
                     continue
                 if around.carriers and not _is_supported(job, block[BLOCK], around.carriers):
                     continue
                 contact = _contact(job, around.neighbours) if block[X] else USUAL_CONTACT
-                total = score * contact**job.style.contact_power
+                total = score * _power(job, contact)
                 if total > to_beat:
                     count = _insert(moves, count, wanted, total, rank, box)
                     to_beat = moves.score[count - 1] if count == wanted else 0.0
@@ -157,6 +158,24 @@ def _moves_for(job: Job, hold: Hold, space: Ints, moves: Moves, wanted: int) -> 
 @inlined
 def _reach(job: Job, axis: int, length: int) -> int:
     return int(job.catalogue.reach[axis, length >> job.catalogue.reach_shift[axis]])
+
+
+@inlined
+def _power(job: Job, contact: float) -> float:
+    power = contact
+    for _ in range(1, job.style.contact_power):
+        power *= contact
+    return power
+
+
+@inlined
+def _most_contact(block: Ints, length: int, width: int, height: int) -> float:
+    """Of two opposite faces, both can lie against something only if the block spans the space."""
+    end, side, base = block[Y] * block[Z], block[X] * block[Z], block[X] * block[Y]
+    span = 1 + 2 * CLOSE
+    spanned = end * (length <= span * block[X]) + side * (width <= span * block[Y])
+    spanned += base * (height <= span * block[Z])
+    return float(0.5 + 0.5 * spanned / (end + side + base))
 
 
 @inlined
