@@ -31,7 +31,7 @@ from l2o.solver.packing.placing.shapes import PLACE_COLUMNS, Shapes
 
 MAX_WIDTH = 400
 # A beam of width w takes about this share of w * w greedy loads for each block of the first.
-BEAM_WORK = 0.25
+BEAM_WORK = 0.5
 # A search is cut off once it has taken this many times its work.
 MAX_OVERRUN = 3
 # Values that differ by less than this share are taken to come from the same load.
@@ -79,6 +79,7 @@ def fill_bin(
         catalogue=catalogue,
         value=search.value,
         style=search.style,
+        stop=search.stop,
         work=np.zeros(1, np.int64),
         boxes=np.empty((most_blocks + 400, BOX_COLUMNS), np.int64),
         near=np.empty(MAX_SPACES, np.int64),
@@ -98,7 +99,7 @@ def fill_bin(
 
 @inner
 def _finish_greedily(job: Job, hold: Hold, one: Moves) -> None:
-    while find_moves(job, hold, one, 1):
+    while not job.stop[0] and find_moves(job, hold, one, 1):
         make_move(job, hold, one.move[0])
 
 

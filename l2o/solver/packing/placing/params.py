@@ -26,6 +26,8 @@ class StowParams:
     sampled_bins: float = 2.5
     # A compulsory item is worth this many times the most that an optional one of its bulk is.
     compulsory_worth: float = 4.0
+    # The floor counts by the square of its scarcity, up to this.
+    max_scarcity: float = 1.5
     # Quick loads that are kept for other bookings.
     max_remembered: int = 48
 
@@ -45,8 +47,68 @@ class RefillParams:
     # An item that is left over gains up to this share of its value, and all gains fade.
     gain: float = 0.25
     fading: float = 0.97
+    # Its share of a bin is judged as if the day had at most this many.
+    bins_at_stake: int = 4
+    # A refill gets the round's work times a random share to this power. With one bin and no
+    # compulsory item, there are no values to correct, and few wide searches do best.
+    effort_power: float = 2
+    effort_power_for_knapsack: float = 0.3
+
+
+@dataclass(frozen=True)
+class RestartParams:
+    # On a day of so many bins, part of each round goes to loading all of them anew.
+    least_bins: int = 4
+    # That part grows with the bins, since refills change only a few at a time.
+    share_per_bin: float = 1 / 16
+    shares: tuple[float, float] = (0.4, 0.85)
+    # Values need several passes to settle, so a round makes at least this many on a large day.
+    least_passes: int = 3
+    bins_for_passes: int = 8
+    effort_power: float = 4
+    # A pass changes a value by at most this factor, to this power.
+    max_factor: float = 1.5
+    correction: float = 0.8
+    # The loads by sums that guide a restart fill their bins' room to between these shares.
+    guided_share: float = 0.5
+    guide_fill: tuple[float, float] = (0.6, 0.95)
+    work_per_guided_piece: int = 3000
+
+
+@dataclass(frozen=True)
+class StyleParams:
+    """The ranges that styles are drawn from. They were tuned on parcels and on pallets."""
+
+    across: float = 0.6
+    upward: float = 1.5
+    least_power: int = 1
+    least_power_without_support: int = 3
+    powers: int = 3
+    crowding: float = 0.4
     noise: float = 0.3
+
+
+@dataclass(frozen=True)
+class PlacedDiveParams:
+    # A load is of use more than once only where there are few item types for the bins.
+    max_items: int = 60
+    max_items_per_bin: float = 2.0
+    max_loads: int = 600
+    # Rounds of column generation, before any load is fixed and after each step.
+    first_rounds: int = 20
+    later_rounds: int = 4
+    # The last bins are left to the construction.
+    last_bins: float = 1.0
+    filler: float = 0.01
+    min_gain: float = 1 + 1e-6
+    # In the LP, no item costs more to leave out than this many of the dearest bin.
+    penalty: float = 2.0
+    work_per_lp: int = 100_000
+    work_per_load: int = 1500
 
 
 STOW = StowParams()
 REFILL = RefillParams()
+RESTART = RestartParams()
+STYLE = StyleParams()
+PLACED_DIVE = PlacedDiveParams()
