@@ -21,6 +21,7 @@ from l2o.formats.orders.row_filter import UNSELECTED
 from l2o.formats.rates.card import RateCard
 
 MOST_KINDS_SHOWN = 30
+_IN_A_CUBIC_METRE = {"cm³": 1e6, "mm³": 1e9}
 INSIDE = "load space"
 OPTIONS = "Options"
 _NO_OPTIONS = "none"
@@ -45,6 +46,8 @@ class ReadingSummary:
 
 def figure(value: Any, unit: str = "") -> str:
     number = float(value)
+    if unit in _IN_A_CUBIC_METRE and number >= _IN_A_CUBIC_METRE[unit] / 10:
+        number, unit = number / _IN_A_CUBIC_METRE[unit], "m³"
     digits = f"{number:,.0f}" if abs(number) >= 10_000 else f"{number:,.5g}"
     return f"{digits} {unit}".rstrip()
 
