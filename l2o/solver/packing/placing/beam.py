@@ -30,6 +30,7 @@ from l2o.solver.packing.placing.moves import Moves, find_moves, new_moves
 from l2o.solver.packing.placing.shapes import PLACE_COLUMNS, Shapes
 
 MAX_WIDTH = 400
+MAX_MOVES = 1500  # from one partial load
 # A beam of width w takes about this share of w * w greedy loads for each block of the first.
 BEAM_WORK = 0.5
 # A search is cut off once it has taken this many times its work.
@@ -115,7 +116,7 @@ def _search_beam(job: Job, best: Hold, width: int, enough: float, search: Search
     deepest = 2 * best.count[PLACED] + 8
     paths = np.empty((2, width, deepest, MOVE_COLUMNS), np.int64)
     values = np.empty((2, width))
-    moves, one = new_moves(width * width), new_moves(1)
+    moves, one = new_moves(MAX_MOVES), new_moves(1)
     nodes = 1
     for depth in range(deepest):
         parents = _Level(paths[depth % 2], values[depth % 2])
@@ -125,7 +126,8 @@ def _search_beam(job: Job, best: Hold, width: int, enough: float, search: Search
             copy_hold(empty, node)
             for step in range(depth):
                 make_move(job, node, parents.path[parent, step])
-            for choice in range(find_moves(job, node, moves, width * width // nodes)):
+            wanted = min(width * width // nodes, MAX_MOVES)
+            for choice in range(find_moves(job, node, moves, wanted)):
                 if depth and not choice:  # the greedy move, whose outcome is known
                     value = parents.value[parent]
                 else:

@@ -15,10 +15,13 @@ class StowParams:
     quick_blocks: int = 500
     blocks_per_item: int = 12
     # Blocks are joined once a search has this much work for each, up to the published number.
-    work_for_a_block: int = 3000
+    work_for_a_block: int = 5000
     max_blocks: int = 10_000
-    # Where support is needed, a joined block must be solid.
-    least_fill: float = 0.98
+    # Where support is needed, a joined block must be solid. Otherwise it needs this fill, and less
+    # where item types have so few copies that simple blocks are small.
+    least_fill: float = 0.995
+    least_fill_of_few_copies: float = 0.98
+    few_copies: float = 4.5
     # With more item types, a bin chooses among the first that would fill so many bins, and a
     # sample of the others that would fill so many more.
     max_items: int = 120
@@ -49,10 +52,11 @@ class RefillParams:
     fading: float = 0.97
     # Its share of a bin is judged as if the day had at most this many.
     bins_at_stake: int = 4
-    # A refill gets the round's work times a random share to this power. With one bin and no
-    # compulsory item, there are no values to correct, and few wide searches do best.
+    # A refill gets the round's work times a random share to this power.
     effort_power: float = 2
-    effort_power_for_knapsack: float = 0.3
+    # With one bin and no compulsory item there are no values to correct, and one wide search a
+    # round does best. Searches often take less than they are given.
+    knapsack_effort: float = 2.0
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,7 @@ class StyleParams:
     across: float = 0.6
     upward: float = 1.5
     least_power: int = 1
-    least_power_without_support: int = 3
+    least_power_without_support: int = 2
     powers: int = 3
     crowding: float = 0.4
     noise: float = 0.3

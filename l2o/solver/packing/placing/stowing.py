@@ -122,7 +122,7 @@ class Stower:
         least_fill = NOT_JOINED
         if (affordable := min(recipe.work // STOW.work_for_a_block, STOW.max_blocks)) > most:
             most = affordable
-            least_fill = 1.0 if shapes.support else STOW.least_fill
+            least_fill = _least_fill(day, shapes)
         blocks = make_blocks(day, shapes, kind, most, least_fill)
         priority = recipe.priority[items]
         catalogue = make_catalogue(day, shapes, kind, blocks, priority, recipe.crowding)
@@ -159,6 +159,13 @@ def varied(
         contact_power=least_power + int(STYLE.powers * power),
     )
     return Recipe(value, priority, style, STYLE.crowding * crowding, work, stop)
+
+
+def _least_fill(day: Day, shapes: Shapes) -> float:
+    if shapes.support:
+        return 1.0
+    has_few_copies = day.copies.mean() < STOW.few_copies
+    return STOW.least_fill_of_few_copies if has_few_copies else STOW.least_fill
 
 
 def _room(shapes: Shapes) -> Floats:

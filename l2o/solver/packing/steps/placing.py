@@ -188,8 +188,12 @@ class Placing(Step):
             allowance = work * max(*(each.chance for each in savings), REFILL.least_share)
             if stower.work - before >= allowance:
                 return
-            power = REFILL.effort_power_for_knapsack if target.is_knapsack else REFILL.effort_power
-            effort = int(allowance * random.random() ** power) if target.work else 0
+            share = (
+                REFILL.knapsack_effort
+                if target.is_knapsack
+                else random.random() ** REFILL.effort_power
+            )
+            effort = int(allowance * share) if target.work else 0
             target.refill(effort, random, attempt.budget.stop)
             if target.holds_all_compulsory:
                 self._offer(attempt.booked_day, packing, target.stowages)
