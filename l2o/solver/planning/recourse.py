@@ -10,6 +10,7 @@ import numpy as np
 from l2o.core.runtime.arrays import Ints
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.parallel import cores, thread_map
+from l2o.solver.packing.costs import cost_of_loads
 from l2o.solver.packing.heuristics.greedy import HASTY
 from l2o.solver.packing.loads import no_loads
 from l2o.solver.packing.packing import Packing
@@ -115,6 +116,15 @@ class Recourse:
         """Run the next round of improvement on each of these days."""
         packers = self.problem.packers
         thread_map(lambda day: packers[day].improve(self.bins[day], self.days[day], budget), days)
+
+    def adopt(self, others: Sequence[Packing]) -> None:
+        """Take each day's loads from those of another booking, where they cost less here."""
+        days = zip(self.problem.days, self.bins, self.days, others, strict=True)
+        for day, bins, packing, other in days:
+            if (cost := cost_of_loads(day, bins, other.loads)) < packing.cost:
+                packing.cost = cost
+                packing.loads = other.loads
+                packing.stowages = other.stowages
 
     def skip_to(self, effort: float) -> None:
         """Count the efforts below this as spent."""

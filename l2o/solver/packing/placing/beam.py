@@ -89,7 +89,7 @@ def fill_bin(
     )
     best = new_hold(job, most_blocks)
     _finish_greedily(job, best, new_moves(1))
-    width = int(np.sqrt(search.work / (BEAM_WORK * job.work[0] * best.count[PLACED] + 1)))
+    width = int(np.sqrt(search.work / (BEAM_WORK * job.work[0] * best.tally[PLACED] + 1)))
     if width > 1 and best.value[0] < whole * (1 - SAME_VALUE):
         _search_beam(job, best, min(width, MAX_WIDTH), whole * (1 - SAME_VALUE), search)
     copies = day.copies.copy()
@@ -113,7 +113,7 @@ def _search_beam(job: Job, best: Hold, width: int, enough: float, search: Search
         new_hold(job, most_blocks),
         new_hold(job, most_blocks),
     )
-    deepest = 2 * best.count[PLACED] + 8
+    deepest = 2 * best.tally[PLACED] + 8
     paths = np.empty((2, width, deepest, MOVE_COLUMNS), np.int64)
     values = np.empty((2, width))
     moves, one = new_moves(MAX_MOVES), new_moves(1)
@@ -166,7 +166,7 @@ def _slot_for(level: _Level, kept: int, value: float) -> int:
 @inner
 def _places(job: Job, shapes: Shapes, hold: Hold) -> Ints:
     ranked = job.catalogue.ranked
-    placed = hold.placed[: hold.count[PLACED]]
+    placed = hold.placed[: hold.tally[PLACED]]
     pieces = 0
     for box in placed:
         if ranked[box[RANK], 0]:

@@ -110,7 +110,7 @@ def _next_bins(
         )
         if price < allowance and worth > 0
     )
-    takes_all = enters.all(axis=1).tolist()
+    takes_all = np.asarray(enters.all(axis=1))
     found: list[tuple[float, float, Stowage]] = []
     for hope, _, kind in hopes:
         may_lead = not found or (len(found) < MAX_KINDS_TRIED and hope < found[0][0])

@@ -39,7 +39,7 @@ def shape_cuts(day: Day, shapes: Shapes) -> Iterator[Cut]:
 
 
 def _values(day: Day, shares: list[Floats]) -> Floats:
-    rows = []
+    rows: list[Floats] = []
     is_optional = day.unserved_cost < inf
     for of_inside in shares:
         stays_out = of_inside[VOLUME] == inf

@@ -17,7 +17,7 @@ FAR = 3
 RANK = 6  # of a placed block
 DISTANCE = 6  # of a space
 BOX_COLUMNS = 7
-# What `Hold.count` counts.
+# What `Hold.tally` counts.
 SPACES = 0
 PLACED = 1
 # A move is a row with the lowest corner of a block, and then its rank.
@@ -61,7 +61,7 @@ class Job(NamedTuple):
 class Hold(NamedTuple):
     spaces: Ints
     placed: Ints  # a box that is not stackable reaches up to the ceiling
-    count: Ints
+    tally: Ints
     left: Ints  # per item type
     sums: Space
     usable: Ints  # a bit set of the blocks that are not yet ruled out
@@ -75,7 +75,7 @@ def new_hold(job: Job, most_blocks: int) -> Hold:
     hold = Hold(
         spaces=np.zeros((min(64 + 16 * most_blocks, MAX_SPACES), BOX_COLUMNS), np.int64),
         placed=np.empty((most_blocks, BOX_COLUMNS), np.int64),
-        count=np.zeros(2, np.int64),
+        tally=np.zeros(2, np.int64),
         left=day.copies.copy(),
         sums=new_space(day),
         usable=np.zeros(len(job.found), np.int64),
@@ -88,7 +88,7 @@ def new_hold(job: Job, most_blocks: int) -> Hold:
     hold.spaces[0, DISTANCE] = 2**62
     for axis in range(3):
         hold.spaces[1, FAR + axis] = job.inside[axis]
-    hold.count[SPACES] = 2 if job.inside[X] else 1
+    hold.tally[SPACES] = 2 if job.inside[X] else 1
     return hold
 
 
@@ -106,11 +106,11 @@ def copy_row(source: Ints, row: int, target: Ints, to: int, columns: int) -> Non
 
 @inner
 def copy_hold(source: Hold, target: Hold) -> None:
-    for row in range(source.count[SPACES]):
+    for row in range(source.tally[SPACES]):
         copy_row(source.spaces, row, target.spaces, row, BOX_COLUMNS)
-    for row in range(source.count[PLACED]):
+    for row in range(source.tally[PLACED]):
         copy_row(source.placed, row, target.placed, row, BOX_COLUMNS)
-    copy_numbers(source.count, target.count)
+    copy_numbers(source.tally, target.tally)
     copy_numbers(source.left, target.left)
     copy_numbers(source.sums.room, target.sums.room)
     copy_numbers(source.sums.barred, target.sums.barred)
@@ -136,7 +136,7 @@ def _contains(outer: Ints, box: Ints) -> bool:
 def next_space(hold: Hold) -> int:
     """The nearest to a corner, and of those the largest."""
     best = 0
-    for index in range(1, hold.count[SPACES]):
+    for index in range(1, hold.tally[SPACES]):
         further = hold.spaces[index, DISTANCE] - hold.spaces[best, DISTANCE]
         if further < 0 or (further == 0 and volume(hold.spaces[index]) > volume(hold.spaces[best])):
             best = index
@@ -150,8 +150,8 @@ def volume(box: Ints) -> float:
 
 @inlined
 def drop_space(hold: Hold, index: int) -> None:
-    hold.count[SPACES] -= 1
-    copy_row(hold.spaces, hold.count[SPACES], hold.spaces, index, BOX_COLUMNS)
+    hold.tally[SPACES] -= 1
+    copy_row(hold.spaces, hold.tally[SPACES], hold.spaces, index, BOX_COLUMNS)
 
 
 @inner
@@ -159,8 +159,8 @@ def make_move(job: Job, hold: Hold, move: Ints) -> None:
     """Load a block that fits."""
     catalogue, blocks = job.catalogue, job.blocks
     ranked = catalogue.ranked[move[MOVE_RANK]]
-    box = hold.placed[hold.count[PLACED]]
-    hold.count[PLACED] += 1
+    box = hold.placed[hold.tally[PLACED]]
+    hold.tally[PLACED] += 1
     for axis in range(3):
         box[axis] = move[axis]
         box[FAR + axis] = move[axis] + ranked[axis]
@@ -188,7 +188,7 @@ def _cut_spaces(job: Job, hold: Hold, box: Ints) -> None:
     shortest = job.catalogue.shortest
     kept = 1
     made = neighbours = 0
-    for index in range(1, hold.count[SPACES]):
+    for index in range(1, hold.tally[SPACES]):
         space = spaces[index]
         least = min(overlap(space, box, X), overlap(space, box, Y), overlap(space, box, Z))
         if least <= 0:
@@ -207,7 +207,7 @@ def _cut_spaces(job: Job, hold: Hold, box: Ints) -> None:
                     copy_row(spaces, index, parts, made, BOX_COLUMNS)
                     parts[made, axis] = box[FAR + axis]
                     made += 1
-    job.work[0] += hold.count[SPACES] + made * (made + neighbours) // 2
+    job.work[0] += hold.tally[SPACES] + made * (made + neighbours) // 2
     for index in range(made):
         part = parts[index]
         if kept < len(spaces) and _is_maximal(job, hold, index, made, neighbours):
@@ -215,7 +215,7 @@ def _cut_spaces(job: Job, hold: Hold, box: Ints) -> None:
             if part[DISTANCE] >= 0:
                 copy_row(parts, index, spaces, kept, BOX_COLUMNS)
                 kept += 1
-    hold.count[SPACES] = kept
+    hold.tally[SPACES] = kept
 
 
 @inlined
@@ -250,8 +250,8 @@ def _distance(job: Job, hold: Hold, space: Ints) -> int:
         z = min(z, inside[Z] - space[FAR + Z])
     elif z and job.support:
         nearest_x, nearest_y = inside[X], inside[Y]
-        job.work[0] += hold.count[PLACED] // 4
-        for box in hold.placed[: hold.count[PLACED]]:
+        job.work[0] += hold.tally[PLACED] // 4
+        for box in hold.placed[: hold.tally[PLACED]]:
             if carries(box, space):
                 nearest_x = min(nearest_x, box[X])
                 nearest_y = min(nearest_y, box[Y], inside[Y] - box[FAR + Y])

@@ -70,9 +70,9 @@ def new_moves(count: int) -> Moves:
 @inner
 def find_moves(job: Job, hold: Hold, moves: Moves, wanted: int) -> int:
     """Up to `wanted` moves for the next space that has any. Returns how many were found."""
-    while hold.count[SPACES] and hold.count[PLACED] < len(hold.placed):
+    while hold.tally[SPACES] and hold.tally[PLACED] < len(hold.placed):
         index = next_space(hold)
-        job.work[0] += hold.count[SPACES] // 2 + len(job.found) // 4 + 8
+        job.work[0] += hold.tally[SPACES] // 2 + len(job.found) // 4 + 8
         found = _moves_for(job, hold, hold.spaces[index], moves, wanted)
         if found > 0:
             return found
@@ -218,8 +218,8 @@ def _surroundings(job: Job, hold: Hold, space: Ints) -> _Surroundings:
     front, back, left, right = space[FAR + X], space[X], space[FAR + Y], space[Y]
     end = NEIGHBOURS
     carriers = area = 0
-    job.work[0] += hold.count[PLACED]
-    for index in range(hold.count[PLACED] if length else 0):
+    job.work[0] += hold.tally[PLACED]
+    for index in range(hold.tally[PLACED] if length else 0):
         box = hold.placed[index]
         along, across = overlap(box, space, X), overlap(box, space, Y)
         if (along < -gap_x) | (across < -gap_y) | (overlap(box, space, Z) < -gap_z):

@@ -119,8 +119,9 @@ class Placing(Step):
         fleet = np.bincount(loads.kind, minlength=day.kinds)
         further_cost = cost_of_loads(day, fleet, loads)
         known = self._kept.pop(fleet.tobytes(), None)
-        is_better = known is None or further_cost < known.further_cost
-        self._kept[fleet.tobytes()] = _Kept(further_cost, loads, stowages) if is_better else known
+        if known is None or further_cost < known.further_cost:
+            known = _Kept(further_cost, loads, stowages)
+        self._kept[fleet.tobytes()] = known
         if len(self._kept) > MAX_KEPT:
             del self._kept[next(iter(self._kept))]
 

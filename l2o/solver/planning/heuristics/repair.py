@@ -9,7 +9,6 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Ints
 from l2o.core.runtime.budget import Budget
-from l2o.solver.packing.costs import cost_of_loads
 from l2o.solver.packing.day import SIZE
 from l2o.solver.packing.params import Effort
 from l2o.solver.planning.heuristics.scenario_subproblem import PricedUnits, solve_scenario
@@ -73,13 +72,7 @@ def _extended(recourse: Recourse, day: int, budget: Budget) -> Recourse:
     np.maximum.at(booking, tiers.offer[unfilled], reach * (choice.taken > 0))
     larger = Recourse(problem, tiers.allowed(booking), budget)
     # Loads that fitted a smaller booking still fit, so no day is ever lost again.
-    for index, packing in enumerate(larger.days):
-        known = choice.packing if index == day else recourse.days[index]
-        cost = cost_of_loads(problem.days[index], larger.bins[index], known.loads)
-        if cost < packing.cost:
-            packing.cost = cost
-            packing.loads = known.loads
-            packing.stowages = known.stowages
+    larger.adopt([*recourse.days[:day], choice.packing, *recourse.days[day + 1 :]])
     return larger
 
 

@@ -82,6 +82,10 @@ class PlacingSearchParams:
     # A rival stays this many rounds behind the best booking, and so takes a fraction of its time.
     lag: int = 2
     highest_effort: int = 30
+    # So many rivals get the best booking's loads after each round. Rounds of their own are then
+    # expected to gain this share of what the best booking's did.
+    max_sharing: int = 32
+    share_of_gains: float = 0.5
     ms_per_day: float = 0.05
     ms_per_step: float = 0.5
 

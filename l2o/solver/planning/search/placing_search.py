@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import permutations
 from math import inf
+from operator import attrgetter
 
 import numpy as np
 
@@ -86,7 +87,7 @@ class PlacingSearch(BranchAndBound):
         return False
 
     def _promising_neighbours(self) -> list[Ints]:
-        """The most promising come last. A booking's bound is raised as the best one's loads are."""
+        """Those with the lowest bounds, which come last."""
         hopes = {}
         for each in self._neighbours():
             booking = self.problem.tiers.allowed(np.clip(each, self._root.low, self._root.high))
@@ -132,11 +133,20 @@ class PlacingSearch(BranchAndBound):
         if chosen is best:
             self._gains[effort] = self._gains.get(effort, 0) + before - chosen.cost
         self._keep_if_best(chosen)
+        if chosen is best and best.effort > effort:
+            self._share_loads(best)
         return True
 
+    def _share_loads(self, best: Recourse) -> None:
+        """Loads that were improved for one booking mostly serve its rivals too."""
+        nearest = sorted(self._rivals.values(), key=attrgetter("cost"))
+        for rival in nearest[: PLACING_SEARCH.max_sharing]:
+            if rival is not best:
+                rival.adopt(best.days)
+                self._keep_if_best(rival)
+
     def _hope(self, rival: Recourse) -> float:
-        """Its cost, if the rounds that it has not had gain as much as they did for the best."""
+        """Its cost, less a part of what the rounds that it has not had gained for the best."""
         effort = rival.effort
-        return max(
-            rival.cost - sum(gain for at, gain in self._gains.items() if at >= effort), rival.bound
-        )
+        gains = sum(gain for at, gain in self._gains.items() if at >= effort)
+        return max(rival.cost - PLACING_SEARCH.share_of_gains * gains, rival.bound)
