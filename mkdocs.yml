@@ -40,6 +40,7 @@ nav:
       - Orders and rate cards: guides/tables.md
       - Prices: guides/prices.md
       - Freight rules: guides/freight.md
+      - Loads that really fit: guides/loads.md
       - A standing booking: guides/planning.md
       - A booking for each date: guides/schedule.md
       - The order book: guides/order-book.md

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from l2o.core.model.numbers import Number
 from l2o.core.model.shapes import Place
 
 X, Y, Z = range(3)
@@ -57,8 +58,14 @@ def loading_steps(places: Sequence[Place]) -> list[LoadingStep]:
 
 
 def _moved(place: Place, columns: int, rows: int) -> Place:
-    y, z = place.y + columns * place.dy, place.z + rows * place.dz  # type: ignore[operator]
-    return place._replace(y=round(y, DECIMALS), z=round(z, DECIMALS))
+    return place._replace(y=_plus(place.y, columns, place.dy), z=_plus(place.z, rows, place.dz))
+
+
+def _plus(start: Number, count: int, side: Number) -> Number:
+    """Whole numbers stay whole, as the load list shows them."""
+    if isinstance(start, int) and isinstance(side, int):
+        return start + count * side
+    return round(float(start) + count * float(side), DECIMALS)
 
 
 class _Waiting:

@@ -1,6 +1,7 @@
 """What it is worth to send an order before it is due: the price of its room on a later day."""
 
 from collections.abc import Sequence
+from itertools import permutations
 
 import numpy as np
 
@@ -17,6 +18,8 @@ FADING_A_DAY = 0.9
 LEAST_SHARE = 0.3
 SIZE_BONUS = 0.05
 LEAST_PRICE = 1e-6
+# A quotient that should be whole may come out a little less.
+ROUND_UP = 1 + 1e-12
 
 ROOM_PRICES = CostModel(
     "The price of room",
@@ -88,23 +91,22 @@ def by_due_date(days_left: Ints) -> Floats:
     return LEAST_SHARE + (1 - LEAST_SHARE) * fading
 
 
-def floor_shares(orders: Scenario, inside: Sequence[Number]) -> Floats:
-    """Per entry, the part of the floor that a copy keeps from all others that are not stackable.
+def _space_shares(orders: Scenario, inside: Sequence[Number]) -> Floats:
+    """Per entry, a copy's part of a load space that is filled with rows of such copies.
 
-    It is zero for one that is stackable, and infinite for one that fits in no allowed position.
+    It is zero for one that has no sides, and infinite for one that fits in no allowed position.
     """
-    length, width, height = map(float, inside)
     entries = len(orders.sizes)
-    sides = np.array([each or (0, 0, 0) for each in orders.sides or [None] * entries], float)
-    least = np.full(entries, np.inf)
-    for up in range(3):
-        short, long = np.sort(np.delete(sides, up, axis=1), axis=1).T
-        fits = (short <= min(length, width)) & (long <= max(length, width))
-        fits &= sides[:, up] <= height
-        fits &= np.array([up in each for each in orders.up or [UPRIGHT] * entries])
-        least = np.minimum(least, np.where(fits, short * long / (length * width), np.inf))
+    sides = np.array([each or (np.nan,) * 3 for each in orders.sides or ()], float)
     is_stackable = np.array(orders.stackable or [True] * entries)
-    return np.where(is_stackable & (least < np.inf), 0, least)
+    most = np.zeros(entries)
+    for turn in permutations(range(3)):
+        along, across, high = np.floor(np.array(inside, float) / sides[:, turn] * ROUND_UP).T
+        layers = np.where(is_stackable, high, np.minimum(high, 1))
+        is_allowed = np.array([turn[2] in up for up in orders.up or [UPRIGHT] * entries])
+        most = np.maximum(most, along * across * layers * is_allowed)
+    with np.errstate(divide="ignore"):
+        return np.where(np.isnan(most), 0, 1 / most)
 
 
 def _shares(rules: Instance, orders: Scenario, kinds: Sequence[Spot]) -> list[tuple[Spot, Floats]]:
@@ -119,7 +121,7 @@ def _shares(rules: Instance, orders: Scenario, kinds: Sequence[Spot]) -> list[tu
         with np.errstate(divide="ignore", invalid="ignore"):
             shares = np.fmax.reduce(amounts / limits[:, None])
         if kind.inside and orders.sides:
-            shares = np.maximum(shares, floor_shares(orders, kind.inside))
+            shares = np.maximum(shares, _space_shares(orders, kind.inside))
         is_taken = shares <= 1
         if kind.accepts is not None and orders.classes:
             accepted = {None, *kind.accepts}
