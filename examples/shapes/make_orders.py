@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-ORDERS_A_DAY = 15
+ORDERS_A_DAY = 23
 BASES = np.array([[120, 80], [120, 100], [80, 60]])
 CRATE_SHARE = 0.04
 STACKABLE_SHARE = 0.45

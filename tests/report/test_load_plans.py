@@ -143,6 +143,22 @@ def test_an_open_gap_is_explained_and_never_called_optimal(cli, empty_pictures):
     run = cli("plan", file, "--time-limit", 1, "--report", "report.html", "-o", "plan.json")
     assert json.loads(Path("plan.json").read_text())["gap"] > 0
     assert "optimal" not in run.out
-    assert "room that is lost between real pieces" in run.out
+    assert "hardly any room between them" in run.err
     assert "against booking nothing, for which the best loads found cost 320.00" in run.out
     assert Path("report.html").read_text("utf-8").count("<svg") == 4
+
+
+def test_volumes_from_sides_in_cm_are_shown_in_cubic_metres(cli):
+    Path("rates.csv").write_text(
+        "name,length (cm),width (cm),height (cm),cost,spot_cost\nvan,250,130,200,100,160\n"
+    )
+    rows = [f"2026-03-{day:02},120,80,100,2,no\n" for day in range(2, 16)]
+    Path("orders.csv").write_text(
+        "date,length (cm),width (cm),height (cm),quantity,stackable\n" + "".join(rows)
+    )
+    tables = ("--orders", "orders.csv", "--rates", "rates.csv")
+    assert re.search(r"van +1 +6\.5 +100\.00 +250 x 130 x 200", cli("plan", *tables).out)
+    schedule = cli("schedule", *tables, "--days", 1, "-o", "week.json").out
+    assert "likely volume (m³)" in schedule
+    assert "1.92 to 1.92" in schedule
+    assert json.loads(Path("week.json").read_text("utf-8"))["unit"] == "cm³"

@@ -26,9 +26,10 @@ MARGIN = 5  # for the names of the ends
 DOOR_WIDTHS = (20, 44)  # the least and the most
 FEWEST_DOORS = 5  # in a row
 MOST_LOADED = 150  # steps that are drawn in grey, the latest
-MOST_HIDDEN = 0.3  # of a step, by later ones in the same drawing from the door
+MOST_HIDDEN = 0.35  # of a step, by later ones in the same drawing from the door
 LETTER = 2.8
 SMALLEST_LETTER = 1.7
+SIGN_RADIUS = 1.2
 DIGIT_WIDTH = 0.6  # of a letter's height
 # Where a number may stand, as shares of its step's face. The first that is in view is taken.
 LABEL_SPOTS = tuple(product((0.5, 0.2, 0.8), repeat=2))
@@ -84,10 +85,15 @@ class LoadDrawings:
         """As the load grows. A new drawing begins where a step would hide one of the last."""
         faces = [self._face(number, Y, Z) for number in range(len(self.steps))]
         stages: list[list[_Face]] = [[]]
+        hidden: list[float] = []  # of each face of the last stage
         for face in faces:
-            if any(face.share_covered(other) > MOST_HIDDEN for other in stages[-1]):
+            pairs = zip(hidden, stages[-1], strict=True)
+            hidden = [share + face.share_covered(other) for share, other in pairs]
+            if max(hidden, default=0) > MOST_HIDDEN:
                 stages.append([])
+                hidden = []
             stages[-1].append(face)
+            hidden.append(0)
         least, most = DOOR_WIDTHS
         door = max(self.inside[Y], self.inside[Z])
         legible = door * LETTER / median(min(face.width, face.height) for face in faces)
@@ -148,6 +154,7 @@ class _Paper:
         self._shapes: list[str] = []
         self._marks: list[str] = []  # above the shapes
         self._texts: list[str] = []
+        self._under_marks: list[_Face] = []
 
     def _at(self, across: float, up: float) -> str:
         return f"{across * self._scale:.1f} {self._height - up * self._scale:.1f}"
@@ -182,6 +189,7 @@ class _Paper:
         if room < SMALLEST_LETTER:
             return
         size = min(room, LETTER)
+        nearer = [*self._under_marks, *nearer]
         reach = 0.4 * size / self._scale
         for right, up in LABEL_SPOTS:
             x, y = face.left + right * face.width, face.bottom + up * face.height
@@ -197,10 +205,12 @@ class _Paper:
 
     def cross(self, across: float, up: float) -> None:
         """The sign for a centre of gravity."""
+        reach = SIGN_RADIUS / self._scale
+        self._under_marks.append(_Face(0, across - reach, up - reach, 2 * reach, 2 * reach))
         self._marks.append(
-            f'<g transform="translate({self._at(across, up)})" stroke="{INK}">'
-            f'<circle r="1.2" fill="#fff"/><path d="M0 0h1.2a1.2 1.2 0 0 1-1.2 1.2zM0 0h-1.2'
-            f'a1.2 1.2 0 0 1 1.2-1.2z" fill="{INK}"/></g>'
+            f'<g transform="translate({self._at(across, up)})scale({SIGN_RADIUS})" stroke="{INK}">'
+            '<circle r="1" fill="#fff"/><path d="M0 0h1a1 1 0 0 1-1 1zM0 0h-1a1 1 0 0 1 1-1z" '
+            f'fill="{INK}"/></g>'
         )
 
     def name_the_ends(self) -> None:

@@ -11,7 +11,7 @@ from l2o.core.model.shapes import Place
 from l2o.formats.reading.tables import History
 from l2o.operations.waiting.account import named_orders
 from l2o.report.text import amount, booking_text, counted, money
-from l2o.report.views.inputs import measure_names, size_unit
+from l2o.report.views.inputs import measure_names, shown_size, size_unit
 from l2o.report.views.load_list import load_list
 from l2o.report.views.load_sheets import load_sheets, lopsided_warnings
 from l2o.report.views.loads import LoadedDay, LoadGroup, load_groups
@@ -52,7 +52,7 @@ def dispatch_view(
         notes=dispatch.notes,
         data=lambda: {
             "offers": [offer.name for offer in instance.offers],
-            "unit": instance.origin.unit,
+            "unit": shown_size(instance).unit,
             "booking": dispatch.booked,
             "date": str(dispatch.date),
         },
@@ -146,12 +146,13 @@ def _lines(dispatch: Dispatch, unserved_cost: float | None, currency: str) -> di
 def _orders_table(dispatch: Dispatch, loads: LoadedDay) -> ViewTable[DispatchedOrder]:
     """Orders that stay come first, since the next dispatch starts from them."""
     lines = sorted(dispatch.orders, key=lambda line: line.sent == line.pieces)
-    unit = size_unit(loads.history.instance.origin.unit)
+    unit, divisor = shown_size(loads.history.instance)
+    size = f"{loads.measures['size']} of an item"
     columns: list[ViewColumn[DispatchedOrder]] = [
         ViewColumn("order", lambda line: line.name),
         ViewColumn("ready", lambda line: line.ready),
         ViewColumn("due", lambda line: line.due),
-        ViewColumn(f"{loads.measures['size']} of an item", lambda line: line.size, AMOUNT, unit),
+        ViewColumn(size, lambda line: line.size / divisor, AMOUNT, size_unit(unit)),
         ViewColumn("items sent", lambda line: line.sent, NUMBER),
         ViewColumn("held", lambda line: line.held, NUMBER),
     ]

@@ -1,11 +1,30 @@
 """How a view speaks of its input: the names of the measures, and what was read."""
 
+from typing import NamedTuple
+
 from l2o.core.model.dimensions import BY_SIZE, possible_dimensions
 from l2o.core.model.instance import PALLETS, Instance
 from l2o.formats.cells.units import unit_named
 from l2o.formats.reading.summary import ReadingSummary
 from l2o.report.text import amount
 from l2o.report.views.sections import Lines, Paragraphs, ViewSection, table_of_rows
+
+_IN_A_CUBIC_METRE = {"cm³": 10**6, "mm³": 10**9}
+
+
+class ShownSize(NamedTuple):
+    """The unit in which people are shown sizes, and how many of the instance's make one."""
+
+    unit: str
+    divisor: int = 1
+
+
+def shown_size(instance: Instance) -> ShownSize:
+    """Sides in cm make volumes in cm³, which nobody reckons in."""
+    origin = instance.origin
+    if origin.length_unit and origin.unit in _IN_A_CUBIC_METRE:
+        return ShownSize("m³", _IN_A_CUBIC_METRE[origin.unit])
+    return ShownSize(origin.unit)
 
 
 def size_name(unit: str | None) -> str:

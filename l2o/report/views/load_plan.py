@@ -18,11 +18,10 @@ from l2o.report.plots.load_drawings import COLOURS, LoadDrawings
 from l2o.report.text import amount, counted
 from l2o.report.views.sections import NUMBER, TEXT, Format, ViewColumn, ViewSection, ViewTable
 
-# A load is lopsided if its centre of gravity is further from the middle than this share of the
-# load space. One that takes less than LIGHT of the payload cannot upset the vehicle.
-MOST_OFF_ACROSS = 0.1
-MOST_OFF_ALONG = 0.15
-LIGHT = 0.25
+# A load is lopsided if it tips the vehicle more than a full payload would that stood so far off
+# the middle, as a share of the load space. A light load at the front wall is thus no fault.
+MOST_OFF_ACROSS = 0.05
+MOST_OFF_ALONG = 0.1
 NOTES = {"N": "nothing on top", "S": "laid on a side"}
 # Of one table of steps.
 FEWEST_ROWS = 12
@@ -85,13 +84,13 @@ class LoadPlan:
     def warnings(self) -> list[str]:
         payload = self.vehicle.max_weight
         share = self._weight / float(payload) if payload and self._weight else self._volume_share
-        along, across, _ = self._centre / self._inside - 0.5
+        along, across, _ = share * (self._centre / self._inside - 0.5)
         leans = []
         if abs(along) > MOST_OFF_ALONG:
             leans.append("the door" if along > 0 else "the front")
         if abs(across) > MOST_OFF_ACROSS:
             leans.append("the right" if across > 0 else "the left")
-        if share < LIGHT or not leans:
+        if not leans:
             return []
         return [
             f"This load is lopsided: its weight lies towards {' and '.join(leans)}. Check the "

@@ -8,7 +8,7 @@ from l2o.report.views.load_plan import LoadPlans
 from l2o.report.views.loads import LoadedDay
 
 # A history's further days get sheets until there are so many.
-MOST_SHEETS = 100
+MOST_SHEETS = 30
 MOST_IN_A_REPORT = 6
 
 

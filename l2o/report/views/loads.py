@@ -13,7 +13,7 @@ from l2o.core.model.plan import DayPlan, Plan
 from l2o.core.model.shapes import Place
 from l2o.core.runtime.arrays import Floats
 from l2o.formats.reading.tables import History
-from l2o.report.views.inputs import measure_names, size_unit
+from l2o.report.views.inputs import measure_names, shown_size, size_unit
 from l2o.report.views.load_plan import LoadPlan
 from l2o.report.views.sections import Format, TableRole, ViewColumn, ViewTable
 from l2o.report.views.view import VehicleFill
@@ -83,10 +83,10 @@ class LoadedDay:
             ViewColumn("fill", lambda group: self._fill(group) if group.number else None, _FILL),
         ]
         units = {**self.history.basis.units}
-        units[BY_SIZE.name] = size_unit(self.history.instance.origin.unit)
+        units[BY_SIZE.name] = size_unit(shown_size(self.history.instance).unit)
         for dimension in self._amounts:
             name = dimension.name
-            total = partial(self._total, dimension)
+            total = self._size if dimension is BY_SIZE else partial(self._total, dimension)
             columns.append(ViewColumn(self.measures[name], total, _TOTAL, units.get(name, "")))
         if self.scenario.classes:
             columns.append(ViewColumn("class", self._classes))
@@ -152,6 +152,9 @@ class LoadedDay:
         items, copies = np.array(group.items, np.int64).reshape(-1, 2).T
         return float(self._amounts[dimension][items] @ copies)
 
+    def _size(self, group: LoadGroup) -> float:
+        return self._total(BY_SIZE, group) / shown_size(self.history.instance).divisor
+
     def _fill(self, group: LoadGroup) -> VehicleFill:
         shares = {}
         if vehicle := self.vehicle_of(group):
@@ -167,7 +170,7 @@ class LoadedDay:
             stage=group.stage,
             vehicle=group.vehicle,
             items=sum(copies for _, copies in group.items),
-            size=self._total(BY_SIZE, group),
+            size=self._size(group),
             share=shares[nearest] if nearest else None,
             limit=self.measures[nearest] if nearest else None,
             orders=orders[:MOST_ORDERS_IN_A_FILL],

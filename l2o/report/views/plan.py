@@ -14,6 +14,7 @@ from l2o.formats.reading.tables import History
 from l2o.operations.analysis.risk import Risk, UnitChange
 from l2o.operations.analysis.solving import is_cut_short
 from l2o.report.text import booking_text, counted, money, percent
+from l2o.report.views.inputs import shown_size
 from l2o.report.views.load_list import load_list
 from l2o.report.views.load_plan import LoadPlans
 from l2o.report.views.load_sheets import load_sheets, lopsided_warnings
@@ -162,11 +163,17 @@ def _figures(plan: Plan, risk: Risk, currency: str) -> dict[str, KeyFigure]:
 def _booking_table(plan: Plan, instance: Instance, currency: str = "") -> ViewTable[Offer]:
     """Without a currency it is also a spreadsheet, whose titles scripts read."""
 
+    unit, divisor = shown_size(instance)
+
     def units(offer: Offer) -> int:
         return plan.booked.get(offer.name, 0)
 
     def capacity(offer: Offer) -> float:
-        return float(offer.capacity) if offer.capacity % 1 else int(offer.capacity)
+        size = float(offer.capacity) / divisor
+        return size if size % 1 else int(size)
+
+    def load_space(offer: Offer) -> str | None:
+        return " x ".join(map(str, offer.inside)) if offer.inside else None
 
     def cost(offer: Offer) -> float:
         return units(offer) * float(offer.unit_price(units(offer)))
@@ -174,8 +181,9 @@ def _booking_table(plan: Plan, instance: Instance, currency: str = "") -> ViewTa
     columns: list[ViewColumn[Offer]] = [
         ViewColumn("vehicle", lambda offer: offer.name, width=24),
         ViewColumn("book", units, NUMBER),
-        ViewColumn("capacity each", capacity, NUMBER, instance.origin.unit, is_optional=True),
+        ViewColumn("capacity each", capacity, NUMBER, unit, is_optional=True),
         ViewColumn("cost", cost, MONEY, currency, is_optional=True),
+        ViewColumn("load space", load_space, unit=instance.origin.length_unit, is_optional=True),
     ]
     offers = list(filter(units, instance.offers))
     return ViewTable("The booking", offers, columns, role=TableRole.ANSWER, is_narrow=True)
@@ -225,17 +233,17 @@ def _load_tables(history: History, plan: Plan) -> list[ViewSection]:
 
 
 def _data(plan: Plan, instance: Instance) -> dict[str, Any]:
+    unit, divisor = shown_size(instance)
     past = [
         {
             "date": day.name,
-            "total": total_size(day),
+            "total": total_size(day) / divisor,
             "is_hired": any(load.stage == "spot" for load in loads.bins),
         }
         for day, loads in zip(instance.scenarios, plan.scenarios or (), strict=True)
     ]
     capacity = sum(float(each.capacity) * plan.booked.get(each.name, 0) for each in instance.offers)
-    unit = instance.origin.unit
-    return {"booking": plan.booked, "unit": unit, "capacity": capacity, "past": past}
+    return {"booking": plan.booked, "unit": unit, "capacity": capacity / divisor, "past": past}
 
 
 def _sheets(planned: Sequence[PlanAnswer]) -> dict[str, Callable[[], ViewTable[Any]]]:

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from l2o.core.model.dimensions import BY_SIZE
 from l2o.core.model.plan import Plan
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.budget import Budget
@@ -23,7 +24,7 @@ from l2o.operations.analysis.structure import usage
 from l2o.operations.placing import polished
 from l2o.report.plots import plan as plots
 from l2o.report.text import booking_text, counted, money
-from l2o.report.views.inputs import basis_sections, measure_names
+from l2o.report.views.inputs import ShownSize, basis_sections, measure_names, shown_size
 from l2o.report.views.load_sheets import busiest_loads
 from l2o.report.views.loads import loaded_days
 from l2o.report.views.sections import (
@@ -92,8 +93,8 @@ def _charts(history: History, plan: Plan, risk: Risk) -> list[ViewSection]:
     binding = [dimension.name for dimension in problem.dimensions].index(risk.binding_limit)
     # A vehicle with no limit in that dimension would be off the chart.
     across = binding if np.isfinite(problem.tiers.limits[:, binding]).all() else SIZE
-    capacity = problem.tiers.limits[:, across]
     axis = problem.dimensions[across].name
+    capacity = problem.tiers.limits[:, across] / _shown(history, axis).divisor
     demand = partial(plots.demand_against_capacity, shown=_demand(history, bill, binding))
     curve = partial(
         plots.cost_against_capacity,
@@ -115,8 +116,15 @@ def _charts(history: History, plan: Plan, risk: Risk) -> list[ViewSection]:
     ]
 
 
+def _shown(history: History, dimension: str) -> ShownSize:
+    size = shown_size(history.instance)
+    if dimension == BY_SIZE.name and size.divisor > 1:
+        return size
+    return ShownSize(history.basis.units.get(dimension, ""))
+
+
 def _with_unit(title: str, history: History, dimension: str) -> str:
-    unit = history.basis.units.get(dimension, "")
+    unit = _shown(history, dimension).unit
     return title if title.endswith(f" {unit}") or not unit else f"{title}, {unit}"
 
 
@@ -130,14 +138,15 @@ def _demand(history: History, bill: Bill, binding: int) -> plots.DailyDemand:
     if binding != SIZE:
         limits = problem.tiers.limits[booking > 0, binding]
         booked = np.full(len(demand), booking[booking > 0] @ limits)
+    divisor = _shown(history, name).divisor
     return plots.DailyDemand(
         names=[day.name or str(number) for number, day in enumerate(history.instance.scenarios)],
         measure=_with_unit(f"Total {measure_names(history.instance)[name]}", history, name),
-        demand=demand,
-        booked=booked,
+        demand=demand / divisor,
+        booked=booked / divisor,
         needs_spot=used.spot_bins > 0,
         has_unserved=used.items_left > 0,
-        overflow=used.overflow[:, binding],
+        overflow=used.overflow[:, binding] / divisor,
     )
 
 

@@ -12,9 +12,6 @@ from l2o.report.text import ENDINGS, booking_text, counted, money, percent
 from l2o.report.views.inputs import measure_names
 
 PLACES = "every piece with sides has a place: inside its vehicle, the right way up and supported"
-LIMIT_OF_PLACES = (
-    "leaves out most of the room that is lost between real pieces, so it can seldom be reached"
-)
 # A vehicle that is fuller than this in some limit was stopped by that limit, and not by shapes.
 FULL = 0.85
 
@@ -123,10 +120,9 @@ class PlanLines:
         lines = {"Quality": f"{verdict}: {rivals} less than {bound}"}
         if self._has_shapes:
             if plan.status != "optimal":
-                lines["Quality"] = f"the best found: {rivals} less than {bound}"
-                lines["The gap"] = (
-                    f"that limit is {percent(plan.gap or 0)} below the cost. It "
-                    f"{LIMIT_OF_PLACES}. A longer search may save a part of the difference"
+                lines["Quality"] = (
+                    f"the best found: {rivals} less than {bound}, so at most "
+                    f"{percent(plan.gap or 0)} more could be saved"
                 )
             lines["Places"] = PLACES
         if ending:
@@ -139,7 +135,7 @@ class PlanLines:
             return self._without_places(today, name)
         if today.expected_cost is None:
             return f"{name} cannot serve {today.days_not_served} of the {self._all_periods}"
-        if self._is_too_early_to_tell(today.saving):
+        if self._is_too_early_to_tell(today.saving, today):
             return self._unfinished_saving(today.least_saving, name)
         if today.saving is None:
             return f"saves {self._saving_range(today, today.least_saving, name)}"
@@ -166,7 +162,7 @@ class PlanLines:
                 f"{name} is not possible: even with spot {self._vehicles}, it cannot serve "
                 f"{baseline.days_not_served} of the {self._all_periods}"
             )
-        if self._is_too_early_to_tell(risk.saving):
+        if self._is_too_early_to_tell(risk.saving, baseline):
             return self._unfinished_saving(risk.least_saving, name)
         if risk.saving is None:
             return self._saving_range(baseline, risk.least_saving, name)
@@ -181,8 +177,10 @@ class PlanLines:
         days = f"{other.days_not_served} of the {self._all_periods}"
         return f"with {name}, no way was found to load {days}"
 
-    def _is_too_early_to_tell(self, saving: float | None) -> bool:
+    def _is_too_early_to_tell(self, saving: float | None, other: Alternative) -> bool:
         """The cost of an unfinished plan may yet fall, so it gets no range and no loss."""
+        if self._has_shapes:  # such savings are hardly ever proven
+            saving = (other.expected_cost or 0) - (self.plan.expected_cost or 0)
         return is_cut_short(self.plan) and (saving is None or saving < 0)
 
     def _unfinished_saving(self, least: float | None, name: str) -> str:
@@ -218,7 +216,7 @@ class PlanLines:
             if name == BY_SIZE.name or fill != Utilisation(None, None)
         }
         binding = risk.fills[risk.binding_limit]
-        if self._has_shapes and max(binding.booked or 0, binding.spot or 0) < FULL:
+        if self._has_shapes and (binding.booked or binding.spot or 0) < FULL:
             lines["Limit"] = f"shapes leave gaps, so {self._vehicles} can be full well below 100%"
         elif len(lines) > 1:
             lines["Limit"] = f"{self._vehicles} fill up by {measures[risk.binding_limit]} first"

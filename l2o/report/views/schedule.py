@@ -18,8 +18,8 @@ from l2o.operations.scheduling.history.past import Past
 from l2o.report.text import booking_text, counted, money, percent
 from l2o.report.views.inputs import basis_sections, measure_names, roughly, size_name, size_unit
 from l2o.report.views.loads import LoadedDay, LoadGroup, load_groups
-from l2o.report.views.plan_lines import LIMIT_OF_PLACES
 from l2o.report.views.schedule_sheets import bookings_sheet
+from l2o.report.views.schedule_sizes import in_shown_unit, shown_totals
 from l2o.report.views.schedule_tables import dates_table, forecasts_table
 from l2o.report.views.sections import (
     FULL_WIDTH,
@@ -79,11 +79,12 @@ def schedule_outcome(result: Schedule) -> str:
 def _group(
     schedule: Schedule, history: Instance, currency: str, solved: "Scheduled | None"
 ) -> GroupView:
+    schedule = in_shown_unit(schedule, history)
     lines = schedule_lines(schedule, currency)
     if history.has_shapes:
         lines["Places"] = "the costs are those of loads in which every piece with sides has a place"
         if "Quality" in lines:
-            lines["Places"] += f". The limit above {LIMIT_OF_PLACES}"
+            lines["Places"] += ". The least cost above leaves hardly any room between pieces"
     sections: list[ViewSection] = [dates_table(schedule, currency), Lines("", lines)]
     if schedule.validation:
         sections.append(forecasts_table(schedule, currency))
@@ -231,7 +232,8 @@ def _charts(schedule: Schedule, history: Instance) -> list[ViewSection]:
 
     past = Past(history, schedule.dates[0])
     shown = max(DAYS_IN_THE_REPORT, 2 * len(schedule.dates))
-    totals = {day: total for day, total in past.totals.items() if (past.last - day).days < shown}
+    totals = shown_totals(past, history)
+    totals = {day: total for day, total in totals.items() if (past.last - day).days < shown}
     label = ", ".join(filter(None, (f"Total {size_name(schedule.unit)}", size_unit(schedule.unit))))
     charts: list[ViewSection] = [
         Chart(
@@ -260,7 +262,7 @@ def _data(schedule: Schedule, history: Instance, solved: "Scheduled | None") -> 
         "unit": schedule.unit or "",
         "past": [
             {"date": str(day), "total": total}
-            for day, total in past.totals.items()
+            for day, total in shown_totals(past, history).items()
             if (past.start - day).days <= DAYS_ON_THE_PAGE
         ],
         "days": [
