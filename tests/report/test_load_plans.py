@@ -160,5 +160,5 @@ def test_volumes_from_sides_in_cm_are_shown_in_cubic_metres(cli):
     assert re.search(r"van +1 +6\.5 +100\.00 +250 x 130 x 200", cli("plan", *tables).out)
     schedule = cli("schedule", *tables, "--days", 1, "-o", "week.json").out
     assert "likely volume (m³)" in schedule
-    assert "1.92 to 1.92" in schedule
+    assert re.search(r"1 x van +1\.92 ", schedule)
     assert json.loads(Path("week.json").read_text("utf-8"))["unit"] == "cm³"

@@ -12,6 +12,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.app.web.serving import CARD, FOREIGN_OPTION, awkward_export, csv_of, hard_files
+from tests.support import EXAMPLES
 
 PATIENCE = 120_000  # in milliseconds
 STEP_NUMBER = r"\d\. "
@@ -351,3 +352,29 @@ def test_a_refused_upload_says_why_and_leaves_nothing(page, server, tmp_path):
     page.locator("input[type=file]").set_input_files(tmp_path / "orders.csv")
     expect(page.locator("#alert")).to_contain_text("100 MB")
     assert server.get("/setups") == before
+
+
+def test_a_load_plan_is_stepped_through_by_keyboard_and_printed(page):
+    files = {name: (EXAMPLES / "shapes" / name).read_text() for name in ("today.csv", "rates.csv")}
+    choose_files(page, files)
+    click(page, "Next: decide", "link")
+    page.get_by_label("Today's dispatch").check()
+    page.get_by_label("Date", exact=True).fill("2026-05-25")
+    page.get_by_role("button", name="Dispatch", exact=True).click()
+    shows(page, "Loading metres")
+    arrive(page, "2026-05-25")
+    solid = page.get_by_role("img", name="in 3D")
+    in_view = solid.locator("g:visible")
+    slider = page.get_by_role("slider", name="Step of loading")
+    expect(in_view).to_have_count(int(slider.get_attribute("max")))
+    slider.press("Home")
+    slider.press("ArrowRight")
+    shows(page, re.compile(r"Step 2 of \d+\. 714\d\d: "))
+    before = solid.inner_html()
+    page.get_by_role("button", name="Turn left").press("Enter")
+    expect(in_view).to_have_count(2)
+    assert solid.inner_html() != before
+    expect(page.get_by_role("link", name="Report")).to_be_visible()
+    with page.expect_popup() as sheets:
+        click(page, "Load sheets to print", "link")
+    expect(sheets.value.locator("body")).to_contain_text("From the door")

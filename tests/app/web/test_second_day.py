@@ -376,3 +376,17 @@ def test_a_due_column_that_only_the_open_orders_have_is_theirs_alone(server):
 
     server.call("POST", f"/setups/{setup}/answers", {"options": {"due_column": "latest"}})
     assert "there is no column 'latest'" in server.check(setup)["questions"][0]["finding"]
+
+
+def test_held_pieces_keep_their_sides_on_the_next_day(server):
+    sides = ("length (cm)", "width (cm)", "height (cm)")
+    card = csv_of([("name", *sides, "cost", "spot_cost"), ("van", 250, 130, 200, 100, 160)])
+    titles = ("order", "date", *sides, "quantity", "stackable")
+    orders = csv_of([titles, ("A", MONDAY, 120, 80, 80, 7, "no")])
+    setup = server.setup_with({"orders.csv": orders, "card.csv": card})
+    monday = dispatch(server, setup, MONDAY, booking={"van": 1}, wait=1)
+    assert pieces(server, monday, "held") == {"A": 4}
+    mark(server, monday)
+    tuesday = dispatch(server, setup, TUESDAY, booking={"van": 1}, wait=1)
+    trips = server.get(f"/runs/{tuesday['id']}/answer")["bins"]
+    assert [place[4] for trip in trips for place in trip["places"]] == [0] * 4
