@@ -52,6 +52,7 @@ nav:
       - The pipeline: research/pipeline.md
       - Your own problem: research/problems.md
       - Algorithms: research/algorithms.md
+      - Placing: research/placing.md
       - The waste model: research/waste.md
       - Forecasts and schedules: research/scheduling.md
       - Analyses: research/analyses.md
@@ -72,6 +73,7 @@ nav:
       - Synthetic families: reference/families.md
   - Measurements:
       - The solver: measurements/solver.md
+      - Placing: measurements/placing.md
       - Learning: measurements/learning.md
       - Schedules: measurements/schedules.md
       - Programs: measurements/programs.md
