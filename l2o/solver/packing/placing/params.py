@@ -15,7 +15,9 @@ class StowParams:
     quick_blocks: int = 500
     blocks_per_item: int = 12
     # Blocks are joined once a search has this much work for each, up to the published number.
+    # Solid ones are quicker to find.
     work_for_a_block: int = 5000
+    work_for_a_solid_block: int = 500
     max_blocks: int = 10_000
     # Where support is needed, a joined block must be solid. Otherwise it needs this fill, and less
     # where item types have so few copies that simple blocks are small.

@@ -120,7 +120,8 @@ class Stower:
         shapes = self.shapes.with_items(items)
         most = max(STOW.quick_blocks, STOW.blocks_per_item * len(items))
         least_fill = NOT_JOINED
-        if (affordable := min(recipe.work // STOW.work_for_a_block, STOW.max_blocks)) > most:
+        for_a_block = STOW.work_for_a_solid_block if shapes.support else STOW.work_for_a_block
+        if (affordable := min(recipe.work // for_a_block, STOW.max_blocks)) > most:
             most = affordable
             least_fill = _least_fill(day, shapes)
         blocks = make_blocks(day, shapes, kind, most, least_fill)
