@@ -48,3 +48,15 @@ def test_a_workspace_keeps_its_question_its_undo_and_what_its_dispatch_held(tmp_
         server.call("POST", f"/setups/{setup['id']}/undo")
         tuesday = server.answer(setup["id"], kind="dispatch", start="2026-03-10")
         assert [(line["order"], line["sent"]) for line in tuesday["orders"]] == [("B", 1)]
+
+
+def test_a_workspace_keeps_its_answers_and_what_was_seen_of_its_files(tmp_path):
+    with opened("workspace-2-answers", tmp_path) as (server, setup, run):
+        assert {each["text"] for each in server.check(setup["id"])["answers"]} == {
+            "1 cancelled row left out",
+            "'Monthly rate' is divided by 21",
+            "l2o reads the rate card from A1:2",
+            "The sheet 'Terms' is left unused",
+        }
+        assert not run["is_outdated"]
+        assert server.answered(setup["id"], **run["request"])["figures"] == run["figures"]

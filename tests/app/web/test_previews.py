@@ -103,3 +103,13 @@ def test_a_tariff_keeps_the_sheet_that_looks_its_zones_up(server):
     blocks = server.check(setup)["tables"]["tariff"]["blocks"]
     assert [each["sheet"] for each in blocks] == ["Prices", "Zones"]
     assert server.answer(setup, kind="plan")["expected_cost"] == 25
+
+
+def test_a_workbook_that_is_said_to_be_the_tariff_is_taken_whole(server):
+    sheets = {"One": UNKNOWN, "Two": [("dd", "ee"), ("x", 1), ("y", 2)]}
+    setup = server.setup_with(
+        {"orders.csv": ORDERS, "card.csv": CARD, "x.xlsx": workbook_of(sheets)}
+    )
+    tables = server.choose(setup, "The tariff")["tables"]
+    assert [each["sheets"] for each in tables if each["role"] == "tariff"] == [[]]
+    assert not any(each["question"] for each in tables)

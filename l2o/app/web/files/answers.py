@@ -140,7 +140,8 @@ def _of_condition(found: Condition, count: int | None, where: str) -> tuple[str,
     if found.sign != IS_NOT:
         return f"Rows count if '{found.title}' {_SIGNS[found.sign]} {value}", where
     is_plain = found.value.isalpha() and is_void(found.value)
-    kind = f"{found.value.lower()} row" if is_plain else "row"
+    is_adjective = found.value.lower().endswith(("ed", "void", "inactive"))
+    kind = f"{found.value.lower() if is_adjective else value} row" if is_plain else "row"
     which = "" if is_plain else f" in which '{found.title}' is {value}"
     detail = f"{where}, by '{found.title}'" if is_plain else where
     if count:

@@ -109,16 +109,15 @@ _MATCH_BY = Detail(
         "number": "Ranges of numbers",
     },
 )
-_BAND = Detail("band", "For the band", "to 50 kg")
-_LABEL = Detail("label", "For the zone", "North")
-_PRICE_PER = Detail("per", "Is a price per", "100 kg")
+_BAND = Detail("band", "Band", "to 50 kg")
+_LABEL = Detail("label", "Zone or service", "North")
+_PRICE_PER = Detail("per", "Price per", "100 kg")
 _ZONE_MATCHES = Detail(
     "matches",
-    "Its zone matches",
+    "Matches",
     choices={"cheapest": "Any service", "lookup": "Is looked up"},
     lists="orders",
 )
-_YES_OR_NO = {"True": "Yes", "False": "No"}
 _LIMIT = Detail("limit", "Name of the limit", "pallets")
 _VEHICLE = Detail("vehicle", "For the vehicle", "van")
 
@@ -137,7 +136,7 @@ _DETAILS = {
 }
 _DETAILS_IN = {
     ("products", "sku"): (_MATCHES,),
-    ("tariff", "zone"): (replace(_ZONE_MATCHES, label=_MATCHES.label, is_list=True), _MATCH_BY),
+    ("tariff", "zone"): (replace(_ZONE_MATCHES, is_list=True), _MATCH_BY),
     ("tariff", "price"): (_BAND, _LABEL, _ZONE_MATCHES, _PRICE_PER, _SCALE),
     ("tariff", "extra"): (_BAND, _LABEL, _ZONE_MATCHES, _PRICE_PER, _SCALE),
     ("tariff", "minimum"): (_LABEL, _ZONE_MATCHES, _SCALE),
@@ -148,20 +147,28 @@ _DETAILS_IN = {
     ("lane_rates", "spot_cost"): (_SCALE, _VEHICLE),
 }
 
-_HIDDEN = Detail("hidden_rows", "Hidden rows", choices={"count": "Count", "leave": "Leave out"})
+_HIDDEN = Detail(
+    "hidden_rows",
+    "Hidden rows",
+    choices={"": "Ask about them", "count": "Count", "leave": "Leave out"},
+)
 _OF_PRICES = (
-    Detail("surcharge", "Add to every price, in percent", "8"),
+    Detail("surcharge", "Percent to add", "8"),
     replace(_SCALE, label="Multiply every price by"),
 )
-# What can be said of one block of a tariff, or of all.
-OF_A_BLOCK = (
-    Detail("bands", "The bands are in", "kg, pallets, m3"),
+_OF_ANY_BLOCK = (
+    Detail("bands", "The bands go by", "kg, pallets, m3"),
     Detail("prices_per", "Prices are per", "consignment, 100 kg"),
     Detail("totals_up_to", "But are totals up to", "100"),
-    Detail("label", "All prices are for the zone or service", "North"),
-    replace(_ZONE_MATCHES, field="label_matches", label="That zone matches"),
-    Detail("adds", "Is added to the other blocks", choices=_YES_OR_NO),
-    Detail("fills_down", "An empty zone is that of the row above", choices=_YES_OR_NO),
+    Detail(
+        "fills_down", "An empty zone means", choices={"True": "The one above", "False": "Any zone"}
+    ),
+)
+OF_A_BLOCK = (
+    Detail("label", "Its zone or service", "North"),
+    replace(_ZONE_MATCHES, field="label_matches", label="That matches"),
+    Detail("adds", "Adds to the other blocks", choices={"True": "Yes", "False": "No"}),
+    *_OF_ANY_BLOCK,
 )
 _OF_A_TARIFF = (
     Detail("services", "Services that may be used", "Express; Economy", is_list=True),
@@ -171,7 +178,7 @@ _OF_A_TARIFF = (
 
 def details_of_table(table: str) -> list[Detail]:
     """What can be said of this table as a whole."""
-    own = (*OF_A_BLOCK, *_OF_A_TARIFF) if table == "tariff" else ()
+    own = (*_OF_ANY_BLOCK, *_OF_A_TARIFF) if table == "tariff" else ()
     has_prices = table in ("rates", "tariff", "lane_rates", "spot")
     return [*own, *(_OF_PRICES if has_prices else ()), _HIDDEN]
 

@@ -40,6 +40,8 @@ class TableSelection:
     def use(self, table: StoredTable, role: str, joining: Joining | None = None) -> None:
         """With `joining`, the planner has said how it stands to the other tables of its role."""
         table = replace(table, role=role, question=None)
+        if role == "tariff" and table.sheets:
+            table = self._with_all_sheets(table)
         table = with_facts(table, Path(), self._options_for(table))
         current = self._beside(table)
         if role == "orders" and joining not in ("alone", "beside"):
@@ -81,6 +83,16 @@ class TableSelection:
         earlier = [each for each in self.tables if each.role == table.role and not each.question]
         earlier = self._beside(table) or [each for each in earlier if not each.is_used]
         return next_file.misplaced(self.options, earlier, table)
+
+    def _with_all_sheets(self, tariff: StoredTable) -> StoredTable:
+        """Where its workbook has no other use, the other sheets may look up its zones or bands."""
+        others = [each for each in self.tables if each.file == tariff.file and each.id != tariff.id]
+        was_asked = any(each.id == tariff.id and each.question for each in self.tables)
+        if not was_asked or any(each.is_used for each in others):
+            return tariff
+        for each in others:
+            self.keep_unused(each)
+        return replace(tariff, sheets=(), remarks=())
 
     def _add_sheets(self, table: StoredTable, tariff: StoredTable) -> None:
         """A further sheet of the tariff's workbook, such as a list of its zones, is part of it."""

@@ -14,7 +14,7 @@ from l2o.formats.cells.columns import plain
 from l2o.formats.files.access import silent
 from l2o.formats.guessing import words
 from l2o.formats.guessing.opening import figure_columns
-from l2o.formats.guessing.roles import SheetRole, sheet_roles
+from l2o.formats.guessing.roles import SheetRole, roles_named_by, sheet_roles
 from l2o.formats.options import TableOptions
 from l2o.formats.sheets.opening import open_sheets
 
@@ -39,7 +39,9 @@ def drop(
             "titles, and rows with figures under it."
         )
     remarks = tuple(sheet.name or "" for sheet in sheets if not sheet.is_table)
-    if _is_one_tariff(found, role):  # its other sheets look zones up, or add charges
+    if _is_one_tariff(
+        found, role, file.given_name
+    ):  # its other sheets look zones up, or add charges
         found = [replace(found[0], role="tariff")]
         sheets, remarks = found, ()
     if remarks:
@@ -75,10 +77,11 @@ def drop(
         selection.came_together.add(table.id)
 
 
-def _is_one_tariff(sheets: list[SheetRole], role: str | None) -> bool:
+def _is_one_tariff(sheets: list[SheetRole], role: str | None, name: str) -> bool:
     """Whether the whole file is a tariff."""
     roles = {sheet.role for sheet in sheets}
-    is_tariff = role == "tariff" or (role is None and "tariff" in roles)
+    is_named = len(sheets) > 1 and roles == {None} and roles_named_by(name) == ["tariff"]
+    is_tariff = role == "tariff" or (role is None and ("tariff" in roles or is_named))
     return is_tariff and not roles & {"orders", "rates", "products", "spot", "delivered"}
 
 

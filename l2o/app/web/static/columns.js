@@ -109,7 +109,7 @@ function detailFields(shown, at) {
   if (details.length <= MOST_UNFOLDED) return row(fields);
   const texts = details
     .filter((each) => said[each.field])
-    .map(({ field: name, label, choices }) => `${label} ${choices[said[name]] ?? said[name]}`);
+    .map(({ field: name, label, choices }) => `${label}: ${choices[said[name]] ?? said[name]}`);
   const fold = folded("", texts.join(" · ") || "Say what it is for", row(fields));
   fold.id = `${shown.name}-details-${at}`;
   return fold;

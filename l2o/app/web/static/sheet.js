@@ -71,7 +71,12 @@ function columnHead({ name, preview }, blocks, at) {
   const found = block?.columns[at] ?? -1;
   const column = preview.columns[found];
   const focus = () => focusColumn(name, found);
-  const use = column && button(column.use || "Not used", focus, { class: "link", tabindex: -1 });
+  const use =
+    column &&
+    button(column.use || (preview.is_read ? "Not used" : "Undecided"), focus, {
+      class: "link",
+      tabindex: -1,
+    });
   return h("th", { scope: "col" }, h("span", {}, letters(at)), use);
 }
 
