@@ -1,5 +1,6 @@
 """Sizes and weights from a table of products, joined to the orders' lines by SKU."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -15,6 +16,8 @@ from l2o.formats.sheets.selection import Selection
 from l2o.formats.sheets.table import Table
 
 MOST_LISTED = 10
+
+_BRACKETS = re.compile(r" *[(\[][^()\[\]]*[)\]]$")
 
 
 def sku_key(cell: Any) -> str:
@@ -102,4 +105,6 @@ def _field(column: Column) -> str:
 def _title(column: Column) -> str:
     """A unit in the cells, or in a row of its own, moves to the title."""
     unit = column.cell_unit.name if column.cell_unit else column.under_title
+    if not unit and column.stated.unit:  # it replaces one that the title has in brackets
+        return f"{_BRACKETS.sub('', column.title)} ({column.stated.unit})"
     return f"{column.title} ({unit})" if unit else column.title

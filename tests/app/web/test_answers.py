@@ -63,7 +63,8 @@ def test_an_answer_holds_in_a_week_without_such_rows_and_can_be_taken_back(serve
     assert list(answers(server, cancelled)) == ["Cancelled rows are left out"]
     server.drop(cancelled, "c.csv", export(16, "Cancelled"))
     assert set(server.check(cancelled)["demand"].values()) == {12}
-    path = f"/setups/{cancelled}/answers/{answers(server, cancelled)['1 cancelled row left out']['key']}"
+    key = answers(server, cancelled)["1 cancelled row left out"]["key"]
+    path = f"/setups/{cancelled}/answers/{key}"
     server.call("DELETE", path)
     assert answers(server, cancelled) == {}
     assert "'Cancelled'" in findings(server, cancelled)
@@ -146,3 +147,18 @@ def test_the_command_and_the_mapping_repeat_the_run(server, cli, monkeypatch, tm
     key = answers(server, setup)["10% is added to every price of the rate card"]["key"]
     server.call("DELETE", f"/setups/{setup}/answers/{key}")
     assert "10% fuel" in findings(server, setup)
+
+
+def test_the_command_names_all_sheets_of_a_tariff(server, cli, monkeypatch):
+    sheets = {
+        "Orders": [("order", "date", "zone", "weight (kg)"), ("A", "2026-03-02", "South", 40)],
+        "Rates": [("name", "payload (kg)", "cost"), ("van", 1000, 160)],
+        "Tariff 1": [("Zone", "to 50 kg", "to 100 kg"), ("North", 20, 30), ("East", 21, 31)],
+        "Tariff 2": [("Zone", "to 50 kg", "to 100 kg"), ("South", 25, 45), ("West", 26, 46)],
+    }
+    setup = server.setup_with({"all.xlsx": workbook_of(sheets)})
+    run = server.answered(setup, kind="plan")
+    assert server.get(f"/runs/{run['id']}/answer")["expected_cost"] == 25
+    monkeypatch.chdir(server.folder / "setups" / setup)
+    words = shlex.split(server.get(f"/runs/{run['id']}/view")["command"])[1:]
+    assert cli(*words, "--json").json["expected_cost"] == 25

@@ -60,6 +60,7 @@ def test_a_date_that_is_booked_by_hand_stays_so_and_costs_more(server):
 
 def test_a_run_keeps_the_files_that_it_began_with(server):
     setup = server.setup_with({"orders.csv": awkward_export(4), "rates.csv": CARD})
+    server.choose(setup, "Count them")
     run = server.start_run(setup, kind="plan")
     server.call("PUT", f"/setups/{setup}/card", {"rows": [["name", "capacity"], ["bike", "1"]]})
     assert server.ended(run)["status"] == "done"
@@ -87,6 +88,7 @@ def test_a_value_beyond_its_limit_is_named_by_its_label(server):
 
 def test_todays_practice_is_priced_beside_a_booking_by_hand(server):
     setup = server.setup_with({"orders.csv": awkward_export(2), "rates.csv": CARD})
+    server.choose(setup, "Count them")
     answer = server.answer(setup, kind="plan", booking={"truck": 1}, current={"truck": 9})
     assert answer["risk"]["current"]["expected_cost"] == 9 * 220
 

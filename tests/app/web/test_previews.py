@@ -113,3 +113,18 @@ def test_a_workbook_that_is_said_to_be_the_tariff_is_taken_whole(server):
     tables = server.choose(setup, "The tariff")["tables"]
     assert [each["sheets"] for each in tables if each["role"] == "tariff"] == [[]]
     assert not any(each["question"] for each in tables)
+
+
+@pytest.mark.parametrize("title", ["volume", "volume (m3)", "volume_m3"])
+def test_the_unit_of_a_products_column_reaches_the_orders(server, title):
+    files = {
+        "orders.csv": "order,date,sku\nA,2026-03-02,X1\nB,2026-03-02,X2\n",
+        "card.csv": CARD,
+        "products.csv": f"sku,{title}\nX1,400\nX2,600\n",
+    }
+    setup = server.setup_with(files)
+    change = {"table": "products", "title": title, "details": {"unit": "l"}}
+    server.call("PUT", f"/setups/{setup}/columns", change)
+    check = server.check(setup)
+    assert check["tables"]["orders"]["columns"][-1]["role"] == "size"
+    assert check["demand"]["2026-03-02"] == {"l": 1000, "m³": 1}[check["unit"]]

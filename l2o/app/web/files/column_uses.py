@@ -65,7 +65,11 @@ _USES = {
     UNUSED: "Leave out",
     APART: "Travels apart",
 }
-_USES_IN = {("orders", "date"): "Date it travels", (OPEN, "date"): "Date it travels"}
+_USES_IN = {
+    ("orders", "date"): "Date it travels",
+    (OPEN, "date"): "Date it travels",
+    ("delivered", "unit"): "Number of the vehicle",
+}
 
 
 @dataclass(frozen=True)
@@ -134,7 +138,8 @@ _DETAILS = {
     "unit": (Detail("matches", "Unit of", lists="own"),),
     "lane": (_MATCHES, _MATCH_BY),
 }
-_DETAILS_IN = {
+_DETAILS_IN: dict[tuple[str, str], tuple[Detail, ...]] = {
+    ("delivered", "unit"): (),
     ("products", "sku"): (_MATCHES,),
     ("tariff", "zone"): (replace(_ZONE_MATCHES, is_list=True), _MATCH_BY),
     ("tariff", "price"): (_BAND, _LABEL, _ZONE_MATCHES, _PRICE_PER, _SCALE),
@@ -198,5 +203,5 @@ def use_name(table: str, role: str) -> str:
 
 def details_of(table: str, role: str) -> list[Detail]:
     """What can be said of a column that has this role, or these roles."""
-    found = (_DETAILS_IN.get((table, each)) or _DETAILS.get(each, ()) for each in roles_in(role))
+    found = (_DETAILS_IN.get((table, each), _DETAILS.get(each, ())) for each in roles_in(role))
     return list({detail.field: detail for details in found for detail in details}.values())

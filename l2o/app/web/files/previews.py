@@ -164,6 +164,13 @@ def preview(
     if name != "rates":  # which can be edited
         del found.rows[ROWS_SHOWN:]
     titles = {column.title for column in found.columns}
+    if read and name in ("orders", OPEN):  # they gain the columns of the products
+        joined = [title for title in read.titles if title not in titles]
+        found.columns += [
+            replace(_use(name, read, options, title), values=["from the products"])
+            for title in joined
+        ]
+        titles.update(joined)
     found.harmless = {place: why for place, why in mapping.harmless.items() if place not in titles}
     return found
 

@@ -39,9 +39,7 @@ def drop(
             "titles, and rows with figures under it."
         )
     remarks = tuple(sheet.name or "" for sheet in sheets if not sheet.is_table)
-    if _is_one_tariff(
-        found, role, file.given_name
-    ):  # its other sheets look zones up, or add charges
+    if _is_one_tariff(found, role, file.given_name):
         found = [replace(found[0], role="tariff")]
         sheets, remarks = found, ()
     if remarks:
@@ -78,11 +76,11 @@ def drop(
 
 
 def _is_one_tariff(sheets: list[SheetRole], role: str | None, name: str) -> bool:
-    """Whether the whole file is a tariff."""
-    roles = {sheet.role for sheet in sheets}
-    is_named = len(sheets) > 1 and roles == {None} and roles_named_by(name) == ["tariff"]
-    is_tariff = role == "tariff" or (role is None and ("tariff" in roles or is_named))
-    return is_tariff and not roles & {"orders", "rates", "products", "spot", "delivered"}
+    """Whether the whole file is a tariff, whose other sheets look zones up or add charges."""
+    others = [each for each in sheets if each.role not in (None, "tariff", "lane_rates")]
+    if role == "tariff" or (not role and len(sheets) > 1 and roles_named_by(name) == ["tariff"]):
+        return all("tariff" in each.possible for each in others)
+    return not role and not others and any(each.role == "tariff" for each in sheets)
 
 
 def _has_figures(selection: TableSelection, file: StoredTable, sheet: SheetRole) -> bool:
