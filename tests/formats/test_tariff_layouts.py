@@ -189,6 +189,22 @@ CERTAIN = {
         "zone,first 0.5 kg,each additional 0.5 kg|A,30,20|B,35,25",
         [30, 70],
     ),
+    "a first pallet": (
+        "zone,pallets|A,1|B,4",
+        "Zone,First pallet,Each additional pallet|A,40,25|B,45,30",
+        [40, 135],
+    ),
+    "spaces in thousands": (
+        "zone,weight_kg|A,400|B,1200",
+        "zone,500,1 500|A,40,70|B,45,80",
+        [40, 80],
+    ),
+    "starts above ends": ("zone,weight_kg|A,4|B,90", "zone,1,51|,50,100|A,6,8|B,7,9", [6, 9]),
+    "bands under the title of the zones": (
+        REGIONS,
+        "region,North,South|5 kg,6,7|10 kg,8,9",
+        [6, 9],
+    ),
     "further steps in a row": (
         REGIONS,
         "kg,North,South|2,4,5|5,6,7|each further 3 kg,1,2",
@@ -246,6 +262,13 @@ ASKED = {
     "words among the prices": (
         REGIONS,
         "region,2 kg,5 kg,10 kg|North,4,6,closed|South,5,7,closed",
+        ["go on"],
+        [6, None],
+    ),
+    "a price by distance": ("zone,weight_kg|A,4", "zone,base,per km|A,6,1|B,7,2", ["go on"], [6]),
+    "a zone that a list lacks": (
+        "zone,weight_kg|A,4|C,4",
+        "zone,price|A,6|B,7",
         ["go on"],
         [6, None],
     ),

@@ -30,6 +30,7 @@ _MINIMUM = re.compile(r"(?:min\.?|minimum|m[ií]nimo|mindest\w*)(?: charge| pric
 _PER = re.compile(
     r"(?P<band>.+?)[ ,]*\(?(?:\b(?:per|pro|je|par|por) |(?:€|eur|£|\$) ?/ ?)(?P<per>[^()]+)\)?"
 )
+_THOUSANDS = re.compile(r"(?<=[0-9])[ '’](?=[0-9]{3}(?![0-9]))")
 _EITHER = re.compile(r" ?/ ?| (?:or|oder|ou|o) ")
 _SHORT_FOR_PALLETS = ("pal", "pall", "palett", "ep", "fp", "stellplatz", "stellplätze", "spaces")
 LONGEST_BAND = 60
@@ -74,6 +75,7 @@ def edge_in(cell: Any) -> Edge | None:
 
 @lru_cache(maxsize=4096)
 def _edge(text: str) -> Edge | None:
+    text = _THOUSANDS.sub("", text)
     if _MINIMUM.fullmatch(text):
         return Edge(is_minimum=True)
     if further := _FURTHER.fullmatch(text):

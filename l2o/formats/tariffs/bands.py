@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from math import inf, nan
 from typing import NamedTuple
 
@@ -42,6 +42,23 @@ class Cell(NamedTuple):
     high: float | None
     minimum: float | None = None
     is_minimum: bool = False
+
+
+class _Shape(NamedTuple):
+    """What the cells of one band have in common, in base units.
+
+    Attributes:
+        terms: Each column with the amount that its price is for, which is 0 for a total, and that
+            amount's kind if the bands measure something else.
+    """
+
+    low: float | None
+    high: float | None
+    step: float
+    is_minimum: bool
+    other_tops: ByKind
+    columns: Sequence[Column]
+    terms: Sequence[tuple[Column, UnitKind | None, float]]
 
 
 def is_amount_or_total(text: str) -> bool:
@@ -106,6 +123,7 @@ class BlockBands:
         self._figures |= {c: amounts(table, field_of(c)) for c in block.columns("minimum")}
         self._own_edges = {column: self._own_edge(column) for column in priced}
         self._least = self._least_weights()
+        self._shapes = cache(self._shapes_of)
         prices = block.columns("price")
         self._is_matrix = any(table.of(c).band or table.of(c).label for c in prices)
         self._question_odd_prices(prices)
@@ -238,26 +256,64 @@ class BlockBands:
             c for c in self.block.columns("minimum") if label_of(self._table.of(c)) in labels
         ]
         given = [each for c in minimums if (each := self._figures[c][at]) is not None]
-        is_freight = columns[0] in self.block.columns("price")
-        minimum = max(given) * self._factors[at] if given and is_freight else None
-        by_edge: dict[Edge, list[Column]] = defaultdict(list)
-        for column in columns:
-            by_edge[self._own_edges[column] or row_edge].append(column)
-        for edge, own in by_edge.items():
-            cell = self._cell(at, edge, own, is_freight)._replace(minimum=minimum)
-            if not (edge.step or edge.is_minimum) or self._is_offered(at, own):
-                yield cell
+        is_freight = columns[0] in self._prices
+        factor = self._factors[at]
+        minimum = max(given) * factor if given and is_freight else None
+        least = self._least[at] if self._measure.kind == UnitKind.MASS else ()
+        for shape in self._shapes(
+            tuple(columns), row_edge, next((t[at] for t in self._units), None)
+        ):
+            price = each = 0.0
+            rates = []
+            for column, kind, amount in shape.terms:
+                figure = (self._figures[column][at] or 0.0) * factor
+                if not amount:
+                    price += figure
+                elif kind:
+                    rates.append((kind, figure / amount))
+                else:
+                    each += figure / amount
+            if (
+                is_freight
+                and not (self._is_matrix and price)
+                and not self._is_offered(at, shape.columns)
+            ):
+                if shape.step or shape.is_minimum:
+                    continue
+                price = nan
+            band = Band(
+                inf,
+                True,
+                price,
+                each,
+                0.0,
+                0.0,
+                shape.step,
+                0.0,
+                least,
+                shape.other_tops,
+                tuple(rates),
+            )
+            yield Cell(band, shape.low, shape.high, minimum, shape.is_minimum)
 
     def surcharge(self, at: int) -> Iterator[Cell]:
         """That of a row in a block with no prices."""
         if edge := self._row_edge(at):
-            cell = self._cell(at, edge, (), is_freight=False)
+            shape = self._shape(edge, (), None)
             share = (self._factors[at] - table_factor(self._table)) / (
                 self._table.mapping.scale or 1
             )
-            yield cell._replace(band=cell.band._replace(share=share))
+            yield Cell(Band(inf, True, 0.0, share=share), shape.low, shape.high)
 
-    def _cell(self, at: int, edge: Edge, columns: Sequence[Column], is_freight: bool) -> Cell:
+    def _shapes_of(
+        self, columns: Sequence[Column], row_edge: Edge, row_per: str | None
+    ) -> list[_Shape]:
+        by_edge: dict[Edge, list[Column]] = defaultdict(list)
+        for column in columns:
+            by_edge[self._own_edges[column] or row_edge].append(column)
+        return [self._shape(edge, own, row_per) for edge, own in by_edge.items()]
+
+    def _shape(self, edge: Edge, columns: Sequence[Column], row_per: str | None) -> _Shape:
         kind = self._measure.kind
         tops = {unit.kind: (unit, top) for unit, top in edge.others}
         unit, low, high = edge.unit, edge.low, edge.high
@@ -266,38 +322,32 @@ class BlockBands:
             (unit, high), low = tops.pop(kind), None
         unit = unit if unit and unit.kind == kind else self._unit
         factor = float(unit.factor) if unit else 1.0
-        price = each = 0.0
-        rates = []
+        terms: list[tuple[Column, UnitKind | None, float]] = []
         for column in columns:
-            figure = (self._figures[column][at] or 0.0) * self._factors[at]
-            per = None if edge.is_minimum else self._per(at, column, edge)
+            per = None if edge.is_minimum else self._per(column, edge, row_per)
+            amount = amount_named(per) if per and per != EACH_UNIT and kind else None
             if edge.step:
-                each += figure
-            elif per is None:
-                price += figure
-            elif per == EACH_UNIT:
-                each += figure / factor
-            elif (amount := amount_named(per)) and kind in (None, amount.kind):
-                each += figure / (float(amount.factor) if kind else factor)
+                terms.append((column, None, 1.0))
             elif amount:
-                rates.append((amount.kind, figure / float(amount.factor)))
-        band = Band(
-            top=inf,
-            holds_top=True,
-            price=price if not is_freight or self._is_offered(at, columns) else nan,
-            each=each,
+                terms.append(
+                    (column, None if amount.kind == kind else amount.kind, float(amount.factor))
+                )
+            else:
+                terms.append((column, None, factor if per else 0.0))
+        return _Shape(
+            low=low and round(low * factor, DECIMALS),
+            high=high and round(high * factor, DECIMALS),
             step=(edge.step or 0.0) * factor,
-            least_weights=self._least[at] if kind == UnitKind.MASS else (),
+            is_minimum=edge.is_minimum,
             other_tops=tuple((k, top * float(u.factor)) for k, (u, top) in tops.items()),
-            other_rates=tuple(rates),
+            columns=columns,
+            terms=terms,
         )
-        ends = [None if end is None else round(end * factor, DECIMALS) for end in (low, high)]
-        return Cell(band, ends[0], ends[1], is_minimum=edge.is_minimum)
 
-    def _per(self, at: int, column: Column, edge: Edge) -> str | None:
+    def _per(self, column: Column, edge: Edge, row_per: str | None) -> str | None:
         """What a price is for, unless it is for the whole consignment."""
         part = self.block.part
-        per = self._table.of(column).per or edge.per or next((t[at] for t in self._units), None)
+        per = self._table.of(column).per or edge.per or row_per
         is_low = edge.high is not None and edge.high <= (part.totals_up_to or -1)
         is_low |= edge.high is None and (inf if edge.low is None else edge.low) < (
             part.totals_up_to or -1

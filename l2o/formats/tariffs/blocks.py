@@ -29,7 +29,7 @@ from l2o.formats.sheets.table import Table
 
 JOINT = re.compile(r" ?[-_/,]+ ?")  # between the pieces of a key such as ACME-AT-10
 CLASS = ""  # in place of the title of the orders' column, for zones that are classes
-_DIGIT = re.compile("[0-9]")
+_DIGIT = re.compile(r"\d")
 _FIGURES = ("price", "extra", "minimum", "divisor", "least_weight", "up_to", "from")
 _KEYS = ("zone", "zone_to", "class", "carrier", "zone_name")
 

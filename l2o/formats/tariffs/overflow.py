@@ -16,6 +16,7 @@ from l2o.core.runtime.arrays import Floats, Ints
 from l2o.formats.cells.columns import label_key
 from l2o.formats.cells.units import UnitKind, base_unit
 from l2o.formats.files.access import OnNote
+from l2o.formats.layout.class_values import is_about_goods
 from l2o.formats.layout.layout import Layout
 from l2o.formats.layout.measures import Pair
 from l2o.formats.layout.zones import zone_key
@@ -93,7 +94,7 @@ def with_tariff_prices(
             f"{tariff.source} has no price for {len(unpriced):,} of {len(prices):,} orders, such "
             f"as row {orders.row[unpriced[0]]}, so those must go in a vehicle."
         )
-    _question_unpriced(orders, tariff, layout, groups, prices)
+    _question_unpriced(orders, tariff, layout, groups, amount, prices)
     overflow = np.where(np.isnan(prices), None, prices).tolist()  # type: ignore[call-overload]
     if consignees:
         dimensions = {kind: dimension for kind, (dimension, _) in others.items()}
@@ -115,24 +116,38 @@ def _dimension(orders: Orders, tariff: Tariff, layout: Layout) -> Dimension:
 
 
 def _question_unpriced(
-    orders: Orders, tariff: Tariff, layout: Layout, groups: list[_Group], prices: Floats
+    orders: Orders,
+    tariff: Tariff,
+    layout: Layout,
+    groups: list[_Group],
+    amount: Floats,
+    prices: Floats,
 ) -> None:
     """A zone that the tariff lacks may be spelt otherwise there. A heavy order is no surprise."""
     unpriced = np.isnan(prices)
     outside = [
         at for g in groups if not g.scales for at in g.positions[unpriced[g.positions]].tolist()
     ]
-    if layout.zones and outside:
+    tops = [s.bands[-1].top for group in groups for scales in group.scales for s in scales]
+    # That a class of goods has no prices is no surprise either.
+    is_by_place = layout.zones or not is_about_goods(
+        z for each in tariff.freight.zones for z in each
+    )
+    if is_by_place and outside:
         fields = [orders.labels[each.field] for each in layout.zones]
-        places = dict.fromkeys(" ".join(texts[at] for texts in fields) for at in sorted(outside))
-        titles = " and ".join(f"'{each.column.title}'" for each in layout.zones)
+        tags = orders.tags or [frozenset()] * len(prices)
+        places = dict.fromkeys(
+            " ".join([texts[at] for texts in fields] or sorted(tag.key for tag in tags[at]))
+            for at in sorted(outside)
+        )
+        titles = " and ".join(f"'{each.column.title}'" for each in layout.zones) or "classes"
         tariff.ask(
             f"{tariff.source} has no zone for {len(outside):,} of {len(prices):,} orders, with the "
             f"{titles} {first_few(list(map(repr, places)), SAMPLES)}, so those must go in a "
             "vehicle. Check that both tables spell them alike.",
             "some zones are not served",
         )
-    elif len(prices) and unpriced.all() and any(group.scales for group in groups):
+    elif unpriced.all() and tops and (amount > max(tops)).all():
         tariff.ask(
             f"{tariff.source} has a price for none of the {len(prices):,} orders. Check that its "
             "bands are in the unit that they are read in.",

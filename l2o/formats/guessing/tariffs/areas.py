@@ -68,11 +68,16 @@ def _is_caption(rows: Sequence[Row], at: int) -> bool:
         return widest > 1 or not any(map(figure_columns, following))
     if _REMARK.match(row_text(rows[at])):
         return True
+    if following and filled_cells(following[0]) == 1 and not figure_columns(rows[at]):
+        # A heading may stand between the titles and the first row.
+        following = [
+            r for r in rows[at + 2 : at + 3] if figure_columns(r) and filled_cells(r) == width
+        ]
     if not following or filled_cells(following[0]) == 1:
         return True
     is_apart = following[0][0] > rows[at][0] + 1
     below = following[0]
-    heads_a_header = not figure_columns(below) or bool(band_columns(below) and _is_integral(below))
+    heads_a_header = not figure_columns(below) or _heads_bands(below)
     if 2 * width <= filled_cells(below) or (width < filled_cells(below) and heads_a_header):
         return not band_columns(rows[at])
     if figure_columns(rows[at]) and not band_columns(rows[at]):  # such as a line of "Fuel, 12"
@@ -84,6 +89,10 @@ def _is_caption(rows: Sequence[Row], at: int) -> bool:
         and bool(rows[at + 2 : at + 3])
         and bool(figure_columns(rows[at + 2]))
     )
+
+
+def _heads_bands(row: Row) -> bool:
+    return bool(band_columns(row)) and _is_integral(row)
 
 
 def _is_integral(row: Row) -> bool:

@@ -32,6 +32,7 @@ from l2o.formats.guessing.tariffs.titles import (
     FIRST,
     PRICE_WORDS,
     PriceHeading,
+    joined_ends,
     per_in,
     price_heading,
 )
@@ -65,6 +66,7 @@ _READ_WHOLE = (
     "band_name",
 )
 MOST_BESIDE_A_SURCHARGE = 1  # columns, in a table that has nothing else
+_BY_DISTANCE = re.compile(r"(?:per|pro|par|por|je|/)[ _]?[0-9]* ?(?:km|mi)", re.IGNORECASE)
 _STEPS = ("0.5 kg", "1 kg", "1 lb")
 # The fields of the option `tariff_columns` whose roles have other names.
 ROLE_OF = {"per_kg": "price", "class": "zone"}
@@ -190,7 +192,10 @@ class GuessedBlock:
         table = self.table
         has_side = bool(self.having("from", "up_to", "band_name"))
         figures = [c for c in table.free if holds_prices(c) and not is_extra(c)]
-        headings = {c: price_heading(c.heading, not has_side) for c in (*figures, *self.prices)}
+        titles = {column: column.heading for column in (*figures, *self.prices)}
+        if self.found.part.header_rows > 1:
+            titles = {column: joined_ends(title) for column, title in titles.items()}
+        headings = {c: price_heading(title, not has_side) for c, title in titles.items()}
         banded = [c for c in figures if headings[c].band]
         if len(banded) == 1 and not (headings[banded[0]].is_worded or self.prices):
             headings[banded[0]] = price_heading(banded[0].heading, False)
@@ -213,7 +218,7 @@ class GuessedBlock:
             for column in minimums if len(minimums) == 1 and not self.having("minimum") else ():
                 table.describe(column, "minimum")
             for column in self.having("minimum"):
-                self.require_price_words(column, [words.MINIMUM])
+                self.require_price_words(column, [words.MINIMUM, words.any_of("m")])
         units = [c for c in table.free if c.is_text and all(map(is_amount_or_total, c.values))]
         self._assign("per", units if self.prices else ())
 
@@ -336,6 +341,12 @@ class GuessedBlock:
                 few_names(self._unread),
                 Stakes.UNKNOWN,
             )
+        for column in (c for c in table.free if c.is_amount and _BY_DISTANCE.search(c.heading)):
+            by_distance = (
+                f"{table.source}: {column} is a price by distance, which is not used. "
+                "Give it as bands of distance instead."
+            )
+            table.questions.append(Question(by_distance, [], ignoring(column), Stakes.UNKNOWN))
         if self.full_loads and not has_lanes:
             finding = Message(
                 f"{table.source}: {self.full_loads[0]} is the price of a full load, and is "

@@ -66,7 +66,7 @@ def holds_prices(column: Column) -> bool:
 def is_minimum(column: Column) -> bool:
     """Whether it is a charge, and not a minimum weight or order value."""
     is_bare = not unread_words(price_title(column.name).rest, [words.MINIMUM, words.PART_LOAD])
-    is_usual = column.name in columns.TARIFF["minimum"]
+    is_usual = column.name in (*columns.TARIFF["minimum"], "m")  # as air freight has it
     is_charge = column.says(words.MONEY) and "value" not in column.name
     return is_usual or (column.says(words.MINIMUM) and (is_bare or is_charge))
 
@@ -74,12 +74,12 @@ def is_minimum(column: Column) -> bool:
 def has_worded_bands(column: Column) -> bool:
     edges = [edge_in(cell) for cell in column.filled[:50]]
     worded = [e for e in edges if e and (e.unit or e.low is not None)]
-    return column.is_text and 2 * len(worded) > len(edges)
+    return 2 * len(worded) > len(edges)
 
 
 def holds_bands(column: Column, all_columns: list[Column]) -> bool:
     is_place = column.says(words.POSTCODE) or column.says(words.DISTANCE)
-    is_price = signs.is_price(column) and "value" not in column.name
+    is_price = (signs.is_price(column) and "value" not in column.name) or is_further(column)
     if is_place or is_price or per_in(column.heading)[0] or is_extra(column):
         return False
     edges = [edge_in(cell) for cell in column.filled[:50]]

@@ -11,7 +11,7 @@ from l2o.formats.guessing import qualifiers, words
 from l2o.formats.guessing.titles import currency_in, unread_words
 from l2o.formats.mapping import CONSIGNMENT
 
-FIRST = words.any_of("first base basic fixed flat erste[rs]? grund primer[oa]? premier")
+FIRST = words.any_of("first 1st base basic fixed flat erste[rs]? grund primer[oa]? premier")
 FURTHER = words.any_of("additional add addl further next weitere[rs]? adicional excedente")
 _OF_A_PRICE = words.any_of(
     "delivered consignments? shipments? sendung bands? cluster class groups? tarif staffel up to kg"
@@ -36,7 +36,7 @@ _PER = re.compile(
 _WHOLE = words.any_of("shipment consignment sendung envio envoi order")
 _NO_BAND_AFTER = words.any_of("per pro par por je each zones? zona area region z service day")
 _TOKEN = re.compile(r"[^\s_()\[\]:]+")
-_TWO_ROWS = re.compile(r"^([0-9.,]+) ([0-9.,]+)$")  # a header with a row of starts and one of ends
+_FIRST_UNIT = re.compile(r"\b(first|1st|erste[rs]?) (?=pal|plt|kg|kilo|lb)", re.IGNORECASE)
 MOST_TOKENS = 16
 
 
@@ -79,6 +79,11 @@ def per_in(text: str) -> tuple[str | None, str]:
     return None, text
 
 
+def joined_ends(title: str) -> str:
+    """For a header with a row of starts and a row of ends, "51 100" is 51 to 100."""
+    return re.sub(r"^([0-9.,]+) ([0-9.,]+)$", r"\1-\2", title)
+
+
 def _band_in(text: str) -> tuple[str | None, str]:
     """The longest run of words that is a band, and the rest."""
     tokens = _TOKEN.findall(text)[-MOST_TOKENS:]
@@ -99,7 +104,7 @@ def _band_in(text: str) -> tuple[str | None, str]:
 @lru_cache(maxsize=4096)
 def price_heading(title: str, has_bands: bool = True) -> PriceHeading:
     """Without `has_bands`, figures are part of the label. Only a further step is still a band."""
-    text = _TWO_ROWS.sub(r"\1-\2", " ".join(title.split()))
+    text = _FIRST_UNIT.sub(r"\1 1 ", " ".join(title.split()))
     band, rest = _band_in(text)
     edge = edge_in(band)
     if not has_bands and not (edge and edge.step):
