@@ -30,9 +30,13 @@ class Quantity(NamedTuple):
     unit: Unit | None
 
 
+def _could_end_in_a_word(cell: Any) -> bool:
+    return isinstance(cell, str) and not cell.replace(".", "").isdigit()
+
+
 def without_unit(cell: Any) -> Quantity:
     """A cell such as "1,200 kg" as its figure and its unit."""
-    if isinstance(cell, str) and len(cell) < 60 and (match := _WITH_UNIT.fullmatch(cell)):
+    if _could_end_in_a_word(cell) and len(cell) < 60 and (match := _WITH_UNIT.fullmatch(cell)):
         unit = unit_named(match[2])
         return Quantity(match[1] if unit else cell, unit)
     return Quantity(cell, None)
@@ -86,7 +90,7 @@ class Column:
 
     def without_words(self, cell: Any) -> Any:
         """Without a word that the title holds, as in "4 vCPUs", or one such as "daily"."""
-        if not (isinstance(cell, str) and (match := _WITH_WORDS.fullmatch(cell[:60]))):
+        if not (_could_end_in_a_word(cell) and (match := _WITH_WORDS.fullmatch(cell[:60]))):
             return cell
         said = plain(match[2])
         is_title = said.removesuffix("s") in (word.removesuffix("s") for word in self.name.split())

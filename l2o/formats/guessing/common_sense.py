@@ -207,7 +207,9 @@ def currency_question(tables: Sequence[GuessedTable]) -> Question | None:
             )
             is_currency = table.harmless.get(column.title) == "names one currency"
             if (is_price or is_currency) and not (column.stated.scale or table.mapping.scale):
-                texts = (f"{column.heading} {column.under_title}", *column.values)
+                cells = (cell for cell in column.sample if isinstance(cell, str))
+                worded = dict.fromkeys(c for c in cells if not c.replace(".", "").isdigit())
+                texts = (f"{column.heading} {column.under_title}", *worded)
                 for code in filter(None, map(currency_in, texts)):
                     found.setdefault(code, (table, column.title))
     if found.keys() & set(DOLLARS):

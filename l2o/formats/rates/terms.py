@@ -25,7 +25,9 @@ def _price_near(text: str, list_price: float) -> float | None:
 def quoted_prices(table: Table, field: str) -> list[float | None]:
     """None for an empty cell, and for a price on request."""
     cells = table.cells[field]
-    table.cells[field] = [None if figures.says_on_request(cell) else cell for cell in cells]
+    worded = (c for c in cells if isinstance(c, str) and not c[-1:].isdigit())
+    if on_request := set(filter(figures.says_on_request, worded)):
+        table.cells[field] = [None if cell in on_request else cell for cell in cells]
     return amounts(table, field)
 
 

@@ -116,9 +116,7 @@ class BlockBands:
         self._band_names = [block.texts(column) for column in block.columns("band_name")]
         self._units = [block.texts(column) for column in block.columns("per")]
         priced = [*block.columns("price"), *block.columns("extra")]
-        self._is_quoted = {
-            c: list(map(figures.says_on_request, table.cells[field_of(c)])) for c in priced
-        }
+        self._written = {column: table.cells[field_of(column)] for column in priced}
         self._figures = {column: quoted_prices(table, field_of(column)) for column in priced}
         self._figures |= {c: amounts(table, field_of(c)) for c in block.columns("minimum")}
         self._own_edges = {column: self._own_edge(column) for column in priced}
@@ -157,7 +155,7 @@ class BlockBands:
             return
         texts = {column: table.text(field_of(column)) for column in prices}
         for at in table.kept if prices else ():
-            is_empty = not any(texts[c][at] or self._is_quoted[c][at] for c in prices)
+            is_empty = all(figures.is_blank(self._written[c][at]) for c in prices)
             if is_empty and self._edges[at] not in (None, Edge()):
                 raise InputError(
                     f"{table.source}, row {table.rows[at]}: there is neither a price nor a price "
@@ -182,9 +180,8 @@ class BlockBands:
         given = [self._figures[column][at] for column in columns]
         if self._is_matrix and not self.block.part.adds:
             return any(given)
-        cells = (self._table.cells[field_of(column)][at] for column in columns)
-        is_refused = any(map(figures.says_no_figure, cells))
-        is_refused |= any(self._is_quoted[column][at] for column in columns)
+        cells = [self._written[column][at] for column in columns]
+        is_refused = any(figures.says_no_figure(c) or figures.says_on_request(c) for c in cells)
         return not is_refused and any(each is not None for each in given)
 
     def _least_weights(self) -> list[ByKind]:
@@ -281,8 +278,9 @@ class BlockBands:
                 if shape.step or shape.is_minimum:
                     continue
                 price = nan
+            top = inf if shape.high is None else shape.high
             band = Band(
-                inf,
+                top,
                 True,
                 price,
                 each,
@@ -303,7 +301,8 @@ class BlockBands:
             share = (self._factors[at] - table_factor(self._table)) / (
                 self._table.mapping.scale or 1
             )
-            yield Cell(Band(inf, True, 0.0, share=share), shape.low, shape.high)
+            top = inf if shape.high is None else shape.high
+            yield Cell(Band(top, True, 0.0, share=share), shape.low, shape.high)
 
     def _shapes_of(
         self, columns: Sequence[Column], row_edge: Edge, row_per: str | None

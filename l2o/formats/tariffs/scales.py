@@ -103,12 +103,13 @@ def _in_order(cells: list[Cell], gap: float) -> list[Band]:
     bands: list[Band] = []
     for cell, following in zip_longest(cells, cells[1:]):
         below = bands[-1].top if bands else 0.0
-        band = cell.band._replace(
-            minimum=max(minimums[0] if len(minimums) == 1 else cell.minimum or 0.0, floor),
-            least_weights=weights[0] if len(weights) == 1 else cell.band.least_weights,
-            bottom=cell.low if cell.low and cell.low > below + gap else 0.0,
-            top=inf if cell.high is None else cell.high,
-        )
+        band = cell.band
+        if minimums or weights or floor or cell.low:
+            band = band._replace(
+                minimum=max(minimums[0] if len(minimums) == 1 else cell.minimum or 0.0, floor),
+                least_weights=weights[0] if len(weights) == 1 else band.least_weights,
+                bottom=cell.low if cell.low and cell.low > below + gap else 0.0,
+            )
         if band.step:
             _add_steps(bands, band)
         elif cell.high is None and following and following.low is not None:

@@ -75,7 +75,7 @@ def _is_caption(rows: Sequence[Row], at: int) -> bool:
         ]
     if not following or filled_cells(following[0]) == 1:
         return True
-    is_apart = following[0][0] > rows[at][0] + 1
+    is_apart = rows[at + 1][0] > rows[at][0] + 1
     below = following[0]
     heads_a_header = not figure_columns(below) or _heads_bands(below)
     if 2 * width <= filled_cells(below) or (width < filled_cells(below) and heads_a_header):
@@ -156,7 +156,7 @@ def _starts_a_block(
         )
     bands = band_columns(row)
     is_cornered = bool(bands) and (first == bands[0] or bool(words.PLACE.fullmatch(corner)))
-    return is_cornered and (first not in numeric or first > _filled(header)[0])
+    return is_cornered and bool(numeric) and (first not in numeric or first > _filled(header)[0])
 
 
 def _stacked(sheet: Sheet, rows: list[Row], header_rows: int | None) -> Iterator[FoundBlock]:

@@ -92,9 +92,8 @@ class GuessedBlock:
             if t == NONE or plain(t) in map(plain, table.header)
         }
         self._barred = {field for field, title in here.items() if title.lower() == NONE}
-        if (
-            not any(c.is_numeric and signs.is_price(c) for c in table.free)
-            and len(table.free) <= MOST_BESIDE_A_SURCHARGE + 1
+        if len(table.free) <= MOST_BESIDE_A_SURCHARGE + 1 and not any(
+            signs.is_price(c) and c.is_numeric for c in table.free
         ):
             shares = [c for c in table.free if is_extra(c) and c.is_amount and c.numbers.max() < 1]
             for column in (each for each in shares if not per_in(each.heading)[0]):
@@ -341,7 +340,7 @@ class GuessedBlock:
                 few_names(self._unread),
                 Stakes.UNKNOWN,
             )
-        for column in (c for c in table.free if c.is_amount and _BY_DISTANCE.search(c.heading)):
+        for column in (c for c in table.free if _BY_DISTANCE.search(c.heading) and c.is_amount):
             by_distance = (
                 f"{table.source}: {column} is a price by distance, which is not used. "
                 "Give it as bands of distance instead."
