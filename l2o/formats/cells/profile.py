@@ -65,7 +65,9 @@ class Column:
     @cached_property
     def cell_unit(self) -> Unit | None:
         """The unit that is written in its cells, if that is always the same."""
-        units = {without_unit(cell).unit for cell in self.filled} - {None}
+        units = {without_unit(cell).unit for cell in filter(_could_end_in_a_word, self.filled)} - {
+            None
+        }
         return units.pop() if len(units) == 1 else None
 
     @cached_property

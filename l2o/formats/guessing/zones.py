@@ -90,4 +90,7 @@ def _likeness(pair: ZoneMatch) -> tuple[float, ...]:
     """A zone is that of the destination, unless its title says otherwise."""
     column = pair.column
     end = _end(column.name) * (_end(pair.key.name) or 1)
-    return column.name == pair.key.name, pair.share >= LEAST_SHARE, end, pair.share
+    is_alike = any(
+        column.says(w) and w.search(pair.key.name) for w in (words.POSTCODE, words.COUNTRY)
+    )
+    return column.name == pair.key.name, pair.share >= LEAST_SHARE, end, is_alike, pair.share

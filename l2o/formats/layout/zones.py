@@ -174,7 +174,7 @@ class ZoneMatch:
     def _with_ranges(self, postcode: str) -> Iterator[str]:
         for prefix in prefixes(postcode):
             yield prefix
-            if self._spans and (parts := re.fullmatch("([a-z]{0,2})([0-9]{1,9})", prefix)):
+            if parts := re.fullmatch("([a-z]{0,2})([0-9]{1,9})", prefix):
                 letters, digits = parts.groups()
                 if spans := self._spans.get((letters, 0 if letters else len(digits))):
                     yield from spans.holding(int(digits))
@@ -192,7 +192,7 @@ class ZoneMatch:
             key = key.zfill(digits)
         possible = [key]
         if self.match_by == "postcode":
-            possible = list(self._with_ranges(key))
+            possible = list(self._with_ranges(key) if self._spans else prefixes(key))
         elif self.match_by == "number":
             figure = number(re.sub(" ?(?:km|miles?)$", "", key), ".")
             spans = self._spans.get(("", 0))

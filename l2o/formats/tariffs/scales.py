@@ -52,6 +52,10 @@ def _place(cell: Cell) -> tuple[float, int]:
 
 def _without_repeats(lines: list[Line]) -> list[list[Cell]]:
     """One carrier may quote for the same weights several times, and the cheapest then counts."""
+    if len(lines) == 1:  # a row of a matrix, which seldom has two columns for one band
+        cells = sorted(lines[0].cells, key=_place)
+        if len({cell.band.top for cell in cells}) == len(cells):
+            return [cells]
     quoted: dict[tuple[float, int], list[tuple[Cell, Line]]] = defaultdict(list)
     for line in lines:
         for cell in line.cells:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,7 +64,7 @@ class Scale:
 
     def _by_kind(self, name: str, usual: float) -> dict[UnitKind, Floats]:
         found: dict[UnitKind, Floats] = {}
-        for at, band in enumerate(self.bands):
+        for at, band in enumerate(self.bands if any(map(attrgetter(name), self.bands)) else ()):
             for kind, figure in getattr(band, name):
                 found.setdefault(kind, np.full(len(self.bands), usual))[at] = figure
         return found
