@@ -73,6 +73,7 @@ def test_the_workers_outlive_a_full_disk(server):
     finally:
         resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, usual)
     small = server.setup_with({"orders.csv": awkward_export(2), "rates.csv": CARD})
+    server.choose(small, "Count them")
     assert server.answer(small, kind="plan")["booked"]
 
 

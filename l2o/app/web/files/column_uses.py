@@ -1,6 +1,7 @@
 """What a column can be used for, and what can be said of it, in the planner's words."""
 
-from dataclasses import dataclass, field, replace
+import dataclasses
+from dataclasses import dataclass, replace
 
 from l2o.formats.mapping import OPEN, ROLES, SIDES, STATUS, UNUSED, roles_in
 
@@ -84,7 +85,7 @@ class Detail:
     field: str
     label: str
     example: str = ""
-    choices: dict[str, str] = field(default_factory=dict)
+    choices: dict[str, str] = dataclasses.field(default_factory=dict)
     lists: str = ""
     is_list: bool = False
 

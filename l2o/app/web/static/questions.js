@@ -58,10 +58,15 @@ export const questionRemarks = (setup, check, shown) =>
 
 /** @param {Setup} setup @param {GivenAnswer} answer */
 function answerItem(setup, { key, text, detail, preview }) {
-  const takeBack = () => change("DELETE", `/setups/${setup.id}/answers/${key}`);
-  const action = preview
-    ? link("Change", `#/${setup.id}/table/${preview}`, { "aria-label": `Change ${text}` })
-    : linkButton("Change", takeBack, text);
+  const takeBack = () =>
+    preview
+      ? change("PUT", `/setups/${setup.id}/places/${preview}`, {})
+      : change("DELETE", `/setups/${setup.id}/answers/${key}`);
+  const address = `#/${setup.id}/table/${preview}`;
+  const action =
+    preview && location.hash !== address
+      ? link("Change", address, { "aria-label": `Change ${text}` })
+      : linkButton("Change", takeBack, text);
   return h("li", {}, block(block(text), detail && aside(detail)), action);
 }
 
