@@ -117,7 +117,7 @@ def check(files: Sequence[StoredTable], options: Options) -> Content:
 
 
 def saved_mapping(files: Sequence[StoredTable], options: Options) -> Options:
-    """As `--save-mapping` writes it, for a command that is given the set-up's files."""
+    """The content of a mapping's file, for a command that is given the set-up's files."""
     flags = with_sheets_stated(read_arguments(files, options))
     return mapping_content(with_guesses(TableSource(None, flags)))
 
