@@ -190,7 +190,8 @@ def test_a_saved_mapping_settles_no_doubt_by_itself(cli):
     ],
 )
 def test_sizes_meet_a_limit_of_their_own_kind_in_one_unit(orders, rates, expected):
-    instance = read({"date": DAYS} | orders, {"name": ["van"], "cost": 1} | rates, strict=True)
+    card = {"name": ["van"], "cost": 1} | rates
+    instance = read({"date": DAYS} | orders, card, strict=True, loading="sums")
     assert (instance.scenarios[0].sizes[0], instance.offers[0].capacity) == expected
 
 

@@ -131,10 +131,11 @@ def test_a_second_table_on_the_sheet_is_offered(cli):
     Path("r.csv").write_text(card)
     asked = cli("plan", *TABLES).err
     assert "rows 6 to 7 hold another table" in asked
-    kept, other, *_ = (
+    assert "nothing is read from row 1 ('2025')" in asked
+    kept, other, *_, last_year = (
         line.partition(": --")[2] for line in asked.splitlines() if line[:5] == "  to "
     )
-    assert costs(cli, card, *shlex.split(f"--{kept}")) == {"van": 100}
+    assert costs(cli, card, *shlex.split(f"--{kept} --{last_year}")) == {"van": 100}
     assert costs(cli, card, *shlex.split(f"--{other}")) == {"van": 120}
 
 

@@ -66,7 +66,7 @@ def test_sides_with_no_unit_are_asked_about():
     with pytest.raises(l2o.InputError, match="`size_unit='cm'`"):
         read(orders, BY_VOLUME)
     spanish = {"date": DAYS, "Alto (cm)": 200, "Ancho (cm)": 100, "Profundidad (cm)": 100}
-    assert sizes(read(spanish, BY_VOLUME, strict=True)) == [2] * 4
+    assert sizes(read(spanish, BY_VOLUME, strict=True, loading="sums")) == [2] * 4
 
 
 LINES = {
@@ -154,7 +154,8 @@ def test_an_unused_column_that_matters_is_doubted_and_each_flag_settles_it(cli, 
         line.partition(": ")[2] for line in asked.err.splitlines() if line[:5] == "  to "
     )
     plans = [
-        cli("plan", *TABLES, "--strict", "--json", *shlex.split(f)).json for f in (kept, other)
+        cli("plan", *TABLES, "--strict", "--json", "--loading=sums", *shlex.split(f)).json
+        for f in (kept, other)
     ]
     assert plans[1]["booked"] == {"van": vans}
     assert not any(plan.get("warnings") for plan in plans)

@@ -56,7 +56,7 @@ def days(instance):
     ids=range(14),
 )
 def test_files_as_people_save_them(read, content):
-    assert days(read(content)) == DAYS
+    assert days(read(content, loading="sums")) == DAYS
 
 
 def test_dataframes_parquet_and_workbooks(read, tmp_path):

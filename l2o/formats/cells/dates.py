@@ -32,7 +32,8 @@ _MONTH_OF = {
     if name[:length] != "jui"
 }
 _TIME = re.compile(
-    r"(?:T|,?\s+(?:at\s+)?|_)[0-9]{1,2}(?:[:h][0-9]{2}|[0-9]{4}(?=Z|$)|\s?[AP]M).*"
+    r"(?:T|,?\s+(?:at\s+)?|_)[0-9]{1,2}(?:[:h][0-9]{2}|[0-9]{4}(?=Z|$)|\s?[AP]M"
+    r"|\s?-\s?[0-9]{1,2}\s?(?:h|Uhr|[AP]M)\b).*"
     r"|(?<=^[0-9]{8})[T _-][0-9]{4}.*",
     re.IGNORECASE | re.DOTALL,
 )
@@ -118,6 +119,11 @@ def says_no_end(cell: Any) -> bool:
 
 def could_be_date(cell: Any) -> bool:
     return any(_readings(date_keys([cell])[0]).values())
+
+
+def year_in(cell: Any) -> int | None:
+    """That of its date, with the day or the month first."""
+    return next((day.year for day in _readings(cell).values() if day), None)
 
 
 def date_keys(cells: Sequence[Any]) -> list[Any]:

@@ -9,28 +9,39 @@ from typing import Any
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.dates import could_be_date
 from l2o.formats.cells.totals import CELL_BREAK, says_total
-from l2o.formats.edits import merged
 from l2o.formats.files.access import silent
 from l2o.formats.guessing.headers import HEADER_WITHIN, sheet_choices
-from l2o.formats.guessing.opening import figure_columns, filled_cells, is_another_header
+from l2o.formats.guessing.opening import (
+    MOST_CELLS_IN_A_REMARK,
+    figure_columns,
+    filled_cells,
+    is_another_header,
+)
 from l2o.formats.guessing.price_tables import could_change_prices
-from l2o.formats.guessing.titles import price_title
-from l2o.formats.mapping import Area, TableMapping, of_table
+from l2o.formats.guessing.remarks import (
+    GOODS_TABLES,
+    LONGEST_QUOTE,
+    MOST_QUOTED,
+    Remark,
+    gone_question,
+    is_heading,
+    is_stated,
+    remarks_question,
+    speaks_of_prices,
+    speaks_of_units,
+)
+from l2o.formats.guessing.titles import currency_in, price_title
+from l2o.formats.mapping import Area, ColumnMapping, TableMapping, letters, of_table
 from l2o.formats.options import sheet_option
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import Choice, Question, Stakes, accepting, few_names
 from l2o.formats.sheets.opening import Row, Sheet, SomeSheets, open_sheets, sheet_names
 from l2o.formats.sheets.parts import FilledRows, texts_in
 from l2o.formats.sheets.sources import ORDER_ROWS_KEPT, Sources
+from l2o.formats.sheets.workbooks import SheetDetails
 
-GOODS_TABLES = ("orders", "products")  # what else their files hold cannot be a price
-MOST_QUOTED = 4
-LONGEST_QUOTE = 70
 YEARS = range(1990, 2100)
-_PERCENT = re.compile(r"(?<![\d.,])([-+]?[0-9]{1,2}(?:[.,][0-9]+)?) ?%")
-_UNIT_REMARK = re.compile(
-    r"\b(?:weights?|volumes?|sizes?|gewichte?|figures?|quantit\w+) (?:\w+ )?in \w+"
-)
+LEFT = "you left it unused"
 CHOSEN = "you chose where the table is"
 
 
@@ -78,12 +89,18 @@ class Outside:
     Attributes:
         mapping: The table's. Places that are already `harmless` in it have been understood.
         read_elsewhere: The paths and sheets that other tables are read from.
+        year: The last one in the orders' first rows.
+        has_bare_amounts: Whether the orders' size or weight has no unit.
+        currencies: Where each one is named outside the table's columns of prices.
     """
 
     sources: Sources
     name: str
     mapping: TableMapping
     read_elsewhere: set[tuple[Any, str | None]]
+    year: int | None
+    has_bare_amounts: bool
+    currencies: dict[str, str] = field(default_factory=dict)
     harmless: dict[str, str] = field(default_factory=dict)
     questions: list[Question] = field(default_factory=list)
 
@@ -91,29 +108,76 @@ class Outside:
     def _stated(self) -> TableMapping:
         return self.sources.options.stated(self.name)
 
+    @property
+    def _is_placed(self) -> bool:
+        """Whether the user has said where the table is."""
+        return bool(self._stated.cells or getattr(self.sources.options, sheet_option(self.name)))
+
     def account(self) -> None:
-        remarks: list[tuple[Sheet, Row]] = []
+        remarks: list[Remark] = []
         for file, sheets in enumerate(self.sources.sheets(self.name)):
             parts = [part for part in self.mapping.found if part.file == file]
             used = [s for s in sheets if any(part.area.sheet == s.name for part in parts)]
             for sheet in used:
                 areas = [part.area for part in parts if part.area.sheet == sheet.name]
-                remarks += [(sheet, row) for row in self._remarks_beside(sheet, areas)]
+                remarks += self._remarks_of(sheet, areas)
+                for row in self._remarks_beside(sheet, areas):
+                    place = place_of(sheet, row[0])
+                    remarks.append(Remark(_text(row), place, f"row {row[0]}", sheet.source))
             self._account_for_sheets(self.sources.files(self.name)[file], sheets, used)
         self._ask_about_remarks(remarks)
 
     def _is_chosen(self, place: str) -> bool:
         """Whether the user had this before them when they said where the table is."""
         stated = self._stated
-        is_stated = stated.cells or getattr(self.sources.options, sheet_option(self.name))
-        return bool(is_stated) and (not stated.titles or place in stated.harmless)
+        return self._is_placed and (not stated.titles or place in stated.harmless)
+
+    def _remarks_of(self, sheet: Sheet, areas: list[Area]) -> Iterator[Remark]:
+        """Those that could matter among the sheet's name and what only its formats show."""
+        assert isinstance(sheet.rows, FilledRows)
+        details = sheet.details or SheetDetails()
+        parts = [part for part in self.mapping.found if part.area.sheet == sheet.name]
+        is_label = any(part.label == sheet.name or part.adds for part in parts)
+        texts = {"the sheet's name": sheet.name} if sheet.name and not is_label else {}
+        for text, (row, column) in details.printed.items():
+            if any(area.holds(row) for area in areas):
+                texts[f"the format of cell {letters(column)}{row}"] = text
+        is_priced = self.name not in GOODS_TABLES
+        for where, text in texts.items():
+            if self._qualifies(text):
+                yield Remark(text, f"{place_of(sheet)}, {where}", where, sheet.source)
+        for row in sheet.rows.first if is_priced else ():
+            is_inside = any(area.holds(row[0]) for area in areas)
+            if is_inside and row[0] in details.struck_rows:
+                where = f"the line through row {row[0]}"
+                yield Remark(_text(row), place_of(sheet, row[0]), where, sheet.source)
+            is_corner = self.name == "tariff" and row[0] == areas[0].top
+            if is_corner or not (is_inside or _has_figure(row)):
+                texts[f"row {row[0]}"] = _text(row)
+        for where, text in texts.items() if is_priced else ():
+            if code := currency_in(text):
+                self.currencies.setdefault(code, where)
+
+    def _qualifies(self, text: str) -> bool:
+        """Whether a short text, such as the name of a sheet, says what the figures mean."""
+        if self.name in GOODS_TABLES:
+            return self.has_bare_amounts and speaks_of_units(text)
+        described = (*self.mapping.columns.values(), *self.mapping.found)
+        pers = {
+            each.per if isinstance(each, ColumnMapping) else each.prices_per for each in described
+        }
+        if (said := price_title(text)).per and said.per in pers:
+            text = said.rest
+        return speaks_of_prices(text, self.year)
 
     def _remarks_beside(self, sheet: Sheet, areas: list[Area]) -> Iterator[Row]:
         """Those that could matter. Other blocks are asked about here."""
         assert isinstance(sheet.rows, FilledRows)
         rows = [row for row in sheet.rows.first if not any(area.holds(row[0]) for area in areas)]
         rows = [row for row in rows if place_of(sheet, row[0]) not in self.mapping.harmless]
-        for block in _blocks(rows):
+        blocks = list(_blocks(rows))
+        captions = {block[0][0] - 1 for block in blocks if _is_table(block)}
+        for block in blocks:
             place = place_of(sheet, block[0][0], block[-1][0])
             goes_on = any(area.bottom == block[0][0] - 1 for area in areas) and _has_figure(
                 block[0]
@@ -127,7 +191,10 @@ class Outside:
                     self._ask_about_block(sheet, block, areas)
                 continue
             for row in block:
-                if self._could_matter(row) and not (
+                is_of_another = row[0] in captions and self.name not in GOODS_TABLES
+                if is_of_another and not could_change_prices(_text(row)):
+                    self.harmless[place_of(sheet, row[0])] = "heads a table that is not read"
+                elif self._could_matter(row) and not (
                     goes_on and self._is_chosen(place_of(sheet, row[0]))
                 ):
                     yield row
@@ -135,13 +202,14 @@ class Outside:
                     self.harmless[place_of(sheet, row[0])] = "says nothing that the reading needs"
 
     def _could_matter(self, row: Row) -> bool:
-        if self.name not in GOODS_TABLES:
-            return could_change_prices(_text(row)) or (_has_figure(row) and filled_cells(row) > 1)
-        has_bare_amounts = any(
-            {"size", "weight"} & set(column.roles) and not column.unit
-            for column in self.mapping.columns.values()
+        text = _text(row)
+        for label in filter(None, (part.label for part in self.mapping.found)):
+            text = re.sub(re.escape(label), "", text, flags=re.IGNORECASE)
+        if self.name in GOODS_TABLES or self._qualifies(text):
+            return self._qualifies(text)
+        return not (is_heading(text) or says_total(text)) or (
+            _has_figure(row) and filled_cells(row) > 1
         )
-        return has_bare_amounts and bool(_UNIT_REMARK.search(plain(_text(row))))
 
     def _ask_about_block(self, sheet: Sheet, block: list[Row], areas: list[Area]) -> None:
         first, last = block[0][0], block[-1][0]
@@ -162,36 +230,33 @@ class Outside:
         kept = accepting(
             f"{self.name}: table under {few_names([_text(block[0])])}", "leave it unused"
         )
-        self._ask(Question(finding, others, kept, Stakes.ROWS), place_of(sheet, first, last))
+        self._ask(
+            Question(finding, others, kept, Stakes.ROWS), {place_of(sheet, first, last): LEFT}
+        )
 
-    def _ask(self, question: Question, *places: str) -> None:
+    def _ask(self, question: Question, reasons: dict[str, str]) -> None:
+        """`reasons` say, by place, why each is harmless once the question is answered."""
         assert question.kept
         if set(question.kept.options["accepted"]) <= set(self.sources.options.accepted):
-            self.harmless |= dict.fromkeys(places, "you left it unused")
+            self.harmless |= reasons
         else:
             self.questions.append(question)
 
-    def _ask_about_remarks(self, remarks: list[tuple[Sheet, Row]]) -> None:
-        if not remarks:
-            return
-        texts = [_text(row) for _, row in remarks]
-        quotes = [f"row {row[0]} ('{_text(row)[:LONGEST_QUOTE]}')" for _, row in remarks]
-        finding = (
-            f"{remarks[0][0].source}: nothing is read from {first_few(quotes, MOST_QUOTED)}, which "
-            "could change what the table's figures mean."
-        )
-        kept = accepting(f"{self.name}: {few_names(texts)}", "read the figures as they are")
-        changes = {}
-        for percent in _PERCENT.findall(" ".join(texts)) if self.name not in GOODS_TABLES else ():
-            changes[f"add {percent}% to every price"] = {"surcharge": percent.replace(",", ".")}
-        for scale in filter(None, (price_title(text).scale for text in texts)):
-            changes[f"multiply every price by {scale:g}"] = {"scale": scale}
-        others = [
-            Choice(label, merged(of_table(self.name, **fields), kept.options))
-            for label, fields in changes.items()
-        ]
-        places = [place_of(sheet, row[0]) for sheet, row in remarks]
-        self._ask(Question(finding, others, kept, Stakes.UNKNOWN), *places)
+    def _ask_about_remarks(self, remarks: list[Remark]) -> None:
+        stated = self._stated
+        accepted = self.sources.options.accepted
+        new = []
+        for remark in remarks:
+            is_seen = remark.answered in stated.harmless.values()
+            is_seen |= f"{self.name}: {few_names([remark.text])}" in accepted
+            if is_seen or is_stated(self.name, remark, stated):
+                self.harmless[remark.place] = remark.answered
+            else:
+                new.append(remark)
+        if new:
+            self._ask(remarks_question(self.name, new), {r.place: r.answered for r in new})
+        elif question := gone_question(self.name, remarks, stated):
+            self._ask(question, {})
 
     def _account_for_sheets(self, source: Any, opened: list[Sheet], used: list[Sheet]) -> None:
         if not used[0].name:
@@ -199,7 +264,7 @@ class Outside:
         names = [sheet.name for sheet in opened]
         if isinstance(source, SomeSheets):
             names += source.unclear if self.name == "rates" else ()
-        elif len(opened) == len(used) and self.name not in GOODS_TABLES:
+        elif len(opened) == len(used) and (self.name not in GOODS_TABLES or self._is_placed):
             names = [*sheet_names(source)]
         unread = []
         for name in dict.fromkeys(names):
@@ -251,9 +316,25 @@ class Outside:
         )
         others = sheet_choices(self.name, [str(used[0].name), *alike]) if alike else []
         others = [each for each in others if used[0].name not in each.options.values()]
-        kept = Choice("leave them unused", {"accepted": [f"sheet {name}" for name in names]})
+        reasons = {place_of(sheet): self._why_left(sheet) for sheet in unread}
+        accepted = []
+        for sheet in unread:
+            reason = reasons[place_of(sheet)]
+            is_changed = self._stated.harmless.get(place_of(sheet), reason) != reason
+            accepted.append(
+                f"sheet {sheet.name}" + (reason.removeprefix(LEFT) if is_changed else "")
+            )
+        kept = Choice("leave them unused", {"accepted": accepted})
         stakes = Stakes.ROWS if alike == names else Stakes.UNKNOWN
-        self._ask(Question(finding, others, kept, stakes), *(f"sheet '{name}'" for name in names))
+        self._ask(Question(finding, others, kept, stakes), reasons)
+
+    def _why_left(self, sheet: Sheet) -> str:
+        """It names the sheet's remarks on prices, so that a change in them is asked about."""
+        assert isinstance(sheet.rows, FilledRows)
+        rows = () if self.name in GOODS_TABLES else sheet.rows.first
+        texts = [_text(row) for row in rows if filled_cells(row) <= MOST_CELLS_IN_A_REMARK]
+        texts = list(filter(could_change_prices, texts))
+        return f"{LEFT} with {few_names(texts)}" if texts else LEFT
 
 
 def _opened(source: Any, name: str | None) -> Sheet:

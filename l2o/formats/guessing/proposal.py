@@ -6,6 +6,7 @@ from l2o.core.errors import suggest
 from l2o.core.messages import table_option
 from l2o.formats.cells import columns
 from l2o.formats.cells.columns import plain
+from l2o.formats.cells.dates import date_keys, year_in
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.guessing import signs, words
@@ -154,9 +155,20 @@ class Proposal:
     def _account_for_the_rest(self, sources: Sources) -> dict[str, Outside]:
         mappings = self._of_columns()
         read = sheets_read(sources, mappings)
-        found = {name: Outside(sources, name, mapping, read) for name, mapping in mappings.items()}
+        dates = [c for column in self.orders.with_role("date") for c in column.sample]
+        year = max(filter(None, map(year_in, set(date_keys(dates)))), default=None)
+        pairs = self.detected.pairs
+        is_bare = any(
+            pairs[name].amount.unit is None for name in ("size", "weight") if name in pairs
+        )
+        found = {
+            name: Outside(sources, name, mapping, read, year, is_bare)
+            for name, mapping in mappings.items()
+        }
         for outside in found.values():
             outside.account()
+        for table in self.tables:
+            table.currencies = found[table.name].currencies
         return found
 
     @property

@@ -21,7 +21,7 @@ OF_GOODS = any_of(
     "spaces? places? positions? slots? floor equivalent demand dead exact billed invoiced "
     "auftrag sendung liefer bestell artikel paket packung netto stellplatze? platze "
     "commande produit colis pedido producto produto envio carga mercancia mercadoria entrega "
-    "neto liquido demanda volum"
+    "neto liquido demanda volum lordo"
 )
 # Beside a date, or the dates between which a price holds.
 OF_A_DATE = any_of(
@@ -61,14 +61,18 @@ PARTY = any_of(
     "stores? shops? company account acct contact user rep salesperson agent employee owner "
     "manufacturer brand partner provider operator ship_to sold_to kunnr transporteur fournisseur "
     "chauffeur clientes? destinatario remetente proveedor fornecedor vendedor motorista "
-    "transportista transportadora conductor",
+    "transportista transportadora conductor (?:first|last|sur|given|family)_?name pickers? "
+    "packers? planner "
+    "(?:created|entered|changed|modified|updated)_by sachbearbeiter klant vervoerder "
+    "verkoper vettore agente klient przewoznik handlowiec",
     "kunde empfanger absender lieferant spediteur spedition fahrer",
 )
 WHERE = any_of(
     r"address addr street lat latitude lon lng long longitude coordinates? gps geo\w* county "
     "location site branch plant dock door terminal territory continent ort stadt strasse adresse "
     "bundesland werks ville departement ciudad provincia direccion cidade uf endereco bairro "
-    "municipio origem destino origen regiao"
+    "municipio origem destino origen regiao werk bin aisle adres plaats magazijn citta miasto "
+    "ulica kraj wojewodztwo magazyn"
 )
 GOODS = any_of(
     "goods commodity category categories department segment family colou?r description desc "
@@ -81,7 +85,10 @@ OTHER_TOPIC = any_of(
     r"year quarter month week\w* days? hours? minutes? time times age lead transit duration speed "
     "window distance km miles? index idx row seq sequence unnamed version batch lot invoice po "
     "barcode posnr ebeln position pos wahrung jahr monat woche uhrzeit laufzeit annee mois semaine "
-    "ano mes semana hora prazo moeda devise moneda"
+    "ano mes semana hora prazo moeda devise moneda subtotal taxes mwst ust btw iva icms tva cfop "
+    "fiscal hs gl cent(?:re|er) weekday wave shift pick abc marketing canal vertriebsweg sparte "
+    "verkaufsorganisation zahlungsbedingung lieferbedingung forma pagamento pago betaalwijze "
+    "platnosc valuta waluta bedrag wartosc nettowert nip sscc"
 )
 REMARK = any_of(
     r"notes? memo comments? remarks? info information instructions? obs observa\w* commentaires? "

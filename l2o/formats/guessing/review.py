@@ -6,11 +6,14 @@ from l2o.core.messages import Message, table_option
 from l2o.formats.guessing.order_book import is_order_book
 from l2o.formats.guessing.proposal import Proposal
 from l2o.formats.guessing.quantities import changing_quantities, quantity_question
-from l2o.formats.guessing.statuses import MOST_STATES, StatusCheck
+from l2o.formats.guessing.statuses import MOST_STATES, StatusCheck, is_void
 from l2o.formats.mapping import NONE, STATUS
-from l2o.formats.questions import Choice, Question
+from l2o.formats.phrases import first_few
+from l2o.formats.questions import MOST_CHOICES, Choice, Question, Stakes, accepting
+from l2o.formats.sheets.selection import keeping
 from l2o.formats.sheets.table import Table
 
+FEWEST_FOR_AN_ODD_ONE = 4  # rows
 _PERHAPS_PLACED = "label perhaps placed"
 
 
@@ -55,11 +58,33 @@ def load_orders(proposal: Proposal, orders: Table, may_be_empty: bool) -> None:
     proposal.unread_orders.ask(orders.seen)
 
 
+def odd_order_numbers(orders: Table) -> Iterator[Question]:
+    """Rows that count, with a word in place of a number, as in a subtotal, or "A2 (cancelled)"."""
+    cells = orders.cells.get("id", ())
+    worded = [at for at, c in enumerate(cells) if isinstance(c, str) and (" " in c or c.isalpha())]
+    if not worded or len(worded) * FEWEST_FOR_AN_ODD_ONE > len(cells):
+        return
+    texts = [cells[at].strip() for at in sorted(set(worded).intersection(orders.kept))]
+    odd = list(dict.fromkeys(t for t in texts if is_void(t) or t.replace(" ", "").isalpha()))
+    if not odd:
+        return
+    title = orders.titles["id"]
+    finding = (
+        f"{orders.source}: '{title}' holds {first_few(list(map(repr, odd)), MOST_CHOICES)} among "
+        "its numbers. Those rows count like the others, and could be totals or cancelled orders."
+    )
+    without = Choice("leave them out", keeping("orders", [f"{title}!={text}" for text in odd]))
+    kept = accepting(f"orders: words in {title}", "count them")
+    yield Question(finding, [without] if len(odd) <= MOST_STATES else [], kept, Stakes.UNKNOWN)
+
+
 def status_questions(
     proposal: Proposal, tables: Iterable[Table], are_open_orders: bool
 ) -> Iterator[Question]:
     """For tables that have been read. The values that raise none are put in the mapping."""
     for table in tables:
+        if table.name == "orders":
+            yield from odd_order_numbers(table)
         for column in table.with_role(STATUS):
             guessed = next(
                 t

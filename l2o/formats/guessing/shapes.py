@@ -219,8 +219,7 @@ def load_space_questions(
     finding = Message(
         f"{layout.orders.source} has the sides of each piece, and {layout.rates.source} has no "
         f"load space for {first_few(list(map(repr, lacking)), MOST_NAMED)}, so a load could fit "
-        "by its "
-        "volume and not in fact. Give each vehicle's inner length, width and height.",
+        "by its volume and not in fact. Give each vehicle's inner length, width and height.",
         Remedy(
             "They can also be given as in {}.", table_option("inside", {lacking[0]: "420x175x190"})
         ),

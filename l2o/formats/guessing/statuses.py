@@ -109,6 +109,7 @@ class StatusCheck:
         is_chosen = not self._is_stated and any(
             plain(each.title) == plain(column.title) for each in conditions_on(table)
         )
+        void = [text for text in void if not is_chosen or switch_in(text) is None]
         is_titled = (
             any(map(column.says, (words.STATUS, words.VOID, words.IN_FORCE))) or self._is_stated
         )

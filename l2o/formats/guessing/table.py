@@ -31,6 +31,7 @@ class GuessedTable(Table):
         ignored: The indexes of the columns that the user wants left alone.
         harmless: By title or place, why something that is not read cannot change the answer.
         watched: The columns that are harmless by the first rows, so that all rows must be seen.
+        currencies: By code, where one is named outside the columns of prices.
     """
 
     def __init__(
@@ -58,6 +59,7 @@ class GuessedTable(Table):
             self.described[at] = ColumnMapping()
         self.harmless: dict[str, str] = {}
         self.watched: list[Column] = []
+        self.currencies: dict[str, str] = {}
 
     @property
     def unassigned(self) -> list[Column]:

@@ -25,31 +25,34 @@ _AMOUNT = re.compile(
 _PERIODS = {
     "day": r"days?|daily|tag|taglich|jour|journee|journalier|dia|diari[oa]|24 ?h",
     "week": r"weeks?|weekly|wk|pw|woche|wochentlich|semaine|hebdo\w*|semana|semanal",
-    "month": r"months?|monthly|mth|pcm|pm|monat|monatlich|mtl|mois|mensuel|mes|mensual|mensal",
+    "month": r"months?|monthly|mth|pcm|pm|monat|monatlich|mtl|mois|mensuel|mes|mensual|mensal|"
+    r"mensuels|mensuales|mensais|mensil[ei]",
     "year": r"years?|yearly|annual|annum|p a|pa|jahr|jahrlich|annuel|annee|ano|anual",
     "hour": r"hours?|hourly|hrs?|h|stunde|stundlich|heure|horaire|hora",
 }
 _COMPOUNDS = {
     "day": "tages",
     "week": "wochen",
-    "month": "monats",
+    "month": "(?:monats|maand)",
     "year": "jahres",
     "hour": "stunden",
 }
 _PERIOD = {
-    period: re.compile(rf"\b{_PER}(?:{names})\b|\b{_COMPOUNDS[period]}")
+    period: re.compile(rf"\b(?:p |{_PER})(?:{names})\b|\b{_COMPOUNDS[period]}")
     for period, names in _PERIODS.items()
 }
 _SCALES = {
-    CENT: any_of("ct cts cents? pence p centimes? centimos? centavos? rappen eurocents?"),
+    CENT: any_of("ct cts cents? pence centimes? centimos? centavos? rappen eurocents?"),
     THOUSAND: any_of("thousands? tsd tausend k keur teur kusd kgbp 000s? (?:x_?)?1_?000s?"),
 }
+# Before an amount, as in "p/kg", it may as well stand for "per", so there it is not understood.
+_PENCE = re.compile(r"\bp(?= per\b|$)")
 _OTHER_CODES = (
     *("CHF", "SEK", "NOK", "DKK", "CZK", "HUF", "RON"),
     *("CAD", "AUD", "NZD", "MXN", "ZAR", "CNY", "JPY"),
 )
 _CURRENCIES = {
-    "EUR": "€|eur|euros?|eurocents?|[kt]eur",
+    "EUR": r"€|eur(?:os?)?(?![ -]?(?:pal|[3-7]\b))|eurocents?|[kt]eur",
     "GBP": "£|gbp|pence|sterling|kgbp",
     "BRL": r"r\$|brl|reais",
     "USD": "usd|kusd",
@@ -83,7 +86,7 @@ class PriceTitle:
 
 
 def price_title(text: str) -> PriceTitle:
-    rest = INCLUDING.sub(" ", plain(text))
+    rest = _PENCE.sub("pence", INCLUDING.sub(" ", plain(text)))
     per = None
     if amount := _AMOUNT.search(rest):
         per = " ".join(filter(None, (amount["count"], amount["unit"])))

@@ -17,7 +17,7 @@ from l2o.formats.mapping import HANDLING_ROLES, SIDES, STANDARD, of_column, stat
 from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
 
 # How many of each period a price may have to be divided by, or multiplied with, for one day.
-_FOR_A_DAY = {
+FOR_A_DAY = {
     "week": {"5 working days": "1/5", "6 working days": "1/6", "7 days": "1/7"},
     "month": {"21 working days": "1/21", "26 working days": "1/26", "30 days": "1/30"},
     "year": {"250 working days": "1/250", "365 days": "1/365"},
@@ -169,7 +169,7 @@ def _as_it_is(table: GuessedTable, column: Column, what: str) -> Choice:
 def _period_question(
     table: GuessedTable, column: Column, said: str, needed: str | None
 ) -> Question:
-    scales = _FOR_A_DAY.get(said, {}) if needed in (None, "day") else {}
+    scales = FOR_A_DAY.get(said, {}) if needed in (None, "day") else {}
     scales = _FROM_A_DAY.get(str(needed), {}) if said == "day" else scales
     others = [
         Choice(f"reckon with {text}", of_column(table.name, column.title, scale=scale))

@@ -167,6 +167,7 @@ class UnreadOrders:
         if (
             used
             and kind == UnitKind.MASS
+            and (used.column.says(words.GROSS) or not column.says(words.VEHICLE_WEIGHT))
             and signs.weight_rank(column) < signs.weight_rank(used.column)
         ):
             return "is a net or a chargeable weight, and the vehicle carries the real one"

@@ -36,10 +36,10 @@ PAPERWORK = any_of(
     "bestell auftrag rechnung erfass",
 )
 
-VOLUME = any_of("vol cube cubage cubic cubicaje cubagem", r"volum(?!es\b) kubik")
+VOLUME = any_of("vol cube cubage cubic cubicaje cubagem objetosc", r"volum(?!es\b) kubik")
 PALLETS = any_of("pallets? plts? palettes? palets? paletes? skids?", "palette stellpl")
 SIZE = any_of("size taille tamano tamanho grosse groesse")
-WEIGHT = any_of("weights? wt wgt mass masse poids peso btgew brgew ntgew", "gewicht")
+WEIGHT = any_of("weights? wt wgt mass masse poids peso waga btgew brgew ntgew", "gewicht")
 GROSS = any_of("gross brut bruto shipment consignment btgew brgew", "brutto sendung")
 # Weights that are priced, or that leave out the packaging.
 OTHER_WEIGHT = any_of(
@@ -99,7 +99,7 @@ UNRELATED = any_of(
     r"driver vehicle carrier depot warehouse hub site branch location account user batch shift "
     r"slot window kunde jahr monat woche annee mois semaine ano mes semana zona cust\w* account "
     r"acct vendor supplier consignee shipper material invoice po doc\w* barcode gtin upc "
-    "vbeln posnr ebeln werks",
+    "vbeln posnr ebeln werks mwst ust btw iva icms tva cfop vertriebsweg sparte werk",
     r"nummer kunden (?<=\w{3})(?:nr|id|code|num|no)\b",
 )
 MONEY = any_of(

@@ -8,7 +8,7 @@ from l2o.core.model.validation import validate
 from l2o.formats.edits import Options, merged, texts_of
 from l2o.formats.files.access import PathLike, read_text, write_atomically
 from l2o.formats.files.json_files import parse_json, require_format
-from l2o.formats.mapping import ORDER_ROLES, ROLES, SIDES, roles_in
+from l2o.formats.mapping import ORDER_ROLES, ROLES, SIDES, TABLES, roles_in
 from l2o.formats.options import ReadingOptions, TableOptions, checked_options, where_option
 from l2o.formats.questions import ALL_UNKNOWN, Question
 from l2o.formats.reading.tables import Tables
@@ -38,8 +38,12 @@ def _read(path: PathLike) -> Options:
     if isinstance(content, dict):
         content.pop("format", None)
     saved = validate(ReadingOptions, content, str(path)).model_dump(exclude_defaults=True)
-    # Such a file does not list the columns that were seen, so none can be told to be new.
-    return saved if "tables" in content else merged(saved, {"accepted": [ALL_UNKNOWN]})
+    if "tables" in content:
+        return saved
+    # Such a file does not list the columns that were seen, so none can be told to be new. Its
+    # answers were given with the hidden rows counted.
+    tables = {name: {"hidden_rows": "count"} for name in TABLES}
+    return merged(saved, {"accepted": [ALL_UNKNOWN], "tables": tables})
 
 
 def _drop_replaced_conditions(saved: Options, given: Mapping[str, Any]) -> None:

@@ -1,6 +1,8 @@
 """The rows of a table under its header, from one file or several."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 from typing import Any
@@ -15,7 +17,7 @@ from l2o.formats.files.access import OnNote
 from l2o.formats.mapping import STATUS, TABLES, UNUSED, ColumnMapping, TableMapping, of_table
 from l2o.formats.options import Dialect
 from l2o.formats.phrases import counted, first_few
-from l2o.formats.questions import Choice, Question, Stakes, accepting
+from l2o.formats.questions import Choice, Question, Stakes, accepting, few_names
 from l2o.formats.sheets.opening import Row
 from l2o.formats.sheets.parts import Header, distinct_titles, texts_in
 from l2o.formats.sheets.several_files import join_files
@@ -234,6 +236,8 @@ class TableRows:
         states = [column.index for column in self.with_role(STATUS)]
         compared = self.columns if len(self.files) > 1 else ()
         texts = [c.index for c in compared if c.is_text and c.index not in states]
+        above: Sequence[Any] = ()
+        captions: dict[str, int] = {}
         for number, row in self._body:
             if len(row) != width:
                 if self._separator and not all(map(figures.is_blank, row[width:])):
@@ -252,7 +256,10 @@ class TableRows:
                 and self._titles
                 and list(row[: len(self._titles)]) == self._titles
             ):
+                if len(filled := set(filter(None, texts_in(above)))) == 1:
+                    captions.setdefault(filled.pop(), self.rows[-1])
                 continue  # exports that were pasted together repeat their header
+            above = row
             if says_total(text):
                 self.says_total.add(len(self.rows))
             self.rows.append(number)
@@ -267,6 +274,24 @@ class TableRows:
         self.kept = range(len(self.rows))
         self._require_results()
         self._account_for_hidden_rows()
+        self._ask_about_captions(captions)
+
+    def _ask_about_captions(self, captions: Mapping[str, int]) -> None:
+        """A line above a repeated header may say that the rows under it are others, as returns."""
+        if not captions or self.name not in TABLES:
+            return
+        text, number = next(iter(captions.items()))
+        finding = (
+            f"{self.source}: row {number} ('{text[:60]}') heads more rows under the same titles, "
+            "and they count like those above it."
+        )
+        first = self.mapping.found[0].area
+        cells = [str(replace(first, top=first.top or 1, bottom=number - 1))]
+        above = Choice("read only the rows above it", of_table(self.name, cells=cells))
+        names = few_names(re.sub("[0-9]+", "", each) for each in captions)
+        kept = accepting(f"{self.name}: rows under {names}", "count them")
+        others = [above] if len(self.files) == 1 else []
+        self.questions.append(Question(finding, others, kept, Stakes.UNKNOWN))
 
     def _require_results(self) -> None:
         for field, column in self.cells.items() if self.details.uncalculated else ():

@@ -32,6 +32,9 @@ _FORMULA = re.compile(
 )
 # The formats 9 and 10 are built in, and show a percentage.
 _PERCENT_STYLE = re.compile(rb'numFmtId="(?:9|10)"|formatCode="[^"]*%')
+_TELLING_STYLE = re.compile(rb"numFmt |strike")
+ROWS_WITH_FORMATS = 500
+_CURRENCY_FORMAT = re.compile(r"\[\$([^-\]]+)")
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # in a number format
 _PERCENT_TEXT = re.compile(r"[-+−]?[0-9.,\s]+%")
 # What a cell that shows a percent sign holds for 100%.
@@ -62,6 +65,9 @@ class SheetDetails:
     errors: dict[int, dict[int, str]] = field(default_factory=dict)  # by row and column, from 0
     # By row and column, from 0: SHARE or PERCENTAGE.
     percents: dict[int, dict[int, int]] = field(default_factory=dict)
+    # From the first rows: the texts that number formats print, each with a row from 1 and a column.
+    printed: dict[str, tuple[int, int]] = field(default_factory=dict)
+    struck_rows: set[int] = field(default_factory=set)  # likewise, counted from 1
     date_shift: int = 0  # days to add to a date that is a plain number
     height: int = 0  # of the cells that hold anything, where that is known ahead
     width: int = 0
@@ -112,8 +118,8 @@ def xlsx_sheets(content: bytes) -> dict[str, Worksheet]:
         settings = (
             archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
         )
-        styles = (name for name in archive.namelist() if name.endswith("styles.xml"))
-        has_percents = any(_PERCENT_STYLE.search(archive.read(name)) for name in styles)
+        styles = b"".join(archive.read(n) for n in archive.namelist() if n.endswith("styles.xml"))
+    has_percents = bool(_PERCENT_STYLE.search(styles))
     # Programs that write formulas without working them out store zeros, and ask for this.
     is_stale = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', settings))
 
@@ -121,6 +127,8 @@ def xlsx_sheets(content: bytes) -> dict[str, Worksheet]:
         with sheet._get_source() as source:
             _add_xlsx_details(source.read(), details, is_stale)
         sheet.reset_dimensions()  # some exporters state too few rows
+        if _TELLING_STYLE.search(styles):
+            _add_formats(sheet, details)
         # Reading each cell's format takes longer, and few workbooks need it.
         values = (
             _with_percents(sheet, details) if has_percents else sheet.iter_rows(values_only=True)
@@ -170,6 +178,24 @@ def _with_percents(sheet: Any, details: SheetDetails) -> Iterator[Sequence[Any]]
             if isinstance(cell.value, int | float) and (whole := _whole(cell.number_format)):
                 details.percents.setdefault(number, {})[column] = whole
         yield [cell.value for cell in cells]
+
+
+def _add_formats(sheet: Any, details: SheetDetails) -> None:
+    """What the first rows of an xlsx sheet show only by their formats, such as a unit."""
+    for number, cells in enumerate(_quietly(islice(sheet.iter_rows(), ROWS_WITH_FORMATS)), 1):
+        for column, cell in enumerate(cells):
+            if cell.value is not None and cell.font.strike:
+                details.struck_rows.add(number)
+            if isinstance(cell.value, int | float) and (text := _printed(cell.number_format)):
+                details.printed.setdefault(text, (number, column))
+
+
+@lru_cache(maxsize=256)
+def _printed(number_format: str) -> str:
+    """The words and signs that this format prints beside a positive number."""
+    positive = number_format.partition(";")[0]
+    literals = [each.strip('"\\') for each in _LITERAL.findall(positive) if each[0] not in "_*"]
+    return "".join([*_CURRENCY_FORMAT.findall(positive), *literals]).strip(" %\u00a0")
 
 
 @lru_cache(maxsize=256)
