@@ -259,6 +259,7 @@ class TableMapping(Block):
         blocks: By their cells, what the user states of single blocks of a tariff.
         services: Those of a tariff that may be used. By default, all may.
         least_weights: What a tariff charges for at least, as in "1650 kg per ldm".
+        minimum: The least that a tariff charges for any consignment.
         columns: By title.
         where: The conditions that a row must meet to count.
         hidden_rows: Whether the rows that a sheet hides count.
@@ -273,6 +274,7 @@ class TableMapping(Block):
     blocks: dict[Address, Block] = Field(default_factory=dict)
     services: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
     least_weights: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
+    minimum: Annotated[float, Field(ge=0, le=1e15)] | None = None
     columns: dict[str, ColumnMapping] = Field(default_factory=dict)
     where: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
     hidden_rows: Literal["count", "leave"] | None = None

@@ -6,6 +6,7 @@ import pytest
 from openpyxl import Workbook
 
 import l2o
+from l2o.core.errors import InputError
 from l2o.formats.edits import merged
 from l2o.formats.files.access import silent
 from l2o.formats.layout.layout import ReadingNeeds
@@ -26,7 +27,8 @@ def files(tmp_path):
 
     def written(orders, tariff, rates=None):
         header, *rows = orders.split("|")
-        rates = rates or (BY_ALL if "ldm" in header else BY_KG if "kg" in header else BY_PALLETS)
+        is_weighed = "kg" in header or "weight" in header
+        rates = rates or (BY_ALL if "ldm" in header else BY_KG if is_weighed else BY_PALLETS)
         dated = "|".join([f"date,{header}", *(f"2026-03-02,{row}" for row in rows)])
         paths = {}
         for role, text in {"orders": dated, "rates": rates, "tariff": tariff}.items():
@@ -215,6 +217,44 @@ CERTAIN = {
         "up to kg,price,unit|100,30,per shipment|500,25,per 100 kg",
         [30, 50],
     ),
+    "below the first band": ("weight_kg|4|600", "from_kg,price|100,30|500,50", [30, 50]),
+    "too small for one of two services": (
+        "weight_kg|4|200",
+        "service,from_kg,price per kg|Parcel,0,3|Pallet,100,1",
+        [12, 200],
+    ),
+    "a postcode beyond all ranges": (
+        "postcode,weight_kg|70173,4|01067,4|80331,4",
+        "zip from,zip to,up_to_kg,price|70000,79999,100,5|01000,09999,100,9",
+        [5, 9, None],
+    ),
+    "tops that are left out, across": (
+        "zone,weight_kg|A,199|A,200",
+        "zone,<200 kg,<500 kg|A,55,95|B,56,96",
+        [55, 95],
+    ),
+    "tops that are left out, down": (
+        "weight_kg|200|500|900",
+        "Weight,Price|under 200 kg,55|<=500 kg,95|500 to under 900 kg,120",
+        [95, 95, None],
+    ),
+    "ounces among pounds": (
+        "weight_kg|0.02|0.45|0.453591|0.8",
+        "Weight not over (lbs),Price|1 oz,4|8 oz,5|15.999 oz,6|1,7|2,8",
+        [4, 6, 7, 8],
+    ),
+    "Polish titles": ("weight_kg|4|300", "Waga do (kg),Cena netto|250,55|500,95", [55, 95]),
+    "Dutch bands": (REGIONS, "region,t/m 5 kg,t/m 10 kg|North,6,8|South,7,9", [6, 9]),
+    "steps between bands": (
+        "weight_kg|2.2|4.5|4.6|5.1|9",
+        "kg,price|1,8|2,10|each additional 0.5 kg,2|5,21|each additional 1 kg,3|8,29",
+        [12, 20, 21, 24, None],
+    ),
+    "a firm and its transit times": (
+        "weight_kg|4",
+        "empresa,up_to_kg,price,transit_days_standard|Uno,5,7,2|Dos,5,6,3",
+        [6],
+    ),
 }
 
 
@@ -225,7 +265,42 @@ def test_a_layout_is_read_with_no_question(files, orders, tariff, expected):
 
 STACKED = "KG,North,South|5,6,7|10,8,9|KG,North,South|5,5,10|10,11,12"
 TOP_BANDS = "KG,North,South|500,64,67|1000,120,125|3000,112,117|6000,108,112"
+TOLL_ROWS = "Service,up_to_kg,price|Freight,5,55|Freight,10,95|Toll,5,5|Toll,10,9"
+BARE_WEIGHTS = "weight_max,price|50,14|100,22|500,40|1000,60"
 ASKED = {
+    "a toll among the services": (REGIONS, TOLL_ROWS, ["add its"], [60, 104]),
+    "a carrier called Toll": (REGIONS, TOLL_ROWS, ["cheapest"], [5, 9]),
+    "a far cheaper service": (REGIONS, TOLL_ROWS.replace("Toll", "LSVA"), ["leave it"], [55, 95]),
+    "each carrier's own toll": (
+        REGIONS,
+        "Carrier,Service,up_to_kg,price|Ace,Road,10,50|Ace,Toll,10,9|Bo,Road,10,52|Bo,Toll,10,3",
+        ["add its"],
+        [55, 55],
+    ),
+    "bare bands and orders in grams": ("weight (g)|40|80", BARE_WEIGHTS, ["as g"], [14, 22]),
+    "all orders in the first band": ("weight_kg|0.04|0.8", BARE_WEIGHTS, ["as g"], [14, 60]),
+    "a minimum in a caption": (
+        REGIONS,
+        "Minimum charge 7.50||region,5 kg,10 kg|North,6,8|South,7,9",
+        ["at least 7.5"],
+        [7.5, 9],
+    ),
+    "a postcode of another form": (
+        "postcode,weight_kg|70173,4|01067,4|D-70173,4",
+        "zip from,zip to,up_to_kg,price|70000,79999,100,5|01000,09999,100,9",
+        ["go on"],
+        [5, 9, None],
+    ),
+    "sheets that compete in pairs": (
+        REGIONS,
+        {
+            "Fast": "region,5 kg,10 kg|North,16,18",
+            "Slow": "region,5 kg,10 kg|North,6,8",
+            "Far": "region,5 kg,10 kg|South,7,9",
+        },
+        ["only 'Slow' and 'Far'"],
+        [6, 9],
+    ),
     "one of two tables": (REGIONS, STACKED, ["only 'table at A4'"], [5, 12]),
     "the cheapest of two tables": (REGIONS, STACKED, ["cheapest"], [5, 9]),
     "top bands per tonne": (
@@ -329,6 +404,36 @@ def test_a_guess_in_question_is_not_saved_and_an_answer_holds_next_year(files, t
     save(paths, saved, **answer(paths, "per t", mapping=saved))
     longer = files(orders, TOP_BANDS + "|9000,100,105")
     assert prices(longer, mapping=saved) == [224, 840]
+
+
+@pytest.mark.parametrize("condition", ["zone=Inland", "zone!=Coast"])
+def test_a_condition_picks_a_zone_in_the_titles(files, condition):
+    paths = files("weight_kg|4|9", "kg,Coast,Inland|5,6,7|10,8,9")
+    assert prices(paths, tariff_where=[condition]) == [7, 9]
+    with pytest.raises(InputError, match="Did you mean 'Inland'"):
+        prices(paths, tariff_where=["zone=Inlnd"])
+
+
+def test_the_only_column_beside_the_bands_is_no_zone(files):
+    paths = files(REGIONS, "kg,Kaina|5,6|10,8")
+    assert prices(paths, accept_guesses=True) == [6, 8]
+
+
+@pytest.mark.parametrize(("words", "price"), [("only 'Fuel", 112), ("only 10", 110), ("both", 122)])
+def test_a_new_surcharge_beside_a_saved_one_is_asked_about(files, tmp_path, words, price):
+    saved = tmp_path / "m.json"
+    stated = parse_statements(["tariff.surcharge=10"])
+    save(files("weight_kg|4", "up_to_kg,price|5,100"), saved, tables=stated)
+    paths = files("weight_kg|4", "up_to_kg,price,Fuel %|5,100,12")
+    assert prices(paths, **answer(paths, words, mapping=saved)) == pytest.approx([price])
+
+
+def test_countries_that_no_order_goes_to_are_not_noted(files):
+    notes = []
+    paths = files("country,weight_kg|Peru,4", "country,price per kg|Peru,3|Chile,4|Cuba,5")
+    l2o.read(**paths, note=notes.append)
+    assert notes
+    assert not [note for note in notes if "Chile" in note]
 
 
 def test_titles_that_mean_nothing_can_be_stated(files):

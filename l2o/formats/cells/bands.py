@@ -10,21 +10,26 @@ from l2o.formats.cells.units import Unit, UnitKind, unit_meant, unit_named
 
 _FIGURE = r"[0-9]+(?:[.,][0-9]+)*"
 _UNIT = r"[^\W\d_]+[3³]?\.?"
-_UP_TO = r"up ?to|to|until|under|max\.?|bis(?: zu)?|jusqu.[aà]|hasta|at[eé]|fino a|tot|do|<=?|≤|-"
+_BELOW = r"under|below|less than|unter|moins de|menos de|<(?!=)"
+_UP_TO = (
+    r"up ?to|to|until|not (?:over|above|exceeding)|max\.?|bis(?: zu)?|jusqu.[aà]|hasta|at[eé]|"
+    rf"fino a|tot|do|<=|≤|-|{_BELOW}"
+)
 _FROM = (
     r"from|over|above|more than|ab|[uü]ber|plus de|m[aá]s de|desde|acima(?: de)?|oltre|vanaf|"
     r">=?|≥|\+"
 )
 _BAND = re.compile(
     rf"(?:(?:{_UP_TO}|von|de)|(?P<start>{_FROM}))?[ _-]*"
-    rf"(?:(?P<low>{_FIGURE}) ?(?:{_UNIT})?? ?(?:-|–|to|bis|à|a|hasta|at[eé]) ?)?"
+    rf"(?:(?P<low>{_FIGURE}) ?(?:{_UNIT})?? ?(?:-|–|to|bis|à|a|hasta|at[eé]) ?"
+    rf"(?:(?:{_BELOW}) ?)?)?"
     rf"(?P<figure>{_FIGURE})(?P<early_plus> ?\+)?[ _]?(?P<unit>{_UNIT})??"
     r" ?(?P<plus>\+|and (?:over|more|up|above)|or more)?"
 )
 _FURTHER = re.compile(
     r"(?:(?:for )?(?:each|every|per|je|jede[rs]?|cada|par|por) )?"
     r"(?:further|additional|add(?:.?l)?\.?|extra|next|weitere[rs]?) (?P<step>.+)"
-    r"|(?:(?:cada|par|por) )?(?P<before>.+) (?:adicional|suppl\w*\.?|extra)"
+    r"|(?:(?:cada|par|por) )?(?P<before>.+) (?:adicional|addizional[ei]|suppl\w*\.?|extra)"
 )
 _MINIMUM = re.compile(r"(?:min\.?|minimum|m[ií]nimo|mindest\w*)(?: charge| price)?")
 _PER = re.compile(
@@ -45,6 +50,7 @@ class Edge:
         per: What its price is for, such as "100 kg".
         step: For "each further 0.5 kg", that figure.
         is_minimum: Whether it is no band, but the least that any costs.
+        holds_top: False for "under 200 kg".
     """
 
     low: float | None = None
@@ -54,6 +60,7 @@ class Edge:
     per: str | None = None
     step: float | None = None
     is_minimum: bool = False
+    holds_top: bool = True
 
     @property
     def figure(self) -> float | None:
@@ -75,7 +82,7 @@ def edge_in(cell: Any) -> Edge | None:
 
 @lru_cache(maxsize=4096)
 def _edge(text: str) -> Edge | None:
-    text = _THOUSANDS.sub("", text)
+    text = _THOUSANDS.sub("", text).replace("t/m", "to")  # Dutch, and no tonnes per metre
     if _MINIMUM.fullmatch(text):
         return Edge(is_minimum=True)
     if further := _FURTHER.fullmatch(text):
@@ -97,19 +104,22 @@ def _plain_edge(text: str) -> Edge | None:
         return None
     word = (band["unit"] or "").rstrip(".")
     unit = unit_named("pallets" if word in _SHORT_FOR_PALLETS else word, UnitKind.MASS)
-    figure = _figure(band["figure"])
+    # Carriers end their ounces at 15.999, and nobody counts ounces in thousands.
+    figure = _figure(band["figure"], may_group=not (unit and unit.name == "oz"))
     if figure is None or (word and not unit):
         return None
+    holds_top = not re.search(_BELOW, text)
     if band["low"]:
         low = _figure(band["low"])
-        return Edge(low, figure, unit) if low is not None and low <= figure else None
+        is_range = low is not None and low <= figure
+        return Edge(low, figure, unit, holds_top=holds_top) if is_range else None
     if band["start"] or band["plus"] or band["early_plus"]:
         return Edge(low=figure, unit=unit)
-    return Edge(high=figure, unit=unit)
+    return Edge(high=figure, unit=unit, holds_top=holds_top)
 
 
-def _figure(digits: str) -> float | None:
-    if re.fullmatch(r"[1-9][0-9]{0,2}([.,][0-9]{3})+", digits):
+def _figure(digits: str, may_group: bool = True) -> float | None:
+    if may_group and re.fullmatch(r"[1-9][0-9]{0,2}([.,][0-9]{3})+", digits):
         digits = re.sub("[.,]", "", digits)
     figure = figures.number(digits, "," if digits.rfind(",") > digits.rfind(".") else ".")
     return None if figure is None else float(figure)

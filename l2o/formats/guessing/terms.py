@@ -15,7 +15,7 @@ from l2o.formats.guessing import qualifiers, signs, words
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.understanding import TitleCheck
 from l2o.formats.layout.terms import DISCOUNT_STEP, SHARE
-from l2o.formats.mapping import BY_KM, NONE, SURCHARGES, of_column
+from l2o.formats.mapping import BY_KM, NONE, SURCHARGES, UNUSED, of_column, of_table
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question, Stakes
 
@@ -114,6 +114,21 @@ TERMS: dict[str, Callable[[Column], Any]] = {
 }
 
 
+def _second_surcharge_question(table: GuessedTable, column: Column) -> Question:
+    """The carrier may have moved the saved surcharge into this column."""
+    saved = f"{table.mapping.surcharge:g}%"
+    finding = (
+        f"{table.source}: {column} is new, and the mapping already adds {saved} to every price. "
+        "They could be the same surcharge."
+    )
+    both = of_column(table.name, column.title, role=table.of(column).role)
+    choices = [
+        Choice(f"add only '{column.title}'", of_table(table.name, surcharge=0)),
+        Choice(f"add only {saved}", of_column(table.name, column.title, role=UNUSED)),
+    ]
+    return Question(finding, choices, Choice("add both", both), Stakes.PRICES)
+
+
 class GuessedTerms:
     """Claims a table's columns for those of the `TERMS` that are among its `roles`.
 
@@ -178,6 +193,8 @@ class GuessedTerms:
             return
         if not table.of(column).role:
             table.describe(column, self._surcharge_role(column))
+        if table.mapping.surcharge and table.is_new(column) and not table.is_named(column):
+            table.questions.append(_second_surcharge_question(table, column))
         known = (words.SURCHARGE, words.SPOT, words.MONEY, FUEL, _PERCENT, _OF_A_SURCHARGE)
         check.require_words(column, [*known, qualifiers.OF_A_PRICE])
         unsigned = [cell for cell in column.filled if "%" not in str(cell)]

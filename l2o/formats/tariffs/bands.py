@@ -14,7 +14,7 @@ from l2o.formats.cells.bands import Edge, amount_named, edge_in
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import Unit, UnitKind
-from l2o.formats.mapping import CONSIGNMENT, EACH_UNIT, of_column, stating
+from l2o.formats.mapping import CONSIGNMENT, EACH_UNIT, of_column, of_table, stating
 from l2o.formats.questions import Stakes
 from l2o.formats.rates.surcharges import row_surcharges, table_factor
 from l2o.formats.rates.terms import DECIMALS, amounts, quoted_prices
@@ -56,6 +56,7 @@ class _Shape(NamedTuple):
     high: float | None
     step: float
     is_minimum: bool
+    holds_top: bool
     other_tops: ByKind
     columns: Sequence[Column]
     terms: Sequence[tuple[Column, UnitKind | None, float]]
@@ -77,7 +78,9 @@ def row_edges(block: TariffBlock) -> list[Edge | None]:
             for at, figure in enumerate(table.numbers(field)):
                 cell, known = table.cells[field][at], edges[at]
                 if known and not figures.is_nothing(cell):
-                    own = edge_in(cell if figure is None else float(figure))
+                    own = edge_in(cell)
+                    if figure is not None and not (own and own.unit not in (None, unit)):
+                        own = edge_in(float(figure))  # by the column's decimal mark
                     edges[at] = own and _joined(known, own, own.unit or unit, role, number > 0)
             if endless := [
                 at for at in table.kept if figures.says_no_figure(table.cells[field][at])
@@ -92,11 +95,32 @@ def row_edges(block: TariffBlock) -> list[Edge | None]:
 
 def _joined(known: Edge, own: Edge, unit: Unit | None, role: str, is_further: bool) -> Edge:
     if is_further:
-        is_top = role == "up_to" and unit and own.high is not None
-        return replace(known, others=(*known.others, (unit, own.high))) if is_top else known  # type: ignore[arg-type]
+        if role == "up_to" and unit and own.high is not None:
+            return replace(known, others=(*known.others, (unit, own.high)))
+        return known
     if role == "from" and own.low is None:
         return replace(own, low=own.high, high=None, unit=unit)
     return replace(own, low=known.low if own.low is None else own.low, unit=unit or known.unit)
+
+
+def _with_steps_placed(edges: list[Edge | None], unit: Unit | None) -> list[Edge | None]:
+    """A row of further steps between two rising bands starts where the first of them ends."""
+
+    def factor(edge: Edge) -> float:
+        own = edge.unit or unit
+        return float(own.factor) if own else 1.0
+
+    placed = list(edges)
+    below = inf
+    steps: dict[int, Edge] = {}
+    for at, edge in enumerate(edges):
+        if edge and edge.step:
+            steps[at] = edge
+        elif edge and edge.figure is not None:
+            for row, step in steps.items() if edge.figure * factor(edge) > below else ():
+                placed[row] = replace(step, low=below / factor(step))
+            below, steps = inf if edge.high is None else edge.high * factor(edge), {}
+    return placed
 
 
 class BlockBands:
@@ -111,7 +135,7 @@ class BlockBands:
         self._measure = measure
         self._unit = unit
         self._factors = [each.booked for each in row_surcharges(block.terms)]
-        self._edges = row_edges(block)
+        self._edges = _with_steps_placed(row_edges(block), unit)
         self._named = named
         self._band_names = [block.texts(column) for column in block.columns("band_name")]
         self._units = [block.texts(column) for column in block.columns("per")]
@@ -226,21 +250,13 @@ class BlockBands:
             return self._named.get((service, name)) or self._named.get(("", name))
         if (edge := self._edges[at]) is None:
             field = field_of([*self.block.columns("up_to"), *self.block.columns("from")][0])
+            rows = [r for r in self.block.keys if self._edges[r] is None and self.has_prices(r)]
+            texts = dict.fromkeys(table.text_at(field, row) for row in rows)
+            where = [f"{table.titles[field]}!={text}" for text in texts]
             raise InputError(
-                f"{table.place(field)}: there is no band in {table.listed([at], field)}. Write it "
+                f"{table.place(field)}: there is no band in {table.listed(rows, field)}. Write it "
                 "as in 50, '51-100 kg', '1000+' or 'each further 0.5 kg'.",
-                Remedy(
-                    "To leave the row out, use {}.",
-                    stating(
-                        {
-                            "tables": {
-                                "tariff": {
-                                    "where": [f"{table.titles[field]}!={table.text_at(field, at)}"]
-                                }
-                            }
-                        }
-                    ),
-                ),
+                Remedy("To leave such rows out, use {}.", stating(of_table("tariff", where=where))),
             )
         return edge
 
@@ -256,6 +272,8 @@ class BlockBands:
         is_freight = columns[0] in self._prices
         factor = self._factors[at]
         minimum = max(given) * factor if given and is_freight else None
+        is_main = is_freight and not self.block.part.adds
+        floor = (self._table.mapping.minimum or 0.0) * factor if is_main else 0.0
         least = self._least[at] if self._measure.kind == UnitKind.MASS else ()
         for shape in self._shapes(
             tuple(columns), row_edge, next((t[at] for t in self._units), None)
@@ -281,16 +299,14 @@ class BlockBands:
             top = inf if shape.high is None else shape.high
             band = Band(
                 top,
-                True,
+                shape.holds_top,
                 price,
                 each,
-                0.0,
-                0.0,
-                shape.step,
-                0.0,
-                least,
-                shape.other_tops,
-                tuple(rates),
+                minimum=floor,
+                step=shape.step,
+                least_weights=least,
+                other_tops=shape.other_tops,
+                other_rates=tuple(rates),
             )
             yield Cell(band, shape.low, shape.high, minimum, shape.is_minimum)
 
@@ -302,7 +318,7 @@ class BlockBands:
                 self._table.mapping.scale or 1
             )
             top = inf if shape.high is None else shape.high
-            yield Cell(Band(top, True, 0.0, share=share), shape.low, shape.high)
+            yield Cell(Band(top, shape.holds_top, 0.0, share=share), shape.low, shape.high)
 
     def _shapes_of(
         self, columns: Sequence[Column], row_edge: Edge, row_per: str | None
@@ -338,6 +354,7 @@ class BlockBands:
             high=high and round(high * factor, DECIMALS),
             step=(edge.step or 0.0) * factor,
             is_minimum=edge.is_minimum,
+            holds_top=edge.holds_top,
             other_tops=tuple((k, top * float(u.factor)) for k, (u, top) in tops.items()),
             columns=columns,
             terms=terms,

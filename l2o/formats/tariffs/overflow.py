@@ -1,5 +1,6 @@
 """The orders' prices by a tariff."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -14,12 +15,13 @@ from l2o.core.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
 from l2o.core.model.numbers import Number
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.formats.cells.columns import label_key
+from l2o.formats.cells.figures import number
 from l2o.formats.cells.units import UnitKind, base_unit
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.class_values import is_about_goods
 from l2o.formats.layout.layout import Layout
 from l2o.formats.layout.measures import Pair
-from l2o.formats.layout.zones import zone_key
+from l2o.formats.layout.zones import BRITISH_POSTCODE, zone_key
 from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.orders.lines import Orders
 from l2o.formats.phrases import first_few
@@ -40,10 +42,11 @@ CARRIERS_NOTED = 5
 
 @dataclass(frozen=True)
 class _Group:
-    """Orders that the same scales price."""
+    """Orders that the same scales price. `is_listed` if the tariff has a zone for them."""
 
     positions: Ints
     scales: Scales
+    is_listed: bool = False
 
 
 def with_tariff_prices(
@@ -133,7 +136,8 @@ def _question_unpriced(
     is_by_place = layout.zones or not is_about_goods(
         z for each in tariff.freight.zones for z in each
     )
-    if is_by_place and outside:
+    is_usual = 2 * len(outside) <= len(prices) and _are_beyond_ranges(orders, layout, groups)
+    if is_by_place and outside and not is_usual:
         fields = [orders.labels[each.field] for each in layout.zones]
         tags = orders.tags or [frozenset()] * len(prices)
         places = dict.fromkeys(
@@ -153,6 +157,34 @@ def _question_unpriced(
             "bands are in the unit that they are read in.",
             "no order has a price",
         )
+
+
+def _are_beyond_ranges(orders: Orders, layout: Layout, groups: list[_Group]) -> bool:
+    """Whether all orders with no zone have a well-formed postcode or distance that none holds."""
+    outside = [at for group in groups if not group.scales for at in group.positions.tolist()]
+    if not outside or any(group.is_listed and not group.scales for group in groups):
+        return False
+    inside = [at for group in groups if group.scales for at in group.positions.tolist()]
+    for match in layout.zones:
+        texts = orders.labels[match.field]
+        keys = set(map(zone_key, {texts[at] for at in outside}))
+        if match.match_by == "postcode":
+            forms = {_form(zone_key(text)) for text in {texts[at] for at in inside}} - {""}
+            is_clear = all(_form(key) in forms for key in keys)
+        elif match.match_by == "number":
+            is_clear = all(number(key, ".") is not None for key in keys)
+        else:
+            is_clear = all(any(match.zones_of(key)) for key in keys)
+        if not is_clear:
+            return False
+    return any(match.match_by in ("postcode", "number") for match in layout.zones)
+
+
+def _form(postcode: str) -> str:
+    """The same for all postcodes of one country."""
+    if BRITISH_POSTCODE.fullmatch(postcode):
+        return "British"
+    return re.sub("[0-9]", "9", re.sub("[a-z]", "a", postcode))
 
 
 @dataclass(frozen=True)
@@ -205,7 +237,7 @@ def _by_zone(orders: Orders, tariff: Tariff, layout: Layout) -> Iterator[_Group]
         by_zones[tuple(zones for zones in possible if zones in known)].append(positions)
     for found, parts in by_zones.items():
         scales = _with_extras(tariff, found)
-        yield _Group(np.concatenate(parts), [scales] if scales else [])
+        yield _Group(np.concatenate(parts), [scales] if scales else [], bool(found))
 
 
 def _narrowest(prices: PriceList, possible: Sequence[Zones]) -> list[Scale]:

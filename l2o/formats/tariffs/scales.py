@@ -10,6 +10,7 @@ from l2o.core.messages import Message, Remedy
 from l2o.formats.cells.profile import Column
 from l2o.formats.mapping import of_column
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
+from l2o.formats.rates.terms import DECIMALS
 from l2o.formats.sheets.selection import keeping, where_named
 from l2o.formats.tariffs.bands import BlockBands, Cell
 from l2o.formats.tariffs.tariff import Band, Scale
@@ -29,22 +30,30 @@ class Line(NamedTuple):
         return source.cells(self.at, self.columns) if self.columns else source.surcharge(self.at)
 
 
-def scales_of(lines: Iterable[Line], gap: float) -> list[Scale]:
+def scales_of(lines: Iterable[Line], gap: float, is_freight: bool) -> list[Scale]:
     """Those of one zone. A band that starts within `gap` of the one below leaves no gap."""
     by_service: dict[str, list[Line]] = defaultdict(list)
     for line in lines:
         by_service[line.service].append(line)
-    return [
-        Scale(service, bands)
+    found = [
+        (service, bands)
         for service, own in by_service.items()
         for cells in _without_repeats(own)
         if (bands := _in_order(cells, gap))
     ]
+    # A consignment that is too small for every service is charged by the lowest band.
+    lowest = min((bands[0].bottom for _, bands in found), default=0.0)
+    for _, bands in found if is_freight and lowest else ():
+        if bands[0].bottom == lowest:
+            bands[0] = bands[0]._replace(bottom=0.0)
+    return [Scale(service, bands) for service, bands in found]
 
 
 def _place(cell: Cell) -> tuple[float, int]:
-    if cell.is_minimum or cell.band.step:
-        return (-inf, 0) if cell.is_minimum else (inf, 1)
+    if cell.is_minimum:
+        return -inf, 0
+    if cell.band.step:
+        return inf if cell.low is None else cell.low, 1
     if cell.high is not None:
         return cell.high, 0
     return (inf, 0) if cell.low is None else (cell.low, 1)
@@ -109,18 +118,28 @@ def _in_order(cells: list[Cell], gap: float) -> list[Band]:
         below = bands[-1].top if bands else 0.0
         band = cell.band
         if minimums or weights or floor or cell.low:
+            minimum = minimums[0] if len(minimums) == 1 else cell.minimum or 0.0
             band = band._replace(
-                minimum=max(minimums[0] if len(minimums) == 1 else cell.minimum or 0.0, floor),
+                minimum=max(minimum, floor, band.minimum),
                 least_weights=weights[0] if len(weights) == 1 else band.least_weights,
                 bottom=cell.low if cell.low and cell.low > below + gap else 0.0,
             )
         if band.step:
-            _add_steps(bands, band)
+            _add_steps(bands, _ending_before(following, band))
         elif cell.high is None and following and following.low is not None:
             bands.append(band._replace(top=following.low, holds_top=False))
         else:
             bands.append(band)
     return bands
+
+
+def _ending_before(following: Cell | None, steps: Band) -> Band:
+    """A band that is known only by its end takes the place of the last step."""
+    if following and following.low is not None:
+        return steps._replace(top=following.low, holds_top=False)
+    if following and following.high is not None:
+        return steps._replace(top=round(following.high - steps.step, DECIMALS))
+    return steps
 
 
 def _add_steps(bands: list[Band], steps: Band) -> None:
@@ -131,4 +150,5 @@ def _add_steps(bands: list[Band], steps: Band) -> None:
         if bands[-1].top == inf:
             bands[-1] = bands[-1]._replace(top=steps.step)
         last = bands[-1]
-        bands.append(steps._replace(price=last.price + last.each * last.top, bottom=last.top))
+        if steps.top > last.top:
+            bands.append(steps._replace(price=last.price + last.each * last.top, bottom=last.top))

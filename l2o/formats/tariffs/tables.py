@@ -12,7 +12,7 @@ from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import Unit, UnitKind
-from l2o.formats.layout.class_values import listed_values
+from l2o.formats.layout.class_values import is_about_goods, listed_values
 from l2o.formats.layout.layout import Layout
 from l2o.formats.layout.zones import ZoneKey, ZoneMatch, zone_key, zones_in
 from l2o.formats.mapping import MatchBy, Part, TableMapping, of_table, stating
@@ -23,17 +23,20 @@ from l2o.formats.sheets.sources import Sources
 from l2o.formats.sheets.table import Table
 from l2o.formats.tariffs.bands import BlockBands, NamedEdges, row_edges
 from l2o.formats.tariffs.blocks import CLASS, Key, TariffBlock, field_of
+from l2o.formats.tariffs.choice import ChosenLabels, by_services, conditions_on_titles
 from l2o.formats.tariffs.scales import Line, scales_of
 from l2o.formats.tariffs.tariff import BandMeasure, PriceList, Tariff, Zones
 
 WEIGHT = "weight"
+FEW_CLASSES = 5
 
 
 def part_mappings(sources: Sources, mapping: TableMapping) -> list[TableMapping]:
     """For each part alone. A condition holds in the parts that have its column."""
     titles = [sources.header("tariff", mapping, part).titles for part in mapping.found]
     where: list[list[str]] = [[] for _ in titles]
-    for text in mapping.where:
+    on_titles = conditions_on_titles(mapping.where, [*chain(*titles)])
+    for text in (each for each in mapping.where if each not in on_titles):
         title = plain(condition(text, [*chain(*titles)], where_named("tariff")).title)
         holders = [at for at, own in enumerate(titles) if title in map(plain, own)]
         for at in holders or [0]:
@@ -54,9 +57,8 @@ class TariffTables:
     """They are loaded.
 
     Attributes:
-        classes: The zones that are classes of the orders, so that an order that is kept together
-            can be in several.
-        zone_matches: Any other zones, with the orders' columns that hold them.
+        classes: The classes that it names and that the orders are expected to have.
+        zone_matches: The zones that are no classes, with the orders' columns that hold them.
     """
 
     def __init__(self, sources: Sources, mapping: TableMapping, orders: Table) -> None:
@@ -85,7 +87,12 @@ class TariffTables:
                 f"{self.tables[0].source}: a column of classes cannot be used beside zones. Give "
                 "it the role zone."
             )
-        self.classes = [each for text in cells.pop(CLASS, ()) for each in listed_values(text)]
+        classes = [each for text in cells.pop(CLASS, ()) for each in listed_values(text)]
+        # A tariff lists many places that no order goes to, and those are no misspellings.
+        has_fallback = len(classes) <= FEW_CLASSES and any(
+            not key.zones for block in self._blocks for key in block.keys.values()
+        )
+        self.classes = classes if has_fallback or is_about_goods(classes) else []
         self.zone_matches = []
         for title, texts in cells.items():
             zones = frozenset(z for text in (*texts, "") for z in zones_in(text, self._ways[title]))
@@ -100,6 +107,9 @@ class TariffTables:
         table = main[0].table
         measure = _measure(main[0].part, layout, table.source)
         named = self._named_edges()
+        titles = [title for each in self.tables for title in each.header]
+        chosen = ChosenLabels(conditions_on_titles(self._mapping.where, titles).values())
+        chosen.require_among([t for b in main for t, _ in b.by_label("price") if t], table.source)
         freight: dict[Key, list[Line]] = defaultdict(list)
         extras: dict[object, dict[Key, list[Line]]] = defaultdict(lambda: defaultdict(list))
         for block in priced:
@@ -116,13 +126,16 @@ class TariffTables:
             bands = BlockBands(block, measure, own.unit, named)
             rows = _valid_rows(bands, day)
             for label, columns in block.by_label("price").items():
-                _add(freight if block in main else extras[block], bands, rows, label, columns)
+                if block not in main:
+                    _add(extras[block], bands, rows, label, columns)
+                elif not label[0] or label[0] in chosen:
+                    _add(freight, bands, rows, label, columns)
             for label, columns in block.by_label("extra").items():
                 for column in columns:
                     _add(extras[column.title], bands, rows, label, [column])
             if not (block.columns("price") or block.columns("extra")):
                 _add(extras[block], bands, rows, (None, None), [])
-        freight = self._of_allowed_services(freight, table)
+        freight, added = by_services(freight, self._mapping.services, table.source)
         if not freight:
             raise InputError(
                 f"{table.source}: no row is left.",
@@ -132,30 +145,15 @@ class TariffTables:
         return Tariff(
             table.source,
             self._price_list(freight, gap, is_freight=True),
-            [self._price_list(lines, gap, is_freight=False) for lines in extras.values()],
+            [
+                self._price_list(lines, gap, is_freight=False)
+                for lines in (*extras.values(), *added)
+            ],
             measure,
             has_divisor=bool(self._mapping.least_weights)
             or any(block.columns("divisor") or block.columns("least_weight") for block in main),
             ask=partial(table.add_question, stakes=Stakes.PRICES),
         )
-
-    def _of_allowed_services(
-        self, lines: dict[Key, list[Line]], table: Table
-    ) -> dict[Key, list[Line]]:
-        def is_of(key: Key, service: str) -> bool:
-            return f" {plain(service)} " in f" {plain(key.service)} "
-
-        allowed = self._mapping.services
-        if allowed and not any(is_of(key, service) for key in lines for service in allowed):
-            known = dict.fromkeys(key.service for key in lines if key.service)
-            raise InputError(
-                f"{table.source} has no service '{allowed[0]}'. {suggest(allowed[0], known)}"
-            )
-        return {
-            key: own
-            for key, own in lines.items()
-            if not (allowed and key.service) or any(is_of(key, service) for service in allowed)
-        }
 
     def _named_edges(self) -> NamedEdges:
         named = {}
@@ -199,7 +197,9 @@ class TariffTables:
         for entries in self._looked_up.values() if is_freight else ():
             for zones in (z for entry in entries for z in self._zones_of(entry.zones)):
                 by_zones.setdefault(zones, [])
-        return PriceList(dict(by_zones), cache(lambda zones: scales_of(by_zones[zones], gap)))
+        return PriceList(
+            dict(by_zones), cache(lambda zones: scales_of(by_zones[zones], gap, is_freight))
+        )
 
 
 def _zone_entries(block: TariffBlock) -> Iterator[tuple[str, Key]]:

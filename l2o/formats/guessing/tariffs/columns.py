@@ -185,7 +185,7 @@ class GuessedBlock:
             unit = band_unit(column)
             table.describe(column, unit=column.stated.unit or (unit.name if unit else None))
             if not has_worded_bands(column):
-                self.check.require_words(column, [LOWER, UPPER, _OF_A_BAND, *AMOUNTS, words.PLACE])
+                self.check.require_words(column, [UPPER, LOWER, _OF_A_BAND, *AMOUNTS, words.PLACE])
 
     def assign_prices(self) -> None:
         table = self.table

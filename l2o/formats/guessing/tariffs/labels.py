@@ -37,7 +37,8 @@ def is_place(column: Column) -> bool:
 class Labels:
     """Matches them with the orders' columns."""
 
-    def __init__(self, orders: GuessedTable, zone_column: str | None) -> None:
+    def __init__(self, orders: GuessedTable, zone_column: str | None, are_chosen: bool) -> None:
+        self._are_chosen = are_chosen
         self._orders = orders
         self._zone_column = zone_column
 
@@ -104,6 +105,10 @@ class Labels:
             SERVICE.search(plain(label)) for label in labels.values()
         ) and not self._has_pieces(labels):
             matches = CHEAPEST
+        elif len(block.prices) == 1 and not self._has_pieces(labels):
+            column = block.prices[0]  # the only figures beside the bands are just their prices
+            block.require_price_words(column, [], block.labels.pop(column, None))
+            return
         else:
             labels, matches = self._split_labels(block, labels)
         for column, label in labels.items():
@@ -135,9 +140,12 @@ class Labels:
         for at in (-1, 0) if all(len(each) > 1 for each in tokens.values()) else ():
             if found := self._holder([each[at] for each in tokens.values()], block):
                 rest = {c: " ".join(each[:-1] if at else each[1:]) for c, each in tokens.items()}
-                self._require_choice(table, list(dict.fromkeys(rest.values())))
+                if not self._are_chosen:
+                    self._require_choice(table, list(dict.fromkeys(rest.values())))
                 split = {c: f"{rest[c]}{BETWEEN_VALUES}{each[at]}" for c, each in tokens.items()}
                 return split, f"{CHEAPEST}{BETWEEN_VALUES}{found.column.title}"
+        if self._are_chosen:
+            return labels, CHEAPEST
         first = next(iter(labels))
         places = sorted(
             (c for c in open_columns(self._orders) if c.is_text or is_place(c)),

@@ -8,6 +8,7 @@ from l2o.formats.cells.profile import Column
 from l2o.formats.guessing import words
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
+from l2o.formats.guessing.tariffs.signs import CARRIER
 from l2o.formats.layout.zones import zone_key
 from l2o.formats.mapping import LOOKUP, of_table
 from l2o.formats.questions import (
@@ -108,4 +109,4 @@ def _link_zones(block: GuessedBlock, lookup: GuessedBlock, titled: set[str]) -> 
 
 
 def names_a_service(column: Column) -> bool:
-    return column.says(words.CARRIER) and not column.says(words.PLACE)
+    return column.says(CARRIER) and not column.says(words.PLACE)

@@ -135,19 +135,24 @@ def _which(
     rivals: list[tuple[int, int]],
 ) -> OpenQuestionsError:
     competing = sorted({at for pair in rivals for at in pair})
-    choices = []
-    for at in competing[: MOST_CHOICES - 1]:
+    # A sheet may be meant alone, or with the tables that go on from it.
+    groups = [(at,) for at in competing if blocks[at].found.sheet.name == names[at]]
+    for at in competing:
         chosen = [at]
         for other in range(len(blocks)):
             if other != at and not any((min(other, c), max(other, c)) in rivals for c in chosen):
                 chosen.append(other)
-        sheet = blocks[at].found.sheet
-        if sheet.name == names[at] and len(chosen) == 1 and not others:
+        groups.append(tuple(sorted(chosen)))
+    choices = []
+    for group in list(dict.fromkeys(groups))[: MOST_CHOICES - 1]:
+        sheet = blocks[group[0]].found.sheet
+        if sheet.name == names[group[0]] and len(group) == 1 and not others:
             options = {"tariff_sheet": sheet.name}
         else:
-            kept = [*(blocks[each] for each in sorted(chosen)), *others]
+            kept = [*(blocks[each] for each in group), *others]
             options = of_table("tariff", cells=[_start(block.found.area) for block in kept])
-        choices.append(Choice(f"use only '{names[at]}'", options))
+        used = " and ".join(f"'{names[at]}'" for at in group)
+        choices.append(Choice(f"use only {used}", options))
     cheapest = Choice("take the cheapest of them", of_table("tariff", label_matches=CHEAPEST))
     source = blocks[0].found.sheet.source.rpartition(", sheet '")[0] or blocks[0].found.sheet.source
     listed = ", ".join(repr(names[at]) for at in competing[:MOST_CHOICES])

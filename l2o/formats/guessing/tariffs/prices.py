@@ -1,15 +1,15 @@
-"""What a tariff's bands measure and what its prices are for, by captions and common sense."""
+"""What a tariff's prices are for, by captions and common sense."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from math import inf, log
 from statistics import median
 
 from l2o.formats.cells import figures
 from l2o.formats.cells.bands import Edge, amount_named, edge_in
 from l2o.formats.cells.columns import label_key
-from l2o.formats.cells.units import Unit, UnitKind, unit_named
-from l2o.formats.guessing import words
+from l2o.formats.cells.units import Unit
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
 from l2o.formats.guessing.tariffs.remarks import Remark
 from l2o.formats.mapping import CONSIGNMENT, EACH_UNIT, of_table
@@ -22,7 +22,6 @@ SLIGHT_FALL = 0.98  # a price above this share of a lower band's has not fallen
 STEEP_FALL = 0.4  # from a first band in total to a second by the unit
 RISE = 2.0  # no price of one unit grows so many times
 ROWS_SAMPLED = 300
-MOST_PALLETS = 70
 DEAREST_KG = 15.0
 CHEAPEST_CONSIGNMENT = 2.0
 _PER_WEIGHT = ("kg", "100 kg", "t")
@@ -35,8 +34,18 @@ def edges_of(block: GuessedBlock, named: Mapping[str, Edge]) -> list[Edge | None
     for column in block.having("up_to")[:1]:
         starts = block.having("from")[:1] or [column]
         pairs = zip(column.sample, starts[0].sample, strict=True)
-        return [edge_in(top) or _start(start) for top, start in pairs]
+        unit = amount_named(block.table.of(column).unit or "")
+        return [_in_unit(edge_in(top) or _start(start), unit) for top, start in pairs]
     return [_start(cell) for column in block.having("from")[:1] for cell in column.sample]
+
+
+def _in_unit(edge: Edge | None, unit: Unit | None) -> Edge | None:
+    """Ounces may stand among pounds."""
+    if not (edge and edge.unit and unit) or edge.unit == unit or edge.unit.kind != unit.kind:
+        return edge
+    factor = float(edge.unit.factor / unit.factor)
+    low, high = (end and end * factor for end in (edge.low, edge.high))
+    return replace(edge, low=low, high=high, unit=unit)
 
 
 def _start(cell: object) -> Edge | None:
@@ -96,81 +105,12 @@ def _peak(series: Series) -> int | None:
 
 
 class PriceMeaning:
-    """Sets the `bands` and `prices_per` of the blocks that have prices."""
+    """Sets the `prices_per` of the blocks that have prices, once their `bands` are known."""
 
-    def __init__(
-        self, options: TableOptions, kinds: Mapping[str, UnitKind | None], named: Mapping[str, Edge]
-    ) -> None:
-        """`kinds` are those of the orders' measures, and `named` are the bands of lookups."""
+    def __init__(self, options: TableOptions, named: Mapping[str, Edge]) -> None:
+        """`named` are the bands of lookups."""
         self._options = options
-        self._kinds = kinds
         self._named = named
-
-    def stated_unit(self, block: GuessedBlock, remarks: Sequence[Remark]) -> Unit | None:
-        table = block.table
-        sides = [amount_named(table.of(c).unit or "") for c in block.having("up_to", "from")]
-        units = [*(edge.unit for edge in all_edges(block, self._named)), *sides]
-        is_weight = any(
-            c.says(words.WEIGHT) for c in (*block.having("up_to", "from"), *block.prices)
-        )
-        units.append(unit_named("kg") if is_weight else None)
-        units += [each.unit for each in remarks]
-        pers = [table.of(c).per for c in block.prices] + [each.per for each in remarks]
-        for unit in filter(None, (amount_named(per or "") for per in pers)):
-            is_pounds = unit.name.endswith(("lb", "cwt"))
-            units.append(
-                unit_named("lb" if is_pounds else "kg") if unit.kind == UnitKind.MASS else unit
-            )
-        return next(filter(None, units), None)
-
-    def settle_bands(self, blocks: Sequence[GuessedBlock], units: Sequence[Unit | None]) -> None:
-        first = next(filter(None, units), None)
-        given = self._options.tariff_bands
-        guessed = None
-        for block, unit in zip(blocks, units, strict=True):
-            unit = unit or first
-            kind = UnitKind.MASS if given == WEIGHT else self._kinds.get(given or "")
-            if given and not (unit and unit.kind == kind):
-                block.fields["bands"] = given
-            elif unit:
-                block.fields["bands"] = unit.name
-            elif not block.found.stated.bands:
-                guessed = guessed or self._guessed_bands(block)
-                block.fields["bands"] = guessed
-
-    def _guessed_bands(self, block: GuessedBlock) -> str:
-        """Bands that count 1, 2, 3 are pallets if the orders have those. Others are kg."""
-        kinds, table = self._kinds, block.table
-        if not block.is_matrix:
-            return WEIGHT
-        tops = sorted({edge.figure for edge in all_edges(block, self._named) if edge.figure})
-        is_counting = len(tops) > 1 and tops[:3] == [1, 2, 3][: len(tops)]
-        if is_counting and UnitKind.PALLETS in kinds.values():
-            table.note(f"{table.source}: the bands are read as pallets.")
-            return "pallets"
-        name = WEIGHT if UnitKind.MASS in kinds.values() else "size"
-        small = (
-            (UnitKind.PALLETS, UnitKind.LOADING_METRES) if tops and tops[-1] > MOST_PALLETS else ()
-        )
-        others = [
-            each
-            for each, kind in kinds.items()
-            if kind not in (UnitKind.MASS, *small) and each != name
-        ]
-        if not tops or (name == WEIGHT and not others and not is_counting):
-            table.note(f"{table.source}: the bands are read as kg.")
-            return WEIGHT
-        meaning = "weights in kg" if name == WEIGHT else "the orders' sizes"
-        table.questions.append(
-            Question(
-                f"{table.source} does not say what its bands ({tops[0]:g} to {tops[-1]:g}) "
-                f"measure, and they are read as {meaning}.",
-                [Choice(f"read them as {each}", {"tariff_bands": each}) for each in others],
-                Choice(f"read them as {name}", {"tariff_bands": name}),
-                Stakes.PRICES if others else Stakes.UNKNOWN,
-            )
-        )
-        return name
 
     def settle_prices(self, remarks: Mapping[GuessedBlock, Sequence[Remark]]) -> list[Question]:
         """For the blocks with these remarks. Those that raise the same question ask it once."""
@@ -305,7 +245,9 @@ class PriceMeaning:
             label = f"read {f'those above {end:g}' if end else 'them'} as prices per {per}"
         if is_alone and not end and per in (CONSIGNMENT, EACH_UNIT, "kg"):
             return Choice(label, {"tariff_prices": "total" if per == CONSIGNMENT else "each"})
-        fields = {"prices_per": per} | ({"totals_up_to": end} if end else {})
+        fields = {"prices_per": per} | (
+            {"totals_up_to": int(end) if end.is_integer() else end} if end else {}
+        )
         start = str(block.found.area).partition(":")[0]
         return Choice(
             label, of_table("tariff", **(fields if is_alone else {"blocks": {start: fields}}))

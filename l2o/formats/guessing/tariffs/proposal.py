@@ -5,28 +5,25 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 from l2o.core.errors import InputError, suggest
-from l2o.core.messages import Message, Remedy, table_option
+from l2o.core.messages import table_option
 from l2o.formats.cells import columns
 from l2o.formats.cells.bands import Edge
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.figures import is_nothing
-from l2o.formats.cells.profile import Column
-from l2o.formats.guessing import qualifiers, signs, words
-from l2o.formats.guessing.opening import filled_cells
-from l2o.formats.guessing.outside import place_of
-from l2o.formats.guessing.price_tables import account_for_columns, could_change_prices
+from l2o.formats.guessing import words
+from l2o.formats.guessing.price_tables import account_for_columns
 from l2o.formats.guessing.table import GuessedTable
-from l2o.formats.guessing.tariffs.areas import FoundBlock, find_blocks, row_text
+from l2o.formats.guessing.tariffs.areas import FoundBlock, find_blocks
+from l2o.formats.guessing.tariffs.captions import Captions
+from l2o.formats.guessing.tariffs.choosing import choose_blocks
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
-from l2o.formats.guessing.tariffs.lookups import link_band_names, link_lookups
+from l2o.formats.guessing.tariffs.lookups import link_band_names
+from l2o.formats.guessing.tariffs.measures import BandMeaning
 from l2o.formats.guessing.tariffs.overlaps import tell_apart
 from l2o.formats.guessing.tariffs.prices import PriceMeaning, edges_of
-from l2o.formats.guessing.tariffs.remarks import Remark, remark_in
-from l2o.formats.guessing.tariffs.signs import is_extra
-from l2o.formats.guessing.tariffs.titles import per_in
+from l2o.formats.guessing.tariffs.services import require_real_services
+from l2o.formats.guessing.tariffs.unread import question_headings, uses_for, why_harmless
 from l2o.formats.guessing.tariffs.zoning import Zoning
-from l2o.formats.guessing.terms import FUEL
-from l2o.formats.guessing.titles import price_title
 from l2o.formats.guessing.zones import open_columns
 from l2o.formats.layout.class_values import listed_values
 from l2o.formats.layout.measures import Pair
@@ -41,9 +38,7 @@ from l2o.formats.mapping import (
     UNUSED,
     ColumnMapping,
     TableMapping,
-    of_column,
     of_table,
-    stating,
 )
 from l2o.formats.questions import (
     MOST_CHOICES,
@@ -53,40 +48,11 @@ from l2o.formats.questions import (
     Stakes,
     accepting,
 )
-from l2o.formats.sheets.opening import Row, Sheet
 from l2o.formats.sheets.sources import Sources
+from l2o.formats.tariffs.choice import conditions_on_titles
 from l2o.formats.tariffs.tables import part_mappings
 
 FIELDS = (*columns.TARIFF, "carrier", "surcharge", *DATED)  # of the option `tariff_columns`
-_TOLLS = words.any_of("tolls? peages? pedagios? peajes?", "maut")
-
-
-def _is_another_table(block: GuessedBlock) -> bool:
-    """Whether it looks like orders or a rate card, which may be in the same workbook."""
-    free = block.table.unassigned
-    is_orders = any(c.is_dates or (signs.is_identifier(c) and c.says(words.ORDER)) for c in free)
-    hints = (words.SPOT, words.CAPACITY, words.PAYLOAD)
-    is_card = any(c.says(hint) for c in block.table.columns for hint in hints)
-    is_card |= any(c.name in columns.LANE_RATES["name"] and c.name != "type" for c in free)
-    return (is_orders or is_card) and not block.has_bands_across
-
-
-def _rank(block: GuessedBlock) -> tuple[bool, bool]:
-    has_bands = block.is_matrix or bool(block.having("up_to", "from", "band_name"))
-    return not _is_another_table(block), has_bands
-
-
-def _says_tolls(block: GuessedBlock) -> bool:
-    """Whether its name is that of a charge on every consignment."""
-    found = block.found
-    texts = [found.sheet.name or "", *map(row_text, found.captions[-1:])]
-    names = [plain(text) for text in texts if "%" not in text]
-    names = [
-        name
-        for name in names
-        if not words.any_of(r"(?:in|ex)[ck]l\w* ohne plus without zzgl").search(name)
-    ]
-    return any(_TOLLS.search(name) or FUEL.search(name) for name in names)
 
 
 class GuessedTariff:
@@ -102,18 +68,19 @@ class GuessedTariff:
         self._orders = orders
         options = self._options = sources.options
         self._stated = options.stated("tariff")
-        self._harmless: dict[str, str] = {}
-        self._least_weights = list(self._stated.least_weights)
         for field in options.tariff_columns.keys() - set(FIELDS):
             raise InputError(
                 f"{table_option('tariff_columns')} names '{field}'. {suggest(field, FIELDS)}"
             )
         found = self._found = find_blocks(sources.sheets("tariff")[0], self._stated)
+        self._captions = Captions(found, self._stated)
         blocks = self._opened(found)
         self._require_named_columns(blocks)
         lookups = link_band_names(blocks)
         self._named = _named_bands(lookups)
-        self._choose(blocks, lookups)
+        used = choose_blocks(blocks, lookups, are_stated=bool(self._stated.cells))
+        self._main, self._added, self._lookups = used
+        self._blocks = [*used.main, *used.added, *used.lookups]
         self.classes: list[str] = []
         self._match(orders)
         self.tables = [block.table for block in self._blocks]
@@ -142,33 +109,10 @@ class GuessedTariff:
             if plain(title) not in here and not is_idle:
                 blocks[0].table.column(title, table_option("tables"))
 
-    def _choose(self, blocks: list[GuessedBlock], lookups: list[GuessedBlock]) -> None:
-        """The blocks that are left out are asked about with all else that is outside the table."""
-        priced = [block for block in blocks if block.prices]
-        if not priced:
-            raise _no_prices(max(blocks, key=lambda block: len(block.table.columns)).table)
-        added = [
-            b
-            for b in priced
-            if b.found.stated.adds or (b.found.stated.adds is None and _says_tolls(b))
-        ]
-        added = added if len(added) < len(priced) else []
-        main = [block for block in priced if block not in added]
-        if not self._stated.cells:
-            best = max(map(_rank, main))
-            main = [block for block in main if _rank(block) == best]
-        for block in added:
-            block.fields["adds"] = True
-        rest = [b for b in blocks if not b.prices and b not in lookups and not _is_another_table(b)]
-        added += [
-            b for b in rest if "surcharge" in b.terms or b.having("extra") or _assign_tolls(b)
-        ]
-        lookups += link_lookups([*main, *added], [block for block in rest if block not in added])
-        self._main, self._added, self._lookups = main, added, lookups
-        self._blocks = [*main, *added, *lookups]
-
     def _match(self, orders: GuessedTable) -> None:
-        zoning = Zoning(orders, self._options.zone_column)
+        titles = [title for block in self._blocks for title in block.table.header]
+        are_chosen = bool(conditions_on_titles(self._stated.where, titles))
+        zoning = Zoning(orders, self._options.zone_column, are_chosen)
         services: set[str] = set()
         lacking = {}
         for block in self._blocks:
@@ -192,6 +136,8 @@ class GuessedTariff:
         self._blocks = [block for block in self._blocks if block not in lacking]
         others = [block for block in self._blocks if block not in self._main]
         tell_apart(self._main, others, orders, self._named)
+        for block in self._main:
+            require_real_services(block, self._options.accepted)
 
     def _goes_by_class(self, block: GuessedBlock, orders: GuessedTable) -> bool:
         """The one zone of a plain list is a class, so that an order can be in several."""
@@ -236,61 +182,24 @@ class GuessedTariff:
 
     def finish(self, pairs: Mapping[str, Pair]) -> None:
         """`pairs` are the orders' measures."""
-        kinds = {name: pair.amount.kind or pair.limit.kind for name, pair in pairs.items()}
-        meaning = PriceMeaning(self._options, kinds, self._named)
-        priced = [block for block in self._blocks if block.prices]
-        remarks = {block: self._remarks_on(block) for block in priced}
-        meaning.settle_bands(
-            self._blocks, [meaning.stated_unit(b, remarks.get(b, ())) for b in self._blocks]
-        )
-        self.tables[0].questions += meaning.settle_prices(remarks)
+        remarks = {block: self._captions.on(block) for block in self._blocks if block.prices}
+        bands = BandMeaning(self._options, pairs, self._named)
+        bands.settle({block: remarks.get(block, ()) for block in self._blocks})
+        self.tables[0].questions += PriceMeaning(self._options, self._named).settle_prices(remarks)
         seen: set[str] = set()
         places = [c for c in self._orders.free if c.says(words.PLACE)]
         for block in self._blocks:
             table = block.table
             known = len(table.questions)
             block.ask("lane_rates" in self._sources)
-            account_for_columns(table, _why_harmless, partial(_uses_for, places))
+            account_for_columns(table, why_harmless, partial(uses_for, places))
             # One answer holds for all blocks with these titles.
             own = table.questions[known:]
             table.questions[known:] = [q for q in own if not (q.kept and q.kept.key in seen)]
             seen.update(question.kept.key for question in own if question.kept)
-            _question_headings(block)
+            question_headings(block)
         self._question_blocks_beside()
         self._question_countries()
-
-    def _remarks_on(self, block: GuessedBlock) -> list[Remark]:
-        """Its own captions, and then the lines that are above or below all blocks of its sheet."""
-        sheet = block.found.sheet
-        found = [each for each in self._found if each.sheet is sheet]
-        last = found[-1].area.bottom
-        below = [
-            row
-            for row in sheet.rows
-            if last is not None and row[0] > last and filled_cells(row) <= 2
-        ]
-        shared = [] if self._stated.cells else found[0].captions
-        rows = [*reversed(block.found.captions), *shared, *below]
-        return [self._remark(block, sheet, row) for row in rows]
-
-    def _remark(self, block: GuessedBlock, sheet: Sheet, row: Row) -> Remark:
-        text = row_text(row)
-        remark = remark_in(text)
-        place = place_of(sheet, row[0])
-        is_label = block.fields.get("adds") and row in block.found.captions and "%" not in text
-        if remark.least_weights and place not in self._harmless:
-            is_new = not set(remark.least_weights) <= set(self._stated.least_weights)
-            if not remark.is_understood or (self._stated.least_weights and is_new):
-                block.table.questions.append(_least_weight_question(block.table, row, remark))
-            elif is_new:
-                self._least_weights += remark.least_weights
-        if (
-            remark.least_weights
-            or is_label
-            or (remark.is_understood and (remark.per or remark.unit))
-        ):
-            self._harmless[place] = "says what the prices are for"
-        return remark
 
     def _question_countries(self) -> None:
         """Several countries have the same postcodes."""
@@ -357,10 +266,10 @@ class GuessedTariff:
                     title: each for title, each in shared.items() if each != ColumnMapping()
                 },
                 "found": tuple(parts),
-                "least_weights": tuple(dict.fromkeys(self._least_weights)),
+                "least_weights": tuple(dict.fromkeys(self._captions.least_weights)),
                 "titles": tuple(dict.fromkeys(title for each in own for title in each.titles)),
                 "harmless": {k: v for each in own for k, v in each.harmless.items()}
-                | self._harmless,
+                | self._captions.harmless,
             }
         )
 
@@ -372,95 +281,3 @@ def _named_bands(lookups: Sequence[GuessedBlock]) -> dict[str, Edge]:
         for name, edge in zip(block.having("band_name")[0].sample, edges_of(block, {}), strict=True)
         if edge
     }
-
-
-def _assign_tolls(block: GuessedBlock) -> bool:
-    """In a block with no other prices."""
-    tolls = [c for c in block.table.free if c.says(_TOLLS) and c.is_amount]
-    for column in tolls:
-        per = per_in(column.heading)[0] or price_title(column.heading).per
-        block.table.describe(column, "extra", per=per)
-        block.require_price_words(column, [_TOLLS, words.SURCHARGE], per_in(column.heading)[1])
-    return bool(tolls)
-
-
-def _no_prices(table: GuessedTable) -> InputError:
-    return InputError(
-        f"{table.source}: there is no price column among: {table.listed_titles()}.",
-        Remedy("Name it with {}.", stating(of_column("tariff", "TITLE", role="price"))),
-        Remedy(
-            "If the titles are elsewhere, or missing, use the like of {} or {}.",
-            stating(of_table("tariff", cells=["A5"])),
-            stating(of_table("tariff", header_rows=0)),
-        ),
-    )
-
-
-def _why_harmless(column: Column) -> str | None:
-    if len(column.values) != 1 or not column.is_text or is_extra(column):
-        return None
-    text = str(column.filled[0])
-    is_known = any(map(column.says, (words.PLACE, qualifiers.WHERE, words.CLASS)))
-    return "is the same in all rows" if is_known and not could_change_prices(text) else None
-
-
-def _uses_for(places: Sequence[Column], column: Column) -> list[Choice]:
-    title = column.title
-    if column.is_text:
-        zones = [
-            Choice(
-                f"match '{title}' with {c}",
-                of_column("tariff", title, role="zone", matches=c.title),
-            )
-            for c in places[:2]
-            if column.says(words.PLACE)
-        ]
-        return [
-            *zones,
-            Choice(f"take the cheapest '{title}'", of_column("tariff", title, role="carrier")),
-        ]
-    if not column.is_amount:
-        return []
-    per = per_in(column.heading)[0] or price_title(column.heading).per
-    extra = of_column(
-        "tariff", title, role="extra", **({"per": per} if per and "km" not in per else {})
-    )
-    uses = [Choice(f"add '{title}' to each price", extra)]
-    if is_extra(column):
-        uses.append(
-            Choice(f"read '{title}' as a percentage", of_column("tariff", title, role="surcharge"))
-        )
-    return uses
-
-
-def _question_headings(block: GuessedBlock) -> None:
-    """A line of text between the rows may say that those under it are something else."""
-    table = block.table
-    rows = zip(*(column.sample for column in table.columns), strict=True)
-    lone = [texts[0] for row in rows if len(texts := [c for c in row if not is_nothing(c)]) == 1]
-    for text in (each for each in lone if isinstance(each, str) and len(table.columns) > 1):
-        if could_change_prices(text) or per_in(text)[0]:
-            finding = Message(
-                f"{table.source}: nothing is read from the line '{text[:70]}' between the prices, "
-                "which could change what they mean.",
-                Remedy(
-                    "If higher bands are by the unit, use the like of {}.",
-                    stating(of_table("tariff", prices_per="100 kg", totals_up_to=500)),
-                ),
-            )
-            table.add_question(finding, text[:40], Stakes.UNKNOWN)
-
-
-def _least_weight_question(table: GuessedTable, row: Row, remark: Remark) -> Question:
-    text = row_text(row)[:100]
-    kept = accepting(f"tariff: {text}", "leave it out")
-    counted = of_table("tariff", least_weights=remark.least_weights) | dict(kept.options)
-    finding = (
-        f"{table.source}: row {row[0]} ('{text}') seems to give a least weight, which is not used."
-    )
-    return Question(
-        finding,
-        [Choice(f"charge at least {', '.join(remark.least_weights)}", counted)],
-        kept,
-        Stakes.UNKNOWN,
-    )

@@ -15,6 +15,12 @@ _KG = r"([0-9][0-9.,]*) ?kgs?"
 _LEAST_WEIGHT = re.compile(
     rf"(?:\b1 ?)?{_MEASURE} ?[=:]? ?(?:min\.? )?{_KG}|{_KG} ?(?:/|per|pro|je) ?{_MEASURE}"
 )
+_CURRENCY = r"(?:[€£$]|eur|euros?|gbp|usd|chf)"
+_MINIMUM = re.compile(
+    r"(?:min\.?|minimum|m[ií]nimo|mindest(?:preis|fracht|entgelt))(?: (?:charge|price|freight))?"
+    rf"(?: per (?:consignment|shipment))?[ :=]*{_CURRENCY}? ?([0-9]+(?:[.,][0-9]{{1,2}})?)"
+    rf" ?{_CURRENCY}?(?: per (?:consignment|shipment))?\.?"
+)
 _YEAR = re.compile(r"\b20[0-9]{2}\b")
 _FROM_A_FIGURE = re.compile(
     r"(?:\b(?:from|over|above|ab|[uü]ber|desde|acima de)|>) ?([0-9][0-9.,]* ?[a-z]*)"
@@ -28,6 +34,7 @@ class Remark:
     Attributes:
         above: The amount from which they are by the unit.
         is_understood: Whether nothing else in it could change a price.
+        minimum: The least charge, if that is all that it says.
     """
 
     per: str | None
@@ -35,10 +42,14 @@ class Remark:
     unit: Unit | None
     least_weights: list[str]
     is_understood: bool
+    minimum: float | None = None
+    says_weight: bool = False
 
 
 def remark_in(text: str) -> Remark:
     text = " ".join(text.lower().split())
+    if least := _MINIMUM.fullmatch(text):
+        return Remark(None, None, None, [], True, float(least[1].replace(",", ".")))
     weights = []
     for found in _LEAST_WEIGHT.finditer(text):
         measure = found[1] or found[4]
@@ -60,5 +71,4 @@ def remark_in(text: str) -> Remark:
     name = plain(rest)
     units = [unit_named(word) for word in name.split() if len(word) > 1 and word != "in"]
     named = next((each for each in units if each and each.kind != UnitKind.LENGTH), None)
-    named = named or (unit_named("kg") if words.WEIGHT.search(name) else None)
-    return Remark(per, above or None, named, [], True)
+    return Remark(per, above or None, named, [], True, says_weight=bool(words.WEIGHT.search(name)))

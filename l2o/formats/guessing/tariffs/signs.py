@@ -7,7 +7,7 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.bands import amount_named, edge_in
 from l2o.formats.cells.figures import says_on_request
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.units import Unit, UnitKind, unit_in
+from l2o.formats.cells.units import Unit, UnitKind, bracketed, unit_in
 from l2o.formats.guessing import qualifiers, signs, words
 from l2o.formats.guessing.tariffs.titles import (
     FURTHER,
@@ -19,8 +19,13 @@ from l2o.formats.guessing.terms import FUEL
 from l2o.formats.guessing.titles import price_title, unread_words
 
 LOWER = words.any_of("from min minm minimum von ab start ll lower low over above desde de")
-UPPER = words.any_of("to up max maximum bis end ul upper high until hasta ate jusqu upto")
-_AMOUNT = words.any_of("wgh kgs? kilos? lbs? m3 cbm ldm tonnes? bands? breaks?")
+UPPER = words.any_of(
+    "not?_(?:over|above|exceeding|more_than) to up max maximum bis end ul upper high until hasta "
+    "ate jusqu upto do fino tot t_m"
+)
+# In a tariff, a firm is the one that carries.
+CARRIER = re.compile(rf"{words.CARRIER.pattern}|\b(?:empresa|corriere|vettore|vervoerder)\b")
+_AMOUNT = words.any_of("wgh waga kgs? kilos? lbs? m3 cbm ldm tonnes? bands? breaks?")
 AMOUNTS = (words.WEIGHT, words.PALLETS, words.VOLUME, words.LOADING_METRES, _AMOUNT)
 CELLS_SAMPLED = 100
 
@@ -105,6 +110,8 @@ def holds_bands(column: Column, all_columns: list[Column]) -> bool:
 def band_unit(column: Column) -> Unit | None:
     if "(to)" in column.heading.lower():  # in "Weight (to)", that is no tonne
         return None
+    if titled := next(filter(None, map(amount_named, bracketed(column.heading))), None):
+        return titled  # cells that name another unit keep their own
     named = (unit_in(word) for word in column.name.split() if len(word) > 1)
     return column.unit or next(
         (unit for unit in named if unit and unit.kind != UnitKind.LENGTH), None

@@ -14,7 +14,8 @@ from l2o.formats.mapping import CONSIGNMENT
 FIRST = words.any_of("first 1st base basic fixed flat erste[rs]? grund primer[oa]? premier")
 FURTHER = words.any_of("additional add addl further next weitere[rs]? adicional excedente")
 _OF_A_PRICE = words.any_of(
-    "delivered consignments? shipments? sendung bands? cluster class groups? tarif staffel up to kg"
+    "delivered consignments? shipments? sendung bands? cluster class groups? tarif staffel up to "
+    "kg cena prezzo prezzi prijs pris hinta pret fiyat"
 )
 PRICE_WORDS = (
     words.MONEY,
@@ -29,7 +30,7 @@ SERVICE = words.any_of(
     r"same_day \d+_?(?:h|hrs?|hours?|horas?|std|days?) 24 48 72 urgente?"
 )
 _PER = re.compile(
-    r"(?:(?<![^\W_])(?:per|pro|par|por|je|each)[ _]|/) ?"
+    r"(?:(?<![^\W_])(?:per|pro|par|por|je|each)[ _]|(?<!\bt)/|/(?!m\b)) ?"
     r"(?P<amount>(?:[0-9][0-9.,]*[ _]?)?[^\W\d_]+[3³]?)",
     re.IGNORECASE,
 )

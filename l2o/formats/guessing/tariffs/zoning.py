@@ -14,7 +14,7 @@ from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
 from l2o.formats.guessing.tariffs.labels import Labels, is_place
 from l2o.formats.guessing.tariffs.lookups import names_a_service
-from l2o.formats.guessing.tariffs.signs import LOWER, UPPER, is_extra
+from l2o.formats.guessing.tariffs.signs import CARRIER, LOWER, UPPER, is_extra
 from l2o.formats.guessing.tariffs.titles import price_heading
 from l2o.formats.guessing.unread import filtering_columns
 from l2o.formats.guessing.zones import (
@@ -37,10 +37,11 @@ _CITY_AND_STATE = re.compile(r"[^,]{3,}, ?[a-z]{2}")
 class Zoning:
     """Matches the blocks' columns and titles with the orders' columns."""
 
-    def __init__(self, orders: GuessedTable, zone_column: str | None) -> None:
+    def __init__(self, orders: GuessedTable, zone_column: str | None, are_chosen: bool) -> None:
+        """`are_chosen` if the user has chosen among the columns of prices."""
         self._orders = orders
         self._zone_column = zone_column
-        self._labels = Labels(orders, zone_column)
+        self._labels = Labels(orders, zone_column, are_chosen)
 
     def match(self, block: GuessedBlock, services: set[str]) -> None:
         """`services` are those that the rows of prices name."""
@@ -61,12 +62,10 @@ class Zoning:
                 continue
             if own:
                 describe_zones(table, column, "zone", own)
-            elif column.says(words.CARRIER) or 2 * len(column.values & services) > len(
-                column.values
-            ):
+            elif column.says(CARRIER) or 2 * len(column.values & services) > len(column.values):
                 table.describe(column, "carrier")
         for column in table.free:
-            if column.says(words.CARRIER) and column.filled and not is_extra(column):
+            if column.says(CARRIER) and column.filled and not is_extra(column):
                 table.describe(column, "carrier")
         self._labels.match(block, services)
         if block.prices and (block.has_bands_across or _is_written_once(block)):
@@ -94,7 +93,7 @@ class Zoning:
                 or column.says(qualifiers.REMARK)
                 or is_status(column, table.columns)
             )
-            and not (column.says(words.CARRIER) and not column.says(words.SERVICE))
+            and not (column.says(CARRIER) and not column.says(words.SERVICE))
         ]
         return [*stated, *found]
 

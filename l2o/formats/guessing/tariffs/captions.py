@@ -1,0 +1,99 @@
+"""The lines above and below the blocks of a tariff."""
+
+from collections.abc import Sequence
+
+from l2o.formats.guessing.opening import filled_cells
+from l2o.formats.guessing.outside import place_of
+from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.guessing.tariffs.areas import FoundBlock, row_text
+from l2o.formats.guessing.tariffs.columns import GuessedBlock
+from l2o.formats.guessing.tariffs.remarks import Remark, remark_in
+from l2o.formats.mapping import (
+    TableMapping,
+    of_table,
+)
+from l2o.formats.questions import (
+    Choice,
+    Question,
+    Stakes,
+    accepting,
+)
+from l2o.formats.sheets.opening import Row, Sheet
+
+
+class Captions:
+    """Reads them for each block.
+
+    Attributes:
+        harmless: By their places, those that need no further question.
+        least_weights: Those that are stated, and those that the lines give.
+    """
+
+    def __init__(self, found: Sequence[FoundBlock], stated: TableMapping) -> None:
+        self._found = found
+        self._stated = stated
+        self.harmless: dict[str, str] = {}
+        self.least_weights = list(stated.least_weights)
+
+    def on(self, block: GuessedBlock) -> list[Remark]:
+        """Its own captions, and then the lines that are above or below all blocks of its sheet."""
+        sheet = block.found.sheet
+        found = [each for each in self._found if each.sheet is sheet]
+        last = found[-1].area.bottom
+        below = [
+            row
+            for row in sheet.rows
+            if last is not None and row[0] > last and filled_cells(row) <= 2
+        ]
+        shared = [] if self._stated.cells else found[0].captions
+        rows = [*reversed(block.found.captions), *shared, *below]
+        return [self._remark(block, sheet, row) for row in rows]
+
+    def _remark(self, block: GuessedBlock, sheet: Sheet, row: Row) -> Remark:
+        text = row_text(row)
+        remark = remark_in(text)
+        place = place_of(sheet, row[0])
+        is_label = block.fields.get("adds") and row in block.found.captions and "%" not in text
+        if remark.least_weights and place not in self.harmless:
+            is_new = not set(remark.least_weights) <= set(self._stated.least_weights)
+            if not remark.is_understood or (self._stated.least_weights and is_new):
+                block.table.questions.append(_least_weight_question(block.table, row, remark))
+            elif is_new:
+                self.least_weights += remark.least_weights
+        if remark.minimum and place not in self.harmless and remark.minimum != self._stated.minimum:
+            block.table.questions.append(_minimum_question(block.table, row, remark.minimum))
+        if (
+            remark.least_weights
+            or remark.minimum
+            or is_label
+            or (remark.is_understood and (remark.per or remark.unit or remark.says_weight))
+        ):
+            self.harmless[place] = "says what the prices are for"
+        return remark
+
+
+def _least_weight_question(table: GuessedTable, row: Row, remark: Remark) -> Question:
+    text = row_text(row)[:100]
+    kept = accepting(f"tariff: {text}", "leave it out")
+    counted = of_table("tariff", least_weights=remark.least_weights) | dict(kept.options)
+    finding = (
+        f"{table.source}: row {row[0]} ('{text}') seems to give a least weight, which is not used."
+    )
+    return Question(
+        finding,
+        [Choice(f"charge at least {', '.join(remark.least_weights)}", counted)],
+        kept,
+        Stakes.UNKNOWN,
+    )
+
+
+def _minimum_question(table: GuessedTable, row: Row, minimum: float) -> Question:
+    text = row_text(row)[:100]
+    finding = (
+        f"{table.source}: row {row[0]} ('{text}') seems to give a minimum charge, which is not "
+        "used."
+    )
+    figure = f"{minimum:.15g}"
+    counted = Choice(f"charge at least {figure}", of_table("tariff", minimum=figure))
+    kept = accepting(f"tariff: {text}", "leave it out")
+    return Question(finding, [counted], kept, Stakes.UNKNOWN)
