@@ -32,6 +32,7 @@ CARD_ROLES = (
 # Each says yes or no for an order's pieces.
 HANDLING_ROLES = ("stackable", "not_stackable", "upright", "any_side_up")
 STANDARD = "standard"  # a column that names standard pallets, containers or trailers
+PACK_SIZE = "pack_size"  # the pieces in each pack that the quantity counts
 DATED = ("valid_from", "valid_to")
 SURCHARGES = ("surcharge", "contract_surcharge", "spot_surcharge")
 BY_KM = ("cost_per_km", "spot_cost_per_km", "co2_per_km")
@@ -52,7 +53,7 @@ MatchBy = Literal["name", "text", "postcode", "number"]
 _ROLES = {
     "orders": (
         *(*ORDER_ROLES, *SIDES, *HANDLING_ROLES, STANDARD),
-        *("class", "amount", "distance", "unit", "zone", "sku"),
+        *("class", "amount", "distance", "unit", "zone", "sku", PACK_SIZE),
     ),
     "rates": (
         *(*CARD_ROLES, *SIDES, *TERM_ROLES, STANDARD),

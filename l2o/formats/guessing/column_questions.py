@@ -6,7 +6,7 @@ from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.profile import Column
 from l2o.formats.guessing import words
 from l2o.formats.guessing.table import GuessedTable
-from l2o.formats.mapping import UNUSED, of_column
+from l2o.formats.mapping import PACK_SIZE, UNUSED, of_column
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import (
     MOST_CHOICES,
@@ -84,3 +84,8 @@ def unmatched_zone(prices: GuessedTable, title: str, orders: GuessedTable) -> Op
     ]
     unused = Choice(f"leave '{title}' unused", of_column(prices.name, title, role=UNUSED))
     return OpenQuestionsError(Question(finding, [*others[: MOST_CHOICES - 1], unused]))
+
+
+def as_pack_size(column: Column) -> Choice:
+    label = f"multiply the quantity by '{column.title}', as the pieces in a pack"
+    return Choice(label, of_column("orders", column.title, role=PACK_SIZE))

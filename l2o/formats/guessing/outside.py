@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from l2o.formats.cells.columns import plain
@@ -139,9 +139,17 @@ class Outside:
         parts = [part for part in self.mapping.found if part.area.sheet == sheet.name]
         is_label = any(part.label == sheet.name or part.adds for part in parts)
         texts = {"the sheet's name": sheet.name} if sheet.name and not is_label else {}
-        for text, (row, column) in details.printed.items():
-            if any(area.holds(row) for area in areas):
-                texts[f"the format of cell {letters(column)}{row}"] = text
+        for row in sheet.rows.first:
+            is_inside = any(area.holds(row[0]) and row[0] != area.top for area in areas)
+            if is_inside and len(self.mapping.titles) > 2 and filled_cells(row) == 1:
+                texts[f"row {row[0]}"] = _text(row)
+        for (row_number, column), text in details.notes.items():
+            where = f"the note on cell {letters(column)}{row_number}"
+            if self._could_matter((row_number, [text])):
+                yield Remark(text, f"{place_of(sheet)}, {where}", where, sheet.source)
+        for text, (row_number, column) in details.printed.items():
+            if any(area.holds(row_number) for area in areas):
+                texts[f"the format of cell {letters(column)}{row_number}"] = text
         is_priced = self.name not in GOODS_TABLES
         for where, text in texts.items():
             if self._qualifies(text):
@@ -161,7 +169,7 @@ class Outside:
     def _qualifies(self, text: str) -> bool:
         """Whether a short text, such as the name of a sheet, says what the figures mean."""
         if self.name in GOODS_TABLES:
-            return self.has_bare_amounts and speaks_of_units(text)
+            return speaks_of_units(text, self.has_bare_amounts)
         described = (*self.mapping.columns.values(), *self.mapping.found)
         pers = {
             each.per if isinstance(each, ColumnMapping) else each.prices_per for each in described
@@ -176,17 +184,23 @@ class Outside:
         rows = [row for row in sheet.rows.first if not any(area.holds(row[0]) for area in areas)]
         rows = [row for row in rows if place_of(sheet, row[0]) not in self.mapping.harmless]
         blocks = list(_blocks(rows))
+        for area in (
+            areas if self._stated.titles and len(sheet.rows.first) == ORDER_ROWS_KEPT else ()
+        ):
+            if (area.bottom or 0) >= sheet.rows.first[-1][0]:  # so what follows has not been seen
+                self._ask_about_end(sheet, area, [])
         captions = {block[0][0] - 1 for block in blocks if _is_table(block)}
         for block in blocks:
             place = place_of(sheet, block[0][0], block[-1][0])
-            goes_on = any(area.bottom == block[0][0] - 1 for area in areas) and _has_figure(
-                block[0]
-            )
+            above = next((area for area in areas if area.bottom == block[0][0] - 1), None)
+            goes_on = above is not None and _has_figure(block[0]) and filled_cells(block[0]) > 1
             if place in self.mapping.harmless:
                 continue
-            if self.name not in GOODS_TABLES and (_is_table(block) or (goes_on and len(block) > 1)):
+            if goes_on or (self.name not in GOODS_TABLES and _is_table(block)):
                 if self._stated.cells and self._is_chosen(place):
                     self.harmless[place] = CHOSEN
+                elif above and goes_on:
+                    self._ask_about_end(sheet, above, block)
                 else:
                     self._ask_about_block(sheet, block, areas)
                 continue
@@ -194,9 +208,7 @@ class Outside:
                 is_of_another = row[0] in captions and self.name not in GOODS_TABLES
                 if is_of_another and not could_change_prices(_text(row)):
                     self.harmless[place_of(sheet, row[0])] = "heads a table that is not read"
-                elif self._could_matter(row) and not (
-                    goes_on and self._is_chosen(place_of(sheet, row[0]))
-                ):
+                elif self._could_matter(row):
                     yield row
                 else:
                     self.harmless[place_of(sheet, row[0])] = "says nothing that the reading needs"
@@ -210,6 +222,22 @@ class Outside:
         return not (is_heading(text) or says_total(text)) or (
             _has_figure(row) and filled_cells(row) > 1
         )
+
+    def _ask_about_end(self, sheet: Sheet, area: Area, below: list[Row]) -> None:
+        """The cells that a mapping keeps may end before this week's table does."""
+        finding = f"{sheet.source}: the table is read as far as row {area.bottom}"
+        finding += (
+            f", and row {below[0][0]} goes on ('{_text(below[0])[:LONGEST_QUOTE]}')."
+            if below
+            else "."
+        )
+        bottom = below[-1][0] if below and self.name not in GOODS_TABLES else None
+        longer = str(replace(area, bottom=bottom))
+        cells = [longer if Area.at(each).top == area.top else each for each in self._stated.cells]
+        further = Choice("read the rows below it too", of_table(self.name, cells=cells or [longer]))
+        kept = accepting(f"{self.name}: nothing below row {area.bottom}", "leave them unused")
+        reasons = {place_of(sheet, below[0][0], below[-1][0]): LEFT} if below else {}
+        self._ask(Question(finding, [further], kept, Stakes.ROWS), reasons)
 
     def _ask_about_block(self, sheet: Sheet, block: list[Row], areas: list[Area]) -> None:
         first, last = block[0][0], block[-1][0]

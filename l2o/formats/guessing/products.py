@@ -6,7 +6,9 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import unit_named
+from l2o.formats.edits import merged
 from l2o.formats.guessing import qualifiers, signs, words
+from l2o.formats.guessing.column_questions import as_pack_size
 from l2o.formats.guessing.measures import kind_of
 from l2o.formats.guessing.opening import find_table
 from l2o.formats.guessing.shapes import handling_role
@@ -83,7 +85,11 @@ def _account_for_columns(table: GuessedTable) -> None:
 
     def uses_for(column: Column) -> list[Choice]:
         joined = of_column(table.name, column.title, role="joined")
-        return [Choice(f"add '{column.title}' to the orders", joined)]
+        packs = as_pack_size(column)
+        uses = [Choice(f"add '{column.title}' to the orders", joined)]
+        return (
+            [Choice(packs.label, merged(joined, packs.options)), *uses] if column.is_whole else uses
+        )
 
     ask_about(table, unread, "be a size, a weight or the pieces in a pack", uses_for)
 

@@ -157,12 +157,8 @@ class Proposal:
         read = sheets_read(sources, mappings)
         dates = [c for column in self.orders.with_role("date") for c in column.sample]
         year = max(filter(None, map(year_in, set(date_keys(dates)))), default=None)
-        pairs = self.detected.pairs
-        is_bare = any(
-            pairs[name].amount.unit is None for name in ("size", "weight") if name in pairs
-        )
         found = {
-            name: Outside(sources, name, mapping, read, year, is_bare)
+            name: Outside(sources, name, mapping, read, year, self.has_bare_amounts)
             for name, mapping in mappings.items()
         }
         for outside in found.values():
@@ -170,6 +166,12 @@ class Proposal:
         for table in self.tables:
             table.currencies = found[table.name].currencies
         return found
+
+    @property
+    def has_bare_amounts(self) -> bool:
+        """Whether the orders' size or weight has no unit."""
+        pairs = self.detected.pairs
+        return any(pairs[name].amount.unit is None for name in ("size", "weight") if name in pairs)
 
     @property
     def tables(self) -> list[GuessedTable]:

@@ -10,7 +10,12 @@ from l2o.formats.cells.dates import date_keys
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.guessing import signs, words
-from l2o.formats.guessing.column_questions import ambiguous_column, column_choices, listed
+from l2o.formats.guessing.column_questions import (
+    ambiguous_column,
+    as_pack_size,
+    column_choices,
+    listed,
+)
 from l2o.formats.guessing.measures import is_line_total, kind_of
 from l2o.formats.guessing.order_columns import OrderColumns
 from l2o.formats.guessing.rate_columns import RateColumns
@@ -81,6 +86,7 @@ def quantity_question(
         finding = (
             f"{source}: the quantity is read from {quantity}, and could be {listed(possible)}."
         )
+        others += map(as_pack_size, possible)
         return Question(finding, others, column_choices("quantity", [quantity])[0], Stakes.SCALE)
     # One answer also says what the figures are for, which would be the next question.
     table = orders.table

@@ -26,9 +26,8 @@ _YEAR = re.compile(r"(?<![0-9])20[0-9]{2}(?![0-9])")
 _DATE = re.compile(r"\b[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{2,4}\b(?:[ T][0-9:]{4,8})?")
 _CONTACT = re.compile(r"\S+@\S+|(?:www\.|https?://)\S+|\b(?:tel|phone|fax)\W+[0-9 ()+/-]+", re.I)
 _PAGE = re.compile(r"\b(?:page|seite|p[aá]gina) [0-9]+(?: ?(?:/|of|von|sur|de|di) ?[0-9]+)?", re.I)
-_OF_UNITS = re.compile(
-    r"\b(?:weights?|volumes?|sizes?|gewichte?|figures?|quantit\w+) (?:\w+ )?in \w+"
-)
+_OF_UNITS = re.compile(r"\b(?:weights?|volumes?|sizes?|gewichte?|figures?) (?:\w+ ){0,2}in \w+")
+_OF_PACKS = re.compile(r"\b(?:quantit\w+|qty|mengen?) (?:\w+ ){0,2}in (?!pieces|units|stuck)\w+")
 _DOCUMENT = words.any_of(
     "rate_(?:card|sheet|table)s? price_list pricelist tariffs? tarifs? tarifas? quotation quote "
     "fleet_list vehicle_list grille tabela tabla listino cennik",
@@ -97,8 +96,11 @@ def units_in(text: str) -> list[Unit]:
     return [unit for unit in found if unit and unit.kind in (UnitKind.MASS, UnitKind.VOLUME)]
 
 
-def speaks_of_units(text: str) -> bool:
-    return bool(_OF_UNITS.search(plain(text)) or units_in(text))
+def speaks_of_units(text: str, has_bare_amounts: bool) -> bool:
+    """Of those of the quantity, or of amounts that name none themselves."""
+    name = plain(text)
+    is_of_amounts = _OF_UNITS.search(name) or units_in(text)
+    return bool(_OF_PACKS.search(name) or (has_bare_amounts and is_of_amounts))
 
 
 def _readings(table: str, text: str) -> Iterator[Choice]:

@@ -3,11 +3,14 @@
 from collections.abc import Iterable, Iterator
 
 from l2o.core.messages import Message, table_option
+from l2o.formats.cells.figures import is_blank
 from l2o.formats.guessing.order_book import is_order_book
 from l2o.formats.guessing.proposal import Proposal
 from l2o.formats.guessing.quantities import changing_quantities, quantity_question
+from l2o.formats.guessing.remarks import Remark, remarks_question, speaks_of_units
 from l2o.formats.guessing.statuses import MOST_STATES, StatusCheck, is_void
 from l2o.formats.mapping import NONE, STATUS
+from l2o.formats.orders.row_filter import FIGURES
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import MOST_CHOICES, Choice, Question, Stakes, accepting
 from l2o.formats.sheets.selection import keeping
@@ -78,6 +81,20 @@ def odd_order_numbers(orders: Table) -> Iterator[Question]:
     yield Question(finding, [without] if len(odd) <= MOST_STATES else [], kept, Stakes.UNKNOWN)
 
 
+def remarks_among_rows(orders: Table, has_bare_amounts: bool) -> Iterator[Question]:
+    """A line of text far down, such as "Weights are in pounds", that was skipped as a bad row."""
+    figures = [orders.cells[field] for field in FIGURES if field in orders.cells]
+    first = orders.cells[min(orders.place_of, key=orders.place_of.__getitem__)]
+    remarks = [
+        Remark(text, "", f"row {orders.rows[at]}", orders.source)
+        for at in orders.skipped
+        if all(is_blank(cells[at]) for cells in figures if cells is not first)
+        and speaks_of_units(text := str(first[at]), has_bare_amounts)
+    ]
+    if remarks:
+        yield remarks_question(orders.name, remarks)
+
+
 def status_questions(
     proposal: Proposal, tables: Iterable[Table], are_open_orders: bool
 ) -> Iterator[Question]:
@@ -85,6 +102,7 @@ def status_questions(
     for table in tables:
         if table.name == "orders":
             yield from odd_order_numbers(table)
+            yield from remarks_among_rows(table, proposal.has_bare_amounts)
         for column in table.with_role(STATUS):
             guessed = next(
                 t

@@ -8,7 +8,7 @@ from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import UnitKind, unit_named
 from l2o.formats.guessing import qualifiers, signs, words
-from l2o.formats.guessing.column_questions import column_choices
+from l2o.formats.guessing.column_questions import as_pack_size, column_choices
 from l2o.formats.guessing.measures import is_line_total, kind_of, measure_of
 from l2o.formats.guessing.order_columns import OrderColumns
 from l2o.formats.guessing.statuses import MOST_WORDS, is_void
@@ -16,7 +16,8 @@ from l2o.formats.guessing.titles import currency_in, unread_words
 from l2o.formats.guessing.understanding import is_in_question
 from l2o.formats.guessing.unread import FEW_VALUES, ask_about, assign_statuses, states_in, topic_of
 from l2o.formats.layout.measures import Measure, Pair
-from l2o.formats.mapping import NONE
+from l2o.formats.mapping import NONE, of_column
+from l2o.formats.orders.packs import pieces_in
 from l2o.formats.questions import Choice, Question
 
 DANGER = "be a status, an amount or a unit that changes what is counted"
@@ -34,9 +35,6 @@ _TOPICS = {
         words.any_of("vehicles? trucks? trailer cm mm m in inch eur usd gbp lenght qty_photos"),
     ),
 }
-_ONE_PIECE = words.any_of(
-    "ea each pcs? pce pieces? units? items? st stk stuck un und unidade?s? nos"
-)
 _PACKS = words.any_of(
     "cs ca cases? ctns? cartons? box boxes bx pal pallets? plt dz doz dozen pk packs?"
 )
@@ -98,7 +96,7 @@ class UnreadOrders:
                 kinds = {unit.kind for each in column.values if (unit := unit_named(each))}
                 if kinds.isdisjoint(amount.kind for amount in self._amounts):
                     return "gives the unit of an amount that is not read"
-            are_pieces = not any(unread_words(value, [_ONE_PIECE]) for value in column.values)
+            are_pieces = all(pieces_in(value) == 1 for value in column.values)
             return "says that the quantity counts pieces" if are_pieces else None
         if column.is_amount and not signs.is_price(column) and (kind := kind_of(column)):
             return self._why_amount_is_harmless(column, kind)
@@ -153,7 +151,7 @@ class UnreadOrders:
             ],
         )
         is_packed = any(_PACKS.fullmatch(each) or unit_named(each) for each in column.values)
-        has_pieces = any(map(_ONE_PIECE.fullmatch, column.values))
+        has_pieces = any(map(pieces_in, column.values))
         return is_titled or ("quantity" in self._table.place_of and is_packed and has_pieces)
 
     def _why_amount_is_harmless(self, column: Column, kind: UnitKind) -> str | None:
@@ -204,8 +202,16 @@ class UnreadOrders:
         return None
 
     def _uses_for(self, column: Column) -> list[Choice]:
+        quantities = self._table.with_role("quantity")
         if not column.is_amount:
-            return []
+            return [
+                Choice(
+                    f"turn '{each.title}' into pieces by '{column.title}'",
+                    of_column("orders", column.title, role="unit", matches=each.title),
+                )
+                for each in quantities
+                if self._could_be_a_unit(column)
+            ]
         kind = kind_of(column)
         is_by_weight = self._amounts[0].kind == UnitKind.MASS
         roles = {
@@ -215,4 +221,5 @@ class UnreadOrders:
             and not is_by_weight,
             "size": kind in (None, self._amounts[0].kind),
         }
-        return [c for role, fits in roles.items() if fits for c in column_choices(role, [column])]
+        uses = [c for role, fits in roles.items() if fits for c in column_choices(role, [column])]
+        return [as_pack_size(column), *uses] if quantities and roles["quantity"] else uses

@@ -4,19 +4,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from l2o.core.errors import InputError
-from l2o.core.messages import option, table_option
+from l2o.core.messages import Remedy, option, table_option
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import UnitKind, unit_meant
 from l2o.formats.layout.class_values import class_field
 from l2o.formats.layout.export_date import export_date
-from l2o.formats.layout.layout import PLATE, Distance, Layout, ReadingNeeds, lane_field
+from l2o.formats.layout.layout import (
+    PLATE,
+    QUANTITY_UNIT,
+    Distance,
+    Layout,
+    ReadingNeeds,
+    lane_field,
+)
 from l2o.formats.layout.measures import FurtherLimit, Measure, Pair, box_of
 from l2o.formats.layout.named_limits import LIMITS_IN_NAME, add_named_limits
 from l2o.formats.layout.sides import side_units
 from l2o.formats.layout.standard_sizes import PAYLOAD, add_load_spaces, add_pallet_sides
 from l2o.formats.layout.terms import PriceTerms, in_km
 from l2o.formats.layout.zones import ZoneMatch, mapped_zones
-from l2o.formats.mapping import CARD_ROLES, HANDLING_ROLES, ORDER_ROLES, SIDES, STANDARD
+from l2o.formats.mapping import CARD_ROLES, HANDLING_ROLES, ORDER_ROLES, PACK_SIZE, SIDES, STANDARD
 from l2o.formats.options import DEPOT, WEEKDAY, TableOptions
 from l2o.formats.sheets.selection import IS, Condition, Selection, conditions_on
 from l2o.formats.sheets.table import Table
@@ -55,7 +62,8 @@ class Binding:
         for column in card.with_role(STANDARD):
             has_payload = PAYLOAD not in card.mapping.columns or PAYLOAD in card.header
             add_load_spaces(card, column, _sides_of(card), options.inside, has_payload)
-        orders.claim_roles((*ORDER_ROLES, *SIDES, *HANDLING_ROLES))
+        orders.claim_roles((*ORDER_ROLES, *SIDES, *HANDLING_ROLES, PACK_SIZE))
+        _claim_packs(orders)
         card.claim_roles((*CARD_ROLES, *SIDES))
         has_sides = all(side in table.place_of for table in (orders, card) for side in SIDES)
         self._sides = side_units(orders, card) if has_sides and options.loading != "sums" else None
@@ -163,6 +171,18 @@ class Binding:
                 )
                 return distance.with_mark_of(orders, class_field(column.title))
         return None
+
+
+def _claim_packs(orders: Table) -> None:
+    quantity = orders.titles.get("quantity")
+    for column in orders.with_role("unit"):
+        if quantity and orders.of(column).matches == quantity:
+            orders.claim(QUANTITY_UNIT, column)
+    if PACK_SIZE in orders.place_of and not quantity:
+        raise InputError(
+            f"{orders.place(PACK_SIZE)} gives the pieces in a pack, and nothing counts the packs.",
+            Remedy("Name one with {}.", table_option("quantity_column")),
+        )
 
 
 def _sides_of(table: Table) -> list[Column | None]:

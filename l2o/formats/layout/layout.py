@@ -15,6 +15,7 @@ from l2o.formats.layout.zones import ZoneMatch
 from l2o.formats.sheets.selection import Selection
 from l2o.formats.sheets.table import Table
 
+QUANTITY_UNIT = "unit of quantity"
 PLATE = "label plate"  # the rate card's field
 
 

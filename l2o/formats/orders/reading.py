@@ -19,6 +19,7 @@ from l2o.formats.options import TableOptions
 from l2o.formats.orders.checks import NO_PRICE, drop_bad_rows
 from l2o.formats.orders.classes import TableClasses
 from l2o.formats.orders.lines import UNDATED, Orders
+from l2o.formats.orders.packs import in_pieces
 from l2o.formats.orders.row_filter import FIGURES, DateRange, RowFilter
 from l2o.formats.orders.shapes import add_shapes
 from l2o.formats.orders.timing import Timing
@@ -62,6 +63,8 @@ def read_orders(
 
     if "date" in table.place_of:
         values["date"] = dates
+    if "quantity" in values:
+        values["quantity"] = in_pieces(table, values["quantity"], dropped)
     if "overflow" in table.place_of:
         values["overflow"] = _optional_figures(table, "overflow", NO_PRICE)
     further = {limit.name: limit for limit in layout.limits if limit.pair}
@@ -70,6 +73,7 @@ def read_orders(
         _note_zeros(table, limit.amount_field, rows.kept, note)
     with_bad = dropped | timing.bad_rows(dropped, options.skip_bad_rows, note)
     drop_bad_rows(layout, values, options, with_bad, note)
+    table.skipped |= with_bad - dropped
     rows.leave(with_bad, "with a bad cell")
     if none := [
         at

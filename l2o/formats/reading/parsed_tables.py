@@ -5,7 +5,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from l2o.core.errors import InputError
-from l2o.core.messages import Remedy, table_option
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.instance import Apart
 from l2o.formats.edits import for_open_orders
 from l2o.formats.files.access import OnNote, silent
@@ -212,7 +212,10 @@ class ParsedTables:
         try:
             orders = read_orders(layout, options, self.classes, dates, self.note)
         except InputError as error:
-            if not unmatched or isinstance(error, OpenQuestionsError):
+            if isinstance(error, OpenQuestionsError):
+                raise
+            self._ask_about_cause(error, proposal)
+            if not unmatched:
                 raise
             raise InputError(
                 f"{unmatched}\n{error.message.finding}", *error.message.remedies
@@ -238,6 +241,15 @@ class ParsedTables:
             )
         orders.withdraw_cancelled()
         return orders
+
+    def _ask_about_cause(self, error: InputError, proposal: Proposal) -> None:
+        """A column with bad cells may be the wrong one, if its choice is still in question."""
+        titles = [title for title in proposal.orders.header if f"column '{title}'" in str(error)]
+        for question in still_open(proposal.orders.questions, self.options):
+            if question.others and any(f"'{title}'" in question.finding for title in titles):
+                said = error.message
+                finding = Message(f"{said.finding}\n{question.message.finding}", *said.remedies)
+                raise OpenQuestionsError(Question(finding, question.others)) from None
 
     def require_due_column(self) -> None:
         """Raise the usual error about a missing column, if the due dates are not in the orders."""

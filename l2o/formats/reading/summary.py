@@ -14,7 +14,14 @@ from l2o.core.options import Request, declared
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.layout.layout import Layout
 from l2o.formats.layout.measures import Pair
-from l2o.formats.mapping import CARD_ROLES, HANDLING_ROLES, SIDES, TIMING_ROLES, ColumnMapping
+from l2o.formats.mapping import (
+    CARD_ROLES,
+    HANDLING_ROLES,
+    PACK_SIZE,
+    SIDES,
+    TIMING_ROLES,
+    ColumnMapping,
+)
 from l2o.formats.options import TableOptions, where_option
 from l2o.formats.orders.lines import Orders
 from l2o.formats.orders.row_filter import UNSELECTED
@@ -122,7 +129,7 @@ def columns_used(layout: Layout) -> str:
         parts.append("class from " + " and ".join(f"'{title}'" for title in layout.classes))
     roles = [
         role
-        for role in ("date", "quantity", "depot", "id", *TIMING_ROLES, *HANDLING_ROLES)
+        for role in ("date", "quantity", PACK_SIZE, "depot", "id", *TIMING_ROLES, *HANDLING_ROLES)
         if role in titles
     ]
     return "; ".join([*parts, *(f"{role} from '{titles[role]}'" for role in roles)])

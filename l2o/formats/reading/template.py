@@ -7,6 +7,7 @@ from typing import Any
 
 from l2o.core.errors import InputError
 from l2o.formats.files.access import PathLike, write_atomically
+from l2o.formats.sheets.workbooks import OWN_NOTES
 
 FIRST_DATE = date(2026, 3, 2)
 DAYS = 10
@@ -78,7 +79,7 @@ def write_template(path: PathLike) -> None:
             sheet.append(row)
         for cell, note in zip(sheet[1], content.notes.values(), strict=True):
             cell.font = Font(bold=True)
-            cell.comment = Comment(note, "l2o", width=NOTE_SIZE[0], height=NOTE_SIZE[1])
+            cell.comment = Comment(note, OWN_NOTES, width=NOTE_SIZE[0], height=NOTE_SIZE[1])
             sheet.column_dimensions[cell.column_letter].width = 17
         sheet.freeze_panes = "A2"
     workbook.save(content_file := io.BytesIO())

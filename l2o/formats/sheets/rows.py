@@ -47,6 +47,7 @@ class TableRows:
         described: By their indexes, what the mapping says of the columns.
         place_of: By field, the index of the column that it has claimed.
         kept: The positions of the rows that count, once a reader has chosen them.
+        skipped: Those of the rows that were left out for a bad cell.
         seen: The different cells of each column that is watched.
     """
 
@@ -82,6 +83,7 @@ class TableRows:
         self.fingerprints: list[int] = []  # of each row's texts, where there are several files
         self.rows: list[int] = []
         self.kept: Sequence[int] = ()
+        self.skipped: set[int] = set()
         self.cells: dict[str, list[Any]] = {}
         self.seen: dict[int, set[Any]] = {}
         self.says_total: set[int] = set()  # positions in `rows`

@@ -34,6 +34,9 @@ _FORMULA = re.compile(
 _PERCENT_STYLE = re.compile(rb'numFmtId="(?:9|10)"|formatCode="[^"]*%')
 _TELLING_STYLE = re.compile(rb"numFmt |strike")
 ROWS_WITH_FORMATS = 500
+_NOTES_PART = re.compile(r"xl/comments.*\.xml")
+OWN_NOTES = "l2o"  # the author of those in the template
+LARGEST_WITH_NOTES = 2**20  # in bytes, since notes are only to be had with the whole workbook
 _CURRENCY_FORMAT = re.compile(r"\[\$([^-\]]+)")
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # in a number format
 _PERCENT_TEXT = re.compile(r"[-+−]?[0-9.,\s]+%")
@@ -68,6 +71,7 @@ class SheetDetails:
     # From the first rows: the texts that number formats print, each with a row from 1 and a column.
     printed: dict[str, tuple[int, int]] = field(default_factory=dict)
     struck_rows: set[int] = field(default_factory=set)  # likewise, counted from 1
+    notes: dict[tuple[int, int], str] = field(default_factory=dict)  # by such a row and column
     date_shift: int = 0  # days to add to a date that is a plain number
     height: int = 0  # of the cells that hold anything, where that is known ahead
     width: int = 0
@@ -119,6 +123,8 @@ def xlsx_sheets(content: bytes) -> dict[str, Worksheet]:
             archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
         )
         styles = b"".join(archive.read(n) for n in archive.namelist() if n.endswith("styles.xml"))
+        has_notes = any(_NOTES_PART.fullmatch(name) for name in archive.namelist())
+    notes = _notes(content) if has_notes else {}
     has_percents = bool(_PERCENT_STYLE.search(styles))
     # Programs that write formulas without working them out store zeros, and ask for this.
     is_stale = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', settings))
@@ -137,11 +143,30 @@ def xlsx_sheets(content: bytes) -> dict[str, Worksheet]:
 
     sheets = {}
     for sheet in workbook.worksheets:
-        details = SheetDetails(date_shift=shift)
+        details = SheetDetails(date_shift=shift, notes=notes.get(sheet.title, {}))
         sheets[sheet.title] = Worksheet(
             sheet.sheet_state == "visible", rows(sheet, details), details
         )
     return sheets
+
+
+def _notes(content: bytes) -> dict[str, dict[tuple[int, int], str]]:
+    """By sheet, the notes that are pinned to the cells of its first rows."""
+    import openpyxl
+
+    if len(content) > LARGEST_WITH_NOTES:
+        return {}
+    with warnings.catch_warnings(action="ignore"):
+        workbook = openpyxl.load_workbook(io.BytesIO(content), data_only=True)
+    return {
+        sheet.title: {
+            (cell.row, cell.column - 1): " ".join(cell.comment.text.split())
+            for row in sheet.iter_rows(max_row=min(sheet.max_row, ROWS_WITH_FORMATS))
+            for cell in row
+            if cell.comment and cell.comment.author != OWN_NOTES
+        }
+        for sheet in workbook.worksheets
+    }
 
 
 def strict_xlsx_details(content: bytes) -> dict[str, SheetDetails] | None:

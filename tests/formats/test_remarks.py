@@ -1,0 +1,163 @@
+"""What a file says beside its columns is understood, or is asked about."""
+
+import shlex
+from pathlib import Path
+
+import openpyxl
+import pytest
+from openpyxl.comments import Comment
+from openpyxl.styles import Font
+
+from tests.exports import BARE, CARD, DAYS, ORDERS, TABLES, save
+
+HEADER = "name,capacity,cost\n"
+ROWS = "van,12,100\n"
+WORKBOOK = ("--orders", "o.csv", "--rates", "r.xlsx")
+
+
+def choice(run, words):
+    """The flags of the choice that has these words."""
+    assert run.status == 2, run.out
+    line = next(each for each in run.err.splitlines() if each[:5] == "  to " and words in each)
+    return shlex.split("--" + line.partition(": --")[2])
+
+
+def cost(cli, *flags):
+    return cli("plan", *flags, "--json").json["expected_cost"]
+
+
+def card_workbook(change):
+    workbook = openpyxl.Workbook()
+    for row in (["name", "capacity", "cost"], ["van", 12, 100], ["truck", 40, 300]):
+        workbook.active.append(row)
+    change(workbook.active)
+    workbook.save("r.xlsx")
+
+
+@pytest.mark.parametrize(
+    "remark",
+    ["Weekly rates", "Prices in cents", "Rates 2024", "Cena za tydzien", "Weekend prices only"],
+)
+def test_a_remark_that_is_not_a_heading_is_asked_about(cli, remark):
+    save()
+    Path("r.csv").write_text(f"{remark}\n\n{HEADER}{ROWS}")
+    asked = cli("plan", *TABLES)
+    assert remark in asked.err
+    assert cost(cli, *TABLES, *choice(asked, "as they are")) == 100
+
+
+def test_a_remark_offers_what_it_says(cli):
+    save()
+    Path("r.csv").write_text(f"Weekly rates\n\n{HEADER}{ROWS}")
+    assert cost(cli, *TABLES, *choice(cli("plan", *TABLES), "5 working days")) == 20
+
+
+def test_an_answer_holds_until_the_remark_changes(cli):
+    save()
+    Path("r.csv").write_text(f"{HEADER}{ROWS}\nFuel 10% on all rates\n")
+    flags = choice(cli("plan", *TABLES), "add 10%")
+    assert cost(cli, *TABLES, *flags, "--save-mapping", "m.json") == 110
+    assert cost(cli, *TABLES, "--mapping", "m.json") == 110
+    Path("r.csv").write_text(f"{HEADER}{ROWS}\nFuel 15% on all rates\n")
+    assert "Fuel 15%" in cli("plan", *TABLES, "--mapping", "m.json").err
+    Path("r.csv").write_text(HEADER + ROWS)
+    asked = cli("plan", *TABLES, "--mapping", "m.json")
+    assert cost(cli, *TABLES, "--mapping", "m.json", *choice(asked, "as they are")) == 100
+
+
+@pytest.mark.parametrize(
+    ("change", "place"),
+    [
+        (lambda sheet: setattr(sheet, "title", "Monthly"), "the sheet's name"),
+        (lambda sheet: setattr(sheet["C2"], "number_format", '0 "per week"'), "format of cell C2"),
+        (lambda sheet: setattr(sheet["A2"], "font", Font(strike=True)), "line through row 2"),
+        (lambda sheet: setattr(sheet["C1"], "comment", Comment("half day", "")), "note on cell C1"),
+    ],
+)
+def test_what_a_workbook_shows_outside_its_cells(cli, change, place):
+    save()
+    card_workbook(lambda _: None)
+    assert cost(cli, *WORKBOOK) == 100
+    card_workbook(change)
+    asked = cli("plan", *WORKBOOK)
+    assert asked.status == 2
+    assert place in asked.err
+
+
+def test_a_caption_that_a_filter_drops_is_still_asked_about(cli):
+    save()
+    Path("r.csv").write_text(f"{HEADER}Weekly rates,,\n{ROWS}")
+    asked = cli("plan", *TABLES, "--rates-where", "name=van")
+    assert "Weekly rates" in asked.err
+    assert asked.status == 2
+
+
+@pytest.mark.parametrize("rows", [3, 900])
+def test_a_skipped_row_that_names_a_unit(cli, rows):
+    save()
+    lines = "2026-03-02,0.001,1\n" * rows
+    Path("o.csv").write_text(f"date,volume,weight\n{lines}Weights are in pounds,,\n")
+    asked = cli("plan", *TABLES, "--skip-bad-rows")
+    assert "--weight-unit" in choice(asked, "the weight in")
+
+
+@pytest.mark.parametrize("rows", [2, 900])
+def test_saved_cells_do_not_cut_off_next_weeks_orders(cli, rows):
+    save(rates=BARE)
+    lines = "date,volume\n" + "2026-03-02,0.01\n" * rows
+    Path("o.csv").write_text(lines)
+    assert cost(cli, *TABLES, f"--set=orders.cells=A1:B{rows + 1}", "--save-mapping=m.json") == 100
+    Path("o.csv").write_text(lines + "2026-03-02,12\n")
+    flags = choice(cli("plan", *TABLES, "--mapping=m.json"), "below it too")
+    assert cost(cli, *TABLES, "--mapping=m.json", *flags) == 200
+
+
+def test_saved_cells_do_not_cut_off_a_new_vehicle(cli):
+    save()
+    Path("r.csv").write_text(HEADER + ROWS)
+    assert cost(cli, *TABLES, "--set=rates.cells=A1:C2", "--save-mapping=m.json") == 100
+    Path("r.csv").write_text(f"{HEADER}{ROWS}car,4,60\n")
+    flags = choice(cli("plan", *TABLES, "--mapping=m.json"), "below it too")
+    assert cost(cli, *TABLES, "--mapping=m.json", *flags) == 60
+
+
+def test_a_caption_above_repeated_titles(cli):
+    save(rates=BARE)
+    Path("o.csv").write_text("date,volume\n2026-03-02,9\nReturns,\ndate,volume\n2026-03-02,9\n")
+    flags = choice(cli("plan", *TABLES, "--skip-bad-rows"), "only the rows above")
+    assert cost(cli, *TABLES, *flags) == 100
+
+
+def test_a_word_among_the_order_numbers(cli):
+    save({"order": ["1", "2", "3", "Razem"], "date": DAYS[0], "volume": [3, 3, 4, 11]}, BARE)
+    assert cost(cli, *TABLES, *choice(cli("plan", *TABLES), "leave them out")) == 100
+
+
+PACKED = {"date": DAYS[0], "SKU": ["A", "B"], "Qty": [2, 3], "Volume each (m3)": 1}
+
+
+def test_dozens_become_pieces(cli):
+    save(PACKED | {"UoM": ["DZ", "EA"]}, BARE)
+    assert cost(cli, *TABLES, *choice(cli("plan", *TABLES), "into pieces")) == 300
+
+
+def test_cases_need_their_pack_size(cli):
+    save(PACKED | {"UoM": ["CS", "EA"]}, BARE)
+    by_unit = choice(cli("plan", *TABLES), "into pieces")
+    assert "role=pack_size" in cli("plan", *TABLES, *by_unit).err
+    save(PACKED | {"UoM": ["CS", "EA"], "Inner": [5, 40]}, BARE)
+    assert cost(cli, *TABLES, *by_unit, "--set=orders[Inner].role=pack_size") == 200  # 2 x 5 + 3
+
+
+def test_a_pack_size_from_the_products(cli):
+    save({"date": DAYS[0], "SKU": ["A", "B"], "Qty": [2, 3]}, BARE)
+    Path("p.csv").write_text("SKU,Volume each (m3),Units per case\nA,1,6\nB,1,4\n")
+    flags = (*TABLES, "--products", "p.csv")
+    assert cost(cli, *flags, *choice(cli("plan", *flags), "pieces in a pack")) == 200
+
+
+def test_bad_cells_in_a_doubtful_column_offer_the_other_one(cli):
+    save(ORDERS | {"weight": [50, None], "Total weight": [50, 70]}, CARD)
+    asked = cli("plan", *TABLES)
+    assert "weight is missing" in asked.err
+    assert cost(cli, *TABLES, *choice(asked, "'Total weight'")) == 100
