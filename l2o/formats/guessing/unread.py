@@ -66,7 +66,8 @@ def ask_about(
     choices = []
     for column in unread:
         states = [] if column.is_amount and column.numbers.max() > 1 else states_in(column)
-        own = [leaving_out(table.name, column, [state], states) for state in states]
+        offered = states if len(unread) == 1 else states[:1]  # or else the list grows too long
+        own = [leaving_out(table.name, column, [state], states) for state in offered]
         choices.append([*uses_for(column), *own])
     others = [choice for each in zip_longest(*choices) for choice in each if choice]
     listed = first_few([column.with_values(VALUES_SHOWN) for column in unread], MOST_NAMED)

@@ -23,15 +23,22 @@ from l2o.formats.questions import Choice, Question
 DANGER = "be a status, an amount or a unit that changes what is counted"
 _TOPICS = {
     "names a firm or a person": (qualifiers.PARTY,),
-    "names a place": (words.PLACE, words.DEPOT, qualifiers.WHERE),
-    "describes the goods": (words.PRODUCT, qualifiers.GOODS),
-    "is about money": (words.MONEY, words.any_of("freight frete fracht")),
-    "names a class, which no rule goes by": (words.CLASS, words.SERVICE),
+    "names a place": (words.PLACE, words.POSTCODE, words.DEPOT, qualifiers.WHERE),
+    "describes the goods": (words.PRODUCT, qualifiers.GOODS, words.any_of("line_?item")),
+    "is about money": (
+        *(words.MONEY, words.SURCHARGE),
+        words.any_of("freight frete fracht line_?haul fuel ht ttc nf duty insurance"),
+    ),
+    "names a class, which no rule goes by": (
+        *(words.CLASS, words.SERVICE),
+        words.any_of("method livraison porto", "versandart lieferart"),
+    ),
     "holds remarks": (qualifiers.REMARK,),
     "gives a side, and no volume is made from it": (words.LENGTH, words.WIDTH, words.HEIGHT),
     "has no bearing on amounts": (
         qualifiers.OTHER_TOPIC,
         words.DATE,
+        words.any_of("weather traffic gender sex accepts source versandstelle delay(?:ed)? late"),
         words.any_of("vehicles? trucks? trailer cm mm m in inch eur usd gbp lenght qty_photos"),
     ),
 }
