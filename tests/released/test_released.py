@@ -215,3 +215,11 @@ def test_a_programs_model_predicts_as_it_did():
     stored = json.loads((HERE / "program-1/chances.json").read_text())
     model = l2o.load_model(HERE / "program-1/model")
     assert model.chances(features) == pytest.approx(stored, abs=1e-3)
+
+
+def test_a_mapping_that_states_cells_scales_and_rows():
+    tables = {name: HERE / f"stated-mapping-1/{name}.csv" for name in ("orders", "rates", "tariff")}
+    instance = l2o.read(**tables, mapping=HERE / "stated-mapping-1/mapping.json", strict=True)
+    (day,) = instance.scenarios
+    assert (day.counts, day.sizes, day.overflow_costs) == ((12, 3), (4, 9), (6, 8))
+    assert (instance.offers[0].cost, day.spot[0].cost) == (120, 200)

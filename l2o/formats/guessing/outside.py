@@ -31,7 +31,7 @@ from l2o.formats.guessing.remarks import (
     speaks_of_units,
 )
 from l2o.formats.guessing.titles import currency_in, price_title
-from l2o.formats.mapping import Area, ColumnMapping, TableMapping, letters, of_table
+from l2o.formats.mapping import Area, TableMapping, letters, of_table
 from l2o.formats.options import sheet_option
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import Choice, Question, Stakes, accepting, few_names
@@ -170,10 +170,8 @@ class Outside:
         """Whether a short text, such as the name of a sheet, says what the figures mean."""
         if self.name in GOODS_TABLES:
             return speaks_of_units(text, self.has_bare_amounts)
-        described = (*self.mapping.columns.values(), *self.mapping.found)
-        pers = {
-            each.per if isinstance(each, ColumnMapping) else each.prices_per for each in described
-        }
+        pers = {column.per for column in self.mapping.columns.values()}
+        pers |= {part.prices_per for part in self.mapping.found}
         if (said := price_title(text)).per and said.per in pers:
             text = said.rest
         return speaks_of_prices(text, self.year)

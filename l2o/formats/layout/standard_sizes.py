@@ -11,7 +11,7 @@ from l2o.core.messages import table_option
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.units import Unit, UnitKind, number_of, unit_named
+from l2o.formats.cells.units import UnitKind, number_of, unit_named
 from l2o.formats.mapping import SIDES
 from l2o.formats.sheets.table import Table
 
@@ -140,7 +140,7 @@ def _add_sides(
     sides: Sequence[Column | None],
     find: Callable[[Any], Standard | None],
 ) -> None:
-    units: list[Unit | None] = [side and side.unit_by(table.of(side)) for side in sides]
+    units = [side.unit_by(table.of(side)) if side else None for side in sides]
     factors = [unit.factor / CM if unit else Decimal(1) for unit in units]
     titles = [side.title if side else title for side, title in zip(sides, SIDE_TITLES, strict=True)]
     known: dict[Any, list[Any]] = {}
