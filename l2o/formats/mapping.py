@@ -33,15 +33,17 @@ CARD_ROLES = (
 HANDLING_ROLES = ("stackable", "not_stackable", "upright", "any_side_up")
 STANDARD = "standard"  # a column that names standard pallets, containers or trailers
 PACK_SIZE = "pack_size"  # the pieces in each pack that the quantity counts
+TARE = "tare"  # an empty vehicle's weight, which is taken off its limit on weight
 DATED = ("valid_from", "valid_to")
-SURCHARGES = ("surcharge", "contract_surcharge", "spot_surcharge")
+REBATE = "rebate"  # a percentage that is taken off the prices in its row
+SURCHARGES = ("surcharge", "contract_surcharge", "spot_surcharge", REBATE)
 BY_KM = ("cost_per_km", "spot_cost_per_km", "co2_per_km")
 # The columns that qualify a price.
 TERM_ROLES = (*DATED, *SURCHARGES, *BY_KM, "co2", "distance", "discounts", "from_units")
 
 TARIFF_ROLES = (
     *("price", "up_to", "from", "per", "minimum", "divisor", "least_weight", "extra"),
-    *("zone", "zone_to", "class", "carrier", "zone_name", "band_name", "surcharge", *DATED),
+    *("zone", "zone_to", "class", "carrier", "zone_name", "band_name", "surcharge", REBATE, *DATED),
 )
 # What a tariff's zone `matches`, where that is no column of the orders.
 CHEAPEST = "cheapest"  # it names a service
@@ -57,7 +59,7 @@ _ROLES = {
     ),
     "rates": (
         *(*CARD_ROLES, *SIDES, *TERM_ROLES, STANDARD),
-        *("limit", "lane", "plate", "limits_in_name"),
+        *("limit", "lane", "plate", "carrier", TARE, "limits_in_name"),
     ),
     "tariff": TARIFF_ROLES,
     "lane_rates": ("name", "lane", "cost", "spot_cost", "distance", *DATED, *SURCHARGES),

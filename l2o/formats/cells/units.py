@@ -58,14 +58,13 @@ MEANINGS = {
 }
 _METRES = "met(?:er|re|ro)s?"
 _SPELLINGS = {
-    _cubic(
-        "m³", "1"
-    ): f"m ?3|cbm|cub? m|cu ?mtrs?|mtq|kubikmeter|cubic {_METRES}|{_METRES} (?:cubes?|cubicos?)",
+    _cubic("m³", "1"): f"m ?3|cbm|cu(?:be?|bic)? m|cu ?mtrs?|mtq|kubikmeter|cubic {_METRES}|"
+    f"{_METRES} (?:cubes?|cubicos?)",
     _cubic("dm³", "0.1"): "dm ?3|cdm|dmq|cd3",
     _cubic("cm³", "0.01"): f"cm ?3|ccm?|cmq|cu ?cm|cubic (?:cm|centi{_METRES})",
     _cubic("mm³", "0.001"): "mm ?3|mmq",
-    _cubic("ft³", "0.3048"): "ft ?3|cu ?ft|cft|cbf|cbft|ftq|cu feet|cubic (?:feet|foot|ft)",
-    _cubic("in³", "0.0254"): "in ?3|inq|cu ?in|cubic (?:inch(?:es)?|in)",
+    _cubic("ft³", "0.3048"): "ft ?3|cft|cbf|cbft|ftq|(?:cu|cube?|cubic) ?(?:feet|foot|ft)",
+    _cubic("in³", "0.0254"): "in ?3|inq|cu ?in|cub(?:e|ic) in(?:ch(?:es)?)?",
     _cubic("yd³", "0.9144"): "yd ?3|cu ?yd|cubic yards?",
     Unit("ml", UnitKind.VOLUME, Decimal("0.001")): "ml|mlt|millilit(?:er|re)s?",
     Unit("hl", UnitKind.VOLUME, Decimal(100)): "hl|hlt|he[ck]tolit(?:er|re|ro)s?",

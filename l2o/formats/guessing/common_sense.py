@@ -10,10 +10,11 @@ from l2o.core.runtime.arrays import Floats
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.guessing import words
+from l2o.formats.guessing.currencies import changed_currency, currencies_of, several_currencies
 from l2o.formats.guessing.table import GuessedTable
-from l2o.formats.guessing.titles import DOLLARS, currency_in
 from l2o.formats.layout.layout import PLATE, Layout
 from l2o.formats.layout.measures import Pair
+from l2o.formats.layout.named_limits import LIMITS_IN_NAME
 from l2o.formats.mapping import of_column, stating
 from l2o.formats.orders.lines import Orders
 from l2o.formats.phrases import first_few
@@ -36,6 +37,7 @@ HEAVY_ITEM = 200.0
 LIGHTEST_GOODS = 0.0005  # kg a litre, which is below air
 HEAVIEST_PALLET = 3000.0
 MOST_TIMES_THE_PRICE = 50  # between a vehicle's contract price and its spot price
+GROSS_WEIGHT_CLASSES = {3.5, 7.2, 7.5, 12, 18, 19, 26, 32, 40, 44}  # in tonnes, in Europe
 ROWS_SHOWN = 3
 _PARCELS = words.any_of("parcels? packages? pakete?")
 HEAVIEST_PARCEL = 500.0
@@ -44,6 +46,8 @@ HEAVIEST_PARCEL = 500.0
 def doubts(layout: Layout, card: RateCard, orders: Orders) -> Iterator[Question]:
     yield from _listed_twice(layout, card)
     yield from _limits_out_of_scale(layout, card)
+    yield from _gross_weights_in_names(layout, card)
+    yield from _none_available(layout, card)
     yield from _prices_far_apart(layout, card)
     yield from _goods_out_of_scale(layout, orders)
 
@@ -90,7 +94,12 @@ def _base_units(pair: Pair) -> float | None:
 def _limits_out_of_scale(layout: Layout, card: RateCard) -> Iterator[Question]:
     for name, pair in layout.pairs.items():
         kind, factor = _kind(pair), _base_units(pair)
-        if factor is None or kind not in _MOST_IN_A_SMALL_VAN or pair.limit is pair.amount:
+        if (
+            factor is None
+            or kind is None
+            or kind not in _MOST_IN_A_SMALL_VAN
+            or pair.limit is pair.amount
+        ):
             continue
         for vehicle in card.kinds.values():
             limits = {
@@ -103,7 +112,7 @@ def _limits_out_of_scale(layout: Layout, card: RateCard) -> Iterator[Question]:
             amount = float(limit) * factor
             is_lorry = bool(_LORRY.search(plain(vehicle.name)))
             is_van = bool(_SMALL_VAN.search(plain(vehicle.name))) and not is_lorry
-            is_by_road = is_van or is_lorry or _ANY_VAN.search(plain(vehicle.name))
+            is_by_road = is_van or is_lorry or bool(_ANY_VAN.search(plain(vehicle.name)))
             is_by_road = is_by_road or kind == UnitKind.PALLETS
             most = (_MOST_IN_A_SMALL_VAN if is_van else _MOST_ON_A_ROAD)[kind]
             is_tiny = is_lorry and amount < _LEAST_IN_A_LORRY.get(kind, 0)
@@ -120,6 +129,43 @@ def _limits_out_of_scale(layout: Layout, card: RateCard) -> Iterator[Question]:
                 kept = accepting(f"rates: size of {pair.limit.column.title}")
                 yield Question(finding, [], kept, Stakes.SCALE)
                 break
+
+
+def _gross_weights_in_names(layout: Layout, card: RateCard) -> Iterator[Question]:
+    """A "7.5 t" lorry carries less than 3 t where lorries go by their gross weight."""
+    table = layout.rates
+    pair = layout.weight or layout.size
+    roles = table.of(pair.limit.column).roles
+    is_derived = table.with_role(LIMITS_IN_NAME) and pair.limit.column.title not in table.all_titles
+    factor = _base_units(pair)
+    if not (factor and _kind(pair) == UnitKind.MASS and (is_derived or "name" in roles)):
+        return
+    limits = ((k.max_weight if layout.weight else k.capacity) for k in card.kinds.values())
+    tonnes = {round(float(limit) * factor / 1000, 1) for limit in limits if limit}
+    if tonnes and tonnes <= GROSS_WEIGHT_CLASSES:
+        finding = (
+            f"{table.source}: a vehicle that is called {min(tonnes):g} t is taken to carry as "
+            "much. If that is its gross weight, add a column with its payload."
+        )
+        yield Question(finding, [], accepting("rates: payloads in names"), Stakes.UNKNOWN)
+
+
+def _none_available(layout: Layout, card: RateCard) -> Iterator[Question]:
+    """Under "Available", 1 and 0 may be yes and no."""
+    table = layout.rates
+    if "count" not in table.place_of or PLATE in table.place_of:
+        return
+    column = table.columns[table.place_of["count"]]
+    hired = [o.name for o in card.offers if o.count == 0 and o.name in card.spot]
+    hired = [name for name in hired if card.spot[name].count is None]
+    if hired and column.says(words.IN_FORCE) and column.values <= {"0", "1"}:
+        finding = (
+            f"{table.source}: '{hired[0]}' has 0 in '{column.title}', so it cannot be booked, and "
+            "can still be hired as a spot vehicle."
+        )
+        without = Choice("leave it out", keeping("rates", [f"{column.title}!=0"]))
+        kept = accepting(f"rates: 0 in {column.title}")
+        yield Question(finding, [without], kept, Stakes.UNKNOWN)
 
 
 def _prices_far_apart(layout: Layout, card: RateCard) -> Iterator[Question]:
@@ -197,40 +243,6 @@ def _titles_of_pieces(layout: Layout) -> list[str]:
 
 def currency_question(tables: Sequence[GuessedTable]) -> Question | None:
     """Prices are added up across the tables, and l2o converts nothing."""
-    found: dict[str, tuple[GuessedTable, str]] = {}
-    for table in tables:
-        for column in table.columns:
-            described = table.of(column)
-            is_price = any(
-                "cost" in r or "price" in r or r in ("overflow", "minimum", "extra")
-                for r in described.roles
-            )
-            is_currency = table.harmless.get(column.title) == "names one currency"
-            if (is_price or is_currency) and not (column.stated.scale or table.mapping.scale):
-                cells = (cell for cell in column.sample if isinstance(cell, str))
-                worded = dict.fromkeys(c for c in cells if not c.replace(".", "").isdigit())
-                texts = (f"{column.heading} {column.under_title}", *worded)
-                for code in filter(None, map(currency_in, texts)):
-                    found.setdefault(code, (table, column.title))
-    if found.keys() & set(DOLLARS):
-        found.pop("$", None)
-    if len(found) < 2:
-        return None
-    listed = [f"'{title}' of {table.source} is in {code}" for code, (table, title) in found.items()]
-    table, title = list(found.values())[-1]
-    is_column = bool(table.of(table.column(title)).role)
-    converted = (
-        of_column(table.name, title, scale=1.1)
-        if is_column
-        else {"tables": {table.name: {"scale": 1.1}}}
-    )
-    finding = Message(
-        f"The prices are in several currencies: {', and '.join(listed)}.",
-        Remedy("Give a rate of exchange, as in {}.", stating(converted)),
-    )
-    return Question(
-        finding,
-        [],
-        accepting(f"prices in {few_names(found)}", "add them up as they are"),
-        Stakes.SCALE,
-    )
+    found = [each for table in tables for each in currencies_of(table)]
+    card = next(table for table in tables if table.name == "rates")
+    return changed_currency(card, found) or several_currencies(found)

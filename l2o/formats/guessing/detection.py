@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from l2o.core.messages import option
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import UnitKind
-from l2o.formats.guessing.card_shapes import assign_lanes, assign_plates, derive_limits
+from l2o.formats.guessing.card_shapes import assign_carrier, assign_lanes, derive_limits
 from l2o.formats.guessing.class_columns import assign_class_columns, note_unused_classes
 from l2o.formats.guessing.column_questions import ambiguous_column
+from l2o.formats.guessing.fleets import assign_plates
 from l2o.formats.guessing.further_limits import assign_evident_limits, assign_named_limits
 from l2o.formats.guessing.matching import MatchedMeasures, match
 from l2o.formats.guessing.order_columns import OrderColumns
@@ -87,9 +88,10 @@ def detect_columns(
     distances = table.with_role("distance") or list(filter(is_distance, table.free))
     terms = card_terms(card, options, has_distance=bool(distances) or side_needs.has_distances)
     is_by_km = any(role in terms for role in BY_KM) and "distance" not in terms
+    is_by_km = is_by_km or bool(side_needs.lanes and table.with_role("distance"))
     distance = distances[0] if distances and is_by_km else None
     contract_lanes = [] if side_needs.lanes else assign_lanes(card, table, options, note)
-    assign_plates(card)
+    assign_plates(card, options, terms)
     priced_by = [zone_match.column for zone_match in (*side_needs.lanes, *contract_lanes)]
     priced_by += [distance] if distance else []
     for column in priced_by:
@@ -118,6 +120,10 @@ def detect_columns(
         order_columns, rate_columns, matched, side_needs.has_tariff, quantity is not None
     )
     shapes.assign_sides(matched.size)
+    if "name" not in card.place_of and not contract_lanes:
+        card.claim("name", matched.size.limit.column)
+    if "valid_from" not in terms:  # or else one carrier's price may replace another's
+        assign_carrier(card)
     measures = {"size": matched.size.amount}
     if weights.amount:
         measures["weight"] = weights.amount

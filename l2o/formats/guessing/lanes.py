@@ -1,5 +1,6 @@
 """Which columns of the lane rates name the lane and the vehicle, and which hold prices."""
 
+import re
 from collections.abc import Sequence
 
 from l2o.core.errors import InputError
@@ -8,22 +9,25 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.figures import says_on_request
 from l2o.formats.cells.profile import Column
+from l2o.formats.cells.units import kilometres_in
 from l2o.formats.guessing import signs, words
+from l2o.formats.guessing.card_shapes import require_filled
 from l2o.formats.guessing.column_questions import ignoring, unmatched_zone
 from l2o.formats.guessing.opening import find_table
 from l2o.formats.guessing.price_tables import account_for_columns
 from l2o.formats.guessing.rate_columns import is_extra_charge
 from l2o.formats.guessing.table import GuessedTable
-from l2o.formats.guessing.terms import GuessedTerms
+from l2o.formats.guessing.terms import GuessedTerms, is_distance
 from l2o.formats.guessing.titles import price_title
 from l2o.formats.guessing.understanding import TitleCheck
 from l2o.formats.guessing.zones import describe_zones, match_zones, named_key
 from l2o.formats.layout.zones import ZoneMatch, key_of
-from l2o.formats.mapping import DATED, of_column, stating
+from l2o.formats.mapping import DATED, of_column, of_table, stating
 from l2o.formats.questions import Choice, Question, Stakes
 from l2o.formats.sheets.sources import Sources
 
 PRICES = ("cost", "spot_cost")
+_EMISSIONS = re.compile("co2|emission")
 
 
 class GuessedLanes:
@@ -39,6 +43,11 @@ class GuessedLanes:
             table.describe(column, "name")
         self._set_part_loads_aside("tariff" in sources)
         self.zone_matches = self._matched_lanes(orders, sources.options.zone_column)
+        distances = orders.with_role("distance") or list(filter(is_distance, orders.free))
+        self._has_distances = "distance" in self.terms or bool(distances)
+        if "distance" not in self.terms and any(map(_is_by_km, table.columns)):
+            for column in distances[:1]:
+                orders.describe(column, "distance")
 
     @property
     def has_prices(self) -> bool:
@@ -79,6 +88,8 @@ class GuessedLanes:
     def assign_prices(self, vehicles: Sequence[str]) -> None:
         """`vehicles` are the names on the rate card."""
         table = self.table
+        self._assign_vehicles(vehicles)
+        require_filled(table, [*table.with_role("lane"), *table.with_role("name")])
         check = TitleCheck(table)
         stated = [column for role in PRICES for column in table.with_role(role)]
         priced = set()
@@ -88,15 +99,27 @@ class GuessedLanes:
             is_price = (
                 signs.is_price(column) or column.says(words.SPOT) or column.says(words.FULL_LOAD)
             )
+            is_by_km = _is_by_km(column) and (self._has_distances or bool(column.stated.per))
             is_extra = is_extra_charge(column) and not (vehicle and _is_bare(column, vehicle))
-            is_first = (label_key(vehicle or ""), role) not in priced
-            if column in stated or ((vehicle or is_price) and is_first and not is_extra):
-                priced.add((label_key(vehicle or ""), role))
+            is_extra = column.says(words.SURCHARGE) if is_by_km else is_extra
+            key = (label_key(vehicle or ""), role, is_by_km)
+            if column in stated or ((vehicle or is_price) and key not in priced and not is_extra):
+                priced.add(key)
                 table.describe(column, role, vehicle=vehicle)
                 table.claim(role, column)
-                check.require_price(column, [words.SPOT, words.FULL_LOAD], without=vehicle or "")
+                known = [words.SPOT, words.FULL_LOAD]
+                if is_by_km:
+                    check.require_price_by_km(column, known, without=vehicle or "")
+                else:
+                    check.require_price(column, known, without=vehicle or "")
+        self._question_two_parts(priced)
         self.terms.describe(check)
         check.ask()
+        if by_km := [] if priced else list(filter(_is_by_km, table.free)):
+            raise InputError(
+                f"{table.source}: {by_km[0]} is a price by distance, and no table has distances. "
+                "Give this one or the orders a column called distance (km)."
+            )
         if not (priced or "distance" in self.terms):
             raise InputError(
                 f"{table.source}: there is no price among: {table.listed_titles()}. Call its "
@@ -106,13 +129,53 @@ class GuessedLanes:
                     stating(of_column(table.name, "TITLE", role="cost", vehicle="NAME")),
                 ),
             )
-        unpriced = [name for name in vehicles if (label_key(name), "cost") not in priced]
+        unpriced = [name for name in vehicles if (label_key(name), "cost", False) not in priced]
         account_for_columns(table, uses_for=lambda column: self._uses_for(column, unpriced))
+
+    def _assign_vehicles(self, vehicles: Sequence[str]) -> None:
+        """The column that holds the card's names, whatever its title."""
+        table = self.table
+        titled = table.with_role("name")
+        if any(column.stated.role for column in titled):
+            return
+        known = set(map(label_key, vehicles))
+        worded = [c for c in table.free if c.is_text or c.cell_unit or c.says(words.VEHICLE)]
+        worded = [c for c in worded if not (c.is_numeric and _vehicle_in(c, vehicles))]
+        best = max([*titled, *worded], key=lambda c: len(c.values & known), default=None)
+        if best and best.values & known and best not in titled:
+            for column in titled:
+                table.described[column.index] = column.stated
+            table.describe(best, "name")
+
+    def _question_two_parts(self, priced: set[tuple[str, str, bool]]) -> None:
+        """Beside a trip's price, one by distance is often that same price, divided."""
+        table = self.table
+        if not any(is_by_km and (name, role, False) in priced for name, role, is_by_km in priced):
+            return
+        found = [c for role in PRICES for c in table.with_role(role) if table.of(c).per]
+        if by_km := [column for column in found if not column.stated.role]:
+            finding = (
+                f"{table.source}: {by_km[0]} is added to the price of a trip for its distance, "
+                "and could be in that price already."
+            )
+            roles = {column.title: {"role": table.of(column).role} for column in by_km}
+            kept = Choice("add it", of_table(table.name, columns=roles))
+            unused = Choice("pay only the price of a trip", ignoring(*by_km).options)
+            table.questions.append(Question(finding, [unused], kept, Stakes.PRICES))
 
     def _uses_for(self, column: Column, vehicles: Sequence[str]) -> list[Choice]:
         table = self.table
-        if table.with_role("name") or not _holds_prices(column) or is_extra_charge(column):
+        if not _holds_prices(column) or is_extra_charge(column):
             return []
+        if table.with_role("name"):
+            roles = [role for role in PRICES if not table.with_role(role)][:1]
+            return [
+                Choice(
+                    f"read the {role} from '{column.title}'",
+                    of_column(table.name, column.title, role=role),
+                )
+                for role in roles
+            ]
         return [
             Choice(
                 f"read '{column.title}' as the prices of '{name}'",
@@ -128,6 +191,15 @@ def _holds_prices(column: Column) -> bool:
     is_place = column.says(words.PLACE) and not signs.is_price(column)
     are_figures = column.is_numeric or 0 < on_request == len(column.filled) - len(column.numbers)
     return are_figures and not is_place
+
+
+def _is_by_km(column: Column) -> bool:
+    per = column.stated.per or price_title(column.name).per
+    is_rate = (
+        column.stated.per or signs.is_price(column) or "per" in column.name or "/" in column.title
+    )
+    is_other = column.says(_EMISSIONS) or not column.is_numeric
+    return bool(per and is_rate and not is_other) and kilometres_in(str(per)) is not None
 
 
 def _names_a_lane(column: Column) -> bool:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.units import UnitKind
+from l2o.formats.guessing.card_limits import less_tare
 from l2o.formats.guessing.column_questions import (
     ambiguous_column,
     column_choices,
@@ -15,13 +16,18 @@ from l2o.formats.guessing.column_questions import (
 from l2o.formats.guessing.measures import is_line_total
 from l2o.formats.guessing.order_columns import OrderColumns
 from l2o.formats.guessing.rate_columns import RateColumns
-from l2o.formats.guessing.signs import could_be_measure, is_same
+from l2o.formats.guessing.signs import could_be_measure, is_own_weight, is_same
 from l2o.formats.guessing.unit_checks import unit_questions
+from l2o.formats.guessing.vehicle_words import TECHNICAL
 from l2o.formats.layout.measures import Measure, Pair
-from l2o.formats.questions import Choice, Question
+from l2o.formats.questions import Choice, OpenQuestionsError, Question
 
 _NAME_THREE_SIDES = Remedy("Three sides can be named with {}.", table_option("dimension_columns"))
 _GIVE_PRODUCTS = Remedy("A table of sizes by SKU can be given as {}.", table_option("products"))
+_GIVE_AS_LANE_RATES = Remedy(
+    "Or give this sheet as {}, beside a rate card with each vehicle's name and capacity.",
+    table_option("lane_rates"),
+)
 
 
 @dataclass
@@ -188,8 +194,13 @@ def _by_weight(
     unnamed = [capacity for capacity in capacities if capacity.kind in (None, UnitKind.MASS)]
     limit = payload or (unnamed[0] if len(unnamed) == 1 else None)
     if not (capacities or payload):
-        possible = list(filter(could_be_measure, rates.table.free))
-        raise missing_column(rates.table, "capacity", possible, is_rates=True)
+        if choices := less_tare(rates.table):
+            finding = f"{rates.table.source}: no column gives a vehicle's capacity or its payload."
+            raise OpenQuestionsError(Question(finding, choices))
+        free = [column for column in rates.table.free if not is_own_weight(column)]
+        possible = [c for c in free if could_be_measure(c) and not c.says(TECHNICAL)]
+        remedies = [_GIVE_AS_LANE_RATES] if rates.table.with_role("lane") else []
+        raise missing_column(rates.table, "capacity", possible, *remedies, is_rates=True)
     if limit and not weights and (plain := [size for size in sizes if size.kind is None]):
         if not capacities:
             raise missing_column(rates.table, "capacity", [limit.column], is_rates=True)

@@ -2,45 +2,64 @@
 
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import replace
+from itertools import chain
 
+from l2o.core.errors import InputError
+from l2o.core.messages import Message
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.figures import Uncalculated
 from l2o.formats.cells.profile import Column
-from l2o.formats.guessing import qualifiers, signs, words
-from l2o.formats.guessing.statuses import is_void
+from l2o.formats.edits import merged
+from l2o.formats.guessing import qualifiers, signs, vehicle_words, words
+from l2o.formats.guessing.cell_texts import texts_question, unread_texts
+from l2o.formats.guessing.currencies import ONE_CURRENCY
 from l2o.formats.guessing.table import GuessedTable
-from l2o.formats.guessing.titles import currency_in, price_title
+from l2o.formats.guessing.titles import currency_in, price_title, unread_words
 from l2o.formats.guessing.understanding import is_in_question
 from l2o.formats.guessing.unread import UsesFor, ask_about, assign_statuses, topic_of
-from l2o.formats.mapping import DATED, ROLES, of_column
-from l2o.formats.questions import Choice, Question
+from l2o.formats.mapping import BY_KM, DATED, REBATE, ROLES, of_column
+from l2o.formats.questions import Choice, Question, Stakes
 
 _TIME = words.any_of(
-    "(?:transit|lead|delivery|travel|driving)_(?:times?|days?|hours?|day_cnt) tpt_day_cnt speed "
-    "laufzeit prazo (?:last_)?(?:updated?|modified|changed)(?:_on|_by|_at)? created(?:_on|_by|_at)?"
+    "(?:transit|lead|delivery|travel|driving)_(?:times?|days?|hours?|day_cnt) tpt_day_cnt "
+    "eta(?:_days)? laufzeit prazo (?:last_)?(?:updated?|modified|changed)(?:_on|_by|_at)? "
+    "created(?:_on|_by|_at)?"
 )
-_TOPICS = {
-    "names or describes a vehicle": (
-        words.any_of(
-            "vehicles? trucks? lorry van trailer equipment fahrzeug vehicule vehiculo description "
-            "desc label colou?r image photo descricao descripcion bezeichnung beschreibung ids? "
-            "index idx unnamed code ref reference name nr no"
-        ),
-        words.PLATE,
-        qualifiers.OF_A_VEHICLE,
-    ),
-    "names a firm or a person": (
-        words.any_of(
-            "carriers? hauliers? forwarders? suppliers? vendors? providers? drivers? contact owner "
-            "e_?mail phone tel transporteur transportista transportadora motorista spediteur fahrer"
-        ),
-    ),
+_OF_A_NUMBER = words.any_of(
+    "ids? index idx unnamed code codigo codice kod kurzel ref reference nr no number phone tel "
+    "telefone? telefono telephone mobile"
+)
+# Whatever their cells are.
+_OF_FIGURES = {
+    "describes a vehicle": (vehicle_words.TECHNICAL,),
+    "only identifies a row": (_OF_A_NUMBER, words.PLATE),
     "gives a time or a distance, which no price goes by": (
         _TIME,
-        words.any_of("distance distancia entfernung km kmh mph miles h"),
+        words.any_of("distance distancia entfernung km miles h"),
     ),
     "holds remarks that say nothing of prices": (qualifiers.REMARK,),
 }
+# A figure under a title such as "Driver", "Trailer" or "Fuel" may be a charge.
+_TOPICS = {
+    "names a firm or a person": (
+        words.HAULIER,
+        words.DRIVER,
+        words.any_of(
+            "contact[oa]? contato kontakt owner e_?mail referente", "ansprechpartner contactpersoon"
+        ),
+    ),
+    "names or describes a vehicle": (
+        *(words.VEHICLE, vehicle_words.BUILD, vehicle_words.DESCRIPTION),
+        words.any_of("label typ"),
+    ),
+    **_OF_FIGURES,
+}
+_ANY_SORT = words.any_of("type typ tipo class kind category categorie categoria kategorie")
+_OF_A_VEHICLE = (vehicle_words.KINDS, vehicle_words.FEATURES)
+_PLACES = (words.PLACE, words.DEPOT, qualifiers.WHERE)
+_STARTS = words.any_of("source home base")
+_LANE = words.any_of("lane route relation")
 _VALIDITY = words.any_of(r"valid\w* expir\w* effective until gultig\w* valable vigencia")
 _CONDITIONS = words.any_of(
     r"min minimum minimo mindest\w* only nur plus zzgl excl excluding additional except"
@@ -74,26 +93,27 @@ def why_harmless_beside_prices(table: GuessedTable, column: Column) -> str | Non
         return "is empty"
     if len(texts) == 1 and currency_in(min(texts)) and not price_title(min(texts)).rest:
         return (
-            None
-            if price_title(min(texts)).scale or price_title(min(texts)).per
-            else "names one currency"
+            None if price_title(min(texts)).scale or price_title(min(texts)).per else ONE_CURRENCY
         )
     if not column.heading:
         return "numbers the rows" if signs.is_numbering(column) else None
-    is_place = any(map(column.says, (words.PLACE, words.DEPOT, qualifiers.WHERE)))
+    is_place = any(map(column.says, _PLACES)) or column.name == "source"
     if is_place and not (column.is_amount and signs.is_price(column)):
         lanes = [c for role in ("lane", "zone") for c in table.with_role(role)]
-        is_explained = (
-            topic_of(column, {"": (words.PLACE, words.DEPOT, qualifiers.WHERE)}) is not None
-        )
-        if is_explained and len(column.values) == 1 and not lanes:
+        is_explained = topic_of(column, {"": (*_PLACES, _STARTS)}) is not None
+        if is_explained and len(column.values) == 1:
             return "names one place"
+        if is_explained and lanes and column.says(_OF_A_NUMBER) and column.says(_LANE):
+            return "only identifies a row"
         return "describes the lane" if is_explained and lanes and _follows(column, lanes) else None
     topic = topic_of(column, _TOPICS)
-    is_remark = column.says(qualifiers.REMARK)
-    if is_remark and any(could_change_prices(text) or re.search("[0-9]", text) for text in texts):
+    if column.is_numeric and not any(map(column.says, chain(*_OF_FIGURES.values()))):
         return None
-    return None if any(map(is_void, texts)) else topic
+    # A bare "Type" or "Class" could as well be that of a price or of a service.
+    is_bare = not unread_words(column.name, [_ANY_SORT])
+    if is_bare and any(unread_words(plain(text), _OF_A_VEHICLE) for text in texts):
+        return None
+    return topic
 
 
 def _follows(column: Column, keys: list[Column]) -> bool:
@@ -111,7 +131,10 @@ def _usual_uses(table: GuessedTable, column: Column) -> list[Choice]:
         uses = {
             role: f"the {end} date of each price" for role, end in ends if not table.with_role(role)
         }
-    if any("%" in text for text in (column.heading, *column.values)):
+    has_percent = any("%" in text for text in (column.heading, *column.values))
+    if column.says(words.REBATE) and (has_percent or column.is_numeric):
+        uses[REBATE] = "a percentage that is taken off the prices"
+    elif has_percent:
         uses["surcharge"] = "a surcharge in percent"
     return [
         Choice(f"read '{column.title}' as {text}", of_column(table.name, column.title, role=role))
@@ -127,6 +150,7 @@ def account_for_columns(
     other_questions: Iterable[Question] = (),
 ) -> None:
     """Once all roles are given. The two functions know what is particular to this kind of table."""
+    _require_effect_of_per(table)
     assign_statuses(table)
     unread = []
     for column in table.unassigned:
@@ -138,7 +162,33 @@ def account_for_columns(
             table.harmless[column.title] = reason
         else:
             unread.append(column)
+    texts = unread_texts(table)
     danger = "change a price, a limit or which rows count"
     ask_about(
         table, unread, danger, lambda column: [*_usual_uses(table, column), *uses_for(column)]
     )
+    if texts:
+        question = texts_question(table, texts)
+        table.questions.append(_joined(table.questions.pop(), question) if unread else question)
+
+
+def _joined(columns: Question, texts: Question) -> Question:
+    """One answer leaves all that is unread as it is."""
+    assert columns.kept and texts.kept
+    finding = Message(f"{texts.finding} {columns.message.finding}", *columns.message.remedies)
+    kept = Choice("leave all of that unused", merged(columns.kept.options, texts.kept.options))
+    without = [
+        replace(each, options=merged(each.options, columns.kept.options))
+        for each in texts.others[:1]
+    ]
+    return Question(finding, [*without, *columns.others], kept, Stakes.UNKNOWN)
+
+
+def _require_effect_of_per(table: GuessedTable) -> None:
+    by_distance = {"rates": BY_KM, "lane_rates": ("cost", "spot_cost"), "spot": ()}.get(table.name)
+    for column in table.columns if by_distance is not None else ():
+        if column.stated.per and not set(table.of(column).roles) & set(by_distance or ()):
+            raise InputError(
+                f"{table.source}: '{column.title}' is given as being per '{column.stated.per}', "
+                "and is not read as a price by distance. Remove that, or give it such a role."
+            )

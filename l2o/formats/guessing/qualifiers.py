@@ -35,7 +35,8 @@ OF_A_LIMIT = any_of(
     "maximal maximale maxima maxi usable useful util utile nutzbar internal inner inside interior "
     "innen nominal legal allowed permitted rated cargo loads? loading carrying goods freight body "
     "box hold eur euro epal uk std standard spaces? places? positions? slots? floor total net "
-    "unit capac kapazitat lade ladung stellplatze? platze nutz chargement charge maximum upper"
+    "unit capac kapazitat lade ladung stellplatze? platze nutz chargement charge maximum upper "
+    "units unidades tot laad carico massim[ao] maks maksymalna [lł]adunkowa carry max"
 )
 # Beside a count of vehicles.
 OF_A_COUNT = any_of(
@@ -49,7 +50,8 @@ OF_A_PRICE = any_of(
     "transport transportation freight shipping haulage linehaul line_haul lane trip run tour load "
     "journey vehicle (?:ex|excl|excluding|plus|without|zzgl|ohne)_(?:vat|tax|mwst|ust) "
     "vertrag fest fracht satz fahrt einsatz contrat contrato fixe fijo fixo forfait frete flete "
-    "viagem viaje trajet location"
+    "viagem viaje trajet location vast vaste rit fiss[oa] contratto viaggio noleggio sta[lł][ay] "
+    "kontrakt kontraktowa za"
 )
 # The rest of a title only says what its price covers, unless that is a tax which others may lack.
 INCLUDING = any_of(r"(?:in[ck]l|including|includes|inklusive)_(?!vat|tax|mwst|ust).*")
@@ -92,20 +94,15 @@ OTHER_TOPIC = any_of(
 )
 REMARK = any_of(
     r"notes? memo comments? remarks? info information instructions? obs observa\w* commentaires? "
-    "comentarios? notas?",
-    "bemerkung kommentar hinweis notiz",
-)
-OF_A_VEHICLE = any_of(
-    r"make model modelo marca marque axles? seats doors engine fuel_(?:type|consumption) mpg "
-    r"consumption mileage odometer vin chassis emission_class euro_(?:class|norm) "
-    "baujahr hersteller achsen verbrauch veiculo"
+    "comentarios? notas? remarques? uwagi annotazioni osservazioni",
+    "bemerkung kommentar hinweis notiz anmerkung opmerking",
 )
 # They say nothing alone, as in "Type", and change nothing beside a topic, as in "Customer type".
 GENERIC = any_of(
     "ids? code key ref reference name names type kind group sub first last full short main line "
     r"order orders item ship shipping shipment delivery pickup method level unique zip prefix "
     r"state total net gross unit sales estimated actual scheduled real planned start end to from "
-    "nummer art typ gruppe nom nombre nome tipo codigo grupo estado"
+    "nummer art typ gruppe nom nombre nome tipo codigo grupo estado codice kod soort rodzaj"
 )
 
 # A status that says its row counts, and those of them which also say that it has left.

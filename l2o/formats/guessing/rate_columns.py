@@ -9,7 +9,8 @@ from l2o.core.messages import table_option
 from l2o.formats.cells import columns
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import UnitKind
-from l2o.formats.guessing import words
+from l2o.formats.guessing import vehicle_words, words
+from l2o.formats.guessing.card_limits import gives_a_unit, limit_questions, with_unit_beside
 from l2o.formats.guessing.column_questions import (
     ambiguous_column,
     column_choices,
@@ -17,7 +18,15 @@ from l2o.formats.guessing.column_questions import (
     missing_column,
 )
 from l2o.formats.guessing.measures import find_box, kind_of, measure_of, stated_box
-from l2o.formats.guessing.signs import is_code, is_price
+from l2o.formats.guessing.qualifiers import OF_A_COUNT, REMARK
+from l2o.formats.guessing.signs import (
+    is_code,
+    is_label,
+    is_own_weight,
+    is_price,
+    is_switch,
+    names_vehicles,
+)
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.terms import TERMS, GuessedTerms
 from l2o.formats.guessing.titles import price_title, unread_words
@@ -75,24 +84,32 @@ class RateColumns:
         return self.is_open(role) and role not in self.table.place_of
 
     def _assign(self, role: str, found: list[Column]) -> None:
+        if role == "count" and not self.table.with_role("plate"):
+            found = [column for column in found if not is_switch(column)]  # it is a status
         if len(found) == 1:
             self.table.claim(role, found[0])
         elif found and (role in ("name", "cost") or found == self.table.usual(role)):
             raise ambiguous_column(self.table, role, found, is_rates=True)
 
     def _assign_name(self) -> None:
+        """A name changes no booking, so the likeliest will do. With none, the capacity is it."""
         table = self.table
         if "name" in table.place_of or table.with_role("lane"):
             return
-        texts = [column for column in table.free if column.is_text]
-        distinct = [c for c in texts if len(set(map(str, c.filled))) == len(c.filled)] or texts
-        # A name changes no booking, so the likeliest will do.
-        found = [column for column in distinct if column.says(words.VEHICLE)] or distinct
+        texts = [c for c in table.free if c.is_text and not c.says(REMARK) and not is_switch(c)]
         numbered = (c for c in table.free if c.is_whole and len(c.values) == len(c.filled))
-        found = found or [c for c in numbered if c.says(words.VEHICLE) and not _role(c)]
-        if not (found and self.is_open("name")):
-            raise missing_column(table, "name", table.free, is_rates=True)
-        table.claim("name", found[0])
+        numbers = [c for c in numbered if (c.says(words.VEHICLE) or is_label(c)) and not _role(c)]
+
+        def rank(column: Column) -> tuple[bool, ...]:
+            is_distinct = len(set(map(str, column.filled))) == len(column.sample)
+            is_named = names_vehicles(column)
+            is_apart = is_distinct or bool(table.with_role("plate"))
+            return is_named and is_apart, is_label(column) and is_distinct, is_named, is_distinct
+
+        if found := sorted(texts, key=rank, reverse=True) or numbers:
+            if not self.is_open("name"):
+                raise missing_column(table, "name", table.free, is_rates=True)
+            table.claim("name", found[0])
 
     def usual_capacities(self) -> list[Measure]:
         """What the user names as the capacity, or else the columns with its first usual name."""
@@ -113,6 +130,7 @@ class RateColumns:
         return [self._capacity(each) for each in (*found, *filter(None, [find_box(self.table)]))]
 
     def _capacity(self, measure: Measure) -> Measure:
+        measure = with_unit_beside(self.table, measure)
         return measure.in_unit(self.options.capacity_unit, table_option("capacity_unit"))
 
     def payload(self) -> Measure | None:
@@ -127,13 +145,14 @@ class RateColumns:
             raise ambiguous_column(self.table, "max_weight", found, is_rates=True)
         if not found:
             return None
-        measure = Measure((found[0],), UnitKind.MASS, found[0].unit)
+        measure = with_unit_beside(self.table, Measure((found[0],), UnitKind.MASS, found[0].unit))
         return measure.in_unit(self.options.max_weight_unit, table_option("max_weight_unit"))
 
     def question_rivals(self, has_weights: bool) -> None:
         """Ask about unused columns that are named like one in use. Assign the limits first."""
         table = self.table
         self._question_retainer()
+        self.questions += limit_questions(table, has_weights)
         has_cost = "cost" in table.place_of
         unused = [c for c in table.free if not (has_cost and c.says(words.RETAINER))]
         unused = [column for column in unused if not is_extra_charge(column)]
@@ -146,6 +165,11 @@ class RateColumns:
     def why_harmless(self, column: Column, has_weights: bool) -> str | None:
         """For an unused column that could have had one of the card's own roles."""
         role = _role(column)
+        if gives_a_unit(self.table, column):
+            return "names the unit that a limit is read in"
+        has_payload = UnitKind.MASS in map(kind_of, self.table.with_role("capacity"))
+        if is_own_weight(column) and column.is_amount and (has_payload or not has_weights):
+            return "is the vehicle's own weight, which limits nothing here"
         if role == "max_weight" and not has_weights:
             return "limits weight, which the orders do not give"
         for each, title in (
@@ -202,6 +226,8 @@ class RateColumns:
 
     def _could_be(self, column: Column, role: str) -> bool:
         """By its values, where its name does not say."""
+        if is_own_weight(column):
+            return False
         if role == "max_weight" and kind_of(column) == UnitKind.MASS:
             return column.is_amount and not column.says(words.MONEY)
         is_cost = _role(column) == "cost"
@@ -236,12 +262,15 @@ def _role(column: Column) -> str | None:
             return None
         return "spot_cost" if is_spot else "cost"
     if is_payload or kind == UnitKind.MASS:
-        return None if column.says(words.VEHICLE_WEIGHT) else "max_weight"
+        return None if is_own_weight(column) else "max_weight"
     is_capacity = column.says(words.CAPACITY) and not column.says(words.FLEET)
     if (kind and kind != UnitKind.LENGTH) or (not kind and is_capacity):
         return "capacity"
+    if column.says(vehicle_words.TECHNICAL) or is_label(column):
+        return None
     if column.is_whole and column.says(words.MINIMUM):
-        return "min_count"
+        is_plain = not unread_words(column.name, [words.MINIMUM, words.AVAILABLE, OF_A_COUNT])
+        return "min_count" if is_plain else None
     if column.is_whole and (column.says(words.AVAILABLE) or column.says(words.FLEET)):
         return "spot_count" if is_spot else "count"
     # Beside an unknown word, "spot" could head a count as well as a price.
@@ -264,7 +293,7 @@ def is_extra_charge(column: Column) -> bool:
 
 def _is_unexplained(column: Column) -> bool:
     hints = (words.UNRELATED, words.MONEY, words.LENGTH, words.WIDTH, words.HEIGHT)
-    is_named = any(column.says(hint) for hint in hints)
+    is_named = any(column.says(hint) for hint in (*hints, vehicle_words.TECHNICAL))
     return not (
         _role(column) or kind_of(column) or is_named or column.could_be_dates or is_code(column)
     )

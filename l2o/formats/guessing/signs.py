@@ -3,9 +3,10 @@
 import numpy as np
 
 from l2o.formats.cells.dates import could_be_date
+from l2o.formats.cells.figures import switch_in
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import UnitKind
-from l2o.formats.guessing import words
+from l2o.formats.guessing import vehicle_words, words
 from l2o.formats.guessing.measures import kind_of
 from l2o.formats.guessing.titles import price_title, unread_words
 from l2o.formats.layout.measures import Measure
@@ -15,6 +16,7 @@ TOTALS_SLOPE = 0.5
 TOTALS_ERRORS = 4
 CODE_DIGITS = 5
 LARGEST_USUAL_AMOUNT = 20  # of pieces
+_OF_A_PART = words.any_of("fuel engine emission euro contact owner combustible combustivel")
 PAPERWORK, UNCLEAR, LEAVING = range(3)
 
 
@@ -54,6 +56,25 @@ def is_size(column: Column) -> bool:
 
 def is_label(column: Column) -> bool:
     return column.says(words.IDENTIFIER) and not column.says(words.NUMBER_OF)
+
+
+def names_vehicles(column: Column) -> bool:
+    """By its title, which is not that of a person's name or of a fuel's type."""
+    others = (words.DRIVER, words.HAULIER, words.MONEY, words.PLACE, words.DEPOT, _OF_A_PART)
+    return column.is_text and column.says(words.VEHICLE) and not any(map(column.says, others))
+
+
+def is_switch(column: Column) -> bool:
+    """Whether it holds words for yes and no."""
+    return (
+        not column.is_numeric and bool(column.values) and None not in map(switch_in, column.values)
+    )
+
+
+def is_own_weight(column: Column) -> bool:
+    """That of a vehicle, with or without its load."""
+    is_payload = column.says(words.PAYLOAD) or column.says(words.CAPACITY)
+    return column.says(words.VEHICLE_WEIGHT) and not (is_payload or is_price(column))
 
 
 def is_count(column: Column) -> bool:
@@ -103,7 +124,8 @@ def could_be_measure(column: Column) -> bool:
 def could_be_day_price(column: Column) -> bool:
     is_by_time = price_title(column.name).period is not None
     is_by_amount = column.says(words.PER_SOMETHING_ELSE) and not is_by_time
-    is_other = is_by_amount or is_label(column) or kind_of(column)
+    is_technical = column.says(vehicle_words.TECHNICAL) and not is_price(column)
+    is_other = is_by_amount or is_technical or is_label(column) or kind_of(column)
     return column.is_amount and not is_other and (is_price(column) or could_be_measure(column))
 
 

@@ -14,19 +14,22 @@ from l2o.formats.mapping import STATUS, of_column
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import MOST_CHOICES, Choice, Question, Stakes
 from l2o.formats.sheets.rows import status_field
-from l2o.formats.sheets.selection import conditions_on, keeping
+from l2o.formats.sheets.selection import IS, IS_NOT, conditions_on, keeping
 from l2o.formats.sheets.table import Table
 
 MOST_WORDS = 3  # in a status; more are a remark
 MOST_STATES = 25
 _STATE = words.any_of("state etat estado stato")  # which may as well be a part of a country
 _DENIED = re.compile(r"(?:not|no|non|nicht) (?!available|active)")
+_TIME_OF_DAY = re.compile("[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?")
 _USUAL = (qualifiers.COUNTS, qualifiers.HAS_LEFT)
 _OF_A_PLACE = (words.PLACE, words.ORIGIN, words.DESTINATION, qualifiers.PARTY, qualifiers.WHERE)
 
 
 def could_mark_void(column: Column) -> bool:
     """By its title or its first values. All its rows are then looked at."""
+    if column.values and all(map(_TIME_OF_DAY.fullmatch, column.values)):
+        return False
     is_flag = column.says(words.VOID) or column.says(words.IN_FORCE)
     has_few = column.is_text and len(column.values) <= MOST_STATES
     has_void = has_few and any(map(is_void, column.values))
@@ -54,6 +57,22 @@ def is_void(text: str) -> bool:
     value = plain(text)
     is_short = len(value.split()) <= MOST_WORDS
     return bool(words.VOID.search(value)) and is_short and not _DENIED.match(value)
+
+
+def rows_that_count(table: Table) -> list[int]:
+    """Their positions among the first rows, as far as conditions with = and != tell."""
+    positions = set(range(len(table.columns[0].sample)))
+    conditions = conditions_on(table)
+    for column in table.columns:
+        own = [each for each in conditions if plain(each.title) == plain(column.title)]
+        wanted = {label_key(each.value) for each in own if each.sign == IS}
+        unwanted = {label_key(each.value) for each in own if each.sign == IS_NOT}
+        keys = (
+            [label_key("" if cell is None else str(cell)) for cell in column.sample] if own else []
+        )
+        wanted = wanted if wanted & set(keys) else set(keys)  # a number may be spelt otherwise
+        positions -= {at for at, key in enumerate(keys) if key not in wanted - unwanted}
+    return sorted(positions)
 
 
 def leaving_out(table: str, column: Column, values: Sequence[str], seen: Iterable[str]) -> Choice:

@@ -18,7 +18,7 @@ from l2o.formats.mapping import (
     of_column,
     stating,
 )
-from l2o.formats.options import Dialect
+from l2o.formats.options import Dialect, ReadingOptions
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 from l2o.formats.sheets.parts import Header
 from l2o.formats.sheets.table import Table
@@ -29,6 +29,7 @@ class GuessedTable(Table):
 
     Attributes:
         ignored: The indexes of the columns that the user wants left alone.
+        accepted: The names of the findings that the user has accepted.
         harmless: By title or place, why something that is not read cannot change the answer.
         watched: The columns that are harmless by the first rows, so that all rows must be seen.
         currencies: By code, where one is named outside the columns of prices.
@@ -47,6 +48,7 @@ class GuessedTable(Table):
         """`mapping` has the parts that were `found`. `named` are titles that options give."""
         super().__init__(headers, name, mapping, dialect, note)
         self.vocabulary = vocabulary
+        self.accepted = dialect.accepted if isinstance(dialect, ReadingOptions) else ()
         self._named = set(map(plain, named))
         ignored = set(map(plain, dialect.ignore_columns)) - {""}
         self.ignored = {

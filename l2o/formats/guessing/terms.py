@@ -11,13 +11,14 @@ from l2o.core.messages import Option, table_option
 from l2o.formats.cells import columns, figures
 from l2o.formats.cells.dates import could_be_date, says_no_end
 from l2o.formats.cells.profile import MOST, Column
+from l2o.formats.cells.units import kilometres_in
 from l2o.formats.guessing import qualifiers, signs, words
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.understanding import TitleCheck
 from l2o.formats.layout.terms import DISCOUNT_STEP, SHARE
-from l2o.formats.mapping import BY_KM, NONE, SURCHARGES, UNUSED, of_column, of_table
+from l2o.formats.mapping import BY_KM, NONE, REBATE, SURCHARGES, UNUSED, of_column, of_table
 from l2o.formats.options import TableOptions
-from l2o.formats.questions import Choice, Question, Stakes
+from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes, accepting
 
 _CO2 = re.compile(r"co ?2e?|emissions?|carbon")
 _OF_CO2 = words.any_of("g grams? kg t tonnes? gco2e? kgco2e? tco2e? factor equivalent eq e")
@@ -39,7 +40,6 @@ _VALID_TO = re.compile(
     r"|^(?:end|ends|to|until)(?: date| on)?$|^date to$|\bexpir|^(?:ende|fi[mn])$"
 )
 _FROM_UNITS = re.compile(r"^(?:from|ab) (?:units|vehicles|trucks|count|quantity|qty|anzahl)$")
-_REBATE = re.compile("discounts?|rebates?|rabatt")
 FUEL = re.compile(r"\b(?:fuel|diesel|kraftstoff|treibstoff|fsc\b|baf\b)")
 _PERCENT = re.compile(r"\b(?:percent|pct|prozent)\b")
 _INCLUDED = re.compile(r"\b(?:in[ck]l|enthalten|inbegriffen|compris)")
@@ -49,6 +49,11 @@ _OF_ANY_SURCHARGE = re.compile(r"surcharges?|zuschlag|\b(?:percent|pct|prozent|i
 _FOR_CONTRACT = re.compile(r"\b(?:contract|booked|vertrag)")
 _OF_A_SURCHARGE = words.any_of("not included excluded nicht enthalten energy peak security co2")
 _OF_A_DISTANCE = words.any_of("mi road driving route trip lane one_way approx total length strecke")
+_OF_NO_TRIP = words.any_of(
+    r"range autonom\w+ odometer mileage included incl free speed h consumption annual",
+    "reichweite kmstand verbrauch",
+)
+LONGEST_TRIP = 5000  # in km. On a rate card, a higher figure is what the vehicle has run
 
 
 def _is_percent(column: Column) -> bool:
@@ -64,7 +69,7 @@ def _is_surcharge(column: Column) -> bool:
         is_named
         and has_figures
         and _is_percent(column)
-        and not (column.says(_REBATE) or is_all_in_price)
+        and not (column.says(words.REBATE) or is_all_in_price)
     )
 
 
@@ -74,7 +79,8 @@ def is_included(column: Column) -> bool:
 
 def _is_price_by_km(column: Column) -> bool:
     is_price = signs.is_price(column) or column.says(words.SPOT) or "per" in column.name.split()
-    return column.says(words.DISTANCE) and is_price and not column.says(_CO2)
+    is_by_km = column.says(words.DISTANCE) or kilometres_in(column.stated.per or "") is not None
+    return is_by_km and is_price and not column.says(_CO2)
 
 
 def _is_co2(column: Column) -> bool:
@@ -83,6 +89,7 @@ def _is_co2(column: Column) -> bool:
 
 def is_distance(column: Column) -> bool:
     is_other = _is_price_by_km(column) or column.says(_CO2) or column.says(words.LIMIT)
+    is_other = is_other or column.says(_OF_NO_TRIP)
     return column.says(words.DISTANCE) and column.is_numeric and not is_other
 
 
@@ -109,7 +116,7 @@ TERMS: dict[str, Callable[[Column], Any]] = {
     "spot_cost_per_km": lambda c: _is_price_by_km(c) and c.is_numeric and c.says(words.SPOT),
     "cost_per_km": lambda column: _is_price_by_km(column) and column.is_numeric,
     "distance": is_distance,
-    "discounts": lambda c: c.says(_REBATE) and any(map(DISCOUNT_STEP.match, c.values)),
+    "discounts": lambda c: c.says(words.REBATE) and any(map(DISCOUNT_STEP.match, c.values)),
     "from_units": lambda column: column.says(_FROM_UNITS),
 }
 
@@ -150,9 +157,9 @@ class GuessedTerms:
             table.described[column.index] = table.of(column).model_copy(update={"role": None})
             self._assign(role, [column])
         taken = {title.casefold() for title in named.values()}
-        for role in (*TERMS, "contract_surcharge"):
+        for role in (*TERMS, "contract_surcharge", REBATE):
             stated = table.with_role(role)
-            is_open = role in roles and role not in named
+            is_open = role in roles and role in TERMS and role not in named
             found = [c for c in table.free if is_open and TERMS[role](c)]
             found = [column for column in found if column.title.casefold() not in taken]
             self._assign(role, stated + found if role in SURCHARGES else stated or found[:1])
@@ -191,6 +198,10 @@ class GuessedTerms:
             table.harmless[column.title] = "is already in the prices"
             table.note(f"{table.source}: {column} is taken to be in the prices.")
             return
+        is_raised = column.is_numeric and column.numbers.max() > 0
+        is_raised = is_raised or any(re.match("[0-9.,]*[1-9]", value) for value in column.values)
+        if column.says(words.REBATE) and is_raised and REBATE not in table.of(column).roles:
+            _require_no_rebate(table, column)
         if not table.of(column).role:
             table.describe(column, self._surcharge_role(column))
         if table.mapping.surcharge and table.is_new(column) and not table.is_named(column):
@@ -206,7 +217,7 @@ class GuessedTerms:
                 Choice(f"read 0.1 as {text}", of_column(table.name, column.title, unit=unit))
                 for text, unit in (("10%", SHARE), ("0.1%", "%"))
             )
-            finding = f"{table.source}: {column} is read as a share, so 0.1 adds 10%."
+            finding = f"{table.source}: {column} is read as a share, so 0.1 is 10%."
             table.questions.append(Question(finding, [percent], share, Stakes.PRICES))
 
     def _surcharge_role(self, column: Column) -> str:
@@ -235,6 +246,17 @@ class GuessedTerms:
         )
         table.questions.append(Question(finding, [both], contract, Stakes.PRICES))
         return "contract_surcharge"
+
+
+def _require_no_rebate(table: GuessedTable, column: Column) -> None:
+    finding = (
+        f"{table.source}: {column} is given as a surcharge, which raises the prices, and its title "
+        "speaks of a discount."
+    )
+    off = Choice("take it off the prices", of_column(table.name, column.title, role=REBATE))
+    kept = accepting(f"{table.name}: {column.title} is added", "add it to the prices")
+    if not set(kept.options["accepted"]) <= set(table.accepted):
+        raise OpenQuestionsError(Question(finding, [off, kept]))
 
 
 def _are_same_charge(first: Column, second: Column) -> bool:
@@ -266,13 +288,17 @@ def describe_distance(table: GuessedTable, column: Column, check: TitleCheck) ->
 
 def card_terms(card: GuessedTable, options: TableOptions, has_distance: bool) -> GuessedTerms:
     """A figure by km is of no use without distances. A price by km is never that of a day."""
-    has_own = any(map(is_distance, card.free)) or bool(card.with_role("distance"))
+    own = [c for c in card.free if is_distance(c) and c.numbers.max() <= LONGEST_TRIP]
+    has_own = bool(own or card.with_role("distance"))
     stated = [role for role in BY_KM if card.with_role(role)]
+    stated += ["cost_per_km" for c in card.free if c.stated.per and _is_price_by_km(c)]
     has_rates = stated or any(TERMS[role](column) for role in BY_KM for column in card.free)
     roles = set(TERMS) - (set() if has_distance or has_own else set(BY_KM))
     named = dict(options.rates_columns)
-    for role in named.keys() & {"cost", "spot_cost"} if has_distance or has_own else ():
-        if words.DISTANCE.search(columns.plain(named[role])):
+    for role in named.keys() & {"cost", "spot_cost"}:
+        is_stated = any(c.title == named[role] and c.stated.per for c in card.columns)
+        is_titled = (has_distance or has_own) and words.DISTANCE.search(columns.plain(named[role]))
+        if is_stated or is_titled:
             named[f"{role}_per_km"] = named.pop(role)
     given = [*stated, *(role for role in BY_KM if named.get(role, NONE) != NONE)]
     if idle := [role for role in given if role not in roles]:
@@ -280,5 +306,6 @@ def card_terms(card: GuessedTable, options: TableOptions, has_distance: bool) ->
             f"{card.source}: a column is given as the {idle[0]}, and no table has distances. Give "
             "the orders or the lane rates a column called distance (km)."
         )
-    roles -= set() if has_rates or named.keys() & set(TERMS) else {"distance"}
+    if not has_own or not (has_rates or named.keys() & set(TERMS)):
+        roles -= set() if "distance" in named else {"distance"}
     return GuessedTerms(card, roles, table_option("rates_columns", named))

@@ -23,19 +23,21 @@ _AMOUNT = re.compile(
     r"stops?|drops?|parcels?|pieces?|items?|orders?)\b"
 )
 _PERIODS = {
-    "day": r"days?|daily|tag|taglich|jour|journee|journalier|dia|diari[oa]|24 ?h",
-    "week": r"weeks?|weekly|wk|pw|woche|wochentlich|semaine|hebdo\w*|semana|semanal",
+    "day": r"days?|daily|tag|taglich|jour|journee|journalier|dia|diari[oa]|24 ?h|"
+    r"dag|giorno|giornalier[oa]|dzien|dzienn[ay]|dob[ae]",
+    "week": r"weeks?|weekly|wk|pw|woche|wochentlich|semaine|hebdo\w*|semana|semanal|"
+    r"settimana(?:le)?|tydzien|tygodniow[ay]",
     "month": r"months?|monthly|mth|pcm|pm|monat|monatlich|mtl|mois|mensuel|mes|mensual|mensal|"
-    r"mensuels|mensuales|mensais|mensil[ei]",
+    r"mensuels|mensuales|mensais|mensil[ei]|mese|miesiac|miesieczn[ay]",
     "year": r"years?|yearly|annual|annum|p a|pa|jahr|jahrlich|annuel|annee|ano|anual",
-    "hour": r"hours?|hourly|hrs?|h|stunde|stundlich|heure|horaire|hora",
+    "hour": r"hours?|hourly|hrs?|h|stunde|stundlich|heure|horaire|hora|uur|orari[ao]|godzin\w*",
 }
 _COMPOUNDS = {
-    "day": "tages",
-    "week": "wochen",
+    "day": "(?:tages|dag(?=tarief|prijs))",
+    "week": "(?:wochen|week(?=tarief|prijs))",
     "month": "(?:monats|maand)",
     "year": "jahres",
-    "hour": "stunden",
+    "hour": "(?:stunden|uur)",
 }
 _PERIOD = {
     period: re.compile(rf"\b(?:p |{_PER})(?:{names})\b|\b{_COMPOUNDS[period]}")
@@ -50,6 +52,8 @@ _PENCE = re.compile(r"\bp(?= per\b|$)")
 _OTHER_CODES = (
     *("CHF", "SEK", "NOK", "DKK", "CZK", "HUF", "RON"),
     *("CAD", "AUD", "NZD", "MXN", "ZAR", "CNY", "JPY"),
+    *("KES", "NGN", "AED", "SAR", "EGP", "COP", "CLP", "ARS", "IDR", "THB", "MYR", "VND", "SGD"),
+    *("HKD", "KRW", "PKR", "BDT", "LKR", "RUB", "UAH", "BGN"),
 )
 _CURRENCIES = {
     "EUR": r"€|eur(?:os?)?(?![ -]?(?:pal|[3-7]\b))|eurocents?|[kt]eur",

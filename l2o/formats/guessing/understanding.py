@@ -13,6 +13,7 @@ from l2o.formats.guessing import qualifiers, words
 from l2o.formats.guessing.column_questions import ignoring
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.titles import Patterns, price_title, unread_words, words_of
+from l2o.formats.layout.named_limits import LIMITS_IN_NAME, holds_sides
 from l2o.formats.mapping import HANDLING_ROLES, SIDES, STANDARD, of_column, stating
 from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
 
@@ -90,8 +91,8 @@ class TitleCheck:
                 table.questions.append(_amount_question(table, column, said.per))
         self.require_words(column, [*PRICE_WORDS, *known], said.rest)
 
-    def require_price_by_km(self, column: Column, known: Patterns = ()) -> None:
-        said = price_title(column.name)
+    def require_price_by_km(self, column: Column, known: Patterns = (), without: str = "") -> None:
+        said = price_title(f" {column.name} ".replace(f" {plain(without)} ", " "))
         is_distance = said.per is not None and kilometres_in(said.per) is not None
         per = column.stated.per or (said.per if is_distance else "km")
         self._table.describe(column, per=per, scale=column.stated.scale or said.scale)
@@ -133,7 +134,9 @@ class TitleCheck:
             roles = table.of(column).roles
             if column.index in self._checked or not roles:
                 continue
-            if not set(roles) & set(HANDLING_ROLES):  # whose whole titles have been matched
+            has_sides = LIMITS_IN_NAME in roles and holds_sides(column)
+            # The whole titles of these have been matched.
+            if not (has_sides or set(roles) & set(HANDLING_ROLES)):
                 self.require_words(
                     column, (*_OF_A_SIDE, *_OF_A_LABEL) if set(roles) & set(SIDES) else _OF_A_LABEL
                 )

@@ -87,6 +87,7 @@ def _are_amounts(order_column: Column, card_column: Column) -> bool:
     hints = (words.IDENTIFIER, words.DATE, words.CLASS, words.UNRELATED, *_SIDE_WORDS)
     is_other = (
         signs.is_price(card_column)
+        or signs.is_own_weight(card_column)
         or kind_of(card_column) == UnitKind.LENGTH
         or signs.is_code(card_column)
     )

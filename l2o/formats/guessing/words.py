@@ -1,5 +1,6 @@
 """Words that hint at a column's meaning, in English, German, French, Spanish and Portuguese.
 
+Those of a rate card are in Dutch, Italian and Polish too.
 They are matched in lower case, without accents or punctuation. A hint alone decides nothing: the
 unit and the values must agree with it.
 """
@@ -36,7 +37,9 @@ PAPERWORK = any_of(
     "bestell auftrag rechnung erfass",
 )
 
-VOLUME = any_of("vol cube cubage cubic cubicaje cubagem objetosc", r"volum(?!es\b) kubik")
+VOLUME = any_of(
+    "vol cube cubage cubic cubicaje cubagem inhoud objetosc objetosc", r"volum(?!es\b) kubik"
+)
 PALLETS = any_of("pallets? plts? palettes? palets? paletes? skids?", "palette stellpl")
 SIZE = any_of("size taille tamano tamanho grosse groesse")
 WEIGHT = any_of("weights? wt wgt mass masse poids peso waga btgew brgew ntgew", "gewicht")
@@ -104,8 +107,9 @@ UNRELATED = any_of(
 )
 MONEY = any_of(
     "costs? prices? rates? tariffs? fees? charges? fare amount value revenue sales eur euros? usd "
-    "gbp chf brl prix couts? tarifs? precio costes? costo tarifa importe preco custo valor",
-    "preis kosten tagessatz pauschale miete",
+    "gbp chf brl prix couts? tarifs? precio costes? costo tarifa importe preco custo valor "
+    "prezz[oi] tariff[ae] costi cena stawka koszty?",
+    "preis kosten tagessatz pauschale miete prijs tarief",
 )
 SPOT = any_of(r"spot ad_?hoc on_demand same_day urgent\w* last_minute avulso puntual", "^spot")
 # A price for something other than one vehicle on one day.
@@ -119,20 +123,38 @@ DISTANCE = any_of(r"\d*km kilomet(?:er|re)s? miles? distance distancia", "entfer
 
 VEHICLE = any_of(
     r"name type vehicles? trucks? lorry van equipment containers? trailer model class kind "
-    r"description bin lkw vehicule camion vehiculo veiculo caminhao tipo nom nombre nome",
-    "fahrzeug bezeichnung",
+    r"description bin lkw vehicule camion vehiculo veiculo caminhao tipo nom nombre nome veh "
+    "veicolo mezzo automezzo pojazdu? samochodu? naam nazwa",
+    "fahrzeug bezeichnung voertuig",
 )
 FLEET = any_of("fleet flotte flota frota", "fuhrpark")
-CAPACITY = any_of(r"capacity cap space room size capacite capacidade?", "kapazit laderaum")
-PAYLOAD = any_of("payload charge_utile charge_max carga", "nutzlast zuladung")
+CAPACITY = any_of(
+    r"capacity cap space room size capacite capacidade? capacita capaciteit pojemnosc",
+    "kapazit laderaum laadruimte",
+)
+PAYLOAD = any_of(
+    "payload charge_utile charge_max carga portata [lł]adownosc", "nutzlast zuladung laadvermogen"
+)
 # The vehicle's own weight, with or without its load.
 VEHICLE_WEIGHT = any_of(
-    "tare empty kerb curb unladen gvw gvwr gross ptac pbt mma tara", "leergewicht gesamtgewicht"
+    "tare empty kerb curb unladen gv[wm]r? gc[wm]r? mam gross brut bruto lordo ptac ptra pbtc? "
+    "mma tara zgg zgm dmc ptt a_vide vacio vazio complessiva w[lł]asna ca[lł]kowita "
+    "(?:vehicle|truck|van|own|total|laden)_(?:weight|wt|mass) (?:poids|peso)_total "
+    "(?:weight|poids|peso)_(?:of|du|del?|do)_(?:vehic|veic)[a-z]+",
+    "(?:leer|gesamt|eigen|fahrzeug|leeg|totaal)(?:gewicht|masse)",
 )
+DRIVER = any_of("drivers? chauffeur conductor motorista autista kierowca", "fahrer")
+HAULIER = any_of(
+    "carriers? hauliers? forwarders? suppliers? vendors? providers? transporters? subcontractor "
+    "company scac transporteur prestataire transportista proveedor empresa transportadora "
+    "fornecedor vervoerder vettore trasportatore fornitore przewoznik firma",
+    "spediteur spedition frachtfuhrer dienstleister",
+)
+REBATE = any_of("discounts? rebates? remise descuento desconto sconto korting rabat", "rabatt")
 AVAILABLE = any_of(
     r"available availability fleet count quantity qty units vehicles trucks disponi\w* "
-    "cantidad quantidade quantite nombre (?:number|no)_of",
-    "verfugbar anzahl",
+    "cantidad quantidade quantite nombre (?:number|no)_of quantita aantal ilosc",
+    "verfugbar anzahl beschikbaar",
 )
 MINIMUM = any_of("min minimum minimo", "mindest")
 
@@ -154,12 +176,13 @@ VOID = any_of(
     r"cancel\w* void voided deleted rejected refunded withdrawn inactive retired sold expired "
     r"discontinued disabled suspended hold blocked draft gesperrt maintenance repair indisponi\w* "
     r"unavailable not_(?:available|active) out_of_service annul\w* anulad[oa] inactif inactiv[oa] "
-    r"inativ[oa] baja cxl canc",
+    r"inativ[oa] baja cxl canc scrapped broken workshop verkauft defekt werkstatt vendu "
+    r"panne hors_service vendid[oa] averiado manutencao verkocht venduto sprzedany",
     "storn geloscht inaktiv stillgelegt",
 )
 IN_FORCE = any_of(
     r"active enabled availab\w* valid in_service aktiv verfugbar\w* actif activ[oa] ativ[oa] "
-    r"disponi\w*"
+    r"disponi\w* beschikbaar actief attiv[oa] dostepn\w+ aktywn\w+"
 )
 SURCHARGE = any_of(
     r"surcharges? tolls? fsc baf caf accessorials? extras? discounts? rebates? maut peages? "
@@ -188,7 +211,10 @@ CARRIER = any_of(
 )
 PART_LOAD = any_of("ltl groupage part_loads?", "stuckgut teilladung")
 FULL_LOAD = any_of("ftl tl truckload full_(?:truck|load)s?", "komplettladung")
-PLATE = any_of(r"plates? registration reg vrn licen[cs]e matricula placa", "kennzeichen immatricul")
+PLATE = any_of(
+    r"plates? registration reg vrn licen[cs]e matricula placa kenteken targa rejestrac\w+",
+    "kennzeichen immatricul",
+)
 PRODUCT = any_of(
     r"sku product\w* article articulo produto item material matnr ean gtin upc stock_?code part",
     "artikel",

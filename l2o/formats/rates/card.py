@@ -1,34 +1,34 @@
 """The rate card: from its rows to one record for each vehicle, with all its prices."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 from l2o.core.errors import InputError, suggest
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.instance import Offer, Spot
-from l2o.core.model.numbers import Number
+from l2o.core.model.numbers import Number, parse_decimal
 from l2o.core.model.validation import validate
-from l2o.formats.cells.columns import label_key
+from l2o.formats.cells.figures import switch_in
 from l2o.formats.cells.units import UnitKind, converted, volume_of
 from l2o.formats.files.access import OnNote
-from l2o.formats.layout.class_values import listed_values
-from l2o.formats.layout.layout import PLATE, Layout, lane_field
+from l2o.formats.layout.layout import PLATE, Layout
 from l2o.formats.layout.sides import Factors
-from l2o.formats.layout.zones import zone_key
-from l2o.formats.mapping import BY_KM, SIDES
+from l2o.formats.mapping import BY_KM, SIDES, TARE
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.shapes import USE_SUMS
-from l2o.formats.questions import Stakes
-from l2o.formats.rates.records import POSITION, FilledCells, records
+from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
+from l2o.formats.rates.names import CARRIER, add_carriers, keep_to_lanes, number_repeated_names
+from l2o.formats.rates.records import POSITION, FilledCells, Rows, records
 from l2o.formats.rates.surcharges import row_surcharges
 from l2o.formats.rates.terms import DECIMALS, row_discounts, term_figures
 from l2o.formats.rates.validity import PriceDate
+from l2o.formats.sheets.selection import keeping
+from l2o.formats.sheets.table import Table
 
 UNNAMED = "vehicle"  # on a lane sheet that names none
 MOST_KINDS = 10_000
 _OF_A_KIND = ("name", "capacity", "max_weight", "limits", "accepts", "co2", "inside")
-Rows = list[tuple[str, FilledCells]]  # each with its place
 ONE_PRICE_FOR_ALL = Remedy("To give all vehicles one price, set {}.", table_option("vehicle_cost"))
 _PRICES = ("cost", "use_cost", "spot_cost", "cost_per_km", "spot_cost_per_km")
 # What a figure by km becomes on a row that has a distance of its own.
@@ -74,6 +74,9 @@ def read_rates(
     table = layout.rates
     is_box = layout.size.limit.is_box
     required = ("name", *(SIDES if is_box else ["capacity"]))
+    for column in table.with_role("carrier")[:1]:
+        table.claim(CARRIER, column)
+    table.claim_roles([TARE])
     rows = records(table, required, note, layout.rates_selection)
     for _, row in rows:
         row.setdefault("name", UNNAMED)
@@ -86,6 +89,7 @@ def read_rates(
     rows = vehicle_rows(rows, layout, options)
     for place, row in rows:
         sides = [row.pop(side, None) for side in SIDES]
+        _take_off_tare(row, layout, place)
         if is_box:
             row["capacity"] = volume_of(*sides)
         _convert(row, layout)
@@ -116,15 +120,40 @@ def read_rates(
         elif "spot_cost" not in row and not has_spot_table:
             if "cost" not in table.place_of:
                 raise NoCostError(f"{table.source}: no column is given as the cost.")
-            raise InputError(
-                f"{place}: '{row['name']}' has neither a cost nor a spot_cost. Give one, or "
-                "remove the row."
-            )
+            raise _without_price(table, place, row["name"])
         if "spot_cost" in row:
             card.spot[row["name"]] = validate(
                 Spot, kind | {"cost": row["spot_cost"], "count": row.get("spot_count")}, place
             )
     return card
+
+
+def _take_off_tare(row: FilledCells, layout: Layout, place: str) -> None:
+    if TARE not in layout.rates.place_of:
+        return
+    tare = row.pop(TARE, None)
+    field = "max_weight" if "max_weight" in layout.rates.place_of else "capacity"
+    if field not in row:
+        return
+    unit = layout.rates.unit_of(field)
+    is_weight = field == "max_weight" or layout.size.limit.kind == UnitKind.MASS
+    if not is_weight or layout.rates.unit_of(TARE) not in (None, unit):
+        raise InputError(f"{layout.rates.place(TARE)}: give a limit on weight in the same unit.")
+    if tare is None or tare >= row[field]:
+        raise InputError(f"{place}: give an empty weight that is below the gross weight.")
+    row[field] = parse_decimal(str(Decimal(str(row[field])) - Decimal(str(tare))))
+
+
+def _without_price(table: Table, place: str, name: str) -> OpenQuestionsError:
+    finding = f"{place}: '{name}' has neither a cost nor a spot_cost. Give one, or remove the row."
+    prices = [table.numbers(role) for role in ("cost", "spot_cost") if role in table.place_of]
+    unpriced = [at for at in table.kept if all(each[at] is None for each in prices)]
+    field = "name" if len(prices) > 1 and "name" in table.place_of else "cost"
+    texts = dict.fromkeys(table.text_at(field, at) for at in unpriced)
+    is_shared = any(table.text_at(field, at) in texts for at in set(table.kept) - set(unpriced))
+    conditions = [f"{table.titles[field]}!={text}" for text in texts]
+    without = Choice("leave out the rows with no price", keeping(table.name, conditions))
+    return OpenQuestionsError(Question(finding, [] if is_shared else [without]))
 
 
 def _inside(sides: list[Number | None], factors: Factors, place: str) -> list[Number | None]:
@@ -165,7 +194,8 @@ def _try_other_prices(
 
 def split_by_validity(rows: Rows, layout: Layout, day: PriceDate) -> tuple[Rows, set[str]]:
     """The rows whose prices hold on the date, and the names of the vehicles that have none."""
-    _keep_to_lanes(rows, layout)  # on all rows, so that a vehicle has one name on every date
+    keep_to_lanes(rows, layout)  # on all rows, so that a vehicle has one name on every date
+    add_carriers(rows, layout)
     units = term_figures(layout.terms, "from_units")
     plates = layout.rates.text(PLATE) if PLATE in layout.rates.place_of else units
     subjects = {row[POSITION]: (row["name"], plates[row[POSITION]]) for _, row in rows}
@@ -178,11 +208,18 @@ def vehicle_rows(rows: Rows, layout: Layout, options: TableOptions) -> Rows:
     is_fleet = _price_the_fleet(rows, layout, options)
     _add_terms(rows, layout)
     rows = _with_discount_rows(rows)
-    if layout.contract_lanes:
-        _number_repeated_names(rows, layout)
+    if not is_fleet:
+        number_repeated_names(rows, layout, options)
+    counts = layout.rates.text("count") if "count" in layout.rates.place_of else []
+    says_no = any(text.isalpha() and switch_in(text) is False for text in counts)
     for _, row in rows:
         del row[POSITION]
-    return _counted(rows) if is_fleet else rows
+    rows = _counted(rows) if is_fleet else rows
+    for _, row in rows:
+        # A vehicle that is not available cannot be hired either.
+        if row.get("count") == 0 and (is_fleet or says_no):
+            row["spot_count"] = 0
+    return rows
 
 
 def _price_the_fleet(rows: Rows, layout: Layout, options: TableOptions) -> bool:
@@ -236,49 +273,6 @@ def _add_terms(rows: Rows, layout: Layout) -> None:
         for key in row.keys() & _PRICES:
             factor = surcharge.spot if key.startswith("spot") else surcharge.booked
             row[key] = round(row[key] * factor, DECIMALS) if factor != 1 else row[key]
-
-
-def _keep_to_lanes(rows: Rows, layout: Layout) -> None:
-    """A name that several lanes share gets its lane added."""
-    table = layout.rates
-    lanes_of = defaultdict(set)
-    texts = [table.text(lane_field(zone_match)) for zone_match in layout.contract_lanes]
-    for _, row in rows:
-        lanes_of[row["name"]].add(tuple(label_key(each[row[POSITION]]) for each in texts))
-    for _, row in rows if texts else ():
-        lane = [each[row[POSITION]] for each in texts]
-        row["accepts"] = [
-            f"{zone_match.column.title}={value}"
-            for zone_match, text in zip(layout.contract_lanes, lane, strict=True)
-            for value in _spellings(text)
-        ] or None
-        if len(lanes_of[row["name"]]) > 1:
-            row["name"] = f"{row['name']} {' to '.join(filter(None, lane))}".strip()
-
-
-def _number_repeated_names(rows: Rows, layout: Layout) -> None:
-    """A lane sheet may price one vehicle and lane several times, as for different goods."""
-    names = Counter(label_key(row["name"]) for _, row in rows)
-    repeated = [row for _, row in rows if names[label_key(row["name"])] > 1]
-    table = layout.rates
-    if repeated:
-        finding = (
-            f"{table.source}: '{repeated[0]['name']}' and others have several rows, and any of "
-            "them may be booked."
-        )
-        remedy = Remedy(
-            "If they are for different goods, choose with {}.", table_option("rates_where")
-        )
-        table.add_question(Message(finding, remedy), "several rows for a lane", Stakes.ROWS)
-    for row in repeated:
-        row["name"] += f", row {table.rows[row[POSITION]]}"
-
-
-def _spellings(text: str) -> list[str]:
-    """A lane as the orders could write it. Its cell may be a list, or a name with a comma."""
-    if not (parts := listed_values(text)):
-        return []
-    return list(dict.fromkeys([text, *parts, *map(zone_key, parts)]))
 
 
 def _with_discount_rows(rows: Rows) -> Rows:

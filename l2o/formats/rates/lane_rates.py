@@ -4,34 +4,50 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
+from typing import NamedTuple
 
 from l2o.core.errors import InputError, suggest
-from l2o.core.messages import Remedy
+from l2o.core.messages import Message, Remedy
 from l2o.formats.cells.columns import label_key
 from l2o.formats.cells.profile import Column
-from l2o.formats.layout.terms import PriceTerms
+from l2o.formats.layout.terms import PriceTerms, in_km
 from l2o.formats.layout.zones import ZoneMatch, mapped_zones, zones_in
-from l2o.formats.questions import Stakes
+from l2o.formats.mapping import of_table, stating
+from l2o.formats.phrases import first_few
+from l2o.formats.questions import OpenQuestionsError, Question, Stakes, accepting, few_names
+from l2o.formats.rates.records import choices_between, key_texts
 from l2o.formats.rates.surcharges import row_surcharges
 from l2o.formats.rates.terms import DECIMALS, quoted_prices, term_figures
 from l2o.formats.rates.validity import PriceDate
-from l2o.formats.sheets.selection import Selection, where_named
+from l2o.formats.sheets.selection import Selection
 from l2o.formats.sheets.table import Table
 
 EVERY_VEHICLE = ""
+MOST_NAMED = 5
 Zones = tuple[str, ...]  # one for each column that names the lane
+
+
+class TripPrice(NamedTuple):
+    """Its two parts are added up."""
+
+    fixed: float
+    per_km: float
 
 
 @dataclass(frozen=True)
 class Quote:
     """A price is None where the vehicle does not go."""
 
-    row: int
-    cost: float | None
-    spot_cost: float | None
+    position: int  # of its row
+    cost: TripPrice | None
+    spot_cost: TripPrice | None
 
-    def price(self, is_booked: bool) -> float | None:
+    def price(self, is_booked: bool) -> TripPrice | None:
         return self.cost if is_booked else self.spot_cost
+
+    def or_cheaper(self, other: "Quote") -> "Quote":
+        pairs = ((self.cost, other.cost), (self.spot_cost, other.spot_cost))
+        return Quote(self.position, *(min(filter(None, pair), default=None) for pair in pairs))
 
 
 @dataclass
@@ -78,8 +94,8 @@ class LaneRates:
         self, zone_matches: Sequence[ZoneMatch], vehicles: Sequence[str], day: PriceDate
     ) -> LanePrices:
         table = self.table
-        texts = [table.text(_lane_field(column)) for column in self._lanes]
-        names = table.text("name") if "name" in table.place_of else [""] * len(table.rows)
+        texts = [key_texts(table, _lane_field(column)) for column in self._lanes]
+        names = key_texts(table, "name") if "name" in table.place_of else [""] * len(table.rows)
         subjects = {at: (names[at], *(each[at] for each in texts)) for at in table.kept}
         valid = set(table.kept) - day.lapsed(self.terms, subjects)
 
@@ -92,61 +108,102 @@ class LaneRates:
         for at, km in enumerate(term_figures(self.terms, "distance")):
             if km is not None:
                 found.km |= dict.fromkeys(lanes_of(at), km)
-        for vehicle, quote, at in self._quotes(names, vehicles):
+        rivals = []
+        for vehicle, quote in self._quotes(names, vehicles):
             by_lane = found.quotes[vehicle]
-            for zones in lanes_of(at):
+            for zones in lanes_of(quote.position):
                 other = by_lane.setdefault(zones, quote)
                 if (other.cost, other.spot_cost) != (quote.cost, quote.spot_cost):
-                    raise InputError(
-                        f"{table.source}: rows {other.row} and {quote.row} give two prices for one "
-                        "vehicle and lane. Keep one, or give the orders a column that tells them "
-                        "apart.",
-                        Remedy("To choose among the rows, use {}.", where_named(table.name)),
-                    )
+                    rivals.append((other, quote))
+                    by_lane[zones] = other.or_cheaper(quote)
+        if rivals:
+            self._question_rivals(rivals)
         return found
 
-    def _quotes(
-        self, names: list[str], vehicles: Sequence[str]
-    ) -> Iterator[tuple[str, Quote, int]]:
-        """Each with its vehicle, and the position of its row."""
+    def _question_rivals(self, rivals: list[tuple[Quote, Quote]]) -> None:
+        table = self.table
+        first, second = (quote.position for quote in rivals[0])
+        finding = Message(
+            f"{table.source}: rows {table.rows[first]} and {table.rows[second]} give two prices "
+            "for one vehicle and lane. Keep one, or give the orders a column that tells them "
+            "apart.",
+            Remedy(
+                "To choose among the rows, use {}.",
+                stating(of_table(table.name, where=["TITLE=VALUE"])),
+            ),
+        )
+        others = choices_between(table, first, second)
+        prices = [p for pair in rivals for q in pair for p in (q.cost, q.spot_cost) if p]
+        # Which is cheaper depends on the distance, if prices have both parts.
+        if any(price.fixed for price in prices) and any(price.per_km for price in prices):
+            raise OpenQuestionsError(Question(finding, others))
+        kept = accepting(f"{table.name}: several prices for a lane", "take the lowest price")
+        table.questions.append(Question(finding, others, kept, Stakes.UNKNOWN))
+
+    def _quotes(self, names: list[str], vehicles: Sequence[str]) -> Iterator[tuple[str, Quote]]:
+        """Each with its vehicle."""
         table = self.table
         surcharges = row_surcharges(self.terms)
         known = list(map(label_key, vehicles))
-        by_vehicle: dict[str, dict[bool, list[float | None]]] = defaultdict(dict)
+        by_vehicle: dict[str, dict[bool, list[Column]]] = defaultdict(lambda: defaultdict(list))
         for column in self._prices:
             vehicle = table.of(column).vehicle or EVERY_VEHICLE
-            prices = by_vehicle[label_key(vehicle)]
-            is_spot = "spot_cost" in table.of(column).roles
-            if is_spot in prices:
-                raise InputError(
-                    f"{table.source}: '{column.title}' and another column give the same price. "
-                    "Leave one unused, or state the vehicle of each."
-                )
-            prices[is_spot] = quoted_prices(table, _price_field(column))
+            by_vehicle[label_key(vehicle)]["spot_cost" in table.of(column).roles].append(column)
         self._question_vehicles({names[at] for at in table.kept} | set(by_vehicle), vehicles)
-        for vehicle, prices in by_vehicle.items():
+        for vehicle, columns in by_vehicle.items():
+            prices = {is_spot: self._trip_prices(found) for is_spot, found in columns.items()}
             if len(prices) == 1 and vehicle == next(iter(by_vehicle)):
                 table.note(f"{table.source}: a trip costs the same in a booked or a spot vehicle.")
             booked = prices.get(False) or prices[True]
             spot = prices.get(True, booked)
             for at in table.kept:
-                cost, spot_cost = booked[at], spot[at]
-                cost = cost and round(cost * surcharges[at].booked, DECIMALS)
-                spot_cost = spot_cost and round(spot_cost * surcharges[at].spot, DECIMALS)
+                cost = _times(booked[at], surcharges[at].booked)
+                spot_cost = _times(spot[at], surcharges[at].spot)
                 own = vehicle or label_key(names[at])
                 for name in [own] if own else known:
-                    yield name, Quote(table.rows[at], cost, spot_cost), at
+                    yield name, Quote(at, cost, spot_cost)
+
+    def _trip_prices(self, columns: list[Column]) -> list[TripPrice | None]:
+        """By row, from a fixed price, a price by distance, or one of each."""
+        table = self.table
+        parts: dict[bool, list[float | None]] = {}
+        for column in columns:
+            per = table.of(column).per
+            if bool(per) in parts:
+                raise InputError(
+                    f"{table.source}: '{column.title}' and another column give the same price. "
+                    "Leave one unused, or state the vehicle of each."
+                )
+            km = in_km(table, column, per)
+            prices = quoted_prices(table, _price_field(column))
+            parts[bool(per)] = [price and price / km for price in prices]
+        empty = [None] * len(table.rows)
+        return [
+            None if fixed is None and per_km is None else TripPrice(fixed or 0.0, per_km or 0.0)
+            for fixed, per_km in zip(parts.get(False, empty), parts.get(True, empty), strict=True)
+        ]
 
     def _question_vehicles(self, names: set[str], vehicles: Sequence[str]) -> None:
         table = self.table
         known = set(map(label_key, vehicles))
-        for name in sorted(name for name in names if name and label_key(name) not in known):
-            table.add_question(
-                f"{table.source}: '{name}' is not on the rate card, so its prices are not used. "
-                f"{suggest(name, vehicles)}",
-                f"{name} is not used",
-                Stakes.PRICES,
-            )
+        unknown = {label_key(name): name for name in sorted(names) if name}
+        unknown = {key: name for key, name in unknown.items() if key not in known}
+        if not unknown:
+            return
+        first, *others = unknown.values()
+        more = (
+            f" Nor are those of {first_few(list(map(repr, others)), MOST_NAMED)}." if others else ""
+        )
+        table.add_question(
+            f"{table.source}: '{first}' is not on the rate card, so its prices are not used.{more} "
+            f"{suggest(first, vehicles)}",
+            f"{few_names(unknown.values())} is not used",
+            Stakes.PRICES,
+        )
+
+
+def _times(price: TripPrice | None, factor: float) -> TripPrice | None:
+    return price and TripPrice(round(price.fixed * factor, DECIMALS), price.per_km * factor)
 
 
 def _lane_field(column: Column) -> str:

@@ -7,12 +7,13 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Remedy
 from l2o.core.model.numbers import LARGEST, MOST_UNITS
 from l2o.formats.cells import figures
-from l2o.formats.cells.figures import is_nothing, says_no_figure, says_no_limit
+from l2o.formats.cells.columns import label_key
+from l2o.formats.cells.figures import is_nothing, says_no_figure, says_no_limit, says_on_request
 from l2o.formats.cells.totals import is_name_of_totals
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.class_values import listed_values
 from l2o.formats.mapping import NONE, SIDES, TABLES
-from l2o.formats.questions import Choice
+from l2o.formats.questions import MOST_CHOICES, Choice
 from l2o.formats.sheets.selection import Selection, keeping, where_named
 from l2o.formats.sheets.table import Table
 
@@ -20,6 +21,7 @@ _WHOLE = ("count", "spot_count", "min_count", "min_if_booked", "unit")
 POSITION = "position"  # of a record's row in its table
 NOT_OFFERED = "not offered"
 FilledCells = dict[str, Any]  # of one row, by field
+Rows = list[tuple[str, FilledCells]]  # each with its place
 
 
 def records(
@@ -27,7 +29,7 @@ def records(
     required: tuple[str, ...],
     note: OnNote,
     selection: Selection | None = None,
-) -> list[tuple[str, FilledCells]]:
+) -> Rows:
     """Each row's place and the filled cells of the claimed columns.
 
     Anything that is not what its column needs stops the run.
@@ -37,7 +39,7 @@ def records(
     for field in {"name", "accepts"} & table.place_of.keys():
         table.question_error_cells(field, kept)
     readers: dict[str, Callable[[], list[Any]]] = {
-        "name": lambda: table.text("name"),
+        "name": lambda: key_texts(table, "name"),
         "accepts": lambda: table.text("accepts"),
         "date": table.dates,
     }
@@ -64,6 +66,9 @@ def records(
             if field == "count" and value is None and (said := _yes_or_no(text)) is not None:
                 record[field] = said
                 continue
+            if field in ("cost", "spot_cost") and says_on_request(text) and table.name == "rates":
+                note(f"{table.place(field)}, row {row}: {text!r} is read as not offered.")
+                continue
             is_price = field.endswith("cost")
             if (
                 field not in required
@@ -76,18 +81,51 @@ def records(
                 raise InputError(
                     f"{table.place(field)}, row {row}: {text[:40]!r} is not {expected}. "
                     "Correct it there.",
-                    *_filter_remedies(table, field, text),
+                    *_filter_remedies(table, field, column),
                 )
             record[field] = _typed(field, value)
         found.append((f"{table.source}, row {row}", record))
     return found
 
 
-def _filter_remedies(table: Table, field: str, text: str) -> list[Remedy]:
-    if table.name not in TABLES or field not in ("capacity", "max_weight", "name"):
+def _filter_remedies(table: Table, field: str, values: list[Any]) -> list[Remedy]:
+    """For all the rows that are as bad, so that the user need not come back for each."""
+    if table.name not in TABLES or field not in ("capacity", "max_weight", "name", "cost"):
         return []
-    condition = f"{table.titles[field]}!={text[:40]}"
-    return [Choice("leave such rows out", keeping(table.name, [condition])).remedy()]
+    bad = [table.text_at(field, at) for at in table.kept if _expected_value(field, values[at])]
+    bad = [text for text in bad if field in ("capacity", "name") or not is_nothing(text)]
+    texts = list({label_key(text): text for text in bad}.values())[:MOST_CHOICES]
+    conditions = [f"{table.titles[field]}!={text}" for text in texts]
+    return [Choice("leave such rows out", keeping(table.name, conditions)).remedy()]
+
+
+def key_texts(table: Table, field: str) -> list[str]:
+    """A column of lanes or vehicles, in which the mapping may let an empty cell repeat the last."""
+    texts = table.text(field)
+    if not table.mapping.fills_down:
+        return texts
+    filled: list[str] = []
+    for text in texts:
+        filled.append(text or (filled[-1] if filled else ""))
+    return filled
+
+
+def choices_between(table: Table, first: int, second: int) -> list[Choice]:
+    """For two rows that price the same: keeping those of each value that tells them apart."""
+    unread = [c for c in table.columns if c.is_text and not table.of(c).role]
+    unread = [column for column in unread if len(column.sample) == len(table.rows)]
+    choices = []
+    for column in sorted(unread, key=lambda column: len(column.values)):
+        texts = [str(column.sample[at] or "").strip() for at in (first, second)]
+        if label_key(texts[0]) != label_key(texts[1]) and len(column.values) < len(column.filled):
+            choices += [
+                Choice(
+                    f"use only the rows with '{text}' in '{column.title}'",
+                    keeping(table.name, [f"{column.title}={text}"]),
+                )
+                for text in texts
+            ]
+    return choices
 
 
 def _yes_or_no(text: str) -> int | None:

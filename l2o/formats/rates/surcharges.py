@@ -9,6 +9,7 @@ from l2o.core.errors import InputError
 from l2o.formats.cells import figures
 from l2o.formats.cells.profile import Column
 from l2o.formats.layout.terms import SHARE, PriceTerms, term_field
+from l2o.formats.mapping import REBATE
 from l2o.formats.rates.terms import amounts
 from l2o.formats.sheets.table import Table
 
@@ -41,6 +42,9 @@ def row_surcharges(terms: PriceTerms) -> list[Surcharge]:
             shares = _shares(table, column)
             for each in factors:
                 np.add(each, shares, out=each)
+    for column in terms.columns.get(REBATE, ()):
+        left = 1 - np.abs(_shares(table, column))  # it is written with either sign
+        booked, spot = booked * left, spot * left
     if free := np.flatnonzero(np.minimum(booked, spot) <= 0).tolist():
         raise InputError(
             f"{table.source}: the surcharges in {table.listed(free)} take off the whole price. "

@@ -15,7 +15,7 @@ from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import Question, Stakes, accepting, few_names
 from l2o.formats.rates.card import ByKm, RateCard
-from l2o.formats.rates.lane_rates import LanePrices, Quote, Zones
+from l2o.formats.rates.lane_rates import LanePrices, Quote, TripPrice, Zones
 from l2o.formats.rates.terms import DECIMALS
 
 Vehicle = TypeVar("Vehicle", bound=Spot)
@@ -44,13 +44,16 @@ class Trips:
         co2 = {}
         for tags in filter(None, self.classes.seen):
             name = str(self.classes.name(tags))
-            prices: list[float | None] = [0.0]
+            prices: list[TripPrice | None] = [TripPrice(0.0, 0.0)]
             if quotes is not None:
                 found = self._by_lane(quotes, tags)
                 prices = [each.price(is_booked) if each else None for each in found]
             if None not in prices and (vehicle.accepts is None or name in vehicle.accepts):
-                km = self._km(tags) if rate or by_km.co2 else 0.0
-                costs[name] = round(max(filter(None, prices), default=0) + rate * km, DECIMALS)
+                parts = list(filter(None, prices))
+                is_by_km = rate or by_km.co2 or any(each.per_km for each in parts)
+                km = self._km(tags) if is_by_km else 0.0
+                highest = max(each.fixed + each.per_km * km for each in parts)
+                costs[name] = round(highest + rate * km, DECIMALS)
                 co2[name] = round(by_km.co2 * km, DECIMALS)
         is_refusing = len(costs) < len(set(filter(None, self.classes.seen)))
         changes = {
@@ -92,7 +95,7 @@ class Trips:
         found = list(self._by_lane(self.lanes.km, tags)) if self.lanes.km else [None]
         if None in found:
             raise InputError(
-                f"{self.layout.rates.source} goes by distance, and the orders of the class "
+                "A price or a CO2 factor goes by distance, and the orders of the class "
                 f"'{self.classes.name(tags)}' have none. Give it in the orders or the lane rates."
             )
         return max(filter(None, found), default=0.0)

@@ -46,6 +46,7 @@ _USES = {
     "surcharge": "Surcharge in percent",
     "contract_surcharge": "Surcharge on the contract price",
     "spot_surcharge": "Surcharge on the spot price",
+    "rebate": "Discount in percent",
     "cost_per_km": "Contract price by distance",
     "spot_cost_per_km": "Spot price by distance",
     "co2_per_km": "CO2 by distance",
@@ -53,7 +54,8 @@ _USES = {
     "discounts": "Volume discounts",
     "from_units": "Price holds from so many",
     "limit": "Further limit",
-    "plate": "Number plate",
+    "plate": "Plate or number of one vehicle",
+    "tare": "Empty weight, taken off the payload",
     "limits_in_name": "Limits within the name",
     "delivered": "Capacity delivered",
     "price": "Price",
@@ -155,8 +157,8 @@ _DETAILS_IN: dict[tuple[str, str], tuple[Detail, ...]] = {
     ("tariff", "up_to"): (_UNIT,),
     ("tariff", "from"): (_UNIT,),
     ("tariff", "least_weight"): (_UNIT, Detail("per", "Is per", "m3, ldm, pallet")),
-    ("lane_rates", "cost"): (_SCALE, _VEHICLE),
-    ("lane_rates", "spot_cost"): (_SCALE, _VEHICLE),
+    ("lane_rates", "cost"): (_SCALE, _VEHICLE, _PER_DISTANCE),
+    ("lane_rates", "spot_cost"): (_SCALE, _VEHICLE, _PER_DISTANCE),
 }
 
 _HIDDEN = Detail(

@@ -1,0 +1,115 @@
+"""Whether each row of a rate card is one vehicle, or a kind of which any number can be booked."""
+
+import re
+
+from l2o.formats.cells.columns import plain
+from l2o.formats.cells.profile import MOST, Column
+from l2o.formats.guessing import signs, vehicle_words, words
+from l2o.formats.guessing.table import GuessedTable
+from l2o.formats.guessing.terms import GuessedTerms
+from l2o.formats.mapping import NONE, of_column
+from l2o.formats.options import TableOptions
+from l2o.formats.questions import ALL_UNKNOWN, Choice, Question, Stakes
+
+LEAST_FLEET_NUMBER = 100  # lower figures under "Vehicle number" could be counts
+_ONE = (
+    "(?:truck|vehicle|veh|van|lorry|trailer|tractor|unit|fleet|asset|fahrzeug|lkw|wagen|vehicule|"
+    "camion|vehiculo|veiculo|caminhao|frota|voertuig|veicolo|pojazdu)"
+)
+_NUMBER = "(?:id|no|nr|num|number|nummer|numero)"
+_VEHICLE_NUMBER = re.compile(f"{_ONE} ?{_NUMBER}|{_NUMBER} (?:d[eou]l? )?{_ONE}")
+_DIGIT = re.compile("[0-9]")
+_NUMBERED = re.compile(r"([^\W\d]+) ?([0-9]+)")
+
+
+def assign_plates(card: GuessedTable, options: TableOptions, terms: GuessedTerms) -> None:
+    """A row with a plate, or a number of its own, is one vehicle. That may be its name too."""
+    plates = card.with_role("plate") or [c for c in card.free if c.says(words.PLATE) and c.filled]
+    named = options.rates_columns.get("count")
+    counts = (
+        [c for c in card.columns if plain(c.title) == plain(named)]
+        if named
+        else card.usual("count")
+    )
+    if any(column.is_numeric and column.numbers.max() > 1 for column in counts):
+        return
+    if not (plates or named == NONE or card.with_role("lane") or "from_units" in terms):
+        plates = _own_numbers(card, counts, is_counted=named is not None)
+    for column in plates[:1]:
+        card.describe(column, "plate")
+        if "name" not in options.rates_columns and not any(map(signs.names_vehicles, card.free)):
+            card.claim("name", column)
+
+
+def _own_numbers(card: GuessedTable, counts: list[Column], is_counted: bool) -> list[Column]:
+    """The column that tells single vehicles apart. Where the table allows a doubt, it is asked."""
+    keys = [c for c in card.free if _is_key(c)]
+    numbers = list(filter(_numbers_vehicles, keys))
+    drivers = [c for c in keys if c.says(words.DRIVER) and c.is_text and not signs.is_switch(c)]
+    series = list(filter(_is_series, keys))
+    bare = [column for column in keys if column.name in ("id", "no", "nr")]
+    prices = [c for c in card.columns if c.is_numeric and (signs.is_price(c) or c.says(words.SPOT))]
+    has_spot = any(column.says(words.SPOT) for column in prices)
+    has_twins = _has_twins(card) and not any(c.says(words.HAULIER) for c in card.free)
+    has_drivers = any(
+        c.says(words.DRIVER) and not signs.is_switch(c) and c.is_text for c in card.free
+    )
+    is_numbered = any(all(map(_DIGIT.search, c.values)) for c in (*numbers, *series))
+    is_sure = has_drivers or has_twins or (is_numbered and bool(counts or not prices))
+    drivers = [column for column in drivers if len(column.values) == len(column.filled)]
+    found = numbers or series or drivers or (bare if is_sure else [])
+    if not found and any(map(signs.is_switch, counts)):
+        found = list(filter(signs.names_vehicles, keys))
+    is_old = ALL_UNKNOWN in card.accepted  # such a mapping keeps its answers
+    if not found or (is_sure and not is_old):
+        return found
+    if is_counted or (has_spot and not numbers):
+        return []
+    one = Choice("read each row as one vehicle", of_column("rates", found[0].title, role="plate"))
+    many = Choice("book any number of each", {"rates_columns": {"count": NONE}})
+    finding = (
+        f"{card.source}: by {found[0]}, each row could be one vehicle, or a kind of which any "
+        "number can be booked."
+    )
+    if is_old:
+        card.questions.append(Question(finding, [one], many, Stakes.UNKNOWN))
+        return []
+    card.questions.append(Question(finding, [many], one, Stakes.ROWS))
+    return found
+
+
+def _is_key(column: Column) -> bool:
+    """A few repeats are allowed, and are asked about as vehicles that are listed twice."""
+    return len(column.values) > MOST * len(column.sample)
+
+
+def _numbers_vehicles(column: Column) -> bool:
+    if not _VEHICLE_NUMBER.fullmatch(column.name):
+        return False
+    if not column.is_numeric or "id" in column.name:
+        return True
+    return signs.is_numbering(column) or column.numbers.min() >= LEAST_FLEET_NUMBER
+
+
+def _is_series(column: Column) -> bool:
+    """Such as Truck 1, Truck 2 and Truck 3."""
+    found = [_NUMBERED.fullmatch(plain(cell)) for cell in column.filled]
+    parts = [(each[1], int(each[2])) for each in found if each]
+    if not (column.says(words.VEHICLE) and len(found) == len(parts) > 1):
+        return False
+    stem = parts[0][0]
+    is_vehicle = vehicle_words.KINDS.fullmatch(stem) or stem in ("v", "veh", "trk")
+    return bool(is_vehicle) and parts == [(stem, at + 1) for at in range(len(parts))]
+
+
+def _has_twins(card: GuessedTable) -> bool:
+    """Whether two rows have the same figures and the same name, or no name but their numbers."""
+    figures = [c for c in card.columns if c.is_amount and not signs.is_label(c)]
+    names = [
+        c
+        for c in card.free
+        if signs.names_vehicles(c) and not (_numbers_vehicles(c) or _is_series(c))
+    ]
+    figures = [c for c in figures if not _numbers_vehicles(c)]
+    rows = list(zip(*(map(str, c.sample) for c in (*figures, *names)), strict=True))
+    return len(set(rows)) < len(rows)
