@@ -41,7 +41,7 @@ def _threads(count: int, _process: int) -> ThreadPoolExecutor:
 
 def thread_map(function: Callable[[T], U], tasks: Sequence[T]) -> list[U]:
     """`function` over `tasks`, in order, on every core. Worth it for compiled work only."""
-    helpers = min(cores(), len(tasks)) - 1
+    helpers = min(cores(), len(tasks)) - 1 if len(tasks) > 1 else 0
     if helpers < 1:
         return [function(task) for task in tasks]
     results: dict[int, U] = {}
@@ -51,8 +51,11 @@ def thread_map(function: Callable[[T], U], tasks: Sequence[T]) -> list[U]:
         for index in pending:
             results[index] = function(tasks[index])
 
-    running = [_threads(cores(), os.getpid()).submit(with_front_end(work)) for _ in range(helpers)]
+    pool = _threads(cores() - 1, os.getpid())
+    running = [pool.submit(with_front_end(work)) for _ in range(helpers)]
     work()
     for helper in running:
-        helper.result()
+        # Within another map, all threads may be taken, and waiting for one would never end.
+        if not helper.cancel():
+            helper.result()
     return [results[index] for index in range(len(tasks))]

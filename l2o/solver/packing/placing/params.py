@@ -19,11 +19,10 @@ class StowParams:
     work_for_a_block: int = 5000
     work_for_a_solid_block: int = 500
     max_blocks: int = 10_000
-    # Where support is needed, a joined block must be solid. Otherwise it needs this fill, and less
-    # where item types have so few copies that simple blocks are small.
-    least_fill: float = 0.995
-    least_fill_of_few_copies: float = 0.98
-    few_copies: float = 4.5
+    # Where support is needed, a joined block must be solid. Otherwise this share of it may be empty,
+    # over an item type's mean copies, since many copies make large simple blocks.
+    hollow_share: float = 0.04
+    max_hollow_share: float = 0.02
     # With more item types, a bin chooses among the first that would fill so many bins, and a
     # sample of the others that would fill so many more.
     max_items: int = 120
@@ -56,9 +55,9 @@ class RefillParams:
     bins_at_stake: int = 4
     # A refill gets the round's work times a random share to this power.
     effort_power: float = 2
-    # With one bin and no compulsory item there are no values to correct, and one wide search a
-    # round does best. Searches often take less than they are given.
-    knapsack_effort: float = 2.0
+    # With one bin and no compulsory item there are no values to correct, and wide searches do best.
+    # So many run side by side in different styles, however many cores there are, so runs repeat.
+    knapsack_searches: int = 2
 
 
 @dataclass(frozen=True)
@@ -86,6 +85,7 @@ class StyleParams:
     """The ranges that styles are drawn from. They were tuned on parcels and on pallets."""
 
     across: float = 0.6
+    across_without_support: float = 1.5
     upward: float = 1.5
     least_power: int = 1
     least_power_without_support: int = 2

@@ -71,14 +71,18 @@ class Target:
         before = stower.work
         chosen = self._choose_bins(random)
         value = stower.quick.value * self._boost
-        recipe = varied(stower, value, work // max(len(chosen), 1), random, stop)
+        searches = REFILL.knapsack_searches if work and self.is_knapsack else 1
+        recipes = [
+            varied(stower, value, work // max(len(chosen), 1), random, stop)
+            for _ in range(searches)
+        ]
         left = self.left.copy()
         for number in chosen:
             left[self.stowages[number].items] += self.stowages[number].copies
         refilled = []
         for number in chosen:
-            stowage = stower.stow(
-                self.stowages[number].kind, self._within_price(number, left), recipe
+            stowage = stower.best_of(
+                self.stowages[number].kind, self._within_price(number, left), recipes
             )
             left[stowage.items] -= stowage.copies
             refilled.append(stowage)

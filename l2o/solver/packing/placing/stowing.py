@@ -1,12 +1,14 @@
 """Loading one bin of a day from the items that are left."""
 
 from collections.abc import Sequence
+from functools import partial
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 from l2o.core.runtime.arrays import Flags, Floats, Ints
+from l2o.core.runtime.parallel import thread_map
 from l2o.solver.packing.day import Day
 from l2o.solver.packing.fitting import fits_alone
 from l2o.solver.packing.loads import Loads
@@ -102,20 +104,26 @@ class Stower:
     def stow(self, kind: int, left: Ints, recipe: Recipe) -> Stowage:
         """The most valuable load found for one bin of this kind, from these copies."""
         if recipe is not self.quick or len(left) > STOW.max_items * 4:
-            return self._stow(kind, left, recipe)
+            return self.best_of(kind, left, [recipe])
         if (key := (kind, left.tobytes())) not in self._remembered:
             if len(self._remembered) >= STOW.max_remembered:
                 self._remembered.popitem()
-            self._remembered[key] = self._stow(kind, left, recipe)
+            self._remembered[key] = self.best_of(kind, left, [recipe])
         return self._remembered[key]
 
-    def _stow(self, kind: int, left: Ints, recipe: Recipe) -> Stowage:
+    def best_of(self, kind: int, left: Ints, recipes: Sequence[Recipe]) -> Stowage:
+        """The best load that any of these recipes gives. They have the same values."""
+        found = thread_map(partial(self._search, kind, left), recipes)
+        self.work += sum(work for _, work in found)
+        return max((each for each, _ in found), key=lambda each: each.worth(recipes[0].value))
+
+    def _search(self, kind: int, left: Ints, recipe: Recipe) -> tuple[Stowage, int]:
+        """A load, and the work that it took."""
         items = np.flatnonzero((left > 0) & (self.share[kind] < inf))
         if len(items) > STOW.max_items:
             items = self._shortlist(kind, items, left, recipe.priority)
         if not len(items):
-            self.work += STOW.work_per_call
-            return Stowage(kind)
+            return Stowage(kind), STOW.work_per_call
         day = self.day.with_items(items, left[items])
         shapes = self.shapes.with_items(items)
         most = max(STOW.quick_blocks, STOW.blocks_per_item * len(items))
@@ -130,10 +138,10 @@ class Stower:
         search = Search(recipe.value[items], recipe.style, recipe.work, recipe.stop)
         copies, places, work = fill_bin(day, shapes, kind, blocks, catalogue, search)
         per_block = STOW.work_per_block if least_fill > 1 else STOW.work_per_joined_block
-        self.work += work + STOW.work_per_call + per_block * len(blocks.table)
+        work += STOW.work_per_call + per_block * len(blocks.table)
         places[:, ITEM] = items[places[:, ITEM]]
         loaded = copies.nonzero()
-        return Stowage(kind, items[loaded], copies[loaded], places)
+        return Stowage(kind, items[loaded], copies[loaded], places), work
 
     def _shortlist(self, kind: int, items: Ints, left: Ints, priority: Floats) -> Ints:
         """Choosing among a few bins' worth keeps a day's work in step with its pieces."""
@@ -154,7 +162,7 @@ def varied(
     is_free = not stower.shapes.support
     least_power = STYLE.least_power_without_support if is_free else STYLE.least_power
     style = Style(
-        across=STYLE.across * across,
+        across=(STYLE.across_without_support if is_free else STYLE.across) * across,
         upward=STYLE.upward * upward,
         from_all_corners=is_free,
         contact_power=least_power + int(STYLE.powers * power),
@@ -165,8 +173,7 @@ def varied(
 def _least_fill(day: Day, shapes: Shapes) -> float:
     if shapes.support:
         return 1.0
-    has_few_copies = day.copies.mean() < STOW.few_copies
-    return STOW.least_fill_of_few_copies if has_few_copies else STOW.least_fill
+    return 1 - min(STOW.hollow_share / day.copies.mean(), STOW.max_hollow_share)
 
 
 def _room(shapes: Shapes) -> Floats:

@@ -189,11 +189,7 @@ class Placing(Step):
             allowance = work * max(*(each.chance for each in savings), REFILL.least_share)
             if stower.work - before >= allowance:
                 return
-            share = (
-                REFILL.knapsack_effort
-                if target.is_knapsack
-                else random.random() ** REFILL.effort_power
-            )
+            share = 1 if target.is_knapsack else random.random() ** REFILL.effort_power
             effort = int(allowance * share) if target.work else 0
             target.refill(effort, random, attempt.budget.stop)
             if target.holds_all_compulsory:
