@@ -110,6 +110,17 @@ def test_the_threads_of_a_solve_word_messages_for_the_caller(monkeypatch):
         assert thread_map(word, ["gap", "seed"]) == ["--gap", "--seed"]
 
 
+def test_a_map_within_a_map_does_not_wait_for_threads_that_are_taken(monkeypatch):
+    monkeypatch.setenv("L2O_THREADS", "2")
+    both = threading.Barrier(2)
+
+    def row(numbers):
+        both.wait(60)
+        return thread_map(abs, numbers)
+
+    assert thread_map(row, [[-1, -2], [-3, -4]]) == [[1, 2], [3, 4]]
+
+
 def test_a_killed_worker_is_reported_and_the_others_are_ended():
     with (
         pytest.raises(WorkerLostError, match=r"A worker process died.*run the same command again"),

@@ -138,6 +138,19 @@ def test_loads_repeat():
     assert packed(source, 3) == packed(source, 3)
 
 
+@pytest.mark.parametrize("days", [1, 5])
+def test_one_container_gets_the_same_load_on_any_number_of_threads(days, monkeypatch):
+    """Its searches run side by side, and so do the days."""
+    day = day_of([[50, 40, 30], [70, 25, 45], [35, 50, 20]], [20, 20, 20], up=[[0, 1, 2]] * 3)
+    container = van(prod([245, 100, 90]), 0, inside=[245, 100, 90], count=1)
+    source = instance(unserved_cost=1, offers=[container], scenarios=[day] * days)
+    plans = []
+    for threads in "123":
+        monkeypatch.setenv("L2O_THREADS", threads)
+        plans.append(packed(source, 3, {"van": 1}))
+    assert plans[0] == plans[1] == plans[2]
+
+
 def test_the_search_books_by_real_loads():
     source = instance(
         offers=[VAN, TRUCK],

@@ -30,6 +30,8 @@ from l2o.solver.packing.placing.moves import Moves, find_moves, new_moves
 from l2o.solver.packing.placing.shapes import PLACE_COLUMNS, Shapes
 
 MAX_WIDTH = 400
+# Few item types make few different loads. Work is then better spent on another style.
+MAX_WIDTH_PER_ITEM = 12
 MAX_MOVES = 1500  # from one partial load
 # A beam of width w takes about this share of w * w greedy loads for each block of the first.
 BEAM_WORK = 0.5
@@ -90,8 +92,9 @@ def fill_bin(
     best = new_hold(job, most_blocks)
     _finish_greedily(job, best, new_moves(1))
     width = int(np.sqrt(search.work / (BEAM_WORK * job.work[0] * best.tally[PLACED] + 1)))
+    width = min(width, MAX_WIDTH, MAX_WIDTH_PER_ITEM * len(day.copies))
     if width > 1 and best.value[0] < whole * (1 - SAME_VALUE):
-        _search_beam(job, best, min(width, MAX_WIDTH), whole * (1 - SAME_VALUE), search)
+        _search_beam(job, best, width, whole * (1 - SAME_VALUE), search)
     copies = day.copies.copy()
     for item in range(len(copies)):
         copies[item] -= best.left[item]

@@ -92,6 +92,11 @@ class StyleParams:
     powers: int = 3
     crowding: float = 0.4
     noise: float = 0.3
+    # With few item types, the usual styles soon repeat each other. So a style is drawn from far
+    # wider ranges with a chance of this number over the item types.
+    items_for_wide_ranges: int = 4
+    wide_log_deviation: float = 2.0
+    wide_powers: int = 6
 
 
 @dataclass(frozen=True)

@@ -156,18 +156,27 @@ def varied(
     stower: Stower, value: Floats, work: int, random: np.random.Generator, stop: Flags
 ) -> Recipe:
     """A recipe with a random style."""
-    across, upward, noise, crowding, power = random.random(5).tolist()
+    noise, crowding = random.random(2).tolist()
     priority = stower.plain_recipe(value).priority
     priority *= 1 + STYLE.noise * noise * random.random(len(value))
-    is_free = not stower.shapes.support
+    style = _random_style(not stower.shapes.support, len(value), random)
+    return Recipe(value, priority, style, STYLE.crowding * crowding, work, stop)
+
+
+def _random_style(is_free: bool, item_types: int, random: np.random.Generator) -> Style:
+    """`is_free` says that no support is needed."""
+    across, upward, power, chance = random.random(4).tolist()
+    if chance * item_types < STYLE.items_for_wide_ranges:
+        across, upward = random.lognormal(0, STYLE.wide_log_deviation, 2).tolist()
+        from_all_corners = is_free and bool(random.integers(2))
+        return Style(across, upward, from_all_corners, 1 + int(STYLE.wide_powers * power))
     least_power = STYLE.least_power_without_support if is_free else STYLE.least_power
-    style = Style(
+    return Style(
         across=(STYLE.across_without_support if is_free else STYLE.across) * across,
         upward=STYLE.upward * upward,
         from_all_corners=is_free,
         contact_power=least_power + int(STYLE.powers * power),
     )
-    return Recipe(value, priority, style, STYLE.crowding * crowding, work, stop)
 
 
 def _least_fill(day: Day, shapes: Shapes) -> float:
