@@ -19,8 +19,8 @@ class StowParams:
     work_for_a_block: int = 5000
     work_for_a_solid_block: int = 500
     max_blocks: int = 10_000
-    # Where support is needed, a joined block must be solid. Otherwise this share of it may be empty,
-    # over an item type's mean copies, since many copies make large simple blocks.
+    # Where support is needed, a joined block must be solid. Otherwise this share of it, over the
+    # item types' mean copies, may be empty. Many copies make large blocks with no gaps.
     hollow_share: float = 0.04
     max_hollow_share: float = 0.02
     # With more item types, a bin chooses among the first that would fill so many bins, and a
