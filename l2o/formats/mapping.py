@@ -31,6 +31,8 @@ CARD_ROLES = (
 )
 # Each says yes or no for an order's pieces.
 HANDLING_ROLES = ("stackable", "not_stackable", "upright", "any_side_up")
+HANDLING_NOTES = "handling"  # free text, in which "do not stack" or "this side up" may stand
+ALL_SIDES = "sides"  # all three in one cell, as in 120x80x150
 STANDARD = "standard"  # a column that names standard pallets, containers or trailers
 PACK_SIZE = "pack_size"  # the pieces in each pack that the quantity counts
 TARE = "tare"  # an empty vehicle's weight, which is taken off its limit on weight
@@ -54,11 +56,11 @@ MatchBy = Literal["name", "text", "postcode", "number"]
 
 _ROLES = {
     "orders": (
-        *(*ORDER_ROLES, *SIDES, *HANDLING_ROLES, STANDARD),
+        *(*ORDER_ROLES, *SIDES, *HANDLING_ROLES, HANDLING_NOTES, ALL_SIDES, STANDARD),
         *("class", "amount", "distance", "unit", "zone", "sku", PACK_SIZE),
     ),
     "rates": (
-        *(*CARD_ROLES, *SIDES, *TERM_ROLES, STANDARD),
+        *(*CARD_ROLES, *SIDES, *TERM_ROLES, ALL_SIDES, STANDARD),
         *("limit", "lane", "plate", "carrier", TARE, "limits_in_name"),
     ),
     "tariff": TARIFF_ROLES,

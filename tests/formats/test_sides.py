@@ -173,3 +173,109 @@ def test_a_piece_that_enters_no_vehicle_is_named_and_never_cut(cli):
 def test_what_places_cannot_honour_is_refused(orders, options, message):
     with pytest.raises(l2o.InputError, match=message):
         read(orders, FLEET, **options)
+
+
+PIPE = {"date": DAYS, "Volume (m3)": 0.24, "weight (kg)": 50}
+
+
+@pytest.mark.parametrize(
+    "sides",
+    [
+        {"Dimensions": "600x20x20 cm"},
+        {"Maße (mm)": "6000/200/200"},
+        {"LxWxH": "6 m x 20 cm x 20 cm"},
+        {"L (mm)": 6000, "B (mm)": 200, "H (mm)": 200},
+        {"length (m)": 6, "diameter (mm)": 200},
+        {"length": ["6 m", "600 cm"], "width": "20 cm", "height": ["0.2 m", "200 mm"]},
+        {"length": [6, 600], "width": [0.2, 20], "height": [0.2, 20], "dim unit": ["M", "CM"]},
+    ],
+)
+def test_sides_as_people_write_them(sides):
+    day, _ = first_day(PIPE | sides)
+    assert day.sides == ((6, 0.2, 0.2),) * 2
+
+
+def test_sides_in_one_cell_need_a_unit_and_may_be_on_the_card():
+    orders = PIPE | {"Dimensions": "600x20x20"}
+    card = {"name": ["truck"], "Inside (LxWxH cm)": "720x245x240", "cost": 260}
+    in_cm = question_of(orders, card).choices[0].options
+    day, instance = first_day(orders, card, **in_cm)
+    assert (day.sides[0], instance.offers[0].inside) == ((600, 20, 20), (720, 245, 240))
+    with pytest.raises(l2o.InputError, match="a side is missing, zero or not a number"):
+        read(PIPE | {"Dimensions (mm)": ["600x20x20", "1.200x800x900"]}, FLEET)
+
+
+def test_a_lone_length_is_asked_about_beside_load_spaces():
+    assert "could rule out a vehicle" in question_of(PIPE | {"length (m)": 6}, FLEET).finding
+    assert read(PIPE | {"length (m)": 6}, BY_VOLUME).scenarios[0].sides is None
+
+
+def test_a_part_of_a_pallet_takes_a_whole_place():
+    day, _ = first_day(PIECES | {"pallets": [2, 0.5]})
+    assert (day.counts, day.weights) == ((2, 1), (50, 100))
+
+
+def test_pallets_beside_a_quantity_are_a_question():
+    orders = {"date": DAYS, "type": "EUR pallet", "pallets": 3, "qty": 144, "weight (kg)": 900}
+    day, _ = first_day(orders, **question_of(orders, FLEET).choices[0].options)
+    assert (day.counts, day.weights) == ((3, 3), (300, 300))
+
+
+def test_a_title_may_name_the_pallets_that_it_counts():
+    day, _ = first_day({"date": DAYS, "EUR pallets": [3, 2], "weight (kg)": 600})
+    assert (day.sides[0], day.counts) == ((1.2, 0.8, 1.5), (3, 2))
+
+
+@pytest.mark.parametrize(
+    "handling",
+    [
+        {"Empilable": ["non", "oui"]},
+        {"Stapelbaar": ["nee", "ja"]},
+        {"Remarks": ["Call first. NON STACKABLE", "Gate 4"]},
+        {"Handling": ["Do not stack", None]},
+    ],
+)
+def test_stacking_in_other_words(handling):
+    assert first_day(PIECES | handling)[0].stackable == (False, True)
+
+
+@pytest.mark.parametrize(
+    "column", [{"Zuvaka": "no"}, {"Fragile": "Y"}, {"Load on top (kg)": [0, 500]}]
+)
+def test_what_could_forbid_stacking_is_asked_about(column):
+    with pytest.raises(l2o.InputError, match="may be stacked or turned"):
+        read(PIECES | column, FLEET)
+
+
+def test_an_unknown_mark_of_a_product_can_be_read_as_stackable():
+    products = frame({"sku": ["A", "B"], **SIDES, "Zuvaka": ["no", "yes"]})
+    orders = {"date": DAYS, "sku": ["A", "B"], "weight (kg)": 9}
+    stackable = question_of(orders, FLEET, products=products).others[0].options
+    day = read(orders, FLEET, products=products, **stackable).scenarios[0]
+    assert day.stackable == (False, True)
+
+
+def test_a_standard_trailer_gets_its_payload_beside_other_vehicles():
+    card = {name: [cells[0], None] for name, cells in FLEET.items() if "(m)" in name}
+    card |= {"name": ["van", "13.6 m trailer"], "payload (t)": [1.2, None], "cost": [100, 500]}
+    _, instance = first_day(PIECES, card)
+    assert [offer.max_weight for offer in instance.offers] == [1.2, 24]
+
+
+def test_containers_by_their_length_alone():
+    _, instance = first_day(PIECES, {"name": ["20 ft", "40 ft"], "cost": [400, 500]})
+    assert [offer.inside[0] for offer in instance.offers] == [589, 1203]
+
+
+@pytest.mark.parametrize(
+    ("name", "inside"), [("curtainsider", {}), ("van", {"van": "4200x1750x1900"})]
+)
+def test_a_load_space_that_contradicts_the_volume(name, inside):
+    question = question_of(PIECES, BY_VOLUME | {"name": [name]}, inside=inside)
+    assert "the rate card says 10 m³" in question.finding
+
+
+def test_a_door_can_be_the_limit():
+    card = FLEET | {"door height (m)": [1.6, 2.2]}
+    _, instance = first_day(PIECES, card, **question_of(PIECES, card).others[0].options)
+    assert instance.offers[0].inside == (3, 1.7, 1.6)

@@ -27,8 +27,8 @@ _NO_FIGURE = ("n/a", "na", "none", "null")
 _NOTHING = ("", *_DASHES, *_NO_LIMIT, *_NO_FIGURE)
 _ERROR = re.compile(r"#(?:N/A|NV|[A-ZÄÖÜ¡¿][A-ZÄÖÜ_/0]{2,12}[!?])|Err:[0-9]{3}")
 _ON_REQUEST = re.compile(r"poa|p\.o\.a\.?|tb[acd]|x|call|quote|on request|auf anfrage|a\. ?a\.")
-_YES = ("yes", "y", "true", "1", "x", "ja", "j", "oui", "si", "sim", "wahr")
-_NO = ("no", "n", "false", "0", "nein", "non", "nao", "falsch")
+_YES = ("yes", "y", "true", "1", "x", "ja", "j", "oui", "si", "sim", "wahr", "tak", "vrai")
+_NO = ("no", "n", "false", "0", "nein", "non", "nao", "falsch", "nee", "nie", "faux")
 _OTHER = {".": ",", ",": "."}
 
 

@@ -13,7 +13,15 @@ from l2o.core.runtime.arrays import Floats
 from l2o.formats.cells import figures
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.dates import could_be_date
-from l2o.formats.cells.units import Unit, given_unit, subject_of, unit_in, unit_meant, unit_named
+from l2o.formats.cells.units import (
+    Unit,
+    exact_unit,
+    given_unit,
+    subject_of,
+    unit_in,
+    unit_meant,
+    unit_named,
+)
 from l2o.formats.mapping import NONE, ColumnMapping
 from l2o.formats.phrases import first_few
 
@@ -36,7 +44,9 @@ def _could_end_in_a_word(cell: Any) -> bool:
 
 def without_unit(cell: Any) -> Quantity:
     """A cell such as "1,200 kg" as its figure and its unit."""
-    if _could_end_in_a_word(cell) and len(cell) < 60 and (match := _WITH_UNIT.fullmatch(cell)):
+    if not (_could_end_in_a_word(cell) and len(cell) < 60):
+        return Quantity(cell, None)
+    if match := _WITH_UNIT.fullmatch(f"{cell[:-1]} in" if cell.endswith('"') else cell):
         unit = unit_named(match[2])
         return Quantity(match[1] if unit else cell, unit)
     return Quantity(cell, None)
@@ -63,12 +73,16 @@ class Column:
         return [cell for cell in self.sample if not figures.is_nothing(cell)]
 
     @cached_property
+    def cell_units(self) -> set[Unit]:
+        worded = filter(_could_end_in_a_word, self.filled)
+        return set(filter(None, (without_unit(cell).unit for cell in worded)))
+
+    @cached_property
     def cell_unit(self) -> Unit | None:
-        """The unit that is written in its cells, if that is always the same."""
-        units = {without_unit(cell).unit for cell in filter(_could_end_in_a_word, self.filled)} - {
-            None
-        }
-        return units.pop() if len(units) == 1 else None
+        """The unit that is written in its cells, or one that all of several convert to."""
+        if len({unit.kind for unit in self.cell_units}) != 1:
+            return None
+        return exact_unit(sorted(self.cell_units, key=lambda unit: (unit.factor, unit.name)))
 
     @cached_property
     def written_unit(self) -> Unit | None:
@@ -107,9 +121,13 @@ class Column:
     def numbers(self) -> Floats:
         """Roughly: an ambiguous decimal mark is not settled here."""
         cells = map(self.without_words, self.filled) if self.has_words else self.filled
-        bare = [without_unit(cell).figure for cell in cells]
+        quantities = list(map(without_unit, cells))
+        bare = [each.figure for each in quantities]
         mark = "," if figures.decimal_marks(bare) == {","} else "."
         read = [figures.number(cell, mark) for cell in bare]
+        if len(self.cell_units) > 1 and (unit := self.cell_unit):
+            factors = (float((each.unit or unit).factor / unit.factor) for each in quantities)
+            read = [each and float(each) * f for each, f in zip(read, factors, strict=True)]
         return np.array(
             [min(max(each, -1e99), 1e99) for each in read if each is not None], float
         ) * (self.stated.scale or 1)

@@ -263,3 +263,9 @@ def volume_of(*sides: Any) -> Number | None:
 
 def is_positive(value: Number | None) -> bool:
     return value is not None and SMALLEST <= value <= LARGEST
+
+
+def exact_unit(units: Sequence[Unit]) -> Unit:
+    """The first of these units of one kind that all convert to exactly, or else their base."""
+    exact = (each for each in units if all(common_unit(unit, each) == each for unit in units))
+    return next(exact, None) or base_unit(units[0])

@@ -8,7 +8,7 @@ from l2o.formats.guessing import qualifiers, words
 from l2o.formats.guessing.card_shapes import name_by_size
 from l2o.formats.guessing.detection import Detected
 from l2o.formats.guessing.further_limits import subject_in
-from l2o.formats.guessing.measures import describe_measure
+from l2o.formats.guessing.measures import DIAMETER, describe_measure
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.terms import describe_distance
 from l2o.formats.guessing.titles import Patterns, price_title, words_of
@@ -45,7 +45,9 @@ def describe_orders(found: Detected) -> None:
         if measure.column.title != ONE_A_PIECE:
             _describe_amount(found, name, measure, check)
     if found.quantity:
-        check.require_words(found.quantity, [words.COUNT, words.QUANTITY, *_OF_AN_ORDER])
+        check.require_words(
+            found.quantity, [words.COUNT, words.QUANTITY, words.PALLETS, *_OF_AN_ORDER]
+        )
     for column in table.with_role("overflow"):
         said = price_title(column.name)
         per = "line" if "overflow" in found.line_totals else None
@@ -97,7 +99,11 @@ def _check_measure(
 
 
 def _words_of_kind(measure: Measure) -> tuple[re.Pattern[str], ...]:
-    return (*words.SIDES, words.PALLETS) if measure.is_box else _BY_KIND.get(measure.kind, ())
+    return (
+        (*words.SIDES, DIAMETER, words.PALLETS)
+        if measure.is_box
+        else _BY_KIND.get(measure.kind, ())
+    )
 
 
 def describe_card(found: Detected) -> None:

@@ -12,6 +12,7 @@ from l2o.formats.guessing.column_questions import ambiguous_column
 from l2o.formats.guessing.fleets import assign_plates
 from l2o.formats.guessing.further_limits import assign_evident_limits, assign_named_limits
 from l2o.formats.guessing.matching import MatchedMeasures, match
+from l2o.formats.guessing.measures import kind_of
 from l2o.formats.guessing.order_columns import OrderColumns
 from l2o.formats.guessing.quantities import (
     assign_quantity,
@@ -62,7 +63,7 @@ class Detected:
     pairs: dict[str, Pair]  # by the name of the dimension
     weight: Measure | None
     has_weights: bool
-    has_piece_sides: bool
+    shapes: GuessedShapes
     payload: Measure | None
     line_totals: set[str]
     limits: list[FurtherLimit]
@@ -109,6 +110,8 @@ def detect_columns(
     order_columns.claim_cancellations()
     order_columns.note_timing()
     quantity = assign_quantity(order_columns, shapes.pallet_count())
+    if quantity and shapes.has_places and kind_of(quantity) == UnitKind.PALLETS:
+        table.describe(quantity, measures=UnitKind.PALLETS.value)
     if quantity:
         count_pieces(order_columns, rate_columns)
     matched = match(order_columns, rate_columns, quantity is not None)
@@ -150,7 +153,7 @@ def detect_columns(
         pairs={name: pair for name, pair in pairs.items() if pair},
         weight=weights.amount,
         has_weights=weights.are_in_orders,
-        has_piece_sides=shapes.has_piece_sides,
+        shapes=shapes,
         payload=weights.payload,
         line_totals=line_totals,
         limits=limits,

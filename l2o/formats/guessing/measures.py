@@ -1,5 +1,7 @@
 """What a column measures and in which unit, judged by its title and its cells."""
 
+import re
+
 from l2o.formats.cells.profile import MOST, Column
 from l2o.formats.cells.units import UnitKind, unit_named
 from l2o.formats.guessing import words
@@ -7,6 +9,10 @@ from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.layout.measures import Measure, box_of
 from l2o.formats.mapping import NONE, SIDES
 
+DIAMETER = words.any_of("diameter diam dia diametre diametro durchmesser")
+DOOR = words.any_of("doors? opening porte puerta", r"\bture?")
+NOT_INSIDE = words.any_of("outer outside external exterior ext overall doors? sill", "aussen tur")
+_LETTERS = [re.compile(f"{letter}(?: (?:mm|cm|m|in|inch|ft))?") for letter in ("l", "[wb]", "h")]
 _KINDS = (
     (words.WEIGHT, UnitKind.MASS),
     (words.PALLETS, UnitKind.PALLETS),
@@ -65,10 +71,16 @@ def stated_box(table: GuessedTable) -> Measure | None:
 
 def find_box(table: GuessedTable) -> Measure | None:
     hints = (words.LENGTH, words.WIDTH, words.HEIGHT)
+    numeric = [each for each in table.free if each.is_numeric]
+    diameters = [each for each in numeric if each.says(DIAMETER)]
     found = []
-    for side, hint in zip(SIDES, hints, strict=True):
+    for side, hint, letter in zip(SIDES, hints, _LETTERS, strict=True):
         usual = table.usual(side, loosely=True) if side in table.vocabulary else []
-        found.append(usual or [each for each in table.free if each.says(hint) and each.is_numeric])
+        named = usual or [c for c in numeric if c.says(hint) or letter.fullmatch(c.name)]
+        inner = [each for each in named if not each.says(NOT_INSIDE)] if len(named) > 1 else named
+        found.append(table.with_role(side) or inner)
+    if len(diameters) == 1 and not found[1] and bool(found[0]) != bool(found[2]):
+        found = [each or diameters for each in found]  # of a pipe, or of a drum
     if all(len(each) == 1 for each in found):
         return box_measure([each[0] for each in found])
     # A depth is the length in some tables, and the height in others.

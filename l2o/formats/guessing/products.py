@@ -9,15 +9,22 @@ from l2o.formats.cells.units import unit_named
 from l2o.formats.edits import merged
 from l2o.formats.guessing import qualifiers, signs, words
 from l2o.formats.guessing.column_questions import as_pack_size
-from l2o.formats.guessing.measures import kind_of
+from l2o.formats.guessing.handling import (
+    OF_HANDLING,
+    handling_choices,
+    handling_role,
+    is_switch,
+    speaks_of_handling,
+)
+from l2o.formats.guessing.measures import DIAMETER, find_box, kind_of
 from l2o.formats.guessing.opening import find_table
-from l2o.formats.guessing.shapes import handling_role
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.understanding import TitleCheck
 from l2o.formats.guessing.unread import FILTERS, ask_about, filtering_columns, topic_of
+from l2o.formats.guessing.written_sides import has_written_sides
 from l2o.formats.guessing.zones import LEAST_SHARE
 from l2o.formats.layout.standard_sizes import standard_pallet
-from l2o.formats.mapping import of_column, stating
+from l2o.formats.mapping import HANDLING_NOTES, of_column, stating
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.products import Products, sku_key
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
@@ -39,6 +46,12 @@ def guess_products(sources: Sources, orders: GuessedTable) -> GuessedTable:
     options = sources.options
     table = find_table(sources, "products", columns.ORDERS, hints=words.ANY_OF_A_PRODUCT)
     wanted = [*table.with_role("joined"), *(c for c in table.free if _describes_goods(c, options))]
+    if not (find_box(table) or any(map(has_written_sides, table.free))):
+        wanted = [
+            c
+            for c in wanted
+            if c.stated.role or handling_role(c) != HANDLING_NOTES or c.says(words.CLASS)
+        ]
     for column in table.columns:
         table.claim(f"{'cells' if column in wanted else 'label'} {column.index}", column)
     table.load()
@@ -54,7 +67,7 @@ def guess_products(sources: Sources, orders: GuessedTable) -> GuessedTable:
         )
     table.describe(key, "sku", matches=order_column.title)
     for column in wanted:
-        kind = None if column.says(words.UNIT) else kind_of(column)
+        kind = None if column.says(words.UNIT) or has_written_sides(column) else kind_of(column)
         table.describe(column, "joined", measures=kind and kind.value)
     orders.describe(order_column, "sku")
     Products(table, orders)
@@ -92,6 +105,24 @@ def _account_for_columns(table: GuessedTable) -> None:
         )
 
     ask_about(table, unread, "be a size, a weight or the pieces in a pack", uses_for)
+
+
+def ask_about_handling(table: GuessedTable) -> None:
+    """Once it is known that pieces get places, a mark that is not joined could forbid stacking."""
+    unread = [
+        column
+        for column in table.unassigned
+        if table.harmless.get(column.title) not in (None, FILTERS)
+        and (speaks_of_handling(column) or (is_switch(column) and not topic_of(column, _NO_SIZES)))
+    ]
+    for column in unread:
+        del table.harmless[column.title]
+
+    def uses_for(column: Column) -> list[Choice]:
+        joined = of_column(table.name, column.title, role="joined")
+        return [Choice(c.label, merged(joined, c.options)) for c in handling_choices(column)]
+
+    ask_about(table, unread, OF_HANDLING, uses_for, may_filter=False)
 
 
 def _keys(
@@ -144,6 +175,8 @@ def _describes_goods(column: Column, options: TableOptions) -> bool:
     named = (*options.order_titles, *options.limits, *options.apart)
     is_filtered = any(text.startswith(column.title) for text in options.where)
     if plain(column.title) in map(plain, named) or is_filtered:
+        return True
+    if has_written_sides(column) or column.says(DIAMETER):
         return True
     if handling_role(column) or any(standard_pallet(value, column) for value in column.values):
         return True

@@ -15,11 +15,11 @@ from l2o.formats.guessing.common_sense import currency_question
 from l2o.formats.guessing.describing import describe_card, describe_orders
 from l2o.formats.guessing.detection import SideTableNeeds, detect_columns
 from l2o.formats.guessing.lanes import GuessedLanes
-from l2o.formats.guessing.measures import kind_of, measure_of
+from l2o.formats.guessing.measures import DOOR, kind_of, measure_of
 from l2o.formats.guessing.opening import find_table
 from l2o.formats.guessing.outside import Outside, sheets_read
 from l2o.formats.guessing.price_tables import account_for_columns
-from l2o.formats.guessing.products import guess_products
+from l2o.formats.guessing.products import ask_about_handling, guess_products
 from l2o.formats.guessing.rate_columns import is_extra_charge
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.proposal import GuessedTariff
@@ -29,7 +29,7 @@ from l2o.formats.guessing.unread_orders import UnreadOrders
 from l2o.formats.guessing.unused import unused_column_questions
 from l2o.formats.guessing.usual_names import guess_delivered, guess_spot, require_no_misspelling
 from l2o.formats.layout.layout import ReadingNeeds
-from l2o.formats.mapping import NONE, TableMapping
+from l2o.formats.mapping import NONE, TableMapping, of_column
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 from l2o.formats.rates.card import ONE_PRICE_FOR_ALL
 from l2o.formats.sheets.sources import Sources
@@ -103,8 +103,10 @@ class Proposal:
         limited = {pair.amount.kind or pair.limit.kind for pair in found.pairs.values()}
         if "max_weight" in card.place_of:
             limited.add(UnitKind.MASS)
-        self.unread_orders = UnreadOrders(found.orders, found.pairs, limited)
+        self.unread_orders = UnreadOrders(found.orders, found.pairs, limited, found.shapes)
         self.unread_orders.account(card.questions)
+        if found.shapes.has_places and "products" in self._others:
+            ask_about_handling(self._others["products"])
         orders.watched += [each for each in found.possible_quantities if each not in orders.watched]
         for table in (orders, card, *self._others.values()):
             require_stated_columns(table)
@@ -121,7 +123,14 @@ class Proposal:
             Choice(f"let it limit '{each.title}'", {"limits": {each.title: column.title}})
             for each in amounts
         ]
-        return [*self.detected.rates.uses_for(column), *limits]
+        sides = [
+            Choice(
+                f"let '{column.title}' be the {side}", of_column("rates", column.title, role=side)
+            )
+            for side, hint in (("width", words.WIDTH), ("height", words.HEIGHT))
+            if column.says(DOOR) and column.says(hint)
+        ]
+        return [*sides, *self.detected.rates.uses_for(column), *limits]
 
     def _why_harmless_on_card(self, column: Column) -> str | None:
         found = self.detected
@@ -137,7 +146,8 @@ class Proposal:
         if kind == UnitKind.LENGTH or any(
             map(column.says, (words.LENGTH, words.WIDTH, words.HEIGHT))
         ):
-            return "gives a side, and no volume is made from it"
+            is_door = found.shapes.has_places and column.says(DOOR)
+            return None if is_door else "gives a side, and no volume is made from it"
         for pair in found.pairs.values():
             if kind and kind == pair.limit.kind:
                 is_same = not pair.limit.is_box and signs.is_same(measure_of(column), pair.limit)

@@ -49,7 +49,8 @@ def assign_quantity(orders: OrderColumns, pallets: Column | None) -> Column | No
     # A column called Units may hold "kg".
     found = [c for c in table.usual("quantity", loosely=True) if not c.is_text]
     found = found or [c for c in table.free if c.says(words.QUANTITY) and c.is_whole]
-    found = found or list(filter(None, [pallets]))
+    if pallets and pallets not in found:  # the sides are those of the pallets, or of their goods
+        found = [pallets, *found]
     if len(found) > 1:
         raise ambiguous_column(table, "quantity", found)
     if found:
@@ -121,9 +122,7 @@ def find_line_totals(
 ) -> set[str]:
     """Which of "size" and "weight" are given for the whole line, and not for one piece."""
     totals = set()
-    counts_pallets = (
-        quantity and orders.is_open("quantity") and kind_of(quantity) == UnitKind.PALLETS
-    )
+    counts_pallets = quantity and orders.table.of(quantity).measures == UnitKind.PALLETS
     unsure = {}
     for role, measure in measures.items():
         per = getattr(orders.options, f"{role}_per") or (

@@ -1,62 +1,38 @@
 """Whether pieces and vehicles have sides, their own or a standard's, and how pieces are handled."""
 
-import re
-from collections.abc import Iterator
-
 from l2o.core.errors import InputError
-from l2o.core.messages import Message, Remedy, table_option
+from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.columns import label_key
+from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import UnitKind
-from l2o.formats.guessing import qualifiers, words
+from l2o.formats.guessing import words
+from l2o.formats.guessing.handling import handling_role
 from l2o.formats.guessing.measures import (
     describe_measure,
     find_box,
     kind_of,
     stated_box,
 )
+from l2o.formats.guessing.statuses import is_status
 from l2o.formats.guessing.table import GuessedTable
-from l2o.formats.guessing.titles import unread_words
+from l2o.formats.guessing.written_sides import SIDE_UNITS, find_written_sides
 from l2o.formats.layout import standard_sizes
-from l2o.formats.layout.layout import Layout
 from l2o.formats.layout.measures import Measure, Pair
 from l2o.formats.layout.standard_sizes import standard_pallet, standard_vehicle
-from l2o.formats.mapping import SIDES, STANDARD, of_table
+from l2o.formats.mapping import HANDLING_NOTES, SIDES, STANDARD, of_table
 from l2o.formats.options import TableOptions
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import Choice, Question, Stakes
-from l2o.formats.rates.card import RateCard
 
 MOST_NAMED = 4
-USUAL_SHARES = (0.85, 0.7)
 _SIDE_WORDS = (words.LENGTH, words.WIDTH, words.HEIGHT)
-_SIDE_UNITS = ("cm", "mm", "m", "in")
-_STACK = r"(?:stack(?:able|ing)?|stapelbar|gerbable|apilable|empilhavel|stapelbaar|sovrapponibile)"
-_HANDLING = {
-    "not_stackable": re.compile(
-        rf"\b(?:(?:not|non|no|nicht|do not|nao) ?|un){_STACK}\b|\btop load only\b"
-    ),
-    "stackable": re.compile(rf"\b{_STACK}\b"),
-    "upright": words.any_of("this_(?:side|way)_up upright hochkant aufrecht no_tilt do_not_tip"),
-    "any_side_up": words.any_of(
-        "any_(?:side|way)_up tiltable tippable (?:can|may)_(?:tip|tilt) kippbar"
-    ),
-}
-_OF_HANDLING = (qualifiers.OF_GOODS, words.any_of("keep must be allowed y n yes flag"))
 
 
-def handling_role(column: Column) -> str | None:
-    """Such as "stackable", if its whole title says so."""
-    for role, title in _HANDLING.items():
-        if column.says(title) and not unread_words(title.sub(" ", column.name), _OF_HANDLING):
-            return role
-    return None
-
-
-def pallet_column(table: GuessedTable) -> Column | None:
-    """One that names standard pallets."""
-    texts = (column for column in table.free if column.is_text)
-    named = (c for c in texts if any(standard_pallet(value, c) for value in c.values))
+def pallet_column(table: GuessedTable, may_count: bool) -> Column | None:
+    """One that names standard pallets, or that `may_count` those which its title names."""
+    columns = (c for c in table.free if c.is_text or (may_count and c.is_amount))
+    named = (c for c in columns if any(standard_pallet(value, c) for value in c.values))
     return next(iter(table.with_role(STANDARD)), None) or next(named, None)
 
 
@@ -76,15 +52,20 @@ class GuessedShapes:
 
     Attributes:
         has_places: Whether both tables have sides, and the user has not asked for sums.
+        has_load_spaces: Whether the vehicles have them, and the user has not asked for sums.
         has_piece_sides: Whether the orders have them, whatever the vehicles have.
     """
 
     def __init__(self, orders: GuessedTable, card: GuessedTable, options: TableOptions) -> None:
         self._orders, self._card, self._options = orders, card, options
-        pallets = pallet_column(orders)
+        for table in (orders, card) if options.loading != "sums" or not options.size_column else ():
+            find_written_sides(table)
+        has_pallet_limit = any(kind_of(each) == UnitKind.PALLETS for each in card.free)
+        pallets = pallet_column(orders, may_count=not has_pallet_limit)
         sides = _sides_in(orders, options.dimension_columns or ())
         self.has_piece_sides = all(sides)
         has_load_spaces = self._add_load_spaces(self.has_piece_sides or pallets is not None)
+        self.has_load_spaces = has_load_spaces and options.loading != "sums"
         if pallets and (has_load_spaces or pallets.stated.role):
             self._add_pallet_sides(pallets, sides)
             self.has_piece_sides = True
@@ -101,9 +82,9 @@ class GuessedShapes:
             )
         for column in orders.free if self.has_piece_sides or pallets else ():
             role = handling_role(column)
-            if role and self.has_places:
+            if role and self.has_places and not is_status(column, orders.columns):
                 orders.describe(column, role)
-            elif role and self.has_piece_sides:
+            elif role and role != HANDLING_NOTES and self.has_piece_sides:
                 orders.claim(f"label {role}", column)
                 orders.harmless[column.title] = "only matters where pieces get places"
 
@@ -113,10 +94,13 @@ class GuessedShapes:
         sides = _sides_in(card)
         hints = (words.CAPACITY, words.LIMIT, words.PAYLOAD)
         limits = [c for c in card.free if c.is_amount and (kind_of(c) or any(map(c.says, hints)))]
+        limits = [c for c in limits if not all(map(standard_vehicle, c.filled))]  # as "20 ft" is
         given = set(map(label_key, inside))
-        texts = [column for column in card.unassigned if column.is_text]
+        texts = [column for column in card.unassigned if column.is_text or column.cell_unit]
         named = [c for c in texts if c.values & given]
-        named = named or [c for c in texts if any(map(standard_vehicle, c.filled))]
+        named = named or [
+            c for c in texts if c not in sides and any(map(standard_vehicle, c.filled))
+        ]
         named = card.with_role(STANDARD) or named or texts[: bool(inside)]
         is_whole = all(side and len(side.filled) == len(side.sample) for side in sides)
         is_needed = (
@@ -124,21 +108,34 @@ class GuessedShapes:
         )
         if not (named and is_needed):
             return all(sides)
-        weights = (c for c in limits if kind_of(c) == UnitKind.MASS or c.says(words.PAYLOAD))
-        payload = self._options.rates_columns.get("max_weight", standard_sizes.PAYLOAD)
-        has_payload = any(weights) or payload != standard_sizes.PAYLOAD
+        weights = [c for c in limits if kind_of(c) == UnitKind.MASS or c.says(words.PAYLOAD)]
+        title = self._options.rates_columns.get("max_weight")
+        payloads = next((c for c in card.columns if c.title == title), None) or next(
+            (c for c in weights if not c.says(words.VEHICLE_WEIGHT)), None
+        )
         self._state_units(card, sides)
-        standard_sizes.add_load_spaces(card, named[0], sides, inside, has_payload)
+        if payloads and payloads.unit:
+            card.describe(payloads, unit=payloads.unit.name)
+        before = {column.index: column.sample for column in card.columns}
+        standard_sizes.add_load_spaces(card, named[0], sides, inside, payloads)
         card.describe(named[0], STANDARD)
         for at, cell in enumerate(named[0].sample):
-            has_own = label_key(str(cell)) in given or all(
-                side and side.sample[at] for side in sides
-            )
-            if not has_own and (found := standard_vehicle(cell)):
-                weight = "" if has_payload else f", and a payload of {found.payload:,} kg"
-                card.note(
-                    f"{card.source}: '{cell}' is taken for a standard {found} inside{weight}."
+            if not (found := standard_vehicle(cell)):
+                continue
+            has_own = all(side and not is_blank(before[side.index][at]) for side in sides)
+            taken = [] if has_own or label_key(str(cell)) in given else [f"{found} inside"]
+            if not payloads or (payloads.unit and is_blank(before[payloads.index][at])):
+                taken.append(
+                    f"{'' if taken else found.name + ', '}with a payload of {found.payload:,} kg"
                 )
+            elif is_blank(before[payloads.index][at]):
+                card.add_question(
+                    f"{card.source}: '{cell}' has nothing in '{payloads.title}', so it would carry "
+                    "any weight. Give its payload.",
+                    f"no payload for {cell}",
+                )
+            if taken:
+                card.note(f"{card.source}: '{cell}' is taken for a standard {', '.join(taken)}.")
         return True
 
     def _add_pallet_sides(self, column: Column, sides: list[Column | None]) -> None:
@@ -149,6 +146,11 @@ class GuessedShapes:
         found = dict.fromkeys(
             filter(None, (standard_pallet(value, column) for value in sorted(column.values)))
         )
+        if unknown := sorted({str(c) for c in column.filled if not standard_pallet(c, column)}):
+            orders.note(
+                f"{orders.source}: {first_few(list(map(repr, unknown)), MOST_NAMED)} in "
+                f"'{column.title}' names no standard pallet, so those rows need their own sides."
+            )
         taken = [f"{each.name}, {' x '.join(each.sides[:2])} cm" for each in found]
         height = f"A pallet with no height is taken to be {standard_sizes.PALLET_HEIGHT} cm high"
         height += "." if sides[-1] else ", with nothing on top unless a column allows it."
@@ -168,7 +170,7 @@ class GuessedShapes:
 
     def pallet_count(self) -> Column | None:
         """Where sides are those of a pallet, the number of pallets is the quantity."""
-        counts = [c for c in self._orders.free if kind_of(c) == UnitKind.PALLETS and c.is_whole]
+        counts = [c for c in self._orders.free if kind_of(c) == UnitKind.PALLETS and c.is_amount]
         return counts[0] if self.has_places and len(counts) == 1 else None
 
     def assign_sides(self, size: Pair) -> None:
@@ -203,32 +205,5 @@ def _unit_question(table: GuessedTable, bare: Measure, other: Measure) -> Questi
         f"{table.source}: the sides {bare.title} have no unit, and the other table's are in "
         f"{theirs}."
     )
-    others = [reading(unit) for unit in _SIDE_UNITS if unit != theirs]
+    others = [reading(unit) for unit in SIDE_UNITS if unit != theirs]
     return Question(finding, others, reading(theirs if other.side_units else "cm"), Stakes.SCALE)
-
-
-def load_space_questions(
-    has_piece_sides: bool, layout: Layout, card: RateCard, options: TableOptions
-) -> Iterator[Question]:
-    """Pieces with sides seldom fill a vehicle's whole volume, so sums must be the user's choice."""
-    lacking = [name for name, kind in card.kinds.items() if kind.inside is None]
-    is_by_volume = layout.size.amount.kind in (None, UnitKind.VOLUME)
-    is_answered = options.loading == "sums" or options.usable_share is not None
-    if not (has_piece_sides and lacking) or is_answered or not (is_by_volume or layout.sides):
-        return
-    finding = Message(
-        f"{layout.orders.source} has the sides of each piece, and {layout.rates.source} has no "
-        f"load space for {first_few(list(map(repr, lacking)), MOST_NAMED)}, so a load could fit "
-        "by its volume and not in fact. Give each vehicle's inner length, width and height.",
-        Remedy(
-            "They can also be given as in {}.", table_option("inside", {lacking[0]: "420x175x190"})
-        ),
-    )
-    others = [
-        Choice(f"fill at most {share:.0%} of the volume", {"usable_share": share})
-        for share in (USUAL_SHARES if is_by_volume else ())
-    ]
-    kept = Choice(
-        "count on the whole volume", {"usable_share": 1} if is_by_volume else {"loading": "sums"}
-    )
-    yield Question(finding, others, kept, Stakes.UNKNOWN)

@@ -11,10 +11,19 @@ from l2o.formats.cells.units import kilometres_in, spellings_of
 from l2o.formats.edits import merged
 from l2o.formats.guessing import qualifiers, words
 from l2o.formats.guessing.column_questions import ignoring
+from l2o.formats.guessing.measures import DIAMETER
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.titles import Patterns, price_title, unread_words, words_of
 from l2o.formats.layout.named_limits import LIMITS_IN_NAME, holds_sides
-from l2o.formats.mapping import HANDLING_ROLES, SIDES, STANDARD, of_column, stating
+from l2o.formats.mapping import (
+    ALL_SIDES,
+    HANDLING_NOTES,
+    HANDLING_ROLES,
+    SIDES,
+    STANDARD,
+    of_column,
+    stating,
+)
 from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
 
 # How many of each period a price may have to be divided by, or multiplied with, for one day.
@@ -35,12 +44,21 @@ _OF_A_LABEL = (
     *(qualifiers.GENERIC, qualifiers.OF_GOODS, qualifiers.OF_A_DATE, qualifiers.PARTY),
     words.any_of("discounts? rebates? rabatt units vehicles trucks count quantity qty anzahl ab"),
 )
-_OF_A_SIDE = (*words.SIDES, qualifiers.OF_A_LIMIT, words.LIMIT, words.PIECE, words.PALLETS)
+_OF_A_SIDE = (
+    *words.SIDES,
+    DIAMETER,
+    qualifiers.OF_A_LIMIT,
+    words.LIMIT,
+    words.PIECE,
+    words.PALLETS,
+)
 _DECIDED_BY_CELLS = {
     **dict.fromkeys(("name", "id", "plate", "carrier"), "it only holds names"),
     **dict.fromkeys(
         ("lane", "zone", "class", "sku", "depot"), "its values are matched as they are"
     ),
+    ALL_SIDES: "its cells hold three sides",
+    HANDLING_NOTES: "each of its texts is looked at",
     STANDARD: "its values name standard sizes",
     "unit": "its cells name the units",
     "status": "each of its values is looked at",

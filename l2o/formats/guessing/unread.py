@@ -58,7 +58,11 @@ def states_in(column: Column) -> list[str]:
 
 
 def ask_about(
-    table: GuessedTable, unread: Sequence[Column], danger: str, uses_for: UsesFor
+    table: GuessedTable,
+    unread: Sequence[Column],
+    danger: str,
+    uses_for: UsesFor,
+    may_filter: bool = True,
 ) -> None:
     """One question for them all, since most often one answer settles them. `danger` says why."""
     if not unread:
@@ -74,7 +78,7 @@ def ask_about(
     columns, they = ("columns", "are") if len(unread) > 1 else ("column", "is")
     finding = Message(
         f"{table.source}: the {columns} {listed} {they} not used, and could {danger}.",
-        Remedy("Rows can be chosen with {}.", where_named(table.name)),
+        *([Remedy("Rows can be chosen with {}.", where_named(table.name))] if may_filter else ()),
         Remedy("A use can be given with {}.", stating(of_column(table.name, "TITLE", role="ROLE"))),
     )
     kept = Choice(f"leave {'them' if len(unread) > 1 else 'it'} unused", ignoring(*unread).options)

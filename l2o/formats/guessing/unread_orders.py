@@ -9,8 +9,15 @@ from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import UnitKind, unit_named
 from l2o.formats.guessing import qualifiers, signs, words
 from l2o.formats.guessing.column_questions import as_pack_size, column_choices
-from l2o.formats.guessing.measures import is_line_total, kind_of, measure_of
+from l2o.formats.guessing.handling import (
+    OF_HANDLING,
+    handling_choices,
+    is_switch,
+    speaks_of_handling,
+)
+from l2o.formats.guessing.measures import DIAMETER, is_line_total, kind_of, measure_of
 from l2o.formats.guessing.order_columns import OrderColumns
+from l2o.formats.guessing.shapes import GuessedShapes
 from l2o.formats.guessing.statuses import MOST_WORDS, is_void
 from l2o.formats.guessing.titles import currency_in, unread_words
 from l2o.formats.guessing.understanding import is_in_question
@@ -21,6 +28,10 @@ from l2o.formats.orders.packs import pieces_in
 from l2o.formats.questions import Choice, Question
 
 DANGER = "be a status, an amount or a unit that changes what is counted"
+OF_A_SIDE = (
+    "rule out a vehicle by its load space. With a length, a width and a height, each piece would "
+    "get a place"
+)
 _TOPICS = {
     "names a firm or a person": (qualifiers.PARTY,),
     "names a place": (words.PLACE, words.POSTCODE, words.DEPOT, qualifiers.WHERE),
@@ -54,13 +65,18 @@ class UnreadOrders:
     """The orders' columns that have no role, once all roles are given."""
 
     def __init__(
-        self, columns: OrderColumns, pairs: Mapping[str, Pair], limited: set[UnitKind | None]
+        self,
+        columns: OrderColumns,
+        pairs: Mapping[str, Pair],
+        limited: set[UnitKind | None],
+        shapes: GuessedShapes,
     ) -> None:
         """`pairs` are what is read, and `limited` the kinds of amount that a vehicle limits."""
         self._columns = columns
         self._table = columns.table
         self._amounts = [pair.amount for pair in pairs.values()]
         self._limited = limited
+        self._shapes = shapes
         self._unread: list[Column] = []
 
     def account(self, other_questions: Iterable[Question]) -> None:
@@ -68,7 +84,8 @@ class UnreadOrders:
         table = self._table
         assign_statuses(table)
         for column in table.unassigned:
-            if table.of(column).role or is_in_question(table, column, other_questions):
+            is_asked = is_in_question(table, column, other_questions)
+            if table.of(column).role or (is_asked and not self._bears_on_places(column)):
                 continue
             if (reason := self._why_harmless(column)) is None:
                 self._unread.append(column)
@@ -91,9 +108,23 @@ class UnreadOrders:
                 del table.harmless[column.title]
                 self._unread.append(whole)
         unread = [column for column in self._unread if not is_in_question(table, column)]
-        ask_about(table, unread, DANGER, self._uses_for)
+        of_places = list(filter(self._bears_on_places, self._unread))
+        danger = OF_HANDLING if self._shapes.has_places else OF_A_SIDE
+        ask_about(table, of_places, danger, handling_choices)
+        ask_about(table, [each for each in unread if each not in of_places], DANGER, self._uses_for)
+
+    def _bears_on_places(self, column: Column) -> bool:
+        if self._shapes.has_places:
+            is_unknown_mark = is_switch(column) and not topic_of(column, _TOPICS)
+            return speaks_of_handling(column) or (is_unknown_mark and not column.is_amount)
+        is_side = any(map(column.says, (words.LENGTH, words.WIDTH, words.HEIGHT, DIAMETER)))
+        is_side |= kind_of(column) == UnitKind.LENGTH and not column.says(words.DISTANCE)
+        is_of_a_text = column.says(words.NAME)
+        return self._shapes.has_load_spaces and column.is_amount and is_side and not is_of_a_text
 
     def _why_harmless(self, column: Column) -> str | None:
+        if self._bears_on_places(column):
+            return None
         if self._could_be_a_unit(column):
             options = self._columns.options
             is_of_a_measure = column.says(_OF_A_MEASURE) or "quantity" not in self._table.place_of

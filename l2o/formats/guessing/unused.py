@@ -1,6 +1,5 @@
 """Columns that nothing reads, and that could yet change the answer."""
 
-import re
 from collections.abc import Iterator
 
 from l2o.formats.cells.figures import is_error, switch_in
@@ -16,7 +15,6 @@ from l2o.formats.mapping import SIDES
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question, Stakes
 
-_THREE_SIDES = re.compile(r"[0-9.,]+ ?[x×*] ?[0-9.,]+ ?[x×*] ?[0-9.,]+.{0,5}")
 _SIDE_WORDS = (words.LENGTH, words.WIDTH, words.HEIGHT)
 _FIGURE_WORDS = (words.WEIGHT, words.VOLUME, words.PAYLOAD, words.LIMIT, words.MONEY, words.COUNT)
 
@@ -121,7 +119,6 @@ def _other_sizes(orders: GuessedTable, card: GuessedTable, size: Pair) -> Iterat
     triples = [list(named.columns) if named else [], lengths, dimensions]
     if is_wanted:
         triples.append(unexplained)
-    texts = [c for c in orders.free if c.values and all(map(_THREE_SIDES.fullmatch, c.values))]
     only = f"{orders.source}: only {size.amount.title} limits a load"
     if sides := next((each for each in triples if len(each) == len(SIDES)), None):
         titles = [side.title for side in sides]
@@ -129,11 +126,10 @@ def _other_sizes(orders: GuessedTable, card: GuessedTable, size: Pair) -> Iterat
         others = [Choice("plan by their volume", {"dimension_columns": ",".join(titles)})]
         if not is_wanted:
             others = []
-            finding += " To use them, give the vehicles' volumes."
+            finding += (
+                " To give each piece a place, give the vehicles' inner length, width and height."
+            )
         yield Question(finding, others, ignoring(*sides), Stakes.ROWS)
-    elif is_wanted and texts:
-        finding = f"{only}, though {texts[0]} may be three sides. Put each in a column of its own."
-        yield Question(finding, [], ignoring(texts[0]), Stakes.ROWS)
     elif is_wanted and unexplained:
         finding = f"{only}, though {listed(unexplained)} could be the size."
         yield Question(finding, column_choices("size", unexplained), ignoring(*unexplained))

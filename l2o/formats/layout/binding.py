@@ -15,15 +15,26 @@ from l2o.formats.layout.layout import (
     Distance,
     Layout,
     ReadingNeeds,
+    handling_field,
     lane_field,
 )
 from l2o.formats.layout.measures import FurtherLimit, Measure, Pair, box_of
 from l2o.formats.layout.named_limits import LIMITS_IN_NAME, add_named_limits
 from l2o.formats.layout.sides import side_units
-from l2o.formats.layout.standard_sizes import PAYLOAD, add_load_spaces, add_pallet_sides
+from l2o.formats.layout.standard_sizes import add_load_spaces, add_pallet_sides
 from l2o.formats.layout.terms import PriceTerms, in_km
+from l2o.formats.layout.written_sides import add_written_sides, attach_units
 from l2o.formats.layout.zones import ZoneMatch, mapped_zones
-from l2o.formats.mapping import CARD_ROLES, HANDLING_ROLES, ORDER_ROLES, PACK_SIZE, SIDES, STANDARD
+from l2o.formats.mapping import (
+    ALL_SIDES,
+    CARD_ROLES,
+    HANDLING_NOTES,
+    HANDLING_ROLES,
+    ORDER_ROLES,
+    PACK_SIZE,
+    SIDES,
+    STANDARD,
+)
 from l2o.formats.options import DEPOT, WEEKDAY, TableOptions
 from l2o.formats.sheets.selection import IS, Condition, Selection, conditions_on
 from l2o.formats.sheets.table import Table
@@ -57,11 +68,17 @@ class Binding:
         self._priced_by = priced_by
         for column in card.with_role(LIMITS_IN_NAME):
             add_named_limits(card, column)
+        for table in (orders, card):
+            _add_written_sides(table)
         for column in orders.with_role(STANDARD):
             add_pallet_sides(orders, column, _sides_of(orders))
         for column in card.with_role(STANDARD):
-            has_payload = PAYLOAD not in card.mapping.columns or PAYLOAD in card.header
-            add_load_spaces(card, column, _sides_of(card), options.inside, has_payload)
+            limits = [*card.with_role("max_weight"), *card.with_role("capacity")]
+            weights = [each for each in limits if _measure(card, each).kind == UnitKind.MASS]
+            payloads = next(iter(card.with_role("max_weight") or weights), None)
+            add_load_spaces(card, column, _sides_of(card), options.inside, payloads)
+        for column in orders.with_role(HANDLING_NOTES):
+            orders.claim(handling_field(column), column)
         orders.claim_roles((*ORDER_ROLES, *SIDES, *HANDLING_ROLES, PACK_SIZE))
         _claim_packs(orders)
         card.claim_roles((*CARD_ROLES, *SIDES))
@@ -171,6 +188,15 @@ class Binding:
                 )
                 return distance.with_mark_of(orders, class_field(column.title))
         return None
+
+
+def _add_written_sides(table: Table) -> None:
+    for column in table.with_role(ALL_SIDES):
+        add_written_sides(table, column, column.unit_by(table.of(column)))
+    sides = list(filter(None, _sides_of(table)))
+    for column in table.with_role("unit"):
+        if table.of(column).matches in (side.title for side in sides):
+            attach_units(table, column, sides)
 
 
 def _claim_packs(orders: Table) -> None:

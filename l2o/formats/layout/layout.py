@@ -60,6 +60,10 @@ def _without_unit(distance: str) -> str:
     return re.sub(r" ?(?:km|mi|miles)$", "", distance.strip().lower())
 
 
+def handling_field(column: Column) -> str:
+    return f"label handling {column.index}"
+
+
 def lane_field(zone_match: ZoneMatch) -> str:
     return f"label lane {zone_match.key.title}"
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from l2o.formats.cells.units import METRE, Unit, UnitKind, common_unit, ratio, unit_named
+from l2o.formats.cells.units import Unit, UnitKind, exact_unit, ratio, unit_named
 from l2o.formats.mapping import SIDES
 from l2o.formats.sheets.table import Table
 
@@ -34,6 +34,6 @@ def side_units(orders: Table, card: Table) -> SideUnits:
     known = [unit for each in reversed(units) for unit in each if unit]
     if not known:
         return SideUnits(None, (None,) * len(SIDES), (None,) * len(SIDES))
-    common = known[0] if all(common_unit(unit, known[0]) == known[0] for unit in known) else METRE
+    common = exact_unit(known)
     of_orders, of_card = (tuple(ratio(unit or known[0], common) for unit in each) for each in units)
     return SideUnits(common, of_orders, of_card)

@@ -11,13 +11,12 @@ from l2o.core.messages import table_option
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.units import UnitKind, number_of, unit_named
+from l2o.formats.cells.units import unit_named
+from l2o.formats.layout.written_sides import CM, SIDE_TITLES, in_cm, sides_in
 from l2o.formats.mapping import SIDES
 from l2o.formats.sheets.table import Table
 
-CM = Decimal("0.01")  # in metres
 PAYLOAD = "payload (kg)"
-SIDE_TITLES = tuple(f"{side} (cm)" for side in SIDES)
 # A pallet's name says nothing of its load, so this height is taken, with nothing on top.
 PALLET_HEIGHT = "150"
 
@@ -64,7 +63,6 @@ _PALLETS = {
     ),
     f"(?:gma|us){_PALLET}|gma": Standard("US pallet", ("121.92", "101.6", PALLET_HEIGHT)),
 }
-_GIVEN = re.compile(r"([0-9.]+) ?[x×*] ?([0-9.]+) ?[x×*] ?([0-9.]+) ?([a-z]*)", re.IGNORECASE)
 
 
 def standard_vehicle(cell: Any) -> Standard | None:
@@ -76,7 +74,11 @@ def standard_vehicle(cell: Any) -> Standard | None:
 
 
 def standard_pallet(cell: Any, column: Column) -> Standard | None:
-    """Under a title such as "Pallet type", the word pallet can be left out."""
+    """Under a title such as "Pallet type", the word pallet can be left out.
+
+    A number of "EUR pallets" is named by its title.
+    """
+    cell = column.name if column.is_numeric else cell
     names = [plain(cell), *([f"{plain(cell)} pallet"] if "pal" in column.name else ())]
     found = (e for name in names for pattern, e in _PALLETS.items() if re.fullmatch(pattern, name))
     return next(found, None)
@@ -86,15 +88,12 @@ def given_spaces(inside: Mapping[str, str]) -> dict[str, Standard]:
     """By `label_key`, the load spaces that the user has given."""
     spaces = {}
     for name, text in inside.items():
-        found = _GIVEN.fullmatch(text.strip())
-        unit = found and unit_named(found[4] or "cm")
-        is_read = found and all(re.fullmatch(r"\d+(\.\d+)?", side) for side in found.groups()[:3])
-        if not (found and unit and is_read) or unit.kind != UnitKind.LENGTH:
+        found = sides_in(text)
+        if not (sides := found and in_cm(found, unit_named("cm"))):
             raise InputError(
                 f"{table_option('inside')} gives '{text}' for '{name}'. Write the length, the "
                 "width and the height, as in 420x175x190 or '4.2x1.75x1.9 m'."
             )
-        sides = (number_of(Decimal(side) * unit.factor / CM) for side in found.groups()[:3])
         spaces[label_key(name)] = Standard(name, tuple(map(str, sides)))
     return spaces
 
@@ -109,9 +108,9 @@ def add_load_spaces(
     column: Column,
     sides: Sequence[Column | None],
     inside: Mapping[str, str],
-    has_payload: bool,
+    payloads: Column | None,
 ) -> None:
-    """As `add_pallet_sides`. Unless the card `has_payload`, it gains the standards' too."""
+    """As `add_pallet_sides`. The standards' payloads go in a new column, or in `payloads`."""
     given = given_spaces(inside)
     for name in (name for name in inside if label_key(name) not in column.values):
         names = list(map(str, column.filled))
@@ -126,12 +125,14 @@ def add_load_spaces(
         card, column, sides, lambda cell: given.get(label_key(str(cell))) or standard_vehicle(cell)
     )
 
-    def payload(row: Sequence[Any]) -> list[int | None]:
-        found = standard_vehicle(row[column.index])
-        return [found.payload if found else None]
+    unit = payloads.unit_by(card.of(payloads)) if payloads else unit_named("kg")
 
-    if not has_payload and any(map(standard_vehicle, column.filled)):
-        card.derive([PAYLOAD], payload)
+    def payload(row: Sequence[Any]) -> list[Decimal | None]:
+        found = standard_vehicle(row[column.index])
+        return [round(found.payload / unit.factor, 3) if unit and found and found.payload else None]
+
+    if any(map(standard_vehicle, column.filled)):
+        card.derive([payloads.title if payloads else PAYLOAD], payload)
 
 
 def _add_sides(

@@ -21,7 +21,7 @@ from l2o.formats.orders.classes import TableClasses
 from l2o.formats.orders.lines import UNDATED, Orders
 from l2o.formats.orders.packs import in_pieces
 from l2o.formats.orders.row_filter import FIGURES, DateRange, RowFilter
-from l2o.formats.orders.shapes import add_shapes
+from l2o.formats.orders.shapes import add_shapes, whole_pallets
 from l2o.formats.orders.timing import Timing
 from l2o.formats.sheets.table import Table
 
@@ -65,6 +65,8 @@ def read_orders(
         values["date"] = dates
     if "quantity" in values:
         values["quantity"] = in_pieces(table, values["quantity"], dropped)
+        if layout.sides:
+            values["quantity"] = whole_pallets(table, values["quantity"])
     if "overflow" in table.place_of:
         values["overflow"] = _optional_figures(table, "overflow", NO_PRICE)
     further = {limit.name: limit for limit in layout.limits if limit.pair}

@@ -1,7 +1,8 @@
 """Each order's sides, and how its pieces may be handled."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
+from math import ceil
 from typing import Any
 
 from l2o.core.errors import InputError
@@ -10,13 +11,14 @@ from l2o.core.model.numbers import Number
 from l2o.core.model.shapes import ANY_SIDE_UP, UPRIGHT
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.figures import is_nothing, switch_in
-from l2o.formats.cells.units import converted, is_positive
-from l2o.formats.layout.layout import Layout
-from l2o.formats.layout.standard_sizes import SIDE_TITLES
-from l2o.formats.mapping import SIDES, STANDARD, of_column
+from l2o.formats.cells.handling import NOT_STACKABLE, STACKABLE, forbids_stacking, forbids_tilting
+from l2o.formats.cells.units import UnitKind, converted, is_positive
+from l2o.formats.layout.layout import Layout, handling_field
+from l2o.formats.layout.written_sides import SIDE_TITLES
+from l2o.formats.mapping import HANDLING_NOTES, SIDES, STANDARD, of_column
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.lines import Orders
-from l2o.formats.questions import Choice
+from l2o.formats.questions import Choice, Question, accepting
 from l2o.formats.sheets.table import Table
 
 USE_SUMS = Remedy(
@@ -24,11 +26,6 @@ USE_SUMS = Remedy(
     table_option("loading", "sums"),
     label="Only add up volumes",
 )
-_STACKS = {"stackable": True, "stack": True, "stapelbar": True, "gerbable": True, "apilable": True}
-_STACKS |= {
-    f"{no} {word}": False for word in _STACKS for no in ("not", "non", "no", "nicht", "do not")
-}
-_STACKS |= {"unstackable": False, "nonstackable": False}
 
 
 def add_shapes(
@@ -53,12 +50,33 @@ def add_shapes(
     shared = cache(lambda *sides: sides if all(map(is_positive, sides)) else None)
     orders.sides = list(map(shared, *columns))
     _require_sides(table, orders.sides)
-    orders.stackable = _stackable(table)
+    orders.stackable = _unless_noted(table, _stackable(table), forbids_stacking)
     is_free = _switches(table, "any_side_up", "upright", options.any_side_up)
     if is_free is not None or options.any_side_up:
-        orders.up = [
-            ANY_SIDE_UP if free else UPRIGHT for free in is_free or [True] * len(table.rows)
-        ]
+        is_free = _unless_noted(table, is_free or [True] * len(table.rows), forbids_tilting)
+        orders.up = [ANY_SIDE_UP if free else UPRIGHT for free in is_free or ()]
+
+
+def _unless_noted(
+    table: Table, is_free: list[bool] | None, forbids: Callable[[str], bool]
+) -> list[bool] | None:
+    """A remark such as "do not stack" holds, whatever another column says."""
+    for column in table.with_role(HANDLING_NOTES):
+        texts = table.text(handling_field(column))
+        if forbidding := set(filter(forbids, set(texts))):
+            before = is_free or [True] * len(texts)
+            is_free = [f and t not in forbidding for f, t in zip(before, texts, strict=True)]
+            table.note(f"{table.source}: '{min(forbidding)[:40]}' in '{column.title}' is heeded.")
+    return is_free
+
+
+def whole_pallets(table: Table, quantities: list[Any]) -> list[Any]:
+    """Where the quantity counts pallets that get places, a part of one takes a whole place."""
+    if table.described[table.place_of["quantity"]].measures != UnitKind.PALLETS:
+        return quantities
+    if parts := [at for at, each in enumerate(quantities) if is_positive(each) and each % 1]:
+        table.note(f"{table.place('quantity')}: rounded up in {table.listed(parts, 'quantity')}.")
+    return [ceil(each) if is_positive(each) else each for each in quantities]
 
 
 def _require_sides(table: Table, sides: Sequence[tuple[Number, ...] | None]) -> None:
@@ -71,11 +89,13 @@ def _require_sides(table: Table, sides: Sequence[tuple[Number, ...] | None]) -> 
             USE_SUMS,
         )
     if lacking:
-        table.add_question(
-            f"{table.source}: {table.listed(lacking)} have no sides, so they get no place, and "
-            "only their size counts.",
-            "rows with no sides",
+        finding = (
+            f"{table.source}: {table.listed(lacking)} have no sides. Only their size would count, "
+            "so they could be put in a vehicle whose floor is full. Give their sides."
         )
+        kept = accepting("orders: rows with no sides", "give them no place")
+        sums = Choice("give no piece a place", {"loading": "sums"})
+        table.questions.append(Question(finding, [sums], kept, is_open_ended=True))
 
 
 def _stackable(table: Table) -> list[bool] | None:
@@ -104,7 +124,11 @@ def _switch(table: Table, role: str, yes_frees: bool, if_empty: bool) -> list[bo
     def is_free(text: str) -> bool | None:
         if (said := switch_in(text.removesuffix(".0"))) is not None:
             return said == yes_frees
-        return _STACKS.get(plain(text)) if "stackable" in role else None
+        if "stackable" not in role:
+            return None
+        if NOT_STACKABLE.fullmatch(plain(text)):
+            return False
+        return True if STACKABLE.fullmatch(plain(text)) else None
 
     meanings = {text: is_free(text) for text in set(texts) if not is_nothing(text)}
     if bad := [at for at in table.kept if meanings.get(texts[at], True) is None]:

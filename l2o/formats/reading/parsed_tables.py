@@ -10,11 +10,11 @@ from l2o.core.model.instance import Apart
 from l2o.formats.edits import for_open_orders
 from l2o.formats.files.access import OnNote, silent
 from l2o.formats.guessing.common_sense import doubts
+from l2o.formats.guessing.load_spaces import load_space_questions
 from l2o.formats.guessing.proposal import Proposal
 from l2o.formats.guessing.quantities import order_totals_question
 from l2o.formats.guessing.review import load_orders, status_questions
 from l2o.formats.guessing.roles import in_one_workbook
-from l2o.formats.guessing.shapes import load_space_questions
 from l2o.formats.layout.layout import Layout, ReadingNeeds
 from l2o.formats.mapping import CARD_ROLES, TABLES, TableMapping
 from l2o.formats.options import TableOptions, checked_options
@@ -142,7 +142,7 @@ class ParsedTables:
         for vehicle in self.market.vehicles:
             self.classes.accepts(vehicle.accepts)  # this finds the classes that are in question
         self.questions += self.classes.questions()
-        has_sides = self.proposal.detected.has_piece_sides
+        has_sides = self.proposal.detected.shapes.has_piece_sides
         self.questions += load_space_questions(has_sides, self.layout, self.card, options)
         others = [table for table in mapped.tables if table is not mapped.orders]
         self.questions += status_questions(self.proposal, others, are_open_orders=False)

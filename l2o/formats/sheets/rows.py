@@ -196,8 +196,16 @@ class TableRows:
             Question(finding, [], accepting(f"{self.name}: {topic}"), stakes, stops)
         )
 
-    def derive(self, titles: list[str], cells_of: Callable[[Sequence[Any]], Sequence[Any]]) -> None:
-        """Add columns that are computed from each row. One that is there has its blanks filled."""
+    def derive(
+        self,
+        titles: list[str],
+        cells_of: Callable[[Sequence[Any]], Sequence[Any]],
+        replaces: bool = False,
+    ) -> None:
+        """Add columns that are computed from each row.
+
+        One that is there has only its blanks filled, unless this `replaces` its cells.
+        """
         width = len(self.columns)
         known = {plain(column.heading): column.index for column in self.columns if column.heading}
         added = [title for title in titles if plain(title) not in known]
@@ -207,7 +215,7 @@ class TableRows:
         def widened(row: Sequence[Any]) -> list[Any]:
             cells = [*row[:width], *[None] * (width + len(added) - len(row[:width]))]
             for place, cell in zip(places, cells_of(cells), strict=True):
-                cells[place] = cell if figures.is_blank(cells[place]) else cells[place]
+                cells[place] = cell if replaces or figures.is_blank(cells[place]) else cells[place]
             return cells + list(row[width:])
 
         rows = map(widened, zip(*(column.sample for column in self.columns), strict=True))

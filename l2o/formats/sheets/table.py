@@ -49,15 +49,28 @@ class Table(TableRows):
         column = self.cells[field]
         if (profile := self.columns[self.place_of[field]]).has_words:
             column = list(map(profile.without_words, column))
+        written: list[Unit | None] = []
         if unit := profile.cell_unit:
-            pairs = zip(column, map(without_unit, column), strict=True)
-            column = [figure if found == unit else cell for cell, (figure, found) in pairs]
+            pairs = list(zip(column, map(without_unit, column), strict=True))
+            written = [
+                found if found and found.kind == unit.kind else None for _, (_, found) in pairs
+            ]
+            column = [
+                each.figure if found else cell
+                for (cell, each), found in zip(pairs, written, strict=True)
+            ]
         # Each file has a decimal mark of its own.
         starts = [bisect_left(self.rows, number * STRIDE) for number in range(len(self.files) + 1)]
         numbers = []
         for part in starmap(slice, pairwise(starts)):
             mark = self.decimal_mark(field, column, part)
             numbers += figures.once_for_each_text(partial(figures.number, mark=mark), column[part])
+        if unit and set(written) - {unit, None}:
+            # Among several units, a figure that names none has no meaning.
+            numbers = [
+                converted([number], ratio(found, unit))[0] if found else None
+                for number, found in zip(numbers, written, strict=True)
+            ]
         scale = self.described[self.place_of[field]].scale
         return _scaled(numbers, scale) if scale else numbers
 

@@ -17,6 +17,8 @@ _USES = {
     "not_stackable": "Not stackable",
     "upright": "This side up",
     "any_side_up": "May lie on any side",
+    "handling": "Notes on handling",
+    "sides": "Three sides in one cell",
     "standard": "Name of a standard size",
     "depot": "Depot",
     "id": "Order number",

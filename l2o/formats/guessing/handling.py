@@ -1,0 +1,72 @@
+"""The columns that say how pieces may be stacked or turned, and those that could."""
+
+from l2o.formats.cells.figures import switch_in
+from l2o.formats.cells.handling import (
+    NOT_STACKABLE,
+    STACKABLE,
+    UPRIGHT_ONLY,
+    forbids_stacking,
+    forbids_tilting,
+)
+from l2o.formats.cells.profile import Column
+from l2o.formats.guessing import qualifiers, words
+from l2o.formats.guessing.titles import unread_words
+from l2o.formats.mapping import HANDLING_NOTES, of_column
+from l2o.formats.questions import Choice
+
+OF_HANDLING = "say how a piece may be stacked or turned"
+_TITLES = {
+    "not_stackable": NOT_STACKABLE,
+    "stackable": STACKABLE,
+    "upright": UPRIGHT_ONLY,
+    "any_side_up": words.any_of(
+        "any_(?:side|way)_up tiltable tippable (?:can|may)_(?:tip|tilt) kippbar"
+    ),
+}
+_MEANINGS = {
+    "stackable": "may be stacked",
+    "not_stackable": "may not be stacked",
+    "upright": "must stay upright",
+}
+_OF_HANDLING = (qualifiers.OF_GOODS, words.any_of("keep must be allowed y n yes flag flg ind"))
+_INSTRUCTIONS = words.any_of("handling handhabung manutention manipulacion")
+_DELICATE = words.any_of(
+    r"\w*stack\w* fragil\w* zerbrechlich breekbaar top tiers? layers? crush\w* bearing", "stapel"
+)
+
+
+def handling_role(column: Column) -> str | None:
+    """Such as "stackable", if its whole title says so. Remarks may say it in any row."""
+    for role, title in _TITLES.items():
+        if column.says(title) and not unread_words(title.sub(" ", column.name), _OF_HANDLING):
+            return role
+    texts = column.values if column.is_text else ()
+    has_notes = any(forbids_stacking(text) or forbids_tilting(text) for text in texts)
+    is_for_notes = column.says(qualifiers.REMARK) or column.says(_INSTRUCTIONS)
+    is_text = column.is_text or not column.filled
+    return (
+        HANDLING_NOTES
+        if has_notes or (is_for_notes and is_text and not is_switch(column))
+        else None
+    )
+
+
+def is_switch(column: Column) -> bool:
+    return bool(column.values) and all(switch_in(each) is not None for each in column.values)
+
+
+def speaks_of_handling(column: Column) -> bool:
+    """By its title, as "Max load on top" does, or by a cell such as "fragile"."""
+    is_in_cells = column.is_text and any(map(_DELICATE.search, column.values))
+    return bool(column.filled) and (column.says(_DELICATE) or is_in_cells)
+
+
+def handling_choices(column: Column) -> list[Choice]:
+    return [
+        Choice(
+            f"take a yes in '{column.title}' to mean that a piece {meaning}",
+            of_column("orders", column.title, role=role),
+        )
+        for role, meaning in _MEANINGS.items()
+        if is_switch(column)
+    ]
