@@ -122,7 +122,7 @@ def find_line_totals(
 ) -> set[str]:
     """Which of "size" and "weight" are given for the whole line, and not for one piece."""
     totals = set()
-    counts_pallets = quantity and orders.table.of(quantity).measures == UnitKind.PALLETS
+    counts_pallets = quantity and orders.table.of(quantity).measures == UnitKind.PALLETS.value
     unsure = {}
     for role, measure in measures.items():
         per = getattr(orders.options, f"{role}_per") or (

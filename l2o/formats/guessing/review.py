@@ -17,6 +17,7 @@ from l2o.formats.sheets.selection import keeping
 from l2o.formats.sheets.table import Table
 
 FEWEST_FOR_AN_ODD_ONE = 4  # rows
+SHORTEST_WORD = 3
 _PERHAPS_PLACED = "label perhaps placed"
 
 
@@ -68,7 +69,7 @@ def odd_order_numbers(orders: Table) -> Iterator[Question]:
     if not worded or len(worded) * FEWEST_FOR_AN_ODD_ONE > len(cells):
         return
     texts = [cells[at].strip() for at in sorted(set(worded).intersection(orders.kept))]
-    odd = list(dict.fromkeys(t for t in texts if is_void(t) or t.replace(" ", "").isalpha()))
+    odd = list(dict.fromkeys(t for t in texts if is_void(t) or _is_a_word(t)))
     if not odd:
         return
     title = orders.titles["id"]
@@ -79,6 +80,10 @@ def odd_order_numbers(orders: Table) -> Iterator[Question]:
     without = Choice("leave them out", keeping("orders", [f"{title}!={text}" for text in odd]))
     kept = accepting(f"orders: words in {title}", "count them")
     yield Question(finding, [without] if len(odd) <= MOST_STATES else [], kept, Stakes.UNKNOWN)
+
+
+def _is_a_word(text: str) -> bool:
+    return len(text) >= SHORTEST_WORD and text.replace(" ", "").isalpha()
 
 
 def remarks_among_rows(orders: Table, has_bare_amounts: bool) -> Iterator[Question]:

@@ -195,7 +195,7 @@ def _add_written_sides(table: Table) -> None:
         add_written_sides(table, column, column.unit_by(table.of(column)))
     sides = list(filter(None, _sides_of(table)))
     for column in table.with_role("unit"):
-        if table.of(column).matches in (side.title for side in sides):
+        if table.of(column).matches in [side.title for side in sides]:
             attach_units(table, column, sides)
 
 

@@ -72,7 +72,7 @@ def _unless_noted(
 
 def whole_pallets(table: Table, quantities: list[Any]) -> list[Any]:
     """Where the quantity counts pallets that get places, a part of one takes a whole place."""
-    if table.described[table.place_of["quantity"]].measures != UnitKind.PALLETS:
+    if table.described[table.place_of["quantity"]].measures != UnitKind.PALLETS.value:
         return quantities
     if parts := [at for at, each in enumerate(quantities) if is_positive(each) and each % 1]:
         table.note(f"{table.place('quantity')}: rounded up in {table.listed(parts, 'quantity')}.")
