@@ -44,7 +44,7 @@ BY_KM = ("cost_per_km", "spot_cost_per_km", "co2_per_km")
 TERM_ROLES = (*DATED, *SURCHARGES, *BY_KM, "co2", "distance", "discounts", "from_units")
 
 TARIFF_ROLES = (
-    *("price", "up_to", "from", "per", "minimum", "divisor", "least_weight", "extra"),
+    *("price", "up_to", "from", "per", "minimum", "divisor", "least_weight", "extra", "unit"),
     *("zone", "zone_to", "class", "carrier", "zone_name", "band_name", "surcharge", REBATE, *DATED),
 )
 # What a tariff's zone `matches`, where that is no column of the orders.

@@ -1,6 +1,7 @@
 """A tariff's bands as people write them, such as "bis-30", "31-50 kg" or "1000+ per t"."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -10,34 +11,44 @@ from l2o.formats.cells.units import Unit, UnitKind, unit_meant, unit_named
 
 _FIGURE = r"[0-9]+(?:[.,][0-9]+)*"
 _UNIT = r"[^\W\d_]+[3³]?\.?"
-_BELOW = r"under|below|less than|unter|moins de|menos de|<(?!=)"
-_UP_TO = (
-    r"up ?to|to|until|not (?:over|above|exceeding)|max\.?|bis(?: zu)?|jusqu.[aà]|hasta|at[eé]|"
-    rf"fino a|tot|do|<=|≤|-|{_BELOW}"
+_BELOW = r"under|below|less than|unter|moins de|menos de|poni[zż]ej|<(?!=)"
+_TO = r"up ?to|to|until|bis(?: zu)?|jusqu.[aà]|hasta|at[eé]|fino a|tot|do|до|<=|≤"
+_UP_TO = rf"{_TO}|not (?:over|above|exceeding)|max\.?|first|1st|-|{_BELOW}"
+_ABOVE = (
+    r"over|above|more than|[uü]ber|plus de|m[aá]s de|acima(?: de)?|oltre|boven|powy[zż]ej|"
+    r"свыше|>(?!=)"
 )
-_FROM = (
-    r"from|over|above|more than|ab|[uü]ber|plus de|m[aá]s de|desde|acima(?: de)?|oltre|vanaf|"
-    r">=?|≥|\+"
-)
+_FROM = rf"from|ab|desde|vanaf|od|от|[aà] partir de|>=|≥|\+|{_ABOVE}"
 _BAND = re.compile(
-    rf"(?:(?:{_UP_TO}|von|de)|(?P<start>{_FROM}))?[ _-]*"
-    rf"(?:(?P<low>{_FIGURE}) ?(?:{_UNIT})?? ?(?:-|–|to|bis|à|a|hasta|at[eé]) ?"
+    rf"(?:(?:{_UP_TO}|von|van|d[ae]|between|entre)|(?P<start>{_FROM}))?[ _-]*"
+    rf"(?:(?P<low>{_FIGURE}) ?(?P<low_unit>{_UNIT})??,? ?(?:[-–—~～]|[àa]|(?:and )?(?:{_TO})|and) ?"
     rf"(?:(?:{_BELOW}) ?)?)?"
     rf"(?P<figure>{_FIGURE})(?P<early_plus> ?\+)?[ _]?(?P<unit>{_UNIT})??"
-    r" ?(?P<plus>\+|and (?:over|more|up|above)|or more)?"
+    r" ?(?:(?P<plus>\+|and (?:over|more|up|above)|or more|et plus|und mehr)|or less)?"
 )
+_BETWEEN_SIGNS = re.compile(r" ?(?:<=?|≤) ?(?:[wx]|kg|weight) ?(?:<=|≤|(<)) ?")  # as in 2<W≤5
 _FURTHER = re.compile(
     r"(?:(?:for )?(?:each|every|per|je|jede[rs]?|cada|par|por) )?"
-    r"(?:further|additional|add(?:.?l)?\.?|extra|next|weitere[rs]?) (?P<step>.+)"
-    r"|(?:(?:cada|par|por) )?(?P<before>.+) (?:adicional|addizional[ei]|suppl\w*\.?|extra)"
+    r"(?:further|additional|add(?:.?l)?\.?|extra|next|kolejn[ey]|weitere[rs]?) (?P<step>.+)"
+    r"|(?:(?:cada|par|por) )?(?P<before>.+) "
+    r"(?:adicional|addizional[ei]|aggiuntiv[oi]|excedente|suppl\w*\.?|extra)"
 )
 _MINIMUM = re.compile(r"(?:min\.?|minimum|m[ií]nimo|mindest\w*)(?: charge| price)?")
 _PER = re.compile(
-    r"(?P<band>.+?)[ ,]*\(?(?:\b(?:per|pro|je|par|por) |(?:€|eur|£|\$) ?/ ?)(?P<per>[^()]+)\)?"
+    r"(?P<band>.+?)[ ,]*\(?(?:\b(?:per|pro|je|par|por|aux?) |(?:€|eur|£|\$) ?/ ?)"
+    r"(?P<per>[^()]+)\)?"
 )
+_POUNDS_AND_OUNCES = re.compile(r"\b([0-9]{1,3}) ?lbs?\.?,? ([0-9]{1,2}) ?oz\b")
+# North American hauliers write "less than" or "more than", and hundreds or thousands, as in L5C.
+_POUNDS_IN_CODE = re.compile(r"([lm])([0-9]{1,2})([cm])")
+_BELOW_ONE = re.compile(r"(?<![0-9.,])0([.,])[0-9]{3}(?![0-9])")
 _THOUSANDS = re.compile(r"(?<=[0-9])[ '’](?=[0-9]{3}(?![0-9]))")
 _EITHER = re.compile(r" ?/ ?| (?:or|oder|ou|o) ")
-_SHORT_FOR_PALLETS = ("pal", "pall", "palett", "ep", "fp", "stellplatz", "stellplätze", "spaces")
+_OTHER_NAMES = {
+    **dict.fromkeys(("pal", "pall", "palett", "palet", "palety", "paleta", "bancali"), "pallets"),
+    **dict.fromkeys(("ep", "fp", "stellplatz", "stellplätze", "spaces", "bancale"), "pallets"),
+    "кг": "kg",
+}
 LONGEST_BAND = 60
 
 
@@ -51,6 +62,7 @@ class Edge:
         step: For "each further 0.5 kg", that figure.
         is_minimum: Whether it is no band, but the least that any costs.
         holds_top: False for "under 200 kg".
+        holds_bottom: False for "over 200 kg".
     """
 
     low: float | None = None
@@ -61,16 +73,34 @@ class Edge:
     step: float | None = None
     is_minimum: bool = False
     holds_top: bool = True
+    holds_bottom: bool = True
 
     @property
     def figure(self) -> float | None:
         """The one that it is sorted by."""
         return self.low if self.high is None else self.high
 
+    def in_unit(self, unit: Unit | None) -> "Edge":
+        """Ounces may stand among pounds. It stays as it is unless both units are of one kind."""
+        if not (self.unit and unit) or self.unit == unit or self.unit.kind != unit.kind:
+            return self
+        factor = float(self.unit.factor / unit.factor)
+        low, high = (end and round(end * factor, 9) for end in (self.low, self.high))
+        return replace(self, low=low, high=high, unit=unit)
+
 
 def amount_named(text: str) -> Unit | None:
     """Such as "kg", "100 kg" or "pallet"."""
     return unit_meant(text.replace(",", "."), UnitKind.MASS)
+
+
+def with_plain_decimals(cells: Sequence[Any]) -> list[Any]:
+    """Beside "0.001-1.000", the band "1.001-2.000" has no thousands. A further zero shows that."""
+    found = (_BELOW_ONE.search(cell) for cell in cells if isinstance(cell, str))
+    if not (first := next(filter(None, found), None)):
+        return list(cells)
+    decimals = re.compile(rf"[{first[1]}][0-9]{{3}}(?![0-9.,])")
+    return [decimals.sub(r"\g<0>0", cell) if isinstance(cell, str) else cell for cell in cells]
 
 
 def edge_in(cell: Any) -> Edge | None:
@@ -83,6 +113,11 @@ def edge_in(cell: Any) -> Edge | None:
 @lru_cache(maxsize=4096)
 def _edge(text: str) -> Edge | None:
     text = _THOUSANDS.sub("", text).replace("t/m", "to")  # Dutch, and no tonnes per metre
+    text = _BETWEEN_SIGNS.sub(lambda signs: f"-{signs[1] or ''}", text)
+    text = _POUNDS_AND_OUNCES.sub(lambda both: f"{int(both[1]) + int(both[2]) / 16:.4f} lb", text)
+    if code := _POUNDS_IN_CODE.fullmatch(text):
+        pounds = int(code[2]) * (100 if code[3] == "c" else 1000)
+        return _plain_edge(f"{'under' if code[1] == 'l' else 'from'} {pounds} lb")
     if _MINIMUM.fullmatch(text):
         return Edge(is_minimum=True)
     if further := _FURTHER.fullmatch(text):
@@ -103,7 +138,7 @@ def _plain_edge(text: str) -> Edge | None:
     if not (band := _BAND.fullmatch(text)):
         return None
     word = (band["unit"] or "").rstrip(".")
-    unit = unit_named("pallets" if word in _SHORT_FOR_PALLETS else word, UnitKind.MASS)
+    unit = unit_named(_OTHER_NAMES.get(word, word), UnitKind.MASS)
     # Carriers end their ounces at 15.999, and nobody counts ounces in thousands.
     figure = _figure(band["figure"], may_group=not (unit and unit.name == "oz"))
     if figure is None or (word and not unit):
@@ -111,10 +146,11 @@ def _plain_edge(text: str) -> Edge | None:
     holds_top = not re.search(_BELOW, text)
     if band["low"]:
         low = _figure(band["low"])
+        low = Edge(low, unit=unit_named(band["low_unit"] or "")).in_unit(unit).low
         is_range = low is not None and low <= figure
         return Edge(low, figure, unit, holds_top=holds_top) if is_range else None
     if band["start"] or band["plus"] or band["early_plus"]:
-        return Edge(low=figure, unit=unit)
+        return Edge(low=figure, unit=unit, holds_bottom=not re.match(_ABOVE, text))
     return Edge(high=figure, unit=unit, holds_top=holds_top)
 
 

@@ -13,6 +13,7 @@ from l2o.formats.layout.zones import BRITISH_POSTCODE, ZoneKey, ZoneMatch, zone_
 
 # Without a telling name, a column holds a table's zones if this share of its values are in one.
 LEAST_SHARE = 0.5
+_DISTRICT = words.any_of("departements? dpt dept strefa")
 
 
 def _paired(key: ZoneKey, column: Column) -> ZoneMatch:
@@ -82,7 +83,7 @@ def _is_possible(pair: ZoneMatch) -> bool:
     if column.name == pair.key.name:
         return pair.share > 0
     is_amount = kind_of(column) or signs.is_price(column) or column.says(words.COUNT)
-    is_place = column.says(words.PLACE) and not is_amount
+    is_place = (column.says(words.PLACE) or column.says(_DISTRICT)) and not is_amount
     return (is_place and pair.share > 0) or (column.is_text and pair.share >= LEAST_SHARE)
 
 

@@ -1,6 +1,7 @@
 """Which zones of a table of prices an order's value is in."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ import numpy as np
 
 from l2o.core.messages import table_option
 from l2o.formats.cells.bands import edge_in
-from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.columns import label_key, plain, unpadded
 from l2o.formats.cells.figures import number
 from l2o.formats.cells.profile import Column
 from l2o.formats.layout.class_values import listed_values
@@ -24,13 +25,14 @@ ANY_ZONE = ""
 SHORTEST_POSTCODE = 4
 # Beside other countries' five digits, their postcodes must not be taken to have lost a zero.
 _FOUR_DIGIT_COUNTRIES = {"at", "au", "be", "bg", "ch", "dk", "hu", "lu", "nl", "no", "nz", "si"}
-_WORD_ZONE = re.compile(r"^(?:zone|zona|area)[ _]?(?=\d|\w$)")
+_WORD_ZONE = re.compile(r"^(?:zone|zona|area|strefa)[ _]?(?=\d|\w$)")
 _RANGE = re.compile(r"([a-z]{0,2})([0-9]{1,9})(?: ?(?:-|–|to|bis) ?\1?([0-9]{1,9})| ?\+)")
 _OTHERS = r"(?:all )?(?:others?|rest|remainder|remaining)"
 _ALL_OTHERS = re.compile(rf"{_OTHERS}|rest of (?:the )?world")
 _REST_OF_AN_AREA = re.compile(rf"(?<=\w)(?: ?\((?:{_OTHERS}|all)\)| {_OTHERS})$|^rest of ")
 _SPACE_IN_A_CODE = re.compile(r"(?:(?<=\b[a-z])|(?<=\b[a-z]{2}))(?<!\bto) (?=[0-9])")
 _CODE_AND_NAME = re.compile(r"([0-9][0-9AB])(?:\s+|\s?- ?)[^\W\d][^\d,;|]{2,}")  # as in "01 Ain"
+_NAME_AND_CODE = re.compile(r"([^()]+) \(([A-Z]{2})\)")
 _RUN_OF_CODES = re.compile(r"(?<=\b[0-9]{2}) (?=[0-9]{2}\b)")  # as in "01 26 38"
 BRITISH_POSTCODE = re.compile(r"(([a-z]{1,2})[0-9][0-9]?)([a-z]?)(?: ?([0-9])[a-z]{2})?")
 
@@ -51,9 +53,9 @@ def zones_in(cell: str, match_by: MatchBy) -> list[str]:
     if (coded := _CODE_AND_NAME.fullmatch(cell.strip())) and match_by == "postcode":
         return [coded[1]]
     if coded:
-        return [zone_key(cell), coded[1]]
+        return [zone_key(cell), *_names_of(coded[1])]
     if match_by == "name":
-        return list(map(zone_key, listed_values(cell)))
+        return [name for value in listed_values(cell) for name in _names_of(value)]
     zones = []
     area = ""  # in "KA1-26 & 29", it holds for the numbers that follow
     for key in map(zone_key, listed_values(re.sub(r"&|/| and ", ",", cell))):
@@ -62,6 +64,20 @@ def zones_in(cell: str, match_by: MatchBy) -> list[str]:
         area = found[0] if (found := re.match("[a-z]{1,2}(?=[0-9])", key)) else ""
         zones += _RUN_OF_CODES.split(key)
     return zones
+
+
+def _loose(key: str) -> str:
+    """Without accents, or zeros before a number."""
+    if key.isascii():
+        return unpadded(key)
+    return re.sub("[\\u0300-\\u036f]", "", unicodedata.normalize("NFD", key))
+
+
+def _names_of(zone: str) -> list[str]:
+    """Zone 002 is also 2, and "France (FR)" is both France and FR."""
+    names = [zone, *(coded.groups() if (coded := _NAME_AND_CODE.fullmatch(zone)) else ())]
+    keys = list(map(zone_key, names))
+    return list(dict.fromkeys([*keys, *map(_loose, keys)]))
 
 
 class Span(NamedTuple):
@@ -190,7 +206,7 @@ class ZoneMatch:
             digits = 4
         if key.isdigit() and len(key) == digits - 1:
             key = key.zfill(digits)
-        possible = [key]
+        possible = [key, _loose(key)]
         if self.match_by == "postcode":
             possible = list(self._with_ranges(key) if self._spans else prefixes(key))
         elif self.match_by == "number":

@@ -2,29 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cache, cached_property
 from math import inf, nan
 from typing import NamedTuple
 
 from l2o.core.errors import InputError
-from l2o.core.messages import Remedy
 from l2o.formats.cells import figures
 from l2o.formats.cells.bands import Edge, amount_named, edge_in
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import Unit, UnitKind
-from l2o.formats.mapping import CONSIGNMENT, EACH_UNIT, of_column, of_table, stating
-from l2o.formats.questions import Stakes
+from l2o.formats.mapping import CONSIGNMENT, EACH_UNIT
 from l2o.formats.rates.surcharges import row_surcharges, table_factor
 from l2o.formats.rates.terms import DECIMALS, amounts, quoted_prices
 from l2o.formats.tariffs.blocks import TariffBlock, field_of, label_of
+from l2o.formats.tariffs.edges import no_band, row_edges, with_steps_placed
+from l2o.formats.tariffs.least_weights import least_amounts, least_weights
 from l2o.formats.tariffs.tariff import Band, BandMeasure, ByKind
 
-# Divisors in cm³ per kg are in the thousands. Smaller ones are in some other unit.
-LEAST_METRIC_DIVISOR = 1000
-CUBIC_INCHES_A_POUND = 16.387064 / 0.45359237  # in cm³ per kg
 _FOR_A_WHOLE = (CONSIGNMENT, "shipment", "total", "flat", "fixed", "sendung", "pauschal")
+CellPers = tuple[tuple[Column, str], ...]
 NamedEdges = Mapping[tuple[str, str], Edge]  # by service and name
 
 
@@ -42,6 +39,7 @@ class Cell(NamedTuple):
     high: float | None
     minimum: float | None = None
     is_minimum: bool = False
+    holds_bottom: bool = True
 
 
 class _Shape(NamedTuple):
@@ -57,6 +55,7 @@ class _Shape(NamedTuple):
     step: float
     is_minimum: bool
     holds_top: bool
+    holds_bottom: bool
     other_tops: ByKind
     columns: Sequence[Column]
     terms: Sequence[tuple[Column, UnitKind | None, float]]
@@ -65,62 +64,6 @@ class _Shape(NamedTuple):
 def is_amount_or_total(text: str) -> bool:
     name = plain(text).removeprefix("per ")
     return name in (*_FOR_A_WHOLE, EACH_UNIT) or amount_named(name) is not None
-
-
-def row_edges(block: TariffBlock) -> list[Edge | None]:
-    """Per row, its band by the columns of bands. It is None where a cell holds something else."""
-    table = block.table
-    edges: list[Edge | None] = [Edge()] * len(table.rows)
-    for role in ("from", "up_to"):
-        for number, column in enumerate(block.columns(role)):
-            field = field_of(column)
-            unit = column.unit_by(table.of(column))
-            for at, figure in enumerate(table.numbers(field)):
-                cell, known = table.cells[field][at], edges[at]
-                if known and not figures.is_nothing(cell):
-                    own = edge_in(cell)
-                    if figure is not None and not (own and own.unit not in (None, unit)):
-                        own = edge_in(float(figure))  # by the column's decimal mark
-                    edges[at] = own and _joined(known, own, own.unit or unit, role, number > 0)
-            if endless := [
-                at for at in table.kept if figures.says_no_figure(table.cells[field][at])
-            ]:
-                finding = f"{table.place(field)}: no figure in {table.listed(endless, field)}, so"
-                table.add_question(
-                    f"{finding} those bands have no end. If so, empty the cells.",
-                    f"open bands in {column.title}",
-                )
-    return edges
-
-
-def _joined(known: Edge, own: Edge, unit: Unit | None, role: str, is_further: bool) -> Edge:
-    if is_further:
-        if role == "up_to" and unit and own.high is not None:
-            return replace(known, others=(*known.others, (unit, own.high)))
-        return known
-    if role == "from" and own.low is None:
-        return replace(own, low=own.high, high=None, unit=unit)
-    return replace(own, low=known.low if own.low is None else own.low, unit=unit or known.unit)
-
-
-def _with_steps_placed(edges: list[Edge | None], unit: Unit | None) -> list[Edge | None]:
-    """A row of further steps between two rising bands starts where the first of them ends."""
-
-    def factor(edge: Edge) -> float:
-        own = edge.unit or unit
-        return float(own.factor) if own else 1.0
-
-    placed = list(edges)
-    below = inf
-    steps: dict[int, Edge] = {}
-    for at, edge in enumerate(edges):
-        if edge and edge.step:
-            steps[at] = edge
-        elif edge and edge.figure is not None:
-            for row, step in steps.items() if edge.figure * factor(edge) > below else ():
-                placed[row] = replace(step, low=below / factor(step))
-            below, steps = inf if edge.high is None else edge.high * factor(edge), {}
-    return placed
 
 
 class BlockBands:
@@ -135,7 +78,7 @@ class BlockBands:
         self._measure = measure
         self._unit = unit
         self._factors = [each.booked for each in row_surcharges(block.terms)]
-        self._edges = _with_steps_placed(row_edges(block), unit)
+        self._edges = with_steps_placed(row_edges(block), unit)
         self._named = named
         self._band_names = [block.texts(column) for column in block.columns("band_name")]
         self._units = [block.texts(column) for column in block.columns("per")]
@@ -143,8 +86,11 @@ class BlockBands:
         self._written = {column: table.cells[field_of(column)] for column in priced}
         self._figures = {column: quoted_prices(table, field_of(column)) for column in priced}
         self._figures |= {c: amounts(table, field_of(c)) for c in block.columns("minimum")}
+        units = {c: amount_named(table.of(c).per or "") for c in block.columns("minimum")}
+        self._minimum_units = {column: unit for column, unit in units.items() if unit}
         self._own_edges = {column: self._own_edge(column) for column in priced}
-        self._least = self._least_weights()
+        self._least = least_weights(block)
+        self._least_amounts = least_amounts(block, float(unit.factor) if unit else 1.0)
         self._shapes = cache(self._shapes_of)
         prices = block.columns("price")
         self._is_matrix = any(table.of(c).band or table.of(c).label for c in prices)
@@ -170,11 +116,9 @@ class BlockBands:
         if self._is_matrix:
             zeros = sorted({at for c in prices for at in table.kept if self._figures[c][at] == 0})
             if zeros and not self.block.part.adds:
-                table.add_question(
+                self.block.gaps["0 is not offered"] = (
                     f"{table.source}: a price of 0 is read as not offered, in "
-                    f"{table.listed(zeros)}. If it is offered, give its price.",
-                    "0 is not offered",
-                    Stakes.PRICES,
+                    f"{table.listed(zeros)}. If it is offered, give its price."
                 )
             return
         texts = {column: table.text(field_of(column)) for column in prices}
@@ -208,56 +152,15 @@ class BlockBands:
         is_refused = any(figures.says_no_figure(c) or figures.says_on_request(c) for c in cells)
         return not is_refused and any(each is not None for each in given)
 
-    def _least_weights(self) -> list[ByKind]:
-        table = self._table
-        stated = tuple(map(_least_weight, table.mapping.least_weights))
-        found: list[ByKind] = [stated] * len(table.rows)
-        for column in (*self.block.columns("divisor"), *self.block.columns("least_weight")):
-            given = amounts(table, field_of(column))
-            if column in self.block.columns("divisor"):
-                kind, weights = UnitKind.VOLUME, self._densities(column, given)
-            else:
-                kind, factor = _least_weight(f"1 kg per {table.of(column).per or 'm3'}")
-                weights = [kg and kg * factor for kg in given]
-            pairs = zip(found, weights, strict=True)
-            found = [(*row, (kind, kg)) if kg else row for row, kg in pairs]
-        return found
-
-    def _densities(self, column: Column, divisors: list[float | None]) -> list[float | None]:
-        """In kg per litre."""
-        table, field = self._table, field_of(column)
-        if plain(table.of(column).per) == "lb":
-            divisors = [each and each * CUBIC_INCHES_A_POUND for each in divisors]
-        elif small := [at for at, d in enumerate(divisors) if d and d < LEAST_METRIC_DIVISOR]:
-            density = of_column("tariff", column.title, role="least_weight", per="m3")
-            raise InputError(
-                f"{table.place(field)}: a divisor is in cm³ per kg, such as 5000, and is too small "
-                f"for that in {table.listed(small, field)}.",
-                Remedy("If it is in kg per m³, use {}.", stating(density)),
-                Remedy(
-                    "If it is in in³ per lb, use {}.",
-                    stating(of_column("tariff", column.title, per="lb")),
-                ),
-            )
-        return [each and 1000 / each for each in divisors]
-
     def _row_edge(self, at: int) -> Edge | None:
         """None if it has a name that the lookup lacks, so that no consignment is in it."""
-        table = self._table
         for names in self._band_names:
             name = label_key(names[at])
             service = label_key(self.block.keys[at].service)
             return self._named.get((service, name)) or self._named.get(("", name))
         if (edge := self._edges[at]) is None:
-            field = field_of([*self.block.columns("up_to"), *self.block.columns("from")][0])
             rows = [r for r in self.block.keys if self._edges[r] is None and self.has_prices(r)]
-            texts = dict.fromkeys(table.text_at(field, row) for row in rows)
-            where = [f"{table.titles[field]}!={text}" for text in texts]
-            raise InputError(
-                f"{table.place(field)}: there is no band in {table.listed(rows, field)}. Write it "
-                "as in 50, '51-100 kg', '1000+' or 'each further 0.5 kg'.",
-                Remedy("To leave such rows out, use {}.", stating(of_table("tariff", where=where))),
-            )
+            raise no_band(self.block, rows)
         return edge
 
     def cells(self, at: int, columns: Sequence[Column]) -> Iterator[Cell]:
@@ -268,16 +171,24 @@ class BlockBands:
         minimums = [
             c for c in self.block.columns("minimum") if label_of(self._table.of(c)) in labels
         ]
+        by_unit = {c: self._minimum_units[c] for c in minimums if c in self._minimum_units}
+        minimums = [column for column in minimums if column not in by_unit]
         given = [each for c in minimums if (each := self._figures[c][at]) is not None]
         is_freight = columns[0] in self._prices
         factor = self._factors[at]
         minimum = max(given) * factor if given and is_freight else None
         is_main = is_freight and not self.block.part.adds
         floor = (self._table.mapping.minimum or 0.0) * factor if is_main else 0.0
+        least_rates = tuple(
+            (unit.kind, (self._figures[c][at] or 0.0) * factor / float(unit.factor))
+            for c, unit in by_unit.items()
+            if is_freight
+        )
+        amount_charged = self._least_amounts[at]
         least = self._least[at] if self._measure.kind == UnitKind.MASS else ()
-        for shape in self._shapes(
-            tuple(columns), row_edge, next((t[at] for t in self._units), None)
-        ):
+        row_per = next((texts[at] for texts in self._units), None)
+        pers = tuple((c, own[at]) for c, own in self.block.pers.items() if at in own)
+        for shape in self._shapes(tuple(columns), row_edge, row_per, pers):
             price = each = 0.0
             rates = []
             for column, kind, amount in shape.terms:
@@ -302,18 +213,19 @@ class BlockBands:
                 shape.holds_top,
                 price,
                 each,
-                minimum=floor,
+                minimum=max(floor, price + each * amount_charged) if amount_charged else floor,
                 step=shape.step,
                 least_weights=least,
                 other_tops=shape.other_tops,
                 other_rates=tuple(rates),
+                least_rates=least_rates,
             )
-            yield Cell(band, shape.low, shape.high, minimum, shape.is_minimum)
+            yield Cell(band, shape.low, shape.high, minimum, shape.is_minimum, shape.holds_bottom)
 
     def surcharge(self, at: int) -> Iterator[Cell]:
         """That of a row in a block with no prices."""
         if edge := self._row_edge(at):
-            shape = self._shape(edge, (), None)
+            shape = self._shape(edge, ())
             share = (self._factors[at] - table_factor(self._table)) / (
                 self._table.mapping.scale or 1
             )
@@ -321,14 +233,16 @@ class BlockBands:
             yield Cell(Band(top, shape.holds_top, 0.0, share=share), shape.low, shape.high)
 
     def _shapes_of(
-        self, columns: Sequence[Column], row_edge: Edge, row_per: str | None
+        self, columns: Sequence[Column], row_edge: Edge, row_per: str | None, pers: CellPers
     ) -> list[_Shape]:
         by_edge: dict[Edge, list[Column]] = defaultdict(list)
         for column in columns:
             by_edge[self._own_edges[column] or row_edge].append(column)
-        return [self._shape(edge, own, row_per) for edge, own in by_edge.items()]
+        return [self._shape(edge, own, row_per, pers) for edge, own in by_edge.items()]
 
-    def _shape(self, edge: Edge, columns: Sequence[Column], row_per: str | None) -> _Shape:
+    def _shape(
+        self, edge: Edge, columns: Sequence[Column], row_per: str | None = None, pers: CellPers = ()
+    ) -> _Shape:
         kind = self._measure.kind
         tops = {unit.kind: (unit, top) for unit, top in edge.others}
         unit, low, high = edge.unit, edge.low, edge.high
@@ -337,9 +251,11 @@ class BlockBands:
             (unit, high), low = tops.pop(kind), None
         unit = unit if unit and unit.kind == kind else self._unit
         factor = float(unit.factor) if unit else 1.0
+        ends = Edge(low, high, unit, per=edge.per).in_unit(self._unit)
         terms: list[tuple[Column, UnitKind | None, float]] = []
         for column in columns:
-            per = None if edge.is_minimum else self._per(column, edge, row_per)
+            per = dict(pers).get(column) or self._per(column, ends, row_per)
+            per = None if edge.is_minimum else per
             amount = amount_named(per) if per and per != EACH_UNIT and kind else None
             if edge.step:
                 terms.append((column, None, 1.0))
@@ -355,6 +271,7 @@ class BlockBands:
             step=(edge.step or 0.0) * factor,
             is_minimum=edge.is_minimum,
             holds_top=edge.holds_top,
+            holds_bottom=edge.holds_bottom,
             other_tops=tuple((k, top * float(u.factor)) for k, (u, top) in tops.items()),
             columns=columns,
             terms=terms,
@@ -381,15 +298,3 @@ class BlockBands:
     @cached_property
     def _prices(self) -> set[Column]:
         return set(self.block.columns("price"))
-
-
-def _least_weight(text: str) -> tuple[UnitKind, float]:
-    """From "1650 kg per ldm", the kind and the kg for one of its base units."""
-    weight, _, amount = text.replace("/", " per ").partition(" per ")
-    kg, unit = amount_named(weight.strip()), amount_named(amount.strip())
-    if not (kg and unit and kg.kind == UnitKind.MASS != unit.kind):
-        raise InputError(
-            f"The tariff's least weight '{text}' is not understood. Write it as in "
-            "'1650 kg per ldm', '400 kg per pallet' or '250 kg per m3'."
-        )
-    return unit.kind, float(kg.factor / unit.factor)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy
+from l2o.formats.cells.bands import amount_named
 from l2o.formats.cells.figures import is_blank, is_error, is_nothing, says_on_request
 from l2o.formats.cells.profile import Column
 from l2o.formats.layout.terms import PriceTerms, term_field
@@ -29,6 +30,8 @@ from l2o.formats.sheets.table import Table
 
 JOINT = re.compile(r" ?[-_/,]+ ?")  # between the pieces of a key such as ACME-AT-10
 CLASS = ""  # in place of the title of the orders' column, for zones that are classes
+_WITHIN_A_POSTCODE = re.compile(r"(?<=[0-9])[- ](?=[0-9]{3,4}$)")  # as in 01000-000
+_PRICE_PER = re.compile(r"(\D{0,4}[0-9][0-9.,]*\D{0,4}?) ?(?:/ ?|(?:per|pro|par|por) )(.{1,12})")
 _DIGIT = re.compile(r"\d")
 _FIGURES = ("price", "extra", "minimum", "divisor", "least_weight", "up_to", "from")
 _KEYS = ("zone", "zone_to", "class", "carrier", "zone_name")
@@ -74,17 +77,20 @@ class TariffBlock:
     Attributes:
         ways: By the title of the orders' column, how its values match, where that is said.
         keys: By the position of each row that counts.
+        pers: By column and position, what a price is for, where its own cell says so.
+        gaps: By their topics, findings about cells that are read as no price.
     """
 
     def __init__(self, table: Table, part: Part) -> None:
         self.table = table
         self.part = part
+        self.gaps: dict[str, str] = {}
         self.terms = PriceTerms(table)
         table.claim_roles(())
         self._by_role = {role: table.with_role(role) for role in TARIFF_ROLES}
         for role, found in self._by_role.items():
             for column in found:
-                is_text = role in (*_KEYS, "band_name", "per")
+                is_text = role in (*_KEYS, "band_name", "per", "unit")
                 table.claim(f"label {field_of(column)}" if is_text else field_of(column), column)
         selection = Selection(table)
         table.load()
@@ -94,6 +100,7 @@ class TariffBlock:
                 table.cells[field] = _filled_down(table.cells[field])
         left_out = selection.rejected((), False, table.note)
         table.kept = [at for at in range(len(table.rows)) if at not in left_out]
+        self.pers = {c: pers for c in self.columns("price") if (pers := self._taken_pers(c))}
         self._empty_unused_cells(left_out)
         self.ways: dict[str, MatchBy] = {
             title.strip(): each.match_by
@@ -112,6 +119,15 @@ class TariffBlock:
     @property
     def is_lookup(self) -> bool:
         return not (self.columns("price") or self.columns("extra") or self.columns("surcharge"))
+
+    def _taken_pers(self, column: Column) -> dict[int, str]:
+        """Cells such as "0.50/kg" keep only their figures."""
+        cells = self.table.cells[field_of(column)]
+        pers = {}
+        for at in [at for at, cell in enumerate(cells) if isinstance(cell, str)]:
+            if (found := _PRICE_PER.fullmatch(cells[at].strip())) and amount_named(found[2]):
+                cells[at], pers[at] = found.groups()
+        return pers
 
     def _empty_unused_cells(self, left_out: set[int]) -> None:
         """Those of rows that do not count, and words among a matrix's prices or surcharges."""
@@ -132,12 +148,15 @@ class TariffBlock:
                 words = set(filter(_is_a_word, texts))
                 rows = [at for at in table.kept if table.cells[field][at] in words] if words else []
                 if rows and not words <= asked:
-                    table.add_question(
+                    topic = f"{few_names(words)} is {meaning}"
+                    finding = (
                         f"{table.place(field)}: words are read as {meaning}, in "
-                        f"{table.listed(rows, field)}.",
-                        f"{few_names(words)} is {meaning}",
-                        Stakes.PRICES,
+                        f"{table.listed(rows, field)}."
                     )
+                    if fields is titled and not self.part.adds:
+                        self.gaps[topic] = finding
+                    else:
+                        table.add_question(finding, topic, Stakes.PRICES)
                 if words:
                     asked |= words
                     table.cells[field] = [None if c in words else c for c in table.cells[field]]
@@ -161,7 +180,7 @@ class TariffBlock:
         for column in self.columns("zone"):
             texts, matches = self.texts(column), self._matches(column)
             if matches in ends:
-                texts = list(map(_range, texts, ends.pop(matches)))
+                texts = list(map(joined_range, texts, ends.pop(matches)))
             yield texts, matches
         yield from ((texts, matches) for matches, texts in ends.items())
         yield from ((self.texts(column), CLASS) for column in self.columns("class"))
@@ -197,8 +216,9 @@ def _is_a_word(text: str) -> bool:
     return not (_DIGIT.search(text) or is_nothing(text) or says_on_request(text) or is_error(text))
 
 
-def _range(first: str, last: str) -> str:
-    first, last = first.removesuffix(".0"), last.removesuffix(".0")
+def joined_range(first: str, last: str) -> str:
+    """The one text for a range of zones that stands in two cells."""
+    first, last = (_WITHIN_A_POSTCODE.sub("", end.removesuffix(".0")) for end in (first, last))
     if is_nothing(last):
         return first and f"{first}+"
     return last if is_nothing(first) else f"{first}-{last}"

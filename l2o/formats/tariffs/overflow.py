@@ -131,6 +131,9 @@ def _question_unpriced(
     outside = [
         at for g in groups if not g.scales for at in g.positions[unpriced[g.positions]].tolist()
     ]
+    if any(unpriced[group.positions].any() for group in groups if group.is_listed):
+        for topic, finding in tariff.gaps.items():
+            tariff.ask(finding, topic)
     tops = [s.bands[-1].top for group in groups for scales in group.scales for s in scales]
     # That a class of goods has no prices is no surprise either.
     is_by_place = layout.zones or not is_about_goods(
@@ -284,9 +287,9 @@ def _by_class(orders: Orders, tariff: Tariff, classes: TableClasses) -> Iterator
         columns = {tag.column for tag in named}
         is_priced = bool(named) and all(tag in named for tag in tags if tag.column in columns)
         if is_priced:
-            yield _Group(positions, list(named.values()))
+            yield _Group(positions, list(named.values()), is_listed=True)
         else:
-            yield _Group(positions, [*named.values(), *others] if others else [])
+            yield _Group(positions, [*named.values(), *others] if others else [], bool(others))
 
 
 def _amounts(orders: Orders, tariff: Tariff, layout: Layout, note: OnNote) -> Floats:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from l2o.core.messages import Message, Remedy
 from l2o.formats.cells.profile import Column
 from l2o.formats.mapping import of_column
-from l2o.formats.questions import Choice, OpenQuestionsError, Question
+from l2o.formats.questions import MOST_CHOICES, Choice, OpenQuestionsError, Question
 from l2o.formats.rates.terms import DECIMALS
 from l2o.formats.sheets.selection import keeping, where_named
 from l2o.formats.tariffs.bands import BlockBands, Cell
@@ -96,9 +96,10 @@ def _twice(first: Line, second: Line) -> OpenQuestionsError:
         ]
         is_key = not set(table.of(column).roles) & {"price", "minimum", "extra"}
         if is_key and len(set(texts)) > 1 and not choices:
+            others = [str(cell).strip() for cell in column.filled if column.is_text]
             choices = [
                 Choice(f"use only '{text}'", keeping("tariff", [f"{column.title}={text}"]))
-                for text in texts
+                for text in list(dict.fromkeys([*texts, *others]))[: MOST_CHOICES - 1]
             ]
             if not table.of(column).role:
                 cheapest = of_column("tariff", column.title, role="carrier")
@@ -127,7 +128,7 @@ def _in_order(cells: list[Cell], gap: float) -> list[Band]:
         if band.step:
             _add_steps(bands, _ending_before(following, band))
         elif cell.high is None and following and following.low is not None:
-            bands.append(band._replace(top=following.low, holds_top=False))
+            bands.append(band._replace(top=following.low, holds_top=not following.holds_bottom))
         else:
             bands.append(band)
     return bands
@@ -136,7 +137,7 @@ def _in_order(cells: list[Cell], gap: float) -> list[Band]:
 def _ending_before(following: Cell | None, steps: Band) -> Band:
     """A band that is known only by its end takes the place of the last step."""
     if following and following.low is not None:
-        return steps._replace(top=following.low, holds_top=False)
+        return steps._replace(top=following.low, holds_top=not following.holds_bottom)
     if following and following.high is not None:
         return steps._replace(top=round(following.high - steps.step, DECIMALS))
     return steps

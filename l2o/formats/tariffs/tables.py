@@ -8,7 +8,7 @@ from itertools import chain, product
 from l2o.core.errors import InputError, suggest
 from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.bands import Edge, amount_named
-from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.columns import label_key, plain, unpadded
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import Unit, UnitKind
@@ -21,9 +21,10 @@ from l2o.formats.rates.validity import PriceDate
 from l2o.formats.sheets.selection import condition, where_named
 from l2o.formats.sheets.sources import Sources
 from l2o.formats.sheets.table import Table
-from l2o.formats.tariffs.bands import BlockBands, NamedEdges, row_edges
+from l2o.formats.tariffs.bands import BlockBands, NamedEdges
 from l2o.formats.tariffs.blocks import CLASS, Key, TariffBlock, field_of
 from l2o.formats.tariffs.choice import ChosenLabels, by_services, conditions_on_titles
+from l2o.formats.tariffs.edges import row_edges
 from l2o.formats.tariffs.scales import Line, scales_of
 from l2o.formats.tariffs.tariff import BandMeasure, PriceList, Tariff, Zones
 
@@ -153,6 +154,7 @@ class TariffTables:
             has_divisor=bool(self._mapping.least_weights)
             or any(block.columns("divisor") or block.columns("least_weight") for block in main),
             ask=partial(table.add_question, stakes=Stakes.PRICES),
+            gaps={topic: text for block in main for topic, text in block.gaps.items()},
         )
 
     def _named_edges(self) -> NamedEdges:
@@ -207,7 +209,7 @@ def _zone_entries(block: TariffBlock) -> Iterator[tuple[str, Key]]:
         mapped, names = block.table.of(column), block.texts(column)
         for at, key in block.keys.items():
             if not is_nothing(names[at]):
-                yield zone_key(names[at]), key.with_label(mapped.label, mapped.matches)
+                yield unpadded(zone_key(names[at])), key.with_label(mapped.label, mapped.matches)
 
 
 def _valid_rows(bands: BlockBands, day: PriceDate) -> list[int]:

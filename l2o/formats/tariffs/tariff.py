@@ -31,6 +31,7 @@ class Band(NamedTuple):
         least_weights: The kg that are charged at least, for one unit of another measure.
         other_tops: Its tops in other measures.
         other_rates: The price of one unit of another measure.
+        least_rates: Likewise, what it costs at least.
     """
 
     top: float
@@ -44,6 +45,7 @@ class Band(NamedTuple):
     least_weights: ByKind = ()
     other_tops: ByKind = ()
     other_rates: ByKind = ()
+    least_rates: ByKind = ()
 
 
 _FIGURES = Band._fields.index("least_weights")
@@ -78,6 +80,10 @@ class Scale:
         return self._by_kind("other_rates", 0.0)
 
     @cached_property
+    def _least_rates(self) -> dict[UnitKind, Floats]:
+        return self._by_kind("least_rates", 0.0)
+
+    @cached_property
     def _by_least_weights(self) -> dict[ByKind, list[int]]:
         found: dict[ByKind, list[int]] = {}
         for at, band in enumerate(self.bands):
@@ -88,7 +94,9 @@ class Scale:
     def kinds(self) -> set[UnitKind]:
         """The other measures that its prices go by."""
         own = {kind for weights in self._by_least_weights for kind, _ in weights}
-        return own.union(self._other_tops, self._other_rates, *(e.kinds for e in self.extras))
+        return own.union(
+            self._other_tops, self._other_rates, self._least_rates, *(e.kinds for e in self.extras)
+        )
 
     def prices(self, amounts: Amounts) -> Floats:
         """It is NaN for a consignment that no band is offered for."""
@@ -122,6 +130,8 @@ class Scale:
             for kind, rates in self._other_rates.items():
                 price += np.where(rates[band], rates[band] * amounts.get(kind, np.nan), 0)
             price = np.where(bands.minimum[band], np.maximum(price, bands.minimum[band]), price)
+            for kind, rates in self._least_rates.items():
+                price = np.maximum(price, rates[band] * amounts.get(kind, 0))
             price[is_in_gap] = np.nan
             is_lowest = (place < len(own)) & (band < chosen)
             prices[is_lowest] = price[is_lowest]
@@ -150,6 +160,7 @@ class Tariff:
     """Attributes:
     extras: The tolls and surcharges. Each is added to the `freight`.
     ask: Takes a finding and its topic, for a question that only the orders raise.
+    gaps: By their topics, findings that matter only if an order is left with no price.
     """
 
     source: str
@@ -158,6 +169,7 @@ class Tariff:
     measure: BandMeasure
     has_divisor: bool
     ask: Callable[[str, str], None]
+    gaps: Mapping[str, str]
 
 
 Scales = list[list[Scale]]  # the price is the highest of each list's lowest

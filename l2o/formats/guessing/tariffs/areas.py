@@ -18,6 +18,7 @@ from l2o.formats.sheets.opening import Row, Sheet
 from l2o.formats.sheets.parts import rows_within, texts_in
 
 ROWS_SAMPLED = 30
+_WITH_CENTS = re.compile(r"\D{0,2}[1-9][0-9]*[.,](?!25|75|01|99|49)[0-9][1-9]\D{0,2}")
 _REMARK = re.compile(r"#\s|//|\w+ ?:")
 
 
@@ -92,12 +93,22 @@ def _is_caption(rows: Sequence[Row], at: int) -> bool:
 
 
 def _heads_bands(row: Row) -> bool:
-    return bool(band_columns(row)) and _is_integral(row)
+    bands = band_columns(row)
+    is_unbroken = bands and not any(bands[0] < at < bands[1] for at in _filled(row))
+    return bool(is_unbroken) and _is_integral(row)
 
 
 def _is_integral(row: Row) -> bool:
     texts = texts_in(row[1])
     return all(texts[at].removesuffix(".0").isdigit() for at in figure_columns(row))
+
+
+def _is_data(row: Row) -> bool:
+    """Whether it stands in place of a header. No band ends at the like of 6.95."""
+    numeric = figure_columns(row)
+    texts = texts_in(row[1])
+    has_cents = any(_WITH_CENTS.fullmatch(texts[at]) for at in numeric)
+    return has_cents and len(numeric) + 1 >= filled_cells(row)
 
 
 def _is_upper_row(upper: Row, lower: Row) -> bool:
@@ -174,6 +185,7 @@ def _stacked(sheet: Sheet, rows: list[Row], header_rows: int | None) -> Iterator
             and _is_upper_row(rows[top], rows[top + 1])
         ):
             count = 2
+        count = 0 if _is_data(rows[top]) else count
         has_units = is_units_row(rows[top + 1][1], texts_in(rows[top][1]))
         count = 1 if has_units else count
         body = top + (count if header_rows is None else header_rows) + has_units
@@ -224,6 +236,8 @@ def _is_remark(row: Row, above: Row, numeric: set[int], width: int) -> bool:
 
 def _side_by_side(block: FoundBlock) -> list[FoundBlock]:
     """Split where the first title stands again, or after an empty column where a table starts."""
+    if not block.header_rows:
+        return [block]
     rows = list(rows_within(block.sheet, block.area))
     titles = [plain(cell) for cell in rows[block.header_rows - 1][1]]
     used = sorted({at for row in rows[:ROWS_SAMPLED] for at in _filled(row)})

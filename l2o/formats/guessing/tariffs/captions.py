@@ -1,13 +1,19 @@
 """The lines above and below the blocks of a tariff."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
+from l2o.formats.cells.bands import Edge
+from l2o.formats.cells.figures import is_nothing
 from l2o.formats.guessing.opening import filled_cells
 from l2o.formats.guessing.outside import place_of
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.areas import FoundBlock, row_text
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
+from l2o.formats.guessing.tariffs.prices import edges_of
 from l2o.formats.guessing.tariffs.remarks import Remark, remark_in
+from l2o.formats.guessing.tariffs.signs import is_price
+from l2o.formats.guessing.tariffs.titles import WEIGHT_OR_MEASURE
 from l2o.formats.mapping import (
     TableMapping,
     of_table,
@@ -45,6 +51,8 @@ class Captions:
             for row in sheet.rows
             if last is not None and row[0] > last and filled_cells(row) <= 2
         ]
+        if any(WEIGHT_OR_MEASURE.search(column.heading) for column in block.prices):
+            self.least_weights.append("1000 kg per m3")
         shared = [] if self._stated.cells else found[0].captions
         rows = [*reversed(block.found.captions), *shared, *below]
         return [self._remark(block, sheet, row) for row in rows]
@@ -70,6 +78,34 @@ class Captions:
         ):
             self.harmless[place] = "says what the prices are for"
         return remark
+
+
+def headings_in(block: GuessedBlock) -> dict[int, str]:
+    """By their positions, the lines of text between its rows."""
+    columns = block.table.columns
+    rows = enumerate(zip(*(column.sample for column in columns), strict=True))
+    filled = {at: [cell for cell in row if not is_nothing(cell)] for at, row in rows}
+    return {
+        at: cells[0]
+        for at, cells in filled.items()
+        if len(cells) == 1 < len(columns) and isinstance(cells[0], str)
+    }
+
+
+def remarks_within(block: GuessedBlock, named: Mapping[str, Edge]) -> list[Remark]:
+    """What its corner says of all prices, or one line between the rows of those under it."""
+    edges = edges_of(block, named)
+    found = []
+    for at, text in headings_in(block).items():
+        remark = remark_in(text)
+        above = [edge for edge in edges[:at] if edge and edge.high]
+        if remark.is_understood and remark.per and above and not remark.above:
+            found.append(replace(remark, above=above[-1]))
+    if len({remark.per for remark in found}) == len({remark.above for remark in found}) == 1:
+        return found
+    corner = block.table.columns[0]
+    is_said = corner.is_text and is_price(corner) and corner not in block.prices
+    return [remark_in(corner.heading)] if is_said else []
 
 
 def _least_weight_question(table: GuessedTable, row: Row, remark: Remark) -> Question:

@@ -1,17 +1,20 @@
 """Which blocks of a tariff are its prices, which are added to those, and which are lookups."""
 
+from functools import reduce
 from typing import NamedTuple
 
 from l2o.core.errors import InputError
-from l2o.core.messages import Remedy
+from l2o.core.messages import Message, Remedy
 from l2o.formats.cells import columns
 from l2o.formats.cells.columns import plain
+from l2o.formats.edits import merged
 from l2o.formats.guessing import signs, words
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.areas import row_text
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
 from l2o.formats.guessing.tariffs.lookups import link_lookups
 from l2o.formats.guessing.tariffs.services import INCLUSION
+from l2o.formats.guessing.tariffs.signs import is_other
 from l2o.formats.guessing.tariffs.titles import per_in
 from l2o.formats.guessing.terms import FUEL
 from l2o.formats.guessing.titles import price_title
@@ -20,6 +23,7 @@ from l2o.formats.mapping import (
     of_table,
     stating,
 )
+from l2o.formats.questions import Choice, OpenQuestionsError, Question
 
 _TOLLS = words.any_of("tolls? peages? pedagios? peajes?", "maut")
 
@@ -31,18 +35,20 @@ class UsedBlocks(NamedTuple):
 
 
 def _is_another_table(block: GuessedBlock) -> bool:
-    """Whether it looks like orders or a rate card, which may be in the same workbook."""
+    """Whether it looks like orders, products or a rate card, which may be in the same workbook."""
     free = block.table.unassigned
     is_orders = any(c.is_dates or (signs.is_identifier(c) and c.says(words.ORDER)) for c in free)
     hints = (words.SPOT, words.CAPACITY, words.PAYLOAD)
     is_card = any(c.says(hint) for c in block.table.columns for hint in hints)
     is_card |= any(c.name in columns.LANE_RATES["name"] and c.name != "type" for c in free)
-    return (is_orders or is_card) and not block.has_bands_across
+    is_products = any(c.name in ("sku", "ean") for c in free)
+    return (is_orders or is_card or is_products) and not block.has_bands_across
 
 
-def _rank(block: GuessedBlock) -> tuple[bool, bool]:
+def _rank(block: GuessedBlock) -> tuple[bool, bool, bool]:
     has_bands = block.is_matrix or bool(block.having("up_to", "from", "band_name"))
-    return not _is_another_table(block), has_bands
+    has_figures = any(column.is_numeric for column in block.prices)
+    return not _is_another_table(block), has_figures, has_bands
 
 
 def _says_tolls(block: GuessedBlock) -> bool:
@@ -88,7 +94,15 @@ def _assign_tolls(block: GuessedBlock) -> bool:
 
 
 def _no_prices(table: GuessedTable) -> InputError:
-    return InputError(
+    figures = [c for c in table.unassigned if c.is_amount and not is_other(c)]
+    choices = [
+        Choice(f"read {c} as the price", of_column("tariff", c.title, role="price"))
+        for c in figures
+    ]
+    if len(choices) > 1:
+        together = reduce(merged, (choice.options for choice in choices), {})
+        choices.insert(0, Choice("read each column of figures as a zone or a service", together))
+    finding = Message(
         f"{table.source}: there is no price column among: {table.listed_titles()}.",
         Remedy("Name it with {}.", stating(of_column("tariff", "TITLE", role="price"))),
         Remedy(
@@ -97,3 +111,4 @@ def _no_prices(table: GuessedTable) -> InputError:
             stating(of_table("tariff", header_rows=0)),
         ),
     )
+    return OpenQuestionsError(Question(finding, choices)) if choices else InputError(finding)

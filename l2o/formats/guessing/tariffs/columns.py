@@ -9,50 +9,37 @@ from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.bands import edge_in
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.units import UnitKind
-from l2o.formats.guessing import signs, words
+from l2o.formats.guessing import words
 from l2o.formats.guessing.column_questions import ignoring
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.areas import FoundBlock
+from l2o.formats.guessing.tariffs.series import spelt_out
+from l2o.formats.guessing.tariffs.sides import OrderWords, Sides
 from l2o.formats.guessing.tariffs.signs import (
-    AMOUNTS,
-    LOWER,
-    UPPER,
-    band_unit,
-    has_worded_bands,
-    holds_bands,
+    gives_a_step,
     holds_prices,
     is_extra,
     is_further,
     is_minimum,
     is_other,
+    is_price,
     per_of,
 )
 from l2o.formats.guessing.tariffs.titles import (
     FIRST,
     PRICE_WORDS,
     PriceHeading,
-    joined_ends,
     per_in,
     price_heading,
 )
 from l2o.formats.guessing.terms import GuessedTerms
 from l2o.formats.guessing.titles import price_title, unread_words
 from l2o.formats.guessing.understanding import TitleCheck
-from l2o.formats.mapping import DATED, NONE, of_column, stating
-from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes, few_names
+from l2o.formats.layout.zones import zone_key
+from l2o.formats.mapping import DATED, NONE, stating
+from l2o.formats.questions import Question, Stakes, few_names
 from l2o.formats.tariffs.bands import is_amount_or_total
 
-_OF_A_BAND = words.any_of(
-    "qty quantity chargeable gross billable taxable actual range class bracket slab tier limit "
-    "consignments? shipments? count spaces? including incl frachtpfl\\w* a"
-)
-_DIVISOR = words.any_of("divisor volumetric dim_factor", "divisor")
-_OF_A_DIVISOR = words.any_of(
-    "volume dim factor cm3 kg in3 lb cu cubic inch(?:es)? conversion least"
-)
-_DENSITY = re.compile(r"\bkg (?:per |pro |je )?(m ?3|cbm|ldm|pallet|palette)\b")
-_IMPERIAL = re.compile(r"\b(?:in ?3|cu ?in|cubic inch(?:es)?)\b")
 # Their titles have been gone through, or their cells decide.
 _READ_WHOLE = (
     "price",
@@ -61,13 +48,13 @@ _READ_WHOLE = (
     "up_to",
     "from",
     "per",
+    "unit",
     "zone_to",
     "zone_name",
     "band_name",
 )
 MOST_BESIDE_A_SURCHARGE = 1  # columns, in a table that has nothing else
 _BY_DISTANCE = re.compile(r"(?:per|pro|par|por|je|/)[ _]?[0-9]* ?(?:km|mi)", re.IGNORECASE)
-_STEPS = ("0.5 kg", "1 kg", "1 lb")
 # The fields of the option `tariff_columns` whose roles have other names.
 ROLE_OF = {"per_kg": "price", "class": "zone"}
 
@@ -78,8 +65,11 @@ class GuessedBlock:
     labels: The words in the title of each column of prices that name a zone or a service.
     """
 
-    def __init__(self, found: FoundBlock, table: GuessedTable, named: Mapping[str, str]) -> None:
+    def __init__(
+        self, found: FoundBlock, table: GuessedTable, named: Mapping[str, str], orders: OrderWords
+    ) -> None:
         """`named` has the titles that the user gave, by field."""
+        self._orders = orders
         self.found = found
         self.table = table
         self.fields: dict[str, Any] = {}
@@ -93,7 +83,7 @@ class GuessedBlock:
         }
         self._barred = {field for field, title in here.items() if title.lower() == NONE}
         if len(table.free) <= MOST_BESIDE_A_SURCHARGE + 1 and not any(
-            signs.is_price(c) and c.is_numeric for c in table.free
+            is_price(c) and c.is_numeric for c in table.free
         ):
             shares = [c for c in table.free if is_extra(c) and c.is_amount and c.numbers.max() < 1]
             for column in (each for each in shares if not per_in(each.heading)[0]):
@@ -109,8 +99,13 @@ class GuessedBlock:
         for column in self.full_loads:
             table.claim(f"full loads {column.index}", column)
             table.harmless[column.title] = "prices full loads, as lane rates do"
-        self._assign_least_weights()
-        self._assign_bands()
+        for column in (c for c in table.free if c.values == {"*"}):
+            table.claim(f"label any {column.index}", column)
+            table.harmless[column.title] = "holds for all orders"
+        self._sides = Sides(table, self.check, self._barred)
+        self._sides.assign_least_weights()
+        titled = [c for c, title in self._titles(table.free).items() if price_heading(title).band]
+        self._sides.assign_bands(titled, found.area.left, orders)
         self.assign_prices()
 
     def having(self, *roles: str) -> list[Column]:
@@ -128,72 +123,17 @@ class GuessedBlock:
     def is_matrix(self) -> bool:
         return self.has_bands_across or bool(self.labels)
 
-    def _assign(self, role: str, found: Iterable[Column]) -> None:
-        """The first, unless the role is given already."""
-        if role not in self._barred and not self.having(role):
-            for column in list(found)[:1]:
-                self.table.describe(column, role)
-
-    def _assign_least_weights(self) -> None:
-        table = self.table
-        for column in [*table.free, *self.having("divisor")]:
-            density = None if signs.is_price(column) else _DENSITY.search(column.name)
-            if density and column.is_numeric and not column.stated.role:
-                table.described[column.index] = table.of(column).model_copy(update={"role": None})
-                table.describe(column, "least_weight", per=density[1].replace("palette", "pallet"))
-        self._assign("divisor", (c for c in table.free if c.says(_DIVISOR) and not c.is_text))
-        for column in self.having("divisor"):
-            table.describe(column, per="lb" if column.says(_IMPERIAL) else None)
-        for column in self.having("divisor", "least_weight"):
-            self.check.require_words(column, [_DIVISOR, _OF_A_DIVISOR, LOWER, *AMOUNTS])
-
-    def _assign_bands(self) -> None:
-        """Those that run down the side."""
-        table = self.table
-        titled = [c for c in table.free if price_heading(c.heading).band]
-        is_across = len(titled) > 1 and all(price_heading(c.heading).is_worded for c in titled)
-        found = [c for c in table.unassigned if c not in titled and holds_bands(c, table.columns)]
-        if len(titled) > 1 and not any(column.index < 2 + self.found.area.left for column in found):
-            return
-        if (
-            is_across
-            and not any(map(has_worded_bands, found))
-            and any(price_heading(c.heading).unit for c in titled)
-        ):
-            return
-        if (len(found) > 1 and not found[0].heading and not found[1].says(LOWER)) or (
-            len(found) > 1 and not found[1].heading
-        ):
-            self._assign("from", found[:1])
-        self._assign(
-            "from",
-            (c for c in found if c.says(LOWER) and not c.says(UPPER) and not has_worded_bands(c)),
-        )
-        tops = [
-            c
-            for c in found
-            if not table.of(c).role and (c.says(UPPER) or not c.says(LOWER) or has_worded_bands(c))
-        ]
-        self._assign("up_to", sorted(tops, key=lambda column: not column.says(UPPER)))
-        kinds: set[UnitKind] = set()
-        for column in dict.fromkeys([*self.having("up_to"), *tops]):
-            unit = band_unit(column)
-            if column in self.having("up_to") or (unit and kinds and unit.kind not in kinds):
-                kinds.add(unit.kind if unit else UnitKind.MASS)
-                table.describe(column, "up_to")
-        for column in self.having("from", "up_to"):
-            unit = band_unit(column)
-            table.describe(column, unit=column.stated.unit or (unit.name if unit else None))
-            if not has_worded_bands(column):
-                self.check.require_words(column, [UPPER, LOWER, _OF_A_BAND, *AMOUNTS, words.PLACE])
+    def _titles(self, columns: Iterable[Column]) -> dict[Column, str]:
+        ordered = sorted(columns, key=lambda column: column.index)
+        return spelt_out({c: c.heading for c in ordered}, self.found.part.header_rows > 1)
 
     def assign_prices(self) -> None:
         table = self.table
         has_side = bool(self.having("from", "up_to", "band_name"))
-        figures = [c for c in table.free if holds_prices(c) and not is_extra(c)]
-        titles = {column: column.heading for column in (*figures, *self.prices)}
-        if self.found.part.header_rows > 1:
-            titles = {column: joined_ends(title) for column, title in titles.items()}
+        figures = [
+            c for c in table.free if holds_prices(c) and not (is_extra(c) or gives_a_step(c))
+        ]
+        titles = self._titles([*figures, *self.prices])
         headings = {c: price_heading(title, not has_side) for c, title in titles.items()}
         banded = [c for c in figures if headings[c].band]
         if len(banded) == 1 and not (headings[banded[0]].is_worded or self.prices):
@@ -206,7 +146,8 @@ class GuessedBlock:
         others = [c for c in figures if c not in banded and c not in minimums]
         if banded or self.has_bands_across:
             found = [*banded, *(c for c in others if is_further(c) and not headings[c].label)]
-            is_stepped = all(headings[c].edge.step for c in banded) and not self.has_bands_across  # type: ignore[union-attr]
+            edges = filter(None, (headings[column].edge for column in banded))
+            is_stepped = all(edge.step for edge in edges) and not self.has_bands_across
             found += self._titled_prices(others, headings, has_side) if is_stepped else []
         else:
             found = self._titled_prices(others, headings, has_side)
@@ -219,7 +160,8 @@ class GuessedBlock:
             for column in self.having("minimum"):
                 self.require_price_words(column, [words.MINIMUM, words.any_of("m")])
         units = [c for c in table.free if c.is_text and all(map(is_amount_or_total, c.values))]
-        self._assign("per", units if self.prices else ())
+        for column in units[:1] if self.prices and not self.having("per") else ():
+            table.describe(column, "per")
 
     def _titled_prices(
         self, figures: list[Column], headings: Mapping[Column, PriceHeading], has_side: bool
@@ -228,16 +170,18 @@ class GuessedBlock:
         table = self.table
         usual = table.usual("price")
 
-        def is_price(column: Column) -> bool:
-            is_named = signs.is_price(column) or column.says(FIRST) or is_further(column)
+        def names_a_price(column: Column) -> bool:
+            is_named = is_price(column) or column.says(FIRST) or is_further(column)
             return is_named or column in usual or headings[column].per is not None
 
-        named = list(filter(is_price, figures))
+        named = list(filter(names_a_price, figures))
         bare = [column for column in named if not headings[column].label]
         if stated := self.prices:
             if any(headings[c].label or c.stated.label for c in stated) and len(figures) > 1:
                 return [
-                    c for c in figures if is_price(c) == is_price(stated[0]) and not is_other(c)
+                    c
+                    for c in figures
+                    if names_a_price(c) == names_a_price(stated[0]) and not is_other(c)
                 ]
             bare = [
                 c
@@ -246,13 +190,18 @@ class GuessedBlock:
             ]
         elif not bare and (len(named) > 1 or (named and len(figures) == 1)):
             return [column for column in named if not is_other(column)] or named[:1]
-        elif not bare and has_side and not named:
+        elif not bare and not named and (has_side or self._are_zones(figures)):
             return [column for column in figures if not is_other(column)]
         elif not bare:
             return named
         bare = [c for c in bare if ("per_kg" if headings[c].per else "price") not in self._barred]
         bare.sort(key=lambda column: column not in usual)
         return list({self._kind(c, headings): c for c in reversed(bare)}.values())
+
+    def _are_zones(self, figures: list[Column]) -> bool:
+        """Whether the orders name some of these columns, as in a table of origins by places."""
+        named = [c for c in figures if zone_key(c.heading) in self._orders.values]
+        return len(figures) > 1 and bool(named)
 
     def _kind(self, column: Column, headings: Mapping[Column, PriceHeading]) -> object:
         per = self.table.of(column).per or per_of(column, headings[column])
@@ -269,13 +218,18 @@ class GuessedBlock:
             )
         bands = Counter((edge_in(table.of(c).band), self._kind(c, headings)) for c in self.prices)
         is_labelled = max(bands.values(), default=0) > 1
+        is_any_labelled = all(
+            headings[c].label or bands[edge_in(table.of(c).band), self._kind(c, headings)] == 1
+            for c in self.prices
+        )
         for column in self.prices:
-            is_bare = not (
-                signs.is_price(column) or table.of(column).band or table.is_named(column)
-            )
+            is_bare = not (is_price(column) or table.of(column).band or table.is_named(column))
             is_bare = is_bare and bool(
                 headings[column].label and self.having("up_to", "from", "band_name")
             )
+            is_shared = is_labelled and is_any_labelled and not headings[column].label
+            if is_shared and table.of(column).band and not column.stated.label:
+                continue  # as where only the low bands have two services
             if is_labelled or is_bare or column.stated.label:
                 self.labels[column] = (
                     column.stated.label or headings[column].label or column.heading
@@ -295,33 +249,10 @@ class GuessedBlock:
         rest = " ".join(filter(None, (said.rest, said.per, said.period)))
         self.check.require_words(column, [*PRICE_WORDS, *known], rest)
 
-    def settle_steps(self) -> None:
-        """A price for each further step needs the step's size. One answer holds for all."""
-        table = self.table
-        further = list(filter(is_further, self.prices))
-        steps = [band for column in further if (band := table.of(column).band)]
-        for column in (each for each in further if not table.of(each).band):
-            per = table.of(column).per
-            if column.stated.per and column.stated.role:
-                continue
-            if not (steps or per):
-                choices = [
-                    Choice(
-                        f"use steps of {s}", of_column("tariff", column.title, band=f"further {s}")
-                    )
-                    for s in _STEPS
-                ]
-                finding = (
-                    f"{table.source}: {column} looks like the price of each further step, and the "
-                    "size of a step is not said."
-                )
-                raise OpenQuestionsError(Question(finding, choices))
-            if steps or self.has_bands_across:
-                table.describe(column, band=f"further {per}" if per else steps[0])
-
     def ask(self, has_lanes: bool) -> None:
         """Once the block is known to be used."""
         table = self.table
+        table.questions += self._sides.questions
         self.terms.describe(self.check)
         for column in self.having(*_READ_WHOLE):
             self.check.excuse(column)

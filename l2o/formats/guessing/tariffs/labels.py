@@ -18,20 +18,35 @@ from l2o.formats.guessing.zones import (
 from l2o.formats.layout.zones import ZoneMatch, key_of
 from l2o.formats.mapping import BETWEEN_VALUES, CHEAPEST, LOOKUP, NONE, of_column, of_table
 from l2o.formats.questions import (
+    MOST_CHOICES,
     Choice,
     OpenQuestionsError,
     Question,
 )
+from l2o.formats.sheets.selection import keeping
 
 _MILES = words.any_of("mi miles?")
 _A_DISTANCE = re.compile(r"[0-9] ?(?:km|miles?)\b", re.IGNORECASE)
 _ZONE_WORD = re.compile(r"\b(zone|zona|area) (?=\w)", re.IGNORECASE)
+_NUMBERED = re.compile(r"[^0-9]*([0-9]{1,2})(?: ?([-&/]|and)? ?([0-9]{1,2}))?")
 MOST_ROWS_OFFERED = 4
 
 
 def is_place(column: Column) -> bool:
     is_named = column.says(words.PLACE) or column.says(qualifiers.WHERE)
     return is_named and not (column.is_numeric and signs.is_price(column))
+
+
+def _zone_numbers(labels: dict[Column, str]) -> dict[Column, str]:
+    """From titles such as "US 1-2" and "US 03", if each has its own numbers and no others."""
+    found = {}
+    for column, label in labels.items():
+        if not (zone := _NUMBERED.fullmatch(label)):
+            return {}
+        first, last = int(zone[1]), int(zone[3] or zone[1])
+        numbers = range(first, last + 1) if zone[2] == "-" else dict.fromkeys((first, last))
+        found[column] = ", ".join(map(str, numbers))
+    return found if len(set(found.values())) == len(found) else {}
 
 
 class Labels:
@@ -101,6 +116,12 @@ class Labels:
             matches = CHEAPEST
         elif found := self._holder(list(labels.values()), block):
             matches, way = found.column.title, found.match_by
+            numbers = {} if way == "postcode" else _zone_numbers(labels)
+            labels |= {c: f"{labels[c]}, {each}" for c, each in numbers.items() if "," in each}
+        elif (numbers := _zone_numbers(labels)) and (
+            found := self._holder(list(numbers.values()), block)
+        ):
+            labels, matches = numbers, found.column.title
         elif all(
             SERVICE.search(plain(label)) for label in labels.values()
         ) and not self._has_pieces(labels):
@@ -147,13 +168,15 @@ class Labels:
         if self._are_chosen:
             return labels, CHEAPEST
         first = next(iter(labels))
-        places = sorted(
-            (c for c in open_columns(self._orders) if c.is_text or is_place(c)),
-            key=lambda c: not is_place(c),
-        )
+        key = key_of("zone", labels.values())
         choices = [
             Choice(f"match them with {c}", of_column("tariff", first.title, matches=c.title))
-            for c in places[:MOST_ROWS_OFFERED]
+            for c in open_columns(self._orders)
+            if ZoneMatch(key, c).share
+        ][:MOST_ROWS_OFFERED]
+        choices += [
+            Choice(f"use only '{label}'", keeping("tariff", [f"service={label}"]))
+            for label in list(dict.fromkeys(labels.values()))[: MOST_CHOICES - 1 - len(choices)]
         ]
         cheapest = Choice(
             "take the cheapest of them", of_column("tariff", first.title, matches=CHEAPEST)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+from l2o.formats.cells.columns import unpadded
 from l2o.formats.cells.profile import Column
 from l2o.formats.guessing import words
 from l2o.formats.guessing.table import GuessedTable
@@ -21,14 +22,14 @@ from l2o.formats.questions import (
 
 
 def texts_of(column: Column) -> set[str]:
-    return {zone_key(cell) for cell in column.filled}
+    return {unpadded(zone_key(cell)) for cell in column.filled}
 
 
 def link_lookups(
     priced: Sequence[GuessedBlock], others: Sequence[GuessedBlock]
 ) -> list[GuessedBlock]:
     """Those of the `others` that say which orders are in the zones and classes of the prices."""
-    titled = {zone_key(label) for block in priced for label in block.labels.values()}
+    titled = {unpadded(zone_key(label)) for block in priced for label in block.labels.values()}
     linked = [(each, [_link_zones(b, each, titled) for b in priced]) for each in others]
     return [lookup for lookup, links in linked if any(links)]
 

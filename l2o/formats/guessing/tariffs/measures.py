@@ -65,7 +65,9 @@ class BandMeaning:
         """The surest first."""
         table = block.table
         sides = [amount_named(table.of(c).unit or "") for c in block.having("up_to", "from")]
-        units = [*(edge.unit for edge in all_edges(block, self._named)), *sides]
+        named = dict.fromkeys(filter(None, (edge.unit for edge in all_edges(block, self._named))))
+        units = [*sorted(named, key=lambda unit: unit.name not in ("kg", "lb")), *sides]
+        units.sort(key=lambda unit: not (unit and unit.kind in self._kinds.values()))
         hints = [each.unit for each in remarks]
         pers = [table.of(c).per for c in block.prices] + [each.per for each in remarks]
         for unit in filter(None, (amount_named(per or "") for per in pers)):
@@ -113,9 +115,12 @@ class BandMeaning:
     def _guessed_bands(self, block: GuessedBlock) -> str:
         """Bands that count 1, 2, 3 are pallets if the orders have those. Others are kg."""
         kinds, table = self._kinds, block.table
+        tops = sorted({edge.figure for edge in all_edges(block, self._named) if edge.figure})
+        has_weights = UnitKind.MASS in kinds.values() or block.having("divisor", "least_weight")
+        if not (tops or has_weights or block.found.stated.prices_per):
+            return "size"
         if not block.is_matrix:
             return WEIGHT
-        tops = sorted({edge.figure for edge in all_edges(block, self._named) if edge.figure})
         is_counting = len(tops) > 1 and tops[:3] == [1, 2, 3][: len(tops)]
         if is_counting and UnitKind.PALLETS in kinds.values():
             table.note(f"{table.source}: the bands are read as pallets.")

@@ -8,6 +8,7 @@ from math import inf
 
 from l2o.formats.cells.bands import Edge
 from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.units import KILOGRAM
 from l2o.formats.guessing import words
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.areas import row_text
@@ -48,11 +49,9 @@ def _extent(block: GuessedBlock, named: Mapping[str, Edge]) -> _Extent:
     goes_by = frozenset(
         table.of(c).matches or table.of(c).role or "" for c in (*columns, *block.prices)
     )
-    ends = [
-        inf if edge.step else (edge.figure or 0) + (edge.high is None) * 1e-6
-        for edge in all_edges(block, named)
-        if edge.figure is not None or edge.step
-    ]
+    edges = [edge.in_unit(KILOGRAM) for edge in all_edges(block, named)]
+    ends = [edge.high or inf for edge in edges if edge.step or edge.high]
+    ends += [edge.low + 1e-6 for edge in edges if edge.low is not None]
     keys = {(*row, label) for row in rows or [()] for label in labels}
     return _Extent(keys, goes_by, min(ends, default=0), max(ends, default=inf))
 

@@ -7,11 +7,11 @@ from math import inf, log
 from statistics import median
 
 from l2o.formats.cells import figures
-from l2o.formats.cells.bands import Edge, amount_named, edge_in
+from l2o.formats.cells.bands import Edge, amount_named, edge_in, with_plain_decimals
 from l2o.formats.cells.columns import label_key
-from l2o.formats.cells.units import Unit
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
 from l2o.formats.guessing.tariffs.remarks import Remark
+from l2o.formats.guessing.tariffs.signs import is_further
 from l2o.formats.mapping import CONSIGNMENT, EACH_UNIT, of_table
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question, Stakes
@@ -28,24 +28,29 @@ _PER_WEIGHT = ("kg", "100 kg", "t")
 
 
 def edges_of(block: GuessedBlock, named: Mapping[str, Edge]) -> list[Edge | None]:
-    """For each row of a block whose bands run down the side."""
+    """For each row of a block whose bands run down the side, in the unit that the bands are in."""
     for column in block.having("band_name")[: bool(block.prices)]:
         return [named.get(label_key(str(cell))) for cell in column.sample]
-    for column in block.having("up_to")[:1]:
-        starts = block.having("from")[:1] or [column]
-        pairs = zip(column.sample, starts[0].sample, strict=True)
-        unit = amount_named(block.table.of(column).unit or "")
-        return [_in_unit(edge_in(top) or _start(start), unit) for top, start in pairs]
-    return [_start(cell) for column in block.having("from")[:1] for cell in column.sample]
-
-
-def _in_unit(edge: Edge | None, unit: Unit | None) -> Edge | None:
-    """Ounces may stand among pounds."""
-    if not (edge and edge.unit and unit) or edge.unit == unit or edge.unit.kind != unit.kind:
-        return edge
-    factor = float(edge.unit.factor / unit.factor)
-    low, high = (end and end * factor for end in (edge.low, edge.high))
-    return replace(edge, low=low, high=high, unit=unit)
+    wanted = amount_named(block.fields.get("bands") or "")
+    units = {c: amount_named(block.table.of(c).unit or "") for c in block.having("up_to", "from")}
+    tops = block.having("up_to")
+    tops = [c for c in tops if (u := units[c]) and wanted and u.kind == wanted.kind] or tops
+    starts = block.having("from") or tops
+    if not starts:
+        return []
+    edges = list(map(_start, with_plain_decimals(starts[0].sample)))
+    if tops:
+        cells = with_plain_decimals(tops[0].sample)
+        if (own := units[tops[0]]) and own.name == "oz":  # where 15.999 has no thousands
+            cells = [f"{cell} oz" if figures.number(cell, ".") else cell for cell in cells]
+        edges = [edge_in(top) or start for top, start in zip(cells, edges, strict=True)]
+    usual = [units[(tops or starts)[0]]] * len(edges)
+    for column in block.having("unit")[:1]:
+        usual = [amount_named(str(cell)) for cell in column.sample]
+    return [
+        edge and replace(edge, unit=edge.unit or unit).in_unit(wanted)
+        for edge, unit in zip(edges, usual, strict=True)
+    ]
 
 
 def _start(cell: object) -> Edge | None:
@@ -78,6 +83,7 @@ def _series(block: GuessedBlock, named: Mapping[str, Edge]) -> list[Series]:
     found: dict[object, dict[float, float]] = defaultdict(dict)
     for column in bare:
         own = edge_in(table.of(column).band)
+        own = own and own.in_unit(amount_named(block.fields.get("bands") or ""))
         step = 1 if down else len(column.sample) // ROWS_SAMPLED + 1
         mark = "," if figures.decimal_marks(column.sample[::step]) == {","} else "."
         for at in range(0, len(column.sample), step):
@@ -203,6 +209,10 @@ class PriceMeaning:
             why = "are mostly below the minimum"
         elif is_kg and (typical := _typical_price(block)) < CHEAPEST_CONSIGNMENT:
             why = f"are around {typical:g}, which is little for a consignment"
+        elif block.fields.get("bands") == "size" and _is_one_bare_price(block, self._named):
+            finding = f"{block.table.source} has no bands, and its prices are read as totals."
+            each = self._choice(block, EACH_UNIT, 0, is_alone)
+            return Question(finding, [each], total, Stakes.PRICES)
         elif block.is_matrix and series and all(s[-1][1] <= s[0][1] for s in series):
             finding = f"{block.table.source}: the prices do not rise, and are read as totals."
             return Question(
@@ -267,8 +277,13 @@ def _typical_price(block: GuessedBlock) -> float:
         or any(block.table.of(c).per for c in block.prices)
     ):
         return inf
-    prices = [price for column in block.prices[-1:] for price in column.numbers.tolist() if price]
+    totals = [column for column in block.prices if not is_further(column)]
+    prices = [price for column in totals[-1:] for price in column.numbers.tolist() if price]
     return median(prices) if prices else inf
+
+
+def _is_one_bare_price(block: GuessedBlock, named: Mapping[str, Edge]) -> bool:
+    return not all_edges(block, named) and _typical_price(block) < inf
 
 
 def _is_below_minimum(block: GuessedBlock) -> bool:

@@ -11,23 +11,32 @@ from l2o.formats.cells.bands import Edge
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.guessing import words
+from l2o.formats.guessing.measures import kind_of
 from l2o.formats.guessing.price_tables import account_for_columns
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.areas import FoundBlock, find_blocks
-from l2o.formats.guessing.tariffs.captions import Captions
+from l2o.formats.guessing.tariffs.captions import Captions, remarks_within
 from l2o.formats.guessing.tariffs.choosing import choose_blocks
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
+from l2o.formats.guessing.tariffs.labels import is_place
 from l2o.formats.guessing.tariffs.lookups import link_band_names
 from l2o.formats.guessing.tariffs.measures import BandMeaning
 from l2o.formats.guessing.tariffs.overlaps import tell_apart
 from l2o.formats.guessing.tariffs.prices import PriceMeaning, edges_of
 from l2o.formats.guessing.tariffs.services import require_real_services
-from l2o.formats.guessing.tariffs.unread import question_headings, uses_for, why_harmless
+from l2o.formats.guessing.tariffs.sides import OrderWords
+from l2o.formats.guessing.tariffs.steps import settle_steps
+from l2o.formats.guessing.tariffs.unread import (
+    question_headings,
+    uses_for,
+    why_harmless,
+    without_packaging,
+)
 from l2o.formats.guessing.tariffs.zoning import Zoning
 from l2o.formats.guessing.zones import open_columns
 from l2o.formats.layout.class_values import listed_values
 from l2o.formats.layout.measures import Pair
-from l2o.formats.layout.zones import ZoneKey, ZoneMatch
+from l2o.formats.layout.zones import ZoneKey, ZoneMatch, zone_key
 from l2o.formats.mapping import (
     BETWEEN_VALUES,
     CHEAPEST,
@@ -90,13 +99,23 @@ class GuessedTariff:
         sources, options = self._sources, self._options
         mapping = self._stated.model_copy(update={"found": tuple(each.part for each in found)})
         named = options.tariff_columns
+        labels = [column for column in self._orders.columns if not kind_of(column)]
+        orders = OrderWords(
+            {column.name for column in labels},
+            {
+                zone_key(value)
+                for column in labels
+                if column.is_text or is_place(column)
+                for value in column.values
+            },
+        )
         blocks = []
         for each, own in zip(found, part_mappings(sources, mapping), strict=True):
             header = sources.header("tariff", own, each.part)
             table = GuessedTable(
                 [header], "tariff", own, options, sources.note, columns.TARIFF, named.values()
             )
-            blocks.append(GuessedBlock(each, table, named))
+            blocks.append(GuessedBlock(each, table, named, orders))
         return blocks
 
     def _require_named_columns(self, blocks: Sequence[GuessedBlock]) -> None:
@@ -117,7 +136,7 @@ class GuessedTariff:
         lacking = {}
         for block in self._blocks:
             try:
-                block.settle_steps()
+                settle_steps(block)
                 zoning.match(block, services if block not in self._main else set())
             except OpenQuestionsError as error:
                 lacking[block] = error
@@ -185,6 +204,8 @@ class GuessedTariff:
         remarks = {block: self._captions.on(block) for block in self._blocks if block.prices}
         bands = BandMeaning(self._options, pairs, self._named)
         bands.settle({block: remarks.get(block, ()) for block in self._blocks})
+        for block in remarks:
+            remarks[block] = [*remarks_within(block, self._named), *remarks[block]]
         self.tables[0].questions += PriceMeaning(self._options, self._named).settle_prices(remarks)
         seen: set[str] = set()
         places = [c for c in self._orders.free if c.says(words.PLACE)]
@@ -192,7 +213,9 @@ class GuessedTariff:
             table = block.table
             known = len(table.questions)
             block.ask("lane_rates" in self._sources)
-            account_for_columns(table, why_harmless, partial(uses_for, places))
+            account_for_columns(
+                table, partial(why_harmless, block), partial(uses_for, block, places)
+            )
             # One answer holds for all blocks with these titles.
             own = table.questions[known:]
             table.questions[known:] = [q for q in own if not (q.kept and q.kept.key in seen)]
@@ -260,12 +283,14 @@ class GuessedTariff:
             )
             for block, mapping in zip(self._blocks, own, strict=True)
         ]
+        packaging = [text for block in self._blocks for text in without_packaging(block)]
         return self._stated.model_copy(
             update={
                 "columns": {
                     title: each for title, each in shared.items() if each != ColumnMapping()
                 },
                 "found": tuple(parts),
+                "where": tuple(dict.fromkeys([*self._stated.where, *packaging])),
                 "least_weights": tuple(dict.fromkeys(self._captions.least_weights)),
                 "titles": tuple(dict.fromkeys(title for each in own for title in each.titles)),
                 "harmless": {k: v for each in own for k, v in each.harmless.items()}

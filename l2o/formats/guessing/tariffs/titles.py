@@ -6,19 +6,27 @@ from functools import lru_cache
 
 from l2o.formats.cells.bands import Edge, amount_named, edge_in
 from l2o.formats.cells.columns import plain
-from l2o.formats.cells.units import Unit
+from l2o.formats.cells.units import Unit, UnitKind
 from l2o.formats.guessing import qualifiers, words
 from l2o.formats.guessing.titles import currency_in, unread_words
 from l2o.formats.mapping import CONSIGNMENT
 
 FIRST = words.any_of("first 1st base basic fixed flat erste[rs]? grund primer[oa]? premier")
 FURTHER = words.any_of("additional add addl further next weitere[rs]? adicional excedente")
+PRICE = re.compile(
+    words.MONEY.pattern
+    + "|"
+    + words.any_of(
+        "cena stawka koszt prezz[oi] tariffa importo prijs tarief pris hinta pret fiyat ucret "
+        "monto harga цена стоимость тариф"
+    ).pattern
+)
 _OF_A_PRICE = words.any_of(
     "delivered consignments? shipments? sendung bands? cluster class groups? tarif staffel up to "
-    "kg cena prezzo prezzi prijs pris hinta pret fiyat"
+    "kg absolute money"
 )
 PRICE_WORDS = (
-    words.MONEY,
+    PRICE,
     words.PART_LOAD,
     words.WEIGHT,
     qualifiers.OF_A_PRICE,
@@ -30,14 +38,25 @@ SERVICE = words.any_of(
     r"same_day \d+_?(?:h|hrs?|hours?|horas?|std|days?) 24 48 72 urgente?"
 )
 _PER = re.compile(
-    r"(?:(?<![^\W_])(?:per|pro|par|por|je|each)[ _]|(?<!\bt)/|/(?!m\b)) ?"
+    r"(?:(?<![^\W_])(?:per|pro|par|por|je|each|aux?|al|za)[ _]|(?<!\bt)/|/(?!m\b)) ?"
     r"(?P<amount>(?:[0-9][0-9.,]*[ _]?)?[^\W\d_]+[3³]?)",
     re.IGNORECASE,
 )
+_QUINTAL = re.compile(r"\b(?:q\.? ?le|quintale?)\b", re.IGNORECASE)
+# At sea, a cubic metre is charged as a tonne.
+WEIGHT_OR_MEASURE = re.compile(r"(?:(?:per |/ ?)|\b)w/m\b", re.IGNORECASE)
 _WHOLE = words.any_of("shipment consignment sendung envio envoi order")
-_NO_BAND_AFTER = words.any_of("per pro par por je each zones? zona area region z service day")
+_NO_BAND_AFTER = words.any_of(
+    "per pro par por je each aux? za strefa zones? zona area region z service day"
+)
 _TOKEN = re.compile(r"[^\s_()\[\]:]+")
-_FIRST_UNIT = re.compile(r"\b(first|1st|erste[rs]?) (?=pal|plt|kg|kilo|lb)", re.IGNORECASE)
+_FIRST_UNIT = re.compile(
+    r"(?<![^\W_])(first|1st|erste[rs]?)[ _](?=pal|plt|kg|kilo|lb)", re.IGNORECASE
+)
+_WITHOUT_TAX = re.compile(
+    r"\b(?:ex[ck]?l?\.?|bez|sin|sem|ohne|zzgl\.?) (?:vat|btw|moms|dph|iva|mwst|gst)\b|\bHT\b",
+    re.IGNORECASE,
+)
 MOST_TOKENS = 16
 
 
@@ -72,17 +91,14 @@ class PriceHeading:
 
 def per_in(text: str) -> tuple[str | None, str]:
     """What a price is said to be for, and the rest of the text."""
+    text = WEIGHT_OR_MEASURE.sub("per t", _QUINTAL.sub("100 kg", text))
     for found in _PER.finditer(text):
         amount = found["amount"].replace("_", " ").lower()
-        if amount_named(amount) or _WHOLE.fullmatch(amount):
+        unit = amount_named(amount)
+        if (unit and (unit.kind != UnitKind.LENGTH or amount == "m")) or _WHOLE.fullmatch(amount):
             per = CONSIGNMENT if _WHOLE.fullmatch(amount) else amount
             return per, f"{text[: found.start()]} {text[found.end() :]}"
     return None, text
-
-
-def joined_ends(title: str) -> str:
-    """For a header with a row of starts and a row of ends, "51 100" is 51 to 100."""
-    return re.sub(r"^([0-9.,]+) ([0-9.,]+)$", r"\1-\2", title)
 
 
 def _band_in(text: str) -> tuple[str | None, str]:
@@ -111,7 +127,7 @@ def price_heading(title: str, has_bands: bool = True) -> PriceHeading:
     if not has_bands and not (edge and edge.step):
         band, rest = None, text
     per, rest = per_in(rest)
-    tokens = _TOKEN.findall(rest)
+    tokens = _TOKEN.findall(_WITHOUT_TAX.sub(" ", rest))
     label = " ".join(token for token in tokens if _is_label(token))
     return PriceHeading(band, per, label)
 

@@ -1,17 +1,24 @@
 """The columns and lines of a tariff that are not read: harmless ones, and uses for the others."""
 
+import re
 from collections.abc import Sequence
+from functools import reduce
 
 from l2o.core.messages import Message, Remedy
-from l2o.formats.cells.figures import is_nothing
+from l2o.formats.cells.bands import amount_named
+from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
-from l2o.formats.guessing import qualifiers, signs, words
+from l2o.formats.edits import merged
+from l2o.formats.guessing import qualifiers, words
 from l2o.formats.guessing.price_tables import could_change_prices
+from l2o.formats.guessing.tariffs.captions import headings_in
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
-from l2o.formats.guessing.tariffs.signs import is_extra
+from l2o.formats.guessing.tariffs.remarks import remark_in
+from l2o.formats.guessing.tariffs.signs import TRANSIT, is_extra, is_price
 from l2o.formats.guessing.tariffs.titles import per_in
 from l2o.formats.guessing.titles import price_title
 from l2o.formats.mapping import (
+    UNUSED,
     of_column,
     of_table,
     stating,
@@ -21,12 +28,30 @@ from l2o.formats.questions import (
     Stakes,
 )
 
-_TRANSIT = words.any_of("(?:transit|lead)_(?:times?|days?|hours?)")
+HIGHEST_TAX = 0.3
+_WITH_TAX = words.any_of(
+    "brutto bruto ttc (?:in[ck]l?|con|s|com)_(?:vat|mwst|btw|iva|dph|moms|gst)"
+)
+_QUALITY = words.any_of("reliability on_time (?:rating|score)$ co2 emissions?")
+_ROW_ID = re.compile(r"^(?:rate|tariff?|price|row|record|rate card|s|sl|sr) ?(?:id|no|nr)$")
+_ENVELOPE = words.any_of("env envelopes? letters? pak enveloppe")
+_DAYS = re.compile(
+    r"[0-9]+(?: ?(?:-|to|a|à) ?[0-9]+)? ?(?:(?:working|business) )?"
+    r"(?:days?|h|hrs?|hours?|tage?|jours?|d[ií]as?|giorni|dagen|dni|hari)"
+)
 
 
-def why_harmless(column: Column) -> str | None:
-    if column.says(_TRANSIT) and not (signs.is_price(column) or is_extra(column)):
+def why_harmless(block: GuessedBlock, column: Column) -> str | None:
+    """The reasons that are particular to a tariff's columns."""
+    if column.says(_WITH_TAX) and any(_adds_tax(column, net) for net in block.prices):
+        return "gives the prices with tax"
+    if column.says(_QUALITY) and not (is_price(column) or is_extra(column)):
+        return "rates the carrier, which no price goes by"
+    is_time = column.says(TRANSIT) or (column.is_text and all(map(_DAYS.fullmatch, column.values)))
+    if is_time and not (is_price(column) or is_extra(column)):
         return "gives a time, which no price goes by"
+    if column.says(_ROW_ID) and len(column.values) == len(column.sample):
+        return "numbers the rows"
     if len(column.values) != 1 or not column.is_text or is_extra(column):
         return None
     text = str(column.filled[0])
@@ -34,7 +59,15 @@ def why_harmless(column: Column) -> str | None:
     return "is the same in all rows" if is_known and not could_change_prices(text) else None
 
 
-def uses_for(places: Sequence[Column], column: Column) -> list[Choice]:
+def _adds_tax(gross: Column, net: Column) -> bool:
+    if not (gross.is_amount and len(gross.numbers) == len(net.numbers) and net.numbers.all()):
+        return False
+    shares = gross.numbers / net.numbers - 1
+    return bool(shares.min() > 0 and shares.max() < min(HIGHEST_TAX, shares.min() + 0.01))
+
+
+def uses_for(block: GuessedBlock, places: Sequence[Column], column: Column) -> list[Choice]:
+    """What an unread column could be. `places` are columns of the orders."""
     title = column.title
     if column.is_text:
         zones = [
@@ -56,6 +89,14 @@ def uses_for(places: Sequence[Column], column: Column) -> list[Choice]:
         "tariff", title, role="extra", **({"per": per} if per and "km" not in per else {})
     )
     uses = [Choice(f"add '{title}' to each price", extra)]
+    if amount_named(per or "") and is_price(column) and not is_extra(column):
+        higher = of_column("tariff", title, role="minimum", per=per)
+        uses.insert(0, Choice(f"charge by '{title}' where that is more", higher))
+    if (is_price(column) or column.says(words.LINE)) and not (per or is_extra(column)):
+        unused = [of_column("tariff", old.title, role=UNUSED) for old in block.prices]
+        instead = reduce(merged, unused, of_column("tariff", title, role="price"))
+        if not block.is_matrix:
+            uses.append(Choice(f"take '{title}' as the whole price", instead))
     if is_extra(column):
         uses.append(
             Choice(f"read '{title}' as a percentage", of_column("tariff", title, role="surcharge"))
@@ -63,13 +104,24 @@ def uses_for(places: Sequence[Column], column: Column) -> list[Choice]:
     return uses
 
 
+def without_packaging(block: GuessedBlock) -> list[str]:
+    """Conditions that leave out the prices of the carrier's own envelopes, which no order is in."""
+    return [
+        f"{column.title}!={text.strip()}"
+        for column in block.having("up_to", "from")
+        for text in column.filled
+        if isinstance(text, str) and _ENVELOPE.search(plain(text)) and not re.search("[0-9]", text)
+    ]
+
+
 def question_headings(block: GuessedBlock) -> None:
     """A line of text between the rows may say that those under it are something else."""
     table = block.table
-    rows = zip(*(column.sample for column in table.columns), strict=True)
-    lone = [texts[0] for row in rows if len(texts := [c for c in row if not is_nothing(c)]) == 1]
-    for text in (each for each in lone if isinstance(each, str) and len(table.columns) > 1):
-        if could_change_prices(text) or per_in(text)[0]:
+    per = block.found.stated.prices_per or block.fields.get("prices_per")
+    for text in headings_in(block).values():
+        remark = remark_in(text)
+        is_read = remark.is_understood and remark.per and remark.per == per
+        if not is_read and (could_change_prices(text) or per_in(text)[0]):
             finding = Message(
                 f"{table.source}: nothing is read from the line '{text[:70]}' between the prices, "
                 "which could change what they mean.",

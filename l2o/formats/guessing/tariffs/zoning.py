@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from l2o.formats.cells.columns import label_key
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
 from l2o.formats.guessing import qualifiers, signs, words
@@ -29,7 +30,7 @@ from l2o.formats.mapping import BETWEEN_VALUES, CHEAPEST, NONE
 from l2o.formats.questions import (
     OpenQuestionsError,
 )
-from l2o.formats.tariffs.blocks import JOINT
+from l2o.formats.tariffs.blocks import JOINT, joined_range
 
 _CITY_AND_STATE = re.compile(r"[^,]{3,}, ?[a-z]{2}")
 
@@ -50,6 +51,10 @@ class Zoning:
         candidates = self._candidates(block)
         zones = [c for c in candidates if _names_a_zone(c, block, candidates)]
         keys = {c: key_of(c.title, map(str, c.filled), c.stated.matches) for c in candidates}
+        titled = set(map(label_key, block.labels.values()))
+        for column in (c for c in keys if not c.says(words.DESTINATION) or c.says(words.ORIGIN)):
+            if 2 * len(column.values & titled) > len(column.values):  # from each place to each
+                keys[column] = replace(keys[column], title="origin")
         has_titles = block.labels and not any(table.of(c).matches for c in block.labels)
         if zones and not block.having("zone_to") and not (has_titles and block.prices):
             named = named_key([keys[c] for c in zones], self._zone_column, self._orders)
@@ -57,6 +62,8 @@ class Zoning:
         found = {id(each.key): each for each in match_zones(list(keys.values()), self._orders)}
         for column, key in keys.items():
             own = found.get(id(key)) or self._by_title(key)
+            if own and any(each.column is own.column for each in found.values() if each != own):
+                continue  # the orders have the countries' codes, and this column their names
             is_whole = own and own.share and not _lacks_state(column, own)
             if column in zones and not is_whole and self._match_pieces(table, column):
                 continue
@@ -123,7 +130,7 @@ class Zoning:
                 pairs = zip(low.sample, high.sample, strict=True)
                 key = key_of(
                     "postcode",
-                    (f"{zone_key(a)}-{zone_key(b)}" for a, b in pairs),
+                    (joined_range(zone_key(a), zone_key(b)) for a, b in pairs),
                     low.stated.matches,
                 )
                 found = match_zones(named_key([key], self._zone_column, orders), orders)

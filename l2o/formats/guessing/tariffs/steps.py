@@ -1,0 +1,78 @@
+"""Prices for each further step, above the weight that a first price covers."""
+
+from l2o.formats.cells.bands import amount_named
+from l2o.formats.cells.profile import Column
+from l2o.formats.cells.units import UnitKind
+from l2o.formats.guessing import words
+from l2o.formats.guessing.tariffs.columns import GuessedBlock
+from l2o.formats.guessing.tariffs.signs import INCLUDED, band_unit, gives_a_step, is_further
+from l2o.formats.guessing.tariffs.titles import per_in
+from l2o.formats.mapping import UNUSED, of_column
+from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
+
+_STEPS = ("0.5 kg", "1 kg", "1 lb")
+_EXTRA = words.any_of("extra excess")
+
+
+def settle_steps(block: GuessedBlock) -> None:
+    """A price for each further step needs the step's size. One answer holds for all."""
+    table = block.table
+    further = list(filter(is_further, block.prices))
+    steps = [band for column in further if (band := table.of(column).band)]
+    steps = steps or _steps_in_a_column(block)
+    for column in (each for each in further if not table.of(each).band):
+        per = table.of(column).per
+        if column.stated.per and column.stated.role:
+            continue
+        if not (steps or per):
+            choices = [
+                Choice(f"use steps of {s}", of_column("tariff", column.title, band=f"further {s}"))
+                for s in _STEPS
+            ]
+            finding = (
+                f"{table.source}: {column} looks like the price of each further step, and the "
+                "size of a step is not said."
+            )
+            raise OpenQuestionsError(Question(finding, choices))
+        if steps or block.has_bands_across:
+            table.describe(column, band=f"further {per}" if per else steps[0])
+    for top in (c for c in block.having("up_to") if c.says(INCLUDED) and not block.having("from")):
+        _charge_above(block, top)
+
+
+def _steps_in_a_column(block: GuessedBlock) -> list[str]:
+    """Such as "Additional weight (kg)", if all its rows are the same."""
+    for column in filter(gives_a_step, block.table.free):
+        units = filter(None, map(band_unit, (column, *block.having("up_to"))))
+        if len(column.values) == 1 and (unit := next(units, None)):
+            block.table.harmless[column.title] = "gives the size of a step"
+            block.table.claim(f"label step {column.index}", column)
+            return [f"further {column.numbers[0]:g} {unit.name}"]
+    return []
+
+
+def _charge_above(block: GuessedBlock, top: Column) -> None:
+    """Beside the weight that a base price includes, a price per kg is for what is above that."""
+    table = block.table
+    extras = [c for c in table.free if c.says(_EXTRA) and c.is_amount]
+    for column in (c for c in (*block.prices, *extras) if not table.of(c).band):
+        per = table.of(column).per or per_in(column.heading)[0]
+        unit = amount_named(per or "")
+        if not unit or unit.kind != UnitKind.MASS or column.stated.per:
+            continue
+        table.describe(column, "price", band=f"further {per}")
+        if not (is_further(column) or column.says(_EXTRA)):
+            above = of_column("tariff", column.title, band=f"further {per}")
+            table.questions.append(
+                Question(
+                    f"{table.source}: {column} is read as the price of each {per} above {top}.",
+                    [
+                        Choice(
+                            "charge it for the whole weight",
+                            of_column("tariff", top.title, role=UNUSED),
+                        )
+                    ],
+                    Choice("charge it only for what is above", above),
+                    Stakes.PRICES,
+                )
+            )
