@@ -14,7 +14,7 @@ from l2o.formats.guessing.column_questions import ignoring
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.areas import FoundBlock
 from l2o.formats.guessing.tariffs.series import spelt_out
-from l2o.formats.guessing.tariffs.sides import OrderWords, Sides
+from l2o.formats.guessing.tariffs.sides import NO_ORDERS, OrderWords, Sides
 from l2o.formats.guessing.tariffs.signs import (
     gives_a_step,
     holds_prices,
@@ -66,7 +66,11 @@ class GuessedBlock:
     """
 
     def __init__(
-        self, found: FoundBlock, table: GuessedTable, named: Mapping[str, str], orders: OrderWords
+        self,
+        found: FoundBlock,
+        table: GuessedTable,
+        named: Mapping[str, str],
+        orders: OrderWords = NO_ORDERS,
     ) -> None:
         """`named` has the titles that the user gave, by field."""
         self._orders = orders

@@ -6,6 +6,7 @@ from dataclasses import replace
 from math import inf, log
 from statistics import median
 
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells import figures
 from l2o.formats.cells.bands import Edge, amount_named, edge_in, with_plain_decimals
 from l2o.formats.cells.columns import label_key
@@ -210,9 +211,12 @@ class PriceMeaning:
         elif is_kg and (typical := _typical_price(block)) < CHEAPEST_CONSIGNMENT:
             why = f"are around {typical:g}, which is little for a consignment"
         elif block.fields.get("bands") == "size" and _is_one_bare_price(block, self._named):
-            finding = f"{block.table.source} has no bands, and its prices are read as totals."
+            said_so = Message(
+                f"{block.table.source} has no bands, and its prices are read as totals.",
+                Remedy("If they go by weight, name it with {}.", table_option("weight_column")),
+            )
             each = self._choice(block, EACH_UNIT, 0, is_alone)
-            return Question(finding, [each], total, Stakes.PRICES)
+            return Question(said_so, [each], total, Stakes.PRICES, is_open_ended=True)
         elif block.is_matrix and series and all(s[-1][1] <= s[0][1] for s in series):
             finding = f"{block.table.source}: the prices do not rise, and are read as totals."
             return Question(

@@ -1,7 +1,7 @@
 """The columns down the side of a block: its bands, their unit, and least weights."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence, Set
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -45,6 +45,7 @@ _OF_A_DIVISOR = words.any_of(
 _DENSITY = re.compile(r"\bkg (?:per |pro |je )?(m ?3|cbm|ldm|pallet|palette)\b")
 _IMPERIAL = re.compile(r"\b(?:in ?3|cu ?in|cubic inch(?:es)?)\b")
 _USUAL_IN_INCHES = {139, 166, 194}
+_POUNDS = words.any_of("lbs? pounds")
 _CHARGED = words.any_of("charge(?:able|d) bill(?:able|ed) taxable")
 ROUNDING = 0.05
 _BREAK = words.any_of("breaks?")
@@ -54,8 +55,11 @@ _UNITS_OFFERED = ("kg", "lb", "g", "pallets")
 class OrderWords(NamedTuple):
     """The plain `titles` of the orders' columns that could hold zones, and their `values`."""
 
-    titles: set[str]
-    values: set[str]
+    titles: Set[str]
+    values: Set[str]
+
+
+NO_ORDERS = OrderWords(frozenset(), frozenset())
 
 
 class Sides:
@@ -91,6 +95,7 @@ class Sides:
         self._assign("divisor", (c for c in table.free if c.says(_DIVISOR) and not c.is_text))
         for column in self._having("divisor"):
             is_usual = column.is_amount and set(column.numbers.tolist()) <= _USUAL_IN_INCHES
+            is_usual = is_usual and any(each.says(_POUNDS) for each in table.columns)
             table.describe(column, per="lb" if column.says(_IMPERIAL) or is_usual else None)
         for column in self._having("divisor", "least_weight"):
             self._check.require_words(column, [_DIVISOR, _OF_A_DIVISOR, LOWER, *AMOUNTS])
@@ -275,8 +280,8 @@ def _holds_zones(side: Column, titled: Sequence[Column], orders: OrderWords) -> 
     """With figures both down and across, the orders show which of them are the zones."""
     if (side.heading and not side.says(words.PLACE)) or side.cell_unit or has_worded_bands(side):
         return False
-    down = orders.values.intersection(map(zone_key, side.filled))
-    return len(down) > len(orders.values.intersection(zone_key(c.heading) for c in titled))
+    down = orders.values & set(map(zone_key, side.filled))
+    return len(down) > len(orders.values & {zone_key(c.heading) for c in titled})
 
 
 def _go_on(low: Column, high: Column) -> bool:

@@ -129,6 +129,7 @@ def holds_bands(column: Column, all_columns: list[Column]) -> bool:
             bool(edges)
             and all(holds_bands(each, all_columns) for each in before)
             and len(before) < 2
+            and any(each.filled for each in all_columns[column.index + 1 :])
         )
     rest = [word for word in column.name.split() if word not in ("value", "a")]
     is_end = bool(rest) and all(LOWER.fullmatch(word) or UPPER.fullmatch(word) for word in rest)
