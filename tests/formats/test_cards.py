@@ -175,6 +175,8 @@ LIMITS = {
     "cubic feet": ("name,TOT_CUBE_FT,cost|van,1000,100", 28316.846592),
     "a column of units": ("name,Capacity,UOM,cost|van,9000,L,100", 9000),
     "three sides in a cell": ("name,Load space,cost|van,4 x 2 x 1.5 m,100", 12e6),
+    "words in a cell": ("name,Max load,cost|van,up to 1.200 kg,100", 1200),
+    "an engine": ("name,Engine volume (l),Payload (kg),cost|van,2.2,900,100", 900),
     "no name": ("Capacity (m3),cost|12,100", 12),
 }
 
@@ -182,6 +184,39 @@ LIMITS = {
 @pytest.mark.parametrize(("card", "capacity"), LIMITS.values(), ids=LIMITS)
 def test_a_capacity_is_read_as_it_comes(files, card, capacity):
     assert list(map(float, offers(files(card), "capacity").values())) == [capacity]
+
+
+def test_each_cell_can_have_its_own_unit(files, tmp_path):
+    card = "name,Capacity,cost|van,750 kg,100|lorry,2.5 t,200"
+    assert offers(files(card), "capacity") == {"van": 750, "lorry": 2500}
+    again = files(card, mapping=saved(files(card), tmp_path))
+    assert offers(again, "capacity") == {"van": 750, "lorry": 2500}
+
+
+def test_a_card_without_titles_keeps_its_first_vehicle(files):
+    named = {"name": "column A", "capacity": "column B", "cost": "column C"}
+    given = files("van,12,100|lorry,30,200")
+    with pytest.raises(OpenQuestionsError, match="looks like a vehicle") as raised:
+        read_tables(**given)
+    given = merged(given, raised.value.questions[0].choices[0].options | {"rates_columns": named})
+    assert offers(given, "cost") == {"van": 100, "lorry": 200}
+
+
+def test_what_a_vehicle_uses_is_no_price(files):
+    orders = "date,volume (m3),distance (km)|2026-03-02,1,100"
+    card = "name,m3,km per litre,cost per km,cost|van,12,9,0.5,100"
+    assert offers(files(card, orders), "class_costs") == {"van": {"100": 50}}
+
+
+@pytest.mark.parametrize(("title", "cells"), [("Licence", "BC"), ("Driver", ("included", "own"))])
+def test_a_licence_or_a_driver_alone_makes_no_fleet_list(files, title, cells):
+    card = "name,m3,cost,{}|van,12,100,{}|lorry,30,200,{}".format(title, *cells)
+    assert offers(files(card), "count") == {"van": None, "lorry": None}
+
+
+def test_a_note_is_read_beside_one_that_leaves_a_row_out(files):
+    card = f"{CARD},Notes|van,12,1000,100,200,min. 3 days|lorry,30,4000,50,60,sold"
+    assert "min. 3 days" in question(files(card, rates_where="Notes!=sold")).finding
 
 
 def test_carriers_tell_vehicles_of_one_name_apart(files):
@@ -249,7 +284,8 @@ def test_the_distance_for_a_lanes_price_can_be_in_the_orders(files):
 
 def test_a_price_by_km_beside_a_trips_price_may_be_in_it(files):
     given = files(VAN, lane_rates="lane,km,rate,rate per km|North,100,150,1.5|South,200,400,2")
-    assert offers(answered(given, "only"), "class_costs") == {"van": {"North": 150, "South": 400}}
+    assert offers(answered(given, "unused"), "class_costs") == {"van": {"North": 150, "South": 400}}
+    assert offers(answered(given, "add"), "class_costs") == {"van": {"North": 300, "South": 800}}
 
 
 def test_a_stated_per_is_never_without_effect(files):

@@ -107,7 +107,9 @@ def _whose_weight(card: GuessedTable, column: Column) -> Question:
     )
     (kept,) = column_choices(role, [column], is_rates=True)
     unused = Choice("plan with no limit on weight", ignoring(column).options)
-    others = [unused] if role == "max_weight" else []
+    rivals = [c for c in card.free if c.is_amount and c.says(words.CAPACITY) and not kind_of(c)]
+    others = [*column_choices(role, rivals, is_rates=True), unused]
+    others = others if role == "max_weight" else others[:-1]  # a vehicle needs some limit
     return Question(finding, others, kept, Stakes.UNKNOWN)
 
 

@@ -1,13 +1,18 @@
 """Rate cards that are not one row for each kind of vehicle: lane sheets, and several carriers."""
 
-from l2o.formats.cells.figures import is_blank, is_nothing
+import re
+
+from l2o.formats.cells.columns import plain
+from l2o.formats.cells.figures import is_blank, is_nothing, number
 from l2o.formats.cells.profile import Column
+from l2o.formats.cells.units import KILOGRAM, TON, UnitKind, unit_named
 from l2o.formats.files.access import OnNote
-from l2o.formats.guessing import qualifiers, signs, words
+from l2o.formats.guessing import signs, words
 from l2o.formats.guessing.measures import kind_of
 from l2o.formats.guessing.statuses import rows_that_count
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.titles import unread_words
+from l2o.formats.guessing.understanding import OF_LIMITS_IN_WORDS
 from l2o.formats.guessing.zones import describe_zones, match_zones
 from l2o.formats.layout.named_limits import LIMITS_IN_NAME, add_named_limits, holds_sides
 from l2o.formats.layout.zones import ZoneMatch, key_of
@@ -18,9 +23,10 @@ from l2o.formats.questions import ALL_UNKNOWN, Choice, OpenQuestionsError, Quest
 from l2o.formats.sheets.selection import keeping
 
 LONGEST_QUOTE = 60
-_OF_A_LOAD_SPACE = (
-    *(*words.SIDES, words.SIZE, words.CAPACITY, qualifiers.OF_A_LIMIT),
-    words.any_of("x lx[wb]xh mm cm m ft area bed"),
+_LIMIT_IN_WORDS = re.compile(
+    r"(?P<words>(?:up ?to|max\.?|bis(?: zu)?|hasta|at[eé]|jusqu.[aà]) )?"
+    r"[0-9]+(?:[.,][0-9]+)? ?(?P<unit>[^\W\d]+[3³]?)",
+    re.IGNORECASE,
 )
 
 
@@ -106,23 +112,55 @@ def name_by_size(card: GuessedTable) -> None:
             card.describe(column, "name")
 
 
-def derive_limits(card: GuessedTable, options: TableOptions, note: OnNote) -> None:
-    """Where no column is a limit, names such as "Truck 14T" may hold one."""
-    if not (
-        card.with_role(LIMITS_IN_NAME)
-        or any(c.says(words.LENGTH) and c.is_numeric for c in card.columns)
+def require_titles(card: GuessedTable) -> None:
+    """Without a header, the first vehicle would be taken for one."""
+    has_figures = any(c.is_numeric and number(c.heading, ".") is not None for c in card.columns)
+    is_titled = any(column.says(words.ANY) and not column.is_text for column in card.columns)
+    if (
+        has_figures
+        and not is_titled
+        and card.mapping.header_rows is None
+        and not card.mapping.titles
     ):
-        inner = (c for c in card.free if not unread_words(c.name, _OF_A_LOAD_SPACE))
-        for column in list(filter(holds_sides, inner))[:1]:
-            card.describe(column, LIMITS_IN_NAME)
+        finding = f"{card.source}: its first row ({card.listed_titles()}) looks like a vehicle."
+        choices = [
+            Choice(label, of_table(card.name, header_rows=rows))
+            for label, rows in (("read it as one, with no titles", 0), ("read it as titles", 1))
+        ]
+        if ALL_UNKNOWN not in card.accepted:
+            raise OpenQuestionsError(Question(finding, choices))
+
+
+def derive_limits(card: GuessedTable, options: TableOptions, note: OnNote) -> None:
+    """From texts such as "4x2x2 m" or "up to 750 kg", or else from names such as "Truck 14T"."""
+    named = set(map(plain, options.rates_columns.values()))
+    has_sides = any(column.says(words.LENGTH) and column.is_numeric for column in card.columns)
+    worded = [c for c in card.free if plain(c.title) not in named and not c.stated.role]
+    worded = [c for c in worded if not unread_words(c.name, OF_LIMITS_IN_WORDS)]
+    worded = [c for c in worded if _has_mixed_units(c) or (holds_sides(c) and not has_sides)]
     is_named = any(
         options.rates_columns.get(role, NONE) != NONE for role in ("capacity", "max_weight")
     )
     hints = (words.CAPACITY, words.PAYLOAD, words.LIMIT, words.LENGTH)
     has_limit = any(c.is_numeric and (kind_of(c) or any(map(c.says, hints))) for c in card.free)
     texts = [] if is_named or has_limit else [column for column in card.columns if column.is_text]
-    for column in card.with_role(LIMITS_IN_NAME) or texts:
+    given = [*card.with_role(LIMITS_IN_NAME), *worded]
+    for column in given or texts:
         if add_named_limits(card, column):
             card.describe(column, LIMITS_IN_NAME)
+            if not unread_words(column.name, OF_LIMITS_IN_WORDS) and not column.says(words.VEHICLE):
+                card.claim(f"label limits {column.index}", column)
             note(f"{card.source}: the vehicles' limits are read from {column}.")
-            return
+            if not given:
+                return
+
+
+def _has_mixed_units(column: Column) -> bool:
+    """Whether each cell is one amount with its unit, and the column cannot be read as figures."""
+    found = [_LIMIT_IN_WORDS.fullmatch(str(cell).strip()) for cell in column.filled]
+    units = {unit_named(each["unit"], UnitKind.MASS) if each else None for each in found}
+    kinds = {unit and unit.kind for unit in units}
+    is_limit = any(map(column.says, (words.PAYLOAD, words.CAPACITY, words.LIMIT, words.VOLUME)))
+    is_worded = len(units) > 1 or any(each and each["words"] for each in found)
+    is_metric = TON not in units or KILOGRAM in units
+    return is_limit and is_worded and is_metric and kinds in ({UnitKind.MASS}, {UnitKind.VOLUME})

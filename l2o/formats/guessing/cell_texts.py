@@ -9,9 +9,10 @@ from l2o.formats.cells.figures import is_nothing, switch_in
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import unit_named
 from l2o.formats.guessing import qualifiers, vehicle_words, words
-from l2o.formats.guessing.statuses import rows_that_count
+from l2o.formats.guessing.statuses import is_void, rows_that_count
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.titles import currency_in, price_title, unread_words
+from l2o.formats.mapping import STATUS
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import Choice, Question, Stakes, few_names
 from l2o.formats.sheets.selection import keeping
@@ -23,6 +24,7 @@ _ASIDE = re.compile(r"[(\[*!;:]| [-–—] |, ")
 _PER = re.compile(r"\b(?:per|pro|par|por|je)\b|/ ?[^\W\d]")
 _BY_TIME = words.any_of("weekly monthly hourly yearly annual pcm", "wochentlich monatlich")
 _AMOUNT = re.compile(r"[0-9][0-9.,]* ?-?([^\W\d]+[23²³]?)")
+_SIZE_AFTER_EXTRA = words.any_of("extra_(?:long|large|high|small|wide|lang|hoch|grande)")
 _CODE = re.compile(r"\b(?:euro ?[0-9]|[0-9]x[0-9]|(?:[a-z]{1,3}[0-9]+)+)\b")
 _HARMLESS = (vehicle_words.KINDS, vehicle_words.FEATURES)
 
@@ -39,10 +41,11 @@ def _restricts(text: str) -> bool:
     """Whether it has a word of prices, times or conditions."""
     name = plain(text)
     said = price_title(text)
+    is_charged = bool(words.SURCHARGE.search(_SIZE_AFTER_EXTRA.sub("", name)))
     is_rate = bool(_PER.search(text.lower()) and (said.per or said.period not in (None, "day")))
     has_money = "%" in text or bool(currency_in(text) and "euro" not in name)
     has_word = any(each.search(name) for each in (vehicle_words.RESTRICTIONS, _BY_TIME, words.VOID))
-    return is_rate or has_word or (has_money and bool(re.search("[0-9]", text)))
+    return is_rate or is_charged or has_word or (has_money and bool(re.search("[0-9]", text)))
 
 
 def _unknown_words(text: str, known: Collection[str] = ()) -> list[str]:
@@ -103,9 +106,16 @@ def unread_texts(table: GuessedTable) -> list[CellText]:
         roles = table.of(column).roles
         is_label = table.name == "rates" and {"name", "plate", "carrier"} & set(roles)
         is_passed = column in table.unassigned and column.title in table.harmless
+        # Notes that choose rows may say other things too.
+        is_note = column.says(qualifiers.REMARK) or column.says(vehicle_words.DESCRIPTION)
+        is_passed |= is_note and (STATUS in roles or column.title in table.harmless)
         has_words = not column.is_numeric or column.says(qualifiers.REMARK) or is_label
         if (is_label or is_passed) and has_words and not column.is_dates:
-            found += [CellText(column, text) for text in _texts_in(table, column)]
+            texts = _texts_in(table, column)
+            if STATUS in roles:  # whose own question has the other values
+                is_stated = column.stated.role or column.stated.counted
+                texts = (text for text in texts if not (is_stated or is_void(text)))
+            found += [CellText(column, text) for text in texts]
     return [each for each in found if not set(_names(table, each)) & set(table.accepted)]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from l2o.core.messages import Message, Remedy
 from l2o.core.runtime.arrays import Floats
-from l2o.formats.cells.columns import plain
+from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.guessing import words
 from l2o.formats.guessing.currencies import changed_currency, currencies_of, several_currencies
@@ -54,6 +54,8 @@ def doubts(layout: Layout, card: RateCard, orders: Orders) -> Iterator[Question]
 
 def _listed_twice(layout: Layout, card: RateCard) -> Iterator[Question]:
     table = layout.rates
+    if layout.contract_lanes:  # its names end in lanes, which are matched as they are spelt
+        return
     texts = table.text(PLATE) if PLATE in table.place_of else []
     names = [texts[at] for at in table.kept if texts[at]] if texts else list(card.kinds)
     keys = [
@@ -73,7 +75,9 @@ def _listed_twice(layout: Layout, card: RateCard) -> Iterator[Question]:
     others = [
         Choice(f"leave out '{name}'", keeping("rates", [f"{title}!={name}"]))
         for name in twice
-        if title and len(set(map(str.casefold, twice))) == len(twice)
+        if title
+        and label_key(name) in table.column(title).values
+        and len(set(map(str.casefold, twice))) == len(twice)
     ]
     yield Question(
         finding, others, accepting(f"rates: {few_names(twice)}", "use each row"), Stakes.ROWS
@@ -136,7 +140,12 @@ def _gross_weights_in_names(layout: Layout, card: RateCard) -> Iterator[Question
     table = layout.rates
     pair = layout.weight or layout.size
     roles = table.of(pair.limit.column).roles
-    is_derived = table.with_role(LIMITS_IN_NAME) and pair.limit.column.title not in table.all_titles
+    names = [
+        c
+        for c in table.with_role(LIMITS_IN_NAME)
+        if c.says(words.VEHICLE) or "name" in table.of(c).roles
+    ]
+    is_derived = names and pair.limit.column.title not in table.all_titles
     factor = _base_units(pair)
     if not (factor and _kind(pair) == UnitKind.MASS and (is_derived or "name" in roles)):
         return

@@ -6,7 +6,12 @@ from dataclasses import dataclass
 from l2o.core.messages import option
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import UnitKind
-from l2o.formats.guessing.card_shapes import assign_carrier, assign_lanes, derive_limits
+from l2o.formats.guessing.card_shapes import (
+    assign_carrier,
+    assign_lanes,
+    derive_limits,
+    require_titles,
+)
 from l2o.formats.guessing.class_columns import assign_class_columns, note_unused_classes
 from l2o.formats.guessing.column_questions import ambiguous_column
 from l2o.formats.guessing.fleets import assign_plates
@@ -84,6 +89,7 @@ def detect_columns(
     note = table.note
 
     # Columns that prices go by: zones, lanes and distances.
+    require_titles(card)
     derive_limits(card, options, note)
     shapes = GuessedShapes(table, card, options)
     distances = table.with_role("distance") or list(filter(is_distance, table.free))

@@ -7,6 +7,7 @@ from l2o.formats.cells.profile import MOST, Column
 from l2o.formats.guessing import signs, vehicle_words, words
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.terms import GuessedTerms
+from l2o.formats.guessing.titles import unread_words
 from l2o.formats.mapping import NONE, of_column
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import ALL_UNKNOWN, Choice, Question, Stakes
@@ -18,13 +19,14 @@ _ONE = (
 )
 _NUMBER = "(?:id|no|nr|num|number|nummer|numero)"
 _VEHICLE_NUMBER = re.compile(f"{_ONE} ?{_NUMBER}|{_NUMBER} (?:d[eou]l? )?{_ONE}")
+_NO_PLATE = words.any_of("class type category driving drivers? required date year fee cost")
 _DIGIT = re.compile("[0-9]")
 _NUMBERED = re.compile(r"([^\W\d]+) ?([0-9]+)")
 
 
 def assign_plates(card: GuessedTable, options: TableOptions, terms: GuessedTerms) -> None:
     """A row with a plate, or a number of its own, is one vehicle. That may be its name too."""
-    plates = card.with_role("plate") or [c for c in card.free if c.says(words.PLATE) and c.filled]
+    plates = card.with_role("plate") or list(filter(_holds_plates, card.free))
     named = options.rates_columns.get("count")
     counts = (
         [c for c in card.columns if plain(c.title) == plain(named)]
@@ -45,15 +47,13 @@ def _own_numbers(card: GuessedTable, counts: list[Column], is_counted: bool) -> 
     """The column that tells single vehicles apart. Where the table allows a doubt, it is asked."""
     keys = [c for c in card.free if _is_key(c)]
     numbers = list(filter(_numbers_vehicles, keys))
-    drivers = [c for c in keys if c.says(words.DRIVER) and c.is_text and not signs.is_switch(c)]
+    drivers = list(filter(_names_drivers, keys))
     series = list(filter(_is_series, keys))
     bare = [column for column in keys if column.name in ("id", "no", "nr")]
     prices = [c for c in card.columns if c.is_numeric and (signs.is_price(c) or c.says(words.SPOT))]
     has_spot = any(column.says(words.SPOT) for column in prices)
     has_twins = _has_twins(card) and not any(c.says(words.HAULIER) for c in card.free)
-    has_drivers = any(
-        c.says(words.DRIVER) and not signs.is_switch(c) and c.is_text for c in card.free
-    )
+    has_drivers = any(map(_names_drivers, card.free))
     is_numbered = any(all(map(_DIGIT.search, c.values)) for c in (*numbers, *series))
     is_sure = has_drivers or has_twins or (is_numbered and bool(counts or not prices))
     drivers = [column for column in drivers if len(column.values) == len(column.filled)]
@@ -61,9 +61,10 @@ def _own_numbers(card: GuessedTable, counts: list[Column], is_counted: bool) -> 
     if not found and any(map(signs.is_switch, counts)):
         found = list(filter(signs.names_vehicles, keys))
     is_old = ALL_UNKNOWN in card.accepted  # such a mapping keeps its answers
+    is_sure = is_sure and not (has_spot and not numbers)
     if not found or (is_sure and not is_old):
         return found
-    if is_counted or (has_spot and not numbers):
+    if is_counted or (has_spot and not (numbers or drivers)):
         return []
     one = Choice("read each row as one vehicle", of_column("rates", found[0].title, role="plate"))
     many = Choice("book any number of each", {"rates_columns": {"count": NONE}})
@@ -76,6 +77,21 @@ def _own_numbers(card: GuessedTable, counts: list[Column], is_counted: bool) -> 
         return []
     card.questions.append(Question(finding, [many], one, Stakes.ROWS))
     return found
+
+
+def _holds_plates(column: Column) -> bool:
+    """And not a class of licence, or a date of registration."""
+    are_codes = any(map(_DIGIT.search, column.values)) and not column.is_dates
+    return column.says(words.PLATE) and are_codes and not column.says(_NO_PLATE)
+
+
+def _names_drivers(column: Column) -> bool:
+    """And does not say whether one is included."""
+    known = (vehicle_words.FEATURES, vehicle_words.RESTRICTIONS)
+    are_names = all(unread_words(plain(value), known) for value in column.values)
+    return (
+        column.says(words.DRIVER) and column.is_text and are_names and not signs.is_switch(column)
+    )
 
 
 def _is_key(column: Column) -> bool:

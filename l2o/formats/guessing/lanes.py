@@ -22,8 +22,8 @@ from l2o.formats.guessing.titles import price_title
 from l2o.formats.guessing.understanding import TitleCheck
 from l2o.formats.guessing.zones import describe_zones, match_zones, named_key
 from l2o.formats.layout.zones import ZoneMatch, key_of
-from l2o.formats.mapping import DATED, of_column, of_table, stating
-from l2o.formats.questions import Choice, Question, Stakes
+from l2o.formats.mapping import DATED, of_column, stating
+from l2o.formats.questions import ALL_UNKNOWN, Choice, Question, Stakes
 from l2o.formats.sheets.sources import Sources
 
 PRICES = ("cost", "spot_cost")
@@ -45,6 +45,7 @@ class GuessedLanes:
         self.zone_matches = self._matched_lanes(orders, sources.options.zone_column)
         distances = orders.with_role("distance") or list(filter(is_distance, orders.free))
         self._has_distances = "distance" in self.terms or bool(distances)
+        self._has_distances &= ALL_UNKNOWN not in table.accepted  # such a mapping keeps its answers
         if "distance" not in self.terms and any(map(_is_by_km, table.columns)):
             for column in distances[:1]:
                 orders.describe(column, "distance")
@@ -93,7 +94,7 @@ class GuessedLanes:
         check = TitleCheck(table)
         stated = [column for role in PRICES for column in table.with_role(role)]
         priced = set()
-        for column in [*stated, *filter(_holds_prices, table.free)]:
+        for column in [*stated, *sorted(filter(_holds_prices, table.free), key=_is_by_km)]:
             vehicle = column.stated.vehicle or _vehicle_in(column, vehicles)
             role = column.stated.role or ("spot_cost" if column.says(words.SPOT) else "cost")
             is_price = (
@@ -102,8 +103,11 @@ class GuessedLanes:
             is_by_km = _is_by_km(column) and (self._has_distances or bool(column.stated.per))
             is_extra = is_extra_charge(column) and not (vehicle and _is_bare(column, vehicle))
             is_extra = column.says(words.SURCHARGE) if is_by_km else is_extra
+            # Beside a trip's price, one by distance is often that same price, divided.
             key = (label_key(vehicle or ""), role, is_by_km)
-            if column in stated or ((vehicle or is_price) and key not in priced and not is_extra):
+            is_first = key not in priced and (*key[:2], False) not in priced
+            is_stated = column in stated or (is_by_km and bool(column.stated.per))
+            if is_stated or ((vehicle or is_price) and is_first and not is_extra):
                 priced.add(key)
                 table.describe(column, role, vehicle=vehicle)
                 table.claim(role, column)
@@ -112,10 +116,13 @@ class GuessedLanes:
                     check.require_price_by_km(column, known, without=vehicle or "")
                 else:
                     check.require_price(column, known, without=vehicle or "")
-        self._question_two_parts(priced)
         self.terms.describe(check)
         check.ask()
-        if by_km := [] if priced else list(filter(_is_by_km, table.free)):
+        if (
+            by_km := []
+            if priced or "distance" in self.terms
+            else list(filter(_is_by_km, table.free))
+        ):
             raise InputError(
                 f"{table.source}: {by_km[0]} is a price by distance, and no table has distances. "
                 "Give this one or the orders a column called distance (km)."
@@ -147,25 +154,12 @@ class GuessedLanes:
                 table.described[column.index] = column.stated
             table.describe(best, "name")
 
-    def _question_two_parts(self, priced: set[tuple[str, str, bool]]) -> None:
-        """Beside a trip's price, one by distance is often that same price, divided."""
-        table = self.table
-        if not any(is_by_km and (name, role, False) in priced for name, role, is_by_km in priced):
-            return
-        found = [c for role in PRICES for c in table.with_role(role) if table.of(c).per]
-        if by_km := [column for column in found if not column.stated.role]:
-            finding = (
-                f"{table.source}: {by_km[0]} is added to the price of a trip for its distance, "
-                "and could be in that price already."
-            )
-            roles = {column.title: {"role": table.of(column).role} for column in by_km}
-            kept = Choice("add it", of_table(table.name, columns=roles))
-            unused = Choice("pay only the price of a trip", ignoring(*by_km).options)
-            table.questions.append(Question(finding, [unused], kept, Stakes.PRICES))
-
     def _uses_for(self, column: Column, vehicles: Sequence[str]) -> list[Choice]:
         table = self.table
-        if not _holds_prices(column) or is_extra_charge(column):
+        if _is_by_km(column) and self._has_distances:
+            added = of_column(table.name, column.title, role="cost")
+            return [Choice(f"add '{column.title}' to a trip's price for its distance", added)]
+        if not _holds_prices(column) or is_extra_charge(column) or column.says(_EMISSIONS):
             return []
         if table.with_role("name"):
             roles = [role for role in PRICES if not table.with_role(role)][:1]

@@ -13,7 +13,7 @@ from l2o.formats.guessing.column_questions import (
     listed,
     missing_column,
 )
-from l2o.formats.guessing.measures import is_line_total
+from l2o.formats.guessing.measures import is_line_total, kind_of
 from l2o.formats.guessing.order_columns import OrderColumns
 from l2o.formats.guessing.rate_columns import RateColumns
 from l2o.formats.guessing.signs import could_be_measure, is_own_weight, is_same
@@ -197,8 +197,10 @@ def _by_weight(
         if choices := less_tare(rates.table):
             finding = f"{rates.table.source}: no column gives a vehicle's capacity or its payload."
             raise OpenQuestionsError(Question(finding, choices))
-        free = [column for column in rates.table.free if not is_own_weight(column)]
-        possible = [c for c in free if could_be_measure(c) and not c.says(TECHNICAL)]
+        free = [column for column in rates.table.unassigned if not is_own_weight(column)]
+        possible = [
+            c for c in free if could_be_measure(c) and (kind_of(c) or not c.says(TECHNICAL))
+        ]
         remedies = [_GIVE_AS_LANE_RATES] if rates.table.with_role("lane") else []
         raise missing_column(rates.table, "capacity", possible, *remedies, is_rates=True)
     if limit and not weights and (plain := [size for size in sizes if size.kind is None]):

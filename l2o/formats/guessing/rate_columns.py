@@ -22,6 +22,7 @@ from l2o.formats.guessing.qualifiers import OF_A_COUNT, REMARK
 from l2o.formats.guessing.signs import (
     is_code,
     is_label,
+    is_of_a_part,
     is_own_weight,
     is_price,
     is_switch,
@@ -36,6 +37,7 @@ from l2o.formats.mapping import NONE
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question
 
+_OF_THE_ENGINE = words.any_of("engine battery fuel_tank odometer", "hubraum")
 LIMITS = ("capacity", "max_weight")
 QUESTIONED_ROLES = ("cost", "spot_cost", "max_weight", "count", "spot_count", "min_count")
 # A column with no telling name could be a count up to this, or a spot price up to this many times
@@ -96,7 +98,8 @@ class RateColumns:
         table = self.table
         if "name" in table.place_of or table.with_role("lane"):
             return
-        texts = [c for c in table.free if c.is_text and not c.says(REMARK) and not is_switch(c)]
+        texts = [c for c in table.free or table.unassigned if c.is_text and not is_switch(c)]
+        texts = [column for column in texts if not column.says(REMARK)]
         numbered = (c for c in table.free if c.is_whole and len(c.values) == len(c.filled))
         numbers = [c for c in numbered if (c.says(words.VEHICLE) or is_label(c)) and not _role(c)]
 
@@ -165,6 +168,8 @@ class RateColumns:
     def why_harmless(self, column: Column, has_weights: bool) -> str | None:
         """For an unused column that could have had one of the card's own roles."""
         role = _role(column)
+        if column.says(_OF_THE_ENGINE) and column.is_amount and not is_price(column):
+            return "describes a vehicle"
         if gives_a_unit(self.table, column):
             return "names the unit that a limit is read in"
         has_payload = UnitKind.MASS in map(kind_of, self.table.with_role("capacity"))
@@ -188,7 +193,8 @@ class RateColumns:
         """The roles that no column has, and that this one could have."""
         wanted = [role for role in QUESTIONED_ROLES if self._is_wanted(role)]
         roles = [role for role in wanted if _role(column) == role or self._could_be(column, role)]
-        if is_price(column) and column.is_amount and self._is_wanted("use_cost"):
+        is_paid = is_price(column) and column.is_amount and not is_of_a_part(column)
+        if is_paid and self._is_wanted("use_cost"):
             roles += (
                 [] if is_extra_charge(column) and not column.says(words.SURCHARGE) else ["use_cost"]
             )
@@ -226,7 +232,7 @@ class RateColumns:
 
     def _could_be(self, column: Column, role: str) -> bool:
         """By its values, where its name does not say."""
-        if is_own_weight(column):
+        if is_own_weight(column) or column.says(vehicle_words.TECHNICAL):
             return False
         if role == "max_weight" and kind_of(column) == UnitKind.MASS:
             return column.is_amount and not column.says(words.MONEY)
@@ -242,12 +248,18 @@ class RateColumns:
         is_small = column.is_whole and column.numbers.max() <= LARGEST_COUNT
         if is_extra_charge(column):
             return False
-        return {"cost": True, "max_weight": not is_small, "count": is_small}.get(role, False)
+        return {
+            "cost": True,
+            "max_weight": not is_small,
+            "count": is_small and column.numbers.max() > 1,
+        }.get(role, False)
 
 
 def _role(column: Column) -> str | None:
     """What its name and unit make a column, if its values agree."""
     if not column.is_amount:
+        return None
+    if is_of_a_part(column):
         return None
     kind = kind_of(column)
     is_spot = column.says(words.SPOT)

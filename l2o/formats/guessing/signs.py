@@ -17,6 +17,9 @@ TOTALS_ERRORS = 4
 CODE_DIGITS = 5
 LARGEST_USUAL_AMOUNT = 20  # of pieces
 _OF_A_PART = words.any_of("fuel engine emission euro contact owner combustible combustivel")
+_NOT_OF_THE_LOAD = words.any_of(
+    "engine battery tank seats? seating passengers? towing acquisition purchase", "hubraum"
+)
 PAPERWORK, UNCLEAR, LEAVING = range(3)
 
 
@@ -77,6 +80,12 @@ def is_own_weight(column: Column) -> bool:
     return column.says(words.VEHICLE_WEIGHT) and not (is_payload or is_price(column))
 
 
+def is_of_a_part(column: Column) -> bool:
+    """Whether a figure is that of the engine, the tank, the driver or the purchase."""
+    is_carried = column.says(words.WEIGHT) and column.says(words.DRIVER)
+    return is_carried or column.says(_NOT_OF_THE_LOAD)
+
+
 def is_count(column: Column) -> bool:
     if column.name in ("amount", "amt") and column.is_whole:  # of money, or of pieces
         return bool(np.median(column.numbers) <= LARGEST_USUAL_AMOUNT)
@@ -125,6 +134,7 @@ def could_be_day_price(column: Column) -> bool:
     is_by_time = price_title(column.name).period is not None
     is_by_amount = column.says(words.PER_SOMETHING_ELSE) and not is_by_time
     is_technical = column.says(vehicle_words.TECHNICAL) and not is_price(column)
+    is_technical = is_technical or is_of_a_part(column)
     is_other = is_by_amount or is_technical or is_label(column) or kind_of(column)
     return column.is_amount and not is_other and (is_price(column) or could_be_measure(column))
 

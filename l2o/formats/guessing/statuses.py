@@ -142,6 +142,8 @@ class StatusCheck:
         unknown.sort(key=self.counts.__getitem__)
         groups = [each for each in (void[:MOST_STATES], *([text] for text in unknown)) if each]
         others = [leaving_out(table.name, column, each, self.values) for each in groups]
+        if len(groups) > 1 and len(void + unknown) < min(len(self.values), MOST_STATES):
+            others.insert(1, leaving_out(table.name, column, [*void, *unknown], self.values))
         shown = [f"'{text}'" for text in void]
         shown += [f"'{text}' ({self.counts[text]:,})" for text in unknown]
         finding = self._finding(

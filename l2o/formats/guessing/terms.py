@@ -49,6 +49,8 @@ _OF_ANY_SURCHARGE = re.compile(r"surcharges?|zuschlag|\b(?:percent|pct|prozent|i
 _FOR_CONTRACT = re.compile(r"\b(?:contract|booked|vertrag)")
 _OF_A_SURCHARGE = words.any_of("not included excluded nicht enthalten energy peak security co2")
 _OF_A_DISTANCE = words.any_of("mi road driving route trip lane one_way approx total length strecke")
+_KM_PER = re.compile(r"^(?:avg |average |max )?(?:km|miles?) (?:per|pro|par|por) ")
+_CONSUMPTION = words.any_of("l litres? liters? kwh consumption consumo", "verbrauch")
 _OF_NO_TRIP = words.any_of(
     r"range autonom\w+ odometer mileage included incl free speed h consumption annual",
     "reichweite kmstand verbrauch",
@@ -80,7 +82,8 @@ def is_included(column: Column) -> bool:
 def _is_price_by_km(column: Column) -> bool:
     is_price = signs.is_price(column) or column.says(words.SPOT) or "per" in column.name.split()
     is_by_km = column.says(words.DISTANCE) or kilometres_in(column.stated.per or "") is not None
-    return is_by_km and is_price and not column.says(_CO2)
+    is_other = column.says(_CO2) or column.says(_KM_PER) or column.says(_CONSUMPTION)
+    return is_by_km and is_price and not is_other
 
 
 def _is_co2(column: Column) -> bool:
@@ -89,7 +92,7 @@ def _is_co2(column: Column) -> bool:
 
 def is_distance(column: Column) -> bool:
     is_other = _is_price_by_km(column) or column.says(_CO2) or column.says(words.LIMIT)
-    is_other = is_other or column.says(_OF_NO_TRIP)
+    is_other = is_other or any(map(column.says, (_OF_NO_TRIP, _KM_PER, _CONSUMPTION)))
     return column.says(words.DISTANCE) and column.is_numeric and not is_other
 
 

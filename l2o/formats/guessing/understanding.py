@@ -14,7 +14,7 @@ from l2o.formats.guessing.column_questions import ignoring
 from l2o.formats.guessing.measures import DIAMETER
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.titles import Patterns, price_title, unread_words, words_of
-from l2o.formats.layout.named_limits import LIMITS_IN_NAME, holds_sides
+from l2o.formats.layout.named_limits import LIMITS_IN_NAME
 from l2o.formats.mapping import (
     ALL_SIDES,
     HANDLING_NOTES,
@@ -63,6 +63,10 @@ _DECIDED_BY_CELLS = {
     "unit": "its cells name the units",
     "status": "each of its values is looked at",
 }
+OF_LIMITS_IN_WORDS = (
+    *(*words.SIDES, words.SIZE, words.CAPACITY, words.PAYLOAD, words.LIMIT, words.VOLUME),
+    *(words.WEIGHT, qualifiers.OF_A_LIMIT, words.any_of("x lx[wb]xh mm cm m ft area bed")),
+)
 PRICE_WORDS = (words.MONEY, words.VEHICLE, qualifiers.OF_A_PRICE)
 
 
@@ -152,9 +156,9 @@ class TitleCheck:
             roles = table.of(column).roles
             if column.index in self._checked or not roles:
                 continue
-            has_sides = LIMITS_IN_NAME in roles and holds_sides(column)
-            # The whole titles of these have been matched.
-            if not (has_sides or set(roles) & set(HANDLING_ROLES)):
+            if LIMITS_IN_NAME in roles:
+                self.require_words(column, (*OF_LIMITS_IN_WORDS, *_OF_A_LABEL))
+            elif not set(roles) & set(HANDLING_ROLES):  # whose whole titles have been matched
                 self.require_words(
                     column, (*_OF_A_SIDE, *_OF_A_LABEL) if set(roles) & set(SIDES) else _OF_A_LABEL
                 )

@@ -12,7 +12,9 @@ TECHNICAL = any_of(
     r"(?:fuel_)?(?:consumption|efficiency|economy) fuel_tank mpg kmpl mileage odometer vin chassis "
     r"(?:emission|euro)_?(?:class|norm|standard)? (?:avg_|average_|max_|top_)?speed kmh kph kmph "
     "mph essieux ejes eixos assen assi (?:liczba_)?osi annee ano anno consommation consumo "
-    "rendimiento vitesse velocidade?(?:_media)?",
+    "rendimiento vitesse velocidade?(?:_media)? years manufactured? experience spare tank "
+    "(?:km|miles)_(?:per_)?(?:l|litre|liter|gallon) (?:start_|end_)[xy] lat latitude "
+    "lon lng longitude (?:acquisition|purchase)_(?:cost|price|date)",
     "baujahr achsen verbrauch bouwjaar schadstoffklasse euronorm",
 )
 # Titles of words that no plan goes by. Over figures, they could be those of charges.
@@ -60,7 +62,7 @@ FEATURES = any_of(
 )
 # What limits when, where or at what price a vehicle can be had.
 RESTRICTIONS = any_of(
-    "only not except excl excluding until till min minimum plus additional surcharges? request "
+    "only not except excl excluding until till min minimum plus_[a-z]+ additional request "
     "weekends? weekdays? nights? holidays? (?:mon|tues|wednes|thurs|fri|satur|sun)days? seasonal "
     "peak obsolete reserved nur nicht kein ausser zzgl mindest[a-z]* anfrage wochenende "
     "(?:sams|sonn)tags? seulement uniquement sauf jusqu samedi dimanche solo solamente excepto "

@@ -24,7 +24,8 @@ DATE = any_of(
 )
 LEAVING = any_of(
     r"ship\w* pick_?up collect\w* d[ei]spatch\w* load\w* depart\w* etd expedi\w* enlevement envoi "
-    "chargement envio recogida salida carga coleta saida embarque wadat lddat",
+    "chargement envio recogida salida carga coleta saida embarque wadat lddat fulfill?ed "
+    r"laad\w* za[lł]adunku wysy[lł]ki spedizione",
     "versand abhol verlade ladedatum",
 )
 # When a record was made, which says nothing about when its goods leave.
@@ -76,7 +77,7 @@ QUANTITY = _only(
 COUNT = any_of(
     "qty quantity quantities count items units pieces pcs packages pkgs parcels cartons ctns boxes "
     "cases colli kolli colis bultos cajas piezas caixas pecas itens volumes nombre nb quantite "
-    "cantidad quantidade",
+    "cantidad quantidade aantal ilosc liczba quantita numero_di",
     "anzahl menge stuck pakete",
 )
 # Counts of a shipment's parts, beside which its size and weight are often the whole's.
@@ -108,7 +109,7 @@ UNRELATED = any_of(
 MONEY = any_of(
     "costs? prices? rates? tariffs? fees? charges? fare amount value revenue sales eur euros? usd "
     "gbp chf brl prix couts? tarifs? precio costes? costo tarifa importe preco custo valor "
-    "prezz[oi] tariff[ae] costi cena stawka koszty?",
+    "prezz[oi] tariff[ae] costi cena stawka koszty? montant bedrag importo kwota wartosc",
     "preis kosten tagessatz pauschale miete prijs tarief",
 )
 SPOT = any_of(r"spot ad_?hoc on_demand same_day urgent\w* last_minute avulso puntual", "^spot")
@@ -195,12 +196,12 @@ ORIGIN = any_of(
 )
 DESTINATION = any_of(r"to dest\w* customer consignee delivery receiver nach", "ziel empfang")
 COUNTRY = any_of("country land pays pais", "zielland")
-POSTCODE = any_of(r"post_?codes? postal zip\w* plz cep cp cap", "postleitzahl")
+POSTCODE = any_of(r"post_?codes? postal zip\w* plz cep cp cap kod_pocztowy", "postleitzahl")
 # Columns that say where goods go, or where they come from.
 PLACE = any_of(
     r"lanes? route relation corridor zones? zona area region country state province city town "
     r"port market district distrito from to orig\w* dest\w* post_?codes? postal zip\w* plz cep "
-    r"pays pais land",
+    r"pays pais land kod_pocztowy localita",
     "zielland postleitzahl",
 )
 SERVICE = any_of(r"service\w* svc mode speed dienst servicio")

@@ -7,7 +7,7 @@ from typing import Any
 
 from l2o.formats.cells import figures
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.units import UnitKind, unit_named
+from l2o.formats.cells.units import KILOGRAM, UnitKind, unit_named
 from l2o.formats.sheets.table import Table
 
 LIMITS_IN_NAME = "limits_in_name"  # the role of such a column
@@ -60,6 +60,8 @@ def _limits_in(name: Any) -> dict[UnitKind, Any]:
     for figure, word in _AMOUNT.findall(str(name or "")):
         unit = unit_named(word, UnitKind.MASS)
         value = figures.number(figure, "," if re.search(r",[0-9]{1,2}$", figure) else ".")
+        if unit == KILOGRAM and re.fullmatch(r"[1-9][0-9]?\.[0-9]{3}", figure):
+            value = int(figure.replace(".", ""))  # no vehicle's limit is given to the gram
         if unit and value:
             limits.setdefault(unit.kind, Decimal(str(value)) * unit.factor)
     return limits
