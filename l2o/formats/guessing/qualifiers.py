@@ -64,7 +64,7 @@ PARTY = any_of(
     "manufacturer brand partner provider operator ship_to sold_to kunnr transporteur fournisseur "
     "chauffeur clientes? destinatario remetente proveedor fornecedor vendedor motorista "
     "transportista transportadora conductor (?:first|last|sur|given|family)_?name pickers? "
-    "packers? planner "
+    "packers? planner scac commercial "
     "(?:created|entered|changed|modified|updated)_by sachbearbeiter klant vervoerder "
     "verkoper vettore agente klient przewoznik handlowiec",
     "kunde empfanger absender lieferant spediteur spedition fahrer",

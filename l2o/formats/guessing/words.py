@@ -103,7 +103,8 @@ UNRELATED = any_of(
     r"driver vehicle carrier depot warehouse hub site branch location account user batch shift "
     r"slot window kunde jahr monat woche annee mois semaine ano mes semana zona cust\w* account "
     r"acct vendor supplier consignee shipper material invoice po doc\w* barcode gtin upc "
-    "vbeln posnr ebeln werks mwst ust btw iva icms tva cfop vertriebsweg sparte werk",
+    "vbeln posnr ebeln werks mwst ust btw iva icms tva cfop vertriebsweg sparte werk position pos "
+    "subtotal taxes versandstelle linehaul surcharge accessorials montant cap",
     r"nummer kunden (?<=\w{3})(?:nr|id|code|num|no)\b",
 )
 MONEY = any_of(
