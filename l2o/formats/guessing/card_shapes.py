@@ -14,7 +14,7 @@ from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.titles import unread_words
 from l2o.formats.guessing.understanding import OF_LIMITS_IN_WORDS
 from l2o.formats.guessing.zones import describe_zones, match_zones
-from l2o.formats.layout.named_limits import LIMITS_IN_NAME, add_named_limits, holds_sides
+from l2o.formats.layout.named_limits import LIMITS_IN_NAME, add_named_limits
 from l2o.formats.layout.zones import ZoneMatch, key_of
 from l2o.formats.mapping import NONE, of_table
 from l2o.formats.options import TableOptions
@@ -132,12 +132,11 @@ def require_titles(card: GuessedTable) -> None:
 
 
 def derive_limits(card: GuessedTable, options: TableOptions, note: OnNote) -> None:
-    """From texts such as "4x2x2 m" or "up to 750 kg", or else from names such as "Truck 14T"."""
+    """From texts such as "up to 750 kg", or else from names such as "Truck 14T"."""
     named = set(map(plain, options.rates_columns.values()))
-    has_sides = any(column.says(words.LENGTH) and column.is_numeric for column in card.columns)
     worded = [c for c in card.free if plain(c.title) not in named and not c.stated.role]
     worded = [c for c in worded if not unread_words(c.name, OF_LIMITS_IN_WORDS)]
-    worded = [c for c in worded if _has_mixed_units(c) or (holds_sides(c) and not has_sides)]
+    worded = list(filter(_has_mixed_units, worded))
     is_named = any(
         options.rates_columns.get(role, NONE) != NONE for role in ("capacity", "max_weight")
     )

@@ -64,8 +64,8 @@ _DECIDED_BY_CELLS = {
     "status": "each of its values is looked at",
 }
 OF_LIMITS_IN_WORDS = (
-    *(*words.SIDES, words.SIZE, words.CAPACITY, words.PAYLOAD, words.LIMIT, words.VOLUME),
-    *(words.WEIGHT, qualifiers.OF_A_LIMIT, words.any_of("x lx[wb]xh mm cm m ft area bed")),
+    *(words.SIZE, words.CAPACITY, words.PAYLOAD, words.LIMIT, words.VOLUME, words.WEIGHT),
+    qualifiers.OF_A_LIMIT,
 )
 PRICE_WORDS = (words.MONEY, words.VEHICLE, qualifiers.OF_A_PRICE)
 

@@ -1,4 +1,4 @@
-"""Limits that stand in the vehicles' names, as in "Truck 14T", or in a text such as "4x2x2 m"."""
+"""Limits that stand in the vehicles' names, as in "Truck 14T", or in a text such as "up to 2 t"."""
 
 import re
 from collections.abc import Sequence
@@ -12,9 +12,6 @@ from l2o.formats.sheets.table import Table
 
 LIMITS_IN_NAME = "limits_in_name"  # the role of such a column
 _AMOUNT = re.compile(r"(?<![\w.,])([0-9]+(?:[.,][0-9]+)?) ?-?([^\W\d_]+[3³]?)")
-_SIDE = r"([0-9]+(?:[.,][0-9]{1,2})?) ?(mm|cm|m|ft|in)?"
-_THREE_SIDES = re.compile(" ?[x×*] ?".join([_SIDE] * 3), re.IGNORECASE)
-_SIDE_TITLES = ["length (cm)", "width (cm)", "height (cm)"]
 _TITLES = {
     UnitKind.MASS: "payload (kg)",
     UnitKind.VOLUME: "capacity (l)",
@@ -24,9 +21,6 @@ _TITLES = {
 
 def add_named_limits(card: Table, column: Column) -> bool:
     """Add a column for each kind of limit that all its cells name. Returns whether there is any."""
-    if holds_sides(column):
-        card.derive(_SIDE_TITLES, lambda row: _sides_in(row[column.index], column) or [None] * 3)
-        return True
     named = list(map(_limits_in, column.filled))
     kinds = [kind for kind in _TITLES if all(kind in each for each in named)]
 
@@ -36,22 +30,6 @@ def add_named_limits(card: Table, column: Column) -> bool:
     if kinds:
         card.derive([_TITLES[kind] for kind in kinds], limits)
     return bool(kinds)
-
-
-def holds_sides(column: Column) -> bool:
-    return column.is_text and all(_sides_in(cell, column) for cell in column.filled)
-
-
-def _sides_in(cell: Any, column: Column) -> list[Decimal] | None:
-    """In cm, if the cell or its title has a unit."""
-    if not (found := _THREE_SIDES.fullmatch(str(cell).strip())):
-        return None
-    names = [name for name in found.groups()[1::2] if name] or column.name.split()[-1:]
-    units = {unit_named(name, UnitKind.LENGTH) for name in names}
-    if len(units) > 1 or not (unit := units.pop() if units else None):
-        return None
-    sides = [Decimal(side.replace(",", ".")) * unit.factor * 100 for side in found.groups()[::2]]
-    return sides if unit.kind == UnitKind.LENGTH else None
 
 
 def _limits_in(name: Any) -> dict[UnitKind, Any]:
