@@ -84,7 +84,15 @@ def test_an_ordinary_card_raises_no_question(files, titles):
 
 
 @pytest.mark.parametrize(
-    "name", ["Van (weekends only)", "Truck - SOLD", "Van per week", "Van (Sa/So)", "Lorry*"]
+    "name",
+    [
+        "Van (weekends only)",
+        "Truck - SOLD",
+        "Van per week",
+        "Van (Sa/So)",
+        "Lorry*",
+        "Van half day",
+    ],
 )
 def test_a_name_that_says_more_is_asked_about(files, name):
     given = files(f"{VAN}|{name},12,1000,10,20")
@@ -177,6 +185,7 @@ LIMITS = {
     "three sides in a cell": ("name,Load space,cost|van,4 x 2 x 1.5 m,100", 12e6),
     "words in a cell": ("name,Max load,cost|van,up to 1.200 kg,100", 1200),
     "an engine": ("name,Engine volume (l),Payload (kg),cost|van,2.2,900,100", 900),
+    "metric tons": ("S.No,name,Capacity (MT),cost|1,van,0.85,100", 0.85),
     "no name": ("Capacity (m3),cost|12,100", 12),
 }
 
@@ -308,6 +317,26 @@ def test_two_prices_for_a_lane_have_choices(files, label, north):
     lanes = "Carrier,lane,rate|Acme,North,12|Bolt,North,10|Acme,South,20"
     given = answered(files(VAN, lane_rates=lanes), label)
     assert offers(given, "class_costs") == {"van": {"North": north, "South": 20}}
+
+
+def test_a_lanes_price_holds_for_each_row_of_that_name(files):
+    card = "name,m3,cost,Carrier|7.5t,30,100,Acme|7.5t,30,90,Bolt"
+    prices = {"North": 10, "South": 20}
+    for lanes in ("lane,7.5 T|North,10|South,20", "lane,size,rate|North,7.5 t,10|South,7.5t,20"):
+        costs = offers(files(card, lane_rates=lanes), "class_costs")
+        assert costs == {"7.5t (Acme)": prices, "7.5t (Bolt)": prices}
+
+
+@pytest.mark.parametrize("title", ["Variable cost", "Zork cost"])
+def test_choosing_the_price_does_not_drop_one_that_is_added_to_it(files, title):
+    orders = "date,volume (m3),distance (km)|2026-03-02,1,100"
+    given = files(f"name,m3,Fixed cost,{title}|van,12,100,0.5", orders)
+    given["rates_columns"] = {"cost": "Fixed cost"}
+    assert offers(answered(given, "cost_per_km"), "class_costs") == {"van": {"100": 50}}
+
+
+def test_a_count_is_read_under_an_abridged_title(files):
+    assert offers(files("name,m3,cost,num_available|van,12,100,5"), "count") == {"van": 5}
 
 
 IN_EUROS = "lane,van (EUR)|North,10|South,20"

@@ -110,6 +110,7 @@ _SUBJECTS = {
     UnitKind.LENGTH: "length|width|height|depth|largo|ancho|alto",
 }
 _GLUED = re.compile(f"({'|'.join(_SUBJECTS.values())}|capacity)(\\w{{1,6}})$")
+_IN_METRIC_TONS = re.compile(r"\b(?:capacity|load) (?:in )?mts?$")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _MULTIPLE = re.compile(r"x? ?([0-9]{1,6}(?:\.[0-9]{1,9})?) ?([^\W\d].*)")
 _BASES = {
@@ -156,7 +157,7 @@ def unit_in(title: str) -> Unit | None:
         kind = subject_of(glued[1])
         if (unit := unit_named(glued[2], kind)) and kind in (None, unit.kind):
             return unit
-    kind = subject_of(name)
+    kind = subject_of(name) or (UnitKind.MASS if _IN_METRIC_TONS.search(name) else None)
     for inside in bracketed(title):
         if unit := unit_named(inside, kind):
             return unit

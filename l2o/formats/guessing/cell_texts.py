@@ -22,7 +22,10 @@ MOST_LISTED = 12  # with more texts, the whole column is answered for
 LONGEST_QUOTE = 60
 _ASIDE = re.compile(r"[(\[*!;:]| [-–—] |, ")
 _PER = re.compile(r"\b(?:per|pro|par|por|je)\b|/ ?[^\W\d]")
-_BY_TIME = words.any_of("weekly monthly hourly yearly annual pcm", "wochentlich monatlich")
+_BY_TIME = words.any_of(
+    "weekly monthly hourly yearly annual pcm half_day hours? hrs? weeks? months? stunden?",
+    "wochentlich monatlich",
+)
 _AMOUNT = re.compile(r"[0-9][0-9.,]* ?-?([^\W\d]+[23²³]?)")
 _SIZE_AFTER_EXTRA = words.any_of("extra_(?:long|large|high|small|wide|lang|hoch|grande)")
 _CODE = re.compile(r"\b(?:euro ?[0-9]|[0-9]x[0-9]|(?:[a-z]{1,3}[0-9]+)+)\b")
@@ -75,6 +78,8 @@ def _is_plain(table: GuessedTable, column: Column, text: str, known: Collection[
     if table.name != "rates":
         return True
     if "name" in table.of(column).roles:
+        if words.SPOT.search(plain(text)) and not table.with_role("spot_cost"):
+            return False  # its price would be taken for a contract's
         return _is_plain_name(text, known)
     if not column.says(vehicle_words.DESCRIPTION):
         return True

@@ -24,6 +24,7 @@ from l2o.formats.guessing.zones import describe_zones, match_zones, named_key
 from l2o.formats.layout.zones import ZoneMatch, key_of
 from l2o.formats.mapping import DATED, of_column, stating
 from l2o.formats.questions import ALL_UNKNOWN, Choice, Question, Stakes
+from l2o.formats.rates.lane_rates import vehicle_key
 from l2o.formats.sheets.sources import Sources
 
 PRICES = ("cost", "spot_cost")
@@ -115,7 +116,9 @@ class GuessedLanes:
                 if is_by_km:
                     check.require_price_by_km(column, known, without=vehicle or "")
                 else:
-                    check.require_price(column, known, without=vehicle or "")
+                    is_name = vehicle_key(vehicle or "") == vehicle_key(column.heading)
+                    without = column.heading if is_name else vehicle
+                    check.require_price(column, known, without=without or "")
         self.terms.describe(check)
         check.ask()
         if (
@@ -145,11 +148,14 @@ class GuessedLanes:
         titled = table.with_role("name")
         if any(column.stated.role for column in titled):
             return
-        known = set(map(label_key, vehicles))
+        known = set(map(vehicle_key, vehicles))
         worded = [c for c in table.free if c.is_text or c.cell_unit or c.says(words.VEHICLE)]
         worded = [c for c in worded if not (c.is_numeric and _vehicle_in(c, vehicles))]
-        best = max([*titled, *worded], key=lambda c: len(c.values & known), default=None)
-        if best and best.values & known and best not in titled:
+        shared = {
+            c: len(known.intersection(map(vehicle_key, c.values))) for c in (*titled, *worded)
+        }
+        best = max(shared, key=shared.__getitem__, default=None)
+        if best and shared[best] and best not in titled:
             for column in titled:
                 table.described[column.index] = column.stated
             table.describe(best, "name")
@@ -203,6 +209,8 @@ def _names_a_lane(column: Column) -> bool:
 
 def _is_bare(column: Column, vehicle: str) -> bool:
     """Whether its title names no amount beyond that in a name such as "7.5 t"."""
+    if vehicle_key(vehicle) == vehicle_key(column.heading):
+        return True
     rest = f" {column.name} ".replace(f" {plain(vehicle)} ", " ")
     return not (price_title(rest).per or words.SURCHARGE.search(rest))
 
@@ -210,4 +218,5 @@ def _is_bare(column: Column, vehicle: str) -> bool:
 def _vehicle_in(column: Column, vehicles: Sequence[str]) -> str | None:
     """The one with the longest name that the title holds."""
     named = [name for name in vehicles if f" {plain(name)} " in f" {column.name} "]
+    named = named or [n for n in vehicles if vehicle_key(n) == vehicle_key(column.heading)]
     return max(named, key=len) if named else None

@@ -28,7 +28,7 @@ _TIME = words.any_of(
 )
 _OF_A_NUMBER = words.any_of(
     "ids? index idx unnamed code codigo codice kod kurzel ref reference nr no number phone tel "
-    "telefone? telefono telephone mobile"
+    "telefone? telefono telephone mobile s[lr]?_no serial"
 )
 # Whatever their cells are.
 _OF_FIGURES = {
@@ -59,6 +59,7 @@ _ANY_SORT = words.any_of("type typ tipo class kind category categorie categoria 
 _OF_A_VEHICLE = (vehicle_words.KINDS, vehicle_words.FEATURES)
 _PLACES = (words.PLACE, words.DEPOT, qualifiers.WHERE)
 _STARTS = words.any_of("source home base")
+_YEAR = re.compile("^(?:year|annee|ano|anno)$")
 _LANE = words.any_of("lane route relation")
 _VALIDITY = words.any_of(r"valid\w* expir\w* effective until gultig\w* valable vigencia")
 _CONDITIONS = words.any_of(
@@ -108,6 +109,8 @@ def why_harmless_beside_prices(table: GuessedTable, column: Column) -> str | Non
         return "describes the lane" if is_explained and lanes and _follows(column, lanes) else None
     topic = topic_of(column, _TOPICS)
     if column.is_numeric and not any(map(column.says, chain(*_OF_FIGURES.values()))):
+        return None
+    if column.says(_YEAR) and not table.with_role("plate"):  # it could be that of the price
         return None
     # A bare "Type" or "Class" could as well be that of a price or of a service.
     is_bare = not unread_words(column.name, [_ANY_SORT])

@@ -51,7 +51,7 @@ OF_A_PRICE = any_of(
     "journey vehicle (?:ex|excl|excluding|plus|without|zzgl|ohne)_(?:vat|tax|mwst|ust) "
     "vertrag fest fracht satz fahrt einsatz contrat contrato fixe fijo fixo forfait frete flete "
     "viagem viaje trajet location vast vaste rit fiss[oa] contratto viaggio noleggio sta[lł][ay] "
-    "kontrakt kontraktowa za"
+    "kontrakt kontraktowa za ocean road trucking"
 )
 # The rest of a title only says what its price covers, unless that is a tax which others may lack.
 INCLUDING = any_of(r"(?:in[ck]l|including|includes|inklusive)_(?!vat|tax|mwst|ust).*")

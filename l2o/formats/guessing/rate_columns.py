@@ -18,7 +18,7 @@ from l2o.formats.guessing.column_questions import (
     missing_column,
 )
 from l2o.formats.guessing.measures import find_box, kind_of, measure_of, stated_box
-from l2o.formats.guessing.qualifiers import OF_A_COUNT, REMARK
+from l2o.formats.guessing.qualifiers import INCLUDING, OF_A_COUNT, REMARK
 from l2o.formats.guessing.signs import (
     is_code,
     is_label,
@@ -37,6 +37,13 @@ from l2o.formats.mapping import NONE
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question
 
+_OF_A_CODE = words.any_of("id code")
+# A part of what a vehicle costs, which is no alternative to its price.
+_PART_OF_A_PRICE = words.any_of(
+    "variable variavel drivers? helpers? labou?r loading unloading handling maintenance insurance "
+    "depreciation running operating",
+    "variabel fahrer",
+)
 _OF_THE_ENGINE = words.any_of("engine battery fuel_tank odometer", "hubraum")
 LIMITS = ("capacity", "max_weight")
 QUESTIONED_ROLES = ("cost", "spot_cost", "max_weight", "count", "spot_count", "min_count")
@@ -185,9 +192,23 @@ class RateColumns:
                 is_retainer or role == each or self._could_be(column, each)
             ):
                 return f"could be the {each}, of which you said that there is none"
-            if role == each and not is_extra_charge(column):
+            if role == each and not (
+                is_extra_charge(column) or self._is_small_beside(column, each)
+            ):
                 return f"you chose '{title}' as the {each}"
         return None
+
+    def _is_small_beside(self, column: Column, role: str) -> bool:
+        """A price that is far below the chosen one is more likely added to it."""
+        if not role.endswith("cost") or role not in self.table.place_of:
+            return False
+        chosen = self.table.columns[self.table.place_of[role]]
+        is_in_other_terms = (
+            price_title(chosen.name).period not in (None, "day") or chosen.stated.scale
+        )
+        if is_in_other_terms or not chosen.is_amount:
+            return False
+        return bool(np.median(column.numbers) * LARGEST_PREMIUM < np.median(chosen.numbers))
 
     def uses_for(self, column: Column) -> list[Choice]:
         """The roles that no column has, and that this one could have."""
@@ -198,6 +219,9 @@ class RateColumns:
             roles += (
                 [] if is_extra_charge(column) and not column.says(words.SURCHARGE) else ["use_cost"]
             )
+        could_be_by_km = "cost_per_km" in self.terms.roles and "cost_per_km" not in self.terms
+        if is_paid and could_be_by_km and not is_extra_charge(column):
+            roles.insert(0, "cost_per_km")
         return [
             choice for role in roles for choice in column_choices(role, [column], is_rates=True)
         ]
@@ -272,13 +296,15 @@ def _role(column: Column) -> str | None:
             )
         ):
             return None
+        if _is_part_of_a_price(column):
+            return None
         return "spot_cost" if is_spot else "cost"
     if is_payload or kind == UnitKind.MASS:
         return None if is_own_weight(column) else "max_weight"
     is_capacity = column.says(words.CAPACITY) and not column.says(words.FLEET)
     if (kind and kind != UnitKind.LENGTH) or (not kind and is_capacity):
         return "capacity"
-    if column.says(vehicle_words.TECHNICAL) or is_label(column):
+    if column.says(vehicle_words.TECHNICAL) or column.says(_OF_A_CODE):
         return None
     if column.is_whole and column.says(words.MINIMUM):
         is_plain = not unread_words(column.name, [words.MINIMUM, words.AVAILABLE, OF_A_COUNT])
@@ -287,6 +313,10 @@ def _role(column: Column) -> str | None:
         return "spot_count" if is_spot else "count"
     # Beside an unknown word, "spot" could head a count as well as a price.
     return "spot_cost" if words.SPOT.fullmatch(column.name) else None
+
+
+def _is_part_of_a_price(column: Column) -> bool:
+    return bool(_PART_OF_A_PRICE.search(INCLUDING.sub("", column.name)))
 
 
 def _is_price_by_time(column: Column) -> bool:

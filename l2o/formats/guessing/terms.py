@@ -153,6 +153,7 @@ class GuessedTerms:
         named: Mapping[str, str] = named_by.value if named_by else {}
         self._table = table
         self.named = named
+        self.roles = roles
         self.columns: dict[str, list[Column]] = {}
         for role in (role for role in TERMS if role in roles and named.get(role, NONE) != NONE):
             given = named_by and replace(named_by, value={role: named[role]})
@@ -311,4 +312,17 @@ def card_terms(card: GuessedTable, options: TableOptions, has_distance: bool) ->
         )
     if not has_own or not (has_rates or named.keys() & set(TERMS)):
         roles -= set() if "distance" in named else {"distance"}
-    return GuessedTerms(card, roles, table_option("rates_columns", named))
+    terms = GuessedTerms(card, roles, table_option("rates_columns", named))
+    for column in terms.columns.get("distance", ()) if has_distance else ():
+        if not card.is_named(column):
+            card.questions.append(_two_distances(card, column))
+    return terms
+
+
+def _two_distances(card: GuessedTable, column: Column) -> Question:
+    finding = (
+        f"{card.source}: a trip's distance is read from {column}, and another table has one too."
+    )
+    kept = Choice("use it", of_column(card.name, column.title, role="distance"))
+    other = Choice("use the other table's", of_column(card.name, column.title, role=UNUSED))
+    return Question(finding, [other], kept, Stakes.UNKNOWN)

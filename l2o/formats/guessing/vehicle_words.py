@@ -46,7 +46,7 @@ FEATURES = any_of(
     "small medium large big mini compact light heavy long short extra high low roof wheel_?base "
     "[smlx]{1,2}wb x{0,2}[sl] standard std regular basic normal usual general purpose duty new "
     "dry ambient chilled frozen refrigerated insulated temperature controlled open closed covered "
-    "diesel petrol gas electric ev hybrid cng lng hvo euro axles? wheeler tonner? body cab "
+    "diesel petrol gas electric e ev hybrid cng lng hvo euro axles? wheeler tonner? body cab "
     "sleeper deck double side rear doors? sliding tail lift gate ramp crane pallets? jack straps "
     "gps tracking tracked air ride suspension loading dock cargo freight goods parcels? loads? "
     "city urban local regional national haul distance deliver(?:y|ies) distribution routes? runs? "

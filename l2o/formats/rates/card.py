@@ -53,6 +53,7 @@ class RateCard:
     kinds: dict[str, Spot]  # each row's name, limits and classes, at no price
     by_km: dict[str, ByKm] = field(default_factory=dict)  # of the vehicles that go by distance
     lapsed: set[str] = field(default_factory=set)  # the names that have prices only on other dates
+    written_as: dict[str, str] = field(default_factory=dict)  # before it was made distinct
 
 
 def _convert(row: FilledCells, layout: Layout) -> None:
@@ -85,6 +86,7 @@ def read_rates(
             f"{table.source}: a rate card may have {MOST_KINDS:,} rows at most. Is this the order "
             "table?"
         )
+    written = [(row, row["name"]) for _, row in rows]
     rows, lapsed = split_by_validity(rows, layout, day)
     rows = vehicle_rows(rows, layout, options)
     for place, row in rows:
@@ -98,6 +100,7 @@ def read_rates(
     _keep_usable_share([row for _, row in rows], layout, options)
     _try_other_prices({row["name"]: row for _, row in rows}, lapsed, options, note)
     card = RateCard([], {}, {}, lapsed=lapsed)
+    card.written_as = {row["name"]: name for row, name in written}
     for place, row in rows:
         if row["name"] in card.kinds:
             raise InputError(
@@ -304,7 +307,8 @@ def _counted(rows: Rows) -> Rows:
         if same := next(alike, None):
             same["count"] += count
         else:
-            kinds[row["name"]].append((place, row | {"count": count}))
+            row["count"] = count
+            kinds[row["name"]].append((place, row))
     for name, variants in kinds.items():
         for number, (_, row) in enumerate(variants if len(variants) > 1 else (), 1):
             row["name"] = f"{name} {number}"

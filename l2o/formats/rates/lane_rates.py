@@ -6,15 +6,14 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
 
-from l2o.core.errors import InputError, suggest
+from l2o.core.errors import InputError
 from l2o.core.messages import Message, Remedy
 from l2o.formats.cells.columns import label_key
 from l2o.formats.cells.profile import Column
 from l2o.formats.layout.terms import PriceTerms, in_km
 from l2o.formats.layout.zones import ZoneMatch, mapped_zones, zones_in
 from l2o.formats.mapping import of_table, stating
-from l2o.formats.phrases import first_few
-from l2o.formats.questions import OpenQuestionsError, Question, Stakes, accepting, few_names
+from l2o.formats.questions import OpenQuestionsError, Question, Stakes, accepting
 from l2o.formats.rates.records import choices_between, key_texts
 from l2o.formats.rates.surcharges import row_surcharges
 from l2o.formats.rates.terms import DECIMALS, quoted_prices, term_figures
@@ -23,8 +22,12 @@ from l2o.formats.sheets.selection import Selection
 from l2o.formats.sheets.table import Table
 
 EVERY_VEHICLE = ""
-MOST_NAMED = 5
 Zones = tuple[str, ...]  # one for each column that names the lane
+
+
+def vehicle_key(name: str) -> str:
+    """The same for "7.5t" and "7.5 T"."""
+    return label_key(name).replace(" ", "")
 
 
 class TripPrice(NamedTuple):
@@ -53,11 +56,14 @@ class Quote:
 @dataclass
 class LanePrices:
     """Attributes:
-    quotes: By vehicle, in `label_key`'s spelling, and by lane. A vehicle that the table names
+    names: By `vehicle_key`, the vehicles as the table writes them.
+    quotes: By `vehicle_key` and by lane. A vehicle that the table names
         has an entry, even if none of its prices is valid.
     km: By lane.
     """
 
+    source: str = ""
+    names: dict[str, str] = field(default_factory=dict)
     quotes: dict[str, dict[Zones, Quote]] = field(default_factory=lambda: defaultdict(dict))
     km: dict[Zones, float] = field(default_factory=dict)
 
@@ -104,7 +110,12 @@ class LaneRates:
             zones = [zones_in(each[at], found.match_by) for each, found in pairs]
             return product(*zones) if at in valid else iter(())
 
-        found = LanePrices()
+        listed = {names[at] for at in table.kept} | {
+            table.of(c).vehicle or "" for c in self._prices
+        }
+        found = LanePrices(
+            table.source, {vehicle_key(name): name for name in sorted(listed) if name}
+        )
         for at, km in enumerate(term_figures(self.terms, "distance")):
             if km is not None:
                 found.km |= dict.fromkeys(lanes_of(at), km)
@@ -144,12 +155,11 @@ class LaneRates:
         """Each with its vehicle."""
         table = self.table
         surcharges = row_surcharges(self.terms)
-        known = list(map(label_key, vehicles))
+        known = list(map(vehicle_key, vehicles))
         by_vehicle: dict[str, dict[bool, list[Column]]] = defaultdict(lambda: defaultdict(list))
         for column in self._prices:
             vehicle = table.of(column).vehicle or EVERY_VEHICLE
-            by_vehicle[label_key(vehicle)]["spot_cost" in table.of(column).roles].append(column)
-        self._question_vehicles({names[at] for at in table.kept} | set(by_vehicle), vehicles)
+            by_vehicle[vehicle_key(vehicle)]["spot_cost" in table.of(column).roles].append(column)
         for vehicle, columns in by_vehicle.items():
             prices = {is_spot: self._trip_prices(found) for is_spot, found in columns.items()}
             if len(prices) == 1 and vehicle == next(iter(by_vehicle)):
@@ -159,7 +169,7 @@ class LaneRates:
             for at in table.kept:
                 cost = _times(booked[at], surcharges[at].booked)
                 spot_cost = _times(spot[at], surcharges[at].spot)
-                own = vehicle or label_key(names[at])
+                own = vehicle or vehicle_key(names[at])
                 for name in [own] if own else known:
                     yield name, Quote(at, cost, spot_cost)
 
@@ -182,24 +192,6 @@ class LaneRates:
             None if fixed is None and per_km is None else TripPrice(fixed or 0.0, per_km or 0.0)
             for fixed, per_km in zip(parts.get(False, empty), parts.get(True, empty), strict=True)
         ]
-
-    def _question_vehicles(self, names: set[str], vehicles: Sequence[str]) -> None:
-        table = self.table
-        known = set(map(label_key, vehicles))
-        unknown = {label_key(name): name for name in sorted(names) if name}
-        unknown = {key: name for key, name in unknown.items() if key not in known}
-        if not unknown:
-            return
-        first, *others = unknown.values()
-        more = (
-            f" Nor are those of {first_few(list(map(repr, others)), MOST_NAMED)}." if others else ""
-        )
-        table.add_question(
-            f"{table.source}: '{first}' is not on the rate card, so its prices are not used.{more} "
-            f"{suggest(first, vehicles)}",
-            f"{few_names(unknown.values())} is not used",
-            Stakes.PRICES,
-        )
 
 
 def _times(price: TripPrice | None, factor: float) -> TripPrice | None:

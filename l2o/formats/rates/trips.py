@@ -5,17 +5,16 @@ from dataclasses import dataclass
 from itertools import product
 from typing import TypeVar
 
-from l2o.core.errors import InputError
+from l2o.core.errors import InputError, suggest
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.instance import Offer, Spot
-from l2o.formats.cells.columns import label_key
 from l2o.formats.layout.layout import Layout
 from l2o.formats.layout.zones import ANY_ZONE
 from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import Question, Stakes, accepting, few_names
 from l2o.formats.rates.card import ByKm, RateCard
-from l2o.formats.rates.lane_rates import LanePrices, Quote, TripPrice, Zones
+from l2o.formats.rates.lane_rates import LanePrices, Quote, TripPrice, Zones, vehicle_key
 from l2o.formats.rates.terms import DECIMALS
 
 Vehicle = TypeVar("Vehicle", bound=Spot)
@@ -69,10 +68,26 @@ class Trips:
         That is so if they have no prices at all, or leave out a vehicle that is paid by the km.
         """
         quotes = self.lanes.quotes
-        if label_key(name) in quotes:
-            return quotes[label_key(name)]
+        if keys := [key for key in self._keys_of(name) if key in quotes]:
+            return quotes[keys[0]]
         by_km = self.card.by_km.get(name, ByKm())
         return {} if quotes and not (by_km.cost or by_km.spot_cost) else None
+
+    def _keys_of(self, name: str) -> list[str]:
+        """Its own, and that of the name which it shares with other rows of the card."""
+        return [vehicle_key(name), vehicle_key(self.card.written_as.get(name, name))]
+
+    def _unknown_vehicles(self) -> Iterator[Question]:
+        vehicles = [*self.card.kinds, *sorted(self.card.lapsed)]
+        known = {key for name in vehicles for key in self._keys_of(name)}
+        if unknown := [name for key, name in self.lanes.names.items() if key not in known]:
+            more = f" Nor are those of {_listed(unknown[1:])}." if unknown[1:] else ""
+            finding = (
+                f"{self.lanes.source}: '{unknown[0]}' is not on the rate card, so its prices are "
+                f"not used.{more} {suggest(unknown[0], vehicles)}"
+            )
+            kept = accepting(f"lane_rates: {few_names(unknown)} is not used")
+            yield Question(finding, [], kept, Stakes.PRICES)
 
     def _values(self, tags: Tags, title: str) -> list[str]:
         column = self.classes.titles.index(title)
@@ -108,7 +123,7 @@ class Trips:
         """Where a trip would be free, or could not be made, for want of a price."""
         findings: dict[str, str] = {}  # by the name under which each is accepted
         quotes = self.lanes.quotes
-        unnamed = [name for name in self.card.kinds if label_key(name) not in quotes]
+        unnamed = [name for name in self.card.kinds if not quotes.keys() & self._keys_of(name)]
         if unused := [name for name in unnamed if self._quotes_of(name) is not None]:
             finding = (
                 f"The lane rates have no price for {_listed(unused)}, so it goes to no lane. Add "
@@ -130,7 +145,7 @@ class Trips:
                 f"{self.layout.orders.source}: some orders have no lane or distance, and add "
                 "nothing to a trip's price. Fill those cells."
             )
-        return [
+        return list(self._unknown_vehicles()) + [
             Question(finding, [], accepting(f"lanes: {name}"), Stakes.PRICES)
             for name, finding in findings.items()
         ]
