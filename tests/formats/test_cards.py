@@ -339,6 +339,12 @@ def test_a_count_is_read_under_an_abridged_title(files):
     assert offers(files("name,m3,cost,num_available|van,12,100,5"), "count") == {"van": 5}
 
 
+def test_a_lane_that_is_misspelt_in_one_row_is_asked_about(files):
+    lanes = "lane,vehicle,rate|Nroth,van,10|South,van,20|North,lorry,30|South,lorry,40"
+    given = files(f"{VAN}|lorry,30,4000,200,300", lane_rates=lanes)
+    assert "'nroth'" in question(given).finding
+
+
 IN_EUROS = "lane,van (EUR)|North,10|South,20"
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from difflib import get_close_matches
 from itertools import product
 from typing import TypeVar
 
@@ -9,7 +10,7 @@ from l2o.core.errors import InputError, suggest
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.instance import Offer, Spot
 from l2o.formats.layout.layout import Layout
-from l2o.formats.layout.zones import ANY_ZONE
+from l2o.formats.layout.zones import ANY_ZONE, zone_key
 from l2o.formats.orders.classes import TableClasses, Tags
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import Question, Stakes, accepting, few_names
@@ -20,6 +21,10 @@ from l2o.formats.rates.terms import DECIMALS
 Vehicle = TypeVar("Vehicle", bound=Spot)
 T = TypeVar("T")
 MOST_NAMED = 5
+# Of lanes that could be misspelt. Shorter names are codes.
+LIKENESS = 0.8
+MOST_COMPARED = 50
+SHORTEST_NAME = 3
 
 
 @dataclass(frozen=True)
@@ -89,6 +94,22 @@ class Trips:
             kept = accepting(f"lane_rates: {few_names(unknown)} is not used")
             yield Question(finding, [], kept, Stakes.PRICES)
 
+    def _misspelt_lanes(self) -> dict[str, str]:
+        """By a lane that no order has, a like one for which its vehicle has no row."""
+        found: dict[str, str] = {}
+        for at, zone_match in enumerate(self.layout.lanes):
+            title = zone_match.column.title
+            used = {value for tags in self.classes.seen for value in self._values(tags, title)}
+            names = {zone_key(value) for value in used if not any(map(str.isdigit, value))}
+            for quotes in self.lanes.quotes.values():
+                own = {zones[at] for zones in quotes}
+                idle = sorted(own - names)
+                for lane in sorted(names - own)[:MOST_COMPARED] if ANY_ZONE not in own else ():
+                    alike = [name for name in idle if len(lane) > SHORTEST_NAME and lane in name]
+                    for name in alike or get_close_matches(lane, idle, 1, LIKENESS):
+                        found[name] = lane
+        return found
+
     def _values(self, tags: Tags, title: str) -> list[str]:
         column = self.classes.titles.index(title)
         return [tag.key for tag in tags if tag.column == column]
@@ -139,6 +160,12 @@ class Trips:
             findings[f"no price for {few_names(unpriced)}"] = (
                 f"The lane rates have no price for {_listed(sorted(unpriced))}, so their vehicles "
                 "do not go there. Add those lanes, or check their spelling."
+            )
+        elif misspelt := self._misspelt_lanes():
+            name, lane = min(misspelt.items())
+            findings[f"spelling of {few_names(misspelt)}"] = (
+                f"The lane rates price {name!r}, which no order has, and that vehicle has no "
+                f"price for '{lane}'. If they are one lane, spell them alike."
             )
         if frozenset() in self.classes.seen and (quotes or self.card.by_km):
             findings["orders with no lane"] = (
