@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import Unit, UnitKind, unit_named
-from l2o.formats.guessing import signs, words
+from l2o.formats.guessing import signs, vehicle_words, words
 from l2o.formats.guessing.column_questions import column_choices, ignoring, listed
 from l2o.formats.guessing.measures import kind_of
 from l2o.formats.guessing.table import GuessedTable
@@ -14,6 +14,7 @@ from l2o.formats.mapping import TARE, of_column, of_table
 from l2o.formats.questions import Choice, Question, Stakes
 
 _OF_LIMITS = (UnitKind.MASS, UnitKind.VOLUME, UnitKind.PALLETS)
+_OF_A_DATA_SHEET = (words.CAPACITY, words.PLATE, vehicle_words.TECHNICAL, vehicle_words.BUILD)
 _CARRIED = words.any_of(
     r"loads? loading cargo goods carry\w* freight allowed permitted utile? maxim\w+ up_to",
     "lade nutz zulassig",
@@ -69,7 +70,11 @@ def limit_questions(card: GuessedTable, has_weights: bool) -> Iterator[Question]
     ]
     payloads = [c for c in limits if kind_of(c) == UnitKind.MASS or c.says(words.PAYLOAD)]
     for column in payloads if has_weights else ():
-        if _is_bare_weight(column) and not card.is_named(column):
+        # As the only limit, on a card that describes nothing else, it has no other reading.
+        is_in_doubt = "max_weight" in card.place_of or any(
+            c.says(hint) for c in card.columns for hint in _OF_A_DATA_SHEET
+        )
+        if is_in_doubt and _is_bare_weight(column) and not card.is_named(column):
             yield _whose_weight(card, column)
     own = [column for column in card.free if column.is_amount and signs.is_own_weight(column)]
     if own and has_weights and not payloads and "max_weight" not in card.place_of:

@@ -12,6 +12,7 @@ from l2o.formats.guessing.card_shapes import (
     derive_limits,
     require_titles,
 )
+from l2o.formats.guessing.card_terms import card_terms
 from l2o.formats.guessing.class_columns import assign_class_columns, note_unused_classes
 from l2o.formats.guessing.column_questions import ambiguous_column
 from l2o.formats.guessing.fleets import assign_plates
@@ -29,7 +30,7 @@ from l2o.formats.guessing.quantities import (
 from l2o.formats.guessing.rate_columns import RateColumns
 from l2o.formats.guessing.shapes import GuessedShapes
 from l2o.formats.guessing.table import GuessedTable
-from l2o.formats.guessing.terms import card_terms, is_distance
+from l2o.formats.guessing.terms import is_distance
 from l2o.formats.guessing.unread import FILTERS, filtering_columns
 from l2o.formats.layout.class_values import class_field
 from l2o.formats.layout.layout import ReadingNeeds

@@ -11,6 +11,7 @@ from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.guessing import vehicle_words, words
 from l2o.formats.guessing.card_limits import gives_a_unit, limit_questions, with_unit_beside
+from l2o.formats.guessing.card_roles import card_role, is_price_by_time, is_unexplained
 from l2o.formats.guessing.column_questions import (
     ambiguous_column,
     column_choices,
@@ -18,9 +19,8 @@ from l2o.formats.guessing.column_questions import (
     missing_column,
 )
 from l2o.formats.guessing.measures import find_box, kind_of, measure_of, stated_box
-from l2o.formats.guessing.qualifiers import INCLUDING, OF_A_COUNT, REMARK
+from l2o.formats.guessing.qualifiers import REMARK
 from l2o.formats.guessing.signs import (
-    is_code,
     is_label,
     is_of_a_part,
     is_own_weight,
@@ -30,20 +30,12 @@ from l2o.formats.guessing.signs import (
 )
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.terms import TERMS, GuessedTerms
-from l2o.formats.guessing.titles import price_title, unread_words
-from l2o.formats.guessing.understanding import PRICE_WORDS
+from l2o.formats.guessing.titles import price_title
 from l2o.formats.layout.measures import Measure
 from l2o.formats.mapping import NONE
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question
 
-_OF_A_CODE = words.any_of("id code")
-# A part of what a vehicle costs, which is no alternative to its price.
-_PART_OF_A_PRICE = words.any_of(
-    "variable variavel drivers? helpers? labou?r loading unloading handling maintenance insurance "
-    "depreciation running operating",
-    "variabel fahrer",
-)
 _OF_THE_ENGINE = words.any_of("engine battery fuel_tank odometer", "hubraum")
 LIMITS = ("capacity", "max_weight")
 QUESTIONED_ROLES = ("cost", "spot_cost", "max_weight", "count", "spot_count", "min_count")
@@ -82,9 +74,9 @@ class RateColumns:
         self._assign_name()
         for role in ("spot_count", "spot_cost", "cost", "count"):
             if self._is_wanted(role):
-                self._assign(role, [column for column in table.free if _role(column) == role])
+                self._assign(role, [column for column in table.free if card_role(column) == role])
         if self._is_wanted("cost"):  # its period is asked about
-            self._assign("cost", list(filter(_is_price_by_time, table.free)))
+            self._assign("cost", list(filter(is_price_by_time, table.free)))
 
     def is_open(self, role: str) -> bool:
         return role not in self.options.rates_columns
@@ -108,7 +100,9 @@ class RateColumns:
         texts = [c for c in table.free or table.unassigned if c.is_text and not is_switch(c)]
         texts = [column for column in texts if not column.says(REMARK)]
         numbered = (c for c in table.free if c.is_whole and len(c.values) == len(c.filled))
-        numbers = [c for c in numbered if (c.says(words.VEHICLE) or is_label(c)) and not _role(c)]
+        numbers = [
+            c for c in numbered if (c.says(words.VEHICLE) or is_label(c)) and not card_role(c)
+        ]
 
         def rank(column: Column) -> tuple[bool, ...]:
             is_distinct = len(set(map(str, column.filled))) == len(column.sample)
@@ -135,7 +129,7 @@ class RateColumns:
         found = [
             measure_of(column)
             for column in self.table.free
-            if column not in self._usual["capacity"] and _role(column) == "capacity"
+            if column not in self._usual["capacity"] and card_role(column) == "capacity"
         ]
         return [self._capacity(each) for each in (*found, *filter(None, [find_box(self.table)]))]
 
@@ -150,7 +144,9 @@ class RateColumns:
         else:
             # A column such as 'Max load (m3)' has a usual name, and is no weight.
             usual = [c for c in self._usual["max_weight"] if kind_of(c) in (None, UnitKind.MASS)]
-            found = usual or [column for column in self.table.free if _role(column) == "max_weight"]
+            found = usual or [
+                column for column in self.table.free if card_role(column) == "max_weight"
+            ]
         if len(found) > 1:
             raise ambiguous_column(self.table, "max_weight", found, is_rates=True)
         if not found:
@@ -167,14 +163,14 @@ class RateColumns:
         unused = [c for c in table.free if not (has_cost and c.says(words.RETAINER))]
         unused = [column for column in unused if not is_extra_charge(column)]
         for role in QUESTIONED_ROLES:
-            rivals = [column for column in unused if _role(column) == role]
+            rivals = [column for column in unused if card_role(column) == role]
             is_wanted = role != "max_weight" or has_weights
             if rivals and is_wanted and self.is_open(role) and role in table.place_of:
                 self.questions.append(self._alternatives(role, rivals))
 
     def why_harmless(self, column: Column, has_weights: bool) -> str | None:
         """For an unused column that could have had one of the card's own roles."""
-        role = _role(column)
+        role = card_role(column)
         if column.says(_OF_THE_ENGINE) and column.is_amount and not is_price(column):
             return "describes a vehicle"
         if gives_a_unit(self.table, column):
@@ -213,7 +209,9 @@ class RateColumns:
     def uses_for(self, column: Column) -> list[Choice]:
         """The roles that no column has, and that this one could have."""
         wanted = [role for role in QUESTIONED_ROLES if self._is_wanted(role)]
-        roles = [role for role in wanted if _role(column) == role or self._could_be(column, role)]
+        roles = [
+            role for role in wanted if card_role(column) == role or self._could_be(column, role)
+        ]
         is_paid = is_price(column) and column.is_amount and not is_of_a_part(column)
         if is_paid and self._is_wanted("use_cost"):
             roles += (
@@ -260,8 +258,8 @@ class RateColumns:
             return False
         if role == "max_weight" and kind_of(column) == UnitKind.MASS:
             return column.is_amount and not column.says(words.MONEY)
-        is_cost = _role(column) == "cost"
-        if not column.is_amount or not (is_cost or _is_unexplained(column)):
+        is_cost = card_role(column) == "cost"
+        if not column.is_amount or not (is_cost or is_unexplained(column)):
             return False
         if role == "spot_cost" and "cost" in self.table.place_of:
             contract = self.table.columns[self.table.place_of["cost"]].numbers
@@ -279,63 +277,9 @@ class RateColumns:
         }.get(role, False)
 
 
-def _role(column: Column) -> str | None:
-    """What its name and unit make a column, if its values agree."""
-    if not column.is_amount:
-        return None
-    if is_of_a_part(column):
-        return None
-    kind = kind_of(column)
-    is_spot = column.says(words.SPOT)
-    is_payload = column.says(words.PAYLOAD) and kind in (None, UnitKind.MASS)
-    has_sign = any(sign in column.heading + column.under_title for sign in "€$£")
-    if (column.says(words.MONEY) and not is_payload) or has_sign:
-        if any(
-            map(
-                column.says, (words.PER_SOMETHING_ELSE, words.MINIMUM, words.SURCHARGE, words.LIMIT)
-            )
-        ):
-            return None
-        if _is_part_of_a_price(column):
-            return None
-        return "spot_cost" if is_spot else "cost"
-    if is_payload or kind == UnitKind.MASS:
-        return None if is_own_weight(column) else "max_weight"
-    is_capacity = column.says(words.CAPACITY) and not column.says(words.FLEET)
-    if (kind and kind != UnitKind.LENGTH) or (not kind and is_capacity):
-        return "capacity"
-    if column.says(vehicle_words.TECHNICAL) or column.says(_OF_A_CODE):
-        return None
-    if column.is_whole and column.says(words.MINIMUM):
-        is_plain = not unread_words(column.name, [words.MINIMUM, words.AVAILABLE, OF_A_COUNT])
-        return "min_count" if is_plain else None
-    if column.is_whole and (column.says(words.AVAILABLE) or column.says(words.FLEET)):
-        return "spot_count" if is_spot else "count"
-    # Beside an unknown word, "spot" could head a count as well as a price.
-    return "spot_cost" if words.SPOT.fullmatch(column.name) else None
-
-
-def _is_part_of_a_price(column: Column) -> bool:
-    return bool(_PART_OF_A_PRICE.search(INCLUDING.sub("", column.name)))
-
-
-def _is_price_by_time(column: Column) -> bool:
-    said = price_title(column.name)
-    is_plain = not (said.per or unread_words(said.rest, PRICE_WORDS))
-    return column.is_amount and is_price(column) and said.period is not None and is_plain
-
-
 def is_extra_charge(column: Column) -> bool:
     """A surcharge, or a price for something other than a vehicle's day."""
     is_rate = is_price(column) and column.says(words.PER_SOMETHING_ELSE)
     is_share = "%" in column.heading + column.under_title and column.says(words.PER_SOMETHING_ELSE)
     has_figures = column.is_amount or any("%" in value for value in column.values)
     return has_figures and (column.says(words.SURCHARGE) or is_rate or is_share)
-
-
-def _is_unexplained(column: Column) -> bool:
-    hints = (words.UNRELATED, words.MONEY, words.LENGTH, words.WIDTH, words.HEIGHT)
-    is_named = any(column.says(hint) for hint in (*hints, vehicle_words.TECHNICAL))
-    return not (
-        _role(column) or kind_of(column) or is_named or column.could_be_dates or is_code(column)
-    )
