@@ -159,7 +159,7 @@ class WaitingRun:
             )
             held = outcome.held
             items_held = sum(order.copies for order in held)
-            dispatch = outcome.as_dispatch(day, bookings[day])
+            dispatch = outcome.for_dock(policy.rules, scenario).as_dispatch(day, bookings[day])
             fields = {name: getattr(dispatch, name) for name in Departures.model_fields}
             departures.append(Departures(**fields))
             costs.append(outcome.cost + windows.hold_cost * items_held)

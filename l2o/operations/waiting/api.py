@@ -103,7 +103,7 @@ def make_dispatch(
         outcome = outcome.with_cost(instance, market, booked)
     outcome = replace(outcome, held=with_last_chances(outcome.held, today, ahead, windows))
     summary = DispatchSummary(today, listed, outcome, windows, instance)
-    return outcome.as_dispatch(
+    return outcome.for_dock(instance, market).as_dispatch(
         today,
         booked,
         orders=summary.ready_lines(),

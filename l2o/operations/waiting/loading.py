@@ -13,7 +13,7 @@ from l2o.operations.placing import effort_for
 from l2o.solver.packing.params import Effort
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.recourse import Recourse
-from l2o.solver.planning.results.answer import Solution, as_plan
+from l2o.solver.planning.results.answer import Solution, as_plan, unarranged
 
 GAP = 0.002
 # Before an order is given up for want of room, the full search gets so long.
@@ -47,4 +47,5 @@ def _packed(
     recourse.refine(GAP, budget, effort_for(problem, effort))
     if recourse.cost == inf:
         return None
-    return as_plan(Solution(recourse, recourse.bound, "completed"), "dispatch", 0, True).scenarios
+    solution = Solution(recourse, recourse.bound, "completed")
+    return unarranged(as_plan(solution, "dispatch", 0, True)).scenarios

@@ -15,7 +15,7 @@ from l2o.core.model.instance import Instance, Scenario, Spot
 from l2o.core.model.plan import DayPlan, Load
 from l2o.core.model.rules import CLASS_RULES, Rule
 from l2o.core.runtime.arrays import Flags
-from l2o.operations.waiting.orders import OpenOrder, OrderKey
+from l2o.operations.waiting.orders import OpenOrder, OrderKey, as_scenario
 
 DISPATCH_COST = CostModel(
     "The cost of a dispatch",
@@ -48,6 +48,15 @@ class LoadedBin(NamedTuple):
 
     load: Load
     orders: list[OpenOrder]
+
+    def added_to(self, listed: list[OpenOrder]) -> Load:
+        """Append its orders, and return the load with their numbers in that list as its items."""
+        load = self.load
+        numbers = {item: number for number, (item, _) in enumerate(load.items, len(listed))}
+        listed.extend(self.orders)
+        items = [(numbers[item], copies) for item, copies in load.items]
+        places = [place._replace(item=numbers[place.item]) for place in load.places or ()]
+        return replace(load, items=items, places=places or None)
 
     def as_trip(self) -> Trip:
         load = self.load
@@ -116,6 +125,18 @@ class DayOutcome:
         cost += own_prices(self.overflow) + sum(each.price for each in self.consignments)
         cost += (rules.unserved_cost or 0) * sum(each.size for each in self.unserved)
         return replace(self, cost=cost, co2=co2 if has_co2(rules) else None)
+
+    def for_dock(self, rules: Instance, market: Scenario) -> "DayOutcome":
+        """With each load's pieces arranged again. Only loads that are kept are worth that."""
+        if not any(each.load.places for each in self.bins):
+            return self
+        from l2o.solver.planning.results.dock import arranged_loads
+
+        listed: list[OpenOrder] = []
+        loads = [each.added_to(listed) for each in self.bins]
+        loads = arranged_loads(rules.with_scenarios([as_scenario(listed, market)]), loads)
+        pairs = zip(loads, self.bins, strict=True)
+        return replace(self, bins=[LoadedBin(load, each.orders) for load, each in pairs])
 
     def as_dispatch(self, today: date, booked: Mapping[str, int], **more: Any) -> Dispatch:
         joined = [items_of(each.orders) for each in self.consignments]

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from l2o.core.model.balance import MOST_OFF_ACROSS, MOST_OFF_ALONG, share_of_a_full_load
 from l2o.core.model.instance import Scenario, Spot
 from l2o.core.model.shapes import Place
 from l2o.core.runtime.arrays import Floats
@@ -18,10 +19,6 @@ from l2o.report.plots.load_drawings import COLOURS, LoadDrawings
 from l2o.report.text import amount, counted
 from l2o.report.views.sections import NUMBER, TEXT, Format, ViewColumn, ViewSection, ViewTable
 
-# A load is lopsided if it tips the vehicle more than a full payload would that stood so far off
-# the middle, as a share of the load space. A light load at the front wall is thus no fault.
-MOST_OFF_ACROSS = 0.05
-MOST_OFF_ALONG = 0.1
 NOTES = {"N": "nothing on top", "S": "laid on a side"}
 # Of one table of steps.
 FEWEST_ROWS = 12
@@ -82,8 +79,8 @@ class LoadPlan:
         return lines
 
     def warnings(self) -> list[str]:
-        payload = self.vehicle.max_weight
-        share = self._weight / float(payload) if payload and self._weight else self._volume_share
+        weight = float(self._weights.sum())
+        share = share_of_a_full_load(weight, self.vehicle.max_weight, self._volume_share)
         along, across, _ = share * (self._centre / self._inside - 0.5)
         leans = []
         if abs(along) > MOST_OFF_ALONG:

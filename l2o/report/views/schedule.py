@@ -280,7 +280,12 @@ def likely_fills(solved: "Scheduled") -> dict[str, list[VehicleFill]]:
     for day, costs in solved.answer.costs.items():
         likely = costs.likely_loads()
         instance = solved.dated.rules_on(day).model_copy(update={"scenarios": (likely.scenario,)})
-        groups = load_groups(likely.loads)
+        loads = likely.loads
+        if instance.has_shapes:
+            from l2o.solver.planning.results.dock import arranged_loads
+
+            loads = replace(loads, bins=arranged_loads(instance, loads.bins))
+        groups = load_groups(loads)
         if likely.held:
             groups.append(LoadGroup("held", "", None, list(likely.held)))
         by_date[str(day)] = LoadedDay(History(instance), 0, groups, measure_names(instance)).fills()

@@ -23,7 +23,7 @@ from l2o.operations.scheduling.bookings.existing import ExistingBookings
 from l2o.operations.scheduling.bookings.service_level import with_endless_spot, within_service
 from l2o.operations.scheduling.history.day_templates import ForecastDay
 from l2o.operations.scheduling.request import DEFAULT_SECONDS, ScheduleRequest
-from l2o.solver.planning.results.answer import day_costs, recourse_of
+from l2o.solver.planning.results.answer import day_costs, recourse_of, unarranged
 
 INTERRUPT = "interrupt"
 TIME_LIMIT = "time_limit"
@@ -117,6 +117,7 @@ def book(
     if has_last_resort or has_existing:
         instance = with_last_resort(instance) if has_last_resort else instance
         result = _solved(instance, request, len(forecasts), given if reason else result.booked)
+    result = unarranged(result)
     if not isinstance(result.scenarios, LazyDays):
         raise InputError(f"No booking was found for {next(iter(forecasts))}. {result.reason}")
     if not (verdict := verify(result, instance)):

@@ -10,7 +10,7 @@ import numpy as np
 
 from l2o.core.errors import InputError
 from l2o.core.model.instance import Scenario
-from l2o.core.model.plan import DayPlan, Load
+from l2o.core.model.plan import DayPlan
 from l2o.core.runtime.arrays import Ints
 from l2o.core.runtime.control import Progress, report
 from l2o.learning.forecasting import TREND
@@ -23,7 +23,7 @@ from l2o.operations.scheduling.history.day_templates import DayTemplates, busies
 from l2o.operations.scheduling.joint.still_waiting import room_value, still_waiting_cost
 from l2o.operations.waiting.ahead import Ahead, DayOffers
 from l2o.operations.waiting.orders import OpenOrder, Windows, as_scenario, open_orders, total_size
-from l2o.operations.waiting.outcome import DayOutcome, LoadedBin
+from l2o.operations.waiting.outcome import DayOutcome
 from l2o.operations.waiting.oversize import Arrivals, split_by_fit, why_oversize
 from l2o.operations.waiting.policy import DayOrders, Policy
 from l2o.solver.packing.params import Effort
@@ -272,16 +272,10 @@ def _loaded_day(outcome: DayOutcome, market: Scenario) -> LikelyLoads:
         listed.extend(orders)
         return [(first + number, order.copies) for number, order in enumerate(orders)]
 
-    def renumbered(loaded: LoadedBin) -> Load:
-        load, items = loaded.load, pairs(loaded.orders)
-        numbers = {old: new for (old, _), (new, _) in zip(load.items, items, strict=True)}
-        places = [place._replace(item=numbers[place.item]) for place in load.places or ()]
-        return replace(load, items=items, places=places or None)
-
     joined = [order for each in outcome.consignments for order in each.orders]
     loads = DayPlan(
         cost=outcome.cost,
-        bins=list(map(renumbered, outcome.bins)),
+        bins=[each.added_to(listed) for each in outcome.bins],
         overflow=pairs([*outcome.overflow, *joined]),
         unserved=pairs(outcome.unserved),
     )

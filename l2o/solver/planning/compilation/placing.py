@@ -4,17 +4,19 @@ from functools import cache
 
 import numpy as np
 
+from l2o.solver.packing.placing.arranging import WORK_A_CANDIDATE, arranged
 from l2o.solver.packing.placing.beam import fill_bin
 from l2o.solver.packing.placing.cuts import shape_cuts
-from l2o.solver.packing.placing.loading_order import in_loading_order
+from l2o.solver.packing.placing.dock_merit import Balance
+from l2o.solver.packing.placing.dock_rows import Cargo
 from l2o.solver.packing.placing.shapes import Shapes, shapes_of
-from l2o.solver.packing.placing.stowing import NO_PLACES, Stower
+from l2o.solver.packing.placing.stowing import Stower
 from l2o.solver.planning.compilation.common import run_steps, tiny_day
 
 
 @cache
 def warm_up_placing() -> None:
-    run_steps("Compiling the solver for shapes", (_stow, _cuts), _stow, fill_bin)
+    run_steps("Compiling the solver for shapes", (_stow, _cuts, _arrange), _stow, fill_bin)
 
 
 def _shapes() -> Shapes:
@@ -29,4 +31,12 @@ def _stow() -> None:
 
 def _cuts() -> None:
     list(shape_cuts(tiny_day(), _shapes()))
-    in_loading_order(NO_PLACES)
+
+
+def _arrange() -> None:
+    shapes = _shapes()
+    cargo = Cargo(
+        shapes.turns, shapes.stackable, np.ones(1), np.ones(1, np.int64), shapes.inside[0], 1.0
+    )
+    places = np.array([[0, 0, 0, 0, 1, 1, 1]])
+    arranged(places, cargo, shapes.may_turn, Balance((0.5, 0.5), (1.0, 1.0), 1), WORK_A_CANDIDATE)

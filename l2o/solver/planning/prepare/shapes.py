@@ -70,7 +70,7 @@ class ShapeTable:
             self.sides[rows], self.up[rows], self.stackable[rows], insides, self._support
         )
 
-    def length(self, steps: int) -> Number:
+    def length(self, steps: int | Fraction) -> Number:
         """In the instance's own unit. It has so few digits that a float spells it exactly."""
         length = steps * self.unit
         return length.numerator if length.denominator == 1 else float(length)

@@ -1,6 +1,6 @@
 """A solver's result as a plan, in the instance's own names and numbering."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -91,9 +91,10 @@ def as_plan(solution: Solution, method: str, seconds: float, loads: bool) -> Pla
     instance = problem.instance
     may_overflow = any(day.overflow_costs for day in instance.scenarios)
 
-    def table() -> LoadTable:
-        return tabulate(recourse, costs.total.tolist())
+    def table(for_dock: bool = True) -> LoadTable:
+        return tabulate(recourse, costs.total.tolist(), for_dock)
 
+    co2 = daily_co2(instance, table(for_dock=False)) if has_co2(instance) else None
     return Plan(
         method=method,
         status="optimal" if gap <= OPTIMAL_GAP else "feasible",
@@ -106,7 +107,7 @@ def as_plan(solution: Solution, method: str, seconds: float, loads: bool) -> Pla
         expected_use_cost=problem.expected(costs.use) if _pays_for_use(problem) else None,
         expected_overflow_cost=problem.expected(costs.overflow) if may_overflow else None,
         expected_cost=cost,
-        expected_co2=problem.expected(daily_co2(instance, table())) if has_co2(instance) else None,
+        expected_co2=None if co2 is None else problem.expected(co2),
         lower_bound=bound,
         gap=gap,
         seconds=seconds,
@@ -119,3 +120,15 @@ def recourse_of(plan: Plan) -> Recourse:
     """The loads behind a plan that was just solved, with `loads` on."""
     assert isinstance(plan.scenarios, LazyDays)
     return plan.scenarios.source
+
+
+def unarranged(plan: Plan) -> Plan:
+    """The same plan with the search's own places, which is quicker where only its costs count."""
+    if not isinstance(plan.scenarios, LazyDays):
+        return plan
+    recourse = recourse_of(plan)
+
+    def table() -> LoadTable:
+        return tabulate(recourse, day_costs(recourse).total.tolist())
+
+    return replace(plan, scenarios=LazyDays(recourse, len(plan.scenarios), table))

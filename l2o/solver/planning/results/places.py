@@ -4,20 +4,22 @@ from functools import cache
 
 import numpy as np
 
-from l2o.core.model.plan import LoadTable
+from l2o.core.model.plan import HIRED, LoadTable
 from l2o.core.model.shapes import Place
 from l2o.core.runtime.arrays import Ints
 from l2o.solver.packing.placing.loading_order import in_loading_order
 from l2o.solver.packing.placing.shapes import CORNER, ITEM
 from l2o.solver.planning.recourse import Recourse
+from l2o.solver.planning.results.dock import Dock
 
 
-def real_places(recourse: Recourse, table: LoadTable, number: Ints) -> dict[int, list[Place]]:
+def real_places(
+    recourse: Recourse, table: LoadTable, number: Ints, for_dock: bool
+) -> dict[int, list[Place]]:
     """By bin of the table. `number` has the table's number of each of the solver's bins."""
     problem = recourse.problem
     items, types = problem.items, problem.item_types
     assert items.shapes
-    length = cache(items.shapes.length)
     type_of_row = np.zeros(len(items.day), np.int64)
     type_of_row[types.members] = np.cumsum(np.isin(types.members, types.first))
     rows = np.searchsorted(items.day, table.entry_day) + table.entry_item
@@ -37,7 +39,18 @@ def real_places(recourse: Recourse, table: LoadTable, number: Ints) -> dict[int,
                 own = entries[edges[at] : edges[at + 1]]
                 pieces = np.repeat(table.entry_item[own], table.entry_copies[own])
                 places[np.argsort(places[:, ITEM], kind="stable"), ITEM] = pieces
-                found[at] = [
-                    Place(row[ITEM], *map(length, row[CORNER:])) for row in places.tolist()
-                ]
-    return found
+                found[at] = places
+    if for_dock:
+        dock = Dock(problem.instance, items.shapes, len(found))
+        return {at: dock.places(*_bin_of(table, at), places) for at, places in found.items()}
+    length = cache(items.shapes.length)
+    return {
+        at: [Place(row[ITEM], *map(length, row[CORNER:])) for row in places.tolist()]
+        for at, places in found.items()
+    }
+
+
+def _bin_of(table: LoadTable, at: int) -> tuple[int, str, str]:
+    """Its day, its stage and its name."""
+    stage = "spot" if table.bin_unit[at] == HIRED else "booked"
+    return int(table.bin_day[at]), stage, table.names[table.bin_name[at]]

@@ -28,7 +28,7 @@ class _Entries:
     copies: Ints
 
 
-def tabulate(recourse: Recourse, day_cost: list[float]) -> LoadTable:
+def tabulate(recourse: Recourse, day_cost: list[float], for_dock: bool = False) -> LoadTable:
     """Within a day, booked bins come first, by name and unit. Within a bin, items are in order."""
     items = recourse.problem.items
     bins = real_bins(recourse)
@@ -56,7 +56,7 @@ def tabulate(recourse: Recourse, day_cost: list[float]) -> LoadTable:
         return table
     from l2o.solver.planning.results.places import real_places
 
-    return replace(table, places=real_places(recourse, table, new_number))
+    return replace(table, places=real_places(recourse, table, new_number, for_dock))
 
 
 def real_bins(recourse: Recourse) -> RealBins:
