@@ -134,7 +134,8 @@ def test_a_long_history_gets_sheets_for_its_busiest_days(cli, monkeypatch):
 
 
 def test_a_lopsided_dispatch_is_warned_of(cli):
-    run = cli("dispatch", written(shaped([[piece([40, 40, 40], weight=900)]])))
+    pieces = [piece([250, 40, 150], weight=900), piece([250, 90, 150])]
+    run = cli("dispatch", written(shaped([pieces])))
     assert "lopsided in van 1 (spot)" in run.err
 
 
