@@ -88,6 +88,9 @@ class BlockBands:
         self._figures |= {c: amounts(table, field_of(c)) for c in block.columns("minimum")}
         units = {c: amount_named(table.of(c).per or "") for c in block.columns("minimum")}
         self._minimum_units = {column: unit for column, unit in units.items() if unit}
+        for at in (at for at in table.kept if at and self._edges[at] == Edge()):
+            if all(own[at - 1] is None for own in self._figures.values()):  # a band as a heading
+                self._edges[at] = self._edges[at - 1] or Edge()
         self._own_edges = {column: self._own_edge(column) for column in priced}
         self._least = least_weights(block)
         self._least_amounts = least_amounts(block, float(unit.factor) if unit else 1.0)

@@ -97,7 +97,7 @@ class TariffBlock:
         if part.fills_down:
             keys = [f"label {field_of(c)}" for role in _KEYS for c in self.columns(role)]
             for field in (*keys, *selection.fields):
-                table.cells[field] = _filled_down(table.cells[field])
+                table.cells[field] = filled_down(table.cells[field])
         left_out = selection.rejected((), False, table.note)
         table.kept = [at for at in range(len(table.rows)) if at not in left_out]
         self.pers = {c: pers for c in self.columns("price") if (pers := self._taken_pers(c))}
@@ -224,5 +224,6 @@ def joined_range(first: str, last: str) -> str:
     return last if is_nothing(first) else f"{first}-{last}"
 
 
-def _filled_down(cells: list[Any]) -> list[Any]:
+def filled_down(cells: list[Any]) -> list[Any]:
+    """Each empty cell is replaced by the one above it."""
     return list(accumulate(cells, lambda above, cell: above if is_blank(cell) else cell))

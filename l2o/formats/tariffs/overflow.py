@@ -1,11 +1,9 @@
 """The orders' prices by a tariff."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import count, product
-from typing import Any
+from math import isnan
 
 import numpy as np
 
@@ -13,8 +11,7 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
 from l2o.core.model.numbers import Number
-from l2o.core.runtime.arrays import Floats, Ints
-from l2o.formats.cells.columns import label_key
+from l2o.core.runtime.arrays import Floats
 from l2o.formats.cells.figures import number
 from l2o.formats.cells.units import UnitKind, base_unit
 from l2o.formats.files.access import OnNote
@@ -22,31 +19,19 @@ from l2o.formats.layout.class_values import is_about_goods
 from l2o.formats.layout.layout import Layout
 from l2o.formats.layout.measures import Pair
 from l2o.formats.layout.zones import BRITISH_POSTCODE, zone_key
-from l2o.formats.orders.classes import TableClasses, Tags
+from l2o.formats.orders.classes import TableClasses
 from l2o.formats.orders.lines import Orders
 from l2o.formats.phrases import first_few
 from l2o.formats.rates.terms import DECIMALS
+from l2o.formats.tariffs.groups import Group, by_class, by_zone
 from l2o.formats.tariffs.tariff import (
     Amounts,
     Consignments,
-    PriceList,
-    Scale,
-    Scales,
     Tariff,
-    Zones,
 )
 
 SAMPLES = 3
 CARRIERS_NOTED = 5
-
-
-@dataclass(frozen=True)
-class _Group:
-    """Orders that the same scales price. `is_listed` if the tariff has a zone for them."""
-
-    positions: Ints
-    scales: Scales
-    is_listed: bool = False
 
 
 def with_tariff_prices(
@@ -64,7 +49,7 @@ def with_tariff_prices(
     prices = np.full(len(amount), np.nan)
     carriers = np.full(len(amount), "", object)
     groups = list(
-        _by_zone(orders, tariff, layout) if layout.zones else _by_class(orders, tariff, classes)
+        by_zone(orders, tariff, layout) if layout.zones else by_class(orders, tariff, classes)
     )
     _require_measures(orders, tariff, groups, amounts)
     consignees = orders.consignee and list(orders.consignee)
@@ -98,7 +83,7 @@ def with_tariff_prices(
             f"as row {orders.row[unpriced[0]]}, so those must go in a vehicle."
         )
     _question_unpriced(orders, tariff, layout, groups, amount, prices)
-    overflow = np.where(np.isnan(prices), None, prices).tolist()  # type: ignore[call-overload]
+    overflow = [None if isnan(price) else price for price in prices.tolist()]
     if consignees:
         dimensions = {kind: dimension for kind, (dimension, _) in others.items()}
         for kind, dimension in ({None: _dimension(orders, tariff, layout)} | dimensions).items():
@@ -122,7 +107,7 @@ def _question_unpriced(
     orders: Orders,
     tariff: Tariff,
     layout: Layout,
-    groups: list[_Group],
+    groups: list[Group],
     amount: Floats,
     prices: Floats,
 ) -> None:
@@ -162,7 +147,7 @@ def _question_unpriced(
         )
 
 
-def _are_beyond_ranges(orders: Orders, layout: Layout, groups: list[_Group]) -> bool:
+def _are_beyond_ranges(orders: Orders, layout: Layout, groups: list[Group]) -> bool:
     """Whether all orders with no zone have a well-formed postcode or distance that none holds."""
     outside = [at for group in groups if not group.scales for at in group.positions.tolist()]
     if not outside or any(group.is_listed and not group.scales for group in groups):
@@ -220,78 +205,6 @@ def _note_samples(
         note(Message(f"{tariff.source}: the cheapest is {listed} orders.", remedy))
 
 
-def _members(keys: Iterable[Hashable]) -> dict[Any, Ints]:
-    numbers: dict[Hashable, int] = defaultdict(count().__next__)
-    codes = np.fromiter(map(numbers.__getitem__, keys), np.int64)
-    parts = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum())
-    return dict(zip(numbers, parts[:-1], strict=True))
-
-
-def _by_zone(orders: Orders, tariff: Tariff, layout: Layout) -> Iterator[_Group]:
-    """Each carrier quotes for the narrowest of its zones that holds an order."""
-    zone_matches = layout.zones
-    lists = [tariff.freight, *tariff.extras]
-    by_zones: dict[tuple[Zones, ...], list[Ints]] = defaultdict(list)
-    values = zip(*(orders.labels[each.field] for each in zone_matches), strict=True)
-    known = {zones for each in lists for zones in each.zones}
-    for texts, positions in _members(values).items():
-        pairs = zip(zone_matches, texts, strict=True)
-        possible = product(*(each.zones_of(text, texts) for each, text in pairs))
-        by_zones[tuple(zones for zones in possible if zones in known)].append(positions)
-    for found, parts in by_zones.items():
-        scales = _with_extras(tariff, found)
-        yield _Group(np.concatenate(parts), [scales] if scales else [], bool(found))
-
-
-def _narrowest(prices: PriceList, possible: Sequence[Zones]) -> list[Scale]:
-    scales: list[Scale] = []
-    for zones in (each for each in possible if each in prices.zones):
-        if not (own := prices.scales(zones)):
-            break
-        quoting = {scale.carrier for scale in scales}
-        scales += [scale for scale in own if scale.carrier not in quoting]
-    return scales
-
-
-def _with_extras(tariff: Tariff, possible: Sequence[Zones]) -> list[Scale]:
-    """The scales of the narrowest of these zones, each with its service's tolls and surcharges."""
-    scales = _narrowest(tariff.freight, possible)
-    for prices in tariff.extras:
-        extras = {label_key(each.carrier): each for each in reversed(_narrowest(prices, possible))}
-        for at, scale in enumerate(scales):
-            name = label_key(scale.carrier)
-            own = [extras[key] for key in extras if key and f" {key} " in f" {name} "]
-            if extra := extras.get(name) or next(iter(own), None) or extras.get(""):
-                scales[at] = replace(scale, extras=(*scale.extras, extra))
-    return scales
-
-
-def _by_class(orders: Orders, tariff: Tariff, classes: TableClasses) -> Iterator[_Group]:
-    """The highest price counts, of the classes that name a tag or else of the rows with none.
-
-    An order that was kept together has several tags in a column, and each of them needs a price.
-    """
-    general = [zones for zones in tariff.freight.zones if not any(zones)]
-    others = list(filter(None, (_with_extras(tariff, [zones]) for zones in general)))
-    by_key = {
-        zones[0]: _with_extras(tariff, [zones]) for zones in tariff.freight.zones if any(zones)
-    }
-    by_tag = {tag: scales for key, scales in by_key.items() for tag in classes.named(key)}
-    tags: Tags
-    for tags, positions in _members(orders.tags or [frozenset()] * len(orders.row)).items():
-        named = {
-            tag: found
-            for tag in tags
-            if (found := by_tag.get(tag) or by_key.get(zone_key(tag.key)))
-        }
-        columns = {tag.column for tag in named}
-        is_priced = bool(named) and all(tag in named for tag in tags if tag.column in columns)
-        if is_priced:
-            yield _Group(positions, list(named.values()), is_listed=True)
-        else:
-            yield _Group(positions, [*named.values(), *others] if others else [], bool(others))
-
-
 def _amounts(orders: Orders, tariff: Tariff, layout: Layout, note: OnNote) -> Floats:
     """In what the bands measure: in its base unit, or in the orders' own if the tariff has none."""
     measure = tariff.measure
@@ -340,7 +253,7 @@ def _other_measures(orders: Orders, layout: Layout) -> dict[UnitKind, tuple[Dime
 
 
 def _require_measures(
-    orders: Orders, tariff: Tariff, groups: list[_Group], amounts: Amounts
+    orders: Orders, tariff: Tariff, groups: list[Group], amounts: Amounts
 ) -> None:
     kinds = {kind for g in groups for scales in g.scales for s in scales for kind in s.kinds}
     lacking = sorted(kinds - amounts.keys())

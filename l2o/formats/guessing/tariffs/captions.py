@@ -8,10 +8,11 @@ from l2o.formats.cells.figures import is_nothing
 from l2o.formats.guessing.opening import filled_cells
 from l2o.formats.guessing.outside import place_of
 from l2o.formats.guessing.table import GuessedTable
-from l2o.formats.guessing.tariffs.areas import FoundBlock, row_text
+from l2o.formats.guessing.tariffs.areas import FoundBlock
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
-from l2o.formats.guessing.tariffs.prices import edges_of
+from l2o.formats.guessing.tariffs.edges import edges_of
 from l2o.formats.guessing.tariffs.remarks import Remark, remark_in
+from l2o.formats.guessing.tariffs.rows import row_text
 from l2o.formats.guessing.tariffs.signs import is_price
 from l2o.formats.guessing.tariffs.titles import WEIGHT_OR_MEASURE
 from l2o.formats.mapping import (
@@ -84,7 +85,8 @@ def headings_in(block: GuessedBlock) -> dict[int, str]:
     """By their positions, the lines of text between its rows."""
     columns = block.table.columns
     rows = enumerate(zip(*(column.sample for column in columns), strict=True))
-    filled = {at: [cell for cell in row if not is_nothing(cell)] for at, row in rows}
+    sparse = ((at, row) for at, row in rows if any(map(is_nothing, row[:2])))
+    filled = {at: [cell for cell in row if not is_nothing(cell)] for at, row in sparse}
     return {
         at: cells[0]
         for at, cells in filled.items()

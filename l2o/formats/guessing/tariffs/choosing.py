@@ -10,9 +10,9 @@ from l2o.formats.cells.columns import plain
 from l2o.formats.edits import merged
 from l2o.formats.guessing import signs, words
 from l2o.formats.guessing.table import GuessedTable
-from l2o.formats.guessing.tariffs.areas import row_text
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
 from l2o.formats.guessing.tariffs.lookups import link_lookups
+from l2o.formats.guessing.tariffs.rows import row_text
 from l2o.formats.guessing.tariffs.services import INCLUSION
 from l2o.formats.guessing.tariffs.signs import is_other
 from l2o.formats.guessing.tariffs.titles import per_in
@@ -61,9 +61,12 @@ def _says_tolls(block: GuessedBlock) -> bool:
 
 
 def choose_blocks(
-    blocks: list[GuessedBlock], lookups: list[GuessedBlock], are_stated: bool
+    blocks: list[GuessedBlock], lookups: list[GuessedBlock], are_stated: bool, looks_up: bool
 ) -> UsedBlocks:
-    """The blocks that are left out are asked about with all else that is outside the table."""
+    """The blocks that are left out are asked about with all else that is outside the table.
+
+    Unless it `looks_up` zones, the orders must name them.
+    """
     priced = [block for block in blocks if block.prices]
     if not priced:
         raise _no_prices(max(blocks, key=lambda block: len(block.table.columns)).table)
@@ -79,7 +82,8 @@ def choose_blocks(
         block.fields["adds"] = True
     rest = [b for b in blocks if not b.prices and b not in lookups and not _is_another_table(b)]
     added += [b for b in rest if "surcharge" in b.terms or b.having("extra") or _assign_tolls(b)]
-    zones = link_lookups([*main, *added], [block for block in rest if block not in added])
+    unpriced = [block for block in rest if block not in added and looks_up]
+    zones = link_lookups([*main, *added], unpriced)
     return UsedBlocks(main, added, [*lookups, *zones])
 
 
@@ -100,7 +104,7 @@ def _no_prices(table: GuessedTable) -> InputError:
         for c in figures
     ]
     if len(choices) > 1:
-        together = reduce(merged, (choice.options for choice in choices), {})
+        together = reduce(merged, (dict(choice.options) for choice in choices))
         choices.insert(0, Choice("read each column of figures as a zone or a service", together))
     finding = Message(
         f"{table.source}: there is no price column among: {table.listed_titles()}.",

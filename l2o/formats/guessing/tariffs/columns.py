@@ -103,7 +103,7 @@ class GuessedBlock:
         for column in self.full_loads:
             table.claim(f"full loads {column.index}", column)
             table.harmless[column.title] = "prices full loads, as lane rates do"
-        for column in (c for c in table.free if c.values == {"*"}):
+        for column in (c for c in table.free if all(cell == "*" for cell in c.sample)):
             table.claim(f"label any {column.index}", column)
             table.harmless[column.title] = "holds for all orders"
         self._sides = Sides(table, self.check, self._barred)

@@ -3,11 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 from l2o.formats.cells.bands import Edge, amount_named
+from l2o.formats.cells.columns import plain
 from l2o.formats.cells.units import Unit, UnitKind, unit_named
 from l2o.formats.guessing import words
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
-from l2o.formats.guessing.tariffs.prices import all_edges
+from l2o.formats.guessing.tariffs.edges import all_edges
 from l2o.formats.guessing.tariffs.remarks import Remark
+from l2o.formats.guessing.tariffs.rows import row_text
+from l2o.formats.guessing.titles import currency_in
 from l2o.formats.layout.measures import Pair
 from l2o.formats.mapping import of_table
 from l2o.formats.options import TableOptions
@@ -17,10 +20,27 @@ from l2o.formats.tariffs.tables import WEIGHT
 MOST_PALLETS = 70
 MANY_BANDS = 4
 _WEIGHT_UNITS = ("kg", "g", "lb", "oz", "t")
+_METRIC_TOPS = {1.5, 2.5, 31.5}  # carriers that weigh in pounds go by whole ones
+_HEAVIEST_PARCELS = (70, 150)  # in lb, by post and by courier
+_AMERICAN = words.any_of("usps ups fedex ground zip")
+_ENGLISH_WEIGHT = words.any_of("weights? wt")
 
 
 def _says_weight(block: GuessedBlock) -> bool:
     return any(c.says(words.WEIGHT) for c in (*block.having("up_to", "from"), *block.prices))
+
+
+def _could_be_pounds(blocks: Sequence[GuessedBlock], tops: Sequence[float]) -> bool:
+    """Whether it has signs of North America, or else a bare English "weight" and none of kg."""
+    columns = [column for block in blocks for column in block.table.columns]
+    texts = [str(cell) for column in columns for cell in (column.heading, *column.filled[:1])]
+    texts += [row_text(row) for block in blocks for row in block.found.captions]
+    currencies = set(filter(None, map(currency_in, texts)))
+    if currencies - {"$", "USD", "CAD"} or _METRIC_TOPS & set(tops):
+        return False
+    if currencies or tops[-1] in _HEAVIEST_PARCELS or _AMERICAN.search(plain(" ".join(texts))):
+        return True
+    return any(c.says(_ENGLISH_WEIGHT) for b in blocks for c in b.having("up_to", "from"))
 
 
 class BandMeaning:
@@ -80,7 +100,7 @@ class BandMeaning:
         return list(filter(None, (*units, *hints)))
 
     def _question_unit(self, blocks: Sequence[GuessedBlock]) -> None:
-        """Weights that name no unit are kg, if the orders' are too and the bands suit them."""
+        """Weights that name no unit are kg, if the orders' are too and nothing speaks against."""
         tops = sorted({e.figure for b in blocks for e in all_edges(b, self._named) if e.figure})
         pairs = [self._pairs[name] for name, kind in self._kinds.items() if kind == UnitKind.MASS]
         if not (tops and pairs):
@@ -91,10 +111,13 @@ class BandMeaning:
         weights = () if amount.unit_column else amount.column.numbers
         is_in_first = len(weights) > 0 and max(weights) <= tops[0]
         is_above_all = len(weights) > 0 and min(weights) > tops[-1]
+        stakes = Stakes.PRICES
         if name != "kg":
             why = f"the orders' weights are in {name}"
         elif len(tops) >= MANY_BANDS and (is_in_first or is_above_all):
             why = f"in kg, the orders are all {'in the first' if is_in_first else 'above the last'}"
+        elif amount.unit and _could_be_pounds(blocks, tops):
+            why, stakes = "nothing in it shows that they are metric", Stakes.UNKNOWN
         else:
             blocks[0].table.note(f"{blocks[0].table.source}: the bands are read as kg.")
             return
@@ -110,7 +133,7 @@ class BandMeaning:
             f"{table.source} names no unit for its bands ({tops[0]:g} to {tops[-1]:g}), and {why}. "
             f"They are read as {likely}."
         )
-        table.questions.append(Question(finding, others, kept, Stakes.PRICES))
+        table.questions.append(Question(finding, others, kept, stakes))
 
     def _guessed_bands(self, block: GuessedBlock) -> str:
         """Bands that count 1, 2, 3 are pallets if the orders have those. Others are kg."""

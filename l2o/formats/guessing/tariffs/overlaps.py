@@ -11,9 +11,9 @@ from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.units import KILOGRAM
 from l2o.formats.guessing import words
 from l2o.formats.guessing.table import GuessedTable
-from l2o.formats.guessing.tariffs.areas import row_text
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
-from l2o.formats.guessing.tariffs.prices import all_edges
+from l2o.formats.guessing.tariffs.edges import all_edges
+from l2o.formats.guessing.tariffs.rows import row_text
 from l2o.formats.guessing.zones import LEAST_SHARE, open_columns
 from l2o.formats.layout.zones import zone_key
 from l2o.formats.mapping import BETWEEN_VALUES, CHEAPEST, Area, of_table
@@ -135,7 +135,9 @@ def _which(
 ) -> OpenQuestionsError:
     competing = sorted({at for pair in rivals for at in pair})
     # A sheet may be meant alone, or with the tables that go on from it.
-    groups = [(at,) for at in competing if blocks[at].found.sheet.name == names[at]]
+    groups: list[tuple[int, ...]] = [
+        (at,) for at in competing if blocks[at].found.sheet.name == names[at]
+    ]
     for at in competing:
         chosen = [at]
         for other in range(len(blocks)):

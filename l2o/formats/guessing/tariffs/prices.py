@@ -2,15 +2,14 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from math import inf, log
 from statistics import median
 
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells import figures
-from l2o.formats.cells.bands import Edge, amount_named, edge_in, with_plain_decimals
-from l2o.formats.cells.columns import label_key
+from l2o.formats.cells.bands import Edge, amount_named, edge_in
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
+from l2o.formats.guessing.tariffs.edges import all_edges, edges_of
 from l2o.formats.guessing.tariffs.remarks import Remark
 from l2o.formats.guessing.tariffs.signs import is_further
 from l2o.formats.mapping import CONSIGNMENT, EACH_UNIT, of_table
@@ -26,42 +25,6 @@ ROWS_SAMPLED = 300
 DEAREST_KG = 15.0
 CHEAPEST_CONSIGNMENT = 2.0
 _PER_WEIGHT = ("kg", "100 kg", "t")
-
-
-def edges_of(block: GuessedBlock, named: Mapping[str, Edge]) -> list[Edge | None]:
-    """For each row of a block whose bands run down the side, in the unit that the bands are in."""
-    for column in block.having("band_name")[: bool(block.prices)]:
-        return [named.get(label_key(str(cell))) for cell in column.sample]
-    wanted = amount_named(block.fields.get("bands") or "")
-    units = {c: amount_named(block.table.of(c).unit or "") for c in block.having("up_to", "from")}
-    tops = block.having("up_to")
-    tops = [c for c in tops if (u := units[c]) and wanted and u.kind == wanted.kind] or tops
-    starts = block.having("from") or tops
-    if not starts:
-        return []
-    edges = list(map(_start, with_plain_decimals(starts[0].sample)))
-    if tops:
-        cells = with_plain_decimals(tops[0].sample)
-        if (own := units[tops[0]]) and own.name == "oz":  # where 15.999 has no thousands
-            cells = [f"{cell} oz" if figures.number(cell, ".") else cell for cell in cells]
-        edges = [edge_in(top) or start for top, start in zip(cells, edges, strict=True)]
-    usual = [units[(tops or starts)[0]]] * len(edges)
-    for column in block.having("unit")[:1]:
-        usual = [amount_named(str(cell)) for cell in column.sample]
-    return [
-        edge and replace(edge, unit=edge.unit or unit).in_unit(wanted)
-        for edge, unit in zip(edges, usual, strict=True)
-    ]
-
-
-def _start(cell: object) -> Edge | None:
-    edge = edge_in(cell)
-    return edge and Edge(low=edge.figure, unit=edge.unit)
-
-
-def all_edges(block: GuessedBlock, named: Mapping[str, Edge]) -> list[Edge]:
-    across = [edge_in(block.table.of(column).band) for column in block.prices]
-    return [edge for edge in (*across, *edges_of(block, named)) if edge]
 
 
 def _series(block: GuessedBlock, named: Mapping[str, Edge]) -> list[Series]:

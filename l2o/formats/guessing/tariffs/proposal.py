@@ -1,6 +1,6 @@
 """A whole mapping for a tariff."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
@@ -18,15 +18,17 @@ from l2o.formats.guessing.tariffs.areas import FoundBlock, find_blocks
 from l2o.formats.guessing.tariffs.captions import Captions, remarks_within
 from l2o.formats.guessing.tariffs.choosing import choose_blocks
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
+from l2o.formats.guessing.tariffs.edges import edges_of
 from l2o.formats.guessing.tariffs.labels import is_place
 from l2o.formats.guessing.tariffs.lookups import link_band_names
 from l2o.formats.guessing.tariffs.measures import BandMeaning
 from l2o.formats.guessing.tariffs.overlaps import tell_apart
-from l2o.formats.guessing.tariffs.prices import PriceMeaning, edges_of
+from l2o.formats.guessing.tariffs.prices import PriceMeaning
 from l2o.formats.guessing.tariffs.services import require_real_services
 from l2o.formats.guessing.tariffs.sides import OrderWords
 from l2o.formats.guessing.tariffs.steps import settle_steps
 from l2o.formats.guessing.tariffs.unread import (
+    question_countries,
     question_headings,
     uses_for,
     why_harmless,
@@ -47,21 +49,21 @@ from l2o.formats.mapping import (
     UNUSED,
     ColumnMapping,
     TableMapping,
-    of_table,
 )
 from l2o.formats.questions import (
-    MOST_CHOICES,
-    Choice,
     OpenQuestionsError,
-    Question,
     Stakes,
-    accepting,
 )
 from l2o.formats.sheets.sources import Sources
 from l2o.formats.tariffs.choice import conditions_on_titles
 from l2o.formats.tariffs.tables import part_mappings
 
 FIELDS = (*columns.TARIFF, "carrier", "surcharge", *DATED)  # of the option `tariff_columns`
+_ZONE = words.any_of("zones? zona area strefa")
+
+
+class _UnmatchedLookupError(OpenQuestionsError):
+    """The orders hold nothing that the tariff's zones could be looked up by."""
 
 
 class GuessedTariff:
@@ -83,17 +85,25 @@ class GuessedTariff:
             )
         found = self._found = find_blocks(sources.sheets("tariff")[0], self._stated)
         self._captions = Captions(found, self._stated)
-        blocks = self._opened(found)
+        self.classes: list[str] = []
+        try:
+            self._settle_blocks(looks_up=True)
+        except _UnmatchedLookupError as error:
+            if not (options.zone_column or any(c.says(_ZONE) for c in open_columns(orders))):
+                raise OpenQuestionsError(*error.questions) from None
+            self._settle_blocks(looks_up=False)  # the orders name their zones themselves
+        self.tables = [block.table for block in self._blocks]
+        self.zone_matches = list(self._zone_matches(orders))
+
+    def _settle_blocks(self, looks_up: bool) -> None:
+        blocks = self._opened(self._found)
         self._require_named_columns(blocks)
         lookups = link_band_names(blocks)
         self._named = _named_bands(lookups)
-        used = choose_blocks(blocks, lookups, are_stated=bool(self._stated.cells))
+        used = choose_blocks(blocks, lookups, bool(self._stated.cells), looks_up)
         self._main, self._added, self._lookups = used
         self._blocks = [*used.main, *used.added, *used.lookups]
-        self.classes: list[str] = []
-        self._match(orders)
-        self.tables = [block.table for block in self._blocks]
-        self.zone_matches = list(self._zone_matches(orders))
+        self._match(self._orders)
 
     def _opened(self, found: Sequence[FoundBlock]) -> list[GuessedBlock]:
         sources, options = self._sources, self._options
@@ -149,7 +159,9 @@ class GuessedTariff:
             is_needed = block in self._lookups and all(
                 b in lacking for b in self._lookups if b.having("zone_name")
             )
-            if self._stated.cells or is_hopeless or is_needed or block in self._added:
+            if is_needed:
+                raise _UnmatchedLookupError(*question.questions)
+            if self._stated.cells or is_hopeless or block in self._added:
                 raise question
         self._main = [block for block in self._main if block not in lacking]
         self._blocks = [block for block in self._blocks if block not in lacking]
@@ -222,33 +234,7 @@ class GuessedTariff:
             seen.update(question.kept.key for question in own if question.kept)
             question_headings(block)
         self._question_blocks_beside()
-        self._question_countries()
-
-    def _question_countries(self) -> None:
-        """Several countries have the same postcodes."""
-        described = [each for table in self.tables for each in table.described.values()]
-        held = [each.column for each in self.zone_matches]
-        countries = [
-            c
-            for c in open_columns(self._orders)
-            if c.says(words.COUNTRY) and not c.says(words.ORIGIN)
-        ]
-        if not any(each.match_by == "postcode" for each in described) or set(countries) & set(held):
-            return
-        for column in [each for each in countries if len(each.values) > 1][:1]:
-            choices = [
-                Choice(
-                    f"use it only for {name}",
-                    of_table("tariff", label=name, label_matches=column.title),
-                )
-                for name, _ in Counter(map(str, column.filled)).most_common(MOST_CHOICES - 1)
-            ]
-            finding = (
-                f"{self.tables[0].source} goes by postcodes and names no country, and the orders "
-                f"have several in {column}."
-            )
-            kept = accepting("tariff: for all countries", "use it for all countries")
-            self.tables[0].questions.append(Question(finding, choices, kept, Stakes.UNKNOWN))
+        question_countries(self.tables, self.zone_matches, self._orders)
 
     def _question_blocks_beside(self) -> None:
         """`Outside` goes by rows, so it misses a block beside one that is used."""

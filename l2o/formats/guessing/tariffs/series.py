@@ -53,4 +53,6 @@ def _air_breaks(titles: Mapping[Column, str]) -> dict[Column, str]:
         return {}
     for normal in (column for column, title in titles.items() if title.lower() in ("n", "normal")):
         return {column: f"from {kg} kg per kg" for column, kg in ({normal: 0} | found).items()}
-    return {column: f"from {kg} kg" for column, kg in found.items()}
+    firsts = [price for column in found for price in column.numbers[:1].tolist()]
+    are_rates = firsts == sorted(firsts, reverse=True)
+    return {column: f"from {kg} kg" for column, kg in found.items() if are_rates}

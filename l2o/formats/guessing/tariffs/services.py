@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from itertools import accumulate
 
 from l2o.formats.cells import figures
 from l2o.formats.cells.columns import label_key, plain
@@ -14,6 +13,7 @@ from l2o.formats.guessing.terms import FUEL
 from l2o.formats.guessing.unread import filtering_columns
 from l2o.formats.mapping import of_table
 from l2o.formats.questions import Choice, OpenQuestionsError, Question, accepting
+from l2o.formats.tariffs.blocks import filled_down
 from l2o.formats.tariffs.choice import ADDED
 
 FAR_CHEAPER = 0.25  # of the next price for the same zone and band
@@ -52,8 +52,7 @@ def require_real_services(block: GuessedBlock, accepted: Collection[str]) -> Non
 
 def _texts(column: Column) -> list[str]:
     """An empty cell stands for the one above."""
-    texts = ("" if cell is None else str(cell).strip() for cell in column.sample)
-    return list(accumulate(texts, lambda above, text: text or above))
+    return filled_down(["" if cell is None else str(cell).strip() for cell in column.sample])
 
 
 def _names_a_charge(text: str) -> bool:

@@ -36,7 +36,7 @@ _AMOUNT = words.any_of(
 AMOUNTS = (words.WEIGHT, words.PALLETS, words.VOLUME, words.LOADING_METRES, _AMOUNT)
 TRANSIT = words.any_of(
     "(?:transit|lead|delivery)_(?:times?|days?|hours?)(?!_(?:fee|charge|price|cost|surcharge)) "
-    "time_cost prazo plazo delai laufzeit"
+    "time_cost timeline prazo plazo delai laufzeit eta tat ^(?:(?:est|estimated|min|max)_)?days$"
 )
 CELLS_SAMPLED = 100
 

@@ -1,6 +1,7 @@
-"""The columns and lines of a tariff that are not read: harmless ones, and uses for the others."""
+"""The columns and lines that a tariff leaves unread: harmless ones, and uses for the others."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import reduce
 
@@ -11,12 +12,15 @@ from l2o.formats.cells.profile import Column
 from l2o.formats.edits import merged
 from l2o.formats.guessing import qualifiers, words
 from l2o.formats.guessing.price_tables import could_change_prices
+from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.captions import headings_in
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
 from l2o.formats.guessing.tariffs.remarks import remark_in
 from l2o.formats.guessing.tariffs.signs import TRANSIT, is_extra, is_price
 from l2o.formats.guessing.tariffs.titles import per_in
 from l2o.formats.guessing.titles import price_title
+from l2o.formats.guessing.zones import open_columns
+from l2o.formats.layout.zones import ZoneMatch
 from l2o.formats.mapping import (
     UNUSED,
     of_column,
@@ -24,8 +28,11 @@ from l2o.formats.mapping import (
     stating,
 )
 from l2o.formats.questions import (
+    MOST_CHOICES,
     Choice,
+    Question,
     Stakes,
+    accepting,
 )
 
 HIGHEST_TAX = 0.3
@@ -131,3 +138,30 @@ def question_headings(block: GuessedBlock) -> None:
                 ),
             )
             table.add_question(finding, text[:40], Stakes.UNKNOWN)
+
+
+def question_countries(
+    tables: Sequence[GuessedTable], matches: Sequence[ZoneMatch], orders: GuessedTable
+) -> None:
+    """Several countries have the same postcodes."""
+    described = [each for table in tables for each in table.described.values()]
+    held = [each.column for each in matches]
+    countries = [
+        c for c in open_columns(orders) if c.says(words.COUNTRY) and not c.says(words.ORIGIN)
+    ]
+    if not any(each.match_by == "postcode" for each in described) or set(countries) & set(held):
+        return
+    for column in [each for each in countries if len(each.values) > 1][:1]:
+        choices = [
+            Choice(
+                f"use it only for {name}",
+                of_table("tariff", label=name, label_matches=column.title),
+            )
+            for name, _ in Counter(map(str, column.filled)).most_common(MOST_CHOICES - 1)
+        ]
+        finding = (
+            f"{tables[0].source} goes by postcodes and names no country, and the orders "
+            f"have several in {column}."
+        )
+        kept = accepting("tariff: for all countries", "use it for all countries")
+        tables[0].questions.append(Question(finding, choices, kept, Stakes.UNKNOWN))
