@@ -49,6 +49,7 @@ _OTHER_NAMES = {
     **dict.fromkeys(("ep", "fp", "stellplatz", "stellplätze", "spaces", "bancale"), "pallets"),
     "кг": "kg",
 }
+_ENDLESS = ("inf", "infinity", "+", "*", "max", "above", "and above", "and over", "or more")
 LONGEST_BAND = 60
 
 
@@ -92,6 +93,11 @@ class Edge:
 def amount_named(text: str) -> Unit | None:
     """Such as "kg", "100 kg" or "pallet"."""
     return unit_meant(text.replace(",", "."), UnitKind.MASS)
+
+
+def says_no_end(cell: Any) -> bool:
+    """Whether it stands in place of the last band's top, as "inf" does."""
+    return isinstance(cell, str) and cell.strip().lower() in _ENDLESS
 
 
 def with_plain_decimals(cells: Sequence[Any]) -> list[Any]:

@@ -5,14 +5,11 @@ from dataclasses import replace
 from math import inf
 
 from l2o.formats.cells import figures
-from l2o.formats.cells.bands import Edge, amount_named, edge_in, with_plain_decimals
-from l2o.formats.cells.columns import label_key
+from l2o.formats.cells.bands import Edge, amount_named, edge_in, says_no_end, with_plain_decimals
 from l2o.formats.cells.units import Unit
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 from l2o.formats.sheets.selection import keeping
 from l2o.formats.tariffs.blocks import TariffBlock, field_of
-
-_ENDLESS = ("inf", "infinity", "+", "*", "max", "above", "and above", "and over", "or more")
 
 
 def row_edges(block: TariffBlock) -> list[Edge | None]:
@@ -28,7 +25,7 @@ def row_edges(block: TariffBlock) -> list[Edge | None]:
             for at, figure in enumerate(table.numbers(field)):
                 cell, known = cells[at], edges[at]
                 unit = (amount_named(units[0][at]) if units and not number else None) or usual
-                if known and not (figures.is_nothing(cell) or label_key(str(cell)) in _ENDLESS):
+                if known and not (figures.is_nothing(cell) or says_no_end(cell)):
                     own = edge_in(cell)
                     if figure is not None and not (own and own.unit not in (None, unit)):
                         own = edge_in(float(figure))  # by the column's decimal mark

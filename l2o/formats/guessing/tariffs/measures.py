@@ -31,7 +31,7 @@ def _says_weight(block: GuessedBlock) -> bool:
 
 
 def _could_be_pounds(blocks: Sequence[GuessedBlock], tops: Sequence[float]) -> bool:
-    """Whether it has signs of North America, or else a bare English "weight" and none of kg."""
+    """Whether it has signs of North America, or is for parcels by a bare English "weight"."""
     columns = [column for block in blocks for column in block.table.columns]
     texts = [str(cell) for column in columns for cell in (column.heading, *column.filled[:1])]
     texts += [row_text(row) for block in blocks for row in block.found.captions]
@@ -40,7 +40,8 @@ def _could_be_pounds(blocks: Sequence[GuessedBlock], tops: Sequence[float]) -> b
         return False
     if currencies or tops[-1] in _HEAVIEST_PARCELS or _AMERICAN.search(plain(" ".join(texts))):
         return True
-    return any(c.says(_ENGLISH_WEIGHT) for b in blocks for c in b.having("up_to", "from"))
+    sides = [column for block in blocks for column in block.having("up_to", "from")]
+    return tops[-1] <= max(_HEAVIEST_PARCELS) and any(c.says(_ENGLISH_WEIGHT) for c in sides)
 
 
 class BandMeaning:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from l2o.formats.cells import columns
-from l2o.formats.cells.bands import amount_named, edge_in
+from l2o.formats.cells.bands import amount_named, edge_in, says_no_end
 from l2o.formats.cells.figures import says_on_request
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import Unit, UnitKind, bracketed, unit_in
@@ -112,7 +112,7 @@ def holds_bands(column: Column, all_columns: list[Column]) -> bool:
     is_money = (is_price(column) and "value" not in column.name) or is_further(column)
     if is_place or is_money or per_in(column.heading)[0] or is_extra(column):
         return False
-    edges = [edge_in(cell) for cell in column.filled[:50]]
+    edges = [edge_in(cell) for cell in column.filled[:50] if not says_no_end(cell)]
     if column.is_dates or 2 * sum(map(bool, edges)) <= len(edges) > 0:
         return False
     if any(map(column.says, AMOUNTS)) or (column.unit and column.says(UPPER)):

@@ -19,7 +19,7 @@ def settle_steps(block: GuessedBlock) -> None:
     table = block.table
     further = list(filter(is_further, block.prices))
     steps = [band for column in further if (band := table.of(column).band)]
-    steps = steps or _steps_in_a_column(block)
+    steps += _steps_in_a_column(block, steps)
     for column in (each for each in further if not table.of(each).band):
         per = table.of(column).per
         if column.stated.per and column.stated.role:
@@ -40,14 +40,16 @@ def settle_steps(block: GuessedBlock) -> None:
         _charge_above(block, top)
 
 
-def _steps_in_a_column(block: GuessedBlock) -> list[str]:
-    """Such as "Additional weight (kg)", if all its rows are the same."""
+def _steps_in_a_column(block: GuessedBlock, known: list[str]) -> list[str]:
+    """Such as "Additional weight (kg)", if all its rows are the same as any `known` step."""
     for column in filter(gives_a_step, block.table.free):
         units = filter(None, map(band_unit, (column, *block.having("up_to"))))
-        if len(column.values) == 1 and (unit := next(units, None)):
+        unit = next(units, None)
+        step = f"further {column.numbers[0]:g} {unit.name}" if unit else None
+        if step and len(column.values) == 1 and set(known) <= {step}:
             block.table.harmless[column.title] = "gives the size of a step"
             block.table.claim(f"label step {column.index}", column)
-            return [f"further {column.numbers[0]:g} {unit.name}"]
+            return [step]
     return []
 
 
