@@ -7,10 +7,10 @@ power of the share of its surface that lies against walls and other blocks.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inlined, inner
+from l2o.core.runtime.kernels.bits import trailing_zeros
 from l2o.solver.packing.fitting import is_barred
 from l2o.solver.packing.placing.blocks import AXIS, FIRST, LEAST_BASE, SECOND, SIMPLE
 from l2o.solver.packing.placing.catalogue import BLOCK, STACKS, WORD
