@@ -27,6 +27,12 @@ def test_every_method_against_the_exact_model(way):
     assert any(is_best for _, is_best in results)
 
 
+@pytest.mark.parametrize("seed", [1138, 1256])
+def test_an_optional_piece_that_fits_no_bin_leaves_the_others_their_values(seed):
+    _, is_best = check_case(seed, "exact")
+    assert is_best
+
+
 def test_no_load_that_fits_has_shares_above_one():
     ruled_out = 0
     for seed in range(40):

@@ -92,7 +92,9 @@ class Stower:
         self.share = np.where(fits_alone(day), np.maximum(self.room, by_sums), inf)
         self.bulk = _bulk(self.share + _floor_share(shapes, self.share, day.copies), day.copies)
         is_optional = day.unserved_cost < inf
-        rate = (day.unserved_cost / self.bulk)[is_optional].max(initial=0) * STOW.compulsory_worth
+        # An item that takes no room in any bin competes with none.
+        competes = is_optional & (self.bulk > LEAST_VALUE)
+        rate = (day.unserved_cost / self.bulk)[competes].max(initial=0) * STOW.compulsory_worth
         value = np.where(is_optional, day.unserved_cost, self.bulk * (rate or 1))
         self.quick = self.plain_recipe(value)
         self._remembered: dict[tuple[int, bytes], Stowage] = {}
