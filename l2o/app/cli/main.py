@@ -11,7 +11,7 @@ INTERRUPTED = 130
 # does, would take a tenth of a short command's time.
 OBJECTS_A_COLLECTION = 1_000_000
 # The others solve many instances, and would pile up garbage.
-SHORT_COMMANDS = ("plan", "evaluate", "pack", "verify", "convert")
+SHORT_COMMANDS = ("plan", "evaluate", "pack", "dispatch", "verify", "convert")
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,10 +1,15 @@
 """Compiling or loading the kernels that every instance needs."""
 
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
 
 from l2o.core.runtime.budget import Budget
+from l2o.core.runtime.compiled import is_cached
 from l2o.solver.packing.bounds.benders_cut import strongest_benders_cut
 from l2o.solver.packing.bounds.cover import cheapest_cover
 from l2o.solver.packing.bounds.cuts import (
@@ -25,11 +30,32 @@ from l2o.solver.planning.bounds.master import BendersMaster
 from l2o.solver.planning.bounds.volume import VolumeBound
 from l2o.solver.planning.compilation.common import BOOKED, CUTS, run_steps, tiny_day, tiny_problem
 
+BLAS = "scipy.linalg.cython_blas"
+
 
 @cache
 def warm_up_general() -> None:
+    if is_cached(pack_greedily):
+        with _without_blas():
+            _cuts()
     steps = (_fill, _pattern_lp, _cover, _volume, _complete, _master, _patterns, _cuts, _loads)
     run_steps("Compiling the solver", steps, _greedy, pack_greedily)
+
+
+@contextmanager
+def _without_blas() -> Iterator[None]:
+    """With its first kernel, Numba imports SciPy, only to see whether it has a BLAS.
+
+    No kernel needs one, and that takes a tenth of a short command's time.
+    """
+    if BLAS in sys.modules or threading.active_count() > 1:  # another thread might import it
+        yield
+        return
+    sys.modules[BLAS] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        del sys.modules[BLAS]
 
 
 def _fill() -> None:
