@@ -30,8 +30,8 @@ _BETWEEN_SIGNS = re.compile(r" ?(?:<=?|≤) ?(?:[wx]|kg|weight) ?(?:<=|≤|(<)) 
 _FURTHER = re.compile(
     r"(?:(?:for )?(?:each|every|per|je|jede[rs]?|cada|par|por) )?"
     r"(?:further|additional|add(?:.?l)?\.?|extra|next|kolejn[ey]|weitere[rs]?) (?P<step>.+)"
-    r"|(?:(?:cada|par|por) )?(?P<before>.+) "
-    r"(?:adicional|addizional[ei]|aggiuntiv[oi]|excedente|suppl\w*\.?|extra)"
+    r"|(?:(?:cada|par|por|per|each) )?(?P<before>.+) "
+    r"(?:adicional|addizional[ei]|aggiuntiv[oi]|excedente|thereafter|suppl\w*\.?|extra)"
 )
 _MINIMUM = re.compile(r"(?:min\.?|minimum|m[ií]nimo|mindest\w*)(?: charge| price)?")
 _PER = re.compile(
@@ -41,6 +41,7 @@ _PER = re.compile(
 _POUNDS_AND_OUNCES = re.compile(r"\b([0-9]{1,3}) ?lbs?\.?,? ([0-9]{1,2}) ?oz\b")
 # North American hauliers write "less than" or "more than", and hundreds or thousands, as in L5C.
 _POUNDS_IN_CODE = re.compile(r"([lm])([0-9]{1,2})([cm])")
+_PART_OF_A_PALLET = re.compile(r"^(?:(1/2|½|half)|1/4|¼|quarter)(?= ?pal)")
 _BELOW_ONE = re.compile(r"(?<![0-9.,])0([.,])[0-9]{3}(?![0-9])")
 _THOUSANDS = re.compile(r"(?<=[0-9])[ '’](?=[0-9]{3}(?![0-9]))")
 _EITHER = re.compile(r" ?/ ?| (?:or|oder|ou|o) ")
@@ -100,13 +101,37 @@ def says_no_end(cell: Any) -> bool:
     return isinstance(cell, str) and cell.strip().lower() in _ENDLESS
 
 
-def with_plain_decimals(cells: Sequence[Any]) -> list[Any]:
+def in_plain_form(cells: Sequence[Any]) -> list[Any]:
+    """A series of bands, with those rewritten that only their neighbours explain."""
+    plain = _with_decimals(cells)
+    for at, cell in enumerate(plain):
+        if at and isinstance(cell, str) and cell.startswith("+"):  # as in "10 kg", then "+1 kg"
+            below, edge = edge_in(plain[at - 1]), edge_in(cell)
+            if below and edge and (edge.in_unit(below.unit).low or 0) < (below.high or 0):
+                plain[at] = f"further {cell[1:].strip()}"
+    return plain
+
+
+def _with_decimals(cells: Sequence[Any]) -> list[Any]:
     """Beside "0.001-1.000", the band "1.001-2.000" has no thousands. A further zero shows that."""
     found = (_BELOW_ONE.search(cell) for cell in cells if isinstance(cell, str))
     if not (first := next(filter(None, found), None)):
         return list(cells)
     decimals = re.compile(rf"[{first[1]}][0-9]{{3}}(?![0-9.,])")
     return [decimals.sub(r"\g<0>0", cell) if isinstance(cell, str) else cell for cell in cells]
+
+
+def bands_in_names(cells: Sequence[Any]) -> list[str] | None:
+    """From cells such as "Small (0-2 kg)", if each has a name and then a band with its unit."""
+    bands = []
+    for cell in cells:
+        words = re.findall(r"[^\s()]+", str(cell)[:LONGEST_BAND])
+        endings = (" ".join(words[start:]) for start in range(1, len(words)))
+        band = next((text for text in endings if (edge := edge_in(text)) and edge.unit), None)
+        if not band or edge_in(cell):
+            return None
+        bands.append(band)
+    return bands
 
 
 def edge_in(cell: Any) -> Edge | None:
@@ -121,6 +146,7 @@ def _edge(text: str) -> Edge | None:
     text = _THOUSANDS.sub("", text).replace("t/m", "to")  # Dutch, and no tonnes per metre
     text = _BETWEEN_SIGNS.sub(lambda signs: f"-{signs[1] or ''}", text)
     text = _POUNDS_AND_OUNCES.sub(lambda both: f"{int(both[1]) + int(both[2]) / 16:.4f} lb", text)
+    text = _PART_OF_A_PALLET.sub(lambda part: "0.5" if part[1] else "0.25", text)
     if code := _POUNDS_IN_CODE.fullmatch(text):
         pounds = int(code[2]) * (100 if code[3] == "c" else 1000)
         return _plain_edge(f"{'under' if code[1] == 'l' else 'from'} {pounds} lb")

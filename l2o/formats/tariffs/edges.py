@@ -5,7 +5,14 @@ from dataclasses import replace
 from math import inf
 
 from l2o.formats.cells import figures
-from l2o.formats.cells.bands import Edge, amount_named, edge_in, says_no_end, with_plain_decimals
+from l2o.formats.cells.bands import (
+    Edge,
+    amount_named,
+    bands_in_names,
+    edge_in,
+    in_plain_form,
+    says_no_end,
+)
 from l2o.formats.cells.units import Unit
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 from l2o.formats.sheets.selection import keeping
@@ -20,14 +27,16 @@ def row_edges(block: TariffBlock) -> list[Edge | None]:
     for role in ("from", "up_to"):
         for number, column in enumerate(block.columns(role)):
             field = field_of(column)
-            cells = with_plain_decimals(table.cells[field])
+            cells = in_plain_form(bands_in_names(table.cells[field]) or table.cells[field])
             usual = column.unit_by(table.of(column))
             for at, figure in enumerate(table.numbers(field)):
                 cell, known = cells[at], edges[at]
                 unit = (amount_named(units[0][at]) if units and not number else None) or usual
                 if known and not (figures.is_nothing(cell) or says_no_end(cell)):
                     own = edge_in(cell)
-                    if figure is not None and not (own and own.unit not in (None, unit)):
+                    is_signed = str(table.cells[field][at]).lstrip()[:1] in "+-"
+                    has_other_unit = own and own.unit not in (None, unit)
+                    if figure is not None and not (is_signed or has_other_unit):
                         own = edge_in(float(figure))  # by the column's decimal mark
                     edges[at] = own and _joined(known, own, own.unit or unit, role, number > 0)
             if endless := [
@@ -75,7 +84,8 @@ def with_steps_placed(edges: list[Edge | None], unit: Unit | None) -> list[Edge 
 def no_band(block: TariffBlock, rows: Sequence[int]) -> OpenQuestionsError:
     """For rows that have prices, and something else in place of a band, such as "Envelope"."""
     table = block.table
-    field = field_of([*block.columns("up_to"), *block.columns("from")][0])
+    fields = list(map(field_of, (*block.columns("up_to"), *block.columns("from"))))
+    field = min(fields, key=lambda field: edge_in(table.cells[field][rows[0]]) is not None)
     texts = dict.fromkeys(table.text_at(field, row) for row in rows)
     finding = (
         f"{table.place(field)}: there is no band in {table.listed(list(rows), field)}. If one is "

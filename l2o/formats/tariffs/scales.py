@@ -7,6 +7,7 @@ from math import inf, isnan
 from typing import NamedTuple
 
 from l2o.core.messages import Message, Remedy
+from l2o.formats.cells.bands import bands_in_names
 from l2o.formats.cells.profile import Column
 from l2o.formats.mapping import of_column
 from l2o.formats.questions import MOST_CHOICES, Choice, OpenQuestionsError, Question
@@ -101,7 +102,10 @@ def _twice(first: Line, second: Line) -> OpenQuestionsError:
                 Choice(f"use only '{text}'", keeping("tariff", [f"{column.title}={text}"]))
                 for text in list(dict.fromkeys([*texts, *others]))[: MOST_CHOICES - 1]
             ]
-            if not table.of(column).role:
+            if not table.of(column).role and bands_in_names(column.sample):
+                as_bands = of_column("tariff", column.title, role="up_to")
+                choices.insert(0, Choice(f"read the bands from '{column.title}'", as_bands))
+            elif not table.of(column).role:
                 cheapest = of_column("tariff", column.title, role="carrier")
                 choices.append(Choice("take the cheapest", cheapest))
     remedy = Remedy("Rows can be chosen with {}.", where_named("tariff"))
@@ -145,6 +149,8 @@ def _ending_before(following: Cell | None, steps: Band) -> Band:
 
 def _add_steps(bands: list[Band], steps: Band) -> None:
     """They go on from the last band that is offered. One with no end of its own is one step."""
+    if not bands:
+        bands.append(steps._replace(top=0.0, each=0.0, step=0.0))
     while bands and isnan(bands[-1].price):
         bands.pop()
     if bands:

@@ -150,8 +150,9 @@ class GuessedBlock:
         others = [c for c in figures if c not in banded and c not in minimums]
         if banded or self.has_bands_across:
             found = [*banded, *(c for c in others if is_further(c) and not headings[c].label)]
-            edges = filter(None, (headings[column].edge for column in banded))
-            is_stepped = all(edge.step for edge in edges) and not self.has_bands_across
+            stated = (edge_in(table.of(column).band) for column in self.prices)
+            edges = filter(None, (*stated, *(headings[column].edge for column in banded)))
+            is_stepped = all(edge.step for edge in edges)
             found += self._titled_prices(others, headings, has_side) if is_stepped else []
         else:
             found = self._titled_prices(others, headings, has_side)

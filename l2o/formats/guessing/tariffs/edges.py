@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from l2o.formats.cells import figures
-from l2o.formats.cells.bands import Edge, amount_named, edge_in, with_plain_decimals
+from l2o.formats.cells.bands import Edge, amount_named, bands_in_names, edge_in, in_plain_form
 from l2o.formats.cells.columns import label_key
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
 
@@ -20,9 +20,9 @@ def edges_of(block: GuessedBlock, named: Mapping[str, Edge]) -> list[Edge | None
     starts = block.having("from") or tops
     if not starts:
         return []
-    edges = list(map(_start, with_plain_decimals(starts[0].sample)))
+    edges = list(map(_start, in_plain_form(starts[0].sample)))
     if tops:
-        cells = with_plain_decimals(tops[0].sample)
+        cells = in_plain_form(bands_in_names(tops[0].sample) or tops[0].sample)
         if (own := units[tops[0]]) and own.name == "oz":  # where 15.999 has no thousands
             cells = [f"{cell} oz" if figures.number(cell, ".") else cell for cell in cells]
         edges = [edge_in(top) or start for top, start in zip(cells, edges, strict=True)]

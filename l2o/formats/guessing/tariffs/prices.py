@@ -8,10 +8,12 @@ from statistics import median
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells import figures
 from l2o.formats.cells.bands import Edge, amount_named, edge_in
+from l2o.formats.guessing import words
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
 from l2o.formats.guessing.tariffs.edges import all_edges, edges_of
 from l2o.formats.guessing.tariffs.remarks import Remark
 from l2o.formats.guessing.tariffs.signs import is_further
+from l2o.formats.guessing.tariffs.titles import FIRST
 from l2o.formats.mapping import CONSIGNMENT, EACH_UNIT, of_table
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question, Stakes
@@ -24,6 +26,7 @@ RISE = 2.0  # no price of one unit grows so many times
 ROWS_SAMPLED = 300
 DEAREST_KG = 15.0
 CHEAPEST_CONSIGNMENT = 2.0
+_RATE = words.any_of("rates? tarifa?")
 _PER_WEIGHT = ("kg", "100 kg", "t")
 
 
@@ -180,6 +183,10 @@ class PriceMeaning:
             )
             each = self._choice(block, EACH_UNIT, 0, is_alone)
             return Question(said_so, [each], total, Stakes.PRICES, is_open_ended=True)
+        elif is_kg and _is_one_bare_price(block, self._named) and _says_rate(block):
+            finding = f"{block.table.source} has no bands, and its rates are read as totals."
+            by_weight = [self._choice(block, per, 0, is_alone) for per in pers]
+            return Question(finding, by_weight, total, Stakes.UNKNOWN)
         elif block.is_matrix and series and all(s[-1][1] <= s[0][1] for s in series):
             finding = f"{block.table.source}: the prices do not rise, and are read as totals."
             return Question(
@@ -251,6 +258,11 @@ def _typical_price(block: GuessedBlock) -> float:
 
 def _is_one_bare_price(block: GuessedBlock, named: Mapping[str, Edge]) -> bool:
     return not all_edges(block, named) and _typical_price(block) < inf
+
+
+def _says_rate(block: GuessedBlock) -> bool:
+    """A bare "rate" is as often for a kg as for a consignment."""
+    return any(column.says(_RATE) and not column.says(FIRST) for column in block.prices)
 
 
 def _is_below_minimum(block: GuessedBlock) -> bool:

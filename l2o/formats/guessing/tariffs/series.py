@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from itertools import pairwise
 
-from l2o.formats.cells.bands import with_plain_decimals
+from l2o.formats.cells.bands import in_plain_form
 from l2o.formats.cells.profile import Column
 
 _TWO_ENDS = re.compile(r"(?<![0-9.,])([0-9]+(?:[.,][0-9]+)?)[ _]([0-9]+(?:[.,][0-9]+)?)")
@@ -17,9 +17,7 @@ FIRST_AIR_BREAKS = (45, 100)  # in kg, where the bands of air freight start
 
 def spelt_out(titles: Mapping[Column, str], has_two_rows: bool) -> dict[Column, str]:
     """The titles, with any such series written as plain bands."""
-    texts = dict(
-        zip(titles, with_plain_decimals([t.strip() for t in titles.values()]), strict=True)
-    )
+    texts = dict(zip(titles, in_plain_form([t.strip() for t in titles.values()]), strict=True))
     return texts | (_ranges(texts, has_two_rows) or _pounds(texts) or _air_breaks(texts))
 
 

@@ -11,6 +11,7 @@ from l2o.formats.mapping import UNUSED, of_column
 from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
 
 _STEPS = ("0.5 kg", "1 kg", "1 lb")
+_OVER = words.any_of(r"(?:per|each)_\w+_(?:over|above)")
 _EXTRA = words.any_of("extra excess")
 
 
@@ -38,6 +39,37 @@ def settle_steps(block: GuessedBlock) -> None:
             table.describe(column, band=f"further {per}" if per else steps[0])
     for top in (c for c in block.having("up_to") if c.says(INCLUDED) and not block.having("from")):
         _charge_above(block, top)
+    for column in (c for c in block.prices if table.of(c).per and not c.stated.role):
+        _settle_rate(block, column)
+
+
+def _settle_rate(block: GuessedBlock, column: Column) -> None:
+    """A price per 500 g is for each that is begun. One "per kg over 10 kg" has two readings."""
+    table = block.table
+    mapped = table.of(column)
+    step = f"further {mapped.per}"
+    unit = amount_named(str(mapped.per))
+    is_small = unit and unit.kind == UnitKind.MASS and unit.factor < 1 and unit.name.startswith("x")
+    if is_small and len(block.prices) == 1 and not (mapped.band or block.having("up_to", "from")):
+        table.describe(column, band=step)
+    has_totals = any(not table.of(each).per for each in block.prices)
+    if has_totals and mapped.band and column.says(_OVER) and not column.stated.band:
+        table.describe(column, band=step)
+        table.questions.append(
+            Question(
+                f"{table.source}: {column} is read as added to the price of the band below.",
+                [
+                    Choice(
+                        "charge it for the whole weight",
+                        of_column("tariff", column.title, band=mapped.band),
+                    )
+                ],
+                Choice(
+                    "charge it only for what is above", of_column("tariff", column.title, band=step)
+                ),
+                Stakes.PRICES,
+            )
+        )
 
 
 def _steps_in_a_column(block: GuessedBlock, known: list[str]) -> list[str]:

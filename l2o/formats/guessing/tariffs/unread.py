@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import reduce
 
 from l2o.core.messages import Message, Remedy
-from l2o.formats.cells.bands import amount_named
+from l2o.formats.cells.bands import amount_named, bands_in_names
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.edits import merged
@@ -85,6 +85,9 @@ def uses_for(block: GuessedBlock, places: Sequence[Column], column: Column) -> l
             for c in places[:2]
             if column.says(words.PLACE)
         ]
+        if bands_in_names(column.sample):
+            bands = of_column("tariff", title, role="up_to")
+            zones.insert(0, Choice(f"read the bands from '{title}'", bands))
         return [
             *zones,
             Choice(f"take the cheapest '{title}'", of_column("tariff", title, role="carrier")),
@@ -96,6 +99,9 @@ def uses_for(block: GuessedBlock, places: Sequence[Column], column: Column) -> l
         "tariff", title, role="extra", **({"per": per} if per and "km" not in per else {})
     )
     uses = [Choice(f"add '{title}' to each price", extra)]
+    if amount_named(per or "") and (block.is_matrix or block.having("up_to")):
+        above = of_column("tariff", title, role="price", band=f"further {per}")
+        uses.append(Choice(f"charge '{title}' for each {per} above the last band", above))
     if amount_named(per or "") and is_price(column) and not is_extra(column):
         higher = of_column("tariff", title, role="minimum", per=per)
         uses.insert(0, Choice(f"charge by '{title}' where that is more", higher))
