@@ -40,14 +40,19 @@ class LoadPool:
         while len(self._loads) > PLACED_DIVE.max_loads:
             del self._loads[next(iter(self._loads))]
 
-    def dive(self, attempt: Attempt, work: int) -> list[Stowage]:
-        """Fix the loads that the LP uses most, again and again. A few items may be left."""
+    def dive(self, attempt: Attempt, work: int, end: int) -> list[Stowage]:
+        """Fix the loads that the LP uses most, again and again. A few items may be left.
+
+        Each new load gets `work`. Once the stower's work is past `end`, known loads must do.
+        """
         fixed: list[Stowage] = []
         left = attempt.day.copies
         rounds = PLACED_DIVE.first_rounds
         while left.any() and not attempt.is_over:
             loads = [each for each in self._loads.values() if _is_within(each, left)]
             market = _without(attempt.booked_day, fixed)
+            if self._stower.work > end:
+                rounds = 0
             mix = self._generate(attempt, market, left, loads, rounds, work)
             if mix is None or mix.uses.sum() <= PLACED_DIVE.last_bins:
                 break

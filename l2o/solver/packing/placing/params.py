@@ -70,6 +70,8 @@ class RestartParams:
     # Values need several passes to settle, so a round makes at least this many on a large day.
     least_passes: int = 3
     bins_for_passes: int = 8
+    # Those passes, and a dive's search for loads, may outlast the round's share by this work.
+    max_overrun: int = 40_000_000
     effort_power: float = 4
     # A pass changes a value by at most this factor, to this power.
     max_factor: float = 1.5

@@ -93,11 +93,11 @@ class Placing(Step):
             share = int(work * np.clip(bins * RESTART.share_per_bin, *RESTART.shares))
             work -= share
             end = stower.work + share
+            latest = end + RESTART.max_overrun
             passes = RESTART.least_passes if bins >= RESTART.bins_for_passes else 1
-            while (passes > 0 or stower.work < end) and not attempt.is_over:
-                self._restart(
-                    packer, attempt, int(share * attempt.random.random() ** RESTART.effort_power)
-                )
+            while stower.work < (latest if passes > 0 else end) and not attempt.is_over:
+                effort = int(share * attempt.random.random() ** RESTART.effort_power)
+                self._restart(packer, attempt, effort, latest)
                 passes -= 1
         self._refill(packer, attempt, work)
 
@@ -138,7 +138,7 @@ class Placing(Step):
             start = placed(stower, by_sums.loads, stower.quick)
             self._offer(booked_day, packing, completed(stower, booked_day, start, stower.quick))
 
-    def _restart(self, packer: Packer, attempt: Attempt, work: int) -> None:
+    def _restart(self, packer: Packer, attempt: Attempt, work: int, end: int) -> None:
         """Load every bin anew, in the way that suits the day."""
         stower, random, day = self._stower, attempt.random, attempt.day
         bins = max(attempt.packing.loads.bins, 1)
@@ -149,7 +149,7 @@ class Placing(Step):
         start: Sequence[Stowage] = []
         if suits_dive and not day.has_class_costs:
             self._pool.add(attempt.packing.stowages)
-            start = self._pool.dive(attempt, work // (bins + 2 * PLACED_DIVE.first_rounds))
+            start = self._pool.dive(attempt, work // (bins + 2 * PLACED_DIVE.first_rounds), end)
         elif packer.traits.has_rules and random.random() < RESTART.guided_share:
             start = self._guided(packer, attempt, recipe)
         stowages = completed(stower, attempt.booked_day, start, recipe)
