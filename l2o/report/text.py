@@ -91,3 +91,8 @@ def markdown_table(rows: Rows) -> str:
         *([cell(row.get(name)) for name in names] for row in rows),
     ]
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def unit_in_words(unit: str) -> str:
+    """For a sentence, in which "in" would not read as a unit."""
+    return {"in": "inches", "ft": "feet"}.get(unit, unit)

@@ -157,6 +157,27 @@ def test_a_piece_that_enters_no_vehicle_is_named_and_never_cut(cli):
     run = cli("plan", *TABLES, "--split-oversize")
     assert run.status == 3
     assert "2 rows (3, 5) are larger than any vehicle" in run.out + run.err
+    assert "row 3 is 8 m long, and the longest load space is 7.2 m." in run.out + run.err
+
+
+@pytest.mark.parametrize("command", [["plan"], ["dispatch", "--date", DAYS[0]]])
+@pytest.mark.parametrize(
+    ("changes", "said", "suggests_tilting"),
+    [
+        ({"height (cm)": 241}, "2.41 m high, and the highest load space is 2.4 m.", True),
+        ({"height (cm)": 241, "this side up": "yes"}, "If it may lie so, mark it", False),
+        ({"height (cm)": 721}, "7.21 m high", False),
+        (dict.fromkeys(SIDES, 246) | {"height (cm)": 9}, "2.46 m wide, and the widest", False),
+    ],
+)
+def test_a_piece_that_just_misses_gets_only_remedies_that_help(
+    cli, command, changes, said, suggests_tilting
+):
+    save(PIECES | changes, FLEET)
+    run = cli(*command, *TABLES)
+    assert said in run.out + run.err
+    assert ("--any-side-up" in run.out + run.err) == suggests_tilting
+    assert "--split-oversize" not in run.out + run.err
 
 
 @pytest.mark.parametrize(

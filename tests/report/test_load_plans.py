@@ -4,6 +4,7 @@ import csv
 import json
 import re
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from random import Random
 from xml.etree import ElementTree
@@ -11,7 +12,9 @@ from xml.etree import ElementTree
 import pytest
 
 import l2o
+from l2o.core.model.dispatch import Ledger
 from l2o.core.model.shapes import Place
+from l2o.core.verification.verdict import check_ledger
 from l2o.report.loading_steps import loading_steps
 from l2o.report.views import load_sheets
 from l2o.report.views.load_plan import LoadPlan
@@ -163,3 +166,49 @@ def test_volumes_from_sides_in_cm_are_shown_in_cubic_metres(cli):
     assert "likely volume (m³)" in schedule
     assert re.search(r"1 x van +1\.92 ", schedule)
     assert json.loads(Path("week.json").read_text("utf-8"))["unit"] == "cm³"
+
+
+@pytest.fixture
+def tables_in_inches():
+    Path("rates.csv").write_text(
+        "name,length (ft),width (in),height (in),max_weight (lb),cost,spot_cost\n"
+        "truck,20,96,96,5000,100,160\n"
+    )
+    Path("orders.csv").write_text(
+        "order,date,sku,length (in),width (in),height (in),weight each (lb),quantity\n"
+        "A,2026-03-02,GLUE,48,40,50,2200,2\nB,2026-03-03,PAPER,48,40,50,90,1\n"
+    )
+    return "--orders", "orders.csv", "--rates", "rates.csv"
+
+
+@pytest.mark.parametrize("command", [["pack"], ["dispatch", "--date", "2026-03-02"]])
+def test_a_sheet_says_which_piece_to_take_in_the_tables_units(cli, tables_in_inches, command):
+    run = cli(*command, *tables_in_inches, "--load-sheets", "dock.html", "--load-list", "l.csv")
+    assert "dx, dy and dz are in inches." in run.err
+    sheets = " ".join(re.sub("<[^>]*>", " ", Path("dock.html").read_text("utf-8")).split())
+    assert re.search(r"1 A GLUE 2 x 1 4\d x 4\d x 50 2,200 ", sheets)
+    assert "positions are in inches" in sheets
+    assert "of 20.00" in sheets
+    assert re.search(r"Set back \d+ in from the front wall", sheets)
+
+
+def test_a_step_names_its_class_where_a_load_has_several():
+    plan = plan_of([pallets(1)] * 2, [Place(at, 80 * at, 0, 0, 80, 120, 80) for at in (0, 1)])
+
+    def of(*classes):
+        return replace(plan, day=plan.day.model_copy(update={"classes": classes}))
+
+    assert [row[2] for row in of("food", "chem").tables()[0].texts()] == ["food", "chem"]
+    assert of("food", "food").lines()["Class"] == "food"
+
+
+def test_a_fault_in_a_ledger_names_its_order(tables_in_inches):
+    orders = l2o.read("orders.csv", "rates.csv")
+    sent = l2o.dispatch(orders, date=date(2026, 3, 3))
+    (trip,) = sent.model_dump()["bins"]
+    held, *_ = (place for place in trip["places"] if place[0] == date(2026, 3, 2))
+    trip["places"] = [(*p[:2], 999, *p[3:]) if p == held else p for p in trip["places"]]
+    ledger = Ledger(
+        days=[{"date": sent.date, "booked": {}, "cost": sent.cost, "bins": [trip]}], wait=1
+    )
+    assert "(order A, at x 999," in check_ledger(ledger, orders).fault

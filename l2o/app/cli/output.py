@@ -86,8 +86,11 @@ def present(
     if not as_json:
         print_answer(view)
     if load_list and LOADS in view.sheets:
-        write_sheet(load_list, view.sheets[LOADS]())
+        table = view.sheets[LOADS]()
+        write_sheet(load_list, table)
         wrote(load_list)
+        if table.caption:
+            note(table.caption)
     if load_sheets and view.load_plans:
         shown = view.load_plans()
         write_load_sheets(load_sheets, shown)

@@ -18,6 +18,7 @@ from pydantic import (
 )
 
 from l2o.core.errors import suggest
+from l2o.core.messages import Message
 from l2o.core.model.bins import Name, Offer, Spot, require_distinct_names
 from l2o.core.model.numbers import Amount, Number, exact
 from l2o.core.model.scenario import MOST_ITEMS_A_DAY, Scenario
@@ -94,7 +95,7 @@ class Origin:
         date_column: The column that names the days.
         has_class_rules: Whether rules on classes were worked out from the tables.
         classes: Those of all the orders that were read, which are the ones that such rules cover.
-        oversize: A text that says which rows fit no vehicle.
+        oversize: Says which rows fit no vehicle, and what could make them fit.
         consignment_price: Gives what the tariff charges for several entries of one consignee
             together, or None if it has no price for them.
         relaxation: Where the reader had to make the file's problem harder, one that is no harder.
@@ -117,7 +118,7 @@ class Origin:
     date_column: str | None = None
     has_class_rules: bool = False
     classes: frozenset[str] = frozenset()
-    oversize: str | None = None
+    oversize: Message | None = None
     consignment_price: Callable[[Scenario], float | None] | None = None
     relaxation: "Instance | None" = None
     reprice: "Callable[[Instance, date], Instance] | None" = None

@@ -1,15 +1,18 @@
 """Whether a ledger holds: every order leaves once, within its window, in loads that fit."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date, timedelta
 from math import fsum, isclose
+from typing import Any
 
 from l2o.core.errors import InputError, VerificationError
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.dispatch import Departures, Item, Ledger, Trip
 from l2o.core.model.entries import Entry, made_of
-from l2o.core.model.instance import Instance, Scenario
+from l2o.core.model.instance import Instance, Origin, Scenario
 from l2o.core.model.plan import DayPlan, Load
 from l2o.core.model.prices import has_prices_for, priced_on
 from l2o.core.model.shapes import Place
@@ -82,6 +85,18 @@ def _check_window(day: Scenario, place: int, late: int, wait: int) -> None:
         )
 
 
+def _renumbered(origin: Origin, market: Scenario, items: list[tuple[Scenario, int]]) -> Origin:
+    """So that a fault names the right order, where these items are the day of `market`."""
+
+    def of_items(by_day: Mapping[str, Sequence[Any]]) -> dict[str, list[Any]]:
+        if not all(day.name in by_day for day, _ in items):
+            return {}
+        return {market.name or "": [by_day[day.name or ""][at] for day, at in items]}
+
+    names, rows = of_items(origin.order_names), of_items(origin.order_rows)
+    return replace(origin, order_names=names, order_rows=rows)
+
+
 def _check_day(entry: Departures, days: Days, instance: Instance) -> None:
     """Its items become a scenario of their own, which is checked as a plan's day is."""
     earlier = (
@@ -112,6 +127,7 @@ def _check_day(entry: Departures, days: Days, instance: Instance) -> None:
         cost=0, bins=bins, overflow=numbered(entry.overflow), unserved=numbered(entry.unserved)
     )
     one_day = instance.with_scenarios([scenario_of([(*order, n) for order, n in leaving.items()])])
+    one_day.set_origin(_renumbered(one_day.origin, market, [(days[d], at) for d, at in leaving]))
     cost = float(checked_booking_cost(one_day, entry.booked))
     table = as_table(one_day, [loads])
     used_bins = checked_bins(one_day, entry.booked, table)

@@ -1,8 +1,9 @@
 """Each piece with sides stands inside its bin, the right way up, on pieces loaded before it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from math import lcm
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from l2o.core.errors import VerificationError
-from l2o.core.model.instance import Instance, Scenario
+from l2o.core.model.instance import Instance, Origin, Scenario
 from l2o.core.model.numbers import Number
 from l2o.core.model.plan import LoadTable
 from l2o.core.model.shapes import UPRIGHT, Place
@@ -20,6 +21,7 @@ from l2o.core.verification.loads import UsedBins, bin_name
 # Up to this length, areas fit in 64 bits. Longer ones are kept as Python's integers.
 LONGEST_IN_64_BITS = 2**30
 PIECES_AT_ONCE = 256
+Naming = Callable[[Any], str]  # from an index
 
 
 def check_places(instance: Instance, table: LoadTable, used_bins: UsedBins) -> None:
@@ -35,24 +37,41 @@ def check_places(instance: Instance, table: LoadTable, used_bins: UsedBins) -> N
         shaped = {
             item: n for item, n in aboard[at].items() if inside and day.sides and day.sides[item]
         }
-        fault = _unmatched(shaped, places)
+        fault = _unmatched(shaped, places, partial(_item_name, instance.origin, day))
         if inside and places and not fault:
-            fault = _wrongly_turned(day, places) or _misplaced(
-                day, places, inside, instance.support
+            name = partial(_piece_name, instance.origin, day, places)
+            fault = _wrongly_turned(day, places, name) or _misplaced(
+                day, places, name, inside, instance.support
             )
         if fault:
             raise VerificationError(f"{bin_name(instance, table, at)} {fault}.")
 
 
-def _unmatched(shaped: dict[int, int], places: Sequence[Place]) -> str | None:
+def _item_name(origin: Origin, day: Scenario, item: int) -> str:
+    """By its order or its row, where it came from a table."""
+    names = origin.order_names.get(day.name or "", ())
+    rows = origin.order_rows.get(day.name or "", ())
+    if 0 <= item < len(names) and names[item]:
+        return f"order {names[item]}"
+    return f"row {rows[item]}" if 0 <= item < len(rows) else f"sizes[{item}]"
+
+
+def _piece_name(origin: Origin, day: Scenario, places: Sequence[Place], number: int) -> str:
+    """Pieces are counted from 1, in the order of loading."""
+    item, x, y, z, *_ = places[number]
+    corner = f"x {x}, y {y}, z {z} {origin.length_unit}".rstrip()
+    return f"piece {number + 1} ({_item_name(origin, day, item)}, at {corner})"
+
+
+def _unmatched(shaped: dict[int, int], places: Sequence[Place], name: Naming) -> str | None:
     placed = Counter(place[0] for place in places)
     for item in sorted(shaped.keys() | placed.keys()):
         if placed[item] != (needed := shaped.get(item, 0)):
-            return f"has {placed[item]} places for sizes[{item}], and needs {needed}"
+            return f"has {placed[item]} places for {name(item)}, and needs {needed}"
     return None
 
 
-def _wrongly_turned(day: Scenario, places: Sequence[Place]) -> str | None:
+def _wrongly_turned(day: Scenario, places: Sequence[Place], name: Naming) -> str | None:
     seen = set()
     for number, (item, _, _, _, *extent) in enumerate(places):
         if (turned := (item, *extent)) in seen:
@@ -60,31 +79,29 @@ def _wrongly_turned(day: Scenario, places: Sequence[Place]) -> str | None:
         seen.add(turned)
         sides = [as_written(side) for side in (day.sides and day.sides[item]) or ()]
         if sorted(map(as_written, extent)) != sorted(sides):
-            return f"has other sides in places[{number}] than sizes[{item}] has"
+            return f"has {name(number)} with other sides than were ordered"
         may_point_up = [sides[side] for side in (day.up[item] if day.up else UPRIGHT)]
         if as_written(extent[2]) not in may_point_up:
-            return f"has the piece in places[{number}] lying on a side that it may not"
+            return f"has {name(number)} lying on a side that it may not"
     return None
 
 
 def _misplaced(
-    day: Scenario, places: Sequence[Place], inside: Sequence[Number], support: float
+    day: Scenario, places: Sequence[Place], name: Naming, inside: Sequence[Number], support: float
 ) -> str | None:
     whole = _as_integers([(*inside, 0, 0, 0), *(place[1:] for place in places)])
     walls, low, extent = whole[0, :3], whole[1:, :3], whole[1:, 3:]
     high = low + extent
     for number in np.flatnonzero(((low < 0) | (high > walls)).any(axis=1)):
-        return f"has the piece in places[{number}] sticking out of its inside"
+        return f"has {name(number)} sticking out of its inside"
 
     is_stackable = np.array([not day.stackable or day.stackable[place[0]] for place in places])
     carried = np.zeros(len(places), whole.dtype)
     for later, earlier in _pairs_over_one_spot(low, high):
         for pair in np.flatnonzero(high[earlier, 2] > low[later, 2]):
-            return f"has places[{later[pair]}] inside or under the earlier places[{earlier[pair]}]"
+            return f"has {name(later[pair])} inside or under the earlier {name(earlier[pair])}"
         for pair in np.flatnonzero(~is_stackable[earlier]):
-            return (
-                f"has places[{later[pair]}] above places[{earlier[pair]}], which is not stackable"
-            )
+            return f"has {name(later[pair])} above {name(earlier[pair])}, which is not stackable"
         shared = np.minimum(high[later], high[earlier]) - np.maximum(low[later], low[earlier])
         touches = high[earlier, 2] == low[later, 2]
         np.add.at(carried, later[touches], (shared[:, 0] * shared[:, 1])[touches])
@@ -94,7 +111,7 @@ def _misplaced(
     is_short = carried.astype(object) * under < base.astype(object) * over
     for number in np.flatnonzero(is_short & (low[:, 2] > 0)):
         return (
-            f"has {carried[number] / base[number]:.4g} of the base of places[{number}] resting on "
+            f"has {carried[number] / base[number]:.4g} of the base of {name(number)} resting on "
             f"other pieces, below the support of {support:g}"
         )
     return None

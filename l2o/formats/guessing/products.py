@@ -1,5 +1,7 @@
 """Which columns of the products join them to the orders, and which describe the goods."""
 
+import re
+
 from l2o.core.errors import InputError
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells import columns
@@ -31,6 +33,10 @@ from l2o.formats.questions import Choice, OpenQuestionsError, Question
 from l2o.formats.sheets.sources import Sources
 
 _ABOUT_GOODS = (words.SIZE, words.LENGTH, words.WIDTH, words.HEIGHT, words.UNIT, words.CLASS)
+_PRODUCT_CODE = re.compile(
+    r"(?:sku|ean|gtin|upc|matnr)|(?:sku|product|article|artikel) ?(?:code|id|no|nr|number|nummer)?"
+    r"|(?:item|part|material|stock) ?(?:code|no|nr|number|nummer)"
+)
 _NO_SIZES = {
     "other": (
         *(words.PRODUCT, qualifiers.GOODS, qualifiers.PARTY, qualifiers.OTHER_TOPIC),
@@ -39,6 +45,13 @@ _NO_SIZES = {
         ),
     )
 }
+
+
+def name_product_codes(orders: GuessedTable) -> None:
+    """Load sheets show them, also where there is no table of products. No figure depends on it."""
+    found = [column for column in orders.free if _PRODUCT_CODE.fullmatch(column.name)]
+    if found and not orders.with_role("sku"):
+        orders.describe(found[0], "sku")
 
 
 def guess_products(sources: Sources, orders: GuessedTable) -> GuessedTable:

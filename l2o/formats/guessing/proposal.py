@@ -19,7 +19,7 @@ from l2o.formats.guessing.measures import DOOR, kind_of, measure_of
 from l2o.formats.guessing.opening import find_table
 from l2o.formats.guessing.outside import Outside, sheets_read
 from l2o.formats.guessing.price_tables import account_for_columns
-from l2o.formats.guessing.products import ask_about_handling, guess_products
+from l2o.formats.guessing.products import ask_about_handling, guess_products, name_product_codes
 from l2o.formats.guessing.rate_columns import is_extra_charge
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.proposal import GuessedTariff
@@ -107,6 +107,8 @@ class Proposal:
         self.unread_orders.account(card.questions)
         if found.shapes.has_places and "products" in self._others:
             ask_about_handling(self._others["products"])
+        if found.shapes.has_places:
+            name_product_codes(orders)
         orders.watched += [each for each in found.possible_quantities if each not in orders.watched]
         for table in (orders, card, *self._others.values()):
             require_stated_columns(table)

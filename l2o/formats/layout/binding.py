@@ -11,6 +11,7 @@ from l2o.formats.layout.class_values import class_field
 from l2o.formats.layout.export_date import export_date
 from l2o.formats.layout.layout import (
     PLATE,
+    PRODUCT_CODE,
     QUANTITY_UNIT,
     Distance,
     Layout,
@@ -84,6 +85,8 @@ class Binding:
         card.claim_roles((*CARD_ROLES, *SIDES))
         has_sides = all(side in table.place_of for table in (orders, card) for side in SIDES)
         self._sides = side_units(orders, card) if has_sides and options.loading != "sums" else None
+        for column in orders.with_role("sku")[:1] if self._sides else ():
+            orders.claim(PRODUCT_CODE, column)
         if not {"size", *SIDES} & orders.place_of.keys():
             orders.derive([ONE_A_PIECE], lambda _: [1])
             orders.claim("size", orders.columns[-1])

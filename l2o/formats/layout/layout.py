@@ -17,6 +17,7 @@ from l2o.formats.sheets.table import Table
 
 QUANTITY_UNIT = "unit of quantity"
 PLATE = "label plate"  # the rate card's field
+PRODUCT_CODE = "label product code"
 
 
 @dataclass(frozen=True)

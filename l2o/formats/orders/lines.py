@@ -26,6 +26,7 @@ _WHEN_ABSENT: dict[str, Any] = {
     "cancelled": None,
     "slack": None,
     "consignee": "",
+    "product": "",
     "sides": None,
     "up": UPRIGHT,
     "stackable": True,
@@ -60,6 +61,7 @@ class Orders:
     sides: list[tuple[Number, ...] | None] | None = None  # these three are as in a scenario too
     up: list[tuple[int, ...]] | None = None
     stackable: list[bool] | None = None
+    product: list[str] | None = None  # read only where pieces get places
     has_parts: bool = False  # whether a row can have several entries
     joined_rows: dict[int, int] = field(default_factory=dict)  # by its first: an entry's rows
     # The numbers and dates of the orders that a filter left out.

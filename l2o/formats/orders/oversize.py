@@ -11,7 +11,9 @@ from math import inf
 import numpy as np
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message
 from l2o.core.model.dimensions import Dimension
+from l2o.core.model.entering import SPLIT_OVERSIZE, enters, why_not_entering
 from l2o.core.model.instance import MOST_ITEMS_A_DAY, Spot
 from l2o.core.model.numbers import Number, exact
 from l2o.core.model.shapes import UPRIGHT
@@ -42,13 +44,15 @@ class VehicleLimits:
 
         @cache
         def limits_for(tags: Tags) -> list[Limits]:
-            accepting = (each for each in vehicles if classes.is_accepted(tags, each.accepts))
-            limits = (tuple(d.limit(each) for d in self.columns) for each in accepting)
+            limits = (tuple(d.limit(each) for d in self.columns) for each in self._accepting(tags))
             return list(dict.fromkeys(limits))
 
         self._limits_for = limits_for
         self._vehicles = vehicles
         self._classes = classes
+
+    def _accepting(self, tags: Tags) -> list[Spot]:
+        return [each for each in self._vehicles if self._classes.is_accepted(tags, each.accepts)]
 
     def limits(self, at: int) -> list[Limits]:
         return self._limits_for(self.orders.tags[at] if self.orders.tags else frozenset())
@@ -83,8 +87,8 @@ class VehicleLimits:
         @cache
         def insides(sides: Amounts, up: tuple[int, ...], tags: Tags) -> tuple[Spot, ...] | None:
             """The vehicles that it enters, or None if that is all which accept it."""
-            accepting = [v for v in self._vehicles if self._classes.is_accepted(tags, v.accepts)]
-            entered = [v for v in accepting if v.inside is None or _enters(sides, up, v.inside)]
+            accepting = self._accepting(tags)
+            entered = [v for v in accepting if v.inside is None or enters(sides, up, v.inside)]
             return None if len(entered) == len(accepting) else tuple(entered)
 
         found = []
@@ -99,6 +103,26 @@ class VehicleLimits:
             ):
                 found.append(at)
         return found
+
+    def explained(self, positions: Sequence[int], unit: str) -> Message:
+        """Why these orders fit no vehicle, with the remedies that could help them."""
+        orders = self.orders
+        misfit = None
+        for at in positions:
+            if misfit is None and orders.sides and (sides := orders.sides[at]):
+                vehicles = self._accepting(orders.tags[at] if orders.tags else frozenset())
+                up = orders.up[at] if orders.up else None
+                if why := why_not_entering(sides, up, [each.inside for each in vehicles], unit):
+                    misfit = Message(
+                        f"The piece in row {orders.row[at]} {why.finding}", *why.remedies
+                    )
+        # A piece with sides cannot be cut.
+        can_split = not (orders.sides and all(orders.sides[at] for at in positions))
+        split = [SPLIT_OVERSIZE] if can_split else []
+        finding = f"{described(orders, positions, names_limits=misfit is None)}."
+        if misfit is None:
+            return Message(finding, *split)
+        return Message(f"{finding} {misfit.finding}", *misfit.remedies, *split)
 
     def split(self, positions: Sequence[int], whole: Dimension | None) -> Orders:
         """Split each order into full loads of its best vehicle, and a remainder.
@@ -145,15 +169,6 @@ class VehicleLimits:
         return [_SplitPart(full, loads), _SplitPart(rest, 1)]
 
 
-def _enters(sides: Amounts, up: tuple[int, ...], inside: Amounts) -> bool:
-    floor = sorted(map(exact, inside[:2]))
-    for top in up:
-        base = sorted(exact(side) for at, side in enumerate(sides) if at != top)
-        if exact(sides[top]) <= exact(inside[2]) and base[0] <= floor[0] and base[1] <= floor[1]:
-            return True
-    return False
-
-
 def _share(amounts: Amounts, limits: Limits) -> Fraction:
     """How much of such an order one vehicle takes."""
     pairs = zip(amounts, limits, strict=True)
@@ -162,12 +177,11 @@ def _share(amounts: Amounts, limits: Limits) -> Fraction:
     )
 
 
-def described(orders: Orders, positions: Sequence[int]) -> str:
+def described(orders: Orders, positions: Sequence[int], names_limits: bool = True) -> str:
     rows = [str(orders.row[at]) for at in positions]
     listed = first_few(rows, ROWS_SHOWN, ", ...")
     count = f"1 row ({listed}) is" if len(rows) == 1 else f"{len(positions):,} rows ({listed}) are"
     vehicle = "vehicle that accepts its class" if orders.tags else "vehicle"
-    limits = " or by ".join(
-        ["size", "weight", *orders.amounts, *(["its sides"] if orders.sides else ())]
-    )
-    return f"{orders.source}: {count} larger than any {vehicle}, by {limits}"
+    limits = "".join(f" or by {name}" for name in ("weight", *orders.amounts))
+    finding = f"{orders.source}: {count} larger than any {vehicle}"
+    return f"{finding}, by size{limits}" if names_limits else finding

@@ -12,7 +12,7 @@ from l2o.formats.cells.figures import is_nothing, says_no_figure
 from l2o.formats.cells.units import converted, ratio, unit_named, volume_of
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.class_values import class_field
-from l2o.formats.layout.layout import Layout
+from l2o.formats.layout.layout import PRODUCT_CODE, Layout
 from l2o.formats.layout.measures import Pair
 from l2o.formats.mapping import SIDES
 from l2o.formats.options import TableOptions
@@ -129,6 +129,7 @@ def read_orders(
         orders.unselected = {(orders.identifier[at], dates[at]) for at in rows.unselected}
     if layout.sides:
         table.kept = array("q", rows.kept)  # without the bad rows too
+        orders.product = table.text(PRODUCT_CODE) if PRODUCT_CODE in table.place_of else None
         add_shapes(orders, layout, options, values)
     if dropped:
         orders = orders.picked(rows.kept)

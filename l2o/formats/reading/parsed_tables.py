@@ -18,11 +18,11 @@ from l2o.formats.guessing.roles import in_one_workbook
 from l2o.formats.layout.layout import Layout, ReadingNeeds
 from l2o.formats.mapping import CARD_ROLES, TABLES, TableMapping
 from l2o.formats.options import TableOptions, checked_options
-from l2o.formats.orders import oversize
 from l2o.formats.orders.checks import question_merged_cells
 from l2o.formats.orders.classes import TableClasses
 from l2o.formats.orders.items import as_items
 from l2o.formats.orders.lines import Orders
+from l2o.formats.orders.oversize import VehicleLimits
 from l2o.formats.orders.pieces import to_pieces
 from l2o.formats.orders.reading import read_orders
 from l2o.formats.orders.row_filter import DateRange
@@ -36,6 +36,7 @@ from l2o.formats.rates.validity import PriceDate, day_of_prices
 from l2o.formats.reading import summary
 from l2o.formats.reading.mapped_tables import MappedTables
 from l2o.formats.reading.open_questions import still_open
+from l2o.formats.reading.summary import length_unit
 from l2o.formats.sheets.several_files import expanded
 from l2o.formats.sheets.sources import Sources
 from l2o.formats.tariffs.overflow import with_tariff_prices
@@ -290,7 +291,12 @@ class ParsedTables:
     def oversize(self) -> set[int]:
         """The positions of the orders that fit no vehicle, and cannot be sent by tariff."""
         prices = self.orders.overflow
-        found = oversize.VehicleLimits(
-            self.orders, self.market.vehicles, self.classes
-        ).oversize_orders()
+        found = self._vehicle_limits().oversize_orders()
         return {at for at in found if not prices or prices[at] is None}
+
+    def why_oversize(self, positions: list[int]) -> Message:
+        """For some of `oversize`."""
+        return self._vehicle_limits().explained(positions, length_unit(self.layout))
+
+    def _vehicle_limits(self) -> VehicleLimits:
+        return VehicleLimits(self.orders, self.market.vehicles, self.classes)

@@ -19,7 +19,6 @@ from l2o.core.model.validation import validate
 from l2o.formats.files.access import OnNote, silent
 from l2o.formats.layout.layout import ReadingNeeds
 from l2o.formats.options import WEEKDAY, TableOptions
-from l2o.formats.orders import oversize
 from l2o.formats.orders.lines import Orders
 from l2o.formats.orders.periods import (
     Members,
@@ -53,6 +52,7 @@ class History:
     basis: ReadingSummary = field(default_factory=ReadingSummary)
     carriers: list[list[str]] = field(default_factory=list)  # that quote each tariff price
     notes: list[str] = field(default_factory=list)  # that belong beside the answer
+    products: list[list[str]] = field(default_factory=list)  # their codes, for the dock
 
 
 class Tables(ParsedTables):
@@ -339,7 +339,7 @@ class Tables(ParsedTables):
                 has_class_rules=bool(options.apart),
                 classes=frozenset(filter(None, map(self.classes.name, self.classes.seen))),
                 consignment_price=self.consignments if orders.consignee else None,
-                oversize=oversize.described(orders, found) if found else None,
+                oversize=self.why_oversize(found) if found else None,
                 quotes=self.market.quotes if has_dated_table else None,
                 demand_scale=options.scale_demand,
                 unread_due_column=next(filter(None, unread_due), None),
@@ -348,7 +348,10 @@ class Tables(ParsedTables):
             )
         )
         carriers = by_period(orders.carrier) if orders.carrier else []
-        return History(instance, rows, options.period, identifiers, carriers=carriers)
+        products = by_period(orders.product) if orders.product else []
+        return History(
+            instance, rows, options.period, identifiers, carriers=carriers, products=products
+        )
 
     def scenario(
         self, orders: Orders, start: date, members: list[int], quantity: Sequence[int]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from l2o.core.messages import Message, Remedy, option, table_option
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.instance import Instance
 from l2o.core.model.plan import OPTIMAL_GAP, Plan
 from l2o.core.model.timing import complete_days, incomplete_day_notes
@@ -13,6 +13,7 @@ from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.control import current
 from l2o.learning.forecasting.patterns import pattern_notes
 from l2o.learning.methods.request import EvaluateRequest, PlanRequest
+from l2o.learning.methods.unknown import why_unknown
 from l2o.solver.packing.params import SEEDS
 from l2o.solver.planning.heuristics.repair import Infeasible, OutOfTime
 from l2o.solver.planning.prepare.problem import Problem
@@ -71,7 +72,7 @@ def run_task(instance: Instance, task: MethodTask, request: PlanRequest | Evalua
                 method=task.method,
                 status="unknown",
                 stopped_by=budget.cause,
-                reason=_why_unknown(problem),
+                reason=why_unknown(problem, task.booked, budget.cause == "interrupt"),
                 seconds=budget.elapsed,
             )
     if budget.interrupted and plan.stopped_by == "gap" and not current().is_stopped:
@@ -144,14 +145,3 @@ def _why_the_gap_is_wide(instance: Instance) -> str:
         "which real pieces seldom can. So the gap is the most that better loading could save, and "
         "the real saving may be far less."
     )
-
-
-def _why_unknown(problem: Problem) -> Message:
-    remedies = [Remedy("Raise {}.", option("time_limit"))]
-    if not problem.is_exact:
-        remedies.append(Remedy("It may also help to round the sizes and weights to 12 digits."))
-    finding = "The search ended with neither a plan nor a proof that there is none."
-    if problem.has_shapes:
-        finding += " Pieces can be within a load's volume and weight, and still find no places."
-        remedies.append(Remedy("Or allow more or larger {}s.", problem.instance.origin.bin))
-    return Message(finding, *remedies)

@@ -10,7 +10,7 @@ from l2o.core.model.dispatch import DispatchedOrder
 from l2o.core.model.instance import Instance
 from l2o.operations.waiting.orders import OpenOrder, OrderKey, Windows
 from l2o.operations.waiting.outcome import DayOutcome
-from l2o.solver.planning.results.diagnosis import oversize_remedies
+from l2o.operations.waiting.oversize import with_remedies
 
 MOST_ORDERS_NAMED = 12
 
@@ -63,12 +63,8 @@ class DispatchSummary:
         warnings: list[str] = []
         if oversize:
             bin_name = self.instance.origin.bin
-            warnings.append(
-                Message(
-                    f"No {bin_name} can take {self._named(oversize)}, on any date.",
-                    *oversize_remedies(self.instance),
-                )
-            )
+            found = Message(f"No {bin_name} can take {self._named(oversize)}, on any date.")
+            warnings.append(with_remedies(found, oversize, self.instance))
         if without_room := self.outcome.without_room:
             first = min(order.due for order in without_room)
             warnings.append(

@@ -9,7 +9,7 @@ from l2o.core.model.prices import dated_warnings
 from l2o.core.model.tables import Findings, Row
 from l2o.operations.backtests.names import NOT_SERVED, NOT_SOLVED, PRICES, SCHEDULE, STOPPED
 from l2o.report.text import counted, listed
-from l2o.solver.planning.results.diagnosis import oversize_remedies
+from l2o.solver.planning.results.diagnosis import oversize_message
 
 _MORE_TIME = Remedy("Raise {}.", option("time_limit"))
 
@@ -79,7 +79,7 @@ def _on_unserved_days(findings: Findings, instance: Instance) -> list[str]:
         )
         warnings.append(Message(finding, *reason.remedies))
     elif instance.origin.oversize:
-        warnings.append(Message(f"{instance.origin.oversize}.", *oversize_remedies(instance)))
+        warnings.append(oversize_message(instance.origin.oversize, instance))
     failing = [row["policy"] for row in findings["summary"] if row["days_not_served"] > len(days)]
     if failing:
         warnings.append(

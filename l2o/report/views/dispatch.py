@@ -95,6 +95,7 @@ def _loaded_day(dispatch: Dispatch, orders: History, market: Scenario) -> Loaded
         instance=orders.instance.with_scenarios([made_of(entries, market)]),
         rows=of_listed(orders.rows),
         identifiers=of_listed(orders.identifiers),
+        products=of_listed(orders.products),
         basis=orders.basis,
         carriers=of_listed(orders.carriers),
     )

@@ -9,6 +9,7 @@ from l2o.core.model.dimensions import by_name
 from l2o.core.model.emissions import DECIMALS, has_co2, trip_co2
 from l2o.core.model.instance import Instance, Scenario, Spot
 from l2o.report.loading_steps import loading_steps
+from l2o.report.text import unit_in_words
 from l2o.report.views.loads import LoadedDay, LoadGroup
 from l2o.report.views.sections import ViewColumn, ViewTable
 
@@ -38,7 +39,9 @@ def load_list(instances: Sequence[Instance], days: Iterator[LoadedDay]) -> ViewT
         ViewColumn(title, itemgetter(place), width=WIDTHS.get(title))
         for place, title in enumerate((*LOAD_LIST_COLUMNS, *of_items, *of_trips, *of_places))
     ]
-    return ViewTable("loads", rows, columns)
+    unit = unit_in_words(instances[0].origin.length_unit) if of_places else ""
+    caption = f"The load list's x, y, z, dx, dy and dz are in {unit}." if unit else ""
+    return ViewTable("loads", rows, columns, caption=caption)
 
 
 def _item_columns(instances: Sequence[Instance], taken: Sequence[str]) -> dict[str, ItemValues]:

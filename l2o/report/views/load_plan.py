@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from math import ceil
 from typing import Any
 
@@ -16,10 +16,19 @@ from l2o.core.runtime.arrays import Floats
 from l2o.formats.cells.units import UnitKind, unit_named
 from l2o.report.loading_steps import LoadingStep, X, Y, Z, loading_steps
 from l2o.report.plots.load_drawings import COLOURS, LoadDrawings
-from l2o.report.text import amount, counted
-from l2o.report.views.sections import NUMBER, TEXT, Format, ViewColumn, ViewSection, ViewTable
+from l2o.report.text import amount, counted, unit_in_words
+from l2o.report.views.sections import (
+    AMOUNT,
+    NUMBER,
+    TEXT,
+    Format,
+    ViewColumn,
+    ViewSection,
+    ViewTable,
+)
 
 NOTES = {"N": "nothing on top", "S": "laid on a side"}
+_FEET = {"in": 1 / 12, "ft": 1.0}  # in one such unit
 # Of one table of steps.
 FEWEST_ROWS = 12
 MOST_ROWS = 22
@@ -34,6 +43,7 @@ class LoadPlan:
         subject: The date, and whatever else tells it from other vehicles of that name.
         items: Pairs of an index into the day's sizes and a number of copies.
         names: For each of the day's sizes, what the dock calls it.
+        products: For each of the day's sizes, its product code, if the orders have those.
     """
 
     title: str
@@ -45,6 +55,7 @@ class LoadPlan:
     names: Sequence[str]
     length_unit: str
     weight_unit: str
+    products: Sequence[str] = ()
 
     @cached_property
     def steps(self) -> list[LoadingStep]:
@@ -52,14 +63,16 @@ class LoadPlan:
 
     @property
     def length_title(self) -> str:
+        if self.length_unit in _FEET:
+            return "linear feet"
         return "loading metres" if self._metres else "length used"
 
     @property
     def length_text(self) -> str:
         """How far the load reaches from the front wall, and how far it could."""
         lengths = ((self._boxes[:, X] + self._boxes[:, 3 + X]).max(), self._inside[X])
-        if self._metres:
-            return " of ".join(f"{length * self._metres:.2f}" for length in lengths)
+        if scale := _FEET.get(self.length_unit, self._metres):
+            return " of ".join(f"{length * scale:.2f}" for length in lengths)
         return " of ".join(map(_figure, lengths))
 
     def lines(self) -> dict[str, str]:
@@ -73,7 +86,14 @@ class LoadPlan:
             payload = self.vehicle.max_weight
             of = f" of {amount(float(payload))}" if payload else ""
             lines["Weight"] = f"{amount(self._weight)}{of} {self.weight_unit}".rstrip()
+        if len(self._classes) == 1 and (name := next(iter(self._classes))):
+            lines["Class"] = name
         lines["Centre of gravity"] = self._centre_text()
+        if gap := self._boxes[:, X].min():
+            lines["Set back"] = (
+                f"{self._length(gap)} from the front wall, for balance. Fill that gap, or lash the "
+                "load so that it cannot slide forward"
+            )
         if loose := self._without_places():
             lines["Also on board"] = f"{loose}, with no sides and so with no place"
         return lines
@@ -102,24 +122,29 @@ class LoadPlan:
 
         columns = [
             ViewColumn("step", lambda numbered: numbered[0], NUMBER),
-            column("order", lambda step: self.names[step.first.item]),
+            *(column(title, partial(_of_step, texts)) for title, texts in self._labels.items()),
             column("across x\u00a0high", lambda step: f"{step.across} x {step.high}"),
             column("one piece, as it lies", _sides),
             column("from front", lambda step: step.corner[X], NUMBER),
             column("from left", lambda step: step.corner[Y], NUMBER),
             column("above floor", lambda step: step.corner[Z], NUMBER),
-            column("note", lambda step: " ".join(self._notes(step))),
         ]
+        if weights := self.day.weights:
+            each = f"each ({self.weight_unit})" if self.weight_unit else "weight each"
+            columns.insert(-3, column(each, lambda step: float(_of_step(weights, step)), AMOUNT))
+        if any(map(self._notes, self.steps)):
+            columns.append(column("note", lambda step: " ".join(self._notes(step))))
         steps = list(enumerate(self.steps, 1))
         rows = max(min(ceil(len(steps) / 2), MOST_ROWS), FEWEST_ROWS)
         return [ViewTable("", steps[at : at + rows], columns) for at in range(0, len(steps), rows)]
 
     @property
     def table_key(self) -> str:
-        unit = f" in {self.length_unit}" if self.length_unit else ""
+        unit = unit_in_words(self.length_unit)
+        unit = unit and f" Sides and positions are in {unit}."
         used = sorted({letter for step in self.steps for letter in self._notes(step)})
         notes = "".join(f" {letter}: {NOTES[letter]}." for letter in used)
-        return f"A piece's sides are along x across x high{unit}.{notes}"
+        return f"Sides: along x across x high.{unit}{notes}"
 
     def drawings(self) -> LoadDrawings:
         return LoadDrawings(
@@ -150,6 +175,21 @@ class LoadPlan:
             "warnings": self.warnings(),
             "steps": steps,
         }
+
+    @cached_property
+    def _classes(self) -> set[str | None]:
+        classes = self.day.classes
+        return {classes[item] for item, _ in self.items} if classes else set()
+
+    @cached_property
+    def _labels(self) -> dict[str, Sequence[str]]:
+        """What says which piece to take, per item. A class that all share stands in the heading."""
+        labels = {"order": self.names}
+        if any(self.products):
+            labels["product"] = self.products
+        if len(self._classes) > 1:
+            labels["class"] = [name or "" for name in self.day.classes or ()]
+        return labels
 
     @cached_property
     def _boxes(self) -> Floats:
@@ -228,8 +268,12 @@ class LoadPlan:
         pieces = counted(step.pieces, "piece")
         if step.pieces > 1:
             pieces += f" ({step.across} across, {step.high} high)"
+        label = ", ".join(filter(None, (_of_step(each, step) for each in self._labels.values())))
+        piece = self._length(*step.first[4:])
+        if weights := self.day.weights:
+            piece += f" and {amount(float(_of_step(weights, step)))} {self.weight_unit}".rstrip()
         parts = [
-            f"{self.names[step.first.item]}: {pieces} of {self._length(*step.first[4:])}",
+            f"{label}: {pieces} of {piece}",
             f"{self._length(x)} from the front" if x else "at the front wall",
             f"{self._length(y)} from the left" if y else "at the left wall",
             f"{self._length(z)} above the floor" if z else "on the floor",
@@ -250,6 +294,10 @@ class LoadPlans(ViewSection):
     """The caption says which vehicles are left out."""
 
     plans: Sequence[LoadPlan]
+
+
+def _of_step(by_item: Sequence[Any], step: LoadingStep) -> Any:
+    return by_item[step.first.item]
 
 
 def _figure(length: Any) -> str:

@@ -110,6 +110,7 @@ class LoadedDay:
             items=group.items,
             places=group.places,
             names=self._names,
+            products=self.history.products[self.number] if self.history.products else (),
             length_unit=instance.origin.length_unit,
             weight_unit=self.history.basis.units.get(BY_WEIGHT.name, ""),
         )

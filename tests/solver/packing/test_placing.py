@@ -60,7 +60,8 @@ def test_what_is_neither_placed_nor_proven_impossible_is_unknown():
     day = day_of([[10, 10, 100], [300, 130, 50]], [1, 1], stackable=[True, False])
     plan = l2o.evaluate({"van": 1}, instance(offers=[VAN], scenarios=[day]), time_limit=0.2)
     assert plan.status == "unknown"
-    assert "find no places" in plan.reason
+    assert "room for 1 of the 2 pieces" in plan.reason
+    assert plan.reason.remedies[0].arguments[0] == "Book"
 
 
 @pytest.mark.parametrize("support", [0, 0.3, 0.75, 1])

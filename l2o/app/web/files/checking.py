@@ -25,7 +25,6 @@ from l2o.formats.edits import Options
 from l2o.formats.files.access import silent
 from l2o.formats.guessing.proposal import Proposal
 from l2o.formats.mapping import OPEN, TABLES, TableMapping
-from l2o.formats.orders import oversize
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 from l2o.formats.reading import summary
 from l2o.formats.reading.mapping_file import mapping_content
@@ -129,12 +128,22 @@ def _named_in(finding: str, files: Sequence[StoredTable]) -> list[str]:
     return list(dict.fromkeys(each.role for each in by_sheet or named if each.role))
 
 
+_MAKING_FIT = {
+    "split_oversize": "split them into full loads",
+    "any_side_up": "let pieces lie on any side",
+}
+
+
 def _cautions(tables: Tables) -> list[Question]:
     questions = list(tables.questions)
     if tables.oversize:
-        split = Choice("split them into full loads", {"split_oversize": True})
-        finding = f"{oversize.described(tables.orders, sorted(tables.oversize))}."
-        questions.append(Question(finding, [split]))
+        why = tables.why_oversize(sorted(tables.oversize))
+        choices = [
+            Choice(_MAKING_FIT[each.name], {each.name: each.value})
+            for remedy in why.remedies
+            for each in remedy.options
+        ]
+        questions.append(Question(why.finding, choices))
     return questions
 
 

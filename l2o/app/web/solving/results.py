@@ -39,6 +39,7 @@ from l2o.report.views.sections import ViewTable
 from l2o.report.views.view import View
 
 REPORT = "report.html"
+LOAD_SHEETS = "load-sheets.html"
 FIXED = "fixed.csv"
 
 
@@ -104,7 +105,7 @@ class RunResult:
         if self.view.has_report:
             writers[REPORT] = partial(write_report, view=self.view)
         elif self.view.load_plans and (shown := self.view.load_plans()).plans:
-            writers[REPORT] = partial(write_load_sheets, shown=shown)  # a dispatch's only report
+            writers[LOAD_SHEETS] = partial(write_load_sheets, shown=shown)
         for name, table in self.command_files.items():
             writers[name] = partial(write_sheet, table=table)
         return writers

@@ -35,9 +35,9 @@ function sizeTitle(unit) {
   return unit ? `Size (${unit})` : "Size";
 }
 
-/** A dispatch's report is its load sheets. @param {Run} run */
+/** @param {Run} run */
 const sheetsLink = (run) =>
-  link("Load sheets to print", `/api/runs/${run.id}/downloads/report.html`, {
+  link("Load sheets to print", `/api/runs/${run.id}/downloads/load-sheets.html`, {
     class: "button",
     target: "_blank",
   });

@@ -34,6 +34,7 @@ const DOWNLOADS = {
   "bookings.xlsx": "Bookings (xlsx)",
   "loads.xlsx": "Load lists (xlsx)",
   "report.html": "Report",
+  "load-sheets.html": "Load sheets",
   "fixed.csv": "Your bookings, for the command",
 };
 const MARKS = {

@@ -14,16 +14,6 @@ from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.solver.packing.day import NO_CLASS, SIZE
 from l2o.solver.planning.prepare.problem import Problem
 
-SPLIT_OVERSIZE = Remedy(
-    "Use {} to split such orders over several vehicles.",
-    table_option("split_oversize", True),
-    label="Split large orders",
-)
-_MAKE_FIT = (Remedy("Check their sizes, or offer a larger vehicle."), SPLIT_OVERSIZE)
-OVERSIZE_REMEDIES = (
-    *_MAKE_FIT,
-    Remedy("Set {} to leave such orders unserved at a price.", table_option("unserved_cost")),
-)
 MAX_CLASSES_NAMED = 6
 # A quotient that should be whole may come out a little more.
 ROUND_DOWN = 1 - 1e-9
@@ -60,16 +50,20 @@ class _Shortage:
         return ", ".join(names)
 
 
-def oversize_remedies(instance: Instance) -> tuple[Remedy, ...]:
-    """Without the advice to price unserved orders, if they have a price."""
-    return OVERSIZE_REMEDIES if instance.unserved_cost is None else _MAKE_FIT
+def oversize_message(why: Message, instance: Instance) -> Message:
+    """With the remedies for any such order. Unserved orders may have a price already."""
+    remedies = [*why.remedies, Remedy("Check the sizes, or offer a larger vehicle.")]
+    if instance.unserved_cost is None:
+        price = table_option("unserved_cost")
+        remedies.append(Remedy("Set {} to leave such orders unserved at a price.", price))
+    return Message(why.finding, *remedies)
 
 
 def why_infeasible(problem: Problem, days: tuple[int, ...], booking: Ints | None = None) -> Message:
     """Explain the first of `days`, all proven unpackable with `booking` or with all on offer."""
     instance = problem.instance
     if instance.origin.oversize:
-        return Message(f"{instance.origin.oversize}.", *OVERSIZE_REMEDIES)
+        return oversize_message(instance.origin.oversize, instance)
     shortage = _shortage(problem, days[0], booking)
     fault = (
         _item_that_fits_nowhere(shortage)

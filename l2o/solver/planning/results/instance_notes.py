@@ -9,7 +9,6 @@ from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.dimensions import all_bins
 from l2o.core.model.instance import Instance
 from l2o.solver.planning.prepare.problem import Problem
-from l2o.solver.planning.results.diagnosis import SPLIT_OVERSIZE
 
 # Items look far too small if the smallest bin holds this many of the busiest days and this many of
 # a typical item.
@@ -21,9 +20,8 @@ MAX_NAMES_NOTED = 5
 def doubts(problem: Problem) -> list[str]:
     instance = problem.instance
     notes: list[str] = []
-    if instance.origin.oversize and instance.unserved_cost is not None:
-        finding = f"{instance.origin.oversize}. Such orders are left unserved."
-        notes.append(Message(finding, SPLIT_OVERSIZE))
+    if (why := instance.origin.oversize) and instance.unserved_cost is not None:
+        notes.append(Message(f"{why.finding} Such orders are left unserved.", *why.remedies))
     notes += _odd_units(problem) + _missing_weights(instance) + _missing_shapes(instance)
     return notes + _unmatched_names(problem)
 
