@@ -208,7 +208,6 @@ def test_a_fault_in_a_ledger_names_its_order(tables_in_inches):
     (trip,) = sent.model_dump()["bins"]
     held, *_ = (place for place in trip["places"] if place[0] == date(2026, 3, 2))
     trip["places"] = [(*p[:2], 999, *p[3:]) if p == held else p for p in trip["places"]]
-    ledger = Ledger(
-        days=[{"date": sent.date, "booked": {}, "cost": sent.cost, "bins": [trip]}], wait=1
-    )
+    idle = {"date": date(2026, 3, 2), "booked": {}, "cost": 0, "bins": []}
+    ledger = Ledger(days=[idle, idle | {"date": sent.date, "bins": [trip]}], wait=1)
     assert "(order A, at x 999," in check_ledger(ledger, orders).fault

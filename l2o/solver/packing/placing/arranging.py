@@ -108,9 +108,10 @@ def _recipes(cargo: Cargo, may_turn: Flags) -> Iterator[tuple[Ints, Ints, Flags]
     """The arguments of `load_in_rows` that differ, the most promising first."""
     handicaps = _distinct(_handicaps(cargo, may_turn))
     orders = _distinct(_orders(cargo))
-    # Wall by wall, or the floor first, or what is not stackable on a floor of what is.
+    # Wall by wall, or the floor first: for all pieces, for the heavy ones, or for the stackable.
     everything = np.ones(len(cargo.copies), np.bool_)
-    ways = _distinct([~everything, everything, cargo.stackable])
+    is_heavy = cargo.weight >= cargo.weight @ cargo.copies / cargo.copies.sum()
+    ways = _distinct([~everything, is_heavy, cargo.stackable, everything])
     for handicap, order, goes_low in product(handicaps, orders, ways):
         yield order, handicap, goes_low
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.core.runtime.compiled import inlined, inner, kernel
-from l2o.solver.packing.placing.dock_rows import HEAVIER
 from l2o.solver.packing.placing.shapes import CORNER, EXTENT, ITEM, X, Y, Z
 
 # A load is set back from the front wall by a round figure: a multiple of so many notches.
@@ -103,7 +102,7 @@ def _turn_sections(
 class _Contacts(NamedTuple):
     """Per piece, but for the work."""
 
-    most_weight: Floats  # that the pieces right under it should carry
+    most_weight: Floats  # that of the lightest piece right under it
     is_covered: Flags
     joins_a_step: Flags
     work: int
@@ -124,7 +123,7 @@ def _contacts(places: Ints, weight: Floats) -> _Contacts:
                 if a[CORNER + Z] < b[CORNER + Z] and _share_width(a, b):
                     is_covered[lower] = True
                     if _ends_at(a, b, Z):
-                        most_weight[upper] = min(most_weight[upper], HEAVIER * weight[a[ITEM]])
+                        most_weight[upper] = min(most_weight[upper], weight[a[ITEM]])
                 joins_a_step[upper] |= a[ITEM] == b[ITEM] and _is_next_in_step(a, b)
             other += 1
         work += 2 * (other - one)
@@ -133,9 +132,9 @@ def _contacts(places: Ints, weight: Floats) -> _Contacts:
 
 @kernel
 def relieve(places: Ints, weight: Floats, roof: int) -> int:
-    """Swap each top piece that is too heavy with another of the same base. Returns the work.
+    """Swap each top piece that stands on a lighter one with another of the same base.
 
-    With nothing above either, only the roof can be in the way.
+    With nothing above either, only the roof can be in the way. Returns the work.
     """
     contacts = _contacts(places, weight)
     work = contacts.work
@@ -161,16 +160,17 @@ def relieve(places: Ints, weight: Floats, roof: int) -> int:
 
 @kernel
 def survey(places: Ints, weight: Floats) -> tuple[float, int, int, int, int]:
-    """The weight on lighter pieces, about how many steps, the reach, the top, and the work.
+    """The excess weight, about how many steps, the reach, the top, and the work.
 
-    The top is that of the highest piece which stands on another.
+    The excess is by how much pieces outweigh the lightest under them. The top is that of the
+    highest piece which stands on another.
     """
     contacts = _contacts(places, weight)
     crushing = 0.0
     steps = top = 0
     for at in range(len(places)):
         place = places[at]
-        crushing += weight[place[ITEM]] * (weight[place[ITEM]] > contacts.most_weight[at])
+        crushing += max(weight[place[ITEM]] - contacts.most_weight[at], 0.0)
         steps += not contacts.joins_a_step[at]
         top = max(top, (place[CORNER + Z] + place[EXTENT + Z]) * (place[CORNER + Z] > 0))
     return crushing, steps, _span(places, X)[1], top, contacts.work

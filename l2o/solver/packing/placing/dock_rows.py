@@ -12,8 +12,6 @@ from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.core.runtime.compiled import inlined, inner, kernel
 from l2o.solver.packing.placing.shapes import CORNER, EXTENT, ITEM, PLACE_COLUMNS, X, Y, Z
 
-# A piece is too heavy for one under it if it weighs more than this many times as much.
-HEAVIER = 1.25
 BARRED = -1  # in place of a turn's handicap, or of the height at which a piece comes to rest
 # A stack is a row with its front left corner on the floor, the opposite one, its top and its item.
 BACK, RIGHT, TOP, STACK_ITEM = 2, 3, 4, 5
@@ -107,7 +105,7 @@ def _choose_place(
 def _let_down(
     cargo: Cargo, floor: _Floor, item: int, extent: Ints, x: int, y: int
 ) -> tuple[int, bool]:
-    """The height at which a piece comes to rest, and whether it is too heavy for what is there."""
+    """The height at which a piece comes to rest, and whether that is on a lighter one."""
     back, right = x + extent[X], y + extent[Y]
     if back > cargo.inside[X] or right > cargo.inside[Y]:
         return BARRED, False
@@ -127,7 +125,7 @@ def _let_down(
             z, carried, crushes = top, 0, False
         if top == z:
             carried += along * across
-            crushes |= cargo.weight[item] > HEAVIER * cargo.weight[under]
+            crushes |= cargo.weight[item] > cargo.weight[under]
     base = extent[X] * extent[Y]
     if z and carried < base and carried < cargo.support * base * ROUNDING:
         return BARRED, False
