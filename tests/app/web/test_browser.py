@@ -374,7 +374,8 @@ def test_a_load_plan_is_stepped_through_by_keyboard_and_printed(page):
     page.get_by_role("button", name="Turn left").press("Enter")
     expect(in_view).to_have_count(2)
     assert solid.inner_html() != before
-    expect(page.get_by_role("link", name="Report")).to_be_visible()
+    expect(page.get_by_role("link", name="Load sheets", exact=True)).to_be_visible()
     with page.expect_popup() as sheets:
         click(page, "Load sheets to print", "link")
     expect(sheets.value.locator("body")).to_contain_text("From the door")
+    assert sheets.value.url.endswith("/load-sheets.html")

@@ -96,7 +96,7 @@ class DispatchSimulation:
             arrivals = [self.backlog, *arrivals]
         for each in arrivals:
             if each.oversize:
-                return why_oversize(each.oversize[0], self._scenarios.on(day).history)
+                return why_oversize(each.oversize[0], self._scenarios.rules_on(day))
         return None
 
     def _arrivals_on(self, day: date) -> list[Arrivals]:
