@@ -26,7 +26,7 @@ from l2o.solver.packing.costs import CLOSED, BookedDay, PricedLoads, without_use
 from l2o.solver.packing.day import SIZE, Day
 from l2o.solver.packing.heuristics.greedy import NO_CUTS, complete_loads
 from l2o.solver.packing.loads import Loads, no_loads
-from l2o.solver.packing.lp.coarsening import coarsened
+from l2o.solver.packing.lp.coarsening import COARSE_TYPES, coarsened
 from l2o.solver.packing.lp.pattern_lp import (
     MAX_ITEM_TYPES,
     MAX_KINDS,
@@ -249,10 +249,13 @@ class Packer:
     def _improve_places(self, attempt: Attempt, by_sums: Packing) -> None:
         """The sums get a round too, if they could raise the bound.
 
-        Where shapes add to the cost, the sums search at half the pace.
+        Where shapes add to the cost, the sums search at half the pace. If their LP is large, they
+        also start later, since it would take many times as long as the first rounds of placing.
         """
         packing = attempt.packing
-        is_due = 2 * by_sums.effort < packing.effort + Effort.CUTS or packing.cost <= by_sums.cost
+        must_wait = packing.effort <= Effort.CUTS and self.lp_day.item_types > COARSE_TYPES
+        has_turn = 2 * by_sums.effort < packing.effort + Effort.CUTS and not must_wait
+        is_due = has_turn or packing.cost <= by_sums.cost
         if is_due and by_sums.cost > packing.bound * CLOSED:
             self.improve(attempt.original_booked, by_sums, attempt.budget)
             packing.raise_bound(by_sums.bound)

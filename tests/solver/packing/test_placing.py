@@ -109,6 +109,16 @@ def test_a_day_of_many_bins_improves_on_its_first_loads():
     assert packed(source, 3).expected_cost < 0.95 * packed(source, 0).expected_cost
 
 
+def test_the_first_rounds_of_a_large_day_keep_to_their_work():
+    draw = random.Random(0)
+    sides = [
+        [draw.randint(80, 160), draw.randint(60, 120), draw.randint(50, 130)] for _ in range(50)
+    ]
+    problem = Problem(instance(scenarios=[day_of(sides, [40] * 50, spot=[VAN, TRUCK])]))
+    Recourse(problem, problem.tiers.counts({}), Budget()).refine(0, Budget(), 2)
+    assert problem.packers[0].time < 1000  # nominal milliseconds
+
+
 def test_a_dive_mixes_loads_that_no_greedy_rule_finds():
     """The fullest load has three of the short pieces. The best one has one piece of each length."""
     day = day_of([[33, 10, 10], [62, 10, 10]], [30, 30], spot=[van(10**4, 1, inside=[99, 10, 10])])
