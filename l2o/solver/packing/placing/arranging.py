@@ -21,12 +21,14 @@ STEEPEST = 2
 LENGTH_GRADE = 0.025
 # Rows never get this share of a bin filled, unless all pieces are alike.
 FULLEST = 0.85
-MOST_CUTS = 6
+MOST_CUTS = 6  # at which a load is tried with its front at the back
+# Merely judging a load of more pieces takes about as long as placing it did.
+MOST_PIECES = 10_000
 # What the calls for one candidate cost, in the kernels' innermost steps.
 WORK_A_CANDIDATE = 10_000
 
 
-class Merit(NamedTuple):
+class _Merit(NamedTuple):
     """The faults of an arrangement, the gravest first. The least of two is the better."""
 
     lopsided_axes: int
@@ -38,19 +40,21 @@ class Merit(NamedTuple):
     reach: int
 
 
-class Arrangement(NamedTuple):
-    merit: Merit
+class _Arrangement(NamedTuple):
+    merit: _Merit
     places: Ints
     work: int
 
 
 def arranged(
     places: Ints, cargo: Cargo, may_turn: Flags, balance: Balance, most_work: int
-) -> Arrangement:
-    """The best of these places and of some loads in rows, in loading order.
+) -> tuple[Ints, int]:
+    """The best of these places and of some loads in rows, and the work that it took.
 
-    `places` must be valid and at rest. `may_turn` is per item and turn.
+    `places` must be valid and in loading order, as the result is. `may_turn` is per item and turn.
     """
+    if len(places) > MOST_PIECES:
+        return places, 0
     best = _judged(places, cargo, balance)
     work = best.work
     volume = places[:, EXTENT:].prod(axis=1, dtype=float).sum()
@@ -66,21 +70,22 @@ def arranged(
             candidate = _judged(found, cargo, balance)
             work += candidate.work
             best = candidate if candidate.merit < best.merit else best
-    if best.merit.lopsided_axes or best.merit.grades_from_front:
+    is_off_balance = best.merit.lopsided_axes or best.merit.grades_from_front
+    if is_off_balance and best.work * MOST_CUTS <= most_work:
         others = [_judged(each, cargo, balance) for each in _rotations(best.places)]
         work += sum(each.work + WORK_A_CANDIDATE for each in others)
         best = min([best, *others], key=attrgetter("merit"))
-    return Arrangement(best.merit, in_loading_order(best.places), work)
+    return in_loading_order(best.places), work
 
 
-def _judged(places: Ints, cargo: Cargo, balance: Balance) -> Arrangement:
+def _judged(places: Ints, cargo: Cargo, balance: Balance) -> _Arrangement:
     places = places[places[:, CORNER + X].argsort(kind="stable")]
     swapping = relieve(places, cargo.weight, cargo.inside[Z])
     lopsided_axes = trim(places, cargo.weight, cargo.inside, balance)
     crushing, steps, reach, top, work = survey(places, cargo.weight)
     start = int(places[0, CORNER + X])
     grade = LENGTH_GRADE * int(cargo.inside[X])
-    merit = Merit(
+    merit = _Merit(
         lopsided_axes=lopsided_axes,
         weight_on_lighter=float(f"{crushing:.9g}"),  # the order of a sum must not decide
         could_topple=top > STEEPEST * (reach - start),
@@ -89,7 +94,7 @@ def _judged(places: Ints, cargo: Cargo, balance: Balance) -> Arrangement:
         steps=steps,
         reach=reach,
     )
-    return Arrangement(merit, places, swapping + work)
+    return _Arrangement(merit, places, swapping + work)
 
 
 def _rotations(places: Ints) -> Iterator[Ints]:

@@ -42,7 +42,7 @@ class Dock:
         self._grids: dict[tuple[Number, ...], _Grid] = {}
 
     def places(self, number: int, stage: str, name: str, places: Ints) -> list[Place]:
-        """For a bin on the day of this `number`. `places` are in the table's steps, and at rest."""
+        """For a bin on the day of this `number`. `places` are in the table's steps and in order."""
         day = self._instance.scenarios[number]
         kinds: Sequence[Spot] = day.spot if stage == "spot" else self._instance.offers
         vehicle = next(kind for kind in kinds if kind.name == name)
@@ -69,11 +69,13 @@ class Dock:
         weight = float(weights @ cargo.copies)
         share = share_of_a_full_load(weight, vehicle.max_weight, float(volume) / grid.volume)
         most_work = max(self._work_left, 0) // self._loads_left
-        best = arranged(places, cargo, self._shapes.may_turn[rows], grid.balance(share), most_work)
-        self._work_left -= best.work
+        places, work = arranged(
+            places, cargo, self._shapes.may_turn[rows], grid.balance(share), most_work
+        )
+        self._work_left -= work
         self._loads_left -= 1
-        best.places[:, ITEM] = items[best.places[:, ITEM]]
-        return [Place(row[ITEM], *map(grid.length, row[CORNER:])) for row in best.places.tolist()]
+        places[:, ITEM] = items[places[:, ITEM]]
+        return [Place(row[ITEM], *map(grid.length, row[CORNER:])) for row in places.tolist()]
 
 
 class _Grid:
