@@ -64,7 +64,7 @@ _ROLES = {
         *("limit", "lane", "plate", "carrier", TARE, "limits_in_name"),
     ),
     "tariff": TARIFF_ROLES,
-    "lane_rates": ("name", "lane", "cost", "spot_cost", "distance", *DATED, *SURCHARGES),
+    "lane_rates": ("name", "lane", "origin", "cost", "spot_cost", "distance", *DATED, *SURCHARGES),
     "products": ("sku", "joined"),
     "spot": ("date", "name", "spot_cost", "spot_count"),
     "delivered": ("date", "name", "delivered", "unit"),

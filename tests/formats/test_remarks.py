@@ -161,3 +161,27 @@ def test_bad_cells_in_a_doubtful_column_offer_the_other_one(cli):
     asked = cli("plan", *TABLES)
     assert "weight is missing" in asked.err
     assert cost(cli, *TABLES, *choice(asked, "'Total weight'")) == 100
+
+
+@pytest.mark.parametrize(
+    ("key", "sheet"),
+    [
+        ({"origin": ["West", "East"], "destination": "Mid"}, "origin,destination,van\n{}"),
+        ({"lane": ["K1", "K2"]}, "lane,origin city,van\nK1,West,150\nK2,East,140\n"),
+    ],
+)
+def test_lanes_from_two_places_share_no_vehicle(cli, key, sheet):
+    save({"date": DAYS[0], "volume": [1, 2]} | key, BARE)
+    Path("l.csv").write_text(sheet.format("West,Mid,150\nEast,Mid,140\n"))
+    flags = (*TABLES, "--lane-rates", "l.csv")
+    assert cost(cli, *flags, "--save-mapping", "m.json") == 2 * 100 + 150 + 140
+    assert cost(cli, *flags, "--mapping", "m.json") == 490
+    title = sheet.split(",")[0] if "origin" in key else "origin city"
+    role = "lane" if "origin" in key else "unused"
+    assert cost(cli, *flags, f"--set=lane_rates[{title}].role={role}") == 100 + 150
+
+
+def test_excels_line_about_the_separator_is_no_remark(cli):
+    save()
+    Path("r.csv").write_text(f"sep=;\n{HEADER}{ROWS}".replace(",", ";"))
+    assert cost(cli, *TABLES) == 100

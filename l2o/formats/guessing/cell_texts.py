@@ -114,8 +114,10 @@ def unread_texts(table: GuessedTable) -> list[CellText]:
         # Notes that choose rows may say other things too.
         is_note = column.says(qualifiers.REMARK) or column.says(vehicle_words.DESCRIPTION)
         is_passed |= is_note and (STATUS in roles or column.title in table.harmless)
+        if not (is_label or is_passed):
+            continue
         has_words = not column.is_numeric or column.says(qualifiers.REMARK) or is_label
-        if (is_label or is_passed) and has_words and not column.is_dates:
+        if has_words and not column.is_dates:
             texts = _texts_in(table, column)
             if STATUS in roles:  # whose own question has the other values
                 is_stated = column.stated.role or column.stated.counted

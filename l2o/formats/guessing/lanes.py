@@ -10,7 +10,7 @@ from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.figures import says_on_request
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import kilometres_in
-from l2o.formats.guessing import signs, words
+from l2o.formats.guessing import qualifiers, signs, words
 from l2o.formats.guessing.card_shapes import require_filled
 from l2o.formats.guessing.column_questions import ignoring, unmatched_zone
 from l2o.formats.guessing.opening import find_table
@@ -18,7 +18,7 @@ from l2o.formats.guessing.price_tables import account_for_columns
 from l2o.formats.guessing.rate_columns import is_extra_charge
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.terms import GuessedTerms, is_distance
-from l2o.formats.guessing.titles import price_title
+from l2o.formats.guessing.titles import price_title, unread_words
 from l2o.formats.guessing.understanding import TitleCheck
 from l2o.formats.guessing.zones import describe_zones, match_zones, named_key
 from l2o.formats.layout.zones import ZoneMatch, key_of
@@ -44,6 +44,7 @@ class GuessedLanes:
             table.describe(column, "name")
         self._set_part_loads_aside("tariff" in sources)
         self.zone_matches = self._matched_lanes(orders, sources.options.zone_column)
+        self._assign_origins()
         distances = orders.with_role("distance") or list(filter(is_distance, orders.free))
         self._has_distances = "distance" in self.terms or bool(distances)
         self._has_distances &= ALL_UNKNOWN not in table.accepted  # such a mapping keeps its answers
@@ -86,6 +87,18 @@ class GuessedLanes:
             elif not found or "lane" in column.stated.roles:
                 raise unmatched_zone(table, column.title, orders)
         return sorted(found, key=lambda each: lanes[keys.index(each.key)].index)
+
+    def _assign_origins(self) -> None:
+        """A vehicle starts from one place, so lanes from different ones do not share it."""
+        table = self.table
+        if ALL_UNKNOWN in table.accepted:  # such a mapping keeps its answers
+            return
+        for column in (*table.with_role("lane"), *table.free):
+            is_named = column.says(words.ORIGIN) and not column.says(words.DESTINATION)
+            is_place = not unread_words(column.name, (words.ORIGIN, words.PLACE, qualifiers.WHERE))
+            is_open = column.is_text and not column.stated.role
+            if is_named and is_place and is_open and len(column.values) > 1:
+                table.describe(column, "origin")
 
     def assign_prices(self, vehicles: Sequence[str]) -> None:
         """`vehicles` are the names on the rate card."""

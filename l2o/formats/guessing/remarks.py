@@ -26,6 +26,8 @@ _YEAR = re.compile(r"(?<![0-9])20[0-9]{2}(?![0-9])")
 _DATE = re.compile(r"\b[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{2,4}\b(?:[ T][0-9:]{4,8})?")
 _CONTACT = re.compile(r"\S+@\S+|(?:www\.|https?://)\S+|\b(?:tel|phone|fax)\W+[0-9 ()+/-]+", re.I)
 _PAGE = re.compile(r"\b(?:page|seite|p[aá]gina) [0-9]+(?: ?(?:/|of|von|sur|de|di) ?[0-9]+)?", re.I)
+_SEPARATOR_LINE = re.compile("sep=.?")  # which Excel writes
+_FIGURE = re.compile(r"(?<![\d.,])[0-9]{1,2}(?:[.,][0-9]+)?$")
 _OF_UNITS = re.compile(r"\b(?:weights?|volumes?|sizes?|gewichte?|figures?) (?:\w+ ){0,2}in \w+")
 _OF_PACKS = re.compile(r"\b(?:quantit\w+|qty|mengen?) (?:\w+ ){0,2}in (?!pieces|units|stuck)\w+")
 _DOCUMENT = words.any_of(
@@ -81,6 +83,8 @@ def speaks_of_prices(text: str, year: int | None) -> bool:
 
 def is_heading(text: str) -> bool:
     """Whether it only names the table, its firm or its date, in words that are all understood."""
+    if _SEPARATOR_LINE.fullmatch(text):
+        return True
     if len(_DATE.findall(text)) > 1:  # those between which the prices hold
         return False
     text = _PAGE.sub(" ", _CONTACT.sub(" ", _DATE.sub(" ", text)))
@@ -112,7 +116,10 @@ def _readings(table: str, text: str) -> Iterator[Choice]:
         return
     name = plain(text)
     is_included = re.search(r"\bin[ck]l", name)
-    for percent in () if is_included else _PERCENT.findall(text):
+    percents = _PERCENT.findall(text)
+    if not percents and words.SURCHARGE.search(name):  # its sign is often left out
+        percents = _FIGURE.findall(text)
+    for percent in () if is_included else percents:
         figure = float(percent.replace(",", "."))
         if re.search(r"discount|rebate|rabatt|remise|desc[ou]+e?nto", name):
             figure = -abs(figure)

@@ -61,14 +61,12 @@ def _is_percent(column: Column) -> bool:
 
 
 def _is_surcharge(column: Column) -> bool:
-    is_named = column.says(words.SURCHARGE) or column.says(FUEL)
+    if not (column.says(words.SURCHARGE) or column.says(FUEL)):
+        return False
     is_all_in_price = is_included(column) and _STATED_PERCENT.search(column.title)
     has_figures = not column.filled or any(re.search("[0-9]", text) for text in column.values)
     return (
-        is_named
-        and has_figures
-        and _is_percent(column)
-        and not (column.says(words.REBATE) or is_all_in_price)
+        has_figures and _is_percent(column) and not (column.says(words.REBATE) or is_all_in_price)
     )
 
 

@@ -55,7 +55,7 @@ _OF_A_SIDE = (
 _DECIDED_BY_CELLS = {
     **dict.fromkeys(("name", "id", "plate", "carrier"), "it only holds names"),
     **dict.fromkeys(
-        ("lane", "zone", "class", "sku", "depot"), "its values are matched as they are"
+        ("lane", "origin", "zone", "class", "sku", "depot"), "its values are matched as they are"
     ),
     ALL_SIDES: "its cells hold three sides",
     HANDLING_NOTES: "each of its texts is looked at",

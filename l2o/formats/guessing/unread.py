@@ -13,7 +13,7 @@ from l2o.formats.guessing.column_questions import ignoring
 from l2o.formats.guessing.statuses import is_status, leaving_out
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.titles import Patterns, unread_words
-from l2o.formats.mapping import STATUS, UNUSED, of_column, stating
+from l2o.formats.mapping import STATUS, UNUSED, of_column, of_table, stating
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import Choice, Question, Stakes, accepting
 from l2o.formats.sheets.selection import conditions_on, where_named
@@ -76,12 +76,18 @@ def ask_about(
     others = [choice for each in zip_longest(*choices) for choice in each if choice]
     listed = first_few([column.with_values(VALUES_SHOWN) for column in unread], MOST_NAMED)
     columns, they = ("columns", "are") if len(unread) > 1 else ("column", "is")
+    filtering = where_named(table.name)
+    if table.name not in ("orders", "rates", "tariff"):
+        filtering = stating(of_table(table.name, where=["TITLE=VALUE"]))
     finding = Message(
         f"{table.source}: the {columns} {listed} {they} not used, and could {danger}.",
-        *([Remedy("Rows can be chosen with {}.", where_named(table.name))] if may_filter else ()),
+        *([Remedy("Rows can be chosen with {}.", filtering)] if may_filter else ()),
         Remedy("A use can be given with {}.", stating(of_column(table.name, "TITLE", role="ROLE"))),
     )
-    kept = Choice(f"leave {'them' if len(unread) > 1 else 'it'} unused", ignoring(*unread).options)
+    unused = ignoring(*unread).options
+    if table.name not in ("orders", "rates"):  # a bare title would leave the orders' unused too
+        unused = of_table(table.name, columns={each.title: {"role": UNUSED} for each in unread})
+    kept = Choice(f"leave {'them' if len(unread) > 1 else 'it'} unused", unused)
     table.questions.append(Question(finding, others, kept, Stakes.UNKNOWN))
 
 

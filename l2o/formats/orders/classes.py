@@ -4,10 +4,10 @@ An item has a *tag* for each value that it has in a class column, such as lane E
 chilled. Each set of tags is one class of the instance.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
@@ -41,6 +41,7 @@ class TableClasses:
         self._columns = list(map(plain, titles))
         self._rules = apart
         self._spelling: dict[Tag, str] = {}
+        self.origins_of: Callable[[Tags], set[Any]] | None = None  # different ones travel apart
         self.seen: set[Tags] = set()
         self.unplaced: dict[
             str, list[str]
@@ -121,7 +122,14 @@ class TableClasses:
         names = {self.name(tags) for tags in self.seen if self.is_accepted(tags, listed)}
         return tuple(sorted(filter(None, names)))
 
+    @property
+    def has_rules(self) -> bool:
+        return bool(self._rules or self.origins_of)
+
     def must_travel_apart(self, first: Tags, second: Tags) -> bool:
+        starts = list(map(self.origins_of, (first, second))) if self.origins_of else [set()]
+        if all(starts) and starts[0] != starts[1]:
+            return True
         for rule in self._rules:
             is_all = rule.lower() == ALL_APART
             for column, title in enumerate(self._columns):
@@ -144,14 +152,14 @@ class TableClasses:
             and all(len(tags) == len(self.titles) for tags in classes)
         ):
             return "all"
-        if self._rules and len(classes) > MOST_CLASSES_IN_PAIRS:
+        if self.has_rules and len(classes) > MOST_CLASSES_IN_PAIRS:
             raise InputError(
                 f"The columns {', '.join(self.titles)} make {len(classes):,} classes. With over "
                 f"{MOST_CLASSES_IN_PAIRS:,}, each must travel apart from all others. Fill every "
                 "cell of those columns.",
                 Remedy("Then use {}.", table_option("apart", [ALL_APART])),
             )
-        pairs = combinations(classes if self._rules else (), 2)
+        pairs = combinations(classes if self.has_rules else (), 2)
         names = [tuple(map(self.name, pair)) for pair in pairs if self.must_travel_apart(*pair)]
         return tuple((str(first), str(second)) for first, second in names) or None
 

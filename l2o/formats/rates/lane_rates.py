@@ -60,12 +60,14 @@ class LanePrices:
     quotes: By `vehicle_key` and by lane. A vehicle that the table names
         has an entry, even if none of its prices is valid.
     km: By lane.
+    origins: By lane, where it starts, if the table has several such places.
     """
 
     source: str = ""
     names: dict[str, str] = field(default_factory=dict)
     quotes: dict[str, dict[Zones, Quote]] = field(default_factory=lambda: defaultdict(dict))
     km: dict[Zones, float] = field(default_factory=dict)
+    origins: dict[Zones, Zones] = field(default_factory=dict)
 
 
 class LaneRates:
@@ -79,7 +81,8 @@ class LaneRates:
             dict.fromkeys([*table.with_role("cost"), *table.with_role("spot_cost")])
         )
         table.claim_roles(["name"])
-        for column in self._lanes:
+        self._origins = table.with_role("origin")
+        for column in (*self._lanes, *self._origins):
             table.claim(_lane_field(column), column)
         for column in self._prices:
             table.claim(_price_field(column), column)
@@ -119,6 +122,9 @@ class LaneRates:
         for at, km in enumerate(term_figures(self.terms, "distance")):
             if km is not None:
                 found.km |= dict.fromkeys(lanes_of(at), km)
+        places = (map(label_key, table.text(_lane_field(each))) for each in self._origins)
+        for at, origin in enumerate(zip(*places, strict=True)):
+            found.origins |= dict.fromkeys(lanes_of(at) if any(origin) else (), origin)
         rivals = []
         for vehicle, quote in self._quotes(names, vehicles):
             by_lane = found.quotes[vehicle]

@@ -124,6 +124,10 @@ class Trips:
             )
             yield next((by_zones[key] for key in product(*zones) if key in by_zones), None)
 
+    def origins(self, tags: Tags) -> set[Zones]:
+        """Where the class's lanes start."""
+        return set(filter(None, self._by_lane(self.lanes.origins, tags)))
+
     def _km(self, tags: Tags) -> float:
         distance = self.layout.distance
         if distance and (texts := self._values(tags, distance.column.title)):

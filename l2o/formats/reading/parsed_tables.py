@@ -1,7 +1,7 @@
 """A planner's tables, read once: the rate card, and the orders as the items that they become."""
 
 from datetime import date
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 from l2o.core.errors import InputError
@@ -173,9 +173,11 @@ class ParsedTables:
             day.note_lapsed_rows(self.note)
         if not (options.prices_on or self.needs.is_priced_by_date):
             day.question_early_changes(self.note)
-        self.market = VehicleMarket(
-            Trips(layout, self.card, self.classes, lanes), options.carbon_price
-        )
+        trips = Trips(layout, self.card, self.classes, lanes)
+        if lanes.origins:
+            self.classes.origins_of = cache(trips.origins)
+            self.note(f"{lanes.source}: lanes that start in different places share no vehicle.")
+        self.market = VehicleMarket(trips, options.carbon_price)
         if mapped.spot:
             self.market.spot = read_spot(mapped.spot, self.card, options, self.note)
         if mapped.delivered:

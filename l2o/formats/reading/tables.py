@@ -336,7 +336,7 @@ class Tables(ParsedTables):
                 date_column=self.layout.orders.titles.get("date")
                 if options.period == "day"
                 else None,
-                has_class_rules=bool(options.apart),
+                has_class_rules=self.classes.has_rules,
                 classes=frozenset(filter(None, map(self.classes.name, self.classes.seen))),
                 consignment_price=self.consignments if orders.consignee else None,
                 oversize=self.why_oversize(found) if found else None,

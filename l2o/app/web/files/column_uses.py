@@ -56,6 +56,7 @@ _USES = {
     "discounts": "Volume discounts",
     "from_units": "Price holds from so many",
     "limit": "Further limit",
+    "origin": "Where the lane starts",
     "plate": "Plate or number of one vehicle",
     "tare": "Empty weight, taken off the payload",
     "limits_in_name": "Limits within the name",
@@ -79,6 +80,7 @@ _USES = {
 _USES_IN = {
     ("orders", "date"): "Date it travels",
     (OPEN, "date"): "Date it travels",
+    ("tariff", "unit"): "Unit of the band",
     ("delivered", "unit"): "Number of the vehicle",
 }
 
@@ -155,7 +157,8 @@ _DETAILS_IN: dict[tuple[str, str], tuple[Detail, ...]] = {
     ("tariff", "zone"): (replace(_ZONE_MATCHES, is_list=True), _MATCH_BY),
     ("tariff", "price"): (_BAND, _LABEL, _ZONE_MATCHES, _PRICE_PER, _SCALE),
     ("tariff", "extra"): (_BAND, _LABEL, _ZONE_MATCHES, _PRICE_PER, _SCALE),
-    ("tariff", "minimum"): (_LABEL, _ZONE_MATCHES, _SCALE),
+    ("tariff", "minimum"): (_LABEL, _ZONE_MATCHES, _PRICE_PER, _SCALE),
+    ("tariff", "unit"): (),
     ("tariff", "up_to"): (_UNIT,),
     ("tariff", "from"): (_UNIT,),
     ("tariff", "least_weight"): (_UNIT, Detail("per", "Is per", "m3, ldm, pallet")),
