@@ -92,6 +92,16 @@ profiles:
       leaves: 31
       fewest_rows_a_leaf: 400
       learning_rate: 0.1
+    depot:
+      # The synthetic family of the depot, or else an instance file with a history of your own.
+      family: freight
+      instance: null
+      # The days in each trial. A synthetic depot is fitted on as many, and has so many trials.
+      days: 60
+      trials: 4
+      # Seconds to fit, and seconds for the exact search and for pricing each booking of a trial.
+      time_limit: 20
+      trial_seconds: 2
     waste:
       # The days to label, and the random bookings to pack on each. A tenth of the days measure the
       # error.

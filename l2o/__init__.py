@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from l2o.formats.reading.api import read
     from l2o.formats.smps.program import read_smps
     from l2o.learning.methods.api import evaluate, plan
+    from l2o.learning.methods.fitting import fit
     from l2o.learning.methods.prediction import predict
     from l2o.learning.problem import Solved, TwoStageProblem
     from l2o.learning.programs.api import decide
@@ -59,6 +60,7 @@ __all__ = [
     "decide",
     "dispatch",
     "evaluate",
+    "fit",
     "generate",
     "load_model",
     "plan",
@@ -88,6 +90,7 @@ _HOMES = {
     "formats.reading.api": ("read",),
     "formats.smps.program": ("read_smps",),
     "learning.methods.api": ("evaluate", "plan"),
+    "learning.methods.fitting": ("fit",),
     "learning.methods.prediction": ("predict",),
     "learning.problem": ("Solved", "TwoStageProblem"),
     "learning.programs.api": ("decide",),

@@ -139,6 +139,15 @@ class Waste(Record):
     )
 
 
+class DepotStageParams(Record):
+    family: str
+    instance: Path | None
+    days: Positive
+    trials: Positive
+    time_limit: float = Field(gt=0)
+    trial_seconds: float = Field(gt=0)
+
+
 class Profile(Record):
     problem: str = BOOKING
     label: Label
@@ -147,6 +156,7 @@ class Profile(Record):
     explain: Explain
     compare: Compare
     forecast: ForecastStageParams
+    depot: DepotStageParams
     waste: Waste
 
     @field_validator("label", "compare")

@@ -34,6 +34,7 @@ STAGE_MODULES = {
     "explain": "l2o.pipeline.stages.explain",
     "compare": "l2o.pipeline.stages.compare",
     "forecast": "l2o.pipeline.stages.forecast",
+    "depot": "l2o.pipeline.stages.depot",
     "waste": "l2o.pipeline.stages.waste",
 }
 _log = logging.getLogger(__name__)

@@ -31,7 +31,8 @@ COMMANDS = {
         "compile": "tools",
     },
     "Research": dict.fromkeys(
-        ("program", "generate", "stage", "predict", "analyse", "reproduce", "benchmark"), "research"
+        ("program", "generate", "stage", "fit", "predict", "analyse", "reproduce", "benchmark"),
+        "research",
     ),
     "Neighbouring problems": {
         name: f"studies.{name}" for name in ("carriers", "city", "knapsack", "tour")

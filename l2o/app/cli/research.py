@@ -18,8 +18,9 @@ from l2o.app.cli.output import (
 from l2o.app.cli.parameters import TableArguments
 from l2o.core.errors import InputError
 from l2o.core.generators.request import GenerateRequest
+from l2o.core.model.instance import Instance
 from l2o.core.options import About
-from l2o.learning.methods.request import PredictRequest
+from l2o.learning.methods.request import FitRequest, PredictRequest
 from l2o.learning.programs.request import DecideRequest
 from l2o.operations.analysis.request import AnalysisRequest
 from l2o.pipeline.request import StageRequest
@@ -87,7 +88,7 @@ def stage(
         str,
         typer.Argument(
             help="label, features, train, explain, compare, `all` for those five, forecast, "
-            "waste, or status, which says what is out of date."
+            "depot, waste, or status, which says what is out of date."
         ),
     ],
     request: StageRequest,
@@ -101,9 +102,41 @@ def stage(
     run_stages(replace(request, stage=name))
 
 
+def fit(
+    tables: TableArguments,
+    request: FitRequest,
+    folder: Annotated[
+        Path,
+        typer.Option("--output", "-o", metavar="FOLDER", help="Save the model in this folder."),
+    ],
+    instance: flags.InstanceFile = None,
+) -> None:
+    """Learn one depot's costs from its own days, to book for new days and prices at once.
+
+    Example: `l2o fit --orders orders.csv --rates rates.csv -o depot-model`
+    """
+    from l2o.app.cli.reading import read, source_of
+    from l2o.learning.methods.fitting import fit_model
+    from l2o.learning.saved.weight_files import require_model_folder
+
+    require_model_folder(folder)
+    own = read(source_of(instance, tables)).histories()[""].instance
+    model = fit_model(own, request)
+    model.save(folder)
+    made = model.manifest.settings
+    say(
+        f"Learnt from {made['labels']:,} packed days like these {made['days']:,}, in {made['seconds']} s."
+    )
+    note(f"Wrote {folder}. To use it, add --model {folder} to predict or plan.")
+    show_remarks("", [], own.origin.warnings)
+
+
 def predict(
-    instances: Annotated[list[Path], typer.Argument(help="Instance files, or folders of them.")],
+    tables: TableArguments,
     request: PredictRequest,
+    instances: Annotated[
+        list[Path] | None, typer.Argument(help="Instance files, or folders of them.")
+    ] = None,
     as_json: flags.Json = False,
     output: flags.Output = None,
 ) -> None:
@@ -111,12 +144,14 @@ def predict(
 
     Example: `l2o predict instances/ --json`
     """
+    from l2o.app.cli.reading import read, source_of
     from l2o.learning.features import import_features
     from l2o.learning.methods import prediction
     from l2o.learning.saved import Model, load_model
 
     paths = []
-    for path in instances:
+    source = source_of(instances[0] if instances else None, tables)
+    for path in instances or ():
         found = sorted(path.glob("*.json")) if path.is_dir() else [path]
         if not found:
             raise InputError(f"{path} holds no .json instance files. Check the path.")
@@ -124,16 +159,22 @@ def predict(
     require_outputs([output], paths)
     assert not isinstance(request.model, Model)
     model = load_model(request.model, import_features(request.features))
+    named: dict[str, Instance | Path] = {str(path): path for path in paths}
+    warnings: tuple[str, ...] = ()
+    if not paths:
+        instance = read(source).histories()[""].instance
+        named, warnings = {instance.name or "orders": instance}, instance.origin.warnings
     bookings = {}
-    for path, predicted in zip(paths, prediction.predictions(paths, model), strict=True):
-        bookings[str(path)] = predicted.booked
+    for name, predicted in zip(named, prediction.predictions(named.values(), model), strict=True):
+        bookings[name] = predicted.booked
         for text in predicted.notes:
-            note(f"{path}: {text}")
+            note(f"{name}: {text}")
     deliver(bookings, as_json, output)
     if not as_json:
         for name, booked in bookings.items():
             say(f"{name}: {cell(booked)}")
     note("Nothing was packed, so no booking is known to serve every day. `l2o evaluate` tells.")
+    show_remarks("", [], warnings)
 
 
 def analyse(
@@ -197,7 +238,7 @@ def benchmark(
         str,
         typer.Argument(
             help="solvers, tight, ablation, predict, shipped, short, lp, scaling, startup, orders, "
-            "public, shapes, schedule, book, slack, programs or parallel."
+            "public, shapes, depot, schedule, book, slack, programs or parallel."
         ),
     ] = "solvers",
     as_json: flags.Json = False,

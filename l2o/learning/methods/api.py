@@ -14,7 +14,7 @@ from l2o.formats.schedules.bookings import checked_booking
 from l2o.learning.methods.catalogue import BOOKS_BY_SUMS, METHODS, SEARCHES, USES_MODEL, MethodRun
 from l2o.learning.methods.request import EvaluateRequest, OnProgress, PlanRequest
 from l2o.learning.methods.running import MethodTask, run_task
-from l2o.learning.saved import BOOKING, WASTE, Model, load_model
+from l2o.learning.saved import BOOKING, DEPOT, WASTE, Model, load_model
 from l2o.solver.planning.bounds.relaxation import quick_bound
 from l2o.solver.planning.heuristics.repair import Infeasible, OutOfTime
 from l2o.solver.planning.prepare.problem import Problem
@@ -73,7 +73,7 @@ def choose_booking(instance: Instance, request: PlanRequest) -> Plan:
     is_model_unused = model is not None and method not in USES_MODEL
     if not isinstance(model, Model) and (model is not None or method in USES_MODEL):
         model = load_model(model)
-    if model and model.manifest.problem != WASTE:
+    if model and model.manifest.problem not in (WASTE, DEPOT):
         model.require_for(BOOKING)
 
     def solve(problem: Problem, budget: Budget) -> Solution:
@@ -90,7 +90,8 @@ def choose_booking(instance: Instance, request: PlanRequest) -> Plan:
     notes = list(result.notes)
     if is_model_unused:
         notes.append(f"The method '{method}' uses no model.")
-    if method in BOOKS_BY_SUMS and instance.has_shapes:
+    knows_places = model and model.manifest.problem == DEPOT and method in USES_MODEL
+    if method in BOOKS_BY_SUMS and instance.has_shapes and not knows_places:
         notes.append(
             f"The method '{method}' chooses the booking by sums, and only then places the pieces. "
             "The default method chooses by loads with places, and may be much cheaper."

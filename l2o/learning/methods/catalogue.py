@@ -8,13 +8,13 @@ from l2o.core.model.registry import Registry
 from l2o.core.runtime.arrays import Ints
 from l2o.core.runtime.budget import Budget
 from l2o.learning.methods.decoding import Candidate, cheapest_by_loads, predict, search
-from l2o.learning.saved import WASTE, Model, load_model, shipped_waste_model
+from l2o.learning.saved import DEPOT, WASTE, Model, depot_model, load_model, shipped_waste_model
 from l2o.learning.waste.scope import can_steer, is_worth_steering
 from l2o.learning.waste.steering import by_model, steered_booking
 from l2o.solver.planning.bounds.relaxation import quick_bound
 from l2o.solver.planning.heuristics.hedging import bundle_hedging, hedging
 from l2o.solver.planning.heuristics.mean_day import mean_booking
-from l2o.solver.planning.heuristics.repair import repaired
+from l2o.solver.planning.heuristics.repair import cheapest, repaired
 from l2o.solver.planning.heuristics.repricing import Rule, repriced
 from l2o.solver.planning.heuristics.rounding import rounding
 from l2o.solver.planning.prepare.problem import Problem
@@ -43,6 +43,7 @@ class TimeShares:
 SHARES = TimeShares()
 # On days of more items, with several dimensions, the model's features take longer than the search.
 MOST_ITEMS_FOR_WARM_START = 100
+BOOKINGS_JUDGED = 6  # of a depot's model, by real loads
 UNUSED_WASTE_MODEL = (
     "The waste model was not used. It is for days on which a bin holds a few items, with a spot "
     "bin that has no count and with no freight rules."
@@ -70,6 +71,9 @@ BOOKS_BY_SUMS = ("classifier", "learned", "rounding")
 def _auto(run: MethodRun) -> Solution:
     assert run.model
     problem = run.problem
+    if run.model.manifest.problem == DEPOT:
+        ranked = depot_model(run.model).ranked(problem)
+        return replace(_searched(run, lambda: ranked.bookings[0]), notes=ranked.notes)
     if run.model.manifest.problem == WASTE:
         if can_steer(problem):
             return _steered(run, run.model)
@@ -107,6 +111,10 @@ def _from_the_classifier(run: MethodRun, model: Model) -> Solution:
 
 @METHODS.register("classifier")
 def _classifier(run: MethodRun) -> Solution:
+    assert run.model
+    if run.model.manifest.problem == DEPOT:
+        ranked = depot_model(run.model).ranked(run.problem)
+        return _bounded(run, repaired(run.problem, ranked.bookings[0], run.budget), ranked.notes)
     notes: dict[str, None] = {}
 
     def book(problem: Problem, budget: Budget) -> Ints:
@@ -122,6 +130,10 @@ def _classifier(run: MethodRun) -> Solution:
 @METHODS.register("learned")
 def _learned(run: MethodRun) -> Solution:
     assert run.model
+    if run.model.manifest.problem == DEPOT:
+        best = depot_model(run.model).ranked(run.problem, BOOKINGS_JUDGED)
+        judged = cheapest(run.problem, list(best.bookings), run.budget.part(SHARES.prediction))
+        return _bounded(run, _polished(run, judged), best.notes)
     budget = run.budget.part(SHARES.prediction)
     prediction = predict(run.problem, run.model, budget)
     ranked = search(prediction, budget)

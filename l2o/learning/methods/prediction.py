@@ -14,7 +14,7 @@ from l2o.formats.files.json_files import as_instance
 from l2o.learning.features import CHEAP
 from l2o.learning.methods import decoding
 from l2o.learning.methods.request import PredictRequest
-from l2o.learning.saved import Model, load_model
+from l2o.learning.saved import DEPOT, Model, depot_model, load_model
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.warm_up import warm_up
 
@@ -35,7 +35,7 @@ def predict(
     Nothing is packed, so a booking has no cost and no bound, and may leave a day unserved.
     `evaluate` prices it, and `plan` with the method "classifier" also repairs it. An instance
     that is far from the model's training data, or lacks one of its attributes, gives a warning.
-    One whose pieces need places is refused.
+    One whose pieces need places is refused, unless the model is that depot's own, from `fit`.
 
     Args:
         instances: Instances, or the paths of their files.
@@ -55,10 +55,15 @@ def predictions(
 ) -> Iterator[Predicted]:
     if not isinstance(model, Model):
         model = load_model(model)
-    if not _CHEAP.issuperset(model.manifest.features):
+    is_of_a_depot = model.manifest.problem == DEPOT
+    if not (is_of_a_depot or _CHEAP.issuperset(model.manifest.features)):
         warm_up()
     for instance in instances:
         problem = Problem(complete_days(as_instance(instance)))
+        if is_of_a_depot:
+            ranked = depot_model(model).ranked(problem)
+            yield Predicted(problem.by_name(ranked.bookings[0]), ranked.notes)
+            continue
         if problem.has_shapes:
             raise InputError(
                 "A model books by sums, and these pieces have sides, so its booking may not take "

@@ -69,7 +69,7 @@ BookingModel = Annotated[
     "Model | PathLike | None",
     About(
         "A saved model's folder, or its MLflow models:/ URI. By default, the model that ships.",
-        details="It can also be a loaded model. The methods auto, classifier and learned use it, "
+        details="It can also be a loaded or a fitted model. The methods auto, classifier and learned use it, "
         "and auto also takes a waste model, for tight days.",
         metavar="FOLDER",
         group=SEARCH,
@@ -174,3 +174,15 @@ class PredictRequest(Request):
 
     model: BookingModel = None
     features: OwnFeatures = ()
+
+
+@dataclass(frozen=True)
+class FitRequest(Request):
+    """How to fit a depot's model."""
+
+    time_limit: Annotated[
+        Seconds,
+        About("The most seconds to spend on it.", metavar="SECONDS", group=SEARCH, is_common=True),
+    ] = 30.0
+    _: KW_ONLY
+    seed: Seed = 0

@@ -1,4 +1,4 @@
-"""Saved models: a classifier or a waste model on disk, or in MLflow's registry.
+"""Saved models: a classifier, a depot's model or a waste model, on disk, or in MLflow's registry.
 
 Models that are logged in MLflow import `BOOKING` from this path.
 """
@@ -7,7 +7,7 @@ import os
 import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, Literal
 
@@ -23,6 +23,9 @@ from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.installation import packaged
 from l2o.formats.files.access import PathLike
 from l2o.learning.classifiers.predictor import KINDS, LIVE, Arrays, Predictor
+from l2o.learning.depot.description import Depot
+from l2o.learning.depot.model import DepotModel
+from l2o.learning.depot.network import CONVEX, CostNetwork
 from l2o.learning.features import UserFeature, require_known, warm_up_features
 from l2o.learning.saved.weight_files import MANIFEST, read_manifest, read_weights, save_folder
 from l2o.learning.waste.measures import FEATURES as WASTE_FEATURES
@@ -33,6 +36,7 @@ Decoding = Literal["labels", "capacity"]
 # What a model is for: to choose bins, or to say how full they get on tight days.
 BOOKING = "booking"
 WASTE = "waste"
+DEPOT = "depot"  # to say what a day costs under a booking, for one depot
 PROGRAM = "program"  # to make the binary choices of any two-stage program
 
 
@@ -55,7 +59,7 @@ class Manifest(Record):
 
 @dataclass(frozen=True)
 class Model:
-    """A trained classifier, from `load_model`."""
+    """A trained model, from `load_model` or `fit`."""
 
     manifest: Manifest
     predictor: Predictor = field(repr=False)
@@ -64,10 +68,18 @@ class Model:
     @property
     def can_be_saved(self) -> bool:
         """Whether its weights are plain arrays."""
-        return self.predictor.kind in KINDS
+        return self.predictor.kind in (*KINDS, CONVEX)
+
+    @cached_property
+    def _depot_model(self) -> DepotModel:
+        arrays = {name: np.asarray(each, float) for name, each in self.predictor.arrays.items()}
+        depot = Depot.model_validate(self.manifest.settings[DEPOT])
+        return DepotModel(depot, CostNetwork(**arrays))
 
     def chances(self, features: Mapping[str, ArrayLike]) -> Floats:
         """The probability of each of an instance's choices, from a problem's `features`."""
+        if self.manifest.problem == DEPOT:
+            raise InputError("A depot's model gives no probabilities. Use predict or plan.")
         if lacking := [name for name in self.manifest.features if name not in features]:
             raise InputError(
                 f"This model, for the problem '{self.manifest.problem}', needs the features "
@@ -90,6 +102,11 @@ class Model:
     def save(self, folder: PathLike) -> None:
         """Write its manifest and weights. Without plain weights, it writes only its scaling."""
         save_folder(folder, self.manifest.model_dump(), self.predictor.arrays)
+
+
+def depot_model(model: Model) -> DepotModel:
+    model.require_for(DEPOT)
+    return model._depot_model
 
 
 def load_model(
@@ -165,16 +182,21 @@ def read_model(folder: Path, problem: str | None = None) -> Model:
             f"{path}: these are not the features of a waste model.",
             Remedy("Train it again with the stage 'waste'."),
         )
-    if manifest.kind not in KINDS:
+    if manifest.kind not in ((CONVEX,) if manifest.problem == DEPOT else KINDS):
         raise InputError(
             f"{path}: kind '{manifest.kind}' is unknown. The model may need a newer l2o."
         )
 
     def build(arrays: Arrays) -> Model:
         predictor = Predictor(manifest.kind, arrays)
-        predictor.check(len(manifest.features))
+        model = Model(manifest, predictor)
+        if manifest.problem == DEPOT:
+            fitted = depot_model(model)
+            fitted.network.check(len(manifest.features), len(fitted.depot.offers))
+        else:
+            predictor.check(len(manifest.features))
         if manifest.problem == BOOKING:
             warm_up_features()
-        return Model(manifest, predictor)
+        return model
 
     return read_weights(folder, manifest.weights_sha256, build)

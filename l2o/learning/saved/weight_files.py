@@ -35,6 +35,14 @@ def save_folder(folder: PathLike, manifest: dict[str, Any], arrays: Arrays) -> N
     write_atomically(Path(folder, MANIFEST), dump_json(content, indent=1))
 
 
+def require_model_folder(folder: Path) -> None:
+    """Before the work begins: saving there must not fail, nor overwrite anything but a model."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, and a model is saved as a folder. Name another.")
+    if (folder / MANIFEST).exists() != (folder / WEIGHTS).exists():
+        raise InputError(f"{folder} has a {MANIFEST} or a {WEIGHTS} of no model. Name another.")
+
+
 def read_manifest(folder: Path, file_format: str) -> Any:
     path = folder / MANIFEST
     if not path.is_file():

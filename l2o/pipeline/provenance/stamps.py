@@ -17,7 +17,7 @@ from l2o.formats.files.access import read_bytes, read_text, write_atomically
 from l2o.formats.files.json_files import dump_json, parse_json, require_format
 from l2o.formats.smps.program import CORE_ENDINGS, STOCH_ENDINGS, TIME_ENDINGS
 from l2o.learning.features import UserFeature
-from l2o.learning.saved import BOOKING, WASTE
+from l2o.learning.saved import BOOKING, DEPOT, WASTE
 from l2o.pipeline.jobs import digest
 from l2o.pipeline.params import Params
 from l2o.pipeline.problems.adapter import ProblemAdapter
@@ -26,7 +26,7 @@ from l2o.pipeline.provenance.code_digests import code_digest, method_digest
 STAGES = ("label", "features", "train", "explain", "compare")
 FORECAST = "forecast"
 # These need no other stage, and no other needs them.
-STANDALONE = (FORECAST, WASTE)
+STANDALONE = (FORECAST, DEPOT, WASTE)
 FORMAT = "l2o-made-from/1"
 # The last of what each stage writes.
 RESULTS = {
@@ -36,6 +36,7 @@ RESULTS = {
     "explain": "model/manifest.json",
     "compare": "compare",
     FORECAST: "forecast/scores.csv",
+    DEPOT: "depot/summary.csv",
     WASTE: "waste/summary.csv",
 }
 # A stage can be run without the objects that an earlier one was given in Python.

@@ -13,7 +13,7 @@ from l2o.formats.files.access import PathLike
 from l2o.formats.files.json_files import instance_from, parse_json
 from l2o.learning.features import import_features
 from l2o.learning.methods.api import plan
-from l2o.learning.saved import BOOKING, load_model, manifest_in
+from l2o.learning.saved import BOOKING, DEPOT, load_model, manifest_in
 
 # A served model answers by its own labels, unless the request names another method.
 SERVED_METHOD = "classifier"
@@ -35,7 +35,7 @@ def predict_json(
         options: For a booking model, arguments of `plan`, such as `method` and `time_limit`.
     """
     loaded = load_model(model, import_features(os.environ.get(FEATURES_VARIABLE, "").split()))
-    is_booking = loaded.manifest.problem == BOOKING
+    is_booking = loaded.manifest.problem in (BOOKING, DEPOT)
     column = "instance" if is_booking else "features"
     if column not in columns:
         raise InputError(f"The request has no column '{column}'. Add it, with JSON text.")
@@ -58,7 +58,7 @@ def save_served_model(mlflow: Any, folder: Path, target: Path) -> None:
         ParamSpec("loads", "boolean", False),
     ]
     # Another problem's instances and repair are the user's own code, which a model never holds.
-    is_booking = manifest_in(folder).problem == BOOKING
+    is_booking = manifest_in(folder).problem in (BOOKING, DEPOT)
     signature = ModelSignature(
         Schema([ColSpec("string", "instance" if is_booking else "features")]),
         Schema([ColSpec("string", "plan" if is_booking else "chances")]),

@@ -15,12 +15,14 @@ LABEL_WIDTH = 48
 SCATTER_POINTS = 200
 
 
-def importance_bar(ax: Axes, importance: Mapping[str, float], title: str) -> None:
+def importance_bar(
+    ax: Axes, importance: Mapping[str, float], title: str, unit: str = "probability of being chosen"
+) -> None:
     names = sorted(importance, key=importance.__getitem__)[-MOST_FEATURES_SHOWN:]
     labels = [textwrap.fill(name, LABEL_WIDTH, max_lines=2, placeholder=" ...") for name in names]
     ax.barh(labels, [importance[name] for name in names])
     ax.tick_params(axis="y", labelsize=8)
-    ax.set(title=title, xlabel="Mean |SHAP value|, in probability of being chosen")
+    ax.set(title=title, xlabel=f"Mean |SHAP value|, in {unit}")
 
 
 def shap_beeswarm(ax: Axes, explanation: Explanation, features: Sequence[str], title: str) -> None:

@@ -5,6 +5,7 @@ from l2o.core.messages import Remedy, option
 from l2o.core.model.tables import Findings
 from l2o.research.benchmarks import (
     ablation,
+    depots,
     histories,
     prediction,
     programs,
@@ -25,6 +26,7 @@ SUITES = {
     "predict": prediction.prediction,
     "shipped": shipped.shipped,
     "short": short_histories.short_histories,
+    "depot": depots.depots,
     "lp": solvers.lp,
     "scaling": scale.scaling,
     "startup": scale.startup,

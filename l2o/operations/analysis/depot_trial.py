@@ -1,0 +1,98 @@
+"""A depot's model beside its rivals, on days that it has not seen."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from math import inf
+from time import perf_counter
+
+import numpy as np
+
+from l2o.core.model.instance import Instance
+from l2o.core.model.tables import Row
+from l2o.core.runtime.budget import Budget
+from l2o.core.runtime.statistics import mean_and_margin
+from l2o.learning.depot.situations import Variation
+from l2o.learning.methods.api import evaluate, plan
+from l2o.learning.methods.decoding import lp_prediction, search
+from l2o.learning.methods.prediction import predictions
+from l2o.learning.saved import Model, load_model
+from l2o.solver.planning.prepare.problem import Problem
+from l2o.solver.planning.prepare.sample import sampled
+
+MODEL = "depot model"
+EXACT = "exact"
+NEW_DAYS = Variation(least_demand=0.7, most_demand=1.3, price_spread=0.15, has_daily_prices=False)
+SAMPLE_DAYS = 4
+# The exact search and the pricing of each booking stop at this proven gap.
+GAP = 0.002
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`standing` is the exact booking for the days that the model was fitted on."""
+
+    model: Model
+    standing: Mapping[str, int]
+    seconds: float  # for the exact search, and for pricing each booking
+
+    @classmethod
+    def of(cls, model: Model, seen: Instance, seconds: float) -> "Trial":
+        return cls(model, _exact(seen, seconds), seconds)
+
+    def on(self, instance: Instance) -> list[Row]:
+        """A row for each method. Its gap is to the cheapest booking that any of them found."""
+        methods: dict[str, Callable[[], Mapping[str, int]]] = {
+            MODEL: lambda: next(predictions([instance], self.model)).booked,
+            f"lp-search on {SAMPLE_DAYS} days": lambda: _by_sample(instance),
+            "standing booking": lambda: self.standing,
+            EXACT: lambda: _exact(instance, self.seconds),
+        }
+        if not instance.has_shapes:
+            shipped = load_model()
+            methods["shipped classifier"] = lambda: next(predictions([instance], shipped)).booked
+        costs: dict[frozenset[tuple[str, int]], float] = {}
+        rows: list[Row] = []
+        for name, book in methods.items():
+            started = perf_counter()
+            booked = book()
+            milliseconds = 1000 * (perf_counter() - started)
+            if (key := frozenset(booked.items())) not in costs:
+                priced = evaluate(booked, instance, time_limit=self.seconds, gap=GAP, loads=False)
+                costs[key] = inf if priced.expected_cost is None else priced.expected_cost
+            rows.append({"method": name, "cost": costs[key], "ms": milliseconds})
+        best = min(costs.values())
+        return [row | {"gap": 100 * (row["cost"] / best - 1) if best else 0.0} for row in rows]
+
+
+def _exact(instance: Instance, seconds: float) -> dict[str, int]:
+    return plan(instance, EXACT, time_limit=seconds, gap=GAP, loads=False).booked
+
+
+def _by_sample(instance: Instance) -> dict[str, int]:
+    """The untrained rule: the search of `learned`, on a few days that are spread by their totals."""
+    sample = sampled(Problem(instance), SAMPLE_DAYS)
+    return sample.by_name(search(lp_prediction(sample, Budget()), Budget())[0].booking)
+
+
+def summary(depots: Sequence[Sequence[Sequence[Row]]]) -> list[Row]:
+    """From each depot's trials. An interval is over the depots, or over one depot's trials.
+
+    A trial in which some booking cannot serve a day is counted, and left out of the gaps.
+    """
+    gaps = [np.array([[row["gap"] for row in trial] for trial in depot]) for depot in depots]
+    failures = sum((~np.isfinite(each)).sum(axis=0) for each in gaps)
+    gaps = [whole for each in gaps if len(whole := each[np.isfinite(each).all(axis=1)])]
+    times = np.array([[row["ms"] for row in trial] for depot in depots for trial in depot])
+    rows: list[Row] = []
+    for at, first in enumerate(depots[0][0]):
+        row: Row = {"method": first["method"]}
+        if gaps:
+            draws = np.array([each.mean(axis=0) for each in gaps]) if len(gaps) > 1 else gaps[0]
+            gap = mean_and_margin(draws[:, at])
+            behind = mean_and_margin(draws[:, at] - draws[:, 0])
+            row |= {"gap %": gap.mean, "±95%": gap.margin}
+            row["worst %"] = max(float(each[:, at].max()) for each in gaps)
+            row |= {"behind the model %": behind.mean, "±95% of that": behind.margin}
+        row["median ms"] = float(np.median(times[:, at]))
+        rows.append(row | {"unserved": int(np.asarray(failures)[at])})
+    return rows

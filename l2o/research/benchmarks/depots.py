@@ -1,0 +1,60 @@
+"""A depot's model on new days and prices, and on a real history's later dates."""
+
+import logging
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from l2o.core.generators.families import generate
+from l2o.core.model.instance import Instance
+from l2o.core.model.tables import Findings, Row
+from l2o.formats.files.json_files import read_instance
+from l2o.learning.methods.fitting import fit
+from l2o.operations.analysis.depot_trial import NEW_DAYS, Trial, summary
+from l2o.pipeline.stages.depot import split_by_time
+from l2o.research.benchmarks.request import BenchmarkRequest
+
+_log = logging.getLogger(__name__)
+
+FAMILIES: dict[str, Callable[..., Instance]] = {
+    "freight": partial(generate, "freight"),
+    "tight-lanes": partial(generate, "opposed-month", lanes=4),
+}
+DEPOTS = 10
+DAYS = 60
+TRIALS = 3
+SECONDS = 3.0
+DAYS_OF_A_HISTORY = 20  # in each of its trials
+
+
+def depots(request: BenchmarkRequest) -> Findings:
+    """With a folder of instance files, each is a history whose last quarter is new."""
+    seconds = request.time_limit or SECONDS
+    findings: Findings = {}
+    fits: list[Row] = []
+
+    def tried(name: str, seen: Instance, cases: Iterator[Instance]) -> list[list[Row]]:
+        _log.info("Measuring %s", name)
+        model = fit(seen)
+        made = model.manifest.settings
+        fits.append({"depot": name, "labels": made["labels"], "seconds": made["seconds"]})
+        return list(map(Trial.of(model, seen, seconds).on, cases))
+
+    for path in sorted(request.data.glob("*.json")) if request.data else ():
+        seen, later = split_by_time(read_instance(path), DAYS_OF_A_HISTORY)
+        findings[path.stem] = summary([tried(path.stem, seen, iter(later))])
+    for family in () if request.data else request.families_among(FAMILIES):
+        results = []
+        for number, seed in enumerate(request.seeds(DEPOTS)):
+            days = request.scenarios or DAYS
+            whole = FAMILIES[family](seed, (1 + TRIALS) * days)
+            random = np.random.default_rng(seed)
+            cases = (
+                NEW_DAYS.of(whole, range(trial * days, (trial + 1) * days), random)
+                for trial in range(1, 1 + TRIALS)
+            )
+            seen = whole.with_scenarios(whole.scenarios[:days])
+            results.append(tried(f"{family} {number}", seen, cases))
+        findings[family] = summary(results)
+    return findings | {"fitting": fits}
