@@ -53,6 +53,7 @@ nav:
       - Your own problem: research/problems.md
       - Algorithms: research/algorithms.md
       - Placing: research/placing.md
+      - A model of one depot: research/depot.md
       - The waste model: research/waste.md
       - Forecasts and schedules: research/scheduling.md
       - Analyses: research/analyses.md

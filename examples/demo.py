@@ -1,4 +1,4 @@
-"""Runs the whole study, and then plans and schedules the examples. `make demo` calls this."""
+"""Runs the whole study, fits a depot's model, and plans the examples. `make demo` calls this."""
 
 import os
 import subprocess
@@ -9,6 +9,7 @@ ROOT = Path(__file__).parents[1]
 LOG = Path("runs/demo.log")
 CARD = "--rates examples/rates.csv"
 STUDY = "stage all --profile quick"
+DEPOT = "stage depot --profile quick"
 PLAN = (
     f"plan --orders examples/orders.csv {CARD} --method learned --model runs/quick/model "
     "--report runs/report.html"
@@ -17,6 +18,8 @@ SCHEDULE = (
     f"schedule --orders examples/history.csv {CARD} --from 2026-09-28 --holidays DE "
     "--calendar examples/calendar.csv --known examples/known.csv --report runs/schedule.html"
 )
+STORE = "sqlite:///runs/mlflow.db"
+MLFLOW = f"MLFLOW_DISABLE_TELEMETRY=true .venv/bin/mlflow ui --backend-store-uri {STORE}"
 PAGES = {
     "runs/quick/report.html": "the study",
     "runs/report.html": "a standing booking",
@@ -55,14 +58,16 @@ def main() -> None:
     LOG.parent.mkdir(exist_ok=True)
     LOG.unlink(missing_ok=True)
     study = l2o(STUDY, shows_progress=True)
+    depot = l2o(DEPOT, shows_progress=True)
     plan = l2o(PLAN)
     schedule = l2o(SCHEDULE)
-    print(*study, sep="\n")
+    print(*study, *depot, sep="\n")
     show(plan, "Book ", "Expected cost", "Saving")
     show(schedule, "What to book", "Expected cost")
     print(f"\nThe commands' whole output is in {LOG}. Open these pages:")
     for page, subject in PAGES.items():
         print(f"  {page:<24}{subject}")
+    print(f"\nTo browse the runs and models in MLflow:\n  {MLFLOW}")
 
 
 if __name__ == "__main__":

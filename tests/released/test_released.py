@@ -223,3 +223,8 @@ def test_a_mapping_that_states_cells_scales_and_rows():
     (day,) = instance.scenarios
     assert (day.counts, day.sizes, day.overflow_costs) == ((12, 3), (4, 9), (6, 8))
     assert (instance.offers[0].cost, day.spot[0].cost) == (120, 200)
+
+
+def test_a_depots_model_books_as_it_did():
+    instance = l2o.read(orders=EXAMPLES / "orders.csv", rates=EXAMPLES / "rates.csv")
+    assert l2o.predict([instance], HERE / "depot-model-1") == [{"cargo bike": 1, "small van": 1}]

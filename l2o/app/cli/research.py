@@ -124,9 +124,7 @@ def fit(
     model = fit_model(own, request)
     model.save(folder)
     made = model.manifest.settings
-    say(
-        f"Learnt from {made['labels']:,} packed days like these {made['days']:,}, in {made['seconds']} s."
-    )
+    say(f"Learnt from {made['labels']:,} packed days, in {made['seconds']} s.")
     note(f"Wrote {folder}. To use it, add --model {folder} to predict or plan.")
     show_remarks("", [], own.origin.warnings)
 

@@ -93,9 +93,11 @@ class Depot(Record):
             )
         if (instance.support if problem.has_shapes else None) != self.support:
             yield "the rules on placing pieces differ"
-        if problem.classes.matter and not self.classes:
-            yield "it knows no rules on classes"
-        if _apart_among(instance.apart, shared) != _apart_among(self.apart, shared):
+        if (problem.classes.matter or self.classes) and not shared:
+            yield "the two have no class in common"
+        if bool(instance.apart) != bool(self.apart) or (
+            _apart_among(instance.apart, shared) != _apart_among(self.apart, shared)
+        ):
             yield "other classes travel apart"
         if (instance.unserved_cost is None) != (self.unserved_cost is None):
             yield "only one of the two may leave items behind"

@@ -69,8 +69,8 @@ BookingModel = Annotated[
     "Model | PathLike | None",
     About(
         "A saved model's folder, or its MLflow models:/ URI. By default, the model that ships.",
-        details="It can also be a loaded or a fitted model. The methods auto, classifier and learned use it, "
-        "and auto also takes a waste model, for tight days.",
+        details="It can also be a loaded or a fitted model. The methods auto, classifier and "
+        "learned use it, and auto also takes a waste model, for tight days.",
         metavar="FOLDER",
         group=SEARCH,
         on_command_line=str | None,

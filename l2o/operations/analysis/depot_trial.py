@@ -69,7 +69,7 @@ def _exact(instance: Instance, seconds: float) -> dict[str, int]:
 
 
 def _by_sample(instance: Instance) -> dict[str, int]:
-    """The untrained rule: the search of `learned`, on a few days that are spread by their totals."""
+    """The search of `learned` from the LP, on a few days that are spread by their totals."""
     sample = sampled(Problem(instance), SAMPLE_DAYS)
     return sample.by_name(search(lp_prediction(sample, Budget()), Budget())[0].booking)
 
