@@ -11,8 +11,10 @@ from l2o.core.model.numbers import Number, parse_decimal
 from l2o.formats.cells.columns import plain
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 
-_CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₺₽₱]|EUR|USD|GBP|CHF|BRL|R\$|PLN|SEK|NOK|DKK|CAD|AUD|kr\.?|zł|"
+_CURRENCY = (
+    r"(?:[A-Z]{0,2}[$€£¥₹₺₽₱]|EUR|USD|GBP|CHF|BRL|R\$|PLN|SEK|NOK|DKK|CAD|AUD|kr\.?|zł|"
     r"R[ps]\.?|RM|INR|Kč|Ft|lei|TL)"
+)
 _WITH_CURRENCY = re.compile(
     rf"'?([-+]?)\s*{_CURRENCY}?\s*([-+]?[0-9.,][0-9.,'’ \u00a0\u202f\u2009]*?)"
     rf"([eE][-+]?[0-9]{{1,3}})?\s*{_CURRENCY}?"
