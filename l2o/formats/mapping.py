@@ -44,7 +44,18 @@ BY_KM = ("cost_per_km", "spot_cost_per_km", "co2_per_km")
 TERM_ROLES = (*DATED, *SURCHARGES, *BY_KM, "co2", "distance", "discounts", "from_units")
 
 TARIFF_ROLES = (
-    *("price", "up_to", "from", "per", "minimum", "divisor", "least_weight", "extra", "unit"),
+    *(
+        "price",
+        "up_to",
+        "from",
+        "per",
+        "minimum",
+        "maximum",
+        "divisor",
+        "least_weight",
+        "extra",
+        "unit",
+    ),
     *("zone", "zone_to", "class", "carrier", "zone_name", "band_name", "surcharge", REBATE, *DATED),
 )
 # What a tariff's zone `matches`, where that is no column of the orders.
@@ -175,6 +186,8 @@ class ColumnMapping(Record):
         label: The zone or the service that its prices are for. It `matches` as a cell does.
         vehicle: The one vehicle that its prices are for.
         limit: The name of the further limit that it is, or that it has the amounts for.
+        order: That of three sides in one cell, as in "height, width, length". By default the
+            length is first, and the height last.
         counted: The values of a status whose rows are known to count.
     """
 
@@ -191,7 +204,15 @@ class ColumnMapping(Record):
     label: str | None = None
     vehicle: str | None = None
     limit: str | None = None
+    order: str | None = None
     counted: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
+
+    @field_validator("order")
+    @classmethod
+    def _names_each_side(cls, order: str | None) -> str | None:
+        if order is not None and sorted(roles_in(order)) != sorted(SIDES):
+            raise ValueError("name each side once, as in 'height, width, length'.")
+        return order
 
     @property
     def roles(self) -> list[str]:
@@ -265,6 +286,7 @@ class TableMapping(Block):
         services: Those of a tariff that may be used. By default, all may.
         least_weights: What a tariff charges for at least, as in "1650 kg per ldm".
         minimum: The least that a tariff charges for any consignment.
+        next_band: Whether a consignment pays the least of a higher band, if that is cheaper.
         columns: By title.
         where: The conditions that a row must meet to count.
         hidden_rows: Whether the rows that a sheet hides count.
@@ -280,6 +302,7 @@ class TableMapping(Block):
     services: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
     least_weights: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
     minimum: Annotated[float, Field(ge=0, le=1e15)] | None = None
+    next_band: bool | None = None
     columns: dict[str, ColumnMapping] = Field(default_factory=dict)
     where: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
     hidden_rows: Literal["count", "leave"] | None = None

@@ -185,3 +185,74 @@ def test_excels_line_about_the_separator_is_no_remark(cli):
     save()
     Path("r.csv").write_text(f"sep=;\n{HEADER}{ROWS}".replace(",", ";"))
     assert cost(cli, *TABLES) == 100
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        {"Shipping method": ["Own truck", "Customer pickup"]},
+        {"Comments": [None, "customer cancelled by phone today"]},
+        {"Active": ["x", None]},
+    ],
+)
+def test_an_order_that_does_not_travel(cli, column):
+    save({"date": DAYS[0], "volume": [9, 9]} | column, BARE)
+    asked = cli("plan", *TABLES)
+    assert cost(cli, *TABLES, *choice(asked, "leave out the rows")) == 100
+    assert cost(cli, *TABLES, *choice(asked, "count them")) == 200
+
+
+def test_a_price_of_zero_is_no_free_vehicle(cli):
+    save(ORDERS, BARE | {"name": ["van", "truck"], "cost": [100, 0]})
+    assert cost(cli, *TABLES, *choice(cli("plan", *TABLES), "leave that row out")) == 100
+
+
+def test_a_bare_rate_beside_miles(cli):
+    save({"date": DAYS[0], "volume": [1], "lane": "North"}, BARE)
+    Path("l.csv").write_text("Lane,Miles,Rate\nNorth,60,2.10\n")
+    flags = (*TABLES, "--lane-rates", "l.csv")
+    assert cost(cli, *flags, *choice(cli("plan", *flags), "per mile")) == pytest.approx(226)
+
+
+def test_a_lines_weight_beside_the_products(cli):
+    save({"date": DAYS[0], "SKU": ["A"], "Qty": 12, "Weight (kg)": 120}, CARD)
+    Path("p.csv").write_text("SKU,Volume (m3),Weight (kg)\nA,0.9,10\n")
+    flags = (*TABLES, "--products", "p.csv")
+    assert choice(cli("plan", *flags), "read totals") == ["--weight-per", "line"]
+
+
+def test_a_cases_weight_beside_a_number_of_pieces(cli):
+    save({"date": DAYS[0], "Units": [12, 6], "Case volume (m3)": 1}, BARE)
+    assert "seems to be for a pack" in cli("plan", *TABLES).err
+    assert cost(cli, *TABLES, "--set=orders[Case volume (m3)].scale=1/6") == 100
+
+
+@pytest.mark.parametrize("price", ["750 Kč", "12 000 Ft", "300 kr", "RM 80", "90 AED"])
+def test_a_currency_in_the_cells_is_not_forgotten(cli, price):
+    save(ORDERS, {"name": ["van"], "capacity": 12, "cost (EUR)": 100, "spot_cost": price})
+    assert "several currencies" in cli("plan", *TABLES).err
+
+
+@pytest.mark.parametrize(
+    "columns", [{"Load ID": ["L1", "L2", "L3", "L4"]}, {"SKU": ["A", "A", "B", "B"]}]
+)
+def test_a_weight_that_cannot_well_be_a_pieces(cli, columns):
+    save({"date": DAYS, "qty": [2, 3, 3, 2], "volume": [5, 1, 2, 3]} | columns, BARE)
+    assert "may already be the total of the line" in cli("convert", *TABLES).err
+
+
+def test_a_bare_weight_beside_american_addresses(cli):
+    orders = {"date": DAYS[0], "weight": [1000, 1000], "dest": ["Dallas, TX", "Miami, FL"]}
+    save(orders, {"name": ["van"], "payload (kg)": 1000, "cost": 100})
+    assert cost(cli, *TABLES, *choice(cli("plan", *TABLES), "read lb")) == 100
+
+
+def test_a_maximum_and_the_rule_of_the_next_band(cli):
+    save(
+        {"date": DAYS[0], "weight (kg)": [50, 95, 900]},
+        {"name": ["van"], "payload (kg)": 999, "cost": 999},
+    )
+    Path("t.csv").write_text("up to kg,price per kg,Zuvaka\n100,1,500\n1000,0.8,500\n")
+    flags = (*TABLES, "--tariff=t.csv", "--set=tariff[Zuvaka].role=maximum")
+    assert cost(cli, *flags) == 50 + 95 + 500
+    assert cost(cli, *flags, "--set=tariff.next_band=true") == 50 + 80 + 500

@@ -254,6 +254,7 @@ def test_a_title_may_name_the_pallets_that_it_counts():
         {"Stapelbaar": ["nee", "ja"]},
         {"Remarks": ["Call first. NON STACKABLE", "Gate 4"]},
         {"Handling": ["Do not stack", None]},
+        {"Notes": ["stackable: no", "stackable"]},
     ],
 )
 def test_stacking_in_other_words(handling):
@@ -300,3 +301,11 @@ def test_a_door_can_be_the_limit():
     card = FLEET | {"door height (m)": [1.6, 2.2]}
     _, instance = first_day(PIECES, card, **question_of(PIECES, card).others[0].options)
     assert instance.offers[0].inside == (3, 1.7, 1.6)
+
+
+@pytest.mark.parametrize(
+    ("title", "sides"),
+    [("Dimensions H x W x D (cm)", (0.4, 0.6, 1.7)), ("BxHxT (cm)", (0.4, 1.7, 0.6))],
+)
+def test_a_title_gives_the_order_of_the_sides(title, sides):
+    assert first_day(PIPE | {title: "170x60x40"})[0].sides[0] == sides

@@ -105,10 +105,16 @@ def stage(
 def fit(
     tables: TableArguments,
     request: FitRequest,
-    folder: Annotated[
-        Path,
-        typer.Option("--output", "-o", metavar="FOLDER", help="Save the model in this folder."),
-    ],
+    output: Annotated[
+        Path | None,
+        replace(
+            flags.OUTPUT_FILE,
+            help="Save the model in this folder.",
+            metavar="FOLDER",
+            is_output=False,
+            parse=None,
+        ),
+    ] = None,
     instance: flags.InstanceFile = None,
 ) -> None:
     """Learn one depot's costs from its own days, to book for new days and prices at once.
@@ -119,13 +125,15 @@ def fit(
     from l2o.learning.methods.fitting import fit_model
     from l2o.learning.saved.weight_files import require_model_folder
 
-    require_model_folder(folder)
+    if output is None:
+        raise InputError("The model needs a folder to be saved in. Give one with -o FOLDER.")
+    require_model_folder(output)
     own = read(source_of(instance, tables)).histories()[""].instance
     model = fit_model(own, request)
-    model.save(folder)
+    model.save(output)
     made = model.manifest.settings
     say(f"Learnt from {made['labels']:,} packed days, in {made['seconds']} s.")
-    note(f"Wrote {folder}. To use it, add --model {folder} to predict or plan.")
+    note(f"Wrote {output}. To use it, add --model {output} to predict or plan.")
     show_remarks("", [], own.origin.warnings)
 
 

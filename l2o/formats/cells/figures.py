@@ -11,9 +11,15 @@ from l2o.core.model.numbers import Number, parse_decimal
 from l2o.formats.cells.columns import plain
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 
+OTHER_CURRENCIES = (
+    *("CHF", "SEK", "NOK", "DKK", "CZK", "HUF", "RON"),
+    *("CAD", "AUD", "NZD", "MXN", "ZAR", "CNY", "JPY"),
+    *("KES", "NGN", "AED", "SAR", "EGP", "COP", "CLP", "ARS", "IDR", "THB", "MYR", "VND", "SGD"),
+    *("HKD", "KRW", "PKR", "BDT", "LKR", "RUB", "UAH", "BGN"),
+)
 _CURRENCY = (
-    r"(?:[A-Z]{0,2}[$€£¥₹₺₽₱]|EUR|USD|GBP|CHF|BRL|R\$|PLN|SEK|NOK|DKK|CAD|AUD|kr\.?|zł|"
-    r"R[ps]\.?|RM|INR|Kč|Ft|lei|TL)"
+    r"(?:[A-Z]{0,2}[$€£¥₹₺₽₱]|EUR|USD|GBP|BRL|PLN|INR|kr\.?|zł|R[ps]\.?|RM|Kč|Ft|lei|TL|"
+    f"{'|'.join(OTHER_CURRENCIES)})"
 )
 _WITH_CURRENCY = re.compile(
     rf"'?([-+]?)\s*{_CURRENCY}?\s*([-+]?[0-9.,][0-9.,'’ \u00a0\u202f\u2009]*?)"

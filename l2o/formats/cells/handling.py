@@ -10,6 +10,7 @@ STACKING = (
 )
 NOT_STACKABLE = re.compile(
     rf"\b(?:(?:not|non|no|nicht|niet|nie|do not|don ?t|ne pas|nao)(?: be)? ?|un){STACKING}\b"
+    rf"|\b{STACKING} (?:no|n|false|nein|non|nee)$"
     r"|\b(?:top load only|top only|nothing on top)\b"
 )
 STACKABLE = re.compile(rf"\b{STACKING}\b")

@@ -11,7 +11,7 @@ from l2o.formats.cells.columns import plain
 CELL_BREAK = "\x1f"
 _TOTAL = re.compile(
     r"(?:^|\x1f)\W{0,4}(?:(?:grand|sub|daily|day|overall)[ -]?)?"
-    r"(?:totals?|totale|totaal|sum|summe|gesamt\w{0,9}|zwischensumme)\b"
+    r"(?:totals?|totale|totaal|sum|summe|gesamt\w{0,9}|zwischensumme|(?:teil)?ergebnis|razem|suma)\b"
     r"|\btotal\W{0,2}(?:\x1f|$)",
     re.IGNORECASE,
 )
@@ -24,6 +24,7 @@ def says_total(row: str) -> bool:
     """Whether a cell holds such a word. `row` is the cells, joined by CELL_BREAK."""
     lowered = row.lower()
     could = "tota" in lowered or "sum" in lowered or "gesamt" in lowered
+    could = could or "ergebnis" in lowered or "razem" in lowered
     return could and bool(_TOTAL.search(row))
 
 

@@ -29,6 +29,8 @@ _BY_TIME = words.any_of(
 _AMOUNT = re.compile(r"[0-9][0-9.,]* ?-?([^\W\d]+[23²³]?)")
 _SIZE_AFTER_EXTRA = words.any_of("extra_(?:long|large|high|small|wide|lang|hoch|grande)")
 _CODE = re.compile(r"\b(?:euro ?[0-9]|[0-9]x[0-9]|(?:[a-z]{1,3}[0-9]+)+)\b")
+_FORMER = words.any_of("old alt former previous")
+_ENDED = words.any_of("terminated ended vor returns? retoure?n?")
 _HARMLESS = (vehicle_words.KINDS, vehicle_words.FEATURES)
 
 
@@ -60,16 +62,28 @@ def _unknown_words(text: str, known: Collection[str] = ()) -> list[str]:
 
 def _is_plain_name(text: str, known: Collection[str]) -> bool:
     """Anything can be a name. What is added to it, as in brackets, must be understood."""
-    asides = _ASIDE.split(text)[1:]
+    asides = _ASIDE.split(text)[1:] if text[:1].isalnum() else []
     unknown = [word for aside in asides for word in _unknown_words(aside, known)]
-    is_marked = text.endswith("*")  # for a footnote
+    is_marked = re.search(r"(?:\*| 20[0-9]{2})$", text)  # with a footnote, or a year
     return not (is_marked or [word for word in unknown if not word.isdigit()])
+
+
+def _is_superseded(column: Column, text: str) -> bool:
+    """As "truck old" is beside "truck"."""
+    name = plain(text)
+    successor = " ".join(_FORMER.sub("", name).split())
+    has_successor = successor != name and successor in map(plain, column.values)
+    return bool(_ENDED.search(name)) or has_successor
 
 
 def _is_plain(table: GuessedTable, column: Column, text: str, known: Collection[str]) -> bool:
     """`known` are the words in the row's other cells."""
     if switch_in(text) is not None and not column.says(qualifiers.REMARK):
         return True
+    if _is_superseded(column, text):
+        return False
+    if table.name == "tariff" and "carrier" in table.of(column).roles:
+        return True  # a service may well be called "48 hours"
     if _restricts(text):
         return False
     if column.says(qualifiers.REMARK):
@@ -109,7 +123,7 @@ def unread_texts(table: GuessedTable) -> list[CellText]:
     found = []
     for column in table.columns:
         roles = table.of(column).roles
-        is_label = table.name == "rates" and {"name", "plate", "carrier"} & set(roles)
+        is_label = "carrier" in roles or (table.name == "rates" and {"name", "plate"} & set(roles))
         is_passed = column in table.unassigned and column.title in table.harmless
         # Notes that choose rows may say other things too.
         is_note = column.says(qualifiers.REMARK) or column.says(vehicle_words.DESCRIPTION)

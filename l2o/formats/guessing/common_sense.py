@@ -8,6 +8,7 @@ import numpy as np
 from l2o.core.messages import Message, Remedy
 from l2o.core.runtime.arrays import Floats
 from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.figures import switch_in
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.guessing import words
 from l2o.formats.guessing.currencies import changed_currency, currencies_of, several_currencies
@@ -48,6 +49,7 @@ def doubts(layout: Layout, card: RateCard, orders: Orders) -> Iterator[Question]
     yield from _limits_out_of_scale(layout, card)
     yield from _gross_weights_in_names(layout, card)
     yield from _none_available(layout, card)
+    yield from _free_vehicles(layout, card)
     yield from _prices_far_apart(layout, card)
     yield from _goods_out_of_scale(layout, orders)
 
@@ -138,7 +140,8 @@ def _limits_out_of_scale(layout: Layout, card: RateCard) -> Iterator[Question]:
 def _gross_weights_in_names(layout: Layout, card: RateCard) -> Iterator[Question]:
     """A "7.5 t" lorry carries less than 3 t where lorries go by their gross weight."""
     table = layout.rates
-    pair = layout.weight or layout.size
+    has_payload = "max_weight" in table.place_of and layout.weight is not None
+    pair = layout.weight if layout.weight and has_payload else layout.size
     roles = table.of(pair.limit.column).roles
     names = [
         c
@@ -149,7 +152,7 @@ def _gross_weights_in_names(layout: Layout, card: RateCard) -> Iterator[Question
     factor = _base_units(pair)
     if not (factor and _kind(pair) == UnitKind.MASS and (is_derived or "name" in roles)):
         return
-    limits = ((k.max_weight if layout.weight else k.capacity) for k in card.kinds.values())
+    limits = ((k.max_weight if has_payload else k.capacity) for k in card.kinds.values())
     tonnes = {round(float(limit) * factor / 1000, 1) for limit in limits if limit}
     if tonnes and tonnes <= GROSS_WEIGHT_CLASSES:
         finding = (
@@ -162,9 +165,19 @@ def _gross_weights_in_names(layout: Layout, card: RateCard) -> Iterator[Question
 def _none_available(layout: Layout, card: RateCard) -> Iterator[Question]:
     """Under "Available", 1 and 0 may be yes and no."""
     table = layout.rates
-    if "count" not in table.place_of or PLATE in table.place_of:
+    if "count" not in table.place_of:
         return
     column = table.columns[table.place_of["count"]]
+    texts = [table.text_at("count", at) for at in table.kept]
+    if "" in texts and any(text.isalpha() and switch_in(text) for text in texts):
+        finding = (
+            f"{table.source}: {column} is empty in some rows, and those vehicles are used too."
+        )
+        without = Choice("leave them out", keeping("rates", [f"{column.title}!="]))
+        kept = accepting(f"rates: nothing in {column.title}", "use them")
+        yield Question(finding, [without], kept, Stakes.UNKNOWN)
+    if PLATE in table.place_of:
+        return
     hired = [o.name for o in card.offers if o.count == 0 and o.name in card.spot]
     hired = [name for name in hired if card.spot[name].count is None]
     if hired and column.says(words.IN_FORCE) and column.values <= {"0", "1"}:
@@ -175,6 +188,23 @@ def _none_available(layout: Layout, card: RateCard) -> Iterator[Question]:
         without = Choice("leave it out", keeping("rates", [f"{column.title}!=0"]))
         kept = accepting(f"rates: 0 in {column.title}")
         yield Question(finding, [without], kept, Stakes.UNKNOWN)
+
+
+def _free_vehicles(layout: Layout, card: RateCard) -> Iterator[Question]:
+    """A price of 0 often means that there is none. A few vehicles of one's own may be free."""
+    table = layout.rates
+    if layout.has_trip_prices or table.with_role("cost_per_km"):
+        return
+    for kinds, field in ((card.offers, "cost"), (card.spot.values(), "spot_cost")):
+        free = [kind.name for kind in kinds if kind.count is None and not kind.price_in_use()]
+        if free and (title := table.titles.get(field)):
+            finding = (
+                f"{table.source}: '{free[0]}' has 0 in '{title}', so any number of them would be "
+                "free. If it is not offered, leave that cell empty."
+            )
+            without = Choice("leave that row out", keeping("rates", [f"{title}!=0"]))
+            kept = accepting(f"rates: {few_names(free)} is free", "take it to be free")
+            yield Question(finding, [without], kept, Stakes.UNKNOWN)
 
 
 def _prices_far_apart(layout: Layout, card: RateCard) -> Iterator[Question]:

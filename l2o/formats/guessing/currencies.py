@@ -11,7 +11,7 @@ from l2o.core.messages import Message, Remedy
 from l2o.formats.cells.profile import Column
 from l2o.formats.edits import merged
 from l2o.formats.guessing.table import GuessedTable
-from l2o.formats.guessing.titles import CENT, DOLLARS, THOUSAND, currency_in, price_title
+from l2o.formats.guessing.titles import CENT, CROWNS, DOLLARS, THOUSAND, currency_in, price_title
 from l2o.formats.guessing.understanding import FOR_A_DAY
 from l2o.formats.mapping import of_column, of_table, stating
 from l2o.formats.questions import Choice, Question, Stakes, accepting, few_names
@@ -51,7 +51,9 @@ def _is_exchange(scale: float | None, column: Column | None = None) -> bool:
 
 def _prices_in(table: GuessedTable) -> list[Column]:
     def is_price(role: str) -> bool:
-        return "cost" in role or "price" in role or role in ("overflow", "minimum", "extra")
+        return (
+            "cost" in role or "price" in role or role in ("overflow", "minimum", "maximum", "extra")
+        )
 
     return [column for column in table.columns if any(map(is_price, table.of(column).roles))]
 
@@ -77,6 +79,8 @@ def several_currencies(named: Sequence[NamedCurrency]) -> Question | None:
             found.setdefault(each.code, each)
     if found.keys() & set(DOLLARS):
         found.pop("$", None)
+    if found.keys() & set(CROWNS):
+        found.pop("kr", None)
     if len(found) < 2:
         return None
     listed = [f"{e.place} of {e.table.source} is in {code}" for code, e in found.items()]

@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Message, Remedy, table_option
@@ -12,7 +15,7 @@ from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import kilometres_in
 from l2o.formats.guessing import qualifiers, signs, words
 from l2o.formats.guessing.card_shapes import require_filled
-from l2o.formats.guessing.column_questions import ignoring, unmatched_zone
+from l2o.formats.guessing.column_questions import ignoring, listed, unmatched_zone
 from l2o.formats.guessing.opening import find_table
 from l2o.formats.guessing.price_tables import account_for_columns
 from l2o.formats.guessing.rate_columns import is_extra_charge
@@ -22,12 +25,15 @@ from l2o.formats.guessing.titles import price_title, unread_words
 from l2o.formats.guessing.understanding import TitleCheck
 from l2o.formats.guessing.zones import describe_zones, match_zones, named_key
 from l2o.formats.layout.zones import ZoneMatch, key_of
-from l2o.formats.mapping import DATED, of_column, stating
+from l2o.formats.mapping import DATED, of_column, of_table, stating
 from l2o.formats.questions import ALL_UNKNOWN, Choice, Question, Stakes
 from l2o.formats.rates.lane_rates import vehicle_key
 from l2o.formats.sheets.sources import Sources
 
 PRICES = ("cost", "spot_cost")
+# A trip's price is doubted if it is below both: so much for each km or mile, and so much in all.
+TINY_PRICE = 0.1
+HIGHEST_RATE = 10
 _EMISSIONS = re.compile("co2|emission")
 
 
@@ -108,7 +114,13 @@ class GuessedLanes:
         check = TitleCheck(table)
         stated = [column for role in PRICES for column in table.with_role(role)]
         priced = set()
-        for column in [*stated, *sorted(filter(_holds_prices, table.free), key=_is_by_km)]:
+        for column in [
+            *stated,
+            *sorted(
+                filter(_holds_prices, table.free),
+                key=lambda c: (_is_by_km(c), not _vehicle_in(c, vehicles)),
+            ),
+        ]:
             vehicle = column.stated.vehicle or _vehicle_in(column, vehicles)
             role = column.stated.role or ("spot_cost" if column.says(words.SPOT) else "cost")
             is_price = (
@@ -120,6 +132,8 @@ class GuessedLanes:
             # Beside a trip's price, one by distance is often that same price, divided.
             key = (label_key(vehicle or ""), role, is_by_km)
             is_first = key not in priced and (*key[:2], False) not in priced
+            # Beside a vehicle's own column, one for all vehicles may be a total of something else.
+            is_first &= bool(vehicle) or not any(k[0] and k[1] == role for k in priced)
             is_stated = column in stated or (is_by_km and bool(column.stated.per))
             if is_stated or ((vehicle or is_price) and is_first and not is_extra):
                 priced.add(key)
@@ -132,6 +146,7 @@ class GuessedLanes:
                     is_name = vehicle_key(vehicle or "") == vehicle_key(column.heading)
                     without = column.heading if is_name else vehicle
                     check.require_price(column, known, without=without or "")
+        self._ask_about_tiny_prices()
         self.terms.describe(check)
         check.ask()
         if (
@@ -154,6 +169,32 @@ class GuessedLanes:
             )
         unpriced = [name for name in vehicles if (label_key(name), "cost", False) not in priced]
         account_for_columns(table, uses_for=lambda column: self._uses_for(column, unpriced))
+
+    def _ask_about_tiny_prices(self) -> None:
+        """A bare "Rate" of 2.10 beside 60 miles is a price by distance."""
+        table = self.table
+        distance = next((c for c in table.columns if is_distance(c) and c.is_amount), None)
+        if distance is None or ALL_UNKNOWN in table.accepted:
+            return
+        most = TINY_PRICE * np.median(distance.numbers)
+        prices = dict.fromkeys(column for role in PRICES for column in table.with_role(role))
+        tiny = [
+            column
+            for column in prices
+            if not (table.of(column).per or column.stated.scale)
+            and column.is_amount
+            and column.numbers.max() < min(most, HIGHEST_RATE)
+        ]
+        if not tiny:
+            return
+
+        def reading(**fields: object) -> dict[str, Any]:
+            return of_table(table.name, columns={column.title: fields for column in tiny})
+
+        finding = f"{table.source}: {listed(tiny)} is very little for a trip of {distance}."
+        others = [Choice(f"read it as per {per}", reading(per=per)) for per in ("km", "mile")]
+        kept = Choice("read it as the price of a trip", reading(scale=1))
+        table.questions.append(Question(finding, others, kept, Stakes.SCALE, is_open_ended=True))
 
     def _assign_vehicles(self, vehicles: Sequence[str]) -> None:
         """The column that holds the card's names, whatever its title."""

@@ -10,6 +10,7 @@ from l2o.formats.cells.columns import plain
 from l2o.formats.cells.dates import could_be_date
 from l2o.formats.cells.totals import CELL_BREAK, says_total
 from l2o.formats.files.access import silent
+from l2o.formats.guessing import words
 from l2o.formats.guessing.headers import HEADER_WITHIN, sheet_choices
 from l2o.formats.guessing.opening import (
     MOST_CELLS_IN_A_REMARK,
@@ -30,6 +31,7 @@ from l2o.formats.guessing.remarks import (
     speaks_of_prices,
     speaks_of_units,
 )
+from l2o.formats.guessing.statuses import is_void
 from l2o.formats.guessing.titles import currency_in, price_title
 from l2o.formats.mapping import Area, TableMapping, letters, of_table
 from l2o.formats.options import sheet_option
@@ -145,7 +147,7 @@ class Outside:
                 texts[f"row {row[0]}"] = _text(row)
         for (row_number, column), text in details.notes.items():
             where = f"the note on cell {letters(column)}{row_number}"
-            if self._could_matter((row_number, [text])):
+            if self._could_matter((row_number, [text])) or is_void(text):
                 yield Remark(text, f"{place_of(sheet)}, {where}", where, sheet.source)
         for text, (row_number, column) in details.printed.items():
             if any(area.holds(row_number) for area in areas):
@@ -154,13 +156,18 @@ class Outside:
         for where, text in texts.items():
             if self._qualifies(text):
                 yield Remark(text, f"{place_of(sheet)}, {where}", where, sheet.source)
-        for row in sheet.rows.first if is_priced else ():
+        for at in sorted(details.hidden_columns) if is_priced else ():
+            titles = next((texts_in(c) for n, c in sheet.rows.first if areas[0].holds(n)), [])
+            if at < len(titles) and titles[at] in self.mapping.columns:
+                where = f"the hiding of column {letters(at)}"
+                yield Remark(titles[at], f"{place_of(sheet)}, {where}", where, sheet.source)
+        for row in sheet.rows.first:
             is_inside = any(area.holds(row[0]) for area in areas)
             if is_inside and row[0] in details.struck_rows:
                 where = f"the line through row {row[0]}"
                 yield Remark(_text(row), place_of(sheet, row[0]), where, sheet.source)
             is_corner = self.name == "tariff" and row[0] == areas[0].top
-            if is_corner or not (is_inside or _has_figure(row)):
+            if is_priced and (is_corner or not (is_inside or _has_figure(row))):
                 texts[f"row {row[0]}"] = _text(row)
         for where, text in texts.items() if is_priced else ():
             if code := currency_in(text):
@@ -315,7 +322,12 @@ class Outside:
         assert isinstance(sheet.rows, FilledRows)
         rows = sheet.rows.first
         if self.name in GOODS_TABLES:
-            return None if self._has_its_columns(sheet) else f"lacks the columns of the {self.name}"
+            could_void = self.name == "orders" and words.VOID.search(plain(sheet.name))
+            return (
+                None
+                if could_void or self._has_its_columns(sheet)
+                else f"lacks the columns of the {self.name}"
+            )
         if any(_has_figure(row) or could_change_prices(_text(row)) for row in rows):
             return None
         return "has no figures, and says nothing of prices" if rows else "is empty"

@@ -29,7 +29,7 @@ from l2o.formats.layout.standard_sizes import standard_pallet
 from l2o.formats.mapping import HANDLING_NOTES, of_column, stating
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.products import Products, sku_key
-from l2o.formats.questions import Choice, OpenQuestionsError, Question
+from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
 from l2o.formats.sheets.sources import Sources
 
 _ABOUT_GOODS = (words.SIZE, words.LENGTH, words.WIDTH, words.HEIGHT, words.UNIT, words.CLASS)
@@ -83,6 +83,7 @@ def guess_products(sources: Sources, orders: GuessedTable) -> GuessedTable:
         kind = None if column.says(words.UNIT) or has_written_sides(column) else kind_of(column)
         table.describe(column, "joined", measures=kind and kind.value)
     orders.describe(order_column, "sku")
+    _compare_with_orders(table, orders, wanted)
     Products(table, orders)
     table.place_of.clear()
     check = TitleCheck(table)
@@ -93,6 +94,22 @@ def guess_products(sources: Sources, orders: GuessedTable) -> GuessedTable:
     titles = ", ".join(f"'{column.title}'" for column in wanted)
     table.note(f"{table.source}: {titles} joined to the orders by '{order_column.title}'.")
     return table
+
+
+def _compare_with_orders(table: GuessedTable, orders: GuessedTable, wanted: list[Column]) -> None:
+    """Where both have a column of one title, a line's own cell holds. It may mean another thing."""
+    own = {column.name: column for column in orders.columns if column.filled}
+    for column in (each for each in wanted if each.name in own):
+        theirs = own[column.name]
+        if column.is_amount and not set(theirs.numbers) <= set(column.numbers):
+            orders.overriding.add(theirs.title)
+        elif column.says(words.UNIT) and column.is_text and not theirs.values <= column.values:
+            table.add_question(
+                f"{table.source} has {column}, and {orders.source} has {theirs}. The products' "
+                "figures are taken to be for one of the orders' units. If not, convert them.",
+                f"other units in {column.title}",
+                Stakes.SCALE,
+            )
 
 
 def _account_for_columns(table: GuessedTable) -> None:

@@ -10,6 +10,7 @@ from l2o.formats.cells.dates import date_keys, year_in
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.guessing import signs, words
+from l2o.formats.guessing.changes import changed_unused_columns, lost_filters
 from l2o.formats.guessing.column_questions import missing_column
 from l2o.formats.guessing.common_sense import currency_question
 from l2o.formats.guessing.describing import describe_card, describe_orders
@@ -112,6 +113,7 @@ class Proposal:
         orders.watched += [each for each in found.possible_quantities if each not in orders.watched]
         for table in (orders, card, *self._others.values()):
             require_stated_columns(table)
+            table.questions += [*lost_filters(table), *changed_unused_columns(table)]
         titles = [title for table in self.tables for title in (*table.all_titles, *table.header)]
         for title in options.ignore_columns:
             if plain(title) not in map(plain, titles):

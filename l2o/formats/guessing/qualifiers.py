@@ -85,7 +85,7 @@ OTHER_TOPIC = any_of(
     r"currency curr ccy payment paid profit margin tax vat discount rating score review priority "
     r"prio rank channel incoterms? inco terms e_?mail phone tel mobile url link image photos? "
     r"year quarter month week\w* days? hours? minutes? time times age lead transit duration speed "
-    "window distance km miles? index idx row seq sequence unnamed version batch lot invoice po "
+    "window distance km miles? index idx row seq sequence unnamed batch lot invoice po "
     "barcode posnr ebeln position pos wahrung jahr monat woche uhrzeit laufzeit annee mois semaine "
     "ano mes semana hora prazo moeda devise moneda subtotal taxes mwst ust btw iva icms tva cfop "
     "fiscal hs gl cent(?:re|er) weekday wave shift pick abc marketing canal vertriebsweg sparte "

@@ -1,6 +1,6 @@
 """Which column repeats a row, and whether sizes are for one piece or for the whole line."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.layout.binding import ONE_A_PIECE
 from l2o.formats.layout.layout import Layout
 from l2o.formats.layout.measures import FurtherLimit, Measure, Pair
-from l2o.formats.mapping import NONE
+from l2o.formats.mapping import NONE, of_table, stating
 from l2o.formats.orders.lines import Orders
 from l2o.formats.orders.pieces import figures_by_column, lines_by_order
 from l2o.formats.questions import Choice, Question, Stakes
@@ -38,6 +38,11 @@ SMALLEST_TOTAL = 0.02
 # A figure is taken for its order's if it is the same on all lines of this share of the orders.
 REPEATED_SHARE = 0.98
 FEWEST_ORDERS = 3
+MOST_FIGURES_A_PRODUCT = 1.5  # on average, if they are those of one piece
+_SKU = words.any_of("sku matnr ean gtin (?:product|article|item|material)_(?:id|no|code|number)")
+_SHIPMENT = words.any_of("shipment load consignment tracking waybill awb bol", "sendung")
+_A_PACK = words.any_of("cases? cartons? outer", "karton")
+_PIECES = words.any_of("units pcs pieces each eaches stuck stk")
 _ONES = {"1", "1.0", "1,0", "", None}
 
 
@@ -138,10 +143,19 @@ def find_line_totals(
             unsure[role] = measure.column
     if not (quantity and (quantity.numbers > 1).any()):
         return totals if quantity else set()
+    overriding = {r: c for r, c in unsure.items() if c.title in orders.table.overriding}
+    unsure = overriding or unsure
+    orders.questions += _pack_questions(orders.table, measures, totals, quantity)
     is_shipment = quantity.says(words.PARTS) or any(c.says(words.GROSS) for c in unsure.values())
     rising = any(signs.rises_with(column, quantity, is_shipment) for column in unsure.values())
     is_huge = "size" in unsure and _are_lines_huge(orders, size, quantity)
-    if unsure and (totals or rising or is_huge):
+    if unsure and (
+        totals
+        or rising
+        or is_huge
+        or overriding
+        or _could_be_totals(orders.table, unsure.values(), quantity)
+    ):
         finding = (
             f"{orders.table.source}: {' and '.join(map(str, unsure.values()))} "
             f"{'are' if len(unsure) > 1 else 'is'} multiplied by {quantity}, but may already "
@@ -153,6 +167,40 @@ def find_line_totals(
         )
         orders.questions.append(Question(finding, [by_line], by_piece, Stakes.SCALE))
     return totals
+
+
+def _could_be_totals(table: GuessedTable, amounts: Iterable[Column], quantity: Column) -> bool:
+    """A piece of one product always weighs the same, and a shipment is weighed as a whole."""
+    own = [column for column in amounts if column.title in table.all_titles]
+    own = [column for column in own if len(set(column.numbers)) > 1]
+    products = [c for c in table.columns if c.says(_SKU) and c.filled and not signs.is_price(c)]
+    if products:
+        skus = list(map(str, products[0].sample))
+        pairs = (set(zip(skus, map(str, column.sample), strict=True)) for column in own)
+        return any(len(each) > MOST_FIGURES_A_PRODUCT * len(set(skus)) for each in pairs)
+    is_shipment = any(c.says(_SHIPMENT) and c.says(words.IDENTIFIER) for c in table.columns)
+    return bool(own) and (
+        is_shipment or (quantity.says(words.PARTS) and quantity.says(words.NUMBER_OF))
+    )
+
+
+def _pack_questions(
+    table: GuessedTable, measures: dict[str, Measure], totals: set[str], quantity: Column
+) -> Iterator[Question]:
+    """A figure for a case must not be multiplied by a number of pieces."""
+    columns = [each.column for role, each in measures.items() if role not in totals]
+    packs = [c for c in columns if c.says(_A_PACK) and c.stated.scale is None]
+    if packs and quantity.says(_PIECES) and not quantity.says(_A_PACK):
+        finding = Message(
+            f"{table.source}: {listed(packs)} seems to be for a pack, and is multiplied by "
+            f"{quantity}, which seems to count pieces.",
+            Remedy(
+                "For packs of 12, use {}.",
+                stating(of_table("orders", columns={c.title: {"scale": "1/12"} for c in packs})),
+            ),
+        )
+        same = of_table("orders", columns={each.title: {"scale": 1} for each in packs})
+        yield Question(finding, [], Choice("multiply them as they are", same), Stakes.SCALE)
 
 
 def _are_lines_huge(orders: OrderColumns, size: Pair, quantity: Column) -> bool:

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from math import inf
 from typing import Any
 
 from l2o.formats.cells.columns import plain
+from l2o.formats.cells.dates import year_in
 from l2o.formats.cells.units import Unit, UnitKind, unit_named
 from l2o.formats.edits import merged
 from l2o.formats.guessing import qualifiers, words
@@ -27,9 +29,16 @@ _DATE = re.compile(r"\b[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{2,4}\b(?:[ T][0-9:]{4
 _CONTACT = re.compile(r"\S+@\S+|(?:www\.|https?://)\S+|\b(?:tel|phone|fax)\W+[0-9 ()+/-]+", re.I)
 _PAGE = re.compile(r"\b(?:page|seite|p[aá]gina) [0-9]+(?: ?(?:/|of|von|sur|de|di) ?[0-9]+)?", re.I)
 _SEPARATOR_LINE = re.compile("sep=.?")  # which Excel writes
+_BEGINS = re.compile(
+    rf"(?:effective(?: from)?|valid from|gültig ab|valable dès|vigente desde):? ({_DATE.pattern})",
+    re.I,
+)
 _FIGURE = re.compile(r"(?<![\d.,])[0-9]{1,2}(?:[.,][0-9]+)?$")
 _OF_UNITS = re.compile(r"\b(?:weights?|volumes?|sizes?|gewichte?|figures?) (?:\w+ ){0,2}in \w+")
-_OF_PACKS = re.compile(r"\b(?:quantit\w+|qty|mengen?) (?:\w+ ){0,2}in (?!pieces|units|stuck)\w+")
+_OF_PACKS = re.compile(
+    r"\b(?:quantit\w+|qty|mengen?) (?:\w+ ){0,2}in (?!pieces|units|stuck)\w+|"
+    r"\b(?:per|pro|je|par|por) (?:case|carton|karton|box|pack|dozen)\b"
+)
 _DOCUMENT = words.any_of(
     "rate_(?:card|sheet|table)s? price_list pricelist tariffs? tarifs? tarifas? quotation quote "
     "fleet_list vehicle_list grille tabela tabla listino cennik",
@@ -46,13 +55,14 @@ _OF_A_HEADING = (
         "list table sheet card overview summary report our for are as with prices spot domestic "
         "national international road parcels? groupage bands? page confidential exported export "
         "printed generated prepared issued updated created version v[0-9]+ stand date contact "
+        r"exclud\w* excl exclusive subject vat mwst zzgl "
         r"fur pour para und et y e tarifaire preise liste seite 20[0-9]{2}"
     ),
 )
 # Prices under such a name hold only at some times, or no longer.
 _NOT_THE_USUAL = words.any_of(
     r"old previous former last obsolete archived? superseded alt alte ancien\w* antig\w* half "
-    "weekends? night peak holiday saturday sunday winter summer proposed test"
+    "weekends? night peak holiday saturday sunday winter summer propos\\w+ test"
 )
 
 
@@ -73,6 +83,8 @@ class Remark:
 
 def speaks_of_prices(text: str, year: int | None) -> bool:
     """Whether it says what they are for, or that they are not those of the orders' last `year`."""
+    if (begins := _BEGINS.fullmatch(text.strip())) and (year_in(begins[1]) or inf) <= (year or 0):
+        return False
     said = price_title(text)
     years = list(map(int, _YEAR.findall(text)))
     is_past = bool(year and years and max(years) < year)
@@ -83,7 +95,7 @@ def speaks_of_prices(text: str, year: int | None) -> bool:
 
 def is_heading(text: str) -> bool:
     """Whether it only names the table, its firm or its date, in words that are all understood."""
-    if _SEPARATOR_LINE.fullmatch(text):
+    if _SEPARATOR_LINE.fullmatch(text) or _BEGINS.fullmatch(text.strip()):
         return True
     if len(_DATE.findall(text)) > 1:  # those between which the prices hold
         return False
@@ -151,7 +163,9 @@ def remarks_question(table: str, remarks: Sequence[Remark]) -> Question:
         "could change what the table's figures mean."
     )
     texts = [each.text for each in remarks]
-    kept = accepting(f"{table}: {few_names(texts)}", "read the figures as they are")
+    names = [f"{table}: {few_names([text])}" for text in dict.fromkeys(texts)]
+    names = names if len(names) <= MOST_QUOTED else [f"{table}: {few_names(texts)}"]
+    kept = Choice("read the figures as they are", {"accepted": names})
     readings = {each.label: each for text in texts for each in _readings(table, text)}
     others = [Choice(label, merged(each.options, kept.options)) for label, each in readings.items()]
     return Question(finding, others, kept, Stakes.UNKNOWN)
@@ -164,6 +178,9 @@ def gone_question(table: str, remarks: Sequence[Remark], stated: TableMapping) -
         reason.removeprefix(_ANSWERED).strip("' ")
         for reason in earlier - {r.answered for r in remarks}
     ]
+    afresh = stated.model_copy(update={"titles": ()})
+    if any(is_stated(table, remark, afresh) for remark in remarks):  # it has a successor
+        return None
     if not gone or not (stated.surcharge or stated.scale not in (None, 1)):
         return None
     if stated.surcharge:

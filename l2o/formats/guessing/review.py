@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from l2o.core.messages import Message, table_option
 from l2o.formats.cells.figures import is_blank
+from l2o.formats.guessing.changes import newly_left_out
 from l2o.formats.guessing.order_book import is_order_book
 from l2o.formats.guessing.proposal import Proposal
 from l2o.formats.guessing.quantities import changing_quantities, quantity_question
@@ -114,6 +115,7 @@ def status_questions(
                 for t in proposal.tables
                 if t.name == table.name and (t.source, t.header) == (table.source, table.header)
             )
+            yield from newly_left_out(table, guessed, column)
             own = guessed.columns[column.index]
             is_stated = bool(own.stated.role or own.stated.counted)
             check = StatusCheck(

@@ -20,7 +20,7 @@ from l2o.formats.guessing.written_sides import SIDE_UNITS, find_written_sides
 from l2o.formats.layout import standard_sizes
 from l2o.formats.layout.measures import Measure, Pair
 from l2o.formats.layout.standard_sizes import standard_pallet, standard_vehicle
-from l2o.formats.mapping import HANDLING_NOTES, SIDES, STANDARD, of_table
+from l2o.formats.mapping import HANDLING_NOTES, SIDES, STANDARD, STATUS, of_table
 from l2o.formats.options import TableOptions
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import Choice, Question, Stakes
@@ -82,8 +82,10 @@ class GuessedShapes:
             )
         for column in orders.free if self.has_piece_sides or pallets else ():
             role = handling_role(column)
-            if role and self.has_places and not is_status(column, orders.columns):
+            if role and self.has_places:
                 orders.describe(column, role)
+                if role == HANDLING_NOTES and is_status(column, orders.columns):
+                    orders.describe(column, STATUS)
             elif role and role != HANDLING_NOTES and self.has_piece_sides:
                 orders.claim(f"label {role}", column)
                 orders.harmless[column.title] = "only matters where pieces get places"

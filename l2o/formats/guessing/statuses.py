@@ -12,7 +12,7 @@ from l2o.formats.guessing.column_questions import ignoring
 from l2o.formats.guessing.titles import unread_words
 from l2o.formats.mapping import STATUS, of_column
 from l2o.formats.phrases import first_few
-from l2o.formats.questions import MOST_CHOICES, Choice, Question, Stakes
+from l2o.formats.questions import MOST_CHOICES, Choice, Question, Stakes, accepting
 from l2o.formats.sheets.rows import status_field
 from l2o.formats.sheets.selection import IS, IS_NOT, conditions_on, keeping
 from l2o.formats.sheets.table import Table
@@ -22,7 +22,16 @@ MOST_STATES = 25
 _STATE = words.any_of("state etat estado stato")  # which may as well be a part of a country
 _DENIED = re.compile(r"(?:not|no|non|nicht) (?!available|active)")
 _TIME_OF_DAY = re.compile("[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?")
+# In a remark of any length, or as a way of shipping: the goods need no vehicle of ours.
+_STAYS = words.any_of(
+    r"(?<!not_)(?:cancell?ed|storniert|annulee?|cancelad[oa]|anulad[oa]|geannuleerd) entfallt "
+    r"(?:do_not|don_?t)_(?:ship|send|deliver|load) nicht_(?:liefern|versenden) duplicate will_call "
+    r"(?:customer|client|self)_(?:pick_?up|collect\w*) "
+    r"(?:collected|picked_up)_by_(?:customer|client) click_(?:and_)?collect ^abholung$ "
+    r"selbstabhol\w+ retirada enlevement_client"
+)
 _USUAL = (qualifiers.COUNTS, qualifiers.HAS_LEFT)
+_NO_STATES = (qualifiers.REMARK, qualifiers.PARTY, qualifiers.GOODS, words.CARRIER)
 _OF_A_PLACE = (words.PLACE, words.ORIGIN, words.DESTINATION, qualifiers.PARTY, qualifiers.WHERE)
 
 
@@ -31,7 +40,9 @@ def could_mark_void(column: Column) -> bool:
     if column.values and all(map(_TIME_OF_DAY.fullmatch, column.values)):
         return False
     is_flag = column.says(words.VOID) or column.says(words.IN_FORCE)
-    has_few = column.is_text and len(column.values) <= MOST_STATES
+    has_few = column.is_text and (
+        len(column.values) <= MOST_STATES or column.says(qualifiers.REMARK)
+    )
     has_void = has_few and any(map(is_void, column.values))
     return (is_flag and not column.says(words.MONEY)) or column.says(words.STATUS) or has_void
 
@@ -56,7 +67,8 @@ def is_status(column: Column, others: Iterable[Column]) -> bool:
 def is_void(text: str) -> bool:
     value = plain(text)
     is_short = len(value.split()) <= MOST_WORDS
-    return bool(words.VOID.search(value)) and is_short and not _DENIED.match(value)
+    is_named = words.VOID.search(value) and is_short and not _DENIED.match(value)
+    return bool(is_named or _STAYS.search(value))
 
 
 def rows_that_count(table: Table) -> list[int]:
@@ -123,15 +135,17 @@ class StatusCheck:
             return Question(
                 self._finding(unanswered, "a date"), [blank], ignoring(column), Stakes.ROWS
             )
+        if unmarked := self._unmarked_question():
+            return unmarked
         void = list(filter(self._is_void, unanswered))
         # Whoever has chosen among the values has seen the others, unless those came later.
         is_chosen = not self._is_stated and any(
             plain(each.title) == plain(column.title) for each in conditions_on(table)
         )
         void = [text for text in void if not is_chosen or switch_in(text) is None]
-        is_titled = (
-            any(map(column.says, (words.STATUS, words.VOID, words.IN_FORCE))) or self._is_stated
-        )
+        # Names and remarks are no states, though one of them may say "cancelled".
+        has_states = self._is_stated and not any(map(column.says, _NO_STATES))
+        is_titled = has_states or any(map(column.says, (words.STATUS, words.VOID, words.IN_FORCE)))
         unknown = [text for text in unanswered if text not in void and not self._counts(text)]
         unknown = unknown if is_titled and not is_chosen else []
         if not void and not unknown:
@@ -151,6 +165,18 @@ class StatusCheck:
         )
         stakes = Stakes.ROWS if len(groups) == 1 else Stakes.UNKNOWN
         return Question(finding, others, kept, Stakes.ROWS if void else stakes)
+
+    def _unmarked_question(self) -> Question | None:
+        """Where a yes marks the rows that are in force, an empty cell may be a no."""
+        table, column = self._table, self._column
+        blanks = [text for text in self.counts if is_nothing(text)]
+        name = f"{table.name}: nothing in {column.title}"
+        is_marked = column.says(words.IN_FORCE) and any(map(switch_in, self.values))
+        if not (is_marked and blanks) or name in table.accepted:
+            return None
+        without = leaving_out(table.name, column, blanks[:1], self.values)
+        kept = accepting(name, "count them")
+        return Question(self._finding(blanks, "nothing"), [without], kept, Stakes.UNKNOWN)
 
     def _finding(self, values: Sequence[str], shown: str) -> str:
         rows = sum(map(self.counts.__getitem__, values))
@@ -174,7 +200,9 @@ class StatusCheck:
 
     def _counts(self, text: str) -> bool:
         if (said := switch_in(text)) is not None:
-            return self._meaning_of_yes() == said
+            # Among other letters, an X is a code and no mark.
+            is_code = len(text) == 1 and None in map(switch_in, self.values)
+            return self._meaning_of_yes() == said and not is_code
         value = plain(text)
         is_denied_void = _DENIED.match(value) and words.VOID.search(value)
         return bool(is_denied_void or (value and not unread_words(value, _USUAL)))

@@ -18,9 +18,10 @@ from l2o.formats.mapping import (
     of_column,
     stating,
 )
-from l2o.formats.options import Dialect, ReadingOptions
+from l2o.formats.options import Dialect
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 from l2o.formats.sheets.parts import Header
+from l2o.formats.sheets.selection import lapsed_conditions
 from l2o.formats.sheets.table import Table
 
 
@@ -29,9 +30,9 @@ class GuessedTable(Table):
 
     Attributes:
         ignored: The indexes of the columns that the user wants left alone.
-        accepted: The names of the findings that the user has accepted.
         harmless: By title or place, why something that is not read cannot change the answer.
         watched: The columns that are harmless by the first rows, so that all rows must be seen.
+        overriding: The titles of its columns whose figures differ from those of the products.
         currencies: By code, where one is named outside the columns of prices.
     """
 
@@ -48,7 +49,6 @@ class GuessedTable(Table):
         """`mapping` has the parts that were `found`. `named` are titles that options give."""
         super().__init__(headers, name, mapping, dialect, note)
         self.vocabulary = vocabulary
-        self.accepted = dialect.accepted if isinstance(dialect, ReadingOptions) else ()
         self._named = set(map(plain, named))
         ignored = set(map(plain, dialect.ignore_columns)) - {""}
         self.ignored = {
@@ -61,6 +61,7 @@ class GuessedTable(Table):
             self.described[at] = ColumnMapping()
         self.harmless: dict[str, str] = {}
         self.watched: list[Column] = []
+        self.overriding: set[str] = set()
         self.currencies: dict[str, str] = {}
 
     @property
@@ -151,5 +152,6 @@ class GuessedTable(Table):
             for title, each in self.mapping.columns.items()
             if each.role == UNUSED and title not in titles
         }
-        record = {"titles": tuple(titles), "harmless": dict(self.harmless)}
+        where = tuple(text for text in self.mapping.where if text not in lapsed_conditions(self))
+        record = {"where": where, "titles": tuple(titles), "harmless": dict(self.harmless)}
         return self.mapping.model_copy(update={"columns": columns | absent, **record})

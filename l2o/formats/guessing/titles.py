@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from l2o.formats.cells.columns import plain
+from l2o.formats.cells.figures import OTHER_CURRENCIES
 from l2o.formats.guessing.qualifiers import INCLUDING, LINKS
 from l2o.formats.guessing.words import any_of
 
@@ -49,12 +50,6 @@ _SCALES = {
 }
 # Before an amount, as in "p/kg", it may as well stand for "per", so there it is not understood.
 _PENCE = re.compile(r"\bp(?= per\b|$)")
-_OTHER_CODES = (
-    *("CHF", "SEK", "NOK", "DKK", "CZK", "HUF", "RON"),
-    *("CAD", "AUD", "NZD", "MXN", "ZAR", "CNY", "JPY"),
-    *("KES", "NGN", "AED", "SAR", "EGP", "COP", "CLP", "ARS", "IDR", "THB", "MYR", "VND", "SGD"),
-    *("HKD", "KRW", "PKR", "BDT", "LKR", "RUB", "UAH", "BGN"),
-)
 _CURRENCIES = {
     "EUR": r"€|eur(?:os?)?(?![ -]?(?:pal|[3-7]\b))|eurocents?|[kt]eur",
     "GBP": "£|gbp|pence|sterling|kgbp",
@@ -63,12 +58,21 @@ _CURRENCIES = {
     "INR": "₹|inr|rs|rupees?",
     "PLN": "zł|pln",
     "$": r"\$|dollars?",
-    **{code: code.lower() for code in _OTHER_CODES},
+    **{code: code.lower() for code in OTHER_CURRENCIES},
 }
 _CURRENCY = {
     code: re.compile(rf"(?<![^\W\d_])(?:{names})(?![^\W\d_])")
     for code, names in _CURRENCIES.items()
 }
+# Most of these are other things too, so they only count beside a figure. "40 Ft" is a container.
+_SIGNS = {"Kč": "CZK", "₺": "TRY", "₽": "RUB", "₱": "PHP", "¥": "¥", "kr": "kr", "lei": "RON"}
+_SIGNS |= {"TL": "TRY", "RM": "MYR", "Rp": "IDR", "Ft": "HUF"}
+_FIGURE = r"[0-9][0-9., \u00a0]*"
+_SIGNED_FIGURE = re.compile(
+    rf"(?:{_FIGURE})?(Kč|[₺₽₱¥])[0-9., ]*|(kr|RM|Rp)\.? ?{_FIGURE}|{_FIGURE}(kr|lei|TL)\.?|"
+    r"[0-9][0-9., \u00a0]{3,}(Ft)"
+)
+CROWNS = ("SEK", "NOK", "DKK")
 DOLLARS = ("USD", "CAD", "AUD", "NZD", "MXN")
 
 
@@ -108,6 +112,8 @@ def price_title(text: str) -> PriceTitle:
 
 def currency_in(text: str) -> str | None:
     """Its code, or "$" for a dollar that is not named."""
+    if found := _SIGNED_FIGURE.fullmatch(text.strip()):
+        return _SIGNS[next(filter(None, found.groups()))]
     lowered = text[:200].casefold()
     return next((code for code, said in _CURRENCY.items() if said.search(lowered)), None)
 

@@ -42,6 +42,15 @@ def _could_be_unit(text: str) -> bool:
     return bool(name) and not is_footnote and not any(hint.search(name) for hint in _HINTS)
 
 
+FEWEST_STATES = 3
+_CUSTOMARY = words.any_of("miles lbs? scac freight_class")
+# The larger ones, without codes such as PA and SC, which are states of Brazil too.
+_IN_A_STATE = re.compile(
+    r"\b(?:az|ca|co|ct|fl|ga|il|ks|ky|la|mi|mn|mo|nc|nj|nv|ny|oh|ok|or|tn|tx|ut|va|wa|wi|usa?|"
+    r"california|texas|florida|new york|illinois|ohio|pennsylvania|michigan|united states)$"
+)
+
+
 def unit_questions(
     orders: GuessedTable, card: GuessedTable, pair: Pair, amount_option: str, limit_option: str
 ) -> list[Question]:
@@ -68,9 +77,34 @@ def unit_questions(
             questions.append(_by_country(side, option))
         elif not side.unit and side.kind != UnitKind.PALLETS:
             questions += _unknown(table, side, other, option)
+    if not (questions or amount.unit) and limit.unit and limit.unit.kind == UnitKind.MASS:
+        questions += _in_america(orders, pair, amount_option)
     if amount.is_box and limit.unit and not amount.unit:
         questions += _bare_sides(orders, pair)
     return questions
+
+
+def _in_america(orders: GuessedTable, pair: Pair, option: str) -> list[Question]:
+    """A bare weight takes the rate card's unit, unless the orders look American."""
+    assert pair.limit.unit
+    theirs = pair.limit.unit.name
+    hint = next(filter(_is_american, orders.columns), None)
+    if hint is None or theirs not in ("kg", "t"):
+        return []
+    finding = (
+        f"{orders.source}: {pair.amount.column} has no unit, so it is read as the rate card's "
+        f"{theirs}. By {hint}, it could be in lb."
+    )
+    kept, other = (Choice(f"read {name}", {option: name}) for name in (theirs, "lb"))
+    return [Question(finding, [other], kept, Stakes.SCALE)]
+
+
+def _is_american(column: Column) -> bool:
+    texts = {plain(text) for text in column.values} if column.is_text else set()
+    in_states = sum(bool(_IN_A_STATE.search(text)) for text in texts)
+    return column.says(_CUSTOMARY) or (
+        in_states > len(texts) / 3 and (in_states >= FEWEST_STATES or column.says(words.PLACE))
+    )
 
 
 def _by_country(side: Measure, option: str) -> Question:

@@ -49,7 +49,10 @@ _TOPICS = {
     "has no bearing on amounts": (
         qualifiers.OTHER_TOPIC,
         words.DATE,
-        words.any_of("weather traffic gender sex accepts source versandstelle delay(?:ed)? late"),
+        words.any_of(
+            "weather traffic gender sex accepts source versandstelle delay(?:ed)? late ontime"
+        ),
+        words.any_of("liftgate_required liftgate residential exporter importer delay_reason"),
         words.any_of("vehicles? trucks? trailer cm mm m in inch eur usd gbp lenght qty_photos"),
     ),
 }
@@ -58,6 +61,7 @@ _PACKS = words.any_of(
 )
 _OF_A_MEASURE = words.any_of("weight volume length dimensions? gewei voleh", "gewicht volumen")
 _PLAINLY_MONEY = words.any_of("prices? costs? revenue prix precio preco custo", "preis kosten")
+_NO_AMOUNT = words.any_of("cogs profit margin savings? penalty rate fees? hours minutes days")
 _SAME_THROUGHOUT = "is the same in every row"
 
 
@@ -128,7 +132,8 @@ class UnreadOrders:
         if self._could_be_a_unit(column):
             options = self._columns.options
             is_of_a_measure = column.says(_OF_A_MEASURE) or "quantity" not in self._table.place_of
-            if is_of_a_measure and (options.size_unit or options.weight_unit):
+            is_given = (options.size_unit or options.weight_unit) and not self._table.is_new(column)
+            if is_of_a_measure and is_given:
                 return "names a unit, and you gave one in its place"
             if column.says(_OF_A_MEASURE) and all(map(unit_named, column.values)):
                 kinds = {unit.kind for each in column.values if (unit := unit_named(each))}
@@ -147,6 +152,8 @@ class UnreadOrders:
             return "is always 1, or repeats the quantity" if column.is_whole else None
         if column.is_numeric and (column.says(_PLAINLY_MONEY) or currency_in(column.heading)):
             return "is about money"
+        if column.is_amount and column.says(_NO_AMOUNT) and not states_in(column):
+            return "is about money or time"
         if signs.is_identifier(column):
             return "names an order"
         if topic := topic_of(column, _TOPICS):

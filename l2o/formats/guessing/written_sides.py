@@ -10,17 +10,20 @@ from l2o.formats.guessing.measures import (
 )
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.layout.written_sides import add_written_sides, attach_units, sides_in
-from l2o.formats.mapping import ALL_SIDES, of_column
+from l2o.formats.mapping import ALL_SIDES, SIDES, of_column
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 
+_ORDER = re.compile(r"\b" + " ?x? ?".join([r"([lwbhdt])(?:ength|idth|eight|epth)?"] * 3) + r"\b")
+_SIDE_BY_LETTER = {"l": "length", "w": "width", "b": "width", "h": "height"}
 SIDE_UNITS = ("cm", "mm", "m", "in")
 
 
 def has_written_sides(column: Column) -> bool:
     """Whether its cells hold three sides each. With slashes they could be dates."""
     found = [cell for cell in column.filled if sides_in(cell)]
-    is_named = any(map(column.says, words.SIDES)) or any("/" not in str(cell) for cell in found)
-    return is_named and 0 < len(found) >= MOST * len(column.filled)
+    is_titled = any(map(column.says, (*words.SIDES, _ORDER)))
+    is_usual = len(found) >= MOST * len(column.filled) and any("/" not in str(c) for c in found)
+    return bool(found) and (is_titled or is_usual)
 
 
 def find_written_sides(table: GuessedTable) -> None:
@@ -41,7 +44,12 @@ def find_written_sides(table: GuessedTable) -> None:
             raise OpenQuestionsError(
                 Question(f"{table.source}: the sides in {column} have no unit.", choices)
             )
-        table.describe(column, ALL_SIDES, unit=unit.name if unit else None)
+        table.describe(
+            column,
+            ALL_SIDES,
+            unit=unit.name if unit else None,
+            order=column.stated.order or _order_in(column),
+        )
         add_written_sides(table, column, unit)
     if not box or any(side.unit for side in box.columns):
         return
@@ -50,6 +58,16 @@ def find_written_sides(table: GuessedTable) -> None:
     for column in (stated or list(filter(_names_lengths, table.free)))[:1]:
         table.describe(column, "unit", matches=column.stated.matches or titles[0])
         attach_units(table, column, box.columns)
+
+
+def _order_in(column: Column) -> str | None:
+    """As its title has it, in "H x W x D". A depth is the side that the others leave."""
+    if not (found := _ORDER.search(column.name)):
+        return None
+    named = [_SIDE_BY_LETTER.get(letter) for letter in found.groups()]
+    left = [side for side in SIDES if side not in named]
+    order = [side or left[0] for side in named]
+    return ", ".join(order) if sorted(order) == sorted(SIDES) else None
 
 
 def _names_lengths(column: Column) -> bool:

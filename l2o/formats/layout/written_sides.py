@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import Unit, UnitKind, number_of, unit_named
-from l2o.formats.mapping import SIDES
+from l2o.formats.mapping import SIDES, roles_in
 from l2o.formats.sheets.table import Table
 
 CM = Decimal("0.01")  # in metres
@@ -51,9 +51,12 @@ def in_cm(sides: Sequence[WrittenSide], usual: Unit | None) -> list[Any] | None:
 def add_written_sides(table: Table, column: Column, unit: Unit | None) -> None:
     """Give the table a column for each side. A cell that is not understood goes in all three."""
 
+    order = roles_in(table.of(column).order) or SIDES
+
     @cache
     def sides_of(cell: Any) -> list[Any]:
         found = sides_in(cell)
+        found = found and [found[order.index(side)] for side in SIDES]
         return (found and in_cm(found, unit)) or [None if is_nothing(cell) else cell] * len(SIDES)
 
     table.derive(list(SIDE_TITLES), lambda row: sides_of(row[column.index]))

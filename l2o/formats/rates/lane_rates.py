@@ -133,6 +133,9 @@ class LaneRates:
                 if (other.cost, other.spot_cost) != (quote.cost, quote.spot_cost):
                     rivals.append((other, quote))
                     by_lane[zones] = other.or_cheaper(quote)
+        prices = " and ".join(f"'{column.title}'" for column in self._prices)
+        if prices:
+            table.note(f"{table.source}: a trip's price is read from {prices}.")
         if rivals:
             self._question_rivals(rivals)
         return found

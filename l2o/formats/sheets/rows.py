@@ -15,7 +15,7 @@ from l2o.formats.cells.profile import Column
 from l2o.formats.cells.totals import CELL_BREAK, says_total
 from l2o.formats.files.access import OnNote
 from l2o.formats.mapping import STATUS, TABLES, UNUSED, ColumnMapping, TableMapping, of_table
-from l2o.formats.options import Dialect
+from l2o.formats.options import Dialect, ReadingOptions
 from l2o.formats.phrases import counted, first_few
 from l2o.formats.questions import Choice, Question, Stakes, accepting, few_names
 from l2o.formats.sheets.opening import Row
@@ -44,6 +44,7 @@ class TableRows:
 
     Attributes:
         name: Which table it is, such as "rates".
+        accepted: The names of the findings that the user has accepted.
         described: By their indexes, what the mapping says of the columns.
         place_of: By field, the index of the column that it has claimed.
         kept: The positions of the rows that count, once a reader has chosen them.
@@ -63,6 +64,7 @@ class TableRows:
         self.name = name
         self.mapping = mapping
         self._dialect = dialect
+        self.accepted = dialect.accepted if isinstance(dialect, ReadingOptions) else ()
         self.note = note
         self._headers = headers
         self._by_title = {plain(title): each for title, each in mapping.columns.items()}

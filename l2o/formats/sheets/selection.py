@@ -75,8 +75,20 @@ def keeping(table: str, conditions: Sequence[str]) -> dict[str, Any]:
     return of_table(table, where=list(conditions)) if name == "tables" else {name: list(conditions)}
 
 
+def lapsed_conditions(table: Table) -> list[str]:
+    """Those of a saved mapping whose column this file no longer has."""
+    saved = table.mapping.titles
+    gone = set(map(plain, saved)) - set(map(plain, table.header))
+    option = where_named(table.name)
+    return [
+        text for text in table.mapping.where if plain(condition(text, saved, option).title) in gone
+    ]
+
+
 def conditions_on(table: Table) -> list[Condition]:
-    return [condition(text, table.header, where_named(table.name)) for text in table.mapping.where]
+    lapsed = lapsed_conditions(table)
+    texts = (text for text in table.mapping.where if text not in lapsed)
+    return [condition(text, table.header, where_named(table.name)) for text in texts]
 
 
 class Selection:

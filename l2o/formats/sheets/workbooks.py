@@ -33,6 +33,9 @@ _FORMULA = re.compile(
 # The formats 9 and 10 are built in, and show a percentage.
 _PERCENT_STYLE = re.compile(rb'numFmtId="(?:9|10)"|formatCode="[^"]*%')
 _TELLING_STYLE = re.compile(rb"numFmt |strike")
+_HIDDEN_COLUMNS = re.compile(
+    rb'<col (?=[^>]*hidden="(?:1|true)")(?=[^>]*min="(\d{1,4})")(?=[^>]*max="(\d{1,4})")'
+)
 ROWS_WITH_FORMATS = 500
 _NOTES_PART = re.compile(r"xl/comments.*\.xml")
 OWN_NOTES = "l2o"  # the author of those in the template
@@ -70,6 +73,7 @@ class SheetDetails:
     percents: dict[int, dict[int, int]] = field(default_factory=dict)
     # From the first rows: the texts that number formats print, each with a row from 1 and a column.
     printed: dict[str, tuple[int, int]] = field(default_factory=dict)
+    hidden_columns: set[int] = field(default_factory=set)  # counted from 0
     struck_rows: set[int] = field(default_factory=set)  # likewise, counted from 1
     notes: dict[tuple[int, int], str] = field(default_factory=dict)  # by such a row and column
     date_shift: int = 0  # days to add to a date that is a plain number
@@ -237,6 +241,8 @@ def _whole(number_format: str) -> int | None:
 
 def _add_xlsx_details(xml: bytes, details: SheetDetails, is_stale: bool) -> None:
     """openpyxl streams a sheet without its merges, its hidden rows or its formulas."""
+    for first, last in _HIDDEN_COLUMNS.findall(xml.partition(b"<sheetData")[0]):
+        details.hidden_columns.update(range(int(first) - 1, int(last)))
     from openpyxl.utils.cell import range_boundaries
 
     for reference in _MERGED.findall(xml) if b"mergeCell" in xml else ():

@@ -86,6 +86,7 @@ class BlockBands:
         self._written = {column: table.cells[field_of(column)] for column in priced}
         self._figures = {column: quoted_prices(table, field_of(column)) for column in priced}
         self._figures |= {c: amounts(table, field_of(c)) for c in block.columns("minimum")}
+        self._figures |= {c: amounts(table, field_of(c)) for c in block.columns("maximum")}
         units = {c: amount_named(table.of(c).per or "") for c in block.columns("minimum")}
         self._minimum_units = {column: unit for column, unit in units.items() if unit}
         for at in (at for at in table.kept if at and self._edges[at] == Edge()):
@@ -182,6 +183,8 @@ class BlockBands:
         minimum = max(given) * factor if given and is_freight else None
         is_main = is_freight and not self.block.part.adds
         floor = (self._table.mapping.minimum or 0.0) * factor if is_main else 0.0
+        caps = (c for c in self.block.columns("maximum") if label_of(self._table.of(c)) in labels)
+        maximum = min((self._figures[c][at] or inf for c in caps if is_main), default=inf) * factor
         least_rates = tuple(
             (unit.kind, (self._figures[c][at] or 0.0) * factor / float(unit.factor))
             for c, unit in by_unit.items()
@@ -217,6 +220,7 @@ class BlockBands:
                 price,
                 each,
                 minimum=max(floor, price + each * amount_charged) if amount_charged else floor,
+                maximum=maximum,
                 step=shape.step,
                 least_weights=least,
                 other_tops=shape.other_tops,

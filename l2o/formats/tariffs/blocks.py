@@ -33,7 +33,7 @@ CLASS = ""  # in place of the title of the orders' column, for zones that are cl
 _WITHIN_A_POSTCODE = re.compile(r"(?<=[0-9])[- ](?=[0-9]{3,4}$)")  # as in 01000-000
 _PRICE_PER = re.compile(r"(\D{0,4}[0-9][0-9.,]*\D{0,4}?) ?(?:/ ?|(?:per|pro|par|por) )(.{1,12})")
 _DIGIT = re.compile(r"\d")
-_FIGURES = ("price", "extra", "minimum", "divisor", "least_weight", "up_to", "from")
+_FIGURES = ("price", "extra", "minimum", "maximum", "divisor", "least_weight", "up_to", "from")
 _KEYS = ("zone", "zone_to", "class", "carrier", "zone_name")
 
 

@@ -47,7 +47,21 @@ def scales_of(lines: Iterable[Line], gap: float, is_freight: bool) -> list[Scale
     for _, bands in found if is_freight and lowest else ():
         if bands[0].bottom == lowest:
             bands[0] = bands[0]._replace(bottom=0.0)
+    for service, bands in found if is_freight else ():
+        if by_service[service][0].source.block.table.mapping.next_band:
+            _cap_by_higher_bands(bands)
     return [Scale(service, bands) for service, bands in found]
+
+
+def _cap_by_higher_bands(bands: list[Band]) -> None:
+    """With rates that fall, 95 kg can cost more than 100 kg, and is then charged as that."""
+    least = inf
+    for at in reversed(range(len(bands))):
+        band = bands[at]
+        bands[at] = band._replace(maximum=min(band.maximum, least))
+        start = max(band.bottom, bands[at - 1].top if at else 0.0)
+        if not (band.step or band.other_rates or isnan(band.price)):
+            least = min(least, max(band.price + band.each * start, band.minimum))
 
 
 def _place(cell: Cell) -> tuple[float, int]:

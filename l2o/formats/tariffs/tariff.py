@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import inf
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -42,6 +43,7 @@ class Band(NamedTuple):
     bottom: float = 0.0
     step: float = 0.0
     share: float = 0.0
+    maximum: float = inf
     least_weights: ByKind = ()
     other_tops: ByKind = ()
     other_rates: ByKind = ()
@@ -132,6 +134,7 @@ class Scale:
             price = np.where(bands.minimum[band], np.maximum(price, bands.minimum[band]), price)
             for kind, rates in self._least_rates.items():
                 price = np.maximum(price, rates[band] * amounts.get(kind, 0))
+            price = np.minimum(price, bands.maximum[band])
             price[is_in_gap] = np.nan
             is_lowest = (place < len(own)) & (band < chosen)
             prices[is_lowest] = price[is_lowest]

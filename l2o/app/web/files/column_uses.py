@@ -66,6 +66,7 @@ _USES = {
     "from": "Start of the band",
     "per": "What the price is for",
     "minimum": "Minimum charge",
+    "maximum": "Maximum charge",
     "divisor": "Volumetric divisor",
     "least_weight": "Least weight charged",
     "extra": "Toll or other extra",

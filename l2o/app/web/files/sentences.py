@@ -165,7 +165,8 @@ def how_to_join(
         parts = {"lacks": columns.lacking, "also has": columns.extra}
         how = " and ".join(f"{verb} {_quoted(titles)}" for verb, titles in parts.items() if titles)
         finding = f"{new} has other columns than {old}: it {how}."
-        choices = [instead, as_open]
+        alone = _choice("Use it in place of all earlier orders", table, "orders", joining="replace")
+        choices = [alone, as_open]
         if not all(columns) and found.relation in (Relation.FURTHER, Relation.CONTINUES):
             titles = [*columns.lacking, *columns.extra]
             choices.insert(
