@@ -113,7 +113,7 @@ class GuessedLanes:
         require_filled(table, [*table.with_role("lane"), *table.with_role("name")])
         check = TitleCheck(table)
         stated = [column for role in PRICES for column in table.with_role(role)]
-        priced = set()
+        priced: set[tuple[str, str, bool]] = set()
         for column in [
             *stated,
             *sorted(

@@ -80,7 +80,7 @@ class Depot(Record):
     def _differences(self, problem: Problem) -> Iterator[str]:
         instance = problem.instance
         present = set().union(*(day.classes or () for day in instance.scenarios))
-        shared = present.intersection(self.classes)
+        shared = {name for name in self.classes if name in present}
         markets = {id(day.spot): day.spot for day in instance.scenarios}
         spot = list({id(kind): kind for kind in chain(*markets.values())}.values())
         yield from _among("offer", self.offers, instance.offers, shared)

@@ -76,7 +76,7 @@ def _totals(depot: Depot, problem: Problem) -> dict[str, Floats]:
     cells = items.day * (len(own) + 1) + group[items.item_class]
     shape = (problem.day_count, len(own) + 1)
     for name, each in amounts.items() if own else ():
-        by_class = np.bincount(cells, each, shape[0] * shape[1]).reshape(shape)
+        by_class = np.bincount(cells, each, shape[0] * shape[1]).reshape(shape).astype(float)
         for label, column in zip((*own, OTHER_CLASSES), by_class.T, strict=True):
             totals[f"{name} of {label}"] = column
     if len(depot.classes) > MOST_CLASSES:

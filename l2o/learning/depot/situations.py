@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -72,7 +72,7 @@ def _scaled(day: Scenario, demand: float, random: np.random.Generator) -> Scenar
     times = np.floor(demand + random.random(len(day.sizes))).astype(np.int64)
     rows = np.flatnonzero(times).tolist()
 
-    def kept(values: tuple[object, ...] | None) -> tuple[object, ...] | None:
+    def kept(values: tuple[Any, ...] | None) -> Any:
         return None if values is None else tuple(values[at] for at in rows)
 
     changes: dict[str, object] = {name: kept(getattr(day, name)) for name in LISTS_BY_SIZE}
