@@ -6,7 +6,7 @@ from dataclasses import replace
 from l2o.formats.cells.bands import Edge
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.guessing.opening import filled_cells
-from l2o.formats.guessing.outside import place_of
+from l2o.formats.guessing.surroundings import place_of
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.areas import FoundBlock
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
