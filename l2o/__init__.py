@@ -17,10 +17,11 @@ if TYPE_CHECKING:
     from l2o.core.model.schedule import Schedule
     from l2o.core.model.two_stage import Stage, TwoStageProgram
     from l2o.core.verification.verdict import Verdict
-    from l2o.formats.files.json_files import read_plan, read_schedule, write
+    from l2o.formats.files.json_files import read_plan, read_schedule
     from l2o.formats.files.verify import verify
     from l2o.formats.reading.api import read
     from l2o.formats.smps.program import read_smps
+    from l2o.formats.writing import write
     from l2o.learning.methods.api import evaluate, plan
     from l2o.learning.methods.prediction import predict
     from l2o.learning.problem import Solved, TwoStageProblem
@@ -83,10 +84,11 @@ _HOMES = {
     "core.model.schedule": ("Schedule",),
     "core.model.two_stage": ("Stage", "TwoStageProgram"),
     "core.verification.verdict": ("Verdict",),
-    "formats.files.json_files": ("read_plan", "read_schedule", "write"),
+    "formats.files.json_files": ("read_plan", "read_schedule"),
     "formats.files.verify": ("verify",),
     "formats.reading.api": ("read",),
     "formats.smps.program": ("read_smps",),
+    "formats.writing": ("write",),
     "learning.methods.api": ("evaluate", "plan"),
     "learning.methods.prediction": ("predict",),
     "learning.problem": ("Solved", "TwoStageProblem"),

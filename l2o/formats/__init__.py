@@ -13,5 +13,6 @@ cells       Numbers, dates and units as people type them
 files       Bytes and text, and our JSON and YAML files
 
 They all share the `mapping`, which says what a table means, the `options` and `edits` with which
-the user states it, `questions`, which puts a guess to the user, and `phrases`.
+the user states it, `questions`, which puts a guess to the user, and `phrases`. Above them all,
+`writing` chooses the format in which something is saved.
 """

@@ -7,6 +7,8 @@ from pydantic import Field
 from l2o.core.model.plan import Status
 from l2o.core.model.validation import DocumentedRecord
 
+DECISION_FORMAT = "l2o-decision/1"
+
 
 class Decision(DocumentedRecord):
     """A first stage, and what it costs with a real second-stage solution for every scenario.
@@ -18,7 +20,8 @@ class Decision(DocumentedRecord):
             decision it is "infeasible", or "unknown" if time ran out.
         decision: The value of every first-stage variable, by name.
         expected_cost: The first stage's cost, and the mean of the scenarios' by their chances.
-        lower_bound: No decision costs less. It is null if no bound was found.
+        lower_bound: No decision costs less. It is null if no bound was found. From `evaluate`,
+            it is about this decision alone, and so are the status and the gap.
         gap: The cost less the bound, as a share of the cost's size. It is 0 if the cost is so
             near zero that the bound differs only by the solver's tolerance.
         first_stage_cost: The part that is paid now, with the program's constant.

@@ -113,6 +113,13 @@ class Stage:
         values = np.clip(values, self.lower, self.upper)
         return np.where(self.whole, np.rint(values), values) + 0.0
 
+    def by_name(self, values: Vector) -> dict[str, int | float]:
+        """The values as a decision gives them."""
+        return {
+            name: int(value) if is_whole else float(value)
+            for name, value, is_whole in zip(self.names, values, self.whole, strict=True)
+        }
+
     def allows(self, values: Vector, first: Vector | None = None) -> bool:
         """Whether these values meet every constraint, after the `first` stage's."""
         level = self.matrix.times(values)

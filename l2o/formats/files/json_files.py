@@ -12,13 +12,14 @@ from pydantic import BaseModel, Field, create_model
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
-from l2o.core.model.decision import Decision
+from l2o.core.model.decision import DECISION_FORMAT, Decision
 from l2o.core.model.dispatch import LEDGER_FORMAT, Dispatch, Ledger
 from l2o.core.model.instance import Instance
 from l2o.core.model.numbers import parse_decimal
 from l2o.core.model.plan import PLAN_FORMAT, Plan
 from l2o.core.model.schedule import SCHEDULE_FORMAT, Schedule
 from l2o.core.model.timing import with_export_date
+from l2o.core.model.two_stage import TwoStageProgram
 from l2o.core.model.validation import validate
 from l2o.formats.files.access import PathLike, read_text, write_atomically
 
@@ -92,6 +93,8 @@ def read_instance(path: PathLike) -> Instance:
 
 
 def as_instance(source: Instance | PathLike) -> Instance:
+    if isinstance(source, TwoStageProgram):
+        raise InputError("This is a program, where an instance is needed. Give it to `decide`.")
     return source if isinstance(source, Instance) else read_instance(source)
 
 
@@ -139,6 +142,12 @@ def read_schedule(path: PathLike) -> Schedule:
     return validate(Schedule, content, str(path))
 
 
+def read_decision(path: PathLike) -> Decision:
+    content = parse_json(read_text(path), str(path))
+    require_format(content, DECISION_FORMAT, str(path))
+    return validate(Decision, content, str(path))
+
+
 def format_of(path: PathLike) -> str:
     """The format that a JSON file states, or "" if it states none."""
     content = parse_json(read_text(path), str(path))
@@ -158,11 +167,6 @@ def read_ledger(path: PathLike) -> Ledger:
 def write(
     content: Instance | Plan | Schedule | Dispatch | Ledger | Decision, path: PathLike
 ) -> None:
-    """Save as JSON. If writing fails, any older file stays whole.
-
-    Args:
-        content: An instance, a plan, a schedule, a dispatch or a decision.
-        path: The file to write.
-    """
+    """Save as JSON. If writing fails, any older file stays whole."""
     written = instance_content(content) if isinstance(content, Instance) else content.to_dict()
     write_atomically(path, dump_json(written))

@@ -48,6 +48,24 @@ def read_smps(core: PathLike, *, unbounded_integers: str | None = None) -> TwoSt
     return program_in(read_files(Path(core)), unbounded_integers)
 
 
+def is_program(given: object) -> bool:
+    """Whether it is a program, or the path of a core file."""
+    if isinstance(given, str | os.PathLike):
+        return Path(given).suffix.lower() in CORE_ENDINGS
+    return isinstance(given, TwoStageProgram)
+
+
+def as_program(given: object, unbounded_integers: str | None = None) -> TwoStageProgram:
+    if isinstance(given, TwoStageProgram):
+        return given
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(
+            f"A program is needed here, and this is of type {type(given).__name__}. Give an "
+            "l2o.TwoStageProgram, or the path of an SMPS core file."
+        )
+    return read_smps(given, unbounded_integers=unbounded_integers)
+
+
 def read_files(core: Path) -> Files:
     if core.suffix.lower() in (*TIME_ENDINGS, *STOCH_ENDINGS):
         raise InputError(f"{core}: this is not the core file. Name the one that ends in .cor.")

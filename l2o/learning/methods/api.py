@@ -3,17 +3,22 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from math import inf
+from typing import Any, overload
 
+from l2o.core.model.decision import Decision
 from l2o.core.model.instance import Instance
 from l2o.core.model.plan import Plan
+from l2o.core.model.two_stage import TwoStageProgram
 from l2o.core.options import takes
 from l2o.core.runtime.budget import Budget
 from l2o.formats.files.access import PathLike
 from l2o.formats.files.json_files import as_instance
 from l2o.formats.schedules.bookings import checked_booking
+from l2o.formats.smps.program import is_program
 from l2o.learning.methods.catalogue import BOOKS_BY_SUMS, METHODS, SEARCHES, USES_MODEL, MethodRun
 from l2o.learning.methods.request import EvaluateRequest, OnProgress, PlanRequest
 from l2o.learning.methods.running import MethodTask, run_task
+from l2o.learning.programs.evaluation import price_decision
 from l2o.learning.saved import BOOKING, WASTE, Model, load_model
 from l2o.solver.planning.bounds.relaxation import quick_bound
 from l2o.solver.planning.heuristics.repair import Infeasible, OutOfTime
@@ -42,21 +47,31 @@ def plan(instance: Instance | PathLike, request: PlanRequest) -> Plan:
     return choose_booking(as_instance(instance), request)
 
 
-@takes(EvaluateRequest)
+@overload
 def evaluate(
-    plan: Plan | Mapping[str, int] | PathLike,
-    instance: Instance | PathLike,
-    request: EvaluateRequest,
-) -> Plan:
-    """The cost of a given booking on the days of an instance.
+    plan: Decision | Mapping[str, float] | PathLike, instance: TwoStageProgram, **options: Any
+) -> Decision: ...
+@overload
+def evaluate(
+    plan: Plan | Mapping[str, int] | PathLike, instance: Instance | PathLike, **options: Any
+) -> Plan: ...
+@takes(EvaluateRequest)  # type: ignore[misc]
+def evaluate(
+    plan: Any, instance: Instance | TwoStageProgram | PathLike, request: EvaluateRequest
+) -> Plan | Decision:
+    """The cost of a given booking on the days of an instance, or of a decision for a program.
 
     The bound and the status are about this booking's loads, not about other bookings. Of an order
     book, the dates after its export are left out, as in `plan`.
 
     Args:
-        plan: A plan, the path of its file, or units by offer, as in {"van": 2}.
-        instance: An instance, or the path of its file.
+        plan: A plan, the path of its file, or units by offer, as in {"van": 2}. For a program,
+            a decision, its file, or values by variable, where one that is left out is 0.
+        instance: An instance or a program, or the path of its file. A program gives a `Decision`,
+            and uses only `time_limit` and `gap`.
     """
+    if isinstance(instance, TwoStageProgram) or is_program(instance):
+        return price_decision(plan, instance, request.time_limit or DEFAULT_SECONDS, request.gap)
     return price_booking(plan, as_instance(instance), request)
 
 

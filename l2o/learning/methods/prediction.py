@@ -1,19 +1,23 @@
 """`predict`: a saved model's bookings for many instances, with no loads."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from itertools import chain, islice
+from typing import Any, NamedTuple
 from warnings import warn
 
 from l2o.core.errors import InputError
 from l2o.core.model.instance import Instance
 from l2o.core.model.timing import complete_days
+from l2o.core.model.two_stage import TwoStageProgram
 from l2o.core.options import takes
 from l2o.core.runtime.budget import Budget
 from l2o.formats.files.access import PathLike
 from l2o.formats.files.json_files import as_instance
+from l2o.formats.smps.program import is_program
 from l2o.learning.features import CHEAP
 from l2o.learning.methods import decoding
 from l2o.learning.methods.request import PredictRequest
+from l2o.learning.programs.prediction import predict_decisions
 from l2o.learning.saved import Model, load_model
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.warm_up import warm_up
@@ -28,8 +32,8 @@ class Predicted(NamedTuple):
 
 @takes(PredictRequest)
 def predict(
-    instances: Iterable[Instance | PathLike], request: PredictRequest
-) -> list[dict[str, int]]:
+    instances: Iterable[Instance | TwoStageProgram | PathLike], request: PredictRequest
+) -> list[dict[str, Any]]:
     """The model's booking for each instance, as units by offer.
 
     Nothing is packed, so a booking has no cost and no bound, and may leave a day unserved.
@@ -37,13 +41,20 @@ def predict(
     that is far from the model's training data, or lacks one of its attributes, gives a warning.
     One whose pieces need places is refused.
 
+    For a program, it is the value of each first-stage variable, likewise with no cost. The model
+    is then by default the one that ships for programs.
+
     Args:
-        instances: Instances, or the paths of their files.
+        instances: Instances or programs, or the paths of their files.
     """
     if isinstance(instances, Instance | str) or not isinstance(instances, Iterable):
         raise InputError("predict takes a list of instances. For one, write predict([instance]).")
+    rest: Iterator[Any] = iter(instances)
+    first = list(islice(rest, 1))
+    if any(map(is_program, first)):
+        return predict_decisions(chain(first, rest), request.model)
     bookings = []
-    for number, each in enumerate(predictions(instances, request.model)):
+    for number, each in enumerate(predictions(chain(first, rest), request.model)):
         for note in each.notes:
             warn(f"instances[{number}]: {note}", stacklevel=3)  # the caller of `takes`' wrapper
         bookings.append(each.booked)

@@ -2,12 +2,12 @@
 
 import logging
 from dataclasses import replace
-from math import inf, isfinite
+from math import isfinite
 
 import numpy as np
 
 from l2o.core.errors import InputError, suggest
-from l2o.core.messages import Message, Remedy, option
+from l2o.core.messages import Remedy, option
 from l2o.core.model.decision import Decision
 from l2o.core.model.plan import OPTIMAL_GAP
 from l2o.core.model.two_stage import TwoStageProgram
@@ -15,20 +15,20 @@ from l2o.core.options import takes
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.ratios import relative_gap
 from l2o.formats.files.access import PathLike
-from l2o.formats.smps.program import read_smps
+from l2o.formats.smps.program import as_program
+from l2o.learning.programs.answer import answer, gap_of
 from l2o.learning.programs.bound import lp_bound
-from l2o.learning.programs.exact import ExactResult, exact, why_infeasible
+from l2o.learning.programs.exact import EXACT, ExactResult, exact
 from l2o.learning.programs.finalists import Incumbent, best_of
-from l2o.learning.programs.methods import METHODS
+from l2o.learning.programs.methods import METHODS, program_model
 from l2o.learning.programs.pricing import SecondStageCosts
 from l2o.learning.programs.request import DecideRequest
 from l2o.learning.programs.tiny_coefficients import require_harmless_coefficients
-from l2o.learning.programs.wider_reading import under_both_readings
-from l2o.learning.saved import PROGRAM, Model, load_model, shipped_program_model
+from l2o.learning.programs.wider_reading import READING_SHARE, under_both_readings
+from l2o.learning.saved import Model
 
 _log = logging.getLogger(__name__)
 
-EXACT = "exact"
 WITH_A_MODEL = ("learned", "classifier")
 SEARCHES = ("learned", "lp-search")
 # Where a decision's LP is this share below its real cost, the LP ranks decisions badly. On server
@@ -38,14 +38,10 @@ WEAK_LP = 0.05
 # leaves a gap on one hands its decision to HiGHS, for at most so long.
 SMALL_SIZE = 5_000
 SMALL_SECONDS = 5.0
-# A gap is put down to the solver's tolerance only below this share of the least cost of a unit.
-NEGLIGIBLE_SHARE = 1e-3
 # Of the time left: for the method, and then for the LP bound.
 METHOD_SHARE = 0.8
 BOUND_SHARE = 0.8
 POLISH_SHARE = 0.2  # for the second stages of the decision that `exact` starts from
-READING_SHARE = 0.7  # for the first of two readings of a file
-MORE_TIME = Remedy("Raise {}.", option("time_limit"))
 
 
 @takes(DecideRequest)
@@ -64,8 +60,7 @@ def make_decision(program: TwoStageProgram | PathLike, request: DecideRequest) -
     if method != EXACT and method not in METHODS:
         raise InputError(f"There is no method '{method}'. {suggest(method, [EXACT, *METHODS])}")
     model = _model_for(request)  # before the clock starts, since it may compile
-    if not isinstance(program, TwoStageProgram):
-        program = read_smps(program, unbounded_integers=request.unbounded_integers)
+    program = as_program(program, request.unbounded_integers)
     with Budget(request.time_limit).running() as budget:
         wider = program.wider_reading
         allowed = budget.part(READING_SHARE) if wider else budget
@@ -76,20 +71,18 @@ def make_decision(program: TwoStageProgram | PathLike, request: DecideRequest) -
         if wider:
             found = under_both_readings(program, wider, found, budget)
         require_harmless_coefficients(wider.program if wider else program, found, budget)
-        return _answer(program, method, found, budget)
+        return answer(program, method, found, budget)
 
 
 def _model_for(request: DecideRequest) -> Model | None:
-    if request.model is None:
-        return shipped_program_model() if request.method in WITH_A_MODEL else None
-    if request.method not in WITH_A_MODEL:
+    if request.method in WITH_A_MODEL:
+        return program_model(request.model)
+    if request.model is not None:
         raise InputError(
             f"The method '{request.method}' uses no model.",
             Remedy("Remove {}, or use {}.", option("model"), option("method", "learned")),
         )
-    model = request.model if isinstance(request.model, Model) else load_model(request.model)
-    model.require_for(PROGRAM)
-    return model
+    return None
 
 
 def run(program: TwoStageProgram, method: str, model: Model | None, budget: Budget) -> ExactResult:
@@ -116,7 +109,7 @@ def run(program: TwoStageProgram, method: str, model: Model | None, budget: Budg
         note = f"{weakness}. So HiGHS went on from its decision."
         return _with_note(_continued(program, found, budget), note)
     is_small = sum(stage.size for stage in (program.first, *program.scenarios)) <= SMALL_SIZE
-    if method in SEARCHES and is_small and _gap(incumbent.pricing, found.bound) > OPTIMAL_GAP:
+    if method in SEARCHES and is_small and gap_of(incumbent.pricing, found.bound) > OPTIMAL_GAP:
         found = _continued(program, found, budget.within(SMALL_SECONDS))
         if found.incumbent and not np.array_equal(
             found.incumbent.pricing.first, incumbent.pricing.first
@@ -152,83 +145,5 @@ def _continued(program: TwoStageProgram, so_far: ExactResult, budget: Budget) ->
     return replace(found, bound=max(so_far.bound, found.bound))
 
 
-def _tolerance(pricing: SecondStageCosts) -> float:
-    """How near a bound can be expected to come to a cost that is zero, or whose terms cancel."""
-    program = pricing.program
-    unit_costs = [np.abs(program.first.cost)]
-    terms = float(unit_costs[0] @ np.abs(pricing.first))
-    for probability, stage, values in zip(
-        program.probabilities, program.scenarios, pricing.solutions, strict=True
-    ):
-        if values is not None:
-            unit_costs.append(np.abs(stage.cost))
-            terms += probability * float(unit_costs[-1] @ np.abs(values))
-    sizes = np.concatenate(unit_costs)
-    least = float(sizes[sizes > 0].min()) if sizes.any() else 0.0
-    return min(OPTIMAL_GAP * max(terms, least), NEGLIGIBLE_SHARE * least)
-
-
-def _gap(pricing: SecondStageCosts, bound: float) -> float:
-    """`bound` is without the program's constant."""
-    constant = pricing.program.constant
-    gap = relative_gap(pricing.cost + constant, bound + constant)
-    if gap > OPTIMAL_GAP and pricing.cost - bound <= _tolerance(pricing):
-        return 0.0
-    return gap
-
-
 def _with_note(found: ExactResult, note: str | None) -> ExactResult:
     return replace(found, notes=(*found.notes, note)) if note and found.incumbent else found
-
-
-def _answer(program: TwoStageProgram, method: str, found: ExactResult, budget: Budget) -> Decision:
-    notes = [*program.notes, *found.notes]
-    if found.has_failed:
-        notes.append("HiGHS failed on the extensive form, perhaps for want of memory.")
-    if found.incumbent is None:
-        is_infeasible = found.bound == inf
-        reason = Message("There is neither a decision nor a proof that none exists.", MORE_TIME)
-        return Decision(
-            method=method,
-            status="infeasible" if is_infeasible else "unknown",
-            reason=why_infeasible(program, budget) if is_infeasible else reason,
-            seconds=budget.elapsed,
-            notes=notes,
-        )
-    pricing = found.incumbent.pricing
-    cost = pricing.cost + program.constant
-    # A bound above a solution that exists shows that HiGHS went wrong.
-    is_sound = found.bound - pricing.cost <= max(OPTIMAL_GAP * abs(cost), _tolerance(pricing))
-    bound = min(found.bound, pricing.cost) if is_sound else -inf
-    gap = _gap(pricing, bound)
-    if bound == -inf:
-        notes.append(
-            Message(
-                "No lower bound was proven, so a much cheaper decision may exist.",
-                MORE_TIME,
-                Remedy("Or use {}.", option("method", EXACT)),
-                Remedy("It helps to give every variable finite bounds."),
-            )
-        )
-    if len(pricing.open) and gap > OPTIMAL_GAP:
-        notes.append(
-            f"The second stage is not proven best in {len(pricing.open)} of "
-            f"{len(program.scenarios)} scenarios, so this decision may cost less than is stated."
-        )
-    first = program.first
-    return Decision(
-        method=method,
-        status="optimal" if gap <= OPTIMAL_GAP else "feasible",
-        decision={
-            name: int(value) if is_whole else float(value)
-            for name, value, is_whole in zip(first.names, pricing.first, first.whole, strict=True)
-        },
-        expected_cost=cost,
-        lower_bound=bound + program.constant if isfinite(bound) else None,
-        gap=gap if isfinite(gap) else None,
-        first_stage_cost=pricing.first_cost + program.constant,
-        scenario_costs=pricing.costs.tolist(),
-        decision_seconds=found.incumbent.since,
-        seconds=budget.elapsed,
-        notes=notes,
-    )

@@ -9,6 +9,7 @@ from l2o.core.model.two_stage import TwoStageProgram
 from l2o.core.runtime.arrays import Ints
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.optimisation.linear import LinearProgram
+from l2o.core.runtime.optimisation.program import Program
 from l2o.core.runtime.optimisation.rounding import error_share
 from l2o.core.runtime.parallel import thread_map
 from l2o.learning.programs.extensive import Sample, extensive_form, scenarios_within, usual_cost
@@ -38,12 +39,7 @@ def lp_bound(program: TwoStageProgram, budget: Budget, group_size: int = GROUP_S
     def of_group(scenarios: Ints) -> float:
         probabilities = program.probabilities[scenarios]
         model = extensive_form(program, Sample(scenarios, probabilities / probabilities.sum()))
-        cost = model.columns().cost
-        # HiGHS would get larger costs cut down, and its duals would then suit another program.
-        money = max(usual_cost(cost), float(np.abs(cost).max()) / LARGEST_COEFFICIENT)
-        relaxation = LinearProgram(model, money)
-        relaxation.solve(budget)
-        bound = float(probabilities.sum()) * relaxation.prove_with_free_columns(budget).bound
+        bound = float(probabilities.sum()) * dual_bound(model, budget)
         is_rare = probabilities < RARE * probabilities.max()
         if bound == -inf and is_rare.any():
             parts = [of_group(scenarios[is_rare]), of_group(scenarios[~is_rare])]
@@ -52,6 +48,18 @@ def lp_bound(program: TwoStageProgram, budget: Budget, group_size: int = GROUP_S
 
     groups = [possible[number::count] for number in range(count)]
     return _sum_of(thread_map(of_group, groups), len(possible))
+
+
+def dual_bound(model: Program, budget: Budget) -> float:
+    """What the duals of a model's LP prove."""
+    if not model.width:
+        return 0.0
+    cost = model.columns().cost
+    # HiGHS would get larger costs cut down, and its duals would then suit another program.
+    money = max(usual_cost(cost), float(np.abs(cost).max()) / LARGEST_COEFFICIENT)
+    relaxation = LinearProgram(model, money)
+    relaxation.solve(budget)
+    return relaxation.prove_with_free_columns(budget).bound
 
 
 def _sum_of(terms: list[float], scenarios: int) -> float:

@@ -11,11 +11,12 @@ from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.optimisation.guarded_mip import solve_guarded
 from l2o.core.runtime.optimisation.program import Program
 from l2o.learning.programs.bound import lp_bound
-from l2o.learning.programs.extensive import Sample, all_of, extensive_form, only
+from l2o.learning.programs.extensive import NO_SCENARIO, all_of, extensive_form, only
 from l2o.learning.programs.finalists import GRACE_SECONDS, Incumbent, priced, relaxation_of
 from l2o.learning.programs.integer import solve_integer
 from l2o.learning.programs.pricing import CLOSED, unbounded
 
+EXACT = "exact"
 # HiGHS would take many gigabytes for a larger model.
 MOST_SIZE = 10_000_000
 SOLVER_SHARE = 0.95
@@ -99,7 +100,7 @@ def why_infeasible(program: TwoStageProgram, budget: Budget) -> str:
             not budget.spent and solve_guarded(model, np.zeros(model.width), budget, 0).bound == inf
         )
 
-    if is_impossible(extensive_form(program, Sample(np.zeros(0, np.int64), np.zeros(0)))):
+    if is_impossible(extensive_form(program, NO_SCENARIO)):
         return "The first stage's own constraints have no solution. Check them and its bounds."
     for scenario, name in enumerate(program.names):
         if is_impossible(extensive_form(program, only(scenario))):

@@ -27,6 +27,33 @@ class Sample:
         return Sample(np.append(self.scenarios, more), np.append(self.weights, 0.0 * more))
 
 
+NO_SCENARIO = Sample(np.zeros(0, np.int64), np.zeros(0))
+
+
+@dataclass(frozen=True)
+class SampleSolution:
+    """A solution of a sample's extensive form."""
+
+    sample: Sample
+    values: Floats
+
+
+@dataclass(frozen=True)
+class Box:
+    """Limits on the first stage's variables, within their own."""
+
+    lower: Floats
+    upper: Floats
+
+
+def with_choices(program: TwoStageProgram, chosen: Flags) -> Box:
+    """The box that fixes the binary variables, and leaves the others free."""
+    lower = program.first.lower.copy()
+    upper = program.first.upper.copy()
+    lower[program.choices] = upper[program.choices] = chosen
+    return Box(lower, upper)
+
+
 def all_of(program: TwoStageProgram) -> Sample:
     return Sample(np.arange(len(program.scenarios)), program.probabilities)
 
@@ -70,19 +97,16 @@ def scenarios_within(program: TwoStageProgram, size: int) -> int:
 
 
 def extensive_form(
-    program: TwoStageProgram, sample: Sample, chosen: Flags | None = None, is_whole: bool = True
+    program: TwoStageProgram, sample: Sample, box: Box | None = None, is_whole: bool = True
 ) -> Program:
     """The model of a sample of scenarios. Its first columns are the first stage's.
 
-    `chosen` fixes the binary ones. Unless `is_whole`, the second stages are relaxed.
+    Unless `is_whole`, the second stages are relaxed.
     """
     first = program.first
-    lower = first.lower.copy()
-    upper = first.upper.copy()
-    if chosen is not None:
-        lower[program.choices] = upper[program.choices] = chosen
     model = Program()
-    columns = model.add_columns(first.cost, upper, lower, first.whole)
+    box = box or Box(first.lower, first.upper)
+    columns = model.add_columns(first.cost, box.upper, box.lower, first.whole)
     _add_rows(model, first, columns)
     for index, weight in zip(sample.scenarios, sample.weights, strict=True):
         stage = program.scenarios[index]

@@ -10,12 +10,15 @@ from l2o.core.model.two_stage import TwoStageProgram
 from l2o.core.runtime.arrays import Flags, Floats
 from l2o.core.runtime.budget import Budget
 from l2o.learning.programs.extensive import (
+    NO_SCENARIO,
     Sample,
+    SampleSolution,
     all_of,
     drawn,
     extensive_form,
     scenarios_within,
     stratified,
+    with_choices,
 )
 from l2o.learning.programs.integer import solve_integer
 from l2o.learning.programs.pricing import CLOSED, SecondStageCosts, unbounded
@@ -141,28 +144,28 @@ class _PricedDecisions:
 def _completed(
     program: TwoStageProgram, candidate: ScoredDecision, sample: Sample, budget: Budget
 ) -> Incumbent | None:
+    if (solved := completion(program, candidate.chosen, sample, budget)) is None:
+        return None
+    since = budget.elapsed
+    pricing = priced(program, solved.sample, solved.values)
+    return Incumbent(pricing, since) if pricing else None
+
+
+def completion(
+    program: TwoStageProgram, chosen: Flags, sample: Sample, budget: Budget
+) -> SampleSolution | None:
     """The solver sets the first stage's other variables, if it has any."""
-    chosen = candidate.chosen
     if len(chosen) == len(program.first.cost):
-        since = budget.elapsed
-        return Incumbent(SecondStageCosts(program, 1.0 * chosen), since)
+        return SampleSolution(NO_SCENARIO, 1.0 * chosen)
     seen = drawn(program, scenarios_within(program, COMPLETION_SIZE)).requiring(sample.scenarios)
     for is_whole, allowed in (
         (True, budget.part(COMPLETION_SHARE)),
         (False, Budget(GRACE_SECONDS)),
     ):
-        if (values := _solved(program, seen, chosen, is_whole, allowed)) is not None:
-            since = budget.elapsed
-            pricing = priced(program, seen, values)
-            return Incumbent(pricing, since) if pricing else None
+        model = extensive_form(program, seen, with_choices(program, chosen), is_whole)
+        if (values := solve_integer(model, allowed, COMPLETION_GAP).values) is not None:
+            return SampleSolution(seen, values)
     return None
-
-
-def _solved(
-    program: TwoStageProgram, sample: Sample, chosen: Flags, is_whole: bool, budget: Budget
-) -> Floats | None:
-    model = extensive_form(program, sample, chosen, is_whole)
-    return solve_integer(model, budget, COMPLETION_GAP).values
 
 
 def priced(program: TwoStageProgram, sample: Sample, values: Floats) -> SecondStageCosts | None:

@@ -4,18 +4,28 @@ from collections.abc import Callable
 
 from l2o.core.model.registry import Registry
 from l2o.core.runtime.arrays import Floats
+from l2o.formats.files.access import PathLike
 from l2o.learning.programs.decoding import LIKELY, prefixes, search_from
 from l2o.learning.programs.features import features, votes
 from l2o.learning.programs.hedging import hedging_shares
 from l2o.learning.programs.relaxation import SampleLp
 from l2o.learning.programs.search import ScoredDecision
-from l2o.learning.saved import Model
+from l2o.learning.saved import PROGRAM, Model, load_model, shipped_program_model
 
 Method = Callable[[SampleLp, Model | None], list[ScoredDecision]]
 METHODS: Registry[Method] = Registry("method")
 # Runners-up this near the best are kept, since whole second stages can change the order.
 WINDOW = 0.02
 NEARLY_ZERO = 1e-6
+
+
+def program_model(given: Model | PathLike | None) -> Model:
+    """The model for programs that the user has named, or else the one that ships."""
+    if given is None:
+        return shipped_program_model()
+    model = given if isinstance(given, Model) else load_model(given)
+    model.require_for(PROGRAM)
+    return model
 
 
 def decoded(relaxation: SampleLp, probabilities: Floats) -> list[ScoredDecision]:

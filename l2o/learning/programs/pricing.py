@@ -7,16 +7,18 @@ import highspy
 import numpy as np
 
 from l2o.core.errors import InputError
-from l2o.core.model.two_stage import TwoStageProgram
+from l2o.core.model.two_stage import ROW_TOLERANCE, TwoStageProgram
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.optimisation.program import is_infeasible, is_optimal
 from l2o.core.runtime.parallel import cores, thread_map
+from l2o.learning.programs.bound import dual_bound
 from l2o.learning.programs.extensive import second_stage, usual_cost
 from l2o.learning.programs.integer import solve_integer
 
 # A scenario's solution is taken for its best within this share.
 CLOSED = 1e-7
+LP_TOLERANCE = 1e-7  # HiGHS's own
 # On a small model, the feasibility jump takes longer than the rest of the solve.
 QUICK: dict[str, Any] = {"mip_heuristic_run_feasibility_jump": False}
 # A few scenarios can take longer to prove than all the others together.
@@ -28,13 +30,16 @@ LEAST_SECONDS = 0.25
 ROUGH_GAP = 0.02
 # For a second try, after a solution that holds only within HiGHS's tolerance.
 STRICT: dict[str, Any] = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
+POLISHING = (QUICK, QUICK, STRICT)
+# The LPs for a bound get this long after the time limit.
+LATE_SECONDS = 2.0
 
 
 class SecondStageCosts:
     """What each scenario costs after one first stage.
 
     `costs` are of solutions that meet every constraint. `floors` are lower bounds on them, which
-    only guide the search.
+    only guide the search. `bounds` are those that are proven.
     """
 
     def __init__(self, program: TwoStageProgram, first: Floats) -> None:
@@ -45,6 +50,7 @@ class SecondStageCosts:
         self.solutions: list[Floats | None] = [None] * count
         self.costs = np.full(count, inf)
         self.floors = np.full(count, -inf)
+        self.bounds = np.full(count, -inf)
         self._sizes = np.zeros(count)  # what each cost is precise to a share of
         thread_map(self._relax, range(count))
         self.lp_costs = self.floors.copy()
@@ -58,6 +64,11 @@ class SecondStageCosts:
     @property
     def floor(self) -> float:
         return self._expected(np.minimum(self.floors, self.costs))
+
+    @property
+    def bound(self) -> float:
+        """This first stage costs no less."""
+        return self._expected(np.minimum(self.bounds, self.costs))
 
     @property
     def impossible(self) -> Ints:
@@ -98,7 +109,12 @@ class SecondStageCosts:
         cost = stage.cost / unit if is_possible else np.zeros(len(stage.cost))
         highs = second_stage(stage, self.first).load(relaxed=True, cost=cost)
         highs.setOptionValue("presolve", "off")
-        highs.run()
+        # A first stage from a solver may need all of the tolerance that its rows were given.
+        for tolerance in (LP_TOLERANCE, ROW_TOLERANCE):
+            highs.setOptionValue("primal_feasibility_tolerance", tolerance)
+            highs.run()
+            if not is_infeasible(highs):
+                break
         if highs.getModelStatus() == highspy.HighsModelStatus.kUnbounded:
             raise unbounded(f"the scenario '{self.program.names[scenario]}'")
         if is_infeasible(highs):
@@ -118,8 +134,22 @@ class SecondStageCosts:
 
     def polish(self, budget: Budget) -> None:
         """Each pass shares the time that is left among the scenarios that are still open."""
-        for options in (QUICK, QUICK, STRICT):
+        for options in POLISHING:
             self._solve_each(self.open, budget, CLOSED, options)
+
+    def prove(self, budget: Budget, gap: float) -> None:
+        """Bound each scenario by its LP's duals, and then by HiGHS from its known solution."""
+        scenarios = self.program.scenarios
+        possible = np.flatnonzero(self.program.probabilities)
+        late = Budget(budget.left + LATE_SECONDS)
+        self.bounds[possible] = thread_map(
+            lambda each: dual_bound(second_stage(scenarios[each], self.first), late),
+            possible.tolist(),
+        )
+        whole = possible[[scenarios[each].whole.any() for each in possible]]
+        for options in POLISHING:
+            is_open = (self.costs - self.bounds)[whole] > 2 * gap * self._sizes[whole]
+            self._solve_each(whole[is_open], budget, gap, options)
 
     def _solve_each(
         self,
@@ -139,7 +169,10 @@ class SecondStageCosts:
                 budget.within(seconds) if budget.left > LEAST_SECONDS else Budget(LEAST_SECONDS)
             )
             for more in ({}, STRICT):
-                found = solve_integer(model, allowed, gap, self.solutions[scenario], options | more)
+                start = self.solutions[scenario]
+                found = solve_integer(model, allowed, gap, start, options | more)
+                if start is not None and found.bound < inf:  # the start disproves "infeasible"
+                    self.bounds[scenario] = max(self.bounds[scenario], found.bound)
                 self.floors[scenario] = max(self.floors[scenario], found.bound)
                 if found.values is None or self.offer(scenario, found.values):
                     return

@@ -12,7 +12,8 @@ from l2o.core.model.two_stage import TwoStageProgram
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.budget import Budget
 from l2o.learning.problem import Solved, TwoStageProblem
-from l2o.learning.programs.api import EXACT, decide
+from l2o.learning.programs.api import decide
+from l2o.learning.programs.exact import EXACT
 from l2o.learning.programs.features import features
 from l2o.learning.programs.finalists import best_of, relaxation_of
 from l2o.learning.programs.methods import decoded

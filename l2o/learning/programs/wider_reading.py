@@ -18,6 +18,7 @@ from l2o.learning.programs.exact import ExactResult, exact
 from l2o.learning.programs.extensive import all_of, column_name
 from l2o.learning.programs.finalists import Incumbent, priced, relaxation_of
 
+READING_SHARE = 0.7  # for the first of two readings of a file
 BOUND_SHARE = 0.5
 REMEDIES = (
     Remedy("Give such columns a BV or a PL bound."),

@@ -10,7 +10,8 @@ from l2o.core.model.two_stage import TwoStageProgram
 from l2o.formats.smps.lines import Text
 from l2o.formats.smps.program import CORE_ENDINGS, Files, program_in, read_files
 from l2o.learning.problem import TwoStageProblem
-from l2o.learning.programs.api import EXACT, WITH_A_MODEL, decide
+from l2o.learning.programs.api import WITH_A_MODEL, decide
+from l2o.learning.programs.exact import EXACT
 from l2o.learning.programs.methods import METHODS
 from l2o.learning.programs.problem import ProgramProblem
 from l2o.learning.saved import PROGRAM
