@@ -199,6 +199,11 @@ class TwoStageProgram:
         is_binary = first.whole & (np.ceil(first.lower) == 0) & (np.floor(first.upper) == 1)
         return np.flatnonzero(is_binary)
 
+    @cached_property
+    def has_whole_scenarios(self) -> bool:
+        """Whether some second stage has a variable that must be a whole number."""
+        return any(each.whole.any() for each in self.scenarios)
+
     def __repr__(self) -> str:
         return f"<TwoStageProgram: {len(self.choices)} choices, {len(self.scenarios)} scenarios>"
 

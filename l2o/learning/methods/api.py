@@ -49,12 +49,12 @@ def plan(instance: Instance | PathLike, request: PlanRequest) -> Plan:
 
 @overload
 def evaluate(
-    plan: Decision | Mapping[str, float] | PathLike, instance: TwoStageProgram, **options: Any
-) -> Decision: ...
-@overload
-def evaluate(
     plan: Plan | Mapping[str, int] | PathLike, instance: Instance | PathLike, **options: Any
 ) -> Plan: ...
+@overload
+def evaluate(
+    plan: Decision | Mapping[str, float] | PathLike, instance: TwoStageProgram, **options: Any
+) -> Decision: ...
 @takes(EvaluateRequest)  # type: ignore[misc]
 def evaluate(
     plan: Any, instance: Instance | TwoStageProgram | PathLike, request: EvaluateRequest

@@ -32,7 +32,7 @@ EVALUATE = "evaluate"
 
 def price_decision(
     decision: Decision | Mapping[str, float] | PathLike,
-    given: TwoStageProgram | PathLike,
+    given: object,
     seconds: float,
     gap: float | None,
 ) -> Decision:

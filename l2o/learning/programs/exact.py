@@ -5,6 +5,7 @@ from math import inf
 
 import numpy as np
 
+from l2o.core.model.plan import OPTIMAL_GAP
 from l2o.core.model.two_stage import TwoStageProgram
 from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.budget import Budget
@@ -34,7 +35,9 @@ class ExactResult:
     notes: tuple[str, ...] = ()
 
 
-def exact(program: TwoStageProgram, incumbent: Incumbent | None, budget: Budget) -> ExactResult:
+def exact(
+    program: TwoStageProgram, incumbent: Incumbent | None, budget: Budget, gap: float = 0
+) -> ExactResult:
     """Solve from `incumbent` on HiGHS. A solve with no start is repeated from its own solution."""
     size = sum(stage.size for stage in program.scenarios)
     if size > MOST_SIZE:
@@ -45,8 +48,8 @@ def exact(program: TwoStageProgram, incumbent: Incumbent | None, budget: Budget)
     bound = -inf
     while True:
         start = None if incumbent is None else incumbent.values
-        gap = FIRST_GAP if start is None else CLOSED
-        result = solve_integer(model, budget.part(SOLVER_SHARE), gap, start)
+        allowed = FIRST_GAP if start is None else solver_gap(gap)
+        result = solve_integer(model, budget.part(SOLVER_SHARE), allowed, start)
         if start is not None and result.bound < inf:  # the start disproves "infeasible"
             bound = result.bound
         if incumbent is None and result.bound == inf:
@@ -54,10 +57,10 @@ def exact(program: TwoStageProgram, incumbent: Incumbent | None, budget: Budget)
         if incumbent is None and result.has_failed:
             relaxation_of(program, budget)  # it raises if the cause is a cost with no floor
         scale = inf if start is None else np.abs(columns.cost * start).sum()
-        before = incumbent
+        known = incumbent.pricing.cost if incumbent else inf
         if result.values is not None:
             incumbent = _better(program, incumbent, result.values, budget)
-        if incumbent is None or incumbent is before:
+        if incumbent is None or incumbent.pricing.cost >= known:
             break
         if RESCALE_AT * np.abs(columns.cost * incumbent.values).sum() >= scale:
             break
@@ -72,18 +75,30 @@ def _better(
     program: TwoStageProgram, incumbent: Incumbent | None, values: Floats, budget: Budget
 ) -> Incumbent | None:
     since = budget.elapsed
-    known = incumbent.pricing.cost if incumbent else inf
     if incumbent and np.array_equal(values, incumbent.values):
         return incumbent
-    if (pricing := priced(program, all_of(program), values)) is None:
+    pricing = priced(program, all_of(program), values)
+    return cheaper(incumbent, Incumbent(pricing, since), budget) if pricing else incumbent
+
+
+def solver_gap(gap: float) -> float:
+    """What to ask of HiGHS, so that `gap` still holds once its bound has been made safe."""
+    return max(min(gap, FIRST_GAP) - OPTIMAL_GAP, CLOSED)
+
+
+def cheaper(incumbent: Incumbent | None, other: Incumbent, budget: Budget) -> Incumbent | None:
+    """Whichever costs less, once the other's second stages have been solved."""
+    pricing = other.pricing
+    known = incumbent.pricing.cost if incumbent else inf
+    if incumbent and np.array_equal(pricing.first, incumbent.pricing.first):
+        for scenario, values in enumerate(pricing.solutions):
+            if values is not None:
+                incumbent.pricing.offer(scenario, values)
         return incumbent
     pricing.screen(budget, known)
-    if incumbent is None:
-        pricing.complete(Budget(GRACE_SECONDS))
-    if pricing.cost >= known:
-        return incumbent
-    is_same = incumbent is not None and np.array_equal(pricing.first, incumbent.pricing.first)
-    return Incumbent(pricing, incumbent.since if incumbent and is_same else since)
+    if incumbent is None and not len(pricing.impossible):
+        pricing.complete(Budget(budget.left + GRACE_SECONDS))
+    return other if pricing.cost < known else incumbent
 
 
 def _without_costs(model: Program, budget: Budget) -> float:

@@ -62,12 +62,12 @@ def only(scenario: int) -> Sample:
     return Sample(np.array([scenario]), np.ones(1))
 
 
-def drawn(program: TwoStageProgram, count: int) -> Sample:
+def drawn(program: TwoStageProgram, count: int, seed: int = 0) -> Sample:
     """All scenarios if there are no more, or else a systematic sample by probability."""
     if len(program.scenarios) <= count:
         return all_of(program)
     # Files often list scenarios in a pattern, with which even steps could keep pace.
-    order = np.random.default_rng(0).permutation(len(program.scenarios))
+    order = np.random.default_rng(seed).permutation(len(program.scenarios))
     positions = np.searchsorted(
         np.cumsum(program.probabilities[order]), (np.arange(count) + 0.5) / count
     )

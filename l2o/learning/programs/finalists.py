@@ -66,17 +66,25 @@ def relaxation_of(program: TwoStageProgram, budget: Budget) -> SampleLp:
 
 
 def best_of(program: TwoStageProgram, rank: Ranker, budget: Budget) -> Incumbent | None:
-    """The cheapest of the candidates that `rank` finds on a sample of the scenarios.
+    """The cheapest of the candidates that `rank` finds on a sample of the scenarios."""
+    relaxation = relaxation_of(program, budget.part(SEARCH_SHARE))
+    return best_from(relaxation, rank(relaxation), rank, budget)
+
+
+def best_from(
+    relaxation: SampleLp, candidates: list[ScoredDecision], rank: Ranker, budget: Budget
+) -> Incumbent | None:
+    """As `best_of`, once `rank` has given its first candidates.
 
     Scenarios that its best candidate cannot serve join the sample, and it runs again. When that
     serves all, it runs once more on a sample that is stratified by what the scenarios cost.
     """
-    relaxation = relaxation_of(program, budget.part(SEARCH_SHARE))
+    program = relaxation.program
     count = len(relaxation.sample.scenarios)
     is_final = count == len(program.scenarios)
     required: list[int] = []
     finalists = _PricedDecisions(program, budget)
-    while candidates := rank(relaxation):
+    while candidates:
         sample = relaxation.sample
         leader = finalists.price(candidates[0], sample)
         impossible = leader.pricing.impossible.tolist() if leader else []
@@ -90,6 +98,7 @@ def best_of(program: TwoStageProgram, rank: Ranker, budget: Budget) -> Incumbent
             sample = stratified(program, leader.pricing.lp_costs, count)
             is_final = True
         relaxation = SampleLp(program, sample.requiring(required), budget.part(SEARCH_SHARE))
+        candidates = rank(relaxation)
     return finalists.cheapest(candidates, relaxation.sample)
 
 

@@ -52,7 +52,9 @@ class SecondStageCosts:
         self.floors = np.full(count, -inf)
         self.bounds = np.full(count, -inf)
         self._sizes = np.zeros(count)  # what each cost is precise to a share of
+        clock = Budget()
         thread_map(self._relax, range(count))
+        self.lp_seconds = clock.elapsed  # no time limit cuts these short
         self.lp_costs = self.floors.copy()
         self.lp_cost = self.floor
 
@@ -126,6 +128,10 @@ class SecondStageCosts:
     def screen(self, budget: Budget, cutoff: float = inf) -> None:
         """Solve each scenario briefly, until it is clear that the cost is not below `cutoff`."""
         self._solve_each(self.open, budget, SCREENING_GAP, FEW_NODES, cutoff)
+
+    def estimate(self, budget: Budget) -> None:
+        """Solve each scenario only as far as tells its cost roughly."""
+        self._solve_each(self.open, budget, ROUGH_GAP, FEW_NODES)
 
     def complete(self, budget: Budget) -> None:
         """Some solution for each scenario that has none: a fair one if possible."""

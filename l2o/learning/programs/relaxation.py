@@ -23,6 +23,7 @@ class Point:
     cost: float  # infinite without a solution, and below all others if the LP is unbounded
     values: Floats  # of the choices
     slopes: Floats  # their reduced costs
+    first: Floats | None = None  # the values of the whole first stage
 
     @property
     def exists(self) -> bool:
@@ -67,4 +68,5 @@ class SampleLp:
             cost=highs.getObjectiveValue() * self._unit,
             values=np.clip(np.array(solution.col_value[:width])[self._choices], 0, 1),
             slopes=np.array(solution.col_dual[:width])[self._choices] * self._unit,
+            first=np.array(solution.col_value[:width]),
         )

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
+from l2o.core.model.plan import OPTIMAL_GAP
 from l2o.core.options import About, Request
 from l2o.formats.files.access import PathLike
 
@@ -21,7 +22,7 @@ class DecideRequest(Request):
     method: Annotated[
         str,
         About(
-            "learned, classifier, exact, hedging or rounding; or the untrained lp-search, "
+            "learned, classifier, exact, sampled, hedging or rounding; or the untrained lp-search, "
             "lp-rule, vote-rule or blend-rule.",
             is_common=True,
         ),
@@ -46,6 +47,16 @@ class DecideRequest(Request):
             is_common=True,
         ),
     ] = DEFAULT_SECONDS
+    gap: Annotated[
+        float,
+        Field(ge=0),
+        About(
+            "Stop once the cost is proven within this share of the optimum. With inf, learned and "
+            "lp-search stop as soon as their own search ends.",
+            metavar="SHARE",
+            is_common=True,
+        ),
+    ] = OPTIMAL_GAP
     unbounded_integers: Annotated[
         str | None,
         About(

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from math import inf
 from typing import Any
 
 from l2o.core.errors import InputError
@@ -114,7 +115,9 @@ class ProgramAdapter(ProblemAdapter):
         if not (is_built_in_solve or entrant.method in METHODS):
             return super().decided(entrant, time_limit)
         model = entrant.model if entrant.method in WITH_A_MODEL else None
-        found = decide(entrant.seen, entrant.method, model=model, time_limit=time_limit)
+        # Going on with HiGHS would hide what a search finds by itself.
+        gap = 0 if is_built_in_solve else inf
+        found = decide(entrant.seen, entrant.method, model=model, time_limit=time_limit, gap=gap)
         values = found.decision and list(map(float, found.decision.values()))
         return TimedBooking(
             values, found.decision_seconds or found.seconds, found.seconds, found.gap

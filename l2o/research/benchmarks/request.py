@@ -25,7 +25,7 @@ class BenchmarkRequest(Request):
         About(
             "solvers, tight, predict, shipped, scaling: only this family. schedule: week, month "
             "or shuffled. ablation: plain, freight, zones, tight or tight-lanes. programs: only "
-            "this file. shapes: bookings, days or containers.",
+            "this file or family. shapes: bookings, days or containers.",
             flag="family",
             is_common=True,
         ),
@@ -37,7 +37,9 @@ class BenchmarkRequest(Request):
     rivals: Annotated[
         list[str] | None,
         About(
-            "solvers: only HiGHS or only CP-SAT. public, shapes: PackingSolver too.", flag="rival"
+            "solvers: only HiGHS or only CP-SAT. public, shapes: PackingSolver too. programs: "
+            "only this method beside the default.",
+            flag="rival",
         ),
     ] = None
     rival_instances: Annotated[

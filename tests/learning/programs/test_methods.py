@@ -8,21 +8,20 @@ from scipy import sparse
 import l2o
 from l2o.core.generators.locations import facility_location, server_location
 from l2o.core.runtime.budget import Budget
-from l2o.learning.programs import api, finalists
+from l2o.learning.programs import finalists, strategy
+from l2o.learning.programs.api import EVERY_METHOD
 from l2o.learning.programs.bound import lp_bound
 from l2o.learning.programs.decoding import TRIED, likeliest, prefixes, search_from
 from l2o.learning.programs.extensive import second_stage, stratified
 from l2o.learning.programs.features import features
 from l2o.learning.programs.hedging import hedging_shares
 from l2o.learning.programs.integer import solve_integer
-from l2o.learning.programs.methods import METHODS
 from l2o.learning.programs.pricing import CLOSED, FEW_NODES, QUICK
 from tests.learning.programs.tiny import tiny_program, true_costs
 from tests.support import EXAMPLES
 
 DEPOTS = EXAMPLES / "program/depots.cor"
 MODEL = EXAMPLES.parent / "models/program"
-EVERY_METHOD = ("exact", *METHODS)
 
 
 def check_against_every_solution(seed):
@@ -38,7 +37,7 @@ def check_against_every_solution(seed):
         true = costs[tuple(found.decision.values())]
         assert found.expected_cost == pytest.approx(true, rel=1e-6, abs=slack)
         assert found.lower_bound <= best + slack + 1e-12 * abs(best)
-        if method in ("exact", *api.SEARCHES) or found.status == "optimal":
+        if method in ("exact", *strategy.SEARCHES) or found.status == "optimal":
             assert found.expected_cost == pytest.approx(best, rel=2e-6, abs=slack)
         assert method != "exact" or found.status == "optimal" or abs(best) < program.constant
 
@@ -98,18 +97,12 @@ def test_whole_costs_do_not_make_highs_cut_the_optimum_off():
     ).values @ stage.cost == pytest.approx(-624)
 
 
-@pytest.fixture
-def search_alone(monkeypatch):
-    """HiGHS would finish these small programs, and hide what the search itself finds."""
-    monkeypatch.setattr(api, "SMALL_SIZE", 0)
-
-
-def test_a_runner_up_wins_if_whole_second_stages_change_the_order(search_alone):
+def test_a_runner_up_wins_if_whole_second_stages_change_the_order():
     first = l2o.Stage([100, 101], [[1, 1]], row_lower=1, row_upper=1, upper=1, whole=True)
     later = l2o.Stage([50], [[1]], linking=[[0.99, 1]], row_lower=1, whole=True)
     program = l2o.TwoStageProgram(first, [later])
     assert l2o.decide(program, "lp-rule").expected_cost == 150
-    assert l2o.decide(program, "learned").decision == {"x_1": 0, "x_2": 1}
+    assert l2o.decide(program, "learned", gap=inf).decision == {"x_1": 0, "x_2": 1}
 
 
 def test_a_rare_dear_scenario_counts_by_its_chance():
@@ -161,13 +154,13 @@ def test_a_tiny_time_limit_still_prices_every_scenario():
     assert found.lower_bound <= true <= found.expected_cost + 1e-9
 
 
-def test_the_shipped_model_comes_near_the_optimum_of_unseen_programs(search_alone):
+def test_the_shipped_model_comes_near_the_optimum_of_unseen_programs():
     gaps = {"learned": [], "classifier": []}
     for seed in range(10**14, 10**14 + 6):
         program = server_location(seed, 6, sites=6, clients=20)
         best = l2o.decide(program, "exact").expected_cost
         for method, each in gaps.items():
-            each.append(1 - l2o.decide(program, method).expected_cost / best)
+            each.append(1 - l2o.decide(program, method, gap=inf).expected_cost / best)
     assert np.mean(gaps["learned"]) < 0.002
     assert np.mean(gaps["classifier"]) < 0.01
 

@@ -8,7 +8,7 @@ import pytest
 import l2o
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.optimisation.guarded_mip import MipResult
-from l2o.learning.programs import api, exact
+from l2o.learning.programs import exact, steering, strategy
 from l2o.learning.programs.bound import lp_bound
 from l2o.learning.programs.extensive import all_of, extensive_form
 
@@ -116,25 +116,26 @@ def test_a_scenario_too_rare_for_the_solver_to_see_leaves_the_bound():
 
 def test_a_program_with_no_choice_keeps_its_lp_bound_if_highs_proves_nothing(monkeypatch):
     solve = exact.solve_integer
-    monkeypatch.setattr(
-        exact, "solve_integer", lambda *given: MipResult(solve(*given).values, -inf)
-    )
+    for module in (exact, steering):
+        monkeypatch.setattr(
+            module, "solve_integer", lambda *given: MipResult(solve(*given).values, -inf)
+        )
     day = l2o.Stage([30], [[1]], linking=[[1]], row_lower=7.5)
     found = l2o.decide(l2o.TwoStageProgram(l2o.Stage([10], whole=True), [day]))
     assert (found.status, found.lower_bound) == ("feasible", pytest.approx(75))
 
 
 def test_a_missing_bound_is_said(monkeypatch):
-    monkeypatch.setattr(api, "lp_bound", lambda *_: -inf)
+    monkeypatch.setattr(strategy, "lp_bound", lambda *_: -inf)
     found = l2o.decide(with_a_trickle(1), "rounding")
     assert (found.status, found.lower_bound) == ("feasible", None)
     assert "No lower bound was proven" in found.notes[-1]
 
 
-@pytest.mark.parametrize("small_size", [0, api.SMALL_SIZE])
+@pytest.mark.parametrize("small_size", [0, strategy.SMALL_SIZE])
 def test_a_search_goes_on_if_fractions_of_other_variables_misled_it(monkeypatch, small_size):
     """In the LP, a tenth of a truck beats all nine vans. A whole truck does not."""
-    monkeypatch.setattr(api, "SMALL_SIZE", small_size)
+    monkeypatch.setattr(strategy, "SMALL_SIZE", small_size)
     first = l2o.Stage([2] * 9 + [100], upper=[1] * 9 + [5], whole=True)
     day = l2o.Stage([1000], [[1]], linking=[[1] * 9 + [90]], row_lower=9)
     found = l2o.decide(l2o.TwoStageProgram(first, [day]), "lp-search")

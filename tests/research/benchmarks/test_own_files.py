@@ -96,10 +96,24 @@ def test_programs_gives_each_methods_gap_to_the_stated_optimum(cli, optimum, gap
     rows = {
         row["method"]: row for row in measured(cli, "programs", "--family", "trucks")["programs"]
     }
-    assert len(rows) == 9
+    assert len(rows) == 11
     assert min(row["gap %"] for row in rows.values()) == gap
     assert [rows[name]["gap %"] for name in ("exact", "HiGHS", "HiGHS, priced afresh")] == [gap] * 3
     assert (rows["exact"]["status"], rows["HiGHS"]["status"]) == ("optimal", f"{status}within 1%")
+
+
+def test_programs_sets_the_default_against_a_rival_on_synthetic_ones(cli):
+    flags = ("--family", "facility-location", "--instances", "2", "--time-limit", "0.2")
+    default, rival = cli("benchmark", "programs", *flags, "--rival", "rounding", "--json").json[
+        "programs"
+    ]
+    assert (default["method"], default["behind learned"], rival["method"]) == (
+        "learned",
+        0,
+        "rounding",
+    )
+    assert rival["behind learned"] == pytest.approx(rival["gap %"] - default["gap %"])
+    assert "Did you mean 'sampled'" in cli("benchmark", "programs", "--rival", "sample").err
 
 
 @pytest.mark.parametrize(
