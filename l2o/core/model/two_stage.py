@@ -113,6 +113,13 @@ class Stage:
         values = np.clip(values, self.lower, self.upper)
         return np.where(self.whole, np.rint(values), values) + 0.0
 
+    def by_name(self, values: Vector) -> dict[str, int | float]:
+        """The values as a decision gives them."""
+        return {
+            name: int(value) if is_whole else float(value)
+            for name, value, is_whole in zip(self.names, values, self.whole, strict=True)
+        }
+
     def allows(self, values: Vector, first: Vector | None = None) -> bool:
         """Whether these values meet every constraint, after the `first` stage's."""
         level = self.matrix.times(values)
@@ -191,6 +198,11 @@ class TwoStageProgram:
         first = self.first
         is_binary = first.whole & (np.ceil(first.lower) == 0) & (np.floor(first.upper) == 1)
         return np.flatnonzero(is_binary)
+
+    @cached_property
+    def has_whole_scenarios(self) -> bool:
+        """Whether some second stage has a variable that must be a whole number."""
+        return any(each.whole.any() for each in self.scenarios)
 
     def __repr__(self) -> str:
         return f"<TwoStageProgram: {len(self.choices)} choices, {len(self.scenarios)} scenarios>"
