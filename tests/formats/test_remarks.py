@@ -256,3 +256,29 @@ def test_a_maximum_and_the_rule_of_the_next_band(cli):
     flags = (*TABLES, "--tariff=t.csv", "--set=tariff[Zuvaka].role=maximum")
     assert cost(cli, *flags) == 50 + 95 + 500
     assert cost(cli, *flags, "--set=tariff.next_band=true") == 50 + 80 + 500
+
+
+@pytest.mark.parametrize("key", [{"id": ["V1", "V2"]}, {"vin": ["KL07DE1234", "KL07DE9876"]}])
+def test_vehicles_with_numbers_of_their_own_are_not_unlimited(cli, key):
+    save(ORDERS, key | {"capacity": [10, 12], "cost": [50, 60]})
+    instance = cli("convert", *TABLES, "--accept-guesses").json
+    assert [offer["count"] for offer in instance["offers"]] == [1, 1]
+
+
+def test_a_row_of_data_with_known_words_is_no_header(cli):
+    save()
+    notes = ",".join(f"Note {n}" for n in range(10))
+    row = "2026-03-02,5,Warehouse,Units,Volume,1,2,3,4,5,6,7\n"
+    Path("o.csv").write_text(f"Shipment Date,Size,{notes}\n{row}")
+    assert cost(cli, *TABLES, "--accept-guesses") == 100
+
+
+def test_goods_travel_on_their_ship_date_and_not_on_that_of_delivery(cli):
+    save({"Delivery date": ["2026-03-09"] * 4, "Ship date": DAYS, "volume": 1}, BARE)
+    assert [day["name"] for day in cli("convert", *TABLES).json["scenarios"]] == DAYS[::2]
+
+
+def test_sides_in_one_cell_can_be_left_unused(cli):
+    orders = {"date": DAYS, "weight (kg)": 5, "Dimensions": "120x80x90 cm"}
+    save(orders, {"name": ["van"], "payload (kg)": 900, "cost": 100})
+    assert cost(cli, *TABLES, *choice(cli("plan", *TABLES), "go on as it is")) == 100

@@ -20,6 +20,7 @@ _ONE = (
 _NUMBER = "(?:id|no|nr|num|number|nummer|numero)"
 _VEHICLE_NUMBER = re.compile(f"{_ONE} ?{_NUMBER}|{_NUMBER} (?:d[eou]l? )?{_ONE}")
 _NO_PLATE = words.any_of("class type category driving drivers? required date year fee cost")
+_CHASSIS = words.any_of("vin chassis_(?:no|number) fin", "fahrgestell")
 _DIGIT = re.compile("[0-9]")
 _NUMBERED = re.compile(r"([^\W\d]+) ?([0-9]+)")
 
@@ -82,7 +83,8 @@ def _own_numbers(card: GuessedTable, counts: list[Column], is_counted: bool) -> 
 def _holds_plates(column: Column) -> bool:
     """And not a class of licence, or a date of registration."""
     are_codes = any(map(_DIGIT.search, column.values)) and not column.is_dates
-    return column.says(words.PLATE) and are_codes and not column.says(_NO_PLATE)
+    is_named = column.says(words.PLATE) or (column.says(_CHASSIS) and _is_key(column))
+    return is_named and are_codes and not column.says(_NO_PLATE)
 
 
 def _names_drivers(column: Column) -> bool:
@@ -111,7 +113,8 @@ def _is_series(column: Column) -> bool:
     """Such as Truck 1, Truck 2 and Truck 3."""
     found = [_NUMBERED.fullmatch(plain(cell)) for cell in column.filled]
     parts = [(each[1], int(each[2])) for each in found if each]
-    if not (column.says(words.VEHICLE) and len(found) == len(parts) > 1):
+    is_named = column.says(words.VEHICLE) or column.says(words.IDENTIFIER)
+    if not (is_named and len(found) == len(parts) > 1):
         return False
     stem = parts[0][0]
     is_vehicle = vehicle_words.KINDS.fullmatch(stem) or stem in ("v", "veh", "trk")

@@ -18,6 +18,7 @@ from l2o.formats.sheets.opening import Sheet
 from l2o.formats.sheets.parts import texts_in, turned
 
 HEADER_WITHIN = 50
+VALUES_A_KNOWN_TITLE = 2  # at most, in a header
 _UNIT_LIKE = re.compile(r"[(\[].{0,20}[)\]]|[^\d]{1,12}")
 # Units that are never converted.
 _OTHER_UNIT = re.compile(r"[(\[]?([€$£%]|EUR|USD|GBP|CHF|km|min|pcs)[)\]]?")
@@ -93,9 +94,8 @@ class HeaderFinder:
         return scores.index(max(scores)), max(scores)
 
     def _score(self, row: list[str], widest: int) -> HeaderScore:
-        has_values = any(
-            figures.number(each, ".") is not None or could_be_date(each) for each in row
-        )
+        values = sum(figures.number(each, ".") is not None or could_be_date(each) for each in row)
+        has_values = values > 0
         if has_values:  # beside a figure, KG is that figure's unit and no title
             row = ["-" if unit_named(title) else title for title in row]
         usual = {at for names in self.vocabulary.values() for at in candidates(row, names, False)}
@@ -103,9 +103,9 @@ class HeaderFinder:
         hinted = sum(bool(self.hints and self.hints.search(plain(title))) for title in row)
         # A title such as "Date: March" is narrower than the table, and its rows hold numbers.
         is_wide = 2 * sum(map(bool, row)) > widest
-        return HeaderScore(
-            known > 1 or not has_values, known > 1 or is_wide, known, hinted, is_wide
-        )
+        # A long row of data can hold two known words, such as Warehouse and Express, by chance.
+        is_words = not has_values or known > max(1, values / VALUES_A_KNOWN_TITLE)
+        return HeaderScore(is_words, known > 1 or is_wide, known, hinted, is_wide)
 
 
 def _which_sheet(sheets: Sequence[Sheet], table: str) -> InputError:

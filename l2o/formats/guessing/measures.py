@@ -43,7 +43,10 @@ def measure_of(column: Column, table: GuessedTable | None = None) -> Measure:
         units = [unit_named(str(cell), kind) for cell in other.filled]
         known = [unit for unit in units if unit and unit.kind == (kind or unit.kind)]
         # A column of countries may hold MT, so codes alone make no column of units.
-        is_spelt_out = is_its_own or other.says(words.UNIT) or any(map(unit_named, other.values))
+        # So does one of services, with G for ground.
+        is_of_another = other.says(words.SERVICE) or other.says(words.PLACE)
+        has_units = any(map(unit_named, other.values)) and not is_of_another
+        is_spelt_out = is_its_own or other.says(words.UNIT) or has_units
         if known and is_spelt_out and (is_its_own or len(known) >= MOST * len(units)):
             unit = min(known, key=lambda each: (each.factor != 1, each.name))
             return Measure((column,), unit.kind, unit, other)

@@ -25,6 +25,8 @@ from l2o.formats.mapping import NONE, ORDER_ROLES
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import ALL_UNKNOWN, Choice, Question
 
+_ARRIVING = words.any_of("delivery")
+
 
 @dataclass
 class OrderColumns:
@@ -62,7 +64,7 @@ class OrderColumns:
         usual = table.usual("date", loosely=True)
         usual = [column for column in usual if column.could_be_dates] or ([] if dated else usual)
         pickups = [column for column in dated if signs.date_rank(column) == signs.LEAVING]
-        if len(pickups) == 1 and all(column.says(words.STAMP) for column in usual):
+        if len(pickups) == 1 and all(c.says(words.STAMP) or c.says(_ARRIVING) for c in usual):
             usual = pickups
         pool = usual or dated
         if not pool:

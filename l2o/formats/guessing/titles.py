@@ -95,6 +95,7 @@ class PriceTitle:
 
 def price_title(text: str) -> PriceTitle:
     rest = _PENCE.sub("pence", INCLUDING.sub(" ", plain(text)))
+    rest = re.sub(r"\b(first|last) mile\b", r"\1mile", rest)  # which is no distance
     per = None
     if amount := _AMOUNT.search(rest):
         per = " ".join(filter(None, (amount["count"], amount["unit"])))

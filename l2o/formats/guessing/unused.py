@@ -11,7 +11,7 @@ from l2o.formats.guessing.further_limits import subject_in
 from l2o.formats.guessing.measures import find_box, kind_of
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.layout.measures import Pair
-from l2o.formats.mapping import SIDES
+from l2o.formats.mapping import ALL_SIDES, SIDES
 from l2o.formats.options import TableOptions
 from l2o.formats.questions import Choice, Question, Stakes
 
@@ -129,7 +129,8 @@ def _other_sizes(orders: GuessedTable, card: GuessedTable, size: Pair) -> Iterat
             finding += (
                 " To give each piece a place, give the vehicles' inner length, width and height."
             )
-        yield Question(finding, others, ignoring(*sides), Stakes.ROWS)
+        written = orders.with_role(ALL_SIDES) or sides
+        yield Question(finding, others, ignoring(*written), Stakes.ROWS)
     elif is_wanted and unexplained:
         finding = f"{only}, though {listed(unexplained)} could be the size."
         yield Question(finding, column_choices("size", unexplained), ignoring(*unexplained))

@@ -43,7 +43,7 @@ VOLUME = any_of(
 )
 PALLETS = any_of("pallets? plts? palettes? palets? paletes? skids?", "palette stellpl")
 SIZE = any_of("size taille tamano tamanho grosse groesse")
-WEIGHT = any_of("weights? wt wgt mass masse poids peso waga btgew brgew ntgew", "gewicht")
+WEIGHT = any_of("weights? wt wgt mass masse poids pesos? waga btgew brgew ntgew", "gewicht")
 GROSS = any_of("gross brut bruto shipment consignment btgew brgew", "brutto sendung")
 # Weights that are priced, or that leave out the packaging.
 OTHER_WEIGHT = any_of(
@@ -68,7 +68,9 @@ QUALIFIER = any_of(
     r"number float int decimal value val copy source system manual scale legal true std standard "
     r"plan full a b c x y z from to up von bis"
 )
-LINE = any_of("total totals totale totales line sum btgew brgew ntgew volum", "gesamt summe")
+LINE = any_of(
+    "total totals totale totales line sum soma suma btgew brgew ntgew volum", "gesamt summe"
+)
 PIECE = any_of("each unit unitaire unitario piece item per pro", "einzel stuckgewicht")
 
 QUANTITY = _only(
@@ -103,6 +105,7 @@ UNRELATED = any_of(
     r"driver vehicle carrier depot warehouse hub site branch location account user batch shift "
     r"slot window kunde jahr monat woche annee mois semaine ano mes semana zona cust\w* account "
     r"acct vendor supplier consignee shipper material invoice po doc\w* barcode gtin upc "
+    "duration "
     "vbeln posnr ebeln werks mwst ust btw iva icms tva cfop vertriebsweg sparte werk position pos "
     "subtotal taxes versandstelle linehaul surcharge accessorials montant cap",
     r"nummer kunden (?<=\w{3})(?:nr|id|code|num|no)\b",

@@ -18,6 +18,10 @@ from l2o.formats.sheets.selection import CORRECT_ROWS, SKIP_BAD_ROWS
 
 NO_PRICE: Any = object()  # an empty cell, as against one that is not a number
 _NO_LIMITS = Choice("plan without further limits", {"limits": {NONE: ""}}).remedy()
+_LINES = Remedy(
+    "If they are further lines of the order above, name its number with {}.",
+    table_option("id_column"),
+)
 
 
 def _is_amount(value: Number | None) -> bool:
@@ -50,6 +54,7 @@ def _checks(layout: Layout, options: TableOptions) -> list[_Check]:
     def fill(role: str) -> Remedy:
         return Remedy("To fill them, set {}.", table_option(f"fill_{role}"))
 
+    has_numbers = "id" in layout.orders.place_of
     return [
         _Check(
             "size",
@@ -71,7 +76,7 @@ def _checks(layout: Layout, options: TableOptions) -> list[_Check]:
             is_count,
             (ignore("quantity"),),
         ),
-        _Check("date", "date is missing or not a date", bool),
+        _Check("date", "date is missing or not a date", bool, () if has_numbers else (_LINES,)),
         _Check("overflow", "price is negative or not a number", _is_price, (ignore("overflow"),)),
         *(
             _Check(

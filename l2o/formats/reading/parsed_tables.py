@@ -249,7 +249,9 @@ class ParsedTables:
         """A column with bad cells may be the wrong one, if its choice is still in question."""
         titles = [title for title in proposal.orders.header if f"column '{title}'" in str(error)]
         for question in still_open(proposal.orders.questions, self.options):
-            if question.others and any(f"'{title}'" in question.finding for title in titles):
+            keys = (key for choice in question.others for key in choice.options)
+            offers_another = any(key.endswith("_column") for key in keys)
+            if offers_another and any(f"'{title}'" in question.finding for title in titles):
                 said = error.message
                 finding = Message(f"{said.finding}\n{question.message.finding}", *said.remedies)
                 raise OpenQuestionsError(Question(finding, question.others)) from None
