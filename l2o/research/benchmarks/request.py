@@ -25,7 +25,8 @@ class BenchmarkRequest(Request):
         About(
             "solvers, tight, predict, shipped, scaling: only this family. schedule: week, month "
             "or shuffled. ablation: plain, freight, zones, tight or tight-lanes. programs: only "
-            "this file or family. shapes: bookings, days or containers.",
+            "this file or family. shapes: bookings, days or containers. depot: freight or "
+            "tight-lanes.",
             flag="family",
             is_common=True,
         ),
@@ -54,7 +55,8 @@ class BenchmarkRequest(Request):
         About(
             "public, ablation: a folder of benchmark files and their optima. schedule, short, "
             "book, slack: a folder of histories. programs: a folder of SMPS files and optima.csv. "
-            "shapes: a folder of container loading sets and instance files.",
+            "shapes: a folder of container loading sets and instance files. depot: a folder of "
+            "instance files.",
             is_common=True,
             on_command_line=Path | None,
         ),
