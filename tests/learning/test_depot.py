@@ -138,6 +138,7 @@ def test_from_tables_on_the_command_line(cli, few_rounds):
     (booked,) = cli("predict", *tables, "--model", "m", "--json").json.values()
     plan = cli("plan", *tables, "--model", "m", "--method", "classifier", "--json").json
     assert plan["booked"] == booked
+    assert cli("predict", *tables, "--model", "m", "--where", "lane=North").status == 0
     assert "another depot" in cli("predict", *tables[:-2], "--model", "m").err
 
 
@@ -186,3 +187,27 @@ def test_the_gradients_are_those_of_the_loss():
         before = loss()
         each.flat[0] += 1e-7
         assert (loss() - before) / 1e-7 == pytest.approx(gradient.flat[0], rel=1e-2, abs=1e-7)
+
+
+def test_among_many_offers_it_still_leaves_the_empty_booking(few_rounds):
+    instance = l2o.generate("many-types", 1, 12)
+    (booked,) = l2o.predict([instance], l2o.fit(instance, 600))
+    assert sum(booked.values()) > 10
+
+
+def test_with_no_spot_market_its_booking_serves_every_day(few_rounds):
+    model = l2o.fit(depot(spot=()), 600)
+    dear = depot(5, van=900, spot=())
+    assert gap(l2o.predict([dear], model)[0], dear) < 0.001
+
+
+def test_for_one_day_real_loads_choose(model):
+    for seed in range(5):
+        day = depot(seed, days=1)
+        assert gap(l2o.predict([day], model)[0], day) < 0.001
+
+
+def test_other_items_with_the_same_totals_get_a_note(model):
+    days = [l2o.Scenario(sizes=[11], counts=[5], spot=SPOT)] * 12
+    with pytest.warns(UserWarning, match="outside what the model learnt"):
+        l2o.predict([depot().with_scenarios(days)], model)

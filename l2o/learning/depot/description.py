@@ -1,7 +1,7 @@
 """The vehicles and rules that a depot's model was fitted for."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, combinations
 from statistics import fmean
 
 import numpy as np
@@ -25,6 +25,7 @@ class Depot(Record):
         dimensions: The names of the amounts that limit a load.
         classes: All that the days had, the largest first.
         support: None if pieces get no places.
+        traits: Its `item_traits`.
     """
 
     offers: tuple[Offer, ...]
@@ -36,6 +37,7 @@ class Depot(Record):
     unserved_cost: float | None
     has_overflow: bool
     has_loss: bool
+    traits: dict[str, float]
 
     @classmethod
     def of(cls, problem: Problem) -> "Depot":
@@ -67,6 +69,7 @@ class Depot(Record):
             unserved_cost=instance.unserved_cost,
             has_overflow=_has_overflow(instance),
             has_loss=problem.tiers.has_loss,
+            traits=item_traits(problem, 1.0),
         )
 
     def require_same(self, problem: Problem) -> None:
@@ -95,9 +98,7 @@ class Depot(Record):
             yield "the rules on placing pieces differ"
         if (problem.classes.matter or self.classes) and not shared:
             yield "the two have no class in common"
-        if bool(instance.apart) != bool(self.apart) or (
-            _apart_among(instance.apart, shared) != _apart_among(self.apart, shared)
-        ):
+        if _apart_among(instance.apart, shared) != _apart_among(self.apart, shared):
             yield "other classes travel apart"
         if (instance.unserved_cost is None) != (self.unserved_cost is None):
             yield "only one of the two may leave items behind"
@@ -105,6 +106,19 @@ class Depot(Record):
             yield "only one of the two has a tariff"
         if problem.tiers.has_loss and not self.has_loss:
             yield "it has not seen capacity that does not turn up"
+
+
+def item_traits(problem: Problem, price_level: float) -> dict[str, float]:
+    """By name, what the items are like."""
+    items = problem.items
+    sizes = items.size * items.copies
+    traits = {}
+    if sizes.any():
+        traits["size of a typical item"] = float(items.size @ sizes / sizes.sum())
+    if (priced := items.overflows * items.copies).any():
+        cost = np.where(items.overflows, items.unserved_cost, 0) @ priced
+        traits["tariff's price for its size"] = float(cost / (items.size @ priced) / price_level)
+    return traits
 
 
 def _require_few(what: str, count: int) -> None:
@@ -124,9 +138,9 @@ def _build(kind: Spot) -> list[object]:
     return [getattr(kind, field) for field in _BUILD]
 
 
-def _is_priced(kind: Spot) -> list[bool]:
-    """For its use, and by class."""
-    return [isinstance(kind, Offer) and kind.use_cost > 0, any((kind.class_costs or {}).values())]
+def _is_priced(kind: Spot, classes: set[str]) -> list[bool]:
+    """For its use, and by these classes."""
+    return [isinstance(kind, Offer) and kind.use_cost > 0, kind.class_cost(classes) > 0]
 
 
 def _accepted(kind: Spot, classes: set[str]) -> set[str]:
@@ -142,7 +156,7 @@ def _among(
             yield f"it does not know the {what} '{kind.name}'"
         elif _build(kind) != _build(own):
             yield f"the {what} '{kind.name}' has other limits"
-        elif _is_priced(kind) != _is_priced(own):
+        elif _is_priced(kind, classes) != _is_priced(own, classes):
             yield f"the {what} '{kind.name}' has other kinds of price"
         elif _accepted(kind, classes) != _accepted(own, classes):
             yield f"the {what} '{kind.name}' accepts other classes"
@@ -150,7 +164,6 @@ def _among(
         yield f"the {what} '{name}' is missing"
 
 
-def _apart_among(apart: Apart, classes: set[str]) -> object:
-    if isinstance(apart, str):
-        return apart
-    return {frozenset(pair) for pair in apart or () if classes.issuperset(pair)}
+def _apart_among(apart: Apart, classes: set[str]) -> set[frozenset[str]]:
+    pairs = combinations(classes, 2) if isinstance(apart, str) else apart or ()
+    return {frozenset(pair) for pair in pairs if classes.issuperset(pair)}

@@ -1,27 +1,58 @@
 """A fitted depot's network, as it is used to book."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from math import log
 from typing import NamedTuple
 
 import numpy as np
 
 from l2o.core.runtime.arrays import Ints
-from l2o.learning.depot.description import Depot
+from l2o.core.runtime.budget import Budget
+from l2o.learning.depot.description import Depot, item_traits
 from l2o.learning.depot.inputs import DayInputs, day_inputs
 from l2o.learning.depot.network import CostNetwork
 from l2o.learning.depot.search import Search
+from l2o.solver.packing.day import NO_LIMIT
 from l2o.solver.planning.prepare.problem import Problem
+from l2o.solver.planning.recourse import Recourse
 
 # An input is outside what was learnt if it passes the range seen by this share of that range, and
 MARGIN = 0.05
 # a note is given if one is outside on this share of the days.
 MOST_DAYS_OUTSIDE = 0.1
+MOST_TIMES_USUAL = 1.35
+FEWEST_DAYS = 10
+BOOKINGS_JUDGED = 6
 _ROUNDING = 1e-6
 
 
-class RankedBookings(NamedTuple):
-    bookings: Ints  # the cheapest first, by the network
-    notes: tuple[str, ...]
+class Proposal(NamedTuple):
+    search: Search
+    notes: tuple[str, ...]  # on why the model may not suit these days
+
+    def booking(self, budget: Budget) -> Ints:
+        """The network's best, unless only real loads can tell.
+
+        The network smooths over whole vehicles, which shows on a few days. Nor does it know which
+        bookings leave a day unserved.
+        """
+        problem = self.search.problem
+        if problem.day_count < FEWEST_DAYS or _can_run_out(problem):
+            return self.by_loads(budget).booking
+        booking: Ints = self.search.best(1)[0]
+        return booking
+
+    def by_loads(self, budget: Budget) -> Recourse:
+        return self.search.by_loads(self.search.best(BOOKINGS_JUDGED), budget)
+
+
+def _can_run_out(problem: Problem) -> bool:
+    """Whether some day has items that must travel, and no spot bin without a count."""
+    spot, items = problem.spot, problem.items
+    has_deep_market = np.bincount(spot.day, spot.offered == NO_LIMIT, problem.day_count) > 0
+    must_travel = items.per_day(np.isinf(items.unserved_cost) * items.copies) > 0
+    return bool((must_travel & ~has_deep_market).any())
 
 
 @dataclass(frozen=True)
@@ -29,18 +60,28 @@ class DepotModel:
     depot: Depot
     network: CostNetwork
 
-    def ranked(self, problem: Problem, count: int = 1) -> RankedBookings:
+    def proposal(self, problem: Problem) -> Proposal:
         """Raises an InputError for other vehicles or rules."""
         self.depot.require_same(problem)
         days = day_inputs(self.depot, problem)
-        bookings = Search.of(self.depot, self.network, problem, days).best(count)
-        findings = [*self._outside(problem, days), *self._new_classes(problem)]
+        findings = [
+            *self._outside(problem, days),
+            *self._new_classes(problem),
+            *self._other_goods(problem, days),
+        ]
         notes = (
             f"These days lie outside what the model learnt: {finding}. Its booking may be poor, "
             "so fit it again. Any cost and bound still hold."
-            for finding in findings
+            for finding in findings[:1]
         )
-        return RankedBookings(bookings, tuple(notes))
+        return Proposal(Search.of(self.depot, self.network, problem, days), tuple(notes))
+
+    def _other_goods(self, problem: Problem, days: DayInputs) -> Iterator[str]:
+        """The network sees only totals, which hide these."""
+        now = item_traits(problem, float(problem.probability @ days.level))
+        for name, usual in self.depot.traits.items():
+            if usual and now.get(name) and abs(log(now[name] / usual)) > log(MOST_TIMES_USUAL):
+                yield f"the {name} is {now[name] / usual:.2g} times what it saw"
 
     def _outside(self, problem: Problem, days: DayInputs) -> list[str]:
         """The input that is outside most often, if that is often."""

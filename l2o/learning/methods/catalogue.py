@@ -14,7 +14,7 @@ from l2o.learning.waste.steering import by_model, steered_booking
 from l2o.solver.planning.bounds.relaxation import quick_bound
 from l2o.solver.planning.heuristics.hedging import bundle_hedging, hedging
 from l2o.solver.planning.heuristics.mean_day import mean_booking
-from l2o.solver.planning.heuristics.repair import cheapest, repaired
+from l2o.solver.planning.heuristics.repair import repaired
 from l2o.solver.planning.heuristics.repricing import Rule, repriced
 from l2o.solver.planning.heuristics.rounding import rounding
 from l2o.solver.planning.prepare.problem import Problem
@@ -43,7 +43,6 @@ class TimeShares:
 SHARES = TimeShares()
 # On days of more items, with several dimensions, the model's features take longer than the search.
 MOST_ITEMS_FOR_WARM_START = 100
-BOOKINGS_JUDGED = 6  # of a depot's model, by real loads
 UNUSED_WASTE_MODEL = (
     "The waste model was not used. It is for days on which a bin holds a few items, with a spot "
     "bin that has no count and with no freight rules."
@@ -72,8 +71,9 @@ def _auto(run: MethodRun) -> Solution:
     assert run.model
     problem = run.problem
     if run.model.manifest.problem == DEPOT:
-        ranked = depot_model(run.model).ranked(problem)
-        return replace(_searched(run, lambda: ranked.bookings[0]), notes=ranked.notes)
+        proposal = depot_model(run.model).proposal(problem)
+        start = proposal.search.best(1)[0]
+        return replace(_searched(run, lambda: start), notes=proposal.notes)
     if run.model.manifest.problem == WASTE:
         if can_steer(problem):
             return _steered(run, run.model)
@@ -113,8 +113,9 @@ def _from_the_classifier(run: MethodRun, model: Model) -> Solution:
 def _classifier(run: MethodRun) -> Solution:
     assert run.model
     if run.model.manifest.problem == DEPOT:
-        ranked = depot_model(run.model).ranked(run.problem)
-        return _bounded(run, repaired(run.problem, ranked.bookings[0], run.budget), ranked.notes)
+        proposal = depot_model(run.model).proposal(run.problem)
+        booking = proposal.booking(run.budget.part(SHARES.prediction))
+        return _bounded(run, repaired(run.problem, booking, run.budget), proposal.notes)
     notes: dict[str, None] = {}
 
     def book(problem: Problem, budget: Budget) -> Ints:
@@ -131,9 +132,9 @@ def _classifier(run: MethodRun) -> Solution:
 def _learned(run: MethodRun) -> Solution:
     assert run.model
     if run.model.manifest.problem == DEPOT:
-        best = depot_model(run.model).ranked(run.problem, BOOKINGS_JUDGED)
-        judged = cheapest(run.problem, list(best.bookings), run.budget.part(SHARES.prediction))
-        return _bounded(run, _polished(run, judged), best.notes)
+        proposal = depot_model(run.model).proposal(run.problem)
+        judged = proposal.by_loads(run.budget.part(SHARES.prediction))
+        return _bounded(run, _polished(run, judged), proposal.notes)
     budget = run.budget.part(SHARES.prediction)
     prediction = predict(run.problem, run.model, budget)
     ranked = search(prediction, budget)

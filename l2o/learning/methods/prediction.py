@@ -19,9 +19,11 @@ from l2o.learning.methods import decoding
 from l2o.learning.methods.request import PredictRequest
 from l2o.learning.programs.prediction import predict_decisions
 from l2o.learning.saved import DEPOT, Model, depot_model, load_model
+from l2o.solver.planning.heuristics.repair import Infeasible, OutOfTime
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.warm_up import warm_up
 
+MOST_SECONDS_OF_PACKING = 10.0
 _CHEAP = frozenset(CHEAP)
 
 
@@ -72,8 +74,7 @@ def predictions(
     for instance in instances:
         problem = Problem(complete_days(as_instance(instance)))
         if is_of_a_depot:
-            ranked = depot_model(model).ranked(problem)
-            yield Predicted(problem.by_name(ranked.bookings[0]), ranked.notes)
+            yield _by_depot_model(problem, model)
             continue
         if problem.has_shapes:
             raise InputError(
@@ -82,3 +83,14 @@ def predictions(
             )
         prediction = decoding.predict(problem, model, Budget())
         yield Predicted(problem.by_name(prediction.booking), prediction.notes)
+
+
+def _by_depot_model(problem: Problem, model: Model) -> Predicted:
+    proposal = depot_model(model).proposal(problem)
+    try:
+        booking = proposal.booking(Budget(MOST_SECONDS_OF_PACKING))
+    except (Infeasible, OutOfTime):
+        raise InputError(
+            "No booking was found that serves every day. Use plan, which says why."
+        ) from None
+    return Predicted(problem.by_name(booking), proposal.notes)

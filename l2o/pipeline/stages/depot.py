@@ -74,7 +74,7 @@ def importance(model: Model, instance: Instance, seed: int) -> dict[str, float]:
     problem = Problem(instance)
     days = day_inputs(fitted.depot, problem)
     booking = np.zeros(len(fitted.depot.offers))
-    booking[offer_order(fitted.depot, problem)] = fitted.ranked(problem).bookings[0]
+    booking[offer_order(fitted.depot, problem)] = fitted.proposal(problem).search.best(1)[0]
 
     def saving(rows: Floats) -> Floats:
         return fitted.network.costs(rows, 0 * booking) - fitted.network.costs(rows, booking)
