@@ -282,3 +282,12 @@ def test_sides_in_one_cell_can_be_left_unused(cli):
     orders = {"date": DAYS, "weight (kg)": 5, "Dimensions": "120x80x90 cm"}
     save(orders, {"name": ["van"], "payload (kg)": 900, "cost": 100})
     assert cost(cli, *TABLES, *choice(cli("plan", *TABLES), "go on as it is")) == 100
+
+
+@pytest.mark.parametrize(
+    "heading", ["Zuvaka report", "# Exported: 2016-07-07\n# Source: Zuvaka", "Details,Values,"]
+)
+def test_what_an_export_puts_above_a_rate_card_is_harmless(cli, heading):
+    save()
+    Path("r.csv").write_text(f"{heading}\n{HEADER}{ROWS}")
+    assert cost(cli, *TABLES) == 100

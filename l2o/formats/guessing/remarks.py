@@ -33,6 +33,7 @@ _BEGINS = re.compile(
     rf"(?:effective(?: from)?|valid from|gültig ab|valable dès|vigente desde):? ({_DATE.pattern})",
     re.I,
 )
+_STAMP = re.compile(rf"\b(?:exported|printed|generated)(?: on| at)?:? {_DATE.pattern}", re.I)
 _FIGURE = re.compile(r"(?<![\d.,])[0-9]{1,2}(?:[.,][0-9]+)?$")
 _OF_UNITS = re.compile(r"\b(?:weights?|volumes?|sizes?|gewichte?|figures?) (?:\w+ ){0,2}in \w+")
 _OF_PACKS = re.compile(
@@ -41,7 +42,7 @@ _OF_PACKS = re.compile(
 )
 _DOCUMENT = words.any_of(
     "rate_(?:card|sheet|table)s? price_list pricelist tariffs? tarifs? tarifas? quotation quote "
-    "fleet_list vehicle_list grille tabela tabla listino cennik",
+    "report export source fleet_list vehicle_list grille tabela tabla listino cennik",
     "preisliste frachttarif fuhrpark angebot",
 )
 _FIRM = words.any_of(
@@ -52,6 +53,7 @@ _OF_A_HEADING = (
     *(_DOCUMENT, _FIRM, words.MONEY, words.VEHICLE, words.FLEET, words.PLACE, words.SERVICE),
     *(words.WEIGHT, words.PALLETS, words.CAPACITY, qualifiers.OF_A_PRICE, qualifiers.PARTY),
     words.any_of(
+        "details? values? data "
         "list table sheet card overview summary report our for are as with prices spot domestic "
         "national international road parcels? groupage bands? page confidential exported export "
         "printed generated prepared issued updated created version v[0-9]+ stand date contact "
@@ -86,7 +88,7 @@ def speaks_of_prices(text: str, year: int | None) -> bool:
     if (begins := _BEGINS.fullmatch(text.strip())) and (year_in(begins[1]) or inf) <= (year or 0):
         return False
     said = price_title(text)
-    years = list(map(int, _YEAR.findall(text)))
+    years = list(map(int, _YEAR.findall(_STAMP.sub("", text))))
     is_past = bool(year and years and max(years) < year)
     is_qualified = said.scale or said.period not in (None, "day")
     is_unusual = _NOT_THE_USUAL.search(plain(text))
