@@ -64,6 +64,14 @@ class Trial:
         return [row | {"gap": 100 * (row["cost"] / best - 1) if best else 0.0} for row in rows]
 
 
+def split_into_trials(whole: Instance, days: int, seed: int) -> tuple[Instance, list[Instance]]:
+    """Its first so many days, and each further set of as many with other demand and prices."""
+    random = np.random.default_rng(seed)
+    starts = range(days, len(whole.scenarios), days)
+    cases = [NEW_DAYS.of(whole, range(start, start + days), random) for start in starts]
+    return whole.with_scenarios(whole.scenarios[:days]), cases
+
+
 def _exact(instance: Instance, seconds: float) -> dict[str, int]:
     return plan(instance, EXACT, time_limit=seconds, gap=GAP, loads=False).booked
 

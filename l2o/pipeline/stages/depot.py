@@ -15,7 +15,7 @@ from l2o.formats.files.json_files import read_instance
 from l2o.learning.depot.inputs import day_inputs, offer_order
 from l2o.learning.methods.fitting import fit
 from l2o.learning.saved import DEPOT, Model, depot_model
-from l2o.operations.analysis.depot_trial import NEW_DAYS, Trial, summary
+from l2o.operations.analysis.depot_trial import Trial, split_into_trials, summary
 from l2o.pipeline.context import Context
 from l2o.pipeline.problems.own_data import in_time_order
 from l2o.report.media.terminal import print_table
@@ -55,12 +55,7 @@ def _days(context: Context) -> tuple[Instance, list[Instance]]:
         return split_by_time(read_instance(settings.instance), days)
     (seed,) = context.seeds(1, for_test=True)
     whole = generate(settings.family, seed, (1 + settings.trials) * days)
-    random = np.random.default_rng(seed)
-    cases = [
-        NEW_DAYS.of(whole, range(trial * days, (trial + 1) * days), random)
-        for trial in range(1, 1 + settings.trials)
-    ]
-    return whole.with_scenarios(whole.scenarios[:days]), cases
+    return split_into_trials(whole, days, seed)
 
 
 def importance(model: Model, instance: Instance, seed: int) -> dict[str, float]:

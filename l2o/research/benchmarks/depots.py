@@ -1,17 +1,15 @@
 """A depot's model on new days and prices, and on a real history's later dates."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
-
-import numpy as np
 
 from l2o.core.generators.families import generate
 from l2o.core.model.instance import Instance
 from l2o.core.model.tables import Findings, Row
 from l2o.formats.files.json_files import read_instance
 from l2o.learning.methods.fitting import fit
-from l2o.operations.analysis.depot_trial import NEW_DAYS, Trial, summary
+from l2o.operations.analysis.depot_trial import Trial, split_into_trials, summary
 from l2o.pipeline.stages.depot import split_by_time
 from l2o.research.benchmarks.request import BenchmarkRequest
 
@@ -34,7 +32,7 @@ def depots(request: BenchmarkRequest) -> Findings:
     findings: Findings = {}
     fits: list[Row] = []
 
-    def tried(name: str, seen: Instance, cases: Iterator[Instance]) -> list[list[Row]]:
+    def tried(name: str, seen: Instance, cases: list[Instance]) -> list[list[Row]]:
         _log.info("Measuring %s", name)
         model = fit(seen)
         made = model.manifest.settings
@@ -43,18 +41,13 @@ def depots(request: BenchmarkRequest) -> Findings:
 
     for path in sorted(request.data.glob("*.json")) if request.data else ():
         seen, later = split_by_time(read_instance(path), DAYS_OF_A_HISTORY)
-        findings[path.stem] = summary([tried(path.stem, seen, iter(later))])
+        findings[path.stem] = summary([tried(path.stem, seen, later)])
     for family in () if request.data else request.families_among(FAMILIES):
         results = []
         for number, seed in enumerate(request.seeds(DEPOTS)):
             days = request.scenarios or DAYS
             whole = FAMILIES[family](seed, (1 + TRIALS) * days)
-            random = np.random.default_rng(seed)
-            cases = (
-                NEW_DAYS.of(whole, range(trial * days, (trial + 1) * days), random)
-                for trial in range(1, 1 + TRIALS)
-            )
-            seen = whole.with_scenarios(whole.scenarios[:days])
+            seen, cases = split_into_trials(whole, days, seed)
             results.append(tried(f"{family} {number}", seen, cases))
         findings[family] = summary(results)
     return findings | {"fitting": fits}
