@@ -60,6 +60,10 @@ class Choice:
         """Its options, as the front end in use writes them."""
         return " ".join(map(str, self.table_options))
 
+    def is_among(self, accepted: Iterable[str]) -> bool:
+        """Whether every finding that it accepts has been accepted already."""
+        return set(self.options["accepted"]) <= set(accepted)
+
     def remedy(self, purpose: str = "", outcome: str = "") -> Remedy:
         """As in "To LABEL, use OPTIONS, which OUTCOME". A `purpose` replaces "To LABEL"."""
         options = self.table_options

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
+from itertools import accumulate
 from math import isfinite
 from numbers import Integral, Real
 from typing import Any, NamedTuple
@@ -194,3 +195,8 @@ def number(cell: Any, mark: str) -> Number | None:
     else:
         return None
     return value if isinstance(value, int) or (value is not None and isfinite(value)) else None
+
+
+def filled_down(cells: list[Any]) -> list[Any]:
+    """Each empty cell is replaced by the one above it."""
+    return list(accumulate(cells, lambda above, cell: above if is_blank(cell) else cell))

@@ -7,6 +7,7 @@ from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.profile import Column
 from l2o.formats.edits import merged
 from l2o.formats.guessing.statuses import MOST_STATES, is_void, leaving_out
+from l2o.formats.guessing.surroundings import LEFT
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import MOST_CHOICES, Choice, Question, Stakes, accepting, few_names
@@ -14,9 +15,8 @@ from l2o.formats.sheets.rows import status_field
 from l2o.formats.sheets.selection import IS, conditions_on, keeping, lapsed_conditions
 from l2o.formats.sheets.table import Table
 
-_UNUSED = "you left it unused"
-_WHILE_ZERO = f"{_UNUSED} while it was empty or 0"
-_WITH = f"{_UNUSED} with "
+_WHILE_ZERO = f"{LEFT} while it was empty or 0"
+_WITH = f"{LEFT} with "
 _LEFT_OUT = "is left out by your condition"
 
 
@@ -34,13 +34,13 @@ def changed_unused_columns(table: GuessedTable) -> Iterator[Question]:
     for column in (table.columns[at] for at in sorted(table.ignored)):
         void = sorted({str(c).strip() for c in column.filled if column.is_text and is_void(str(c))})
         is_zero = not column.filled or (column.is_numeric and not column.numbers.any())
-        now = _WHILE_ZERO if is_zero else _WITH + " | ".join(void) if void else _UNUSED
+        now = _WHILE_ZERO if is_zero else _WITH + " | ".join(void) if void else LEFT
         before = table.mapping.harmless.get(column.title, now)
         seen = set(map(label_key, before.removeprefix(_WITH).split(" | ")))
         new = [text for text in void if label_key(text) not in seen]
         has_figures = before == _WHILE_ZERO and column.is_amount
         name = f"{table.name}: {few_names([column.title, *new])} stays unused"
-        if not (new or has_figures) or not before.startswith(_UNUSED) or name in table.accepted:
+        if not (new or has_figures) or not before.startswith(LEFT) or name in table.accepted:
             table.harmless[column.title] = before if is_zero else now
             continue
         table.harmless[column.title] = before

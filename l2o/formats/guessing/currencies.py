@@ -104,7 +104,7 @@ def changed_currency(card: GuessedTable, named: Sequence[NamedCurrency]) -> Ques
     kept = accepting(f"exchange for {few_names([before, *places])}", "use that rate still")
     # A table that this run lacks changes nothing.
     is_settled = not before or set(places) <= set(before.split(" and "))
-    if is_settled or set(kept.options["accepted"]) <= set(card.accepted):
+    if is_settled or kept.is_among(card.accepted):
         card.harmless[_EXCHANGE] = _GIVEN_FOR + (before if is_settled and before else now)
         return None
     card.harmless[_EXCHANGE] = _GIVEN_FOR + before

@@ -149,16 +149,13 @@ class GuessedLanes:
         self._ask_about_tiny_prices()
         self.terms.describe(check)
         check.ask()
-        if (
-            by_km := []
-            if priced or "distance" in self.terms
-            else list(filter(_is_by_km, table.free))
-        ):
+        has_prices = priced or "distance" in self.terms
+        if not has_prices and (by_km := list(filter(_is_by_km, table.free))):
             raise InputError(
                 f"{table.source}: {by_km[0]} is a price by distance, and no table has distances. "
                 "Give this one or the orders a column called distance (km)."
             )
-        if not (priced or "distance" in self.terms):
+        if not has_prices:
             raise InputError(
                 f"{table.source}: there is no price among: {table.listed_titles()}. Call its "
                 "column cost, or after a vehicle of the rate card.",

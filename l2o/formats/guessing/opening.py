@@ -119,6 +119,11 @@ def with_header(sheet: Sheet, area: Area, runs: Runs, header_rows: int, note: On
     return part
 
 
+def row_text(row: Row) -> str:
+    """All its cells as one line."""
+    return " ".join(filter(None, texts_in(row[1])))
+
+
 def filled_cells(row: Row) -> int:
     return sum(not figures.is_blank(cell) for cell in row[1])
 

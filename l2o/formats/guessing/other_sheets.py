@@ -10,6 +10,7 @@ from l2o.formats.guessing.headers import HEADER_WITHIN, sheet_choices
 from l2o.formats.guessing.opening import (
     MOST_CELLS_IN_A_REMARK,
     filled_cells,
+    row_text,
 )
 from l2o.formats.guessing.price_tables import could_change_prices
 from l2o.formats.guessing.remarks import (
@@ -23,7 +24,6 @@ from l2o.formats.guessing.surroundings import (
     Surroundings,
     has_figure,
     place_of,
-    text_of,
 )
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import Choice, Question, Stakes, few_names
@@ -70,7 +70,7 @@ def _why_sheet_is_harmless(around: Surroundings, sheet: Sheet) -> str | None:
             if could_void or _has_its_columns(around, sheet)
             else f"lacks the columns of the {around.name}"
         )
-    if any(has_figure(row) or could_change_prices(text_of(row)) for row in rows):
+    if any(has_figure(row) or could_change_prices(row_text(row)) for row in rows):
         return None
     return "has no figures, and says nothing of prices" if rows else "is empty"
 
@@ -89,7 +89,7 @@ def _has_its_columns(around: Surroundings, sheet: Sheet) -> bool:
 def _ask_about_sheets(around: Surroundings, used: list[Sheet], unread: list[Sheet]) -> None:
     names = [str(sheet.name) for sheet in unread]
     alike = [str(sheet.name) for sheet in unread if _has_its_columns(around, sheet)]
-    quotes = [f"'{s.name}' ('{text_of(next(iter(s.rows)))[:LONGEST_QUOTE]}')" for s in unread]
+    quotes = [f"'{s.name}' ('{row_text(next(iter(s.rows)))[:LONGEST_QUOTE]}')" for s in unread]
     sheets, have = ("sheets", "are") if len(unread) > 1 else ("sheet", "is")
     finding = (
         f"{used[0].source} is read, and the {sheets} {first_few(quotes, MOST_QUOTED)} {have} "
@@ -112,7 +112,7 @@ def _why_left(around: Surroundings, sheet: Sheet) -> str:
     """It names the sheet's remarks on prices, so that a change in them is asked about."""
     assert isinstance(sheet.rows, FilledRows)
     rows = () if around.name in GOODS_TABLES else sheet.rows.first
-    texts = [text_of(row) for row in rows if filled_cells(row) <= MOST_CELLS_IN_A_REMARK]
+    texts = [row_text(row) for row in rows if filled_cells(row) <= MOST_CELLS_IN_A_REMARK]
     texts = list(filter(could_change_prices, texts))
     return f"{LEFT} with {few_names(texts)}" if texts else LEFT
 

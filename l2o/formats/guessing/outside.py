@@ -11,6 +11,7 @@ from l2o.formats.guessing.opening import (
     figure_columns,
     filled_cells,
     is_another_header,
+    row_text,
 )
 from l2o.formats.guessing.other_sheets import account_for_sheets
 from l2o.formats.guessing.price_tables import could_change_prices
@@ -32,7 +33,6 @@ from l2o.formats.guessing.surroundings import (
     Surroundings,
     has_figure,
     place_of,
-    text_of,
 )
 from l2o.formats.guessing.titles import currency_in, price_title
 from l2o.formats.mapping import Area, TableMapping, letters, of_table
@@ -76,7 +76,7 @@ class Outside(Surroundings):
                 remarks += self._remarks_of(sheet, areas)
                 for row in self._remarks_beside(sheet, areas):
                     place = place_of(sheet, row[0])
-                    remarks.append(Remark(text_of(row), place, f"row {row[0]}", sheet.source))
+                    remarks.append(Remark(row_text(row), place, f"row {row[0]}", sheet.source))
             account_for_sheets(self, self.sources.files(self.name)[file], sheets, used)
         self._ask_about_remarks(remarks)
 
@@ -90,7 +90,7 @@ class Outside(Surroundings):
         for row in sheet.rows.first:
             is_inside = any(area.holds(row[0]) and row[0] != area.top for area in areas)
             if is_inside and len(self.mapping.titles) > 2 and filled_cells(row) == 1:
-                texts[f"row {row[0]}"] = text_of(row)
+                texts[f"row {row[0]}"] = row_text(row)
         for (row_number, column), text in details.notes.items():
             where = f"the note on cell {letters(column)}{row_number}"
             if self._could_matter((row_number, [text])) or is_void(text):
@@ -111,10 +111,10 @@ class Outside(Surroundings):
             is_inside = any(area.holds(row[0]) for area in areas)
             if is_inside and row[0] in details.struck_rows:
                 where = f"the line through row {row[0]}"
-                yield Remark(text_of(row), place_of(sheet, row[0]), where, sheet.source)
+                yield Remark(row_text(row), place_of(sheet, row[0]), where, sheet.source)
             is_corner = self.name == "tariff" and row[0] == areas[0].top
             if is_priced and (is_corner or not (is_inside or has_figure(row))):
-                texts[f"row {row[0]}"] = text_of(row)
+                texts[f"row {row[0]}"] = row_text(row)
         for where, text in texts.items() if is_priced else ():
             if code := currency_in(text):
                 self.currencies.setdefault(code, where)
@@ -157,7 +157,7 @@ class Outside(Surroundings):
                 continue
             for row in block:
                 is_of_another = row[0] in captions and self.name not in GOODS_TABLES
-                if is_of_another and not could_change_prices(text_of(row)):
+                if is_of_another and not could_change_prices(row_text(row)):
                     self.harmless[place_of(sheet, row[0])] = "heads a table that is not read"
                 elif self._could_matter(row):
                     yield row
@@ -165,7 +165,7 @@ class Outside(Surroundings):
                     self.harmless[place_of(sheet, row[0])] = "says nothing that the reading needs"
 
     def _could_matter(self, row: Row) -> bool:
-        text = text_of(row)
+        text = row_text(row)
         for label in filter(None, (part.label for part in self.mapping.found)):
             text = re.sub(re.escape(label), "", text, flags=re.IGNORECASE)
         if self.name in GOODS_TABLES or self._qualifies(text):
@@ -178,7 +178,7 @@ class Outside(Surroundings):
         """The cells that a mapping keeps may end before this week's table does."""
         finding = f"{sheet.source}: the table is read as far as row {area.bottom}"
         finding += (
-            f", and row {below[0][0]} goes on ('{text_of(below[0])[:LONGEST_QUOTE]}')."
+            f", and row {below[0][0]} goes on ('{row_text(below[0])[:LONGEST_QUOTE]}')."
             if below
             else "."
         )
@@ -198,16 +198,16 @@ class Outside(Surroundings):
         own = list(map(str, areas))
         others = [Choice("read that one instead", of_table(self.name, cells=[other]))]
         header = next(row for row in sheet.rows.first if areas[0].holds(row[0]))
-        if text_of(header) == text_of(block[0]):
+        if row_text(header) == row_text(block[0]):
             others.append(
                 Choice("read both as one table", of_table(self.name, cells=[*own, other]))
             )
         finding = (
             f"{sheet.source}: rows {first} to {last} hold another table "
-            f"('{text_of(block[0])[:LONGEST_QUOTE]}'), which is not used."
+            f"('{row_text(block[0])[:LONGEST_QUOTE]}'), which is not used."
         )
         kept = accepting(
-            f"{self.name}: table under {few_names([text_of(block[0])])}", "leave it unused"
+            f"{self.name}: table under {few_names([row_text(block[0])])}", "leave it unused"
         )
         self.ask(Question(finding, others, kept, Stakes.ROWS), {place_of(sheet, first, last): LEFT})
 

@@ -26,10 +26,6 @@ def place_of(sheet: Sheet, first: int | None = None, last: int | None = None) ->
     return ", ".join(filter(None, (sheet.name and f"sheet '{sheet.name}'", rows)))
 
 
-def text_of(row: Row) -> str:
-    return " ".join(filter(None, texts_in(row[1])))
-
-
 def has_figure(row: Row) -> bool:
     """Other than a date, a year or a total."""
     cells = [row[1][at] for at in figure_columns(row)]
@@ -76,7 +72,7 @@ class Surroundings:
     def ask(self, question: Question, reasons: dict[str, str]) -> None:
         """`reasons` say, by place, why each is harmless once the question is answered."""
         assert question.kept
-        if set(question.kept.options["accepted"]) <= set(self.sources.options.accepted):
+        if question.kept.is_among(self.sources.options.accepted):
             self.harmless |= reasons
         else:
             self.questions.append(question)

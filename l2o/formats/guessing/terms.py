@@ -254,7 +254,7 @@ def _require_no_rebate(table: GuessedTable, column: Column) -> None:
     )
     off = Choice("take it off the prices", of_column(table.name, column.title, role=REBATE))
     kept = accepting(f"{table.name}: {column.title} is added", "add it to the prices")
-    if not set(kept.options["accepted"]) <= set(table.accepted):
+    if not kept.is_among(table.accepted):
         raise OpenQuestionsError(Question(finding, [off, kept]))
 
 

@@ -65,7 +65,7 @@ def number_repeated_names(rows: Rows, layout: Layout, options: TableOptions) -> 
     kept = accepting(f"rates: {topic}", "let any of those rows be booked")
     if layout.contract_lanes:
         table.questions.append(Question(finding, others, kept, Stakes.UNKNOWN))
-    elif not set(kept.options["accepted"]) <= set(options.accepted):
+    elif not kept.is_among(options.accepted):
         raise OpenQuestionsError(Question(finding, [kept, *others]))
     for row in repeated:
         row["name"] += f", row {table.rows[row[POSITION]]}"

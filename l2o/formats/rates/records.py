@@ -8,7 +8,13 @@ from l2o.core.messages import Remedy
 from l2o.core.model.numbers import LARGEST, MOST_UNITS
 from l2o.formats.cells import figures
 from l2o.formats.cells.columns import label_key
-from l2o.formats.cells.figures import is_nothing, says_no_figure, says_no_limit, says_on_request
+from l2o.formats.cells.figures import (
+    filled_down,
+    is_nothing,
+    says_no_figure,
+    says_no_limit,
+    says_on_request,
+)
 from l2o.formats.cells.totals import is_name_of_totals
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.class_values import listed_values
@@ -102,12 +108,7 @@ def _filter_remedies(table: Table, field: str, values: list[Any]) -> list[Remedy
 def key_texts(table: Table, field: str) -> list[str]:
     """A column of lanes or vehicles, in which the mapping may let an empty cell repeat the last."""
     texts = table.text(field)
-    if not table.mapping.fills_down:
-        return texts
-    filled: list[str] = []
-    for text in texts:
-        filled.append(text or (filled[-1] if filled else ""))
-    return filled
+    return filled_down(texts) if table.mapping.fills_down else texts
 
 
 def choices_between(table: Table, first: int, second: int) -> list[Choice]:

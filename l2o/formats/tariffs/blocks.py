@@ -3,13 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy
 from l2o.formats.cells.bands import amount_named
-from l2o.formats.cells.figures import is_blank, is_error, is_nothing, says_on_request
+from l2o.formats.cells.figures import filled_down, is_error, is_nothing, says_on_request
 from l2o.formats.cells.profile import Column
 from l2o.formats.layout.terms import PriceTerms, term_field
 from l2o.formats.mapping import (
@@ -222,8 +221,3 @@ def joined_range(first: str, last: str) -> str:
     if is_nothing(last):
         return first and f"{first}+"
     return last if is_nothing(first) else f"{first}-{last}"
-
-
-def filled_down(cells: list[Any]) -> list[Any]:
-    """Each empty cell is replaced by the one above it."""
-    return list(accumulate(cells, lambda above, cell: above if is_blank(cell) else cell))

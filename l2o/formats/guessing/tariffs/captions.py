@@ -5,14 +5,13 @@ from dataclasses import replace
 
 from l2o.formats.cells.bands import Edge
 from l2o.formats.cells.figures import is_nothing
-from l2o.formats.guessing.opening import filled_cells
+from l2o.formats.guessing.opening import filled_cells, row_text
 from l2o.formats.guessing.surroundings import place_of
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.areas import FoundBlock
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
 from l2o.formats.guessing.tariffs.edges import edges_of
 from l2o.formats.guessing.tariffs.remarks import Remark, remark_in
-from l2o.formats.guessing.tariffs.rows import row_text
 from l2o.formats.guessing.tariffs.signs import is_price
 from l2o.formats.guessing.tariffs.titles import WEIGHT_OR_MEASURE
 from l2o.formats.mapping import (

@@ -9,10 +9,10 @@ from l2o.formats.cells import columns
 from l2o.formats.cells.columns import plain
 from l2o.formats.edits import merged
 from l2o.formats.guessing import signs, words
+from l2o.formats.guessing.opening import row_text
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
 from l2o.formats.guessing.tariffs.lookups import link_lookups
-from l2o.formats.guessing.tariffs.rows import row_text
 from l2o.formats.guessing.tariffs.services import INCLUSION
 from l2o.formats.guessing.tariffs.signs import is_other
 from l2o.formats.guessing.tariffs.titles import per_in

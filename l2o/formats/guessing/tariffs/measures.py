@@ -6,10 +6,10 @@ from l2o.formats.cells.bands import Edge, amount_named
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.units import Unit, UnitKind, unit_named
 from l2o.formats.guessing import words
+from l2o.formats.guessing.opening import row_text
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
 from l2o.formats.guessing.tariffs.edges import all_edges
 from l2o.formats.guessing.tariffs.remarks import Remark
-from l2o.formats.guessing.tariffs.rows import row_text
 from l2o.formats.guessing.titles import currency_in
 from l2o.formats.layout.measures import Pair
 from l2o.formats.mapping import of_table

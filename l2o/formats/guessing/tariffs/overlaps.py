@@ -10,10 +10,10 @@ from l2o.formats.cells.bands import Edge
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.units import KILOGRAM
 from l2o.formats.guessing import words
+from l2o.formats.guessing.opening import row_text
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
 from l2o.formats.guessing.tariffs.edges import all_edges
-from l2o.formats.guessing.tariffs.rows import row_text
 from l2o.formats.guessing.zones import LEAST_SHARE, open_columns
 from l2o.formats.layout.zones import zone_key
 from l2o.formats.mapping import BETWEEN_VALUES, CHEAPEST, Area, of_table

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from l2o.formats.cells.columns import plain
 from l2o.formats.guessing import words
-from l2o.formats.guessing.opening import figure_columns, filled_cells, is_another_header
+from l2o.formats.guessing.opening import figure_columns, filled_cells, is_another_header, row_text
 from l2o.formats.guessing.tariffs.titles import price_heading
 from l2o.formats.sheets.opening import Row
 from l2o.formats.sheets.parts import texts_in
@@ -14,11 +14,6 @@ from l2o.formats.sheets.parts import texts_in
 ROWS_SAMPLED = 30
 _WITH_CENTS = re.compile(r"\D{0,2}[1-9][0-9]*[.,](?!25|75|01|99|49)[0-9][1-9]\D{0,2}")
 _REMARK = re.compile(r"#\s|//|\w+ ?:")
-
-
-def row_text(row: Row) -> str:
-    """All its cells as one line."""
-    return " ".join(filter(None, texts_in(row[1])))
 
 
 def filled_columns(row: Row) -> list[int]:

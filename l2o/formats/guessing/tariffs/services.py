@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from l2o.formats.cells import figures
 from l2o.formats.cells.columns import label_key, plain
+from l2o.formats.cells.figures import filled_down
 from l2o.formats.cells.profile import Column
 from l2o.formats.guessing import words
 from l2o.formats.guessing.tariffs.columns import GuessedBlock
@@ -13,7 +14,6 @@ from l2o.formats.guessing.terms import FUEL
 from l2o.formats.guessing.unread import filtering_columns
 from l2o.formats.mapping import of_table
 from l2o.formats.questions import Choice, OpenQuestionsError, Question, accepting
-from l2o.formats.tariffs.blocks import filled_down
 from l2o.formats.tariffs.choice import ADDED
 
 FAR_CHEAPER = 0.25  # of the next price for the same zone and band
