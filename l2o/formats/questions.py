@@ -63,6 +63,9 @@ class Choice:
         """Its options, as the front end in use writes them."""
         return " ".join(map(str, self.table_options))
 
+    def includes(self, other: "Choice") -> bool:
+        return merged(self.options, other.options) == merged(self.options, {})
+
     def is_among(self, accepted: Iterable[str]) -> bool:
         """Whether every finding that it accepts has been accepted already."""
         return set(self.options["accepted"]) <= set(accepted)
@@ -101,8 +104,8 @@ class Question:
         stakes: What a wrong guess would spoil.
         stops: False for a caution about an answer that is right, which is only a warning.
         is_open_ended: Whether its choices are only examples of what could be right.
-        unread_in: The table's name, if all it finds is that something there is not understood.
-            The user gets such questions as one, which has them as its `parts`.
+        unread_in: The table's name, if all it finds is that something there is not understood, or
+            not said. The user gets such questions as one, which has them as its `parts`.
     """
 
     finding: str
@@ -119,6 +122,11 @@ class Question:
         """Whether the right reading is sure to be among its choices."""
         is_listed = 0 < len(self.others) <= MOST_CHOICES and not self.is_open_ended
         return is_listed and self.kept is not None and self.stakes != Stakes.UNKNOWN
+
+    @property
+    def singles(self) -> tuple["Question", ...]:
+        """Its parts, or else itself."""
+        return self.parts or (self,)
 
     @property
     def choices(self) -> list[Choice]:
@@ -150,14 +158,21 @@ class Question:
 
 
 def most_serious_first(questions: Iterable[Question]) -> list[Question]:
-    distinct = {each.finding: each for whole in questions for each in whole.parts or [whole]}
-    return sorted(distinct.values(), key=lambda each: (each.kept is not None, each.stakes))
+    """Each once. What is merely unclear is left to a question whose answer settles it too."""
+    distinct = {each.finding: each for whole in questions for each in whole.singles}.values()
+    answers = [each.kept for each in distinct if each.kept and not each.unread_in]
+    found = [
+        each
+        for each in distinct
+        if not (each.unread_in and each.kept and any(a.includes(each.kept) for a in answers))
+    ]
+    return sorted(found, key=lambda each: (each.kept is not None, each.stakes))
 
 
 def asked_once(questions: Iterable[Question]) -> list[Question]:
-    """With one question for all that is not understood in a table, which seldom matters."""
+    """With one question for all that is merely unclear in a table, which seldom matters."""
     groups: dict[object, list[Question]] = defaultdict(list)
-    for each in (part for whole in questions for part in whole.parts or [whole]):
+    for each in (part for whole in questions for part in whole.singles):
         groups[each.unread_in or each.finding].append(each)
     return [group[0] if len(group) == 1 else _joined(group) for group in groups.values()]
 
@@ -165,14 +180,13 @@ def asked_once(questions: Iterable[Question]) -> list[Question]:
 def _joined(parts: Sequence[Question]) -> Question:
     lines = [f"- {each.message.finding}" for each in parts]
     remedies = {str(remedy): remedy for each in parts for remedy in each.message.remedies}
-    lines = ["Some things are not understood:", *lines, "If none of them matters, say so."]
+    lines = ["Some things are unclear:", *lines, "Check each of them."]
     finding = Message("\n".join(lines), *remedies.values())
     kept: dict[str, Any] = reduce(merged, (each.kept.options for each in parts if each.kept), {})
     in_turn = zip_longest(*(each.others for each in parts))
     others = [choice for choices in in_turn for choice in choices if choice]
-    return Question(
-        finding, others, Choice("leave all of that unread", kept), Stakes.UNKNOWN, parts=(*parts,)
-    )
+    as_said = Choice("confirm that all of this is right", kept)
+    return Question(finding, others, as_said, Stakes.UNKNOWN, parts=(*parts,))
 
 
 class OpenQuestionsError(InputError):

@@ -112,7 +112,7 @@ def test_a_column_of_text_is_only_harmless_if_its_cells_are(files, title, text):
 
 def test_a_new_note_is_asked_about_after_an_old_one_was_accepted(files, tmp_path):
     card = f"{CARD},Notes,Zork|van,12,1000,100,200,ask Bob,7"
-    mapping = saved(answered(files(card), "leave all of that unread"), tmp_path)
+    mapping = saved(answered(files(card), "confirm that all of this is right"), tmp_path)
     assert offers(files(card, mapping=mapping), "cost") == {"van": 100}
     changed = files(card.replace("ask Bob", "from June"), mapping=mapping)
     assert "from June" in question(changed).finding

@@ -424,7 +424,7 @@ def test_goods_without_a_whole_quantity_are_not_dropped_unasked(quantity, skips)
 
 def test_all_that_is_not_understood_in_a_table_takes_one_answer():
     orders = {"date": DAYS, "weight zuvaka (kg)": [300, 600], "kiwo": ["ba", "bu"]}
-    day = chosen("leave all", orders | {"status": ["fo", "fo", "fi", "fo"]}, BY_KG)
+    day = chosen("confirm", orders | {"status": ["fo", "fo", "fi", "fo"]}, BY_KG)
     assert list(day.sizes) == [300, 600]
 
 

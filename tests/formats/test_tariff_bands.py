@@ -222,7 +222,7 @@ CASES = {
     ),
     "bare weights in dollars": ("weight_kg|1|2", "Weight,Price|1,$4|3,$6|5,$8", ["as lb"], [6, 8]),
     "bare weights in euros": ("weight_kg|1|2", "Weight,Price (EUR)|1,4|3,6|5,8", [], [4, 6]),
-    "no titles": ("weight_kg|1.5|4", "1,6.95|2,7.28|5,8.3", ["as the price"], [7.28, 8.3]),
+    "no titles": ("weight_kg|1.5|4", "1,6.95|2,7.28|5,8.3", ["as kg"], [7.28, 8.3]),
     "pallets with no bands": (
         "zone,pallets|A,2|B,1",
         "zone,price|A,40|B,50",

@@ -495,7 +495,7 @@ def test_bands_in_unknown_words_are_no_dead_end(files):
 
 def test_a_list_without_a_header(files):
     paths = files(REGIONS, "North,5,7.80|North,10,9.00|South,5,8.00|South,10,9.90")
-    assert prices(paths, **answer(paths, "'column C'"), accept_guesses=True) == [7.8, 9.9]
+    assert prices(paths, **answer(paths, "as kg")) == [7.8, 9.9]
 
 
 def test_a_price_per_unit_is_not_added_to_one_per_kg_unasked(files):

@@ -177,7 +177,7 @@ def plain(name: object) -> str:
 
 @lru_cache(maxsize=4096)
 def _plain(text: str) -> str:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", " ", text)
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|[A-Z]{2,3}\b)", " ", text)
     letters = "".join(
         c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c)
     )

@@ -29,6 +29,8 @@ _BY_TIME = words.any_of(
 _AMOUNT = re.compile(r"[0-9][0-9.,]* ?-?([^\W\d]+[23²³]?)")
 _SIZE_AFTER_EXTRA = words.any_of("extra_(?:long|large|high|small|wide|lang|hoch|grande)")
 _CODE = re.compile(r"\b(?:euro ?[0-9]|[0-9]x[0-9]|(?:[a-z]{1,3}[0-9]+)+)\b")
+# A plate or a key. Unlike in "EUR5", letters and digits take turns, so it spells a word by chance.
+_SERIAL = re.compile(r"(?=.*(?:[0-9][A-Za-z]+[0-9]|[A-Za-z][0-9]+[A-Za-z]))[A-Za-z0-9]{6,}")
 _FORMER = words.any_of("old alt former previous")
 _ENDED = words.any_of("terminated ended vor returns? retoure?n?")
 _HARMLESS = (vehicle_words.KINDS, vehicle_words.FEATURES)
@@ -82,6 +84,8 @@ def _is_plain(table: GuessedTable, column: Column, text: str, known: Collection[
         return True
     if _is_superseded(column, text):
         return False
+    if _SERIAL.fullmatch(text) and not column.says(qualifiers.REMARK):
+        return True
     if table.name == "tariff" and "carrier" in table.of(column).roles:
         return True  # a service may well be called "48 hours"
     if _restricts(text):

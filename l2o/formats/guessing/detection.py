@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from l2o.core.messages import option
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.units import UnitKind
+from l2o.formats.cells.units import KILOGRAM, UnitKind
 from l2o.formats.guessing.card_shapes import (
     assign_carrier,
     assign_lanes,
@@ -31,6 +31,7 @@ from l2o.formats.guessing.rate_columns import RateColumns
 from l2o.formats.guessing.shapes import GuessedShapes
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.terms import is_distance
+from l2o.formats.guessing.unit_checks import borrowed_unit
 from l2o.formats.guessing.unread import FILTERS, filtering_columns
 from l2o.formats.layout.class_values import class_field
 from l2o.formats.layout.layout import ReadingNeeds
@@ -212,6 +213,8 @@ def _assign_measures(
     if has_tariff and unused:
         if len(weights) > 1:
             raise ambiguous_column(orders.table, "weight", [each.column for each in weights])
+        if not unused.unit:
+            orders.questions.append(borrowed_unit(orders.table, unused, KILOGRAM))
         pair, unused = Pair(unused, unused), None
     amount = None
     if pair:

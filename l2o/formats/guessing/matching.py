@@ -6,6 +6,7 @@ from typing import NamedTuple
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
 from l2o.formats.cells.units import UnitKind
+from l2o.formats.edits import merged
 from l2o.formats.guessing.card_limits import less_tare
 from l2o.formats.guessing.column_questions import (
     ambiguous_column,
@@ -17,7 +18,7 @@ from l2o.formats.guessing.measures import is_line_total, kind_of
 from l2o.formats.guessing.order_columns import OrderColumns
 from l2o.formats.guessing.rate_columns import RateColumns
 from l2o.formats.guessing.signs import could_be_measure, is_own_weight, is_same
-from l2o.formats.guessing.unit_checks import unit_questions
+from l2o.formats.guessing.unit_checks import borrowed_unit, unit_questions
 from l2o.formats.guessing.vehicle_words import TECHNICAL
 from l2o.formats.layout.measures import Measure, Pair
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
@@ -101,7 +102,8 @@ def _best_pair(
         )
 
     top = max(map(rank, pairs))
-    best = [pair for pair in pairs if rank(pair) == top]
+    # A capacity in kg is the payload too.
+    best = list(dict.fromkeys(pair for pair in pairs if rank(pair) == top))
     if len(amounts := list(dict.fromkeys(pair.amount.column for pair in best))) > 1:
         raise ambiguous_column(orders.table, "size", amounts)
     if len(best) > 1:
@@ -249,7 +251,7 @@ def _by_weight(
             f"{source}: the orders have no size, so their weight in {weight.column} is set "
             f"against {limit.column} of the rate card, which does not say that it is a weight."
         )
-        questions.append(Question(finding, [], replace(as_size, label="plan by weight")))
+        questions.append(_as_a_weight(finding, as_size, rates, limit, weight))
     elif sizes or [capacity for capacity in capacities if capacity.kind != UnitKind.MASS]:
         unused = (sizes or [capacity for capacity in capacities if capacity.kind != UnitKind.MASS])[
             0
@@ -258,3 +260,16 @@ def _by_weight(
             f"Only weight limits a load: the other table has nothing to set against {unused.title}."
         )
     return Pair(weight, limit)
+
+
+def _as_a_weight(
+    finding: str, as_size: Choice, rates: RateColumns, limit: Measure, weight: Measure
+) -> Question:
+    """One answer also gives the limit's unit, which would be the next question."""
+    if not weight.unit:
+        return Question(finding, [], replace(as_size, label="plan by weight"))
+    kept, *others = (
+        Choice(f"plan by weight, and {unit.label}", merged(as_size.options, unit.options))
+        for unit in borrowed_unit(rates.table, limit, weight.unit).choices
+    )
+    return Question(finding, others, kept, is_open_ended=True)

@@ -13,6 +13,7 @@ from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.further_tariffs import TariffName
 from l2o.formats.guessing import signs, words
+from l2o.formats.guessing.card_conventions import offer_conventions
 from l2o.formats.guessing.changes import (
     changed_prices,
     changed_unused_columns,
@@ -21,6 +22,7 @@ from l2o.formats.guessing.changes import (
 )
 from l2o.formats.guessing.column_questions import missing_column
 from l2o.formats.guessing.common_sense import currency_question
+from l2o.formats.guessing.conventions import let_conventions_hold
 from l2o.formats.guessing.describing import describe_card, describe_orders
 from l2o.formats.guessing.detection import SideTableNeeds, detect_columns
 from l2o.formats.guessing.measures import DOOR, kind_of, measure_of
@@ -153,6 +155,8 @@ class Proposal:
             ask_about_handling(self._others["products"])
         if found.shapes.has_places:
             name_product_codes(orders)
+        card.questions += offer_conventions(card, options)
+        let_conventions_hold([orders, card])
         orders.watched += [each for each in found.possible_quantities if each not in orders.watched]
         for table in (orders, card, *self._others.values()):
             require_stated_columns(table)

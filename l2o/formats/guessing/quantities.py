@@ -17,6 +17,7 @@ from l2o.formats.guessing.column_questions import (
     column_choices,
     listed,
 )
+from l2o.formats.guessing.conventions import convention
 from l2o.formats.guessing.measures import is_line_total, kind_of
 from l2o.formats.guessing.order_columns import FEWEST_ORDERS, OrderColumns
 from l2o.formats.guessing.rate_columns import RateColumns
@@ -163,26 +164,26 @@ def find_line_totals(
     is_shipment = quantity.says(words.PARTS) or any(c.says(words.GROSS) for c in unsure.values())
     rising = any(signs.rises_with(column, quantity, is_shipment) for column in unsure.values())
     is_huge = "size" in unsure and _are_lines_huge(orders, size, quantity)
-    if unsure and (
-        totals
-        or rising
-        or is_huge
-        or overriding
-        or _could_be_totals(orders.table, unsure.values(), quantity)
-    ):
-        finding = (
-            f"{orders.table.source}: {' and '.join(map(str, unsure.values()))} "
-            f"{'are' if len(unsure) > 1 else 'is'} multiplied by {quantity}, but may already "
-            "be the total of the line."
-        )
-        by_line, by_piece = (
-            Choice(label, {f"{role}_per": per for role in unsure})
-            for label, per in (("read totals", "line"), ("multiply", "piece"))
-        )
-        others = [by_line]
-        if orders.is_open("quantity") and not counts_pallets:
-            others.append(Choice("read each row as one item", {"quantity_column": NONE}))
+    if not unsure:
+        return totals
+    table = orders.table
+    finding = (
+        f"{table.source}: {' and '.join(map(str, unsure.values()))} "
+        f"{'are' if len(unsure) > 1 else 'is'} multiplied by {quantity}, but may already "
+        "be the total of the line."
+    )
+    by_line, by_piece = (
+        Choice(label, {f"{role}_per": per for role in unsure})
+        for label, per in (("read totals", "line"), ("multiply", "piece"))
+    )
+    others = [by_line]
+    if orders.is_open("quantity") and not counts_pallets:
+        others.append(Choice("read each row as one item", {"quantity_column": NONE}))
+    is_doubtful = totals or rising or is_huge or overriding
+    if is_doubtful or _could_be_totals(table, unsure.values(), quantity):
         orders.questions.append(Question(finding, others, by_piece, Stakes.SCALE))
+    elif any(column.title in table.all_titles for column in unsure.values()):
+        orders.questions.append(convention(table, finding, others, by_piece))
     return totals
 
 

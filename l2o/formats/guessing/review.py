@@ -84,7 +84,9 @@ def odd_order_numbers(orders: Table) -> Iterator[Question]:
 
 
 def _is_a_word(text: str) -> bool:
-    return len(text) >= SHORTEST_WORD and text.replace(" ", "").isalpha()
+    """Random letters, as in "EsxsznGvNq", are a number like any other."""
+    is_written = text.isupper() or all(word[1:] == word[1:].lower() for word in text.split())
+    return len(text) >= SHORTEST_WORD and text.replace(" ", "").isalpha() and is_written
 
 
 def remarks_among_rows(orders: Table, has_bare_amounts: bool) -> Iterator[Question]:

@@ -17,8 +17,6 @@ from l2o.formats.guessing.headers import HeaderFinder
 from l2o.formats.guessing.measures import kind_of
 from l2o.formats.guessing.opening import with_header
 from l2o.formats.guessing.table import GuessedTable
-from l2o.formats.guessing.tariffs.areas import blocks_in
-from l2o.formats.guessing.tariffs.columns import GuessedBlock
 from l2o.formats.guessing.terms import TERMS, is_distance
 from l2o.formats.mapping import TABLES, Area, TableMapping
 from l2o.formats.options import Dialect, TableOptions, sheet_option
@@ -146,6 +144,10 @@ def _judged(sheet: Sheet, dialect: Dialect, file_name: str) -> SheetRole:
 
 def _has_matrix(sheet: Sheet, dialect: Dialect) -> bool:
     """Whether it has prices by zone and band."""
+    # Most runs have no workbook, and these are slow to import.
+    from l2o.formats.guessing.tariffs.areas import blocks_in
+    from l2o.formats.guessing.tariffs.columns import GuessedBlock
+
     for found in blocks_in(sheet):
         header = header_of(sheet, found.part)
         table = GuessedTable([header], "table", TableMapping(), dialect, silent, columns.TARIFF)

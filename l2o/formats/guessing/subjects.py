@@ -11,12 +11,12 @@ from l2o.formats.guessing import words
 from l2o.formats.guessing.measures import kind_of
 from l2o.formats.guessing.titles import currency_in
 
+ABOUT_MONEY = "is about money"
+PLAINLY_MONEY = words.any_of("prices? costs? revenue prix precio preco custo", "preis kosten")
 _OF_FIGURES = {
-    "is about money": words.any_of(
-        r"prices? costs? revenue rev prix precio preco custo cogs profit margin savings? "
-        "penalty rate fees? commission discount tax(?:es)? surcharges? refund payment "
-        "flete frete seguro цена стоимость себестоимость ндс",
-        "preis kosten",
+    ABOUT_MONEY: words.any_of(
+        "rev cogs profit margin savings? penalty rate fees? commission discount tax(?:es)? "
+        "surcharges? refund payment flete frete seguro цена стоимость себестоимость ндс"
     ),
     "is a share or a score": words.any_of(
         r"pct percent\w* ratio score rating calificacion utili[sz]ation"
@@ -32,7 +32,7 @@ _OF_FUEL = words.any_of(r"fuel diesel co2e? emissions? carbon")
 _A_VEHICLE = words.any_of("trucks? trailer vehicle tank")
 _OF_A_LIMIT = re.compile(rf"{words.LIMIT.pattern}|\b(?:occupation|utili[sz]ation)\b")
 # With whole numbers, these could count pieces.
-_A_SUM = words.any_of("value amount amt charges billed")
+_A_SUM = words.any_of("value valor amount amt charges billed")
 _A_COUNT = words.any_of("qty quantity pieces pcs units packages parcels cartons boxes cases items")
 _A_MEASURE = (words.SIZE, *words.SIDES[:-1], words.LOADING_METRES, _A_COUNT)
 # In English, the last noun of a title says what the column holds.
@@ -55,13 +55,14 @@ def other_subject(column: Column) -> str | None:
         return "names a firm, a place or a service" if column.says(_LAST_NOUN) else None
     if is_not_of_the_goods(column):
         return "is about a vehicle or its fuel"
-    if currency_in(column.heading) or any(sign in column.heading for sign in "€$£"):
-        return "is about money"
+    if currency_in(column.heading):
+        return ABOUT_MONEY
     if kind_of(column) or any(map(column.says, _A_MEASURE)):
         return None
     if "%" in column.heading:
         return "is a share or a score"
     is_broken = bool((column.numbers % 1).any())
-    if column.says(_A_SUM) and is_broken and len(column.name.split()) > 1:
-        return "is about money"
+    is_a_sum = column.says(_A_SUM) and is_broken and len(column.name.split()) > 1
+    if is_a_sum or column.says(PLAINLY_MONEY):
+        return ABOUT_MONEY
     return next((reason for reason, hint in _OF_FIGURES.items() if column.says(hint)), None)

@@ -7,13 +7,15 @@ import numpy as np
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
-from l2o.formats.cells.units import LITRE, MEANINGS, UnitKind, bracketed
+from l2o.formats.cells.units import LITRE, MEANINGS, Unit, UnitKind, bracketed, unit_named
 from l2o.formats.guessing import words
+from l2o.formats.guessing.conventions import convention
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.layout.measures import Measure, Pair
+from l2o.formats.mapping import of_table
 from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
 
-_USUAL = {UnitKind.MASS: ("kg", "g", "lb", "t"), UnitKind.VOLUME: ("m3", "l", "ft3")}
+_USUAL = {UnitKind.MASS: ("kg", "lb", "g", "t"), UnitKind.VOLUME: ("m3", "l", "ft3")}
 _SIDE_UNITS = ("cm", "mm", "in", "m")
 _AFTER_IN = re.compile(r"\bin (\w+)$")
 _SHORT_ENDING = re.compile(r" ([^\W\d]{2,3})$")
@@ -81,7 +83,26 @@ def unit_questions(
         questions += _in_america(orders, pair, amount_option)
     if amount.is_box and limit.unit and not amount.unit:
         questions += _bare_sides(orders, pair)
+    for table, side, other in ((orders, amount, limit), (card, limit, amount)):
+        if other.unit and not (side.unit or questions) and other.unit.kind in _USUAL:
+            questions.append(borrowed_unit(table, side, other.unit))
     return questions
+
+
+def borrowed_unit(table: GuessedTable, measure: Measure, unit: Unit) -> Question:
+    """For figures that name none, and so take that of the table which they are set against."""
+    name = unit.name.removesuffix("³") if measure.is_box else unit.name
+    usual = _SIDE_UNITS if measure.is_box else _USUAL[unit.kind]
+    shown = measure.title if measure.is_box else measure.column
+    kept, *others = (
+        Choice(
+            f"read {measure.title} as {each}",
+            of_table(table.name, columns={c.title: {"unit": each} for c in measure.columns}),
+        )
+        for each in (name, *(each for each in usual if unit_named(each) != unit_named(name)))
+    )
+    finding = f"{table.source}: {shown} has no unit, and is read as {name}."
+    return convention(table, finding, others, kept)
 
 
 def _in_america(orders: GuessedTable, pair: Pair, option: str) -> list[Question]:

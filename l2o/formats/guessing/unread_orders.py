@@ -18,8 +18,8 @@ from l2o.formats.guessing.measures import DIAMETER, is_line_total, kind_of, meas
 from l2o.formats.guessing.order_columns import OrderColumns
 from l2o.formats.guessing.shapes import ONLY_FOR_PLACES, GuessedShapes
 from l2o.formats.guessing.statuses import MOST_WORDS, is_void
-from l2o.formats.guessing.subjects import other_subject
-from l2o.formats.guessing.titles import currency_in, unread_words
+from l2o.formats.guessing.subjects import ABOUT_MONEY, PLAINLY_MONEY, other_subject
+from l2o.formats.guessing.titles import unread_words
 from l2o.formats.guessing.understanding import is_in_question
 from l2o.formats.guessing.unread import FEW_VALUES, ask_about, assign_statuses, states_in, topic_of
 from l2o.formats.layout.measures import Measure, Pair
@@ -36,7 +36,7 @@ _TOPICS = {
     "names a firm or a person": (qualifiers.PARTY,),
     "names a place": (words.PLACE, words.POSTCODE, words.DEPOT, qualifiers.WHERE),
     "describes the goods": (words.PRODUCT, qualifiers.GOODS, words.any_of("line_?item")),
-    "is about money": (
+    ABOUT_MONEY: (
         *(words.MONEY, words.SURCHARGE),
         words.any_of("freight frete fracht line_?haul fuel ht ttc nf duty insurance"),
     ),
@@ -60,7 +60,6 @@ _PACKS = words.any_of(
     "cs ca cases? ctns? cartons? box boxes bx pal pallets? plt dz doz dozen pk packs?"
 )
 _OF_A_MEASURE = words.any_of("weight volume length dimensions? gewei voleh", "gewicht volumen")
-_PLAINLY_MONEY = words.any_of("prices? costs? revenue prix precio preco custo", "preis kosten")
 _SAME_THROUGHOUT = "is the same in every row"
 
 
@@ -150,7 +149,8 @@ class UnreadOrders:
                     return "gives the unit of an amount that is not read"
             are_pieces = all(pieces_in(value) == 1 for value in column.values)
             return "says that the quantity counts pieces" if are_pieces else None
-        if column.is_numeric and (subject := other_subject(column)):
+        subject = other_subject(column)
+        if subject and column.is_numeric:
             return subject
         if column.is_amount and not signs.is_price(column) and (kind := kind_of(column)):
             return self._why_amount_is_harmless(column, kind)
@@ -161,11 +161,11 @@ class UnreadOrders:
         is_count = column.is_amount and signs.is_count(column) and not column.says(words.NAME)
         if is_count:
             return "is always 1, or repeats the quantity" if column.is_whole else None
-        if column.is_numeric and (column.says(_PLAINLY_MONEY) or currency_in(column.heading)):
-            return "is about money"
+        if column.is_numeric and column.says(PLAINLY_MONEY):  # even if it names a unit too
+            return ABOUT_MONEY
         if signs.is_identifier(column):
             return "names an order"
-        if topic := topic_of(column, _TOPICS) or other_subject(column):
+        if topic := topic_of(column, _TOPICS) or subject:
             return topic
         return self._why_values_are_harmless(column)
 

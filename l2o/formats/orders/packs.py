@@ -52,6 +52,15 @@ def in_pieces(table: Table, quantities: list[Any], dropped: set[int]) -> list[An
     ]
 
 
+def _lacks_whole_pieces(quantity: Any, has_totals: bool) -> bool:
+    """Beside the totals of a line, a quantity of 0 does not say that there are no goods."""
+    if quantity is None:
+        return False
+    if quantity == 0:
+        return has_totals
+    return bool(quantity > 0 and quantity % 1)
+
+
 def whole_pieces(
     layout: Layout, quantities: list[Any], sizes: list[Any], dropped: set[int], skips_bad: bool
 ) -> list[Any]:
@@ -65,8 +74,7 @@ def whole_pieces(
     odd = [
         at
         for at, each in enumerate(quantities)
-        if each is not None and (each > 0 and each % 1 if each else has_totals)
-        if is_positive(sizes[at]) and at not in dropped
+        if _lacks_whole_pieces(each, has_totals) and is_positive(sizes[at]) and at not in dropped
     ]
     rounds_up = table.of(column).rounds_up
     if rounds_up:

@@ -256,6 +256,9 @@ def _add_terms(rows: Rows, layout: Layout) -> None:
     figures = {
         role: term_figures(terms, role) for role in (*BY_KM, "co2", "distance", "from_units")
     }
+    # Discounts are written like the list price.
+    is_discounted = "discounts" in terms and "cost" in terms.table.place_of
+    scales = terms.table.scales("cost") if is_discounted else None
     for _, row in rows:
         at = row[POSITION]
         given = {role: value for role in figures if (value := figures[role][at]) is not None}
@@ -269,9 +272,7 @@ def _add_terms(rows: Rows, layout: Layout) -> None:
             row.setdefault("spot_cost", 0.0)
         row |= given
         surcharge = surcharges[at]
-        # Discounts are written like the list price.
-        is_discounted = "discounts" in terms and "cost" in terms.table.place_of
-        scale = terms.table.scale_at("cost", at) if is_discounted else 1
+        scale = scales[at] if scales else 1
         if steps := row_discounts(terms, at, row.get("cost", 0) / scale):
             row["discounts"] = [
                 (n, round(price * scale * surcharge.booked, DECIMALS)) for n, price in steps

@@ -80,10 +80,10 @@ class Table(TableRows):
             numbers = [_scaled([n], each)[0] for n, each in zip(numbers, scales, strict=True)]
         return numbers
 
-    def scale_at(self, field: str, position: int) -> float:
-        """All that the figure in this cell is multiplied by."""
-        own = self.described[self.place_of[field]].scale or 1
-        return own * prod(scales[position] for scales in self._scales_by_row(field))
+    def scales(self, field: str) -> list[float]:
+        """For each row, all that the field's figure is multiplied by."""
+        own = [self.described[self.place_of[field]].scale or 1] * len(self.rows)
+        return list(map(prod, zip(own, *self._scales_by_row(field), strict=True)))
 
     def _scales_by_row(self, field: str) -> Iterator[list[float]]:
         """Those of the words in its own cells, and those of each basis that holds for it."""

@@ -40,7 +40,7 @@ def scales_of(lines: Iterable[Line], gap: float, is_freight: bool) -> list[Scale
         (service, bands)
         for service, own in by_service.items()
         for cells in _without_repeats(own)
-        if (bands := _in_order(cells, gap))
+        if (bands := _in_order(cells if is_freight else _from_nothing(cells), gap))
     ]
     # A consignment that is too small for every service is charged by the lowest band.
     lowest = min((bands[0].bottom for _, bands in found), default=0.0)
@@ -51,6 +51,16 @@ def scales_of(lines: Iterable[Line], gap: float, is_freight: bool) -> list[Scale
         if by_service[service][0].source.block.table.mapping.next_band:
             _cap_by_higher_bands(bands)
     return [Scale(service, bands) for service, bands in found]
+
+
+def _from_nothing(cells: list[Cell]) -> list[Cell]:
+    """A charge that is only for consignments "over 30 kg" adds nothing to lighter ones."""
+    if len(cells) != 1:
+        return cells
+    first = cells[0]
+    if first.high is not None or not first.low or first.band.step:
+        return cells
+    return [Cell(Band(first.low, not first.holds_bottom, 0.0), None, first.low), first]
 
 
 def _cap_by_higher_bands(bands: list[Band]) -> None:

@@ -108,7 +108,7 @@ def check(files: Sequence[StoredTable], options: Options) -> Content:
     questions = [_question_content(each, "all") for each in history.stopping]
     if not questions:  # or else the list would repeat those about the prices
         questions = [_question_content(about_open_list(q), "dispatch") for q in listed.stopping]
-    asked = {each.finding for whole in history.stopping for each in whole.parts or [whole]}
+    asked = {each.finding for whole in history.stopping for each in whole.singles}
     cautions = [each for each in _cautions(tables) if each.finding not in asked] if tables else []
     questions += [_question_content(each, "none") for each in cautions]
     return {

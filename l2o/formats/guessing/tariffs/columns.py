@@ -135,6 +135,9 @@ class GuessedBlock:
         figures = [
             c for c in table.free if holds_prices(c) and not (is_extra(c) or gives_a_step(c))
         ]
+        bare_figures = [column for column in table.unassigned if column.is_amount]
+        if has_side and not (table.free or self.prices) and len(bare_figures) == 1:
+            table.describe(bare_figures[0], "price")  # in a list without titles, beside its bands
         titles = self._titles([*figures, *self.prices])
         headings = {c: price_heading(title, not has_side) for c, title in titles.items()}
         banded = [c for c in figures if headings[c].band]
@@ -239,7 +242,7 @@ class GuessedBlock:
                 continue  # as where only the low bands have two services
             if is_labelled or is_bare or column.stated.label:
                 self.labels[column] = (
-                    column.stated.label or headings[column].label or column.heading
+                    column.stated.label or headings[column].label or column.heading or column.title
                 )
             elif table.of(column).band and not table.is_named(column):
                 self._unread += unread_words(

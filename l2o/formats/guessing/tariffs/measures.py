@@ -117,6 +117,8 @@ class BandMeaning:
             why = f"the orders' weights are in {name}"
         elif len(tops) >= MANY_BANDS and (is_in_first or is_above_all):
             why = f"in kg, the orders are all {'in the first' if is_in_first else 'above the last'}"
+        elif not any(column.heading for block in blocks for column in block.table.columns):
+            why, stakes = "it has no titles", Stakes.UNKNOWN
         elif amount.unit and _could_be_pounds(blocks, tops):
             why, stakes = "nothing in it shows that they are metric", Stakes.UNKNOWN
         else:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from l2o.formats.cells.columns import plain
+from l2o.formats.cells.figures import number
 from l2o.formats.guessing import words
 from l2o.formats.guessing.opening import figure_columns, filled_cells, is_another_header, row_text
 from l2o.formats.guessing.tariffs.titles import price_heading
@@ -92,7 +93,10 @@ def is_data(row: Row, below: Row) -> bool:
     # Or it has the zone of the row below, and figures where that has them.
     has_its_zone = 0 not in numeric and texts[0] != "" and texts[0] == texts_in(below[1])[0]
     is_like_below = has_its_zone and bool(numeric) and numeric == figure_columns(below)
-    return (has_cents or is_like_below) and len(numeric) + 1 >= filled_cells(row)
+    # Or it has figures alone, and they fall, as neither bands nor zones do.
+    figures = [number(texts[at], ".") or 0 for at in sorted(numeric)]
+    falls = 0 in numeric and figures != sorted(figures)
+    return (has_cents or is_like_below or falls) and len(numeric) + 1 >= filled_cells(row)
 
 
 def is_upper_row(upper: Row, lower: Row) -> bool:
