@@ -126,3 +126,31 @@ def test_codes_that_spell_a_word_by_chance_raise_no_question():
     orders |= {"date": DAYS[0], "weight (kg)": 100, "ShippingCostUSD": [9.5 + n for n in range(10)]}
     card = {"plate": ["55BRL2", "7HKD19"], "max_weight (kg)": 2000, "cost per day": 200}
     assert total(read(orders, card)) == 1000
+
+
+def test_a_total_that_is_named_like_a_price_is_not_added_unasked():
+    tariff = {
+        "region": ["N", "S"],
+        "total flete usd": [1650.5, 2140.0],
+        "tarifa por peso": [0.2, 0.3],
+    }
+    tariff |= {"kiwo": [31, 12], "zuvaka": [2.5, 7.1]}
+    options = {"tariff": pd.DataFrame(tariff), "ignore_columns": ["kiwo", "zuvaka"]}
+    orders = ORDERS | {"region": ["N", "S"]}
+    assert list(answered("per kg", orders, CARD, **options).scenarios[0].overflow_costs) == [
+        80,
+        180,
+    ]
+    options["tables"] = {"tariff": {"columns": {"tarifa por peso": {"role": "price", "per": "kg"}}}}
+    options["ignore_columns"].append("wamo")
+    options["tariff"]["wamo"] = [4.5, 1.5]
+    assert "'total flete usd'" in the_question(orders, CARD, **options).finding
+
+
+def test_two_bands_in_grams():
+    tariff = pd.DataFrame({"weight": [500, 1000], "price": [34, 38]})
+    orders = {"date": DAYS, "weight (kg)": [0.4, 0.8]}
+    assert list(answered("as g", orders, CARD, tariff=tariff).scenarios[0].overflow_costs) == [
+        34,
+        38,
+    ]

@@ -207,3 +207,28 @@ def test_the_template_plans_as_it_is_and_is_never_overwritten(cli, tmp_path):
     assert plan["booked"]
     assert "expected_overflow_cost" in plan
     assert cli("template").status == 2
+
+
+CHARGES = (
+    "lane,charge,van,valid to|York,freight,200,{}|York,fuel,30,|York,toll,30,|"
+    "Hull,freight,300,|Hull,fuel,,|Bath,freight,,|Bath,fuel,20,"
+)
+
+
+@pytest.mark.parametrize(("end", "york"), [("", {"York": 260}), ("2020-01-31", {})])
+def test_the_charges_of_a_lane_add_up_while_its_freight_has_a_price(read, end, york):
+    instance = read(
+        orders=orders("lane,weight (kg)", "York,50", "Hull,50", "Bath,50"),
+        rates=VAN,
+        lane_rates=CHARGES.format(end),
+        tables={"lane_rates": {"adds": True, "columns": {"charge": {"role": "unused"}}}},
+        strict=False,
+        accept_guesses=True,
+    )
+    assert instance.offers[0].class_costs == {"Hull": 300} | york
+    assert set(instance.offers[0].accepts) == {"Hull", *york}
+
+
+def test_an_export_whose_lines_a_spreadsheet_has_put_in_quotes(read):
+    lines = '"date,""customer"",weight (kg)"|"2026-03-02,""Ace, Ltd"",40"|"2026-03-02,""Bo"",60"'
+    assert list(read(orders=lines, rates=VAN).scenarios[0].sizes) == [40, 60]

@@ -34,6 +34,7 @@ PRICES = ("cost", "spot_cost")
 # A trip's price is doubted if it is below both: so much for each km or mile, and so much in all.
 TINY_PRICE = 0.1
 HIGHEST_RATE = 10
+_ANOTHER_SHEET = Remedy("Another sheet can be chosen with {}.", table_option("lane_rates_sheet"))
 _EMISSIONS = re.compile("co2|emission")
 
 
@@ -163,6 +164,7 @@ class GuessedLanes:
                     "Or name it with {}.",
                     stating(of_column(table.name, "TITLE", role="cost", vehicle="NAME")),
                 ),
+                *([_ANOTHER_SHEET] if table.mapping.found[0].area.sheet else ()),
             )
         unpriced = [name for name in vehicles if (label_key(name), "cost", False) not in priced]
         account_for_columns(table, uses_for=lambda column: self._uses_for(column, unpriced))

@@ -112,7 +112,8 @@ GENERIC = any_of(
 HAS_LEFT = any_of(
     r"shipped delivered d[ei]spatched sent complete completed closed done fulfilled received "
     r"collected in_transit picked_up versandt versendet geliefert ausgeliefert zugestellt "
-    r"abgeschlossen erledigt livree?s? expediee?s? entregad[oa] enviad[oa] entregue"
+    r"abgeschlossen erledigt livree?s? expediee?s? entregad[oa] enviad[oa] entregue "
+    r"доставлен[ао]? отгружен[ао]? в_пути"
 )
 COUNTS = any_of(
     r"open new confirmed approved invoiced billed paid processing processed pending picked picking "

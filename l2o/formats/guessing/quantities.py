@@ -54,6 +54,7 @@ def assign_quantity(orders: OrderColumns, pallets: Column | None) -> Column | No
         return orders.named.get("quantity")
     # A column called Units may hold "kg".
     found = [c for c in table.usual("quantity", loosely=True) if not c.is_text]
+    found = [column for column in found if not column.says(words.STOPS)]
     # "Quantity (t)" is a weight.
     found = [c for c in found if not (c.unit and c.unit.kind in (UnitKind.MASS, UnitKind.VOLUME))]
     found = found or [c for c in table.free if c.says(words.QUANTITY) and c.is_whole]

@@ -271,7 +271,7 @@ class RateColumns:
         if is_extra_charge(column):
             return False
         return {
-            "cost": True,
+            "cost": self.options.vehicle_cost is None,
             "max_weight": not is_small,
             "count": is_small and column.numbers.max() > 1,
         }.get(role, False)

@@ -97,7 +97,8 @@ def is_count(column: Column) -> bool:
     if column.name in ("amount", "amt") and column.is_whole:  # of money, or of pieces
         return bool(np.median(column.numbers) <= LARGEST_USUAL_AMOUNT)
     is_named = column.says(words.COUNT) or column.says(words.NUMBER_OF)
-    is_other = kind_of(column) or is_price(column) or is_label(column) or column.says(_OF_DAYS)
+    is_other = kind_of(column) or is_price(column) or is_label(column)
+    is_other = is_other or column.says(_OF_DAYS) or column.says(words.STOPS)
     return is_named and not is_other and (column.says(words.COUNT) or is_unexplained(column, 2))
 
 

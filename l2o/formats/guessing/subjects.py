@@ -12,7 +12,9 @@ from l2o.formats.guessing.measures import kind_of
 from l2o.formats.guessing.titles import currency_in
 
 ABOUT_MONEY = "is about money"
-PLAINLY_MONEY = words.any_of("prices? costs? revenue prix precio preco custo", "preis kosten")
+PLAINLY_MONEY = words.any_of(
+    "prices? costs? revenue prix precio costo coste preco custo", "preis kosten"
+)
 _OF_FIGURES = {
     ABOUT_MONEY: words.any_of(
         "rev cogs profit margin savings? penalty rate fees? commission discount tax(?:es)? "
@@ -22,7 +24,8 @@ _OF_FIGURES = {
         r"pct percent\w* ratio score rating calificacion utili[sz]ation"
     ),
     "gives a time": words.any_of(
-        "hours? hrs minutes mins days delay duration year time dias tiempo tempo prazo jours tage"
+        "hours? hrs minutes mins days delay duration year time "
+        "minutos horas? dias tiempo tempo prazo jours tage"
     ),
     "gives a distance or a position": words.any_of(
         "km miles mileage dist distance lat latitude lon lng longitude"

@@ -14,14 +14,13 @@ from l2o.formats.guessing.statuses import is_status, leaving_out
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.titles import Patterns, unread_words
 from l2o.formats.mapping import STATUS, UNUSED, of_column, of_table, stating
-from l2o.formats.phrases import first_few
 from l2o.formats.questions import Choice, Question, Stakes, accepting
 from l2o.formats.sheets.selection import conditions_on, where_named
 
 UsesFor = Callable[[Column], list[Choice]]
 FEW_VALUES = 12  # a column with no more could be a status
 VALUES_SHOWN = 4
-MOST_NAMED = 12
+MOST_WITH_VALUES = 12
 FILTERS = "chooses or groups the rows"
 
 
@@ -74,7 +73,8 @@ def ask_about(
         own = [leaving_out(table.name, column, [state], states) for state in offered]
         choices.append([*uses_for(column), *own])
     others = [choice for each in zip_longest(*choices) for choice in each if choice]
-    listed = first_few([column.with_values(VALUES_SHOWN) for column in unread], MOST_NAMED)
+    shown = [column.with_values(VALUES_SHOWN) for column in unread[:MOST_WITH_VALUES]]
+    listed = ", ".join([*shown, *(f"'{column.title}'" for column in unread[MOST_WITH_VALUES:])])
     columns, they = ("columns", "are") if len(unread) > 1 else ("column", "is")
     filtering = where_named(table.name)
     if table.name not in ("orders", "rates", "tariff"):

@@ -14,7 +14,8 @@ TECHNICAL = any_of(
     "mph essieux ejes eixos assen assi (?:liczba_)?osi annee ano anno consommation consumo "
     "rendimiento vitesse velocidade?(?:_media)? years manufactured? experience spare tank "
     "(?:km|miles)_(?:per_)?(?:l|litre|liter|gallon) (?:start_|end_)[xy] lat latitude "
-    "lon lng longitude (?:acquisition|purchase)_(?:cost|price|date)",
+    "lon lng longitude (?:acquisition|purchase)_(?:cost|price|date) "
+    "last_(?:maintenance|service|inspection)",
     "baujahr achsen verbrauch bouwjaar schadstoffklasse euronorm",
 )
 # Titles of words that no plan goes by. Over figures, they could be those of charges.

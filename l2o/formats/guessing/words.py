@@ -85,14 +85,16 @@ QUANTITY = _only(
 )
 COUNT = any_of(
     "qty quantity quantities count items units pieces pcs packages pkgs parcels cartons ctns boxes "
-    "cases colli kolli colis bultos cajas piezas caixas pecas itens volumes nombre nb quantite "
-    "cantidad quantidade aantal ilosc liczba quantita numero_di количество кол_во шт",
+    "cases colli kolli colis bultos cajas paquetes piezas caixas pecas itens volumes nombre nb "
+    "quantite cantidad quantidade aantal ilosc liczba quantita numero_di количество кол_во "
+    "шт",
     "anzahl menge stuck pakete",
 )
 # Counts of a shipment's parts, beside which its size and weight are often the whole's.
 PARTS = any_of(
-    "pieces pcs packages pkgs parcels cartons ctns colli kolli colis bultos", "packstuck"
+    "pieces pcs packages pkgs parcels cartons ctns colli kolli colis bultos paquetes", "packstuck"
 )
+STOPS = any_of("stops drops paradas stopps arrets")
 NUMBER_OF = any_of("(?:number|no|nr|num|numero)_(?:of|de)")
 ORDER = any_of(
     "order shipment consignment reference ref tracking waybill awb booking job commande pedido "
@@ -193,8 +195,9 @@ VOID = any_of(
     r"discontinued disabled suspended hold blocked draft gesperrt maintenance repair indisponi\w* "
     r"unavailable not_(?:available|active) out_of_service annul\w* anulad[oa] inactif inactiv[oa] "
     r"inativ[oa] baja cxl canc scrapped broken workshop verkauft defekt werkstatt vendu "
-    r"panne hors_service vendid[oa] averiado manutencao verkocht venduto sprzedany",
-    "storn geloscht inaktiv stillgelegt",
+    r"panne hors_service vendid[oa] averiado manutencao verkocht venduto sprzedany "
+    "mantenimiento",
+    "storn geloscht inaktiv stillgelegt отмен аннулир",
 )
 IN_FORCE = any_of(
     r"active enabled availab\w* valid in_service aktiv verfugbar\w* actif activ[oa] ativ[oa] "

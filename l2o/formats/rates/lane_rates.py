@@ -1,7 +1,7 @@
 """The price of a trip by vehicle and lane, for one fleet that all lanes share."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from l2o.formats.cells.profile import Column
 from l2o.formats.layout.terms import PriceTerms, in_km
 from l2o.formats.layout.zones import ZoneMatch, mapped_zones, zones_in
 from l2o.formats.mapping import of_table, stating
-from l2o.formats.questions import OpenQuestionsError, Question, Stakes, accepting
+from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes, accepting
 from l2o.formats.rates.records import choices_between, key_texts
 from l2o.formats.rates.surcharges import row_surcharges
 from l2o.formats.rates.terms import DECIMALS, quoted_prices, term_figures
@@ -47,6 +47,11 @@ class Quote:
 
     def price(self, is_booked: bool) -> TripPrice | None:
         return self.cost if is_booked else self.spot_cost
+
+    def plus(self, charge: "Quote") -> "Quote":
+        """Where this has no price, a further charge makes none."""
+        pairs = ((self.cost, charge.cost), (self.spot_cost, charge.spot_cost))
+        return Quote(self.position, *(_sum(price, added) for price, added in pairs))
 
     def or_cheaper(self, other: "Quote") -> "Quote":
         pairs = ((self.cost, other.cost), (self.spot_cost, other.spot_cost))
@@ -106,7 +111,7 @@ class LaneRates:
         texts = [key_texts(table, _lane_field(column)) for column in self._lanes]
         names = key_texts(table, "name") if "name" in table.place_of else [""] * len(table.rows)
         subjects = {at: (names[at], *(each[at] for each in texts)) for at in table.kept}
-        valid = set(table.kept) - day.lapsed(self.terms, subjects)
+        valid = set(table.kept) - self._lapsed(subjects, day)
 
         def lanes_of(at: int) -> Iterator[Zones]:
             pairs = zip(texts, zone_matches, strict=True)
@@ -130,7 +135,9 @@ class LaneRates:
             by_lane = found.quotes[vehicle]
             for zones in lanes_of(quote.position):
                 other = by_lane.setdefault(zones, quote)
-                if (other.cost, other.spot_cost) != (quote.cost, quote.spot_cost):
+                if table.mapping.adds and other is not quote:
+                    by_lane[zones] = other.plus(quote)
+                elif (other.cost, other.spot_cost) != (quote.cost, quote.spot_cost):
                     rivals.append((other, quote))
                     by_lane[zones] = other.or_cheaper(quote)
         prices = " and ".join(f"'{column.title}'" for column in self._prices)
@@ -139,6 +146,13 @@ class LaneRates:
         if rivals:
             self._question_rivals(rivals)
         return found
+
+    def _lapsed(self, subjects: Mapping[int, Hashable], day: PriceDate) -> set[int]:
+        """Where rows add up, none replaces another, and they are no price if one has lapsed."""
+        if not self.table.mapping.adds:
+            return day.lapsed(self.terms, subjects)
+        ended = {subjects[at] for at in day.lapsed(self.terms, {at: at for at in subjects})}
+        return {at for at, subject in subjects.items() if subject in ended}
 
     def _question_rivals(self, rivals: list[tuple[Quote, Quote]]) -> None:
         table = self.table
@@ -152,7 +166,8 @@ class LaneRates:
                 stating(of_table(table.name, where=["TITLE=VALUE"])),
             ),
         )
-        others = choices_between(table, first, second)
+        adding = Choice("add up the rows of each lane", of_table(table.name, adds=True))
+        others = [adding, *choices_between(table, first, second)]
         prices = [p for pair in rivals for q in pair for p in (q.cost, q.spot_cost) if p]
         # Which is cheaper depends on the distance, if prices have both parts.
         if any(price.fixed for price in prices) and any(price.per_km for price in prices):
@@ -201,6 +216,12 @@ class LaneRates:
             None if fixed is None and per_km is None else TripPrice(fixed or 0.0, per_km or 0.0)
             for fixed, per_km in zip(parts.get(False, empty), parts.get(True, empty), strict=True)
         ]
+
+
+def _sum(price: TripPrice | None, added: TripPrice | None) -> TripPrice | None:
+    if not (price and added):
+        return price
+    return TripPrice(round(price.fixed + added.fixed, DECIMALS), price.per_km + added.per_km)
 
 
 def _times(price: TripPrice | None, factor: float) -> TripPrice | None:

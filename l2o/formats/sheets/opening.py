@@ -37,6 +37,9 @@ SEPARATORS = ",;\t|"
 ZIP = b"PK\x03\x04"
 OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _NO_TABLES = {b"%PDF": "a PDF", b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture"}
+_WRAPPED_LINE = re.compile(
+    r'"(?:[^"\r\n]|"")*?[,;](?:[^"\r\n]|"")*"\r?\n"(?:[^"\r\n]|"")*"\r?(?:\n|$)'
+)
 Row = tuple[int, Sequence[Any]]
 
 
@@ -104,6 +107,8 @@ def open_sheets(
     text = decode(content, source, encoding, note).rstrip("\x1a")
     if text.startswith("//"):  # a comment, whose quotation marks set off no cell
         text = re.sub(r"(?m)^//.*", lambda line: re.sub('[",;]', " ", line[0]), text)
+    if _WRAPPED_LINE.match(text):  # a spreadsheet opened it as one column, and saved it again
+        text = "\n".join(",".join(cells) for _, cells in _text_rows(source, text, ","))
     separator = _separator(text)
     return [_limited(source, _text_rows(source, text, separator))._replace(separator=separator)]
 

@@ -132,6 +132,8 @@ def _worded(statement: Statement, left_out: LeftOut) -> tuple[str, str]:
         return f"No column is read as “{use_name('orders', value)}”", where
     if field == "accepted":
         return _of_accepted(value)
+    if field == "adds" and statement.table == "lane_rates" and value:
+        return "The rows of one lane and vehicle are added up", where
     if statement.block or field in _OF_A_TARIFF:
         text = _OF_A_TARIFF.get(field, f"{capitalized(field.replace('_', ' '))}: {{}}")
         shown = {True: "", False: "not "}[value] if isinstance(value, bool) else as_typed(value)

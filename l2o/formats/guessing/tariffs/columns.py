@@ -118,6 +118,11 @@ class GuessedBlock:
         return self.table.having("price")
 
     @property
+    def prices_per(self) -> str | None:
+        """What is stated or guessed for the prices that do not say it."""
+        return self.found.stated.prices_per or self.fields.get("prices_per")
+
+    @property
     def has_bands_across(self) -> bool:
         return any(self.table.of(column).band for column in self.prices)
 

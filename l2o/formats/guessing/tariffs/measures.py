@@ -19,6 +19,7 @@ from l2o.formats.tariffs.tables import WEIGHT
 
 MOST_PALLETS = 70
 MANY_BANDS = 4
+FAR_BELOW = 100  # times, as kg are below bands in grams
 _WEIGHT_UNITS = ("kg", "g", "lb", "oz", "t")
 _METRIC_TOPS = {1.5, 2.5, 31.5}  # carriers that weigh in pounds go by whole ones
 _HEAVIEST_PARCELS = (70, 150)  # in lb, by post and by courier
@@ -112,10 +113,11 @@ class BandMeaning:
         weights = () if amount.unit_column else amount.column.numbers
         is_in_first = len(weights) > 0 and max(weights) <= tops[0]
         is_above_all = len(weights) > 0 and min(weights) > tops[-1]
+        is_far_below = is_in_first and FAR_BELOW * max(weights) <= tops[0]
         stakes = Stakes.PRICES
         if name != "kg":
             why = f"the orders' weights are in {name}"
-        elif len(tops) >= MANY_BANDS and (is_in_first or is_above_all):
+        elif is_far_below or (len(tops) >= MANY_BANDS and (is_in_first or is_above_all)):
             why = f"in kg, the orders are all {'in the first' if is_in_first else 'above the last'}"
         elif not any(column.heading for block in blocks for column in block.table.columns):
             why, stakes = "it has no titles", Stakes.UNKNOWN

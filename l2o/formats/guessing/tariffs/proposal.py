@@ -11,6 +11,7 @@ from l2o.formats.cells.bands import Edge
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.guessing import words
+from l2o.formats.guessing.conventions import let_conventions_hold
 from l2o.formats.guessing.measures import kind_of
 from l2o.formats.guessing.price_tables import account_for_columns
 from l2o.formats.guessing.table import GuessedTable
@@ -28,6 +29,7 @@ from l2o.formats.guessing.tariffs.services import require_real_services
 from l2o.formats.guessing.tariffs.sides import OrderWords
 from l2o.formats.guessing.tariffs.steps import settle_steps
 from l2o.formats.guessing.tariffs.unread import (
+    price_conventions,
     question_countries,
     question_headings,
     question_numbered_zones,
@@ -232,6 +234,7 @@ class GuessedTariff:
             account_for_columns(
                 table, partial(why_harmless, block), partial(uses_for, block, places)
             )
+            table.questions += price_conventions(block)
             # One answer holds for all blocks with these titles.
             own = table.questions[known:]
             table.questions[known:] = [q for q in own if not (q.kept and q.kept.key in seen)]
@@ -239,6 +242,7 @@ class GuessedTariff:
             question_headings(block)
             question_numbered_zones(table)
             question_rival_rates(block)
+        let_conventions_hold(self.tables)
         self._question_blocks_beside()
         question_countries(self.tables, self.zone_matches, self._orders)
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 
 from l2o.core.messages import Message, Remedy
@@ -11,6 +11,7 @@ from l2o.formats.cells.columns import plain
 from l2o.formats.cells.profile import Column
 from l2o.formats.edits import merged
 from l2o.formats.guessing import qualifiers, words
+from l2o.formats.guessing.conventions import convention
 from l2o.formats.guessing.price_tables import could_change_prices
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.captions import headings_in
@@ -22,6 +23,7 @@ from l2o.formats.guessing.titles import price_title
 from l2o.formats.guessing.zones import open_columns
 from l2o.formats.layout.zones import ZoneMatch, zone_key
 from l2o.formats.mapping import (
+    CONSIGNMENT,
     UNUSED,
     of_column,
     of_table,
@@ -108,11 +110,13 @@ def uses_for(block: GuessedBlock, places: Sequence[Column], column: Column) -> l
     if amount_named(per or "") and is_price(column) and not is_extra(column):
         higher = of_column("tariff", title, role="minimum", per=per)
         uses.insert(0, Choice(f"charge by '{title}' where that is more", higher))
-    if (is_price(column) or column.says(words.LINE)) and not (per or is_extra(column)):
+    could_be_price = (is_price(column) or column.says(words.LINE)) and not is_extra(column)
+    if could_be_price and not block.is_matrix and (not per or amount_named(per)):
+        basis = per or ("kg" if column.says(words.WEIGHT) else None)
         unused = [of_column("tariff", old.title, role=UNUSED) for old in block.prices]
-        instead = reduce(merged, unused, of_column("tariff", title, role="price"))
-        if not block.is_matrix:
-            uses.append(Choice(f"take '{title}' as the whole price", instead))
+        own = of_column("tariff", title, role="price", **({"per": basis} if basis else {}))
+        label = f"take '{title}' as the whole price" + (f", per {basis}" if basis else "")
+        uses.append(Choice(label, reduce(merged, unused, own)))
     if is_extra(column):
         uses.append(
             Choice(f"read '{title}' as a percentage", of_column("tariff", title, role="surcharge"))
@@ -134,7 +138,7 @@ def without_packaging(block: GuessedBlock) -> list[str]:
 def question_headings(block: GuessedBlock) -> None:
     """A line of text between the rows may say that those under it are something else."""
     table = block.table
-    per = block.found.stated.prices_per or block.fields.get("prices_per")
+    per = block.prices_per
     for text in headings_in(block).values():
         remark = remark_in(text)
         is_read = remark.is_understood and remark.per and remark.per == per
@@ -218,3 +222,19 @@ def question_rival_rates(block: GuessedBlock) -> None:
         f"{table.source}: {prices[0]} and {prices[1]} are added up, and could be two ways to pay."
     )
     table.questions.append(Question(finding, only, both, Stakes.PRICES))
+
+
+def price_conventions(block: GuessedBlock) -> Iterator[Question]:
+    """Among several columns of money, the one that is named like a price may be something else."""
+    table = block.table
+    guessed = [column for column in block.prices if not table.is_named(column)]
+    unread = [c for c in table.columns if not table.of(c).role and c.title not in table.harmless]
+    has_rivals = guessed != block.prices or any(c.is_amount and is_price(c) for c in unread)
+    if block.is_matrix or table.having("per") or not has_rivals:
+        return
+    for column in guessed:
+        per = table.of(column).per or block.prices_per or CONSIGNMENT
+        finding = f"{table.source}: {column} is read as a price per {per}."
+        unused = of_column("tariff", column.title, role=UNUSED)
+        kept = accepting(f"tariff: {column.title} is a price", "read it so")
+        yield convention(table, finding, [Choice(f"leave '{column.title}' unused", unused)], kept)
