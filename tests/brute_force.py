@@ -49,7 +49,7 @@ class Subsets:
         self.classes = over_subsets(classes, set(), or_)
         self.may_mix = np.array([may_mix(problem, each) for each in self.classes])
         self._fits = {}
-        self.pieces = [piece_of(day, item) for item in items]
+        self.pieces = [piece_of(day, item, problem.crushing) for item in items]
         outside = [cost_outside(problem, day, item) for item in items]
         self.unbooked = np.array(over_subsets(outside, 0.0, add))
         for spot in day.spot:

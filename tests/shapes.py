@@ -4,11 +4,13 @@ from datetime import date, timedelta
 from math import prod
 
 from l2o import Instance
+from l2o.core.model.shapes import Crushing
 
 MONDAY = date(2026, 3, 2)
 # Its floor takes three pallets, and its volume would take eight.
 VAN = {"name": "van", "inside": [250, 130, 200], "capacity": 6_500_000, "max_weight": 1000}
 TRUCK = {"name": "truck", "inside": [620, 130, 200], "capacity": 16_120_000, "max_weight": 3000}
+RULE = Crushing(ratio=3, harmless=40)
 
 
 def piece(sides, copies=1, stackable=True, weight=10):
@@ -23,6 +25,11 @@ def piece(sides, copies=1, stackable=True, weight=10):
 
 def pallets(copies, **more):
     return piece([120, 80, 80], copies, stackable=False, **more)
+
+
+def slabs(lower, upper):
+    """They fit in one van only with the second on the first."""
+    return [piece([250, 130, 40], weight=lower), piece([250, 130, 90], 1, False, upper)]
 
 
 PIPE = piece([600, 20, 20])

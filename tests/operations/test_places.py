@@ -14,7 +14,7 @@ from l2o.operations.scheduling.api import make_schedule
 from l2o.operations.scheduling.estimates.usable_room import placed_size
 from l2o.operations.scheduling.request import ScheduleRequest
 from l2o.report.views.schedule import likely_fills
-from tests.shapes import AWKWARD, MONDAY, PIPE, TRUCK, VAN, pallets, piece, shaped
+from tests.shapes import AWKWARD, MONDAY, PIPE, RULE, TRUCK, VAN, pallets, piece, shaped, slabs
 
 TUESDAY = MONDAY + timedelta(1)
 
@@ -104,6 +104,16 @@ def test_a_ledger_has_places_and_fails_without_them(tmp_path):
     del ledger["days"][-1]["bins"][0]["places"]
     path.write_text(json.dumps(ledger))
     assert not l2o.verify(path, history)
+
+
+def test_a_ledger_keeps_the_rule_against_crushing(tmp_path):
+    free = shaped([slabs(6, 700)] * 17)
+    ruled = free.model_copy(update={"crushing": RULE})
+    path = tmp_path / "ledger.json"
+    l2o.backtest(ruled, first=14, wait=1, ledger=path)
+    assert l2o.verify(path, ruled)
+    l2o.backtest(free, first=14, wait=1, ledger=path)
+    assert "which it could crush" in l2o.verify(path, ruled).fault
 
 
 def test_a_search_with_an_open_gap_ends_by_its_rounds():

@@ -49,7 +49,12 @@ def shaped_case(seed):
         day["sides"] = [lengths(draw.choice(sides)) if draw.random() < 0.9 else None for _ in items]
         day["up"] = [draw.choice([[2], [2], [0, 1, 2], [0, 1]]) for _ in items]
         day["stackable"] = [draw.random() < 0.7 for _ in items]
-    return instance(**content, support=draw.choice([0, 0, 0.5, 0.75, 1]))
+    support = draw.choice([0, 0, 0.5, 0.75, 1])
+    if draw.random() < 0.5:
+        content["crushing"] = {"ratio": draw.choice([1, 2]), "harmless": draw.choice([0, 2])}
+        for day in content["scenarios"]:
+            day.setdefault("weights", [draw.randint(0, 5) for _ in day["sizes"]])
+    return instance(**content, support=support)
 
 
 def check_case(seed, way):

@@ -69,6 +69,13 @@ def test_an_instance_and_a_plan_with_shapes():
     assert l2o.verify(plan, instance)
 
 
+def test_an_instance_with_a_rule_against_crushing():
+    instance = l2o.read(HERE / "crushing-instance-1.json")
+    stored = json.loads((HERE / "crushing-instance-1.json").read_text())
+    assert json.loads(json.dumps(instance_content(instance))) == stored
+    assert l2o.evaluate({}, instance, gap=0.9).expected_cost == 200
+
+
 def test_an_instance_and_a_plan_with_lane_prices_discounts_and_co2():
     instance = l2o.read(HERE / "priced-instance-1.json")
     stored = json.loads((HERE / "priced-instance-1.json").read_text())

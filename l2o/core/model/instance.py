@@ -22,7 +22,7 @@ from l2o.core.messages import Message
 from l2o.core.model.bins import Name, Offer, Spot, require_distinct_names
 from l2o.core.model.numbers import Amount, Number, exact
 from l2o.core.model.scenario import MOST_ITEMS_A_DAY, Scenario
-from l2o.core.model.shapes import DEFAULT_SUPPORT, Share
+from l2o.core.model.shapes import DEFAULT_SUPPORT, Crushing, Share
 from l2o.core.model.validation import DocumentedRecord
 
 # An instance's parts are imported from here too.
@@ -159,6 +159,8 @@ class Instance(DocumentedRecord):
             default any may.
         support: The share of a piece's base that must rest on pieces directly under it, unless it
             stands on the floor.
+        crushing: How much heavier a piece may be than those below it. By default a stackable piece
+            bears any weight.
         prices_from: The first date on which the prices hold. By default they always have.
         prices_until: The last date on which they hold. By default they never end. A schedule or
             a dispatch does not use them on other dates.
@@ -171,6 +173,7 @@ class Instance(DocumentedRecord):
     unserved_cost: Amount | None = None
     apart: Apart = None
     support: Share = DEFAULT_SUPPORT
+    crushing: Crushing | None = None
     prices_from: IsoDate | None = None
     prices_until: IsoDate | None = None
     offers: tuple[Offer, ...] = ()

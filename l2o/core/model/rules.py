@@ -66,7 +66,8 @@ class Rule(Enum):
     WEIGHT = _Definition("Scenario.weights Spot.max_weight", _some_day_has("weights"))
     FURTHER_LIMITS = _Definition("Scenario.amounts Spot.limits", _some_day_has("amounts"))
     SHAPES = _Definition(
-        "Scenario.sides Scenario.up Scenario.stackable Spot.inside Instance.support",
+        "Scenario.sides Scenario.up Scenario.stackable Spot.inside Instance.support "
+        "Instance.crushing",
         lambda instance: instance.has_shapes,
     )
 

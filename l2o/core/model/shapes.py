@@ -4,7 +4,8 @@ from typing import Annotated, NamedTuple
 
 from pydantic import AfterValidator, Field
 
-from l2o.core.model.numbers import Count, NonNegative, Number, Positive
+from l2o.core.model.numbers import LARGEST, Amount, Count, NonNegative, Number, Positive
+from l2o.core.model.validation import DocumentedRecord
 
 
 def _three(sides: tuple[Number, ...]) -> tuple[Number, ...]:
@@ -25,6 +26,18 @@ Share = Annotated[float, Field(strict=True, ge=0, le=1)]
 UPRIGHT = (2,)
 ANY_SIDE_UP = (0, 1, 2)
 DEFAULT_SUPPORT = 0.75
+
+
+class Crushing(DocumentedRecord):
+    """No piece may be anywhere above one that it far outweighs.
+
+    Attributes:
+        ratio: A piece may weigh at most this many times as much as any piece below it.
+        harmless: A piece of at most this weight may be above pieces of any weight.
+    """
+
+    ratio: Annotated[float, Field(strict=True, ge=1, le=LARGEST)]
+    harmless: Amount = 0
 
 
 class Place(NamedTuple):

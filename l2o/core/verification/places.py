@@ -16,8 +16,8 @@ from l2o.core.errors import VerificationError
 from l2o.core.model.instance import Instance, Origin, Scenario
 from l2o.core.model.numbers import Number
 from l2o.core.model.plan import LoadTable
-from l2o.core.model.shapes import UPRIGHT, Place
-from l2o.core.verification.arithmetic import Ints, as_written
+from l2o.core.model.shapes import UPRIGHT, Crushing, Place, Sides
+from l2o.core.verification.arithmetic import UNROUNDED, Ints, as_written
 from l2o.core.verification.loads import UsedBins, bin_name
 
 # Up to this length, areas fit in 64 bits. Longer ones are kept as Python's integers.
@@ -43,7 +43,7 @@ def check_places(instance: Instance, table: LoadTable, used_bins: UsedBins) -> N
         if inside and places and not fault:
             name = partial(_piece_name, instance.origin, day, places)
             fault = _wrongly_turned(day, places, name) or _misplaced(
-                day, places, name, inside, instance.support
+                instance, day, places, name, inside
             )
         if fault:
             raise VerificationError(f"{bin_name(instance, table, at)} {fault}.")
@@ -87,7 +87,7 @@ def _wrongly_turned(day: Scenario, places: Sequence[Place], name: Naming) -> str
 
 
 def _misplaced(
-    day: Scenario, places: Sequence[Place], name: Naming, inside: Sequence[Number], support: float
+    instance: Instance, day: Scenario, places: Sequence[Place], name: Naming, inside: Sides
 ) -> str | None:
     items, *lengths = zip(*places, strict=True)
     whole = _as_integers(list(chain(inside, *lengths)))
@@ -98,6 +98,8 @@ def _misplaced(
         return f"has {name(number)} sticking out of its inside"
 
     is_stackable = np.array([not day.stackable or day.stackable[item] for item in items])
+    weights = [day.weights[item] if day.weights else 0 for item in items]
+    own, borne = _weights_in_order(weights, instance.crushing)
     carried = np.zeros(len(places), whole.dtype)
     # With a row for each axis, the figures of many pairs are quick to pick out.
     starts, ends = low.T.copy(), high.T.copy()
@@ -107,19 +109,35 @@ def _misplaced(
             return f"has {name(later[pair])} inside or under the earlier {name(earlier[pair])}"
         for pair in np.flatnonzero(~is_stackable[earlier]):
             return f"has {name(later[pair])} above {name(earlier[pair])}, which is not stackable"
+        for pair in np.flatnonzero(own[later] > borne[earlier]):
+            return (
+                f"has {name(later[pair])} above {name(earlier[pair])}, which it could crush: they "
+                f"weigh {weights[later[pair]]} and {weights[earlier[pair]]}"
+            )
         upper, lower = later[gap == 0], earlier[gap == 0]
         shared = np.minimum(high[upper], high[lower]) - np.maximum(low[upper], low[lower])
         np.add.at(carried, upper, shared[:, 0] * shared[:, 1])
 
-    over, under = Fraction(as_written(support)).as_integer_ratio()
+    over, under = Fraction(as_written(instance.support)).as_integer_ratio()
     base = extent[:, 0] * extent[:, 1]
     is_short = carried.astype(object) * under < base.astype(object) * over
     for number in np.flatnonzero(is_short & (low[:, 2] > 0)):
         return (
             f"has {carried[number] / base[number]:.4g} of the base of {name(number)} resting on "
-            f"other pieces, below the support of {support:g}"
+            f"other pieces, below the support of {instance.support:g}"
         )
     return None
+
+
+def _weights_in_order(weights: Sequence[Number], rule: Crushing | None) -> tuple[Ints, Ints]:
+    """Each piece's weight, and that of the heaviest piece that it bears, as ranks among both."""
+    if rule is None:
+        return np.zeros(len(weights), np.int64), np.zeros(len(weights), np.int64)
+    own = list(map(as_written, weights))
+    ratio, harmless = as_written(rule.ratio), as_written(rule.harmless)
+    borne = [max(UNROUNDED.multiply(ratio, weight), harmless) for weight in own]
+    rank = {weight: at for at, weight in enumerate(sorted({*own, *borne}))}
+    return np.array([rank[each] for each in own]), np.array([rank[each] for each in borne])
 
 
 def _as_integers(lengths: Sequence[Number]) -> NDArray[Any]:

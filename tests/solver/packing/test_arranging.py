@@ -10,6 +10,7 @@ import l2o
 from l2o.formats.reading.tables import History
 from l2o.report.views.loads import loaded_days
 from l2o.solver.packing.placing.dock_merit import relieve
+from l2o.solver.packing.placing.dock_rows import Cargo
 from l2o.solver.planning.results import dock
 from l2o.solver.planning.results.answer import unarranged
 from tests.shapes import MONDAY, VAN, piece, shaped
@@ -55,6 +56,21 @@ def test_of_like_pallets_that_must_be_stacked_the_heavy_ones_are_below():
     assert {(place.item, place.z) for place in in_one(VAN, pieces).places} == {(1, 0), (0, 100)}
 
 
+def cargo_of(weights, stackable, ratio=1000):
+    """Whole weights serve as their own ranks."""
+    heft = np.array(weights)
+    return Cargo(
+        turns=np.zeros((len(heft), 6, 3), int),
+        stackable=np.array(stackable),
+        weight=heft.astype(float),
+        heft=heft,
+        bears=ratio * heft,
+        copies=np.ones_like(heft),
+        inside=np.array(VAN["inside"]),
+        support=1.0,
+    )
+
+
 @pytest.mark.parametrize(
     ("before", "stackable", "after"),
     [
@@ -66,8 +82,16 @@ def test_of_like_pallets_that_must_be_stacked_the_heavy_ones_are_below():
 def test_a_pallet_on_a_lighter_one_goes_under_it_or_onto_a_heavier_one(before, stackable, after):
     """Each is given by its item, its distance from the front and its height above the floor."""
     places = np.array([[item, x, 0, z, 120, 80, 100] for item, x, z in before])
-    relieve(places, np.array([50.0, 200, 300]), np.array([True, stackable, True]), 200)
+    relieve(places, cargo_of([50, 200, 300], [True, stackable, True]))
     assert set(map(tuple, places[:, [0, 1, 3]].tolist())) == after
+
+
+def test_a_pallet_does_not_go_above_one_that_it_would_crush_to_spare_another():
+    """The 300 kg would outweigh the 290 by less than the 200, but under the 290 are 97 kg."""
+    stacks = [(0, 0, 0), (1, 0, 50), (2, 120, 0), (3, 120, 50), (4, 120, 100)]
+    places = np.array([[item, x, 0, z, 120, 80, 50] for item, x, z in stacks])
+    relieve(places, cargo_of([200, 300, 97, 290, 10], [True, False, True, True, True], ratio=3))
+    assert places[:, 0].tolist() == [0, 1, 2, 3, 4]
 
 
 def test_a_lone_heavy_cube_is_moved_by_less_than_its_side():

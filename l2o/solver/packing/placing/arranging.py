@@ -84,10 +84,10 @@ def _from_the_front(places: Ints) -> Ints:
 
 def _judged(places: Ints, cargo: Cargo, balance: Balance) -> _Arrangement:
     places = _from_the_front(places)
-    swapping = relieve(places, cargo.weight, cargo.stackable, cargo.inside[Z])
+    swapping = relieve(places, cargo)
     places = _from_the_front(places)
     lopsided_axes = trim(places, cargo.weight, cargo.inside, balance)
-    crushing, steps, reach, top, work = survey(places, cargo.weight)
+    crushing, steps, reach, top, work = survey(places, cargo)
     start = int(places[0, CORNER + X])
     grade = LENGTH_GRADE * int(cargo.inside[X])
     merit = _Merit(

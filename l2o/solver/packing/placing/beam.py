@@ -26,7 +26,7 @@ from l2o.solver.packing.placing.hold import (
     make_move,
     new_hold,
 )
-from l2o.solver.packing.placing.moves import Moves, find_moves, new_moves
+from l2o.solver.packing.placing.moves import STACKED_COLUMNS, Moves, find_moves, new_moves
 from l2o.solver.packing.placing.shapes import PLACE_COLUMNS, Shapes
 
 MAX_WIDTH = 400
@@ -68,7 +68,9 @@ def fill_bin(
     """The most valuable load that was found for one bin of this kind."""
     pieces = 0
     whole = 0.0
+    heaviest, weakest = 0, shapes.bears[0]
     for item in range(len(day.copies)):
+        heaviest, weakest = max(heaviest, shapes.heft[item]), min(weakest, shapes.bears[item])
         pieces += day.copies[item]
         whole += day.copies[item] * search.value[item]
     most_blocks = min(pieces, 10 * MAX_SPACES + 64 * len(day.copies))
@@ -78,6 +80,7 @@ def fill_bin(
         turns=shapes.turns,
         inside=shapes.inside[kind],
         support=shapes.support,
+        could_crush=heaviest > weakest,
         blocks=blocks,
         catalogue=catalogue,
         value=search.value,
@@ -87,6 +90,7 @@ def fill_bin(
         boxes=np.empty((most_blocks + 400, BOX_COLUMNS), np.int64),
         near=np.empty(MAX_SPACES, np.int64),
         under=np.empty(most_blocks, np.int64),
+        stacked=np.empty((most_blocks, STACKED_COLUMNS), np.int64),
         found=np.empty(catalogue.short_enough.shape[2], np.int64),
     )
     best = new_hold(job, most_blocks)

@@ -23,7 +23,9 @@ SIGNATURE = 6  # a hash of its contents
 AXIS = 7  # along which its two parts are joined, or SIMPLE
 FIRST = 8  # its first part, or the item type of a simple block
 SECOND = 9  # its second part, or the turn of a simple block
-COLUMNS = 10
+HEFT = 10  # the most of any of its pieces
+BEARS = 11  # the least
+COLUMNS = 12
 SIMPLE = -1
 
 MAX_ENTRIES = 8  # item types in one block
@@ -118,7 +120,7 @@ def _add_simple(blocks: Blocks, day: Day, shapes: Shapes, kind: int, growth: flo
                             row[PIECES] = rows * files * layers
                             row[LEAST_BASE] = piece[X] * piece[Y]
                             row[IS_STACKABLE] = shapes.stackable[item] or not has_place
-                            _finish_simple(blocks, count, item, turn)
+                            _finish_simple(blocks, shapes, count, item, turn)
                         count += 1
                         rows = _next_count(rows, min(long, copies // (layers * files)), growth)
                     files = _next_count(files, min(wide, copies // layers), growth)
@@ -127,12 +129,13 @@ def _add_simple(blocks: Blocks, day: Day, shapes: Shapes, kind: int, growth: flo
 
 
 @inlined
-def _finish_simple(blocks: Blocks, block: int, item: int, turn: int) -> None:
+def _finish_simple(blocks: Blocks, shapes: Shapes, block: int, item: int, turn: int) -> None:
     row = blocks.table[block]
     row[SIGNATURE] = row[PIECES] * _scattered(item + 1)
     row[AXIS] = SIMPLE
     row[FIRST] = item
     row[SECOND] = turn
+    row[HEFT], row[BEARS] = shapes.heft[item], shapes.bears[item]
     blocks.volume[block] = float(row[X]) * row[Y] * row[Z]
     blocks.item[block] = item
     blocks.copies[block] = row[PIECES]
@@ -190,6 +193,10 @@ def _add_joined(blocks: Blocks, count: int, day: Day, inside: Ints, least_fill: 
 @inlined
 def _join(blocks: Blocks, block: int, first: int, second: int, axis: int, fill: float) -> bool:
     table = blocks.table
+    if axis == Z and table[second, HEFT] > table[first, BEARS]:
+        if table[first, HEFT] > table[second, BEARS]:
+            return False
+        first, second = second, first
     box = 1.0
     for each in range(3):
         a, b = table[first, each], table[second, each]
@@ -203,7 +210,10 @@ def _join(blocks: Blocks, block: int, first: int, second: int, axis: int, fill: 
     table[block, AXIS] = axis
     table[block, FIRST] = first
     table[block, SECOND] = second
-    return bool(table[second, IS_STACKABLE] and blocks.volume[block] >= fill * box)
+    table[block, HEFT] = max(table[first, HEFT], table[second, HEFT])
+    table[block, BEARS] = min(table[first, BEARS], table[second, BEARS])
+    is_stackable = table[first, IS_STACKABLE] and table[second, IS_STACKABLE]
+    return bool(is_stackable and blocks.volume[block] >= fill * box)
 
 
 @inlined

@@ -29,6 +29,7 @@ class Catalogue(NamedTuple):
     # Per rank.
     ranked: Ints  # the extents, the block, and whether it is stackable
     promise: Floats  # falling
+    headroom: Floats  # the share of the room above it that counts as being of use
     # [axis, level, word]: the blocks whose extent, shifted by `length_shift`, is at most the level.
     short_enough: Ints
     length_shift: Ints
@@ -44,9 +45,18 @@ class Catalogue(NamedTuple):
 
 @kernel
 def make_catalogue(
-    day: Day, shapes: Shapes, kind: int, blocks: Blocks, priority: Floats, crowding: float
+    day: Day,
+    shapes: Shapes,
+    kind: int,
+    blocks: Blocks,
+    priority: Floats,
+    headroom: Floats,
+    crowding: float,
 ) -> Catalogue:
-    """A block's promise is its pieces' priority, over their number to the power `crowding`."""
+    """A block's promise is its pieces' priority, over their number to the power `crowding`.
+
+    `priority` and `headroom` are per item type.
+    """
     count = len(blocks.table)
     keys = np.zeros(count)
     for block in range(count):
@@ -66,6 +76,7 @@ def make_catalogue(
     catalogue = Catalogue(
         ranked=np.empty((count, STACKS + 1), np.int64),
         promise=np.empty(count),
+        headroom=np.ones(count),
         short_enough=np.zeros((3, LENGTH_LEVELS, words), np.int64),
         length_shift=np.empty(3, np.int64),
         few_enough=np.zeros((first_row[items], words), np.int64),
@@ -81,6 +92,8 @@ def make_catalogue(
         catalogue.ranked[rank, BLOCK] = block
         catalogue.ranked[rank, STACKS] = blocks.table[block, IS_STACKABLE]
         catalogue.promise[rank] = -keys[block]
+        for item in blocks.item[blocks.start[block] : blocks.start[block + 1]]:
+            catalogue.headroom[rank] = min(catalogue.headroom[rank], headroom[item])
     for axis in range(3):
         _index_lengths(catalogue, axis, shapes.inside[kind, axis])
         _find_reach(catalogue, blocks, axis, shapes.inside[kind, axis])

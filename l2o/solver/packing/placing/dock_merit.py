@@ -9,6 +9,7 @@ import numpy as np
 
 from l2o.core.runtime.arrays import Flags, Floats, Ints
 from l2o.core.runtime.compiled import inlined, inner, kernel
+from l2o.solver.packing.placing.dock_rows import Cargo
 from l2o.solver.packing.placing.shapes import CORNER, EXTENT, ITEM, X, Y, Z
 
 # A load is set back from the front wall by a round figure: a multiple of so many notches.
@@ -103,15 +104,16 @@ class _Contacts(NamedTuple):
     """Per piece, but for the work."""
 
     most_weight: Floats  # that of the lightest piece right under it
+    most_heft: Floats  # the least that any piece below it bears
     is_covered: Flags
     joins_a_step: Flags
     work: int
 
 
 @inner
-def _contacts(places: Ints, weight: Floats) -> _Contacts:
-    count = len(places)
-    most_weight = np.full(count, np.inf)
+def _contacts(places: Ints, cargo: Cargo) -> _Contacts:
+    count, weight = len(places), cargo.weight
+    most_weight, most_heft = np.full(count, np.inf), np.full(count, np.inf)
     is_covered, joins_a_step = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
     work = 0
     for one in range(count):
@@ -122,38 +124,40 @@ def _contacts(places: Ints, weight: Floats) -> _Contacts:
                 a, b = places[lower], places[upper]
                 if a[CORNER + Z] < b[CORNER + Z] and _share_width(a, b):
                     is_covered[lower] = True
+                    most_heft[upper] = min(most_heft[upper], cargo.bears[a[ITEM]])
                     if _ends_at(a, b, Z):
                         most_weight[upper] = min(most_weight[upper], weight[a[ITEM]])
                 joins_a_step[upper] |= a[ITEM] == b[ITEM] and _is_next_in_step(a, b)
             other += 1
         work += 2 * (other - one)
-    return _Contacts(most_weight, is_covered, joins_a_step, work)
+    return _Contacts(most_weight, most_heft, is_covered, joins_a_step, work)
 
 
 @kernel
-def relieve(places: Ints, weight: Floats, stackable: Flags, roof: int) -> int:
+def relieve(places: Ints, cargo: Cargo) -> int:
     """Find a stronger base for each top piece that stands on a lighter one. Returns the work.
 
     With nothing above a piece, only the roof can be in the way. The places may end up out of order.
     """
-    contacts = _contacts(places, weight)
+    contacts, weight = _contacts(places, cargo), cargo.weight
     work = contacts.work
     for one in range(len(places)):
         if contacts.is_covered[one] or weight[places[one, ITEM]] <= contacts.most_weight[one]:
             continue
         work += len(places)
-        _swap_tops(places, weight, roof, contacts, one)
+        _swap_tops(places, cargo, contacts, one)
         if weight[places[one, ITEM]] <= contacts.most_weight[one]:
             continue
         work += 2 * len(places)
-        if not _swap_with_base(places, weight, stackable, contacts, one):
-            _move_onto_heavier(places, weight, stackable, roof, contacts, one)
+        if not _swap_with_base(places, cargo, contacts, one):
+            _move_onto_heavier(places, cargo, contacts, one)
     return work
 
 
 @inner
-def _swap_tops(places: Ints, weight: Floats, roof: int, contacts: _Contacts, one: int) -> None:
+def _swap_tops(places: Ints, cargo: Cargo, contacts: _Contacts, one: int) -> None:
     """With the other top piece of the same base that leaves the least excess weight."""
+    weight, heft, roof = cargo.weight, cargo.heft, cargo.inside[Z]
     a, most = places[one], contacts.most_weight[one]
     best, best_gain = one, 0.0
     for other in range(len(places)):
@@ -161,6 +165,8 @@ def _swap_tops(places: Ints, weight: Floats, roof: int, contacts: _Contacts, one
         if contacts.is_covered[other] or not _have_one_base(a, b):
             continue
         if max(a[CORNER + Z] + b[EXTENT + Z], b[CORNER + Z] + a[EXTENT + Z]) > roof:
+            continue
+        if heft[a[ITEM]] > contacts.most_heft[other] or heft[b[ITEM]] > contacts.most_heft[one]:
             continue
         own, its = weight[a[ITEM]], weight[b[ITEM]]
         gain = (own - most + max(its - its_most, 0)) - (max(its - most, 0) + max(own - its_most, 0))
@@ -172,12 +178,10 @@ def _swap_tops(places: Ints, weight: Floats, roof: int, contacts: _Contacts, one
 
 
 @inner
-def _swap_with_base(
-    places: Ints, weight: Floats, stackable: Flags, contacts: _Contacts, one: int
-) -> bool:
+def _swap_with_base(places: Ints, cargo: Cargo, contacts: _Contacts, one: int) -> bool:
     """Turn a stack of two with one outline upside down."""
-    a = places[one]
-    for other in range(len(places) if stackable[a[ITEM]] else 0):
+    a, weight = places[one], cargo.weight
+    for other in range(len(places) if cargo.stackable[a[ITEM]] else 0):
         b = places[other]
         is_base = _ends_at(b, a, Z) and _have_one_outline(a, b)
         if is_base and weight[a[ITEM]] <= contacts.most_weight[other]:
@@ -190,16 +194,14 @@ def _swap_with_base(
 
 
 @inner
-def _move_onto_heavier(
-    places: Ints, weight: Floats, stackable: Flags, roof: int, contacts: _Contacts, one: int
-) -> None:
+def _move_onto_heavier(places: Ints, cargo: Cargo, contacts: _Contacts, one: int) -> None:
     """Onto the lightest top piece that is heavy enough, and as large."""
-    a = places[one]
+    a, weight, roof = places[one], cargo.weight, cargo.inside[Z]
     short, long = min(a[EXTENT + X], a[EXTENT + Y]), max(a[EXTENT + X], a[EXTENT + Y])
     best = one
     for other in range(len(places)):
         b = places[other]
-        if other == one or contacts.is_covered[other] or not stackable[b[ITEM]]:
+        if other == one or contacts.is_covered[other] or not cargo.stackable[b[ITEM]]:
             continue
         is_large = min(b[EXTENT + X], b[EXTENT + Y]) >= short
         is_large &= max(b[EXTENT + X], b[EXTENT + Y]) >= long
@@ -214,17 +216,18 @@ def _move_onto_heavier(
         a[CORNER + X], a[CORNER + Y] = b[CORNER + X], b[CORNER + Y]
         a[CORNER + Z] = b[CORNER + Z] + b[EXTENT + Z]
         contacts.is_covered[best] = True
+        contacts.most_heft[one] = min(contacts.most_heft[best], cargo.bears[b[ITEM]])
         contacts.most_weight[one] = weight[b[ITEM]]
 
 
 @kernel
-def survey(places: Ints, weight: Floats) -> tuple[float, int, int, int, int]:
+def survey(places: Ints, cargo: Cargo) -> tuple[float, int, int, int, int]:
     """The excess weight, about how many steps, the reach, the top, and the work.
 
     The excess is by how much pieces outweigh the lightest under them. The top is that of the
     highest piece which stands on another.
     """
-    contacts = _contacts(places, weight)
+    contacts, weight = _contacts(places, cargo), cargo.weight
     crushing = 0.0
     steps = top = 0
     for at in range(len(places)):

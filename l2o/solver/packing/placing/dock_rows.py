@@ -27,6 +27,8 @@ class Cargo(NamedTuple):
     turns: Ints  # [item, turn, axis]
     stackable: Flags
     weight: Floats
+    heft: Ints  # as in `Shapes`
+    bears: Ints
     copies: Ints
     inside: Ints
     support: float  # as a share of a piece's base
@@ -119,7 +121,8 @@ def _let_down(
         if min(along, across) <= 0:
             continue
         top, under = stacks[at, TOP], stacks[at, STACK_ITEM]
-        if not cargo.stackable[under] or top + extent[Z] > floor.ceiling:
+        is_too_weak = not cargo.stackable[under] or cargo.heft[item] > cargo.bears[under]
+        if is_too_weak or top + extent[Z] > floor.ceiling:
             return BARRED, False
         if top > z:
             z, carried, crushes = top, 0, False

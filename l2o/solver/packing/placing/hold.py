@@ -49,6 +49,7 @@ class Job(NamedTuple):
     turns: Ints
     inside: Ints
     support: int
+    could_crush: bool  # whether some piece may not be above some other, by their weights
     blocks: Blocks
     catalogue: Catalogue
     value: Floats  # per item type
@@ -59,6 +60,7 @@ class Job(NamedTuple):
     boxes: Ints
     near: Ints
     under: Ints
+    stacked: Ints
     found: Ints  # a bit set
 
 

@@ -12,7 +12,7 @@ from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.compiled import inlined, inner
 from l2o.core.runtime.kernels.bits import trailing_zeros
 from l2o.solver.packing.fitting import is_barred
-from l2o.solver.packing.placing.blocks import AXIS, FIRST, LEAST_BASE, SECOND, SIMPLE
+from l2o.solver.packing.placing.blocks import AXIS, BEARS, FIRST, HEFT, LEAST_BASE, SECOND, SIMPLE
 from l2o.solver.packing.placing.catalogue import BLOCK, STACKS, WORD
 from l2o.solver.packing.placing.hold import (
     BOX_COLUMNS,
@@ -20,6 +20,7 @@ from l2o.solver.packing.placing.hold import (
     MOVE_COLUMNS,
     MOVE_RANK,
     PLACED,
+    RANK,
     SPACES,
     Hold,
     Job,
@@ -43,6 +44,10 @@ MAX_CARRIERS_TRIED = 3
 # The rows of `Job.boxes` that scoring uses. Those from NEIGHBOURS on hold the boxes near the space.
 TRIED = 0
 NEIGHBOURS = 1
+# A row of `Job.stacked` is a box below or above the space, and what that asks of a block in it.
+MOST_HEFT, LEAST_BEARING = 6, 7
+STACKED_COLUMNS = 8
+ANY_HEFT = 2**62
 
 
 class Moves(NamedTuple):
@@ -109,6 +114,7 @@ def _moves_for(job: Job, hold: Hold, space: Ints, moves: Moves, wanted: int) -> 
     around = _surroundings(job, hold, space)
     if around.carriers and not _find_blocks(job, hold, around.length, around.width, height):
         return 0
+    stacked = _list_stacked(job, hold, space) if job.could_crush else 0
     is_open_above = space[FAR + Z] == job.inside[Z]
     room = max(volume(space), 1.0)
     count = scored = 0
@@ -128,7 +134,7 @@ def _moves_for(job: Job, hold: Hold, space: Ints, moves: Moves, wanted: int) -> 
             if block[X] * block[Y] > around.area or not (block[STACKS] or is_open_above):
                 continue
             if block[X]:
-                above = _reach(job, Z, height - block[Z]) if block[STACKS] else 0
+                above = _reach(job, Z, height - block[Z]) * catalogue.headroom[rank]
                 score *= (block[Z] + above) / room
                 score *= block[X] + _reach(job, X, length - block[X])
                 score *= block[Y] + _reach(job, Y, width - block[Y])
@@ -142,6 +148,8 @@ def _moves_for(job: Job, hold: Hold, space: Ints, moves: Moves, wanted: int) -> 
                 box = job.boxes[TRIED]
                 job.work[0] += 3
                 if not _set_at_corner(job, space, block, corner):
+                    continue
+                if stacked and _crushes(job, block[BLOCK], stacked):
                     continue
                 if around.carriers and not _is_supported(job, block[BLOCK], around.carriers):
                     continue
@@ -238,6 +246,38 @@ def _surroundings(job: Job, hold: Hold, space: Ints) -> _Surroundings:
     length = int(min(length, max(back - front, 0) * overhang))
     width = int(min(width, max(right - left, 0) * overhang))
     return _Surroundings(end, carriers, length, width, area * overhang)
+
+
+@inner
+def _list_stacked(job: Job, hold: Hold, space: Ints) -> int:
+    """Put the boxes below and above a space in `Job.stacked`. Returns how many there are."""
+    count = 0
+    first = first_to_reach(hold, space[X])
+    job.work[0] += (hold.tally[PLACED] - first) // 2
+    for index in range(first, hold.tally[PLACED]):
+        box = hold.placed[index]
+        if overlap(box, space, X) <= 0 or overlap(box, space, Y) <= 0:
+            continue
+        row = job.blocks.table[job.catalogue.ranked[box[RANK], BLOCK]]
+        is_below = box[Z] < space[Z]
+        copy_row(hold.placed, index, job.stacked, count, BOX_COLUMNS)
+        job.stacked[count, MOST_HEFT] = row[BEARS] if is_below else ANY_HEFT
+        job.stacked[count, LEAST_BEARING] = 0 if is_below else row[HEFT]
+        count += 1
+    return count
+
+
+@inlined
+def _crushes(job: Job, block: int, stacked: int) -> bool:
+    """Whether the block to try is too heavy for a box below it, or too light for one above."""
+    box, row = job.boxes[TRIED], job.blocks.table[block]
+    job.work[0] += stacked // 2
+    for index in range(stacked):
+        other = job.stacked[index]
+        is_unlike = row[HEFT] > other[MOST_HEFT] or row[BEARS] < other[LEAST_BEARING]
+        if is_unlike and overlap(box, other, X) > 0 and overlap(box, other, Y) > 0:
+            return True
+    return False
 
 
 @inlined

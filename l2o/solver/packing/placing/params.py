@@ -37,6 +37,9 @@ class StowParams:
     compulsory_worth: float = 4.0
     # The floor counts by the square of its scarcity, up to this.
     max_scarcity: float = 1.5
+    # The room above a piece counts by the share of the pieces that it bears, to this power. Higher
+    # powers do better on stacks of pallets, and worse on pallets with cartons.
+    headroom_power: float = 0.5
     # Quick loads that are kept for other bookings.
     max_remembered: int = 48
 

@@ -26,6 +26,10 @@ class Shapes(NamedTuple):
     turns: Ints  # [item, turn, axis]
     may_turn: Flags  # [item, turn]; of equal turns, only the first
     stackable: Flags
+    # A piece may be above another only if its heft is at most what that one bears. Both are ranks
+    # of weights, and all are zero where no piece could crush another.
+    heft: Ints
+    bears: Ints
     # Per kind of bin.
     inside: Ints  # [kind, axis]
     support: int
@@ -41,6 +45,8 @@ class Shapes(NamedTuple):
             self.turns[items],
             self.may_turn[items],
             self.stackable[items],
+            self.heft[items],
+            self.bears[items],
             self.inside,
             self.support,
         )
@@ -51,11 +57,13 @@ class Shapes(NamedTuple):
         return self.may_turn & (self.turns <= inside).all(axis=2) if inside.any() else self.may_turn
 
 
-def shapes_of(sides: Ints, up: Flags, stackable: Flags, inside: Ints, support: int) -> Shapes:
+def shapes_of(
+    sides: Ints, up: Flags, stackable: Flags, heft: Ints, bears: Ints, inside: Ints, support: int
+) -> Shapes:
     """`sides` and `up` are per item type and side."""
     turns = np.ascontiguousarray(sides[:, SIDE_ON_AXIS])
     may_turn = np.ascontiguousarray(up[:, SIDE_ON_AXIS[:, Z]])
     for turn in range(1, len(SIDE_ON_AXIS)):
         is_equal = (turns[:, :turn] == turns[:, turn, None]).all(axis=2)
         may_turn[:, turn] &= ~(is_equal & may_turn[:, :turn]).any(axis=1)
-    return Shapes(turns, may_turn, stackable, inside, support)
+    return Shapes(turns, may_turn, stackable, heft, bears, inside, support)

@@ -141,7 +141,8 @@ class Stower:
             least_fill = _least_fill(day, shapes)
         blocks = make_blocks(day, shapes, kind, most, least_fill)
         priority = recipe.priority[items]
-        catalogue = make_catalogue(day, shapes, kind, blocks, priority, recipe.crowding)
+        headroom = _headroom(shapes, self.bulk[items] * day.copies)
+        catalogue = make_catalogue(day, shapes, kind, blocks, priority, headroom, recipe.crowding)
         search = Search(recipe.value[items], recipe.style, recipe.work, recipe.stop)
         copies, places, work = fill_bin(day, shapes, kind, blocks, catalogue, search)
         per_block = STOW.work_per_block if least_fill > 1 else STOW.work_per_joined_block
@@ -200,6 +201,19 @@ def _random_style(is_free: bool, item_types: int, random: np.random.Generator) -
         from_all_corners=is_free,
         contact_power=least_power + int(STYLE.powers * power),
     )
+
+
+def _headroom(shapes: Shapes, bulk: Floats) -> Floats:
+    """Per item type, how much the room above it counts, by the share of `bulk` that it bears.
+
+    So light pieces are kept for the top of a load.
+    """
+    if not shapes.heft.any():
+        return shapes.stackable.astype(float)
+    order = np.argsort(shapes.heft)
+    lighter = np.r_[0, np.cumsum(bulk[order])]
+    borne = lighter[shapes.heft[order].searchsorted(shapes.bears, "right")]
+    return shapes.stackable * (borne / lighter[-1]) ** STOW.headroom_power
 
 
 def _least_fill(day: Day, shapes: Shapes) -> float:

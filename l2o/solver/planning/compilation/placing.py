@@ -22,8 +22,8 @@ def warm_up_placing() -> None:
 
 
 def _shapes() -> Shapes:
-    cube = np.ones((1, 3), np.int64)
-    return shapes_of(cube, cube > 0, np.ones(1, np.bool_), cube, 0)
+    cube, rank = np.ones((1, 3), np.int64), np.zeros(1, np.int64)
+    return shapes_of(cube, cube > 0, np.ones(1, np.bool_), rank, rank, cube, 0)
 
 
 def _stow() -> None:
@@ -40,7 +40,14 @@ def _cuts() -> None:
 def _arrange() -> None:
     shapes = _shapes()
     cargo = Cargo(
-        shapes.turns, shapes.stackable, np.ones(1), np.ones(1, np.int64), shapes.inside[0], 1.0
+        turns=shapes.turns,
+        stackable=shapes.stackable,
+        weight=np.ones(1),
+        heft=shapes.heft,
+        bears=shapes.bears,
+        copies=np.ones(1, np.int64),
+        inside=shapes.inside[0],
+        support=1.0,
     )
     places = np.array([[0, 0, 0, 0, 1, 1, 1]])
     places = settled(places)

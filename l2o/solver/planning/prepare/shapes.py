@@ -1,8 +1,10 @@
 """The instance's sides and insides as integers."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
+from decimal import MAX_PREC, Decimal, localcontext
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, compress
 from math import ceil, gcd
 
 import numpy as np
@@ -31,6 +33,8 @@ class ShapeTable:
         sides: Per row and side, in steps. They are zero for an item that has none.
         up: Per row and side, whether it may point up.
         stackable: Per row.
+        heft: Per row, as in `Shapes`.
+        bears: Likewise.
         shape: Per row, a number that rows share if they may stand in the same ways.
     """
 
@@ -57,8 +61,11 @@ class ShapeTable:
         self.up: Flags = marks[:, None] >> np.arange(3) & 1 > 0
         stackable = chain.from_iterable(day.stackable or [True] * len(day.sizes) for day in days)
         self.stackable: Flags = np.fromiter(stackable, bool) | (self.sides[:, 0] == 0)
+        self.heft, self.bears = _weight_ranks(instance, self.sides[:, 0] > 0)
         heights = np.sort(self.sides * self.up, axis=1)
-        described = np.c_[np.sort(self.sides, axis=1), heights, self.stackable]
+        described = np.c_[
+            np.sort(self.sides, axis=1), heights, self.stackable, self.heft, self.bears
+        ]
         self.shape: Ints = _ranks(described)
         self._support = ceil(exact(instance.support) * SUPPORT_PARTS)
 
@@ -68,14 +75,34 @@ class ShapeTable:
         return np.array(rows, np.int64).reshape(-1, 3)
 
     def shapes(self, rows: Ints, insides: Ints) -> Shapes:
-        return shapes_of(
-            self.sides[rows], self.up[rows], self.stackable[rows], insides, self._support
-        )
+        sides, up, stackable = self.sides[rows], self.up[rows], self.stackable[rows]
+        heft, bears = self.heft[rows], self.bears[rows]
+        return shapes_of(sides, up, stackable, heft, bears, insides, self._support)
 
     def length(self, steps: int | Fraction) -> Number:
         """In the instance's own unit. It has so few digits that a float spells it exactly."""
         length = steps * self.unit
         return length.numerator if length.denominator == 1 else float(length)
+
+
+def _weight_ranks(instance: Instance, has_sides: Flags) -> tuple[Ints, Ints]:
+    """Of the weights that could crush a piece, how many each row reaches, and how many it bears."""
+    heft, bears = np.zeros((2, len(has_sides)), np.int64)
+    if (rule := instance.crushing) is None:
+        return heft, bears
+    rows = chain.from_iterable(day.weights or [0] * len(day.sizes) for day in instance.scenarios)
+    written = list(compress(rows, has_sides.tolist()))
+    # Decimals are as exact as fractions, and far quicker to sort.
+    weights = {each: Decimal(str(each)) for each in set(written)}
+    ratio, harmless = Decimal(str(rule.ratio)), Decimal(str(rule.harmless))
+    with localcontext(prec=MAX_PREC):
+        borne = {each: max(ratio * weight, harmless) for each, weight in weights.items()}
+    weakest = min(borne.values())
+    heavy = sorted(weight for weight in weights.values() if weight > weakest)
+    for ranks, figures in ((heft, weights), (bears, borne)):
+        rank = {each: bisect_right(heavy, figure) for each, figure in figures.items()}
+        ranks[has_sides] = list(map(rank.__getitem__, written))
+    return heft, bears
 
 
 def _ranks(rows: Ints) -> Ints:

@@ -61,6 +61,8 @@ class Dock:
             turns=turns,
             stackable=self._shapes.stackable[rows],
             weight=weights if weights.any() else turns[:, 0].prod(axis=1, dtype=float),
+            heft=self._shapes.heft[rows],
+            bears=self._shapes.bears[rows],
             copies=copies[items],
             inside=grid.inside,
             support=max(float(self._instance.support), DEFAULT_SUPPORT),
