@@ -38,6 +38,8 @@ TIMING = "Order book and waiting"
 AUDIT = "Columns for an audit"
 READING = "Reading tables"
 SCENARIOS = "Making scenarios"
+# About the most that goes as a parcel, and that any stackable piece is expected to bear.
+HARMLESS_KG = 40
 GROUPS = (FILES, COLUMNS, FREIGHT, SHAPES, PRICES, TIMING, AUDIT, READING, SCENARIOS)
 
 
@@ -366,6 +368,15 @@ class ReadingOptions(Dialect):
             group=SHAPES,
         ),
     ] = DEFAULT_SUPPORT
+    crush_ratio: Annotated[
+        Amount,
+        About(
+            f"How many times as heavy as any piece below it a piece of over {HARMLESS_KG} kg may "
+            "be, or 0 for no limit.",
+            metavar="RATIO",
+            group=SHAPES,
+        ),
+    ] = 3
     split_oversize: Annotated[
         bool, About("Split orders that no vehicle can take whole.", group=READING)
     ] = False
@@ -543,6 +554,13 @@ class TableOptions(ReadingOptions):
     @classmethod
     def _as_texts(cls, value: object) -> object:
         return texts_of(value)
+
+    @field_validator("crush_ratio")
+    @classmethod
+    def _lets_like_pieces_stack(cls, value: float) -> float:
+        if 0 < value < 1:
+            raise ValueError(f"{value:g} is below 1. Give at least 1, or 0 for no limit.")
+        return value
 
     @field_validator("weekday")
     @classmethod

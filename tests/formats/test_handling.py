@@ -4,6 +4,7 @@ import pytest
 
 import l2o
 from l2o.formats.edits import merged
+from l2o.formats.sheets.rows import SAMPLE_ROWS
 from tests.exports import DAYS, TABLES, frame, read, save
 from tests.formats.test_sides import BY_VOLUME, FLEET, PIECES, SIDES, first_day, question_of
 
@@ -127,6 +128,35 @@ def test_a_piece_that_no_such_van_takes_is_asked_about(orders, card):
     assert "unlikely to take that piece" in question.finding
     read(orders, card, usable_share=0.7, **question.kept.options)
     read(PIPES | {"length (cm)": 400}, card, usable_share=0.7)
+
+
+LENGTHS = [120] * SAMPLE_ROWS + [600]
+
+
+@pytest.mark.parametrize(
+    "sides",
+    [
+        SIDES | {"length (cm)": LENGTHS},
+        {"dimensions (cm)": [f"{length}x30x30" for length in LENGTHS]},
+        {"length": LENGTHS, "width": 30, "height": 30, "dimension unit": "cm"},
+    ],
+)
+def test_a_long_piece_is_seen_in_any_row_that_counts(sides):
+    orders = {"date": DAYS[:1] * SAMPLE_ROWS + DAYS[-1:], "volume (m3)": 0.54} | sides
+    assert "6 m long" in question_of(orders, BY_VOLUME, usable_share=0.7).finding
+    read(orders, BY_VOLUME, usable_share=0.7, end=DAYS[0])
+
+
+@pytest.mark.parametrize(
+    ("orders", "card"),
+    [(PIECES, MIXED), (PIECES, BY_VOLUME), ({"date": DAYS, "volume (m3)": 1}, BY_VOLUME)],
+)
+@pytest.mark.parametrize("mark", [{"stackable": ["yes", "no"]}, {"Remarks": ["", "do not stack"]}])
+def test_a_usable_share_does_not_settle_what_may_not_be_stacked(orders, card, mark):
+    question = question_of(orders | mark, card, usable_share=0.7)
+    assert "some pieces may not be stacked" in question.finding
+    read(orders | mark, card, usable_share=0.7, **question.kept.options)
+    read(orders | {"stackable": "yes"}, card, usable_share=0.7)
 
 
 @pytest.mark.parametrize("card", [MIXED, BY_VOLUME])

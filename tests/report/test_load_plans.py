@@ -142,32 +142,6 @@ def test_a_lopsided_dispatch_is_warned_of(cli):
     assert "lopsided in van 1 (spot)" in run.err
 
 
-@pytest.mark.parametrize(
-    ("lower", "upper", "carried"),
-    [(6, 700, "350"), (300, 700, None), (1, 30, None), (0, 700, None)],
-)
-def test_light_pieces_under_a_heavy_one_are_warned_of(lower, upper, carried):
-    pieces = [piece([60, 80, 40], 2, weight=lower), piece([120, 80, 90], weight=upper)]
-    places = [Place(0, x, 0, 0, 60, 80, 40) for x in (0, 60)] + [Place(1, 0, 0, 40, 120, 80, 90)]
-    warnings = plan_of(pieces, places).crushing_warnings()
-    assert len(warnings) == bool(carried)
-    assert all(f"'A0' weighs 6 kg and carries about {carried} kg" in each for each in warnings)
-
-
-def test_a_high_stack_of_like_pieces_is_not_warned_of():
-    pieces = [piece([60, 80, 20], 9, weight=20), piece([60, 80, 20], weight=200)]
-    places = [Place(0, 0, 0, 20 * z, 60, 80, 20) for z in range(9)]
-    assert not plan_of(pieces, [*places, Place(1, 60, 0, 0, 60, 80, 20)]).crushing_warnings()
-
-
-def test_crushing_is_in_the_answer_and_on_the_sheet(cli):
-    heavy = piece([250, 130, 100], weight=700, stackable=False)
-    file = written(shaped([[heavy, piece([250, 130, 40], weight=6)]]))
-    run = cli("pack", file, "--booking", "van=1", "--load-sheets", "dock.html")
-    assert "could crush 1 piece" in run.err
-    assert "could crush 1 piece" in Path("dock.html").read_text("utf-8")
-
-
 def test_a_dispatch_is_refused_by_verify_with_what_to_give(cli):
     file = written(shaped([[pallets(1)]]))
     Path("dispatch.json").write_text(cli("dispatch", file, "--json").out)

@@ -8,11 +8,14 @@ from l2o.formats.cells.units import UnitKind
 from l2o.formats.guessing.shapes import GuessedShapes
 from l2o.formats.layout.layout import Layout
 from l2o.formats.layout.sides import side_unit
+from l2o.formats.layout.written_sides import attach_units
 from l2o.formats.mapping import SIDES
 from l2o.formats.options import TableOptions
+from l2o.formats.orders.lines import Orders
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import Choice, Question, Stakes, accepting
 from l2o.formats.rates.card import RateCard
+from l2o.formats.sheets.table import Table
 
 MOST_NAMED = 4
 EXAMPLE = "420x175x190"
@@ -31,20 +34,16 @@ def load_space_questions(
 ) -> Iterator[Question]:
     """Pieces with sides seldom fill a vehicle's whole volume, so sums must be the user's choice."""
     yield from _unlikely_load_spaces(layout, card)
-    lacking = [name for name, kind in card.kinds.items() if kind.inside is None]
+    lacking = _without_load_space(card)
     is_by_volume = layout.size.amount.kind in (None, UnitKind.VOLUME)
     is_answered = options.loading == "sums" or options.usable_share is not None
     if not (has_piece_sides and lacking) or is_answered or not (is_by_volume or layout.sides):
         return
     finding = Message(
         f"{layout.orders.source} has the sides of each piece, and {layout.rates.source} has no "
-        f"load space for {first_few(list(map(repr, lacking)), MOST_NAMED)}, so a load could fit "
+        f"load space for {_named(lacking)}, so a load could fit "
         "by its volume and not in fact. Give each vehicle's inner length, width and height.",
-        Remedy(
-            "They can also be given as in {}.",
-            table_option("inside", {lacking[0]: EXAMPLE}),
-            blanks=list(map(_blank, lacking)),
-        ),
+        _giving_insides(lacking),
     )
     others = [
         Choice(f"fill at most {share:.0%} of the volume", {"usable_share": share})
@@ -56,8 +55,20 @@ def load_space_questions(
     yield Question(finding, others, kept, Stakes.UNKNOWN)
 
 
-def _blank(name: str) -> Blank:
-    return Blank(f"Inside of '{name}', in cm", "inside", EXAMPLE, name)
+def _without_load_space(card: RateCard) -> list[str]:
+    return [name for name, kind in card.kinds.items() if kind.inside is None]
+
+
+def _named(vehicles: list[str]) -> str:
+    return first_few(list(map(repr, vehicles)), MOST_NAMED)
+
+
+def _giving_insides(names: list[str]) -> Remedy:
+    return Remedy(
+        "They can also be given as in {}.",
+        table_option("inside", {names[0]: EXAMPLE}),
+        blanks=[Blank(f"Inside of '{name}', in cm", "inside", EXAMPLE, name) for name in names],
+    )
 
 
 def unplaced_notes(shapes: GuessedShapes, options: TableOptions) -> list[str]:
@@ -70,24 +81,57 @@ def unplaced_notes(shapes: GuessedShapes, options: TableOptions) -> list[str]:
     ]
 
 
-def overlong_questions(
-    shapes: GuessedShapes, layout: Layout, card: RateCard, options: TableOptions
+def _unread(side: str) -> str:
+    return f"label {side} of a piece"
+
+
+def claim_unread_sides(shapes: GuessedShapes, orders: Table, options: TableOptions) -> None:
+    """So that `usable_share_questions` sees all rows, also where the size has its own column."""
+    if not options.usable_share or not orders.place_of.keys().isdisjoint(SIDES):
+        return
+    pairs = zip(SIDES, shapes.piece_sides, strict=True)
+    sides = {side: orders.columns[column.index] for side, column in pairs if column}
+    for units in orders.with_role("unit"):
+        if orders.of(units).matches in [column.title for column in sides.values()]:
+            attach_units(orders, units, list(sides.values()))
+    for side, column in sides.items():
+        orders.claim(_unread(side), column)
+
+
+def usable_share_questions(
+    shapes: GuessedShapes, layout: Layout, card: RateCard, orders: Orders, options: TableOptions
 ) -> Iterator[Question]:
-    """A share of the volume allows for gaps, but not for a piece that cannot enter at all."""
+    """A share of the volume allows for gaps between the pieces, and for nothing else."""
+    if not (options.usable_share and shapes.has_piece_sides) or options.loading == "sums":
+        return
+    if shapes.against_stacking(layout.orders.seen) or not all(orders.stackable or ()):
+        lacking = _without_load_space(card)
+        finding = (
+            f"{layout.orders.source}: some pieces may not be stacked, and they can fill a floor "
+            f"long before a share of the volume. There is no load space for {_named(lacking)}, so "
+            "loads could need more vehicles. In place of the share, give each vehicle's inner "
+            "length, width and height."
+        )
+        kept = accepting("orders: the usable share allows for stacking", "go by the share alone")
+        yield Question(Message(finding, _giving_insides(lacking)), [], kept, Stakes.UNKNOWN)
+    yield from _overlong_questions(layout, card, options.usable_share, options.any_side_up)
+
+
+def _overlong_questions(
+    layout: Layout, card: RateCard, share: float, any_side_up: bool
+) -> Iterator[Question]:
     unit = layout.size.unit
-    if not (options.usable_share and unit and unit.kind == UnitKind.VOLUME):
+    if not (unit and unit.kind == UnitKind.VOLUME):
         return
-    if options.loading == "sums" or not shapes.has_piece_sides:
-        return
-    *base, height = (_longest(shapes, layout, at) for at in range(len(SIDES)))
+    *base, height = (_longest(layout.orders, side) for side in SIDES)
     for name, kind in card.kinds.items():
         if kind.inside:
             continue
-        volume = float(kind.capacity) * float(unit.factor) / 1000 / options.usable_share
+        volume = float(kind.capacity) * float(unit.factor) / 1000 / share
         edge = volume ** (1 / 3)
         if (longest := max(*base, height)) > max(MOST_EDGES_LONG * edge, volume / LEAST_SECTION):
             piece = f"{longest:g} m {'long' if longest in base else 'high'}"
-        elif height > MOST_EDGES_HIGH * edge and not options.any_side_up:
+        elif height > MOST_EDGES_HIGH * edge and not any_side_up:
             piece = f"{height:g} m high"
         else:
             continue
@@ -95,27 +139,20 @@ def overlong_questions(
             f"{layout.orders.source} has a piece that is {piece}, and '{name}' holds only "
             f"{round(volume, 2):,g} m³, so it is unlikely to take that piece. Without its load "
             "space, l2o could put the piece there. Give its inner length, width and height.",
-            Remedy(
-                "They can also be given as in {}.",
-                table_option("inside", {name: EXAMPLE}),
-                blanks=[_blank(name)],
-            ),
+            _giving_insides([name]),
         )
         kept = accepting(f"rates: {name} takes a piece {piece}", f"let '{name}' take it")
         yield Question(finding, [], kept, Stakes.UNKNOWN)
 
 
-def _longest(shapes: GuessedShapes, layout: Layout, at: int) -> float:
-    """Of this side, in metres, or 0 if that is unknown. One that is not read has a sample."""
-    table, side, column = layout.orders, SIDES[at], shapes.piece_sides[at]
-    if side in table.place_of:
-        figures = table.numbers(side)
-        longest = max((figures[row] or 0 for row in table.kept), default=0)
-        unit = side_unit(table.unit_of(side))
-    elif column and len(column.numbers):
-        longest, unit = column.numbers.max(), side_unit(column.unit)
-    else:
+def _longest(table: Table, side: str) -> float:
+    """In metres, or 0 if that is unknown."""
+    field = side if side in table.place_of else _unread(side)
+    if field not in table.place_of:
         return 0
+    unit = side_unit(table.unit_of(field) or table.columns[table.place_of[field]].unit)
+    figures = table.numbers(field)
+    longest = max((figures[row] or 0 for row in table.kept), default=0)
     return round(float(longest) * float(unit.factor), 3) if unit else 0
 
 

@@ -107,23 +107,26 @@ class GuessedShapes:
         if not self.has_places:  # a mapping may give these roles all the same
             for role in ("stackable", "not_stackable", HANDLING_NOTES):
                 self.unheeded |= dict.fromkeys(orders.with_role(role), role)
-        if options.loading != "sums" and options.usable_share is None:
+        if options.loading != "sums":
             orders.watched += self.unheeded
 
-    def stacking_questions(self, seen: Mapping[int, set[Any]], by_volume: bool) -> list[Question]:
-        """Where pieces may not be stacked, and nothing sees to it. `seen` has all rows' cells."""
-        if not self.has_loads:
-            return []
-        orders = self._orders
-        restricting = [
+    def against_stacking(self, seen: Mapping[int, set[Any]]) -> list[str]:
+        """The titles of the unheeded columns that forbid it somewhere. `seen` has all the cells."""
+        return [
             f"'{column.title}'"
             for column, role in self.unheeded.items()
             if column.index in seen
             and restricts_stacking(role, [str(cell or "") for cell in seen[column.index]])
         ]
-        is_answered = self._options.loading == "sums" or self._options.usable_share is not None
-        if not restricting or is_answered or (self.has_piece_sides and by_volume):
-            return []  # in the last case, the question is about the load spaces
+
+    def stacking_questions(self, seen: Mapping[int, set[Any]], by_volume: bool) -> list[Question]:
+        """Where pieces may not be stacked, and nothing sees to it."""
+        if not self.has_loads or self._options.loading == "sums":
+            return []
+        orders = self._orders
+        restricting = self.against_stacking(seen)
+        if not restricting or (self.has_piece_sides and by_volume):
+            return []  # in the second case, the question is about the load spaces
         needed = [
             text
             for text, is_there in (

@@ -7,8 +7,9 @@ from typing import Any
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
+from l2o.core.model.bins import Spot
 from l2o.core.model.numbers import Number
-from l2o.core.model.shapes import ANY_SIDE_UP, UPRIGHT
+from l2o.core.model.shapes import ANY_SIDE_UP, UPRIGHT, Crushing
 from l2o.formats.cells.columns import plain
 from l2o.formats.cells.figures import is_nothing
 from l2o.formats.cells.handling import clauses_in, forbids_stacking, forbids_tilting
@@ -16,7 +17,7 @@ from l2o.formats.cells.units import UnitKind, converted, is_positive
 from l2o.formats.layout.layout import Layout, handling_field
 from l2o.formats.layout.written_sides import SIDE_TITLES
 from l2o.formats.mapping import HANDLING_NOTES, SIDES, STANDARD, Meaning
-from l2o.formats.options import TableOptions
+from l2o.formats.options import HARMLESS_KG, TableOptions
 from l2o.formats.orders.lines import Orders
 from l2o.formats.orders.marks import STACKING, TILTING, is_free_by_row
 from l2o.formats.orders.missing_sides import fill_sides
@@ -27,6 +28,9 @@ USE_SUMS = Remedy(
     table_option("loading", "sums"),
     label="Only add up volumes",
 )
+# Weights with no unit are taken as kg, unless no payload is above this. They are then tonnes.
+MOST_TONNES = 60
+KG_A_TONNE = 1000
 
 
 def add_shapes(
@@ -57,6 +61,18 @@ def add_shapes(
     if is_free is not None or options.any_side_up:
         is_free = _unless_noted(table, is_free or [True] * len(table.rows), "upright")
         orders.up = [ANY_SIDE_UP if free else UPRIGHT for free in is_free or ()]
+
+
+def crushing_rule(layout: Layout, vehicles: Sequence[Spot], ratio: float) -> Crushing | None:
+    """In the unit of the weights. It holds where pieces have both places and weights."""
+    if not (ratio and layout.sides and layout.weight):
+        return None
+    if unit := layout.weight.unit:
+        kg_a_unit = float(unit.factor)
+    else:
+        payloads = [each.max_weight for each in vehicles if each.max_weight]
+        kg_a_unit = KG_A_TONNE if payloads and max(payloads) <= MOST_TONNES else 1
+    return Crushing(ratio=ratio, harmless=HARMLESS_KG / kg_a_unit)
 
 
 def _unless_noted(table: Table, is_free: list[bool] | None, meaning: Meaning) -> list[bool] | None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from l2o.core.errors import InputError
 from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.instance import Apart
+from l2o.core.model.shapes import Crushing
 from l2o.formats.edits import for_open_orders
 from l2o.formats.files.access import OnNote, silent
 from l2o.formats.further_tariffs import OF_THE_FIRST, tariff_tables
@@ -25,6 +26,7 @@ from l2o.formats.orders.oversize import VehicleLimits
 from l2o.formats.orders.pieces import to_pieces
 from l2o.formats.orders.reading import read_orders
 from l2o.formats.orders.row_filter import DateRange
+from l2o.formats.orders.shapes import crushing_rule
 from l2o.formats.orders.shipped import shipped, shipping_columns
 from l2o.formats.questions import Choice, OpenQuestionsError, Question
 from l2o.formats.rates.card import NoCostError, RateCard, read_rates
@@ -199,6 +201,7 @@ class ParsedTables:
         return statuses + [question for table in tables for question in table.questions]
 
     def _loaded(self, proposal: Proposal, mapped: MappedTables) -> Layout:
+        from l2o.formats.guessing.load_spaces import claim_unread_sides
         from l2o.formats.guessing.review import load_orders
 
         if self.needs.is_audit:
@@ -207,6 +210,7 @@ class ParsedTables:
             self._unused = possible_addresses(proposal.orders)
         for each in self._unused:
             mapped.orders.claim(each.field, mapped.orders.columns[each.column.index])
+        claim_unread_sides(proposal.detected.shapes, mapped.orders, self.options)
         load_orders(proposal, mapped.orders, self.needs.may_be_empty)
         layout = mapped.binding.layout()
         question_merged_cells(layout)
@@ -286,7 +290,7 @@ class ParsedTables:
         """`dates` is None for orders that are known ahead."""
         from l2o.formats.guessing.common_sense import doubts
         from l2o.formats.guessing.handling_notes import note_questions
-        from l2o.formats.guessing.load_spaces import overlong_questions
+        from l2o.formats.guessing.load_spaces import usable_share_questions
         from l2o.formats.guessing.quantities import order_totals_question
         from l2o.formats.guessing.review import status_questions
 
@@ -315,7 +319,7 @@ class ParsedTables:
         if layout.has_card and not self.needs.is_audit:
             shapes = proposal.detected.shapes
             self.questions += note_questions(layout.orders, orders)
-            self.questions += overlong_questions(shapes, layout, self.card, options)
+            self.questions += usable_share_questions(shapes, layout, self.card, orders, options)
         columns = shipping_columns(orders, layout, self._unused) if self.needs.is_audit else None
         layout.orders.cells.clear()  # the text of a million rows outweighs their numbers
         if columns:
@@ -391,6 +395,10 @@ class ParsedTables:
     def apart(self) -> Apart:
         """Ask only once all orders, and so all classes, have been read."""
         return self.classes.apart()
+
+    @property
+    def crushing(self) -> Crushing | None:
+        return crushing_rule(self.layout, self.market.vehicles, self.options.crush_ratio)
 
     @cached_property
     def oversize(self) -> set[int]:

@@ -5,17 +5,16 @@ from typing import Any
 from l2o.core.model.dates import iso_date
 from l2o.core.model.dispatch import Dispatch, DispatchedOrder, Item, Trip
 from l2o.core.model.entries import Entry, made_of
-from l2o.core.model.instance import Scenario
+from l2o.core.model.instance import Instance, Scenario
 from l2o.core.model.plan import DayPlan, Load
 from l2o.core.model.shapes import Place
 from l2o.formats.reading.tables import History
 from l2o.operations.waiting.account import named_orders
 from l2o.report.text import amount, booking_text, counted, money
-from l2o.report.views.inputs import measure_names, shown_size, size_unit
+from l2o.report.views.inputs import measure_names, places_text, shown_size, size_unit
 from l2o.report.views.load_list import load_list
 from l2o.report.views.load_sheets import load_sheets, load_warnings
 from l2o.report.views.loads import LoadedDay, LoadGroup, load_groups
-from l2o.report.views.plan_lines import PLACES
 from l2o.report.views.sections import AMOUNT, NUMBER, Lines, TableRole, ViewColumn, ViewTable
 from l2o.report.views.view import LOADS, GroupView, KeyFigure, View
 
@@ -44,7 +43,7 @@ def dispatch_view(
         },
         sections=[
             loads.table(""),
-            Lines("", _lines(dispatch, instance.unserved_cost, currency)),
+            Lines("", _lines(dispatch, instance, currency)),
             _orders_table(dispatch, loads),
         ],
         failures=failures,
@@ -116,7 +115,7 @@ def _headline(dispatch: Dispatch) -> str:
     return f"{day}: send {sent}, and hold {held:,}"
 
 
-def _lines(dispatch: Dispatch, unserved_cost: float | None, currency: str) -> dict[str, str]:
+def _lines(dispatch: Dispatch, instance: Instance, currency: str) -> dict[str, str]:
     lines = {
         "Booked": booking_text(dispatch.booked),
         "Spot": f"hire {booking_text(dispatch.hired)}",
@@ -128,7 +127,7 @@ def _lines(dispatch: Dispatch, unserved_cost: float | None, currency: str) -> di
     holds = [f"{_items(each.items)} until {each.until:%a %Y-%m-%d}" for each in dispatch.held]
     lines["Held"] = "; ".join(holds) or "nothing"
     lines["Cost"] = f"{money(dispatch.cost, currency)}, including the booked vehicles"
-    if dispatch.unserved and unserved_cost:
+    if dispatch.unserved and (unserved_cost := instance.unserved_cost):
         penalty = unserved_cost * sum(order.size * order.unserved for order in dispatch.orders)
         lines["Cost"] += f" and a penalty of {money(penalty, currency)} for unserved orders"
     if dispatch.holding_cost:
@@ -136,7 +135,7 @@ def _lines(dispatch: Dispatch, unserved_cost: float | None, currency: str) -> di
     if dispatch.co2 is not None:
         lines["CO2"] = f"{amount(dispatch.co2)} kg, by your factors"
     if any(trip.places for trip in dispatch.bins):
-        lines["Places"] = PLACES
+        lines["Places"] = places_text(instance)
     lines["Rule"] = (
         "orders go today if they are due, would find no room later, or would clearly cost more "
         "later. Other orders fill the free room. This is not proven optimal"

@@ -65,6 +65,14 @@ def without_load_space(instance: Instance) -> list[str]:
     return list(dict.fromkeys(kind.name for kind in kinds if not kind.inside))
 
 
+def places_text(instance: Instance) -> str:
+    """The rules that places keep."""
+    text = "every piece with sides has a place: inside its vehicle, the right way up and supported"
+    if rule := instance.crushing:
+        text += f". No heavy piece weighs over {rule.ratio:g} times as much as one below it"
+    return text
+
+
 def only_added_up(names: Sequence[str]) -> str:
     """A sentence about these vehicles, without its full stop."""
     return (

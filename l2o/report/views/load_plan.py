@@ -14,7 +14,6 @@ from l2o.core.model.instance import Scenario, Spot
 from l2o.core.model.shapes import Place
 from l2o.core.runtime.arrays import Floats
 from l2o.formats.cells.units import UnitKind, unit_named
-from l2o.report.crushing import overburdened
 from l2o.report.loading_steps import LoadingStep, X, Y, Z, loading_steps
 from l2o.report.plots.load_drawings import COLOURS, LoadDrawings
 from l2o.report.text import amount, counted, unit_in_words
@@ -100,25 +99,6 @@ class LoadPlan:
         return lines
 
     def warnings(self) -> list[str]:
-        return [*self.balance_warnings(), *self.crushing_warnings()]
-
-    def crushing_warnings(self) -> list[str]:
-        unit = unit_named(self.weight_unit, UnitKind.MASS) if self.weight_unit else None
-        burdens = overburdened(self._boxes, self._weights, float(unit.factor) if unit else 1)
-        if not burdens:
-            return []
-        piece, carried = burdens[0]
-        own, burden = (
-            f"{amount(weight)} {self.weight_unit}".rstrip()
-            for weight in (float(self._weights[piece]), round(carried))
-        )
-        return [
-            f"Heavy pieces stand on light ones, and could crush {counted(len(burdens), 'piece')}. "
-            f"At worst, a piece of '{self.names[self.places[piece].item]}' weighs {own} and "
-            f"carries about {burden}. If it cannot bear that, mark it as not stackable."
-        ]
-
-    def balance_warnings(self) -> list[str]:
         weight = float(self._weights.sum())
         share = share_of_a_full_load(weight, self.vehicle.max_weight, self._volume_share)
         along, across, _ = share * (self._centre / self._inside - 0.5)

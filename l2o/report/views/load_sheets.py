@@ -1,4 +1,4 @@
-"""Which load plans are printed and reported, and what is said of unsafe ones."""
+"""Which load plans are printed and reported, and what is said of lopsided ones."""
 
 from collections.abc import Sequence
 
@@ -57,16 +57,9 @@ def busiest_loads(days: Sequence[LoadedDay]) -> list[LoadPlans]:
 
 def load_warnings(day: LoadedDay) -> list[str]:
     """For loads that will really leave."""
-    plans = day.load_plans()
-    warnings = []
-    if titles := [plan.title for plan in plans if plan.balance_warnings()]:
-        warnings.append(
+    if titles := [plan.title for plan in day.load_plans() if plan.warnings()]:
+        return [
             f"The load is lopsided in {listed(titles)}. The load plan shows the centre of gravity. "
             "Check the axle loads before it leaves."
-        )
-    crushing = {plan.title: text for plan in plans for text in plan.crushing_warnings()}
-    if crushing:
-        (first, text), *others = crushing.items()
-        also = f" The same holds in {listed([title for title, _ in others])}." if others else ""
-        warnings.append(f"In {first}: {text}{also}")
-    return warnings
+        ]
+    return []

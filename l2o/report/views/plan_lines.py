@@ -9,9 +9,8 @@ from l2o.operations.analysis.risk import Alternative, Current, Risk
 from l2o.operations.analysis.solving import is_cut_short
 from l2o.operations.analysis.structure import Utilisation
 from l2o.report.text import ENDINGS, booking_text, counted, money, percent
-from l2o.report.views.inputs import measure_names, only_added_up, without_load_space
+from l2o.report.views.inputs import measure_names, only_added_up, places_text, without_load_space
 
-PLACES = "every piece with sides has a place: inside its vehicle, the right way up and supported"
 # A vehicle that is fuller than this in some limit was stopped by that limit, and not by shapes.
 FULL = 0.85
 
@@ -117,7 +116,7 @@ class PlanLines:
                 return f"no piece has a place. {only_added_up(lacking)}"
         if lacking:
             return f"only pieces in a vehicle with a load space have one. {only_added_up(lacking)}"
-        return PLACES
+        return places_text(self.history.instance)
 
     def _quality(self) -> dict[str, str]:
         plan = self.plan
