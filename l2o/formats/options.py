@@ -24,6 +24,8 @@ from l2o.formats.mapping import (
     statements,
 )
 
+# About the most that goes as a parcel, and that any stackable piece is expected to bear.
+HARMLESS_KG = 40
 DEPOT = "depot"
 WEEKDAY = "weekday"
 Per = Literal["piece", "line"]
@@ -38,8 +40,6 @@ TIMING = "Order book and waiting"
 AUDIT = "Columns for an audit"
 READING = "Reading tables"
 SCENARIOS = "Making scenarios"
-# About the most that goes as a parcel, and that any stackable piece is expected to bear.
-HARMLESS_KG = 40
 GROUPS = (FILES, COLUMNS, FREIGHT, SHAPES, PRICES, TIMING, AUDIT, READING, SCENARIOS)
 
 

@@ -41,8 +41,8 @@ def load_space_questions(
         return
     finding = Message(
         f"{layout.orders.source} has the sides of each piece, and {layout.rates.source} has no "
-        f"load space for {_named(lacking)}, so a load could fit "
-        "by its volume and not in fact. Give each vehicle's inner length, width and height.",
+        f"load space for {_named(lacking)}, so a load could fit by its volume and not in fact. "
+        "Give each vehicle's inner length, width and height.",
         _giving_insides(lacking),
     )
     others = [
@@ -104,8 +104,8 @@ def usable_share_questions(
     """A share of the volume allows for gaps between the pieces, and for nothing else."""
     if not (options.usable_share and shapes.has_piece_sides) or options.loading == "sums":
         return
-    if shapes.against_stacking(layout.orders.seen) or not all(orders.stackable or ()):
-        lacking = _without_load_space(card)
+    is_restricted = shapes.against_stacking(layout.orders.seen) or not all(orders.stackable or ())
+    if is_restricted and (lacking := _without_load_space(card)):
         finding = (
             f"{layout.orders.source}: some pieces may not be stacked, and they can fill a floor "
             f"long before a share of the volume. There is no load space for {_named(lacking)}, so "
