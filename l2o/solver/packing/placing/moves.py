@@ -134,7 +134,9 @@ def _moves_for(job: Job, hold: Hold, space: Ints, moves: Moves, wanted: int) -> 
             if block[X] * block[Y] > around.area or not (block[STACKS] or is_open_above):
                 continue
             if block[X]:
-                above = _reach(job, Z, height - block[Z]) * catalogue.headroom[rank]
+                above = float(_reach(job, Z, height - block[Z])) if block[STACKS] else 0.0
+                if job.could_crush:
+                    above *= catalogue.headroom[rank]
                 score *= (block[Z] + above) / room
                 score *= block[X] + _reach(job, X, length - block[X])
                 score *= block[Y] + _reach(job, Y, width - block[Y])
@@ -267,7 +269,7 @@ def _list_stacked(job: Job, hold: Hold, space: Ints) -> int:
     return count
 
 
-@inlined
+@inner
 def _crushes(job: Job, block: int, stacked: int) -> bool:
     """Whether the block to try is too heavy for a box below it, or too light for one above."""
     box, row = job.boxes[TRIED], job.blocks.table[block]

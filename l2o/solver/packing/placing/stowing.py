@@ -208,12 +208,12 @@ def _headroom(shapes: Shapes, bulk: Floats) -> Floats:
 
     So light pieces are kept for the top of a load.
     """
-    if not shapes.heft.any():
-        return shapes.stackable.astype(float)
+    if not np.count_nonzero(shapes.heft):
+        return np.ones(len(bulk))
     order = np.argsort(shapes.heft)
     lighter = np.r_[0, np.cumsum(bulk[order])]
     borne = lighter[shapes.heft[order].searchsorted(shapes.bears, "right")]
-    return shapes.stackable * (borne / lighter[-1]) ** STOW.headroom_power
+    return (borne / lighter[-1]) ** STOW.headroom_power
 
 
 def _least_fill(day: Day, shapes: Shapes) -> float:
