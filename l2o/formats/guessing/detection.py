@@ -127,8 +127,9 @@ def detect_columns(
     if len(limits) > len(named_limits):
         # Columns that are now limits in their own right cannot be the size.
         matched = match(order_columns, rate_columns, quantity is not None)
+    needs_weights = side_needs.has_tariff or shapes.has_places
     weights = _assign_measures(
-        order_columns, rate_columns, matched, side_needs.has_tariff, quantity is not None
+        order_columns, rate_columns, matched, needs_weights, quantity is not None
     )
     shapes.assign_sides(matched.size)
     if "name" not in card.place_of and not contract_lanes:
@@ -176,7 +177,7 @@ def detect_columns(
 class _Weights:
     are_in_orders: bool
     amount: Measure | None  # the column that is used, or that the user has named
-    pair: Pair | None  # if a limit or a tariff goes by weight
+    pair: Pair | None  # if a limit, a tariff or the places go by weight
     payload: Measure | None = None
 
 
@@ -184,7 +185,7 @@ def _assign_measures(
     orders: OrderColumns,
     rates: RateColumns,
     matched: MatchedMeasures,
-    has_tariff: bool,
+    needs_weights: bool,
     has_quantity: bool,
 ) -> _Weights:
     """Assigns the columns of size and weight in both tables."""
@@ -210,7 +211,7 @@ def _assign_measures(
         if orders.is_open("size"):
             orders.question_weight(size.amount, has_quantity)
         return _Weights(True, None if orders.is_open("weight") else size.amount, None)
-    if has_tariff and unused:
+    if needs_weights and unused:
         if len(weights) > 1:
             raise ambiguous_column(orders.table, "weight", [each.column for each in weights])
         if not unused.unit:

@@ -119,7 +119,8 @@ class Binding:
         if "max_weight" in self._card.place_of:
             return Pair(amount, _claimed_measure(self._card, "max_weight"))
         is_the_size = amount.column is self._size.amount.column
-        return Pair(amount, amount) if self._priced_by.has_tariff and not is_the_size else None
+        is_needed = self._priced_by.has_tariff or self._sides
+        return Pair(amount, amount) if is_needed and not is_the_size else None
 
     def _further_limit(self, limit: Column) -> FurtherLimit:
         orders, card = self._orders, self._card

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
+from decimal import ROUND_CEILING, Context, Decimal
 
 from l2o.core.messages import Option
 from l2o.formats.cells.profile import Column
@@ -16,6 +16,9 @@ from l2o.formats.cells.units import (
     ratio,
 )
 from l2o.formats.mapping import SIDES
+
+# For a load space's volume, as in cubic feet from inches. Pieces that fill it must still fit.
+_ROUNDING_UP = Context(prec=12, rounding=ROUND_CEILING)
 
 
 @dataclass(frozen=True)
@@ -66,15 +69,16 @@ class Pair:
             return base_unit(self.amount.unit)
         if self.amount.unit and self.limit.unit:
             # Nobody reckons in the cube of a load space's sides, so the orders' own unit holds.
-            is_own = self.limit.is_box and not self.amount.is_box
-            if is_own and ratio(self.limit.unit, self.amount.unit):
+            if self.limit.is_box and not self.amount.is_box:
                 return self.amount.unit
             return common_unit(self.amount.unit, self.limit.unit)
         return self.amount.unit or self.limit.unit
 
     def factor(self, unit: Unit | None) -> Decimal | None:
         """What figures in `unit` are multiplied by."""
-        return ratio(unit, self.unit) if unit and self.unit else None
+        if not (unit and self.unit):
+            return None
+        return ratio(unit, self.unit) or _ROUNDING_UP.divide(unit.factor, self.unit.factor)
 
     @property
     def is_sure(self) -> bool:

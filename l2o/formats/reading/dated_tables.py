@@ -77,6 +77,7 @@ class DatedTables:
                     offers=tuple(tables.market.offers),
                     scenarios=tuple(scenarios),
                     support=tables.options.support,
+                    crushing=tables.crushing,
                     **tables.price_window,
                 )
         return known

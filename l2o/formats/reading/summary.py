@@ -40,7 +40,7 @@ _OPTIONS_SHOWN = (
     *("prices_on", "vehicle_cost", "carbon_price", "tariff_bands", "tariff_prices"),
     *("where", "rates_where", "tariff_where", "prices", "spot_prices", "scale_demand", "apart"),
     *("skip_bad_rows", "count_empty_days", "split_oversize", "keep_together"),
-    *("loading", "inside", "usable_share", "any_side_up", "support"),
+    *("loading", "inside", "usable_share", "any_side_up", "support", "crush_ratio"),
 )
 
 

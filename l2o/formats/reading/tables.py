@@ -314,6 +314,7 @@ class Tables(ParsedTables):
             "offers": self.market.offers,
             "apart": self.apart,
             "support": options.support,
+            "crushing": self.crushing,
             "unserved_cost": self._unserved_cost(),
             "scenarios": scenarios,
             **self.price_window,
