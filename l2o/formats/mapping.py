@@ -4,15 +4,15 @@ The user states any part of it. `guessing` proposes the rest, and the readers fo
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from l2o.core.errors import InputError, suggest
+from l2o.core.errors import suggest
 from l2o.core.messages import Option, table_option
 from l2o.core.model.validation import Record
+from l2o.formats.areas import Area
 from l2o.formats.cells.columns import label_key
 
 TABLES = ("orders", "rates", "tariff", "lane_rates", "products", "spot", "delivered")
@@ -99,68 +99,9 @@ ROLES = {
 }
 ROLES[OPEN] = ROLES["orders"]
 
-_ADDRESS = re.compile(
-    r"(?:(?P<sheet>.+)!)?"
-    r"(?:(?P<left>[a-z]{1,3})(?P<top>[0-9]{1,7})(?::(?P<right>[a-z]{0,3})(?P<bottom>[0-9]{0,7}))?)?",
-    re.IGNORECASE,
-)
-_BLOCK = re.compile(r".+!.*|[A-Z]+[0-9]+:.*")  # cells that cannot be taken for a title
-_STATEMENT = re.compile(
-    r"(?P<table>[\w-]+)(?:\[(?P<title>.+)\])?\.(?P<field>\w+) *= *(?P<value>.*)", re.DOTALL
-)
 RECORD = ("found", "titles", "harmless")  # the fields of a table that state nothing
 BETWEEN_VALUES = "|"
 PAIRED = ("scales", "replace", "means")  # the fields that are written as TEXT=VALUE
-_LISTS = ("cells", "where", "counted", "services", "least_weights")
-
-
-def letters(column: int) -> str:
-    """A spreadsheet's name for a column that is counted from 0."""
-    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
-
-
-def _column_at(name: str) -> int:
-    return sum(26**at * (ord(c) - ord("A") + 1) for at, c in enumerate(name.upper()[::-1])) - 1
-
-
-@dataclass(frozen=True)
-class Area:
-    """Cells of a sheet, as in `Rates!A3:F20`. `A3` runs to the end, and `Rates!` is a whole sheet.
-
-    Rows are numbered as the user's editor shows them, and columns count from 0.
-    """
-
-    sheet: str | None = None
-    top: int | None = None
-    left: int = 0
-    bottom: int | None = None
-    right: int | None = None
-
-    @classmethod
-    def at(cls, address: str) -> Self:
-        if not (found := _ADDRESS.fullmatch(address.strip())):
-            raise ValueError(f"'{address}' names no cells. Write them as A3, A3:F20 or Sheet1!A3.")
-        area = cls(
-            sheet=found["sheet"] and re.sub("^'(.*)'$", r"\1", found["sheet"]),
-            top=int(found["top"]) if found["top"] else None,
-            left=_column_at(found["left"] or "A"),
-            bottom=int(found["bottom"]) if found["bottom"] else None,
-            right=_column_at(found["right"]) if found["right"] else None,
-        )
-        is_upturned = area.bottom is not None and area.bottom < (area.top or 0)
-        if is_upturned or (area.right is not None and area.right < area.left):
-            raise ValueError(f"'{address}' ends before it starts. Give the top left cell first.")
-        return area
-
-    def holds(self, row: int) -> bool:
-        return row >= (self.top or 0) and (self.bottom is None or row <= self.bottom)
-
-    def __str__(self) -> str:
-        sheet = f"{self.sheet}!" if self.sheet else ""
-        if self.top is None:
-            return sheet
-        end = ("" if self.right is None else letters(self.right)) + str(self.bottom or "")
-        return f"{sheet}{letters(self.left)}{self.top}" + (f":{end}" if end else "")
 
 
 def _address(text: object) -> object:
@@ -177,7 +118,7 @@ def _as_list(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
 
-def _as_pairs(value: Any) -> Any:
+def as_pairs(value: Any) -> Any:
     """Such fields may be written as in "week=1/5; PLN=0.23"."""
     if not isinstance(value, str):
         return value
@@ -233,7 +174,7 @@ class ColumnMapping(Record):
     ) = None
     per: str | None = None
     scale: Factor | None = None
-    scales: Annotated[dict[str, Factor], BeforeValidator(_as_pairs)] = Field(default_factory=dict)
+    scales: Annotated[dict[str, Factor], BeforeValidator(as_pairs)] = Field(default_factory=dict)
     matches: str | None = None
     match_by: MatchBy | None = None
     band: str | None = None
@@ -241,14 +182,12 @@ class ColumnMapping(Record):
     vehicle: str | None = None
     limit: str | None = None
     order: str | None = None
-    replace: Annotated[dict[Filled, str], BeforeValidator(_as_pairs)] = Field(default_factory=dict)
+    replace: Annotated[dict[Filled, str], BeforeValidator(as_pairs)] = Field(default_factory=dict)
     rounds_up: bool | None = None
     counted: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
     joined_as: str | None = None
     prevails: bool | None = None
-    means: Annotated[dict[Filled, Meaning], BeforeValidator(_as_pairs)] = Field(
-        default_factory=dict
-    )
+    means: Annotated[dict[Filled, Meaning], BeforeValidator(as_pairs)] = Field(default_factory=dict)
 
     @field_validator("order")
     @classmethod
@@ -343,6 +282,7 @@ class TableMapping(Block):
         columns: By title.
         where: The conditions that a row must meet to count.
         hidden_rows: Whether the rows that a sheet hides count.
+        repeated_rows: Whether a row of the orders counts that is exactly like an earlier one.
         surcharge: A percentage on all its prices.
         scale: What all its prices are multiplied by.
         found: The blocks that are read.
@@ -359,6 +299,7 @@ class TableMapping(Block):
     columns: dict[str, ColumnMapping] = Field(default_factory=dict)
     where: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
     hidden_rows: Literal["count", "leave"] | None = None
+    repeated_rows: Literal["count", "leave"] | None = None
     surcharge: Annotated[float, Field(gt=-100, le=1000)] | None = None
     scale: Factor | None = None
     found: tuple[Part, ...] = ()
@@ -402,52 +343,3 @@ def of_column(table: str, title: str, **fields: Any) -> dict[str, Any]:
 def stating(options: Mapping[str, Any]) -> Option:
     """The result of `of_table` or `of_column`, for a remedy."""
     return table_option("tables", options["tables"])
-
-
-def parse_statements(texts: Iterable[str]) -> dict[str, Any]:
-    """The mappings of tables, from texts such as `tariff.cells=A5` or `rates[Rate].scale=0.01`."""
-    tables: dict[str, Any] = {}
-    for text in texts:
-        if not (found := _STATEMENT.fullmatch(text.strip())):
-            raise InputError(
-                f"{table_option('tables')} is '{text}'. Write it as in 'tariff.cells=A5:F20' or "
-                "'rates[Day rate].role=cost'."
-            )
-        target = tables.setdefault(found["table"].replace("-", "_"), {})
-        field, value = found["field"], found["value"]
-        if title := found["title"]:
-            is_of_block = field in Block.model_fields and field not in ColumnMapping.model_fields
-            is_of_block |= field == "label" and bool(_BLOCK.fullmatch(title))
-            kind = "blocks" if is_of_block else "columns"
-            target = target.setdefault(kind, {}).setdefault(title, {})
-        if field in PAIRED:
-            target.setdefault(field, {}).update(_as_pairs(value))
-        elif field in _LISTS:
-            values = value.split(BETWEEN_VALUES) if field == "counted" else [value]
-            target.setdefault(field, []).extend(values)
-        elif target.setdefault(field, value) != value:
-            raise InputError(
-                f"{table_option('tables')} gives the {field} as '{target[field]}' and as "
-                f"'{value}'. Keep one."
-            )
-    return tables
-
-
-def statements(tables: Mapping[str, Any]) -> Iterator[str]:
-    """The texts from which `parse_statements` makes these mappings, without l2o's conclusions."""
-
-    def of_fields(subject: str, fields: Mapping[str, Any]) -> Iterator[str]:
-        for field, value in fields.items():
-            if field in ("columns", "blocks", *RECORD) or value is None:
-                continue
-            values = value if isinstance(value, list | tuple) else [value]
-            if field in PAIRED:
-                values = [f"{words}={factor}" for words, factor in value.items()]
-            if field == "counted" and values:
-                values = [BETWEEN_VALUES.join(values)]
-            yield from (f"{subject}.{field}={each}" for each in values)
-
-    for name, table in tables.items():
-        yield from of_fields(name, table)
-        for title, column in (table.get("blocks", {}) | table.get("columns", {})).items():
-            yield from of_fields(f"{name}[{title}]", column)

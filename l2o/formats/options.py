@@ -16,13 +16,8 @@ from l2o.core.model.shapes import DEFAULT_SUPPORT
 from l2o.core.model.validation import Record, validate_options
 from l2o.core.options import About, Declared, declared
 from l2o.formats.edits import merged, texts_of, with_roles_in_options
-from l2o.formats.mapping import (
-    ORDER_ROLES,
-    TableMapping,
-    parse_statements,
-    require_known_names,
-    statements,
-)
+from l2o.formats.mapping import ORDER_ROLES, TableMapping, require_known_names
+from l2o.formats.statements import parse_statements, statements
 
 # About the most that goes as a parcel, and that any stackable piece is expected to bear.
 HARMLESS_KG = 40

@@ -154,3 +154,15 @@ def test_two_bands_in_grams():
         34,
         38,
     ]
+
+
+def test_an_exports_row_does_not_count_twice_unasked():
+    orders = pd.DataFrame(ORDERS | FOREIGN).iloc[[0, 1, 0]].reset_index(drop=True)
+    assert total(read(orders[list(ORDERS)], CARD)) == 1400
+    assert total(answered("count them", orders, CARD)) == 1400
+    assert total(answered("leave out", orders, CARD)) == 1000
+
+
+def test_cancelled_rows_are_asked_about_before_their_empty_cells():
+    orders = {"date": DAYS, "weight (kg)": [400, None], "status": ["Shipped", "Cancelled"]}
+    assert total(answered("leave out", orders, CARD)) == 400

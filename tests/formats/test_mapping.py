@@ -9,9 +9,10 @@ import pandas as pd
 import pytest
 
 import l2o
+from l2o.formats.areas import Area
 from l2o.formats.edits import merged
-from l2o.formats.mapping import Area, parse_statements, statements
 from l2o.formats.reading.mapping_file import mapping_content
+from l2o.formats.statements import parse_statements, statements
 from tests.exports import BARE, CARD, DAYS, ORDERS, TABLES, frame, read, read_tables, save
 from tests.formats.test_accounting import CLEAN, frames, instance_of
 

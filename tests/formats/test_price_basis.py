@@ -3,8 +3,8 @@
 import pytest
 
 import l2o
-from l2o.formats.mapping import parse_statements
 from l2o.formats.questions import OpenQuestionsError
+from l2o.formats.statements import parse_statements
 from tests.exports import DAYS, ORDERS, TABLES, frame, read, save
 from tests.formats.test_remarks import choice, cost
 

@@ -10,10 +10,10 @@ from l2o.core.errors import InputError
 from l2o.formats.edits import merged
 from l2o.formats.files.access import silent
 from l2o.formats.layout.layout import ReadingNeeds
-from l2o.formats.mapping import parse_statements
 from l2o.formats.questions import OpenQuestionsError
 from l2o.formats.reading.mapping_file import save_mapping, table_options
 from l2o.formats.reading.tables import Tables
+from l2o.formats.statements import parse_statements
 
 BY_KG = "name,max_weight_kg,cost,spot_cost|lorry,12000,5000,7000"
 BY_PALLETS = "name,max_pallets,cost,spot_cost|lorry,24,5000,7000"

@@ -7,11 +7,12 @@ from itertools import dropwhile, islice, zip_longest
 from typing import Any, NamedTuple
 
 from l2o.core.errors import InputError
+from l2o.formats.areas import Area
 from l2o.formats.cells import figures
 from l2o.formats.cells.columns import Vocabulary, candidates, plain
 from l2o.formats.cells.dates import could_be_date
 from l2o.formats.cells.units import unit_named
-from l2o.formats.mapping import TABLES, Area, Runs, of_table
+from l2o.formats.mapping import TABLES, Runs, of_table
 from l2o.formats.options import sheet_option
 from l2o.formats.questions import MOST_CHOICES, Choice, OpenQuestionsError, Question
 from l2o.formats.sheets.opening import Sheet

@@ -9,6 +9,7 @@ from typing import Any
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
+from l2o.formats.areas import Area
 from l2o.formats.cells import figures
 from l2o.formats.cells.columns import Vocabulary, plain
 from l2o.formats.cells.dates import could_be_date
@@ -16,7 +17,7 @@ from l2o.formats.cells.profile import without_unit
 from l2o.formats.files.access import OnNote
 from l2o.formats.guessing.headers import HeaderFinder, is_units_row
 from l2o.formats.guessing.table import GuessedTable
-from l2o.formats.mapping import Area, Part, Runs, TableMapping
+from l2o.formats.mapping import Part, Runs, TableMapping
 from l2o.formats.options import Dialect
 from l2o.formats.sheets.opening import Row, Sheet, open_sheets
 from l2o.formats.sheets.parts import FilledRows, header_of, rows_within, texts_in

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from l2o.formats.areas import Area, letters
 from l2o.formats.cells.totals import says_total
 from l2o.formats.guessing.opening import (
     figure_columns,
@@ -35,7 +36,7 @@ from l2o.formats.guessing.surroundings import (
     place_of,
 )
 from l2o.formats.guessing.titles import currency_in, price_title
-from l2o.formats.mapping import Area, TableMapping, letters, of_table
+from l2o.formats.mapping import TableMapping, of_table
 from l2o.formats.questions import Choice, Question, Stakes, accepting, few_names
 from l2o.formats.sheets.opening import Row, Sheet
 from l2o.formats.sheets.parts import FilledRows, texts_in

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Iterator
 from l2o.core.messages import Message, table_option
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.guessing.changes import more_bad_rows, newly_left_out
+from l2o.formats.guessing.conventions import is_export
 from l2o.formats.guessing.order_book import is_order_book
 from l2o.formats.guessing.proposal import Proposal
 from l2o.formats.guessing.quantities import changing_quantities, quantity_question
 from l2o.formats.guessing.remarks import Remark, remarks_question, speaks_of_units
 from l2o.formats.guessing.statuses import MOST_STATES, StatusCheck, is_void
-from l2o.formats.mapping import NONE, STATUS
+from l2o.formats.mapping import NONE, STATUS, of_table
 from l2o.formats.orders.row_filter import FIGURES
 from l2o.formats.phrases import first_few
 from l2o.formats.questions import MOST_CHOICES, Choice, Question, Stakes, accepting
@@ -36,6 +37,7 @@ def load_orders(proposal: Proposal, orders: Table, may_be_empty: bool) -> None:
             orders.column(choice.options["placed_column"], table_option("placed_column")),
         )
     orders.seen = {column.index: set() for column in proposal.orders.watched}
+    orders.compares_rows |= is_export(proposal.orders) and not orders.mapping.repeated_rows
     orders.load(may_be_empty)
     if choice and is_order_book(orders, _PERHAPS_PLACED):
         column = orders.columns[orders.place_of[_PERHAPS_PLACED]]
@@ -89,6 +91,21 @@ def _is_a_word(text: str) -> bool:
     return len(text) >= SHORTEST_WORD and text.replace(" ", "").isalpha() and is_written
 
 
+def repeated_rows(orders: Table) -> Iterator[Question]:
+    """In an export, they could be like pieces, or one row that a query has doubled."""
+    repeats = set() if orders.mapping.repeated_rows else orders.exact_repeats()
+    if repeats and (counted := sorted(repeats.intersection(orders.kept) - orders.skipped)):
+        finding = (
+            f"{orders.source}: every cell is the same as in an earlier row in "
+            f"{orders.listed(counted)}, and those count too."
+        )
+        kept, once = (
+            Choice(label, of_table("orders", repeated_rows=fate))
+            for label, fate in (("count them", "count"), ("leave out repeated rows", "leave"))
+        )
+        yield Question(finding, [once], kept, Stakes.UNKNOWN, unread_in=orders.name)
+
+
 def remarks_among_rows(orders: Table, has_bare_amounts: bool) -> Iterator[Question]:
     """A line of text far down, such as "Weights are in pounds", that was skipped as a bad row."""
     figures = [orders.cells[field] for field in FIGURES if field in orders.cells]
@@ -110,6 +127,7 @@ def status_questions(
     for table in tables:
         if table.name == "orders":
             yield from odd_order_numbers(table)
+            yield from repeated_rows(table)
             yield from more_bad_rows(table, proposal.orders)
             yield from remarks_among_rows(table, proposal.has_bare_amounts)
         for column in table.with_role(STATUS):

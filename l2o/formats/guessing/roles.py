@@ -6,6 +6,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from l2o.formats.areas import Area
 from l2o.formats.cells import columns
 from l2o.formats.cells.columns import candidates, plain
 from l2o.formats.cells.figures import is_blank
@@ -18,7 +19,7 @@ from l2o.formats.guessing.measures import kind_of
 from l2o.formats.guessing.opening import with_header
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.terms import TERMS, is_distance
-from l2o.formats.mapping import TABLES, Area, TableMapping
+from l2o.formats.mapping import TABLES, TableMapping
 from l2o.formats.options import Dialect, TableOptions, sheet_option
 from l2o.formats.sheets.opening import Sheet, SomeSheets, open_sheets, sheet_names
 from l2o.formats.sheets.parts import header_of

@@ -27,6 +27,10 @@ _LINES = Remedy(
 )
 
 
+class BadCellsError(InputError):
+    """Some of the rows that count lack a figure or a date, or have an impossible one."""
+
+
 def _is_amount(value: Number | None) -> bool:
     return value == 0 or is_positive(value)
 
@@ -125,7 +129,7 @@ def drop_bad_rows(
             faults.append(finding)
             remedies += check.remedies
     if faults:
-        raise InputError("\n".join(faults), *dict.fromkeys(remedies))
+        raise BadCellsError("\n".join(faults), *dict.fromkeys(remedies))
 
 
 def _question_times(table: Table, field: str | None, bad: list[int]) -> None:

@@ -166,6 +166,8 @@ class RowFilter:
 
     def leave_repeats(self, values: dict[str, list[Any]], overlap: str | None) -> None:
         table = self._table
+        if table.mapping.repeated_rows == "leave":
+            self.leave(table.exact_repeats(), "exactly like an earlier one")
         if len(table.files) > 1 and overlap != "keep":
             questions = len(table.questions)
             figures = list(values.values())

@@ -174,7 +174,9 @@ def _keep_usable_share(rows: list[FilledCells], layout: Layout, options: TableOp
             f"{share} is a share of the volume, and {layout.size.amount.title} is none."
         )
     if not (by_sums := [row for row in rows if "inside" not in row]):
-        raise InputError(f"{share} has no effect, since each piece gets a place.", USE_SUMS)
+        raise InputError(
+            f"{share} has no effect, since each piece gets a place. Remove it.", USE_SUMS
+        )
     for row in by_sums:
         row["capacity"] = converted([row["capacity"]], Decimal(repr(options.usable_share)))[0]
 

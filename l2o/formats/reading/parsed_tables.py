@@ -17,7 +17,7 @@ from l2o.formats.layout.layout import Layout, ReadingNeeds
 from l2o.formats.mapping import CARD_ROLES, NONE, TABLES, TableMapping
 from l2o.formats.options import TableOptions, checked_options
 from l2o.formats.orders.addresses import UnusedColumn
-from l2o.formats.orders.checks import question_merged_cells
+from l2o.formats.orders.checks import BadCellsError, question_merged_cells
 from l2o.formats.orders.classes import TableClasses
 from l2o.formats.orders.further_lines import fill_further_lines
 from l2o.formats.orders.items import as_consignments, as_items
@@ -28,7 +28,7 @@ from l2o.formats.orders.reading import read_orders
 from l2o.formats.orders.row_filter import DateRange
 from l2o.formats.orders.shapes import crushing_rule
 from l2o.formats.orders.shipped import shipped, shipping_columns
-from l2o.formats.questions import Choice, OpenQuestionsError, Question
+from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
 from l2o.formats.rates.card import NoCostError, RateCard, read_rates
 from l2o.formats.rates.dated import read_delivered, read_spot
 from l2o.formats.rates.lane_rates import LanePrices
@@ -303,6 +303,8 @@ class ParsedTables:
             if isinstance(error, OpenQuestionsError):
                 raise
             self._ask_about_cause(error, proposal)
+            if isinstance(error, BadCellsError):
+                self._ask_about_void_rows(layout.orders, proposal)
             if not unmatched:
                 raise
             raise InputError(
@@ -358,6 +360,15 @@ class ParsedTables:
                 said = error.message
                 finding = Message(f"{said.finding}\n{question.message.finding}", *said.remedies)
                 raise OpenQuestionsError(Question(finding, question.others)) from None
+
+    def _ask_about_void_rows(self, orders: Table, proposal: Proposal) -> None:
+        """Cancelled rows often lack figures, so their question comes before that of bad cells."""
+        from l2o.formats.guessing.review import status_questions
+
+        found = status_questions(proposal, [orders], self.needs.may_be_empty)
+        void = [each for each in found if each.stakes == Stakes.ROWS and not each.unread_in]
+        if not self.options.accept_guesses and (void := still_open(void, self.options)):
+            raise OpenQuestionsError(*void) from None
 
     def require_due_column(self) -> None:
         """Raise the usual error about a missing column, if the due dates are not in the orders."""

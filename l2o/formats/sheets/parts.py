@@ -8,8 +8,9 @@ from typing import Any
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
+from l2o.formats.areas import Area, letters
 from l2o.formats.cells.figures import is_blank
-from l2o.formats.mapping import Area, Part, letters
+from l2o.formats.mapping import Part
 from l2o.formats.sheets.opening import MOST_COLUMNS, Row, Sheet
 
 

@@ -1,11 +1,14 @@
 """The rows of a table under its header, from one file or several."""
 
 import re
+from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 from typing import Any
+
+import numpy as np
 
 from l2o.core.errors import InputError, suggest
 from l2o.core.messages import Option
@@ -20,7 +23,7 @@ from l2o.formats.phrases import counted, first_few
 from l2o.formats.questions import Choice, Question, Stakes, accepting, few_names
 from l2o.formats.sheets.opening import Row
 from l2o.formats.sheets.parts import Header, distinct_titles, texts_in
-from l2o.formats.sheets.several_files import join_files
+from l2o.formats.sheets.several_files import file_of, join_files
 from l2o.formats.sheets.workbooks import SheetDetails
 
 SAMPLE_ROWS = 400
@@ -63,6 +66,7 @@ class TableRows:
         kept: The positions of the rows that count, once a reader has chosen them.
         skipped: Those of the rows that were left out for a bad cell.
         seen: The different cells of each column that is watched.
+        compares_rows: Whether `load` keeps what `exact_repeats` needs.
     """
 
     def __init__(
@@ -96,6 +100,8 @@ class TableRows:
         self.place_of: dict[str, int] = {}
         self.questions: list[Question] = []
         self.fingerprints: list[int] = []  # of each row's texts, where there are several files
+        self.compares_rows = mapping.repeated_rows == "leave"
+        self._hashes = array("q")
         self.rows: list[int] = []
         self.kept: Sequence[int] = ()
         self.skipped: set[int] = set()
@@ -299,6 +305,8 @@ class TableRows:
             self.rows.append(number)
             if len(self.files) > 1:
                 self.fingerprints.append(hash(tuple(label_key(str(row[at] or "")) for at in texts)))
+            if self.compares_rows:
+                self._hashes.append(hash((file_of(number), *row)))
             for append, column in targets:
                 append(row[column])
         if not (self.rows or may_be_empty):
@@ -309,6 +317,12 @@ class TableRows:
         self._require_results()
         self._account_for_hidden_rows()
         self._ask_about_captions(captions)
+
+    def exact_repeats(self) -> set[int]:
+        """The positions of the rows that equal an earlier one of their file in every cell."""
+        is_repeat = np.ones(len(self._hashes), bool)
+        is_repeat[np.unique(self._hashes, return_index=True)[1]] = False
+        return set(np.flatnonzero(is_repeat).tolist())
 
     def _ask_about_captions(self, captions: Mapping[str, int]) -> None:
         """A line above a repeated header may say that the rows under it are others, as returns."""

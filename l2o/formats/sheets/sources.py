@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from l2o.formats.areas import Area
 from l2o.formats.files.access import OnNote
 from l2o.formats.further_tariffs import TariffName, tariff_tables
-from l2o.formats.mapping import TARIFF, Area, Part, TableMapping
+from l2o.formats.mapping import TARIFF, Part, TableMapping
 from l2o.formats.options import TableOptions, sheet_option
 from l2o.formats.sheets.opening import Sheet, open_sheets, sheet_names
 from l2o.formats.sheets.parts import FilledRows, Header, header_of

@@ -12,8 +12,8 @@ from threading import Lock
 from typing import Any
 from xml.etree import ElementTree
 
+from l2o.formats.areas import letters
 from l2o.formats.cells.figures import Percent, Uncalculated, is_error
-from l2o.formats.mapping import letters
 
 ROWS_AT_ONCE = 2000
 # Spreadsheets show and compare this many digits. The rest is noise from their formulas.

@@ -191,6 +191,8 @@ def _of_table(field: str, value: Any, table: str) -> str:
         return _of_place(value, table)
     if field == "hidden_rows":
         return f"Hidden rows of {table} {'are left out' if value == 'leave' else 'count'}"
+    if field == "repeated_rows":
+        return f"Repeated rows of {table} {'are left out' if value == 'leave' else 'count'}"
     if field == "surcharge":
         return f"{value:g}% is added to every price of {table}"
     return f"Every price of {table} is {_scaled(value)}"

@@ -23,6 +23,7 @@ from l2o.app.web.records import StoredTable
 from l2o.app.web.wording import as_typed
 from l2o.core.errors import InputError
 from l2o.core.model.validation import Record
+from l2o.formats.areas import letters
 from l2o.formats.cells import columns
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.edits import Options, for_open_orders
@@ -32,15 +33,7 @@ from l2o.formats.guessing import words
 from l2o.formats.guessing.opening import find_table
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.tariffs.areas import find_blocks
-from l2o.formats.mapping import (
-    OPEN,
-    PAIRED,
-    ColumnMapping,
-    Part,
-    TableMapping,
-    kind_of_table,
-    letters,
-)
+from l2o.formats.mapping import OPEN, PAIRED, ColumnMapping, Part, TableMapping, kind_of_table
 from l2o.formats.options import TableOptions
 from l2o.formats.reading.summary import MOST_KINDS_SHOWN
 from l2o.formats.sheets.parts import Header, distinct_titles

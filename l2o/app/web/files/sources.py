@@ -10,10 +10,11 @@ from l2o.app.web.files.statements import about_open_list, of_open_list
 from l2o.app.web.records import StoredTable, with_role
 from l2o.app.web.wording import TARIFFS
 from l2o.core.errors import InputError
+from l2o.formats.areas import Area
 from l2o.formats.cells.columns import plain
 from l2o.formats.edits import Options, merged
 from l2o.formats.further_tariffs import tariff_tables
-from l2o.formats.mapping import OPEN, TABLES, TARIFF, Area, of_table
+from l2o.formats.mapping import OPEN, TABLES, TARIFF, of_table
 from l2o.formats.options import sheet_option
 from l2o.formats.questions import OpenQuestionsError
 from l2o.formats.reading.tables import Tables

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from l2o.app.web.files.column_uses import APART, uses_in
 from l2o.core.errors import InputError
 from l2o.core.model.validation import Record
+from l2o.formats.areas import Area
 from l2o.formats.cells.columns import plain
 from l2o.formats.edits import Options, for_open_orders, merged
 from l2o.formats.mapping import (
@@ -19,7 +20,6 @@ from l2o.formats.mapping import (
     ROLES,
     SIDES,
     UNUSED,
-    Area,
     ColumnMapping,
     TableMapping,
     of_column,

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
+from l2o.formats.areas import Area
 from l2o.formats.cells.columns import plain
 from l2o.formats.guessing import words
 from l2o.formats.guessing.headers import is_units_row
@@ -21,7 +22,7 @@ from l2o.formats.guessing.tariffs.rows import (
     is_upper_row,
     starts_a_block,
 )
-from l2o.formats.mapping import Area, Block, Part, TableMapping
+from l2o.formats.mapping import Block, Part, TableMapping
 from l2o.formats.sheets.opening import Row, Sheet
 from l2o.formats.sheets.parts import rows_within, texts_in
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 from math import inf
 
+from l2o.formats.areas import Area
 from l2o.formats.cells.bands import Edge
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.units import KILOGRAM
@@ -16,7 +17,7 @@ from l2o.formats.guessing.tariffs.columns import GuessedBlock
 from l2o.formats.guessing.tariffs.edges import all_edges
 from l2o.formats.guessing.zones import LEAST_SHARE, open_columns
 from l2o.formats.layout.zones import zone_key
-from l2o.formats.mapping import BETWEEN_VALUES, CHEAPEST, Area, of_table
+from l2o.formats.mapping import BETWEEN_VALUES, CHEAPEST, of_table
 from l2o.formats.questions import MOST_CHOICES, Choice, OpenQuestionsError, Question
 from l2o.formats.tariffs.blocks import JOINT
 
