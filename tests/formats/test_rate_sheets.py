@@ -3,7 +3,7 @@
 import csv
 
 import pytest
-from openpyxl import load_workbook
+from openpyxl import Workbook, load_workbook
 
 import l2o
 from l2o.core.errors import InputError
@@ -232,3 +232,48 @@ def test_the_charges_of_a_lane_add_up_while_its_freight_has_a_price(read, end, y
 def test_an_export_whose_lines_a_spreadsheet_has_put_in_quotes(read):
     lines = '"date,""customer"",weight (kg)"|"2026-03-02,""Ace, Ltd"",40"|"2026-03-02,""Bo"",60"'
     assert list(read(orders=lines, rates=VAN).scenarios[0].sizes) == [40, 60]
+
+
+def test_an_order_in_an_empty_band_between_others_is_asked_about(read):
+    tables = {"orders": orders("zone,weight (kg)", "A,5", "A,25"), "rates": VAN}
+    tables["tariff"] = "zone,to 20 kg,to 25 kg,to 30 kg|A,90,,110|B,95,100,120"
+    with pytest.raises(InputError, match="band with no price"):
+        read(**tables)
+    assert prices(read(**tables, tables={"tariff": {"next_band": True}})) == [90, 110]
+    assert prices(read(**tables, accepted=["tariff: empty bands are not offered"])) == [90, None]
+
+
+def test_an_order_below_the_first_band_by_the_kg_is_asked_about(read):
+    tables = {"orders": orders("weight (kg)", "5", "20"), "rates": VAN}
+    tables["tariff"] = "from (kg),price per kg|12,15|100,11"
+    with pytest.raises(InputError, match="starts at 12 kg"):
+        read(**tables)
+    least = {"tariff": {"least_weights": "12 kg per consignment"}}
+    assert prices(read(**tables, tables=least)) == [180, 300]
+    assert prices(read(**tables, accepted=["tariff: no least weight"])) == [75, 300]
+
+
+def test_a_title_beside_both_the_origin_and_the_destination_splits_no_table(read):
+    tariff = (
+        "state,origin,state,destination,to 10 kg,to 20 kg|ES,Vila,RJ,Rio,12,16|ES,Vila,SP,Itu,14,18"
+    )
+    lanes = orders("origin,destination,weight (kg)", "Vila,Itu,15")
+    assert prices(
+        read(orders=lanes, rates=VAN, tariff=tariff, strict=False, accept_guesses=True)
+    ) == [18]
+
+
+def test_a_row_that_is_formatted_to_its_end(read, tmp_path):
+    workbook = Workbook()
+    for row in (["date", "weight (kg)"], ["2026-03-02", 40]):
+        workbook.active.append(row)
+    workbook.active["XFD1"].number_format = "0.00"
+    workbook.save(tmp_path / "wide.xlsx")
+    assert list(read(orders=tmp_path / "wide.xlsx", rates=VAN).scenarios[0].sizes) == [40]
+
+
+def test_repeated_names_are_no_fleet_once_the_user_says_so(read):
+    tables = {"orders": orders("weight (kg)", "5"), "rates": "type,payload (kg)|van,900|van,1200"}
+    assert [each.count for each in read(**tables, vehicle_cost=9).offers] == [1, 1]
+    said = {"rates_columns": {"count": "none"}, "accepted": ["rates: several rows for a name"]}
+    assert [each.count for each in read(**tables, vehicle_cost=9, **said).offers] == [None, None]

@@ -20,7 +20,9 @@ def offer_conventions(card: GuessedTable, options: TableOptions) -> Iterator[Que
     """Ask once the card's columns have their roles."""
     if card.having("spot_cost", "lane"):  # no list of a firm's own vehicles has those
         return
-    if not (card.having("count", "plate") or "count" in options.rates_columns):
+    repeats = any(len(c.values) < len(c.filled) for c in card.with_role("name"))
+    is_fleet = repeats and not card.having("cost")  # each of its rows is read as one vehicle
+    if not (is_fleet or card.having("count", "plate") or "count" in options.rates_columns):
         yield _any_number(card)
     for column in card.with_role("cost"):
         is_said = price_title(column.heading).period or column.says(_OF_A_TRIP)

@@ -17,7 +17,6 @@ from l2o.formats.phrases import first_few
 from l2o.formats.questions import Choice, Question, Stakes, few_names
 from l2o.formats.sheets.selection import keeping
 
-MOST_QUOTED = 4
 MOST_LISTED = 12  # with more texts, the whole column is answered for
 LONGEST_QUOTE = 60
 _ASIDE = re.compile(r"[(\[*!;:]| [-–—] |, ")
@@ -153,7 +152,7 @@ def texts_question(table: GuessedTable, found: list[CellText]) -> Question:
     """Each text is accepted for itself, so that a new one is asked about next week."""
     quotes = [f"'{each.text[:LONGEST_QUOTE]}' in '{each.column.title}'" for each in found]
     finding = (
-        f"{table.source}: nothing is read from {first_few(quotes, MOST_QUOTED)}, which could "
+        f"{table.source}: nothing is read from {first_few(quotes, MOST_LISTED)}, which could "
         "change a price or whether its row counts."
     )
     is_long = len(found) > MOST_LISTED

@@ -7,6 +7,7 @@ from itertools import dropwhile, islice, zip_longest
 from typing import Any, NamedTuple
 
 from l2o.core.errors import InputError
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.areas import Area
 from l2o.formats.cells import figures
 from l2o.formats.cells.columns import Vocabulary, candidates, plain
@@ -115,7 +116,8 @@ def _which_sheet(sheets: Sequence[Sheet], table: str) -> InputError:
     finding = f"{workbook}: the {table} could be on several sheets ({', '.join(map(repr, names))})."
     if table not in TABLES:
         return InputError(f"{finding} Keep only one of them.")
-    return OpenQuestionsError(Question(finding, sheet_choices(table, names)))
+    any_other = Remedy("Any other can be named with {}.", table_option(sheet_option(table)))
+    return OpenQuestionsError(Question(Message(finding, any_other), sheet_choices(table, names)))
 
 
 def sheet_choices(table: str, names: Sequence[str]) -> list[Choice]:

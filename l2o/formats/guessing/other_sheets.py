@@ -17,7 +17,6 @@ from l2o.formats.guessing.price_tables import could_change_prices
 from l2o.formats.guessing.remarks import (
     GOODS_TABLES,
     LONGEST_QUOTE,
-    MOST_QUOTED,
 )
 from l2o.formats.guessing.surroundings import (
     CHOSEN,
@@ -27,7 +26,6 @@ from l2o.formats.guessing.surroundings import (
     place_of,
 )
 from l2o.formats.guessing.terms import FUEL
-from l2o.formats.phrases import first_few
 from l2o.formats.questions import Choice, Question, Stakes, few_names
 from l2o.formats.sheets.opening import Sheet, SomeSheets, open_sheets, sheet_names
 from l2o.formats.sheets.parts import FilledRows
@@ -98,7 +96,7 @@ def _ask_about_sheets(around: Surroundings, used: list[Sheet], unread: list[Shee
     quotes = [f"'{s.name}' ('{row_text(next(iter(s.rows)))[:LONGEST_QUOTE]}')" for s in unread]
     sheets, have = ("sheets", "are") if len(unread) > 1 else ("sheet", "is")
     finding = (
-        f"{used[0].source} is read, and the {sheets} {first_few(quotes, MOST_QUOTED)} {have} "
+        f"{used[0].source} is read, and the {sheets} {', '.join(quotes)} {have} "
         f"not. That could leave out {around.name if around.name in GOODS_TABLES else 'prices'}."
     )
     offered = names if around.name == "tariff" else alike  # whose blocks may have any titles

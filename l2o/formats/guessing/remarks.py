@@ -15,12 +15,10 @@ from l2o.formats.guessing.price_tables import could_change_prices
 from l2o.formats.guessing.titles import price_title, unread_words
 from l2o.formats.guessing.understanding import FOR_A_DAY
 from l2o.formats.mapping import TableMapping, of_table
-from l2o.formats.phrases import first_few
 from l2o.formats.questions import Choice, Question, Stakes, accepting, few_names
 
 GOODS_TABLES = ("orders", "products")  # what else their files hold cannot be a price
-MOST_QUOTED = 4
-MOST_QUOTED_ON_PRICES = 20
+MOST_ACCEPTED_SINGLY = 4
 LONGEST_QUOTE = 70
 MOST_WORDS_IN_A_NAME = 3
 _ANSWERED = "you answered the question about"
@@ -160,18 +158,16 @@ def is_stated(table: str, remark: Remark, stated: TableMapping) -> bool:
 
 
 def remarks_question(table: str, remarks: Sequence[Remark]) -> Question:
-    # One answer covers them all, so none that speaks of prices may go unshown.
+    # One answer covers them all, so none may go unshown.
     in_order = sorted(remarks, key=lambda each: not could_change_prices(each.text))
-    priced = sum(could_change_prices(each.text) for each in remarks)
     quotes = [f"{each.where} ('{each.text[:LONGEST_QUOTE]}')" for each in in_order]
-    shown = first_few(quotes, min(max(MOST_QUOTED, priced), MOST_QUOTED_ON_PRICES))
     finding = (
-        f"{remarks[0].source}: nothing is read from {shown}, which "
+        f"{remarks[0].source}: nothing is read from {', '.join(quotes)}, which "
         "could change what the table's figures mean."
     )
     texts = [each.text for each in remarks]
     names = [f"{table}: {few_names([text])}" for text in dict.fromkeys(texts)]
-    names = names if len(names) <= MOST_QUOTED else [f"{table}: {few_names(texts)}"]
+    names = names if len(names) <= MOST_ACCEPTED_SINGLY else [f"{table}: {few_names(texts)}"]
     kept = Choice("read the figures as they are", {"accepted": names})
     readings = {each.label: each for text in texts for each in _readings(table, text)}
     others = [Choice(label, merged(each.options, kept.options)) for label, each in readings.items()]

@@ -21,7 +21,8 @@ YEARS = (1980, 2040)
 LARGEST_USUAL_AMOUNT = 20  # of pieces
 _OF_A_PART = words.any_of("fuel engine emission euro contact owner combustible combustivel")
 _NOT_OF_THE_LOAD = words.any_of(
-    "engine battery tank seats? seating passengers? towing acquisition purchase", "hubraum"
+    "engine battery tank tanque cilindrada seats? seating passengers? towing acquisition purchase",
+    "hubraum",
 )
 _OF_DAYS = words.any_of("days?_(?:count|cnt)")
 _ARRIVAL = words.any_of("deliver(?:y|ed) arrival")

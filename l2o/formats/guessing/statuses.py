@@ -30,7 +30,7 @@ _STAYS = words.any_of(
     r"(?:collected|picked_up)_by_(?:customer|client) click_(?:and_)?collect ^abholung$ "
     r"selbstabhol\w+ retirada enlevement_client ^(?:exw|fca)(?:_\w+)?$ ex_works ab_werk"
 )
-_LAST_OR_NEXT = words.any_of("last next")  # as the date of any vehicle's maintenance
+_OF_ANY_ROW = words.any_of("last next score")  # as any vehicle has a date of its last maintenance
 _USUAL = (qualifiers.COUNTS, qualifiers.HAS_LEFT)
 _OF_ANY_STATUS = (words.STATUS, words.VEHICLE, qualifiers.GENERIC)  # unlike "Return status"
 _NO_STATES = (qualifiers.REMARK, qualifiers.PARTY, qualifiers.GOODS, words.CARRIER)
@@ -40,7 +40,7 @@ _OF_A_PLACE = (words.PLACE, words.ORIGIN, words.DESTINATION, qualifiers.PARTY, q
 def _is_titled_void(column: Column) -> bool:
     """As "Cancelled" is, or "Customer pickup" over yes and no."""
     is_switch = None not in map(switch_in, column.values)
-    is_named = column.says(words.VOID) and not column.says(_LAST_OR_NEXT)
+    is_named = column.says(words.VOID) and not column.says(_OF_ANY_ROW)
     return is_named or (column.says(_STAYS) and is_switch)
 
 

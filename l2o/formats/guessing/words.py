@@ -138,7 +138,7 @@ PER_SOMETHING_ELSE = any_of(
 DISTANCE = any_of(r"\d*km kilomet(?:er|re)s? miles? distance distancia", "entfernung")
 
 VEHICLE = any_of(
-    r"name type vehicles? trucks? lorry van equipment containers? trailer model class kind "
+    r"name type vehicles? trucks? lorry van equipment containers? trailer modelo? class kind "
     r"description bin lkw vehicule camion vehiculo veiculo caminhao tipo nom nombre nome veh "
     "veicolo mezzo automezzo pojazdu? samochodu? naam nazwa",
     "fahrzeug bezeichnung voertuig",

@@ -14,7 +14,7 @@ from l2o.formats.cells.units import UnitKind, converted, volume_of
 from l2o.formats.files.access import OnNote
 from l2o.formats.layout.layout import PLATE, Layout
 from l2o.formats.layout.sides import Factors
-from l2o.formats.mapping import BY_KM, SIDES, TARE
+from l2o.formats.mapping import BY_KM, NONE, SIDES, TARE
 from l2o.formats.options import TableOptions
 from l2o.formats.orders.shapes import USE_SUMS
 from l2o.formats.questions import Choice, OpenQuestionsError, Question, Stakes
@@ -233,7 +233,8 @@ def _price_the_fleet(rows: Rows, layout: Layout, options: TableOptions) -> bool:
     has_plates = PLATE in table.place_of
     is_priced = layout.has_trip_prices or {"cost", "spot_cost"} & table.place_of.keys()
     names = [row["name"] for _, row in rows]
-    is_fleet = has_plates or (not is_priced and len(set(names)) < len(names))
+    are_kinds = is_priced or options.rates_columns.get("count", "").lower() == NONE
+    is_fleet = has_plates or (not are_kinds and len(set(names)) < len(names))
     price = options.vehicle_cost
     if price is None and layout.has_trip_prices and "cost" not in table.place_of:
         price = 0

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import islice
+from itertools import dropwhile, islice
 from typing import Any, NamedTuple
 
 from l2o.core.errors import InputError, suggest
@@ -147,10 +147,13 @@ def _as_written(column: Any) -> Any:
 def _limited(source: str, rows: Iterable[Row]) -> Sheet:
     def checked() -> Iterator[Row]:
         cells = 0
-        for row in rows:
-            cells += len(row[1])
-            _require_within_limits(source, row[0], len(row[1]), cells)
-            yield row
+        for number, row in rows:
+            # A row that is formatted to its end has thousands of empty cells.
+            is_padded = len(row) > MOST_COLUMNS and set(row[MOST_COLUMNS:]) == {None}
+            own = list(dropwhile(lambda c: c is None, reversed(row)))[::-1] if is_padded else row
+            cells += len(own)
+            _require_within_limits(source, number, len(own), cells)
+            yield number, own
 
     return Sheet(source, checked())
 

@@ -20,7 +20,8 @@ CUBIC_INCHES_A_POUND = 16.387064 / 0.45359237  # in cm³ per kg
 def least_weights(block: TariffBlock) -> list[ByKind]:
     """For each row, the kg for one base unit of each other measure."""
     table = block.table
-    found: list[ByKind] = [tuple(map(_least_weight, table.mapping.least_weights))] * len(table.rows)
+    stated = [text for text in table.mapping.least_weights if _of_any_consignment(text) is None]
+    found: list[ByKind] = [tuple(map(_least_weight, stated))] * len(table.rows)
     for column in (*block.columns("divisor"), *block.columns("least_weight")):
         given = amounts(table, field_of(column))
         if column in block.columns("divisor"):
@@ -38,11 +39,19 @@ def least_weights(block: TariffBlock) -> list[ByKind]:
 def least_amounts(block: TariffBlock, factor: float) -> list[float]:
     """For each row, what any consignment counts as. `factor` is for figures that name no unit."""
     table = block.table
+    stated = max(filter(None, map(_of_any_consignment, table.mapping.least_weights)), default=0.0)
     for column in (c for c in block.columns("least_weight") if table.of(c).per == CONSIGNMENT):
         unit = column.unit_by(table.of(column))
         factor = float(unit.factor) if unit else factor
-        return [(each or 0.0) * factor for each in amounts(table, field_of(column))]
-    return [0.0] * len(table.rows)
+        return [max((each or 0.0) * factor, stated) for each in amounts(table, field_of(column))]
+    return [stated] * len(table.rows)
+
+
+def _of_any_consignment(text: str) -> float | None:
+    """The kg in "12 kg per consignment"."""
+    weight, _, amount = text.partition(" per ")
+    kg = amount_named(weight.strip()) if amount.strip() == CONSIGNMENT else None
+    return float(kg.factor) if kg and kg.kind == UnitKind.MASS else None
 
 
 def _densities(table: Table, column: Column, divisors: list[float | None]) -> list[float | None]:
@@ -71,6 +80,6 @@ def _least_weight(text: str) -> tuple[UnitKind, float]:
     if not (kg and unit and kg.kind == UnitKind.MASS != unit.kind):
         raise InputError(
             f"The tariff's least weight '{text}' is not understood. Write it as in "
-            "'1650 kg per ldm', '400 kg per pallet' or '250 kg per m3'."
+            "'1650 kg per ldm', '400 kg per pallet', '250 kg per m3' or '12 kg per consignment'."
         )
     return unit.kind, float(kg.factor / unit.factor)

@@ -20,6 +20,7 @@ from l2o.formats.layout.zones import BRITISH_POSTCODE, zone_key
 from l2o.formats.orders.classes import TableClasses
 from l2o.formats.orders.lines import Orders
 from l2o.formats.phrases import first_few
+from l2o.formats.tariffs.band_edges import question_band_edges
 from l2o.formats.tariffs.groups import Group, groups_of, members
 from l2o.formats.tariffs.measures import amounts_of, measures_of
 from l2o.formats.tariffs.tariff import (
@@ -141,6 +142,7 @@ def question_unpriced(orders: Orders, quoted: Quoted, prices: Floats, fate: str)
     if any(unpriced[group.positions].any() for group in groups if group.is_listed):
         for topic, finding in tariff.gaps.items():
             tariff.ask(finding, topic)
+    question_band_edges(tariff, groups, amount, unpriced)
     tops = [s.bands[-1].top for group in groups for scales in group.scales for s in scales]
     # That a class of goods has no prices is no surprise either.
     is_by_place = tariff.zones or not is_about_goods(

@@ -44,13 +44,15 @@ def scales_of(lines: Iterable[Line], gap: float, is_freight: bool) -> list[Scale
     ]
     # A consignment that is too small for every service is charged by the lowest band.
     lowest = min((bands[0].bottom for _, bands in found), default=0.0)
-    for _, bands in found if is_freight and lowest else ():
+    starts = {}
+    for service, bands in found if is_freight and lowest else ():
         if bands[0].bottom == lowest:
             bands[0] = bands[0]._replace(bottom=0.0)
+            starts[service] = lowest if bands[0].each and not bands[0].minimum else 0.0
     for service, bands in found if is_freight else ():
         if by_service[service][0].source.block.table.mapping.next_band:
             _cap_by_higher_bands(bands)
-    return [Scale(service, bands) for service, bands in found]
+    return [Scale(service, bands, start=starts.get(service, 0.0)) for service, bands in found]
 
 
 def _from_nothing(cells: list[Cell]) -> list[Cell]:
@@ -69,6 +71,8 @@ def _cap_by_higher_bands(bands: list[Band]) -> None:
     for at in reversed(range(len(bands))):
         band = bands[at]
         bands[at] = band._replace(maximum=min(band.maximum, least))
+        if isnan(band.price) and least < inf:
+            bands[at] = Band(band.top, band.holds_top, least, bottom=band.bottom)
         start = max(band.bottom, bands[at - 1].top if at else 0.0)
         if not (band.step or band.other_rates or isnan(band.price)):
             least = min(least, max(band.price + band.each * start, band.minimum))

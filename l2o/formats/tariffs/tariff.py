@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
-from math import inf
+from itertools import pairwise
+from math import inf, isnan
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -63,6 +64,7 @@ class Scale:
     bands: Sequence[Band]
     extras: Sequence["Scale"] = ()
     transit: int | None = None  # in working days
+    start: float = 0.0  # of a lowest band that goes by the unit, and has no minimum
 
     @cached_property
     def _columns(self) -> Any:
@@ -101,6 +103,15 @@ class Scale:
         own = {kind for weights in self._by_least_weights for kind, _ in weights}
         return own.union(
             self._other_tops, self._other_rates, self._least_rates, *(e.kinds for e in self.extras)
+        )
+
+    @property
+    def last_hole(self) -> float:
+        """The top of the highest band that has no price and is below one that has, or else 0."""
+        pairs = pairwise(self.bands)
+        return max(
+            (low.top for low, high in pairs if isnan(low.price) and not isnan(high.price)),
+            default=0.0,
         )
 
     def prices(self, amounts: Amounts) -> Floats:
@@ -165,7 +176,7 @@ class PriceList(NamedTuple):
 class Tariff:
     """Attributes:
     extras: The tolls and surcharges. Each is added to the `freight`.
-    ask: Takes a finding and its topic, for a question that only the orders raise.
+    ask: Like a table's `add_question`, for one that only the orders raise.
     gaps: By their topics, findings that matter only if an order is left with no price.
     zones: The orders' columns that it goes by.
     carrier: What it is called beside other tariffs.
@@ -177,7 +188,7 @@ class Tariff:
     extras: Sequence[PriceList]
     measure: BandMeasure
     has_divisor: bool
-    ask: Callable[[str, str], None]
+    ask: Callable[..., None]
     gaps: Mapping[str, str]
     zones: Sequence[ZoneMatch]
     carrier: str

@@ -117,6 +117,8 @@ def _side_by_side(block: FoundBlock) -> list[FoundBlock]:
     starts = [used[0]]
     for before, at in pairwise(used[:-1]):
         is_again = block.header_rows == 1 and titles[at] and titles[at] == titles[used[0]]
+        # "State" may also stand beside both the origin and the destination.
+        is_again = is_again and (min(numeric, default=0) < at or titles[at + 1] == titles[used[1]])
         has_prices = any(starts[-1] <= each < at for each in numeric) or at not in numeric
         is_key = (
             at not in numeric

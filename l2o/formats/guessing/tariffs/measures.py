@@ -113,12 +113,13 @@ class BandMeaning:
         weights = () if amount.unit_column else amount.column.numbers
         is_in_first = len(weights) > 0 and max(weights) <= tops[0]
         is_above_all = len(weights) > 0 and min(weights) > tops[-1]
-        is_far_below = is_in_first and FAR_BELOW * max(weights) <= tops[0]
         stakes = Stakes.PRICES
         if name != "kg":
             why = f"the orders' weights are in {name}"
-        elif is_far_below or (len(tops) >= MANY_BANDS and (is_in_first or is_above_all)):
+        elif len(tops) >= MANY_BANDS and (is_in_first or is_above_all):
             why = f"in kg, the orders are all {'in the first' if is_in_first else 'above the last'}"
+        elif is_in_first and FAR_BELOW * max(weights) <= tops[0]:
+            why, stakes = "in kg, the orders are all far below the first", Stakes.UNKNOWN
         elif not any(column.heading for block in blocks for column in block.table.columns):
             why, stakes = "it has no titles", Stakes.UNKNOWN
         elif amount.unit and _could_be_pounds(blocks, tops):
