@@ -19,8 +19,9 @@ from l2o.formats.edits import merged, texts_of, with_roles_in_options
 from l2o.formats.mapping import ORDER_ROLES, TableMapping, require_known_names
 from l2o.formats.statements import parse_statements, statements
 
-# About the most that goes as a parcel, and that any stackable piece is expected to bear.
-HARMLESS_KG = 40
+# A parcel that one person sets down anywhere, and that any stackable piece is expected to bear.
+HARMLESS_KG = 20
+CRUSH_RATIO = 3
 DEPOT = "depot"
 WEEKDAY = "weekday"
 Per = Literal["piece", "line"]
@@ -371,7 +372,7 @@ class ReadingOptions(Dialect):
             metavar="RATIO",
             group=SHAPES,
         ),
-    ] = 3
+    ] = CRUSH_RATIO
     split_oversize: Annotated[
         bool, About("Split orders that no vehicle can take whole.", group=READING)
     ] = False

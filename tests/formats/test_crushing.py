@@ -12,12 +12,12 @@ NO_PAYLOAD = {title: cells for title, cells in FLEET.items() if "payload" not in
 @pytest.mark.parametrize(
     ("weights", "payloads", "harmless"),
     [
-        ({"weight (kg)": 100}, {"payload (kg)": [1200, 5000]}, 40),
-        ({"weight (kg)": 100}, {}, 40),
-        ({"weight (lb)": 100}, {"payload (lb)": [2600, 11000]}, 88.185),
-        ({"weight (t)": 0.1}, {"payload (t)": [1.2, 5]}, 0.04),
-        ({"weight": 100}, {"payload": [1200, 5000]}, 40),
-        ({"weight": 0.1}, {"payload": [1.2, 5]}, 0.04),
+        ({"weight (kg)": 100}, {"payload (kg)": [1200, 5000]}, 20),
+        ({"weight (kg)": 100}, {}, 20),
+        ({"weight (lb)": 100}, {"payload (lb)": [2600, 11000]}, 44.092),
+        ({"weight (t)": 0.1}, {"payload (t)": [1.2, 5]}, 0.02),
+        ({"weight": 100}, {"payload": [1200, 5000]}, 20),
+        ({"weight": 0.1}, {"payload": [1.2, 5]}, 0.02),
     ],
 )
 def test_pieces_with_sides_and_weights_get_the_rule_in_their_unit(weights, payloads, harmless):
@@ -33,6 +33,8 @@ def test_the_rule_can_be_changed_or_lifted():
     assert read(PIECES, FLEET, loading="sums").crushing is None
     with pytest.raises(l2o.InputError, match="at least 1, or 0"):
         read(PIECES, FLEET, crush_ratio=0.5)
+    with pytest.raises(l2o.InputError, match="needs weights"):
+        read({"date": DAYS, **SIDES}, NO_PAYLOAD, crush_ratio=2)
 
 
 @pytest.mark.parametrize("command", [("pack", "--booking", "truck=1", "--gap", 0.9), ("dispatch",)])

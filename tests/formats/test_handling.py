@@ -11,6 +11,8 @@ from tests.formats.test_sides import BY_VOLUME, FLEET, PIECES, SIDES, first_day,
 SEMI = {"name": ["semi"], "max pallets": 66, "max weight (kg)": 24000, "cost": 520}
 PALLETS = {"date": DAYS, "pallets": 20, "weight (kg)": 6000}
 PIPES = PIECES | {"length (cm)": 600, "width (cm)": 30, "height (cm)": 30}
+OTHER_REMARKS = {"accepted": ["orders: other remarks in Remarks"]}
+SIDES_OF_ONE = {"date": DAYS[0], "length (cm)": 60, "width (cm)": 40, "height (cm)": 40}
 MIXED = FLEET | {"capacity (m3)": [12, 42]}
 MIXED |= {side: [None, FLEET[side][1]] for side in ("length (m)", "width (m)", "height (m)")}
 
@@ -35,9 +37,58 @@ def notes_on(orders, card=FLEET, **options):
 )
 def test_a_note_that_is_not_understood_is_asked_about(title, note):
     orders = PIECES | {title: [note, None]}
+    kept, not_stackable, *_ = question_of(orders, FLEET, **OTHER_REMARKS).choices
+    assert first_day(orders, **OTHER_REMARKS, **kept.options)[0].stackable is None
+    assert first_day(orders, **OTHER_REMARKS, **not_stackable.options)[0].stackable == (False, True)
+
+
+@pytest.mark.parametrize("note", ["do not put anything on this", "DO NOT STAK", "N/S"])
+def test_a_remark_in_words_that_no_list_has_is_asked_about(note):
+    orders = PIECES | {"Remarks": [note, "Gate 4"]}
     kept, not_stackable, *_ = question_of(orders, FLEET).choices
     assert first_day(orders, **kept.options)[0].stackable is None
-    assert first_day(orders, **not_stackable.options)[0].stackable == (False, True)
+    assert first_day(orders, **OTHER_REMARKS, **not_stackable.options)[0].stackable == (False, True)
+
+
+def test_free_text_takes_one_answer_for_all_weeks():
+    def week(first):
+        return SIDES_OF_ONE | {"Remarks": [f"Gate {n}" for n in range(first, first + 20)]}
+
+    kept = question_of(week(0), FLEET).kept
+    assert read(week(100), FLEET, **kept.options).has_shapes
+
+
+@pytest.mark.parametrize("note", ["do not stack more than 2 high", "Do not stack: no"])
+def test_words_that_limit_do_not_stack_are_asked_about(note):
+    orders = PIECES | {"Remarks": [note, "Do not stack anything on top"]}
+    kept, *_, stacked = question_of(orders, FLEET).choices
+    assert first_day(orders, **kept.options)[0].stackable == (False, False)
+    assert first_day(orders, **stacked.options)[0].stackable == (True, False)
+
+
+def test_a_limit_on_pallets_is_not_dropped_beside_pieces_with_sides():
+    card = FLEET | {"pallet spaces": [3, 16]}
+    counting = question_of(PIECES, card).others[0]
+    assert read(PIECES, card, **counting.options).offers[1].limits == {"pallet spaces": 16}
+
+
+def test_a_small_vehicle_with_the_name_of_a_trailer():
+    card = {"name": ["Curtainsider"], "payload (kg)": 2800, "cost": 300}
+    assert "carries only 2800 kg" in question_of(PIECES, card).finding
+    assert read(PIECES, card, inside={"Curtainsider": "420x210x220"}).has_shapes
+    assert read(PIECES, card | {"payload (kg)": 23000}).has_shapes
+
+
+def test_an_unknown_name_among_standard_ones_is_named():
+    with pytest.raises(l2o.InputError, match="'reefer' is no standard vehicle"):
+        read(PIECES, {"name": ["40 ft high cube", "reefer"], "cost": 300})
+
+
+def test_inches_in_one_cell_stay_inches():
+    card = {"name": ["truck"], "length (ft)": 26, "width (in)": 96, "height (in)": 96, "cost": 9}
+    day, instance = first_day({"date": DAYS, "dims (in)": ["48x40x52.5", "1x1x1 m"]}, card)
+    assert instance.origin.length_unit == "in"
+    assert [list(map(float, each)) for each in day.sides] == [[48, 40, 52.5], [39.371] * 3]
 
 
 @pytest.mark.parametrize("note", ["keep vertical", "do not lay flat", "do not stack, or lay down"])
@@ -57,8 +108,8 @@ def test_a_note_on_tilting_matters_only_where_pieces_may_tilt(note):
         {"Remarks": ["fragile glass", None], "stackable": ["no", "yes"]},
     ],
 )
-def test_notes_that_cannot_matter_raise_no_question(column):
-    assert read(PIECES | column, FLEET).has_shapes
+def test_notes_that_cannot_matter_raise_no_question_of_their_own(column):
+    assert read(PIECES | column, FLEET, **OTHER_REMARKS).has_shapes
 
 
 def test_an_answer_holds_next_week_and_a_new_note_is_asked_about():

@@ -252,7 +252,7 @@ def test_a_title_may_name_the_pallets_that_it_counts():
     [
         {"Empilable": ["non", "oui"]},
         {"Stapelbaar": ["nee", "ja"]},
-        {"Remarks": ["Call first. NON STACKABLE", "Gate 4"]},
+        {"Remarks": ["Call first. NON STACKABLE", "Urgent"]},
         {"Handling": ["Do not stack", None]},
         {"Notes": ["stackable: no", "stackable"]},
     ],
@@ -413,7 +413,7 @@ def test_orders_and_products_that_agree_raise_no_question(options):
 
 
 def test_a_remark_on_a_line_does_not_hide_that_on_its_product():
-    products = frame({"sku": ["A", "B"], **SIDES, "remarks": ["boxed", "do not stack"]})
+    products = frame({"sku": ["A", "B"], **SIDES, "remarks": ["keep dry", "do not stack"]})
     orders = {"date": DAYS, "sku": ["A", "B"], "remarks": ["urgent", "call first"]}
     assert read(orders, FLEET, products=products).scenarios[0].stackable == (True, False)
 

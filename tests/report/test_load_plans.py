@@ -87,6 +87,13 @@ def test_only_a_heavy_load_off_the_middle_is_lopsided(weight, x, y, leans):
     assert re.findall(r"towards (.*?)\.", " ".join(warnings)) == ([leans] if leans else [])
 
 
+def test_a_heavy_load_high_up_is_warned_of():
+    inside = plan_of([pallets(1)], [Place(0, 0, 0, 0, 120, 80, 80)]).vehicle.inside
+    x, y, z = (inside[0] - 120) / 2, (inside[1] - 80) / 2, inside[2] - 80
+    warnings = plan_of([pallets(1, weight=900)], [Place(0, x, y, z, 120, 80, 80)]).warnings()
+    assert "towards the roof" in warnings[0]
+
+
 def test_a_drawing_numbers_only_what_is_in_view():
     places = [Place(0, 0, 0, z, 120, 80, 80) for z in (0, 80)]
     drawings = plan_of([piece([120, 80, 80])] * 2, [places[0], places[1]._replace(item=1)])

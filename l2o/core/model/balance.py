@@ -8,6 +8,7 @@ from l2o.core.model.numbers import Number
 
 MOST_OFF_ALONG = 0.1
 MOST_OFF_ACROSS = 0.05
+MOST_OFF_UP = 0.1
 
 
 def share_of_a_full_load(weight: float, payload: Number | None, volume_share: float) -> float:

@@ -39,7 +39,9 @@ _OF_HANDLING = (
 _INSTRUCTIONS = words.any_of("handling handhabung manutention manipulacion")
 _LOADING = words.any_of("loading stowage chargement", "verlade ladehinweis")
 _DELICATE = words.any_of(
-    r"\w*stack\w* fragil\w* zerbrechlich breekbaar top tiers? layers? crush\w* bearing", "stapel"
+    r"\w*stack\w* fragil\w* zerbrechlich breekbaar top tiers? layers? crush\w* bearing "
+    r"floor_(?:load\w*|only)",
+    "stapel",
 )
 
 
@@ -63,8 +65,8 @@ def is_only_for_handling(column: Column) -> bool:
     """Whether any of its notes could bear on places, which few among general remarks do."""
     if any(map(column.says, (_INSTRUCTIONS, _LOADING, _DELICATE))):
         return True
-    is_general = any(map(column.says, (qualifiers.REMARK, qualifiers.GOODS, words.PRODUCT)))
-    return not (is_general or column.says(words.CLASS)) and len(column.values) <= FEW_VALUES
+    general = (qualifiers.REMARK, qualifiers.GOODS, words.PRODUCT, words.CLASS, words.IDENTIFIER)
+    return not any(map(column.says, general)) and len(column.values) <= FEW_VALUES
 
 
 def restricts_stacking(role: str, texts: Collection[str]) -> bool:
@@ -90,6 +92,9 @@ def speaks_of_handling(column: Column) -> bool:
 
 
 def handling_choices(column: Column) -> list[Choice]:
+    if column.is_text and not is_switch(column):
+        notes = of_column("orders", column.title, role=HANDLING_NOTES)
+        return [Choice(f"read '{column.title}' as notes on handling", notes)]
     return [
         Choice(
             f"take a yes in '{column.title}' to mean that a piece {meaning}",

@@ -1,6 +1,6 @@
 """Each handling note is understood whole, is known to be harmless, or raises a question."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 
@@ -16,13 +16,13 @@ from l2o.formats.cells.handling import (
     forbids_stacking,
 )
 from l2o.formats.cells.profile import Column
-from l2o.formats.guessing import words
+from l2o.formats.guessing import qualifiers, words
 from l2o.formats.guessing.handling import is_only_for_handling
 from l2o.formats.layout.layout import handling_field
 from l2o.formats.mapping import HANDLING_NOTES, Meaning, of_column
 from l2o.formats.orders.lines import Orders
-from l2o.formats.phrases import counted
-from l2o.formats.questions import Choice, Question, Stakes
+from l2o.formats.phrases import counted, first_few
+from l2o.formats.questions import Choice, Question, Stakes, accepting
 from l2o.formats.sheets.table import Table
 
 MOST_ASKED = 12  # of one column at a time
@@ -50,6 +50,7 @@ _FILLER = words.any_of(
     "please pls bitte keep must be is are stay and und et y always strictly goods pallets? "
     "items? this it these"
 )
+_ON_TOP = words.any_of("(?<!nothing_)on_top anything fragile")  # they only stress "do not stack"
 _MEANINGS: dict[Meaning, str] = {
     "not_stackable": "stack nothing on such pieces",
     "upright": "keep such pieces upright",
@@ -76,15 +77,21 @@ def note_questions(table: Table, orders: Orders) -> Iterator[Question]:
             if not is_nothing(text) and plain(text) not in stated
         }
         rows_of: dict[str, list[int]] = defaultdict(list)
+        others: Counter[str] = Counter()
         for at in table.kept:
             row = table.rows[at]
             for clause in unknown.get(texts[at], ()):
                 if _could_matter(clause, is_strict, row in stackable, row in tiltable):
                     rows_of[clause].append(at)
+                elif (row in stackable or row in tiltable) and not any(_topics(clause)):
+                    others[clause] += 1
         asked = sorted(rows_of, key=lambda each: (not any(_topics(each)), -len(rows_of[each])))
         for clause in asked[:MOST_ASKED]:
             further = len(asked[MOST_ASKED:]) if clause == asked[:MOST_ASKED][-1] else 0
             yield _question(table, column, clause, rows_of[clause], further)
+        clauses = [clause for clause, _ in others.most_common() if clause not in rows_of]
+        if clauses and column.says(qualifiers.REMARK):
+            yield _other_remarks_question(table, column, clauses)
 
 
 def _not_understood(text: str) -> list[str]:
@@ -95,6 +102,8 @@ def _unread(clause: str) -> str:
     """What remains without the phrases that are heeded, and those that are harmless."""
     if STACKABLE.fullmatch(clause.removesuffix(" yes")):
         return ""
+    if NOT_STACKABLE.search(clause):
+        clause = _ON_TOP.sub(" ", clause)
     for known in (NOT_STACKABLE, UPRIGHT_ONLY, _HARMLESS, _FILLER):
         clause = known.sub(" ", clause)
     return " ".join(clause.split())
@@ -108,10 +117,33 @@ def _topics(clause: str) -> tuple[bool, bool]:
 
 
 def _could_matter(clause: str, is_strict: bool, is_stackable: bool, is_tiltable: bool) -> bool:
+    if forbids_stacking(clause):  # its other words may limit that, as "more than 2 high" does
+        return True
     if is_strict:
         return is_stackable or is_tiltable
     of_stacking, of_tilting = _topics(clause)
     return (of_stacking and is_stackable) or ((of_stacking or of_tilting) and is_tiltable)
+
+
+def _other_remarks_question(table: Table, column: Column, clauses: list[str]) -> Question:
+    """No list of words knows every way to forbid stacking. Free text is answered for as a whole."""
+    finding = (
+        f"{table.source}: nothing is read from {first_few(list(map(repr, clauses)), MOST_ASKED)} "
+        f"in '{column.title}', so those pieces are stacked like any others."
+    )
+    others = [
+        Choice(
+            f"stack nothing on pieces with '{clause}'",
+            of_column(table.name, column.title, means={clause: "not_stackable"}),
+        )
+        for clause in clauses[:MOST_ASKED]
+    ]
+    label = "leave such pieces as they are"
+    kept = accepting(f"{table.name}: other remarks in {column.title}", label)
+    if len(clauses) <= MOST_ASKED and not kept.is_among(table.accepted):
+        means = dict.fromkeys(clauses, "nothing")
+        kept = Choice(label, of_column(table.name, column.title, means=means))
+    return Question(finding, others, kept, Stakes.UNKNOWN, unread_in=table.name)
 
 
 def _question(table: Table, column: Column, clause: str, rows: list[int], further: int) -> Question:
@@ -135,5 +167,6 @@ def _question(table: Table, column: Column, clause: str, rows: list[int], furthe
     heeded: Meaning = "upright" if UPRIGHT_ONLY.search(clause) else "nothing"
     if forbids_stacking(clause):
         heeded = "both" if heeded == "upright" else "not_stackable"
-    kept = choice("leave such pieces as they are", heeded)
+        others.append(choice("let such pieces be stacked", "nothing"))
+    kept = choice(_MEANINGS.get(heeded, "leave such pieces as they are"), heeded)
     return Question(finding, [c for c in others if c.key != kept.key], kept, Stakes.UNKNOWN)

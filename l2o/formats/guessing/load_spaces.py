@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from math import prod
 
-from l2o.core.messages import Blank, Message, Remedy, table_option
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.guessing.shapes import GuessedShapes
 from l2o.formats.layout.layout import Layout
 from l2o.formats.layout.sides import side_unit
+from l2o.formats.layout.standard_sizes import AN_INSIDE, giving_insides
 from l2o.formats.layout.written_sides import attach_units
 from l2o.formats.mapping import SIDES
 from l2o.formats.options import TableOptions
@@ -18,7 +19,6 @@ from l2o.formats.rates.card import RateCard
 from l2o.formats.sheets.table import Table
 
 MOST_NAMED = 4
-EXAMPLE = "420x175x190"
 USUAL_SHARES = (0.85, 0.7)
 LEAST_OF_CAPACITY = 0.5  # and its inverse: what a load space may hold, by the card's volume
 LONGEST_LOAD_SPACE = 30  # in metres
@@ -43,7 +43,7 @@ def load_space_questions(
         f"{layout.orders.source} has the sides of each piece, and {layout.rates.source} has no "
         f"load space for {_named(lacking)}, so a load could fit by its volume and not in fact. "
         "Give each vehicle's inner length, width and height.",
-        _giving_insides(lacking),
+        giving_insides(lacking),
     )
     others = [
         Choice(f"fill at most {share:.0%} of the volume", {"usable_share": share})
@@ -61,14 +61,6 @@ def _without_load_space(card: RateCard) -> list[str]:
 
 def _named(vehicles: list[str]) -> str:
     return first_few(list(map(repr, vehicles)), MOST_NAMED)
-
-
-def _giving_insides(names: list[str]) -> Remedy:
-    return Remedy(
-        "They can also be given as in {}.",
-        table_option("inside", {names[0]: EXAMPLE}),
-        blanks=[Blank(f"Inside of '{name}', in cm", "inside", EXAMPLE, name) for name in names],
-    )
 
 
 def unplaced_notes(shapes: GuessedShapes, options: TableOptions) -> list[str]:
@@ -113,7 +105,7 @@ def usable_share_questions(
             "length, width and height."
         )
         kept = accepting("orders: the usable share allows for stacking", "go by the share alone")
-        yield Question(Message(finding, _giving_insides(lacking)), [], kept, Stakes.UNKNOWN)
+        yield Question(Message(finding, giving_insides(lacking)), [], kept, Stakes.UNKNOWN)
     yield from _overlong_questions(layout, card, options.usable_share, options.any_side_up)
 
 
@@ -139,7 +131,7 @@ def _overlong_questions(
             f"{layout.orders.source} has a piece that is {piece}, and '{name}' holds only "
             f"{round(volume, 2):,g} m³, so it is unlikely to take that piece. Without its load "
             "space, l2o could put the piece there. Give its inner length, width and height.",
-            _giving_insides([name]),
+            giving_insides([name]),
         )
         kept = accepting(f"rates: {name} takes a piece {piece}", f"let '{name}' take it")
         yield Question(finding, [], kept, Stakes.UNKNOWN)
@@ -176,6 +168,6 @@ def _unlikely_load_spaces(layout: Layout, card: RateCard) -> Iterator[Question]:
             finding = Message(
                 f"{layout.rates.source}: '{name}' is read as {sides} m inside. That is "
                 f"{round(prod(metres), 2):,g} m³{beside}. Check its sides and their unit.",
-                Remedy("They can be given as in {}.", table_option("inside", {name: EXAMPLE})),
+                Remedy("They can be given as in {}.", table_option("inside", {name: AN_INSIDE})),
             )
             yield Question(finding, [], accepting(f"rates: {name} is {sides} m inside"))

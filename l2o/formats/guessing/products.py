@@ -139,9 +139,9 @@ def _account_for_columns(table: GuessedTable) -> None:
         joined = of_column(table.name, column.title, role="joined")
         packs = as_pack_size(column)
         uses = [Choice(f"add '{column.title}' to the orders", joined)]
-        return (
-            [Choice(packs.label, merged(joined, packs.options)), *uses] if column.is_whole else uses
-        )
+        if column.is_whole and not speaks_of_handling(column):
+            uses.insert(0, Choice(packs.label, merged(joined, packs.options)))
+        return uses
 
     ask_about(table, unread, "be a size, a weight or the pieces in a pack", uses_for)
 

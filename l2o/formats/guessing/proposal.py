@@ -176,6 +176,10 @@ class Proposal:
             Choice(f"let it limit '{each.title}'", {"limits": {each.title: column.title}})
             for each in amounts
         ]
+        if kind_of(column) == UnitKind.PALLETS and self.detected.shapes.has_piece_sides:
+            limits.insert(
+                0, Choice("count each piece as a pallet", {"limits": {"pieces": column.title}})
+            )
         sides = [
             Choice(
                 f"let '{column.title}' be the {side}", of_column("rates", column.title, role=side)
@@ -201,6 +205,8 @@ class Proposal:
         ):
             is_door = found.shapes.has_places and column.says(DOOR)
             return None if is_door else "gives a side, and no volume is made from it"
+        if kind == UnitKind.PALLETS and found.shapes.has_piece_sides:
+            return None  # the pieces may be pallets
         for pair in found.pairs.values():
             if kind and kind == pair.limit.kind:
                 is_same = not pair.limit.is_box and signs.is_same(measure_of(column), pair.limit)

@@ -18,6 +18,7 @@ from l2o.formats.guessing.column_questions import (
     listed,
 )
 from l2o.formats.guessing.conventions import convention
+from l2o.formats.guessing.handling import speaks_of_handling
 from l2o.formats.guessing.measures import is_line_total, kind_of
 from l2o.formats.guessing.order_columns import FEWEST_ORDERS, OrderColumns
 from l2o.formats.guessing.rate_columns import RateColumns
@@ -73,7 +74,9 @@ def possible_quantities(
     """Unused columns that may repeat a row, if they ever hold anything but one."""
     if not orders.is_open("quantity"):
         return []
-    whole = [c for c in orders.table.free if c.is_whole and not c.is_dates]
+    whole = [
+        c for c in orders.table.free if c.is_whole and not (c.is_dates or speaks_of_handling(c))
+    ]
     counts = [column for column in whole if signs.is_count(column)]
     if is_line_total(size) and not quantity:  # the pieces could still go in several vehicles
         return counts

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from l2o.core.errors import InputError
-from l2o.core.messages import Remedy, table_option
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.formats.cells.columns import label_key
-from l2o.formats.cells.figures import is_blank
+from l2o.formats.cells.figures import is_blank, number
 from l2o.formats.cells.profile import Column
 from l2o.formats.cells.units import UnitKind
 from l2o.formats.guessing import words
@@ -17,12 +17,17 @@ from l2o.formats.guessing.measures import (
     kind_of,
     stated_box,
 )
-from l2o.formats.guessing.statuses import is_status
+from l2o.formats.guessing.statuses import is_status, rows_that_count
 from l2o.formats.guessing.table import GuessedTable
 from l2o.formats.guessing.written_sides import SIDE_UNITS, find_written_sides
 from l2o.formats.layout import standard_sizes
 from l2o.formats.layout.measures import Measure, Pair
-from l2o.formats.layout.standard_sizes import standard_pallet, standard_vehicle
+from l2o.formats.layout.standard_sizes import (
+    Standard,
+    giving_insides,
+    standard_pallet,
+    standard_vehicle,
+)
 from l2o.formats.mapping import HANDLING_NOTES, SIDES, STANDARD, STATUS, of_column, of_table
 from l2o.formats.options import TableOptions
 from l2o.formats.phrases import first_few
@@ -30,6 +35,7 @@ from l2o.formats.questions import Choice, Question, Stakes
 from l2o.formats.sheets.rows import SAMPLE_ROWS
 
 MOST_NAMED = 4
+LEAST_OF_A_PAYLOAD = 0.5  # that a vehicle of a standard's size carries
 ONLY_FOR_PLACES = "only matters where pieces get places"
 SIDE_WORDS = (words.LENGTH, words.WIDTH, words.HEIGHT)
 
@@ -193,10 +199,17 @@ class GuessedShapes:
         standard_sizes.add_load_spaces(card, named[0], sides, inside, payloads)
         card.describe(named[0], STANDARD)
         for at, cell in enumerate(named[0].sample):
-            if not (found := standard_vehicle(cell)):
-                continue
             has_own = all(side and not is_blank(before[side.index][at]) for side in sides)
-            taken = [] if has_own or label_key(str(cell)) in given else [f"{found} inside"]
+            has_own = has_own or label_key(str(cell)) in given
+            if not (found := standard_vehicle(cell)):
+                if not (has_own or limits or is_blank(cell)) and at in rows_that_count(card):
+                    raise _no_standard(card, str(cell))
+                continue
+            taken = [] if has_own else [f"{found} inside"]
+            if payloads and not has_own:
+                _question_small_payload(
+                    card, str(cell), found, payloads, before[payloads.index][at]
+                )
             if not payloads or (payloads.unit and is_blank(before[payloads.index][at])):
                 taken.append(
                     f"{'' if taken else found.name + ', '}with a payload of {found.payload:,} kg"
@@ -273,6 +286,31 @@ class GuessedShapes:
             at = int(boxes[1].unit is None)
             table = (self._orders, self._card)[at]
             table.questions.append(_unit_question(table, boxes[at], boxes[1 - at]))
+
+
+def _no_standard(card: GuessedTable, name: str) -> InputError:
+    return InputError(
+        f"{card.source}: '{name}' is no standard vehicle that l2o knows. Give the card columns for "
+        "its inner length, width and height, and its payload.",
+        giving_insides([name]),
+    )
+
+
+def _question_small_payload(
+    card: GuessedTable, name: str, standard: Standard, payloads: Column, cell: Any
+) -> None:
+    """A curtainsider, say, is also built as a small lorry."""
+    figure = number(cell, ".")
+    if not (figure and payloads.unit and standard.payload):
+        return
+    if float(figure) * float(payloads.unit.factor) < LEAST_OF_A_PAYLOAD * standard.payload:
+        finding = (
+            f"{card.source}: '{name}' is taken for a standard {standard} inside, but carries only "
+            f"{cell} {payloads.unit.name}. If it is smaller, give its load space."
+        )
+        card.add_question(
+            Message(finding, giving_insides([name])), f"{name} is a {standard.name}", Stakes.UNKNOWN
+        )
 
 
 def _unit_question(table: GuessedTable, bare: Measure, other: Measure) -> Question:

@@ -97,7 +97,7 @@ PARTS = any_of(
 STOPS = any_of("stops drops paradas stopps arrets")
 NUMBER_OF = any_of("(?:number|no|nr|num|numero)_(?:of|de)")
 ORDER = any_of(
-    "order shipment consignment reference ref tracking waybill awb booking job commande pedido "
+    "order shipment consignment reference ref tracking waybill awb bol booking job commande pedido "
     "vbeln",
     "auftrag bestell sendung lieferschein",
 )
@@ -179,7 +179,9 @@ MINIMUM = any_of("min minimum minimo", "mindest")
 LIMIT = any_of("max maximum maximo limit limite capacity cap")
 LOADING_METRES = any_of("ldm loading_met(?:er|re)s?", "lademeter")
 # What a vehicle may be limited in with no column in the orders, since each of them counts as one.
-COUNTED = _only("stops? drops? orders items parcels deliveries shipments consignments stopps")
+COUNTED = _only(
+    "stops? drops? orders items pieces parcels deliveries shipments consignments stopps"
+)
 # Columns whose values often cannot share a vehicle.
 CLASS = any_of(
     r"lane route mode temp\w* hazard\w* hazmat adr dangerous destination dest country class zone "

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from l2o.core.errors import InputError, suggest
-from l2o.core.messages import table_option
+from l2o.core.messages import Blank, Remedy, table_option
 from l2o.formats.cells.columns import label_key, plain
 from l2o.formats.cells.figures import is_blank
 from l2o.formats.cells.profile import Column
@@ -17,6 +17,7 @@ from l2o.formats.mapping import SIDES
 from l2o.formats.sheets.table import Table
 
 PAYLOAD = "payload (kg)"
+AN_INSIDE = "420x175x190"
 # A pallet's name says nothing of its load, so this height is taken, with nothing on top.
 PALLET_HEIGHT = "150"
 
@@ -83,6 +84,14 @@ def standard_pallet(cell: Any, column: Column) -> Standard | None:
     names = [plain(cell), *([f"{plain(cell)} pallet"] if "pal" in column.name else ())]
     found = (e for name in names for pattern, e in _PALLETS.items() if re.fullmatch(pattern, name))
     return next(found, None)
+
+
+def giving_insides(names: list[str]) -> Remedy:
+    return Remedy(
+        "They can also be given as in {}.",
+        table_option("inside", {names[0]: AN_INSIDE}),
+        blanks=[Blank(f"Inside of '{name}', in cm", "inside", AN_INSIDE, name) for name in names],
+    )
 
 
 def given_spaces(inside: Mapping[str, str]) -> dict[str, Standard]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from decimal import Decimal
+from decimal import ROUND_UP, Decimal
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -14,6 +14,8 @@ from l2o.formats.mapping import SIDES, roles_in
 from l2o.formats.sheets.table import Table
 
 CM = Decimal("0.01")  # in metres
+INCH = Decimal("2.54")  # in cm
+MIL = Decimal("0.001")  # in inches
 SIDE_TITLES = tuple(f"{side} (cm)" for side in SIDES)
 _SIDE = r"""([0-9]{1,7}(?:[.,][0-9]{1,3})?) ?(mm|cm|m|in|inch|inches|ft|"|')?\.?"""
 _THREE_SIDES = re.compile(r" ?[x×*/] ?".join([_SIDE] * len(SIDES)), re.IGNORECASE)
@@ -59,14 +61,19 @@ def add_written_sides(table: Table, column: Column, unit: Unit | None) -> None:
     """Give the table a column for each side. A cell that is not understood goes in all three."""
 
     order = roles_in(table.of(column).order) or SIDES
+    in_inches = unit is not None and unit.name in ("in", "ft")
 
     @cache
     def sides_of(cell: Any) -> list[Any]:
         found = sides_in(cell)
         found = found and [found[order.index(side)] for side in SIDES]
-        return (found and in_cm(found, unit)) or [None if is_nothing(cell) else cell] * len(SIDES)
+        sides = found and in_cm(found, unit)
+        if sides and in_inches:
+            return [number_of((Decimal(str(cm)) / INCH).quantize(MIL, ROUND_UP)) for cm in sides]
+        return sides or [None if is_nothing(cell) else cell] * len(SIDES)
 
-    table.derive(list(SIDE_TITLES), lambda row: sides_of(row[column.index]))
+    titles = [f"{side} (in)" for side in SIDES] if in_inches else list(SIDE_TITLES)
+    table.derive(titles, lambda row: sides_of(row[column.index]))
 
 
 def attach_units(table: Table, units: Column, sides: Sequence[Column]) -> None:

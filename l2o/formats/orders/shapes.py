@@ -17,7 +17,7 @@ from l2o.formats.cells.units import UnitKind, converted, is_positive
 from l2o.formats.layout.layout import Layout, handling_field
 from l2o.formats.layout.written_sides import SIDE_TITLES
 from l2o.formats.mapping import HANDLING_NOTES, SIDES, STANDARD, Meaning
-from l2o.formats.options import HARMLESS_KG, TableOptions
+from l2o.formats.options import CRUSH_RATIO, HARMLESS_KG, TableOptions
 from l2o.formats.orders.lines import Orders
 from l2o.formats.orders.marks import STACKING, TILTING, is_free_by_row
 from l2o.formats.orders.missing_sides import fill_sides
@@ -65,6 +65,11 @@ def add_shapes(
 
 def crushing_rule(layout: Layout, vehicles: Sequence[Spot], ratio: float) -> Crushing | None:
     """In the unit of the weights. It holds where pieces have both places and weights."""
+    if layout.sides and not layout.weight and ratio not in (0, CRUSH_RATIO):
+        raise InputError(
+            f"{table_option('crush_ratio')} needs weights, and {layout.orders.source} has none.",
+            Remedy("Name their column with {}.", table_option("weight_column")),
+        )
     if not (ratio and layout.sides and layout.weight):
         return None
     if unit := layout.weight.unit:

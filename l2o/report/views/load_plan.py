@@ -9,7 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from l2o.core.model.balance import MOST_OFF_ACROSS, MOST_OFF_ALONG, share_of_a_full_load
+from l2o.core.model.balance import (
+    MOST_OFF_ACROSS,
+    MOST_OFF_ALONG,
+    MOST_OFF_UP,
+    share_of_a_full_load,
+)
 from l2o.core.model.instance import Scenario, Spot
 from l2o.core.model.shapes import Place
 from l2o.core.runtime.arrays import Floats
@@ -101,12 +106,14 @@ class LoadPlan:
     def warnings(self) -> list[str]:
         weight = float(self._weights.sum())
         share = share_of_a_full_load(weight, self.vehicle.max_weight, self._volume_share)
-        along, across, _ = share * (self._centre / self._inside - 0.5)
+        along, across, up = share * (self._centre / self._inside - 0.5)
         leans = []
         if abs(along) > MOST_OFF_ALONG:
             leans.append("the door" if along > 0 else "the front")
         if abs(across) > MOST_OFF_ACROSS:
             leans.append("the right" if across > 0 else "the left")
+        if up > MOST_OFF_UP:
+            leans.append("the roof")
         if not leans:
             return []
         return [
