@@ -166,3 +166,9 @@ def test_an_exports_row_does_not_count_twice_unasked():
 def test_cancelled_rows_are_asked_about_before_their_empty_cells():
     orders = {"date": DAYS, "weight (kg)": [400, None], "status": ["Shipped", "Cancelled"]}
     assert total(answered("leave out", orders, CARD)) == 400
+
+
+@pytest.mark.parametrize(("per", "kg"), [("piece", 1100), ("line", 500)])
+def test_what_a_weight_is_for_holds_where_it_is_the_size(per, kg):
+    orders = {"date": DAYS, "weight (kg)": [400, 100], "quantity": [2, 3]} | FOREIGN
+    assert total(read(orders, CARD, weight_per=per)) == pytest.approx(kg)

@@ -71,9 +71,7 @@ def _describe_amount(found: Detected, name: str, measure: Measure, check: TitleC
     column = measure.column
     has_pallets = any(pair.amount.kind == UnitKind.PALLETS for pair in found.pairs.values())
     is_per_pallet = has_pallets and column.says(_PER_PALLET) and not column.stated.per
-    per = (
-        "line" if name in found.line_totals else getattr(found.orders.options, f"{name}_per", None)
-    )
+    per = "line" if name in found.line_totals else found.orders.given_per(name, measure)
     per = "order" if column.index in found.orders.per_order else "pallet" if is_per_pallet else per
     table.describe(column, per=per, limit=name if is_further else None)
     is_unit_given = getattr(found.orders.options, f"{name}_unit", None)

@@ -198,6 +198,11 @@ class OrderColumns:
         sizes += filter(None, [find_box(self.table)])
         return [size.in_unit(self.options.size_unit, table_option("size_unit")) for size in sizes]
 
+    def given_per(self, name: str, measure: Measure) -> str | None:
+        """What the user says that an amount is for. A weight may be the size too."""
+        per: str | None = getattr(self.options, f"{name}_per", None)
+        return per or (self.options.weight_per if measure.kind == UnitKind.MASS else None)
+
     def weights(self) -> list[Measure]:
         """The columns that are equally likely to be the weight."""
         table = self.table

@@ -149,7 +149,7 @@ def find_line_totals(
     counts_pallets = quantity and orders.table.of(quantity).measures == UnitKind.PALLETS.value
     unsure = {}
     for role, measure in measures.items():
-        per = getattr(orders.options, f"{role}_per") or (
+        per = orders.given_per(role, measure) or (
             "line" if orders.options.line_totals else measure.column.stated.per
         )
         if measure.column.index in orders.per_order:
