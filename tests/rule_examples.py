@@ -1,9 +1,12 @@
 """For each rule, a tiny instance without it, and the same one with it."""
 
 from dataclasses import dataclass, field, replace
+from math import inf
 
+from l2o.core.model.dimensions import BY_SIZE
 from l2o.core.model.instance import Instance, Origin
 from l2o.core.model.rules import Rule
+from l2o.formats.tariffs.tariff import Band, Consignments, Quote, Scale, Scaled, ZoneQuotes
 from tests.support import van
 
 DATES = ("2026-07-06", "2026-07-07")
@@ -50,7 +53,10 @@ CHEAP_SPOT = Fields(spot={"cost": 1})
 FAR = on_each_piece(classes="far")
 FAR_COSTS = on_both_bins(class_costs={"far": 7})
 OVERFLOW = on_each_piece(overflow_costs=0.5)
-CONSIGNED = on_each_piece(consignees="shop") | Fields(origin={"consignment_price": lambda _: 0.1})
+FLAT_RATE = Quote([[Scale("", [Band(inf, True, 0.6)])]], {None: Scaled(BY_SIZE, 1)})
+CONSIGNED = on_each_piece(consignees="shop") | Fields(
+    origin={"consignment_price": Consignments({"shop": ZoneQuotes([FLAT_RATE])})}
+)
 
 # The setting in which a rule binds, and the fields that add the rule.
 EXAMPLES = {

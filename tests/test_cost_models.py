@@ -191,9 +191,8 @@ def test_every_sum_of_real_loads_agrees_with_the_verifier(rule):
     cost = pytest.approx(plan.expected_cost)
     assert bills(instance, [booked])[0].mean() == cost
     assert daily_costs(instance, [[booked] * len(DAYS)]).mean() == cost
-    if rule is not Rule.CONSIGNMENTS:  # which only a dispatch prices
-        today = instance.with_scenarios(instance.scenarios[:1])
-        assert l2o.dispatch(today, {DAYS[0]: booked}).cost == cost
+    today = instance.with_scenarios(instance.scenarios[:1])
+    assert l2o.dispatch(today, {DAYS[0]: booked}).cost == cost
 
 
 def test_a_booking_for_several_dates_merges_every_field_of_their_offers():

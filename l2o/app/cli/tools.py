@@ -27,10 +27,10 @@ def convert(
     Example: `l2o convert --orders orders.csv --rates rates.csv -o instance.json`
     """
     from l2o.app.cli.reading import read, source_of
-    from l2o.formats.files.json_files import instance_content
+    from l2o.formats.files.json_files import NO_TARIFF_IN_A_FILE, instance_content
 
     converted = read(source_of(instance, tables)).histories()[""].instance
-    notes = []
+    notes = [NO_TARIFF_IN_A_FILE] if converted.origin.consignment_price else []
     if output and output.suffix.lower() == ".mps":
         from l2o.solver.planning.results.mps import as_mps
 

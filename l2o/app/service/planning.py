@@ -55,11 +55,8 @@ def plans_content(answers: Plans, loads: bool) -> dict[str, Any]:
 def plan_groups(reading: Reading, request: PlanRequest) -> Plans:
     """The best standing booking for each group."""
     reading.require_contract_prices()
-    if reading.source.flags.keys() & {"due_column", "consignee_column"}:
-        log.info(
-            "A plan loads each day's orders on their own. Due dates and consignees count in a "
-            "schedule."
-        )
+    if "due_column" in reading.source.flags:
+        log.info("A plan loads each day's orders on their own. Due dates count in a schedule.")
     answers = {}
     for name, history in reading.complete_histories().items():
         current = None

@@ -5,7 +5,7 @@ import reprlib
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from math import fsum
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import (
     Field,
@@ -24,6 +24,9 @@ from l2o.core.model.numbers import Amount, Number, exact
 from l2o.core.model.scenario import MOST_ITEMS_A_DAY, Scenario
 from l2o.core.model.shapes import DEFAULT_SUPPORT, Crushing, Share
 from l2o.core.model.validation import DocumentedRecord
+
+if TYPE_CHECKING:
+    from l2o.core.model.consignments import ConsignmentPrices
 
 # An instance's parts are imported from here too.
 __all__ = [
@@ -119,7 +122,7 @@ class Origin:
     has_class_rules: bool = False
     classes: frozenset[str] = frozenset()
     oversize: Message | None = None
-    consignment_price: Callable[[Scenario], float | None] | None = None
+    consignment_price: "ConsignmentPrices | None" = None
     relaxation: "Instance | None" = None
     reprice: "Callable[[Instance, date], Instance] | None" = None
     quotes: Quotes | None = None

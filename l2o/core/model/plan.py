@@ -24,6 +24,8 @@ HIRED = -1  # in place of a unit
 LEFT_BEHIND = -1
 OVERFLOW = -2
 
+Consignment = list[tuple[int, int]]  # pairs of an index into a day's sizes and a number of copies
+
 
 @dataclass(frozen=True)
 class LoadTable:
@@ -42,6 +44,7 @@ class LoadTable:
     entry_item: "NDArray[np.int64]"  # an index into its day's `sizes`
     entry_copies: "NDArray[np.int64]"
     places: dict[int, list[Place]] = field(default_factory=dict)  # by bin, for those that have any
+    consignments: dict[int, list[Consignment]] = field(default_factory=dict)  # by day, likewise
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,12 +75,15 @@ class DayPlan:
         cost: All that the day costs beyond the booking.
         unserved: The items that are left behind, as pairs like a load's.
         overflow: The items that are sent by tariff, likewise.
+        consignments: Groups of those items that are priced as one consignment. The others are
+            each priced alone.
         bins: The bins that carry something.
     """
 
     cost: float
     unserved: list[tuple[int, int]] = field(default_factory=list)
     overflow: list[tuple[int, int]] = field(default_factory=list)
+    consignments: list[Consignment] = field(default_factory=list)
     bins: list[Load]
 
 
@@ -102,6 +108,8 @@ class LazyDays(Sequence[DayPlan]):
     def _days(self) -> list[DayPlan]:
         table = self.table
         days = [DayPlan(cost=cost, bins=[]) for cost in table.day_cost]
+        for day, consignments in table.consignments.items():
+            days[day].consignments.extend(consignments)
         bins: list[list[tuple[int, int]]] = []
         columns = (table.bin_day, table.bin_name, table.bin_unit)
         for day, name, unit in zip(*(column.tolist() for column in columns), strict=True):
@@ -226,4 +234,6 @@ def _day_content(day: DayPlan, may_overflow: bool) -> dict[str, Any]:
     content = {"cost": day.cost, "unserved": [list(pair) for pair in day.unserved]}
     if may_overflow or day.overflow:
         content["overflow"] = [list(pair) for pair in day.overflow]
+    if day.consignments:
+        content["consignments"] = [list(map(list, each)) for each in day.consignments]
     return content | {"bins": bins}

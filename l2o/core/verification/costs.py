@@ -1,5 +1,6 @@
 """The booking keeps to the contracts, and every cost is what the loads come to."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from decimal import Context, Decimal
 from operator import add
@@ -7,7 +8,9 @@ from operator import add
 import numpy as np
 
 from l2o.core.errors import VerificationError
+from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.emissions import daily_co2
+from l2o.core.model.entries import Entry, made_of
 from l2o.core.model.instance import Instance, Offer
 from l2o.core.model.plan import LEFT_BEHIND, OPTIMAL_GAP, OVERFLOW, LoadTable, Plan
 from l2o.core.verification.arithmetic import COST_TOLERANCE, as_written, require_cost
@@ -143,7 +146,38 @@ def _overflow_costs(instance: Instance, table: LoadTable) -> list[Decimal]:
                 "overflow cost."
             )
         costs[day] += as_written(price) * copies
+    for day, saving in _savings_by_joining(instance, table):
+        costs[day] -= saving
     return costs
+
+
+def _savings_by_joining(instance: Instance, table: LoadTable) -> Iterator[tuple[int, Decimal]]:
+    """Each consignment's day, and how much less it costs than its pieces alone."""
+    if not table.consignments:
+        return
+    tariffs = instance.origin.consignment_price
+    if tariffs is None:
+        remedy = Remedy("Set {} and {}.", table_option("tariff"), table_option("consignee_column"))
+        raise VerificationError(Message("No tariff prices the consignments.", remedy))
+    by_tariff = Counter[tuple[int, int]]()
+    for day, item, copies in _entries(table, OVERFLOW):
+        by_tariff[day, item] += copies
+    for day, consignments in table.consignments.items():
+        scenario = instance.scenarios[day]
+        for number, pairs in enumerate(consignments):
+            name = f"On {instance.day_name(day)}, consignments[{number}]"
+            for item, copies in pairs:
+                if not 0 < copies <= by_tariff[day, item] or copies % 1:
+                    raise VerificationError(f"{name} holds an item that is not sent by tariff.")
+                by_tariff[day, item] -= copies
+            orders = made_of([Entry(scenario, *pair) for pair in pairs], scenario)
+            if (price := tariffs(orders)) is None:
+                raise VerificationError(
+                    f"{name} is not for one consignee, or no tariff has a price for it."
+                )
+            prices = zip(orders.overflow_costs or (), orders.copies, strict=True)
+            alone = sum((as_written(each or 0) * copies for each, copies in prices), ZERO)
+            yield day, alone - as_written(price)
 
 
 def _entries(table: LoadTable, marker: int) -> Iterator[list[int]]:

@@ -9,7 +9,6 @@ from math import fsum, isclose
 from typing import Any
 
 from l2o.core.errors import InputError, VerificationError
-from l2o.core.messages import Message, Remedy, table_option
 from l2o.core.model.dispatch import Departures, Item, Ledger, Trip
 from l2o.core.model.entries import Entry, made_of
 from l2o.core.model.instance import Instance, Origin, Scenario
@@ -123,8 +122,14 @@ def _check_day(entry: Departures, days: Days, instance: Instance) -> None:
         return Load(offer=trip.offer, stage=trip.stage, unit=trip.unit, items=items, places=places)
 
     bins = list(map(as_load, entry.bins))
+    if {item[:2] for each in entry.consignments or () for item in each} - numbers.keys():
+        raise VerificationError("A consignment holds an item that is not sent by tariff.")
     loads = DayPlan(
-        cost=0, bins=bins, overflow=numbered(entry.overflow), unserved=numbered(entry.unserved)
+        cost=0,
+        bins=bins,
+        overflow=numbered(entry.overflow),
+        consignments=list(map(numbered, entry.consignments or ())),
+        unserved=numbered(entry.unserved),
     )
     one_day = instance.with_scenarios([scenario_of([(*order, n) for order, n in leaving.items()])])
     one_day.set_origin(_renumbered(one_day.origin, market, [(days[d], at) for d, at in leaving]))
@@ -136,19 +141,6 @@ def _check_day(entry: Departures, days: Days, instance: Instance) -> None:
     cost += float(
         sum(each[0] for each in cost_parts(one_day, entry.booked, table, used_bins).values())
     )
-    joined = Counter(item for each in entry.consignments or () for item in each)
-    if joined - Counter(entry.overflow):
-        raise VerificationError("A consignment holds an item that is not sent by tariff.")
-    for items in entry.consignments or ():
-        orders = scenario_of(items)
-        price = instance.origin.consignment_price and instance.origin.consignment_price(orders)
-        if price is None:
-            remedy = Remedy(
-                "Set {} and {}.", table_option("tariff"), table_option("consignee_column")
-            )
-            raise VerificationError(Message("No tariff prices this consignment.", remedy))
-        pairs = zip(orders.overflow_costs or (), orders.copies, strict=True)
-        cost += price - fsum((alone or 0) * copies for alone, copies in pairs)
     if not isclose(cost, entry.cost, rel_tol=TOLERANCE, abs_tol=TOLERANCE):
         raise VerificationError(
             f"The cost is given as {entry.cost:.10g}, and the loads come to {cost:.10g}."

@@ -57,7 +57,8 @@ def as_table(instance: Instance, days: Sequence[DayPlan]) -> LoadTable:
         *np.array(bins, np.int64).reshape(-1, 3).T,
         *np.array(entries, np.int64).reshape(-1, 4).T,
     )
-    return replace(table, places=places)
+    consignments = {number: day.consignments for number, day in enumerate(days) if day.consignments}
+    return replace(table, places=places, consignments=consignments)
 
 
 def checked_bins(instance: Instance, booked: Mapping[str, int], table: LoadTable) -> UsedBins:

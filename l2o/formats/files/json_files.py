@@ -7,6 +7,7 @@ from dataclasses import MISSING, fields
 from decimal import Decimal
 from functools import cache
 from typing import Any
+from warnings import warn
 
 from pydantic import BaseModel, Field, create_model
 
@@ -14,7 +15,7 @@ from l2o.core.errors import InputError
 from l2o.core.messages import Remedy, table_option
 from l2o.core.model.decision import DECISION_FORMAT, Decision
 from l2o.core.model.dispatch import LEDGER_FORMAT, Dispatch, Ledger
-from l2o.core.model.instance import Instance
+from l2o.core.model.instance import Instance, Origin
 from l2o.core.model.numbers import parse_decimal
 from l2o.core.model.plan import PLAN_FORMAT, Plan
 from l2o.core.model.schedule import SCHEDULE_FORMAT, Schedule
@@ -25,6 +26,10 @@ from l2o.formats.files.access import PathLike, read_text, write_atomically
 
 # What a plan that was written by hand may leave out.
 HANDMADE_PLAN = {"method": "given", "status": "feasible"}
+NO_TARIFF_IN_A_FILE = (
+    "An instance file names the consignees, but does not hold the tariff. So each item in it is "
+    "priced alone. To join consignments, plan from the tables."
+)
 
 
 def parse_json(text: str, source: str) -> Any:
@@ -85,7 +90,10 @@ def require_format(content: Any, expected: str, source: str) -> None:
 
 def instance_from(content: Any, source: str) -> Instance:
     require_format(content, "l2o-instance/1", source)
-    return with_export_date(validate(Instance, content, source))
+    instance = validate(Instance, content, source)
+    if any(day.consignees for day in instance.scenarios):
+        instance.set_origin(Origin(warnings=(NO_TARIFF_IN_A_FILE,)))
+    return with_export_date(instance)
 
 
 def read_instance(path: PathLike) -> Instance:
@@ -168,5 +176,7 @@ def write(
     content: Instance | Plan | Schedule | Dispatch | Ledger | Decision, path: PathLike
 ) -> None:
     """Save as JSON. If writing fails, any older file stays whole."""
+    if isinstance(content, Instance) and content.origin.consignment_price:
+        warn(NO_TARIFF_IN_A_FILE, stacklevel=2)
     written = instance_content(content) if isinstance(content, Instance) else content.to_dict()
     write_atomically(path, dump_json(written))

@@ -1,9 +1,11 @@
 """`verify`: the independent check of a plan or a ledger, which may be given as a file."""
 
+from collections.abc import Sequence
+
 from l2o.core.errors import InputError
-from l2o.core.messages import Remedy, option
+from l2o.core.messages import Remedy, option, table_option
 from l2o.core.model.instance import Instance
-from l2o.core.model.plan import Plan
+from l2o.core.model.plan import DayPlan, LazyDays, Plan
 from l2o.core.verification.verdict import Verdict, check_ledger, check_plan
 from l2o.formats.files.access import PathLike
 from l2o.formats.files.json_files import as_instance, format_of, is_ledger, read_ledger, read_plan
@@ -38,4 +40,19 @@ def verify(plan: Plan | PathLike, instance: Instance | PathLike) -> Verdict:
             # As text, since the option is one of `plan`, and `verify` would drop the remedy.
             Remedy("Make it again with {}.", str(option("loads"))),
         )
+    if not instance.origin.consignment_price and _has_consignments(plan.scenarios):
+        raise InputError(
+            f"{source} joins orders into consignments. Only the tariff has their prices, and an "
+            "instance file does not hold it.",
+            Remedy(
+                "Give the tables that the plan was made from, with {}, {} and {}.",
+                *map(table_option, ("orders", "tariff", "consignee_column")),
+            ),
+        )
     return check_plan(plan, instance)
+
+
+def _has_consignments(days: Sequence[DayPlan]) -> bool:
+    if isinstance(days, LazyDays) and not days.is_built:
+        return bool(days.table.consignments)
+    return any(day.consignments for day in days)

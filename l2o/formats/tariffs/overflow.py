@@ -28,6 +28,7 @@ from l2o.formats.tariffs.tariff import (
     Measures,
     Quote,
     Tariff,
+    ZoneQuotes,
     measured,
 )
 
@@ -119,10 +120,15 @@ def _consignees(orders: Orders, quoted: list[Quoted], consignments: Consignments
     names = [""] * len(orders.row)
     for numbers, positions in members(zip(*places.tolist(), strict=True)).items():
         found = ((each.groups[n].scales, each) for each, n in zip(quoted, numbers, strict=True))
-        quotes = [Quote(scales, each.measures) for scales, each in found if scales]
+        quotes = [
+            Quote(scales, each.measures, each.tariff.carrier if len(quoted) > 1 else "")
+            for scales, each in found
+            if scales
+        ]
+        zone = ZoneQuotes(quotes)
         for at in positions.tolist():
             if orders.consignee[at] and not (orders.overflow and orders.overflow[at] is not None):
-                names[at] = consignments.name_for(orders.consignee[at], quotes)
+                names[at] = consignments.name_for(orders.consignee[at], zone)
     return names
 
 

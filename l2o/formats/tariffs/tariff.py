@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
-from math import inf
+from math import inf, isnan
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -50,6 +50,14 @@ class Band(NamedTuple):
     other_tops: ByKind = ()
     other_rates: ByKind = ()
     least_rates: ByKind = ()
+
+    def least_rate(self, most: float) -> float:
+        """No amount up to `most` costs less for each unit. A step counts only for its used part."""
+        units = max(most - self.bottom, 0) / self.step if self.step else most
+        rate = (self.price + self.each * units) / most
+        if self.step and self.bottom:
+            rate = min(rate, self.price / self.bottom)
+        return min(max(rate, self.minimum / most), self.maximum / most)
 
 
 _FIGURES = Band._fields.index("least_weights")
@@ -109,6 +117,33 @@ class Scale:
         return np.round(
             freight + sum(each._prices(amounts, freight) for each in self.extras), DECIMALS
         )
+
+    def least_rate(self, most: Amounts) -> float:
+        """No consignment of up to these amounts costs less for each unit that the bands measure."""
+        bands = self._columns
+        total = float(most[None])
+        if not total or any(each._has_rebates for each in (self, *self.extras)):
+            return 0.0
+        least_weights = [pair for pairs in self._by_least_weights for pair in pairs]
+        charged = max([total, *(kg * float(most.get(kind, 0)) for kind, kg in least_weights)])
+        is_reached = np.append(0, bands.top[:-1]) <= round(charged, DECIMALS)
+        rates = [inf]
+        for band, reached in zip(self.bands, is_reached, strict=True):
+            if (reached or self._other_tops) and band.top and not isnan(band.price):
+                if band.step and self._other_tops:  # its steps may then count backwards
+                    return 0.0
+                rates.append(band.least_rate(min(band.top, total)))
+        # Of the extras, only a share of the freight counts, and only as far as it has no cap.
+        share = sum(
+            min(min(band.share, 0) if band.maximum < inf else band.share for band in each.bands)
+            for each in self.extras
+        )
+        return min(rates) * (1 + share) if share > -1 else 0.0
+
+    @property
+    def _has_rebates(self) -> bool:
+        figures = (self._columns.price, self._columns.each, *self._other_rates.values())
+        return any((each < 0).any() for each in figures)
 
     def _prices(self, amounts: Amounts, freight: Floats | float) -> Floats:
         bands = self._columns
@@ -210,6 +245,7 @@ class Quote:
 
     scales: Scales
     measures: Measures
+    carrier: str = ""  # what the tariff is called, if there are several
 
     def prices(self, amounts: Mapping[Dimension, Floats]) -> Floats:
         """It is NaN for a consignment that is not offered."""
@@ -217,6 +253,52 @@ class Quote:
         lowest = [reduce(np.fmin, (scale.prices(own) for scale in each)) for each in self.scales]
         prices: Floats = reduce(np.maximum, lowest)
         return prices
+
+    def least_prices(
+        self, amounts: Mapping[Dimension, Floats], total: Mapping[Dimension, Floats]
+    ) -> Floats:
+        """No consignment of up to `total` costs less than these prices of its pieces."""
+        most = measured(total, self.measures)
+        rate = max(min(scale.least_rate(most) for scale in each) for each in self.scales)
+        dimension, factor = self.measures[None]
+        return np.where(amounts[dimension] > 0, rate * factor, 0) * amounts[dimension]
+
+
+@dataclass(frozen=True, eq=False)
+class ZoneQuotes:
+    """Every tariff's prices for one zone, as the `ZoneRates` that the solver asks for."""
+
+    quotes: list[Quote]
+
+    @cached_property
+    def dimensions(self) -> list[Dimension]:
+        measures = (each for quote in self.quotes for each in quote.measures.values())
+        return list(dict.fromkeys(each.dimension for each in measures))
+
+    def prices(self, amounts: Floats) -> Floats:
+        own = self._named(amounts)
+        nothing = np.full(len(amounts), inf)
+        return reduce(np.fmin, (quote.prices(own) for quote in self.quotes), nothing)
+
+    def least_prices(self, amounts: Floats, total: Floats) -> Floats:
+        own, most = self._named(amounts), self._named(total)
+        return reduce(np.minimum, (quote.least_prices(own, most) for quote in self.quotes))
+
+    def carrier_of(self, amounts: Floats) -> str:
+        """Who is cheapest for the one consignment in `amounts`."""
+        own = self._named(amounts)
+        quote = self.quotes[np.nanargmin([each.prices(own) for each in self.quotes])]
+        scales = quote.scales[-1]
+        cheapest = np.nanargmin([each.prices(measured(own, quote.measures)) for each in scales])
+        return f"{quote.carrier} {scales[cheapest].carrier}".strip()
+
+    def total_of(self, orders: Scenario) -> Floats:
+        """Their amounts together, as one row."""
+        amounts = np.array([each.all_amounts([orders]) for each in self.dimensions], float)
+        return np.array([orders.copies], float) @ amounts.T
+
+    def _named(self, amounts: Floats) -> dict[Dimension, Floats]:
+        return dict(zip(self.dimensions, amounts.T, strict=True))
 
 
 @dataclass
@@ -226,24 +308,28 @@ class Consignments:
     A consignee whose orders are in several zones gets a name for each.
     """
 
-    quotes: dict[str, list[Quote]] = field(default_factory=dict)
+    rates: dict[str, ZoneQuotes] = field(default_factory=dict)
 
-    def name_for(self, consignee: str, quotes: list[Quote]) -> str:
+    def name_for(self, consignee: str, zone: ZoneQuotes) -> str:
         name = consignee
         number = 1
-        while self.quotes.setdefault(name, quotes) != quotes:
+        while self.rates.setdefault(name, zone).quotes != zone.quotes:
             number += 1
             name = f"{consignee} ({number})"
         return name
 
     def __call__(self, orders: Scenario) -> float | None:
         """None if no band takes them together."""
+        zone = self._zone_of(orders)
+        price = float(zone.prices(zone.total_of(orders))[0]) if zone else inf
+        return price if price < inf else None
+
+    def carrier_of(self, orders: Scenario) -> str:
+        """For orders that have a price together."""
+        zone = self._zone_of(orders)
+        return zone.carrier_of(zone.total_of(orders)) if zone else ""
+
+    def _zone_of(self, orders: Scenario) -> ZoneQuotes | None:
         names = set(orders.consignees or ())
-        quotes = self.quotes.get(names.pop() or "") if len(names) == 1 else None
-        if not quotes:
-            return None
-        copies = np.array(orders.copies, float)
-        dimensions = {each.dimension for quote in quotes for each in quote.measures.values()}
-        amounts = {d: np.array([d.all_amounts([orders])], float) @ copies for d in dimensions}
-        price = float(np.fmin.reduce([quote.prices(amounts)[0] for quote in quotes]))
-        return None if np.isnan(price) else price
+        zone = self.rates.get(names.pop() or "") if len(names) == 1 else None
+        return zone if zone and zone.quotes else None

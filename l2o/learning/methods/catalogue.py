@@ -189,7 +189,9 @@ def _extensive(run: MethodRun) -> Solution:
 
 def _searched(run: MethodRun, start: Callable[[], Ints] | None) -> Solution:
     result = new_search(run.problem, run.gap, run.budget, run.progress).run(start)
-    stopped_by = "gap" if result.bound >= result.cutoff else run.budget.cause
+    stopped_by = "gap" if result.bound >= result.cutoff else result.budget.cause
+    if stopped_by != "gap" and not result.budget.spent:
+        stopped_by = "completed"
     return Solution(result.best, result.bound, stopped_by)
 
 

@@ -34,6 +34,7 @@ def fit_model(instance: Instance, request: FitRequest) -> Model:
     warm_up_for(instance)
     budget = Budget(request.time_limit)
     problem = Problem(complete_days(instance), request.seed % SEEDS)
+    problem.require_no_consignments("A fitted model")
     fitted = fit_network(problem, budget)
     manifest = Manifest(
         problem=DEPOT,

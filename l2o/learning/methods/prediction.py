@@ -74,6 +74,7 @@ def predictions(
         warm_up()
     for instance in instances:
         problem = Problem(complete_days(as_instance(instance)))
+        problem.require_no_consignments("A prediction")
         if is_of_a_depot:
             yield _by_depot_model(problem, model)
             continue

@@ -19,6 +19,7 @@ from l2o.operations.analysis.stability import optimality_gap, resampler, stabili
 from l2o.operations.analysis.structure import structure
 from l2o.operations.analysis.value import value
 from l2o.solver.planning.heuristics.hedging import bundle_hedging, hedging
+from l2o.solver.planning.prepare.problem import Problem
 
 
 def _solver(request: AnalysisRequest) -> Solver:
@@ -116,6 +117,7 @@ def analyse(name: str, instance: Instance, **options: Any) -> Findings:
 def run_analysis(name: str, instance: Instance, request: AnalysisRequest) -> Findings:
     analysis = ANALYSES.named(name)
     instance = complete_days(instance)
+    Problem(instance).require_no_consignments("An analysis")
     try:
         best = _solver(request).solve(instance)
         findings = analysis(instance, best, request)

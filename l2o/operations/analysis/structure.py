@@ -11,7 +11,7 @@ from l2o.operations.analysis.out_of_sample import Bill
 from l2o.solver.packing.day import SIZE
 from l2o.solver.packing.loads import not_loaded
 from l2o.solver.planning.recourse import Recourse
-from l2o.solver.planning.results.tabulation import real_bins
+from l2o.solver.planning.results.tabulation import consigned, real_bins
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def usage(evaluation: Bill) -> Usage:
     in_no_bin[problem.item_types.first] = np.concatenate(
         [not_loaded(day, packing.loads) for day, packing in days]
     )
-    overflowing = in_no_bin * problem.items.overflows
+    overflowing = in_no_bin * problem.items.overflows - consigned(recourse).left_behind
     overflow = [problem.items.per_day(overflowing * each) for each in problem.items.amounts.T]
     return Usage(
         booked_room=problem.tiers.capacity @ problem.tiers.taken(recourse.booking),
@@ -56,7 +56,7 @@ def usage(evaluation: Bill) -> Usage:
         spot_bins=per_day(is_hired),
         spot_room=per_day(room * is_hired),
         spot_load=per_day(load * is_hired),
-        items_left=problem.items.per_day(in_no_bin * ~problem.items.overflows),
+        items_left=problem.items.per_day(in_no_bin - overflowing),
         items_overflowing=problem.items.per_day(overflowing),
         overflow=np.column_stack(overflow),
     )

@@ -27,7 +27,7 @@ def daily_costs(instance: Instance, policies: Sequence[Bookings], is_quick: bool
     }
     problem = Problem(instance, booked=largest)
     tiers = problem.tiers
-    packers = problem.packers
+    packers = problem.loaders
     budget = Budget()
     every_tier = np.arange(len(tiers))
     effort = effort_for(problem, Effort.GREEDY if is_quick else affordable_effort(problem))

@@ -26,6 +26,8 @@ def loads_for(
     """What cannot be carried is left behind, as a last resort."""
     if not days:
         return []
+    # The callers set each order's price, and join the consignments afterwards.
+    days = [day.model_copy(update={"consignees": None}) if day.consignees else day for day in days]
     instance = rules.model_copy(update={"scenarios": tuple(days)})
     if (found := _packed(instance, booked, effort)) is not None:
         return found

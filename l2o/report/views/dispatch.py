@@ -1,5 +1,7 @@
 """The view of one date's dispatch."""
 
+from collections import Counter
+from itertools import chain
 from typing import Any
 
 from l2o.core.model.dates import iso_date
@@ -84,9 +86,15 @@ def _loaded_day(dispatch: Dispatch, orders: History, market: Scenario) -> Loaded
         return Load(offer=trip.offer, stage=trip.stage, unit=trip.unit, items=items, places=places)
 
     bins = list(map(as_load, dispatch.bins))
-    overflow = added(dispatch.overflow)
+    joined = dispatch.consignments or []
+    singles = Counter(dispatch.overflow) - Counter(chain.from_iterable(joined))
+    overflow = added(list(singles.elements()))
+    consignments = list(map(added, joined))
+    overflow += chain.from_iterable(consignments)
     unserved = added(dispatch.unserved)
-    groups = load_groups(DayPlan(cost=0, bins=bins, overflow=overflow, unserved=unserved))
+    groups = load_groups(
+        DayPlan(cost=0, bins=bins, overflow=overflow, consignments=consignments, unserved=unserved)
+    )
     for held in dispatch.held:
         groups.append(LoadGroup("held", f"until {held.until}", None, added(held.items)))
     entries = [Entry(scenarios[number_of[ready]], at, copies) for ready, at, copies in listed]
@@ -100,7 +108,9 @@ def _loaded_day(dispatch: Dispatch, orders: History, market: Scenario) -> Loaded
     )
     names = {(order.ready, order.index): order.name for order in dispatch.orders}
     item_names = [names[item[:2]] for item in listed] if names else []
-    return LoadedDay(history, 0, groups, measure_names(history.instance), item_names)
+    return LoadedDay(
+        history, 0, groups, measure_names(history.instance), item_names, dispatch.booked
+    )
 
 
 def _headline(dispatch: Dispatch) -> str:

@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
 
 from l2o.core.model.dimensions import BY_SIZE, BY_WEIGHT, Dimension, by_name
 from l2o.core.model.instance import Scenario, Spot
-from l2o.core.model.plan import DayPlan, Plan
+from l2o.core.model.plan import Consignment, DayPlan, Plan
 from l2o.core.model.shapes import Place
 from l2o.core.runtime.arrays import Floats
 from l2o.formats.reading.tables import History
@@ -38,6 +38,7 @@ class LoadGroup:
     number: int | None  # among the vehicles of its kind, from 1
     items: list[tuple[int, int]]
     places: list[Place] | None = None
+    consignments: Sequence[Consignment] = ()  # the joint ones, of the items sent by tariff
 
 
 def load_groups(day: DayPlan) -> list[LoadGroup]:
@@ -49,7 +50,7 @@ def load_groups(day: DayPlan) -> list[LoadGroup]:
         number = hired[load.offer] if load.unit is None else load.unit + 1
         groups.append(LoadGroup(load.stage, load.offer, number, load.items, load.places))
     if day.overflow:
-        groups.append(LoadGroup("overflow", "", None, day.overflow))
+        groups.append(LoadGroup("overflow", "", None, day.overflow, None, day.consignments))
     if day.unserved:
         groups.append(LoadGroup("unserved", "", None, day.unserved))
     return groups
@@ -64,6 +65,7 @@ class LoadedDay:
     groups: list[LoadGroup]
     measures: Mapping[str, str]  # as from `measure_names`
     item_names: Sequence[str] = ()  # for the dock, where the history's own would not do
+    booked: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def scenario(self) -> Scenario:
@@ -207,4 +209,4 @@ class LoadedDay:
 def loaded_days(history: History, plan: Plan) -> Iterator[LoadedDay]:
     measures = measure_names(history.instance)
     for number, day in enumerate(plan.scenarios or ()):
-        yield LoadedDay(history, number, load_groups(day), measures)
+        yield LoadedDay(history, number, load_groups(day), measures, booked=plan.booked)

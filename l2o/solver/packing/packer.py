@@ -22,7 +22,13 @@ from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.optimisation.rounding import next_step, price_step
 from l2o.solver.packing.bounds.cover import cheapest_cover
 from l2o.solver.packing.bounds.cuts import CoveringCuts, Cut, dimension_cuts, is_implied, with_cut
-from l2o.solver.packing.costs import CLOSED, BookedDay, PricedLoads, without_use_costs
+from l2o.solver.packing.costs import (
+    CLOSED,
+    BookedDay,
+    PricedLoads,
+    cost_of_loads,
+    without_use_costs,
+)
 from l2o.solver.packing.day import SIZE, Day
 from l2o.solver.packing.heuristics.greedy import NO_CUTS, complete_loads
 from l2o.solver.packing.loads import Loads, no_loads
@@ -202,6 +208,9 @@ class Packer:
         if self._has_use_costs:
             return without_use_costs(self.day, booked)
         return BookedDay(self.day, booked)
+
+    def cost_of(self, booked: Ints, loads: Loads) -> float:
+        return cost_of_loads(self.day, booked, loads)
 
     def bound(self, booked: Ints, work: int = PACKER.cover_work) -> float:
         """A lower bound from the cuts known so far."""

@@ -29,11 +29,19 @@ class Packing:
     # On a day with shapes: the same loads with their places, and the packing that ignores shapes.
     stowages: "Sequence[Stowage]" = ()
     by_sums: "Packing | None" = None
+    # On a day with consignments: the packing at their shares, and whether nothing is left to try.
+    at_shares: "Packing | None" = None
+    is_exhausted: bool = False
 
     @property
     def is_closed(self) -> bool:
         """Whether the loads are proven optimal, or the day is proven impossible."""
         return self.cost <= self.bound * CLOSED
+
+    @property
+    def is_open(self) -> bool:
+        """Whether more work could still gain something."""
+        return not (self.is_closed or self.is_exhausted)
 
     def raise_bound(self, bound: float) -> None:
         self.bound = min(max(self.bound, bound), self.cost)

@@ -10,7 +10,6 @@ import numpy as np
 from l2o.core.runtime.arrays import Ints
 from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.parallel import cores, thread_map
-from l2o.solver.packing.costs import cost_of_loads
 from l2o.solver.packing.heuristics.greedy import HASTY
 from l2o.solver.packing.loads import no_loads
 from l2o.solver.packing.packing import Packing
@@ -76,7 +75,7 @@ class Recourse:
         self.booking = booking
         self.bins = problem.bins(booking)
         self.booking_cost = problem.tiers.booking_cost(booking)
-        packers = problem.packers
+        packers = problem.loaders
         seconds = budget.left
 
         def pack(day: int) -> Packing:
@@ -101,7 +100,7 @@ class Recourse:
 
     @property
     def open_days(self) -> list[int]:
-        return [index for index, day in enumerate(self.days) if not day.is_closed]
+        return [index for index, day in enumerate(self.days) if day.is_open]
 
     @property
     def unpacked_days(self) -> list[int]:
@@ -114,14 +113,14 @@ class Recourse:
 
     def improve(self, days: Sequence[int], budget: Budget) -> None:
         """Run the next round of improvement on each of these days."""
-        packers = self.problem.packers
+        packers = self.problem.loaders
         thread_map(lambda day: packers[day].improve(self.bins[day], self.days[day], budget), days)
 
     def adopt(self, others: Sequence[Packing]) -> None:
         """Take each day's loads from those of another booking, where they cost less here."""
-        days = zip(self.problem.days, self.bins, self.days, others, strict=True)
-        for day, bins, packing, other in days:
-            if (cost := cost_of_loads(day, bins, other.loads)) < packing.cost:
+        days = zip(self.problem.loaders, self.bins, self.days, others, strict=True)
+        for packer, bins, packing, other in days:
+            if (cost := packer.cost_of(bins, other.loads)) < packing.cost:
                 packing.cost = cost
                 packing.loads = other.loads
                 packing.stowages = other.stowages

@@ -5,6 +5,7 @@ them. Patterns fit in exact arithmetic, so the solver's tolerances cannot overfi
 too many patterns it falls back on the assignment model.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +15,7 @@ from l2o.core.runtime.budget import Budget
 from l2o.core.runtime.optimisation.mip import solve_mip
 from l2o.core.runtime.optimisation.program import Program
 from l2o.solver.packing.day import Day
-from l2o.solver.packing.exact.assignment import add_day, add_unserved
+from l2o.solver.packing.exact.assignment import Assignment, add_day, add_unserved
 from l2o.solver.packing.exact.enumeration import useful_patterns
 from l2o.solver.packing.fitting import feasible_part
 from l2o.solver.packing.heuristics.bins_to_fill import bins_in_fill_order
@@ -41,7 +42,7 @@ def finish(
     if solution and not day.has_class_costs:
         patterns = useful_patterns(day, booked, solution, known)
     if patterns is None:
-        found = _solve_assignment(day, booked, known, budget)
+        found = solve_assignment(day, booked, known, budget)
     else:
         found = _solve_patterns(day, booked, patterns, known, budget)
     return replace(found, bound=min(found.bound, known))
@@ -68,7 +69,14 @@ def _solve_patterns(
     )
 
 
-def _solve_assignment(day: Day, booked: Ints, known: float, budget: Budget) -> FinishResult:
+def solve_assignment(
+    day: Day,
+    booked: Ints,
+    known: float,
+    budget: Budget,
+    add_costs: Callable[[Program, Assignment], None] | None = None,
+) -> FinishResult:
+    """By the assignment model, to which `add_costs` may add what the day itself does not know."""
     kinds = bins_in_fill_order(day, booked)
     if (len(kinds) + day.spot_units.sum()) * day.item_types > MAX_ASSIGNMENT_COLUMNS:
         return FinishResult(0.0, no_loads())
@@ -77,6 +85,8 @@ def _solve_assignment(day: Day, booked: Ints, known: float, budget: Budget) -> F
     # No bin needs more room than the whole day, and smaller rooms give HiGHS better numbers.
     tightened = day._replace(capacity=np.minimum(day.capacity, day.copies @ day.demand))
     assignment = add_day(program, tightened, kinds, is_booked, probability=1.0)
+    if add_costs:
+        add_costs(program, assignment)
     found = solve_mip(program, budget, known)
     if found.values is None:
         return FinishResult(found.bound, no_loads())

@@ -18,7 +18,7 @@ from l2o.solver.packing.day import SIZE, Day
 from l2o.solver.packing.lp.coarsening import COARSE_TYPES, coarsened
 from l2o.solver.packing.lp.knapsack import best_loads
 from l2o.solver.planning.bounds.volume import choose_levels, spot_curve
-from l2o.solver.planning.prepare.problem import Problem
+from l2o.solver.planning.prepare.problem import AT_SHARES, Problem
 from l2o.solver.planning.recourse import over_days
 
 # What a `BookingBound` leaves out, whichever way it bounds a day.
@@ -30,7 +30,7 @@ IGNORED_BY_BOOKING_BOUNDS = {
     ),
     "Each unit has its offer's lowest price. It only steers.": (Rule.DISCOUNTS,),
     "It only steers, and real loads price the bookings that it chooses.": (Rule.SHAPES,),
-    "It steers plans, which price each item alone.": (Rule.CONSIGNMENTS,),
+    AT_SHARES: (Rule.CONSIGNMENTS,),
 }
 COVER_BOUND = CostModel(
     "The cover bound",

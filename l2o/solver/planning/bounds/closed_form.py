@@ -17,7 +17,7 @@ from l2o.core.model.cost_model import CostModel
 from l2o.core.model.rules import FREIGHT_RULES, Rule
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.optimisation.rounding import error_share
-from l2o.solver.planning.prepare.problem import Problem
+from l2o.solver.planning.prepare.problem import AT_SHARES, Problem
 from l2o.solver.planning.prepare.tiers import UNIT_COST_DIGITS
 
 # Capacities and units that differ by less than this count as equal, in choosing the dual.
@@ -31,7 +31,7 @@ IGNORED_BY_RELAXATIONS = {
         Rule.MIN_IF_BOOKED,
     ),
     "Loads by sums include all that have places, which only lowers the cost.": (Rule.SHAPES,),
-    "It bounds plans, which price each item alone.": (Rule.CONSIGNMENTS,),
+    AT_SHARES: (Rule.CONSIGNMENTS,),
 }
 CLOSED_FORM = CostModel(
     "The closed form",

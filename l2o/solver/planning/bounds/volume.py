@@ -19,7 +19,7 @@ from l2o.core.runtime.parallel import thread_map
 from l2o.solver.packing.day import SIZE, Day, least_unserved_rate, total_demand
 from l2o.solver.packing.fitting import is_too_small
 from l2o.solver.planning.prepare.days import DayTable, part_of
-from l2o.solver.planning.prepare.problem import Problem
+from l2o.solver.planning.prepare.problem import AT_SHARES, Problem
 
 VOLUME_BOUND = CostModel(
     "The volume bound",
@@ -40,7 +40,7 @@ VOLUME_BOUND = CostModel(
             *CLASS_RULES,
         ),
         "All overflow gets the day's lowest rate, which only lowers the cost.": (Rule.OVERFLOW,),
-        "It bounds plans, which price each item alone.": (Rule.CONSIGNMENTS,),
+        AT_SHARES: (Rule.CONSIGNMENTS,),
     },
     refuses={
         "One total must describe a booking on every day.": (Rule.CAPACITY_LOSS, Rule.LOSS_COST)

@@ -36,6 +36,8 @@ def item_types(items: ItemTable, is_rounded_down: bool) -> ItemTypes:
     # Otherwise the cost goes by the size.
     if items.overflows.any() or not items.grids[SIZE].is_exact:
         keys += [-items.unserved_cost, items.overflows]
+    if items.consignees:
+        keys.append(items.piece_kind)
     order = np.lexsort(keys[::-1])
     order = order[(items.copies[order] > 0) & (steps[SIZE][order] > 0)]
     starts = np.flatnonzero(run_starts(keys, order))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
 from operator import attrgetter
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from l2o.solver.planning.prepare.classes import Classes
 from l2o.solver.planning.prepare.flat_arrays import as_floats, as_ints, end_to_end, list_numbers
 from l2o.solver.planning.prepare.grid import Grid, on_grid
 from l2o.solver.planning.prepare.shapes import ShapeTable
+
+if TYPE_CHECKING:
+    from l2o.solver.planning.prepare.consignees import Consignee
 
 
 class ItemTable:
@@ -28,6 +32,8 @@ class ItemTable:
         unserved_cost: Per row, the cheaper of sending one copy as overflow and leaving it behind.
             It is infinite if neither is allowed.
         overflows: Per row, whether that cheaper way is overflow.
+        consignees: Those whose items of one day may cost less together. Such an item always
+            `overflows`, and its `unserved_cost` is its share of a consignment.
         totals: Per day and dimension.
         count: The number of items on each day.
         shapes: The rows' shapes, if loads need places.
@@ -58,6 +64,14 @@ class ItemTable:
             prices = np.array(list(chain.from_iterable(given)), float)  # None becomes NaN
             self.overflows = prices <= self.unserved_cost
             self.unserved_cost = np.fmin(prices, self.unserved_cost)
+        self.consignees: list[Consignee] = []
+        if instance.origin.consignment_price:
+            from l2o.solver.planning.prepare.consignees import consignees_of
+
+            self.consignees = consignees_of(instance, self.unserved_cost, self.overflows)
+        for each in self.consignees:
+            self.unserved_cost[each.rows] = each.pieces.shares[each.kind_of_row]
+            self.overflows[each.rows] = True
 
         self.totals: Floats = np.array(
             [self.per_day(amount * self.copies) for amount in self.amounts.T]
@@ -83,6 +97,14 @@ class ItemTable:
     def grids(self) -> list[Grid]:
         """Per dimension, the amounts as integers."""
         return [on_grid(amounts, self.copies, self.day) for amounts in self._written]
+
+    @cached_property
+    def piece_kind(self) -> Ints:
+        """Per row, its kind of piece, counted on through all `consignees`, or else -1."""
+        kinds = np.full(len(self.day), -1)
+        for each in self.consignees:
+            kinds[each.rows] = each.first_kind + each.kind_of_row
+        return kinds
 
     @cached_property
     def classes_a_day(self) -> Ints:

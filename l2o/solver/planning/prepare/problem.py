@@ -4,16 +4,19 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import cached_property
 from math import inf
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from l2o.core.errors import InputError
+from l2o.core.messages import Remedy, table_option
 from l2o.core.model.cost_model import CostModel
 from l2o.core.model.dimensions import BY_WEIGHT, dimensions_of
 from l2o.core.model.instance import Instance
 from l2o.core.model.rules import CLASS_RULES, FREIGHT_RULES, Rule, Rules
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.parallel import thread_map
-from l2o.solver.packing.day import Day
+from l2o.solver.packing.day import SIZE, Day
 from l2o.solver.packing.packer import Packer
 from l2o.solver.packing.placing.shapes import Shapes
 from l2o.solver.packing.steps.order import new_packer
@@ -39,6 +42,11 @@ from l2o.solver.planning.prepare.kinds import Kinds, kinds_of
 from l2o.solver.planning.prepare.tiers import canonical, cut_into_tiers
 from l2o.solver.planning.prepare.tightness import is_tight
 
+if TYPE_CHECKING:
+    from l2o.solver.planning.joining import JoiningPacker
+
+# Why a bound or an estimate that sees only the table of items may ignore consignments.
+AT_SHARES = "Each item costs its share of a consignment, which only lowers the cost."
 REAL_LOADS = CostModel(
     "The solver",
     prices=(
@@ -51,13 +59,13 @@ REAL_LOADS = CostModel(
         Rule.LOSS_COST,
         Rule.LIMITED_SPOT,
         Rule.OVERFLOW,
+        Rule.CONSIGNMENTS,
         Rule.UNSERVED_COST,
         Rule.WEIGHT,
         Rule.FURTHER_LIMITS,
         Rule.SHAPES,
         *CLASS_RULES,
     ),
-    ignores={"A plan prices each item alone; a dispatch joins them.": (Rule.CONSIGNMENTS,)},
 )
 
 
@@ -115,7 +123,7 @@ class Problem:
             Rule.CAPACITY_LOSS: not self.tiers.is_uniform,
             Rule.LOSS_COST: self.tiers.has_loss,
             Rule.OVERFLOW: bool(self.items.overflows.any()),
-            Rule.CONSIGNMENTS: False,
+            Rule.CONSIGNMENTS: bool(self.items.consignees),
             Rule.WEIGHT: BY_WEIGHT in self.dimensions,
             Rule.FURTHER_LIMITS: any(each.is_keyed for each in self.dimensions),
             Rule.SHAPES: self.has_shapes,
@@ -139,11 +147,20 @@ class Problem:
         has_other_rules = self.classes.matter and not self.classes.one_a_bin
         return not (has_other_rules or self.items.overflows.any()) and self.has_large_items
 
+    def require_no_consignments(self, subject: str) -> None:
+        """For work that would take the items' shares for their prices."""
+        if self.items.consignees:
+            raise InputError(
+                f"{subject} cannot join one consignee's orders, and some of these cost less "
+                "together. The default method of plan joins them.",
+                Remedy("To price each item alone, leave out {}.", table_option("consignee_column")),
+            )
+
     def rounded_down(self) -> "Problem":
         """This problem with inexact amounts rounded down. Its bounds hold; its loads may not."""
         relaxed = copy(self)
         relaxed.is_rounded_down = True
-        for derived in ("item_types", "day_table", "days", "shapes", "packers"):
+        for derived in ("item_types", "day_table", "days", "shapes", "packers", "loaders"):
             vars(relaxed).pop(derived, None)
         return relaxed
 
@@ -205,6 +222,17 @@ class Problem:
         return thread_map(
             lambda at: new_packer(days[at], self.seed, traits, shapes[at]), range(len(days))
         )
+
+    @cached_property
+    def loaders(self) -> "Sequence[Packer | JoiningPacker]":
+        """Per day, what gives loads at their true cost. The `packers` know only shares."""
+        # An item that is rounded down to nothing would be missing from its consignments.
+        lacks_items = self.is_rounded_down and not self.items.grids[SIZE].down.all()
+        if lacks_items or not self.items.consignees:
+            return self.packers
+        from l2o.solver.planning.joining import joining_packers
+
+        return joining_packers(self)
 
     def bins(self, booking: Ints) -> list[Ints]:
         """Per day, the booked bins of each kind."""

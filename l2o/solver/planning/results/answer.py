@@ -11,7 +11,7 @@ from l2o.solver.packing.costs import class_prices, hired
 from l2o.solver.packing.loads import not_loaded
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.recourse import Recourse
-from l2o.solver.planning.results.tabulation import rank_among_equals, tabulate
+from l2o.solver.planning.results.tabulation import consigned, rank_among_equals, tabulate
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,17 @@ def day_costs(recourse: Recourse) -> DayCosts:
         return np.bincount(items.day[rows], costs, problem.day_count).astype(float)
 
     overflows = items.overflows[rows]
-    return DayCosts(spot, loss, per_day(paid * ~overflows), use, per_day(paid * overflows))
+    unserved, overflow = per_day(paid * ~overflows), per_day(paid * overflows)
+    if items.consignees:
+        days = zip(problem.loaders, problem.packers, recourse.bins, recourse.days, strict=True)
+        beyond_shares = [
+            loader.cost_of(bins, packing.loads) - packer.cost_of(bins, packing.loads)
+            for loader, packer, bins, packing in days
+        ]
+        size = items.per_day(consigned(recourse).left_behind * items.size)
+        penalty = size * (problem.instance.unserved_cost or 0)
+        unserved, overflow = unserved + penalty, np.maximum(overflow + beyond_shares - penalty, 0)
+    return DayCosts(spot, loss, unserved, use, overflow)
 
 
 def as_plan(solution: Solution, method: str, seconds: float, loads: bool) -> Plan:

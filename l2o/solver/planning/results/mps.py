@@ -32,6 +32,7 @@ def as_mps(instance: Instance) -> Mps:
             "alone, leave the sides out."
         )
     problem = Problem(instance)
+    problem.require_no_consignments("An MPS model")
     if (columns := columns_needed(problem)) > MAX_COLUMNS:
         raise InputError(
             f"The full model would have {columns:,} variables, and the limit is {MAX_COLUMNS:,}. "

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from l2o.core.model.plan import HIRED, LEFT_BEHIND, OVERFLOW, LoadTable
+from l2o.core.model.plan import HIRED, LEFT_BEHIND, OVERFLOW, Consignment, LoadTable
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.solver.packing.day import SIZE
 from l2o.solver.planning.recourse import Recourse
@@ -28,6 +28,46 @@ class _Entries:
     copies: Ints
 
 
+@dataclass(frozen=True)
+class Consigned:
+    """What becomes of the consignees' items that are in no bin."""
+
+    consignments: dict[int, list[Consignment]]  # by day
+    left_behind: Ints  # per row of the item table
+
+
+def consigned(recourse: Recourse) -> Consigned:
+    items = recourse.problem.items
+    found = Consigned({}, np.zeros(len(items.day), np.int64))
+    if not items.consignees:
+        return found
+    from l2o.solver.planning.prepare.consignees import cut_up
+
+    entries = _real_items(recourse)
+    outside = np.zeros(len(items.day), np.int64)
+    np.add.at(outside, entries.item, entries.copies * (entries.bin == LEFT_BEHIND))
+    for each in items.consignees:
+        consignments, singles = cut_up(each.pieces, each.kind_of_row, outside[each.rows])
+        found.left_behind[each.rows] = singles * each.stays
+        numbers = (each.rows - np.searchsorted(items.day, each.day)).tolist()
+        for pairs in consignments:
+            own = [(numbers[at], copies) for at, copies in pairs]
+            found.consignments.setdefault(each.day, []).append(own)
+    return found
+
+
+def _with_left_behind(entries: _Entries, left_behind: Ints) -> _Entries:
+    """These copies of each item are taken from the overflow."""
+    rows = np.flatnonzero(left_behind)
+    if not len(rows):
+        return entries
+    bins = np.append(entries.bin, np.full(len(rows), LEFT_BEHIND))
+    taken = left_behind[entries.item] * (entries.bin == OVERFLOW)
+    copies = np.append(entries.copies - taken, left_behind[rows])
+    kept = copies > 0
+    return _Entries(bins[kept], np.append(entries.item, rows)[kept], copies[kept])
+
+
 def tabulate(recourse: Recourse, day_cost: list[float], for_dock: bool = False) -> LoadTable:
     """Within a day, booked bins come first, by name and unit. Within a bin, items are in order."""
     items = recourse.problem.items
@@ -38,7 +78,9 @@ def tabulate(recourse: Recourse, day_cost: list[float], for_dock: bool = False) 
     new_number = np.append(np.argsort(bin_order), LEFT_BEHIND)
     entry_bin = new_number[entries.bin]
     entry_bin[(entry_bin == LEFT_BEHIND) & items.overflows[entries.item]] = OVERFLOW
-    order = np.argsort(entry_bin * len(items.day) + entries.item, kind="stable")
+    joined = consigned(recourse)
+    entries = _with_left_behind(replace(entries, bin=entry_bin), joined.left_behind)
+    order = np.argsort(entries.bin * len(items.day) + entries.item, kind="stable")
     item = entries.item[order]
     first_item = np.searchsorted(items.day, np.arange(len(day_cost)))
     table = LoadTable(
@@ -48,9 +90,10 @@ def tabulate(recourse: Recourse, day_cost: list[float], for_dock: bool = False) 
         bin_name=bins.name[bin_order],
         bin_unit=bins.unit[bin_order],
         entry_day=items.day[item],
-        entry_bin=entry_bin[order],
+        entry_bin=entries.bin[order],
         entry_item=item - first_item[items.day[item]],
         entry_copies=entries.copies[order],
+        consignments=joined.consignments,
     )
     if not recourse.problem.has_shapes:
         return table

@@ -81,7 +81,9 @@ class BranchAndBound:
         bound = self.bound
         if self._progress:
             self._progress(self.cost, bound)
-        return bound >= self.cutoff or self.budget.spent
+        # Days with large consignments can run out of things to try before their gap is closed.
+        is_exhausted = self.problem.items.consignees and not self._frontier.promising(self.cutoff)
+        return bound >= self.cutoff or self.budget.spent or bool(is_exhausted)
 
     def run(self, start: Callable[[], Ints] | None = None) -> "BranchAndBound":
         """Search until the gap closes or the budget is spent.
@@ -146,7 +148,8 @@ class BranchAndBound:
         self._seen.add(recourse.booking.tobytes())
         self._keep_if_best(recourse)
         queue = Queue.HARD_BOOKINGS if recourse.effort >= Effort.CUTS else Queue.BOOKINGS
-        self._push(queue, max(bound, recourse.bound), recourse)
+        cutoff = self.cutoff if recourse.open_days else -inf
+        self._frontier.add(queue, max(bound, recourse.bound), recourse, cutoff)
 
     def _try(self, booking: Ints, effort: Effort) -> None:
         problem = self.problem

@@ -26,7 +26,9 @@ from l2o.solver.planning.results.answer import Solution
 MAX_COLUMNS = 400_000
 
 FULL_MODEL = REAL_LOADS.refusing(
-    "The full model", "It has no variables for places.", (Rule.SHAPES,)
+    "The full model",
+    "It has no variables for places or for consignments.",
+    (Rule.SHAPES, Rule.CONSIGNMENTS),
 )
 
 
@@ -87,6 +89,7 @@ def extensive(problem: Problem, gap: float, budget: Budget) -> Solution:
             "The method 'extensive' knows only sums, and these pieces have sides.",
             Remedy("Set {} to place them.", option("method", "exact")),
         )
+    problem.require_no_consignments("The method 'extensive'")
     fallback = repaired(problem, rounded_up(problem, budget), budget)
     bound = quick_bound(problem, budget)
     if (columns := columns_needed(problem)) > MAX_COLUMNS:
