@@ -21,13 +21,20 @@ LAST_SECONDS = 5.0
 
 
 def loads_for(
-    rules: Instance, days: Sequence[Scenario], booked: Mapping[str, int], effort: Effort
+    rules: Instance,
+    days: Sequence[Scenario],
+    booked: Mapping[str, int],
+    effort: Effort,
+    joins: bool = False,
 ) -> Sequence[DayPlan]:
-    """What cannot be carried is left behind, as a last resort."""
+    """What cannot be carried is left behind, as a last resort.
+
+    Unless it `joins` consignments, each item goes by its own overflow price.
+    """
     if not days:
         return []
-    # The callers set each order's price, and join the consignments afterwards.
-    days = [day.model_copy(update={"consignees": None}) if day.consignees else day for day in days]
+    if rules.origin.consignment_price and not joins:
+        days = [day.model_copy(update={"consignees": None}) for day in days]
     instance = rules.model_copy(update={"scenarios": tuple(days)})
     if (found := _packed(instance, booked, effort)) is not None:
         return found

@@ -229,7 +229,9 @@ class Policy:
             )
             for case in cases
         ]
-        plans = loads_for(self.rules, [each.day for each in priced], booked, self.effort)
+        plans = loads_for(
+            self.rules, [each.day for each in priced], booked, self.effort, joins=True
+        )
         outcomes = []
         for case, each, plan in zip(cases, priced, plans, strict=True):
             outcome = outcome_of(case.orders, each.may_stay, plan)
@@ -242,9 +244,9 @@ class Policy:
     ) -> "_Priced":
         days_left = np.array([(order.due - today).days for order in orders], np.int64)
         may_stay = days_left > 0
-        overflow = consignments.shared_prices(self.rules, orders, ~may_stay, overflow_prices(day))
-        if not (may_stay.any() or day.consignees):
+        if not may_stay.any():
             return _Priced(day, may_stay, {})
+        overflow = overflow_prices(day)
         room = room_prices(self.rules, day)
         worth: Floats = np.fmin(room, overflow)
         # An order that nothing can carry today waits, in case a later date has a vehicle for it.
@@ -258,7 +260,11 @@ class Policy:
         prices = np.where(may_stay, worth, overflow)
         costs = tuple(None if np.isnan(price) else price for price in prices.tolist())
         by_order = {(o.ready, o.place): each for o, each in zip(orders, worth, strict=True)}
-        return _Priced(day.model_copy(update={"overflow_costs": costs}), may_stay, by_order)
+        names = day.consignees and tuple(
+            None if stays else name for name, stays in zip(day.consignees, may_stay, strict=True)
+        )
+        priced = day.model_copy(update={"overflow_costs": costs, "consignees": names})
+        return _Priced(priced, may_stay, by_order)
 
 
 def _crowded_tomorrow(

@@ -20,7 +20,7 @@ from l2o.solver.packing.packer import Packer
 from l2o.solver.packing.packing import Packing
 from l2o.solver.packing.params import DEEP_SEARCH, PACKER, Effort
 from l2o.solver.packing.steps.order import new_packer
-from l2o.solver.planning.prepare.consignees import Consignee
+from l2o.solver.planning.prepare.consignees import Consignee, selection_of
 from l2o.solver.planning.prepare.flat_arrays import slices
 from l2o.solver.planning.prepare.problem import Problem
 
@@ -92,7 +92,7 @@ class JoiningPacker:
         """Per consignee, the selection that is in no bin."""
         left = not_loaded(self._packer.day, loads)
         pairs = zip(self._kinds, self._types, strict=True)
-        return [np.bincount(kinds, left[types]).astype(np.int64) for kinds, types in pairs]
+        return [selection_of(kinds, left[types]) for kinds, types in pairs]
 
     def _offer(self, booked: Ints, packing: Packing, other: Packing) -> None:
         """Keep loads that were found at other prices, if their true cost is lower."""

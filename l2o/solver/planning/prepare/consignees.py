@@ -73,13 +73,17 @@ def in_kinds(
     kinds = {each: kind for kind, each in enumerate(sorted(set(figures)))}
     kind_of_item = np.array([kinds[each] for each in figures])
     table = np.array(list(kinds), float)
-    counts = np.bincount(kind_of_item, copies).astype(np.int64)
+    counts = selection_of(kind_of_item, np.array(copies))
     return Pieces(rates, table[:, :-1], counts, table[:, -1]), kind_of_item
+
+
+def selection_of(kind_of_item: Ints, copies: Ints) -> Ints:
+    return np.bincount(kind_of_item, copies).astype(np.int64)
 
 
 def cut_up(pieces: Pieces, kind_of_item: Ints, copies: Ints) -> tuple[list[Consignment], Ints]:
     """The consignments for these copies of each item, and the copies that are in none."""
-    selection = np.bincount(kind_of_item, copies).astype(np.int64)
+    selection = selection_of(kind_of_item, copies)
     left = copies.tolist()
     found: list[Consignment] = []
     for wanted in map(np.ndarray.tolist, pieces.consignments(selection)):
