@@ -45,6 +45,20 @@ def test_instance_plan_and_label():
     assert (labelled, label.booked) == (instance, plan.booked)
 
 
+def test_a_plan_with_consignments():
+    plan = l2o.read_plan(HERE / "joined-plan-1.json")
+    assert plan.to_dict() == json.loads((HERE / "joined-plan-1.json").read_text())
+    assert any(day.consignments for day in plan.scenarios)
+    instance = l2o.read(
+        orders=EXAMPLES / "audit/orders.csv",
+        rates=EXAMPLES / "audit/rates.csv",
+        tariff=[EXAMPLES / "audit/acme.csv", EXAMPLES / "audit/bolt.csv"],
+        consignee_column="customer",
+        end="2026-01-08",
+    )
+    assert l2o.verify(plan, instance)
+
+
 def test_an_instance_a_plan_and_a_mapping_with_freight_rules():
     instance = l2o.read(HERE / "freight-instance-1.json")
     stored = json.loads((HERE / "freight-instance-1.json").read_text())

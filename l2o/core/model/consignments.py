@@ -3,13 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
+from l2o.core.model.carriage import Array
 from l2o.core.model.dimensions import Dimension
 from l2o.core.model.scenario import Scenario
-
-Array = NDArray[np.float64]
 
 
 class ZoneRates(Protocol):

@@ -35,8 +35,18 @@ class PlanLines:
         booked = self._money(self.plan.booking_cost or 0)
         return {
             "Cost": f"{cost}, of which {booked} is for booked {self._vehicles}",
+            **self._consignments(),
             **self._quality(),
         }
+
+    def _consignments(self) -> dict[str, str]:
+        if not self.history.instance.origin.consignment_price:
+            return {}
+        joint = [each for day in self.plan.scenarios or () for each in day.consignments]
+        if not joint:
+            return {}
+        items = sum(copies for each in joint for _, copies in each)
+        return {"Joined": f"{items:,} items are sent in {counted(len(joint), 'joint consignment')}"}
 
     def of_risks(self, risk: Risk) -> dict[str, str]:
         periods = f"{self._period}s"
@@ -57,6 +67,7 @@ class PlanLines:
                 f"{percent(risk.overflow_item_share)} of the items are sent by tariff, on "
                 f"{percent(risk.overflow_day_share)} of {periods}"
             )
+        lines |= self._consignments()
         lines["Unserved"] = f"nothing stays behind in {self._all_periods}"
         if risk.days_not_served:
             lines["Unserved"] = (

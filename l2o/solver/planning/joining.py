@@ -60,7 +60,7 @@ class JoiningPacker:
         self._offer(booked, packing, at_shares)
         has_bins = booked.any() or self._packer.day.spot_units.any()
         packing.raise_bound(cost if self._has_tables and not has_bins else at_shares.bound)
-        packing.is_exhausted = not has_bins
+        packing.is_exhausted = cost < inf and not has_bins
         return packing
 
     def improve(self, booked: Ints, packing: Packing, budget: Budget) -> None:
@@ -77,10 +77,10 @@ class JoiningPacker:
             self._repack(booked, packing, at_shares.loads, budget)
         if packing.effort < Effort.SEARCH or packing.is_closed or packing.cost == inf:
             return
-        has_ended = self._packer.shapes or self._solve_exactly(booked, packing, budget)
-        packing.is_exhausted = (
-            bool(has_ended) and at_shares.is_closed and packing.effort >= MOST_ROUNDS
-        )
+        if self._packer.shapes and not at_shares.is_closed:
+            return  # the program goes by sums, and so cannot close a gap that places leave
+        has_ended = self._solve_exactly(booked, packing, budget)
+        packing.is_exhausted = has_ended and at_shares.is_closed and packing.effort >= MOST_ROUNDS
 
     def solve(self, booked: Ints, budget: Budget, effort: float = inf) -> Packing:
         packing = self.pack(booked)
@@ -107,12 +107,16 @@ class JoiningPacker:
         for _ in range(1 if packer.shapes else REPACKINGS):
             if packing.is_closed or budget.spent or not self._correct(prices, loads, random):
                 return
-            day = packer.day._replace(unserved_cost=prices.copy())
-            other = new_packer(day, packer.seed, packer.instance_traits, packer.shapes)
-            found = other.pack(booked, budget=budget)
-            packer.time += other.time
-            self._offer(booked, packing, found)
-            loads = found.loads
+            loads = self._try_prices(booked, packing, prices.copy(), budget)
+
+    def _try_prices(self, booked: Ints, packing: Packing, prices: Floats, budget: Budget) -> Loads:
+        packer = self._packer
+        day = packer.day._replace(unserved_cost=prices)
+        other = new_packer(day, packer.seed, packer.instance_traits, packer.shapes)
+        found = other.pack(booked, budget=budget)
+        packer.time += other.time
+        self._offer(booked, packing, found)
+        return found.loads
 
     def _correct(self, prices: Floats, loads: Loads, random: np.random.Generator) -> bool:
         """Reprice the consignees who cost more than their shares. Returns whether there were any.
@@ -141,7 +145,15 @@ class JoiningPacker:
         day, free = self._packer.free_to_use(booked)
         day = day._replace(spot_units=day.spot_units * (day.spot_cost <= packing.cost))
         found = solve_assignment(day, free, packing.cost, budget, self._add_selections)
-        self._offer(booked, packing, Packing(0.0, 0.0, found.loads))
+        if not self._packer.shapes:
+            self._offer(booked, packing, Packing(0.0, 0.0, found.loads))
+        elif self.cost_of(booked, found.loads) * CLOSED < packing.cost:
+            # These loads have no places, so prices ask the packer for the same items.
+            left = not_loaded(day, found.loads)
+            prices = day.unserved_cost.copy()
+            prices[left == day.copies] = 0
+            prices[(left == 0) & (prices < inf)] = packing.cost
+            self._try_prices(booked, packing, prices, budget)
         packing.raise_bound(found.bound)
         return not budget.spent
 

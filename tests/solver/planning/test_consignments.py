@@ -167,6 +167,22 @@ def test_the_bound_holds_for_heuristics_and_for_groups_too_large_for_a_table(see
         assert plan.stopped_by != "time_limit"
 
 
+@pytest.mark.parametrize("seed", range(90, 100))
+def test_pieces_with_places_are_joined_too(seed):
+    """The load spaces are so large that the optimum is the one by sums."""
+    instance, price = tiny_case(seed)
+    content = instance.model_dump()
+    for day in content["scenarios"]:
+        day["sides"] = [(1, 1, 1)] * len(day["sizes"])
+    content["offers"][0]["inside"] = (9, 9, 9)
+    shaped = l2o.Instance.model_validate(content)
+    shaped.set_origin(instance.origin)
+    plan = l2o.plan(shaped, "exact", time_limit=2)
+    assert l2o.verify(plan, shaped)
+    optimum = min(costs_by_booking(instance, price))
+    assert plan.lower_bound - ROUNDING <= optimum <= plan.expected_cost + ROUNDING
+
+
 @pytest.mark.parametrize("most_work", [0, pieces.MOST_WORK])
 def test_no_consignment_costs_less_than_its_shares(most_work, monkeypatch):
     monkeypatch.setattr(pieces, "MOST_WORK", most_work)

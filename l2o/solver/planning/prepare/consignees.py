@@ -49,8 +49,8 @@ def consignees_of(instance: Instance, alone: Floats, overflows: Flags) -> list[C
         copies += day.copies
 
     @cache
-    def amounts_in(dimension: Dimension) -> list[float]:
-        return list(map(float, dimension.all_amounts(days)))
+    def amounts_in(dimension: Dimension) -> Floats:
+        return np.array(dimension.all_amounts(days), float)
 
     found = []
     kinds = 0
