@@ -106,11 +106,13 @@ def with_tariff_prices(
         question_unpriced(orders, each, prices, fate)
     overflow = [None if isnan(price) else price for price in prices.tolist()]
     named = carriers.tolist() if carriers.any() else None
-    consignees = orders.consignee and _consignees(orders, quoted, consignments)
+    consignees = orders.consignee and _consignees(orders, quoted, classes, consignments)
     return replace(orders, overflow=overflow, carrier=named, consignee=consignees)
 
 
-def _consignees(orders: Orders, quoted: list[Quoted], consignments: Consignments) -> list[str]:
+def _consignees(
+    orders: Orders, quoted: list[Quoted], classes: TableClasses, consignments: Consignments
+) -> list[str]:
     """Their names in `consignments`. An order with a price of its own has none."""
     assert orders.consignee
     places = np.zeros((len(quoted), len(orders.row)), np.int64)
@@ -118,6 +120,7 @@ def _consignees(orders: Orders, quoted: list[Quoted], consignments: Consignments
         for place, group in enumerate(each.groups):
             own[group.positions] = place
     names = [""] * len(orders.row)
+    are_apart = classes.must_travel_apart
     for numbers, positions in members(zip(*places.tolist(), strict=True)).items():
         found = ((each.groups[n].scales, each) for each, n in zip(quoted, numbers, strict=True))
         quotes = [
@@ -128,7 +131,8 @@ def _consignees(orders: Orders, quoted: list[Quoted], consignments: Consignments
         zone = ZoneQuotes(quotes)
         for at in positions.tolist():
             if orders.consignee[at] and not (orders.overflow and orders.overflow[at] is not None):
-                names[at] = consignments.name_for(orders.consignee[at], zone)
+                tags = orders.tags[at] if orders.tags else frozenset()
+                names[at] = consignments.name_for(orders.consignee[at], zone, tags, are_apart)
     return names
 
 

@@ -15,6 +15,7 @@ from l2o.core.runtime.arrays import Floats
 from l2o.formats.cells.units import Unit, UnitKind
 from l2o.formats.further_tariffs import TariffName
 from l2o.formats.layout.zones import ZoneMatch
+from l2o.formats.orders.classes import Tags
 from l2o.formats.rates.terms import DECIMALS
 
 Zones = tuple[str, ...]  # one for each of the orders' columns that prices go by
@@ -305,18 +306,26 @@ class ZoneQuotes:
 class Consignments:
     """What the cheapest tariff charges for several orders of one consignee that leave together.
 
-    A consignee whose orders are in several zones gets a name for each.
+    A consignee whose orders are in several zones, or must travel apart, gets a name for each part.
     """
 
     rates: dict[str, ZoneQuotes] = field(default_factory=dict)
+    _tags: dict[str, set[Tags]] = field(default_factory=dict)  # by name, those of its orders
 
-    def name_for(self, consignee: str, zone: ZoneQuotes) -> str:
+    def name_for(
+        self, consignee: str, zone: ZoneQuotes, tags: Tags, are_apart: Callable[[Tags, Tags], bool]
+    ) -> str:
+        """The first of the consignee's names that suits an order in this zone, with these tags."""
         name = consignee
         number = 1
-        while self.rates.setdefault(name, zone).quotes != zone.quotes:
+        while True:
+            if self.rates.setdefault(name, zone).quotes == zone.quotes:
+                known = self._tags.setdefault(name, set())
+                if tags in known or not any(are_apart(tags, others) for others in known):
+                    known.add(tags)
+                    return name
             number += 1
             name = f"{consignee} ({number})"
-        return name
 
     def __call__(self, orders: Scenario) -> float | None:
         """None if no band takes them together."""

@@ -240,6 +240,21 @@ def test_no_lorry_is_booked_where_consignments_are_cheaper(cli):
     assert [each["expected_cost"] for each in risk["changes"]] == pytest.approx([165, 340])
 
 
+def test_orders_that_must_travel_apart_are_not_joined():
+    goods = ["food", "hazard", "food", "paper"]
+    orders = pd.DataFrame({"date": "2026-04-06", "customer": "Acme", "goods": goods, "pallets": 1})
+    tables = {
+        "orders": orders,
+        "rates": pd.DataFrame(
+            {"name": ["lorry"], "max_pallets": 24, "cost": 170, "spot_cost": 300}
+        ),
+        "tariff": pd.DataFrame({"up_to_pallets": [1, 4], "price": [50, 70]}),
+        "consignee_column": "customer",
+    }
+    assert l2o.plan(l2o.read(**tables)).expected_cost == pytest.approx(70)
+    assert l2o.plan(l2o.read(**tables, apart=["food,hazard"])).expected_cost == pytest.approx(120)
+
+
 def test_a_hundred_different_pieces_are_joined_without_a_table():
     weights = list(range(101, 201))
     orders = pd.DataFrame({"date": "2026-04-06", "customer": "Acme", "weight (kg)": weights})
