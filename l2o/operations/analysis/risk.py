@@ -1,7 +1,7 @@
 """What a planner needs to defend a booking: how bad a day can get, and what else was possible."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
@@ -196,6 +196,14 @@ def assess(
     today = None if current is None else _current(recourse, current, budget)
     neighbours = _neighbours(recourse)
     changes = _priced(problem, neighbours, budget.within(seconds_for_changes))
+    if problem.items.consignees and nothing.priced:
+        # The baseline's proof often finds cheaper consignments, and one booking has one cost.
+        changes = [
+            replace(change, **vars(nothing.priced))
+            if (_changed(recourse, change) == problem.tiers.fewest).all()
+            else change
+            for change in changes
+        ]
 
     evaluation = bill_of(recourse)
     used = usage(evaluation)
@@ -235,6 +243,11 @@ def assess(
             ratio(probability @ used.items_overflowing, probability @ problem.items.count)
         ),
     )
+
+
+def _changed(recourse: Recourse, change: UnitChange) -> Ints:
+    problem = recourse.problem
+    return problem.tiers.counts(problem.by_name(recourse.booking) | {change.offer: change.units})
 
 
 def _priced(problem: Problem, neighbours: list[_Neighbour], budget: Budget) -> list[UnitChange]:
