@@ -277,3 +277,11 @@ def test_repeated_names_are_no_fleet_once_the_user_says_so(read):
     assert [each.count for each in read(**tables, vehicle_cost=9).offers] == [1, 1]
     said = {"rates_columns": {"count": "none"}, "accepted": ["rates: several rows for a name"]}
     assert [each.count for each in read(**tables, vehicle_cost=9, **said).offers] == [None, None]
+
+
+def test_an_order_keeps_its_number_where_that_names_its_consignment(read):
+    lines = orders("order,weight (kg)", "A1,5", "A1,7", "A2,9")
+    tariff = "up to (kg),price|10,20|20,25"
+    instance = read(orders=lines, rates=VAN, tariff=tariff, consignee_column="order")
+    assert instance.origin.order_names == {"2026-03-02": ["A1", "A1", "A2"]}
+    assert l2o.plan(instance).expected_cost == 45

@@ -261,7 +261,9 @@ class OrderColumns:
         if not self.is_open("id"):
             return
         free = self.table.free
-        named = list(filter(signs.is_identifier, free))
+        # Where each order is one consignment, its number stands for the consignee too.
+        consignees = filter(None, [self.named.get("consignee")])
+        named = list(filter(signs.is_identifier, [*free, *consignees]))
         varied = [column for column in named if len(column.values) > 1]
         # Rows that repeat an order would otherwise all count, under a title in any language.
         found = list(filter(self._repeats_orders, named)) or varied
