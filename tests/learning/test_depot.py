@@ -8,7 +8,7 @@ import pytest
 
 import l2o
 from l2o.learning.depot import fitting
-from l2o.learning.depot.situations import Variation
+from l2o.learning.depot.situations import Variation, scaled_day
 from l2o.learning.depot.training import _centred, _differentiate, _Weights
 from tests.support import EXAMPLES
 
@@ -55,6 +55,11 @@ def test_it_books_for_new_days_and_prices(model, changes):
     instance = depot(seed=1, **changes)
     (booked,) = l2o.predict([instance], model)
     assert gap(booked, instance) < 0.02
+
+
+def test_a_row_of_many_copies_is_scaled_and_not_dropped_whole():
+    day = l2o.Scenario(sizes=[1, 2], counts=[500, 10])
+    assert scaled_day(day, 0.7, np.random.default_rng(0)).counts == (350, 7)
 
 
 def test_a_cheaper_contract_changes_the_booking(model):

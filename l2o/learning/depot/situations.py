@@ -32,7 +32,7 @@ class Variation:
         seed = random.integers(2**63)
         scenarios = [
             self._repriced_day(
-                _scaled(instance.scenarios[at], demand, random),
+                scaled_day(instance.scenarios[at], demand, random),
                 random if self.has_daily_prices else np.random.default_rng(seed),
             )
             for at in days
@@ -67,10 +67,10 @@ class Variation:
         return day.model_copy(update={"overflow_costs": tariff, "spot": spot})
 
 
-def _scaled(day: Scenario, demand: float, random: np.random.Generator) -> Scenario:
-    """Each of its rows is left out, kept or repeated, so that an order's pieces stay together."""
-    times = np.floor(demand + random.random(len(day.sizes))).astype(np.int64)
-    rows = np.flatnonzero(times).tolist()
+def scaled_day(day: Scenario, demand: float, random: np.random.Generator) -> Scenario:
+    """With `demand` times as many copies of each row, rounded up or down at random."""
+    counts = np.floor(demand * np.array(day.copies) + random.random(len(day.sizes)))
+    rows = np.flatnonzero(counts).tolist()
 
     def kept(values: tuple[Any, ...] | None) -> Any:
         return None if values is None else tuple(values[at] for at in rows)
@@ -79,7 +79,7 @@ def _scaled(day: Scenario, demand: float, random: np.random.Generator) -> Scenar
     changes |= {
         "probability": None,
         "sizes": kept(day.sizes),
-        "counts": tuple((times * np.array(day.copies, np.int64))[rows].tolist()),
+        "counts": tuple(counts[rows].astype(int).tolist()),
         "amounts": day.amounts and {name: kept(each) for name, each in day.amounts.items()},
     }
     return day.model_copy(update=changes)

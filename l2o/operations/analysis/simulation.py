@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from l2o.core.model.instance import Instance, Scenario
+from l2o.core.model.instance import Instance
 from l2o.core.runtime.ratios import ratio
+from l2o.learning.depot.situations import scaled_day
 from l2o.operations.analysis.out_of_sample import bills
 from l2o.operations.analysis.stability import resampler
 from l2o.operations.analysis.structure import structure
@@ -37,11 +38,6 @@ class Year:
     days_not_served: int
 
 
-def _scaled(day: Scenario, factor: float, random: np.random.Generator) -> Scenario:
-    counts = np.floor(np.array(day.copies) * factor + random.random(len(day.sizes)))
-    return day.model_copy(update={"counts": tuple(counts.astype(int).tolist())})
-
-
 def simulate(
     instance: Instance, booked: Mapping[str, int], offsets: Sequence[float], seed: int
 ) -> list[Year]:
@@ -57,7 +53,7 @@ def simulate(
             random = np.random.default_rng(seed)
             factors = np.maximum(1 + offset * spread * course, 0)
             days = tuple(
-                _scaled(day, factor, random)
+                scaled_day(day, factor, random)
                 for day, factor in zip(year.scenarios, factors, strict=True)
             )
             evaluation = bills(
