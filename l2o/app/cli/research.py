@@ -29,7 +29,8 @@ from l2o.report.text import cell
 from l2o.research.benchmarks.request import BenchmarkRequest
 from l2o.research.experiments.request import ReproduceRequest
 
-# For each analysis that has a plot: the columns of its x and y axes, and the one that makes lines.
+MAP = "map"
+# For each analysis with a line plot: the columns of its x and y axes, and the one that makes lines.
 PLOTS = {
     "stability": ("scenarios", "mean_difference_percent"),
     "simulation": ("offset_percent", "spot_bin_share", "demand"),
@@ -87,8 +88,8 @@ def stage(
     name: Annotated[
         str,
         typer.Argument(
-            help="label, features, train, explain, compare, `all` for those five, forecast, "
-            "depot, waste, or status, which says what is out of date."
+            help="label, features, train, explain, compare, `all` for those five, ranker, "
+            "forecast, depot, waste, or status, which says what is out of date."
         ),
     ],
     request: StageRequest,
@@ -188,7 +189,7 @@ def analyse(
     name: Annotated[
         str,
         typer.Argument(
-            help="value, stability, structure, policies, loss, simulation or convergence."
+            help="value, stability, structure, policies, loss, simulation, map or convergence."
         ),
     ],
     request: AnalysisRequest,
@@ -196,7 +197,7 @@ def analyse(
     plot: Annotated[
         Path | None,
         About(
-            "For stability, simulation and convergence: draw the result in this PNG file.",
+            "For stability, simulation, map and convergence: draw the result in this PNG file.",
             is_common=True,
             is_output=True,
             on_command_line=Path | None,
@@ -205,22 +206,25 @@ def analyse(
     as_json: flags.Json = False,
     output: flags.Output = None,
 ) -> None:
-    """EVPI and VSS, stability, structure, sensitivity, a simulated year, or hedging's convergence.
+    """EVPI and VSS, stability, sensitivity, a simulated year, or a map by price and demand.
 
     Example: `l2o analyse value instance.json`
     """
     from l2o.app.cli.reading import read, source_of
     from l2o.operations.analysis.analyses import run_analysis
+    from l2o.report.plots.booking_map import save_map
     from l2o.report.plots.figures import save_plot
     from l2o.report.plots.research import lines
 
-    if plot and name not in PLOTS:
-        raise InputError(f"Only {', '.join(PLOTS)} have a plot. Remove --plot.")
+    if plot and name not in (*PLOTS, MAP):
+        raise InputError(f"Only {', '.join(PLOTS)} and {MAP} have a plot. Remove --plot.")
     analysed = read(source_of(instance, tables)).histories()[""].instance
     findings = run_analysis(name, analysed, request)
     show_findings(findings, as_json, output)
     show_remarks("", [], analysed.origin.warnings)
-    if plot:
+    if plot and name == MAP:
+        wrote(save_map(plot, findings[name]))
+    elif plot:
         wrote(save_plot(plot, lines, findings[name], *PLOTS[name]))
 
 

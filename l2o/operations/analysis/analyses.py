@@ -12,7 +12,15 @@ from l2o.core.model.timing import complete_days
 from l2o.core.options import declared
 from l2o.core.runtime.budget import Budget
 from l2o.operations.analysis import sensitivity
-from l2o.operations.analysis.request import OFFSETS, REPLICATIONS, SIZES, AnalysisRequest
+from l2o.operations.analysis.booking_map import booking_map
+from l2o.operations.analysis.request import (
+    DEMANDS,
+    OFFSETS,
+    PRICES,
+    REPLICATIONS,
+    SIZES,
+    AnalysisRequest,
+)
 from l2o.operations.analysis.simulation import simulate
 from l2o.operations.analysis.solving import CUT_SHORT, FINISHED_GAP, NoPlan, PricedBooking, Solver
 from l2o.operations.analysis.stability import optimality_gap, resampler, stability
@@ -74,6 +82,12 @@ def _simulation(instance: Instance, best: PricedBooking, request: AnalysisReques
     return {"simulation": list(map(asdict, years))}
 
 
+@ANALYSES.register("map")
+def _map(instance: Instance, best: PricedBooking, request: AnalysisRequest) -> Findings:
+    prices, demands = request.price_levels or PRICES, request.demand_levels or DEMANDS
+    return {"map": booking_map(instance, best, _solver(request), prices, demands)}
+
+
 @ANALYSES.register("convergence")
 def _convergence(_instance: Instance, best: PricedBooking, request: AnalysisRequest) -> Findings:
     problem = best.bill.recourse.problem
@@ -102,10 +116,12 @@ def analyse(name: str, instance: Instance, **options: Any) -> Findings:
     says so, and the figures that are counted against its cost are None.
 
     Args:
-        name: "value", "stability", "structure", "policies", "loss", "simulation" or "convergence".
+        name: "value", "stability", "structure", "policies", "loss", "simulation", "map" or
+            "convergence".
         instance: The instance to plan.
         **options: `time_limit` and `gap` for each solve, and `seed`. "value" also takes
-            `mean_rule`, "stability" `sizes` and `replications`, and "simulation" `offsets`.
+            `mean_rule`, "stability" `sizes` and `replications`, "simulation" `offsets`, and "map"
+            `price_levels` and `demand_levels`.
     """
     known = declared(AnalysisRequest)
     for unknown in options.keys() - known.keys():

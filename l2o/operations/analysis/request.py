@@ -10,12 +10,17 @@ from l2o.core.options import About, Request
 SIZES = (10, 25, 50, 100, 150)
 REPLICATIONS = 10
 OFFSETS = (0.1, 0.3, 0.5)
+PRICES = (0.8, 0.9, 1, 1.1, 1.2)
+DEMANDS = (0.7, 0.85, 1, 1.15, 1.3)
+Multiples = Annotated[
+    list[Annotated[float, Field(ge=0.01, le=10)]], Field(min_length=1, max_length=15)
+]
 CommaSeparated = BeforeValidator(lambda text: text.split(",") if isinstance(text, str) else text)
 
 
 @dataclass(frozen=True, kw_only=True)
 class AnalysisRequest(Request):
-    """How to run an analysis. Each of the last four options is for one analysis."""
+    """How to run an analysis. Each of the last six options is for one analysis."""
 
     time_limit: Annotated[
         Annotated[float, Field(gt=0)] | None,
@@ -47,6 +52,22 @@ class AnalysisRequest(Request):
         CommaSeparated,
         About(
             "For simulation: the shifts in demand; by default 0.1,0.3,0.5.",
+            on_command_line=str | None,
+        ),
+    ] = None
+    price_levels: Annotated[
+        Multiples | None,
+        CommaSeparated,
+        About(
+            "For map: multiples of the contract prices; by default 0.8,0.9,1,1.1,1.2.",
+            on_command_line=str | None,
+        ),
+    ] = None
+    demand_levels: Annotated[
+        Multiples | None,
+        CommaSeparated,
+        About(
+            "For map: multiples of the demand; by default 0.7,0.85,1,1.15,1.3.",
             on_command_line=str | None,
         ),
     ] = None

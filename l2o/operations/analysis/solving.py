@@ -1,10 +1,11 @@
 """The solves that analyses are made of."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from l2o.core.model.instance import Instance
 from l2o.core.model.plan import SOLVER_FAILURE, Plan
-from l2o.learning.methods.api import plan
+from l2o.learning.methods.api import evaluate, plan
 from l2o.operations.analysis.out_of_sample import Bill, bill_of
 from l2o.operations.placing import has_settled
 from l2o.solver.planning.results.answer import recourse_of
@@ -58,22 +59,24 @@ class Solver:
     seed: int = 0
 
     def solve(self, instance: Instance, share_of_time: float = 1.0) -> PricedBooking:
-        result = plan(
-            instance,
-            "exact",
-            time_limit=self.time_limit * share_of_time,
-            gap=self.gap,
-            seed=self.seed,
-        )
-        if result.stopped_by == "interrupt":
-            raise KeyboardInterrupt
-        if result.expected_cost is None or result.lower_bound is None:
-            raise NoPlan(result)
-        return PricedBooking(
-            result.booked,
-            result.expected_cost,
-            result.lower_bound,
-            bill_of(recourse_of(result)),
-            result.seconds,
-            is_cut_short(result),
-        )
+        seconds = self.time_limit * share_of_time
+        return _priced(plan(instance, "exact", time_limit=seconds, gap=self.gap, seed=self.seed))
+
+    def price(self, booked: Mapping[str, int], instance: Instance) -> PricedBooking:
+        """A given booking, with as much effort on its loads as a solve may have."""
+        return _priced(evaluate(booked, instance, time_limit=self.time_limit, gap=self.gap))
+
+
+def _priced(result: Plan) -> PricedBooking:
+    if result.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    if result.expected_cost is None or result.lower_bound is None:
+        raise NoPlan(result)
+    return PricedBooking(
+        result.booked,
+        result.expected_cost,
+        result.lower_bound,
+        bill_of(recourse_of(result)),
+        result.seconds,
+        is_cut_short(result),
+    )
