@@ -82,9 +82,13 @@ profiles:
       model: null
       # Synthetic instances. Each gives a shortlist from each of these numbers of days.
       families: {benchmark: 200, depot: 50, parcels: 50, t3: 15, freight: 5}
+      # Further ones, in which some days of each week are quiet.
+      weekly_families: {depot: 30}
       sample_lengths: [2, 5, 10, 10, 20, 50, 150]
       # The days on which a shortlist's bookings are priced.
       fresh_scenarios: 300
+      # A day that a booking cannot serve costs as much more as so many usual days.
+      unserved_day: 10
       # The share of the instances that training does not see.
       validation_share: 0.2
       # LightGBM's settings.
@@ -108,15 +112,16 @@ profiles:
       fewest_rows_a_leaf: 400
       learning_rate: 0.1
     depot:
-      # The synthetic family of the depot, or else an instance file with a history of your own.
-      family: freight
+      # The synthetic family of the depot, or else an instance file with a history of your own. A
+      # model pays where solving is slow, as on `tight-lanes`: 60 large items a day on four lanes.
+      family: tight-lanes
       instance: null
       # The days in each trial. A synthetic depot is fitted on as many, and has so many trials.
       days: 60
       trials: 4
       # Seconds to fit, and seconds for the exact search and for pricing each booking of a trial.
-      time_limit: 20
-      trial_seconds: 2
+      time_limit: 30
+      trial_seconds: 3
     waste:
       # The days to label, and the random bookings to pack on each. A tenth of the days measure the
       # error.
@@ -281,10 +286,10 @@ profiles:
         large: 60
         sp1: 40
         sp3: 40
-        t3: 120
+        t3: 300
         t5: 60
         t10: 30
-        r2: 80
+        r2: 200
         r3: 40
         loss-uniform: 40
         loss-localized: 40
@@ -292,6 +297,7 @@ profiles:
         parcels: 500
         depot: 600
         freight: 70
+      weekly_families: {depot: 500, parcels: 150}
       trees: 400
       leaves: 31
       fewest_rows_a_leaf: 60

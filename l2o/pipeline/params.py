@@ -151,15 +151,19 @@ class DepotStageParams(Record):
 class RankerStageParams(Record):
     model: Path | None
     families: dict[str, Positive] = Field(min_length=1)
+    weekly_families: dict[str, Positive]
     sample_lengths: list[Positive] = Field(min_length=1)
     fresh_scenarios: Positive
+    unserved_day: float = Field(ge=0, le=1000)
     validation_share: float = Field(gt=0, lt=1)
     trees: Positive
     leaves: int = Field(ge=2, le=4096)
     fewest_rows_a_leaf: Positive
     learning_rate: float = Field(gt=0, le=1)
 
-    _families = field_validator("families")(lambda names: _known(names, FAMILIES, "family"))
+    _families = field_validator("families", "weekly_families")(
+        lambda names: _known(names, FAMILIES, "family")
+    )
 
 
 class Profile(Record):

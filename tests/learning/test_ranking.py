@@ -8,16 +8,19 @@ import pytest
 from scipy import stats
 
 import l2o
+from l2o.core.generators.families import drawn_options
 from l2o.core.runtime.budget import Budget
 from l2o.learning.features.bins import Bins
-from l2o.learning.methods.decoding import predict
+from l2o.learning.methods.decoding import lp_prediction, predict, search
 from l2o.learning.methods.regret import examples, fresh_cost
 from l2o.learning.ranking import training
 from l2o.learning.ranking.curves import Curves, Supply, cheapest_units, mean_cover
 from l2o.learning.ranking.demand_laws import LAWS
 from l2o.learning.ranking.features import FEATURES
+from l2o.learning.ranking.racing import raced_costs
 from l2o.solver.planning.heuristics.repair import OutOfTime
 from l2o.solver.planning.prepare.problem import Problem
+from l2o.solver.planning.recourse import Recourse
 from tests.support import instance, van
 
 SHIPPED = l2o.load_model()
@@ -91,7 +94,9 @@ def test_the_ranker_mends_the_classifiers_bookings_of_freight():
     depots = [l2o.generate("freight", seed, 20) for seed in range(4)]
     models = (SHIPPED, replace(SHIPPED, ranker=None))
     ranked, alone = (
-        np.array([fresh_cost(p := Problem(each), p.tiers.counts(booked)) for each, booked in pairs])
+        np.array(
+            [fresh_cost(p := Problem(one), p.tiers.counts(booked)).cost for one, booked in pairs]
+        )
         for pairs in (zip(depots, l2o.predict(depots, model), strict=True) for model in models)
     )
     best = np.array([l2o.plan(each, "learned", gap=0.05).expected_cost for each in depots])
@@ -115,16 +120,68 @@ def test_an_instance_that_no_booking_serves_still_gets_a_prediction():
     assert examples(SHIPPED, [days], days) == []
 
 
-def test_a_fresh_day_that_is_not_served_costs_twice_the_dearest_one():
+def test_a_fresh_day_that_is_not_served_is_counted_and_charged_for():
     days = instance(offers=[van()], scenarios=days_of([1, 2, 3], 10, spot=[van(10, 30, count=1)]))
-    assert fresh_cost(Problem(days), np.array([1])) == pytest.approx((10 + 40 + 80) / 3)
+    assert fresh_cost(Problem(days), np.array([1])) == pytest.approx(((10 + 40 + 40) / 3, 1 / 3))
+    example = training.Example(10, np.zeros((2, 1)), np.array([0, 5.0]), np.array([0.01, 0]))
+    assert example.charged(2).regrets == pytest.approx([0, 100 * (105 / 102 - 1)])
+    assert example.charged(26).regrets == pytest.approx([20, 0])
+
+
+def test_only_a_booking_that_clearly_loses_drops_out_of_the_race():
+    counts = [3, 4, 5, 6, 7] * 20
+    days = instance(offers=[van(10, 10)], scenarios=days_of(counts, 10, spot=[van(10, 21)]))
+    first = Recourse(Problem(days), np.array([4]), Budget())
+    others = [np.array([units]) for units in (5, 1, 6)]
+    costs = raced_costs(first, others, 1, Budget())
+    assert costs == pytest.approx([65.2, 62.6, np.inf, 64.2])
+    assert raced_costs(first, others, 2, Budget())[2] == pytest.approx(94)
+
+
+def test_a_booking_that_fails_on_a_quiet_day_drops_out_of_the_race():
+    scenarios = days_of([5] * 50, 10, spot=[van(10, 11)]) + days_of([2], 10)
+    first = Recourse(
+        Problem(instance(offers=[van()], scenarios=scenarios)), np.array([2]), Budget()
+    )
+    assert raced_costs(first, [np.array([1])], 2, Budget())[1] == np.inf
+
+
+def test_a_classifier_that_is_far_off_does_not_spoil_the_shortlist():
+    seed = 7 * 10**9 + 18  # the spot market is nearly empty on a day with heavy losses
+    days = l2o.generate("loss-localized", seed, 150, **drawn_options("loss-localized", seed))
+    problem = Problem(days)
+    rule = search(lp_prediction(problem, Budget()), Budget())[0].booking
+    listed = predict(problem, SHIPPED, Budget()).shortlist
+    assert listed.costs[0] <= Recourse(problem, rule, Budget()).cost * (1 + 1e-9)
+
+
+def test_quiet_weekends_do_not_pull_the_booking_below_the_weekdays():
+    random = np.random.default_rng(0)
+    for level in (0.3, 0.5, 0.7):
+        counts = np.tile([1] * 5 + [level] * 2, 7) * random.normal(300, 6, 49)
+        scenarios = days_of(counts.astype(int).tolist(), spot=[van(10, 20)])
+        days = instance(offers=[van()], scenarios=scenarios)
+        costs = [l2o.plan(days, how).expected_cost for how in ("classifier", "exact")]
+        assert costs[0] < 1.01 * costs[1]
+
+
+def test_where_spot_bins_run_out_the_model_keeps_a_reserve():
+    unserved = np.zeros(2)
+    for seed in range(10):
+        seen, fresh = l2o.generate("t3", seed, 10), Problem(l2o.generate("t3", seed, 200, 1))
+        bookings = (l2o.predict([seen])[0], l2o.plan(seen, "exact", gap=0.01).booked)
+        unserved += [fresh_cost(fresh, fresh.tiers.counts(each)).unserved for each in bookings]
+    assert unserved[0] < 0.6 * unserved[1]
 
 
 def test_a_ranker_learns_which_cost_to_trust():
     random = np.random.default_rng(0)
     column = FEATURES.index("uniform_cost")
     lists = [random.uniform(0, 5, (4, len(FEATURES))) for _ in range(400)]
-    found = [training.Example(10, rows, rows[:, column] - rows[:, column].min()) for rows in lists]
+    found = [
+        training.Example(10, rows, rows[:, column] - rows[:, column].min(), np.zeros(4))
+        for rows in lists
+    ]
     ranker = training.fit([found[:300]], {"num_iterations": 40}, seed=0)
     assert training.best_cost(found) == "uniform_cost"
     assert np.mean([each.regret_by(ranker.regrets) for each in found[300:]]) < 0.15

@@ -10,6 +10,7 @@ from tests.support import ROOT
 pytestmark = pytest.mark.usefixtures("copied_store")
 SMALL = {
     "families": {"benchmark": 10, "depot": 10},
+    "weekly_families": {"depot": 5},
     "sample_lengths": [5, 10],
     "fresh_scenarios": 30,
     "trees": 10,
@@ -28,12 +29,12 @@ def test_the_stage_gives_a_stored_classifier_a_ranker_that_is_tracked_and_served
     model, before = l2o.load_model(folder / "model"), l2o.load_model(source)
     assert before.ranker is None
     assert model.predictor.arrays.keys() == before.predictor.arrays.keys()
-    assert model.manifest.ranker.families == {"benchmark": 8, "depot": 8}
+    assert model.manifest.ranker.families == {"benchmark": 8, "depot": 8, "weekly-depot": 4}
     assert model.ranker.arrays["feature"].max() >= 0, "its trees have splits"
     assert "## The ranker" in (folder / "model/README.md").read_text()
 
     table = pd.read_csv(folder / "summary.csv").set_index("family")
-    assert table["instances"].tolist() == [2, 2]
+    assert table["instances"].tolist() == [2, 2, 1]
     client = mlflow_store.connect(tmp_path)
     (logged,) = client.search_logged_models([mlflow_store.experiment_id(client)])
     metrics = {metric.key: metric.value for metric in logged.metrics}

@@ -13,7 +13,7 @@ from l2o.learning.depot.description import Depot, item_traits
 from l2o.learning.depot.inputs import DayInputs, day_inputs
 from l2o.learning.depot.network import CostNetwork
 from l2o.learning.depot.search import Search
-from l2o.solver.packing.day import NO_LIMIT
+from l2o.learning.features.scarcity import can_run_out
 from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.recourse import Recourse
 
@@ -40,21 +40,13 @@ class Proposal(NamedTuple):
         """
         problem = self.search.problem
         has_few_items = problem.probability @ problem.items.count < FEWEST_ITEMS_A_DAY
-        if problem.day_count < FEWEST_DAYS or has_few_items or _can_run_out(problem):
+        if problem.day_count < FEWEST_DAYS or has_few_items or can_run_out(problem):
             return self.by_loads(budget).booking
         booking: Ints = self.search.best(1)[0]
         return booking
 
     def by_loads(self, budget: Budget) -> Recourse:
         return self.search.by_loads(self.search.best(BOOKINGS_JUDGED), budget)
-
-
-def _can_run_out(problem: Problem) -> bool:
-    """Whether some day has items that must travel, and no spot bin without a count."""
-    spot, items = problem.spot, problem.items
-    has_deep_market = np.bincount(spot.day, spot.offered == NO_LIMIT, problem.day_count) > 0
-    must_travel = items.per_day(np.isinf(items.unserved_cost) * items.copies) > 0
-    return bool((must_travel & ~has_deep_market).any())
 
 
 @dataclass(frozen=True)

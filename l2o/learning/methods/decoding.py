@@ -17,6 +17,7 @@ from l2o.core.runtime.ratios import ratio
 from l2o.learning.features import feature_matrix, traits
 from l2o.learning.features.bins import Bins
 from l2o.learning.features.fluid import running_sums
+from l2o.learning.features.scarcity import can_run_out
 from l2o.learning.ranking.features import feature_rows
 from l2o.learning.ranking.ranker import Ranker
 from l2o.learning.ranking.shortlist import Shortlist, shortlist, tolerance
@@ -55,6 +56,8 @@ UNCERTAIN_OFFERS = 4
 NO_NEXT = -1.0
 NO_LAST = 2.0
 SAMPLE_DAYS = 4
+# The search that proposes bookings to the ranker sees so many days. Real loads then see them all.
+DAYS_FOR_PROPOSALS = 40
 
 
 @dataclass(frozen=True)
@@ -85,20 +88,17 @@ class Prediction:
                 regrets = self.ranker.regrets(self.ranker_rows)
                 return self.shortlist.bookings[regrets.argmin()]
         # A search that was cut short can be much further off than the classifier.
-        return self.decoded if self.bins.budget.spent else self._searched[0]
+        budget = self.bins.budget
+        return self.decoded if budget.spent else search(self, budget)[0].booking
 
     @cached_property
     def shortlist(self) -> Shortlist:
-        return shortlist(self.bins, self.decoded, lambda: self._searched)
+        return shortlist(self.bins, self.decoded, lambda: _searched_from_lp(self.bins))
 
     @property
     def ranker_rows(self) -> Floats:
         """The features of each booking on the shortlist."""
         return feature_rows(self.bins, self.probabilities, self.decoded, self.shortlist)
-
-    @cached_property
-    def _searched(self) -> list[Ints]:
-        return [candidate.booking for candidate in search(self, self.bins.budget)]
 
     @cached_property
     def decoded(self) -> Ints:
@@ -210,6 +210,15 @@ def search(prediction: Prediction, budget: Budget) -> list[Candidate]:
 def sampled_search(problem: Problem, budget: Budget) -> Ints:
     """An untrained rule: the search from the LP, on a few days that are spread by their totals."""
     return search(lp_prediction(sampled(problem, SAMPLE_DAYS), budget), budget)[0].booking
+
+
+def _searched_from_lp(bins: Bins) -> list[Ints]:
+    """Proposals that owe nothing to the classifier, so that they are sound where it is far off."""
+    problem = bins.problem
+    # Where spot bins can run out, one rare day can decide the booking.
+    if problem.day_count > DAYS_FOR_PROPOSALS and not can_run_out(problem):
+        problem = sampled(problem, DAYS_FOR_PROPOSALS)
+    return [each.booking for each in search(lp_prediction(problem, bins.budget), bins.budget)]
 
 
 def cheapest_by_loads(problem: Problem, ranked: list[Candidate], budget: Budget) -> Recourse:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,9 +19,12 @@ from l2o.solver.planning.prepare.problem import Problem
 from l2o.solver.planning.recourse import Recourse
 from l2o.solver.planning.results.answer import fixed_costs
 
-# A fresh day that a booking cannot serve costs this many times as much as its dearest served day.
-UNSERVED_DAY = 2
 MOST_SECONDS = 60  # for one shortlist. It is meant never to be reached
+
+
+class FreshCost(NamedTuple):
+    cost: float
+    unserved: float  # the share of the days
 
 
 def examples(model: Model, samples: Sequence[Instance], fresh: Instance) -> list[Example]:
@@ -38,17 +42,20 @@ def examples(model: Model, samples: Sequence[Instance], fresh: Instance) -> list
     known = {booking.tobytes(): fresh_cost(problem, booking) for booking in bookings}
     found = []
     for each in predictions:
-        costs = np.array([known[booking.tobytes()] for booking in each.shortlist.bookings])
+        listed = each.shortlist.bookings
+        costs, unserved = np.array([known[booking.tobytes()] for booking in listed]).T
         regrets = 100 * ratio(costs - costs.min(), costs.min())
-        found.append(Example(each.bins.problem.day_count, each.ranker_rows, regrets.round(DIGITS)))
+        days = each.bins.problem.day_count
+        found.append(Example(days, each.ranker_rows, regrets.round(DIGITS), unserved.round(DIGITS)))
     return found
 
 
-def fresh_cost(problem: Problem, booking: Ints) -> float:
-    """The mean cost by greedy loads, with a price on each day that they cannot serve."""
+def fresh_cost(problem: Problem, booking: Ints) -> FreshCost:
+    """The mean cost by greedy loads, in which an unserved day counts as the dearest served one."""
     days = Recourse(problem, booking, Budget()).days
     costs = fixed_costs(problem, booking) + np.array([day.cost for day in days])
     is_served = costs < np.inf
     tiers = problem.tiers
     dearest = costs[is_served].max() if is_served.any() else tiers.cost @ tiers.length
-    return float(problem.probability @ np.where(is_served, costs, UNSERVED_DAY * dearest))
+    mean = problem.probability @ np.where(is_served, costs, dearest)
+    return FreshCost(float(mean), float(problem.probability @ ~is_served))

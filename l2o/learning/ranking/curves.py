@@ -153,11 +153,18 @@ class Curves:
         booking = tiers.fewest + more
         return tiers.allowed(booking * (2 * booking >= tiers.threshold))
 
+    def share_within(self, law: str, sizes: Floats) -> Floats:
+        """The probability under this law that a day's total is at most each of these."""
+        return np.interp(sizes / self._step, self._grid, self._probabilities(law).cumsum())
+
+    def _probabilities(self, law: str) -> Floats:
+        sample = Sample(self._bins.fluid.totals / self._step, self._bins.probability)
+        weights = LAWS[law](sample, self._grid)
+        return weights / weights.sum()
+
     def _curve(self, law: str) -> Floats:
         if law not in self._curves:
-            sample = Sample(self._bins.fluid.totals / self._step, self._bins.probability)
-            weights = LAWS[law](sample, self._grid)
-            padded = np.append(weights / weights.sum(), np.zeros(GRID_POINTS - 1))
+            padded = np.append(self._probabilities(law), np.zeros(GRID_POINTS - 1))
             self._curves[law] = np.correlate(padded, self._cover)
         return self._curves[law]
 

@@ -1,12 +1,17 @@
 """What the ranker knows of each booking on a shortlist. No feature has a unit."""
 
+from math import sqrt
+
 import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.ratios import ratio
 from l2o.learning.features.bins import Bins
+from l2o.learning.features.fluid import LOGISTIC_SCALE
 from l2o.learning.features.fluid_features import FLUID
-from l2o.learning.ranking.demand_laws import LAWS, SEEN
+from l2o.learning.features.scarcity import can_run_out
+from l2o.learning.ranking.curves import Curves
+from l2o.learning.ranking.demand_laws import LAWS, SEEN, STUDENT
 from l2o.learning.ranking.shortlist import Shortlist
 
 OF_THE_INSTANCE = (
@@ -26,6 +31,7 @@ COSTS = (
     *(f"{law}_cost" for law in FITTED_LAWS),
     "mean_cost",
 )
+OF_THE_RESERVE = ("pooled_risk", "paired_risk", "least_reserve", "least_cover")
 FEATURES = (
     *COSTS,
     "is_decoded",
@@ -40,7 +46,11 @@ FEATURES = (
     "spot_premium",
     "lost_share",
     *OF_THE_INSTANCE,
+    "demand_levels",
+    "misfit",
+    *OF_THE_RESERVE,
 )
+AMPLE = 5.0  # days' worth of room. More makes no day safer
 DIGITS = 6  # so that a change of units, or of machine, moves no booking across a split
 
 
@@ -82,8 +92,55 @@ def feature_rows(bins: Bins, probabilities: Floats, decoded: Ints, listed: Short
         ),
         "lost_share": ratio(lost[bins.lots.tier].sum(), bins.capacity.sum()),
         **{name: FLUID[name].compute(bins) for name in OF_THE_INSTANCE},
+        **_shape_of_demand(bins, listed.curves),
+        **_reserves(bins, listed),
     }
     rows = np.empty((len(bookings), len(FEATURES)))
     for column, name in enumerate(FEATURES):
         rows[:, column] = columns[name]
     return rows.round(DIGITS)
+
+
+def _shape_of_demand(bins: Bins, curves: Curves) -> dict[str, float]:
+    """Signs that no law with one peak fits, as when weekends are quiet.
+
+    `demand_levels` is the kurtosis less the squared skewness. It is 1 where the totals have only
+    two levels, and 3 for a normal law.
+    """
+    fluid = bins.fluid
+    deviations = ratio(fluid.totals - fluid.mean, fluid.deviation)
+    skewness, kurtosis = (bins.probability @ deviations**power for power in (3, 4))
+    seen, fitted = (curves.share_within(law, fluid.totals) for law in (SEEN, STUDENT))
+    return {
+        "demand_levels": float(kurtosis - skewness**2),
+        "misfit": float(np.abs(seen - fitted).max()) * sqrt(fluid.days),
+    }
+
+
+def _reserves(bins: Bins, listed: Shortlist) -> dict[str, Floats | float]:
+    """How near each booking comes to leaving a day unserved, even with its whole spot market.
+
+    A risk is in percent of days, above that of the safest booking. `pooled_risk` sets any total
+    against any day's market, and `paired_risk` keeps each total with its own.
+    """
+    fluid, tiers = bins.fluid, bins.problem.tiers
+    is_open = fluid.totals * bins.probability > 0
+    if not (can_run_out(bins.problem) and is_open.any()):
+        return dict(zip(OF_THE_RESERVE, (0.0, 0.0, AMPLE, AMPLE), strict=True))
+    totals = fluid.totals[is_open]
+    weights = bins.probability[is_open] / bins.probability[is_open].sum()
+    depths = np.minimum(fluid.spot_depths, AMPLE)[is_open[fluid.totals > 0]] * fluid.totals.max()
+    delivered = tiers.taken(listed.bookings) @ tiers.capacity[is_open].T
+    usable = ratio(listed.bookings @ listed.curves.holds, delivered @ weights)
+    room = usable[:, None] * delivered + depths  # a row for each booking, and a column for each day
+    reserve = (room - totals) / fluid.mean
+    usual = reserve @ weights
+    spread = np.maximum(np.sqrt((reserve - usual[:, None]) ** 2 @ weights), 1 / 100)
+    pooled = 1 - listed.curves.share_within(STUDENT, room) @ weights
+    paired = (1 - np.tanh(usual / (2 * LOGISTIC_SCALE * spread))) / 2
+    return {
+        "pooled_risk": 100 * (pooled - pooled.min()),
+        "paired_risk": 100 * (paired - paired.min()),
+        "least_reserve": np.minimum(reserve.min(axis=1), AMPLE),
+        "least_cover": min(float((depths / totals).min()), AMPLE),
+    }

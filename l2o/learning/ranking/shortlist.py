@@ -9,11 +9,12 @@ import numpy as np
 from l2o.core.runtime.arrays import Floats, Ints
 from l2o.core.runtime.ratios import ratio
 from l2o.learning.features.bins import Bins
+from l2o.learning.features.scarcity import can_run_out
 from l2o.learning.ranking.curves import Curves
 from l2o.learning.ranking.demand_laws import LAWS
+from l2o.learning.ranking.racing import raced_costs
 from l2o.solver.planning.bounds.volume import VOLUME_BOUND, VolumeBound
 from l2o.solver.planning.heuristics.repair import OutOfTime, repaired
-from l2o.solver.planning.recourse import Recourse
 
 # The days rule out a booking that costs more than another by this share, over the root of their
 # number: 13% for 10 days, and 3% for 150. Within that, the model knows the long run better.
@@ -79,16 +80,13 @@ def _usual_capacity(capacity: Floats, units: Floats | Ints) -> float:
 
 
 def _by_loads(bins: Bins, proposed: list[Ints]) -> tuple[Ints, Floats]:
-    """The first is repaired if need be. Another is packed only if its bound leaves it plausible."""
+    """The first is repaired if need be."""
     problem, budget = bins.problem, bins.budget
     first = repaired(problem, proposed[0], budget)
     bookings = _distinct([first.booking, *map(problem.tiers.allowed, proposed[1:])])
-    costs = np.full(len(bookings), inf)
-    costs[0] = first.cost
-    bounds = bins.booking_bound.costs(bookings)
-    for row in range(1, len(bookings)):
-        if bounds[row] <= tolerance(bins) * costs.min() and not budget.spent:
-            costs[row] = Recourse(problem, bookings[row], budget).cost
+    # Where spot bins can run out, a booking that is surely dearer may still be worth its reserve.
+    margin = tolerance(bins) if can_run_out(problem) else 1
+    costs = raced_costs(first, list(bookings[1:]), margin, budget)
     if budget.spent:  # hasty loads, or a search that was cut short, would decide
         raise OutOfTime
     return bookings, costs

@@ -1,7 +1,7 @@
 """Fitting the ranker to regrets, and scoring it."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,12 @@ class Example:
     days: int  # that were seen
     rows: Floats  # the features of each booking
     regrets: Floats
+    unserved: Floats  # the share of the fresh days that each booking cannot serve
+
+    def charged(self, days: float) -> "Example":
+        """With each unserved day costing as much more as so many days do under the best booking."""
+        costs = 100 + self.regrets + 100 * days * self.unserved
+        return replace(self, regrets=100 * (costs / costs.min() - 1))
 
     def regret_by(self, score: Callable[[Floats], Floats]) -> float:
         """That of the booking with the least score."""
@@ -39,12 +45,12 @@ class Example:
 
     def to_row(self) -> dict[str, Any]:
         """As JSON holds it."""
-        return vars(self) | {"rows": self.rows.tolist(), "regrets": self.regrets.tolist()}
+        return {name: np.asarray(each).tolist() for name, each in vars(self).items()}
 
     @classmethod
     def from_row(cls, row: Mapping[str, Any]) -> "Example":
-        rows, regrets = (np.array(row[name], float) for name in ("rows", "regrets"))
-        return cls(row["days"], rows, regrets)
+        arrays = (np.array(row[name], float) for name in ("rows", "regrets", "unserved"))
+        return cls(row["days"], *arrays)
 
 
 def fit(by_family: Collection[Sequence[Example]], settings: Mapping[str, Any], seed: int) -> Ranker:

@@ -23,6 +23,7 @@ from l2o.report.plots.figures import save_plot
 from l2o.report.training.model_plots import importance_bar
 from l2o.solver.planning.prepare.problem import Problem
 
+TIGHT_LANES = "tight-lanes"
 LATER_SHARE = 0.25  # of a history
 DAYS_EXPLAINED = 60
 _log = logging.getLogger(__name__)
@@ -47,6 +48,14 @@ def split_by_time(history: Instance, days: int) -> tuple[Instance, list[Instance
     return part(0, cut), [part(first, first + days) for first in range(cut, len(order), days)]
 
 
+def synthetic_trials(
+    family: str, seed: int, days: int, trials: int
+) -> tuple[Instance, list[Instance]]:
+    """A synthetic depot's days to fit on, and as many for each trial."""
+    name, options = ("opposed-month", {"lanes": 4}) if family == TIGHT_LANES else (family, {})
+    return split_into_trials(generate(name, seed, (1 + trials) * days, 0, **options), days, seed)
+
+
 def _days(context: Context) -> tuple[Instance, list[Instance]]:
     """Those to fit on, and those of each trial."""
     settings = context.settings.depot
@@ -54,8 +63,7 @@ def _days(context: Context) -> tuple[Instance, list[Instance]]:
     if settings.instance:
         return split_by_time(read_instance(settings.instance), days)
     (seed,) = context.seeds(1, for_test=True)
-    whole = generate(settings.family, seed, (1 + settings.trials) * days)
-    return split_into_trials(whole, days, seed)
+    return synthetic_trials(settings.family, seed, days, settings.trials)
 
 
 def importance(model: Model, instance: Instance, seed: int) -> dict[str, float]:

@@ -4,7 +4,7 @@ import logging
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, zip_longest
+from itertools import chain, cycle, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +13,12 @@ import pandas as pd
 from l2o.core.errors import InputError
 from l2o.core.generators.families import drawn_options, generate
 from l2o.core.messages import Remedy
+from l2o.core.model.instance import Instance
 from l2o.core.model.tables import Row
+from l2o.core.runtime.arrays import Floats
 from l2o.core.runtime.statistics import mean_and_margin
 from l2o.formats.files.access import read_bytes, write_atomically
+from l2o.learning.depot.situations import scaled_day
 from l2o.learning.methods.regret import examples
 from l2o.learning.ranking import training
 from l2o.learning.ranking.curves import warm_up_curves
@@ -37,16 +40,25 @@ from l2o.solver.planning.warm_up import warm_up_all
 # A classifier is too sure on the instances that it learnt from, so these seeds come after those.
 FIRST_SEED = SEEDS_A_RUN // 2
 RANKED = "ranker %"
+# Ranges, from which each weekly instance draws.
+OPEN_DAYS = (5, 7)
+QUIET_LEVEL = (0.1, 0.9)
+UNEVENNESS = 0.15  # the most by which two busy weekdays differ
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class RegretJob:
     family: str
+    is_weekly: bool
     seed: int
     is_held_out: bool
     settings: RankerStageParams
     classifier: Model
+
+    @property
+    def title(self) -> str:
+        return f"weekly-{self.family}" if self.is_weekly else self.family
 
 
 class Labelled(NamedTuple):
@@ -61,11 +73,27 @@ def _label(job: RegretJob) -> list[Row]:
     history = generate(job.family, job.seed, days, OWN_SAMPLE, **options)
     fresh = generate(job.family, job.seed, settings.fresh_scenarios, FRESH_SAMPLE, **options)
     random = np.random.default_rng(job.seed)
-    samples = [
-        with_days(history, random.choice(days, length, replace=False).tolist())
-        for length in settings.sample_lengths
-    ]
+    if job.is_weekly:
+        week = _drawn_week(random)
+        history, fresh = (_by_weekday(each, week, random) for each in (history, fresh))
+    samples = []
+    for length in settings.sample_lengths:
+        first = int(random.integers(days - length + 1))
+        samples.append(with_days(history, range(first, first + length)))
     return [each.to_row() for each in examples(job.classifier, samples, fresh)]
+
+
+def _drawn_week(random: np.random.Generator) -> Floats:
+    """The demand on each weekday, as a share of the family's own."""
+    days = random.integers(*OPEN_DAYS, endpoint=True)
+    is_quiet = np.arange(days) < random.integers(1, days)
+    levels = np.where(is_quiet, random.uniform(*QUIET_LEVEL), 1.0)
+    return levels * (1 - random.uniform(0, UNEVENNESS) * random.random(days))
+
+
+def _by_weekday(instance: Instance, week: Floats, random: np.random.Generator) -> Instance:
+    days = zip(instance.scenarios, cycle(week))
+    return instance.with_scenarios([scaled_day(day, level, random) for day, level in days])
 
 
 def _classifier(context: Context) -> Model:
@@ -85,17 +113,19 @@ def _jobs(context: Context, classifier: Model) -> dict[str, RegretJob]:
         [
             RegretJob(
                 family,
-                FIRST_SEED + seed,
+                is_weekly,
+                FIRST_SEED + (settings.families.get(family, 0) if is_weekly else 0) + seed,
                 is_held_out(number, settings.validation_share),
                 settings,
                 classifier,
             )
             for number, seed in enumerate(context.seeds(count))
         ]
-        for family, count in settings.families.items()
+        for is_weekly, counts in ((False, settings.families), (True, settings.weekly_families))
+        for family, count in counts.items()
     ]
     in_turn = filter(None, chain.from_iterable(zip_longest(*by_family)))
-    return {f"{job.family}-{job.seed}-{key}": job for job in in_turn}
+    return {f"{job.title}-{job.seed}-{key}": job for job in in_turn}
 
 
 def _labelled(context: Context, classifier: Model) -> list[Labelled]:
@@ -104,8 +134,9 @@ def _labelled(context: Context, classifier: Model) -> list[Labelled]:
     warm_up_curves()
     paths = stored_jobs(_label, jobs, context.folder / RANKER / "labels", context.workers, "label")
     stored = (unpack(read_bytes(path), str(path), is_exact=False) for path in paths)
+    charge = context.settings.ranker.unserved_day
     return [
-        Labelled(job, list(map(Example.from_row, rows)))
+        Labelled(job, [Example.from_row(row).charged(charge) for row in rows])
         for job, rows in zip(jobs.values(), stored, strict=True)
     ]
 
@@ -119,17 +150,17 @@ def summary(ranker: Ranker, labelled: Sequence[Labelled]) -> list[Row]:
     seen: dict[tuple[str, int], list[Example]] = defaultdict(list)
     for job, found in labelled:
         for each in () if job.is_held_out else found:
-            seen[job.family, each.days].append(each)
+            seen[job.title, each.days].append(each)
     rivals = {key: training.by_cost(training.best_cost(found)) for key, found in seen.items()}
     by_family = defaultdict(list)
     for job, found in labelled:
         regrets = [
-            (each.regret_by(ranker.regrets), each.regret_by(rivals[job.family, each.days]))
+            (each.regret_by(ranker.regrets), each.regret_by(rivals[job.title, each.days]))
             for each in found
-            if job.is_held_out and (job.family, each.days) in rivals
+            if job.is_held_out and (job.title, each.days) in rivals
         ]
         if regrets:
-            by_family[job.family].append(np.mean(regrets, axis=0))
+            by_family[job.title].append(np.mean(regrets, axis=0))
     rows: list[Row] = []
     for family, instances in by_family.items():
         ranked, untrained = np.array(instances).T
@@ -151,7 +182,7 @@ def _ranker(context: Context, trained_on: Sequence[Labelled]) -> Ranker:
     settings = context.settings.ranker
     by_family: dict[str, list[Example]] = defaultdict(list)
     for job, found in trained_on:
-        by_family[job.family] += found
+        by_family[job.title] += found
     if all(len(each.regrets) == 1 for each in chain(*by_family.values())):
         raise InputError(
             "No training instance has two bookings to choose between.",
@@ -176,8 +207,10 @@ def run(context: Context) -> None:
     regrets = (example.regrets for each in trained_on for example in each.examples)
     made = RankerManifest(
         features=list(ranker.features),
-        families=Counter(each.job.family for each in trained_on),
-        settings=context.settings.ranker.model_dump(exclude={"model", "families"})
+        families=Counter(each.job.title for each in trained_on),
+        settings=context.settings.ranker.model_dump(
+            exclude={"model", "families", "weekly_families"}
+        )
         | {"seed": context.params.seed},
         scores={f"validation_regret:{row['family']}": row[RANKED] for row in rows},
         libraries=library_versions("numpy", "lightgbm"),

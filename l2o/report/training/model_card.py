@@ -109,7 +109,8 @@ def _ranker_section(ranker: RankerManifest) -> str:
 The sections above are about the classifier. The ranker has {settings["trees"]} boosted trees, and
 learnt from other synthetic instances. Each gave {len(lengths)} shortlists of bookings, from
 {min(lengths)} to {max(lengths)} days. A booking's regret is what it costs above the best
-one proposed, with greedy loads on {settings["fresh_scenarios"]} fresh days.
+one proposed, with greedy loads on {settings["fresh_scenarios"]} fresh days. Each day that it cannot
+serve adds the cost of {settings["unserved_day"]:g} usual days.
 
 {markdown_table(families)}
 Its features are {", ".join(f"`{name}`" for name in ranker.features)}.

@@ -1,24 +1,18 @@
 """A depot's model on new days and prices, and on a real history's later dates."""
 
 import logging
-from collections.abc import Callable
-from functools import partial
 
-from l2o.core.generators.families import generate
 from l2o.core.model.instance import Instance
 from l2o.core.model.tables import Findings, Row
 from l2o.formats.files.json_files import read_instance
 from l2o.learning.methods.fitting import fit
-from l2o.operations.analysis.depot_trial import Trial, split_into_trials, summary
-from l2o.pipeline.stages.depot import split_by_time
+from l2o.operations.analysis.depot_trial import Trial, summary
+from l2o.pipeline.stages.depot import TIGHT_LANES, split_by_time, synthetic_trials
 from l2o.research.benchmarks.request import BenchmarkRequest
 
 _log = logging.getLogger(__name__)
 
-FAMILIES: dict[str, Callable[..., Instance]] = {
-    "freight": partial(generate, "freight"),
-    "tight-lanes": partial(generate, "opposed-month", lanes=4),
-}
+FAMILIES = ("freight", TIGHT_LANES)
 DEPOTS = 10
 DAYS = 60
 TRIALS = 3
@@ -45,9 +39,7 @@ def depots(request: BenchmarkRequest) -> Findings:
     for family in () if request.data else request.families_among(FAMILIES):
         results = []
         for number, seed in enumerate(request.seeds(DEPOTS)):
-            days = request.scenarios or DAYS
-            whole = FAMILIES[family](seed, (1 + TRIALS) * days)
-            seen, cases = split_into_trials(whole, days, seed)
+            seen, cases = synthetic_trials(family, seed, request.scenarios or DAYS, TRIALS)
             results.append(tried(f"{family} {number}", seen, cases))
         findings[family] = summary(results)
     return findings | {"fitting": fits}

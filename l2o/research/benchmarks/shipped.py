@@ -24,6 +24,8 @@ from l2o.solver.planning.heuristics.repair import OutOfTime
 from l2o.solver.planning.warm_up import warm_up_all
 
 INSTANCES = 30
+# The instances of earlier seeds showed faults that were then mended, so they test nothing.
+SEEDS_SKIPPED = 1000
 UNRANKED = "without the ranker"
 EQUAL_TIME = "exact at equal time"
 PAID = ("gap", "unserved_days")
@@ -72,14 +74,30 @@ def shipped(request: BenchmarkRequest) -> Findings:
         lengths = settings.sample_lengths if family == PAPERS_FAMILY else SHORT_AND_LONG
         of_family = settings.model_copy(update={"sample_lengths": list(lengths)})
         for seed in request.seeds(counts.get(family, INSTANCES)):
-            source = InstanceSource(family, seed, profile.label.scenarios)
+            source = InstanceSource(family, SEEDS_SKIPPED + seed, profile.label.scenarios)
             jobs[f"{family} {seed}"] = ComparisonJob(source, contestants, of_family, staging)
     warm_up_all()
     warm_up_curves()
     found = dict(run_jobs(_with_equal_time, jobs, Workers(cluster=request.cluster), "shipped"))
     table = without_failures(pd.DataFrame([row for name in jobs for row in found[name]]))
+    charge = profile.ranker.unserved_day
+    charged = _charged(table, charge / (settings.fresh_scenarios or profile.label.scenarios))
     return {
-        "the shipped classifier": [
-            {name: row.get(name) for name in COLUMNS} for row in evidence.summary(table)
-        ]
+        "the shipped classifier": _summary(table),
+        f"with each unserved day at the cost of {charge:g} usual ones": _summary(charged),
     }
+
+
+def _charged(table: pd.DataFrame, share: float) -> pd.DataFrame:
+    """The families with unserved days, each of which adds this share of the cost of all days."""
+    instance = [table["family"], table["seed"]]
+    unserved = table["unserved_days"]
+    of_reference = (
+        unserved.where(table["is_reference"].astype(bool), 0).groupby(instance).transform("max")
+    )
+    charged = table.assign(gap=table["gap"] + 100 * share * (unserved - of_reference))
+    return charged[unserved.groupby(table["family"]).transform("sum") > 0]
+
+
+def _summary(table: pd.DataFrame) -> list[Row]:
+    return [{name: row.get(name) for name in COLUMNS} for row in evidence.summary(table)]
