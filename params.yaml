@@ -118,10 +118,10 @@ profiles:
       instance: null
       # The days in each trial. A synthetic depot is fitted on as many, and has so many trials.
       days: 60
-      trials: 4
+      trials: 3
       # Seconds to fit, and seconds for the exact search and for pricing each booking of a trial.
       time_limit: 30
-      trial_seconds: 3
+      trial_seconds: 2
     waste:
       # The days to label, and the random bookings to pack on each. A tenth of the days measure the
       # error.

@@ -8,7 +8,7 @@ import pytest
 import l2o
 from l2o.core.runtime import mlflow_store
 from l2o.learning.depot import fitting
-from l2o.operations.analysis.depot_trial import summary
+from l2o.operations.analysis.depot_trial import payback, summary
 from l2o.pipeline.stages.depot import split_by_time
 
 
@@ -52,6 +52,14 @@ def test_a_trial_with_an_unserved_day_is_counted_and_left_out():
     first, second = summary([[trial(1, 0), trial(3, 0)], [trial(0, 2), trial(0, float("inf"))]])
     assert (first["gap %"], first["worst %"], first["unserved"]) == (1, 3, 0)
     assert (second["gap %"], second["behind the model %"], second["unserved"]) == (1, 0, 1)
+
+
+@pytest.mark.parametrize(
+    ("exact", "ending"), [(2004, "pay after 15 bookings."), (3, "no time here.")]
+)
+def test_it_says_when_fitting_pays(exact, ending):
+    rows = [{"method": "depot model", "median ms": 4}, {"method": "exact", "median ms": exact}]
+    assert payback(rows, 30).endswith(ending)
 
 
 def test_the_benchmark(cli):

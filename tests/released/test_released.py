@@ -15,6 +15,7 @@ import l2o
 from l2o.core.runtime.budget import Budget
 from l2o.formats.files.json_files import instance_content, plan_from
 from l2o.learning.methods.decoding import predict
+from l2o.learning.ranking.features import FEATURES
 from l2o.learning.waste.measures import measured
 from l2o.learning.waste.steering import by_model
 from l2o.pipeline.problems.booking import earlier_cuts, stored_label
@@ -103,11 +104,13 @@ def test_each_kind_of_model_predicts_as_it_did(name):
 
 
 @pytest.mark.parametrize("name", ["instance-1", "freight-instance-1"])
-def test_a_model_with_a_ranker_chooses_as_it_did(name):
-    stored = json.loads((HERE / "ranked-model-1/answers.json").read_text())[name]
-    model, instance = l2o.load_model(HERE / "ranked-model-1"), l2o.read(HERE / f"{name}.json")
+@pytest.mark.parametrize("folder", ["ranked-model-1", "ranked-model-2"])
+def test_a_model_with_a_ranker_chooses_as_it_did(folder, name):
+    stored = json.loads((HERE / folder / "answers.json").read_text())[name]
+    model, instance = l2o.load_model(HERE / folder), l2o.read(HERE / f"{name}.json")
     rows = predict(Problem(instance), model, Budget()).ranker_rows
-    assert rows.tolist() == [pytest.approx(row, abs=1e-4) for row in stored["features"]]
+    own = rows[:, [FEATURES.index(feature) for feature in model.ranker.features]]
+    assert own.tolist() == [pytest.approx(row, abs=1e-4) for row in stored["features"]]
     assert model.ranker.regrets(rows) == pytest.approx(stored["regrets"], abs=1e-4)
     assert l2o.plan(instance, "classifier", model=model).booked == stored["booked"]
 

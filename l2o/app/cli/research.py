@@ -180,7 +180,7 @@ def predict(
     if not as_json:
         for name, booked in bookings.items():
             say(f"{name}: {cell(booked)}")
-    note("Nothing was packed, so no booking is known to serve every day. `l2o evaluate` tells.")
+    note("A prediction has no loads, and may leave a day unserved. `l2o evaluate` prices it.")
     show_remarks("", [], warnings)
 
 

@@ -39,11 +39,15 @@ def _daily_costs(problem: Problem, booking: Ints, rival: Floats, budget: Budget)
     rounds = ceil(problem.day_count / DAYS_A_ROUND)
     daily = np.full(problem.day_count, problem.tiers.booking_cost(booking), float)
     weights = np.zeros(problem.day_count)
+
+    def packed(day: int) -> float:
+        return inf if budget.spent else packers[day].pack(bins[day]).cost
+
     for start in range(rounds):
-        if budget.spent or _is_clearly_positive(daily - rival, weights):
+        if _is_clearly_positive(daily - rival, weights):
             return None
         days = busiest_first[start::rounds].tolist()
-        daily[days] += over_days(problem, lambda day: packers[day].pack(bins[day]).cost, days)
+        daily[days] += over_days(problem, packed, days)
         weights[days] = problem.probability[days]
         if daily.max() == inf:
             return None

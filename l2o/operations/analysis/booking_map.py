@@ -11,6 +11,7 @@ from l2o.core.model.tables import Row
 from l2o.learning.depot.situations import scaled_day
 from l2o.operations.analysis.solving import CUT_SHORT, NoPlan, PricedBooking, Solver
 
+INFEASIBLE = "infeasible"
 CANNOT_SERVE = "today's booking cannot serve every day"
 
 
@@ -51,24 +52,24 @@ def _by_price(
 ) -> list[Row]:
     """Each price takes the best loads that were found at any, so that chance draws no borders."""
     solved = {}
-    status = "unknown"
     for price in prices:
         try:
             solved[price] = solver.solve(with_prices(days, price))
         except NoPlan as failure:
-            status = failure.plan.status
+            if failure.plan.status == INFEASIBLE:  # then it is so at any price
+                return [{"price_percent": _percent(each), "status": INFEASIBLE} for each in prices]
     lines = [CostLine.of(each, price) for price, each in solved.items()]
     is_unserved = False
     if lines and all(line.booked != today.booked for line in lines):
         try:
             lines.append(CostLine.of(solver.price(today.booked, days), 1))
         except NoPlan as failure:
-            is_unserved = failure.plan.status == "infeasible"
+            is_unserved = failure.plan.status == INFEASIBLE
     rows = []
     for price in prices:
         row: Row = {"price_percent": _percent(price)}
         if price not in solved:
-            rows.append(row | {"status": status})
+            rows.append(row | {"status": CUT_SHORT})
             continue
         # Today's booking wins a tie.
         best = min(lines, key=lambda line: (line.at(price), line.booked != today.booked))

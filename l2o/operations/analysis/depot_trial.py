@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from math import inf
+from math import ceil, inf
 from time import perf_counter
 
 import numpy as np
@@ -101,3 +101,14 @@ def summary(depots: Sequence[Sequence[Sequence[Row]]]) -> list[Row]:
         row["median ms"] = float(np.median(times[:, at]))
         rows.append(row | {"unserved": int(np.asarray(failures)[at])})
     return rows
+
+
+def payback(rows: Sequence[Row], seconds_to_fit: float) -> str:
+    """In a sentence, when fitting a model saves time. `rows` are those of `summary`."""
+    by_method = {row["method"]: row["median ms"] for row in rows}
+    model, exact = by_method[MODEL], by_method[EXACT]
+    times = f"The model books in {model:,.0f} ms, and the exact search in {exact:,.0f} ms"
+    if model >= exact:
+        return f"{times}, so fitting saves no time here."
+    bookings = ceil(1000 * seconds_to_fit / (exact - model))
+    return f"{times}, so the {seconds_to_fit:.0f} s of fitting pay after {bookings:,} bookings."

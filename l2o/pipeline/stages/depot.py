@@ -15,10 +15,10 @@ from l2o.formats.files.json_files import read_instance
 from l2o.learning.depot.inputs import day_inputs, offer_order
 from l2o.learning.methods.fitting import fit
 from l2o.learning.saved import DEPOT, Model, depot_model
-from l2o.operations.analysis.depot_trial import Trial, split_into_trials, summary
+from l2o.operations.analysis.depot_trial import Trial, payback, split_into_trials, summary
 from l2o.pipeline.context import Context
 from l2o.pipeline.problems.own_data import in_time_order
-from l2o.report.media.terminal import print_table
+from l2o.report.media.terminal import print_table, say
 from l2o.report.plots.figures import save_plot
 from l2o.report.training.model_plots import importance_bar
 from l2o.solver.planning.prepare.problem import Problem
@@ -107,5 +107,6 @@ def run(context: Context) -> None:
     made = {name: each for name, each in model.manifest.settings.items() if name != DEPOT}
     model_id = tracker.log_model(DEPOT, folder / "model", made)
     print_table(f"One depot's model, on {len(cases)} sets of new days: cost above the best", rows)
+    say(f"\n{payback(rows, model.manifest.settings['seconds'])}")
     also = f" In MLflow it is models:/{model_id}." if model_id else ""
     _log.info("Wrote the depot's model to %s, and %s.%s", folder / "model", picture, also)

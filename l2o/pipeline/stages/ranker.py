@@ -109,6 +109,7 @@ def _jobs(context: Context, classifier: Model) -> dict[str, RegretJob]:
     arrays = sorted(classifier.predictor.arrays.items())
     weights = digest(b"".join(np.asarray(array).tobytes() for _, array in arrays))
     key = digest([weights, settings.sample_lengths, settings.fresh_scenarios, solver_digest()])
+    # A family's weekly instances have the seeds after those of its plain ones.
     by_family = [
         [
             RegretJob(

@@ -1,16 +1,16 @@
 """The best booking by contract price and demand, as a grid."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from textwrap import fill
+from typing import Any
 
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from l2o.core.model.tables import Row
 from l2o.formats.files.access import write_atomically
-from l2o.operations.analysis.booking_map import CANNOT_SERVE
+from l2o.operations.analysis.booking_map import CANNOT_SERVE, INFEASIBLE
 from l2o.report.plots.figures import BLUE, render
 from l2o.report.text import Rows, booking_text
 
@@ -48,21 +48,21 @@ def _grid(ax: Axes, rows: Rows, prices: Sequence[float], demands: Sequence[float
     ax.set_xticks(range(len(prices)), [f"{each:g}%" for each in prices])
     ax.set_yticks(range(len(demands)), [f"{each:g}%" for each in demands])
     ax.set(xlabel="Contract prices, as a share of today's", ylabel="Demand, as a share of today's")
-    ax.set_title("What to book, and what keeping today's booking would cost more")
+    ax.set_title("The best booking, and the extra cost if today's is kept")
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
 
 
-def _booking(row: Row) -> str:
+def _booking(row: Mapping[str, Any]) -> str:
     if "booked" not in row:
-        return "No booking serves\nevery day" if row["status"] == "infeasible" else "Out of time"
+        return "No booking serves\nevery day" if row["status"] == INFEASIBLE else "Out of time"
     lines = [booking_text({name: units}) for name, units in row["booked"].items()] or ["Nothing"]
     if len(lines) > MOST_LINES:
         lines[MOST_LINES - 1 :] = [f"and {len(lines) - MOST_LINES + 1} more kinds"]
     return "\n".join(fill(line, LONGEST_LINE, max_lines=1, placeholder="...") for line in lines)
 
 
-def _verdict(row: Row) -> str:
+def _verdict(row: Mapping[str, Any]) -> str:
     if "booked" not in row:
         return ""
     if row.get("status") == CANNOT_SERVE:
@@ -70,5 +70,5 @@ def _verdict(row: Row) -> str:
     extra = row["if_unchanged_percent"]
     if extra is None:
         return "today's was not priced"
-    verdict = f"no change: +{extra:.1f}%" if extra else "as today"
+    verdict = f"if kept: +{extra:.1f}%" if extra else "as today"
     return f"{verdict} (unproven)" if "status" in row else verdict

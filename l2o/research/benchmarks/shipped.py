@@ -81,19 +81,20 @@ def shipped(request: BenchmarkRequest) -> Findings:
     found = dict(run_jobs(_with_equal_time, jobs, Workers(cluster=request.cluster), "shipped"))
     table = without_failures(pd.DataFrame([row for name in jobs for row in found[name]]))
     charge = profile.ranker.unserved_day
-    charged = _charged(table, charge / (settings.fresh_scenarios or profile.label.scenarios))
+    assert settings.fresh_scenarios
+    charged = with_charges(table, charge / settings.fresh_scenarios)
     return {
         "the shipped classifier": _summary(table),
         f"with each unserved day at the cost of {charge:g} usual ones": _summary(charged),
     }
 
 
-def _charged(table: pd.DataFrame, share: float) -> pd.DataFrame:
+def with_charges(table: pd.DataFrame, share: float) -> pd.DataFrame:
     """The families with unserved days, each of which adds this share of the cost of all days."""
     instance = [table["family"], table["seed"]]
     unserved = table["unserved_days"]
     of_reference = (
-        unserved.where(table["is_reference"].astype(bool), 0).groupby(instance).transform("max")
+        (unserved * table["is_reference"].astype(bool)).groupby(instance).transform("max")
     )
     charged = table.assign(gap=table["gap"] + 100 * share * (unserved - of_reference))
     return charged[unserved.groupby(table["family"]).transform("sum") > 0]

@@ -1,11 +1,13 @@
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import l2o
 from l2o.research.benchmarks import tasks
 from l2o.research.benchmarks.ablation import AblationGroup
 from l2o.research.benchmarks.cp_sat import solve_cp_sat
+from l2o.research.benchmarks.shipped import with_charges
 from l2o.solver.planning.prepare.problem import Problem
 
 
@@ -70,3 +72,11 @@ def test_the_shipped_model_is_set_beside_exact_and_the_rules(cli):
     assert model["worst gap %"] >= model["gap %"]
     assert {(150, "rounding"), (150, "without the ranker")} <= rows.keys()
     assert rows[150, "exact at equal time"]["gap %"] is not None
+
+
+def test_unserved_days_are_charged_against_those_of_the_reference():
+    table = pd.DataFrame(
+        [("t3", 0, True, 1, 0.0), ("t3", 0, False, 4, -2.0), ("depot", 0, True, 0, 0.0)],
+        columns=["family", "seed", "is_reference", "unserved_days", "gap"],
+    )
+    assert with_charges(table, 10 / 500)["gap"].tolist() == pytest.approx([0, 4])
