@@ -15,14 +15,15 @@ from l2o.formats.files.json_files import read_instance
 from l2o.learning.depot.inputs import day_inputs, offer_order
 from l2o.learning.methods.fitting import fit
 from l2o.learning.saved import DEPOT, Model, depot_model
-from l2o.operations.analysis.depot_trial import Trial, split_into_trials, summary
+from l2o.operations.analysis.depot_trial import Trial, payback, split_into_trials, summary
 from l2o.pipeline.context import Context
 from l2o.pipeline.problems.own_data import in_time_order
-from l2o.report.media.terminal import print_table
+from l2o.report.media.terminal import print_table, say
 from l2o.report.plots.figures import save_plot
 from l2o.report.training.model_plots import importance_bar
 from l2o.solver.planning.prepare.problem import Problem
 
+TIGHT_LANES = "tight-lanes"
 LATER_SHARE = 0.25  # of a history
 DAYS_EXPLAINED = 60
 _log = logging.getLogger(__name__)
@@ -47,6 +48,14 @@ def split_by_time(history: Instance, days: int) -> tuple[Instance, list[Instance
     return part(0, cut), [part(first, first + days) for first in range(cut, len(order), days)]
 
 
+def synthetic_trials(
+    family: str, seed: int, days: int, trials: int
+) -> tuple[Instance, list[Instance]]:
+    """A synthetic depot's days to fit on, and as many for each trial."""
+    name, options = ("opposed-month", {"lanes": 4}) if family == TIGHT_LANES else (family, {})
+    return split_into_trials(generate(name, seed, (1 + trials) * days, 0, **options), days, seed)
+
+
 def _days(context: Context) -> tuple[Instance, list[Instance]]:
     """Those to fit on, and those of each trial."""
     settings = context.settings.depot
@@ -54,8 +63,7 @@ def _days(context: Context) -> tuple[Instance, list[Instance]]:
     if settings.instance:
         return split_by_time(read_instance(settings.instance), days)
     (seed,) = context.seeds(1, for_test=True)
-    whole = generate(settings.family, seed, (1 + settings.trials) * days)
-    return split_into_trials(whole, days, seed)
+    return synthetic_trials(settings.family, seed, days, settings.trials)
 
 
 def importance(model: Model, instance: Instance, seed: int) -> dict[str, float]:
@@ -99,5 +107,6 @@ def run(context: Context) -> None:
     made = {name: each for name, each in model.manifest.settings.items() if name != DEPOT}
     model_id = tracker.log_model(DEPOT, folder / "model", made)
     print_table(f"One depot's model, on {len(cases)} sets of new days: cost above the best", rows)
+    say(f"\n{payback(rows, model.manifest.settings['seconds'])}")
     also = f" In MLflow it is models:/{model_id}." if model_id else ""
     _log.info("Wrote the depot's model to %s, and %s.%s", folder / "model", picture, also)
