@@ -7,9 +7,14 @@ import numpy as np
 import pytest
 
 import l2o
+from l2o.core.model.shapes import Crushing
 from l2o.learning.depot import fitting
+from l2o.learning.depot.description import Depot, item_traits
+from l2o.learning.depot.inputs import day_inputs
 from l2o.learning.depot.situations import Variation, scaled_day
 from l2o.learning.depot.training import _centred, _differentiate, _Weights
+from l2o.learning.saved import depot_model
+from l2o.solver.planning.prepare.problem import Problem
 from tests.support import EXAMPLES
 
 SPOT = [l2o.Spot(name="van", capacity=10, cost=200), l2o.Spot(name="truck", capacity=30, cost=500)]
@@ -90,7 +95,10 @@ def test_a_plan_by_it_has_real_loads(model, method):
 @pytest.mark.parametrize(
     ("instance", "difference"),
     [
-        (with_offer(depot(), capacity=12), "the offer 'van' has other limits"),
+        (
+            with_offer(depot(), capacity=12),
+            "'van' has other limits, since its capacity is 12 and was 10",
+        ),
         (with_offer(depot(), name="car"), "does not know the offer 'car'"),
         (with_offer(depot(), use_cost=5), "other kinds of price"),
         (depot(spot=SPOT[:1]), "the spot bin 'truck' is missing"),
@@ -162,7 +170,11 @@ def test_pieces_with_sides_are_learnt_with_their_places(monkeypatch):
     ]
     instance = l2o.Instance(offers=[l2o.Offer(**van, cost=100)], scenarios=days)
     # A van takes three on its floor, where by volume one would take all.
-    assert l2o.predict([instance], l2o.fit(instance, 600)) == [{"van": 4}]
+    model = l2o.fit(instance, 600)
+    assert l2o.predict([instance], model) == [{"van": 4}]
+    crushing = instance.model_copy(update={"crushing": Crushing(ratio=3, harmless=20)})
+    with pytest.raises(l2o.InputError, match="rules on placing"):
+        l2o.predict([crushing], model)
 
 
 def test_varied_days_keep_their_lists_together():
@@ -227,3 +239,45 @@ def test_other_items_with_the_same_totals_get_a_note(model):
     days = [l2o.Scenario(sizes=[11], counts=[5], spot=SPOT)] * 12
     with pytest.warns(UserWarning, match="outside what the model learnt"):
         l2o.predict([depot().with_scenarios(days)], model)
+
+
+@pytest.mark.parametrize(("factor", "is_familiar"), [(1.2, True), (10, False), (0.5, False)])
+def test_real_loads_choose_where_spot_prices_move_far_against_the_contract(
+    model, factor, is_familiar
+):
+    spot = [kind.model_copy(update={"cost": kind.cost * factor}) for kind in SPOT]
+    instance = depot(1, spot=spot)
+    assert depot_model(model).proposal(Problem(instance)).is_familiar == is_familiar
+    assert gap(l2o.predict([instance], model)[0], instance) < (0.02 if is_familiar else 0.001)
+
+
+def test_a_lane_that_is_alone_is_still_that_lane():
+    def lanes(*names):
+        day = l2o.Scenario(sizes=[3] * len(names), classes=names, spot=SPOT)
+        return Problem(depot(apart="all").with_scenarios([day]))
+
+    amounts = day_inputs(Depot.of(lanes("north", "south")), lanes("south")).amounts
+    assert [amounts[f"size of {name}"][0] for name in ("north", "south", "other classes")] == [
+        0,
+        3,
+        0,
+    ]
+
+
+def test_the_share_that_a_tariff_takes_is_a_trait():
+    day = l2o.Scenario(sizes=[1, 3], overflow_costs=[5, None], spot=SPOT)
+    traits = item_traits(Problem(depot().with_scenarios([day])), 1.0)
+    assert traits["share of the size that has a tariff price"] == 0.25
+
+
+def test_a_program_is_not_called_broken_json(tmp_path):
+    (tmp_path / "p.cor").write_text("NAME p")
+    with pytest.raises(l2o.InputError, match="is a program"):
+        l2o.fit(tmp_path / "p.cor")
+
+
+def test_real_loads_choose_where_every_day_is_like_the_rare_quiet_one(model):
+    quiet = depot().with_scenarios([l2o.Scenario(sizes=[1], counts=[17], spot=SPOT)] * 12)
+    proposal = depot_model(model).proposal(Problem(quiet))
+    assert not proposal.notes
+    assert not proposal.is_familiar

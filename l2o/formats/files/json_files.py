@@ -6,6 +6,7 @@ import uuid
 from dataclasses import MISSING, fields
 from decimal import Decimal
 from functools import cache
+from pathlib import Path
 from typing import Any
 from warnings import warn
 
@@ -23,6 +24,7 @@ from l2o.core.model.timing import with_export_date
 from l2o.core.model.two_stage import TwoStageProgram
 from l2o.core.model.validation import validate
 from l2o.formats.files.access import PathLike, read_text, write_atomically
+from l2o.formats.smps import CORE_ENDINGS
 
 # What a plan that was written by hand may leave out.
 HANDMADE_PLAN = {"method": "given", "status": "feasible"}
@@ -97,6 +99,11 @@ def instance_from(content: Any, source: str) -> Instance:
 
 
 def read_instance(path: PathLike) -> Instance:
+    if Path(path).suffix.lower() in CORE_ENDINGS:
+        raise InputError(
+            f"{path} is a program, where an instance is needed. Give it to `l2o program`. In "
+            "Python, `decide`, `evaluate` and `predict` take one."
+        )
     return instance_from(parse_json(read_text(path), str(path)), str(path))
 
 

@@ -14,14 +14,12 @@ from l2o.core.model.two_stage import Stage, TwoStageProgram, WiderReading
 from l2o.core.runtime.arrays import Flags, Floats
 from l2o.formats.files.access import PathLike, read_bytes, silent
 from l2o.formats.files.encodings import decode
+from l2o.formats.smps import CORE_ENDINGS, STOCH_ENDINGS, TIME_ENDINGS
 from l2o.formats.smps.core import FREE, Core, read_core
 from l2o.formats.smps.lines import Text
 from l2o.formats.smps.periods import Periods, read_periods
 from l2o.formats.smps.stoch import Place, Realisation, read_realisations
 
-CORE_ENDINGS = (".cor", ".core", ".mps")
-TIME_ENDINGS = (".tim", ".time")
-STOCH_ENDINGS = (".sto", ".stoch", ".stoc")
 # Variables and coefficients over all scenarios. Beyond this, memory runs out.
 MOST_SIZE = 10**8
 BINARY = "binary"

@@ -11,9 +11,9 @@ import numpy as np
 from l2o.core.errors import InputError
 from l2o.core.model.two_stage import TwoStageProgram
 from l2o.formats.files.access import PathLike, require_writable, write_atomically
+from l2o.formats.smps import CORE_ENDINGS, STOCH_ENDINGS, TIME_ENDINGS
 from l2o.formats.smps.layout import Layout, Numbers
 from l2o.formats.smps.lines import END
-from l2o.formats.smps.program import CORE_ENDINGS, STOCH_ENDINGS, TIME_ENDINGS
 from l2o.formats.smps.stoch import MOST_SCENARIOS, ROOT
 
 INFINITY = 1e30  # as MPS files write it

@@ -8,6 +8,7 @@ import numpy as np
 
 from l2o.core.errors import InputError
 from l2o.core.model.instance import Apart, Instance, Offer, Spot
+from l2o.core.model.shapes import Crushing
 from l2o.core.model.validation import Record
 from l2o.solver.planning.prepare.problem import Problem
 
@@ -26,6 +27,7 @@ class Depot(Record):
         classes: All that the days had, the largest first.
         support: None if pieces get no places.
         traits: Its `item_traits`.
+        crushing: None if pieces get no places, or bear any weight.
     """
 
     offers: tuple[Offer, ...]
@@ -38,6 +40,7 @@ class Depot(Record):
     has_overflow: bool
     has_loss: bool
     traits: dict[str, float]
+    crushing: Crushing | None = None
 
     @classmethod
     def of(cls, problem: Problem) -> "Depot":
@@ -70,6 +73,7 @@ class Depot(Record):
             has_overflow=_has_overflow(instance),
             has_loss=problem.tiers.has_loss,
             traits=item_traits(problem, 1.0),
+            crushing=instance.crushing if problem.has_shapes else None,
         )
 
     def require_same(self, problem: Problem) -> None:
@@ -94,10 +98,16 @@ class Depot(Record):
                 f"loads are limited by {', '.join(dimensions)}, and it knows "
                 f"{', '.join(self.dimensions)}"
             )
-        if (instance.support if problem.has_shapes else None) != self.support:
+        placing = (instance.support, instance.crushing) if problem.has_shapes else (None, None)
+        if placing != (self.support, self.crushing):
             yield "the rules on placing pieces differ"
         if (problem.classes.matter or self.classes) and not shared:
-            yield "the two have no class in common"
+            known = ", ".join(self.classes[:3])
+            given = ", ".join(sorted(filter(None, present))[:3])
+            yield (
+                f"the two have no class in common, since it knows {known or 'none'} and these "
+                f"days have {given or 'none'}"
+            )
         if _apart_among(instance.apart, shared) != _apart_among(self.apart, shared):
             yield "other classes travel apart"
         if (instance.unserved_cost is None) != (self.unserved_cost is None):
@@ -106,6 +116,15 @@ class Depot(Record):
             yield "only one of the two has a tariff"
         if problem.tiers.has_loss and not self.has_loss:
             yield "it has not seen capacity that does not turn up"
+
+
+def class_names(problem: Problem) -> list[str | None]:
+    """By number. The solver needs no name for a class that is alone, but the network does."""
+    if problem.classes.matter:
+        return problem.classes.names
+    days = (day for day in problem.instance.scenarios if day.sizes)
+    present = set().union(*(day.classes or (None,) for day in days))
+    return [*present] if len(present) == 1 else problem.classes.names
 
 
 def item_traits(problem: Problem, price_level: float) -> dict[str, float]:
@@ -118,6 +137,9 @@ def item_traits(problem: Problem, price_level: float) -> dict[str, float]:
     if (priced := items.overflows * items.copies).any():
         cost = np.where(items.overflows, items.unserved_cost, 0) @ priced
         traits["tariff's price for its size"] = float(cost / (items.size @ priced) / price_level)
+        traits["share of the size that has a tariff price"] = float(
+            items.size @ priced / sizes.sum()
+        )
     return traits
 
 
@@ -138,6 +160,14 @@ def _build(kind: Spot) -> list[object]:
     return [getattr(kind, field) for field in _BUILD]
 
 
+def _shown(limit: object) -> str:
+    if isinstance(limit, dict):
+        return ", ".join(f"{name} {most}" for name, most in limit.items()) or "not given"
+    if isinstance(limit, tuple):
+        return " x ".join(map(str, limit))
+    return "not given" if limit is None else str(limit)
+
+
 def _is_priced(kind: Spot, classes: set[str]) -> list[bool]:
     """For its use, and by these classes."""
     return [isinstance(kind, Offer) and kind.use_cost > 0, kind.class_cost(classes) > 0]
@@ -154,8 +184,12 @@ def _among(
     for kind in given:
         if not (own := by_name.get(kind.name)):
             yield f"it does not know the {what} '{kind.name}'"
-        elif _build(kind) != _build(own):
-            yield f"the {what} '{kind.name}' has other limits"
+        elif changed := [each for each in _BUILD if getattr(kind, each) != getattr(own, each)]:
+            now, then = (_shown(getattr(each, changed[0])) for each in (kind, own))
+            yield (
+                f"the {what} '{kind.name}' has other limits, since its {changed[0]} is {now} and "
+                f"was {then}"
+            )
         elif _is_priced(kind, classes) != _is_priced(own, classes):
             yield f"the {what} '{kind.name}' has other kinds of price"
         elif _accepted(kind, classes) != _accepted(own, classes):

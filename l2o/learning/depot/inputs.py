@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from l2o.core.runtime.arrays import Floats, Ints
-from l2o.learning.depot.description import MOST_CLASSES, Depot
+from l2o.learning.depot.description import MOST_CLASSES, Depot, class_names
 from l2o.solver.planning.prepare.problem import Problem
 
 LOWEST_LEVEL = 0.01
@@ -71,7 +71,7 @@ def _totals(depot: Depot, problem: Problem) -> dict[str, Floats]:
         )
     own = depot.classes[:MOST_CLASSES]
     group = np.array(
-        [own.index(name) if name in own else len(own) for name in problem.classes.names]
+        [own.index(name) if name in own else len(own) for name in class_names(problem)]
     )
     cells = items.day * (len(own) + 1) + group[items.item_class]
     shape = (problem.day_count, len(own) + 1)

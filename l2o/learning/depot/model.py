@@ -22,6 +22,10 @@ MARGIN = 0.05
 # a note is given if one is outside on this share of the days.
 MOST_DAYS_OUTSIDE = 0.1
 MOST_TIMES_USUAL = 1.35
+# It learnt near the best bookings, for contract and spot prices that each moved by a fifth.
+MOST_TIMES_USUAL_PRICE = 1.5
+# A total's mean may lie so many standard deviations of a day from the mean that it learnt.
+MOST_DEVIATIONS = 1.5
 FEWEST_DAYS = 10
 FEWEST_ITEMS_A_DAY = 15
 BOOKINGS_JUDGED = 6
@@ -31,16 +35,19 @@ _ROUNDING = 1e-6
 class Proposal(NamedTuple):
     search: Search
     notes: tuple[str, ...]  # on why the model may not suit these days
+    is_familiar: bool  # whether the days and the prices are like those that it learnt from
 
     def booking(self, budget: Budget) -> Ints:
         """The network's best, unless only real loads can tell.
 
         The network smooths over whole vehicles and whole items, which shows on a few days or with
-        a few items a day. Nor does it know which bookings leave a day unserved.
+        a few items a day. Nor does it know which bookings leave a day unserved, or that a piece a
+        little wider can lose a whole row of places.
         """
         problem = self.search.problem
         has_few_items = problem.probability @ problem.items.count < FEWEST_ITEMS_A_DAY
-        if problem.day_count < FEWEST_DAYS or has_few_items or can_run_out(problem):
+        is_rough = problem.day_count < FEWEST_DAYS or has_few_items or problem.has_shapes
+        if is_rough or not self.is_familiar or can_run_out(problem):
             return self.by_loads(budget).booking
         booking: Ints = self.search.best(1)[0]
         return booking
@@ -68,7 +75,32 @@ class DepotModel:
             "so fit it again. Any cost and bound still hold."
             for finding in findings[:1]
         )
-        return Proposal(Search.of(self.depot, self.network, problem, days), tuple(notes))
+        is_usual = self._has_usual_demand(problem, days) and self._has_usual_prices(problem, days)
+        return Proposal(
+            Search.of(self.depot, self.network, problem, days),
+            tuple(notes),
+            is_familiar=not findings and is_usual,
+        )
+
+    def _has_usual_demand(self, problem: Problem, days: DayInputs) -> bool:
+        """Each day may be within the range seen, where day after day like it is not."""
+        has_items = problem.items.count > 0
+        if not problem.probability @ has_items:
+            return True
+        scaled = self.network.scaled(days.rows)[:, : len(days.amounts)]
+        means = np.average(scaled, axis=0, weights=problem.probability * has_items)
+        return bool((np.abs(means) <= MOST_DEVIATIONS).all())
+
+    def _has_usual_prices(self, problem: Problem, days: DayInputs) -> bool:
+        """Those of the contract against the spot market's, which decide how much is booked."""
+        level = float(problem.probability @ days.level)
+        usual = {offer.name: offer.cost * level for offer in self.depot.offers}
+        return all(
+            usual[offer.name] / MOST_TIMES_USUAL_PRICE
+            <= offer.cost
+            <= usual[offer.name] * MOST_TIMES_USUAL_PRICE
+            for offer in problem.instance.offers
+        )
 
     def _other_goods(self, problem: Problem, days: DayInputs) -> Iterator[str]:
         """The network sees only totals, which hide these."""
@@ -87,6 +119,8 @@ class DepotModel:
         at = int(np.argmax(shares))
         if shares[at] <= MOST_DAYS_OUTSIDE:
             return []
+        if lowest[at] == highest[at]:
+            return [f"on {shares[at]:.0%} of them, '{days.names[at]}' differs from all that it saw"]
         seen = f"{lowest[at]:,.4g} to {highest[at]:,.4g}"
         return [f"on {shares[at]:.0%} of them, '{days.names[at]}' is not within {seen}"]
 

@@ -8,8 +8,9 @@ from typing import Any
 
 from l2o.core.errors import InputError
 from l2o.core.model.two_stage import TwoStageProgram
+from l2o.formats.smps import CORE_ENDINGS
 from l2o.formats.smps.lines import Text
-from l2o.formats.smps.program import CORE_ENDINGS, Files, program_in, read_files
+from l2o.formats.smps.program import Files, program_in, read_files
 from l2o.learning.problem import TwoStageProblem
 from l2o.learning.programs.api import WITH_A_MODEL, decide
 from l2o.learning.programs.exact import EXACT

@@ -15,7 +15,7 @@ from l2o.core.messages import Remedy
 from l2o.core.model.validation import Record, validate
 from l2o.formats.files.access import read_bytes, read_text, write_atomically
 from l2o.formats.files.json_files import dump_json, parse_json, require_format
-from l2o.formats.smps.program import CORE_ENDINGS, STOCH_ENDINGS, TIME_ENDINGS
+from l2o.formats.smps import CORE_ENDINGS, STOCH_ENDINGS, TIME_ENDINGS
 from l2o.learning.features import UserFeature
 from l2o.learning.saved import BOOKING, DEPOT, WASTE
 from l2o.pipeline.jobs import digest
