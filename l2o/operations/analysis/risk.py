@@ -76,6 +76,8 @@ class Risk:
     fills: dict[str, Utilisation]  # by dimension
     overflow_day_share: float
     overflow_item_share: float
+    # The plan's own booking, if it costs less when it is loaded as `changes` are.
+    reloaded_cost: float | None = None
 
 
 def _price(problem: Problem, booking: Ints, budget: Budget, share: float) -> Alternative | None:
@@ -195,7 +197,9 @@ def assess(
     nothing = _baseline(recourse, problem, problem.tiers.fewest, budget, budget)
     today = None if current is None else _current(recourse, current, budget)
     neighbours = _neighbours(recourse)
-    changes = _priced(problem, neighbours, budget.within(seconds_for_changes))
+    pricing = budget.within(seconds_for_changes)
+    reloaded_cost = _reloaded_cost(recourse, pricing)
+    changes = _priced(problem, neighbours, pricing)
     if problem.items.consignees and nothing.priced:
         # The baseline's proof often finds cheaper consignments, and one booking has one cost.
         changes = [
@@ -242,7 +246,16 @@ def assess(
         overflow_item_share=float(
             ratio(probability @ used.items_overflowing, probability @ problem.items.count)
         ),
+        reloaded_cost=reloaded_cost,
     )
+
+
+def _reloaded_cost(chosen: Recourse, budget: Budget) -> float | None:
+    """Beside a plan with greedy loads, any other booking would look cheaper for its loads alone."""
+    if chosen.effort > 0 or _is_proven(chosen):
+        return None
+    cost = _loaded(chosen.problem, chosen.booking, budget, budget.part(SHARE_FOR_PLACES)).cost
+    return cost if cost < chosen.cost * (1 - PRICING_GAP) else None
 
 
 def _changed(recourse: Recourse, change: UnitChange) -> Ints:

@@ -197,7 +197,7 @@ def _changes_table(
 
     def extra(change: UnitChange) -> float | None:
         cost = change.expected_cost
-        return None if cost is None else cost - (plan.expected_cost or 0)
+        return None if cost is None else cost - (risk.reloaded_cost or plan.expected_cost or 0)
 
     columns: list[ViewColumn[UnitChange]] = [
         ViewColumn("change", name),
@@ -210,15 +210,20 @@ def _changes_table(
             is_optional=True,
         ),
     ]
-    caption = ""
+    captions = []
+    if risk.reloaded_cost:
+        captions.append(
+            "These are loaded with more care than the plan was. Its own booking then costs "
+            f"{money(risk.reloaded_cost, currency)}, and the extra cost is counted from that."
+        )
     if risk.changes_not_priced:
         unpriced = counted(risk.changes_not_priced, "other change")
-        caption = f"The run ended before it had priced {unpriced}."
+        captions.append(f"The run ended before it had priced {unpriced}.")
     return ViewTable(
         "If you book one more or one fewer",
         risk.changes,
         columns,
-        caption=caption,
+        caption=" ".join(captions),
         is_narrow=True,
         rows_in_terminal=CHANGES_IN_TERMINAL,
     )

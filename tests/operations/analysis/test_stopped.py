@@ -138,3 +138,17 @@ def test_no_analysis_counts_against_an_unfinished_plan(name, figures, monkeypatc
     findings = l2o.analyse(name, problem)
     assert all(row[figure] is None for row in findings[name] for figure in figures)
     assert findings["stopped"][0]["stopped_by"] == "time_limit"
+
+
+def test_beside_greedy_loads_a_change_is_counted_from_loads_as_good_as_its_own():
+    random = np.random.default_rng(0)
+    days = [
+        {"sizes": random.integers(25, 45, 30).tolist(), "spot": [van(100, 25)]} for _ in range(6)
+    ]
+    example = instance(offers=[van(100, 10)], scenarios=days)
+    plan = l2o.plan(example, "classifier")
+    answer = with_risk(checked(History(example), plan), 1e6)
+    best = l2o.evaluate(plan.booked, example).expected_cost
+    assert answer.risk.reloaded_cost == pytest.approx(best)
+    assert best < plan.expected_cost
+    assert with_risk(checked(History(example), l2o.plan(example)), 1e6).risk.reloaded_cost is None
