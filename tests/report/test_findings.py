@@ -14,6 +14,7 @@ def row(family, days, exact, rule, margin=0.5):
         "gap %": 1.0,
         "±95%": margin,
         "booking ms": 3,
+        "median ms": 7,
         "above exact %": exact,
         "±95% of exact": margin,
         "above best rule %": rule,
@@ -57,6 +58,7 @@ def test_the_headline_has_the_losses_and_leaves_the_figures_to_the_lines_below()
         "That is 2.00 ± 0.50 points below the exact solver and 0.40 ± 0.50 points above the best "
         "untrained rule."
     )
+    assert "With its loads it takes 7" in figures(found)[-1]
 
 
 def test_one_instance_proves_no_win():

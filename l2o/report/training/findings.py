@@ -71,13 +71,20 @@ def figures(study: Study) -> list[str]:
         )
     longest = study.longest(family)
     methods = {EXACT: EXACT, BEST_RULE: longest[WINNER].get(BEST_RULE), HEDGING: HEDGING}
-    times = [
-        f"{RIVALS[rival]} {amount(longest[method]['booking ms'])} ms"
-        for rival, method in methods.items()
-        if method in longest
-    ]
+
+    def times(column: str) -> list[str]:
+        return [
+            f"{RIVALS[rival]} {amount(longest[method][column])} ms"
+            for rival, method in methods.items()
+            if method in longest
+        ]
+
     own = f"It takes {amount(longest[WINNER]['booking ms'])} ms for one {terms.decision}"
-    return [*texts, f"{_joined([own, *times])}."]
+    texts.append(f"{_joined([own, *times('booking ms')])}.")
+    if terms.whole_time:
+        own = f"With its loads it takes {amount(longest[WINNER]['median ms'])} ms"
+        texts[-1] += f" {_joined([own, *times('median ms')])}."
+    return texts
 
 
 def _ends(study: Study, family: str) -> list[Row]:
