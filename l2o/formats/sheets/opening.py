@@ -148,11 +148,13 @@ def _limited(source: str, rows: Iterable[Row]) -> Sheet:
     def checked() -> Iterator[Row]:
         cells = 0
         for number, row in rows:
+            own, width = row, len(row)
             # A row that is formatted to its end has thousands of empty cells.
-            is_padded = len(row) > MOST_COLUMNS and set(row[MOST_COLUMNS:]) == {None}
-            own = list(dropwhile(lambda c: c is None, reversed(row)))[::-1] if is_padded else row
-            cells += len(own)
-            _require_within_limits(source, number, len(own), cells)
+            if width > MOST_COLUMNS and set(row[MOST_COLUMNS:]) == {None}:
+                own = list(dropwhile(lambda c: c is None, reversed(row)))[::-1]
+                width = len(own)
+            cells += width
+            _require_within_limits(source, number, width, cells)
             yield number, own
 
     return Sheet(source, checked())
@@ -162,8 +164,7 @@ def _require_within_limits(source: str, rows: int, columns: int, cells: int) -> 
     if rows > MOST_ROWS or columns > MOST_COLUMNS or cells > MOST_CELLS:
         raise InputError(
             f"{source}: the table is above the limit of {MOST_ROWS:,} rows, {MOST_COLUMNS:,} "
-            "columns "
-            f"or {MOST_CELLS:,} cells. Export a shorter period, or fewer columns."
+            f"columns or {MOST_CELLS:,} cells. Export a shorter period, or fewer columns."
         )
 
 

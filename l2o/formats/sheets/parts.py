@@ -14,11 +14,19 @@ from l2o.formats.mapping import Part
 from l2o.formats.sheets.opening import MOST_COLUMNS, Row, Sheet
 
 
+def _filled(rows: Iterable[Row]) -> Iterator[Row]:
+    for row in rows:
+        for cell in row[1]:  # quicker than `all`, since the first cell mostly decides
+            if not is_blank(cell):
+                yield row
+                break
+
+
 class FilledRows:
     """A sheet's rows that hold anything. So many can be gone through again, and the rest once."""
 
     def __init__(self, rows: Iterable[Row], kept: int | None) -> None:
-        self._rest = (row for row in rows if not all(map(is_blank, row[1])))
+        self._rest = _filled(rows)
         self.first = list(islice(self._rest, kept))
 
     def __iter__(self) -> Iterator[Row]:

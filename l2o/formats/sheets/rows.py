@@ -274,7 +274,8 @@ class TableRows:
         first_letter = "".join(self._titles[:1])[:1]
         # A row's status can change from one export to the next.
         states = [column.index for column in self.with_role(STATUS)]
-        compared = self.columns if len(self.files) > 1 else ()
+        has_several_files = len(self.files) > 1
+        compared = self.columns if has_several_files else ()
         texts = [c.index for c in compared if c.is_text and c.index not in states]
         above: Sequence[Any] = ()
         captions: dict[str, int] = {}
@@ -303,7 +304,7 @@ class TableRows:
             if says_total(text):
                 self.says_total.add(len(self.rows))
             self.rows.append(number)
-            if len(self.files) > 1:
+            if has_several_files:
                 self.fingerprints.append(hash(tuple(label_key(str(row[at] or "")) for at in texts)))
             if self.compares_rows:
                 self._hashes.append(hash((file_of(number), *row)))
